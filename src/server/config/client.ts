@@ -1,0 +1,84 @@
+import { z } from 'zod'
+import { secretSchema } from './secret.js'
+import {
+  claims,
+  flag,
+  listOf,
+  namedNumber,
+  properties,
+  scopeName,
+  seconds,
+  signingAlgorithm,
+  text,
+  webUrl,
+  wholeNumber,
+} from './values.js'
+
+const refused = (why: string) => z.never(why).optional()
+
+/** IdentityServer4's `Client`, in camelCase and with the defaults of its version 4. */
+export const clientSchema = z.strictObject({
+  clientId: text.max(200),
+  enabled: flag.default(true),
+  protocolType: z.literal('oidc', 'only "oidc" is supported').default('oidc'),
+  clientName: text.optional(),
+  description: text.optional(),
+  clientUri: webUrl.optional(),
+  logoUri: webUrl.optional(),
+  properties,
+
+  clientSecrets: listOf(secretSchema),
+  requireClientSecret: flag.default(true),
+  allowedGrantTypes: z
+    .array(text.regex(/^\S+$/, 'must not hold spaces'))
+    .min(1, 'name at least one grant type'),
+  allowedScopes: listOf(scopeName),
+  allowedCorsOrigins: listOf(text),
+
+  redirectUris: listOf(text),
+  requirePkce: flag.default(true),
+  allowPlainTextPkce: flag.default(false),
+  allowAccessTokensViaBrowser: flag.default(false),
+  requireRequestObject: flag.default(false),
+  enableLocalLogin: flag.default(true),
+  identityProviderRestrictions: listOf(text),
+  userSsoLifetime: seconds.optional(),
+  authorizationCodeLifetime: seconds.default(300),
+
+  requireConsent: flag.default(false),
+  allowRememberConsent: flag.default(true),
+  consentLifetime: seconds.optional(),
+
+  deviceCodeLifetime: seconds.default(300),
+  userCodeType: namedNumber('numeric', 'letters').default('numeric'),
+
+  postLogoutRedirectUris: listOf(text),
+  frontChannelLogoutUri: webUrl.optional(),
+  frontChannelLogoutSessionRequired: flag.default(true),
+  backChannelLogoutUri: webUrl.optional(),
+  backChannelLogoutSessionRequired: flag.default(true),
+
+  accessTokenType: namedNumber('jwt', 'reference').default('jwt'),
+  accessTokenLifetime: seconds.default(3600),
+  includeJwtId: flag
+    .refine((included) => included, 'cannot be false: tokens are revoked by their jti')
+    .default(true),
+  claims: claims.default({}),
+  clientClaimsPrefix: z.string().default('client_'),
+  alwaysSendClientClaims: flag.default(false),
+
+  identityTokenLifetime: seconds.default(300),
+  allowedIdentityTokenSigningAlgorithms: listOf(signingAlgorithm),
+  alwaysIncludeUserClaimsInIdToken: flag.default(false),
+  pairWiseSubjectSalt: refused('pairwise subjects are not supported: every client sees the same "sub"'),
+
+  allowOfflineAccess: flag.default(false),
+  refreshTokenUsage: namedNumber('reUse', 'oneTimeOnly').default('oneTimeOnly'),
+  refreshTokenExpiration: namedNumber('sliding', 'absolute').default('absolute'),
+  absoluteRefreshTokenLifetime: wholeNumber(0).default(2_592_000),
+  slidingRefreshTokenLifetime: wholeNumber(0).default(1_296_000),
+  refreshTokenGrace: wholeNumber(0, 3600).default(0),
+  updateAccessTokenClaimsOnRefresh: flag.default(false),
+})
+
+export type Client = z.output<typeof clientSchema>

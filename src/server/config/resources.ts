@@ -1,0 +1,30 @@
+import { z } from 'zod'
+import { secretSchema } from './secret.js'
+import { flag, listOf, properties, scopeName, signingAlgorithm, text } from './values.js'
+
+const resource = {
+  displayName: text.optional(),
+  description: text.optional(),
+  enabled: flag.default(true),
+  showInDiscoveryDocument: flag.default(true),
+  userClaims: listOf(text),
+  properties,
+}
+
+const scope = { name: scopeName, ...resource, required: flag.default(false), emphasize: flag.default(false) }
+
+export const identityResourceSchema = z.strictObject(scope)
+
+export const apiScopeSchema = z.strictObject({ ...scope, roles: listOf(text) })
+
+export const apiResourceSchema = z.strictObject({
+  name: text.max(200),
+  ...resource,
+  scopes: listOf(scopeName),
+  apiSecrets: listOf(secretSchema),
+  allowedAccessTokenSigningAlgorithms: listOf(signingAlgorithm),
+})
+
+export type IdentityResource = z.output<typeof identityResourceSchema>
+export type ApiScope = z.output<typeof apiScopeSchema>
+export type ApiResource = z.output<typeof apiResourceSchema>

@@ -1,0 +1,82 @@
+import { z } from 'zod'
+import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
+import { clientSchema } from './client.js'
+import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
+import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
+
+const day = 86_400
+const limit = (standard: number) => wholeNumber(1).default(standard)
+
+export const hook = <Hook>() =>
+  z.custom<Hook>((given) => typeof given === 'function', 'expected a function, so it can only be set in code')
+
+/** Where log lines go instead of standard output. */
+export interface LogDestination {
+  write(line: string): unknown
+}
+
+export const configSchema = z.strictObject({
+  issuer: webUrl,
+  allowHttp: flag.default(false),
+  listen: z.strictObject({ host: text.optional(), port: wholeNumber(0, 65_535).optional() }).prefault({}),
+  tls: z.strictObject({ cert: text, key: text }).optional(),
+  trustProxy: listOf(text),
+  database: text.default('./data/postern.db'),
+  masterKey: text.optional(),
+
+  signing: z
+    .strictObject({
+      algorithm: signingAlgorithm.default('RS256'),
+      rotateAfter: seconds.default(90 * day),
+      publishAhead: seconds.default(2 * day),
+      keepRetired: wholeNumber(0).default(14 * day),
+    })
+    .prefault({}),
+  tokens: z
+    .strictObject({
+      scopeFormat: z.enum(['array', 'string']).default('array'),
+      invalidClientStatus: wholeNumber(400, 401).default(401),
+      emitStaticAudienceClaim: flag.default(false),
+      clockTolerance: wholeNumber(0, 300).default(60),
+    })
+    .prefault({}),
+
+  identityResources: listOf(identityResourceSchema),
+  apiScopes: listOf(apiScopeSchema),
+  apiResources: listOf(apiResourceSchema),
+  clients: listOf(clientSchema),
+  roles: listOf(roleSchema),
+  users: listOf(seededUserSchema),
+  accounts: accountsSchema.prefault({}),
+
+  limits: z
+    .strictObject({
+      body: limit(65_536),
+      token: limit(16_384),
+      state: limit(4096),
+      nonce: limit(1024),
+      scope: limit(4096),
+      redirectUri: limit(2048),
+      password: limit(1024),
+      parameter: limit(1024),
+      failedSignInsPerMinute: limit(60),
+      waitingPasswordHashes: limit(100),
+    })
+    .prefault({}),
+  log: z
+    .strictObject({
+      level: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+      destination: z
+        .custom<LogDestination>((given) => typeof Object(given).write === 'function', 'expected a stream')
+        .optional(),
+    })
+    .prefault({}),
+
+  clock: hook<() => number>().optional(),
+})
+
+/** What a user writes. */
+export type Config = z.input<typeof configSchema>
+
+/** The same once checked: defaults filled in and paths absolute. */
+export type Settings = z.output<typeof configSchema>

@@ -1,0 +1,25 @@
+import { z } from 'zod'
+import { instant, text } from './values.js'
+
+const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
+
+const forms = {
+  secret: z.string().min(1, 'must not be empty').optional(),
+  hash: z.string().regex(sha256OrSha512, 'expected the base64 of a SHA-256 or SHA-512 hash').optional(),
+}
+const formNames = Object.keys(forms) as (keyof typeof forms)[]
+
+const secretEntry = z
+  .strictObject({ ...forms, description: text.optional(), expiration: instant.optional() })
+  .refine(
+    (entry) => formNames.filter((name) => entry[name] !== undefined).length === 1,
+    `give exactly one of ${formNames.join(', ')}`,
+  )
+
+/** What a client or an API proves itself with. Plain text is short for `{ secret }`. */
+export const secretSchema = z.preprocess(
+  (given: string | z.input<typeof secretEntry>) => (typeof given === 'string' ? { secret: given } : given),
+  secretEntry,
+)
+
+export type Secret = z.output<typeof secretSchema>

@@ -1,0 +1,70 @@
+import { z } from 'zod'
+
+// `${NAME}` always yields text, so numbers and booleans may be written as text too.
+
+export const wholeNumber = (least: number, most = 2 ** 31 - 1) =>
+  z
+    .union(
+      [
+        z.number(),
+        z
+          .string()
+          .regex(/^-?\d+$/)
+          .transform(Number),
+      ],
+      'expected a whole number',
+    )
+    .pipe(z.int('expected a whole number').min(least).max(most))
+
+export const seconds = wholeNumber(1)
+
+export const flag = z.union(
+  [z.boolean(), z.stringbool({ truthy: ['true'], falsy: ['false'] })],
+  'expected true or false',
+)
+
+export const text = z
+  .string()
+  .min(1, 'must not be empty')
+  .regex(/^\P{Cc}*$/u, 'must not hold control characters')
+
+export const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).default([])
+
+/** One of IdentityServer4's enums: its name in any case, or its number, which is its place in `names`. */
+export const namedNumber = <const Name extends string>(...names: readonly Name[]) =>
+  z.union([z.string(), z.number()]).transform((given, context) => {
+    const wanted = String(given).toLowerCase()
+    const found = names.find((name, place) => wanted === name.toLowerCase() || wanted === String(place))
+    if (found === undefined) context.addIssue(`expected one of ${names.join(', ')}`)
+    return found ?? z.NEVER
+  })
+
+const withoutZone = /T[\d:.]+$/
+
+/** A date or a date and time, in UTC unless it names a zone. */
+export const instant = z
+  .union(
+    [z.date(), z.iso.date(), z.iso.datetime({ offset: true, local: true })],
+    'expected a date such as 2027-06-01 or 2027-06-01T12:00:00Z',
+  )
+  .transform((given) =>
+    new Date(typeof given === 'string' && withoutZone.test(given) ? `${given}Z` : given).toISOString(),
+  )
+
+export const webUrl = text.pipe(z.url({ protocol: /^https?$/, error: 'expected an http or https URL' }))
+
+/** RFC 6749 §3.3. */
+export const scopeName = z
+  .string()
+  .regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, 'a scope is printable ASCII, without spaces, quotes or backslashes')
+
+export const signingAlgorithms = ['RS256', 'PS256', 'ES256', 'EdDSA'] as const
+export const signingAlgorithm = z.enum(signingAlgorithms)
+export type SigningAlgorithm = (typeof signingAlgorithms)[number]
+
+export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }
+export type Claims = Readonly<Record<string, Json>>
+export const claims: z.ZodType<Claims, Claims> = z.record(text, z.json())
+
+/** Free-form notes, which the server hands to hooks and otherwise leaves alone. */
+export const properties = z.record(z.string(), z.string()).default({})

@@ -1,0 +1,43 @@
+import { fileURLToPath } from 'node:url'
+import { defineConfig } from 'vitest/config'
+import manifest from './package.json' with { type: 'json' }
+
+/** Tests import the package by its public names, and get the source behind each. */
+const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
+  typeof target === 'string'
+    ? []
+    : {
+        find: new RegExp(`^postern${subpath.slice(1)}$`),
+        replacement: fileURLToPath(
+          new URL(target.default.replace('dist', 'src').replace(/js$/, 'ts'), import.meta.url),
+        ),
+      },
+)
+
+const needsServices = 'test/**/*.services.test.ts'
+
+export default defineConfig({
+  resolve: { alias },
+  test: {
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    projects: [
+      {
+        extends: true,
+        test: { name: 'node', include: ['test/**/*.test.ts'], exclude: [needsServices, 'test/package/**'] },
+      },
+      {
+        // The server's own tests once more, on the other database.
+        extends: true,
+        test: {
+          name: 'postgres',
+          include: ['test/server/**/*.test.ts', 'test/scenarios/**/*.test.ts'],
+          exclude: [needsServices, 'test/server/config/**'],
+          globalSetup: 'test/support/postgres-setup.ts',
+        },
+      },
+      { extends: true, test: { name: 'services', include: [needsServices] } },
+      { extends: true, test: { name: 'package', include: ['test/package/**/*.test.ts'] } },
+    ],
+  },
+})
