@@ -1,0 +1,64 @@
+import { type PolicyData, policyFrom } from './data.js'
+import { judge, obstacle, passMark } from './judge.js'
+import type { Policy } from './policy.js'
+import type { Principal } from './principal.js'
+import type { Check, Rule } from './rule.js'
+import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
+
+/**
+ * Whether the policy allows, at once: for views and loops. It cannot wait, so an asynchronous check never
+ * allows here.
+ *
+ * @example
+ * if (can(user, editTransfer, transfer)) buttons.push(editButton)
+ */
+export function can(principal: Principal, policy: Policy | PolicyData): boolean
+export function can<Item>(principal: Principal, policy: Policy<Item> | PolicyData, record: Item): boolean
+export function can(principal: Principal, given: Policy<never> | PolicyData, record?: unknown): boolean {
+  const policy = policyFrom(given)
+  if (obstacle(principal, policy, record) !== undefined) return false
+  return evaluate(policy.rule, principal, record) >= passMark(principal)
+}
+
+function evaluate(rule: Rule, principal: Principal, record: unknown): Verdict {
+  switch (rule.kind) {
+    case 'allOf':
+      return evaluateAll(rule.rules, principal, record)
+    case 'anyOf':
+      return evaluateAny(rule.rules, principal, record)
+    case 'not':
+      return opposite(evaluate(rule.rule, principal, record))
+    case 'check':
+      return runNow(rule, principal, record)
+    default:
+      return judge(rule, principal, record)
+  }
+}
+
+function evaluateAll(rules: readonly Rule[], principal: Principal, record: unknown): Verdict {
+  let verdict: Verdict = rules.length === 0 ? Verdict.unknown : Verdict.pass
+  for (let index = 0; index < rules.length && verdict !== Verdict.fail; index++) {
+    verdict = both(verdict, evaluate(rules[index] as Rule, principal, record))
+  }
+  return verdict
+}
+
+function evaluateAny(rules: readonly Rule[], principal: Principal, record: unknown): Verdict {
+  const enough = passMark(principal)
+  let verdict: Verdict = rules.length === 0 ? Verdict.unknown : Verdict.fail
+  for (let index = 0; index < rules.length && verdict < enough; index++) {
+    verdict = either(verdict, evaluate(rules[index] as Rule, principal, record))
+  }
+  return verdict
+}
+
+function runNow({ run }: Check, principal: Principal, record: unknown): Verdict {
+  try {
+    const answer = run(principal, record)
+    // Nobody waits for a promise here, and its rejection must not end the process.
+    if (typeof answer === 'object') Promise.resolve(answer).catch(() => {})
+    return verdictOf(answer)
+  } catch {
+    return Verdict.unknown
+  }
+}

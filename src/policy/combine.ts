@@ -1,0 +1,54 @@
+import { maxNesting, Policy } from './policy.js'
+import type { Combination } from './rule.js'
+
+/** A record must have what every part needs: inferring a parameter from a union gives the intersection. */
+type NeedsOfAll<Parts extends readonly Policy<never>[]> =
+  Parts[number] extends Policy<infer Needs> ? Needs : never
+
+/**
+ * Passes when every part does. With no parts it never allows.
+ *
+ * @example
+ * allOf(role('Customer'), owner('customerId'))
+ */
+export function allOf<Parts extends readonly Policy<never>[]>(...parts: Parts): Policy<NeedsOfAll<Parts>> {
+  return combine({ kind: 'allOf', rules: parts.map(ruleOf) }, parts)
+}
+
+/**
+ * Passes when any one part does. With no parts it never allows.
+ *
+ * @example
+ * anyOf(role('Admin'), owner('authorId'))
+ */
+export function anyOf<Parts extends readonly Policy<never>[]>(...parts: Parts): Policy<NeedsOfAll<Parts>> {
+  return combine({ kind: 'anyOf', rules: parts.map(ruleOf) }, parts)
+}
+
+/**
+ * Passes when its part plainly fails. It never lets an anonymous caller in, nor turns an error into a pass.
+ *
+ * @example
+ * not(field('status', 'settled'))
+ */
+export function not<Needs>(part: Policy<Needs>): Policy<Needs> {
+  return combine({ kind: 'not', rule: ruleOf(part) }, [part])
+}
+
+function combine<Needs>(rule: Combination, parts: readonly Policy<never>[]): Policy<Needs> {
+  const outlines = parts.map((part) => part.outline)
+  const nesting = 1 + outlines.reduce((deepest, outline) => Math.max(deepest, outline.nesting), 0)
+  if (nesting > maxNesting) throw new RangeError(`a policy may nest at most ${maxNesting} deep`)
+  return new Policy(rule, {
+    fields: [...new Set(outlines.flatMap((outline) => outline.fields))],
+    needsRecord: outlines.some((outline) => outline.needsRecord),
+    admitsAnonymous: rule.kind !== 'not' && outlines.some((outline) => outline.admitsAnonymous),
+    hasChecks: outlines.some((outline) => outline.hasChecks),
+    nesting,
+  })
+}
+
+function ruleOf(part: Policy<never>) {
+  if (part instanceof Policy) return part.rule
+  throw new TypeError('allOf, anyOf and not take policies, such as role("Admin") or policyFrom(data)')
+}

@@ -1,0 +1,75 @@
+import { judge, passMark } from './judge.js'
+import type { Principal } from './principal.js'
+import type { Check, Rule } from './rule.js'
+import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
+
+/** How one rule answered, and its parts below it: the policy's tree with the answers written in. */
+export interface Finding {
+  readonly rule: Rule
+  readonly verdict: Verdict
+  readonly parts: readonly Finding[]
+  /** Why a rule gave no answer. A check that was not needed has none, and no problem either. */
+  readonly problem?: string
+  readonly thrown?: unknown
+}
+
+/**
+ * Walks the whole tree, so that a refusal can list all that is missing. Checks run one after another, and
+ * only those that `can` would reach: one that follows a failed part of an `allOf` does not.
+ */
+export async function examine(
+  rule: Rule,
+  principal: Principal,
+  record: unknown,
+  runChecks = true,
+): Promise<Finding> {
+  switch (rule.kind) {
+    case 'allOf':
+    case 'anyOf': {
+      if (rule.rules.length === 0) return { rule, verdict: Verdict.unknown, parts: [], problem: 'is empty' }
+      const all = rule.kind === 'allOf'
+      const parts: Finding[] = []
+      let verdict: Verdict = all ? Verdict.pass : Verdict.fail
+      for (const part of rule.rules) {
+        const settled = all ? verdict === Verdict.fail : verdict >= passMark(principal)
+        const finding = await examine(part, principal, record, runChecks && !settled)
+        verdict = all ? both(verdict, finding.verdict) : either(verdict, finding.verdict)
+        parts.push(finding)
+      }
+      return { rule, verdict, parts }
+    }
+    case 'not': {
+      const part = await examine(rule.rule, principal, record, runChecks)
+      return { rule, verdict: opposite(part.verdict), parts: [part] }
+    }
+    case 'check':
+      return runChecks ? runCheck(rule, principal, record) : { rule, verdict: Verdict.unknown, parts: [] }
+    default:
+      return { rule, verdict: judge(rule, principal, record), parts: [] }
+  }
+}
+
+async function runCheck(rule: Check, principal: Principal, record: unknown): Promise<Finding> {
+  const { run } = rule
+  try {
+    const verdict = verdictOf(await run(principal, record))
+    if (verdict !== Verdict.unknown) return { rule, verdict, parts: [] }
+    return { rule, verdict, parts: [], problem: 'answered neither true nor false' }
+  } catch (thrown) {
+    // The error's own words stay out of the reasons: they may hold a secret.
+    return { rule, verdict: Verdict.unknown, parts: [], problem: 'threw', thrown }
+  }
+}
+
+/** The rules that a refusal comes down to. A `not` that failed is one; a `not` with no answer is looked into. */
+export function culprits(finding: Finding): Finding[] {
+  const { rule, verdict, parts, problem } = finding
+  if (verdict >= Verdict.pass) return []
+  if (problem !== undefined) return [finding]
+  if (rule.kind === 'allOf' || rule.kind === 'anyOf') return parts.flatMap(culprits)
+  return verdict === Verdict.fail ? [finding] : parts.flatMap(problems)
+}
+
+function problems(finding: Finding): Finding[] {
+  return finding.problem === undefined ? finding.parts.flatMap(problems) : [finding]
+}

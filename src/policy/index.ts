@@ -1,0 +1,8 @@
+export { authorize, type Decision } from './authorize.js'
+export { can } from './can.js'
+export { allOf, anyOf, not } from './combine.js'
+export { type PolicyData, policyFrom } from './data.js'
+export { AccessDenied, enforce } from './enforce.js'
+export type { Policy } from './policy.js'
+export { anonymous, type Principal, type PrincipalOptions, principalFrom } from './principal.js'
+export { anyone, authenticated, check, claim, client, field, owner, role, scope } from './rules.js'

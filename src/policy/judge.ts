@@ -1,0 +1,75 @@
+import type { Policy } from './policy.js'
+import { claimOf, isSignedIn, type Principal } from './principal.js'
+import type { Test } from './rule.js'
+import { fieldOf, isObject, type Text, textOf } from './value.js'
+import { Verdict, verdictOf } from './verdict.js'
+
+// Every request comes through here, so nothing allocates: counted loops, no callbacks.
+
+/** The least verdict that lets this caller in. */
+export function passMark(principal: Principal): Verdict {
+  return isSignedIn(principal) ? Verdict.pass : Verdict.open
+}
+
+/** What refuses the whole decision before any rule is asked, in words for the log. */
+export function obstacle(
+  principal: Principal,
+  { outline }: Policy<never>,
+  record: unknown,
+): string | undefined {
+  if (!outline.admitsAnonymous && !isSignedIn(principal)) return 'the caller is anonymous'
+  if (!outline.needsRecord) return undefined
+  if (record === undefined || record === null) return 'the policy needs a record, and none was given'
+  for (let index = 0; index < outline.fields.length; index++) {
+    const name = outline.fields[index] as string
+    if (fieldOf(record, name) !== undefined) continue
+    return isObject(record) && record[name] !== undefined
+      ? `the record's field ${JSON.stringify(name)} is not a string, number, boolean or null`
+      : `the record lacks the field ${JSON.stringify(name)}`
+  }
+  return undefined
+}
+
+export function judge(rule: Test, principal: Principal, record: unknown): Verdict {
+  switch (rule.kind) {
+    case 'anyone':
+      return Verdict.open
+    case 'authenticated':
+      return verdictOf(isSignedIn(principal))
+    case 'role':
+      return verdictOf(holdsAny(principal.roles, rule.values))
+    case 'scope':
+      return verdictOf(holdsAny(principal.scopes, rule.values))
+    case 'client':
+      return verdictOf(holdsAny(principal.clientId, rule.values))
+    case 'claim': {
+      // The raw `scope` claim may be one string of several scopes.
+      const held = rule.name === 'scope' ? principal.scopes : claimOf(principal.claims, rule.name)
+      return verdictOf(rule.values.length === 0 ? isPresent(held) : holdsAny(held, rule.values))
+    }
+    case 'field': {
+      const text = fieldOf(record, rule.name)
+      return text === undefined ? Verdict.unknown : verdictOf(isAmong(text, rule.values))
+    }
+    case 'owner': {
+      const text = fieldOf(record, rule.name)
+      if (text === undefined) return Verdict.unknown
+      return verdictOf(principal.kind === 'user' && text !== null && text === principal.subject)
+    }
+  }
+}
+
+function isPresent(held: unknown): boolean {
+  return Array.isArray(held) ? held.length > 0 : held !== undefined && held !== null
+}
+
+function holdsAny(held: unknown, wanted: readonly Text[]): boolean {
+  if (!Array.isArray(held)) return isAmong(textOf(held), wanted)
+  for (let index = 0; index < held.length; index++) if (isAmong(textOf(held[index]), wanted)) return true
+  return false
+}
+
+function isAmong(text: Text | undefined, wanted: readonly Text[]): boolean {
+  for (let index = 0; index < wanted.length; index++) if (wanted[index] === text) return true
+  return false
+}

@@ -1,0 +1,107 @@
+import { isObject } from './value.js'
+
+type Claims = Readonly<Record<string, unknown>>
+
+/** Who is calling, whatever the credential was. Plain data: it survives a trip through JSON. */
+export interface Principal {
+  readonly kind: 'user' | 'service' | 'anonymous'
+  readonly issuer: string | undefined
+  /** Only users have one. */
+  readonly subject: string | undefined
+  /** The service itself, or the app that a user is calling through. */
+  readonly clientId: string | undefined
+  readonly name: string | undefined
+  readonly roles: readonly string[]
+  readonly scopes: readonly string[]
+  /** Every claim, as the credential stated it. */
+  readonly claims: Claims
+  /** How the caller proved who they are, such as `bearer`. */
+  readonly scheme: string | undefined
+}
+
+/** For claims that go by other names than the usual ones. */
+export interface PrincipalOptions {
+  /** How the caller proved who they are, such as `bearer`. */
+  readonly scheme?: string | undefined
+  /** The first of these that is present gives the name. Default: `name`, then `preferred_username`. */
+  readonly nameClaim?: string | readonly string[] | undefined
+  /** All of these give roles. Default: `role` and `roles`. */
+  readonly roleClaim?: string | readonly string[] | undefined
+}
+
+/**
+ * The caller who presented no credential.
+ *
+ * @example
+ * can(anonymous, allOf(anyone, field('published', true)), article)
+ */
+export const anonymous: Principal = Object.freeze({
+  kind: 'anonymous',
+  issuer: undefined,
+  subject: undefined,
+  clientId: undefined,
+  name: undefined,
+  roles: Object.freeze([]),
+  scopes: Object.freeze([]),
+  claims: Object.freeze({}),
+  scheme: undefined,
+})
+
+/**
+ * Makes a principal of claims that have already been verified. It is a user when `sub` names someone other
+ * than the client, and otherwise a service. Claims that name nobody and grant nothing give `anonymous`.
+ *
+ * @example
+ * const user = principalFrom({ sub: 'u1', role: ['Editor'], scope: 'documents.read documents.write' })
+ */
+export function principalFrom(claims: object, options: PrincipalOptions = {}): Principal {
+  if (!isObject(claims) || Array.isArray(claims))
+    throw new TypeError('principalFrom needs an object of claims')
+  const { scheme, nameClaim = ['name', 'preferred_username'], roleClaim = ['role', 'roles'] } = options
+
+  const [clientId] = itemsOf(claims, ['client_id', 'azp'])
+  const sub = asItem(claimOf(claims, 'sub'))
+  // RFC 9068 §2.2: where there is no user, `sub` holds the client's id.
+  const subject = sub === clientId ? undefined : sub
+  const roles = itemsOf(claims, roleClaim)
+  // RFC 8693 §4.2: scopes are separated by spaces. A role may contain them.
+  const scopes = itemsOf(claims, ['scope', 'scp']).flatMap((item) => item.split(' ').filter(Boolean))
+  if (sub === undefined && clientId === undefined && roles.length + scopes.length === 0) return anonymous
+
+  // Frozen, because a guard hands the same principal to every request that bears the same token.
+  return Object.freeze({
+    kind: subject === undefined ? 'service' : 'user',
+    issuer: asItem(claimOf(claims, 'iss')),
+    subject,
+    clientId,
+    name: itemsOf(claims, nameClaim)[0],
+    roles: Object.freeze([...new Set(roles)]),
+    scopes: Object.freeze([...new Set(scopes)]),
+    claims: Object.freeze({ ...claims }),
+    scheme,
+  })
+}
+
+/** Own claims only: every object inherits a `constructor`. */
+export function claimOf(claims: Claims, type: string): unknown {
+  return Object.hasOwn(claims, type) ? claims[type] : undefined
+}
+
+/** Whatever is not plainly a user or a service counts as anonymous. */
+export function isSignedIn(principal: Principal): boolean {
+  return principal.kind === 'user' || principal.kind === 'service'
+}
+
+/** A claim with one value is a scalar, and with several a list. */
+function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
+  return [types]
+    .flat()
+    .flatMap((type) => claimOf(claims, type))
+    .flatMap((value) => asItem(value) ?? [])
+}
+
+function asItem(value: unknown): string | undefined {
+  // Past 2^53, two different ids can parse to the same number.
+  if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value)
+  return typeof value === 'string' && value !== '' ? value : undefined
+}

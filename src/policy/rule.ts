@@ -1,0 +1,51 @@
+import type { Principal } from './principal.js'
+import type { Text } from './value.js'
+
+/** A node of a policy's tree. Deciding, printing and explaining are each one walk over it. */
+export type Rule = Test | Check | Combination
+
+/** A rule that the principal and the record answer by themselves. */
+export type Test =
+  | { readonly kind: 'anyone' | 'authenticated' }
+  | { readonly kind: 'role' | 'scope' | 'client'; readonly values: readonly string[] }
+  | { readonly kind: 'claim' | 'field'; readonly name: string; readonly values: readonly Text[] }
+  | { readonly kind: 'owner'; readonly name: string }
+
+export interface Check {
+  readonly kind: 'check'
+  readonly name: string
+  run(principal: Principal, record: unknown): unknown
+}
+
+export type Combination =
+  | { readonly kind: 'allOf' | 'anyOf'; readonly rules: readonly Rule[] }
+  | { readonly kind: 'not'; readonly rule: Rule }
+
+/** The rule as it would be written in code. */
+export function print(rule: Rule): string {
+  switch (rule.kind) {
+    case 'anyone':
+    case 'authenticated':
+      return rule.kind
+    case 'role':
+    case 'scope':
+    case 'client':
+      return call(rule.kind, rule.values.map(quote))
+    case 'claim':
+    case 'field':
+      return call(rule.kind, [rule.name, ...rule.values].map(quote))
+    case 'owner':
+    case 'check':
+      return call(rule.kind, [quote(rule.name)])
+    case 'allOf':
+    case 'anyOf':
+      return call(rule.kind, rule.rules.map(print))
+    case 'not':
+      return call(rule.kind, [print(rule.rule)])
+  }
+}
+
+const call = (name: string, parts: readonly string[]) => `${name}(${parts.join(', ')})`
+
+/** Escaped, so that no value can start a line of its own in a log. */
+const quote = (text: Text) => JSON.stringify(text)

@@ -1,0 +1,138 @@
+import { Policy } from './policy.js'
+import type { Principal } from './principal.js'
+import { type Text, textOf, type Value } from './value.js'
+
+type WithField<Name extends string> = { readonly [Key in Name]: Value }
+
+/** RFC 6749 §3.3. It also makes a scope safe to name in a `WWW-Authenticate` header. */
+const scopeToken = /^[\x21\x23-\x5B\x5D-\x7E]+$/
+
+/**
+ * Passes everyone. An anonymous caller gets through only by a branch that holds it.
+ *
+ * @example
+ * allOf(anyone, field('published', true))
+ */
+export const anyone: Policy = new Policy({ kind: 'anyone' }, { admitsAnonymous: true })
+
+/**
+ * Passes every user and every service.
+ *
+ * @example
+ * can(principal, authenticated)
+ */
+export const authenticated: Policy = new Policy({ kind: 'authenticated' })
+
+/**
+ * Passes a caller who has any one of these roles.
+ *
+ * @example
+ * role('Admin', 'Auditor')
+ */
+export function role(...roles: readonly string[]): Policy {
+  return new Policy({ kind: 'role', values: requireNames('role', roles) })
+}
+
+/**
+ * Passes a caller who was granted any one of these scopes.
+ *
+ * @example
+ * scope('products.read', 'products.write')
+ */
+export function scope(...scopes: readonly string[]): Policy {
+  const invalid = requireNames('scope', scopes).find((name) => !scopeToken.test(name))
+  if (invalid !== undefined) {
+    throw new TypeError(
+      `scope ${JSON.stringify(invalid)} must be printable ASCII without spaces, quotes or backslashes. ` +
+        'Give several scopes one by one',
+    )
+  }
+  return new Policy({ kind: 'scope', values: scopes })
+}
+
+/**
+ * Passes any one of these clients, whether it calls as itself or for a user.
+ *
+ * @example
+ * client('orders', 'billing')
+ */
+export function client(...clientIds: readonly string[]): Policy {
+  return new Policy({ kind: 'client', values: requireNames('client', clientIds) })
+}
+
+/**
+ * Passes a caller whose claim has any one of these values or, given none, who has the claim at all.
+ *
+ * @example
+ * claim('department', 'Sales', 'Support')
+ */
+export function claim(type: string, ...values: readonly Value[]): Policy {
+  return new Policy({
+    kind: 'claim',
+    name: requireName('claim', type),
+    values: requireTexts('claim', values),
+  })
+}
+
+/**
+ * Passes a record whose field has any one of these values.
+ *
+ * @example
+ * field('status', 'draft', 'review')
+ */
+export function field<Name extends string>(name: Name, ...values: readonly Value[]): Policy<WithField<Name>> {
+  requireName('field', name)
+  if (values.length === 0) throw new TypeError(`field ${JSON.stringify(name)} needs at least one value`)
+  return new Policy(
+    { kind: 'field', name, values: requireTexts('field', values) },
+    { fields: [name], needsRecord: true },
+  )
+}
+
+/**
+ * Passes the user whose subject is in this field of the record. A service owns nothing.
+ *
+ * @example
+ * can(user, owner('customerId'), transfer)
+ */
+export function owner<Name extends string>(name: Name): Policy<WithField<Name>> {
+  return new Policy(
+    { kind: 'owner', name: requireName('owner', name) },
+    { fields: [name], needsRecord: true },
+  )
+}
+
+/**
+ * A rule of your own. It passes on `true` and fails on `false`; any other answer, or a throw, never allows.
+ * One that declares a second parameter needs a record. One that is asynchronous needs `authorize` or `enforce`.
+ *
+ * @example
+ * check('within limit', (user, transfer: { amount: number }) => transfer.amount <= Number(user.claims.limit))
+ */
+export function check<Needs = unknown>(
+  name: string,
+  run: (principal: Principal, record: Needs) => boolean | PromiseLike<boolean>,
+): Policy<Needs> {
+  requireName('check', name)
+  if (typeof run !== 'function') throw new TypeError(`check ${JSON.stringify(name)} needs a function`)
+  return new Policy({ kind: 'check', name, run }, { hasChecks: true, needsRecord: run.length > 1 })
+}
+
+function requireName(rule: string, name: string): string {
+  if (typeof name !== 'string' || name === '')
+    throw new TypeError(`${rule} needs a non-empty string as a name`)
+  return name
+}
+
+function requireNames(rule: string, names: readonly string[]): string[] {
+  if (names.length === 0) throw new TypeError(`${rule} needs at least one name`)
+  return names.map((name) => requireName(rule, name))
+}
+
+function requireTexts(rule: string, values: readonly Value[]): Text[] {
+  return values.map((value) => {
+    const text = textOf(value)
+    if (text === undefined) throw new TypeError(`${rule} compares only strings, numbers, booleans and null`)
+    return text
+  })
+}

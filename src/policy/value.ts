@@ -1,0 +1,22 @@
+/** What a field or a claim can be compared with. */
+export type Value = string | number | bigint | boolean | null
+
+/** A value as it is compared: `42` is `'42'`, and `null` is itself, never `'null'`. */
+export type Text = string | null
+
+/** Gives `undefined` for what has no text of its own: the list `['u1']` must not pass for `'u1'`. */
+export function textOf(value: unknown): Text | undefined {
+  if (typeof value === 'string' || value === null) return value
+  if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
+    return String(value)
+  return undefined
+}
+
+/** Inherited fields count, because ORMs put getters on the prototype. */
+export function fieldOf(record: unknown, name: string): Text | undefined {
+  return isObject(record) ? textOf(record[name]) : undefined
+}
+
+export function isObject(value: unknown): value is Readonly<Record<string, unknown>> {
+  return typeof value === 'object' && value !== null
+}
