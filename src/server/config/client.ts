@@ -1,7 +1,7 @@
 import { z } from 'zod'
+import { clientClaims } from './client-claims.js'
 import { secretSchema } from './secret.js'
 import {
-  claims,
   flag,
   listOf,
   namedNumber,
@@ -14,7 +14,17 @@ import {
   wholeNumber,
 } from './values.js'
 
+const shortGrantNames = new Map([
+  ['urn:ietf:params:oauth:grant-type:device_code', 'device_code'],
+  ['urn:ietf:params:oauth:grant-type:token-exchange', 'token_exchange'],
+])
+
 const refused = (why: string) => z.never(why).optional()
+
+/** The two standard grants that are named by a URN go by their short names. Any unknown name is an extension. */
+const grantType = text
+  .regex(/^\S*$/, 'must not hold spaces')
+  .transform((name) => shortGrantNames.get(name) ?? name)
 
 /** IdentityServer4's `Client`, in camelCase and with the defaults of its version 4. */
 export const clientSchema = z.strictObject({
@@ -29,9 +39,7 @@ export const clientSchema = z.strictObject({
 
   clientSecrets: listOf(secretSchema),
   requireClientSecret: flag.default(true),
-  allowedGrantTypes: z
-    .array(text.regex(/^\S+$/, 'must not hold spaces'))
-    .min(1, 'name at least one grant type'),
+  allowedGrantTypes: z.array(grantType).min(1, 'name at least one grant type'),
   allowedScopes: listOf(scopeName),
   allowedCorsOrigins: listOf(text),
 
@@ -63,7 +71,7 @@ export const clientSchema = z.strictObject({
   includeJwtId: flag
     .refine((included) => included, 'cannot be false: tokens are revoked by their jti')
     .default(true),
-  claims: claims.default({}),
+  claims: clientClaims.default({}),
   clientClaimsPrefix: z.string().default('client_'),
   alwaysSendClientClaims: flag.default(false),
 

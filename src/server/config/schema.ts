@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
+import { gatewaySchema, mailSchema, providerSchema } from './integrations.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
 import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
 
@@ -48,6 +49,9 @@ export const configSchema = z.strictObject({
   roles: listOf(roleSchema),
   users: listOf(seededUserSchema),
   accounts: accountsSchema.prefault({}),
+  mail: mailSchema.optional(),
+  providers: z.array(providerSchema).optional(),
+  gateway: gatewaySchema.optional(),
 
   limits: z
     .strictObject({

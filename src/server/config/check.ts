@@ -1,0 +1,49 @@
+import { resolve } from 'node:path'
+import { draftOf, withoutBlankSections } from './draft.js'
+import { ConfigError, type Problem } from './problem.js'
+import { adminRoleProblems } from './rules/admin-role.js'
+import { clientListProblems } from './rules/clients.js'
+import { networkProblems } from './rules/network.js'
+import { resourceProblems } from './rules/resources.js'
+import { isSqliteFile, storageProblems } from './rules/storage.js'
+import { userProblems } from './rules/users.js'
+import { configSchema, type Settings } from './schema.js'
+import { parseShape } from './shape-problems.js'
+
+export { ConfigError } from './problem.js'
+
+const rules = [
+  networkProblems,
+  storageProblems,
+  resourceProblems,
+  clientListProblems,
+  userProblems,
+  adminRoleProblems,
+]
+
+/** Finds every problem of a config. `settings` can be relied on only if there is none. */
+export function examineConfig(given: unknown, folder: string): { settings?: Settings; problems: Problem[] } {
+  const config = withoutBlankSections(configSchema, given) ?? {}
+  const { data, problems } = parseShape(configSchema, config)
+  const draft = data ?? draftOf(configSchema, config) ?? {}
+  return {
+    settings: data && withAbsolutePaths(data, folder),
+    problems: [...problems, ...rules.flatMap((rule) => [...rule(draft)])],
+  }
+}
+
+/** Turns a config into settings, or throws a `ConfigError` with all its problems. Settings pass unchanged. */
+export function checkConfig(given: unknown): Settings {
+  const { settings, problems } = examineConfig(given, process.cwd())
+  if (!settings || problems.length > 0) throw new ConfigError(problems)
+  return settings
+}
+
+function withAbsolutePaths(settings: Settings, folder: string): Settings {
+  const { database, tls } = settings
+  return {
+    ...settings,
+    database: isSqliteFile(database) ? resolve(folder, database) : database,
+    ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
+  }
+}

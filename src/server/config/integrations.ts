@@ -1,0 +1,29 @@
+import { z } from 'zod'
+import { listOf, scopeName, text, webUrl } from './values.js'
+
+export const mailSchema = z.strictObject({
+  smtp: text.regex(/^smtps?:\/\//, 'expected an smtp:// or smtps:// URL').optional(),
+  from: text.optional(),
+})
+
+export const providerSchema = z.strictObject({
+  type: text,
+  name: text.optional(),
+  authority: webUrl.optional(),
+  clientId: text,
+  clientSecret: text.optional(),
+  scopes: z.array(scopeName).optional(),
+})
+
+const routeSchema = z.strictObject({
+  host: text.optional(),
+  path: text.startsWith('/', 'must start with "/"'),
+  methods: z.array(text.regex(/^[A-Z-]+$/, 'expected an HTTP method in capitals, such as GET')).optional(),
+  audience: text.optional(),
+  policy: z.union([text, z.record(text, z.json())], 'expected a policy such as { scope: a }').optional(),
+})
+
+export const gatewaySchema = z.strictObject({
+  proxy: z.enum(['nginx', 'traefik', 'envoy']),
+  routes: listOf(routeSchema),
+})

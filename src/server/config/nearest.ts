@@ -1,0 +1,18 @@
+import { closest, distance } from 'fastest-levenshtein'
+import { quote } from './problem.js'
+
+const plain = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '')
+
+/** Asks about the valid name that `given` is probably a slip for, if there is one. */
+export function didYouMean(given: string, valid: readonly string[]): string | undefined {
+  const wanted = plain(given)
+  const names = valid.map(plain)
+  if (names.length === 0) return undefined
+  const nearest = closest(wanted, names)
+  const meant =
+    distance(wanted, nearest) <= Math.max(2, wanted.length / 3)
+      ? nearest
+      : names.find((name) => wanted.length > 3 && name.includes(wanted))
+  const name = valid.find((candidate) => plain(candidate) === meant)
+  return name && `Did you mean ${quote(name)}?`
+}

@@ -1,0 +1,37 @@
+import { adminRole } from '../accounts.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Path, type Problem } from '../problem.js'
+import type { Settings } from '../schema.js'
+
+const roleClaims = ['role', 'roles', 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role']
+const refusal = `"${adminRole}" runs the server and cannot be granted here. List it in the roles of a user`
+
+const namesAdmin = (value: unknown): boolean =>
+  Array.isArray(value)
+    ? value.some(namesAdmin)
+    : typeof value === 'string' && value.normalize('NFKC').trim().toLowerCase() === adminRole
+
+function* inRoles(path: Path, roles: Draft<string[]> | undefined): Iterable<Problem> {
+  for (const [index, role] of itemsOf(roles)) if (namesAdmin(role)) yield at([...path, index], refusal)
+}
+
+/** A client's claims reach its tokens behind `prefix`, so both spellings of a name count. */
+export function* adminClaimProblems(path: Path, claims: object = {}, prefix = ''): Iterable<Problem> {
+  for (const [type, value] of Object.entries(claims)) {
+    const isRole = [type, prefix + type].some((name) => roleClaims.includes(name.toLowerCase()))
+    if (isRole && namesAdmin(value)) yield at([...path, type], refusal)
+  }
+}
+
+export function* adminRoleProblems(settings: Draft<Settings>): Iterable<Problem> {
+  yield* inRoles(['accounts', 'defaultRoles'], settings.accounts?.defaultRoles)
+  for (const [index, { roles }] of itemsOf(settings.apiScopes)) {
+    yield* inRoles(['apiScopes', index, 'roles'], roles)
+  }
+  for (const [index, { claims }] of itemsOf(settings.roles)) {
+    yield* adminClaimProblems(['roles', index, 'claims'], claims)
+  }
+  for (const [index, { claims }] of itemsOf(settings.users)) {
+    yield* adminClaimProblems(['users', index, 'claims'], claims)
+  }
+}

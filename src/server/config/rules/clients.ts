@@ -1,0 +1,64 @@
+import type { Client } from '../client.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Problem, quote, under } from '../problem.js'
+import type { Settings } from '../schema.js'
+import { adminClaimProblems } from './admin-role.js'
+import { clientUriProblems } from './client-uris.js'
+import { duplicates, namesIn } from './duplicates.js'
+
+const browserGrants = ['authorization_code', 'hybrid', 'implicit']
+
+export function* clientListProblems({ clients }: Draft<Settings>): Iterable<Problem> {
+  yield* duplicates(namesIn('clients', clients, 'clientId'))
+  for (const [index, client] of itemsOf(clients)) yield* under(['clients', index], clientProblems(client))
+}
+
+/** What makes one client unusable, wherever it was defined. Paths start at the client. */
+export const clientProblems = (client: Draft<Client>): Problem[] => [
+  ...grantProblems(client),
+  ...secretProblems(client),
+  ...clientUriProblems(client),
+  ...refreshProblems(client),
+  ...adminClaimProblems(['claims'], client.claims, client.clientClaimsPrefix),
+]
+
+function* grantProblems({ allowedGrantTypes: grants, redirectUris }: Draft<Client>): Iterable<Problem> {
+  if (!grants) return
+  for (const [index, grant] of itemsOf(grants)) {
+    if (grants.indexOf(grant) === index) continue
+    yield at(['allowedGrantTypes', index], `${quote(grant)} is listed twice. Remove one`)
+  }
+  if (grants.every((grant) => grant === 'refresh_token')) {
+    yield at(['allowedGrantTypes'], 'refresh_token alone gets no first token. Add the grant that does')
+  }
+  const inBrowser = browserGrants.filter((grant) => grants.includes(grant))
+  if (inBrowser.length > 1) {
+    yield at(['allowedGrantTypes'], `${inBrowser.join(' and ')} allow a downgrade to the weaker. Keep one`)
+  }
+  if (inBrowser.length > 0 && redirectUris?.length === 0) {
+    yield at(['redirectUris'], `${inBrowser[0]} needs an address to return to. Add one`)
+  }
+}
+
+function* secretProblems(client: Draft<Client>): Iterable<Problem> {
+  const { requireClientSecret, clientSecrets, allowedGrantTypes = [] } = client
+  const grants = itemsOf(allowedGrantTypes).map(([, grant]) => grant)
+  const actsAsItself = grants.includes('client_credentials')
+  // RFC 6749 §4.4: otherwise the client's id, which is public, would be enough for a token.
+  if (requireClientSecret === false && actsAsItself) {
+    yield at(['requireClientSecret'], 'cannot be false with client_credentials. Remove it, and add a secret')
+  }
+  const asksForTokens = grants.some((grant) => grant !== 'implicit' && grant !== 'refresh_token')
+  if (requireClientSecret && asksForTokens && clientSecrets?.length === 0) {
+    const otherwise = actsAsItself ? '' : ', or set requireClientSecret: false if it cannot keep one'
+    yield at(['clientSecrets'], `this client has no secret. Add one${otherwise}`)
+  }
+}
+
+function* refreshProblems(client: Draft<Client>): Iterable<Problem> {
+  if (!client.allowOfflineAccess || !client.refreshTokenExpiration) return
+  const lifetime = `${client.refreshTokenExpiration}RefreshTokenLifetime` as const
+  if (client[lifetime] === 0) {
+    yield at([lifetime], `0 ends each ${client.refreshTokenExpiration} refresh token at once. Raise it`)
+  }
+}

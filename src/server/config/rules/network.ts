@@ -1,0 +1,39 @@
+import { isIP } from 'node:net'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Problem } from '../problem.js'
+import type { Settings } from '../schema.js'
+
+const loopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/
+
+export function* networkProblems(settings: Draft<Settings>): Iterable<Problem> {
+  for (const fault of issuerFaults(settings)) yield at(['issuer'], fault)
+  for (const [index, range] of itemsOf(settings.trustProxy)) {
+    const fault = rangeFault(range)
+    if (fault) yield at(['trustProxy', index], fault)
+  }
+}
+
+/** OpenID Connect Discovery §3. Clients compare the issuer as text, so it is never tidied up here. */
+function* issuerFaults({ issuer, allowHttp, tls }: Draft<Settings>): Iterable<string> {
+  if (issuer === undefined) return
+  const url = new URL(issuer)
+  if (/[?#]/.test(issuer)) yield 'must not have a query or a fragment. Remove it'
+  if (url.username || url.password) yield 'must not hold a user name or a password. Remove them'
+  if (!/^https?:\/\/(?!\/)[!-[\]-~]+$/.test(issuer) || /\/\/|\/\.\.?(?:\/|$)/.test(issuer.slice(8))) {
+    yield 'must be a plain ASCII URL such as https://id.example.com/auth, without spaces, "//" or ".." in it'
+  }
+  if (url.protocol !== 'http:') return
+  if (tls) yield 'is http, but tls is set. Use https, or remove tls'
+  else if (allowHttp === false && !loopback.test(url.hostname)) {
+    yield 'http would expose passwords and tokens beyond this machine. Use https, or set allowHttp: true'
+  }
+}
+
+function rangeFault(range: string): string | undefined {
+  const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(range) ?? []
+  const version = isIP(address)
+  if (version === 0 || Number(prefix) > (version === 4 ? 32 : 128)) {
+    return 'expected an IP address or a range such as 10.0.0.0/8'
+  }
+  return Number(prefix) === 0 ? 'would let anyone forge their address. Name only your proxies' : undefined
+}

@@ -1,0 +1,27 @@
+import { normalizeName } from '../../accounts/names.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Problem } from '../problem.js'
+import type { Settings } from '../schema.js'
+import { duplicates, namesIn } from './duplicates.js'
+
+export function* userProblems({ users, roles, limits }: Draft<Settings>): Iterable<Problem> {
+  yield* duplicates(namesIn('roles', roles, 'name'))
+  yield* duplicates(namesIn('users', users, 'id'))
+  // The sign-in page takes either, so one user's name must not be another's address.
+  const signInNames = [...namesIn('users', users, 'username'), ...namesIn('users', users, 'email')]
+  yield* duplicates(signInNames, normalizeName)
+
+  const limit = limits?.password ?? Number.POSITIVE_INFINITY
+  for (const [index, { username, email, password }] of itemsOf(users)) {
+    if (username?.trim() === '') yield at(['users', index, 'username'], 'must not be only spaces')
+    if (email !== undefined && !/^\S+@[^\s@]+$/.test(email.trim())) {
+      yield at(['users', index, 'email'], 'expected an address such as ada@example.com')
+    }
+    if (password !== undefined && password.length > limit) {
+      yield at(
+        ['users', index, 'password'],
+        `is over ${limit} characters. Shorten it, or raise limits.password`,
+      )
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { execFile, spawn } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { existsSync, readdirSync } from 'node:fs'
+import { chown, mkdtemp, rm, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import pg from 'pg'
+import { freePort } from './ports.js'
+
+const run = promisify(execFile)
+const debianVersions = '/usr/lib/postgresql'
+
+/** Debian keeps the server's programs off the PATH, where other systems put them. */
+function program(name) {
+  const versions = existsSync(debianVersions) ? readdirSync(debianVersions) : []
+  const newestFirst = versions.sort((a, b) => Number(b) - Number(a))
+  return newestFirst.map((version) => join(debianVersions, version, 'bin', name)).find(existsSync) ?? name
+}
+
+/** PostgreSQL refuses to run as root. */
+async function owner() {
+  if (process.getuid?.() !== 0) return undefined
+  const id = async (flag) => Number((await run('id', [flag, 'postgres'])).stdout)
+  return { uid: await id('-u'), gid: await id('-g') }
+}
+
+function ready(server) {
+  return new Promise((resolve, reject) => {
+    let log = ''
+    const read = (chunk) => {
+      log += chunk
+      if (!log.includes('ready to accept connections')) return
+      server.stderr.off('data', read).resume()
+      resolve()
+    }
+    server.stderr.on('data', read)
+    server.on('error', reject).on('close', () => reject(new Error(`PostgreSQL did not start:\n${log}`)))
+  })
+}
+
+/** Starts a throwaway PostgreSQL on a free loopback port. `url` signs in as its superuser. */
+export async function startPostgres() {
+  const folder = await mkdtemp(join(tmpdir(), 'postern-postgres-'))
+  const remove = () => rm(folder, { recursive: true, force: true })
+  try {
+    const user = await owner()
+    if (user) await chown(folder, user.uid, user.gid)
+    const options = { ...user, cwd: folder, env: { PATH: process.env.PATH, LC_ALL: 'C' } }
+
+    const password = randomBytes(16).toString('hex')
+    await writeFile(join(folder, 'password'), password)
+    const cluster = ['--username=postgres', '--pwfile=password', '--auth=scram-sha-256', '--encoding=UTF8']
+    await run(program('initdb'), [...cluster, '--no-sync', 'data'], options)
+
+    const port = await freePort()
+    const settings = [
+      `--port=${port}`,
+      '--listen_addresses=127.0.0.1',
+      '--unix_socket_directories=',
+      '--max_connections=300',
+      '--fsync=off',
+    ]
+    const stdio = ['ignore', 'ignore', 'pipe']
+    const server = spawn(program('postgres'), ['-D', 'data', ...settings], { ...options, stdio })
+    await ready(server)
+    const exited = once(server, 'exit')
+
+    return {
+      url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+      async stop() {
+        // PostgreSQL's "fast" shutdown, which does not wait for clients to leave.
+        server.kill('SIGINT')
+        await exited
+        await remove()
+      },
+    }
+  } catch (cause) {
+    await remove()
+    throw new Error('These tests need PostgreSQL (Debian: apt-get install postgresql)', { cause })
+  }
+}
+
+/** Gives the URL of a new, empty database on the server at `adminUrl`. */
+export async function createPostgresDatabase(adminUrl) {
+  const name = `test_${randomBytes(8).toString('hex')}`
+  const admin = new pg.Client(adminUrl)
+  await admin.connect()
+  try {
+    await admin.query(`create database ${name}`)
+  } finally {
+    await admin.end()
+  }
+  return new URL(`/${name}`, adminUrl).href
+}
