@@ -1,0 +1,44 @@
+/**
+ * - `unreachable`: no connection, a broken one, or an authority that says it is down.
+ * - `timed_out`: no answer in time.
+ * - `token_refused`: the authority would not give a token; `body` holds its OAuth error.
+ * - `api_error`: the API answered, with a status outside 200 to 299.
+ * - `bad_answer`: an answer that cannot be used, such as broken JSON or endless redirects.
+ * - `other_origin`: the URL lies outside the origin of `baseUrl`, so nothing was sent.
+ * - `cancelled`: the caller's own signal ended the call.
+ */
+export type ClientErrorCode =
+  'unreachable' | 'timed_out' | 'token_refused' | 'api_error' | 'bad_answer' | 'other_origin' | 'cancelled'
+
+interface Details {
+  readonly source?: 'api' | 'authority'
+  readonly body?: unknown
+  readonly text?: string
+  readonly cause?: unknown
+}
+
+/**
+ * Why a call failed. The verbs return it as `error`, and `fetch` rejects with it.
+ *
+ * @example
+ * const result = await products.get('/products')
+ * if (!result.ok && result.error.code === 'token_refused') console.error(result.error.message)
+ */
+export class ClientError extends Error {
+  override readonly name = 'ClientError'
+  readonly code: ClientErrorCode
+  /** Which of the two servers the failure concerns. */
+  readonly source: 'api' | 'authority'
+  /** The answer's body: parsed if it is JSON, and otherwise its text. */
+  readonly body: unknown
+  /** The API's answer as it came. */
+  readonly text: string | undefined
+
+  constructor(code: ClientErrorCode, message: string, details: Details = {}) {
+    super(message, 'cause' in details ? { cause: details.cause } : undefined)
+    this.code = code
+    this.source = details.source ?? 'api'
+    this.body = details.body
+    this.text = details.text
+  }
+}

@@ -1,0 +1,5 @@
+export { ClientError, type ClientErrorCode } from './client-error.js'
+export { type CallOptions, type Client, type ClientOptions, createClient } from './create-client.js'
+export type { Credential } from './credential.js'
+export { type ClientCredentialsOptions, clientCredentials } from './credentials/client-credentials.js'
+export type { Result } from './result.js'

@@ -1,0 +1,63 @@
+import { ClientError } from './client-error.js'
+
+type Body = NonNullable<RequestInit['body']>
+
+/** A request in a form that can be sent more than once, unless its body is a stream. */
+export interface OutgoingRequest {
+  readonly method: string
+  readonly url: URL
+  readonly headers: Headers
+  readonly body: Body | null
+  /** The caller's remaining `fetch` options. */
+  readonly init: RequestInit
+}
+
+const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:\/\//i
+
+/** A path goes below the path of `base`, with or without a leading slash. */
+export function resolveUrl(base: URL, target: string | URL | Request): URL {
+  const given = target instanceof Request ? target.url : String(target)
+  const url = new URL(ABSOLUTE_URL.test(given) ? given : appendPath(base.href, given))
+  if (url.origin !== base.origin) {
+    throw new ClientError('other_origin', `${url.origin} is not this client's origin, ${base.origin}`)
+  }
+  if (url.username !== '' || url.password !== '') throw new TypeError('A URL must not hold a password')
+  return url
+}
+
+function appendPath(base: string, path: string): string {
+  if (path === '' || path.startsWith('?')) return base + path
+  return `${base.replace(/\/$/, '')}/${path.replace(/^\//, '')}`
+}
+
+export async function outgoingRequest(
+  url: URL,
+  original: Request | undefined,
+  init: RequestInit,
+): Promise<OutgoingRequest> {
+  const method = (init.method ?? original?.method ?? 'GET').toUpperCase()
+  const headers = new Headers(init.headers ?? original?.headers)
+  const given = init.body ?? (original?.body ? await original.arrayBuffer() : null)
+  if (given !== null && (method === 'GET' || method === 'HEAD')) {
+    throw new TypeError(`A ${method} request cannot have a body`)
+  }
+  const body = given === null ? null : await fixBytes(given, headers)
+  return { method, url, headers, body, init: original ? { redirect: original.redirect, ...init } : init }
+}
+
+/** A buffer can change between two attempts, and a form gets a new boundary each time it is encoded. */
+async function fixBytes(body: Body, headers: Headers): Promise<Body> {
+  if (typeof body === 'string' || body instanceof Blob || isStream(body)) return body
+  const encoded = new Response(body)
+  const type = encoded.headers.get('content-type')
+  if (type && !headers.has('content-type')) headers.set('content-type', type)
+  // Not an ArrayBuffer, which some versions of Node's fetch detach as they send it.
+  return encoded.blob()
+}
+
+export const isStream = (body: unknown): boolean =>
+  body instanceof ReadableStream ||
+  (typeof body === 'object' && body !== null && Symbol.asyncIterator in body)
+
+/** Names a request in a message. The query is left out, since it may hold a secret. */
+export const describe = (method: string, url: URL): string => `${method} ${url.origin}${url.pathname}`

@@ -1,0 +1,67 @@
+import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
+import { isSecureUrl, withoutTrailingSlash } from './secure-url.js'
+import { singleFlight } from './single-flight.js'
+
+const MAX_AGE_MS = 3_600_000
+
+export interface AuthorityOptions {
+  readonly authority: string
+  readonly allowHttp: boolean
+  readonly timeoutMs: number
+  readonly clock: () => number
+  readonly signal?: AbortSignal
+}
+
+export interface Metadata {
+  /** As the authority spells it, which is how its tokens do. */
+  readonly issuer: string
+  readonly document: Readonly<Record<string, unknown>>
+  /** A listed URL such as `jwks_uri`. Throws a `FetchFailure` if it is missing or not safe to use. */
+  endpoint(name: string): string
+}
+
+/** OpenID Connect Discovery §4: an authority's metadata, fetched when first needed and again after an hour. */
+export function createDiscovery(options: AuthorityOptions): () => Promise<Metadata> {
+  let known: { metadata: Metadata; until: number } | undefined
+  const download = singleFlight(() => discover(options))
+
+  return async () => {
+    if (known && options.clock() < known.until) return known.metadata
+    try {
+      known = { metadata: await download(), until: options.clock() + MAX_AGE_MS }
+    } catch (error) {
+      // Endpoints seldom move, so the old ones are worth a try.
+      if (!known) throw error
+    }
+    return known.metadata
+  }
+}
+
+async function discover({ authority, allowHttp, timeoutMs, signal }: AuthorityOptions): Promise<Metadata> {
+  const expected = withoutTrailingSlash(authority)
+  const url = `${expected}/.well-known/openid-configuration`
+  const document = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
+  const unusable = (problem: string) => new FetchFailure('bad_answer', url, problem)
+
+  // §4.3: otherwise one authority could speak in another's name.
+  const { issuer } = document
+  if (typeof issuer !== 'string') throw unusable('names no issuer')
+  if (withoutTrailingSlash(issuer) !== expected) {
+    throw unusable(
+      `names the issuer ${JSON.stringify(issuer.slice(0, 200))}, but "${authority}" was expected`,
+    )
+  }
+
+  // An authority on https has no reason to send anyone to http, not even on loopback.
+  const mayUseHttp = allowHttp || new URL(authority).protocol === 'http:'
+  return {
+    issuer,
+    document,
+    endpoint(name) {
+      const value = document[name]
+      if (value === undefined) throw unusable(`lists no ${name}`)
+      if (isSecureUrl(value, allowHttp) && (mayUseHttp || new URL(value).protocol === 'https:')) return value
+      throw unusable(`lists a ${name} that is not an https URL`)
+    },
+  }
+}

@@ -1,0 +1,95 @@
+import { isRecord } from './options.js'
+
+const MAX_ANSWER_BYTES = 1024 * 1024
+
+/** Why an authority gave nothing usable. The message names the URL and the cause, and holds no secret. */
+export class FetchFailure extends Error {
+  override readonly name = 'FetchFailure'
+  readonly code: 'unreachable' | 'timed_out' | 'bad_answer'
+
+  constructor(code: FetchFailure['code'], url: string, problem: string) {
+    super(`${url} ${problem}`)
+    this.code = code
+  }
+}
+
+export interface JsonRequest {
+  readonly timeoutMs: number
+  readonly signal?: AbortSignal | undefined
+  readonly headers?: Readonly<Record<string, string>>
+  /** Makes the request a POST. */
+  readonly form?: URLSearchParams
+}
+
+export interface JsonAnswer {
+  readonly status: number
+  /** Absent when the body is not a JSON object. */
+  readonly json: Record<string, unknown> | undefined
+}
+
+/** Asks an authority, within a limit of time and of size. Rejects only with a `FetchFailure`. */
+export async function fetchJson(url: string, request: JsonRequest): Promise<JsonAnswer> {
+  const deadline = new AbortController()
+  const timer = setTimeout(() => deadline.abort(), request.timeoutMs)
+  try {
+    const response = await fetch(url, {
+      method: request.form ? 'POST' : 'GET',
+      headers: { accept: 'application/json', ...request.headers },
+      body: request.form ?? null,
+      // A redirect could carry a secret away, or bring keys from an address that nobody checked.
+      redirect: 'manual',
+      signal: request.signal ? AbortSignal.any([request.signal, deadline.signal]) : deadline.signal,
+    })
+    return { status: response.status, json: parseObject(await readBounded(url, response)) }
+  } catch (error) {
+    if (error instanceof FetchFailure) throw error
+    throw deadline.signal.aborted
+      ? new FetchFailure('timed_out', url, `gave no answer within ${request.timeoutMs} ms`)
+      : new FetchFailure('unreachable', url, `is unreachable: ${networkCause(error)}`)
+  } finally {
+    clearTimeout(timer)
+  }
+}
+
+/** The JSON object of a 200 answer. Any other answer is a `FetchFailure`. */
+export function requireDocument(url: string, { status, json }: JsonAnswer): Record<string, unknown> {
+  if (status !== 200) {
+    const isDown = status >= 500 || status === 429
+    throw new FetchFailure(isDown ? 'unreachable' : 'bad_answer', url, `answered with status ${status}`)
+  }
+  if (!json) throw new FetchFailure('bad_answer', url, 'did not answer with a JSON object')
+  return json
+}
+
+/** Node's `fetch` says only "fetch failed", and keeps the useful part in `cause`. */
+export function networkCause(error: unknown): string {
+  if (!(error instanceof Error)) return 'unknown cause'
+  if (error.cause instanceof Error) return networkCause(error.cause)
+  return error.message || ('code' in error ? String(error.code) : error.name)
+}
+
+async function readBounded(url: string, response: Response): Promise<string> {
+  if (!response.body) return ''
+  const reader = response.body.getReader()
+  const decoder = new TextDecoder()
+  let text = ''
+  let size = 0
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    size += chunk.value.byteLength
+    if (size > MAX_ANSWER_BYTES) {
+      await reader.cancel()
+      throw new FetchFailure('bad_answer', url, `answered with more than ${MAX_ANSWER_BYTES} bytes`)
+    }
+    text += decoder.decode(chunk.value, { stream: true })
+  }
+  return text + decoder.decode()
+}
+
+function parseObject(text: string): Record<string, unknown> | undefined {
+  try {
+    const value: unknown = JSON.parse(text)
+    return isRecord(value) ? value : undefined
+  } catch {
+    return undefined
+  }
+}

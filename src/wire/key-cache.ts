@@ -1,0 +1,102 @@
+import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
+import { type AuthorityOptions, createDiscovery } from './discovery.js'
+import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
+import { isRecord } from './options.js'
+import { singleFlight } from './single-flight.js'
+
+/** How long a failed download holds back the next. */
+export const RETRY_PAUSE_SECONDS = 2
+/** How long a download that did not bring the wanted key holds back the next. */
+const COOL_DOWN_SECONDS = 5
+
+/** One issuer's keys. The object stays the same for as long as they do, so a cache can compare it. */
+export interface KeySet {
+  readonly issuer: string
+  readonly getKey: JWTVerifyGetKey
+  readonly ids: ReadonlySet<unknown>
+  readonly source: string
+}
+
+/** The end of one attempt to download an authority's keys. */
+export type KeyFetch =
+  | { readonly ok: true; readonly authority: string }
+  | { readonly ok: false; readonly authority: string; readonly reason: string }
+
+export interface KeyCacheOptions extends AuthorityOptions {
+  readonly refreshSeconds: number
+  readonly onFetch: (fetch: KeyFetch) => void
+}
+
+export interface KeyCache {
+  /** The keys, if they can be used without waiting. Starts a refresh in the background when one is due. */
+  current(): KeySet | undefined
+  /**
+   * The keys, after a download if `kid` is not among them (OpenID Connect Core §10.1.1). Rejects with a
+   * `FetchFailure` when the authority cannot say whether that key exists.
+   */
+  lookFor(kid: string | undefined): Promise<KeySet>
+}
+
+/** Requests drive every download, so there is no timer to stop and an idle process asks for nothing. */
+export function createKeyCache(options: KeyCacheOptions): KeyCache {
+  const { authority, clock, refreshSeconds, onFetch } = options
+  const metadata = createDiscovery(options)
+  const secondsSince = (time: number) => (clock() - time) / 1000
+  let keys: KeySet | undefined
+  let failure: Error | undefined
+  let attemptedAt = Number.NEGATIVE_INFINITY
+  let missedAt = Number.NEGATIVE_INFINITY
+
+  const refresh = singleFlight(async () => {
+    try {
+      const { issuer, endpoint } = await metadata()
+      const fresh = await downloadKeys(issuer, endpoint('jwks_uri'), options)
+      if (fresh.source !== keys?.source) keys = fresh
+      failure = undefined
+    } catch (error) {
+      failure = error instanceof Error ? error : new Error(String(error))
+    }
+    attemptedAt = clock()
+    onFetch(failure ? { ok: false, authority, reason: failure.message } : { ok: true, authority })
+  })
+
+  function current(): KeySet | undefined {
+    const age = secondsSince(attemptedAt)
+    // After a quiet spell a key may be long withdrawn, so the authority is asked before it is trusted again.
+    if (!keys || age >= 2 * refreshSeconds) return undefined
+    if (age >= (failure ? RETRY_PAUSE_SECONDS : refreshSeconds)) void refresh()
+    return keys
+  }
+
+  async function lookFor(kid: string | undefined): Promise<KeySet> {
+    const holdsKey = (set: KeySet) => kid === undefined || set.ids.has(kid)
+    const usable = current()
+    if (usable && holdsKey(usable)) return usable
+
+    const mayDownload = failure
+      ? secondsSince(attemptedAt) >= RETRY_PAUSE_SECONDS
+      : !usable || secondsSince(missedAt) >= COOL_DOWN_SECONDS
+    if (mayDownload) {
+      await refresh()
+      if (!failure && keys && !holdsKey(keys)) missedAt = clock()
+    }
+    if (keys && (holdsKey(keys) || !failure)) return keys
+    throw failure
+  }
+
+  return { current, lookFor }
+}
+
+async function downloadKeys(issuer: string, url: string, options: AuthorityOptions): Promise<KeySet> {
+  const { timeoutMs, signal } = options
+  const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
+  if (!Array.isArray(keys) || !keys.every(isRecord)) {
+    throw new FetchFailure('bad_answer', url, 'did not answer with a key set')
+  }
+  return {
+    issuer,
+    getKey: createLocalJWKSet({ keys }),
+    ids: new Set(keys.map((key) => key.kid)),
+    source: JSON.stringify([issuer, keys]),
+  }
+}

@@ -1,0 +1,65 @@
+/** What an option must be. `expected` completes the sentence "… must be". */
+export interface OptionRule {
+  readonly expected: string
+  readonly accepts: (value: unknown) => boolean
+}
+
+export const text: OptionRule = {
+  expected: 'a string that is not empty',
+  accepts: (value) => typeof value === 'string' && value.trim() !== '',
+}
+
+export const flag: OptionRule = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' }
+
+export const callback: OptionRule = {
+  expected: 'a function',
+  accepts: (value) => typeof value === 'function',
+}
+
+export const wholeNumber = (unit: string, least: number, most: number): OptionRule => ({
+  expected: `a whole number of ${unit} from ${least} to ${most}`,
+  accepts: (value) => typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most,
+})
+
+/** Timers overflow past 2³¹ − 1 and then fire at once. */
+export const milliseconds = wholeNumber('milliseconds', 1, 2 ** 31 - 1)
+
+export const listOf = (item: OptionRule, least = 1): OptionRule => ({
+  expected: `a list${least > 0 ? ` of ${least} or more` : ''}, each ${item.expected}`,
+  accepts: (value) => Array.isArray(value) && value.length >= least && value.every(item.accepts),
+})
+
+export const oneOrMany = (item: OptionRule): OptionRule => ({
+  expected: `${item.expected}, or a list of them`,
+  accepts: (value) => item.accepts(value) || listOf(item).accepts(value),
+})
+
+export const optional = (rule: OptionRule): OptionRule => ({
+  expected: rule.expected,
+  accepts: (value) => value === undefined || rule.accepts(value),
+})
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value)
+
+/**
+ * Throws one error that lists every problem. An unknown option is a problem, since an ignored one can
+ * leave a door open. Values are never quoted, since some are secrets.
+ */
+export function checkOptions<Options extends object>(
+  owner: string,
+  options: Options,
+  rules: Record<keyof Options, OptionRule>,
+): void {
+  const known = Object.keys(rules).join(', ')
+  if (!isRecord(options)) throw new TypeError(`${owner}: expected an object of options (${known})`)
+  const problems = [
+    ...Object.keys(options)
+      .filter((name) => !Object.hasOwn(rules, name))
+      .map((name) => `"${name}" is not an option (the options are ${known})`),
+    ...Object.entries<OptionRule>(rules)
+      .filter(([name, rule]) => !rule.accepts(options[name]))
+      .map(([name, rule]) => `"${name}" must be ${rule.expected}`),
+  ]
+  if (problems.length > 0) throw new TypeError(`${owner}: ${problems.join('; ')}`)
+}

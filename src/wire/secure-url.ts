@@ -1,0 +1,20 @@
+import type { OptionRule } from './options.js'
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/
+
+/** Whether keys may come from this address and secrets go to it: https, or http that stays on the machine. */
+export function isSecureUrl(value: unknown, allowHttp = false): value is string {
+  if (typeof value !== 'string' || !URL.canParse(value)) return false
+  const { protocol, hostname, username, password } = new URL(value)
+  if (username !== '' || password !== '') return false
+  return protocol === 'https:' || (protocol === 'http:' && (allowHttp || LOOPBACK.test(hostname)))
+}
+
+/** The rule for an option that paths are appended to. */
+export const secureBaseUrl = (allowHttp: boolean | undefined): OptionRule => ({
+  expected:
+    'an https URL with no query, fragment or password (http is for loopback, unless "allowHttp" is true)',
+  accepts: (value) => isSecureUrl(value, allowHttp) && !/[?#\s]/.test(value),
+})
+
+export const withoutTrailingSlash = (url: string): string => (url.endsWith('/') ? url.slice(0, -1) : url)
