@@ -1,0 +1,81 @@
+import { authenticated, type Policy, type PolicyData, type Principal } from '../policy/index.js'
+import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } from '../wire/options.js'
+import { observer } from './observer.js'
+import { toHeaders, toResponse } from './reply.js'
+import { type Connection, viewOfFetch } from './request-view.js'
+import { routePolicy } from './route-policy.js'
+import type { Scheme } from './scheme.js'
+import { type GuardDecision, type GuardSetup, startVisit } from './visit.js'
+
+export interface GuardOptions {
+  /** Asked in this order. The first that finds its kind of credential decides. */
+  readonly schemes: readonly Scheme[]
+  /** Told of each decision, with the reasons that the caller is not given. */
+  readonly onDecision?: ((decision: GuardDecision) => void) | undefined
+}
+
+export type CheckResult =
+  | { readonly ok: true; readonly principal: Principal; readonly headers: Headers }
+  | { readonly ok: false; readonly response: Response }
+
+export interface Guard {
+  /**
+   * Decides on a Fetch `Request`; without a policy, any known caller passes. Send `response` as it is, or
+   * else add `headers` to the route's own response.
+   */
+  check(request: Request, policy?: Policy | PolicyData, connection?: Connection): Promise<CheckResult>
+  /** Ends the guard's requests to its authorities. */
+  close(): Promise<void>
+}
+
+const scheme: OptionRule = {
+  expected: 'a scheme, such as bearer({ … })',
+  accepts: (value) => isRecord(value) && typeof value.authenticate === 'function',
+}
+
+/** Kept beside each guard, so that the adapters can reach what is no part of its public shape. */
+const setups = new WeakMap<Guard, GuardSetup>()
+
+/**
+ * Turns requests into principals or refusals. It asks nothing of the network until a credential arrives.
+ *
+ * @example
+ * const guard = createGuard({ schemes: [bearer({ authority, audience: 'products' })] })
+ * const result = await guard.check(request, scope('products.read'))
+ * if (!result.ok) return result.response
+ */
+export function createGuard(options: GuardOptions): Guard {
+  checkOptions('createGuard', options, { schemes: listOf(scheme), onDecision: optional(callback) })
+  const schemes = [...options.schemes]
+  const repeated = schemes.find(
+    ({ name }, index) => schemes.findIndex((other) => other.name === name) < index,
+  )
+  if (repeated) {
+    throw new TypeError(
+      `createGuard: "schemes" holds ${repeated.name} twice, and the second would never be asked`,
+    )
+  }
+  const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }
+
+  const guard: Guard = {
+    async check(request, given = authenticated, connection = {}) {
+      const policy = routePolicy('guard.check', given)
+      const visit = await startVisit(setup, viewOfFetch(request, connection))
+      const reply = await visit.decide(policy)
+      return reply
+        ? { ok: false, response: toResponse(reply) }
+        : { ok: true, principal: visit.principal, headers: toHeaders(visit.headers) }
+    },
+    async close() {
+      await Promise.all(schemes.map((each) => each.close?.()))
+    },
+  }
+  setups.set(guard, setup)
+  return guard
+}
+
+export function setupOf(owner: string, guard: Guard): GuardSetup {
+  const setup = setups.get(guard)
+  if (!setup) throw new TypeError(`${owner}: expected a guard from createGuard`)
+  return setup
+}

@@ -1,0 +1,48 @@
+import type { ServerResponse } from 'node:http'
+
+/** Pairs, because a name such as `set-cookie` may repeat. */
+export type HeaderList = readonly (readonly [name: string, value: string])[]
+
+/** An answer that the guard gives in the route's place, in no framework's terms. */
+export interface Reply {
+  readonly status: number
+  readonly headers: HeaderList
+  readonly body?: string
+}
+
+const PROBLEMS = {
+  401: { title: 'Unauthorized', detail: 'This request needs a valid credential.' },
+  403: { title: 'Forbidden', detail: 'The caller is not allowed to do this.' },
+  503: { title: 'Service Unavailable', detail: 'The credential cannot be checked just now. Try again.' },
+}
+
+/** RFC 9457. The text is fixed, so no reason for a refusal can reach the caller. */
+export function problem(status: keyof typeof PROBLEMS, headers: HeaderList = []): Reply {
+  return {
+    status,
+    headers: [['content-type', 'application/problem+json'], ['cache-control', 'no-store'], ...headers],
+    body: JSON.stringify({ type: 'about:blank', status, ...PROBLEMS[status] }),
+  }
+}
+
+export function toHeaders(list: HeaderList): Headers {
+  const headers = new Headers()
+  for (const [name, value] of list) headers.append(name, value)
+  return headers
+}
+
+export const toResponse = ({ status, headers, body }: Reply): Response =>
+  new Response(body ?? null, { status, headers: toHeaders(headers) })
+
+export function appendHeaders(response: ServerResponse, headers: HeaderList): void {
+  for (const [name, value] of headers) response.appendHeader(name, value)
+}
+
+/** Keeps what earlier middleware has set, such as CORS headers, unless the reply says otherwise. */
+export function writeReply(response: ServerResponse, { status, headers, body }: Reply): void {
+  for (const name of ['content-length', 'content-encoding']) response.removeHeader(name)
+  for (const [name] of headers) if (name !== 'set-cookie') response.removeHeader(name)
+  appendHeaders(response, headers)
+  response.statusCode = status
+  response.end(body)
+}

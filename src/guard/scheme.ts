@@ -1,0 +1,47 @@
+import type { Principal } from '../policy/index.js'
+import type { Awaitable } from './awaitable.js'
+import type { HeaderList, Reply } from './reply.js'
+import type { RequestView } from './request-view.js'
+
+/** One way for a caller to prove who they are. Make one with `bearer`; its members are not public. */
+export interface Scheme {
+  readonly name: string
+  /** Answers without a promise whenever it can. */
+  authenticate(request: RequestView): Awaitable<Authentication>
+  /** Asks for a credential: when none came, or with `error` when this scheme refused one. */
+  challenge(request: RequestView, error?: string): Reply
+  /** Turns away a caller whom this scheme knows, but the policy does not allow. */
+  forbid(request: RequestView, missingScopes: readonly string[]): Reply
+  close?(): Awaitable<void>
+}
+
+export type Authentication = Absent | Authenticated | Refused | Unavailable
+
+/** The request holds no credential of this scheme, so the next scheme is asked. */
+export interface Absent {
+  readonly state: 'absent'
+}
+
+export interface Authenticated {
+  readonly state: 'authenticated'
+  readonly principal: Principal
+  /** For the response, such as a renewed cookie. */
+  readonly headers?: HeaderList
+}
+
+export interface Refused {
+  readonly state: 'refused'
+  /** For the caller, such as `invalid_token`. */
+  readonly error: string
+  /** For the operator only. It never holds the credential. */
+  readonly reason: string
+}
+
+/** The credential may be good, but nobody can tell just now. */
+export interface Unavailable {
+  readonly state: 'unavailable'
+  readonly reason: string
+  readonly retryAfterSeconds: number
+}
+
+export const absent: Absent = { state: 'absent' }
