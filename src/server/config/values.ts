@@ -14,7 +14,7 @@ export const wholeNumber = (least: number, most = 2 ** 31 - 1) =>
       ],
       'expected a whole number',
     )
-    .pipe(z.int('expected a whole number').min(least).max(most))
+    .pipe(z.number().refine(Number.isInteger, 'expected a whole number').min(least).max(most))
 
 export const seconds = wholeNumber(1)
 

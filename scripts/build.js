@@ -1,0 +1,5 @@
+import { compileAll } from './compile.js'
+import { installIfNeeded } from './install.js'
+
+installIfNeeded()
+compileAll()

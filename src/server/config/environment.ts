@@ -1,0 +1,49 @@
+// biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
+import { isPlainObject, mapValues } from './draft.js'
+import { at, type Path, type Problem } from './problem.js'
+
+const reference = /\$\$\{|\$\{(?:([A-Za-z_]\w*)\})?/g
+
+/** Stands in for a value that could not be filled in. No schema takes it, so no rule reads half a value. */
+const unresolved = Symbol('unresolved')
+
+/**
+ * Replaces `${NAME}` inside strings, and `$${` by a literal `${`. It runs after parsing and only once, so
+ * whatever a variable holds stays text.
+ */
+export function fillFromEnvironment(config: unknown, environment: NodeJS.ProcessEnv) {
+  const problems: Problem[] = []
+
+  function fillText(text: string, path: Path) {
+    const faults = new Set<string>()
+    const filled = text.replace(reference, (found, name: string | undefined) => {
+      if (found === '$${') return '${'
+      const value = name === undefined ? undefined : environment[name]
+      if (typeof value === 'string') return value
+      faults.add(
+        name === undefined
+          ? 'has a "${" that is not a ${NAME}. Write "$${" to mean it literally'
+          : `the environment variable ${name} is not set. Set it, or write the value here`,
+      )
+      return found
+    })
+    for (const fault of faults) problems.push(at(path, fault))
+    return faults.size > 0 ? unresolved : filled
+  }
+
+  function fill(value: unknown, path: Path, parents: readonly unknown[]): unknown {
+    if (typeof value === 'string') return fillText(value, path)
+    if (parents.includes(value)) {
+      problems.push(at(path, 'contains itself. Remove the cycle'))
+      return unresolved
+    }
+    const fillPart = (part: unknown, step: string | number) =>
+      fill(part, [...path, step], [...parents, value])
+    if (Array.isArray(value)) return value.map(fillPart)
+    // An object with methods, such as a log destination, is code that must keep its identity.
+    const isData = isPlainObject(value) && !('write' in value && typeof value.write === 'function')
+    return isData ? mapValues(value, fillPart) : value
+  }
+
+  return { value: fill(config, [], []), problems }
+}

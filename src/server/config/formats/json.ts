@@ -1,0 +1,46 @@
+import {
+  findNodeAtLocation,
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from 'jsonc-parser'
+import type { Path } from '../problem.js'
+import { lineAt, type Source, unreadable } from './source.js'
+
+/** JSON as .NET reads it: with comments and trailing commas, and without repeated keys. */
+export function parseJson(text: string, file: string): Source {
+  const errors: ParseError[] = []
+  const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true })
+  // Later errors mostly follow from the first.
+  const [error] = errors
+  if (error) {
+    const what = printParseErrorCode(error.error).replace(/[A-Z]/g, ' $&').toLowerCase()
+    const message = `not valid JSON:${what}. Check the quotes, commas and backslashes here`
+    throw unreadable(file, { line: lineAt(text, error.offset), message })
+  }
+
+  const repeats = [...repeatedKeys(root)].map(({ offset }) => ({
+    line: lineAt(text, offset),
+    message: 'this key is given twice. Remove one',
+  }))
+  if (repeats.length > 0) throw unreadable(file, ...repeats)
+
+  function lineOf(path: Path): number | undefined {
+    if (!root || path.length === 0) return undefined
+    const node = findNodeAtLocation(root, [...path])
+    return node ? lineAt(text, node.offset) : lineOf(path.slice(0, -1))
+  }
+  return { value: root && getNodeValue(root), lineOf }
+}
+
+function* repeatedKeys(node: Node | undefined): Iterable<Node> {
+  const seen = new Set<unknown>()
+  for (const child of node?.children ?? []) {
+    const key = child.type === 'property' ? child.children?.[0] : undefined
+    if (key && seen.has(key.value)) yield key
+    if (key) seen.add(key.value)
+    yield* repeatedKeys(child)
+  }
+}

@@ -1,0 +1,21 @@
+import { pathToFileURL } from 'node:url'
+import { type Source, unreadable } from './source.js'
+
+export async function importModule(file: string): Promise<Source> {
+  const url = pathToFileURL(file).href
+  const exported: { default?: unknown } = await import(url).catch((error: unknown) => {
+    const line = error instanceof Error ? error.stack?.split(`${url}:`)[1]?.match(/^\d+/)?.[0] : undefined
+    throw unreadable(file, { message: explain(error), line: line === undefined ? undefined : Number(line) })
+  })
+  if (exported.default === undefined) {
+    throw unreadable(file, { message: 'has no default export. Write: export default { issuer: ... }' })
+  }
+  return { value: exported.default, lineOf: () => undefined }
+}
+
+/** An error's message may quote the file or a value in it, so only its kind is passed on. */
+function explain(error: unknown): string {
+  if (!(error instanceof Error)) return 'threw while it was loaded. Run it with node to see why'
+  const kind = 'code' in error && typeof error.code === 'string' ? error.code : error.name
+  return `failed to load (${kind}). Run it with node to see why`
+}

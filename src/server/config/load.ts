@@ -1,0 +1,65 @@
+import { readFile } from 'node:fs/promises'
+import { dirname, extname } from 'node:path'
+import { examineConfig } from './check.js'
+import { fillFromEnvironment } from './environment.js'
+import { findConfigFile } from './find.js'
+import { decode, encodingOf } from './formats/decode.js'
+import { parseJson } from './formats/json.js'
+import { importModule } from './formats/module.js'
+import { type Source, unreadable } from './formats/source.js'
+import { parseYaml } from './formats/yaml.js'
+import { ConfigError, type Problem, startsWith } from './problem.js'
+import type { Settings } from './schema.js'
+
+/**
+ * Reads a config file, by default the working directory's `postern.config.*`. Throws a `ConfigError` with all
+ * its problems.
+ *
+ * @example
+ * const server = await createServer(await loadConfig('postern.config.yaml'))
+ */
+export async function loadConfig(file: string = findConfigFile()): Promise<Settings> {
+  const source = await readSource(file)
+  const filled = fillFromEnvironment(source.value, process.env)
+  const { settings, problems: found } = examineConfig(filled.value, dirname(file))
+
+  const isEcho = ({ path }: Problem) =>
+    filled.problems.some(
+      (unfilled) => unfilled.path.length === path.length && startsWith(path, unfilled.path),
+    )
+  const problems = [...filled.problems, ...found.filter((problem) => !isEcho(problem))]
+  if (settings && problems.length === 0) return settings
+
+  const located = problems.map((problem) => ({ ...problem, file, line: source.lineOf(problem.path) }))
+  throw new ConfigError(located.sort((a, b) => (a.line ?? 0) - (b.line ?? 0)))
+}
+
+async function readSource(file: string): Promise<Source> {
+  const bytes = await readBytes(file)
+  const text = decode(bytes, file)
+  switch (extname(file).toLowerCase()) {
+    case '.yaml':
+    case '.yml':
+      return parseYaml(text, file)
+    case '.json':
+    case '.jsonc':
+      return parseJson(text, file)
+    case '.js':
+    case '.mjs':
+      if (encodingOf(bytes) === 'utf-8') return importModule(file)
+      throw unreadable(file, { message: 'is UTF-16, which Node cannot run. Save the file as UTF-8' })
+    default:
+      throw unreadable(file, { message: 'has no known format. End its name in .yaml, .json or .js' })
+  }
+}
+
+const readFaults: Readonly<Record<string, string>> = {
+  ENOENT: 'does not exist. Check the path, or make a config with "postern init"',
+  EISDIR: 'is a folder. Name the config file in it',
+  EACCES: 'may not be read by this user. Check its owner and mode',
+}
+
+const readBytes = (file: string) =>
+  readFile(file).catch(({ code = '' }: NodeJS.ErrnoException) => {
+    throw unreadable(file, { message: readFaults[code] ?? `cannot be read (${code}). Check the path` })
+  })

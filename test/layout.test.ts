@@ -1,0 +1,117 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, relative, sep } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { expect, test } from 'vitest'
+import manifest from '../package.json' with { type: 'json' }
+import { builtCli, folderWith, projectRoot, start } from './support/cli.js'
+
+const mayImport = {
+  policy: [],
+  wire: [],
+  guard: ['policy', 'wire'],
+  client: ['wire'],
+  web: ['guard', 'client', 'policy', 'wire'],
+  adapters: ['guard', 'policy'],
+  server: ['adapters', 'guard', 'client', 'policy', 'wire'],
+  importer: ['server'],
+  cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],
+}
+
+const specifiers =
+  /^(?:import|export|\})[^'\n]*\bfrom '([^']+)'|^import '([^']+)'|(?:import|require)\('([^']+)'\)/gm
+const slashed = (path) => path.replaceAll(sep, '/')
+
+/** Each import below `folder`. A relative one is given as the path from the project's root. */
+function importsIn(folder) {
+  const files = readdirSync(join(projectRoot, folder), { recursive: true }).filter((file) =>
+    /\.tsx?$/.test(file),
+  )
+  return files.flatMap((name) => {
+    const file = slashed(join(folder, name))
+    const code = readFileSync(join(projectRoot, file), 'utf8').replace(/^\s*\/\*[\s\S]*?\*\//gm, '')
+    return Array.from(code.matchAll(specifiers), (match) => {
+      const specifier = match[1] ?? match[2] ?? match[3]
+      return { file, target: specifier.startsWith('.') ? slashed(join(dirname(file), specifier)) : specifier }
+    })
+  })
+}
+
+const imports = importsIn('src')
+const folderOf = (path) => path.split('/')[1]
+const importersOf = (pattern) => imports.filter(({ target }) => pattern.test(target)).map(({ file }) => file)
+
+test('a folder imports only from the folders named beside it', () => {
+  const crossings = imports.filter(
+    ({ file, target }) => target.startsWith('src/') && folderOf(target) !== folderOf(file),
+  )
+  expect(crossings.length).toBeGreaterThan(0)
+  expect(
+    crossings.filter(({ file, target }) => !mayImport[folderOf(file)].includes(folderOf(target))),
+  ).toEqual([])
+  expect(Object.keys(mayImport)).toEqual(expect.arrayContaining(readdirSync(join(projectRoot, 'src'))))
+  expect(importersOf(/^postern(?:\/|$)/)).toEqual([])
+})
+
+test('policies import nothing at all, so they run in a browser', () => {
+  const ofPolicy = imports.filter(({ file }) => folderOf(file) === 'policy')
+  expect(ofPolicy.filter(({ target }) => !target.startsWith('src/policy/'))).toEqual([])
+})
+
+test.each([
+  ['SQL', /^(?:kysely|pg|better-sqlite3|node:sqlite)(?:\/|$)/, /^src\/server\/store\//],
+  ['Fastify', /^@?fastify(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
+])('%s stays in its folder', (_, packages, home) => {
+  const importers = importersOf(packages)
+  expect(importers.length).toBeGreaterThan(0)
+  expect(importers.filter((file) => !home.test(file))).toEqual([])
+})
+
+test('the examples use only public imports', () => {
+  expect(importsIn('examples').filter(({ target }) => /^(?:src|dist)\//.test(target))).toEqual([])
+})
+
+/** Every module that Node really loads to run `args`. */
+async function loadedBy(args) {
+  const folder = folderWith({
+    'hooks.mjs': `
+      import { appendFileSync } from 'node:fs'
+      export function load(url, context, next) {
+        appendFileSync(new URL('loaded', import.meta.url), url + '\\n')
+        return next(url, context)
+      }`,
+    'watch.mjs': `
+      import { appendFileSync } from 'node:fs'
+      import { createRequire, register } from 'node:module'
+      register('./hooks.mjs', import.meta.url)
+      const required = () => Object.keys(createRequire(import.meta.url).cache).join('\\n')
+      process.on('exit', () => appendFileSync(new URL('loaded', import.meta.url), required()))`,
+  })
+  const watch = pathToFileURL(join(folder, 'watch.mjs')).href
+  const { code, stderr } = await start(process.execPath, ['--import', watch, ...args], { cwd: projectRoot })
+    .ended
+  expect(code, stderr).toBe(0)
+  return slashed(readFileSync(join(folder, 'loaded'), 'utf8')).split('\n')
+}
+
+const heavy = /\/node_modules\/(?:fastify|kysely|pg|better-sqlite3|@node-rs)\/|^node:sqlite$|\.node$/
+const libraries = Object.keys(manifest.exports).filter(
+  (subpath) => !['.', './package.json'].includes(subpath),
+)
+const importing = (subpath) => ['--input-type=module', '--eval', `import 'postern${subpath.slice(1)}'`]
+
+test.each(libraries)('importing %s loads no server code, driver or native addon', async (subpath) => {
+  const loaded = await loadedBy(importing(subpath))
+  expect(loaded).toContainEqual(expect.stringContaining(manifest.exports[subpath].default.slice(1)))
+  const server = slashed(join(projectRoot, 'dist/server/'))
+  expect(loaded.filter((module) => heavy.test(module) || module.includes(server))).toEqual([])
+})
+
+test('importing the server does load them, so that watch is not blind', async () => {
+  expect(await loadedBy(importing('.'))).toContainEqual(expect.stringMatching(heavy))
+})
+
+test('the help loads no package but its parser', async () => {
+  const loaded = await loadedBy([relative(projectRoot, builtCli), '--help'])
+  const packages = loaded.flatMap((module) => /.*node_modules\/([^/]+)/.exec(module)?.[1] ?? [])
+  expect([...new Set(packages)]).toEqual(['commander'])
+})

@@ -1,0 +1,97 @@
+import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { expect, test } from 'vitest'
+import manifest from '../../package.json' with { type: 'json' }
+import { folderWith, followCurl, projectRoot, serve, start } from '../support/cli.js'
+
+async function run(cwd, [program, ...args], env) {
+  const { code, stdout, stderr } = await start(program, args, { cwd, env }).ended
+  expect(code, `${program} ${args.join(' ')}\n${stdout}${stderr}`).toBe(0)
+  return stdout
+}
+
+/** A repository of the project's files as they are now, with nothing installed or built. */
+async function freshRepository() {
+  const folder = folderWith()
+  const listed = await run(projectRoot, [
+    'git',
+    'ls-files',
+    '-z',
+    '--cached',
+    '--others',
+    '--exclude-standard',
+  ])
+  const files = listed.split('\0').filter((file) => file && existsSync(join(projectRoot, file)))
+  for (const file of files) cpSync(join(projectRoot, file), join(folder, file))
+  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false']
+  await run(folder, ['git', 'init'])
+  await run(folder, ['git', 'add', '.'])
+  await run(folder, ['git', ...author, 'commit', '--message', 'Snapshot'])
+  return folder
+}
+
+/** Offers better-sqlite3's installer the addon that is built here already, to spare minutes of compiling. */
+async function prebuiltSqlite() {
+  const installed = join(projectRoot, 'node_modules/better-sqlite3')
+  const addon = 'build/Release/better_sqlite3.node'
+  if (!existsSync(join(installed, addon))) return {}
+  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'))
+  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}`
+  const folder = folderWith()
+  await run(installed, ['tar', '-czf', join(folder, `${name}.tar.gz`), addon])
+  return { npm_config_better_sqlite3_local_prebuilds: folder }
+}
+
+const sources = {
+  async 'npm pack'(repository) {
+    symlinkSync(join(projectRoot, 'node_modules'), join(repository, 'node_modules'))
+    await run(repository, ['npm', 'pack'])
+    return join(repository, `postern-${manifest.version}.tgz`)
+  },
+  'a git URL': (repository) => `git+${pathToFileURL(repository)}`,
+}
+
+async function expectTokenFromStarterConfig(project) {
+  const cli = join(project, 'node_modules/.bin/postern')
+  const nextSteps = await run(project, [cli, 'init'])
+  const server = await serve([], { cli, cwd: project })
+  expect(nextSteps).toContain('http://127.0.0.1:5001/connect/token')
+  expect(await (await followCurl(nextSteps)).json()).toMatchObject({ token_type: 'Bearer' })
+  expect(await server.stop()).toMatchObject({ code: 0 })
+}
+
+async function expectEverySubpathToImport(project) {
+  const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json')
+  const lines = subpaths.map(
+    (subpath, index) => `import * as part${index} from 'postern${subpath.slice(1)}'
+      console.log(Object.keys(part${index}).length > 0)`,
+  )
+  const compilerOptions = { strict: true, skipLibCheck: false, module: 'nodenext', target: 'es2023' }
+  writeFileSync(join(project, 'main.ts'), lines.join('\n'))
+  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['main.ts'] }))
+  await run(project, [join(projectRoot, 'node_modules/.bin/tsc')])
+  expect(await run(project, [process.execPath, 'main.js'])).toBe('true\n'.repeat(subpaths.length))
+}
+
+test.each(Object.keys(sources))(
+  'installed from %s, it serves and imports',
+  { timeout: 400_000 },
+  async (source) => {
+    const project = folderWith({
+      'package.json': JSON.stringify({ type: 'module', allowScripts: manifest.allowScripts }),
+    })
+    const specifier = await sources[source](await freshRepository())
+    await run(
+      project,
+      ['npm', 'install', '--no-audit', '--prefer-offline', specifier],
+      await prebuiltSqlite(),
+    )
+
+    const shipped = readdirSync(join(project, 'node_modules/postern'))
+    expect(shipped).toEqual(expect.arrayContaining(['LICENSE', 'dist']))
+    expect(shipped).not.toContain('test')
+    await expectTokenFromStarterConfig(project)
+    await expectEverySubpathToImport(project)
+  },
+)
