@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { join } from 'node:path'
 import { fail, root, runNode } from './run.js'
@@ -8,8 +8,11 @@ import { fail, root, runNode } from './run.js'
 export function installIfNeeded() {
   // npm writes this file last, so without it an install never ran or was cut short.
   const finished = existsSync(join(root, 'node_modules/.package-lock.json'))
-  if (!finished || isStale()) {
+  const stale = staleFolders()
+  if (!finished || stale.length > 0) {
     console.error('Installing dependencies...')
+    // npm would otherwise trust its own record of what they hold.
+    for (const folder of stale) rmSync(join(root, folder), { recursive: true, force: true })
     const command = finished ? ['install', '--no-save'] : ['ci']
     const flags = ['--include=dev', '--include=optional', '--ignore-scripts', '--no-audit', '--no-fund']
     runNode([npm(), ...command, ...flags], 'The dependencies could not be installed.')
@@ -25,16 +28,17 @@ export function installIfNeeded() {
   if (!sqliteAddonLoads()) fail(`${advice} If npm is set to skip scripts, allow that of better-sqlite3.`)
 }
 
-function isStale() {
+function staleFolders() {
   /** @type {Record<string, { version: string, optional?: boolean }>} */
   const locked = readJson('package-lock.json').packages
-  return Object.entries(locked).some(([folder, { version, optional }]) => {
-    if (folder === '') return false
+  const stale = Object.entries(locked).filter(([folder, { version, optional }]) => {
+    if (!folder.startsWith('node_modules/')) return false
     const manifest = join(folder, 'package.json')
     if (existsSync(join(root, manifest))) return readJson(manifest).version !== version
     // Optional packages are mostly the binaries of other platforms.
     return !optional || (folder === 'node_modules/better-sqlite3' && !isBuiltin('node:sqlite'))
   })
+  return stale.map(([folder]) => folder)
 }
 
 /** Tried in a process of its own, because an addon built for another Node can crash. */

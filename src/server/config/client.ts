@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { clientClaims } from './client-claims.js'
 import { secretSchema } from './secret.js'
 import {
+  exactName,
   flag,
   listOf,
   namedNumber,
@@ -28,7 +29,7 @@ const grantType = text
 
 /** IdentityServer4's `Client`, in camelCase and with the defaults of its version 4. */
 export const clientSchema = z.strictObject({
-  clientId: text.max(200),
+  clientId: exactName.max(200),
   enabled: flag.default(true),
   protocolType: z.literal('oidc', 'only "oidc" is supported').default('oidc'),
   clientName: text.optional(),

@@ -1,13 +1,13 @@
 import { z } from 'zod'
 import { secretSchema } from './secret.js'
-import { flag, listOf, properties, scopeName, signingAlgorithm, text } from './values.js'
+import { exactName, flag, listOf, properties, scopeName, signingAlgorithm, text } from './values.js'
 
 const resource = {
   displayName: text.optional(),
   description: text.optional(),
   enabled: flag.default(true),
   showInDiscoveryDocument: flag.default(true),
-  userClaims: listOf(text),
+  userClaims: listOf(exactName),
   properties,
 }
 
@@ -15,10 +15,10 @@ const scope = { name: scopeName, ...resource, required: flag.default(false), emp
 
 export const identityResourceSchema = z.strictObject(scope)
 
-export const apiScopeSchema = z.strictObject({ ...scope, roles: listOf(text) })
+export const apiScopeSchema = z.strictObject({ ...scope, roles: listOf(exactName) })
 
 export const apiResourceSchema = z.strictObject({
-  name: text.max(200),
+  name: exactName.max(200),
   ...resource,
   scopes: listOf(scopeName),
   apiSecrets: listOf(secretSchema),

@@ -32,7 +32,7 @@ const wording: z.core.$ZodErrorMap = (issue) => {
     case 'invalid_type':
       return wrongType(issue.expected, issue.input)
     case 'invalid_value':
-      return `expected one of ${issue.values.join(', ')}`
+      return `${issue.input === undefined ? 'is missing. Give' : 'expected'} one of ${issue.values.join(', ')}`
     case 'too_small':
       return issue.origin === 'array' ? 'must not be empty' : `must be at least ${issue.minimum}`
     case 'too_big':

@@ -28,6 +28,12 @@ export const text = z
   .min(1, 'must not be empty')
   .regex(/^\P{Cc}*$/u, 'must not hold control characters')
 
+/** Matched letter for letter, so a stray space would make it silently match nothing. */
+export const exactName = text.refine(
+  (name) => name === name.trim(),
+  'has a space at its start or end. Remove it',
+)
+
 export const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).default([])
 
 /** One of IdentityServer4's enums: its name in any case, or its number, which is its place in `names`. */

@@ -7,7 +7,7 @@ import {
   printParseErrorCode,
 } from 'jsonc-parser'
 import type { Path } from '../problem.js'
-import { lineAt, type Source, unreadable } from './source.js'
+import { lineAt, pasteFault, type Source, unreadable } from './source.js'
 
 /** JSON as .NET reads it: with comments and trailing commas, and without repeated keys. */
 export function parseJson(text: string, file: string): Source {
@@ -16,9 +16,10 @@ export function parseJson(text: string, file: string): Source {
   // Later errors mostly follow from the first.
   const [error] = errors
   if (error) {
-    const what = printParseErrorCode(error.error).replace(/[A-Z]/g, ' $&').toLowerCase()
-    const message = `not valid JSON:${what}. Check the quotes, commas and backslashes here`
-    throw unreadable(file, { line: lineAt(text, error.offset), message })
+    const what = printParseErrorCode(error.error).replace(/[A-Z]/g, ' $&').toLowerCase().trim()
+    const line = lineAt(text, error.offset)
+    const fault = pasteFault(text, line) ?? `${what}. Check the quotes, commas and backslashes here`
+    throw unreadable(file, { line, message: `not valid JSON: ${fault}` })
   }
 
   const repeats = [...repeatedKeys(root)].map(({ offset }) => ({

@@ -17,5 +17,7 @@ export async function importModule(file: string): Promise<Source> {
 function explain(error: unknown): string {
   if (!(error instanceof Error)) return 'threw while it was loaded. Run it with node to see why'
   const kind = 'code' in error && typeof error.code === 'string' ? error.code : error.name
+  if (kind === 'ERR_UNKNOWN_FILE_EXTENSION')
+    return 'Node needs its name to end in .js, in lower case. Rename it'
   return `failed to load (${kind}). Run it with node to see why`
 }

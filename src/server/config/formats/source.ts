@@ -16,3 +16,15 @@ export const unreadable = (file: string, ...faults: readonly Fault[]) =>
   new ConfigError(faults.map((fault) => ({ ...fault, file, path: [] })))
 
 export const lineAt = (text: string, offset: number) => text.slice(0, offset).split('\n').length
+
+const pasted = [
+  [/[\u00a0\u200b\u202f\ufeff]/, 'this line holds a no-break or invisible space. Retype its spaces'],
+  [/[\u2018\u2019\u201c\u201d]/, 'this line holds curly quotes. Use straight ones'],
+  [/^```/, 'this line is a Markdown fence. Remove it'],
+] as const
+
+/** Names what pasting from a web page left on the line of a syntax error, which is hard to see. */
+export function pasteFault(text: string, line: number): string | undefined {
+  const written = text.split('\n')[line - 1] ?? ''
+  return pasted.find(([pattern]) => pattern.test(written))?.[1]
+}

@@ -1,6 +1,6 @@
 import { type Document, type ErrorCode, isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml'
 import type { Path } from '../problem.js'
-import { type Fault, lineAt, type Source, unreadable } from './source.js'
+import { type Fault, lineAt, pasteFault, type Source, unreadable } from './source.js'
 
 /** The parser's own messages quote the file, which holds secrets. */
 const explanations: Partial<Record<ErrorCode, string>> = {
@@ -11,9 +11,9 @@ const explanations: Partial<Record<ErrorCode, string>> = {
   DUPLICATE_KEY: 'this key is given twice. Remove one',
   MISSING_CHAR: 'a closing quote, a comma, a colon or a "-" is missing',
   MULTIPLE_DOCS: 'a second document starts here. Remove the "---"',
-  TAB_AS_INDENT: 'tabs cannot indent. Use spaces',
   TAG_RESOLVE_FAILED: 'a value starts with "!". Put it in quotes',
 }
+const tabFault = 'not valid YAML: tabs cannot indent. Use spaces'
 const otherwise = 'check the indentation, and put values with any of $ { } [ ] , : # in quotes'
 
 /** A phone number, a postcode or a long id, which would lose a sign or digits as a number. */
@@ -21,10 +21,14 @@ const notQuiteANumber = /^(?:\+\d+|0\d+|\d{16,})$/
 
 export function parseYaml(text: string, file: string): Source {
   const document = parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' })
-  const faults: Fault[] = [...document.errors, ...document.warnings].map(({ code, pos }) => ({
-    line: lineAt(text, pos[0]),
-    message: `not valid YAML: ${explanations[code] ?? otherwise}`,
-  }))
+  const faults: Fault[] = [...document.errors, ...document.warnings].map(({ code, pos }) => {
+    const line = lineAt(text, pos[0])
+    return { line, message: `not valid YAML: ${pasteFault(text, line) ?? explanations[code] ?? otherwise}` }
+  })
+  // One tab upsets the lines around it too, so only the cause is reported.
+  const tabs = document.errors.filter(({ code }) => code === 'TAB_AS_INDENT')
+  const tabbed = tabs.map(({ pos }) => ({ line: lineAt(text, pos[0]), message: tabFault }))
+  if (tabbed.length > 0) throw unreadable(file, ...tabbed)
 
   visit(document, {
     Scalar(_, scalar) {
