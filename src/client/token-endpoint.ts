@@ -13,20 +13,14 @@ interface TokenEndpointOptions extends AuthorityOptions {
   readonly clientSecret: string
 }
 
-type Parameters = Readonly<Record<string, string>>
+type Fields = Readonly<Record<string, string>>
 
 /** RFC 6749 §3.2: trades a grant for a token, as one client. Rejects with a `ClientError`. */
-export function tokenEndpoint(options: TokenEndpointOptions): (grant: Parameters) => Promise<Token> {
-  const discover = createDiscovery(options)
+export function tokenEndpoint(options: TokenEndpointOptions): (grant: Fields) => Promise<Token> {
+  const withMetadata = createDiscovery(options)
   return async (grant) => {
     try {
-      const metadata = await discover()
-      const url = metadata.endpoint('token_endpoint')
-      const { headers, parameters } = authenticate(options, metadata)
-      const form = new URLSearchParams({ ...grant, ...parameters })
-      const answer = await fetchJson(url, { timeoutMs: options.timeoutMs, headers, form })
-      throwIfRefused(url, answer, options)
-      return readToken(url, requireDocument(url, answer))
+      return await withMetadata((metadata) => requestToken(grant, metadata, options))
     } catch (error) {
       if (!(error instanceof FetchFailure)) throw error
       throw new ClientError(error.code, `No token: ${error.message}`, { source: 'authority' })
@@ -34,11 +28,24 @@ export function tokenEndpoint(options: TokenEndpointOptions): (grant: Parameters
   }
 }
 
+async function requestToken(
+  grant: Fields,
+  metadata: Metadata,
+  options: TokenEndpointOptions,
+): Promise<Token> {
+  const url = metadata.endpoint('token_endpoint')
+  const { headers, parameters } = authenticate(options, metadata)
+  const form = new URLSearchParams({ ...grant, ...parameters })
+  const answer = await fetchJson(url, { timeoutMs: options.timeoutMs, headers, form })
+  throwIfRefused(url, answer, options)
+  return readToken(url, requireDocument(url, answer))
+}
+
 /** RFC 6749 §2.3.1: Basic, with each half form-encoded, unless the server takes secrets only in the body. */
 function authenticate(
   { clientId, clientSecret }: TokenEndpointOptions,
   { document }: Metadata,
-): { headers: Parameters; parameters: Parameters } {
+): { headers: Fields; parameters: Fields } {
   const listed = document.token_endpoint_auth_methods_supported
   const methods: unknown[] = Array.isArray(listed) ? listed : []
   if (methods.includes('client_secret_post') && !methods.includes('client_secret_basic')) {

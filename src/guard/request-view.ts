@@ -1,7 +1,7 @@
 /// <reference types="node" preserve="true" />
 import type { X509Certificate } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
-import type { TLSSocket } from 'node:tls'
+import { TLSSocket } from 'node:tls'
 
 /** What a Fetch `Request` does not say about its connection. */
 export interface Connection {
@@ -47,8 +47,8 @@ export class NodeRequestView implements RequestView {
   }
 
   get certificate(): X509Certificate | undefined {
-    const socket: Partial<TLSSocket> = this.#request.socket
-    return socket.getPeerX509Certificate?.()
+    const { socket } = this.#request
+    return socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined
   }
 }
 

@@ -20,20 +20,34 @@ export interface Metadata {
   endpoint(name: string): string
 }
 
-/** OpenID Connect Discovery §4: an authority's metadata, fetched when first needed and again after an hour. */
-export function createDiscovery(options: AuthorityOptions): () => Promise<Metadata> {
-  let known: { metadata: Metadata; until: number } | undefined
-  const download = singleFlight(() => discover(options))
+/**
+ * OpenID Connect Discovery §4. The function that it returns runs `use` with the authority's metadata, which is
+ * fetched when first needed, after an hour, and after `use` has failed, since an endpoint may have moved.
+ */
+export function createDiscovery(
+  options: AuthorityOptions,
+): <T>(use: (metadata: Metadata) => Promise<T>) => Promise<T> {
+  let known: Metadata | undefined
+  let freshUntil = 0
 
-  return async () => {
-    if (known && options.clock() < known.until) return known.metadata
+  const download = singleFlight(async () => {
     try {
-      known = { metadata: await download(), until: options.clock() + MAX_AGE_MS }
+      known = await discover(options)
+      freshUntil = options.clock() + MAX_AGE_MS
     } catch (error) {
       // Endpoints seldom move, so the old ones are worth a try.
       if (!known) throw error
     }
-    return known.metadata
+    return known
+  })
+
+  return async (use) => {
+    try {
+      return await use(known && options.clock() < freshUntil ? known : await download())
+    } catch (error) {
+      if (error instanceof FetchFailure) freshUntil = 0
+      throw error
+    }
   }
 }
 

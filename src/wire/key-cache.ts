@@ -1,5 +1,5 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
-import { type AuthorityOptions, createDiscovery } from './discovery.js'
+import { type AuthorityOptions, createDiscovery, type Metadata } from './discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
 import { singleFlight } from './single-flight.js'
@@ -40,7 +40,7 @@ export interface KeyCache {
 /** Requests drive every download, so there is no timer to stop and an idle process asks for nothing. */
 export function createKeyCache(options: KeyCacheOptions): KeyCache {
   const { authority, clock, refreshSeconds, onFetch } = options
-  const metadata = createDiscovery(options)
+  const withMetadata = createDiscovery(options)
   const secondsSince = (time: number) => (clock() - time) / 1000
   let keys: KeySet | undefined
   let failure: Error | undefined
@@ -49,8 +49,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
 
   const refresh = singleFlight(async () => {
     try {
-      const { issuer, endpoint } = await metadata()
-      const fresh = await downloadKeys(issuer, endpoint('jwks_uri'), options)
+      const fresh = await withMetadata((metadata) => downloadKeys(metadata, options))
       if (fresh.source !== keys?.source) keys = fresh
       failure = undefined
     } catch (error) {
@@ -87,7 +86,8 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   return { current, lookFor }
 }
 
-async function downloadKeys(issuer: string, url: string, options: AuthorityOptions): Promise<KeySet> {
+async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOptions): Promise<KeySet> {
+  const url = endpoint('jwks_uri')
   const { timeoutMs, signal } = options
   const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
   if (!Array.isArray(keys) || !keys.every(isRecord)) {

@@ -1,0 +1,34 @@
+import { bearer, createGuard } from 'postern/guard'
+import { onTestFinished } from 'vitest'
+import { startStandInAuthority } from './stand-in-authority.js'
+
+/** A guard for the audience `products`, with its authority and all that it reports. */
+export async function guarded(options = {}, alg = 'ES256') {
+  const authority = await startStandInAuthority(alg)
+  const decisions = []
+  const fetches = []
+  const scheme = bearer({
+    authority: authority.url,
+    audience: 'products',
+    clock: authority.clock.now,
+    onFetch: (fetch) => fetches.push(fetch),
+    ...options,
+  })
+  const guard = createGuard({ schemes: [scheme], onDecision: (decision) => decisions.push(decision) })
+  onTestFinished(() => guard.close())
+
+  const check = (token, policy) => guard.check(requestWith(token && `Bearer ${token}`), policy)
+  return {
+    authority,
+    clock: authority.clock,
+    guard,
+    decisions,
+    fetches,
+    check,
+    status: async (token, policy) => (await check(token, policy)).response?.status ?? 200,
+    lastReason: () => decisions.at(-1).reasons.join('; '),
+  }
+}
+
+export const requestWith = (authorization) =>
+  new Request('http://127.0.0.1/products?q=1', { headers: authorization ? { authorization } : {} })
