@@ -49,7 +49,15 @@ async function sendOnce(
   const headers = new Headers(request.headers)
   for (const [name, value] of Object.entries(proof)) headers.set(name, value)
   try {
-    return await fetch(url, { ...init, method, headers, body, signal, redirect: 'manual', duplex: 'half' })
+    return await fetch(url, {
+      ...init,
+      method,
+      headers,
+      body,
+      signal,
+      redirect: 'manual',
+      ...{ duplex: 'half' },
+    })
   } catch (cause) {
     throw new ClientError('unreachable', `${describe(method, url)} failed: ${networkCause(cause)}`, { cause })
   }

@@ -1,0 +1,34 @@
+import type { Role } from '../config/accounts.js'
+import type { Claims, Json } from '../config/values.js'
+import type { User } from '../store/users.js'
+
+/** As IdentityServer4 shapes them: a type with one value is that value, and with several an array. */
+export function mergeClaims(...sets: readonly Claims[]): Claims {
+  const values = new Map<string, Set<Json>>()
+  for (const [type, value] of sets.flatMap((set) => Object.entries(set))) {
+    const added: readonly Json[] = Array.isArray(value) ? value : [value]
+    if (value !== null && added.length > 0) values.set(type, new Set([...(values.get(type) ?? []), ...added]))
+  }
+  return Object.fromEntries(
+    [...values].map(([type, [first = null, ...rest]]) => [type, rest.length > 0 ? [first, ...rest] : first]),
+  )
+}
+
+export const claimsWhere = (claims: Claims, keep: (type: string) => boolean): Claims =>
+  Object.fromEntries(Object.entries(claims).filter(([type]) => keep(type)))
+
+/** All that is known of a user, from the account and from their roles. */
+export function claimsOf(user: User, roles: readonly Role[]): Claims {
+  const account = {
+    name: user.username,
+    preferred_username: user.username,
+    ...user.claims,
+    ...(user.email && { email: user.email, email_verified: user.emailConfirmed }),
+  }
+  const fromRoles = roles.filter(({ name }) => user.roles.includes(name)).map(({ claims }) => claims)
+  return mergeClaims(account, { role: user.roles }, ...fromRoles)
+}
+
+/** Whether roles can bestow this type of claim, in which case a refresh must not repeat an old value. */
+export const comesFromRoles = (type: string, roles: readonly Role[]): boolean =>
+  type === 'role' || roles.some(({ claims }) => Object.hasOwn(claims, type))

@@ -1,0 +1,13 @@
+import { domainToASCII } from 'node:url'
+
+/**
+ * The one spelling under which a username or an email address is looked up and kept unique.
+ * It does not depend on the locale, and a domain's Unicode and `xn--` forms come out the same.
+ */
+export function normalizeName(name: string): string {
+  const folded = name.trim().normalize('NFC').toLowerCase()
+  const domainStart = folded.lastIndexOf('@') + 1
+  const domain = folded.slice(domainStart)
+  if (domainStart === 0 || !/^[\p{L}\p{M}\p{N}.-]+$/u.test(domain)) return folded
+  return folded.slice(0, domainStart) + (domainToASCII(domain) || domain)
+}

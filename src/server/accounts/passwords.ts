@@ -1,0 +1,41 @@
+import { randomUUID } from 'node:crypto'
+import { availableParallelism } from 'node:os'
+import { hash, verify } from '@node-rs/argon2'
+import { Unavailable } from '../unavailable.js'
+
+/** OWASP's minimum for Argon2id, which is the library's default variant: 19 MiB, two passes, one lane. */
+const cost = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
+
+export interface Passwords {
+  hash(password: string): Promise<string>
+  /** Takes as long where there is no hash, so that the time does not tell whether an account exists. */
+  verify(password: string, passwordHash: string | undefined): Promise<boolean>
+}
+
+export function createPasswords(mostWaiting: number): Passwords {
+  // Token signing shares the thread pool, so hashing leaves two of its threads alone.
+  const poolSize = Number(process.env.UV_THREADPOOL_SIZE) || 4
+  let freeThreads = Math.max(1, Math.min(availableParallelism(), poolSize - 2))
+  const waiting: (() => void)[] = []
+
+  async function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (freeThreads > 0) freeThreads--
+    else if (waiting.length < mostWaiting) await new Promise<void>((resolve) => waiting.push(resolve))
+    else throw new Unavailable(`${mostWaiting} password hashes are waiting (limits.waitingPasswordHashes)`)
+    try {
+      return await work()
+    } finally {
+      const next = waiting.shift()
+      if (next) next()
+      else freeThreads++
+    }
+  }
+
+  return {
+    hash: (password) => inTurn(() => hash(password, cost)),
+    verify: (password, passwordHash) =>
+      inTurn(() =>
+        passwordHash ? verify(passwordHash, password) : hash(randomUUID(), cost).then(() => false),
+      ),
+  }
+}

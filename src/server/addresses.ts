@@ -1,0 +1,57 @@
+/** Every route, below the issuer. */
+export const paths = {
+  discovery: '/.well-known/openid-configuration',
+  jwks: '/.well-known/openid-configuration/jwks',
+  authorize: '/connect/authorize',
+  authorizeCallback: '/connect/authorize/callback',
+  token: '/connect/token',
+  userinfo: '/connect/userinfo',
+  home: '/',
+  account: '/account',
+  login: '/account/login',
+  logout: '/account/logout',
+  stylesheet: '/assets/postern.css',
+  live: '/health/live',
+  ready: '/health/ready',
+} as const
+
+export type RouteName = keyof typeof paths
+
+/** All links come from the configured issuer, never from a request's `Host` or forwarded headers. */
+export interface Addresses {
+  readonly origin: string
+  /** The issuer's path, without a trailing slash. */
+  readonly base: string
+  readonly isSecure: boolean
+  /** From the root of the site. */
+  path(route: RouteName, query?: Query): string
+  url(route: RouteName, query?: Query): string
+}
+
+export type Query = Readonly<Record<string, string | number | undefined>>
+
+export function addressesOf(issuer: string): Addresses {
+  const { origin, pathname, protocol } = new URL(issuer)
+  const base = pathname.replace(/\/$/, '')
+  const path = (route: RouteName, query: Query = {}) => withQuery(base + paths[route], query)
+  return {
+    origin,
+    base,
+    isSecure: protocol === 'https:',
+    path,
+    url: (route, query) => origin + path(route, query),
+  }
+}
+
+export const givenEntries = (query: Query): [string, string][] =>
+  Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]))
+
+/** Spaces become %20, which every client reads; not all of them read "+" in a fragment. */
+export const encodeQuery = (query: Query): string =>
+  new URLSearchParams(givenEntries(query)).toString().replaceAll('+', '%20')
+
+/** Leaves `url` as it was written, its own query included (RFC 6749 §3.1.2). */
+export function withQuery(url: string, query: Query): string {
+  const added = encodeQuery(query)
+  return added ? `${url}${url.includes('?') ? '&' : '?'}${added}` : url
+}

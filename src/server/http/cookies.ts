@@ -1,0 +1,52 @@
+import { parse, type SerializeOptions, serialize } from 'cookie'
+import type { Addresses } from '../addresses.js'
+
+interface CookieKind extends Pick<SerializeOptions, 'httpOnly'> {
+  readonly name: string
+  /** Apps on other sites renew tokens and watch the session from frames, which get no Lax cookie. */
+  readonly reachesFrames: boolean
+}
+
+const kinds = {
+  session: { name: 'postern.session', httpOnly: true, reachesFrames: true },
+  form: { name: 'postern.form', httpOnly: true, reachesFrames: false },
+} satisfies Record<string, CookieKind>
+
+export type CookieName = keyof typeof kinds
+
+export interface CookieJar {
+  get(cookie: CookieName): string | undefined
+  /** Undefined deletes it. */
+  set(cookie: CookieName, value: string | undefined): void
+  /** The `Set-Cookie` values for what was set. */
+  changes(): string[]
+}
+
+/** The prefixes keep plain HTTP, and with `__Host-` a sibling domain too, from planting a cookie. */
+export const cookieName = ({ isSecure, base }: Addresses, cookie: CookieName): string =>
+  (isSecure ? (base ? '__Secure-' : '__Host-') : '') + kinds[cookie].name
+
+export function cookieJar(addresses: Addresses, header: string | undefined): CookieJar {
+  const values = parse(header ?? '')
+  const changes = new Map<CookieName, string>()
+  return {
+    get: (cookie) => values[cookieName(addresses, cookie)] || undefined,
+    set(cookie, value) {
+      const { httpOnly, reachesFrames } = kinds[cookie]
+      const name = cookieName(addresses, cookie)
+      values[name] = value
+      changes.set(
+        cookie,
+        serialize(name, value ?? '', {
+          path: addresses.base || '/',
+          httpOnly,
+          secure: addresses.isSecure,
+          // Browsers take SameSite=None only with Secure.
+          sameSite: reachesFrames && addresses.isSecure ? 'none' : 'lax',
+          ...(value === undefined && { maxAge: 0 }),
+        }),
+      )
+    },
+    changes: () => [...changes.values()],
+  }
+}

@@ -1,0 +1,27 @@
+import { isSameSecret } from '../keys/constant-time.js'
+import type { Needs } from '../services.js'
+import { newHandle } from '../store/handles.js'
+import type { CookieJar } from './cookies.js'
+import type { Incoming } from './route.js'
+
+/**
+ * A signed double-submit token. `sessionId` ties it to who is signed in; the sign-in form does without, so
+ * that it still works after another tab has signed in.
+ */
+export function formToken({ vault }: Needs<'vault'>, cookies: CookieJar, sessionId = ''): string {
+  const secret = cookies.get('form') ?? newHandle()
+  if (!cookies.get('form')) cookies.set('form', secret)
+  return vault.mac('form', `${sessionId}.${secret}`)
+}
+
+/** Both the browser's word on where the form came from and the token must hold. */
+export function isOwnForm(
+  { headers }: Incoming,
+  origin: string,
+  sent: string | undefined,
+  expected: string,
+): boolean {
+  const site = headers['sec-fetch-site']
+  const isSameOrigin = site ? site === 'same-origin' : (headers.origin ?? origin) === origin
+  return isSameOrigin && isSameSecret(sent ?? '', expected)
+}

@@ -1,0 +1,88 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Facts } from '../log.js'
+import type { Services } from '../services.js'
+import { Unavailable } from '../unavailable.js'
+import { badRequest, type Failure, failureFrom } from './failure.js'
+import type { Answer, Incoming, Route } from './route.js'
+
+/** One request's way through a route: the answer, or the failure, and one log line either way. */
+export function createExchange({ settings, addresses, changes, log }: Services) {
+  const everyAnswer = {
+    'x-content-type-options': 'nosniff',
+    ...(addresses.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
+  }
+
+  function send(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    { status, headers, body }: Answer,
+    facts: Facts,
+  ): void {
+    reply.code(status).headers(everyAnswer).header('x-request-id', request.id).headers(headers).send(body)
+    // The query is left out: it can hold a code or a token.
+    const path = request.routeOptions.url ?? request.url.split('?', 1)[0]?.slice(0, 200)
+    const line = {
+      requestId: request.id,
+      method: request.method,
+      path,
+      status,
+      address: request.ip,
+      ...facts,
+    }
+    const isProbe = path === addresses.path('live') || path === addresses.path('ready')
+    log[status >= 500 ? 'error' : isProbe ? 'debug' : 'info'](line, 'request')
+  }
+
+  function refuse(
+    route: Pick<Route, 'fail'>,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    failure: Failure,
+    facts?: Facts,
+  ) {
+    reply.headers(failure.headers)
+    send(request, reply, route.fail(failure, request.id), {
+      ...facts,
+      error: failure.code,
+      reason: failure.reason,
+    })
+  }
+
+  async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    if (!route.methods.some((method) => method === request.method)) {
+      const allow = route.methods.join(', ')
+      return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
+    }
+    const startedAt = performance.now()
+    const facts: Record<string, Facts[string]> = {}
+    try {
+      if (!route.outlivesDatabase && !(await changes.isCurrent())) {
+        throw new Unavailable('this node has not read the changes log for 10 s')
+      }
+      const answer = await route.handle(incomingFrom(request, (added) => Object.assign(facts, added)))
+      facts.ms = Math.round(performance.now() - startedAt)
+      send(request, reply, answer, facts)
+    } catch (error) {
+      refuse(route, request, reply, failureFrom(error, settings.limits.body), facts)
+    }
+  }
+
+  return { serve, refuse }
+}
+
+function incomingFrom(
+  { id, method, url, headers, body, ip }: FastifyRequest,
+  note: Incoming['note'],
+): Incoming {
+  const queryStart = url.indexOf('?') + 1
+  const query = queryStart ? url.slice(queryStart) : ''
+  return {
+    id,
+    method,
+    query,
+    headers,
+    body: Buffer.isBuffer(body) ? body.toString() : '',
+    address: ip ?? '',
+    note,
+  }
+}

@@ -1,0 +1,63 @@
+import { STATUS_CODES } from 'node:http'
+import { OAuthError } from '../protocol/errors.js'
+import { messageOf, Unavailable } from '../unavailable.js'
+import { type Answer, json, noCache } from './route.js'
+
+/** Anything that went wrong, with what the caller may be told apart from what only the operator may. */
+export interface Failure {
+  readonly status: number
+  readonly code: string
+  readonly description: string
+  readonly reason: string
+  readonly headers: Readonly<Record<string, string>>
+}
+
+export const badRequest = (status: number, description: string, headers = {}): Failure => ({
+  status,
+  code: 'invalid_request',
+  description,
+  reason: description,
+  headers,
+})
+
+export function failureFrom(error: unknown, bodyLimit: number): Failure {
+  const reason = messageOf(error)
+  if (error instanceof OAuthError) {
+    const { status, code, description, challenge } = error
+    return { status, code, description, reason, headers: challenge ? { 'www-authenticate': challenge } : {} }
+  }
+  if (error instanceof Unavailable) {
+    const description = 'the server cannot answer right now; try again shortly'
+    return {
+      status: 503,
+      code: 'temporarily_unavailable',
+      description,
+      reason,
+      headers: { 'retry-after': '5' },
+    }
+  }
+  // Fastify's own refusals, while it reads the request.
+  const { statusCode = 500 }: { statusCode?: number } = Object(error)
+  if (statusCode === 413) return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.body)`)
+  if (statusCode < 500) return badRequest(statusCode, 'the request cannot be read')
+  const stack = error instanceof Error ? (error.stack ?? reason) : reason
+  return {
+    status: 500,
+    code: 'server_error',
+    description: 'the server made a mistake',
+    reason: stack,
+    headers: {},
+  }
+}
+
+/** RFC 6749 §5.2. */
+export const asOAuthError = ({ status, code, description }: Failure): Answer =>
+  json(status, { error: code, error_description: description })
+
+/** RFC 9457. */
+export const asProblem = ({ status, description }: Failure, requestId: string): Answer =>
+  json(
+    status,
+    { title: STATUS_CODES[status], status, detail: description, requestId },
+    { ...noCache, 'content-type': 'application/problem+json' },
+  )

@@ -1,0 +1,18 @@
+import type { Settings } from '../config/schema.js'
+import { OAuthError } from '../protocol/errors.js'
+import { Params } from '../protocol/params.js'
+import type { Incoming } from './route.js'
+
+const isForm = /^application\/x-www-form-urlencoded\s*(?:;|$)/i
+
+export const queryOf = ({ query }: Incoming, { limits }: Settings) =>
+  new Params(new URLSearchParams(query), limits)
+
+export function formOf({ headers, body }: Incoming, { limits }: Settings): Params {
+  if (body !== '' && !isForm.test(headers['content-type'] ?? '')) {
+    throw new OAuthError('invalid_request', 'the body must be application/x-www-form-urlencoded', {
+      status: 415,
+    })
+  }
+  return new Params(new URLSearchParams(body), limits)
+}

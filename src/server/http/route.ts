@@ -1,0 +1,44 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Policy } from '../../policy/index.js'
+import type { RouteName } from '../addresses.js'
+import type { Facts } from '../log.js'
+import type { Failure } from './failure.js'
+
+export interface Incoming {
+  readonly id: string
+  readonly method: string
+  /** Without the "?". */
+  readonly query: string
+  readonly headers: IncomingHttpHeaders
+  readonly body: string
+  /** The caller's, as far as `trustProxy` lets a proxy vouch for it. */
+  readonly address: string
+  /** Adds to the request's log line. */
+  note(facts: Facts): void
+}
+
+export interface Answer {
+  readonly status: number
+  readonly headers: Readonly<Record<string, string | string[]>>
+  readonly body?: string
+}
+
+export interface Route {
+  readonly name: RouteName
+  readonly methods: readonly ('GET' | 'HEAD' | 'POST')[]
+  /** Who may call. `anyone` where the protocol has its own way of authenticating the caller. */
+  readonly policy: Policy
+  /** Answers even while this node cannot read the changes log. */
+  readonly outlivesDatabase?: boolean
+  handle(incoming: Incoming): Answer | Promise<Answer>
+  /** Puts a failure in the form that this route's callers read. */
+  fail(failure: Failure, requestId: string): Answer
+}
+
+export const noCache = { 'cache-control': 'no-store, no-cache, max-age=0', pragma: 'no-cache' }
+
+export const json = (status: number, value: unknown, headers: Answer['headers'] = noCache): Answer => ({
+  status,
+  headers: { 'content-type': 'application/json; charset=UTF-8', ...headers },
+  body: JSON.stringify(value),
+})

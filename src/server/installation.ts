@@ -1,0 +1,39 @@
+import type { Settings } from './config/schema.js'
+import { findMasterKey } from './keys/master-key.js'
+import { createKeyRotation } from './keys/rotation.js'
+import { createVault } from './keys/vault.js'
+import { SetupError } from './setup-error.js'
+import { loadRegistry } from './state/registry.js'
+import { openStore } from './store/index.js'
+
+export type Installation = Awaited<ReturnType<typeof openInstallation>>
+
+/** The stored state and the means to change it, which a running server and the command line share. */
+export async function openInstallation(settings: Settings) {
+  const clock = settings.clock ?? Date.now
+  const vault = createVault(findMasterKey(settings))
+  const store = await openStore({
+    database: settings.database,
+    masterKeyFingerprint: vault.fingerprint,
+    clock,
+  })
+  try {
+    let registry = await loadRegistry(settings, store)
+    if (registry.problems.length > 0) throw new SetupError(registry.problems.join('\n'))
+    const algorithmsInUse = () => registry.signingAlgorithms
+    return {
+      clock,
+      vault,
+      store,
+      keys: createKeyRotation({ store, vault, clock, signing: settings.signing, algorithmsInUse }),
+      registry: () => registry,
+      async reloadRegistry() {
+        registry = await loadRegistry(settings, store)
+        return registry
+      },
+    }
+  } catch (error) {
+    await store.close()
+    throw error
+  }
+}

@@ -1,0 +1,26 @@
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino'
+import type { Settings } from './config/schema.js'
+
+export type Log = Pick<Logger, 'debug' | 'info' | 'warn' | 'error'>
+
+/** What a request adds to its one log line. Never a secret, a token, or a name that could be a mistyped password. */
+export type Facts = Readonly<Record<string, string | number | undefined>>
+
+let standardOutput: ReturnType<typeof destination> | undefined
+
+export function createLog(settings: Settings['log']): Log {
+  return pino(
+    {
+      level: settings.level,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    settings.destination ?? sharedStandardOutput(),
+  )
+}
+
+/** Written off the event loop, and flushed at exit. If nothing reads it, lines are dropped rather than hoarded. */
+function sharedStandardOutput() {
+  standardOutput ??= destination({ sync: false, maxLength: 8 * 2 ** 20 })
+  return standardOutput
+}

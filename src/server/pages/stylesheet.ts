@@ -1,0 +1,78 @@
+import { hash } from 'node:crypto'
+
+export const stylesheet = `
+:root {
+  color-scheme: light dark;
+  --ground: #f3f4f1;
+  --card: #ffffff;
+  --text: #1c2421;
+  --soft: #56625d;
+  --rule: #dfe3df;
+  --edge: #84908b;
+  --accent: #23685a;
+  --on-accent: #ffffff;
+  --danger: #b3261e;
+  --danger-ground: #fcefed;
+}
+@media (prefers-color-scheme: dark) {
+  :root {
+    --ground: #111615;
+    --card: #1b2220;
+    --text: #e8edea;
+    --soft: #a3b0aa;
+    --rule: #2f3936;
+    --edge: #6d7a75;
+    --accent: #74cdb8;
+    --on-accent: #0c1f1a;
+    --danger: #ffa79e;
+    --danger-ground: #3a1f1c;
+  }
+}
+
+* { box-sizing: border-box; }
+body {
+  margin: 0;
+  padding: clamp(1rem, 12vh, 7rem) 1rem 2rem;
+  background: var(--ground);
+  color: var(--text);
+  font: 1rem/1.5 system-ui, -apple-system, "Segoe UI", Roboto, sans-serif;
+}
+main {
+  max-width: 26rem;
+  margin: 0 auto;
+  padding: clamp(1.25rem, 6vw, 2.25rem);
+  background: var(--card);
+  border: 1px solid var(--rule);
+  border-radius: 0.875rem;
+  box-shadow: 0 1px 2px #0000000d, 0 12px 32px #0000000f;
+  overflow-wrap: anywhere;
+}
+.mark { display: block; width: 2.75rem; margin: 0 0 0.5rem -0.6rem; fill: var(--accent); }
+.mark circle { fill: var(--card); }
+h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; letter-spacing: -0.01em; }
+h2, legend { margin: 1.75rem 0 0; padding: 0; font-size: 1rem; font-weight: 600; }
+.lead { margin: 0.375rem 0 0; color: var(--soft); }
+.lead strong { color: var(--text); font-weight: 600; }
+a { color: var(--accent); }
+code { font: 0.8125rem ui-monospace, Menlo, Consolas, monospace; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
+
+form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
+.field { display: grid; gap: 0.375rem; }
+.field label { font-size: 0.9375rem; font-weight: 500; }
+.field input, button { width: 100%; min-height: 2.75rem; border-radius: 0.5rem; font: inherit; }
+.field input { padding: 0 0.75rem; border: 1px solid var(--edge); background: none; color: inherit; }
+.field input:focus-visible { outline-offset: -1px; }
+.field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
+.error { margin: 0; color: var(--danger); font-size: 0.875rem; }
+.notice { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--danger-ground); color: var(--danger); }
+button { padding: 0 1rem; border: 1px solid transparent; background: var(--accent); color: var(--on-accent); font-weight: 600; cursor: pointer; }
+button:hover { filter: brightness(1.1); }
+button.quiet { border-color: var(--edge); background: none; color: inherit; }
+
+dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
+dt { color: var(--soft); }
+dd { margin: 0; }
+`
+
+export const stylesheetVersion = hash('sha256', stylesheet, 'hex').slice(0, 12)

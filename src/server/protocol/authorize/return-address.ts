@@ -1,0 +1,52 @@
+import { encodeQuery, givenEntries, type Query, withQuery } from '../../addresses.js'
+import type { Needs } from '../../services.js'
+import type { RegisteredClient } from '../../state/registry.js'
+import { invalidRequest, unauthorizedClient } from '../errors.js'
+import type { Entries, Params } from '../params.js'
+import { isRegisteredUri } from './redirect-uri.js'
+import { type ResponseMode, responseModeFor } from './response-types.js'
+
+/** A verified way back to a client. Until there is one, an error may only be shown (RFC 6749 §4.1.2.1). */
+export interface ReturnAddress {
+  readonly client: RegisteredClient
+  readonly redirectUri: string
+  readonly mode: ResponseMode
+  readonly state: string | undefined
+}
+
+/** Where the browser goes next. */
+export type Onward =
+  | { readonly kind: 'redirect'; readonly url: string }
+  | { readonly kind: 'form-post'; readonly url: string; readonly fields: Entries }
+
+export function namedClient({ registry }: Needs<'registry'>, params: Params): RegisteredClient {
+  const client = registry().clients.get(params.required('client_id'))
+  if (!client) throw unauthorizedClient('the client is unknown or disabled')
+  return client
+}
+
+export function readReturnAddress(services: Needs<'registry' | 'settings'>, params: Params): ReturnAddress {
+  const client = namedClient(services, params)
+  const redirectUri = params.required('redirect_uri')
+  if (!isRegisteredUri(client.redirectUris, redirectUri))
+    throw invalidRequest('redirect_uri is not registered for this client')
+  // A state that is too long is refused later, in an answer that cannot carry it.
+  const state = params
+    .entries()
+    .find(([name, value]) => name === 'state' && value.length <= services.settings.limits.state)?.[1]
+  return { client, redirectUri, mode: responseModeFor(params), state }
+}
+
+/** `iss` lets a client of several servers tell whose answer this is (RFC 9207). */
+export function backToClient(
+  { settings }: Needs<'settings'>,
+  { redirectUri, mode, state }: ReturnAddress,
+  answer: Query,
+): Onward {
+  const fields = { ...answer, state, iss: settings.issuer }
+  if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }
+  return {
+    kind: 'redirect',
+    url: mode === 'query' ? withQuery(redirectUri, fields) : `${redirectUri}#${encodeQuery(fields)}`,
+  }
+}

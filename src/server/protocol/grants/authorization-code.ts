@@ -1,0 +1,28 @@
+import { invalidGrant } from '../errors.js'
+import { requirePkceProof } from '../pkce.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requireGrantType, resumeGrant, sessionHasEnded } from './grant.js'
+
+/** RFC 6749 §4.1.3: trades a single-use code for tokens. */
+export const authorizationCode: Grant = async (request, services) => {
+  const { client, params } = request
+  const { codes, grants } = services.store
+  requireGrantType(client, 'authorization_code', 'hybrid')
+  const redirectUri = params.required('redirect_uri')
+  const verifier = params.optional('code_verifier')
+
+  const code = await codes.spend(params.required('code'), client.clientId)
+  if (code.state === 'unknown') throw invalidGrant('code unknown or expired')
+  if (code.state === 'replayed') {
+    // A second use means that the code leaked, so what the first use bought goes too (§4.1.2).
+    await grants.revoke(code.grantId)
+    throw invalidGrant('code replayed')
+  }
+  if (redirectUri !== code.request.redirectUri)
+    throw invalidGrant('redirect_uri differs from the authorize request')
+  requirePkceProof(code.request, verifier)
+  if (await sessionHasEnded(services, code.grant)) throw invalidGrant('the user has signed out')
+
+  const { nonce, stateHash } = code.request
+  return issueTokens(services, await resumeGrant(request, services, code.grant), { nonce, stateHash })
+}

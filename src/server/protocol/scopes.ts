@@ -1,0 +1,55 @@
+import type { Client } from '../config/client.js'
+import type { ApiResource, ApiScope, IdentityResource } from '../config/resources.js'
+import type { Registry } from '../state/registry.js'
+import { invalidScope, quoted } from './errors.js'
+
+export const offlineAccess = 'offline_access'
+
+/** Scope names, with what each stands for. */
+export interface Scopes {
+  readonly names: readonly string[]
+  readonly identity: readonly IdentityResource[]
+  readonly api: readonly ApiScope[]
+  /** The APIs that list any of them: a token's audiences. */
+  readonly resources: readonly ApiResource[]
+}
+
+function isAllowed(registry: Registry, client: Client, name: string): boolean {
+  if (name === offlineAccess) return client.allowOfflineAccess
+  return (
+    client.allowedScopes.includes(name) &&
+    (registry.apiScopes.has(name) || registry.identityResources.has(name))
+  )
+}
+
+/** Those of `names` that the client may have as things stand now. */
+export function allowedScopes(registry: Registry, client: Client, names: readonly string[]): Scopes {
+  const allowed = names.filter((name) => isAllowed(registry, client, name))
+  return {
+    names: allowed,
+    identity: allowed.flatMap((name) => registry.identityResources.get(name) ?? []),
+    api: allowed.flatMap((name) => registry.apiScopes.get(name) ?? []),
+    resources: [...registry.apiResources.values()].filter(({ scopes }) =>
+      scopes.some((name) => allowed.includes(name)),
+    ),
+  }
+}
+
+/** One bad scope fails the whole request. */
+export function requireScopes(registry: Registry, client: Client, names: readonly string[]): Scopes {
+  const refused = names.find((name) => !isAllowed(registry, client, name))
+  if (refused) throw invalidScope(`scope ${quoted(refused)} is unknown, or not allowed for this client`)
+  if (names.length === 0) throw invalidScope('there is no scope that this client could be granted')
+  return allowedScopes(registry, client, names)
+}
+
+/** For the token endpoint, where asking for nothing asks for each of `implied` that is allowed. */
+export function requestedOr(
+  registry: Registry,
+  client: Client,
+  requested: readonly string[],
+  implied: readonly string[],
+) {
+  const names = requested.length > 0 ? requested : implied.filter((name) => isAllowed(registry, client, name))
+  return requireScopes(registry, client, [...new Set(names)].sort())
+}

@@ -1,0 +1,41 @@
+import type { Client } from '../../config/client.js'
+import { halfHash } from '../../keys/algorithms.js'
+import { signJwt } from '../../keys/sign-jwt.js'
+import type { Needs } from '../../services.js'
+import { releasedClaims } from '../profile.js'
+import { commonAlgorithm, type Issuance, signInClaims, validity } from './issuance.js'
+
+/** What an id token is tied to. */
+export interface IdTokenTies {
+  readonly nonce?: string | undefined
+  readonly stateHash?: string | undefined
+  readonly accessToken?: string | undefined
+  readonly code?: string | undefined
+}
+
+export const idTokenAlgorithm = ({ registry, settings }: Needs<'registry' | 'settings'>, client: Client) =>
+  commonAlgorithm(registry().signingAlgorithms, [client.allowedIdentityTokenSigningAlgorithms]) ??
+  settings.signing.algorithm
+
+/** OIDC Core §2. Undefined unless `openid` was granted. */
+export async function createIdToken(
+  services: Needs<'settings' | 'keys' | 'registry' | 'clock'>,
+  { client, grant, scopes, user }: Issuance,
+  { nonce, stateHash, accessToken, code }: IdTokenTies,
+): Promise<string | undefined> {
+  if (!user || !grant.authentication || !scopes.names.includes('openid')) return undefined
+  const algorithm = idTokenAlgorithm(services, client)
+  // §5.4: a client that gets an access token asks userinfo instead.
+  const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
+  return signJwt(services.keys.signingKey(algorithm), 'JWT', {
+    iss: services.settings.issuer,
+    ...validity(services.clock(), client.identityTokenLifetime),
+    aud: client.clientId,
+    ...signInClaims(grant.authentication, grant.sessionId),
+    nonce,
+    at_hash: accessToken && halfHash(accessToken, algorithm),
+    c_hash: code && halfHash(code, algorithm),
+    s_hash: stateHash,
+    ...(carriesProfile && releasedClaims(services, { user, scopes, target: 'id_token' })),
+  })
+}

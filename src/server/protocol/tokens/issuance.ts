@@ -1,0 +1,53 @@
+import type { SigningAlgorithm } from '../../config/values.js'
+import type { RegisteredClient } from '../../state/registry.js'
+import type { StoredGrant } from '../../store/grants.js'
+import { newId } from '../../store/handles.js'
+import type { Authentication } from '../../store/sessions.js'
+import type { User } from '../../store/users.js'
+import type { Scopes } from '../scopes.js'
+
+/** What a set of tokens is made from. */
+export interface Issuance {
+  readonly client: RegisteredClient
+  readonly grant: StoredGrant
+  /** The grant's scopes, or some of them. */
+  readonly scopes: Scopes
+  readonly user?: User | undefined
+}
+
+export const newGrant = (
+  client: RegisteredClient,
+  scopes: Scopes,
+  more?: Partial<StoredGrant>,
+): StoredGrant => ({
+  id: newId(),
+  clientId: client.clientId,
+  clientVersion: client.version,
+  scopes: scopes.names,
+  ...more,
+})
+
+export const inSeconds = (milliseconds: number): number => Math.floor(milliseconds / 1000)
+
+export function validity(now: number, lifetime: number) {
+  const iat = inSeconds(now)
+  return { nbf: iat, iat, exp: iat + lifetime }
+}
+
+export const signInClaims = (
+  { userId, time, idp, amr, acr }: Authentication,
+  sessionId: string | undefined,
+) => ({
+  sub: userId,
+  auth_time: inSeconds(time),
+  idp,
+  amr,
+  acr,
+  sid: sessionId,
+})
+
+/** The first of `available`, whose first is the standard one, that every list allows. An empty list allows all. */
+export const commonAlgorithm = (
+  available: readonly SigningAlgorithm[],
+  lists: readonly (readonly SigningAlgorithm[])[],
+) => available.find((algorithm) => lists.every((list) => list.length === 0 || list.includes(algorithm)))

@@ -1,0 +1,29 @@
+import type { RevocationList } from '../wire/revocation-list.js'
+import type { Passwords } from './accounts/passwords.js'
+import type { SignInThrottle } from './accounts/throttle.js'
+import type { Addresses } from './addresses.js'
+import type { Settings } from './config/schema.js'
+import type { KeyRing } from './keys/key-ring.js'
+import type { Vault } from './keys/vault.js'
+import type { Log } from './log.js'
+import type { ChangeFollower } from './state/change-follower.js'
+import type { Registry } from './state/registry.js'
+import type { Store } from './store/index.js'
+
+/** What the rules work with. Each function asks for the part that it uses. */
+export interface Services {
+  readonly settings: Settings
+  readonly addresses: Addresses
+  readonly clock: () => number
+  readonly log: Log
+  readonly store: Store
+  readonly vault: Vault
+  readonly keys: KeyRing
+  readonly registry: () => Registry
+  readonly revocations: RevocationList
+  readonly changes: ChangeFollower
+  readonly passwords: Passwords
+  readonly throttle: SignInThrottle
+}
+
+export type Needs<Part extends keyof Services> = Pick<Services, Part>

@@ -1,0 +1,40 @@
+import type { Sql } from './sql.js'
+
+export interface ClientState {
+  readonly version: number
+  /** Whether the config file had the client, enabled, at the latest start of any node. */
+  readonly inConfig: boolean
+}
+
+/** A row outlives its client, so that one which comes back does not bring its old tokens with it. */
+export const clientStates = ({ db, atomically }: Sql) => ({
+  async all(): Promise<Map<string, ClientState>> {
+    const rows = await db.selectFrom('client_states').selectAll().execute()
+    return new Map(
+      rows.map((row) => [row.client_id, { version: row.version, inConfig: row.in_config === 1 }]),
+    )
+  },
+
+  addedToConfig: (clientId: string): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      await db
+        .insertInto('client_states')
+        .values({ client_id: clientId, version: 1, in_config: 1 })
+        .onConflict((conflict) => conflict.column('client_id').doUpdateSet({ in_config: 1 }))
+        .execute()
+      announce({ kind: 'registry' })
+    }),
+
+  /** Revokes all that the client was issued. */
+  removedFromConfig: (clientId: string): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      const { version } = await db
+        .updateTable('client_states')
+        .set((eb) => ({ in_config: 0, version: eb('version', '+', 1) }))
+        .where('client_id', '=', clientId)
+        .returning('version')
+        .executeTakeFirstOrThrow()
+      announce({ kind: 'client', id: clientId, version })
+      announce({ kind: 'registry' })
+    }),
+})

@@ -1,0 +1,72 @@
+import type { Claims } from '../config/values.js'
+import type { Authentication } from './sessions.js'
+import type { Sql } from './sql.js'
+import type { Tables } from './tables.js'
+
+/** What one client was allowed, on one occasion. Every token that descends from it carries its id. */
+export interface StoredGrant {
+  readonly id: string
+  readonly clientId: string
+  readonly clientVersion: number
+  readonly scopes: readonly string[]
+  readonly authentication?: Authentication | undefined
+  readonly sessionId?: string | undefined
+  /** Set with the first refresh token. */
+  readonly offline?: OfflineTerms | undefined
+}
+
+export interface OfflineTerms {
+  readonly since: number
+  /** The user's claims in the first access token, for clients that do not have them updated. */
+  readonly claims: Claims
+}
+
+export const grantFrom = (row: Pick<Tables['grants'], 'terms'>): StoredGrant => JSON.parse(row.terms)
+
+export const grants = ({ db, now, atomically }: Sql) => {
+  /** Never shortens: `expiresAt` is when the last thing that descends from the grant expires. */
+  const keptUntil = (id: string, expiresAt: number) =>
+    db
+      .updateTable('grants')
+      .set({ expires_at: expiresAt })
+      .where('id', '=', id)
+      .where('expires_at', '<', expiresAt)
+
+  return {
+    /** Adds the grant or replaces its terms. One that has been revoked stays so. */
+    async save(grant: StoredGrant, expiresAt: number): Promise<void> {
+      const terms = JSON.stringify(grant)
+      await db
+        .insertInto('grants')
+        .values({
+          id: grant.id,
+          client_id: grant.clientId,
+          user_id: grant.authentication?.userId ?? null,
+          terms,
+          revoked: 0,
+          created_at: now(),
+          expires_at: expiresAt,
+        })
+        .onConflict((conflict) => conflict.column('id').doUpdateSet({ terms }))
+        .execute()
+      await keptUntil(grant.id, expiresAt).execute()
+    },
+
+    async keepUntil(id: string, expiresAt: number): Promise<void> {
+      await keptUntil(id, expiresAt).execute()
+    },
+
+    /** Ends the grant's code and its refresh and access tokens. */
+    revoke: (id: string): Promise<void> =>
+      atomically(async ({ db, announce }) => {
+        const grant = await db
+          .updateTable('grants')
+          .set({ revoked: 1 })
+          .where('id', '=', id)
+          .where('revoked', '=', 0)
+          .returning('client_id')
+          .executeTakeFirst()
+        if (grant) announce({ kind: 'grant', id, clientId: grant.client_id })
+      }),
+  }
+}

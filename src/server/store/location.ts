@@ -1,0 +1,1 @@
+export const isPostgresUrl = (database: string): boolean => /^postgres(ql)?:\/\//i.test(database)

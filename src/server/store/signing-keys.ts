@@ -1,0 +1,64 @@
+import type { SigningAlgorithm } from '../config/values.js'
+import type { Sql } from './sql.js'
+
+export interface StoredKey {
+  readonly kid: string
+  readonly algorithm: SigningAlgorithm
+  readonly sealedPrivateKey: string
+  readonly createdAt: number
+  readonly signsFrom: number
+  /** Set once the key is retired. */
+  readonly publishedUntil: number | null
+}
+
+export const signingKeys = ({ db, atomically }: Sql) => ({
+  /** In the order in which they sign. */
+  async list(): Promise<StoredKey[]> {
+    const rows = await db
+      .selectFrom('signing_keys')
+      .selectAll()
+      .orderBy('signs_from')
+      .orderBy('kid')
+      .execute()
+    return rows.map((row) => ({
+      kid: row.kid,
+      algorithm: row.algorithm as SigningAlgorithm,
+      sealedPrivateKey: row.sealed_private_key,
+      createdAt: row.created_at,
+      signsFrom: row.signs_from,
+      publishedUntil: row.published_until,
+    }))
+  },
+
+  add: (key: StoredKey): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      await db
+        .insertInto('signing_keys')
+        .values({
+          kid: key.kid,
+          algorithm: key.algorithm,
+          sealed_private_key: key.sealedPrivateKey,
+          created_at: key.createdAt,
+          signs_from: key.signsFrom,
+          published_until: key.publishedUntil,
+        })
+        .execute()
+      announce({ kind: 'keys' })
+    }),
+
+  retire: (kid: string, publishedUntil: number): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      await db
+        .updateTable('signing_keys')
+        .set({ published_until: publishedUntil })
+        .where('kid', '=', kid)
+        .execute()
+      announce({ kind: 'keys' })
+    }),
+
+  remove: (kid: string): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      await db.deleteFrom('signing_keys').where('kid', '=', kid).execute()
+      announce({ kind: 'keys' })
+    }),
+})

@@ -1,0 +1,98 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs'
+import { dirname } from 'node:path'
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type Dialect,
+  type SqliteDatabase,
+  SqliteDialect,
+  SqliteDriver,
+} from 'kysely'
+import { LRUCache } from 'lru-cache'
+import { SetupError } from '../setup-error.js'
+import { messageOf } from '../unavailable.js'
+import { databaseFailure } from './sql.js'
+
+/** What `node:sqlite` and `better-sqlite3` have in common. */
+interface Connection {
+  exec(sql: string): unknown
+  prepare(sql: string): Statement
+  close(): unknown
+}
+interface Statement {
+  all(...parameters: unknown[]): unknown[]
+  run(...parameters: unknown[]): { changes: number | bigint; lastInsertRowid: number | bigint }
+}
+
+export async function sqliteDialect(file: string): Promise<Dialect> {
+  // SQLite gives its journal the mode of the database file, so both are kept from other users.
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
+  createIfMissing(file)
+  const connection = await connect(file)
+  try {
+    connection.exec(
+      'pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on',
+    )
+  } catch (error) {
+    connection.close()
+    throw error
+  }
+  const config = { database: forKysely(connection) }
+  return Object.assign(new SqliteDialect(config), { createDriver: () => new WriteLockingDriver(config) })
+}
+
+function createIfMissing(file: string): void {
+  try {
+    // Only a new file is touched: closing any descriptor of an open database would drop this process's locks.
+    closeSync(openSync(file, 'wx', 0o600))
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error
+  }
+}
+
+async function connect(file: string): Promise<Connection> {
+  const builtIn = process.getBuiltinModule('node:sqlite') as
+    | { DatabaseSync: new (file: string) => Connection }
+    | undefined
+  if (builtIn) return new builtIn.DatabaseSync(file)
+  try {
+    const { default: Database } = await import('better-sqlite3')
+    return new Database(file)
+  } catch (error) {
+    if (error instanceof Error && error.name === 'SqliteError') throw error
+    throw new SetupError(
+      `this Node has no built-in SQLite, and better-sqlite3 did not load (${messageOf(error).split('\n')[0]}). ` +
+        'Use Node 22.13 or later, or run "npm install better-sqlite3@12" with its install script allowed.',
+    )
+  }
+}
+
+/** Takes the write lock at once. A transaction that asked for it later could fail instead of waiting. */
+class WriteLockingDriver extends SqliteDriver {
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  }
+}
+
+function forKysely(connection: Connection): SqliteDatabase {
+  const statements = new LRUCache<string, Statement>({
+    max: 500,
+    memoMethod: (sql) => connection.prepare(sql),
+  })
+  const using = <Result>(sql: string, use: (statement: Statement) => Result): Result => {
+    try {
+      return use(statements.memo(sql))
+    } catch (error) {
+      throw databaseFailure(error)
+    }
+  }
+  return {
+    close: () => connection.close(),
+    prepare: (sql) => ({
+      reader: /^select\b|\breturning\b/.test(sql),
+      all: (parameters) => using(sql, (statement) => statement.all(...parameters)),
+      run: (parameters) => using(sql, (statement) => statement.run(...parameters)),
+      iterate: (parameters) => using(sql, (statement) => statement.all(...parameters)).values(),
+    }),
+  }
+}

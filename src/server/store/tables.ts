@@ -1,0 +1,56 @@
+// Both databases hold the same values: times as milliseconds since 1970, flags as 0 or 1, documents as JSON text.
+
+type Flag = 0 | 1
+
+export interface Tables {
+  migrations: { version: number; applied_at: number }
+  installation: { id: 1; master_key_fingerprint: string }
+  change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }
+  changes: { position: number; change: string; expires_at: number }
+  signing_keys: {
+    kid: string
+    algorithm: string
+    sealed_private_key: string
+    created_at: number
+    signs_from: number
+    published_until: number | null
+  }
+  definitions: { kind: string; name: string; document: string }
+  client_states: { client_id: string; version: number; in_config: Flag }
+  users: {
+    id: string
+    username: string
+    normalized_username: string
+    email: string | null
+    normalized_email: string | null
+    email_confirmed: Flag
+    password_hash: string | null
+    claims: string
+    disabled: Flag
+    version: number
+    failed_sign_ins: number
+    locked_until: number
+    created_at: number
+  }
+  user_roles: { user_id: string; role: string }
+  seeded_users: { normalized_username: string }
+  sessions: {
+    id: string
+    secret_hash: string
+    user_id: string
+    authentication: string
+    created_at: number
+    expires_at: number
+  }
+  grants: {
+    id: string
+    client_id: string
+    user_id: string | null
+    terms: string
+    revoked: Flag
+    created_at: number
+    expires_at: number
+  }
+  codes: { hash: string; grant_id: string; request: string; spent_at: number | null; expires_at: number }
+  refresh_tokens: { hash: string; grant_id: string; spent_at: number | null; expires_at: number }
+}
