@@ -4,7 +4,7 @@ import { Readable } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
 
 /** What Express and its like add to a request before handing it on. */
-interface HostRequest extends IncomingMessage {
+export interface HostRequest extends IncomingMessage {
   originalUrl?: string
   body?: unknown
 }

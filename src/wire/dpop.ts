@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto'
+import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from 'jose'
+
+/** For what clients sign: proofs, assertions and request objects. Never HMAC, and never "none". */
+export const clientAlgorithms = 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(
+  ' ',
+)
+
+/** How far a proof's `iat` may be from now, either way, in seconds. */
+const proofWindow = 60
+const longestProof = 8192
+
+export interface ProofRequest {
+  readonly method: string
+  /** As the caller addressed it. */
+  readonly url: string
+  /** Given where the proof accompanies one. */
+  readonly accessToken?: string | undefined
+  readonly now: number
+}
+
+export interface ValidProof {
+  readonly valid: true
+  /** RFC 7638: what `cnf.jkt` holds. */
+  readonly thumbprint: string
+  /** Of fixed length. Refusing it again until `expiresAt` is the receiver's job (§11.1). */
+  readonly id: string
+  readonly expiresAt: number
+}
+
+const sha256 = (text: string) => createHash('sha256').update(text).digest('base64url')
+
+function withoutQuery(url: unknown): string | undefined {
+  if (typeof url !== 'string' || !URL.canParse(url)) return undefined
+  const { protocol, host, pathname } = new URL(url)
+  return `${protocol}//${host}${pathname}`
+}
+
+/** RFC 9449 §4.3. A reason never repeats anything from the proof, so the caller may be told it. */
+export async function checkDpopProof(
+  proof: string,
+  { method, url, accessToken, now }: ProofRequest,
+): Promise<ValidProof | { readonly valid: false; readonly reason: string }> {
+  const invalid = (fault: string) => ({ valid: false, reason: `the DPoP proof ${fault}` }) as const
+  if (proof.length > longestProof) return invalid(`is longer than ${longestProof} characters`)
+
+  const options = {
+    typ: 'dpop+jwt',
+    algorithms: clientAlgorithms,
+    currentDate: new Date(now),
+    clockTolerance: proofWindow,
+  }
+  const verified = await jwtVerify(proof, EmbeddedJWK, options).catch(() => undefined)
+  const jwk = verified?.protectedHeader.jwk
+  const thumbprint = jwk && (await calculateJwkThumbprint(jwk).catch(() => undefined))
+  if (!verified || !thumbprint) return invalid('is not one dpop+jwt, signed by the public key in its header')
+
+  const { jti, htm, htu, iat, ath } = verified.payload
+  if (typeof jti !== 'string' || jti === '') return invalid('has no jti')
+  if (htm !== method) return invalid('is for another method')
+  const target = withoutQuery(htu)
+  if (target === undefined || target !== withoutQuery(url)) return invalid('is for another URL')
+  if (iat === undefined || Math.abs(now / 1000 - iat) >= proofWindow)
+    return invalid(`was not made within ${proofWindow} s of now`)
+  if (accessToken !== undefined && ath !== sha256(accessToken)) return invalid('is for another access token')
+  return {
+    valid: true,
+    thumbprint,
+    id: sha256(`${thumbprint} ${jti}`),
+    expiresAt: Math.ceil((iat + proofWindow) * 1000),
+  }
+}
