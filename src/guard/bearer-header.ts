@@ -15,6 +15,9 @@ export interface BearerSchemeOptions {
   /** Judges a token, which is of a sane length but may be any text. */
   readonly verify: (token: string, request: RequestView) => Awaitable<Exclude<Authentication, Absent>>
   readonly maxTokenLength?: number | undefined
+  /** The API's public URL. Its origin is what a DPoP proof must name. */
+  readonly baseUrl?: string | undefined
+  readonly clock?: (() => number) | undefined
 }
 
 /**
