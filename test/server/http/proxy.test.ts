@@ -1,0 +1,91 @@
+import { once } from 'node:events'
+import { get } from 'node:http'
+import { json } from 'node:stream/consumers'
+import { decodeJwt } from 'jose'
+import { describe, expect, test } from 'vitest'
+import { answerIn, authorizeRequest, redeem } from '../../support/oauth.js'
+import { password, startServer } from '../../support/server.js'
+import { userAgent } from '../../support/user-agent.js'
+
+describe('behind a proxy that ends TLS, with a path in the issuer', () => {
+  const issuer = 'https://example.com/auth'
+  const start = () => startServer({ issuer, trustProxy: ['127.0.0.1'] }, { path: '/auth' })
+
+  test('discovery lists only public addresses, whatever the request says about itself', async () => {
+    const server = await start()
+    const headers = {
+      host: 'internal:8080',
+      'x-forwarded-host': 'other.example',
+      'x-forwarded-proto': 'http',
+    }
+    const [response] = await once(
+      get(`${server.url}/.well-known/openid-configuration`, { headers }),
+      'response',
+    )
+    const document = await json(response)
+    const addresses = Object.entries(document).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name))
+    expect(document.issuer).toBe(issuer)
+    expect(addresses.length).toBeGreaterThanOrEqual(4)
+    for (const [, address] of addresses) expect(address).toMatch(/^https:\/\/example\.com\/auth\/[^/]/)
+  })
+
+  test('nothing is served outside the path', async () => {
+    const { origin } = new URL((await start()).url)
+    for (const path of ['/.well-known/openid-configuration', '/account/login', '/authx/account/login']) {
+      expect((await fetch(origin + path)).status).toBe(404)
+    }
+  })
+
+  test('a whole sign-in stays on the public address, with secure cookies for that path', async () => {
+    const server = await start()
+    const browser = userAgent(server)
+    const cookies = []
+    /** What the proxy does with an address that the browser was given. */
+    function inward(address) {
+      const { href } = new URL(address, issuer)
+      expect(href).toMatch(/^https:\/\/example\.com\/auth\//)
+      return href.replace(issuer, server.url)
+    }
+    async function visit(address, init) {
+      const page = await browser.open(inward(address), init)
+      cookies.push(...page.headers.getSetCookie())
+      return page.location && !page.location.startsWith('https://app.example/') ? visit(page.location) : page
+    }
+
+    const request = authorizeRequest({ url: issuer })
+    const login = await visit(request.url)
+    const [, stylesheet] = /<link[^>]*href="([^"]*\.css[^"]*)"/.exec(login.text)
+    expect((await visit(stylesheet)).status).toBe(200)
+
+    const [{ action, fields }] = login.forms
+    const body = new URLSearchParams({ ...Object.fromEntries(fields), username: 'ada', password })
+    const answer = answerIn(
+      await visit(action, { method: 'POST', body, headers: { origin: 'https://example.com' } }),
+    )
+    expect(answer.iss).toBe(issuer)
+    expect(decodeJwt((await redeem(server, { ...answer, request })).id_token).iss).toBe(issuer)
+
+    expect(cookies.length).toBeGreaterThanOrEqual(2)
+    for (const cookie of cookies)
+      expect(cookie.split('; ')).toEqual(expect.arrayContaining(['Path=/auth', 'Secure']))
+  })
+})
+
+describe("the caller's address", () => {
+  test.each([
+    ['is the peer when no proxy is trusted', [], '203.0.113.7', '127.0.0.1'],
+    ['is the peer when that is not the trusted proxy', ['10.0.0.0/8'], '203.0.113.7', '127.0.0.1'],
+    ['is what a trusted proxy says', ['127.0.0.0/8'], '203.0.113.7', '203.0.113.7'],
+    ['is not what the caller told the proxy', ['127.0.0.1'], '198.51.100.1, 203.0.113.7', '203.0.113.7'],
+    [
+      'is found past several trusted proxies',
+      ['127.0.0.1', '10.0.0.0/8'],
+      '203.0.113.7, 10.1.1.1',
+      '203.0.113.7',
+    ],
+  ])('%s', async (_, trustProxy, forwarded, address) => {
+    const server = await startServer({ trustProxy, users: [] })
+    await fetch(`${server.url}/health/live`, { headers: { 'x-forwarded-for': forwarded } })
+    expect(server.logs.findLast(({ msg }) => msg === 'request')).toMatchObject({ address })
+  })
+})
