@@ -1,5 +1,6 @@
 export type { KeyFetch } from '../wire/key-cache.js'
 export { type CheckResult, createGuard, type Guard, type GuardOptions } from './guard.js'
+export type { ReplayStore } from './replay-store.js'
 export type { Connection } from './request-view.js'
 export type { Scheme } from './scheme.js'
 export { type BearerOptions, bearer } from './schemes/bearer.js'

@@ -15,14 +15,16 @@ export interface RequestView extends Connection {
   readonly method: string
   /** The path and query as they were sent: not decoded, and with any prefix that the app is mounted at. */
   readonly url: string
+  /** By the connection and the Host header, which is the caller's own text. */
+  readonly origin: string | undefined
   /** `name` is in lower case. */
   header(name: string): string | undefined
 }
 
 export function viewOfFetch(request: Request, { remoteAddress, certificate }: Connection): RequestView {
-  const { pathname, search } = new URL(request.url)
+  const { origin, pathname, search } = new URL(request.url)
   const header = (name: string) => request.headers.get(name) ?? undefined
-  return { method: request.method, url: pathname + search, header, remoteAddress, certificate }
+  return { method: request.method, url: pathname + search, origin, header, remoteAddress, certificate }
 }
 
 /** A class, so that the getters, which most schemes never read, cost a request nothing. */
@@ -40,6 +42,11 @@ export class NodeRequestView implements RequestView {
   header(name: string): string | undefined {
     const value = this.#request.headers[name]
     return Array.isArray(value) ? value.join(', ') : value
+  }
+
+  get origin(): string | undefined {
+    const host = this.header(':authority') ?? this.header('host')
+    return host && `${this.#request.socket instanceof TLSSocket ? 'https' : 'http'}://${host}`
   }
 
   get remoteAddress(): string | undefined {

@@ -30,10 +30,16 @@ export interface ValidProof {
 
 const sha256 = (text: string) => createHash('sha256').update(text).digest('base64url')
 
+/** RFC 3986 §6.2.2: "%7e" is "~" and "%2f" is "%2F", but that is not "/". */
+function normalizeEscape(escaped: string): string {
+  const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16))
+  return /[\w.~-]/.test(character) ? character : escaped.toUpperCase()
+}
+
 function withoutQuery(url: unknown): string | undefined {
   if (typeof url !== 'string' || !URL.canParse(url)) return undefined
   const { protocol, host, pathname } = new URL(url)
-  return `${protocol}//${host}${pathname}`
+  return `${protocol}//${host}${pathname.replace(/%[\da-f]{2}/gi, normalizeEscape)}`
 }
 
 /** RFC 9449 §4.3. A reason never repeats anything from the proof, so the caller may be told it. */

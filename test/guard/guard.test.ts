@@ -4,6 +4,7 @@ import { anyone, check as custom, owner, role, scope } from 'postern/policy'
 import { expect, test } from 'vitest'
 import { guarded, requestWith } from '../support/guarded.js'
 import { faults } from '../support/stand-in-authority.js'
+import { ALGS } from './proofs.js'
 
 test('a known caller who lacks a scope gets 403 insufficient_scope', async () => {
   const { authority, check } = await guarded()
@@ -82,7 +83,9 @@ test('a missing credential goes on to the next scheme, and a wrong one does not'
   const connection = { remoteAddress: '127.0.0.1' }
   expect((await guard.check(requestWith(), undefined, connection)).headers.get('x-seen')).toBe('127.0.0.1')
   expect((await guard.check(requestWith('Bearer x'), undefined, connection)).response.status).toBe(401)
-  expect((await guard.check(requestWith())).response.headers.get('www-authenticate')).toBe('Bearer, Office')
+  expect((await guard.check(requestWith())).response.headers.get('www-authenticate')).toBe(
+    `Bearer, DPoP ${ALGS}, Office`,
+  )
 })
 
 test('an observer that throws causes a warning, and changes no decision', async () => {

@@ -5,6 +5,7 @@ import {
   callback,
   checkOptions,
   flag,
+  isRecord,
   listOf,
   milliseconds,
   type OptionRule,
@@ -16,6 +17,7 @@ import {
 import { secureBaseUrl } from '../../wire/secure-url.js'
 import { ALGORITHMS, readHeader, type TokenRules, verifyAccessToken } from '../access-token.js'
 import { bearerScheme, invalidToken } from '../bearer-header.js'
+import type { DpopOptions } from '../dpop-proof.js'
 import { observer } from '../observer.js'
 import type { Authenticated, Refused, Scheme, Unavailable } from '../scheme.js'
 import { createVerifiedTokens } from '../verified-tokens.js'
@@ -25,6 +27,9 @@ export interface BearerOptions {
   readonly authority: string
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience: string | readonly string[]
+  /** The API's public URL, whose origin a DPoP proof must name. Default: by the connection and `Host`. */
+  readonly baseUrl?: string | undefined
+  readonly dpop?: DpopOptions | undefined
   /** Narrows the default, which is every RS, PS and ES algorithm and EdDSA. HMAC is never accepted. */
   readonly algorithms?: readonly string[] | undefined
   /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
@@ -37,7 +42,7 @@ export interface BearerOptions {
   readonly cacheSize?: number | undefined
   /** In characters. Default: 16,384. */
   readonly maxTokenLength?: number | undefined
-  /** Permits an authority on plain http beyond loopback. */
+  /** Permits an authority or a `baseUrl` on plain http beyond loopback. */
   readonly allowHttp?: boolean | undefined
   /** Told of each attempt to fetch the keys, and why it failed. */
   readonly onFetch?: ((fetch: KeyFetch) => void) | undefined
@@ -50,8 +55,25 @@ const algorithm: OptionRule = {
   accepts: (value) => ALGORITHMS.some((name) => name === value),
 }
 
+const replayStore: OptionRule = {
+  expected: 'an object with the method add',
+  accepts: (value) => isRecord(value) && typeof value.add === 'function',
+}
+
+function checkDpopOptions(options: DpopOptions): void {
+  checkOptions('bearer: dpop', options, {
+    required: optional(flag),
+    maxProofs: optional(wholeNumber('proofs', 16, 10_000_000)),
+    replayStore: optional(replayStore),
+  })
+  if (options.replayStore && options.maxProofs) {
+    throw new TypeError('bearer: dpop: "maxProofs" has no effect beside "replayStore"')
+  }
+}
+
 /**
- * Accepts an authority's JWT access tokens, verified locally with the keys that it publishes.
+ * Accepts an authority's JWT access tokens, verified locally with the keys that it publishes. One that is
+ * bound to a DPoP key or a certificate is accepted only from its holder.
  *
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority: 'https://id.example.com', audience: 'products' })] })
@@ -60,6 +82,8 @@ export function bearer(options: BearerOptions): Scheme {
   checkOptions('bearer', options, {
     authority: secureBaseUrl(options?.allowHttp),
     audience: oneOrMany(text),
+    baseUrl: optional(secureBaseUrl(options?.allowHttp)),
+    dpop: optional({ expected: 'an object of options', accepts: isRecord }),
     algorithms: optional(listOf(algorithm)),
     clockTolerance: optional(wholeNumber('seconds', 0, 600)),
     keyRefreshSeconds: optional(wholeNumber('seconds', 1, 86_400)),
@@ -70,6 +94,7 @@ export function bearer(options: BearerOptions): Scheme {
     onFetch: optional(callback),
     clock: optional(callback),
   })
+  checkDpopOptions(options.dpop ?? {})
   const { clock = Date.now } = options
   const rules: TokenRules = {
     audiences: [options.audience].flat(),
@@ -103,9 +128,6 @@ export function bearer(options: BearerOptions): Scheme {
 
     const verified = await verifyAccessToken(token, keys, rules)
     if (verified.state === 'refused') return verified
-    // RFC 9449 §7.2, RFC 8705 §3: a bound token is worthless without proof of its key.
-    if (verified.claims.cnf !== undefined)
-      return invalidToken('token is bound to a key, of which no proof came')
 
     const principal = principalFrom(verified.claims, { scheme: 'bearer' })
     if (principal.kind === 'anonymous') return invalidToken('token names neither a user nor a client')
@@ -119,6 +141,9 @@ export function bearer(options: BearerOptions): Scheme {
     ...bearerScheme({
       verify: (token) => seen.recall(token, keyCache.current()) ?? verifyAfresh(token),
       maxTokenLength: options.maxTokenLength,
+      baseUrl: options.baseUrl,
+      dpop: options.dpop,
+      clock,
     }),
     close: () => closing.abort(new Error('the guard was closed')),
   }

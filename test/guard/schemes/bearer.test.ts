@@ -4,6 +4,7 @@ import { bearer } from 'postern/guard'
 import { describe, expect, test } from 'vitest'
 import { guarded, requestWith } from '../../support/guarded.js'
 import { signingKey } from '../../support/stand-in-authority.js'
+import { ALGS } from '../proofs.js'
 
 test.each(['RS256', 'PS256', 'ES256', 'EdDSA'])('a token signed with %s becomes a principal', async (alg) => {
   const { authority, check } = await guarded({}, alg)
@@ -44,7 +45,7 @@ test.each([
   const { authority, check, lastReason } = await guarded()
   const { response } = await check(await authority.sign(claims, header))
   expect(response.status).toBe(401)
-  expect(response.headers.get('www-authenticate')).toBe('Bearer error="invalid_token"')
+  expect(response.headers.get('www-authenticate')).toBe(`Bearer error="invalid_token", DPoP ${ALGS}`)
   expect(await response.json()).toEqual({
     type: 'about:blank',
     status: 401,
@@ -112,7 +113,10 @@ describe('the Authorization header', () => {
   ])('%s gets the challenge %s', async (header, challenge) => {
     const { guard } = await guarded()
     const { response } = await guard.check(requestWith(header))
-    expect([response.status, response.headers.get('www-authenticate')]).toEqual([401, challenge])
+    expect([response.status, response.headers.get('www-authenticate')]).toEqual([
+      401,
+      `${challenge}, DPoP ${ALGS}`,
+    ])
   })
 
   test('has a limit, which the reason names', async () => {
