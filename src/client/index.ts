@@ -1,3 +1,6 @@
+export type { AuthorizeOptions } from './authorize-options.js'
+export { type AuthorizeResult, parseAuthorizeResponse } from './authorize-response.js'
+export { buildAuthorizeUrl, type PendingAuthorization } from './authorize-url.js'
 export { ClientError, type ClientErrorCode } from './client-error.js'
 export { type CallOptions, type Client, type ClientOptions, createClient } from './create-client.js'
 export type { Credential } from './credential.js'

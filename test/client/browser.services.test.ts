@@ -1,0 +1,55 @@
+import { execFile } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { mkdtemp, rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import express from 'express'
+import { expect, onTestFinished, test } from 'vitest'
+import { launchChromium } from '../support/browser.js'
+import { serveOnLoopback } from '../support/loopback-server.js'
+
+const page = `<!doctype html>
+<script type="importmap">{ "imports": { "jose": "/jose/index.js" } }</script>
+<script type="module">
+  import { buildAuthorizeUrl, parseAuthorizeResponse } from '/client/index.js'
+  const pending = JSON.parse(sessionStorage.getItem('pending'))
+  if (pending) {
+    const output = document.body.appendChild(document.createElement('output'))
+    output.textContent = JSON.stringify({ pending, result: parseAuthorizeResponse(location.href, pending) })
+  } else {
+    const app = { clientId: 'spa', redirectUri: location.href, scope: 'openid', responseMode: 'fragment' }
+    const { url, pending } = await buildAuthorizeUrl({ authority: location.origin, ...app })
+    sessionStorage.setItem('pending', JSON.stringify(pending))
+    location.assign(url)
+  }
+</script>`
+
+test('the client loads in Chromium as it is, builds an authorize URL and reads the answer', async () => {
+  const built = await mkdtemp(join(tmpdir(), 'postern-client-'))
+  onTestFinished(() => rm(built, { recursive: true }))
+  const flags = '--ignoreConfig --noCheck --module nodenext --target es2023 --rootDir src'.split(' ')
+  await promisify(execFile)('node_modules/.bin/tsc', [...flags, '--outDir', built, 'src/client/index.ts'])
+
+  const origin = await serveOnLoopback(
+    express()
+      .use(express.static(built))
+      .use('/jose', express.static('node_modules/jose/dist/webapi'))
+      .get('/', (_req, res) => res.send(page))
+      .get('/.well-known/openid-configuration', (_req, res) =>
+        res.json({ issuer: origin, authorization_endpoint: `${origin}/authorize` }),
+      )
+      .get('/authorize', ({ query }, res) =>
+        res.redirect(`/#state=${query.state}&code=${query.code_challenge}`),
+      ),
+  )
+  const browser = await launchChromium()
+  onTestFinished(() => browser.close())
+  const tab = await browser.newPage()
+  await tab.goto(origin, { waitUntil: 'commit' })
+  const { pending, result } = JSON.parse(await tab.locator('output').textContent())
+  expect(result).toEqual({
+    ok: true,
+    code: createHash('sha256').update(pending.codeVerifier).digest('base64url'),
+  })
+})
