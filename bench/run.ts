@@ -1,0 +1,39 @@
+import { availableParallelism, cpus } from 'node:os'
+import { Command } from 'commander'
+import { comparisons } from './comparisons/index.js'
+import { BenchError } from './harness/bench-error.js'
+import { full, quick, type Row } from './harness/comparison.js'
+import { table } from './harness/table.js'
+import { inWorkspace } from './harness/workspace.js'
+
+const names = Object.keys(comparisons).join(', ')
+
+const program = new Command('npm run bench --')
+  .description('Measures postern beside its peers, on loopback')
+  .argument('[names...]', `the comparisons to run, by name or its beginning (default: all): ${names}`)
+  .option('--quick', 'a few short rounds: enough to see that it works, too few to quote')
+  .parse()
+
+function choose(wanted: readonly string[]) {
+  const all = Object.entries(comparisons)
+  const unknown = wanted.find((start) => !all.some(([name]) => name.startsWith(start)))
+  if (unknown) program.error(`No comparison is named "${unknown}". There are: ${names}`, { exitCode: 2 })
+  return all.filter(([name]) => wanted.length === 0 || wanted.some((start) => name.startsWith(start)))
+}
+
+try {
+  const effort = program.opts().quick ? quick : full
+  const rows: Row[] = []
+  for (const [name, compare] of choose(program.args)) {
+    console.error(`Measuring ${name}...`)
+    rows.push(...(await inWorkspace((workspace) => compare(workspace, effort))))
+  }
+  console.log(`\n${table(rows)}\n`)
+  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${process.platform} ${process.arch}`
+  console.log(`Node ${process.versions.node} on ${machine}. Medians of ${effort.rounds} rounds.`)
+  if (effort === quick) console.log('This was a quick run: do not quote it.')
+} catch (error) {
+  if (!(error instanceof BenchError)) throw error
+  console.error(error.message)
+  process.exitCode = 1
+}

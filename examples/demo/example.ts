@@ -1,0 +1,19 @@
+import type { RequestListener } from 'node:http'
+import type { Config } from 'postern'
+
+/** What the demo lends to an example. */
+export interface Stage {
+  /** The identity server's address. */
+  readonly authority: string
+  /** A random secret, made at the first start and the same ever after. */
+  secret(name: string): string
+  /** Serves an app on the next loopback port, and gives its address. */
+  serve(title: string, createApp: (baseUrl: string) => RequestListener): Promise<string>
+}
+
+/** Starts its apps, and says what the identity server must know about them. */
+export type Example = (stage: Stage) => Promise<{
+  readonly config: Pick<Config, 'apiScopes' | 'apiResources' | 'clients' | 'roles' | 'users'>
+  /** Runs once everything is up, and gives lines to print. */
+  tour(): Promise<string[]>
+}>

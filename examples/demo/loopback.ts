@@ -1,0 +1,32 @@
+import { once } from 'node:events'
+import { createServer, type RequestListener } from 'node:http'
+import { DemoError } from './demo-error.js'
+
+const host = '127.0.0.1'
+const advice = 'move the demo, as in: DEMO_PORT=7001 npm start'
+
+export const addressOf = (port: number) => `http://${host}:${port}`
+
+/** Serves `app` to this machine alone, and gives the function that stops it. */
+export async function listen(port: number, app?: RequestListener) {
+  if (!Number.isInteger(port) || port < 1 || port > 65_535) {
+    throw new DemoError('DEMO_PORT must be a port number, with room for a few more above it.')
+  }
+  const server = createServer(app).listen(port, host)
+  await once(server, 'listening').catch(({ code }: NodeJS.ErrnoException) => {
+    throw new DemoError(
+      code === 'EADDRINUSE'
+        ? `Port ${port} is already in use. Stop what holds it, or ${advice}`
+        : `Port ${port} cannot be opened (${code}). You can ${advice}`,
+    )
+  })
+  return async () => {
+    server.close().closeAllConnections()
+    await once(server, 'close')
+  }
+}
+
+export async function requireFreePort(port: number) {
+  const stop = await listen(port)
+  await stop()
+}
