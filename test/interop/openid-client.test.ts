@@ -3,6 +3,12 @@ import { expect, test } from 'vitest'
 import { orders, password, redirectUri, startServer, web } from '../support/server.js'
 import { userAgent } from '../support/user-agent.js'
 
+const methods = {
+  ClientSecretBasic: oidc.ClientSecretBasic,
+  ClientSecretPost: oidc.ClientSecretPost,
+  None: oidc.None,
+}
+
 const discover = (server, clientId, authentication) =>
   oidc.discovery(new URL(server.issuer), clientId, undefined, authentication, {
     execute: [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks],
@@ -13,7 +19,7 @@ test.each(['ClientSecretBasic', 'ClientSecretPost'])(
   async (method) => {
     const secret = 'k9+Zx:50% é'
     const server = await startServer({ clients: [{ ...orders, clientSecrets: [secret] }] })
-    const client = await discover(server, 'orders', oidc[method](secret))
+    const client = await discover(server, 'orders', methods[method](secret))
     expect(await oidc.clientCredentialsGrant(client, { scope: 'products.read' })).toMatchObject({
       token_type: 'bearer',
       scope: 'products.read',
@@ -31,7 +37,7 @@ test.each([
   async (algorithm, method, path) => {
     const clients = [{ ...web, requireClientSecret: method !== 'None' }]
     const server = await startServer({ signing: { algorithm }, clients }, { path })
-    const client = await discover(server, 'web', oidc[method]('web-secret'))
+    const client = await discover(server, 'web', methods[method]('web-secret'))
     const [pkceCodeVerifier, state, nonce] = [
       oidc.randomPKCECodeVerifier(),
       oidc.randomState(),

@@ -1,15 +1,12 @@
 import { AxeBuilder } from '@axe-core/playwright'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { authorizeRequest, redeem } from '../../support/oauth.js'
 import { password, startServer, web } from '../../support/server.js'
 
-let browser
-beforeAll(async () => {
-  browser = await launchChromium()
-})
-afterAll(() => browser?.close())
+const browser = await launchChromium()
+afterAll(() => browser.close())
 
 async function openSignIn(options) {
   const app = await serveOnLoopback((_request, response) => response.end('the app'))
