@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module'
+import { setFlagsFromString } from 'node:v8'
 import type { Command } from 'commander'
 import { type ConfigOption, configOption, settingsFrom } from './options.js'
 
@@ -6,15 +8,22 @@ export function addServe(program: Command) {
 }
 
 async function serve(options: ConfigOption) {
-  const settings = await settingsFrom(options)
-  const { createServer } = await import('../server/index.js')
-  const server = await createServer(settings)
+  // Under load V8 would grow its young generation by some 30 MB, though a request leaves almost nothing behind.
+  setFlagsFromString('--semi-space-growth-factor=1')
+  const { createServer } = await loadServer()
+  const server = await createServer(await settingsFrom(options))
   try {
     await Promise.all([stopSignal(), server.listen()])
   } finally {
     await server.close()
   }
 }
+
+/** Where Node can `require` modules, that reads their hundreds of files a fifth faster than `import`. */
+const loadServer = async (): Promise<typeof import('../server/index.js')> =>
+  process.features.require_module
+    ? createRequire(import.meta.url)('../server/index.js')
+    : import('../server/index.js')
 
 /** The handlers stay on: under npm one Ctrl-C arrives twice, and the second must not cut the shutdown short. */
 const stopSignal = () => new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))

@@ -1,15 +1,26 @@
+import type { Settings } from './config/schema.js'
+
 /** Every route, below the issuer. */
 export const paths = {
   discovery: '/.well-known/openid-configuration',
   jwks: '/.well-known/openid-configuration/jwks',
+  metadata: '/.well-known/oauth-authorization-server',
   authorize: '/connect/authorize',
   authorizeCallback: '/connect/authorize/callback',
   token: '/connect/token',
   userinfo: '/connect/userinfo',
+  introspection: '/connect/introspect',
+  revocation: '/connect/revocation',
+  deviceAuthorization: '/connect/deviceauthorization',
+  pushedAuthorization: '/connect/par',
+  endSession: '/connect/endsession',
+  checkSession: '/connect/checksession',
   home: '/',
   account: '/account',
   login: '/account/login',
   logout: '/account/logout',
+  consent: '/consent',
+  device: '/device',
   stylesheet: '/assets/postern.css',
   live: '/health/live',
   ready: '/health/ready',
@@ -26,20 +37,26 @@ export interface Addresses {
   /** From the root of the site. */
   path(route: RouteName, query?: Query): string
   url(route: RouteName, query?: Query): string
+  /** Where an endpoint is reached with a client certificate (RFC 8705 §5), if mutual TLS is on. */
+  mutualTlsUrl(route: RouteName): string | undefined
 }
 
 export type Query = Readonly<Record<string, string | number | undefined>>
 
-export function addressesOf(issuer: string): Addresses {
-  const { origin, pathname, protocol } = new URL(issuer)
+export function addressesOf({ issuer, mutualTls }: Pick<Settings, 'issuer' | 'mutualTls'>): Addresses {
+  const { origin, hostname, pathname, protocol } = new URL(issuer)
   const base = pathname.replace(/\/$/, '')
   const path = (route: RouteName, query: Query = {}) => withQuery(base + paths[route], query)
+  const mutualTlsOrigin =
+    mutualTls?.origin ?? (mutualTls?.port ? `https://${hostname}:${mutualTls.port}` : origin)
   return {
     origin,
     base,
     isSecure: protocol === 'https:',
     path,
     url: (route, query) => origin + path(route, query),
+    mutualTlsUrl: (route) =>
+      mutualTls && mutualTlsOrigin + base + paths[route].replace('/connect', '/connect/mtls'),
   }
 }
 

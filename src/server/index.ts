@@ -1,9 +1,14 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Guard } from '../guard/index.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema.js'
 import { createApp } from './http/app.js'
+import { createLocalGuard } from './local-guard.js'
 import { startNode } from './start.js'
 
+export { ConfigError } from './config/check.js'
+export type { ExtensionGrant, ProfileHook } from './config/hooks.js'
+export { loadConfig } from './config/load.js'
 export type { Config }
 
 export interface Server {
@@ -13,6 +18,8 @@ export interface Server {
   close(): Promise<void>
   /** Serves from inside another server. A path that is not postern's goes to `next`, if that is given. */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void
+  /** Protects the host's own routes with no network call. It takes tokens whose audience is the issuer. */
+  readonly guard: Guard
 }
 
 /**
@@ -32,6 +39,7 @@ export async function createServer(config: Config): Promise<Server> {
   return {
     listen: app.listen,
     handler: app.handler,
+    guard: createLocalGuard(node.services),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

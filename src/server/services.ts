@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto'
 import type { RevocationList } from '../wire/revocation-list.js'
 import type { Passwords } from './accounts/passwords.js'
 import type { SignInThrottle } from './accounts/throttle.js'
@@ -6,6 +7,7 @@ import type { Settings } from './config/schema.js'
 import type { KeyRing } from './keys/key-ring.js'
 import type { Vault } from './keys/vault.js'
 import type { Log } from './log.js'
+import type { BackChannel } from './protocol/logout/back-channel.js'
 import type { ChangeFollower } from './state/change-follower.js'
 import type { Registry } from './state/registry.js'
 import type { Store } from './store/index.js'
@@ -24,6 +26,9 @@ export interface Services {
   readonly changes: ChangeFollower
   readonly passwords: Passwords
   readonly throttle: SignInThrottle
+  readonly backChannel: BackChannel
+  /** Who may vouch for the name in a client certificate. */
+  readonly certificateAuthorities: readonly X509Certificate[]
 }
 
 export type Needs<Part extends keyof Services> = Pick<Services, Part>

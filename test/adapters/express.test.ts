@@ -33,7 +33,10 @@ test('a route that says nothing needs a caller, who is then req.principal', asyn
   const { authority, call } = await openAt()
   expect(await call('/')).toMatchObject({
     status: 401,
-    headers: { 'www-authenticate': 'Bearer', 'content-type': 'application/problem+json' },
+    headers: {
+      'www-authenticate': expect.stringMatching(/^Bearer, DPoP /),
+      'content-type': 'application/problem+json',
+    },
   })
   const { body } = await call('/', { token: await authority.sign() })
   expect(JSON.parse(body)).toMatchObject({ kind: 'service', clientId: 'orders' })
@@ -143,7 +146,10 @@ test('AccessDenied from enforce becomes a 401 or a 403', async () => {
   const { authority, call, statusOf } = await start((app, guard) => {
     app.use(protect(guard, { public: ['/order'] }), express.Router().get('/order', ownOrder))
   })
-  expect(await call('/order')).toMatchObject({ status: 401, headers: { 'www-authenticate': 'Bearer' } })
+  expect(await call('/order')).toMatchObject({
+    status: 401,
+    headers: { 'www-authenticate': expect.stringMatching(/^Bearer, DPoP /) },
+  })
   const refused = await call('/order', { token: await authority.sign({ sub: 'u2' }) })
   expect(JSON.parse(refused.body)).toMatchObject({ status: 403, title: 'Forbidden' })
   expect(await statusOf('/order', { token: await authority.sign({ sub: 'u1' }) })).toBe(200)

@@ -13,7 +13,7 @@ const attributesOf = (tag) =>
 function formsIn(html) {
   return [...html.matchAll(/(<form[^>]*>)(.*?)<\/form>/gs)].map(([, tag, inside]) => ({
     action: attributesOf(tag).action,
-    fields: [...inside.matchAll(/<input[^>]*>/g)]
+    fields: [...inside.matchAll(/<input(?:"[^"]*"|[^>"])*>/g)]
       .map(([input]) => attributesOf(input))
       .filter((input) => !('disabled' in input) && (input.type !== 'checkbox' || 'checked' in input))
       .map(({ name, value = '' }) => [name, value]),

@@ -15,19 +15,28 @@ export type PasswordCheck =
   | { readonly outcome: 'refused'; readonly reason: string; readonly userId?: string }
   | { readonly outcome: 'throttled' }
 
-export async function checkPassword(
-  {
-    settings,
-    store,
-    passwords,
-    throttle,
-    clock,
-  }: Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'clock'>,
-  { username, password, address }: Credentials,
-): Promise<PasswordCheck> {
-  const forgive = throttle.begin(address)
-  if (!forgive) return { outcome: 'throttled' }
+type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'clock'>
 
+export async function checkPassword(
+  services: Dependencies,
+  credentials: Credentials,
+): Promise<PasswordCheck> {
+  const forgive = services.throttle.begin(credentials.address)
+  if (!forgive) return { outcome: 'throttled' }
+  let check: PasswordCheck | undefined
+  try {
+    check = await judge(services, credentials)
+    return check
+  } finally {
+    // An outage is not the caller's failure either.
+    if (check?.outcome !== 'refused') forgive()
+  }
+}
+
+async function judge(
+  { settings, store, passwords, clock }: Dependencies,
+  { username, password }: Credentials,
+): Promise<PasswordCheck> {
   const user = await store.users.findByName(username)
   const matches = await passwords.verify(password, user?.passwordHash)
   if (!user) return { outcome: 'refused', reason: 'no such user' }
@@ -42,7 +51,6 @@ export async function checkPassword(
   if (!(await store.users.recordSignIn(user.id))) return refused('locked out')
   if (user.disabled) return refused('user disabled')
 
-  forgive()
   const authentication = {
     userId: user.id,
     userVersion: user.version,

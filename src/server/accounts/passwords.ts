@@ -6,6 +6,9 @@ import { Unavailable } from '../unavailable.js'
 /** OWASP's minimum for Argon2id, which is the library's default variant: 19 MiB, two passes, one lane. */
 const cost = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
 
+/** For an account that has no hash, or a damaged one. */
+const matchNothing = () => hash(randomUUID(), cost).then(() => false)
+
 export interface Passwords {
   hash(password: string): Promise<string>
   /** Takes as long where there is no hash, so that the time does not tell whether an account exists. */
@@ -35,7 +38,7 @@ export function createPasswords(mostWaiting: number): Passwords {
     hash: (password) => inTurn(() => hash(password, cost)),
     verify: (password, passwordHash) =>
       inTurn(() =>
-        passwordHash ? verify(passwordHash, password) : hash(randomUUID(), cost).then(() => false),
+        passwordHash ? verify(passwordHash, password).catch(() => matchNothing()) : matchNothing(),
       ),
   }
 }

@@ -1,5 +1,5 @@
 import type { Needs } from '../services.js'
-import type { Authentication, OpenedSession, Session } from '../store/sessions.js'
+import type { Authentication, EndedSession, OpenedSession, Session } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 
 export interface SignedIn {
@@ -21,16 +21,37 @@ export async function findSignedIn(services: Needs<'store'>, secret: string): Pr
 
 /** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
 export async function openSession(
-  { store, settings, clock }: Needs<'store' | 'settings' | 'clock'>,
+  services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'backChannel'>,
   authentication: Authentication,
   earlier: Session | undefined,
 ): Promise<OpenedSession> {
+  const { store, settings, clock } = services
   const expiresAt = clock() + settings.accounts.sessionLifetime * 1000
   if (earlier?.authentication.userId === authentication.userId) {
     const renewed = await store.sessions.renew(earlier.id, authentication, expiresAt)
     if (renewed) return renewed
   } else if (earlier) {
-    await store.sessions.end(earlier.id)
+    await closeSession(services, earlier.id)
   }
   return store.sessions.open(authentication, expiresAt)
+}
+
+/** Ends the session and its access tokens, and tells its apps by the back channel. */
+export async function closeSession(
+  { store, registry, backChannel }: Needs<'store' | 'registry' | 'backChannel'>,
+  sessionId: string,
+): Promise<EndedSession | undefined> {
+  const isListening = (clientId: string) =>
+    registry().clients.get(clientId)?.backChannelLogoutUri !== undefined
+  // In one transaction, so that no crash can end a session and lose its notices.
+  const ended = await store.atomically(async ({ sessions, logoutNotices }) => {
+    const session = await sessions.end(sessionId)
+    if (!session) return undefined
+    for (const clientId of session.clientIds.filter(isListening)) {
+      await logoutNotices.add({ clientId, userId: session.userId, sessionId })
+    }
+    return session
+  })
+  if (ended?.clientIds.some(isListening)) await backChannel.notify(sessionId)
+  return ended
 }

@@ -3,6 +3,7 @@ import { draftOf, withoutBlankSections } from './draft.js'
 import { ConfigError, type Problem } from './problem.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
+import { credentialProblems } from './rules/credentials.js'
 import { networkProblems } from './rules/network.js'
 import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
@@ -17,6 +18,7 @@ const rules = [
   storageProblems,
   resourceProblems,
   clientListProblems,
+  credentialProblems,
   userProblems,
   adminRoleProblems,
 ]
@@ -40,10 +42,11 @@ export function checkConfig(given: unknown): Settings {
 }
 
 function withAbsolutePaths(settings: Settings, folder: string): Settings {
-  const { database, tls } = settings
+  const { database, tls, mutualTls } = settings
   return {
     ...settings,
     database: isSqliteFile(database) ? resolve(folder, database) : database,
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
+    ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }
 }

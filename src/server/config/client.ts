@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { clientClaims } from './client-claims.js'
+import { grantType } from './grant-types.js'
 import { secretSchema } from './secret.js'
 import {
   exactName,
@@ -15,17 +16,7 @@ import {
   wholeNumber,
 } from './values.js'
 
-const shortGrantNames = new Map([
-  ['urn:ietf:params:oauth:grant-type:device_code', 'device_code'],
-  ['urn:ietf:params:oauth:grant-type:token-exchange', 'token_exchange'],
-])
-
 const refused = (why: string) => z.never(why).optional()
-
-/** The two standard grants that are named by a URN go by their short names. Any unknown name is an extension. */
-const grantType = text
-  .regex(/^\S*$/, 'must not hold spaces')
-  .transform((name) => shortGrantNames.get(name) ?? name)
 
 /** IdentityServer4's `Client`, in camelCase and with the defaults of its version 4. */
 export const clientSchema = z.strictObject({
@@ -43,12 +34,16 @@ export const clientSchema = z.strictObject({
   allowedGrantTypes: z.array(grantType).min(1, 'name at least one grant type'),
   allowedScopes: listOf(scopeName),
   allowedCorsOrigins: listOf(text),
+  requireDPoP: flag.default(false),
+  certificateBoundAccessTokens: flag.default(false),
+  tokenExchangeAudiences: listOf(text),
 
   redirectUris: listOf(text),
   requirePkce: flag.default(true),
   allowPlainTextPkce: flag.default(false),
   allowAccessTokensViaBrowser: flag.default(false),
   requireRequestObject: flag.default(false),
+  requirePushedAuthorization: flag.default(false),
   enableLocalLogin: flag.default(true),
   identityProviderRestrictions: listOf(text),
   userSsoLifetime: seconds.optional(),

@@ -1,15 +1,13 @@
 import { z } from 'zod'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
+import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
 import { gatewaySchema, mailSchema, providerSchema } from './integrations.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
 import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
 
 const day = 86_400
 const limit = (standard: number) => wholeNumber(1).default(standard)
-
-export const hook = <Hook>() =>
-  z.custom<Hook>((given) => typeof given === 'function', 'expected a function, so it can only be set in code')
 
 /** Where log lines go instead of standard output. */
 export interface LogDestination {
@@ -21,6 +19,19 @@ export const configSchema = z.strictObject({
   allowHttp: flag.default(false),
   listen: z.strictObject({ host: text.optional(), port: wholeNumber(0, 65_535).optional() }).prefault({}),
   tls: z.strictObject({ cert: text, key: text }).optional(),
+  mutualTls: z
+    .strictObject({
+      ca: text.optional(),
+      port: wholeNumber(1, 65_535).optional(),
+      header: text
+        .regex(/^[\w-]+$/, 'expected the name of a header')
+        .toLowerCase()
+        .optional(),
+      origin: text
+        .regex(/^https:\/\/[\w.:[\]-]+$/, 'expected an origin such as https://mtls.example.com')
+        .optional(),
+    })
+    .optional(),
   trustProxy: listOf(text),
   database: text.default('./data/postern.db'),
   masterKey: text.optional(),
@@ -76,6 +87,8 @@ export const configSchema = z.strictObject({
     })
     .prefault({}),
 
+  profile: hook<ProfileHook>().optional(),
+  grants: z.record(text, hook<ExtensionGrant>()).default({}),
   clock: hook<() => number>().optional(),
 })
 

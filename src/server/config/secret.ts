@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { certificate, publicJwk } from './public-key.js'
 import { instant, text } from './values.js'
 
 const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
@@ -6,6 +7,20 @@ const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
 const forms = {
   secret: z.string().min(1, 'must not be empty').optional(),
   hash: z.string().regex(sha256OrSha512, 'expected the base64 of a SHA-256 or SHA-512 hash').optional(),
+  // Keys that sign client assertions and request objects.
+  jwk: publicJwk.optional(),
+  certificate: certificate.optional(),
+  // Certificates for mutual TLS.
+  thumbprint: z
+    .string()
+    .transform((given) => given.replace(/[: ]/g, '').toUpperCase())
+    .pipe(
+      z
+        .string()
+        .regex(/^(?:[\dA-F]{40}|[\dA-F]{64})$/, "expected a certificate's SHA-256 or SHA-1 hash, in hex"),
+    )
+    .optional(),
+  subjectName: text.regex(/^[\w.]+=/, 'expected a name such as "CN=orders, O=Example"').optional(),
 }
 const formNames = Object.keys(forms) as (keyof typeof forms)[]
 

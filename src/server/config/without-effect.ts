@@ -1,3 +1,4 @@
+import { isExtensionGrant } from './grant-types.js'
 import type { Settings } from './schema.js'
 
 /** The keys that were given, and are valid, but that nothing acts on in this version. */
@@ -12,3 +13,11 @@ export function settingsWithoutEffect({ mail, providers, gateway, accounts }: Se
   }
   return Object.entries(given).flatMap(([key, value]) => (value === undefined ? [] : [key]))
 }
+
+/** Each grant type that a client names, but that is neither built in nor in `grants`. */
+export const grantsWithoutHandler = ({ clients, grants }: Settings) =>
+  clients.flatMap(({ clientId, allowedGrantTypes }) =>
+    allowedGrantTypes
+      .filter((grantType) => isExtensionGrant(grantType) && !Object.hasOwn(grants, grantType))
+      .map((grantType) => ({ clientId, grantType })),
+  )

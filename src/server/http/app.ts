@@ -3,7 +3,7 @@ import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import type { Services } from '../services.js'
 import { createExchange } from './exchange.js'
 import { asProblem, badRequest, failureFrom } from './failure.js'
-import { createListener, listenAddress, listenFailure } from './listener.js'
+import { createListeners } from './listeners.js'
 import { mountable } from './mount.js'
 import { allRoutes } from './routes/index.js'
 
@@ -15,14 +15,13 @@ const unused = () => () => {
 }
 
 export async function createApp(services: Services) {
-  const { settings, addresses, log } = services
+  const { settings, addresses } = services
   const { serve, refuse } = createExchange(services)
   const failureOf = (error: unknown) => failureFrom(error, settings.limits.body)
   const refuseUnrouted = (error: unknown, request: FastifyRequest, reply: FastifyReply) =>
     refuse({ fail: asProblem }, request, reply, failureOf(error))
 
   const app = fastify({
-    serverFactory: (handler) => createListener(settings, handler),
     routerOptions: { caseSensitive: false, ignoreTrailingSlash: true, querystringParser: () => ({}) },
     bodyLimit: settings.limits.body,
     trustProxy: settings.trustProxy.length > 0 && settings.trustProxy,
@@ -37,35 +36,30 @@ export async function createApp(services: Services) {
   app.setNotFoundHandler((request, reply) =>
     refuse({ fail: asProblem }, request, reply, badRequest(404, 'there is nothing at this address')),
   )
-  const handler = mountable(app, addresses.path('home'))
 
-  for (const route of allRoutes(services)) {
+  const routes = allRoutes(services).flatMap((route) =>
+    [addresses.path(route.name), route.alias ?? []].flat().map((path) => ({ path, route })),
+  )
+  for (const { path, route } of routes) {
     app.all(
-      addresses.path(route.name),
+      path,
       { errorHandler: (error, request, reply) => refuse(route, request, reply, failureOf(error)) },
       (request, reply) => void serve(route, request, reply),
     )
   }
+  // The front page is the host's own, if there is a host.
+  const mounted = mountable(
+    app,
+    routes.flatMap(({ path, route }) => (route.name === 'home' ? [] : path)),
+  )
   await app.ready()
+  const listeners = createListeners(services, app.routing)
 
   return {
-    handler,
-    async listen(): Promise<string> {
-      const address = listenAddress(settings)
-      const bound = await app.listen(address).catch((error) => {
-        throw listenFailure(error, address)
-      })
-      const url = settings.tls ? bound.replace(/^http:/, 'https:') : bound
-      log.info({ url, issuer: settings.issuer }, 'listening')
-      return url
-    },
+    handler: mounted.handler,
+    listen: listeners.listen,
     async close(): Promise<void> {
-      // A kept-alive connection falls idle only once its request is answered.
-      const sweep = setInterval(() => app.server.closeIdleConnections(), 20)
-      const deadline = setTimeout(() => app.server.closeAllConnections(), shutdownGrace)
-      await app.close()
-      clearInterval(sweep)
-      clearTimeout(deadline)
+      await Promise.all([listeners.drain(shutdownGrace), mounted.drain(shutdownGrace)])
     },
   }
 }

@@ -9,6 +9,8 @@ interface CookieKind extends Pick<SerializeOptions, 'httpOnly'> {
 
 const kinds = {
   session: { name: 'postern.session', httpOnly: true, reachesFrames: true },
+  // The session's id, which is in every token and opens nothing. The check-session frame reads it.
+  sessionId: { name: 'postern.sid', httpOnly: false, reachesFrames: true },
   form: { name: 'postern.form', httpOnly: true, reachesFrames: false },
 } satisfies Record<string, CookieKind>
 

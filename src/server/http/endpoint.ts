@@ -4,23 +4,46 @@ import { asOAuthError } from './failure.js'
 import { formOf } from './form.js'
 import { json, noCache, type Route } from './route.js'
 
-interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy'> {
-  /** The token endpoint's callers read no error unless its status is 400 (RFC 6749 §5.2). */
+export interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy' | 'cors'> {
+  /** Default: 200. */
+  readonly status?: number
+  /** Some callers read no error unless its status is 400 (RFC 6749 §5.2). */
   readonly refusesWith400?: boolean
   rule(call: Call, services: Services): Promise<object | undefined>
 }
 
 /** A route that takes a form and answers in JSON. Parameters in the query are never read. */
-export const endpoint = (services: Services, { rule, refusesWith400, ...route }: Endpoint): Route => ({
-  ...route,
-  async handle(incoming) {
-    const { headers, address, note } = incoming
-    const params = formOf(incoming, services.settings)
-    const result = await rule({ params, authorization: headers.authorization, address, note }, services)
-    return result ? json(200, result) : { status: 200, headers: noCache }
-  },
-  fail: (failure) =>
-    asOAuthError(
-      refusesWith400 && [405, 415].includes(failure.status) ? { ...failure, status: 400 } : failure,
-    ),
-})
+export function endpoint(
+  services: Services,
+  { rule, status = 200, refusesWith400, ...route }: Endpoint,
+): Route {
+  const { addresses, settings } = services
+  const aliasUrl = addresses.mutualTlsUrl(route.name)
+  const alias = aliasUrl === undefined ? undefined : new URL(aliasUrl)
+  const originFor = (path: string) =>
+    (alias?.pathname.toLowerCase() === path.toLowerCase() ? alias : addresses).origin
+
+  return {
+    ...route,
+    alias: alias?.pathname,
+    async handle(incoming) {
+      const { method, path, headers, certificate, address, note } = incoming
+      const call = {
+        method,
+        url: originFor(path) + path,
+        params: formOf(incoming, settings),
+        authorization: headers.authorization,
+        dpopProof: headers.dpop?.toString(),
+        certificate,
+        address,
+        note,
+      }
+      const result = await rule(call, services)
+      return result ? json(status, result) : { status, headers: noCache }
+    },
+    fail: (failure) =>
+      asOAuthError(
+        refusesWith400 && [405, 415].includes(failure.status) ? { ...failure, status: 400 } : failure,
+      ),
+  }
+}

@@ -1,16 +1,22 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../log.js'
 import type { Services } from '../services.js'
-import { Unavailable } from '../unavailable.js'
+
+import { clientCertificate } from './client-certificate.js'
+import { corsHeaders, isPreflight } from './cors.js'
 import { badRequest, type Failure, failureFrom } from './failure.js'
 import type { Answer, Incoming, Route } from './route.js'
 
 /** One request's way through a route: the answer, or the failure, and one log line either way. */
-export function createExchange({ settings, addresses, changes, log }: Services) {
+export function createExchange({ settings, addresses, changes, registry, log }: Services) {
+  const certificateOf = clientCertificate(settings)
   const everyAnswer = {
     'x-content-type-options': 'nosniff',
     ...(addresses.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
   }
+
+  const corsFor = ({ cors }: Pick<Route, 'cors'>, request: FastifyRequest) =>
+    cors ? corsHeaders(registry(), request) : {}
 
   function send(
     request: FastifyRequest,
@@ -34,13 +40,13 @@ export function createExchange({ settings, addresses, changes, log }: Services) 
   }
 
   function refuse(
-    route: Pick<Route, 'fail'>,
+    route: Pick<Route, 'fail' | 'cors'>,
     request: FastifyRequest,
     reply: FastifyReply,
     failure: Failure,
     facts?: Facts,
   ) {
-    reply.headers(failure.headers)
+    reply.headers(failure.headers).headers(corsFor(route, request))
     send(request, reply, route.fail(failure, request.id), {
       ...facts,
       error: failure.code,
@@ -49,6 +55,8 @@ export function createExchange({ settings, addresses, changes, log }: Services) 
   }
 
   async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    if (route.cors && isPreflight(request))
+      return send(request, reply, { status: 204, headers: corsFor(route, request) }, {})
     if (!route.methods.some((method) => method === request.method)) {
       const allow = route.methods.join(', ')
       return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
@@ -56,10 +64,9 @@ export function createExchange({ settings, addresses, changes, log }: Services) 
     const startedAt = performance.now()
     const facts: Record<string, Facts[string]> = {}
     try {
-      if (!route.outlivesDatabase && !(await changes.isCurrent())) {
-        throw new Unavailable('this node has not read the changes log for 10 s')
-      }
+      if (!route.outlivesDatabase) await changes.requireCurrent()
       const answer = await route.handle(incomingFrom(request, (added) => Object.assign(facts, added)))
+      reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
       send(request, reply, answer, facts)
     } catch (error) {
@@ -67,22 +74,21 @@ export function createExchange({ settings, addresses, changes, log }: Services) 
     }
   }
 
-  return { serve, refuse }
-}
-
-function incomingFrom(
-  { id, method, url, headers, body, ip }: FastifyRequest,
-  note: Incoming['note'],
-): Incoming {
-  const queryStart = url.indexOf('?') + 1
-  const query = queryStart ? url.slice(queryStart) : ''
-  return {
-    id,
-    method,
-    query,
-    headers,
-    body: Buffer.isBuffer(body) ? body.toString() : '',
-    address: ip ?? '',
-    note,
+  function incomingFrom(request: FastifyRequest, note: Incoming['note']): Incoming {
+    const { id, method, url, headers, body, ip } = request
+    const mark = url.includes('?') ? url.indexOf('?') : url.length
+    return {
+      id,
+      method,
+      path: url.slice(0, mark),
+      query: url.slice(mark + 1),
+      headers,
+      body: Buffer.isBuffer(body) ? body.toString() : '',
+      address: ip ?? '',
+      certificate: certificateOf(request.raw),
+      note,
+    }
   }
+
+  return { serve, refuse }
 }

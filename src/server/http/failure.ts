@@ -23,8 +23,8 @@ export const badRequest = (status: number, description: string, headers = {}): F
 export function failureFrom(error: unknown, bodyLimit: number): Failure {
   const reason = messageOf(error)
   if (error instanceof OAuthError) {
-    const { status, code, description, challenge } = error
-    return { status, code, description, reason, headers: challenge ? { 'www-authenticate': challenge } : {} }
+    const { status, code, description, headers } = error
+    return { status, code, description, reason, headers }
   }
   if (error instanceof Unavailable) {
     const description = 'the server cannot answer right now; try again shortly'

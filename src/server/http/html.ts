@@ -4,13 +4,22 @@ import type { Addresses } from '../addresses.js'
 import { documentOf, type Page } from '../pages/layout.js'
 import { type Answer, noCache } from './route.js'
 
-function contentSecurityPolicy({ script, formLeavesSite }: Page): string {
+/** A source expression cannot name an IPv6 address, so such a URL is allowed by its scheme. */
+function sourcesOf(urls: readonly string[] = []): string {
+  const sources = urls
+    .map((url) => new URL(url))
+    .map(({ origin, protocol }) => (/^https?:\/\/[\w.:-]+$/.test(origin) ? origin : protocol))
+  return [...new Set(sources)].join(' ')
+}
+
+function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedBy }: Page): string {
   return [
     "default-src 'none'",
     "style-src 'self'",
-    "img-src 'self' data:",
+    `img-src 'self' data: ${sourcesOf(images)}`.trim(),
     "base-uri 'none'",
-    "frame-ancestors 'none'",
+    framedBy !== 'anyone' && `frame-ancestors ${sourcesOf(framedBy) || "'none'"}`,
+    frames?.length && `frame-src ${sourcesOf(frames)}`,
     script && `script-src 'sha256-${hash('sha256', script, 'base64')}'`,
     // Chrome applies form-action to every redirect after a POST, the client's own included.
     !formLeavesSite && "form-action 'self'",
@@ -24,7 +33,7 @@ export const html = (addresses: Addresses, page: Page, status = 200): Answer => 
   headers: {
     'content-type': 'text/html; charset=utf-8',
     'content-security-policy': contentSecurityPolicy(page),
-    'x-frame-options': 'DENY',
+    ...(!page.framedBy && { 'x-frame-options': 'DENY' }),
     // With no-referrer, browsers would send "Origin: null" with our own forms.
     'referrer-policy': 'same-origin',
     ...noCache,

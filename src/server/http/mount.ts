@@ -1,3 +1,4 @@
+import { EventEmitter, once } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring'
 import { Readable } from 'node:stream'
@@ -9,19 +10,15 @@ export interface HostRequest extends IncomingMessage {
   body?: unknown
 }
 
-/** Makes `app` servable from inside another framework. Call it before the app is ready. */
-export function mountable(app: FastifyInstance, homePath: string) {
-  const handBack = new WeakMap<IncomingMessage, () => void>()
+/** As the router compares paths. */
+const comparable = (url: string) => url.replace(/\/?(?:\?.*)?$/s, '').toLowerCase()
 
-  app.addHook('onRequest', (request, reply, done) => {
-    const next = handBack.get(request.raw)
-    // The front page is the host's own, if there is a host.
-    if (next && (request.is404 || request.routeOptions.url === homePath)) {
-      reply.hijack()
-      next()
-    }
-    done()
-  })
+/** Makes `app` servable from inside another framework. Call it before the app is ready. */
+export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
+  const own = new Set(ownPaths.map(comparable))
+  const events = new EventEmitter()
+  let underWay = 0
+  let isClosing = false
 
   // A host's body parser may have drained the stream already, so the form is put together again.
   app.addHook('preParsing', (request, _reply, payload, done) => {
@@ -36,16 +33,29 @@ export function mountable(app: FastifyInstance, homePath: string) {
     )
   })
 
-  return (request: HostRequest, response: ServerResponse, next?: () => void): void => {
-    const { url } = request
+  function handler(request: HostRequest, response: ServerResponse, next?: () => void): void {
     // A host that mounts us under a path has cut that path off, but our routes include the issuer's.
-    request.url = request.originalUrl ?? url
-    if (next) {
-      handBack.set(request, () => {
-        request.url = url
-        next()
-      })
+    const url = request.originalUrl ?? request.url ?? ''
+    if (next && !own.has(comparable(url))) {
+      next()
+      return
     }
+    if (isClosing) {
+      response.writeHead(503, { 'retry-after': '5' }).end()
+      return
+    }
+    request.url = url
+    underWay++
+    response.once('close', () => --underWay === 0 && events.emit('idle'))
     app.routing(request, response)
+  }
+
+  return {
+    handler,
+    /** Turns newcomers away, and waits for the requests under way, for at most `grace` milliseconds. */
+    async drain(grace: number): Promise<void> {
+      isClosing = true
+      if (underWay > 0) await once(events, 'idle', { signal: AbortSignal.timeout(grace) }).catch(() => {})
+    },
   }
 }

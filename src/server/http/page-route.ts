@@ -7,7 +7,9 @@ import type { Page } from '../pages/layout.js'
 import type { Onward } from '../protocol/authorize/return-address.js'
 import { OAuthError } from '../protocol/errors.js'
 import type { Params } from '../protocol/params.js'
+import type { Visitor } from '../protocol/visitor.js'
 import type { Services } from '../services.js'
+import type { OpenedSession } from '../store/sessions.js'
 import { type CookieJar, cookieJar } from './cookies.js'
 import { formToken, isOwnForm } from './csrf.js'
 import { formOf, queryOf } from './form.js'
@@ -15,11 +17,12 @@ import { html, redirect } from './html.js'
 import type { Answer, Incoming, Route } from './route.js'
 
 /** A browser's request, and the ways of answering one. */
-export interface Visit extends Incoming {
+export interface Visit extends Incoming, Visitor {
   /** The form of a POST, otherwise the query. */
   readonly params: Params
   readonly cookies: CookieJar
-  readonly signedIn: SignedIn | undefined
+  /** Gives the browser a session, or with undefined takes it away. */
+  keepSession(session: OpenedSession | undefined): void
   /** The value for a form's `csrf` field. */
   formToken(): string
   show(page: Page, status?: number): Answer
@@ -69,13 +72,34 @@ export function pageRoute(services: Services, { acceptsAnyPost, handle, ...route
   }
 }
 
+/** As `pageRoute`, for a policy that no anonymous caller passes. */
+export const userPageRoute = (
+  services: Services,
+  route: Omit<PageRoute, 'handle'> & { handle(visit: Visit, signedIn: SignedIn): Answer | Promise<Answer> },
+): Route =>
+  pageRoute(services, {
+    ...route,
+    handle(visit) {
+      if (!visit.signedIn) throw forbidden('this page needs a signed-in user')
+      return route.handle(visit, visit.signedIn)
+    },
+  })
+
 async function visitFrom(services: Services, incoming: Incoming): Promise<Visit> {
   const { addresses, settings } = services
   const cookies = cookieJar(addresses, incoming.headers.cookie)
   const secret = cookies.get('session')
   const signedIn = secret ? await findSignedIn(services, secret) : undefined
+  // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
+  if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
+  const { origin = addresses.origin } = incoming.headers
   return {
     ...incoming,
+    mayHideSession: incoming.method === 'POST' && !secret && origin !== addresses.origin,
+    keepSession(session) {
+      cookies.set('session', session?.secret)
+      cookies.set('sessionId', session?.id)
+    },
     params: incoming.method === 'POST' ? formOf(incoming, settings) : queryOf(incoming, settings),
     cookies,
     signedIn,

@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Policy } from '../../policy/index.js'
 import type { RouteName } from '../addresses.js'
@@ -7,12 +8,15 @@ import type { Failure } from './failure.js'
 export interface Incoming {
   readonly id: string
   readonly method: string
+  /** As it was sent, in whatever letter case. */
+  readonly path: string
   /** Without the "?". */
   readonly query: string
   readonly headers: IncomingHttpHeaders
   readonly body: string
   /** The caller's, as far as `trustProxy` lets a proxy vouch for it. */
   readonly address: string
+  readonly certificate: X509Certificate | undefined
   /** Adds to the request's log line. */
   note(facts: Facts): void
 }
@@ -25,6 +29,10 @@ export interface Answer {
 
 export interface Route {
   readonly name: RouteName
+  /** From the root of the site, for a second address of the route. */
+  readonly alias?: string | undefined
+  /** Whether scripts of the clients' origins may call it. */
+  readonly cors?: boolean
   readonly methods: readonly ('GET' | 'HEAD' | 'POST')[]
   /** Who may call. `anyone` where the protocol has its own way of authenticating the caller. */
   readonly policy: Policy

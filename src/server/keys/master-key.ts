@@ -3,7 +3,7 @@ import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, statSync, writeF
 import { dirname } from 'node:path'
 import type { Settings } from '../config/schema.js'
 import { SetupError } from '../setup-error.js'
-import { isPostgresUrl } from '../store/location.js'
+import { inMemory, isPostgresUrl } from '../store/location.js'
 import { messageOf } from '../unavailable.js'
 
 const howToMake = 'Make one with: openssl rand -base64 32'
@@ -11,6 +11,7 @@ const howToMake = 'Make one with: openssl rand -base64 32'
 export function findMasterKey({ masterKey, database }: Pick<Settings, 'masterKey' | 'database'>): Buffer {
   if (masterKey) return decode(masterKey, 'masterKey')
   if (process.env.POSTERN_MASTER_KEY) return decode(process.env.POSTERN_MASTER_KEY, 'POSTERN_MASTER_KEY')
+  if (database === inMemory) return randomBytes(32)
   if (isPostgresUrl(database)) {
     throw new SetupError(`PostgreSQL needs POSTERN_MASTER_KEY, the same on every node. ${howToMake}`)
   }

@@ -1,7 +1,7 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto'
 
 /** Each purpose has a key of its own, so a value made for one is useless for another. */
-export type Purpose = 'signing-key' | 'form' | 'pending-authorization'
+export type Purpose = 'signing-key' | 'form' | 'pending-authorization' | 'pending-logout'
 
 /** Everything that is done with the master key. */
 export interface Vault {

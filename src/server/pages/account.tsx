@@ -1,15 +1,18 @@
 import type { Addresses } from '../addresses.js'
+import type { ConsentQuestion } from '../protocol/consent/decision.js'
 import type { User } from '../store/users.js'
 import { Form } from './fields.js'
 import type { Page } from './layout.js'
+import { scopeTexts } from './scope-texts.js'
 
 interface Account {
   readonly addresses: Addresses
   readonly user: User
+  readonly apps: readonly ConsentQuestion[]
   readonly csrf: string
 }
 
-export const accountPage = ({ addresses, user, csrf }: Account): Page => ({
+export const accountPage = ({ addresses, user, apps, csrf }: Account): Page => ({
   title: 'Your account',
   content: (
     <>
@@ -26,6 +29,27 @@ export const accountPage = ({ addresses, user, csrf }: Account): Page => ({
           Sign out
         </button>
       </Form>
+      <h2>Apps with access</h2>
+      {apps.length === 0 && <p class="lead">None.</p>}
+      <ul class="apps">
+        {apps.map(({ client: { clientId, clientName = clientId }, scopes }) => (
+          <li key={clientId}>
+            <span>
+              {clientName}
+              <small>
+                {scopeTexts(scopes)
+                  .map(({ label }) => label)
+                  .join(' · ')}
+              </small>
+            </span>
+            <Form action={addresses.path('account')} hidden={{ csrf, withdraw: clientId }}>
+              <button type="submit" class="quiet" aria-label={`Withdraw access from ${clientName}`}>
+                Withdraw
+              </button>
+            </Form>
+          </li>
+        ))}
+      </ul>
     </>
   ),
 })

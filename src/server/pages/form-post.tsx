@@ -6,6 +6,8 @@ import type { Page } from './layout.js'
 export const formPostPage = ({ url, fields }: { readonly url: string; readonly fields: Entries }): Page => ({
   title: 'Returning to the app',
   formLeavesSite: true,
+  // For silent renewal in a hidden frame.
+  framedBy: [url],
   script: 'document.forms[0].submit()',
   content: (
     <Form action={url} hidden={Object.fromEntries(fields)}>

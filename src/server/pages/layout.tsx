@@ -10,6 +10,11 @@ export interface Page {
   readonly script?: string
   /** Whether sending its form can end at a client. */
   readonly formLeavesSite?: boolean
+  /** The URLs of the images and frames that it loads from other sites. */
+  readonly images?: readonly string[]
+  readonly frames?: readonly string[]
+  /** By default nobody may frame it. */
+  readonly framedBy?: readonly string[] | 'anyone'
 }
 
 const door = 'M7 27V14a9 9 0 0 1 18 0v13z'

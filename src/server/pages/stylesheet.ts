@@ -73,6 +73,20 @@ button.quiet { border-color: var(--edge); background: none; color: inherit; }
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
 dt { color: var(--soft); }
 dd { margin: 0; }
+
+.logo { float: right; width: 2.75rem; height: 2.75rem; margin: -5.125rem 0 0; object-fit: contain; }
+fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
+legend { margin: 0 0 0.25rem; }
+.choice { display: grid; grid-template-columns: 1.25rem 1fr; gap: 0 0.75rem; align-items: start; }
+fieldset .choice { padding: 0.625rem 0; border-bottom: 1px solid var(--rule); }
+.choice input { width: 1.125rem; height: 1.125rem; margin: 0.1875rem 0 0; accent-color: var(--accent); }
+small { display: block; color: var(--soft); font-size: 0.875rem; }
+.buttons { display: grid; grid-template-columns: 1fr 1fr; gap: 0.75rem; }
+.user-code { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--ground); text-align: center; }
+.user-code code { display: block; font-size: 1.5rem; letter-spacing: 0.12em; }
+.apps { margin: 0; padding: 0; list-style: none; }
+.apps li { display: flex; gap: 1rem; align-items: center; justify-content: space-between; padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
+.apps form { flex: none; margin: 0; }
 `
 
 export const stylesheetVersion = hash('sha256', stylesheet, 'hex').slice(0, 12)

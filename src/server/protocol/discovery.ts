@@ -1,34 +1,72 @@
+import { clientAlgorithms } from '../../wire/dpop.js'
+import type { RouteName } from '../addresses.js'
 import type { Needs } from '../services.js'
 import { responseModes, responseTypes } from './authorize/response-types.js'
-import { grants } from './grants/index.js'
+import { builtInGrants } from './grants/index.js'
 import { offlineAccess } from './scopes.js'
 
 const shown = <Entry extends { showInDiscoveryDocument: boolean }>(entries: ReadonlyMap<string, Entry>) =>
   [...entries.values()].filter((entry) => entry.showInDiscoveryDocument)
 
-/** OIDC Discovery §3. It lists only what works: clients switch features on as soon as they see them here. */
+/** The endpoints that programs call, and so the ones that have an address for mutual TLS. */
+const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
+  token_endpoint: url('token'),
+  userinfo_endpoint: url('userinfo'),
+  revocation_endpoint: url('revocation'),
+  introspection_endpoint: url('introspection'),
+  device_authorization_endpoint: url('deviceAuthorization'),
+  pushed_authorization_request_endpoint: url('pushedAuthorization'),
+})
+
+/** OIDC Discovery §3 and RFC 8414 §2. It lists only what works: clients switch on whatever they see here. */
 export function discovery({ settings, addresses, registry }: Needs<'settings' | 'addresses' | 'registry'>) {
   const { identityResources, apiScopes, apiResources, clients, signingAlgorithms } = registry()
+  const { mutualTls } = settings
   const scopes = [...shown(identityResources), ...shown(apiScopes)]
   const allowsPlainPkce = [...clients.values()].some((client) => client.allowPlainTextPkce)
+  const authMethods = [
+    ...['client_secret_basic', 'client_secret_post', 'private_key_jwt'],
+    ...(mutualTls?.ca ? ['tls_client_auth'] : []),
+    ...(mutualTls ? ['self_signed_tls_client_auth'] : []),
+  ]
   return {
     issuer: settings.issuer,
     jwks_uri: addresses.url('jwks'),
     authorization_endpoint: addresses.url('authorize'),
-    token_endpoint: addresses.url('token'),
-    userinfo_endpoint: addresses.url('userinfo'),
+    ...backEndpoints(addresses.url),
+    end_session_endpoint: addresses.url('endSession'),
+    check_session_iframe: addresses.url('checkSession'),
+    frontchannel_logout_supported: true,
+    frontchannel_logout_session_supported: true,
+    backchannel_logout_supported: true,
+    backchannel_logout_session_supported: true,
     scopes_supported: [...scopes.map(({ name }) => name), offlineAccess],
     claims_supported: [
       ...new Set([...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims)),
     ],
-    grant_types_supported: [...grants.keys(), 'implicit'],
+    grant_types_supported: [...builtInGrants.keys(), 'implicit', ...Object.keys(settings.grants)],
     response_types_supported: responseTypes,
     response_modes_supported: responseModes,
-    token_endpoint_auth_methods_supported: ['client_secret_basic', 'client_secret_post'],
+    prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
+    ui_locales_supported: ['en'],
+    token_endpoint_auth_methods_supported: [...authMethods, 'none'],
+    token_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
+    revocation_endpoint_auth_methods_supported: [...authMethods, 'none'],
+    revocation_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
+    introspection_endpoint_auth_methods_supported: authMethods,
+    introspection_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
     id_token_signing_alg_values_supported: signingAlgorithms,
     subject_types_supported: ['public'],
     code_challenge_methods_supported: allowsPlainPkce ? ['plain', 'S256'] : ['S256'],
+    request_parameter_supported: true,
+    request_object_signing_alg_values_supported: clientAlgorithms,
+    // This is about fetching a request from a URL. Pushed requests do not depend on it (RFC 9126 §5).
     request_uri_parameter_supported: false,
     authorization_response_iss_parameter_supported: true,
+    dpop_signing_alg_values_supported: clientAlgorithms,
+    ...(mutualTls && {
+      tls_client_certificate_bound_access_tokens: true,
+      mtls_endpoint_aliases: backEndpoints(addresses.mutualTlsUrl),
+    }),
   }
 }

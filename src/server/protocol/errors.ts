@@ -4,20 +4,19 @@ export class OAuthError extends Error {
   readonly code: string
   readonly description: string
   readonly status: number
-  /** A `WWW-Authenticate` value. */
-  readonly challenge: string | undefined
+  readonly headers: Readonly<Record<string, string>>
 
   constructor(
     code: string,
     description: string,
-    more: { reason?: string; status?: number; challenge?: string } = {},
+    more: { reason?: string; status?: number; headers?: Readonly<Record<string, string>> } = {},
   ) {
     super(more.reason ?? description)
     this.code = code
     // RFC 6749 §5.2 allows printable ASCII, without quotes or backslashes.
     this.description = description.replaceAll('"', "'").replace(/[^\x20-\x5b\x5d-\x7e]/g, '?')
     this.status = more.status ?? 400
-    this.challenge = more.challenge
+    this.headers = more.headers ?? {}
   }
 }
 

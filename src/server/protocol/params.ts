@@ -12,6 +12,13 @@ const limitNames = new Map<string, keyof Limits>([
   ['password', 'password'],
   ['access_token', 'token'],
   ['id_token_hint', 'token'],
+  ['token', 'token'],
+  ['subject_token', 'token'],
+  ['actor_token', 'token'],
+  ['client_assertion', 'token'],
+  ['request', 'token'],
+  ['post_logout_redirect_uri', 'redirectUri'],
+  ['logoutId', 'body'],
   ['returnUrl', 'body'],
   ['pending', 'body'],
 ])

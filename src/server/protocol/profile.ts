@@ -1,7 +1,10 @@
-import { claimsOf, claimsWhere } from '../accounts/claims.js'
+import { claimsOf, claimsWhere, mergeClaims } from '../accounts/claims.js'
+import type { Client } from '../config/client.js'
+import type { Profile, ProfileRequest } from '../config/hooks.js'
 import type { Claims } from '../config/values.js'
 import type { Needs } from '../services.js'
 import type { User } from '../store/users.js'
+import { callHook, hookClient } from './hooks.js'
 import type { Scopes } from './scopes.js'
 
 /** Only the protocol sets these, whatever a user, a client or a hook supplies. */
@@ -13,18 +16,45 @@ const protocolClaims = new Set(
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))
 
-export interface ClaimsRequest {
+export interface ProfileQuestion {
   readonly user: User
+  readonly client: Client
   readonly scopes: Scopes
-  readonly target: 'access_token' | 'id_token' | 'userinfo'
+  readonly tenant?: string | undefined
 }
 
-/** The claims about a user that these scopes release to this target. */
-export function releasedClaims(
+type Target = ProfileRequest['target']
+
+async function askHook(
   { settings }: Needs<'settings'>,
-  { user, scopes, target }: ClaimsRequest,
-): Claims {
+  question: ProfileQuestion,
+  target: Target,
+): Promise<Profile> {
+  const { user, client, scopes, tenant } = question
+  const { id, username, email, roles, claims } = user
+  const request = {
+    user: { id, username, email, roles, claims },
+    client: hookClient(client),
+    scopes: scopes.names,
+    target,
+    tenant,
+  }
+  return (await callHook('profile', () => settings.profile?.(request))) ?? {}
+}
+
+export const isActive = async (services: Needs<'settings'>, question: ProfileQuestion): Promise<boolean> =>
+  (await askHook(services, question, 'none')).active !== false
+
+export function claimTypesFor(scopes: Scopes, target: Target): string[] {
   const sources = target === 'access_token' ? [...scopes.api, ...scopes.resources] : scopes.identity
-  const types = sources.flatMap(({ userClaims }) => userClaims)
-  return withoutProtocolClaims(claimsWhere(claimsOf(user, settings.roles), (type) => types.includes(type)))
+  return sources.flatMap(({ userClaims }) => userClaims)
+}
+
+/** What these scopes release about a user to this target. Undefined if the `profile` hook finds the user inactive. */
+export async function releasedClaims(services: Needs<'settings'>, question: ProfileQuestion, target: Target) {
+  const { active, claims } = await askHook(services, question, target)
+  if (active === false) return undefined
+  const types = claimTypesFor(question.scopes, target)
+  const own = claimsWhere(claimsOf(question.user, services.settings.roles), (type) => types.includes(type))
+  return withoutProtocolClaims(mergeClaims({ ...own, ...claims }))
 }

@@ -12,6 +12,8 @@ export interface Scopes {
   readonly api: readonly ApiScope[]
   /** The APIs that list any of them: a token's audiences. */
   readonly resources: readonly ApiResource[]
+  /** The APIs that a request named, if it named any (RFC 8707). */
+  readonly limitedTo?: readonly string[] | undefined
 }
 
 function isAllowed(registry: Registry, client: Client, name: string): boolean {
@@ -43,13 +45,7 @@ export function requireScopes(registry: Registry, client: Client, names: readonl
   return allowedScopes(registry, client, names)
 }
 
-/** For the token endpoint, where asking for nothing asks for each of `implied` that is allowed. */
-export function requestedOr(
-  registry: Registry,
-  client: Client,
-  requested: readonly string[],
-  implied: readonly string[],
-) {
-  const names = requested.length > 0 ? requested : implied.filter((name) => isAllowed(registry, client, name))
-  return requireScopes(registry, client, [...new Set(names)].sort())
+export function requireOpenIdForIdentity({ names, identity }: Scopes): void {
+  if (identity.length > 0 && !names.includes('openid'))
+    throw invalidScope('identity scopes need the scope openid')
 }

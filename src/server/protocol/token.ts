@@ -1,21 +1,31 @@
+import type { Client } from '../config/client.js'
 import type { Services } from '../services.js'
+import { bindingFor } from './binding.js'
 import type { Call } from './call.js'
 import { authenticateClient } from './client-authentication/index.js'
 import { OAuthError, quoted } from './errors.js'
-import { grants } from './grants/index.js'
+import { extensionGrant } from './grants/extension.js'
+import type { Grant } from './grants/grant.js'
+import { builtInGrants } from './grants/index.js'
 import type { TokenResponse } from './tokens/response.js'
 
 /** RFC 6749 §3.2. */
 export async function token(call: Call, services: Services): Promise<TokenResponse> {
-  call.params.requireNoRepeats()
-  const client = authenticateClient(call, services)
+  const authenticated = await authenticateClient(call, services)
+  const { client } = authenticated
   const grantType = call.params.required('grant_type')
-  const grant = grants.get(grantType)
-  if (!grant)
-    throw new OAuthError('unsupported_grant_type', `grant type ${quoted(grantType)} is not supported`)
-
+  const grant = builtInGrants.get(grantType) ?? extensionFor(client, grantType, services)
   call.note({ grantType })
-  const response = await grant({ ...call, client }, services)
+
+  const binding = await bindingFor(services, call, authenticated)
+  const response = await grant({ ...call, client, binding }, services)
   call.note({ event: 'token issued', scope: response.scope })
   return response
+}
+
+/** A client does not learn of the extensions that it may not use. */
+function extensionFor(client: Client, name: string, { settings: { grants } }: Services): Grant {
+  const decide = client.allowedGrantTypes.includes(name) && Object.hasOwn(grants, name) && grants[name]
+  if (!decide) throw new OAuthError('unsupported_grant_type', `grant type ${quoted(name)} is not supported`)
+  return extensionGrant(name, decide)
 }

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises'
 import type { RevocationList } from '../../wire/revocation-list.js'
 import type { Log } from '../log.js'
 import type { Store } from '../store/index.js'
-import { messageOf } from '../unavailable.js'
+import { messageOf, Unavailable } from '../unavailable.js'
 
 const pollEvery = 100
 /** A node that has not read the log for this long may be missing a revocation, and stops answering. */
@@ -15,8 +15,8 @@ const caches: readonly Cache[] = ['registry', 'keys']
 export interface ChangeFollower {
   /** Reads the log up to its present end. Never fails: a failure is logged, and the next poll tries again. */
   catchUp(): Promise<void>
-  /** Whether this node's caches and revocations are recent enough to act on. */
-  isCurrent(): boolean | Promise<boolean>
+  /** Throws `Unavailable` unless this node's caches and revocations are recent enough to act on. */
+  requireCurrent(): Promise<void>
   /** Whether the latest read succeeded. */
   isConnected(): boolean
   stop(): Promise<void>
@@ -42,13 +42,17 @@ export async function followChanges({
   let position = 0
   let readAt = Number.NEGATIVE_INFINITY
   let connected = true
-  const isRecent = () => clock() - readAt < cutOffAfter
+  const isRecent = () => Math.abs(clock() - readAt) < cutOffAfter
 
   async function read(): Promise<void> {
     const startedAt = clock()
-    // After a gap, the entries that called for a reload may already have been cleaned up.
-    if (!isRecent()) for (const cache of caches) outdated.add(cache)
-    for (let more = true; more; ) {
+    const last = await store.changes.lastPosition()
+    // After a gap, entries may have been cleaned up. After a restore or a failover, positions are used anew.
+    if (!isRecent() || !connected || last < position) {
+      for (const cache of caches) outdated.add(cache)
+      position = 0
+    }
+    for (let more = last > position; more; ) {
       const entries = await store.changes.after(position, batch)
       for (const entry of entries) {
         if ('id' in entry.change) revocations.add(entry.change, entry.expiresAt)
@@ -57,6 +61,7 @@ export async function followChanges({
       }
       more = entries.length === batch
     }
+    position = Math.max(position, last)
     for (const cache of outdated) {
       await reload[cache]()
       outdated.delete(cache)
@@ -92,9 +97,12 @@ export async function followChanges({
 
   return {
     catchUp,
-    // A process that was merely paused gets one quick try before it refuses anyone.
-    isCurrent: () =>
-      isRecent() || Promise.race([catchUp(), delay(1000, undefined, { ref: false })]).then(isRecent),
+    async requireCurrent() {
+      // A process that was merely paused gets one quick try before it refuses anyone.
+      if (!isRecent()) await Promise.race([catchUp(), delay(1000, undefined, { ref: false })])
+      if (!isRecent())
+        throw new Unavailable(`this node has not read the changes log for ${cutOffAfter / 1000} s`)
+    },
     isConnected: () => connected,
     async stop() {
       clearInterval(timer)

@@ -1,18 +1,15 @@
-import type { z } from 'zod'
-import { type Client, clientSchema } from '../config/client.js'
+import type { Client } from '../config/client.js'
 import {
   type ApiResource,
   type ApiScope,
   apiResourceSchema,
-  apiScopeSchema,
   type IdentityResource,
-  identityResourceSchema,
 } from '../config/resources.js'
 import type { Settings } from '../config/schema.js'
 import type { SigningAlgorithm } from '../config/values.js'
-import type { DefinitionKind } from '../store/definitions.js'
 import type { Records } from '../store/index.js'
 import { builtInApiScopes, builtInIdentityResources } from './built-ins.js'
+import { readDefinitions } from './stored-definitions.js'
 
 export interface RegisteredClient extends Client {
   /** Raising it revokes every grant and token of the client. */
@@ -37,52 +34,33 @@ export async function loadRegistry(
   settings: Settings,
   store: Pick<Records, 'definitions' | 'clientStates'>,
 ): Promise<Registry> {
-  const definitions = await store.definitions.list()
+  const stored = readDefinitions(await store.definitions.list(), settings)
   const states = await store.clientStates.all()
-  const problems: string[] = []
-
-  function merge<Entry extends { readonly enabled: boolean }>(
-    kind: DefinitionKind,
-    schema: z.ZodType<Entry>,
-    nameOf: (entry: Entry) => string,
-    configured: readonly Entry[],
-    builtIn: readonly Entry[] = [],
-  ): Map<string, Entry> {
-    const inConfig = new Set(configured.map(nameOf))
-    const stored = definitions
-      .filter((definition) => definition.kind === kind)
-      .flatMap(({ name, document }) => {
-        const { data, error } = schema.safeParse(document)
-        if (data && !inConfig.has(name)) return data
-        const problem = error
-          ? 'is invalid in the database'
-          : 'is in both the config and the database. Remove one'
-        problems.push(`${kind}: "${name}" ${problem}.`)
-        return []
-      })
-    const all = new Map([...builtIn, ...stored, ...configured].map((entry) => [nameOf(entry), entry]))
-    return new Map([...all].filter(([, entry]) => entry.enabled))
-  }
-  const byName = ({ name }: { name: string }) => name
 
   // A node that started later with a newer file has the last word on which of the file's clients are gone.
   const stillConfigured = settings.clients.filter(({ clientId }) => states.get(clientId)?.inConfig ?? true)
-  const clients = [
-    ...merge('clients', clientSchema, ({ clientId }) => clientId, stillConfigured).values(),
-  ].map((client) => ({ ...client, version: states.get(client.clientId)?.version ?? 1 }))
-  const ownApi = apiResourceSchema.parse({ name: settings.issuer, scopes: builtInApiScopes.map(byName) })
-  const apiResources = merge('apiResources', apiResourceSchema, byName, settings.apiResources, [ownApi])
+  const clients = [...stored.clients, ...stillConfigured]
+    .filter(({ enabled }) => enabled)
+    .map((client) => ({ ...client, version: states.get(client.clientId)?.version ?? 1 }))
+
+  const identityResources = [...stored.identityResources, ...settings.identityResources]
+  const apiScopes = [...stored.apiScopes, ...settings.apiScopes]
+  // A scope of either kind replaces a built-in of either kind.
+  const notRedefined = (builtIn: IdentityResource) =>
+    ![...identityResources, ...apiScopes].some(({ name }) => name === builtIn.name)
+  const ownApi = apiResourceSchema.parse({
+    name: settings.issuer,
+    scopes: builtInApiScopes.map(({ name }) => name),
+  })
+  const apiResources = enabledByName([ownApi, ...stored.apiResources, ...settings.apiResources])
 
   return {
     clients: new Map(clients.map((client) => [client.clientId, client])),
-    identityResources: merge(
-      'identityResources',
-      identityResourceSchema,
-      byName,
-      settings.identityResources,
-      builtInIdentityResources,
-    ),
-    apiScopes: merge('apiScopes', apiScopeSchema, byName, settings.apiScopes, builtInApiScopes),
+    identityResources: enabledByName([
+      ...builtInIdentityResources.filter(notRedefined),
+      ...identityResources,
+    ]),
+    apiScopes: enabledByName([...builtInApiScopes.filter(notRedefined), ...apiScopes]),
     apiResources,
     corsOrigins: new Set(
       clients.flatMap((client) => client.allowedCorsOrigins.map((origin) => origin.toLowerCase())),
@@ -95,8 +73,16 @@ export async function loadRegistry(
       (longest, client) => Math.max(longest, client.accessTokenLifetime, client.identityTokenLifetime),
       0,
     ),
-    problems,
+    problems: stored.problems,
   }
+}
+
+/** A later entry replaces an earlier one of its name, even if only to disable it. */
+function enabledByName<Entry extends { name: string; enabled: boolean }>(
+  entries: readonly Entry[],
+): Map<string, Entry> {
+  const latest = new Map(entries.map((entry) => [entry.name, entry]))
+  return new Map([...latest].filter(([, { enabled }]) => enabled))
 }
 
 /** The standard algorithm, and those of each client or API that does not accept it. */

@@ -55,12 +55,19 @@ export const changeLog = ({ db, now, atomically }: Sql) => ({
     }))
   },
 
+  async lastPosition(): Promise<number> {
+    return (await db.selectFrom('change_counter').select('last').executeTakeFirstOrThrow()).last
+  },
+
   /** When no token issued up to now will be accepted anywhere. */
   async lastTokenExpiry(): Promise<number> {
     return lastTokenExpiry(await db.selectFrom('change_counter').selectAll().executeTakeFirstOrThrow(), now())
   },
 
-  /** Records the longest lifetime in force. Tokens issued under a longer one are still allowed for. */
+  /**
+   * Records the longest lifetime in force. Tokens issued under a longer one are still allowed for. Each node
+   * says its own every minute, so that during a rollout the longer one is never forgotten.
+   */
   setLongestTokenLifetime: (milliseconds: number): Promise<void> =>
     atomically(async ({ db }) => {
       await db

@@ -25,7 +25,7 @@ export const clientStates = ({ db, atomically }: Sql) => ({
       announce({ kind: 'registry' })
     }),
 
-  /** Revokes all that the client was issued. */
+  /** Revokes all that the client was issued, and what users consented to. */
   removedFromConfig: (clientId: string): Promise<void> =>
     atomically(async ({ db, announce }) => {
       const { version } = await db
@@ -34,6 +34,7 @@ export const clientStates = ({ db, atomically }: Sql) => ({
         .where('client_id', '=', clientId)
         .returning('version')
         .executeTakeFirstOrThrow()
+      await db.deleteFrom('consents').where('client_id', '=', clientId).execute()
       announce({ kind: 'client', id: clientId, version })
       announce({ kind: 'registry' })
     }),

@@ -8,6 +8,7 @@ export interface CodeRequest {
   readonly pkce?: { readonly challenge: string; readonly method: 'S256' | 'plain' } | undefined
   readonly nonce?: string | undefined
   readonly stateHash?: string | undefined
+  readonly dpopKey?: string | undefined
 }
 
 export type SpentCode =

@@ -11,6 +11,11 @@ export interface StoredGrant {
   readonly scopes: readonly string[]
   readonly authentication?: Authentication | undefined
   readonly sessionId?: string | undefined
+  /** The APIs that its tokens are limited to, if the request named any (RFC 8707). */
+  readonly resources?: readonly string[] | undefined
+  readonly tenant?: string | undefined
+  /** From an extension grant, for every access token. */
+  readonly claims?: Claims | undefined
   /** Set with the first refresh token. */
   readonly offline?: OfflineTerms | undefined
 }
@@ -19,6 +24,16 @@ export interface OfflineTerms {
   readonly since: number
   /** The user's claims in the first access token, for clients that do not have them updated. */
   readonly claims: Claims
+  /** The scopes and audiences that those claims were released to. */
+  readonly releasedTo?: string | undefined
+  /** The key that a public client must prove at every refresh. */
+  readonly boundTo?: Confirmation | undefined
+}
+
+/** A token's `cnf` claim: the DPoP key (RFC 9449 §6.1) or the certificate (RFC 8705 §3.1) that it is bound to. */
+export interface Confirmation {
+  readonly jkt?: string | undefined
+  readonly 'x5t#S256'?: string | undefined
 }
 
 export const grantFrom = (row: Pick<Tables['grants'], 'terms'>): StoredGrant => JSON.parse(row.terms)
@@ -54,6 +69,18 @@ export const grants = ({ db, now, atomically }: Sql) => {
 
     async keepUntil(id: string, expiresAt: number): Promise<void> {
       await keptUntil(id, expiresAt).execute()
+    },
+
+    /** The user's grants of which something may still be in use. */
+    async of(userId: string): Promise<StoredGrant[]> {
+      const rows = await db
+        .selectFrom('grants')
+        .select('terms')
+        .where('user_id', '=', userId)
+        .where('revoked', '=', 0)
+        .where('expires_at', '>', now())
+        .execute()
+      return rows.map(grantFrom)
     },
 
     /** Ends the grant's code and its refresh and access tokens. */

@@ -1,32 +1,44 @@
 import { Kysely } from 'kysely'
 import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
+import { accessTokens } from './access-tokens.js'
 import { changeLog } from './changes.js'
 import { deleteExpired } from './clean-up.js'
 import { clientStates } from './client-states.js'
 import { codes } from './codes.js'
+import { consents } from './consents.js'
 import { definitions } from './definitions.js'
+import { deviceCodes } from './device-codes.js'
 import { grants } from './grants.js'
 import { isPostgresUrl } from './location.js'
+import { logoutNotices } from './logout-notices.js'
 import { migrate } from './migrate.js'
+import { pushedRequests } from './pushed-requests.js'
 import { refreshTokens } from './refresh-tokens.js'
 import { seeds } from './seeds.js'
 import { sessions } from './sessions.js'
 import { signingKeys } from './signing-keys.js'
 import { createSql, type Sql } from './sql.js'
 import type { Tables } from './tables.js'
+import { usedIds } from './used-ids.js'
 import { users } from './users.js'
 
 const recordsOn = (sql: Sql) => ({
+  accessTokens: accessTokens(sql),
   changes: changeLog(sql),
   clientStates: clientStates(sql),
   codes: codes(sql),
+  consents: consents(sql),
   definitions: definitions(sql),
+  deviceCodes: deviceCodes(sql),
   grants: grants(sql),
+  logoutNotices: logoutNotices(sql),
+  pushedRequests: pushedRequests(sql),
   refreshTokens: refreshTokens(sql),
   seeds: seeds(sql),
   sessions: sessions(sql),
   signingKeys: signingKeys(sql),
+  usedIds: usedIds(sql),
   users: users(sql),
 })
 

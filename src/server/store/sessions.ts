@@ -22,7 +22,14 @@ export interface OpenedSession extends Session {
   readonly secret: string
 }
 
-export const sessions = ({ db, now, atomically }: Sql) => {
+export interface EndedSession {
+  readonly id: string
+  readonly userId: string
+  /** Those that got an authorize response in it. */
+  readonly clientIds: readonly string[]
+}
+
+export const sessions = ({ db, dialect, now, atomically }: Sql) => {
   async function findBy(column: 'id' | 'secret_hash', value: string): Promise<Session | undefined> {
     const row = await db
       .selectFrom('sessions')
@@ -48,7 +55,7 @@ export const sessions = ({ db, now, atomically }: Sql) => {
       const session = { id: newId(), secret: newHandle(), authentication, expiresAt }
       await db
         .insertInto('sessions')
-        .values({ id: session.id, created_at: now(), ...columns(session) })
+        .values({ id: session.id, client_ids: '', created_at: now(), ...columns(session) })
         .execute()
       return session
     },
@@ -64,15 +71,32 @@ export const sessions = ({ db, now, atomically }: Sql) => {
         .updateTable('sessions')
         .set(columns(session))
         .where('id', '=', id)
+        .where('expires_at', '>', now())
         .executeTakeFirstOrThrow()
       return numUpdatedRows > 0 ? session : undefined
     },
 
-    /** Also revokes the access tokens that were issued in it. */
-    end: (id: string): Promise<void> =>
+    /** The list is in the session's own row, so that ending the session cannot miss a client that joins just then. */
+    async addClient(id: string, clientId: string): Promise<void> {
+      const entry = `${clientId}\n`
+      const position = dialect === 'postgres' ? 'strpos' : 'instr'
+      await db
+        .updateTable('sessions')
+        .set((eb) => ({ client_ids: eb('client_ids', '||', entry) }))
+        .where('id', '=', id)
+        .where((eb) =>
+          eb(eb.fn(position, [eb(eb.val('\n'), '||', eb.ref('client_ids')), eb.val(`\n${entry}`)]), '=', 0),
+        )
+        .execute()
+    },
+
+    /** Also revokes the access tokens that were issued in it. Undefined if it had ended already. */
+    end: (id: string): Promise<EndedSession | undefined> =>
       atomically(async ({ db, announce }) => {
-        const ended = await db.deleteFrom('sessions').where('id', '=', id).returning('id').executeTakeFirst()
-        if (ended) announce({ kind: 'session', id })
+        const row = await db.deleteFrom('sessions').where('id', '=', id).returningAll().executeTakeFirst()
+        if (!row) return undefined
+        announce({ kind: 'session', id })
+        return { id, userId: row.user_id, clientIds: row.client_ids.split('\n').filter(Boolean) }
       }),
   }
 }

@@ -6,11 +6,13 @@ import {
   type Dialect,
   type SqliteDatabase,
   SqliteDialect,
+  type SqliteDialectConfig,
   SqliteDriver,
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
 import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
+import { inMemory } from './location.js'
 import { databaseFailure } from './sql.js'
 
 /** What `node:sqlite` and `better-sqlite3` have in common. */
@@ -26,8 +28,7 @@ interface Statement {
 
 export async function sqliteDialect(file: string): Promise<Dialect> {
   // SQLite gives its journal the mode of the database file, so both are kept from other users.
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
-  createIfMissing(file)
+  if (file !== inMemory) createIfMissing(file)
   const connection = await connect(file)
   try {
     connection.exec(
@@ -38,10 +39,13 @@ export async function sqliteDialect(file: string): Promise<Dialect> {
     throw error
   }
   const config = { database: forKysely(connection) }
-  return Object.assign(new SqliteDialect(config), { createDriver: () => new WriteLockingDriver(config) })
+  return Object.assign(new SqliteDialect(config), {
+    createDriver: () => new WriteLockingDriver(config, file),
+  })
 }
 
 function createIfMissing(file: string): void {
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
   try {
     // Only a new file is touched: closing any descriptor of an open database would drop this process's locks.
     closeSync(openSync(file, 'wx', 0o600))
@@ -67,8 +71,33 @@ async function connect(file: string): Promise<Connection> {
   }
 }
 
-/** Takes the write lock at once. A transaction that asked for it later could fail instead of waiting. */
+/** For each file, the end of the queue of this process's connections to it. */
+const queues = new Map<string, Promise<void>>()
+
 class WriteLockingDriver extends SqliteDriver {
+  readonly #file: string
+  #leaveQueue = () => {}
+
+  constructor(config: SqliteDialectConfig, file: string) {
+    super(config)
+    this.#file = file
+  }
+
+  /** SQLite waits for a lock by blocking the thread, which another connection of this process needs to release it. */
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    const connection = await super.acquireConnection()
+    const ahead = queues.get(this.#file)
+    queues.set(this.#file, new Promise((resolve) => (this.#leaveQueue = resolve)))
+    await ahead
+    return connection
+  }
+
+  override releaseConnection(): Promise<void> {
+    this.#leaveQueue()
+    return super.releaseConnection()
+  }
+
+  /** Takes the write lock at once. A transaction that asked for it later could fail instead of waiting. */
   override async beginTransaction(connection: DatabaseConnection): Promise<void> {
     await connection.executeQuery(CompiledQuery.raw('begin immediate'))
   }

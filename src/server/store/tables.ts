@@ -39,6 +39,8 @@ export interface Tables {
     secret_hash: string
     user_id: string
     authentication: string
+    /** Each followed by a line break, which no client id holds. */
+    client_ids: string
     created_at: number
     expires_at: number
   }
@@ -53,4 +55,33 @@ export interface Tables {
   }
   codes: { hash: string; grant_id: string; request: string; spent_at: number | null; expires_at: number }
   refresh_tokens: { hash: string; grant_id: string; spent_at: number | null; expires_at: number }
+  reference_tokens: { hash: string; claims: string; expires_at: number }
+  device_codes: {
+    hash: string
+    user_code_hash: string
+    client_id: string
+    request: string
+    state: 'pending' | 'approved' | 'denied'
+    grant_id: string | null
+    polled_at: number
+    expires_at: number
+  }
+  pushed_requests: { hash: string; client_id: string; request: string; expires_at: number }
+  used_ids: { hash: string; expires_at: number }
+  consents: {
+    user_id: string
+    client_id: string
+    scopes: string
+    created_at: number
+    expires_at: number | null
+  }
+  logout_notices: {
+    id: string
+    client_id: string
+    user_id: string
+    session_id: string
+    attempts: number
+    created_at: number
+    due_at: number
+  }
 }

@@ -21,6 +21,8 @@ export interface User extends NewUser {
 export const users = ({ db, now, atomically }: Sql) => {
   /** Finds nobody where several match, as imported users who share an address do. */
   async function findBy(column: 'id' | 'normalized_username' | 'normalized_email', value: string) {
+    // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
+    if (value.includes('\0')) return undefined
     const rows = await db
       .selectFrom('users')
       .leftJoin('user_roles', 'user_roles.user_id', 'users.id')

@@ -17,11 +17,11 @@ test.each(['/health/live', '/health/ready'])('%s answers anyone, and is never ca
 
 test('a node that cannot read its database is live but not ready, and does not say why', async () => {
   const server = await startServer({ users: [] })
-  const restore = await hideTable(server.config.database, 'changes')
+  const restore = await hideTable(server.config.database, 'change_counter')
   await expect.poll(() => statusOf(server, '/health/ready'), patiently).toBe(503)
   const response = await fetch(`${server.url}/health/ready`)
   expect(response.headers.get('content-type')).toContain('application/problem+json')
-  expect(await response.text()).not.toMatch(/changes|table|relation/)
+  expect(await response.text()).not.toMatch(/change|table|relation/)
   expect(await statusOf(server, '/health/live')).toBe(200)
 
   await restore()

@@ -15,7 +15,7 @@ test('a copy of the database holds no secret that could be used', async () => {
   }
 
   const copy = JSON.stringify(tables).toLowerCase()
-  const handles = [signedIn.code, tokens.refresh_token, ...signedIn.browser.cookies.values()]
+  const handles = [signedIn.code, tokens.refresh_token, signedIn.browser.cookies.get('postern.session')]
   for (const secret of [...handles, tokens.access_token, password, 'web-secret', masterKey]) {
     expect(copy).not.toContain(secret.toLowerCase())
   }

@@ -6,7 +6,9 @@ import type { Settings } from '../schema.js'
 const roleClaims = ['role', 'roles', 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role']
 const refusal = `"${adminRole}" runs the server and cannot be granted here. List it in the roles of a user`
 
-const namesAdmin = (value: unknown): boolean =>
+export const isRoleClaim = (type: string): boolean => roleClaims.includes(type.toLowerCase())
+
+export const namesAdmin = (value: unknown): boolean =>
   Array.isArray(value)
     ? value.some(namesAdmin)
     : typeof value === 'string' && value.normalize('NFKC').trim().toLowerCase() === adminRole
@@ -18,7 +20,7 @@ function* inRoles(path: Path, roles: Draft<string[]> | undefined): Iterable<Prob
 /** A client's claims reach its tokens behind `prefix`, so both spellings of a name count. */
 export function* adminClaimProblems(path: Path, claims: object = {}, prefix = ''): Iterable<Problem> {
   for (const [type, value] of Object.entries(claims)) {
-    const isRole = [type, prefix + type].some((name) => roleClaims.includes(name.toLowerCase()))
+    const isRole = [type, prefix + type].some(isRoleClaim)
     if (isRole && namesAdmin(value)) yield at([...path, type], refusal)
   }
 }

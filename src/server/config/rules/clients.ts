@@ -48,6 +48,16 @@ function* secretProblems(client: Draft<Client>): Iterable<Problem> {
   if (requireClientSecret === false && actsAsItself) {
     yield at(['requireClientSecret'], 'cannot be false with client_credentials. Remove it, and add a secret')
   }
+  if (requireClientSecret === false && grants.includes('token_exchange')) {
+    yield at(['requireClientSecret'], 'cannot be false with token_exchange. Remove it, and add a secret')
+  }
+  const hasKey = clientSecrets?.some((secret) => !secret || secret.jwk || secret.certificate) ?? true
+  if (client.requireRequestObject && !hasKey) {
+    yield at(
+      ['requireRequestObject'],
+      'needs a key to verify with. Add a jwk or a certificate to clientSecrets',
+    )
+  }
   const asksForTokens = grants.some((grant) => grant !== 'implicit' && grant !== 'refresh_token')
   if (requireClientSecret && asksForTokens && clientSecrets?.length === 0) {
     const otherwise = actsAsItself ? '' : ', or set requireClientSecret: false if it cannot keep one'

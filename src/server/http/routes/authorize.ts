@@ -1,22 +1,54 @@
 import { anyone } from '../../../policy/index.js'
-import { authorize } from '../../protocol/authorize/index.js'
-import { openPending } from '../../protocol/authorize/pending.js'
+import { consentPage } from '../../pages/consent.js'
+import { type AuthorizeStep, authorize, resume } from '../../protocol/authorize/index.js'
+import { openPending, sealPending } from '../../protocol/authorize/pending.js'
 import type { Services } from '../../services.js'
-import { pageRoute } from '../page-route.js'
+import { decisionIn } from '../consent-form.js'
+import { pageRoute, type Visit } from '../page-route.js'
 import type { Route } from '../route.js'
 
-export const authorizeRoutes = (services: Services): Route[] => [
-  pageRoute(services, {
-    name: 'authorize',
-    methods: ['GET'],
-    policy: anyone,
-    handle: async (visit) => visit.go(await authorize({ entries: visit.params.entries() }, visit, services)),
-  }),
-  pageRoute(services, {
-    name: 'authorizeCallback',
-    methods: ['GET'],
-    policy: anyone,
-    handle: async (visit) =>
-      visit.go(await authorize(openPending(services, visit.params.required('pending')), visit, services)),
-  }),
-]
+export function authorizeRoutes(services: Services): Route[] {
+  const { addresses } = services
+  const pendingIn = ({ params }: Visit) => openPending(services, params.required('pending'))
+  const follow = ({ go }: Visit, step: AuthorizeStep) =>
+    go(
+      step.kind === 'consent'
+        ? addresses.url('consent', { pending: sealPending(services, step.pending) })
+        : step,
+    )
+
+  return [
+    pageRoute(services, {
+      name: 'authorize',
+      methods: ['GET', 'POST'],
+      policy: anyone,
+      acceptsAnyPost: true,
+      handle: async (visit) => follow(visit, await authorize(visit.params, visit, services)),
+    }),
+    pageRoute(services, {
+      name: 'authorizeCallback',
+      methods: ['GET'],
+      policy: anyone,
+      handle: async (visit) => follow(visit, await resume(pendingIn(visit), visit, services)),
+    }),
+    pageRoute(services, {
+      name: 'consent',
+      methods: ['GET', 'POST'],
+      // The request itself decides whose sign-in will do, and sends anyone else to sign in.
+      policy: anyone,
+      async handle(visit) {
+        const step = await resume(pendingIn(visit), visit, services, decisionIn(visit))
+        if (step.kind !== 'consent') return visit.go(step)
+        const hidden = { csrf: visit.formToken(), pending: visit.params.required('pending') }
+        return visit.show(
+          consentPage({
+            ...step.question,
+            action: addresses.path('consent'),
+            hidden,
+            username: visit.signedIn?.user.username,
+          }),
+        )
+      },
+    }),
+  ]
+}

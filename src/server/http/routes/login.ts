@@ -49,8 +49,8 @@ async function login(visit: Visit, services: Services): Promise<Answer> {
   }
 
   const csrf = formToken(services, visit.cookies)
-  const typed = new Map(visit.method === 'POST' ? visit.params.entries() : [])
-  const [username = '', password = ''] = [typed.get('username') ?? hint, typed.get('password')]
+  const typed = new Map(visit.method === 'POST' ? visit.params.entries() : [['username', hint]])
+  const [username = '', password = ''] = [typed.get('username'), typed.get('password')]
   const form = (problem?: LoginProblem, status?: number) => {
     const appName = client?.clientName ?? client?.clientId
     const longestPassword = settings.limits.password
@@ -90,7 +90,7 @@ async function login(visit: Visit, services: Services): Promise<Answer> {
   }
 
   const session = await openSession(services, check.authentication, visit.signedIn?.session)
-  visit.cookies.set('session', session.secret)
+  visit.keepSession(session)
   visit.note({ event: 'signed in', sub: check.user.id, clientId: client?.clientId })
   return visit.go(
     addresses.origin +

@@ -1,24 +1,57 @@
 import { anyone } from '../../../policy/index.js'
+import { paths } from '../../addresses.js'
+import { pushAuthorization } from '../../protocol/authorize/pushed.js'
+import { deviceAuthorization } from '../../protocol/device/authorization.js'
 import { discovery } from '../../protocol/discovery.js'
+import { introspection } from '../../protocol/introspection.js'
+import { revocation } from '../../protocol/revocation.js'
 import { token } from '../../protocol/token.js'
 import { userinfo } from '../../protocol/userinfo.js'
 import type { Services } from '../../services.js'
-import { endpoint } from '../endpoint.js'
+import { type Endpoint, endpoint } from '../endpoint.js'
 import { asOAuthError } from '../failure.js'
 import { json, type Route } from '../route.js'
+
+/** Each rule authenticates its own caller, in the way that its specification says. */
+const endpoints: readonly Endpoint[] = [
+  { name: 'token', methods: ['POST'], policy: anyone, rule: token, cors: true, refusesWith400: true },
+  { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo, cors: true },
+  { name: 'revocation', methods: ['POST'], policy: anyone, rule: revocation, cors: true },
+  { name: 'introspection', methods: ['POST'], policy: anyone, rule: introspection },
+  {
+    name: 'deviceAuthorization',
+    methods: ['POST'],
+    policy: anyone,
+    rule: deviceAuthorization,
+    refusesWith400: true,
+  },
+  {
+    name: 'pushedAuthorization',
+    methods: ['POST'],
+    policy: anyone,
+    rule: pushAuthorization,
+    cors: true,
+    status: 201,
+  },
+]
 
 const published = (name: Route['name'], document: () => object): Route => ({
   name,
   methods: ['GET', 'HEAD'],
   policy: anyone,
+  cors: true,
   outlivesDatabase: true,
   handle: () => json(200, document(), { 'cache-control': 'no-cache' }),
   fail: asOAuthError,
 })
 
-export const protocolRoutes = (services: Services): Route[] => [
-  published('discovery', () => discovery(services)),
-  published('jwks', () => ({ keys: services.keys.published() })),
-  endpoint(services, { name: 'token', methods: ['POST'], policy: anyone, refusesWith400: true, rule: token }),
-  endpoint(services, { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo }),
-]
+export function protocolRoutes(services: Services): Route[] {
+  const { base } = services.addresses
+  return [
+    published('discovery', () => discovery(services)),
+    // RFC 8414 §3.1 puts the issuer's path after the well-known one.
+    { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
+    published('jwks', () => ({ keys: services.keys.published() })),
+    ...endpoints.map((each) => endpoint(services, each)),
+  ]
+}

@@ -3,9 +3,9 @@ import type { Query } from '../../addresses.js'
 import { halfHash } from '../../keys/algorithms.js'
 import type { Services } from '../../services.js'
 import { createIdToken, idTokenAlgorithm } from '../tokens/id-token.js'
-import { newGrant } from '../tokens/issuance.js'
+import { newGrant, userClaimsFor } from '../tokens/issuance.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
-import { accessClaimsFor, createTokens } from '../tokens/response.js'
+import { createTokens } from '../tokens/response.js'
 import type { AuthorizeRequest } from './request.js'
 
 /** Records the grant, and makes what the response type asks for (OIDC Core §3.1.2.5, §3.2.2.5, §3.3.2.5). */
@@ -14,18 +14,25 @@ export async function approve(
   request: AuthorizeRequest,
   { session, user }: SignedIn,
 ): Promise<Query> {
-  const { client, scopes, wants, redirectUri, pkce, nonce, state } = request
-  const grant = newGrant(client, scopes, { authentication: session.authentication, sessionId: session.id })
+  const { client, scopes, wants, redirectUri, pkce, nonce, state, tenant, dpopKey } = request
+  const grant = newGrant(client, scopes, {
+    authentication: session.authentication,
+    sessionId: session.id,
+    tenant,
+  })
   const issuance = { client, grant, scopes, user }
   const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
 
-  const code = await services.store.atomically(async ({ grants, codes }) => {
+  const code = await services.store.atomically(async ({ sessions, grants, codes }) => {
+    await sessions.addClient(session.id, client.clientId)
     await grants.save(grant, grantExpiry(client, codeExpiry))
-    return wants.code ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash }, codeExpiry) : undefined
+    return wants.code
+      ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)
+      : undefined
   })
   const tokens = wants.token
-    ? await createTokens(services, issuance, accessClaimsFor(services, issuance))
+    ? await createTokens(services, issuance, await userClaimsFor(services, issuance, 'access_token'))
     : undefined
   const ties = { nonce, stateHash, code, accessToken: tokens?.access_token }
   return {

@@ -1,61 +1,128 @@
 import type { SignedIn } from '../../accounts/sessions.js'
-import type { Facts } from '../../log.js'
+import type { Query } from '../../addresses.js'
 import type { Services } from '../../services.js'
+import {
+  type ConsentDecision,
+  type ConsentQuestion,
+  consentedScopes,
+  needsConsent,
+  recordConsent,
+} from '../consent/decision.js'
 import { OAuthError } from '../errors.js'
 import { Params } from '../params.js'
+import { isActive } from '../profile.js'
+import type { Visitor } from '../visitor.js'
 import { approve } from './approve.js'
-import { type Pending, resumePath, signInOf } from './pending.js'
+import { hasOwnSignIn, type Pending, resumePath } from './pending.js'
+import { spendPushed } from './pushed.js'
 import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
-import { backToClient, type Onward, readReturnAddress } from './return-address.js'
+import { openRequestObject } from './request-object.js'
+import { backToClient, namedClient, type Onward, readReturnAddress } from './return-address.js'
 import { objectionTo, wantsNewSignIn } from './sign-in-need.js'
 
-/** The browser that brings an authorize request. */
-export interface Visitor {
-  readonly signedIn: SignedIn | undefined
-  note(facts: Facts): void
+export type AuthorizeStep =
+  Onward | { readonly kind: 'consent'; readonly pending: Pending; readonly question: ConsentQuestion }
+
+/** RFC 6749 §3.1: a request as it first arrives. Like `resume`, it throws only where the client cannot be told. */
+export async function authorize(
+  params: Params,
+  visitor: Visitor,
+  services: Services,
+): Promise<AuthorizeStep> {
+  const client = namedClient(services, params)
+  visitor.note({ clientId: client.clientId })
+  let pending: Pending
+  try {
+    pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
+  } catch (error) {
+    if (!params.has('redirect_uri')) throw error
+    return answerer(params, visitor, services).refuse(error)
+  }
+  return resume(pending, visitor, services)
 }
 
-/** RFC 6749 §3.1, for a new request and for one that resumes. It throws only where the client cannot be told. */
-export async function authorize(
+/** Takes a request as far as it can go. It is checked anew each time, against the config as it is by then. */
+export async function resume(
   pending: Pending,
-  { signedIn, note }: Visitor,
+  visitor: Visitor,
   services: Services,
-): Promise<Onward> {
+  decision?: ConsentDecision,
+): Promise<AuthorizeStep> {
+  const { signedIn, note } = visitor
   const params = new Params(pending.entries, services.settings.limits)
-  const address = readReturnAddress(services, params)
-  note({ clientId: address.client.clientId, sub: signedIn?.user.id })
+  const { address, answer, refuse } = answerer(params, visitor, services)
   try {
-    const request = await readAuthorizeRequest(services, address, params)
-    if (!signedIn || !isSignInEnough(request, signedIn, pending, services.clock())) {
-      if (request.prompt.includes('none')) throw new OAuthError('login_required', 'the user must sign in')
-      return {
-        kind: 'redirect',
-        url: services.addresses.url('login', { returnUrl: resumePath(services, pending) }),
-      }
-    }
-    const answer = await approve(services, request, signedIn)
-    note({ event: 'authorized', scope: answer.scope })
-    return backToClient(services, address, answer)
+    const request = await readAuthorizeRequest(services, address, params, pending)
+    if (!signedIn || !(await isSignInEnough(services, request, signedIn, pending)))
+      return toSignIn(services, request, pending, visitor)
+
+    const granted = await withConsent(services, request, signedIn, decision)
+    if (!granted) return { kind: 'consent', pending, question: request }
+    const fields = await approve(services, granted, signedIn)
+    note({ event: 'authorized', scope: fields.scope })
+    return answer(fields)
   } catch (error) {
-    if (!(error instanceof OAuthError)) throw error
-    note({ error: error.code, reason: error.message })
-    return backToClient(services, address, { error: error.code, error_description: error.description })
+    return refuse(error)
   }
 }
 
-function isSignInEnough(
+function answerer(params: Params, { signedIn, note }: Visitor, services: Services) {
+  const address = readReturnAddress(services, params)
+  note({ clientId: address.client.clientId, sub: signedIn?.user.id })
+  const answer = (fields: Query) => backToClient(services, address, signedIn?.session.id, fields)
+  function refuse(error: unknown): Onward {
+    if (!(error instanceof OAuthError)) throw error
+    note({ error: error.code, reason: error.message })
+    return answer({ error: error.code, error_description: error.description })
+  }
+  return { address, answer, refuse }
+}
+
+async function isSignInEnough(
+  services: Services,
   request: AuthorizeRequest,
   { session, user }: SignedIn,
   pending: Pending,
-  now: number,
-): boolean {
-  const isOtherUser = request.expectedSubject !== undefined && request.expectedSubject !== user.id
-  const objection = isOtherUser
-    ? 'the user is not the one in id_token_hint'
-    : objectionTo(session.authentication, request.client)
-  if (pending.signIn !== signInOf(session))
-    return !objection && !wantsNewSignIn(request, session.authentication, now)
+) {
+  const objection =
+    objectionTo(session.authentication, request.client) ??
+    ((request.expectedSubject ?? user.id) === user.id
+      ? undefined
+      : 'the user is not the one in id_token_hint') ??
+    ((await isActive(services, { ...request, user })) ? undefined : 'the user is not active')
+  if (!hasOwnSignIn(pending, session, services.clock()))
+    return !objection && !wantsNewSignIn(request, session.authentication, services.clock())
   // The user has just signed in for this request, so asking again would only loop.
   if (objection) throw new OAuthError('login_required', objection)
   return true
+}
+
+function toSignIn(
+  services: Services,
+  { prompt }: AuthorizeRequest,
+  pending: Pending,
+  { mayHideSession }: Visitor,
+): Onward {
+  const { addresses } = services
+  if (mayHideSession) return { kind: 'redirect', url: addresses.origin + resumePath(services, pending) }
+  if (prompt.includes('none')) throw new OAuthError('login_required', 'the user must sign in')
+  return { kind: 'redirect', url: addresses.url('login', { returnUrl: resumePath(services, pending) }) }
+}
+
+/** OIDC Core §3.1.2.4: the request cut down to what the user allows, or undefined if they must be asked. */
+async function withConsent(
+  services: Services,
+  request: AuthorizeRequest,
+  { user }: SignedIn,
+  decision: ConsentDecision | undefined,
+) {
+  if (decision) {
+    const scopes = consentedScopes(services, request, decision)
+    if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
+    await recordConsent(services, { ...request, scopes }, user.id, decision.remember)
+    return { ...request, scopes }
+  }
+  if (!request.prompt.includes('consent') && !(await needsConsent(services, request, user.id))) return request
+  if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
+  return undefined
 }

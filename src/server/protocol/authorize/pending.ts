@@ -1,42 +1,53 @@
 import type { Needs } from '../../services.js'
 import type { Session } from '../../store/sessions.js'
+import { continuation } from '../continuation.js'
 import { invalidRequest } from '../errors.js'
 import type { Entries } from '../params.js'
 
-/**
- * An authorize request that waits for the user. It travels sealed in the URL, so an anonymous caller makes
- * the server store nothing, any number of tabs can wait at once, and nobody can edit `prompt` out on the way.
- */
+/** An authorize request, with any request object opened and any pushed request fetched. */
 export interface Pending {
   readonly entries: Entries
+  readonly signed?: boolean | undefined
+  readonly pushed?: boolean | undefined
   /** The sign-in that was made for this very request, if one was. */
   readonly signIn?: string
 }
 
-/** Long enough for a sign-in page that was left open overnight. */
-const lifetime = 24 * 3600_000
+type Dependencies = Needs<'vault' | 'clock' | 'addresses'>
+
+const sealing = continuation<Pending>('pending-authorization')
+
+const parameterNames = new Set(
+  `client_id redirect_uri response_type response_mode scope state nonce code_challenge code_challenge_method prompt
+  max_age login_hint ui_locales acr_values id_token_hint resource dpop_jkt`.split(/\s+/),
+)
+
+/** Only these are kept, so that nothing else that a client sends, its credentials least of all, is stored. */
+export const knownEntries = (entries: Entries): Entries =>
+  entries.filter(([name]) => parameterNames.has(name))
 
 export const signInOf = ({ id, authentication }: Session): string => `${id}.${authentication.time}`
 
-export const sealPending = ({ vault, clock }: Needs<'vault' | 'clock'>, pending: Pending): string =>
-  vault.seal('pending-authorization', JSON.stringify({ ...pending, expiresAt: clock() + lifetime }))
+/** Time enough to consent. After it, the same URL out of the browser's history no longer counts as a new sign-in. */
+const signInCountsFor = 5 * 60_000
 
-export function openPending({ vault, clock }: Needs<'vault' | 'clock'>, sealed: string): Pending {
-  const opened = vault.open('pending-authorization', sealed)
-  const pending: (Pending & { expiresAt: number }) | undefined = opened && JSON.parse(opened)
-  if (!pending || pending.expiresAt <= clock())
-    throw invalidRequest('this sign-in link is damaged or has expired')
+export const hasOwnSignIn = (pending: Pending, session: Session, now: number): boolean =>
+  pending.signIn === signInOf(session) && now - session.authentication.time < signInCountsFor
+
+export const sealPending = (services: Dependencies, pending: Pending): string =>
+  sealing.seal(services, { ...pending, entries: knownEntries(pending.entries) })
+
+export function openPending(services: Dependencies, sealed: string): Pending {
+  const pending = sealing.open(services, sealed)
+  if (!pending) throw invalidRequest('this sign-in link is damaged or has expired')
   return pending
 }
 
-export const resumePath = (services: Needs<'vault' | 'clock' | 'addresses'>, pending: Pending): string =>
+export const resumePath = (services: Dependencies, pending: Pending): string =>
   services.addresses.path('authorizeCallback', { pending: sealPending(services, pending) })
 
 /** The request that a sign-in page's return URL leads back to, if it leads to one. */
-export function pendingBehind(
-  services: Needs<'vault' | 'clock' | 'addresses'>,
-  returnUrl: string,
-): Pending | undefined {
+export function pendingBehind(services: Dependencies, returnUrl: string): Pending | undefined {
   const { pathname, searchParams } = new URL(returnUrl, services.addresses.origin)
   const sealed =
     pathname === services.addresses.path('authorizeCallback') ? searchParams.get('pending') : null

@@ -3,8 +3,10 @@ import type { CodeRequest } from '../../store/codes.js'
 import { invalidRequest, invalidScope } from '../errors.js'
 import type { Params } from '../params.js'
 import { readChallenge } from '../pkce.js'
-import { offlineAccess, requireScopes, type Scopes } from '../scopes.js'
+import { requireResources } from '../resource-indicators.js'
+import { offlineAccess, requireOpenIdForIdentity, requireScopes, type Scopes } from '../scopes.js'
 import { readIdTokenHint } from '../tokens/verify.js'
+import type { Pending } from './pending.js'
 import { type ResponseType, readResponseType } from './response-types.js'
 import type { ReturnAddress } from './return-address.js'
 
@@ -16,6 +18,11 @@ export interface AuthorizeRequest extends ReturnAddress {
   readonly prompt: readonly string[]
   readonly maxAge: number | undefined
   readonly loginHint: string | undefined
+  readonly uiLocales: readonly string[]
+  /** From `acr_values`. */
+  readonly tenant: string | undefined
+  /** RFC 9449 §10: the key that must redeem the code. */
+  readonly dpopKey: string | undefined
   /** From `id_token_hint`: the only user whom the client will accept. */
   readonly expectedSubject: string | undefined
 }
@@ -27,8 +34,13 @@ export async function readAuthorizeRequest(
   services: Dependencies,
   address: ReturnAddress,
   params: Params,
+  { signed, pushed }: Pick<Pending, 'signed' | 'pushed'>,
 ): Promise<AuthorizeRequest> {
   params.requireNoRepeats()
+  if (address.client.requireRequestObject && !signed)
+    throw invalidRequest('this client must send a signed request object')
+  if (address.client.requirePushedAuthorization && !pushed)
+    throw invalidRequest('this client must push its requests')
   const wants = readResponseType(address.client, params)
   const pkce = wants.code ? readChallenge(address.client, params) : undefined
   const scopes = readScopes(services, address, wants, params)
@@ -44,6 +56,12 @@ export async function readAuthorizeRequest(
     prompt: readPrompt(params),
     maxAge: readMaxAge(params),
     loginHint: params.optional('login_hint'),
+    uiLocales: params.words('ui_locales'),
+    tenant: params
+      .words('acr_values')
+      .find((value) => value.startsWith('tenant:'))
+      ?.slice('tenant:'.length),
+    dpopKey: params.optional('dpop_jkt'),
     expectedSubject: await readExpectedSubject(services, address, params),
   }
 }
@@ -62,12 +80,12 @@ function readScopes(
     throw invalidRequest('this response_type needs the scope openid')
 
   const scopes = requireScopes(registry(), client, names)
-  if (!isOpenId && scopes.identity.length > 0) throw invalidScope('identity scopes need the scope openid')
+  requireOpenIdForIdentity(scopes)
   if (!wants.code && !wants.token && scopes.api.length > 0)
     throw invalidScope('API scopes need an access token')
   if (!wants.code && !wants.idToken && scopes.identity.length > 0)
     throw invalidScope('identity scopes need an id token')
-  return scopes
+  return requireResources(scopes, params.all('resource'))
 }
 
 function readPrompt(params: Params): string[] {

@@ -46,7 +46,11 @@ export function readResponseType(client: Client, params: Params): ResponseType {
     throw invalidRequest('response_mode is unknown, or not allowed for this response_type')
   }
   const token = words.includes('token')
-  if (token && !client.allowAccessTokensViaBrowser) {
+  // A token that travels by the browser cannot be bound to a key.
+  if (
+    token &&
+    (!client.allowAccessTokensViaBrowser || client.requireDPoP || client.certificateBoundAccessTokens)
+  ) {
     throw invalidRequest('this client may not receive access tokens through the browser')
   }
   return { code: words.includes('code'), idToken: words.includes('id_token'), token }

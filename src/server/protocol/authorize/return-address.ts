@@ -5,6 +5,7 @@ import { invalidRequest, unauthorizedClient } from '../errors.js'
 import type { Entries, Params } from '../params.js'
 import { isRegisteredUri } from './redirect-uri.js'
 import { type ResponseMode, responseModeFor } from './response-types.js'
+import { sessionState } from './session-state.js'
 
 /** A verified way back to a client. Until there is one, an error may only be shown (RFC 6749 §4.1.2.1). */
 export interface ReturnAddress {
@@ -12,6 +13,7 @@ export interface ReturnAddress {
   readonly redirectUri: string
   readonly mode: ResponseMode
   readonly state: string | undefined
+  readonly isOpenId: boolean
 }
 
 /** Where the browser goes next. */
@@ -30,20 +32,27 @@ export function readReturnAddress(services: Needs<'registry' | 'settings'>, para
   const redirectUri = params.required('redirect_uri')
   if (!isRegisteredUri(client.redirectUris, redirectUri))
     throw invalidRequest('redirect_uri is not registered for this client')
-  // A state that is too long is refused later, in an answer that cannot carry it.
-  const state = params
-    .entries()
-    .find(([name, value]) => name === 'state' && value.length <= services.settings.limits.state)?.[1]
-  return { client, redirectUri, mode: responseModeFor(params), state }
+  // Read without checks: the answer to a bad state or scope needs this address too.
+  const given = new Map(params.entries().toReversed())
+  const state = given.get('state')
+  return {
+    client,
+    redirectUri,
+    mode: responseModeFor(params),
+    state: state && state.length <= services.settings.limits.state ? state : undefined,
+    isOpenId: /(?:^| )openid(?: |$)/.test(given.get('scope') ?? ''),
+  }
 }
 
 /** `iss` lets a client of several servers tell whose answer this is (RFC 9207). */
 export function backToClient(
   { settings }: Needs<'settings'>,
-  { redirectUri, mode, state }: ReturnAddress,
+  { client, redirectUri, mode, state, isOpenId }: ReturnAddress,
+  sessionId: string | undefined,
   answer: Query,
 ): Onward {
-  const fields = { ...answer, state, iss: settings.issuer }
+  const session_state = isOpenId ? sessionState(client.clientId, redirectUri, sessionId) : undefined
+  const fields = { ...answer, state, session_state, iss: settings.issuer }
   if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }
   return {
     kind: 'redirect',

@@ -12,20 +12,16 @@ export function objectionTo({ idp }: Pick<Authentication, 'idp'>, client: Client
     : 'this client does not accept that provider'
 }
 
+export const isOlderThan = (seconds: number | undefined, { time }: Authentication, now: number): boolean =>
+  seconds !== undefined && (seconds === 0 || now - time > seconds * 1000)
+
 /** OIDC Core §3.1.2.3: whether a sign-in made before this request is too old for it. */
-export function wantsNewSignIn(
+export const wantsNewSignIn = (
   { client, prompt, maxAge }: AuthorizeRequest,
-  { time }: Authentication,
+  signIn: Authentication,
   now: number,
-): boolean {
-  const oldest = Math.min(
-    maxAge ?? Number.POSITIVE_INFINITY,
-    client.userSsoLifetime ?? Number.POSITIVE_INFINITY,
-  )
-  return (
-    prompt.includes('login') ||
-    prompt.includes('select_account') ||
-    oldest === 0 ||
-    now - time > oldest * 1000
-  )
-}
+): boolean =>
+  prompt.includes('login') ||
+  prompt.includes('select_account') ||
+  isOlderThan(maxAge, signIn, now) ||
+  isOlderThan(client.userSsoLifetime, signIn, now)

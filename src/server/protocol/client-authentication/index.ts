@@ -1,41 +1,67 @@
-import type { Secret } from '../../config/secret.js'
-import type { Needs } from '../../services.js'
+import type { ApiResource } from '../../config/resources.js'
+import type { Services } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
 import type { Call } from '../call.js'
 import { OAuthError } from '../errors.js'
-import { matchesSecret, presentedSecret, usesBasic } from './shared-secret.js'
+import { mutualTls } from './mutual-tls.js'
+import { type Credential, partyOf } from './party.js'
+import { privateKeyJwt } from './private-key-jwt.js'
+import { presentedSecret, sharedSecret, usesBasic } from './shared-secret.js'
+
+export interface AuthenticatedClient {
+  readonly client: RegisteredClient
+  readonly byCertificate: boolean
+}
+
+/** The parameters that must never be stored or handed on. */
+export const credentialNames = ['client_secret', 'client_assertion', 'client_assertion_type']
 
 /** A client that cannot keep a secret, so naming it proves nothing. */
 export const isPublic = (client: RegisteredClient): boolean =>
   !client.requireClientSecret || client.allowedGrantTypes.every((type) => type === 'implicit')
 
-const isLive = ({ expiration }: Secret, now: number) =>
-  expiration === undefined || Date.parse(expiration) > now
+/** The one credential that counts. A wrong one never falls through to another. */
+function credentialOf(call: Call, services: Services): Credential {
+  call.params.requireNoRepeats()
+  const assertion = privateKeyJwt(call, services)
+  if (assertion) return assertion
+  const presented = presentedSecret(call)
+  return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(call, presented.ids, services)
+}
+
+/** RFC 6749 §5.2. An unknown id stays out of the reason: it could be a secret in the wrong field. */
+const invalidClient = (reason: string, withChallenge: boolean) =>
+  new OAuthError('invalid_client', 'client authentication failed', {
+    reason,
+    ...(withChallenge && { status: 401, headers: { 'www-authenticate': 'Basic realm="postern"' } }),
+  })
 
 /** RFC 6749 §2.3. */
-export function authenticateClient(
-  call: Call,
-  { registry, settings, clock }: Needs<'registry' | 'settings' | 'clock'>,
-) {
+export async function authenticateClient(call: Call, services: Services): Promise<AuthenticatedClient> {
+  const { registry, settings, clock } = services
   const refuse = (reason: string) =>
-    new OAuthError('invalid_client', 'client authentication failed', {
-      reason,
-      // RFC 6749 §5.2
-      ...(usesBasic(call) &&
-        settings.tokens.invalidClientStatus === 401 && { status: 401, challenge: 'Basic realm="postern"' }),
-    })
+    invalidClient(reason, usesBasic(call) && settings.tokens.invalidClientStatus === 401)
 
-  const { ids, secrets } = presentedSecret(call)
-  const client = ids.map((id) => registry().clients.get(id)).find(Boolean)
-  // An unknown id stays out of the log: it could be a secret in the wrong field.
-  if (!client) throw refuse(ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
+  const credential = credentialOf(call, services)
+  const client = credential.ids.map((id) => registry().clients.get(id)).find(Boolean)
+  if (!client)
+    throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
   call.note({ clientId: client.clientId })
-  if (isPublic(client)) return client
+  if (isPublic(client)) return { client, byCertificate: false }
 
-  const matching = client.clientSecrets.filter((known) =>
-    secrets.some((secret) => matchesSecret(secret, known)),
-  )
-  if (matching.length === 0) throw refuse(secrets.length > 0 ? 'wrong secret' : 'no secret')
-  if (!matching.some((secret) => isLive(secret, clock()))) throw refuse('secret expired')
-  return client
+  const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
+  if (fault) throw refuse(fault)
+  return { client, byCertificate: credential.isCertificate === true }
+}
+
+/** RFC 7662 §2.1. As in IdentityServer4, the caller is an API resource and not a client. */
+export async function authenticateApi(call: Call, services: Services): Promise<ApiResource> {
+  const credential = credentialOf(call, services)
+  const api = credential.ids.map((name) => services.registry().apiResources.get(name)).find(Boolean)
+  if (!api) throw invalidClient('API resource unknown or disabled', true)
+  call.note({ api: api.name })
+
+  const fault = await credential.faultFor(partyOf(api.name, api.apiSecrets, services.clock()))
+  if (fault) throw invalidClient(fault, true)
+  return api
 }

@@ -3,6 +3,7 @@ import type { Secret } from '../../config/secret.js'
 import { isSameSecret } from '../../keys/constant-time.js'
 import type { Call } from '../call.js'
 import { invalidRequest } from '../errors.js'
+import type { Credential } from './party.js'
 
 /** Each field lists its possible readings, the standard one first. */
 export interface PresentedSecret {
@@ -48,7 +49,15 @@ function readings(half: string): string[] {
   }
 }
 
-export function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {
+export const sharedSecret = ({ ids, secrets }: PresentedSecret): Credential => ({
+  ids,
+  faultFor: (party) =>
+    party.secrets.some((known) => secrets.some((secret) => matchesSecret(secret, known)))
+      ? undefined
+      : 'wrong or expired secret',
+})
+
+function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {
   if (secret !== undefined) return isSameSecret(presented, secret)
   if (stored === undefined) return false
   // IdentityServer4 stores an unsalted digest, whose length tells which.

@@ -1,3 +1,4 @@
+import { satisfies } from '../binding.js'
 import { invalidGrant } from '../errors.js'
 import { requirePkceProof } from '../pkce.js'
 import { issueTokens } from '../tokens/response.js'
@@ -21,6 +22,9 @@ export const authorizationCode: Grant = async (request, services) => {
   if (redirectUri !== code.request.redirectUri)
     throw invalidGrant('redirect_uri differs from the authorize request')
   requirePkceProof(code.request, verifier)
+  // RFC 9449 §10
+  if (!satisfies(request.binding, { jkt: code.request.dpopKey }))
+    throw invalidGrant('no DPoP proof by dpop_jkt')
   if (await sessionHasEnded(services, code.grant)) throw invalidGrant('the user has signed out')
 
   const { nonce, stateHash } = code.request

@@ -1,16 +1,19 @@
 import { currentUser } from '../../accounts/sessions.js'
 import type { Services } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
-import type { StoredGrant } from '../../store/grants.js'
+import type { Confirmation, StoredGrant } from '../../store/grants.js'
 import type { Call } from '../call.js'
 import { invalidGrant, unauthorizedClient } from '../errors.js'
-import { allowedScopes } from '../scopes.js'
+import { forResources, requireResources } from '../resource-indicators.js'
+import { allowedScopes, offlineAccess, requireScopes, type Scopes } from '../scopes.js'
 import type { Issuance } from '../tokens/issuance.js'
 import type { TokenResponse } from '../tokens/response.js'
 
 export interface TokenRequest extends Call {
   /** Already authenticated, unless it is public. */
   readonly client: RegisteredClient
+  /** The keys that the caller has proved, and that its tokens are bound to. */
+  readonly binding: Confirmation | undefined
 }
 
 export type Grant = (request: TokenRequest, services: Services) => Promise<TokenResponse>
@@ -21,20 +24,39 @@ export function requireGrantType(client: RegisteredClient, ...anyOf: readonly [s
   }
 }
 
+/** What a request asks for. Naming no scope asks for all of `implied` that the client is allowed. */
+export function requestedScopes(
+  { client, params }: Pick<TokenRequest, 'client' | 'params'>,
+  { registry }: Services,
+  implied: readonly string[] = [...client.allowedScopes, offlineAccess],
+): Scopes {
+  const names = params.has('scope') ? params.words('scope') : allowedScopes(registry(), client, implied).names
+  return requireResources(
+    requireScopes(registry(), client, [...new Set(names)].sort()),
+    params.all('resource'),
+  )
+}
+
 /** Takes up a stored grant, as far as its user, its client and its scopes still stand. */
 export async function resumeGrant(
-  { client, note }: TokenRequest,
+  request: TokenRequest,
   services: Services,
   grant: StoredGrant,
 ): Promise<Issuance> {
+  const { client, binding, params, note } = request
   note({ grantId: grant.id, sub: grant.authentication?.userId })
   if (grant.clientVersion !== client.version) throw invalidGrant('client revoked since the grant')
   const user = grant.authentication && (await currentUser(services, grant.authentication))
   if (grant.authentication && !user) throw invalidGrant('user deleted, disabled or revoked')
-  const scopes = allowedScopes(services.registry(), client, grant.scopes)
-  if (scopes.names.length === 0) throw invalidGrant('none of the granted scopes is still allowed')
-  return { client, grant, scopes, user }
+
+  const granted = forResources(allowedScopes(services.registry(), client, grant.scopes), grant.resources)
+  if (granted.names.length === 0) throw invalidGrant('none of the granted scopes is still allowed')
+  return { client, grant, user, binding, scopes: requireResources(granted, params.all('resource')) }
 }
 
 export const sessionHasEnded = async ({ store }: Services, { sessionId }: StoredGrant): Promise<boolean> =>
   sessionId !== undefined && !(await store.sessions.findById(sessionId))
+
+/** For a grant that outlives signing out: its tokens from then on belong to no session. */
+export const withLiveSession = async (services: Services, grant: StoredGrant): Promise<StoredGrant> =>
+  (await sessionHasEnded(services, grant)) ? { ...grant, sessionId: undefined } : grant

@@ -1,12 +1,14 @@
 import { claimsWhere, comesFromRoles } from '../../accounts/claims.js'
 import type { Claims } from '../../config/values.js'
 import type { Services } from '../../services.js'
+import { satisfies } from '../binding.js'
 import { invalidGrant, invalidScope, quoted } from '../errors.js'
+import { forResources } from '../resource-indicators.js'
 import { allowedScopes } from '../scopes.js'
-import type { Issuance } from '../tokens/issuance.js'
+import { type Issuance, userClaimsFor } from '../tokens/issuance.js'
 import { grantExpiry, refreshExpiry } from '../tokens/refresh-expiry.js'
-import { accessClaimsFor, createTokens } from '../tokens/response.js'
-import { type Grant, resumeGrant, sessionHasEnded } from './grant.js'
+import { createTokens, releaseOf } from '../tokens/response.js'
+import { type Grant, resumeGrant, withLiveSession } from './grant.js'
 
 /** RFC 6749 §6. The token is spent last, so that a request which fails on the way loses nothing. */
 export const refreshToken: Grant = async (request, services) => {
@@ -17,15 +19,18 @@ export const refreshToken: Grant = async (request, services) => {
 
   const found = await store.refreshTokens.find(presented, client.clientId)
   if (!found?.grant.offline) throw invalidGrant('refresh token unknown, expired or revoked')
+  const grace = client.refreshTokenGrace * 1000
+  if (found.spentAt !== undefined && found.spentAt + grace <= clock())
+    return refuseReplay(services, found.grant.id)
   const expiresAt = refreshExpiry(client, found.grant.offline.since, clock())
   if (expiresAt <= clock()) throw invalidGrant('refresh token expired')
 
-  // Signing out spares an offline grant, whose tokens from then on belong to no session.
-  const grant = (await sessionHasEnded(services, found.grant))
-    ? { ...found.grant, sessionId: undefined }
-    : found.grant
+  if (!satisfies(request.binding, found.grant.offline.boundTo))
+    throw invalidGrant("the refresh token's key was not proved")
+
+  const grant = await withLiveSession(services, found.grant)
   const issuance = narrowed(services, await resumeGrant(request, services, grant), params.words('scope'))
-  const tokens = await createTokens(services, issuance, refreshedClaims(services, issuance), {})
+  const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
 
   if (client.refreshTokenUsage === 'reUse' && found.spentAt === undefined) {
     await store.atomically(async ({ refreshTokens, grants }) => {
@@ -36,16 +41,17 @@ export const refreshToken: Grant = async (request, services) => {
   }
 
   const successor = await store.atomically(async ({ refreshTokens, grants }) => {
-    if (!(await refreshTokens.spend(presented, client.refreshTokenGrace * 1000))) return undefined
+    if (!(await refreshTokens.spend(presented, grace))) return undefined
     await grants.keepUntil(grant.id, grantExpiry(client, expiresAt))
     return refreshTokens.issue(grant.id, expiresAt)
   })
-  if (!successor) {
-    // Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2).
-    await store.grants.revoke(grant.id)
-    throw invalidGrant('refresh token replayed')
-  }
-  return { ...tokens, refresh_token: successor }
+  return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, grant.id)
+}
+
+/** Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2). */
+async function refuseReplay({ store }: Services, grantId: string): Promise<never> {
+  await store.grants.revoke(grantId)
+  throw invalidGrant('refresh token replayed')
 }
 
 /** A request may ask for less than the grant, for this access token only. */
@@ -53,17 +59,22 @@ function narrowed({ registry }: Services, issuance: Issuance, requested: readonl
   if (requested.length === 0) return issuance
   const excess = requested.find((name) => !issuance.scopes.names.includes(name))
   if (excess) throw invalidScope(`scope ${quoted(excess)} is not part of this grant`)
-  return { ...issuance, scopes: allowedScopes(registry(), issuance.client, requested) }
+  const scopes = forResources(
+    allowedScopes(registry(), issuance.client, requested),
+    issuance.scopes.limitedTo,
+  )
+  return { ...issuance, scopes }
 }
 
 /** The first token's claims, unless the client has them updated. What comes from roles is always read afresh. */
-function refreshedClaims(services: Services, issuance: Issuance): Claims {
+async function refreshedClaims(services: Services, issuance: Issuance): Promise<Claims> {
   const { client, grant, scopes } = issuance
-  const current = accessClaimsFor(services, issuance)
-  // The first token's claims were released to all of the grant's scopes, and may be too many for fewer.
-  if (client.updateAccessTokenClaimsOnRefresh || scopes.names.length < grant.scopes.length) return current
+  const current = await userClaimsFor(services, issuance, 'access_token')
+  // What was released to one set of scopes and APIs is not for another.
+  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== releaseOf(scopes))
+    return current
   return {
-    ...grant.offline?.claims,
+    ...grant.offline.claims,
     ...claimsWhere(current, (type) => comesFromRoles(type, services.settings.roles)),
   }
 }

@@ -1,5 +1,5 @@
-import { claimsWhere, mergeClaims } from '../../accounts/claims.js'
-import { adminRole } from '../../config/accounts.js'
+import { mergeClaims } from '../../accounts/claims.js'
+import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
 import type { Claims } from '../../config/values.js'
 import { signJwt } from '../../keys/sign-jwt.js'
 import type { Needs } from '../../services.js'
@@ -9,26 +9,28 @@ import { withoutProtocolClaims } from '../profile.js'
 import { offlineAccess } from '../scopes.js'
 import { commonAlgorithm, type Issuance, signInClaims, validity } from './issuance.js'
 
-type Dependencies = Needs<'settings' | 'keys' | 'registry' | 'clock'>
+type Dependencies = Needs<'settings' | 'keys' | 'registry' | 'clock' | 'store'>
 
-export function createAccessToken(
-  services: Dependencies,
-  issuance: Issuance,
-  userClaims: Claims,
-): Promise<string> {
-  const allowed = issuance.scopes.resources.map((resource) => resource.allowedAccessTokenSigningAlgorithms)
-  const algorithm = commonAlgorithm(services.registry().signingAlgorithms, allowed)
+export async function createAccessToken(services: Dependencies, issuance: Issuance, userClaims: Claims) {
+  const claims = accessTokenClaims(services, issuance, userClaims)
+  const isReference = issuance.client.accessTokenType === 'reference'
+  const token = await (isReference
+    ? services.store.accessTokens.issueReference(claims)
+    : sign(services, issuance, claims))
+  return { token, lifetime: claims.exp - claims.iat }
+}
+
+function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: object): Promise<string> {
+  const allowed = scopes.resources.map((resource) => resource.allowedAccessTokenSigningAlgorithms)
+  const algorithm = commonAlgorithm(registry().signingAlgorithms, allowed)
   if (!algorithm) throw invalidScope('the APIs of these scopes have no signing algorithm in common')
-  return signJwt(
-    services.keys.signingKey(algorithm),
-    'at+jwt',
-    accessTokenClaims(services, issuance, userClaims),
-  )
+  return signJwt(keys.signingKey(algorithm), 'at+jwt', claims)
 }
 
 /** IdentityServer4's claims, and the ids and versions that revocation compares: `gid`, `cver` and `uver`. */
 function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
-  const { client, grant, scopes } = issuance
+  const { client, grant, scopes, binding, delegation } = issuance
+  const times = validity(clock(), client.accessTokenLifetime)
   const audiences = scopes.resources.map(({ name }) => name)
   if (settings.tokens.emitStaticAudienceClaim)
     audiences.push(`${settings.issuer.replace(/\/$/, '')}/resources`)
@@ -37,11 +39,14 @@ function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance
   )
   return {
     iss: settings.issuer,
-    ...validity(clock(), client.accessTokenLifetime),
+    ...times,
+    exp: Math.min(times.exp, delegation?.notAfter ?? times.exp),
     aud: audiences.length > 1 ? audiences : audiences[0],
     client_id: client.clientId,
     ...(grant.authentication && signInClaims(grant.authentication, grant.sessionId)),
-    ...mergeClaims(clientClaims(issuance), userClaims),
+    ...mergeClaims(clientClaims(issuance), userClaims, grant.claims ?? {}),
+    act: delegation?.act,
+    cnf: binding,
     scope: settings.tokens.scopeFormat === 'string' ? scope.join(' ') : scope,
     jti: newId(),
     gid: grant.id,
@@ -50,18 +55,21 @@ function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance
   }
 }
 
-function clientClaims({ client, grant, scopes }: Issuance): Claims {
-  if (grant.authentication && !client.alwaysSendClientClaims) return {}
+function clientClaims({ client, grant, scopes, delegation }: Issuance): Claims {
+  if (delegation || (grant.authentication && !client.alwaysSendClientClaims)) return {}
   const own = Object.fromEntries(
     Object.entries(client.claims).map(([type, value]) => [client.clientClaimsPrefix + type, value]),
   )
   // Scopes grant roles to a client's own token, never to a user's.
-  const roles = [
-    own.role ?? [],
-    grant.authentication ? [] : scopes.api.flatMap((scope) => scope.roles),
-  ].flat()
-  return {
-    ...claimsWhere(withoutProtocolClaims(own), (type) => type !== 'role'),
-    role: roles.filter((role) => String(role).toLowerCase() !== adminRole),
-  }
+  const fromScopes = grant.authentication ? [] : scopes.api.flatMap((scope) => scope.roles)
+  return withoutAdminRole(mergeClaims(withoutProtocolClaims(own), { role: fromScopes }))
 }
+
+/** The config is checked for this at start, but clients and scopes also come from the database. */
+const withoutAdminRole = (claims: Claims): Claims =>
+  Object.fromEntries(
+    Object.entries(claims).map(([type, value]) => [
+      type,
+      isRoleClaim(type) ? [value].flat().filter((role) => !namesAdmin(role)) : value,
+    ]),
+  )

@@ -2,8 +2,8 @@ import type { Client } from '../../config/client.js'
 import { halfHash } from '../../keys/algorithms.js'
 import { signJwt } from '../../keys/sign-jwt.js'
 import type { Needs } from '../../services.js'
-import { releasedClaims } from '../profile.js'
-import { commonAlgorithm, type Issuance, signInClaims, validity } from './issuance.js'
+
+import { commonAlgorithm, type Issuance, signInClaims, userClaimsFor, validity } from './issuance.js'
 
 /** What an id token is tied to. */
 export interface IdTokenTies {
@@ -20,10 +20,11 @@ export const idTokenAlgorithm = ({ registry, settings }: Needs<'registry' | 'set
 /** OIDC Core §2. Undefined unless `openid` was granted. */
 export async function createIdToken(
   services: Needs<'settings' | 'keys' | 'registry' | 'clock'>,
-  { client, grant, scopes, user }: Issuance,
+  issuance: Issuance,
   { nonce, stateHash, accessToken, code }: IdTokenTies,
 ): Promise<string | undefined> {
-  if (!user || !grant.authentication || !scopes.names.includes('openid')) return undefined
+  const { client, grant, scopes } = issuance
+  if (!grant.authentication || !scopes.names.includes('openid')) return undefined
   const algorithm = idTokenAlgorithm(services, client)
   // §5.4: a client that gets an access token asks userinfo instead.
   const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
@@ -36,6 +37,6 @@ export async function createIdToken(
     at_hash: accessToken && halfHash(accessToken, algorithm),
     c_hash: code && halfHash(code, algorithm),
     s_hash: stateHash,
-    ...(carriesProfile && releasedClaims(services, { user, scopes, target: 'id_token' })),
+    ...(carriesProfile && (await userClaimsFor(services, issuance, 'id_token'))),
   })
 }

@@ -1,9 +1,12 @@
-import type { SigningAlgorithm } from '../../config/values.js'
+import type { Claims, SigningAlgorithm } from '../../config/values.js'
+import type { Needs } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
-import type { StoredGrant } from '../../store/grants.js'
+import type { Confirmation, StoredGrant } from '../../store/grants.js'
 import { newId } from '../../store/handles.js'
 import type { Authentication } from '../../store/sessions.js'
 import type { User } from '../../store/users.js'
+import { invalidGrant } from '../errors.js'
+import { releasedClaims } from '../profile.js'
 import type { Scopes } from '../scopes.js'
 
 /** What a set of tokens is made from. */
@@ -13,6 +16,21 @@ export interface Issuance {
   /** The grant's scopes, or some of them. */
   readonly scopes: Scopes
   readonly user?: User | undefined
+  readonly binding?: Confirmation | undefined
+  /** For a token that was exchanged for another: who acts (RFC 8693 §4.1), and the other's `exp`. */
+  readonly delegation?: { readonly act: object; readonly notAfter: number }
+}
+
+export async function userClaimsFor(
+  services: Needs<'settings'>,
+  { user, client, scopes, grant }: Issuance,
+  target: 'access_token' | 'id_token',
+): Promise<Claims> {
+  const claims = user
+    ? await releasedClaims(services, { user, client, scopes, tenant: grant.tenant }, target)
+    : {}
+  if (!claims) throw invalidGrant('user inactive')
+  return claims
 }
 
 export const newGrant = (
@@ -24,6 +42,7 @@ export const newGrant = (
   clientId: client.clientId,
   clientVersion: client.version,
   scopes: scopes.names,
+  resources: scopes.limitedTo,
   ...more,
 })
 

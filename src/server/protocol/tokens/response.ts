@@ -1,11 +1,11 @@
 import { claimsWhere, comesFromRoles } from '../../accounts/claims.js'
 import type { Claims } from '../../config/values.js'
 import type { Services } from '../../services.js'
-import { releasedClaims } from '../profile.js'
-import { offlineAccess } from '../scopes.js'
+import { isPublic } from '../client-authentication/index.js'
+import { offlineAccess, type Scopes } from '../scopes.js'
 import { createAccessToken } from './access-token.js'
 import { createIdToken, type IdTokenTies } from './id-token.js'
-import type { Issuance } from './issuance.js'
+import { type Issuance, userClaimsFor } from './issuance.js'
 import { grantExpiry, refreshExpiry } from './refresh-expiry.js'
 
 /** RFC 6749 §5.1. */
@@ -18,8 +18,8 @@ export interface TokenResponse {
   readonly scope: string
 }
 
-export const accessClaimsFor = (services: Services, { user, scopes }: Issuance): Claims =>
-  user ? releasedClaims(services, { user, scopes, target: 'access_token' }) : {}
+export const releaseOf = ({ names, resources }: Scopes): string =>
+  JSON.stringify([names.toSorted(), resources.map(({ name }) => name).sort()])
 
 /** The access token, and an id token if `ties` are given. */
 export async function createTokens(
@@ -27,16 +27,17 @@ export async function createTokens(
   issuance: Issuance,
   userClaims: Claims,
   ties?: IdTokenTies,
-) {
-  const accessToken = await createAccessToken(services, issuance, userClaims)
+): Promise<TokenResponse> {
+  const { token, lifetime } = await createAccessToken(services, issuance, userClaims)
   return {
-    id_token: ties && (await createIdToken(services, issuance, { ...ties, accessToken })),
-    access_token: accessToken,
-    expires_in: issuance.client.accessTokenLifetime,
-    token_type: 'Bearer',
+    id_token: ties && (await createIdToken(services, issuance, { ...ties, accessToken: token })),
+    access_token: token,
+    expires_in: lifetime,
+    token_type: issuance.binding?.jkt ? 'DPoP' : 'Bearer',
+    // Holds the field's place in IdentityServer4's order.
     refresh_token: undefined,
     scope: issuance.scopes.names.join(' '),
-  } satisfies TokenResponse
+  }
 }
 
 /** A grant's first tokens, with a refresh token if `offline_access` was granted. */
@@ -45,16 +46,21 @@ export async function issueTokens(
   issuance: Issuance,
   ties?: IdTokenTies,
 ): Promise<TokenResponse> {
-  const userClaims = accessClaimsFor(services, issuance)
+  const { client, grant, scopes, binding } = issuance
+  const userClaims = await userClaimsFor(services, issuance, 'access_token')
   const tokens = await createTokens(services, issuance, userClaims, ties)
-  if (!issuance.scopes.names.includes(offlineAccess)) return tokens
+  if (!scopes.names.includes(offlineAccess)) return tokens
 
-  const { client, grant } = issuance
-  const since = services.clock()
-  const expiresAt = refreshExpiry(client, since, since)
-  const claims = claimsWhere(userClaims, (type) => !comesFromRoles(type, services.settings.roles))
+  const offline = {
+    since: services.clock(),
+    claims: claimsWhere(userClaims, (type) => !comesFromRoles(type, services.settings.roles)),
+    releasedTo: releaseOf(scopes),
+    // Any other client's refresh token is already of no use without its credentials (RFC 9449 §5, RFC 8705 §4).
+    boundTo: isPublic(client) ? binding : undefined,
+  }
+  const expiresAt = refreshExpiry(client, offline.since, offline.since)
   const refreshToken = await services.store.atomically(async ({ grants, refreshTokens }) => {
-    await grants.save({ ...grant, offline: { since, claims } }, grantExpiry(client, expiresAt))
+    await grants.save({ ...grant, offline }, grantExpiry(client, expiresAt))
     return refreshTokens.issue(grant.id, expiresAt)
   })
   return { ...tokens, refresh_token: refreshToken }

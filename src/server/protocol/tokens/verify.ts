@@ -1,15 +1,36 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
 import type { Needs } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
+import type { Confirmation } from '../../store/grants.js'
+import { isActive } from '../profile.js'
+import { allowedScopes } from '../scopes.js'
+
+/** What this server puts in an access token, beside the registered claims. */
+export interface AccessTokenClaims extends JWTPayload {
+  readonly cnf?: Confirmation
+  readonly amr?: readonly string[]
+  readonly acr?: string
+  readonly idp?: string
+  readonly auth_time?: number
+  readonly sid?: string
+  readonly gid?: string
+  readonly uver?: number
+}
 
 export interface ValidAccessToken {
   readonly valid: true
-  readonly claims: JWTPayload
+  readonly claims: AccessTokenClaims
   readonly client: RegisteredClient
   readonly scopes: readonly string[]
+  readonly audiences: readonly string[]
 }
 
 export type AccessTokenCheck = ValidAccessToken | { readonly valid: false; readonly reason: string }
+
+type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
+
+export const tokenExpired = 'token expired'
+const invalid = (reason: string) => ({ valid: false, reason }) as const
 
 const ownKey =
   ({ keys }: Needs<'keys'>) =>
@@ -19,40 +40,51 @@ const ownKey =
     return key
   }
 
-/** Whether this server issued the access token, and it still holds. The audience is the caller's to check. */
-export async function checkAccessToken(
-  services: Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations'>,
-  token: string,
-): Promise<AccessTokenCheck> {
-  const { settings, clock, registry, revocations } = services
-  const invalid = (reason: string) => ({ valid: false, reason }) as const
-  let claims: JWTPayload
+/** The claims, or what is wrong with the token. */
+async function readAccessToken(services: Dependencies, token: string): Promise<AccessTokenClaims | string> {
+  const { settings, clock, store } = services
+  if (!token.includes('.'))
+    return (await store.accessTokens.findReference(token)) ?? 'reference token unknown'
   try {
     const { payload } = await jwtVerify(token, ownKey(services), {
       issuer: settings.issuer,
       typ: 'at+jwt',
-      requiredClaims: ['exp'],
       currentDate: new Date(clock()),
       clockTolerance: settings.tokens.clockTolerance,
     })
-    claims = payload
+    return payload
   } catch (error) {
-    if (error instanceof errors.JOSEError) return invalid(`token refused: ${error.code}`)
-    throw error
+    if (!(error instanceof errors.JOSEError)) throw error
+    return error instanceof errors.JWTExpired ? tokenExpired : `token refused: ${error.code}`
   }
-  // The tolerance is for a node whose clock is ahead. The server does not stretch its own tokens' lives.
-  if ((claims.exp ?? 0) * 1000 <= clock()) return invalid('token expired')
+}
 
-  const revoked = revocations.causeFor(claims)
+/** Whether this server issued the access token, and it still holds. Its audience and `cnf` are the caller's to check. */
+export async function checkAccessToken(services: Dependencies, token: string): Promise<AccessTokenCheck> {
+  const claims = await readAccessToken(services, token)
+  if (typeof claims === 'string') return invalid(claims)
+  // The tolerance is for a node whose clock is ahead. The server does not stretch its own tokens' lives.
+  if ((claims.exp ?? 0) * 1000 <= services.clock()) return invalid(tokenExpired)
+
+  const revoked = services.revocations.causeFor(claims)
   if (revoked) return invalid(`${revoked} revoked`)
-  const client = registry().clients.get(String(claims.client_id))
+  const client = services.registry().clients.get(String(claims.client_id))
   if (!client) return invalid('client unknown or disabled')
-  return {
-    valid: true,
-    claims,
-    client,
-    scopes: [claims.scope ?? []].flat().flatMap((scope) => String(scope).split(' ')),
-  }
+  const scopes = [claims.scope ?? []].flat().flatMap((scope) => String(scope).split(' '))
+  return { valid: true, claims, client, scopes, audiences: [claims.aud ?? []].flat() }
+}
+
+/** Also asks the `profile` hook, if there is one. A disabled user needs no look-up: their tokens are revoked. */
+export async function checkAccessTokenAndUser(
+  services: Dependencies,
+  presented: string,
+): Promise<AccessTokenCheck> {
+  const token = await checkAccessToken(services, presented)
+  if (!token.valid || token.claims.sub === undefined || !services.settings.profile) return token
+  const { client } = token
+  const user = await services.store.users.findById(token.claims.sub)
+  const scopes = allowedScopes(services.registry(), client, token.scopes)
+  return user && (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
 }
 
 export interface IdTokenHint {

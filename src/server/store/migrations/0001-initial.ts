@@ -74,6 +74,7 @@ create table sessions (
   secret_hash text not null unique,
   user_id text not null,
   authentication text not null,
+  client_ids text not null,
   created_at bigint not null,
   expires_at bigint not null
 );
@@ -109,4 +110,58 @@ create table refresh_tokens (
 );
 create index refresh_tokens_by_grant on refresh_tokens (grant_id);
 create index refresh_tokens_by_expiry on refresh_tokens (expires_at);
+
+create table reference_tokens (
+  hash text primary key,
+  claims text not null,
+  expires_at bigint not null
+);
+create index reference_tokens_by_expiry on reference_tokens (expires_at);
+
+create table device_codes (
+  hash text primary key,
+  user_code_hash text not null unique,
+  client_id text not null,
+  request text not null,
+  state text not null,
+  grant_id text,
+  polled_at bigint not null,
+  expires_at bigint not null
+);
+create index device_codes_by_expiry on device_codes (expires_at);
+
+create table pushed_requests (
+  hash text primary key,
+  client_id text not null,
+  request text not null,
+  expires_at bigint not null
+);
+create index pushed_requests_by_expiry on pushed_requests (expires_at);
+
+create table used_ids (
+  hash text primary key,
+  expires_at bigint not null
+);
+create index used_ids_by_expiry on used_ids (expires_at);
+
+create table consents (
+  user_id text not null,
+  client_id text not null,
+  scopes text not null,
+  created_at bigint not null,
+  expires_at bigint,
+  primary key (user_id, client_id)
+);
+create index consents_by_expiry on consents (expires_at);
+
+create table logout_notices (
+  id text primary key,
+  client_id text not null,
+  user_id text not null,
+  session_id text not null,
+  attempts integer not null,
+  created_at bigint not null,
+  due_at bigint not null
+);
+create index logout_notices_by_due_time on logout_notices (due_at);
 `

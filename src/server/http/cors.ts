@@ -1,0 +1,21 @@
+import type { Registry } from '../state/registry.js'
+import type { Incoming } from './route.js'
+
+type Request = Pick<Incoming, 'method' | 'headers'>
+
+export const isPreflight = ({ method, headers }: Request): boolean =>
+  method === 'OPTIONS' && headers['access-control-request-method'] !== undefined
+
+/** An origin that any client lists may read the answer, but never with cookies. Others are told nothing. */
+export function corsHeaders({ corsOrigins }: Registry, request: Request): Record<string, string> {
+  const { origin, 'access-control-request-headers': wanted } = request.headers
+  if (!origin || !corsOrigins.has(origin.toLowerCase())) return { vary: 'Origin' }
+  const allowed = { vary: 'Origin', 'access-control-allow-origin': origin }
+  if (!isPreflight(request))
+    return { ...allowed, 'access-control-expose-headers': 'WWW-Authenticate, Retry-After, X-Request-Id' }
+  return {
+    ...allowed,
+    'access-control-allow-methods': 'GET, POST',
+    ...(wanted && { 'access-control-allow-headers': wanted }),
+  }
+}

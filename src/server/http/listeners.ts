@@ -1,0 +1,88 @@
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http'
+import { createServer as createHttpsServer } from 'node:https'
+import type { AddressInfo } from 'node:net'
+import type { Settings } from '../config/schema.js'
+import type { Needs } from '../services.js'
+import { SetupError } from '../setup-error.js'
+import { messageOf } from '../unavailable.js'
+
+const options = {
+  // A sealed authorize request with the longest state, scope and nonce is more than Node's 16 KiB.
+  maxHeaderSize: 65_536,
+  headersTimeout: 15_000,
+  requestTimeout: 30_000,
+  connectionsCheckingInterval: 5000,
+  // Longer than load balancers keep an idle connection, so that they never reuse one that is closing.
+  keepAliveTimeout: 72_000,
+}
+
+/** The sockets of a standalone server: one, and another if mutual TLS has a port of its own. */
+export function createListeners({ settings, log }: Needs<'settings' | 'log'>, handler: RequestListener) {
+  const { tls, mutualTls } = settings
+  const { host, port } = listenAddress(settings)
+  const main = createListener(tls, mutualTls !== undefined && !mutualTls.port, handler)
+  const ports = new Map([[main, port]])
+  if (mutualTls?.port) ports.set(createListener(tls, true, handler), mutualTls.port)
+  const drainAll = (grace: number) => Promise.all([...ports.keys()].map((server) => drain(server, grace)))
+
+  return {
+    drain: drainAll,
+    async listen(): Promise<string> {
+      for (const [server, port] of ports) {
+        if (server.listening) continue
+        await once(server.listen(port, host), 'listening').catch(async (error) => {
+          await drainAll(0)
+          throw listenFailure(error, host, port)
+        })
+      }
+      const bound = main.address() as AddressInfo
+      const url = `${tls ? 'https' : 'http'}://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`
+      log.info({ url, issuer: settings.issuer }, 'listening')
+      return url
+    },
+  }
+}
+
+function createListener(tls: Settings['tls'], requestCert: boolean, handler: RequestListener): Server {
+  if (!tls) return createHttpServer(options, handler)
+  try {
+    const [cert, key] = [readFileSync(tls.cert), readFileSync(tls.key)]
+    // Any client certificate gets through the handshake. Whether it proves anything is decided for each client.
+    return createHttpsServer({ ...options, cert, key, requestCert, rejectUnauthorized: false }, handler)
+  } catch (error) {
+    throw new SetupError(`tls: cannot use this certificate and key: ${messageOf(error)}`)
+  }
+}
+
+/** Loopback and the issuer's port, unless the config says otherwise. */
+function listenAddress({ issuer, listen }: Settings): { host: string; port: number } {
+  const { hostname, port, protocol } = new URL(issuer)
+  const loopback = /^(?:127(?:\.\d+){3}|\[::1\])$/.test(hostname)
+    ? hostname.replace(/[[\]]/g, '')
+    : '127.0.0.1'
+  return {
+    host: listen.host ?? loopback,
+    port: listen.port ?? Number(port || (protocol === 'https:' ? 443 : 80)),
+  }
+}
+
+function listenFailure(error: unknown, host: string, port: number): SetupError {
+  const causes: Readonly<Record<string, string>> = {
+    EADDRINUSE:
+      'the port is already in use. Stop what holds it, or choose another in "issuer" or "listen.port".',
+    EACCES: 'this user may not open that port. Choose one above 1023 in "listen.port".',
+  }
+  return new SetupError(`cannot listen on ${host}:${port}: ${causes[Object(error).code] ?? messageOf(error)}`)
+}
+
+async function drain(server: Server, grace: number): Promise<void> {
+  if (!server.listening) return
+  // A kept-alive connection falls idle only once its request is answered.
+  const sweep = setInterval(() => server.closeIdleConnections(), 20)
+  const deadline = setTimeout(() => server.closeAllConnections(), grace)
+  await once(server.close(), 'close')
+  clearInterval(sweep)
+  clearTimeout(deadline)
+}

@@ -1,0 +1,50 @@
+import { authenticated } from '../../../policy/index.js'
+import { consentPage } from '../../pages/consent.js'
+import { deviceDecidedPage, userCodePage } from '../../pages/device.js'
+import { decideForDevice, findDevice } from '../../protocol/device/verification.js'
+import type { Services } from '../../services.js'
+import { decisionIn } from '../consent-form.js'
+import { userPageRoute } from '../page-route.js'
+import type { Route } from '../route.js'
+
+export const deviceRoute = (services: Services): Route =>
+  userPageRoute(services, {
+    name: 'device',
+    methods: ['GET', 'POST'],
+    policy: authenticated,
+    async handle(visit, signedIn) {
+      const { addresses } = services
+      const action = addresses.path('device')
+      const csrf = visit.formToken()
+      const userCode = visit.params.optional('userCode')
+      const askForCode = (problem?: 'unknown' | 'throttled') =>
+        visit.show(
+          userCodePage({ action, csrf, userCode, problem }),
+          problem && { unknown: 400, throttled: 429 }[problem],
+        )
+      if (userCode === undefined) return askForCode()
+
+      const device = await findDevice(services, userCode, signedIn, visit.address)
+      if (device.state === 'sign-in-again')
+        return visit.go(addresses.url('login', { returnUrl: addresses.path('device', { userCode }) }))
+      if (device.state !== 'waiting') return askForCode(device.state)
+
+      // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).
+      const decision = decisionIn(visit)
+      if (!decision) {
+        return visit.show(
+          consentPage({
+            ...device,
+            action,
+            hidden: { csrf, userCode },
+            userCode,
+            username: signedIn.user.username,
+          }),
+        )
+      }
+      const outcome = await decideForDevice(services, device, signedIn, decision)
+      if (outcome === 'unknown') return askForCode(outcome)
+      visit.note({ event: `device ${outcome}`, clientId: device.client.clientId, sub: signedIn.user.id })
+      return visit.show(deviceDecidedPage(outcome))
+    },
+  })

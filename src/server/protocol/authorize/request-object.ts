@@ -1,0 +1,48 @@
+import type { Client } from '../../config/client.js'
+import type { Needs } from '../../services.js'
+import { partyOf } from '../client-authentication/party.js'
+import { verifySignedBy } from '../client-authentication/signed-jwt.js'
+import { invalidRequest, OAuthError } from '../errors.js'
+import type { Entries, Params } from '../params.js'
+import { knownEntries, type Pending } from './pending.js'
+
+const invalidObject = (fault: string) =>
+  new OAuthError('invalid_request_object', `the request object ${fault}`)
+
+/**
+ * OIDC Core §6.3 and RFC 9101 §6. Parameters outside the object count too, because ASP.NET adds `state` after
+ * the object is signed, but none may contradict it.
+ */
+export async function openRequestObject(
+  services: Needs<'settings' | 'clock'>,
+  client: Client,
+  params: Params,
+): Promise<Pending> {
+  const jwt = params.optional('request')
+  if (jwt === undefined) return { entries: params.entries() }
+  params.requireNoRepeats()
+
+  const party = partyOf(client.clientId, client.clientSecrets, services.clock())
+  const verified = await verifySignedBy(services, party, jwt, [services.settings.issuer])
+  if ('fault' in verified) throw invalidObject(verified.fault)
+  if ('request' in verified.payload || 'request_uri' in verified.payload) throw invalidObject('holds another')
+
+  const inside = knownEntries(Object.entries(verified.payload).flatMap(asEntries))
+  const outside = knownEntries(params.entries())
+  const isSigned = (name: string) => inside.some(([signed]) => signed === name)
+  const contradicted = outside.find(
+    ([name, value]) => isSigned(name) && !inside.some((entry) => entry[0] === name && entry[1] === value),
+  )
+  if (contradicted) throw invalidRequest(`${contradicted[0]} differs from the request object's`)
+  // Otherwise a client assertion, which the same key signs, would pass for a request that says nothing.
+  if (!isSigned('response_type')) throw invalidObject('has no response_type')
+  return { entries: [...inside, ...outside.filter(([name]) => !isSigned(name))], signed: true }
+}
+
+function asEntries([name, value]: [string, unknown]): Entries {
+  const values = [value]
+    .flat()
+    .flatMap((item) => (['string', 'number'].includes(typeof item) ? String(item) : []))
+  // .NET writes a claim that has several values as an array.
+  return name === 'resource' ? values.map((item) => [name, item]) : [[name, values.join(' ')]]
+}

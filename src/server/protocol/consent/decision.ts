@@ -1,0 +1,61 @@
+import type { Client } from '../../config/client.js'
+import type { Needs } from '../../services.js'
+import { forResources } from '../resource-indicators.js'
+import { allowedScopes, offlineAccess, type Scopes } from '../scopes.js'
+
+/** What the user answered on the consent page or the device page. */
+export interface ConsentDecision {
+  readonly allowed: boolean
+  readonly scopes: readonly string[]
+  readonly remember: boolean
+}
+
+export interface ConsentQuestion {
+  readonly client: Client
+  readonly scopes: Scopes
+}
+
+export const isRequired = (scope: { name: string; required: boolean }): boolean =>
+  scope.required || scope.name === 'openid'
+
+/** IdentityServer4's rule: lasting access is asked for every time (OIDC Core §11). */
+export async function needsConsent(
+  { store }: Needs<'store'>,
+  { client, scopes }: ConsentQuestion,
+  userId: string,
+): Promise<boolean> {
+  if (!client.requireConsent) return false
+  if (!client.allowRememberConsent || scopes.names.includes(offlineAccess)) return true
+  const remembered = (await store.consents.of(userId)).find(({ clientId }) => clientId === client.clientId)
+  return !scopes.names.every((name) => remembered?.scopes.includes(name))
+}
+
+/** The scopes that stay ticked. Undefined if the user said no, left none, or left out a required one. */
+export function consentedScopes(
+  { registry }: Needs<'registry'>,
+  { client, scopes }: ConsentQuestion,
+  decision: ConsentDecision,
+) {
+  const names = scopes.names.filter((name) => decision.scopes.includes(name))
+  const lacksRequired = [...scopes.identity, ...scopes.api].some(
+    (scope) => isRequired(scope) && !names.includes(scope.name),
+  )
+  if (!decision.allowed || lacksRequired || names.every((name) => name === offlineAccess)) return undefined
+  return forResources(allowedScopes(registry(), client, names), scopes.limitedTo)
+}
+
+/** The latest answer replaces any earlier one. */
+export async function recordConsent(
+  { store, clock }: Needs<'store' | 'clock'>,
+  { client, scopes }: ConsentQuestion,
+  userId: string,
+  remember: boolean,
+): Promise<void> {
+  const { clientId, allowRememberConsent, consentLifetime } = client
+  if (!remember || !allowRememberConsent) return store.consents.forget(userId, clientId)
+  return store.consents.remember(
+    userId,
+    { clientId, scopes: scopes.names },
+    consentLifetime && clock() + consentLifetime * 1000,
+  )
+}

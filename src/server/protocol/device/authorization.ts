@@ -1,0 +1,35 @@
+import type { Services } from '../../services.js'
+import type { Call } from '../call.js'
+import { authenticateClient } from '../client-authentication/index.js'
+import { requestedScopes, requireGrantType } from '../grants/grant.js'
+import { requireOpenIdForIdentity } from '../scopes.js'
+import { newUserCode, normalizeUserCode } from './user-code.js'
+
+/** In seconds. */
+export const pollInterval = 5
+
+/** RFC 8628 §3.1 and §3.2. */
+export async function deviceAuthorization(call: Call, services: Services): Promise<object> {
+  const { store, addresses, clock } = services
+  const { client } = await authenticateClient(call, services)
+  requireGrantType(client, 'device_code')
+  const scopes = requestedScopes({ client, params: call.params }, services)
+  requireOpenIdForIdentity(scopes)
+
+  const expiresAt = clock() + client.deviceCodeLifetime * 1000
+  const request = { clientId: client.clientId, scopes: scopes.names, resources: scopes.limitedTo, expiresAt }
+  // User codes are short, so one can turn out to be taken.
+  for (;;) {
+    const userCode = newUserCode(client)
+    const deviceCode = await store.deviceCodes.issue(normalizeUserCode(userCode), request)
+    if (!deviceCode) continue
+    return {
+      device_code: deviceCode,
+      user_code: userCode,
+      verification_uri: addresses.url('device'),
+      verification_uri_complete: addresses.url('device', { userCode }),
+      expires_in: client.deviceCodeLifetime,
+      interval: pollInterval,
+    }
+  }
+}

@@ -1,0 +1,62 @@
+import type { SignedIn } from '../../accounts/sessions.js'
+import type { Services } from '../../services.js'
+import type { RegisteredClient } from '../../state/registry.js'
+import { isOlderThan, objectionTo } from '../authorize/sign-in-need.js'
+import { type ConsentDecision, consentedScopes } from '../consent/decision.js'
+import { OAuthError } from '../errors.js'
+import { forResources } from '../resource-indicators.js'
+import { allowedScopes, type Scopes } from '../scopes.js'
+import { newGrant } from '../tokens/issuance.js'
+import { grantExpiry } from '../tokens/refresh-expiry.js'
+import { normalizeUserCode } from './user-code.js'
+
+export interface WaitingDevice {
+  readonly state: 'waiting'
+  readonly userCode: string
+  readonly client: RegisteredClient
+  readonly scopes: Scopes
+  readonly expiresAt: number
+}
+
+export type DeviceLookUp = WaitingDevice | { readonly state: 'unknown' | 'throttled' | 'sign-in-again' }
+
+/** RFC 8628 §3.3. Wrong codes count as failed sign-ins of the address, since a code is short enough to guess (§5.1). */
+export async function findDevice(
+  services: Services,
+  typed: string,
+  { session }: SignedIn,
+  address: string,
+): Promise<DeviceLookUp> {
+  const { store, registry, throttle, clock } = services
+  const forgive = throttle.begin(address)
+  if (!forgive) return { state: 'throttled' }
+  const userCode = normalizeUserCode(typed)
+  const request = await store.deviceCodes.findPending(userCode)
+  const client = request && registry().clients.get(request.clientId)
+  if (!request || !client) return { state: 'unknown' }
+  forgive()
+
+  const objection = objectionTo(session.authentication, client)
+  if (objection) throw new OAuthError('access_denied', objection, { status: 403 })
+  if (isOlderThan(client.userSsoLifetime, session.authentication, clock())) return { state: 'sign-in-again' }
+  const scopes = forResources(allowedScopes(registry(), client, request.scopes), request.resources)
+  return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt }
+}
+
+export function decideForDevice(
+  services: Services,
+  device: WaitingDevice,
+  { session }: SignedIn,
+  decision: ConsentDecision,
+) {
+  const { client, userCode, expiresAt } = device
+  const scopes = consentedScopes(services, device, decision)
+  const grant =
+    scopes && newGrant(client, scopes, { authentication: session.authentication, sessionId: session.id })
+  return services.store.atomically(async ({ deviceCodes, grants }) => {
+    if (!(await deviceCodes.decide(userCode, grant?.id))) return 'unknown'
+    if (!grant) return 'denied'
+    await grants.save(grant, grantExpiry(client, expiresAt))
+    return 'approved'
+  })
+}

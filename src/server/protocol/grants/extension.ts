@@ -1,0 +1,49 @@
+import type { ExtensionApproval, ExtensionGrant } from '../../config/hooks.js'
+import type { Services } from '../../services.js'
+import { credentialNames } from '../client-authentication/index.js'
+import { invalidGrant, OAuthError } from '../errors.js'
+import { callHook, hookClient } from '../hooks.js'
+import { withoutProtocolClaims } from '../profile.js'
+import { newGrant } from '../tokens/issuance.js'
+import { issueTokens } from '../tokens/response.js'
+import { scopesWithoutUser } from './client-credentials.js'
+import { type Grant, requestedScopes } from './grant.js'
+
+/** RFC 6749 §4.5: the host's code decides who the user is, and the rest is as for any grant. */
+export const extensionGrant =
+  (name: string, decide: ExtensionGrant): Grant =>
+  async (request, services) => {
+    const { client, binding } = request
+    const requested = requestedScopes(request, services)
+    const params = Object.fromEntries(
+      request.params.entries().filter(([field]) => !credentialNames.includes(field)),
+    )
+
+    const verdict = await callHook(`grants.${name}`, () =>
+      decide({ client: hookClient(client), scopes: requested.names, params }),
+    )
+    if (verdict && 'error' in verdict)
+      throw new OAuthError(verdict.error, verdict.description ?? 'the grant was refused')
+    // Only an explicit null asks for a client's token: a look-up that found nobody must not.
+    if (verdict?.subject === undefined) throw invalidGrant(`grants.${name} named no subject`)
+
+    const { user, authentication } = await subjectOf(services, name, verdict)
+    request.note({ sub: user?.id })
+    const scopes = user ? requested : scopesWithoutUser(request, services)
+    const grant = newGrant(client, scopes, {
+      authentication,
+      claims: withoutProtocolClaims(verdict.claims ?? {}),
+    })
+    return { ...verdict.fields, ...(await issueTokens(services, { client, grant, scopes, user, binding })) }
+  }
+
+async function subjectOf(
+  { store, clock }: Services,
+  name: string,
+  { subject, idp = 'local', amr = [name] }: ExtensionApproval,
+) {
+  if (subject === null) return {}
+  const user = await store.users.findById(subject)
+  if (!user || user.disabled) throw invalidGrant(`grants.${name} named a user who is unknown or disabled`)
+  return { user, authentication: { userId: user.id, userVersion: user.version, time: clock(), idp, amr } }
+}

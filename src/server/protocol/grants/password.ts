@@ -1,0 +1,42 @@
+import { checkPassword } from '../../accounts/check-password.js'
+import { OAuthError } from '../errors.js'
+import { newGrant } from '../tokens/issuance.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requestedScopes, requireGrantType } from './grant.js'
+
+/** RFC 6749 §4.3, with the sign-in page's lockout and throttle. As in IdentityServer4, it brings no id token. */
+export const password: Grant = async (request, services) => {
+  const { client, params, binding, address, note } = request
+  requireGrantType(client, 'password')
+  const scopes = requestedScopes(request, services)
+
+  const check = await checkPassword(services, {
+    username: params.required('username'),
+    password: params.required('password'),
+    address,
+  })
+  if (check.outcome === 'throttled') {
+    throw new OAuthError(
+      'temporarily_unavailable',
+      'too many failed sign-ins from this address (limits.failedSignInsPerMinute)',
+      {
+        status: 429,
+        headers: { 'retry-after': '60' },
+      },
+    )
+  }
+  if (check.outcome === 'refused') {
+    note({ sub: check.userId })
+    throw new OAuthError('invalid_grant', 'invalid_username_or_password', { reason: check.reason })
+  }
+
+  const { user, authentication } = check
+  note({ sub: user.id })
+  return issueTokens(services, {
+    client,
+    scopes,
+    binding,
+    user,
+    grant: newGrant(client, scopes, { authentication }),
+  })
+}

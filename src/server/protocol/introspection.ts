@@ -1,0 +1,25 @@
+import type { Services } from '../services.js'
+import type { Call } from './call.js'
+import { authenticateApi } from './client-authentication/index.js'
+import { OAuthError } from './errors.js'
+import { checkAccessTokenAndUser } from './tokens/verify.js'
+
+/** RFC 7662, for access tokens. An API learns only of tokens that are meant for it, and only of its own scopes. */
+export async function introspection(call: Call, services: Services): Promise<object> {
+  const api = await authenticateApi(call, services)
+  const presented = call.params.optional('token')
+  // IdentityServer4's own error code.
+  if (presented === undefined) throw new OAuthError('missing_token', 'token is missing')
+  const inactive = (reason: string) => {
+    call.note({ reason })
+    return { active: false }
+  }
+
+  const token = await checkAccessTokenAndUser(services, presented)
+  if (!token.valid) return inactive(token.reason)
+  const scopes = token.scopes.filter((name) => api.scopes.includes(name))
+  if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
+
+  const { amr } = token.claims
+  return { ...token.claims, amr: amr?.length === 1 ? amr[0] : amr, active: true, scope: scopes.join(' ') }
+}

@@ -1,0 +1,116 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import type { Client } from '../../config/client.js'
+import { signJwt } from '../../keys/sign-jwt.js'
+import type { Needs } from '../../services.js'
+import { newId } from '../../store/handles.js'
+import type { LogoutNotice } from '../../store/logout-notices.js'
+import { messageOf } from '../../unavailable.js'
+import { idTokenAlgorithm } from '../tokens/id-token.js'
+import { validity } from '../tokens/issuance.js'
+
+/** How long a browser is kept waiting, so that it does not reach an app before the notice does. */
+const patience = 1500
+const timeout = 10_000
+const lease = timeout + 5000
+const longestPause = 15 * 60_000
+const giveUpAfter = 24 * 3600_000
+const mostRetriesAtOnce = 50
+
+export interface BackChannel {
+  /** Sends the session's notices in parallel, and waits a moment for them. Never fails. */
+  notify(sessionId: string): Promise<void>
+  /** Starts on the notices that are due again, without waiting for their answers. */
+  retryDue(): Promise<void>
+  stop(): Promise<void>
+}
+
+type Dependencies = Needs<'settings' | 'store' | 'keys' | 'registry' | 'clock' | 'log'>
+
+/** OIDC Back-Channel Logout §2.5. A notice stays in the database until its client has answered it. */
+export function createBackChannel(services: Dependencies): BackChannel {
+  const { store, registry, clock, log } = services
+  const underWay = new Map<Promise<void>, AbortController>()
+  const report = (error: unknown) =>
+    log.error({ reason: messageOf(error) }, 'cannot update the logout notices')
+
+  async function deliver(notice: LogoutNotice, signal: AbortSignal): Promise<void> {
+    const { id, clientId, attempts, createdAt } = notice
+    const client = registry().clients.get(clientId)
+    const failure = client && (await post(services, client, notice, signal))
+    if (!failure) return store.logoutNotices.remove(id)
+
+    const isFinal = failure.isRefusal || clock() - createdAt > giveUpAfter
+    if (isFinal) await store.logoutNotices.remove(id)
+    else await store.logoutNotices.postpone(id, clock() + Math.min(1000 * 2 ** (attempts - 1), longestPause))
+    log.warn(
+      { clientId, attempts, reason: failure.reason },
+      isFinal ? 'logout notice given up' : 'logout notice failed',
+    )
+  }
+
+  function start(notice: LogoutNotice): Promise<void> {
+    const attempt = new AbortController()
+    const timer = setTimeout(() => attempt.abort(new Error(`no answer in ${timeout} ms`)), timeout)
+    const delivery = deliver(notice, attempt.signal)
+      .catch(report)
+      .finally(() => {
+        clearTimeout(timer)
+        underWay.delete(delivery)
+      })
+    underWay.set(delivery, attempt)
+    return delivery
+  }
+
+  return {
+    async notify(sessionId) {
+      try {
+        const notices = await store.logoutNotices.claim(clock() + lease, { sessionId })
+        await Promise.race([Promise.all(notices.map(start)), delay(patience, undefined, { ref: false })])
+      } catch (error) {
+        report(error)
+      }
+    },
+    async retryDue() {
+      const most = mostRetriesAtOnce - underWay.size
+      if (most > 0)
+        for (const notice of await store.logoutNotices.claim(clock() + lease, { most })) start(notice)
+    },
+    async stop() {
+      for (const attempt of underWay.values()) attempt.abort(new Error('the server is stopping'))
+      await Promise.all(underWay.keys())
+    },
+  }
+}
+
+/** What went wrong, if anything. */
+async function post(services: Dependencies, client: Client, notice: LogoutNotice, signal: AbortSignal) {
+  if (!client.backChannelLogoutUri) return undefined
+  try {
+    const body = new URLSearchParams({ logout_token: await logoutToken(services, client, notice) })
+    const response = await fetch(client.backChannelLogoutUri, {
+      method: 'POST',
+      body,
+      redirect: 'manual',
+      signal,
+    })
+    await response.body?.cancel()
+    // §2.8: 400 is the client's considered answer. Anything else may be a proxy or a restart.
+    return response.ok
+      ? undefined
+      : { reason: `status ${response.status}`, isRefusal: response.status === 400 }
+  } catch (error) {
+    return { reason: messageOf(Object(error).cause ?? error), isRefusal: false }
+  }
+}
+
+/** §2.4. Made anew for each attempt, so that a late one has not expired. */
+const logoutToken = (services: Dependencies, client: Client, { userId, sessionId }: LogoutNotice) =>
+  signJwt(services.keys.signingKey(idTokenAlgorithm(services, client)), 'logout+jwt', {
+    iss: services.settings.issuer,
+    ...validity(services.clock(), 300),
+    aud: client.clientId,
+    sub: userId,
+    sid: client.backChannelLogoutSessionRequired ? sessionId : undefined,
+    jti: newId(),
+    events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
+  })

@@ -1,0 +1,10 @@
+import type { SignedIn } from '../accounts/sessions.js'
+import type { Facts } from '../log.js'
+
+/** The browser that brings a request, with nothing of HTTP left in it. */
+export interface Visitor {
+  readonly signedIn: SignedIn | undefined
+  /** A POST from another site comes without a Lax cookie. The GET that it is redirected to has it. */
+  readonly mayHideSession: boolean
+  note(facts: Facts): void
+}

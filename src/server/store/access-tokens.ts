@@ -1,0 +1,29 @@
+import { hashOf, newHandle } from './handles.js'
+import type { Sql } from './sql.js'
+
+const kind = 'reference_token'
+
+export const accessTokens = ({ db, atomically }: Sql) => ({
+  /** Keeps the claims that a JWT would carry, and gives the handle that stands for them. */
+  async issueReference(claims: { readonly exp: number }): Promise<string> {
+    const token = newHandle()
+    await db
+      .insertInto('reference_tokens')
+      .values({ hash: hashOf(token, kind), claims: JSON.stringify(claims), expires_at: claims.exp * 1000 })
+      .execute()
+    return token
+  },
+
+  async findReference(token: string): Promise<Record<string, unknown> | undefined> {
+    const row = await db
+      .selectFrom('reference_tokens')
+      .select('claims')
+      .where('hash', '=', hashOf(token, kind))
+      .executeTakeFirst()
+    return row && JSON.parse(row.claims)
+  },
+
+  /** For a JWT and a reference token alike. */
+  revoke: (jti: string, clientId: string): Promise<void> =>
+    atomically(async ({ announce }) => announce({ kind: 'token', id: jti, clientId })),
+})

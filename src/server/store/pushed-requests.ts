@@ -1,0 +1,36 @@
+import { hashOf, newHandle } from './handles.js'
+import type { Sql } from './sql.js'
+
+export interface PushedRequest {
+  readonly entries: readonly (readonly [name: string, value: string])[]
+  readonly signed?: boolean | undefined
+}
+
+const kind = 'pushed_request'
+
+export const pushedRequests = ({ db, now }: Sql) => ({
+  async push(clientId: string, request: PushedRequest, expiresAt: number): Promise<string> {
+    const handle = newHandle()
+    await db
+      .insertInto('pushed_requests')
+      .values({
+        hash: hashOf(handle, kind),
+        client_id: clientId,
+        request: JSON.stringify(request),
+        expires_at: expiresAt,
+      })
+      .execute()
+    return handle
+  },
+
+  async spend(handle: string, clientId: string): Promise<PushedRequest | undefined> {
+    const row = await db
+      .deleteFrom('pushed_requests')
+      .where('hash', '=', hashOf(handle, kind))
+      .where('client_id', '=', clientId)
+      .where('expires_at', '>', now())
+      .returning('request')
+      .executeTakeFirst()
+    return row && JSON.parse(row.request)
+  },
+})
