@@ -3,8 +3,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Awaitable } from '../guard/awaitable.js'
 import { createEntrance, type ProtectOptions } from '../guard/entrance.js'
 import type { Guard } from '../guard/guard.js'
+import { NodeRequestView } from '../guard/node-request-view.js'
 import { appendHeaders, writeReply } from '../guard/reply.js'
-import { NodeRequestView } from '../guard/request-view.js'
 import { routePolicy } from '../guard/route-policy.js'
 import type { Visit } from '../guard/visit.js'
 import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
@@ -44,8 +44,9 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
   const enter = createEntrance(guard, options)
   return (request: ExpressRequest, response, next) => {
     addErrorHandler(request)
-    proceed(enter(new NodeRequestView(request, request.originalUrl)), next, ({ visit, reply }) => {
-      if (reply) return writeReply(response, reply)
+    proceed(enter(new NodeRequestView(request, response, request.originalUrl)), next, (arrival) => {
+      if (arrival.reply) return writeReply(response, arrival.reply)
+      const { visit } = arrival
       visits.set(request, visit)
       request.principal = visit.principal
       appendHeaders(response, visit.headers)

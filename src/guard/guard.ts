@@ -1,11 +1,12 @@
 import { authenticated, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } from '../wire/options.js'
+import { FetchRequestView } from './fetch-request-view.js'
 import { observer } from './observer.js'
 import { toHeaders, toResponse } from './reply.js'
-import { type Connection, viewOfFetch } from './request-view.js'
+import type { Connection } from './request-view.js'
 import { routePolicy } from './route-policy.js'
 import type { Scheme } from './scheme.js'
-import { type GuardDecision, type GuardSetup, startVisit } from './visit.js'
+import { type GuardDecision, type GuardSetup, serveOwnRoute, startVisit } from './visit.js'
 
 export interface GuardOptions {
   /** Asked in this order. The first that finds its kind of credential decides. */
@@ -24,6 +25,8 @@ export interface Guard {
    * else add `headers` to the route's own response.
    */
   check(request: Request, policy?: Policy | PolicyData, connection?: Connection): Promise<CheckResult>
+  /** Whether every scheme could judge a credential now: for a readiness probe. It never rejects. */
+  ready(): Promise<boolean>
   /** Ends the guard's requests to its authorities. */
   close(): Promise<void>
 }
@@ -52,7 +55,7 @@ export function createGuard(options: GuardOptions): Guard {
   )
   if (repeated) {
     throw new TypeError(
-      `createGuard: "schemes" holds ${repeated.name} twice, and the second would never be asked`,
+      `createGuard: "schemes" holds ${repeated.name} twice. Give one of them another "name"`,
     )
   }
   const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }
@@ -60,11 +63,20 @@ export function createGuard(options: GuardOptions): Guard {
   const guard: Guard = {
     async check(request, given = authenticated, connection = {}) {
       const policy = routePolicy('guard.check', given)
-      const visit = await startVisit(setup, viewOfFetch(request, connection))
+      const view = new FetchRequestView(request, connection)
+      const served = serveOwnRoute(setup, view)
+      if (served) return { ok: false, response: toResponse(await served) }
+      const visit = await startVisit(setup, view)
       const reply = await visit.decide(policy)
       return reply
         ? { ok: false, response: toResponse(reply) }
         : { ok: true, principal: visit.principal, headers: toHeaders(visit.headers) }
+    },
+    async ready() {
+      const answers = await Promise.allSettled(
+        schemes.map(async (each) => (each.ready ? each.ready() : true)),
+      )
+      return answers.every((answer) => answer.status === 'fulfilled' && answer.value)
     },
     async close() {
       await Promise.all(schemes.map((each) => each.close?.()))

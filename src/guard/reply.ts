@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http'
+import { pipeline, Readable } from 'node:stream'
 
 /** Pairs, because a name such as `set-cookie` may repeat. */
 export type HeaderList = readonly (readonly [name: string, value: string])[]
@@ -7,7 +8,7 @@ export type HeaderList = readonly (readonly [name: string, value: string])[]
 export interface Reply {
   readonly status: number
   readonly headers: HeaderList
-  readonly body?: string
+  readonly body?: string | ReadableStream<Uint8Array>
 }
 
 const PROBLEMS = {
@@ -34,6 +35,9 @@ export function toHeaders(list: HeaderList): Headers {
 export const toResponse = ({ status, headers, body }: Reply): Response =>
   new Response(body ?? null, { status, headers: toHeaders(headers) })
 
+/** Whether a reply's header goes beside one that the app has set, rather than in its place. */
+export const addsUp = (name: string): boolean => name === 'set-cookie' || name === 'vary'
+
 export function appendHeaders(response: ServerResponse, headers: HeaderList): void {
   for (const [name, value] of headers) response.appendHeader(name, value)
 }
@@ -41,8 +45,12 @@ export function appendHeaders(response: ServerResponse, headers: HeaderList): vo
 /** Keeps what earlier middleware has set, such as CORS headers, unless the reply says otherwise. */
 export function writeReply(response: ServerResponse, { status, headers, body }: Reply): void {
   for (const name of ['content-length', 'content-encoding']) response.removeHeader(name)
-  for (const [name] of headers) if (name !== 'set-cookie') response.removeHeader(name)
+  for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
   appendHeaders(response, headers)
   response.statusCode = status
-  response.end(body)
+  if (typeof body !== 'object') return void response.end(body)
+  // An event stream may say nothing for a long time, and its caller is waiting for the headers.
+  response.flushHeaders()
+  // Either side's failure destroys the other, which is all that can be said once the status has gone out.
+  pipeline(Readable.fromWeb(body), response, () => {})
 }

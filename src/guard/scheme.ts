@@ -5,13 +5,21 @@ import type { RequestView } from './request-view.js'
 
 /** One way for a caller to prove who they are. Make one with `bearer`; its members are not public. */
 export interface Scheme {
+  /** Unique in a guard, so a scheme that can stand twice takes a `name` option. */
   readonly name: string
+  /**
+   * The scheme's own routes, asked before authentication and before the public list. For a path that is not
+   * its own it gives `undefined`, without a promise.
+   */
+  serve?(request: RequestView): Promise<Reply> | undefined
   /** Answers without a promise whenever it can. */
   authenticate(request: RequestView): Awaitable<Authentication>
   /** Asks for a credential: when none came, or with `error` when this scheme refused one. */
   challenge(request: RequestView, error?: string): Reply
   /** Turns away a caller whom this scheme knows, but the policy does not allow. */
   forbid(request: RequestView, missingScopes: readonly string[]): Reply
+  /** Whether it could judge a credential now. It may fetch what it lacks. */
+  ready?(): Promise<boolean>
   close?(): Awaitable<void>
 }
 

@@ -25,6 +25,15 @@ export interface GuardSetup {
 const ALLOWED: Decision = { outcome: 'allow', reasons: [] }
 const PREFLIGHT_REPLY: Reply = { status: 204, headers: [] }
 
+/** The answer of the first scheme that has a route of its own here. */
+export function serveOwnRoute({ schemes }: GuardSetup, request: RequestView): Promise<Reply> | undefined {
+  for (const scheme of schemes) {
+    const reply = scheme.serve?.(request)
+    if (reply) return reply
+  }
+  return undefined
+}
+
 /** Finds out who is calling. The first scheme to see a credential decides, so a wrong one never falls through. */
 export function startVisit(setup: GuardSetup, request: RequestView, index = 0): Awaitable<Visit> {
   const scheme = setup.schemes[index]
