@@ -3,9 +3,15 @@ import { isSecureUrl, withoutTrailingSlash } from './secure-url.js'
 import { singleFlight } from './single-flight.js'
 
 const MAX_AGE_MS = 3_600_000
+/** Browsers go to these, and they cannot reach an internal address. */
+const FRONT_CHANNEL = ['authorization_endpoint', 'end_session_endpoint', 'check_session_iframe']
 
 export interface AuthorityOptions {
   readonly authority: string
+  /** The public name of an `authority` that is an internal address. Endpoints below it are reached there too. */
+  readonly issuer?: string | undefined
+  /** For an authority whose issuer follows a rule of its own, as Entra ID's does. */
+  readonly acceptsIssuer?: ((issuer: string) => boolean) | undefined
   readonly allowHttp: boolean
   readonly timeoutMs: number
   readonly clock: () => number
@@ -51,19 +57,20 @@ export function createDiscovery(
   }
 }
 
-async function discover({ authority, allowHttp, timeoutMs, signal }: AuthorityOptions): Promise<Metadata> {
-  const expected = withoutTrailingSlash(authority)
-  const url = `${expected}/.well-known/openid-configuration`
+async function discover(options: AuthorityOptions): Promise<Metadata> {
+  const { authority, allowHttp, timeoutMs, signal } = options
+  const base = withoutTrailingSlash(authority)
+  const expected = withoutTrailingSlash(options.issuer ?? authority)
+  const { acceptsIssuer = (named) => withoutTrailingSlash(named) === expected } = options
+  const url = `${base}/.well-known/openid-configuration`
   const document = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
   const unusable = (problem: string) => new FetchFailure('bad_answer', url, problem)
 
   // §4.3: otherwise one authority could speak in another's name.
   const { issuer } = document
   if (typeof issuer !== 'string') throw unusable('names no issuer')
-  if (withoutTrailingSlash(issuer) !== expected) {
-    throw unusable(
-      `names the issuer ${JSON.stringify(issuer.slice(0, 200))}, but "${authority}" was expected`,
-    )
+  if (!acceptsIssuer(issuer)) {
+    throw unusable(`names the issuer ${JSON.stringify(issuer.slice(0, 200))}, but "${expected}" was expected`)
   }
 
   // An authority on https has no reason to send anyone to http, not even on loopback.
@@ -72,8 +79,12 @@ async function discover({ authority, allowHttp, timeoutMs, signal }: AuthorityOp
     issuer,
     document,
     endpoint(name) {
-      const value = document[name]
-      if (value === undefined) throw unusable(`lists no ${name}`)
+      const listed = document[name]
+      if (listed === undefined) throw unusable(`lists no ${name}`)
+      const isBelow = (prefix: string) => typeof listed === 'string' && listed.startsWith(`${prefix}/`)
+      const isPublic = isBelow(expected) && !(base.length > expected.length && isBelow(base))
+      const value =
+        isPublic && !FRONT_CHANNEL.includes(name) ? base + String(listed).slice(expected.length) : listed
       if (isSecureUrl(value, allowHttp) && (mayUseHttp || new URL(value).protocol === 'https:')) return value
       throw unusable(`lists a ${name} that is not an https URL`)
     },

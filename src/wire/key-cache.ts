@@ -2,6 +2,7 @@ import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
 import { type AuthorityOptions, createDiscovery, type Metadata } from './discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
+import { awaitAtMost } from './patience.js'
 import { singleFlight } from './single-flight.js'
 
 /** How long a failed download holds back the next. */
@@ -14,6 +15,8 @@ export interface KeySet {
   readonly issuer: string
   readonly getKey: JWTVerifyGetKey
   readonly ids: ReadonlySet<unknown>
+  /** By key id, the `issuer` member that Entra ID gives its keys. */
+  readonly keyIssuers: ReadonlyMap<unknown, unknown>
   readonly source: string
 }
 
@@ -59,6 +62,14 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
     onFetch(failure ? { ok: false, authority, reason: failure.message } : { ok: true, authority })
   })
 
+  /** Shared too, so that once a download has overrun it nobody else waits at all. */
+  let brief: { readonly download: Promise<void>; readonly wait: Promise<unknown> } | undefined
+  function refreshBriefly(): Promise<unknown> {
+    const download = refresh()
+    if (brief?.download !== download) brief = { download, wait: awaitAtMost(download) }
+    return brief.wait
+  }
+
   function current(): KeySet | undefined {
     const age = secondsSince(attemptedAt)
     // After a quiet spell a key may be long withdrawn, so the authority is asked before it is trusted again.
@@ -76,7 +87,9 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
       ? secondsSince(attemptedAt) >= RETRY_PAUSE_SECONDS
       : !usable || secondsSince(missedAt) >= COOL_DOWN_SECONDS
     if (mayDownload) {
-      await refresh()
+      // The whole timeout is worth waiting only for a key that is lacking, from an authority not known to hang.
+      const hangs = failure instanceof FetchFailure && failure.code === 'timed_out'
+      await (hangs || (keys && holdsKey(keys)) ? refreshBriefly() : refresh())
       if (!failure && keys && !holdsKey(keys)) missedAt = clock()
     }
     if (keys && (holdsKey(keys) || !failure)) return keys
@@ -97,6 +110,7 @@ async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOp
     issuer,
     getKey: createLocalJWKSet({ keys }),
     ids: new Set(keys.map((key) => key.kid)),
+    keyIssuers: new Map(keys.map((key) => [key.kid, key.issuer])),
     source: JSON.stringify([issuer, keys]),
   }
 }

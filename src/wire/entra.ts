@@ -1,0 +1,73 @@
+import type { OptionRule } from './options.js'
+import { withoutTrailingSlash } from './secure-url.js'
+
+export const ENTRA_INSTANCE = 'https://login.microsoftonline.com'
+/** The tenant that holds every personal Microsoft account. */
+const PERSONAL_TENANT = '9188040d-6c67-4c5b-b112-36a304b66dad'
+/** Stands for the tenant, as literal text, in the issuer that a shared discovery document or a key names. */
+const PLACEHOLDER = '{tenantid}'
+const GUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i
+const GROUPS = ['organizations', 'consumers', 'common']
+
+/** A tenant's id, a list of ids, `organizations` (work and school), `consumers` (personal) or `common` (both). */
+export type EntraTenants = string | readonly string[]
+export type EntraVersion = '1.0' | '2.0'
+
+export const isTenantId = (value: unknown): value is string => typeof value === 'string' && GUID.test(value)
+
+export const entraTenants: OptionRule = {
+  expected: `a tenant's id (a GUID), a list of ids, or one of ${GROUPS.join(', ')}`,
+  accepts: (value) =>
+    Array.isArray(value)
+      ? value.length > 0 && value.every(isTenantId)
+      : isTenantId(value) || GROUPS.some((group) => group === value),
+}
+
+export function admitsTenant(tenants: EntraTenants, tid: string): boolean {
+  const id = tid.toLowerCase()
+  if (tenants === 'common') return true
+  // Its discovery document is the same as that of `common`, so the issuer alone would let personal accounts in.
+  if (tenants === 'organizations') return id !== PERSONAL_TENANT
+  if (tenants === 'consumers') return id === PERSONAL_TENANT
+  return [tenants].flat().some((listed) => listed.toLowerCase() === id)
+}
+
+/** What `createDiscovery` and `createKeyCache` need to read the document for these tenants. */
+export function entraAuthority(tenants: EntraTenants, instance: string, version: EntraVersion = '2.0') {
+  const base = withoutTrailingSlash(instance)
+  const [only = 'common', ...more] = [tenants].flat()
+  const path = more.length > 0 ? 'common' : only.toLowerCase()
+  return {
+    authority: `${base}/${path}${version === '2.0' ? '/v2.0' : ''}`,
+    acceptsIssuer(issuer: string): boolean {
+      // A v1 issuer is on a host of its own, which differs between Microsoft's clouds.
+      const form = version === '2.0' ? /^(.+)\/([^/]+)\/v2\.0$/ : /^(https:\/\/[^/]+)\/([^/]+)\/$/
+      const [, host, tenant] = form.exec(issuer) ?? []
+      if (version === '2.0' && host !== base) return false
+      return tenant === PLACEHOLDER || (isTenantId(tenant) && admitsTenant(tenants, tenant))
+    },
+  }
+}
+
+export interface EntraTrust {
+  readonly tenants: EntraTenants
+  /** As the discovery document names it, with or without the placeholder. */
+  readonly issuer: string
+  /** The `issuer` member of the key that signed the token, where it has one. */
+  readonly keyIssuer?: unknown
+}
+
+/** Why a token with a good signature is not from an admitted tenant, or `undefined` if it is. */
+export function entraIssuerFault(
+  { iss, tid }: Readonly<Record<string, unknown>>,
+  { tenants, issuer, keyIssuer }: EntraTrust,
+): string | undefined {
+  if (!isTenantId(tid)) return 'claim "tid" is not a tenant id'
+  const expected = issuer.replace(PLACEHOLDER, tid)
+  if (iss !== expected) return `issuer is not "${expected}", which goes with the tenant ${tid}`
+  // One key set serves all tenants, and some of its keys may speak for only one.
+  if (keyIssuer !== undefined && String(keyIssuer).replace(PLACEHOLDER, tid) !== iss) {
+    return `the signing key is not one for the tenant ${tid}`
+  }
+  return admitsTenant(tenants, tid) ? undefined : `tenant ${tid} is not among those admitted`
+}
