@@ -30,7 +30,7 @@ test('a node that cannot read its database is live but not ready, and does not s
 
 test('after 10 s without the log, a token request is told when to come back', async () => {
   const server = await startServer({ users: [] })
-  await hideTable(server.config.database, 'changes')
+  await hideTable(server.config.database, 'change_counter')
   server.clock.advance(10)
   const { status, headers, body } = await post(server, '/connect/token', { grant_type: 'client_credentials' })
   expect({ status, error: body.error }).toEqual({ status: 503, error: 'temporarily_unavailable' })

@@ -80,7 +80,7 @@ describe('a refresh token', () => {
     const { store, clock, inAnHour } = await setUp()
     const token = await store.refreshTokens.issue('g1', inAnHour)
     expect(await store.refreshTokens.find(token, 'other')).toBeUndefined()
-    expect(await store.refreshTokens.find(token, 'web')).toMatchObject({ expiresAt: inAnHour })
+    expect(await store.refreshTokens.find(token, 'web')).toMatchObject({ grant: { id: 'g1' } })
     clock.advance(3600)
     expect(await store.refreshTokens.find(token, 'web')).toBeUndefined()
   })
