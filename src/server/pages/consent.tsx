@@ -1,5 +1,5 @@
 import type { Query } from '../addresses.js'
-import type { ConsentQuestion } from '../protocol/consent/decision.js'
+import { type ConsentQuestion, remembersConsent } from '../protocol/consent/decision.js'
 import { Form } from './fields.js'
 import type { Page } from './layout.js'
 import { type ScopeText, scopeTexts } from './scope-texts.js'
@@ -56,7 +56,7 @@ export function consentPage({ client, scopes, action, hidden, username, userCode
                 required && <input key={name} type="hidden" name="scope" value={name} />,
             )}
           </fieldset>
-          {!userCode && client.allowRememberConsent && (
+          {!userCode && remembersConsent(client) && (
             <label class="choice">
               <input type="checkbox" name="remember" value="yes" checked />
               <span>Remember my answer</span>

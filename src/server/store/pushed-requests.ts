@@ -33,4 +33,20 @@ export const pushedRequests = ({ db, now }: Sql) => ({
       .executeTakeFirst()
     return row && JSON.parse(row.request)
   },
+
+  /** False if any node has marked it before. The mark is hashed as another kind, so it cannot be spent. */
+  async markGranted(id: string, clientId: string, expiresAt: number): Promise<boolean> {
+    const added = await db
+      .insertInto('pushed_requests')
+      .values({
+        hash: hashOf(id, 'granted_request'),
+        client_id: clientId,
+        request: '',
+        expires_at: expiresAt,
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .returning('hash')
+      .executeTakeFirst()
+    return added !== undefined
+  },
 })

@@ -1,6 +1,14 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
-import { answerIn, authorizeRequest, isLoginPage, redeem, signIn, userTokens } from '../../support/oauth.js'
+import {
+  answerIn,
+  authorizeRequest,
+  isLoginPage,
+  redeem,
+  refresh,
+  signIn,
+  userTokens,
+} from '../../support/oauth.js'
 import { password, redirectUri, startServer, web } from '../../support/server.js'
 import { formOf, userAgent } from '../../support/user-agent.js'
 
@@ -177,4 +185,91 @@ test("id_token_hint never yields another user's code", async () => {
     'login_required',
   )
   expect((await signIn(server, 'bo', { id_token_hint: id_token })).error).toBe('login_required')
+})
+
+test('a post from another site, which lacks the Lax cookie, still finds the session', async () => {
+  const server = await startServer()
+  async function postFromApp(browser) {
+    const body = formOf(authorizeRequest(server, { prompt: 'none' }).params)
+    const init = { method: 'POST', body, headers: { origin: 'https://app.example' }, redirect: 'manual' }
+    const response = await fetch(`${server.url}/connect/authorize`, init)
+    expect([response.status, response.headers.getSetCookie()]).toEqual([303, []])
+    return answerIn(await browser.open(response.headers.get('location')))
+  }
+  expect(await postFromApp((await signIn(server)).browser)).toHaveProperty('code')
+  expect((await postFromApp(userAgent(server))).error).toBe('login_required')
+})
+
+test('other methods and bodies are refused, and so is a damaged way back', async () => {
+  const server = await startServer()
+  const { url, params } = authorizeRequest(server)
+  const json = {
+    method: 'POST',
+    body: JSON.stringify(params),
+    headers: { 'content-type': 'application/json' },
+  }
+  expect((await fetch(url, { method: 'PUT' })).status).toBe(405)
+  expect((await fetch(url, json)).status).toBe(415)
+  for (const query of ['', '?pending=damaged', `?${formOf(params)}`]) {
+    expect.soft((await fetch(`${server.url}/connect/authorize/callback${query}`)).status).toBe(400)
+  }
+})
+
+test('a sign-in older than userSsoLifetime is asked for again, for that client alone', async () => {
+  const server = await startServer({ clients: [web, { ...web, clientId: 'bank', userSsoLifetime: 60 }] })
+  const { browser } = await signIn(server)
+  const silently = async (client_id) => answerIn(await ask(server, { client_id, prompt: 'none' }, browser))
+  server.clock.advance(60)
+  expect(await silently('bank')).toHaveProperty('code')
+  server.clock.advance(1)
+  expect((await silently('bank')).error).toBe('login_required')
+  expect(await silently('web')).toHaveProperty('code')
+  expect(await signIn(server, 'ada', { client_id: 'bank' }, browser)).toHaveProperty('code')
+})
+
+test('a client without local sign-in takes no password session', async () => {
+  const server = await startServer({
+    clients: [web, { ...web, clientId: 'partner', enableLocalLogin: false }],
+  })
+  const { browser } = await signIn(server)
+  expect(answerIn(await ask(server, { client_id: 'partner', prompt: 'none' }, browser)).error).toBe(
+    'login_required',
+  )
+  expect(await ask(server, { client_id: 'partner' }, browser)).toMatchObject({ status: 403, forms: [] })
+})
+
+test('select_account lets the user change, and words that mean nothing here are ignored', async () => {
+  const server = await startServer()
+  const { browser } = await signIn(server)
+  const ignored = { prompt: 'magic', display: 'popup', ui_locales: 'tlh fr-CA', acr_values: 'gold idp:none' }
+  expect(answerIn(await ask(server, ignored, browser))).toHaveProperty('code')
+  expect(isLoginPage(await ask(server, { prompt: 'magic login' }, browser))).toBe(true)
+  const { id_token } = await userTokens(server, 'bo', { prompt: 'select_account' }, browser)
+  expect(decodeJwt(id_token).sub).toBe('u-bo')
+})
+
+test("id_token_hint may have expired, but must be this client's id token", async () => {
+  const server = await startServer({ clients: [web, { ...web, clientId: 'twin' }] })
+  const visit = await signIn(server)
+  const { id_token, access_token } = await redeem(server, visit)
+  const hinted = async (changes) => answerIn(await ask(server, { prompt: 'none', ...changes }, visit.browser))
+  server.clock.advance(3600)
+  expect(await hinted({ id_token_hint: id_token })).toHaveProperty('code')
+  expect((await hinted({ id_token_hint: id_token, client_id: 'twin' })).error).toBe('invalid_request')
+  expect((await hinted({ id_token_hint: access_token })).error).toBe('invalid_request')
+})
+
+test('tenant: in acr_values reaches the profile hook, and an empty one does not', async () => {
+  const server = await startServer({ profile: ({ tenant = 'none' }) => ({ claims: { tenant } }) })
+  const browser = userAgent(server)
+  for (const [acr_values, tenant] of [
+    ['gold tenant:north idp:none', 'north'],
+    ['tenant:urn:north', 'urn:north'],
+    ['tenant:', 'none'],
+    [undefined, 'none'],
+  ]) {
+    const tokens = await userTokens(server, 'ada', { acr_values }, browser)
+    expect.soft(decodeJwt(tokens.access_token).tenant).toBe(tenant)
+    expect.soft(decodeJwt((await refresh(server, tokens)).access_token).tenant).toBe(tenant)
+  }
 })

@@ -1,5 +1,7 @@
+import * as oidc from 'openid-client'
 import { expect, test } from 'vitest'
-import { startServer } from '../../support/server.js'
+import { startServer, web } from '../../support/server.js'
+import { discover, signInWith } from './relying-party.js'
 
 const path = '/.well-known/openid-configuration'
 const read = async (server, headers) => (await fetch(server.url + path, { headers })).json()
@@ -72,4 +74,50 @@ test('a restarted node and a second node publish the same keys', async () => {
   await server.restart()
   expect(await keysOf(server)).toEqual(before)
   expect(await keysOf(await server.anotherNode())).toEqual(before)
+})
+
+test.each(['', '/tenants/north'])(
+  'with the issuer path %j, RFC 8414 §3.1 finds the same document',
+  async (base) => {
+    const server = await startServer({}, { path: base })
+    const response = await fetch(
+      `${new URL(server.url).origin}/.well-known/oauth-authorization-server${base}`,
+    )
+    expect(response.headers.get('content-type')).toContain('application/json')
+    expect(await response.json()).toEqual(await read(server))
+
+    const app = await discover(server, 'web', { algorithm: 'oauth2' })
+    const tokens = await signInWith(server, app, {}, { build: oidc.buildAuthorizationUrlWithPAR })
+    expect(tokens.claims().iss).toBe(server.issuer)
+  },
+)
+
+test('every address that is listed answers, and what is switched off is not listed', async () => {
+  const server = await startServer()
+  const document = await read(server)
+  const urls = Object.entries(document).filter(([name]) => /_(uri|endpoint|iframe)$/.test(name))
+  expect(urls).toHaveLength(10)
+  for (const [name, url] of urls)
+    expect
+      .soft([200, 302, 303, 400, 401, 405], name)
+      .toContain((await fetch(url, { redirect: 'manual' })).status)
+  expect(document).toMatchObject({
+    response_types_supported: [
+      'code',
+      'token',
+      'id_token',
+      'id_token token',
+      'code id_token',
+      'code token',
+      'code id_token token',
+    ],
+    response_modes_supported: ['form_post', 'query', 'fragment'],
+    request_parameter_supported: true,
+    request_uri_parameter_supported: false,
+  })
+  expect(document.request_object_signing_alg_values_supported).not.toContain('none')
+  expect(JSON.stringify(document)).not.toMatch(/tls_/)
+
+  const lenient = await startServer({ clients: [{ ...web, allowPlainTextPkce: true }] })
+  expect((await read(lenient)).code_challenge_methods_supported).toEqual(['plain', 'S256'])
 })

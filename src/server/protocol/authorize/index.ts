@@ -1,6 +1,7 @@
 import type { SignedIn } from '../../accounts/sessions.js'
 import type { Query } from '../../addresses.js'
 import type { Services } from '../../services.js'
+import { Unavailable } from '../../unavailable.js'
 import {
   type ConsentDecision,
   type ConsentQuestion,
@@ -14,7 +15,7 @@ import { isActive } from '../profile.js'
 import type { Visitor } from '../visitor.js'
 import { approve } from './approve.js'
 import { hasOwnSignIn, type Pending, resumePath } from './pending.js'
-import { spendPushed } from './pushed.js'
+import { requireFirstGrant, spendPushed } from './pushed.js'
 import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 import { backToClient, namedClient, type Onward, readReturnAddress } from './return-address.js'
@@ -52,12 +53,16 @@ export async function resume(
   const params = new Params(pending.entries, services.settings.limits)
   const { address, answer, refuse } = answerer(params, visitor, services)
   try {
-    const request = await readAuthorizeRequest(services, address, params, pending)
+    const request = await readAuthorizeRequest(services, address, params, {
+      signed: pending.signed,
+      pushed: pending.pushed !== undefined,
+    })
     if (!signedIn || !(await isSignInEnough(services, request, signedIn, pending)))
       return toSignIn(services, request, pending, visitor)
 
     const granted = await withConsent(services, request, signedIn, decision)
     if (!granted) return { kind: 'consent', pending, question: request }
+    await requireFirstGrant(services, request.client, pending)
     const fields = await approve(services, granted, signedIn)
     note({ event: 'authorized', scope: fields.scope })
     return answer(fields)
@@ -71,11 +76,28 @@ function answerer(params: Params, { signedIn, note }: Visitor, services: Service
   note({ clientId: address.client.clientId, sub: signedIn?.user.id })
   const answer = (fields: Query) => backToClient(services, address, signedIn?.session.id, fields)
   function refuse(error: unknown): Onward {
-    if (!(error instanceof OAuthError)) throw error
-    note({ error: error.code, reason: error.message })
-    return answer({ error: error.code, error_description: error.description })
+    const { code, description, message } = asAuthorizeError(error)
+    note({ error: code, reason: message })
+    return answer({ error: code, error_description: description })
   }
   return { address, answer, refuse }
+}
+
+/** RFC 6749 §4.1.2.1 has codes of its own, since a redirect carries no status. Any other error is thrown on. */
+function asAuthorizeError(error: unknown): OAuthError {
+  if (error instanceof Unavailable) {
+    return new OAuthError(
+      'temporarily_unavailable',
+      'the server cannot answer right now; try again shortly',
+      {
+        reason: error.message,
+      },
+    )
+  }
+  if (!(error instanceof OAuthError)) throw error
+  return error.code === 'invalid_grant'
+    ? new OAuthError('access_denied', 'no token can be issued for this user', { reason: error.message })
+    : error
 }
 
 async function isSignInEnough(
@@ -118,8 +140,8 @@ async function withConsent(
 ) {
   if (decision) {
     const scopes = consentedScopes(services, request, decision)
+    await recordConsent(services, request.client, user.id, decision.remember ? scopes : undefined)
     if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
-    await recordConsent(services, { ...request, scopes }, user.id, decision.remember)
     return { ...request, scopes }
   }
   if (!request.prompt.includes('consent') && !(await needsConsent(services, request, user.id))) return request

@@ -8,7 +8,8 @@ import type { Entries } from '../params.js'
 export interface Pending {
   readonly entries: Entries
   readonly signed?: boolean | undefined
-  readonly pushed?: boolean | undefined
+  /** Set if it was pushed, so that it is granted once however often its URL is opened. */
+  readonly pushed?: { readonly id: string; readonly expiresAt: number }
   /** The sign-in that was made for this very request, if one was. */
   readonly signIn?: string
 }
@@ -22,9 +23,10 @@ const parameterNames = new Set(
   max_age login_hint ui_locales acr_values id_token_hint resource dpop_jkt`.split(/\s+/),
 )
 
+export const isKnownParameter = (name: string): boolean => parameterNames.has(name)
+
 /** Only these are kept, so that nothing else that a client sends, its credentials least of all, is stored. */
-export const knownEntries = (entries: Entries): Entries =>
-  entries.filter(([name]) => parameterNames.has(name))
+export const knownEntries = (entries: Entries): Entries => entries.filter(([name]) => isKnownParameter(name))
 
 export const signInOf = ({ id, authentication }: Session): string => `${id}.${authentication.time}`
 

@@ -1,5 +1,6 @@
 import type { Client } from '../../config/client.js'
 import type { Needs, Services } from '../../services.js'
+import { newId } from '../../store/handles.js'
 import { invalidProof, provenKey } from '../binding.js'
 import type { Call } from '../call.js'
 import { authenticateClient } from '../client-authentication/index.js'
@@ -12,6 +13,10 @@ import { readReturnAddress } from './return-address.js'
 
 const uriPrefix = 'urn:ietf:params:oauth:request_uri:'
 const lifetime = 90
+/** How long the user then has to sign in and consent. */
+const timeToAnswer = 24 * 3600_000
+
+const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unknown, used or expired')
 
 /** RFC 9126 §2: checks an authorize request as the authorize endpoint would, and keeps it for the browser. */
 export async function pushAuthorization(call: Call, services: Services): Promise<object> {
@@ -45,7 +50,7 @@ function including(entries: Entries, name: string, value: string, conflict: () =
 
 /** RFC 9126 §4. It works once, and nothing else in the browser's request counts. */
 export async function spendPushed(
-  { store }: Needs<'store'>,
+  { store, clock }: Needs<'store' | 'clock'>,
   client: Client,
   params: Params,
 ): Promise<Pending> {
@@ -55,6 +60,19 @@ export async function spendPushed(
   if (!uri.startsWith(uriPrefix))
     throw new OAuthError('request_uri_not_supported', 'only a pushed request_uri is supported')
   const pushed = await store.pushedRequests.spend(uri.slice(uriPrefix.length), client.clientId)
-  if (!pushed) throw new OAuthError('invalid_request_uri', 'request_uri is unknown, used or expired')
-  return { ...pushed, pushed: true }
+  if (!pushed) throw unusable()
+  return { ...pushed, pushed: { id: newId(), expiresAt: clock() + timeToAnswer } }
+}
+
+/** RFC 9126 §7.3. Otherwise the URL of the sign-in or consent page would be a request_uri that works many times. */
+export async function requireFirstGrant(
+  { store, clock }: Needs<'store' | 'clock'>,
+  { clientId }: Client,
+  { pushed }: Pending,
+): Promise<void> {
+  if (!pushed) return
+  const isFirst =
+    pushed.expiresAt > clock() &&
+    (await store.pushedRequests.markGranted(pushed.id, clientId, pushed.expiresAt))
+  if (!isFirst) throw unusable()
 }

@@ -6,7 +6,6 @@ import { readChallenge } from '../pkce.js'
 import { requireResources } from '../resource-indicators.js'
 import { offlineAccess, requireOpenIdForIdentity, requireScopes, type Scopes } from '../scopes.js'
 import { readIdTokenHint } from '../tokens/verify.js'
-import type { Pending } from './pending.js'
 import { type ResponseType, readResponseType } from './response-types.js'
 import type { ReturnAddress } from './return-address.js'
 
@@ -34,7 +33,7 @@ export async function readAuthorizeRequest(
   services: Dependencies,
   address: ReturnAddress,
   params: Params,
-  { signed, pushed }: Pick<Pending, 'signed' | 'pushed'>,
+  { signed, pushed }: { readonly signed: boolean | undefined; readonly pushed: boolean },
 ): Promise<AuthorizeRequest> {
   params.requireNoRepeats()
   if (address.client.requireRequestObject && !signed)
@@ -59,7 +58,7 @@ export async function readAuthorizeRequest(
     uiLocales: params.words('ui_locales'),
     tenant: params
       .words('acr_values')
-      .find((value) => value.startsWith('tenant:'))
+      .find((value) => /^tenant:./.test(value))
       ?.slice('tenant:'.length),
     dpopKey: params.optional('dpop_jkt'),
     expectedSubject: await readExpectedSubject(services, address, params),

@@ -44,15 +44,19 @@ export function consentedScopes(
   return forResources(allowedScopes(registry(), client, names), scopes.limitedTo)
 }
 
-/** The latest answer replaces any earlier one. */
+/** Whether a remembered answer would ever spare the user the question. */
+export const remembersConsent = (client: Client): boolean =>
+  client.requireConsent && client.allowRememberConsent
+
+/** The latest answer replaces any earlier one. Without `scopes` to remember, as after a no, none is left. */
 export async function recordConsent(
   { store, clock }: Needs<'store' | 'clock'>,
-  { client, scopes }: ConsentQuestion,
+  client: Client,
   userId: string,
-  remember: boolean,
+  scopes: Scopes | undefined,
 ): Promise<void> {
-  const { clientId, allowRememberConsent, consentLifetime } = client
-  if (!remember || !allowRememberConsent) return store.consents.forget(userId, clientId)
+  const { clientId, consentLifetime } = client
+  if (!scopes || !remembersConsent(client)) return store.consents.forget(userId, clientId)
   return store.consents.remember(
     userId,
     { clientId, scopes: scopes.names },
