@@ -1,10 +1,10 @@
-import { can } from './can.js'
 import { type PolicyData, policyFrom } from './data.js'
 import { culprits, examine, type Finding } from './finding.js'
 import { obstacle, passMark } from './judge.js'
 import type { Policy } from './policy.js'
 import { isSignedIn, type Principal } from './principal.js'
 import { print } from './rule.js'
+import { Verdict } from './verdict.js'
 
 /** What a policy decided. */
 export interface Decision {
@@ -16,10 +16,12 @@ export interface Decision {
   readonly cause?: unknown
 }
 
-const allowed: Decision = Object.freeze({ outcome: 'allow', reasons: Object.freeze([]) })
+/** Kept beside each decision instead of in it, so that a decision that is sent or logged stays small. */
+const findings = new WeakMap<Decision, Finding>()
 
-/** Kept beside each refusal instead of in it, so that the tree is no part of the public shape. */
-const blame = new WeakMap<Decision, readonly Finding[]>()
+export function findingOf(decision: Decision): Finding | undefined {
+  return findings.get(decision)
+}
 
 /**
  * Decides, waiting for asynchronous checks, and says why it refused.
@@ -39,23 +41,27 @@ export async function authorize(
   record?: unknown,
 ): Promise<Decision> {
   const policy = policyFrom(given)
-  if (!policy.outline.hasChecks && can(principal, policy, record)) return allowed
+  const problem = obstacle(principal, policy, record)
+  const finding: Finding =
+    problem === undefined
+      ? await examine(policy.rule, principal, record)
+      : { rule: policy.rule, verdict: Verdict.fail, parts: [], problem, obstructed: true }
+  const decision: Decision =
+    finding.verdict >= passMark(principal) ? { outcome: 'allow', reasons: [] } : refusal(principal, finding)
+  findings.set(decision, finding)
+  return decision
+}
 
+function refusal(principal: Principal, finding: Finding): Decision {
   // RFC 9110 §15.5.4: sending a known caller to sign in again would only loop.
   const outcome = isSignedIn(principal) ? 'forbid' : 'challenge'
-  const reason = obstacle(principal, policy, record)
-  if (reason !== undefined) return { outcome, reasons: [reason] }
-
-  const finding = await examine(policy.rule, principal, record)
-  if (finding.verdict >= passMark(principal)) return allowed
+  if (finding.obstructed && finding.problem) return { outcome, reasons: [finding.problem] }
 
   const found = culprits(finding)
   const reasons = found.map(({ rule, problem }) => `${print(rule)} ${problem ?? 'is not met'}`)
   if (outcome === 'challenge') reasons.unshift('the caller is anonymous')
   const cause = found.find(({ thrown }) => thrown !== undefined)?.thrown
-  const refusal: Decision = cause === undefined ? { outcome, reasons } : { outcome, reasons, cause }
-  blame.set(refusal, found)
-  return refusal
+  return cause === undefined ? { outcome, reasons } : { outcome, reasons, cause }
 }
 
 /**
@@ -63,6 +69,7 @@ export async function authorize(
  * safe inside a quoted header value. For the guard: it is not part of `postern/policy`.
  */
 export function missingScopes(decision: Decision): string[] {
-  const found = blame.get(decision) ?? []
+  const finding = findings.get(decision)
+  const found = finding && !finding.obstructed ? culprits(finding) : []
   return [...new Set(found.flatMap(({ rule }) => (rule.kind === 'scope' ? rule.values : [])))]
 }

@@ -1,4 +1,4 @@
-import { maxNesting, Policy } from './policy.js'
+import { defaultMaxNesting, Policy } from './policy.js'
 import type { Combination } from './rule.js'
 
 /** A record must have what every part needs: inferring a parameter from a union gives the intersection. */
@@ -35,17 +35,27 @@ export function not<Needs>(part: Policy<Needs>): Policy<Needs> {
   return combine({ kind: 'not', rule: ruleOf(part) }, [part])
 }
 
-function combine<Needs>(rule: Combination, parts: readonly Policy<never>[]): Policy<Needs> {
+export function combine<Needs>(
+  rule: Combination,
+  parts: readonly Policy<never>[],
+  limit = defaultMaxNesting,
+): Policy<Needs> {
   const outlines = parts.map((part) => part.outline)
   const nesting = 1 + outlines.reduce((deepest, outline) => Math.max(deepest, outline.nesting), 0)
-  if (nesting > maxNesting) throw new RangeError(`a policy may nest at most ${maxNesting} deep`)
+  const maxNesting = outlines.reduce((highest, outline) => Math.max(highest, outline.maxNesting), limit)
+  if (nesting > maxNesting) throw tooDeep(maxNesting)
   return new Policy(rule, {
     fields: [...new Set(outlines.flatMap((outline) => outline.fields))],
     needsRecord: outlines.some((outline) => outline.needsRecord),
     admitsAnonymous: rule.kind !== 'not' && outlines.some((outline) => outline.admitsAnonymous),
     hasChecks: outlines.some((outline) => outline.hasChecks),
     nesting,
+    maxNesting,
   })
+}
+
+export function tooDeep(maxNesting: number): RangeError {
+  return new RangeError(`a policy may nest at most ${maxNesting} deep (maxNesting)`)
 }
 
 function ruleOf(part: Policy<never>) {

@@ -11,6 +11,8 @@ export interface Finding {
   /** Why a rule gave no answer. A check that was not needed has none, and no problem either. */
   readonly problem?: string
   readonly thrown?: unknown
+  /** The problem refused the whole decision, and no rule was asked. */
+  readonly obstructed?: true
 }
 
 /**
@@ -70,6 +72,6 @@ export function culprits(finding: Finding): Finding[] {
   return verdict === Verdict.fail ? [finding] : parts.flatMap(problems)
 }
 
-function problems(finding: Finding): Finding[] {
+export function problems(finding: Finding): Finding[] {
   return finding.problem === undefined ? finding.parts.flatMap(problems) : [finding]
 }

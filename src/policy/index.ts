@@ -3,6 +3,26 @@ export { can } from './can.js'
 export { allOf, anyOf, not } from './combine.js'
 export { type PolicyData, policyFrom } from './data.js'
 export { AccessDenied, enforce } from './enforce.js'
+export { type Explanation, explain } from './explain.js'
 export type { Policy } from './policy.js'
 export { anonymous, type Principal, type PrincipalOptions, principalFrom } from './principal.js'
-export { anyone, authenticated, check, claim, client, field, owner, role, scope } from './rules.js'
+export { type Filter, filter } from './query/filter.js'
+export { toKysely } from './query/kysely.js'
+export { toPrisma } from './query/prisma.js'
+export { type SqlOptions, toSql } from './query/sql.js'
+export {
+  anyone,
+  authenticated,
+  check,
+  claim,
+  client,
+  field,
+  owner,
+  permission,
+  role,
+  scheme,
+  scope,
+  secondFactor,
+  signedInWithin,
+  tenant,
+} from './rules.js'

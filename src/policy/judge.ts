@@ -1,10 +1,13 @@
 import type { Policy } from './policy.js'
-import { claimOf, isSignedIn, type Principal } from './principal.js'
+import { claimOf, isSignedIn, itemsOf, type Principal } from './principal.js'
 import type { Test } from './rule.js'
 import { fieldOf, isObject, type Text, textOf } from './value.js'
 import { Verdict, verdictOf } from './verdict.js'
 
-// Every request comes through here, so nothing allocates: counted loops, no callbacks.
+// Every request comes through here, so the usual rules allocate nothing: counted loops, no callbacks.
+
+/** How far the issuer's clock may be ahead of ours. */
+const skewSeconds = 60
 
 /** The least verdict that lets this caller in. */
 export function passMark(principal: Principal): Verdict {
@@ -42,6 +45,14 @@ export function judge(rule: Test, principal: Principal, record: unknown): Verdic
       return verdictOf(holdsAny(principal.scopes, rule.values))
     case 'client':
       return verdictOf(holdsAny(principal.clientId, rule.values))
+    case 'scheme':
+      return verdictOf(holdsAny(principal.scheme, rule.values))
+    case 'permission':
+      return verdictOf(holdsAny(claimOf(principal.claims, 'permission'), rule.values))
+    case 'secondFactor':
+      return verdictOf(principal.kind === 'user' && holdsAny(claimOf(principal.claims, 'amr'), rule.values))
+    case 'signedInWithin':
+      return judgeSignIn(principal, rule.seconds, rule.clock())
     case 'claim': {
       // The raw `scope` claim may be one string of several scopes.
       const held = rule.name === 'scope' ? principal.scopes : claimOf(principal.claims, rule.name)
@@ -56,7 +67,21 @@ export function judge(rule: Test, principal: Principal, record: unknown): Verdic
       if (text === undefined) return Verdict.unknown
       return verdictOf(principal.kind === 'user' && text !== null && text === principal.subject)
     }
+    case 'tenant': {
+      const text = fieldOf(record, rule.name)
+      if (text === undefined) return Verdict.unknown
+      return verdictOf(isAmong(text, itemsOf(principal.claims, rule.claim)))
+    }
   }
+}
+
+/** OpenID Connect Core §2: `auth_time` is in seconds. One in milliseconds lies far ahead, and fails. */
+function judgeSignIn(principal: Principal, seconds: number, now: number): Verdict {
+  if (!Number.isFinite(now)) return Verdict.unknown
+  const stated = textOf(claimOf(principal.claims, 'auth_time'))
+  if (principal.kind !== 'user' || !stated) return Verdict.fail
+  const age = now / 1000 - Number(stated)
+  return verdictOf(age >= -skewSeconds && age <= seconds)
 }
 
 function isPresent(held: unknown): boolean {

@@ -1,6 +1,6 @@
 import { print, type Rule } from './rule.js'
 
-export const maxNesting = 32
+export const defaultMaxNesting = 32
 
 /** What is known of a tree before anyone asks, worked out once so that no decision has to. */
 interface Outline {
@@ -12,6 +12,8 @@ interface Outline {
   readonly hasChecks: boolean
   /** How many combinations deep the tree goes. */
   readonly nesting: number
+  /** How deep it may go. A policy that was read with a higher limit hands that on to what is built of it. */
+  readonly maxNesting: number
 }
 
 declare const needs: unique symbol
@@ -37,6 +39,7 @@ export class Policy<in Needs = unknown> {
       admitsAnonymous: outline.admitsAnonymous ?? false,
       hasChecks: outline.hasChecks ?? false,
       nesting: outline.nesting ?? 0,
+      maxNesting: outline.maxNesting ?? defaultMaxNesting,
     })
     Object.freeze(this)
   }

@@ -93,7 +93,7 @@ export function isSignedIn(principal: Principal): boolean {
 }
 
 /** A claim with one value is a scalar, and with several a list. */
-function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
+export function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
   return [types]
     .flat()
     .flatMap((type) => claimOf(claims, type))

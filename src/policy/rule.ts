@@ -1,15 +1,31 @@
 import type { Principal } from './principal.js'
-import type { Text } from './value.js'
+import type { Text, Value } from './value.js'
 
-/** A node of a policy's tree. Deciding, printing and explaining are each one walk over it. */
+/** A node of a policy's tree. Deciding, printing, explaining and filtering are each one walk over it. */
 export type Rule = Test | Check | Combination
 
 /** A rule that the principal and the record answer by themselves. */
 export type Test =
   | { readonly kind: 'anyone' | 'authenticated' }
-  | { readonly kind: 'role' | 'scope' | 'client'; readonly values: readonly string[] }
-  | { readonly kind: 'claim' | 'field'; readonly name: string; readonly values: readonly Text[] }
+  | {
+      readonly kind: 'role' | 'scope' | 'client' | 'scheme' | 'permission' | 'secondFactor'
+      readonly values: readonly string[]
+    }
+  | { readonly kind: 'claim'; readonly name: string; readonly values: readonly Text[] }
+  | { readonly kind: 'signedInWithin'; readonly seconds: number; readonly clock: () => number }
+  | FieldTest
+
+/** A test of one field of the record, which is what a query can do. */
+export type FieldTest =
+  | {
+      readonly kind: 'field'
+      readonly name: string
+      readonly values: readonly Text[]
+      /** The values as they were written. A boolean tells a query what kind of column to expect. */
+      readonly written: readonly Value[]
+    }
   | { readonly kind: 'owner'; readonly name: string }
+  | { readonly kind: 'tenant'; readonly name: string; readonly claim: string }
 
 export interface Check {
   readonly kind: 'check'
@@ -30,7 +46,14 @@ export function print(rule: Rule): string {
     case 'role':
     case 'scope':
     case 'client':
+    case 'scheme':
+    case 'permission':
+    case 'secondFactor':
       return call(rule.kind, rule.values.map(quote))
+    case 'signedInWithin':
+      return call(rule.kind, [String(rule.seconds)])
+    case 'tenant':
+      return call(rule.kind, [rule.name, rule.claim].map(quote))
     case 'claim':
     case 'field':
       return call(rule.kind, [rule.name, ...rule.values].map(quote))

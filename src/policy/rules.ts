@@ -61,6 +61,56 @@ export function client(...clientIds: readonly string[]): Policy {
 }
 
 /**
+ * Passes a caller who proved who they are by any one of these schemes.
+ *
+ * @example
+ * allOf(scheme('bearer'), scope('orders.write'))
+ */
+export function scheme(...schemes: readonly string[]): Policy {
+  return new Policy({ kind: 'scheme', values: requireNames('scheme', schemes) })
+}
+
+/**
+ * Passes a caller whose `permission` claim holds any one of these.
+ *
+ * @example
+ * permission('documents.edit')
+ */
+export function permission(...permissions: readonly string[]): Policy {
+  return new Policy({ kind: 'permission', values: requireNames('permission', permissions) })
+}
+
+/**
+ * Passes a user who signed in at most so many seconds ago, by the `auth_time` claim. `clock` gives the time
+ * in milliseconds.
+ *
+ * @example
+ * allOf(owner('customerId'), signedInWithin(300))
+ */
+export function signedInWithin(
+  seconds: number,
+  { clock = () => Date.now() }: { readonly clock?: (() => number) | undefined } = {},
+): Policy {
+  if (!Number.isFinite(seconds) || seconds <= 0) {
+    throw new TypeError('signedInWithin needs a number of seconds above 0')
+  }
+  if (typeof clock !== 'function') throw new TypeError('signedInWithin needs a function as its clock')
+  return new Policy({ kind: 'signedInWithin', seconds, clock })
+}
+
+/**
+ * Passes a user whose `amr` claim holds `mfa` (RFC 8176 §2) or, given other methods, any one of those.
+ *
+ * @example
+ * allOf(role('Admin'), secondFactor())
+ */
+export function secondFactor(...methods: readonly string[]): Policy {
+  // `otp` or `hwk` alone may have been the only factor, so neither counts unless it is named.
+  const values = methods.length === 0 ? ['mfa'] : requireNames('secondFactor', methods)
+  return new Policy({ kind: 'secondFactor', values })
+}
+
+/**
  * Passes a caller whose claim has any one of these values or, given none, who has the claim at all.
  *
  * @example
@@ -84,7 +134,7 @@ export function field<Name extends string>(name: Name, ...values: readonly Value
   requireName('field', name)
   if (values.length === 0) throw new TypeError(`field ${JSON.stringify(name)} needs at least one value`)
   return new Policy(
-    { kind: 'field', name, values: requireTexts('field', values) },
+    { kind: 'field', name, values: requireTexts('field', values), written: values },
     { fields: [name], needsRecord: true },
   )
 }
@@ -98,6 +148,19 @@ export function field<Name extends string>(name: Name, ...values: readonly Value
 export function owner<Name extends string>(name: Name): Policy<WithField<Name>> {
   return new Policy(
     { kind: 'owner', name: requireName('owner', name) },
+    { fields: [name], needsRecord: true },
+  )
+}
+
+/**
+ * Passes a caller whose claim, `tenant` unless another is named, holds the tenant in this field of the record.
+ *
+ * @example
+ * tenant('tenantId', 'tid')
+ */
+export function tenant<Name extends string>(name: Name, claimType = 'tenant'): Policy<WithField<Name>> {
+  return new Policy(
+    { kind: 'tenant', name: requireName('tenant', name), claim: requireName('tenant', claimType) },
     { fields: [name], needsRecord: true },
   )
 }

@@ -1,7 +1,8 @@
-import { authorize, can, enforce, policyFrom, principalFrom, role } from 'postern/policy'
+import { authorize, can, enforce, not, policyFrom, principalFrom, role } from 'postern/policy'
 import { expect, test } from 'vitest'
 
 const ada = principalFrom({ sub: 'ada', role: 'Editor' })
+const nested = (length) => Array.from({ length }).reduce((data) => ({ not: data }), { role: 'Editor' })
 
 test.each([
   ['anyone', 'anyone'],
@@ -9,6 +10,13 @@ test.each([
   [{ role: 'A' }, 'role("A")'],
   [{ scope: ['a', 'b'] }, 'scope("a", "b")'],
   [{ client: 'c' }, 'client("c")'],
+  [{ scheme: 'bearer' }, 'scheme("bearer")'],
+  [{ permission: ['a', 'b'] }, 'permission("a", "b")'],
+  [{ signedInWithin: 300 }, 'signedInWithin(300)'],
+  ['secondFactor', 'secondFactor("mfa")'],
+  [{ secondFactor: 'hwk' }, 'secondFactor("hwk")'],
+  [{ tenant: 'org' }, 'tenant("org", "tenant")'],
+  [{ tenant: { org: 'tid' } }, 'tenant("org", "tid")'],
   [{ claim: 'email' }, 'claim("email")'],
   [{ claim: { level: [1, 2] } }, 'claim("level", "1", "2")'],
   [{ field: { deletedAt: null } }, 'field("deletedAt", null)'],
@@ -31,7 +39,7 @@ test('data decides directly, and fails closed like any policy', async () => {
 })
 
 test.each([
-  [{}, 'policy: expected "anyone", "authenticated" or an object with exactly one of role'],
+  [{}, 'policy: expected "anyone", "authenticated", "secondFactor" or an object with exactly one of role'],
   [{ role: 'A', scope: 'b' }, 'policy: expected'],
   [[{ role: 'A' }], 'policy: expected'],
   ['Admin', 'policy: expected'],
@@ -44,18 +52,35 @@ test.each([
   [{ claim: { level: [] } }, 'policy.claim: expected one name with its values'],
   [{ field: { a: 1, b: 2 } }, 'policy.field: expected one name with its values'],
   [{ field: { a: { b: 1 } } }, 'policy.field: field compares only'],
+  [{ permission: [] }, 'policy.permission: permission needs at least one name'],
+  [{ signedInWithin: '5m' }, 'policy.signedInWithin: signedInWithin needs a number of seconds'],
+  [{ signedInWithin: 0 }, 'needs a number of seconds above 0'],
+  [{ secondFactor: true }, 'policy.secondFactor: expected one or more methods'],
+  [{ secondFactor: [] }, 'policy.secondFactor: expected one or more methods'],
+  [{ tenant: { org: ['a'] } }, 'policy.tenant: expected a field, or one field with its claim'],
   [{ owner: ['a'] }, 'policy.owner: owner needs a non-empty string'],
 ])('%j is an error that gives the path', (data, message) => {
   expect(() => policyFrom(data)).toThrow(message)
 })
 
 test('data nests 32 deep and no deeper, even data that contains itself', () => {
-  const nested = (length) => Array.from({ length }).reduce((data) => ({ not: data }), { role: 'Editor' })
   const circle = { anyOf: [] }
   circle.anyOf.push(circle)
 
   expect(can(ada, nested(32))).toBe(true)
   for (const data of [nested(33), nested(100_000), circle]) {
     expect(() => policyFrom(data)).toThrow('a policy may nest at most 32 deep')
+  }
+})
+
+test('maxNesting lowers or raises the limit, also for what is built of the result', async () => {
+  expect(() => policyFrom(nested(3), { maxNesting: 2 })).toThrow('at most 2 deep')
+  const deep = not(policyFrom(nested(255), { maxNesting: 256 }))
+  expect((await authorize(ada, deep)).outcome).toBe('allow')
+  expect(() => not(deep)).toThrow('at most 256 deep')
+  for (const maxNesting of [-1, 1.5, 257, Number.NaN]) {
+    expect(() => policyFrom('anyone', { maxNesting })).toThrow(
+      'maxNesting must be a whole number from 0 to 256',
+    )
   }
 })

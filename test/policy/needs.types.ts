@@ -1,4 +1,5 @@
 // Compiled by types.test.ts, never run. A line marked as an expected error fails the test if it compiles.
+import type { Kysely } from 'kysely'
 import {
   allOf,
   anyOf,
@@ -7,11 +8,19 @@ import {
   check,
   enforce,
   field,
+  filter,
   not,
   owner,
   type Policy,
+  permission,
   policyFrom,
   role,
+  secondFactor,
+  signedInWithin,
+  tenant,
+  toKysely,
+  toPrisma,
+  toSql,
   anonymous as user,
 } from 'postern/policy'
 
@@ -63,3 +72,26 @@ check('vague', () => 'yes')
 export const forRoutes: Policy = edit
 // @ts-expect-error: nor does it become one by being read again
 can(user, policyFrom(edit))
+
+const approve = allOf(permission('approve'), secondFactor(), signedInWithin(300), tenant('bankId'))
+can(user, approve, { bankId: 7n })
+// @ts-expect-error: lacks the tenant's field
+can(user, approve, transfer)
+// @ts-expect-error: a list is no tenant
+can(user, approve, { bankId: ['a'] })
+
+declare const db: Kysely<{ transfers: Transfer }>
+const mine = filter(user, edit)
+export const listed: Promise<Transfer[]> = db
+  .selectFrom('transfers')
+  .selectAll()
+  .where((eb) => toKysely(mine, eb, { dialect: 'postgres' }))
+  .where((eb) => eb.or([toKysely(mine, eb, { dialect: 'postgres' }), eb('amount', '=', 0)]))
+  .execute()
+export const where: { status?: string; AND?: object[] } = toPrisma(mine, { fields: { status: 'String?' } })
+// @ts-expect-error: a policy is not yet a filter
+toSql(edit, { dialect: 'sqlite' })
+// @ts-expect-error: no such dialect
+toSql(mine, { dialect: 'oracle' })
+// @ts-expect-error: a database is no expression builder
+toKysely(mine, db, { dialect: 'postgres' })

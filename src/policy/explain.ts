@@ -1,0 +1,55 @@
+import { type Decision, findingOf } from './authorize.js'
+import { type Finding, problems } from './finding.js'
+import { print } from './rule.js'
+import { Verdict } from './verdict.js'
+
+/** One rule of a decision, with its parts below it. `String(explanation)` draws the tree. */
+export interface Explanation {
+  /** As written in code. Of a combination that has its parts below, only the name. */
+  readonly rule: string
+  /** `unknown` is a rule that gave no answer, and `skipped` a check that was not needed. */
+  readonly result: 'pass' | 'fail' | 'unknown' | 'skipped'
+  readonly note?: string
+  readonly parts: readonly Explanation[]
+}
+
+/**
+ * How each rule answered when the decision was made; no check runs again. It reveals the policy, so it is for
+ * logs and tests, never for the refused caller.
+ *
+ * @example
+ * log.debug(String(explain(await authorize(user, editTransfer, transfer))))
+ */
+export function explain(decision: Decision): Explanation {
+  const finding = findingOf(decision)
+  if (!finding) throw new TypeError('explain needs the very decision that authorize or AccessDenied gave')
+  const tree = describe(finding)
+  return decision.outcome !== 'allow' && tree.result === 'pass'
+    ? drawable({ ...tree, result: 'fail', note: 'the caller is anonymous, and no branch with anyone passed' })
+    : tree
+}
+
+function describe(finding: Finding): Explanation {
+  const { rule, parts, problem } = finding
+  return drawable({
+    rule: parts.length > 0 ? rule.kind : print(rule),
+    result: resultOf(finding),
+    ...(problem === undefined ? {} : { note: problem }),
+    parts: parts.map(describe),
+  })
+}
+
+function resultOf(finding: Finding): Explanation['result'] {
+  if (finding.verdict === Verdict.unknown) return problems(finding).length > 0 ? 'unknown' : 'skipped'
+  return finding.verdict === Verdict.fail ? 'fail' : 'pass'
+}
+
+/** Not enumerable, so that an explanation compares and serialises as plain data. */
+function drawable(node: Explanation): Explanation {
+  return Object.defineProperty(node, 'toString', { value: () => lines(node).join('\n') })
+}
+
+function lines({ rule, result, note, parts }: Explanation): string[] {
+  const head = `${rule}: ${result}${note === undefined ? '' : ` (${note})`}`
+  return [head, ...parts.flatMap(lines).map((line) => `  ${line}`)]
+}

@@ -1,0 +1,100 @@
+import { type PolicyData, policyFrom } from '../data.js'
+import { judge } from '../judge.js'
+import type { Policy } from '../policy.js'
+import { isSignedIn, itemsOf, type Principal } from '../principal.js'
+import { type FieldTest, print, type Rule } from '../rule.js'
+import { isObject, type Value } from '../value.js'
+import { Verdict } from '../verdict.js'
+import { and, type Condition, or } from './condition.js'
+
+/** The records that one caller may have, for `toSql`, `toKysely` or `toPrisma`. */
+export interface Filter {
+  /** `all` and `none` are known without asking the database. */
+  readonly matches: 'all' | 'some' | 'none'
+  /** Every field that the policy names, whoever the caller is. */
+  readonly fields: readonly string[]
+  /** For the translators. Its shape may change. */
+  readonly condition: Condition
+}
+
+/**
+ * Turns a policy into a condition on records: those that `can` would allow this caller. A `check` cannot become
+ * a query, and is an error for every caller alike.
+ *
+ * @example
+ * const { sql, params } = toSql(filter(user, readTransfer), { dialect: 'sqlite' })
+ */
+export function filter(principal: Principal, given: Policy<never> | PolicyData): Filter {
+  const { rule, outline } = policyFrom(given)
+  const { passes, opens } = split(rule, principal)
+  const condition = isSignedIn(principal) ? passes : opens
+  const matches = typeof condition !== 'boolean' ? 'some' : condition ? 'all' : 'none'
+  return { matches, fields: outline.fields, condition }
+}
+
+export function requireFilter(given: Filter): void {
+  if (!isObject(given) || given.condition === undefined) {
+    throw new TypeError('expected a filter: pass filter(principal, policy), not the policy itself')
+  }
+}
+
+/** The records for which a rule gives each verdict. Where it has no answer, it neither fails nor passes. */
+interface Split {
+  readonly fails: Condition
+  readonly passes: Condition
+  /** Those that pass by way of `anyone`. */
+  readonly opens: Condition
+}
+
+function split(rule: Rule, principal: Principal): Split {
+  switch (rule.kind) {
+    case 'allOf':
+    case 'anyOf': {
+      if (rule.rules.length === 0) return constant(Verdict.unknown)
+      const parts = rule.rules.map((part) => split(part, principal))
+      const fails = parts.map((part) => part.fails)
+      const passes = parts.map((part) => part.passes)
+      const opens = or(parts.map((part) => part.opens))
+      return rule.kind === 'allOf'
+        ? { fails: or(fails), passes: and(passes), opens: and([...passes, opens]) }
+        : { fails: and(fails), passes: or(passes), opens }
+    }
+    case 'not': {
+      const { fails, passes } = split(rule.rule, principal)
+      return { fails: passes, passes: fails, opens: false }
+    }
+    case 'field':
+    case 'owner':
+    case 'tenant':
+      return splitField(rule.name, wanted(rule, principal))
+    case 'check':
+      throw new TypeError(
+        `${print(rule)} cannot become a query. Filter by the rest of the policy, then call authorize on each row`,
+      )
+    default:
+      return constant(judge(rule, principal, undefined))
+  }
+}
+
+function constant(verdict: Verdict): Split {
+  return { fails: verdict === Verdict.fail, passes: verdict >= Verdict.pass, opens: verdict === Verdict.open }
+}
+
+function wanted(rule: FieldTest, principal: Principal): readonly Value[] {
+  if (rule.kind === 'field') return rule.written
+  if (rule.kind === 'tenant') return itemsOf(principal.claims, rule.claim)
+  return principal.kind === 'user' && typeof principal.subject === 'string' ? [principal.subject] : []
+}
+
+function splitField(field: string, values: readonly Value[]): Split {
+  if (values.length === 0) return constant(Verdict.fail)
+  const texts = [...new Set(values.filter((value) => value !== null).map(String))]
+  const booleans = values.filter((value) => typeof value === 'boolean')
+  const isNull = (negated: boolean): Condition => ({ kind: 'null', field, negated })
+  const among = (negated: boolean): Condition => ({ kind: 'among', field, texts, booleans, negated })
+
+  if (texts.length === 0) return { passes: isNull(false), fails: isNull(true), opens: false }
+  return values.includes(null)
+    ? { passes: or([isNull(false), among(false)]), fails: among(true), opens: false }
+    : { passes: among(false), fails: or([isNull(false), among(true)]), opens: false }
+}

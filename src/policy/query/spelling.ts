@@ -1,0 +1,16 @@
+// A database reads '042' as 42 and 'TRUE' as true. Values compare by their text, so each has just one spelling.
+
+export const isInteger = (text: string) => /^(?:0|-?[1-9]\d{0,19})$/.test(text)
+
+export const isSignedInteger = (bits: number) => (text: string) =>
+  isInteger(text) && BigInt.asIntN(bits, BigInt(text)) === BigInt(text)
+
+export const isBoolean = (text: string) => text === 'true' || text === 'false'
+
+export const isUuid = (text: string) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)
+
+/** A driver sends half a surrogate pair as U+FFFD, which is another string. */
+export const isUnicode = (text: string) => !/\p{Surrogate}/u.test(text)
+
+/** PostgreSQL answers a NUL in text with an error. */
+export const isUnicodeWithoutNul = (text: string) => isUnicode(text) && !text.includes('\0')
