@@ -1,14 +1,16 @@
 import { bearerScheme, invalidToken } from '../guard/bearer-header.js'
 import { createGuard, type Guard } from '../guard/index.js'
+import type { RequestView } from '../guard/request-view.js'
 import type { Authenticated, Unavailable as CannotTell, Refused } from '../guard/scheme.js'
 import { principalFrom } from '../policy/index.js'
+import { callersCertificate } from './http/client-certificate.js'
 import { checkAccessTokenAndUser } from './protocol/tokens/verify.js'
 import type { Services } from './services.js'
 import { Unavailable } from './unavailable.js'
 
 /** IdentityServer4's local API: the server's own check of a token, as a guard for the app that hosts it. */
 export function createLocalGuard(services: Services): Guard {
-  const { settings, addresses, changes, clock, log } = services
+  const { settings, addresses, changes, clock, log, store } = services
 
   async function verify(presented: string): Promise<Authenticated | Refused | CannotTell> {
     try {
@@ -24,10 +26,28 @@ export function createLocalGuard(services: Services): Guard {
     }
   }
 
+  const scheme = bearerScheme({
+    verify,
+    maxTokenLength: settings.limits.token,
+    clock,
+    baseUrl: addresses.origin,
+    // In the database, so that a proof works once on all nodes together.
+    dpop: { replayStore: { add: (id, expiresAt) => store.usedIds.spend('dpop', id, expiresAt) } },
+  })
+
+  const certificateOf = callersCertificate(settings)
+  const withCallersCertificate = (request: RequestView): RequestView => ({
+    method: request.method,
+    url: request.url,
+    origin: request.origin,
+    header: (name) => request.header(name),
+    get certificate() {
+      return certificateOf(request)
+    },
+  })
+
   return createGuard({
-    schemes: [
-      bearerScheme({ verify, maxTokenLength: settings.limits.token, clock, baseUrl: addresses.origin }),
-    ],
+    schemes: [{ ...scheme, authenticate: (request) => scheme.authenticate(withCallersCertificate(request)) }],
     onDecision({ outcome, method, path, reasons }) {
       if (outcome !== 'allow')
         log.info({ outcome, method, path, reason: reasons.join('; ') }, 'guard refused')

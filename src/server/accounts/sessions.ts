@@ -1,4 +1,5 @@
 import type { Needs } from '../services.js'
+import type { LogoutNotice } from '../store/logout-notices.js'
 import type { Authentication, EndedSession, OpenedSession, Session } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 
@@ -44,14 +45,15 @@ export async function closeSession(
   const isListening = (clientId: string) =>
     registry().clients.get(clientId)?.backChannelLogoutUri !== undefined
   // In one transaction, so that no crash can end a session and lose its notices.
-  const ended = await store.atomically(async ({ sessions, logoutNotices }) => {
+  const closed = await store.atomically(async ({ sessions, logoutNotices }) => {
     const session = await sessions.end(sessionId)
     if (!session) return undefined
+    const notices: LogoutNotice[] = []
     for (const clientId of session.clientIds.filter(isListening)) {
-      await logoutNotices.add({ clientId, userId: session.userId, sessionId })
+      notices.push(await logoutNotices.add({ clientId, userId: session.userId, sessionId }))
     }
-    return session
+    return { session, notices }
   })
-  if (ended?.clientIds.some(isListening)) await backChannel.notify(sessionId)
-  return ended
+  if (closed?.notices.length) await backChannel.notify(closed.notices)
+  return closed?.session
 }

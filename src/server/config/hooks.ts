@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Claims } from './values.js'
+import { type Claims, text } from './values.js'
 
 type Awaitable<Value> = Value | Promise<Value>
 
@@ -80,3 +80,32 @@ export interface ExtensionRefusal {
 export type ExtensionGrant = (
   request: ExtensionRequest,
 ) => Awaitable<ExtensionApproval | ExtensionRefusal | undefined>
+
+/** A claim whose look-up found nothing is left out. */
+const hookClaims = z
+  .record(text, z.json().optional())
+  .transform((given) =>
+    Object.entries(given).flatMap(([type, value]) => (value === undefined ? [] : [[type, value] as const])),
+  )
+  .transform((entries): Claims => Object.fromEntries(entries))
+
+// Strict, so that `false` or `{ isActive: false }` is a fault and not a yes.
+export const profileAnswer: z.ZodType<Profile | undefined> = z
+  .strictObject({ active: z.boolean().optional(), claims: hookClaims.optional() })
+  .optional()
+
+export const extensionAnswer = z
+  .strictObject({
+    subject: text.nullish(),
+    amr: z.array(text).optional(),
+    idp: text.optional(),
+    claims: hookClaims.optional(),
+    fields: hookClaims.optional(),
+    // RFC 6749 §5.2
+    error: z
+      .string()
+      .regex(/^[\x20\x21\x23-\x5b\x5d-\x7e]+$/)
+      .optional(),
+    description: z.string().optional(),
+  })
+  .nullish()

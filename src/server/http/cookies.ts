@@ -18,7 +18,7 @@ export type CookieName = keyof typeof kinds
 
 export interface CookieJar {
   get(cookie: CookieName): string | undefined
-  /** Undefined deletes it. */
+  /** Undefined deletes it, but only if it was sent: a browser that held it back may hold a live session. */
   set(cookie: CookieName, value: string | undefined): void
   /** The `Set-Cookie` values for what was set. */
   changes(): string[]
@@ -36,6 +36,7 @@ export function cookieJar(addresses: Addresses, header: string | undefined): Coo
     set(cookie, value) {
       const { httpOnly, reachesFrames } = kinds[cookie]
       const name = cookieName(addresses, cookie)
+      if (value === undefined && values[name] === undefined) return
       values[name] = value
       changes.set(
         cookie,

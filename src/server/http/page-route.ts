@@ -30,7 +30,7 @@ export interface Visit extends Incoming, Visitor {
 }
 
 interface PageRoute extends Pick<Route, 'name' | 'methods' | 'policy'> {
-  /** For the routes that other sites post to by design, and for the one that checks by itself. */
+  /** For the routes that other sites post to by design, and for those that check by themselves. */
   readonly acceptsAnyPost?: boolean
   handle(visit: Visit): Answer | Promise<Answer>
 }

@@ -1,30 +1,35 @@
+import { loopbackPort } from '../protocol/logout/watching-origins.js'
 import type { Page } from './layout.js'
 
-/** Session Management §3.2. It answers any origin, since the sum only comes out right for the client's own. */
+/** Session Management §3.2. */
 const script = `
-const cookieName = document.querySelector('[data-cookie]').dataset.cookie
+const { cookieName, origins } = document.querySelector('[data-origins]').dataset
+
+async function digestOf(text) {
+  const sum = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))
+  return btoa(String.fromCharCode(...new Uint8Array(sum))).replace(/\\+/g, '-').replace(/\\//g, '_').replace(/=/g, '')
+}
 
 async function compare(message, origin) {
+  if (!origins.split(' ').includes(await digestOf(origin.replace(${loopbackPort}, '')))) return 'error'
   const [, clientId, digest, salt] = /^(.+) ([^ .]+)\\.([^ .]+)$/.exec(message)
   const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(cookieName + '='))
   const sessionId = cookie ? cookie.slice(cookieName.length + 1) : ''
-  const sum = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(clientId + origin + sessionId + salt))
-  const base64 = btoa(String.fromCharCode(...new Uint8Array(sum)))
-  return base64.replace(/\\+/g, '-').replace(/\\//g, '_').replace(/=/g, '') === digest ? 'unchanged' : 'changed'
+  return (await digestOf(clientId + origin + sessionId + salt)) === digest ? 'unchanged' : 'changed'
 }
 
 addEventListener('message', async ({ data, origin, source }) => {
-  if (!source || source === window || typeof data !== 'string') return
+  if (!source || source === window || origin === 'null') return
   source.postMessage(await compare(data, origin).catch(() => 'error'), origin)
 })
 `
 
-export const checkSessionPage = (cookieName: string): Page => ({
+export const checkSessionPage = (cookieName: string, origins: readonly string[]): Page => ({
   title: 'Session check',
   script,
   framedBy: 'anyone',
   content: (
-    <p class="lead" data-cookie={cookieName}>
+    <p class="lead" data-cookie-name={cookieName} data-origins={origins.join(' ')}>
       Apps load this page out of sight, to learn when you sign out.
     </p>
   ),

@@ -30,7 +30,7 @@ export const signOutPage = (addresses: Addresses, logout: Logout, { hidden, user
   content: (
     <>
       <p class="lead">
-        This signs <strong>{username}</strong> out of every app that was signed in to from this browser. Or{' '}
+        This signs <strong>{username}</strong> out of all apps in this browser. Or{' '}
         <a href={addresses.path('account')}>stay signed in</a>.
       </p>
       <Form action={addresses.path('logout')} hidden={hidden}>
@@ -51,7 +51,8 @@ setTimeout(goOn, 5000)
 export const signedOutPage = (addresses: Addresses, logout: Logout): Page => ({
   title: 'You are signed out',
   frames: logout.frames,
-  ...(logout.returnTo && { script: returnWhenLoaded }),
+  // An app may sign out in a hidden frame of its own, and nothing here can be misused by a click.
+  ...(logout.returnTo && { script: returnWhenLoaded, framedBy: [logout.returnTo] }),
   content: (
     <>
       {logout.returnTo ? (

@@ -1,6 +1,7 @@
 import { claimsOf, claimsWhere, mergeClaims } from '../accounts/claims.js'
 import type { Client } from '../config/client.js'
-import type { Profile, ProfileRequest } from '../config/hooks.js'
+import { type Profile, type ProfileRequest, profileAnswer } from '../config/hooks.js'
+import { isRoleClaim, namesAdmin } from '../config/rules/admin-role.js'
 import type { Claims } from '../config/values.js'
 import type { Needs } from '../services.js'
 import type { User } from '../store/users.js'
@@ -16,6 +17,15 @@ const protocolClaims = new Set(
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))
 
+/** Only a user's own roles make an admin: no claim, scope or hook does, wherever it got its values from. */
+export const withoutAdminRole = (claims: Claims): Claims =>
+  Object.fromEntries(
+    Object.entries(claims).map(([type, value]) => [
+      type,
+      isRoleClaim(type) ? [value].flat().filter((role) => !namesAdmin(role)) : value,
+    ]),
+  )
+
 export interface ProfileQuestion {
   readonly user: User
   readonly client: Client
@@ -30,6 +40,8 @@ async function askHook(
   question: ProfileQuestion,
   target: Target,
 ): Promise<Profile> {
+  const { profile } = settings
+  if (!profile) return {}
   const { user, client, scopes, tenant } = question
   const { id, username, email, roles, claims } = user
   const request = {
@@ -39,7 +51,7 @@ async function askHook(
     target,
     tenant,
   }
-  return (await callHook('profile', () => settings.profile?.(request))) ?? {}
+  return (await callHook('profile', profileAnswer, () => profile(request))) ?? {}
 }
 
 export const isActive = async (services: Needs<'settings'>, question: ProfileQuestion): Promise<boolean> =>
@@ -56,5 +68,6 @@ export async function releasedClaims(services: Needs<'settings'>, question: Prof
   if (active === false) return undefined
   const types = claimTypesFor(question.scopes, target)
   const own = claimsWhere(claimsOf(question.user, services.settings.roles), (type) => types.includes(type))
-  return withoutProtocolClaims(mergeClaims({ ...own, ...claims }))
+  const all = withoutProtocolClaims({ ...own, ...claims })
+  return mergeClaims(namesAdmin(question.user.roles) ? all : withoutAdminRole(all))
 }

@@ -1,7 +1,8 @@
 import { certificateThumbprint } from '../../wire/certificate.js'
+import { clientAlgorithms } from '../../wire/dpop.js'
 import type { Claims } from '../config/values.js'
 import type { Services } from '../services.js'
-import { provenKey, satisfies } from './binding.js'
+import { invalidProof, provenKey, satisfies } from './binding.js'
 import type { Call } from './call.js'
 import { invalidRequest, OAuthError } from './errors.js'
 import { releasedClaims } from './profile.js'
@@ -34,7 +35,9 @@ export async function userinfo(call: Call, services: Services): Promise<Claims> 
     throw new OAuthError(code, description, {
       reason,
       status: statuses[code] ?? 400,
-      headers: { 'www-authenticate': challenge },
+      headers: {
+        'www-authenticate': isDpop ? `${challenge}, algs="${clientAlgorithms.join(' ')}"` : challenge,
+      },
     })
   }
 }
@@ -48,6 +51,7 @@ async function claimsFor(call: Call, services: Services, isDpop: boolean): Promi
 
   if (isDpop !== Boolean(claims.cnf?.jkt)) throw invalidToken('the scheme does not suit the token')
   const jkt = isDpop ? await provenKey(services, call, presented) : undefined
+  if (isDpop && !jkt) throw invalidProof('the DPoP proof is missing')
   const certificate = call.certificate && certificateThumbprint(call.certificate)
   if (!satisfies({ jkt, 'x5t#S256': certificate }, claims.cnf))
     throw invalidToken("the token's key was not proved")

@@ -11,36 +11,44 @@ export interface LogoutNotice {
   readonly createdAt: number
 }
 
+/** How long a notice belongs to the node that took it. If that node dies, the notice then falls due again. */
+export const noticeLease = 15_000
+
 /** Back-channel logout notices that no client has acknowledged yet. */
 export const logoutNotices = ({ db, now }: Sql) => ({
-  async add({
-    clientId,
-    userId,
-    sessionId,
-  }: Pick<LogoutNotice, 'clientId' | 'userId' | 'sessionId'>): Promise<void> {
-    const row = { client_id: clientId, user_id: userId, session_id: sessionId }
+  /** It is the caller's from the start, so that no other node sends it while the browser moves on. */
+  async add(about: Pick<LogoutNotice, 'clientId' | 'userId' | 'sessionId'>): Promise<LogoutNotice> {
+    const notice = { ...about, id: newId(), attempts: 1, createdAt: now() }
     await db
       .insertInto('logout_notices')
-      .values({ id: newId(), ...row, attempts: 0, created_at: now(), due_at: now() })
+      .values({
+        id: notice.id,
+        client_id: notice.clientId,
+        user_id: notice.userId,
+        session_id: notice.sessionId,
+        attempts: notice.attempts,
+        created_at: notice.createdAt,
+        due_at: notice.createdAt + noticeLease,
+      })
       .execute()
+    return notice
   },
 
-  /** Takes notices that are due, for this node alone. If the node dies, they fall due again at `until`. */
-  async claim(
-    until: number,
-    which: { readonly sessionId: string } | { readonly most: number },
-  ): Promise<LogoutNotice[]> {
-    const due = db.selectFrom('logout_notices').select('id').where('due_at', '<=', now())
-    const chosen =
-      'most' in which
-        ? due.orderBy('due_at').limit(which.most)
-        : due.where('session_id', '=', which.sessionId)
+  /** Takes notices that are due, for this node alone. */
+  async claim(most: number, exceptClientIds: readonly string[]): Promise<LogoutNotice[]> {
+    const chosen = db
+      .selectFrom('logout_notices')
+      .select('id')
+      .where('due_at', '<=', now())
+      .$if(exceptClientIds.length > 0, (due) => due.where('client_id', 'not in', exceptClientIds))
+      .orderBy('due_at')
+      .limit(most)
     // Read first, so that an empty queue never takes SQLite's write lock.
     const ids = (await chosen.execute()).map(({ id }) => id)
     if (ids.length === 0) return []
     const rows = await db
       .updateTable('logout_notices')
-      .set((eb) => ({ due_at: until, attempts: eb('attempts', '+', 1) }))
+      .set((eb) => ({ due_at: now() + noticeLease, attempts: eb('attempts', '+', 1) }))
       .where('id', 'in', ids)
       .where('due_at', '<=', now())
       .returningAll()

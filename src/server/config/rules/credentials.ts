@@ -20,12 +20,21 @@ export function* credentialProblems(settings: Draft<Settings>): Iterable<Problem
   }
 }
 
-function* mutualTlsProblems({ mutualTls, tls, trustProxy }: Draft<Settings>): Iterable<Problem> {
+function* mutualTlsProblems({
+  mutualTls,
+  tls,
+  trustProxy,
+  listen,
+  issuer,
+}: Draft<Settings>): Iterable<Problem> {
   if (!mutualTls) return
   if (!tls && !mutualTls.header)
     yield at(['mutualTls'], 'no certificate could arrive. Set tls, or mutualTls.header')
   if (!tls && mutualTls.port !== undefined)
     yield at(['mutualTls', 'port'], 'needs a certificate to serve with. Set tls')
+  const mainPort = listen?.port ?? (issuer && Number(new URL(issuer).port || 443))
+  if (mutualTls.port !== undefined && mutualTls.port === mainPort)
+    yield at(['mutualTls', 'port'], 'is the main port. Choose another, or remove it to share that one')
   if (mutualTls.header && trustProxy?.length === 0) {
     yield at(['mutualTls', 'header'], 'is read only from a trusted proxy. Set trustProxy')
   }

@@ -1,6 +1,7 @@
 import { authenticated } from '../../../policy/index.js'
 import { consentPage } from '../../pages/consent.js'
 import { deviceDecidedPage, userCodePage } from '../../pages/device.js'
+import { shownUserCode } from '../../protocol/device/user-code.js'
 import { decideForDevice, findDevice } from '../../protocol/device/verification.js'
 import type { Services } from '../../services.js'
 import { decisionIn } from '../consent-form.js'
@@ -36,8 +37,8 @@ export const deviceRoute = (services: Services): Route =>
           consentPage({
             ...device,
             action,
-            hidden: { csrf, userCode },
-            userCode,
+            hidden: { csrf, userCode: device.userCode },
+            userCode: shownUserCode(device.userCode),
             username: signedIn.user.username,
           }),
         )

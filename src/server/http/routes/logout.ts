@@ -1,11 +1,20 @@
 import { anyone } from '../../../policy/index.js'
 import { checkSessionPage } from '../../pages/check-session.js'
 import { signedOutPage, signOutPage } from '../../pages/logout.js'
-import { endSession, type Logout, pendingLogout, signOut } from '../../protocol/logout/end-session.js'
+import {
+  endSession,
+  type Logout,
+  pendingLogout,
+  signOut,
+  wellFormed,
+} from '../../protocol/logout/end-session.js'
+import { watchingOrigins } from '../../protocol/logout/watching-origins.js'
 import type { Services } from '../../services.js'
 import { cookieName } from '../cookies.js'
+import { isOwnForm } from '../csrf.js'
+import { redirect } from '../html.js'
 import { pageRoute, type Visit } from '../page-route.js'
-import type { Route } from '../route.js'
+import type { Answer, Route } from '../route.js'
 
 export function logoutRoutes(services: Services): Route[] {
   const { addresses } = services
@@ -17,38 +26,50 @@ export function logoutRoutes(services: Services): Route[] {
       : show(signedOutPage(addresses, logout))
   }
 
-  return [
-    pageRoute(services, {
-      name: 'endSession',
+  /** A body that is too large or no form still means that someone wants to sign out. */
+  function signOutRoute(name: Route['name'], handle: (visit: Visit) => Promise<Answer>): Route {
+    const route = pageRoute(services, {
+      name,
       methods: ['GET', 'POST'],
       policy: anyone,
       acceptsAnyPost: true,
-      async handle(visit) {
-        const { logout, mustAsk } = await endSession(visit.params, visit, services)
-        if (!mustAsk) return finish(visit, logout)
-        return visit.go(addresses.url('logout', { logoutId: pendingLogout.seal(services, logout) }))
-      },
+      handle,
+    })
+    return {
+      ...route,
+      fail: (failure, requestId) =>
+        failure.status === 413 || failure.status === 415
+          ? redirect(addresses.url('logout'), 'POST')
+          : route.fail(failure, requestId),
+    }
+  }
+
+  return [
+    signOutRoute('endSession', async (visit) => {
+      const { logout, mustAsk } = await endSession(visit.params, visit, services)
+      if (!mustAsk) return finish(visit, logout)
+      return visit.go(addresses.url('logout', { logoutId: pendingLogout.seal(services, logout) }))
     }),
-    pageRoute(services, {
-      name: 'logout',
-      methods: ['GET', 'POST'],
-      policy: anyone,
-      async handle(visit) {
-        const { signedIn, method, params } = visit
-        const logoutId = params.optional('logoutId')
-        const logout = pendingLogout.open(services, logoutId ?? '') ?? { frames: [] }
-        if (!signedIn) return finish(visit, logout)
-        if (method === 'POST')
-          return finish(visit, await signOut(logout, signedIn.session.id, visit, services))
-        const hidden = { csrf: visit.formToken(), logoutId }
-        return visit.show(signOutPage(addresses, logout, { hidden, username: signedIn.user.username }))
-      },
+    signOutRoute('logout', async (visit) => {
+      const { signedIn, method, params } = visit
+      const [sealed = '', csrf] = wellFormed(params, visit, 'logoutId', 'csrf') ?? []
+      const pending = pendingLogout.open(services, sealed)
+      const logoutId = pending && sealed
+      const logout = pending ?? { frames: [] }
+      // A form from another site, or from a tab whose session is gone, leads to the question as it stands now.
+      if (method === 'POST' && !isOwnForm(visit, addresses.origin, csrf, visit.formToken()))
+        return visit.go(addresses.url('logout', { logoutId }))
+      if (!signedIn) return finish(visit, logout)
+      if (method === 'POST') return finish(visit, await signOut(logout, signedIn.session.id, visit, services))
+      const hidden = { csrf: visit.formToken(), logoutId }
+      return visit.show(signOutPage(addresses, logout, { hidden, username: signedIn.user.username }))
     }),
     pageRoute(services, {
       name: 'checkSession',
       methods: ['GET'],
       policy: anyone,
-      handle: ({ show }) => show(checkSessionPage(cookieName(addresses, 'sessionId'))),
+      handle: ({ show }) =>
+        show(checkSessionPage(cookieName(addresses, 'sessionId'), watchingOrigins(services.registry()))),
     }),
   ]
 }

@@ -23,9 +23,9 @@ export const isPublic = (client: RegisteredClient): boolean =>
 /** The one credential that counts. A wrong one never falls through to another. */
 function credentialOf(call: Call, services: Services): Credential {
   call.params.requireNoRepeats()
-  const assertion = privateKeyJwt(call, services)
-  if (assertion) return assertion
   const presented = presentedSecret(call)
+  const assertion = privateKeyJwt(call, presented, services)
+  if (assertion) return assertion
   return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(call, presented.ids, services)
 }
 

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto'
 import type { Needs } from '../../services.js'
 import type { Call } from '../call.js'
-import type { Credential } from './party.js'
+import { type Credential, isCurrent } from './party.js'
 
 const clientAuthUsage = '1.3.6.1.5.5.7.3.2'
 
@@ -24,7 +24,7 @@ export function mutualTls(
       )
       if (secrets.some(({ thumbprint }) => thumbprint && hashes.includes(thumbprint))) return undefined
       if (!secrets.some(({ subjectName }) => subjectName && hasSubject(certificate, subjectName))) {
-        return 'the certificate is not registered'
+        return `the certificate is not registered: ${partsOf(certificate).join(', ').slice(0, 200)}`
       }
       if (certificate.keyUsage && !certificate.keyUsage.includes(clientAuthUsage))
         return 'the certificate is not for clients'
@@ -39,16 +39,20 @@ export function mutualTls(
   }
 }
 
-const isCurrent = ({ validFrom, validTo }: X509Certificate, now: number) =>
-  Date.parse(validFrom) <= now && now <= Date.parse(validTo)
-
 /** RFC 4514 writes a name's parts last to first, between commas. Node gives them first to last, a line each. */
-function hasSubject({ subject = '' }: X509Certificate, name: string): boolean {
-  const parts = name.match(/(?:\\.|[^,\\])+/g) ?? []
-  return (
-    parts
-      .map((part) => part.trim())
-      .reverse()
-      .join('\n') === subject
-  )
+const partsOf = ({ subject = '' }: X509Certificate) => subject.split('\n').reverse()
+
+function hasSubject(certificate: X509Certificate, name: string): boolean {
+  const parts = name.match(/(?:\\.|"[^"]*"|[^,\\])+/g) ?? []
+  return parts.map((part) => fromDotNet(part.trim())).join('\n') === partsOf(certificate).join('\n')
 }
+
+/** IdentityServer4's names are written by .NET, which abbreviates two types and quotes where RFC 4514 escapes. */
+const fromDotNet = (part: string) =>
+  part
+    .replace(/^S=/, 'ST=')
+    .replace(/^E=/, 'emailAddress=')
+    .replace(
+      /^([\w.]+=)"(.*)"$/,
+      (_, type: string, value: string) => type + value.replaceAll('""', '"').replace(/[,+"\\<>;]/g, '\\$&'),
+    )

@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto'
 import type { Secret } from '../../config/secret.js'
 
 /** A client or an API resource: both prove who they are in the same ways. */
@@ -11,6 +12,9 @@ export const partyOf = (id: string, secrets: readonly Secret[], now: number): Pa
   id,
   secrets: secrets.filter(({ expiration }) => expiration === undefined || Date.parse(expiration) > now),
 })
+
+export const isCurrent = ({ validFrom, validTo }: X509Certificate, now: number): boolean =>
+  Date.parse(validFrom) <= now && now <= Date.parse(validTo)
 
 /** What a caller presented. */
 export interface Credential {

@@ -1,9 +1,8 @@
 import { decodeJwt } from 'jose'
 import type { Needs } from '../../services.js'
 import type { Call } from '../call.js'
-import { invalidRequest } from '../errors.js'
 import type { Credential } from './party.js'
-import { usesBasic } from './shared-secret.js'
+import type { PresentedSecret } from './shared-secret.js'
 import { verifySignedBy } from './signed-jwt.js'
 
 const assertionType = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
@@ -14,21 +13,21 @@ const longestLife = 24 * 3600
 /** RFC 7523 §2.2 and §3, OIDC Core §9. */
 export function privateKeyJwt(
   call: Call,
+  presented: PresentedSecret,
   services: Needs<'settings' | 'addresses' | 'clock' | 'store'>,
 ): Credential | undefined {
   const { params } = call
   const { settings, addresses, clock, store } = services
   if (!params.has('client_assertion') && !params.has('client_assertion_type')) return undefined
-  if (params.required('client_assertion_type') !== assertionType)
-    throw invalidRequest(`client_assertion_type must be ${assertionType}`)
-  if (usesBasic(call) || params.has('client_secret'))
-    throw invalidRequest('the client authenticates in two ways')
+  const type = params.required('client_assertion_type')
   const assertion = params.required('client_assertion')
-  const id = params.optional('client_id') ?? claimedSubject(assertion)
 
   return {
-    ids: id ? [id] : [],
+    ids: presented.ids.length > 0 ? presented.ids : claimedSubject(assertion),
     async faultFor(party) {
+      // RFC 7521 §4.2.1 has invalid_client for these too.
+      if (type !== assertionType) return `client_assertion_type is not ${assertionType}`
+      if (presented.secrets.length > 0) return 'both an assertion and a secret were sent'
       const verified = await verifySignedBy(services, party, assertion, [
         settings.issuer,
         addresses.url('token'),
@@ -40,7 +39,8 @@ export function privateKeyJwt(
       // Another of its audiences could replay it here.
       if ([aud].flat().length > 1) return 'the assertion has several audiences'
       // A request object is signed by the same key, and passes through the browser.
-      if (response_type !== undefined) return 'the assertion is a request object'
+      if (response_type !== undefined || /oauth-authz-req/i.test(String(verified.protectedHeader.typ)))
+        return 'the assertion is a request object'
       if (typeof jti !== 'string' || jti === '') return 'the assertion has no jti'
       if (exp > clock() / 1000 + longestLife) return 'the assertion lasts more than a day'
       const acceptedUntil = (exp + settings.tokens.clockTolerance) * 1000
@@ -54,10 +54,11 @@ export function privateKeyJwt(
   }
 }
 
-function claimedSubject(assertion: string): string | undefined {
+function claimedSubject(assertion: string): string[] {
   try {
-    return decodeJwt(assertion).sub
+    const { sub } = decodeJwt(assertion)
+    return typeof sub === 'string' ? [sub] : []
   } catch {
-    return undefined
+    return []
   }
 }

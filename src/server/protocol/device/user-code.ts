@@ -12,3 +12,6 @@ export const newUserCode = ({ userCodeType }: Client): string =>
 
 /** People type it in any case, with spaces and dashes or without. */
 export const normalizeUserCode = (typed: string): string => typed.toUpperCase().replace(/[^A-Z\d]/g, '')
+
+/** As the device shows it. What was typed is not shown back: a stranger's link could dress it up as another code. */
+export const shownUserCode = (normalized: string): string => normalized.replace(/^([A-Z]{4})/, '$1-')

@@ -1,9 +1,10 @@
-import type { ExtensionApproval, ExtensionGrant } from '../../config/hooks.js'
+import { claimsWhere } from '../../accounts/claims.js'
+import { type ExtensionApproval, type ExtensionGrant, extensionAnswer } from '../../config/hooks.js'
 import type { Services } from '../../services.js'
 import { credentialNames } from '../client-authentication/index.js'
 import { invalidGrant, OAuthError } from '../errors.js'
 import { callHook, hookClient } from '../hooks.js'
-import { withoutProtocolClaims } from '../profile.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../profile.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
 import { scopesWithoutUser } from './client-credentials.js'
@@ -19,22 +20,24 @@ export const extensionGrant =
       request.params.entries().filter(([field]) => !credentialNames.includes(field)),
     )
 
-    const verdict = await callHook(`grants.${name}`, () =>
+    const verdict = await callHook(`grants.${name}`, extensionAnswer, () =>
       decide({ client: hookClient(client), scopes: requested.names, params }),
     )
-    if (verdict && 'error' in verdict)
+    if (verdict?.error !== undefined)
       throw new OAuthError(verdict.error, verdict.description ?? 'the grant was refused')
     // Only an explicit null asks for a client's token: a look-up that found nobody must not.
     if (verdict?.subject === undefined) throw invalidGrant(`grants.${name} named no subject`)
 
-    const { user, authentication } = await subjectOf(services, name, verdict)
+    const { user, authentication } = await subjectOf(services, name, { ...verdict, subject: verdict.subject })
     request.note({ sub: user?.id })
     const scopes = user ? requested : scopesWithoutUser(request, services)
     const grant = newGrant(client, scopes, {
       authentication,
-      claims: withoutProtocolClaims(verdict.claims ?? {}),
+      claims: withoutAdminRole(withoutProtocolClaims(verdict.claims ?? {})),
     })
-    return { ...verdict.fields, ...(await issueTokens(services, { client, grant, scopes, user, binding })) }
+    const tokens = await issueTokens(services, { client, grant, scopes, user, binding })
+    const isOwnField = (field: string) => !Object.hasOwn(tokens, field) && field !== 'error'
+    return { ...tokens, ...claimsWhere(verdict.fields ?? {}, isOwnField) }
   }
 
 async function subjectOf(

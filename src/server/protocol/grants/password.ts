@@ -4,6 +4,10 @@ import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
 import { type Grant, requestedScopes, requireGrantType } from './grant.js'
 
+/** One answer for every refusal, so that it never confirms a password. */
+const badCredentials = (reason: string) =>
+  new OAuthError('invalid_grant', 'invalid_username_or_password', { reason })
+
 /** RFC 6749 §4.3, with the sign-in page's lockout and throttle. As in IdentityServer4, it brings no id token. */
 export const password: Grant = async (request, services) => {
   const { client, params, binding, address, note } = request
@@ -27,16 +31,15 @@ export const password: Grant = async (request, services) => {
   }
   if (check.outcome === 'refused') {
     note({ sub: check.userId })
-    throw new OAuthError('invalid_grant', 'invalid_username_or_password', { reason: check.reason })
+    throw badCredentials(check.reason)
   }
 
   const { user, authentication } = check
   note({ sub: user.id })
-  return issueTokens(services, {
-    client,
-    scopes,
-    binding,
-    user,
-    grant: newGrant(client, scopes, { authentication }),
+  const grant = newGrant(client, scopes, { authentication })
+  return issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
+    throw error instanceof OAuthError && error.code === 'invalid_grant'
+      ? badCredentials(error.message)
+      : error
   })
 }

@@ -2,6 +2,7 @@ import { claimsWhere, comesFromRoles } from '../../accounts/claims.js'
 import type { Claims } from '../../config/values.js'
 import type { Services } from '../../services.js'
 import { satisfies } from '../binding.js'
+import { isPublic } from '../client-authentication/index.js'
 import { invalidGrant, invalidScope, quoted } from '../errors.js'
 import { forResources } from '../resource-indicators.js'
 import { allowedScopes } from '../scopes.js'
@@ -19,30 +20,37 @@ export const refreshToken: Grant = async (request, services) => {
 
   const found = await store.refreshTokens.find(presented, client.clientId)
   if (!found?.grant.offline) throw invalidGrant('refresh token unknown, expired or revoked')
+  // Before the check for a replay, so that a thief without the key cannot end the grant either.
+  if (!satisfies(request.binding, found.grant.offline.boundTo))
+    throw invalidGrant("the refresh token's key was not proved")
   const grace = client.refreshTokenGrace * 1000
   if (found.spentAt !== undefined && found.spentAt + grace <= clock())
     return refuseReplay(services, found.grant.id)
   const expiresAt = refreshExpiry(client, found.grant.offline.since, clock())
   if (expiresAt <= clock()) throw invalidGrant('refresh token expired')
 
-  if (!satisfies(request.binding, found.grant.offline.boundTo))
-    throw invalidGrant("the refresh token's key was not proved")
-
   const grant = await withLiveSession(services, found.grant)
   const issuance = narrowed(services, await resumeGrant(request, services, grant), params.words('scope'))
   const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
 
+  // RFC 9449 §5: a public client that begins to prove a key gets a refresh token that is bound to it.
+  const gainsKey = isPublic(client) && !satisfies(found.grant.offline.boundTo, request.binding)
+  const rebound = { ...found.grant, offline: { ...found.grant.offline, boundTo: request.binding } }
+  const keptUntil = grantExpiry(client, expiresAt)
+  const keepGrant = (grants: Services['store']['grants']) =>
+    gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(grant.id, keptUntil)
+
   if (client.refreshTokenUsage === 'reUse' && found.spentAt === undefined) {
     await store.atomically(async ({ refreshTokens, grants }) => {
       await refreshTokens.extend(presented, expiresAt)
-      await grants.keepUntil(grant.id, grantExpiry(client, expiresAt))
+      await keepGrant(grants)
     })
     return { ...tokens, refresh_token: presented }
   }
 
   const successor = await store.atomically(async ({ refreshTokens, grants }) => {
     if (!(await refreshTokens.spend(presented, grace))) return undefined
-    await grants.keepUntil(grant.id, grantExpiry(client, expiresAt))
+    await keepGrant(grants)
     return refreshTokens.issue(grant.id, expiresAt)
   })
   return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, grant.id)

@@ -4,15 +4,18 @@ import type { Services } from '../../services.js'
 import { satisfies } from '../binding.js'
 import { invalidRequest, invalidScope, OAuthError, quoted } from '../errors.js'
 import { claimTypesFor, withoutProtocolClaims } from '../profile.js'
-import { forResources, requireResources } from '../resource-indicators.js'
-import { offlineAccess, type Scopes } from '../scopes.js'
+import { requireResources } from '../resource-indicators.js'
+import { allowedScopes, offlineAccess, requireScopes, type Scopes } from '../scopes.js'
 import { newGrant } from '../tokens/issuance.js'
 import { createTokens } from '../tokens/response.js'
-import { checkAccessTokenAndUser, type ValidAccessToken } from '../tokens/verify.js'
-import { type Grant, requestedScopes, requireGrantType, type TokenRequest } from './grant.js'
+import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../tokens/verify.js'
+import { type Grant, requireGrantType, type TokenRequest } from './grant.js'
 
 const accessTokenType = 'urn:ietf:params:oauth:token-type:access_token'
 const jwtType = 'urn:ietf:params:oauth:token-type:jwt'
+
+/** Each exchange nests `act` deeper, and nothing else limits the size of a reference token. */
+const mostActors = 10
 
 /** RFC 8693 §2.2.2 has invalid_request for a token that is not acceptable. */
 const unacceptable = (name: string, reason: string) =>
@@ -42,6 +45,8 @@ export const tokenExchange: Grant = async (request, services) => {
     act,
   } = subject.claims
   if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
+  if (actorsIn(act) >= mostActors)
+    throw invalidRequest(`subject_token has been exchanged ${mostActors} times already`)
   request.note({ sub })
 
   const scopes = scopesWithin(subject, request, services)
@@ -88,20 +93,32 @@ function requireEntitlement(
     throw unacceptable('subject_token', 'it is bound to a key, and was not meant for this client')
 }
 
-function scopesWithin(subject: ValidAccessToken, request: TokenRequest, services: Services): Scopes {
+function scopesWithin(
+  subject: ValidAccessToken,
+  { client, params }: TokenRequest,
+  { registry }: Services,
+): Scopes {
   const available = subject.scopes.filter((name) => name !== offlineAccess)
-  const requested = requestedScopes(request, services, available)
-  const excess = requested.names.find((name) => !available.includes(name))
+  const names = params.has('scope')
+    ? params.words('scope')
+    : allowedScopes(registry(), client, available).names
+  const excess = names.find((name) => !available.includes(name))
   if (excess) throw invalidScope(`scope ${quoted(excess)} is not in the subject token`)
-  const reachable = forResources(requested, subject.audiences)
-  return requireResources(reachable, [...request.params.all('resource'), ...request.params.all('audience')])
+  const scopes = requireScopes(registry(), client, names.toSorted())
+  // A scope may belong to more APIs than the subject token was issued for.
+  const resources = scopes.resources.filter(({ name }) => subject.audiences.includes(name))
+  return requireResources({ ...scopes, resources }, [...params.all('resource'), ...params.all('audience')])
 }
+
+const actorsIn = (act: Actor | undefined): number => (act ? 1 + actorsIn(act.act) : 0)
 
 async function actorOf(request: TokenRequest, services: Services): Promise<string> {
   const { client, params, binding } = request
   if (!params.has('actor_token') && !params.has('actor_token_type')) return client.clientId
   const actor = await presentedToken(request, services, 'actor_token')
   if (actor.client.clientId !== client.clientId) throw unacceptable('actor_token', "it is another client's")
+  // Its `sub` is somebody whom the client acts for, not somebody who is acting.
+  if (actor.claims.act) throw unacceptable('actor_token', 'it came from an exchange')
   if (!satisfies(binding, actor.claims.cnf)) throw unacceptable('actor_token', 'its key was not proved')
   return actor.claims.sub ?? client.clientId
 }

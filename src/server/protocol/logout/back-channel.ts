@@ -3,22 +3,22 @@ import type { Client } from '../../config/client.js'
 import { signJwt } from '../../keys/sign-jwt.js'
 import type { Needs } from '../../services.js'
 import { newId } from '../../store/handles.js'
-import type { LogoutNotice } from '../../store/logout-notices.js'
+import { type LogoutNotice, noticeLease } from '../../store/logout-notices.js'
 import { messageOf } from '../../unavailable.js'
 import { idTokenAlgorithm } from '../tokens/id-token.js'
 import { validity } from '../tokens/issuance.js'
 
 /** How long a browser is kept waiting, so that it does not reach an app before the notice does. */
 const patience = 1500
-const timeout = 10_000
-const lease = timeout + 5000
+const timeout = noticeLease - 5000
 const longestPause = 15 * 60_000
 const giveUpAfter = 24 * 3600_000
-const mostRetriesAtOnce = 50
+/** The most retries that start at once. A client with as many unanswered gets no more, and so crowds out no other. */
+const batch = 50
 
 export interface BackChannel {
-  /** Sends the session's notices in parallel, and waits a moment for them. Never fails. */
-  notify(sessionId: string): Promise<void>
+  /** Sends new notices in parallel, and waits a moment for them. Never fails. */
+  notify(notices: readonly LogoutNotice[]): Promise<void>
   /** Starts on the notices that are due again, without waiting for their answers. */
   retryDue(): Promise<void>
   stop(): Promise<void>
@@ -29,7 +29,7 @@ type Dependencies = Needs<'settings' | 'store' | 'keys' | 'registry' | 'clock' |
 /** OIDC Back-Channel Logout §2.5. A notice stays in the database until its client has answered it. */
 export function createBackChannel(services: Dependencies): BackChannel {
   const { store, registry, clock, log } = services
-  const underWay = new Map<Promise<void>, AbortController>()
+  const underWay = new Map<Promise<void>, { clientId: string; attempt: AbortController }>()
   const report = (error: unknown) =>
     log.error({ reason: messageOf(error) }, 'cannot update the logout notices')
 
@@ -57,26 +57,25 @@ export function createBackChannel(services: Dependencies): BackChannel {
         clearTimeout(timer)
         underWay.delete(delivery)
       })
-    underWay.set(delivery, attempt)
+    underWay.set(delivery, { clientId: notice.clientId, attempt })
     return delivery
   }
 
+  function busyClients(): string[] {
+    const counts = new Map<string, number>()
+    for (const { clientId } of underWay.values()) counts.set(clientId, (counts.get(clientId) ?? 0) + 1)
+    return [...counts].flatMap(([clientId, count]) => (count >= batch ? clientId : []))
+  }
+
   return {
-    async notify(sessionId) {
-      try {
-        const notices = await store.logoutNotices.claim(clock() + lease, { sessionId })
-        await Promise.race([Promise.all(notices.map(start)), delay(patience, undefined, { ref: false })])
-      } catch (error) {
-        report(error)
-      }
+    async notify(notices) {
+      await Promise.race([Promise.all(notices.map(start)), delay(patience, undefined, { ref: false })])
     },
     async retryDue() {
-      const most = mostRetriesAtOnce - underWay.size
-      if (most > 0)
-        for (const notice of await store.logoutNotices.claim(clock() + lease, { most })) start(notice)
+      for (const notice of await store.logoutNotices.claim(batch, busyClients())) start(notice)
     },
     async stop() {
-      for (const attempt of underWay.values()) attempt.abort(new Error('the server is stopping'))
+      for (const { attempt } of underWay.values()) attempt.abort(new Error('the server is stopping'))
       await Promise.all(underWay.keys())
     },
   }
@@ -110,7 +109,8 @@ const logoutToken = (services: Dependencies, client: Client, { userId, sessionId
     ...validity(services.clock(), 300),
     aud: client.clientId,
     sub: userId,
-    sid: client.backChannelLogoutSessionRequired ? sessionId : undefined,
+    // Required or not: without it, the token would end the user's sessions in every browser.
+    sid: sessionId,
     jti: newId(),
     events: { 'http://schemas.openid.net/event/backchannel-logout': {} },
   })

@@ -3,6 +3,7 @@ import { withQuery } from '../../addresses.js'
 import type { Services } from '../../services.js'
 import { isRegisteredUri } from '../authorize/redirect-uri.js'
 import { continuation } from '../continuation.js'
+import { OAuthError } from '../errors.js'
 import type { Params } from '../params.js'
 import { readIdTokenHint } from '../tokens/verify.js'
 import type { Visitor } from '../visitor.js'
@@ -16,6 +17,17 @@ export interface Logout {
 }
 
 export const pendingLogout = continuation<Logout>('pending-logout')
+
+/** The parameters in the order named, or undefined if one of them is repeated, too long or malformed. */
+export function wellFormed(params: Params, { note }: Visitor, ...names: readonly string[]) {
+  try {
+    return names.map((name) => params.optional(name))
+  } catch (error) {
+    if (!(error instanceof OAuthError)) throw error
+    note({ reason: error.description })
+    return undefined
+  }
+}
 
 export interface LogoutStep {
   readonly logout: Logout
@@ -34,24 +46,30 @@ export async function endSession(params: Params, visitor: Visitor, services: Ser
   }
 }
 
-/** Whatever cannot be verified is dropped, so that signing out never ends in an error page. */
-async function readRequest(params: Params, { note }: Visitor, services: Services) {
-  const token = params.optional('id_token_hint')
-  const clientId = params.optional('client_id')
+/** Whatever cannot be verified is dropped (§4), so that signing out never ends in an error page. */
+async function readRequest(params: Params, visitor: Visitor, services: Services) {
+  const caller = wellFormed(params, visitor, 'id_token_hint', 'client_id')
+  if (!caller) return {}
+  const [token, clientId] = caller
   const hint = token === undefined ? undefined : await readIdTokenHint(services, token)
   if (token !== undefined && (!hint || (clientId ?? hint.client.clientId) !== hint.client.clientId)) {
-    note({ reason: 'id_token_hint is invalid, or not for this client_id' })
+    visitor.note({ reason: 'id_token_hint is invalid, or not for this client_id' })
     return {}
   }
 
   const client = hint?.client ?? services.registry().clients.get(clientId ?? '')
-  const uri = params.optional('post_logout_redirect_uri')
-  const isRegistered = uri !== undefined && isRegisteredUri(client?.postLogoutRedirectUris ?? [], uri)
-  note({
-    clientId: client?.clientId,
-    reason: uri && !isRegistered ? 'post_logout_redirect_uri is not registered' : undefined,
+  visitor.note({ clientId: client?.clientId })
+  // The two stand or fall together: an app would refuse a return without its state.
+  const [uri, state] = wellFormed(params, visitor, 'post_logout_redirect_uri', 'state') ?? []
+  if (uri === undefined) return { hint }
+  if (isRegisteredUri(client?.postLogoutRedirectUris ?? [], uri))
+    return { hint, returnTo: withQuery(uri, { state }) }
+  visitor.note({
+    reason: client
+      ? 'post_logout_redirect_uri is not registered'
+      : 'post_logout_redirect_uri needs an id_token_hint or a known client_id',
   })
-  return { hint, returnTo: isRegistered ? withQuery(uri, { state: params.optional('state') }) : undefined }
+  return { hint }
 }
 
 /** Ends a session, and adds the frames that tell its apps (Front-Channel Logout §2). */

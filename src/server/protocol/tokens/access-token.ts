@@ -1,11 +1,10 @@
 import { mergeClaims } from '../../accounts/claims.js'
-import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
 import type { Claims } from '../../config/values.js'
 import { signJwt } from '../../keys/sign-jwt.js'
 import type { Needs } from '../../services.js'
 import { newId } from '../../store/handles.js'
 import { invalidScope } from '../errors.js'
-import { withoutProtocolClaims } from '../profile.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../profile.js'
 import { offlineAccess } from '../scopes.js'
 import { commonAlgorithm, type Issuance, signInClaims, validity } from './issuance.js'
 
@@ -64,12 +63,3 @@ function clientClaims({ client, grant, scopes, delegation }: Issuance): Claims {
   const fromScopes = grant.authentication ? [] : scopes.api.flatMap((scope) => scope.roles)
   return withoutAdminRole(mergeClaims(withoutProtocolClaims(own), { role: fromScopes }))
 }
-
-/** The config is checked for this at start, but clients and scopes also come from the database. */
-const withoutAdminRole = (claims: Claims): Claims =>
-  Object.fromEntries(
-    Object.entries(claims).map(([type, value]) => [
-      type,
-      isRoleClaim(type) ? [value].flat().filter((role) => !namesAdmin(role)) : value,
-    ]),
-  )

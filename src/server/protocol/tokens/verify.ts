@@ -5,9 +5,17 @@ import type { Confirmation } from '../../store/grants.js'
 import { isActive } from '../profile.js'
 import { allowedScopes } from '../scopes.js'
 
+/** RFC 8693 §4.1: who acts for the user, with those who did before. */
+export interface Actor {
+  readonly sub: string
+  readonly client_id: string
+  readonly act?: Actor | undefined
+}
+
 /** What this server puts in an access token, beside the registered claims. */
 export interface AccessTokenClaims extends JWTPayload {
   readonly cnf?: Confirmation
+  readonly act?: Actor
   readonly amr?: readonly string[]
   readonly acr?: string
   readonly idp?: string

@@ -1,0 +1,113 @@
+import { AxeBuilder } from '@axe-core/playwright'
+import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { launchChromium } from '../../../support/browser.js'
+import { serveOnLoopback } from '../../../support/loopback-server.js'
+import { authorizeRequest } from '../../../support/oauth.js'
+import { password, startServer } from '../../../support/server.js'
+import { app } from './apps.js'
+
+const browser = await launchChromium()
+afterAll(() => browser.close())
+
+/** Signed in to an app on `localhost`, which is another site than the server's `127.0.0.1`. */
+async function start({ frontChannel = '/front-channel', host = 'localhost', ...options } = {}) {
+  const requests = []
+  const served = await serveOnLoopback((request, response) => {
+    requests.push(request.url.split('?')[0])
+    if (!request.url.startsWith('/hangs'))
+      response.writeHead(200, { 'content-type': 'text/html' }).end('the app')
+  })
+  const origin = served.replace('127.0.0.1', host)
+  const redirect_uri = `${origin}/callback`
+  const uris = { redirectUris: [redirect_uri], postLogoutRedirectUris: [`${origin}/bye`] }
+  const server = await startServer({
+    clients: [app('web', { ...uris, frontChannelLogoutUri: origin + frontChannel })],
+  })
+  const context = await browser.newContext(options)
+  onTestFinished(() => context.close())
+  const page = await context.newPage()
+  await page.goto(authorizeRequest(server, { redirect_uri }).url)
+  await page.fill('#username', 'ada')
+  await page.fill('#password', password)
+  await page.keyboard.press('Enter')
+  await page.waitForURL(`${redirect_uri}?*`)
+
+  async function postEndSession() {
+    await page.setContent(`<form method="post" action="${server.url}/connect/endsession">
+      <input name="client_id" value="web"><input name="post_logout_redirect_uri" value="${origin}/bye">
+      <button>Leave</button></form>`)
+    await page.getByRole('button', { name: 'Leave' }).click()
+    await page.getByRole('button', { name: 'Sign out' }).click()
+  }
+  const sessionState = new URL(page.url()).searchParams.get('session_state')
+  return { server, origin, served, page, requests, sessionState, postEndSession }
+}
+
+test.each(['/front-channel', '/hangs'])(
+  "another site's POST is confirmed, frames %s and then returns",
+  async (frontChannel) => {
+    const { origin, page, requests, postEndSession } = await start({ frontChannel })
+    await postEndSession()
+    await page.waitForURL(`${origin}/bye`)
+    expect(requests.filter((path) => path !== '/favicon.ico')).toEqual(['/callback', frontChannel, '/bye'])
+  },
+)
+
+test('without scripts the frames still load, and a link returns', async () => {
+  const { origin, page, requests, postEndSession } = await start({ javaScriptEnabled: false })
+  await postEndSession()
+  await expect.poll(() => requests, { timeout: 20_000 }).toContain('/front-channel')
+  await page.getByRole('link', { name: 'Return to the app' }).click()
+  await page.waitForURL(`${origin}/bye`)
+})
+
+test.each([
+  ['light', 1000],
+  ['dark', 360],
+])('the sign-out pages are accessible and fit, in %s at %i px', async (colorScheme, width) => {
+  const { server, page } = await start({ colorScheme, viewport: { width, height: 560 } })
+  async function check(name) {
+    await page.getByRole('heading', { name }).waitFor()
+    await page.waitForLoadState()
+    expect
+      .soft((await new AxeBuilder({ page }).options({ preload: false }).analyze()).violations, name)
+      .toEqual([])
+    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), name).toBeLessThanOrEqual(width)
+    await page.screenshot({ path: `/tmp/shots/logout-${name.length}-${colorScheme}.png` }) // SHOT
+  }
+  await page.goto(`${server.url}/account/logout`)
+  await check('Sign out?')
+  await page.getByRole('button', { name: 'Sign out' }).press('Enter')
+  await check('You are signed out')
+})
+
+/** Frames the check-session page in `page`, and gives its answer to `message`. */
+const checkSession = (server, page, message) =>
+  page.evaluate(`new Promise((resolve) => {
+    const frame = Object.assign(document.createElement('iframe'), { src: '${server.url}/connect/checksession' })
+    frame.onload = () => frame.contentWindow.postMessage(${JSON.stringify(message)}, '${server.url}')
+    onmessage = ({ data }) => resolve(data)
+    document.body.append(frame)
+  })`)
+
+test('the check-session frame tells unchanged, changed and malformed apart', async () => {
+  const { server, page, sessionState } = await start({ host: '127.0.0.1' })
+  const ask = (message) => checkSession(server, page, message)
+  expect(await ask(`web ${sessionState}`)).toBe('unchanged')
+  expect(await ask(`other ${sessionState}`)).toBe('changed')
+  for (const message of ['', 'web', 'web no-salt', { web: sessionState }])
+    expect(await ask(message)).toBe('error')
+
+  const tab = await page.context().newPage()
+  await tab.goto(`${server.url}/account/logout`)
+  await tab.getByRole('button', { name: 'Sign out' }).click()
+  await tab.getByRole('heading', { name: 'You are signed out' }).waitFor()
+  expect(await ask(`web ${sessionState}`)).toBe('changed')
+})
+
+test("the check-session frame tells nothing to an origin that is no client's", async () => {
+  const { server, served, page, sessionState } = await start()
+  await page.goto(served)
+  expect(await checkSession(server, page, `web ${sessionState}`)).toBe('error')
+  expect(await (await fetch(`${server.url}/connect/checksession`)).text()).not.toContain('localhost')
+})
