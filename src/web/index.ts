@@ -1,0 +1,8 @@
+export { isLocalUrl } from '../wire/local-url.js'
+export type { WebFailure } from './failure.js'
+export type { WebLoginOptions } from './options.js'
+export type { WebPage } from './pages.js'
+export { type MemoryStoreOptions, memoryStore } from './stores/memory-store.js'
+export { type RedisClient, type RedisStoreOptions, redisStore } from './stores/redis-store.js'
+export type { SessionStore } from './stores/session-store.js'
+export { type WebLogin, type WebSession, webLogin } from './web-login.js'

@@ -1,0 +1,73 @@
+import * as oauth from 'oauth4webapi'
+import { ALGORITHMS } from '../../guard/access-token.js'
+import type { Metadata } from '../../wire/discovery.js'
+import { FetchFailure, fetchJson } from '../../wire/fetch-json.js'
+import { messageOf, Outage, quoted, Refusal } from '../failure.js'
+import type { Settings } from '../settings.js'
+
+type Fetched = oauth.CustomFetchOptions<string, unknown>
+
+/** The arguments that `oauth4webapi` takes, for a call to one endpoint. */
+export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal: AbortSignal) {
+  const { clientId, clock, clockTolerance, timeoutMs } = settings
+
+  /** Bounded in time and size, and follows no redirect. */
+  async function fetch(url: string, { headers, body }: Fetched): Promise<Response> {
+    const form = body instanceof URLSearchParams && { form: body }
+    const { status, json } = await fetchJson(url, { timeoutMs, signal, headers, ...form })
+    if (![200, 400, 401, 403].includes(status)) {
+      throw new FetchFailure('unreachable', url, `answered with status ${status}`)
+    }
+    if (status === 200 && !json)
+      throw new FetchFailure('bad_answer', url, 'did not answer with a JSON object')
+    return Response.json(json ?? {}, { status })
+  }
+
+  const server: oauth.AuthorizationServer = {
+    issuer: metadata.issuer,
+    [endpoint]: metadata.endpoint(endpoint),
+    jwks_uri: metadata.endpoint('jwks_uri'),
+    id_token_signing_alg_values_supported: ALGORITHMS,
+    authorization_response_iss_parameter_supported:
+      metadata.document.authorization_response_iss_parameter_supported === true,
+  }
+  const client: oauth.Client = {
+    client_id: clientId,
+    [oauth.clockSkew]: Math.round((clock() - Date.now()) / 1000),
+    [oauth.clockTolerance]: clockTolerance,
+  }
+  // `metadata.endpoint` has already refused plain http where it is not allowed.
+  const options = { [oauth.customFetch]: fetch, [oauth.allowInsecureRequests]: true }
+  return { server, client, authentication: authenticationFor(metadata, settings), options }
+}
+
+function authenticationFor({ document }: Metadata, { clientSecret, clientAuthentication }: Settings) {
+  if (clientSecret === undefined) return oauth.None()
+  const listed = [document.token_endpoint_auth_methods_supported].flat()
+  const postOnly = listed.includes('client_secret_post') && !listed.includes('client_secret_basic')
+  const posts = clientAuthentication ? clientAuthentication === 'client_secret_post' : postOnly
+  return posts ? oauth.ClientSecretPost(clientSecret) : oauth.ClientSecretBasic(clientSecret)
+}
+
+/** The user, or the provider for them, said no to the app. */
+export class Declined extends Refusal {}
+
+/** Sorts an error into an `Outage` or a `Refusal`. Only its message is kept, since its cause holds tokens. */
+export function sorted(error: unknown): Outage | Refusal {
+  if (error instanceof Outage || error instanceof Refusal) return error
+  if (error instanceof FetchFailure) return new Outage(error.message)
+  if (error instanceof oauth.AuthorizationResponseError) {
+    const reason = `the provider answered the sign-in with ${quoted(error.error)}`
+    if (error.error === 'access_denied') return new Declined(reason)
+    return new Refusal(reason)
+  }
+  if (error instanceof oauth.ResponseBodyError) {
+    const reason = `the provider answered with ${quoted(error.error)}`
+    // Any other error is about the app, such as its secret, and must not sign its users out.
+    return error.error === 'invalid_grant' ? new Refusal(reason) : new Outage(reason)
+  }
+  if (error instanceof oauth.OperationProcessingError && error.code === oauth.RESPONSE_IS_NOT_CONFORM) {
+    return new Outage(error.message)
+  }
+  return new Refusal(messageOf(error))
+}

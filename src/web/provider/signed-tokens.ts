@@ -1,0 +1,62 @@
+import { decodeProtectedHeader, type JWTPayload, jwtVerify } from 'jose'
+import { ALGORITHMS } from '../../guard/access-token.js'
+import { createKeyCache } from '../../wire/key-cache.js'
+import { isRecord } from '../../wire/options.js'
+import { Refusal } from '../failure.js'
+import type { Settings } from '../settings.js'
+import { sorted } from './connection.js'
+
+const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout'
+export const LOGOUT_TOKEN_SECONDS = 3600
+
+export interface LogoutNotice {
+  readonly id: string
+  readonly subject: string | undefined
+  readonly sid: string | undefined
+}
+
+export type SignedTokens = ReturnType<typeof createSignedTokens>
+
+/** Verifies what the provider signs for this app, with its published keys. */
+export function createSignedTokens(settings: Settings, signal: AbortSignal) {
+  const { authority, allowHttp, timeoutMs, clock, clientId, clockTolerance } = settings
+  const keys = createKeyCache({
+    ...{ authority, allowHttp, timeoutMs, clock, signal },
+    refreshSeconds: 300,
+    onFetch: () => {},
+  })
+
+  async function verify(token: string, rules: { requiredClaims: string[]; maxTokenAge?: number }) {
+    try {
+      const { issuer, getKey } = await keys.lookFor(decodeProtectedHeader(token).kid)
+      const expected = { issuer, audience: clientId, algorithms: ALGORITHMS, clockTolerance, ...rules }
+      return (await jwtVerify(token, getKey, { ...expected, currentDate: new Date(clock()) })).payload
+    } catch (error) {
+      throw sorted(error)
+    }
+  }
+
+  return {
+    async ready(): Promise<void> {
+      await keys.lookFor(undefined)
+    },
+
+    /** OpenID Connect Core §3.1.3.7 would let TLS vouch for a token from the token endpoint. We do not. */
+    idToken: (token: string): Promise<JWTPayload> => verify(token, { requiredClaims: ['sub', 'exp', 'iat'] }),
+
+    /** Back-Channel Logout §2.6. The type is not checked: IdentityServer4 writes `at+jwt`. */
+    async logoutToken(token: string): Promise<LogoutNotice> {
+      const claims = await verify(token, { requiredClaims: ['jti'], maxTokenAge: LOGOUT_TOKEN_SECONDS })
+      const [subject, sid] = [claims.sub, claims.sid].map(asText)
+      if (!isRecord(claims.events) || !isRecord(claims.events[LOGOUT_EVENT])) {
+        throw new Refusal('the token holds no logout event')
+      }
+      if ('nonce' in claims) throw new Refusal('a logout token must not hold a nonce')
+      if (!subject && !sid) throw new Refusal('the logout token names neither a user nor a session')
+      return { id: String(claims.jti), subject, sid }
+    },
+  }
+}
+
+export const asText = (value: unknown): string | undefined =>
+  typeof value === 'string' && value !== '' ? value : undefined

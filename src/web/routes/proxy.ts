@@ -1,0 +1,139 @@
+import { request as httpRequest, type IncomingMessage } from 'node:http'
+import { request as httpsRequest } from 'node:https'
+import { pipeline, Readable } from 'node:stream'
+import type { ReadableStream as NodeWebStream } from 'node:stream/web'
+import { type HeaderList, problem, type Reply } from '../../guard/reply.js'
+import { pathOf, type RequestView } from '../../guard/request-view.js'
+import { networkCause } from '../../wire/fetch-json.js'
+import { withoutTrailingSlash } from '../../wire/secure-url.js'
+import { isBelow } from '../paths.js'
+import { failed } from '../replies.js'
+import { hasExpired } from '../sessions/freshness.js'
+import type { Settings } from '../settings.js'
+import { forOwnScript } from './bff.js'
+import { headersForApi, headersForBrowser } from './proxy-headers.js'
+import type { Route } from './route.js'
+
+/** Not TRACE, whose answer would show the token. */
+export const PROXIED_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
+
+/** A dot segment, however it or the slashes around it are encoded, and what no path may hold. */
+const ESCAPE =
+  /(?:\/|%(?:25)*(?:2f|5c))(?:\.|%(?:25)*2e){1,2}(?:$|[/;]|%(?:25)*(?:2f|5c|3b|3f|23|20|[01]))|^\/\/|\\/i
+const NOT_IN_A_URL = /[^!-~]|#/
+const WITHOUT_BODY = [204, 205, 304]
+
+export interface Api {
+  /** The whole path at the app. */
+  readonly prefix: string
+  /** Without a slash at its end. */
+  readonly target: string
+}
+
+/** The longest prefix first. */
+export const apisOf = ({ apis = {}, basePath }: Settings): Api[] =>
+  Object.entries(apis)
+    .map(([prefix, url]) => ({ prefix: basePath + prefix, target: withoutTrailingSlash(new URL(url).href) }))
+    .sort((one, other) => other.prefix.length - one.prefix.length)
+
+class Silence extends Error {}
+
+/** Passes a request on with the session's access token. Bodies stream both ways, untouched. */
+export const proxyTo =
+  (api: Api): Route =>
+  (request, parts) =>
+    forOwnScript(request, parts, async (session) => {
+      const { settings } = parts
+      const rest = pathOf(request).slice(api.prefix.length)
+      if (ESCAPE.test(rest) || NOT_IN_A_URL.test(request.url)) {
+        return failed(400, 'The path holds a dot segment, or a character that must be encoded.')
+      }
+      // There is no refresh token, so only a new sign-in helps.
+      if (hasExpired(session, settings)) return problem(401)
+      try {
+        const url = api.target + request.url.slice(api.prefix.length)
+        const answer = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
+        return replyFrom(answer, request, (location) => relocated(location, url, api, settings))
+      } catch (error) {
+        if (!request.signal.aborted) settings.report('proxy', `${api.target} failed: ${networkCause(error)}`)
+        return error instanceof Silence
+          ? failed(504, 'The API did not answer in time.')
+          : failed(502, 'The API cannot be reached.')
+      }
+    })
+
+/** By `node:http`, since `fetch` would decompress the answer and add headers of its own. It follows no redirect. */
+function send(request: RequestView, url: string, token: string, timeoutMs: number): Promise<IncomingMessage> {
+  const body = bodyOf(request)
+  const headers: Record<string, string> = Object.fromEntries(headersForApi([...request.headers()]))
+  // The framing is always said, or the API could take a body for a second request.
+  if (!body) delete headers['content-length']
+  else if (!headers['content-length']) headers['transfer-encoding'] = 'chunked'
+  headers.authorization = `Bearer ${token}`
+
+  return new Promise((resolve, reject) => {
+    const options = { method: request.method, headers, signal: request.signal, timeout: timeoutMs }
+    const outgoing = (url.startsWith('https:') ? httpsRequest : httpRequest)(url, options)
+    outgoing.on('error', reject)
+    outgoing.on('close', () => reject(new Error('the connection closed without an answer')))
+    outgoing.on('timeout', () => outgoing.destroy(new Silence(`no answer within ${timeoutMs} ms`)))
+    outgoing.on('response', (answer) => {
+      // An event stream may be quiet for long.
+      outgoing.setTimeout(0)
+      resolve(answer)
+    })
+    if (body) pipeline(Readable.fromWeb(body as NodeWebStream), outgoing, (error) => error && reject(error))
+    else outgoing.end()
+  })
+}
+
+function bodyOf(request: RequestView) {
+  const { method } = request
+  const length = request.header('content-length')
+  // HTTP/2 announces a body by neither header.
+  const mayHaveBody = length ? length !== '0' : request.header('transfer-encoding') || method.startsWith('P')
+  return mayHaveBody && method !== 'GET' && method !== 'HEAD' ? request.stream() : undefined
+}
+
+function replyFrom(answer: IncomingMessage, request: RequestView, relocate: (url: string) => string): Reply {
+  const { statusCode: status = 0 } = answer
+  if (status < 200 || status > 599) {
+    answer.destroy()
+    throw new Error(`the status ${status} is not one of HTTP's`)
+  }
+  const received: HeaderList = Object.entries(answer.headersDistinct).flatMap(([name, values = []]) =>
+    values.map((value) => [name, name === 'location' ? relocate(value) : value] as const),
+  )
+  const headers = headersForBrowser(received)
+  if (request.method !== 'HEAD' && !WITHOUT_BODY.includes(status)) {
+    return { status, headers, body: streamOf(answer) }
+  }
+  answer.resume()
+  return { status, headers }
+}
+
+/** Reads only as fast as the browser does. Node 20's `Readable.toWeb` would queue thousands of chunks. */
+function streamOf(answer: IncomingMessage): ReadableStream<Uint8Array> {
+  const chunks = answer[Symbol.asyncIterator]()
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next()
+      if (done) controller.close()
+      else controller.enqueue(value)
+    },
+    cancel: () => void answer.destroy(),
+  })
+}
+
+/** A place within the API is named by its path at the app. Anywhere else, the browser goes without the token. */
+function relocated(
+  location: string,
+  requested: string,
+  { prefix, target }: Api,
+  { origin }: Settings,
+): string {
+  if (!URL.canParse(location, requested)) return location
+  const url = new URL(location, requested)
+  const isWithin = isBelow(url.origin + url.pathname, target) && url.href.startsWith(target)
+  return isWithin ? origin + prefix + url.href.slice(target.length) : url.href
+}

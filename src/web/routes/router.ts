@@ -1,0 +1,68 @@
+import { problem, type Reply } from '../../guard/reply.js'
+import { isPreflight, pathOf, type RequestView } from '../../guard/request-view.js'
+import { isNavigation } from '../caller.js'
+import { Outage, Refusal, type WebFailure } from '../failure.js'
+import { page } from '../pages.js'
+import type { Parts } from '../parts.js'
+import { isBelow } from '../paths.js'
+import { failed, RETRY_SOON } from '../replies.js'
+import { issueTicket, me } from './bff.js'
+import { backChannelLogout, frontChannelLogout } from './logout-notices.js'
+import { apisOf, PROXIED_METHODS, proxyTo } from './proxy.js'
+import type { Route } from './route.js'
+import { finishSignIn, startSignIn } from './sign-in.js'
+import { confirmSignOut, finishSignOut, signOut } from './sign-out.js'
+
+interface Endpoint {
+  readonly during: WebFailure['during']
+  readonly routes: ReadonlyMap<string, Route>
+}
+
+const endpoint = (during: Endpoint['during'], routes: Record<string, Route>): Endpoint => ({
+  during,
+  routes: new Map(Object.entries(routes)),
+})
+
+/** Answers the login's own routes, and gives `undefined` for the app's. */
+export function createRouter(parts: Parts): (request: RequestView) => Promise<Reply> | undefined {
+  const { paths } = parts.settings
+  const own = new Map([
+    [paths.login, endpoint('sign-in', { GET: startSignIn, HEAD: startSignIn })],
+    [paths.callback, endpoint('sign-in', { GET: finishSignIn, POST: finishSignIn })],
+    [paths.me, endpoint('session', { GET: me, HEAD: me })],
+    [paths.ticket, endpoint('session', { POST: issueTicket })],
+    [paths.logout, endpoint('sign-out', { GET: confirmSignOut, HEAD: confirmSignOut, POST: signOut })],
+    [paths.logoutCallback, endpoint('sign-out', { GET: finishSignOut })],
+    [paths.backChannelLogout, endpoint('sign-out', { POST: backChannelLogout })],
+    [paths.frontChannelLogout, endpoint('sign-out', { GET: frontChannelLogout })],
+  ])
+  const proxied = apisOf(parts.settings).map((api) => ({
+    prefix: api.prefix,
+    ...endpoint('proxy', Object.fromEntries(PROXIED_METHODS.map((method) => [method, proxyTo(api)]))),
+  }))
+
+  return (request) => {
+    const path = pathOf(request)
+    const found = own.get(path) ?? proxied.find(({ prefix }) => isBelow(path, prefix))
+    return found && !isPreflight(request) ? answer(request, found, parts) : undefined
+  }
+}
+
+async function answer(request: RequestView, { during, routes }: Endpoint, parts: Parts): Promise<Reply> {
+  const { settings } = parts
+  const route = routes.get(request.method)
+  if (!route)
+    return failed(405, 'This route does not take that method.', [['allow', [...routes.keys()].join(', ')]])
+  try {
+    return await route(request, parts)
+  } catch (error) {
+    if (error instanceof Refusal) return failed(400, `This request was refused: ${error.message}.`)
+    if (!(error instanceof Outage)) throw error
+    settings.report(during, error)
+    if (!isNavigation(request)) return problem(503, RETRY_SOON)
+    // The callback's code may be spent, so from there the way on is a new attempt.
+    const { callback, login } = settings.paths
+    const url = pathOf(request) === callback ? settings.origin + login : settings.origin + request.url
+    return page(settings, 'unavailable', { url }, RETRY_SOON)
+  }
+}

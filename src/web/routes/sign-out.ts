@@ -1,0 +1,64 @@
+import { isForeign, isScript } from '../caller.js'
+import { Outage } from '../failure.js'
+import { page } from '../pages.js'
+import type { Parts } from '../parts.js'
+import { FOREIGN, failed, json, RETRY_SOON, redirect } from '../replies.js'
+import { routeUrl, safeReturnUrl } from '../return-url.js'
+import type { LiveSession } from '../sessions/session.js'
+import { formOf, queryOf, type Route } from './route.js'
+
+/** Any site can link here, so a GET only asks. */
+export const confirmSignOut: Route = async (request, { settings, sessions, cookies }) => {
+  const returnUrl = safeReturnUrl(queryOf(request).get('returnUrl'), settings)
+  if (!(await sessions.find(cookies.sessionId(request)))) return redirect(request, returnUrl)
+  return page(settings, 'sign-out', {
+    url: routeUrl(settings.paths.logout, returnUrl, settings),
+    method: 'POST',
+  })
+}
+
+export const signOut: Route = async (request, parts) => {
+  const { settings, sessions, cookies } = parts
+  if (isForeign(request, settings)) return FOREIGN
+  const wanted = queryOf(request).get('returnUrl') ?? (await formOf(request)).get('returnUrl')
+  const returnUrl = safeReturnUrl(wanted, settings)
+
+  const session = await sessions.find(cookies.sessionId(request))
+  if (session) await endHere(session, parts)
+  try {
+    const redirectTo = await wayOut(session, returnUrl, parts)
+    // A script cannot follow a redirect to the provider, so it is told where to send the window.
+    return isScript(request)
+      ? json({ redirectTo }, cookies.clearSession)
+      : redirect(request, redirectTo, cookies.clearSession)
+  } catch (error) {
+    if (!(error instanceof Outage)) throw error
+    settings.report('sign-out', error)
+    const headers = [...cookies.clearSession, ...RETRY_SOON]
+    if (isScript(request)) return failed(503, 'Signed out here, but the provider cannot be reached.', headers)
+    const url = routeUrl(settings.paths.logout, returnUrl, settings)
+    return page(settings, 'signed-out-here', { url, method: 'POST' }, headers)
+  }
+}
+
+/** `state` is only the way back, and is checked like any other return URL. */
+export const finishSignOut: Route = async (request, { settings }) => {
+  const wanted = Buffer.from(queryOf(request).get('state') ?? '', 'base64url').toString()
+  return redirect(request, safeReturnUrl(wanted, settings))
+}
+
+async function endHere({ id, tokens }: LiveSession, { settings, sessions, provider }: Parts): Promise<void> {
+  await sessions.end(sessions.handleOf(id))
+  if (!tokens.refreshToken) return
+  await provider.revoke(tokens.refreshToken).catch((error) => settings.report('sign-out', error))
+}
+
+async function wayOut(session: LiveSession | undefined, returnUrl: string, { settings, provider }: Parts) {
+  const { postLogoutRedirectUri, idTokenHint, origin, paths } = settings
+  const endSessionUrl = await provider.endSessionUrl({
+    id_token_hint: idTokenHint ? session?.tokens.idToken : undefined,
+    post_logout_redirect_uri: postLogoutRedirectUri ?? origin + paths.logoutCallback,
+    state: postLogoutRedirectUri ? undefined : Buffer.from(returnUrl).toString('base64url'),
+  })
+  return endSessionUrl ?? returnUrl
+}

@@ -1,0 +1,33 @@
+import type { Settings } from '../settings.js'
+import type { LiveSession } from './session.js'
+
+const EARLY_MS = 60_000
+
+export const hasExpired = ({ tokens }: LiveSession, { clock }: Settings): boolean =>
+  clock() >= tokens.expiresAt
+
+/** Whether the app has asked for the claims to be read again. */
+export const isOutdated = (session: LiveSession): boolean => session.claimsVersion !== session.wantedVersion
+
+/** Whether the session may not be used as it is. */
+export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
+  isOutdated(session) || (hasExpired(session, settings) && session.tokens.refreshToken !== undefined)
+
+/** A little early, so that a token does not expire on its way to an API. */
+export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
+  const { refreshToken, issuedAt, expiresAt } = session.tokens
+  if (refreshToken === undefined) return false
+  const isEnding = settings.clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
+  return isEnding || isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
+}
+
+export const canAskUserinfo = (session: LiveSession, settings: Settings): boolean =>
+  settings.userinfo && !hasExpired(session, settings)
+
+export const shouldRenew = (session: LiveSession, settings: Settings): boolean =>
+  isOutdated(session) ||
+  wantsRefresh(session, settings) ||
+  (hasOldClaims(session, settings) && canAskUserinfo(session, settings))
+
+const hasOldClaims = ({ claimsReadAt }: LiveSession, { clock, claimsMaxAge }: Settings) =>
+  clock() >= claimsReadAt + claimsMaxAge * 1000

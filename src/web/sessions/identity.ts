@@ -1,0 +1,47 @@
+import { mapClaims } from '../../guard/claim-mapping.js'
+import { messageOf, Outage, Refusal } from '../failure.js'
+import type { Settings } from '../settings.js'
+import type { Claims, Identity } from './session.js'
+
+/** About one token, and not about the user. */
+const TOKEN_CLAIMS = ['aud', 'azp', 'exp', 'iat', 'nbf', 'jti', 'nonce', 'at_hash', 'c_hash', 's_hash']
+/** About the sign-in, which neither a refresh nor userinfo can change (OpenID Connect Core §12.2). */
+const SIGN_IN_CLAIMS = ['iss', 'sub', 'sid', 'auth_time', 'amr', 'acr', 'idp']
+
+const where = (claims: Claims, keeps: (type: string) => boolean): Claims =>
+  Object.fromEntries(Object.entries(claims).filter(([type]) => keeps(type)))
+
+/** The claims of a new id token, with the facts of the first sign-in. */
+export const idClaimsFrom = (token: Claims, before: Claims = {}): Claims => ({
+  ...where(token, (type) => !TOKEN_CLAIMS.includes(type)),
+  ...where(before, (type) => SIGN_IN_CLAIMS.includes(type)),
+})
+
+/** Joins the id token's claims with those from userinfo, and makes the principal. */
+export async function identify(
+  before: Pick<Identity, 'idClaims' | 'userinfo'>,
+  answer: Claims | undefined,
+  scope: string,
+  settings: Settings,
+): Promise<Identity> {
+  const userinfo = where(answer ?? {}, (type) => ![...TOKEN_CLAIMS, ...SIGN_IN_CLAIMS].includes(type))
+  // Otherwise a user's last role, once gone from userinfo, would show through from an older id token.
+  const spokenFor = { ...before.userinfo, ...userinfo }
+  const idClaims = where(before.idClaims, (type) => !Object.hasOwn(spokenFor, type))
+  const principal = await principalOf(
+    { ...idClaims, ...userinfo, client_id: settings.clientId, scope },
+    settings,
+  )
+  if (principal.kind !== 'user') throw new Refusal('the claims name no user')
+  return { idClaims, userinfo, principal }
+}
+
+async function principalOf(claims: Claims, settings: Settings) {
+  const confined = settings.confine?.({ state: 'accepted', claims, issuer: String(claims.iss) })
+  try {
+    const principal = await mapClaims(confined?.claims ?? claims, settings, settings.name)
+    return { ...principal, name: principal.name ?? confined?.name }
+  } catch (error) {
+    throw new Outage(`the claims could not be mapped: ${messageOf(error)}`)
+  }
+}

@@ -1,0 +1,92 @@
+import { Outage } from '../failure.js'
+import { asText } from '../provider/signed-tokens.js'
+import { derive, isSecret, newSecret } from '../secrets.js'
+import type { Settings } from '../settings.js'
+import { revise } from '../stores/session-store.js'
+import { createAnchors } from './anchors.js'
+import { seal, unseal } from './seal.js'
+import type { Identity, LiveSession, Session, Tokens } from './session.js'
+
+const TOUCH_EVERY_MS = 60_000
+
+export type Sessions = ReturnType<typeof createSessions>
+
+/** Sessions in the store: sealed, and under a hash of their cookie. */
+export function createSessions(settings: Settings) {
+  const { store, realm, clock, idleTimeout, sessionLifetime } = settings
+  const anchors = createAnchors(settings)
+  const handleOf = (id: string) => derive(id, 'handle')
+  const keyOf = (handle: string) => `${realm}:session:${handle}`
+  const timeLeft = ({ startedAt, seenAt }: Session) =>
+    Math.min(startedAt + sessionLifetime * 1000, seenAt + idleTimeout * 1000) - clock()
+
+  async function open(sealed: string | undefined, id: string): Promise<Session | undefined> {
+    const text = await unseal(sealed, id)
+    const session: Session | undefined = text === undefined ? undefined : JSON.parse(text)
+    return session && timeLeft(session) > 0 ? session : undefined
+  }
+
+  /** Changes only a session that still exists, so that no late write undoes a sign-out. Says whether it did. */
+  async function update(id: string, changes: Partial<Session>): Promise<boolean> {
+    const done = await revise(store, keyOf(handleOf(id)), async (sealed) => {
+      const current = await open(sealed, id)
+      if (!current) return undefined
+      const next = { ...current, ...changes }
+      return { text: await seal(JSON.stringify(next), id), ttlMs: timeLeft(next), result: true }
+    })
+    return done ?? false
+  }
+
+  return {
+    anchors,
+    handleOf,
+    update,
+    end: (handle: string) => store.delete(keyOf(handle)),
+
+    /** The id is always new, so none that was planted in the browser can come to be signed in. */
+    async start(subject: string, identity: Identity, tokens: Tokens): Promise<string> {
+      const sid = asText(identity.idClaims.sid)
+      const [user, ofSid] = await Promise.all([
+        anchors.hold('user', subject),
+        sid === undefined ? undefined : anchors.hold('sid', sid),
+      ])
+      const now = clock()
+      const session: Session = {
+        ...identity,
+        subject,
+        sid,
+        tokens,
+        anchors: { user: user.value, sid: ofSid?.value },
+        startedAt: now,
+        seenAt: now,
+        claimsReadAt: now,
+        claimsVersion: user.version,
+      }
+      const id = newSecret()
+      const write = { expected: undefined, ttlMs: timeLeft(session) }
+      if (await store.set(keyOf(handleOf(id)), await seal(JSON.stringify(session), id), write)) return id
+      throw new Outage('the session store turned down a new session')
+    },
+
+    async find(id: string | undefined): Promise<LiveSession | undefined> {
+      if (!isSecret(id)) return undefined
+      const session = await open(await store.get(keyOf(handleOf(id))), id)
+      if (!session) return undefined
+      const [user, ofSid] = await Promise.all([
+        anchors.read('user', session.subject),
+        session.sid === undefined ? undefined : anchors.read('sid', session.sid),
+      ])
+      if (user?.value === session.anchors.user && ofSid?.value === session.anchors.sid) {
+        return { ...session, id, wantedVersion: user.version }
+      }
+      await store.delete(keyOf(handleOf(id)))
+      return undefined
+    },
+
+    /** Slides the idle timeout, but seldom enough that most requests write nothing. */
+    async touch({ id, seenAt }: LiveSession): Promise<void> {
+      const pause = Math.min(TOUCH_EVERY_MS, (idleTimeout * 1000) / 10)
+      if (clock() - seenAt >= pause) await update(id, { seenAt: clock() })
+    },
+  }
+}
