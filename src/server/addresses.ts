@@ -19,6 +19,31 @@ export const paths = {
   account: '/account',
   login: '/account/login',
   logout: '/account/logout',
+  register: '/account/register',
+  confirmEmail: '/account/confirm',
+  forgotPassword: '/account/forgot-password',
+  resetPassword: '/account/reset-password',
+  changeEmail: '/account/email',
+  confirmNewEmail: '/account/email/confirm',
+  profile: '/account/profile',
+  changePassword: '/account/password',
+  devices: '/account/devices',
+  personalData: '/account/data',
+  deleteAccount: '/account/delete',
+  secondFactor: '/account/second-factor',
+  passkeySignIn: '/account/passkey',
+  factors: '/account/factors',
+  authenticator: '/account/factors/authenticator',
+  addPasskey: '/account/factors/passkey',
+  logins: '/account/logins',
+  providerStart: '/account/login/{provider}',
+  // ASP.NET's own, so that what is registered with a provider need not change.
+  providerCallback: '/signin-{provider}',
+  handoff: '/connect/handoff',
+  handoffLink: '/account/handoff',
+  apiMe: '/api/account/me',
+  apiChangePassword: '/api/account/change-password',
+  apiProviderToken: '/api/account/logins/{provider}/token',
   consent: '/consent',
   device: '/device',
   stylesheet: '/assets/postern.css',
@@ -34,7 +59,7 @@ export interface Addresses {
   /** The issuer's path, without a trailing slash. */
   readonly base: string
   readonly isSecure: boolean
-  /** From the root of the site. */
+  /** From the root of the site. `provider` fills its place in the path, and the rest is the query. */
   path(route: RouteName, query?: Query): string
   url(route: RouteName, query?: Query): string
   /** Where an endpoint is reached with a client certificate (RFC 8705 §5), if mutual TLS is on. */
@@ -46,7 +71,8 @@ export type Query = Readonly<Record<string, string | number | undefined>>
 export function addressesOf({ issuer, mutualTls }: Pick<Settings, 'issuer' | 'mutualTls'>): Addresses {
   const { origin, hostname, pathname, protocol } = new URL(issuer)
   const base = pathname.replace(/\/$/, '')
-  const path = (route: RouteName, query: Query = {}) => withQuery(base + paths[route], query)
+  const path = (route: RouteName, { provider, ...query }: Query = {}) =>
+    withQuery(base + paths[route].replace('{provider}', String(provider)), query)
   const mutualTlsOrigin =
     mutualTls?.origin ?? (mutualTls?.port ? `https://${hostname}:${mutualTls.port}` : origin)
   return {

@@ -1,14 +1,17 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Guard } from '../guard/index.js'
+import { createUserApi, type Users } from './accounts/user-api.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema.js'
 import { createApp } from './http/app.js'
-import { createLocalGuard } from './local-guard.js'
 import { startNode } from './start.js'
 
+export { InvalidInput } from './accounts/faults.js'
 export { ConfigError } from './config/check.js'
 export type { ExtensionGrant, ProfileHook } from './config/hooks.js'
 export { loadConfig } from './config/load.js'
+export type { PageHook } from './config/pages.js'
+export type { UserStore } from './config/user-store.js'
 export type { Config }
 
 export interface Server {
@@ -20,6 +23,8 @@ export interface Server {
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void
   /** Protects the host's own routes with no network call. It takes tokens whose audience is the issuer. */
   readonly guard: Guard
+  /** Manages accounts, by the same rules as `postern user`. */
+  readonly users: Users
 }
 
 /**
@@ -39,7 +44,8 @@ export async function createServer(config: Config): Promise<Server> {
   return {
     listen: app.listen,
     handler: app.handler,
-    guard: createLocalGuard(node.services),
+    guard: node.services.guard,
+    users: createUserApi(node.services),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

@@ -1,3 +1,5 @@
+import { createPasswords } from './accounts/passwords.js'
+import { addressesOf } from './addresses.js'
 import type { Settings } from './config/schema.js'
 import { findMasterKey } from './keys/master-key.js'
 import { createKeyRotation } from './keys/rotation.js'
@@ -22,6 +24,9 @@ export async function openInstallation(settings: Settings) {
     if (registry.problems.length > 0) throw new SetupError(registry.problems.join('\n'))
     const algorithmsInUse = () => registry.signingAlgorithms
     return {
+      settings,
+      addresses: addressesOf(settings),
+      passwords: createPasswords(settings.limits.waitingPasswordHashes),
       clock,
       vault,
       store,

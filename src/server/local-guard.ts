@@ -9,7 +9,7 @@ import type { Services } from './services.js'
 import { Unavailable } from './unavailable.js'
 
 /** IdentityServer4's local API: the server's own check of a token, as a guard for the app that hosts it. */
-export function createLocalGuard(services: Services): Guard {
+export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
   const { settings, addresses, changes, clock, log, store } = services
 
   async function verify(presented: string): Promise<Authenticated | Refused | CannotTell> {
@@ -32,15 +32,23 @@ export function createLocalGuard(services: Services): Guard {
     clock,
     baseUrl: addresses.origin,
     // In the database, so that a proof works once on all nodes together.
-    dpop: { replayStore: { add: (id, expiresAt) => store.usedIds.spend('dpop', id, expiresAt) } },
+    dpop: { replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', id, expiresAt) } },
   })
 
   const certificateOf = callersCertificate(settings)
   const withCallersCertificate = (request: RequestView): RequestView => ({
     method: request.method,
     url: request.url,
-    origin: request.origin,
+    get origin() {
+      return request.origin
+    },
+    get signal() {
+      return request.signal
+    },
     header: (name) => request.header(name),
+    headers: () => request.headers(),
+    stream: () => request.stream(),
+    bytes: (limit) => request.bytes(limit),
     get certificate() {
       return certificateOf(request)
     },

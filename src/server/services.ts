@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
+import type { Guard } from '../guard/index.js'
 import type { RevocationList } from '../wire/revocation-list.js'
 import type { Passwords } from './accounts/passwords.js'
 import type { SignInThrottle } from './accounts/throttle.js'
@@ -7,7 +8,9 @@ import type { Settings } from './config/schema.js'
 import type { KeyRing } from './keys/key-ring.js'
 import type { Vault } from './keys/vault.js'
 import type { Log } from './log.js'
+import type { Mailer } from './mail/index.js'
 import type { BackChannel } from './protocol/logout/back-channel.js'
+import type { Providers } from './providers/index.js'
 import type { ChangeFollower } from './state/change-follower.js'
 import type { Registry } from './state/registry.js'
 import type { Store } from './store/index.js'
@@ -27,6 +30,9 @@ export interface Services {
   readonly passwords: Passwords
   readonly throttle: SignInThrottle
   readonly backChannel: BackChannel
+  readonly mailer: Mailer
+  readonly providers: Providers
+  readonly guard: Guard
   /** Who may vouch for the name in a client certificate. */
   readonly certificateAuthorities: readonly X509Certificate[]
 }

@@ -1,16 +1,17 @@
 import { createRevocationList } from '../wire/revocation-list.js'
-import { createPasswords } from './accounts/passwords.js'
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
-import { addressesOf } from './addresses.js'
 import type { Settings } from './config/schema.js'
 import { grantsWithoutHandler, settingsWithoutEffect } from './config/without-effect.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
 import { loadCertificateAuthorities } from './keys/certificate-authorities.js'
 import { createKeyRing } from './keys/key-ring.js'
+import { createLocalGuard } from './local-guard.js'
 import { createLog, type Log } from './log.js'
+import { createMailer } from './mail/index.js'
 import { createBackChannel } from './protocol/logout/back-channel.js'
+import { createProviders } from './providers/index.js'
 import type { Services } from './services.js'
 import { followChanges } from './state/change-follower.js'
 import { syncConfiguredClients } from './state/configured-clients.js'
@@ -33,9 +34,9 @@ export async function startNode(settings: Settings): Promise<Node> {
 }
 
 async function startOn(installation: Installation, settings: Settings): Promise<Node> {
-  const { clock, store, vault, registry } = installation
+  const { clock, store, vault, registry, addresses, passwords } = installation
   const log = createLog(settings.log)
-  const passwords = createPasswords(settings.limits.waitingPasswordHashes)
+
   const keys = createKeyRing(store, vault, clock)
   const revocations = createRevocationList()
   const certificateAuthorities = loadCertificateAuthorities(settings)
@@ -58,7 +59,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   store.afterChanges(changes.catchUp)
 
   const backChannel = createBackChannel({ settings, store, keys, registry, clock, log })
-  const services = {
+  const mailer = createMailer({ settings, store, vault, clock, log })
+  const parts = {
     settings,
     clock,
     log,
@@ -71,7 +73,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     passwords,
     backChannel,
     certificateAuthorities,
-    addresses: addressesOf(settings),
+    addresses,
+    mailer,
+    providers: createProviders({ settings, addresses, clock, log }),
     throttle: createSignInThrottle(settings.limits.failedSignInsPerMinute, clock),
   }
 
@@ -80,6 +84,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'token lifetimes', everySeconds: 60, run: recordLifetimes },
       { name: 'key rotation', everySeconds: 60, run: installation.keys.maintain },
       { name: 'logout notices', everySeconds: 1, run: backChannel.retryDue },
+      { name: 'mail', everySeconds: 1, run: mailer.sendDue },
       { name: 'clean-up', everySeconds: 60, run: () => store.deleteExpired(500) },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
     ],
@@ -87,10 +92,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     log,
   )
   return {
-    services,
+    services: { ...parts, guard: createLocalGuard(parts) },
     async stop() {
       await stopJobs()
-      await backChannel.stop()
+      await Promise.all([backChannel.stop(), mailer.stop()])
       await changes.stop()
       await store.close()
     },

@@ -7,3 +7,12 @@ export const messageOf = (error: unknown): string => {
   if (error instanceof AggregateError) return error.errors.map(messageOf).join('; ')
   return error instanceof Error ? error.message : String(error)
 }
+
+/** A hook that throws lets nobody in, and tells the caller to try again rather than to drop its tokens. */
+export async function callHook<Result>(name: string, call: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await call()
+  } catch (error) {
+    throw new Unavailable(`the hook ${name} failed: ${messageOf(error)}`)
+  }
+}

@@ -1,6 +1,9 @@
 import type { Needs } from '../services.js'
 import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
+import { callHook } from '../unavailable.js'
+import { type FoundUser, findUserByName } from './directory.js'
+import { normalizeName } from './names.js'
 
 export interface Credentials {
   /** A username or an email address. */
@@ -12,7 +15,7 @@ export interface Credentials {
 /** The reason for a refusal is for the log. The caller is told the same thing whatever it is. */
 export type PasswordCheck =
   | { readonly outcome: 'accepted'; readonly user: User; readonly authentication: Authentication }
-  | { readonly outcome: 'refused'; readonly reason: string; readonly userId?: string }
+  | { readonly outcome: 'refused'; readonly reason: string; readonly userId: string | undefined }
   | { readonly outcome: 'throttled' }
 
 type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'clock'>
@@ -33,22 +36,21 @@ export async function checkPassword(
   }
 }
 
-async function judge(
-  { settings, store, passwords, clock }: Dependencies,
-  { username, password }: Credentials,
-): Promise<PasswordCheck> {
-  const user = await store.users.findByName(username)
-  const matches = await passwords.verify(password, user?.passwordHash)
-  if (!user) return { outcome: 'refused', reason: 'no such user' }
-  const refused = (reason: string) => ({ outcome: 'refused', reason, userId: user.id }) as const
+async function judge(services: Dependencies, { username, password }: Credentials): Promise<PasswordCheck> {
+  const { settings, store, clock } = services
+  const found = await findUserByName(services, username)
+  const refused = (reason: string) => ({ outcome: 'refused', reason, userId: found?.user.id }) as const
 
   // The lockout is applied after the hash, by a write, so guesses sent in parallel are still counted in turn.
-  if (!matches) {
-    const { attempts, seconds } = settings.accounts.lockout
-    await store.users.recordFailedSignIn(user.id, attempts, clock() + seconds * 1000)
-    return refused('wrong password')
+  if (!(await matches(services, found, password)) || !found) {
+    await store.lockouts.recordFailure(
+      found?.user.id ?? ` ${normalizeName(username)}`,
+      settings.accounts.lockout,
+    )
+    return refused(found ? 'wrong password' : 'no such user')
   }
-  if (!(await store.users.recordSignIn(user.id))) return refused('locked out')
+  const { user } = found
+  if (!(await store.lockouts.recordSuccess(user.id))) return refused('locked out')
   if (user.disabled) return refused('user disabled')
 
   const authentication = {
@@ -59,4 +61,19 @@ async function judge(
     amr: ['pwd'],
   }
   return { outcome: 'accepted', user, authentication }
+}
+
+async function matches(
+  { settings, passwords }: Dependencies,
+  found: FoundUser | undefined,
+  password: string,
+): Promise<boolean> {
+  const hostUser = found?.hostUser
+  if (!hostUser) return passwords.verify(password, found?.user.passwordHash)
+  // An unknown name costs one hash of ours, so a user of the host's must cost at least that.
+  const [verdict] = await Promise.all([
+    callHook('userStore.verifyPassword', () => settings.userStore?.verifyPassword(hostUser, password)),
+    passwords.verify(password, undefined),
+  ])
+  return verdict === true
 }

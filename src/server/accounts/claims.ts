@@ -1,6 +1,8 @@
 import type { Role } from '../config/accounts.js'
+import { isRoleClaim } from '../config/rules/admin-role.js'
 import type { Claims, Json } from '../config/values.js'
 import type { User } from '../store/users.js'
+import { rolesOf } from './roles.js'
 
 /** As IdentityServer4 shapes them: a type with one value is that value, and with several an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
@@ -22,11 +24,15 @@ export function claimsOf(user: User, roles: readonly Role[]): Claims {
   const account = {
     name: user.username,
     preferred_username: user.username,
+    ...Object.assign({}, ...Object.values(user.fromProviders ?? {}).map(({ claims }) => claims)),
     ...user.claims,
     ...(user.email && { email: user.email, email_verified: user.emailConfirmed }),
   }
-  const fromRoles = roles.filter(({ name }) => user.roles.includes(name)).map(({ claims }) => claims)
-  return mergeClaims(account, { role: user.roles }, ...fromRoles)
+  const held = rolesOf(user, roles)
+  const fromRoles = roles.filter(({ name }) => held.includes(name)).map(({ claims }) => claims)
+  // Roles come from roles alone, so that nothing which can set a claim can grant one.
+  const withoutRoles = (claims: Claims) => claimsWhere(claims, (type) => !isRoleClaim(type))
+  return mergeClaims(...[account, ...fromRoles].map(withoutRoles), { role: held })
 }
 
 /** Whether roles can bestow this type of claim, in which case a refresh must not repeat an old value. */

@@ -1,7 +1,9 @@
 import type { Needs } from '../services.js'
+import type { Records } from '../store/index.js'
 import type { LogoutNotice } from '../store/logout-notices.js'
-import type { Authentication, EndedSession, OpenedSession, Session } from '../store/sessions.js'
+import type { Authentication, Device, EndedSession, OpenedSession, Session } from '../store/sessions.js'
 import type { User } from '../store/users.js'
+import { findUserById } from './directory.js'
 
 export interface SignedIn {
   readonly session: Session
@@ -9,51 +11,68 @@ export interface SignedIn {
 }
 
 /** The user as they are now, unless they were deleted, disabled or revoked since they signed in. */
-export async function currentUser({ store }: Needs<'store'>, { userId, userVersion }: Authentication) {
-  const user = await store.users.findById(userId)
+export async function currentUser(
+  services: Needs<'store' | 'settings'>,
+  { userId, userVersion }: Authentication,
+) {
+  const user = await findUserById(services, userId)
   return user && !user.disabled && user.version === userVersion ? user : undefined
 }
 
-export async function findSignedIn(services: Needs<'store'>, secret: string): Promise<SignedIn | undefined> {
+export async function findSignedIn(
+  services: Needs<'store' | 'settings'>,
+  secret: string,
+): Promise<SignedIn | undefined> {
   const session = await services.store.sessions.findBySecret(secret)
   const user = session && (await currentUser(services, session.authentication))
   return user && { session, user }
 }
 
+interface NewSession {
+  readonly authentication: Authentication
+  readonly device: Device
+  readonly rememberMe?: boolean | undefined
+}
+
 /** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
 export async function openSession(
   services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'backChannel'>,
-  authentication: Authentication,
+  { authentication, device, rememberMe }: NewSession,
   earlier: Session | undefined,
 ): Promise<OpenedSession> {
   const { store, settings, clock } = services
-  const expiresAt = clock() + settings.accounts.sessionLifetime * 1000
+  const { sessionLifetime, rememberMeLifetime } = settings.accounts
+  const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
   if (earlier?.authentication.userId === authentication.userId) {
-    const renewed = await store.sessions.renew(earlier.id, authentication, expiresAt)
+    const renewed = await store.sessions.renew(earlier.id, authentication, expiresAt, device)
     if (renewed) return renewed
   } else if (earlier) {
     await closeSession(services, earlier.id)
   }
-  return store.sessions.open(authentication, expiresAt)
+  return store.sessions.open(authentication, expiresAt, device)
 }
 
 /** Ends the session and its access tokens, and tells its apps by the back channel. */
 export async function closeSession(
-  { store, registry, backChannel }: Needs<'store' | 'registry' | 'backChannel'>,
+  services: Needs<'store' | 'registry' | 'backChannel'>,
   sessionId: string,
 ): Promise<EndedSession | undefined> {
-  const isListening = (clientId: string) =>
-    registry().clients.get(clientId)?.backChannelLogoutUri !== undefined
-  // In one transaction, so that no crash can end a session and lose its notices.
-  const closed = await store.atomically(async ({ sessions, logoutNotices }) => {
-    const session = await sessions.end(sessionId)
-    if (!session) return undefined
-    const notices: LogoutNotice[] = []
-    for (const clientId of session.clientIds.filter(isListening)) {
-      notices.push(await logoutNotices.add({ clientId, userId: session.userId, sessionId }))
-    }
-    return { session, notices }
-  })
-  if (closed?.notices.length) await backChannel.notify(closed.notices)
+  const closed = await services.store.atomically((records) => endSessionIn(records, services, sessionId))
+  if (closed?.notices.length) await services.backChannel.notify(closed.notices)
   return closed?.session
+}
+
+/** Belongs in a transaction, so that no crash can end a session and lose its notices. */
+export async function endSessionIn(
+  { sessions, logoutNotices }: Records,
+  { registry }: Needs<'registry'>,
+  sessionId: string,
+) {
+  const session = await sessions.end(sessionId)
+  if (!session) return undefined
+  const notices: LogoutNotice[] = []
+  for (const clientId of session.clientIds.filter((id) => registry().clients.get(id)?.backChannelLogoutUri)) {
+    notices.push(await logoutNotices.add({ clientId, userId: session.userId, sessionId }))
+  }
+  return { session, notices }
 }

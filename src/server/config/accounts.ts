@@ -4,7 +4,12 @@ import { claims, exactName, flag, listOf, seconds, text, wholeNumber } from './v
 /** Runs the server. Only the config, the command line or another admin can grant it. */
 export const adminRole = 'postern.admin'
 
-export const roleSchema = z.strictObject({ name: exactName, claims: claims.default({}) })
+export const roleSchema = z.strictObject({
+  name: exactName,
+  claims: claims.default({}),
+  includes: listOf(exactName),
+  requireSecondFactor: flag.default(false),
+})
 
 export const seededUserSchema = z.strictObject({
   id: text.max(200).optional(),
@@ -16,15 +21,39 @@ export const seededUserSchema = z.strictObject({
   claims: claims.default({}),
 })
 
+/** Something that users say about themselves, at registration and in their profile. It becomes a claim. */
+const fieldSchema = z.strictObject({
+  name: text.regex(/^[A-Za-z][\w.-]*$/, 'expected a claim name such as given_name'),
+  label: z.union([text, z.record(text, text)], 'expected text, or text for each language').optional(),
+  required: flag.default(false),
+  maxLength: wholeNumber(1, 1024).default(200),
+  autocomplete: text.default('off'),
+})
+
+const passwordRulesSchema = z.strictObject({
+  requiredLength: wholeNumber(1, 1024).default(12),
+  refuseCommon: flag.default(true),
+  requiredUniqueChars: wholeNumber(1, 1024).default(1),
+  requireDigit: flag.default(false),
+  requireLowercase: flag.default(false),
+  requireUppercase: flag.default(false),
+  requireNonAlphanumeric: flag.default(false),
+})
+
 export const accountsSchema = z.strictObject({
-  registration: z.enum(['open', 'invite', 'closed']).optional(),
-  requireConfirmedEmail: flag.optional(),
-  defaultRoles: z.array(exactName).optional(),
+  registration: z.enum(['open', 'invite', 'closed']).default('invite'),
+  requireConfirmedEmail: flag.default(true),
+  defaultRoles: listOf(exactName),
+  fields: listOf(fieldSchema),
+  password: passwordRulesSchema.prefault({}),
   lockout: z
     .strictObject({ attempts: wholeNumber(1).default(5), seconds: seconds.default(300) })
     .prefault({}),
   sessionLifetime: seconds.default(36_000),
+  rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
+  recentSignIn: seconds.default(600),
 })
 
 export type Role = z.output<typeof roleSchema>
 export type SeededUser = z.output<typeof seededUserSchema>
+export type ProfileField = z.output<typeof fieldSchema>

@@ -4,7 +4,9 @@ import { ConfigError, type Problem } from './problem.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
+import { handoffProblems } from './rules/handoff.js'
 import { networkProblems } from './rules/network.js'
+import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
 import { userProblems } from './rules/users.js'
@@ -20,6 +22,8 @@ const rules = [
   clientListProblems,
   credentialProblems,
   userProblems,
+  providerProblems,
+  handoffProblems,
   adminRoleProblems,
 ]
 

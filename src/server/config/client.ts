@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { clientClaims } from './client-claims.js'
 import { grantType } from './grant-types.js'
+import { handoffSchema } from './handoff.js'
 import { secretSchema } from './secret.js'
 import {
   exactName,
@@ -47,6 +48,10 @@ export const clientSchema = z.strictObject({
   enableLocalLogin: flag.default(true),
   identityProviderRestrictions: listOf(text),
   userSsoLifetime: seconds.optional(),
+  requireSecondFactor: flag.default(false),
+  allowedProviderTokens: listOf(text),
+  allowedProviderExchange: listOf(text),
+  handoff: handoffSchema.optional(),
   authorizationCodeLifetime: seconds.default(300),
 
   requireConsent: flag.default(false),

@@ -1,9 +1,13 @@
 import { z } from 'zod'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
+import { gatewaySchema } from './gateway.js'
 import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
-import { gatewaySchema, mailSchema, providerSchema } from './integrations.js'
+import { mailSchema } from './mail.js'
+import { brandingSchema, pagesSchema } from './pages.js'
+import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
+import { userStoreSchema } from './user-store.js'
 import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
 
 const day = 86_400
@@ -60,8 +64,9 @@ export const configSchema = z.strictObject({
   roles: listOf(roleSchema),
   users: listOf(seededUserSchema),
   accounts: accountsSchema.prefault({}),
-  mail: mailSchema.optional(),
-  providers: z.array(providerSchema).optional(),
+  mail: mailSchema.prefault({}),
+  providers: listOf(providerSchema),
+  branding: brandingSchema.prefault({}),
   gateway: gatewaySchema.optional(),
 
   limits: z
@@ -88,6 +93,8 @@ export const configSchema = z.strictObject({
     .prefault({}),
 
   profile: hook<ProfileHook>().optional(),
+  userStore: userStoreSchema.optional(),
+  pages: pagesSchema.prefault({}),
   grants: z.record(text, hook<ExtensionGrant>()).default({}),
   clock: hook<() => number>().optional(),
 })

@@ -38,7 +38,9 @@ export async function createApp(services: Services) {
   )
 
   const routes = allRoutes(services).flatMap((route) =>
-    [addresses.path(route.name), route.alias ?? []].flat().map((path) => ({ path, route })),
+    [addresses.path(route.name, { provider: route.provider }), route.alias ?? []]
+      .flat()
+      .map((path) => ({ path, route })),
   )
   for (const { path, route } of routes) {
     app.all(

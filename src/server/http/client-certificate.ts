@@ -1,7 +1,8 @@
 import type { X509Certificate } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 import { BlockList, isIPv6 } from 'node:net'
-import { NodeRequestView, type RequestView } from '../../guard/request-view.js'
+import { NodeConnection } from '../../guard/node-request-view.js'
+import type { RequestView } from '../../guard/request-view.js'
 import { parseCertificate } from '../../wire/certificate.js'
 import type { Settings } from '../config/schema.js'
 
@@ -33,5 +34,8 @@ export function clientCertificate(
 ): (request: IncomingMessage) => X509Certificate | undefined {
   if (!settings.mutualTls) return () => undefined
   const certificateOf = callersCertificate(settings)
-  return (request) => certificateOf(new NodeRequestView(request))
+  return (request) => {
+    const { remoteAddress, certificate } = new NodeConnection(request)
+    return certificateOf({ remoteAddress, certificate, header: (name) => request.headers[name]?.toString() })
+  }
 }

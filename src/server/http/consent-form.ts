@@ -1,7 +1,31 @@
-import type { ConsentDecision } from '../protocol/consent/decision.js'
+import { consentPage } from '../pages/consent.js'
+import { scopeTexts } from '../pages/scope-texts.js'
+import type { FormTarget } from '../pages/view.js'
+import { type ConsentDecision, type ConsentQuestion, remembersConsent } from '../protocol/consent/decision.js'
 import type { Visit } from './page-route.js'
+import type { Answer } from './route.js'
 
-/** What the form of the consent page or the device page says, if this visit posts it. */
+/** The form that the consent page and the device page share. `userCode` is given for a device. */
+export function askForConsent(
+  { show, texts, signedIn }: Visit,
+  { client, scopes }: ConsentQuestion,
+  form: FormTarget,
+  userCode?: string,
+): Answer {
+  const { clientId, clientName = clientId, description, clientUri, logoUri } = client
+  return show(
+    consentPage({
+      ...form,
+      app: { name: clientName, description, url: clientUri, logo: logoUri },
+      scopes: scopeTexts(scopes, texts),
+      username: signedIn?.user.username ?? '',
+      canRemember: userCode === undefined && remembersConsent(client),
+      userCode,
+    }),
+  )
+}
+
+/** What that form says, if this visit posts it. */
 export const decisionIn = ({ method, params }: Visit): ConsentDecision | undefined =>
   method === 'POST' && params.has('decision')
     ? {

@@ -19,7 +19,7 @@ export type CookieName = keyof typeof kinds
 export interface CookieJar {
   get(cookie: CookieName): string | undefined
   /** Undefined deletes it, but only if it was sent: a browser that held it back may hold a live session. */
-  set(cookie: CookieName, value: string | undefined): void
+  set(cookie: CookieName, value: string | undefined, maxAge?: number): void
   /** The `Set-Cookie` values for what was set. */
   changes(): string[]
 }
@@ -33,7 +33,7 @@ export function cookieJar(addresses: Addresses, header: string | undefined): Coo
   const changes = new Map<CookieName, string>()
   return {
     get: (cookie) => values[cookieName(addresses, cookie)] || undefined,
-    set(cookie, value) {
+    set(cookie, value, maxAge) {
       const { httpOnly, reachesFrames } = kinds[cookie]
       const name = cookieName(addresses, cookie)
       if (value === undefined && values[name] === undefined) return
@@ -46,7 +46,7 @@ export function cookieJar(addresses: Addresses, header: string | undefined): Coo
           secure: addresses.isSecure,
           // Browsers take SameSite=None only with Secure.
           sameSite: reachesFrames && addresses.isSecure ? 'none' : 'lax',
-          ...(value === undefined && { maxAge: 0 }),
+          ...(value === undefined ? { maxAge: 0 } : maxAge && { maxAge }),
         }),
       )
     },

@@ -47,11 +47,19 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
     facts?: Facts,
   ) {
     reply.headers(failure.headers).headers(corsFor(route, request))
-    send(request, reply, route.fail(failure, request.id), {
-      ...facts,
-      error: failure.code,
-      reason: failure.reason,
-    })
+    send(
+      request,
+      reply,
+      route.fail(
+        failure,
+        incomingFrom(request, () => {}),
+      ),
+      {
+        ...facts,
+        error: failure.code,
+        reason: failure.reason,
+      },
+    )
   }
 
   async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {

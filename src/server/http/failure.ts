@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { OAuthError } from '../protocol/errors.js'
 import { messageOf, Unavailable } from '../unavailable.js'
-import { type Answer, json, noCache } from './route.js'
+import { type Answer, type Incoming, json, noCache } from './route.js'
 
 /** Anything that went wrong, with what the caller may be told apart from what only the operator may. */
 export interface Failure {
@@ -55,7 +55,7 @@ export const asOAuthError = ({ status, code, description }: Failure): Answer =>
   json(status, { error: code, error_description: description })
 
 /** RFC 9457. */
-export const asProblem = ({ status, description }: Failure, requestId: string): Answer =>
+export const asProblem = ({ status, description }: Failure, { id: requestId }: Incoming): Answer =>
   json(
     status,
     { title: STATUS_CODES[status], status, detail: description, requestId },

@@ -1,7 +1,11 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
-import type { Addresses } from '../addresses.js'
-import { documentOf, type Page } from '../pages/layout.js'
+import { contentOf, documentOf } from '../pages/layout.js'
+import { stylesheetFor } from '../pages/stylesheet.js'
+import type { Page, View } from '../pages/view.js'
+import type { Needs } from '../services.js'
+import type { Texts } from '../texts/index.js'
+import { messageOf } from '../unavailable.js'
 import { type Answer, noCache } from './route.js'
 
 /** A source expression cannot name an IPv6 address, so such a URL is allowed by its scheme. */
@@ -28,18 +32,61 @@ function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedB
     .join('; ')
 }
 
-export const html = (addresses: Addresses, page: Page, status = 200): Answer => ({
-  status,
-  headers: {
-    'content-type': 'text/html; charset=utf-8',
-    'content-security-policy': contentSecurityPolicy(page),
-    ...(!page.framedBy && { 'x-frame-options': 'DENY' }),
-    // With no-referrer, browsers would send "Origin: null" with our own forms.
-    'referrer-policy': 'same-origin',
-    ...noCache,
-  },
-  body: `<!doctype html>${renderToString(documentOf(addresses, page))}`,
-})
+type Dependencies = Needs<'settings' | 'addresses' | 'log'>
+
+export function html(services: Dependencies, view: View, texts: Texts, status = 200): Answer {
+  const {
+    addresses,
+    settings: { branding },
+  } = services
+  const page = view.render({ texts, addresses })
+  const frame = {
+    branding,
+    language: texts.language,
+    stylesheet: addresses.path('stylesheet', { v: stylesheetFor(branding).version }),
+  }
+  const own = replacement(services, view, page, frame)
+  return {
+    status,
+    headers: {
+      'content-type': 'text/html; charset=utf-8',
+      'content-security-policy':
+        own?.contentSecurityPolicy ??
+        contentSecurityPolicy({ ...page, images: [page.images ?? [], branding.logo ?? []].flat() }),
+      ...(!page.framedBy && { 'x-frame-options': 'DENY' }),
+      // With no-referrer, browsers would send "Origin: null" with our own forms.
+      'referrer-policy': 'same-origin',
+      ...noCache,
+    },
+    body: own?.html ?? `<!doctype html>${renderToString(documentOf(page, frame))}`,
+  }
+}
+
+const escapeHtml = (value: unknown) =>
+  String(value ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+
+/** What the `pages` hook makes of it. If the hook fails, people can still sign in by the standard page. */
+function replacement(
+  { settings, log }: Dependencies,
+  { name, data }: View,
+  page: Page,
+  { language, stylesheet }: { language: string; stylesheet: string },
+): { html: string; contentSecurityPolicy?: string } | undefined {
+  try {
+    const made = settings.pages[name]?.({
+      language,
+      stylesheet,
+      title: page.title,
+      data,
+      content: renderToString(contentOf(page)),
+      escapeHtml,
+    })
+    return typeof made === 'string' ? { html: made } : made
+  } catch (error) {
+    log.error({ page: name, reason: messageOf(error) }, 'the pages hook failed')
+    return undefined
+  }
+}
 
 /** After a POST it is 303, so that a browser never posts a password on (RFC 9700 §4.12). */
 export const redirect = (url: string, method: string): Answer => ({

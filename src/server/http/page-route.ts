@@ -3,17 +3,20 @@ import { claimsOf } from '../accounts/claims.js'
 import { findSignedIn, type SignedIn } from '../accounts/sessions.js'
 import { errorPage } from '../pages/error.js'
 import { formPostPage } from '../pages/form-post.js'
-import type { Page } from '../pages/layout.js'
+import type { View } from '../pages/view.js'
 import type { Onward } from '../protocol/authorize/return-address.js'
+import { isOlderThan } from '../protocol/authorize/sign-in-need.js'
 import { OAuthError } from '../protocol/errors.js'
 import type { Params } from '../protocol/params.js'
 import type { Visitor } from '../protocol/visitor.js'
 import type { Services } from '../services.js'
 import type { OpenedSession } from '../store/sessions.js'
+import type { Texts } from '../texts/index.js'
 import { type CookieJar, cookieJar } from './cookies.js'
 import { formToken, isOwnForm } from './csrf.js'
 import { formOf, queryOf } from './form.js'
 import { html, redirect } from './html.js'
+import { textsOf } from './language.js'
 import type { Answer, Incoming, Route } from './route.js'
 
 /** A browser's request, and the ways of answering one. */
@@ -21,15 +24,22 @@ export interface Visit extends Incoming, Visitor {
   /** The form of a POST, otherwise the query. */
   readonly params: Params
   readonly cookies: CookieJar
-  /** Gives the browser a session, or with undefined takes it away. */
-  keepSession(session: OpenedSession | undefined): void
+  readonly texts: Texts
+  /** A field as it was typed, with no limit applied, so that a form can say what is wrong beside it. */
+  typed(name: string): string
+  /** Gives the browser a session, or with undefined takes it away. A lasting one outlives the browser's closing. */
+  keepSession(session: OpenedSession | undefined, isLasting?: boolean): void
   /** The value for a form's `csrf` field. */
   formToken(): string
-  show(page: Page, status?: number): Answer
+  /** The same for this browser whoever is signed in, and unguessable: it ties steps of a sign-in together. */
+  browserToken(): string
+  show(page: View, status?: number): Answer
   go(onward: Onward | string): Answer
 }
 
-interface PageRoute extends Pick<Route, 'name' | 'methods' | 'policy'> {
+interface PageRoute extends Pick<Route, 'name' | 'provider' | 'methods' | 'policy'> {
+  /** For sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
+  readonly needsRecentSignIn?: boolean
   /** For the routes that other sites post to by design, and for those that check by themselves. */
   readonly acceptsAnyPost?: boolean
   handle(visit: Visit): Answer | Promise<Answer>
@@ -38,18 +48,29 @@ interface PageRoute extends Pick<Route, 'name' | 'methods' | 'policy'> {
 const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
 
 /** A route for browsers: it finds the session, applies the policy, and refuses forms from elsewhere. */
-export function pageRoute(services: Services, { acceptsAnyPost, handle, ...route }: PageRoute): Route {
-  const { addresses, settings } = services
+export function pageRoute(
+  services: Services,
+  { acceptsAnyPost, needsRecentSignIn, handle, ...route }: PageRoute,
+): Route {
+  const { addresses, settings, registry, clock } = services
+
+  /** A session from a hand-off is good for its target apps alone, and so for no page of ours. */
+  function principalOf(signedIn: SignedIn | undefined) {
+    if (!signedIn || signedIn.session.authentication.onlyFor) return anonymous
+    if (
+      needsRecentSignIn &&
+      isOlderThan(settings.accounts.recentSignIn, signedIn.session.authentication, clock())
+    )
+      return anonymous
+    return principalFrom({ ...claimsOf(signedIn.user, registry().roles), sub: signedIn.user.id })
+  }
 
   function admit(visit: Visit): Answer | Promise<Answer> {
-    const { signedIn, method, query, params } = visit
-    const principal = signedIn
-      ? principalFrom({ ...claimsOf(signedIn.user, settings.roles), sub: signedIn.user.id })
-      : anonymous
+    const { signedIn, method, path, query, params } = visit
+    const principal = principalOf(signedIn)
     if (!can(principal, route.policy)) {
-      if (signedIn) throw forbidden('you are not allowed to open this page')
-      const returnUrl = addresses.path(route.name) + (query && `?${query}`)
-      return visit.go(addresses.url('login', { returnUrl }))
+      if (principal !== anonymous) throw forbidden('you are not allowed to open this page')
+      return visit.go(addresses.url('login', { returnUrl: path + (query && `?${query}`) }))
     }
     if (
       method === 'POST' &&
@@ -68,7 +89,13 @@ export function pageRoute(services: Services, { acceptsAnyPost, handle, ...route
       const answer = await admit(visit)
       return { ...answer, headers: { ...answer.headers, 'set-cookie': visit.cookies.changes() } }
     },
-    fail: (failure, requestId) => html(addresses, errorPage({ ...failure, requestId }), failure.status),
+    fail: ({ status, code, description }, incoming) =>
+      html(
+        services,
+        errorPage({ status, code, description, requestId: incoming.id }),
+        textsOf(services, incoming),
+        status,
+      ),
   }
 }
 
@@ -93,23 +120,30 @@ async function visitFrom(services: Services, incoming: Incoming): Promise<Visit>
   // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
   if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
   const { origin = addresses.origin } = incoming.headers
+  const params = incoming.method === 'POST' ? formOf(incoming, settings) : queryOf(incoming, settings)
+  const texts = textsOf(services, incoming)
+  const show = (page: View, status?: number) => html(services, page, texts, status)
   return {
     ...incoming,
-    mayHideSession: incoming.method === 'POST' && !secret && origin !== addresses.origin,
-    keepSession(session) {
-      cookies.set('session', session?.secret)
-      cookies.set('sessionId', session?.id)
-    },
-    params: incoming.method === 'POST' ? formOf(incoming, settings) : queryOf(incoming, settings),
+    params,
     cookies,
+    texts,
     signedIn,
+    mayHideSession: incoming.method === 'POST' && !secret && origin !== addresses.origin,
+    typed: (name) => params.entries().find(([field]) => field === name)?.[1] ?? '',
+    keepSession(session, isLasting) {
+      const maxAge =
+        session && isLasting ? Math.round((session.expiresAt - services.clock()) / 1000) : undefined
+      cookies.set('session', session?.secret, maxAge)
+      cookies.set('sessionId', session?.id, maxAge)
+    },
     formToken: () => formToken(services, cookies, signedIn?.session.id),
-    show: (page, status) => html(addresses, page, status),
+    browserToken: () => formToken(services, cookies),
+    show,
     go(onward) {
       if (typeof onward === 'string') return redirect(onward, incoming.method)
-      return onward.kind === 'redirect'
-        ? redirect(onward.url, incoming.method)
-        : html(addresses, formPostPage(onward))
+      if (onward.kind === 'redirect') return redirect(onward.url, incoming.method)
+      return show(formPostPage({ action: onward.url, hidden: Object.fromEntries(onward.fields) }))
     },
   }
 }

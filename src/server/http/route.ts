@@ -29,6 +29,8 @@ export interface Answer {
 
 export interface Route {
   readonly name: RouteName
+  /** For a path that has a provider's name in it. */
+  readonly provider?: string
   /** From the root of the site, for a second address of the route. */
   readonly alias?: string | undefined
   /** Whether scripts of the clients' origins may call it. */
@@ -40,7 +42,7 @@ export interface Route {
   readonly outlivesDatabase?: boolean
   handle(incoming: Incoming): Answer | Promise<Answer>
   /** Puts a failure in the form that this route's callers read. */
-  fail(failure: Failure, requestId: string): Answer
+  fail(failure: Failure, incoming: Incoming): Answer
 }
 
 export const noCache = { 'cache-control': 'no-store, no-cache, max-age=0', pragma: 'no-cache' }

@@ -1,7 +1,18 @@
 import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto'
 
 /** Each purpose has a key of its own, so a value made for one is useless for another. */
-export type Purpose = 'signing-key' | 'form' | 'pending-authorization' | 'pending-logout'
+export type Purpose =
+  | 'signing-key'
+  | 'form'
+  | 'pending-authorization'
+  | 'pending-logout'
+  | 'mail'
+  | 'half-signed-in'
+  | 'totp-seed'
+  | 'recovery-code'
+  | 'passkey-challenge'
+  | 'provider-state'
+  | 'provider-tokens'
 
 /** Everything that is done with the master key. */
 export interface Vault {

@@ -2,8 +2,8 @@ import type { Addresses } from '../addresses.js'
 import type { ConsentQuestion } from '../protocol/consent/decision.js'
 import type { User } from '../store/users.js'
 import { Form } from './fields.js'
-import type { Page } from './layout.js'
 import { scopeTexts } from './scope-texts.js'
+import { view } from './view.js'
 
 interface Account {
   readonly addresses: Addresses
@@ -12,7 +12,7 @@ interface Account {
   readonly csrf: string
 }
 
-export const accountPage = ({ addresses, user, apps, csrf }: Account): Page => ({
+export const accountPage = view('account', ({ addresses, user, apps, csrf }: Account, { texts }) => ({
   title: 'Your account',
   content: (
     <>
@@ -37,7 +37,7 @@ export const accountPage = ({ addresses, user, apps, csrf }: Account): Page => (
             <span>
               {clientName}
               <small>
-                {scopeTexts(scopes)
+                {scopeTexts(scopes, texts)
                   .map(({ label }) => label)
                   .join(' · ')}
               </small>
@@ -52,4 +52,4 @@ export const accountPage = ({ addresses, user, apps, csrf }: Account): Page => (
       </ul>
     </>
   ),
-})
+}))

@@ -1,5 +1,5 @@
 import { loopbackPort } from '../protocol/logout/watching-origins.js'
-import type { Page } from './layout.js'
+import { view } from './view.js'
 
 /** Session Management §3.2. */
 const script = `
@@ -24,13 +24,18 @@ addEventListener('message', async ({ data, origin, source }) => {
 })
 `
 
-export const checkSessionPage = (cookieName: string, origins: readonly string[]): Page => ({
-  title: 'Session check',
+interface Watch {
+  readonly cookieName: string
+  readonly origins: readonly string[]
+}
+
+export const checkSessionPage = view('checkSession', ({ cookieName, origins }: Watch, { texts }) => ({
+  title: texts.protocol.checkSession.title,
   script,
   framedBy: 'anyone',
   content: (
     <p class="lead" data-cookie-name={cookieName} data-origins={origins.join(' ')}>
-      Apps load this page out of sight, to learn when you sign out.
+      {texts.protocol.checkSession.purpose}
     </p>
   ),
-})
+}))

@@ -1,77 +1,75 @@
-import type { Query } from '../addresses.js'
-import { type ConsentQuestion, remembersConsent } from '../protocol/consent/decision.js'
-import { Form } from './fields.js'
-import type { Page } from './layout.js'
-import { type ScopeText, scopeTexts } from './scope-texts.js'
+import { Checkbox, Form, filled } from './fields.js'
+import type { ScopeText } from './scope-texts.js'
+import { type FormTarget, view } from './view.js'
 
-interface Consent extends ConsentQuestion {
-  readonly action: string
-  readonly hidden: Query
-  readonly username: string | undefined
+interface Consent extends FormTarget {
+  readonly app: {
+    readonly name: string
+    readonly description: string | undefined
+    readonly url: string | undefined
+    readonly logo: string | undefined
+  }
+  readonly scopes: readonly ScopeText[]
+  readonly username: string
+  readonly canRemember: boolean
   /** Given when the app is on another device. */
-  readonly userCode?: string
+  readonly userCode: string | undefined
 }
 
-const ScopeChoice = ({ name, label, description, required, emphasize }: ScopeText) => (
-  <label class="choice">
-    <input type="checkbox" name="scope" value={name} checked disabled={required} />
-    <span>
-      {emphasize ? <strong>{label}</strong> : label}
-      {description && <small>{description}</small>}
-      {required && <small>Required</small>}
-    </span>
-  </label>
-)
-
-export function consentPage({ client, scopes, action, hidden, username, userCode }: Consent): Page {
-  const appName = client.clientName ?? client.clientId
-  const choices = scopeTexts(scopes)
+export const consentPage = view('consent', (consent: Consent, { texts }) => {
+  const { app, scopes, username, canRemember, userCode } = consent
+  const t = texts.protocol.consent
   return {
-    title: 'Allow access?',
+    title: t.title,
     formLeavesSite: userCode === undefined,
-    images: client.logoUri ? [client.logoUri] : [],
+    images: app.logo ? [app.logo] : [],
     content: (
       <>
-        {client.logoUri && <img class="logo" src={client.logoUri} alt="" />}
+        {app.logo && <img class="logo" src={app.logo} alt="" />}
         <p class="lead">
-          <strong>{client.clientUri ? <a href={client.clientUri}>{appName}</a> : appName}</strong> wants to
-          use your account <strong>{username}</strong>.
+          {filled(t.wants, { app: app.url ? <a href={app.url}>{app.name}</a> : app.name, user: username })}
         </p>
-        {client.description && <p class="lead">{client.description}</p>}
+        {app.description && <p class="lead">{app.description}</p>}
         {userCode && (
           <p class="user-code">
             <code>{userCode}</code>
-            <small>Go on only if a device in front of you shows this code.</small>
+            <small>{t.checkCode}</small>
           </p>
         )}
-        <Form action={action} hidden={hidden}>
+        <Form {...consent}>
           <fieldset>
-            <legend>It asks for</legend>
-            {choices.map((choice) => (
-              <ScopeChoice key={choice.name} {...choice} />
+            <legend>{t.asksFor}</legend>
+            {scopes.map(({ name, label, description, required, emphasize }) => (
+              <label key={name} class="choice">
+                <input type="checkbox" name="scope" value={name} checked disabled={required} />
+                <span>
+                  {emphasize ? <strong>{label}</strong> : label}
+                  {description && <small>{description}</small>}
+                  {required && <small>{t.required}</small>}
+                </span>
+              </label>
             ))}
             {/* A browser does not send a disabled box. */}
-            {choices.map(
+            {scopes.map(
               ({ name, required }) =>
                 required && <input key={name} type="hidden" name="scope" value={name} />,
             )}
           </fieldset>
-          {!userCode && remembersConsent(client) && (
-            <label class="choice">
-              <input type="checkbox" name="remember" value="yes" checked />
-              <span>Remember my answer</span>
-            </label>
+          {canRemember && (
+            <Checkbox name="remember" checked>
+              {t.remember}
+            </Checkbox>
           )}
           <div class="buttons">
             <button type="submit" name="decision" value="deny" class="quiet">
-              Deny
+              {t.deny}
             </button>
             <button type="submit" name="decision" value="allow">
-              Allow
+              {t.allow}
             </button>
           </div>
         </Form>
       </>
     ),
   }
-}
+})

@@ -1,39 +1,38 @@
 import { Field, Form } from './fields.js'
-import type { Page } from './layout.js'
+import { type FormTarget, view } from './view.js'
 
-const problems = {
-  unknown: 'That code is wrong, used or expired. Check it, or start again on your device.',
-  throttled: 'There were too many wrong tries from your network. Try again in a minute.',
-}
-
-interface UserCodeForm {
-  readonly action: string
-  readonly csrf: string
+interface UserCodeForm extends FormTarget {
   readonly userCode: string | undefined
-  readonly problem: keyof typeof problems | undefined
+  readonly problem: 'unknown' | 'throttled' | undefined
 }
 
-export const userCodePage = ({ action, csrf, userCode, problem }: UserCodeForm): Page => ({
-  title: 'Connect a device',
-  content: (
-    <>
-      <p class="lead">Enter the code that your device shows.</p>
-      <Form action={action} hidden={{ csrf }}>
-        <Field
-          name="userCode"
-          label="Code"
-          autocomplete="one-time-code"
-          value={userCode}
-          error={problem && problems[problem]}
-          focused
-        />
-        <button type="submit">Continue</button>
-      </Form>
-    </>
-  ),
+export const userCodePage = view('userCode', (form: UserCodeForm, { texts: { protocol } }) => {
+  const t = protocol.device
+  return {
+    title: t.title,
+    content: (
+      <>
+        <p class="lead">{t.enterCode}</p>
+        <Form {...form}>
+          <Field
+            name="userCode"
+            label={t.code}
+            autocomplete="one-time-code"
+            value={form.userCode}
+            error={form.problem && t[form.problem]}
+            focused
+          />
+          <button type="submit">{protocol.continue}</button>
+        </Form>
+      </>
+    ),
+  }
 })
 
-export const deviceDecidedPage = (outcome: 'approved' | 'denied'): Page => ({
-  title: outcome === 'approved' ? 'Your device is connected' : 'The device was not connected',
-  content: <p class="lead">You can close this window.</p>,
-})
+export const deviceDecidedPage = view(
+  'deviceDecided',
+  ({ outcome }: { readonly outcome: 'approved' | 'denied' }, { texts }) => ({
+    title: texts.protocol.device[outcome],
+    content: <p class="lead">{texts.protocol.closeWindow}</p>,
+  }),
+)

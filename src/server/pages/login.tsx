@@ -1,78 +1,87 @@
-import { Field, Form, Notice } from './fields.js'
-import type { Page } from './layout.js'
+import { Checkbox, Field, Form, filled, Notice } from './fields.js'
+import { PasskeySignIn, type PasskeySignInData, passkeySignInScript } from './passkey-sign-in.js'
+import { type FormTarget, view } from './view.js'
 
-export type LoginProblem =
-  'no-username' | 'no-password' | 'long-password' | 'refused' | 'throttled' | 'expired'
+export type LoginProblem = 'noUsername' | 'noPassword' | 'longPassword' | 'refused' | 'throttled' | 'expired'
 
-interface Login {
-  readonly action: string
-  readonly csrf: string
-  readonly returnUrl: string
+interface Login extends FormTarget {
   readonly appName: string | undefined
+  /** Whether someone is signed in already, but not recently enough. */
+  readonly again: boolean
+  /** False where the app takes only providers. */
+  readonly takesPassword: boolean
   readonly username: string
+  /** Undefined where it is not offered. */
+  readonly rememberMe: boolean | undefined
   readonly problem: LoginProblem | undefined
   readonly longestPassword: number
+  readonly passkey: PasskeySignInData | undefined
+  readonly providers: readonly { readonly label: string; readonly url: string }[]
+  readonly forgotPasswordUrl: string
+  readonly registerUrl: string | undefined
 }
 
-interface Messages {
-  readonly form?: string
-  readonly username?: string
-  readonly password?: string
-}
-
-export function loginPage({
-  action,
-  csrf,
-  returnUrl,
-  appName,
-  username,
-  problem,
-  longestPassword,
-}: Login): Page {
-  const messages: Record<LoginProblem, Messages> = {
-    'no-username': { username: 'Enter your username or email address.' },
-    'no-password': { password: 'Enter your password.' },
-    'long-password': { password: `A password has at most ${longestPassword} characters.` },
-    // One wording for an unknown name, a wrong password and a lockout, so that none reveals an account.
-    refused: {
-      password: 'Wrong username or password. After several wrong tries, an account is locked for a while.',
-    },
-    throttled: { form: 'There were too many failed sign-ins from your network. Try again in a minute.' },
-    expired: { form: 'This form had expired. Check that cookies are allowed, and try again.' },
-  }
-  const shown = problem ? messages[problem] : {}
+export const loginPage = view('login', (login: Login, { texts }) => {
+  const { appName, again, takesPassword, username, rememberMe, problem, passkey, providers, registerUrl } =
+    login
+  const t = texts.signIn
+  const message =
+    problem === 'longPassword' ? texts.faults.PasswordTooLong(login.longestPassword) : problem && t[problem]
+  const messageIf = (...problems: LoginProblem[]) =>
+    problem && problems.includes(problem) ? message : undefined
   const startAtPassword = username.trim() !== ''
   return {
-    title: 'Sign in',
+    title: t.title,
     formLeavesSite: true,
+    script: passkey && passkeySignInScript,
     content: (
       <>
-        {appName && (
-          <p class="lead">
-            to continue to <strong>{appName}</strong>
+        {appName ? (
+          <p class="lead">{filled(t.toContinueTo, { app: appName })}</p>
+        ) : (
+          again && <p class="lead">{t.again}</p>
+        )}
+        {messageIf('throttled', 'expired') && <Notice>{message}</Notice>}
+        {takesPassword && (
+          <Form {...login}>
+            <Field
+              name="username"
+              label={t.username}
+              autocomplete="username"
+              value={username}
+              error={messageIf('noUsername')}
+              focused={!startAtPassword}
+            />
+            <Field
+              name="password"
+              label={t.password}
+              autocomplete="current-password"
+              secret
+              error={messageIf('noPassword', 'longPassword', 'refused')}
+              focused={startAtPassword}
+            />
+            {rememberMe !== undefined && (
+              <Checkbox name="rememberMe" checked={rememberMe}>
+                {t.rememberMe}
+              </Checkbox>
+            )}
+            <button type="submit">{t.submit}</button>
+          </Form>
+        )}
+        {passkey && <PasskeySignIn {...passkey} texts={texts} />}
+        {takesPassword && providers.length > 0 && <p class="divider">{t.or}</p>}
+        {providers.map(({ label, url }) => (
+          <a key={url} class="button quiet" href={url}>
+            {t.continueWith(label)}
+          </a>
+        ))}
+        {takesPassword && (
+          <p class="links">
+            <a href={login.forgotPasswordUrl}>{t.forgotPassword}</a>
+            {registerUrl && <a href={registerUrl}>{t.register}</a>}
           </p>
         )}
-        {shown.form && <Notice>{shown.form}</Notice>}
-        <Form action={action} hidden={{ csrf, returnUrl }}>
-          <Field
-            name="username"
-            label="Username or email"
-            autocomplete="username"
-            value={username}
-            error={shown.username}
-            focused={!startAtPassword}
-          />
-          <Field
-            name="password"
-            label="Password"
-            autocomplete="current-password"
-            secret
-            error={shown.password}
-            focused={startAtPassword}
-          />
-          <button type="submit">Sign in</button>
-        </Form>
       </>
     ),
   }
-}
+})

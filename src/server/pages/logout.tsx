@@ -1,45 +1,43 @@
-import type { Addresses, Query } from '../addresses.js'
 import type { Logout } from '../protocol/logout/end-session.js'
-import { Form } from './fields.js'
-import type { Page } from './layout.js'
+import { Form, filled } from './fields.js'
+import { type FormTarget, view } from './view.js'
 
-const Frames = ({ frames }: Logout) => (
+const Frames = ({ frames, title }: Pick<Logout, 'frames'> & { readonly title: string }) => (
   <>
     {frames.map((url) => (
-      <iframe
-        key={url}
-        src={url}
-        title="Signing out of an app"
-        sandbox="allow-scripts allow-same-origin"
-        hidden
-      />
+      <iframe key={url} src={url} title={title} sandbox="allow-scripts allow-same-origin" hidden />
     ))}
   </>
 )
 
-interface Question {
-  readonly hidden: Query
+interface Question extends FormTarget, Pick<Logout, 'frames'> {
   readonly username: string
 }
 
 /** Its frames are those of a session that a hint has already ended, whatever the user now says about this one. */
-export const signOutPage = (addresses: Addresses, logout: Logout, { hidden, username }: Question): Page => ({
-  title: 'Sign out?',
-  formLeavesSite: true,
-  frames: logout.frames,
-  content: (
-    <>
-      <p class="lead">
-        This signs <strong>{username}</strong> out of all apps in this browser. Or{' '}
-        <a href={addresses.path('account')}>stay signed in</a>.
-      </p>
-      <Form action={addresses.path('logout')} hidden={hidden}>
-        <button type="submit">Sign out</button>
-      </Form>
-      <Frames {...logout} />
-    </>
-  ),
-})
+export const signOutPage = view(
+  'signOut',
+  ({ frames, username, ...form }: Question, { texts, addresses }) => {
+    const t = texts.protocol.signOut
+    return {
+      title: t.question,
+      formLeavesSite: true,
+      frames,
+      content: (
+        <>
+          <p class="lead">{filled(t.effect, { user: username })}</p>
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          <p class="links">
+            <a href={addresses.path('account')}>{t.stay}</a>
+          </p>
+          <Frames frames={frames} title={t.frame} />
+        </>
+      ),
+    }
+  },
+)
 
 /** Goes on once the frames have loaded, and does not wait long for one that hangs. */
 const returnWhenLoaded = `
@@ -48,25 +46,27 @@ addEventListener('load', goOn)
 setTimeout(goOn, 5000)
 `
 
-export const signedOutPage = (addresses: Addresses, logout: Logout): Page => ({
-  title: 'You are signed out',
-  frames: logout.frames,
-  // An app may sign out in a hidden frame of its own, and nothing here can be misused by a click.
-  ...(logout.returnTo && { script: returnWhenLoaded, framedBy: [logout.returnTo] }),
-  content: (
-    <>
-      {logout.returnTo ? (
-        <p class="lead">
-          <a id="return" href={logout.returnTo}>
-            Return to the app
-          </a>
+export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { texts, addresses }) => {
+  const t = texts.protocol.signOut
+  return {
+    title: t.done,
+    frames,
+    // An app may sign out in a hidden frame of its own, and nothing here can be misused by a click.
+    ...(returnTo && { script: returnWhenLoaded, framedBy: [returnTo] }),
+    content: (
+      <>
+        {!returnTo && <p class="lead">{texts.protocol.closeWindow}</p>}
+        <p class="links">
+          {returnTo ? (
+            <a id="return" href={returnTo}>
+              {t.returnToApp}
+            </a>
+          ) : (
+            <a href={addresses.path('login')}>{t.signInAgain}</a>
+          )}
         </p>
-      ) : (
-        <p class="lead">
-          You can close this window, or <a href={addresses.path('login')}>sign in again</a>.
-        </p>
-      )}
-      <Frames {...logout} />
-    </>
-  ),
+        <Frames frames={frames} title={t.frame} />
+      </>
+    ),
+  }
 })

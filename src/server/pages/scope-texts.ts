@@ -1,5 +1,6 @@
 import { isRequired } from '../protocol/consent/decision.js'
 import { offlineAccess, type Scopes } from '../protocol/scopes.js'
+import type { Texts } from '../texts/index.js'
 
 export interface ScopeText {
   readonly name: string
@@ -9,20 +10,24 @@ export interface ScopeText {
   readonly emphasize: boolean
 }
 
-const offline: ScopeText = {
-  name: offlineAccess,
-  label: 'Keep access when you are away',
-  description: 'Also after you sign out, until you withdraw it.',
-  required: false,
-  emphasize: true,
-}
-
 /** Scopes as a person reads them. */
-export const scopeTexts = ({ names, identity, api }: Scopes): ScopeText[] => [
-  ...[...identity, ...api].map((scope) => ({
-    ...scope,
-    label: scope.displayName ?? scope.name,
+export function scopeTexts({ names, identity, api }: Scopes, { protocol }: Texts): ScopeText[] {
+  const builtIn = new Map(Object.entries(protocol.scopes))
+  const offline = {
+    name: offlineAccess,
+    description: protocol.consent.offlineMeans,
+    required: false,
+    emphasize: true,
+  }
+  return [
+    ...identity,
+    ...api,
+    ...(names.includes(offlineAccess) ? [{ ...offline, displayName: undefined }] : []),
+  ].map((scope) => ({
+    name: scope.name,
+    label: scope.displayName ?? builtIn.get(scope.name) ?? scope.name,
+    description: scope.description,
     required: isRequired(scope),
-  })),
-  ...(names.includes(offlineAccess) ? [offline] : []),
-]
+    emphasize: scope.emphasize,
+  }))
+}

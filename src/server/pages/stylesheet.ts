@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto'
+import type { Settings } from '../config/schema.js'
 
-export const stylesheet = `
+const standard = `
 :root {
   color-scheme: light dark;
   --ground: #f3f4f1;
@@ -10,7 +11,8 @@ export const stylesheet = `
   --rule: #dfe3df;
   --edge: #84908b;
   --accent: #23685a;
-  --on-accent: #ffffff;
+  --button: var(--accent);
+  --on-button: #ffffff;
   --danger: #b3261e;
   --danger-ground: #fcefed;
 }
@@ -23,7 +25,7 @@ export const stylesheet = `
     --rule: #2f3936;
     --edge: #6d7a75;
     --accent: #74cdb8;
-    --on-accent: #0c1f1a;
+    --on-button: #0c1f1a;
     --danger: #ffa79e;
     --danger-ground: #3a1f1c;
   }
@@ -47,8 +49,10 @@ main {
   box-shadow: 0 1px 2px #0000000d, 0 12px 32px #0000000f;
   overflow-wrap: anywhere;
 }
-.mark { display: block; width: 2.75rem; margin: 0 0 0.5rem -0.6rem; fill: var(--accent); }
-.mark circle { fill: var(--card); }
+.brand { display: flex; gap: 0.625rem; align-items: center; margin: 0 0 1rem; font-weight: 600; }
+.brand svg { height: 2rem; fill: var(--button); }
+.brand circle { fill: var(--card); }
+.brand img { max-width: 60%; height: 2rem; object-fit: contain; object-position: left; }
 h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; letter-spacing: -0.01em; }
 h2, legend { margin: 1.75rem 0 0; padding: 0; font-size: 1rem; font-weight: 600; }
 .lead { margin: 0.375rem 0 0; color: var(--soft); }
@@ -60,15 +64,17 @@ code { font: 0.8125rem ui-monospace, Menlo, Consolas, monospace; }
 form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
 .field { display: grid; gap: 0.375rem; }
 .field label { font-size: 0.9375rem; font-weight: 500; }
-.field input, button { width: 100%; min-height: 2.75rem; border-radius: 0.5rem; font: inherit; }
+.field input, button, .button { width: 100%; min-height: 2.75rem; border-radius: 0.5rem; font: inherit; }
 .field input { padding: 0 0.75rem; border: 1px solid var(--edge); background: none; color: inherit; }
 .field input:focus-visible { outline-offset: -1px; }
 .field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
 .error { margin: 0; color: var(--danger); font-size: 0.875rem; }
 .notice { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--danger-ground); color: var(--danger); }
-button { padding: 0 1rem; border: 1px solid transparent; background: var(--accent); color: var(--on-accent); font-weight: 600; cursor: pointer; }
-button:hover { filter: brightness(1.1); }
-button.quiet { border-color: var(--edge); background: none; color: inherit; }
+button, .button { padding: 0 1rem; border: 1px solid transparent; background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
+button:hover, .button:hover { filter: brightness(1.1); }
+.button { display: grid; place-items: center; margin-top: 0.75rem; text-align: center; text-decoration: none; }
+button.danger { background: var(--danger); color: var(--card); }
+button.quiet, .button.quiet { border-color: var(--edge); background: none; color: inherit; }
 
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
 dt { color: var(--soft); }
@@ -86,7 +92,38 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .user-code code { display: block; font-size: 1.5rem; letter-spacing: 0.12em; }
 .apps { margin: 0; padding: 0; list-style: none; }
 .apps li { display: flex; gap: 1rem; align-items: center; justify-content: space-between; padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
-.apps form { flex: none; margin: 0; }
+.apps form, .apps a { flex: none; margin: 0; }
+.done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-left: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
+.links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }
+.divider { display: flex; gap: 0.75rem; align-items: center; margin: 1.25rem 0 0; color: var(--soft); font-size: 0.875rem; }
+.divider::before, .divider::after { content: ""; flex: 1; border-top: 1px solid var(--rule); }
+.qr { display: block; width: 12rem; margin: 1.25rem auto 0; border-radius: 0.5rem; background: #ffffff; }
+.codes { display: grid; grid-template-columns: 1fr 1fr; gap: 0.5rem; margin: 1.25rem 0 0; padding: 1rem; border-radius: 0.5rem; background: var(--ground); list-style: none; text-align: center; }
+.codes code { font-size: 0.9375rem; }
+form + form { margin-top: 0.75rem; }
+[hidden] { display: none; }
 `
 
-export const stylesheetVersion = hash('sha256', stylesheet, 'hex').slice(0, 12)
+/** Buttons take the colour as it is. Links take it as dark or as light as they must be to stay readable. */
+const coloured = (color: string) => `
+:root {
+  --button: ${color};
+  --on-button: ${luminance(color) > 0.179 ? '#000000' : '#ffffff'};
+  --accent: light-dark(oklch(from ${color} min(l, 0.47) c h), oklch(from ${color} max(l, 0.78) c h));
+}
+`
+
+/** WCAG 2's. Above 0.179, black contrasts better than white. */
+function luminance(color: string): number {
+  const [red = 0, green = 0, blue = 0] = [...Buffer.from(color.slice(1), 'hex')]
+    .map((byte) => byte / 255)
+    .map((level) => (level <= 0.04045 ? level / 12.92 : ((level + 0.055) / 1.055) ** 2.4))
+  return 0.2126 * red + 0.7152 * green + 0.0722 * blue
+}
+
+const standardVersion = hash('sha256', standard, 'hex').slice(0, 12)
+
+export const stylesheetFor = ({ color }: Settings['branding']) => ({
+  css: color ? standard + coloured(color) : standard,
+  version: standardVersion + (color?.slice(1) ?? ''),
+})

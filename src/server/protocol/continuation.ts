@@ -2,7 +2,7 @@ import type { Purpose } from '../keys/vault.js'
 import type { Needs } from '../services.js'
 
 /** Long enough for a page that was left open overnight. */
-const lifetime = 24 * 3600_000
+const aDay = 24 * 3600_000
 
 type Dependencies = Needs<'vault' | 'clock'>
 
@@ -10,7 +10,7 @@ type Dependencies = Needs<'vault' | 'clock'>
  * For a request that waits for the user. It travels sealed in the URL, so an anonymous caller makes the server
  * store nothing, any number of tabs can wait at once, and nobody can edit it on the way.
  */
-export const continuation = <State extends object>(purpose: Purpose) => ({
+export const continuation = <State extends object>(purpose: Purpose, lifetime = aDay) => ({
   seal: ({ vault, clock }: Dependencies, state: State): string =>
     vault.seal(purpose, JSON.stringify({ state, expiresAt: clock() + lifetime })),
 

@@ -1,6 +1,7 @@
 import { clientAlgorithms } from '../../wire/dpop.js'
 import type { RouteName } from '../addresses.js'
 import type { Needs } from '../services.js'
+import { languages } from '../texts/index.js'
 import { responseModes, responseTypes } from './authorize/response-types.js'
 import { builtInGrants } from './grants/index.js'
 import { offlineAccess } from './scopes.js'
@@ -48,7 +49,7 @@ export function discovery({ settings, addresses, registry }: Needs<'settings' | 
     response_types_supported: responseTypes,
     response_modes_supported: responseModes,
     prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
-    ui_locales_supported: ['en'],
+    ui_locales_supported: languages,
     token_endpoint_auth_methods_supported: [...authMethods, 'none'],
     token_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
     revocation_endpoint_auth_methods_supported: [...authMethods, 'none'],

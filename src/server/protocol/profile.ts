@@ -5,7 +5,8 @@ import { isRoleClaim, namesAdmin } from '../config/rules/admin-role.js'
 import type { Claims } from '../config/values.js'
 import type { Needs } from '../services.js'
 import type { User } from '../store/users.js'
-import { callHook, hookClient } from './hooks.js'
+
+import { hookAnswer, hookClient } from './hooks.js'
 import type { Scopes } from './scopes.js'
 
 /** Only the protocol sets these, whatever a user, a client or a hook supplies. */
@@ -51,7 +52,7 @@ async function askHook(
     target,
     tenant,
   }
-  return (await callHook('profile', profileAnswer, () => profile(request))) ?? {}
+  return (await hookAnswer('profile', profileAnswer, () => profile(request))) ?? {}
 }
 
 export const isActive = async (services: Needs<'settings'>, question: ProfileQuestion): Promise<boolean> =>
@@ -63,11 +64,15 @@ export function claimTypesFor(scopes: Scopes, target: Target): string[] {
 }
 
 /** What these scopes release about a user to this target. Undefined if the `profile` hook finds the user inactive. */
-export async function releasedClaims(services: Needs<'settings'>, question: ProfileQuestion, target: Target) {
+export async function releasedClaims(
+  services: Needs<'settings' | 'registry'>,
+  question: ProfileQuestion,
+  target: Target,
+) {
   const { active, claims } = await askHook(services, question, target)
   if (active === false) return undefined
   const types = claimTypesFor(question.scopes, target)
-  const own = claimsWhere(claimsOf(question.user, services.settings.roles), (type) => types.includes(type))
+  const own = claimsWhere(claimsOf(question.user, services.registry().roles), (type) => types.includes(type))
   const all = withoutProtocolClaims({ ...own, ...claims })
   return mergeClaims(namesAdmin(question.user.roles) ? all : withoutAdminRole(all))
 }

@@ -1,5 +1,6 @@
 import { certificateThumbprint } from '../../wire/certificate.js'
 import { clientAlgorithms } from '../../wire/dpop.js'
+import { findUserById } from '../accounts/directory.js'
 import type { Claims } from '../config/values.js'
 import type { Services } from '../services.js'
 import { invalidProof, provenKey, satisfies } from './binding.js'
@@ -58,7 +59,7 @@ async function claimsFor(call: Call, services: Services, isDpop: boolean): Promi
   if (!token.scopes.includes('openid'))
     throw new OAuthError('insufficient_scope', 'the access token lacks the scope openid')
 
-  const user = claims.sub === undefined ? undefined : await services.store.users.findById(claims.sub)
+  const user = claims.sub === undefined ? undefined : await findUserById(services, claims.sub)
   if (!user || user.disabled) throw invalidToken('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes)
   const released = await releasedClaims(services, { user, client, scopes }, 'userinfo')

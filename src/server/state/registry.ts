@@ -1,3 +1,4 @@
+import type { Role } from '../config/accounts.js'
 import type { Client } from '../config/client.js'
 import {
   type ApiResource,
@@ -22,6 +23,7 @@ export interface Registry {
   readonly identityResources: ReadonlyMap<string, IdentityResource>
   readonly apiScopes: ReadonlyMap<string, ApiScope>
   readonly apiResources: ReadonlyMap<string, ApiResource>
+  readonly roles: readonly Role[]
   /** In lower case. */
   readonly corsOrigins: ReadonlySet<string>
   readonly signingAlgorithms: readonly SigningAlgorithm[]
@@ -62,6 +64,7 @@ export async function loadRegistry(
     ]),
     apiScopes: enabledByName([...builtInApiScopes.filter(notRedefined), ...apiScopes]),
     apiResources,
+    roles: [...stored.roles, ...settings.roles],
     corsOrigins: new Set(
       clients.flatMap((client) => client.allowedCorsOrigins.map((origin) => origin.toLowerCase())),
     ),

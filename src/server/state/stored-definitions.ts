@@ -1,3 +1,4 @@
+import { roleSchema } from '../config/accounts.js'
 import { clientSchema } from '../config/client.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from '../config/resources.js'
 import type { Settings } from '../config/schema.js'
@@ -13,6 +14,7 @@ export function readDefinitions(definitions: readonly Definition[], settings: Se
   const configured = new Set([
     ...settings.clients.map(({ clientId }) => keyOf('clients', clientId)),
     ...settings.apiResources.map(({ name }) => keyOf('apiResources', name)),
+    ...settings.roles.map(({ name }) => keyOf('roles', name)),
     ...[...settings.identityResources, ...settings.apiScopes].map(({ name }) => keyOf('apiScopes', name)),
   ])
 
@@ -36,6 +38,7 @@ export function readDefinitions(definitions: readonly Definition[], settings: Se
     identityResources: read('identityResources', identityResourceSchema),
     apiScopes: read('apiScopes', apiScopeSchema),
     apiResources: read('apiResources', apiResourceSchema),
+    roles: read('roles', roleSchema),
     problems,
   }
 }

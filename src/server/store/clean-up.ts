@@ -11,6 +11,8 @@ const expiring = {
   device_codes: ['hash'],
   pushed_requests: ['hash'],
   used_ids: ['hash'],
+  lockouts: ['hash'],
+  links: ['hash'],
   consents: ['user_id', 'client_id'],
 }
 

@@ -1,6 +1,6 @@
 import type { Sql } from './sql.js'
 
-export type DefinitionKind = 'clients' | 'identityResources' | 'apiScopes' | 'apiResources'
+export type DefinitionKind = 'clients' | 'identityResources' | 'apiScopes' | 'apiResources' | 'roles'
 
 /** A client, scope or resource that lives in the database, written as it would be in the config file. */
 export interface Definition {

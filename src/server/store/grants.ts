@@ -24,7 +24,7 @@ export interface OfflineTerms {
   readonly since: number
   /** The user's claims in the first access token, for clients that do not have them updated. */
   readonly claims: Claims
-  /** The scopes and audiences that those claims were released to. */
+  /** A digest of the scopes, the audiences and the account that those claims came from. */
   readonly releasedTo?: string | undefined
   /** The key that a public client must prove at every refresh. */
   readonly boundTo?: Confirmation | undefined

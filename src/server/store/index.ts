@@ -9,9 +9,14 @@ import { codes } from './codes.js'
 import { consents } from './consents.js'
 import { definitions } from './definitions.js'
 import { deviceCodes } from './device-codes.js'
+import { factors } from './factors.js'
 import { grants } from './grants.js'
+import { links } from './links.js'
 import { isPostgresUrl } from './location.js'
+import { lockouts } from './lockouts.js'
+import { logins } from './logins.js'
 import { logoutNotices } from './logout-notices.js'
+import { mailQueue } from './mail-queue.js'
 import { migrate } from './migrate.js'
 import { pushedRequests } from './pushed-requests.js'
 import { refreshTokens } from './refresh-tokens.js'
@@ -31,8 +36,13 @@ const recordsOn = (sql: Sql) => ({
   consents: consents(sql),
   definitions: definitions(sql),
   deviceCodes: deviceCodes(sql),
+  factors: factors(sql),
   grants: grants(sql),
+  links: links(sql),
+  lockouts: lockouts(sql),
+  logins: logins(sql),
   logoutNotices: logoutNotices(sql),
+  mailQueue: mailQueue(sql),
   pushedRequests: pushedRequests(sql),
   refreshTokens: refreshTokens(sql),
   seeds: seeds(sql),

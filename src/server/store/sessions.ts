@@ -1,5 +1,6 @@
 import { hashOf, newHandle, newId } from './handles.js'
 import type { Sql } from './sql.js'
+import type { Tables } from './tables.js'
 
 /** Who signed in, when and how. */
 export interface Authentication {
@@ -9,11 +10,20 @@ export interface Authentication {
   readonly idp: string
   readonly amr: readonly string[]
   readonly acr?: string | undefined
+  /** Set where another app vouched for the user: the only clients that this sign-in is good for. */
+  readonly onlyFor?: readonly string[] | undefined
+}
+
+/** As the browser described itself at sign-in. */
+export interface Device {
+  readonly address?: string | undefined
+  readonly userAgent?: string | undefined
 }
 
 export interface Session {
   readonly id: string
   readonly authentication: Authentication
+  readonly device: Device
   readonly expiresAt: number
 }
 
@@ -29,6 +39,13 @@ export interface EndedSession {
   readonly clientIds: readonly string[]
 }
 
+const sessionFrom = (row: Tables['sessions']): Session => ({
+  id: row.id,
+  authentication: JSON.parse(row.authentication),
+  device: JSON.parse(row.device),
+  expiresAt: row.expires_at,
+})
+
 export const sessions = ({ db, dialect, now, atomically }: Sql) => {
   async function findBy(column: 'id' | 'secret_hash', value: string): Promise<Session | undefined> {
     const row = await db
@@ -37,10 +54,11 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
       .where(column, '=', value)
       .where('expires_at', '>', now())
       .executeTakeFirst()
-    return row && { id: row.id, authentication: JSON.parse(row.authentication), expiresAt: row.expires_at }
+    return row && sessionFrom(row)
   }
 
-  const columns = ({ secret, authentication, expiresAt }: OpenedSession) => ({
+  const columns = ({ secret, authentication, device, expiresAt }: OpenedSession) => ({
+    device: JSON.stringify(device),
     secret_hash: hashOf(secret, 'session'),
     user_id: authentication.userId,
     authentication: JSON.stringify(authentication),
@@ -51,8 +69,31 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
     findById: (id: string) => findBy('id', id),
     findBySecret: (secret: string) => findBy('secret_hash', hashOf(secret, 'session')),
 
-    async open(authentication: Authentication, expiresAt: number): Promise<OpenedSession> {
-      const session = { id: newId(), secret: newHandle(), authentication, expiresAt }
+    async of(userId: string): Promise<Session[]> {
+      const rows = await db
+        .selectFrom('sessions')
+        .selectAll()
+        .where('user_id', '=', userId)
+        .where('expires_at', '>', now())
+        .execute()
+      return rows.map(sessionFrom)
+    },
+
+    /** Changes what is on record about the sign-in, and nothing else. */
+    async amend(id: string, authentication: Authentication): Promise<void> {
+      await db
+        .updateTable('sessions')
+        .set({ authentication: JSON.stringify(authentication) })
+        .where('id', '=', id)
+        .execute()
+    },
+
+    async open(
+      authentication: Authentication,
+      expiresAt: number,
+      device: Device = {},
+    ): Promise<OpenedSession> {
+      const session = { id: newId(), secret: newHandle(), authentication, device, expiresAt }
       await db
         .insertInto('sessions')
         .values({ id: session.id, client_ids: '', created_at: now(), ...columns(session) })
@@ -65,8 +106,9 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
       id: string,
       authentication: Authentication,
       expiresAt: number,
+      device: Device = {},
     ): Promise<OpenedSession | undefined> {
-      const session = { id, secret: newHandle(), authentication, expiresAt }
+      const session = { id, secret: newHandle(), authentication, device, expiresAt }
       const { numUpdatedRows } = await db
         .updateTable('sessions')
         .set(columns(session))

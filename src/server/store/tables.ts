@@ -1,8 +1,12 @@
+import type { FactorTables } from './factors.js'
+import type { LoginTables } from './logins.js'
+import type { MailTables } from './mail-queue.js'
+
 // Both databases hold the same values: times as milliseconds since 1970, flags as 0 or 1, documents as JSON text.
 
 type Flag = 0 | 1
 
-export interface Tables {
+export interface Tables extends MailTables, FactorTables, LoginTables {
   migrations: { version: number; applied_at: number }
   installation: { id: 1; master_key_fingerprint: string }
   change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }
@@ -26,14 +30,16 @@ export interface Tables {
     email_confirmed: Flag
     password_hash: string | null
     claims: string
+    from_providers: string
+    is_hosted: Flag
     disabled: Flag
     version: number
-    failed_sign_ins: number
-    locked_until: number
     created_at: number
   }
   user_roles: { user_id: string; role: string }
   seeded_users: { normalized_username: string }
+  lockouts: { hash: string; failures: number; locked_until: number; expires_at: number }
+  links: { hash: string; purpose: string; user_id: string | null; terms: string; expires_at: number }
   sessions: {
     id: string
     secret_hash: string
@@ -41,6 +47,7 @@ export interface Tables {
     authentication: string
     /** Each followed by a line break, which no client id holds. */
     client_ids: string
+    device: string
     created_at: number
     expires_at: number
   }

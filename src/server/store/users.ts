@@ -1,6 +1,7 @@
 import { normalizeName } from '../accounts/names.js'
 import type { Claims } from '../config/values.js'
 import type { Sql } from './sql.js'
+import type { Tables } from './tables.js'
 
 export interface NewUser {
   readonly id: string
@@ -8,6 +9,16 @@ export interface NewUser {
   readonly email?: string | undefined
   readonly emailConfirmed: boolean
   readonly passwordHash?: string | undefined
+  /** Those that were granted here. */
+  readonly roles: readonly string[]
+  readonly claims: Claims
+  /** By provider: what it said at the latest sign-in through it. */
+  readonly fromProviders?: Readonly<Record<string, ProviderFacts>> | undefined
+  /** Stands for a user of the host's own table, who is never found by name here. */
+  readonly isHosted?: boolean | undefined
+}
+
+export interface ProviderFacts {
   readonly roles: readonly string[]
   readonly claims: Claims
 }
@@ -16,111 +27,151 @@ export interface User extends NewUser {
   readonly disabled: boolean
   /** Raising it revokes every session, grant and token of the user. */
   readonly version: number
+  readonly createdAt: number
 }
 
-export const users = ({ db, now, atomically }: Sql) => {
-  /** Finds nobody where several match, as imported users who share an address do. */
-  async function findBy(column: 'id' | 'normalized_username' | 'normalized_email', value: string) {
-    // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
-    if (value.includes('\0')) return undefined
-    const rows = await db
+export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'createdAt'>>
+
+const columnsOf = (user: NewUser) => ({
+  username: user.username,
+  // A normalised name never starts with a space, so nothing that is typed can match this.
+  normalized_username: user.isHosted ? ` ${user.id}` : normalizeName(user.username),
+  email: user.email ?? null,
+  normalized_email: user.email === undefined || user.isHosted ? null : normalizeName(user.email),
+  email_confirmed: user.emailConfirmed ? (1 as const) : (0 as const),
+  password_hash: user.passwordHash ?? null,
+  claims: JSON.stringify(user.claims),
+  from_providers: JSON.stringify(user.fromProviders ?? {}),
+})
+
+/** From a user's rows, one for each role. */
+function usersFrom(rows: readonly (Tables['users'] & { role: string | null })[]): User[] {
+  const roles = new Map<string, string[]>()
+  for (const { id, role } of rows) if (role !== null) roles.set(id, [...(roles.get(id) ?? []), role])
+  return [...new Map(rows.map((row) => [row.id, row])).values()].map((row) => ({
+    id: row.id,
+    username: row.username,
+    email: row.email ?? undefined,
+    emailConfirmed: row.email_confirmed === 1,
+    passwordHash: row.password_hash ?? undefined,
+    roles: roles.get(row.id)?.sort() ?? [],
+    claims: JSON.parse(row.claims),
+    fromProviders: JSON.parse(row.from_providers),
+    isHosted: row.is_hosted === 1,
+    disabled: row.disabled === 1,
+    version: row.version,
+    createdAt: row.created_at,
+  }))
+}
+
+const withRoles = ({ db }: Pick<Sql, 'db'>) =>
+  db
+    .selectFrom('users')
+    .leftJoin('user_roles', 'user_roles.user_id', 'users.id')
+    .selectAll('users')
+    .select('role')
+
+async function allBy(
+  sql: Pick<Sql, 'db'>,
+  column: 'id' | 'normalized_username' | 'normalized_email',
+  value: string,
+) {
+  // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
+  return value.includes('\0') ? [] : usersFrom(await withRoles(sql).where(column, '=', value).execute())
+}
+
+async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
+  const rows = [...new Set(roles)].map((role) => ({ user_id: id, role }))
+  if (rows.length > 0) await db.insertInto('user_roles').values(rows).execute()
+}
+
+export const users = ({ db, now, atomically }: Sql) => ({
+  findById: async (id: string): Promise<User | undefined> => (await allBy({ db }, 'id', id))[0],
+
+  /** By username, or else by email address. An address that several share, as imported users may, finds nobody. */
+  async findByName(name: string): Promise<User | undefined> {
+    const [named] = await allBy({ db }, 'normalized_username', normalizeName(name))
+    if (named) return named
+    const addressed = await allBy({ db }, 'normalized_email', normalizeName(name))
+    return addressed.length === 1 ? addressed[0] : undefined
+  },
+
+  /** Whether anyone else has it, as a username or as an address: the sign-in page takes either. */
+  async isTaken(name: string, exceptId = ''): Promise<boolean> {
+    const normalized = normalizeName(name)
+    const row = await db
       .selectFrom('users')
-      .leftJoin('user_roles', 'user_roles.user_id', 'users.id')
-      .selectAll('users')
-      .select('role')
-      .where(column, '=', value)
-      .execute()
-    const [row] = rows
-    if (!row || rows.some(({ id }) => id !== row.id)) return undefined
-    return {
-      id: row.id,
-      username: row.username,
-      email: row.email ?? undefined,
-      emailConfirmed: row.email_confirmed === 1,
-      passwordHash: row.password_hash ?? undefined,
-      roles: rows.flatMap(({ role }) => role ?? []).sort(),
-      claims: JSON.parse(row.claims) as Claims,
-      disabled: row.disabled === 1,
-      version: row.version,
-    } satisfies User
-  }
+      .select('id')
+      .where((eb) => eb('normalized_username', '=', normalized).or('normalized_email', '=', normalized))
+      .where('id', '<>', exceptId)
+      .limit(1)
+      .executeTakeFirst()
+    return row !== undefined
+  },
 
-  const unlocked = (id: string) =>
-    db.updateTable('users').where('id', '=', id).where('locked_until', '<=', now())
+  /** In the order of their names. `after` is the last user of the page before. */
+  async list({
+    after,
+    limit,
+  }: {
+    readonly after?: NewUser | undefined
+    readonly limit: number
+  }): Promise<User[]> {
+    const page = db
+      .selectFrom('users')
+      .select('id')
+      .$if(after !== undefined, (query) =>
+        query.where('normalized_username', '>', after ? columnsOf(after).normalized_username : ''),
+      )
+      .orderBy('normalized_username')
+      .limit(limit)
+    return usersFrom(await withRoles({ db }).where('id', 'in', page).orderBy('normalized_username').execute())
+  },
 
-  return {
-    findById: (id: string): Promise<User | undefined> => findBy('id', id),
-
-    /** By username, or else by email address. */
-    async findByName(name: string): Promise<User | undefined> {
-      const normalized = normalizeName(name)
-      return (await findBy('normalized_username', normalized)) ?? findBy('normalized_email', normalized)
-    },
-
-    /** False if the id or the username is taken. */
-    add: (user: NewUser): Promise<boolean> =>
-      atomically(async ({ db }) => {
-        const added = await db
-          .insertInto('users')
-          .values({
-            id: user.id,
-            username: user.username,
-            normalized_username: normalizeName(user.username),
-            email: user.email ?? null,
-            normalized_email: user.email === undefined ? null : normalizeName(user.email),
-            email_confirmed: user.emailConfirmed ? 1 : 0,
-            password_hash: user.passwordHash ?? null,
-            claims: JSON.stringify(user.claims),
-            disabled: 0,
-            version: 1,
-            failed_sign_ins: 0,
-            locked_until: 0,
-            created_at: now(),
-          })
-          .onConflict((conflict) => conflict.doNothing())
-          .returning('id')
-          .executeTakeFirst()
-        if (added && user.roles.length > 0) {
-          const roles = [...new Set(user.roles)].map((role) => ({ user_id: user.id, role }))
-          await db.insertInto('user_roles').values(roles).execute()
-        }
-        return added !== undefined
-      }),
-
-    /** Also revokes all that the user holds, which enabling them again does not bring back. */
-    disable: (id: string): Promise<void> =>
-      atomically(async ({ db, announce }) => {
-        const user = await db
-          .updateTable('users')
-          .set((eb) => ({ disabled: 1, version: eb('version', '+', 1) }))
-          .where('id', '=', id)
-          .returning('version')
-          .executeTakeFirst()
-        if (user) announce({ kind: 'user', id, version: user.version })
-      }),
-
-    async recordFailedSignIn(id: string, attempts: number, lockUntil: number): Promise<void> {
-      await unlocked(id)
-        .set((eb) => {
-          const onLastAttempt = eb.case().when('failed_sign_ins', '>=', attempts - 1)
-          return {
-            failed_sign_ins: onLastAttempt
-              .then(0)
-              .else(eb('failed_sign_ins', '+', 1))
-              .end(),
-            locked_until: onLastAttempt
-              .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
-              .else(0)
-              .end(),
-          }
+  /** False if the id or the username is taken. */
+  add: (user: NewUser): Promise<boolean> =>
+    atomically(async (transaction) => {
+      const added = await transaction.db
+        .insertInto('users')
+        .values({
+          id: user.id,
+          ...columnsOf(user),
+          is_hosted: user.isHosted ? 1 : 0,
+          disabled: 0,
+          version: 1,
+          created_at: now(),
         })
-        .execute()
-    },
+        .onConflict((conflict) => conflict.doNothing())
+        .returning('id')
+        .executeTakeFirst()
+      if (added) await addRoles(transaction, user)
+      return added !== undefined
+    }),
 
-    /** False if the user is locked out. A write, so that it cannot overtake the failures before it. */
-    async recordSignIn(id: string): Promise<boolean> {
-      const { numUpdatedRows } = await unlocked(id).set({ failed_sign_ins: 0 }).executeTakeFirstOrThrow()
-      return numUpdatedRows > 0
-    },
-  }
-}
+  /** `change` sees the user with their row locked, so changes made at the same time all count. */
+  update: (id: string, change: (user: User) => UserChange): Promise<User | undefined> =>
+    atomically(async (transaction) => {
+      const { db, announce } = transaction
+      const row = db.updateTable('users').where('id', '=', id)
+      await row.set((eb) => ({ version: eb.ref('version') })).execute()
+      const [before] = await allBy(transaction, 'id', id)
+      if (!before) return undefined
+
+      const user = { ...before, ...change(before) }
+      await row.set({ ...columnsOf(user), disabled: user.disabled ? 1 : 0, version: user.version }).execute()
+      if (user.roles !== before.roles) {
+        await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
+        await addRoles(transaction, user)
+      }
+      if (user.version !== before.version) announce({ kind: 'user', id, version: user.version })
+      return user
+    }),
+
+  /** With their roles, factors and linked logins. Revoking what they hold is the caller's job. */
+  remove: (id: string): Promise<void> =>
+    atomically(async ({ db }) => {
+      for (const table of ['consents', 'grants'] as const)
+        await db.deleteFrom(table).where('user_id', '=', id).execute()
+      await db.deleteFrom('users').where('id', '=', id).execute()
+    }),
+})

@@ -30,7 +30,8 @@ export function* adminRoleProblems(settings: Draft<Settings>): Iterable<Problem>
   for (const [index, { roles }] of itemsOf(settings.apiScopes)) {
     yield* inRoles(['apiScopes', index, 'roles'], roles)
   }
-  for (const [index, { claims }] of itemsOf(settings.roles)) {
+  for (const [index, { claims, includes }] of itemsOf(settings.roles)) {
+    yield* inRoles(['roles', index, 'includes'], includes)
     yield* adminClaimProblems(['roles', index, 'claims'], claims)
   }
   for (const [index, { claims }] of itemsOf(settings.users)) {

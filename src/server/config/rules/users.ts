@@ -2,9 +2,11 @@ import { normalizeName } from '../../accounts/names.js'
 import { type Draft, itemsOf } from '../draft.js'
 import { at, type Problem } from '../problem.js'
 import type { Settings } from '../schema.js'
+import { isRoleClaim } from './admin-role.js'
 import { duplicates, namesIn } from './duplicates.js'
 
-export function* userProblems({ users, roles, limits }: Draft<Settings>): Iterable<Problem> {
+export function* userProblems({ users, roles, limits, accounts }: Draft<Settings>): Iterable<Problem> {
+  yield* fieldProblems(accounts?.fields, roles)
   yield* duplicates(namesIn('roles', roles, 'name'))
   yield* duplicates(namesIn('users', users, 'id'))
   // The sign-in page takes either, so one user's name must not be another's address.
@@ -21,6 +23,33 @@ export function* userProblems({ users, roles, limits }: Draft<Settings>): Iterab
       yield at(
         ['users', index, 'password'],
         `is over ${limit} characters. Shorten it, or raise limits.password`,
+      )
+    }
+  }
+}
+
+const ownFields = [
+  'email',
+  'email_verified',
+  'password',
+  'csrf',
+  'returnUrl',
+  'token',
+  'permission',
+  'phone_number_verified',
+]
+
+/** Users write these claims themselves, so none may be one that grants anything. */
+function* fieldProblems(
+  fields: Draft<Settings['accounts']['fields']> | undefined,
+  roles: Draft<Settings['roles']> | undefined,
+) {
+  const bestowed = itemsOf(roles).flatMap(([, { claims }]) => Object.keys(claims ?? {}))
+  for (const [index, { name = '' }] of itemsOf(fields)) {
+    if (isRoleClaim(name) || ownFields.includes(name) || bestowed.includes(name)) {
+      yield at(
+        ['accounts', 'fields', index, 'name'],
+        'is not for users to fill in themselves. Choose another name',
       )
     }
   }

@@ -1,9 +1,9 @@
 import { anyone } from '../../../policy/index.js'
-import { consentPage } from '../../pages/consent.js'
+
 import { type AuthorizeStep, authorize, resume } from '../../protocol/authorize/index.js'
 import { openPending, sealPending } from '../../protocol/authorize/pending.js'
 import type { Services } from '../../services.js'
-import { decisionIn } from '../consent-form.js'
+import { askForConsent, decisionIn } from '../consent-form.js'
 import { pageRoute, type Visit } from '../page-route.js'
 import type { Route } from '../route.js'
 
@@ -40,14 +40,7 @@ export function authorizeRoutes(services: Services): Route[] {
         const step = await resume(pendingIn(visit), visit, services, decisionIn(visit))
         if (step.kind !== 'consent') return visit.go(step)
         const hidden = { csrf: visit.formToken(), pending: visit.params.required('pending') }
-        return visit.show(
-          consentPage({
-            ...step.question,
-            action: addresses.path('consent'),
-            hidden,
-            username: visit.signedIn?.user.username,
-          }),
-        )
+        return askForConsent(visit, step.question, { action: addresses.path('consent'), hidden })
       },
     }),
   ]

@@ -1,10 +1,9 @@
 import { authenticated } from '../../../policy/index.js'
-import { consentPage } from '../../pages/consent.js'
 import { deviceDecidedPage, userCodePage } from '../../pages/device.js'
 import { shownUserCode } from '../../protocol/device/user-code.js'
 import { decideForDevice, findDevice } from '../../protocol/device/verification.js'
 import type { Services } from '../../services.js'
-import { decisionIn } from '../consent-form.js'
+import { askForConsent, decisionIn } from '../consent-form.js'
 import { userPageRoute } from '../page-route.js'
 import type { Route } from '../route.js'
 
@@ -20,7 +19,7 @@ export const deviceRoute = (services: Services): Route =>
       const userCode = visit.params.optional('userCode')
       const askForCode = (problem?: 'unknown' | 'throttled') =>
         visit.show(
-          userCodePage({ action, csrf, userCode, problem }),
+          userCodePage({ action, hidden: { csrf }, userCode, problem }),
           problem && { unknown: 400, throttled: 429 }[problem],
         )
       if (userCode === undefined) return askForCode()
@@ -33,19 +32,12 @@ export const deviceRoute = (services: Services): Route =>
       // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).
       const decision = decisionIn(visit)
       if (!decision) {
-        return visit.show(
-          consentPage({
-            ...device,
-            action,
-            hidden: { csrf, userCode: device.userCode },
-            userCode: shownUserCode(device.userCode),
-            username: signedIn.user.username,
-          }),
-        )
+        const form = { action, hidden: { csrf, userCode: device.userCode } }
+        return askForConsent(visit, device, form, shownUserCode(device.userCode))
       }
       const outcome = await decideForDevice(services, device, signedIn, decision)
       if (outcome === 'unknown') return askForCode(outcome)
       visit.note({ event: `device ${outcome}`, clientId: device.client.clientId, sub: signedIn.user.id })
-      return visit.show(deviceDecidedPage(outcome))
+      return visit.show(deviceDecidedPage({ outcome }))
     },
   })

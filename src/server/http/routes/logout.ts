@@ -21,9 +21,7 @@ export function logoutRoutes(services: Services): Route[] {
 
   function finish({ keepSession, go, show }: Visit, logout: Logout) {
     keepSession(undefined)
-    return logout.returnTo && logout.frames.length === 0
-      ? go(logout.returnTo)
-      : show(signedOutPage(addresses, logout))
+    return logout.returnTo && logout.frames.length === 0 ? go(logout.returnTo) : show(signedOutPage(logout))
   }
 
   /** A body that is too large or no form still means that someone wants to sign out. */
@@ -37,10 +35,10 @@ export function logoutRoutes(services: Services): Route[] {
     })
     return {
       ...route,
-      fail: (failure, requestId) =>
+      fail: (failure, incoming) =>
         failure.status === 413 || failure.status === 415
           ? redirect(addresses.url('logout'), 'POST')
-          : route.fail(failure, requestId),
+          : route.fail(failure, incoming),
     }
   }
 
@@ -48,7 +46,12 @@ export function logoutRoutes(services: Services): Route[] {
     signOutRoute('endSession', async (visit) => {
       const { logout, mustAsk } = await endSession(visit.params, visit, services)
       if (!mustAsk) return finish(visit, logout)
-      return visit.go(addresses.url('logout', { logoutId: pendingLogout.seal(services, logout) }))
+      return visit.go(
+        addresses.url('logout', {
+          logoutId: pendingLogout.seal(services, logout),
+          ui_locales: visit.texts.language,
+        }),
+      )
     }),
     signOutRoute('logout', async (visit) => {
       const { signedIn, method, params } = visit
@@ -61,15 +64,27 @@ export function logoutRoutes(services: Services): Route[] {
         return visit.go(addresses.url('logout', { logoutId }))
       if (!signedIn) return finish(visit, logout)
       if (method === 'POST') return finish(visit, await signOut(logout, signedIn.session.id, visit, services))
-      const hidden = { csrf: visit.formToken(), logoutId }
-      return visit.show(signOutPage(addresses, logout, { hidden, username: signedIn.user.username }))
+      const hidden = { csrf: visit.formToken(), logoutId, ui_locales: visit.texts.language }
+      return visit.show(
+        signOutPage({
+          action: addresses.path('logout'),
+          hidden,
+          frames: logout.frames,
+          username: signedIn.user.username,
+        }),
+      )
     }),
     pageRoute(services, {
       name: 'checkSession',
       methods: ['GET'],
       policy: anyone,
       handle: ({ show }) =>
-        show(checkSessionPage(cookieName(addresses, 'sessionId'), watchingOrigins(services.registry()))),
+        show(
+          checkSessionPage({
+            cookieName: cookieName(addresses, 'sessionId'),
+            origins: watchingOrigins(services.registry()),
+          }),
+        ),
     }),
   ]
 }

@@ -1,5 +1,5 @@
 import { anyone } from '../../../policy/index.js'
-import { stylesheet } from '../../pages/stylesheet.js'
+import { stylesheetFor } from '../../pages/stylesheet.js'
 import type { Services } from '../../services.js'
 import { Unavailable } from '../../unavailable.js'
 import { asProblem } from '../failure.js'
@@ -7,7 +7,7 @@ import { json, type Route } from '../route.js'
 
 const open = { methods: ['GET', 'HEAD'], policy: anyone, fail: asProblem } as const
 
-export const operationsRoutes = ({ changes }: Services): Route[] => [
+export const operationsRoutes = ({ changes, settings }: Services): Route[] => [
   { ...open, name: 'live', outlivesDatabase: true, handle: () => json(200, { status: 'live' }) },
   {
     ...open,
@@ -28,7 +28,7 @@ export const operationsRoutes = ({ changes }: Services): Route[] => [
         'content-type': 'text/css; charset=utf-8',
         'cache-control': 'public, max-age=31536000, immutable',
       },
-      body: stylesheet,
+      body: stylesheetFor(settings.branding).css,
     }),
   },
 ]

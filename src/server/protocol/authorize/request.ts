@@ -20,13 +20,15 @@ export interface AuthorizeRequest extends ReturnAddress {
   readonly uiLocales: readonly string[]
   /** From `acr_values`. */
   readonly tenant: string | undefined
+  /** From `acr_values`, if it names a provider that exists and that the client accepts. */
+  readonly idp: string | undefined
   /** RFC 9449 §10: the key that must redeem the code. */
   readonly dpopKey: string | undefined
   /** From `id_token_hint`: the only user whom the client will accept. */
   readonly expectedSubject: string | undefined
 }
 
-type Dependencies = Needs<'registry' | 'keys' | 'settings'>
+type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
 
 /** RFC 6749 §4.1.1 and OIDC Core §3.1.2.2. */
 export async function readAuthorizeRequest(
@@ -60,6 +62,7 @@ export async function readAuthorizeRequest(
       .words('acr_values')
       .find((value) => /^tenant:./.test(value))
       ?.slice('tenant:'.length),
+    idp: readProvider(services, address, params),
     dpopKey: params.optional('dpop_jkt'),
     expectedSubject: await readExpectedSubject(services, address, params),
   }
@@ -85,6 +88,20 @@ function readScopes(
   if (!wants.code && !wants.idToken && scopes.identity.length > 0)
     throw invalidScope('identity scopes need an id token')
   return requireResources(scopes, params.all('resource'))
+}
+
+function readProvider(
+  { providers }: Dependencies,
+  { client }: ReturnAddress,
+  params: Params,
+): string | undefined {
+  const { identityProviderRestrictions: restricted, enableLocalLogin } = client
+  const accepted = [...providers.keys()].filter(
+    (name) => restricted.length === 0 || restricted.includes(name),
+  )
+  return [...accepted, ...(enableLocalLogin ? ['local'] : [])].find((name) =>
+    params.words('acr_values').includes(`idp:${name}`),
+  )
 }
 
 function readPrompt(params: Params): string[] {

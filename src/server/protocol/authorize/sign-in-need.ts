@@ -3,7 +3,8 @@ import type { Authentication } from '../../store/sessions.js'
 import type { AuthorizeRequest } from './request.js'
 
 /** Why a client does not take this way of signing in, however recent it is. */
-export function objectionTo({ idp }: Pick<Authentication, 'idp'>, client: Client): string | undefined {
+export function objectionTo({ idp, onlyFor }: Authentication, client: Client): string | undefined {
+  if (onlyFor) return onlyFor.includes(client.clientId) ? undefined : 'the hand-off was not for this client'
   if (idp === 'local')
     return client.enableLocalLogin ? undefined : 'this client does not accept local sign-in'
   const { identityProviderRestrictions: accepted } = client
@@ -12,15 +13,21 @@ export function objectionTo({ idp }: Pick<Authentication, 'idp'>, client: Client
     : 'this client does not accept that provider'
 }
 
-export const isOlderThan = (seconds: number | undefined, { time }: Authentication, now: number): boolean =>
-  seconds !== undefined && (seconds === 0 || now - time > seconds * 1000)
+export const isOlderThan = (
+  seconds: number | undefined,
+  { time, onlyFor }: Authentication,
+  now: number,
+): boolean =>
+  // Nobody saw the user of a hand-off sign in, so it is never recent.
+  seconds !== undefined && (seconds === 0 || onlyFor !== undefined || now - time > seconds * 1000)
 
 /** OIDC Core §3.1.2.3: whether a sign-in made before this request is too old for it. */
 export const wantsNewSignIn = (
-  { client, prompt, maxAge }: AuthorizeRequest,
+  { client, prompt, maxAge, idp }: AuthorizeRequest,
   signIn: Authentication,
   now: number,
 ): boolean =>
+  (idp !== undefined && idp !== signIn.idp) ||
   prompt.includes('login') ||
   prompt.includes('select_account') ||
   isOlderThan(maxAge, signIn, now) ||

@@ -1,9 +1,11 @@
 import { claimsWhere } from '../../accounts/claims.js'
+import { findUserById } from '../../accounts/directory.js'
 import { type ExtensionApproval, type ExtensionGrant, extensionAnswer } from '../../config/hooks.js'
 import type { Services } from '../../services.js'
+
 import { credentialNames } from '../client-authentication/index.js'
 import { invalidGrant, OAuthError } from '../errors.js'
-import { callHook, hookClient } from '../hooks.js'
+import { hookAnswer, hookClient } from '../hooks.js'
 import { withoutAdminRole, withoutProtocolClaims } from '../profile.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
@@ -20,7 +22,7 @@ export const extensionGrant =
       request.params.entries().filter(([field]) => !credentialNames.includes(field)),
     )
 
-    const verdict = await callHook(`grants.${name}`, extensionAnswer, () =>
+    const verdict = await hookAnswer(`grants.${name}`, extensionAnswer, () =>
       decide({ client: hookClient(client), scopes: requested.names, params }),
     )
     if (verdict?.error !== undefined)
@@ -41,12 +43,15 @@ export const extensionGrant =
   }
 
 async function subjectOf(
-  { store, clock }: Services,
+  services: Services,
   name: string,
   { subject, idp = 'local', amr = [name] }: ExtensionApproval,
 ) {
   if (subject === null) return {}
-  const user = await store.users.findById(subject)
+  const user = await findUserById(services, subject)
   if (!user || user.disabled) throw invalidGrant(`grants.${name} named a user who is unknown or disabled`)
-  return { user, authentication: { userId: user.id, userVersion: user.version, time: clock(), idp, amr } }
+  return {
+    user,
+    authentication: { userId: user.id, userVersion: user.version, time: services.clock(), idp, amr },
+  }
 }

@@ -76,13 +76,13 @@ function narrowed({ registry }: Services, issuance: Issuance, requested: readonl
 
 /** The first token's claims, unless the client has them updated. What comes from roles is always read afresh. */
 async function refreshedClaims(services: Services, issuance: Issuance): Promise<Claims> {
-  const { client, grant, scopes } = issuance
+  const { client, grant } = issuance
   const current = await userClaimsFor(services, issuance, 'access_token')
-  // What was released to one set of scopes and APIs is not for another.
-  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== releaseOf(scopes))
+  // What was released to one set of scopes and APIs is not for another, and a change to the account always shows.
+  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== releaseOf(issuance))
     return current
   return {
     ...grant.offline.claims,
-    ...claimsWhere(current, (type) => comesFromRoles(type, services.settings.roles)),
+    ...claimsWhere(current, (type) => comesFromRoles(type, services.registry().roles)),
   }
 }

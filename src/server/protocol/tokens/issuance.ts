@@ -22,7 +22,7 @@ export interface Issuance {
 }
 
 export async function userClaimsFor(
-  services: Needs<'settings'>,
+  services: Needs<'settings' | 'registry'>,
   { user, client, scopes, grant }: Issuance,
   target: 'access_token' | 'id_token',
 ): Promise<Claims> {

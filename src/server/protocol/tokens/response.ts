@@ -1,8 +1,9 @@
+import { hash } from 'node:crypto'
 import { claimsWhere, comesFromRoles } from '../../accounts/claims.js'
 import type { Claims } from '../../config/values.js'
 import type { Services } from '../../services.js'
 import { isPublic } from '../client-authentication/index.js'
-import { offlineAccess, type Scopes } from '../scopes.js'
+import { offlineAccess } from '../scopes.js'
 import { createAccessToken } from './access-token.js'
 import { createIdToken, type IdTokenTies } from './id-token.js'
 import { type Issuance, userClaimsFor } from './issuance.js'
@@ -18,8 +19,15 @@ export interface TokenResponse {
   readonly scope: string
 }
 
-export const releaseOf = ({ names, resources }: Scopes): string =>
-  JSON.stringify([names.toSorted(), resources.map(({ name }) => name).sort()])
+/** Changes with the scopes, the audiences, and whatever is stored about the user. */
+export function releaseOf({ scopes: { names, resources }, user }: Issuance): string {
+  const stored = user && [user.username, user.email, user.emailConfirmed, user.claims, user.fromProviders]
+  return hash(
+    'sha256',
+    JSON.stringify([names.toSorted(), resources.map(({ name }) => name).sort(), stored]),
+    'base64url',
+  )
+}
 
 /** The access token, and an id token if `ties` are given. */
 export async function createTokens(
@@ -53,8 +61,8 @@ export async function issueTokens(
 
   const offline = {
     since: services.clock(),
-    claims: claimsWhere(userClaims, (type) => !comesFromRoles(type, services.settings.roles)),
-    releasedTo: releaseOf(scopes),
+    claims: claimsWhere(userClaims, (type) => !comesFromRoles(type, services.registry().roles)),
+    releasedTo: releaseOf(issuance),
     // Any other client's refresh token is already of no use without its credentials (RFC 9449 §5, RFC 8705 §4).
     boundTo: isPublic(client) ? binding : undefined,
   }

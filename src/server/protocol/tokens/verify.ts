@@ -1,4 +1,5 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
+import { findUserById } from '../../accounts/directory.js'
 import type { Needs } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
 import type { Confirmation } from '../../store/grants.js'
@@ -90,7 +91,7 @@ export async function checkAccessTokenAndUser(
   const token = await checkAccessToken(services, presented)
   if (!token.valid || token.claims.sub === undefined || !services.settings.profile) return token
   const { client } = token
-  const user = await services.store.users.findById(token.claims.sub)
+  const user = await findUserById(services, token.claims.sub)
   const scopes = allowedScopes(services.registry(), client, token.scopes)
   return user && (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
 }

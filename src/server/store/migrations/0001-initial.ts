@@ -50,10 +50,10 @@ create table users (
   email_confirmed integer not null,
   password_hash text,
   claims text not null,
+  from_providers text not null,
+  is_hosted integer not null,
   disabled integer not null,
   version integer not null,
-  failed_sign_ins integer not null,
-  locked_until bigint not null,
   created_at bigint not null
 );
 create index users_by_email on users (normalized_email);
@@ -69,12 +69,31 @@ create table seeded_users (
   normalized_username text primary key
 );
 
+create table lockouts (
+  hash text primary key,
+  failures integer not null,
+  locked_until bigint not null,
+  expires_at bigint not null
+);
+create index lockouts_by_expiry on lockouts (expires_at);
+
+create table links (
+  hash text primary key,
+  purpose text not null,
+  user_id text,
+  terms text not null,
+  expires_at bigint not null
+);
+create index links_by_user on links (user_id);
+create index links_by_expiry on links (expires_at);
+
 create table sessions (
   id text primary key,
   secret_hash text not null unique,
   user_id text not null,
   authentication text not null,
   client_ids text not null,
+  device text not null,
   created_at bigint not null,
   expires_at bigint not null
 );

@@ -1,19 +1,5 @@
 import { z } from 'zod'
-import { listOf, scopeName, text, webUrl } from './values.js'
-
-export const mailSchema = z.strictObject({
-  smtp: text.regex(/^smtps?:\/\//, 'expected an smtp:// or smtps:// URL').optional(),
-  from: text.optional(),
-})
-
-export const providerSchema = z.strictObject({
-  type: text,
-  name: text.optional(),
-  authority: webUrl.optional(),
-  clientId: text,
-  clientSecret: text.optional(),
-  scopes: z.array(scopeName).optional(),
-})
+import { listOf, text } from './values.js'
 
 const routeSchema = z.strictObject({
   host: text.optional(),

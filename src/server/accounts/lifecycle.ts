@@ -1,0 +1,83 @@
+import { randomUUID } from 'node:crypto'
+import type { Records } from '../store/index.js'
+import type { NewUser, User } from '../store/users.js'
+import { type Fault, InvalidInput, requireNoFaults } from './faults.js'
+import { emailFaults, usernameFaults } from './name-rules.js'
+import { passwordFaults } from './password-rules.js'
+import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
+
+export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted'>> {
+  readonly username: string
+  readonly password?: string | undefined
+}
+
+/** Checks the rules and hashes the password, which is slow, so it comes before any transaction. */
+export async function prepareUser(
+  { settings, passwords }: AccountServices,
+  { password, ...draft }: UserDraft,
+): Promise<NewUser> {
+  const [username, email] = [draft.username.trim(), draft.email?.trim()]
+  requireNoFaults([
+    ...usernameFaults(username),
+    ...(email === undefined ? [] : emailFaults(email)),
+    ...(password === undefined ? [] : await passwordFaults(settings, password)),
+  ])
+  const { id = randomUUID(), emailConfirmed = false, roles = [], claims = {}, fromProviders } = draft
+  return {
+    id,
+    username,
+    email,
+    emailConfirmed,
+    roles,
+    claims,
+    fromProviders,
+    passwordHash: password && (await passwords.hash(password)),
+  }
+}
+
+/** Call it inside `store.exclusively`: no index can keep a name from being one user's username and another's address. */
+export async function insertUser({ users }: Records, user: NewUser): Promise<User> {
+  const faults: Fault[] = []
+  if (user.email !== undefined && (await users.isTaken(user.email)))
+    faults.push({ field: 'email', code: 'DuplicateEmail' })
+  if (user.username !== user.email && (await users.isTaken(user.username)))
+    faults.push({ field: 'username', code: 'DuplicateUserName' })
+  requireNoFaults(faults)
+  const added = (await users.add(user)) && (await users.findById(user.id))
+  if (!added) throw new InvalidInput([{ field: 'id', code: 'DuplicateId' }])
+  return added
+}
+
+export async function createUser(services: AccountServices, draft: UserDraft): Promise<User> {
+  const user = await prepareUser(services, draft)
+  return services.store.exclusively((records) => insertUser(records, user))
+}
+
+/** Lifts any lockout, and ends all that was obtained with the old password but what is `spared`. */
+export async function setPassword(
+  services: AccountServices,
+  user: User,
+  password: string,
+  more: { field?: string; spared?: Spared } = {},
+) {
+  const { field = 'password', spared } = more
+  if (user.isHosted) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
+  requireNoFaults(await passwordFaults(services.settings, password, field))
+  const change = { passwordHash: await services.passwords.hash(password) }
+  return revokeAccess(services, user.id, { change, spared, finish: ({ lockouts }) => lockouts.lift(user.id) })
+}
+
+export const disableUser = (services: AccountServices, id: string): Promise<User> =>
+  revokeAccess(services, id, { change: { disabled: true } })
+
+/** What they held before they were disabled stays revoked. */
+export async function enableUser({ store }: AccountServices, id: string): Promise<User> {
+  const user = await store.users.update(id, () => ({ disabled: false }))
+  if (!user) throw noSuchUser()
+  await store.lockouts.lift(id)
+  return user
+}
+
+export async function deleteUser(services: AccountServices, id: string): Promise<void> {
+  await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
+}

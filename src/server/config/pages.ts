@@ -1,0 +1,68 @@
+import { z } from 'zod'
+import { hook } from './hooks.js'
+import { text, webUrl } from './values.js'
+
+export const brandingSchema = z.strictObject({
+  name: text.optional(),
+  logo: webUrl.optional(),
+  color: text.regex(/^#[\da-f]{6}$/i, 'expected a colour such as "#23685a", in quotes').optional(),
+})
+
+export const pageNames = [
+  ...[
+    'login',
+    'error',
+    'consent',
+    'userCode',
+    'deviceDecided',
+    'signOut',
+    'signedOut',
+    'formPost',
+    'checkSession',
+  ],
+  ...[
+    'register',
+    'checkMail',
+    'confirmEmail',
+    'forgotPassword',
+    'resetPassword',
+    'changeEmail',
+    'linkExpired',
+  ],
+  ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount'],
+  ...['secondFactor', 'factors', 'authenticator', 'recoveryCodes', 'addPasskey'],
+  ...['logins', 'providerFailed', 'handoff'],
+] as const
+
+export type PageName = (typeof pageNames)[number]
+
+export interface PageRequest {
+  /** The language that was chosen for it, such as `en`. */
+  readonly language: string
+  readonly title: string
+  /** What the standard page is made from. A form must post `data.hidden` back to `data.action`. */
+  readonly data: Readonly<Record<string, unknown>>
+  /** The standard page's body, as HTML, for those who only want a frame of their own around it. */
+  readonly content: string
+  /** The URL of the standard stylesheet. */
+  readonly stylesheet: string
+  /** Makes a value safe to put in HTML, in quoted attributes too. `title` and all of `data` need it. */
+  escapeHtml(value: unknown): string
+}
+
+/**
+ * Replaces a page with a whole HTML document. Answering nothing keeps the standard one.
+ *
+ * @example
+ * const login: PageHook = ({ title, content, escapeHtml }) => `<!doctype html><title>${escapeHtml(title)}</title>${content}`
+ */
+export type PageHook = (
+  page: PageRequest,
+) => string | { html: string; contentSecurityPolicy: string } | undefined
+
+export const pagesSchema = z.strictObject(
+  Object.fromEntries(pageNames.map((name) => [name, hook<PageHook>().optional()])) as Record<
+    PageName,
+    z.ZodOptional<ReturnType<typeof hook<PageHook>>>
+  >,
+)

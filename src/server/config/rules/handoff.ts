@@ -1,0 +1,5 @@
+import type { Draft } from '../draft.js'
+import type { Problem } from '../problem.js'
+import type { Settings } from '../schema.js'
+
+export const handoffProblems = (_settings: Draft<Settings>): Iterable<Problem> => []

@@ -1,0 +1,42 @@
+import { isLocalUrl } from '../../wire/local-url.js'
+import { openPending, pendingBehind } from '../protocol/authorize/pending.js'
+import type { Needs } from '../services.js'
+import { type Texts, textsFor } from '../texts/index.js'
+import type { Incoming } from './route.js'
+
+type Dependencies = Needs<'vault' | 'clock' | 'addresses'>
+
+/** By the `ui_locales` of this request or of the one that waits behind it, and then by `Accept-Language`. */
+export function textsOf(
+  services: Dependencies,
+  { query, body, headers }: Pick<Incoming, 'query' | 'body' | 'headers'>,
+): Texts {
+  const params = new URLSearchParams(`${body}&${query}`)
+  const asked = params.get('ui_locales') ?? waitingLocales(services, params) ?? ''
+  return textsFor(...asked.split(' ', 20), ...acceptedLanguages(headers['accept-language'] ?? ''))
+}
+
+function waitingLocales(services: Dependencies, params: URLSearchParams): string | undefined {
+  const [sealed, returnUrl] = [params.get('pending'), params.get('returnUrl')]
+  try {
+    const pending = sealed
+      ? openPending(services, sealed)
+      : isLocalUrl(returnUrl)
+        ? pendingBehind(services, returnUrl)
+        : undefined
+    return pending?.entries.find(([name]) => name === 'ui_locales')?.[1]
+  } catch {
+    // The page that says so needs a language too.
+    return undefined
+  }
+}
+
+/** RFC 9110 §12.5.4, best first. */
+const acceptedLanguages = (header: string): string[] =>
+  header
+    .split(',', 20)
+    .map((item) => item.split(/;\s*q=/i))
+    .map(([tag = '', weight = '1']) => ({ tag: tag.trim(), weight: Number(weight) }))
+    .filter(({ weight }) => weight > 0)
+    .sort((one, other) => other.weight - one.weight)
+    .map(({ tag }) => tag)

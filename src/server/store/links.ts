@@ -1,0 +1,60 @@
+import { hashOf, newHandle } from './handles.js'
+import type { Sql } from './sql.js'
+
+export type LinkPurpose = 'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff'
+
+export interface Link<Terms> {
+  /** A user's links all end when their password changes or their access is revoked. */
+  readonly userId?: string | undefined
+  readonly terms: Terms
+}
+
+/** The single-use secrets that are sent by mail or handed to a browser. */
+export const links = ({ db, now }: Sql) => {
+  const linkFrom = <Terms>(
+    row: { user_id: string | null; terms: string } | undefined,
+  ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
+
+  return {
+    async issue<Terms>(
+      purpose: LinkPurpose,
+      { userId, terms }: Link<Terms>,
+      expiresAt: number,
+    ): Promise<string> {
+      const token = newHandle()
+      await db
+        .insertInto('links')
+        .values({
+          hash: hashOf(token, purpose),
+          purpose,
+          user_id: userId ?? null,
+          terms: JSON.stringify(terms),
+          expires_at: expiresAt,
+        })
+        .execute()
+      return token
+    },
+
+    /** For the page that a link opens: mail filters fetch links too, so only its form may spend one. */
+    async peek<Terms>(purpose: LinkPurpose, token: string): Promise<Link<Terms> | undefined> {
+      const query = db
+        .selectFrom('links')
+        .selectAll()
+        .where('hash', '=', hashOf(token, purpose))
+        .where('expires_at', '>', now())
+      return linkFrom(await query.executeTakeFirst())
+    },
+
+    async spend<Terms>(purpose: LinkPurpose, token: string): Promise<Link<Terms> | undefined> {
+      const query = db
+        .deleteFrom('links')
+        .where('hash', '=', hashOf(token, purpose))
+        .where('expires_at', '>', now())
+      return linkFrom(await query.returningAll().executeTakeFirst())
+    },
+
+    async dropAllOf(userId: string): Promise<void> {
+      await db.deleteFrom('links').where('user_id', '=', userId).execute()
+    },
+  }
+}

@@ -1,0 +1,78 @@
+import { hashOf } from './handles.js'
+import type { Sql } from './sql.js'
+
+export interface LockoutRule {
+  readonly attempts: number
+  readonly seconds: number
+}
+
+/** Failures are forgotten a day after the latest. */
+const memory = 24 * 3600_000
+
+/**
+ * Counts failures against a key: a user's id, or for a name that is nobody's the name, so that a failure costs
+ * the same write whether or not the account exists. Keys are hashed, since a name may be a mistyped password.
+ */
+export const lockouts = ({ db, now }: Sql) => {
+  const hashed = (key: string) => hashOf(key, 'lockout')
+
+  return {
+    /** A failure during a lockout does not prolong it. */
+    async recordFailure(key: string, { attempts, seconds }: LockoutRule): Promise<void> {
+      const lockUntil = now() + seconds * 1000
+      const expires_at = lockUntil + memory
+      await db
+        .insertInto('lockouts')
+        .values({
+          hash: hashed(key),
+          failures: attempts > 1 ? 1 : 0,
+          locked_until: attempts > 1 ? 0 : lockUntil,
+          expires_at,
+        })
+        .onConflict((conflict) =>
+          conflict
+            .column('hash')
+            .doUpdateSet((eb) => {
+              const onLastAttempt = eb.case().when('lockouts.failures', '>=', attempts - 1)
+              return {
+                failures: onLastAttempt
+                  .then(0)
+                  .else(eb('lockouts.failures', '+', 1))
+                  .end(),
+                locked_until: onLastAttempt
+                  .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
+                  .else(0)
+                  .end(),
+                expires_at,
+              }
+            })
+            .where('lockouts.locked_until', '<=', now()),
+        )
+        .execute()
+    },
+
+    /** Forgets the failures, or is false during a lockout. A write, so that it cannot overtake the failures before it. */
+    async recordSuccess(key: string): Promise<boolean> {
+      const row = await db
+        .updateTable('lockouts')
+        .set({ failures: 0 })
+        .where('hash', '=', hashed(key))
+        .returning('locked_until')
+        .executeTakeFirst()
+      return !row || row.locked_until <= now()
+    },
+
+    async lockedUntil(key: string): Promise<number | undefined> {
+      const query = db
+        .selectFrom('lockouts')
+        .select('locked_until')
+        .where('hash', '=', hashed(key))
+        .where('locked_until', '>', now())
+      return (await query.executeTakeFirst())?.locked_until
+    },
+
+    async lift(key: string): Promise<void> {
+      await db.deleteFrom('lockouts').where('hash', '=', hashed(key)).execute()
+    },
+  }
+}

@@ -1,0 +1,21 @@
+import type { en } from '../en/index.js'
+import { account } from './account.js'
+import { factors } from './factors.js'
+import { faults } from './faults.js'
+import { handoff } from './handoff.js'
+import { protocol } from './protocol.js'
+import { providers } from './providers.js'
+import { registration } from './registration.js'
+import { signIn } from './sign-in.js'
+
+export const de: typeof en = {
+  language: 'de',
+  account,
+  faults,
+  factors,
+  protocol,
+  providers,
+  registration,
+  signIn,
+  handoff,
+}

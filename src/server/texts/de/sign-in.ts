@@ -1,0 +1,19 @@
+export const signIn = {
+  title: 'Anmelden',
+  toContinueTo: 'weiter zu {app}',
+  again: 'Melden Sie sich erneut an, um fortzufahren.',
+  username: 'Benutzername oder E-Mail',
+  password: 'Passwort',
+  rememberMe: 'Angemeldet bleiben',
+  submit: 'Anmelden',
+  forgotPassword: 'Passwort vergessen?',
+  register: 'Konto erstellen',
+  or: 'oder',
+  continueWith: (provider: string) => `Weiter mit ${provider}`,
+  noUsername: 'Geben Sie Ihren Benutzernamen oder Ihre E-Mail-Adresse ein.',
+  noPassword: 'Geben Sie Ihr Passwort ein.',
+  refused:
+    'Benutzername oder Passwort ist falsch. Nach mehreren Fehlversuchen wird ein Konto eine Zeit lang gesperrt.',
+  throttled: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
+  expired: 'Das Formular war abgelaufen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.',
+}

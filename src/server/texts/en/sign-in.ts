@@ -1,0 +1,19 @@
+export const signIn = {
+  title: 'Sign in',
+  toContinueTo: 'to continue to {app}',
+  again: 'Sign in again to go on.',
+  username: 'Username or email',
+  password: 'Password',
+  rememberMe: 'Keep me signed in',
+  submit: 'Sign in',
+  forgotPassword: 'Forgot your password?',
+  register: 'Create an account',
+  or: 'or',
+  continueWith: (provider: string) => `Continue with ${provider}`,
+  noUsername: 'Enter your username or email address.',
+  noPassword: 'Enter your password.',
+  // One wording for an unknown name, a wrong password and a lockout, so that none reveals an account.
+  refused: 'Wrong username or password. After several wrong tries, an account is locked for a while.',
+  throttled: 'There were too many failed sign-ins from your network. Try again in a minute.',
+  expired: 'This form had expired. Check that cookies are allowed, and try again.',
+}
