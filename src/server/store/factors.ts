@@ -1,5 +1,179 @@
 import type { Sql } from './sql.js'
 
-export type FactorTables = Record<never, never>
+export interface FactorTables {
+  authenticators: { user_id: string; sealed_key: string; last_step: number; created_at: number }
+  recovery_codes: { user_id: string; hash: string }
+  passkeys: {
+    id: string
+    user_id: string
+    name: string
+    public_key: string
+    counter: number
+    transports: string
+    verifies_user: 0 | 1
+    created_at: number
+    used_at: number | null
+  }
+}
 
-export const factors = (_sql: Sql) => ({})
+export interface NewPasskey {
+  /** The credential's id and its COSE key, both as base64url. */
+  readonly id: string
+  readonly publicKey: string
+  readonly userId: string
+  readonly name: string
+  readonly counter: number
+  readonly transports: readonly string[]
+  /** Whether it asked for a PIN or a fingerprint when it was added. */
+  readonly verifiesUser: boolean
+}
+
+export interface Passkey extends NewPasskey {
+  readonly createdAt: number
+  readonly usedAt: number | undefined
+}
+
+const passkeyFrom = (row: FactorTables['passkeys']): Passkey => ({
+  id: row.id,
+  publicKey: row.public_key,
+  userId: row.user_id,
+  name: row.name,
+  counter: row.counter,
+  transports: JSON.parse(row.transports),
+  verifiesUser: row.verifies_user === 1,
+  createdAt: row.created_at,
+  usedAt: row.used_at ?? undefined,
+})
+
+const authenticators = ({ db, now }: Sql) => ({
+  async of(userId: string): Promise<{ sealedKey: string; createdAt: number } | undefined> {
+    const query = db.selectFrom('authenticators').selectAll().where('user_id', '=', userId)
+    const row = await query.executeTakeFirst()
+    return row && { sealedKey: row.sealed_key, createdAt: row.created_at }
+  },
+
+  /** Replaces any that the user has. No code up to `lastStep` will be taken. */
+  async save(userId: string, sealedKey: string, lastStep: number): Promise<void> {
+    const columns = { sealed_key: sealedKey, last_step: lastStep, created_at: now() }
+    await db
+      .insertInto('authenticators')
+      .values({ user_id: userId, ...columns })
+      .onConflict((conflict) => conflict.column('user_id').doUpdateSet(columns))
+      .execute()
+  },
+
+  /** False if the code of this time step, or of a later one, has been used (RFC 6238 §5.2). */
+  async spendStep(userId: string, step: number): Promise<boolean> {
+    const { numUpdatedRows } = await db
+      .updateTable('authenticators')
+      .set({ last_step: step })
+      .where('user_id', '=', userId)
+      .where('last_step', '<', step)
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows > 0
+  },
+
+  async remove(userId: string): Promise<void> {
+    await db.deleteFrom('authenticators').where('user_id', '=', userId).execute()
+  },
+})
+
+const recoveryCodes = ({ db, atomically }: Sql) => ({
+  count: async (userId: string): Promise<number> =>
+    (await db.selectFrom('recovery_codes').select('hash').where('user_id', '=', userId).execute()).length,
+
+  replace: (userId: string, hashes: readonly string[]): Promise<void> =>
+    atomically(async (transaction) => {
+      await lockUser(transaction, userId)
+      await transaction.db.deleteFrom('recovery_codes').where('user_id', '=', userId).execute()
+      const rows = [...new Set(hashes)].map((hash) => ({ user_id: userId, hash }))
+      if (rows.length > 0) await transaction.db.insertInto('recovery_codes').values(rows).execute()
+    }),
+
+  async spend(userId: string, hash: string): Promise<boolean> {
+    const { numDeletedRows } = await db
+      .deleteFrom('recovery_codes')
+      .where('user_id', '=', userId)
+      .where('hash', '=', hash)
+      .executeTakeFirstOrThrow()
+    return numDeletedRows > 0
+  },
+})
+
+const passkeys = ({ db, now }: Sql) => ({
+  async find(id: string): Promise<Passkey | undefined> {
+    const row = await db.selectFrom('passkeys').selectAll().where('id', '=', id).executeTakeFirst()
+    return row && passkeyFrom(row)
+  },
+
+  async of(userId: string): Promise<Passkey[]> {
+    const query = db.selectFrom('passkeys').selectAll().where('user_id', '=', userId)
+    return (await query.orderBy('created_at').orderBy('id').execute()).map(passkeyFrom)
+  },
+
+  /** False if anyone has this credential already. */
+  async add(passkey: NewPasskey): Promise<boolean> {
+    const added = await db
+      .insertInto('passkeys')
+      .values({
+        id: passkey.id,
+        user_id: passkey.userId,
+        name: passkey.name,
+        public_key: passkey.publicKey,
+        counter: passkey.counter,
+        transports: JSON.stringify(passkey.transports),
+        verifies_user: passkey.verifiesUser ? 1 : 0,
+        created_at: now(),
+        used_at: null,
+      })
+      .onConflict((conflict) => conflict.doNothing())
+      .returning('id')
+      .executeTakeFirst()
+    return added !== undefined
+  },
+
+  /** False unless the counter has risen, or has always been 0, as with keys that keep none (WebAuthn §6.1.1). */
+  async recordUse(id: string, counter: number): Promise<boolean> {
+    const { numUpdatedRows } = await db
+      .updateTable('passkeys')
+      .set({ counter, used_at: now() })
+      .where('id', '=', id)
+      .where('counter', '<', Math.max(counter, 1))
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows > 0
+  },
+
+  async remove(userId: string, id: string): Promise<void> {
+    await db.deleteFrom('passkeys').where('user_id', '=', userId).where('id', '=', id).execute()
+  },
+})
+
+async function lockUser({ db }: Sql, userId: string): Promise<void> {
+  await db
+    .updateTable('users')
+    .set((eb) => ({ version: eb.ref('version') }))
+    .where('id', '=', userId)
+    .execute()
+}
+
+export const factors = (sql: Sql) => ({
+  authenticators: authenticators(sql),
+  recoveryCodes: recoveryCodes(sql),
+  passkeys: passkeys(sql),
+
+  /** In a transaction, makes other changes to this user's factors wait for it. */
+  lock: (userId: string) => lockUser(sql, userId),
+
+  /** Recovery codes only stand in for a factor, and are none themselves. */
+  async hasAny(userId: string): Promise<boolean> {
+    const rowsIn = (table: 'authenticators' | 'passkeys') =>
+      sql.db.selectFrom(table).select('user_id').where('user_id', '=', userId)
+    return (await rowsIn('authenticators').union(rowsIn('passkeys')).execute()).length > 0
+  },
+
+  removeAll: (userId: string): Promise<void> =>
+    sql.atomically(async ({ db }) => {
+      for (const table of ['authenticators', 'recovery_codes', 'passkeys'] as const)
+        await db.deleteFrom(table).where('user_id', '=', userId).execute()
+    }),
+})
