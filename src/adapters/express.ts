@@ -1,15 +1,21 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Awaitable } from '../guard/awaitable.js'
-import { createEntrance, type ProtectOptions } from '../guard/entrance.js'
+import { proceed } from '../guard/awaitable.js'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
 import type { Guard } from '../guard/guard.js'
 import { NodeRequestView } from '../guard/node-request-view.js'
 import { appendHeaders, writeReply } from '../guard/reply.js'
-import { routePolicy } from '../guard/route-policy.js'
-import type { Visit } from '../guard/visit.js'
-import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
+import {
+  describeRoute,
+  type FoundRoute,
+  isGuardStep,
+  type ListedRoute,
+  standingFor,
+} from '../guard/route-list.js'
+import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
-export type { ProtectOptions }
+export type { ListedRoute, ProtectOptions }
 
 declare global {
   namespace Express {
@@ -23,6 +29,7 @@ declare global {
 // Node's types rather than Express's, so that a project without Express still compiles.
 type Next = (error?: unknown) => void
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void
+type RoutedRequest = IncomingMessage & Express.Request & { readonly params: Record<string, string> }
 
 interface ExpressRequest extends IncomingMessage {
   originalUrl?: string
@@ -30,7 +37,6 @@ interface ExpressRequest extends IncomingMessage {
   principal?: Principal
 }
 
-const visits = new WeakMap<IncomingMessage, Visit>()
 const appsWithHandler = new WeakSet<object>()
 
 /**
@@ -41,18 +47,17 @@ const appsWithHandler = new WeakSet<object>()
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
-  const enter = createEntrance(guard, options)
-  return (request: ExpressRequest, response, next) => {
+  const entrance = createEntrance(guard, options)
+  return standingFor<Middleware>(entrance, (request: ExpressRequest, response, next) => {
     addErrorHandler(request)
-    proceed(enter(new NodeRequestView(request, response, request.originalUrl)), next, (arrival) => {
+    const view = new NodeRequestView(request, response, request.originalUrl)
+    proceed(entrance.enter(request, view), next, (arrival) => {
       if (arrival.reply) return writeReply(response, arrival.reply)
-      const { visit } = arrival
-      visits.set(request, visit)
-      request.principal = visit.principal
-      appendHeaders(response, visit.headers)
+      request.principal = arrival.visit.principal
+      appendHeaders(response, arrival.visit.headers)
       next()
     })
-  }
+  })
 }
 
 /**
@@ -61,13 +66,26 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
  * @example
  * app.get('/products', allow(scope('products.read')), (req, res) => res.json(listFor(req.principal)))
  */
-export function allow(policy: Policy | PolicyData): Middleware {
-  const required = routePolicy('allow', policy)
-  return (request, response, next) => {
-    const visit = visits.get(request)
-    if (!visit) return next(new Error('allow: put app.use(protect(guard)) before this route'))
-    proceed(visit.decide(required), next, (reply) => (reply ? writeReply(response, reply) : next()))
-  }
+export function allow(policy: Policy | PolicyData): Middleware
+/**
+ * Loads a record, and lets the request on only if the policy allows its caller that record.
+ *
+ * @example
+ * const ownOrder = allow(owner('customerId'), { load: (req) => findOrder(req.params.id), hide: true })
+ * app.get('/orders/:id', ownOrder, (req, res) => res.json(ownOrder.recordOf(req)))
+ */
+export function allow<Needs, Item extends Needs, Request extends IncomingMessage = RoutedRequest>(
+  policy: Policy<Needs> | PolicyData,
+  options: RecordOptions<Request, Item>,
+): Middleware & RecordHolder<Item>
+export function allow(
+  policy: Policy<never> | PolicyData,
+  options?: RecordOptions<IncomingMessage, unknown>,
+): Middleware {
+  const checkpoint = createCheckpoint(policy, options)
+  const middleware: Middleware = (request, response, next) =>
+    proceed(checkpoint.decide(request), next, (reply) => (reply ? writeReply(response, reply) : next()))
+  return standingFor(checkpoint, Object.assign(middleware, { recordOf: checkpoint.recordOf }))
 }
 
 /**
@@ -83,12 +101,9 @@ export function answerAccessDenied(
   response: ServerResponse,
   next: Next,
 ): void {
-  const visit = visits.get(request)
-  if (error instanceof AccessDenied && visit && !response.headersSent) {
-    writeReply(response, visit.refuse(error.decision))
-  } else {
-    next(error)
-  }
+  const reply = response.headersSent ? undefined : replyToDenial(request, error)
+  if (reply) writeReply(response, reply)
+  else next(error)
 }
 
 /** An error handler must come after the routes, and only by the first request are they all there. */
@@ -98,8 +113,89 @@ function addErrorHandler({ app }: ExpressRequest): void {
   app.use(answerAccessDenied)
 }
 
-/** Express 4 does not look at a middleware's promise, so a rejection is handed to `next` here. */
-function proceed<T>(value: Awaitable<T>, next: Next, use: (value: T) => void): void {
-  if (value instanceof Promise) value.then(use).catch(next)
-  else use(value)
+interface Match {
+  readonly path?: string
+  readonly params?: Record<string, unknown>
+}
+
+/** What the routers of Express 4 and 5 have in common. */
+interface Layer extends Match {
+  readonly name: string
+  readonly handle: { readonly stack?: readonly Layer[] }
+  readonly method?: string
+  readonly route?: { readonly path: unknown; readonly stack: readonly Layer[] }
+  /** Gives the match. Express 4, and 5 before its router's 2.3, give `true` and keep the match on the layer. */
+  match(path: string): Match | boolean
+}
+
+/**
+ * Lists the app's routes with their policies. Express forgets the path at which a router was mounted, so
+ * `mounts` must name each, as it was given to `use`.
+ *
+ * @example
+ * const open = listRoutes(app, { mounts: ['/api'] }).filter((route) => route.public)
+ */
+export function listRoutes(
+  app: object,
+  options: { readonly mounts?: readonly string[] } = {},
+): ListedRoute[] {
+  if (typeof app !== 'function' || !('listen' in app)) {
+    throw new TypeError('listRoutes: expected an Express app')
+  }
+  // Express 4 throws when asked for `router`.
+  const router: Layer['handle'] | undefined = Reflect.get(app, 'lazyrouter' in app ? '_router' : 'router')
+  return routesIn(router?.stack ?? [], options.mounts ?? []).map(describeRoute)
+}
+
+function routesIn(stack: readonly Layer[], mounts: readonly string[]): FoundRoute[] {
+  return stack.flatMap((layer, index) =>
+    routesOf(layer, mounts).map((route) => {
+      const before = stack
+        .slice(0, index)
+        .filter((each) => isGuardStep(each.handle) && each.match(route.path))
+      return { ...route, steps: [...before.map(({ handle }) => handle), ...route.steps] }
+    }),
+  )
+}
+
+function routesOf(layer: Layer, mounts: readonly string[]): FoundRoute[] {
+  const { route, handle, name } = layer
+  if (route) {
+    const paths = [route.path].flat().map((path) => (typeof path === 'string' ? path : `(${path})`))
+    return [...new Set(route.stack.map(({ method }) => method))].flatMap((method) => {
+      const steps = route.stack
+        .filter((each) => !each.method || each.method === method)
+        .map((each) => each.handle)
+      const handler = steps.findLastIndex((step) => !isGuardStep(step))
+      if (handler === -1) return []
+      return paths.map((path) => ({
+        method: method?.toUpperCase() ?? 'ALL',
+        path,
+        steps: steps.slice(0, handler),
+      }))
+    })
+  }
+  // A mounted app shows nothing of what is inside it.
+  const inner =
+    name === 'mounted_app' ? [{ method: 'ALL', path: '/*', steps: [] }] : routesIn(handle.stack ?? [], mounts)
+  if (inner[0] === undefined) return []
+  const prefixes = ['/', ...mounts].filter((mount) => isMountedAt(layer, mount))
+  if (prefixes.length === 0) {
+    throw new Error(
+      `listRoutes: add to "mounts" the path of the router that holds ${inner[0].method} ${inner[0].path}`,
+    )
+  }
+  return prefixes.flatMap((prefix) =>
+    inner.map((each) => ({ ...each, path: trimmed(trimmed(prefix) + each.path) || '/' })),
+  )
+}
+
+const trimmed = (path: string) => path.replace(/\/$/, '')
+
+function isMountedAt(layer: Layer, mount: string): boolean {
+  const match = layer.match(mount)
+  if (!match) return false
+  const { path = '', params = {} } = match === true ? layer : match
+  const isWhole = trimmed(path) === trimmed(mount)
+  return isWhole && Object.entries(params).every(([name, value]) => value === `:${name}`)
 }

@@ -1,8 +1,8 @@
-import { anyone, authenticated } from '../policy/index.js'
+import { AccessDenied, anyone, authenticated } from '../policy/index.js'
 import { checkOptions, listOf, optional, text } from '../wire/options.js'
 import { type Awaitable, andThen } from './awaitable.js'
 import { type Guard, setupOf } from './guard.js'
-import { publicRoutes } from './public-routes.js'
+import { isPublic, type PublicRoute, parsePublicRoute } from './public-routes.js'
 import type { Reply } from './reply.js'
 import type { RequestView } from './request-view.js'
 import { serveOwnRoute, startVisit, type Visit } from './visit.js'
@@ -15,20 +15,36 @@ export interface ProtectOptions {
 /** Either a reply is sent and no route runs, or the visit goes on. */
 export type Arrival = { readonly reply: Reply } | { readonly reply?: undefined; readonly visit: Visit }
 
+export interface Entrance {
+  readonly publicRoutes: readonly PublicRoute[]
+  /** `request` is the framework's own object, by which later steps find the visit. */
+  enter(request: object, view: RequestView): Awaitable<Arrival>
+}
+
+/** Not on the request, where other middleware could put a caller of its own making. */
+const visits = new WeakMap<object, Visit>()
+
 /** What every adapter's `protect` does: a request needs a known caller unless its route is public. */
-export function createEntrance(
-  guard: Guard,
-  options: ProtectOptions,
-): (request: RequestView) => Awaitable<Arrival> {
+export function createEntrance(guard: Guard, options: ProtectOptions): Entrance {
   const setup = setupOf('protect', guard)
   checkOptions('protect', options, { public: optional(listOf(text, 0)) })
-  const isPublic = publicRoutes(options.public ?? [])
-  return (request) =>
-    serveOwnRoute(setup, request)?.then((reply) => ({ reply })) ??
-    andThen(startVisit(setup, request), (visit) =>
-      andThen(
-        visit.decide(isPublic(request) ? anyone : authenticated),
-        (reply): Arrival => (reply ? { reply } : { visit }),
+  const publicRoutes = (options.public ?? []).map(parsePublicRoute)
+  return {
+    publicRoutes,
+    enter: (request, view) =>
+      serveOwnRoute(setup, view)?.then((reply) => ({ reply })) ??
+      andThen(startVisit(setup, view), (visit) =>
+        andThen(visit.decide(isPublic(publicRoutes, view) ? anyone : authenticated), (reply): Arrival => {
+          if (reply) return { reply }
+          visits.set(request, visit)
+          return { visit }
+        }),
       ),
-    )
+  }
 }
+
+export const visitOf = (request: object): Visit | undefined => visits.get(request)
+
+/** The answer to what a route threw, if that is the refusal of `enforce`. */
+export const replyToDenial = (request: object, error: unknown): Reply | undefined =>
+  error instanceof AccessDenied ? visits.get(request)?.refuse(error.decision) : undefined

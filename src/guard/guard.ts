@@ -69,7 +69,7 @@ export function createGuard(options: GuardOptions): Guard {
       const visit = await startVisit(setup, view)
       const reply = await visit.decide(policy)
       return reply
-        ? { ok: false, response: toResponse(reply) }
+        ? { ok: false, response: toResponse({ ...reply, headers: [...visit.headers, ...reply.headers] }) }
         : { ok: true, principal: visit.principal, headers: toHeaders(visit.headers) }
     },
     async ready() {

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http'
 import { pipeline, Readable } from 'node:stream'
+import type { ReadableStream as NodeWebStream } from 'node:stream/web'
 
 /** Pairs, because a name such as `set-cookie` may repeat. */
 export type HeaderList = readonly (readonly [name: string, value: string])[]
@@ -14,6 +15,7 @@ export interface Reply {
 const PROBLEMS = {
   401: { title: 'Unauthorized', detail: 'This request needs a valid credential.' },
   403: { title: 'Forbidden', detail: 'The caller is not allowed to do this.' },
+  404: { title: 'Not Found', detail: 'There is no such record.' },
   503: { title: 'Service Unavailable', detail: 'The credential cannot be checked just now. Try again.' },
 }
 
@@ -52,5 +54,5 @@ export function writeReply(response: ServerResponse, { status, headers, body }: 
   // An event stream may say nothing for a long time, and its caller is waiting for the headers.
   response.flushHeaders()
   // Either side's failure destroys the other, which is all that can be said once the status has gone out.
-  pipeline(Readable.fromWeb(body), response, () => {})
+  pipeline(Readable.fromWeb(body as NodeWebStream), response, () => {})
 }

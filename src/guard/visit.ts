@@ -23,6 +23,7 @@ export interface GuardSetup {
 }
 
 const ALLOWED: Decision = { outcome: 'allow', reasons: [] }
+const ANONYMOUS: Decision = { outcome: 'challenge', reasons: ['the caller is anonymous'] }
 const PREFLIGHT_REPLY: Reply = { status: 204, headers: [] }
 
 /** The answer of the first scheme that has a route of its own here. */
@@ -74,6 +75,31 @@ export class Visit {
     return authorize(this.principal, policy).then((decision) =>
       decision.outcome === 'allow' ? this.#allow() : this.refuse(decision),
     )
+  }
+
+  /** Loads a record and decides on it. With `hide`, no answer tells a refused record from a missing one. */
+  async decideOnRecord(
+    policy: Policy,
+    load: () => unknown,
+    hide: boolean,
+  ): Promise<{ readonly reply: Reply } | { readonly record: unknown }> {
+    const isAnonymous = this.#found.state !== 'authenticated'
+    // Nothing is loaded for a caller whom no record could let in.
+    if (isAnonymous && (!policy.outline.admitsAnonymous || isPreflight(this.#request))) {
+      return { reply: this.refuse(ANONYMOUS) }
+    }
+    const record = await load()
+    if (record === undefined || record === null) {
+      return { reply: hide && isAnonymous ? this.refuse(ANONYMOUS) : problem(404) }
+    }
+    const decision = await authorize(this.principal, policy, record)
+    if (decision.outcome === 'allow') {
+      this.#allow()
+      return { record }
+    }
+    if (!hide || isAnonymous) return { reply: this.refuse(decision) }
+    this.#report('forbid', decision)
+    return { reply: problem(404) }
   }
 
   /** The reply to a policy's refusal, whether it came from `decide` or from `enforce` in the route. */

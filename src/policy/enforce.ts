@@ -24,6 +24,11 @@ export class AccessDenied extends Error {
     this.#decision = decision
   }
 
+  /** By this, an error handler that knows nothing of postern still answers with a refusal, and not a 500. */
+  get status(): 401 | 403 {
+    return this.outcome === 'challenge' ? 401 : 403
+  }
+
   /** Neither in the message nor enumerable, because error handlers often send those to the caller. */
   get decision(): Decision {
     return this.#decision

@@ -88,6 +88,36 @@ test('a missing credential goes on to the next scheme, and a wrong one does not'
   )
 })
 
+test('a guard is ready only while every scheme is, and one that throws is not', async () => {
+  const { authority } = await guarded()
+  const tokens = bearer({ authority: authority.url, audience: 'products' })
+  const readyWith = (ready) => createGuard({ schemes: [tokens, { ...tokens, name: 'other', ready }] }).ready()
+  expect(await readyWith(undefined)).toBe(true)
+  expect(await readyWith(async () => false)).toBe(false)
+  expect(await readyWith(() => JSON.parse(''))).toBe(false)
+})
+
+test("a scheme's own route is answered in place of the app's, whatever the policy", async () => {
+  const { authority } = await guarded()
+  const serve = ({ url }) =>
+    url.startsWith('/products') ? Promise.resolve({ status: 200, headers: [], body: url }) : undefined
+  const guard = createGuard({ schemes: [{ ...bearer({ authority: authority.url, audience: 'a' }), serve }] })
+  const { ok, response } = await guard.check(requestWith(), role('Admin'))
+  expect([ok, await response.text()]).toEqual([false, '/products?q=1'])
+})
+
+test.for([
+  ['lists', { scope: ['orders.read', 'stock'], role: ['Site Admin', 'Staff'] }],
+  ['strings', { scope: 'orders.read stock', role: 'Site Admin' }],
+])('scopes and roles that come as %s match as whole items', async ([, claims]) => {
+  const { authority, status } = await guarded()
+  const token = await authority.sign(claims)
+  expect(await status(token, scope('orders.read'))).toBe(200)
+  expect(await status(token, role('Site Admin'))).toBe(200)
+  expect(await status(token, scope('orders'))).toBe(403)
+  expect(await status(token, role('Admin'))).toBe(403)
+})
+
 test('an observer that throws causes a warning, and changes no decision', async () => {
   const { authority } = await guarded()
   const schemes = [bearer({ authority: authority.url, audience: 'products' })]

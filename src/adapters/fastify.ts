@@ -1,0 +1,133 @@
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import { proceed } from '../guard/awaitable.js'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
+import type { Guard } from '../guard/guard.js'
+import { NodeRequestView } from '../guard/node-request-view.js'
+import { addsUp, type HeaderList, type Reply } from '../guard/reply.js'
+import { describeRoute, type FoundRoute, type ListedRoute, standingFor } from '../guard/route-list.js'
+import type { Policy, PolicyData, Principal } from '../policy/index.js'
+
+export type { ListedRoute, ProtectOptions }
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** Who is calling, as `protect` found. On a public route it may be `anonymous`. */
+    principal: Principal
+  }
+}
+
+type Done = (error?: Error) => void
+type Hook = (request: FastifyRequest, response: FastifyReply, done: Done) => void
+/** Loose, so that it fits a route of any types, and has no say in what they are. */
+type RouteHook = (request: object, response: object, done: Done) => void
+type RoutedRequest = FastifyRequest<{ Params: Record<string, string> }>
+
+const routesSeen = new WeakMap<object, readonly FoundRoute[]>()
+
+/**
+ * Closes the app's routes to unknown callers, but for those listed as `public`, and sets `request.principal`.
+ * Register it before the routes.
+ *
+ * @example
+ * await app.register(protect(guard, { public: ['/health', 'GET /assets/*'] }))
+ */
+export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPluginAsync {
+  const entrance = createEntrance(guard, options)
+  const onRequest = standingFor<Hook>(entrance, (request, response, done) => {
+    const view = new NodeRequestView(request.raw, response.raw, request.originalUrl)
+    proceed(entrance.enter(request, view), done, (arrival) => {
+      if (arrival.reply) return send(response, arrival.reply)
+      request.principal = arrival.visit.principal
+      appendHeaders(response, arrival.visit.headers)
+      done()
+    })
+  })
+
+  async function postern(app: FastifyInstance): Promise<void> {
+    const routes: FoundRoute[] = []
+    routesSeen.set(app, routes)
+    if (!app.hasRequestDecorator('principal')) app.decorateRequest('principal')
+    app.addHook('onRequest', onRequest)
+    app.addHook('onRoute', (route) => {
+      answerAccessDenied(route)
+      const steps = [onRequest, route.onRequest, route.preValidation, route.preHandler].flat()
+      for (const method of [route.method].flat()) routes.push({ method, path: route.url, steps })
+    })
+  }
+  // Fastify would otherwise keep the hooks inside the plugin, where they guard nothing.
+  return Object.assign(postern, { [Symbol.for('skip-override')]: true })
+}
+
+/**
+ * A hook that lets a request on only if the policy allows its caller. With several on a route, all must.
+ *
+ * @example
+ * app.get('/products', { onRequest: allow(scope('products.read')) }, (request) => listFor(request.principal))
+ */
+export function allow(policy: Policy | PolicyData): RouteHook
+/**
+ * A hook that loads a record, and lets the request on only if the policy allows its caller that record.
+ *
+ * @example
+ * const ownOrder = allow(owner('customerId'), { load: (request) => findOrder(request.params.id), hide: true })
+ * app.get('/orders/:id', { preHandler: ownOrder }, (request) => ownOrder.recordOf(request))
+ */
+export function allow<Needs, Item extends Needs, Request extends FastifyRequest = RoutedRequest>(
+  policy: Policy<Needs> | PolicyData,
+  options: RecordOptions<Request, Item>,
+): RouteHook & RecordHolder<Item>
+export function allow(
+  policy: Policy<never> | PolicyData,
+  options?: RecordOptions<FastifyRequest, unknown>,
+): Hook {
+  const checkpoint = createCheckpoint(policy, options)
+  const hook: Hook = (request, response, done) =>
+    proceed(checkpoint.decide(request), done, (reply) => (reply ? send(response, reply) : done()))
+  return standingFor(checkpoint, Object.assign(hook, { recordOf: checkpoint.recordOf }))
+}
+
+/**
+ * Lists the routes that were added after `protect`, with their policies. Call it once the app is ready.
+ *
+ * @example
+ * const open = listRoutes(app).filter((route) => route.public)
+ */
+export function listRoutes(app: object): ListedRoute[] {
+  const routes = routesSeen.get(app)
+  // An empty list would pass any test that looks for open routes.
+  if (!routes?.length) {
+    throw new TypeError('listRoutes: add the routes to this app after `await app.register(protect(guard))`')
+  }
+  return routes.map(describeRoute)
+}
+
+/** On each route, so that the app keeps `setErrorHandler` for itself. A rejection goes on to that handler. */
+function answerAccessDenied(route: RouteOptions): void {
+  const own = route.errorHandler
+  route.errorHandler = function (error, request, response) {
+    const reply = replyToDenial(request, error)
+    if (reply) return send(response, reply)
+    return own ? own.call(this, error, request, response) : Promise.reject(error)
+  }
+}
+
+function appendHeaders(response: FastifyReply, headers: HeaderList): void {
+  for (const [name, value] of headers) {
+    // Fastify itself appends cookies, and replaces any other header.
+    const earlier = name === 'set-cookie' ? undefined : response.getHeader(name)
+    response.header(name, earlier === undefined ? value : [earlier, value].flat())
+  }
+}
+
+/** Through Fastify rather than past it, so that the headers and hooks of other plugins apply. */
+function send(response: FastifyReply, { status, headers, body }: Reply): void {
+  for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
+  appendHeaders(response, headers)
+  // As bytes, which no serializer touches.
+  response.code(status).send(typeof body === 'string' ? Buffer.from(body) : body?.pipeThrough(headersFirst()))
+}
+
+/** Fastify sends the headers with the first chunk, which in an event stream may be long in coming. */
+const headersFirst = () =>
+  new TransformStream<Uint8Array, Uint8Array>({ start: (controller) => controller.enqueue(new Uint8Array()) })

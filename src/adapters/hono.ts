@@ -1,0 +1,151 @@
+/// <reference types="node" preserve="true" />
+import type { IncomingMessage } from 'node:http'
+import type {} from 'hono'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
+import { FetchRequestView } from '../guard/fetch-request-view.js'
+import type { Guard } from '../guard/guard.js'
+import { NodeConnection } from '../guard/node-request-view.js'
+import { addsUp, problem, type Reply, toResponse } from '../guard/reply.js'
+import type { Connection } from '../guard/request-view.js'
+import { describeRoute, isGuardStep, type ListedRoute, standingFor } from '../guard/route-list.js'
+import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
+
+export type { ListedRoute, ProtectOptions }
+
+declare module 'hono' {
+  interface ContextVariableMap {
+    /** Who is calling, as `protect` found. On a public route it may be `anonymous`. */
+    principal: Principal
+  }
+}
+
+/** The part of Hono's context that is used here, so that a project without Hono still compiles. */
+interface HonoContext {
+  readonly req: { readonly raw: Request; param(name: string): string | undefined }
+  readonly env: unknown
+  readonly error: Error | undefined
+  get res(): Response
+  set res(response: Response | undefined)
+  get(name: 'principal'): Principal
+  set(name: 'principal', principal: Principal): void
+  header(name: string, value: string, options: { append: boolean }): void
+}
+
+type Middleware = (context: HonoContext, next: () => Promise<void>) => Promise<void>
+
+// Hono's error handler runs before `protect` can answer a refusal, and logs as a fault whatever lacks this method.
+Object.defineProperty(AccessDenied.prototype, 'getResponse', {
+  configurable: true,
+  value(this: AccessDenied) {
+    return toResponse(problem(this.status))
+  },
+})
+
+/**
+ * Closes every route that follows to unknown callers, but for those listed as `public`, and sets
+ * `c.get('principal')`.
+ *
+ * @example
+ * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
+ */
+export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
+  const entrance = createEntrance(guard, options)
+  return standingFor<Middleware>(entrance, async (context, next) => {
+    const arrival = await entrance.enter(
+      context,
+      new FetchRequestView(context.req.raw, connectionOf(context)),
+    )
+    if (arrival.reply) return answer(context, arrival.reply)
+    context.set('principal', arrival.visit.principal)
+    await next()
+    const denial = replyToDenial(context, context.error)
+    if (denial) answer(context, denial)
+    // Only now, because a handler's own `Response` would drop them.
+    for (const [name, value] of arrival.visit.headers) context.header(name, value, { append: true })
+  })
+}
+
+/**
+ * Lets a request on only if the policy allows its caller. With several on a route, all must.
+ *
+ * @example
+ * app.get('/products', allow(scope('products.read')), (c) => c.json(listFor(c.get('principal'))))
+ */
+export function allow(policy: Policy | PolicyData): Middleware
+/**
+ * Loads a record, and lets the request on only if the policy allows its caller that record.
+ *
+ * @example
+ * const ownOrder = allow(owner('customerId'), { load: (c) => findOrder(c.req.param('id')), hide: true })
+ * app.get('/orders/:id', ownOrder, (c) => c.json(ownOrder.recordOf(c)))
+ */
+export function allow<Needs, Item extends Needs, Context extends HonoContext = HonoContext>(
+  policy: Policy<Needs> | PolicyData,
+  options: RecordOptions<Context, Item>,
+): Middleware & RecordHolder<Item>
+export function allow(
+  policy: Policy<never> | PolicyData,
+  options?: RecordOptions<HonoContext, unknown>,
+): Middleware {
+  const checkpoint = createCheckpoint(policy, options)
+  const middleware: Middleware = async (context, next) => {
+    const reply = await checkpoint.decide(context)
+    return reply ? answer(context, reply) : next()
+  }
+  return standingFor(checkpoint, Object.assign(middleware, { recordOf: checkpoint.recordOf }))
+}
+
+interface HonoRoute {
+  readonly method: string
+  readonly path: string
+  readonly handler: { readonly length: number }
+}
+
+/**
+ * Lists the app's routes with their policies.
+ *
+ * @example
+ * const open = listRoutes(app).filter((route) => route.public)
+ */
+export function listRoutes(app: { readonly routes: readonly HonoRoute[] }): ListedRoute[] {
+  const routes = app.routes.map((route) => ({ ...route, handler: unwrapped(route.handler) }))
+  return routes.flatMap(({ method, path, handler }, index) => {
+    // As in Hono's own list, what takes `next` is middleware: unless it is the last word on its route.
+    const isLast = routes.findLastIndex((each) => each.method === method && each.path === path) === index
+    if (isGuardStep(handler) || (handler.length > 1 && (method === 'ALL' || !isLast))) return []
+    const before = routes
+      .slice(0, index)
+      .filter((each) => [method, 'ALL'].includes(each.method) && covers(each.path, path))
+    return describeRoute({ method, path, steps: before.map((each) => each.handler) })
+  })
+}
+
+/** `app.route` wraps the handlers of an app that has its own `onError`. */
+function unwrapped(handler: HonoRoute['handler']): HonoRoute['handler'] {
+  const inner = Reflect.get(handler, '__COMPOSED_HANDLER')
+  return inner ? unwrapped(inner) : handler
+}
+
+const covers = (pattern: string, path: string) =>
+  pattern === path || (pattern.endsWith('/*') && `${path}/`.startsWith(pattern.slice(0, -1)))
+
+/** `@hono/node-server` hands over Node's request. Other runtimes tell nothing of the connection. */
+function connectionOf({ env }: HonoContext): Connection {
+  const incoming = (env as { incoming?: IncomingMessage } | undefined)?.incoming
+  return incoming?.socket ? new NodeConnection(incoming) : {}
+}
+
+/** Keeps what earlier middleware has set, such as CORS headers, unless the reply says otherwise. */
+function answer(context: HonoContext, reply: Reply): void {
+  const replaced = [
+    'content-type',
+    'content-length',
+    'content-encoding',
+    ...reply.headers.map(([name]) => name),
+  ]
+  const kept = [...context.res.headers].filter(([name]) => addsUp(name) || !replaced.includes(name))
+  // Cleared first, or Hono would lay the old response's headers over the new ones.
+  context.res = undefined
+  context.res = toResponse({ ...reply, headers: [...kept, ...reply.headers] })
+}
