@@ -1,6 +1,14 @@
-import { decodeProtectedHeader, errors, type JWTPayload, type JWTVerifyResult, jwtVerify } from 'jose'
+import {
+  decodeJwt,
+  decodeProtectedHeader,
+  errors,
+  type JWTPayload,
+  type JWTVerifyOptions,
+  jwtVerify,
+} from 'jose'
 import type { KeySet } from '../wire/key-cache.js'
 import { invalidToken } from './bearer-header.js'
+import type { Claims } from './claim-mapping.js'
 import type { Refused } from './scheme.js'
 
 /** Public-key algorithms only: with HMAC, whoever can verify a token can also make one (RFC 8725 §2.1). */
@@ -20,9 +28,10 @@ export interface TokenRules {
   readonly clock: () => number
 }
 
-interface Readable {
-  readonly state: 'readable'
-  readonly kid: string | undefined
+/** A JWT as it states itself. Nothing in it is verified, so it serves only to choose the keys. */
+export interface StatedToken {
+  readonly header: Readonly<Record<string, unknown>>
+  readonly claims: Claims
 }
 
 interface Verified {
@@ -32,59 +41,75 @@ interface Verified {
   readonly expiresAt: number
 }
 
-/** What can be told without keys, so that rubbish never causes a download. */
-export function readHeader(token: string, { algorithms }: TokenRules): Readable | Refused {
-  const header = parseHeader(token)
-  if (!header) return invalidToken('token is not a signed JWT')
-  const { alg, kid } = header
-  if (typeof alg !== 'string' || !algorithms.includes(alg)) {
-    return invalidToken(`algorithm is ${quote(alg)}, but this API accepts ${algorithms.join(', ')}`)
-  }
-  if (kid !== undefined && typeof kid !== 'string') return invalidToken('key id is not a string')
-  return { state: 'readable', kid }
-}
-
-function parseHeader(token: string): Record<string, unknown> | undefined {
+/** Gives `undefined` for what is not a signed JWT. */
+export function readJwt(token: string): StatedToken | undefined {
   try {
-    return COMPACT_JWS.test(token) ? decodeProtectedHeader(token) : undefined
+    return COMPACT_JWS.test(token)
+      ? { header: decodeProtectedHeader(token), claims: decodeJwt(token) }
+      : undefined
   } catch {
     return undefined
   }
 }
 
-/** RFC 9068 §4: checks a JWT access token against one issuer's keys. */
-export async function verifyAccessToken(
-  token: string,
-  keys: KeySet,
-  rules: TokenRules,
-): Promise<Verified | Refused> {
+/** What can be told without keys, so that rubbish never causes a download. */
+export function headerFault(
+  { header: { alg, kid } }: StatedToken,
+  algorithms: readonly string[],
+): string | undefined {
+  if (typeof alg !== 'string' || !algorithms.includes(alg)) {
+    return `algorithm is ${quote(alg)}, but this API accepts ${algorithms.join(', ')}`
+  }
+  return kid === undefined || typeof kid === 'string' ? undefined : 'key id is not a string'
+}
+
+/** RFC 9068 §4: checks the signature, the audience and the times. The issuer and the purpose are left to check. */
+export async function verifyJwt(token: string, keys: KeySet, rules: TokenRules): Promise<Verified | Refused> {
   const { audiences, algorithms, clockTolerance } = rules
   const now = rules.clock()
-  let result: JWTVerifyResult
+  const demands = {
+    audience: audiences,
+    algorithms,
+    requiredClaims: ['exp'],
+    clockTolerance,
+    currentDate: new Date(now),
+  }
+  let claims: JWTPayload
   try {
-    result = await jwtVerify(token, keys.getKey, {
-      issuer: keys.issuer,
-      audience: audiences,
-      algorithms,
-      requiredClaims: ['exp'],
-      clockTolerance,
-      currentDate: new Date(now),
-    })
+    claims = (await verifyWithAnyKey(token, keys, demands)).payload
   } catch (error) {
     return invalidToken(explain(error, token, keys, rules))
   }
 
-  const { payload: claims } = result
   const { exp = 0, iat = 0 } = claims
   if (iat > now / 1000 + clockTolerance)
     return invalidToken('token was issued in the future; check the clocks')
-  const mistaken = otherPurpose(result)
-  return mistaken ? invalidToken(mistaken) : { state: 'verified', claims, expiresAt: exp * 1000 }
+  return { state: 'verified', claims, expiresAt: exp * 1000 }
 }
 
+/** Keys without ids cannot be told apart while one replaces another, so each that fits is tried. */
+async function verifyWithAnyKey(token: string, { getKey }: KeySet, demands: JWTVerifyOptions) {
+  try {
+    return await jwtVerify(token, getKey, demands)
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error
+    for await (const key of error) {
+      try {
+        return await jwtVerify(token, key, demands)
+      } catch (fault) {
+        if (!(fault instanceof errors.JWSSignatureVerificationFailed)) throw fault
+      }
+    }
+    throw new errors.JWSSignatureVerificationFailed()
+  }
+}
+
+export const mismatch = (what: string, found: unknown, expected: readonly string[]): string =>
+  `${what} is ${quote(found)}, but this API expects ${expected.map(quote).join(' or ')}`
+
 /** RFC 8725 §2.8: the same keys sign other kinds of JWT, and a client's id can equal an API's name. */
-function otherPurpose({ protectedHeader: { typ = 'JWT' }, payload }: JWTVerifyResult): string | undefined {
-  const has = (claim: string) => Object.hasOwn(payload, claim)
+export function otherPurpose({ header: { typ = 'JWT' }, claims }: StatedToken): string | undefined {
+  const has = (claim: string) => Object.hasOwn(claims, claim)
   // IdentityServer4 types its logout tokens at+jwt, so the type alone does not tell.
   if (has('events')) return 'token is a logout token or another event, not an access token'
 
@@ -99,17 +124,13 @@ function otherPurpose({ protectedHeader: { typ = 'JWT' }, payload }: JWTVerifyRe
 function explain(error: unknown, token: string, { issuer }: KeySet, { audiences }: TokenRules): string {
   if (error instanceof errors.JWTExpired) return 'token has expired'
   if (error instanceof errors.JWSSignatureVerificationFailed) return 'signature is wrong'
-  if (error instanceof errors.JWKSMultipleMatchingKeys) return `token fits several keys of ${issuer}`
   if (error instanceof errors.JWKSNoMatchingKey) {
-    const { alg, kid } = parseHeader(token) ?? {}
+    const { alg, kid } = readJwt(token)?.header ?? {}
     return `${issuer} publishes no ${quote(alg)} key with the id ${quote(kid)}`
   }
   if (error instanceof errors.JWTClaimValidationFailed) {
     const { claim, reason, payload } = error
-    const differs = (what: string, expected: string[]) =>
-      `${what} is ${quote(payload[claim])}, but this API expects ${expected.map(quote).join(' or ')}`
-    if (claim === 'aud') return differs('audience', audiences)
-    if (claim === 'iss') return differs('issuer', [issuer])
+    if (claim === 'aud') return mismatch('audience', payload.aud, audiences)
     if (claim === 'nbf' && reason === 'check_failed') return 'token is not valid yet; check the clocks'
     return `claim "${claim}" is ${reason === 'missing' ? 'missing' : 'malformed'}`
   }
@@ -117,7 +138,7 @@ function explain(error: unknown, token: string, { issuer }: KeySet, { audiences 
 }
 
 /** A token's values are a stranger's text on its way to a log: escaped, kept short, and never nested. */
-function quote(value: unknown): string {
+export function quote(value: unknown): string {
   if (value === undefined) return 'missing'
   const isText = [value].flat().every((item) => typeof item === 'string')
   return isText ? JSON.stringify(value).slice(0, 200) : 'not text'

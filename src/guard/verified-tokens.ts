@@ -1,5 +1,4 @@
 import { LRUCache } from 'lru-cache'
-import type { KeySet } from '../wire/key-cache.js'
 import type { Authenticated } from './scheme.js'
 
 /** Bounds memory when tokens are long: this many characters for each token that there is room for. */
@@ -7,17 +6,19 @@ const AVERAGE_TOKEN_LENGTH = 2048
 
 interface Entry {
   readonly result: Authenticated
-  readonly keys: KeySet
+  /** In milliseconds. */
   readonly expiresAt: number
+  /** Whether what vouched for the token still does. */
+  readonly stillHolds?: () => boolean
 }
 
 export interface VerifiedTokens {
-  /** What the token proved, unless it has since expired or its issuer's keys are no longer `keys`. */
-  recall(token: string, keys: KeySet | undefined): Authenticated | undefined
+  /** What the token proved, unless it has since expired or lost what vouched for it. */
+  recall(token: string): Authenticated | undefined
   remember(token: string, entry: Entry): void
 }
 
-/** Spares a token already seen its signature check. Refusals are not kept, so strangers cannot fill it. */
+/** Spares a token already seen its signature check or its introspection. Refusals are not kept, so strangers cannot fill it. */
 export function createVerifiedTokens(size: number, clock: () => number): VerifiedTokens {
   const entries = new LRUCache<string, Entry>({
     max: size,
@@ -25,10 +26,10 @@ export function createVerifiedTokens(size: number, clock: () => number): Verifie
     sizeCalculation: (_entry, token) => token.length,
   })
   return {
-    recall(token, keys) {
+    recall(token) {
       const entry = entries.get(token)
       if (!entry) return undefined
-      if (entry.keys === keys && clock() < entry.expiresAt) return entry.result
+      if (clock() < entry.expiresAt && entry.stillHolds?.() !== false) return entry.result
       entries.delete(token)
       return undefined
     },

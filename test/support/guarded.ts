@@ -5,22 +5,20 @@ import { startStandInAuthority } from './stand-in-authority.js'
 /** A guard for the audience `products`, with its authority and all that it reports. */
 export async function guarded(options = {}, alg = 'ES256') {
   const authority = await startStandInAuthority(alg)
+  const { clock, url } = authority
+  return { authority, clock, ...guardedBy(bearer, { authority: url, clock: clock.now, ...options }) }
+}
+
+/** The same for any scheme that takes tokens, and any authority. */
+export function guardedBy(makeScheme, options) {
   const decisions = []
   const fetches = []
-  const scheme = bearer({
-    authority: authority.url,
-    audience: 'products',
-    clock: authority.clock.now,
-    onFetch: (fetch) => fetches.push(fetch),
-    ...options,
-  })
+  const scheme = makeScheme({ audience: 'products', onFetch: (fetch) => fetches.push(fetch), ...options })
   const guard = createGuard({ schemes: [scheme], onDecision: (decision) => decisions.push(decision) })
   onTestFinished(() => guard.close())
 
   const check = (token, policy) => guard.check(requestWith(token && `Bearer ${token}`), policy)
   return {
-    authority,
-    clock: authority.clock,
     guard,
     decisions,
     fetches,

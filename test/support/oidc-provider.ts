@@ -2,10 +2,11 @@ import { exportJWK, generateKeyPair } from 'jose'
 import Provider from 'oidc-provider'
 import { serveOnLoopback } from './loopback-server.js'
 
-/** A real `oidc-provider`, until the test ends. Its one client gets JWTs for the audience `products`. */
+/** A real `oidc-provider`, until the test ends. Its client `orders` gets tokens for the API `products`. */
 export async function startOidcProvider({
   clientSecret = 'orders-secret',
   authMethod = 'client_secret_basic',
+  accessTokenFormat = 'jwt',
 } = {}) {
   const authority = await serveOnLoopback((request, response) => handle(request, response))
   const { privateKey } = await generateKeyPair('RS256', { extractable: true })
@@ -21,17 +22,26 @@ export async function startOidcProvider({
         response_types: [],
         redirect_uris: [],
       },
+      {
+        client_id: 'products',
+        client_secret: 'products-secret',
+        token_endpoint_auth_method: authMethod,
+        grant_types: [],
+        response_types: [],
+        redirect_uris: [],
+      },
     ],
     ttl: { ClientCredentials: 600 },
     features: {
       devInteractions: { enabled: false },
       clientCredentials: { enabled: true },
+      introspection: { enabled: true, allowedPolicy: () => true },
       resourceIndicators: {
         defaultResource: () => 'urn:api:products',
         getResourceServerInfo: (_context, resource) => ({
           audience: resource.replace('urn:api:', ''),
           scope: 'products.read products.write',
-          accessTokenFormat: 'jwt',
+          accessTokenFormat,
         }),
       },
     },

@@ -17,7 +17,7 @@ export const faults = {
   silent: () => {},
 }
 
-/** Discovery, keys and a token endpoint that a test can count, change and break, as no real server lets it. */
+/** Discovery, keys, tokens and introspection that a test can count, change and break, as no real server lets it. */
 export async function startStandInAuthority(alg = 'ES256') {
   const clock = movableClock()
   const authority = {
@@ -26,9 +26,20 @@ export async function startStandInAuthority(alg = 'ES256') {
     keys: [await signingKey(alg)],
     metadata: {},
     tokenAnswer: {},
+    /** By token, what introspection says. Any other is not active. */
+    introspected: new Map(),
+    /** The form and the Authorization header of each introspection. */
+    questions: [],
     fault: undefined,
     requests: [],
     count: (path) => authority.requests.filter((seen) => seen.endsWith(path)).length,
+    /** A reference token. */
+    refer(claims = {}) {
+      const token = randomUUID()
+      const usual = { active: true, aud: 'products', client_id: 'orders', scope: 'products.read' }
+      authority.introspected.set(token, { ...usual, exp: Math.floor(clock.now() / 1000) + 3600, ...claims })
+      return token
+    },
     sign(claims = {}, header = {}, key = authority.keys[0]) {
       const iat = Math.floor(clock.now() / 1000)
       const usual = { iss: authority.url, aud: 'products', client_id: 'orders', scope: ['products.read'] }
@@ -48,7 +59,17 @@ export async function startStandInAuthority(alg = 'ES256') {
       const token = { access_token: `${scope}-${++issued}`, token_type: 'Bearer', expires_in: 600 }
       return sendJson(response, { ...token, ...authority.tokenAnswer })
     }
-    const metadata = { issuer: url, jwks_uri: `${url}/jwks`, token_endpoint: `${url}/token` }
+    if (request.url === '/introspect') {
+      const form = Object.fromEntries(new URLSearchParams(await text(request)))
+      authority.questions.push({ ...form, authorization: request.headers.authorization })
+      return sendJson(response, authority.introspected.get(form.token) ?? { active: false })
+    }
+    const metadata = {
+      issuer: url,
+      jwks_uri: `${url}/jwks`,
+      token_endpoint: `${url}/token`,
+      introspection_endpoint: `${url}/introspect`,
+    }
     return sendJson(response, { ...metadata, ...authority.metadata })
   })
   return authority

@@ -80,7 +80,9 @@ test.each([
   const { response } = await check(token)
   expect([response.status, response.headers.get('retry-after')]).toEqual([503, '2'])
   expect(await status(token)).toBe(503)
-  expect(fetches).toEqual([{ ok: false, authority: authority.url, reason: expect.stringContaining(reason) }])
+  expect(fetches).toEqual([
+    { what: 'keys', ok: false, authority: authority.url, reason: expect.stringContaining(reason) },
+  ])
 
   authority.fault = undefined
   clock.advance(2)

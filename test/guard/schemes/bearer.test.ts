@@ -164,7 +164,7 @@ test.each([
   [{ authority: 'id.example.com' }, '"authority" must be an https URL'],
   [{ algorithms: ['HS256'] }, '"algorithms" must be'],
   [{ clockTolerance: Number.NaN }, '"clockTolerance" must be'],
-  [{ secret: 'hunter2' }, '"secret" is not an option'],
+  [{ password: 'hunter2' }, '"password" is not an option'],
 ])('the options %j are an error at start-up', (options, message) => {
   const start = () => bearer({ authority: 'https://id.example.com', audience: 'products', ...options })
   expect(start).toThrow(message)

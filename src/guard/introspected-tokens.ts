@@ -1,0 +1,90 @@
+import { mismatch, quote } from './access-token.js'
+import { invalidToken } from './bearer-header.js'
+import { type Answered, createIntrospectionEndpoint, type EndpointSetup } from './introspection-endpoint.js'
+import { callerOf, type TokenVerdict } from './token-caller.js'
+import type { VerifiedTokens } from './verified-tokens.js'
+
+/** RFC 6750 §2.1. */
+const TOKEN_SYNTAX = /^[\w.~+/-]+=*$/
+const ACCESS_TOKEN_TYPE = /^(?:bearer|dpop|access_token)$/i
+
+interface Setup extends EndpointSetup {
+  readonly audiences: readonly string[]
+  readonly seen: VerifiedTokens
+}
+
+export interface IntrospectionCheck {
+  /** Judges a token not yet seen. Requests that bear the same one share the question. */
+  check(token: string): Promise<TokenVerdict>
+  ready(): Promise<boolean>
+}
+
+export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
+  const { clock, cacheMs, seen } = setup
+  const endpoint = createIntrospectionEndpoint(setup)
+  const pending = new Map<string, Promise<TokenVerdict>>()
+
+  async function judge(token: string): Promise<TokenVerdict> {
+    const askedAt = clock()
+    const answered = await endpoint.ask(token)
+    if (answered.state === 'unavailable') return answered
+    const fault = answerFault(answered, setup)
+    if (fault) return invalidToken(fault)
+
+    const { active: _active, ...claims } = answered.answer
+    const result = await callerOf({ ...claims, iss: answered.issuer }, setup)
+    // RFC 7662 §4: never past `exp`, which §2.2 makes optional.
+    const tokenEnd = typeof claims.exp === 'number' ? claims.exp * 1000 : Number.POSITIVE_INFINITY
+    if (result.state === 'authenticated')
+      seen.remember(token, { result, expiresAt: Math.min(tokenEnd, askedAt + cacheMs) })
+    return result
+  }
+
+  return {
+    async check(token) {
+      if (!TOKEN_SYNTAX.test(token)) return invalidToken('token holds characters that no bearer token has')
+      const verdict = pending.get(token) ?? judge(token).finally(() => pending.delete(token))
+      pending.set(token, verdict)
+      return verdict
+    },
+    ready: endpoint.ready,
+  }
+}
+
+/** `active` alone is not enough: many servers say it of any client's token, and of refresh tokens. */
+function answerFault(
+  { issuer, answer }: Answered,
+  { audiences, clock, clockTolerance }: Setup,
+): string | undefined {
+  const {
+    active,
+    status,
+    iss = issuer,
+    aud,
+    token_type: type = 'Bearer',
+    token_use: use = 'access_token',
+  } = answer
+  if (active !== true) {
+    return typeof status === 'number'
+      ? `the authority would not introspect the token, and answered with status ${status}`
+      : 'the authority says that the token is not active'
+  }
+  if (iss !== issuer) return mismatch('issuer', iss, [issuer])
+  if (![aud].flat().some((name) => audiences.some((own) => own === name)))
+    return mismatch('audience', aud, audiences)
+
+  const otherKind = [type, use].find((kind) => typeof kind !== 'string' || !ACCESS_TOKEN_TYPE.test(kind))
+  if (otherKind !== undefined) return `token has the type ${quote(otherKind)}, which is not an access token's`
+  // Some servers introspect every JWT that they signed.
+  if (answer.events !== undefined) return 'token is a logout token or another event, not an access token'
+  if (answer.at_hash !== undefined || answer.c_hash !== undefined || answer.typ === 'ID') {
+    return 'token is an id token, not an access token'
+  }
+
+  const now = clock() / 1000
+  const { exp = Number.POSITIVE_INFINITY, nbf = 0, iat = 0 } = answer
+  if (typeof exp !== 'number' || typeof nbf !== 'number' || typeof iat !== 'number')
+    return 'claim "exp", "nbf" or "iat" is malformed'
+  if (exp <= now - clockTolerance) return 'token has expired'
+  return Math.max(nbf, iat) > now + clockTolerance ? 'token is not valid yet; check the clocks' : undefined
+}
