@@ -1,9 +1,16 @@
 import type { Comparison } from '../harness/comparison.js'
 import { clientCredentials } from './client-credentials.js'
+import { guardDecision } from './guard-decision.js'
+import { guardedRoute, unseenTokens } from './guarded-route.js'
+import { policyCan } from './policy.js'
 import { startUp } from './start-up.js'
 
 export const comparisons: Readonly<Record<string, Comparison>> = {
   'client-credentials-rs256': clientCredentials('RS256', { timesPeer: 1.4 }),
   'client-credentials-es256': clientCredentials('ES256'),
+  'guard-decision': guardDecision,
+  'guard-route': guardedRoute,
+  'guard-unseen-tokens': unseenTokens,
+  'policy-can': policyCan,
   'start-up': startUp,
 }
