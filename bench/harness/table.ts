@@ -2,8 +2,10 @@ import type { Row } from './comparison.js'
 
 const heading = ['work', 'postern', 'beside', 'ratio', 'target', 'verdict']
 
-const amount = (value: number | undefined, unit: string) =>
-  value === undefined ? '-' : `${Math.round(value).toLocaleString('en')} ${unit}`
+function amount(value: number | undefined, unit: string) {
+  if (value === undefined) return '-'
+  return `${value.toLocaleString('en', { maximumFractionDigits: value < 10 ? 2 : 0 })} ${unit}`
+}
 
 function judge({ postern, target, unit }: Row, ratio: number | undefined) {
   if (!target) return ['-', '-']

@@ -8,6 +8,8 @@ export interface Load {
   readonly method: string
   readonly headers: Readonly<Record<string, string>>
   readonly body?: string
+  /** A file of bearer tokens, one a line, which are sent in turn. */
+  readonly tokenFile?: string
   /** A good answer has status 200 and this text in its body. */
   readonly expected: string
 }
@@ -16,11 +18,14 @@ const script = fileURLToPath(new URL('bench/harness/wrk.lua', import.meta.resolv
 const connections = 32
 
 /** Good answers a second. One bad or lost answer voids the run: refusing is faster than working. */
-export async function wrk({ url, method, headers, body = '', expected }: Load, seconds: number) {
+export async function wrk(
+  { url, method, headers, body = '', expected, tokenFile = '' }: Load,
+  seconds: number,
+) {
   const { stdout } = await promisify(execFile)('wrk', [
     ...['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '10s', '--script', script],
     ...Object.entries(headers).flatMap(([name, value]) => ['--header', `${name}: ${value}`]),
-    ...[url, '--', method, body, expected],
+    ...[url, '--', method, body, expected, tokenFile],
   ]).catch(({ code, stderr }) => {
     throw new BenchError(
       code === 'ENOENT'
