@@ -1,8 +1,10 @@
+import { bank } from './bank/index.js'
 import { DemoError } from './demo/demo-error.js'
 import { runDemo } from './demo/run.js'
 import { shop } from './shop/index.js'
+import { spa } from './spa/index.js'
 
-const examples = [shop]
+const examples = [shop, bank, spa]
 
 try {
   await runDemo(examples, {

@@ -1,9 +1,17 @@
 import { randomBytes } from 'node:crypto'
-import { createWriteStream, existsSync, mkdirSync, openSync, readFileSync, writeFileSync } from 'node:fs'
+import {
+  appendFileSync,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  writeFileSync,
+} from 'node:fs'
 import { join, resolve } from 'node:path'
 import { DemoError } from './demo-error.js'
 
-/** What outlives a run: the database, the log, and one file for each secret. Only its owner can read them. */
+/** What outlives a run: the databases, the log, and one file for each secret. Only its owner can read them. */
 export function openDataFolder(path: string) {
   const folder = resolve(path)
   const database = join(folder, 'postern.db')
@@ -18,15 +26,21 @@ export function openDataFolder(path: string) {
   }
 
   function secret(name: string) {
-    const file = join(secrets, name)
-    if (!existsSync(file)) writeFileSync(file, randomBytes(16).toString('hex'), { mode: 0o600, flag: 'wx' })
-    return readFileSync(file, 'utf8').trim()
+    const kept = join(secrets, name)
+    if (!existsSync(kept)) writeFileSync(kept, randomBytes(16).toString('hex'), { mode: 0o600, flag: 'wx' })
+    return readFileSync(kept, 'utf8').trim()
+  }
+
+  function file(name: string) {
+    const kept = join(folder, name)
+    appendFileSync(kept, '', { mode: 0o600 })
+    return kept
   }
 
   try {
     mkdirSync(secrets, { recursive: true, mode: 0o700 })
     const log = createWriteStream(logFile, { fd: openSync(logFile, 'a', 0o600) })
-    return { folder, database, logFile, log, secret }
+    return { folder, database, logFile, log, secret, file }
   } catch (error) {
     throw new DemoError(`Cannot write in ${folder} (${Object(error).code}). Set DEMO_DATA to another folder.`)
   }

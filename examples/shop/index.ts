@@ -1,12 +1,13 @@
 import { clientCredentials, createClient } from 'postern/client'
 import type { Example } from '../demo/example.js'
+import { person, webClient } from '../demo/registrations.js'
 import { orderService } from './order-service.js'
 import { type Product, productApi } from './product-api.js'
-import { storefront } from './storefront.js'
+import { shopScope, storefront } from './storefront.js'
 
 /** A person signs in to the shop, which calls the order service as them, which calls the product API as itself. */
 export const shop: Example = async ({ authority, secret, serve }) => {
-  const productsUrl = await serve('Product API', () => productApi({ authority }))
+  const productsUrl = await serve(() => productApi({ authority }))
 
   // The order service's way to the product API. It gets, keeps and renews its own token.
   const products = createClient({
@@ -18,22 +19,16 @@ export const shop: Example = async ({ authority, secret, serve }) => {
       scope: 'products.read',
     }),
   })
-  const ordersUrl = await serve('Order service', () => orderService({ authority, products }))
+  const ordersUrl = await serve(() => orderService({ authority, products }))
 
-  const shopUrl = await serve('Shop (open this)', (baseUrl) =>
+  const shopUrl = await serve((baseUrl) =>
     storefront({ authority, baseUrl, clientSecret: secret('shop-client'), productsUrl, ordersUrl }),
   )
 
-  const user = (username: string, name: string, roles: string[]) => ({
-    username,
-    password: secret(`${username}-password`),
-    email: `${username}@example.com`,
-    emailConfirmed: true,
-    roles,
-    claims: { name },
-  })
-
   return {
+    title: 'Shop',
+    url: shopUrl,
+    apis: { 'Product API': productsUrl, 'Order service': ordersUrl },
     config: {
       apiScopes: [{ name: 'products.read' }, { name: 'products.write' }, { name: 'orders' }],
       apiResources: [
@@ -47,16 +42,18 @@ export const shop: Example = async ({ authority, secret, serve }) => {
           allowedGrantTypes: ['client_credentials'],
           allowedScopes: ['products.read'],
         },
-        {
+        webClient({
           clientId: 'shop',
           clientName: 'The Gatehouse Shop',
-          clientSecrets: [secret('shop-client')],
-          allowedGrantTypes: ['authorization_code'],
-          redirectUris: [`${shopUrl}/signin-oidc`],
-          allowedScopes: ['openid', 'profile', 'email', 'roles', 'products.read', 'orders'],
-        },
+          clientSecret: secret('shop-client'),
+          baseUrl: shopUrl,
+          scope: shopScope,
+        }),
       ],
-      users: [user('ada', 'Ada Marsh', ['Manager']), user('bo', 'Bo Lindqvist', ['Customer'])],
+      users: [
+        person('ada', 'Ada Marsh', ['Manager'], secret),
+        person('bo', 'Bo Lindqvist', ['Customer'], secret),
+      ],
     },
 
     async tour() {

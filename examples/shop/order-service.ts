@@ -3,7 +3,7 @@ import type { createClient } from 'postern/client'
 import { allow, protect } from 'postern/express'
 import { bearer, createGuard } from 'postern/guard'
 import { anyOf, can, owner, role, scope } from 'postern/policy'
-import { problem, problemForError } from './problem.js'
+import { problem, problemForError } from '../kit/problem.js'
 import type { Product } from './product-api.js'
 
 export type Order = {

@@ -1,34 +1,16 @@
-import type { ComponentChildren } from 'preact'
-import { render } from 'preact-render-to-string'
+import type { Principal } from 'postern/policy'
+import { SignIn, SignOut } from '../kit/account.js'
+import { createLook } from '../kit/look.js'
 import type { Order } from './order-service.js'
 import type { Product } from './product-api.js'
-import type { Session } from './sign-in.js'
+
+export const look = createLook('The Gatehouse Shop', 'amber')
 
 const euros = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR' })
 const asText = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value))
 
-// JSX escapes what it is given, so a name or a claim cannot become markup.
-const page = (content: ComponentChildren, action?: ComponentChildren) =>
-  `<!doctype html>${render(
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>The Gatehouse Shop</title>
-        <link rel="stylesheet" href="/shop.css" />
-      </head>
-      <body>
-        <header>
-          <a href="/">The Gatehouse Shop</a>
-          {action}
-        </header>
-        <main>{content}</main>
-      </body>
-    </html>,
-  )}`
-
 export const welcomePage = () =>
-  page(
+  look.page(
     <section>
       <h1>A small shop, behind postern</h1>
       <ol class="steps">
@@ -36,24 +18,18 @@ export const welcomePage = () =>
         <li>The shop calls the product API and the order service with your token.</li>
         <li>The order service looks up prices with a token of its own.</li>
       </ol>
-      <p class="actions">
-        <a class="button" href="/auth/login">
-          Sign in
-        </a>
-        <a href="/auth/login?prompt=login">Use another account</a>
-      </p>
-      <p class="note">The names and passwords are in the terminal where you started the demo.</p>
+      <SignIn />
     </section>,
   )
 
 interface Shop {
-  readonly claims: Session['claims']
+  readonly claims: Principal['claims']
   readonly products: readonly Product[]
   readonly orders: readonly Order[]
 }
 
 export const shopPage = ({ claims, products, orders }: Shop) =>
-  page(
+  look.page(
     <>
       <h1>Hello, {asText(claims.name ?? claims.sub)}</h1>
       <section>
@@ -92,8 +68,8 @@ export const shopPage = ({ claims, products, orders }: Shop) =>
       </section>
       <section>
         <h2>Your claims</h2>
-        <p class="note">What postern's userinfo endpoint told the shop about you.</p>
-        <dl>
+        <p class="note">What postern told the shop about you.</p>
+        <dl class="claims">
           {Object.entries(claims).map(([type, value]) => (
             <div key={type}>
               <dt>{type}</dt>
@@ -103,18 +79,5 @@ export const shopPage = ({ claims, products, orders }: Shop) =>
         </dl>
       </section>
     </>,
-    <form method="post" action="/auth/logout">
-      <button type="submit" class="quiet">
-        Sign out
-      </button>
-    </form>,
-  )
-
-export const errorPage = (message: string) =>
-  page(
-    <section>
-      <h1>That did not work</h1>
-      <p>{message}</p>
-      <a href="/">Back to the shop</a>
-    </section>,
+    { corner: <SignOut /> },
   )

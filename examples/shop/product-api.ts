@@ -2,7 +2,7 @@ import express from 'express'
 import { allow, protect } from 'postern/express'
 import { bearer, createGuard } from 'postern/guard'
 import { scope } from 'postern/policy'
-import { problem, problemForError } from './problem.js'
+import { problem, problemForError } from '../kit/problem.js'
 
 export interface Product {
   readonly id: string

@@ -1,75 +1,65 @@
-import express, { type ErrorRequestHandler } from 'express'
+import express, { type Request } from 'express'
 import { createClient } from 'postern/client'
+import { protect } from 'postern/express'
+import { createGuard } from 'postern/guard'
+import { webLogin } from 'postern/web'
+import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
 import type { Order } from './order-service.js'
-import { errorPage, shopPage, welcomePage } from './pages.js'
+import { look, shopPage, welcomePage } from './pages.js'
 import type { Product } from './product-api.js'
-import { type Session, signIn } from './sign-in.js'
-import { stylesheet } from './stylesheet.js'
 
-interface Options {
-  readonly authority: string
-  readonly baseUrl: string
-  readonly clientSecret: string
+interface Options extends SiteOptions {
   readonly productsUrl: string
   readonly ordersUrl: string
 }
 
-const securityHeaders = {
-  'content-security-policy':
-    "default-src 'none'; style-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
-  'x-content-type-options': 'nosniff',
-  'referrer-policy': 'same-origin',
-  'cache-control': 'no-store',
-}
+export const shopScope = ['openid', 'profile', 'email', 'roles', 'offline_access', 'products.read', 'orders']
 
-const asUser = ({ accessToken }: Session) => ({ headers: { authorization: `Bearer ${accessToken}` } })
+const unknownProduct = { title: 'That did not work', message: 'There is no such product.' }
 
 /** The page that people sign in from. It calls both APIs with the token of whoever is signed in. */
-export function storefront({ authority, baseUrl, clientSecret, productsUrl, ordersUrl }: Options) {
-  const scope = 'openid profile email roles products.read orders'
-  const { routes, sessionOf } = signIn({ authority, baseUrl, clientId: 'shop', clientSecret, scope })
+export function storefront({ productsUrl, ordersUrl, ...site }: Options) {
+  const login = webLogin({
+    ...site,
+    clientId: 'shop',
+    scope: shopScope,
+    renderPage: look.notice,
+    onFailure: logFailure,
+  })
   const productApi = createClient({ baseUrl: productsUrl })
   const orderService = createClient({ baseUrl: ordersUrl })
 
-  const app = express()
-  app.use((req, res, next) => {
-    res.set(securityHeaders)
-    const isRead = req.method === 'GET' || req.method === 'HEAD'
-    // `localhost` has other cookies than the address to which a sign-in returns.
-    if (isRead && req.hostname === 'localhost') return res.redirect(baseUrl)
-    // SameSite cookies do not tell one port from another, so a form must show where it came from.
-    if (isRead || req.headers.origin === baseUrl) return next()
-    res.status(403).send(errorPage('That form came from another site.'))
-  })
-  app.use(routes)
+  /** The token stays on this server, and the login refreshes it when that is due. */
+  async function asUser(req: Request) {
+    const accessToken = (await login.session(req))?.accessToken
+    return accessToken && { headers: { authorization: `Bearer ${accessToken}` } }
+  }
 
-  app.get('/shop.css', (_req, res) => res.type('css').send(stylesheet))
+  const app = createSite(site)
+  app.use(protect(createGuard({ schemes: [login] }), { public: ['GET /'] }))
 
   app.get('/', async (req, res) => {
-    const session = sessionOf(req)
-    if (!session) return res.send(welcomePage())
+    const init = await asUser(req)
+    if (!init) return res.send(welcomePage())
+
     const [products, orders] = await Promise.all([
-      productApi.get<Product[]>('/products', asUser(session)),
-      orderService.get<Order[]>('/orders', asUser(session)),
+      productApi.get<Product[]>('/products', init),
+      orderService.get<Order[]>('/orders', init),
     ])
-    if (!products.ok) throw products.error
-    if (!orders.ok) throw orders.error
-    return res.send(shopPage({ claims: session.claims, products: products.body, orders: orders.body }))
+    if (!products.ok) throw new Error(`The product API failed: ${products.error.message}`)
+    if (!orders.ok) throw new Error(`The order service failed: ${orders.error.message}`)
+    return res.send(shopPage({ claims: req.principal.claims, products: products.body, orders: orders.body }))
   })
 
   app.post('/orders', express.urlencoded(), async (req, res) => {
-    const session = sessionOf(req)
-    if (!session) return res.redirect(303, '/')
-    const placed = await orderService.post('/orders', { productId: req.body?.productId }, asUser(session))
-    if (placed.status === 400) return res.status(400).send(errorPage('There is no such product.'))
-    if (!placed.ok) throw placed.error
+    const init = await asUser(req)
+    if (!init) return res.redirect(303, '/')
+
+    const placed = await orderService.post('/orders', { productId: req.body?.productId }, init)
+    if (placed.status === 400) return res.status(400).send(look.notice(unknownProduct))
+    if (!placed.ok) throw new Error(`The order service failed: ${placed.error.message}`)
     return res.redirect(303, '/')
   })
 
-  app.use((_req, res) => res.status(404).send(errorPage('There is no such page.')))
-  return app.use(showError)
-}
-
-const showError: ErrorRequestHandler = (error, _req, res, _next) => {
-  res.status(error.status >= 400 && error.status < 500 ? error.status : 502).send(errorPage(error.message))
+  return app.use(errorPages(look))
 }

@@ -1,0 +1,81 @@
+import express, { type RequestHandler } from 'express'
+import { allow, protect } from 'postern/express'
+import { createGuard } from 'postern/guard'
+import { can, enforce, type Policy } from 'postern/policy'
+import { webLogin } from 'postern/web'
+import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
+import { formPage, listPage, look, transferPage, welcomePage } from './pages.js'
+import { cancelTransfer, sendMoney, settleTransfer, useBank } from './policies.js'
+import { emptyForm, readForm } from './transfer-form.js'
+import type { Transfer, Transfers } from './transfers.js'
+
+/** With `offline_access`, the login can go on reading the user's roles for as long as the session lasts. */
+export const bankScope = ['openid', 'profile', 'roles', 'offline_access']
+
+export function bankApp(site: SiteOptions, transfers: Transfers) {
+  const login = webLogin({
+    ...site,
+    clientId: 'bank',
+    scope: bankScope,
+    idleTimeout: 15 * 60,
+    renderPage: look.notice,
+    onFailure: logFailure,
+  })
+
+  const app = createSite(site)
+  // From here on an anonymous visitor is sent to sign in, and a refused one sees "Access denied".
+  // The forms need no CSRF token: the login refuses any write that a page on another origin sent.
+  app.use(protect(createGuard({ schemes: [login] }), { public: ['GET /'] }))
+
+  app.get('/', (req, res) => {
+    if (can(req.principal, useBank)) res.redirect('/transfers')
+    else res.send(welcomePage(req.principal))
+  })
+
+  app.use('/transfers', allow(useBank))
+
+  app.get('/transfers', (req, res) => {
+    res.send(listPage(req.principal, transfers.latest(req.principal)))
+  })
+
+  app.get('/transfers/new', allow(sendMoney), (_req, res) => {
+    res.send(formPage(emptyForm))
+  })
+
+  app.post('/transfers', allow(sendMoney), express.urlencoded(), (req, res) => {
+    const form = readForm(req.body)
+    if (Object.keys(form.errors).length > 0) return res.status(400).send(formPage(form))
+
+    const { subject: customerId, name: customerName = 'A customer' } = req.principal
+    if (!customerId) throw new Error('A web login admits only users, and each has a subject')
+    const id = transfers.add({
+      customerId,
+      customerName,
+      payee: form.payee,
+      cents: form.cents,
+      status: 'pending',
+    })
+    return res.redirect(303, `/transfers/${id}`)
+  })
+
+  app.get('/transfers/:id', (req, res, next) => {
+    const transfer = transfers.find(req.principal, req.params.id)
+    if (transfer) res.send(transferPage(req.principal, transfer))
+    else next()
+  })
+
+  const changeTo =
+    (status: Transfer['status'], policy: Policy<Transfer>): RequestHandler<{ id: string }> =>
+    async (req, res, next) => {
+      const transfer = transfers.find(req.principal, req.params.id)
+      if (!transfer) return next()
+
+      await enforce(req.principal, policy, transfer)
+      transfers.setStatus(req.principal, policy, transfer.id, status)
+      res.redirect(303, `/transfers/${transfer.id}`)
+    }
+  app.post('/transfers/:id/cancel', changeTo('cancelled', cancelTransfer))
+  app.post('/transfers/:id/settle', changeTo('settled', settleTransfer))
+
+  return app.use(errorPages(look))
+}

@@ -1,0 +1,26 @@
+/** What the customer typed, what it means, and what is wrong with it. */
+export interface TransferForm {
+  readonly payee: string
+  readonly amount: string
+  readonly cents: number
+  readonly errors: { readonly payee?: string; readonly amount?: string }
+}
+
+export const emptyForm: TransferForm = { payee: '', amount: '', cents: 0, errors: {} }
+
+const EUROS = /^\d{1,6}(?:\.\d{1,2})?$/
+
+const textOf = (value: unknown) => (typeof value === 'string' ? value.trim() : '')
+
+/** Takes these two fields and no other: whose transfer it is comes from the session, never from the form. */
+export function readForm(body: Record<string, unknown> = {}): TransferForm {
+  const payee = textOf(body.payee)
+  const amount = textOf(body.amount)
+  const cents = EUROS.test(amount) ? Math.round(Number(amount) * 100) : 0
+
+  const errors = {
+    ...((payee === '' || payee.length > 70) && { payee: 'Enter a name of up to 70 characters.' }),
+    ...(cents === 0 && { amount: 'Enter an amount from 0.01 to 999999.99, such as 12.50.' }),
+  }
+  return { payee, amount, cents, errors }
+}

@@ -1,0 +1,20 @@
+type Value = string | number | null
+
+/** What the two drivers have in common. */
+export interface Sqlite {
+  exec(sql: string): unknown
+  prepare(sql: string): {
+    all(...params: Value[]): unknown[]
+    get(...params: Value[]): unknown
+    run(...params: Value[]): { changes: number | bigint }
+  }
+}
+
+/** Node's own SQLite where it has one, which Node 20 has not. */
+export async function openSqlite(file: string): Promise<Sqlite> {
+  const builtIn = process.getBuiltinModule('node:sqlite') as
+    | { DatabaseSync: new (file: string) => Sqlite }
+    | undefined
+  const Database = builtIn?.DatabaseSync ?? (await import('better-sqlite3')).default
+  return new Database(file)
+}

@@ -1,0 +1,29 @@
+import { type ComponentChild, render } from 'preact'
+import { SignIn, SignOut } from '../../kit/account.js'
+import { whoIsSignedIn } from './backend.js'
+import { Board } from './board.js'
+
+const Welcome = () => (
+  <section>
+    <h1>A single-page app, behind postern</h1>
+    <ol class="steps">
+      <li>The page holds no token, only a cookie that no script can read.</li>
+      <li>It calls the notes API through its own backend, which attaches your token.</li>
+      <li>It hears of changes over a WebSocket, opened with a one-time ticket.</li>
+    </ol>
+    <SignIn />
+  </section>
+)
+
+function show(selector: string, content: ComponentChild) {
+  const element = document.querySelector(selector)
+  if (element) render(content, element)
+}
+
+try {
+  const user = await whoIsSignedIn()
+  show('main', user ? <Board user={user} /> : <Welcome />)
+  show('#corner', user && <SignOut />)
+} catch {
+  show('main', <p role="alert">The board is not answering. Reload the page in a moment.</p>)
+}

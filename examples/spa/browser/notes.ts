@@ -1,0 +1,15 @@
+import { anyOf, owner, role } from 'postern/policy'
+
+// The API and the page both import this file.
+
+export interface Note {
+  readonly id: string
+  readonly authorId: string
+  readonly authorName: string
+  readonly text: string
+}
+
+export const MAX_NOTE_LENGTH = 200
+
+/** The page asks it which buttons to show. Only the API's answer protects anything. */
+export const removeNote = anyOf(owner('authorId'), role('Moderator'))

@@ -1,0 +1,45 @@
+import type { EventEmitter } from 'node:events'
+import { type Server, STATUS_CODES } from 'node:http'
+import type { Duplex } from 'node:stream'
+import type { WebLogin } from 'postern/web'
+import { type WebSocket, WebSocketServer } from 'ws'
+
+/** A socket is checked only as it opens. Closing it makes the page show that it is still signed in. */
+const SOCKET_LIFETIME_MS = 5 * 60_000
+
+/** Tells each page when the notes have changed. The page then asks the API, so no data bypasses its policies. */
+export function serveLiveUpdates(server: Server, login: WebLogin, changes: EventEmitter) {
+  const sockets = new WebSocketServer({ noServer: true, maxPayload: 128 })
+
+  // An upgrade never passes through Express, so `protect` does not see it.
+  server.on('upgrade', async (request, connection, head) => {
+    connection.on('error', () => connection.destroy())
+    const url = URL.parse(request.url ?? '', 'ws://board')
+    if (url?.pathname !== '/live') return refuse(connection, 404)
+
+    try {
+      const session = await login.redeemTicket(url.searchParams.get('ticket'))
+      if (session) sockets.handleUpgrade(request, connection, head, limitLifetime)
+      else refuse(connection, 401)
+    } catch {
+      // The session store or the provider is away, which the page need only wait out.
+      refuse(connection, 503)
+    }
+  })
+
+  changes.on('change', () => {
+    for (const socket of sockets.clients) socket.send('changed')
+  })
+}
+
+function limitLifetime(socket: WebSocket) {
+  const timer = setTimeout(() => socket.close(), SOCKET_LIFETIME_MS)
+  socket.on('close', () => clearTimeout(timer))
+  socket.on('error', () => socket.terminate())
+}
+
+function refuse(connection: Duplex, status: number) {
+  connection.end(`HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\n\r\n`, () =>
+    connection.destroy(),
+  )
+}
