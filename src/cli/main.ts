@@ -5,6 +5,7 @@ import { SetupError } from '../server/setup-error.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
 import { addServe } from './serve.js'
+import { addUser } from './user.js'
 
 const exitCodes = { done: 0, failed: 1, wrongCall: 2 }
 
@@ -17,7 +18,7 @@ const program = new Command('postern')
   .exitOverride()
 
 // Each command imports the server only once it runs, so that help is instant.
-for (const addCommand of [addInit, addServe, addKeys]) addCommand(program)
+for (const addCommand of [addInit, addServe, addUser, addKeys]) addCommand(program)
 
 // A reader that leaves early, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

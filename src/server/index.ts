@@ -7,6 +7,7 @@ import { createApp } from './http/app.js'
 import { startNode } from './start.js'
 
 export { InvalidInput } from './accounts/faults.js'
+export type { Account } from './accounts/user-api.js'
 export { ConfigError } from './config/check.js'
 export type { ExtensionGrant, ProfileHook } from './config/hooks.js'
 export { loadConfig } from './config/load.js'

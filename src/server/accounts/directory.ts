@@ -19,7 +19,8 @@ export async function findUserById({ store, settings }: Dependencies, id: string
   const stored = await store.users.findById(id)
   if (stored && !stored.isHosted) return stored
   const hostUser = await callHook('userStore.findById', () => settings.userStore?.findById(id))
-  return hostUser ? hosted(store, hostUser, stored) : undefined
+  // A table that reads "007" as 7 must not turn one id into another user's.
+  return hostUser && String(hostUser.id) === id ? hosted(store, hostUser, stored) : undefined
 }
 
 /** Our own users come first, so that an admin can sign in whatever the host's table holds. */
@@ -33,9 +34,23 @@ export async function findUserByName(
   return hostUser ? { hostUser, user: await hosted(store, hostUser, undefined) } : undefined
 }
 
+/**
+ * By id, username or address, for an admin. The id comes first, since nobody chooses their own. A user whom
+ * the host has removed is still found by it, so that what is left of them can be deleted.
+ */
+export async function findUser(services: Dependencies, name: string): Promise<User | undefined> {
+  const stored = await services.store.users.findById(name)
+  if (stored) return stored.isHosted ? ((await findUserById(services, name)) ?? stored) : stored
+  return (await findUserByName(services, name))?.user ?? findUserById(services, name)
+}
+
+/** An account of ours under such a name would hide the host's user from the sign-in page. */
+export const isHostsName = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
+  Boolean(await callHook('userStore.findByName', () => settings.userStore?.findByName(name.trim())))
+
 async function hosted(store: Dependencies['store'], given: HostUser, known: User | undefined): Promise<User> {
-  if (!given.id || !given.username) throw new Unavailable('userStore gave a user without an id or a username')
-  const id = String(given.id)
+  const id = String(given.id ?? '')
+  if (!id || !given.username) throw new Unavailable('userStore gave a user without an id or a username')
   let stored = known ?? (await store.users.findById(id))
   if (!stored) {
     await store.users.add({

@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import type { Records } from '../store/index.js'
 import type { NewUser, User } from '../store/users.js'
+import { findUserById, isHostsName } from './directory.js'
 import { type Fault, InvalidInput, requireNoFaults } from './faults.js'
 import { emailFaults, usernameFaults } from './name-rules.js'
 import { passwordFaults } from './password-rules.js'
 import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
+import { codeLockoutKey } from './second-factor.js'
 
 export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted'>> {
   readonly username: string
@@ -50,6 +52,10 @@ export async function insertUser({ users }: Records, user: NewUser): Promise<Use
 
 export async function createUser(services: AccountServices, draft: UserDraft): Promise<User> {
   const user = await prepareUser(services, draft)
+  if (await isHostsName(services, user.username))
+    throw new InvalidInput([{ field: 'username', code: 'DuplicateUserName' }])
+  if (user.email !== undefined && (await isHostsName(services, user.email)))
+    throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
   return services.store.exclusively((records) => insertUser(records, user))
 }
 
@@ -58,13 +64,22 @@ export async function setPassword(
   services: AccountServices,
   user: User,
   password: string,
-  more: { field?: string; spared?: Spared } = {},
+  more: { field?: string; spared?: Spared; ifUnchanged?: boolean } = {},
 ) {
-  const { field = 'password', spared } = more
+  const { field = 'password', spared, ifUnchanged } = more
   if (user.isHosted) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
   requireNoFaults(await passwordFaults(services.settings, password, field))
   const change = { passwordHash: await services.passwords.hash(password) }
-  return revokeAccess(services, user.id, { change, spared, finish: ({ lockouts }) => lockouts.lift(user.id) })
+  return revokeAccess(services, user.id, {
+    change,
+    spared,
+    async finish({ lockouts }, { version }) {
+      // A reset or a disable while the hash was made must not be undone by whoever knew the old password.
+      if (ifUnchanged && version !== user.version + 1)
+        throw new InvalidInput([{ field: 'currentPassword', code: 'PasswordMismatch' }])
+      await lockouts.lift(user.id)
+    },
+  })
 }
 
 export const disableUser = (services: AccountServices, id: string): Promise<User> =>
@@ -74,10 +89,13 @@ export const disableUser = (services: AccountServices, id: string): Promise<User
 export async function enableUser({ store }: AccountServices, id: string): Promise<User> {
   const user = await store.users.update(id, () => ({ disabled: false }))
   if (!user) throw noSuchUser()
-  await store.lockouts.lift(id)
+  for (const key of [id, codeLockoutKey(id)]) await store.lockouts.lift(key)
   return user
 }
 
+/** A user whom the host still has would be back at the next sign-in, and without their second factor. */
 export async function deleteUser(services: AccountServices, id: string): Promise<void> {
+  if ((await findUserById(services, id))?.isHosted)
+    throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
   await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
 }

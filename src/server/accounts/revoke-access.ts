@@ -20,7 +20,7 @@ interface Revocation {
   readonly change?: UserChange
   readonly spared?: Spared | undefined
   /** More to do in the same transaction. */
-  readonly finish?: (records: Records) => Promise<void>
+  readonly finish?: (records: Records, changed: User) => Promise<void>
 }
 
 /** Changes a user, and in the same transaction ends their sessions, grants, tokens and mailed links. */
@@ -47,7 +47,7 @@ export async function revokeAccess(
       else await grants.revoke(id)
     }
     await links.dropAllOf(userId)
-    await finish?.(records)
+    await finish?.(records, user)
     return { user, notices }
   })
   if (notices.length > 0) await services.backChannel?.notify(notices)
