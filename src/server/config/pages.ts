@@ -28,9 +28,13 @@ export const pageNames = [
     'resetPassword',
     'changeEmail',
     'linkExpired',
+    'registrationClosed',
+    'passwordWasReset',
+    'confirmNewEmail',
   ],
-  ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount'],
-  ...['secondFactor', 'factors', 'authenticator', 'recoveryCodes', 'addPasskey'],
+  ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
+  ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
+  ...['addPasskey', 'passkeySignIn'],
   ...['logins', 'providerFailed', 'handoff'],
 ] as const
 
@@ -46,6 +50,8 @@ export interface PageRequest {
   readonly content: string
   /** The URL of the standard stylesheet. */
   readonly stylesheet: string
+  /** The standard page's policy, to add to. It allows no inline style, and nothing from another site. */
+  readonly contentSecurityPolicy: string
   /** Makes a value safe to put in HTML, in quoted attributes too. `title` and all of `data` need it. */
   escapeHtml(value: unknown): string
 }
@@ -59,6 +65,10 @@ export interface PageRequest {
 export type PageHook = (
   page: PageRequest,
 ) => string | { html: string; contentSecurityPolicy: string } | undefined
+
+export const pageAnswerSchema = z
+  .union([z.string(), z.object({ html: z.string(), contentSecurityPolicy: z.string().regex(/^[ -~]+$/) })])
+  .optional()
 
 export const pagesSchema = z.strictObject(
   Object.fromEntries(pageNames.map((name) => [name, hook<PageHook>().optional()])) as Record<
