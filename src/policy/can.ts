@@ -1,6 +1,6 @@
 import { type PolicyData, policyFrom } from './data.js'
 import { judge, obstacle, passMark } from './judge.js'
-import type { Policy } from './policy.js'
+import { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 import type { Check, Rule } from './rule.js'
 import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
@@ -15,7 +15,7 @@ import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
 export function can(principal: Principal, policy: Policy | PolicyData): boolean
 export function can<Item>(principal: Principal, policy: Policy<Item> | PolicyData, record: Item): boolean
 export function can(principal: Principal, given: Policy<never> | PolicyData, record?: unknown): boolean {
-  const policy = policyFrom(given)
+  const policy = Policy.thawed(policyFrom(given))
   if (obstacle(principal, policy, record) !== undefined) return false
   return evaluate(policy.rule, principal, record) >= passMark(principal)
 }

@@ -17,7 +17,7 @@ export function passMark(principal: Principal): Verdict {
 /** What refuses the whole decision before any rule is asked, in words for the log. */
 export function obstacle(
   principal: Principal,
-  { outline }: Policy<never>,
+  { outline }: Pick<Policy, 'outline'>,
   record: unknown,
 ): string | undefined {
   if (!outline.admitsAnonymous && !isSignedIn(principal)) return 'the caller is anonymous'

@@ -16,6 +16,11 @@ interface Outline {
   readonly maxNesting: number
 }
 
+interface Thawed {
+  readonly rule: Rule
+  readonly outline: Outline
+}
+
 declare const needs: unique symbol
 
 /**
@@ -29,6 +34,14 @@ export class Policy<in Needs = unknown> {
   declare readonly [needs]?: (record: Needs) => void
   readonly rule: Rule
   readonly outline: Outline
+  #thawed: Thawed | undefined
+
+  /** A private copy for `can` to walk: V8 reads frozen arrays slowly enough to cost it a fifth of its time. */
+  static thawed(policy: Policy<never>): Thawed {
+    const { rule, outline } = policy
+    policy.#thawed ??= { rule: thaw(rule), outline: { ...outline, fields: [...outline.fields] } }
+    return policy.#thawed
+  }
 
   constructor(rule: Rule, outline: Partial<Outline> = {}) {
     for (const part of Object.values(rule)) if (Array.isArray(part)) Object.freeze(part)
@@ -47,4 +60,10 @@ export class Policy<in Needs = unknown> {
   toString(): string {
     return print(this.rule)
   }
+}
+
+function thaw(rule: Rule): Rule {
+  if ('rules' in rule) return { ...rule, rules: [...rule.rules].map(thaw) }
+  if ('rule' in rule) return { ...rule, rule: thaw(rule.rule) }
+  return 'values' in rule ? ({ ...rule, values: [...rule.values] } as Rule) : rule
 }
