@@ -19,6 +19,8 @@ export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
       if (!token.valid) return invalidToken(token.reason)
       if (!token.audiences.includes(settings.issuer))
         return invalidToken('the token has no scope of the local API')
+      if ([token.claims.amr].flat().includes('handoff'))
+        return invalidToken('a hand-off does not open the local API')
       return { state: 'authenticated', principal: principalFrom(token.claims, { scheme: 'bearer' }) }
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error

@@ -1,3 +1,4 @@
+import { namesAdmin } from '../config/rules/admin-role.js'
 import type { Needs } from '../services.js'
 import type { Records } from '../store/index.js'
 import type { LogoutNotice } from '../store/logout-notices.js'
@@ -13,10 +14,12 @@ export interface SignedIn {
 /** The user as they are now, unless they were deleted, disabled or revoked since they signed in. */
 export async function currentUser(
   services: Needs<'store' | 'settings'>,
-  { userId, userVersion }: Authentication,
+  { userId, userVersion, onlyFor }: Authentication,
 ) {
   const user = await findUserById(services, userId)
-  return user && !user.disabled && user.version === userVersion ? user : undefined
+  if (!user || user.disabled || user.version !== userVersion) return undefined
+  // A hand-off never stands for an admin, nor for someone who has become one since.
+  return onlyFor && namesAdmin(user.roles) ? undefined : user
 }
 
 export async function findSignedIn(

@@ -4,7 +4,7 @@ import { ConfigError, type Problem } from './problem.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
-import { handoffProblems } from './rules/handoff.js'
+
 import { networkProblems } from './rules/network.js'
 import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
@@ -23,7 +23,7 @@ const rules = [
   credentialProblems,
   userProblems,
   providerProblems,
-  handoffProblems,
+
   adminRoleProblems,
 ]
 
@@ -46,10 +46,11 @@ export function checkConfig(given: unknown): Settings {
 }
 
 function withAbsolutePaths(settings: Settings, folder: string): Settings {
-  const { database, tls, mutualTls } = settings
+  const { database, tls, mutualTls, mail } = settings
   return {
     ...settings,
     database: isSqliteFile(database) ? resolve(folder, database) : database,
+    ...(mail.outbox && { mail: { ...mail, outbox: resolve(folder, mail.outbox) } }),
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }

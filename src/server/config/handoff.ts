@@ -1,8 +1,10 @@
 import { z } from 'zod'
-import { exactName, flag, text } from './values.js'
+import { exactName, flag, webUrl } from './values.js'
 
 /** What a client that vouches for its own users may do. */
 export const handoffSchema = z.strictObject({
-  targets: z.array(z.strictObject({ clientId: exactName, url: text })).min(1, 'name at least one target'),
+  targets: z.array(z.strictObject({ clientId: exactName, url: webUrl })).min(1, 'name at least one target'),
   createUsers: flag.default(false),
 })
+
+export type HandoffSettings = z.output<typeof handoffSchema>

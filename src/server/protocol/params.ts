@@ -18,6 +18,7 @@ const limitNames = new Map<string, keyof Limits>([
   ['client_assertion', 'token'],
   ['request', 'token'],
   ['post_logout_redirect_uri', 'redirectUri'],
+  ['return_url', 'redirectUri'],
   ['logoutId', 'body'],
   ['returnUrl', 'body'],
   ['pending', 'body'],

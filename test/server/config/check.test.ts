@@ -226,6 +226,5 @@ test('any value in any place gives settings or a ConfigError that says something
 
 test('keys that nothing acts on are named only when given', () => {
   expect(settingsWithoutEffect(checkConfig({ issuer }))).toEqual([])
-  const settings = checkConfig({ issuer, mail: {}, accounts: { requireConfirmedEmail: false } })
-  expect(settingsWithoutEffect(settings)).toEqual(['mail', 'accounts.requireConfirmedEmail'])
+  expect(settingsWithoutEffect(checkConfig({ issuer, gateway: { proxy: 'nginx' } }))).toEqual(['gateway'])
 })

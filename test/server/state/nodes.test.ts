@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { disableUser } from '../../../src/server/accounts/lifecycle.js'
 import { freshDatabase } from '../../support/database.js'
 import { redeem, refresh, serviceTokens, signIn, userinfo, userTokens } from '../../support/oauth.js'
 import { orders, startServer } from '../../support/server.js'
@@ -49,7 +50,7 @@ test('a node that starts after a revocation knows of it from its first request',
 test('a user disabled by the operator loses their tokens, and nobody else does', async () => {
   const server = await startServer()
   const [ada, bo] = [await userTokens(server, 'ada'), await userTokens(server, 'bo')]
-  await administer(server, ({ store }) => store.users.disable('u-ada'))
+  await administer(server, (installation) => disableUser(installation, 'u-ada'))
   await expect.poll(() => userinfoStatus(server, ada), patiently).toBe(401)
   await expect(refresh(server, ada)).rejects.toMatchObject(invalidGrant)
   expect(await userinfoStatus(server, bo)).toBe(200)

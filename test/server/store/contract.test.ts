@@ -26,6 +26,8 @@ async function setUp() {
   return { database, clock, store, open, inAnHour: clock.now() + hour }
 }
 
+const raiseVersion = (store, id) => store.users.update(id, ({ version }) => ({ version: version + 1 }))
+
 describe('a code', () => {
   test('is spent by exactly one of many racers on two nodes', async () => {
     const { store, open, inAnHour } = await setUp()
@@ -148,12 +150,11 @@ describe('users', () => {
   })
 
   test('are locked out by failures that arrive together', async () => {
-    const { store, clock, inAnHour } = await setUp()
-    await store.users.add(userOf('u1'))
-    await together(5, () => store.users.recordFailedSignIn('u1', 5, inAnHour))
-    expect(await store.users.recordSignIn('u1')).toBe(false)
+    const { store, clock } = await setUp()
+    await together(5, () => store.lockouts.recordFailure('u1', { attempts: 5, seconds: 3600 }))
+    expect(await store.lockouts.recordSuccess('u1')).toBe(false)
     clock.advance(3600)
-    expect(await store.users.recordSignIn('u1')).toBe(true)
+    expect(await store.lockouts.recordSuccess('u1')).toBe(true)
   })
 })
 
@@ -174,7 +175,7 @@ describe('a transaction', () => {
     const { store, database } = await setUp()
     await store.users.add(userOf('u1'))
     await hideTable(database, 'changes')
-    await expect(store.users.disable('u1')).rejects.toThrow('database')
+    await expect(raiseVersion(store, 'u1')).rejects.toThrow('database')
     expect(await store.users.findById('u1')).toMatchObject({ disabled: false, version: 1 })
   })
 
@@ -196,7 +197,7 @@ describe('the changes log', () => {
     const reader = await open()
     const ids = await together(60, async (n) => (await store.users.add(userOf(`u${n}`))) && `u${n}`)
     let writing = true
-    const written = Promise.all(ids.map((id) => store.users.disable(id))).finally(() => {
+    const written = Promise.all(ids.map((id) => raiseVersion(store, id))).finally(() => {
       writing = false
     })
     const seen = []
@@ -211,7 +212,7 @@ describe('the changes log', () => {
   test("lists one user's versions in rising order", async () => {
     const { store } = await setUp()
     await store.users.add(userOf('u1'))
-    await together(5, () => store.users.disable('u1'))
+    await together(5, () => raiseVersion(store, 'u1'))
     expect((await logged(store)).map(({ version }) => version)).toEqual([2, 3, 4, 5, 6])
   })
 

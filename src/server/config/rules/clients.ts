@@ -5,6 +5,7 @@ import type { Settings } from '../schema.js'
 import { adminClaimProblems } from './admin-role.js'
 import { clientUriProblems } from './client-uris.js'
 import { duplicates, namesIn } from './duplicates.js'
+import { handoffProblems } from './handoff.js'
 
 const browserGrants = ['authorization_code', 'hybrid', 'implicit']
 
@@ -18,6 +19,7 @@ export const clientProblems = (client: Draft<Client>): Problem[] => [
   ...grantProblems(client),
   ...secretProblems(client),
   ...clientUriProblems(client),
+  ...handoffProblems(client),
   ...refreshProblems(client),
   ...adminClaimProblems(['claims'], client.claims, client.clientClaimsPrefix),
 ]

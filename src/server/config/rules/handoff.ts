@@ -1,5 +1,20 @@
-import type { Draft } from '../draft.js'
-import type { Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import type { Client } from '../client.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Problem } from '../problem.js'
 
-export const handoffProblems = (_settings: Draft<Settings>): Iterable<Problem> => []
+export function* handoffProblems({
+  handoff,
+  requireClientSecret,
+  allowedGrantTypes,
+}: Draft<Client>): Iterable<Problem> {
+  if (!handoff) return
+  if (requireClientSecret === false || allowedGrantTypes?.every((type) => type === 'implicit')) {
+    yield at(['handoff'], 'is only for a client that proves itself. Anyone can claim to be a public client')
+  }
+  const seen = new Set<string>()
+  for (const [index, { clientId }] of itemsOf(handoff.targets)) {
+    if (clientId === undefined) continue
+    if (seen.has(clientId)) yield at(['handoff', 'targets', index, 'clientId'], 'is listed twice. Keep one')
+    seen.add(clientId)
+  }
+}

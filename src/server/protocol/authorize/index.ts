@@ -135,7 +135,7 @@ function toSignIn(
 async function withConsent(
   services: Services,
   request: AuthorizeRequest,
-  { user }: SignedIn,
+  { user, session }: SignedIn,
   decision: ConsentDecision | undefined,
 ) {
   if (decision) {
@@ -144,7 +144,10 @@ async function withConsent(
     if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
     return { ...request, scopes }
   }
-  if (!request.prompt.includes('consent') && !(await needsConsent(services, request, user.id))) return request
+  // Listing a client as the target of a hand-off is the operator's consent to it.
+  const isSettled =
+    session.authentication.onlyFor !== undefined || !(await needsConsent(services, request, user.id))
+  if (isSettled && !request.prompt.includes('consent')) return request
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined
 }

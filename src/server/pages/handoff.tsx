@@ -1,0 +1,25 @@
+import { Form, filled } from './fields.js'
+import { type FormTarget, view } from './view.js'
+
+interface Question extends FormTarget {
+  readonly username: string
+  /** Whose session would end. */
+  readonly signedInAs: string | undefined
+}
+
+export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Question, { texts }) => {
+  const t = texts.handoff
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        <p class="lead">{filled(t.offer, { user: username })}</p>
+        {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
+        <Form {...form}>
+          <button type="submit">{t.submit}</button>
+        </Form>
+      </>
+    ),
+  }
+})

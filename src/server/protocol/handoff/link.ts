@@ -1,0 +1,60 @@
+import { findUserById } from '../../accounts/directory.js'
+import { needsSecondFactor } from '../../accounts/second-factor.js'
+import type { Client } from '../../config/client.js'
+import { namesAdmin } from '../../config/rules/admin-role.js'
+import type { Services } from '../../services.js'
+import type { Link } from '../../store/links.js'
+import type { Authentication } from '../../store/sessions.js'
+import type { User } from '../../store/users.js'
+import { handoffProvider } from './named-user.js'
+
+export interface HandoffTerms {
+  readonly clientId: string
+  readonly clientVersion: number
+  readonly targetId: string
+  readonly userVersion: number
+  readonly returnUrl: string
+}
+
+export interface Handoff {
+  readonly user: User
+  readonly authentication: Authentication
+  readonly clientId: string
+  readonly returnUrl: string
+}
+
+/** Why no app's word will do for this user. */
+export async function objectionToHandoff(
+  services: Services,
+  user: User,
+  target: Client,
+): Promise<string | undefined> {
+  if (user.disabled) return 'the user is disabled'
+  if (namesAdmin(user.roles)) return 'the user is an admin'
+  return (await needsSecondFactor(services, user, target)) ? 'the user needs a second factor' : undefined
+}
+
+/** What a link stands for, if all that allowed it still holds. */
+export async function handoffBehind(
+  services: Services,
+  link: Link<HandoffTerms> | undefined,
+): Promise<Handoff | undefined> {
+  if (!link?.userId) return undefined
+  const { clientId, clientVersion, targetId, userVersion, returnUrl } = link.terms
+  const { clients } = services.registry()
+  const [client, target] = [clients.get(clientId), clients.get(targetId)]
+  const onlyFor = client?.handoff?.targets.map((each) => each.clientId)
+  if (client?.version !== clientVersion || !target || !onlyFor?.includes(targetId)) return undefined
+
+  const user = await findUserById(services, link.userId)
+  if (user?.version !== userVersion || (await objectionToHandoff(services, user, target))) return undefined
+  const authentication = {
+    userId: user.id,
+    userVersion,
+    time: services.clock(),
+    idp: handoffProvider(clientId),
+    amr: ['handoff'],
+    onlyFor,
+  }
+  return { user, authentication, clientId, returnUrl }
+}
