@@ -1,5 +1,9 @@
-import type { Needs } from '../services.js'
-import type { AccountServices } from './revoke-access.js'
+import type { User } from '../store/users.js'
+import { roleFaults } from './entitlements.js'
+import { type Fault, requireNoFaults } from './faults.js'
+import { isNameTaken, type MailServices, mailLink } from './mail-requests.js'
+import { emailFaults } from './name-rules.js'
+import { type Application, checkApplication, prepareApplicant, redeemFor } from './registration.js'
 
 export interface Invitation {
   readonly email: string
@@ -9,10 +13,56 @@ export interface Invitation {
   readonly language?: string | undefined
 }
 
-/** Queues the mail, and gives the link too, for an admin who would rather pass it on by hand. */
+interface Terms {
+  readonly email: string
+  readonly roles: readonly string[]
+}
+
+const day = 86_400
+const longestLifetime = 365 * day
+
+/**
+ * Queues the mail, and gives the link too, for an admin who would rather pass it on by hand. It replaces any
+ * earlier invitation to that address, so that roles given by mistake can be taken back.
+ */
 export async function invite(
-  _services: AccountServices & Needs<'addresses' | 'vault'>,
-  _invitation: Invitation,
+  services: MailServices,
+  { email: given, roles = [], lifetime = 7 * day, language }: Invitation,
 ): Promise<{ readonly url: string; readonly expiresAt: number }> {
-  throw new Error('not built')
+  const email = given.trim()
+  const faults: Fault[] = emailFaults(email)
+  if (faults.length === 0 && (await isNameTaken(services, email)))
+    faults.push({ field: 'email', code: 'DuplicateEmail' })
+  if (services.settings.accounts.registration === 'closed')
+    faults.push({ field: 'email', code: 'RegistrationClosed' })
+  if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= longestLifetime))
+    faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: longestLifetime / day })
+  requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
+
+  return services.store.exclusively(async (records) => {
+    await records.links.dropSentTo(email, 'invitation')
+    return mailLink<Terms>(services, records, {
+      purpose: 'invitation',
+      terms: { email, roles },
+      lifetime,
+      language,
+    })
+  })
+}
+
+export async function findInvitation({ store }: MailServices, token: string): Promise<Terms | undefined> {
+  return (await store.links.peek<Terms>('invitation', token))?.terms
+}
+
+/** The address is the invitation's, and the link confirms it. Undefined if the link no longer works. */
+export async function acceptInvitation(
+  services: MailServices,
+  token: string,
+  typed: Application,
+): Promise<User | undefined> {
+  const terms = await findInvitation(services, token)
+  if (!terms) return undefined
+  const draft = await checkApplication(services, (field) => (field === 'email' ? terms.email : typed(field)))
+  const applicant = await prepareApplicant(services, draft, terms.roles)
+  return redeemFor(services, 'invitation', token, applicant)
 }

@@ -30,7 +30,7 @@ export function createSignInThrottle(failuresPerMinute: number, clock: () => num
 }
 
 /** One IPv6 subscriber has a whole /64 to choose addresses from. */
-function networkOf(address: string): string {
+export function networkOf(address: string): string {
   if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '')
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean))
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail]

@@ -1,7 +1,21 @@
 import { z } from 'zod'
-import { text } from './values.js'
+import { text, wholeNumber } from './values.js'
+
+const isSmtpUrl = (url: string) => /^smtps?:\/\/[^/?#]+\/?(?:\?[^#]*)?$/.test(url) && URL.canParse(url)
+
+const sender = /^(?:[^\s@<>,]+@[^\s@<>,]+|[^<>]*<[^\s@<>,]+@[^\s@<>,]+>)$/
 
 export const mailSchema = z.strictObject({
-  smtp: text.regex(/^smtps?:\/\//, 'expected an smtp:// or smtps:// URL').optional(),
-  from: text.optional(),
+  smtp: text
+    .refine(isSmtpUrl, 'expected an smtp:// or smtps:// URL. Percent-encode any of # / ? @ in its password')
+    .optional(),
+  from: text.regex(sender, 'expected id@example.com, or "Name <id@example.com>"').optional(),
+  outbox: text.optional(),
+  requestsPerHour: z
+    .strictObject({
+      recipient: wholeNumber(1).default(5),
+      network: wholeNumber(1).default(100),
+      total: wholeNumber(1).default(5000),
+    })
+    .prefault({}),
 })

@@ -15,6 +15,8 @@ const protocolClaims = new Set(
   reference_token_id s_hash scope sid sub token_type uver`.split(/\s+/),
 )
 
+export const isProtocolClaim = (type: string): boolean => protocolClaims.has(type)
+
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))
 

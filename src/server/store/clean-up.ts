@@ -13,6 +13,7 @@ const expiring = {
   used_ids: ['hash'],
   lockouts: ['hash'],
   links: ['hash'],
+  allowances: ['hash'],
   consents: ['user_id', 'client_id'],
 }
 

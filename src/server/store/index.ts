@@ -2,6 +2,7 @@ import { Kysely } from 'kysely'
 import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
 import { accessTokens } from './access-tokens.js'
+import { allowances } from './allowances.js'
 import { changeLog } from './changes.js'
 import { deleteExpired } from './clean-up.js'
 import { clientStates } from './client-states.js'
@@ -30,6 +31,7 @@ import { users } from './users.js'
 
 const recordsOn = (sql: Sql) => ({
   accessTokens: accessTokens(sql),
+  allowances: allowances(sql),
   changes: changeLog(sql),
   clientStates: clientStates(sql),
   codes: codes(sql),

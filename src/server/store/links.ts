@@ -1,3 +1,4 @@
+import { normalizeName } from '../accounts/names.js'
 import { hashOf, newHandle } from './handles.js'
 import type { Sql } from './sql.js'
 
@@ -9,16 +10,23 @@ export interface Link<Terms> {
   readonly terms: Terms
 }
 
+const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
+
 /** The single-use secrets that are sent by mail or handed to a browser. */
 export const links = ({ db, now }: Sql) => {
   const linkFrom = <Terms>(
     row: { user_id: string | null; terms: string } | undefined,
   ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
 
+  async function drop(column: 'user_id' | 'email_hash', value: string, purpose?: LinkPurpose): Promise<void> {
+    const all = db.deleteFrom('links').where(column, '=', value)
+    await (purpose ? all.where('purpose', '=', purpose) : all).execute()
+  }
+
   return {
     async issue<Terms>(
       purpose: LinkPurpose,
-      { userId, terms }: Link<Terms>,
+      { userId, email, terms }: Link<Terms> & { readonly email?: string },
       expiresAt: number,
     ): Promise<string> {
       const token = newHandle()
@@ -28,6 +36,7 @@ export const links = ({ db, now }: Sql) => {
           hash: hashOf(token, purpose),
           purpose,
           user_id: userId ?? null,
+          email_hash: email === undefined ? null : emailHash(email),
           terms: JSON.stringify(terms),
           expires_at: expiresAt,
         })
@@ -53,8 +62,8 @@ export const links = ({ db, now }: Sql) => {
       return linkFrom(await query.returningAll().executeTakeFirst())
     },
 
-    async dropAllOf(userId: string): Promise<void> {
-      await db.deleteFrom('links').where('user_id', '=', userId).execute()
-    },
+    dropAllOf: (userId: string, purpose?: LinkPurpose) => drop('user_id', userId, purpose),
+
+    dropSentTo: (email: string, purpose?: LinkPurpose) => drop('email_hash', emailHash(email), purpose),
   }
 }

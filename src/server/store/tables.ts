@@ -39,7 +39,14 @@ export interface Tables extends MailTables, FactorTables, LoginTables {
   user_roles: { user_id: string; role: string }
   seeded_users: { normalized_username: string }
   lockouts: { hash: string; failures: number; locked_until: number; expires_at: number }
-  links: { hash: string; purpose: string; user_id: string | null; terms: string; expires_at: number }
+  links: {
+    hash: string
+    purpose: string
+    user_id: string | null
+    email_hash: string | null
+    terms: string
+    expires_at: number
+  }
   sessions: {
     id: string
     secret_hash: string

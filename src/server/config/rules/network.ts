@@ -3,7 +3,7 @@ import { type Draft, itemsOf } from '../draft.js'
 import { at, type Problem } from '../problem.js'
 import type { Settings } from '../schema.js'
 
-const loopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/
+export const loopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/
 
 export function* networkProblems(settings: Draft<Settings>): Iterable<Problem> {
   for (const fault of issuerFaults(settings)) yield at(['issuer'], fault)

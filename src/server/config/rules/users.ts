@@ -1,4 +1,5 @@
 import { normalizeName } from '../../accounts/names.js'
+import { isProtocolClaim } from '../../protocol/profile.js'
 import { type Draft, itemsOf } from '../draft.js'
 import { at, type Problem } from '../problem.js'
 import type { Settings } from '../schema.js'
@@ -35,6 +36,8 @@ const ownFields = [
   'csrf',
   'returnUrl',
   'token',
+  'ui_locales',
+  'preferred_username',
   'permission',
   'phone_number_verified',
 ]
@@ -46,7 +49,7 @@ function* fieldProblems(
 ) {
   const bestowed = itemsOf(roles).flatMap(([, { claims }]) => Object.keys(claims ?? {}))
   for (const [index, { name = '' }] of itemsOf(fields)) {
-    if (isRoleClaim(name) || ownFields.includes(name) || bestowed.includes(name)) {
+    if (isRoleClaim(name) || isProtocolClaim(name) || ownFields.includes(name) || bestowed.includes(name)) {
       yield at(
         ['accounts', 'fields', index, 'name'],
         'is not for users to fill in themselves. Choose another name',

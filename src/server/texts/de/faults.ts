@@ -19,6 +19,8 @@ export const faults = {
   ManagedElsewhere: () => 'Dieses Konto wird in einem anderen System verwaltet. Ändern Sie es dort.',
   PasswordMismatch: () =>
     'Falsches Passwort. Nach mehreren Fehlversuchen wird ein Konto eine Zeit lang gesperrt.',
+  TooManyTries: () =>
+    'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
   PasswordTooShort: (limit: number) => `Verwenden Sie mindestens ${limit} Zeichen.`,
   PasswordTooLong: (limit: number) => `Ein Passwort hat höchstens ${limit} Zeichen.`,
   PasswordTooCommon: () => 'Dieses Passwort ist zu verbreitet. Wählen Sie ein anderes.',

@@ -1,1 +1,106 @@
-export const registration = {}
+export const registration = {
+  email: 'E-Mail',
+  newPassword: 'Neues Passwort',
+  passwordHint: (least: number) => `Mindestens ${least} Zeichen.`,
+  backToSignIn: 'Zurück zur Anmeldung',
+  backToAccount: 'Zurück zu Ihrem Konto',
+  throttled: 'Es gab gerade zu viele Anfragen. Versuchen Sie es später erneut.',
+  register: {
+    title: 'Konto erstellen',
+    invitedAs: 'Sie wurden als {email} eingeladen.',
+    submit: 'Konto erstellen',
+    haveAccount: 'Stattdessen anmelden',
+  },
+  closed: {
+    title: 'Die Registrierung ist geschlossen',
+    invite: 'Konten gibt es nur auf Einladung. Wenn Sie eine haben, öffnen Sie den Link darin.',
+    closed: 'Hier lassen sich keine neuen Konten erstellen.',
+  },
+  checkMail: {
+    title: 'Sehen Sie in Ihr Postfach',
+    registration: 'Wir haben eine Nachricht an {name} gesendet. Darin steht, wie es weitergeht.',
+    emailChange:
+      'Wir haben eine Nachricht an {name} gesendet. Ihre Adresse ändert sich erst, wenn Sie die neue bestätigen.',
+    reset:
+      'Falls {name} ein Konto mit E-Mail-Adresse hat, ist ein Link zum Zurücksetzen des Passworts unterwegs.',
+    nothingCame: 'Nach einigen Minuten noch nichts da? Prüfen Sie den Spam-Ordner und die Schreibweise.',
+  },
+  confirm: {
+    title: 'Adresse bestätigen',
+    lead: 'Damit wird das Konto für {email} erstellt.',
+    whyPassword:
+      'Sie haben sich in einem anderen Browser registriert. Geben Sie das dort gewählte Passwort ein.',
+    submit: 'Bestätigen',
+    startAgain: 'Nicht Sie, oder Passwort vergessen? Neu registrieren',
+  },
+  forgot: {
+    title: 'Passwort vergessen?',
+    lead: 'Wir senden Ihnen einen Link, mit dem Sie ein neues wählen.',
+    submit: 'Link senden',
+  },
+  reset: {
+    title: 'Neues Passwort wählen',
+    lead: 'für {username}',
+    submit: 'Passwort festlegen',
+    doneTitle: 'Ihr Passwort ist festgelegt',
+    done: 'Sie wurden überall abgemeldet. Melden Sie sich mit dem neuen Passwort an.',
+  },
+  changeEmail: {
+    title: 'E-Mail-Adresse ändern',
+    current: 'Ihre Adresse ist {email}.',
+    unconfirmed:
+      'Ihre Adresse {email} ist nicht bestätigt. Geben Sie sie zum Bestätigen ein, oder eine andere.',
+    none: 'Ihr Konto hat noch keine Adresse.',
+    newEmail: 'Neue E-Mail-Adresse',
+    submit: 'Link senden',
+    confirmLead: 'Die Adresse von {username} lautet künftig {email}.',
+  },
+  expired: {
+    title: 'Dieser Link gilt nicht mehr',
+    lead: 'Er wurde schon benutzt, ist abgelaufen oder wurde nicht vollständig kopiert.',
+    invitation: 'Wenn Sie noch kein Konto haben, bitten Sie um eine neue Einladung.',
+    emailChange: 'Er gilt außerdem nur für das Konto, das ihn angefordert hat.',
+    again: 'Neuen Link anfordern',
+  },
+
+  linkWorksUntil: (time: string) => `Der Link gilt einmal, bis zum ${time}.`,
+  letters: {
+    confirmAddress: (site: string) => ({
+      subject: `Bestätigen Sie Ihre Adresse für ${site}`,
+      opening: `Öffnen Sie diesen Link, um Ihr Konto bei ${site} zu erstellen:`,
+      closing:
+        'Wenn Sie sich nicht registriert haben, ignorieren Sie diese Nachricht. Es wurde kein Konto erstellt.',
+    }),
+    addressTaken: (site: string) => ({
+      subject: `Sie haben schon ein Konto bei ${site}`,
+      opening: `Jemand hat diese Adresse bei ${site} eingegeben, wo sie schon zu einem Konto gehört. Wenn Sie das waren, melden Sie sich an, oder wählen Sie hier ein neues Passwort:`,
+      closing: 'Wenn Sie es nicht waren, ignorieren Sie diese Nachricht. Es wurde nichts geändert.',
+    }),
+    invitation: (site: string) => ({
+      subject: `Einladung zu ${site}`,
+      opening: `Öffnen Sie diesen Link, um Ihr Konto bei ${site} zu erstellen:`,
+      closing: 'Die Einladung gilt nur für Sie. Leiten Sie sie nicht weiter.',
+    }),
+    resetPassword: (site: string) => ({
+      subject: `Passwort für ${site} zurücksetzen`,
+      opening: `Öffnen Sie diesen Link, um ein neues Passwort für Ihr Konto bei ${site} zu wählen:`,
+      closing:
+        'Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht. Ihr Passwort bleibt unverändert.',
+    }),
+    passwordWasReset: (site: string) => ({
+      subject: `Ihr Passwort für ${site} wurde zurückgesetzt`,
+      opening: `Das Passwort Ihres Kontos bei ${site} wurde mit einem Link zurückgesetzt, der an diese Adresse ging.`,
+      closing: `Wenn Sie das nicht waren, sichern Sie dieses Postfach, setzen Sie das Passwort erneut zurück und wenden Sie sich an ${site}.`,
+    }),
+    confirmNewAddress: (site: string) => ({
+      subject: `Bestätigen Sie Ihre neue Adresse für ${site}`,
+      opening: `Öffnen Sie diesen Link, um diese Adresse für Ihr Konto bei ${site} zu verwenden:`,
+      closing: 'Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht.',
+    }),
+    addressChanged: (site: string) => ({
+      subject: `Ihre Adresse bei ${site} wurde geändert`,
+      opening: `Ihr Konto bei ${site} hat eine neue E-Mail-Adresse und verwendet diese nicht mehr.`,
+      closing: `Wenn Sie das nicht waren, wenden Sie sich sofort an ${site}.`,
+    }),
+  },
+}

@@ -18,6 +18,7 @@ const messages = {
   ReservedName: () => 'This is reserved, and cannot be set here.',
   ManagedElsewhere: () => 'This account is managed by another system. Change it there.',
   PasswordMismatch: () => 'Wrong password. After several wrong tries, an account is locked for a while.',
+  TooManyTries: () => 'There were too many wrong tries from your network. Try again in a minute.',
   PasswordTooShort: (limit: number) => `Use at least ${limit} characters.`,
   PasswordTooLong: (limit: number) => `A password has at most ${limit} characters.`,
   PasswordTooCommon: () => 'Too many people use this password. Choose another.',

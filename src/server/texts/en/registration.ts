@@ -1,1 +1,100 @@
-export const registration = {}
+export const registration = {
+  email: 'Email',
+  newPassword: 'New password',
+  passwordHint: (least: number) => `At least ${least} characters.`,
+  backToSignIn: 'Back to sign-in',
+  backToAccount: 'Back to your account',
+  throttled: 'There were too many requests just now. Try again later.',
+  register: {
+    title: 'Create an account',
+    invitedAs: 'You were invited as {email}.',
+    submit: 'Create account',
+    haveAccount: 'Sign in instead',
+  },
+  closed: {
+    title: 'Registration is closed',
+    invite: 'Accounts are by invitation. If you have one, open the link in it.',
+    closed: 'New accounts cannot be created here.',
+  },
+  checkMail: {
+    title: 'Check your mail',
+    registration: 'We sent a message to {name}. It says how to go on.',
+    emailChange: 'We sent a message to {name}. Your address stays as it is until you confirm the new one.',
+    reset: 'If {name} has an account with an email address, a link to reset its password is on its way.',
+    nothingCame: 'Nothing after a few minutes? Look in your spam folder, and check the spelling.',
+  },
+  confirm: {
+    title: 'Confirm your address',
+    lead: 'This creates the account for {email}.',
+    whyPassword: 'You registered in another browser, so enter the password that you chose there.',
+    submit: 'Confirm',
+    startAgain: 'Not you, or forgot the password? Register anew',
+  },
+  forgot: {
+    title: 'Forgot your password?',
+    lead: 'We will mail you a link to choose a new one.',
+    submit: 'Send link',
+  },
+  reset: {
+    title: 'Choose a new password',
+    lead: 'for {username}',
+    submit: 'Set password',
+    doneTitle: 'Your password is set',
+    done: 'You have been signed out everywhere. Sign in with the new password.',
+  },
+  changeEmail: {
+    title: 'Change your email',
+    current: 'Your address is {email}.',
+    unconfirmed: 'Your address {email} is not confirmed. Enter it to confirm it, or enter another.',
+    none: 'Your account has no address yet.',
+    newEmail: 'New email',
+    submit: 'Send link',
+    confirmLead: 'The address of {username} will be {email}.',
+  },
+  expired: {
+    title: 'This link no longer works',
+    lead: 'It has been used, has expired, or was not copied whole.',
+    invitation: 'If you have no account yet, ask for a new invitation.',
+    emailChange: 'It also works only for the account that asked for it.',
+    again: 'Get a new link',
+  },
+
+  linkWorksUntil: (time: string) => `The link works once, until ${time}.`,
+  letters: {
+    confirmAddress: (site: string) => ({
+      subject: `Confirm your address for ${site}`,
+      opening: `Open this link to finish creating your account at ${site}:`,
+      closing: 'If you did not register, ignore this message. No account has been created.',
+    }),
+    addressTaken: (site: string) => ({
+      subject: `You already have an account at ${site}`,
+      opening: `Someone entered this address at ${site}, where it already has an account. If that was you, sign in, or choose a new password here:`,
+      closing: 'If it was not you, ignore this message. Nothing has changed.',
+    }),
+    invitation: (site: string) => ({
+      subject: `You are invited to ${site}`,
+      opening: `Open this link to create your account at ${site}:`,
+      closing: 'The invitation is for you alone, so do not forward it.',
+    }),
+    resetPassword: (site: string) => ({
+      subject: `Reset your password for ${site}`,
+      opening: `Open this link to choose a new password for your account at ${site}:`,
+      closing: 'If you did not ask for this, ignore this message. Your password has not changed.',
+    }),
+    passwordWasReset: (site: string) => ({
+      subject: `Your password for ${site} was reset`,
+      opening: `The password of your account at ${site} was reset with a link that was sent to this address.`,
+      closing: `If that was not you, secure this mailbox, reset the password again, and tell whoever runs ${site}.`,
+    }),
+    confirmNewAddress: (site: string) => ({
+      subject: `Confirm your new address for ${site}`,
+      opening: `Open this link to use this address for your account at ${site}:`,
+      closing: 'If you did not ask for this, ignore this message.',
+    }),
+    addressChanged: (site: string) => ({
+      subject: `Your address at ${site} was changed`,
+      opening: `Your account at ${site} has a new email address, and no longer uses this one.`,
+      closing: `If that was not you, tell whoever runs ${site} at once.`,
+    }),
+  },
+}

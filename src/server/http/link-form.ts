@@ -1,0 +1,74 @@
+import { InvalidInput } from '../accounts/faults.js'
+import { type Errand, type Requester, TooManyRequests } from '../accounts/mail-requests.js'
+import type { Query, RouteName } from '../addresses.js'
+import { isSameSecret } from '../keys/constant-time.js'
+import type { LinkForm } from '../pages/mailed-links.js'
+import type { View } from '../pages/view.js'
+import { OAuthError } from '../protocol/errors.js'
+import type { Services } from '../services.js'
+import { hashOf } from '../store/handles.js'
+import { type Destination, destinationAt } from './destination.js'
+import type { Visit } from './page-route.js'
+import type { Answer } from './route.js'
+
+interface FormSteps {
+  readonly route: RouteName
+  readonly hidden?: Query
+  page(form: LinkForm): View
+  submit(): Promise<Answer>
+}
+
+/** Shows a form, and again with the reason if it is refused. Only a POST acts: mail filters fetch links too. */
+export async function serveForm(
+  visit: Visit,
+  { addresses }: Services,
+  { route, hidden, page, submit }: FormSteps,
+): Promise<Answer> {
+  const form: LinkForm = {
+    action: addresses.path(route),
+    hidden: { csrf: visit.formToken(), ui_locales: visit.texts.language, ...hidden },
+    faults: [],
+    isThrottled: false,
+  }
+  if (visit.method !== 'POST') return visit.show(page(form))
+
+  try {
+    return await submit()
+  } catch (error) {
+    if (error instanceof InvalidInput) {
+      visit.note({ reason: error.faults.map(({ field, code }) => `${field}: ${code}`).join(', ') })
+      return visit.show(page({ ...form, faults: error.faults }), 400)
+    }
+    if (!(error instanceof TooManyRequests)) throw error
+    visit.note({ event: 'request throttled', reason: error.message })
+    const answer = visit.show(page({ ...form, isThrottled: true }), 429)
+    return { ...answer, headers: { ...answer.headers, 'retry-after': String(error.retryAfter) } }
+  }
+}
+
+/** It is stored with the link, for an anonymous caller. */
+const longestReturnUrl = 8192
+
+/** Tells browsers apart, and unlike the token that it is made from is no use to a reader of the database. */
+export const browserOf = (visit: Visit): string => hashOf(visit.browserToken(), 'browser')
+
+export const requesterOf = (visit: Visit, returnUrl?: string): Requester & Errand => ({
+  address: visit.address,
+  language: visit.texts.language,
+  browser: browserOf(visit),
+  returnUrl: returnUrl && returnUrl.length <= longestReturnUrl ? returnUrl : undefined,
+})
+
+export const isSameBrowser = (visit: Visit, { browser }: Errand): boolean =>
+  isSameSecret(browserOf(visit), browser)
+
+/** An app takes the answer to its request only in the browser that made it. Any other goes to the account page. */
+export function destinationAfter(visit: Visit, services: Services, errand: Errand): Destination {
+  try {
+    return destinationAt(services, isSameBrowser(visit, errand) ? errand.returnUrl : undefined)
+  } catch (error) {
+    // The app's request ran out, or the app was removed, while the mail waited. The link is still good.
+    if (error instanceof OAuthError) return destinationAt(services, undefined)
+    throw error
+  }
+}

@@ -1,0 +1,61 @@
+import { errorOf, Field, Form, filled, Notice } from './fields.js'
+import { type LinkForm, Throttled, WayOn } from './mailed-links.js'
+import { view } from './view.js'
+
+interface ChangeEmail extends LinkForm {
+  readonly currentEmail: string | undefined
+  readonly isConfirmed: boolean
+  /** The new one, as it was typed. */
+  readonly email: string
+}
+
+export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts, addresses }) => {
+  const { changeEmail: t, backToAccount } = texts.registration
+  const standing = form.isConfirmed ? t.current : t.unconfirmed
+  return {
+    title: t.title,
+    content: (
+      <>
+        <p class="lead">{form.currentEmail ? filled(standing, { email: form.currentEmail }) : t.none}</p>
+        <Throttled form={form} texts={texts} />
+        <Form {...form}>
+          <Field
+            name="email"
+            label={t.newEmail}
+            autocomplete="email"
+            inputMode="email"
+            value={form.email}
+            error={errorOf(form.faults, 'email', texts)}
+            focused
+          />
+          <button type="submit">{t.submit}</button>
+        </Form>
+        <WayOn url={addresses.path('account')} label={backToAccount} />
+      </>
+    ),
+  }
+})
+
+interface ConfirmNewEmail extends LinkForm {
+  readonly username: string
+  readonly email: string
+}
+
+export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmail, { texts, addresses }) => {
+  const { username, email, faults } = form
+  const t = texts.registration
+  const error = errorOf(faults, 'email', texts)
+  return {
+    title: t.confirm.title,
+    content: (
+      <>
+        <p class="lead">{filled(t.changeEmail.confirmLead, { username, email })}</p>
+        {error && <Notice>{error}</Notice>}
+        <Form {...form}>
+          <button type="submit">{t.confirm.submit}</button>
+        </Form>
+        <WayOn url={addresses.path('account')} label={t.backToAccount} />
+      </>
+    ),
+  }
+})

@@ -1,0 +1,96 @@
+import type { Fault } from '../accounts/faults.js'
+import type { Texts } from '../texts/index.js'
+import { errorOf, Field, filled, Notice } from './fields.js'
+import { type FormTarget, view } from './view.js'
+
+/** A form that asks for a mailed link or uses one, with why it was refused, if it was. */
+export interface LinkForm extends FormTarget {
+  readonly faults: readonly Fault[]
+  readonly isThrottled: boolean
+}
+
+interface FormPart {
+  readonly form: LinkForm
+  readonly texts: Texts
+}
+
+export const Throttled = ({ form, texts }: FormPart) =>
+  form.isThrottled ? <Notice>{texts.registration.throttled}</Notice> : null
+
+export const ChoosePassword = ({
+  form,
+  texts,
+  label,
+}: FormPart & { readonly form: { readonly shortestPassword: number }; readonly label: string }) => (
+  <Field
+    name="password"
+    label={label}
+    autocomplete="new-password"
+    secret
+    hint={texts.registration.passwordHint(form.shortestPassword)}
+    error={errorOf(form.faults, 'password', texts)}
+  />
+)
+
+/** Tells a password manager whose password this is. */
+export const PasswordOwner = ({ name }: { readonly name: string }) => (
+  <input type="text" autocomplete="username" value={name} hidden readonly />
+)
+
+export const WayOn = ({ url, label }: { readonly url: string; readonly label: string }) => (
+  <p class="links">
+    <a href={url}>{label}</a>
+  </p>
+)
+
+interface CheckMail {
+  readonly purpose: 'registration' | 'reset' | 'emailChange'
+  /** As it was typed. */
+  readonly name: string
+  readonly backUrl: string
+}
+
+export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: CheckMail, { texts }) => {
+  const { checkMail: t, backToAccount, backToSignIn } = texts.registration
+  return {
+    title: t.title,
+    content: (
+      <>
+        <p class="lead">{filled(t[purpose], { name })}</p>
+        <p class="lead">{t.nothingCame}</p>
+        <WayOn url={backUrl} label={purpose === 'emailChange' ? backToAccount : backToSignIn} />
+      </>
+    ),
+  }
+})
+
+interface LinkExpired {
+  readonly purpose: CheckMail['purpose'] | 'invitation'
+  /** Where to ask for another, if the user can. */
+  readonly againUrl: string | undefined
+}
+
+export const linkExpiredPage = view(
+  'linkExpired',
+  ({ purpose, againUrl }: LinkExpired, { texts, addresses }) => {
+    const { expired: t, backToAccount, backToSignIn } = texts.registration
+    return {
+      title: t.title,
+      content: (
+        <>
+          <p class="lead">
+            {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
+          </p>
+          <p class="links">
+            {againUrl && <a href={againUrl}>{t.again}</a>}
+            {purpose === 'emailChange' ? (
+              <a href={addresses.path('account')}>{backToAccount}</a>
+            ) : (
+              <a href={addresses.path('login')}>{backToSignIn}</a>
+            )}
+          </p>
+        </>
+      ),
+    }
+  },
+)
