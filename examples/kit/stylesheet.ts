@@ -30,7 +30,6 @@ code, .claims { font: 0.8125rem/1.5 ui-monospace, Menlo, Consolas, monospace; }
 .steps ::marker { color: var(--accent); font-weight: 700; }
 .actions, .title { display: flex; flex-wrap: wrap; align-items: center; gap: 0.75rem 1.25rem; }
 .actions { margin: 1.5rem 0 0.75rem; }
-.actions:empty { display: none; }
 .title { justify-content: space-between; }
 .tag { flex: none; padding: 0 0.625rem; border: 1px solid; border-radius: 1rem; color: var(--soft); font-size: 0.8125rem; }
 .tag.pending { color: var(--accent); }

@@ -34,7 +34,7 @@ export async function startDemo({ ports, data = join(folderWith(), 'data') } = {
   ports ??= await freePorts()
   const demo = launchDemo(ports[0], data)
   await demo.printed('Press Ctrl-C')
-  const after = (label) => new RegExp(`^  ${label}.*?  +(\\S+)`, 'm').exec(demo.output.stdout)[1]
+  const after = (label) => new RegExp(`^ +${label}  +(\\S+)`, 'm').exec(demo.output.stdout)[1]
   return {
     ...demo,
     ports,
@@ -43,6 +43,8 @@ export async function startDemo({ ports, data = join(folderWith(), 'data') } = {
     products: after('Product API'),
     orders: after('Order service'),
     shop: after('Shop'),
+    bank: after('Bank'),
+    spa: after('Single-page app'),
     passwordOf: after,
   }
 }

@@ -1,24 +1,31 @@
+import { once } from 'node:events'
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
+import { WebSocket } from 'ws'
 import { folderWith } from '../support/cli.js'
-import { ownConnection, userAgent } from '../support/user-agent.js'
+import { ownConnection } from '../support/user-agent.js'
 import { freePorts, hold, isFree, launchDemo, startDemo } from './demo.js'
+import { signInTo } from './web-app.js'
 
 const keysOf = async ({ authority }) =>
   (await fetch(`${authority}/.well-known/openid-configuration/jwks`, { headers: ownConnection })).json()
 
-/** Gives a browser that is signed in to the shop. */
-async function signIn(demo, username) {
-  const browser = userAgent({ url: demo.shop })
-  const { location } = await browser.open('/auth/login')
-  const login = await userAgent({ url: demo.authority }).open(location)
-  const answer = await login.submit({ username, password: demo.passwordOf(username) })
-  return { ...browser, home: await browser.open(answer.location), callback: answer.location }
-}
+const signIn = (demo, username, app = demo.shop) =>
+  signInTo(app, demo.authority, username, demo.passwordOf(username))
 
 const post = (browser, path, origin, fields = {}) =>
   browser.open(path, { method: 'POST', headers: { origin }, body: new URLSearchParams(fields) })
+
+async function callBackend(browser, path, body) {
+  const headers = { 'x-csrf': '1', 'content-type': 'application/json' }
+  const answer = await browser.open(path, {
+    method: body ? 'POST' : 'GET',
+    headers,
+    body: JSON.stringify(body),
+  })
+  return JSON.parse(answer.text)
+}
 
 test('the demo shows one call allowed and one refused, and keeps logs and secrets to their files', async () => {
   const demo = await startDemo()
@@ -36,14 +43,22 @@ test('the demo shows one call allowed and one refused, and keeps logs and secret
   expect(stdout + log).not.toContain(clientSecret)
 
   const files = readdirSync(demo.data, { recursive: true })
-  expect(files).toContain('postern.db')
+  expect(files).toEqual(expect.arrayContaining(['postern.db', 'bank.db', 'notes.db']))
   expect(files.filter((file) => statSync(join(demo.data, file)).mode & 0o077)).toEqual([])
 })
 
-test('Ctrl-C stops everything, and a second start keeps the passwords and keys', async () => {
+test('Ctrl-C stops everything, and a second start keeps the passwords, keys and records', async () => {
   const first = await startDemo()
   const keys = await keysOf(first)
-  await signIn(first, 'ada')
+  await post(await signIn(first, 'cleo', first.bank), '/transfers', first.bank, {
+    payee: 'Mill',
+    amount: '5',
+  })
+  const finn = await signIn(first, 'finn', first.spa)
+  await callBackend(finn, '/api/notes', { text: 'Still here' })
+  const { ticket } = await callBackend(finn, '/auth/ticket', {})
+  await once(new WebSocket(`${first.spa}/live?ticket=${ticket}`), 'open')
+
   expect(await first.stop('SIGINT')).toMatchObject({ code: 0 })
   expect(await Promise.all(first.ports.map(isFree))).not.toContain(false)
 
@@ -51,12 +66,16 @@ test('Ctrl-C stops everything, and a second start keeps the passwords and keys',
   expect(second.passwordOf('ada')).toBe(first.passwordOf('ada'))
   expect(await keysOf(second)).toEqual(keys)
   expect((await signIn(second, 'ada')).home.text).toContain('Hello, Ada Marsh')
+  const transfers = await (await signIn(second, 'cleo', second.bank)).open('/transfers')
+  expect(transfers.text.match(/Mill|City Water/g)).toEqual(['Mill', 'City Water'])
+  const notes = await callBackend(await signIn(second, 'finn', second.spa), '/api/notes')
+  expect(notes).toMatchObject([{ text: 'Still here' }])
 
   const elsewhere = await startDemo()
   expect(elsewhere.passwordOf('ada')).not.toBe(first.passwordOf('ada'))
 })
 
-test.each([0, 3])('a busy port, %i above the first, is named, and the demo ends', async (offset) => {
+test.each([0, 6])('a busy port, %i above the first, is named, and the demo ends', async (offset) => {
   const ports = await freePorts()
   onTestFinished(await hold(ports[offset]))
   const { code, stdout, stderr } = await launchDemo(ports[0], folderWith()).ended
@@ -97,11 +116,11 @@ test('the shop refuses foreign forms, unknown products, a used callback and an e
   for (const productId of ['9', '..', '']) {
     expect((await post(bo, '/orders', demo.shop, { productId })).status).toBe(400)
   }
-  expect(await bo.open(bo.callback)).toMatchObject({ status: 400, text: expect.stringContaining('expired') })
   expect((await bo.open('/')).text).toContain('None yet.')
 
-  const session = bo.cookies.get('shop.session')
+  const cookies = [...bo.cookies]
   await post(bo, '/auth/logout', demo.shop)
-  bo.cookies.set('shop.session', session)
+  for (const [name, value] of cookies) bo.cookies.set(name, value)
   expect((await bo.open('/')).text).not.toContain('Hello')
+  expect(await bo.open(bo.callback)).toMatchObject({ status: 400, text: expect.stringContaining('expired') })
 })

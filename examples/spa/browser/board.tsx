@@ -1,5 +1,5 @@
 import { can, type Principal } from 'postern/policy'
-import { useEffect, useState } from 'preact/hooks'
+import { useEffect, useRef, useState } from 'preact/hooks'
 import { call, listen } from './backend.js'
 import { MAX_NOTE_LENGTH, type Note, removeNote } from './notes.js'
 
@@ -8,9 +8,15 @@ export function Board({ user }: { user: Principal }) {
   const [isLive, setLive] = useState(false)
   const [draft, setDraft] = useState('')
   const [error, setError] = useState('')
+  const loads = useRef(0)
 
   const show = (failure: Error) => setError(failure.message)
-  const load = () => call<Note[]>('GET', '/api/notes').then(setNotes, show)
+
+  function load() {
+    // Answers can overtake each other, and only the one to the latest question counts.
+    const turn = ++loads.current
+    call<Note[]>('GET', '/api/notes').then((found) => turn === loads.current && setNotes(found), show)
+  }
 
   function pin(event: Event) {
     event.preventDefault()
