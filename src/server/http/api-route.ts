@@ -1,9 +1,10 @@
 import { STATUS_CODES } from 'node:http'
 import type { Principal } from '../../policy/index.js'
-import { describeFault, InvalidInput } from '../accounts/faults.js'
+import { describeFault, type Fault, InvalidInput } from '../accounts/faults.js'
 import { OAuthError } from '../protocol/errors.js'
 import type { Services } from '../services.js'
 import { asProblem } from './failure.js'
+import { refusalOf } from './invalid-input.js'
 import { textsOf } from './language.js'
 import { type Answer, type Incoming, json, noCache, type Route } from './route.js'
 
@@ -67,17 +68,18 @@ function objectIn({ headers, body }: Incoming): Record<string, unknown> {
 /** `errors` is as in ASP.NET's validation problems: messages by field. `codes` has the same shape, for programs. */
 function invalid(services: Services, incoming: Incoming, { faults }: InvalidInput): Answer {
   const texts = textsOf(services, { ...incoming, body: '' })
-  const byField = (describe: (fault: (typeof faults)[number]) => string) =>
+  const byField = (describe: (fault: Fault) => string) =>
     Object.fromEntries(
       faults.map(({ field }) => [field, faults.filter((fault) => fault.field === field).map(describe)]),
     )
+  const { status, headers, reason } = refusalOf(faults)
   const problem = {
-    title: STATUS_CODES[400],
-    status: 400,
+    title: STATUS_CODES[status],
+    status,
     errors: byField((fault) => describeFault(fault, texts.faults)),
     codes: byField(({ code }) => code),
     requestId: incoming.id,
   }
-  incoming.note({ reason: faults.map(({ field, code }) => `${field}: ${code}`).join(', ') })
-  return json(400, problem, { ...noCache, 'content-type': 'application/problem+json' })
+  incoming.note({ reason })
+  return json(status, problem, { ...noCache, ...headers, 'content-type': 'application/problem+json' })
 }

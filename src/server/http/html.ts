@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
+import { pageAnswerSchema } from '../config/pages.js'
 import { contentOf, documentOf } from '../pages/layout.js'
 import { stylesheetFor } from '../pages/stylesheet.js'
 import type { Page, View } from '../pages/view.js'
@@ -45,14 +46,13 @@ export function html(services: Dependencies, view: View, texts: Texts, status = 
     language: texts.language,
     stylesheet: addresses.path('stylesheet', { v: stylesheetFor(branding).version }),
   }
-  const own = replacement(services, view, page, frame)
+  const policy = contentSecurityPolicy({ ...page, images: [page.images ?? [], branding.logo ?? []].flat() })
+  const own = replacement(services, view, page, { ...frame, contentSecurityPolicy: policy })
   return {
     status,
     headers: {
       'content-type': 'text/html; charset=utf-8',
-      'content-security-policy':
-        own?.contentSecurityPolicy ??
-        contentSecurityPolicy({ ...page, images: [page.images ?? [], branding.logo ?? []].flat() }),
+      'content-security-policy': own?.contentSecurityPolicy ?? policy,
       ...(!page.framedBy && { 'x-frame-options': 'DENY' }),
       // With no-referrer, browsers would send "Origin: null" with our own forms.
       'referrer-policy': 'same-origin',
@@ -70,18 +70,30 @@ function replacement(
   { settings, log }: Dependencies,
   { name, data }: View,
   page: Page,
-  { language, stylesheet }: { language: string; stylesheet: string },
-): { html: string; contentSecurityPolicy?: string } | undefined {
+  {
+    language,
+    stylesheet,
+    contentSecurityPolicy,
+  }: Record<'language' | 'stylesheet' | 'contentSecurityPolicy', string>,
+): { html: string; contentSecurityPolicy: string } | undefined {
+  const hook = settings.pages[name]
+  if (!hook) return undefined
   try {
-    const made = settings.pages[name]?.({
+    const made = hook({
       language,
       stylesheet,
       title: page.title,
-      data,
+      // A copy in plain values, so that a hook can neither reach nor change anything of the server's.
+      data: JSON.parse(JSON.stringify(data)),
       content: renderToString(contentOf(page)),
+      contentSecurityPolicy,
       escapeHtml,
     })
-    return typeof made === 'string' ? { html: made } : made
+    // It is refused below, but a rejection that nobody handles would end the process.
+    if (made instanceof Promise) made.catch(() => {})
+    const { data: answer, success } = pageAnswerSchema.safeParse(made)
+    if (!success) throw new Error('expected HTML, { html, contentSecurityPolicy } or nothing, and no promise')
+    return typeof answer === 'string' ? { html: answer, contentSecurityPolicy } : answer
   } catch (error) {
     log.error({ page: name, reason: messageOf(error) }, 'the pages hook failed')
     return undefined

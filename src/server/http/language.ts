@@ -12,24 +12,26 @@ export function textsOf(
   { query, body, headers }: Pick<Incoming, 'query' | 'body' | 'headers'>,
 ): Texts {
   const params = new URLSearchParams(`${body}&${query}`)
-  const asked = params.get('ui_locales') ?? waitingLocales(services, params) ?? ''
+  const asked = params.get('ui_locales') || waitingLocales(services, params) || ''
   return textsFor(...asked.split(' ', 20), ...acceptedLanguages(headers['accept-language'] ?? ''))
 }
 
 function waitingLocales(services: Dependencies, params: URLSearchParams): string | undefined {
-  const [sealed, returnUrl] = [params.get('pending'), params.get('returnUrl')]
+  const sealed = params.get('pending')
+  const returnUrl = params.get('returnUrl') ?? params.get('ReturnUrl')
   try {
-    const pending = sealed
-      ? openPending(services, sealed)
-      : isLocalUrl(returnUrl)
-        ? pendingBehind(services, returnUrl)
-        : undefined
-    return pending?.entries.find(([name]) => name === 'ui_locales')?.[1]
+    if (sealed) return localesIn(openPending(services, sealed)?.entries)
+    if (!isLocalUrl(returnUrl)) return undefined
+    const pending = pendingBehind(services, returnUrl)
+    return localesIn(pending?.entries ?? new URL(returnUrl, services.addresses.origin).searchParams)
   } catch {
     // The page that says so needs a language too.
     return undefined
   }
 }
+
+const localesIn = (entries: Iterable<readonly [string, string]> = []) =>
+  [...entries].find(([name]) => name === 'ui_locales')?.[1]
 
 /** RFC 9110 §12.5.4, best first. */
 const acceptedLanguages = (header: string): string[] =>

@@ -1,55 +1,83 @@
-import type { Addresses } from '../addresses.js'
-import type { ConsentQuestion } from '../protocol/consent/decision.js'
-import type { User } from '../store/users.js'
-import { Form } from './fields.js'
-import { scopeTexts } from './scope-texts.js'
-import { view } from './view.js'
+import type { Texts } from '../texts/index.js'
+import { Done, Form } from './fields.js'
+import { type FormTarget, view } from './view.js'
 
-interface Account {
-  readonly addresses: Addresses
-  readonly user: User
-  readonly apps: readonly ConsentQuestion[]
-  readonly csrf: string
+export type Setting = keyof Texts['account']['links']
+
+interface App {
+  readonly clientId: string
+  readonly name: string
+  /** What it may do, as a person reads it. */
+  readonly access: readonly string[]
 }
 
-export const accountPage = view('account', ({ addresses, user, apps, csrf }: Account, { texts }) => ({
-  title: 'Your account',
-  content: (
-    <>
-      <dl>
-        <dt>Username</dt>
-        <dd>{user.username}</dd>
-        <dt>Email</dt>
-        <dd>{user.email ?? 'None'}</dd>
-        <dt>Roles</dt>
-        <dd>{user.roles.join(', ') || 'None'}</dd>
-      </dl>
-      <Form action={addresses.path('logout')} hidden={{ csrf }}>
-        <button type="submit" class="quiet">
-          Sign out
-        </button>
-      </Form>
-      <h2>Apps with access</h2>
-      {apps.length === 0 && <p class="lead">None.</p>}
-      <ul class="apps">
-        {apps.map(({ client: { clientId, clientName = clientId }, scopes }) => (
-          <li key={clientId}>
-            <span>
-              {clientName}
-              <small>
-                {scopeTexts(scopes, texts)
-                  .map(({ label }) => label)
-                  .join(' · ')}
-              </small>
-            </span>
-            <Form action={addresses.path('account')} hidden={{ csrf, withdraw: clientId }}>
-              <button type="submit" class="quiet" aria-label={`Withdraw access from ${clientName}`}>
-                Withdraw
-              </button>
-            </Form>
-          </li>
-        ))}
-      </ul>
-    </>
-  ),
-}))
+interface Overview extends FormTarget {
+  readonly username: string
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  readonly roles: readonly string[]
+  readonly done: keyof Texts['account']['done'] | undefined
+  readonly settings: readonly { readonly name: Setting; readonly url: string }[]
+  readonly apps: readonly App[]
+  readonly signOutAction: string
+}
+
+export const accountPage = view('account', (overview: Overview, { texts }) => {
+  const { username, email, emailConfirmed, roles, done, settings, hidden, signOutAction } = overview
+  const t = texts.account
+  return {
+    title: t.title,
+    content: (
+      <>
+        {done && <Done>{t.done[done]}</Done>}
+        <dl>
+          <dt>{t.username}</dt>
+          <dd>{username}</dd>
+          <dt>{t.email}</dt>
+          <dd>
+            {email ?? t.none}
+            {email && !emailConfirmed && <small>{t.unconfirmed}</small>}
+          </dd>
+          <dt>{t.roles}</dt>
+          <dd>{roles.join(', ') || t.none}</dd>
+        </dl>
+        <Form action={signOutAction} hidden={hidden}>
+          <button type="submit" class="quiet">
+            {t.signOut}
+          </button>
+        </Form>
+        <h2 id="settings">{t.settings}</h2>
+        <nav class="menu" aria-labelledby="settings">
+          {settings.map(({ name, url }) => (
+            <a key={name} href={url}>
+              {t.links[name]}
+            </a>
+          ))}
+        </nav>
+        <Apps {...overview} t={t.apps} />
+      </>
+    ),
+  }
+})
+
+const Apps = ({ apps, action, hidden, t }: Overview & { readonly t: Texts['account']['apps'] }) => (
+  <>
+    <h2>{t.title}</h2>
+    {apps.length === 0 && <p class="lead">{t.none}</p>}
+    <ul class="apps">
+      {apps.map(({ clientId, name, access }) => (
+        <li key={clientId}>
+          <span>
+            {name}
+            <small>{access.join(' · ')}</small>
+          </span>
+          <Form action={action} hidden={{ ...hidden, withdraw: clientId }}>
+            <button type="submit" class="quiet" aria-label={t.withdrawFrom(name)}>
+              {t.withdraw}
+            </button>
+          </Form>
+        </li>
+      ))}
+    </ul>
+  </>
+)

@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Settings } from '../config/schema.js'
+import { inkOn, readableOn } from './brand-colors.js'
 
 const standard = `
 :root {
@@ -50,7 +51,7 @@ main {
   overflow-wrap: anywhere;
 }
 .brand { display: flex; gap: 0.625rem; align-items: center; margin: 0 0 1rem; font-weight: 600; }
-.brand svg { height: 2rem; fill: var(--button); }
+.brand svg { height: 2rem; fill: var(--accent); }
 .brand circle { fill: var(--card); }
 .brand img { max-width: 60%; height: 2rem; object-fit: contain; object-position: left; }
 h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; letter-spacing: -0.01em; }
@@ -70,10 +71,10 @@ form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
 .field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
 .error { margin: 0; color: var(--danger); font-size: 0.875rem; }
 .notice { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--danger-ground); color: var(--danger); }
-button, .button { padding: 0 1rem; border: 1px solid transparent; background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
-button:hover, .button:hover { filter: brightness(1.1); }
+button, .button { padding: 0 1rem; border: 1px solid var(--accent); background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
+button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
 .button { display: grid; place-items: center; margin-top: 0.75rem; text-align: center; text-decoration: none; }
-button.danger { background: var(--danger); color: var(--card); }
+button.danger { border-color: var(--danger); background: var(--danger); color: var(--card); }
 button.quiet, .button.quiet { border-color: var(--edge); background: none; color: inherit; }
 
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
@@ -93,6 +94,12 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .apps { margin: 0; padding: 0; list-style: none; }
 .apps li { display: flex; gap: 1rem; align-items: center; justify-content: space-between; padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
 .apps form, .apps a { flex: none; margin: 0; }
+.tag { flex: none; }
+.menu { margin-top: 0.25rem; }
+.menu a { display: flex; gap: 1rem; align-items: center; justify-content: space-between; min-height: 2.75rem; border-bottom: 1px solid var(--rule); color: inherit; text-decoration: none; }
+.menu a:hover { color: var(--accent); }
+.menu a::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-right: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
+.lead + .apps { margin-top: 0.75rem; }
 .done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-left: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
 .links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }
 .divider { display: flex; gap: 0.75rem; align-items: center; margin: 1.25rem 0 0; color: var(--soft); font-size: 0.875rem; }
@@ -108,18 +115,13 @@ form + form { margin-top: 0.75rem; }
 const coloured = (color: string) => `
 :root {
   --button: ${color};
-  --on-button: ${luminance(color) > 0.179 ? '#000000' : '#ffffff'};
-  --accent: light-dark(oklch(from ${color} min(l, 0.47) c h), oklch(from ${color} max(l, 0.78) c h));
+  --on-button: ${inkOn(color)};
+  --accent: ${readableOn('#f3f4f1', color)};
+}
+@media (prefers-color-scheme: dark) {
+  :root { --accent: ${readableOn('#1b2220', color)}; }
 }
 `
-
-/** WCAG 2's. Above 0.179, black contrasts better than white. */
-function luminance(color: string): number {
-  const [red = 0, green = 0, blue = 0] = [...Buffer.from(color.slice(1), 'hex')]
-    .map((byte) => byte / 255)
-    .map((level) => (level <= 0.04045 ? level / 12.92 : ((level + 0.055) / 1.055) ** 2.4))
-  return 0.2126 * red + 0.7152 * green + 0.0722 * blue
-}
 
 const standardVersion = hash('sha256', standard, 'hex').slice(0, 12)
 

@@ -1,4 +1,65 @@
+import { scope } from '../../../policy/index.js'
+import { claimsOf, claimsWhere } from '../../accounts/claims.js'
+import { findUserById } from '../../accounts/directory.js'
+import { type Fault, requireNoFaults } from '../../accounts/faults.js'
+import { changePassword } from '../../accounts/own-account.js'
+import { rolesOf } from '../../accounts/roles.js'
+import { OAuthError } from '../../protocol/errors.js'
 import type { Services } from '../../services.js'
+import type { User } from '../../store/users.js'
+import { type ApiCall, apiRoute } from '../api-route.js'
 import type { Route } from '../route.js'
 
-export const accountApiRoutes = (_services: Services): Route[] => []
+const policy = scope('IdentityServerApi')
+
+export const accountApiRoutes = (services: Services): Route[] => [
+  apiRoute(services, { name: 'apiMe', methods: ['GET'], policy, handle: (call) => me(call, services) }),
+  apiRoute(services, {
+    name: 'apiChangePassword',
+    methods: ['POST'],
+    policy,
+    handle: (call) => changeOwnPassword(call, services),
+  }),
+]
+
+async function callerOf({ principal: { subject } }: ApiCall, services: Services): Promise<User> {
+  if (subject === undefined)
+    throw new OAuthError('access_denied', "this needs a user's token, not a client's own", { status: 403 })
+  const user = await findUserById(services, subject)
+  if (user && !user.disabled) return user
+  throw new OAuthError('invalid_token', 'the user is deleted or disabled', {
+    status: 401,
+    headers: { 'www-authenticate': 'Bearer error="invalid_token"' },
+  })
+}
+
+const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
+
+/** What the account pages show. Any other claim is released by its own scope, at userinfo. */
+async function me(call: ApiCall, services: Services): Promise<object> {
+  const user = await callerOf(call, services)
+  const { roles } = services.registry()
+  const shown = [...ownClaims, ...services.settings.accounts.fields.map(({ name }) => name)]
+  const claims = claimsWhere(claimsOf(user, roles), (type) => shown.includes(type))
+  return { ...claims, sub: user.id, role: rolesOf(user, roles) }
+}
+
+async function changeOwnPassword(call: ApiCall, services: Services): Promise<undefined> {
+  const user = await callerOf(call, services)
+  const { currentPassword, newPassword } = call.json()
+  requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))
+
+  const { gid, sid } = call.principal.claims
+  await changePassword(services, user, {
+    currentPassword: String(currentPassword),
+    newPassword: String(newPassword),
+    address: call.address,
+    spared: { grantId: String(gid), sessionId: sid === undefined ? undefined : String(sid) },
+  })
+  call.note({ event: 'password changed' })
+}
+
+function textFaults([field, value]: [string, unknown]): Fault[] {
+  if (typeof value === 'string') return []
+  return [{ field, code: value === undefined || value === null ? 'Required' : 'InvalidValue' }]
+}

@@ -1,0 +1,25 @@
+import { appsWithAccess } from '../protocol/consent/withdrawal.js'
+import { exportedLogins } from '../providers/index.js'
+import type { Needs } from '../services.js'
+import type { User } from '../store/users.js'
+import { exportedFactors } from './second-factor.js'
+import { accountOf } from './user-api.js'
+
+/** All that the server keeps about a user, but for secrets and their hashes. */
+export async function personalDataOf(services: Needs<'store' | 'registry'>, user: User): Promise<object> {
+  const sessions = await services.store.sessions.of(user.id)
+  const apps = await appsWithAccess(services, user.id)
+  return {
+    ...(await accountOf(services, user)),
+    fromProviders: user.fromProviders,
+    factors: await exportedFactors(services, user.id),
+    logins: await exportedLogins(services, user.id),
+    devices: sessions.map(({ device, authentication: { time, idp, amr } }) => ({
+      ...device,
+      signedInAt: new Date(time),
+      idp,
+      amr,
+    })),
+    apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
+  }
+}

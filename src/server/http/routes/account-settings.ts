@@ -1,0 +1,155 @@
+import { authenticated } from '../../../policy/index.js'
+import { devicesOf, signOutDevices } from '../../accounts/devices.js'
+import { type Fault, faultsOf } from '../../accounts/faults.js'
+import { deleteUser, setPassword } from '../../accounts/lifecycle.js'
+import { normalizeName } from '../../accounts/names.js'
+import { changePassword, profileOf, saveProfile } from '../../accounts/own-account.js'
+import { personalDataOf } from '../../accounts/personal-data.js'
+import type { SignedIn } from '../../accounts/sessions.js'
+import type { Setting } from '../../pages/account.js'
+import {
+  accountDeletedPage,
+  changePasswordPage,
+  deleteAccountPage,
+  devicesPage,
+  personalDataPage,
+  profilePage,
+} from '../../pages/account-settings.js'
+import type { Services } from '../../services.js'
+import type { User } from '../../store/users.js'
+import { accountLinks } from '../account-links.js'
+import { refusalOf } from '../invalid-input.js'
+import { userPageRoute, type Visit } from '../page-route.js'
+import { type Answer, json, noCache, type Route } from '../route.js'
+
+/** In the order of the overview's menu. What the host's own table holds is changed there, not here. */
+export function offeredSettings({ settings, providers }: Services, { isHosted }: User): Setting[] {
+  const offers: Record<Setting, boolean> = {
+    profile: !isHosted && settings.accounts.fields.length > 0,
+    changeEmail: !isHosted,
+    changePassword: !isHosted,
+    factors: true,
+    logins: providers.size > 0,
+    devices: true,
+    personalData: true,
+    deleteAccount: !isHosted,
+  }
+  return (Object.keys(offers) as Setting[]).filter((name) => offers[name])
+}
+
+type Handler = (visit: Visit, services: Services, signedIn: SignedIn) => Promise<Answer>
+
+export function accountSettingRoutes(services: Services): Route[] {
+  const route = (name: Setting, handle: Handler, { needsRecentSignIn = false } = {}) =>
+    userPageRoute(services, {
+      name,
+      methods: ['GET', 'HEAD', 'POST'],
+      policy: authenticated,
+      needsRecentSignIn,
+      handle: (visit, signedIn) =>
+        offeredSettings(services, signedIn.user).includes(name)
+          ? handle(visit, services, signedIn)
+          : accountLinks(services, visit).goTo('account'),
+    })
+  return [
+    route('profile', profile),
+    route('devices', devices),
+    route('changePassword', password, { needsRecentSignIn: true }),
+    route('personalData', personalData, { needsRecentSignIn: true }),
+    route('deleteAccount', deletion, { needsRecentSignIn: true }),
+  ]
+}
+
+const profile: Handler = async (visit, services, { user }) => {
+  const { fields } = services.settings.accounts
+  const links = accountLinks(services, visit)
+  const page = (values: Record<string, string>, faults: readonly Fault[] = []) =>
+    profilePage({ ...links.form('profile'), fields, values, faults })
+  if (visit.method !== 'POST') return visit.show(page(profileOf(user, fields)))
+
+  const faults = await faultsOf(() => saveProfile(services, user, visit.typed))
+  if (faults.length > 0) {
+    const typed = Object.fromEntries(fields.map(({ name }) => [name, visit.typed(name)]))
+    return visit.show(page(typed, faults), 400)
+  }
+  visit.note({ event: 'profile changed', sub: user.id })
+  return links.goTo('account', { done: 'profile' })
+}
+
+const password: Handler = async (visit, services, { user, session }) => {
+  const links = accountLinks(services, visit)
+  const hasPassword = user.passwordHash !== undefined
+  const { requiredLength } = services.settings.accounts.password
+  const page = (faults: readonly Fault[]) =>
+    changePasswordPage({
+      ...links.form('changePassword'),
+      username: user.username,
+      hasPassword,
+      requiredLength,
+      faults,
+    })
+  if (visit.method !== 'POST') return visit.show(page([]))
+
+  const [currentPassword, newPassword] = [visit.typed('currentPassword'), visit.typed('newPassword')]
+  const spared = { sessionId: session.id }
+  const faults = await faultsOf(() =>
+    hasPassword
+      ? changePassword(services, user, { currentPassword, newPassword, address: visit.address, spared })
+      : setPassword(services, user, newPassword, { field: 'newPassword', spared, ifUnchanged: true }),
+  )
+  if (faults.length > 0) {
+    const { status, headers, reason } = refusalOf(faults)
+    visit.note({ event: 'password change refused', sub: user.id, reason })
+    const answer = visit.show(page(faults), status)
+    return { ...answer, headers: { ...answer.headers, ...headers } }
+  }
+  await replaceCookie(visit, services, session.id)
+  visit.note({ event: 'password changed', sub: user.id })
+  return links.goTo('account', { done: 'password' })
+}
+
+/** The session that a password change spares gets a new secret, so that a stolen copy of its cookie ends too. */
+async function replaceCookie(visit: Visit, { store, settings }: Services, sessionId: string) {
+  const session = await store.sessions.findById(sessionId)
+  if (!session) return
+  const { authentication, expiresAt, device } = session
+  const { sessionLifetime, rememberMeLifetime } = settings.accounts
+  const wasRemembered =
+    rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
+  visit.keepSession(await store.sessions.renew(sessionId, authentication, expiresAt, device), wasRemembered)
+}
+
+const devices: Handler = async (visit, services, { user, session }) => {
+  const links = accountLinks(services, visit)
+  if (visit.method !== 'POST') {
+    const all = await devicesOf(services, user.id)
+    const marked = all.map((device) => ({ ...device, isCurrent: device.id === session.id }))
+    return visit.show(devicesPage({ ...links.form('devices'), devices: marked }))
+  }
+  const chosen = visit.params.required('device')
+  await signOutDevices(services, user.id, (id) => id !== session.id && (chosen === 'others' || chosen === id))
+  visit.note({ event: 'device signed out', sub: user.id })
+  return links.goTo('devices')
+}
+
+const personalData: Handler = async (visit, services, { user }) => {
+  if (visit.method !== 'POST')
+    return visit.show(personalDataPage(accountLinks(services, visit).form('personalData')))
+  visit.note({ event: 'personal data downloaded', sub: user.id })
+  const asFile = { ...noCache, 'content-disposition': 'attachment; filename="personal-data.json"' }
+  return json(200, await personalDataOf(services, user), asFile)
+}
+
+const deletion: Handler = async (visit, services, { user: { id, username } }) => {
+  const { form, path } = accountLinks(services, visit)
+  const page = (mistyped?: string) =>
+    deleteAccountPage({ ...form('deleteAccount'), username, mistyped, personalDataUrl: path('personalData') })
+  if (visit.method !== 'POST') return visit.show(page())
+
+  const typed = visit.typed('confirmation')
+  if (normalizeName(typed) !== normalizeName(username)) return visit.show(page(typed), 400)
+  await deleteUser(services, id)
+  visit.keepSession(undefined)
+  visit.note({ event: 'account deleted', sub: id })
+  return visit.show(accountDeletedPage({}))
+}
