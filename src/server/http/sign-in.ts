@@ -1,9 +1,11 @@
+import { needsSecondFactor } from '../accounts/second-factor.js'
 import { openSession } from '../accounts/sessions.js'
 import { resumePath, signInOf } from '../protocol/authorize/pending.js'
 import type { Services } from '../services.js'
 import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import type { Destination } from './destination.js'
+import { keepHalfSignIn } from './half-signed-in.js'
 import type { Visit } from './page-route.js'
 import type { Answer } from './route.js'
 
@@ -13,20 +15,41 @@ export interface SignIn {
   readonly rememberMe?: boolean | undefined
 }
 
-/** Every way of signing in ends here, once it knows who the user is. */
+/** Every first factor ends here, once it knows who the user is. If a second is needed, there is no session yet. */
 export async function signIn(
   visit: Visit,
   services: Services,
   { user, authentication, rememberMe }: SignIn,
   destination: Destination,
 ): Promise<Answer> {
-  const { returnUrl, pending, client } = destination
+  const { returnUrl, client } = destination
+  if (!(await needsSecondFactor(services, user, client)))
+    return visit.go(await completeSignIn(visit, services, { user, authentication, rememberMe }, destination))
+
+  keepHalfSignIn(visit, services, { authentication, rememberMe }, destination)
+  visit.note({ event: 'second factor asked for', sub: user.id, clientId: client?.clientId })
+  return visit.go(services.addresses.url('secondFactor', { returnUrl }))
+}
+
+/** Opens the session of a user who has shown all that is needed, and gives the URL to go on to. */
+export async function completeSignIn(
+  visit: Visit,
+  services: Services,
+  { user, authentication, rememberMe }: SignIn,
+  { returnUrl, pending, client }: Destination,
+): Promise<string> {
   const device = { address: visit.address, userAgent: visit.headers['user-agent']?.slice(0, 300) }
   const session = await openSession(services, { authentication, device, rememberMe }, visit.signedIn?.session)
   visit.keepSession(session, rememberMe)
-  visit.note({ event: 'signed in', sub: user.id, clientId: client?.clientId })
-  return visit.go(
+  visit.cookies.set('halfSignIn', undefined)
+  visit.note({
+    event: 'signed in',
+    sub: user.id,
+    clientId: client?.clientId,
+    amr: authentication.amr.join(' '),
+  })
+  return (
     services.addresses.origin +
-      (pending ? resumePath(services, { ...pending, signIn: signInOf(session) }) : returnUrl),
+    (pending ? resumePath(services, { ...pending, signIn: signInOf(session) }) : returnUrl)
   )
 }

@@ -1,8 +1,38 @@
 import type { Texts } from '../texts/index.js'
-import type { FormTarget } from './view.js'
+import { Notice } from './fields.js'
+import { PasskeyForm, type PasskeyFormData, passkeyScript } from './passkey-form.js'
+import { view } from './view.js'
 
-export type PasskeySignInData = FormTarget
+export type PasskeySignInData = PasskeyFormData
 
-export const passkeySignInScript = ''
+export const passkeySignInScript = passkeyScript
 
-export const PasskeySignIn = (_props: PasskeySignInData & { readonly texts: Texts }) => null
+export const PasskeySignIn = ({
+  texts: { factors: t },
+  ...form
+}: PasskeySignInData & { readonly texts: Texts }) => (
+  <PasskeyForm {...form} failure={t.noPasskeyAnswer}>
+    <button type="submit" class="quiet">
+      {t.signInWithPasskey}
+    </button>
+  </PasskeyForm>
+)
+
+/** Where a passkey that was refused leads. */
+export const passkeySignInPage = view(
+  'passkeySignIn',
+  ({ loginUrl, ...form }: PasskeySignInData & { readonly loginUrl: string }, { texts }) => ({
+    title: texts.signIn.title,
+    formLeavesSite: true,
+    script: passkeyScript,
+    content: (
+      <>
+        <Notice>{texts.factors.passkeyRefused}</Notice>
+        <PasskeySignIn {...form} texts={texts} />
+        <p class="links">
+          <a href={loginUrl}>{texts.factors.otherSignIn}</a>
+        </p>
+      </>
+    ),
+  }),
+)

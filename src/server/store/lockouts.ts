@@ -17,11 +17,11 @@ export const lockouts = ({ db, now }: Sql) => {
   const hashed = (key: string) => hashOf(key, 'lockout')
 
   return {
-    /** A failure during a lockout does not prolong it. */
-    async recordFailure(key: string, { attempts, seconds }: LockoutRule): Promise<void> {
+    /** False during a lockout, which a failure does not prolong. */
+    async recordFailure(key: string, { attempts, seconds }: LockoutRule): Promise<boolean> {
       const lockUntil = now() + seconds * 1000
       const expires_at = lockUntil + memory
-      await db
+      const counted = await db
         .insertInto('lockouts')
         .values({
           hash: hashed(key),
@@ -48,7 +48,9 @@ export const lockouts = ({ db, now }: Sql) => {
             })
             .where('lockouts.locked_until', '<=', now()),
         )
-        .execute()
+        .returning('hash')
+        .executeTakeFirst()
+      return counted !== undefined
     },
 
     /** Forgets the failures, or is false during a lockout. A write, so that it cannot overtake the failures before it. */

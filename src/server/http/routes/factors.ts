@@ -1,4 +1,72 @@
+import { authenticated } from '../../../policy/index.js'
+import { removeFactor } from '../../accounts/factors/changes.js'
+import { passkeysWork } from '../../accounts/factors/passkey-options.js'
+import { renewRecoveryCodes } from '../../accounts/factors/recovery-codes.js'
+import { lacksSecondFactor } from '../../accounts/second-factor.js'
+import { factorsPage, recoveryCodesPage } from '../../pages/factors.js'
 import type { Services } from '../../services.js'
-import type { Route } from '../route.js'
+import type { User } from '../../store/users.js'
+import { userPageRoute, type Visit } from '../page-route.js'
+import type { Answer, Route } from '../route.js'
+import { authenticatorRoute } from './authenticator.js'
+import { passkeyRoutes } from './passkeys.js'
+import { secondFactorRoute } from './second-factor.js'
 
-export const factorRoutes = (_services: Services): Route[] => []
+export const factorRoutes = (services: Services): Route[] => [
+  secondFactorRoute(services),
+  authenticatorRoute(services),
+  ...passkeyRoutes(services),
+  userPageRoute(services, {
+    name: 'factors',
+    methods: ['GET', 'HEAD', 'POST'],
+    policy: authenticated,
+    needsRecentSignIn: true,
+    async handle(visit, { user, session: { authentication } }) {
+      const { addresses } = services
+      if (await lacksSecondFactor(services, { user, authentication }))
+        return visit.go(addresses.url('secondFactor', { returnUrl: addresses.path('factors') }))
+      return visit.method === 'POST' ? change(visit, services, user) : list(visit, services, user)
+    },
+  }),
+]
+
+async function change(visit: Visit, services: Services, user: User): Promise<Answer> {
+  const { addresses, store } = services
+  const continueUrl = addresses.url('factors')
+  const asked = visit.typed('change')
+
+  if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
+    const codes = await renewRecoveryCodes(services, store, user.id)
+    visit.note({ event: 'recovery codes renewed', sub: user.id })
+    return visit.show(recoveryCodesPage({ codes, continueUrl }))
+  }
+  if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
+    // An id can be longer than other parameters may be.
+    const passkeyId = asked === 'removePasskey' ? visit.typed('passkey').replaceAll('\0', '') : undefined
+    if (!(await removeFactor(services, user, passkeyId))) return list(visit, services, user, 'lastFactor')
+    visit.note({ event: 'factor removed', sub: user.id })
+  }
+  return visit.go(continueUrl)
+}
+
+async function list(visit: Visit, services: Services, user: User, problem?: 'lastFactor'): Promise<Answer> {
+  const { addresses, store } = services
+  const { authenticators, passkeys, recoveryCodes } = store.factors
+  const returnUrl = addresses.path('factors')
+  const page = factorsPage({
+    action: addresses.path('factors'),
+    hidden: { csrf: visit.formToken() },
+    authenticatorAddedAt: (await authenticators.of(user.id))?.createdAt,
+    passkeys: (await passkeys.of(user.id)).map(({ id, name, createdAt, usedAt }) => ({
+      id,
+      name,
+      createdAt,
+      usedAt,
+    })),
+    recoveryCodesLeft: await recoveryCodes.count(user.id),
+    authenticatorUrl: addresses.path('authenticator', { returnUrl }),
+    passkeyUrl: passkeysWork(services) ? addresses.path('addPasskey', { returnUrl }) : undefined,
+    problem,
+  })
+  return visit.show(page, problem && 400)
+}

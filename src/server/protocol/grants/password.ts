@@ -1,4 +1,5 @@
 import { checkPassword } from '../../accounts/check-password.js'
+import { needsSecondFactor } from '../../accounts/second-factor.js'
 import { OAuthError } from '../errors.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
@@ -36,6 +37,9 @@ export const password: Grant = async (request, services) => {
 
   const { user, authentication } = check
   note({ sub: user.id })
+  if (await needsSecondFactor(services, user, client))
+    throw badCredentials('a second factor is needed, and this grant cannot ask for one')
+
   const grant = newGrant(client, scopes, { authentication })
   return issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
     throw error instanceof OAuthError && error.code === 'invalid_grant'

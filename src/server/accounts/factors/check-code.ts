@@ -1,0 +1,33 @@
+import type { Needs } from '../../services.js'
+import { codeLockoutKey, type FactorMethod } from '../second-factor.js'
+import { isAuthenticatorCode, spendAuthenticatorCode } from './authenticator.js'
+import { spendRecoveryCode } from './recovery-codes.js'
+
+export type CodeCheck =
+  | { readonly outcome: 'accepted'; readonly method: FactorMethod }
+  | { readonly outcome: 'wrongCode' | 'lockedOut' | 'throttled' }
+
+/** Apps show a code in groups, and some keyboards type full-width digits. */
+export const tidyCode = (typed: string): string => typed.normalize('NFKC').replace(/\s/g, '')
+
+/** Takes a code from the user's authenticator app, or one of their recovery codes, and spends it. */
+export async function checkCode(
+  services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'throttle'>,
+  { userId, code, address }: { readonly userId: string; readonly code: string; readonly address: string },
+): Promise<CodeCheck> {
+  const { store, settings, throttle } = services
+  const forgive = throttle.begin(address)
+  if (!forgive) return { outcome: 'throttled' }
+
+  // Counted as wrong before it is looked at, so that guesses sent in parallel get no more tries.
+  const key = codeLockoutKey(userId)
+  if (!(await store.lockouts.recordFailure(key, settings.accounts.lockout))) return { outcome: 'lockedOut' }
+
+  const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
+  const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
+  if (!(await spend(services, userId, code))) return { outcome: 'wrongCode' }
+
+  await store.lockouts.lift(key)
+  forgive()
+  return { outcome: 'accepted', method }
+}
