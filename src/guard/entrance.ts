@@ -21,8 +21,12 @@ export interface Entrance {
   enter(request: object, view: RequestView): Awaitable<Arrival>
 }
 
-/** Not on the request, where other middleware could put a caller of its own making. */
-const visits = new WeakMap<object, Visit>()
+/**
+ * Where a request keeps its visit. Not `principal`, which other middleware may set, and not a WeakMap, whose
+ * entries cost the garbage collector as much as all the rest of guarding.
+ */
+const VISIT = Symbol('postern.visit')
+type Visited = { [VISIT]?: Visit }
 
 /** What every adapter's `protect` does: a request needs a known caller unless its route is public. */
 export function createEntrance(guard: Guard, options: ProtectOptions): Entrance {
@@ -31,20 +35,20 @@ export function createEntrance(guard: Guard, options: ProtectOptions): Entrance 
   const publicRoutes = (options.public ?? []).map(parsePublicRoute)
   return {
     publicRoutes,
-    enter: (request, view) =>
+    enter: (request: Visited, view) =>
       serveOwnRoute(setup, view)?.then((reply) => ({ reply })) ??
       andThen(startVisit(setup, view), (visit) =>
         andThen(visit.decide(isPublic(publicRoutes, view) ? anyone : authenticated), (reply): Arrival => {
           if (reply) return { reply }
-          visits.set(request, visit)
+          request[VISIT] = visit
           return { visit }
         }),
       ),
   }
 }
 
-export const visitOf = (request: object): Visit | undefined => visits.get(request)
+export const visitOf = (request: object): Visit | undefined => (request as Visited)[VISIT]
 
 /** The answer to what a route threw, if that is the refusal of `enforce`. */
 export const replyToDenial = (request: object, error: unknown): Reply | undefined =>
-  error instanceof AccessDenied ? visits.get(request)?.refuse(error.decision) : undefined
+  error instanceof AccessDenied ? visitOf(request)?.refuse(error.decision) : undefined
