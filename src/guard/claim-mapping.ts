@@ -37,7 +37,8 @@ export const ISSUERS_OWN_CLAIMS = [
 ]
 
 /** The names that give roles under this mapping. */
-export const roleClaimsOf = ({ roleClaim = ROLE_CLAIMS }: ClaimMapping): string[] => inBothForms(roleClaim)
+export const roleClaimsOf = ({ roleClaim }: ClaimMapping): readonly string[] =>
+  roleClaim ? inBothForms(roleClaim) : ROLE_CLAIMS
 
 /**
  * Makes a principal of verified claims, with no promise unless `addClaims` gives one. Claims that name nobody
@@ -55,7 +56,7 @@ export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string)
 
 /** The principal before anything is added. */
 export function statedPrincipal(claims: Claims, mapping: ClaimMapping, scheme: string): Principal {
-  const nameClaim = inBothForms(mapping.nameClaim ?? NAME_CLAIMS)
+  const nameClaim = mapping.nameClaim ? inBothForms(mapping.nameClaim) : NAME_CLAIMS
   return principalFrom(withShortNames(claims), { scheme, nameClaim, roleClaim: roleClaimsOf(mapping) })
 }
 
