@@ -1,3 +1,4 @@
+import { problem, toResponse } from '../guard/reply.js'
 import { RETRY_PAUSE_SECONDS } from '../wire/key-cache.js'
 
 /** Something that went wrong, for the app's log. It holds no token, cookie or secret. */
@@ -6,11 +7,16 @@ export interface WebFailure {
   readonly reason: string
 }
 
-/** The provider or the store cannot answer just now. Express and Fastify make a 503 of these fields. */
+/** The provider or the store cannot answer just now. Its members make each framework answer with 503. */
 export class Outage extends Error {
   override readonly name = 'Outage'
   readonly statusCode = 503
   readonly headers = { 'retry-after': String(RETRY_PAUSE_SECONDS) }
+
+  /** For Hono, as the fields are for Express and Fastify. */
+  getResponse(): Response {
+    return toResponse(problem(503, Object.entries(this.headers)))
+  }
 }
 
 /** The provider said no, or what came in its name is not valid. Asking again would not help. */

@@ -29,13 +29,13 @@ export function createAnchors({ store, realm, sessionLifetime }: Settings) {
     /** Makes the anchor if there is none, and keeps it for as long as a new session can last. */
     async hold(kind: Kind, name: string): Promise<Anchor> {
       const fresh = { value: newSecret(), version: '' }
-      return (await revise(store, keyOf(kind, name), async (text) => written(parse(text) ?? fresh))) ?? fresh
+      return (await revise(store, keyOf(kind, name), (text) => written(parse(text) ?? fresh))) ?? fresh
     },
 
     drop: (kind: Kind, name: string) => store.delete(keyOf(kind, name)),
 
     async outdateClaims(subject: string): Promise<void> {
-      await revise(store, keyOf('user', subject), async (text) => {
+      await revise(store, keyOf('user', subject), (text) => {
         const anchor = parse(text)
         return anchor && written({ ...anchor, version: newSecret() })
       })

@@ -20,19 +20,19 @@ export function createSessions(settings: Settings) {
   const timeLeft = ({ startedAt, seenAt }: Session) =>
     Math.min(startedAt + sessionLifetime * 1000, seenAt + idleTimeout * 1000) - clock()
 
-  async function open(sealed: string | undefined, id: string): Promise<Session | undefined> {
-    const text = await unseal(sealed, id)
+  function open(sealed: string | undefined, id: string): Session | undefined {
+    const text = unseal(sealed, id)
     const session: Session | undefined = text === undefined ? undefined : JSON.parse(text)
     return session && timeLeft(session) > 0 ? session : undefined
   }
 
   /** Changes only a session that still exists, so that no late write undoes a sign-out. Says whether it did. */
   async function update(id: string, changes: Partial<Session>): Promise<boolean> {
-    const done = await revise(store, keyOf(handleOf(id)), async (sealed) => {
-      const current = await open(sealed, id)
+    const done = await revise(store, keyOf(handleOf(id)), (sealed) => {
+      const current = open(sealed, id)
       if (!current) return undefined
       const next = { ...current, ...changes }
-      return { text: await seal(JSON.stringify(next), id), ttlMs: timeLeft(next), result: true }
+      return { text: seal(JSON.stringify(next), id), ttlMs: timeLeft(next), result: true }
     })
     return done ?? false
   }
@@ -64,13 +64,13 @@ export function createSessions(settings: Settings) {
       }
       const id = newSecret()
       const write = { expected: undefined, ttlMs: timeLeft(session) }
-      if (await store.set(keyOf(handleOf(id)), await seal(JSON.stringify(session), id), write)) return id
+      if (await store.set(keyOf(handleOf(id)), seal(JSON.stringify(session), id), write)) return id
       throw new Outage('the session store turned down a new session')
     },
 
     async find(id: string | undefined): Promise<LiveSession | undefined> {
       if (!isSecret(id)) return undefined
-      const session = await open(await store.get(keyOf(handleOf(id))), id)
+      const session = open(await store.get(keyOf(handleOf(id))), id)
       if (!session) return undefined
       const [user, ofSid] = await Promise.all([
         anchors.read('user', session.subject),

@@ -32,9 +32,9 @@ export function createTickets({ store, realm, clock }: Settings) {
       const ticket: Ticket = {
         digest: derive(secret, 'digest'),
         expiresAt: clock() + TICKET_SECONDS * 1000,
-        sealedSessionId: await seal(sessionId, secret),
+        sealedSessionId: seal(sessionId, secret),
       }
-      await revise(store, keyOf(book), async (text) => written([...validIn(text), ticket], undefined))
+      await revise(store, keyOf(book), (text) => written([...validIn(text), ticket], undefined))
       return `${book}.${secret}`
     },
 
@@ -43,7 +43,7 @@ export function createTickets({ store, realm, clock }: Settings) {
       const [book, secret, ...rest] = presented.split('.')
       if (!isSecret(book) || !isSecret(secret) || rest.length > 0) return undefined
       const digest = derive(secret, 'digest')
-      const spent = await revise(store, keyOf(book), async (text) => {
+      const spent = await revise(store, keyOf(book), (text) => {
         const tickets = validIn(text)
         const ticket = tickets.find((each) => each.digest === digest)
         const others = tickets.filter((each) => each !== ticket)

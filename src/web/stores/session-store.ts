@@ -46,11 +46,11 @@ export interface Revision<T> {
 export async function revise<T>(
   store: SessionStore,
   key: string,
-  change: (current: string | undefined) => Promise<Revision<T> | undefined>,
+  change: (current: string | undefined) => Revision<T> | undefined,
 ): Promise<T | undefined> {
   for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
     const expected = await store.get(key)
-    const next = await change(expected)
+    const next = change(expected)
     if (!next || (await store.set(key, next.text, { expected, ttlMs: next.ttlMs }))) return next?.result
   }
   throw new Outage(`the session store turned down ${MOST_CONFLICTS} conditional writes in a row`)

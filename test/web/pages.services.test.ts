@@ -1,0 +1,51 @@
+import AxeBuilder from '@axe-core/playwright'
+import { webLogin } from 'postern/web'
+import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { launchChromium } from '../support/browser.js'
+import { password } from '../support/server.js'
+import { clientAt, reserveOrigin, serveApp, startProvider } from './site.js'
+
+const chromium = await launchChromium()
+afterAll(() => chromium.close())
+
+/** The app is at localhost and its provider at 127.0.0.1, which to a browser are two sites. */
+async function signIn(allowedGrantTypes, options) {
+  const place = await reserveOrigin()
+  const baseUrl = place.url.replace('127.0.0.1', 'localhost')
+  const provider = await startProvider([{ ...clientAt(baseUrl), allowedGrantTypes }])
+  const client = { authority: provider.url, clientId: 'web', clientSecret: 'web-secret' }
+  await serveApp(place, [webLogin({ ...client, baseUrl, ...options })])
+
+  const context = await chromium.newContext({ viewport: { width: 360, height: 640 } })
+  onTestFinished(() => context.close())
+  const page = await context.newPage()
+  await page.goto(`${baseUrl}/orders`)
+  await page.fill('[name=username]', 'ada')
+  await page.fill('[name=password]', password)
+  await page.keyboard.press('Enter')
+  await page.waitForURL(`${baseUrl}/orders`)
+  return { page, baseUrl }
+}
+
+test('a form post from another site signs the user in, and scripts see no cookie', async () => {
+  const { page } = await signIn(['hybrid'], { responseType: 'code id_token' })
+  expect(await page.evaluate(async () => (await (await fetch('/auth/me')).json()).name)).toBe('Ada')
+  expect(await page.evaluate('document.cookie')).toBe('')
+})
+
+test('the pages are styled and accessible, light and dark, and sign-out works by keyboard', async () => {
+  const { page, baseUrl } = await signIn(['authorization_code'], { idTokenHint: true })
+  for (const [path, colorScheme] of [
+    ['/admin', 'dark'],
+    ['/auth/logout?returnUrl=/welcome', 'light'],
+  ]) {
+    await page.emulateMedia({ colorScheme })
+    await page.goto(baseUrl + path)
+    expect(await page.evaluate('getComputedStyle(document.body).margin')).toBe('0px')
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(360)
+    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([])
+  }
+  await page.getByRole('button', { name: 'Sign out' }).press('Enter')
+  await page.waitForURL(`${baseUrl}/welcome`)
+  expect(await page.evaluate(async () => (await fetch('/auth/me')).status)).toBe(401)
+})
