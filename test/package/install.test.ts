@@ -61,17 +61,29 @@ async function expectTokenFromStarterConfig(project) {
   expect(await server.stop()).toMatchObject({ code: 0 })
 }
 
-async function expectEverySubpathToImport(project) {
-  const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json')
-  const lines = subpaths.map(
+const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json')
+
+/** Compiles a strict project that imports these subpaths, and gives every file that the compiler read. */
+function compileImporting(project, imported) {
+  const lines = imported.map(
     (subpath, index) => `import * as part${index} from 'postern${subpath.slice(1)}'
       console.log(Object.keys(part${index}).length > 0)`,
   )
   const compilerOptions = { strict: true, skipLibCheck: false, module: 'nodenext', target: 'es2023' }
   writeFileSync(join(project, 'main.ts'), lines.join('\n'))
   writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['main.ts'] }))
-  await run(project, [join(projectRoot, 'node_modules/.bin/tsc')])
+  return run(project, [join(projectRoot, 'node_modules/.bin/tsc'), '--listFiles'])
+}
+
+/** Neither Express nor Hono is installed here, so their adapters are shown to need neither. */
+async function expectEverySubpathToImport(project) {
+  expect(await compileImporting(project, subpaths)).toContain('node_modules/fastify/')
   expect(await run(project, [process.execPath, 'main.js'])).toBe('true\n'.repeat(subpaths.length))
+}
+
+async function expectFastifyOnlyInItsSubpath(project) {
+  const others = subpaths.filter((subpath) => subpath !== './fastify')
+  expect(await compileImporting(project, others)).not.toMatch(/node_modules\/@?fastify\//)
 }
 
 test.each(Object.keys(sources))(
@@ -93,5 +105,6 @@ test.each(Object.keys(sources))(
     expect(shipped).not.toContain('test')
     await expectTokenFromStarterConfig(project)
     await expectEverySubpathToImport(project)
+    await expectFastifyOnlyInItsSubpath(project)
   },
 )
