@@ -1,5 +1,122 @@
-import type { Draft } from '../draft.js'
-import type { Problem } from '../problem.js'
+import { entraTenants } from '../../../wire/entra.js'
+import { isSecureUrl } from '../../../wire/secure-url.js'
+import { adminRole } from '../accounts.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { didYouMean } from '../nearest.js'
+import { at, type Path, type Problem, quote, under } from '../problem.js'
+import type { ProviderSettings, ProviderType } from '../providers.js'
 import type { Settings } from '../schema.js'
+import { isRoleClaim, namesAdmin } from './admin-role.js'
+import { duplicates } from './duplicates.js'
 
-export const providerProblems = (_settings: Draft<Settings>): Iterable<Problem> => []
+type Provider = Draft<ProviderSettings>
+
+const codeFlow = ['endpoints.authorization', 'endpoints.token']
+const ownApi = [...codeFlow, 'endpoints.api']
+
+/** The keys that not every type has. */
+const keysOf: Record<ProviderType, { readonly needs: string[]; readonly takes: string[] }> = {
+  google: { needs: ['clientSecret'], takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
+  entra: { needs: ['clientSecret', 'tenants'], takes: ['authority', 'nativeClientIds'] },
+  github: { needs: ['clientSecret'], takes: ownApi },
+  facebook: { needs: ['clientSecret'], takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
+  discord: { needs: ['clientSecret'], takes: [...ownApi, 'guildRoles'] },
+  oidc: { needs: ['authority'], takes: ['clientSecret', 'clientAuthentication', 'nativeClientIds'] },
+  oauth: {
+    needs: [...codeFlow, 'endpoints.userinfo'],
+    takes: ['clientSecret', 'clientAuthentication', 'subjectField'],
+  },
+}
+const typedKeys = new Set(Object.values(keysOf).flatMap(({ needs, takes }) => [...needs, ...takes]))
+
+const ownParams = [
+  ...['client_id', 'redirect_uri', 'response_type', 'response_mode', 'scope'],
+  ...['state', 'nonce', 'code_challenge', 'code_challenge_method'],
+]
+
+export function* providerProblems({ providers, clients, allowHttp }: Draft<Settings>): Iterable<Problem> {
+  const named = itemsOf(providers).flatMap(([index, { type, name = type }]) =>
+    name === undefined ? [] : [{ path: ['providers', index, 'name'], name, owner: index }],
+  )
+  yield* duplicates(named, (name) => name.toLowerCase())
+
+  for (const [index, provider] of itemsOf(providers)) {
+    const problems = [
+      ...keyProblems(provider),
+      ...urlProblems(provider, allowHttp),
+      ...valueProblems(provider),
+    ]
+    yield* under(['providers', index], problems)
+  }
+
+  const names = named.map(({ name }) => name)
+  for (const [index, client] of itemsOf(clients)) {
+    for (const key of ['allowedProviderTokens', 'allowedProviderExchange'] as const) {
+      yield* unknownProviders(['clients', index, key], client[key], names)
+    }
+    for (const [place, name] of itemsOf(client.allowedProviderExchange)) {
+      if (
+        itemsOf(providers).some(([, given]) => given.type === 'oauth' && (given.name ?? given.type) === name)
+      ) {
+        const path = ['clients', index, 'allowedProviderExchange', place]
+        yield at(path, 'plain OAuth cannot tell which app a token was issued to. Remove it')
+      }
+    }
+  }
+}
+
+function* keyProblems(provider: Provider): Iterable<Problem> {
+  if (!provider.type) return
+  const { needs, takes } = keysOf[provider.type]
+  for (const key of typedKeys) {
+    const path = key.split('.')
+    const isGiven = path.reduce((value, step) => Object(value)[step], provider) !== undefined
+    if (needs.includes(key)) {
+      if (!isGiven) yield at(path, `is needed for the type ${provider.type}`)
+    } else if (isGiven && !takes.includes(key)) {
+      yield at(path, `does not apply to the type ${provider.type}. Remove it`)
+    }
+  }
+}
+
+function* urlProblems({ authority, endpoints }: Provider, allowHttp = false): Iterable<Problem> {
+  const urls = Object.entries(endpoints ?? {}).map(([name, url]) => ({ path: ['endpoints', name], url }))
+  for (const { path, url } of [{ path: ['authority'], url: authority }, ...urls]) {
+    if (url !== undefined && !isSecureUrl(url, allowHttp)) {
+      yield at(path, 'must be an https URL with no password (http is for loopback, unless allowHttp is true)')
+    }
+  }
+}
+
+function* valueProblems(provider: Provider): Iterable<Problem> {
+  const { name = '', tenants, authorizationParams = {}, claims = {}, guildRoles } = provider
+  if (name.toLowerCase() === 'local')
+    yield at(['name'], 'means a sign-in through no provider. Choose another')
+  if (tenants !== undefined && !entraTenants.accepts(tenants)) {
+    yield at(['tenants'], `expected ${entraTenants.expected}`)
+  }
+  for (const param of Object.keys(authorizationParams).filter((param) => ownParams.includes(param))) {
+    yield at(['authorizationParams', param], 'is set by the server. Remove it')
+  }
+  for (const type of Object.keys(claims)) {
+    if (isRoleClaim(type) || ['sub', 'email', 'email_verified'].includes(type)) {
+      yield at(['claims', type], 'cannot be copied from a provider. Choose another name')
+    }
+  }
+  for (const [index, { grants }] of itemsOf(guildRoles)) {
+    if (namesAdmin(grants)) {
+      yield at(
+        ['guildRoles', index, 'grants'],
+        `"${adminRole}" runs the server, and no provider can grant it`,
+      )
+    }
+  }
+}
+
+function* unknownProviders(path: Path, listed: Draft<string[]> | undefined, names: readonly string[]) {
+  for (const [index, name] of itemsOf(listed)) {
+    if (names.includes(name)) continue
+    const advice = didYouMean(name, names) || 'Add it to providers, or remove it here'
+    yield at([...path, index], `no provider is named ${quote(name)}. ${advice}`)
+  }
+}

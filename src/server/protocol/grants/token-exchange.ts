@@ -10,9 +10,8 @@ import { newGrant } from '../tokens/issuance.js'
 import { createTokens } from '../tokens/response.js'
 import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../tokens/verify.js'
 import { type Grant, requireGrantType, type TokenRequest } from './grant.js'
-
-const accessTokenType = 'urn:ietf:params:oauth:token-type:access_token'
-const jwtType = 'urn:ietf:params:oauth:token-type:jwt'
+import { providerExchange } from './provider-exchange.js'
+import { accessTokenType, jwtType } from './token-types.js'
 
 /** Each exchange nests `act` deeper, and nothing else limits the size of a reference token. */
 const mostActors = 10
@@ -23,13 +22,20 @@ const unacceptable = (name: string, reason: string) =>
     reason: `${name}: ${reason}`,
   })
 
-/** RFC 8693: a service trades a user's token for one that names it as the actor, and is no wider in any way. */
+/** RFC 8693. The subject token is one of ours, unless `subject_issuer` names a provider. */
 export const tokenExchange: Grant = async (request, services) => {
-  const { client, params, binding } = request
-  requireGrantType(client, 'token_exchange')
+  const { params } = request
   if ((params.optional('requested_token_type') ?? accessTokenType) !== accessTokenType) {
     throw invalidRequest(`requested_token_type must be ${accessTokenType}`)
   }
+  const exchange = params.has('subject_issuer') ? providerExchange : delegationExchange
+  return { ...(await exchange(request, services)), issued_token_type: accessTokenType }
+}
+
+/** A service trades a user's token for one that names it as the actor, and is no wider in any way. */
+const delegationExchange: Grant = async (request, services) => {
+  const { client, binding } = request
+  requireGrantType(client, 'token_exchange')
   const subject = await presentedToken(request, services, 'subject_token')
   requireEntitlement(request, subject)
   const {
@@ -62,8 +68,7 @@ export const tokenExchange: Grant = async (request, services) => {
   const userClaims = claimsWhere(withoutProtocolClaims(subject.claims as Claims), (type) =>
     types.includes(type),
   )
-  const tokens = await createTokens(services, { client, grant, scopes, binding, delegation }, userClaims)
-  return { ...tokens, issued_token_type: accessTokenType }
+  return createTokens(services, { client, grant, scopes, binding, delegation }, userClaims)
 }
 
 async function presentedToken(

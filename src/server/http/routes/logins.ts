@@ -1,0 +1,79 @@
+import { authenticated } from '../../../policy/index.js'
+import type { SignedIn } from '../../accounts/sessions.js'
+import { loginsPage } from '../../pages/logins.js'
+import { invalidRequest } from '../../protocol/errors.js'
+import { beginAttempt } from '../../providers/attempts.js'
+import { unlink } from '../../providers/logins.js'
+import type { ProviderProblem } from '../../providers/provider.js'
+import type { Services } from '../../services.js'
+import { userPageRoute, type Visit } from '../page-route.js'
+import { orFailurePage, problemIn } from '../provider-failure.js'
+import type { Answer, Route } from '../route.js'
+
+export const loginsRoute = (services: Services): Route =>
+  userPageRoute(services, {
+    name: 'logins',
+    methods: ['GET', 'HEAD', 'POST'],
+    policy: authenticated,
+    needsRecentSignIn: true,
+    async handle(visit, signedIn) {
+      const rows = await rowsFor(services, signedIn)
+      return visit.method === 'POST' ? change(visit, services, signedIn, rows) : list(visit, services, rows)
+    },
+  })
+
+type Row = Awaited<ReturnType<typeof rowsFor>>[number]
+
+/** Each provider, and each login at one that is no longer configured, so that it can be removed. */
+async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
+  const configured = [...providers.values()]
+  // Those of a hand-off are the client's own business, and have a colon in their name.
+  const logins = (await store.logins.of(user.id)).filter(({ provider }) => !provider.includes(':'))
+  const ids = new Set([...configured.map(({ id }) => id), ...logins.map(({ provider }) => provider)])
+  return [...ids].map((id) => ({
+    id,
+    provider: configured.find((provider) => provider.id === id),
+    login: logins.find(({ provider }) => provider === id),
+  }))
+}
+
+function list(visit: Visit, { addresses }: Services, rows: readonly Row[]): Answer {
+  const logins = rows.map(({ id, provider, login }) => ({
+    id,
+    label: provider?.label ?? id,
+    isLinked: login !== undefined,
+    displayName: login?.displayName,
+  }))
+  const problem = problemIn(visit)
+  const failedAt = logins.find(({ id }) => id === visit.params.optional('at'))
+  return visit.show(
+    loginsPage({
+      action: addresses.path('logins'),
+      hidden: { csrf: visit.formToken() },
+      logins,
+      failure: problem && failedAt && { problem, provider: failedAt.label },
+      done: (['linked', 'unlinked'] as const).find((done) => done === visit.params.optional('done')),
+    }),
+  )
+}
+
+function change(visit: Visit, services: Services, signedIn: SignedIn, rows: readonly Row[]) {
+  const { addresses } = services
+  const isLink = visit.params.has('link')
+  const id = visit.params.required(isLink ? 'link' : 'unlink')
+  const { provider, login } = rows.find((row) => row.id === id) ?? {}
+  const pageFor = (failed: ProviderProblem) => addresses.url('logins', { failed, at: id })
+
+  return orFailurePage(visit, provider ?? { name: id }, pageFor, async () => {
+    if (isLink) {
+      if (!provider) throw invalidRequest('there is no such provider')
+      const errand = { browser: visit.formToken(), isLink, returnUrl: addresses.path('logins') }
+      // Somebody else may still be signed in there, in a shared browser.
+      return visit.go(await beginAttempt(services, provider, errand, true))
+    }
+    // A form that is sent twice has nothing left to do.
+    if (login) await unlink(services, signedIn, id)
+    visit.note({ event: 'login unlinked', sub: signedIn.user.id, idp: id })
+    return visit.go(addresses.url('logins', { done: 'unlinked' }))
+  })
+}

@@ -1,0 +1,132 @@
+import { anyone } from '../../../policy/index.js'
+import { providerFailedPage } from '../../pages/provider-failed.js'
+import { backToClient, readReturnAddress } from '../../protocol/authorize/return-address.js'
+import { OAuthError } from '../../protocol/errors.js'
+import { type Attempt, beginAttempt, finishAttempt, openAttempt } from '../../providers/attempts.js'
+import { isAcceptedBy, type Provider } from '../../providers/index.js'
+import { admit, link } from '../../providers/logins.js'
+import { ProviderFailure, type ProviderProblem } from '../../providers/provider.js'
+import type { Services } from '../../services.js'
+import { type Destination, destinationAt, destinationOf } from '../destination.js'
+import { pageRoute, type Visit } from '../page-route.js'
+import { orFailurePage, problemIn } from '../provider-failure.js'
+import type { Answer, Route } from '../route.js'
+import { signIn } from '../sign-in.js'
+
+export const providerSignInRoutes = (services: Services, provider: Provider): Route[] => [
+  pageRoute(services, {
+    name: 'providerStart',
+    provider: provider.id,
+    methods: ['GET', 'HEAD', 'POST'],
+    policy: anyone,
+    handle(visit) {
+      const destination = destinationOf(visit, services)
+      if (visit.method === 'POST') return giveUp(visit, services, destination)
+      const problem = problemIn(visit)
+      return problem
+        ? explain(visit, services, provider, problem, destination)
+        : depart(visit, services, provider, destination)
+    },
+  }),
+  pageRoute(services, {
+    name: 'providerCallback',
+    provider: provider.id,
+    methods: ['GET'],
+    policy: anyone,
+    handle: (visit) => arrive(visit, services, provider),
+  }),
+]
+
+const failurePage =
+  ({ addresses }: Services, provider: Provider, returnUrl: string | undefined) =>
+  (failed: ProviderProblem) =>
+    addresses.url('providerStart', { provider: provider.id, failed, returnUrl })
+
+function depart(visit: Visit, services: Services, provider: Provider, destination: Destination) {
+  const { returnUrl, client } = destination
+  return orFailurePage(visit, provider, failurePage(services, provider, returnUrl), async () => {
+    if (client && !isAcceptedBy(client, provider)) {
+      throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
+    }
+    const errand = { browser: visit.browserToken(), isLink: false, returnUrl }
+    return visit.go(await beginAttempt(services, provider, errand, mustBeFresh(visit, destination)))
+  })
+}
+
+/** Whether the point of this sign-in is to see the user again, which the provider's own session would defeat. */
+function mustBeFresh({ signedIn }: Visit, { request }: Destination): boolean {
+  if (!request) return signedIn !== undefined
+  return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
+}
+
+function arrive(visit: Visit, services: Services, provider: Provider): Promise<Answer> {
+  // It holds a return URL, and so may be longer than a client's own `state`.
+  const attempt = openAttempt(services, visit.typed('state'))
+  if (attempt?.isLink) return finishLink(visit, services, provider, attempt)
+
+  return orFailurePage(visit, provider, failurePage(services, provider, attempt?.returnUrl), async () => {
+    if (!attempt) throw new ProviderFailure('expired', 'state is missing, damaged or too old')
+    const vouched = await finishAttempt(services, provider, attempt, returnOf(visit, visit.browserToken()))
+    const destination = destinationAt(services, attempt.returnUrl)
+    visit.note({ idp: provider.name })
+    return signIn(visit, services, await admit(services, vouched), destination)
+  })
+}
+
+function finishLink(visit: Visit, services: Services, provider: Provider, attempt: Attempt) {
+  const { addresses } = services
+  const pageFor = (failed: ProviderProblem) => addresses.url('logins', { failed, at: provider.id })
+  return orFailurePage(visit, provider, pageFor, async () => {
+    const { signedIn } = visit
+    if (!signedIn) throw new ProviderFailure('expired', 'the session that began the link has ended')
+    const vouched = await finishAttempt(services, provider, attempt, returnOf(visit, visit.formToken()))
+    await link(services, signedIn.user.id, vouched)
+    visit.note({ event: 'login linked', sub: signedIn.user.id, idp: provider.name })
+    return visit.go(addresses.url('logins', { done: 'linked' }))
+  })
+}
+
+const returnOf = ({ query, address }: Visit, browser: string) => ({
+  answer: new URLSearchParams(query),
+  address,
+  browser,
+})
+
+function explain(
+  visit: Visit,
+  { addresses, providers }: Services,
+  provider: Provider,
+  problem: ProviderProblem,
+  { returnUrl, client, request }: Destination,
+): Answer {
+  // Otherwise the sign-in page would lead straight back to this provider.
+  const others = [...providers.values()].filter((other) => other !== provider)
+  const hasChoice =
+    !client ||
+    problem === 'notAccepted' ||
+    (!request?.words('acr_values').includes(`idp:${provider.name}`) &&
+      (client.enableLocalLogin || others.some((other) => isAcceptedBy(client, other))))
+
+  const start = addresses.path('providerStart', { provider: provider.id })
+  return visit.show(
+    providerFailedPage({
+      provider: provider.label,
+      problem,
+      retryUrl:
+        problem === 'notAccepted'
+          ? undefined
+          : addresses.path('providerStart', { provider: provider.id, returnUrl }),
+      otherWayUrl: hasChoice ? addresses.path('login', { returnUrl }) : undefined,
+      appName: client?.clientName ?? client?.clientId,
+      action: start,
+      hidden: { csrf: visit.formToken(), returnUrl },
+    }),
+  )
+}
+
+/** Tells the app that waits that nobody signed in (RFC 6749 §4.1.2.1). */
+function giveUp(visit: Visit, services: Services, { request }: Destination): Answer {
+  if (!request) throw new OAuthError('invalid_request', 'no app is waiting for this sign-in')
+  const answer = { error: 'access_denied', error_description: 'the user did not sign in' }
+  return visit.go(backToClient(services, readReturnAddress(services, request), undefined, answer))
+}

@@ -1,0 +1,87 @@
+import { isSameSecret } from '../keys/constant-time.js'
+import { continuation } from '../protocol/continuation.js'
+import type { Needs } from '../services.js'
+import { newHandle } from '../store/handles.js'
+import type { Secrets } from './code-flow.js'
+import type { Provider } from './index.js'
+import type { Vouched } from './logins.js'
+import { ProviderFailure } from './provider.js'
+
+/** Why a browser is sent to a provider. */
+export interface Errand {
+  /** A token that only this browser has. For a link it is tied to the session too. */
+  readonly browser: string
+  readonly isLink: boolean
+  readonly returnUrl: string
+}
+
+/** It travels sealed as `state`, so an anonymous browser makes the server store nothing. */
+export interface Attempt extends Errand, Secrets {
+  readonly provider: string
+  readonly expiresAt: number
+}
+
+type Dependencies = Needs<'vault' | 'clock' | 'store' | 'throttle'>
+
+const lifetime = 15 * 60_000
+
+/** It can be opened for longer than it counts, so that a latecomer can still be led back to their app. */
+const sealing = continuation<Attempt>('provider-state')
+
+export const openAttempt = sealing.open
+
+/** The provider's URL for the browser to go to. */
+export async function beginAttempt(
+  services: Dependencies,
+  provider: Provider,
+  errand: Errand,
+  askAgain: boolean,
+): Promise<string> {
+  const secrets = { nonce: newHandle(), verifier: newHandle() }
+  const attempt = { ...errand, ...secrets, provider: provider.id, expiresAt: services.clock() + lifetime }
+  return (await provider.connect()).authorizationUrl(sealing.seal(services, attempt), secrets, askAgain)
+}
+
+interface Return {
+  readonly answer: URLSearchParams
+  readonly browser: string
+  readonly address: string
+}
+
+export async function finishAttempt(
+  services: Dependencies,
+  provider: Provider,
+  attempt: Attempt,
+  { answer, browser, address }: Return,
+): Promise<Vouched> {
+  const expired = (reason: string) => new ProviderFailure('expired', reason)
+  if (attempt.provider !== provider.id) throw expired('it was begun with another provider')
+  if (attempt.expiresAt <= services.clock()) throw expired('it was begun too long ago')
+  // Otherwise a link could sign somebody in as another, or tie a stranger's login to their account.
+  if (!isSameSecret(browser, attempt.browser)) throw expired('it was begun in another browser or session')
+
+  const flow = await provider.connect()
+  const proof = await throttled(services, address, () => flow.redeem(answer, attempt))
+  if (!(await services.store.usedIds.spend('challenge', attempt.nonce, attempt.expiresAt))) {
+    throw expired('it has been finished already')
+  }
+  return { provider, ...proof }
+}
+
+/** Bad proofs count as failed sign-ins. A provider that is sent enough of them blocks this server's address. */
+export async function throttled<Result>(
+  { throttle }: Needs<'throttle'>,
+  address: string,
+  ask: () => Promise<Result>,
+): Promise<Result> {
+  const forgive = throttle.begin(address)
+  if (!forgive) throw new ProviderFailure('throttled', 'too many failed sign-ins from this address')
+  try {
+    const result = await ask()
+    forgive()
+    return result
+  } catch (error) {
+    if (!(error instanceof ProviderFailure && error.problem === 'failed')) forgive()
+    throw error
+  }
+}
