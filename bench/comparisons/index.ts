@@ -3,6 +3,7 @@ import { clientCredentials } from './client-credentials.js'
 import { guardDecision } from './guard-decision.js'
 import { guardedRoute, unseenTokens } from './guarded-route.js'
 import { policyCan } from './policy.js'
+import { signIn } from './sign-in.js'
 import { startUp } from './start-up.js'
 
 export const comparisons: Readonly<Record<string, Comparison>> = {
@@ -12,5 +13,6 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'guard-route': guardedRoute,
   'guard-unseen-tokens': unseenTokens,
   'policy-can': policyCan,
+  'sign-in': signIn,
   'start-up': startUp,
 }

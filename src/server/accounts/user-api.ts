@@ -108,7 +108,6 @@ export function createUserApi(services: Dependencies): Users {
     signOut: (name) => change(name, ({ id }) => revokeAccess(services, id)),
     resetFactors: (name) => change(name, ({ id }) => resetFactors(services, id)),
     async invite(invitation) {
-      requireNoFaults((invitation.roles ?? []).flatMap(roleFaults))
       const { url, expiresAt } = await invite(services, invitation)
       return { url, expiresAt: new Date(expiresAt) }
     },

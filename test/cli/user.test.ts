@@ -1,0 +1,90 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { expect, onTestFinished, test } from 'vitest'
+import { builtCli, folderWith, projectRoot } from '../support/cli.js'
+import { masterKey } from '../support/database.js'
+import { signIn, userinfo, userTokens } from '../support/oauth.js'
+import { password, startServer } from '../support/server.js'
+
+const offline = { 'postern.config.yaml': 'issuer: https://id.example.com\nusers: [{ username: bo }]' }
+const slow = { timeout: 120_000 }
+
+/** Runs `postern user ...`, with `input` on standard input. */
+async function user(cwd, line, input = '') {
+  const child = spawn(process.execPath, [builtCli, 'user', ...line.split(/ +/)], { cwd })
+  child.stdin.on('error', () => {}).end(input)
+  const [stdout, stderr, [code]] = await Promise.all([
+    text(child.stdout),
+    text(child.stderr),
+    once(child, 'close'),
+  ])
+  return { code, stdout, stderr }
+}
+
+test('a user who is added beside a running server signs in, until they are disabled', slow, async () => {
+  const server = await startServer({ users: [] })
+  const { issuer, database } = server.config
+  const cwd = folderWith({ 'postern.config.json': JSON.stringify({ issuer, database, masterKey }) })
+
+  const added = await user(
+    cwd,
+    'add cy --role postern.admin --claim team=a --claim team=b --json',
+    `${password}\r\n`,
+  )
+  expect(JSON.parse(added.stdout)).toMatchObject({
+    email: null,
+    roles: ['postern.admin'],
+    claims: { team: ['a', 'b'] },
+  })
+  const tokens = await userTokens(server, 'cy')
+  expect((await userinfo(server, tokens)).status).toBe(200)
+
+  expect((await user(cwd, 'disable CY')).stdout).toMatch(/^state +disabled$/m)
+  await expect.poll(async () => (await userinfo(server, tokens)).status).toBe(401)
+  expect(await signIn(server, 'cy')).not.toHaveProperty('code')
+})
+
+test('bad input is one clear message, and a password is never an argument', slow, async () => {
+  const cwd = folderWith(offline)
+  for (const [line, input, code, message] of [
+    ['add cy', 'zq-7 kx\n', 1, /^password: Use at least 12 characters.\n$/],
+    ['add cy', '', 1, /^No password was given/],
+    ['add BO --no-password', '', 1, /^username: This name is taken.\n$/],
+    ['grant-role nobody Admin', '', 1, /^user: There is no such user.\n$/],
+    ['set-password bo hunter2', '', 2, /too many arguments/],
+    ['invite cy@example.com --expires soon', '', 2, /such as 30m/],
+  ]) {
+    expect
+      .soft(await user(cwd, line, input), line)
+      .toEqual({ code, stdout: '', stderr: expect.stringMatching(message) })
+  }
+})
+
+test('a terminal asks twice, and does not show the password', slow, async () => {
+  const cwd = folderWith(offline)
+  // `script`, from util-linux, lends the command a terminal.
+  const command = `"${process.execPath}" "${builtCli}" user set-password bo`
+  const terminal = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], { cwd })
+  onTestFinished(() => void terminal.kill())
+  let shown = ''
+  terminal.stdout.on('data', (piece) => {
+    shown += piece
+    if (/(Password|Once more): $/.test(shown)) terminal.stdin.write(`${password}\r`)
+  })
+  expect(await once(terminal, 'close')).toEqual([0, null])
+  expect(shown).toMatch(/Once more: .*password +set/s)
+  expect(shown).not.toContain(password)
+})
+
+test("the manual's commands run", slow, async () => {
+  const manual = readFileSync(join(projectRoot, 'docs/commands.md'), 'utf8')
+  const lines = Array.from(manual.matchAll(/^postern user ([^#\n]*)/gm), ([, line]) => line.trim())
+  expect(lines.length).toBeGreaterThan(10)
+  const cwd = folderWith(offline)
+  for (const line of lines)
+    expect(await user(cwd, line, password), line).toMatchObject({ code: 0, stderr: '' })
+  expect((await user(cwd, 'list')).stdout).toMatch(/^USERNAME .*\nbo +- +- +active +\S+\n$/)
+})
