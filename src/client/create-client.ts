@@ -1,7 +1,7 @@
-import { checkOptions, flag, isRecord, milliseconds, type OptionRule, optional } from '../wire/options.js'
+import { checkOptions, flag, milliseconds, type OptionRule, optional } from '../wire/options.js'
 import { secureBaseUrl } from '../wire/secure-url.js'
 import { ClientError } from './client-error.js'
-import type { Credential } from './credential.js'
+import { type Credential, credential } from './credential.js'
 import { withDeadline } from './deadline.js'
 import { describe, isStream, outgoingRequest, resolveUrl } from './outgoing-request.js'
 import { type Result, readResult, unanswered } from './result.js'
@@ -34,11 +34,6 @@ export interface Client {
   post<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
   put<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
   patch<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
-}
-
-const credential: OptionRule = {
-  expected: 'a credential, such as clientCredentials({ … })',
-  accepts: (value) => isRecord(value) && typeof value.prove === 'function',
 }
 
 const callRules: Record<keyof CallOptions, OptionRule> = {

@@ -47,12 +47,27 @@ export async function outgoingRequest(
 
 /** A buffer can change between two attempts, and a form gets a new boundary each time it is encoded. */
 async function fixBytes(body: Body, headers: Headers): Promise<Body> {
-  if (typeof body === 'string' || body instanceof Blob || isStream(body)) return body
+  if (isStream(body)) return body
+  if (typeof body === 'string') {
+    // What fetch would add, set here so that a signature can cover it.
+    if (!headers.has('content-type')) headers.set('content-type', 'text/plain;charset=UTF-8')
+    return body
+  }
   const encoded = new Response(body)
   const type = encoded.headers.get('content-type')
   if (type && !headers.has('content-type')) headers.set('content-type', type)
   // Not an ArrayBuffer, which some versions of Node's fetch detach as they send it.
-  return encoded.blob()
+  return body instanceof Blob ? body : new Blob([await encoded.arrayBuffer()])
+}
+
+/** The same request with its stream read into memory. */
+export async function buffered(request: OutgoingRequest): Promise<OutgoingRequest> {
+  return isStream(request.body) ? { ...request, body: await new Response(request.body).blob() } : request
+}
+
+/** The bytes that will be sent, or `undefined` without a body. For a credential with `signsBody`. */
+export async function bodyBytes({ body }: OutgoingRequest): Promise<Uint8Array | undefined> {
+  return body === null ? undefined : new Uint8Array(await new Response(body).arrayBuffer())
 }
 
 export const isStream = (body: unknown): boolean =>

@@ -1,7 +1,7 @@
 import { networkCause } from '../wire/fetch-json.js'
 import { ClientError } from './client-error.js'
-import type { Credential } from './credential.js'
-import { describe, isStream, type OutgoingRequest } from './outgoing-request.js'
+import type { Credential, Transport } from './credential.js'
+import { buffered, describe, isStream, type OutgoingRequest } from './outgoing-request.js'
 import { locationOf, redirected } from './redirect.js'
 
 const MAX_REDIRECTS = 20
@@ -12,14 +12,14 @@ export async function send(
   auth: Credential | undefined,
   signal: AbortSignal,
 ): Promise<Response> {
-  let request = first
+  let request = auth?.signsBody ? await buffered(first) : first
   let credential = auth
   let hasRetried = false
   let redirects = 0
 
   while (redirects <= MAX_REDIRECTS) {
     const proof = await credential?.prove(request)
-    const response = await sendOnce(request, proof?.headers ?? {}, signal)
+    const response = await sendOnce(request, proof?.headers ?? {}, signal, credential?.transport)
 
     if (response.status === 401 && proof?.discard && !hasRetried) {
       proof.discard()
@@ -45,11 +45,12 @@ async function sendOnce(
   { method, url, body, init, ...request }: OutgoingRequest,
   proof: Readonly<Record<string, string>>,
   signal: AbortSignal,
+  transport: Transport = fetch,
 ): Promise<Response> {
   const headers = new Headers(request.headers)
   for (const [name, value] of Object.entries(proof)) headers.set(name, value)
   try {
-    return await fetch(url, {
+    return await transport(url, {
       ...init,
       method,
       headers,

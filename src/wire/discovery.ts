@@ -1,4 +1,4 @@
-import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
+import { FetchFailure, fetchJson, type JsonRequest, requireDocument } from './fetch-json.js'
 import { isSecureUrl, withoutTrailingSlash } from './secure-url.js'
 import { singleFlight } from './single-flight.js'
 
@@ -16,6 +16,7 @@ export interface AuthorityOptions {
   readonly timeoutMs: number
   readonly clock: () => number
   readonly signal?: AbortSignal
+  readonly transport?: JsonRequest['transport']
 }
 
 export interface Metadata {
@@ -58,12 +59,12 @@ export function createDiscovery(
 }
 
 async function discover(options: AuthorityOptions): Promise<Metadata> {
-  const { authority, allowHttp, timeoutMs, signal } = options
+  const { authority, allowHttp, timeoutMs, signal, transport } = options
   const base = withoutTrailingSlash(authority)
   const expected = withoutTrailingSlash(options.issuer ?? authority)
   const { acceptsIssuer = (named) => withoutTrailingSlash(named) === expected } = options
   const url = `${base}/.well-known/openid-configuration`
-  const document = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
+  const document = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport }))
   const unusable = (problem: string) => new FetchFailure('bad_answer', url, problem)
 
   // §4.3: otherwise one authority could speak in another's name.

@@ -19,10 +19,13 @@ export interface JsonRequest {
   readonly headers?: Readonly<Record<string, string>>
   /** Makes the request a POST. */
   readonly form?: URLSearchParams
+  /** Replaces the global `fetch`, as mutual TLS needs. */
+  readonly transport?: ((url: string, init: RequestInit) => Promise<Response>) | undefined
 }
 
 export interface JsonAnswer {
   readonly status: number
+  readonly headers: Headers
   /** Absent when the body is not a JSON object. */
   readonly json: Record<string, unknown> | undefined
 }
@@ -32,7 +35,7 @@ export async function fetchJson(url: string, request: JsonRequest): Promise<Json
   const deadline = new AbortController()
   const timer = setTimeout(() => deadline.abort(), request.timeoutMs)
   try {
-    const response = await fetch(url, {
+    const response = await (request.transport ?? fetch)(url, {
       method: request.form ? 'POST' : 'GET',
       headers: { accept: 'application/json', ...request.headers },
       body: request.form ?? null,
@@ -40,7 +43,11 @@ export async function fetchJson(url: string, request: JsonRequest): Promise<Json
       redirect: 'manual',
       signal: request.signal ? AbortSignal.any([request.signal, deadline.signal]) : deadline.signal,
     })
-    return { status: response.status, json: parseObject(await readBounded(url, response)) }
+    return {
+      status: response.status,
+      headers: response.headers,
+      json: parseObject(await readBounded(url, response)),
+    }
   } catch (error) {
     if (error instanceof FetchFailure) throw error
     throw deadline.signal.aborted
