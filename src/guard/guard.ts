@@ -6,6 +6,7 @@ import { toHeaders, toResponse } from './reply.js'
 import type { Connection } from './request-view.js'
 import { routePolicy } from './route-policy.js'
 import type { Scheme } from './scheme.js'
+import { clashAmong } from './scheme-clashes.js'
 import { type GuardDecision, type GuardSetup, serveOwnRoute, startVisit } from './visit.js'
 
 export interface GuardOptions {
@@ -50,14 +51,8 @@ const setups = new WeakMap<Guard, GuardSetup>()
 export function createGuard(options: GuardOptions): Guard {
   checkOptions('createGuard', options, { schemes: listOf(scheme), onDecision: optional(callback) })
   const schemes = [...options.schemes]
-  const repeated = schemes.find(
-    ({ name }, index) => schemes.findIndex((other) => other.name === name) < index,
-  )
-  if (repeated) {
-    throw new TypeError(
-      `createGuard: "schemes" holds ${repeated.name} twice. Give one of them another "name"`,
-    )
-  }
+  const clash = clashAmong(schemes)
+  if (clash) throw new TypeError(`createGuard: "schemes" ${clash}`)
   const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }
 
   const guard: Guard = {

@@ -7,6 +7,10 @@ import type { RequestView } from './request-view.js'
 export interface Scheme {
   /** Unique in a guard, so a scheme that can stand twice takes a `name` option. */
   readonly name: string
+  /** The issuer whose subjects and roles it hands on as the app's own. A guard has at most one. */
+  readonly ownIssuer?: string | undefined
+  /** Set if it judges every bearer token, so that a second such scheme would never be asked. */
+  readonly takesEveryToken?: boolean
   /**
    * The scheme's own routes, asked before authentication and before the public list. For a path that is not
    * its own it gives `undefined`, without a promise.

@@ -61,6 +61,7 @@ export function cookieScheme(parts: Parts): Scheme {
 
   return {
     name: settings.name,
+    ownIssuer: settings.foreign ? undefined : settings.authority,
     serve: createRouter(parts),
     authenticate(request) {
       const id = cookies.sessionId(request)

@@ -91,6 +91,9 @@ export function bearer(options: BearerOptions): Scheme {
 
   return {
     ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
+
+    ownIssuer: issuer ?? authority,
+    takesEveryToken: true,
     // Only the own issuer counts: a partner's outage must not take the API out of service.
     ready: () => holdsKeys(own),
     close,

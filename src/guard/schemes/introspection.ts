@@ -52,6 +52,8 @@ export function introspection(options: IntrospectionOptions): Scheme {
   return {
     ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
     name: 'introspection',
+    ownIssuer: issuer ?? authority,
+    takesEveryToken: true,
     ready,
     close,
   }
