@@ -53,6 +53,7 @@ test('a pending customer may look but not send, and is told so instead of being 
 
   expect((await dan.goto(`${bank.url}/transfers/new`)).status()).toBe(403)
   expect(await dan.locator('h1').textContent()).toBe('Access denied')
+  await watchUsability(dan)()
   expect((await post(dan, `${bank.url}/transfers`, { payee: 'Dan', amount: '1' })).status()).toBe(403)
 })
 
