@@ -91,7 +91,8 @@ test('a missing credential goes on to the next scheme, and a wrong one does not'
 test('a guard is ready only while every scheme is, and one that throws is not', async () => {
   const { authority } = await guarded()
   const tokens = bearer({ authority: authority.url, audience: 'products' })
-  const readyWith = (ready) => createGuard({ schemes: [tokens, { ...tokens, name: 'other', ready }] }).ready()
+  const readyWith = (ready) =>
+    createGuard({ schemes: [tokens, { ...tokens, name: 'other', takesEveryToken: false, ready }] }).ready()
   expect(await readyWith(undefined)).toBe(true)
   expect(await readyWith(async () => false)).toBe(false)
   expect(await readyWith(() => JSON.parse(''))).toBe(false)
@@ -133,6 +134,7 @@ test('a guard that could not work as meant is an error', async () => {
   expect(() => createGuard()).toThrow('expected an object of options')
   expect(() => createGuard({ schemes: [] })).toThrow('"schemes" must be')
   expect(() => createGuard({ schemes: [bearer] })).toThrow('"schemes" must be')
-  expect(() => createGuard({ schemes: [scheme, scheme] })).toThrow('bearer twice')
+  const named = { ...scheme, takesEveryToken: false }
+  expect(() => createGuard({ schemes: [named, named] })).toThrow('bearer twice')
   await expect(check(undefined, owner('authorId'))).rejects.toThrow('needs a record')
 })

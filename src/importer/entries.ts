@@ -1,0 +1,61 @@
+import type { KeyObject } from 'node:crypto'
+import type { Claims, SigningAlgorithm } from '../server/config/values.js'
+import type { Definition } from '../server/store/definitions.js'
+import type { Place } from './findings.js'
+
+// What every source is translated into, and all that the writing side knows. Times are milliseconds since 1970.
+
+interface Placed {
+  readonly place: Place
+}
+
+/** A client, scope, resource or role. Its document has passed the config's schema and rules. */
+export interface DefinitionEntry extends Definition, Placed {}
+
+export interface KeyEntry extends Placed {
+  readonly kid: string
+  readonly algorithm: SigningAlgorithm
+  readonly privateKey: KeyObject
+}
+
+export interface UserEntry extends Placed {
+  /** Becomes `sub`. Seed files may have none. */
+  readonly id: string | undefined
+  readonly username: string
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  /** ASP.NET Identity's hash as it was stored, or the plain text of a seed file. */
+  readonly password: { readonly hash: string } | { readonly plain: string } | undefined
+  readonly disabled: boolean
+  readonly roles: readonly string[]
+  /** With the phone number and the table's extra columns. */
+  readonly claims: Claims
+  readonly logins: readonly { provider: string; key: string; displayName: string | undefined }[]
+  readonly lockedUntil: number | undefined
+  /** In base32. Given only where two-factor sign-in was on. */
+  readonly authenticatorKey: string | undefined
+  readonly recoveryCodes: readonly string[]
+}
+
+/** A row of `PersistedGrants`, with `Data` as it was stored. */
+export interface GrantEntry extends Placed {
+  /** The hash of the handle. */
+  readonly key: string
+  readonly type: string
+  readonly subjectId: string | undefined
+  readonly clientId: string
+  readonly createdAt: number
+  readonly expiresAt: number | undefined
+  readonly consumedAt: number | undefined
+  readonly data: string
+}
+
+/** Users and grants come in batches, and are never all in memory. */
+export interface Entries {
+  readonly definitions: readonly DefinitionEntry[]
+  readonly keys: readonly KeyEntry[]
+  /** For the progress bar. */
+  readonly userCount: number
+  users(): AsyncIterable<readonly UserEntry[]>
+  grants(): AsyncIterable<readonly GrantEntry[]>
+}

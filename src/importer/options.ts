@@ -1,0 +1,15 @@
+/** What the files cannot say for themselves. Each is a flag of `postern import`. */
+export interface SourceOptions {
+  /** `--source-version`: the major version of IdentityServer4, which decides the defaults. */
+  readonly sourceVersion?: 2 | 3 | 4 | undefined
+  /** `--encoding`: of files that are neither UTF-8 nor UTF-16, such as `windows-1252`. */
+  readonly encoding?: string | undefined
+  /** `--date-order`: for dates such as 01/02/2024. */
+  readonly dateOrder?: 'dmy' | 'mdy' | undefined
+  /** `--app-origin`: what the relative URIs of the ApiAuthorization form are relative to. */
+  readonly appOrigin?: string | undefined
+  /** `--app-name`: the ApiAuthorization host's name, which its own API is named after. */
+  readonly appName?: string | undefined
+  /** From `POSTERN_KEY_PASSWORD`: opens a PFX or an encrypted PEM file. */
+  readonly keyPassword?: string | undefined
+}
