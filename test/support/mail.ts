@@ -28,7 +28,7 @@ export function parseMail(raw) {
  */
 export async function startSmtp(options = {}) {
   const smtp = { url: '', received: [], refusal: undefined, start, stop }
-  let listener
+  let listener: SMTPServer
   let port = 0
 
   async function onData(stream, { envelope, secure, user }, done) {

@@ -23,15 +23,9 @@ export interface Errand {
   readonly browser: string
 }
 
+/** Its message names the setting that was exceeded. */
 export class TooManyRequests extends Error {
   override name = 'TooManyRequests'
-  /** In seconds. */
-  readonly retryAfter: number
-
-  constructor(setting: string, retryAfter = 3600) {
-    super(`over ${setting}`)
-    this.retryAfter = retryAfter
-  }
 }
 
 /** Comes before any slow work. A refusal rolls back, so a flood from many networks stores nothing either. */

@@ -11,7 +11,6 @@ import {
   mailAddressTaken,
   mailLink,
   type Requester,
-  TooManyRequests,
   withinInboxShare,
 } from './mail-requests.js'
 import { emailFaults, readProfileFields, usernameFaults } from './name-rules.js'
@@ -126,9 +125,9 @@ export async function confirmRegistration(
 ): Promise<User | undefined> {
   if (!isSameSecret(browser, registeredIn)) {
     const forgive = services.throttle.begin(address)
-    if (!forgive) throw new TooManyRequests('limits.failedSignInsPerMinute', 60)
+    if (!forgive) throw new InvalidInput([{ field: 'password', code: 'TooManyTries' }])
     if (!(await services.passwords.verify(password, applicant.passwordHash)))
-      throw new InvalidInput([{ field: 'password', code: 'PasswordMismatch' }])
+      throw new InvalidInput([{ field: 'password', code: 'NotChosenPassword' }])
     forgive()
   }
   return redeemFor(services, 'registration', token, applicant)

@@ -8,6 +8,7 @@ import { OAuthError } from '../protocol/errors.js'
 import type { Services } from '../services.js'
 import { hashOf } from '../store/handles.js'
 import { type Destination, destinationAt } from './destination.js'
+import { refusalOf } from './invalid-input.js'
 import type { Visit } from './page-route.js'
 import type { Answer } from './route.js'
 
@@ -32,17 +33,21 @@ export async function serveForm(
   }
   if (visit.method !== 'POST') return visit.show(page(form))
 
+  function refuse(why: Partial<LinkForm>, { status, headers, reason }: ReturnType<typeof refusalOf>): Answer {
+    visit.note({ reason })
+    const answer = visit.show(page({ ...form, ...why }), status)
+    return { ...answer, headers: { ...answer.headers, ...headers } }
+  }
+
   try {
     return await submit()
   } catch (error) {
-    if (error instanceof InvalidInput) {
-      visit.note({ reason: error.faults.map(({ field, code }) => `${field}: ${code}`).join(', ') })
-      return visit.show(page({ ...form, faults: error.faults }), 400)
-    }
+    if (error instanceof InvalidInput) return refuse({ faults: error.faults }, refusalOf(error.faults))
     if (!(error instanceof TooManyRequests)) throw error
-    visit.note({ event: 'request throttled', reason: error.message })
-    const answer = visit.show(page({ ...form, isThrottled: true }), 429)
-    return { ...answer, headers: { ...answer.headers, 'retry-after': String(error.retryAfter) } }
+    return refuse(
+      { isThrottled: true },
+      { status: 429, headers: { 'retry-after': '3600' }, reason: error.message },
+    )
   }
 }
 

@@ -90,7 +90,6 @@ export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { text
           {filled(t.lead, { email })} {needsPassword && t.whyPassword}
         </p>
         {clash && <Notice>{describeFault(clash, texts.faults)}</Notice>}
-        <Throttled form={form} texts={texts} />
         <Form {...form}>
           {needsPassword && (
             <>

@@ -3,6 +3,7 @@ import { startMailingServer } from '../../support/mail.js'
 import { answerIn, authorizeRequest, redeem, refresh, userTokens } from '../../support/oauth.js'
 import { password, standardConfig } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
+import { nextCode, userWithApp } from './factors/gear.js'
 import { askForReset, canSignIn, fillIn, isSignedIn, newPassword } from './visitors.js'
 
 async function resetLink(server, name = 'ada') {
@@ -85,4 +86,17 @@ test("an inbox's share is the same by username and by address", async () => {
   const server = await startMailingServer({ mail: { requestsPerHour: { recipient: 1 } } })
   for (const name of ['ada', 'ada@example.com']) expect((await askForReset(server, name)).status).toBe(200)
   expect(await server.mails()).toHaveLength(1)
+})
+
+test('a reset is no way round a second factor', async () => {
+  const server = await startMailingServer()
+  const { key } = await userWithApp(server)
+  const browser = userAgent(server)
+  await server.mails()
+  await fillIn(browser, await resetLink(server), { password: newPassword })
+
+  const challenge = await fillIn(browser, '/account/login', { username: 'ada', password: newPassword })
+  expect(await isSignedIn(browser)).toBe(false)
+  await challenge.submit({ code: nextCode(server, key) })
+  expect(await isSignedIn(browser)).toBe(true)
 })

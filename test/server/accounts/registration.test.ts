@@ -81,7 +81,7 @@ describe('open registration', () => {
     await registerForApp(server, browser)
     const phone = userAgent(server)
     const refused = await fillIn(phone, (await server.onlyMail()).link, { password: newPassword })
-    expect(refused.text).toContain('That password is wrong')
+    expect(refused.text).toContain('not the password that was chosen')
 
     expect((await refused.submit({ password })).url.pathname).toBe('/account')
     expect([await isSignedIn(phone), await isSignedIn(browser)]).toEqual([true, false])
@@ -173,7 +173,7 @@ describe('open registration', () => {
     const { text, link } = await server.onlyMail()
 
     expect(text).toContain('Öffnen Sie diesen Link')
-    expect((await fillIn(userAgent(server), link)).text).toContain('Das Passwort ist falsch')
+    expect((await fillIn(userAgent(server), link)).text).toContain('gewählte Passwort.</p>')
   })
 
   test('a form from elsewhere is refused', async () => {

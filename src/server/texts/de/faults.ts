@@ -5,6 +5,7 @@ export const faults = {
   InvalidEmail: () => 'Geben Sie eine Adresse wie name@example.com ein.',
   InvalidUserName: () => "Verwenden Sie nur Buchstaben, Ziffern und . _ + ' - oder eine E-Mail-Adresse.",
   UserNameIsAddress: () => 'Wählen Sie einen Namen ohne „@“ oder Ihre eigene Adresse.',
+  NotChosenPassword: () => 'Das ist nicht das bei der Registrierung gewählte Passwort.',
   RegistrationClosed: () => 'Solange accounts.registration auf "closed" steht, gibt es keine Einladungen.',
   InvalidLifetime: (limit: number) => `Wählen Sie ganze Sekunden, von einer Sekunde bis zu ${limit} Tagen.`,
   DuplicateEmail: () => 'Ein anderes Konto hat diese Adresse.',

@@ -5,6 +5,7 @@ const messages = {
   InvalidEmail: () => 'Enter an address such as name@example.com.',
   InvalidUserName: () => "Use letters, digits and . _ + ' - only, or an email address.",
   UserNameIsAddress: () => 'Choose a name without "@", or use your own address.',
+  NotChosenPassword: () => 'This is not the password that was chosen at registration.',
   RegistrationClosed: () => 'Nobody can be invited while accounts.registration is "closed".',
   InvalidLifetime: (limit: number) => `Choose whole seconds, from one second to ${limit} days.`,
   DuplicateEmail: () => 'Another account has this address.',
