@@ -17,16 +17,19 @@ interface FormPart {
 export const Throttled = ({ form, texts }: FormPart) =>
   form.isThrottled ? <Notice>{texts.registration.throttled}</Notice> : null
 
-export const ChoosePassword = ({
-  form,
-  texts,
-  label,
-}: FormPart & { readonly form: { readonly shortestPassword: number }; readonly label: string }) => (
+interface PasswordChoice extends FormPart {
+  readonly form: LinkForm & { readonly shortestPassword: number }
+  readonly label: string
+  readonly focused?: boolean
+}
+
+export const ChoosePassword = ({ form, texts, label, focused = false }: PasswordChoice) => (
   <Field
     name="password"
     label={label}
     autocomplete="new-password"
     secret
+    focused={focused}
     hint={texts.registration.passwordHint(form.shortestPassword)}
     error={errorOf(form.faults, 'password', texts)}
   />

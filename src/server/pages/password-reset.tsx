@@ -48,7 +48,7 @@ export const resetPasswordPage = view('resetPassword', (form: ResetPassword, { t
         <p class="lead">{filled(t.reset.lead, { username: form.username })}</p>
         <Form {...form}>
           <PasswordOwner name={form.username} />
-          <ChoosePassword form={form} texts={texts} label={t.newPassword} />
+          <ChoosePassword form={form} texts={texts} label={t.newPassword} focused />
           <button type="submit">{t.reset.submit}</button>
         </Form>
       </>

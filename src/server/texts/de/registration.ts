@@ -31,7 +31,7 @@ export const registration = {
     whyPassword:
       'Sie haben sich in einem anderen Browser registriert. Geben Sie das dort gewählte Passwort ein.',
     submit: 'Bestätigen',
-    startAgain: 'Nicht Sie, oder Passwort vergessen? Neu registrieren',
+    startAgain: 'Mit einer neuen Registrierung beginnen',
   },
   forgot: {
     title: 'Passwort vergessen?',

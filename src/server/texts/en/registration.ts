@@ -28,7 +28,7 @@ export const registration = {
     lead: 'This creates the account for {email}.',
     whyPassword: 'You registered in another browser, so enter the password that you chose there.',
     submit: 'Confirm',
-    startAgain: 'Not you, or forgot the password? Register anew',
+    startAgain: 'Start again with a new registration',
   },
   forgot: {
     title: 'Forgot your password?',
