@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { SetupError } from '../server/setup-error.js'
+import { addClient } from './client.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
 import { addServe } from './serve.js'
@@ -18,7 +19,7 @@ const program = new Command('postern')
   .exitOverride()
 
 // Each command imports the server only once it runs, so that help is instant.
-for (const addCommand of [addInit, addServe, addUser, addKeys]) addCommand(program)
+for (const addCommand of [addInit, addServe, addUser, addClient, addKeys]) addCommand(program)
 
 // A reader that leaves early, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

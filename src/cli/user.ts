@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from 'commander'
 import type { Account, Users } from '../server/accounts/user-api.js'
 import type { Json } from '../server/config/values.js'
 import { SetupError } from '../server/setup-error.js'
+import { collect, inSeconds } from './arguments.js'
 import { type ConfigOption, configOption, type JsonOption, jsonOption, settingsFrom } from './options.js'
 import { accountDetails, accountList, asJson } from './user-output.js'
 import { readPassword } from './user-password.js'
@@ -142,8 +143,6 @@ async function existing(users: Users, name: string): Promise<Account> {
   return account
 }
 
-const collect = (value: string, earlier: string[] = []) => [...earlier, value]
-
 function collectClaim(pair: string, earlier: Record<string, string[]> = {}) {
   const [, type, value] = /^([^=]+)=(.+)$/s.exec(pair) ?? []
   if (!type || !value) throw new InvalidArgumentError('Expected a type and a value, as in name=Ada.')
@@ -156,11 +155,4 @@ function claimValue(text: string, { typed }: ClaimOptions): Json {
   } catch {
     throw new SetupError('value: With --typed it must be JSON, such as true, 42 or {"country":"NO"}.')
   }
-}
-
-function inSeconds(time: string): number {
-  const [, count, unit] = /^([1-9]\d{0,5})([smhd])$/.exec(time) ?? []
-  const seconds = { s: 1, m: 60, h: 3600, d: 86_400 }[unit ?? '']
-  if (!seconds) throw new InvalidArgumentError('Expected a time such as 30m, 12h or 14d.')
-  return Number(count) * seconds
 }

@@ -7,7 +7,7 @@ export function syncConfiguredClients(store: Store, clients: readonly Client[]):
   return store.exclusively(async ({ clientStates }) => {
     const states = await clientStates.all()
     const removed = [...states].filter(([id, { inConfig }]) => inConfig && !enabled.has(id)).map(([id]) => id)
-    for (const id of removed) await clientStates.removedFromConfig(id)
+    for (const id of removed) await clientStates.revoke(id)
     for (const id of enabled) if (!states.get(id)?.inConfig) await clientStates.addedToConfig(id)
     return removed
   })

@@ -25,13 +25,17 @@ export const clientStates = ({ db, atomically }: Sql) => ({
       announce({ kind: 'registry' })
     }),
 
-  /** Revokes all that the client was issued, and what users consented to. */
-  removedFromConfig: (clientId: string): Promise<void> =>
+  /** Revokes all that the client was issued, and what users consented to. It no longer counts as the config's. */
+  revoke: (clientId: string): Promise<void> =>
     atomically(async ({ db, announce }) => {
       const { version } = await db
-        .updateTable('client_states')
-        .set((eb) => ({ in_config: 0, version: eb('version', '+', 1) }))
-        .where('client_id', '=', clientId)
+        .insertInto('client_states')
+        .values({ client_id: clientId, version: 2, in_config: 0 })
+        .onConflict((conflict) =>
+          conflict
+            .column('client_id')
+            .doUpdateSet((eb) => ({ in_config: 0, version: eb('client_states.version', '+', 1) })),
+        )
         .returning('version')
         .executeTakeFirstOrThrow()
       await db.deleteFrom('consents').where('client_id', '=', clientId).execute()

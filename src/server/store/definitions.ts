@@ -29,4 +29,10 @@ export const definitions = ({ db, atomically }: Sql) => ({
         .execute()
       announce({ kind: 'registry' })
     }),
+
+  remove: (kind: DefinitionKind, name: string): Promise<void> =>
+    atomically(async ({ db, announce }) => {
+      await db.deleteFrom('definitions').where('kind', '=', kind).where('name', '=', name).execute()
+      announce({ kind: 'registry' })
+    }),
 })
