@@ -18,7 +18,7 @@ export interface LoginId {
   readonly key: string
 }
 
-interface LoginDetails {
+export interface LoginDetails {
   /** What the person is called there. */
   readonly displayName?: string | undefined
   readonly sealedTokens?: string | undefined

@@ -54,8 +54,9 @@ function depart(visit: Visit, services: Services, provider: Provider, destinatio
 }
 
 /** Whether the point of this sign-in is to see the user again, which the provider's own session would defeat. */
-function mustBeFresh({ signedIn }: Visit, { request }: Destination): boolean {
-  if (!request) return signedIn !== undefined
+function mustBeFresh({ signedIn }: Visit, { request, client }: Destination): boolean {
+  if (signedIn && (!request || client?.userSsoLifetime)) return true
+  if (!request) return false
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
