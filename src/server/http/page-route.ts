@@ -5,7 +5,7 @@ import { errorPage } from '../pages/error.js'
 import { formPostPage } from '../pages/form-post.js'
 import type { View } from '../pages/view.js'
 import type { Onward } from '../protocol/authorize/return-address.js'
-import { isOlderThan } from '../protocol/authorize/sign-in-need.js'
+import { isOlderThan, needsStepUp } from '../protocol/authorize/sign-in-need.js'
 import { OAuthError } from '../protocol/errors.js'
 import type { Params } from '../protocol/params.js'
 import type { Visitor } from '../protocol/visitor.js'
@@ -65,13 +65,16 @@ export function pageRoute(
     return principalFrom({ ...claimsOf(signedIn.user, registry().roles), sub: signedIn.user.id })
   }
 
-  function admit(visit: Visit): Answer | Promise<Answer> {
+  async function admit(visit: Visit): Promise<Answer> {
     const { signedIn, method, path, query, params } = visit
     const principal = principalOf(signedIn)
+    const returnUrl = path + (query && `?${query}`)
     if (!can(principal, route.policy)) {
       if (principal !== anonymous) throw forbidden('you are not allowed to open this page')
-      return visit.go(addresses.url('login', { returnUrl: path + (query && `?${query}`) }))
+      return visit.go(addresses.url('login', { returnUrl }))
     }
+    if (signedIn && !can(anonymous, route.policy) && (await needsStepUp(services, signedIn)))
+      return visit.go(addresses.url('secondFactor', { returnUrl }))
     if (
       method === 'POST' &&
       !acceptsAnyPost &&

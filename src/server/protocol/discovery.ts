@@ -1,4 +1,6 @@
 import { clientAlgorithms } from '../../wire/dpop.js'
+import { FEED_ENDPOINT } from '../../wire/revocation-feed.js'
+import { multiFactorAcr } from '../accounts/second-factor.js'
 import type { RouteName } from '../addresses.js'
 import type { Needs } from '../services.js'
 import { languages } from '../texts/index.js'
@@ -14,6 +16,7 @@ const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
   token_endpoint: url('token'),
   userinfo_endpoint: url('userinfo'),
   revocation_endpoint: url('revocation'),
+  [FEED_ENDPOINT]: url('revocationFeed'),
   introspection_endpoint: url('introspection'),
   device_authorization_endpoint: url('deviceAuthorization'),
   pushed_authorization_request_endpoint: url('pushedAuthorization'),
@@ -42,6 +45,7 @@ export function discovery({ settings, addresses, registry }: Needs<'settings' | 
     backchannel_logout_supported: true,
     backchannel_logout_session_supported: true,
     scopes_supported: [...scopes.map(({ name }) => name), offlineAccess],
+    acr_values_supported: [multiFactorAcr],
     claims_supported: [
       ...new Set([...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims)),
     ],

@@ -25,8 +25,9 @@ export const deviceRoute = (services: Services): Route =>
       if (userCode === undefined) return askForCode()
 
       const device = await findDevice(services, userCode, signedIn, visit.address)
-      if (device.state === 'sign-in-again')
-        return visit.go(addresses.url('login', { returnUrl: addresses.path('device', { userCode }) }))
+      const returnUrl = addresses.path('device', { userCode })
+      if (device.state === 'sign-in-again') return visit.go(addresses.url('login', { returnUrl }))
+      if (device.state === 'step-up') return visit.go(addresses.url('secondFactor', { returnUrl }))
       if (device.state !== 'waiting') return askForCode(device.state)
 
       // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).

@@ -2,7 +2,6 @@ import { authenticated } from '../../../policy/index.js'
 import { removeFactor } from '../../accounts/factors/changes.js'
 import { passkeysWork } from '../../accounts/factors/passkey-options.js'
 import { renewRecoveryCodes } from '../../accounts/factors/recovery-codes.js'
-import { lacksSecondFactor } from '../../accounts/second-factor.js'
 import { factorsPage, recoveryCodesPage } from '../../pages/factors.js'
 import type { Services } from '../../services.js'
 import type { User } from '../../store/users.js'
@@ -21,12 +20,8 @@ export const factorRoutes = (services: Services): Route[] => [
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
     needsRecentSignIn: true,
-    async handle(visit, { user, session: { authentication } }) {
-      const { addresses } = services
-      if (await lacksSecondFactor(services, { user, authentication }))
-        return visit.go(addresses.url('secondFactor', { returnUrl: addresses.path('factors') }))
-      return visit.method === 'POST' ? change(visit, services, user) : list(visit, services, user)
-    },
+    handle: (visit, { user }) =>
+      visit.method === 'POST' ? change(visit, services, user) : list(visit, services, user),
   }),
 ]
 

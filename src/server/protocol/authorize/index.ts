@@ -19,7 +19,7 @@ import { requireFirstGrant, spendPushed } from './pushed.js'
 import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 import { backToClient, namedClient, type Onward, readReturnAddress } from './return-address.js'
-import { objectionTo, wantsNewSignIn } from './sign-in-need.js'
+import { needsStepUp, objectionTo, wantsNewSignIn } from './sign-in-need.js'
 
 export type AuthorizeStep =
   Onward | { readonly kind: 'consent'; readonly pending: Pending; readonly question: ConsentQuestion }
@@ -59,6 +59,8 @@ export async function resume(
     })
     if (!signedIn || !(await isSignInEnough(services, request, signedIn, pending)))
       return toSignIn(services, request, pending, visitor)
+    if (await needsStepUp(services, signedIn, request.client, params.words('acr_values')))
+      return toSecondFactor(services, request, pending)
 
     const granted = await withConsent(services, request, signedIn, decision)
     if (!granted) return { kind: 'consent', pending, question: request }
@@ -129,6 +131,15 @@ function toSignIn(
   if (mayHideSession) return { kind: 'redirect', url: addresses.origin + resumePath(services, pending) }
   if (prompt.includes('none')) throw new OAuthError('login_required', 'the user must sign in')
   return { kind: 'redirect', url: addresses.url('login', { returnUrl: resumePath(services, pending) }) }
+}
+
+function toSecondFactor(services: Services, { prompt }: AuthorizeRequest, pending: Pending): Onward {
+  if (prompt.includes('none'))
+    throw new OAuthError('interaction_required', 'the user must give a second factor')
+  return {
+    kind: 'redirect',
+    url: services.addresses.url('secondFactor', { returnUrl: resumePath(services, pending) }),
+  }
 }
 
 /** OIDC Core §3.1.2.4: the request cut down to what the user allows, or undefined if they must be asked. */

@@ -1,4 +1,7 @@
+import { lacksSecondFactor, multiFactorAcr } from '../../accounts/second-factor.js'
+import type { SignedIn } from '../../accounts/sessions.js'
 import type { Client } from '../../config/client.js'
+import type { Needs } from '../../services.js'
 import type { Authentication } from '../../store/sessions.js'
 import type { AuthorizeRequest } from './request.js'
 
@@ -20,6 +23,22 @@ export const isOlderThan = (
 ): boolean =>
   // Nobody saw the user of a hand-off sign in, so it is never recent.
   seconds !== undefined && (seconds === 0 || onlyFor !== undefined || now - time > seconds * 1000)
+
+/** Whether the session must show a second factor first. `acrValues` can demand one for one request (RFC 9470 §4). */
+export function needsStepUp(
+  services: Needs<'store' | 'registry'>,
+  { user, session: { authentication } }: SignedIn,
+  client?: Client,
+  acrValues: readonly string[] = [],
+): Promise<boolean> {
+  // ASP.NET Core apps send the short form.
+  const isAsked = acrValues.includes(multiFactorAcr) || acrValues.includes('mfa')
+  return lacksSecondFactor(
+    services,
+    { user, authentication },
+    isAsked ? { requireSecondFactor: true } : client,
+  )
+}
 
 /** OIDC Core §3.1.2.3: whether a sign-in made before this request is too old for it. */
 export const wantsNewSignIn = (

@@ -1,7 +1,7 @@
 import type { SignedIn } from '../../accounts/sessions.js'
 import type { Services } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
-import { isOlderThan, objectionTo } from '../authorize/sign-in-need.js'
+import { isOlderThan, needsStepUp, objectionTo } from '../authorize/sign-in-need.js'
 import { type ConsentDecision, consentedScopes } from '../consent/decision.js'
 import { OAuthError } from '../errors.js'
 import { forResources } from '../resource-indicators.js'
@@ -18,16 +18,18 @@ export interface WaitingDevice {
   readonly expiresAt: number
 }
 
-export type DeviceLookUp = WaitingDevice | { readonly state: 'unknown' | 'throttled' | 'sign-in-again' }
+export type DeviceLookUp =
+  WaitingDevice | { readonly state: 'unknown' | 'throttled' | 'sign-in-again' | 'step-up' }
 
 /** RFC 8628 §3.3. Wrong codes count as failed sign-ins of the address, since a code is short enough to guess (§5.1). */
 export async function findDevice(
   services: Services,
   typed: string,
-  { session }: SignedIn,
+  signedIn: SignedIn,
   address: string,
 ): Promise<DeviceLookUp> {
   const { store, registry, throttle, clock } = services
+  const { session } = signedIn
   const forgive = throttle.begin(address)
   if (!forgive) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
@@ -39,6 +41,7 @@ export async function findDevice(
   const objection = objectionTo(session.authentication, client)
   if (objection) throw new OAuthError('access_denied', objection, { status: 403 })
   if (isOlderThan(client.userSsoLifetime, session.authentication, clock())) return { state: 'sign-in-again' }
+  if (await needsStepUp(services, signedIn, client)) return { state: 'step-up' }
   const scopes = forResources(allowedScopes(registry(), client, request.scopes), request.resources)
   return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt }
 }

@@ -1,5 +1,6 @@
 import { claimsWhere } from '../../accounts/claims.js'
 import { findUserById } from '../../accounts/directory.js'
+import { lacksSecondFactor } from '../../accounts/second-factor.js'
 import { type ExtensionApproval, type ExtensionGrant, extensionAnswer } from '../../config/hooks.js'
 import type { Services } from '../../services.js'
 
@@ -32,6 +33,8 @@ export const extensionGrant =
 
     const { user, authentication } = await subjectOf(services, name, { ...verdict, subject: verdict.subject })
     request.note({ sub: user?.id })
+    if (user && (await lacksSecondFactor(services, { user, authentication }, client)))
+      throw invalidGrant(`a second factor is needed, and the amr from grants.${name} has no "mfa"`)
     const scopes = user ? requested : scopesWithoutUser(request, services)
     const grant = newGrant(client, scopes, {
       authentication,

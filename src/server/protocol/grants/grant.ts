@@ -1,3 +1,4 @@
+import { lacksSecondFactor } from '../../accounts/second-factor.js'
 import { currentUser } from '../../accounts/sessions.js'
 import type { Services } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
@@ -46,8 +47,11 @@ export async function resumeGrant(
   const { client, binding, params, note } = request
   note({ grantId: grant.id, sub: grant.authentication?.userId })
   if (grant.clientVersion !== client.version) throw invalidGrant('client revoked since the grant')
-  const user = grant.authentication && (await currentUser(services, grant.authentication))
-  if (grant.authentication && !user) throw invalidGrant('user deleted, disabled or revoked')
+  const { authentication } = grant
+  const user = authentication && (await currentUser(services, authentication))
+  if (authentication && !user) throw invalidGrant('user deleted, disabled or revoked')
+  if (authentication && user && (await lacksSecondFactor(services, { user, authentication }, client)))
+    throw invalidGrant('a second factor is needed, and the grant was made without one')
 
   const granted = forResources(allowedScopes(services.registry(), client, grant.scopes), grant.resources)
   if (granted.names.length === 0) throw invalidGrant('none of the granted scopes is still allowed')

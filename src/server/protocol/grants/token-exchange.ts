@@ -51,6 +51,8 @@ const delegationExchange: Grant = async (request, services) => {
     act,
   } = subject.claims
   if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
+  if (client.requireSecondFactor && !amr.includes('mfa'))
+    throw unacceptable('subject_token', 'this client demands a second factor')
   if (actorsIn(act) >= mostActors)
     throw invalidRequest(`subject_token has been exchanged ${mostActors} times already`)
   request.note({ sub })
