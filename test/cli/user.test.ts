@@ -10,7 +10,6 @@ import { signIn, userinfo, userTokens } from '../support/oauth.js'
 import { password, startServer } from '../support/server.js'
 
 const offline = { 'postern.config.yaml': 'issuer: https://id.example.com\nusers: [{ username: bo }]' }
-const slow = { timeout: 120_000 }
 
 /** Runs `postern user ...`, with `input` on standard input. */
 async function user(cwd, line, input = '') {
@@ -24,7 +23,7 @@ async function user(cwd, line, input = '') {
   return { code, stdout, stderr }
 }
 
-test('a user who is added beside a running server signs in, until they are disabled', slow, async () => {
+test('a user who is added beside a running server signs in, until they are disabled', async () => {
   const server = await startServer({ users: [] })
   const { issuer, database } = server.config
   const cwd = folderWith({ 'postern.config.json': JSON.stringify({ issuer, database, masterKey }) })
@@ -47,7 +46,7 @@ test('a user who is added beside a running server signs in, until they are disab
   expect(await signIn(server, 'cy')).not.toHaveProperty('code')
 })
 
-test('bad input is one clear message, and a password is never an argument', slow, async () => {
+test('bad input is one clear message, and a password is never an argument', async () => {
   const cwd = folderWith(offline)
   for (const [line, input, code, message] of [
     ['add cy', 'zq-7 kx\n', 1, /^password: Use at least 12 characters.\n$/],
@@ -63,7 +62,7 @@ test('bad input is one clear message, and a password is never an argument', slow
   }
 })
 
-test('a terminal asks twice, and does not show the password', slow, async () => {
+test('a terminal asks twice, and does not show the password', async () => {
   const cwd = folderWith(offline)
   // `script`, from util-linux, lends the command a terminal.
   const command = `"${process.execPath}" "${builtCli}" user set-password bo`
@@ -79,7 +78,7 @@ test('a terminal asks twice, and does not show the password', slow, async () => 
   expect(shown).not.toContain(password)
 })
 
-test("the manual's commands run", slow, async () => {
+test("the manual's commands run", { timeout: 180_000 }, async () => {
   const manual = readFileSync(join(projectRoot, 'docs/commands.md'), 'utf8')
   const lines = Array.from(manual.matchAll(/^postern user ([^#\n]*)/gm), ([, line]) => line.trim())
   expect(lines.length).toBeGreaterThan(10)

@@ -71,7 +71,7 @@ form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
 .field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
 .error { margin: 0; color: var(--danger); font-size: 0.875rem; }
 .notice { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--danger-ground); color: var(--danger); }
-button, .button { padding: 0 1rem; border: 1px solid var(--accent); background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
+button, .button { padding: 0.5rem 1rem; border: 1px solid var(--accent); background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
 button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
 .button { display: grid; place-items: center; margin-top: 0.75rem; text-align: center; text-decoration: none; }
 button.danger { border-color: var(--danger); background: var(--danger); color: var(--card); }
@@ -80,6 +80,10 @@ button.quiet, .button.quiet { border-color: var(--edge); background: none; color
 dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
 dt { color: var(--soft); }
 dd { margin: 0; }
+@media (max-width: 26rem) {
+  dl { grid-template-columns: 1fr; gap: 0; }
+  dd + dt { margin-top: 0.625rem; }
+}
 
 .logo { float: right; width: 2.75rem; height: 2.75rem; margin: -5.125rem 0 0; object-fit: contain; }
 fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest'
+import { setPassword } from '../../../src/server/accounts/lifecycle.js'
 import { isLoginPage, refresh, signIn, userinfo, userTokens } from '../../support/oauth.js'
 import { password, startServer, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
 import { app, outcomeOf, passwordTokens } from '../protocol/back-channel.js'
+import { administer } from '../state/administer.js'
 
 const newPassword = 'another long password'
 const fields = [
@@ -62,6 +64,44 @@ test('a password change keeps this browser, and ends other sessions, copied cook
   expect((await userinfo(server, await userTokens(server, 'ada', {}, browser))).status).toBe(200)
   expect(await outcomeOf(passwordTokens(server, { password: newPassword }))).toBe('issued')
   expect(JSON.stringify(server.logs)).not.toContain('long')
+})
+
+test('a user without a password sets a first one, with no current one to give', async () => {
+  const { server, send } = await signedIn()
+  await administer(server, ({ store }) => store.users.update('u-ada', () => ({ passwordHash: undefined })))
+  const refused = await send('/account/password', { newPassword: 'zq-7 kx' })
+  expect(refused.text).not.toContain('currentPassword')
+  await refused.submit({ newPassword })
+  expect(await outcomeOf(passwordTokens(server, { password: newPassword }))).toBe('issued')
+})
+
+test('a change that was under way when the password was reset does not undo the reset', async () => {
+  const { server, users } = await signedIn()
+  await administer(server, async (installation) => {
+    const asRead = await installation.store.users.findById('u-ada')
+    await users.setPassword('ada', newPassword)
+    const late = setPassword(installation, asRead, 'the password of a thief', { ifUnchanged: true })
+    await expect(late).rejects.toMatchObject({ faults: [{ code: 'PasswordMismatch' }] })
+  })
+  expect(await outcomeOf(passwordTokens(server, { password: newPassword }))).toBe('issued')
+})
+
+test('an app that changes the password keeps the session that it signed in by', async () => {
+  const { server, browser } = await signedIn({}, { clients: [{ ...web, allowedScopes: app.allowedScopes }] })
+  const tokens = await userTokens(
+    server,
+    'ada',
+    { scope: 'openid IdentityServerApi offline_access' },
+    browser,
+  )
+  const { status } = await browser.open('/api/account/change-password', {
+    method: 'POST',
+    headers: { authorization: `Bearer ${tokens.access_token}`, 'content-type': 'application/json' },
+    body: JSON.stringify({ currentPassword: password, newPassword }),
+  })
+  expect(status).toBe(204)
+  expect(await isSignedIn(browser)).toBe(true)
+  expect((await userinfo(server, await refresh(server, tokens))).status).toBe(200)
 })
 
 test('wrong current passwords are shown beside the field, and lock the account', async () => {

@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
+import { pageNames } from '../../../src/server/config/pages.js'
 import { authorizeRequest, signIn } from '../../support/oauth.js'
 import { password, standardConfig, startServer } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
@@ -103,4 +105,9 @@ test('a hook may set its own policy, and one that fails leaves the standard page
       expect.objectContaining({ msg: 'the pages hook failed', page: 'login' }),
     )
   }
+})
+
+test('the manual names every page that can be replaced', () => {
+  const manual = readFileSync(new URL('../../../docs/pages.md', import.meta.url), 'utf8')
+  expect(pageNames.filter((name) => !manual.includes(`\`${name}\``))).toEqual([])
 })
