@@ -101,3 +101,11 @@ test('a login at a provider that was removed is no way in, and can be unlinked',
   expect(problemOn(await press(browser, 'unlink', 'github'))).toBe('lastWayIn')
   expect((await press(browser, 'unlink', 'google')).text).not.toContain('google')
 })
+
+test("the user's download lists their logins, without tokens", async () => {
+  const [server] = await startWith([startGitHub])
+  const { browser } = await signInThrough(server, 'github')
+  const { text } = await (await browser.open('/account/data')).submit()
+  expect(JSON.parse(text).logins).toMatchObject([{ provider: 'github', key: '5830001', displayName: 'mia' }])
+  expect(text).not.toMatch(/sealed|provider-access/i)
+})

@@ -118,3 +118,20 @@ test.each([
     })
   },
 )
+
+test('a refresh that never ends is taken over, and its late failure undoes nothing', async () => {
+  const { server, standIn, ask } = await signedIn(startDiscord, 'discord')
+  server.clock.advance(week)
+  const held = new Promise((arrived) => {
+    standIn.instead[tokenPath] = () => new Promise(arrived)
+  })
+  const stuck = ask()
+  const release = await held
+
+  standIn.instead = {}
+  server.clock.advance(31)
+  const { access_token } = (await ask()).body
+  expect(standIn.grantOf(access_token)).toBeDefined()
+  release(answer({ error: 'invalid_grant' }, 400))
+  expect((await stuck).body).toMatchObject({ access_token })
+})
