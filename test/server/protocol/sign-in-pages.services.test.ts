@@ -72,7 +72,7 @@ test.each([true, false])(
 
     await page.goto(`${server.url}/account`)
     await press('Withdraw access from North Shop')
-    await page.getByText('None.', { exact: true }).waitFor()
+    await page.getByText('No app has access to your account.').waitFor()
     await expect(refresh(server, tokens)).rejects.toMatchObject({ error: 'invalid_grant' })
     expect(violations).toEqual([])
   },
