@@ -2,10 +2,13 @@
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { SetupError } from '../server/setup-error.js'
+import { addApiKey } from './api-key.js'
+import { addCa } from './ca.js'
 import { addClient } from './client.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
 import { addServe } from './serve.js'
+import { addToken } from './token.js'
 import { addUser } from './user.js'
 
 const exitCodes = { done: 0, failed: 1, wrongCall: 2 }
@@ -19,7 +22,8 @@ const program = new Command('postern')
   .exitOverride()
 
 // Each command imports the server only once it runs, so that help is instant.
-for (const addCommand of [addInit, addServe, addUser, addClient, addKeys]) addCommand(program)
+for (const addCommand of [addInit, addServe, addUser, addClient, addApiKey, addKeys, addCa, addToken])
+  addCommand(program)
 
 // A reader that leaves early, such as `head`, is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -12,6 +12,8 @@ export interface EndpointSetup extends TokenSettings {
   readonly issuer: string | undefined
   readonly clientId: string
   readonly secret: string
+  /** Default: `access_token`. */
+  readonly tokenTypeHint?: string
 }
 
 export interface Answered {
@@ -69,15 +71,19 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
   return { ask, ready }
 }
 
+/** RFC 6749 §2.3.1: each half is form-encoded. */
+export const basicAuthorization = ({ clientId, secret }: EndpointSetup): string =>
+  `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`
+
 /** RFC 7662 §2.1. */
 async function post(
   token: string,
   { issuer, document, endpoint }: Metadata,
   setup: EndpointSetup,
 ): Promise<Answered> {
-  const { clientId, secret, timeoutMs, signal } = setup
+  const { clientId, secret, timeoutMs, signal, tokenTypeHint = 'access_token' } = setup
   const url = endpoint('introspection_endpoint')
-  const form = new URLSearchParams({ token, token_type_hint: 'access_token' })
+  const form = new URLSearchParams({ token, token_type_hint: tokenTypeHint })
   const headers: Record<string, string> = {}
   const methods = [
     document.introspection_endpoint_auth_methods_supported ?? document.token_endpoint_auth_methods_supported,
@@ -86,8 +92,7 @@ async function post(
     form.set('client_id', clientId)
     form.set('client_secret', secret)
   } else {
-    // RFC 6749 §2.3.1: each half is form-encoded.
-    headers.authorization = `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`
+    headers.authorization = basicAuthorization(setup)
   }
 
   const reply = await fetchJson(url, { form, headers, timeoutMs, signal })

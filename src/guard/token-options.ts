@@ -20,10 +20,10 @@ import { observer } from './observer.js'
  * @example
  * bearer({ authority, audience, onFetch: (fetch) => fetch.ok || log.warn(`${fetch.what}: ${fetch.reason}`) })
  */
-export type AuthorityFetch = { readonly what: 'keys' | 'introspection'; readonly authority: string } & (
-  | { readonly ok: true }
-  | { readonly ok: false; readonly reason: string }
-)
+export type AuthorityFetch = {
+  readonly what: 'keys' | 'introspection' | 'revocations'
+  readonly authority: string
+} & ({ readonly ok: true } | { readonly ok: false; readonly reason: string })
 
 /** What `bearer` and `introspection` have in common. */
 export interface TokenOptions extends ClaimMapping {
@@ -54,7 +54,7 @@ export interface TokenOptions extends ClaimMapping {
 
 export const optionsObject: OptionRule = { expected: 'an object of options', accepts: isRecord }
 
-const replayStore: OptionRule = {
+export const replayStore: OptionRule = {
   expected: 'an object with the method add',
   accepts: (value) => isRecord(value) && typeof value.add === 'function',
 }

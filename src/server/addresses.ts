@@ -11,6 +11,7 @@ export const paths = {
   userinfo: '/connect/userinfo',
   introspection: '/connect/introspect',
   revocation: '/connect/revocation',
+  revocationFeed: '/connect/revocations',
   deviceAuthorization: '/connect/deviceauthorization',
   pushedAuthorization: '/connect/par',
   endSession: '/connect/endsession',

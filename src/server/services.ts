@@ -1,6 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
 import type { Guard } from '../guard/index.js'
-import type { RevocationList } from '../wire/revocation-list.js'
 import type { Passwords } from './accounts/passwords.js'
 import type { SignInThrottle } from './accounts/throttle.js'
 import type { Addresses } from './addresses.js'
@@ -13,6 +12,7 @@ import type { BackChannel } from './protocol/logout/back-channel.js'
 import type { Providers } from './providers/index.js'
 import type { ChangeFollower } from './state/change-follower.js'
 import type { Registry } from './state/registry.js'
+import type { RevocationJournal } from './state/revocation-journal.js'
 import type { Store } from './store/index.js'
 
 /** What the rules work with. Each function asks for the part that it uses. */
@@ -25,7 +25,7 @@ export interface Services {
   readonly vault: Vault
   readonly keys: KeyRing
   readonly registry: () => Registry
-  readonly revocations: RevocationList
+  readonly revocations: RevocationJournal
   readonly changes: ChangeFollower
   readonly passwords: Passwords
   readonly throttle: SignInThrottle

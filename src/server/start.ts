@@ -1,4 +1,3 @@
-import { createRevocationList } from '../wire/revocation-list.js'
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
 import type { Settings } from './config/schema.js'
@@ -15,6 +14,7 @@ import { createProviders } from './providers/index.js'
 import type { Services } from './services.js'
 import { followChanges } from './state/change-follower.js'
 import { syncConfiguredClients } from './state/configured-clients.js'
+import { createRevocationJournal } from './state/revocation-journal.js'
 import { inMemory } from './store/location.js'
 
 export interface Node {
@@ -38,7 +38,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const log = createLog(settings.log)
 
   const keys = createKeyRing(store, vault, clock)
-  const revocations = createRevocationList()
+  const revocations = createRevocationJournal()
   const certificateAuthorities = loadCertificateAuthorities(settings)
 
   const recordLifetimes = () => store.changes.setLongestTokenLifetime(registry().longestTokenLifetime * 1000)

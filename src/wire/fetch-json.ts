@@ -21,6 +21,8 @@ export interface JsonRequest {
   readonly form?: URLSearchParams
   /** Replaces the global `fetch`, as mutual TLS needs. */
   readonly transport?: ((url: string, init: RequestInit) => Promise<Response>) | undefined
+  /** Lets the process end before the time limit does. */
+  readonly isBackground?: boolean
 }
 
 export interface JsonAnswer {
@@ -34,6 +36,7 @@ export interface JsonAnswer {
 export async function fetchJson(url: string, request: JsonRequest): Promise<JsonAnswer> {
   const deadline = new AbortController()
   const timer = setTimeout(() => deadline.abort(), request.timeoutMs)
+  if (request.isBackground) timer.unref()
   try {
     const response = await (request.transport ?? fetch)(url, {
       method: request.form ? 'POST' : 'GET',

@@ -1,7 +1,7 @@
-/** Withdraws one token, grant or session, or all that a user or client was issued below a version. */
+/** Withdraws one token, grant or session, or all that was said of a user, client or API key below a version. */
 export type Revocation =
   | { readonly kind: 'token' | 'grant' | 'session'; readonly id: string }
-  | { readonly kind: 'user' | 'client'; readonly id: string; readonly version: number }
+  | { readonly kind: 'user' | 'client' | 'api_key'; readonly id: string; readonly version: number }
 
 type TokenClaims = Readonly<Record<string, unknown>>
 
@@ -13,46 +13,53 @@ export interface RevocationList {
   dropExpired(now: number): void
 }
 
-/** The claims that tie an access token to each thing that can be revoked. */
+/** The claims that tie a credential to each thing that can be revoked. */
 const ties: readonly { kind: Revocation['kind']; id: string; version?: string }[] = [
   { kind: 'token', id: 'jti' },
   { kind: 'grant', id: 'gid' },
   { kind: 'session', id: 'sid' },
   { kind: 'user', id: 'sub', version: 'uver' },
   { kind: 'client', id: 'client_id', version: 'cver' },
+  { kind: 'api_key', id: 'api_key_id', version: 'api_key_version' },
 ]
-
-interface Entry {
-  readonly validFromVersion: number
-  readonly expiresAt: number
-}
 
 /** Compares ids and versions, never times: a token issued just after a revocation is not caught by it. */
 export function createRevocationList(): RevocationList {
-  const tables = ties.map((tie) => ({ ...tie, entries: new Map<unknown, Entry>() }))
+  // Maps of small integers, which need no object for an entry: a guard may hold 100,000 of them.
+  const tables = ties.map((tie) => ({
+    ...tie,
+    expirySeconds: new Map<unknown, number>(),
+    validFromVersion: new Map<unknown, number>(),
+  }))
+
   return {
     add(revocation, expiresAt) {
-      const entries = tables.find(({ kind }) => kind === revocation.kind)?.entries
-      const earlier = entries?.get(revocation.id)
-      const version = 'version' in revocation ? revocation.version : Number.POSITIVE_INFINITY
-      entries?.set(revocation.id, {
-        validFromVersion: Math.max(version, earlier?.validFromVersion ?? 0),
-        expiresAt: Math.max(expiresAt, earlier?.expiresAt ?? 0),
-      })
+      const table = tables.find(({ kind }) => kind === revocation.kind)
+      if (!table) return
+      raise(table.expirySeconds, revocation.id, Math.ceil(expiresAt / 1000))
+      if ('version' in revocation) raise(table.validFromVersion, revocation.id, revocation.version)
     },
     causeFor(claims) {
-      for (const { kind, id, version, entries } of tables) {
-        const entry = entries.get(claims[id])
-        if (!entry) continue
+      for (const { kind, id, version, expirySeconds, validFromVersion } of tables) {
+        if (!expirySeconds.has(claims[id])) continue
         const held = version && claims[version]
-        if (typeof held !== 'number' || held < entry.validFromVersion) return kind
+        const needed = validFromVersion.get(claims[id]) ?? Number.POSITIVE_INFINITY
+        if (typeof held !== 'number' || held < needed) return kind
       }
       return undefined
     },
     dropExpired(now) {
-      for (const { entries } of tables) {
-        for (const [id, { expiresAt }] of entries) if (expiresAt <= now) entries.delete(id)
+      for (const { expirySeconds, validFromVersion } of tables) {
+        for (const [id, expiry] of expirySeconds) {
+          if (expiry * 1000 > now) continue
+          expirySeconds.delete(id)
+          validFromVersion.delete(id)
+        }
       }
     },
   }
+}
+
+function raise(numbers: Map<unknown, number>, id: string, value: number): void {
+  numbers.set(id, Math.max(value, numbers.get(id) ?? 0))
 }

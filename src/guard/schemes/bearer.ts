@@ -8,11 +8,13 @@ import {
   text,
   wholeNumber,
 } from '../../wire/options.js'
+import { REVOCATION_LEEWAY_SECONDS } from '../../wire/revocation-feed.js'
 import { ALGORITHMS, readJwt } from '../access-token.js'
-import type { Awaitable } from '../awaitable.js'
+import { type Awaitable, andThen } from '../awaitable.js'
 import { bearerScheme, invalidToken } from '../bearer-header.js'
 import { confineClaims, type ForeignTrust, foreignTrustRules } from '../foreign-claims.js'
 import { createIntrospectionCheck } from '../introspected-tokens.js'
+import { liveRevocation, type RevocationOptions, revocationRule } from '../live-revocation.js'
 import type { Scheme } from '../scheme.js'
 import { createJwtCheck, type TrustedIssuer } from '../signed-tokens.js'
 import type { TokenVerdict } from '../token-caller.js'
@@ -32,10 +34,10 @@ interface OtherIssuer extends IssuerOptions, ForeignTrust {
   readonly audience?: string | readonly string[] | undefined
 }
 
-export interface BearerOptions extends IssuerOptions, TokenOptions {
+export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOptions {
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience: string | readonly string[]
-  /** This API's secret at its `authority`. With it, reference tokens are accepted too. */
+  /** This API's secret at its `authority`. With it, revocations hold at once and reference tokens work. */
   readonly secret?: string | undefined
   /** Issuers beside the API's own. Their ids are prefixed, and they grant only what is mapped. */
   readonly otherIssuers?: readonly OtherIssuer[] | undefined
@@ -45,14 +47,17 @@ export interface BearerOptions extends IssuerOptions, TokenOptions {
   readonly keyRefreshSeconds?: number | undefined
 }
 
+const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
+
 const algorithm: OptionRule = {
   expected: `one of ${ALGORITHMS.join(', ')}`,
   accepts: (value) => ALGORITHMS.some((name) => name === value),
 }
 
 /**
- * Accepts JWT access tokens, verified locally with their issuer's keys, and with `secret` reference tokens
- * too. One that is bound to a DPoP key or a certificate is accepted only from its holder.
+ * Accepts JWT access tokens, verified locally with their issuer's keys. With `secret` it accepts reference
+ * tokens too, and refuses a revoked token within a second. One that is bound to a DPoP key or a certificate is
+ * accepted only from its holder.
  *
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority: 'https://id.example.com', audience: 'products' })] })
@@ -70,10 +75,10 @@ export function bearer(options: BearerOptions): Scheme {
 
   const { audiences } = own
   const clientId = options.clientId ?? String(audiences[0])
-  const references =
-    authority && secret
-      ? createIntrospectionCheck({ ...settings, authority, issuer, clientId, secret, audiences, seen })
-      : undefined
+  const asApi =
+    authority && secret ? { ...settings, authority, issuer, clientId, secret, audiences } : undefined
+  const references = asApi && createIntrospectionCheck({ ...asApi, seen })
+  const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS })
 
   function checkAfresh(token: string) {
     const stated = readJwt(token)
@@ -86,7 +91,25 @@ export function bearer(options: BearerOptions): Scheme {
 
   /** Every token passes here on every request, remembered or not: the place for what must never be cached. */
   function verify(token: string): Awaitable<TokenVerdict> {
-    return seen.recall(token) ?? checkAfresh(token)
+    return andThen(seen.recall(token) ?? checkAfresh(token), unlessRevoked)
+  }
+
+  function unlessRevoked(verdict: TokenVerdict): Awaitable<TokenVerdict> {
+    if (!revocations || verdict.state !== 'authenticated') return verdict
+    const { claims } = verdict.principal
+    // The feed says nothing of other issuers' tokens, so they do not depend on it.
+    if (issuers.length > 1 && !own.keysFor(claims)) return verdict
+
+    return andThen(revocations.requireCurrent(), (outage) => {
+      const cause = revocations.causeFor(claims)
+      return cause ? invalidToken(`${cause} revoked`) : (outage ?? verdict)
+    })
+  }
+
+  /** Only the own issuer counts: a partner's outage must not take the API out of service. */
+  async function ready(): Promise<boolean> {
+    const [hasKeys, outage] = await Promise.all([holdsKeys(own), revocations?.requireCurrent()])
+    return hasKeys && !outage
   }
 
   return {
@@ -94,8 +117,7 @@ export function bearer(options: BearerOptions): Scheme {
 
     ownIssuer: issuer ?? authority,
     takesEveryToken: true,
-    // Only the own issuer counts: a partner's outage must not take the API out of service.
-    ready: () => holdsKeys(own),
+    ready,
     close,
   }
 }
@@ -105,6 +127,7 @@ function checkBearerOptions(options: BearerOptions): void {
     ...issuerRules(options?.allowHttp),
     audience: oneOrMany(text),
     secret: optional(text),
+    revocation: revocationRule,
     otherIssuers: optional(listOf(optionsObject, 0)),
     algorithms: optional(listOf(algorithm)),
     keyRefreshSeconds: optional(wholeNumber('seconds', 1, 86_400)),
@@ -113,6 +136,15 @@ function checkBearerOptions(options: BearerOptions): void {
   checkDpopOptions('bearer', options.dpop)
   if (options.secret && !options.authority) {
     throw new TypeError('bearer: "secret" needs an "authority" to ask')
+  }
+  if (options.revocation && !options.secret) {
+    throw new TypeError('bearer: "revocation" needs "secret", with which the API follows the feed')
+  }
+  const isLive = options.secret && options.revocation !== false
+  if (isLive && (options.clockTolerance ?? 0) > REVOCATION_LEEWAY_SECONDS) {
+    throw new TypeError(
+      `bearer: "clockTolerance" may be ${REVOCATION_LEEWAY_SECONDS} at most, or a token would outlive its revocation`,
+    )
   }
   if (options.clientId && !options.secret) {
     throw new TypeError(

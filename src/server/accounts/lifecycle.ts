@@ -83,7 +83,7 @@ export async function setPassword(
 }
 
 export const disableUser = (services: AccountServices, id: string): Promise<User> =>
-  revokeAccess(services, id, { change: { disabled: true } })
+  revokeAccess(services, id, { change: { disabled: true }, finish: ({ apiKeys }) => apiKeys.revokeAllOf(id) })
 
 /** What they held before they were disabled stays revoked. */
 export async function enableUser({ store }: AccountServices, id: string): Promise<User> {

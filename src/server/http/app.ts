@@ -61,6 +61,7 @@ export async function createApp(services: Services) {
     handler: mounted.handler,
     listen: listeners.listen,
     async close(): Promise<void> {
+      services.revocations.close()
       await Promise.all([listeners.drain(shutdownGrace), mounted.drain(shutdownGrace)])
     },
   }

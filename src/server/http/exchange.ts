@@ -36,7 +36,8 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
       ...facts,
     }
     const isProbe = path === addresses.path('live') || path === addresses.path('ready')
-    log[status >= 500 ? 'error' : isProbe ? 'debug' : 'info'](line, 'request')
+    const isPoll = status === 200 && path === addresses.path('revocationFeed')
+    log[status >= 500 ? 'error' : isProbe || isPoll ? 'debug' : 'info'](line, 'request')
   }
 
   function refuse(

@@ -1,4 +1,6 @@
+import { API_KEY_TYPE, isIssuedApiKey } from '../../wire/api-key.js'
 import type { Services } from '../services.js'
+import { introspectApiKey } from './api-key-introspection.js'
 import type { Call } from './call.js'
 import { authenticateApi } from './client-authentication/index.js'
 import { OAuthError } from './errors.js'
@@ -13,6 +15,12 @@ export async function introspection(call: Call, services: Services): Promise<obj
   const inactive = (reason: string) => {
     call.note({ reason })
     return { active: false }
+  }
+
+  // Only for an API that asks about a key: any other would take it for a bearer token.
+  if (call.params.optional('token_type_hint') === API_KEY_TYPE && isIssuedApiKey(presented)) {
+    const answer = await introspectApiKey(services, api, presented)
+    return typeof answer === 'string' ? inactive(answer) : answer
   }
 
   const token = await checkAccessTokenAndUser(services, presented)

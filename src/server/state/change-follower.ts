@@ -1,8 +1,9 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import type { RevocationList } from '../../wire/revocation-list.js'
 import type { Log } from '../log.js'
+import { isRevocation, type LoggedChange } from '../store/changes.js'
 import type { Store } from '../store/index.js'
 import { messageOf, Unavailable } from '../unavailable.js'
+import type { RevocationJournal } from './revocation-journal.js'
 
 const pollEvery = 100
 /** A node that has not read the log for this long may be missing a revocation, and stops answering. */
@@ -24,7 +25,7 @@ export interface ChangeFollower {
 
 interface Dependencies {
   readonly store: Pick<Store, 'changes'>
-  readonly revocations: RevocationList
+  readonly revocations: RevocationJournal
   readonly reload: Readonly<Record<Cache, () => Promise<void>>>
   readonly clock: () => number
   readonly log: Log
@@ -44,24 +45,31 @@ export async function followChanges({
   let connected = true
   const isRecent = () => Math.abs(clock() - readAt) < cutOffAfter
 
+  async function entriesAfter(start: number): Promise<LoggedChange[]> {
+    const entries: LoggedChange[] = []
+    for (let more = true; more; ) {
+      const found = await store.changes.after(entries.at(-1)?.position ?? start, batch)
+      entries.push(...found)
+      more = found.length === batch
+    }
+    return entries
+  }
+
   async function read(): Promise<void> {
     const startedAt = clock()
     const last = await store.changes.lastPosition()
     // After a gap, entries may have been cleaned up. After a restore or a failover, positions are used anew.
-    if (!isRecent() || !connected || last < position) {
-      for (const cache of caches) outdated.add(cache)
-      position = 0
+    const startsOver = !isRecent() || !connected || last < position
+    const start = startsOver ? 0 : position
+    const entries = last > start ? await entriesAfter(start) : []
+
+    if (startsOver) revocations.replace(entries.filter(isRevocation))
+    else revocations.append(entries.filter(isRevocation))
+    position = Math.max(last, entries.at(-1)?.position ?? 0)
+
+    for (const cache of caches) {
+      if (startsOver || entries.some(({ change }) => change.kind === cache)) outdated.add(cache)
     }
-    for (let more = last > position; more; ) {
-      const entries = await store.changes.after(position, batch)
-      for (const entry of entries) {
-        if ('id' in entry.change) revocations.add(entry.change, entry.expiresAt)
-        else outdated.add(entry.change.kind)
-        position = entry.position
-      }
-      more = entries.length === batch
-    }
-    position = Math.max(position, last)
     for (const cache of outdated) {
       await reload[cache]()
       outdated.delete(cache)

@@ -24,6 +24,6 @@ export const accessTokens = ({ db, atomically }: Sql) => ({
   },
 
   /** For a JWT and a reference token alike. */
-  revoke: (jti: string, clientId: string): Promise<void> =>
-    atomically(async ({ announce }) => announce({ kind: 'token', id: jti, clientId })),
+  revoke: (jti: string, audiences: readonly string[]): Promise<void> =>
+    atomically(async ({ announce }) => announce({ kind: 'token', id: jti, audiences })),
 })

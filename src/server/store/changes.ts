@@ -1,9 +1,16 @@
+import { REVOCATION_LEEWAY_SECONDS } from '../../wire/revocation-feed.js'
 import type { Revocation } from '../../wire/revocation-list.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
+/** Where what was revoked had been good, if that is known. It decides which APIs are told. */
+export interface Reach {
+  readonly audiences?: readonly string[]
+  readonly scopes?: readonly string[]
+}
+
 /** A revocation, or word that something which nodes cache must be read again. */
-export type Change = (Revocation & { readonly clientId?: string }) | { readonly kind: 'registry' | 'keys' }
+export type Change = (Revocation & Reach) | { readonly kind: 'registry' | 'keys' }
 
 export interface LoggedChange {
   readonly position: number
@@ -11,11 +18,15 @@ export interface LoggedChange {
   readonly expiresAt: number
 }
 
-/** ASP.NET's JwtBearer accepts a token for this long after its expiry. */
-const verifierLeeway = 300_000
+export interface LoggedRevocation extends LoggedChange {
+  readonly change: Revocation & Reach
+}
+
+export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation => 'id' in entry.change
 
 const lastTokenExpiry = (counter: Tables['change_counter'], now: number) =>
-  Math.max(now + counter.longest_token_lifetime, counter.older_tokens_expire_at) + verifierLeeway
+  Math.max(now + counter.longest_token_lifetime, counter.older_tokens_expire_at) +
+  REVOCATION_LEEWAY_SECONDS * 1000
 
 /**
  * Must come last in its transaction. The counter's row stays locked until the commit, so positions are in

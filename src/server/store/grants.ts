@@ -91,9 +91,9 @@ export const grants = ({ db, now, atomically }: Sql) => {
           .set({ revoked: 1 })
           .where('id', '=', id)
           .where('revoked', '=', 0)
-          .returning('client_id')
+          .returning('terms')
           .executeTakeFirst()
-        if (grant) announce({ kind: 'grant', id, clientId: grant.client_id })
+        if (grant) announce({ kind: 'grant', id, scopes: grantFrom(grant).scopes })
       }),
   }
 }

@@ -3,6 +3,7 @@ import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
 import { accessTokens } from './access-tokens.js'
 import { allowances } from './allowances.js'
+import { apiKeys } from './api-keys.js'
 import { changeLog } from './changes.js'
 import { deleteExpired } from './clean-up.js'
 import { clientStates } from './client-states.js'
@@ -32,6 +33,7 @@ import { users } from './users.js'
 const recordsOn = (sql: Sql) => ({
   accessTokens: accessTokens(sql),
   allowances: allowances(sql),
+  apiKeys: apiKeys(sql),
   changes: changeLog(sql),
   clientStates: clientStates(sql),
   codes: codes(sql),

@@ -14,7 +14,8 @@ describe.each([
     const authority = await startStandInAuthority()
     const { url, clock } = authority
     const usual = { authority: url, secret: 'k9+Z:x', clock: clock.now }
-    return { authority, clock, ...guardedBy(makeScheme, { ...usual, ...options }) }
+    const withoutFeed = makeScheme === bearer && { revocation: false }
+    return { authority, clock, ...guardedBy(makeScheme, { ...usual, ...withoutFeed, ...options }) }
   }
 
   test('becomes a principal, mapped and added to', async () => {
@@ -136,7 +137,7 @@ describe.each([
 })
 
 test('bearer with a secret still verifies JWTs itself, and sends none to the authority', async () => {
-  const { authority, status } = await guarded({ secret: 's' })
+  const { authority, status } = await guarded({ secret: 's', revocation: false })
   expect(await status(await authority.sign())).toBe(200)
   expect(await status(await authority.sign({ iss: 'urn:other' }))).toBe(401)
   expect(authority.questions).toEqual([])

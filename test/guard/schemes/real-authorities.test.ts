@@ -16,7 +16,8 @@ describe.each([
 ])('%s with %s tokens from oidc-provider', (_name, accessTokenFormat, makeScheme, authMethod) => {
   test('admits those for this API, within their scope', async () => {
     const { authority } = await startOidcProvider({ accessTokenFormat, authMethod })
-    const { guard, check, status } = guardedBy(makeScheme, { authority, secret })
+    const withoutFeed = makeScheme === bearer && { revocation: false }
+    const { guard, check, status } = guardedBy(makeScheme, { authority, secret, ...withoutFeed })
     async function tokenFor(api) {
       const fields = { grant_type: 'client_credentials', scope: 'products.read', resource: `urn:api:${api}` }
       const [inForm, headers] =

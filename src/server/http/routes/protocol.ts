@@ -5,6 +5,7 @@ import { deviceAuthorization } from '../../protocol/device/authorization.js'
 import { discovery } from '../../protocol/discovery.js'
 import { introspection } from '../../protocol/introspection.js'
 import { revocation } from '../../protocol/revocation.js'
+import { revocationFeed } from '../../protocol/revocation-feed.js'
 import { token } from '../../protocol/token.js'
 import { userinfo } from '../../protocol/userinfo.js'
 import type { Services } from '../../services.js'
@@ -17,6 +18,7 @@ const endpoints: readonly Endpoint[] = [
   { name: 'token', methods: ['POST'], policy: anyone, rule: token, cors: true, refusesWith400: true },
   { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo, cors: true },
   { name: 'revocation', methods: ['POST'], policy: anyone, rule: revocation, cors: true },
+  { name: 'revocationFeed', methods: ['POST'], policy: anyone, rule: revocationFeed },
   { name: 'introspection', methods: ['POST'], policy: anyone, rule: introspection },
   {
     name: 'deviceAuthorization',

@@ -1,0 +1,33 @@
+import { request as httpRequest, type IncomingMessage } from 'node:http'
+import { request as httpsRequest } from 'node:https'
+import { Readable } from 'node:stream'
+
+/** As much of `fetch` as posting a form needs. Unlike a `fetch` under way, it lets the process end. */
+export function backgroundFetch(
+  url: string,
+  { method, headers, body, signal }: RequestInit,
+): Promise<Response> {
+  const request = new URL(url).protocol === 'https:' ? httpsRequest : httpRequest
+  const options = {
+    method,
+    headers: {
+      ...Object.fromEntries(new Headers(headers)),
+      'content-type': 'application/x-www-form-urlencoded',
+    },
+    ...(signal && { signal }),
+  }
+  return new Promise<IncomingMessage>((resolve, reject) => {
+    request(url, options, resolve)
+      .on('socket', (socket) => socket.unref())
+      .on('error', reject)
+      .end(String(body))
+  }).then((answer) => {
+    try {
+      return new Response(Readable.toWeb(answer) as ReadableStream, { status: answer.statusCode ?? 502 })
+    } catch (error) {
+      // A `Response` cannot have every status that a server can send.
+      answer.destroy()
+      throw error
+    }
+  })
+}
