@@ -73,7 +73,7 @@ export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
   readonly allowHttp?: boolean | undefined
 }
 
-const oneOf = (names: readonly string[]): OptionRule => ({
+export const oneOf = (names: readonly string[]): OptionRule => ({
   expected: `one of ${names.map((name) => `"${name}"`).join(', ')}`,
   accepts: (value) => names.some((name) => name === value),
 })
@@ -90,12 +90,12 @@ const absoluteUri: OptionRule = {
   accepts: (value) => typeof value === 'string' && URL.canParse(value) && !value.includes('#'),
 }
 
-const secureEndpoint = (allowHttp: boolean | undefined): OptionRule => ({
+export const secureEndpoint = (allowHttp: boolean | undefined): OptionRule => ({
   expected: 'an https URL with no fragment or password (http is for loopback, unless "allowHttp" is true)',
   accepts: (value) => isSecureUrl(value, allowHttp) && !value.includes('#'),
 })
 
-const parameters: OptionRule = {
+export const parameters: OptionRule = {
   expected: 'an object of strings or lists of strings',
   accepts: (value) => isRecord(value) && Object.values(value).every(oneOrMany(text).accepts),
 }

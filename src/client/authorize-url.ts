@@ -9,6 +9,7 @@ import {
   wordsOf,
 } from './authorize-options.js'
 import { ClientError } from './client-error.js'
+import { sha256 } from './sha256.js'
 
 /** What to keep for the answer, where only this browser's session can reach it. It survives JSON. */
 export interface PendingAuthorization<Type extends ResponseType = ResponseType> {
@@ -28,10 +29,6 @@ export interface PendingAuthorization<Type extends ResponseType = ResponseType> 
 }
 
 const randomValue = () => base64url.encode(crypto.getRandomValues(new Uint8Array(32)))
-
-/** RFC 7636 §4.2. */
-const challengeFor = async (verifier: string) =>
-  base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(verifier))))
 
 /**
  * Starts a sign-in (RFC 6749 §4.1.1, OpenID Connect Core §3.1.2.1), with fresh state, nonce and PKCE. Rejects
@@ -102,7 +99,7 @@ async function parametersOf(options: AuthorizeOptions, pending: PendingAuthoriza
     scope: wordsOf(options.scope).join(' '),
     state: pending.state,
     nonce: pending.nonce,
-    code_challenge: codeVerifier && (await challengeFor(codeVerifier)),
+    code_challenge: codeVerifier && (await sha256(codeVerifier)),
     code_challenge_method: codeVerifier && 'S256',
     prompt: wordsOf(options.prompt).join(' '),
     max_age: options.maxAge?.toString(),

@@ -5,15 +5,26 @@
  * - `api_error`: the API answered, with a status outside 200 to 299.
  * - `bad_answer`: an answer that cannot be used, such as broken JSON or endless redirects.
  * - `other_origin`: the URL lies outside the origin of `baseUrl`, so nothing was sent.
- * - `cancelled`: the caller's own signal ended the call.
+ * - `circuit_open`: the API has been failing, so nothing was sent.
+ * - `store_failed`: the token store could not be read or written.
+ * - `cancelled`: the caller's own signal, or `close`, ended the call.
  */
 export type ClientErrorCode =
-  'unreachable' | 'timed_out' | 'token_refused' | 'api_error' | 'bad_answer' | 'other_origin' | 'cancelled'
+  | 'unreachable'
+  | 'timed_out'
+  | 'token_refused'
+  | 'api_error'
+  | 'bad_answer'
+  | 'other_origin'
+  | 'circuit_open'
+  | 'store_failed'
+  | 'cancelled'
 
 interface Details {
   readonly source?: 'api' | 'authority'
   readonly body?: unknown
   readonly text?: string
+  readonly response?: Response
   readonly cause?: unknown
 }
 
@@ -33,6 +44,8 @@ export class ClientError extends Error {
   readonly body: unknown
   /** The API's answer as it came. */
   readonly text: string | undefined
+  // Private, so that logging the error prints neither the URL's query nor a cookie.
+  readonly #response: Response | undefined
 
   constructor(code: ClientErrorCode, message: string, details: Details = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined)
@@ -40,5 +53,11 @@ export class ClientError extends Error {
     this.source = details.source ?? 'api'
     this.body = details.body
     this.text = details.text
+    this.#response = details.response
+  }
+
+  /** The API's answer, if there was one. Its body has been read into `text`. */
+  get response(): Response | undefined {
+    return this.#response
   }
 }

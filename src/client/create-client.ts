@@ -1,45 +1,52 @@
-import { checkOptions, flag, milliseconds, type OptionRule, optional } from '../wire/options.js'
-import { secureBaseUrl } from '../wire/secure-url.js'
+import { checkOptions } from '../wire/options.js'
+import { createCaller } from './caller.js'
 import { ClientError } from './client-error.js'
-import { type Credential, credential } from './credential.js'
-import { withDeadline } from './deadline.js'
-import { describe, isStream, outgoingRequest, resolveUrl } from './outgoing-request.js'
-import { type Result, readResult, unanswered } from './result.js'
-import { send } from './send.js'
+import {
+  type CallConduct,
+  type CallOptions,
+  type ClientOptions,
+  callConductRules,
+  callRules,
+  checkClientOptions,
+} from './client-options.js'
+import { encode, formOf } from './encode.js'
+import { describe, resolveUrl } from './outgoing-request.js'
+import { failure, type Result, readAnswer, resultOf } from './result.js'
 
-export interface ClientOptions {
-  /** Paths go below this URL, and the credential goes to its origin only. */
-  readonly baseUrl: string
-  readonly auth?: Credential | undefined
-  /** The limit for a whole call, with its token request, redirects and retry. Default: 30,000. */
-  readonly timeoutMs?: number | undefined
-  /** Permits a `baseUrl` on plain http beyond loopback. */
-  readonly allowHttp?: boolean | undefined
+interface Bodies {
+  text: string
+  bytes: Uint8Array
+  stream: ReadableStream<Uint8Array>
 }
 
-export interface CallOptions {
-  readonly headers?: RequestInit['headers'] | undefined
-  readonly signal?: AbortSignal | undefined
-  /** Replaces the client's limit for this call. */
-  readonly timeoutMs?: number | undefined
+type ReadAs<Form> = CallOptions & { readonly as: Form }
+
+interface Verb {
+  <Form extends keyof Bodies>(path: string, options: ReadAs<Form>): Promise<Result<Bodies[Form]>>
+  <Body = unknown>(path: string, options?: CallOptions): Promise<Result<Body>>
+}
+
+/** Text, bytes, forms and streams are sent as they are, and any other `body` as JSON. */
+interface VerbWithBody {
+  <Form extends keyof Bodies>(
+    path: string,
+    body: unknown,
+    options: ReadAs<Form>,
+  ): Promise<Result<Bodies[Form]>>
+  <Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
 }
 
 export interface Client {
-  /** The standard `fetch`, with the credential. The time limit ends once the answer's headers are in. */
-  fetch(target: string | URL | Request, init?: RequestInit): Promise<Response>
-  get<Body = unknown>(path: string, options?: CallOptions): Promise<Result<Body>>
+  /** The standard `fetch`, with the credential. The time limits end once the answer's headers are in. */
+  fetch(target: string | URL | Request, init?: RequestInit & CallConduct): Promise<Response>
+  readonly get: Verb
   head(path: string, options?: CallOptions): Promise<Result<undefined>>
-  delete<Body = unknown>(path: string, options?: CallOptions): Promise<Result<Body>>
-  /** Text, bytes, forms and streams are sent as they are, and any other `body` as JSON. */
-  post<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
-  put<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
-  patch<Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
-}
-
-const callRules: Record<keyof CallOptions, OptionRule> = {
-  headers: optional({ expected: 'a set of headers', accepts: (value) => typeof value === 'object' }),
-  signal: optional({ expected: 'an AbortSignal', accepts: (value) => value instanceof AbortSignal }),
-  timeoutMs: optional(milliseconds),
+  readonly delete: Verb
+  readonly post: VerbWithBody
+  readonly put: VerbWithBody
+  readonly patch: VerbWithBody
+  /** Cancels the calls under way, refuses new ones, and frees what the credential holds open. */
+  close(): Promise<void>
 }
 
 /**
@@ -51,64 +58,106 @@ const callRules: Record<keyof CallOptions, OptionRule> = {
  * if (result.ok) console.log(result.body)
  */
 export function createClient(options: ClientOptions): Client {
-  checkOptions('createClient', options, {
-    baseUrl: secureBaseUrl(options?.allowHttp),
-    auth: optional(credential),
-    timeoutMs: optional(milliseconds),
-    allowHttp: optional(flag),
-  })
-  const { auth, timeoutMs = 30_000 } = options
+  checkClientOptions(options)
   const base = new URL(options.baseUrl)
+  const caller = createCaller(options)
 
-  async function fetchWithCredential(target: string | URL | Request, init: RequestInit = {}) {
-    const url = resolveUrl(base, target)
-    const original = target instanceof Request ? target : undefined
-    const call = describe(init.method ?? original?.method ?? 'GET', url)
-    return withDeadline({ call, timeoutMs, signal: init.signal ?? original?.signal }, async (signal) =>
-      send(await outgoingRequest(url, original, init), auth, signal),
-    )
+  const usualHeaders = headersOf(options.headers)
+  const accept = options.accept ?? usualHeaders.get('accept') ?? 'application/json, */*;q=0.8'
+  // Not among the usual headers, where it would replace the type of a form and its boundary.
+  const contentType = options.contentType ?? usualHeaders.get('content-type') ?? undefined
+  usualHeaders.delete('content-type')
+  const usual = [...usualHeaders]
+
+  function withUsual(headers: Headers): Headers {
+    for (const [name, value] of usual) if (!headers.has(name)) headers.set(name, value)
+    return headers
   }
 
-  async function verb<Body>(method: string, path: string, body: unknown, given: CallOptions = {}) {
-    checkOptions(method.toLowerCase(), given, callRules)
-    const init = { method, ...encode(body, new Headers(given.headers)) }
+  async function fetchWithCredential(target: string | URL | Request, given: RequestInit & CallConduct = {}) {
+    const { auth, timeoutMs, attemptTimeoutMs, retry, traceFrom, ...init } = given
+    const conduct = { auth, timeoutMs, attemptTimeoutMs, retry, traceFrom }
+    checkOptions('fetch', conduct, callConductRules)
+    const url = resolveUrl(base, target)
+    const original = target instanceof Request ? target : undefined
+    const method = (init.method ?? original?.method ?? 'GET').toUpperCase()
+
+    const { response } = await caller.run({
+      name: describe(method, url),
+      conduct,
+      signal: init.signal ?? original?.signal,
+      request: async () => ({
+        method,
+        url,
+        headers: withUsual(headersOf(init.headers ?? original?.headers)),
+        body: init.body ?? (original?.body ? await original.arrayBuffer() : null),
+        init: original ? { redirect: original.redirect, credentials: original.credentials, ...init } : init,
+      }),
+      read: (response) => ({ response }),
+    })
+    return response
+  }
+
+  function verbRequest(method: string, url: URL, value: unknown, given: CallOptions) {
+    const headers = headersOf(given.headers)
+    if (given.accept || !headers.has('accept')) headers.set('accept', given.accept ?? accept)
+    if (given.contentType) headers.set('content-type', given.contentType)
+
+    const query = given.query && formOf(given.query).toString()
+    if (query) url.search = url.search ? `${url.search}&${query}` : query
+    const body = encode(value, headers, contentType)
+    return { method, url, headers: withUsual(headers), body, init: {} }
+  }
+
+  async function verb<Body>(method: string, path: string, body: unknown, given?: CallOptions) {
+    if (given !== undefined) checkOptions(method.toLowerCase(), given, callRules)
+    const conduct = given ?? {}
     try {
       const url = resolveUrl(base, path)
-      const call = describe(method, url)
-      const limits = { call, timeoutMs: given.timeoutMs ?? timeoutMs, signal: given.signal }
-      return await withDeadline(limits, async (signal) =>
-        readResult<Body>(call, await send(await outgoingRequest(url, undefined, init), auth, signal)),
-      )
+      const name = describe(method, url)
+      const answer = await caller.run({
+        name,
+        conduct,
+        signal: conduct.signal,
+        request: () => verbRequest(method, url, body, conduct),
+        read: (response) => readAnswer(name, response, conduct.as),
+      })
+      return resultOf(name, answer, conduct.as) as Result<Body>
     } catch (error) {
-      if (given.signal?.aborted) {
-        return unanswered(new ClientError('cancelled', `The ${method} call was cancelled`, { cause: error }))
+      if (conduct.signal?.aborted) {
+        return failure(new ClientError('cancelled', `The ${method} call was cancelled`, { cause: error }))
       }
-      if (error instanceof ClientError) return unanswered(error)
+      if (error instanceof ClientError) return failure(error)
       throw error
     }
   }
 
+  const plain =
+    (method: string) =>
+    <Body>(path: string, given?: CallOptions) =>
+      verb<Body>(method, path, undefined, given)
+  const withBody =
+    (method: string) =>
+    <Body>(path: string, body?: unknown, given?: CallOptions) =>
+      verb<Body>(method, path, body, given)
+
   return {
     fetch: fetchWithCredential,
-    get: (path, given) => verb('GET', path, undefined, given),
-    head: (path, given) => verb('HEAD', path, undefined, given),
-    delete: (path, given) => verb('DELETE', path, undefined, given),
-    post: (path, body, given) => verb('POST', path, body, given),
-    put: (path, body, given) => verb('PUT', path, body, given),
-    patch: (path, body, given) => verb('PATCH', path, body, given),
+    get: plain('GET'),
+    head: plain('HEAD'),
+    delete: plain('DELETE'),
+    post: withBody('POST'),
+    put: withBody('PUT'),
+    patch: withBody('PATCH'),
+    close: caller.close,
   }
 }
 
-function encode(body: unknown, headers: Headers): RequestInit {
-  if (!headers.has('accept')) headers.set('accept', 'application/json, */*;q=0.8')
-  if (body === undefined) return { headers }
-  if (isEncoded(body)) return { headers, body }
-  if (!headers.has('content-type')) headers.set('content-type', 'application/json')
-  return { headers, body: JSON.stringify(body) }
+function headersOf(given: RequestInit['headers']): Headers {
+  try {
+    return new Headers(given)
+  } catch {
+    // The runtime's own message quotes the value, which may be a secret.
+    throw new TypeError('"headers" holds a name or a value that HTTP does not allow')
+  }
 }
-
-const isEncoded = (body: unknown): body is NonNullable<RequestInit['body']> =>
-  typeof body === 'string' ||
-  ArrayBuffer.isView(body) ||
-  isStream(body) ||
-  [ArrayBuffer, Blob, FormData, URLSearchParams].some((type) => body instanceof type)

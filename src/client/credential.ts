@@ -21,6 +21,8 @@ export interface Proof {
   readonly headers: Readonly<Record<string, string>>
   /** Called after a 401. A credential that has it can do better next time, and gets one more try. */
   discard?(): void
+  /** Sees each answer first. `true` has the request proved and sent once more, as a demand for a nonce does. */
+  heed?(response: Response): boolean
 }
 
 /** `fetch`, over connections of its own. It is never asked to follow a redirect. */

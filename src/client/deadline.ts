@@ -1,10 +1,12 @@
 import { ClientError } from './client-error.js'
 
-interface Limits {
+export interface Limits {
   /** Names the call in the error. */
   readonly call: string
   readonly timeoutMs: number
   readonly signal: AbortSignal | null | undefined
+  /** Holds a function that ends the work, for as long as it runs. */
+  readonly underWay?: Set<(reason: unknown) => void>
 }
 
 /**
@@ -12,29 +14,49 @@ interface Limits {
  * because a token request that other calls share must go on.
  */
 export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { call, timeoutMs, signal } = limits
+  const { call, timeoutMs, signal, underWay } = limits
   return new Promise<T>((resolve, reject) => {
     signal?.throwIfAborted()
-    const deadline = new AbortController()
-    const timer = setTimeout(() => {
-      fail(new ClientError('timed_out', `${call} took longer than ${timeoutMs} ms`))
-      deadline.abort()
-    }, timeoutMs)
-    const onAbort = () => fail(signal?.reason)
+    const ended = new AbortController()
+    const timer = setTimeout(
+      () => end(new ClientError('timed_out', `${call} took longer than ${timeoutMs} ms`)),
+      timeoutMs,
+    )
+    const onAbort = () => end(signal?.reason)
     signal?.addEventListener('abort', onAbort)
+    underWay?.add(end)
 
     function release() {
       clearTimeout(timer)
       signal?.removeEventListener('abort', onAbort)
+      underWay?.delete(end)
     }
-    function fail(error: unknown) {
+    function end(reason: unknown) {
       release()
-      reject(error)
+      reject(reason)
+      ended.abort(reason)
     }
 
-    work(signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal).then((value) => {
+    // The caller's signal outlives the work: it still ends a body that is being streamed.
+    work(signal ? AbortSignal.any([signal, ended.signal]) : ended.signal).then((value) => {
       release()
       resolve(value)
-    }, fail)
+    }, end)
+  })
+}
+
+/** Waits, and leaves no timer behind if `signal` ends the wait. */
+export function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted()
+    const timer = setTimeout(() => {
+      signal.removeEventListener('abort', onAbort)
+      resolve()
+    }, milliseconds)
+    function onAbort() {
+      clearTimeout(timer)
+      reject(signal.reason)
+    }
+    signal.addEventListener('abort', onAbort, { once: true })
   })
 }

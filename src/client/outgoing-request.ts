@@ -30,19 +30,12 @@ function appendPath(base: string, path: string): string {
   return `${base.replace(/\/$/, '')}/${path.replace(/^\//, '')}`
 }
 
-export async function outgoingRequest(
-  url: URL,
-  original: Request | undefined,
-  init: RequestInit,
-): Promise<OutgoingRequest> {
-  const method = (init.method ?? original?.method ?? 'GET').toUpperCase()
-  const headers = new Headers(init.headers ?? original?.headers)
-  const given = init.body ?? (original?.body ? await original.arrayBuffer() : null)
-  if (given !== null && (method === 'GET' || method === 'HEAD')) {
-    throw new TypeError(`A ${method} request cannot have a body`)
-  }
-  const body = given === null ? null : await fixBytes(given, headers)
-  return { method, url, headers, body, init: original ? { redirect: original.redirect, ...init } : init }
+/** Freezes the body, and gives `headers` its type. */
+export async function replayable(request: OutgoingRequest): Promise<OutgoingRequest> {
+  const { method, body, headers } = request
+  if (body === null) return request
+  if (method === 'GET' || method === 'HEAD') throw new TypeError(`A ${method} request cannot have a body`)
+  return { ...request, body: await fixBytes(body, headers) }
 }
 
 /** A buffer can change between two attempts, and a form gets a new boundary each time it is encoded. */

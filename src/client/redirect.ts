@@ -9,7 +9,8 @@ const BODY_HEADERS = [
   'content-language',
   'content-location',
 ]
-const ORIGIN_HEADERS = ['authorization', 'proxy-authorization', 'cookie', 'host']
+/** All that another origin is told. Any header of the caller's own might hold a key. */
+const HARMLESS_HEADERS = new Set([...BODY_HEADERS, 'accept', 'accept-language', 'range', 'user-agent'])
 
 /** Where an answer points, if it is a redirect that the caller wants handled. */
 export const locationOf = (request: OutgoingRequest, response: Response): string | null =>
@@ -28,8 +29,10 @@ export function redirected(request: OutgoingRequest, status: number, location: s
     throw refuse('not to a plain http or https URL')
   }
 
-  const headers = new Headers(request.headers)
-  if (url.origin !== request.url.origin) for (const name of ORIGIN_HEADERS) headers.delete(name)
+  const staysHome = url.origin === request.url.origin
+  const headers = new Headers(
+    [...request.headers].filter(([name]) => staysHome || HARMLESS_HEADERS.has(name)),
+  )
 
   const becomesGet = status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST'
   if (becomesGet) {

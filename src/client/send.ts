@@ -1,30 +1,44 @@
 import { networkCause } from '../wire/fetch-json.js'
 import { ClientError } from './client-error.js'
-import type { Credential, Transport } from './credential.js'
-import { buffered, describe, isStream, type OutgoingRequest } from './outgoing-request.js'
+import type { Credential, Proof, Transport } from './credential.js'
+import { describe, isStream, type OutgoingRequest } from './outgoing-request.js'
 import { locationOf, redirected } from './redirect.js'
+import { inBrowser } from './runtime.js'
 
 const MAX_REDIRECTS = 20
 
+/** One call's way to the API, which all its attempts share. */
+export interface Route {
+  readonly auth: Credential | undefined
+  readonly transport: Transport | undefined
+  /** A call gets one new token, however many attempts it has. */
+  hasRenewed: boolean
+}
+
 /** Sends a request with its credential, follows redirects, and tries once more after a 401. */
-export async function send(
-  first: OutgoingRequest,
-  auth: Credential | undefined,
-  signal: AbortSignal,
-): Promise<Response> {
-  let request = auth?.signsBody ? await buffered(first) : first
-  let credential = auth
-  let hasRetried = false
+export async function send(first: OutgoingRequest, route: Route, signal: AbortSignal): Promise<Response> {
+  let request = first
+  let credential = route.auth
+  let hasHeeded = false
   let redirects = 0
+
+  function deservesAnotherTry(response: Response, proof: Proof): boolean {
+    if (proof.heed?.(response)) {
+      const isFirst = !hasHeeded
+      hasHeeded = true
+      return isFirst
+    }
+    if (response.status !== 401 || !proof.discard || route.hasRenewed) return false
+    proof.discard()
+    route.hasRenewed = true
+    return true
+  }
 
   while (redirects <= MAX_REDIRECTS) {
     const proof = await credential?.prove(request)
-    const response = await sendOnce(request, proof?.headers ?? {}, signal, credential?.transport)
+    const response = await sendOnce(request, proof, signal, credential?.transport ?? route.transport)
 
-    if (response.status === 401 && proof?.discard && !hasRetried) {
-      proof.discard()
-      if (isStream(request.body)) return response
-      hasRetried = true
+    if (proof && deservesAnotherTry(response, proof) && !isStream(request.body)) {
       abandon(response)
       continue
     }
@@ -42,29 +56,38 @@ export async function send(
 }
 
 async function sendOnce(
-  { method, url, body, init, ...request }: OutgoingRequest,
-  proof: Readonly<Record<string, string>>,
+  request: OutgoingRequest,
+  proof: Proof | undefined,
   signal: AbortSignal,
   transport: Transport = fetch,
 ): Promise<Response> {
-  const headers = new Headers(request.headers)
-  for (const [name, value] of Object.entries(proof)) headers.set(name, value)
+  const { method, url, body, init } = request
+  const added = Object.entries(proof?.headers ?? {})
+  const headers = Object.fromEntries(request.headers)
+  for (const [name, value] of added) headers[name.toLowerCase()] = value
+
+  // A browser hides where a redirect leads. It drops Authorization on leaving the origin, but no other header.
+  const isLeftToBrowser = inBrowser && added.every(([name]) => name.toLowerCase() === 'authorization')
+  const redirect = isLeftToBrowser ? (init.redirect ?? 'follow') : 'manual'
+
+  let response: Response
   try {
-    return await transport(url, {
-      ...init,
-      method,
-      headers,
-      body,
-      signal,
-      redirect: 'manual',
-      ...{ duplex: 'half' },
-    })
+    const streaming = isStream(body) && { duplex: 'half' as const }
+    response = await transport(url.href, { ...init, method, headers, body, signal, redirect, ...streaming })
   } catch (cause) {
+    if (signal.aborted) throw signal.reason
+    if (cause instanceof ClientError) throw cause
     throw new ClientError('unreachable', `${describe(method, url)} failed: ${networkCause(cause)}`, { cause })
   }
+
+  if (response.type === 'opaqueredirect' && init.redirect !== 'manual') {
+    const problem = 'was redirected, and a browser would take this credential along'
+    throw new ClientError('bad_answer', `${describe(method, url)} ${problem}`)
+  }
+  return response
 }
 
 /** An unread body holds on to its connection. If it has already broken, there is nothing left to free. */
-function abandon(response: Response): void {
-  response.body?.cancel().catch(() => {})
+export function abandon(response: Response): void {
+  if (!response.bodyUsed) response.body?.cancel().catch(() => {})
 }

@@ -12,6 +12,8 @@ export interface AuthorityOptions {
   readonly issuer?: string | undefined
   /** For an authority whose issuer follows a rule of its own, as Entra ID's does. */
   readonly acceptsIssuer?: ((issuer: string) => boolean) | undefined
+  /** Looks for RFC 8414's document where OpenID's is missing, as at a server that only does OAuth. */
+  readonly acceptsOAuthMetadata?: boolean
   readonly allowHttp: boolean
   readonly timeoutMs: number
   readonly clock: () => number
@@ -59,12 +61,11 @@ export function createDiscovery(
 }
 
 async function discover(options: AuthorityOptions): Promise<Metadata> {
-  const { authority, allowHttp, timeoutMs, signal, transport } = options
+  const { authority, allowHttp } = options
   const base = withoutTrailingSlash(authority)
   const expected = withoutTrailingSlash(options.issuer ?? authority)
   const { acceptsIssuer = (named) => withoutTrailingSlash(named) === expected } = options
-  const url = `${base}/.well-known/openid-configuration`
-  const document = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport }))
+  const { url, document } = await fetchDocument(base, options)
   const unusable = (problem: string) => new FetchFailure('bad_answer', url, problem)
 
   // §4.3: otherwise one authority could speak in another's name.
@@ -90,4 +91,19 @@ async function discover(options: AuthorityOptions): Promise<Metadata> {
       throw unusable(`lists a ${name} that is not an https URL`)
     },
   }
+}
+
+async function fetchDocument(base: string, options: AuthorityOptions) {
+  const { timeoutMs, signal, transport } = options
+  const url = `${base}/.well-known/openid-configuration`
+  const answer = await fetchJson(url, { timeoutMs, signal, transport })
+
+  if (answer.status === 404 && options.acceptsOAuthMetadata) {
+    // RFC 8414 §3.1: this one goes before the issuer's path.
+    const { origin, pathname } = new URL(base)
+    const other = `${origin}/.well-known/oauth-authorization-server${withoutTrailingSlash(pathname)}`
+    const { status, json } = await fetchJson(other, { timeoutMs, signal, transport })
+    if (status === 200 && json) return { url: other, document: json }
+  }
+  return { url, document: requireDocument(url, answer) }
 }

@@ -1,0 +1,131 @@
+import { readFile } from 'node:fs/promises'
+import { homedir } from 'node:os'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { type Command, Option } from 'commander'
+import type * as ClientModule from '../client/index.js'
+import { SetupError } from '../server/setup-error.js'
+import { type ConfigOption, configOption, type JsonOption, jsonOption, settingsFrom } from './options.js'
+
+interface Options extends ConfigOption, JsonOption {
+  readonly authority?: string
+  readonly tokenUrl?: string
+  readonly clientId: string
+  readonly scope?: string[]
+  readonly resource?: string[]
+  readonly secretFile?: string
+  readonly privateKey?: string
+  readonly keyId?: string
+  readonly browser?: boolean
+  readonly redirectUri?: string
+  readonly signOut?: boolean
+  readonly allowHttp?: boolean
+}
+
+export function addToken(program: Command) {
+  const command = program
+    .command('token')
+    .description('print an access token, for use in a shell')
+    .option('--authority <url>', "the issuer's URL (default: the config's issuer)")
+    .addOption(
+      new Option('--token-url <url>', 'the token endpoint, without discovery').conflicts([
+        'authority',
+        'browser',
+      ]),
+    )
+    .requiredOption('--client-id <id>', 'the client to ask as')
+    .option('--scope <names...>', 'the scopes to ask for')
+    .option('--resource <uris...>', 'the APIs that the token is for')
+    .option(
+      '--secret-file <file>',
+      "holds the client's secret; - is standard input (default: $POSTERN_CLIENT_SECRET)",
+    )
+    .addOption(
+      new Option('--private-key <file>', 'sign an assertion with this PEM or JWK key').conflicts(
+        'secretFile',
+      ),
+    )
+    .option('--key-id <id>', "that key's kid")
+    .option('--browser', 'sign in as a user, and remember that for later runs')
+    .option('--redirect-uri <url>', 'with --browser (default: http://127.0.0.1/callback, on a free port)')
+    .addOption(
+      new Option('--sign-out', 'forget and revoke the sign-in of --browser').implies({ browser: true }),
+    )
+    .option('--allow-http', 'permit plain http beyond loopback')
+    .addOption(configOption())
+    .addOption(jsonOption())
+
+  command.action(async (options: Options) => {
+    const client = await import('../client/index.js')
+    const credential = await credentialFor(options, client).catch((error) => {
+      if (!(error instanceof TypeError)) throw error
+      return command.error(`error: ${asFlags(error.message)}`)
+    })
+    try {
+      if (options.signOut && 'signOut' in credential) await credential.signOut()
+      else print(await credential.token(), options)
+    } catch (error) {
+      throw error instanceof client.ClientError ? new SetupError(error.message) : error
+    } finally {
+      await credential.close?.()
+    }
+  })
+}
+
+async function credentialFor(
+  options: Options,
+  client: typeof ClientModule,
+): Promise<ClientModule.TokenCredential | ClientModule.UserCredential> {
+  const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri } = options
+  const authority = options.authority ?? (tokenUrl ? undefined : (await settingsFrom(options)).issuer)
+  const proof = await proofFrom(options)
+  const settings = { authority, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
+
+  if (options.browser) {
+    const store = client.fileTokenStore(tokenFolder())
+    return client.authorizationCode({ ...settings, scope: scope ?? [], redirectUri, store })
+  }
+  if (!Object.values(proof).some(Boolean)) {
+    throw new TypeError('set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key or --browser')
+  }
+  return client.clientCredentials(settings)
+}
+
+/** A secret is never an argument, which the shell's history and the list of processes would show. */
+async function proofFrom({ privateKey, secretFile }: Options) {
+  if (privateKey) return { privateKey: pemOrJwk(await contentOf(privateKey)) }
+  return {
+    clientSecret: secretFile ? await contentOf(secretFile) : process.env.POSTERN_CLIENT_SECRET || undefined,
+  }
+}
+
+async function contentOf(file: string): Promise<string> {
+  try {
+    const content = file === '-' ? await text(process.stdin) : await readFile(file, 'utf8')
+    return content.replace(/\r?\n$/, '')
+  } catch (error) {
+    throw new SetupError(`Cannot read ${file}: ${error instanceof Error ? error.message : error}`)
+  }
+}
+
+function pemOrJwk(content: string) {
+  try {
+    return JSON.parse(content) as ClientModule.ClientCredentialsOptions['privateKey']
+  } catch {
+    return content
+  }
+}
+
+const tokenFolder = () =>
+  join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'postern', 'tokens')
+
+/** The library's `"clientId"` is this command's `--client-id`. */
+const asFlags = (message: string) =>
+  message
+    .replace(/^\w+: /, '')
+    .replace(/"(\w+)"/g, (_, name: string) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)
+
+function print(token: ClientModule.AccessToken, { json }: Options): void {
+  const expiresAt = new Date(token.expiresAt).toISOString()
+  console.log(json ? JSON.stringify({ ...token, expiresAt }, null, 2) : token.accessToken)
+}

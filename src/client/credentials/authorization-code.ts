@@ -1,0 +1,148 @@
+import type { Metadata } from '../../wire/discovery.js'
+import {
+  callback,
+  isRecord,
+  milliseconds,
+  type OptionRule,
+  oneOrMany,
+  optional,
+  text,
+} from '../../wire/options.js'
+import { type AuthorizeOptions, checkAuthorizeOptions, secureEndpoint } from '../authorize-options.js'
+import { buildAuthorizeUrl } from '../authorize-url.js'
+import { ClientError } from '../client-error.js'
+import { withDeadline } from '../deadline.js'
+import { tokenEndpoint } from '../tokens/endpoint.js'
+import { type LoopbackRedirect, loopbackRedirect } from '../tokens/loopback-redirect.js'
+import { checkTokenOptions } from '../tokens/options.js'
+import { openSystemBrowser } from '../tokens/system-browser.js'
+import { refusal } from '../tokens/token-answer.js'
+import {
+  type UserCredential,
+  type UserTokenOptions,
+  userCredential,
+  userRules,
+} from '../tokens/user-credential.js'
+
+const HINTS = ['prompt', 'loginHint', 'uiLocales', 'acrValues', 'idp', 'tenant', 'extra'] as const
+
+export interface AuthorizationCodeOptions extends UserTokenOptions {
+  /** With `offline_access`, later runs need no browser. */
+  readonly scope: string | readonly string[]
+  /** On 127.0.0.1 or [::1]. Without a port, a free one is taken. Default: `http://127.0.0.1/callback`. */
+  readonly redirectUri?: string | undefined
+  /** The authorization endpoint, where `tokenUrl` is given. */
+  readonly authorizationUrl?: string | undefined
+  /** Further parameters of the sign-in, as `buildAuthorizeUrl` takes them. */
+  readonly authorize?: Pick<AuthorizeOptions, (typeof HINTS)[number]> | undefined
+  /** Shows the user the sign-in page. Default: the system's browser. */
+  readonly open?: ((url: string) => unknown) | undefined
+  /** How long the user may take. Default: 300,000. */
+  readonly signInTimeoutMs?: number | undefined
+}
+
+const loopbackUri: OptionRule = {
+  expected: 'an http URL on 127.0.0.1, [::1] or localhost, with no fragment',
+  accepts: (value) =>
+    typeof value === 'string' &&
+    /^http:\/\/(127\.0\.0\.1|\[::1\]|localhost)(:\d+)?([/?][^#]*)?$/.test(value) &&
+    URL.canParse(value),
+}
+
+const hints: OptionRule = {
+  expected: `an object with any of ${HINTS.join(', ')}`,
+  accepts: (value) =>
+    isRecord(value) && Object.keys(value).every((name) => HINTS.some((hint) => hint === name)),
+}
+
+/**
+ * A user's token for a desktop or command-line app (RFC 8252): through the browser once, then from `store`.
+ *
+ * @example
+ * const auth = authorizationCode({ authority, clientId: 'cli', scope: 'api offline_access', store: fileTokenStore(folder) })
+ * await auth.token()
+ */
+export function authorizationCode(options: AuthorizationCodeOptions): UserCredential {
+  checkTokenOptions('authorizationCode', options, {
+    ...userRules,
+    scope: oneOrMany(text),
+    redirectUri: optional(loopbackUri),
+    authorizationUrl: options?.tokenUrl
+      ? secureEndpoint(options.allowHttp)
+      : optional(secureEndpoint(options?.allowHttp)),
+    authorize: optional(hints),
+    open: optional(callback),
+    signInTimeoutMs: optional(milliseconds),
+  })
+  const { clientId, scope, resource, allowHttp, redirectUri = 'http://127.0.0.1/callback' } = options
+  const { open = openSystemBrowser, signInTimeoutMs = 300_000 } = options
+  const request = { ...options.authorize, clientId, scope, resource, allowHttp, redirectUri }
+  checkAuthorizeOptions({ ...request, authority: options.authority, endpoint: options.tokenUrl })
+
+  const endpoint = tokenEndpoint(options)
+  const underWay = new Set<(reason: unknown) => void>()
+
+  const locate = async (metadata: Metadata) => ({
+    endpoint: options.authorizationUrl ?? metadata.endpoint('authorization_endpoint'),
+    issuer: options.authority ? metadata.issuer : options.issuer,
+    requireIss: metadata.document.authorization_response_iss_parameter_supported === true,
+  })
+
+  async function askUser(redirect: LoopbackRedirect, signal: AbortSignal) {
+    const server = await endpoint.withMetadata(locate)
+    const { url, pending } = await buildAuthorizeUrl({ ...request, ...server, redirectUri: redirect.uri })
+    signal.throwIfAborted()
+
+    // `open` may return at once, or only when its window closes.
+    const answering = redirect.answerTo(pending)
+    const answer = await Promise.race([answering, show(url).then(() => answering)])
+    if (!answer.ok) throw refusal('No token, as the sign-in failed', answer.error)
+    return { code: answer.code, redirect_uri: pending.redirectUri, code_verifier: pending.codeVerifier }
+  }
+
+  async function show(url: string): Promise<void> {
+    try {
+      await open(url)
+    } catch (cause) {
+      const details = { source: 'authority', cause } as const
+      throw new ClientError('token_refused', 'No token, as "open" could not show the sign-in page', details)
+    }
+  }
+
+  async function signIn() {
+    const redirect = await loopbackRedirect(redirectUri)
+    const limits = { call: 'The sign-in', timeoutMs: signInTimeoutMs, signal: undefined, underWay }
+    const grant = await withDeadline(limits, (signal) => askUser(redirect, signal))
+      .catch(giveUpOnUser)
+      .finally(redirect.close)
+    return endpoint.request({ grant_type: 'authorization_code', ...grant })
+  }
+
+  const credential = userCredential(options, endpoint, {
+    start: async ({ isEarly }) => (isEarly ? undefined : signIn()),
+  })
+
+  function cancelSignIn(): void {
+    for (const end of underWay)
+      end(new ClientError('cancelled', 'The sign-in was cancelled', { source: 'authority' }))
+  }
+
+  return {
+    ...credential,
+    signOut() {
+      cancelSignIn()
+      return credential.signOut()
+    },
+    async close() {
+      cancelSignIn()
+      await credential.close?.()
+    },
+  }
+}
+
+/** As a time-out it would be retried, and open the browser again for a user who has walked away. */
+function giveUpOnUser(error: unknown): never {
+  const isUsersDelay =
+    error instanceof ClientError && error.code === 'timed_out' && error.source !== 'authority'
+  throw isUsersDelay ? refusal(error.message, 'login_required') : error
+}

@@ -1,0 +1,66 @@
+import { text } from '../../wire/options.js'
+import type { ClientError } from '../client-error.js'
+import { tokenEndpoint } from '../tokens/endpoint.js'
+import { checkTokenOptions, scopeOf } from '../tokens/options.js'
+import { isInvalidGrant } from '../tokens/token-answer.js'
+import {
+  type UserCredential,
+  type UserTokenOptions,
+  userCredential,
+  userRules,
+} from '../tokens/user-credential.js'
+
+/** A refused password rests this long, or a few calls would lock its user out. */
+const REST_MS = 300_000
+
+export interface PasswordOptions extends UserTokenOptions {
+  readonly username: string
+  readonly password: string
+}
+
+/**
+ * A user's token by their password (RFC 6749 §4.3), for first-party apps that cannot use a browser flow. It renews
+ * by refresh token where it gets one, and otherwise by the password.
+ *
+ * @example
+ * const auth = password({ authority, clientId: 'spa', username, password: typed, scope: 'api offline_access' })
+ */
+export function password(options: PasswordOptions): UserCredential {
+  checkTokenOptions('password', options, {
+    ...userRules,
+    username: text,
+    password: { ...text, accepts: (value) => typeof value === 'string' && value !== '' },
+  })
+  const { password: given, ...settings } = options
+  const { username, clock = Date.now } = settings
+  const endpoint = tokenEndpoint(settings)
+  let secret: string | undefined = given
+  let refused: { readonly error: ClientError; readonly until: number } | undefined
+
+  return userCredential(settings, endpoint, {
+    account: () => username,
+    // Otherwise stored tokens would let any password pass.
+    comesFirst: true,
+
+    async start() {
+      if (secret === undefined) return undefined
+      if (refused && clock() < refused.until) throw refused.error
+      try {
+        return await endpoint.request({
+          grant_type: 'password',
+          username,
+          password: secret,
+          scope: scopeOf(settings),
+        })
+      } catch (error) {
+        if (isInvalidGrant(error)) refused = { error, until: clock() + REST_MS }
+        throw error
+      }
+    },
+
+    forget() {
+      secret = undefined
+      return undefined
+    },
+  })
+}

@@ -1,0 +1,57 @@
+import { optional, text } from '../../wire/options.js'
+import { sha256 } from '../sha256.js'
+import { tokenEndpoint } from '../tokens/endpoint.js'
+import { checkTokenOptions } from '../tokens/options.js'
+import { isInvalidGrant } from '../tokens/token-answer.js'
+import {
+  refresh,
+  type UserCredential,
+  type UserTokenOptions,
+  userCredential,
+  userRules,
+} from '../tokens/user-credential.js'
+
+export interface RefreshTokenOptions extends UserTokenOptions {
+  /** The token to begin with. Left out, the credential goes on from whatever sign-in `store` holds. */
+  readonly refreshToken?: string | undefined
+}
+
+/**
+ * A user's token by a refresh token (RFC 6749 §6). Its successors go to `store`, and are preferred after a restart.
+ *
+ * @example
+ * const auth = refreshToken({ authority, clientId: 'spa', scope, store: webTokenStore(sessionStorage) })
+ */
+export function refreshToken(options: RefreshTokenOptions): UserCredential {
+  checkTokenOptions('refreshToken', options, {
+    ...userRules,
+    refreshToken: options?.store
+      ? optional(text)
+      : { ...text, expected: `${text.expected}, unless "store" is given` },
+  })
+  const { refreshToken: first } = options
+  const endpoint = tokenEndpoint(options)
+  let unspent = first
+
+  return userCredential(options, endpoint, {
+    account: first === undefined ? undefined : () => sha256(first),
+
+    async start() {
+      if (unspent === undefined) return undefined
+      try {
+        const tokens = await refresh(endpoint, unspent)
+        unspent = undefined
+        return tokens
+      } catch (error) {
+        if (isInvalidGrant(error)) unspent = undefined
+        throw error
+      }
+    },
+
+    forget() {
+      const forgotten = unspent
+      unspent = undefined
+      return forgotten
+    },
+  })
+}

@@ -1,0 +1,96 @@
+import { isRecord } from '../wire/options.js'
+import type { ClientOptions } from './client-options.js'
+import { type Client, createClient } from './create-client.js'
+import { type Credential, credential } from './credential.js'
+import { apiKey } from './credentials/api-key.js'
+import { authorizationCode } from './credentials/authorization-code.js'
+import { clientCertificate, clientCertificate } from './credentials/client-certificate.js'
+import { clientCredentials } from './credentials/client-credentials.js'
+import { password } from './credentials/password.js'
+import { refreshToken } from './credentials/refresh-token.js'
+import { serviceJwt, serviceJwt } from './credentials/service-jwt.js'
+import { sharedSecret, sharedSecret } from './credentials/shared-secret.js'
+import { signature, signature } from './credentials/signature.js'
+import { tokenExchange } from './credentials/token-exchange.js'
+import { fileTokenStore } from './tokens/file-store.js'
+
+/** Each checks its own options. */
+const credentialTypes = new Map<unknown, (options: never) => Credential>(
+  Object.entries({
+    clientCertificate,
+    serviceJwt,
+    sharedSecret,
+    signature,
+    clientCredentials,
+    password,
+    refreshToken,
+    tokenExchange,
+    authorizationCode,
+  }),
+)
+
+/** `type` names a credential's function, and the rest are its options. */
+interface CredentialSettings {
+  readonly type: string
+  readonly [option: string]: unknown
+}
+
+export interface ClientSettings extends Omit<ClientOptions, 'auth'> {
+  readonly auth?: CredentialSettings | Credential | undefined
+}
+
+/**
+ * A client for each name, from data such as a settings file. Those with equal `auth` share its token.
+ *
+ * @example
+ * const { products } = createClients({
+ *   products: { baseUrl, auth: { type: 'clientCredentials', authority, clientId, clientSecret } },
+ * })
+ */
+export function createClients<Name extends string>(
+  settings: Readonly<Record<Name, ClientSettings>>,
+): Readonly<Record<Name, Client>> {
+  if (!isRecord(settings)) throw new TypeError('createClients: expected an object of settings by name')
+  const made: { readonly from: unknown; readonly credential: Credential }[] = []
+
+  function shared(from: unknown): Credential {
+    const known = made.find((entry) => isEqual(entry.from, from))
+    if (known) return known.credential
+    const credential = credentialFrom(from)
+    made.push({ from, credential })
+    return credential
+  }
+
+  const clients = Object.entries<ClientSettings>(settings).map(([name, options]) => {
+    try {
+      return [
+        name,
+        createClient({ ...options, auth: options?.auth === undefined ? undefined : shared(options.auth) }),
+      ]
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error
+      throw new TypeError(`The client "${name}": ${error.message}`)
+    }
+  })
+  return Object.fromEntries(clients)
+}
+
+function credentialFrom(settings: unknown): Credential {
+  if (credential.accepts(settings)) return settings as Credential
+  const { type, ...options } = isRecord(settings) ? settings : {}
+  const create = credentialTypes.get(type)
+  if (!create) throw new TypeError(`"auth.type" must be one of ${[...credentialTypes.keys()].join(', ')}`)
+
+  // What code gives as an object, settings give as data.
+  if (typeof options.store === 'string') options.store = fileTokenStore(options.store)
+  return create(options as never)
+}
+
+const isPlain = (value: unknown): value is Record<string, unknown> =>
+  Array.isArray(value) || (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype)
+
+/** Data by its content, and anything else, such as a store or a key object, by identity. */
+function isEqual(one: unknown, other: unknown): boolean {
+  if (!isPlain(one) || !isPlain(other)) return one === other
+  return Object.keys({ ...one, ...other }).every((name) => isEqual(one[name], other[name]))
+}

@@ -1,0 +1,78 @@
+import { singleFlight } from '../../wire/single-flight.js'
+import type { TokenOptions } from './options.js'
+import type { Tokens } from './token-answer.js'
+
+const RENEW_EARLY_MS = 60_000
+/** A token with less than this left might expire on its way to the API. */
+const TRAVEL_MS = 5_000
+const RETRY_PAUSE_MS = 5_000
+
+export interface Renewal {
+  /** The access token that is being replaced, which must not be handed back. */
+  readonly stale: string | undefined
+  /** Nobody is waiting for it, so no user may be troubled. */
+  readonly isEarly: boolean
+}
+
+export interface TokenCache {
+  current(): Promise<Tokens>
+  /** Forgets `tokens` if they are still the ones held: a late 401 must not throw away their successor. */
+  discard(tokens: Tokens): void
+  clear(): void
+}
+
+export const renewalTime = ({ askedAt, expiresAt }: Tokens, { renewBeforeMs }: TokenOptions): number =>
+  expiresAt - Math.min(renewBeforeMs ?? RENEW_EARLY_MS, (expiresAt - askedAt) / 2)
+
+const usableUntil = ({ askedAt, expiresAt }: Tokens) =>
+  expiresAt - Math.min(TRAVEL_MS, (expiresAt - askedAt) / 10)
+
+/** Holds one token. Each credential has its own, so no call is handed a token for another scope or tenant. */
+export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => Promise<Tokens>): TokenCache {
+  const { clock = Date.now } = options
+  let held: Tokens | undefined
+  let stale: string | undefined
+  let renewAt = 0
+  let earlyRenewal: Promise<unknown> | undefined
+
+  async function renew(isEarly: boolean): Promise<Tokens> {
+    held = await obtain({ stale, isEarly })
+    stale = held.accessToken
+    renewAt = renewalTime(held, options)
+    return held
+  }
+
+  function usable(): Tokens | undefined {
+    return held && clock() < usableUntil(held) ? held : undefined
+  }
+
+  function renewEarly(): void {
+    renewAt = clock() + RETRY_PAUSE_MS
+    earlyRenewal = renew(true)
+      // The token still works. If renewal keeps failing, the first call after its expiry says why.
+      .catch(() => {})
+      .finally(() => {
+        earlyRenewal = undefined
+      })
+  }
+
+  const renewNow = singleFlight(async () => {
+    await earlyRenewal
+    return usable() ?? renew(false)
+  })
+
+  return {
+    async current() {
+      const tokens = usable()
+      if (!tokens) return renewNow()
+      if (!earlyRenewal && clock() >= renewAt) renewEarly()
+      return tokens
+    },
+    discard(tokens) {
+      if (held === tokens) held = undefined
+    },
+    clear() {
+      held = undefined
+    },
+  }
+}

@@ -1,0 +1,104 @@
+import { createDiscovery, type Metadata } from '../../wire/discovery.js'
+import { FetchFailure, fetchJson, type JsonAnswer, requireDocument } from '../../wire/fetch-json.js'
+import { isRecord } from '../../wire/options.js'
+import { isSecureUrl } from '../../wire/secure-url.js'
+import { ClientError } from '../client-error.js'
+import { type Fields, formOf } from '../encode.js'
+import { clientAuthentication } from './client-authentication.js'
+import { createDpop, type Dpop } from './dpop.js'
+import type { TokenOptions } from './options.js'
+import { readTokens, type Tokens, throwIfRefused } from './token-answer.js'
+
+/** The authority, as one client sees it. Each function rejects with a `ClientError`. */
+export interface TokenEndpoint {
+  readonly dpop: Dpop | undefined
+  /** RFC 6749 §3.2: trades a grant for tokens. */
+  request(grant: Fields): Promise<Tokens>
+  /** RFC 7009, where the authority lists an endpoint for it. */
+  revoke(token: string, hint: 'access_token' | 'refresh_token'): Promise<void>
+  withMetadata<T>(use: (metadata: Metadata) => Promise<T>): Promise<T>
+}
+
+export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
+  const { authority, tokenUrl = '', issuer, clientId, certificate, resource, audience, extra } = options
+  const { timeoutMs = 10_000, allowHttp = false, clock = Date.now } = options
+  const transport = certificate?.transport ?? options.fetch
+  const authenticate = clientAuthentication(options)
+  const dpop = createDpop(options)
+
+  const discovered = authority
+    ? createDiscovery({
+        authority,
+        issuer,
+        acceptsOAuthMetadata: true,
+        timeoutMs,
+        allowHttp,
+        clock,
+        transport,
+      })
+    : undefined
+  const fixed: Metadata = { issuer: issuer ?? tokenUrl, document: {}, endpoint: () => tokenUrl }
+
+  async function withMetadata<T>(failing: string, use: (metadata: Metadata) => Promise<T>): Promise<T> {
+    try {
+      return await (discovered ? discovered(use) : use(fixed))
+    } catch (error) {
+      if (!(error instanceof FetchFailure)) throw error
+      throw new ClientError(error.code, `${failing}: ${error.message}`, { source: 'authority' })
+    }
+  }
+
+  const locate = (metadata: Metadata, name: string) =>
+    (certificate && mutualTlsAlias(metadata, name)) ?? metadata.endpoint(name)
+
+  async function post(url: string, fields: Fields, metadata: Metadata, proof?: string): Promise<JsonAnswer> {
+    const client = await authenticate(metadata)
+    const headers = { ...client.headers, ...(proof && { dpop: proof }) }
+    return fetchJson(url, { timeoutMs, transport, headers, form: formOf({ ...fields, ...client.fields }) })
+  }
+
+  /** RFC 9449 §8: a server may first answer with the nonce that the proof must hold. */
+  async function postProved(
+    url: string,
+    fields: Fields,
+    metadata: Metadata,
+    isRepeat = false,
+  ): Promise<JsonAnswer> {
+    const answer = await post(url, fields, metadata, await dpop?.proof('POST', new URL(url)))
+    const hasNonce = dpop?.noteNonce('authority', new URL(url), answer.headers)
+    const demandsNonce = hasNonce && answer.json?.error === 'use_dpop_nonce'
+    return demandsNonce && !isRepeat ? postProved(url, fields, metadata, true) : answer
+  }
+
+  return {
+    dpop,
+    withMetadata: (use) => withMetadata('No token', use),
+
+    request: (grant) =>
+      withMetadata('No token', async (metadata) => {
+        const url = locate(metadata, 'token_endpoint')
+        const askedAt = clock()
+        const answer = await postProved(url, { ...extra, resource, audience, ...grant }, metadata)
+        throwIfRefused(`${url} refused "${clientId}" a token`, answer)
+        return readTokens(url, answer, { tokenType: dpop ? 'DPoP' : 'Bearer', askedAt })
+      }),
+
+    revoke: (token, hint) =>
+      withMetadata('Not revoked', async (metadata) => {
+        if (metadata.document.revocation_endpoint === undefined) return
+        const url = locate(metadata, 'revocation_endpoint')
+        const answer = await post(url, { token, token_type_hint: hint }, metadata)
+        throwIfRefused(`${url} refused to revoke a token of "${clientId}"`, answer)
+        if (answer.status >= 300) requireDocument(url, answer)
+      }),
+  }
+}
+
+/** RFC 8705 §5: a client with a certificate must prefer these. */
+function mutualTlsAlias({ issuer, document }: Metadata, name: string): string | undefined {
+  const aliases = document.mtls_endpoint_aliases
+  const alias = isRecord(aliases) ? aliases[name] : undefined
+  if (alias === undefined) return undefined
+  if (isSecureUrl(alias) && new URL(alias).protocol === 'https:') return alias
+  throw new FetchFailure('bad_answer', issuer, `lists a mutual TLS ${name} that is not an https URL`)
+}

@@ -1,0 +1,67 @@
+import { once } from 'node:events'
+import { createServer, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { networkCause } from '../../wire/fetch-json.js'
+import { type AuthorizeResult, parseAuthorizeResponse } from '../authorize-response.js'
+import type { PendingAuthorization } from '../authorize-url.js'
+import { ClientError } from '../client-error.js'
+
+export interface LoopbackRedirect {
+  /** With the port that is being listened on. */
+  readonly uri: string
+  /** The first answer that has the right state. */
+  answerTo(pending: PendingAuthorization<'code'>): Promise<AuthorizeResult<'code'>>
+  close(): void
+}
+
+/** RFC 8252 §7.3: listens on loopback only, on a free port unless `redirectUri` names one. */
+export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRedirect> {
+  const url = new URL(redirectUri)
+  const server = createServer().listen(Number(url.port), url.hostname.replace(/^\[|\]$/g, ''))
+  await once(server, 'listening').catch((cause) => {
+    const message = `No token: cannot listen at ${redirectUri}: ${networkCause(cause)}`
+    throw new ClientError('token_refused', message, { source: 'authority', cause })
+  })
+  const { port } = server.address() as AddressInfo
+
+  return {
+    // Not through URL, which would add a slash: servers compare the rest as it is written.
+    uri: redirectUri.replace(/^(http:\/\/(?:\[::1\]|[^:/?]+))(?::\d+)?/, `$1:${port}`),
+
+    answerTo: (pending) =>
+      new Promise((resolve) => {
+        server.on('request', ({ method, url: target = '' }, response) => {
+          if (method !== 'GET' || target.split('?')[0] !== url.pathname)
+            return show(response, 404, 'Not found.')
+
+          // Any page or program can call this port, and must not be able to end the sign-in by that.
+          const answer = parseAuthorizeResponse(target, pending)
+          if (!answer.ok && answer.source === 'check' && answer.error === 'state_mismatch') {
+            return show(response, 400, 'This is not the sign-in that the app is waiting for.')
+          }
+          response.once('close', () => resolve(answer))
+          const outcome = answer.ok ? 'All done here.' : 'You were not signed in.'
+          show(response, answer.ok ? 200 : 400, `${outcome} You can close this tab and return to the app.`)
+        })
+      }),
+
+    close: () => server.close().closeAllConnections(),
+  }
+}
+
+/** `message` is always our own text. */
+function show(response: ServerResponse, status: number, message: string): void {
+  response.writeHead(status, {
+    'content-type': 'text/html; charset=utf-8',
+    'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'",
+    'cache-control': 'no-store',
+    'referrer-policy': 'no-referrer',
+    connection: 'close',
+  })
+  response.end(`<!doctype html>
+<html lang="en">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="color-scheme" content="light dark">
+<title>Sign-in</title>
+<main style="font: 1.125rem/1.5 system-ui; max-width: 26rem; margin: 20vh auto; padding: 1rem">${message}</main>`)
+}

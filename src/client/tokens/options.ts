@@ -1,0 +1,138 @@
+import { type TextOrFile, textOrFile } from '../../wire/followed-files.js'
+import {
+  callback,
+  checkOptions,
+  flag,
+  isRecord,
+  milliseconds,
+  type OptionRule,
+  oneOrMany,
+  optional,
+  text,
+} from '../../wire/options.js'
+import { secureBaseUrl } from '../../wire/secure-url.js'
+import { oneOf, parameters, secureEndpoint, wordsOf } from '../authorize-options.js'
+import type { Credential, Transport } from '../credential.js'
+import type { KeyPair, PrivateKey } from './signing-key.js'
+
+const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const
+
+/** What the grant or the client's authentication sets, and `extra` therefore cannot. */
+const RESERVED = /^(grant_type|scope|resource|audience|client_(id|secret|assertion|assertion_type))$/
+
+/** What every token credential takes. Give either `authority` or `tokenUrl`. */
+export interface TokenOptions {
+  /** The issuer's URL, below which its discovery document lies. */
+  readonly authority?: string | undefined
+  /** The token endpoint itself, at a server without discovery. */
+  readonly tokenUrl?: string | undefined
+  /** The server's own name, where `authority` is an internal address or `tokenUrl` is given. */
+  readonly issuer?: string | undefined
+  readonly clientId: string
+  /** A file is followed as it changes, as `privateKey`'s is. */
+  readonly clientSecret?: TextOrFile | undefined
+  /** How the secret is sent. Default: Basic, unless discovery lists only the body. */
+  readonly authMethod?: (typeof AUTH_METHODS)[number] | undefined
+  /** Signs a `private_key_jwt` assertion (RFC 7523): PEM, a JWK or a key object. */
+  readonly privateKey?: PrivateKey | TextOrFile | undefined
+  /** The assertion's `kid`. Default: the JWK's own. */
+  readonly keyId?: string | undefined
+  /** The assertion's `alg`. Default: the JWK's own, or the usual one for the key. */
+  readonly algorithm?: string | undefined
+  /** The assertion's `aud`. Default: the issuer, or else `tokenUrl`. */
+  readonly assertionAudience?: string | undefined
+  /** A `clientCertificate`, for mutual TLS with the authority and with the API (RFC 8705). */
+  readonly certificate?: Credential | undefined
+  /** Binds tokens to a key (RFC 9449). `true` makes one that lasts as long as the credential. */
+  readonly dpop?: boolean | PrivateKey | KeyPair | undefined
+  /** A list, or names with spaces between them. Left out, the authority chooses. */
+  readonly scope?: string | readonly string[] | undefined
+  /** The APIs that the token is for, at an authority that goes by RFC 8707. */
+  readonly resource?: string | readonly string[] | undefined
+  /** The same, at an authority that goes by names. */
+  readonly audience?: string | readonly string[] | undefined
+  /** Other parameters of each token request, such as a tenant. */
+  readonly extra?: Readonly<Record<string, string | readonly string[]>> | undefined
+  /** How long before its expiry a token is renewed; half its life at most. Default: 60,000. */
+  readonly renewBeforeMs?: number | undefined
+  /** The limit for each request to the authority. Default: 10,000. */
+  readonly timeoutMs?: number | undefined
+  /** Replaces the global `fetch` for requests to the authority. */
+  readonly fetch?: Transport | undefined
+  /** Permits an authority on plain http beyond loopback. */
+  readonly allowHttp?: boolean | undefined
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+const secret = textOrFile('a secret')
+
+const key: OptionRule = {
+  expected: 'a private key, as PEM, a JWK or a key object',
+  accepts: (value) => text.accepts(value) || isRecord(value),
+}
+
+const tokenRules = (allowHttp: boolean | undefined): Record<keyof TokenOptions, OptionRule> => ({
+  authority: optional(secureBaseUrl(allowHttp)),
+  tokenUrl: optional(secureEndpoint(allowHttp)),
+  issuer: optional(text),
+  clientId: text,
+  clientSecret: optional(secret),
+  authMethod: optional(oneOf(AUTH_METHODS)),
+  privateKey: optional(key),
+  keyId: optional(text),
+  algorithm: optional(text),
+  assertionAudience: optional(text),
+  certificate: optional({
+    expected: 'a clientCertificate({ … })',
+    accepts: (value) => isRecord(value) && typeof value.transport === 'function',
+  }),
+  dpop: optional({
+    expected: `true, false, a key pair or ${key.expected}`,
+    accepts: (value) => flag.accepts(value) || key.accepts(value),
+  }),
+  scope: optional(oneOrMany(text)),
+  resource: optional(oneOrMany(text)),
+  audience: optional(oneOrMany(text)),
+  extra: optional(parameters),
+  renewBeforeMs: optional(milliseconds),
+  timeoutMs: optional(milliseconds),
+  fetch: optional(callback),
+  allowHttp: optional(flag),
+  clock: optional(callback),
+})
+
+export function checkTokenOptions<Options extends TokenOptions>(
+  owner: string,
+  options: Options,
+  ownRules: Record<Exclude<keyof Options, keyof TokenOptions>, OptionRule> &
+    Partial<Record<keyof TokenOptions, OptionRule>>,
+): void {
+  const rules = { ...tokenRules(options?.allowHttp), ...ownRules }
+  checkOptions<TokenOptions>(owner, options, rules)
+  const conflict = conflictIn(options)
+  if (conflict) throw new TypeError(`${owner}: ${conflict}`)
+}
+
+function conflictIn(options: TokenOptions): string | undefined {
+  const { clientSecret, privateKey, certificate } = options
+  if (!options.authority === !options.tokenUrl) return 'give either "authority" or "tokenUrl"'
+  if (clientSecret && privateKey) return 'give either "clientSecret" or "privateKey"'
+  if (options.authMethod && !clientSecret) return '"authMethod" needs "clientSecret"'
+  if ((options.keyId || options.algorithm || options.assertionAudience) && !privateKey) {
+    return '"keyId", "algorithm" and "assertionAudience" need "privateKey"'
+  }
+  if (certificate && options.fetch)
+    return '"fetch" cannot go with "certificate", which makes its own connections'
+
+  const reserved = Object.keys(options.extra ?? {}).find((name) => RESERVED.test(name))
+  return reserved && `"extra" must not hold ${reserved}, which the options set`
+}
+
+/** The rule for `clientSecret`, for a grant that a public client cannot use. */
+export const secretUnlessKey = (options: TokenOptions | undefined): OptionRule =>
+  options?.privateKey || options?.certificate
+    ? optional(secret)
+    : { ...secret, expected: `${secret.expected}, unless "privateKey" or "certificate" is given` }
+
+export const scopeOf = ({ scope }: TokenOptions): string | undefined => wordsOf(scope).join(' ') || undefined

@@ -1,0 +1,44 @@
+import { isRecord, type OptionRule } from '../../wire/options.js'
+
+/** Where a user's tokens outlast the credential, such as a keychain. The values are secrets. A `Map` will do. */
+export interface TokenStore {
+  get(key: string): string | null | undefined | Promise<string | null | undefined>
+  set(key: string, value: string): unknown
+  delete(key: string): unknown
+  /** Runs `work` while no other process does for this key, so that a one-time refresh token is sent once. */
+  lock?<T>(key: string, work: () => Promise<T>): Promise<T>
+}
+
+export const tokenStore: OptionRule = {
+  expected: 'a token store, with get, set and delete',
+  accepts: (value) =>
+    isRecord(value) && ['get', 'set', 'delete'].every((name) => typeof value[name] === 'function'),
+}
+
+interface WebStorage {
+  getItem(key: string): string | null
+  setItem(key: string, value: string): void
+  removeItem(key: string): void
+}
+
+interface WebLocks {
+  request<T>(name: string, work: () => Promise<T>): Promise<T>
+}
+
+/**
+ * Keeps tokens in a browser's `sessionStorage` or `localStorage`, where any script of the page can read them.
+ * Tabs take turns to refresh.
+ */
+export function webTokenStore(storage: WebStorage): TokenStore {
+  if (typeof storage?.getItem !== 'function') {
+    throw new TypeError('webTokenStore: expected sessionStorage or localStorage')
+  }
+  const locks = (globalThis as { navigator?: { locks?: WebLocks } }).navigator?.locks
+  const named = (key: string) => `postern.${key}`
+  return {
+    get: (key) => storage.getItem(named(key)),
+    set: (key, value) => storage.setItem(named(key), value),
+    delete: (key) => storage.removeItem(named(key)),
+    lock: (key, work) => (locks ? locks.request(named(key), work) : work()),
+  }
+}

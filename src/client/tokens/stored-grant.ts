@@ -1,0 +1,119 @@
+import { isRecord, optional, text } from '../../wire/options.js'
+import { withoutTrailingSlash } from '../../wire/secure-url.js'
+import { wordsOf } from '../authorize-options.js'
+import { ClientError } from '../client-error.js'
+import { sha256 } from '../sha256.js'
+import type { TokenOptions } from './options.js'
+import type { TokenStore } from './store.js'
+import { FITS_IN_A_HEADER, type Tokens } from './token-answer.js'
+
+export interface Grant extends Tokens {
+  /** Tells one sign-in from another under the same key. */
+  readonly account: string | undefined
+}
+
+export interface GrantRecord {
+  read(): Promise<Grant | undefined>
+  write(grant: Grant): Promise<void>
+  erase(): Promise<void>
+}
+
+/** The work that is last in line at each store, for the credentials of this process. */
+const queues = new WeakMap<TokenStore, Map<string, Promise<unknown>>>()
+
+/** Gives a function that runs `work` with the sole use of this credential's record in `store`. */
+export function storedGrant(store: TokenStore, options: TokenOptions) {
+  const identity = identityOf(options)
+  const queue = queues.get(store) ?? new Map<string, Promise<unknown>>()
+  queues.set(store, queue)
+  /** What the store would not take. Its refresh token may be the only one left. */
+  let unsaved: Grant | undefined
+
+  function recordAt(key: string): GrantRecord {
+    async function write(grant: Grant) {
+      unsaved = grant
+      await ofStore(() => store.set(key, JSON.stringify(grant)))
+      unsaved = undefined
+    }
+    return {
+      write,
+      async read() {
+        if (unsaved) await write(unsaved)
+        return parseGrant(await ofStore(() => store.get(key)))
+      },
+      async erase() {
+        unsaved = undefined
+        await ofStore(() => store.delete(key))
+      },
+    }
+  }
+
+  async function locked<T>(work: (record: GrantRecord) => Promise<T>): Promise<T> {
+    const key = await sha256(identity)
+    // Settled inside the lock, so that a failure of the work is not taken for one of the store.
+    const run = () => Promise.allSettled([work(recordAt(key))])
+    const [outcome] = await ofStore(() => (store.lock ? store.lock(key, run) : run()))
+    if (outcome.status === 'rejected') throw outcome.reason
+    return outcome.value
+  }
+
+  return <T>(work: (record: GrantRecord) => Promise<T>): Promise<T> => {
+    const turn = (queue.get(identity) ?? Promise.resolve()).then(() => locked(work))
+    const done = turn
+      .catch(() => {})
+      .then(() => {
+        if (queue.get(identity) === done) queue.delete(identity)
+      })
+    queue.set(identity, done)
+    return turn
+  }
+}
+
+async function ofStore<T>(use: () => T | Promise<T>): Promise<T> {
+  try {
+    return await use()
+  } catch (cause) {
+    const problem = cause instanceof Error ? cause.message : 'unknown cause'
+    throw new ClientError('store_failed', `The token store failed: ${problem}`, {
+      source: 'authority',
+      cause,
+    })
+  }
+}
+
+/** All that decides which token comes back, so that credentials can share a store. */
+const identityOf = ({
+  authority,
+  tokenUrl,
+  clientId,
+  scope,
+  resource,
+  audience,
+  extra,
+  dpop,
+}: TokenOptions) =>
+  JSON.stringify([
+    withoutTrailingSlash(authority ?? tokenUrl ?? ''),
+    clientId,
+    [scope, resource, audience].map((words) => wordsOf(words).sort()),
+    Object.entries(extra ?? {}).sort(),
+    Boolean(dpop),
+  ])
+
+/** A damaged record counts as none: signing in again repairs it. */
+function parseGrant(stored: string | null | undefined): Grant | undefined {
+  try {
+    const grant: unknown = JSON.parse(stored ?? 'null')
+    return isGrant(grant) ? grant : undefined
+  } catch {
+    return undefined
+  }
+}
+
+const isGrant = (value: unknown): value is Grant =>
+  isRecord(value) &&
+  typeof value.accessToken === 'string' &&
+  FITS_IN_A_HEADER.test(value.accessToken) &&
+  (value.tokenType === 'Bearer' || value.tokenType === 'DPoP') &&
+  [value.askedAt, value.expiresAt].every(Number.isFinite) &&
+  optional(text).accepts(value.refreshToken)

@@ -1,0 +1,46 @@
+import type { Credential, Proof } from '../credential.js'
+import type { TokenCache } from './cache.js'
+import type { TokenEndpoint } from './endpoint.js'
+import type { TokenOptions } from './options.js'
+import type { AccessToken } from './token-answer.js'
+
+export interface TokenCredential extends Credential {
+  /** The current token, fetched or renewed if need be, for what `createClient` cannot call. Rejects with a `ClientError`. */
+  token(): Promise<AccessToken>
+}
+
+/** Attaches the token of whichever cache `cacheFor` gives for the call at hand. */
+export function tokenCredential(
+  { certificate }: TokenOptions,
+  { dpop }: TokenEndpoint,
+  cacheFor: () => TokenCache | Promise<TokenCache>,
+): TokenCredential {
+  return {
+    // RFC 8705 §3: a bound token works only over a connection with the same certificate.
+    transport: certificate?.transport,
+    close: async () => certificate?.close?.(),
+
+    async token() {
+      const { accessToken, tokenType, expiresAt, scopes } = await (await cacheFor()).current()
+      return { accessToken, tokenType, expiresAt, scopes }
+    },
+
+    async prove({ method, url }): Promise<Proof> {
+      const cache = await cacheFor()
+      const tokens = await cache.current()
+      const authorization = `${tokens.tokenType} ${tokens.accessToken}`
+      const discard = () => cache.discard(tokens)
+      if (!dpop) return { headers: { authorization }, discard }
+
+      return {
+        headers: { authorization, dpop: await dpop.proof(method, url, tokens.accessToken) },
+        discard,
+        // RFC 9449 §9: the token is good, and only the proof must be made again.
+        heed: ({ status, headers }) =>
+          dpop.noteNonce('api', url, headers) &&
+          status === 401 &&
+          /\buse_dpop_nonce\b/.test(headers.get('www-authenticate') ?? ''),
+      }
+    },
+  }
+}

@@ -1,0 +1,106 @@
+import { optional } from '../../wire/options.js'
+import { type Renewal, renewalTime, tokenCache } from './cache.js'
+import type { TokenEndpoint } from './endpoint.js'
+import type { TokenOptions } from './options.js'
+import { type TokenStore, tokenStore } from './store.js'
+import { type Grant, type GrantRecord, storedGrant } from './stored-grant.js'
+import { isInvalidGrant, refusal, type Tokens } from './token-answer.js'
+import { type TokenCredential, tokenCredential } from './token-credential.js'
+
+export interface UserTokenOptions extends TokenOptions {
+  /** Where the tokens are kept. Default: in memory. */
+  readonly store?: TokenStore | undefined
+}
+
+export interface UserCredential extends TokenCredential {
+  /** Forgets the tokens and revokes them. If the authority cannot be told it rejects, but they are still forgotten. */
+  signOut(): Promise<void>
+}
+
+/** How one kind of credential comes by its first tokens. */
+export interface SignIn {
+  /** If given, stored tokens are used only when they came from the same account. */
+  account?(): string | Promise<string>
+  /** Whether stored tokens must wait until `start` has succeeded once. */
+  readonly comesFirst?: boolean
+  /** Gives nothing if it has no way to sign in. */
+  start(renewal: Renewal): Promise<Tokens | undefined>
+  /** Drops whatever would sign in again after signing out, and gives any refresh token among that. */
+  forget?(): string | undefined
+}
+
+export const userRules = { store: optional(tokenStore) }
+
+/** RFC 6749 §6. A server that does not rotate sends no refresh token, and the old one stays good. */
+export async function refresh(endpoint: TokenEndpoint, refreshToken: string): Promise<Tokens> {
+  const tokens = await endpoint.request({ grant_type: 'refresh_token', refresh_token: refreshToken })
+  return { ...tokens, refreshToken: tokens.refreshToken ?? refreshToken }
+}
+
+/** A user's tokens: from the store if they are fresh, else by refresh, else by signing in. */
+export function userCredential(
+  options: UserTokenOptions,
+  endpoint: TokenEndpoint,
+  signIn: SignIn,
+): UserCredential {
+  const { store = new Map<string, string>(), clock = Date.now } = options
+  if (options.store && options.dpop === true) {
+    throw new TypeError('Stored tokens outlast a generated key: with "store", give "dpop" a key of your own')
+  }
+  const withRecord = storedGrant(store, options)
+  let trustsStore = !signIn.comesFirst
+
+  async function ownGrant(record: GrantRecord): Promise<Grant | undefined> {
+    const grant = trustsStore ? await record.read() : undefined
+    return !signIn.account || grant?.account === (await signIn.account()) ? grant : undefined
+  }
+
+  async function obtain(record: GrantRecord, renewal: Renewal): Promise<Tokens> {
+    const stored = await ownGrant(record)
+    // An earlier run, or another process, may have done the work.
+    if (stored && stored.accessToken !== renewal.stale && clock() < renewalTime(stored, options))
+      return stored
+
+    let ending: unknown
+    if (stored?.refreshToken) {
+      try {
+        return await keep(record, await refresh(endpoint, stored.refreshToken), stored.account)
+      } catch (error) {
+        // An outage must not cost the user the grant.
+        if (!isInvalidGrant(error)) throw error
+        await record.erase()
+        ending = error
+      }
+    }
+
+    const tokens = await signIn.start(renewal)
+    if (!tokens) throw ending ?? refusal('No token, as nobody is signed in', 'login_required')
+    trustsStore = true
+    return keep(record, tokens, await signIn.account?.())
+  }
+
+  const cache = tokenCache(options, (renewal) => withRecord((record) => obtain(record, renewal)))
+
+  return {
+    ...tokenCredential(options, endpoint, () => cache),
+
+    async signOut() {
+      let unused: string | undefined
+      const grant = await withRecord(async (record) => {
+        unused = signIn.forget?.()
+        const own = await ownGrant(record)
+        if (own) await record.erase()
+        return own
+      }).finally(cache.clear)
+
+      const refreshToken = grant?.refreshToken ?? unused
+      if (refreshToken) await endpoint.revoke(refreshToken, 'refresh_token')
+      else if (grant) await endpoint.revoke(grant.accessToken, 'access_token')
+    },
+  }
+}
+
+async function keep(record: GrantRecord, tokens: Tokens, account: string | undefined): Promise<Tokens> {
+  await record.write({ ...tokens, account })
+  return tokens
+}
