@@ -1,4 +1,5 @@
 import type { Comparison } from '../harness/comparison.js'
+import { clientCall } from './client-call.js'
 import { clientCredentials } from './client-credentials.js'
 import { guardDecision } from './guard-decision.js'
 import { guardedRoute, unseenTokens } from './guarded-route.js'
@@ -7,6 +8,7 @@ import { signIn } from './sign-in.js'
 import { startUp } from './start-up.js'
 
 export const comparisons: Readonly<Record<string, Comparison>> = {
+  'client-call': clientCall,
   'client-credentials-rs256': clientCredentials('RS256', { timesPeer: 1.4 }),
   'client-credentials-es256': clientCredentials('ES256'),
   'guard-decision': guardDecision,
