@@ -7,6 +7,7 @@ import type { Connection } from './request-view.js'
 import { routePolicy } from './route-policy.js'
 import type { Scheme } from './scheme.js'
 import { clashAmong } from './scheme-clashes.js'
+import { shareTokens } from './token-sharing.js'
 import { type GuardDecision, type GuardSetup, serveOwnRoute, startVisit } from './visit.js'
 
 export interface GuardOptions {
@@ -50,7 +51,7 @@ const setups = new WeakMap<Guard, GuardSetup>()
  */
 export function createGuard(options: GuardOptions): Guard {
   checkOptions('createGuard', options, { schemes: listOf(scheme), onDecision: optional(callback) })
-  const schemes = [...options.schemes]
+  const schemes = shareTokens(options.schemes)
   const clash = clashAmong(schemes)
   if (clash) throw new TypeError(`createGuard: "schemes" ${clash}`)
   const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }

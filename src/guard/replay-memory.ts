@@ -10,11 +10,11 @@ interface Account {
   held: number
 }
 
-const FULL: Unavailable = {
+const full = (setting: string): Unavailable => ({
   state: 'unavailable',
-  reason: 'this caller has used up its share of dpop.maxProofs',
+  reason: `this caller has used up its share of ${setting}`,
   retryAfterSeconds: 5,
-}
+})
 
 /**
  * Tells whether this is an id's first use (RFC 9449 §11.1). Nothing is dropped before it expires, since a
@@ -24,6 +24,7 @@ const FULL: Unavailable = {
 export function createReplayMemory(
   capacity: number,
   clock: () => number,
+  setting = 'dpop.maxProofs',
 ): (use: SingleUse) => boolean | Unavailable {
   const reserve = capacity / 4
   const owners = new Map<string, Account>()
@@ -61,7 +62,7 @@ export function createReplayMemory(
     if (owners.has(id) || second <= forgottenSecond) return false
 
     const account = accounts.get(caller) ?? { caller, held: 0 }
-    if (!hasRoom(account)) return FULL
+    if (!hasRoom(account)) return full(setting)
     account.held += 1
     accounts.set(caller, account)
     owners.set(id, account)

@@ -16,6 +16,7 @@ const PROBLEMS = {
   401: { title: 'Unauthorized', detail: 'This request needs a valid credential.' },
   403: { title: 'Forbidden', detail: 'The caller is not allowed to do this.' },
   404: { title: 'Not Found', detail: 'There is no such record.' },
+  413: { title: 'Content Too Large', detail: 'The body is too large for its signature to be checked.' },
   503: { title: 'Service Unavailable', detail: 'The credential cannot be checked just now. Try again.' },
 }
 

@@ -11,6 +11,8 @@ export interface Scheme {
   readonly ownIssuer?: string | undefined
   /** Set if it judges every bearer token, so that a second such scheme would never be asked. */
   readonly takesEveryToken?: boolean
+  /** Whether a request's bearer token says it is this scheme's, for a guard in which others read tokens too. */
+  ownsToken?(request: RequestView): boolean
   /**
    * The scheme's own routes, asked before authentication and before the public list. For a path that is not
    * its own it gives `undefined`, without a promise.

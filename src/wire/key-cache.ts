@@ -101,8 +101,8 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
 
 async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOptions): Promise<KeySet> {
   const url = endpoint('jwks_uri')
-  const { timeoutMs, signal } = options
-  const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal }))
+  const { timeoutMs, signal, transport } = options
+  const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport }))
   if (!Array.isArray(keys) || !keys.every(isRecord)) {
     throw new FetchFailure('bad_answer', url, 'did not answer with a key set')
   }

@@ -1,4 +1,4 @@
-import { isIP } from 'node:net'
+import { rangeFault } from '../../../guard/trusted-proxies.js'
 import { type Draft, itemsOf } from '../draft.js'
 import { at, type Problem } from '../problem.js'
 import type { Settings } from '../schema.js'
@@ -27,13 +27,4 @@ function* issuerFaults({ issuer, allowHttp, tls }: Draft<Settings>): Iterable<st
   else if (allowHttp === false && !loopback.test(url.hostname)) {
     yield 'http would expose passwords and tokens beyond this machine. Use https, or set allowHttp: true'
   }
-}
-
-function rangeFault(range: string): string | undefined {
-  const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(range) ?? []
-  const version = isIP(address)
-  if (version === 0 || Number(prefix) > (version === 4 ? 32 : 128)) {
-    return 'expected an IP address or a range such as 10.0.0.0/8'
-  }
-  return Number(prefix) === 0 ? 'would let anyone forge their address. Name only your proxies' : undefined
 }

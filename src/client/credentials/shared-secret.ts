@@ -1,0 +1,33 @@
+import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
+import { callback, checkOptions, optional } from '../../wire/options.js'
+import { firstSecretIn, headerName, SECRET_HEADER } from '../../wire/service-credentials.js'
+import type { Credential } from '../credential.js'
+
+export interface SharedSecretOptions {
+  /** This caller's own, of 32 characters or more. Of a file, the first line counts. */
+  readonly secret: TextOrFile
+  /** Default: `X-Service-Secret`. */
+  readonly header?: string | undefined
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+/**
+ * Sends a secret in a header, for a guard's `sharedSecret`.
+ *
+ * @example
+ * createClient({ baseUrl, auth: sharedSecret({ secret: { file: '/run/secrets/orders' } }) })
+ */
+export function sharedSecret(options: SharedSecretOptions): Credential {
+  checkOptions('sharedSecret', options, {
+    secret: textOrFile('a secret'),
+    header: optional(headerName),
+    clock: optional(callback),
+  })
+  const { header = SECRET_HEADER, clock = Date.now } = options
+  const secret = followFiles('sharedSecret', clock, (read) =>
+    firstSecretIn('sharedSecret: "secret"', read(options.secret)),
+  )
+
+  return { prove: async () => ({ headers: { [header]: secret().toString() } }) }
+}

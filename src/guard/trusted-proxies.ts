@@ -1,0 +1,23 @@
+import { BlockList, isIP, isIPv6 } from 'node:net'
+
+/** What is wrong with an address or a range of proxies, if anything. */
+export function rangeFault(range: string): string | undefined {
+  const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(range) ?? []
+  const version = isIP(address)
+  if (version === 0 || Number(prefix) > (version === 4 ? 32 : 128)) {
+    return 'expected an IP address or a range such as 10.0.0.0/8'
+  }
+  return Number(prefix) === 0 ? 'would let anyone forge their address. Name only your proxies' : undefined
+}
+
+const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4')
+
+/** Tells whether a connection's peer is one of these proxies. `rangeFault` has passed each range. */
+export function trustedProxies(ranges: readonly string[]): (peer: string | undefined) => boolean {
+  const proxies = new BlockList()
+  for (const [address = '', prefix] of ranges.map((range) => range.split('/'))) {
+    if (prefix) proxies.addSubnet(address, Number(prefix), familyOf(address))
+    else proxies.addAddress(address, familyOf(address))
+  }
+  return (peer) => peer !== undefined && proxies.check(peer, familyOf(peer))
+}

@@ -1,0 +1,54 @@
+import { mkdir, readFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { replaceFile, rethrowForOperator, whileLocked } from './files.js'
+import { type Ledger, readLedger, type Service, writeLedger } from './ledger.js'
+import { type Signer, signerOf } from './signing.js'
+
+/** A CA while one command has it to itself. */
+export interface OpenCa {
+  readonly ledger: Ledger
+  readonly signer: Signer
+}
+
+export interface Changed<Result> {
+  readonly result: Result
+  /** Each service whose files could not be written, and why. The next command tries again. */
+  readonly faults: readonly string[]
+}
+
+/** Runs `change` on the ledger, saves that, and then brings every file in line with it. */
+export async function changeCa<Result>(
+  folder: string,
+  change: (ca: OpenCa) => Promise<Result>,
+): Promise<Changed<Result>> {
+  const read = (name: string) => readFile(join(folder, name), 'utf8')
+
+  async function run(): Promise<Changed<Result>> {
+    const ledger = await readLedger(folder)
+    const ca = { ledger, signer: await signerOf(folder, await read('ca.pem'), await read('ca.key')) }
+    const result = await change(ca)
+
+    // First, so that no certificate is ever out there which the CA could not revoke.
+    await writeLedger(folder, ledger)
+    await replaceFile(join(folder, 'crl.pem'), ledger.crl.pem)
+
+    const faults: string[] = []
+    for (const service of ledger.services) {
+      await supply(service, ca).catch((error: Error) => faults.push(`${service.name}: ${error.message}`))
+    }
+    return { result, faults }
+  }
+
+  // Read before the lock is taken too, so that a wrong folder is told as such and nothing is written in it.
+  return readLedger(folder)
+    .then(() => whileLocked(folder, run))
+    .catch(rethrowForOperator)
+}
+
+/** A service's folder holds all that it needs, so it never has to see the CA's. */
+async function supply({ folder, certificate }: Service, { ledger, signer }: OpenCa): Promise<void> {
+  await mkdir(folder, { recursive: true })
+  await replaceFile(join(folder, 'cert.pem'), certificate.pem)
+  await replaceFile(join(folder, 'ca.pem'), signer.pem)
+  await replaceFile(join(folder, 'crl.pem'), ledger.crl.pem)
+}

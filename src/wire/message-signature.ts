@@ -1,0 +1,80 @@
+import { createHash, createHmac, randomUUID } from 'node:crypto'
+import { httpbis } from 'http-message-signatures'
+import { type InnerList, serializeDictionary, serializeInnerList, serializeItem } from 'structured-headers'
+
+export const SIGNATURE_ALGORITHM = 'hmac-sha256'
+
+/** RFC 9530 §5: the two that are not deprecated. */
+export const DIGEST_ALGORITHMS = ['sha-256', 'sha-512']
+
+/** These decide what a body means, so a signature covers those that are there. */
+export const BODY_HEADERS = ['content-digest', 'content-type', 'content-encoding']
+
+export interface SignedMessage {
+  readonly method: string
+  readonly origin: string
+  /** The path and query, as they are on the wire. */
+  readonly target: string
+  readonly headers: Record<string, string>
+}
+
+/** RFC 9421 §2.5. `input` lists the components, with the signature's parameters. Throws if a component is missing. */
+export function signatureBase({ method, origin, target, headers }: SignedMessage, input: InnerList): string {
+  const [, path = '', query = ''] = /^([^?]*)(.*)$/s.exec(target) ?? []
+  // The library would take these from a parsed URL, which is not what the app's router sees.
+  const asSent = new Map([
+    ['@path', [path]],
+    ['@query', [query || '?']],
+    ['@request-target', [target]],
+  ])
+  const lines = httpbis.createSignatureBase(
+    {
+      fields: input[0].map((item) => serializeItem(item)),
+      componentParser: (name) => asSent.get(name) ?? null,
+    },
+    { method, url: origin + target, headers },
+  )
+  return httpbis.formatSignatureBase([...lines, ['"@signature-params"', [serializeInnerList(input)]]])
+}
+
+/** RFC 9421 §3.3.3. */
+export const macOf = (secret: Uint8Array, base: string): Buffer =>
+  createHmac('sha256', secret).update(base).digest()
+
+export const digestOf = (algorithm: string, body: Uint8Array): Buffer =>
+  createHash(algorithm.replace('-', '')).update(body).digest()
+
+interface Signer {
+  readonly keyid: string
+  readonly secret: Uint8Array
+  readonly now: number
+  /** Headers to cover beside the body's, where the request has them. */
+  readonly covers: readonly string[]
+}
+
+/** The headers that sign a request: RFC 9421 §3.1, and RFC 9530 §2 for its body. */
+export function signatureHeaders(
+  message: SignedMessage,
+  body: Uint8Array | undefined,
+  { keyid, secret, now, covers }: Signer,
+): Record<string, string> {
+  const digest = body && { 'content-digest': `sha-256=:${digestOf('sha-256', body).toString('base64')}:` }
+  const headers = { ...message.headers, ...digest }
+  const fields = [...new Set([...BODY_HEADERS, ...covers])].filter((name) => Object.hasOwn(headers, name))
+
+  const components = ['@method', '@scheme', '@authority', '@path', '@query', ...fields]
+  const parameters = {
+    created: Math.floor(now / 1000),
+    nonce: randomUUID(),
+    keyid,
+    alg: SIGNATURE_ALGORITHM,
+  }
+  const input: InnerList = [components.map((name) => [name, new Map()]), new Map(Object.entries(parameters))]
+
+  const mac = macOf(secret, signatureBase({ ...message, headers }, input))
+  return {
+    ...digest,
+    'signature-input': serializeDictionary(new Map([['sig', input]])),
+    signature: `sig=:${mac.toString('base64')}:`,
+  }
+}

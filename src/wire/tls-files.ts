@@ -1,0 +1,44 @@
+import { createSecureContext, type SecureContextOptions } from 'node:tls'
+import { followFiles, type TextOrFile } from './followed-files.js'
+import { pemBlocks } from './pem.js'
+
+type OneOrMany = TextOrFile | readonly TextOrFile[]
+
+/** One end's part in TLS, in PEM. */
+export interface TlsFiles {
+  readonly cert?: TextOrFile | undefined
+  readonly key?: TextOrFile | undefined
+  readonly ca?: OneOrMany | undefined
+  readonly crl?: OneOrMany | undefined
+}
+
+/** Gives the files as options for `node:tls`: the same object until they change, and only ever ones that work. */
+export function followTlsFiles(
+  owner: string,
+  files: TlsFiles,
+  clock: () => number,
+): () => SecureContextOptions {
+  const { cert, key, ca, crl } = files
+  return followFiles(owner, clock, (read) => {
+    const blocksIn = (name: string, sources: OneOrMany, label: string) =>
+      [sources].flat().flatMap((source) => pemBlocks(`${owner}: "${name}"`, read(source), label))
+
+    const options = {
+      ...(cert && { cert: blocksIn('cert', cert, 'CERTIFICATE').join('\n') }),
+      ...(key && { key: read(key) }),
+      ...(ca && { ca: blocksIn('ca', ca, 'CERTIFICATE') }),
+      ...(crl && { crl: blocksIn('crl', crl, 'X509 CRL') }),
+    }
+    // Node takes an empty key for none at all, and would go on without a certificate.
+    if (options.key === '') throw new TypeError(`${owner}: "key" is empty`)
+    try {
+      createSecureContext(options)
+    } catch (error) {
+      const cause = error instanceof Error ? error.message : 'unknown cause'
+      throw new TypeError(
+        `${owner}: the certificates or the key are damaged, or do not fit together (${cause})`,
+      )
+    }
+    return options
+  })
+}
