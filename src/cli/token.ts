@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
@@ -16,6 +15,9 @@ interface Options extends ConfigOption, JsonOption {
   readonly secretFile?: string
   readonly privateKey?: string
   readonly keyId?: string
+  readonly cert?: string
+  readonly key?: string
+  readonly ca?: string
   readonly browser?: boolean
   readonly redirectUri?: string
   readonly signOut?: boolean
@@ -46,6 +48,9 @@ export function addToken(program: Command) {
       ),
     )
     .option('--key-id <id>', "that key's kid")
+    .option('--cert <file>', 'a client certificate, for mutual TLS')
+    .option('--key <file>', "that certificate's key")
+    .option('--ca <file>', 'with --cert: the CAs that may vouch for the authority')
     .option('--browser', 'sign in as a user, and remember that for later runs')
     .option('--redirect-uri <url>', 'with --browser (default: http://127.0.0.1/callback, on a free port)')
     .addOption(
@@ -78,7 +83,7 @@ async function credentialFor(
 ): Promise<ClientModule.TokenCredential | ClientModule.UserCredential> {
   const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri } = options
   const authority = options.authority ?? (tokenUrl ? undefined : (await settingsFrom(options)).issuer)
-  const proof = await proofFrom(options)
+  const proof = { ...(await proofFrom(options)), certificate: certificateFrom(options, client) }
   const settings = { authority, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
 
   if (options.browser) {
@@ -86,34 +91,24 @@ async function credentialFor(
     return client.authorizationCode({ ...settings, scope: scope ?? [], redirectUri, store })
   }
   if (!Object.values(proof).some(Boolean)) {
-    throw new TypeError('set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key or --browser')
+    throw new TypeError(
+      'set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key, --cert or --browser',
+    )
   }
   return client.clientCredentials(settings)
 }
 
 /** A secret is never an argument, which the shell's history and the list of processes would show. */
 async function proofFrom({ privateKey, secretFile }: Options) {
-  if (privateKey) return { privateKey: pemOrJwk(await contentOf(privateKey)) }
-  return {
-    clientSecret: secretFile ? await contentOf(secretFile) : process.env.POSTERN_CLIENT_SECRET || undefined,
-  }
+  if (privateKey) return { privateKey: { file: privateKey } }
+  if (secretFile === '-') return { clientSecret: (await text(process.stdin)).replace(/\r?\n$/, '') }
+  return { clientSecret: secretFile ? { file: secretFile } : process.env.POSTERN_CLIENT_SECRET || undefined }
 }
 
-async function contentOf(file: string): Promise<string> {
-  try {
-    const content = file === '-' ? await text(process.stdin) : await readFile(file, 'utf8')
-    return content.replace(/\r?\n$/, '')
-  } catch (error) {
-    throw new SetupError(`Cannot read ${file}: ${error instanceof Error ? error.message : error}`)
-  }
-}
-
-function pemOrJwk(content: string) {
-  try {
-    return JSON.parse(content) as ClientModule.ClientCredentialsOptions['privateKey']
-  } catch {
-    return content
-  }
+function certificateFrom({ cert, key, ca }: Options, { clientCertificate }: typeof ClientModule) {
+  if (!cert && !key && !ca) return undefined
+  if (!cert || !key) throw new TypeError('mutual TLS needs both --cert and --key')
+  return clientCertificate({ cert: { file: cert }, key: { file: key }, ca: ca && { file: ca } })
 }
 
 const tokenFolder = () =>
@@ -123,6 +118,7 @@ const tokenFolder = () =>
 const asFlags = (message: string) =>
   message
     .replace(/^\w+: /, '')
+    .replaceAll('"clientSecret"', '--secret-file')
     .replace(/"(\w+)"/g, (_, name: string) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)
 
 function print(token: ClientModule.AccessToken, { json }: Options): void {

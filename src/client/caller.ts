@@ -6,7 +6,7 @@ import { buffered, type OutgoingRequest, replayable } from './outgoing-request.j
 import type { Answer } from './result.js'
 import { mayRepeat, retryPolicy, withRetries } from './retry.js'
 import { inBrowser } from './runtime.js'
-import { send } from './send.js'
+import { type Route, send } from './send.js'
 import { addTrace } from './trace.js'
 
 export interface Call {
@@ -27,20 +27,23 @@ export function createCaller(options: ClientOptions) {
   const underWay = new Set<(reason: unknown) => void>()
   let isClosed = false
 
-  async function perform(call: Call, timeoutMs: number, signal: AbortSignal): Promise<Answer> {
+  async function perform(call: Call, route: Route, timeoutMs: number, signal: AbortSignal): Promise<Answer> {
     const { name, conduct } = call
-    const { auth = options.auth, attemptTimeoutMs = options.attemptTimeoutMs } = conduct
+    const { attemptTimeoutMs = options.attemptTimeoutMs } = conduct
     const retries = retryPolicy(conduct.retry, usualRetries)
 
     const given = await replayable(await call.request())
-    const request = auth?.signsBody ? await buffered(given) : given
+    const request = route.auth?.signsBody ? await buffered(given) : given
     if (trace || conduct.traceFrom) await addTrace(request.headers, conduct.traceFrom)
 
-    const route = { auth, transport: options.fetch, hasRenewed: false }
+    const source = () => route.waitsFor
     const exchange = async (until: AbortSignal) => call.read(await send(request, route, until))
     const limited = () =>
       attemptTimeoutMs
-        ? withDeadline({ call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal }, exchange)
+        ? withDeadline(
+            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, source },
+            exchange,
+          )
         : exchange(signal)
     const attempt = breaker ? () => breaker(name, limited) : limited
 
@@ -51,9 +54,16 @@ export function createCaller(options: ClientOptions) {
   return {
     run(call: Call): Promise<Answer> {
       if (isClosed) return Promise.reject(closed())
-      const timeoutMs = call.conduct.timeoutMs ?? options.timeoutMs ?? 30_000
-      const limits = { call: call.name, timeoutMs, signal: call.signal, underWay }
-      return withDeadline(limits, (signal) => perform(call, timeoutMs, signal))
+      const { auth = options.auth, timeoutMs = options.timeoutMs ?? 30_000 } = call.conduct
+      const route: Route = { auth, transport: options.fetch, hasRenewed: false, waitsFor: 'api' }
+      const limits = {
+        call: call.name,
+        timeoutMs,
+        signal: call.signal,
+        source: () => route.waitsFor,
+        underWay,
+      }
+      return withDeadline(limits, (signal) => perform(call, route, timeoutMs, signal))
     },
 
     async close(): Promise<void> {

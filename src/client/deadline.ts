@@ -5,6 +5,8 @@ export interface Limits {
   readonly call: string
   readonly timeoutMs: number
   readonly signal: AbortSignal | null | undefined
+  /** Which server is being waited for. Default: the API. */
+  readonly source?: () => ClientError['source']
   /** Holds a function that ends the work, for as long as it runs. */
   readonly underWay?: Set<(reason: unknown) => void>
 }
@@ -14,12 +16,13 @@ export interface Limits {
  * because a token request that other calls share must go on.
  */
 export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { call, timeoutMs, signal, underWay } = limits
+  const { call, timeoutMs, signal, source, underWay } = limits
   return new Promise<T>((resolve, reject) => {
     signal?.throwIfAborted()
     const ended = new AbortController()
     const timer = setTimeout(
-      () => end(new ClientError('timed_out', `${call} took longer than ${timeoutMs} ms`)),
+      () =>
+        end(new ClientError('timed_out', `${call} took longer than ${timeoutMs} ms`, { source: source?.() })),
       timeoutMs,
     )
     const onAbort = () => end(signal?.reason)

@@ -17,6 +17,7 @@ import { fileTokenStore } from './tokens/file-store.js'
 /** Each checks its own options. */
 const credentialTypes = new Map<unknown, (options: never) => Credential>(
   Object.entries({
+    apiKey,
     clientCertificate,
     serviceJwt,
     sharedSecret,
@@ -83,6 +84,9 @@ function credentialFrom(settings: unknown): Credential {
 
   // What code gives as an object, settings give as data.
   if (typeof options.store === 'string') options.store = fileTokenStore(options.store)
+  if (isRecord(options.certificate) && !credential.accepts(options.certificate)) {
+    options.certificate = credentialFrom({ ...options.certificate, type: 'clientCertificate' })
+  }
   return create(options as never)
 }
 

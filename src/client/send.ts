@@ -13,6 +13,8 @@ export interface Route {
   readonly transport: Transport | undefined
   /** A call gets one new token, however many attempts it has. */
   hasRenewed: boolean
+  /** Whose fault it would be if time ran out now. */
+  waitsFor: ClientError['source']
 }
 
 /** Sends a request with its credential, follows redirects, and tries once more after a 401. */
@@ -35,7 +37,9 @@ export async function send(first: OutgoingRequest, route: Route, signal: AbortSi
   }
 
   while (redirects <= MAX_REDIRECTS) {
+    route.waitsFor = 'authority'
     const proof = await credential?.prove(request)
+    route.waitsFor = 'api'
     const response = await sendOnce(request, proof, signal, credential?.transport ?? route.transport)
 
     if (proof && deservesAnotherTry(response, proof) && !isStream(request.body)) {

@@ -1,18 +1,13 @@
-import { execFile } from 'node:child_process'
 import { createHash } from 'node:crypto'
-import { mkdtemp, rm } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
-import { promisify } from 'node:util'
-import express from 'express'
 import { expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../support/browser.js'
+import { importMap, servedClient } from '../support/browser-client.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 
 const page = `<!doctype html>
-<script type="importmap">{ "imports": { "jose": "/jose/index.js" } }</script>
+${importMap}
 <script type="module">
-  import { buildAuthorizeUrl, parseAuthorizeResponse } from '/client/index.js'
+  import { buildAuthorizeUrl, parseAuthorizeResponse } from 'postern/client'
   const pending = JSON.parse(sessionStorage.getItem('pending'))
   if (pending) {
     const output = document.body.appendChild(document.createElement('output'))
@@ -26,15 +21,8 @@ const page = `<!doctype html>
 </script>`
 
 test('the client loads in Chromium as it is, builds an authorize URL and reads the answer', async () => {
-  const built = await mkdtemp(join(tmpdir(), 'postern-client-'))
-  onTestFinished(() => rm(built, { recursive: true }))
-  const flags = '--ignoreConfig --noCheck --module nodenext --target es2023 --rootDir src'.split(' ')
-  await promisify(execFile)('node_modules/.bin/tsc', [...flags, '--outDir', built, 'src/client/index.ts'])
-
   const origin = await serveOnLoopback(
-    express()
-      .use(express.static(built))
-      .use('/jose', express.static('node_modules/jose/dist/webapi'))
+    (await servedClient())
       .get('/', (_req, res) => res.send(page))
       .get('/.well-known/openid-configuration', (_req, res) =>
         res.json({ issuer: origin, authorization_endpoint: `${origin}/authorize` }),

@@ -38,6 +38,7 @@ describe('errors are values', () => {
       body: { title: 'Sold out' },
       text: '{"title":"Sold out"}',
     })
+    expect(result.error.response.status).toBe(409)
     expect(inspect(result.error)).not.toMatch(/private|token-1/)
   })
 
@@ -53,7 +54,8 @@ describe('errors are values', () => {
     ['redirects for ever', 'bad_answer', (response) => redirect(response, 302, '/again')],
     ['redirects off the web', 'bad_answer', (response) => redirect(response, 302, 'data:,x')],
   ])('an API that %s gives %s', async (_name, code, answer) => {
-    const { client } = await calledApi((_call, response) => answer(response))
+    const { client, auth } = await calledApi((_call, response) => answer(response))
+    await auth.token()
     const result = await client.get('/a', { timeoutMs: code === 'timed_out' ? 300 : undefined })
     expect(result).toMatchObject({ ok: false, error: { code, source: 'api' } })
   })
@@ -61,7 +63,11 @@ describe('errors are values', () => {
   test('fetch rejects with the same errors, and the limit covers the wait for a token', async () => {
     const { client, authority } = await calledApi(undefined, { client: { timeoutMs: 100 } })
     authority.fault = faults.silent
-    await expect(client.fetch('/a')).rejects.toMatchObject({ name: 'ClientError', code: 'timed_out' })
+    await expect(client.fetch('/a')).rejects.toMatchObject({
+      name: 'ClientError',
+      code: 'timed_out',
+      source: 'authority',
+    })
   })
 
   test('a cancelled call ends alone, though it shares a token request', async () => {
@@ -137,8 +143,8 @@ describe('the credential stays with its origin', () => {
     const { client, api } = await calledApi((call, response) =>
       call.url === '/back' ? sendJson(response, {}, 401) : redirect(response, 307, other.url),
     )
-    expect((await client.get('/a', { headers: { cookie: 'a=1' } })).status).toBe(401)
-    expect(Object.keys(other.calls[0].headers)).not.toContain('cookie')
+    expect((await client.get('/a', { headers: { cookie: 'a=1', 'x-key': 'a=1' } })).status).toBe(401)
+    expect(Object.values(other.calls[0].headers)).not.toContain('a=1')
     expect([...api.calls, ...other.calls].map(({ token }) => token)).toEqual([
       'token-1',
       undefined,

@@ -20,5 +20,11 @@ export async function calledApi(answer, { client = {}, credential = {} } = {}) {
   const [authority, api] = await Promise.all([startStandInAuthority(), recordingApi(answer)])
   const settings = { authority: authority.url, clientId: 'orders', clientSecret: 'hunter2' }
   const auth = clientCredentials({ ...settings, clock: authority.clock.now, ...credential })
-  return { authority, api, settings, client: createClient({ baseUrl: `${api.url}/v1`, auth, ...client }) }
+  return {
+    authority,
+    api,
+    settings,
+    auth,
+    client: createClient({ baseUrl: `${api.url}/v1`, auth, retry: { delayMs: 0 }, ...client }),
+  }
 }

@@ -112,7 +112,10 @@ test.each([
   ['sends a token with a line break', 'bad_answer', { tokenAnswer: { access_token: 'a\r\nb' } }],
   ['sends another type of token', 'bad_answer', { tokenAnswer: { token_type: 'DPoP' } }],
 ])('an authority that %s gives %s, and the failure is not kept', async (_name, code, trouble) => {
-  const { client, authority, api } = await calledApi(undefined, { credential: { timeoutMs: 500 } })
+  const { client, authority, api } = await calledApi(undefined, {
+    client: { retry: false },
+    credential: { timeoutMs: 500 },
+  })
   Object.assign(authority, trouble)
   expect((await client.get('/a')).error).toMatchObject({ code, source: 'authority' })
   expect(api.calls).toEqual([])

@@ -1,0 +1,74 @@
+import { generateKeyPairSync } from 'node:crypto'
+import { decodeJwt } from 'jose'
+import { expect, test, vi } from 'vitest'
+import { builtCli, folderWith, postern, start } from '../support/cli.js'
+import { orders, password, startServer, web } from '../support/server.js'
+import { userAgent } from '../support/user-agent.js'
+
+const asOrders = (server, more, options) =>
+  postern(['token', '--authority', server.issuer, '--client-id', 'orders', ...more], options)
+
+test('it prints the token and nothing else, by a secret or by a key', async () => {
+  const { publicKey, privateKey } = generateKeyPairSync('ed25519')
+  const clientSecrets = ['orders-secret', { jwk: publicKey.export({ format: 'jwk' }) }]
+  const server = await startServer({ clients: [{ ...orders, clientSecrets }] })
+  const cwd = folderWith({
+    secret: 'orders-secret\n',
+    key: privateKey.export({ format: 'pem', type: 'pkcs8' }),
+    'postern.config.yaml': `issuer: ${server.issuer}`,
+  })
+
+  const plain = await asOrders(server, ['--scope', 'billing.read'], {
+    env: { POSTERN_CLIENT_SECRET: 'orders-secret' },
+  })
+  expect(plain).toMatchObject({ code: 0, stdout: expect.stringMatching(/^[\w.-]+\n$/), stderr: '' })
+  expect(decodeJwt(plain.stdout).scope).toEqual(['billing.read'])
+
+  const json = await postern(['token', '--client-id', 'orders', '--secret-file', 'secret', '--json'], { cwd })
+  expect(JSON.parse(json.stdout)).toMatchObject({
+    tokenType: 'Bearer',
+    expiresAt: expect.stringMatching(/Z$/),
+  })
+  expect((await asOrders(server, ['--private-key', 'key'], { cwd })).code).toBe(0)
+})
+
+test('a refusal exits 1 and a wrong call 2, each with its reason and no output', async () => {
+  const server = await startServer()
+  expect(await asOrders(server, [], { env: { POSTERN_CLIENT_SECRET: 'hunter2' } })).toEqual({
+    code: 1,
+    stdout: '',
+    stderr: `${server.issuer}/connect/token refused "orders" a token: invalid_client\n`,
+  })
+  const wrongCall = (text) => ({ code: 2, stdout: '', stderr: expect.stringContaining(text) })
+  expect(await asOrders(server, [])).toEqual(wrongCall('set POSTERN_CLIENT_SECRET'))
+  expect(await asOrders({ issuer: 'nowhere' }, ['--browser'])).toEqual(
+    wrongCall('--authority must be an https URL'),
+  )
+})
+
+test('--browser signs a user in once, and remembers it', async () => {
+  const cli = {
+    ...web,
+    clientSecrets: [],
+    requireClientSecret: false,
+    redirectUris: ['http://127.0.0.1/callback'],
+  }
+  const server = await startServer({ clients: [cli] })
+  const args = ['token', '--authority', server.issuer, '--client-id', 'web', '--browser', '--scope', 'openid']
+  // With nothing on the PATH, no browser opens.
+  const options = { env: { XDG_STATE_HOME: folderWith(), PATH: '' } }
+
+  const first = start(process.execPath, [builtCli, ...args], options)
+  const [url] = await vi.waitUntil(() => /^http\S+(?=\n)/m.exec(first.output.stderr), 30_000)
+  const page = await userAgent(server).open(url)
+  await fetch((await page.submit({ username: 'ada', password })).location)
+  const { stdout } = await first.ended
+  expect(decodeJwt(stdout).sub).toBe('u-ada')
+  expect(await postern(args, options)).toEqual({ code: 0, stdout, stderr: '' })
+
+  expect(await postern([...args, '--sign-out'], options)).toEqual({ code: 0, stdout: '', stderr: '' })
+  const headers = { authorization: `Bearer ${stdout.trim()}` }
+  await vi.waitFor(async () =>
+    expect((await fetch(`${server.issuer}/connect/userinfo`, { headers })).status).toBe(401),
+  )
+})

@@ -1,0 +1,223 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import { chmodSync, mkdirSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { decodeJwt } from 'jose'
+import { createClient, fileTokenStore, password, refreshToken, tokenExchange } from 'postern/client'
+import { describe, expect, test } from 'vitest'
+import { recordingApi } from '../../support/called-api.js'
+import { folderWith } from '../../support/cli.js'
+import { movableClock } from '../../support/clock.js'
+import { sendJson } from '../../support/loopback-server.js'
+import { password as adasPassword, orders, startServer } from '../../support/server.js'
+import { whoAmIApi } from '../../support/who-am-i.js'
+
+/** A token endpoint whose tokens are a1, r1, a2, r2 and so on. `next` holds changes to the coming answers. */
+async function countingAuthority() {
+  const [clock, next, grants] = [movableClock(), [], []]
+  const { url } = await recordingApi(({ body }, response) => {
+    const form = new URLSearchParams(body)
+    const count = grants.push(form.get('refresh_token') ?? form.get('username') ?? form.get('subject_token'))
+    const { status, ...changes } = next.shift() ?? {}
+    const tokens = { access_token: `a${count}`, refresh_token: `r${count}`, expires_in: 600 }
+    sendJson(response, { ...tokens, ...changes }, status)
+  })
+  const tokenOf = async (credential) => (await credential.token()).accessToken
+  const later = (credential) => {
+    clock.advance(600)
+    return tokenOf(credential)
+  }
+  return {
+    settings: { tokenUrl: url, clientId: 'app', clock: clock.now },
+    clock,
+    next,
+    grants,
+    tokenOf,
+    later,
+  }
+}
+const deadGrant = { status: 400, error: 'invalid_grant' }
+const ada = { username: 'ada', password: adasPassword }
+
+describe('refreshToken', () => {
+  test('a refresh token is replaced only when a new one comes', async () => {
+    const { settings, next, grants, later } = await countingAuthority()
+    const auth = refreshToken({ ...settings, refreshToken: 'r0' })
+    next.push({ refresh_token: undefined }, { refresh_token: '' })
+    for (let count = 0; count < 4; count++) await later(auth)
+    expect(grants).toEqual(['r0', 'r0', 'r0', 'r3'])
+  })
+
+  test('an outage keeps the grant, and a refusal ends it without asking again', async () => {
+    const { settings, next, grants, later } = await countingAuthority()
+    const store = new Map()
+    const auth = refreshToken({ ...settings, refreshToken: 'r0', store })
+    next.push({}, { status: 503 }, deadGrant)
+    await later(auth)
+    await expect(later(auth)).rejects.toMatchObject({ code: 'unreachable' })
+    await expect(later(auth)).rejects.toMatchObject({ body: { error: 'invalid_grant' } })
+    await expect(later(auth)).rejects.toMatchObject({
+      code: 'token_refused',
+      body: { error: 'login_required' },
+    })
+    expect([grants, store.size]).toEqual([['r0', 'r1', 'r1'], 0])
+  })
+
+  test('after a restart the stored successor is used, unless another token is given', async () => {
+    const { settings, grants, later } = await countingAuthority()
+    const store = new Map()
+    for (const first of ['r0', 'r0', 'other'])
+      await later(refreshToken({ ...settings, refreshToken: first, store }))
+    expect(grants).toEqual(['r0', 'r1', 'other'])
+  })
+
+  test('a store never hands out a token of another scope or tenant', async () => {
+    const { settings, tokenOf } = await countingAuthority()
+    const shared = { ...settings, store: new Map(), scope: 'a b' }
+    await tokenOf(password({ ...shared, ...ada }))
+    expect(await tokenOf(refreshToken({ ...shared, scope: ['b', 'a'] }))).toBe('a1')
+    for (const other of [
+      { scope: 'a' },
+      { extra: { tenant: 'x' } },
+      { resource: 'urn:x' },
+      { clientId: 'x' },
+    ]) {
+      await expect(refreshToken({ ...shared, ...other }).token()).rejects.toThrow('login_required')
+    }
+  })
+
+  test('a token that the API refused is not taken from the store again', async () => {
+    const { settings } = await countingAuthority()
+    const api = await recordingApi((call, response) =>
+      sendJson(response, call, call.token === 'a1' ? 401 : 200),
+    )
+    const auth = refreshToken({ ...settings, refreshToken: 'r0', store: new Map() })
+    expect((await createClient({ baseUrl: api.url, auth }).get('/')).body.token).toBe('a2')
+  })
+
+  test('a store that fails is reported, and the rotated token is not lost', async () => {
+    const { settings, grants, tokenOf } = await countingAuthority()
+    const store = Object.assign(new Map(), { set: () => Promise.reject(new Error('disk full')) })
+    const auth = refreshToken({ ...settings, refreshToken: 'r0', store })
+    await expect(auth.token()).rejects.toMatchObject({ code: 'store_failed', message: /disk full/ })
+    delete store.set
+    expect([await tokenOf(auth), grants]).toEqual(['a1', ['r0']])
+  })
+})
+
+describe('password', () => {
+  test('it renews by refresh token, and by password when that is dead or missing', async () => {
+    const { settings, next, grants, later } = await countingAuthority()
+    const auth = password({ ...settings, ...ada })
+    next.push({}, {}, deadGrant, { refresh_token: undefined })
+    for (let count = 0; count < 4; count++) await later(auth)
+    expect(grants).toEqual(['ada', 'r1', 'r2', 'ada', 'ada'])
+  })
+
+  test('stored tokens do not let a wrong password pass, and it is not tried at every call', async () => {
+    const { settings, next, grants, later } = await countingAuthority()
+    const store = new Map()
+    await password({ ...settings, ...ada, store }).token()
+    const wrong = password({ ...settings, ...ada, password: 'wrong', store })
+    next.push(deadGrant)
+    for (let count = 0; count < 6; count++) await expect(wrong.token()).rejects.toThrow('invalid_grant')
+    expect(grants).toHaveLength(2)
+    expect(await later(wrong)).toBe('a3')
+  })
+
+  test("one user is not handed another's tokens from a shared store", async () => {
+    const { settings, grants, later } = await countingAuthority()
+    const [first, second] = ['ada', 'bo'].map((username) => ({ ...settings, ...ada, username }))
+    const store = new Map()
+    const auth = password({ ...first, store })
+    await auth.token()
+    await password({ ...second, store }).token()
+    await later(auth)
+    expect(grants).toEqual(['ada', 'bo', 'ada'])
+  })
+
+  test('signing out forgets the tokens and the password', async () => {
+    const { settings } = await countingAuthority()
+    const store = new Map()
+    const auth = password({ ...settings, ...ada, store })
+    await auth.token()
+    await auth.signOut()
+    await expect(auth.token()).rejects.toThrow('login_required')
+    expect(store.size).toBe(0)
+  })
+})
+
+describe('fileTokenStore', () => {
+  test('only its owner can read it, and a damaged file is replaced', async () => {
+    const { settings, tokenOf } = await countingAuthority()
+    const folder = join(folderWith(), 'new', 'tokens')
+    const start = () => refreshToken({ ...settings, refreshToken: 'r0', store: fileTokenStore(folder) })
+    await tokenOf(start())
+    const files = readdirSync(folder).map((name) => join(folder, name))
+    expect([folder, ...files].map((path) => statSync(path).mode & 0o777)).toEqual([0o700, 0o600])
+    writeFileSync(files[0], '{"accessToken":')
+    expect(await tokenOf(start())).toBe('a2')
+
+    chmodSync(folder, 0o755)
+    await expect(start().token()).rejects.toThrow('is open to other users')
+  })
+
+  test('those who share the folder send a one-time token once', async () => {
+    const { settings, grants, tokenOf, clock } = await countingAuthority()
+    const folder = folderWith()
+    await tokenOf(password({ ...settings, ...ada, store: fileTokenStore(folder) }))
+    clock.advance(600)
+    const apps = Array.from({ length: 4 }, () => refreshToken({ ...settings, store: fileTokenStore(folder) }))
+    expect(await Promise.all(apps.map(tokenOf))).toEqual(Array(4).fill('a2'))
+    expect(grants).toEqual(['ada', 'r1'])
+  })
+
+  test('the lock of a process that died is taken over', async () => {
+    const folder = folderWith()
+    mkdirSync(join(folder, 'k.json.lock'))
+    utimesSync(join(folder, 'k.json.lock'), 0, 0)
+    expect(await fileTokenStore(folder).lock('k', async () => 'done')).toBe('done')
+    expect(readdirSync(folder)).toEqual([])
+  })
+
+  test('a generated DPoP key cannot go with it', () => {
+    const settings = { tokenUrl: 'https://id.example/t', clientId: 'app', store: new Map(), dpop: true }
+    expect(() => refreshToken(settings)).toThrow('give "dpop" a key of your own')
+  })
+})
+
+describe('tokenExchange', () => {
+  test("at postern, each user's token is traded for one that names the service", async () => {
+    const app = { ...orders, clientId: 'app', allowedGrantTypes: ['password'] }
+    const { issuer: authority } = await startServer({
+      clients: [app, { ...orders, allowedGrantTypes: ['token_exchange'] }],
+    })
+    const settings = { authority, clientSecret: 'orders-secret', scope: 'products.read' }
+    const onBehalf = tokenExchange({ ...settings, clientId: 'orders' })
+    const products = createClient({ baseUrl: await whoAmIApi(authority) })
+
+    for (const username of ['ada', 'bo']) {
+      const { accessToken } = await password({ ...settings, ...ada, clientId: 'app', username }).token()
+      const auth = onBehalf.for(accessToken)
+      expect((await products.get('/', { auth })).body).toMatchObject({
+        subject: `u-${username}`,
+        clientId: 'orders',
+      })
+      expect(decodeJwt((await auth.token()).accessToken)).toHaveProperty('act')
+    }
+    expect((await products.get('/', { auth: onBehalf.for('forged') })).error.code).toBe('token_refused')
+    expect((await products.get('/', { auth: onBehalf.for(undefined) })).error.code).toBe('token_refused')
+  })
+
+  test('there is one request for each subject, and only so many are kept', async () => {
+    const { settings, grants } = await countingAuthority()
+    const current = new AsyncLocalStorage()
+    const auth = tokenExchange({ ...settings, subjectToken: () => current.getStore(), cacheSize: 2 })
+    const client = createClient({ baseUrl: (await recordingApi()).url, auth })
+    const callAs = (subject) => current.run(subject, async () => (await client.get('/')).body.token)
+
+    const tokens = await Promise.all(['x', 'y', 'x', 'y'].map(callAs))
+    expect(tokens.map((token) => grants[token.slice(1) - 1])).toEqual(['x', 'y', 'x', 'y'])
+    for (const subject of ['z', 'y', 'x']) await callAs(subject)
+    expect(grants.slice(2)).toEqual(['z', 'x'])
+  })
+})
