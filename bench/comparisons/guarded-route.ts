@@ -10,7 +10,10 @@ import { wrk } from '../harness/wrk.js'
 
 const main = fileURLToPath(new URL('../contenders/product-api-main.js', import.meta.url))
 
-/** One Express route under two protections, each in a process of its own and sent the same tokens in turn. */
+/**
+ * One Express route under two protections, each in a process of its own and sent the same tokens in turn.
+ * Ours follows live revocation.
+ */
 function routeBehind(work: string, ours: Protection, theirs: Protection, timesPeer: number): Comparison {
   return async (workspace, effort) => {
     const { issuer, tokens } = await issuedTokens(workspace)

@@ -4,6 +4,7 @@ import { clientCredentials } from './client-credentials.js'
 import { guardDecision } from './guard-decision.js'
 import { guardedRoute, unseenTokens } from './guarded-route.js'
 import { policyCan } from './policy.js'
+import { revocationDelay, revocationMemory } from './revocation.js'
 import { signIn } from './sign-in.js'
 import { startUp } from './start-up.js'
 
@@ -15,6 +16,8 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'guard-route': guardedRoute,
   'guard-unseen-tokens': unseenTokens,
   'policy-can': policyCan,
+  'revocation-delay': revocationDelay,
+  'revocation-memory': revocationMemory,
   'sign-in': signIn,
   'start-up': startUp,
 }

@@ -9,19 +9,24 @@ const TOKENS = 1000
 export async function issuedTokens(workspace: Workspace) {
   const { issuer, start } = await installPostern(workspace, 'RS256')
   await start()
-  const fields = {
-    grant_type: 'client_credentials',
-    client_id: job.clientId,
-    client_secret: job.clientSecret,
-  }
   const tokens: string[] = []
-  while (tokens.length < TOKENS) {
-    const answer = await fetch(`${issuer}/connect/token`, {
-      method: 'POST',
-      body: new URLSearchParams(fields),
-    })
-    if (!answer.ok) throw new BenchError(`${issuer} gave no token: ${await answer.text()}`)
-    tokens.push(((await answer.json()) as { access_token: string }).access_token)
-  }
+  while (tokens.length < TOKENS) tokens.push(await issueToken(issuer))
   return { issuer, tokens }
+}
+
+export async function issueToken(node: string): Promise<string> {
+  const answer = await postAsClient(`${node}/connect/token`, { grant_type: 'client_credentials' })
+  return JSON.parse(answer).access_token
+}
+
+export async function revokeToken(node: string, token: string): Promise<void> {
+  await postAsClient(`${node}/connect/revocation`, { token })
+}
+
+async function postAsClient(url: string, fields: Record<string, string>): Promise<string> {
+  const body = new URLSearchParams({ ...fields, client_id: job.clientId, client_secret: job.clientSecret })
+  const answer = await fetch(url, { method: 'POST', body })
+  const text = await answer.text()
+  if (!answer.ok) throw new BenchError(`${url} refused: ${text}`)
+  return text
 }

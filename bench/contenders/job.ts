@@ -5,6 +5,7 @@ export const job = {
   clientId: 'orders',
   clientSecret: 'a-secret-for-a-throwaway-server-on-loopback',
   audience: 'products',
+  apiSecret: 'the-secret-of-a-throwaway-api-on-loopback',
   scope: 'products.read',
   lifetime: 3600,
 } as const

@@ -15,7 +15,7 @@ export async function installPostern(workspace: Workspace, algorithm: Algorithm,
     issuer,
     signing: { algorithm },
     apiScopes: [{ name: job.scope }],
-    apiResources: [{ name: job.audience, scopes: [job.scope] }],
+    apiResources: [{ name: job.audience, scopes: [job.scope], apiSecrets: [job.apiSecret] }],
     clients: [
       {
         clientId: job.clientId,
@@ -29,5 +29,17 @@ export async function installPostern(workspace: Workspace, algorithm: Algorithm,
   }
   writeFileSync(join(folder, 'postern.config.json'), JSON.stringify(config))
   const start = () => workspace.launch([cli, 'serve'], { folder, readyUrl: `${issuer}/health/ready` })
-  return { issuer, start }
+
+  /** Gives the origin of a second node on the same database. */
+  async function startAnotherNode(): Promise<string> {
+    const origin = await workspace.newOrigin()
+    const listen = { port: Number(new URL(origin).port) }
+    writeFileSync(join(folder, 'another.json'), JSON.stringify({ ...config, listen }))
+    await workspace.launch([cli, 'serve', '--config', 'another.json'], {
+      folder,
+      readyUrl: `${origin}/health/ready`,
+    })
+    return origin
+  }
+  return { issuer, start, startAnotherNode }
 }

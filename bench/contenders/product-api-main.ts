@@ -11,7 +11,7 @@ const [origin, authority, protection] = process.argv.slice(2) as [string, string
 const { audience } = job
 
 function postern(cacheSize?: number): RequestHandler[] {
-  const guard = createGuard({ schemes: [bearer({ authority, audience, cacheSize })] })
+  const guard = createGuard({ schemes: [bearer({ authority, audience, secret: job.apiSecret, cacheSize })] })
   return [protect(guard), allow(scope(job.scope))]
 }
 
