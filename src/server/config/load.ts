@@ -3,10 +3,10 @@ import { dirname, extname } from 'node:path'
 import { examineConfig } from './check.js'
 import { fillFromEnvironment } from './environment.js'
 import { findConfigFile } from './find.js'
-import { decode, encodingOf } from './formats/decode.js'
+import { declaredEncoding, decode, encodingOf } from './formats/decode.js'
 import { parseJson } from './formats/json.js'
 import { importModule } from './formats/module.js'
-import { type Source, unreadable } from './formats/source.js'
+import { readFault, type Source, unreadable } from './formats/source.js'
 import { parseYaml } from './formats/yaml.js'
 import { ConfigError, type Problem, startsWith } from './problem.js'
 import type { Settings } from './schema.js'
@@ -36,16 +36,23 @@ export async function loadConfig(file: string = findConfigFile()): Promise<Setti
 
 async function readSource(file: string): Promise<Source> {
   const bytes = await readBytes(file)
-  const text = decode(bytes, file)
+  const text = (comment: string) =>
+    decode(bytes, file, {
+      codePage: declaredEncoding(bytes),
+      otherwise: `name its code page in a first line such as "${comment} encoding: windows-1252"`,
+    })
+
   switch (extname(file).toLowerCase()) {
     case '.yaml':
     case '.yml':
-      return parseYaml(text, file)
+      return parseYaml(text('#'), file)
     case '.json':
     case '.jsonc':
-      return parseJson(text, file)
+      return parseJson(text('//'), file)
     case '.js':
     case '.mjs':
+      // Node would silently replace what is not UTF-8.
+      decode(bytes, file)
       if (encodingOf(bytes) === 'utf-8') return importModule(file)
       throw unreadable(file, { message: 'is UTF-16, which Node cannot run. Save the file as UTF-8' })
     default:
@@ -56,10 +63,9 @@ async function readSource(file: string): Promise<Source> {
 const readFaults: Readonly<Record<string, string>> = {
   ENOENT: 'does not exist. Check the path, or make a config with "postern init"',
   EISDIR: 'is a folder. Name the config file in it',
-  EACCES: 'may not be read by this user. Check its owner and mode',
 }
 
 const readBytes = (file: string) =>
   readFile(file).catch(({ code = '' }: NodeJS.ErrnoException) => {
-    throw unreadable(file, { message: readFaults[code] ?? `cannot be read (${code}). Check the path` })
+    throw unreadable(file, { message: readFaults[code] ?? readFault(code) })
   })

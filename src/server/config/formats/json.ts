@@ -1,4 +1,5 @@
 import {
+  createScanner,
   findNodeAtLocation,
   getNodeValue,
   type Node,
@@ -9,19 +10,42 @@ import {
 import type { Path } from '../problem.js'
 import { lineAt, pasteFault, type Source, unreadable } from './source.js'
 
-/** JSON as .NET reads it: with comments and trailing commas, and without repeated keys. */
-export function parseJson(text: string, file: string): Source {
+/** .NET's own limit. It also keeps the parser, which recurses, within the stack. */
+const deepest = 64
+
+/** JSON as .NET reads it: with comments and trailing commas. An empty file has no root. */
+export function parseJsonTree(text: string, file: string): Node | undefined {
+  requireShallow(text, file)
   const errors: ParseError[] = []
   const root = parseTree(text, errors, { allowTrailingComma: true, allowEmptyContent: true })
   // Later errors mostly follow from the first.
   const [error] = errors
-  if (error) {
-    const what = printParseErrorCode(error.error).replace(/[A-Z]/g, ' $&').toLowerCase().trim()
-    const line = lineAt(text, error.offset)
-    const fault = pasteFault(text, line) ?? `${what}. Check the quotes, commas and backslashes here`
-    throw unreadable(file, { line, message: `not valid JSON: ${fault}` })
-  }
+  if (!error) return root
 
+  const what = printParseErrorCode(error.error).replace(/[A-Z]/g, ' $&').toLowerCase().trim()
+  const line = lineAt(text, error.offset)
+  const fault = pasteFault(text, line) ?? `${what}. Check the quotes, commas and backslashes here`
+  throw unreadable(file, { line, message: `not valid JSON: ${fault}` })
+}
+
+function requireShallow(text: string, file: string): void {
+  const scanner = createScanner(text, true)
+  const closers: string[] = []
+  while (scanner.getPosition() < text.length) {
+    scanner.scan()
+    const token = text[scanner.getTokenOffset()]
+    if (token === '{') closers.push('}')
+    else if (token === '[') closers.push(']')
+    else if (token === closers.at(-1)) closers.pop()
+    if (closers.length > deepest) {
+      const message = `not valid JSON: nested more than ${deepest} deep. Check the brackets`
+      throw unreadable(file, { line: lineAt(text, scanner.getTokenOffset()), message })
+    }
+  }
+}
+
+export function parseJson(text: string, file: string): Source {
+  const root = parseJsonTree(text, file)
   const repeats = [...repeatedKeys(root)].map(({ offset }) => ({
     line: lineAt(text, offset),
     message: 'this key is given twice. Remove one',

@@ -9,13 +9,22 @@ export interface Source {
 
 export interface Fault {
   readonly message: string
-  readonly line?: number
+  readonly line?: number | undefined
 }
 
 export const unreadable = (file: string, ...faults: readonly Fault[]) =>
   new ConfigError(faults.map((fault) => ({ ...fault, file, path: [] })))
 
 export const lineAt = (text: string, offset: number) => text.slice(0, offset).split('\n').length
+
+const readFaults: Readonly<Record<string, string>> = {
+  ENOENT: 'does not exist. Check the path',
+  EACCES: 'may not be read by this user. Check its owner and mode',
+}
+
+/** Why the file system would not give a file. */
+export const readFault = (code = 'unknown'): string =>
+  readFaults[code] ?? `cannot be read (${code}). Check the path`
 
 const pasted = [
   [/[\u00a0\u200b\u202f\ufeff]/, 'this line holds a no-break or invisible space. Retype its spaces'],

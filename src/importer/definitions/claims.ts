@@ -1,0 +1,43 @@
+import { shortClaimType } from '../../server/accounts/claim-types.js'
+import { mergeClaims } from '../../server/accounts/claims.js'
+import { clientClaims } from '../../server/config/client-claims.js'
+import { quote } from '../../server/config/problem.js'
+import { adminClaimProblems } from '../../server/config/rules/admin-role.js'
+import { type Claims, exactName } from '../../server/config/values.js'
+import { isProtocolClaim } from '../../server/protocol/profile.js'
+import { type Field, readEach } from './field.js'
+import { conform } from './parts.js'
+
+/** The name that a user's claim goes by here. A long type stays if its short one is the protocol's, as `sub` is. */
+export function userClaimType(type: string): string {
+  const short = shortClaimType(type)
+  return isProtocolClaim(short) ? type : short
+}
+
+export function readUserClaimType(field: Field): string {
+  const written = conform(field, exactName, field.requiredText())
+  const type = userClaimType(written)
+  if (type !== written) field.tell('note', `${quote(written)} is ${quote(type)} in tokens from now on`)
+  return type
+}
+
+interface Naming {
+  readonly typeOf?: (field: Field) => string
+  /** What tokens put before each type. */
+  readonly prefix?: string | undefined
+}
+
+/** Reads a list of `{ Type, Value, ValueType }`. */
+export function readClaims(items: readonly Field[], { typeOf, prefix }: Naming): Claims {
+  const each = readEach(items, 'dropped', (item) => {
+    item.expectKeys(['Type', 'Value', 'ValueType'])
+    const type = typeOf ? typeOf(item.get('Type')) : item.get('Type').requiredText()
+    const claim = { type, value: item.get('Value').text() ?? '', valueType: item.get('ValueType').text() }
+    const claims = clientClaims.safeParse([claim]).data
+    if (!claims) return item.refuse('its Type is not a name, or its Value does not fit its ValueType')
+
+    const [grantsAdmin] = adminClaimProblems([], claims, prefix)
+    return grantsAdmin ? item.refuse(grantsAdmin.message) : claims
+  })
+  return mergeClaims(...each)
+}

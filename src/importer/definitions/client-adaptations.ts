@@ -1,0 +1,68 @@
+import type { Client } from '../../server/config/client.js'
+import { isExtensionGrant } from '../../server/config/grant-types.js'
+import { quote } from '../../server/config/problem.js'
+import type { Field } from './field.js'
+
+// IdentityServer4 accepts these clients and the config would not. No step lets a client do more than it could.
+
+type Adaptation = (client: Client, source: Field) => Partial<Client>
+
+const publicMachineGrants: Adaptation = ({ requireClientSecret, allowedGrantTypes }, source) => {
+  const needSecret = allowedGrantTypes.filter((grant) =>
+    ['client_credentials', 'token_exchange'].includes(grant),
+  )
+  if (requireClientSecret || needSecret.length === 0) return {}
+
+  const why = `with ${needSecret.join(' or ')}, anyone who knows the id would get tokens`
+  const others = allowedGrantTypes.filter((grant) => !needSecret.includes(grant))
+  if (others.some((grant) => grant !== 'refresh_token')) {
+    source.get('AllowedGrantTypes').tell('dropped', `${why}, as no secret is required. The other grants stay`)
+    return { allowedGrantTypes: others }
+  }
+  source.get('RequireClientSecret').tell('note', `is true from now on: ${why}`)
+  return { requireClientSecret: true }
+}
+
+/** Long expired, and the hash of no known text. Rotating the secret removes it. */
+const noSecret = {
+  hash: Buffer.alloc(32).toString('base64'),
+  description: 'No usable secret was imported',
+  expiration: new Date(0).toISOString(),
+}
+
+const missingSecret: Adaptation = ({ requireClientSecret, clientSecrets, allowedGrantTypes }, source) => {
+  const isOnlyImplicit = allowedGrantTypes.every((grant) => grant === 'implicit')
+  if (!requireClientSecret || clientSecrets.length > 0 || isOnlyImplicit) return {}
+
+  const advice = 'so it gets no tokens until you run "postern client rotate-secret"'
+  source.get('ClientSecrets').tell('note', `the client has no usable secret, ${advice}`)
+  return { clientSecrets: [noSecret] }
+}
+
+const missingRequestKey: Adaptation = ({ requireRequestObject, clientSecrets }, source) => {
+  if (!requireRequestObject || clientSecrets.some(({ jwk, certificate }) => jwk || certificate)) return {}
+
+  const why = 'the client has no JWK or certificate to verify a request with, so it is imported as disabled'
+  source.get('RequireRequestObject').tell('dropped', why)
+  return { requireRequestObject: false, enabled: false }
+}
+
+const stillbornRefreshTokens: Adaptation = (client, source) => {
+  const lifetime = `${client.refreshTokenExpiration}RefreshTokenLifetime` as const
+  if (!client.allowOfflineAccess || client[lifetime] > 0) return {}
+
+  source.get(lifetime).tell('note', 'became 1 second. With 0, each refresh token ended at once')
+  return { [lifetime]: 1 }
+}
+
+export function adaptClient(client: Client, source: Field): Client {
+  for (const grant of client.allowedGrantTypes.filter(isExtensionGrant)) {
+    source
+      .get('AllowedGrantTypes')
+      .tell('note', `${quote(grant)} works once "grants" in the config handles it`)
+  }
+  const adaptations = [publicMachineGrants, missingSecret, missingRequestKey, stillbornRefreshTokens]
+  const adapted = { ...client }
+  for (const adapt of adaptations) Object.assign(adapted, adapt(adapted, source))
+  return adapted
+}

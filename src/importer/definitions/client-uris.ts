@@ -1,0 +1,27 @@
+import { quote } from '../../server/config/problem.js'
+import { clientUriProblems } from '../../server/config/rules/client-uris.js'
+import { type Field, readEach } from './field.js'
+
+/** Leaves out what is wrong, so that the rest of the client can be imported. */
+function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: (uri: string) => string) {
+  const uris = readEach(list.items(), 'dropped', (item) => {
+    const written = item.requiredText()
+    const uri = adapt(written.trim())
+    const [problem] = clientUriProblems({ [key]: [uri] })
+    if (problem) item.refuse(problem.message)
+    if (uri !== written) item.tell('note', `became ${quote(uri)}, which is what the app must send`)
+    return uri
+  })
+  return [...new Set(uris)]
+}
+
+/** RFC 6749 §3.1.2 allows no fragment, though IdentityServer4 does. */
+export const readRedirectUris = (list: Field): string[] =>
+  usable(list, 'redirectUris', (uri) => uri.replace(/#.*/s, '').replace(/[^!-~\p{Cs}]+/gu, encodeURI))
+
+/** IdentityServer4 compares origins in any case. Here they are written as browsers send them. */
+export const readOrigins = (list: Field): string[] =>
+  usable(list, 'allowedCorsOrigins', (origin) => {
+    const url = URL.canParse(origin) ? new URL(origin) : undefined
+    return url ? `${url.protocol}//${url.host}` : origin
+  })

@@ -1,0 +1,134 @@
+import { type Client, clientSchema } from '../../server/config/client.js'
+import { quote } from '../../server/config/problem.js'
+import { clientProblems } from '../../server/config/rules/clients.js'
+import { scopeName, webUrl } from '../../server/config/values.js'
+import type { SourceOptions } from '../options.js'
+import { readClaims } from './claims.js'
+import { adaptClient } from './client-adaptations.js'
+import { readOrigins, readRedirectUris } from './client-uris.js'
+import { requireValidAtSource } from './client-validity.js'
+import { type Field, readEach } from './field.js'
+import {
+  algorithms,
+  camelCase,
+  conform,
+  flags,
+  isOwnScope,
+  optional,
+  properties,
+  prose,
+  refuseFor,
+} from './parts.js'
+import { readSecrets } from './secrets.js'
+import type { Version } from './versions.js'
+
+const words = (text: string) => text.split(/\s+/)
+
+const plainFlags = words(`Enabled RequireClientSecret AllowRememberConsent EnableLocalLogin AllowPlainTextPkce
+  FrontChannelLogoutSessionRequired BackChannelLogoutSessionRequired RequireRequestObject AllowOfflineAccess
+  AllowAccessTokensViaBrowser AlwaysIncludeUserClaimsInIdToken UpdateAccessTokenClaimsOnRefresh
+  AlwaysSendClientClaims`)
+const lifetimes =
+  words(`IdentityTokenLifetime AccessTokenLifetime AuthorizationCodeLifetime DeviceCodeLifetime
+  ConsentLifetime UserSsoLifetime`)
+const refreshLifetimes = words('AbsoluteRefreshTokenLifetime SlidingRefreshTokenLifetime')
+const enums = words('AccessTokenType RefreshTokenUsage RefreshTokenExpiration')
+const urls = words('ClientUri LogoUri FrontChannelLogoutUri BackChannelLogoutUri')
+const others = words(`ClientId ClientName Description ProtocolType Properties ClientSecrets AllowedGrantTypes
+  AllowedScopes RedirectUris PostLogoutRedirectUris AllowedCorsOrigins IdentityProviderRestrictions Claims
+  ClientClaimsPrefix AllowedIdentityTokenSigningAlgorithms RequirePkce RequireConsent IncludeJwtId
+  PairWiseSubjectSalt UserCodeType`)
+const clientKeys = [...plainFlags, ...lifetimes, ...refreshLifetimes, ...enums, ...urls, ...others]
+
+interface Context {
+  readonly version: Version
+  readonly options: SourceOptions
+  readonly scopes: ReadonlySet<string>
+}
+
+export function readClient(source: Field, context: Context): Client {
+  source.expectKeys(clientKeys)
+  source.get('ClientId').requiredText()
+  requireOpenIdConnect(source.get('ProtocolType'))
+  requireValidAtSource(source)
+
+  const client = adaptClient(conform(source, clientSchema, documentOf(source, context)), source)
+  const problems = clientProblems(client)
+  if (problems.length > 0) refuseFor(source, problems)
+
+  tellWhatHasNoCounterpart(source)
+  return client
+}
+
+function requireOpenIdConnect(field: Field): void {
+  const protocol = field.text() ?? 'oidc'
+  if (protocol !== 'oidc') field.refuse(`${quote(protocol)} is not supported, only "oidc" is`)
+}
+
+function documentOf(source: Field, { version, options, scopes }: Context) {
+  const each = (names: readonly string[], read: (field: Field) => unknown) =>
+    Object.fromEntries(names.map((name) => [camelCase(name), read(source.get(name))]))
+  const texts = (name: string) =>
+    source
+      .get(name)
+      .items()
+      .map((item) => item.requiredText())
+
+  // Null is no prefix at all. Only leaving the key out gives the default.
+  const prefix = source.get('ClientClaimsPrefix')
+  const clientClaimsPrefix = prefix.value === undefined ? 'client_' : (prefix.text() ?? '')
+
+  return {
+    clientId: source.get('ClientId').text(),
+    ...flags(source, plainFlags),
+    ...each(['ClientName', 'Description'], prose),
+    ...each(urls, (field) => optional(field, webUrl)),
+    ...each(enums, (field) => field.text()?.trim()),
+    ...each(lifetimes, readLifetime),
+    ...each(refreshLifetimes, (field) => field.wholeNumber()),
+    ...each(['RedirectUris', 'PostLogoutRedirectUris'], readRedirectUris),
+    requirePkce: source.get('RequirePkce').flag() ?? version === 4,
+    requireConsent: source.get('RequireConsent').flag() ?? version < 4,
+    clientSecrets: readSecrets(source.get('ClientSecrets'), options),
+    allowedGrantTypes: texts('AllowedGrantTypes'),
+    allowedScopes: readAllowedScopes(source.get('AllowedScopes'), scopes),
+    allowedCorsOrigins: readOrigins(source.get('AllowedCorsOrigins')),
+    identityProviderRestrictions: texts('IdentityProviderRestrictions'),
+    allowedIdentityTokenSigningAlgorithms: algorithms(source.get('AllowedIdentityTokenSigningAlgorithms')),
+    userCodeType: optional(source.get('UserCodeType'), clientSchema.shape.userCodeType),
+    claims: readClaims(source.get('Claims').items(), { prefix: clientClaimsPrefix }),
+    clientClaimsPrefix,
+    properties: properties(source.get('Properties')),
+  }
+}
+
+function readLifetime(field: Field): number | undefined {
+  const seconds = field.wholeNumber()
+  if (seconds === undefined || seconds >= 1) return seconds
+  field.tell('note', 'became 1 second, the shortest that there is')
+  return 1
+}
+
+function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] {
+  const names = readEach(list.items(), 'dropped', (item) => {
+    const name = conform(item, scopeName, item.text())
+    if (isOwnScope(name)) item.refuse(`${quote(name)} opens this server's own API, so no import grants it`)
+    if (!defined.has(name)) {
+      item.tell(
+        'note',
+        `no file defines the scope ${quote(name)}. It cannot be asked for until it is defined`,
+      )
+    }
+    return name
+  })
+  return [...new Set(names)]
+}
+
+function tellWhatHasNoCounterpart(source: Field): void {
+  const jwtId = source.get('IncludeJwtId')
+  if (jwtId.flag() === false) jwtId.tell('note', 'is true from now on: tokens are revoked by their jti')
+
+  const salt = source.get('PairWiseSubjectSalt')
+  if (!salt.isBlank)
+    salt.tell('dropped', 'pairwise subjects are not supported: every client sees the same "sub"')
+}

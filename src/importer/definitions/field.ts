@@ -1,0 +1,148 @@
+import { didYouMean } from '../../server/config/nearest.js'
+import { formatPath, type Path } from '../../server/config/problem.js'
+import type { FindingKind, Place, Tell } from '../findings.js'
+
+/** Ends the reading of one entry, or of one part of it. */
+class Unusable extends Error {
+  readonly field: Field
+
+  constructor(field: Field, reason: string) {
+    super(reason)
+    this.field = field
+  }
+}
+
+export interface Origin {
+  /** What findings call the entry, such as `client "shop"`. */
+  readonly label: string
+  readonly tell: Tell
+  placeOf(path: Path): Place
+}
+
+/**
+ * A part of an entry, read by the rules of .NET's configuration binder: keys in any case, scalars as text, and
+ * any object as a list. It knows where it stands, so whatever is told about it has its line.
+ */
+export class Field {
+  readonly value: unknown
+  readonly #origin: Origin
+  readonly #path: Path
+
+  constructor(value: unknown, origin: Origin, path: Path = []) {
+    this.value = value
+    this.#origin = origin
+    this.#path = path
+  }
+
+  get key(): string {
+    return String(this.#path.at(-1) ?? '')
+  }
+
+  get place(): Place {
+    return this.#origin.placeOf(this.#path)
+  }
+
+  /** .NET does not tell null from empty text. */
+  get isBlank(): boolean {
+    return this.value === undefined || this.value === null || this.value === ''
+  }
+
+  get isSection(): boolean {
+    return typeof this.value === 'object' && this.value !== null && !(this.value instanceof Date)
+  }
+
+  /** The same part as an entry of its own, which findings call `label`. */
+  called(label: string): Field {
+    const placeOf = (path: Path) => this.#origin.placeOf([...this.#path, ...path])
+    return new Field(this.value, { ...this.#origin, label, placeOf })
+  }
+
+  children(): Field[] {
+    if (!this.isSection) return []
+    return Object.entries(Object(this.value)).map(([key, value]) => this.#child(key, value))
+  }
+
+  get(name: string): Field {
+    const entries = this.isSection ? Object.entries(Object(this.value)) : []
+    const [key, value] = entries.find(([key]) => isSameKey(key, name)) ?? [name, undefined]
+    return this.#child(key, value)
+  }
+
+  #child(key: string, value: unknown): Field {
+    return new Field(value, this.#origin, [
+      ...this.#path,
+      /^(?:0|[1-9]\d{0,8})$/.test(key) ? Number(key) : key,
+    ])
+  }
+
+  /** The items of a list, without the blank ones: an overlay can only remove an item by blanking it. */
+  items(): Field[] {
+    if (!this.isSection && !this.isBlank) {
+      this.tell('dropped', 'expected a list, so IdentityServer4 ignores it too. Put it in [ ]')
+    }
+    return this.children().filter((item) => !item.isBlank)
+  }
+
+  text(): string | undefined {
+    if (this.isSection) this.refuse('expected one value, but found a list or keys')
+    return this.isBlank ? undefined : String(this.value)
+  }
+
+  requiredText(): string {
+    return this.text() ?? this.refuse('is missing')
+  }
+
+  flag(): boolean | undefined {
+    if (this.value === 0 || this.value === 1) return this.value === 1
+    const word = this.text()?.trim().toLowerCase()
+    if (word !== undefined && word !== 'true' && word !== 'false') this.refuse('expected true or false')
+    return word === undefined ? undefined : word === 'true'
+  }
+
+  wholeNumber(): number | undefined {
+    const digits = this.text()?.trim()
+    if (digits === undefined) return undefined
+    if (/^[+-]?\d+(?:\.0+)?$/.test(digits) && Math.abs(Number(digits)) < 2 ** 31) return Number(digits)
+    return this.refuse('expected a whole number below 2147483648, without separators')
+  }
+
+  /** Tells of each key that is not among `known`. */
+  expectKeys(known: readonly string[]): void {
+    if (!this.isSection) this.refuse('expected keys with values')
+    for (const child of this.children()) {
+      if (known.some((name) => isSameKey(name, child.key))) continue
+      child.tell(
+        'dropped',
+        `unknown key. ${didYouMean(child.key, known) ?? 'IdentityServer4 ignores it too'}`,
+      )
+    }
+  }
+
+  tell(kind: FindingKind, message: string): void {
+    const subject = [this.#origin.label, formatPath(this.#path)].filter(Boolean).join(', ')
+    this.#origin.tell(kind, this.place, subject ? `${subject}: ${message}` : message)
+  }
+
+  refuse(reason: string): never {
+    throw new Unusable(this, reason)
+  }
+}
+
+export const isSameKey = (one: string, other: string): boolean => one.toLowerCase() === other.toLowerCase()
+
+/** Reads each of `fields`. One that is refused is told as `kind`, and does not hold up the others. */
+export function readEach<Result>(
+  fields: readonly Field[],
+  kind: 'skipped' | 'dropped',
+  read: (field: Field) => Result,
+): Result[] {
+  return fields.flatMap((field) => {
+    try {
+      return [read(field)]
+    } catch (error) {
+      if (!(error instanceof Unusable)) throw error
+      error.field.tell(kind, error.message)
+      return []
+    }
+  })
+}

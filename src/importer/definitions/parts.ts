@@ -1,0 +1,67 @@
+import type { z } from 'zod'
+import { formatPath, type Problem, quote } from '../../server/config/problem.js'
+import { parseShape } from '../../server/config/shape-problems.js'
+import { type SigningAlgorithm, signingAlgorithms } from '../../server/config/values.js'
+import { type Field, readEach } from './field.js'
+
+// The parts that clients, scopes and resources have in common.
+
+/** `value` as the config's `schema` gives it back. If it does not fit, `field` is refused. */
+export function conform<Output>(field: Field, schema: z.ZodType<Output>, value: unknown): Output {
+  const { data, problems } = parseShape(schema, value)
+  return data ?? refuseFor(field, problems)
+}
+
+/** The config's keys are IdentityServer4's in another case, so a problem's path leads to its line. */
+export function refuseFor(field: Field, [problem]: readonly Problem[]): never {
+  const [key, ...rest] = problem?.path ?? []
+  const part = typeof key === 'string' ? field.get(key) : field
+  const message = `${rest.length > 0 ? `${formatPath(rest)} ` : ''}${problem?.message}`
+  return (part.isBlank ? field : part).refuse(message)
+}
+
+/** A value that the entry can do without: if it does not fit, it alone is dropped. */
+export function optional<Output>(field: Field, schema: z.ZodType<Output>): Output | undefined {
+  if (field.isBlank) return undefined
+  return readEach([field], 'dropped', () => conform(field, schema, field.text()?.trim()))[0]
+}
+
+/** The items of a list that fit `schema`, each once. */
+export function listOf<Output>(field: Field, schema: z.ZodType<Output>): Output[] {
+  return [...new Set(readEach(field.items(), 'dropped', (item) => conform(item, schema, item.text())))]
+}
+
+/** Text for people to read. */
+export function prose(field: Field): string | undefined {
+  const [written] = readEach([field], 'dropped', () => field.text())
+  const oneLine = written?.replace(/\p{Cc}+/gu, ' ')
+  if (oneLine !== written) field.tell('note', 'its line breaks and tabs became spaces')
+  return oneLine
+}
+
+/** The named flags of `entry`. Those that it leaves out are left to the schema's defaults. */
+export const flags = (entry: Field, names: readonly string[]) =>
+  Object.fromEntries(names.map((name) => [camelCase(name), entry.get(name).flag()]))
+
+export const camelCase = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1)
+
+export function properties(field: Field): Record<string, string> {
+  if (!field.isSection && !field.isBlank) field.tell('dropped', 'expected keys with values')
+  return Object.fromEntries(readEach(field.children(), 'dropped', (item) => [item.key, item.text() ?? '']))
+}
+
+/** The tables hold this list as text, joined by commas. */
+export function algorithms(field: Field): SigningAlgorithm[] {
+  const given = field.isSection ? field.items().map((item) => item.requiredText()) : field.text()?.split(',')
+  const names = (given ?? []).map((name) => name.trim()).filter(Boolean)
+  const supported = signingAlgorithms.filter((algorithm) => names.includes(algorithm))
+
+  for (const name of names.filter((name) => !supported.some((algorithm) => algorithm === name))) {
+    const instead = supported.length > 0 ? supported.join(' or ') : "the config's signing.algorithm"
+    field.tell('dropped', `${quote(name)} is not supported. Its tokens will be signed with ${instead}`)
+  }
+  return supported
+}
+
+/** The scopes of the server's own APIs, which no import may hand out or redefine. */
+export const isOwnScope = (name: string): boolean => name.startsWith('postern.')

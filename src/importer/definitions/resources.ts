@@ -1,0 +1,85 @@
+import { quote } from '../../server/config/problem.js'
+import {
+  type ApiResource,
+  type ApiScope,
+  apiResourceSchema,
+  apiScopeSchema,
+  type IdentityResource,
+  identityResourceSchema,
+} from '../../server/config/resources.js'
+import type { SourceOptions } from '../options.js'
+import { readUserClaimType } from './claims.js'
+import { type Field, readEach } from './field.js'
+import { algorithms, conform, flags, isOwnScope, properties, prose } from './parts.js'
+import { readSecrets } from './secrets.js'
+
+const sharedFlags = ['Enabled', 'ShowInDiscoveryDocument']
+const sharedKeys = ['Name', 'DisplayName', 'Description', 'UserClaims', 'Properties', ...sharedFlags]
+const consentFlags = ['Required', 'Emphasize']
+
+const sharedParts = (source: Field) => ({
+  name: source.get('Name').requiredText(),
+  displayName: prose(source.get('DisplayName')),
+  description: prose(source.get('Description')),
+  ...flags(source, sharedFlags),
+  userClaims: [...new Set(readEach(source.get('UserClaims').items(), 'dropped', readUserClaimType))],
+  properties: properties(source.get('Properties')),
+})
+
+function scopeParts(source: Field) {
+  source.expectKeys([...sharedKeys, ...consentFlags])
+  const parts = { ...sharedParts(source), ...flags(source, consentFlags) }
+  if (parts.name === 'offline_access' || isOwnScope(parts.name)) {
+    source.refuse('this name is built in, and cannot be redefined by an import')
+  }
+  return parts
+}
+
+export const readIdentityResource = (source: Field): IdentityResource =>
+  conform(source, identityResourceSchema, scopeParts(source))
+
+export function readApiScope(source: Field): ApiScope {
+  const parts = scopeParts(source)
+  if (parts.name === 'openid') source.refuse('"openid" asks for an identity, not for an API')
+  return conform(source, apiScopeSchema, parts)
+}
+
+/** Versions 2 and 3 define scopes inside their resource. Version 4 only names them there. */
+export const embeddedScopes = (resource: Field): Field[] =>
+  resource
+    .get('Scopes')
+    .children()
+    .filter((scope) => scope.isSection)
+
+/** Such a scope has no switch of its own: it is off when its resource is. */
+export function readEmbeddedScope(source: Field, resource: Field): ApiScope {
+  const scope = readApiScope(source)
+  return { ...scope, enabled: scope.enabled && resource.get('Enabled').flag() !== false }
+}
+
+export function readApiResource(
+  source: Field,
+  scopes: ReadonlySet<string>,
+  options: SourceOptions,
+): ApiResource {
+  source.expectKeys([...sharedKeys, 'Scopes', 'ApiSecrets', 'AllowedAccessTokenSigningAlgorithms'])
+  const resource = conform(source, apiResourceSchema, {
+    ...sharedParts(source),
+    scopes: readScopeNames(source.get('Scopes'), scopes),
+    apiSecrets: readSecrets(source.get('ApiSecrets'), options),
+    allowedAccessTokenSigningAlgorithms: algorithms(source.get('AllowedAccessTokenSigningAlgorithms')),
+  })
+  if (resource.scopes.length === 0) source.tell('note', 'has no scope, so no token names it as its audience')
+  return resource
+}
+
+function readScopeNames(list: Field, defined: ReadonlySet<string>): string[] {
+  const names = readEach(list.items(), 'dropped', (item) => {
+    const name = (item.isSection ? item.get('Name') : item).requiredText()
+    if (defined.has(name)) return name
+    return item.refuse(
+      `no API scope ${quote(name)} is imported. Give the file that defines it in the same run`,
+    )
+  })
+  return [...new Set(names)]
+}

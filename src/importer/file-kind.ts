@@ -1,0 +1,68 @@
+import { open, readFile, stat } from 'node:fs/promises'
+import { decodeRoughly } from '../server/config/formats/decode.js'
+import { readFault, unreadable } from '../server/config/formats/source.js'
+import { SetupError } from '../server/setup-error.js'
+import { isPem } from './keys/pem.js'
+
+export type SourceFile =
+  | { readonly kind: 'json' | 'pem' | 'der'; readonly bytes: Buffer }
+  /** A database or a CSV export. These may be huge, so they are not read here. */
+  | { readonly kind: 'tables' }
+
+const url = /^[a-z][a-z\d+.-]+:\/\//i
+const connectionString = /^[\w ]+=.*;.*=/
+
+/** A comment or a code fence, an object, or a list. A CSV file may start with "[" too, as in `[dbo].[Clients]`. */
+const jsonStart = /^[\s\u200b]*(?:\/\/|\/\*|```|\{|\[\s*(?:[{\]]|\/[/*]))/
+
+/** Tells a file by its content. Its name may be anything. */
+export async function openSourceFile(file: string): Promise<SourceFile> {
+  if (url.test(file)) return { kind: 'tables' }
+  try {
+    const kind = kindOf(await headOf(file), file)
+    return kind === 'tables' ? { kind } : { kind, bytes: await readFile(file) }
+  } catch (error) {
+    if (error instanceof SetupError) throw error
+    // It is not repeated, because it may hold a password.
+    if (connectionString.test(file)) {
+      throw new SetupError(
+        'A connection string cannot be imported. Give a postgres:// URL, a SQLite file or CSV exports',
+      )
+    }
+    throw unreadable(file, { message: readFault((error as NodeJS.ErrnoException).code) })
+  }
+}
+
+async function headOf(file: string): Promise<Buffer> {
+  const found = await stat(file)
+  if (found.isDirectory()) throw unreadable(file, { message: 'is a folder. Name the files in it' })
+  if (!found.isFile())
+    throw unreadable(file, { message: 'is a pipe or a device. Save its content to a file' })
+
+  const handle = await open(file)
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(65_536))
+    return buffer.subarray(0, bytesRead)
+  } finally {
+    await handle.close()
+  }
+}
+
+function kindOf(head: Buffer, file: string): SourceFile['kind'] {
+  // An ASN.1 sequence with a length of one to four bytes, or none given. No text starts like that.
+  const [tag, length = 0] = head
+  if (tag === 0x30 && length >= 0x80 && length <= 0x84) return 'der'
+
+  const text = decodeRoughly(head)
+  if (text.startsWith('SQLite format 3\0')) return 'tables'
+  if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'
+  if (jsonStart.test(text)) return 'json'
+
+  // The export of an empty table may be empty. Under these names, a file is one that went wrong.
+  if (/\.(?:jsonc?|jwk|rsa|pem|key|pfx|p12)$/i.test(file) && !/[,;\t]/.test(text.split('\n', 1)[0] ?? '')) {
+    throw unreadable(file, {
+      message: text.trim() ? 'is not JSON, PEM or PFX. Check how it starts' : 'is empty',
+    })
+  }
+  return 'tables'
+}

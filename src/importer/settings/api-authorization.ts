@@ -1,0 +1,194 @@
+import { quote } from '../../server/config/problem.js'
+import { SetupError } from '../../server/setup-error.js'
+import { builtInIdentityResources } from '../../server/state/built-ins.js'
+import { type Field, readEach } from '../definitions/field.js'
+import type { Place, Tell } from '../findings.js'
+import type { SourceOptions } from '../options.js'
+import type { SourceRecord } from '../source-record.js'
+import { childOf, childrenOf, fieldOf, type Setting } from './tree.js'
+
+// Microsoft.AspNetCore.ApiAuthorization builds IdentityServer4's entries from a few profiles. So does this file.
+
+export interface ApiAuthorization {
+  readonly clients: readonly Setting[]
+  readonly resources: Setting | undefined
+  readonly identity: Setting | undefined
+  readonly key: Setting | undefined
+}
+
+/** Such a client is named by its key, where IdentityServer4's own has a position and a `ClientId`. */
+export const isProfiledClient = (client: Setting): boolean =>
+  !childOf(client, 'ClientId') && (childOf(client, 'Profile') !== undefined || !/^\d+$/.test(client.key))
+
+const record = (kind: SourceRecord['kind'], value: SourceRecord['value'], place: Place): SourceRecord => ({
+  kind,
+  value,
+  placeOf: () => place,
+})
+
+const spaced = (field: Field) => field.text()?.split(' ').filter(Boolean)
+
+export function readApiAuthorization(
+  form: ApiAuthorization,
+  options: SourceOptions,
+  tell: Tell,
+): SourceRecord[] {
+  if (form.key) readEach([fieldOf(form.key, 'IdentityServer.Key', tell)], 'dropped', pointToKey)
+
+  const listed = childrenOf(form.resources).flatMap((setting) =>
+    readEach([fieldOf(setting, `API resource ${quote(setting.key)}`, tell)], 'skipped', (source) =>
+      readApi(setting.key, source),
+    ),
+  )
+  const anchor = form.clients[0] ?? form.resources
+  const apis = [...listed, ...(anchor ? hostApi(anchor.place, listed, options, tell) : [])]
+  const scopes = [...identityScopes(form.identity, tell), ...apis.flatMap((api) => api.scopes)]
+
+  const clients = form.clients.flatMap((setting) =>
+    readEach([fieldOf(setting, `client ${quote(setting.key)}`, tell)], 'skipped', (source) =>
+      record('clients', readProfiledClient(setting.key, source, scopes, options), source.place),
+    ),
+  )
+  return [...apis.flatMap(recordsOf), ...clients]
+}
+
+interface Api {
+  readonly name: string
+  readonly scopes: readonly string[]
+  readonly place: Place
+}
+
+const recordsOf = ({ name, scopes, place }: Api) => [
+  record('apiResources', { Name: name, Scopes: scopes }, place),
+  ...scopes.map((scope) => record('apiScopes', { Name: scope }, place)),
+]
+
+function readApi(name: string, source: Field): Api {
+  source.expectKeys(['Profile', 'Scopes'])
+  profileOf(source, ['API', 'IdentityServerJwt'])
+  return { name, scopes: spaced(source.get('Scopes')) ?? [name], place: source.place }
+}
+
+/** The host adds an API of its own in code, named after the application. */
+function hostApi(place: Place, listed: readonly Api[], { appName }: SourceOptions, tell: Tell): Api[] {
+  if (appName === undefined) {
+    const message =
+      "the host's own API, {ApplicationName}API, is not in the file and is left out. To add it, give --app-name"
+    tell('assumed', place, message)
+    return []
+  }
+  const name = `${appName}API`
+  return listed.some((api) => api.name === name) ? [] : [{ name, scopes: [name], place }]
+}
+
+/** All five are built in here, so they need no entries. */
+function identityScopes(identity: Setting | undefined, tell: Tell): string[] {
+  const fields = identity?.children.size ? [fieldOf(identity, 'IdentityServer.Identity', tell)] : []
+  const [chosen] = readEach(fields, 'dropped', (source) => {
+    source.expectKeys(['Scopes'])
+    return spaced(source.get('Scopes'))?.filter((scope) => {
+      const isStandard = builtInIdentityResources.some(({ name }) => name === scope)
+      if (!isStandard)
+        source.get('Scopes').tell('dropped', `${quote(scope)} is not a standard identity scope`)
+      return isStandard
+    })
+  })
+  return chosen ?? ['openid', 'profile']
+}
+
+function profileOf<const Name extends string>(source: Field, names: readonly Name[]): Name {
+  const profile = source.get('Profile')
+  const found = names.find((name) => name.toLowerCase() === profile.text()?.trim().toLowerCase())
+  return found ?? profile.refuse(`expected one of ${names.join(', ')}`)
+}
+
+const profiles = { IdentityServerSPA: sameOriginApp, SPA: separateApp, NativeApp: nativeApp }
+
+function readProfiledClient(id: string, source: Field, scopes: readonly string[], options: SourceOptions) {
+  source.expectKeys(['Profile', 'RedirectUri', 'LogoutUri'])
+  const profile = profileOf(source, ['IdentityServerSPA', 'SPA', 'NativeApp'])
+  const { redirect, logout, origins = [] } = profiles[profile](source, options)
+  return {
+    ClientId: id,
+    ClientName: id,
+    AllowedGrantTypes: ['authorization_code'],
+    RequireClientSecret: false,
+    RequirePkce: true,
+    RequireConsent: false,
+    AllowedScopes: scopes,
+    RedirectUris: [redirect],
+    PostLogoutRedirectUris: [logout],
+    AllowedCorsOrigins: origins,
+  }
+}
+
+interface Addresses {
+  readonly redirect: string
+  readonly logout: string
+  readonly origins?: readonly string[]
+}
+
+/** Where the project templates run. */
+const templateOrigin = 'https://localhost:5001'
+
+/** Its app shared the server's origin and needed no CORS. After the move it may well have one of its own. */
+function sameOriginApp(source: Field, { appOrigin }: SourceOptions): Addresses {
+  const written = [
+    source.get('RedirectUri').text() ?? '/authentication/login-callback',
+    source.get('LogoutUri').text() ?? '/authentication/logout-callback',
+  ]
+  if (appOrigin === undefined && !written.every((uri) => URL.canParse(uri))) {
+    source.tell('assumed', `its URIs are relative. Assumed ${templateOrigin}; if not, give --app-origin`)
+  }
+  const base = appOrigin ?? templateOrigin
+  if (!originOf(base)) throw new SetupError('--app-origin: expected a URL such as https://app.example.com')
+
+  const absolute = (uri: string) =>
+    URL.canParse(uri) ? uri : `${base.replace(/\/$/, '')}/${uri.replace(/^~?\//, '')}`
+  const [redirect = '', logout = ''] = written.map(absolute)
+  return { redirect, logout, origins: [originOf(redirect) ?? []].flat() }
+}
+
+function separateApp(source: Field): Addresses {
+  const redirect = source.get('RedirectUri').requiredText()
+  const logout = source.get('LogoutUri').requiredText()
+  const origin = originOf(redirect)
+  if (!origin || origin !== originOf(logout)) {
+    source.refuse('RedirectUri and LogoutUri must be absolute and share an origin, for ApiAuthorization too')
+  }
+  return { redirect, logout, origins: [origin] }
+}
+
+function nativeApp(source: Field): Addresses {
+  for (const uri of [source.get('RedirectUri'), source.get('LogoutUri')]) {
+    if (!uri.isBlank)
+      uri.tell('dropped', 'the profile NativeApp has a fixed URI, so ApiAuthorization ignores it too')
+  }
+  return { redirect: 'urn:ietf:wg:oauth:2.0:oob', logout: 'urn:ietf:wg:oauth:2.0:oob' }
+}
+
+const originOf = (uri: string) =>
+  /^https?:\/\//i.test(uri) && URL.canParse(uri) ? new URL(uri).origin : undefined
+
+const keyFiles = new Map([
+  ['development', "the project's obj/tempkey.json"],
+  ['file', 'the PFX file at FilePath, with its password in POSTERN_KEY_PASSWORD'],
+  ['store', 'a PFX export of the certificate, with its password in POSTERN_KEY_PASSWORD'],
+])
+
+/** A path in a settings file is never followed: only what the operator names is read. */
+function pointToKey(key: Field): void {
+  key.expectKeys([
+    'Type',
+    'Persisted',
+    'FilePath',
+    'Password',
+    'Name',
+    'StoreName',
+    'StoreLocation',
+    'StorageFlags',
+  ])
+  const file = keyFiles.get(key.get('Type').requiredText().toLowerCase())
+  if (!file) key.get('Type').refuse('expected one of Development, File, Store')
+  key.tell('note', `only points to the signing key. For old tokens to verify, also import ${file}`)
+}

@@ -1,0 +1,110 @@
+import { readEach } from '../definitions/field.js'
+import { asEntry } from '../definitions/index.js'
+import type { DefinitionEntry, UserEntry } from '../entries.js'
+import type { Tell } from '../findings.js'
+import type { SourceOptions } from '../options.js'
+import type { SourceRecord } from '../source-record.js'
+import { isProfiledClient, readApiAuthorization } from './api-authorization.js'
+import { withOverlays } from './overlays.js'
+import { type Section, sectionsOf } from './sections.js'
+import { applySeeding } from './skoruba.js'
+import { childOf, childrenOf, fieldOf, placeWithin, plainObject, type Setting } from './tree.js'
+import { asUser, readRole, readUser } from './users.js'
+
+export interface SettingsContent {
+  readonly records: readonly SourceRecord[]
+  readonly roles: readonly DefinitionEntry[]
+  readonly users: readonly UserEntry[]
+  /** Whether ApiAuthorization loaded the signing key, which decides the `kid` of a certificate. */
+  readonly hasApiAuthorizationKey: boolean
+}
+
+export function readSettings(files: readonly Setting[], options: SourceOptions, tell: Tell): SettingsContent {
+  const contents = withOverlays(files, tell).map((file) => readFile(file, options, tell))
+  return {
+    records: contents.flatMap(({ records }) => records),
+    roles: contents.flatMap(({ roles }) => roles),
+    users: contents.flatMap(({ users }) => users),
+    hasApiAuthorizationKey: contents.some(({ hasApiAuthorizationKey }) => hasApiAuthorizationKey),
+  }
+}
+
+const kinds = {
+  IdentityResources: 'identityResources',
+  ApiScopes: 'apiScopes',
+  ApiResources: 'apiResources',
+  Clients: 'clients',
+} as const
+
+function readFile(file: Setting, options: SourceOptions, tell: Tell): SettingsContent {
+  const sections = sectionsOf(file, tell)
+  const named = (name: string) => sections.filter((section) => section.name === name)
+  const fieldsIn = (name: Section['name']) =>
+    named(name).flatMap((section) => entriesOf(section, tell).map((entry) => fieldOf(entry, '', tell)))
+
+  const version = versionShown(named)
+  const records: SourceRecord[] = []
+  const profiled: Setting[] = []
+  for (const [name, kind] of Object.entries(kinds)) {
+    for (const section of named(name)) {
+      for (const entry of entriesOf(section, tell)) {
+        if (section.root === 'IdentityServerData') applySeeding(entry, tell)
+        if (section.root === 'IdentityServer' && kind === 'clients' && isProfiledClient(entry))
+          profiled.push(entry)
+        else
+          records.push({
+            kind,
+            version,
+            value: plainObject(entry),
+            placeOf: (path) => placeWithin(entry, path),
+          })
+      }
+    }
+  }
+
+  const [resources, identity, key] = ['Resources', 'Identity', 'Key'].map((name) => named(name)[0]?.setting)
+  return {
+    records: [
+      ...records,
+      ...readApiAuthorization({ clients: profiled, resources, identity, key }, options, tell),
+    ],
+    roles: readEach(
+      fieldsIn('Roles').map((role) => asEntry(role, 'roles')),
+      'skipped',
+      readRole,
+    ),
+    users: readEach([...fieldsIn('TestUsers'), ...fieldsIn('Users')].map(asUser), 'skipped', readUser),
+    hasApiAuthorizationKey: key !== undefined,
+  }
+}
+
+function entriesOf({ name, setting }: Section, tell: Tell): Setting[] {
+  if (setting.text) tell('skipped', setting.place, `${name}: expected a list. Put its entries in [ ]`)
+  return childrenOf(setting).filter((entry) => {
+    const hasKeys = entry.children.size > 0
+    if (!hasKeys) tell('skipped', entry.place, `${name}: expected an entry with keys and values here`)
+    return hasKeys
+  })
+}
+
+const newIn4 = [
+  'RequireRequestObject',
+  'AllowedIdentityTokenSigningAlgorithms',
+  'AllowedAccessTokenSigningAlgorithms',
+]
+
+/** Versions 2 and 3 have the same shape and the same defaults, so both show as 3. */
+function versionShown(named: (name: string) => Section[]): SourceRecord['version'] {
+  const entries = (name: string) => named(name).flatMap(({ setting }) => childrenOf(setting))
+  const scopes = entries('ApiResources').flatMap((resource) => childrenOf(childOf(resource, 'Scopes')))
+
+  const shows3 = scopes.some((scope) => scope.children.size > 0)
+  const shows4 =
+    entries('ApiScopes').length > 0 ||
+    scopes.some((scope) => scope.text) ||
+    [...entries('Clients'), ...entries('ApiResources')].some((entry) =>
+      newIn4.some((key) => childOf(entry, key)),
+    )
+  if (shows3 === shows4) return undefined
+  return shows4 ? 4 : 3
+}

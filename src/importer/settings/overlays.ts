@@ -1,0 +1,88 @@
+import { basename, dirname, resolve } from 'node:path'
+import { quote } from '../../server/config/problem.js'
+import { SetupError } from '../../server/setup-error.js'
+import type { Tell } from '../findings.js'
+import { childOf, childrenOf, type Setting } from './tree.js'
+
+/**
+ * Lays each file that is an overlay over the one that it belongs to, and gives those that remain. Unrelated
+ * files are kept apart, because .NET merges lists by position, which would blend their first clients.
+ */
+export function withOverlays(files: readonly Setting[], tell: Tell): Setting[] {
+  const namedBase = (file: Setting) => files.find((base) => environmentOf(file, base) !== undefined)
+  const bases: Setting[] = []
+
+  for (const file of files.filter((file) => !namedBase(file))) {
+    const overlays = files.filter((overlay) => environmentOf(overlay, file) !== undefined)
+    requireOneEnvironment(file, overlays)
+
+    const base = bases.findLast((earlier) => continues(earlier, file))
+    if (!base) bases.push(file)
+    for (const overlay of base ? [file, ...overlays] : overlays) {
+      tell(
+        'note',
+        overlay.place,
+        `is read as an overlay on ${(base ?? file).place.file}: its values win, key by key`,
+      )
+      lay(overlay, base ?? file, tell)
+    }
+  }
+  return bases
+}
+
+/** `Production`, if the files are appsettings.Production.json and appsettings.json of one folder. */
+function environmentOf({ place: overlay }: Setting, { place: base }: Setting): string | undefined {
+  const stem = (file: string) =>
+    basename(file)
+      .toLowerCase()
+      .replace(/\.json$/, '')
+  const isBeside = dirname(resolve(overlay.file)) === dirname(resolve(base.file))
+  const start = `${stem(base.file)}.`
+  return isBeside && stem(overlay.file).startsWith(start) ? stem(overlay.file).slice(start.length) : undefined
+}
+
+/** Otherwise a wildcard would bring the secrets of development into production. */
+function requireOneEnvironment(base: Setting, overlays: readonly Setting[]): void {
+  const rivals = overlays.filter((overlay) =>
+    ['development', 'staging', 'production'].includes(environmentOf(overlay, base) ?? ''),
+  )
+  if (rivals.length < 2) return
+  const names = rivals.map(({ place }) => place.file).join(' and ')
+  throw new SetupError(`${names} are for different environments. Give only the one that is in use`)
+}
+
+const nameOf = (entry: Setting) =>
+  (childOf(entry, 'ClientId') ?? childOf(entry, 'Name') ?? childOf(entry, 'Username'))?.text
+
+/** Whether `file` speaks of entries of `base`, and never puts another one in their position. */
+function continues(base: Setting, file: Setting): boolean {
+  const pairs = [...sharedEntries(base, file)]
+  return pairs.length > 0 && pairs.every(([entry, over]) => [undefined, nameOf(entry)].includes(nameOf(over)))
+}
+
+function* sharedEntries(base: Setting, file: Setting): Iterable<[Setting, Setting]> {
+  for (const over of childrenOf(file)) {
+    const entry = childOf(base, over.key)
+    if (!entry) continue
+    if (isListed(entry) || childOf(entry, 'Profile')) yield [entry, over]
+    else yield* sharedEntries(entry, over)
+  }
+}
+
+const isListed = (entry: Setting) => /^\d+$/.test(entry.key) && nameOf(entry) !== undefined
+
+/** As in .NET, an overlay adds and replaces single values. It cannot remove a section or shorten a list. */
+function lay(overlay: Setting, base: Setting, tell: Tell): void {
+  const [before, after] = [nameOf(base), nameOf(overlay)]
+  if (isListed(base) && before && after && before !== after) {
+    const message = `${quote(after)} takes the position of ${quote(before)}, and keeps all that it does not set`
+    tell('note', overlay.place, `${message}, as in .NET`)
+  }
+  if (overlay.text !== undefined) Object.assign(base, { text: overlay.text, place: overlay.place })
+
+  for (const [key, over] of overlay.children) {
+    const existing = base.children.get(key)
+    if (existing) lay(over, existing, tell)
+    else base.children.set(key, over)
+  }
+}

@@ -1,0 +1,78 @@
+import { didYouMean } from '../../server/config/nearest.js'
+import { formatPath } from '../../server/config/problem.js'
+import { isSameKey } from '../definitions/field.js'
+import type { Tell } from '../findings.js'
+import { childOf, childrenOf, type Setting } from './tree.js'
+
+/** Each list that is read, and the keys that mark its entries where the section around it has an unknown name. */
+const lists = {
+  Clients: ['ClientId', 'AllowedGrantTypes'],
+  IdentityResources: ['Name'],
+  ApiScopes: ['Name'],
+  ApiResources: ['Name'],
+  TestUsers: ['Username'],
+  Users: ['Username', 'SubjectId'],
+} as const
+
+type ListName = keyof typeof lists
+const listNames = Object.keys(lists) as ListName[]
+
+/** What else is read below the roots that ApiAuthorization and Skoruba have named. */
+const roots = {
+  IdentityServer: ['Resources', 'Identity', 'Key'],
+  IdentityServerData: [],
+  IdentityData: ['Roles'],
+} as const
+
+type RootName = keyof typeof roots
+const rootNames = Object.keys(roots) as RootName[]
+
+export interface Section {
+  readonly name: ListName | (typeof roots)[RootName][number]
+  readonly root: RootName | undefined
+  readonly setting: Setting
+}
+
+/** What a host's other settings are called here. */
+const hints = new Map([
+  ['connectionstrings', 'To import a database, name it as well'],
+  ['issueruri', 'Put it in the config as issuer'],
+  ['emitstaticaudienceclaim', 'The config has tokens.emitStaticAudienceClaim'],
+  ['emitlegacyresourceaudienceclaim', 'The config has tokens.emitStaticAudienceClaim'],
+  ['emitscopesasspacedelimitedstringinjwt', 'The config has tokens.scopeFormat'],
+])
+
+/** Finds what is IdentityServer4's in a settings file, and tells of the rest. */
+export function sectionsOf(file: Setting, tell: Tell): Section[] {
+  function* search(parent: Setting, path: readonly string[], root?: RootName): Iterable<Section> {
+    const expected = [...listNames, ...(root ? roots[root] : [])]
+    for (const setting of childrenOf(parent)) {
+      const name = expected.find((name) => isSameKey(name, setting.key))
+      const inner = rootNames.find((name) => isSameKey(name, setting.key))
+      const here = [...path, setting.key]
+
+      if (name && (root || path.length === 0 || isMarkedList(setting))) yield { name, root, setting }
+      else if (inner || holdsList(setting)) yield* search(setting, here, inner)
+      else {
+        const hint =
+          hints.get(setting.key.toLowerCase()) ?? didYouMean(setting.key, [...expected, ...rootNames])
+        tell('note', setting.place, `${formatPath(here)}: is not read${hint ? `. ${hint}` : ''}`)
+      }
+    }
+  }
+
+  // A file may also be one bare list, as code would write it out.
+  const bare = childOf(file, '0') && (['Clients', 'TestUsers'] as const).find((name) => hasMarks(file, name))
+  const sections = bare ? [{ name: bare, root: undefined, setting: file }] : [...search(file, [])]
+  if (sections.length === 0) tell('note', file.place, 'holds no clients, scopes, resources or users')
+  return sections
+}
+
+const hasMarks = (list: Setting, name: ListName) =>
+  childrenOf(list).some((entry) => lists[name].every((key) => childOf(entry, key)))
+
+const isMarkedList = (setting: Setting) =>
+  listNames.some((name) => isSameKey(name, setting.key) && hasMarks(setting, name))
+
+const holdsList = (setting: Setting): boolean =>
+  childrenOf(setting).some((child) => isMarkedList(child) || holdsList(child))

@@ -1,0 +1,91 @@
+import { claimsWhere } from '../../server/accounts/claims.js'
+import { roleSchema } from '../../server/config/accounts.js'
+import { quote } from '../../server/config/problem.js'
+import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js'
+import { exactName, type Json, text } from '../../server/config/values.js'
+import { isProtocolClaim } from '../../server/protocol/profile.js'
+import { readClaims, readUserClaimType } from '../definitions/claims.js'
+import { type Field, readEach } from '../definitions/field.js'
+import { conform } from '../definitions/parts.js'
+import type { DefinitionEntry, UserEntry } from '../entries.js'
+
+const testUserKeys = [
+  'SubjectId',
+  'Username',
+  'Password',
+  'ProviderName',
+  'ProviderSubjectId',
+  'IsActive',
+  'Claims',
+]
+const skorubaKeys = ['Email', 'Roles']
+
+export function asUser(field: Field): Field {
+  const name = field.get('Username').value
+  return field.called(typeof name === 'string' && name ? `user ${quote(name)}` : 'user')
+}
+
+/** One of IdentityServer4's test users, or a user of a Skoruba seed file. */
+export function readUser(source: Field): UserEntry {
+  source.expectKeys([...testUserKeys, ...skorubaKeys])
+  const username = conform(source.get('Username'), text, source.get('Username').requiredText())
+  const password = source.get('Password').text()
+  const { email, email_verified, ...claims } = claimsIn(source)
+  const seededEmail = source.get('Email').text()
+  const [address, ...moreAddresses] = new Set([seededEmail ?? [], textsOf(email)].flat())
+  if (moreAddresses.length > 0)
+    source.get('Claims').tell('dropped', 'a user has one email address: the first')
+
+  const claimedRoles = Object.entries(claims).flatMap(([type, value]) =>
+    isRoleClaim(type) ? textsOf(value) : [],
+  )
+  return {
+    place: source.place,
+    id: source.get('SubjectId').text(),
+    username,
+    email: address,
+    // Skoruba confirms the address of each user that it seeds.
+    emailConfirmed:
+      seededEmail !== undefined || (address !== undefined && /^true$/i.test(String(email_verified))),
+    password: password === undefined ? undefined : { plain: password },
+    disabled: source.get('IsActive').flag() === false,
+    roles: [...new Set([...readEach(source.get('Roles').items(), 'dropped', readRoleName), ...claimedRoles])],
+    claims: claimsWhere(claims, (type) => !isRoleClaim(type)),
+    logins: loginsOf(source),
+    lockedUntil: undefined,
+    authenticatorKey: undefined,
+    recoveryCodes: [],
+  }
+}
+
+const textsOf = (value: Json | undefined) => [value ?? []].flat().map(String).filter(Boolean)
+
+const claimsIn = (source: Field) =>
+  readClaims(source.get('Claims').items(), {
+    typeOf(field) {
+      const type = readUserClaimType(field)
+      return isProtocolClaim(type) ? field.refuse(`${quote(type)} is set by the server alone`) : type
+    },
+  })
+
+function loginsOf(source: Field): UserEntry['logins'] {
+  const provider = source.get('ProviderName').text()
+  const key = source.get('ProviderSubjectId').text()
+  if (provider && key) return [{ provider, key, displayName: undefined }]
+  if (provider || key)
+    source.tell('dropped', 'an external login needs both ProviderName and ProviderSubjectId')
+  return []
+}
+
+function readRoleName(field: Field): string {
+  const name = conform(field, exactName, field.requiredText())
+  return namesAdmin(name) ? field.refuse('this role runs the server, and no import grants it') : name
+}
+
+/** A role of a Skoruba seed file. */
+export function readRole(source: Field): DefinitionEntry {
+  source.expectKeys(['Name', 'Claims'])
+  const name = readRoleName(source.get('Name'))
+  const document = conform(source, roleSchema, { name, claims: claimsIn(source) })
+  return { kind: 'roles', name, document, place: source.place }
+}
