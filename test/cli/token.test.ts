@@ -25,6 +25,7 @@ test('it prints the token and nothing else, by a secret or by a key', async () =
   expect(decodeJwt(plain.stdout).scope).toEqual(['billing.read'])
 
   const json = await postern(['token', '--client-id', 'orders', '--secret-file', 'secret', '--json'], { cwd })
+  expect(json.stderr).toBe('')
   expect(JSON.parse(json.stdout)).toMatchObject({
     tokenType: 'Bearer',
     expiresAt: expect.stringMatching(/Z$/),

@@ -168,7 +168,7 @@ describe('any OAuth server', () => {
     })
   })
 
-  test("a secret's file is followed as it changes", async () => {
+  test("a secret's file is read afresh for each token", async () => {
     const [endpoint, clock] = [await tokenEndpoint(), movableClock()]
     const file = join(folderWith({ secret: 'old\n' }), 'secret')
     const settings = {
@@ -183,6 +183,10 @@ describe('any OAuth server', () => {
     clock.advance(300)
     await auth.token()
     expect(endpoint.calls.map((call) => formIn(call).client_secret)).toEqual(['old', 'new'])
+
+    writeFileSync(file, '')
+    clock.advance(300)
+    await expect(auth.token()).rejects.toMatchObject({ code: 'token_refused', message: /is empty/ })
   })
 })
 
