@@ -47,6 +47,7 @@ export const paths = {
   apiProviderToken: '/api/account/logins/{provider}/token',
   consent: '/consent',
   device: '/device',
+  gatewayCheck: '/gateway/check',
   stylesheet: '/assets/postern.css',
   live: '/health/live',
   ready: '/health/ready',

@@ -4,6 +4,7 @@ import type { Passwords } from './accounts/passwords.js'
 import type { SignInThrottle } from './accounts/throttle.js'
 import type { Addresses } from './addresses.js'
 import type { Settings } from './config/schema.js'
+import type { Gateway } from './gateway/index.js'
 import type { KeyRing } from './keys/key-ring.js'
 import type { Vault } from './keys/vault.js'
 import type { Log } from './log.js'
@@ -33,6 +34,7 @@ export interface Services {
   readonly mailer: Mailer
   readonly providers: Providers
   readonly guard: Guard
+  readonly gateway?: Gateway | undefined
   /** Who may vouch for the name in a client certificate. */
   readonly certificateAuthorities: readonly X509Certificate[]
 }

@@ -1,7 +1,7 @@
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
 import type { Settings } from './config/schema.js'
-import { grantsWithoutHandler, settingsWithoutEffect } from './config/without-effect.js'
+import { grantsWithoutHandler } from './config/without-effect.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
 import { loadCertificateAuthorities } from './keys/certificate-authorities.js'
@@ -54,6 +54,14 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   await reloadRegistry()
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
 
+  // Loaded on demand, so that a server without a gateway starts none the slower.
+  const gateway =
+    settings.gateway &&
+    (await import('./gateway/index.js')).createGateway(
+      { settings, keys, clock, registry, revocations, store },
+      settings.gateway,
+    )
+
   const reload = { registry: reloadRegistry, keys: keys.reload }
   const changes = await followChanges({ store, revocations, reload, clock, log })
   store.afterChanges(changes.catchUp)
@@ -92,10 +100,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     log,
   )
   return {
-    services: { ...parts, guard: createLocalGuard(parts) },
+    services: { ...parts, gateway, guard: createLocalGuard(parts) },
     async stop() {
       await stopJobs()
-      await Promise.all([backChannel.stop(), mailer.stop()])
+      await Promise.all([backChannel.stop(), mailer.stop(), gateway?.close()])
       await changes.stop()
       await store.close()
     },
@@ -103,10 +111,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
 }
 
 function warnAbout(settings: Settings, log: Log): void {
-  for (const key of settingsWithoutEffect(settings))
-    log.warn({ key }, 'this setting has no effect in this version')
   for (const named of grantsWithoutHandler(settings))
     log.warn(named, 'this grant type is neither built in nor in "grants"')
+  if (settings.gateway && settings.trustProxy.length === 0)
+    log.warn('the gateway will answer nobody: list your proxy in "trustProxy"')
   if (settings.database === inMemory)
     log.warn('the database is in memory: keys, users and grants end with this process')
 }

@@ -1,10 +1,11 @@
 import { resolve } from 'node:path'
 import { draftOf, withoutBlankSections } from './draft.js'
+import { withAbsoluteFiles } from './gateway.js'
 import { ConfigError, type Problem } from './problem.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
-
+import { gatewayProblems, meshProblems } from './rules/gateway.js'
 import { networkProblems } from './rules/network.js'
 import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
@@ -23,7 +24,8 @@ const rules = [
   credentialProblems,
   userProblems,
   providerProblems,
-
+  gatewayProblems,
+  meshProblems,
   adminRoleProblems,
 ]
 
@@ -51,6 +53,7 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     ...settings,
     database: isSqliteFile(database) ? resolve(folder, database) : database,
     ...(mail.outbox && { mail: { ...mail, outbox: resolve(folder, mail.outbox) } }),
+    ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }

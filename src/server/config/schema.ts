@@ -4,6 +4,7 @@ import { clientSchema } from './client.js'
 import { gatewaySchema } from './gateway.js'
 import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
 import { mailSchema } from './mail.js'
+import { meshSchema } from './mesh.js'
 import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
@@ -68,6 +69,7 @@ export const configSchema = z.strictObject({
   providers: listOf(providerSchema),
   branding: brandingSchema.prefault({}),
   gateway: gatewaySchema.optional(),
+  mesh: meshSchema.prefault({}),
 
   limits: z
     .strictObject({

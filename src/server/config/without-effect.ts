@@ -1,9 +1,6 @@
 import { isExtensionGrant } from './grant-types.js'
 import type { Settings } from './schema.js'
 
-/** The keys that were given, and are valid, but that nothing acts on in this version. */
-export const settingsWithoutEffect = ({ gateway }: Settings): string[] => (gateway ? ['gateway'] : [])
-
 /** Each grant type that a client names, but that is neither built in nor in `grants`. */
 export const grantsWithoutHandler = ({ clients, grants }: Settings) =>
   clients.flatMap(({ clientId, allowedGrantTypes }) =>

@@ -40,6 +40,7 @@ export async function createApp(services: Services) {
   const routes = allRoutes(services).flatMap((route) =>
     [addresses.path(route.name, { provider: route.provider }), route.alias ?? []]
       .flat()
+      .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
       .map((path) => ({ path, route })),
   )
   for (const { path, route } of routes) {

@@ -66,7 +66,7 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
   async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
     if (route.cors && isPreflight(request))
       return send(request, reply, { status: 204, headers: corsFor(route, request) }, {})
-    if (!route.methods.some((method) => method === request.method)) {
+    if (!route.takesAll && !route.methods.some((method) => method === request.method)) {
       const allow = route.methods.join(', ')
       return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
     }
@@ -94,6 +94,7 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
       headers,
       body: Buffer.isBuffer(body) ? body.toString() : '',
       address: ip ?? '',
+      peer: request.socket.remoteAddress,
       certificate: certificateOf(request.raw),
       note,
     }

@@ -16,6 +16,8 @@ const comparable = (url: string) => url.replace(/\/?(?:\?.*)?$/s, '').toLowerCas
 /** Makes `app` servable from inside another framework. Call it before the app is ready. */
 export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
   const own = new Set(ownPaths.map(comparable))
+  const ownTrees = [...own].filter((path) => path.endsWith('/*')).map((path) => path.slice(0, -1))
+  const isOwn = (path: string) => own.has(path) || ownTrees.some((tree) => path.startsWith(tree))
   const events = new EventEmitter()
   let underWay = 0
   let isClosing = false
@@ -36,7 +38,7 @@ export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
   function handler(request: HostRequest, response: ServerResponse, next?: () => void): void {
     // A host that mounts us under a path has cut that path off, but our routes include the issuer's.
     const url = request.originalUrl ?? request.url ?? ''
-    if (next && !own.has(comparable(url))) {
+    if (next && !isOwn(comparable(url))) {
       next()
       return
     }

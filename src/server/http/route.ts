@@ -16,6 +16,8 @@ export interface Incoming {
   readonly body: string
   /** The caller's, as far as `trustProxy` lets a proxy vouch for it. */
   readonly address: string
+  /** Of the connection's other end, which may be that proxy. */
+  readonly peer: string | undefined
   readonly certificate: X509Certificate | undefined
   /** Adds to the request's log line. */
   note(facts: Facts): void
@@ -36,6 +38,8 @@ export interface Route {
   /** Whether scripts of the clients' origins may call it. */
   readonly cors?: boolean
   readonly methods: readonly ('GET' | 'HEAD' | 'POST')[]
+  /** Takes every other method too, and every path below its own. */
+  readonly takesAll?: boolean
   /** Who may call. `anyone` where the protocol has its own way of authenticating the caller. */
   readonly policy: Policy
   /** Answers even while this node cannot read the changes log. */

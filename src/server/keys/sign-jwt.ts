@@ -8,7 +8,7 @@ export interface SigningKey {
   readonly privateKey: KeyObject
 }
 
-export type JwtType = 'at+jwt' | 'JWT' | 'logout+jwt'
+export type JwtType = 'at+jwt' | 'JWT' | 'logout+jwt' | 'gateway+jwt'
 
 const encode = (part: object) => Buffer.from(JSON.stringify(part)).toString('base64url')
 

@@ -2,7 +2,6 @@ import { resolve } from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { ConfigError, checkConfig } from '../../../src/server/config/check.js'
-import { settingsWithoutEffect } from '../../../src/server/config/without-effect.js'
 
 const issuer = 'https://id.example.com'
 const service = { clientId: 'orders', clientSecrets: ['s3cret'], allowedGrantTypes: ['client_credentials'] }
@@ -222,9 +221,4 @@ test('any value in any place gives settings or a ConfigError that says something
     for (const problem of problemsOf(place(value))) expect(problem).toMatch(/[a-z]+ [a-z]+/)
   })
   fc.assert(property, { seed: 1, numRuns: 500 })
-})
-
-test('keys that nothing acts on are named only when given', () => {
-  expect(settingsWithoutEffect(checkConfig({ issuer }))).toEqual([])
-  expect(settingsWithoutEffect(checkConfig({ issuer, gateway: { proxy: 'nginx' } }))).toEqual(['gateway'])
 })

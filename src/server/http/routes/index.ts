@@ -5,6 +5,7 @@ import { accountApiRoutes } from './account-api.js'
 import { authorizeRoutes } from './authorize.js'
 import { deviceRoute } from './device.js'
 import { factorRoutes } from './factors.js'
+import { gatewayRoutes } from './gateway.js'
 import { handoffRoutes } from './handoff.js'
 import { loginRoute } from './login.js'
 import { logoutRoutes } from './logout.js'
@@ -25,5 +26,6 @@ export const allRoutes = (services: Services): Route[] => [
   ...factorRoutes(services),
   ...providerRoutes(services),
   ...handoffRoutes(services),
+  ...gatewayRoutes(services),
   ...operationsRoutes(services),
 ]

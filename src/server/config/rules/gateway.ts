@@ -1,0 +1,53 @@
+import { policyFrom } from '../../../policy/index.js'
+import { readPath } from '../../gateway/paths.js'
+import { type Draft, itemsOf } from '../draft.js'
+import { at, type Problem, quote, under } from '../problem.js'
+import type { Settings } from '../schema.js'
+
+export function* gatewayProblems({ gateway }: Draft<Settings>): Iterable<Problem> {
+  if (!gateway) return
+  if (gateway.schemes?.clientCertificate && gateway.forwardCertificate === false) {
+    yield at(['gateway', 'schemes', 'clientCertificate'], 'needs forwardCertificate: true')
+  }
+  if (gateway.forwardCertificate && !gateway.secret) {
+    const risk = 'a certificate is public, so whoever reached the check could pass for its holder'
+    yield at(['gateway', 'forwardCertificate'], `needs a secret: ${risk}`)
+  }
+  for (const [index, { path, policy }] of itemsOf(gateway.routes)) {
+    yield* under(['gateway', 'routes', index], [...pathProblems(path), ...policyProblems(policy)])
+  }
+}
+
+function* pathProblems(path: string | undefined): Iterable<Problem> {
+  if (path === undefined) return
+  if (!readPath(path)) yield at(['path'], 'is not a plain path, so it could never match')
+  else if (/[*?;{}]/.test(path.replace(/\/\*$/, ''))) {
+    yield at(['path'], 'may hold only plain segments, ":name" for one segment, and "*" as the last')
+  }
+}
+
+function* policyProblems(data: unknown): Iterable<Problem> {
+  if (data === undefined) return
+  try {
+    if (policyFrom(data).outline.needsRecord) {
+      yield at(['policy'], 'needs a record, which a gateway never sees. Enforce it in the service')
+    }
+  } catch (error) {
+    if (!(error instanceof Error)) throw error
+    yield at(['policy'], error.message.replace(/^policy(?:: |\.)/, ''))
+  }
+}
+
+export function* meshProblems({ mesh }: Draft<Settings>): Iterable<Problem> {
+  const names = new Set<string>()
+  const placed = new Set(mesh?.outside)
+  for (const [index, { name, runs }] of itemsOf(mesh?.workloads)) {
+    const place = ['mesh', 'workloads', index]
+    if (name && names.has(name)) yield at([...place, 'name'], 'is listed twice. Keep one')
+    if (name) names.add(name)
+    for (const [, id] of itemsOf(runs)) {
+      if (placed.has(id)) yield at([...place, 'runs'], `${quote(id)} already has a place. Keep one`)
+      placed.add(id)
+    }
+  }
+}

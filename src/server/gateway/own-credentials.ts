@@ -1,0 +1,68 @@
+import { mismatch } from '../../guard/access-token.js'
+import { bearerScheme, invalidToken } from '../../guard/bearer-header.js'
+import { type Claims, statedPrincipal } from '../../guard/claim-mapping.js'
+import type { Authenticated, Scheme } from '../../guard/scheme.js'
+import { apiKey } from '../../guard/schemes/api-key.js'
+import { isIssuedApiKey } from '../../wire/api-key.js'
+import type { GatewaySettings } from '../config/gateway.js'
+import { introspectApiKey } from '../protocol/api-key-introspection.js'
+import { checkAccessTokenAndUser } from '../protocol/tokens/verify.js'
+import type { Needs } from '../services.js'
+
+export type Dependencies = Needs<'settings' | 'keys' | 'clock' | 'registry' | 'revocations' | 'store'>
+
+const callerWith = (claims: Claims, scheme: string): Authenticated => ({
+  state: 'authenticated',
+  principal: statedPrincipal(claims, {}, scheme),
+})
+
+/** This server's access tokens, judged by what the node holds in memory. */
+export function ownTokens(services: Dependencies, audience: string | undefined): Scheme {
+  const { settings, clock, store } = services
+
+  async function verify(presented: string) {
+    const token = await checkAccessTokenAndUser(services, presented)
+    if (!token.valid) return invalidToken(token.reason)
+    if (audience !== undefined && !token.audiences.includes(audience)) {
+      return invalidToken(mismatch('audience', token.claims.aud, [audience]))
+    }
+    return callerWith(token.claims, 'bearer')
+  }
+
+  const scheme = bearerScheme({
+    verify,
+    clock,
+    maxTokenLength: settings.limits.token,
+    // Under a name of its own, since a service behind the proxy may spend the same proof in this database.
+    dpop: {
+      replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', `gateway ${id}`, expiresAt) },
+    },
+  })
+  return { ...scheme, takesEveryToken: true }
+}
+
+/** The keys that this server issued, beside those that the config lists. */
+export function apiKeys(
+  services: Dependencies,
+  options: GatewaySettings['schemes']['apiKey'],
+  audience: string | undefined,
+): Scheme {
+  const listed = apiKey({ ...options, clock: services.clock })
+
+  async function verifyIssued(key: string) {
+    const api = audience === undefined ? undefined : services.registry().apiResources.get(audience)
+    if (!api) return invalidToken("an issued API key needs a route whose audience is an API resource's name")
+    const found = await introspectApiKey(services, api, key)
+    if (typeof found === 'string') return invalidToken(found)
+    const { active: _, ...claims }: Claims = { ...found }
+    return callerWith(claims, listed.name)
+  }
+
+  return {
+    ...listed,
+    authenticate(request) {
+      const key = request.header(options.header) ?? ''
+      return isIssuedApiKey(key) ? verifyIssued(key) : listed.authenticate(request)
+    },
+  }
+}
