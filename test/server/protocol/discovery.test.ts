@@ -96,7 +96,7 @@ test('every address that is listed answers, and what is switched off is not list
   const server = await startServer()
   const document = await read(server)
   const urls = Object.entries(document).filter(([name]) => /_(uri|endpoint|iframe)$/.test(name))
-  expect(urls).toHaveLength(10)
+  expect(urls).toHaveLength(11)
   for (const [name, url] of urls)
     expect
       .soft([200, 302, 303, 400, 401, 405], name)
