@@ -5,6 +5,7 @@ import { SetupError } from '../server/setup-error.js'
 import { addApiKey } from './api-key.js'
 import { addCa } from './ca.js'
 import { addClient } from './client.js'
+import { addExport } from './export.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
 import { addServe } from './serve.js'
@@ -22,7 +23,17 @@ const program = new Command('postern')
   .exitOverride()
 
 // Each command imports the server only once it runs, so that help is instant.
-for (const addCommand of [addInit, addServe, addUser, addClient, addApiKey, addKeys, addCa, addToken])
+for (const addCommand of [
+  addInit,
+  addServe,
+  addUser,
+  addClient,
+  addApiKey,
+  addKeys,
+  addCa,
+  addToken,
+  addExport,
+])
   addCommand(program)
 
 // A reader that leaves early, such as `head`, is no failure.

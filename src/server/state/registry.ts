@@ -34,7 +34,10 @@ export interface Registry {
 
 export async function loadRegistry(
   settings: Settings,
-  store: Pick<Records, 'definitions' | 'clientStates'>,
+  store: {
+    definitions: Pick<Records['definitions'], 'list'>
+    clientStates: Pick<Records['clientStates'], 'all'>
+  },
 ): Promise<Registry> {
   const stored = readDefinitions(await store.definitions.list(), settings)
   const states = await store.clientStates.all()
