@@ -2,6 +2,7 @@ import type { X509Certificate } from 'node:crypto'
 
 /** RFC 5280 §5.2.4 and §5.2.5: a list with either holds only a part of what its CA has revoked. */
 const PARTIAL_LIST_EXTENSIONS = ['2.5.29.27', '2.5.29.28']
+const MAX_ASN1_NODES = 1_000_000
 
 export interface RevokedCertificates {
   /** In milliseconds. */
@@ -16,28 +17,37 @@ export async function readCrls(
   crls: readonly string[],
   authorities: readonly X509Certificate[],
 ): Promise<Map<X509Certificate, RevokedCertificates>> {
-  // Only now, because it is large and most guards have no CRL.
+  const attempts = await Promise.all(crls.map((pem) => readCrl(pem, authorities).catch(() => [])))
+  const oldestFirst = attempts.flat().sort((one, other) => one.thisUpdate - other.thisUpdate)
+  return new Map(oldestFirst.map(({ authority, list }) => [authority, list]))
+}
+
+async function readCrl(pem: string, authorities: readonly X509Certificate[]) {
+  // Only now, because they are large and most guards have no CRL.
   const x509 = await import('@peculiar/x509')
+  const { AsnConvert } = await import('@peculiar/asn1-schema')
+  const { CertificateList } = await import('@peculiar/asn1-x509')
 
-  async function signedBy(authority: X509Certificate, pem: string) {
-    const crl = new x509.X509Crl(pem)
-    const signer = new x509.X509Certificate(authority.toString())
-    const isPartial = crl.extensions.some(({ type }) => PARTIAL_LIST_EXTENSIONS.includes(type))
-    if (isPartial || crl.issuer !== signer.subject || !(await crl.verify({ publicKey: signer }))) return []
+  // By default the parser gives up after some 3,000 entries.
+  const berOptions = { maxNodes: MAX_ASN1_NODES }
+  const parsed = AsnConvert.parse(x509.PemConverter.decodeFirst(pem), CertificateList, { berOptions })
+  const crl = new x509.X509Crl(parsed)
+  if (crl.extensions.some(({ type }) => PARTIAL_LIST_EXTENSIONS.includes(type))) return []
 
-    const serials = new Set(crl.entries.map(({ serialNumber }) => normalSerial(serialNumber)))
-    const list: RevokedCertificates = {
-      nextUpdate: crl.nextUpdate?.getTime() ?? 0,
-      has: ({ serialNumber }) => serials.has(normalSerial(serialNumber)),
-    }
-    return [{ authority, list, thisUpdate: crl.thisUpdate.getTime() }]
+  const entries = parsed.tbsCertList.revokedCertificates ?? []
+  const serials = new Set(
+    entries.map((entry) => normalSerial(Buffer.from(entry.userCertificate).toString('hex'))),
+  )
+  const list: RevokedCertificates = {
+    nextUpdate: crl.nextUpdate?.getTime() ?? 0,
+    has: ({ serialNumber }) => serials.has(normalSerial(serialNumber)),
   }
 
-  const attempts = authorities.flatMap((authority) =>
-    crls.map((pem) => signedBy(authority, pem).catch(() => [])),
-  )
-  const oldestFirst = (await Promise.all(attempts))
-    .flat()
-    .sort((one, other) => one.thisUpdate - other.thisUpdate)
-  return new Map(oldestFirst.map(({ authority, list }) => [authority, list]))
+  const signers = []
+  for (const authority of authorities) {
+    const { subject, publicKey } = new x509.X509Certificate(authority.toString())
+    const hasSigned = crl.issuer === subject && (await crl.verify({ publicKey }).catch(() => false))
+    if (hasSigned) signers.push({ authority, list, thisUpdate: crl.thisUpdate.getTime() })
+  }
+  return signers
 }

@@ -165,7 +165,8 @@ async function certify({ ledger, signer }: OpenCa, service: Omit<Service, 'certi
   const subject = { ...service, spiffeId: spiffeIdOf(ledger, name) }
   const { pem, serial } = await signer.certificate(subject, { from: now, until: expiresAt })
 
-  ledger.issued.push({ serial, name, expiresAt })
+  const stillMatter = ledger.issued.filter((each) => each.expiresAt >= now || each.revokedAt !== undefined)
+  ledger.issued = [...stillMatter, { serial, name, expiresAt }]
   return { pem, serial, expiresAt, renewAt: halfway(now, lifetimeSeconds) }
 }
 

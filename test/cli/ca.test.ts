@@ -1,0 +1,57 @@
+import { spawnSync } from 'node:child_process'
+import { readdirSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { builtCli, folderWith, postern, start } from '../support/cli.js'
+
+test('a CA is made, issues, renews and revokes with no config, and OpenSSL agrees at each step', async () => {
+  const cwd = folderWith()
+  async function ca(line) {
+    const { code, stdout, stderr } = await postern(['ca', ...line.split(' ')], { cwd })
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' })
+    return stdout
+  }
+  function verdict(purpose) {
+    const flags = `verify -x509_strict -purpose ${purpose} -crl_check -CAfile ca/ca.pem -CRLfile ca/crl.pem tls/cert.pem`
+    const { stdout, stderr } = spawnSync('openssl', flags.split(' '), { cwd, encoding: 'utf8' })
+    return stdout + stderr
+  }
+
+  expect(await ca('init --trust-domain shop.example')).toContain('Made a CA')
+  const issued = JSON.parse(await ca('issue orders --dns orders.internal --expires 1h --out tls --json'))
+  expect(issued).toMatchObject({ spiffeId: 'spiffe://shop.example/orders', dnsNames: ['orders.internal'] })
+  expect(readdirSync(join(cwd, 'tls'))).toEqual(['ca.pem', 'cert.pem', 'crl.pem', 'key.pem'])
+  const modeOf = (path) => statSync(join(cwd, path)).mode & 0o777
+  expect(['ca', 'ca/ca.key', 'tls/key.pem'].map(modeOf)).toEqual([0o700, 0o600, 0o600])
+  expect([verdict('sslclient'), verdict('sslserver')]).toEqual(['tls/cert.pem: OK\n', 'tls/cert.pem: OK\n'])
+
+  const watcher = start(process.execPath, [builtCli, 'ca', 'renew', '--watch'], { cwd })
+  await watcher.printed('Nothing is due.')
+  expect(await watcher.stop()).toMatchObject({ code: 0, stderr: '' })
+
+  expect(await ca('revoke orders')).toMatch(new RegExp(`^orders +${issued.serial} `, 'm'))
+  expect(JSON.parse(await ca('crl --json'))).toMatchObject({
+    number: 3,
+    revoked: [{ serial: issued.serial }],
+  })
+  expect(verdict('sslclient')).toContain('certificate revoked')
+})
+
+test.each([
+  ['init', 2, '--trust-domain'],
+  ['issue orders --expires soon', 2, 'Expected a time'],
+  ['renew orders --watch', 2, 'takes no names'],
+  [
+    'renew --watch --config etc/postern.config.yaml',
+    1,
+    /^There is no CA in \S+etc.ca\. Run "postern ca init".*\n$/,
+  ],
+])('"ca %s" exits %i and says why', async (line, code, advice) => {
+  const cwd = folderWith()
+  expect(await postern(['ca', ...line.split(' ')], { cwd })).toEqual({
+    code,
+    stdout: '',
+    stderr: expect.stringMatching(advice),
+  })
+  expect(readdirSync(cwd)).toEqual([])
+})
