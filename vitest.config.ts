@@ -31,7 +31,11 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'postgres',
-          include: ['test/server/**/*.test.ts', 'test/scenarios/**/*.test.ts'],
+          include: [
+            'test/server/**/*.test.ts',
+            'test/importer/write/*.test.ts',
+            'test/scenarios/**/*.test.ts',
+          ],
           exclude: [needsServices, 'test/server/config/**'],
           globalSetup: 'test/support/postgres-setup.ts',
         },

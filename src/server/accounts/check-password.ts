@@ -1,9 +1,10 @@
 import type { Needs } from '../services.js'
 import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
-import { callHook } from '../unavailable.js'
+import { callHook, Unavailable } from '../unavailable.js'
 import { type FoundUser, findUserByName } from './directory.js'
 import { normalizeName } from './names.js'
+import { isImportedHash } from './passwords.js'
 
 export interface Credentials {
   /** A username or an email address. */
@@ -52,6 +53,7 @@ async function judge(services: Dependencies, { username, password }: Credentials
   const { user } = found
   if (!(await store.lockouts.recordSuccess(user.id))) return refused('locked out')
   if (user.disabled) return refused('user disabled')
+  await upgradeHash(services, user, password)
 
   const authentication = {
     userId: user.id,
@@ -61,6 +63,16 @@ async function judge(services: Dependencies, { username, password }: Credentials
     amr: ['pwd'],
   }
   return { outcome: 'accepted', user, authentication }
+}
+
+async function upgradeHash({ store, passwords }: Dependencies, { id, passwordHash }: User, password: string) {
+  if (!passwordHash || !isImportedHash(passwordHash)) return
+  try {
+    await store.imports.upgradeHash(id, passwordHash, await passwords.hash(password))
+  } catch (error) {
+    // A full queue must not cost a sign-in that has passed. The next one tries again.
+    if (!(error instanceof Unavailable)) throw error
+  }
 }
 
 async function matches(

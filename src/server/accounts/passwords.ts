@@ -2,12 +2,26 @@ import { randomUUID } from 'node:crypto'
 import { availableParallelism } from 'node:os'
 import { hash, verify } from '@node-rs/argon2'
 import { Unavailable } from '../unavailable.js'
+import { matchesAspNetHash, readAspNetHash } from './aspnet-hash.js'
 
 /** OWASP's minimum for Argon2id, which is the library's default variant: 19 MiB, two passes, one lane. */
 const cost = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
 
 /** For an account that has no hash, or a damaged one. */
 const matchNothing = () => hash(randomUUID(), cost).then(() => false)
+
+/** Whether the hash came with an import, and is to be replaced once its password is known. */
+export const isImportedHash = (passwordHash: string): boolean => !passwordHash.startsWith('$argon2')
+
+async function matches(password: string, passwordHash: string | undefined): Promise<boolean> {
+  if (!passwordHash) return matchNothing()
+  if (!isImportedHash(passwordHash)) return verify(passwordHash, password).catch(matchNothing)
+
+  // The oldest kind takes under a millisecond, and an answer that quick would show that the account exists.
+  await matchNothing()
+  const imported = readAspNetHash(passwordHash)
+  return typeof imported !== 'string' && matchesAspNetHash(password, imported)
+}
 
 export interface Passwords {
   hash(password: string): Promise<string>
@@ -36,9 +50,6 @@ export function createPasswords(mostWaiting: number): Passwords {
 
   return {
     hash: (password) => inTurn(() => hash(password, cost)),
-    verify: (password, passwordHash) =>
-      inTurn(() =>
-        passwordHash ? verify(passwordHash, password).catch(() => matchNothing()) : matchNothing(),
-      ),
+    verify: (password, passwordHash) => inTurn(() => matches(password, passwordHash)),
   }
 }

@@ -39,11 +39,16 @@ export const needsSecondFactor = async (
   services.store.factors.hasAny(user.id)
 
 /** Asked whenever a sign-in is used, since a factor, a role or a demand may have come after it. */
-export const lacksSecondFactor = async (
+export async function lacksSecondFactor(
   services: Dependencies,
   { user, authentication }: { readonly user: User; readonly authentication: Authentication },
   client?: Demanding,
-): Promise<boolean> => !usedSecondFactor(authentication) && needsSecondFactor(services, user, client)
+): Promise<boolean> {
+  if (usedSecondFactor(authentication)) return false
+  if (authentication.factorSettled)
+    return client?.requireSecondFactor || roleDemandsSecondFactor(services, user)
+  return needsSecondFactor(services, user, client)
+}
 
 /** Wrong codes are counted apart from wrong passwords, so that no password, right or new, clears them. */
 export const codeLockoutKey = (userId: string): string => `second factor of ${userId}`

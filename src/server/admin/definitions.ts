@@ -21,7 +21,7 @@ export interface Defined<Kind extends DefinitionKind> {
   readonly entry: Entry<Kind>
 }
 
-const nouns = {
+export const nouns = {
   clients: 'client',
   identityResources: 'identity resource',
   apiScopes: 'API scope',
@@ -39,7 +39,7 @@ const builtIn = {
 
 const nameOf = (entry: AnyEntry) => ('clientId' in entry ? entry.clientId : entry.name)
 
-function withHashedSecrets<Given extends AnyEntry>(entry: Given): Given {
+export function withHashedSecrets<Given extends AnyEntry>(entry: Given): Given {
   if ('clientSecrets' in entry) return { ...entry, clientSecrets: entry.clientSecrets.map(hashed) }
   return 'apiSecrets' in entry ? { ...entry, apiSecrets: entry.apiSecrets.map(hashed) } : entry
 }

@@ -7,6 +7,7 @@ export type Purpose =
   | 'pending-authorization'
   | 'pending-logout'
   | 'mail'
+  | 'import'
   | 'half-signed-in'
   | 'totp-seed'
   | 'recovery-code'

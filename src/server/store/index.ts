@@ -13,6 +13,7 @@ import { definitions } from './definitions.js'
 import { deviceCodes } from './device-codes.js'
 import { factors } from './factors.js'
 import { grants } from './grants.js'
+import { imports } from './imports.js'
 import { links } from './links.js'
 import { isPostgresUrl } from './location.js'
 import { lockouts } from './lockouts.js'
@@ -42,6 +43,7 @@ const recordsOn = (sql: Sql) => ({
   deviceCodes: deviceCodes(sql),
   factors: factors(sql),
   grants: grants(sql),
+  imports: imports(sql),
   links: links(sql),
   lockouts: lockouts(sql),
   logins: logins(sql),

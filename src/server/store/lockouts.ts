@@ -73,6 +73,16 @@ export const lockouts = ({ db, now }: Sql) => {
       return (await query.executeTakeFirst())?.locked_until
     },
 
+    /** For a lockout that was decided elsewhere. */
+    async impose(key: string, until: number): Promise<void> {
+      const terms = { failures: 0, locked_until: until, expires_at: until + memory }
+      await db
+        .insertInto('lockouts')
+        .values({ hash: hashed(key), ...terms })
+        .onConflict((conflict) => conflict.column('hash').doUpdateSet(terms))
+        .execute()
+    },
+
     async lift(key: string): Promise<void> {
       await db.deleteFrom('lockouts').where('hash', '=', hashed(key)).execute()
     },

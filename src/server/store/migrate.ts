@@ -5,10 +5,11 @@ import { mail } from './migrations/0002-mail.js'
 import { factors } from './migrations/0003-factors.js'
 import { logins } from './migrations/0004-logins.js'
 import { apiKeys } from './migrations/0005-api-keys.js'
+import { imports } from './migrations/0006-imports.js'
 import type { Sql } from './sql.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
-const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys]
+const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys, imports]
 
 /** Any number will do, so long as every node uses the same. */
 const migrationLock = 0x706f7374

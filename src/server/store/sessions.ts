@@ -12,6 +12,8 @@ export interface Authentication {
   readonly acr?: string | undefined
   /** Set where another app vouched for the user: the only clients that this sign-in is good for. */
   readonly onlyFor?: readonly string[] | undefined
+  /** Set on an imported grant of a user with an authenticator: the old server had asked for it as it saw fit. */
+  readonly factorSettled?: boolean | undefined
 }
 
 /** As the browser described itself at sign-in. */

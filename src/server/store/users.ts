@@ -173,5 +173,8 @@ export const users = ({ db, now, atomically }: Sql) => ({
       for (const table of ['consents', 'grants'] as const)
         await db.deleteFrom(table).where('user_id', '=', id).execute()
       await db.deleteFrom('users').where('id', '=', id).execute()
+      // Only the id is kept, so that no import brings them back.
+      const inLedger = db.updateTable('imported').where('kind', '=', 'users').where('name', '=', id)
+      await inLedger.set({ state: null, rehashed: null }).execute()
     }),
 })

@@ -50,15 +50,23 @@ export function saveAuthenticator(
   )
 }
 
+export async function authenticatorKeyOf(
+  { vault }: Needs<'vault'>,
+  { factors }: Records,
+  userId: string,
+): Promise<string | undefined> {
+  const stored = await factors.authenticators.of(userId)
+  const sealed = JSON.parse((stored && vault.open('totp-seed', stored.sealedKey)) ?? '{}')
+  // A key is sealed with its owner's id, so that it is worth nothing in another's row.
+  return sealed.userId === userId ? sealed.key : undefined
+}
+
 export async function spendAuthenticatorCode(
   { store, vault, clock }: Needs<'store' | 'vault' | 'clock'>,
   userId: string,
   code: string,
 ): Promise<boolean> {
-  const { authenticators } = store.factors
-  const stored = await authenticators.of(userId)
-  const sealed = JSON.parse((stored && vault.open('totp-seed', stored.sealedKey)) ?? '{}')
-  // A key is sealed with its owner's id, so that it is worth nothing in another's row.
-  const step = sealed.userId === userId ? await stepOf(sealed.key, code, clock()) : undefined
-  return step !== undefined && authenticators.spendStep(userId, step)
+  const key = await authenticatorKeyOf({ vault }, store, userId)
+  const step = key === undefined ? undefined : await stepOf(key, code, clock())
+  return step !== undefined && store.factors.authenticators.spendStep(userId, step)
 }

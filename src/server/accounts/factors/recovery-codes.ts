@@ -9,7 +9,7 @@ const codesInASet = 10
 const newGroup = () => Array.from({ length: 5 }, () => alphabet[randomInt(alphabet.length)]).join('')
 
 /** Keyed, because a code is short: ASP.NET's older ones have 32 bits, which a plain hash would give away. */
-const hashOfCode = ({ vault }: Needs<'vault'>, userId: string, code: string) =>
+export const hashOfCode = ({ vault }: Needs<'vault'>, userId: string, code: string) =>
   vault.mac('recovery-code', `${code.replace(/[\s-]/g, '').toUpperCase()} ${userId}`)
 
 /** Replaces the user's codes with these, whatever their shape. */

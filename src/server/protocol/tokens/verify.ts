@@ -49,19 +49,25 @@ const ownKey =
     return key
   }
 
+/** An id token has neither claim: no user, client or hook can supply them, here or in IdentityServer4. */
+const hasAccessClaims = ({ client_id, scope }: JWTPayload) => client_id !== undefined && scope !== undefined
+
+/** IdentityServer4 types its logout tokens `at+jwt`, and in version 2 its access tokens `JWT`, like id tokens. */
+const isAccessToken = ({ typ }: JWSHeaderParameters, claims: JWTPayload) =>
+  claims.events === undefined && (typ === 'at+jwt' || (typ === 'JWT' && hasAccessClaims(claims)))
+
 /** The claims, or what is wrong with the token. */
 async function readAccessToken(services: Dependencies, token: string): Promise<AccessTokenClaims | string> {
   const { settings, clock, store } = services
   if (!token.includes('.'))
     return (await store.accessTokens.findReference(token)) ?? 'reference token unknown'
   try {
-    const { payload } = await jwtVerify(token, ownKey(services), {
+    const { payload, protectedHeader } = await jwtVerify(token, ownKey(services), {
       issuer: settings.issuer,
-      typ: 'at+jwt',
       currentDate: new Date(clock()),
       clockTolerance: settings.tokens.clockTolerance,
     })
-    return payload
+    return isAccessToken(protectedHeader, payload) ? payload : 'token refused: it is not an access token'
   } catch (error) {
     if (!(error instanceof errors.JOSEError)) throw error
     return error instanceof errors.JWTExpired ? tokenExpired : `token refused: ${error.code}`
@@ -109,7 +115,9 @@ export async function readIdTokenHint(
 ): Promise<IdTokenHint | undefined> {
   const verified = await compactVerify(token, ownKey(services)).catch(() => undefined)
   if (verified?.protectedHeader.typ !== 'JWT') return undefined
-  const { iss, aud, sub, sid } = decodeJwt<{ sid?: string }>(token)
+  const claims = decodeJwt<{ sid?: string }>(token)
+  if (hasAccessClaims(claims)) return undefined
+  const { iss, aud, sub, sid } = claims
   const client = typeof aud === 'string' ? services.registry().clients.get(aud) : undefined
   return client && sub && iss === services.settings.issuer
     ? { client, subject: sub, sessionId: sid }

@@ -1,0 +1,125 @@
+import { hash } from 'node:crypto'
+import { checkDefinition, type Entry } from '../../server/admin/check-definition.js'
+import { nouns, withHashedSecrets } from '../../server/admin/definitions.js'
+import { adminRole } from '../../server/config/accounts.js'
+import { formatPath, quote } from '../../server/config/problem.js'
+import { namesAdmin } from '../../server/config/rules/admin-role.js'
+import type { DefinitionKind } from '../../server/store/definitions.js'
+import type { DefinitionEntry } from '../entries.js'
+import { type Context, skip } from './context.js'
+import { type Facts, merge, nextBase } from './merge.js'
+
+type Document = Entry<DefinitionKind>
+
+/** Both kinds of scope are asked for by `scope`, so they share one set of names. */
+const slotOf = ({ kind, name }: { kind: DefinitionKind; name: string }) =>
+  `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`
+
+const titleOf = ({ kind, name }: DefinitionEntry) => `${nouns[kind]} ${quote(name)}`
+
+/** Digests, so that the ledger holds no old secret's hash. */
+const factsOf = (document: object): Facts =>
+  Object.fromEntries(
+    Object.entries(document)
+      .filter(([, value]) => value !== undefined)
+      .map(([key, value]) => [key, hash('sha256', JSON.stringify(value), 'base64url').slice(0, 16)]),
+  )
+
+const refuse = (context: Context, entry: DefinitionEntry, why: string) =>
+  skip(context, entry.kind, entry.place, `${titleOf(entry)} ${why}`)
+
+export async function writeDefinitions(context: Context, entries: readonly DefinitionEntry[]): Promise<void> {
+  const configured = configuredSlots(context)
+  const stored = new Map((await context.records.definitions.list()).map((each) => [slotOf(each), each]))
+  const seen = new Set<string>()
+
+  for (const entry of entries) {
+    const slot = slotOf(entry)
+    const here = stored.get(slot)
+    if (entry.kind !== 'clients' && namesAdmin(entry.name))
+      refuse(context, entry, 'has the name that runs the server, which no import defines')
+    else if (configured.has(slot))
+      refuse(context, entry, 'is in the config file already. Remove it there to import this one')
+    else if (seen.has(slot)) refuse(context, entry, 'has the name of an earlier one in these files')
+    else if (here && here.kind !== entry.kind)
+      refuse(context, entry, `has the name of an ${nouns[here.kind]} that is here already`)
+    else await writeDefinition(context, entry, here?.document)
+    seen.add(slot)
+  }
+}
+
+function configuredSlots({ settings }: Context): Set<string> {
+  const named = (['identityResources', 'apiScopes', 'apiResources', 'roles'] as const).flatMap((kind) =>
+    settings[kind].map(({ name }) => slotOf({ kind, name })),
+  )
+  const clients = settings.clients.map(({ clientId }) => slotOf({ kind: 'clients', name: clientId }))
+  return new Set([...named, ...clients])
+}
+
+async function writeDefinition(context: Context, entry: DefinitionEntry, stored: unknown): Promise<void> {
+  const { records, counts, run } = context
+  const { kind, name } = entry
+  const checked = check(context, kind, entry.document)
+  if (typeof checked === 'string') return refuse(context, entry, `is not valid here: ${checked}`)
+  const document = adapt(context, entry, checked)
+  const base = (await records.imports.ledger.find(kind, [name])).get(name)?.state
+
+  if (base && stored) return update(context, entry, { base: JSON.parse(base), document, stored })
+  if (base) return refuse(context, entry, 'was deleted here, and stays so')
+  if (stored)
+    return refuse(context, entry, 'is here already, and not from an import. Remove it to import this one')
+
+  await records.definitions.save({ kind, name, document })
+  await records.imports.ledger.record(kind, run, [{ name, state: JSON.stringify(factsOf(document)) }])
+  counts[kind].added++
+}
+
+/** The document as it is stored, or what this installation's rules have against it. */
+function check({ settings }: Context, kind: DefinitionKind, document: unknown): Document | string {
+  // A scope that nothing defines is never granted, so an API may go on listing it.
+  const { scopes } = document as { scopes?: string[] }
+  const { entry, problems } = checkDefinition(settings, kind, document, scopes)
+  if (entry) return withHashedSecrets(entry)
+  return problems.map(({ path, message }) => `${formatPath(path)}: ${message}`).join('; ')
+}
+
+function adapt({ settings, tell }: Context, entry: DefinitionEntry, document: Document): Document {
+  if (!('clientId' in document)) return document
+  const providers = settings.providers.map(({ type, name = type }) => name)
+  for (const name of document.identityProviderRestrictions.filter((each) => !providers.includes(each))) {
+    const advice = `Add one to "providers" with exactly that name`
+    tell('note', entry.place, `${titleOf(entry)} is restricted to the provider ${quote(name)}. ${advice}`)
+  }
+
+  if (!document.allowedScopes.some(namesAdmin)) return document
+  tell('dropped', entry.place, `${titleOf(entry)}: no import allows the scope "${adminRole}"`)
+  return { ...document, allowedScopes: document.allowedScopes.filter((scope) => !namesAdmin(scope)) }
+}
+
+async function update(
+  context: Context,
+  entry: DefinitionEntry,
+  { base, document, stored }: { base: Facts; document: Document; stored: object },
+): Promise<void> {
+  const { records, counts, run, tell } = context
+  const { kind, name, place } = entry
+  const source = factsOf(document)
+  const { taken, conflicts } = merge({ base, source, here: factsOf(stored) })
+
+  if (taken.length > 0) {
+    const kept = Object.entries(stored).filter(([key]) => !taken.includes(key))
+    const changed = Object.entries(document).filter(([key]) => taken.includes(key))
+    const merged = check(context, kind, Object.fromEntries([...kept, ...changed]))
+    if (typeof merged === 'string')
+      return refuse(context, entry, `has changes that do not fit those made here: ${merged}`)
+    await records.definitions.save({ kind, name, document: merged })
+    if (kind === 'clients' && taken.includes('enabled') && 'enabled' in merged && !merged.enabled)
+      await records.clientStates.revoke(name)
+    tell('note', place, `${titleOf(entry)} has changed in the source: ${taken.join(', ')}`)
+  }
+
+  if (conflicts.length > 0)
+    tell('dropped', place, `${titleOf(entry)} keeps what was changed here: ${conflicts.join(', ')}`)
+  await records.imports.ledger.record(kind, run, [{ name, state: nextBase(base, source, conflicts) }])
+  counts[kind][taken.length > 0 ? 'changed' : 'unchanged']++
+}

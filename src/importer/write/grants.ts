@@ -1,0 +1,175 @@
+import { quote } from '../../server/config/problem.js'
+import { grantExpiry } from '../../server/protocol/tokens/refresh-expiry.js'
+import type { RegisteredClient, Registry } from '../../server/state/registry.js'
+import {
+  type ImportedToken,
+  nameOfConsent,
+  stateOfConsent,
+  stateOfToken,
+} from '../../server/store/imported-grants.js'
+import type { GrantKind } from '../../server/store/imports.js'
+import type { GrantEntry } from '../entries.js'
+import type { Place } from '../findings.js'
+import type { Context } from './context.js'
+import { readConsent, readReferenceToken, readRefreshToken } from './grant-data.js'
+import { type Candidate, grantNouns, removeEnded, settle, skipGrant } from './grant-ledger.js'
+import { isKeyText } from './incoming-user.js'
+import { type HeldToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
+
+const kinds = new Map<string, GrantKind>([
+  ['refresh_token', 'refreshTokens'],
+  ['reference_token', 'referenceTokens'],
+  ['user_consent', 'consents'],
+])
+
+/** A row whose client and user are here, and have never been revoked. */
+interface Held {
+  readonly kind: GrantKind
+  readonly entry: GrantEntry
+  readonly client: RegisteredClient
+  readonly hasAuthenticator: boolean
+}
+
+/** Gives the time when the last of the reference tokens expires. */
+export async function writeGrants(
+  context: Context,
+  batches: AsyncIterable<readonly GrantEntry[]>,
+  registry: Registry,
+): Promise<number> {
+  const { imports } = context.records
+  let first: Place | undefined
+  let lastExpiry = 0
+
+  for await (const entries of batches) {
+    first ??= entries[0]?.place
+    const held = await stillHeld(context, entries, registry)
+    const ofKind = (kind: GrantKind) => held.filter((each) => each.kind === kind)
+
+    const refreshTokens = await settleTokens(
+      context,
+      'refreshTokens',
+      ofKind('refreshTokens'),
+      refreshTokenFrom,
+    )
+    await imports.grants.refreshTokens.saveAll(refreshTokens)
+
+    const referenceTokens = await settleTokens(
+      context,
+      'referenceTokens',
+      ofKind('referenceTokens'),
+      (token) => referenceTokenFrom(token, context.settings.issuer),
+    )
+    await imports.grants.referenceTokens.saveAll(referenceTokens)
+    for (const { expiresAt } of referenceTokens) lastExpiry = Math.max(lastExpiry, expiresAt)
+
+    const consents = ofKind('consents').flatMap(({ entry }) => consentFrom(context, entry) ?? [])
+    await imports.grants.consents.saveAll(await settle(context, 'consents', consents))
+  }
+
+  if (first) for (const kind of kinds.values()) await removeEnded(context, kind, { file: first.file })
+  return lastExpiry
+}
+
+async function stillHeld(
+  context: Context,
+  entries: readonly GrantEntry[],
+  registry: Registry,
+): Promise<Held[]> {
+  const { records, settings, now, tally } = context
+  const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
+  const users = await records.imports.users.standingOf(subjects)
+
+  function obstacleTo({ type, subjectId, consumedAt, expiresAt }: GrantEntry, client: RegisteredClient) {
+    if (consumedAt !== undefined) return 'had been used'
+    if (expiresAt !== undefined && expiresAt <= now) return 'has expired'
+    if (client.version !== 1) return `is of the client ${quote(client.clientId)}, which has been revoked here`
+    if (subjectId === undefined) return undefined
+    const user = users.get(subjectId)
+    // One of the host's users gets a row only at first sight.
+    if (!user) return settings.userStore && isKeyText(subjectId) ? undefined : 'is of a user who is not here'
+    // A consent outlives a new password or a spell of being disabled.
+    if (type === 'user_consent') return undefined
+    if (user.disabled) return 'is of a user who is disabled'
+    return user.version === 1 ? undefined : 'is of a user whose access has been revoked here'
+  }
+
+  return entries.flatMap((entry) => {
+    const { type, clientId, subjectId = '', place } = entry
+    const kind = kinds.get(type)
+    if (!kind) {
+      tally('skipped', place, `a grant of the type ${quote(type.slice(0, 100))} is not imported`)
+      return []
+    }
+    const client = registry.clients.get(clientId)
+    const obstacle = client
+      ? obstacleTo(entry, client)
+      : `is of the client ${quote(clientId.slice(0, 200))}, which is not here or is disabled`
+    if (client && !obstacle)
+      return { kind, entry, client, hasAuthenticator: users.get(subjectId)?.hasAuthenticator === true }
+    skipGrant(context, kind, place, obstacle ?? '')
+    return []
+  })
+}
+
+const unreadable = 'has "Data" that cannot be read. Was the column cut short in the export?'
+
+/** Saves the grants of the tokens that are to be written, and gives those tokens. */
+async function settleTokens<Token extends ImportedToken>(
+  context: Context,
+  kind: GrantKind,
+  held: readonly Held[],
+  translate: (token: HeldToken) => Token,
+): Promise<Token[]> {
+  const { grants } = context.records.imports
+  const candidates = held.flatMap((each) => {
+    const token = readToken(context, each)
+    if (!token) return []
+    const value = { ...translate(token), keptUntil: grantExpiry(each.client, token.expiresAt) }
+    return { name: value.hash, state: stateOfToken(value.expiresAt), place: each.entry.place, value }
+  })
+
+  const revoked = await grants.revokedAmong(candidates.map(({ value }) => value.grant.id))
+  const unrevoked = candidates.filter(
+    ({ value, place }) =>
+      !revoked.has(value.grant.id) || skipGrant(context, kind, place, 'has been revoked here'),
+  )
+  const tokens = await settle(context, kind, unrevoked)
+
+  const byExpiry = tokens.toSorted((one, other) => one.keptUntil - other.keptUntil)
+  await grants.saveAll([...new Map(byExpiry.map((token) => [token.grant.id, token])).values()])
+  return tokens
+}
+
+function readToken(context: Context, { kind, entry, client, hasAuthenticator }: Held): HeldToken | undefined {
+  const { key, expiresAt, subjectId, place } = entry
+  const refuse = (why: string) => skipGrant(context, kind, place, why)
+  if (!/^[A-Za-z0-9+/]{43}=$/.test(key)) return refuse('has a "Key" that is not the base64 of a SHA-256 hash')
+  if (expiresAt === undefined) return refuse('has no "Expiration"')
+
+  const data = (kind === 'refreshTokens' ? readRefreshToken : readReferenceToken)(entry.data)
+  if (!data) return refuse(unreadable)
+  if (data.claims.sub !== subjectId) return refuse('has a "SubjectId" that differs from its "Data"')
+
+  const { issuer } = context.settings
+  if (data.issuer !== undefined && data.issuer !== issuer) {
+    const issuers = `was issued by ${quote(data.issuer.slice(0, 300))}, but "issuer" is ${quote(issuer)}`
+    context.tally('note', place, `a ${grantNouns[kind]} ${issuers}. It holds, but that issuer's JWTs do not`)
+  }
+  return { entry, data, expiresAt, client, hasAuthenticator }
+}
+
+function consentFrom(
+  context: Context,
+  { subjectId, clientId, createdAt, expiresAt, data, place }: GrantEntry,
+) {
+  const scopes = readConsent(data)
+  if (!scopes) return skipGrant(context, 'consents', place, unreadable)
+  if (subjectId === undefined) return skipGrant(context, 'consents', place, 'has no "SubjectId"')
+  const value = { userId: subjectId, clientId, scopes, createdAt, expiresAt }
+  return {
+    name: nameOfConsent(value),
+    state: stateOfConsent(value),
+    place,
+    value,
+  } satisfies Candidate<unknown>
+}

@@ -1,0 +1,139 @@
+import { readAspNetHash } from '../../server/accounts/aspnet-hash.js'
+import { claimsWhere } from '../../server/accounts/claims.js'
+import { isEmail } from '../../server/accounts/name-rules.js'
+import { normalizeName } from '../../server/accounts/names.js'
+import { adminRole } from '../../server/config/accounts.js'
+import { quote } from '../../server/config/problem.js'
+import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js'
+import type { ImportedUser } from '../../server/store/imported-users.js'
+import type { UserEntry } from '../entries.js'
+import type { Place } from '../findings.js'
+import { type Context, skip } from './context.js'
+import { loginIdFor } from './logins.js'
+
+/** A user of the source, with only what can be kept here. */
+export interface IncomingUser extends ImportedUser {
+  readonly place: Place
+  /** A seed file's, which is hashed only once it is known to be needed. */
+  readonly plainPassword: string | undefined
+  readonly lockedUntil: number | undefined
+  readonly authenticatorKey: string | undefined
+  readonly recoveryCodes: readonly string[]
+}
+
+type Drop = (what: string) => undefined
+
+const day = 86_400_000
+/** A lock this long is a ban. */
+const lastingLock = 3650 * day
+
+/** 450 characters is ASP.NET's own limit for a key, and well within what PostgreSQL can index. */
+export const isKeyText = (text: string): boolean => /^\P{Cc}{1,450}$/u.test(text)
+const notKeyText = 'is empty, is over 450 characters or holds a control character'
+
+export const titleOf = ({ id, username }: Pick<IncomingUser, 'id' | 'username'>): string =>
+  `user ${quote(username.slice(0, 450))} (id ${quote(id.slice(0, 450))})`
+
+/** Undefined, and reported, if there is no making an account of the entry. */
+export function incomingUser(context: Context, entry: UserEntry): IncomingUser | undefined {
+  const { place, password } = entry
+  const username = entry.username.trim()
+  const normalizedUsername = normalizeName(username)
+  const id = entry.id ?? madeUpId(context, normalizedUsername)
+  if (!isKeyText(id) || !isKeyText(username)) {
+    const part = isKeyText(id) ? 'username' : 'id'
+    return skip(context, 'users', place, `${titleOf({ id, username })}: the ${part} ${notKeyText}`)
+  }
+
+  const drop: Drop = (what) => void context.tell('dropped', place, `${titleOf({ id, username })}: ${what}`)
+  const email = emailOf(entry, drop)
+  const authenticatorKey = authenticatorKeyOf(entry)
+  const lostFactor = entry.authenticatorKey !== undefined && authenticatorKey === undefined
+  if (lostFactor)
+    drop('the authenticator key is not base32, so the account is disabled rather than left open')
+  const lockedUntil = (entry.lockedUntil ?? 0) > context.now ? entry.lockedUntil : undefined
+
+  return {
+    id,
+    username,
+    normalizedUsername,
+    email,
+    normalizedEmail:
+      email === undefined ? null : email === username ? normalizedUsername : normalizeName(email),
+    emailConfirmed: email !== undefined && entry.emailConfirmed,
+    passwordHash: password && 'hash' in password ? hashOf(password.hash, drop) : undefined,
+    plainPassword: password && 'plain' in password ? password.plain : undefined,
+    disabled: entry.disabled || lostFactor || isBan(context, place, lockedUntil),
+    roles: rolesOf(entry, drop),
+    claims: claimsOf(entry),
+    logins: loginsOf(context, entry, drop),
+    lockedUntil,
+    authenticatorKey,
+    recoveryCodes: authenticatorKey === undefined ? [] : entry.recoveryCodes,
+    place,
+  }
+}
+
+/** Shaped like a GUID, and the same at every import. */
+function madeUpId({ vault }: Context, normalizedUsername: string): string {
+  const hex = Buffer.from(vault.mac('import', normalizedUsername), 'base64url').toString('hex')
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5')
+}
+
+function emailOf(entry: UserEntry, drop: Drop): string | undefined {
+  const email = entry.email?.trim()
+  if (!email) return undefined
+  return isEmail(email) ? email : drop(`${quote(email.slice(0, 256))} is not an email address`)
+}
+
+function hashOf(hash: string, drop: Drop): string | undefined {
+  const fault = readAspNetHash(hash)
+  return typeof fault === 'string' ? drop(`the password hash ${fault}. They need a new password`) : hash
+}
+
+function authenticatorKeyOf({ authenticatorKey }: UserEntry): string | undefined {
+  const key = authenticatorKey?.replace(/[\s=]/g, '').toUpperCase()
+  return key && /^[A-Z2-7]{16,256}$/.test(key) ? key : undefined
+}
+
+/** A lockout here stops only passwords, and a reset lifts it. In ASP.NET it stops every sign-in. */
+function isBan({ now, tally }: Context, place: Place, lockedUntil = now): boolean {
+  const length = lockedUntil - now
+  if (length > lastingLock)
+    tally(
+      'note',
+      place,
+      'a user who is locked out for good is also disabled. "postern user enable" lifts both',
+    )
+  else if (length > day)
+    tally(
+      'note',
+      place,
+      'a user is locked out for over a day, which stops only their password until it is reset',
+    )
+  return length > lastingLock
+}
+
+/** In ASP.NET a role claim counts as a role. Here only a role does. */
+function rolesOf({ roles, claims }: UserEntry, drop: Drop): string[] {
+  const held = new Set(roles)
+  for (const type of Object.keys(claims).filter(isRoleClaim))
+    for (const role of [claims[type]].flat()) held.add(String(role))
+
+  return [...held].filter((role) => {
+    if (namesAdmin(role)) return drop(`no import grants "${adminRole}". Use "postern user grant-role"`)
+    return isKeyText(role) || drop(`a role's name ${notKeyText}`)
+  })
+}
+
+const claimsOf = ({ claims }: UserEntry) =>
+  Object.keys(claims).some(isRoleClaim) ? claimsWhere(claims, (type) => !isRoleClaim(type)) : claims
+
+function loginsOf(context: Context, { logins, place }: UserEntry, drop: Drop): ImportedUser['logins'] {
+  return logins
+    .filter(({ provider, key }) => isKeyText(provider + key) || drop(`a login's key ${notKeyText}`))
+    .map((login) => ({
+      ...loginIdFor(context, place, login),
+      displayName: login.displayName?.replace(/\p{Cc}/gu, '').slice(0, 200),
+    }))
+}

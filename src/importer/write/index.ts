@@ -1,0 +1,54 @@
+import { randomInt } from 'node:crypto'
+import type { Installation } from '../../server/installation.js'
+import { loadRegistry } from '../../server/state/registry.js'
+import type { Entries } from '../entries.js'
+import type { Tell } from '../findings.js'
+import { type Context, type Counts, createTallies, noCounts } from './context.js'
+import { writeDefinitions } from './definitions.js'
+import { writeGrants } from './grants.js'
+import { writeKeys } from './keys.js'
+import { writeUsers } from './users.js'
+
+export interface WriteOptions {
+  readonly dryRun?: boolean | undefined
+  readonly tell: Tell
+  /** After each batch of users. */
+  readonly onProgress?: ((done: number, total: number) => void) | undefined
+}
+
+const rollBack = new Error('dry run')
+
+/** In one transaction. A dry run does all the same work and rolls it back, so its report is the real one's. */
+export async function writeEntries(
+  { store, settings, vault, passwords, clock }: Installation,
+  entries: Entries,
+  { dryRun, tell, onProgress }: WriteOptions,
+): Promise<Counts> {
+  const counts = noCounts()
+  const tallies = createTallies(tell)
+  const run = { run: randomInt(2 ** 47), now: clock(), counts, tell, tally: tallies.add }
+  try {
+    await store.exclusively(async (records) => {
+      await writeAll({ ...run, settings, vault, passwords, records }, entries, onProgress)
+      if (dryRun) throw rollBack
+    })
+  } catch (error) {
+    if (error !== rollBack) throw error
+  }
+  tallies.tellAll()
+  return counts
+}
+
+async function writeAll(context: Context, entries: Entries, onProgress: WriteOptions['onProgress']) {
+  const { settings, records, now } = context
+  await records.imports.expectBulk()
+
+  await writeDefinitions(context, entries.definitions)
+  const registry = await loadRegistry(settings, records)
+  await writeKeys(context, entries.keys, registry)
+  await writeUsers(context, entries.users(), (done) => onProgress?.(done, entries.userCount))
+
+  const lastReferenceExpiry = await writeGrants(context, entries.grants(), registry)
+  const lastJwtExpiry = now + registry.longestTokenLifetime * 1000
+  await records.imports.grants.allowForTokensUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
+}

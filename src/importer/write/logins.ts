@@ -1,0 +1,50 @@
+import { quote } from '../../server/config/problem.js'
+import { type ProviderSettings, providerLabels } from '../../server/config/providers.js'
+import type { LoginId } from '../../server/store/logins.js'
+import type { Place } from '../findings.js'
+import type { Context } from './context.js'
+
+const guid = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i
+const personalTenant = '9188040d-6c67-4c5b-b112-36a304b66dad'
+
+const idOf = ({ type, name = type }: ProviderSettings) => name.toLowerCase()
+
+/** A login as ASP.NET stored it, under the provider and the key that a sign-in here will look for. */
+export function loginIdFor({ settings, tally }: Context, place: Place, login: LoginId): LoginId {
+  const scheme = login.provider.toLowerCase()
+  const provider = providerFor(settings.providers, scheme)
+  if (!provider) {
+    const advice = 'Add one of that name to "providers", and import again'
+    tally('note', place, `a login at ${quote(login.provider)} has no provider to work with yet. ${advice}`)
+    return { provider: scheme, key: login.key }
+  }
+
+  const key = provider.type === 'entra' ? entraKey(provider, login.key) : login.key
+  if (key === undefined) {
+    const advice = 'Name a single tenant, or use a provider of type "oauth" or "oidc", and import again'
+    tally(
+      'note',
+      place,
+      `a login at ${quote(login.provider)} does not tell its tenant and object id. ${advice}`,
+    )
+  }
+  return { provider: idOf(provider), key: key ?? login.key }
+}
+
+/** The one of that name, or else the only one of the type that ASP.NET calls so: "Microsoft" is `entra`. */
+function providerFor(providers: readonly ProviderSettings[], scheme: string): ProviderSettings | undefined {
+  const named = providers.find((provider) => idOf(provider) === scheme)
+  if (named) return named
+  const ofType = providers.filter(({ type }) => providerLabels[type]?.toLowerCase() === scheme)
+  return ofType.length === 1 ? ofType[0] : undefined
+}
+
+/** Ours is `tid.oid`. ASP.NET kept Graph's id: the object id, or of a personal account its last 16 digits. */
+function entraKey({ tenants = [] }: ProviderSettings, graphId: string): string | undefined {
+  const id = graphId.toLowerCase()
+  if (/^[\da-f]{16}$/.test(id)) return `${personalTenant}.00000000-0000-0000-${id.slice(0, 4)}-${id.slice(4)}`
+  const [tenant = '', ...others] = [tenants].flat()
+  return guid.test(id) && guid.test(tenant) && others.length === 0
+    ? `${tenant.toLowerCase()}.${id}`
+    : undefined
+}

@@ -1,0 +1,92 @@
+import { hash } from 'node:crypto'
+import { adminRole } from '../../server/config/accounts.js'
+import type { Json } from '../../server/config/values.js'
+import { isPublic } from '../../server/protocol/client-authentication/index.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../../server/protocol/profile.js'
+import { inSeconds, signInClaims } from '../../server/protocol/tokens/issuance.js'
+import type { RegisteredClient } from '../../server/state/registry.js'
+import type { StoredGrant } from '../../server/store/grants.js'
+import type { ImportedToken } from '../../server/store/imported-grants.js'
+import type { Authentication } from '../../server/store/sessions.js'
+import type { GrantEntry } from '../entries.js'
+import type { TokenData } from './grant-data.js'
+
+/** A row that has not expired, whose client and user are here and have never been revoked. */
+export interface HeldToken {
+  readonly entry: GrantEntry
+  readonly data: TokenData
+  readonly expiresAt: number
+  readonly client: RegisteredClient
+  readonly hasAuthenticator: boolean
+}
+
+const textsIn = (value: Json | undefined): string[] => [value ?? []].flat().map(String)
+
+/** Shaped like any other id, and the same at every import. */
+const idFrom = (...parts: unknown[]) =>
+  hash('sha256', JSON.stringify(parts), 'hex').slice(0, 32).toUpperCase()
+
+function authenticationOf({
+  entry,
+  data: { claims },
+  hasAuthenticator,
+}: HeldToken): Authentication | undefined {
+  if (entry.subjectId === undefined) return undefined
+  return {
+    userId: entry.subjectId,
+    userVersion: 1,
+    time: Number(claims.auth_time) * 1000 || entry.createdAt,
+    idp: textsIn(claims.idp)[0] ?? 'local',
+    amr: textsIn(claims.amr),
+    acr: textsIn(claims.acr)[0],
+    factorSettled: hasAuthenticator || undefined,
+  }
+}
+
+const termsOf = (token: HeldToken): Omit<StoredGrant, 'id'> => ({
+  clientId: token.client.clientId,
+  clientVersion: token.client.version,
+  scopes: textsIn(token.data.claims.scope).filter((scope) => scope !== adminRole),
+  authentication: authenticationOf(token),
+})
+
+export function refreshTokenFrom(token: HeldToken): ImportedToken {
+  const { entry, client, data, expiresAt } = token
+  const terms = termsOf(token)
+  const grant = {
+    // Rotation keeps all of these, so a successor in a later export joins its family, revoked or not.
+    id: idFrom(entry.clientId, entry.subjectId, inSeconds(entry.createdAt), terms.scopes.toSorted()),
+    ...terms,
+    // With no `releasedTo`, every refresh reads the user's claims afresh.
+    offline: {
+      since: entry.createdAt,
+      claims: {},
+      boundTo: isPublic(client) ? data.confirmation : undefined,
+    },
+  }
+  return { hash: entry.key, grant, expiresAt }
+}
+
+export function referenceTokenFrom(token: HeldToken, issuer: string) {
+  const { entry, data, expiresAt } = token
+  const grant = { id: idFrom('grant', entry.key), ...termsOf(token) }
+  const { authentication } = grant
+  const claims = {
+    ...withoutAdminRole(withoutProtocolClaims(data.claims)),
+    iss: issuer,
+    nbf: inSeconds(entry.createdAt),
+    iat: inSeconds(entry.createdAt),
+    exp: inSeconds(expiresAt),
+    aud: data.audiences.length > 1 ? data.audiences : data.audiences[0],
+    client_id: grant.clientId,
+    ...(authentication && signInClaims(authentication, textsIn(data.claims.sid)[0])),
+    cnf: data.confirmation,
+    scope: grant.scopes,
+    // Versions 2 and 3 gave none, and a token is revoked by it.
+    jti: textsIn(data.claims.jti)[0] ?? idFrom('token', entry.key),
+    gid: grant.id,
+    cver: grant.clientVersion,
+    uver: authentication?.userVersion,
+  }
+  return { hash: entry.key, grant, expiresAt, claims }
+}

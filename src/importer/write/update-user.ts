@@ -1,0 +1,164 @@
+import { authenticatorKeyOf, saveAuthenticator } from '../../server/accounts/factors/authenticator.js'
+import { hashOfCode, saveRecoveryCodes } from '../../server/accounts/factors/recovery-codes.js'
+import { quote } from '../../server/config/problem.js'
+import type { NameHolder } from '../../server/store/imported-users.js'
+import type { LedgerEntry } from '../../server/store/imports.js'
+import type { User, UserChange } from '../../server/store/users.js'
+import { type Context, skip } from './context.js'
+import { type IncomingUser, titleOf } from './incoming-user.js'
+import { type Facts, merge, nextBase } from './merge.js'
+import { claimFact, factsOf, loginFact, markOfCode, roleFact, sourceFactsOf } from './user-facts.js'
+import { namesAround } from './user-names.js'
+
+/** The facts that are to be as the source has them. */
+type Taken = ReadonlySet<string>
+
+/** Takes over what only the source has changed since the last import. Gives the user's new state for the ledger. */
+export async function updateUser(
+  context: Context,
+  incoming: IncomingUser,
+  { state, rehashed }: LedgerEntry,
+  seeds: readonly NameHolder[],
+): Promise<string | null> {
+  const { records, counts, tell } = context
+  const user = await withPasswordHashed(context, incoming)
+  const source = sourceFactsOf(context, user)
+  if (JSON.stringify(source) === state) {
+    counts.users.unchanged++
+    return state
+  }
+
+  await records.factors.lock(user.id)
+  const stored = await records.users.findById(user.id)
+  if (!stored)
+    return skip(context, 'users', user.place, `${titleOf(user)} was deleted here, and stays so`) ?? null
+
+  const base = withoutPastLockout(context, JSON.parse(state ?? '{}'))
+  const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
+  const merged = merge({ base, source, here })
+  if (merged.conflicts.length > 0)
+    tell(
+      'dropped',
+      user.place,
+      `${titleOf(user)} keeps what was changed here: ${merged.conflicts.join(', ')}`,
+    )
+
+  const taken = new Set(merged.taken)
+  // Recovery codes stand in for the source's authenticator, so they are not for a user who has left it.
+  if (here.authenticator !== source.authenticator && !taken.has('authenticator'))
+    taken.delete('recoveryCodes')
+  await leaveOutClashes(context, user, taken, seeds)
+  if (taken.size > 0) {
+    await records.users.update(user.id, (current) => accountChange(current, user, taken))
+    await changeLogins(context, user, taken)
+    await changeCredentials(context, user, taken, spentCodes)
+  }
+
+  counts.users[taken.size > 0 ? 'changed' : 'unchanged']++
+  return nextBase(base, source, [...merged.conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
+}
+
+/** A new hash of a seed file's password would look like a change, so the stored one is used if it fits. */
+async function withPasswordHashed(
+  { records, passwords }: Context,
+  user: IncomingUser,
+): Promise<IncomingUser> {
+  if (!user.plainPassword) return user
+  const stored = (await records.users.findById(user.id))?.passwordHash
+  const fits = await passwords.verify(user.plainPassword, stored)
+  return { ...user, passwordHash: fits ? stored : await passwords.hash(user.plainPassword) }
+}
+
+const withoutPastLockout = ({ now }: Context, facts: Facts): Facts =>
+  Number(facts.lockout) <= now ? { ...facts, lockout: undefined } : facts
+
+/** Mere use is no change: neither the rehash at a sign-in nor the spending of some recovery codes. */
+async function factsHere(context: Context, user: User, base: Facts, rehashed: string | null) {
+  const { records } = context
+  const codeHashes = await records.imports.users.recoveryCodeHashes(user.id)
+  const account = {
+    ...user,
+    logins: await records.logins.of(user.id),
+    lockedUntil: await records.lockouts.lockedUntil(user.id),
+    authenticatorKey: await authenticatorKeyOf(context, records, user.id),
+  }
+  const here = { ...factsOf(context, account, codeHashes) }
+  if (here.password === rehashed) here.password = base.password
+
+  const [imported, left] = [base.recoveryCodes?.split(' ') ?? [], codeHashes.map(markOfCode)]
+  if (left.every((mark) => imported.includes(mark))) here.recoveryCodes = base.recoveryCodes
+  return { here, spentCodes: imported.filter((mark) => !left.includes(mark)) }
+}
+
+async function leaveOutClashes(
+  context: Context,
+  user: IncomingUser,
+  taken: Set<string>,
+  seeds: readonly NameHolder[],
+): Promise<void> {
+  const gained = user.logins.filter((login) => taken.has(loginFact(login)))
+  if (!taken.has('username') && !taken.has('email') && gained.length === 0) return
+  const names = await namesAround(context, [user], seeds)
+
+  const rival = names.rivalForUsername(user)
+  if (rival !== undefined && taken.delete('username')) {
+    const clash = `keeps the old username: the user with the id ${quote(rival)} has the new one`
+    context.tell('dropped', user.place, `${titleOf(user)} ${clash}`)
+  }
+  if (taken.has('username') || taken.has('email')) names.admit(user)
+
+  const free = new Set(names.claimLogins(user, gained).map(loginFact))
+  for (const fact of gained.map(loginFact)) if (!free.has(fact)) taken.delete(fact)
+}
+
+/** A new hash ends no session: ASP.NET also writes one whenever it upgrades the hash of the same password. */
+function accountChange(here: User, source: IncomingUser, taken: Taken): UserChange {
+  const { username, email, emailConfirmed, passwordHash, disabled } = source
+  const mixed = <Part>(ours: readonly Part[], theirs: readonly Part[], factOf: (part: Part) => string) => [
+    ...ours.filter((part) => !taken.has(factOf(part))),
+    ...theirs.filter((part) => taken.has(factOf(part))),
+  ]
+  return {
+    ...(taken.has('username') && { username }),
+    ...(taken.has('email') && { email, emailConfirmed }),
+    ...(taken.has('password') && { passwordHash }),
+    ...(taken.has('disabled') && { disabled, version: disabled ? here.version + 1 : here.version }),
+    roles: mixed(here.roles, source.roles, roleFact),
+    claims: Object.fromEntries(
+      mixed(Object.entries(here.claims), Object.entries(source.claims), ([type]) => claimFact(type)),
+    ),
+  }
+}
+
+async function changeLogins({ records }: Context, { id, logins }: IncomingUser, taken: Taken): Promise<void> {
+  const isTaken = (login: IncomingUser['logins'][number]) => taken.has(loginFact(login))
+  for (const login of (await records.logins.of(id)).filter(isTaken))
+    await records.imports.users.removeLogin(id, login)
+  for (const login of logins.filter(isTaken)) await records.logins.add({ ...login, userId: id })
+}
+
+async function changeCredentials(
+  context: Context,
+  user: IncomingUser,
+  taken: Taken,
+  spentCodes: readonly string[],
+) {
+  const { records } = context
+  const { id, lockedUntil, authenticatorKey } = user
+  if (taken.has('email') || taken.has('password') || taken.has('disabled')) await records.links.dropAllOf(id)
+
+  if (taken.has('lockout'))
+    await (lockedUntil ? records.lockouts.impose(id, lockedUntil) : records.lockouts.lift(id))
+
+  if (taken.has('authenticator')) {
+    if (authenticatorKey) await saveAuthenticator(context, records, id, authenticatorKey)
+    else await records.factors.authenticators.remove(id)
+  }
+
+  if (taken.has('recoveryCodes')) {
+    const unspent = user.recoveryCodes.filter(
+      (code) => !spentCodes.includes(markOfCode(hashOfCode(context, id, code))),
+    )
+    await saveRecoveryCodes(context, records, id, unspent)
+  }
+}

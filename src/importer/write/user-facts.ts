@@ -1,0 +1,45 @@
+import { hashOfCode } from '../../server/accounts/factors/recovery-codes.js'
+import { digestOfHash } from '../../server/store/imports.js'
+import type { LoginId } from '../../server/store/logins.js'
+import type { Context } from './context.js'
+import type { IncomingUser } from './incoming-user.js'
+import type { Facts } from './merge.js'
+
+// Each role, claim type and login is a fact of its own, so that a role granted here does not keep the source
+// from taking another away. No secret is among them.
+
+export type Account = Pick<
+  IncomingUser,
+  'username' | 'emailConfirmed' | 'disabled' | 'roles' | 'claims' | 'logins'
+> &
+  Partial<Pick<IncomingUser, 'email' | 'passwordHash' | 'lockedUntil' | 'authenticatorKey'>>
+
+export const roleFact = (role: string) => `role ${role}`
+export const claimFact = (type: string) => `claim ${type}`
+export const loginFact = ({ provider, key }: LoginId) => `login ${provider} ${key}`
+
+/** The start of a code's keyed hash is enough to tell it from the user's others. */
+export const markOfCode = (codeHash: string) => codeHash.slice(0, 8)
+
+export function factsOf({ vault }: Context, account: Account, codeHashes: readonly string[]): Facts {
+  const { username, email, passwordHash, lockedUntil, authenticatorKey } = account
+  const facts: Record<string, string> = { username }
+  if (email !== undefined) facts.email = account.emailConfirmed ? email : `${email} unconfirmed`
+  if (passwordHash !== undefined) facts.password = digestOfHash(passwordHash)
+  if (account.disabled) facts.disabled = ''
+  if (lockedUntil !== undefined) facts.lockout = String(lockedUntil)
+  if (authenticatorKey !== undefined) facts.authenticator = vault.mac('import', `key ${authenticatorKey}`)
+  if (codeHashes.length > 0) facts.recoveryCodes = [...new Set(codeHashes.map(markOfCode))].sort().join(' ')
+
+  for (const role of account.roles) facts[roleFact(role)] = ''
+  for (const [type, value] of Object.entries(account.claims)) facts[claimFact(type)] = JSON.stringify(value)
+  for (const login of account.logins) facts[loginFact(login)] = ''
+  return facts
+}
+
+export const sourceFactsOf = (context: Context, user: IncomingUser): Facts =>
+  factsOf(
+    context,
+    user,
+    user.recoveryCodes.map((code) => hashOfCode(context, user.id, code)),
+  )

@@ -1,0 +1,91 @@
+import { normalizeName } from '../../server/accounts/names.js'
+import { quote } from '../../server/config/problem.js'
+import type { NameHolder } from '../../server/store/imported-users.js'
+import type { Context } from './context.js'
+import { type IncomingUser, titleOf } from './incoming-user.js'
+import { loginFact } from './user-facts.js'
+
+/** The config's users whom no server has created yet. An import must not take their place. */
+export async function pendingSeeds({ records, settings }: Context): Promise<NameHolder[]> {
+  return (await records.seeds.pending(settings.users)).map(({ username, email, id }) => ({
+    id: id ?? `${username}, of the config file`,
+    normalizedUsername: normalizeName(username),
+    normalizedEmail: email === undefined ? null : normalizeName(email),
+  }))
+}
+
+export type Names = Awaited<ReturnType<typeof namesAround>>
+
+/** Who has the ids, names and logins that these users want. Those who are admitted join them. */
+export async function namesAround(
+  context: Context,
+  users: readonly IncomingUser[],
+  seeds: readonly NameHolder[],
+) {
+  const { records, tell } = context
+  const ids = new Set<string>()
+  const usernames = new Map<string, string>()
+  const addresses = new Map<string, string>()
+
+  function hold({ id, normalizedUsername, normalizedEmail }: NameHolder): void {
+    ids.add(id)
+    usernames.set(normalizedUsername, id)
+    if (normalizedEmail !== null && !addresses.has(normalizedEmail)) addresses.set(normalizedEmail, id)
+  }
+
+  const wanted = new Set<string>()
+  for (const user of users)
+    wanted.add(user.normalizedUsername).add(user.normalizedEmail ?? user.normalizedUsername)
+  const holders = await records.imports.users.holding(
+    users.map(({ id }) => id),
+    [...wanted],
+  )
+  for (const holder of [...holders, ...seeds]) hold(holder)
+  const owned = await records.imports.users.ownersOf(users.flatMap(({ logins }) => logins))
+  const loginOwners = new Map(owned.map((login) => [loginFact(login), login.userId]))
+
+  function rivalIn(names: Map<string, string>, name: string | null, { id }: IncomingUser) {
+    const holder = name === null ? undefined : names.get(name)
+    return holder === id ? undefined : holder
+  }
+
+  return {
+    hasId: (id: string) => ids.has(id),
+    rivalForUsername: (user: IncomingUser) => rivalIn(usernames, user.normalizedUsername, user),
+
+    /** The sign-in page takes a username or an address, so an overlap between the two is reported too. */
+    admit(user: IncomingUser): void {
+      const note = (rival: string | undefined, says: (rival: string) => string) => {
+        if (rival !== undefined)
+          tell('note', user.place, `${titleOf(user)} ${says(`the user with the id ${quote(rival)}`)}`)
+      }
+      const { normalizedUsername, normalizedEmail } = user
+      const sharer = rivalIn(addresses, normalizedEmail, user)
+      note(sharer, (rival) => `shares an email address with ${rival}. Each signs in by username`)
+      if (sharer === undefined || normalizedUsername !== normalizedEmail)
+        note(
+          rivalIn(addresses, normalizedUsername, user),
+          (rival) => `is named like the address of ${rival}, who must sign in by username`,
+        )
+      if (sharer === undefined)
+        note(
+          rivalIn(usernames, normalizedEmail, user),
+          (rival) => `has an address that is the username of ${rival}, and must sign in by username`,
+        )
+      hold(user)
+    },
+
+    /** Those of `logins` that lead to nobody yet. */
+    claimLogins(user: IncomingUser, logins = user.logins): IncomingUser['logins'] {
+      return logins.filter((login) => {
+        const owner = loginOwners.get(loginFact(login))
+        if (owner === undefined) loginOwners.set(loginFact(login), user.id)
+        else if (owner !== user.id) {
+          const clash = `the login at ${quote(login.provider)} leads to the user with the id ${quote(owner)}`
+          tell('dropped', user.place, `${titleOf(user)}: ${clash}`)
+        }
+        return owner === undefined
+      })
+    },
+  }
+}

@@ -1,0 +1,107 @@
+import { saveAuthenticator } from '../../server/accounts/factors/authenticator.js'
+import { saveRecoveryCodes } from '../../server/accounts/factors/recovery-codes.js'
+import { quote } from '../../server/config/problem.js'
+import type { NameHolder } from '../../server/store/imported-users.js'
+import type { LedgerEntry } from '../../server/store/imports.js'
+import type { UserEntry } from '../entries.js'
+import type { Place } from '../findings.js'
+import { type Context, skip } from './context.js'
+import { type IncomingUser, incomingUser, titleOf } from './incoming-user.js'
+import { updateUser } from './update-user.js'
+import { sourceFactsOf } from './user-facts.js'
+import { namesAround, pendingSeeds } from './user-names.js'
+
+type LedgerState = Pick<LedgerEntry, 'name' | 'state'>
+
+const refuse = (context: Context, user: IncomingUser, why: string) =>
+  skip(context, 'users', user.place, `${titleOf(user)} ${why}`)
+
+export async function writeUsers(
+  context: Context,
+  batches: AsyncIterable<readonly UserEntry[]>,
+  onProgress: (done: number) => void,
+): Promise<void> {
+  const seeds = await pendingSeeds(context)
+  let first: Place | undefined
+  let done = 0
+  for await (const entries of batches) {
+    first ??= entries[0]?.place
+    const users = entries.map((entry) => incomingUser(context, entry)).filter((user) => user !== undefined)
+    await writeBatch(context, users, seeds)
+    done += entries.length
+    onProgress(done)
+  }
+  if (first) await reportAbsentees(context, { file: first.file })
+}
+
+async function writeBatch(context: Context, users: readonly IncomingUser[], seeds: readonly NameHolder[]) {
+  const { ledger } = context.records.imports
+  const known = await ledger.find(
+    'users',
+    users.map(({ id }) => id),
+  )
+  const fresh: IncomingUser[] = []
+  const states = new Map<string, LedgerState>()
+
+  // Those who are known go first, since a new user may have a name that one of them has given up.
+  for (const user of users) {
+    const entry = known.get(user.id)
+    if (!entry) fresh.push(user)
+    else if (entry.run === context.run || states.has(user.id))
+      refuse(context, user, 'comes twice in these files')
+    else if (entry.state === null) refuse(context, user, 'was deleted here, and stays so')
+    else states.set(user.id, { name: user.id, state: await updateUser(context, user, entry, seeds) })
+  }
+
+  const added = await addUsers(context, fresh, seeds)
+  await ledger.record('users', context.run, [...states.values(), ...added])
+}
+
+async function addUsers(
+  context: Context,
+  users: readonly IncomingUser[],
+  seeds: readonly NameHolder[],
+): Promise<LedgerState[]> {
+  const { records, passwords, counts } = context
+  const names = await namesAround(context, users, seeds)
+  const admitted: IncomingUser[] = []
+
+  for (let user of users) {
+    const rival = names.rivalForUsername(user)
+    if (names.hasId(user.id)) refuse(context, user, 'has the id of another user')
+    else if (rival !== undefined)
+      refuse(context, user, `has the username of the user with the id ${quote(rival)}`)
+    else {
+      names.admit(user)
+      if (user.logins.length > 0) user = { ...user, logins: names.claimLogins(user) }
+      if (user.plainPassword) user = { ...user, passwordHash: await passwords.hash(user.plainPassword) }
+      admitted.push(user)
+    }
+  }
+
+  await records.imports.users.addAll(admitted)
+  for (const { id, lockedUntil, authenticatorKey, recoveryCodes } of admitted) {
+    if (lockedUntil !== undefined) await records.lockouts.impose(id, lockedUntil)
+    if (authenticatorKey !== undefined) await saveAuthenticator(context, records, id, authenticatorKey)
+    if (recoveryCodes.length > 0) await saveRecoveryCodes(context, records, id, recoveryCodes)
+  }
+  counts.users.added += admitted.length
+  return admitted.map((user) => ({ name: user.id, state: JSON.stringify(sourceFactsOf(context, user)) }))
+}
+
+/** Files may hold only some of the users, so one who is missing is never deleted. */
+async function reportAbsentees({ records, run, tell }: Context, place: Place): Promise<void> {
+  for (let after = ''; ; ) {
+    const absent = await records.imports.ledger.missingFrom('users', run, after)
+    if (absent.length === 0) return
+    for (const { name } of absent) {
+      const advice = 'If the source has deleted them, use "postern user delete"'
+      tell(
+        'note',
+        place,
+        `the user with the id ${quote(name)} is from an earlier import, and stays. ${advice}`,
+      )
+      after = name
+    }
+  }
+}
