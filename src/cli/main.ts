@@ -6,6 +6,7 @@ import { addApiKey } from './api-key.js'
 import { addCa } from './ca.js'
 import { addClient } from './client.js'
 import { addExport } from './export.js'
+import { addImport } from './import.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
 import { addServe } from './serve.js'
@@ -30,6 +31,7 @@ for (const addCommand of [
   addClient,
   addApiKey,
   addKeys,
+  addImport,
   addCa,
   addToken,
   addExport,

@@ -1,0 +1,58 @@
+import { type Command, Option } from 'commander'
+import type { SourceOptions } from '../importer/options.js'
+import { jsonReport, textReport } from './import-report.js'
+import { type ConfigOption, configOption, type JsonOption, jsonOption, settingsFrom } from './options.js'
+import { progressBar } from './progress-bar.js'
+
+interface Options extends ConfigOption, JsonOption, Omit<SourceOptions, 'sourceVersion' | 'keyPassword'> {
+  readonly dryRun?: boolean
+  readonly sourceVersion?: '2' | '3' | '4'
+}
+
+const versions = { 2: 2, 3: 3, 4: 4 } as const
+
+export function addImport(program: Command) {
+  program
+    .command('import')
+    .description('bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity')
+    .argument('<files...>', 'settings files, SQLite files, PostgreSQL URLs, CSV exports and signing keys')
+    .option('--dry-run', 'report what would happen, and change nothing')
+    .addOption(
+      new Option('--source-version <major>', "IdentityServer4's version, which decides the defaults").choices(
+        Object.keys(versions),
+      ),
+    )
+    .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
+    .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option('--app-origin <origin>', "what the ApiAuthorization form's relative URIs are relative to")
+    .option('--app-name <name>', "the ApiAuthorization host's name, which its own API is named after")
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .addHelpText('after', '\nPOSTERN_KEY_PASSWORD opens a PFX or an encrypted PEM file.')
+    .action(runImport)
+}
+
+async function runImport(files: string[], options: Options) {
+  const { dryRun = false, sourceVersion } = options
+  const settings = await settingsFrom(options)
+  const { importFiles } = await import('../importer/index.js')
+  const report = (options.json ? jsonReport : textReport)(dryRun)
+  const progress = progressBar(process.stderr, 'users')
+
+  try {
+    const counts = await importFiles(settings, files, {
+      ...options,
+      sourceVersion: sourceVersion && versions[sourceVersion],
+      keyPassword: process.env.POSTERN_KEY_PASSWORD,
+      onProgress: progress.show,
+      tell(kind, place, message) {
+        progress.clear()
+        report.tell(kind, place, message)
+      },
+    }).finally(progress.clear)
+    report.finish(counts)
+  } catch (error) {
+    report.abandon()
+    throw error
+  }
+}
