@@ -26,7 +26,7 @@ export function readDer(bytes: Buffer, file: string, password: string | undefine
     })),
     certificates: ofType('certBag').map(({ cert, asn1 }) => ({
       place,
-      certificate: new X509Certificate(der(cert ? pki.certificateToAsn1(cert) : asn1)),
+      certificate: new X509Certificate(der(cert ? asIssued(cert) : asn1)),
     })),
   }))
   if (material?.keys.length) return material
@@ -64,9 +64,21 @@ function openPfx(bytes: Buffer, file: string, password: string | undefined): for
  * So a password beyond ASCII that has passed the MAC is tried again without it.
  */
 function openWithUtf8Password(pfx: Asn1, password: string) {
-  const withoutMac = { ...pfx, value: pfx.value.slice(0, 2) }
+  const withoutMac = { ...pfx, value: partsOf(pfx).slice(0, 2) }
   return pkcs12.pkcs12FromAsn1(withoutMac, forge.util.encodeUtf8(password))
 }
+
+/**
+ * The library rewrites a certificate's signature algorithm, which can change the thumbprint and so the `kid`.
+ * The signed part holds an exact copy, as its first sequence (RFC 5280 §4.1.1.2).
+ */
+function asIssued(certificate: forge.pki.Certificate): Asn1 {
+  const rewritten = pki.certificateToAsn1(certificate)
+  const algorithm = partsOf(certificate.tbsCertificate).find(({ type }) => type === asn1.Type.SEQUENCE)
+  return algorithm ? { ...rewritten, value: partsOf(rewritten).with(1, algorithm) } : rewritten
+}
+
+const partsOf = ({ value }: Asn1) => (Array.isArray(value) ? value : [])
 
 const der = (value: Asn1) => Buffer.from(asn1.toDer(value).getBytes(), 'binary')
 

@@ -54,13 +54,21 @@ function requireOneEnvironment(base: Setting, overlays: readonly Setting[]): voi
 const nameOf = (entry: Setting) =>
   (childOf(entry, 'ClientId') ?? childOf(entry, 'Name') ?? childOf(entry, 'Username'))?.text
 
-/** Whether `file` speaks of entries of `base`, and never puts another one in their position. */
+/** Whether `file` holds parts of entries of `base`, and never puts another entry in their position. */
 function continues(base: Setting, file: Setting): boolean {
   const pairs = [...sharedEntries(base, file)]
-  return pairs.length > 0 && pairs.every(([entry, over]) => [undefined, nameOf(entry)].includes(nameOf(over)))
+  const isSameEntry = ([entry, over]: Pair) => [undefined, nameOf(entry)].includes(nameOf(over))
+  const isPartial = ([entry, over]: Pair) =>
+    essentials.some((key) => childOf(entry, key) && !childOf(over, key))
+  return pairs.every(isSameEntry) && pairs.some(isPartial)
 }
 
-function* sharedEntries(base: Setting, file: Setting): Iterable<[Setting, Setting]> {
+type Pair = readonly [entry: Setting, over: Setting]
+
+/** An entry that lacks one of these cannot stand alone. */
+const essentials = ['ClientId', 'AllowedGrantTypes', 'Profile', 'Name', 'Username']
+
+function* sharedEntries(base: Setting, file: Setting): Iterable<Pair> {
   for (const over of childrenOf(file)) {
     const entry = childOf(base, over.key)
     if (!entry) continue

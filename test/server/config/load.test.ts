@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
 import { readFileSync } from 'node:fs'
 import { join, sep } from 'node:path'
+import fc from 'fast-check'
 import { afterEach, describe, expect, test, vi } from 'vitest'
 import { z } from 'zod'
 import { ConfigError, checkConfig } from '../../../src/server/config/check.js'
@@ -26,6 +27,7 @@ const samples = {
   'c.json':
     '{\n  // a comment\n  "issuer": "https://id.example.com",\n  "users": [{ "username": "Zoë" },],\n}',
 }
+const declaration = { 'c.yaml': '# encoding: windows-1252', 'c.json': '// encoding: windows-1252' }
 const utf16 = (text) => Buffer.from(text, 'utf16le')
 
 describe.each(Object.entries(samples))('%s', (name, text) => {
@@ -36,6 +38,9 @@ describe.each(Object.entries(samples))('%s', (name, text) => {
     ['UTF-16LE', utf16(`\uFEFF${text}`)],
     ['UTF-16BE', utf16(`\uFEFF${text}`).swap16()],
     ['UTF-16 without a mark', utf16(text)],
+    ['CR', text.replaceAll('\n', '\r')],
+    ['the code page that it declares', Buffer.from(`${declaration[name]}\r\n${text}`, 'latin1')],
+    ['UTF-8, whatever it still declares', `${declaration[name]}\n${text}`],
   ])('loads as %s', async (_, content) => {
     expect((await load(content, name)).users).toMatchObject([{ username: 'Zoë' }])
   })
@@ -43,8 +48,20 @@ describe.each(Object.entries(samples))('%s', (name, text) => {
   test('in a code page is refused at the line, not guessed', async () => {
     const line = text.split('\n').findIndex((line) => line.includes('ë')) + 1
     expect(await problemsOf(Buffer.from(text, 'latin1'), name)).toEqual([
-      `${name}:${line}  holds bytes that are not UTF-8. Save the file as UTF-8`,
+      `${name}:${line}  holds bytes that are not UTF-8. Save the file as UTF-8, or name its code page in a first line such as "${declaration[name]}"`,
     ])
+  })
+
+  test('with damaged bytes is loaded or refused, and never crashes the loader', async () => {
+    const insert = fc.oneof(
+      fc.uint8Array({ maxLength: 3 }),
+      fc.string().map((some) => Buffer.from(some)),
+    )
+    const property = fc.asyncProperty(fc.nat(text.length), insert, async (at, bytes) => {
+      const content = Buffer.concat([Buffer.from(text.slice(0, at)), bytes, Buffer.from(text.slice(at + 1))])
+      await load(content, name).catch((error) => expect(error).toBeInstanceOf(ConfigError))
+    })
+    await fc.assert(property, { seed: 7, numRuns: 150 })
   })
 })
 
@@ -103,6 +120,8 @@ test.each([
   ['c.yaml', `${issuer}roles: [{ name: "Editor " }]`, 'roles[0].name: has a space at its start or end'],
   ['c.yaml', '', 'c.yaml  issuer: is missing'],
   ['c.yaml', '- a', 'c.yaml  expected keys with values, but found a list'],
+  ['c.json', '['.repeat(100), 'c.json:1  not valid JSON: nested more than 64 deep'],
+  ['c.yaml', Buffer.from('# encoding: ansi\n# ë', 'latin1'), 'c.yaml:1  "ansi" is not a known encoding'],
   ['c.toml', '', 'c.toml  has no known format'],
   ['c.js', 'export const issuer = 1', 'c.js  has no default export'],
   ['c.js', 'export default nothing', 'failed to load (ReferenceError)'],

@@ -1,4 +1,4 @@
-import { SetupError } from '../../setup-error.js'
+import { ConfigError, type Problem } from '../problem.js'
 import { lineAt, unreadable } from './source.js'
 
 /** YAML 1.2 §5.2: by the byte-order mark, or else by the zero half of the first character. */
@@ -9,13 +9,14 @@ export function encodingOf([first, second]: Uint8Array) {
 }
 
 /** The standard name of an encoding. Windows knows them by number, as in `1252`, `cp932` or `CP-1251`. */
-export function encodingNamed(given: string): string {
+export function encodingNamed(given: string, place: Pick<Problem, 'file' | 'line'> = {}): string {
   const number = /^(?:cp|windows)?-?(\d+)$/i.exec(given)?.[1] ?? ''
   const label = byNumber[number] ?? (number ? `windows-${number}` : given)
   try {
     return new TextDecoder(label).encoding
   } catch {
-    throw new SetupError(`${JSON.stringify(given)} is not a known encoding. Name one such as windows-1252`)
+    const message = `${JSON.stringify(given)} is not a known encoding. Name one such as windows-1252`
+    throw new ConfigError([{ ...place, path: [], message }])
   }
 }
 
@@ -48,7 +49,7 @@ export function decode(bytes: Uint8Array, file: string, { codePage, otherwise }:
   if (text !== undefined) return text
 
   const mayBeCodePage = marked === 'utf-8' && !(bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf)
-  const encoding = mayBeCodePage && codePage ? encodingNamed(codePage) : marked
+  const encoding = mayBeCodePage && codePage ? encodingNamed(codePage, { file, line: 1 }) : marked
   const inCodePage = strictly(bytes, encoding)
   if (inCodePage !== undefined) return inCodePage
 
