@@ -1,4 +1,4 @@
-import { followFiles, type TextOrFile, textOrFile } from '../wire/followed-files.js'
+import { followFiles, type ReadText, type TextOrFile, textOrFile } from '../wire/followed-files.js'
 import { oneOrMany } from '../wire/options.js'
 import { type SecretEncoding, secretsIn } from '../wire/service-credentials.js'
 import { type Allowance, type Caller, holdersOf } from './callers.js'
@@ -22,7 +22,7 @@ export function followSecrets<T>(
   clock: () => number,
   use: (held: readonly HeldSecrets[]) => T,
 ): () => T {
-  return followFiles(owner, clock, (read) => {
+  function build(read: ReadText): T {
     const held = callers.map(({ secrets, encoding, ...caller }) => ({
       ...caller,
       caller,
@@ -32,5 +32,6 @@ export function followSecrets<T>(
     }))
     holdersOf('secret', held, ({ secrets }) => secrets.map((secret) => secret.toString('hex')))
     return use(held)
-  })
+  }
+  return followFiles(owner, clock, build, { deletingWithdraws: true })
 }

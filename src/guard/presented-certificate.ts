@@ -3,6 +3,9 @@ import { parseCertificate } from '../wire/certificate.js'
 import type { RequestView } from './request-view.js'
 import { trustedProxies } from './trusted-proxies.js'
 
+/** What Caddy sends for a caller without one: its placeholder, unfilled. */
+const NO_CERTIFICATE = /^\{http\.request\.tls\.client\.\w+\}$/
+
 export type CertificateSource = Pick<RequestView, 'remoteAddress' | 'certificate' | 'header'>
 
 interface Presented {
@@ -28,7 +31,7 @@ export function presentedCertificate(
     }
 
     // A proxy's own certificate is not its caller's.
-    if (!forwarded) return { certificate: undefined }
+    if (!forwarded || NO_CERTIFICATE.test(forwarded)) return { certificate: undefined }
     const certificate = parseCertificate(forwarded)
     return certificate ? { certificate } : { certificate, fault: `${header} holds no readable certificate` }
   }

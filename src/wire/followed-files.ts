@@ -19,23 +19,36 @@ export const textOrFile = (what: string): OptionRule => ({
 /**
  * Keeps what `build` makes of some files up to date. A fault throws at the start. Later it is a warning and the
  * last good value stays, since a file may be caught half written, or a certificate be replaced before its key.
+ * With `deletingWithdraws`, for files that say who is let in, one that is deleted counts as empty.
  * Use drives the looking, so there is no timer to stop, and no watcher to miss the swap of a symbolic link.
  */
-export function followFiles<T>(owner: string, clock: () => number, build: (read: ReadText) => T): () => T {
+export function followFiles<T>(
+  owner: string,
+  clock: () => number,
+  build: (read: ReadText) => T,
+  { deletingWithdraws = false } = {},
+): () => T {
   const contents = new Map<string, string | Error>()
+  let hasStarted = false
 
   function read(source: TextOrFile): string {
     if (typeof source === 'string') return source
     const content = contentOf(source.file)
     contents.set(source.file, content)
-    if (content instanceof Error) throw new TypeError(`${owner}: cannot read a file: ${content.message}`)
-    return content
+    if (!(content instanceof Error)) return content
+
+    const isDeleted = hasStarted && 'code' in content && content.code === 'ENOENT'
+    if (!isDeleted || !deletingWithdraws)
+      throw new TypeError(`${owner}: cannot read a file: ${content.message}`)
+    process.emitWarning(`postern: ${owner}: ${source.file} is gone, so what it held is no longer accepted`)
+    return ''
   }
 
   const hasChanged = () => [...contents].some(([file, known]) => String(contentOf(file)) !== String(known))
 
   let value = build(read)
   let lookedAt = clock()
+  hasStarted = true
 
   return () => {
     if (contents.size === 0 || Math.abs(clock() - lookedAt) < LOOK_EVERY_MS) return value

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import { type OptionRule, optional } from './options.js'
 
 // What the two halves of `sharedSecret`, `signature` and `serviceJwt` agree on.
@@ -32,6 +33,8 @@ export function secretsIn(place: string, text: string, encoding: SecretEncoding 
     if (!(encoding === 'base64' ? /^[\w+/-]+=*$/ : /^[!-~]+$/).test(line)) {
       throw new TypeError(`${place} must be ${encoding === 'base64' ? 'base64' : 'ASCII without spaces'}`)
     }
+    // A long path would pass for a secret, and anyone could guess it.
+    if (existsSync(line)) throw new TypeError(`${place} is a file's path. Write { file: path }`)
     const secret = Buffer.from(line, encoding)
     if (secret.length >= LEAST_SECRET_LENGTH) return secret
     throw new TypeError(

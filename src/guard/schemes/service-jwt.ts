@@ -1,6 +1,6 @@
 import type { JWTPayload } from 'jose'
 import { FetchFailure } from '../../wire/fetch-json.js'
-import { followFiles } from '../../wire/followed-files.js'
+import { followFiles, type ReadText } from '../../wire/followed-files.js'
 import type { KeyCache } from '../../wire/key-cache.js'
 import { checkOptions, flag, listOf, oneOrMany, optional, text, wholeNumber } from '../../wire/options.js'
 import { ALGORITHMS, headerFault, quote, readJwt, type StatedToken, verifyJwt } from '../access-token.js'
@@ -112,7 +112,7 @@ export function serviceJwt(options: ServiceJwtOptions): Scheme {
 
     const { kid } = stated.header
     const keys = await claimant.keys?.lookFor(typeof kid === 'string' ? kid : undefined)
-    if (!keys) return refuse('its file of keys is empty')
+    if (!keys) return refuse('its file of keys is empty or gone')
     const verified = await verifyJwt(token, keys, rules)
     if (verified.state === 'refused') return refuse(verified.reason)
 
@@ -176,21 +176,23 @@ function checkServiceJwtOptions(options: ServiceJwtOptions): Caller<Service>[] {
   })
   for (const { place, keys, serviceAccount } of callers) {
     if (!keys && !serviceAccount) throw new TypeError(`${place} needs "keys" or a "serviceAccount"`)
-    if (serviceAccount && !options.kubernetes)
+    if (serviceAccount && !options.kubernetes) {
       throw new TypeError(`${place}: "serviceAccount" needs "kubernetes"`)
+    }
   }
   return callers
 }
 
 /** The callers that sign their own tokens, by the name that those have in `iss`. */
 function followSigners(callers: readonly Caller<Service>[], clock: () => number) {
-  return followFiles('serviceJwt', clock, (readText) => {
+  function build(readText: ReadText) {
     const signers = callers.flatMap((caller) =>
       caller.keys ? { ...caller, cache: readKeys(caller.place, caller.name, caller.keys, readText) } : [],
     )
     holdersOf('key', signers, ({ cache }) => fingerprintsOf(cache))
     return new Map(signers.map((signer) => [signer.name as unknown, signer]))
-  })
+  }
+  return followFiles('serviceJwt', clock, build, { deletingWithdraws: true })
 }
 
 function tokenIn(request: RequestView): string | undefined {

@@ -158,6 +158,17 @@ test.each([
   }
 })
 
+test("emptying a caller's file of keys shuts that caller out, and no other", async () => {
+  const clock = movableClock(now * 1000)
+  const file = join(folderWith({ keys: orders.publicKey }), 'keys')
+  const { ask } = guardOf(scheme({ callers: { ...callers, orders: { keys: { file } } }, clock: clock.now }))
+  writeFileSync(file, '')
+  clock.advance(1)
+
+  expect(await ask(await bearing(sign()))).toEqual(refusal('orders: its file of keys is empty'))
+  expect((await ask(await bearing(sign({ iss: 'billing' }, billing)))).status).toBe(200)
+})
+
 describe('beside other schemes', () => {
   const secret = newSecret()
   const last = () => sharedSecret({ callers: { other: { secrets: secret } } })

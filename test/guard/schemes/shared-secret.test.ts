@@ -59,6 +59,7 @@ test.each([
   [{ a: { addresses: ['10.0.0.1'] } }, '"addresses" is not an option'],
   [{ a: { secrets: orders, scopes: ['a b'] } }, 'a scope, without spaces'],
   [{ a: { secrets: { file: 'no-such-file' } } }, 'cannot read a file: ENOENT'],
+  [{ a: { secrets: import.meta.filename } }, 'Write { file: path }'],
   [{ '*': { secrets: orders } }, 'callers.* must have a name'],
   [{}, 'names one caller or more'],
 ])('unsafe or mistaken callers cannot be configured (%#)', (callers, message) => {
@@ -70,7 +71,7 @@ test('the client refuses a short secret too', () => {
   expect(() => sendSecret({ secret: 'hunter2' })).toThrow('"secret" is shorter than 32 bytes')
 })
 
-test('a file that turns bad is reported once and changes nothing, and an emptied one withdraws its caller', async () => {
+test('a file that turns bad is reported once and changes nothing, and an emptied or deleted one withdraws its caller', async () => {
   const warnings = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
   onTestFinished(() => warnings.mockRestore())
   const clock = movableClock()
@@ -83,12 +84,13 @@ test('a file that turns bad is reported once and changes nothing, and an emptied
     return [(await ask(sending(orders))).principal?.name, (await ask(sending(billing))).principal?.name]
   }
 
-  for (const change of [() => writeFileSync(file, billing), () => {}, () => rmSync(file)]) {
+  for (const change of [() => writeFileSync(file, billing), () => {}]) {
     expect(await callersAfter(change)).toEqual(['orders', 'billing'])
   }
-  expect(warnings.mock.calls).toEqual([
-    [expect.stringContaining('same secret')],
-    [expect.stringContaining('ENOENT')],
-  ])
-  expect(await callersAfter(() => writeFileSync(file, ''))).toEqual([undefined, 'billing'])
+  expect(warnings.mock.calls).toEqual([[expect.stringContaining('same secret')]])
+
+  for (const withdraw of [() => writeFileSync(file, ''), () => rmSync(file)]) {
+    expect(await callersAfter(withdraw)).toEqual([undefined, 'billing'])
+    expect(await callersAfter(() => writeFileSync(file, orders))).toEqual(['orders', 'billing'])
+  }
 })
