@@ -6,7 +6,7 @@ import { adminClaimProblems } from '../../server/config/rules/admin-role.js'
 import { type Claims, exactName } from '../../server/config/values.js'
 import { isProtocolClaim } from '../../server/protocol/profile.js'
 import { type Field, readEach } from './field.js'
-import { conform } from './parts.js'
+import { trimmedName } from './parts.js'
 
 /** The name that a user's claim goes by here. A long type stays if its short one is the protocol's, as `sub` is. */
 export function userClaimType(type: string): string {
@@ -15,7 +15,7 @@ export function userClaimType(type: string): string {
 }
 
 export function readUserClaimType(field: Field): string {
-  const written = conform(field, exactName, field.requiredText())
+  const written = trimmedName(field, exactName)
   const type = userClaimType(written)
   if (type !== written) field.tell('note', `${quote(written)} is ${quote(type)} in tokens from now on`)
   return type

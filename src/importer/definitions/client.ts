@@ -28,17 +28,20 @@ const plainFlags = words(`Enabled RequireClientSecret AllowRememberConsent Enabl
   FrontChannelLogoutSessionRequired BackChannelLogoutSessionRequired RequireRequestObject AllowOfflineAccess
   AllowAccessTokensViaBrowser AlwaysIncludeUserClaimsInIdToken UpdateAccessTokenClaimsOnRefresh
   AlwaysSendClientClaims`)
-const lifetimes =
-  words(`IdentityTokenLifetime AccessTokenLifetime AuthorizationCodeLifetime DeviceCodeLifetime
-  ConsentLifetime UserSsoLifetime`)
+const lifetimes = words(
+  `IdentityTokenLifetime AccessTokenLifetime AuthorizationCodeLifetime DeviceCodeLifetime`,
+)
+const optionalLifetimes = words('ConsentLifetime UserSsoLifetime')
+const versionedFlags = words('RequirePkce RequireConsent IncludeJwtId')
 const refreshLifetimes = words('AbsoluteRefreshTokenLifetime SlidingRefreshTokenLifetime')
 const enums = words('AccessTokenType RefreshTokenUsage RefreshTokenExpiration')
 const urls = words('ClientUri LogoUri FrontChannelLogoutUri BackChannelLogoutUri')
 const others = words(`ClientId ClientName Description ProtocolType Properties ClientSecrets AllowedGrantTypes
   AllowedScopes RedirectUris PostLogoutRedirectUris AllowedCorsOrigins IdentityProviderRestrictions Claims
-  ClientClaimsPrefix AllowedIdentityTokenSigningAlgorithms RequirePkce RequireConsent IncludeJwtId
+  ClientClaimsPrefix AllowedIdentityTokenSigningAlgorithms
   PairWiseSubjectSalt UserCodeType`)
-const clientKeys = [...plainFlags, ...lifetimes, ...refreshLifetimes, ...enums, ...urls, ...others]
+const neverNull = [...plainFlags, ...versionedFlags, ...lifetimes, ...refreshLifetimes, ...enums]
+const clientKeys = [...neverNull, ...optionalLifetimes, ...urls, ...others]
 
 interface Context {
   readonly version: Version
@@ -56,6 +59,7 @@ export function readClient(source: Field, context: Context): Client {
   const problems = clientProblems(client)
   if (problems.length > 0) refuseFor(source, problems)
 
+  tellOfBlanks(source)
   tellWhatHasNoCounterpart(source)
   return client
 }
@@ -83,8 +87,13 @@ function documentOf(source: Field, { version, options, scopes }: Context) {
     ...flags(source, plainFlags),
     ...each(['ClientName', 'Description'], prose),
     ...each(urls, (field) => optional(field, webUrl)),
-    ...each(enums, (field) => field.text()?.trim()),
-    ...each(lifetimes, readLifetime),
+    ...each(enums, (field) =>
+      field
+        .text()
+        ?.trim()
+        .replace(/^(\d)\.0+$/, '$1'),
+    ),
+    ...each([...lifetimes, ...optionalLifetimes], readLifetime),
     ...each(refreshLifetimes, (field) => field.wholeNumber()),
     ...each(['RedirectUris', 'PostLogoutRedirectUris'], readRedirectUris),
     requirePkce: source.get('RequirePkce').flag() ?? version === 4,
@@ -122,6 +131,14 @@ function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] 
     return name
   })
   return [...new Set(names)]
+}
+
+/** Unlike text, these cannot be null in .NET, so a blank one is a slip. */
+function tellOfBlanks(source: Field): void {
+  for (const name of neverNull) {
+    const field = source.get(name)
+    if (field.isBlank && field.value !== undefined) field.tell('note', 'has no value, so it gets the default')
+  }
 }
 
 function tellWhatHasNoCounterpart(source: Field): void {

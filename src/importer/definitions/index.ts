@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { nouns } from '../../server/admin/definitions.js'
 import { quote } from '../../server/config/problem.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../server/state/built-ins.js'
 import type { DefinitionKind } from '../../server/store/definitions.js'
@@ -18,15 +19,7 @@ import {
 } from './resources.js'
 import { versionsOf } from './versions.js'
 
-const nouns: Readonly<Record<DefinitionKind, string>> = {
-  clients: 'client',
-  identityResources: 'identity resource',
-  apiScopes: 'API scope',
-  apiResources: 'API resource',
-  roles: 'role',
-}
-
-export const nameKeyOf = (kind: DefinitionKind): string => (kind === 'clients' ? 'ClientId' : 'Name')
+const nameKeyOf = (kind: DefinitionKind): string => (kind === 'clients' ? 'ClientId' : 'Name')
 
 /** The same field, with its findings under the entry's kind and name. */
 export function asEntry(field: Field, kind: DefinitionKind): Field {

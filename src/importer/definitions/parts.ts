@@ -26,16 +26,19 @@ export function optional<Output>(field: Field, schema: z.ZodType<Output>): Outpu
   return readEach([field], 'dropped', () => conform(field, schema, field.text()?.trim()))[0]
 }
 
-/** The items of a list that fit `schema`, each once. */
-export function listOf<Output>(field: Field, schema: z.ZodType<Output>): Output[] {
-  return [...new Set(readEach(field.items(), 'dropped', (item) => conform(item, schema, item.text())))]
+/** Names are matched letter for letter, so one with a stray space never matched what was meant. */
+export function trimmedName(field: Field, schema: z.ZodType<string>): string {
+  const written = field.requiredText()
+  const name = conform(field, schema, written.trim())
+  if (name !== written) field.tell('note', `${quote(written)} lost the space around it`)
+  return name
 }
 
 /** Text for people to read. */
 export function prose(field: Field): string | undefined {
   const [written] = readEach([field], 'dropped', () => field.text())
   const oneLine = written?.replace(/\p{Cc}+/gu, ' ')
-  if (oneLine !== written) field.tell('note', 'its line breaks and tabs became spaces')
+  if (oneLine !== written) field.tell('note', 'its line breaks and other control characters became spaces')
   return oneLine
 }
 

@@ -30,8 +30,8 @@ function readSecret(field: Field, options: SourceOptions): Secret {
     description: prose(field.get('Description')),
     expiration: readExpiration(field.get('Expiration'), options),
   })
-  if (form === 'thumbprint') field.tell('note', 'works once the config sets mutualTls')
-  if (form === 'subjectName') field.tell('note', 'works once the config sets mutualTls.ca')
+  if (form === 'thumbprint') field.tell('note', 'needs mutualTls in the config')
+  if (form === 'subjectName') field.tell('note', 'needs mutualTls.ca in the config')
   return secret
 }
 
@@ -39,7 +39,10 @@ function valueIn(field: Field, form: string): string {
   // Windows puts an invisible mark before a thumbprint that is copied from its certificate dialog.
   const value = field.requiredText().replaceAll('\u200e', '').trim()
   if (form === 'hash' && !secretSchema.safeParse({ hash: value }).success) {
-    field.refuse('is not the base64 of a SHA-256 or SHA-512 hash, so IdentityServer4 never matches it either')
+    const later = 'It also tries no secret after this one, and those do work here'
+    field.refuse(
+      `is not the base64 of a SHA-256 or SHA-512 hash, so IdentityServer4 never matches it. ${later}`,
+    )
   }
   return value
 }

@@ -108,7 +108,7 @@ test('every property of a client that has a counterpart reaches it', async () =>
         .map((name, index) => [`${name}Lifetime`, 11 + index]),
     ]),
   }
-  const enums = { RefreshTokenUsage: 'REUSE', RefreshTokenExpiration: '0', UserCodeType: 'Numeric' }
+  const enums = { RefreshTokenUsage: 'REUSE', RefreshTokenExpiration: '0.0', UserCodeType: 'Numeric' }
   const { client, told } = await readClient(browserApp({ ...same, ...enums }))
 
   expect(told).toEqual([])
@@ -148,6 +148,7 @@ test.each([
   [machine({ UserCodeType: 'Emoji' }), { userCodeType: 'numeric' }, 'dropped'],
   [machine({ LogoUri: '/logo.png' }), { logoUri: undefined }, 'dropped'],
   [machine({ Description: 'one\r\ntwo' }), { description: 'one two' }, 'note'],
+  [machine({ AccessTokenLifetime: null, ConsentLifetime: null }), { accessTokenLifetime: 3600 }, 'note'],
   [machine({ ConsentLifetime: 0 }), { consentLifetime: 1 }, 'note'],
   [machine({ AllowedScopes: 'openid' }), { allowedScopes: [] }, 'dropped'],
   [machine({ AllowedScopes: ['a b', 'email'] }), { allowedScopes: ['email'] }, 'dropped'],
@@ -289,10 +290,10 @@ test("client claims keep their names and their values' types", async () => {
 
 test('a resource asks for long claim types by their short names', async () => {
   const id = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier'
-  const UserClaims = ['http://schemas.microsoft.com/ws/2008/06/identity/claims/role', 'role', id]
+  const UserClaims = ['http://schemas.microsoft.com/ws/2008/06/identity/claims/role', 'role', id, 'team ']
   const { apiScopes, told } = await read({ ApiScopes: [{ Name: 'a', UserClaims }] })
-  expect(apiScopes.a.userClaims).toEqual(['role', id])
-  expect(told).toEqual([finding('note', 'is "role" in tokens')])
+  expect(apiScopes.a.userClaims).toEqual(['role', id, 'team'])
+  expect(told).toEqual([finding('note', 'is "role" in tokens'), finding('note', 'lost the space')])
 })
 
 test('a resource loses only the scope that is not defined', async () => {
