@@ -1,0 +1,140 @@
+import { createHash, generateKeyPairSync, pbkdf2Sync, randomBytes } from 'node:crypto'
+import { writeEntries } from '../../../src/importer/write/index.js'
+import { checkConfig } from '../../../src/server/config/check.js'
+import { operate } from '../../../src/server/operate.js'
+import { requestTokens } from '../../support/oauth.js'
+import { standardConfig, startServer, web } from '../../support/server.js'
+
+// Entries as the reading side would give them, built from the formats' descriptions.
+
+export const place = { file: 'old.db', table: 'AspNetUsers', row: 1 }
+export const oldPassword = 'pässwörd'
+
+export function version2Hash(password = oldPassword) {
+  const salt = randomBytes(16)
+  return Buffer.concat([Buffer.of(0), salt, pbkdf2Sync(password, salt, 1000, 32, 'sha1')]).toString('base64')
+}
+
+/** `claimed` is the iteration count in the header, where that is not to be the true one. */
+export function version3Hash({ prf = 1, iterations = 100, claimed = iterations, salt = 16, key = 32 } = {}) {
+  const header = Buffer.alloc(13, 1)
+  for (const [at, number] of [prf, claimed, salt].entries()) header.writeUInt32BE(number, 1 + at * 4)
+  const salting = randomBytes(salt)
+  const derived = pbkdf2Sync(
+    oldPassword,
+    salting,
+    iterations,
+    key,
+    ['sha1', 'sha256', 'sha512'][prf] ?? 'sha1',
+  )
+  return Buffer.concat([header, salting, derived]).toString('base64')
+}
+
+const usualHash = version3Hash()
+
+export const user = (username, more = {}) => ({
+  id: `id-${username}`,
+  username,
+  emailConfirmed: false,
+  password: { hash: usualHash },
+  disabled: false,
+  roles: [],
+  claims: {},
+  logins: [],
+  recoveryCodes: [],
+  place,
+  ...more,
+})
+
+export const client = (clientId, more = {}) => ({
+  kind: 'clients',
+  name: clientId,
+  place,
+  document: {
+    clientId,
+    clientSecrets: [{ hash: createHash('sha256').update(`${clientId}-secret`).digest('base64') }],
+    allowedGrantTypes: ['client_credentials'],
+    allowedScopes: ['products.read'],
+    ...more,
+  },
+})
+
+export const definition = (kind, name, more = {}) => ({ kind, name, place, document: { name, ...more } })
+
+export const key = (kid) => ({
+  kid,
+  algorithm: 'ES256',
+  place,
+  ...generateKeyPairSync('ec', { namedCurve: 'P-256' }),
+})
+
+/** A row of `PersistedGrants` for the user `id-mia` and the client `web`, made an hour ago and good for a day. */
+export function grant(server, type, handle, { claims = {}, token = {}, scopes, ...row } = {}) {
+  const given = { subjectId: 'id-mia', clientId: 'web', ...row }
+  const scope = scopes ?? ['openid', 'products.read', 'offline_access']
+  const all = { client_id: given.clientId, sub: given.subjectId, idp: 'local', amr: 'pwd', scope, ...claims }
+  const Claims = Object.entries(all).flatMap(([Type, values]) =>
+    [values ?? []].flat().map((value) => ({
+      Type,
+      Value: String(value),
+      ValueType: `http://www.w3.org/2001/XMLSchema#${typeof value === 'number' ? 'integer64' : typeof value}`,
+    })),
+  )
+  const AccessToken = { Audiences: ['products'], Issuer: server.issuer, Confirmation: null, Claims, ...token }
+  const data = { refresh_token: { AccessToken }, user_consent: { Scopes: scope } }[type] ?? AccessToken
+  return {
+    key: createHash('sha256').update(`${handle}:${type}`).digest('base64'),
+    type,
+    createdAt: server.clock.now() - 3600_000,
+    expiresAt: server.clock.now() + 86_400_000,
+    data: JSON.stringify(data),
+    place: { ...place, table: 'PersistedGrants' },
+    ...given,
+  }
+}
+
+async function* inBatches(all, size) {
+  for (let start = 0; start < all.length; start += size) yield all.slice(start, start + size)
+}
+
+/** Imports as the command does, beside the running server, and waits until that has caught up. */
+export async function importInto(server, given, { batch = 2, ...options } = {}) {
+  const { definitions = [], keys = [], users = [], grants = [] } = given
+  const entries = {
+    definitions,
+    keys,
+    userCount: users.length,
+    users: () => inBatches(users, batch),
+    grants: typeof grants === 'function' ? grants : () => inBatches(grants, batch),
+  }
+  const findings = []
+  const tell = (kind, _place, message) => findings.push(`${kind}: ${message}`)
+  const counts = await administer(server, (installation) =>
+    writeEntries(installation, entries, { tell, ...options }),
+  )
+  return { counts, findings }
+}
+
+/** A node that finds its clock far ahead of its last poll reads the log before it answers. */
+export async function administer(server, work) {
+  const result = await operate(checkConfig(server.config), work)
+  server.clock.advance(11)
+  return result
+}
+
+/** With no users of its own, which would each cost a hash, and a client that may use the password grant. */
+export const startTarget = (changes = {}) =>
+  startServer({
+    users: [],
+    clients: [{ ...web, allowedGrantTypes: ['authorization_code', 'password'] }, standardConfig.clients[1]],
+    ...changes,
+  })
+
+export const passwordTokens = (server, username, password = oldPassword) =>
+  requestTokens(server, 'web', { grant_type: 'password', username, password })
+
+export const signsIn = (server, username, password) =>
+  passwordTokens(server, username, password).then(
+    () => true,
+    (error) => (error.error === 'invalid_grant' ? false : Promise.reject(error)),
+  )
