@@ -3,17 +3,12 @@ import { protect } from 'postern/express'
 import { createGuard } from 'postern/guard'
 import { webLogin } from 'postern/web'
 import { expect, onTestFinished, test } from 'vitest'
+import { signedInBrowser } from '../server/accounts/visitors.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { userTokens } from '../support/oauth.js'
 import { startEntra } from '../support/providers/entra.js'
 import { startGitHub } from '../support/providers/github.js'
-import {
-  claimsThrough,
-  linkLogin,
-  passwordSession,
-  providerToken,
-  startWith,
-} from '../support/providers/journey.js'
+import { claimsThrough, linkLogin, providerToken, startWith } from '../support/providers/journey.js'
 import { standardConfig, startServer, web } from '../support/server.js'
 import { visitor } from '../web/visitor.js'
 
@@ -30,7 +25,7 @@ test("one account has several logins, and a permitted client gets each one's cur
   )
   await server.restart({ clients: [...server.config.clients, calendar] })
 
-  const browser = await passwordSession(server)
+  const browser = await signedInBrowser(server)
   for (const name of ['entra', 'github']) {
     await linkLogin(browser, name)
     expect((await claimsThrough(server, name)).sub).toBe('u-ada')

@@ -1,6 +1,16 @@
 import { decodeJwt } from 'jose'
+import { authenticated } from 'postern/policy'
 import { expect, test } from 'vitest'
-import { isLoginPage, refresh, requestTokens, signIn, userinfo, userTokens } from '../support/oauth.js'
+import {
+  basic,
+  isLoginPage,
+  post,
+  refresh,
+  requestTokens,
+  signIn,
+  userinfo,
+  userTokens,
+} from '../support/oauth.js'
 import { password, startServer, web } from '../support/server.js'
 import { userAgent } from '../support/user-agent.js'
 
@@ -61,6 +71,27 @@ test('a change in the table reaches the next token, but cannot make an admin', a
   kim.disabled = true
   await expect(refresh(server, next)).rejects.toMatchObject(invalidGrant)
   expect(isLoginPage(await browser.open('/account'))).toBe(true)
+})
+
+test.each([
+  ['disabled in', ({ kim }) => Object.assign(kim, { disabled: true })],
+  ['removed from', ({ table }) => table.rows.pop()],
+])('the token of a user who is %s the table passes no check of the server', async (_, change) => {
+  const staff = await startWithStaff({
+    clients: [{ ...till, allowedScopes: ['openid', 'products.read', 'IdentityServerApi'] }],
+  })
+  const { server, byPassword } = staff
+  const tokens = await byPassword()
+  const { access_token: token } = tokens
+  const request = () => new Request(server.url, { headers: { authorization: `Bearer ${token}` } })
+  const verdicts = async () => [
+    (await userinfo(server, tokens)).status === 200,
+    (await post(server, '/connect/introspect', { token }, basic('products'))).body.active,
+    (await server.instance.guard.check(request(), authenticated)).ok,
+  ]
+  expect(await verdicts()).toEqual([true, true, true])
+  change(staff)
+  expect(await verdicts()).toEqual([false, false, false])
 })
 
 test('while the table is down nobody gets in, and nobody loses a token', async () => {

@@ -213,3 +213,25 @@ test('a public client cannot be given hand-offs', async () => {
     'clients[0].handoff: is only for a client that proves itself',
   )
 })
+
+test.each([
+  ['loses the right to hand off', [{ ...legacy, handoff: undefined }]],
+  ['is disabled', [{ ...legacy, enabled: false }]],
+  ['was disabled, and is back with a new secret', [{ ...legacy, enabled: false }, legacy]],
+])('sessions and refresh tokens from a client end when it %s', async (_, versions) => {
+  const server = await start()
+  const { browser } = await arrive(server)
+  const tokens = await tokensAtTarget(server, browser)
+  for (const version of versions) await server.restart({ clients: [version, target] })
+  await expect(refresh(server, tokens)).rejects.toMatchObject({ error: 'invalid_grant' })
+  expect(isLoginPage(await browser.open(authorizeRequest(server).url))).toBe(true)
+})
+
+test('an external_id that is too long to store is refused', async () => {
+  const server = await start({ createUsers: true })
+  const external_id = String.fromCodePoint(...Array.from({ length: 1000 }, (_, place) => 0x4e00 + place * 19))
+  expect((await ask(server, { external_id })).body).toEqual({
+    error: 'invalid_request',
+    error_description: 'external_id is longer than 255 characters',
+  })
+})

@@ -19,13 +19,20 @@ export function mergeClaims(...sets: readonly Claims[]): Claims {
 export const claimsWhere = (claims: Claims, keep: (type: string) => boolean): Claims =>
   Object.fromEntries(Object.entries(claims).filter(([type]) => keep(type)))
 
+/** Later sets win. Whoever verified a phone number did not verify the one that takes its place. */
+function overlaid(sets: readonly Claims[]): Claims {
+  return sets.reduce((earlier, set) => {
+    const outdated = Object.keys(set).map((type) => `${type}_verified`)
+    return { ...claimsWhere(earlier, (type) => !outdated.includes(type)), ...set }
+  }, {})
+}
+
 /** All that is known of a user, from the account and from their roles. */
 export function claimsOf(user: User, roles: readonly Role[]): Claims {
   const account = {
     name: user.username,
     preferred_username: user.username,
-    ...Object.assign({}, ...Object.values(user.fromProviders ?? {}).map(({ claims }) => claims)),
-    ...user.claims,
+    ...overlaid([...Object.values(user.fromProviders ?? {}).map(({ claims }) => claims), user.claims]),
     ...(user.email && { email: user.email, email_verified: user.emailConfirmed }),
   }
   const held = rolesOf(user, roles)

@@ -3,6 +3,7 @@ import type { HostUser } from '../config/user-store.js'
 import type { Needs } from '../services.js'
 import type { User } from '../store/users.js'
 import { callHook, Unavailable } from '../unavailable.js'
+import { withStandingFacts } from './provider-facts.js'
 
 // Users are our own, or the host's (`userStore`). One of the host's gets a row here at first sight, for the
 // version, the factors and whatever an admin grants, but what the host says of them is read afresh each time.
@@ -17,10 +18,10 @@ export interface FoundUser {
 
 export async function findUserById({ store, settings }: Dependencies, id: string): Promise<User | undefined> {
   const stored = await store.users.findById(id)
-  if (stored && !stored.isHosted) return stored
+  if (stored && !stored.isHosted) return withStandingFacts(settings, stored)
   const hostUser = await callHook('userStore.findById', () => settings.userStore?.findById(id))
   // A table that reads "007" as 7 must not turn one id into another user's.
-  return hostUser && String(hostUser.id) === id ? hosted(store, hostUser, stored) : undefined
+  return hostUser && String(hostUser.id) === id ? hosted({ store, settings }, hostUser, stored) : undefined
 }
 
 /** Our own users come first, so that an admin can sign in whatever the host's table holds. */
@@ -29,9 +30,9 @@ export async function findUserByName(
   name: string,
 ): Promise<FoundUser | undefined> {
   const user = await store.users.findByName(name)
-  if (user) return { user }
+  if (user) return { user: withStandingFacts(settings, user) }
   const hostUser = await callHook('userStore.findByName', () => settings.userStore?.findByName(name.trim()))
-  return hostUser ? { hostUser, user: await hosted(store, hostUser, undefined) } : undefined
+  return hostUser ? { hostUser, user: await hosted({ store, settings }, hostUser, undefined) } : undefined
 }
 
 /**
@@ -40,15 +41,24 @@ export async function findUserByName(
  */
 export async function findUser(services: Dependencies, name: string): Promise<User | undefined> {
   const stored = await services.store.users.findById(name)
-  if (stored) return stored.isHosted ? ((await findUserById(services, name)) ?? stored) : stored
+  if (stored) return asItStands(services, stored)
   return (await findUserByName(services, name))?.user ?? findUserById(services, name)
 }
+
+/** A row of ours, with what the host and the config say today. */
+export const asItStands = async (services: Dependencies, stored: User): Promise<User> =>
+  (stored.isHosted ? await findUserById(services, stored.id) : undefined) ??
+  withStandingFacts(services.settings, stored)
 
 /** An account of ours under such a name would hide the host's user from the sign-in page. */
 export const isHostsName = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
   Boolean(await callHook('userStore.findByName', () => settings.userStore?.findByName(name.trim())))
 
-async function hosted(store: Dependencies['store'], given: HostUser, known: User | undefined): Promise<User> {
+async function hosted(
+  { store, settings }: Dependencies,
+  given: HostUser,
+  known: User | undefined,
+): Promise<User> {
   const id = String(given.id ?? '')
   if (!id || !given.username) throw new Unavailable('userStore gave a user without an id or a username')
   let stored = known ?? (await store.users.findById(id))
@@ -66,7 +76,7 @@ async function hosted(store: Dependencies['store'], given: HostUser, known: User
   if (!stored?.isHosted)
     throw new Unavailable(`userStore gave the id "${id}", which a user of this server has`)
   return {
-    ...stored,
+    ...withStandingFacts(settings, stored),
     username: given.username,
     email: given.email ?? undefined,
     emailConfirmed: given.emailConfirmed === true,

@@ -54,6 +54,10 @@ async function currentPasswordFaults(
     : [{ field, code: 'PasswordMismatch' }]
 }
 
+/** A field named `username` is chosen once, at registration, and is no claim. */
+export const profileFields = ({ settings }: Needs<'settings'>): ProfileField[] =>
+  settings.accounts.fields.filter(({ name }) => name !== 'username')
+
 /** The text that each profile field shows. */
 export function profileOf({ claims }: User, fields: readonly ProfileField[]): Record<string, string> {
   const textOf = (name: string) => {
@@ -69,7 +73,7 @@ export async function saveProfile(
   { id, isHosted }: User,
   typed: (name: string) => string,
 ): Promise<void> {
-  const { fields } = services.settings.accounts
+  const fields = profileFields(services)
   if (isHosted) throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
   const { claims, faults } = readProfileFields(fields, typed)
   requireNoFaults(faults)

@@ -11,6 +11,7 @@ import {
 } from './mail-requests.js'
 import { passwordFaults } from './password-rules.js'
 import { revokeAccess } from './revoke-access.js'
+import { linkedLogins, removeLogin } from './ways-in.js'
 
 interface Terms extends Errand {
   readonly email: string
@@ -56,7 +57,7 @@ export async function findReset({ store }: MailServices, token: string): Promise
 
 /**
  * Signs nobody in, so any second factor is still asked for. Nor does it confirm the address: whoever opened the
- * account under it may have left a passkey or a linked login behind. False if the link no longer works.
+ * account under it may have left a passkey behind. False if the link no longer works.
  */
 export async function resetPassword(
   services: MailServices,
@@ -70,7 +71,10 @@ export async function resetPassword(
 
   await revokeAccess(services, user.id, {
     change: { passwordHash },
-    async finish(records) {
+    async finish(records, { emailConfirmed }) {
+      // Anyone may have registered this address, and linked a login to wait for its owner.
+      for (const { provider } of emailConfirmed ? [] : await linkedLogins(records, user.id))
+        await removeLogin(records, user.id, provider)
       await records.lockouts.lift(user.id)
       await queueLetter(services, records, { kind: 'passwordWasReset', to: email, language })
     },

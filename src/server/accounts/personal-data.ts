@@ -11,7 +11,8 @@ export async function personalDataOf(services: Needs<'store' | 'registry'>, user
   const apps = await appsWithAccess(services, user.id)
   return {
     ...(await accountOf(services, user)),
-    fromProviders: user.fromProviders,
+    // As it is stored, with what no longer counts.
+    fromProviders: (await services.store.users.findById(user.id))?.fromProviders,
     factors: await exportedFactors(services, user.id),
     logins: await exportedLogins(services, user.id),
     devices: sessions.map(({ device, authentication: { time, idp, amr } }) => ({

@@ -13,17 +13,45 @@ export interface SignedIn {
 
 /** The user as they are now, unless they were deleted, disabled or revoked since they signed in. */
 export async function currentUser(
-  services: Needs<'store' | 'settings'>,
-  { userId, userVersion, onlyFor }: Authentication,
+  services: Needs<'store' | 'settings' | 'registry'>,
+  authentication: Authentication,
 ) {
-  const user = await findUserById(services, userId)
-  if (!user || user.disabled || user.version !== userVersion) return undefined
-  // A hand-off never stands for an admin, nor for someone who has become one since.
-  return onlyFor && namesAdmin(user.roles) ? undefined : user
+  const user = await findUserById(services, authentication.userId)
+  if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
+  return !authentication.onlyFor || handoffStands(services, user, authentication) ? user : undefined
 }
 
+/** Never for an admin, even one who has become that since, and only while the client may still do what it did. */
+function handoffStands(
+  { registry }: Needs<'registry'>,
+  user: User,
+  { handedOffBy, onlyFor = [] }: Authentication,
+) {
+  const client = handedOffBy && registry().clients.get(handedOffBy.clientId)
+  const targets = client?.handoff?.targets.map(({ clientId }) => clientId) ?? []
+  return (
+    !namesAdmin(user.roles) &&
+    client?.version === handedOffBy?.version &&
+    onlyFor.every((id) => targets.includes(id))
+  )
+}
+
+/** A sign-in that is being made here and now. */
+export const signInNow = (
+  { clock }: Needs<'clock'>,
+  user: User,
+  idp: string,
+  amr: readonly string[],
+): Authentication => ({
+  userId: user.id,
+  userVersion: user.version,
+  time: clock(),
+  idp,
+  amr,
+})
+
 export async function findSignedIn(
-  services: Needs<'store' | 'settings'>,
+  services: Needs<'store' | 'settings' | 'registry'>,
   secret: string,
 ): Promise<SignedIn | undefined> {
   const session = await services.store.sessions.findBySecret(secret)

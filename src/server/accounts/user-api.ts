@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { type Claims, type Json, text } from '../config/values.js'
 import type { Needs } from '../services.js'
 import type { User } from '../store/users.js'
-import { findUser, findUserById } from './directory.js'
+import { asItStands, findUser } from './directory.js'
 import { addClaim, claimFaults, grantRole, removeClaim, revokeRole, roleFaults } from './entitlements.js'
 import { InvalidInput, requireNoFaults } from './faults.js'
 import { type Invitation, invite } from './invitations.js'
@@ -142,10 +142,7 @@ function checked(account: NewAccount) {
 async function* allAccounts(services: Dependencies): AsyncIterable<Account> {
   const pageAfter = (after?: User) => services.store.users.list({ after, limit: 500 })
   for (let page = await pageAfter(); page.length > 0; page = await pageAfter(page.at(-1))) {
-    for (const stored of page) {
-      const hosted = stored.isHosted ? await findUserById(services, stored.id) : undefined
-      yield await accountOf(services, hosted ?? stored)
-    }
+    for (const stored of page) yield await accountOf(services, await asItStands(services, stored))
   }
 }
 

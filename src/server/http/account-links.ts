@@ -6,9 +6,11 @@ import type { Visit } from './page-route.js'
 export function accountLinks({ addresses }: Needs<'addresses'>, { params, texts, formToken, go }: Visit) {
   const language = { ui_locales: params.has('ui_locales') ? texts.language : undefined }
   const path = (route: RouteName, query?: Query) => addresses.path(route, { ...query, ...language })
+  const url = (route: RouteName, query?: Query) => addresses.origin + path(route, query)
   return {
     path,
-    goTo: (route: RouteName, query?: Query) => go(addresses.origin + path(route, query)),
+    url,
+    goTo: (route: RouteName, query?: Query) => go(url(route, query)),
     form: (route: RouteName) => ({
       action: addresses.path(route),
       hidden: { csrf: formToken(), ...language },

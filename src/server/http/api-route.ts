@@ -4,6 +4,7 @@ import { describeFault, type Fault, InvalidInput } from '../accounts/faults.js'
 import { OAuthError } from '../protocol/errors.js'
 import type { Services } from '../services.js'
 import { asProblem } from './failure.js'
+import { isJson } from './form.js'
 import { refusalOf } from './invalid-input.js'
 import { textsOf } from './language.js'
 import { type Answer, type Incoming, json, noCache, type Route } from './route.js'
@@ -53,7 +54,7 @@ export const apiRoute = (services: Services, { handle, ...route }: ApiRoute): Ro
 })
 
 function objectIn({ headers, body }: Incoming): Record<string, unknown> {
-  if (!/^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i.test(headers['content-type'] ?? '')) {
+  if (!isJson(headers['content-type'])) {
     throw new OAuthError('invalid_request', 'the body must be application/json', { status: 415 })
   }
   try {

@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http'
+import { InvalidInput } from '../accounts/faults.js'
 import { OAuthError } from '../protocol/errors.js'
 import { messageOf, Unavailable } from '../unavailable.js'
 import { type Answer, type Incoming, json, noCache } from './route.js'
@@ -26,6 +27,8 @@ export function failureFrom(error: unknown, bodyLimit: number): Failure {
     const { status, code, description, headers } = error
     return { status, code, description, reason, headers }
   }
+  // One that no form was waiting for, as when the user is deleted while their request is under way.
+  if (error instanceof InvalidInput) return badRequest(400, reason)
   if (error instanceof Unavailable) {
     const description = 'the server cannot answer right now; try again shortly'
     return {

@@ -5,6 +5,9 @@ import type { Incoming } from './route.js'
 
 const isForm = /^application\/x-www-form-urlencoded\s*(?:;|$)/i
 
+export const isJson = (contentType = ''): boolean =>
+  /^application\/(?:[\w.-]+\+)?json\s*(?:;|$)/i.test(contentType)
+
 export const queryOf = ({ query }: Incoming, { limits }: Settings) =>
   new Params(new URLSearchParams(query), limits)
 

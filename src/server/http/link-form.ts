@@ -8,7 +8,7 @@ import { OAuthError } from '../protocol/errors.js'
 import type { Services } from '../services.js'
 import { hashOf } from '../store/handles.js'
 import { type Destination, destinationAt } from './destination.js'
-import { refusalOf } from './invalid-input.js'
+import { refusalOf, showRefused } from './invalid-input.js'
 import type { Visit } from './page-route.js'
 import type { Answer } from './route.js'
 
@@ -33,21 +33,14 @@ export async function serveForm(
   }
   if (visit.method !== 'POST') return visit.show(page(form))
 
-  function refuse(why: Partial<LinkForm>, { status, headers, reason }: ReturnType<typeof refusalOf>): Answer {
-    visit.note({ reason })
-    const answer = visit.show(page({ ...form, ...why }), status)
-    return { ...answer, headers: { ...answer.headers, ...headers } }
-  }
-
   try {
     return await submit()
   } catch (error) {
-    if (error instanceof InvalidInput) return refuse({ faults: error.faults }, refusalOf(error.faults))
+    if (error instanceof InvalidInput)
+      return showRefused(visit, page({ ...form, faults: error.faults }), refusalOf(error.faults))
     if (!(error instanceof TooManyRequests)) throw error
-    return refuse(
-      { isThrottled: true },
-      { status: 429, headers: { 'retry-after': '3600' }, reason: error.message },
-    )
+    const refusal = { status: 429, headers: { 'retry-after': '3600' }, reason: error.message }
+    return showRefused(visit, page({ ...form, isThrottled: true }), refusal)
   }
 }
 

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring'
 import { Readable } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
+import { isJson } from './form.js'
 
 /** What Express and its like add to a request before handing it on. */
 export interface HostRequest extends IncomingMessage {
@@ -13,6 +14,11 @@ export interface HostRequest extends IncomingMessage {
 /** As the router compares paths. */
 const comparable = (url: string) => url.replace(/\/?(?:\?.*)?$/s, '').toLowerCase()
 
+function asSent(body: unknown, contentType: string | undefined): string | Buffer {
+  if (typeof body === 'string' || Buffer.isBuffer(body)) return body
+  return isJson(contentType) ? JSON.stringify(body) : stringify(body as ParsedUrlQueryInput)
+}
+
 /** Makes `app` servable from inside another framework. Call it before the app is ready. */
 export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
   const own = new Set(ownPaths.map(comparable))
@@ -22,12 +28,11 @@ export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
   let underWay = 0
   let isClosing = false
 
-  // A host's body parser may have drained the stream already, so the form is put together again.
+  // A host's body parser may have drained the stream already, so the body is put together again.
   app.addHook('preParsing', (request, _reply, payload, done) => {
     const { readableEnded, body = '', headers }: HostRequest = request.raw
     if (!readableEnded) return done(null, payload)
-    const text =
-      typeof body === 'string' || Buffer.isBuffer(body) ? body : stringify(body as ParsedUrlQueryInput)
+    const text = asSent(body, headers['content-type'])
     const receivedEncodedLength = Number(headers['content-length'] ?? 0)
     done(
       null,

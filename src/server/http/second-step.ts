@@ -12,7 +12,7 @@ import { type Destination, destinationOf } from './destination.js'
 import { findHalfSignIn, type HalfSignIn, spendHalfSignIn } from './half-signed-in.js'
 import { pageRoute, type Visit } from './page-route.js'
 import type { Answer, Route } from './route.js'
-import { completeSignIn } from './sign-in.js'
+import { completeSignIn, replaceSecret } from './sign-in.js'
 
 /** A user who has shown a first factor, just now (`half`) or for the session that they have. */
 export type SecondStep = {
@@ -65,8 +65,11 @@ export const enrolmentRoute = (services: Services, name: RouteName, handle: Step
     return handle(visit, step)
   })
 
-export const isRecent = ({ settings, clock }: Services, step: SecondStep): boolean =>
-  'half' in step || !isOlderThan(settings.accounts.recentSignIn, step.authentication, clock())
+/** A half sign-in is recent for as long as it lasts, unless a provider has said that it is older. */
+export function isRecent({ settings, clock }: Services, step: SecondStep): boolean {
+  if ('half' in step && step.authentication.provedAt === undefined) return true
+  return !isOlderThan(settings.accounts.recentSignIn, step.authentication, clock())
+}
 
 export const formFor = (
   visit: Visit,
@@ -100,13 +103,9 @@ export async function passSecondStep(
   return completeSignIn(visit, services, signIn, destination)
 }
 
-/** The session gets a new secret, and keeps its sign-in time and its end: the first factor is no fresher. */
+/** The session keeps its sign-in time and its end: the first factor is no fresher. */
 async function stepUp(visit: Visit, services: Services, session: Session, authentication: Authentication) {
-  const { sessionLifetime, rememberMeLifetime } = services.settings.accounts
-  const { id, expiresAt, device } = session
-  const isRemembered =
-    rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
-  visit.keepSession(await services.store.sessions.renew(id, authentication, expiresAt, device), isRemembered)
+  await replaceSecret(visit, services, { ...session, authentication })
   visit.note({ event: 'stepped up', amr: authentication.amr.join(' ') })
 }
 

@@ -2,7 +2,7 @@ import { needsSecondFactor } from '../accounts/second-factor.js'
 import { openSession } from '../accounts/sessions.js'
 import { resumePath, signInOf } from '../protocol/authorize/pending.js'
 import type { Services } from '../services.js'
-import type { Authentication } from '../store/sessions.js'
+import type { Authentication, Session } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import type { Destination } from './destination.js'
 import { keepHalfSignIn } from './half-signed-in.js'
@@ -38,9 +38,7 @@ export async function completeSignIn(
   { user, authentication, rememberMe }: SignIn,
   { returnUrl, pending, client }: Destination,
 ): Promise<string> {
-  const device = { address: visit.address, userAgent: visit.headers['user-agent']?.slice(0, 300) }
-  const session = await openSession(services, { authentication, device, rememberMe }, visit.signedIn?.session)
-  visit.keepSession(session, rememberMe)
+  const session = await beginSession(visit, services, authentication, rememberMe)
   visit.cookies.set('halfSignIn', undefined)
   visit.note({
     event: 'signed in',
@@ -52,4 +50,29 @@ export async function completeSignIn(
     services.addresses.origin +
     (pending ? resumePath(services, { ...pending, signIn: signInOf(session) }) : returnUrl)
   )
+}
+
+/** Takes the place of any session that the browser has. */
+export async function beginSession(
+  visit: Visit,
+  services: Services,
+  authentication: Authentication,
+  rememberMe?: boolean,
+) {
+  const device = { address: visit.address, userAgent: visit.headers['user-agent']?.slice(0, 300) }
+  const session = await openSession(services, { authentication, device, rememberMe }, visit.signedIn?.session)
+  visit.keepSession(session, rememberMe)
+  return session
+}
+
+/** Saves the session under a new secret, so that a stolen copy of its cookie ends. */
+export async function replaceSecret(
+  visit: Visit,
+  { store, settings }: Services,
+  { id, authentication, expiresAt, device }: Session,
+): Promise<void> {
+  const { sessionLifetime, rememberMeLifetime } = settings.accounts
+  const isRemembered =
+    rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
+  visit.keepSession(await store.sessions.renew(id, authentication, expiresAt, device), isRemembered)
 }

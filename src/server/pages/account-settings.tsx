@@ -2,18 +2,8 @@ import type { SignedInDevice } from '../accounts/devices.js'
 import type { Fault } from '../accounts/faults.js'
 import type { ProfileField } from '../config/accounts.js'
 import type { Texts } from '../texts/index.js'
-import { errorOf, Field, Form, filled, ProfileFields } from './fields.js'
-import { type FormTarget, view } from './view.js'
-
-interface SettingForm extends FormTarget {
-  readonly backUrl: string
-}
-
-const Back = ({ backUrl, texts }: { readonly backUrl: string; readonly texts: Texts }) => (
-  <p class="links">
-    <a href={backUrl}>{texts.account.back}</a>
-  </p>
-)
+import { errorOf, Field, Form, filled, PasswordOwner, ProfileFields, WayOn } from './fields.js'
+import { type SettingForm, view } from './view.js'
 
 interface Profile extends SettingForm {
   readonly fields: readonly ProfileField[]
@@ -30,7 +20,7 @@ export const profilePage = view('profile', (form: Profile, { texts }) => ({
         <ProfileFields {...form} texts={texts} />
         <button type="submit">{texts.account.profile.submit}</button>
       </Form>
-      <Back {...form} texts={texts} />
+      <WayOn url={form.backUrl} label={texts.account.back} />
     </>
   ),
 }))
@@ -52,8 +42,7 @@ export const changePasswordPage = view('changePassword', (form: PasswordForm, { 
       <>
         <p class="lead">{t.lead}</p>
         <Form {...form}>
-          {/* Tells a password manager which of its entries to update. */}
-          <input type="text" autocomplete="username" value={username} hidden />
+          <PasswordOwner name={username} />
           {hasPassword && (
             <Field
               name="currentPassword"
@@ -69,13 +58,13 @@ export const changePasswordPage = view('changePassword', (form: PasswordForm, { 
             label={t.new}
             autocomplete="new-password"
             secret
-            hint={t.hint(requiredLength)}
+            hint={texts.registration.passwordHint(requiredLength)}
             error={errorOf(faults, 'newPassword', texts)}
             focused={!hasPassword}
           />
           <button type="submit">{t.submit}</button>
         </Form>
-        <Back {...form} texts={texts} />
+        <WayOn url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }
@@ -125,7 +114,7 @@ export const devicesPage = view('devices', ({ devices, action, hidden, backUrl }
             <button type="submit">{t.signOutOthers}</button>
           </Form>
         )}
-        <Back backUrl={backUrl} texts={texts} />
+        <WayOn url={backUrl} label={texts.account.back} />
       </>
     ),
   }
@@ -139,7 +128,7 @@ export const personalDataPage = view('personalData', (form: SettingForm, { texts
       <Form {...form}>
         <button type="submit">{texts.account.data.submit}</button>
       </Form>
-      <Back {...form} texts={texts} />
+      <WayOn url={form.backUrl} label={texts.account.back} />
     </>
   ),
 }))

@@ -1,4 +1,4 @@
-import { Field, Notice } from './fields.js'
+import { Field, Notice, WayOn } from './fields.js'
 import { NoPasskeys, PasskeyForm, type PasskeyFormData, passkeyScript } from './passkey-form.js'
 import { view } from './view.js'
 
@@ -42,9 +42,7 @@ export const addPasskeyPage = view(
               </PasskeyForm>
             </>
           )}
-          <p class="links">
-            <a href={backUrl}>{t.back}</a>
-          </p>
+          <WayOn url={backUrl} label={t.back} />
         </>
       ),
     }

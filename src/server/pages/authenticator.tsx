@@ -1,4 +1,4 @@
-import { Field, Form, Notice } from './fields.js'
+import { Field, Form, Notice, WayOn } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
 interface Authenticator extends FormTarget {
@@ -40,9 +40,7 @@ export const authenticatorPage = view(
           />
           <button type="submit">{t.turnOn}</button>
         </Form>
-        <p class="links">
-          <a href={backUrl}>{t.back}</a>
-        </p>
+        <WayOn url={backUrl} label={t.back} />
       </>
     ),
   }),

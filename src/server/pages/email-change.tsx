@@ -1,16 +1,16 @@
-import { errorOf, Field, Form, filled, Notice } from './fields.js'
-import { type LinkForm, Throttled, WayOn } from './mailed-links.js'
-import { view } from './view.js'
+import { errorOf, Field, Form, filled, Notice, WayOn } from './fields.js'
+import { type LinkForm, Throttled } from './mailed-links.js'
+import { type SettingForm, view } from './view.js'
 
-interface ChangeEmail extends LinkForm {
+interface ChangeEmail extends LinkForm, SettingForm {
   readonly currentEmail: string | undefined
   readonly isConfirmed: boolean
   /** The new one, as it was typed. */
   readonly email: string
 }
 
-export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts, addresses }) => {
-  const { changeEmail: t, backToAccount } = texts.registration
+export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts }) => {
+  const t = texts.registration.changeEmail
   const standing = form.isConfirmed ? t.current : t.unconfirmed
   return {
     title: t.title,
@@ -30,18 +30,18 @@ export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts, 
           />
           <button type="submit">{t.submit}</button>
         </Form>
-        <WayOn url={addresses.path('account')} label={backToAccount} />
+        <WayOn url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }
 })
 
-interface ConfirmNewEmail extends LinkForm {
+interface ConfirmNewEmail extends LinkForm, SettingForm {
   readonly username: string
   readonly email: string
 }
 
-export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmail, { texts, addresses }) => {
+export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmail, { texts }) => {
   const { username, email, faults } = form
   const t = texts.registration
   const error = errorOf(faults, 'email', texts)
@@ -54,7 +54,7 @@ export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmai
         <Form {...form}>
           <button type="submit">{t.confirm.submit}</button>
         </Form>
-        <WayOn url={addresses.path('account')} label={t.backToAccount} />
+        <WayOn url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }

@@ -1,18 +1,19 @@
+import type { RemovalProblem } from '../accounts/factors/changes.js'
 import type { Query } from '../addresses.js'
-import { Form, Notice } from './fields.js'
-import { type FormTarget, view } from './view.js'
+import { Form, Notice, WayOn } from './fields.js'
+import { type SettingForm, view } from './view.js'
 
-interface Factors extends FormTarget {
+interface Factors extends SettingForm {
   readonly authenticatorAddedAt: number | undefined
   readonly passkeys: readonly { id: string; name: string; createdAt: number; usedAt: number | undefined }[]
   readonly recoveryCodesLeft: number
   readonly authenticatorUrl: string
   /** Undefined where passkeys cannot work. */
   readonly passkeyUrl: string | undefined
-  readonly problem: 'lastFactor' | undefined
+  readonly problem: RemovalProblem | undefined
 }
 
-export const factorsPage = view('factors', (page: Factors, { texts, addresses }) => {
+export const factorsPage = view('factors', (page: Factors, { texts }) => {
   const { action, hidden, authenticatorAddedAt, passkeys, passkeyUrl, problem } = page
   const t = texts.factors
   const hasAny = authenticatorAddedAt !== undefined || passkeys.length > 0
@@ -72,9 +73,7 @@ export const factorsPage = view('factors', (page: Factors, { texts, addresses })
             </Form>
           </>
         )}
-        <p class="links">
-          <a href={addresses.path('account')}>{t.backToAccount}</a>
-        </p>
+        <WayOn url={page.backUrl} label={texts.account.back} />
       </>
     ),
   }

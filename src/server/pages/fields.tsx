@@ -140,3 +140,14 @@ export const filled = (text: string, parts: Readonly<Record<string, ComponentChi
   text
     .split(/\{(\w+)\}/)
     .map((piece, place) => (place % 2 === 0 ? piece : <strong key={piece}>{parts[piece]}</strong>))
+
+/** Tells a password manager whose password this is. */
+export const PasswordOwner = ({ name }: { readonly name: string }) => (
+  <input type="text" autocomplete="username" value={name} hidden readonly />
+)
+
+export const WayOn = ({ url, label }: { readonly url: string; readonly label: string }) => (
+  <p class="links">
+    <a href={url}>{label}</a>
+  </p>
+)

@@ -1,4 +1,4 @@
-import { Form, filled } from './fields.js'
+import { Form, filled, WayOn } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
 interface Question extends FormTarget {
@@ -7,19 +7,23 @@ interface Question extends FormTarget {
   readonly signedInAs: string | undefined
 }
 
-export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Question, { texts }) => {
-  const t = texts.handoff
-  return {
-    title: t.title,
-    formLeavesSite: true,
-    content: (
-      <>
-        <p class="lead">{filled(t.offer, { user: username })}</p>
-        {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
-        <Form {...form}>
-          <button type="submit">{t.submit}</button>
-        </Form>
-      </>
-    ),
-  }
-})
+export const handoffPage = view(
+  'handoff',
+  ({ username, signedInAs, ...form }: Question, { texts, addresses }) => {
+    const t = texts.handoff
+    return {
+      title: t.title,
+      formLeavesSite: true,
+      content: (
+        <>
+          <p class="lead">{filled(t.offer, { user: username })}</p>
+          {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          {signedInAs && <WayOn url={addresses.path('account')} label={t.stay} />}
+        </>
+      ),
+    }
+  },
+)

@@ -1,8 +1,8 @@
 import type { ProviderProblem } from '../providers/provider.js'
-import { Done, Form, Notice } from './fields.js'
-import { type FormTarget, view } from './view.js'
+import { Done, Form, Notice, WayOn } from './fields.js'
+import { type SettingForm, view } from './view.js'
 
-interface Logins extends FormTarget {
+interface Logins extends SettingForm {
   /** A form posts an `id` as `link` or as `unlink`. */
   readonly logins: readonly {
     readonly id: string
@@ -14,7 +14,7 @@ interface Logins extends FormTarget {
   readonly done: 'linked' | 'unlinked' | undefined
 }
 
-export const loginsPage = view('logins', (data: Logins, { texts, addresses }) => {
+export const loginsPage = view('logins', (data: Logins, { texts }) => {
   const { action, hidden, logins, failure, done } = data
   const t = texts.providers.logins
   return {
@@ -43,9 +43,7 @@ export const loginsPage = view('logins', (data: Logins, { texts, addresses }) =>
             )
           })}
         </ul>
-        <p class="links">
-          <a href={addresses.path('account')}>{texts.account.back}</a>
-        </p>
+        <WayOn url={data.backUrl} label={texts.account.back} />
       </>
     ),
   }

@@ -1,5 +1,5 @@
 import type { Logout } from '../protocol/logout/end-session.js'
-import { Form, filled } from './fields.js'
+import { Form, filled, WayOn } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
 const Frames = ({ frames, title }: Pick<Logout, 'frames'> & { readonly title: string }) => (
@@ -29,9 +29,7 @@ export const signOutPage = view(
           <Form {...form}>
             <button type="submit">{t.submit}</button>
           </Form>
-          <p class="links">
-            <a href={addresses.path('account')}>{t.stay}</a>
-          </p>
+          <WayOn url={addresses.path('account')} label={t.stay} />
           <Frames frames={frames} title={t.frame} />
         </>
       ),

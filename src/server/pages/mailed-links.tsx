@@ -1,6 +1,6 @@
 import type { Fault } from '../accounts/faults.js'
 import type { Texts } from '../texts/index.js'
-import { errorOf, Field, filled, Notice } from './fields.js'
+import { errorOf, Field, filled, Notice, WayOn } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
 /** A form that asks for a mailed link or uses one, with why it was refused, if it was. */
@@ -35,17 +35,6 @@ export const ChoosePassword = ({ form, texts, label, focused = false }: Password
   />
 )
 
-/** Tells a password manager whose password this is. */
-export const PasswordOwner = ({ name }: { readonly name: string }) => (
-  <input type="text" autocomplete="username" value={name} hidden readonly />
-)
-
-export const WayOn = ({ url, label }: { readonly url: string; readonly label: string }) => (
-  <p class="links">
-    <a href={url}>{label}</a>
-  </p>
-)
-
 interface CheckMail {
   readonly purpose: 'registration' | 'reset' | 'emailChange'
   /** As it was typed. */
@@ -54,14 +43,14 @@ interface CheckMail {
 }
 
 export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: CheckMail, { texts }) => {
-  const { checkMail: t, backToAccount, backToSignIn } = texts.registration
+  const { checkMail: t, backToSignIn } = texts.registration
   return {
     title: t.title,
     content: (
       <>
         <p class="lead">{filled(t[purpose], { name })}</p>
         <p class="lead">{t.nothingCame}</p>
-        <WayOn url={backUrl} label={purpose === 'emailChange' ? backToAccount : backToSignIn} />
+        <WayOn url={backUrl} label={purpose === 'emailChange' ? texts.account.back : backToSignIn} />
       </>
     ),
   }
@@ -76,7 +65,7 @@ interface LinkExpired {
 export const linkExpiredPage = view(
   'linkExpired',
   ({ purpose, againUrl }: LinkExpired, { texts, addresses }) => {
-    const { expired: t, backToAccount, backToSignIn } = texts.registration
+    const { expired: t, backToSignIn } = texts.registration
     return {
       title: t.title,
       content: (
@@ -87,7 +76,7 @@ export const linkExpiredPage = view(
           <p class="links">
             {againUrl && <a href={againUrl}>{t.again}</a>}
             {purpose === 'emailChange' ? (
-              <a href={addresses.path('account')}>{backToAccount}</a>
+              <a href={addresses.path('account')}>{texts.account.back}</a>
             ) : (
               <a href={addresses.path('login')}>{backToSignIn}</a>
             )}

@@ -1,5 +1,5 @@
 import type { Texts } from '../texts/index.js'
-import { Notice } from './fields.js'
+import { Notice, WayOn } from './fields.js'
 import { PasskeyForm, type PasskeyFormData, passkeyScript } from './passkey-form.js'
 import { view } from './view.js'
 
@@ -29,9 +29,7 @@ export const passkeySignInPage = view(
       <>
         <Notice>{texts.factors.passkeyRefused}</Notice>
         <PasskeySignIn {...form} texts={texts} />
-        <p class="links">
-          <a href={loginUrl}>{texts.factors.otherSignIn}</a>
-        </p>
+        <WayOn url={loginUrl} label={texts.factors.otherSignIn} />
       </>
     ),
   }),

@@ -1,5 +1,5 @@
-import { errorOf, Field, Form, filled } from './fields.js'
-import { ChoosePassword, type LinkForm, PasswordOwner, Throttled, WayOn } from './mailed-links.js'
+import { errorOf, Field, Form, filled, PasswordOwner, WayOn } from './fields.js'
+import { ChoosePassword, type LinkForm, Throttled } from './mailed-links.js'
 import { view } from './view.js'
 
 interface ForgotPassword extends LinkForm {

@@ -16,7 +16,9 @@ export const providerFailedPage = view('providerFailed', (data: ProviderFailed, 
   const t = texts.providers.failed
   const retry = retryUrl && { url: retryUrl, text: t.retry(provider) }
   const otherWay = otherWayUrl && { url: otherWayUrl, text: t.otherWay }
-  const retryMayHelp = ['cancelled', 'unavailable', 'failed', 'expired', 'throttled'].includes(problem)
+  const retryMayHelp = ['cancelled', 'unavailable', 'failed', 'expired', 'throttled', 'notRecent'].includes(
+    problem,
+  )
   const ways = (retryMayHelp ? [retry, otherWay] : [otherWay, retry]).flatMap((way) => way || [])
   return {
     title: t.title,

@@ -1,7 +1,7 @@
 import { describeFault } from '../accounts/faults.js'
 import type { ProfileField } from '../config/accounts.js'
-import { errorOf, Field, Form, filled, Notice, ProfileFields } from './fields.js'
-import { ChoosePassword, type LinkForm, PasswordOwner, Throttled, WayOn } from './mailed-links.js'
+import { errorOf, Field, Form, filled, Notice, PasswordOwner, ProfileFields, WayOn } from './fields.js'
+import { ChoosePassword, type LinkForm, Throttled } from './mailed-links.js'
 import { view } from './view.js'
 
 interface Register extends LinkForm {

@@ -29,6 +29,11 @@ export interface FormTarget {
   readonly hidden: Query
 }
 
+/** A form on one of the pages that `/account` leads to. */
+export interface SettingForm extends FormTarget {
+  readonly backUrl: string
+}
+
 /** A page with its data, not yet in any language. */
 export interface View {
   readonly name: PageName

@@ -5,7 +5,7 @@ import { newHandle } from '../store/handles.js'
 import type { Secrets } from './code-flow.js'
 import type { Provider } from './index.js'
 import type { Vouched } from './logins.js'
-import { ProviderFailure } from './provider.js'
+import { type Identity, ProviderFailure } from './provider.js'
 
 /** Why a browser is sent to a provider. */
 export interface Errand {
@@ -13,6 +13,8 @@ export interface Errand {
   readonly browser: string
   readonly isLink: boolean
   readonly returnUrl: string
+  /** Whether the provider's own session must not let them through. */
+  readonly askAgain: boolean
 }
 
 /** It travels sealed as `state`, so an anonymous browser makes the server store nothing. */
@@ -21,7 +23,7 @@ export interface Attempt extends Errand, Secrets {
   readonly expiresAt: number
 }
 
-type Dependencies = Needs<'vault' | 'clock' | 'store' | 'throttle'>
+type Dependencies = Needs<'vault' | 'clock' | 'store' | 'throttle' | 'settings'>
 
 const lifetime = 15 * 60_000
 
@@ -35,11 +37,14 @@ export async function beginAttempt(
   services: Dependencies,
   provider: Provider,
   errand: Errand,
-  askAgain: boolean,
 ): Promise<string> {
   const secrets = { nonce: newHandle(), verifier: newHandle() }
   const attempt = { ...errand, ...secrets, provider: provider.id, expiresAt: services.clock() + lifetime }
-  return (await provider.connect()).authorizationUrl(sealing.seal(services, attempt), secrets, askAgain)
+  return (await provider.connect()).authorizationUrl(
+    sealing.seal(services, attempt),
+    secrets,
+    errand.askAgain,
+  )
 }
 
 interface Return {
@@ -65,7 +70,20 @@ export async function finishAttempt(
   if (!(await services.store.usedIds.spend('challenge', attempt.nonce, attempt.expiresAt))) {
     throw expired('it has been finished already')
   }
-  return { provider, ...proof }
+  if (attempt.askAgain && !attempt.isLink && predates(services, proof.identity, attempt)) {
+    throw new ProviderFailure('notRecent', 'a new sign-in was asked for, and auth_time is older')
+  }
+  // The proof was made just now, whatever the provider's clock says.
+  return { provider, ...proof, identity: { ...proof.identity, issuedAt: undefined } }
+}
+
+function predates(
+  { clock, settings }: Dependencies,
+  { signInAge = 0 }: Identity,
+  { expiresAt }: Attempt,
+): boolean {
+  const beganAt = expiresAt - lifetime
+  return clock() - signInAge < beganAt - settings.tokens.clockTolerance * 1000
 }
 
 /** Bad proofs count as failed sign-ins. A provider that is sent enough of them blocks this server's address. */

@@ -37,7 +37,11 @@ export async function checkIdToken(
   return { claims, header }
 }
 
-export const issuedAt = ({ iat = 0 }: JWTPayload): number => iat * 1000
+/** The age is a difference of the provider's own times, so its clock need not agree with ours. */
+export const timesIn = ({ iat = 0, auth_time }: JWTPayload) => ({
+  issuedAt: iat * 1000,
+  signInAge: typeof auth_time === 'number' ? Math.max(0, iat - auth_time) * 1000 : undefined,
+})
 
 export const listedEndpoints = ({ endpoint }: Metadata) => ({
   authorization: endpoint('authorization_endpoint'),

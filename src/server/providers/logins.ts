@@ -3,7 +3,8 @@ import { findUserById, isHostsName } from '../accounts/directory.js'
 import { insertUser, prepareUser } from '../accounts/lifecycle.js'
 import { isEmail } from '../accounts/name-rules.js'
 import { type AccountServices, revokeAccess } from '../accounts/revoke-access.js'
-import type { SignedIn } from '../accounts/sessions.js'
+import { type SignedIn, signInNow } from '../accounts/sessions.js'
+import { hasWayIn, removeLogin } from '../accounts/ways-in.js'
 import type { Claims } from '../config/values.js'
 import type { Needs } from '../services.js'
 import type { Records } from '../store/index.js'
@@ -14,7 +15,7 @@ import { fieldAt } from './profile.js'
 import { type Identity, ProviderFailure, type ProviderTokens } from './provider.js'
 import { sealTokens } from './tokens.js'
 
-type Dependencies = AccountServices & Needs<'vault' | 'providers'>
+type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'addresses'>
 
 /** Somebody whom a provider has just vouched for. */
 export interface Vouched {
@@ -30,15 +31,20 @@ export async function admit(
   services: Dependencies,
   vouched: Vouched,
 ): Promise<{ user: User; authentication: Authentication }> {
-  const { store, clock } = services
+  const { store } = services
   const known = await store.logins.find(loginIdOf(vouched))
   const userId = known?.userId ?? (await register(services, vouched))
   await store.atomically((records) => renew(services, records, userId, vouched))
 
   const user = await findUserById(services, userId)
   if (!user || user.disabled) throw new ProviderFailure('disabled', 'user disabled')
-  const authentication = { userId, userVersion: user.version, time: clock(), idp: vouched.provider.name }
-  return { user, authentication: { ...authentication, amr: ['external'] } }
+  const authentication = signInNow(services, user, vouched.provider.name, ['external'])
+  const { issuedAt = authentication.time, signInAge = 0 } = vouched.identity
+  const provedAt = Math.min(authentication.time, issuedAt) - signInAge
+  return {
+    user,
+    authentication: provedAt < authentication.time ? { ...authentication, provedAt } : authentication,
+  }
 }
 
 /** The only way for a login to join an account that exists: its owner is signed in, and asks for it. */
@@ -64,23 +70,12 @@ export async function unlink(services: Dependencies, { user, session }: SignedIn
     spared: { sessionId: session.id },
     // The user's row is locked by now, so two removals at once cannot each count on the other's login.
     async finish(records) {
-      await records.logins.remove(user.id, providerId)
-      const changed = await records.users.update(user.id, ({ fromProviders }) => {
-        const { [providerId]: _removed, ...others } = fromProviders ?? {}
-        return { fromProviders: others }
-      })
+      const changed = await removeLogin(records, user.id, providerId)
       if (!changed || !(await hasWayIn(services, records, changed))) {
         throw new ProviderFailure('lastWayIn', 'it is the last way into the account')
       }
     },
   })
-}
-
-async function hasWayIn({ providers }: Dependencies, { logins, factors }: Records, user: User) {
-  if (user.passwordHash !== undefined || user.isHosted) return true
-  const working = [...providers.values()].map(({ id }) => id)
-  if ((await logins.of(user.id)).some(({ provider }) => working.includes(provider))) return true
-  return (await factors.passkeys.of(user.id)).length > 0
 }
 
 async function register(services: Dependencies, vouched: Vouched): Promise<string> {

@@ -15,8 +15,10 @@ export interface Identity {
   readonly roles?: readonly string[]
   /** All that the provider said, for the `claims` setting to pick from. */
   readonly profile: Readonly<Record<string, unknown>>
-  /** When the proof was made, if that was before now. */
-  readonly provedAt?: number
+  /** When a token that an app brings was made. */
+  readonly issuedAt?: number | undefined
+  /** How long before the proof they last signed in there, in milliseconds, if the provider says. */
+  readonly signInAge?: number | undefined
 }
 
 export interface ProviderTokens {
@@ -68,6 +70,7 @@ export type ProviderProblem =
   | 'failed'
   | 'expired'
   | 'throttled'
+  | 'notRecent'
   | 'notAdmitted'
   | 'notAccepted'
   | 'noAccount'

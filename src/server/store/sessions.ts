@@ -7,11 +7,15 @@ export interface Authentication {
   readonly userId: string
   readonly userVersion: number
   readonly time: number
+  /** Set where a provider let the user through on a sign-in there that was made before `time`. */
+  readonly provedAt?: number | undefined
   readonly idp: string
   readonly amr: readonly string[]
   readonly acr?: string | undefined
   /** Set where another app vouched for the user: the only clients that this sign-in is good for. */
   readonly onlyFor?: readonly string[] | undefined
+  /** That app, whose revocation ends this sign-in too. */
+  readonly handedOffBy?: { readonly clientId: string; readonly version: number } | undefined
   /** Set on an imported grant of a user with an authenticator: the old server had asked for it as it saw fit. */
   readonly factorSettled?: boolean | undefined
 }

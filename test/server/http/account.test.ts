@@ -3,6 +3,7 @@ import { setPassword } from '../../../src/server/accounts/lifecycle.js'
 import { isLoginPage, refresh, signIn, userinfo, userTokens } from '../../support/oauth.js'
 import { password, startServer, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
+import { signedInBrowser } from '../accounts/visitors.js'
 import { app, outcomeOf, passwordTokens } from '../protocol/back-channel.js'
 import { administer } from '../state/administer.js'
 
@@ -196,4 +197,39 @@ test('an address that guesses too often is told to wait', async () => {
   await send('/account/password', { currentPassword: 'wrong', newPassword })
   const page = await send('/account/password', { currentPassword: password, newPassword })
   expect([page.status, page.headers.get('retry-after')]).toEqual([429, '60'])
+})
+
+test('a field named username is for registration, and no claim to edit', async () => {
+  const server = await startServer({
+    accounts: { fields: [{ name: 'username', required: true }, { name: 'town' }] },
+  })
+  const page = await (await signedInBrowser(server, 'bo')).open('/account/profile')
+  expect(page.forms[0].fields.map(([name]) => name)).toEqual(['csrf', 'town'])
+  await page.submit({ username: 'ada', town: 'Lund' })
+  expect((await server.instance.users.find('bo')).claims).toEqual({ town: 'Lund' })
+})
+
+test('a deletion that is sent several times at once is never a fault of the server', async () => {
+  const server = await startServer()
+  const page = await (await signedInBrowser(server, 'bo')).open('/account/delete')
+  const answers = await Promise.all(Array.from({ length: 8 }, () => page.submit({ confirmation: 'bo' })))
+  expect(answers.filter(({ status }) => status >= 500)).toEqual([])
+  expect(await server.instance.users.find('bo')).toBeUndefined()
+})
+
+test('a language that was asked for by a link holds on every account page, and on the way back', async () => {
+  const server = await startServer({
+    accounts: { fields: [{ name: 'town' }] },
+    providers: [{ type: 'github', clientId: 'us', clientSecret: 'never used' }],
+  })
+  const browser = await signedInBrowser(server)
+  const linksOn = ({ text }) =>
+    [...text.matchAll(/<a [^>]*href="(\/[^"]+)"/g)].map(([, url]) => url.replaceAll('&amp;', '&'))
+  const urls = new Set(['/account?ui_locales=de'])
+  for (const url of urls) {
+    const page = await browser.open(url)
+    expect.soft(page.text.includes('<html lang="de">'), url).toBe(true)
+    for (const next of linksOn(page)) urls.add(next)
+  }
+  expect(urls.size).toBeGreaterThan(9)
 })

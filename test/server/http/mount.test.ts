@@ -5,17 +5,24 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { freshDatabase, masterKey } from '../../support/database.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { basic, post, refresh, serviceTokens, userinfo, userTokens } from '../../support/oauth.js'
-import { standardConfig } from '../../support/server.js'
+import { password, standardConfig, web } from '../../support/server.js'
 
 /** `hostOf` builds the host's request listener around postern's handler. */
-async function mount(path, hostOf) {
+async function mount(path, hostOf, changes = {}) {
   // The issuer needs the port, and the host needs the server.
   let host: RequestListener
   const origin = await serveOnLoopback((request, response) => host(request, response))
   const url = origin + path
   const database = await freshDatabase()
   const log = { level: 'silent' }
-  const instance = await createServer({ ...standardConfig, issuer: url, database, masterKey, log })
+  const instance = await createServer({
+    ...standardConfig,
+    ...changes,
+    issuer: url,
+    database,
+    masterKey,
+    log,
+  })
   onTestFinished(() => instance.close())
   host = hostOf(instance.handler)
   return { url, origin, instance, lastReason: () => undefined }
@@ -42,6 +49,19 @@ describe.each(hosts)('mounted in %s', (_, path, hostOf) => {
     expect((await serviceTokens(server, { scope })).scope.split(' ').sort()).toEqual(scope.split(' ').sort())
     const tokens = await refresh(server, await userTokens(server))
     expect((await userinfo(server, tokens)).body).toMatchObject({ sub: 'u-ada' })
+  })
+
+  test('the account API reads its JSON', async () => {
+    const server = await mount(path, hostOf, { clients: [{ ...web, allowedScopes: ['IdentityServerApi'] }] })
+    const { access_token } = await userTokens(server, 'ada', { scope: 'IdentityServerApi' })
+    const response = await fetch(`${server.url}/api/account/change-password`, {
+      method: 'POST',
+      headers: { authorization: `Bearer ${access_token}`, 'content-type': 'application/json' },
+      body: JSON.stringify({ currentPassword: password, newPassword: 'short' }),
+    })
+    expect((await response.json()).codes).toEqual({
+      newPassword: expect.arrayContaining(['PasswordTooShort']),
+    })
   })
 
   test('bad token requests are refused as they are standalone', async () => {

@@ -7,7 +7,6 @@ import {
   callbackFrom,
   claimsThrough,
   linkLogin,
-  passwordSession,
   press,
   problemOn,
   scope,
@@ -16,6 +15,7 @@ import {
   tokensThrough,
 } from '../../support/providers/journey.js'
 import { standardConfig } from '../../support/server.js'
+import { signedInBrowser } from '../accounts/visitors.js'
 
 const { users } = standardConfig
 const closed = { users, accounts: { registration: 'closed' } }
@@ -23,7 +23,7 @@ const closed = { users, accounts: { registration: 'closed' } }
 test("a linked login opens the account, and leaves the account's own address and name alone", async () => {
   const [server, github] = await startWith([startGitHub], closed)
   github.person.user.login = '<b>mia</b>'
-  const page = await linkLogin(await passwordSession(server), 'github')
+  const page = await linkLogin(await signedInBrowser(server), 'github')
   expect(page.text).toContain('The login is linked.')
   expect(page.text).toContain('&lt;b>mia')
   expect(await claimsThrough(server, 'github')).toMatchObject({
@@ -35,7 +35,7 @@ test("a linked login opens the account, and leaves the account's own address and
 
 test('linking and unlinking need a recent sign-in and a form of this site', async () => {
   const [server, github] = await startWith([startGitHub], closed)
-  const page = await (await passwordSession(server)).open('/account/logins')
+  const page = await (await signedInBrowser(server)).open('/account/logins')
   expect((await page.submit({ csrf: 'made up' })).status).toBe(403)
   expect((await page.submit({ link: 'nothing' })).status).toBe(400)
   server.clock.advance(601)
@@ -46,7 +46,7 @@ test('linking and unlinking need a recent sign-in and a form of this site', asyn
 
 test('a link is finished only by the session that began it', async () => {
   const [server] = await startWith([startGitHub], closed)
-  const [ada, bo] = [await passwordSession(server), await passwordSession(server, 'bo')]
+  const [ada, bo] = [await signedInBrowser(server), await signedInBrowser(server, 'bo')]
   const callback = await callbackFrom(await press(bo, 'link', 'github'))
   expect(problemOn(await ada.open(callback))).toBe('expired')
 
@@ -57,10 +57,10 @@ test('a link is finished only by the session that began it', async () => {
 
 test('a login leads to one account, and an account has one login at each provider', async () => {
   const [server, github] = await startWith([startGitHub], closed)
-  const ada = await passwordSession(server)
+  const ada = await signedInBrowser(server)
   const secondTab = await press(ada, 'link', 'github')
   await linkLogin(ada, 'github')
-  expect((await linkLogin(await passwordSession(server, 'bo'), 'github')).text).toContain(
+  expect((await linkLogin(await signedInBrowser(server, 'bo'), 'github')).text).toContain(
     'belongs to another account',
   )
 
@@ -70,7 +70,7 @@ test('a login leads to one account, and an account has one login at each provide
 
 test('unlinking takes away the way in, its roles, and what it had opened', async () => {
   const [server] = await startWith([[startDiscord, { guildRoles: [{ guild, grants: ['Member'] }] }]], closed)
-  const bo = await passwordSession(server, 'bo')
+  const bo = await signedInBrowser(server, 'bo')
   await linkLogin(bo, 'discord')
   const elsewhere = await tokensThrough(server, 'discord')
   expect((await userinfo(server, elsewhere)).body.role).toBe('Member')
@@ -100,12 +100,4 @@ test('a login at a provider that was removed is no way in, and can be unlinked',
   await server.restart({ providers: [github.config] })
   expect(problemOn(await press(browser, 'unlink', 'github'))).toBe('lastWayIn')
   expect((await press(browser, 'unlink', 'google')).text).not.toContain('google')
-})
-
-test("the user's download lists their logins, without tokens", async () => {
-  const [server] = await startWith([startGitHub])
-  const { browser } = await signInThrough(server, 'github')
-  const { text } = await (await browser.open('/account/data')).submit()
-  expect(JSON.parse(text).logins).toMatchObject([{ provider: 'github', key: '5830001', displayName: 'mia' }])
-  expect(text).not.toMatch(/sealed|provider-access/i)
 })

@@ -1,6 +1,6 @@
 import { movableClock } from '../clock.js'
 import { answerIn, authorizeRequest, redeem, requestTokens, userinfo } from '../oauth.js'
-import { password, standardConfig, startServer, web } from '../server.js'
+import { standardConfig, startServer, web } from '../server.js'
 import { ownConnection, userAgent } from '../user-agent.js'
 
 export const scope = 'openid profile email roles extras IdentityServerApi offline_access'
@@ -51,12 +51,6 @@ export async function tokensThrough(server, name, changes = {}, browser = userAg
 
 export const claimsThrough = async (server, name) =>
   (await userinfo(server, await tokensThrough(server, name))).body
-
-export async function passwordSession(server, username = 'ada') {
-  const browser = userAgent(server)
-  await (await browser.open('/account/login')).submit({ username, password })
-  return browser
-}
 
 /** Presses `link` or `unlink` beside a provider. */
 export async function press(browser, button, id) {

@@ -2,6 +2,7 @@ import type { Needs } from '../../services.js'
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/users.js'
 import { roleDemandsSecondFactor } from '../second-factor.js'
+import { hasWayIn } from '../ways-in.js'
 import { renewRecoveryCodes } from './recovery-codes.js'
 
 /** Undefined if `add` refuses. Recovery codes come with a user's first factor, and go with the last. */
@@ -18,25 +19,40 @@ export function addFactor(
   })
 }
 
-/** Removes a passkey, or given none the authenticator app. False if it is the last, and a role demands one. */
-export function removeFactor(
-  services: Needs<'store' | 'registry'>,
+export type RemovalProblem = 'lastFactor' | 'lastWayIn'
+
+/** Rolls a removal back. */
+class MustStay extends Error {
+  readonly problem: RemovalProblem
+
+  constructor(problem: RemovalProblem) {
+    super(problem)
+    this.problem = problem
+  }
+}
+
+/** Removes a passkey, or given none the authenticator app, or else says why it must stay. */
+export async function removeFactor(
+  services: Needs<'store' | 'registry' | 'providers' | 'addresses'>,
   user: User,
   passkeyId: string | undefined,
-): Promise<boolean> {
-  return services.store.atomically(async ({ factors }) => {
-    await factors.lock(user.id)
-    const keepsPasskey = (await factors.passkeys.of(user.id)).some(({ id }) => id !== passkeyId)
-    const keepsApp = passkeyId !== undefined && (await factors.authenticators.of(user.id)) !== undefined
+): Promise<RemovalProblem | undefined> {
+  try {
+    await services.store.atomically(async (records) => {
+      const { factors } = records
+      await factors.lock(user.id)
+      if (passkeyId === undefined) await factors.authenticators.remove(user.id)
+      else await factors.passkeys.remove(user.id, passkeyId)
 
-    if (!keepsPasskey && !keepsApp) {
-      if (roleDemandsSecondFactor(services, user)) return false
+      if (passkeyId !== undefined && !(await hasWayIn(services, records, user)))
+        throw new MustStay('lastWayIn')
+      if (await factors.hasAny(user.id)) return
+      if (roleDemandsSecondFactor(services, user)) throw new MustStay('lastFactor')
       await factors.removeAll(user.id)
-    } else if (passkeyId === undefined) {
-      await factors.authenticators.remove(user.id)
-    } else {
-      await factors.passkeys.remove(user.id, passkeyId)
-    }
-    return true
-  })
+    })
+    return undefined
+  } catch (error) {
+    if (error instanceof MustStay) return error.problem
+    throw error
+  }
 }

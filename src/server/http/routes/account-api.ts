@@ -2,7 +2,7 @@ import { scope } from '../../../policy/index.js'
 import { claimsOf, claimsWhere } from '../../accounts/claims.js'
 import { findUserById } from '../../accounts/directory.js'
 import { type Fault, requireNoFaults } from '../../accounts/faults.js'
-import { changePassword } from '../../accounts/own-account.js'
+import { changePassword, profileFields } from '../../accounts/own-account.js'
 import { rolesOf } from '../../accounts/roles.js'
 import { OAuthError } from '../../protocol/errors.js'
 import type { Services } from '../../services.js'
@@ -39,7 +39,7 @@ const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
 async function me(call: ApiCall, services: Services): Promise<object> {
   const user = await callerOf(call, services)
   const { roles } = services.registry()
-  const shown = [...ownClaims, ...services.settings.accounts.fields.map(({ name }) => name)]
+  const shown = [...ownClaims, ...profileFields(services).map(({ name }) => name)]
   const claims = claimsWhere(claimsOf(user, roles), (type) => shown.includes(type))
   return { ...claims, sub: user.id, role: rolesOf(user, roles) }
 }

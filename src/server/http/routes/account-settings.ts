@@ -3,7 +3,7 @@ import { devicesOf, signOutDevices } from '../../accounts/devices.js'
 import { type Fault, faultsOf } from '../../accounts/faults.js'
 import { deleteUser, setPassword } from '../../accounts/lifecycle.js'
 import { normalizeName } from '../../accounts/names.js'
-import { changePassword, profileOf, saveProfile } from '../../accounts/own-account.js'
+import { changePassword, profileFields, profileOf, saveProfile } from '../../accounts/own-account.js'
 import { personalDataOf } from '../../accounts/personal-data.js'
 import type { SignedIn } from '../../accounts/sessions.js'
 import type { Setting } from '../../pages/account.js'
@@ -18,18 +18,19 @@ import {
 import type { Services } from '../../services.js'
 import type { User } from '../../store/users.js'
 import { accountLinks } from '../account-links.js'
-import { refusalOf } from '../invalid-input.js'
+import { refusalOf, showRefused } from '../invalid-input.js'
 import { userPageRoute, type Visit } from '../page-route.js'
 import { type Answer, json, noCache, type Route } from '../route.js'
+import { replaceSecret } from '../sign-in.js'
 
 /** In the order of the overview's menu. What the host's own table holds is changed there, not here. */
-export function offeredSettings({ settings, providers }: Services, { isHosted }: User): Setting[] {
+export function offeredSettings(services: Services, { isHosted }: User): Setting[] {
   const offers: Record<Setting, boolean> = {
-    profile: !isHosted && settings.accounts.fields.length > 0,
+    profile: !isHosted && profileFields(services).length > 0,
     changeEmail: !isHosted,
     changePassword: !isHosted,
     factors: true,
-    logins: providers.size > 0,
+    logins: services.providers.size > 0,
     devices: true,
     personalData: true,
     deleteAccount: !isHosted,
@@ -61,7 +62,7 @@ export function accountSettingRoutes(services: Services): Route[] {
 }
 
 const profile: Handler = async (visit, services, { user }) => {
-  const { fields } = services.settings.accounts
+  const fields = profileFields(services)
   const links = accountLinks(services, visit)
   const page = (values: Record<string, string>, faults: readonly Fault[] = []) =>
     profilePage({ ...links.form('profile'), fields, values, faults })
@@ -98,25 +99,13 @@ const password: Handler = async (visit, services, { user, session }) => {
       : setPassword(services, user, newPassword, { field: 'newPassword', spared, ifUnchanged: true }),
   )
   if (faults.length > 0) {
-    const { status, headers, reason } = refusalOf(faults)
-    visit.note({ event: 'password change refused', sub: user.id, reason })
-    const answer = visit.show(page(faults), status)
-    return { ...answer, headers: { ...answer.headers, ...headers } }
+    visit.note({ event: 'password change refused', sub: user.id })
+    return showRefused(visit, page(faults), refusalOf(faults))
   }
-  await replaceCookie(visit, services, session.id)
+  const kept = await services.store.sessions.findById(session.id)
+  if (kept) await replaceSecret(visit, services, kept)
   visit.note({ event: 'password changed', sub: user.id })
   return links.goTo('account', { done: 'password' })
-}
-
-/** The session that a password change spares gets a new secret, so that a stolen copy of its cookie ends too. */
-async function replaceCookie(visit: Visit, { store, settings }: Services, sessionId: string) {
-  const session = await store.sessions.findById(sessionId)
-  if (!session) return
-  const { authentication, expiresAt, device } = session
-  const { sessionLifetime, rememberMeLifetime } = settings.accounts
-  const wasRemembered =
-    rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
-  visit.keepSession(await store.sessions.renew(sessionId, authentication, expiresAt, device), wasRemembered)
 }
 
 const devices: Handler = async (visit, services, { user, session }) => {

@@ -1,10 +1,11 @@
 import { authenticated } from '../../../policy/index.js'
-import { removeFactor } from '../../accounts/factors/changes.js'
+import { type RemovalProblem, removeFactor } from '../../accounts/factors/changes.js'
 import { passkeysWork } from '../../accounts/factors/passkey-options.js'
 import { renewRecoveryCodes } from '../../accounts/factors/recovery-codes.js'
 import { factorsPage, recoveryCodesPage } from '../../pages/factors.js'
 import type { Services } from '../../services.js'
 import type { User } from '../../store/users.js'
+import { accountLinks } from '../account-links.js'
 import { userPageRoute, type Visit } from '../page-route.js'
 import type { Answer, Route } from '../route.js'
 import { authenticatorRoute } from './authenticator.js'
@@ -26,31 +27,32 @@ export const factorRoutes = (services: Services): Route[] => [
 ]
 
 async function change(visit: Visit, services: Services, user: User): Promise<Answer> {
-  const { addresses, store } = services
-  const continueUrl = addresses.url('factors')
+  const { store } = services
+  const links = accountLinks(services, visit)
   const asked = visit.typed('change')
 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
     const codes = await renewRecoveryCodes(services, store, user.id)
     visit.note({ event: 'recovery codes renewed', sub: user.id })
-    return visit.show(recoveryCodesPage({ codes, continueUrl }))
+    return visit.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // An id can be longer than other parameters may be.
     const passkeyId = asked === 'removePasskey' ? visit.typed('passkey').replaceAll('\0', '') : undefined
-    if (!(await removeFactor(services, user, passkeyId))) return list(visit, services, user, 'lastFactor')
+    const problem = await removeFactor(services, user, passkeyId)
+    if (problem) return list(visit, services, user, problem)
     visit.note({ event: 'factor removed', sub: user.id })
   }
-  return visit.go(continueUrl)
+  return links.goTo('factors')
 }
 
-async function list(visit: Visit, services: Services, user: User, problem?: 'lastFactor'): Promise<Answer> {
+async function list(visit: Visit, services: Services, user: User, problem?: RemovalProblem): Promise<Answer> {
   const { addresses, store } = services
   const { authenticators, passkeys, recoveryCodes } = store.factors
-  const returnUrl = addresses.path('factors')
+  const links = accountLinks(services, visit)
+  const returnUrl = links.path('factors')
   const page = factorsPage({
-    action: addresses.path('factors'),
-    hidden: { csrf: visit.formToken() },
+    ...links.form('factors'),
     authenticatorAddedAt: (await authenticators.of(user.id))?.createdAt,
     passkeys: (await passkeys.of(user.id)).map(({ id, name, createdAt, usedAt }) => ({
       id,

@@ -1,5 +1,4 @@
 import { anyone } from '../../../policy/index.js'
-import { openSession } from '../../accounts/sessions.js'
 import { handoffPage } from '../../pages/handoff.js'
 import { OAuthError } from '../../protocol/errors.js'
 import { type Handoff, type HandoffTerms, handoffBehind } from '../../protocol/handoff/link.js'
@@ -8,6 +7,7 @@ import type { Services } from '../../services.js'
 import { endpoint } from '../endpoint.js'
 import { pageRoute, type Visit } from '../page-route.js'
 import type { Answer, Route } from '../route.js'
+import { beginSession } from '../sign-in.js'
 
 export const handoffRoutes = (services: Services): Route[] => [
   endpoint(services, { name: 'handoff', methods: ['POST'], policy: anyone, rule: requestHandoff }),
@@ -60,10 +60,7 @@ async function signInBy(
 ) {
   const earlier = visit.signedIn?.session
   const hasOwnSignIn = earlier?.authentication.userId === user.id && !earlier.authentication.onlyFor
-  if (!hasOwnSignIn) {
-    const device = { address: visit.address, userAgent: visit.headers['user-agent']?.slice(0, 300) }
-    visit.keepSession(await openSession(services, { authentication, device }, earlier))
-  }
+  if (!hasOwnSignIn) await beginSession(visit, services, authentication)
   visit.note({ event: 'handed off', sub: user.id, clientId })
   return visit.go(returnUrl)
 }

@@ -2,6 +2,7 @@ import { anyone } from '../../../policy/index.js'
 import { checkPassword } from '../../accounts/check-password.js'
 import { type LoginProblem, loginPage } from '../../pages/login.js'
 import { OAuthError } from '../../protocol/errors.js'
+import { isAcceptedBy } from '../../providers/index.js'
 import type { Services } from '../../services.js'
 import { isOwnForm } from '../csrf.js'
 import { type Destination, destinationOf } from '../destination.js'
@@ -22,9 +23,8 @@ export const loginRoute = (services: Services): Route =>
 
 /** The providers that the client accepts, each with the link that starts a sign-in there. */
 function providersFor({ providers, addresses }: Services, { client, returnUrl }: Destination) {
-  const accepted = client?.identityProviderRestrictions ?? []
   return [...providers.values()]
-    .filter(({ name }) => accepted.length === 0 || accepted.includes(name))
+    .filter((provider) => !client || isAcceptedBy(client, provider))
     .map(({ name, label }) => ({
       name,
       label,

@@ -1,11 +1,13 @@
 import { authenticated } from '../../../policy/index.js'
 import type { SignedIn } from '../../accounts/sessions.js'
+import { linkedLogins } from '../../accounts/ways-in.js'
 import { loginsPage } from '../../pages/logins.js'
 import { invalidRequest } from '../../protocol/errors.js'
 import { beginAttempt } from '../../providers/attempts.js'
 import { unlink } from '../../providers/logins.js'
 import type { ProviderProblem } from '../../providers/provider.js'
 import type { Services } from '../../services.js'
+import { accountLinks } from '../account-links.js'
 import { userPageRoute, type Visit } from '../page-route.js'
 import { orFailurePage, problemIn } from '../provider-failure.js'
 import type { Answer, Route } from '../route.js'
@@ -27,8 +29,7 @@ type Row = Awaited<ReturnType<typeof rowsFor>>[number]
 /** Each provider, and each login at one that is no longer configured, so that it can be removed. */
 async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
   const configured = [...providers.values()]
-  // Those of a hand-off are the client's own business, and have a colon in their name.
-  const logins = (await store.logins.of(user.id)).filter(({ provider }) => !provider.includes(':'))
+  const logins = await linkedLogins(store, user.id)
   const ids = new Set([...configured.map(({ id }) => id), ...logins.map(({ provider }) => provider)])
   return [...ids].map((id) => ({
     id,
@@ -37,7 +38,7 @@ async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
   }))
 }
 
-function list(visit: Visit, { addresses }: Services, rows: readonly Row[]): Answer {
+function list(visit: Visit, services: Services, rows: readonly Row[]): Answer {
   const logins = rows.map(({ id, provider, login }) => ({
     id,
     label: provider?.label ?? id,
@@ -48,8 +49,7 @@ function list(visit: Visit, { addresses }: Services, rows: readonly Row[]): Answ
   const failedAt = logins.find(({ id }) => id === visit.params.optional('at'))
   return visit.show(
     loginsPage({
-      action: addresses.path('logins'),
-      hidden: { csrf: visit.formToken() },
+      ...accountLinks(services, visit).form('logins'),
       logins,
       failure: problem && failedAt && { problem, provider: failedAt.label },
       done: (['linked', 'unlinked'] as const).find((done) => done === visit.params.optional('done')),
@@ -58,22 +58,22 @@ function list(visit: Visit, { addresses }: Services, rows: readonly Row[]): Answ
 }
 
 function change(visit: Visit, services: Services, signedIn: SignedIn, rows: readonly Row[]) {
-  const { addresses } = services
+  const { path, url, goTo } = accountLinks(services, visit)
   const isLink = visit.params.has('link')
   const id = visit.params.required(isLink ? 'link' : 'unlink')
   const { provider, login } = rows.find((row) => row.id === id) ?? {}
-  const pageFor = (failed: ProviderProblem) => addresses.url('logins', { failed, at: id })
+  const pageFor = (failed: ProviderProblem) => url('logins', { failed, at: id })
 
   return orFailurePage(visit, provider ?? { name: id }, pageFor, async () => {
     if (isLink) {
       if (!provider) throw invalidRequest('there is no such provider')
-      const errand = { browser: visit.formToken(), isLink, returnUrl: addresses.path('logins') }
       // Somebody else may still be signed in there, in a shared browser.
-      return visit.go(await beginAttempt(services, provider, errand, true))
+      const errand = { browser: visit.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
+      return visit.go(await beginAttempt(services, provider, errand))
     }
     // A form that is sent twice has nothing left to do.
     if (login) await unlink(services, signedIn, id)
     visit.note({ event: 'login unlinked', sub: signedIn.user.id, idp: id })
-    return visit.go(addresses.url('logins', { done: 'unlinked' }))
+    return goTo('logins', { done: 'unlinked' })
   })
 }

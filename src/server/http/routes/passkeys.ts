@@ -4,6 +4,7 @@ import { addFactor } from '../../accounts/factors/changes.js'
 import { checkNewPasskey, checkPasskey } from '../../accounts/factors/check-passkey.js'
 import { creationOptions, passkeysWork, requestOptions } from '../../accounts/factors/passkey-options.js'
 import { withSecondFactor } from '../../accounts/second-factor.js'
+import { signInNow } from '../../accounts/sessions.js'
 import { type AddPasskeyProblem, addPasskeyPage, longestPasskeyName } from '../../pages/add-passkey.js'
 import { type PasskeySignInData, passkeySignInPage } from '../../pages/passkey-sign-in.js'
 import type { Services } from '../../services.js'
@@ -53,7 +54,7 @@ export const passkeyOffer = async (
 
 /** A passkey that verifies its user is two factors by itself: the device, and its PIN or fingerprint. */
 async function signInWithPasskey(visit: Visit, services: Services): Promise<Answer> {
-  const { addresses, clock } = services
+  const { addresses } = services
   const destination = destinationOf(visit, services)
   const loginUrl = addresses.url('login', { returnUrl: destination.returnUrl })
   if (visit.method !== 'POST') return visit.go(loginUrl)
@@ -70,8 +71,7 @@ async function signInWithPasskey(visit: Visit, services: Services): Promise<Answ
   const user = await findUserById(services, check.userId)
   if (!user || user.disabled) return refuse('user deleted or disabled')
 
-  const first = { userId: user.id, userVersion: user.version, time: clock(), idp: 'local', amr: [] }
-  const authentication = withSecondFactor(first, check.method)
+  const authentication = withSecondFactor(signInNow(services, user, 'local', []), check.method)
   return visit.go(await completeSignIn(visit, services, { user, authentication }, destination))
 }
 

@@ -1,4 +1,5 @@
 import { anyone } from '../../../policy/index.js'
+import { withQuery } from '../../addresses.js'
 import { providerFailedPage } from '../../pages/provider-failed.js'
 import { backToClient, readReturnAddress } from '../../protocol/authorize/return-address.js'
 import { OAuthError } from '../../protocol/errors.js'
@@ -8,6 +9,7 @@ import { admit, link } from '../../providers/logins.js'
 import { ProviderFailure, type ProviderProblem } from '../../providers/provider.js'
 import type { Services } from '../../services.js'
 import { type Destination, destinationAt, destinationOf } from '../destination.js'
+import { findHalfSignIn } from '../half-signed-in.js'
 import { pageRoute, type Visit } from '../page-route.js'
 import { orFailurePage, problemIn } from '../provider-failure.js'
 import type { Answer, Route } from '../route.js'
@@ -48,15 +50,19 @@ function depart(visit: Visit, services: Services, provider: Provider, destinatio
     if (client && !isAcceptedBy(client, provider)) {
       throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
     }
-    const errand = { browser: visit.browserToken(), isLink: false, returnUrl }
-    return visit.go(await beginAttempt(services, provider, errand, mustBeFresh(visit, destination)))
+    const askAgain = mustBeFresh(visit, services, destination)
+    const errand = { browser: visit.browserToken(), isLink: false, returnUrl, askAgain }
+    return visit.go(await beginAttempt(services, provider, errand))
   })
 }
 
 /** Whether the point of this sign-in is to see the user again, which the provider's own session would defeat. */
-function mustBeFresh({ signedIn }: Visit, { request, client }: Destination): boolean {
-  if (signedIn && (!request || client?.userSsoLifetime)) return true
-  if (!request) return false
+function mustBeFresh(visit: Visit, services: Services, destination: Destination): boolean {
+  const { request, client } = destination
+  // They were sent back from setting up a factor, since their sign-in there was too old for that.
+  if (findHalfSignIn(visit, services, destination)?.authentication.provedAt !== undefined) return true
+  if (!request) return visit.signedIn !== undefined
+  if (client?.userSsoLifetime !== undefined) return true
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
@@ -75,15 +81,15 @@ function arrive(visit: Visit, services: Services, provider: Provider): Promise<A
 }
 
 function finishLink(visit: Visit, services: Services, provider: Provider, attempt: Attempt) {
-  const { addresses } = services
-  const pageFor = (failed: ProviderProblem) => addresses.url('logins', { failed, at: provider.id })
+  const logins = services.addresses.origin + attempt.returnUrl
+  const pageFor = (failed: ProviderProblem) => withQuery(logins, { failed, at: provider.id })
   return orFailurePage(visit, provider, pageFor, async () => {
     const { signedIn } = visit
     if (!signedIn) throw new ProviderFailure('expired', 'the session that began the link has ended')
     const vouched = await finishAttempt(services, provider, attempt, returnOf(visit, visit.formToken()))
     await link(services, signedIn.user.id, vouched)
     visit.note({ event: 'login linked', sub: signedIn.user.id, idp: provider.name })
-    return visit.go(addresses.url('logins', { done: 'linked' }))
+    return visit.go(withQuery(logins, { done: 'linked' }))
   })
 }
 

@@ -19,12 +19,11 @@ const forbidden = (description: string) => new OAuthError('access_denied', descr
 
 /** Only the access token: the refresh token never leaves the server. */
 async function handOver({ principal, note }: ApiCall, services: Services, provider: Provider) {
-  const { subject, clientId = '', claims } = principal
+  const { subject, clientId = '' } = principal
   if (!services.registry().clients.get(clientId)?.allowedProviderTokens.includes(provider.name)) {
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)
   }
   if (subject === undefined) throw forbidden("this needs a user's token, not a client's own")
-  if ([claims.amr].flat().includes('handoff')) throw forbidden('a hand-off does not open linked logins')
 
   const { accessToken, expiresAt, scope } = await currentTokens(services, provider, subject)
   note({ event: 'provider token handed over', idp: provider.name })

@@ -6,6 +6,7 @@ import {
   registerAtOnce,
   requestRegistration,
 } from '../../accounts/registration.js'
+import { signInNow } from '../../accounts/sessions.js'
 import { checkMailPage, linkExpiredPage } from '../../pages/mailed-links.js'
 import { confirmEmailPage, registerPage, registrationClosedPage } from '../../pages/register.js'
 import type { Services } from '../../services.js'
@@ -127,12 +128,6 @@ function formData(visit: Visit, services: Services, destination: Destination) {
 /** The new user has just chosen or typed their password, which counts as signing in with it. */
 function welcome(visit: Visit, services: Services, user: User, destination: Destination): Promise<Answer> {
   services.log.info({ sub: user.id }, 'user registered')
-  const authentication = {
-    userId: user.id,
-    userVersion: user.version,
-    time: services.clock(),
-    idp: 'local',
-    amr: ['pwd'],
-  }
+  const authentication = signInNow(services, user, 'local', ['pwd'])
   return signIn(visit, services, { user, authentication }, destination)
 }

@@ -18,11 +18,11 @@ export function objectionTo({ idp, onlyFor }: Authentication, client: Client): s
 
 export const isOlderThan = (
   seconds: number | undefined,
-  { time, onlyFor }: Authentication,
+  { time, provedAt = time, onlyFor }: Authentication,
   now: number,
 ): boolean =>
   // Nobody saw the user of a hand-off sign in, so it is never recent.
-  seconds !== undefined && (seconds === 0 || onlyFor !== undefined || now - time > seconds * 1000)
+  seconds !== undefined && (seconds === 0 || onlyFor !== undefined || now - provedAt > seconds * 1000)
 
 /** Whether the session must show a second factor first. `acrValues` can demand one for one request (RFC 9470 §4). */
 export function needsStepUp(

@@ -26,8 +26,7 @@ export const providerExchange: Grant = async (request, services) => {
       throw new OAuthError('interaction_required', 'a second factor is needed: sign in through the browser')
     }
 
-    const time = Math.min(authentication.time, identity.provedAt ?? authentication.time)
-    const grant = newGrant(client, scopes, { authentication: { ...authentication, time } })
+    const grant = newGrant(client, scopes, { authentication })
     return await issueTokens(services, { client, scopes, binding, user, grant }, {})
   } catch (error) {
     throw error instanceof ProviderFailure ? refusalFor(error, provider) : error

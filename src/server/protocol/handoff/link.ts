@@ -1,12 +1,13 @@
 import { findUserById } from '../../accounts/directory.js'
+import { handoffProvider } from '../../accounts/provider-facts.js'
 import { needsSecondFactor } from '../../accounts/second-factor.js'
+import { signInNow } from '../../accounts/sessions.js'
 import type { Client } from '../../config/client.js'
 import { namesAdmin } from '../../config/rules/admin-role.js'
 import type { Services } from '../../services.js'
 import type { Link } from '../../store/links.js'
 import type { Authentication } from '../../store/sessions.js'
 import type { User } from '../../store/users.js'
-import { handoffProvider } from './named-user.js'
 
 export interface HandoffTerms {
   readonly clientId: string
@@ -49,12 +50,9 @@ export async function handoffBehind(
   const user = await findUserById(services, link.userId)
   if (user?.version !== userVersion || (await objectionToHandoff(services, user, target))) return undefined
   const authentication = {
-    userId: user.id,
-    userVersion,
-    time: services.clock(),
-    idp: handoffProvider(clientId),
-    amr: ['handoff'],
+    ...signInNow(services, user, handoffProvider(clientId), ['handoff']),
     onlyFor,
+    handedOffBy: { clientId, version: clientVersion },
   }
   return { user, authentication, clientId, returnUrl }
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { findUserById, findUserByName } from '../../accounts/directory.js'
 import { insertUser } from '../../accounts/lifecycle.js'
+import { handoffProvider } from '../../accounts/provider-facts.js'
 import type { Client } from '../../config/client.js'
 import type { Services } from '../../services.js'
 import type { LoginId } from '../../store/logins.js'
@@ -11,8 +12,8 @@ import type { Params } from '../params.js'
 const namings = ['sub', 'username', 'external_id']
 const profileClaims = ['name', 'given_name', 'family_name', 'email']
 
-/** What stands in `idp`, and for the provider of a login. No provider's name has a colon. */
-export const handoffProvider = (clientId: string): string => `handoff:${clientId}`
+/** As for a provider's key. It goes into an index, which PostgreSQL limits. */
+const longestId = 255
 
 /** The user that a hand-off names: by our id, by their name here, or by the client's own id for them. */
 export async function namedUser(services: Services, client: Client, params: Params): Promise<User> {
@@ -30,6 +31,7 @@ async function find(services: Services, client: Client, params: Params): Promise
 
   const { store } = services
   const login = { provider: handoffProvider(client.clientId), key: params.required('external_id') }
+  if (login.key.length > longestId) throw invalidRequest(`external_id is longer than ${longestId} characters`)
   const facts = { [login.provider]: factsIn(params) }
   const known = await store.logins.find(login)
   if (!known) return client.handoff?.createUsers ? create(services, login, facts) : undefined

@@ -54,11 +54,11 @@ export function validity(now: number, lifetime: number) {
 }
 
 export const signInClaims = (
-  { userId, time, idp, amr, acr }: Authentication,
+  { userId, time, provedAt = time, idp, amr, acr }: Authentication,
   sessionId: string | undefined,
 ) => ({
   sub: userId,
-  auth_time: inSeconds(time),
+  auth_time: inSeconds(provedAt),
   idp,
   amr,
   acr,

@@ -89,17 +89,19 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   return { valid: true, claims, client, scopes, audiences: [claims.aud ?? []].flat() }
 }
 
-/** Also asks the `profile` hook, if there is one. A disabled user needs no look-up: their tokens are revoked. */
+/** Also asks the `profile` and `userStore` hooks. Without them no look-up is needed: disabling a user revokes their tokens. */
 export async function checkAccessTokenAndUser(
   services: Dependencies,
   presented: string,
 ): Promise<AccessTokenCheck> {
   const token = await checkAccessToken(services, presented)
-  if (!token.valid || token.claims.sub === undefined || !services.settings.profile) return token
+  const { profile, userStore } = services.settings
+  if (!token.valid || token.claims.sub === undefined || !(profile || userStore)) return token
   const { client } = token
   const user = await findUserById(services, token.claims.sub)
+  if (!user || user.disabled) return invalid('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes)
-  return user && (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
+  return (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
 }
 
 export interface IdTokenHint {

@@ -5,7 +5,7 @@ import {
   entraIssuerFault,
   isTenantId,
 } from '../../../wire/entra.js'
-import { issuedAt, listedEndpoints, openAuthority } from '../id-tokens.js'
+import { listedEndpoints, openAuthority, timesIn } from '../id-tokens.js'
 import { fieldAt, isTrue, keyAt, standardProfile } from '../profile.js'
 import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../provider.js'
 
@@ -32,7 +32,7 @@ export function dialect(context: DialectContext): Dialect {
       // Any tenant can give its users any address.
       emailVerified: isTrue(claims.xms_edov),
       claims: { ...standard.claims, groups_overage: hasTooManyGroups ? true : undefined },
-      provedAt: issuedAt(claims),
+      ...timesIn(claims),
     }
   }
 

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto'
 import { createRemoteJWKSet, customFetch } from 'jose'
 import { withQuery } from '../../addresses.js'
-import { checkIdToken, issuedAt } from '../id-tokens.js'
+import { checkIdToken, timesIn } from '../id-tokens.js'
 import { fieldAt, keyAt, standardProfile, textOf } from '../profile.js'
 import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../provider.js'
 import { callApi } from '../requests.js'
@@ -78,7 +78,7 @@ export function dialect(context: DialectContext): Dialect {
     async verifyIdToken(idToken, nonce) {
       const { claims } = await checkIdToken(context, getKey, idToken, nonce)
       if (claims.iss !== issuer) throw failed('id token refused: wrong issuer')
-      return { ...standardProfile(claims), key: keyAt(claims, 'sub'), provedAt: issuedAt(claims) }
+      return { ...standardProfile(claims), key: keyAt(claims, 'sub'), ...timesIn(claims) }
     },
   }
 }

@@ -1,4 +1,4 @@
-import { issuedAt, listedEndpoints, openAuthority } from '../id-tokens.js'
+import { listedEndpoints, openAuthority, timesIn } from '../id-tokens.js'
 import { isTrue, keyAt, standardProfile, textOf } from '../profile.js'
 import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../provider.js'
 
@@ -22,7 +22,7 @@ export function dialect(context: DialectContext): Dialect {
       ...standardProfile(claims),
       key: keyAt(claims, 'sub'),
       emailVerified: isTrue(claims.email_verified) && keepsMailbox,
-      provedAt: issuedAt(claims),
+      ...timesIn(claims),
     }
   }
 

@@ -1,5 +1,5 @@
 import type { Metadata } from '../../../wire/discovery.js'
-import { issuedAt, listedEndpoints, openAuthority } from '../id-tokens.js'
+import { listedEndpoints, openAuthority, timesIn } from '../id-tokens.js'
 import { isTrue, keyAt, standardProfile } from '../profile.js'
 import { type Dialect, type DialectContext, type Endpoints, failed, type Identity } from '../provider.js'
 import { callApi } from '../requests.js'
@@ -26,21 +26,21 @@ export function dialect(context: DialectContext): Dialect {
       const url = await provider.read(
         ({ document, endpoint }) => document.userinfo_endpoint !== undefined && endpoint('userinfo_endpoint'),
       )
-      if (!url) return identityFrom(claims)
+      if (!url) return { ...identityFrom(claims), ...timesIn(claims) }
 
       const userinfo = (await callApi(context.fetch, url, { accessToken })).object()
       // §5.3.2.
       if (userinfo.sub !== claims.sub) throw failed('userinfo is about another user than the id token')
       // An address and the word that it is verified must come from the same place.
       const { email, email_verified } = userinfo.email === undefined ? claims : userinfo
-      return identityFrom({ ...claims, ...userinfo, email, email_verified })
+      return { ...identityFrom({ ...claims, ...userinfo, email, email_verified }), ...timesIn(claims) }
     },
 
     async verifyIdToken(idToken, nonce) {
       const claims = await claimsIn(idToken, nonce)
       // Not every provider gives its access tokens a type of their own.
       if (claims.scope ?? claims.scp) throw failed('id token refused: it is an access token')
-      return { ...identityFrom(claims), provedAt: issuedAt(claims) }
+      return { ...identityFrom(claims), ...timesIn(claims) }
     },
   }
 }

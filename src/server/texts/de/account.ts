@@ -38,7 +38,6 @@ export const account = {
     lead: 'Damit werden Sie auf Ihren anderen Geräten abgemeldet.',
     current: 'Aktuelles Passwort',
     new: 'Neues Passwort',
-    hint: (length: number) => `Mindestens ${length} Zeichen.`,
     submit: 'Passwort speichern',
   },
   devices: {

@@ -25,7 +25,8 @@ export const factors = {
   removeNamed: (name: string) => `${name} entfernen`,
   lastFactor:
     'Ihr Konto braucht einen zweiten Faktor. Fügen Sie einen anderen hinzu, bevor Sie diesen entfernen.',
-  backToAccount: 'Zurück zu Ihrem Konto',
+  lastWayIn:
+    'Dieser Passkey ist Ihr einziger Weg, sich anzumelden. Legen Sie zuerst ein Passwort fest oder fügen Sie einen weiteren hinzu.',
 
   app: 'Authenticator-App',
   setUpApp: 'Authenticator-App einrichten',

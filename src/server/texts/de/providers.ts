@@ -11,6 +11,8 @@ export const providers: typeof english = {
       `Die Anmeldung mit ${provider} hat zu lange gedauert oder in einem anderen Browser begonnen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.`,
     throttled: () =>
       'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
+    notRecent: (provider) =>
+      `Dafür ist eine neue Anmeldung nötig, aber ${provider} hat keine verlangt. Melden Sie sich bei ${provider} ab und versuchen Sie es erneut.`,
     notAdmitted: (provider) =>
       `Dieses ${provider}-Konto gehört zu keiner Organisation, die sich hier anmelden darf.`,
     notAccepted: (provider) => `Diese App erlaubt keine Anmeldung mit ${provider}.`,

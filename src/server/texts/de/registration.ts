@@ -3,7 +3,6 @@ export const registration = {
   newPassword: 'Neues Passwort',
   passwordHint: (least: number) => `Mindestens ${least} Zeichen.`,
   backToSignIn: 'Zurück zur Anmeldung',
-  backToAccount: 'Zurück zu Ihrem Konto',
   throttled: 'Es gab gerade zu viele Anfragen. Versuchen Sie es später erneut.',
   register: {
     title: 'Konto erstellen',

@@ -38,7 +38,6 @@ export const account = {
     lead: 'This signs you out on your other devices.',
     current: 'Current password',
     new: 'New password',
-    hint: (length: number) => `At least ${length} characters.`,
     submit: 'Save password',
   },
   devices: {

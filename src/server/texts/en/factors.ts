@@ -23,7 +23,7 @@ export const factors = {
   remove: 'Remove',
   removeNamed: (name: string) => `Remove ${name}`,
   lastFactor: 'Your account must have a second factor. Add another before you remove this one.',
-  backToAccount: 'Back to your account',
+  lastWayIn: 'This passkey is your only way to sign in. Set a password or add another passkey first.',
 
   app: 'Authenticator app',
   setUpApp: 'Set up an authenticator app',

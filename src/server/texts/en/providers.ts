@@ -8,6 +8,8 @@ const problems: Readonly<Record<ProviderProblem, (provider: string) => string>> 
   expired: (provider) =>
     `The sign-in with ${provider} took too long, or began in another browser. Check that cookies are allowed, and try again.`,
   throttled: () => 'There were too many failed sign-ins from your network. Try again in a minute.',
+  notRecent: (provider) =>
+    `This needs a new sign-in, but ${provider} did not ask you for one. Sign out at ${provider}, and try again.`,
   notAdmitted: (provider) => `That ${provider} account is not in an organisation that may sign in here.`,
   notAccepted: (provider) => `This app does not take sign-ins with ${provider}.`,
   noAccount: (provider) =>

@@ -3,7 +3,6 @@ export const registration = {
   newPassword: 'New password',
   passwordHint: (least: number) => `At least ${least} characters.`,
   backToSignIn: 'Back to sign-in',
-  backToAccount: 'Back to your account',
   throttled: 'There were too many requests just now. Try again later.',
   register: {
     title: 'Create an account',
