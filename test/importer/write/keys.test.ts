@@ -35,10 +35,10 @@ test("tokens signed before the move verify at an API, at userinfo and at introsp
     await signed(server, keys[1], 'JWT', access),
   ]
   for (const token of tokens) {
+    expect(await isActive(server, token)).toBe(true)
     const request = new Request('https://api.example/', { headers: { authorization: `Bearer ${token}` } })
     expect((await guard.check(request, authenticated)).principal.subject).toBe('id-mia')
     expect((await userinfo(server, { access_token: token })).body).toEqual({ sub: 'id-mia' })
-    expect(await isActive(server, token)).toBe(true)
   }
   await server.instance.users.disable('mia')
   expect(await isActive(server, tokens[1])).toBe(false)
