@@ -186,7 +186,10 @@ describe('any OAuth server', () => {
 
     writeFileSync(file, '')
     clock.advance(300)
-    await expect(auth.token()).rejects.toMatchObject({ code: 'token_refused', message: /is empty/ })
+    await expect(auth.token()).rejects.toMatchObject({
+      code: 'token_refused',
+      message: expect.stringContaining('is empty'),
+    })
   })
 })
 

@@ -98,7 +98,10 @@ describe('refreshToken', () => {
     const { settings, grants, tokenOf } = await countingAuthority()
     const store = Object.assign(new Map(), { set: () => Promise.reject(new Error('disk full')) })
     const auth = refreshToken({ ...settings, refreshToken: 'r0', store })
-    await expect(auth.token()).rejects.toMatchObject({ code: 'store_failed', message: /disk full/ })
+    await expect(auth.token()).rejects.toMatchObject({
+      code: 'store_failed',
+      message: expect.stringContaining('disk full'),
+    })
     delete store.set
     expect([await tokenOf(auth), grants]).toEqual(['a1', ['r0']])
   })
