@@ -1,9 +1,9 @@
-import { AxeBuilder } from '@axe-core/playwright'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { startMailingServer } from '../../support/mail.js'
 import { authorizeRequest, redeem } from '../../support/oauth.js'
+import { expectSoundPage } from '../../support/page-checks.js'
 import { password, web } from '../../support/server.js'
 import { newPassword } from './visitors.js'
 
@@ -32,7 +32,7 @@ async function setUp(options = {}) {
 
   const openMail = async () => page.goto((await server.onlyMail()).link)
 
-  async function check(label, title) {
+  async function check(title) {
     expect(await page.locator('h1').textContent()).toBe(title)
     for (const [colorScheme, width] of [
       ['light', 1000],
@@ -40,14 +40,7 @@ async function setUp(options = {}) {
     ]) {
       await page.emulateMedia({ colorScheme })
       await page.setViewportSize({ width, height: 680 })
-      const { violations } = await new AxeBuilder({ page })
-        .setLegacyMode()
-        .options({ preload: false })
-        .analyze()
-      expect.soft(violations, label).toEqual([])
-      expect
-        .soft(await page.evaluate('document.documentElement.scrollWidth'), label)
-        .toBeLessThanOrEqual(width)
+      await expectSoundPage(page)
     }
   }
 
@@ -81,23 +74,23 @@ test('the pages of registration and invitation are accessible and fit', { timeou
   await page.goto(request.url)
   await page.getByRole('link', { name: 'Create an account' }).click()
   await send({ Email: 'mia', 'Full name': 'Mia Stone', Password: 'monkey' })
-  await check('refused', 'Create an account')
+  await check('Create an account')
   await send({ Email: email, Password: password })
-  await check('sent', 'Check your mail')
+  await check('Check your mail')
 
   await context.clearCookies()
   const confirmation = await openMail()
-  await check('confirm', 'Confirm your address')
+  await check('Confirm your address')
   await send({ Password: password })
   await page.goto(confirmation.url())
-  await check('spent', 'This link no longer works')
+  await check('This link no longer works')
 
   await server.restart({ accounts: { registration: 'invite' } })
   await page.goto(`${server.url}/account/register`)
-  await check('closed', 'Registration is closed')
+  await check('Registration is closed')
   await server.instance.users.invite({ email: 'cy@example.com', language: 'de' })
   await openMail()
-  await check('invited', 'Konto erstellen')
+  await check('Konto erstellen')
   await send({ Passwort: password })
   expect(await page.textContent('main')).toContain('cy@example.com')
 })
@@ -108,22 +101,22 @@ test('the pages of a reset and a change of address are accessible and fit', {
   const { server, page, send, openMail, check } = await setUp()
   await page.goto(`${server.url}/account/login`)
   await page.getByRole('link', { name: 'Forgot your password?' }).click()
-  await check('forgot', 'Forgot your password?')
+  await check('Forgot your password?')
   await send({ 'Username or email': 'ada' })
   await openMail()
-  await check('reset', 'Choose a new password')
+  await check('Choose a new password')
   await send({ 'New password': newPassword })
-  await check('done', 'Your password is set')
+  await check('Your password is set')
   await server.mails()
   await page.getByRole('link', { name: 'Sign in' }).click()
   await send({ 'Username or email': 'ada', Password: newPassword })
 
   await page.goto(`${server.url}/account/email`)
-  await check('change', 'Change your email')
+  await check('Change your email')
   await send({ 'New email': email })
   await openMail()
-  await check('new', 'Confirm your address')
+  await check('Confirm your address')
   await page.getByRole('button', { name: 'Confirm' }).click()
-  await page.waitForURL(`${server.url}/account`)
+  await page.waitForURL(`${server.url}/account?ui_locales=en`)
   expect(await page.textContent('main')).toContain(email)
 })

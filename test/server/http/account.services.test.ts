@@ -2,6 +2,7 @@ import { AxeBuilder } from '@axe-core/playwright'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { userTokens } from '../../support/oauth.js'
+import { expectSoundPage } from '../../support/page-checks.js'
 import { password, startServer, web } from '../../support/server.js'
 
 const browser = await launchChromium()
@@ -29,9 +30,6 @@ async function openSignIn(branding, options) {
   return { server, page }
 }
 
-const faultsOn = async (page) =>
-  (await new AxeBuilder({ page }).options({ preload: false }).analyze()).violations
-
 test.each([
   ['light', 1000, 'en', {}],
   ['dark', 360, 'de', { name: 'North Shop', color: '#14213d' }],
@@ -44,13 +42,6 @@ test.each([
       locale,
       viewport: { width, height: 700 },
     })
-    async function check(label) {
-      await page.waitForLoadState()
-      expect.soft(await faultsOn(page), label).toEqual([])
-      expect
-        .soft(await page.evaluate('document.documentElement.scrollWidth'), label)
-        .toBeLessThanOrEqual(width)
-    }
     async function follow(selector) {
       await Promise.all([page.waitForEvent('load'), page.locator(selector).last().click()])
     }
@@ -63,32 +54,32 @@ test.each([
 
     await follow('a[href$="/profile"]')
     await send({ given_name: ' ' })
-    await check('profile')
+    await expectSoundPage(page)
     await send({ given_name: 'Ada' })
-    await check('overview')
+    await expectSoundPage(page)
 
     await follow('a[href$="/devices"]')
-    await check('devices')
+    await expectSoundPage(page)
     await follow('.apps button')
     expect(await page.locator('.apps li').allTextContents()).toEqual([expect.stringContaining('Chrome')])
     await follow('.links a')
 
     await follow('a[href$="/password"]')
     await send({ currentPassword: 'wrong', newPassword: 'zq-7 kx' })
-    await check('password')
+    await expectSoundPage(page)
     await send({ currentPassword: password, newPassword: 'another long password' })
     await page.getByRole('status').waitFor()
 
     await follow('a[href$="/data"]')
-    await check('data')
+    await expectSoundPage(page)
     const [download] = await Promise.all([page.waitForEvent('download'), page.click('button')])
     expect(download.suggestedFilename()).toBe('personal-data.json')
     await follow('.links a')
 
     await follow('a[href$="/delete"]')
-    await check('delete')
+    await expectSoundPage(page)
     await send({ confirmation: 'ada' })
-    await check('deleted')
+    await expectSoundPage(page)
     expect(await server.instance.users.find('ada')).toBeUndefined()
   },
 )

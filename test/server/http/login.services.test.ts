@@ -1,8 +1,8 @@
-import { AxeBuilder } from '@axe-core/playwright'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { authorizeRequest, redeem } from '../../support/oauth.js'
+import { expectSoundPage } from '../../support/page-checks.js'
 import { password, startServer, web } from '../../support/server.js'
 
 const browser = await launchChromium()
@@ -50,20 +50,14 @@ test.each([
   ['light', 360],
 ])('the sign-in and error pages are accessible and fit, in %s at %i px', async (colorScheme, width) => {
   const { server, page, violations } = await openSignIn({ colorScheme, viewport: { width, height: 680 } })
-  async function check(label) {
-    expect.soft(violations, label).toEqual([])
-    expect
-      .soft((await new AxeBuilder({ page }).options({ preload: false }).analyze()).violations, label)
-      .toEqual([])
-    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), label).toBeLessThanOrEqual(width)
-  }
-  await check('sign-in')
+  await expectSoundPage(page)
   await page.getByLabel('Username or email').fill('ada')
   await page.getByLabel('Password').fill('wrong')
   await page.getByRole('button', { name: 'Sign in', exact: true }).click()
   await page.getByRole('alert').waitFor()
   await page.waitForLoadState()
-  await check('refused')
+  await expectSoundPage(page)
   await page.goto(authorizeRequest(server, { client_id: 'nobody' }).url)
-  await check('error')
+  await expectSoundPage(page)
+  expect(violations).toEqual([])
 })

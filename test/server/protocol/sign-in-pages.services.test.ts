@@ -1,9 +1,9 @@
 import { text } from 'node:stream/consumers'
-import { AxeBuilder } from '@axe-core/playwright'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { authorizeRequest, redeem, refresh } from '../../support/oauth.js'
+import { expectSoundPage } from '../../support/page-checks.js'
 import { password, standardConfig, startServer, web } from '../../support/server.js'
 
 const browser = await launchChromium()
@@ -110,14 +110,8 @@ test.each([
       viewport: { width, height: 680 },
     })
     async function check(label) {
-      await page.waitForLoadState()
+      await expectSoundPage(page)
       expect.soft(violations, label).toEqual([])
-      expect
-        .soft((await new AxeBuilder({ page }).options({ preload: false }).analyze()).violations, label)
-        .toEqual([])
-      expect
-        .soft(await page.evaluate('document.documentElement.scrollWidth'), label)
-        .toBeLessThanOrEqual(width)
     }
     await check('consent')
     expect(await page.locator('img').evaluate((image) => image.naturalWidth)).toBeGreaterThan(0)

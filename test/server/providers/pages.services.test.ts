@@ -1,8 +1,8 @@
-import { AxeBuilder } from '@axe-core/playwright'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { authorizeRequest } from '../../support/oauth.js'
+import { expectSoundPage } from '../../support/page-checks.js'
 import { startFacebook } from '../../support/providers/facebook.js'
 import { startGitHub } from '../../support/providers/github.js'
 import { startGoogle } from '../../support/providers/google.js'
@@ -35,21 +35,12 @@ test.each([
     const page = await context.newPage()
 
     const press = (role, name) => page.getByRole(role, { name, exact: true }).click()
-    async function check(text) {
-      await page.getByText(text).waitFor()
-      await page.waitForLoadState()
-      const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze()
-      expect.soft(violations, text).toEqual([])
-      expect
-        .soft(await page.evaluate('document.documentElement.scrollWidth'), text)
-        .toBeLessThanOrEqual(width)
-    }
 
     github.cancels = true
     await page.goto(authorizeRequest(server, { redirect_uri, scope: 'openid' }).url)
-    await check('Continue with Google')
+    await expectSoundPage(page, 'Continue with Google')
     await press('link', 'Continue with GitHub')
-    await check('was cancelled')
+    await expectSoundPage(page, 'was cancelled')
     await press('button', 'Back to North Shop')
     await page.waitForURL(`${redirect_uri}?error=access_denied*`)
 
@@ -61,9 +52,9 @@ test.each([
     await page.goto(`${server.url}/account`)
     await press('link', 'Linked logins')
     await press('button', 'Unlink GitHub')
-    await check('your only way to sign in')
+    await expectSoundPage(page, 'your only way to sign in')
     await press('button', 'Link Facebook')
-    await check('The login is linked.')
+    await expectSoundPage(page, 'The login is linked.')
     await press('button', 'Unlink GitHub')
     await press('button', 'Link GitHub')
     await page.getByRole('button', { name: 'Unlink GitHub' }).waitFor()

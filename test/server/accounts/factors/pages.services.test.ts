@@ -1,9 +1,9 @@
-import { AxeBuilder } from '@axe-core/playwright'
 import { decodeJwt } from 'jose'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest, redeem } from '../../../support/oauth.js'
+import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, web } from '../../../support/server.js'
 import { nextCode, startOnLocalhost } from './gear.js'
 
@@ -70,26 +70,17 @@ test.each([
       colorScheme,
       viewport: { width, height: 680 },
     })
-    async function check(text) {
-      await page.getByText(text).first().waitFor()
-      await page.waitForLoadState()
-      const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze()
-      expect.soft(violations, text).toEqual([])
-      expect
-        .soft(await page.evaluate('document.documentElement.scrollWidth'), text)
-        .toBeLessThanOrEqual(width)
-    }
 
     await start()
     await press('Sign in with a passkey')
-    await check('No passkey was used')
+    await expectSoundPage(page, 'No passkey was used')
     await givePassword()
-    await check('Set up a second factor')
+    await expectSoundPage(page, 'Set up a second factor')
     await press('Add a passkey')
     await page.getByLabel('Name').fill('Work laptop')
-    await check('Create the passkey')
+    await expectSoundPage(page, 'Create the passkey')
     await press('Create the passkey')
-    await check('Save your recovery codes')
+    await expectSoundPage(page, 'Save your recovery codes')
     const recoveryCode = await page.locator('.codes code').first().innerText()
     await press('I have saved them')
     expect(await methodsAtApp()).toEqual(['pwd', 'hwk', 'mfa'])
@@ -100,17 +91,17 @@ test.each([
 
     await page.goto(`${server.url}/account/factors`)
     await press('Set up an authenticator app')
-    await check('Scan this')
+    await expectSoundPage(page, 'Scan this')
     const key = (await page.locator('code').innerText()).replaceAll(' ', '')
     await page.getByLabel('Code from').fill(nextCode(server, key))
     await press('Turn on')
-    await check('Your factors')
+    await expectSoundPage(page, 'Your factors')
 
     await start()
     await givePassword()
     await page.getByLabel('Code from').fill('12345')
     await press('Continue')
-    await check('That code is wrong')
+    await expectSoundPage(page, 'That code is wrong')
     await press('Use a passkey')
     expect(await methodsAtApp()).toEqual(['pwd', 'hwk', 'mfa'])
 
@@ -119,12 +110,12 @@ test.each([
     await page.getByText('Work laptop').waitFor({ state: 'detached' })
     await start()
     await press('Sign in with a passkey')
-    await check('That passkey was not accepted')
+    await expectSoundPage(page, 'That passkey was not accepted')
     await press('Sign in another way')
     await givePassword()
     await press('Use a recovery code')
     await page.getByLabel('Recovery code').fill(recoveryCode)
-    await check('Recovery code')
+    await expectSoundPage(page, 'Recovery code')
     await press('Continue')
     expect(await methodsAtApp()).toEqual(['pwd', 'recovery', 'mfa'])
   },

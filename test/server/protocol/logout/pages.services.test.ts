@@ -1,8 +1,8 @@
-import { AxeBuilder } from '@axe-core/playwright'
 import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { launchChromium } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
+import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, startServer } from '../../../support/server.js'
 import { app } from './apps.js'
 
@@ -68,12 +68,7 @@ test.each([
   const { server, page } = await start({ colorScheme, viewport: { width, height: 560 } })
   async function check(name) {
     await page.getByRole('heading', { name }).waitFor()
-    await page.waitForLoadState()
-    expect
-      .soft((await new AxeBuilder({ page }).options({ preload: false }).analyze()).violations, name)
-      .toEqual([])
-    expect.soft(await page.evaluate('document.documentElement.scrollWidth'), name).toBeLessThanOrEqual(width)
-    await page.screenshot({ path: `/tmp/shots/logout-${name.length}-${colorScheme}.png` }) // SHOT
+    await expectSoundPage(page)
   }
   await page.goto(`${server.url}/account/logout`)
   await check('Sign out?')
