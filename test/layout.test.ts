@@ -58,7 +58,12 @@ test('policies import nothing at all, so they run in a browser', () => {
 })
 
 test.each([
-  ['SQL', /^(?:kysely|pg|better-sqlite3|node:sqlite)(?:\/|$)/, /^src\/server\/store\//],
+  // The importer reads other programs' databases, of which the store knows nothing.
+  [
+    'SQL',
+    /^(?:kysely|pg|better-sqlite3|node:sqlite)(?:\/|$)/,
+    /^src\/(?:server\/store\/|importer\/tables\/(?:sqlite|postgres)\.ts)/,
+  ],
   ['Fastify', /^@?fastify(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
 ])('%s stays in its folder', (_, packages, home) => {
   const importers = importersOf(packages)

@@ -1,0 +1,176 @@
+import type { Path } from '../../server/config/problem.js'
+import type { Place } from '../findings.js'
+import type { SourceRecord } from '../source-record.js'
+import { bookkeeping, columnsOf, flagColumns, type Kind } from './catalogue.js'
+import type { Column, ColumnReaders } from './columns.js'
+import { hasColumn, type KnownTable } from './identify.js'
+import { allOf, type Parents, type Placed, readChildren, readParents } from './parents.js'
+import { type Reading, tellOfMissing } from './sources.js'
+
+/** A client, scope or resource while its lists are gathered. */
+interface Draft {
+  readonly scalars: Record<string, unknown>
+  readonly lists: Map<string, Placed<unknown>[]>
+}
+
+type Item = (columns: ColumnReaders) => Column<unknown>
+
+const only =
+  (column: string): Item =>
+  (columns) =>
+    columns.required(column, columns.trimmed)
+
+const pair =
+  (first: string): Item =>
+  ({ required, text, trimmed }) => {
+    const [name, value] = [required(first, trimmed), text('Value')]
+    return (row) => ({ [first]: name(row), Value: value(row) ?? '' })
+  }
+
+const secret: Item = ({ required, trimmed, text, instant }) => {
+  const [value, type, description, end] = [
+    required('Value'),
+    trimmed('Type'),
+    text('Description'),
+    instant('Expiration'),
+  ]
+  return (row) => {
+    const time = end(row)
+    const expiration = time === undefined ? undefined : new Date(time).toISOString()
+    return { Value: value(row), Type: type(row), Description: description(row), Expiration: expiration }
+  }
+}
+
+/** A table that holds a list: the column that names its parent, the list's property there, and its items. */
+type List = readonly [kind: Kind, column: string, property: string, item: Item]
+
+const listsOf: Record<SourceRecord['kind'], readonly List[]> = {
+  clients: [
+    ['clientGrantTypes', 'ClientId', 'AllowedGrantTypes', only('GrantType')],
+    ['clientScopes', 'ClientId', 'AllowedScopes', only('Scope')],
+    ['clientRedirectUris', 'ClientId', 'RedirectUris', only('RedirectUri')],
+    ['clientLogoutUris', 'ClientId', 'PostLogoutRedirectUris', only('PostLogoutRedirectUri')],
+    ['clientOrigins', 'ClientId', 'AllowedCorsOrigins', only('Origin')],
+    ['clientProviders', 'ClientId', 'IdentityProviderRestrictions', only('Provider')],
+    ['clientSecrets', 'ClientId', 'ClientSecrets', secret],
+    ['clientClaims', 'ClientId', 'Claims', pair('Type')],
+    ['clientProperties', 'ClientId', 'Properties', pair('Key')],
+  ],
+  identityResources: [
+    ['identityClaims', 'IdentityResourceId', 'UserClaims', only('Type')],
+    ['identityProperties', 'IdentityResourceId', 'Properties', pair('Key')],
+  ],
+  apiScopes: [
+    ['scopeClaims', 'ScopeId', 'UserClaims', only('Type')],
+    ['oldScopeClaims', 'ApiScopeId', 'UserClaims', only('Type')],
+    ['scopeProperties', 'ScopeId', 'Properties', pair('Key')],
+  ],
+  apiResources: [
+    ['apiClaims', 'ApiResourceId', 'UserClaims', only('Type')],
+    ['apiSecrets', 'ApiResourceId', 'ApiSecrets', secret],
+    ['apiProperties', 'ApiResourceId', 'Properties', pair('Key')],
+    ['apiResourceScopes', 'ApiResourceId', 'Scopes', only('Scope')],
+  ],
+}
+
+const flags = [...flagColumns, 'ShowInDiscoveryDocument', 'Required', 'Emphasize']
+
+/** Gathers IdentityServer4's configuration tables into the shape that its settings files have. */
+export async function readConfiguration(reading: Reading): Promise<SourceRecord[]> {
+  const version = versionOf(reading)
+  const read = (kind: SourceRecord['kind']) => readDrafts(reading, kind, version)
+  const drafts = {
+    identityResources: await read('identityResources'),
+    apiScopes: await read('apiScopes'),
+    apiResources: await read('apiResources'),
+    clients: await read('clients'),
+  }
+  const freeScopes = embedScopes(drafts.apiScopes, drafts.apiResources, reading)
+
+  const recordsOf = (kind: SourceRecord['kind'], placed: readonly Placed<Draft>[]) =>
+    placed.map((draft) => ({
+      kind,
+      version,
+      value: valueIn(draft.value),
+      placeOf: (path: Path) => placeIn(draft, path),
+    }))
+  return [
+    ...recordsOf('identityResources', allOf(drafts.identityResources)),
+    ...recordsOf('apiScopes', freeScopes),
+    ...recordsOf('apiResources', allOf(drafts.apiResources)),
+    ...recordsOf('clients', allOf(drafts.clients)),
+  ]
+}
+
+/** Version 4 added columns and moved scopes out of their resources. Nothing tells 3 from the last of 2. */
+function versionOf({ tablesOf, options }: Reading): SourceRecord['version'] {
+  const has = (kind: Kind, column: string) => tablesOf(kind).some((table) => hasColumn(table, column))
+  if (has('clients', 'RequireRequestObject') || has('apiScopes', 'Enabled')) return 4
+  if (has('apiResources', 'ShowInDiscoveryDocument') || has('apiResourceScopes', 'Scope')) return 4
+  if (!has('clients', 'RequirePkce') && !has('apiScopes', 'ApiResourceId')) return undefined
+
+  const isEarly = has('clients', 'RequirePkce') && !has('clients', 'DeviceCodeLifetime')
+  return isEarly || options.sourceVersion === 2 ? 2 : 3
+}
+
+async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version: SourceRecord['version']) {
+  const parents = await readParents(reading, kind, draftReader)
+  for (const [child, column, property, item] of listsOf[kind]) {
+    for (const { parent, ...placed } of await readChildren(reading, { kind: child, column, parents }, item)) {
+      append(parent, property, placed)
+    }
+  }
+
+  const notInVersion: Kind[] =
+    version === 4 ? ['oldScopeClaims'] : ['scopeClaims', 'scopeProperties', 'apiResourceScopes']
+  const expected = listsOf[kind].map(([child]) => child).filter((child) => !notInVersion.includes(child))
+  tellOfMissing(reading, kind, expected)
+  return parents
+}
+
+function draftReader(columns: ColumnReaders, table: KnownTable): Column<Draft> {
+  const readers = columnsOf(table.kind)
+    .filter((name) => name !== 'Id' && !bookkeeping.includes(name) && hasColumn(table, name))
+    .map((name) => [name, flags.includes(name) ? columns.flag(name) : columns.text(name)] as const)
+  // Null is not the same as no column: a client whose ClientClaimsPrefix is null has no prefix.
+  return (row) => ({
+    scalars: Object.fromEntries(readers.map(([name, read]) => [name, read(row) ?? null])),
+    lists: new Map(),
+  })
+}
+
+function append({ lists }: Draft, property: string, item: Placed<unknown>): void {
+  const items = lists.get(property) ?? []
+  items.push(item)
+  lists.set(property, items)
+}
+
+/** Before version 4, a scope is a part of one resource. Gives the scopes that stand alone. */
+function embedScopes(scopes: Parents<Draft>, resources: Parents<Draft>, { tell }: Reading): Placed<Draft>[] {
+  return allOf(scopes).filter((scope) => {
+    const { ApiResourceId: id, ...scalars } = scope.value.scalars
+    if (id === undefined) return true
+    const resource = resources.byId.get(String(id).trim())
+    if (resource) append(resource.value, 'Scopes', { ...scope, value: valueIn({ ...scope.value, scalars }) })
+    else tell('skipped', scope.place, 'its ApiResourceId is the Id of no imported row of ApiResources')
+    return false
+  })
+}
+
+function valueIn({ scalars, lists }: Draft): Record<string, unknown> {
+  const value = { ...scalars }
+  for (const [property, items] of lists) {
+    const values = items.map((item) => item.value)
+    value[property] = property === 'Properties' ? asMap(values as { Key: string; Value: string }[]) : values
+  }
+  return value
+}
+
+const asMap = (pairs: readonly { Key: string; Value: string }[]) =>
+  Object.fromEntries(pairs.map(({ Key, Value }) => [Key, Value]))
+
+function placeIn({ value, place }: Placed<Draft>, [property, index]: Path): Place {
+  const [, items] =
+    [...value.lists].find(([name]) => name.toLowerCase() === String(property).toLowerCase()) ?? []
+  return items?.[Number(index)]?.place ?? place
+}

@@ -1,0 +1,58 @@
+import { CsvError, parse } from 'csv-parse/sync'
+
+export const delimiters = [',', ';', '\t', '|'] as const
+export type Delimiter = (typeof delimiters)[number]
+
+/** `open`: the text ends inside quotes, so the row goes on in the next line. */
+export type Split = string[] | 'open' | 'malformed'
+
+/**
+ * Splits one row into its cells. Spaces around a cell are padding, unless they are inside its quotes.
+ * csv-parse takes longer than all the rest of an import, so it gets only the rows that are not plain.
+ */
+export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
+  const cell = new RegExp(
+    `(?: *"([^"]*(?:""[^"]*)*)" *|(?! *")([^${delimiter}\\n]*))(?:([${delimiter}])|$)`,
+    'y',
+  )
+
+  function wellFormed(text: string): string[] | undefined {
+    const cells: string[] = []
+    cell.lastIndex = 0
+    for (let match = cell.exec(text); match; match = cell.exec(text)) {
+      const [, quoted, bare = '', next] = match
+      cells.push(quoted === undefined ? bare.trim() : quoted.replaceAll('""', '"'))
+      if (next === undefined) return cells
+    }
+    return undefined
+  }
+
+  return (text) => {
+    if (!text.includes('"')) return text.split(delimiter).map((bare) => bare.trim())
+    return wellFormed(text) ?? irregular(text, delimiter)
+  }
+}
+
+function irregular(text: string, delimiter: Delimiter): Split {
+  const standard = parsed(text, delimiter, '"')
+  if (Array.isArray(standard) || !text.includes('\\"')) return standard
+
+  // MySQL's INTO OUTFILE writes a quote as \" unless it is told otherwise.
+  const escaped = parsed(
+    text.replace(/\\./gs, (pair) => (pair === '\\N' ? '\\\\N' : pair)),
+    delimiter,
+    '\\',
+  )
+  if (Array.isArray(escaped)) return escaped.map((cell) => cell.replace(/^\\\\N$/, '\\N'))
+  return standard === 'open' ? standard : escaped
+}
+
+function parsed(text: string, delimiter: Delimiter, escapeCharacter: string): Split {
+  try {
+    const [cells, more] = parse(text, { delimiter, escape: escapeCharacter, record_delimiter: '\n' })
+    return cells && !more ? cells : 'malformed'
+  } catch (error) {
+    if (!(error instanceof CsvError)) throw error
+    return error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'open' : 'malformed'
+  }
+}

@@ -1,0 +1,45 @@
+import type { Tell } from '../../findings.js'
+import type { SourceOptions } from '../../options.js'
+import { shapes } from '../catalogue.js'
+import { identifyFile, type KnownTable, kindsNamedIn } from '../identify.js'
+import { unreadable } from '../table.js'
+import { findHeader, linesToSearch } from './header.js'
+import { encodingOfFile, linesOf } from './lines.js'
+import { holdsNothing, rowReader } from './rows.js'
+
+/** The table that a CSV file holds. `start` is the file's first bytes. */
+export async function openCsv(
+  file: string,
+  start: Buffer,
+  options: SourceOptions,
+  tell: Tell,
+): Promise<KnownTable> {
+  const encoding = await encodingOfFile(file, start, options)
+  const top = await firstLines(file, encoding)
+  if (top.length < linesToSearch && top.every(holdsNothing)) return emptyTable(file, tell)
+  const header = findHeader(file, top)
+
+  async function* rows() {
+    const rowsIn = rowReader(file, header, tell)
+    for await (const lines of linesOf(file, encoding)) yield rowsIn(lines, false)
+    yield rowsIn([], true)
+  }
+  return identifyFile({ file, name: undefined, columns: header.columns, rows })
+}
+
+async function firstLines(file: string, encoding: string): Promise<string[]> {
+  const top: string[] = []
+  for await (const lines of linesOf(file, encoding)) {
+    top.push(...lines.slice(0, linesToSearch - top.length))
+    if (top.length === linesToSearch) break
+  }
+  return top
+}
+
+/** For a table without rows, several tools write no header either. */
+function emptyTable(file: string, tell: Tell): KnownTable {
+  const [kind] = kindsNamedIn(file)
+  if (!kind) throw unreadable({ file }, 'is empty')
+  tell('note', { file }, 'is empty, and is taken for a table without rows')
+  return { file, name: undefined, kind, columns: shapes[kind].needs, async *rows() {} }
+}

@@ -1,0 +1,110 @@
+import { isUtf8 } from 'node:buffer'
+import { createReadStream } from 'node:fs'
+import { StringDecoder } from 'node:string_decoder'
+import { TextDecoder } from 'node:util'
+import { encodingOf } from '../../../server/config/formats/decode.js'
+import { quote } from '../../../server/config/problem.js'
+import { SetupError } from '../../../server/setup-error.js'
+import { messageOf } from '../../../server/unavailable.js'
+import type { SourceOptions } from '../../options.js'
+import { unreadable } from '../table.js'
+
+export const longestRow = 4_000_000
+
+async function* bytesOf(file: string): AsyncGenerator<Buffer> {
+  try {
+    yield* createReadStream(file)
+  } catch (error) {
+    throw unreadable({ file }, `cannot be read: ${messageOf(error)}`)
+  }
+}
+
+/** A code page is never guessed: a wrong guess changes names. */
+export async function encodingOfFile(file: string, start: Buffer, options: SourceOptions): Promise<string> {
+  const marked = encodingOf(start)
+  if (marked !== 'utf-8' || options.encoding === undefined || (await isAllUtf8(file))) return marked
+  try {
+    return new TextDecoder(options.encoding).encoding
+  } catch {
+    throw new SetupError(`--encoding ${quote(options.encoding)} is not known. Give one such as windows-1252`)
+  }
+}
+
+async function isAllUtf8(file: string): Promise<boolean> {
+  const decode = strictUtf8()
+  for await (const bytes of bytesOf(file)) if (decode(bytes).includes(undecodable)) return false
+  return !decode().includes(undecodable)
+}
+
+/** Stands for bytes that are no text. Unlike U+FFFD, it is a noncharacter, which no stored text has. */
+const undecodable = '\uFFFF'
+
+/** Takes a file's chunks in order, and then nothing. */
+type Decode = (bytes?: Buffer) => string
+
+/** Several times as fast as a TextDecoder, and its strings take half the memory. */
+function strictUtf8(): Decode {
+  const decoder = new StringDecoder('utf8')
+  let last: Buffer = Buffer.alloc(0)
+  return (bytes) => {
+    const text = bytes ? decoder.write(bytes) : decoder.end()
+    const isSound = !text.includes('\uFFFD') || (bytes && isUtf8(wholeCharacters(last, bytes)))
+    last = bytes ?? last
+    return isSound ? text : text.replaceAll('\uFFFD', undecodable)
+  }
+}
+
+/** The bytes of the characters that end in `bytes`: a chunk may begin and end in the middle of one. */
+function wholeCharacters(before: Buffer, bytes: Buffer): Buffer {
+  const all = Buffer.concat([before.subarray(before.length - unfinished(before)), bytes])
+  return all.subarray(0, all.length - unfinished(all))
+}
+
+const unfinished = (bytes: Buffer) =>
+  /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/.exec(
+    bytes.subarray(-3).toString('latin1'),
+  )?.[0].length ?? 0
+
+function strictly(encoding: string): Decode {
+  if (encoding === 'utf-8') return strictUtf8()
+  const decoder = new TextDecoder(encoding, { fatal: true })
+  return (bytes) => {
+    try {
+      return decoder.decode(bytes, { stream: bytes !== undefined })
+    } catch {
+      return undecodable
+    }
+  }
+}
+
+/** A file's lines, whatever ends them, many at a time. */
+export async function* linesOf(file: string, encoding: string): AsyncGenerator<string[]> {
+  const decode = strictly(encoding)
+  let count = 0
+  let rest = ''
+
+  function split(added: string): string[] {
+    const text = count === 0 ? (rest + added).replace(/^\uFEFF+/, '') : rest + added
+    // A carriage return at the very end may be half of a line end.
+    const lines = text.includes('\r') ? text.split(/\r*\n|\r(?!\r*$)/) : text.split('\n')
+    const fail = (character: string, cause: string) => {
+      const line = count + 1 + lines.findIndex((each) => each.includes(character))
+      return unreadable({ file, line }, cause)
+    }
+    if (added.includes('\0'))
+      throw fail('\0', 'holds zero bytes, so it is not text. Export it as CSV in UTF-8')
+    if (added.includes(undecodable)) {
+      const fix = 'Name its code page, as in --encoding windows-1252, or save it as UTF-8'
+      throw fail(undecodable, `holds bytes that are not ${encoding.toUpperCase()}. ${fix}`)
+    }
+
+    rest = lines.pop() ?? ''
+    count += lines.length
+    if (rest.length > longestRow)
+      throw unreadable({ file, line: count + 1 }, 'is too long to be a row of a table')
+    return lines
+  }
+
+  for await (const bytes of bytesOf(file)) yield split(decode(bytes))
+  yield split(`${decode()}\n`)
+}

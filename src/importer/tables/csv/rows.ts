@@ -1,0 +1,119 @@
+import type { Tell } from '../../findings.js'
+import type { Cell, Row } from '../table.js'
+import { cellSplitter, type Split } from './cells.js'
+import type { Header } from './header.js'
+import { longestRow } from './lines.js'
+
+/** Empty rows, and the lines that command-line tools draw. */
+const isDecoration = (text: string) => /^[\s,;|"+=\cZ-]*$/.test(text)
+
+/** As in "(3 rows affected)", "(3 Zeilen betroffen)", "3 rows in set" and "Total rows: 3". */
+const rowCount =
+  /^"?(?:\((\d+) \p{L}[^,;\t]*\)|(\d+) (?:rows?|records?)\b[^,;\t]*|(?:total |row )?(?:rows|count|records):? (\d+))[\s",;|]*$/iu
+
+/** SQL Server Management Studio ends its results with this. */
+const isFooter = (text: string): boolean => rowCount.test(text) || text.startsWith('Completion time: ')
+
+export const holdsNothing = (text: string): boolean => isDecoration(text) || isFooter(text)
+
+/** How many lines with quotes in them one row may span, so that a stray quote costs little. */
+const mostQuotedLines = 200
+
+function cellOf(text: string): Cell {
+  if (text === 'NULL' || text === '\\N') return null
+  // How a CSV file tells Excel to leave a number alone.
+  return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1) : text
+}
+
+/** Turns the lines of a file into the rows below its header. A bad row is told, and the next line starts afresh. */
+export function rowReader(file: string, header: Header, tell: Tell) {
+  const split = cellSplitter(header.delimiter)
+  const width = header.columns.length
+  const unnamed = header.columns.flatMap((name, index) => (name === '' ? index : []))
+  const leastWidth = header.columns.findLastIndex((name) => name !== '') + 1
+
+  let waiting: readonly string[] = []
+  let linesBefore = 0
+  let rowsSeen = 0
+  let hasToldOfEscapes = false
+
+  function faultIn(cells: Split): string | undefined {
+    if (!Array.isArray(cells)) return 'has a quote that is not closed, or text after a closing quote'
+    if (cells.length > width) {
+      const fix = 'If a value holds the separator, export with quotes around values, or with tabs'
+      return `has ${cells.length} cells, but the header has ${width}. ${fix}`
+    }
+    if (cells.length < leastWidth) return `has only ${cells.length} of the header's ${width} cells`
+    return unnamed.some((index) => cells[index]) ? 'has a value under no column name' : undefined
+  }
+
+  /** The row that starts at `first` and has line breaks inside quotes. Nothing, if more lines may complete it. */
+  function spanning(lines: readonly string[], first: number, isLast: boolean) {
+    const alone = { cells: 'open', last: first } as const
+    let text = lines[first] ?? ''
+    let tries = 0
+    for (let last = first + 1; last < lines.length; last++) {
+      text += `\n${lines[last]}`
+      if (text.length > longestRow) return alone
+      if (!lines[last]?.includes('"')) continue
+      const cells = split(text)
+      if (cells !== 'open') return faultIn(cells) ? alone : { cells, last }
+      if (++tries > mostQuotedLines) return alone
+    }
+    return isLast ? alone : undefined
+  }
+
+  function checkCount(text: string, line: number): void {
+    const stated = rowCount.exec(text)?.slice(1).find(Boolean)
+    if (stated === undefined) return
+    if (Number(stated) !== rowsSeen) {
+      tell(
+        'note',
+        { file, line },
+        `counts ${stated} rows, but ${rowsSeen} stand above it. Is the export whole?`,
+      )
+    }
+    rowsSeen = 0
+  }
+
+  /** PostgreSQL's and MySQL's text formats double a backslash, and nothing in the file says so. */
+  function checkEscapes(text: string, line: number): void {
+    if (hasToldOfEscapes || !text.includes('\\\\')) return
+    if (header.delimiter !== '\t' && !text.includes('\\N')) return
+    hasToldOfEscapes = true
+    const fix = 'If the export doubled them, use --csv with psql or --raw with mysql'
+    tell('note', { file, line }, `has double backslashes, which are kept as they are. ${fix}`)
+  }
+
+  return function rowsIn(added: readonly string[], isLast: boolean): Row[] {
+    const lines = waiting.length > 0 ? waiting.concat(added) : added
+    const rows: Row[] = []
+    let index = Math.min(Math.max(header.line - linesBefore, 0), lines.length)
+
+    for (; index < lines.length; index++) {
+      const text = lines[index] ?? ''
+      const at = linesBefore + index + 1
+      if (text === header.text || holdsNothing(text)) {
+        checkCount(text, at)
+        continue
+      }
+
+      let cells = split(text)
+      if (cells === 'open') {
+        const whole = spanning(lines, index, isLast)
+        if (!whole) break
+        cells = whole.cells
+        index = whole.last
+      }
+      rowsSeen++
+      checkEscapes(text, at)
+      const fault = faultIn(cells)
+      if (fault) tell('skipped', { file, line: at }, `this row ${fault}`)
+      else if (Array.isArray(cells)) rows.push({ at, cells: cells.map(cellOf) })
+    }
+
+    waiting = lines.slice(index)
+    linesBefore += index
+    return rows
+  }
+}

@@ -1,0 +1,46 @@
+import type { GrantEntry } from '../entries.js'
+import { columnReaders, refuse } from './columns.js'
+import type { Reading } from './sources.js'
+import type { Staging } from './staging.js'
+import { eachRow, placeOf } from './table.js'
+
+const grantsAtOnce = 500
+
+export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>): Promise<void> {
+  for (const table of reading.tablesOf('grants')) {
+    const { required, exact, text, trimmed, instant } = columnReaders(table, reading.options)
+    const key = required('Key')
+    const type = required('Type')
+    const subjectId = exact('SubjectId')
+    const clientId = required('ClientId', trimmed)
+    const createdAt = instant('CreationTime')
+    const expiresAt = instant('Expiration')
+    const consumedAt = instant('ConsumedTime')
+    const data = required('Data', text)
+
+    await eachRow(table, 'skipped', reading.tell, (row) => {
+      staging.add(0, {
+        place: placeOf(table, row.at),
+        key: key(row),
+        type: type(row),
+        subjectId: subjectId(row),
+        clientId: clientId(row),
+        createdAt: createdAt(row) ?? refuse('CreationTime is empty'),
+        expiresAt: expiresAt(row),
+        consumedAt: consumedAt(row),
+        data: data(row),
+      })
+    })
+  }
+}
+
+export async function* stagedGrants(staging: Staging<GrantEntry>): AsyncGenerator<GrantEntry[]> {
+  let batch: GrantEntry[] = []
+  for (const page of staging.pagesOf(0)) {
+    batch.push(...page)
+    if (batch.length < grantsAtOnce) continue
+    yield batch
+    batch = []
+  }
+  if (batch.length > 0) yield batch
+}

@@ -1,0 +1,54 @@
+import type { DefinitionEntry, Entries, GrantEntry } from '../entries.js'
+import type { Tell } from '../findings.js'
+import type { SourceOptions } from '../options.js'
+import type { SourceRecord } from '../source-record.js'
+import { readConfiguration } from './configuration.js'
+import { stagedGrants, stageGrants } from './grants.js'
+import { readRoles, roleEntries } from './roles.js'
+import { withSources } from './sources.js'
+import { Staging } from './staging.js'
+import { type StagedRow, stageUsers } from './users.js'
+
+export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> {
+  readonly records: SourceRecord[]
+  readonly roles: DefinitionEntry[]
+  close(): Promise<void>
+}
+
+/**
+ * Reads the tables of ASP.NET Identity and IdentityServer4 from SQLite files, PostgreSQL URLs and CSV files.
+ * Every source has been read to its end and closed when this returns, so one that is unreadable stops the run
+ * before anything is written. Users and grants wait in staging until `close`.
+ */
+export async function openTables(
+  files: readonly string[],
+  options: SourceOptions,
+  tell: Tell,
+): Promise<Tables> {
+  const userRows = new Staging<StagedRow>()
+  const grantRows = new Staging<GrantEntry>()
+  async function close(): Promise<void> {
+    userRows.close()
+    grantRows.close()
+  }
+
+  try {
+    return await withSources(files, options, tell, async (reading) => {
+      const records = await readConfiguration(reading)
+      const roles = await readRoles(reading)
+      const users = await stageUsers(reading, roles, userRows)
+      await stageGrants(reading, grantRows)
+      return {
+        records,
+        roles: roleEntries(roles, reading),
+        userCount: users.count,
+        users: users.batches,
+        grants: () => stagedGrants(grantRows),
+        close,
+      }
+    })
+  } catch (error) {
+    await close()
+    throw error
+  }
+}

@@ -1,0 +1,91 @@
+import { quote } from '../../server/config/problem.js'
+import type { Place } from '../findings.js'
+import { type Kind, nameOf } from './catalogue.js'
+import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from './columns.js'
+import type { KnownTable } from './identify.js'
+import type { Reading } from './sources.js'
+import { describePlace, eachRow, placeOf } from './table.js'
+
+// Clients, resources and roles are few, so they are joined with their parts in memory.
+
+type Reader<Value> = (columns: ColumnReaders, table: KnownTable) => Column<Value>
+
+export interface Placed<Value> {
+  readonly value: Value
+  readonly place: Place
+}
+
+/** The rows of a table by their `Id`. A row that was skipped has its id here, with nothing. */
+export interface Parents<Value> {
+  readonly kind: Kind
+  readonly byId: ReadonlyMap<string, Placed<Value> | undefined>
+}
+
+export const allOf = <Value>({ byId }: Parents<Value>): Placed<Value>[] =>
+  [...byId.values()].filter((parent) => parent !== undefined)
+
+export async function readParents<Value>(
+  reading: Reading,
+  kind: Kind,
+  reader: Reader<Value>,
+): Promise<Parents<Value>> {
+  const byId = new Map<string, Placed<Value> | undefined>()
+
+  for (const table of reading.tablesOf(kind)) {
+    const columns = columnReaders(table, reading.options)
+    const idOf = columns.required('Id')
+    const read = reader(columns, table)
+
+    await eachRow(table, 'skipped', reading.tell, (row) => {
+      const id = joinKey(idOf(row))
+      const place = placeOf(table, row.at)
+      const isTaken = byId.has(id)
+      const first = byId.get(id)
+      if (first && JSON.stringify(first.value) === JSON.stringify(read(row))) {
+        refuse(`repeats ${describePlace(first.place)}`)
+      }
+
+      byId.set(id, undefined)
+      if (first) reading.tell('skipped', first.place, sharedId(id))
+      if (isTaken) refuse(sharedId(id))
+      byId.set(id, { value: read(row), place })
+    })
+  }
+  return { kind, byId }
+}
+
+export const sharedId = (id: string): string =>
+  `another row has the Id ${quote(id)} too, so nothing tells which rows of other tables belong to which`
+
+export const orphan = (column: string, id: string, parent: Kind): string =>
+  `${column} ${quote(id)} is the Id of no row of ${nameOf(parent)}`
+
+/** Hands each row of a table to the parent that its `column` names, in the order of the rows' own ids. */
+export async function readChildren<Parent, Value>(
+  reading: Reading,
+  { kind, column, parents }: { kind: Kind; column: string; parents: Parents<Parent> },
+  reader: Reader<Value>,
+): Promise<(Placed<Value> & { parent: Parent })[]> {
+  const children: (Placed<Value> & { parent: Parent; order: number })[] = []
+
+  for (const table of reading.tablesOf(kind)) {
+    const columns = columnReaders(table, reading.options)
+    const parentOf = columns.required(column)
+    const idOf = columns.trimmed('Id')
+    const read = reader(columns, table)
+
+    await eachRow(table, 'dropped', reading.tell, (row) => {
+      const id = joinKey(parentOf(row))
+      if (!parents.byId.has(id)) refuse(orphan(column, id, parents.kind))
+      const parent = parents.byId.get(id)?.value
+      if (parent === undefined) return
+      children.push({
+        parent,
+        value: read(row),
+        place: placeOf(table, row.at),
+        order: Number(idOf(row)) || 0,
+      })
+    })
+  }
+  return children.sort((one, other) => one.order - other.order)
+}

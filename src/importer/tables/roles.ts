@@ -1,0 +1,52 @@
+import { adminRole, roleSchema } from '../../server/config/accounts.js'
+import { namesAdmin } from '../../server/config/rules/admin-role.js'
+import { exactName, type Json } from '../../server/config/values.js'
+import type { DefinitionEntry } from '../entries.js'
+import { addClaim, claimReader } from './claims.js'
+import { refuse } from './columns.js'
+import { allOf, type Parents, readChildren, readParents } from './parents.js'
+import type { Reading } from './sources.js'
+
+export interface RoleRow {
+  readonly name: string
+  readonly claims: Record<string, Json>
+  readonly includes: string[]
+}
+
+/** Refuses the row, unless an import may grant a role of this name. */
+export function roleName(given: Json): string {
+  const name = String(given).trim()
+  if (namesAdmin(name)) refuse(`the role "${adminRole}" runs the server, so no import grants it`)
+  return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
+}
+
+export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
+  const parents = await readParents<RoleRow>(reading, 'roles', ({ required, trimmed }) => {
+    const name = required('Name', trimmed)
+    return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
+  })
+
+  const claims = await readChildren(
+    reading,
+    { kind: 'roleClaims', column: 'RoleId', parents },
+    (columns, table) => {
+      const read = claimReader(columns, table, reading.tell)
+      return (row) => {
+        const [type, value] = read(row)
+        return type === 'role' ? { included: roleName(value) } : { type, value }
+      }
+    },
+  )
+  for (const { parent, value: claim } of claims) {
+    if (claim.included === undefined) addClaim(parent.claims, claim.type, claim.value)
+    else if (!parent.includes.includes(claim.included)) parent.includes.push(claim.included)
+  }
+  return parents
+}
+
+export const roleEntries = (roles: Parents<RoleRow>, { tell }: Reading): DefinitionEntry[] =>
+  allOf(roles).flatMap(({ value, place }) => {
+    const document = roleSchema.safeParse(value).data
+    if (!document) tell('skipped', place, 'has a claim whose value cannot be stored')
+    return document ? { kind: 'roles', name: value.name, document, place } : []
+  })

@@ -1,0 +1,123 @@
+import { open, stat } from 'node:fs/promises'
+import { quote } from '../../server/config/problem.js'
+import { SetupError } from '../../server/setup-error.js'
+import { isPostgresUrl } from '../../server/store/location.js'
+import { messageOf } from '../../server/unavailable.js'
+import type { Tell } from '../findings.js'
+import type { SourceOptions } from '../options.js'
+import { type Kind, leftOut, nameOf } from './catalogue.js'
+import { openCsv } from './csv/index.js'
+import { identifyInDatabase, type KnownTable, unknownColumns } from './identify.js'
+import { openPostgres, withoutPassword } from './postgres.js'
+import { isSqlite, openSqlite } from './sqlite.js'
+import { type Database, placeOf, unreadable } from './table.js'
+
+/** What reading a kind of table takes. */
+export interface Reading {
+  readonly options: SourceOptions
+  readonly tell: Tell
+  tablesOf(kind: Kind): readonly KnownTable[]
+}
+
+/** Opens all of `files` for as long as `read` takes. */
+export async function withSources<Result>(
+  files: readonly string[],
+  options: SourceOptions,
+  tell: Tell,
+  read: (reading: Reading) => Promise<Result>,
+): Promise<Result> {
+  const databases: Database[] = []
+
+  async function tablesIn(file: string): Promise<KnownTable[]> {
+    const start = isPostgresUrl(file) ? undefined : await startOf(file)
+    if (start && !isSqlite(start)) return [await openCsv(file, start, options, tell)]
+    const database = await (start ? openSqlite(file) : openPostgres(file))
+    databases.push(database)
+    return identifyInDatabase(start ? file : withoutPassword(file), database.tables, tell)
+  }
+
+  try {
+    const tables: KnownTable[] = []
+    for (const file of new Set(files)) tables.push(...(await tablesIn(file)))
+    requireOneOrigin(tables)
+    for (const table of tables) tellWhatIsLeft(table, tell)
+    return await read({ options, tell, tablesOf: (kind) => tables.filter((table) => table.kind === kind) })
+  } finally {
+    await Promise.all(databases.map((database) => database.close()))
+  }
+}
+
+const otherFormats = [
+  [/^PK\cC\cD/, 'a spreadsheet or a ZIP archive. Save each table as CSV, or unpack it'],
+  [/^\xd0\xcf\cQ\xe0/, 'a spreadsheet. Save each table as CSV'],
+  [/^.\x8b/, 'compressed. Unpack it'],
+  [
+    /^(?:PGDMP|TAPE|-- MySQL dump|--\r?\n-- PostgreSQL)/,
+    'a backup. Restore it, and export its tables as CSV',
+  ],
+  [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, 'in UTF-32. Save it as UTF-8'],
+] as const
+
+async function startOf(file: string): Promise<Buffer> {
+  // Neither is repeated: either may hold a password.
+  if (
+    /^[a-z][\w+:-]+:\/\//i.test(file) ||
+    /(?:^|;)\s*(?:password|pwd|server|host|data source)=/i.test(file)
+  ) {
+    throw new SetupError(
+      'a database is read from a SQLite file or a URL such as postgres://user@host/name. ' +
+        'Export the tables of any other as CSV',
+    )
+  }
+
+  const start = await firstBytes(file).catch((error) => {
+    throw unreadable(
+      { file },
+      error.code === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`,
+    )
+  })
+  const [, format] = otherFormats.find(([mark]) => mark.test(start.toString('latin1'))) ?? []
+  if (format) throw unreadable({ file }, `is ${format}`)
+  return start
+}
+
+async function firstBytes(file: string): Promise<Buffer> {
+  if (!(await stat(file)).isFile()) throw new Error('it is a folder or a pipe. Name each file')
+  const handle = await open(file)
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(32))
+    return buffer.subarray(0, bytesRead)
+  } finally {
+    await handle.close()
+  }
+}
+
+/** Rows refer to each other by ids that mean something else in another database. */
+function requireOneOrigin(tables: readonly KnownTable[]): void {
+  for (const table of tables.filter(({ kind, name }) => name !== undefined && !leftOut[kind])) {
+    const other = tables.find((each) => each !== table && each.kind === table.kind)
+    if (!other) continue
+    throw unreadable(
+      placeOf(other),
+      `is ${nameOf(table.kind)}, which ${table.file} has too. Import one at a time`,
+    )
+  }
+}
+
+function tellWhatIsLeft(table: KnownTable, tell: Tell): void {
+  const reason = leftOut[table.kind]
+  if (reason) tell('note', placeOf(table), `is not imported: ${reason}`)
+  // What an app has added to its users becomes claims.
+  if (reason || table.kind === 'users') return
+  for (const column of unknownColumns(table, table.kind)) {
+    tell('dropped', placeOf(table), `the column ${quote(column)} is not one of ${nameOf(table.kind)}`)
+  }
+}
+
+/** A forgotten file looks like an empty table, and some of those allow more than a full one. */
+export function tellOfMissing({ tablesOf, tell }: Reading, parent: Kind, children: readonly Kind[]): void {
+  const [table] = tablesOf(parent)
+  const missing = children.filter((kind) => tablesOf(kind).length === 0).map(nameOf)
+  if (!table || missing.length === 0) return
+  tell('note', placeOf(table), `is imported without these tables, which no file holds: ${missing.join(', ')}`)
+}

@@ -1,0 +1,98 @@
+import { setImmediate } from 'node:timers/promises'
+import { messageOf } from '../../server/unavailable.js'
+import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from './table.js'
+
+/** What `node:sqlite` and `better-sqlite3` have in common. */
+interface Connection {
+  exec(sql: string): unknown
+  prepare(sql: string): {
+    all(...values: unknown[]): unknown[]
+    iterate(...values: unknown[]): Iterable<unknown>
+  }
+  close(): unknown
+}
+
+const rowsAtOnce = 500
+
+export const isSqlite = (start: Buffer): boolean => start.toString('latin1', 0, 16) === 'SQLite format 3\0'
+
+export async function openSqlite(file: string): Promise<Database> {
+  const failure = (error: unknown) =>
+    unreadable({ file }, `cannot be read as a SQLite database: ${messageOf(error).split('\n')[0]}`)
+  const connection = await connectReadOnly(file).catch((error) => Promise.reject(failure(error)))
+
+  function tableOf(name: string): Table {
+    const columns = namesFrom(connection, 'select name from pragma_table_info(?)', name)
+    async function* rows() {
+      try {
+        yield* rowsOf(connection, name, columns)
+      } catch (error) {
+        throw failure(error)
+      }
+    }
+    return { file, name, columns, rows }
+  }
+
+  try {
+    // One transaction is one snapshot, though the old server may still be writing.
+    connection.exec('pragma busy_timeout = 5000; pragma cache_size = -2000; begin')
+    const names = namesFrom(
+      connection,
+      "select name from sqlite_master where type = 'table' and rootpage > 0 and name not glob 'sqlite_*'",
+    )
+    return { tables: names.map(tableOf), close: async () => void connection.close() }
+  } catch (error) {
+    connection.close()
+    throw failure(error)
+  }
+}
+
+async function connectReadOnly(file: string): Promise<Connection> {
+  const builtIn = process.getBuiltinModule('node:sqlite') as
+    | { DatabaseSync: new (file: string, options: { readOnly: boolean }) => Connection }
+    | undefined
+  if (builtIn) return new builtIn.DatabaseSync(file, { readOnly: true })
+  const { default: Sqlite } = await import('better-sqlite3')
+  return new Sqlite(file, { readonly: true })
+}
+
+const namesFrom = (connection: Connection, sql: string, ...values: string[]) =>
+  (connection.prepare(sql).all(...values) as { name: string }[]).map(({ name }) => name)
+
+async function* rowsOf(connection: Connection, table: string, columns: readonly string[]) {
+  // A row as one JSON text crosses from either driver faster than as an object, and keeps 64-bit integers.
+  const cells = columns.map(asText).join(', ')
+  const statement = connection.prepare(`select json_array(${cells}) as json from ${quoteIdentifier(table)}`)
+
+  let rows: Row[] = []
+  let at = 0
+  for (const { json } of statement.iterate() as Iterable<{ json: string }>) {
+    rows.push({ at: ++at, cells: JSON.parse(json) as Cell[] })
+    if (rows.length < rowsAtOnce) continue
+    yield rows
+    rows = []
+    // SQLite never waits, so signals and timers would get no turn.
+    await setImmediate()
+  }
+  yield rows
+}
+
+function asText(name: string): string {
+  const column = quoteIdentifier(name)
+  const hex = `'0x' || hex(${column})`
+  const blob = /id$/i.test(name) ? `iif(length(${column}) = 16, ${asGuid(column)}, ${hex})` : hex
+  return `iif(typeof(${column}) = 'blob', ${blob}, cast(${column} as text))`
+}
+
+/** Entity Framework Core 2 stores a GUID as .NET's bytes, whose first three groups are little-endian. */
+function asGuid(column: string): string {
+  const groups = [
+    [4, 3, 2, 1],
+    [6, 5],
+    [8, 7],
+    [9, 10],
+    [11, 12, 13, 14, 15, 16],
+  ]
+  const hexOf = (bytes: number[]) => bytes.map((byte) => `hex(substr(${column}, ${byte}, 1))`).join(' || ')
+  return `lower(${groups.map(hexOf).join(" || '-' || ")})`
+}

@@ -1,0 +1,64 @@
+import { SetupError } from '../../server/setup-error.js'
+import type { FindingKind, Place, Tell } from '../findings.js'
+
+/** Every source gives text, so that one set of rules reads them all. */
+export type Cell = string | null
+
+export interface Row {
+  /** The line of a CSV file, or the row's number in a database. */
+  readonly at: number
+  readonly cells: readonly Cell[]
+}
+
+export interface Table {
+  readonly file: string
+  /** In a database. A CSV file has no name but its own. */
+  readonly name: string | undefined
+  readonly columns: readonly string[]
+  rows(): AsyncIterable<readonly Row[]>
+}
+
+export interface Database {
+  readonly tables: readonly Table[]
+  close(): Promise<void>
+}
+
+export const placeOf = ({ file, name }: Pick<Table, 'file' | 'name'>, at?: number): Place => ({
+  file,
+  ...(name !== undefined && { table: name }),
+  ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
+})
+
+export const describePlace = ({ file, line, table, row }: Place): string =>
+  [line ? `${file}:${line}` : file, table, row && `row ${row}`].filter(Boolean).join(' ')
+
+/** Stops the whole run. */
+export const unreadable = (place: Place, cause: string): SetupError =>
+  new SetupError(`${describePlace(place)}  ${cause}`)
+
+/** Ends the reading of one row, and of no other. */
+export class BadRow extends Error {}
+
+/** Hands each row to `read`. One that it refuses is told as `kind`. */
+export async function eachRow(
+  table: Table,
+  kind: FindingKind,
+  tell: Tell,
+  read: (row: Row) => void,
+): Promise<void> {
+  for await (const rows of table.rows()) {
+    for (const row of rows) {
+      try {
+        read(row)
+      } catch (error) {
+        if (!(error instanceof BadRow)) throw error
+        tell(kind, placeOf(table, row.at), error.message)
+      }
+    }
+  }
+}
+
+/** `LockoutEnd`, `lockout_end` and `[Lockout End]` are one name. */
+export const plainName = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '')
+
+export const quoteIdentifier = (name: string): string => `"${name.replaceAll('"', '""')}"`

@@ -1,0 +1,149 @@
+import { setImmediate } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
+import type { UserEntry } from '../entries.js'
+import type { Place, Tell } from '../findings.js'
+import { BucketIndex } from './bucket-index.js'
+import { columnReaders, isGuid, joinKey, refuse } from './columns.js'
+import { hasColumn, type KnownTable } from './identify.js'
+import { orphan, type Parents, sharedId } from './parents.js'
+import type { RoleRow } from './roles.js'
+import { type Reading, tellOfMissing } from './sources.js'
+import type { Staging } from './staging.js'
+import { describePlace, eachRow, placeOf } from './table.js'
+import { userEntry } from './user-entry.js'
+import { type Account, accountReader, type Part, partReaders } from './user-rows.js'
+
+// Users are joined with their rows of four other tables, each in an order of its own and too large for memory.
+// So users are dealt into buckets as they come, each other row follows its user, and a bucket is joined at a time.
+
+const usersPerBucket = 1000
+const partKinds = ['userClaims', 'userRoles', 'userLogins', 'userTokens'] as const
+
+/** `table` counts through the tables that were read. A user who was skipped has a row without content. */
+export type StagedRow = readonly [table: number, at: number, userId: string, content: Account | Part | null]
+
+interface StagedUsers {
+  readonly count: number
+  batches(): AsyncGenerator<UserEntry[]>
+}
+
+export async function stageUsers(
+  reading: Reading,
+  roles: Parents<RoleRow>,
+  staging: Staging<StagedRow>,
+): Promise<StagedUsers> {
+  const { tablesOf, options, tell } = reading
+  const tables = (['users', ...partKinds] as const).flatMap(tablesOf)
+  const buckets = new BucketIndex()
+  let count = 0
+
+  async function stageAccounts(table: KnownTable, number: number): Promise<void> {
+    const columns = columnReaders(table, options)
+    const idOf = columns.required('Id')
+    const read = accountReader(columns, table, reading)
+    const checkCase = upperCaseWatch(table, tell)
+
+    await eachRow(table, 'skipped', tell, (row) => {
+      const id = idOf(row)
+      const bucket = buckets.assign(joinKey(id), Math.floor(count / usersPerBucket))
+      let account: Account | null = null
+      try {
+        account = read(row)
+        checkCase(id, row.at)
+        count++
+      } finally {
+        staging.add(bucket, [number, row.at, id, account])
+      }
+    })
+  }
+
+  const readers = partReaders(reading, roles)
+  async function stageParts(table: KnownTable, number: number, kind: keyof typeof readers): Promise<void> {
+    const columns = columnReaders(table, options)
+    const userIdOf = columns.required('UserId')
+    const read = readers[kind](columns, table)
+
+    await eachRow(table, 'dropped', tell, (row) => {
+      const id = joinKey(userIdOf(row))
+      const bucket = buckets.find(id) ?? refuse(orphan('UserId', id, 'users'))
+      const part = read(row)
+      if (part) staging.add(bucket, [number, row.at, id, part])
+    })
+  }
+
+  for (const table of tablesOf('users')) await stageAccounts(table, tables.indexOf(table))
+  for (const kind of partKinds) {
+    for (const table of tablesOf(kind)) await stageParts(table, tables.indexOf(table), kind)
+  }
+
+  const isIdentity2 = tablesOf('users').some((table) => hasColumn(table, 'LockoutEndDateUtc'))
+  tellOfMissing(
+    reading,
+    'users',
+    partKinds.filter((kind) => !isIdentity2 || kind !== 'userTokens'),
+  )
+  if (!isIdentity2) tellOfMissing(reading, 'roles', ['roleClaims'])
+  return { count, batches: batchesOf(staging, tables, tell) }
+}
+
+/** Text ids reach tokens as they are stored, but ids of type Guid in lower case. An export shows no type. */
+function upperCaseWatch(table: KnownTable, tell: Tell) {
+  let hasTold = false
+  return (id: string, at: number) => {
+    if (hasTold || joinKey(id) === id || !isGuid(id)) return
+    hasTold = true
+    const fix =
+      'If the app\'s key type is Guid, its tokens had a lower-case "sub": export lower(Id) as Id instead'
+    tell('note', placeOf(table, at), `has ids that are GUIDs in upper case, which are kept so. ${fix}`)
+  }
+}
+
+const batchesOf = (staging: Staging<StagedRow>, tables: readonly KnownTable[], tell: Tell) =>
+  async function* () {
+    for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
+      const users = joinBucket(staging.pagesOf(bucket), tables, tell)
+      if (users.length > 0) yield users
+      await setImmediate()
+    }
+  }
+
+interface Joined {
+  readonly id: string
+  readonly place: Place
+  readonly parts: Part[]
+  account: Account | null
+}
+
+function joinBucket(pages: Iterable<StagedRow[]>, tables: readonly KnownTable[], tell: Tell): UserEntry[] {
+  const users = new Map<string, Joined>()
+
+  function addUser(id: string, account: Account | null, place: Place): void {
+    const key = joinKey(id)
+    const first = users.get(key)
+    if (!first) {
+      users.set(key, { id, place, account, parts: [] })
+    } else if (account && isDeepStrictEqual(first.account, account)) {
+      tell('skipped', place, `repeats ${describePlace(first.place)}`)
+    } else {
+      if (first.account) tell('skipped', first.place, sharedId(id))
+      if (account) tell('skipped', place, sharedId(id))
+      first.account = null
+    }
+  }
+
+  for (const page of pages) {
+    for (const [number, at, id, content] of page) {
+      const table = tables[number] as KnownTable
+      if (table.kind === 'users') addUser(id, content as Account | null, placeOf(table, at))
+      else if (!users.get(id)?.parts.push(content as Part)) {
+        tell('dropped', placeOf(table, at), orphan('UserId', id, 'users'))
+      }
+    }
+  }
+
+  const entries: UserEntry[] = []
+  for (const { id, account, parts, place } of users.values()) {
+    if (account) entries.push(userEntry(id, account, parts, place, tell))
+  }
+  return entries
+}
