@@ -1,5 +1,4 @@
 import { decode, decodeRoughly, encodingNamed } from '../server/config/formats/decode.js'
-import { SetupError } from '../server/setup-error.js'
 import { translate } from './definitions/index.js'
 import { knownVersion } from './definitions/versions.js'
 import type { Entries } from './entries.js'
@@ -13,34 +12,42 @@ import { readDer } from './keys/pfx.js'
 import type { SourceOptions } from './options.js'
 import { readSettings } from './settings/index.js'
 import { parseSettings, type Setting } from './settings/tree.js'
+import { openTables } from './tables/index.js'
 
 /** Reads whatever was named on the command line. A file that cannot be read is a `SetupError` with the cause. */
 export async function readSources(
   files: readonly string[],
-  options: SourceOptions,
+  given: SourceOptions,
   tell: Tell,
 ): Promise<Entries & { close(): Promise<void> }> {
+  const options = { ...given, encoding: given.encoding && encodingNamed(given.encoding) }
   const sorted = await sortByContent(files, options, tell)
   const settings = readSettings(sorted.settings, options, tell)
-  if (sorted.tables.length > 0)
-    throw new SetupError(`${sorted.tables.length} of the files are neither JSON nor keys`)
+  const tables = await openTables(sorted.tables, options, tell)
 
-  const { records, hasApiAuthorizationKey } = settings
-  const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
-  return {
-    definitions: translate(records, settings.roles, options, tell),
-    keys: await signingKeys(sorted.keys, host, tell),
-    userCount: settings.users.length,
-    async *users() {
-      if (settings.users.length > 0) yield settings.users
-    },
-    async *grants() {},
-    async close() {},
+  try {
+    // What was seeded is often in the tables too, and there as it is today. So the tables come first.
+    const records = [...tables.records, ...settings.records]
+    const { hasApiAuthorizationKey } = settings
+    const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
+    return {
+      definitions: translate(records, [...tables.roles, ...settings.roles], options, tell),
+      keys: await signingKeys(sorted.keys, host, tell),
+      userCount: tables.userCount + settings.users.length,
+      async *users() {
+        yield* tables.users()
+        if (settings.users.length > 0) yield settings.users
+      },
+      grants: () => tables.grants(),
+      close: () => tables.close(),
+    }
+  } catch (error) {
+    await tables.close()
+    throw error
   }
 }
 
 async function sortByContent(files: readonly string[], options: SourceOptions, tell: Tell) {
-  const codePage = options.encoding && encodingNamed(options.encoding)
   const otherwise = 'name its code page, as in --encoding windows-1252'
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
@@ -54,7 +61,7 @@ async function sortByContent(files: readonly string[], options: SourceOptions, t
     else if (source.kind === 'pem')
       keys.push(readPem(decodeRoughly(source.bytes), file, options.keyPassword, tell))
     else {
-      const json = parseSettings(decode(source.bytes, file, { codePage, otherwise }), file)
+      const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, otherwise }), file)
       const inJson = keysInJson(json)
       if (inJson.length > 0) keys.push(readJsonKeys(inJson, tell))
       else settings.push(json)

@@ -60,7 +60,7 @@ export const apiAuthorization = {
       },
       Van: { Profile: 'NativeApp' },
     },
-    Resources: { Ovens: { Profile: 'API', Scopes: 'ovens.read ovens.heat' }, Flour: { Profile: 'API' } },
+    Resources: { Ovens: { Profile: 'API', Scopes: 'ovens.read\tovens.heat' }, Flour: { Profile: 'API' } },
     Identity: { Scopes: 'openid email' },
   },
 }

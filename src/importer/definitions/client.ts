@@ -29,7 +29,7 @@ const plainFlags = words(`Enabled RequireClientSecret AllowRememberConsent Enabl
   AllowAccessTokensViaBrowser AlwaysIncludeUserClaimsInIdToken UpdateAccessTokenClaimsOnRefresh
   AlwaysSendClientClaims`)
 const lifetimes = words(
-  `IdentityTokenLifetime AccessTokenLifetime AuthorizationCodeLifetime DeviceCodeLifetime`,
+  'IdentityTokenLifetime AccessTokenLifetime AuthorizationCodeLifetime DeviceCodeLifetime',
 )
 const optionalLifetimes = words('ConsentLifetime UserSsoLifetime')
 const versionedFlags = words('RequirePkce RequireConsent IncludeJwtId')
@@ -38,8 +38,7 @@ const enums = words('AccessTokenType RefreshTokenUsage RefreshTokenExpiration')
 const urls = words('ClientUri LogoUri FrontChannelLogoutUri BackChannelLogoutUri')
 const others = words(`ClientId ClientName Description ProtocolType Properties ClientSecrets AllowedGrantTypes
   AllowedScopes RedirectUris PostLogoutRedirectUris AllowedCorsOrigins IdentityProviderRestrictions Claims
-  ClientClaimsPrefix AllowedIdentityTokenSigningAlgorithms
-  PairWiseSubjectSalt UserCodeType`)
+  ClientClaimsPrefix AllowedIdentityTokenSigningAlgorithms PairWiseSubjectSalt UserCodeType`)
 const neverNull = [...plainFlags, ...versionedFlags, ...lifetimes, ...refreshLifetimes, ...enums]
 const clientKeys = [...neverNull, ...optionalLifetimes, ...urls, ...others]
 

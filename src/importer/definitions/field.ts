@@ -48,7 +48,7 @@ export class Field {
   }
 
   get isSection(): boolean {
-    return typeof this.value === 'object' && this.value !== null && !(this.value instanceof Date)
+    return typeof this.value === 'object' && this.value !== null
   }
 
   /** The same part as an entry of its own, which findings call `label`. */

@@ -1,8 +1,7 @@
-import { z } from 'zod'
 import { quote } from '../../server/config/problem.js'
 import { type Secret, secretSchema } from '../../server/config/secret.js'
-import { instant } from '../../server/config/values.js'
 import type { SourceOptions } from '../options.js'
+import { parseInstant } from '../tables/instant.js'
 import { type Field, readEach } from './field.js'
 import { conform, prose } from './parts.js'
 
@@ -47,33 +46,14 @@ function valueIn(field: Field, form: string): string {
   return value
 }
 
-const time = String.raw`(?:[T ] ?(?<hour>\d\d?):(?<minute>\d\d)(?<second>:\d\d(?:\.\d+)?)? ?(?<half>[AP]M)?)?`
-const zone = String.raw` ?(?<zone>Z|UTC|[+-]\d\d(?::?\d\d)?)?`
-const yearFirst = new RegExp(String.raw`^(?<year>\d{4})[-/.](?<a>\d\d?)[-/.](?<b>\d\d?)${time}${zone}$`, 'i')
-const yearLast = new RegExp(String.raw`^(?<a>\d\d?)[-/.](?<b>\d\d?)[-/.](?<year>\d{4})${time}${zone}$`, 'i')
-
 /** A secret whose end cannot be read is refused: without it, the secret would last for ever. */
 function readExpiration(field: Field, { dateOrder }: SourceOptions): string | undefined {
-  if (field.isBlank) return undefined
-  if (field.value instanceof Date) return conform(field, z.date(), field.value).toISOString()
+  const written = field.text()?.trim()
+  if (written === undefined) return undefined
 
-  const written = field.requiredText().trim()
-  const parts = (yearFirst.exec(written) ?? yearLast.exec(written))?.groups
-  if (!parts) return conform(field, instant, written)
-
-  const [a, b] = [Number(parts.a), Number(parts.b)]
-  const evident = b > 12 || a === b ? 'mdy' : a > 12 ? 'dmy' : undefined
-  const order = yearFirst.test(written) ? 'mdy' : (dateOrder ?? evident)
-  if (!order) field.refuse(`${quote(written)} could start with the day or the month. Give --date-order`)
-
-  const [month, day] = order === 'mdy' ? [a, b] : [b, a]
-  return conform(field, instant, `${parts.year}-${twoDigits(month)}-${twoDigits(day)}T${isoTime(parts)}`)
-}
-
-const twoDigits = (number: number) => String(number).padStart(2, '0')
-
-function isoTime({ hour = '0', minute = '00', second = ':00', half, zone = '' }: Record<string, string>) {
-  const hours = half ? (Number(hour) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hour)
-  const [, offsetHours = '+00', offsetMinutes = '00'] = /^([+-]\d\d):?(\d\d)?$/.exec(zone) ?? []
-  return `${twoDigits(hours)}:${minute}${second}${offsetHours}:${offsetMinutes}`
+  const time = parseInstant(written, dateOrder)
+  if (time === 'invalid') field.refuse('expected a date such as 2027-06-01 or 2027-06-01T12:00:00Z')
+  if (time === 'ambiguous')
+    field.refuse(`${quote(written)} could start with the day or the month. Give --date-order`)
+  return new Date(time).toISOString()
 }

@@ -28,7 +28,8 @@ const textAt = (setting: Setting, ...names: string[]) =>
 
 const numbersOf = (key: Setting) => childOf(key, 'Parameters') ?? key
 
-const isKey = (setting: Setting) => ['kty', 'Modulus', 'IQ'].some((name) => childOf(numbersOf(setting), name))
+const isKey = (setting: Setting) =>
+  ['kty', 'qi', 'Modulus', 'IQ'].some((name) => childOf(numbersOf(setting), name))
 
 /** The keys of a JSON file that is a key or a set of them. Settings have none. */
 export const keysInJson = (file: Setting): Setting[] =>

@@ -26,7 +26,7 @@ const record = (kind: SourceRecord['kind'], value: SourceRecord['value'], place:
   placeOf: () => place,
 })
 
-const spaced = (field: Field) => field.text()?.split(' ').filter(Boolean)
+const spaced = (field: Field) => field.text()?.split(/\s+/).filter(Boolean)
 
 export function readApiAuthorization(
   form: ApiAuthorization,

@@ -15,7 +15,7 @@ export interface SettingsContent {
   readonly records: readonly SourceRecord[]
   readonly roles: readonly DefinitionEntry[]
   readonly users: readonly UserEntry[]
-  /** Whether ApiAuthorization loaded the signing key, which decides the `kid` of a certificate. */
+  /** Whether ApiAuthorization loaded a certificate to sign with, which decides its `kid`. */
   readonly hasApiAuthorizationKey: boolean
 }
 
@@ -74,7 +74,7 @@ function readFile(file: Setting, options: SourceOptions, tell: Tell): SettingsCo
       readRole,
     ),
     users: readEach([...fieldsIn('TestUsers'), ...fieldsIn('Users')].map(asUser), 'skipped', readUser),
-    hasApiAuthorizationKey: key !== undefined,
+    hasApiAuthorizationKey: /^(?:file|store)$/i.test(childOf(key, 'Type')?.text ?? ''),
   }
 }
 

@@ -49,6 +49,7 @@ describe('keys in JSON', () => {
     ['tempkey.jwk', tempkeyJwk, '0F1E2D3C', 'RS256'],
     ['tempkey.rsa', tempkeyRsa, 'old-key', 'RS256'],
     ['tempkey.json', padded('M E D P Q DP DQ IQ'), 'Development', 'RS256'],
+    ['a JWK without kty', { ...tempkeyJwk, kty: undefined }, '0F1E2D3C', 'RS256'],
     ['a key set', { keys: [{ ...tempkeyJwk, alg: 'PS256' }] }, '0F1E2D3C', 'PS256'],
     ['UTF-16', Buffer.from(`\uFEFF${JSON.stringify(tempkeyJwk)}`, 'utf16le'), '0F1E2D3C', 'RS256'],
   ])('%s keeps its kid, under any file name', async (_, key, kid, algorithm) => {
@@ -97,6 +98,7 @@ describe("a certificate's kid", () => {
   test.each([
     [version4, 'RS256'],
     [version3, ''],
+    [{ ...version4, IdentityServer: { Key: { Type: 'Development' } } }, 'RS256'],
     [{ ...version4, IdentityServer: { Key: { Type: 'Store' } } }, ''],
   ])('follows the settings beside it: %#', async (settings, suffix) => {
     expect((await onlyKey({ ...files, 'a.json': settings })).kid).toBe(thumbprint + suffix)
