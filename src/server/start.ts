@@ -1,7 +1,7 @@
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
 import type { Settings } from './config/schema.js'
-import { grantsWithoutHandler } from './config/without-effect.js'
+import { grantsWithoutHandler } from './config/unhandled-grants.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
 import { loadCertificateAuthorities } from './keys/certificate-authorities.js'

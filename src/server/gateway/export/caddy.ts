@@ -7,6 +7,8 @@ const canonical = (header: string) => header.replace(/\b[a-z]/g, (letter) => let
 export function caddySnippet({ gateway, check, upstream }: ProxySetup): string {
   const certificate = canonical(certificateHeader('caddy'))
   const headers = [
+    // Caddy would keep a value that came from a proxy that it trusts, and that may be the caller's.
+    'X-Forwarded-Host {hostport}',
     '-X-Original-Uri',
     gateway.forwardCertificate
       ? `${certificate} {http.request.tls.client.certificate_der_base64}`

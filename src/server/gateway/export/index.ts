@@ -10,7 +10,7 @@ import { istioPolicies } from './istio.js'
 import { networkPolicies } from './network-policy.js'
 import { nginxSnippet } from './nginx.js'
 import type { ProxySetup } from './proxy-setup.js'
-import { callersOf, identityOf, type Topology, topologyOf } from './topology.js'
+import { callersOf, identityOf, strayNames, type Topology, topologyOf } from './topology.js'
 import { traefikSnippet } from './traefik.js'
 import { toYaml } from './yaml.js'
 
@@ -34,8 +34,7 @@ export async function exportConfig(
   settings: Settings,
   options: ExportOptions,
 ): Promise<string> {
-  const topology = async () =>
-    topologyOf(settings, options.registry ?? (await loadRegistry(settings, nothingStored)))
+  const topology = () => readTopology(settings, options)
   switch (format) {
     case 'network-policy':
       return networkPolicies(requireServices(await topology()))
@@ -51,6 +50,14 @@ export async function exportConfig(
 }
 
 const nothingStored = { definitions: { list: async () => [] }, clientStates: { all: async () => new Map() } }
+
+async function readTopology(settings: Settings, options: ExportOptions): Promise<Topology> {
+  const registry = options.registry ?? (await loadRegistry(settings, nothingStored))
+  for (const name of strayNames(settings, registry)) {
+    options.warn(`mesh: ${quote(name)} is no enabled client or API, so its entry has no effect`)
+  }
+  return topologyOf(settings, registry)
+}
 
 function requireServices(topology: Topology): Topology {
   if (topology.services.size > 0) return topology

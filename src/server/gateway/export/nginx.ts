@@ -33,6 +33,7 @@ location / {
 ${indented(identity)}
 
     proxy_set_header Host $host$postern_port;
+    proxy_set_header X-Forwarded-Host $host$postern_port;
     proxy_set_header X-Forwarded-For $remote_addr;
     proxy_set_header X-Forwarded-Proto $scheme;
 ${indented(passTo(upstream, upstream.origin))}

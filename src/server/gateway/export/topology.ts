@@ -72,6 +72,14 @@ export function topologyOf({ issuer, mesh, gateway }: Settings, registry: Regist
   return { services, links, namespaces, server, ingress }
 }
 
+/** What `mesh` names but nothing defines: most likely a slip of the pen. */
+export function strayNames({ mesh, gateway }: Settings, { clients, apiResources }: Registry): string[] {
+  const routed = (gateway?.routes ?? []).map(({ audience }) => audience)
+  const defined = new Set([mesh.server, mesh.ingress, ...clients.keys(), ...apiResources.keys(), ...routed])
+  const placed = mesh.workloads.flatMap(({ name, runs }) => (runs.length > 0 ? runs : name))
+  return [...mesh.outside, ...placed].filter((name) => !defined.has(name))
+}
+
 /** A client that keeps no secret runs in a browser or on a device, and so comes in by the ingress. */
 const isService = ({ requireClientSecret, allowedGrantTypes }: RegisteredClient) =>
   requireClientSecret && allowedGrantTypes.some((type) => type !== 'implicit')

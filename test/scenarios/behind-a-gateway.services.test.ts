@@ -1,0 +1,179 @@
+import express from 'express'
+import { clientCertificate, clientCredentials, createClient, sharedSecret, signature } from 'postern/client'
+import { protect } from 'postern/express'
+import { createGuard, gateway } from 'postern/guard'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { productApi } from '../../examples/shop/product-api.js'
+import { startCaddy } from '../support/caddy.js'
+import { certificateAuthority } from '../support/certificates.js'
+import { bearing, readProducts, runExport, sendRaw } from '../support/gateway.js'
+import { serveOnLoopback } from '../support/loopback-server.js'
+import { startNginx } from '../support/nginx.js'
+import { basic, post, serviceTokens } from '../support/oauth.js'
+import { freePort } from '../support/ports.js'
+import { startServer } from '../support/server.js'
+
+const secret = 'a-secret-that-is-long-enough-for-anyone'
+const scopes = ['products.read']
+
+/** Trusts the gateway's assertion alone, and answers with all that it was told. */
+function mirror({ authority }) {
+  const guard = createGuard({ schemes: [gateway({ authority, audience: 'products' })] })
+  onTestFinished(() => guard.close())
+  return express()
+    .use(protect(guard, { public: ['/open'] }))
+    .use(express.text(), ({ principal, headers, body }, response) =>
+      response.json({ principal, headers, body }),
+    )
+}
+
+describe.each([
+  ['nginx', startNginx],
+  ['caddy', startCaddy],
+])('%s, with the exported snippet', (proxy, startProxy) => {
+  async function front(service, changes = {}, listening = {}) {
+    const config = {
+      trustProxy: ['127.0.0.1'],
+      gateway: { proxy, secret, routes: [readProducts], ...changes },
+    }
+    const server = await startServer(config)
+    const upstream = await serveOnLoopback(service({ authority: server.issuer }))
+    const { stdout, stderr } = await runExport(
+      { ...config, issuer: server.issuer },
+      proxy,
+      '--upstream',
+      upstream,
+    )
+    expect(stderr).toBe('')
+    return { server, upstream, baseUrl: await startProxy(stdout, listening) }
+  }
+
+  const asOrders = ({ issuer }, more) =>
+    clientCredentials({ authority: issuer, clientId: 'orders', clientSecret: 'orders-secret', ...more })
+
+  test("fronts the shop's product API, and refuses what its routes do not allow", async () => {
+    const remove = { ...readProducts, methods: ['DELETE'], policy: { scope: 'products.write' } }
+    const { server, baseUrl } = await front(productApi, { routes: [readProducts, remove] })
+    const products = createClient({ baseUrl, auth: asOrders(server) })
+    expect(await products.get('/products/1?a=b')).toMatchObject({
+      status: 200,
+      body: { name: 'Storm lantern' },
+    })
+    const refused = await products.delete('/products/1')
+    expect(refused.status).toBe(403)
+    expect(refused.headers.get('www-authenticate')).toContain('products.write')
+    expect(await sendRaw(baseUrl, '/products/1')).toMatchObject({
+      status: 401,
+      headers: { 'www-authenticate': expect.stringContaining('Bearer') },
+    })
+
+    // The API itself would serve the whole list, and would take this token until it expired.
+    const tokens = await serviceTokens(server)
+    const claimed = { 'x-original-uri': '/products/1', 'x-forwarded-uri': '/products/1' }
+    const get = async (path) =>
+      (await sendRaw(baseUrl, path, { headers: { ...bearing(tokens), ...claimed } })).status
+    for (const path of [
+      '/products',
+      '/products/',
+      '/products/1/..',
+      '/products/%2e',
+      '/products/1%2F..',
+      '/PRODUCTS/1',
+    ]) {
+      expect(await get(path), path).toBe(403)
+    }
+    expect(await get('/products/1')).toBe(200)
+    await post(server, '/connect/revocation', { token: tokens.access_token }, basic('orders'))
+    expect(await get('/products/1')).toBe(401)
+
+    await server.instance.close()
+    expect(await get('/products/1')).toBe({ nginx: 503, caddy: 502 }[proxy])
+  })
+
+  test('gives the service a caller that cannot be forged', async () => {
+    const routes = [
+      { ...readProducts, host: 'api.example.com' },
+      { path: '/open', policy: 'anyone' },
+    ]
+    const { server, baseUrl, upstream } = await front(mirror, { routes })
+    const token = bearing(await serviceTokens(server))
+    const forged = {
+      'x-postern-subject': 'u-ada',
+      'X-Postern-Roles': 'Admin',
+      'x-postern-assertion': 'forged',
+    }
+    const seenAt = async (path, headers) => JSON.parse((await sendRaw(baseUrl, path, { headers })).body)
+
+    const known = await seenAt('/products/1', { ...token, ...forged, host: 'api.example.com' })
+    expect(known.principal).toMatchObject({ kind: 'service', clientId: 'orders', roles: [] })
+    expect(known.headers).toMatchObject({ 'x-postern-client': 'orders', 'x-postern-scheme': 'bearer' })
+    const stranger = await seenAt('/open', forged)
+    expect(stranger.headers['x-postern-kind']).toBe('anonymous')
+    expect(JSON.stringify([known, stranger])).not.toMatch(new RegExp(`u-ada|Admin|forged|\\{http|${secret}`))
+
+    const elsewhere = { ...token, 'x-forwarded-host': 'api.example.com' }
+    expect((await sendRaw(baseUrl, '/products/1', { headers: elsewhere })).status).toBe(403)
+    const aroundTheProxy = { 'x-postern-kind': 'service', 'x-postern-client': 'orders', ...token }
+    expect((await sendRaw(upstream, '/products/1', { headers: aroundTheProxy })).status).toBe(401)
+  })
+
+  test('tells a caller over the rate limit when to come back', async () => {
+    const { server, baseUrl } = await front(mirror, { rateLimit: { requests: 1 } })
+    const headers = bearing(await serviceTokens(server))
+    expect((await sendRaw(baseUrl, '/products/1', { headers })).status).toBe(200)
+    expect(await sendRaw(baseUrl, '/products/1', { headers })).toMatchObject({
+      status: 429,
+      headers: { 'retry-after': '60' },
+    })
+  })
+
+  test('takes DPoP, a shared secret and a signature, whose body the service then checks', async () => {
+    const port = await freePort()
+    const callers = { partner: { secrets: secret, scopes } }
+    const schemes = { sharedSecret: { callers }, signature: { baseUrl: `http://127.0.0.1:${port}`, callers } }
+    const routes = [{ ...readProducts, methods: ['POST'] }]
+    const { server, baseUrl } = await front(mirror, { routes, schemes }, { port })
+    const signing = signature({ caller: 'partner', secret })
+    const order = { method: 'POST', body: 'two lanterns' }
+
+    const credentials = {
+      bearer: asOrders(server, { dpop: true }),
+      sharedSecret: sharedSecret({ secret }),
+      signature: signing,
+    }
+    for (const [scheme, auth] of Object.entries(credentials)) {
+      const response = await createClient({ baseUrl, auth }).fetch('/products/1', order)
+      expect(await response.json()).toMatchObject({ principal: { scheme }, body: order.body })
+    }
+
+    // A request that was signed for the proxy, but whose body is changed before it gets there.
+    const tampering = await serveOnLoopback(async ({ url, headers }, response) => {
+      const { host: _, ...sent } = headers
+      const { status } = await fetch(baseUrl + url, { ...order, headers: sent, body: 'ten lanterns' })
+      response.writeHead(status).end()
+    })
+    const both = { signature: { baseUrl: tampering, callers } }
+    await server.restart({ gateway: { ...server.config.gateway, schemes: both } })
+    expect(
+      (await createClient({ baseUrl: tampering, auth: signing }).fetch('/products/1', order)).status,
+    ).toBe(401)
+    expect(server.logs.findLast(({ original }) => original)).toMatchObject({
+      status: 200,
+      scheme: 'signature',
+    })
+  })
+
+  test('forwards the certificate of a mutual TLS handshake, and never one from a header', async () => {
+    const ca = await certificateAuthority()
+    const identities = 'spiffe://shop.example/stock'
+    const own = await ca.client('CN=stock', { names: { url: identities } })
+    const schemes = { clientCertificate: { ca: ca.cert, callers: { stock: { identities, scopes } } } }
+    const tls = { ...(await ca.server()), ca: ca.cert }
+    const { baseUrl } = await front(mirror, { forwardCertificate: true, schemes }, { tls })
+
+    const stock = createClient({ baseUrl, auth: clientCertificate({ ...own, ca: ca.cert }) })
+    expect((await stock.get('/products/1')).body.principal).toMatchObject({ clientId: 'stock' })
+    const headers = { 'x-forwarded-client-cert': encodeURIComponent(own.cert) }
+    expect((await sendRaw(baseUrl, '/products/1', { headers, ca: ca.cert })).status).toBe(401)
+  })
+})
