@@ -22,7 +22,7 @@ const nothingElse = { clients: [], users: [], apiResources: [], apiScopes: [] }
 
 /** A listener that only takes down requests, so that a test can put them to the check as a proxy would. */
 async function startRecorder() {
-  let latest
+  let latest = []
   const baseUrl = await serveOnLoopback((request, response) => {
     const { host, connection: _, 'content-length': _length, ...headers } = request.headers
     latest = [request.url, { ...headers, 'x-forwarded-proto': 'http' }, { method: request.method, host }]
