@@ -3,6 +3,7 @@ import { clientCall } from './client-call.js'
 import { clientCredentials } from './client-credentials.js'
 import { guardDecision } from './guard-decision.js'
 import { guardedRoute, unseenTokens } from './guarded-route.js'
+import { importUsers } from './import-users.js'
 import { policyCan } from './policy.js'
 import { revocationDelay, revocationMemory } from './revocation.js'
 import { signIn } from './sign-in.js'
@@ -15,6 +16,7 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'guard-decision': guardDecision,
   'guard-route': guardedRoute,
   'guard-unseen-tokens': unseenTokens,
+  'import-users': importUsers,
   'policy-can': policyCan,
   'revocation-delay': revocationDelay,
   'revocation-memory': revocationMemory,

@@ -5,7 +5,7 @@ import type { Config } from 'postern'
 import type { Workspace } from '../harness/workspace.js'
 import { type Algorithm, job } from './job.js'
 
-const cli = fileURLToPath(new URL('dist/cli/main.js', import.meta.resolve('postern/package.json')))
+export const cli = fileURLToPath(new URL('dist/cli/main.js', import.meta.resolve('postern/package.json')))
 
 /** A new installation as shipped: `postern serve` on SQLite, with its default logging. */
 export async function installPostern(workspace: Workspace, algorithm: Algorithm, more: Partial<Config> = {}) {

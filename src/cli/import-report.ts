@@ -1,16 +1,16 @@
 import type { FindingKind, Place, Tell } from '../importer/findings.js'
-import type { Counts } from '../importer/write/context.js'
+import type { ImportCounts } from '../importer/index.js'
 import { table } from './table.js'
 
 /** Prints each finding as it comes and keeps none, so that a million take no more memory than one. */
 interface Report {
   readonly tell: Tell
-  finish(counts: Counts): void
+  finish(counts: ImportCounts): void
   /** The import has failed. */
   abandon(): void
 }
 
-const titles: Readonly<Record<keyof Counts, string>> = {
+const titles: Readonly<Record<keyof ImportCounts, string>> = {
   clients: 'clients',
   apiScopes: 'API scopes',
   apiResources: 'API resources',
@@ -21,7 +21,10 @@ const titles: Readonly<Record<keyof Counts, string>> = {
   refreshTokens: 'refresh tokens',
   referenceTokens: 'reference tokens',
   consents: 'consents',
+  invalid: 'invalid entries',
 }
+
+const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
 
 function where({ file, line, table, row }: Place): string {
   if (line !== undefined) return `${file}:${line}`
@@ -41,9 +44,9 @@ export function textReport(dryRun: boolean): Report {
       console.log(printable(`${kind.padEnd(7)}  ${where(place)}  ${message}`))
     },
     finish(counts) {
-      const rows = (Object.keys(titles) as (keyof Counts)[])
+      const rows = (Object.keys(titles) as (keyof ImportCounts)[])
         .filter((kind) => Object.values(counts[kind]).some((count) => count > 0))
-        .map((kind) => [titles[kind], ...Object.values(counts[kind]).map(String)])
+        .map((kind) => [titles[kind], ...Object.values({ ...none, ...counts[kind] }).map(String)])
       const heading = ['', 'ADDED', 'CHANGED', 'UNCHANGED', 'SKIPPED']
       if (hasFindings()) console.log()
       console.log(rows.length > 0 ? `${table([heading, ...rows])}\n` : 'The files hold nothing to import.')
@@ -62,7 +65,7 @@ export function textReport(dryRun: boolean): Report {
 /** One JSON object, whole even after a failure, when its `counts` are null. */
 export function jsonReport(dryRun: boolean): Report {
   let separator = ''
-  const end = (counts: Counts | null) =>
+  const end = (counts: ImportCounts | null) =>
     console.log(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
 
   process.stdout.write(`{\n  "dryRun": ${dryRun},\n  "findings": [`)

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
 import type { SourceOptions } from '../importer/options.js'
 import { jsonReport, textReport } from './import-report.js'
@@ -33,6 +34,9 @@ export function addImport(program: Command) {
 }
 
 async function runImport(files: string[], options: Options) {
+  // Little outlives a batch, yet V8 would let the heap grow fourfold between collections: 80 MB of garbage.
+  setFlagsFromString('--heap-growing-percent=50')
+
   const { dryRun = false, sourceVersion } = options
   const settings = await settingsFrom(options)
   const { importFiles } = await import('../importer/index.js')

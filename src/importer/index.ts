@@ -6,27 +6,35 @@ import { operate } from '../server/operate.js'
 import { SetupError } from '../server/setup-error.js'
 import { inMemory, isPostgresUrl } from '../server/store/location.js'
 import { Unavailable } from '../server/unavailable.js'
-import type { Entries } from './entries.js'
+import type { Entries, UserEntry } from './entries.js'
 import type { SourceOptions } from './options.js'
 import { readSources } from './read.js'
 import type { Counts } from './write/context.js'
 import { type WriteOptions, writeEntries } from './write/index.js'
+
+/** `invalid` are the entries that were skipped as they were read, of whatever kind. */
+export type ImportCounts = Counts & { readonly invalid: { readonly skipped: number } }
 
 /** All or nothing. Findings go to `tell` as they come, so there may be any number of them. */
 export async function importFiles(
   settings: Settings,
   files: readonly string[],
   options: SourceOptions & WriteOptions,
-): Promise<Counts> {
+): Promise<ImportCounts> {
   if (settings.database === inMemory && !options.dryRun)
     throw new SetupError(
       'the database is in memory, so an import would be lost. Set "database" in the config.',
     )
 
-  const entries = await readSources(files, options, options.tell)
+  const invalid = { skipped: 0 }
+  const entries = await readSources(files, options, (kind, place, message) => {
+    if (kind === 'skipped') invalid.skipped++
+    options.tell(kind, place, message)
+  })
   try {
     const isNew = !isPostgresUrl(settings.database) && !existsSync(settings.database)
-    return await (options.dryRun && isNew ? writeToScratch : write)(settings, entries, options)
+    const counts = await (options.dryRun && isNew ? writeToScratch : write)(settings, entries, options)
+    return { ...counts, invalid }
   } catch (error) {
     throw error instanceof Unavailable ? new SetupError(`the import failed (${error.message})`) : error
   } finally {
@@ -34,8 +42,22 @@ export async function importFiles(
   }
 }
 
-const write = (settings: Settings, entries: Entries, options: WriteOptions) =>
-  operate(settings, (installation) => writeEntries(installation, entries, options))
+function write(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
+  const inLargeBatches = { ...entries, users: () => gathered(entries.users()) }
+  return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options))
+}
+
+/** Enough that, once sorted, neighbours share pages of an index. */
+const usersInABatch = 5000
+
+async function* gathered(batches: AsyncIterable<readonly UserEntry[]>) {
+  let users: UserEntry[] = []
+  for await (const batch of batches) {
+    users = users.concat(batch)
+    if (users.length >= usersInABatch) yield users.splice(0)
+  }
+  if (users.length > 0) yield users
+}
 
 /** So that a dry run leaves neither a database nor a master key where there was none. */
 async function writeToScratch(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {

@@ -26,7 +26,9 @@ test('a dry run leaves no file behind, the real one says the same, and a repeat 
   const dry = await postern(['import', 'seed.json', '--dry-run'], here)
   expect(dry).toMatchObject({ code: 0, stderr: '' })
   expect(dry.stdout).toMatch(/^skipped {2}seed\.json:5 /m)
-  expect(dry.stdout).toMatch(/ADDED +CHANGED +UNCHANGED +SKIPPED\nclients +1 +0 +0 +\d\nusers +1 +0 +0 +0\n/)
+  expect(dry.stdout).toMatch(
+    /ADDED +CHANGED +UNCHANGED +SKIPPED\nclients +1 +0 +0 +0\nusers +1 +0 +0 +0\ninvalid entries +0 +0 +0 +1\n/,
+  )
   expect(dry.stdout).not.toMatch(/s3cr3t|0ld-pw|\u009b/)
   expect(readdirSync(here.cwd)).not.toContain('data')
 

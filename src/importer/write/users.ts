@@ -22,16 +22,18 @@ export async function writeUsers(
   onProgress: (done: number) => void,
 ): Promise<void> {
   const seeds = await pendingSeeds(context)
+  // A first import, which is the large one, is spared a look into the ledger for every user.
+  const isFirst = !(await context.records.imports.ledger.hasAny('users'))
   let first: Place | undefined
   let done = 0
   for await (const entries of batches) {
     first ??= entries[0]?.place
     const users = entries.map((entry) => incomingUser(context, entry)).filter((user) => user !== undefined)
-    await writeBatch(context, users, seeds)
+    await (isFirst ? addUsers : writeBatch)(context, users, seeds)
     done += entries.length
     onProgress(done)
   }
-  if (first) await reportAbsentees(context, { file: first.file })
+  if (first && !isFirst) await reportAbsentees(context, { file: first.file })
 }
 
 async function writeBatch(context: Context, users: readonly IncomingUser[], seeds: readonly NameHolder[]) {
@@ -53,15 +55,15 @@ async function writeBatch(context: Context, users: readonly IncomingUser[], seed
     else states.set(user.id, { name: user.id, state: await updateUser(context, user, entry, seeds) })
   }
 
-  const added = await addUsers(context, fresh, seeds)
-  await ledger.record('users', context.run, [...states.values(), ...added])
+  await ledger.record('users', context.run, [...states.values()])
+  await addUsers(context, fresh, seeds)
 }
 
 async function addUsers(
   context: Context,
   users: readonly IncomingUser[],
   seeds: readonly NameHolder[],
-): Promise<LedgerState[]> {
+): Promise<void> {
   const { records, passwords, counts } = context
   const names = await namesAround(context, users, seeds)
   const admitted: IncomingUser[] = []
@@ -79,6 +81,8 @@ async function addUsers(
     }
   }
 
+  // Three of the indexes are by id, and take rows faster in order.
+  admitted.sort((one, other) => (one.id < other.id ? -1 : 1))
   await records.imports.users.addAll(admitted)
   for (const { id, lockedUntil, authenticatorKey, recoveryCodes } of admitted) {
     if (lockedUntil !== undefined) await records.lockouts.impose(id, lockedUntil)
@@ -86,7 +90,11 @@ async function addUsers(
     if (recoveryCodes.length > 0) await saveRecoveryCodes(context, records, id, recoveryCodes)
   }
   counts.users.added += admitted.length
-  return admitted.map((user) => ({ name: user.id, state: JSON.stringify(sourceFactsOf(context, user)) }))
+  const states = admitted.map((user) => ({
+    name: user.id,
+    state: JSON.stringify(sourceFactsOf(context, user)),
+  }))
+  await records.imports.ledger.record('users', context.run, states)
 }
 
 /** Files may hold only some of the users, so one who is missing is never deleted. */

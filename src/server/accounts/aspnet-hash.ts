@@ -22,11 +22,12 @@ const mostRounds = 4_000_000
 
 const shortestPart = 16
 const headerLength = 13
+const shortestText = ((headerLength + 2 * shortestPart) * 4) / 3
 const malformed = 'is no hash of ASP.NET Identity'
 
 /** The hash's parts, or why it will never be run. */
 export function readAspNetHash(text: string): AspNetHash | string {
-  if (!/^[A-Za-z0-9+/]{60,1024}={0,2}$/.test(text)) return malformed
+  if (text.length < shortestText || !/^[A-Za-z0-9+/]+={0,2}$/.test(text)) return malformed
   const bytes = Buffer.from(text, 'base64')
   if (bytes[0] === 0 && bytes.length === 49)
     return { digest: 'sha1', iterations: 1000, salt: bytes.subarray(1, 17), key: bytes.subarray(17) }

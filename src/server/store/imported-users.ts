@@ -35,7 +35,15 @@ export const importedUsers = (sql: Sql) => {
       holders
         .where(among(sql, 'id', ids))
         .union(holders.where(among(sql, 'normalized_username', names)))
-        .union(holders.where(among(sql, 'normalized_email', names)))
+        .union(
+          holders.where(
+            among(
+              sql,
+              'normalized_email',
+              names.filter((name) => name.includes('@')),
+            ),
+          ),
+        )
         .execute(),
 
     async ownersOf(logins: readonly LoginId[]): Promise<(LoginId & { readonly userId: string })[]> {

@@ -39,6 +39,9 @@ const ledger = (sql: Sql) => {
       return new Map(rows.map((row) => [row.name, row]))
     },
 
+    hasAny: async (kind: ImportedKind): Promise<boolean> =>
+      (await entries(kind).limit(1).execute()).length > 0,
+
     /** Each name may come once. */
     record: (kind: ImportedKind, run: number, states: readonly Pick<LedgerEntry, 'name' | 'state'>[]) =>
       insertAll(

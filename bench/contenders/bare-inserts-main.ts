@@ -1,0 +1,32 @@
+import type BetterSqlite from 'better-sqlite3'
+import { oldRole, oldUser } from './old-users.js'
+
+// Writes the rows that an import would, with the same driver and settings, and prints the seconds that it took.
+
+const [file = '', count] = process.argv.slice(2)
+const builtIn = process.getBuiltinModule('node:sqlite') as { DatabaseSync: typeof BetterSqlite } | undefined
+const Database = builtIn?.DatabaseSync ?? (await import('better-sqlite3')).default
+const db = new Database(file)
+db.exec('pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -49152')
+
+const addUser = db.prepare(`
+  insert into users (id, username, normalized_username, email, normalized_email, password_hash, claims,
+    email_confirmed, from_providers, is_hosted, disabled, version, created_at)
+  values (?, ?, ?, ?, ?, ?, ?, 1, '{}', 0, 0, 1, ${Date.now()})`)
+const addRole = db.prepare('insert into user_roles (user_id, role) values (?, ?)')
+const addToLedger = db.prepare(`insert into imported (kind, name, run, state) values ('users', ?, 1, ?)`)
+const state = 'x'.repeat(170)
+
+// Making the users up is not part of the work.
+const users = Array.from({ length: Number(count) }, (_, number) => oldUser(number))
+
+const start = performance.now()
+db.exec('begin immediate')
+for (const { id, username, email, passwordHash, name } of users) {
+  addUser.run(id, username, username, email, email, passwordHash, `{"name":"${name}"}`)
+  addRole.run(id, oldRole.name)
+  addToLedger.run(id, state)
+}
+db.exec('commit')
+db.close()
+console.log((performance.now() - start) / 1000)
