@@ -9,9 +9,11 @@ export const hasExpired = ({ tokens }: LiveSession, { clock }: Settings): boolea
 /** Whether the app has asked for the claims to be read again. */
 export const isOutdated = (session: LiveSession): boolean => session.claimsVersion !== session.wantedVersion
 
-/** Whether the session may not be used as it is. */
+/** Whether the session may not be used as it is. Claims that nothing can renew would outlive a removed role. */
 export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
-  isOutdated(session) || (hasExpired(session, settings) && session.tokens.refreshToken !== undefined)
+  isOutdated(session) ||
+  (hasExpired(session, settings) &&
+    (session.tokens.refreshToken !== undefined || hasOldClaims(session, settings)))
 
 /** A little early, so that a token does not expire on its way to an API. */
 export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
@@ -25,7 +27,7 @@ export const canAskUserinfo = (session: LiveSession, settings: Settings): boolea
   settings.userinfo && !hasExpired(session, settings)
 
 export const shouldRenew = (session: LiveSession, settings: Settings): boolean =>
-  isOutdated(session) ||
+  mustRenew(session, settings) ||
   wantsRefresh(session, settings) ||
   (hasOldClaims(session, settings) && canAskUserinfo(session, settings))
 

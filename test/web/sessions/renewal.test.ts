@@ -96,8 +96,14 @@ test('a user whom the provider has disabled is out within claimsMaxAge', async (
   expect(await browser.status()).toBe(401)
 })
 
-test('without a refresh token the session outlives its access token, which is not sent on', async () => {
-  const { browser, clock, api, session } = await signedIn(withoutRefresh)
+test('without a refresh token the session ends once its claims are old and cannot be read again', async () => {
+  const { browser, clock } = await signedIn(withoutRefresh)
+  clock.advance(3600)
+  expect(await browser.status()).toBe(401)
+})
+
+test('a long claimsMaxAge lets it outlive its access token, which is not sent on', async () => {
+  const { browser, clock, api, session } = await signedIn({ ...withoutRefresh, claimsMaxAge: 86_400 })
   clock.advance(3600)
   expect([await browser.status(), await browser.status('/api/orders')]).toEqual([200, 401])
   expect((await session()).accessToken).toBeUndefined()
