@@ -78,6 +78,8 @@ async function stillHeld(
   const { records, settings, now, tally } = context
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
   const users = await records.imports.users.standingOf(subjects)
+  const inSource = await records.imports.ledger.find('users', subjects)
+  const hadAuthenticator = (id: string) => 'authenticator' in JSON.parse(inSource.get(id)?.state ?? '{}')
 
   function obstacleTo({ type, subjectId, consumedAt, expiresAt }: GrantEntry, client: RegisteredClient) {
     if (consumedAt !== undefined) return 'had been used'
@@ -104,8 +106,7 @@ async function stillHeld(
     const obstacle = client
       ? obstacleTo(entry, client)
       : `is of the client ${quote(clientId.slice(0, 200))}, which is not here or is disabled`
-    if (client && !obstacle)
-      return { kind, entry, client, hasAuthenticator: users.get(subjectId)?.hasAuthenticator === true }
+    if (client && !obstacle) return { kind, entry, client, hasAuthenticator: hadAuthenticator(subjectId) }
     skipGrant(context, kind, place, obstacle ?? '')
     return []
   })

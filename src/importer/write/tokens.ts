@@ -17,6 +17,7 @@ export interface HeldToken {
   readonly data: TokenData
   readonly expiresAt: number
   readonly client: RegisteredClient
+  /** In the source. One that was added here has never been asked for. */
   readonly hasAuthenticator: boolean
 }
 

@@ -36,17 +36,13 @@ export async function updateUser(
   const base = withoutPastLockout(context, JSON.parse(state ?? '{}'))
   const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
   const merged = merge({ base, source, here })
-  if (merged.conflicts.length > 0)
-    tell(
-      'dropped',
-      user.place,
-      `${titleOf(user)} keeps what was changed here: ${merged.conflicts.join(', ')}`,
-    )
-
-  const taken = new Set(merged.taken)
+  const [taken, conflicts] = [new Set(merged.taken), merged.conflicts]
   // Recovery codes stand in for the source's authenticator, so they are not for a user who has left it.
-  if (here.authenticator !== source.authenticator && !taken.has('authenticator'))
-    taken.delete('recoveryCodes')
+  const hasLeftIt = here.authenticator !== source.authenticator && !taken.has('authenticator')
+  if (hasLeftIt && taken.delete('recoveryCodes')) conflicts.push('recoveryCodes')
+  if (conflicts.length > 0)
+    tell('dropped', user.place, `${titleOf(user)} keeps what was changed here: ${conflicts.join(', ')}`)
+
   await leaveOutClashes(context, user, taken, seeds)
   if (taken.size > 0) {
     await records.users.update(user.id, (current) => accountChange(current, user, taken))
@@ -55,7 +51,7 @@ export async function updateUser(
   }
 
   counts.users[taken.size > 0 ? 'changed' : 'unchanged']++
-  return nextBase(base, source, [...merged.conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
+  return nextBase(base, source, [...conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
 }
 
 /** A new hash of a seed file's password would look like a change, so the stored one is used if it fits. */

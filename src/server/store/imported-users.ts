@@ -111,18 +111,9 @@ export const importedUsers = (sql: Sql) => {
 
     /** What decides whether the users' grants still hold, by id. */
     async standingOf(ids: readonly string[]) {
-      const rows = await db
-        .selectFrom('users')
-        .leftJoin('authenticators', 'authenticators.user_id', 'users.id')
-        .select(['id', 'version', 'disabled', 'last_step'])
-        .where(among(sql, 'id', ids))
-        .execute()
-      return new Map(
-        rows.map(({ id, version, disabled, last_step }) => [
-          id,
-          { version, disabled: disabled === 1, hasAuthenticator: last_step !== null },
-        ]),
-      )
+      const query = db.selectFrom('users').select(['id', 'version', 'disabled'])
+      const rows = await query.where(among(sql, 'id', ids)).execute()
+      return new Map(rows.map(({ id, version, disabled }) => [id, { version, disabled: disabled === 1 }]))
     },
   }
 }

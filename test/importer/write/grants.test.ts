@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { saveAuthenticator } from '../../../src/server/accounts/factors/authenticator.js'
 import { withdrawAccess } from '../../../src/server/protocol/consent/withdrawal.js'
 import { answerIn, authorizeRequest, basic, post, refresh, userinfo } from '../../support/oauth.js'
 import { web } from '../../support/server.js'
@@ -50,6 +51,17 @@ test('it holds for a user with an authenticator, unless the client demands proof
   expect(await holds(server, 'ONE')).toBe(true)
   await server.restart({ clients: [{ ...web, requireSecondFactor: true }] })
   expect(await holds(server, 'TWO')).toBe(false)
+})
+
+test('it does not get past an authenticator that the old server never knew of', async () => {
+  const server = await startTarget()
+  await importInto(server, { users })
+  await administer(server, (services) =>
+    saveAuthenticator(services, services.store, 'id-mia', 'A'.repeat(32)),
+  )
+  await importInto(server, { users, grants: refreshTokens(server, 'ONE') })
+  expect(await holds(server, 'ONE')).toBe(false)
+  expect(server.lastReason()).toContain('a second factor is needed')
 })
 
 test('no later import revives a refresh token that was spent or revoked here, or its successor there', async () => {
