@@ -31,7 +31,7 @@ export async function withSources<Result>(
   async function tablesIn(file: string): Promise<KnownTable[]> {
     const start = isPostgresUrl(file) ? undefined : await startOf(file)
     if (start && !isSqlite(start)) return [await openCsv(file, start, options, tell)]
-    const database = await (start ? openSqlite(file) : openPostgres(file))
+    const database = await (start ? openSqlite(file, start) : openPostgres(file))
     databases.push(database)
     return identifyInDatabase(start ? file : withoutPassword(file), database.tables, tell)
   }

@@ -1,3 +1,7 @@
+import { existsSync, realpathSync } from 'node:fs'
+import { copyFile, mkdtemp, rm, stat } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import { messageOf } from '../../server/unavailable.js'
 import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from './table.js'
@@ -16,10 +20,10 @@ const rowsAtOnce = 500
 
 export const isSqlite = (start: Buffer): boolean => start.toString('latin1', 0, 16) === 'SQLite format 3\0'
 
-export async function openSqlite(file: string): Promise<Database> {
+export async function openSqlite(file: string, start: Buffer): Promise<Database> {
   const failure = (error: unknown) =>
     unreadable({ file }, `cannot be read as a SQLite database: ${messageOf(error).split('\n')[0]}`)
-  const connection = await connectReadOnly(file).catch((error) => Promise.reject(failure(error)))
+  const connection = await openSnapshot(file, start).catch((error) => Promise.reject(failure(error)))
 
   function tableOf(name: string): Table {
     const columns = namesFrom(connection, 'select name from pragma_table_info(?)', name)
@@ -34,16 +38,60 @@ export async function openSqlite(file: string): Promise<Database> {
   }
 
   try {
-    // One transaction is one snapshot, though the old server may still be writing.
-    connection.exec('pragma busy_timeout = 5000; pragma cache_size = -2000; begin')
     const names = namesFrom(
       connection,
       "select name from sqlite_master where type = 'table' and rootpage > 0 and name not glob 'sqlite_*'",
     )
-    return { tables: names.map(tableOf), close: async () => void connection.close() }
+    return { tables: names.map(tableOf), close: async () => void (await connection.close()) }
+  } catch (error) {
+    await connection.close()
+    throw failure(error)
+  }
+}
+
+/**
+ * To read a database in WAL mode that nobody has open, SQLite makes two files beside it and leaves them there,
+ * or fails if the folder is read-only. So that one is read from a private copy.
+ */
+async function openSnapshot(file: string, start: Buffer): Promise<Connection> {
+  const isClosedWal = () => start[18] === 2 && !existsSync(`${realpathSync(file)}-wal`)
+  if (!isClosedWal()) return beginReading(file)
+
+  const folder = await mkdtemp(join(tmpdir(), 'postern-import-'))
+  const remove = () => rm(folder, { recursive: true, force: true })
+  try {
+    const copy = join(folder, 'copy.db')
+    const before = await stat(file)
+    await copyFile(file, copy)
+    const isWhole = isClosedWal() && (await stat(file)).mtimeMs === before.mtimeMs
+    const connection = await beginReading(isWhole ? copy : file)
+    // An open file outlives its name, except on Windows, where it can only be removed once it is closed.
+    await remove().catch(() => {})
+    return {
+      exec: (sql) => connection.exec(sql),
+      prepare: (sql) => connection.prepare(sql),
+      close() {
+        connection.close()
+        return remove()
+      },
+    }
+  } catch (error) {
+    await remove()
+    throw error
+  }
+}
+
+/** One transaction is one snapshot, though the old server may still be writing. */
+async function beginReading(file: string): Promise<Connection> {
+  const connection = await connectReadOnly(file)
+  try {
+    connection.exec(
+      'pragma busy_timeout = 5000; pragma cache_size = -2000; begin; select 1 from sqlite_master',
+    )
+    return connection
   } catch (error) {
     connection.close()
-    throw failure(error)
+    throw error
   }
 }
 

@@ -35,21 +35,18 @@ export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
 
 function irregular(text: string, delimiter: Delimiter): Split {
   const standard = parsed(text, delimiter, '"')
-  if (Array.isArray(standard) || !text.includes('\\"')) return standard
-
   // MySQL's INTO OUTFILE writes a quote as \" unless it is told otherwise.
-  const escaped = parsed(
-    text.replace(/\\./gs, (pair) => (pair === '\\N' ? '\\\\N' : pair)),
-    delimiter,
-    '\\',
-  )
-  if (Array.isArray(escaped)) return escaped.map((cell) => cell.replace(/^\\\\N$/, '\\N'))
-  return standard === 'open' ? standard : escaped
+  return standard === 'malformed' && text.includes('\\"') ? parsed(text, delimiter, '\\') : standard
 }
 
 function parsed(text: string, delimiter: Delimiter, escapeCharacter: string): Split {
   try {
-    const [cells, more] = parse(text, { delimiter, escape: escapeCharacter, record_delimiter: '\n' })
+    const [cells, more] = parse(text, {
+      delimiter,
+      escape: escapeCharacter,
+      record_delimiter: '\n',
+      trim: true,
+    })
     return cells && !more ? cells : 'malformed'
   } catch (error) {
     if (!(error instanceof CsvError)) throw error

@@ -2,9 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import { createReadStream } from 'node:fs'
 import { StringDecoder } from 'node:string_decoder'
 import { TextDecoder } from 'node:util'
-import { encodingOf } from '../../../server/config/formats/decode.js'
-import { quote } from '../../../server/config/problem.js'
-import { SetupError } from '../../../server/setup-error.js'
+import { encodingNamed, encodingOf } from '../../../server/config/formats/decode.js'
 import { messageOf } from '../../../server/unavailable.js'
 import type { SourceOptions } from '../../options.js'
 import { unreadable } from '../table.js'
@@ -23,11 +21,8 @@ async function* bytesOf(file: string): AsyncGenerator<Buffer> {
 export async function encodingOfFile(file: string, start: Buffer, options: SourceOptions): Promise<string> {
   const marked = encodingOf(start)
   if (marked !== 'utf-8' || options.encoding === undefined || (await isAllUtf8(file))) return marked
-  try {
-    return new TextDecoder(options.encoding).encoding
-  } catch {
-    throw new SetupError(`--encoding ${quote(options.encoding)} is not known. Give one such as windows-1252`)
-  }
+  // A byte-order mark says UTF-8, so what follows is damaged, not in a code page.
+  return start.toString().startsWith('\uFEFF') ? marked : encodingNamed(options.encoding)
 }
 
 async function isAllUtf8(file: string): Promise<boolean> {
@@ -106,5 +101,6 @@ export async function* linesOf(file: string, encoding: string): AsyncGenerator<s
   }
 
   for await (const bytes of bytesOf(file)) yield split(decode(bytes))
-  yield split(`${decode()}\n`)
+  // DOS ended a file with Ctrl-Z.
+  yield split(`${decode()}\n`).map((line) => line.replace(/\cZ$/, ''))
 }
