@@ -13,7 +13,7 @@ export interface Invitation {
   readonly language?: string | undefined
 }
 
-interface Terms {
+export interface InvitationTerms {
   readonly email: string
   readonly roles: readonly string[]
 }
@@ -41,7 +41,7 @@ export async function invite(
 
   return services.store.exclusively(async (records) => {
     await records.links.dropSentTo(email, 'invitation')
-    return mailLink<Terms>(services, records, {
+    return mailLink<InvitationTerms>(services, records, {
       purpose: 'invitation',
       terms: { email, roles },
       lifetime,
@@ -50,8 +50,11 @@ export async function invite(
   })
 }
 
-export async function findInvitation({ store }: MailServices, token: string): Promise<Terms | undefined> {
-  return (await store.links.peek<Terms>('invitation', token))?.terms
+export async function findInvitation(
+  { store }: MailServices,
+  token: string,
+): Promise<InvitationTerms | undefined> {
+  return (await store.links.peek<InvitationTerms>('invitation', token))?.terms
 }
 
 /** The address is the invitation's, and the link confirms it. Undefined if the link no longer works. */

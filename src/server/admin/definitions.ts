@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto'
 import { at, ConfigError, quote } from '../config/problem.js'
 import type { Needs } from '../services.js'
 import { builtInApiScopes, builtInIdentityResources } from '../state/built-ins.js'
@@ -7,6 +6,7 @@ import type { DefinitionKind } from '../store/definitions.js'
 import type { Records } from '../store/index.js'
 import { checkDefinition, type Entry } from './check-definition.js'
 import { AdminRefusal } from './refusal.js'
+import { requireRevision, revisionOf } from './revision.js'
 import { hashed } from './secrets.js'
 
 type Dependencies = Needs<'settings' | 'store'>
@@ -57,8 +57,7 @@ async function catalogue({ settings }: Needs<'settings'>, { definitions }: Pick<
     for (const source of ['built-in', 'config', 'database'] as const) {
       for (const entry of sources[source][kind] as Entry<Kind>[]) {
         // A file's entry has no revision: it cannot be edited, and a digest of it would cover its secrets.
-        const revision =
-          source === 'database' ? hash('sha256', JSON.stringify(entry), 'hex').slice(0, 16) : ''
+        const revision = source === 'database' ? revisionOf(entry) : ''
         byName.set(nameOf(entry), { name: nameOf(entry), source, revision, entry })
       }
     }
@@ -97,7 +96,7 @@ export async function addDefinition<Kind extends DefinitionKind>(
   })
 }
 
-interface Target<Kind> {
+export interface Target<Kind> {
   readonly kind: Kind
   readonly name: string
   /** The one that was read. If given, the change is refused when there has been another since. */
@@ -165,8 +164,7 @@ function editable<Kind extends DefinitionKind>(
     throw new AdminRefusal('read-only', `${it} is built in. Add one of that name to replace it.`)
   if (found.source === 'config')
     throw new AdminRefusal('read-only', `${it} is in the config file. Change it there, and restart.`)
-  if ((revision ?? found.revision) !== found.revision)
-    throw new AdminRefusal('stale', `${it} has changed since you read it. Read it again.`)
+  requireRevision(it, revision, found.revision)
   return found.entry
 }
 

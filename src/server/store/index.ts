@@ -1,9 +1,12 @@
 import { Kysely } from 'kysely'
+import type { Actor } from '../audit/actor.js'
+import type { AuditEvent } from '../audit/event.js'
 import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
 import { accessTokens } from './access-tokens.js'
 import { allowances } from './allowances.js'
 import { apiKeys } from './api-keys.js'
+import { audit } from './audit.js'
 import { changeLog } from './changes.js'
 import { deleteExpired } from './clean-up.js'
 import { clientStates } from './client-states.js'
@@ -26,47 +29,67 @@ import { refreshTokens } from './refresh-tokens.js'
 import { seeds } from './seeds.js'
 import { sessions } from './sessions.js'
 import { signingKeys } from './signing-keys.js'
-import { createSql, type Sql } from './sql.js'
+import { createSql, type Listeners, type Sql } from './sql.js'
 import type { Tables } from './tables.js'
 import { usedIds } from './used-ids.js'
+import { userSearch } from './user-search.js'
 import { users } from './users.js'
 
-const recordsOn = (sql: Sql) => ({
-  accessTokens: accessTokens(sql),
-  allowances: allowances(sql),
-  apiKeys: apiKeys(sql),
-  changes: changeLog(sql),
-  clientStates: clientStates(sql),
-  codes: codes(sql),
-  consents: consents(sql),
-  definitions: definitions(sql),
-  deviceCodes: deviceCodes(sql),
-  factors: factors(sql),
-  grants: grants(sql),
-  imports: imports(sql),
-  links: links(sql),
-  lockouts: lockouts(sql),
-  logins: logins(sql),
-  logoutNotices: logoutNotices(sql),
-  mailQueue: mailQueue(sql),
-  pushedRequests: pushedRequests(sql),
-  refreshTokens: refreshTokens(sql),
-  seeds: seeds(sql),
-  sessions: sessions(sql),
-  signingKeys: signingKeys(sql),
-  usedIds: usedIds(sql),
-  users: users(sql),
-})
+const parts = {
+  accessTokens,
+  allowances,
+  apiKeys,
+  audit,
+  changes: changeLog,
+  clientStates,
+  codes,
+  consents,
+  definitions,
+  deviceCodes,
+  factors,
+  grants,
+  imports,
+  links,
+  lockouts,
+  logins,
+  logoutNotices,
+  mailQueue,
+  pushedRequests,
+  refreshTokens,
+  seeds,
+  sessions,
+  signingKeys,
+  usedIds,
+  users,
+  userSearch,
+}
 
-export type Records = ReturnType<typeof recordsOn>
+export type Records = { readonly [Name in keyof typeof parts]: ReturnType<(typeof parts)[Name]> }
+
+const isPart = (name: string | symbol): name is keyof Records => Object.hasOwn(parts, name)
+
+/** Each part is built when it is first asked for, since every request has a store of its own and most use little. */
+const recordsOn = <More extends object>(sql: Sql, more: More) =>
+  new Proxy(more, {
+    get(built, name) {
+      if (!(name in built) && isPart(name)) Reflect.set(built, name, parts[name](sql))
+      return Reflect.get(built, name)
+    },
+  }) as More & Records
+
+const itself: Actor = { via: 'server' }
 
 export interface Store extends Records {
+  /** The same store, naming `actor` in the events that it records. */
+  actingAs(actor: Actor): Store
   /** All or nothing. `work` must use the records that it is given: on SQLite the store itself would wait for it. */
   atomically<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** As `atomically`, and on one node at a time. */
   exclusively<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
   afterChanges(listener: () => Promise<void>): void
+  /** Called for each audit event, once it is committed. It must not throw. */
+  afterEvent(listener: (event: AuditEvent) => void): void
   deleteExpired(batch: number): Promise<boolean>
   close(): Promise<void>
 }
@@ -80,7 +103,7 @@ export interface StoreOptions {
 
 export async function openStore({ database, masterKeyFingerprint, clock }: StoreOptions): Promise<Store> {
   const dialect = isPostgresUrl(database) ? 'postgres' : 'sqlite'
-  let listener = async () => {}
+  const listeners: Listeners = { afterChanges: async () => {}, afterEvent: () => {} }
   let db: Kysely<Tables> | undefined
   try {
     db = new Kysely<Tables>({
@@ -89,22 +112,9 @@ export async function openStore({ database, masterKeyFingerprint, clock }: Store
           ? (await import('./postgres.js')).postgresDialect(database)
           : await (await import('./sqlite.js')).sqliteDialect(database),
     })
-    const sql = createSql({ db, dialect, now: clock }, () => listener())
-    await migrate(sql, masterKeyFingerprint)
-    return {
-      ...recordsOn(sql),
-      atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction))),
-      exclusively: (work) =>
-        sql.atomically(async (transaction) => {
-          await transaction.db.updateTable('installation').set({ id: 1 }).execute()
-          return work(recordsOn(transaction))
-        }),
-      afterChanges(next) {
-        listener = next
-      },
-      deleteExpired: (batch) => deleteExpired(sql, batch),
-      close: () => sql.db.destroy(),
-    }
+    const base = { db, dialect, now: clock } as const
+    await migrate(createSql(base, itself, listeners), masterKeyFingerprint)
+    return storeFor(itself, base, listeners)
   } catch (error) {
     await db?.destroy()
     if (error instanceof SetupError) throw error
@@ -113,4 +123,25 @@ export async function openStore({ database, masterKeyFingerprint, clock }: Store
       `cannot open ${dialect === 'postgres' ? 'PostgreSQL' : database}: ${messageOf(error)}`,
     )
   }
+}
+
+function storeFor(actor: Actor, base: Omit<Sql, 'atomically'>, listeners: Listeners): Store {
+  const sql = createSql(base, actor, listeners)
+  return recordsOn<Omit<Store, keyof Records>>(sql, {
+    actingAs: (other) => storeFor(other, base, listeners),
+    atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction, {}))),
+    exclusively: (work) =>
+      sql.atomically(async (transaction) => {
+        await transaction.db.updateTable('installation').set({ id: 1 }).execute()
+        return work(recordsOn(transaction, {}))
+      }),
+    afterChanges(listener) {
+      listeners.afterChanges = listener
+    },
+    afterEvent(listener) {
+      listeners.afterEvent = listener
+    },
+    deleteExpired: (batch) => deleteExpired(sql, batch),
+    close: () => sql.db.destroy(),
+  })
 }

@@ -62,6 +62,28 @@ export const links = ({ db, now }: Sql) => {
       return linkFrom(await query.returningAll().executeTakeFirst())
     },
 
+    /** Those that can still be spent. */
+    async open<Terms>(purpose: LinkPurpose): Promise<{ terms: Terms; expiresAt: number }[]> {
+      const rows = await db
+        .selectFrom('links')
+        .select(['terms', 'expires_at'])
+        .where('purpose', '=', purpose)
+        .where('expires_at', '>', now())
+        .execute()
+      return rows.map((row) => ({ terms: JSON.parse(row.terms), expiresAt: row.expires_at }))
+    },
+
+    /** False if none was open. */
+    async withdrawInvitation(email: string): Promise<boolean> {
+      const { numDeletedRows } = await db
+        .deleteFrom('links')
+        .where('email_hash', '=', emailHash(email))
+        .where('purpose', '=', 'invitation')
+        .where('expires_at', '>', now())
+        .executeTakeFirstOrThrow()
+      return numDeletedRows > 0
+    },
+
     dropAllOf: (userId: string, purpose?: LinkPurpose) => drop('user_id', userId, purpose),
 
     dropSentTo: (email: string, purpose?: LinkPurpose) => drop('email_hash', emailHash(email), purpose),

@@ -1,5 +1,6 @@
 import { normalizeName } from '../accounts/names.js'
 import type { Claims } from '../config/values.js'
+import { keepAnAdmin } from './last-admin.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
@@ -88,6 +89,13 @@ async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
 export const users = ({ db, now, atomically }: Sql) => ({
   findById: async (id: string): Promise<User | undefined> => (await allBy({ db }, 'id', id))[0],
 
+  async withIds(ids: readonly string[]): Promise<User[]> {
+    const possible = ids.filter((id) => !id.includes('\0'))
+    return possible.length === 0
+      ? []
+      : usersFrom(await withRoles({ db }).where('id', 'in', possible).execute())
+  },
+
   /** By username, or else by email address. An address that several share, as imported users may, finds nobody. */
   async findByName(name: string): Promise<User | undefined> {
     const [named] = await allBy({ db }, 'normalized_username', normalizeName(name))
@@ -158,6 +166,7 @@ export const users = ({ db, now, atomically }: Sql) => ({
       if (!before) return undefined
 
       const user = { ...before, ...change(before) }
+      await keepAnAdmin(transaction, before, user)
       await row.set({ ...columnsOf(user), disabled: user.disabled ? 1 : 0, version: user.version }).execute()
       if (user.roles !== before.roles) {
         await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
@@ -169,7 +178,9 @@ export const users = ({ db, now, atomically }: Sql) => ({
 
   /** With their roles, factors and linked logins. Revoking what they hold is the caller's job. */
   remove: (id: string): Promise<void> =>
-    atomically(async ({ db }) => {
+    atomically(async (transaction) => {
+      const { db } = transaction
+      await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
       for (const table of ['consents', 'grants'] as const)
         await db.deleteFrom(table).where('user_id', '=', id).execute()
       await db.deleteFrom('users').where('id', '=', id).execute()

@@ -12,6 +12,7 @@ export const faults = {
   DuplicateUserName: () => 'Dieser Name ist vergeben.',
   DuplicateId: () => 'Ein anderes Konto hat diese Kennung.',
   UnknownUser: () => 'Dieses Konto gibt es nicht.',
+  LastAdmin: () => 'Dies ist das letzte Administratorkonto. Ernennen Sie zuerst ein anderes.',
   UnknownOwner: () => 'Diesen Benutzer oder Client gibt es nicht, oder er ist deaktiviert.',
   AmbiguousOwner: () => 'Ein Benutzer und ein Client heißen so. Stellen Sie "user:" oder "client:" voran.',
   UnknownScope: () => 'Keine API-Ressource hat diesen Scope.',

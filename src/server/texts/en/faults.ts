@@ -12,6 +12,7 @@ const messages = {
   DuplicateUserName: () => 'This name is taken.',
   DuplicateId: () => 'Another account has this id.',
   UnknownUser: () => 'There is no such user.',
+  LastAdmin: () => 'This is the last admin. Make someone else an admin first.',
   UnknownOwner: () => 'There is no such user or client, or it is disabled.',
   AmbiguousOwner: () => 'A user and a client both have this name. Put "user:" or "client:" before it.',
   UnknownScope: () => 'No API resource has this scope.',
