@@ -3,6 +3,7 @@ import type { Guard } from '../guard/index.js'
 import type { Passwords } from './accounts/passwords.js'
 import type { SignInThrottle } from './accounts/throttle.js'
 import type { Addresses } from './addresses.js'
+import type { AuditTrail } from './audit/trail.js'
 import type { Settings } from './config/schema.js'
 import type { Gateway } from './gateway/index.js'
 import type { KeyRing } from './keys/key-ring.js'
@@ -23,6 +24,7 @@ export interface Services {
   readonly clock: () => number
   readonly log: Log
   readonly store: Store
+  readonly audit: AuditTrail
   readonly vault: Vault
   readonly keys: KeyRing
   readonly registry: () => Registry

@@ -1,5 +1,6 @@
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
+import { createAuditTrail } from './audit/trail.js'
 import type { Settings } from './config/schema.js'
 import { grantsWithoutHandler } from './config/unhandled-grants.js'
 import { type Installation, openInstallation } from './installation.js'
@@ -68,7 +69,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
 
   const backChannel = createBackChannel({ settings, store, keys, registry, clock, log })
   const mailer = createMailer({ settings, store, vault, clock, log })
+  const audit = createAuditTrail({ settings, store, clock, log })
   const parts = {
+    audit,
     settings,
     clock,
     log,
@@ -94,6 +97,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'logout notices', everySeconds: 1, run: backChannel.retryDue },
       { name: 'mail', everySeconds: 1, run: mailer.sendDue },
       { name: 'clean-up', everySeconds: 60, run: () => store.deleteExpired(500) },
+      { name: 'audit counts', everySeconds: 10, run: audit.flush },
+      { name: 'audit retention', everySeconds: 60, run: audit.prune },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
     ],
     clock,
@@ -103,7 +108,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     services: { ...parts, gateway, guard: createLocalGuard(parts) },
     async stop() {
       await stopJobs()
-      await Promise.all([backChannel.stop(), mailer.stop(), gateway?.close()])
+      await Promise.all([backChannel.stop(), mailer.stop(), audit.stop(), gateway?.close()])
       await changes.stop()
       await store.close()
     },

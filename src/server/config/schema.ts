@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { EventsHook } from '../audit/event.js'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
 import { gatewaySchema } from './gateway.js'
@@ -71,6 +72,13 @@ export const configSchema = z.strictObject({
   gateway: gatewaySchema.optional(),
   mesh: meshSchema.prefault({}),
 
+  audit: z
+    .strictObject({
+      retention: seconds.default(365 * day),
+      failuresPerMinute: limit(600),
+      maxFailures: limit(50_000),
+    })
+    .prefault({}),
   limits: z
     .strictObject({
       body: limit(65_536),
@@ -95,6 +103,7 @@ export const configSchema = z.strictObject({
     .prefault({}),
 
   profile: hook<ProfileHook>().optional(),
+  events: hook<EventsHook>().optional(),
   userStore: userStoreSchema.optional(),
   pages: pagesSchema.prefault({}),
   grants: z.record(text, hook<ExtensionGrant>()).default({}),

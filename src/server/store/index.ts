@@ -70,12 +70,15 @@ const isPart = (name: string | symbol): name is keyof Records => Object.hasOwn(p
 
 /** Each part is built when it is first asked for, since every request has a store of its own and most use little. */
 const recordsOn = <More extends object>(sql: Sql, more: More) =>
-  new Proxy(more, {
-    get(built, name) {
-      if (!(name in built) && isPart(name)) Reflect.set(built, name, parts[name](sql))
-      return Reflect.get(built, name)
+  new Proxy(
+    { ...parts, ...more },
+    {
+      get(built, name) {
+        if (isPart(name) && built[name] === parts[name]) Reflect.set(built, name, parts[name](sql))
+        return Reflect.get(built, name)
+      },
     },
-  }) as More & Records
+  ) as unknown as More & Records
 
 const itself: Actor = { via: 'server' }
 

@@ -6,10 +6,11 @@ import { factors } from './migrations/0003-factors.js'
 import { logins } from './migrations/0004-logins.js'
 import { apiKeys } from './migrations/0005-api-keys.js'
 import { imports } from './migrations/0006-imports.js'
+import { audit } from './migrations/0007-audit.js'
 import type { Sql } from './sql.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
-const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys, imports]
+const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys, imports, audit]
 
 /** Any number will do, so long as every node uses the same. */
 const migrationLock = 0x706f7374

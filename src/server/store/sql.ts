@@ -1,5 +1,8 @@
 import type { Kysely } from 'kysely'
+import type { Actor } from '../audit/actor.js'
+import type { AuditEvent, Occurrence } from '../audit/event.js'
 import { messageOf, Unavailable } from '../unavailable.js'
+import { appendEvents, newEvent } from './audit.js'
 import { appendChanges, type Change } from './changes.js'
 import type { Tables } from './tables.js'
 
@@ -15,25 +18,40 @@ export interface Sql {
 export interface Transaction extends Sql {
   /** Adds to the `changes` log when the transaction commits. */
   announce(change: Change): void
+  /** Adds to the audit trail, in the name of the store's actor. If that cannot be written, nothing is. */
+  record(occurrence: Occurrence): void
+  /** For an event that has its time and its actor already. */
+  recordAsIs(event: AuditEvent): void
 }
 
-export function createSql(base: Omit<Sql, 'atomically'>, afterChanges: () => Promise<void>): Sql {
+/** Who is told of a commit. */
+export interface Listeners {
+  afterChanges(): Promise<void>
+  afterEvent(event: AuditEvent): void
+}
+
+export function createSql(base: Omit<Sql, 'atomically'>, actor: Actor, listeners: Listeners): Sql {
   return {
     ...base,
     async atomically(work) {
       const announced: Change[] = []
+      const recorded: AuditEvent[] = []
       const result = await base.db.transaction().execute(async (db) => {
         const transaction: Transaction = {
           ...base,
           db,
           announce: (change) => announced.push(change),
+          record: (occurrence) => void recorded.push(newEvent(occurrence, actor, base.now())),
+          recordAsIs: (event) => void recorded.push(event),
           atomically: (nested) => nested(transaction),
         }
         const outcome = await work(transaction)
+        await appendEvents(transaction, recorded)
         await appendChanges(transaction, announced)
         return outcome
       })
-      if (announced.length > 0) await afterChanges()
+      for (const event of recorded) listeners.afterEvent(event)
+      if (announced.length > 0) await listeners.afterChanges()
       return result
     },
   }

@@ -1,4 +1,5 @@
 import type { ApiKeyTables } from './api-keys.js'
+import type { AuditTables } from './audit.js'
 import type { FactorTables } from './factors.js'
 import type { ImportTables } from './imports.js'
 import type { LoginTables } from './logins.js'
@@ -8,7 +9,13 @@ import type { MailTables } from './mail-queue.js'
 
 type Flag = 0 | 1
 
-export interface Tables extends MailTables, FactorTables, LoginTables, ImportTables, ApiKeyTables {
+export interface Tables
+  extends AuditTables,
+    MailTables,
+    FactorTables,
+    LoginTables,
+    ImportTables,
+    ApiKeyTables {
   migrations: { version: number; applied_at: number }
   installation: { id: 1; master_key_fingerprint: string }
   change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }

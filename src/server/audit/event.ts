@@ -1,0 +1,86 @@
+import type { Actor } from './actor.js'
+
+export const eventTypes = [
+  'sign-in.succeeded',
+  'sign-in.failed',
+  'session.ended',
+  'lockout.started',
+  'lockout.unknown-name',
+  'lockout.lifted',
+  'handoff.issued',
+  'consent.granted',
+  'consent.denied',
+  'consent.withdrawn',
+  'grant.revoked',
+  'token.revoked',
+  'user.created',
+  'user.changed',
+  'user.deleted',
+  'invitation.created',
+  'invitation.revoked',
+  'factor.added',
+  'factor.removed',
+  'recovery-code.used',
+  'login.linked',
+  'login.unlinked',
+  'client.created',
+  'client.changed',
+  'client.deleted',
+  'client.revoked',
+  'scope.created',
+  'scope.changed',
+  'scope.deleted',
+  'resource.created',
+  'resource.changed',
+  'resource.deleted',
+  'role.created',
+  'role.changed',
+  'role.deleted',
+  'api-key.created',
+  'api-key.rotated',
+  'api-key.revoked',
+  'signing-key.created',
+  'signing-key.retired',
+  'signing-key.deleted',
+  'master-key.rotated',
+  'import.completed',
+  'request.refused',
+  'failures.summarized',
+] as const
+
+export type EventType = (typeof eventTypes)[number]
+
+/** What a stranger can cause. Only so many of each are kept, so that a flood pushes out nothing but its own kind. */
+export const failureTypes = [
+  'sign-in.failed',
+  'request.refused',
+  'lockout.started',
+  'lockout.unknown-name',
+  'failures.summarized',
+] as const satisfies readonly EventType[]
+
+/** Names, ids and counts. Never a secret, a hash, a token, or a typed name, which may be a mistyped password. */
+export type Details = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>
+
+/** What happened, and to whom. */
+export interface Occurrence {
+  readonly type: EventType
+  readonly userId?: string | undefined
+  readonly clientId?: string | undefined
+  /** The id or name of anything else that it happened to: a session, a grant, a key, a scope. */
+  readonly target?: string | undefined
+  readonly details?: Details | undefined
+}
+
+/** An entry of the audit trail. */
+export interface AuditEvent extends Occurrence {
+  /** Sorts by time. */
+  readonly id: string
+  /** In milliseconds since 1970. */
+  readonly time: number
+  readonly actor: Actor
+  readonly details: Details
+}
+
+/** Told of each event after its commit. It is not waited for, and its failure is only logged. */
+export type EventsHook = (event: AuditEvent) => unknown

@@ -1,0 +1,221 @@
+import { randomBytes } from 'node:crypto'
+import type { Actor, Channel } from '../audit/actor.js'
+import { type AuditEvent, type EventType, failureTypes, type Occurrence } from '../audit/event.js'
+import { insertAll } from './bulk.js'
+import type { Sql } from './sql.js'
+
+export interface AuditTables {
+  audit_events: {
+    id: string
+    time: number
+    type: EventType
+    user_id: string | null
+    client_id: string | null
+    target: string | null
+    via: Channel
+    actor_user_id: string | null
+    actor_client_id: string | null
+    os_user: string | null
+    address: string | null
+    request_id: string | null
+    details: string
+  }
+  hourly_counts: { hour: number; sign_ins: number; tokens: number; failures: number }
+}
+
+type Row = AuditTables['audit_events']
+
+export interface EventFilter {
+  readonly type?: EventType | undefined
+  /** Events about this user, and those that they caused. */
+  readonly userId?: string | undefined
+  /** Likewise. */
+  readonly clientId?: string | undefined
+  readonly requestId?: string | undefined
+  /** From this time, and up to but not including that. */
+  readonly since?: number | undefined
+  readonly until?: number | undefined
+}
+
+export interface EventQuery extends EventFilter {
+  readonly limit: number
+  /** The `next` of the page before. */
+  readonly cursor?: string | undefined
+  readonly oldestFirst?: boolean | undefined
+}
+
+export interface EventPage {
+  readonly events: readonly AuditEvent[]
+  /** Undefined on the last page. */
+  readonly next: string | undefined
+}
+
+export interface HourlyCount {
+  /** When the hour began. */
+  readonly hour: number
+  readonly signIns: number
+  readonly tokens: number
+  readonly failures: number
+}
+
+const digits = (value: number, width: number) => String(Math.max(0, Math.floor(value))).padStart(width, '0')
+
+/** An id starts with its time, so a range of time is a range of any index. Digits sort alike in every collation. */
+const firstIdAt = (time: number) => digits(time, 15)
+
+const thisProcess = digits(randomBytes(5).readUIntBE(0, 5), 13)
+let made = 0
+
+/** Events of one millisecond keep the order in which this process made them. */
+export function newEvent(
+  { type, details = {}, ...about }: Occurrence,
+  actor: Actor,
+  time: number,
+): AuditEvent {
+  const id = `${firstIdAt(time)}-${digits(++made, 12)}-${thisProcess}`
+  return { id, time, type, ...about, actor: { ...actor }, details }
+}
+
+/** PostgreSQL's text cannot hold a NUL, nor its indexes a long value. */
+const storable = (text: string) => text.slice(0, 500).replaceAll('\0', '\ufffd')
+
+const column = (text: string | undefined) => (text === undefined ? null : storable(text))
+
+const rowOf = ({ id, time, type, userId, clientId, target, actor, details }: AuditEvent): Row => ({
+  id,
+  time,
+  type,
+  user_id: column(userId),
+  client_id: column(clientId),
+  target: column(target),
+  via: actor.via,
+  actor_user_id: column(actor.userId),
+  actor_client_id: column(actor.clientId),
+  os_user: column(actor.osUser),
+  address: column(actor.address),
+  request_id: column(actor.requestId),
+  details: JSON.stringify(details),
+})
+
+const eventFrom = (row: Row): AuditEvent => ({
+  id: row.id,
+  time: row.time,
+  type: row.type,
+  userId: row.user_id ?? undefined,
+  clientId: row.client_id ?? undefined,
+  target: row.target ?? undefined,
+  actor: {
+    via: row.via,
+    userId: row.actor_user_id ?? undefined,
+    clientId: row.actor_client_id ?? undefined,
+    osUser: row.os_user ?? undefined,
+    address: row.address ?? undefined,
+    requestId: row.request_id ?? undefined,
+  },
+  details: JSON.parse(row.details),
+})
+
+export const appendEvents = (transaction: Sql, events: readonly AuditEvent[]): Promise<void> =>
+  insertAll(transaction, 'audit_events', events.map(rowOf))
+
+function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFirst, limit }: EventQuery) {
+  let query = db.selectFrom('audit_events').selectAll()
+  if (type !== undefined) query = query.where('type', '=', type)
+  if (requestId !== undefined) query = query.where('request_id', '=', storable(requestId))
+  if (since !== undefined) query = query.where('id', '>=', firstIdAt(since))
+  if (until !== undefined) query = query.where('id', '<', firstIdAt(until))
+  if (cursor !== undefined) query = query.where('id', oldestFirst ? '>' : '<', storable(cursor))
+  return query.orderBy('id', oldestFirst ? 'asc' : 'desc').limit(limit + 1)
+}
+
+/** A user or a client may be in either of two columns. A query for each walks an index, where `or` would sort. */
+async function search(sql: Sql, query: EventQuery): Promise<EventPage> {
+  const { userId, clientId, limit, oldestFirst } = query
+  let queries = [matching(sql, query)]
+  const narrowTo = (value: string, columns: readonly (keyof Row)[]) =>
+    queries.flatMap((each) => columns.map((name) => each.where(name, '=', storable(value))))
+  if (userId !== undefined) queries = narrowTo(userId, ['user_id', 'actor_user_id'])
+  if (clientId !== undefined) queries = narrowTo(clientId, ['client_id', 'actor_client_id'])
+
+  const found = (await Promise.all(queries.map((each) => each.execute()))).flat()
+  const rows = [...new Map(found.map((row) => [row.id, row])).values()].sort((a, b) => (a.id < b.id ? -1 : 1))
+  const events = (oldestFirst ? rows : rows.reverse()).slice(0, limit).map(eventFrom)
+  return { events, next: rows.length > limit ? events.at(-1)?.id : undefined }
+}
+
+/** Deletes at most `batch` of the events before `id`, so that no lock is held for long. True if more may remain. */
+async function deleteBefore({ db }: Sql, id: string, batch: number, type?: EventType): Promise<boolean> {
+  const older = db.selectFrom('audit_events').select('id').where('id', '<', id).orderBy('id').limit(batch)
+  const { numDeletedRows } = await db
+    .deleteFrom('audit_events')
+    .where('id', 'in', type ? older.where('type', '=', type) : older)
+    .executeTakeFirstOrThrow()
+  return numDeletedRows >= batch
+}
+
+export const audit = (sql: Sql) => ({
+  /** For what no other function of the store records. Inside `atomically` it is part of that transaction. */
+  record: (occurrence: Occurrence): Promise<void> => sql.atomically(async ({ record }) => record(occurrence)),
+
+  /** For events that have waited in memory. */
+  append: (events: readonly AuditEvent[]): Promise<void> =>
+    sql.atomically(async ({ recordAsIs }) => events.forEach(recordAsIs)),
+
+  /** Newest first, unless the query says otherwise. */
+  search: (query: EventQuery) => search(sql, query),
+
+  /** Oldest first, a page in memory at a time. */
+  async *all(filter: EventFilter): AsyncGenerator<AuditEvent> {
+    let cursor: string | undefined
+    do {
+      const { events, next } = await search(sql, { ...filter, cursor, oldestFirst: true, limit: 1000 })
+      yield* events
+      cursor = next
+    } while (cursor !== undefined)
+  },
+
+  /** Adds to what every node has counted. Oldest first, so that two nodes lock rows in the same order. */
+  addCounts: (counts: readonly HourlyCount[]): Promise<void> =>
+    sql.atomically((transaction) =>
+      insertAll(
+        transaction,
+        'hourly_counts',
+        counts
+          .map(({ signIns, ...rest }) => ({ sign_ins: signIns, ...rest }))
+          .sort((a, b) => a.hour - b.hour),
+        `on conflict (hour) do update set sign_ins = hourly_counts.sign_ins + excluded.sign_ins,
+          tokens = hourly_counts.tokens + excluded.tokens, failures = hourly_counts.failures + excluded.failures`,
+      ),
+    ),
+
+  countsSince: (hour: number): Promise<HourlyCount[]> =>
+    sql.db
+      .selectFrom('hourly_counts')
+      .select(['hour', 'sign_ins as signIns', 'tokens', 'failures'])
+      .where('hour', '>=', hour)
+      .execute(),
+
+  /** True if more may remain. */
+  async deleteOlderThan(time: number, batch: number): Promise<boolean> {
+    await sql.db.deleteFrom('hourly_counts').where('hour', '<', time).execute()
+    return deleteBefore(sql, firstIdAt(time), batch)
+  },
+
+  /** Leaves the newest `keep` of each kind of failure. True if more may remain. */
+  async trimFailures(keep: number, batch: number): Promise<boolean> {
+    let more = false
+    for (const type of failureTypes) {
+      const newestFirst = sql.db
+        .selectFrom('audit_events')
+        .select('id')
+        .where('type', '=', type)
+        .orderBy('id', 'desc')
+      const oldestKept = await newestFirst
+        .limit(1)
+        .offset(keep - 1)
+        .executeTakeFirst()
+      if (oldestKept && (await deleteBefore(sql, oldestKept.id, batch, type))) more = true
+    }
+    return more
+  },
+})
