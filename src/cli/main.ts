@@ -5,6 +5,7 @@ import { SetupError } from '../server/setup-error.js'
 import { addApiKey } from './api-key.js'
 import { addCa } from './ca.js'
 import { addClient } from './client.js'
+import { addDoctor } from './doctor.js'
 import { addExport } from './export.js'
 import { addImport } from './import.js'
 import { addInit } from './init.js'
@@ -32,6 +33,7 @@ for (const addCommand of [
   addApiKey,
   addKeys,
   addImport,
+  addDoctor,
   addCa,
   addToken,
   addExport,

@@ -6,28 +6,38 @@ import { SetupError } from '../setup-error.js'
 import { inMemory, isPostgresUrl } from '../store/location.js'
 import { messageOf } from '../unavailable.js'
 
-const howToMake = 'Make one with: openssl rand -base64 32'
+export const howToMake = 'Make one with: openssl rand -base64 32'
 
-export function findMasterKey({ masterKey, database }: Pick<Settings, 'masterKey' | 'database'>): Buffer {
-  if (masterKey) return decode(masterKey, 'masterKey')
-  if (process.env.POSTERN_MASTER_KEY) return decode(process.env.POSTERN_MASTER_KEY, 'POSTERN_MASTER_KEY')
-  if (database === inMemory) return randomBytes(32)
-  if (isPostgresUrl(database)) {
-    throw new SetupError(`PostgreSQL needs POSTERN_MASTER_KEY, the same on every node. ${howToMake}`)
-  }
-  const file = `${database}.key`
-  return decode(readKeyFile(file, database), file)
+type KeySettings = Pick<Settings, 'masterKey' | 'database'>
+
+/** The file that the master key is kept in, unless it is given. */
+export function keyFileOf({ masterKey, database }: KeySettings): string | undefined {
+  const isGiven = masterKey || process.env.POSTERN_MASTER_KEY
+  return isGiven || database === inMemory || isPostgresUrl(database) ? undefined : `${database}.key`
 }
 
-function decode(text: string, source: string): Buffer {
+/** A SQLite database that is yet to be made gets a new key file, unless `create` is false. */
+export function findMasterKey(settings: KeySettings, { create = true } = {}): Buffer {
+  const { masterKey, database } = settings
+  const file = keyFileOf(settings)
+  if (file) return decodeMasterKey(readKeyFile(file, database, create), file)
+  if (masterKey) return decodeMasterKey(masterKey, 'masterKey')
+  if (process.env.POSTERN_MASTER_KEY)
+    return decodeMasterKey(process.env.POSTERN_MASTER_KEY, 'POSTERN_MASTER_KEY')
+  if (database === inMemory) return randomBytes(32)
+  throw new SetupError(`PostgreSQL needs POSTERN_MASTER_KEY, the same on every node. ${howToMake}`)
+}
+
+export function decodeMasterKey(text: string, source: string): Buffer {
   if (!/^[\w+/-]{43}=?$/.test(text.trim()))
     throw new SetupError(`${source} must be 32 bytes in base64. ${howToMake}`)
   return Buffer.from(text.trim(), 'base64')
 }
 
-function readKeyFile(file: string, database: string): string {
+function readKeyFile(file: string, database: string, create: boolean): string {
   try {
-    if (!statSync(database, { throwIfNoEntry: false })?.size && !existsSync(file)) createKeyFile(file)
+    if (create && !statSync(database, { throwIfNoEntry: false })?.size && !existsSync(file))
+      createKeyFile(file)
     return readFileSync(file, 'utf8')
   } catch (error) {
     throw new SetupError(
@@ -37,10 +47,10 @@ function readKeyFile(file: string, database: string): string {
 }
 
 /** Appears whole or not at all, and the first of two processes that start together wins. */
-function createKeyFile(file: string): void {
+export function createKeyFile(file: string, key: Buffer = randomBytes(32)): void {
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
   const draft = `${file}.${randomBytes(6).toString('hex')}`
-  writeFileSync(draft, `${randomBytes(32).toString('base64')}\n`, { mode: 0o600, flush: true })
+  writeFileSync(draft, `${key.toString('base64')}\n`, { mode: 0o600, flush: true })
   try {
     linkSync(draft, file)
   } catch (error) {

@@ -1,16 +1,15 @@
-import { Kysely } from 'kysely'
 import type { Actor } from '../audit/actor.js'
 import type { AuditEvent } from '../audit/event.js'
-import { SetupError } from '../setup-error.js'
-import { messageOf } from '../unavailable.js'
 import { accessTokens } from './access-tokens.js'
 import { allowances } from './allowances.js'
 import { apiKeys } from './api-keys.js'
 import { audit } from './audit.js'
+import { census } from './census.js'
 import { changeLog } from './changes.js'
 import { deleteExpired } from './clean-up.js'
 import { clientStates } from './client-states.js'
 import { codes } from './codes.js'
+import { cannotOpen, connect } from './connect.js'
 import { consents } from './consents.js'
 import { definitions } from './definitions.js'
 import { deviceCodes } from './device-codes.js'
@@ -18,7 +17,6 @@ import { factors } from './factors.js'
 import { grants } from './grants.js'
 import { imports } from './imports.js'
 import { links } from './links.js'
-import { isPostgresUrl } from './location.js'
 import { lockouts } from './lockouts.js'
 import { logins } from './logins.js'
 import { logoutNotices } from './logout-notices.js'
@@ -30,7 +28,6 @@ import { seeds } from './seeds.js'
 import { sessions } from './sessions.js'
 import { signingKeys } from './signing-keys.js'
 import { createSql, type Listeners, type Sql } from './sql.js'
-import type { Tables } from './tables.js'
 import { usedIds } from './used-ids.js'
 import { userSearch } from './user-search.js'
 import { users } from './users.js'
@@ -40,6 +37,7 @@ const parts = {
   allowances,
   apiKeys,
   audit,
+  census,
   changes: changeLog,
   clientStates,
   codes,
@@ -69,7 +67,7 @@ export type Records = { readonly [Name in keyof typeof parts]: ReturnType<(typeo
 const isPart = (name: string | symbol): name is keyof Records => Object.hasOwn(parts, name)
 
 /** Each part is built when it is first asked for, since every request has a store of its own and most use little. */
-const recordsOn = <More extends object>(sql: Sql, more: More) =>
+export const recordsOn = <More extends object>(sql: Sql, more: More) =>
   new Proxy(
     { ...parts, ...more },
     {
@@ -105,26 +103,14 @@ export interface StoreOptions {
 }
 
 export async function openStore({ database, masterKeyFingerprint, clock }: StoreOptions): Promise<Store> {
-  const dialect = isPostgresUrl(database) ? 'postgres' : 'sqlite'
   const listeners: Listeners = { afterChanges: async () => {}, afterEvent: () => {} }
-  let db: Kysely<Tables> | undefined
+  const base = await connect(database, { clock })
   try {
-    db = new Kysely<Tables>({
-      dialect:
-        dialect === 'postgres'
-          ? (await import('./postgres.js')).postgresDialect(database)
-          : await (await import('./sqlite.js')).sqliteDialect(database),
-    })
-    const base = { db, dialect, now: clock } as const
     await migrate(createSql(base, itself, listeners), masterKeyFingerprint)
     return storeFor(itself, base, listeners)
   } catch (error) {
-    await db?.destroy()
-    if (error instanceof SetupError) throw error
-    // A PostgreSQL URL can hold a password.
-    throw new SetupError(
-      `cannot open ${dialect === 'postgres' ? 'PostgreSQL' : database}: ${messageOf(error)}`,
-    )
+    await base.db.destroy()
+    throw cannotOpen(database, error)
   }
 }
 

@@ -12,44 +12,65 @@ import type { Sql } from './sql.js'
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
 const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys, imports, audit]
 
+/** How many migrations this version knows. */
+export const currentFormat = migrations.length
+
 /** Any number will do, so long as every node uses the same. */
 const migrationLock = 0x706f7374
 
 /** Brings the schema up to date and checks the master key. If either fails, nothing has changed. */
 export function migrate(database: Sql, masterKeyFingerprint: string): Promise<void> {
-  return database.atomically(async ({ db, dialect, now }) => {
-    if (dialect === 'postgres') await sql`select pg_advisory_xact_lock(${migrationLock})`.execute(db)
-    await sql`create table if not exists migrations (version integer primary key, applied_at bigint not null)`.execute(
-      db,
-    )
-
-    const applied = (await db.selectFrom('migrations').select('version').execute()).length
-    if (applied > migrations.length) {
-      throw new SetupError(
-        `the database has format ${applied}, but this version of postern knows only ${migrations.length}. Upgrade postern.`,
-      )
-    }
-    for (const [place, migration] of migrations.entries()) {
-      if (place < applied) continue
-      for (const statement of migration.split(/;\n/).filter((text) => text.trim())) {
-        await sql.raw(statement).execute(db)
-      }
-      await db
-        .insertInto('migrations')
-        .values({ version: place + 1, applied_at: now() })
-        .execute()
-    }
+  return database.atomically(async (transaction) => {
+    const { db } = transaction
+    await buildSchema(transaction, currentFormat)
 
     const installation = await db.selectFrom('installation').selectAll().executeTakeFirst()
-    if (!installation) {
-      await db
-        .insertInto('installation')
-        .values({ id: 1, master_key_fingerprint: masterKeyFingerprint })
-        .execute()
-    } else if (installation.master_key_fingerprint !== masterKeyFingerprint) {
-      throw new SetupError(
-        'the master key is not the one that this database was sealed with. Set POSTERN_MASTER_KEY to the original.',
-      )
-    }
+    if (installation) return requireSameKey(installation.master_key_fingerprint, masterKeyFingerprint)
+    await db
+      .insertInto('installation')
+      .values({ id: 1, master_key_fingerprint: masterKeyFingerprint })
+      .execute()
   })
+}
+
+/** Until the transaction ends, nodes that start wait. On SQLite every transaction has that effect. */
+export async function holdOffStarts({ db, dialect }: Sql): Promise<void> {
+  if (dialect === 'postgres') await sql`select pg_advisory_xact_lock(${migrationLock})`.execute(db)
+}
+
+/** Applies the migrations that are missing, up to `format`. Belongs in a transaction. */
+export async function buildSchema(transaction: Sql, format: number): Promise<void> {
+  const { db, now } = transaction
+  await holdOffStarts(transaction)
+  await sql`create table if not exists migrations (version integer primary key, applied_at bigint not null)`.execute(
+    db,
+  )
+
+  const applied = await formatOf(transaction)
+  for (const [place, migration] of migrations.slice(0, format).entries()) {
+    if (place < applied) continue
+    for (const statement of migration.split(/;\n/).filter((text) => text.trim())) {
+      await sql.raw(statement).execute(db)
+    }
+    await db
+      .insertInto('migrations')
+      .values({ version: place + 1, applied_at: now() })
+      .execute()
+  }
+}
+
+/** How many migrations the database has had. One from a newer version is refused. */
+export async function formatOf({ db }: Sql): Promise<number> {
+  const applied = (await db.selectFrom('migrations').select('version').execute()).length
+  if (applied <= currentFormat) return applied
+  throw new SetupError(
+    `the database has format ${applied}, but this version of postern knows only ${currentFormat}. Upgrade postern.`,
+  )
+}
+
+export function requireSameKey(storedFingerprint: string, givenFingerprint: string): void {
+  if (storedFingerprint === givenFingerprint) return
+  throw new SetupError(
+    'the master key is not the one that this database was sealed with. Set POSTERN_MASTER_KEY to the original.',
+  )
 }

@@ -26,14 +26,14 @@ interface Statement {
   run(...parameters: unknown[]): { changes: number | bigint; lastInsertRowid: number | bigint }
 }
 
-export async function sqliteDialect(file: string): Promise<Dialect> {
+export async function sqliteDialect(file: string, { readOnly = false } = {}): Promise<Dialect> {
   // SQLite gives its journal the mode of the database file, so both are kept from other users.
-  if (file !== inMemory) createIfMissing(file)
-  const connection = await connect(file)
+  if (file !== inMemory && !readOnly) createIfMissing(file)
+  const connection = await connect(file, readOnly)
   try {
-    connection.exec(
-      'pragma busy_timeout = 5000; pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on',
-    )
+    connection.exec('pragma busy_timeout = 5000')
+    if (!readOnly)
+      connection.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
   } catch (error) {
     connection.close()
     throw error
@@ -54,14 +54,14 @@ function createIfMissing(file: string): void {
   }
 }
 
-async function connect(file: string): Promise<Connection> {
+async function connect(file: string, readOnly: boolean): Promise<Connection> {
   const builtIn = process.getBuiltinModule('node:sqlite') as
-    | { DatabaseSync: new (file: string) => Connection }
+    | { DatabaseSync: new (file: string, options: { readOnly: boolean }) => Connection }
     | undefined
-  if (builtIn) return new builtIn.DatabaseSync(file)
+  if (builtIn) return new builtIn.DatabaseSync(file, { readOnly })
   try {
     const { default: Database } = await import('better-sqlite3')
-    return new Database(file)
+    return new Database(file, { readonly: readOnly })
   } catch (error) {
     if (error instanceof Error && error.name === 'SqliteError') throw error
     throw new SetupError(

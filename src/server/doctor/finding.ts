@@ -1,0 +1,63 @@
+import { quote } from '../config/problem.js'
+import type { Settings } from '../config/schema.js'
+import type { Registry } from '../state/registry.js'
+import type { Records } from '../store/index.js'
+
+/** Gravest first. An error is open to attack or broken now, a warning is a risk, and a note is worth knowing. */
+export const severities = ['error', 'warning', 'note'] as const
+
+export type Severity = (typeof severities)[number]
+
+/** None of its texts ever holds a secret, a hash of one, or a URL that could. */
+export interface Finding {
+  readonly severity: Severity
+  /** Never changes, so scripts can rely on it. */
+  readonly code: string
+  /** What it is about: `client "spa"`, `trustProxy[0]`. */
+  readonly subject: string
+  readonly message: string
+  readonly fix: string
+}
+
+/** What a check looks at. */
+export interface Patient {
+  readonly settings: Settings
+  readonly registry: Registry
+  readonly now: number
+  /** Absent where there is no database to read. */
+  readonly store?: Pick<Records, 'census' | 'seeds' | 'signingKeys'> | undefined
+  readonly configFile?: string | undefined
+  readonly probeMail: boolean
+}
+
+export type Check = (patient: Patient) => Iterable<Finding> | AsyncIterable<Finding>
+
+const finding =
+  (severity: Severity) =>
+  (code: string, subject: string, message: string, fix: string): Finding => ({
+    severity,
+    code,
+    subject,
+    message,
+    fix,
+  })
+
+export const error = finding('error')
+export const warning = finding('warning')
+export const note = finding('note')
+
+export const named = (kind: string, name: string): string => `${kind} ${quote(name)}`
+
+export const day = 86_400
+export const year = 366 * day
+
+/** In the largest unit that fits twice, such as "36 hours". */
+export function spanOf(seconds: number): string {
+  const units = [
+    ['days', day],
+    ['hours', 3600],
+    ['minutes', 60],
+  ] as const
+  const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ['seconds', 1]
+  return `${Math.round(seconds / size)} ${unit}`
+}
