@@ -1,7 +1,9 @@
+import { writeFileSync } from 'node:fs'
 import { availableParallelism, cpus } from 'node:os'
 import { Command } from 'commander'
 import { comparisons } from './comparisons/index.js'
 import { BenchError } from './harness/bench-error.js'
+import { svgChart, textChart } from './harness/chart.js'
 import { full, quick, type Row } from './harness/comparison.js'
 import { table } from './harness/table.js'
 import { inWorkspace } from './harness/workspace.js'
@@ -12,6 +14,7 @@ const program = new Command('npm run bench --')
   .description('Measures postern beside its peers, on loopback')
   .argument('[names...]', `the comparisons to run, by name or its beginning (default: all): ${names}`)
   .option('--quick', 'a few short rounds: enough to see that it works, too few to quote')
+  .option('--chart <file>', 'also draw the chart as SVG')
   .parse()
 
 function choose(wanted: readonly string[]) {
@@ -26,9 +29,13 @@ try {
   const rows: Row[] = []
   for (const [name, compare] of choose(program.args)) {
     console.error(`Measuring ${name}...`)
-    rows.push(...(await inWorkspace((workspace) => compare(workspace, effort))))
+    const measured = await inWorkspace((workspace) => compare(workspace, effort))
+    // A whole run is long, and a later comparison may fail.
+    console.error(table(measured).split('\n').slice(2).join('\n'))
+    rows.push(...measured)
   }
-  console.log(`\n${table(rows)}\n`)
+  console.log(`\n${table(rows)}\n\n${textChart(rows)}\n`)
+  if (program.opts().chart) writeFileSync(program.opts().chart, `${svgChart(rows)}\n`)
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, ${process.platform} ${process.arch}`
   console.log(`Node ${process.versions.node} on ${machine}. Medians of ${effort.rounds} rounds.`)
   if (effort === quick) console.log('This was a quick run: do not quote it.')

@@ -1,70 +1,38 @@
-import { createRemoteJWKSet, jwtVerify } from 'jose'
-import { type Algorithm, job } from '../contenders/job.js'
-import { installOidcProvider } from '../contenders/oidc-provider.js'
+import type { Algorithm } from '../contenders/job.js'
+import { installOidcProvider, installSigningOnly } from '../contenders/peers.js'
 import { installPostern } from '../contenders/postern.js'
-import { BenchError } from '../harness/bench-error.js'
-import type { Comparison, Target } from '../harness/comparison.js'
+import { tokenLoad } from '../contenders/token-load.js'
+import type { Comparison } from '../harness/comparison.js'
 import { interleave } from '../harness/rounds.js'
-import { type Load, wrk } from '../harness/wrk.js'
+import type { Running } from '../harness/workspace.js'
+import { wrk } from '../harness/wrk.js'
 
-const request = {
-  method: 'POST',
-  headers: {
-    authorization: `Basic ${btoa(`${job.clientId}:${job.clientSecret}`)}`,
-    'content-type': 'application/x-www-form-urlencoded',
-  },
-  body: `grant_type=client_credentials&scope=${job.scope}`,
-}
-
-/** RSA of 2048 bits, and P-256. A longer key on one side would be a handicap. */
-const signatureBytes = { RS256: 256, ES256: 64 }
-
-/** Verifies one token in full. Every later one must begin with the same header: algorithm, key and type. */
-async function tokenLoad(issuer: string, algorithm: Algorithm): Promise<Load> {
-  const discovery = await fetch(`${issuer}/.well-known/openid-configuration`)
-  const { token_endpoint: url, jwks_uri } = (await discovery.json()) as {
-    token_endpoint: string
-    jwks_uri: string
-  }
-  const answer = await fetch(url, request)
-  if (!answer.ok) throw new BenchError(`${url} gave no token: ${await answer.text()}`)
-
-  const { access_token: token } = (await answer.json()) as { access_token: string }
-  const demands = { issuer, audience: job.audience, algorithms: [algorithm], typ: 'at+jwt' }
-  await jwtVerify(token, createRemoteJWKSet(new URL(jwks_uri)), demands)
-  const [header, , signature = ''] = token.split('.')
-  if (Buffer.byteLength(signature, 'base64url') !== signatureBytes[algorithm]) {
-    throw new BenchError(`${issuer} signs with a key of another size, so the comparison would be unfair`)
-  }
-  return { ...request, url, expected: `"access_token":"${header}.` }
-}
-
-/** JWTs a second by client credentials, and the memory that this load takes. */
+/** JWTs a second by client credentials, and the memory that this load takes. The targets are ratios to each peer. */
 export const clientCredentials =
-  (algorithm: Algorithm, target?: Target): Comparison =>
+  (algorithm: Algorithm, targets: { readonly provider: number; readonly signingOnly: number }): Comparison =>
   async (workspace, effort) => {
-    async function enter(install: typeof installOidcProvider) {
-      const { issuer, start } = await install(workspace, algorithm)
+    async function enter({ issuer, start }: { issuer: string; start(): Promise<Running> }) {
       const { peakMegabytes } = await start()
       const load = await tokenLoad(issuer, algorithm)
       return { peakMegabytes, measure: (seconds: number) => wrk(load, seconds) }
     }
-    const postern = await enter(installPostern)
-    const peer = await enter(installOidcProvider)
-    const [ours, theirs] = await interleave([postern.measure, peer.measure], effort)
+    const postern = await enter(await installPostern(workspace, algorithm))
+    const provider = await enter(await installOidcProvider(workspace, algorithm))
+    const signingOnly = await enter(await installSigningOnly(workspace, algorithm))
+    const [ours, providers, ceiling] = await interleave(
+      [postern.measure, provider.measure, signingOnly.measure],
+      effort,
+    )
+
+    const rate = { work: `client-credentials JWTs, ${algorithm}`, unit: 'a second', postern: ours }
     return [
-      {
-        work: `client-credentials JWTs, ${algorithm}`,
-        unit: 'a second',
-        postern: ours,
-        peer: { name: 'oidc-provider', value: theirs },
-        target,
-      },
+      { ...rate, peer: { name: 'oidc-provider', value: providers }, target: { timesPeer: targets.provider } },
+      { ...rate, peer: { name: 'signing only', value: ceiling }, target: { timesPeer: targets.signingOnly } },
       {
         work: `peak resident memory, ${algorithm} load`,
         unit: 'MB',
         postern: postern.peakMegabytes(),
-        peer: { name: 'oidc-provider', value: peer.peakMegabytes() },
+        peer: { name: 'oidc-provider', value: provider.peakMegabytes() },
         target: { under: 130 },
       },
     ]

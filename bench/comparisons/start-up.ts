@@ -1,8 +1,9 @@
+import { job } from '../contenders/job.js'
 import { installPostern } from '../contenders/postern.js'
 import type { Comparison } from '../harness/comparison.js'
 import { median } from '../harness/rounds.js'
 
-const users = [{ username: 'ada', password: 'a password for a throwaway server' }]
+const users = [{ username: 'ada', password: job.password }]
 
 /** A first start also creates the database, makes an RSA key and hashes a seeded user's password. */
 export const startUp: Comparison = async (workspace, { rounds }) => {

@@ -1,12 +1,10 @@
-import type BetterSqlite from 'better-sqlite3'
 import { oldRole, oldUser } from './old-users.js'
+import { openSqlite } from './sqlite.js'
 
 // Writes the rows that an import would, with the same driver and settings, and prints the seconds that it took.
 
 const [file = '', count] = process.argv.slice(2)
-const builtIn = process.getBuiltinModule('node:sqlite') as { DatabaseSync: typeof BetterSqlite } | undefined
-const Database = builtIn?.DatabaseSync ?? (await import('better-sqlite3')).default
-const db = new Database(file)
+const db = await openSqlite(file)
 db.exec('pragma synchronous = full; pragma foreign_keys = on; pragma cache_size = -49152')
 
 const addUser = db.prepare(`

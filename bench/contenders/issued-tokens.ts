@@ -19,6 +19,18 @@ export async function issueToken(node: string): Promise<string> {
   return JSON.parse(answer).access_token
 }
 
+export async function issueRefreshToken(node: string, username = 'user0'): Promise<string> {
+  const fields = { grant_type: 'password', username, password: job.password }
+  return JSON.parse(await postAsClient(`${node}/connect/token`, fields)).refresh_token
+}
+
+/** Gives its successor. */
+export async function refreshOnce(node: string, refresh_token: string): Promise<string> {
+  return JSON.parse(
+    await postAsClient(`${node}/connect/token`, { grant_type: 'refresh_token', refresh_token }),
+  ).refresh_token
+}
+
 export async function revokeToken(node: string, token: string): Promise<void> {
   await postAsClient(`${node}/connect/revocation`, { token })
 }

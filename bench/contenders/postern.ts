@@ -7,6 +7,24 @@ import { type Algorithm, job } from './job.js'
 
 export const cli = fileURLToPath(new URL('dist/cli/main.js', import.meta.resolve('postern/package.json')))
 
+export const service = {
+  clientId: job.clientId,
+  clientSecrets: [job.clientSecret],
+  allowedGrantTypes: ['client_credentials'],
+  allowedScopes: [job.scope],
+  accessTokenLifetime: job.lifetime,
+}
+
+/** The same client, able to get refresh tokens for users too. */
+export const app = {
+  ...service,
+  allowedGrantTypes: ['client_credentials', 'password'],
+  allowOfflineAccess: true,
+}
+
+export const usersNumbering = (length: number) =>
+  Array.from({ length }, (_, place) => ({ username: `user${place}`, password: job.password }))
+
 /** A new installation as shipped: `postern serve` on SQLite, with its default logging. */
 export async function installPostern(workspace: Workspace, algorithm: Algorithm, more: Partial<Config> = {}) {
   const folder = workspace.newFolder()
@@ -16,15 +34,7 @@ export async function installPostern(workspace: Workspace, algorithm: Algorithm,
     signing: { algorithm },
     apiScopes: [{ name: job.scope }],
     apiResources: [{ name: job.audience, scopes: [job.scope], apiSecrets: [job.apiSecret] }],
-    clients: [
-      {
-        clientId: job.clientId,
-        clientSecrets: [job.clientSecret],
-        allowedGrantTypes: ['client_credentials'],
-        allowedScopes: [job.scope],
-        accessTokenLifetime: job.lifetime,
-      },
-    ],
+    clients: [service],
     ...more,
   }
   writeFileSync(join(folder, 'postern.config.json'), JSON.stringify(config))
@@ -41,5 +51,5 @@ export async function installPostern(workspace: Workspace, algorithm: Algorithm,
     })
     return origin
   }
-  return { issuer, start, startAnotherNode }
+  return { issuer, folder, start, startAnotherNode }
 }

@@ -9,8 +9,9 @@ export interface Effort {
 export const full: Effort = { rounds: 7, roundSeconds: 3, mostWarmUps: 12 }
 export const quick: Effort = { rounds: 3, roundSeconds: 1, mostWarmUps: 2 }
 
-/** `timesPeer` is the least that postern's figure may be, over the peer's. `under` is in the row's unit. */
-export type Target = { readonly timesPeer: number } | { readonly under: number }
+/** The least or the most that postern's figure may be, over the peer's. `under` is in the row's unit. */
+export type Target =
+  { readonly timesPeer: number } | { readonly atMostTimesPeer: number } | { readonly under: number }
 
 export interface Row {
   readonly work: string

@@ -1,4 +1,5 @@
 import type { Row } from './comparison.js'
+import { ratioOf, verdictOf } from './verdict.js'
 
 const heading = ['work', 'postern', 'beside', 'ratio', 'target', 'verdict']
 
@@ -7,24 +8,18 @@ function amount(value: number | undefined, unit: string) {
   return `${value.toLocaleString('en', { maximumFractionDigits: value < 10 ? 2 : 0 })} ${unit}`
 }
 
-function judge({ postern, target, unit }: Row, ratio: number | undefined) {
-  if (!target) return ['-', '-']
-  if ('under' in target) {
-    return [`under ${amount(target.under, unit)}`, verdict(postern, (value) => value < target.under)]
-  }
-  return [`${target.timesPeer} times or more`, verdict(ratio, (value) => value >= target.timesPeer)]
-}
-
-function verdict(value: number | undefined, meets: (value: number) => boolean) {
-  if (value === undefined) return 'not measured'
-  return meets(value) ? 'met' : 'MISSED'
+function wording({ target, unit }: Row) {
+  if (!target) return '-'
+  if ('under' in target) return `under ${amount(target.under, unit)}`
+  return 'timesPeer' in target
+    ? `${target.timesPeer} times or more`
+    : `${target.atMostTimesPeer} times at most`
 }
 
 function cells(row: Row) {
   const { work, unit, postern, peer } = row
-  const ratio = postern !== undefined && peer?.value ? postern / peer.value : undefined
   const beside = peer ? `${peer.name}: ${amount(peer.value, unit)}` : '-'
-  return [work, amount(postern, unit), beside, ratio?.toFixed(2) ?? '-', ...judge(row, ratio)]
+  return [work, amount(postern, unit), beside, ratioOf(row)?.toFixed(2) ?? '-', wording(row), verdictOf(row)]
 }
 
 /** Markdown, lined up so that it also reads in a terminal. */

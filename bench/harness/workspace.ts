@@ -13,6 +13,7 @@ export interface Running {
   readonly readyMs: number
   /** The most that has been resident so far, in millions of bytes. Only Linux tells. */
   peakMegabytes(): number | undefined
+  residentMegabytes(): number | undefined
   stop(): Promise<void>
 }
 
@@ -51,7 +52,12 @@ export async function inWorkspace<Result>(work: (workspace: Workspace) => Promis
       await sleep(10)
     }
     const readyMs = performance.now() - launchedAt
-    return { readyMs, peakMegabytes: () => peakMegabytes(child), stop: () => stop(child, 'SIGTERM') }
+    return {
+      readyMs,
+      peakMegabytes: () => megabytes(child, 'VmHWM'),
+      residentMegabytes: () => megabytes(child, 'VmRSS'),
+      stop: () => stop(child, 'SIGTERM'),
+    }
   }
 
   try {
@@ -86,8 +92,9 @@ async function stop(child: ChildProcess, signal: NodeJS.Signals) {
   await once(child, 'exit')
 }
 
-function peakMegabytes({ pid }: ChildProcess) {
+function megabytes({ pid }: ChildProcess, field: 'VmHWM' | 'VmRSS') {
   const status = `/proc/${pid}/status`
-  const kibibytes = existsSync(status) && /^VmHWM:\s*(\d+)/m.exec(readFileSync(status, 'utf8'))?.[1]
+  const kibibytes =
+    existsSync(status) && new RegExp(`^${field}:\\s*(\\d+)`, 'm').exec(readFileSync(status, 'utf8'))?.[1]
   return kibibytes ? (Number(kibibytes) * 1024) / 1e6 : undefined
 }

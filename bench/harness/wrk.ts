@@ -8,24 +8,38 @@ export interface Load {
   readonly method: string
   readonly headers: Readonly<Record<string, string>>
   readonly body?: string
-  /** A file of bearer tokens, one a line, which are sent in turn. */
+  /** A file of tokens, one a line. */
   readonly tokenFile?: string
+  /** Bearer tokens, the default, are sent in turn. A refresh token ends the body, and is replaced by its successor. */
+  readonly tokenUse?: 'bearer' | 'refresh'
+  readonly connections?: number
   /** A good answer has status 200 and this text in its body. */
   readonly expected: string
 }
 
 const script = fileURLToPath(new URL('bench/harness/wrk.lua', import.meta.resolve('postern/package.json')))
-const connections = 32
+export const usualConnections = 32
 
-/** Good answers a second. One bad or lost answer voids the run: refusing is faster than working. */
-export async function wrk(
-  { url, method, headers, body = '', expected, tokenFile = '' }: Load,
-  seconds: number,
-) {
+/** Good answers a second. */
+export const wrk = async (load: Load, seconds: number): Promise<number> =>
+  (await underLoad(load, seconds)).rate
+
+/** One bad or lost answer voids the run: refusing is faster than working. */
+export async function underLoad(load: Load, seconds: number): Promise<{ rate: number; p99Ms: number }> {
+  const {
+    url,
+    method,
+    headers,
+    body = '',
+    expected,
+    tokenFile = '',
+    tokenUse = 'bearer',
+    connections = usualConnections,
+  } = load
   const { stdout } = await promisify(execFile)('wrk', [
     ...['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '10s', '--script', script],
     ...Object.entries(headers).flatMap(([name, value]) => ['--header', `${name}: ${value}`]),
-    ...[url, '--', method, body, expected, tokenFile],
+    ...[url, '--', method, body, expected, tokenFile, tokenUse],
   ]).catch(({ code, stderr }) => {
     throw new BenchError(
       code === 'ENOENT'
@@ -34,11 +48,11 @@ export async function wrk(
     )
   })
 
-  const result = /^result (\d+) (\d+) (\d+) (\d+) (.*)$/m.exec(stdout)
+  const result = /^result (\d+) (\d+) (\d+) (\d+) (\d+) (.*)$/m.exec(stdout)
   if (!result) throw new BenchError(`wrk gave no result:\n${stdout}`)
-  const [, microseconds, good, bad, lost, sample] = result
+  const [, microseconds, p99, good, bad, lost, sample] = result
   if (good === '0' || bad !== '0' || lost !== '0') {
     throw new BenchError(`${url} gave ${good} good answers and ${bad} bad ones, and lost ${lost}. ${sample}`)
   }
-  return Number(good) / (Number(microseconds) / 1e6)
+  return { rate: Number(good) / (Number(microseconds) / 1e6), p99Ms: Number(p99) / 1000 }
 }

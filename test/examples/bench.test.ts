@@ -1,5 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { svgChart, textChart } from '../../bench/harness/chart.js'
 import { interleave } from '../../bench/harness/rounds.js'
 import { table } from '../../bench/harness/table.js'
 import { folderWith, projectRoot, start } from '../support/cli.js'
@@ -18,12 +19,31 @@ test('sides are warmed until they stop improving, take turns, and are given thei
 test.each([
   [140, { timesPeer: 1.4 }, 'met'],
   [139, { timesPeer: 1.4 }, 'MISSED'],
+  [130, { atMostTimesPeer: 1.3 }, 'met'],
+  [131, { atMostTimesPeer: 1.3 }, 'MISSED'],
   [129, { under: 130 }, 'met'],
   [130, { under: 130 }, 'MISSED'],
   [undefined, { under: 130 }, 'not measured'],
 ])('%s beside 100 with the target %j is %s', (postern, target, verdict) => {
   const printed = table([{ work: 'work', unit: 'MB', postern, peer: { name: 'peer', value: 100 }, target }])
   expect(printed.split('|').at(-2).trim()).toBe(verdict)
+})
+
+test('a bar passes the line only where its target is met, whichever way is better', () => {
+  const row = (work, postern, target) => ({
+    work,
+    unit: 'ms',
+    postern,
+    peer: { name: 'peer', value: 100 },
+    target,
+  })
+  const rows = [row('fast', 300, { timesPeer: 2 }), row('slow', 300, { atMostTimesPeer: 2 }), row('free', 1)]
+  const [, ...bars] = textChart(rows).split('\n')
+  expect(bars.map((bar) => bar.includes('│█'))).toEqual([true, false])
+  expect([...svgChart(rows).matchAll(/width="(\d+)" height="17"/g)].map(([, width]) => width)).toEqual([
+    '225',
+    '100',
+  ])
 })
 
 test('an unknown comparison is answered with the known ones', async () => {

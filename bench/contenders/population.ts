@@ -1,0 +1,83 @@
+import { hash as digest } from 'node:crypto'
+import { hash } from '@node-rs/argon2'
+import { hashCost, job } from './job.js'
+
+export interface Population {
+  readonly users: number
+  readonly clients: number
+}
+
+/** Runs one statement, with `?` for each value. */
+export type Execute = (sql: string, values: readonly unknown[]) => Promise<unknown>
+
+const rowsAtOnce = 2000
+const month = 30 * 86_400_000
+
+/** Spread evenly over the index, as random ids are. */
+const idOf = (kind: string, number: number) => digest('md5', `${kind}${number}`)
+
+export const usernameOf = (number: number): string => `user${number}`
+export const refreshTokenOf = (number: number): string => digest('sha256', `token${number}`).toUpperCase()
+
+/**
+ * Writes rows as the server would have: users, each with a role, a grant and its refresh token, and idle clients.
+ * Signing a million users in would take hours. Were these rows wrong, the refreshes that follow would fail.
+ */
+export async function populate(execute: Execute, { users, clients }: Population): Promise<void> {
+  const now = Date.now()
+  const password_hash = await hash(job.password, hashCost)
+
+  async function insert(table: string, count: number, rowOf: (number: number) => object) {
+    for (let first = 0; first < count; first += rowsAtOnce) {
+      const rows = Array.from({ length: Math.min(rowsAtOnce, count - first) }, (_, place) =>
+        rowOf(first + place),
+      )
+      const columns = Object.keys(rows[0] ?? {})
+      const places = rows.map(() => `(${columns.map(() => '?')})`)
+      await execute(`insert into ${table} (${columns}) values ${places}`, rows.flatMap(Object.values))
+    }
+  }
+
+  await insert('definitions', clients, (number) => {
+    const client = {
+      clientId: `client${number}`,
+      clientSecrets: [{ hash: digest('sha256', `secret${number}`, 'base64') }],
+      allowedGrantTypes: ['authorization_code'],
+      redirectUris: [`https://app${number}.example/callback`],
+      allowedScopes: ['openid', job.scope],
+    }
+    return { kind: 'clients', name: client.clientId, document: JSON.stringify(client) }
+  })
+  await insert('users', users, (number) => {
+    const [username, email] = [usernameOf(number), `${usernameOf(number)}@example.com`]
+    const names = { username, normalized_username: username, email, normalized_email: email }
+    const state = { email_confirmed: 1, is_hosted: 0, disabled: 0, version: 1, created_at: now }
+    return { id: idOf('user', number), ...names, password_hash, claims: '{}', from_providers: '{}', ...state }
+  })
+  await insert('user_roles', users, (number) => ({ user_id: idOf('user', number), role: 'Customer' }))
+  await insert('grants', users, (number) => {
+    const [id, userId] = [idOf('grant', number), idOf('user', number)]
+    const terms = JSON.stringify({
+      id,
+      clientId: job.clientId,
+      clientVersion: 1,
+      scopes: ['offline_access', job.scope],
+      authentication: { userId, userVersion: 1, time: now, idp: 'local', amr: ['pwd'] },
+      offline: { since: now, claims: {} },
+    })
+    return {
+      id,
+      client_id: job.clientId,
+      user_id: userId,
+      terms,
+      revoked: 0,
+      created_at: now,
+      expires_at: now + month,
+    }
+  })
+  await insert('refresh_tokens', users, (number) => ({
+    hash: digest('sha256', `${refreshTokenOf(number)}:refresh_token`, 'base64'),
+    grant_id: idOf('grant', number),
+    expires_at: now + month,
+  }))
+}
