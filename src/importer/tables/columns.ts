@@ -48,10 +48,12 @@ export function columnReaders(table: Table, { dateOrder }: SourceOptions) {
     }
   }
 
-  function required(name: string, reader = exact): Column<string> {
+  function present<Value>(name: string, reader: (name: string) => Column<Value | undefined>): Column<Value> {
     const read = reader(name)
     return (row) => read(row) ?? refuse(`${name} is empty`)
   }
+
+  const required = (name: string, reader = exact) => present(name, reader)
 
   function flag(name: string): Column<boolean | undefined> {
     const read = trimmed(name)
@@ -80,7 +82,7 @@ export function columnReaders(table: Table, { dateOrder }: SourceOptions) {
     }
   }
 
-  return { text, trimmed, exact, required, flag, instant }
+  return { text, trimmed, exact, present, required, flag, instant }
 }
 
 export type ColumnReaders = ReturnType<typeof columnReaders>
@@ -89,10 +91,7 @@ export function refuse(reason: string): never {
   throw new BadRow(reason)
 }
 
-export const isGuid = (id: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
+const isGuid = (id: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
 
 /** What rows are matched by. SQL Server takes a GUID in either case for the same one. */
-export function joinKey(id: string): string {
-  const lower = id.toLowerCase()
-  return lower === id || isGuid(id) ? lower : id
-}
+export const joinKey = (id: string): string => (/[A-F]/.test(id) && isGuid(id) ? id.toLowerCase() : id)

@@ -129,9 +129,11 @@ async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version:
 }
 
 function draftReader(columns: ColumnReaders, table: KnownTable): Column<Draft> {
+  // No flag can be null in the source, so an empty one was lost, and its default might open what was shut.
+  const flag = (name: string) => columns.present(name, columns.flag)
   const readers = columnsOf(table.kind)
     .filter((name) => name !== 'Id' && !bookkeeping.includes(name) && hasColumn(table, name))
-    .map((name) => [name, flags.includes(name) ? columns.flag(name) : columns.text(name)] as const)
+    .map((name) => [name, flags.includes(name) ? flag(name) : columns.text(name)] as const)
   // Null is not the same as no column: a client whose ClientClaimsPrefix is null has no prefix.
   return (row) => ({
     scalars: Object.fromEntries(readers.map(([name, read]) => [name, read(row) ?? null])),

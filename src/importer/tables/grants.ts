@@ -1,5 +1,5 @@
 import type { GrantEntry } from '../entries.js'
-import { columnReaders, refuse } from './columns.js'
+import { columnReaders } from './columns.js'
 import type { Reading } from './sources.js'
 import type { Staging } from './staging.js'
 import { eachRow, placeOf } from './table.js'
@@ -8,12 +8,12 @@ const grantsAtOnce = 500
 
 export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>): Promise<void> {
   for (const table of reading.tablesOf('grants')) {
-    const { required, exact, text, trimmed, instant } = columnReaders(table, reading.options)
+    const { present, required, exact, text, trimmed, instant } = columnReaders(table, reading.options)
     const key = required('Key')
     const type = required('Type')
     const subjectId = exact('SubjectId')
     const clientId = required('ClientId', trimmed)
-    const createdAt = instant('CreationTime')
+    const createdAt = present('CreationTime', instant)
     const expiresAt = instant('Expiration')
     const consumedAt = instant('ConsumedTime')
     const data = required('Data', text)
@@ -25,7 +25,7 @@ export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>
         type: type(row),
         subjectId: subjectId(row),
         clientId: clientId(row),
-        createdAt: createdAt(row) ?? refuse('CreationTime is empty'),
+        createdAt: createdAt(row),
         expiresAt: expiresAt(row),
         consumedAt: consumedAt(row),
         data: data(row),

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { UserEntry } from '../entries.js'
 import type { Place, Tell } from '../findings.js'
 import { BucketIndex } from './bucket-index.js'
-import { columnReaders, isGuid, joinKey, refuse } from './columns.js'
+import { columnReaders, joinKey, refuse } from './columns.js'
 import { hasColumn, type KnownTable } from './identify.js'
 import { orphan, type Parents, sharedId } from './parents.js'
 import type { RoleRow } from './roles.js'
@@ -90,7 +90,7 @@ export async function stageUsers(
 function upperCaseWatch(table: KnownTable, tell: Tell) {
   let hasTold = false
   return (id: string, at: number) => {
-    if (hasTold || joinKey(id) === id || !isGuid(id)) return
+    if (hasTold || joinKey(id) === id) return
     hasTold = true
     const fix =
       'If the app\'s key type is Guid, its tokens had a lower-case "sub": export lower(Id) as Id instead'

@@ -119,3 +119,8 @@ test('a grant whose key a spreadsheet took for a formula is skipped', async () =
   expect(grants).toMatchObject([{ key: grant.Key, place: { line: 3 } }])
   expect(problems).toEqual([expect.stringContaining('PersistedGrants.csv:2 Key is "#NAME?"')])
 })
+
+test('a client whose Enabled is empty is skipped, not enabled by default', async () => {
+  const { records, problems } = await read({ Clients: [{ ...shop, Enabled: null }] })
+  expect([records, problems]).toEqual([[], ['skipped Clients.csv:2 Enabled is empty']])
+})

@@ -48,6 +48,8 @@ describe('the same installation is read', () => {
     ['with carriage returns alone', (rows) => csvOf(rows).replaceAll('\n', '\r')],
     ['without a last line end', (rows) => csvOf(rows).trimEnd()],
     ['with semicolons', (rows) => `sep=;\n${csvOf(rows, { delimiter: ';' })}`],
+    ['inside a code fence', (rows) => `\`\`\`csv\n${csvOf(rows)}\`\`\`\n`],
+    ['with Ctrl-Z at the end', (rows) => `${csvOf(rows)}\x1a`],
     ['with tabs', (rows) => csvOf(rows, { delimiter: '\t' })],
     ['with empty rows', (rows) => `\n${csvOf(rows).replace('\n', '\n\n,,,\n')} \n\n`],
     ['below a title', (rows) => `Export of "live, 1 May\n\n${csvOf(rows)}`],
@@ -193,6 +195,16 @@ test('a bad row is told with its line and costs no other row', async () => {
     expect.stringContaining('users.csv:8 UserName is empty'),
     expect.stringContaining('users.csv:9 EmailConfirmed is neither true nor false'),
   ])
+})
+
+test('what a user typed into a quoted cell never passes for a row, however long it is', async () => {
+  const fileWith = (lines) => ({
+    'users.csv': csvOf([{ Id: 1, UserName: 'eve', PasswordHash: 'h', Bio: `${lines}2,forged,h,\n` }]),
+  })
+  expect((await readFiles(fileWith('"\n'.repeat(1000)))).users).toMatchObject([{ username: 'eve' }])
+  await expect(readFiles(fileWith(`${'x'.repeat(50_000)}\n`.repeat(90)))).rejects.toThrow(
+    'users.csv:2  has a quote',
+  )
 })
 
 test("MySQL's way of writing a quote is understood", async () => {

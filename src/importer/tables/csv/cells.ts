@@ -28,9 +28,21 @@ export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
   }
 
   return (text) => {
-    if (!text.includes('"')) return text.split(delimiter).map((bare) => bare.trim())
+    if (!text.includes('"')) return unquoted(text, delimiter)
     return wellFormed(text) ?? irregular(text, delimiter)
   }
+}
+
+/** Twice as fast as `split` and `map`. */
+function unquoted(text: string, delimiter: Delimiter): string[] {
+  const cells: string[] = []
+  let start = 0
+  for (let end = text.indexOf(delimiter); end >= 0; end = text.indexOf(delimiter, start)) {
+    cells.push(text.slice(start, end).trim())
+    start = end + 1
+  }
+  cells.push(text.slice(start).trim())
+  return cells
 }
 
 function irregular(text: string, delimiter: Delimiter): Split {

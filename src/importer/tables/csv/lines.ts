@@ -72,6 +72,13 @@ function strictly(encoding: string): Decode {
   }
 }
 
+function splitLines(text: string): string[] {
+  const lines = text.split(text.includes('\r') ? '\r\n' : '\n')
+  const isUniform = lines.every((line) => !line.includes('\r') && !line.includes('\n'))
+  // A carriage return at the very end may be half of a line end.
+  return isUniform ? lines : text.split(/\r{0,2}\n|\r(?!\r?$)/)
+}
+
 /** A file's lines, whatever ends them, many at a time. */
 export async function* linesOf(file: string, encoding: string): AsyncGenerator<string[]> {
   const decode = strictly(encoding)
@@ -80,8 +87,7 @@ export async function* linesOf(file: string, encoding: string): AsyncGenerator<s
 
   function split(added: string): string[] {
     const text = count === 0 ? (rest + added).replace(/^\uFEFF+/, '') : rest + added
-    // A carriage return at the very end may be half of a line end.
-    const lines = text.includes('\r') ? text.split(/\r*\n|\r(?!\r*$)/) : text.split('\n')
+    const lines = splitLines(text)
     const fail = (character: string, cause: string) => {
       const line = count + 1 + lines.findIndex((each) => each.includes(character))
       return unreadable({ file, line }, cause)

@@ -1,11 +1,11 @@
 import type { Tell } from '../../findings.js'
-import type { Cell, Row } from '../table.js'
+import { type Cell, type Row, unreadable } from '../table.js'
 import { cellSplitter, type Split } from './cells.js'
 import type { Header } from './header.js'
 import { longestRow } from './lines.js'
 
-/** Empty rows, and the lines that command-line tools draw. */
-const isDecoration = (text: string) => /^[\s,;|"+=\cZ-]*$/.test(text)
+/** Empty rows, the lines that command-line tools draw, and the fences around pasted text. */
+const isDecoration = (text: string) => /^[\s,;|"+=`-]*$/.test(text)
 
 /** As in "(3 rows affected)", "(3 Zeilen betroffen)", "3 rows in set" and "Total rows: 3". */
 const rowCount =
@@ -16,8 +16,8 @@ const isFooter = (text: string): boolean => rowCount.test(text) || text.startsWi
 
 export const holdsNothing = (text: string): boolean => isDecoration(text) || isFooter(text)
 
-/** How many lines with quotes in them one row may span, so that a stray quote costs little. */
-const mostQuotedLines = 200
+/** Inside quotes, only a quote that is not doubled can end the cell. */
+const mayEndCell = (line: string) => line.replaceAll('""', '').includes('"')
 
 function cellOf(text: string): Cell {
   if (text === 'NULL' || text === '\\N') return null
@@ -54,11 +54,19 @@ export function rowReader(file: string, header: Header, tell: Tell) {
     let tries = 0
     for (let last = first + 1; last < lines.length; last++) {
       text += `\n${lines[last]}`
-      if (text.length > longestRow) return alone
-      if (!lines[last]?.includes('"')) continue
+      if (text.length > longestRow) {
+        // To go on from the next line would let the text of a huge cell pass for rows.
+        const line = linesBefore + first + 1
+        throw unreadable(
+          { file, line },
+          'has a quote that is not closed, or a huge value. Mend or remove the row',
+        )
+      }
+      if (!mayEndCell(lines[last] ?? '')) continue
       const cells = split(text)
       if (cells !== 'open') return faultIn(cells) ? alone : { cells, last }
-      if (++tries > mostQuotedLines) return alone
+      // Each try that leaves a quote open has ended a cell.
+      if (++tries > width) return alone
     }
     return isLast ? alone : undefined
   }
@@ -81,7 +89,7 @@ export function rowReader(file: string, header: Header, tell: Tell) {
     if (hasToldOfEscapes || !text.includes('\\\\')) return
     if (header.delimiter !== '\t' && !text.includes('\\N')) return
     hasToldOfEscapes = true
-    const fix = 'If the export doubled them, use --csv with psql or --raw with mysql'
+    const fix = 'If the export doubled them, export again with quotes around values instead'
     tell('note', { file, line }, `has double backslashes, which are kept as they are. ${fix}`)
   }
 
