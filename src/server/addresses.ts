@@ -51,6 +51,7 @@ export const paths = {
   stylesheet: '/assets/postern.css',
   live: '/health/live',
   ready: '/health/ready',
+  metrics: '/metrics',
 } as const
 
 export type RouteName = keyof typeof paths

@@ -16,6 +16,7 @@ import type { ChangeFollower } from './state/change-follower.js'
 import type { Registry } from './state/registry.js'
 import type { RevocationJournal } from './state/revocation-journal.js'
 import type { Store } from './store/index.js'
+import type { Metrics } from './telemetry/metrics.js'
 
 /** What the rules work with. Each function asks for the part that it uses. */
 export interface Services {
@@ -37,6 +38,7 @@ export interface Services {
   readonly providers: Providers
   readonly guard: Guard
   readonly gateway?: Gateway | undefined
+  readonly metrics?: Metrics | undefined
   /** Who may vouch for the name in a client certificate. */
   readonly certificateAuthorities: readonly X509Certificate[]
 }

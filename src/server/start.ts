@@ -1,5 +1,6 @@
 import { seedUsers } from './accounts/seed.js'
 import { createSignInThrottle } from './accounts/throttle.js'
+import { tellHook } from './audit/hook.js'
 import { createAuditTrail } from './audit/trail.js'
 import type { Settings } from './config/schema.js'
 import { grantsWithoutHandler } from './config/unhandled-grants.js'
@@ -38,6 +39,12 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, store, vault, registry, addresses, passwords } = installation
   const log = createLog(settings.log)
 
+  const audit = createAuditTrail({ settings, store, clock, log })
+  store.afterEvent((event) => {
+    if (event.type === 'sign-in.succeeded') audit.count('signIns')
+    tellHook({ settings, log }, event)
+  })
+
   const keys = createKeyRing(store, vault, clock)
   const revocations = createRevocationJournal()
   const certificateAuthorities = loadCertificateAuthorities(settings)
@@ -67,9 +74,11 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const changes = await followChanges({ store, revocations, reload, clock, log })
   store.afterChanges(changes.catchUp)
 
+  const metrics =
+    settings.metrics && (await import('./telemetry/metrics.js')).createMetrics({ store, passwords, changes })
+
   const backChannel = createBackChannel({ settings, store, keys, registry, clock, log })
   const mailer = createMailer({ settings, store, vault, clock, log })
-  const audit = createAuditTrail({ settings, store, clock, log })
   const parts = {
     audit,
     settings,
@@ -93,19 +102,19 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const stopJobs = startJobs(
     [
       { name: 'token lifetimes', everySeconds: 60, run: recordLifetimes },
-      { name: 'key rotation', everySeconds: 60, run: installation.keys.maintain },
+      { name: 'key rotation', everySeconds: 60, onOneNode: true, run: installation.keys.maintain },
+      // Any node may send, and each notice and mail is claimed by one.
       { name: 'logout notices', everySeconds: 1, run: backChannel.retryDue },
       { name: 'mail', everySeconds: 1, run: mailer.sendDue },
-      { name: 'clean-up', everySeconds: 60, run: () => store.deleteExpired(500) },
+      { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
-      { name: 'audit retention', everySeconds: 60, run: audit.prune },
+      { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
     ],
-    clock,
-    log,
+    parts,
   )
   return {
-    services: { ...parts, gateway, guard: createLocalGuard(parts) },
+    services: { ...parts, gateway, metrics, guard: createLocalGuard(parts) },
     async stop() {
       await stopJobs()
       await Promise.all([backChannel.stop(), mailer.stop(), audit.stop(), gateway?.close()])

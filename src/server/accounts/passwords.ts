@@ -27,6 +27,8 @@ export interface Passwords {
   hash(password: string): Promise<string>
   /** Takes as long where there is no hash, so that the time does not tell whether an account exists. */
   verify(password: string, passwordHash: string | undefined): Promise<boolean>
+  /** How many hashes wait for a thread. */
+  waiting(): number
 }
 
 export function createPasswords(mostWaiting: number): Passwords {
@@ -51,5 +53,6 @@ export function createPasswords(mostWaiting: number): Passwords {
   return {
     hash: (password) => inTurn(() => hash(password, cost)),
     verify: (password, passwordHash) => inTurn(() => matches(password, passwordHash)),
+    waiting: () => waiting.length,
   }
 }

@@ -6,6 +6,7 @@ import { gatewaySchema } from './gateway.js'
 import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
 import { mailSchema } from './mail.js'
 import { meshSchema } from './mesh.js'
+import { metricsSchema } from './metrics.js'
 import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
@@ -71,6 +72,7 @@ export const configSchema = z.strictObject({
   branding: brandingSchema.prefault({}),
   gateway: gatewaySchema.optional(),
   mesh: meshSchema.prefault({}),
+  metrics: metricsSchema.optional(),
 
   audit: z
     .strictObject({

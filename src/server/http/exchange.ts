@@ -1,19 +1,24 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../log.js'
 import type { Services } from '../services.js'
-
+import { inSpan, isTracing } from '../telemetry/tracing.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
 import { badRequest, type Failure, failureFrom } from './failure.js'
 import type { Answer, Incoming, Route } from './route.js'
 
+type Notes = Record<string, Facts[string]>
+
 /** One request's way through a route: the answer, or the failure, and one log line either way. */
-export function createExchange({ settings, addresses, changes, registry, log }: Services) {
+export function createExchange({ settings, addresses, changes, registry, metrics, log }: Services) {
   const certificateOf = clientCertificate(settings)
   const everyAnswer = {
     'x-content-type-options': 'nosniff',
     ...(addresses.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
   }
+
+  const probes = new Set<unknown>([addresses.path('live'), addresses.path('ready')])
+  const polls = new Set<unknown>([addresses.path('revocationFeed'), addresses.path('metrics')])
 
   const corsFor = ({ cors }: Pick<Route, 'cors'>, request: FastifyRequest) =>
     cors ? corsHeaders(registry(), request) : {}
@@ -35,9 +40,10 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
       address: request.ip,
       ...facts,
     }
-    const isProbe = path === addresses.path('live') || path === addresses.path('ready')
-    const isPoll = status === 200 && path === addresses.path('revocationFeed')
+    const isProbe = probes.has(path)
+    const isPoll = status === 200 && polls.has(path)
     log[status >= 500 ? 'error' : isProbe || isPoll ? 'debug' : 'info'](line, 'request')
+    metrics?.count(request.routeOptions.url, status, facts)
   }
 
   function refuse(
@@ -63,7 +69,23 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
     )
   }
 
-  async function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+    const facts: Notes = {}
+    if (!isTracing() || probes.has(request.routeOptions.url)) return respond(route, request, reply, facts)
+
+    const { id, method, headers, routeOptions } = request
+    return inSpan({ id, method, headers, route: routeOptions.url }, async () => {
+      await respond(route, request, reply, facts)
+      return { status: reply.statusCode, facts }
+    })
+  }
+
+  async function respond(
+    route: Route,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    facts: Notes,
+  ): Promise<void> {
     if (route.cors && isPreflight(request))
       return send(request, reply, { status: 204, headers: corsFor(route, request) }, {})
     if (!route.takesAll && !route.methods.some((method) => method === request.method)) {
@@ -71,7 +93,6 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
       return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
     }
     const startedAt = performance.now()
-    const facts: Record<string, Facts[string]> = {}
     try {
       if (!route.outlivesDatabase) await changes.requireCurrent()
       const answer = await route.handle(incomingFrom(request, (added) => Object.assign(facts, added)))
@@ -79,8 +100,11 @@ export function createExchange({ settings, addresses, changes, registry, log }: 
       facts.ms = Math.round(performance.now() - startedAt)
       send(request, reply, answer, facts)
     } catch (error) {
-      refuse(route, request, reply, failureFrom(error, settings.limits.body), facts)
+      const failure = failureFrom(error, settings.limits.body)
+      facts.error = failure.code
+      refuse(route, request, reply, failure, facts)
     }
+    metrics?.time(request.routeOptions.url, (performance.now() - startedAt) / 1000)
   }
 
   function incomingFrom(request: FastifyRequest, note: Incoming['note']): Incoming {

@@ -53,12 +53,15 @@ export function failureFrom(error: unknown, bodyLimit: number): Failure {
   }
 }
 
-/** RFC 6749 §5.2. */
-export const asOAuthError = ({ status, code, description }: Failure): Answer =>
-  json(status, { error: code, error_description: description })
+/** RFC 6749 §5.2, with the id by which an operator finds the reason. */
+export const asOAuthError = ({ status, code, description }: Failure, { id }: Incoming): Answer =>
+  json(status, { error: code, error_description: description, request_id: id })
 
 /** RFC 9457. */
-export const asProblem = ({ status, description }: Failure, { id: requestId }: Incoming): Answer =>
+export const asProblem = (
+  { status, description }: Failure,
+  { id: requestId }: Partial<Pick<Incoming, 'id'>>,
+): Answer =>
   json(
     status,
     { title: STATUS_CODES[status], status, detail: description, requestId },

@@ -7,6 +7,14 @@ import type { Settings } from '../config/schema.js'
 import type { Needs } from '../services.js'
 import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
+import { scrapeListener } from './scrape.js'
+
+interface Address {
+  readonly host: string
+  readonly port: number
+  /** The setting that names the port. */
+  readonly key: string
+}
 
 const options = {
   // A sealed authorize request with the longest state, scope and nonce is more than Node's 16 KiB.
@@ -18,23 +26,34 @@ const options = {
   keepAliveTimeout: 72_000,
 }
 
-/** The sockets of a standalone server: one, and another if mutual TLS has a port of its own. */
-export function createListeners({ settings, log }: Needs<'settings' | 'log'>, handler: RequestListener) {
+/** The sockets of a standalone server: one, and more if mutual TLS or the metrics have a port of their own. */
+export function createListeners(
+  { settings, log, metrics }: Needs<'settings' | 'log' | 'metrics'>,
+  handler: RequestListener,
+) {
   const { tls, mutualTls } = settings
   const { host, port } = listenAddress(settings)
   const main = createListener(tls, mutualTls !== undefined && !mutualTls.port, handler)
-  const ports = new Map([[main, port]])
-  if (mutualTls?.port) ports.set(createListener(tls, true, handler), mutualTls.port)
+  const ports = new Map([[main, { host, port, key: 'listen.port' }]])
+  if (mutualTls?.port)
+    ports.set(createListener(tls, true, handler), { host, port: mutualTls.port, key: 'mutualTls.port' })
+  if (metrics && settings.metrics?.listen) {
+    const { token, listen } = settings.metrics
+    ports.set(createHttpServer(options, scrapeListener(metrics, token)), {
+      ...listen,
+      key: 'metrics.listen.port',
+    })
+  }
   const drainAll = (grace: number) => Promise.all([...ports.keys()].map((server) => drain(server, grace)))
 
   return {
     drain: drainAll,
     async listen(): Promise<string> {
-      for (const [server, port] of ports) {
+      for (const [server, address] of ports) {
         if (server.listening) continue
-        await once(server.listen(port, host), 'listening').catch(async (error) => {
+        await once(server.listen(address.port, address.host), 'listening').catch(async (error) => {
           await drainAll(0)
-          throw listenFailure(error, host, port)
+          throw listenFailure(error, address)
         })
       }
       const bound = main.address() as AddressInfo
@@ -68,11 +87,11 @@ function listenAddress({ issuer, listen }: Settings): { host: string; port: numb
   }
 }
 
-function listenFailure(error: unknown, host: string, port: number): SetupError {
+function listenFailure(error: unknown, { host, port, key }: Address): SetupError {
+  const keys = key === 'listen.port' ? `"issuer" or "${key}"` : `"${key}"`
   const causes: Readonly<Record<string, string>> = {
-    EADDRINUSE:
-      'the port is already in use. Stop what holds it, or choose another in "issuer" or "listen.port".',
-    EACCES: 'this user may not open that port. Choose one above 1023 in "listen.port".',
+    EADDRINUSE: `the port is already in use. Stop what holds it, or choose another in ${keys}.`,
+    EACCES: `this user may not open that port. Choose one above 1023 in "${key}".`,
   }
   return new SetupError(`cannot listen on ${host}:${port}: ${causes[Object(error).code] ?? messageOf(error)}`)
 }

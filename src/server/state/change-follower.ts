@@ -20,6 +20,8 @@ export interface ChangeFollower {
   requireCurrent(): Promise<void>
   /** Whether the latest read succeeded. */
   isConnected(): boolean
+  /** Milliseconds since the latest read that succeeded. */
+  lag(): number
   stop(): Promise<void>
 }
 
@@ -112,6 +114,7 @@ export async function followChanges({
         throw new Unavailable(`this node has not read the changes log for ${cutOffAfter / 1000} s`)
     },
     isConnected: () => connected,
+    lag: () => Math.max(0, clock() - readAt),
     async stop() {
       clearInterval(timer)
       await (queued ?? running)

@@ -16,6 +16,7 @@ import { deviceCodes } from './device-codes.js'
 import { factors } from './factors.js'
 import { grants } from './grants.js'
 import { imports } from './imports.js'
+import { jobs } from './jobs.js'
 import { links } from './links.js'
 import { lockouts } from './lockouts.js'
 import { logins } from './logins.js'
@@ -24,6 +25,7 @@ import { mailQueue } from './mail-queue.js'
 import { migrate } from './migrate.js'
 import { pushedRequests } from './pushed-requests.js'
 import { refreshTokens } from './refresh-tokens.js'
+import { sealedValues } from './sealed.js'
 import { seeds } from './seeds.js'
 import { sessions } from './sessions.js'
 import { signingKeys } from './signing-keys.js'
@@ -47,6 +49,7 @@ const parts = {
   factors,
   grants,
   imports,
+  jobs,
   links,
   lockouts,
   logins,
@@ -54,6 +57,7 @@ const parts = {
   mailQueue,
   pushedRequests,
   refreshTokens,
+  sealedValues,
   seeds,
   sessions,
   signingKeys,

@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { SetupError } from '../setup-error.js'
+import { mayTakeLong } from './may-take-long.js'
 import { initial } from './migrations/0001-initial.js'
 import { mail } from './migrations/0002-mail.js'
 import { factors } from './migrations/0003-factors.js'
@@ -7,10 +8,22 @@ import { logins } from './migrations/0004-logins.js'
 import { apiKeys } from './migrations/0005-api-keys.js'
 import { imports } from './migrations/0006-imports.js'
 import { audit } from './migrations/0007-audit.js'
+import { hashKeys } from './migrations/0009-hash-keys.js'
+import { jobs } from './migrations/0009-jobs.js'
 import type { Sql } from './sql.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
-const migrations: readonly string[] = [initial, mail, factors, logins, apiKeys, imports, audit]
+const migrations: readonly string[] = [
+  initial,
+  mail,
+  factors,
+  logins,
+  apiKeys,
+  imports,
+  audit,
+  jobs,
+  hashKeys,
+]
 
 /** How many migrations this version knows. */
 export const currentFormat = migrations.length
@@ -35,7 +48,8 @@ export function migrate(database: Sql, masterKeyFingerprint: string): Promise<vo
 
 /** Until the transaction ends, nodes that start wait. On SQLite every transaction has that effect. */
 export async function holdOffStarts({ db, dialect }: Sql): Promise<void> {
-  if (dialect === 'postgres') await sql`select pg_advisory_xact_lock(${migrationLock})`.execute(db)
+  if (dialect === 'postgres')
+    await sql.raw(`${mayTakeLong} select pg_advisory_xact_lock(${migrationLock})`).execute(db)
 }
 
 /** Applies the migrations that are missing, up to `format`. Belongs in a transaction. */
@@ -50,7 +64,7 @@ export async function buildSchema(transaction: Sql, format: number): Promise<voi
   for (const [place, migration] of migrations.slice(0, format).entries()) {
     if (place < applied) continue
     for (const statement of migration.split(/;\n/).filter((text) => text.trim())) {
-      await sql.raw(statement).execute(db)
+      await sql.raw(`${mayTakeLong} ${statement}`).execute(db)
     }
     await db
       .insertInto('migrations')

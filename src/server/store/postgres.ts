@@ -1,9 +1,13 @@
 import { type Dialect, PostgresDialect, type PostgresPoolClient } from 'kysely'
 import pg from 'pg'
+import { mayTakeLong } from './may-take-long.js'
 import { databaseFailure } from './sql.js'
 
 const ignore = () => {}
 
+const longTimeout = { query_timeout: 3600_000 }
+
+/** Nothing outlasts a transaction (no session setting, lock or named statement), so PgBouncer can stand between. */
 export function postgresDialect(url: string): Dialect {
   const types = new pg.TypeOverrides()
   types.setTypeParser(pg.types.builtins.INT8, Number)
@@ -29,7 +33,7 @@ function forKysely(client: pg.PoolClient): PostgresPoolClient {
   const query = async (sql: string, parameters: unknown[]) => {
     try {
       if (lost) throw lost
-      return await client.query(sql, parameters)
+      return await client.query({ text: sql, ...(sql.startsWith(mayTakeLong) && longTimeout) }, parameters)
     } catch (error) {
       if (!(error instanceof pg.DatabaseError)) lost = error
       throw databaseFailure(error)

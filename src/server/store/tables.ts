@@ -2,6 +2,7 @@ import type { ApiKeyTables } from './api-keys.js'
 import type { AuditTables } from './audit.js'
 import type { FactorTables } from './factors.js'
 import type { ImportTables } from './imports.js'
+import type { JobTables } from './jobs.js'
 import type { LoginTables } from './logins.js'
 import type { MailTables } from './mail-queue.js'
 
@@ -15,9 +16,10 @@ export interface Tables
     FactorTables,
     LoginTables,
     ImportTables,
+    JobTables,
     ApiKeyTables {
   migrations: { version: number; applied_at: number }
-  installation: { id: 1; master_key_fingerprint: string }
+  installation: { id: 1; master_key_fingerprint: string; sealed_hash_keys: string | null }
   change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }
   changes: { position: number; change: string; expires_at: number }
   signing_keys: {

@@ -21,11 +21,11 @@ export async function tableNames(database) {
   return (await query(database, statement)).map(({ name }) => name)
 }
 
-/** Every row of every table. */
+/** Every row of every table, but for the turns that background jobs take whatever a test does. */
 export async function dump(database) {
   const tables = {}
   for (const name of await tableNames(database)) tables[name] = await query(database, `select * from ${name}`)
-  return tables
+  return { ...tables, job_turns: [] }
 }
 
 /** Makes every use of a table fail. Returns the function that undoes it. */
