@@ -44,7 +44,7 @@ export async function importFiles(
 
 function write(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
   const inLargeBatches = { ...entries, users: () => gathered(entries.users()) }
-  return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options))
+  return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options), 'import')
 }
 
 /** Enough that, once sorted, neighbours share pages of an index. */

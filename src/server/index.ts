@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Guard } from '../guard/index.js'
 import { createUserApi, type Users } from './accounts/user-api.js'
+import { actingAs } from './audit/actor.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema.js'
 import { createApp } from './http/app.js'
@@ -8,6 +9,7 @@ import { startNode } from './start.js'
 
 export { InvalidInput } from './accounts/faults.js'
 export type { Account } from './accounts/user-api.js'
+export type { AuditEvent } from './audit/event.js'
 export { ConfigError } from './config/check.js'
 export type { ExtensionGrant, ProfileHook } from './config/hooks.js'
 export { loadConfig } from './config/load.js'
@@ -46,7 +48,7 @@ export async function createServer(config: Config): Promise<Server> {
     listen: app.listen,
     handler: app.handler,
     guard: node.services.guard,
-    users: createUserApi(node.services),
+    users: createUserApi(actingAs(node.services, { via: 'code' })),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

@@ -1,10 +1,10 @@
 import { InvalidInput } from './accounts/faults.js'
 import { seedUsers } from './accounts/seed.js'
 import { createUserApi, type Users } from './accounts/user-api.js'
+import { actingAs } from './audit/actor.js'
 import type { Settings } from './config/schema.js'
 import type { Installation } from './installation.js'
-import { createLog } from './log.js'
-import { operate } from './operate.js'
+import { commandLog, operate } from './operate.js'
 import { SetupError } from './setup-error.js'
 import { Unavailable } from './unavailable.js'
 
@@ -14,8 +14,7 @@ export const operateOnUsers = (
   work: (users: Users, installation: Installation) => Promise<void>,
 ): Promise<void> =>
   operate(settings, async (installation) => {
-    const log = createLog({ ...settings.log, level: 'warn', destination: process.stderr })
-    await seedUsers({ ...installation, log })
+    await seedUsers({ ...actingAs(installation, { via: 'server' }), log: commandLog(settings) })
     await work(createUserApi(installation), installation).catch((error) => {
       const isForOperator = error instanceof InvalidInput || error instanceof Unavailable
       throw isForOperator ? new SetupError(error.message) : error

@@ -30,6 +30,7 @@ export async function writeEntries(
   try {
     await store.exclusively(async (records) => {
       await writeAll({ ...run, settings, vault, passwords, records }, entries, onProgress)
+      await records.audit.record({ type: 'import.completed', details: changesIn(counts) })
       if (dryRun) throw rollBack
     })
   } catch (error) {
@@ -37,6 +38,15 @@ export async function writeEntries(
   }
   tallies.tellAll()
   return counts
+}
+
+/** As in `{ 'users.added': 2 }`. */
+function changesIn(counts: Counts): Record<string, number> {
+  const all = Object.entries(counts).flatMap(([kind, { added, changed }]) => [
+    [`${kind}.added`, added] as const,
+    [`${kind}.changed`, changed] as const,
+  ])
+  return Object.fromEntries(all.filter(([, count]) => count > 0))
 }
 
 async function writeAll(context: Context, entries: Entries, onProgress: WriteOptions['onProgress']) {

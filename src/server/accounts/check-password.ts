@@ -1,9 +1,9 @@
 import type { Needs } from '../services.js'
+import { nameLockoutKey } from '../store/lockouts.js'
 import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import { callHook, Unavailable } from '../unavailable.js'
 import { type FoundUser, findUserByName } from './directory.js'
-import { normalizeName } from './names.js'
 import { isImportedHash } from './passwords.js'
 
 export interface Credentials {
@@ -44,10 +44,7 @@ async function judge(services: Dependencies, { username, password }: Credentials
 
   // The lockout is applied after the hash, by a write, so guesses sent in parallel are still counted in turn.
   if (!(await matches(services, found, password)) || !found) {
-    await store.lockouts.recordFailure(
-      found?.user.id ?? ` ${normalizeName(username)}`,
-      settings.accounts.lockout,
-    )
+    await store.lockouts.recordFailure(found?.user.id ?? nameLockoutKey(username), settings.accounts.lockout)
     return refused(found ? 'wrong password' : 'no such user')
   }
   const { user } = found

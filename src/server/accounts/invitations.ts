@@ -41,6 +41,7 @@ export async function invite(
 
   return services.store.exclusively(async (records) => {
     await records.links.dropSentTo(email, 'invitation')
+    await records.audit.record({ type: 'invitation.created', target: email, details: { roles } })
     return mailLink<InvitationTerms>(services, records, {
       purpose: 'invitation',
       terms: { email, roles },

@@ -1,5 +1,6 @@
 import type { Client } from '../config/client.js'
 import type { Needs } from '../services.js'
+import { codeLockoutKey } from '../store/lockouts.js'
 import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import { type AccountServices, revokeAccess } from './revoke-access.js'
@@ -49,9 +50,6 @@ export async function lacksSecondFactor(
     return client?.requireSecondFactor || roleDemandsSecondFactor(services, user)
   return needsSecondFactor(services, user, client)
 }
-
-/** Wrong codes are counted apart from wrong passwords, so that no password, right or new, clears them. */
-export const codeLockoutKey = (userId: string): string => `second factor of ${userId}`
 
 /** For a user who has lost their factors. Whoever found them may have signed in, so all access ends too. */
 export async function resetFactors(services: AccountServices, userId: string): Promise<void> {

@@ -1,3 +1,4 @@
+import { signInEvent } from '../audit/sign-ins.js'
 import { namesAdmin } from '../config/rules/admin-role.js'
 import type { Needs } from '../services.js'
 import type { Records } from '../store/index.js'
@@ -62,25 +63,31 @@ export async function findSignedIn(
 interface NewSession {
   readonly authentication: Authentication
   readonly device: Device
+  /** The app that the user is on their way to. */
+  readonly clientId?: string | undefined
   readonly rememberMe?: boolean | undefined
 }
 
 /** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
 export async function openSession(
   services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'backChannel'>,
-  { authentication, device, rememberMe }: NewSession,
+  { authentication, device, clientId, rememberMe }: NewSession,
   earlier: Session | undefined,
 ): Promise<OpenedSession> {
   const { store, settings, clock } = services
   const { sessionLifetime, rememberMeLifetime } = settings.accounts
   const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
-  if (earlier?.authentication.userId === authentication.userId) {
-    const renewed = await store.sessions.renew(earlier.id, authentication, expiresAt, device)
-    if (renewed) return renewed
-  } else if (earlier) {
-    await closeSession(services, earlier.id)
-  }
-  return store.sessions.open(authentication, expiresAt, device)
+  const isSameUser = earlier?.authentication.userId === authentication.userId
+  if (earlier && !isSameUser) await closeSession(services, earlier.id)
+
+  return store.atomically(async ({ sessions, audit }) => {
+    const renewed = isSameUser
+      ? await sessions.renew(earlier.id, authentication, expiresAt, device)
+      : undefined
+    const session = renewed ?? (await sessions.open(authentication, expiresAt, device))
+    await audit.record(signInEvent(authentication, clientId, session.id))
+    return session
+  })
 }
 
 /** Ends the session and its access tokens, and tells its apps by the back channel. */

@@ -1,3 +1,5 @@
+import { actingAs } from '../audit/actor.js'
+import type { Facts } from '../log.js'
 import type { Call } from '../protocol/call.js'
 import type { Services } from '../services.js'
 import { asOAuthError } from './failure.js'
@@ -25,9 +27,22 @@ export function endpoint(
 
   return {
     ...route,
+    via: 'token',
     alias: alias?.pathname,
     async handle(incoming) {
-      const { method, path, headers, certificate, address, note } = incoming
+      const { method, path, headers, certificate, address } = incoming
+      // The rule finds out which client is calling, and says so before it changes anything.
+      const actor = {
+        via: 'token' as const,
+        address,
+        requestId: incoming.id,
+        clientId: undefined as string | undefined,
+      }
+      function note(facts: Facts) {
+        actor.clientId ??= facts.clientId?.toString()
+        incoming.note(facts)
+      }
+
       const call = {
         method,
         url: originFor(path) + path,
@@ -38,12 +53,13 @@ export function endpoint(
         address,
         note,
       }
-      const result = await rule(call, services)
+      const result = await rule(call, actingAs(services, actor))
       return result ? json(status, result) : { status, headers: noCache }
     },
-    fail: (failure) =>
+    fail: (failure, incoming) =>
       asOAuthError(
         refusesWith400 && [405, 415].includes(failure.status) ? { ...failure, status: 400 } : failure,
+        incoming,
       ),
   }
 }

@@ -1,6 +1,7 @@
 import { anonymous, can, principalFrom } from '../../policy/index.js'
 import { claimsOf } from '../accounts/claims.js'
 import { findSignedIn, type SignedIn } from '../accounts/sessions.js'
+import { actingAs } from '../audit/actor.js'
 import { errorPage } from '../pages/error.js'
 import { formPostPage } from '../pages/form-post.js'
 import type { View } from '../pages/view.js'
@@ -23,6 +24,8 @@ import type { Answer, Incoming, Route } from './route.js'
 export interface Visit extends Incoming, Visitor {
   /** The form of a POST, otherwise the query. */
   readonly params: Params
+  /** Whatever is changed through these is recorded as this visitor's doing. */
+  readonly services: Services
   readonly cookies: CookieJar
   readonly texts: Texts
   /** A field as it was typed, with no limit applied, so that a form can say what is wrong beside it. */
@@ -70,8 +73,9 @@ export function pageRoute(
     const principal = principalOf(signedIn)
     const returnUrl = path + (query && `?${query}`)
     if (!can(principal, route.policy)) {
-      if (principal !== anonymous) throw forbidden('you are not allowed to open this page')
-      return visit.go(addresses.url('login', { returnUrl }))
+      if (principal === anonymous) return visit.go(addresses.url('login', { returnUrl }))
+      visit.note({ sub: principal.subject })
+      throw forbidden('you are not allowed to open this page')
     }
     if (signedIn && !can(anonymous, route.policy) && (await needsStepUp(services, signedIn)))
       return visit.go(addresses.url('secondFactor', { returnUrl }))
@@ -87,6 +91,7 @@ export function pageRoute(
 
   return {
     ...route,
+    via: 'browser',
     async handle(incoming) {
       const visit = await visitFrom(services, incoming)
       const answer = await admit(visit)
@@ -128,6 +133,12 @@ async function visitFrom(services: Services, incoming: Incoming): Promise<Visit>
   const show = (page: View, status?: number) => html(services, page, texts, status)
   return {
     ...incoming,
+    services: actingAs(services, {
+      via: 'browser',
+      userId: signedIn?.user.id,
+      address: incoming.address,
+      requestId: incoming.id,
+    }),
     params,
     cookies,
     texts,

@@ -38,7 +38,10 @@ export async function completeSignIn(
   { user, authentication, rememberMe }: SignIn,
   { returnUrl, pending, client }: Destination,
 ): Promise<string> {
-  const session = await beginSession(visit, services, authentication, rememberMe)
+  const session = await beginSession(visit, services, authentication, {
+    rememberMe,
+    clientId: client?.clientId,
+  })
   visit.cookies.set('halfSignIn', undefined)
   visit.note({
     event: 'signed in',
@@ -57,10 +60,14 @@ export async function beginSession(
   visit: Visit,
   services: Services,
   authentication: Authentication,
-  rememberMe?: boolean,
+  { rememberMe, clientId }: { rememberMe?: boolean | undefined; clientId?: string | undefined } = {},
 ) {
   const device = { address: visit.address, userAgent: visit.headers['user-agent']?.slice(0, 300) }
-  const session = await openSession(services, { authentication, device, rememberMe }, visit.signedIn?.session)
+  const session = await openSession(
+    services,
+    { authentication, device, clientId, rememberMe },
+    visit.signedIn?.session,
+  )
   visit.keepSession(session, rememberMe)
   return session
 }

@@ -23,7 +23,7 @@ export async function revocation(call: Call, services: Services): Promise<undefi
   }
   const token = await checkAccessToken(services, presented)
   if (token.valid && token.client.clientId === clientId && token.claims.jti) {
-    await store.accessTokens.revoke(token.claims.jti, token.audiences)
+    await store.accessTokens.revoke(token.claims.jti, token.audiences, { clientId, userId: token.claims.sub })
     call.note({ event: 'token revoked', jti: token.claims.jti })
   }
 }

@@ -20,6 +20,7 @@ export async function token(call: Call, services: Services): Promise<TokenRespon
   const binding = await bindingFor(services, call, authenticated)
   const response = await grant({ ...call, client, binding }, services)
   call.note({ event: 'token issued', scope: response.scope })
+  services.audit.count('tokens')
   return response
 }
 

@@ -1,3 +1,4 @@
+import type { Occurrence } from '../audit/event.js'
 import { hashOf, newHandle } from './handles.js'
 import type { Sql } from './sql.js'
 
@@ -24,6 +25,13 @@ export const accessTokens = ({ db, atomically }: Sql) => ({
   },
 
   /** For a JWT and a reference token alike. */
-  revoke: (jti: string, audiences: readonly string[]): Promise<void> =>
-    atomically(async ({ announce }) => announce({ kind: 'token', id: jti, audiences })),
+  revoke: (
+    jti: string,
+    audiences: readonly string[],
+    holder?: Pick<Occurrence, 'userId' | 'clientId'>,
+  ): Promise<void> =>
+    atomically(async ({ announce, record }) => {
+      announce({ kind: 'token', id: jti, audiences })
+      record({ type: 'token.revoked', ...holder, target: jti })
+    }),
 })

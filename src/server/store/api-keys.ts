@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { spellApiKey } from '../../wire/api-key.js'
+import type { EventType, Occurrence } from '../audit/event.js'
 import { hashOf } from './handles.js'
 import type { Sql, Transaction } from './sql.js'
 
@@ -71,10 +72,18 @@ const keyFrom = (row: Row): StoredApiKey => ({
   lastUsedAt: row.last_used_at ?? undefined,
 })
 
+const eventAbout = (type: EventType, { id, name, scopes, owner, replacedBy }: StoredApiKey): Occurrence => ({
+  type,
+  userId: owner?.kind === 'user' ? owner.id : undefined,
+  clientId: owner?.kind === 'client' ? owner.id : undefined,
+  target: id,
+  details: { name, scopes, replacedBy },
+})
+
 const newKeyId = () => randomBytes(8).toString('hex')
 
 async function insert(
-  { db, now }: Pick<Sql, 'db' | 'now'>,
+  { db, now, record }: Transaction,
   id: string,
   terms: ApiKeyTerms,
 ): Promise<IssuedApiKey> {
@@ -96,11 +105,16 @@ async function insert(
     last_used_at: null,
   }
   await db.insertInto('api_keys').values(row).execute()
-  return { stored: keyFrom(row), key }
+
+  const stored = keyFrom(row)
+  record(eventAbout('api-key.created', stored))
+  return { stored, key }
 }
 
-const announceChange = ({ announce }: Transaction, { id, version, scopes }: StoredApiKey) =>
-  announce({ kind, id, version, scopes })
+function publishChange({ announce, record }: Transaction, type: EventType, key: StoredApiKey): void {
+  announce({ kind, id: key.id, version: key.version, scopes: key.scopes })
+  record(eventAbout(type, key))
+}
 
 export const apiKeys = ({ db, now, atomically }: Sql) => {
   async function findBy(column: 'id' | 'hash', value: string): Promise<StoredApiKey | undefined> {
@@ -117,11 +131,11 @@ export const apiKeys = ({ db, now, atomically }: Sql) => {
         .where('revoked_at', 'is', null)
         .returningAll()
         .execute()
-      for (const row of rows) announceChange(transaction, keyFrom(row))
+      for (const row of rows) publishChange(transaction, 'api-key.revoked', keyFrom(row))
     })
 
   return {
-    issue: (terms: ApiKeyTerms) => insert({ db, now }, newKeyId(), terms),
+    issue: (terms: ApiKeyTerms) => atomically((transaction) => insert(transaction, newKeyId(), terms)),
 
     // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
     findById: async (id: string) => (id.includes('\0') ? undefined : findBy('id', id)),
@@ -146,7 +160,7 @@ export const apiKeys = ({ db, now, atomically }: Sql) => {
           .returningAll()
           .executeTakeFirst()
         if (!row) return undefined
-        announceChange(transaction, keyFrom(row))
+        publishChange(transaction, 'api-key.rotated', keyFrom(row))
         return insert(transaction, successorId, successor)
       }),
 

@@ -27,7 +27,7 @@ export const clientStates = ({ db, atomically }: Sql) => ({
 
   /** Revokes all that the client was issued, and what users consented to. It no longer counts as the config's. */
   revoke: (clientId: string): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    atomically(async ({ db, announce, record }) => {
       const { version } = await db
         .insertInto('client_states')
         .values({ client_id: clientId, version: 2, in_config: 0 })
@@ -41,5 +41,6 @@ export const clientStates = ({ db, atomically }: Sql) => ({
       await db.deleteFrom('consents').where('client_id', '=', clientId).execute()
       announce({ kind: 'client', id: clientId, version })
       announce({ kind: 'registry' })
+      record({ type: 'client.revoked', clientId })
     }),
 })

@@ -1,3 +1,5 @@
+import { definitionDifferences } from '../audit/differences.js'
+import type { Details, Occurrence } from '../audit/event.js'
 import type { Sql } from './sql.js'
 
 export type DefinitionKind = 'clients' | 'identityResources' | 'apiScopes' | 'apiResources' | 'roles'
@@ -8,6 +10,25 @@ export interface Definition {
   readonly name: string
   readonly document: unknown
 }
+
+const nouns = {
+  clients: 'client',
+  identityResources: 'scope',
+  apiScopes: 'scope',
+  apiResources: 'resource',
+  roles: 'role',
+} as const
+
+const eventAbout = (
+  kind: DefinitionKind,
+  name: string,
+  verb: 'created' | 'changed' | 'deleted',
+  details?: Details,
+): Occurrence => ({
+  type: `${nouns[kind]}.${verb}`,
+  ...(kind === 'clients' ? { clientId: name } : { target: name }),
+  details,
+})
 
 export const definitions = ({ db, atomically }: Sql) => ({
   async list(): Promise<Definition[]> {
@@ -20,19 +41,34 @@ export const definitions = ({ db, atomically }: Sql) => ({
   },
 
   save: ({ kind, name, document }: Definition): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    atomically(async ({ db, announce, record }) => {
       const text = JSON.stringify(document)
+      const before = await db
+        .selectFrom('definitions')
+        .select('document')
+        .where('kind', '=', kind)
+        .where('name', '=', name)
+        .executeTakeFirst()
       await db
         .insertInto('definitions')
         .values({ kind, name, document: text })
         .onConflict((conflict) => conflict.columns(['kind', 'name']).doUpdateSet({ document: text }))
         .execute()
       announce({ kind: 'registry' })
+
+      const details = definitionDifferences(JSON.parse(before?.document ?? '{}'), JSON.parse(text))
+      if (!before || details.fields) record(eventAbout(kind, name, before ? 'changed' : 'created', details))
     }),
 
   remove: (kind: DefinitionKind, name: string): Promise<void> =>
-    atomically(async ({ db, announce }) => {
-      await db.deleteFrom('definitions').where('kind', '=', kind).where('name', '=', name).execute()
+    atomically(async ({ db, announce, record }) => {
+      const removed = await db
+        .deleteFrom('definitions')
+        .where('kind', '=', kind)
+        .where('name', '=', name)
+        .returning('name')
+        .executeTakeFirst()
       announce({ kind: 'registry' })
+      if (removed) record(eventAbout(kind, name, 'deleted'))
     }),
 })

@@ -1,4 +1,5 @@
-import type { Sql } from './sql.js'
+import type { Occurrence } from '../audit/event.js'
+import type { Sql, Transaction } from './sql.js'
 
 export interface FactorTables {
   authenticators: { user_id: string; sealed_key: string; last_step: number; created_at: number }
@@ -45,7 +46,23 @@ const passkeyFrom = (row: FactorTables['passkeys']): Passkey => ({
   usedAt: row.used_at ?? undefined,
 })
 
-const authenticators = ({ db, now }: Sql) => ({
+const factorIn = { authenticators: 'authenticator', recovery_codes: 'recovery codes', passkeys: 'passkey' }
+
+const factorEvent = (verb: 'added' | 'removed', table: keyof FactorTables, userId: string): Occurrence => ({
+  type: `factor.${verb}`,
+  userId,
+  details: { factor: factorIn[table] },
+})
+
+async function removeFrom({ db, record }: Transaction, table: keyof FactorTables, userId: string) {
+  const { numDeletedRows } = await db
+    .deleteFrom(table)
+    .where('user_id', '=', userId)
+    .executeTakeFirstOrThrow()
+  if (numDeletedRows > 0) record(factorEvent('removed', table, userId))
+}
+
+const authenticators = ({ db, now, atomically }: Sql) => ({
   async of(userId: string): Promise<{ sealedKey: string; createdAt: number } | undefined> {
     const query = db.selectFrom('authenticators').selectAll().where('user_id', '=', userId)
     const row = await query.executeTakeFirst()
@@ -53,14 +70,16 @@ const authenticators = ({ db, now }: Sql) => ({
   },
 
   /** Replaces any that the user has. No code up to `lastStep` will be taken. */
-  async save(userId: string, sealedKey: string, lastStep: number): Promise<void> {
-    const columns = { sealed_key: sealedKey, last_step: lastStep, created_at: now() }
-    await db
-      .insertInto('authenticators')
-      .values({ user_id: userId, ...columns })
-      .onConflict((conflict) => conflict.column('user_id').doUpdateSet(columns))
-      .execute()
-  },
+  save: (userId: string, sealedKey: string, lastStep: number): Promise<void> =>
+    atomically(async ({ db, record }) => {
+      const columns = { sealed_key: sealedKey, last_step: lastStep, created_at: now() }
+      await db
+        .insertInto('authenticators')
+        .values({ user_id: userId, ...columns })
+        .onConflict((conflict) => conflict.column('user_id').doUpdateSet(columns))
+        .execute()
+      record(factorEvent('added', 'authenticators', userId))
+    }),
 
   /** False if the code of this time step, or of a later one, has been used (RFC 6238 §5.2). */
   async spendStep(userId: string, step: number): Promise<boolean> {
@@ -73,9 +92,8 @@ const authenticators = ({ db, now }: Sql) => ({
     return numUpdatedRows > 0
   },
 
-  async remove(userId: string): Promise<void> {
-    await db.deleteFrom('authenticators').where('user_id', '=', userId).execute()
-  },
+  remove: (userId: string): Promise<void> =>
+    atomically((transaction) => removeFrom(transaction, 'authenticators', userId)),
 })
 
 const recoveryCodes = ({ db, atomically }: Sql) => ({
@@ -87,20 +105,25 @@ const recoveryCodes = ({ db, atomically }: Sql) => ({
       await lockUser(transaction, userId)
       await transaction.db.deleteFrom('recovery_codes').where('user_id', '=', userId).execute()
       const rows = [...new Set(hashes)].map((hash) => ({ user_id: userId, hash }))
-      if (rows.length > 0) await transaction.db.insertInto('recovery_codes').values(rows).execute()
+      if (rows.length === 0) return
+
+      await transaction.db.insertInto('recovery_codes').values(rows).execute()
+      transaction.record(factorEvent('added', 'recovery_codes', userId))
     }),
 
-  async spend(userId: string, hash: string): Promise<boolean> {
-    const { numDeletedRows } = await db
-      .deleteFrom('recovery_codes')
-      .where('user_id', '=', userId)
-      .where('hash', '=', hash)
-      .executeTakeFirstOrThrow()
-    return numDeletedRows > 0
-  },
+  spend: (userId: string, hash: string): Promise<boolean> =>
+    atomically(async ({ db, record }) => {
+      const { numDeletedRows } = await db
+        .deleteFrom('recovery_codes')
+        .where('user_id', '=', userId)
+        .where('hash', '=', hash)
+        .executeTakeFirstOrThrow()
+      if (numDeletedRows > 0) record({ type: 'recovery-code.used', userId })
+      return numDeletedRows > 0
+    }),
 })
 
-const passkeys = ({ db, now }: Sql) => ({
+const passkeys = ({ db, now, atomically }: Sql) => ({
   async find(id: string): Promise<Passkey | undefined> {
     const row = await db.selectFrom('passkeys').selectAll().where('id', '=', id).executeTakeFirst()
     return row && passkeyFrom(row)
@@ -112,25 +135,27 @@ const passkeys = ({ db, now }: Sql) => ({
   },
 
   /** False if anyone has this credential already. */
-  async add(passkey: NewPasskey): Promise<boolean> {
-    const added = await db
-      .insertInto('passkeys')
-      .values({
-        id: passkey.id,
-        user_id: passkey.userId,
-        name: passkey.name,
-        public_key: passkey.publicKey,
-        counter: passkey.counter,
-        transports: JSON.stringify(passkey.transports),
-        verifies_user: passkey.verifiesUser ? 1 : 0,
-        created_at: now(),
-        used_at: null,
-      })
-      .onConflict((conflict) => conflict.doNothing())
-      .returning('id')
-      .executeTakeFirst()
-    return added !== undefined
-  },
+  add: (passkey: NewPasskey): Promise<boolean> =>
+    atomically(async ({ db, record }) => {
+      const added = await db
+        .insertInto('passkeys')
+        .values({
+          id: passkey.id,
+          user_id: passkey.userId,
+          name: passkey.name,
+          public_key: passkey.publicKey,
+          counter: passkey.counter,
+          transports: JSON.stringify(passkey.transports),
+          verifies_user: passkey.verifiesUser ? 1 : 0,
+          created_at: now(),
+          used_at: null,
+        })
+        .onConflict((conflict) => conflict.doNothing())
+        .returning('id')
+        .executeTakeFirst()
+      if (added) record({ ...factorEvent('added', 'passkeys', passkey.userId), target: passkey.id })
+      return added !== undefined
+    }),
 
   /** False unless the counter has risen, or has always been 0, as with keys that keep none (WebAuthn §6.1.1). */
   async recordUse(id: string, counter: number): Promise<boolean> {
@@ -143,9 +168,16 @@ const passkeys = ({ db, now }: Sql) => ({
     return numUpdatedRows > 0
   },
 
-  async remove(userId: string, id: string): Promise<void> {
-    await db.deleteFrom('passkeys').where('user_id', '=', userId).where('id', '=', id).execute()
-  },
+  remove: (userId: string, id: string): Promise<void> =>
+    atomically(async ({ db, record }) => {
+      const removed = await db
+        .deleteFrom('passkeys')
+        .where('user_id', '=', userId)
+        .where('id', '=', id)
+        .returning('id')
+        .executeTakeFirst()
+      if (removed) record({ ...factorEvent('removed', 'passkeys', userId), target: id })
+    }),
 })
 
 async function lockUser({ db }: Sql, userId: string): Promise<void> {
@@ -172,8 +204,8 @@ export const factors = (sql: Sql) => ({
   },
 
   removeAll: (userId: string): Promise<void> =>
-    sql.atomically(async ({ db }) => {
+    sql.atomically(async (transaction) => {
       for (const table of ['authenticators', 'recovery_codes', 'passkeys'] as const)
-        await db.deleteFrom(table).where('user_id', '=', userId).execute()
+        await removeFrom(transaction, table, userId)
     }),
 })

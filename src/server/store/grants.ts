@@ -84,16 +84,26 @@ export const grants = ({ db, now, atomically }: Sql) => {
     },
 
     /** Ends the grant's code and its refresh and access tokens. */
-    revoke: (id: string): Promise<void> =>
-      atomically(async ({ db, announce }) => {
-        const grant = await db
+    revoke: (id: string, reason?: string): Promise<void> =>
+      atomically(async ({ db, announce, record }) => {
+        const row = await db
           .updateTable('grants')
           .set({ revoked: 1 })
           .where('id', '=', id)
           .where('revoked', '=', 0)
           .returning('terms')
           .executeTakeFirst()
-        if (grant) announce({ kind: 'grant', id, scopes: grantFrom(grant).scopes })
+        if (!row) return
+
+        const { clientId, scopes, authentication } = grantFrom(row)
+        announce({ kind: 'grant', id, scopes })
+        record({
+          type: 'grant.revoked',
+          userId: authentication?.userId,
+          clientId,
+          target: id,
+          details: { scopes, reason },
+        })
       }),
   }
 }

@@ -13,7 +13,7 @@ export interface Link<Terms> {
 const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
 
 /** The single-use secrets that are sent by mail or handed to a browser. */
-export const links = ({ db, now }: Sql) => {
+export const links = ({ db, now, atomically }: Sql) => {
   const linkFrom = <Terms>(
     row: { user_id: string | null; terms: string } | undefined,
   ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
@@ -74,15 +74,17 @@ export const links = ({ db, now }: Sql) => {
     },
 
     /** False if none was open. */
-    async withdrawInvitation(email: string): Promise<boolean> {
-      const { numDeletedRows } = await db
-        .deleteFrom('links')
-        .where('email_hash', '=', emailHash(email))
-        .where('purpose', '=', 'invitation')
-        .where('expires_at', '>', now())
-        .executeTakeFirstOrThrow()
-      return numDeletedRows > 0
-    },
+    withdrawInvitation: (email: string): Promise<boolean> =>
+      atomically(async ({ db, record }) => {
+        const { numDeletedRows } = await db
+          .deleteFrom('links')
+          .where('email_hash', '=', emailHash(email))
+          .where('purpose', '=', 'invitation')
+          .where('expires_at', '>', now())
+          .executeTakeFirstOrThrow()
+        if (numDeletedRows > 0) record({ type: 'invitation.revoked', target: email })
+        return numDeletedRows > 0
+      }),
 
     dropAllOf: (userId: string, purpose?: LinkPurpose) => drop('user_id', userId, purpose),
 

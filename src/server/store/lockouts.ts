@@ -1,3 +1,5 @@
+import { normalizeName } from '../accounts/names.js'
+import type { Occurrence } from '../audit/event.js'
 import { hashOf } from './handles.js'
 import type { Sql } from './sql.js'
 
@@ -9,49 +11,68 @@ export interface LockoutRule {
 /** Failures are forgotten a day after the latest. */
 const memory = 24 * 3600_000
 
+const codePrefix = 'second factor of '
+
+/** Wrong codes are counted apart from wrong passwords, so that no password, right or new, clears them. */
+export const codeLockoutKey = (userId: string): string => codePrefix + userId
+
+/** For a name that is nobody's. */
+export const nameLockoutKey = (name: string): string => ` ${normalizeName(name)}`
+
+/** A name that is nobody's gets an event too, so that its lockout takes as long. The name stays out of it. */
+function eventAbout(key: string, verb: 'started' | 'lifted'): Occurrence {
+  if (key.startsWith(' ')) return { type: 'lockout.unknown-name' }
+  const [userId, of] = key.startsWith(codePrefix)
+    ? [key.slice(codePrefix.length), 'second factor']
+    : [key, 'password']
+  return { type: `lockout.${verb}`, userId, details: { of } }
+}
+
 /**
  * Counts failures against a key: a user's id, or for a name that is nobody's the name, so that a failure costs
  * the same write whether or not the account exists. Keys are hashed, since a name may be a mistyped password.
  */
-export const lockouts = ({ db, now }: Sql) => {
+export const lockouts = ({ db, now, atomically }: Sql) => {
   const hashed = (key: string) => hashOf(key, 'lockout')
 
   return {
     /** False during a lockout, which a failure does not prolong. */
-    async recordFailure(key: string, { attempts, seconds }: LockoutRule): Promise<boolean> {
-      const lockUntil = now() + seconds * 1000
-      const expires_at = lockUntil + memory
-      const counted = await db
-        .insertInto('lockouts')
-        .values({
-          hash: hashed(key),
-          failures: attempts > 1 ? 1 : 0,
-          locked_until: attempts > 1 ? 0 : lockUntil,
-          expires_at,
-        })
-        .onConflict((conflict) =>
-          conflict
-            .column('hash')
-            .doUpdateSet((eb) => {
-              const onLastAttempt = eb.case().when('lockouts.failures', '>=', attempts - 1)
-              return {
-                failures: onLastAttempt
-                  .then(0)
-                  .else(eb('lockouts.failures', '+', 1))
-                  .end(),
-                locked_until: onLastAttempt
-                  .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
-                  .else(0)
-                  .end(),
-                expires_at,
-              }
-            })
-            .where('lockouts.locked_until', '<=', now()),
-        )
-        .returning('hash')
-        .executeTakeFirst()
-      return counted !== undefined
-    },
+    recordFailure: (key: string, { attempts, seconds }: LockoutRule): Promise<boolean> =>
+      atomically(async ({ db, record }) => {
+        const lockUntil = now() + seconds * 1000
+        const expires_at = lockUntil + memory
+        const counted = await db
+          .insertInto('lockouts')
+          .values({
+            hash: hashed(key),
+            failures: attempts > 1 ? 1 : 0,
+            locked_until: attempts > 1 ? 0 : lockUntil,
+            expires_at,
+          })
+          .onConflict((conflict) =>
+            conflict
+              .column('hash')
+              .doUpdateSet((eb) => {
+                const onLastAttempt = eb.case().when('lockouts.failures', '>=', attempts - 1)
+                return {
+                  failures: onLastAttempt
+                    .then(0)
+                    .else(eb('lockouts.failures', '+', 1))
+                    .end(),
+                  locked_until: onLastAttempt
+                    .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
+                    .else(0)
+                    .end(),
+                  expires_at,
+                }
+              })
+              .where('lockouts.locked_until', '<=', now()),
+          )
+          .returning('locked_until')
+          .executeTakeFirst()
+        if (counted?.locked_until) record(eventAbout(key, 'started'))
+        return counted !== undefined
+      }),
 
     /** Forgets the failures, or is false during a lockout. A write, so that it cannot overtake the failures before it. */
     async recordSuccess(key: string): Promise<boolean> {
@@ -83,8 +104,14 @@ export const lockouts = ({ db, now }: Sql) => {
         .execute()
     },
 
-    async lift(key: string): Promise<void> {
-      await db.deleteFrom('lockouts').where('hash', '=', hashed(key)).execute()
-    },
+    lift: (key: string): Promise<void> =>
+      atomically(async ({ db, record }) => {
+        const row = await db
+          .deleteFrom('lockouts')
+          .where('hash', '=', hashed(key))
+          .returning('locked_until')
+          .executeTakeFirst()
+        if (row && row.locked_until > now()) record(eventAbout(key, 'lifted'))
+      }),
   }
 }

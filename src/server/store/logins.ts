@@ -42,7 +42,7 @@ const loginFrom = (row: LoginTables['logins']): Login => ({
 })
 
 /** The accounts elsewhere that lead to an account here. */
-export const logins = ({ db, now }: Sql) => {
+export const logins = ({ db, now, atomically }: Sql) => {
   const updating = ({ provider, key }: LoginId) =>
     db.updateTable('logins').where('provider', '=', provider).where('provider_key', '=', key)
   const whileUnchanged = (login: Login) =>
@@ -65,23 +65,25 @@ export const logins = ({ db, now }: Sql) => {
     },
 
     /** False if it leads to an account already. */
-    async add(login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> {
-      const added = await db
-        .insertInto('logins')
-        .values({
-          provider: login.provider,
-          provider_key: login.key,
-          user_id: login.userId,
-          display_name: login.displayName ?? null,
-          sealed_tokens: login.sealedTokens ?? null,
-          refreshing_until: 0,
-          created_at: now(),
-        })
-        .onConflict((conflict) => conflict.doNothing())
-        .returning('provider')
-        .executeTakeFirst()
-      return added !== undefined
-    },
+    add: (login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> =>
+      atomically(async ({ db, record }) => {
+        const added = await db
+          .insertInto('logins')
+          .values({
+            provider: login.provider,
+            provider_key: login.key,
+            user_id: login.userId,
+            display_name: login.displayName ?? null,
+            sealed_tokens: login.sealedTokens ?? null,
+            refreshing_until: 0,
+            created_at: now(),
+          })
+          .onConflict((conflict) => conflict.doNothing())
+          .returning('provider')
+          .executeTakeFirst()
+        if (added) record({ type: 'login.linked', userId: login.userId, target: login.provider })
+        return added !== undefined
+      }),
 
     /** Without new tokens, the stored ones stay. */
     async update(id: LoginId, { displayName, sealedTokens }: LoginDetails): Promise<void> {
@@ -91,9 +93,16 @@ export const logins = ({ db, now }: Sql) => {
         .execute()
     },
 
-    async remove(userId: string, provider: string): Promise<void> {
-      await db.deleteFrom('logins').where('user_id', '=', userId).where('provider', '=', provider).execute()
-    },
+    remove: (userId: string, provider: string): Promise<void> =>
+      atomically(async ({ db, record }) => {
+        const removed = await db
+          .deleteFrom('logins')
+          .where('user_id', '=', userId)
+          .where('provider', '=', provider)
+          .returning('provider')
+          .executeTakeFirst()
+        if (removed) record({ type: 'login.unlinked', userId, target: provider })
+      }),
 
     /** True for one of all who read the same tokens, on whichever node. */
     async beginRefresh(login: Login, until: number): Promise<boolean> {

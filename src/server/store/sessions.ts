@@ -140,10 +140,11 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
 
     /** Also revokes the access tokens that were issued in it. Undefined if it had ended already. */
     end: (id: string): Promise<EndedSession | undefined> =>
-      atomically(async ({ db, announce }) => {
+      atomically(async ({ db, announce, record }) => {
         const row = await db.deleteFrom('sessions').where('id', '=', id).returningAll().executeTakeFirst()
         if (!row) return undefined
         announce({ kind: 'session', id })
+        record({ type: 'session.ended', userId: row.user_id, target: id })
         return { id, userId: row.user_id, clientIds: row.client_ids.split('\n').filter(Boolean) }
       }),
   }

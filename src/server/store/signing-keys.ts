@@ -31,7 +31,7 @@ export const signingKeys = ({ db, atomically }: Sql) => ({
   },
 
   add: (key: StoredKey): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    atomically(async ({ db, announce, record }) => {
       await db
         .insertInto('signing_keys')
         .values({
@@ -44,21 +44,24 @@ export const signingKeys = ({ db, atomically }: Sql) => ({
         })
         .execute()
       announce({ kind: 'keys' })
+      record({ type: 'signing-key.created', target: key.kid, details: { algorithm: key.algorithm } })
     }),
 
   retire: (kid: string, publishedUntil: number): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    atomically(async ({ db, announce, record }) => {
       await db
         .updateTable('signing_keys')
         .set({ published_until: publishedUntil })
         .where('kid', '=', kid)
         .execute()
       announce({ kind: 'keys' })
+      record({ type: 'signing-key.retired', target: kid })
     }),
 
   remove: (kid: string): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    atomically(async ({ db, announce, record }) => {
       await db.deleteFrom('signing_keys').where('kid', '=', kid).execute()
       announce({ kind: 'keys' })
+      record({ type: 'signing-key.deleted', target: kid })
     }),
 })

@@ -41,7 +41,11 @@ export function createSql(base: Omit<Sql, 'atomically'>, actor: Actor, listeners
           ...base,
           db,
           announce: (change) => announced.push(change),
-          record: (occurrence) => void recorded.push(newEvent(occurrence, actor, base.now())),
+          record(occurrence) {
+            // An import can touch a million users in one transaction, and records how many instead.
+            if (actor.via === 'import' && occurrence.userId !== undefined) return
+            recorded.push(newEvent(occurrence, actor, base.now()))
+          },
           recordAsIs: (event) => void recorded.push(event),
           atomically: (nested) => nested(transaction),
         }

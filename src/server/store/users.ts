@@ -1,4 +1,5 @@
 import { normalizeName } from '../accounts/names.js'
+import { newUserDetails, userDifferences } from '../audit/differences.js'
 import type { Claims } from '../config/values.js'
 import { keepAnAdmin } from './last-admin.js'
 import type { Sql } from './sql.js'
@@ -152,14 +153,17 @@ export const users = ({ db, now, atomically }: Sql) => ({
         .onConflict((conflict) => conflict.doNothing())
         .returning('id')
         .executeTakeFirst()
-      if (added) await addRoles(transaction, user)
-      return added !== undefined
+      if (!added) return false
+
+      await addRoles(transaction, user)
+      transaction.record({ type: 'user.created', userId: user.id, details: newUserDetails(user) })
+      return true
     }),
 
   /** `change` sees the user with their row locked, so changes made at the same time all count. */
   update: (id: string, change: (user: User) => UserChange): Promise<User | undefined> =>
     atomically(async (transaction) => {
-      const { db, announce } = transaction
+      const { db, announce, record } = transaction
       const row = db.updateTable('users').where('id', '=', id)
       await row.set((eb) => ({ version: eb.ref('version') })).execute()
       const [before] = await allBy(transaction, 'id', id)
@@ -173,6 +177,9 @@ export const users = ({ db, now, atomically }: Sql) => ({
         await addRoles(transaction, user)
       }
       if (user.version !== before.version) announce({ kind: 'user', id, version: user.version })
+
+      const details = userDifferences(before, user)
+      if (details) record({ type: 'user.changed', userId: id, details })
       return user
     }),
 
@@ -183,7 +190,8 @@ export const users = ({ db, now, atomically }: Sql) => ({
       await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
       for (const table of ['consents', 'grants'] as const)
         await db.deleteFrom(table).where('user_id', '=', id).execute()
-      await db.deleteFrom('users').where('id', '=', id).execute()
+      const removed = await db.deleteFrom('users').where('id', '=', id).returning('id').executeTakeFirst()
+      if (removed) transaction.record({ type: 'user.deleted', userId: id })
       // Only the id is kept, so that no import brings them back.
       const inLedger = db.updateTable('imported').where('kind', '=', 'users').where('name', '=', id)
       await inLedger.set({ state: null, rehashed: null }).execute()

@@ -1,5 +1,6 @@
 import type { Needs } from '../../services.js'
-import { codeLockoutKey, type FactorMethod } from '../second-factor.js'
+import { codeLockoutKey } from '../../store/lockouts.js'
+import type { FactorMethod } from '../second-factor.js'
 import { isAuthenticatorCode, spendAuthenticatorCode } from './authenticator.js'
 import { spendRecoveryCode } from './recovery-codes.js'
 

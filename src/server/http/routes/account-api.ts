@@ -4,6 +4,7 @@ import { findUserById } from '../../accounts/directory.js'
 import { type Fault, requireNoFaults } from '../../accounts/faults.js'
 import { changePassword, profileFields } from '../../accounts/own-account.js'
 import { rolesOf } from '../../accounts/roles.js'
+import { actingAs } from '../../audit/actor.js'
 import { OAuthError } from '../../protocol/errors.js'
 import type { Services } from '../../services.js'
 import type { User } from '../../store/users.js'
@@ -50,7 +51,13 @@ async function changeOwnPassword(call: ApiCall, services: Services): Promise<und
   requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))
 
   const { gid, sid } = call.principal.claims
-  await changePassword(services, user, {
+  const actor = {
+    userId: user.id,
+    clientId: call.principal.clientId,
+    address: call.address,
+    requestId: call.id,
+  }
+  await changePassword(actingAs(services, { via: 'api', ...actor }), user, {
     currentPassword: String(currentPassword),
     newPassword: String(newPassword),
     address: call.address,

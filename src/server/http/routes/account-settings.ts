@@ -49,7 +49,7 @@ export function accountSettingRoutes(services: Services): Route[] {
       needsRecentSignIn,
       handle: (visit, signedIn) =>
         offeredSettings(services, signedIn.user).includes(name)
-          ? handle(visit, services, signedIn)
+          ? handle(visit, visit.services, signedIn)
           : accountLinks(services, visit).goTo('account'),
     })
   return [

@@ -21,7 +21,7 @@ export const accountRoutes = (services: Services): Route[] => [
     name: 'account',
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
-    handle: (visit, { user }) => (visit.method === 'POST' ? withdraw : overview)(visit, services, user),
+    handle: (visit, { user }) => (visit.method === 'POST' ? withdraw : overview)(visit, visit.services, user),
   }),
   ...accountSettingRoutes(services),
 ]

@@ -37,13 +37,13 @@ export const authenticatorRoute = (services: Services): Route =>
     const usedStep = await stepOf(offer.key, tidyCode(visit.typed('code')), clock())
     if (usedStep === undefined) return offerKey(visit, services, step, offer.key, 'wrongCode')
 
-    const added = await addFactor(services, userId, async (records) => {
+    const added = await addFactor(visit.services, userId, async (records) => {
       // Sending the form again must not make the codes that were used since then good again.
       if (!(await records.usedIds.spend('challenge', offer.key, clock() + offerLifetime))) return false
       await saveAuthenticator(services, records, userId, offer.key, usedStep)
       return true
     })
-    if (added) return finishEnrolment(visit, services, step, { ...added, method: 'otp' })
+    if (added) return finishEnrolment(visit, visit.services, step, { ...added, method: 'otp' })
     return visit.go(services.addresses.origin + step.destination.returnUrl)
   })
 

@@ -23,13 +23,13 @@ export function authorizeRoutes(services: Services): Route[] {
       methods: ['GET', 'POST'],
       policy: anyone,
       acceptsAnyPost: true,
-      handle: async (visit) => follow(visit, await authorize(visit.params, visit, services)),
+      handle: async (visit) => follow(visit, await authorize(visit.params, visit, visit.services)),
     }),
     pageRoute(services, {
       name: 'authorizeCallback',
       methods: ['GET'],
       policy: anyone,
-      handle: async (visit) => follow(visit, await resume(pendingIn(visit), visit, services)),
+      handle: async (visit) => follow(visit, await resume(pendingIn(visit), visit, visit.services)),
     }),
     pageRoute(services, {
       name: 'consent',
@@ -37,7 +37,7 @@ export function authorizeRoutes(services: Services): Route[] {
       // The request itself decides whose sign-in will do, and sends anyone else to sign in.
       policy: anyone,
       async handle(visit) {
-        const step = await resume(pendingIn(visit), visit, services, decisionIn(visit))
+        const step = await resume(pendingIn(visit), visit, visit.services, decisionIn(visit))
         if (step.kind !== 'consent') return visit.go(step)
         const hidden = { csrf: visit.formToken(), pending: visit.params.required('pending') }
         return askForConsent(visit, step.question, { action: addresses.path('consent'), hidden })

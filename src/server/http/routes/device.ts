@@ -36,7 +36,7 @@ export const deviceRoute = (services: Services): Route =>
         const form = { action, hidden: { csrf, userCode: device.userCode } }
         return askForConsent(visit, device, form, shownUserCode(device.userCode))
       }
-      const outcome = await decideForDevice(services, device, signedIn, decision)
+      const outcome = await decideForDevice(visit.services, device, signedIn, decision)
       if (outcome === 'unknown') return askForCode(outcome)
       visit.note({ event: `device ${outcome}`, clientId: device.client.clientId, sub: signedIn.user.id })
       return visit.show(deviceDecidedPage({ outcome }))

@@ -15,13 +15,13 @@ export const emailChangeRoutes = (services: Services): Route[] => [
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
     needsRecentSignIn: true,
-    handle: (visit, { user }) => askForLink(visit, services, user),
+    handle: (visit, { user }) => askForLink(visit, visit.services, user),
   }),
   userPageRoute(services, {
     name: 'confirmNewEmail',
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
-    handle: (visit, { user }) => confirm(visit, services, user),
+    handle: (visit, { user }) => confirm(visit, visit.services, user),
   }),
 ]
 

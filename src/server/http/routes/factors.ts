@@ -22,7 +22,7 @@ export const factorRoutes = (services: Services): Route[] => [
     policy: authenticated,
     needsRecentSignIn: true,
     handle: (visit, { user }) =>
-      visit.method === 'POST' ? change(visit, services, user) : list(visit, services, user),
+      visit.method === 'POST' ? change(visit, visit.services, user) : list(visit, services, user),
   }),
 ]
 

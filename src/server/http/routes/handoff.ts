@@ -15,7 +15,7 @@ export const handoffRoutes = (services: Services): Route[] => [
     name: 'handoffLink',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    handle: (visit) => followLink(visit, services),
+    handle: (visit) => followLink(visit, visit.services),
   }),
 ]
 

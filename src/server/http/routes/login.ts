@@ -18,7 +18,7 @@ export const loginRoute = (services: Services): Route =>
     policy: anyone,
     // It checks the token itself, to show the form again rather than an error.
     acceptsAnyPost: true,
-    handle: (visit) => login(visit, services),
+    handle: (visit) => login(visit, visit.services),
   })
 
 /** The providers that the client accepts, each with the link that starts a sign-in there. */

@@ -20,7 +20,9 @@ export const loginsRoute = (services: Services): Route =>
     needsRecentSignIn: true,
     async handle(visit, signedIn) {
       const rows = await rowsFor(services, signedIn)
-      return visit.method === 'POST' ? change(visit, services, signedIn, rows) : list(visit, services, rows)
+      return visit.method === 'POST'
+        ? change(visit, visit.services, signedIn, rows)
+        : list(visit, services, rows)
     },
   })
 

@@ -44,7 +44,7 @@ export function logoutRoutes(services: Services): Route[] {
 
   return [
     signOutRoute('endSession', async (visit) => {
-      const { logout, mustAsk } = await endSession(visit.params, visit, services)
+      const { logout, mustAsk } = await endSession(visit.params, visit, visit.services)
       if (!mustAsk) return finish(visit, logout)
       return visit.go(
         addresses.url('logout', {
@@ -63,7 +63,8 @@ export function logoutRoutes(services: Services): Route[] {
       if (method === 'POST' && !isOwnForm(visit, addresses.origin, csrf, visit.formToken()))
         return visit.go(addresses.url('logout', { logoutId }))
       if (!signedIn) return finish(visit, logout)
-      if (method === 'POST') return finish(visit, await signOut(logout, signedIn.session.id, visit, services))
+      if (method === 'POST')
+        return finish(visit, await signOut(logout, signedIn.session.id, visit, visit.services))
       const hidden = { csrf: visit.formToken(), logoutId, ui_locales: visit.texts.language }
       return visit.show(
         signOutPage({

@@ -32,9 +32,9 @@ export function passkeyRoutes(services: Services): Route[] {
       policy: anyone,
       // Like the sign-in form, it checks the token itself, to offer another try rather than an error.
       acceptsAnyPost: true,
-      handle: (visit) => signInWithPasskey(visit, services),
+      handle: (visit) => signInWithPasskey(visit, visit.services),
     }),
-    enrolmentRoute(services, 'addPasskey', (visit, step) => addPasskey(visit, services, step)),
+    enrolmentRoute(services, 'addPasskey', (visit, step) => addPasskey(visit, visit.services, step)),
   ]
 }
 

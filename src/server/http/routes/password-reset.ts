@@ -14,13 +14,13 @@ export const passwordResetRoutes = (services: Services): Route[] => [
     name: 'forgotPassword',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    handle: (visit) => askForLink(visit, services),
+    handle: (visit) => askForLink(visit, visit.services),
   }),
   pageRoute(services, {
     name: 'resetPassword',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    handle: (visit) => choosePassword(visit, services),
+    handle: (visit) => choosePassword(visit, visit.services),
   }),
 ]
 

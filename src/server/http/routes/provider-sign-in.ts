@@ -35,7 +35,7 @@ export const providerSignInRoutes = (services: Services, provider: Provider): Ro
     provider: provider.id,
     methods: ['GET'],
     policy: anyone,
-    handle: (visit) => arrive(visit, services, provider),
+    handle: (visit) => arrive(visit, visit.services, provider),
   }),
 ]
 

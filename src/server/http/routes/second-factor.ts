@@ -15,8 +15,8 @@ export const secondFactorRoute = (services: Services): Route =>
     if (!(await services.store.factors.hasAny(step.user.id))) return askToSetUp(visit, services, step)
     if (visit.method !== 'POST') return askForFactor(visit, services, step)
     return visit.params.has('credential')
-      ? takePasskey(visit, services, step)
-      : takeCode(visit, services, step)
+      ? takePasskey(visit, visit.services, step)
+      : takeCode(visit, visit.services, step)
   })
 
 function askToSetUp(visit: Visit, services: Services, step: SecondStep): Answer {

@@ -151,7 +151,7 @@ async function withConsent(
 ) {
   if (decision) {
     const scopes = consentedScopes(services, request, decision)
-    await recordConsent(services, request.client, user.id, decision.remember ? scopes : undefined)
+    await recordConsent(services, request.client, user.id, { scopes, remember: decision.remember })
     if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
     return { ...request, scopes }
   }

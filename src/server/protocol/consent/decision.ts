@@ -1,3 +1,4 @@
+import type { Details, Occurrence } from '../../audit/event.js'
 import type { Client } from '../../config/client.js'
 import type { Needs } from '../../services.js'
 import { forResources } from '../resource-indicators.js'
@@ -48,18 +49,33 @@ export function consentedScopes(
 export const remembersConsent = (client: Client): boolean =>
   client.requireConsent && client.allowRememberConsent
 
-/** The latest answer replaces any earlier one. Without `scopes` to remember, as after a no, none is left. */
-export async function recordConsent(
+/** No `scopes` means that the user said no. */
+export const consentEvent = (
+  { clientId }: Client,
+  userId: string,
+  scopes: Scopes | undefined,
+  more: Details,
+): Occurrence => ({
+  type: scopes ? 'consent.granted' : 'consent.denied',
+  userId,
+  clientId,
+  details: { scopes: scopes?.names, ...more },
+})
+
+/** The latest answer replaces any earlier one. After a no, or a yes that is not to be remembered, none is left. */
+export function recordConsent(
   { store, clock }: Needs<'store' | 'clock'>,
   client: Client,
   userId: string,
-  scopes: Scopes | undefined,
+  { scopes, remember }: { readonly scopes: Scopes | undefined; readonly remember: boolean },
 ): Promise<void> {
   const { clientId, consentLifetime } = client
-  if (!scopes || !remembersConsent(client)) return store.consents.forget(userId, clientId)
-  return store.consents.remember(
-    userId,
-    { clientId, scopes: scopes.names },
-    consentLifetime && clock() + consentLifetime * 1000,
-  )
+  const remembered = remember && remembersConsent(client) ? scopes?.names : undefined
+  const expiresAt = consentLifetime && clock() + consentLifetime * 1000
+
+  return store.atomically(async ({ consents, audit }) => {
+    if (remembered) await consents.remember(userId, { clientId, scopes: remembered }, expiresAt)
+    else await consents.forget(userId, clientId)
+    await audit.record(consentEvent(client, userId, scopes, { remembered: remembered !== undefined }))
+  })
 }

@@ -17,8 +17,12 @@ export async function appsWithAccess(
 
 /** Forgets the consent, and revokes each grant that the user gave the client, tokens and all. */
 export const withdrawAccess = ({ store }: Needs<'store'>, userId: string, clientId: string): Promise<void> =>
-  store.atomically(async ({ consents, grants }) => {
+  store.atomically(async ({ consents, grants, audit }) => {
+    const isForClient = (allowance: { clientId: string }) => allowance.clientId === clientId
+    const given = (await grants.of(userId)).filter(isForClient)
+    if (given.length > 0 || (await consents.of(userId)).some(isForClient))
+      await audit.record({ type: 'consent.withdrawn', userId, clientId })
+
     await consents.forget(userId, clientId)
-    for (const grant of await grants.of(userId))
-      if (grant.clientId === clientId) await grants.revoke(grant.id)
+    for (const grant of given) await grants.revoke(grant.id)
   })

@@ -2,7 +2,7 @@ import type { SignedIn } from '../../accounts/sessions.js'
 import type { Services } from '../../services.js'
 import type { RegisteredClient } from '../../state/registry.js'
 import { isOlderThan, needsStepUp, objectionTo } from '../authorize/sign-in-need.js'
-import { type ConsentDecision, consentedScopes } from '../consent/decision.js'
+import { type ConsentDecision, consentEvent, consentedScopes } from '../consent/decision.js'
 import { OAuthError } from '../errors.js'
 import { forResources } from '../resource-indicators.js'
 import { allowedScopes, type Scopes } from '../scopes.js'
@@ -56,8 +56,9 @@ export function decideForDevice(
   const scopes = consentedScopes(services, device, decision)
   const grant =
     scopes && newGrant(client, scopes, { authentication: session.authentication, sessionId: session.id })
-  return services.store.atomically(async ({ deviceCodes, grants }) => {
+  return services.store.atomically(async ({ deviceCodes, grants, audit }) => {
     if (!(await deviceCodes.decide(userCode, grant?.id))) return 'unknown'
+    await audit.record(consentEvent(client, session.authentication.userId, scopes, { device: true }))
     if (!grant) return 'denied'
     await grants.save(grant, grantExpiry(client, expiresAt))
     return 'approved'

@@ -16,7 +16,7 @@ export const authorizationCode: Grant = async (request, services) => {
   if (code.state === 'unknown') throw invalidGrant('code unknown or expired')
   if (code.state === 'replayed') {
     // A second use means that the code leaked, so what the first use bought goes too (§4.1.2).
-    await grants.revoke(code.grantId)
+    await grants.revoke(code.grantId, 'code replayed')
     throw invalidGrant('code replayed')
   }
   if (redirectUri !== code.request.redirectUri)

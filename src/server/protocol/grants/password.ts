@@ -1,5 +1,6 @@
 import { checkPassword } from '../../accounts/check-password.js'
 import { needsSecondFactor } from '../../accounts/second-factor.js'
+import { signInEvent } from '../../audit/sign-ins.js'
 import { OAuthError } from '../errors.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
@@ -21,6 +22,7 @@ export const password: Grant = async (request, services) => {
     address,
   })
   if (check.outcome === 'throttled') {
+    note({ event: 'sign-in throttled' })
     throw new OAuthError(
       'temporarily_unavailable',
       'too many failed sign-ins from this address (limits.failedSignInsPerMinute)',
@@ -31,7 +33,7 @@ export const password: Grant = async (request, services) => {
     )
   }
   if (check.outcome === 'refused') {
-    note({ sub: check.userId })
+    note({ event: 'sign-in failed', sub: check.userId })
     throw badCredentials(check.reason)
   }
 
@@ -41,9 +43,11 @@ export const password: Grant = async (request, services) => {
     throw badCredentials('a second factor is needed, and this grant cannot ask for one')
 
   const grant = newGrant(client, scopes, { authentication })
-  return issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
+  const tokens = await issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
     throw error instanceof OAuthError && error.code === 'invalid_grant'
       ? badCredentials(error.message)
       : error
   })
+  await services.store.audit.record(signInEvent(authentication, client.clientId))
+  return tokens
 }

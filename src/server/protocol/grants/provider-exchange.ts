@@ -1,4 +1,5 @@
 import { needsSecondFactor } from '../../accounts/second-factor.js'
+import { signInEvent } from '../../audit/sign-ins.js'
 import { throttled } from '../../providers/attempts.js'
 import { isAcceptedBy, type Provider } from '../../providers/index.js'
 import { admit } from '../../providers/logins.js'
@@ -27,9 +28,13 @@ export const providerExchange: Grant = async (request, services) => {
     }
 
     const grant = newGrant(client, scopes, { authentication })
-    return await issueTokens(services, { client, scopes, binding, user, grant }, {})
+    const tokens = await issueTokens(services, { client, scopes, binding, user, grant }, {})
+    await services.store.audit.record(signInEvent(authentication, client.clientId))
+    return tokens
   } catch (error) {
-    throw error instanceof ProviderFailure ? refusalFor(error, provider) : error
+    if (!(error instanceof ProviderFailure)) throw error
+    note({ event: 'provider failed' })
+    throw refusalFor(error, provider)
   }
 }
 

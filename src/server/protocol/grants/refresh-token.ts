@@ -58,7 +58,7 @@ export const refreshToken: Grant = async (request, services) => {
 
 /** Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2). */
 async function refuseReplay({ store }: Services, grantId: string): Promise<never> {
-  await store.grants.revoke(grantId)
+  await store.grants.revoke(grantId, 'refresh token replayed')
   throw invalidGrant('refresh token replayed')
 }
 

@@ -35,7 +35,10 @@ export async function requestHandoff(call: Call, services: Services): Promise<ob
     userVersion: user.version,
     returnUrl,
   }
-  const token = await store.links.issue('handoff', { userId: user.id, terms }, clock() + linkLifetime * 1000)
+  const token = await store.atomically(async ({ links, audit }) => {
+    await audit.record({ type: 'handoff.issued', userId: user.id, clientId: target.clientId })
+    return links.issue('handoff', { userId: user.id, terms }, clock() + linkLifetime * 1000)
+  })
   call.note({ event: 'hand-off issued' })
   return { url: addresses.url('handoffLink', { token }), expires_in: linkLifetime, sub: user.id }
 }
