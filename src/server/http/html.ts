@@ -17,7 +17,7 @@ function sourcesOf(urls: readonly string[] = []): string {
   return [...new Set(sources)].join(' ')
 }
 
-function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedBy }: Page): string {
+export function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedBy }: Page): string {
   return [
     "default-src 'none'",
     "style-src 'self'",
@@ -32,6 +32,15 @@ function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedB
     .filter(Boolean)
     .join('; ')
 }
+
+export const htmlHeaders = ({ framedBy }: Page, policy: string): Answer['headers'] => ({
+  'content-type': 'text/html; charset=utf-8',
+  'content-security-policy': policy,
+  ...(!framedBy && { 'x-frame-options': 'DENY' }),
+  // With no-referrer, browsers would send "Origin: null" with our own forms.
+  'referrer-policy': 'same-origin',
+  ...noCache,
+})
 
 type Dependencies = Needs<'settings' | 'addresses' | 'log'>
 
@@ -50,14 +59,7 @@ export function html(services: Dependencies, view: View, texts: Texts, status = 
   const own = replacement(services, view, page, { ...frame, contentSecurityPolicy: policy })
   return {
     status,
-    headers: {
-      'content-type': 'text/html; charset=utf-8',
-      'content-security-policy': own?.contentSecurityPolicy ?? policy,
-      ...(!page.framedBy && { 'x-frame-options': 'DENY' }),
-      // With no-referrer, browsers would send "Origin: null" with our own forms.
-      'referrer-policy': 'same-origin',
-      ...noCache,
-    },
+    headers: htmlHeaders(page, own?.contentSecurityPolicy ?? policy),
     body: own?.html ?? `<!doctype html>${renderToString(documentOf(page, frame))}`,
   }
 }

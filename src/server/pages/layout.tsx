@@ -21,32 +21,41 @@ export const contentOf = ({ title, content, script }: Page): VNode => (
   </>
 )
 
-export const documentOf = (
-  page: Page,
-  { branding: { name, logo, color }, language, stylesheet }: Frame,
-): VNode => (
+export const Head = ({
+  title,
+  branding: { name, logo, color },
+  stylesheet,
+}: Pick<Page, 'title'> & Omit<Frame, 'language'>) => (
+  <head>
+    <meta charset="utf-8" />
+    <meta name="viewport" content="width=device-width, initial-scale=1" />
+    <meta name="robots" content="noindex" />
+    <title>{name ? `${title} · ${name}` : title}</title>
+    <link rel="icon" href={logo ?? doorIcon(color)} />
+    <link rel="stylesheet" href={stylesheet} />
+  </head>
+)
+
+export const Brand = ({ name, logo }: Frame['branding']) => (
+  <p class="brand">
+    {logo ? (
+      <img src={logo} alt="" />
+    ) : (
+      <svg viewBox="7 5 18 22" aria-hidden="true">
+        <path d={door} />
+        <circle cx="20.5" cy="19" r="1.4" />
+      </svg>
+    )}
+    {name}
+  </p>
+)
+
+export const documentOf = (page: Page, { branding, language, stylesheet }: Frame): VNode => (
   <html lang={language}>
-    <head>
-      <meta charset="utf-8" />
-      <meta name="viewport" content="width=device-width, initial-scale=1" />
-      <meta name="robots" content="noindex" />
-      <title>{name ? `${page.title} · ${name}` : page.title}</title>
-      <link rel="icon" href={logo ?? doorIcon(color)} />
-      <link rel="stylesheet" href={stylesheet} />
-    </head>
+    <Head title={page.title} branding={branding} stylesheet={stylesheet} />
     <body>
       <main>
-        <p class="brand">
-          {logo ? (
-            <img src={logo} alt="" />
-          ) : (
-            <svg viewBox="7 5 18 22" aria-hidden="true">
-              <path d={door} />
-              <circle cx="20.5" cy="19" r="1.4" />
-            </svg>
-          )}
-          {name}
-        </p>
+        <Brand {...branding} />
         {contentOf(page)}
       </main>
     </body>

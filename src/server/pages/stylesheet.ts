@@ -2,7 +2,7 @@ import { hash } from 'node:crypto'
 import type { Settings } from '../config/schema.js'
 import { inkOn, readableOn } from './brand-colors.js'
 
-const standard = `
+export const palette = `
 :root {
   color-scheme: light dark;
   --ground: #f3f4f1;
@@ -31,7 +31,9 @@ const standard = `
     --danger-ground: #3a1f1c;
   }
 }
+`
 
+const standard = `${palette}
 * { box-sizing: border-box; }
 body {
   margin: 0;
@@ -116,7 +118,7 @@ form + form { margin-top: 0.75rem; }
 `
 
 /** Buttons take the colour as it is. Links take it as dark or as light as they must be to stay readable. */
-const coloured = (color: string) => `
+export const coloured = (color: string) => `
 :root {
   --button: ${color};
   --on-button: ${inkOn(color)};

@@ -1,0 +1,71 @@
+import { Readable } from 'node:stream'
+import { z } from 'zod'
+import { findUser } from '../../../accounts/directory.js'
+import { defaultPageSize } from '../../../admin/paging.js'
+import { eventTypes } from '../../../audit/event.js'
+import { csvLines, jsonLines } from '../../../audit/formats.js'
+import { day } from '../../../doctor/finding.js'
+import { auditPage } from '../../../pages/console/audit.js'
+import type { EventFilter } from '../../../store/audit.js'
+import { type Answer, noCache } from '../../route.js'
+import type { Desk, Pages } from './desk.js'
+import { usernamesIn } from './known.js'
+
+const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
+const name = z.string().trim().optional()
+
+const filtersSchema = z.object({
+  type: z.enum(eventTypes, 'There is no such type of event.').optional(),
+  user: name,
+  client: name,
+  request: name,
+  from: date,
+  to: date,
+})
+
+const filtersIn = ({ asked }: Desk) =>
+  Object.fromEntries(Object.keys(filtersSchema.shape).map((key) => [key, asked(key)]))
+
+/** Filters that cannot be read are refused, since leaving one out would show more than was asked for. */
+const filtered = (answer: (desk: Desk, filter: EventFilter) => Promise<Answer>) => async (desk: Desk) => {
+  const { data, error } = filtersSchema.safeParse(filtersIn(desk))
+  if (error)
+    return desk.show(auditPage({ items: [] }, new Map(), filtersIn(desk), error.issues[0]?.message), 400)
+
+  const { type, user, client, request, from, to } = data
+  // A deleted user is still found by their id.
+  const userId = user && ((await findUser(desk.services, user))?.id ?? user)
+  const until = to === undefined ? undefined : to + day * 1000
+  return answer(desk, { type, userId, clientId: client, requestId: request, since: from, until })
+}
+
+async function list(desk: Desk, filter: EventFilter) {
+  const { services, paging } = desk
+  const { events, next } = await services.audit.search({
+    ...filter,
+    cursor: paging.cursor,
+    limit: defaultPageSize,
+  })
+  return desk.show(
+    auditPage({ items: events, nextCursor: next }, await usernamesIn(services, events), filtersIn(desk)),
+  )
+}
+
+async function download({ services, asked }: Desk, filter: EventFilter): Promise<Answer> {
+  const [ending, type, lines] =
+    asked('format') === 'csv'
+      ? (['csv', 'text/csv', csvLines] as const)
+      : (['jsonl', 'application/jsonl', jsonLines] as const)
+  await services.audit.flush()
+  return {
+    status: 200,
+    headers: {
+      ...noCache,
+      'content-type': `${type}; charset=UTF-8`,
+      'content-disposition': `attachment; filename="audit.${ending}"`,
+    },
+    body: Readable.from(lines(services.store.audit.all(filter))),
+  }
+}
+
+export const auditPages: Pages = { '/audit': filtered(list), '/audit/export': filtered(download) }
