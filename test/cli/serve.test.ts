@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { folderWith, followCurl, postern, serve } from '../support/cli.js'
+import { folderWith, followCurl, postern, projectRoot, serve } from '../support/cli.js'
 import { freePort } from '../support/ports.js'
 
 /** The starter config, moved to a free port. */
@@ -28,6 +28,20 @@ test.each(['SIGINT', 'SIGTERM'])(
     for (const line of stdout.trimEnd().split('\n')) expect(JSON.parse(line)).toHaveProperty('msg')
   },
 )
+
+test.each(['1', '2'])('an SDK that Node loads first gets its spans out, with --workers %s', async (count) => {
+  const { cwd, nextSteps } = await initialised()
+  const preload = `
+    const { BatchSpanProcessor, ConsoleSpanExporter, NodeTracerProvider } = require('@opentelemetry/sdk-trace-node')
+    const provider = new NodeTracerProvider({ spanProcessors: [new BatchSpanProcessor(new ConsoleSpanExporter())] })
+    provider.register()
+    process.once('beforeExit', () => provider.shutdown())`
+  writeFileSync(join(cwd, 'tracing.cjs'), preload)
+  const env = { NODE_OPTIONS: '--require ./tracing.cjs', NODE_PATH: join(projectRoot, 'node_modules') }
+  const server = await serve(['--workers', count], { cwd, env })
+  await followCurl(nextSteps)
+  expect((await server.stop()).stdout).toContain("name: 'POST /connect/token'")
+})
 
 test('a busy port is named, without a stack trace', async () => {
   const { cwd, port } = await initialised()

@@ -12,7 +12,7 @@ const withTls = `
  * Debian's nginx on loopback until the test ends, with `directives` in its one server block. Gives its origin.
  * With `tls`, which is `{ cert, key, ca }` in PEM, it serves https and asks for a certificate of that CA.
  */
-export async function startNginx(directives, { port: wanted, tls } = {}) {
+export async function startNginx(directives, { port: wanted, tls, upstreams = '' } = {}) {
   const port = wanted ?? (await freePort())
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi']
   // One process, so that ending it leaves no worker behind.
@@ -24,6 +24,7 @@ export async function startNginx(directives, { port: wanted, tls } = {}) {
     http {
       access_log off;
       ${temporary.map((name) => `${name}_temp_path ${name};`).join('\n')}
+      ${upstreams}
       server {
         listen 127.0.0.1:${port} ${tls ? `ssl;${withTls}` : ';'}
         ${directives}
