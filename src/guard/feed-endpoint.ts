@@ -41,6 +41,10 @@ export function createFeedEndpoint(setup: FeedSetup): (question: Question) => Pr
       })
       if (reply.status === 401)
         throw new FetchFailure('bad_answer', url, `refused the secret of "${clientId}"`)
+      if (reply.json?.error === 'invalid_target') {
+        const why = String(reply.json.error_description).slice(0, 300)
+        throw new FetchFailure('bad_answer', url, `refused an audience of "${clientId}": ${why}`)
+      }
       const page = requireDocument(url, reply)
       if (!isFeedPage(page))
         throw new FetchFailure('bad_answer', url, 'did not answer with a list of revocations')

@@ -1,8 +1,11 @@
 import { join } from 'node:path'
+import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
+import { asProducts } from '../support/api-keys.js'
 import { folderWith, postern } from '../support/cli.js'
 import { masterKey } from '../support/database.js'
-import { basic, post } from '../support/oauth.js'
+import { guardedBy } from '../support/guarded.js'
+import { basic, post, requestTokens } from '../support/oauth.js'
 import { orders, standardConfig, startServer } from '../support/server.js'
 
 const { apiScopes, signing } = standardConfig
@@ -37,7 +40,14 @@ test('a client is added, rotated, disabled and removed beside a running server',
   await soon(second).toBe(200)
   expect(await statusWith(first)).toBe(401)
 
+  const api = guardedBy(bearer, asProducts(server))
+  const fields = { grant_type: 'client_credentials' }
+  const { access_token: token } = await requestTokens(server, 'worker', fields, basic('worker', second))
+  expect(await api.status(token)).toBe(200)
+
   expect((await client('disable', 'worker')).stdout).toMatch(/worker +disabled +database/)
+  await expect.poll(() => api.status(token), { timeout: 20_000 }).toBe(401)
+  expect(api.lastReason()).toBe('client revoked')
   await soon(second).toBe(401)
 
   await client('remove', 'worker')

@@ -55,6 +55,32 @@ describe.each(['jwt', 'reference'])('with %s tokens', (accessTokenType) => {
   })
 })
 
+describe('a service that is two APIs', () => {
+  async function withApis(apiResources) {
+    const server = await startServer({ apiResources, users: [] })
+    const { access_token: token } = await serviceTokens(server, { scope: 'billing.read' })
+    return {
+      server,
+      token,
+      ...guardedBy(bearer, { ...asProducts(server), audience: ['products', 'billing'] }),
+    }
+  }
+
+  test('follows both with a secret of both', async () => {
+    const sharing = standardConfig.apiResources.map((api) => ({ ...api, apiSecrets: ['products-secret'] }))
+    const { server, token, status } = await withApis(sharing)
+    expect(await status(token)).toBe(200)
+    await revoke(server, token)
+    await expect.poll(() => status(token), patiently).toBe(401)
+  })
+
+  test("and with one's secret only, answers 503 rather than miss the other's revocations", async () => {
+    const { token, status, lastReason } = await withApis(standardConfig.apiResources)
+    expect(await status(token)).toBe(503)
+    expect(lastReason()).toContain("add this secret to the apiSecrets of 'billing'")
+  })
+})
+
 test('an API that starts later, or loses the server for a while, misses nothing', async () => {
   const server = await startServer({ users: [] })
   const [early, meanwhile, kept] = [await newToken(server), await newToken(server), await newToken(server)]

@@ -1,12 +1,13 @@
 import type { FeedEntry, FeedPage } from '../../wire/revocation-feed.js'
 import type { Needs, Services } from '../services.js'
-import type { Registry } from '../state/registry.js'
 import { cursorAt, firstCursor } from '../state/revocation-journal.js'
-import type { LoggedRevocation, Reach } from '../store/changes.js'
+import type { LoggedRevocation } from '../store/changes.js'
 import { Unavailable } from '../unavailable.js'
 import type { Call } from './call.js'
 import { authenticateApi } from './client-authentication/index.js'
-import { invalidRequest } from './errors.js'
+import { partyOf } from './client-authentication/party.js'
+import { presentedSecret, sharedSecret } from './client-authentication/shared-secret.js'
+import { invalidRequest, OAuthError, quoted } from './errors.js'
 import type { Params } from './params.js'
 
 /** Keeps a page well within the megabyte that a guard reads. */
@@ -15,7 +16,7 @@ const pageSize = 2000
 const longestWaitSeconds = 25
 
 type Dependencies = Needs<'revocations' | 'changes' | 'clock'>
-type Concerns = (reach: Reach) => boolean
+type Concerns = (change: LoggedRevocation['change']) => boolean
 
 /**
  * Gives an API the revocations after its cursor, and holds the request for up to `wait` seconds while there are
@@ -24,7 +25,9 @@ type Concerns = (reach: Reach) => boolean
 export async function revocationFeed(call: Call, services: Services): Promise<FeedPage> {
   const { revocations, changes } = services
   const api = await authenticateApi(call, services)
-  const concerns = concernsOf(services.registry(), [api.name, ...call.params.all('audience')])
+  const otherNames = new Set(call.params.all('audience').filter((name) => name !== api.name))
+  for (const name of otherNames) await requireSecretOf(name, call, services)
+  const concerns = concernsOf(services, [api.name, ...otherNames])
   const waitMs = waitOf(call.params)
 
   let page = await readPage(services, call.params.optional('cursor'), concerns)
@@ -47,13 +50,32 @@ function waitOf(params: Params): number {
   return Math.round(Math.min(Number(seconds), longestWaitSeconds) * 1000)
 }
 
+/** A refusal, since a guard that was merely told less would go on accepting that API's revoked tokens. */
+async function requireSecretOf(name: string, call: Call, { registry, clock }: Needs<'registry' | 'clock'>) {
+  const other = registry().apiResources.get(name)
+  if (!other) return
+  const fault = await sharedSecret(presentedSecret(call)).faultFor(partyOf(name, other.apiSecrets, clock()))
+  if (fault) {
+    const advice = `add this secret to the apiSecrets of ${quoted(name)}, or leave that audience out`
+    throw new OAuthError('invalid_target', `an API may follow only its own revocations: ${advice}`)
+  }
+}
+
 /** An entry that does not say where its tokens were good concerns every API. */
-function concernsOf({ apiResources }: Registry, names: readonly string[]): Concerns {
-  // A name that is no API's, such as the static audience, may stand beside any scope.
-  const hasScope = (name: string, scopes: readonly string[]) =>
-    apiResources.get(name)?.scopes.some((scope) => scopes.includes(scope)) ?? true
-  return ({ audiences, scopes }) =>
-    names.some((name) => (audiences?.includes(name) ?? true) && (!scopes || hasScope(name, scopes)))
+function concernsOf(
+  { registry, settings }: Needs<'registry' | 'settings'>,
+  names: readonly string[],
+): Concerns {
+  return ({ kind, audiences, scopes }) =>
+    names.some((name) => {
+      if (audiences) return audiences.includes(name)
+      if (!scopes) return true
+      // Looked up for each entry, as the API may gain a scope while its request is held.
+      const api = registry().apiResources.get(name)
+      if (api) return api.scopes.some((scope) => scopes.includes(scope))
+      // The static audience is no API's name, and stands in the tokens of every grant.
+      return kind === 'grant' && settings.tokens.emitStaticAudienceClaim
+    })
 }
 
 async function readPage(

@@ -1,5 +1,7 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { revokeApiKey } from '../../../src/server/admin/api-keys.js'
+import { issueKey } from '../../support/api-keys.js'
 import { basic, post, serviceTokens, userTokens } from '../../support/oauth.js'
 import { orders, standardConfig, startServer, web } from '../../support/server.js'
 import { administer, patiently } from '../state/administer.js'
@@ -79,7 +81,29 @@ test("an API hears of its own tokens and grants, even after their client's scope
 
   expect(idsIn(await feed(server))).toEqual([gid])
   expect(idsIn(await feed(server, {}, 'billing'))).toEqual([forBilling])
-  expect(idsIn(await feed(server, { audience: 'billing' }))).toEqual([forBilling, gid])
+})
+
+test("naming another audience shows an API nothing of another API's", async () => {
+  const server = await startServer({ users: standardConfig.users.slice(0, 1) })
+  await revokeNewToken(server, 'billing.read')
+  const { refresh_token: token } = await userTokens(server, 'ada', { scope: 'billing.read offline_access' })
+  await post(server, '/connect/revocation', { token }, basic('web'))
+  const { id } = await issueKey(server, { scopes: ['billing.read'] })
+  await administer(server, (installation) => revokeApiKey(installation, id))
+  const kindsFor = async (...args) => (await feed(server, ...args)).revocations.map(({ kind }) => kind)
+  await expect.poll(() => kindsFor({}, 'billing'), patiently).toEqual(['token', 'grant', 'api_key'])
+
+  const staticAudience = `${server.issuer}/resources`
+  expect(await kindsFor({ audience: 'made-up' })).toEqual([])
+  expect(await kindsFor({ audience: staticAudience })).toEqual([])
+  expect(await ask(server, { audience: 'billing' })).toMatchObject({
+    status: 400,
+    body: { error: 'invalid_target' },
+  })
+
+  // Now every token has that name, and an API that accepts it must hear of every grant.
+  await server.restart({ tokens: { emitStaticAudienceClaim: true } })
+  expect(await kindsFor({ audience: staticAudience })).toEqual(['grant'])
 })
 
 test('a cursor from one node is good at another, also at one that has yet to read the log', async () => {
