@@ -1,16 +1,17 @@
 import { hash } from 'node:crypto'
-import { apiKeyText } from '../wire/api-key.js'
+import { apiKeyText, clientIdOfKey } from '../wire/api-key.js'
 import { checkOptions, isRecord, listOf, type OptionRule, optional, text } from '../wire/options.js'
 import { awaitAtMost } from '../wire/patience.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 import type { KeyCheck } from './issued-keys.js'
+import { shortName } from './long-claim-names.js'
 import { callerOf, type TokenVerdict, unavailable } from './token-caller.js'
 import type { TokenSettings } from './token-options.js'
 
 /** Whom one of the app's own keys stands for, and what it allows. */
 export interface ApiKeyHolder {
-  /** Becomes the principal's `name` and `clientId`. Keys that overlap in a rotation share it. */
+  /** Becomes the principal's `name`, and a service's `clientId`. Keys that overlap in a rotation share it. */
   readonly name: string
   /** The user whom the key acts as. Without one the caller is a service. */
   readonly subject?: string | null | undefined
@@ -50,7 +51,8 @@ const holderRules: Record<keyof ApiKeyHolder, OptionRule> = {
   roles: optional(listOf(text, 0)),
   claims: optional({
     expected: `an object of claims other than ${STATED_ELSEWHERE.join(', ')}`,
-    accepts: (value) => isRecord(value) && !STATED_ELSEWHERE.some((type) => type in value),
+    accepts: (value) =>
+      isRecord(value) && !Object.keys(value).some((type) => STATED_ELSEWHERE.includes(shortName(type))),
   }),
   expiresAt: nullable({
     expected: 'a Date, or a time in ISO 8601',
@@ -113,7 +115,8 @@ async function judge(holder: ApiKeyHolder | undefined, settings: TokenSettings):
   if (expiresAt && new Date(expiresAt).getTime() <= settings.clock()) {
     return invalidToken(`the API key of ${JSON.stringify(name)} has expired`)
   }
+  // Users may choose their keys' names, and must not pass for a service by taking its name.
+  const caller = subject ? { sub: subject, client_id: clientIdOfKey(name) } : { client_id: name }
   // A copy, so that a handler cannot change what the next request is allowed.
-  const stated = structuredClone({ name, ...claims, client_id: name, scope: scopes, role: roles })
-  return callerOf(subject ? { ...stated, sub: subject } : stated, settings)
+  return callerOf(structuredClone({ name, ...claims, ...caller, scope: scopes, role: roles }), settings)
 }

@@ -15,3 +15,6 @@ export const apiKeyText = (least: number): OptionRule => ({
   expected: `${least} to 512 visible ASCII characters, with no space or line break`,
   accepts: (value) => typeof value === 'string' && value.length >= least && /^[!-~]{1,512}$/.test(value),
 })
+
+/** The `client_id` of a key that is not a service's own. */
+export const clientIdOfKey = (name: string): string => `api-key:${name}`

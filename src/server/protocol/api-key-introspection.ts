@@ -1,4 +1,4 @@
-import { API_KEY_TYPE } from '../../wire/api-key.js'
+import { API_KEY_TYPE, clientIdOfKey } from '../../wire/api-key.js'
 import { claimsOf, claimsWhere, mergeClaims } from '../accounts/claims.js'
 import { ownerMayHave, standingOf } from '../admin/api-keys.js'
 import type { ApiResource, ApiScope } from '../config/resources.js'
@@ -49,7 +49,7 @@ export async function introspectApiKey(
 /** With the versions that tell a guard when to ask again. Only a client's own key may pass for that client. */
 function callerOf({ name, owner }: StoredApiKey, user: User | undefined) {
   if (owner?.kind === 'client') return { client_id: owner.id, cver: owner.version }
-  return { client_id: `api-key:${name}`, sub: user?.id, uver: user?.version }
+  return { client_id: clientIdOfKey(name), sub: user?.id, uver: user?.version }
 }
 
 function userClaims(

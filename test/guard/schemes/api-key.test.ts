@@ -48,12 +48,20 @@ describe("the app's own list", () => {
 })
 
 describe("the app's own look-up", () => {
+  const nameIdentifier = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/nameidentifier'
+
   test('sees only a hash, and is believed from the next request on', async () => {
     const rows = new Map([[sha256(key), { name: 'cli', subject: 'u1', expiresAt: null }]])
     const { check, status } = keyGuard({ lookup: async (keyHash) => rows.get(keyHash) })
-    expect((await check(key)).principal).toMatchObject({ kind: 'user', subject: 'u1', clientId: 'cli' })
+    expect((await check(key)).principal).toMatchObject({ kind: 'user', subject: 'u1', name: 'cli' })
     rows.clear()
     expect(await status(key)).toBe(401)
+  })
+
+  test("a user who gives their key a service's name does not pass for that service", async () => {
+    const statusOf = (holder) => keyGuard({ lookup: () => holder }).status(key, { client: 'orders' })
+    expect(await statusOf({ name: 'orders' })).toBe(200)
+    expect(await statusOf({ name: 'orders', subject: 'u1' })).toBe(403)
   })
 
   test.each([
@@ -61,6 +69,7 @@ describe("the app's own look-up", () => {
     [() => new Promise(() => {}), 'no answer within 20 ms'],
     [() => true, 'expected an object'],
     [() => ({ name: 'a', expiresAt: 'soon' }), '"expiresAt" must be'],
+    [() => ({ name: 'a', claims: { [nameIdentifier]: 'u1' } }), '"claims" must be'],
     [() => ({ name: 'a', expires_at: '2001-01-01' }), '"expires_at" is not an option'],
   ])('that fails lets nobody in (%#)', async (lookup, reason) => {
     const { status, lastReason } = keyGuard({ lookup, timeoutMs: 20 })
