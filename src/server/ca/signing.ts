@@ -1,4 +1,13 @@
-import { createPrivateKey, generateKeyPairSync, randomBytes, webcrypto, X509Certificate } from 'node:crypto'
+import {
+  createPrivateKey,
+  generateKeyPairSync,
+  randomBytes,
+  sign,
+  webcrypto,
+  X509Certificate,
+} from 'node:crypto'
+import { AsnConvert } from '@peculiar/asn1-schema'
+import { CertificateList, RevokedCertificate, Time } from '@peculiar/asn1-x509'
 import * as x509 from '@peculiar/x509'
 import { SetupError } from '../setup-error.js'
 
@@ -24,15 +33,16 @@ interface Subject {
   readonly publicKey: string
 }
 
+interface Revoked {
+  readonly serial: string
+  readonly revokedAt: number
+}
+
 export interface Signer {
   readonly pem: string
   readonly expiresAt: number
   certificate(subject: Subject, period: Period): Promise<{ pem: string; serial: string }>
-  crl(
-    number: number,
-    revoked: readonly { serial: string; revokedAt: number }[],
-    period: Period,
-  ): Promise<string>
+  crl(number: number, revoked: readonly Revoked[], period: Period): Promise<string>
 }
 
 /** Both in PEM. */
@@ -108,21 +118,35 @@ export async function signerOf(folder: string, cert: string, key: string): Promi
     },
 
     async crl(number, revoked, { from, until }) {
-      const crl = await x509.X509CrlGenerator.create({
+      const empty = await x509.X509CrlGenerator.create({
         ...signed,
         thisUpdate: new Date(from - BACKDATING_MS),
         nextUpdate: new Date(until),
-        entries: revoked.map(({ serial, revokedAt }) => ({
-          serialNumber: serial,
-          revocationDate: new Date(revokedAt),
-        })),
         // RFC 5280 §5.2 demands both.
         extensions: [authorityKeyId, new x509.Extension(CRL_NUMBER, false, derInteger(number))],
       })
       // The library's own label, "CRL", is not the one that OpenSSL reads (RFC 7468 §6).
-      return `${x509.PemConverter.encode(crl.rawData, 'X509 CRL')}\n`
+      return `${x509.PemConverter.encode(withEntries(empty, revoked, key), 'X509 CRL')}\n`
     },
   }
+}
+
+/** Signs the list again with its entries. Given them, the generator takes quadratic time and fails at a few thousand. */
+function withEntries(empty: x509.X509Crl, revoked: readonly Revoked[], key: string): ArrayBuffer {
+  // RFC 5280 §5.1.2.6: with no entries the sequence is absent, not empty.
+  if (revoked.length === 0) return empty.rawData
+
+  const crl = AsnConvert.parse(empty.rawData, CertificateList)
+  crl.tbsCertList.revokedCertificates = revoked.map(
+    ({ serial, revokedAt }) =>
+      new RevokedCertificate({
+        userCertificate: Uint8Array.from(Buffer.from(serial, 'hex')).buffer,
+        revocationDate: new Time(new Date(revokedAt)),
+      }),
+  )
+  const content = new Uint8Array(AsnConvert.serialize(crl.tbsCertList))
+  crl.signature = Uint8Array.from(sign('sha256', content, key)).buffer
+  return AsnConvert.serialize(crl)
 }
 
 const basics = ({ from, until }: Period) => ({
