@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { isRecord, type OptionRule, text } from './options.js'
 
 const LOOK_EVERY_MS = 1000
@@ -68,7 +67,8 @@ export function followFiles<T>(
 
 function contentOf(file: string): string | Error {
   try {
-    return readFileSync(file, 'utf8')
+    // Not imported, so that a browser can load the credentials that may be given a file.
+    return process.getBuiltinModule('node:fs').readFileSync(file, 'utf8')
   } catch (error) {
     return error instanceof Error ? error : new Error(file)
   }

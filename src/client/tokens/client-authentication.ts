@@ -1,8 +1,8 @@
 import type { Metadata } from '../../wire/discovery.js'
+import { followFiles, isFile, type TextOrFile } from '../../wire/followed-files.js'
 import type { Fields } from '../encode.js'
-import { fromFile, type InFile, isInFile } from './from-file.js'
 import type { TokenOptions } from './options.js'
-import { type PrivateKey, type SigningKey, signingKey } from './signing-key.js'
+import { type PrivateKey, signingKey } from './signing-key.js'
 
 const ASSERTION_TYPE = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
 const ASSERTION_SECONDS = 60
@@ -16,14 +16,14 @@ type Authenticate = (metadata: Metadata) => Promise<Authentication>
 
 /** How the client proves itself to the authority. It is asked for each request, as an assertion works once. */
 export function clientAuthentication(options: TokenOptions): Authenticate {
-  const { clientId, clientSecret, privateKey, authMethod } = options
+  const { clientId, clientSecret, privateKey, authMethod, clock = Date.now } = options
   if (privateKey) return byAssertion(privateKey, options)
   // A public client, or one that the connection's certificate speaks for (RFC 8705 §2).
   if (!clientSecret) return async () => ({ fields: { client_id: clientId } })
 
-  const secret = isInFile(clientSecret)
-    ? fromFile('clientSecret', clientSecret, firstLineOf)
-    : () => clientSecret
+  const secret = followFiles('clientSecret', clock, (read) =>
+    isFile(clientSecret) ? firstLineOf(read(clientSecret)) : clientSecret,
+  )
   return async (metadata) => bySecret(clientId, secret(), authMethod ?? methodAt(metadata))
 }
 
@@ -33,9 +33,11 @@ function firstLineOf(content: string): string {
   return line
 }
 
-function byAssertion(privateKey: PrivateKey | InFile, options: TokenOptions): Authenticate {
+function byAssertion(privateKey: PrivateKey | TextOrFile, options: TokenOptions): Authenticate {
   const { clientId, clock = Date.now } = options
-  const currentKey = keySource(privateKey, options.algorithm)
+  const currentKey = followFiles('privateKey', clock, (read) =>
+    signingKey('privateKey', isFile(privateKey) ? read(privateKey) : privateKey, options.algorithm),
+  )
 
   return async ({ issuer }) => {
     const key = currentKey()
@@ -56,13 +58,6 @@ function byAssertion(privateKey: PrivateKey | InFile, options: TokenOptions): Au
       fields: { client_id: clientId, client_assertion_type: ASSERTION_TYPE, client_assertion: assertion },
     }
   }
-}
-
-function keySource(privateKey: PrivateKey | InFile, algorithm: string | undefined): () => SigningKey {
-  const keyFrom = (given: PrivateKey) => signingKey('privateKey', given, algorithm)
-  if (isInFile(privateKey)) return fromFile('privateKey', privateKey, keyFrom)
-  const key = keyFrom(privateKey)
-  return () => key
 }
 
 function methodAt({ document }: Metadata): TokenOptions['authMethod'] {

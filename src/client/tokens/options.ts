@@ -1,3 +1,4 @@
+import { type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import {
   callback,
   checkOptions,
@@ -12,7 +13,6 @@ import {
 import { secureBaseUrl } from '../../wire/secure-url.js'
 import { oneOf, parameters, secureEndpoint, wordsOf } from '../authorize-options.js'
 import type { Credential, Transport } from '../credential.js'
-import { type InFile, isInFile } from './from-file.js'
 import type { KeyPair, PrivateKey } from './signing-key.js'
 
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const
@@ -29,12 +29,12 @@ export interface TokenOptions {
   /** The server's own name, where `authority` is an internal address or `tokenUrl` is given. */
   readonly issuer?: string | undefined
   readonly clientId: string
-  /** A file is read for each token request, as `privateKey`'s is. */
-  readonly clientSecret?: string | InFile | undefined
+  /** A file is followed as it changes, as `privateKey`'s is. */
+  readonly clientSecret?: TextOrFile | undefined
   /** How the secret is sent. Default: Basic, unless discovery lists only the body. */
   readonly authMethod?: (typeof AUTH_METHODS)[number] | undefined
   /** Signs a `private_key_jwt` assertion (RFC 7523): PEM, a JWK or a key object. */
-  readonly privateKey?: PrivateKey | InFile | undefined
+  readonly privateKey?: PrivateKey | TextOrFile | undefined
   /** The assertion's `kid`. Default: the JWK's own. */
   readonly keyId?: string | undefined
   /** The assertion's `alg`. Default: the JWK's own, or the usual one for the key. */
@@ -65,10 +65,7 @@ export interface TokenOptions {
   readonly clock?: (() => number) | undefined
 }
 
-const secret: OptionRule = {
-  expected: 'a secret, or { file } with its path',
-  accepts: (value) => text.accepts(value) || isInFile(value),
-}
+const secret = textOrFile('a secret')
 
 const key: OptionRule = {
   expected: 'a private key, as PEM, a JWK or a key object',

@@ -186,10 +186,10 @@ describe('any OAuth server', () => {
 
     writeFileSync(file, '')
     clock.advance(300)
-    await expect(auth.token()).rejects.toMatchObject({
-      code: 'token_refused',
-      message: expect.stringContaining('is empty'),
-    })
+    const warned = once(process, 'warning')
+    await auth.token()
+    expect(formIn(endpoint.calls.at(-1)).client_secret).toBe('new')
+    expect(String(await warned)).toContain('is empty')
   })
 })
 
