@@ -11,6 +11,8 @@ export interface Stage {
   file(name: string): string
   /** Serves an app on the next loopback port, and gives its address. */
   serve(createApp: (baseUrl: string, server: Server) => RequestListener): Promise<string>
+  /** Has something closed when the demo stops. */
+  onStop(close: () => Promise<void>): void
 }
 
 /** Starts its apps, and says what the identity server must know about them. */

@@ -22,6 +22,7 @@ export async function launch(examples: readonly Example[], { firstPort, dataFold
     authority,
     secret: data.secret,
     file: data.file,
+    onStop: (close) => stops.push(close),
     async serve(createApp) {
       const port = ++lastPort
       const url = addressOf(port)

@@ -1,25 +1,40 @@
+import express from 'express'
 import { clientCredentials, createClient } from 'postern/client'
 import type { Example } from '../demo/example.js'
 import { person, webClient } from '../demo/registrations.js'
+import { demoCertificates } from '../kit/certificates.js'
 import { orderService } from './order-service.js'
-import { type Product, productApi } from './product-api.js'
+import { otherSchemes } from './other-schemes.js'
+import { productApi } from './product-api.js'
 import { shopScope, storefront } from './storefront.js'
+import { tour } from './tour.js'
 
 /** A person signs in to the shop, which calls the order service as them, which calls the product API as itself. */
-export const shop: Example = async ({ authority, secret, serve }) => {
-  const productsUrl = await serve(() => productApi({ authority }))
+export const shop: Example = async ({ authority, secret, file, serve, onStop }) => {
+  const certificates = await demoCertificates(file('certificates.json'))
+  const productsApp = express()
+  const productsUrl = await serve(() => productsApp)
+  const others = otherSchemes({ baseUrl: productsUrl, secret, certificates })
+  productsApp.use(
+    productApi({
+      authority,
+      secret: secret('products-api'),
+      otherSchemes: Object.values(others).map(({ scheme }) => scheme),
+      onStop,
+    }),
+  )
 
   // The order service's way to the product API. It gets, keeps and renews its own token.
-  const products = createClient({
-    baseUrl: productsUrl,
-    auth: clientCredentials({
-      authority,
-      clientId: 'orders',
-      clientSecret: secret('orders-client'),
-      scope: 'products.read',
-    }),
-  })
-  const ordersUrl = await serve(() => orderService({ authority, products }))
+  const registration = {
+    authority,
+    clientId: 'orders',
+    clientSecret: secret('orders-client'),
+    scope: 'products.read',
+  }
+  const products = createClient({ baseUrl: productsUrl, auth: clientCredentials(registration) })
+  const ordersUrl = await serve(() =>
+    orderService({ authority, secret: secret('orders-api'), products, onStop }),
+  )
 
   const shopUrl = await serve((baseUrl) =>
     storefront({ authority, baseUrl, clientSecret: secret('shop-client'), productsUrl, ordersUrl }),
@@ -32,8 +47,17 @@ export const shop: Example = async ({ authority, secret, serve }) => {
     config: {
       apiScopes: [{ name: 'products.read' }, { name: 'products.write' }, { name: 'orders' }],
       apiResources: [
-        { name: 'products', scopes: ['products.read', 'products.write'] },
-        { name: 'orders', scopes: ['orders'], userClaims: ['name', 'role'] },
+        {
+          name: 'products',
+          scopes: ['products.read', 'products.write'],
+          apiSecrets: [secret('products-api')],
+        },
+        {
+          name: 'orders',
+          scopes: ['orders'],
+          userClaims: ['name', 'role'],
+          apiSecrets: [secret('orders-api')],
+        },
       ],
       clients: [
         {
@@ -56,18 +80,6 @@ export const shop: Example = async ({ authority, secret, serve }) => {
       ],
     },
 
-    async tour() {
-      const read = await products.get<Product>('/products/1')
-      const write = await products.delete('/products/1')
-      const outcome = (result: typeof write) =>
-        result.ok
-          ? `allowed  ${result.status}  ${JSON.stringify(result.body)}`
-          : `refused  ${result.status}  ${result.headers.get('www-authenticate') ?? result.error.message}`
-      return [
-        'The order service calls the product API, with a token for the scope products.read',
-        `  GET    /products/1  ${outcome(read)}`,
-        `  DELETE /products/1  ${outcome(write)}`,
-      ]
-    },
+    tour: () => tour({ productsUrl, productsApp, registration, others, certificates }),
   }
 }

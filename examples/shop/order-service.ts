@@ -15,15 +15,18 @@ export type Order = {
 
 interface Options {
   readonly authority: string
+  readonly secret: string
   readonly products: ReturnType<typeof createClient>
+  readonly onStop: (close: () => Promise<void>) => void
 }
 
 const seeOrder = anyOf(owner('customerId'), role('Manager'))
 
 /** Is called with a person's token, and looks prices up with a token of its own. Orders last until it stops. */
-export function orderService({ authority, products }: Options) {
+export function orderService({ authority, secret, products, onStop }: Options) {
   const orders: Order[] = []
-  const guard = createGuard({ schemes: [bearer({ authority, audience: 'orders' })] })
+  const guard = createGuard({ schemes: [bearer({ authority, audience: 'orders', secret })] })
+  onStop(guard.close)
 
   const app = express()
   app.use(protect(guard), allow(scope('orders')))

@@ -1,6 +1,6 @@
 import express from 'express'
 import { allow, protect } from 'postern/express'
-import { bearer, createGuard } from 'postern/guard'
+import { bearer, createGuard, type Scheme } from 'postern/guard'
 import { scope } from 'postern/policy'
 import { problem, problemForError } from '../kit/problem.js'
 
@@ -16,10 +16,22 @@ const stock: readonly Product[] = [
   { id: '3', name: 'Door bell', price: 32 },
 ]
 
+interface Options {
+  readonly authority: string
+  /** This API's secret at the authority. With it, a revoked token is refused within a second. */
+  readonly secret: string
+  /** What it accepts beside tokens. No route needs to know. */
+  readonly otherSchemes?: readonly Scheme[]
+  readonly onStop: (close: () => Promise<void>) => void
+}
+
 /** Takes tokens for the audience `products`, from people and services alike. Their scopes decide the rest. */
-export function productApi({ authority }: { authority: string }) {
+export function productApi({ authority, secret, otherSchemes = [], onStop }: Options) {
   const products = new Map(stock.map((product) => [product.id, product]))
-  const guard = createGuard({ schemes: [bearer({ authority, audience: 'products' })] })
+  const guard = createGuard({
+    schemes: [bearer({ authority, audience: 'products', secret }), ...otherSchemes],
+  })
+  onStop(guard.close)
 
   const app = express()
   app.use(protect(guard))

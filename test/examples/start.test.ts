@@ -27,7 +27,7 @@ async function callBackend(browser, path, body) {
   return JSON.parse(answer.text)
 }
 
-test('the demo shows one call allowed and one refused, and keeps logs and secrets to their files', async () => {
+test('the demo shows calls allowed and refused by every scheme, and keeps logs and secrets to their files', async () => {
   const demo = await startDemo()
   expect((await fetch(`${demo.products}/products`)).status).toBe(401)
   expect((await fetch(`${demo.orders}/orders`)).status).toBe(401)
@@ -35,7 +35,12 @@ test('the demo shows one call allowed and one refused, and keeps logs and secret
   const { stdout, stderr } = await demo.stop()
   expect(stdout).toMatch(/GET +\/products\/1 +allowed +200 .*Storm lantern/)
   expect(stdout).toMatch(/DELETE \/products\/1 +refused +403 .*insufficient_scope.*products\.write/)
+  expect(stdout).toMatch(/refused +401 +\d+ ms after the token was revoked/)
+  expect(stdout).toContain(
+    'apiKey 200, serviceJwt 200, signature 200, sharedSecret 200, clientCertificate 200',
+  )
   expect(stdout + stderr).not.toContain('"level"')
+  expect(stderr).not.toContain('postern:')
 
   const log = readFileSync(join(demo.data, 'server.log'), 'utf8')
   expect(log).toContain('"msg":"listening"')
@@ -64,6 +69,7 @@ test('Ctrl-C stops everything, and a second start keeps the passwords, keys and 
 
   const second = await startDemo(first)
   expect(second.passwordOf('ada')).toBe(first.passwordOf('ada'))
+  expect(second.output.stdout).toContain('clientCertificate 200')
   expect(await keysOf(second)).toEqual(keys)
   expect((await signIn(second, 'ada')).home.text).toContain('Hello, Ada Marsh')
   const transfers = await (await signIn(second, 'cleo', second.bank)).open('/transfers')
