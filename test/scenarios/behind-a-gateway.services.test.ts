@@ -27,6 +27,9 @@ function mirror({ authority }) {
     )
 }
 
+const shopApi = ({ authority }) =>
+  productApi({ authority, secret: 'products-secret', onStop: onTestFinished })
+
 describe.each([
   ['nginx', startNginx],
   ['caddy', startCaddy],
@@ -53,7 +56,7 @@ describe.each([
 
   test("fronts the shop's product API, and refuses what its routes do not allow", async () => {
     const remove = { ...readProducts, methods: ['DELETE'], policy: { scope: 'products.write' } }
-    const { server, baseUrl } = await front(productApi, { routes: [readProducts, remove] })
+    const { server, baseUrl } = await front(shopApi, { routes: [readProducts, remove] })
     const products = createClient({ baseUrl, auth: asOrders(server) })
     expect(await products.get('/products/1?a=b')).toMatchObject({
       status: 200,
@@ -67,7 +70,7 @@ describe.each([
       headers: { 'www-authenticate': expect.stringContaining('Bearer') },
     })
 
-    // The API itself would serve the whole list, and would take this token until it expired.
+    // The API itself would serve the whole list.
     const tokens = await serviceTokens(server)
     const claimed = { 'x-original-uri': '/products/1', 'x-forwarded-uri': '/products/1' }
     const get = async (path) =>
@@ -110,6 +113,13 @@ describe.each([
     const stranger = await seenAt('/open', forged)
     expect(stranger.headers['x-postern-kind']).toBe('anonymous')
     expect(JSON.stringify([known, stranger])).not.toMatch(new RegExp(`u-ada|Admin|forged|\\{http|${secret}`))
+
+    // A proxy drops the headers that Connection names (RFC 9110 §7.6.1), and a caller must not choose among ours.
+    const dropping = { ...token, host: 'api.example.com', connection: 'close, X-Postern-Client' }
+    const { status, body } = await sendRaw(baseUrl, '/products/1', { headers: dropping })
+    expect(status === 200 ? JSON.parse(body).headers['x-postern-client'] : status).toBe(
+      { nginx: 'orders', caddy: 403 }[proxy],
+    )
 
     const elsewhere = { ...token, 'x-forwarded-host': 'api.example.com' }
     expect((await sendRaw(baseUrl, '/products/1', { headers: elsewhere })).status).toBe(403)

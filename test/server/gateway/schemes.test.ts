@@ -1,16 +1,20 @@
-import { generateKeyPairSync } from 'node:crypto'
+import { createPrivateKey, generateKeyPairSync, randomUUID } from 'node:crypto'
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { CompactSign, SignJWT } from 'jose'
 import { loadConfig } from 'postern'
 import { apiKey, createClient, serviceJwt, sharedSecret, signature } from 'postern/client'
 import { expect, test } from 'vitest'
 import { createApiKey, revokeApiKey } from '../../../src/server/admin/api-keys.js'
 import { checkConfig } from '../../../src/server/config/check.js'
 import { operate } from '../../../src/server/operate.js'
+import { newKeys } from '../../support/callers.js'
 import { certificateAuthority } from '../../support/certificates.js'
 import { folderWith } from '../../support/cli.js'
-import { readProducts, startGateway } from '../../support/gateway.js'
+import { bearing, readProducts, startGateway } from '../../support/gateway.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
+import { requestTokens } from '../../support/oauth.js'
+import { orders } from '../../support/server.js'
 
 const secret = 'a-secret-that-is-long-enough-for-anyone'
 const scopes = ['products.read']
@@ -121,6 +125,97 @@ test.each([
   expect(callerIn(await presenting(await issuedBy(ca)))).toBe('200 stock clientCertificate')
   expect((await presenting(await issuedBy(otherCa))).status).toBe(401)
   expect((await presenting('%%%')).status).toBe(401)
+})
+
+test('a token that is bound to a certificate passes only with that certificate', async () => {
+  const ca = await certificateAuthority()
+  const [own, other] = [await ca.client('CN=orders'), await ca.client('CN=orders')]
+  const header = 'x-forwarded-client-cert'
+  const { server, status } = await startGateway(
+    { proxy: 'nginx', secret, forwardCertificate: true },
+    {
+      mutualTls: { ca: join(folderWith({ ca: ca.cert }), 'ca'), header },
+      clients: [{ ...orders, clientSecrets: [{ subjectName: 'CN=orders' }] }],
+      users: [],
+    },
+  )
+  const showing = ({ cert }) => ({ [header]: encodeURIComponent(cert) })
+  const fields = { grant_type: 'client_credentials', client_id: 'orders' }
+  const token = bearing(await requestTokens(server, 'orders', fields, showing(own)))
+  const statusWith = (headers) => status('/products/1', { 'x-gateway-secret': secret, ...token, ...headers })
+
+  expect(await statusWith(showing(own))).toBe(200)
+  expect(await statusWith(showing(other))).toBe(401)
+  expect(await statusWith({})).toBe(401)
+
+  await server.restart({ gateway: { ...server.config.gateway, forwardCertificate: false } })
+  expect(await statusWith(showing(own))).toBe(401)
+})
+
+test("a Kubernetes token passes for its own account and audience, beside the server's tokens", async () => {
+  const cluster = newKeys()
+  const issuer = 'https://cluster.test'
+  const callers = { stock: { serviceAccount: 'shop/stock', scopes } }
+  const schemes = { serviceJwt: { callers, kubernetes: { issuer, keys: cluster.publicKey } } }
+  const { server, ask, status, asOrders } = await startGateway({ routes, schemes }, { users: [] })
+  const iat = Math.floor(server.clock.now() / 1000)
+  async function projected(account, { privateKey } = cluster) {
+    const claims = { iss: issuer, sub: `system:serviceaccount:${account}`, aud: ['products'], iat }
+    const token = new SignJWT({ ...claims, exp: iat + 3600 }).setProtectedHeader({ alg: 'ES256' })
+    return bearing({ access_token: await token.sign(createPrivateKey(privateKey)) })
+  }
+
+  expect(callerIn(await ask('/products/1', await projected('shop:stock')))).toBe('200 stock serviceJwt')
+  expect(callerIn(await ask('/products/1', await asOrders()))).toBe('200 orders bearer')
+  expect(await status('/billing/1', await projected('shop:stock'))).toBe(401)
+  expect(await status('/products/1', await projected('test:stock'))).toBe(401)
+  expect(await status('/products/1', await projected('shop:stock', newKeys()))).toBe(401)
+})
+
+test('a credential of any shape gets a refusal or its caller, and none reaches the log', async () => {
+  const keys = newKeys()
+  const callers = { partner: { secrets: secret, scopes } }
+  const schemes = {
+    serviceJwt: { callers: { stock: { keys: keys.publicKey, scopes } }, singleUse: true },
+    signature: { baseUrl: 'https://api.example.com', callers },
+    sharedSecret: { callers },
+  }
+  const { server, status } = await startGateway({ proxy: 'envoy', routes, schemes }, nothingElse)
+  const now = Math.floor(server.clock.now() / 1000)
+  const odd = [null, 1.5, -1, 1e300, true, '', '\0', [], [[]], { toString: 1 }]
+
+  const statuses = new Set()
+  for (const name of ['iss', 'sub', 'aud', 'exp', 'iat', 'nbf', 'jti', 'scope', 'roles', 'tenant', 'cnf']) {
+    for (const value of odd) {
+      const claims = { iss: 'stock', aud: 'products', exp: now + 60, jti: randomUUID(), [name]: value }
+      const token = new CompactSign(Buffer.from(JSON.stringify(claims))).setProtectedHeader({ alg: 'ES256' })
+      const access_token = await token.sign(createPrivateKey(keys.privateKey))
+      statuses.add(await status('/products/1', bearing({ access_token })))
+    }
+  }
+  expect(statuses).toEqual(new Set([200, 401, 403]))
+
+  const signed = (input) => ({ 'signature-input': `sig=${input}`, signature: 'sig=:AAAA:' })
+  const covering = [
+    '"@status"',
+    '"@query-param"',
+    '"a";sf',
+    '"host";key=1',
+    '1',
+    '?1',
+    '"@method";req',
+    '"@"',
+  ]
+  for (const headers of [
+    ...covering.map((component) => signed(`(${component});keyid="partner";created=${now}`)),
+    ...['@1', ':AAAA:', '%"x"', '?0'].map((item) => signed(`();keyid=${item};alg=${item}`)),
+    ...['Bearer hunter2', 'Bearer hunter2.e30.', 'DPoP hunter2'].map((authorization) => ({ authorization })),
+    { 'x-api-key': 'hunter2' },
+    { 'x-service-secret': 'hunter2' },
+  ]) {
+    expect(await status('/products/1?key=hunter2', headers), JSON.stringify(headers)).toBe(401)
+  }
+  expect(JSON.stringify(server.logs)).not.toMatch(/hunter2|eyJ/)
 })
 
 test("a caller's file lies relative to the config", async () => {

@@ -20,6 +20,9 @@ export function caddySnippet({ gateway, check, upstream }: ProxySetup): string {
 
 # "route" keeps these steps in the order in which they are written.
 route {
+	# Caddy drops the headers that Connection names, even those that the check has set.
+	@postern_dropped header_regexp Connection (?i)${IDENTITY_PREFIX}
+	respond @postern_dropped 403
 	# Some versions keep the caller's own copy of a header that the check leaves empty.
 	request_header -${canonical(IDENTITY_PREFIX)}*
 	forward_auth ${check.origin} {
