@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import type { Records } from '../store/index.js'
+import { codeLockoutKey } from '../store/lockouts.js'
 import type { NewUser, User } from '../store/users.js'
 import { findUserById, isHostsName } from './directory.js'
 import { type Fault, InvalidInput, requireNoFaults } from './faults.js'
 import { emailFaults, usernameFaults } from './name-rules.js'
 import { passwordFaults } from './password-rules.js'
 import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
-import { codeLockoutKey } from './second-factor.js'
 
 export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted'>> {
   readonly username: string
@@ -89,8 +89,13 @@ export const disableUser = (services: AccountServices, id: string): Promise<User
 export async function enableUser({ store }: AccountServices, id: string): Promise<User> {
   const user = await store.users.update(id, () => ({ disabled: false }))
   if (!user) throw noSuchUser()
-  for (const key of [id, codeLockoutKey(id)]) await store.lockouts.lift(key)
+  await liftLockouts({ store }, id)
   return user
+}
+
+/** For wrong passwords and for wrong codes. */
+export async function liftLockouts({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> {
+  for (const key of [id, codeLockoutKey(id)]) await store.lockouts.lift(key)
 }
 
 /** A user whom the host still has would be back at the next sign-in, and without their second factor. */

@@ -115,7 +115,7 @@ export function createUserApi(services: Dependencies): Users {
   }
 }
 
-const newAccountSchema = z.strictObject({
+export const newAccountSchema = z.strictObject({
   username: z.string(),
   id: text.max(200).optional(),
   email: z.string().optional(),

@@ -4,6 +4,7 @@ import type { Needs } from '../services.js'
 import type { Registry } from '../state/registry.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../store/api-keys.js'
 import type { User } from '../store/users.js'
+import { type Page, type PageRequest, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
@@ -64,11 +65,27 @@ export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): 
 
 export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   const keys: ApiKey[] = []
-  for (const stored of await services.store.apiKeys.list()) {
-    keys.push(describe(stored, (await standingOf(services, stored)).state))
-  }
+  for (const stored of await services.store.apiKeys.list()) keys.push(await asItStands(services, stored))
   return keys
 }
+
+/** Oldest first. A search looks in the id, the name, the owner's id and the scopes. */
+export async function searchApiKeys(
+  services: Dependencies,
+  request: PageRequest = {},
+): Promise<Page<ApiKey>> {
+  const { items, nextCursor } = pageOf(await services.store.apiKeys.list(), request, {
+    keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
+    textsOf: ({ id, name, owner, scopes }) => [id, name, owner?.id, ...scopes],
+  })
+  return { items: await Promise.all(items.map((stored) => asItStands(services, stored))), nextCursor }
+}
+
+export const findApiKey = async (services: Dependencies, id: string): Promise<ApiKey> =>
+  asItStands(services, await existing(services, id))
+
+const asItStands = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
+  describe(stored, (await standingOf(services, stored)).state)
 
 /** Issues a key on the same terms. The old one ends after the overlap, or when it would have anyway. */
 export async function rotateApiKey(

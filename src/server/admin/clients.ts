@@ -1,18 +1,13 @@
 import { isPlainObject } from '../config/draft.js'
 import type { Needs } from '../services.js'
 import { addDefinition, changeDefinition, type Defined } from './definitions.js'
-import { AdminRefusal } from './refusal.js'
-import { newSecret, rotated, summaryOf } from './secrets.js'
+import { newSecret } from './secrets.js'
+import { rotateSecret, shownDefinition } from './shown-definitions.js'
 
 type Dependencies = Needs<'settings' | 'store' | 'clock'>
 
 /** A client as it may be shown. */
-export const shownClient = ({ source, revision, entry }: Defined<'clients'>) => ({
-  ...entry,
-  clientSecrets: entry.clientSecrets.map(summaryOf),
-  source,
-  revision,
-})
+export const shownClient = (defined: Defined<'clients'>) => shownDefinition(defined)
 
 export type ShownClient = ReturnType<typeof shownClient>
 
@@ -31,13 +26,8 @@ export async function addClient(services: Dependencies, document: unknown) {
 
 /** The older secrets work for `overlap` more seconds. Tokens that they bought are not touched. */
 export async function rotateClientSecret(services: Dependencies, name: string, overlap: number) {
-  const [secret, now] = [newSecret(), services.clock()]
-  const changed = await changeDefinition(services, { kind: 'clients', name }, (client) => {
-    if (!client.requireClientSecret)
-      throw new AdminRefusal('read-only', 'This client is public, so it has no secret.')
-    return { ...client, clientSecrets: rotated(client.clientSecrets, secret, now, now + overlap * 1000) }
-  })
-  return { client: shownClient(changed), secret }
+  const { definition, secret } = await rotateSecret(services, { kind: 'clients', name }, overlap)
+  return { client: definition, secret }
 }
 
 /** Disabling revokes all that the client was issued, and enabling it again brings none of that back. */

@@ -26,11 +26,23 @@ export interface UserSummary {
 
 const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), id: z.string() })
 
-/** `search` is the start of a username or of an address. A whole id, or a name in the host's table, comes first. */
-export async function searchUsers(services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> {
+/** `search` is the start of a username or of an address. Whoever has it as their whole id or name comes first. */
+export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
+  searchBy(services, query, { inAddresses: true })
+
+/** What an app may know of any user. */
+export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, username, name })
+
+/** For apps. An address must be given whole, or its letters could be found out one by one. */
+export async function searchUserNames(services: Dependencies, request: PageRequest) {
+  const { items, nextCursor } = await searchBy(services, request, { inAddresses: false })
+  return { items: items.map(namesOnly), nextCursor }
+}
+
+async function searchBy(services: Dependencies, query: UserQuery, { inAddresses }: { inAddresses: boolean }) {
   const { search = '', role, cursor, limit = defaultPageSize } = query
   const prefix = search.trim()
-  const exact = await beyondTheIndex(services, prefix, role)
+  const exact = await exactMatch(services, prefix, role)
   const first = exact && !cursor ? [exact] : []
   const room = limit - first.length
 
@@ -38,6 +50,7 @@ export async function searchUsers(services: Dependencies, query: UserQuery = {})
   const found = await services.store.userSearch.startingWith({
     prefix,
     role,
+    inAddresses,
     after: after ?? undefined,
     // One to tell whether there is more, and one in case the exact match is among them.
     limit: room + 2,
@@ -59,10 +72,9 @@ export async function usersWithIds(services: Dependencies, ids: readonly string[
   return users.sort((one, other) => ids.indexOf(one.id) - ids.indexOf(other.id)).map(summaryOf)
 }
 
-async function beyondTheIndex(services: Dependencies, name: string, role: string | undefined) {
+async function exactMatch(services: Dependencies, name: string, role: string | undefined) {
   const user = name === '' ? undefined : await findUser(services, name)
-  if (!user || (role !== undefined && !user.roles.includes(role))) return undefined
-  return user.id === name || user.isHosted ? user : undefined
+  return role === undefined || user?.roles.includes(role) ? user : undefined
 }
 
 const summaryOf = (user: User): UserSummary => ({

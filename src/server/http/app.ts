@@ -5,6 +5,8 @@ import { createExchange } from './exchange.js'
 import { asProblem, badRequest, failureFrom } from './failure.js'
 import { createListeners } from './listeners.js'
 import { mountable } from './mount.js'
+import { recordingRefusals, recordRefusal } from './refusals.js'
+import type { Route } from './route.js'
 import { allRoutes } from './routes/index.js'
 
 /** How long requests under way get to finish at shutdown. */
@@ -17,9 +19,19 @@ const unused = () => () => {
 export async function createApp(services: Services) {
   const { settings, addresses } = services
   const { serve, refuse } = createExchange(services)
-  const failureOf = (error: unknown) => failureFrom(error, settings.limits.body)
+  const failureOf = (error: unknown, limit: Route['bodyLimit'] = 'body') =>
+    failureFrom(error, settings.limits[limit], limit)
+  const unrouted: Pick<Route, 'fail'> = {
+    fail(failure, incoming) {
+      recordRefusal(services, { via: 'api' }, incoming, failure.status, {
+        error: failure.code,
+        reason: failure.reason,
+      })
+      return asProblem(failure, incoming)
+    },
+  }
   const refuseUnrouted = (error: unknown, request: FastifyRequest, reply: FastifyReply) =>
-    refuse({ fail: asProblem }, request, reply, failureOf(error))
+    refuse(unrouted, request, reply, failureOf(error))
 
   const app = fastify({
     routerOptions: { caseSensitive: false, ignoreTrailingSlash: true, querystringParser: () => ({}) },
@@ -34,19 +46,23 @@ export async function createApp(services: Services) {
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setErrorHandler(refuseUnrouted)
   app.setNotFoundHandler((request, reply) =>
-    refuse({ fail: asProblem }, request, reply, badRequest(404, 'there is nothing at this address')),
+    refuse(unrouted, request, reply, badRequest(404, 'there is nothing at this address')),
   )
 
   const routes = allRoutes(services).flatMap((route) =>
     [addresses.path(route.name, { provider: route.provider }), route.alias ?? []]
       .flat()
       .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
-      .map((path) => ({ path, route })),
+      .map((path) => ({ path, route: recordingRefusals(services, route, path) })),
   )
   for (const { path, route } of routes) {
     app.all(
       path,
-      { errorHandler: (error, request, reply) => refuse(route, request, reply, failureOf(error)) },
+      {
+        bodyLimit: settings.limits[route.bodyLimit ?? 'body'],
+        errorHandler: (error, request, reply) =>
+          refuse(route, request, reply, failureOf(error, route.bodyLimit)),
+      },
       (request, reply) => void serve(route, request, reply),
     )
   }

@@ -12,10 +12,13 @@ export function corsHeaders({ corsOrigins }: Registry, request: Request): Record
   if (!origin || !corsOrigins.has(origin.toLowerCase())) return { vary: 'Origin' }
   const allowed = { vary: 'Origin', 'access-control-allow-origin': origin }
   if (!isPreflight(request))
-    return { ...allowed, 'access-control-expose-headers': 'WWW-Authenticate, Retry-After, X-Request-Id' }
+    return {
+      ...allowed,
+      'access-control-expose-headers': 'WWW-Authenticate, Retry-After, X-Request-Id, ETag',
+    }
   return {
     ...allowed,
-    'access-control-allow-methods': 'GET, POST',
+    'access-control-allow-methods': 'GET, POST, PUT, PATCH, DELETE',
     ...(wanted && { 'access-control-allow-headers': wanted }),
   }
 }

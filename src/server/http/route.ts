@@ -1,7 +1,9 @@
 import type { X509Certificate } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
+import type { Readable } from 'node:stream'
 import type { Policy } from '../../policy/index.js'
 import type { RouteName } from '../addresses.js'
+import type { Channel } from '../audit/actor.js'
 import type { Facts } from '../log.js'
 import type { Failure } from './failure.js'
 
@@ -26,8 +28,10 @@ export interface Incoming {
 export interface Answer {
   readonly status: number
   readonly headers: Readonly<Record<string, string | string[]>>
-  readonly body?: string
+  readonly body?: string | Readable
 }
+
+export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
 export interface Route {
   readonly name: RouteName
@@ -37,11 +41,15 @@ export interface Route {
   readonly alias?: string | undefined
   /** Whether scripts of the clients' origins may call it. */
   readonly cors?: boolean
-  readonly methods: readonly ('GET' | 'HEAD' | 'POST')[]
+  readonly methods: readonly Method[]
   /** Takes every other method too, and every path below its own. */
   readonly takesAll?: boolean
+  /** The one of `limits` that applies. Default: `body`. */
+  readonly bodyLimit?: 'body' | 'adminBody'
   /** Who may call. `anyone` where the protocol has its own way of authenticating the caller. */
   readonly policy: Policy
+  /** How the audit trail says that its callers came. Default: `api`. */
+  readonly via?: Channel
   /** Answers even while this node cannot read the changes log. */
   readonly outlivesDatabase?: boolean
   handle(incoming: Incoming): Answer | Promise<Answer>

@@ -12,6 +12,7 @@ export interface Match {
 interface Search {
   readonly prefix: string
   readonly role?: string | undefined
+  readonly inAddresses: boolean
   readonly after?: Match | undefined
   readonly limit: number
 }
@@ -57,7 +58,7 @@ export function userSearch({ db, dialect }: Sql) {
       if ([prefix, role, after?.key, after?.id].some((text) => text?.includes('\0'))) return []
 
       const named = after?.by === 'email' ? [] : await walk('username', search)
-      if (prefix === '' || named.length === limit) return named
+      if (!search.inAddresses || prefix === '' || named.length === limit) return named
       return [...named, ...(await walk('email', { ...search, limit: limit - named.length }))]
     },
   }

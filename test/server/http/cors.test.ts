@@ -30,7 +30,7 @@ test("a client's origin may call the endpoints for apps and read their errors, b
     expect(asked.status).toBe(204)
     expect(corsOf(asked)).toEqual({
       'access-control-allow-origin': origin,
-      'access-control-allow-methods': 'GET, POST',
+      'access-control-allow-methods': 'GET, POST, PUT, PATCH, DELETE',
       'access-control-allow-headers': 'authorization,dpop',
     })
     const answer = await send(server, method, path, { origin })

@@ -1,0 +1,43 @@
+import { z } from 'zod'
+import { names } from './shapes.js'
+
+type Side = 'input' | 'output'
+
+export type Components = ReturnType<typeof createComponents>
+
+const place = '#/components/schemas/'
+
+/** Turns zod's schemas into JSON Schema. Those with a name are gathered in `schemas`, and referred to. */
+export function createComponents() {
+  const schemas: Record<string, object> = {
+    JsonValue: { type: ['string', 'number', 'boolean', 'null', 'array', 'object'] },
+  }
+
+  function convert(schema: z.core.$ZodType, io: Side): object {
+    const {
+      $schema: _dialect,
+      $defs: _recursive,
+      ...converted
+    } = z.toJSONSchema(schema, {
+      io,
+      unrepresentable: 'any',
+      override({ zodSchema, jsonSchema }) {
+        const part: z.core.$ZodType = zodSchema
+        if (part === schema || !names.has(part)) return
+        for (const keyword of Object.keys(jsonSchema)) delete jsonSchema[keyword]
+        Object.assign(jsonSchema, of(part, io))
+      },
+    })
+    // Only a claim's value is recursive, and it may be any JSON.
+    return JSON.parse(JSON.stringify(converted).replaceAll(/#\/\$defs\/\w+/g, `${place}JsonValue`))
+  }
+
+  function of(schema: z.core.$ZodType, io: Side): object {
+    const name = names.get(schema)
+    if (name === undefined) return convert(schema, io)
+    schemas[name] ??= convert(schema, io)
+    return { $ref: place + name }
+  }
+
+  return { schemas, of }
+}

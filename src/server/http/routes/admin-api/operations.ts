@@ -1,0 +1,26 @@
+import { z } from 'zod'
+import { auditOperations } from './audit.js'
+import { definitionOperations } from './definitions.js'
+import { invitationOperations } from './invitations.js'
+import { apiKeyOperations, signingKeyOperations } from './keys.js'
+import { openApiDocument } from './openapi.js'
+import { type Operation, operation } from './operation.js'
+import { userAccessOperations } from './user-access.js'
+import { userOperations } from './users.js'
+
+export const operations: readonly Operation[] = [
+  ...userOperations,
+  ...userAccessOperations,
+  ...invitationOperations,
+  ...definitionOperations,
+  ...apiKeyOperations,
+  ...signingKeyOperations,
+  ...auditOperations,
+  operation('GET', '/openapi.json', {
+    id: 'describeApi',
+    summary: 'This document',
+    forReaders: true,
+    answer: z.looseObject({ openapi: z.string() }),
+    handle: async ({ services }) => openApiDocument(services.addresses, operations),
+  }),
+]
