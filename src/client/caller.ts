@@ -14,6 +14,8 @@ export interface Call {
   readonly name: string
   readonly conduct: CallConduct
   readonly signal: AbortSignal | null | undefined
+  /** The answer is handed over with its body unread. */
+  readonly leavesBody: boolean
   request(): OutgoingRequest | Promise<OutgoingRequest>
   /** Part of each attempt, so a body that breaks off is tried again. */
   read(response: Response): Answer | Promise<Answer>
@@ -28,7 +30,7 @@ export function createCaller(options: ClientOptions) {
   let isClosed = false
 
   async function perform(call: Call, route: Route, timeoutMs: number, signal: AbortSignal): Promise<Answer> {
-    const { name, conduct } = call
+    const { name, conduct, leavesBody } = call
     const { attemptTimeoutMs = options.attemptTimeoutMs } = conduct
     const retries = retryPolicy(conduct.retry, usualRetries)
 
@@ -41,7 +43,7 @@ export function createCaller(options: ClientOptions) {
     const limited = () =>
       attemptTimeoutMs
         ? withDeadline(
-            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, source },
+            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, leavesBody, source },
             exchange,
           )
         : exchange(signal)
@@ -60,6 +62,7 @@ export function createCaller(options: ClientOptions) {
         call: call.name,
         timeoutMs,
         signal: call.signal,
+        leavesBody: call.leavesBody,
         source: () => route.waitsFor,
         underWay,
       }

@@ -86,6 +86,7 @@ export function createClient(options: ClientOptions): Client {
       name: describe(method, url),
       conduct,
       signal: init.signal ?? original?.signal,
+      leavesBody: true,
       request: async () => ({
         method,
         url,
@@ -119,6 +120,7 @@ export function createClient(options: ClientOptions): Client {
         name,
         conduct,
         signal: conduct.signal,
+        leavesBody: conduct.as === 'stream',
         request: () => verbRequest(method, url, body, conduct),
         read: (response) => readAnswer(name, response, conduct.as),
       })

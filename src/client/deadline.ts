@@ -5,6 +5,8 @@ export interface Limits {
   readonly call: string
   readonly timeoutMs: number
   readonly signal: AbortSignal | null | undefined
+  /** The work leaves a body to be read, which `signal` must still be able to end. */
+  readonly leavesBody?: boolean
   /** Which server is being waited for. Default: the API. */
   readonly source?: () => ClientError['source']
   /** Holds a function that ends the work, for as long as it runs. */
@@ -16,7 +18,7 @@ export interface Limits {
  * because a token request that other calls share must go on.
  */
 export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { call, timeoutMs, signal, source, underWay } = limits
+  const { call, timeoutMs, signal, leavesBody, source, underWay } = limits
   return new Promise<T>((resolve, reject) => {
     signal?.throwIfAborted()
     const ended = new AbortController()
@@ -40,8 +42,8 @@ export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => P
       ended.abort(reason)
     }
 
-    // The caller's signal outlives the work: it still ends a body that is being streamed.
-    work(signal ? AbortSignal.any([signal, ended.signal]) : ended.signal).then((value) => {
+    // Only where it is needed: in Node 20, `any` leaves something on a long-lived signal for good.
+    work(signal && leavesBody ? AbortSignal.any([signal, ended.signal]) : ended.signal).then((value) => {
       release()
       resolve(value)
     }, end)

@@ -37,6 +37,7 @@ export async function send(first: OutgoingRequest, route: Route, signal: AbortSi
   }
 
   while (redirects <= MAX_REDIRECTS) {
+    signal.throwIfAborted()
     route.waitsFor = 'authority'
     const proof = await credential?.prove(request)
     route.waitsFor = 'api'

@@ -176,6 +176,28 @@ describe('the circuit breaker', () => {
   })
 })
 
+test('a call that was cancelled before it began asks for no token', async () => {
+  const asked = vi.fn(fetch)
+  const { client, settings } = await calledApi(undefined, { credential: { fetch: asked } })
+  const cancelled = client.get('/a')
+  await client.close()
+  expect((await cancelled).error.code).toBe('cancelled')
+  await fetch(settings.authority)
+  expect(asked).not.toHaveBeenCalled()
+})
+
+test.each([
+  ['fetch', async (client, options) => (await client.fetch('/a', options)).body],
+  ['a verb', async (client, options) => (await client.get('/a', { ...options, as: 'stream' })).body],
+])('the signal still ends a body that %s has handed over', async (_name, open) => {
+  const { client } = await calledApi((_call, response) => response.write('more to come'))
+  const caller = new AbortController()
+  const body = await open(client, { signal: caller.signal, attemptTimeoutMs: 30_000 })
+  const reading = body.pipeTo(new WritableStream())
+  caller.abort()
+  await expect(reading).rejects.toMatchObject({ name: 'AbortError' })
+})
+
 test('close cancels what is under way, and refuses what follows', async () => {
   const { client, api } = await calledApi(() => {})
   const call = client.get('/a')

@@ -81,6 +81,8 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 
   const endpoint = tokenEndpoint(options)
   const underWay = new Set<(reason: unknown) => void>()
+  /** From `close` or `signOut` until the next call, for a sign-in that was still waiting its turn. */
+  let isCancelled = false
 
   const locate = async (metadata: Metadata) => ({
     endpoint: options.authorizationUrl ?? metadata.endpoint('authorization_endpoint'),
@@ -89,6 +91,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
   })
 
   async function askUser(redirect: LoopbackRedirect, signal: AbortSignal) {
+    if (isCancelled) throw cancelled()
     const server = await endpoint.withMetadata(locate)
     const { url, pending } = await buildAuthorizeUrl({ ...request, ...server, redirectUri: redirect.uri })
     signal.throwIfAborted()
@@ -123,12 +126,20 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
   })
 
   function cancelSignIn(): void {
-    for (const end of underWay)
-      end(new ClientError('cancelled', 'The sign-in was cancelled', { source: 'authority' }))
+    isCancelled = true
+    for (const end of underWay) end(cancelled())
   }
 
   return {
     ...credential,
+    token() {
+      isCancelled = false
+      return credential.token()
+    },
+    prove(outgoing) {
+      isCancelled = false
+      return credential.prove(outgoing)
+    },
     signOut() {
       cancelSignIn()
       return credential.signOut()
@@ -139,6 +150,8 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
     },
   }
 }
+
+const cancelled = () => new ClientError('cancelled', 'The sign-in was cancelled', { source: 'authority' })
 
 /** As a time-out it would be retried, and open the browser again for a user who has walked away. */
 function giveUpOnUser(error: unknown): never {

@@ -48,6 +48,10 @@ export function refreshToken(options: RefreshTokenOptions): UserCredential {
       }
     },
 
+    resumed() {
+      unspent = undefined
+    },
+
     forget() {
       const forgotten = unspent
       unspent = undefined

@@ -32,7 +32,7 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
   function recordAt(key: string): GrantRecord {
     async function write(grant: Grant) {
       unsaved = grant
-      await ofStore(() => store.set(key, JSON.stringify(grant)))
+      await ofStore(() => store.set(key, JSON.stringify(grant)), grant)
       unsaved = undefined
     }
     return {
@@ -69,17 +69,19 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
   }
 }
 
-async function ofStore<T>(use: () => T | Promise<T>): Promise<T> {
+/** A store's error may quote the grant that it was `given`, as a failed command or query does. */
+async function ofStore<T>(use: () => T | Promise<T>, given?: Grant): Promise<T> {
   try {
     return await use()
   } catch (cause) {
     const problem = cause instanceof Error ? cause.message : 'unknown cause'
-    throw new ClientError('store_failed', `The token store failed: ${problem}`, {
-      source: 'authority',
-      cause,
-    })
+    const message = `The token store failed: ${given ? withoutTokens(problem, given) : problem}`
+    throw new ClientError('store_failed', message, { source: 'authority', ...(!given && { cause }) })
   }
 }
+
+const withoutTokens = (message: string, { accessToken, refreshToken = accessToken }: Grant) =>
+  message.replaceAll(refreshToken, '…').replaceAll(accessToken, '…')
 
 /** All that decides which token comes back, so that credentials can share a store. */
 const identityOf = ({

@@ -25,6 +25,8 @@ export interface SignIn {
   readonly comesFirst?: boolean
   /** Gives nothing if it has no way to sign in. */
   start(renewal: Renewal): Promise<Tokens | undefined>
+  /** Told that the store holds tokens from an earlier `start`. */
+  resumed?(): void
   /** Drops whatever would sign in again after signing out, and gives any refresh token among that. */
   forget?(): string | undefined
 }
@@ -57,6 +59,7 @@ export function userCredential(
 
   async function obtain(record: GrantRecord, renewal: Renewal): Promise<Tokens> {
     const stored = await ownGrant(record)
+    if (stored) signIn.resumed?.()
     // An earlier run, or another process, may have done the work.
     if (stored && stored.accessToken !== renewal.stale && clock() < renewalTime(stored, options))
       return stored
@@ -79,10 +82,24 @@ export function userCredential(
     return keep(record, tokens, await signIn.account?.())
   }
 
-  const cache = tokenCache(options, (renewal) => withRecord((record) => obtain(record, renewal)))
+  let obtaining: Promise<void> | undefined
+  const cache = tokenCache(options, (renewal) =>
+    withRecord((record) => {
+      const tokens = obtain(record, renewal)
+      obtaining = tokens.then(ignore, ignore)
+      return tokens
+    }),
+  )
+  const credential = tokenCredential(options, endpoint, () => cache)
 
   return {
-    ...tokenCredential(options, endpoint, () => cache),
+    ...credential,
+
+    async close() {
+      // A process that exited between a refresh and its storing would keep only the spent token.
+      await obtaining
+      await credential.close?.()
+    },
 
     async signOut() {
       let unused: string | undefined
@@ -99,6 +116,8 @@ export function userCredential(
     },
   }
 }
+
+const ignore = () => {}
 
 async function keep(record: GrantRecord, tokens: Tokens, account: string | undefined): Promise<Tokens> {
   await record.write({ ...tokens, account })

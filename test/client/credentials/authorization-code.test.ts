@@ -55,6 +55,17 @@ test('close ends a sign-in', async () => {
   await expect(fetch(visits[0])).rejects.toThrow()
 })
 
+test.each(['close', 'signOut'])(
+  '%s also ends a sign-in that has not yet begun, but not the next',
+  async (end) => {
+    const { auth, visits } = await desktopApp((back) => back({ code: 'c' }))
+    const outcome = auth.token().catch((error) => error)
+    await auth[end]()
+    expect([(await outcome).code, visits]).toEqual(['cancelled', []])
+    expect((await auth.token()).accessToken).toBe('token-1')
+  },
+)
+
 test('an early renewal never opens the browser', async () => {
   const { auth, authority, visits } = await desktopApp((back) => back({ code: 'c' }))
   await auth.token()

@@ -1,11 +1,12 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { chmodSync, mkdirSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { inspect } from 'node:util'
 import { decodeJwt } from 'jose'
 import { createClient, fileTokenStore, password, refreshToken, tokenExchange } from 'postern/client'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { recordingApi } from '../../support/called-api.js'
-import { folderWith } from '../../support/cli.js'
+import { folderWith, projectRoot, start } from '../../support/cli.js'
 import { movableClock } from '../../support/clock.js'
 import { sendJson } from '../../support/loopback-server.js'
 import { password as adasPassword, orders, startServer } from '../../support/server.js'
@@ -105,6 +106,48 @@ describe('refreshToken', () => {
     delete store.set
     expect([await tokenOf(auth), grants]).toEqual(['a1', ['r0']])
   })
+
+  test('a store that quotes what it was given does not put the tokens in the error', async () => {
+    const { settings, next } = await countingAuthority()
+    next.push({ access_token: 'hunter2', refresh_token: 'hunter3' })
+    const fail = (_key, value) =>
+      Promise.reject(Object.assign(new Error(`Command failed: keychain add ${value}`), { args: [value] }))
+    const store = Object.assign(new Map(), { set: fail })
+    const error = await refreshToken({ ...settings, refreshToken: 'r0', store })
+      .token()
+      .catch((error) => error)
+    expect(error.message).toContain('Command failed: keychain add')
+    expect(inspect(error)).not.toContain('hunter')
+  })
+
+  test('after a restart the first token, long spent, is not sent again when the grant dies', async () => {
+    const { settings, next, grants, later } = await countingAuthority()
+    const options = { ...settings, refreshToken: 'r0', store: new Map() }
+    next.push({}, deadGrant)
+    await later(refreshToken(options))
+
+    const restarted = refreshToken(options)
+    await expect(later(restarted)).rejects.toMatchObject({ body: { error: 'invalid_grant' } })
+    await expect(later(restarted)).rejects.toMatchObject({ body: { error: 'login_required' } })
+    expect(grants).toEqual(['r0', 'r1'])
+  })
+
+  test('close waits until a refresh under way is stored, so that the process may then exit', async () => {
+    const { settings, clock, tokenOf, grants } = await countingAuthority()
+    const store = new Map()
+    const storedAtClose = []
+    function closeMidway(url, init) {
+      if (grants.length > 0) auth.close().then(() => storedAtClose.push(...store.values()))
+      return fetch(url, init)
+    }
+    const auth = refreshToken({ ...settings, refreshToken: 'r0', store, fetch: closeMidway })
+    await tokenOf(auth)
+    clock.advance(560)
+    await tokenOf(auth)
+
+    await vi.waitUntil(() => storedAtClose.length > 0, 10_000)
+    expect(storedAtClose).toEqual([expect.stringContaining('"r2"')])
+  })
 })
 
 describe('password', () => {
@@ -172,6 +215,26 @@ describe('fileTokenStore', () => {
     const apps = Array.from({ length: 4 }, () => refreshToken({ ...settings, store: fileTokenStore(folder) }))
     expect(await Promise.all(apps.map(tokenOf))).toEqual(Array(4).fill('a2'))
     expect(grants).toEqual(['ada', 'r1'])
+  })
+
+  test('processes that share the folder send each one-time token once', async () => {
+    const { settings, grants, next, tokenOf } = await countingAuthority()
+    const folder = folderWith()
+    // Tokens that are spent on arrival, so that every call refreshes.
+    next.push(...Array(16).fill({ expires_in: 0 }))
+    await tokenOf(password({ ...settings, ...ada, store: fileTokenStore(folder), clock: () => 0 }))
+
+    const app = `
+      import { fileTokenStore, refreshToken } from 'postern/client'
+      const auth = refreshToken({ ...${JSON.stringify(settings)}, store: fileTokenStore(process.argv[1]) })
+      for (let count = 0; count < 5; count++) await auth.token()`
+    const run = () =>
+      start(process.execPath, ['--input-type=module', '-e', app, folder], { cwd: projectRoot })
+    const endings = await Promise.all([run().ended, run().ended, run().ended])
+
+    expect(endings).toEqual(Array(3).fill({ code: 0, stdout: '', stderr: '' }))
+    expect(grants).toEqual(['ada', ...Array.from({ length: 15 }, (_, index) => `r${index + 1}`)])
+    expect(readdirSync(folder)).toHaveLength(1)
   })
 
   test('the lock of a process that died is taken over', async () => {
