@@ -84,6 +84,7 @@ export const configSchema = z.strictObject({
   limits: z
     .strictObject({
       body: limit(65_536),
+      adminBody: limit(1_048_576),
       token: limit(16_384),
       state: limit(4096),
       nonce: limit(1024),

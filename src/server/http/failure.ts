@@ -21,7 +21,7 @@ export const badRequest = (status: number, description: string, headers = {}): F
   headers,
 })
 
-export function failureFrom(error: unknown, bodyLimit: number): Failure {
+export function failureFrom(error: unknown, bodyLimit: number, setting = 'body'): Failure {
   const reason = messageOf(error)
   if (error instanceof OAuthError) {
     const { status, code, description, headers } = error
@@ -41,7 +41,7 @@ export function failureFrom(error: unknown, bodyLimit: number): Failure {
   }
   // Fastify's own refusals, while it reads the request.
   const { statusCode = 500 }: { statusCode?: number } = Object(error)
-  if (statusCode === 413) return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.body)`)
+  if (statusCode === 413) return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.${setting})`)
   if (statusCode < 500) return badRequest(statusCode, 'the request cannot be read')
   const stack = error instanceof Error ? (error.stack ?? reason) : reason
   return {

@@ -2,7 +2,9 @@ import type { Services } from '../../services.js'
 import type { Route } from '../route.js'
 import { accountRoutes } from './account.js'
 import { accountApiRoutes } from './account-api.js'
+import { adminApiRoute } from './admin-api/index.js'
 import { authorizeRoutes } from './authorize.js'
+import { consoleRoute } from './console/index.js'
 import { deviceRoute } from './device.js'
 import { factorRoutes } from './factors.js'
 import { gatewayRoutes } from './gateway.js'
@@ -26,6 +28,8 @@ export const allRoutes = (services: Services): Route[] => [
   ...factorRoutes(services),
   ...providerRoutes(services),
   ...handoffRoutes(services),
+  adminApiRoute(services),
   ...gatewayRoutes(services),
+  consoleRoute(services),
   ...operationsRoutes(services),
 ]
