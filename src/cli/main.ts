@@ -3,13 +3,17 @@ import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { SetupError } from '../server/setup-error.js'
 import { addApiKey } from './api-key.js'
+import { addAudit } from './audit.js'
+import { addBackup } from './backup.js'
 import { addCa } from './ca.js'
 import { addClient } from './client.js'
+import { addDatabase } from './database.js'
 import { addDoctor } from './doctor.js'
 import { addExport } from './export.js'
 import { addImport } from './import.js'
 import { addInit } from './init.js'
 import { addKeys } from './keys.js'
+import { addMasterKey } from './master-key.js'
 import { addServe } from './serve.js'
 import { addToken } from './token.js'
 import { addUser } from './user.js'
@@ -32,8 +36,12 @@ for (const addCommand of [
   addClient,
   addApiKey,
   addKeys,
+  addAudit,
   addImport,
   addDoctor,
+  addBackup,
+  addDatabase,
+  addMasterKey,
   addCa,
   addToken,
   addExport,

@@ -1,5 +1,6 @@
 import { createPasswords } from './accounts/passwords.js'
 import { addressesOf } from './addresses.js'
+import type { Actor } from './audit/actor.js'
 import type { Settings } from './config/schema.js'
 import { findMasterKey } from './keys/master-key.js'
 import { createKeyRotation } from './keys/rotation.js'
@@ -11,15 +12,17 @@ import { openStore } from './store/index.js'
 export type Installation = Awaited<ReturnType<typeof openInstallation>>
 
 /** The stored state and the means to change it, which a running server and the command line share. */
-export async function openInstallation(settings: Settings) {
+export async function openInstallation(settings: Settings, actor: Actor = { via: 'server' }) {
   const clock = settings.clock ?? Date.now
-  const vault = createVault(findMasterKey(settings))
-  const store = await openStore({
+  const masterKey = findMasterKey(settings)
+  const opened = await openStore({
     database: settings.database,
-    masterKeyFingerprint: vault.fingerprint,
+    masterKeyFingerprint: createVault(masterKey).fingerprint,
     clock,
   })
+  const store = opened.actingAs(actor)
   try {
+    const vault = createVault(masterKey, await store.sealedValues.hashKeys())
     let registry = await loadRegistry(settings, store)
     if (registry.problems.length > 0) throw new SetupError(registry.problems.join('\n'))
     const algorithmsInUse = () => registry.signingAlgorithms

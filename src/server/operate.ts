@@ -8,7 +8,7 @@ import { createLog } from './log.js'
 export const commandLog = ({ log }: Settings) =>
   createLog({ ...log, level: 'warn', destination: process.stderr })
 
-function operatingSystemUser(): string {
+export function operatingSystemUser(): string {
   try {
     return userInfo().username
   } catch {

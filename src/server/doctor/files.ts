@@ -55,7 +55,8 @@ const urlPassword = /^[a-z]+:\/\/[^:/]*:([^@]+)@/i
 
 function* secretsIn(value: unknown, key = ''): Iterable<string> {
   if (typeof value === 'string') {
-    const secret = secretKeys.test(key) ? value : urlPassword.exec(value)?.[1]
+    // A provider's `token` is the address of an endpoint.
+    const secret = secretKeys.test(key) && !/^https?:/.test(value) ? value : urlPassword.exec(value)?.[1]
     if (secret) yield secret
   } else if (Array.isArray(value)) {
     for (const item of value) yield* secretsIn(item, key)

@@ -1,11 +1,10 @@
 import type { Settings } from '../config/schema.js'
-import { findMasterKey } from '../keys/master-key.js'
-import { createVault } from '../keys/vault.js'
+import { requireMasterKey } from '../keys/master-key.js'
 import { SetupError } from '../setup-error.js'
 import { loadRegistry } from '../state/registry.js'
 import { NoInstallation, withExisting } from '../store/existing.js'
 import { type Records, recordsOn } from '../store/index.js'
-import { currentFormat, requireSameKey } from '../store/migrate.js'
+import { currentFormat } from '../store/migrate.js'
 import { error, type Finding, note, warning } from './finding.js'
 import { type ExamineOptions, examine, gravestFirst } from './index.js'
 
@@ -25,7 +24,7 @@ export async function visit(settings: Settings, options: ExamineOptions): Promis
 
   try {
     return await withExisting(settings.database, { clock }, async ({ sql, format, fingerprint }) => {
-      requireSameKey(fingerprint, createVault(findMasterKey(settings, { create: false })).fingerprint)
+      requireMasterKey(settings, fingerprint)
       return format < currentFormat ? examineWith(undefined, outdated) : examineWith(recordsOn(sql, {}))
     })
   } catch (failure) {

@@ -4,7 +4,9 @@ import { dirname } from 'node:path'
 import type { Settings } from '../config/schema.js'
 import { SetupError } from '../setup-error.js'
 import { inMemory, isPostgresUrl } from '../store/location.js'
+import { requireSameKey } from '../store/migrate.js'
 import { messageOf } from '../unavailable.js'
+import { createVault } from './vault.js'
 
 export const howToMake = 'Make one with: openssl rand -base64 32'
 
@@ -27,6 +29,10 @@ export function findMasterKey(settings: KeySettings, { create = true } = {}): Bu
   if (database === inMemory) return randomBytes(32)
   throw new SetupError(`PostgreSQL needs POSTERN_MASTER_KEY, the same on every node. ${howToMake}`)
 }
+
+/** Refuses unless the master key is the one that has this fingerprint. */
+export const requireMasterKey = (settings: KeySettings, fingerprint: string): void =>
+  requireSameKey(fingerprint, createVault(findMasterKey(settings, { create: false })).fingerprint)
 
 export function decodeMasterKey(text: string, source: string): Buffer {
   if (!/^[\w+/-]{43}=?$/.test(text.trim()))

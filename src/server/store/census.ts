@@ -1,3 +1,4 @@
+import { sql } from 'kysely'
 import { adminRole } from '../config/accounts.js'
 import type { Sql } from './sql.js'
 
@@ -32,8 +33,9 @@ export const census = ({ db, now }: Sql) => ({
   async importedHashes(most: number): Promise<number> {
     const some = db
       .selectFrom('users')
-      .select('id')
-      .where('password_hash', 'not like', '$argon2%')
+      .select('created_at')
+      // Word for word the condition of its index.
+      .where(sql<boolean>`substr(password_hash, 1, 7) <> '$argon2'`)
       .limit(most)
     const { count } = await db
       .selectFrom(some.as('found'))

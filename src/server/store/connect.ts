@@ -3,14 +3,16 @@ import type { Actor } from '../audit/actor.js'
 import { SetupError } from '../setup-error.js'
 import { messageOf, Unavailable } from '../unavailable.js'
 import { isPostgresUrl } from './location.js'
-import { createSql, type Sql } from './sql.js'
+import { createSql, type Listeners, type Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
 export interface ConnectOptions {
   readonly clock: () => number
   /** For a SQLite file that must stay as it is, byte for byte. */
   readonly readOnly?: boolean
+  /** Who is named in the audit events that the work records, and who is told of them. */
   readonly actor?: Actor
+  readonly afterEvent?: Listeners['afterEvent']
 }
 
 /** Reaches a database, whatever it holds. */
@@ -38,17 +40,16 @@ export const nameOf = (database: string): string => (isPostgresUrl(database) ? '
 export const cannotOpen = (database: string, error: unknown): SetupError =>
   error instanceof SetupError ? error : new SetupError(`cannot open ${nameOf(database)}: ${messageOf(error)}`)
 
-const nobody = { afterChanges: async () => {}, afterEvent: () => {} }
-
 /** Connects for one piece of upkeep. Unlike `openStore`, it migrates nothing. */
 export async function connected<Result>(
   database: string,
   options: ConnectOptions,
   work: (sql: Sql) => Promise<Result>,
 ): Promise<Result> {
+  const { actor = { via: 'cli' }, afterEvent = () => {} } = options
   const base = await connect(database, options)
   try {
-    return await work(createSql(base, options.actor ?? { via: 'cli' }, nobody))
+    return await work(createSql(base, actor, { afterChanges: async () => {}, afterEvent }))
   } catch (error) {
     throw error instanceof Unavailable ? new SetupError(`${nameOf(database)}: ${error.message}`) : error
   } finally {

@@ -8,12 +8,14 @@ import { logins } from './migrations/0004-logins.js'
 import { apiKeys } from './migrations/0005-api-keys.js'
 import { imports } from './migrations/0006-imports.js'
 import { audit } from './migrations/0007-audit.js'
-import { hashKeys } from './migrations/0009-hash-keys.js'
+import { search } from './migrations/0008-search.js'
 import { jobs } from './migrations/0009-jobs.js'
+import { hashKeys } from './migrations/0010-hash-keys.js'
+import { importedHashes } from './migrations/0011-imported-hashes.js'
 import type { Sql } from './sql.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
-const migrations: readonly string[] = [
+const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
   initial,
   mail,
   factors,
@@ -21,8 +23,10 @@ const migrations: readonly string[] = [
   apiKeys,
   imports,
   audit,
+  search,
   jobs,
   hashKeys,
+  importedHashes,
 ]
 
 /** How many migrations this version knows. */
@@ -63,7 +67,8 @@ export async function buildSchema(transaction: Sql, format: number): Promise<voi
   const applied = await formatOf(transaction)
   for (const [place, migration] of migrations.slice(0, format).entries()) {
     if (place < applied) continue
-    for (const statement of migration.split(/;\n/).filter((text) => text.trim())) {
+    const script = typeof migration === 'string' ? migration : migration[transaction.dialect]
+    for (const statement of script.split(/;\n/).filter((text) => text.trim())) {
       await sql.raw(`${mayTakeLong} ${statement}`).execute(db)
     }
     await db

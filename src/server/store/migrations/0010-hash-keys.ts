@@ -1,0 +1,3 @@
+export const hashKeys = `
+alter table installation add column sealed_hash_keys text;
+`

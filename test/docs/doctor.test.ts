@@ -1,0 +1,16 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { projectRoot } from '../support/cli.js'
+
+test("the doctor's page names every code", () => {
+  const folder = join(projectRoot, 'src/server/doctor')
+  const source = readdirSync(folder).map((file) => readFileSync(join(folder, file), 'utf8'))
+  const codes = [...source.join().matchAll(/(?:error|warning|note)\)?\(\s*'([a-z-]+)'/g)].map(
+    ([, code]) => code,
+  )
+  const page = readFileSync(join(projectRoot, 'docs/doctor.md'), 'utf8')
+
+  expect(codes).toContain('trust-proxy-wide')
+  expect(codes.filter((code) => !page.includes(`\`${code}\``))).toEqual([])
+})
