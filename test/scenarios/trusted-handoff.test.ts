@@ -233,5 +233,6 @@ test('an external_id that is too long to store is refused', async () => {
   expect((await ask(server, { external_id })).body).toEqual({
     error: 'invalid_request',
     error_description: 'external_id is longer than 255 characters',
+    request_id: expect.any(String),
   })
 })

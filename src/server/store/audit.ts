@@ -115,8 +115,9 @@ const eventFrom = (row: Row): AuditEvent => ({
   details: JSON.parse(row.details),
 })
 
+/** An event that waited in memory may come again, if the answer to its commit was lost. */
 export const appendEvents = (transaction: Sql, events: readonly AuditEvent[]): Promise<void> =>
-  insertAll(transaction, 'audit_events', events.map(rowOf))
+  insertAll(transaction, 'audit_events', events.map(rowOf), 'on conflict (id) do nothing')
 
 function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFirst, limit }: EventQuery) {
   let query = db.selectFrom('audit_events').selectAll()

@@ -28,7 +28,7 @@ test('the log tells apart two refusals that look the same to the caller', async 
   const server = await startServer({ users: [] })
   const wrongSecret = await post(server, '/connect/token', grant, basic('orders', 'wrong'))
   const unknownClient = await post(server, '/connect/token', grant, basic('nobody'))
-  expect(wrongSecret.body).toEqual(unknownClient.body)
+  expect(wrongSecret.body).toEqual({ ...unknownClient.body, request_id: expect.any(String) })
   const [[one], [other]] = [linesOf(server, wrongSecret), linesOf(server, unknownClient)]
   expect(one).toMatchObject({
     status: 401,

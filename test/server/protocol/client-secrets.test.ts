@@ -82,7 +82,7 @@ test('every failure reads the same: 401 with a challenge after Basic, otherwise 
     const answer = await ask(server, fields, headers)
     expect.soft([answer.status, answer.body.error], label).toEqual([expected, 'invalid_client'])
     expect.soft(/^Basic realm=/.test(answer.headers.get('www-authenticate')), label).toBe(expected === 401)
-    bodies.add(JSON.stringify(answer.body))
+    bodies.add(JSON.stringify({ ...answer.body, request_id: undefined }))
   }
   expect(bodies.size).toBe(1)
 })
