@@ -2,7 +2,7 @@ import type { Query } from '../../addresses.js'
 import type { Page } from '../../admin/paging.js'
 import { type AuditEvent, eventTypes, failureTypes } from '../../audit/event.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Filters, Link, List, Nothing, When } from './parts.js'
+import { Badge, Filters, Link, List, When } from './parts.js'
 import { place, placeOfUser } from './places.js'
 
 /** Usernames by id. A deleted user has none. */
@@ -31,7 +31,7 @@ export function About({ event: { userId, clientId, target }, names }: Shown) {
   )
 }
 
-export function By({ event: { actor }, names }: Shown) {
+function By({ event: { actor }, names }: Shown) {
   const { userId, clientId, osUser, via, address } = actor
   return (
     <>
@@ -41,16 +41,26 @@ export function By({ event: { actor }, names }: Shown) {
   )
 }
 
+const longestInView = 120
+
 function Details({ event: { type, userId, clientId, target, details, actor } }: Pick<Shown, 'event'>) {
-  const all = Object.entries({ ...((userId || clientId) && { target }), ...details })
-  const given = all.filter(([, value]) => value !== undefined)
+  const text = Object.entries({ ...details, ...((userId || clientId) && { id: target }) })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name}: ${[value].flat().join(', ')}`)
+    .join(' · ')
   const isFailure = type === 'request.refused' || type === 'sign-in.failed'
-  if (given.length === 0) return <Nothing />
   return (
-    <small>
-      {given.map(([name, value]) => `${name}: ${[value].flat().join(', ')}`).join(' · ')}{' '}
+    <>
+      {text.length > longestInView ? (
+        <details class="long">
+          <summary>{text.slice(0, longestInView / 2)}…</summary>
+          {text}
+        </details>
+      ) : (
+        <small>{text}</small>
+      )}
       {isFailure && actor.requestId && <Link to={place('/why', { request: actor.requestId })}>Why?</Link>}
-    </small>
+    </>
   )
 }
 

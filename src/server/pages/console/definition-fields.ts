@@ -196,7 +196,7 @@ export const groupsOf: Record<DefinitionKind, (known: Known) => FieldGroup[]> = 
   ],
   roles: ({ roles }) => [
     {
-      title: 'What it gives',
+      title: 'Basics',
       fields: [
         json('claims', 'Claims', 'As JSON: { "permission": ["documents.edit"] }'),
         flag('requireSecondFactor', 'Its holders need a second factor'),
@@ -226,6 +226,9 @@ export const secretFields = [
   field.area('value', 'Value', 'Leave it empty for a random secret.'),
   text('expiration', 'Expires', 'A date such as 2030-06-01. Empty means never.'),
 ]
+
+/** In seconds, as the rules count. */
+export const day = 86_400
 
 export const overlapField = select('overlap', 'The old one still works for', undefined, {
   options: [

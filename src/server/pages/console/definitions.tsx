@@ -195,15 +195,15 @@ export function definitionPage(shown: Shown, state: FormState): ConsolePage {
     actions: <Actions {...shown} />,
     content: (
       <>
+        {source !== 'database' && (
+          <p class={state.refusal ? 'banner bad' : 'banner'}>{whyReadOnly[source]}</p>
+        )}
+        {secrets && <Secrets {...shown} />}
         {source === 'database' ? (
           <Editor groups={groups} state={state} submit="Save" cancel={sectionOf[kind]} />
         ) : (
-          <>
-            <p class={state.refusal ? 'banner bad' : 'banner'}>{whyReadOnly[source]}</p>
-            <ReadOnly groups={groups} typed={state.typed} />
-          </>
+          <ReadOnly groups={groups} typed={state.typed} />
         )}
-        {secrets && <Secrets {...shown} />}
       </>
     ),
   }

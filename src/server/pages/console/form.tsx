@@ -163,13 +163,7 @@ function SignInAgain() {
   )
 }
 
-export function Problems({
-  refusal,
-  fields,
-}: {
-  readonly refusal: Refusal
-  readonly fields: readonly FieldSpec[]
-}) {
+function Problems({ refusal, fields }: { readonly refusal: Refusal; readonly fields: readonly FieldSpec[] }) {
   const { root, here } = useSurroundings()
   return (
     <div class="banner bad" role="alert">

@@ -86,7 +86,7 @@ function Side({ current }: { readonly current: string }) {
 export function consoleDocument(page: ConsolePage, surroundings: Surroundings): VNode {
   const { branding, root, here, stylesheet, outcome } = surroundings
   const [, current = '', below] = /^(\/[^/?]*)?(\/)?/.exec(here) ?? []
-  const parent = below && sections.find(([path]) => path === current)
+  const parent = below && sections.find(([path, label]) => path === current && label !== page.title)
   return (
     <Around.Provider value={surroundings}>
       <html lang="en">

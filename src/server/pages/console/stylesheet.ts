@@ -47,7 +47,7 @@ time { white-space: nowrap; font-variant-numeric: tabular-nums; }
 .back::before { content: "‹ " / ""; }
 .actions, .pager { display: flex; flex-wrap: wrap; gap: 0.5rem; }
 .pager { justify-content: end; }
-.submit { position: sticky; bottom: 0; margin: -0.5rem 0; padding: 0.75rem 0; background: var(--ground); }
+.submit { position: sticky; bottom: 0; margin: -0.5rem 0 0; padding: 0.75rem 0; background: var(--ground); }
 button, .button { display: inline-flex; align-items: center; min-height: 2.25rem; padding: 0 0.875rem; border: 1px solid var(--accent); border-radius: 0.4375rem; background: var(--button); color: var(--on-button); font: inherit; font-weight: 600; text-decoration: none; white-space: nowrap; cursor: pointer; }
 button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
 .quiet, .risky { border-color: color-mix(in srgb, var(--edge) 55%, var(--card)); background: var(--card); color: var(--text); font-weight: 500; }
@@ -85,10 +85,13 @@ th, td { padding: 0.5625rem 0.75rem; text-align: left; }
 th { color: var(--soft); font-size: 0.75rem; font-weight: 600; white-space: nowrap; }
 td { border-top: 1px solid var(--rule); }
 td > div { min-width: 4.5rem; }
+td:is([data-label="About"], [data-label="By"]) > div { min-width: 8.25rem; }
+.long { color: var(--soft); font-size: 0.8125rem; }
+.long summary { cursor: pointer; }
 th:first-child, td:first-child { padding-left: 1.25rem; }
 th:last-child, td:last-child { padding-right: 1.25rem; }
 td a { font-weight: 500; text-decoration: none; }
-td small a, td a:hover { text-decoration: underline; }
+td a:hover { text-decoration: underline; }
 dl { display: grid; grid-template-columns: minmax(7rem, 30%) minmax(0, 1fr); gap: 0.5rem 1.5rem; margin: 0; padding: 1rem 1.25rem; }
 dt { color: var(--soft); }
 dd { margin: 0; }
@@ -110,7 +113,7 @@ input[type="checkbox"] { flex: none; width: 1rem; min-height: 0; height: 1rem; m
 .error { color: var(--danger); font-size: 0.8125rem; font-weight: 500; }
 .ask { padding: 0 1.25rem 1.25rem; }
 .filters { display: flex; flex-wrap: wrap; gap: 0.5rem; align-items: end; }
-.filters label { flex: 1 1 8.5rem; max-width: 20rem; }
+.filters label { flex: 1 1 7rem; max-width: 20rem; }
 .filters span { display: block; margin-bottom: 0.125rem; color: var(--soft); font-size: 0.75rem; font-weight: 600; }
 
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(15rem, 100%), 1fr)); gap: 1rem; }

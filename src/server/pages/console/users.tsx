@@ -17,7 +17,7 @@ export const userGroups = (roles: readonly string[], isNew: boolean): FieldGroup
       field.text('username', 'Username', undefined, { required: true }),
       field.text('email', 'Email address'),
       ...(isNew
-        ? [field.password('password', 'Password', 'Without one, they can set it by a reset link.')]
+        ? [field.password('password', 'Password', 'Optional. To let them choose one, invite them instead.')]
         : []),
       field.flag('emailConfirmed', 'The address is confirmed', 'Only if you know that it is theirs.'),
     ],

@@ -9,14 +9,9 @@ import type { ConsolePage } from './frame.js'
 import { Badge, Card, Facts, Link, When } from './parts.js'
 import { place, placeOfEntry } from './places.js'
 
-export const requestField = field.text(
-  'request',
-  'Request id',
-  'From the error page, or the X-Request-Id header.',
-  {
-    required: true,
-  },
-)
+const requestField = field.text('request', 'Request id', 'From the error page, or the X-Request-Id header.', {
+  required: true,
+})
 
 export function tokenFields(apis: readonly string[], routes: readonly GatewayRoute[]): FieldSpec[] {
   const routeOptions = routes.map(
@@ -77,7 +72,12 @@ function shownClaim(type: string, value: unknown) {
   const isTime = ['exp', 'nbf', 'iat', 'auth_time'].includes(type) && !Number.isNaN(Number(date))
   return (
     <>
-      <code>{JSON.stringify(value)}</code> {isTime && <When at={date} />}
+      <code>{JSON.stringify(value)}</code>{' '}
+      {isTime && (
+        <Badge>
+          <When at={date} />
+        </Badge>
+      )}
     </>
   )
 }

@@ -24,6 +24,7 @@ function enriched(page) {
     values: Object.fromEntries(form?.fields.filter(([, value]) => value) ?? []),
     errors: Object.fromEntries(pairs(page.text, /<p class="error" id="(\w+)-error">(.*?)<\/p>/gs)),
     secret: /<code class="secret">(.*?)</.exec(page.text)?.[1],
+    snippet: decode(/<pre class="snippet">(.*?)<\/pre>/s.exec(page.text)?.[1] ?? ''),
     links: Object.fromEntries(
       [...main.matchAll(/<a [^>]*?href="([^"]*)"[^>]*>([^<]*)</g)].map(([, href, label]) => [
         decode(label),

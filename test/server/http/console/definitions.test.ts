@@ -64,6 +64,8 @@ test('each kind of app starts with the settings that it needs', async () => {
   }
   const refused = await send('/clients/new?kind=browser', { clientId: 'odd', address: 'no address' })
   expect(Object.keys(refused.errors)).toEqual(['address'])
+  const relative = await send('/clients/new?kind=web', { clientId: 'odd', address: 'shop' })
+  expect(relative.errors.address.match(/This is not absolute/g)).toHaveLength(1)
   expect((await addWorker(send, 'orders')).errors.clientId).toContain('taken')
 })
 

@@ -53,6 +53,7 @@ test('a lockout is lifted, a password set, and a user disabled and enabled', asy
   await send((await open('/users/edit?id=u-bo')).links['Lift the lockout'])
   expect((await server.instance.users.find('bo')).lockedUntil).toBeUndefined()
   await send('/users/disable?id=u-ada')
+  expect((await send('/users/unlock?id=u-ada')).status).toBe(409)
   expect((await signIn(server)).code).toBeUndefined()
   await send('/users/enable?id=u-ada')
   expect((await signIn(server)).code).toBeDefined()

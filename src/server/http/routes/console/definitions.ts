@@ -28,7 +28,9 @@ async function add(desk: Desk, kind: DefinitionKind) {
   const groups = groupsOf[kind](await known(desk.services))
   return ask(desk, {
     title: `New ${nouns[kind]}`,
-    groups: [{ title: 'Name', fields: [nameField(kind)] }, ...groups],
+    groups: groups.map((group, index) =>
+      index === 0 ? { ...group, fields: [nameField(kind), ...group.fields] } : group,
+    ),
     initial: { enabled: true, showInDiscoveryDocument: true },
     submit: 'Add',
     cancel: sectionOf[kind],

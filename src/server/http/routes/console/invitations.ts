@@ -1,6 +1,6 @@
 import { invite } from '../../../accounts/invitations.js'
 import { listInvitations, withdrawInvitation } from '../../../admin/invitations.js'
-import { day } from '../../../doctor/finding.js'
+import { day } from '../../../pages/console/definition-fields.js'
 import { secretPage } from '../../../pages/console/definitions.js'
 import { field, linesOf } from '../../../pages/console/fields.js'
 import { invitationsPage } from '../../../pages/console/invitations.js'

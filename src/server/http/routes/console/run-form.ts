@@ -99,7 +99,9 @@ export function refusalOf(
     const problems = error.problems.map((problem) =>
       placed(String(problem.path[0] ?? ''), sentenceOf(problem, fields, typed)),
     )
-    return { status: 400, problems }
+    // One input can stand for several properties, which then fail alike.
+    const distinct = new Map(problems.map((problem) => [`${problem.field} ${problem.message}`, problem]))
+    return { status: 400, problems: [...distinct.values()] }
   }
   if (!(error instanceof AdminRefusal)) throw error
   // What is taken is a name, and that is always a form's first input.
@@ -121,5 +123,9 @@ function sentenceOf(
   const part =
     spec?.kind === 'json' ? formatPath(inside) : spec && linesOf(typed[spec.name])[Number(inside[0])]
   const sentence = `${message.replace(/\.$/, '')}.`
-  return part ? `${part}: ${sentence}` : sentence.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase())
+  if (part) return `${part}: ${sentence}`
+
+  // The config's messages follow the name of a key, and so some lack a subject.
+  if (/^(?:is|has|must|cannot|needs|does|brings) /.test(sentence)) return `This ${sentence}`
+  return sentence.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase())
 }

@@ -7,8 +7,7 @@ import {
   rotateSecret,
 } from '../../../admin/shown-definitions.js'
 import { at, ConfigError } from '../../../config/problem.js'
-import { day } from '../../../doctor/finding.js'
-import { overlapField, secretFields } from '../../../pages/console/definition-fields.js'
+import { day, overlapField, secretFields } from '../../../pages/console/definition-fields.js'
 import { secretPage } from '../../../pages/console/definitions.js'
 import { placeOfEntry, sectionOf } from '../../../pages/console/places.js'
 import type { Desk, Pages } from './desk.js'

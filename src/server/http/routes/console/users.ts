@@ -1,4 +1,5 @@
 import { createUserApi, type Users } from '../../../accounts/user-api.js'
+import { AdminRefusal } from '../../../admin/refusal.js'
 import { searchUsers } from '../../../admin/user-search.js'
 import { editUser, readUser, removeUser } from '../../../admin/users.js'
 import { isPlainObject } from '../../../config/draft.js'
@@ -102,7 +103,7 @@ interface Action {
 export const userAction =
   ({ verb, warning, method, outcome }: Action) =>
   async (desk: Desk) => {
-    const { id, username } = await readUser(desk.services, desk.id)
+    const { id, username, disabled } = await readUser(desk.services, desk.id)
     return ask(desk, {
       title: `${verb} ${username}?`,
       warning,
@@ -111,6 +112,9 @@ export const userAction =
       destroys: method !== 'enable',
       cancel: placeOfUser(id),
       async save({ acting }) {
+        // Enabling is what lifts a lockout, and must not undo what another admin has done since.
+        if (outcome === 'unlocked' && disabled)
+          throw new AdminRefusal('stale', 'This user has been disabled.')
         await createUserApi(acting)[method](id)
         return desk.done(outcome, placeOfUser(id))
       },
