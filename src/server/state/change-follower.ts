@@ -65,8 +65,10 @@ export async function followChanges({
     const start = startsOver ? 0 : position
     const entries = last > start ? await entriesAfter(start) : []
 
-    if (startsOver) revocations.replace(entries.filter(isRevocation))
-    else revocations.append(entries.filter(isRevocation))
+    // The table keeps an expired entry until it is next cleaned up.
+    const live = entries.filter(isRevocation).filter(({ expiresAt }) => expiresAt > startedAt)
+    if (startsOver) revocations.replace(live)
+    else revocations.append(live)
     position = Math.max(last, entries.at(-1)?.position ?? 0)
 
     for (const cache of caches) {
