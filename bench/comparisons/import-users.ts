@@ -33,7 +33,7 @@ const tables: Record<string, { header: string; row(user: User, number: number): 
 }
 
 /** A CSV file a table, as from SQL Server. */
-async function exportUsers(folder: string, count: number): Promise<string[]> {
+export async function exportUsers(folder: string, count: number): Promise<string[]> {
   const fileOf = (table: string) => join(folder, `${table}.csv`)
   writeFileSync(fileOf('AspNetRoles'), `Id,Name,NormalizedName\r\n${oldRole.id},${oldRole.name},CUSTOMER\r\n`)
   for (const [table, { header, row }] of Object.entries(tables)) {
@@ -48,7 +48,7 @@ async function exportUsers(folder: string, count: number): Promise<string[]> {
   return ['AspNetRoles', ...Object.keys(tables)].map(fileOf)
 }
 
-const node = (args: readonly string[], cwd: string) =>
+export const node = (args: readonly string[], cwd: string) =>
   promisify(execFile)(process.execPath, ['--no-warnings', ...args], { cwd }).catch((error) => {
     throw new BenchError(error.message)
   })

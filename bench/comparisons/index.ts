@@ -13,6 +13,7 @@ import { revocationDelay, revocationMemory } from './revocation.js'
 import { scaleOnPostgres, scaleOnSqlite } from './scale.js'
 import { signIn } from './sign-in.js'
 import { startUp } from './start-up.js'
+import { userSearch } from './user-search.js'
 
 export const comparisons: Readonly<Record<string, Comparison>> = {
   'client-call': clientCall,
@@ -33,4 +34,5 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'scale-postgres': scaleOnPostgres,
   'mixed-run': mixedRun,
   'start-up': startUp,
+  'user-search': userSearch,
 }

@@ -41,6 +41,11 @@ test('a user who is added beside a running server signs in, until they are disab
   const tokens = await userTokens(server, 'cy')
   expect((await userinfo(server, tokens)).status).toBe(200)
 
+  expect(await user(cwd, 'disable CY')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('last admin'),
+  })
+  await server.instance.users.add({ username: 'root', roles: ['postern.admin'] })
   expect((await user(cwd, 'disable CY')).stdout).toMatch(/^state +disabled$/m)
   await expect.poll(async () => (await userinfo(server, tokens)).status).toBe(401)
   expect(await signIn(server, 'cy')).not.toHaveProperty('code')

@@ -41,7 +41,8 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
   }
   // Fastify's own refusals, while it reads the request.
   const { statusCode = 500 }: { statusCode?: number } = Object(error)
-  if (statusCode === 413) return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.${setting})`)
+  if (statusCode === 413)
+    return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.${setting})`)
   if (statusCode < 500) return badRequest(statusCode, 'the request cannot be read')
   const stack = error instanceof Error ? (error.stack ?? reason) : reason
   return {

@@ -5,7 +5,10 @@ import { orders, standardConfig, startServer } from '../../support/server.js'
 import { administer, patiently } from '../state/administer.js'
 import { dump } from '../store/raw-database.js'
 
-const users = [{ id: 'u-ada', username: 'ada', roles: ['Editor', 'postern.admin'] }, { username: 'web' }]
+const users = [
+  { id: 'u-ada', username: 'ada', roles: ['Editor', 'postern.admin'] },
+  { username: 'web', roles: ['postern.admin'] },
+]
 const list = (server) => administer(server, listApiKeys)
 const stateOf = async (server, { id }) => (await list(server)).find((key) => key.id === id)?.state
 const rotate = (server, { id }, rotation) => administer(server, (on) => rotateApiKey(on, id, rotation))
