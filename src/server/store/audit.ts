@@ -129,16 +129,29 @@ function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFi
   return query.orderBy('id', oldestFirst ? 'asc' : 'desc').limit(limit + 1)
 }
 
-/** A user or a client may be in either of two columns. A query for each walks an index, where `or` would sort. */
-async function search(sql: Sql, query: EventQuery): Promise<EventPage> {
-  const { userId, clientId, limit, oldestFirst } = query
-  let queries = [matching(sql, query)]
-  const narrowTo = (value: string, columns: readonly (keyof Row)[]) =>
-    queries.flatMap((each) => columns.map((name) => each.where(name, '=', storable(value))))
-  if (userId !== undefined) queries = narrowTo(userId, ['user_id', 'actor_user_id'])
-  if (clientId !== undefined) queries = narrowTo(clientId, ['client_id', 'actor_client_id'])
+/**
+ * A user or a client may be in either of two columns. A query for each walks an index, where `or` would sort.
+ * One client can be in most events, so beside a user or a request it only filters what their index finds.
+ */
+function queriesFor(sql: Sql, query: EventQuery) {
+  const { userId, clientId, requestId } = query
+  let common = matching(sql, query)
+  const either = (value: string, columns: readonly (keyof Row)[]) =>
+    columns.map((name) => common.where(name, '=', storable(value)))
 
-  const found = (await Promise.all(queries.map((each) => each.execute()))).flat()
+  if (clientId !== undefined) {
+    if (userId === undefined && requestId === undefined)
+      return either(clientId, ['client_id', 'actor_client_id'])
+    common = common.where((eb) =>
+      eb(eb.val(storable(clientId)), 'in', [eb.ref('client_id'), eb.ref('actor_client_id')]),
+    )
+  }
+  return userId === undefined ? [common] : either(userId, ['user_id', 'actor_user_id'])
+}
+
+async function search(sql: Sql, query: EventQuery): Promise<EventPage> {
+  const { limit, oldestFirst } = query
+  const found = (await Promise.all(queriesFor(sql, query).map((each) => each.execute()))).flat()
   const rows = [...new Map(found.map((row) => [row.id, row])).values()].sort((a, b) => (a.id < b.id ? -1 : 1))
   const events = (oldestFirst ? rows : rows.reverse()).slice(0, limit).map(eventFrom)
   return { events, next: rows.length > limit ? events.at(-1)?.id : undefined }

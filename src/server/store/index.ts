@@ -29,7 +29,7 @@ import { sealedValues } from './sealed.js'
 import { seeds } from './seeds.js'
 import { sessions } from './sessions.js'
 import { signingKeys } from './signing-keys.js'
-import { createSql, type Listeners, type Sql } from './sql.js'
+import { createSql, type Database, type Listeners, type Sql } from './sql.js'
 import { usedIds } from './used-ids.js'
 import { userSearch } from './user-search.js'
 import { users } from './users.js'
@@ -68,19 +68,26 @@ const parts = {
 
 export type Records = { readonly [Name in keyof typeof parts]: ReturnType<(typeof parts)[Name]> }
 
-const isPart = (name: string | symbol): name is keyof Records => Object.hasOwn(parts, name)
+/** Each part is built when it is asked for, since every request has a store of its own and most use little. */
+class Parts {
+  readonly #sql: Sql
 
-/** Each part is built when it is first asked for, since every request has a store of its own and most use little. */
-export const recordsOn = <More extends object>(sql: Sql, more: More) =>
-  new Proxy(
-    { ...parts, ...more },
-    {
-      get(built, name) {
-        if (isPart(name) && built[name] === parts[name]) Reflect.set(built, name, parts[name](sql))
-        return Reflect.get(built, name)
-      },
-    },
-  ) as unknown as More & Records
+  constructor(sql: Sql) {
+    this.#sql = sql
+  }
+
+  static {
+    for (const [name, build] of Object.entries(parts)) {
+      Object.defineProperty(Parts.prototype, name, {
+        get(this: Parts) {
+          return build(this.#sql)
+        },
+      })
+    }
+  }
+}
+
+export const recordsOn = (sql: Sql) => new Parts(sql) as unknown as Records
 
 const itself: Actor = { via: 'server' }
 
@@ -91,7 +98,9 @@ export interface Store extends Records {
   atomically<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** As `atomically`, and on one node at a time. */
   exclusively<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
-  /** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
+  /** As `exclusively`, for rules that begin transactions of their own: with this store, those join the one. */
+exclusivelyAsOne<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
+/** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
   afterChanges(listener: () => Promise<void>): void
   /** Called for each audit event, once it is committed. It must not throw. */
   afterEvent(listener: (event: AuditEvent) => void): void
@@ -118,17 +127,22 @@ export async function openStore({ database, masterKeyFingerprint, clock }: Store
   }
 }
 
-function storeFor(actor: Actor, base: Omit<Sql, 'atomically'>, listeners: Listeners): Store {
-  const sql = createSql(base, actor, listeners)
-  return recordsOn<Omit<Store, keyof Records>>(sql, {
+const storeFor = (actor: Actor, base: Database, listeners: Listeners): Store =>
+  storeOn(createSql(base, actor, listeners), base, listeners)
+
+const alone = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
+sql.atomically(async (transaction) => {
+await transaction.db.updateTable('installation').set({ id: 1 }).execute()
+return work(transaction)
+})
+
+function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
+  return Object.assign<Records, Omit<Store, keyof Records>>(recordsOn(sql), {
     actingAs: (other) => storeFor(other, base, listeners),
-    atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction, {}))),
-    exclusively: (work) =>
-      sql.atomically(async (transaction) => {
-        await transaction.db.updateTable('installation').set({ id: 1 }).execute()
-        return work(recordsOn(transaction, {}))
-      }),
-    afterChanges(listener) {
+    atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction))),
+    exclusively: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
+exclusivelyAsOne: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
+afterChanges(listener) {
       listeners.afterChanges = listener
     },
     afterEvent(listener) {

@@ -1,3 +1,4 @@
+import type { Transact } from './shared-commits.js'
 import type { Kysely } from 'kysely'
 import type { Actor } from '../audit/actor.js'
 import type { AuditEvent, Occurrence } from '../audit/event.js'
@@ -15,6 +16,11 @@ export interface Sql {
   atomically<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
 }
 
+/** A database before anyone acts on it. */
+export interface Database extends Omit<Sql, 'atomically'> {
+  readonly transact: Transact
+}
+
 export interface Transaction extends Sql {
   /** Adds to the `changes` log when the transaction commits. */
   announce(change: Change): void
@@ -30,21 +36,21 @@ export interface Listeners {
   afterEvent(event: AuditEvent): void
 }
 
-export function createSql(base: Omit<Sql, 'atomically'>, actor: Actor, listeners: Listeners): Sql {
-  return {
-    ...base,
-    async atomically(work) {
+export function createSql({ db, dialect, now, transact }: Database, actor: Actor, listeners: Listeners): Sql {
+return {
+db,
+ dialect, now,
+async atomically(work) {
       const announced: Change[] = []
       const recorded: AuditEvent[] = []
-      const result = await base.db.transaction().execute(async (db) => {
-        const transaction: Transaction = {
-          ...base,
-          db,
+      const result = await transact(async (db) => {
+const transaction: Transaction = {
+db, dialect, now,
           announce: (change) => announced.push(change),
           record(occurrence) {
             // An import can touch a million users in one transaction, and records how many instead.
             if (actor.via === 'import' && occurrence.userId !== undefined) return
-            recorded.push(newEvent(occurrence, actor, base.now()))
+            recorded.push(newEvent(occurrence, actor, now()))
           },
           recordAsIs: (event) => void recorded.push(event),
           atomically: (nested) => nested(transaction),

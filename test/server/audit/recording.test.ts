@@ -84,7 +84,7 @@ describe('a client', () => {
       await expect(refresh(server, tokens)).rejects.toMatchObject({ error: 'invalid_grant' })
     })
 
-    expect(events.filter(({ type }) => type !== 'request.refused')).toMatchObject([
+    expect(events).toMatchObject([
       { type: 'token.revoked', clientId: 'orders', actor: { via: 'token', clientId: 'orders', ...fromHere } },
       {
         type: 'grant.revoked',

@@ -8,11 +8,11 @@ export const eventsOf = (server, filter = {}) =>
     return events
   })
 
-/** The events that `work` adds. */
+/** The events that `work` adds, but for refusals, which are written a moment later. */
 export async function eventsFrom(server, work) {
   const earlier = new Set((await eventsOf(server)).map(({ id }) => id))
   await work()
-  return (await eventsOf(server)).filter(({ id }) => !earlier.has(id))
+  return (await eventsOf(server)).filter(({ id, type }) => !earlier.has(id) && type !== 'request.refused')
 }
 
 export const typesOf = (events) => events.map(({ type }) => type)

@@ -20,6 +20,8 @@ create index audit_events_by_user on audit_events (user_id, id) where user_id is
 create index audit_events_by_client on audit_events (client_id, id) where client_id is not null;
 create index audit_events_by_acting_user on audit_events (actor_user_id, id) where actor_user_id is not null;
 create index audit_events_by_acting_client on audit_events (actor_client_id, id) where actor_client_id is not null;
+create index audit_events_by_client_and_type on audit_events (client_id, type, id) where client_id is not null;
+create index audit_events_by_acting_client_and_type on audit_events (actor_client_id, type, id) where actor_client_id is not null;
 create index audit_events_by_request on audit_events (request_id, id) where request_id is not null;
 create table hourly_counts (
   hour bigint primary key,
