@@ -18,11 +18,11 @@ export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => 
   lead: 'Who signed in last. Search for anyone else.',
   content: (
     <>
-      <Filters by={{ search: 'Start of a username or address, or an id' }} />
+      <Filters by={{ search: 'Name, address or id' }} />
       <List
         label="Users and their access"
         listed={listed}
-        empty="No user was found."
+        empty="No user was found. Search by the start of a username or address, or by a whole id."
         columns={{
           User: ({ user }) => <UserName user={user} to={place('/sessions/user', { id: user.id })} />,
           Sessions: ({ sessions }) => sessions.length,

@@ -53,11 +53,11 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
   ),
   content: (
     <>
-      <Filters by={{ search: 'Start of a username or address, or an id', role: 'Role' }} />
+      <Filters by={{ search: 'Name, address or id', role: 'Role' }} />
       <List
         label="Users"
         listed={listed}
-        empty="No user was found."
+        empty="No user was found. Search by the start of a username or address, or by a whole id."
         columns={{
           User: (user) => <UserName user={user} to={placeOfUser(user.id)} />,
           Email: ({ email, emailConfirmed }) => (
