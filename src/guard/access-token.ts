@@ -1,12 +1,6 @@
-import {
-  decodeJwt,
-  decodeProtectedHeader,
-  errors,
-  type JWTPayload,
-  type JWTVerifyOptions,
-  jwtVerify,
-} from 'jose'
+import { errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
 import type { KeySet } from '../wire/key-cache.js'
+import { isRecord } from '../wire/options.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 import type { Refused } from './scheme.js'
@@ -43,10 +37,16 @@ interface Verified {
 
 /** Gives `undefined` for what is not a signed JWT. */
 export function readJwt(token: string): StatedToken | undefined {
+  if (!COMPACT_JWS.test(token)) return undefined
+  const [header, claims] = token.split('.', 2).map(readObject)
+  return header && claims && { header, claims }
+}
+
+/** Several times as fast as jose's portable decoding, which every token still goes through as it is verified. */
+function readObject(encoded: string): Claims | undefined {
   try {
-    return COMPACT_JWS.test(token)
-      ? { header: decodeProtectedHeader(token), claims: decodeJwt(token) }
-      : undefined
+    const value: unknown = JSON.parse(Buffer.from(encoded, 'base64url').toString())
+    return isRecord(value) ? value : undefined
   } catch {
     return undefined
   }

@@ -28,7 +28,9 @@ export const shortName = (type: string): string => SHORT_NAMES.get(type) ?? type
  * Repeats each long claim under its short name. Roles are joined. Otherwise a short claim wins, because a long
  * one may be a stored user claim, which must not overrule the subject or widen the scopes.
  */
-export function withShortNames(claims: Readonly<Record<string, unknown>>): Record<string, unknown> {
+export function withShortNames(claims: Readonly<Record<string, unknown>>): Readonly<Record<string, unknown>> {
+  if (!Object.keys(claims).some((type) => SHORT_NAMES.has(type))) return claims
+
   const result = { ...claims }
   for (const [type, value] of Object.entries(claims)) {
     const short = SHORT_NAMES.get(type)

@@ -4,6 +4,12 @@ import type { Authenticated } from './scheme.js'
 /** Bounds memory when tokens are long: this many characters for each token that there is room for. */
 const AVERAGE_TOKEN_LENGTH = 2048
 
+/**
+ * A token is filed under its end, which is signature or random, and then compared whole. Hashing all of a JWT
+ * would be the dearest step of a request.
+ */
+const keyOf = (token: string) => token.slice(-43)
+
 interface Entry {
   readonly result: Authenticated
   /** In milliseconds. */
@@ -20,23 +26,24 @@ export interface VerifiedTokens {
 
 /** Spares a token already seen its signature check or its introspection. Refusals are not kept, so strangers cannot fill it. */
 export function createVerifiedTokens(size: number, clock: () => number): VerifiedTokens {
-  const entries = new LRUCache<string, Entry>({
+  const entries = new LRUCache<string, { readonly token: string; readonly entry: Entry }>({
     max: size,
     maxSize: size * AVERAGE_TOKEN_LENGTH,
-    sizeCalculation: (_entry, token) => token.length,
+    sizeCalculation: ({ token }) => token.length,
   })
   return {
     recall(token) {
-      const entry = entries.get(token)
-      if (!entry) return undefined
+      const held = entries.get(keyOf(token))
+      if (held?.token !== token) return undefined
+      const { entry } = held
       if (clock() < entry.expiresAt && entry.stillHolds?.() !== false) return entry.result
-      entries.delete(token)
+      entries.delete(keyOf(token))
       return undefined
     },
     remember(token, entry) {
       // Requests share the principal, so one handler must not be able to change another's claims.
       freezeDeeply(entry.result.principal.claims)
-      entries.set(token, entry)
+      entries.set(keyOf(token), { token, entry })
     },
   }
 }

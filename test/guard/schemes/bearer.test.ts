@@ -139,6 +139,15 @@ describe('a token already seen', () => {
     expect(later.principal).not.toBe(principal)
   })
 
+  test('lends its signature to no other claims, and is not forgotten for the attempt', async () => {
+    const { authority, check } = await guarded()
+    const [token, admins] = [await authority.sign({ sub: 'u1' }), await authority.sign({ sub: 'admin' })]
+    const { principal } = await check(token)
+    const forged = admins.replace(/[^.]+$/, token.split('.')[2])
+    expect((await check(forged)).response.status).toBe(401)
+    expect((await check(token)).principal).toBe(principal)
+  })
+
   test('still expires', async () => {
     const { authority, clock, status } = await guarded()
     const token = await authority.sign({ exp: Math.floor(clock.now() / 1000) + 60 })
