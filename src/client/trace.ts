@@ -33,7 +33,7 @@ export async function addTrace(headers: Headers, incoming: IncomingHeaders | und
   if (incoming && TRACEPARENT.test(read(incoming, 'traceparent'))) {
     carry(['traceparent', 'tracestate'], incoming, headers)
   } else {
-    headers.set('traceparent', `00-${randomHex()}-${randomHex().slice(16)}-00`)
+    headers.set('traceparent', newTrace())
   }
 }
 
@@ -41,7 +41,11 @@ export async function addTrace(headers: Headers, incoming: IncomingHeaders | und
 const isFetchInstrumented = () =>
   globalThis.process?.getBuiltinModule?.('node:diagnostics_channel').hasSubscribers('undici:request:create')
 
-const randomHex = () => crypto.randomUUID().replaceAll('-', '')
+/** A span's id need only be unique within its trace, so the first can borrow from the trace's own. */
+function newTrace(): string {
+  const id = crypto.randomUUID().replaceAll('-', '')
+  return `00-${id}-${id.slice(16)}-00`
+}
 
 const read = (incoming: IncomingHeaders, name: string) =>
   String((incoming instanceof Headers ? incoming.get(name) : incoming[name]) ?? '')
