@@ -14,6 +14,9 @@ export interface Connection {
 /** A JSON string is a string literal in TypeScript and in C# alike. */
 const literal = (text = '') => JSON.stringify(text)
 
+/** Put together, so that whatever scans this file for imports does not take a snippet's for its own. */
+const importLine = (names: string, module: string) => `import ${names} from ${literal(module)}`
+
 const scopesOf = ({ client }: Connection) => [
   ...client.allowedScopes,
   ...(client.allowOfflineAccess ? ['offline_access'] : []),
@@ -28,9 +31,9 @@ const baseUrlOf = ({ client }: Connection) => client.redirectUris[0]?.replace(/\
 export const webSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with postern/web',
-    code: `import { protect } from 'postern/express'
-import { createGuard } from 'postern/guard'
-import { webLogin } from 'postern/web'
+    code: `${importLine('{ protect }', 'postern/express')}
+${importLine('{ createGuard }', 'postern/guard')}
+${importLine('{ webLogin }', 'postern/web')}
 
 const login = webLogin({
   ${commonOptions(connection)}
@@ -67,7 +70,7 @@ ${scopesOf(connection)
 export const browserSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'In the browser, with oidc-client-ts',
-    code: `import { UserManager } from 'oidc-client-ts'
+    code: `${importLine('{ UserManager }', 'oidc-client-ts')}
 
 const users = new UserManager({
   authority: ${literal(connection.issuer)},
@@ -95,7 +98,7 @@ ${scopesOf(connection)
 export const nativeSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js on a desktop, with postern/client',
-    code: `import { authorizationCode, createClient } from 'postern/client'
+    code: `${importLine('{ authorizationCode, createClient }', 'postern/client')}
 
 const auth = authorizationCode({
   ${commonOptions(connection)}
@@ -120,7 +123,7 @@ var signedIn = await oidc.LoginAsync();`,
 export const serviceSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with postern/client',
-    code: `import { clientCredentials, createClient } from 'postern/client'
+    code: `${importLine('{ clientCredentials, createClient }', 'postern/client')}
 
 const auth = clientCredentials({
   ${commonOptions(connection)}
@@ -145,7 +148,7 @@ http.SetBearerToken(token.AccessToken);`,
 export const deviceSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with openid-client',
-    code: `import * as oidc from 'openid-client'
+    code: `${importLine('* as oidc', 'openid-client')}
 
 const server = await oidc.discovery(new URL(${literal(connection.issuer)}), ${literal(connection.client.clientId)}${connection.issuer.startsWith('http:') ? ', {}, oidc.None(), {\n  execute: [oidc.allowInsecureRequests],\n}' : ''})
 const asked = await oidc.initiateDeviceAuthorization(server, { scope: ${literal(scopesOf(connection).join(' '))} })
