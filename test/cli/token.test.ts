@@ -1,6 +1,8 @@
 import { generateKeyPairSync } from 'node:crypto'
+import { join } from 'node:path'
 import { decodeJwt } from 'jose'
 import { expect, test, vi } from 'vitest'
+import { certificateAuthority } from '../support/certificates.js'
 import { builtCli, folderWith, postern, start } from '../support/cli.js'
 import { orders, password, startServer, web } from '../support/server.js'
 import { userAgent } from '../support/user-agent.js'
@@ -31,6 +33,48 @@ test('it prints the token and nothing else, by a secret or by a key', async () =
     expiresAt: expect.stringMatching(/Z$/),
   })
   expect((await asOrders(server, ['--private-key', 'key'], { cwd })).code).toBe(0)
+})
+
+test('--secret-file - reads standard input, and --token-url needs no discovery', async () => {
+  const server = await startServer()
+  const args = [
+    '--token-url',
+    `${server.issuer}/connect/token`,
+    '--client-id',
+    'orders',
+    '--secret-file',
+    '-',
+  ]
+  const piped = (input) =>
+    start('sh', ['-c', 'printf "$0" | "$@"', input, process.execPath, builtCli, 'token', ...args]).ended
+
+  const { stdout, ...ending } = await piped('orders-secret\r\n')
+  expect(ending).toEqual({ code: 0, stderr: '' })
+  expect(decodeJwt(stdout).client_id).toBe('orders')
+  expect(await piped('')).toEqual({ code: 2, stdout: '', stderr: expect.stringContaining('--secret-file') })
+})
+
+test('--cert proves the client by mutual TLS, and the token is bound to it', async () => {
+  const ca = await certificateAuthority()
+  const site = folderWith({ ...(await ca.server()), ca: ca.cert })
+  const server = await startServer((origin) => ({
+    issuer: origin.replace('http:', 'https:'),
+    tls: { cert: join(site, 'cert'), key: join(site, 'key') },
+    mutualTls: { ca: join(site, 'ca') },
+    clients: [{ ...orders, clientSecrets: [{ subjectName: 'CN=orders' }] }],
+    users: [],
+  }))
+  const cwd = folderWith({ ...(await ca.client('CN=orders')), ca: ca.cert })
+  const proof = ['--cert', 'cert', '--key', 'key']
+
+  const { stdout, ...ending } = await asOrders(server, [...proof, '--ca', 'ca'], { cwd })
+  expect(ending).toEqual({ code: 0, stderr: '' })
+  expect(decodeJwt(stdout).cnf).toEqual({ 'x5t#S256': expect.any(String) })
+  expect(await asOrders(server, proof, { cwd })).toEqual({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('certificate'),
+  })
 })
 
 test('a refusal exits 1 and a wrong call 2, each with its reason and no output', async () => {
@@ -69,7 +113,6 @@ test('--browser signs a user in once, and remembers it', async () => {
 
   expect(await postern([...args, '--sign-out'], options)).toEqual({ code: 0, stdout: '', stderr: '' })
   const headers = { authorization: `Bearer ${stdout.trim()}` }
-  await vi.waitFor(async () =>
-    expect((await fetch(`${server.issuer}/connect/userinfo`, { headers })).status).toBe(401),
-  )
+  const status = async () => (await fetch(`${server.issuer}/connect/userinfo`, { headers })).status
+  await expect.poll(status, { timeout: 10_000 }).toBe(401)
 })
