@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 import manifest from './package.json' with { type: 'json' }
@@ -19,6 +20,8 @@ const needsServices = 'test/**/*.services.test.ts'
 export default defineConfig({
   resolve: { alias },
   test: {
+    // Tests spend much of their time waiting on sockets and disks, so vitest's spare core is not needed.
+    maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [

@@ -65,7 +65,7 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
   const subject = sub === clientId ? undefined : sub
   const roles = itemsOf(claims, roleClaim)
   // RFC 8693 §4.2: scopes are separated by spaces. A role may contain them.
-  const scopes = itemsOf(claims, ['scope', 'scp']).flatMap((item) => item.split(' ').filter(Boolean))
+  const scopes = itemsOf(claims, ['scope', 'scp']).join(' ').split(' ').filter(Boolean)
   if (sub === undefined && clientId === undefined && roles.length + scopes.length === 0) return anonymous
 
   // Frozen, because a guard hands the same principal to every request that bears the same token.
@@ -77,7 +77,8 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
     name: itemsOf(claims, nameClaim)[0],
     roles: Object.freeze([...new Set(roles)]),
     scopes: Object.freeze([...new Set(scopes)]),
-    claims: Object.freeze({ ...claims }),
+    // Not a spread, which in Node 20 gives each frozen copy a shape of its own and slows every later read.
+    claims: Object.freeze(Object.fromEntries(Object.entries(claims))),
     scheme,
   })
 }
@@ -94,10 +95,15 @@ export function isSignedIn(principal: Principal): boolean {
 
 /** A claim with one value is a scalar, and with several a list. */
 export function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
-  return [types]
-    .flat()
-    .flatMap((type) => claimOf(claims, type))
-    .flatMap((value) => asItem(value) ?? [])
+  const items: string[] = []
+  for (const type of typeof types === 'string' ? [types] : types) {
+    const held = claimOf(claims, type)
+    for (const value of Array.isArray(held) ? held : [held]) {
+      const item = asItem(value)
+      if (item !== undefined) items.push(item)
+    }
+  }
+  return items
 }
 
 function asItem(value: unknown): string | undefined {

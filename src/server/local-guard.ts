@@ -1,5 +1,5 @@
 import { bearerScheme, invalidToken } from '../guard/bearer-header.js'
-import { createGuard, type Guard } from '../guard/index.js'
+import { createGuard, type Guard } from '../guard/guard.js'
 import type { RequestView } from '../guard/request-view.js'
 import type { Authenticated, Unavailable as CannotTell, Refused } from '../guard/scheme.js'
 import { principalFrom } from '../policy/index.js'

@@ -148,9 +148,7 @@ async function readApiKey(
   )
   if (!api) return invalid('no enabled API resource takes this key')
 
-  // Looking at a key is not a use of it.
-  const unrecorded = { ...store, apiKeys: { ...store.apiKeys, recordUse: async () => {} } }
-  const found = await introspectApiKey({ ...services, store: unrecorded }, api, key)
+  const found = await introspectApiKey(services, api, key, { isUse: false })
   return typeof found === 'string'
     ? invalid(found)
     : { kind: 'API key', claims: { ...found }, fault: undefined }

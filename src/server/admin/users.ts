@@ -10,7 +10,6 @@ import type { AccountServices } from '../accounts/revoke-access.js'
 import { type Account, accountOf } from '../accounts/user-api.js'
 import type { Claims } from '../config/values.js'
 import type { Needs } from '../services.js'
-import type { Records } from '../store/index.js'
 import type { User, UserChange } from '../store/users.js'
 import { AdminRefusal } from './refusal.js'
 import { requireRevision, revisionOf } from './revision.js'
@@ -84,9 +83,7 @@ function whileUnchanged(
   work: (inside: AccountServices, user: User) => Promise<void>,
 ): Promise<void> {
   // Without the back channel, logout notices wait in their queue until the transaction is over.
-  return services.store.exclusively(async (records) => {
-    const join = <Result>(nested: (records: Records) => Promise<Result>) => nested(records)
-    const store = { ...services.store, ...records, atomically: join, exclusively: join }
+  return services.store.exclusivelyAsOne(async (store) => {
     const user = await changeUser({ store }, id, () => ({}))
     requireRevision('This user', revision, userRevision(user))
     await work({ ...services, store }, user)

@@ -25,7 +25,7 @@ export async function visit(settings: Settings, options: ExamineOptions): Promis
   try {
     return await withExisting(settings.database, { clock }, async ({ sql, format, fingerprint }) => {
       requireMasterKey(settings, fingerprint)
-      return format < currentFormat ? examineWith(undefined, outdated) : examineWith(recordsOn(sql, {}))
+      return format < currentFormat ? examineWith(undefined, outdated) : examineWith(recordsOn(sql))
     })
   } catch (failure) {
     if (!(failure instanceof SetupError)) throw failure

@@ -18,6 +18,7 @@ export async function introspectApiKey(
   services: Dependencies,
   api: ApiResource,
   presented: string,
+  { isUse = true } = {},
 ): Promise<object | string> {
   const { store, settings, registry, clock } = services
   const key = await store.apiKeys.findByKey(presented)
@@ -30,7 +31,7 @@ export async function introspectApiKey(
     .flatMap((name) => registry().apiScopes.get(name) ?? [])
   if (scopes.length === 0) return `API key ${key.id} is not for this API`
 
-  if (clock() - (key.lastUsedAt ?? 0) >= useResolution) await store.apiKeys.recordUse(key.id)
+  if (isUse && clock() - (key.lastUsedAt ?? 0) >= useResolution) await store.apiKeys.recordUse(key.id)
   return {
     name: key.name,
     ...withoutAdminRole(user ? userClaims(services, user, [api, ...scopes]) : serviceClaims(scopes)),

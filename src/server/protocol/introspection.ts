@@ -29,5 +29,7 @@ export async function introspection(call: Call, services: Services): Promise<obj
   if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
 
   const { amr } = token.claims
-  return { ...token.claims, amr: amr?.length === 1 ? amr[0] : amr, active: true, scope: scopes.join(' ') }
+  const changed = { active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
+  // Many times faster than a spread that adds keys.
+  return Object.assign({}, token.claims, changed)
 }

@@ -18,7 +18,7 @@ export async function token(call: Call, services: Services): Promise<TokenRespon
   call.note({ grantType })
 
   const binding = await bindingFor(services, call, authenticated)
-  const response = await grant({ ...call, client, binding }, services)
+  const response = await grant({ client, binding, ...call }, services)
   call.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')
   return response

@@ -1,10 +1,15 @@
 import type { Occurrence } from '../audit/event.js'
 import { hashOf, newHandle } from './handles.js'
+import { prepared } from './prepared.js'
 import type { Sql } from './sql.js'
 
 const kind = 'reference_token'
 
-export const accessTokens = ({ db, atomically }: Sql) => ({
+const claimsBy = prepared((db, { hash }: { hash: string }) =>
+  db.selectFrom('reference_tokens').select('claims').where('hash', '=', hash),
+)
+
+export const accessTokens = ({ db, dialect, atomically }: Sql) => ({
   /** Keeps the claims that a JWT would carry, and gives the handle that stands for them. */
   async issueReference(claims: { readonly exp: number }): Promise<string> {
     const token = newHandle()
@@ -16,11 +21,7 @@ export const accessTokens = ({ db, atomically }: Sql) => ({
   },
 
   async findReference(token: string): Promise<Record<string, unknown> | undefined> {
-    const row = await db
-      .selectFrom('reference_tokens')
-      .select('claims')
-      .where('hash', '=', hashOf(token, kind))
-      .executeTakeFirst()
+    const [row] = (await claimsBy({ db, dialect }, { hash: hashOf(token, kind) })).rows
     return row && JSON.parse(row.claims)
   },
 

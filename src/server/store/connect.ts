@@ -3,7 +3,8 @@ import type { Actor } from '../audit/actor.js'
 import { SetupError } from '../setup-error.js'
 import { messageOf, Unavailable } from '../unavailable.js'
 import { isPostgresUrl } from './location.js'
-import { createSql, type Listeners, type Sql } from './sql.js'
+import { ownCommits, sharedCommits } from './shared-commits.js'
+import { createSql, type Database, type Listeners, type Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
 export interface ConnectOptions {
@@ -19,7 +20,7 @@ export interface ConnectOptions {
 export async function connect(
   database: string,
   { clock, readOnly = false }: ConnectOptions,
-): Promise<Omit<Sql, 'atomically'>> {
+): Promise<Database> {
   const dialect = isPostgresUrl(database) ? 'postgres' : 'sqlite'
   try {
     const db = new Kysely<Tables>({
@@ -28,7 +29,7 @@ export async function connect(
           ? (await import('./postgres.js')).postgresDialect(database)
           : await (await import('./sqlite.js')).sqliteDialect(database, { readOnly }),
     })
-    return { db, dialect, now: clock }
+    return { db, dialect, now: clock, transact: dialect === 'sqlite' ? sharedCommits(db) : ownCommits(db) }
   } catch (error) {
     throw cannotOpen(database, error)
   }

@@ -1,4 +1,5 @@
 import type { Occurrence } from '../audit/event.js'
+import { prepared } from './prepared.js'
 import type { Sql, Transaction } from './sql.js'
 
 export interface FactorTables {
@@ -188,6 +189,12 @@ async function lockUser({ db }: Sql, userId: string): Promise<void> {
     .execute()
 }
 
+const anyFactor = prepared((db, { userId }: { userId: string }) => {
+  const rowsIn = (table: 'authenticators' | 'passkeys') =>
+    db.selectFrom(table).select('user_id').where('user_id', '=', userId)
+  return rowsIn('authenticators').unionAll(rowsIn('passkeys'))
+})
+
 export const factors = (sql: Sql) => ({
   authenticators: authenticators(sql),
   recoveryCodes: recoveryCodes(sql),
@@ -198,9 +205,7 @@ export const factors = (sql: Sql) => ({
 
   /** Recovery codes only stand in for a factor, and are none themselves. */
   async hasAny(userId: string): Promise<boolean> {
-    const rowsIn = (table: 'authenticators' | 'passkeys') =>
-      sql.db.selectFrom(table).select('user_id').where('user_id', '=', userId)
-    return (await rowsIn('authenticators').union(rowsIn('passkeys')).execute()).length > 0
+    return (await anyFactor(sql, { userId })).rows.length > 0
   },
 
   removeAll: (userId: string): Promise<void> =>

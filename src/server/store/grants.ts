@@ -1,4 +1,5 @@
 import type { Claims } from '../config/values.js'
+import { prepared } from './prepared.js'
 import type { Authentication } from './sessions.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
@@ -38,15 +39,16 @@ export interface Confirmation {
 
 export const grantFrom = (row: Pick<Tables['grants'], 'terms'>): StoredGrant => JSON.parse(row.terms)
 
-export const grants = ({ db, now, atomically }: Sql) => {
-  /** Never shortens: `expiresAt` is when the last thing that descends from the grant expires. */
-  const keptUntil = (id: string, expiresAt: number) =>
-    db
-      .updateTable('grants')
-      .set({ expires_at: expiresAt })
-      .where('id', '=', id)
-      .where('expires_at', '<', expiresAt)
+/** Never shortens: `expiresAt` is when the last thing that descends from the grant expires. */
+const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number }) =>
+  db
+    .updateTable('grants')
+    .set({ expires_at: expiresAt })
+    .where('id', '=', id)
+    .where('expires_at', '<', expiresAt),
+)
 
+export const grants = ({ db, dialect, now, atomically }: Sql) => {
   return {
     /** Adds the grant or replaces its terms. One that has been revoked stays so. */
     async save(grant: StoredGrant, expiresAt: number): Promise<void> {
@@ -64,11 +66,11 @@ export const grants = ({ db, now, atomically }: Sql) => {
         })
         .onConflict((conflict) => conflict.column('id').doUpdateSet({ terms }))
         .execute()
-      await keptUntil(grant.id, expiresAt).execute()
+      await prolong({ db, dialect }, { id: grant.id, expiresAt })
     },
 
     async keepUntil(id: string, expiresAt: number): Promise<void> {
-      await keptUntil(id, expiresAt).execute()
+      await prolong({ db, dialect }, { id, expiresAt })
     },
 
     /** The user's grants of which something may still be in use. */

@@ -99,8 +99,8 @@ export interface Store extends Records {
   /** As `atomically`, and on one node at a time. */
   exclusively<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** As `exclusively`, for rules that begin transactions of their own: with this store, those join the one. */
-exclusivelyAsOne<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
-/** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
+  exclusivelyAsOne<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
+  /** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
   afterChanges(listener: () => Promise<void>): void
   /** Called for each audit event, once it is committed. It must not throw. */
   afterEvent(listener: (event: AuditEvent) => void): void
@@ -131,18 +131,18 @@ const storeFor = (actor: Actor, base: Database, listeners: Listeners): Store =>
   storeOn(createSql(base, actor, listeners), base, listeners)
 
 const alone = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
-sql.atomically(async (transaction) => {
-await transaction.db.updateTable('installation').set({ id: 1 }).execute()
-return work(transaction)
-})
+  sql.atomically(async (transaction) => {
+    await transaction.db.updateTable('installation').set({ id: 1 }).execute()
+    return work(transaction)
+  })
 
 function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
   return Object.assign<Records, Omit<Store, keyof Records>>(recordsOn(sql), {
     actingAs: (other) => storeFor(other, base, listeners),
     atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction))),
     exclusively: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
-exclusivelyAsOne: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
-afterChanges(listener) {
+    exclusivelyAsOne: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
+    afterChanges(listener) {
       listeners.afterChanges = listener
     },
     afterEvent(listener) {

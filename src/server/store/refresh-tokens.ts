@@ -1,5 +1,6 @@
 import { grantFrom, type StoredGrant } from './grants.js'
 import { hashOf, newHandle } from './handles.js'
+import { prepared } from './prepared.js'
 import type { Sql } from './sql.js'
 
 export interface RefreshToken {
@@ -12,51 +13,64 @@ const kind = 'refresh_token'
 /** How long a spent token's return is still recognised as a replay, if its grant lasts that long. */
 const spentTokenMemory = 90 * 24 * 3600_000
 
-export const refreshTokens = ({ db, now }: Sql) => {
-  const update = (token: string) => db.updateTable('refresh_tokens').where('hash', '=', hashOf(token, kind))
+const insert = prepared(
+  (db, { hash, grantId, expiresAt }: { hash: string; grantId: string; expiresAt: number }) =>
+    db
+      .insertInto('refresh_tokens')
+      .values({ hash, grant_id: grantId, spent_at: null, expires_at: expiresAt }),
+)
 
-  return {
-    async issue(grantId: string, expiresAt: number): Promise<string> {
-      const token = newHandle()
-      await db
-        .insertInto('refresh_tokens')
-        .values({ hash: hashOf(token, kind), grant_id: grantId, spent_at: null, expires_at: expiresAt })
-        .execute()
-      return token
-    },
+const select = prepared((db, { hash, clientId, now }: { hash: string; clientId: string; now: number }) =>
+  db
+    .selectFrom('refresh_tokens')
+    .innerJoin('grants', 'grants.id', 'refresh_tokens.grant_id')
+    .select(['terms', 'spent_at'])
+    .where('hash', '=', hash)
+    .where('client_id', '=', clientId)
+    .where('revoked', '=', 0)
+    .where('refresh_tokens.expires_at', '>', now),
+)
 
-    /** Finds a spent token too, but none that has expired, is revoked or is another client's. */
-    async find(token: string, clientId: string): Promise<RefreshToken | undefined> {
-      const row = await db
-        .selectFrom('refresh_tokens')
-        .innerJoin('grants', 'grants.id', 'refresh_tokens.grant_id')
-        .select(['terms', 'spent_at'])
-        .where('hash', '=', hashOf(token, kind))
-        .where('client_id', '=', clientId)
-        .where('revoked', '=', 0)
-        .where('refresh_tokens.expires_at', '>', now())
-        .executeTakeFirst()
-      return row && { grant: grantFrom(row), spentAt: row.spent_at ?? undefined }
-    },
+const markSpent = prepared((db, given: { hash: string; now: number; keptUntil: number; graceFrom: number }) =>
+  db
+    .updateTable('refresh_tokens')
+    .set((eb) => ({ spent_at: eb.fn.coalesce('spent_at', eb.val(given.now)), expires_at: given.keptUntil }))
+    .where('hash', '=', given.hash)
+    .where((eb) => eb('spent_at', 'is', null).or('spent_at', '>', given.graceFrom)),
+)
 
-    /** False if it was spent before, unless that was less than `grace` milliseconds ago. */
-    async spend(token: string, grace: number): Promise<boolean> {
-      const time = now()
-      const { numUpdatedRows } = await update(token)
-        .set((eb) => ({
-          spent_at: eb.fn.coalesce('spent_at', eb.val(time)),
-          expires_at: time + spentTokenMemory,
-        }))
-        .where((eb) => {
-          const unspent = eb('spent_at', 'is', null)
-          return grace > 0 ? unspent.or('spent_at', '>', time - grace) : unspent
-        })
-        .executeTakeFirstOrThrow()
-      return numUpdatedRows > 0
-    },
+export const refreshTokens = (sql: Sql) => ({
+  async issue(grantId: string, expiresAt: number): Promise<string> {
+    const token = newHandle()
+    await insert(sql, { hash: hashOf(token, kind), grantId, expiresAt })
+    return token
+  },
 
-    async extend(token: string, expiresAt: number): Promise<void> {
-      await update(token).set({ expires_at: expiresAt }).execute()
-    },
-  }
-}
+  /** Finds a spent token too, but none that has expired, is revoked or is another client's. */
+  async find(token: string, clientId: string): Promise<RefreshToken | undefined> {
+    const [row] = (await select(sql, { hash: hashOf(token, kind), clientId, now: sql.now() })).rows
+    return row && { grant: grantFrom(row), spentAt: row.spent_at ?? undefined }
+  },
+
+  /** False if it was spent before, unless that was less than `grace` milliseconds ago. */
+  async spend(token: string, grace: number): Promise<boolean> {
+    const now = sql.now()
+    // With no grace, not even a node whose clock is ahead may have spent it.
+    const graceFrom = grace > 0 ? now - grace : Number.MAX_SAFE_INTEGER
+    const { numAffectedRows } = await markSpent(sql, {
+      hash: hashOf(token, kind),
+      now,
+      keptUntil: now + spentTokenMemory,
+      graceFrom,
+    })
+    return Boolean(numAffectedRows)
+  },
+
+  async extend(token: string, expiresAt: number): Promise<void> {
+    await sql.db
+      .updateTable('refresh_tokens')
+      .set({ expires_at: expiresAt })
+      .where('hash', '=', hashOf(token, kind))
+      .execute()
+  },
+})

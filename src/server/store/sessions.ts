@@ -1,4 +1,5 @@
 import { hashOf, newHandle, newId } from './handles.js'
+import { prepared } from './prepared.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
@@ -52,14 +53,16 @@ const sessionFrom = (row: Tables['sessions']): Session => ({
   expiresAt: row.expires_at,
 })
 
+const lookUpBy = (column: 'id' | 'secret_hash') =>
+  prepared((db, { value, now }: { value: string; now: number }) =>
+    db.selectFrom('sessions').selectAll().where(column, '=', value).where('expires_at', '>', now),
+  )
+
+const lookUps = { id: lookUpBy('id'), secret_hash: lookUpBy('secret_hash') }
+
 export const sessions = ({ db, dialect, now, atomically }: Sql) => {
-  async function findBy(column: 'id' | 'secret_hash', value: string): Promise<Session | undefined> {
-    const row = await db
-      .selectFrom('sessions')
-      .selectAll()
-      .where(column, '=', value)
-      .where('expires_at', '>', now())
-      .executeTakeFirst()
+  async function findBy(column: keyof typeof lookUps, value: string): Promise<Session | undefined> {
+    const [row] = (await lookUps[column]({ db, dialect }, { value, now: now() })).rows
     return row && sessionFrom(row)
   }
 

@@ -1,10 +1,10 @@
-import type { Transact } from './shared-commits.js'
 import type { Kysely } from 'kysely'
 import type { Actor } from '../audit/actor.js'
 import type { AuditEvent, Occurrence } from '../audit/event.js'
 import { messageOf, Unavailable } from '../unavailable.js'
 import { appendEvents, newEvent } from './audit.js'
 import { appendChanges, type Change } from './changes.js'
+import type { Transact } from './shared-commits.js'
 import type { Tables } from './tables.js'
 
 /** What every part of the store is built on. */
@@ -37,15 +37,18 @@ export interface Listeners {
 }
 
 export function createSql({ db, dialect, now, transact }: Database, actor: Actor, listeners: Listeners): Sql {
-return {
-db,
- dialect, now,
-async atomically(work) {
+  return {
+    db,
+    dialect,
+    now,
+    async atomically(work) {
       const announced: Change[] = []
       const recorded: AuditEvent[] = []
       const result = await transact(async (db) => {
-const transaction: Transaction = {
-db, dialect, now,
+        const transaction: Transaction = {
+          db,
+          dialect,
+          now,
           announce: (change) => announced.push(change),
           record(occurrence) {
             // An import can touch a million users in one transaction, and records how many instead.

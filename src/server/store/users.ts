@@ -2,6 +2,7 @@ import { normalizeName } from '../accounts/names.js'
 import { newUserDetails, userDifferences } from '../audit/differences.js'
 import type { Claims } from '../config/values.js'
 import { keepAnAdmin } from './last-admin.js'
+import { prepared } from './prepared.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
@@ -73,13 +74,18 @@ const withRoles = ({ db }: Pick<Sql, 'db'>) =>
     .selectAll('users')
     .select('role')
 
-async function allBy(
-  sql: Pick<Sql, 'db'>,
-  column: 'id' | 'normalized_username' | 'normalized_email',
-  value: string,
-) {
+const lookUpBy = (column: 'id' | 'normalized_username' | 'normalized_email') =>
+  prepared((db, { value }: { value: string }) => withRoles({ db }).where(column, '=', value))
+
+const lookUps = {
+  id: lookUpBy('id'),
+  username: lookUpBy('normalized_username'),
+  email: lookUpBy('normalized_email'),
+}
+
+async function allBy(sql: Pick<Sql, 'db' | 'dialect'>, key: keyof typeof lookUps, value: string) {
   // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
-  return value.includes('\0') ? [] : usersFrom(await withRoles(sql).where(column, '=', value).execute())
+  return value.includes('\0') ? [] : usersFrom((await lookUps[key](sql, { value })).rows)
 }
 
 async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
@@ -87,8 +93,8 @@ async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
   if (rows.length > 0) await db.insertInto('user_roles').values(rows).execute()
 }
 
-export const users = ({ db, now, atomically }: Sql) => ({
-  findById: async (id: string): Promise<User | undefined> => (await allBy({ db }, 'id', id))[0],
+export const users = ({ db, dialect, now, atomically }: Sql) => ({
+  findById: async (id: string): Promise<User | undefined> => (await allBy({ db, dialect }, 'id', id))[0],
 
   async withIds(ids: readonly string[]): Promise<User[]> {
     const possible = ids.filter((id) => !id.includes('\0'))
@@ -99,9 +105,9 @@ export const users = ({ db, now, atomically }: Sql) => ({
 
   /** By username, or else by email address. An address that several share, as imported users may, finds nobody. */
   async findByName(name: string): Promise<User | undefined> {
-    const [named] = await allBy({ db }, 'normalized_username', normalizeName(name))
+    const [named] = await allBy({ db, dialect }, 'username', normalizeName(name))
     if (named) return named
-    const addressed = await allBy({ db }, 'normalized_email', normalizeName(name))
+    const addressed = await allBy({ db, dialect }, 'email', normalizeName(name))
     return addressed.length === 1 ? addressed[0] : undefined
   },
 

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { openStore } from '../../../src/server/store/index.js'
 import { movableClock } from '../../support/clock.js'
@@ -202,7 +203,7 @@ describe('the changes log', () => {
     })
     const seen = []
     const readOn = async () => seen.push(...(await reader.changes.after(seen.at(-1)?.position ?? 0, 1000)))
-    while (writing) await readOn()
+    while (writing) await Promise.all([readOn(), nextTurn()])
     await written
     await readOn()
     expect(seen.map(({ position }) => position)).toEqual(ids.map((_, index) => index + 1))

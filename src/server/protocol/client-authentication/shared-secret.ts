@@ -42,6 +42,7 @@ function parseBasic(header: string): PresentedSecret {
 /** Both halves should be form-encoded, but many callers send them raw. */
 function readings(half: string): string[] {
   if (half === '') return []
+  if (!/[%+]/.test(half)) return [half]
   try {
     return [...new Set([decodeURIComponent(half.replaceAll('+', ' ')), half])]
   } catch {
