@@ -1,6 +1,7 @@
-import type { FindingKind, Place, Tell } from '../importer/findings.js'
+import { describePlace, type FindingKind, type Tell } from '../importer/findings.js'
 import type { ImportCounts } from '../importer/index.js'
 import { table } from './table.js'
+import { writeThrough } from './write-through.js'
 
 /** Prints each finding as it comes and keeps none, so that a million take no more memory than one. */
 interface Report {
@@ -21,15 +22,12 @@ const titles: Readonly<Record<keyof ImportCounts, string>> = {
   refreshTokens: 'refresh tokens',
   referenceTokens: 'reference tokens',
   consents: 'consents',
-  invalid: 'invalid entries',
+  other: 'other',
 }
 
 const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
 
-function where({ file, line, table, row }: Place): string {
-  if (line !== undefined) return `${file}:${line}`
-  return [file, table, row === undefined ? undefined : `row ${row}`].filter(Boolean).join(', ')
-}
+const print = (line = '') => writeThrough(`${line}\n`)
 
 /** Text from a file must not steer the terminal, or pass for a line of the report. */
 const printable = (text: string) => text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
@@ -41,23 +39,23 @@ export function textReport(dryRun: boolean): Report {
   return {
     tell(kind, place, message) {
       found[kind]++
-      console.log(printable(`${kind.padEnd(7)}  ${where(place)}  ${message}`))
+      print(printable(`${kind.padEnd(7)}  ${describePlace(place)}  ${message}`))
     },
     finish(counts) {
       const rows = (Object.keys(titles) as (keyof ImportCounts)[])
         .filter((kind) => Object.values(counts[kind]).some((count) => count > 0))
         .map((kind) => [titles[kind], ...Object.values({ ...none, ...counts[kind] }).map(String)])
       const heading = ['', 'ADDED', 'CHANGED', 'UNCHANGED', 'SKIPPED']
-      if (hasFindings()) console.log()
-      console.log(rows.length > 0 ? `${table([heading, ...rows])}\n` : 'The files hold nothing to import.')
+      if (hasFindings()) print()
+      print(rows.length > 0 ? `${table([heading, ...rows])}\n` : 'The files hold nothing to import.')
 
       const totals = Object.entries(found).map(([kind, count]) => `${kind} ${count}`)
-      if (hasFindings()) console.log(`Findings above: ${totals.join(', ')}.`)
-      if (dryRun) console.log('This was a dry run: nothing has changed.')
-      else if (rows.length > 0) console.log('Imported.')
+      if (hasFindings()) print(`Findings above: ${totals.join(', ')}.`)
+      if (dryRun) print('This was a dry run: nothing has changed.')
+      else if (rows.length > 0) print('Imported.')
     },
     abandon() {
-      if (hasFindings()) console.log('\nNothing was imported.')
+      if (hasFindings()) print('\nNothing was imported.')
     },
   }
 }
@@ -66,12 +64,12 @@ export function textReport(dryRun: boolean): Report {
 export function jsonReport(dryRun: boolean): Report {
   let separator = ''
   const end = (counts: ImportCounts | null) =>
-    console.log(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
+    print(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
 
-  process.stdout.write(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
+  writeThrough(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
   return {
     tell(kind, place, message) {
-      process.stdout.write(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
+      writeThrough(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
       separator = ','
     },
     finish: end,

@@ -25,6 +25,7 @@ export function addImport(program: Command) {
     )
     .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
     .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option('--lowercase-ids', "for user ids that are GUIDs in upper case, where the app's key type is Guid")
     .option('--app-origin <origin>', "what the ApiAuthorization form's relative URIs are relative to")
     .option('--app-name <name>', "the ApiAuthorization host's name, which its own API is named after")
     .addOption(configOption())
@@ -48,6 +49,7 @@ async function runImport(files: string[], options: Options) {
       ...options,
       sourceVersion: sourceVersion && versions[sourceVersion],
       keyPassword: process.env.POSTERN_KEY_PASSWORD,
+      onRead: (rows) => progress.count(rows, 'rows read'),
       onProgress: progress.show,
       tell(kind, place, message) {
         progress.clear()

@@ -1,6 +1,7 @@
 import type { KeyObject } from 'node:crypto'
 import type { Claims, SigningAlgorithm } from '../server/config/values.js'
 import type { Definition } from '../server/store/definitions.js'
+import type { GrantKind } from '../server/store/imports.js'
 import type { Place } from './findings.js'
 
 // What every source is translated into, and all that the writing side knows. Times are milliseconds since 1970.
@@ -10,7 +11,13 @@ interface Placed {
 }
 
 /** A client, scope, resource or role. Its document has passed the config's schema and rules. */
-export interface DefinitionEntry extends Definition, Placed {}
+export interface DefinitionEntry extends Definition, Placed {
+  /** The lists whose tables no file holds. They are empty in the document, but may not be in the source. */
+  readonly unread?: readonly string[] | undefined
+}
+
+/** The tables that hold the parts of a user. */
+export type PartTable = 'userClaims' | 'userRoles' | 'userLogins' | 'userTokens'
 
 export interface KeyEntry extends Placed {
   readonly kid: string
@@ -35,7 +42,16 @@ export interface UserEntry extends Placed {
   /** In base32. Given only where two-factor sign-in was on. */
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
+  /** The tables that no file holds, so that the user may have more in the source. */
+  readonly unread?: readonly PartTable[] | undefined
 }
+
+/** The types of `PersistedGrants` that are imported. */
+export const grantKinds = new Map<string, GrantKind>([
+  ['refresh_token', 'refreshTokens'],
+  ['reference_token', 'referenceTokens'],
+  ['user_consent', 'consents'],
+])
 
 /** A row of `PersistedGrants`, with `Data` as it was stored. */
 export interface GrantEntry extends Placed {

@@ -1,3 +1,5 @@
+import type { ImportedKind } from '../server/store/imports.js'
+
 /** Where in the given files something stands. */
 export interface Place {
   /** As it was named on the command line, but a URL without its password. */
@@ -8,6 +10,9 @@ export interface Place {
   readonly row?: number | undefined
 }
 
+export const describePlace = ({ file, line, table, row }: Place): string =>
+  [line ? `${file}:${line}` : file, table, row && `row ${row}`].filter(Boolean).join(', ')
+
 /**
  * - `skipped`: a whole entry is not imported.
  * - `dropped`: an entry is imported without this part.
@@ -17,4 +22,10 @@ export interface Place {
 export type FindingKind = 'skipped' | 'dropped' | 'assumed' | 'note'
 
 /** Takes each thing that the operator must be told. A message never holds a secret, a hash or a key. */
-export type Tell = (kind: FindingKind, place: Place, message: string) => void
+export type Tell = (kind: FindingKind, place: Place, message: string, subject?: ImportedKind) => void
+
+/** Tells of one kind of entry, so that what is skipped is counted under it. */
+export const about =
+  (subject: ImportedKind | undefined, tell: Tell): Tell =>
+  (kind, place, message, narrower = subject) =>
+    tell(kind, place, message, narrower)

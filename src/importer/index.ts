@@ -4,37 +4,40 @@ import { join } from 'node:path'
 import type { Settings } from '../server/config/schema.js'
 import { operate } from '../server/operate.js'
 import { SetupError } from '../server/setup-error.js'
+import type { ImportedKind } from '../server/store/imports.js'
 import { inMemory, isPostgresUrl } from '../server/store/location.js'
 import { Unavailable } from '../server/unavailable.js'
 import type { Entries, UserEntry } from './entries.js'
-import type { SourceOptions } from './options.js'
+import type { ReadOptions } from './options.js'
 import { readSources } from './read.js'
-import type { Counts } from './write/context.js'
+import { type Counts, noCounts } from './write/context.js'
 import { type WriteOptions, writeEntries } from './write/index.js'
 
-/** `invalid` are the entries that were skipped as they were read, of whatever kind. */
-export type ImportCounts = Counts & { readonly invalid: { readonly skipped: number } }
+/** `other` is what was skipped and is of none of the kinds, such as an unknown table. */
+export type ImportCounts = Counts & { readonly other: { readonly skipped: number } }
 
 /** All or nothing. Findings go to `tell` as they come, so there may be any number of them. */
 export async function importFiles(
   settings: Settings,
   files: readonly string[],
-  options: SourceOptions & WriteOptions,
+  options: Omit<ReadOptions, 'issuer'> & WriteOptions,
 ): Promise<ImportCounts> {
   if (settings.database === inMemory && !options.dryRun)
     throw new SetupError(
       'the database is in memory, so an import would be lost. Set "database" in the config.',
     )
 
-  const invalid = { skipped: 0 }
-  const entries = await readSources(files, options, (kind, place, message) => {
-    if (kind === 'skipped') invalid.skipped++
+  const unread = { ...noCounts(), other: { skipped: 0 } }
+  const { issuer } = settings
+  const entries = await readSources(files, { ...options, issuer }, (kind, place, message, subject) => {
+    if (kind === 'skipped') unread[subject ?? 'other'].skipped++
     options.tell(kind, place, message)
   })
   try {
     const isNew = !isPostgresUrl(settings.database) && !existsSync(settings.database)
     const counts = await (options.dryRun && isNew ? writeToScratch : write)(settings, entries, options)
-    return { ...counts, invalid }
+    for (const kind of Object.keys(counts) as ImportedKind[]) counts[kind].skipped += unread[kind].skipped
+    return { ...counts, other: unread.other }
   } catch (error) {
     throw error instanceof Unavailable ? new SetupError(`the import failed (${error.message})`) : error
   } finally {

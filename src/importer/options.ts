@@ -10,6 +10,15 @@ export interface SourceOptions {
   readonly appOrigin?: string | undefined
   /** `--app-name`: the ApiAuthorization host's name, which its own API is named after. */
   readonly appName?: string | undefined
+  /** `--lowercase-ids`: the app's key type is `Guid`, so its tokens had in lower case what the tables show in upper. */
+  readonly lowercaseIds?: boolean | undefined
   /** From `POSTERN_KEY_PASSWORD`: opens a PFX or an encrypted PEM file. */
   readonly keyPassword?: string | undefined
+}
+
+export interface ReadOptions extends SourceOptions {
+  /** The config's, which takes over the old server's address. */
+  readonly issuer: string
+  /** Takes the number of rows that have been read so far, of all tables together. */
+  readonly onRead?: ((rows: number) => void) | undefined
 }

@@ -3,13 +3,13 @@ import { translate } from './definitions/index.js'
 import { knownVersion } from './definitions/versions.js'
 import type { Entries } from './entries.js'
 import { openSourceFile } from './file-kind.js'
-import type { Tell } from './findings.js'
+import { about, type Tell } from './findings.js'
 import { signingKeys } from './keys/index.js'
 import { keysInJson, readJsonKeys } from './keys/json.js'
 import type { KeyMaterial } from './keys/material.js'
 import { readPem } from './keys/pem.js'
 import { readDer } from './keys/pfx.js'
-import type { SourceOptions } from './options.js'
+import type { ReadOptions, SourceOptions } from './options.js'
 import { readSettings } from './settings/index.js'
 import { parseSettings, type Setting } from './settings/tree.js'
 import { openTables } from './tables/index.js'
@@ -17,7 +17,7 @@ import { openTables } from './tables/index.js'
 /** Reads whatever was named on the command line. A file that cannot be read is a `SetupError` with the cause. */
 export async function readSources(
   files: readonly string[],
-  given: SourceOptions,
+  given: ReadOptions,
   tell: Tell,
 ): Promise<Entries & { close(): Promise<void> }> {
   const options = { ...given, encoding: given.encoding && encodingNamed(given.encoding) }
@@ -32,7 +32,7 @@ export async function readSources(
     const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
     return {
       definitions: translate(records, [...tables.roles, ...settings.roles], options, tell),
-      keys: await signingKeys(sorted.keys, host, tell),
+      keys: await signingKeys(sorted.keys, host, about('keys', tell)),
       userCount: tables.userCount + settings.users.length,
       async *users() {
         yield* tables.users()
@@ -63,7 +63,7 @@ async function sortByContent(files: readonly string[], options: SourceOptions, t
     else {
       const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, otherwise }), file)
       const inJson = keysInJson(json)
-      if (inJson.length > 0) keys.push(readJsonKeys(inJson, tell))
+      if (inJson.length > 0) keys.push(readJsonKeys(inJson, about('keys', tell)))
       else settings.push(json)
     }
   }

@@ -10,6 +10,8 @@ export interface SourceRecord {
   readonly value: Readonly<Record<string, unknown>>
   /** The version of IdentityServer4, where the source's shape reveals it. */
   readonly version?: 2 | 3 | 4 | undefined
+  /** The lists whose tables no file holds. */
+  readonly unread?: readonly string[] | undefined
   /** Where the part at `path` stands, or the nearest thing around it. */
   placeOf(path: Path): Place
 }

@@ -26,9 +26,7 @@ test('a dry run leaves no file behind, the real one says the same, and a repeat 
   const dry = await postern(['import', 'seed.json', '--dry-run'], here)
   expect(dry).toMatchObject({ code: 0, stderr: '' })
   expect(dry.stdout).toMatch(/^skipped {2}seed\.json:5 /m)
-  expect(dry.stdout).toMatch(
-    /ADDED +CHANGED +UNCHANGED +SKIPPED\nclients +1 +0 +0 +0\nusers +1 +0 +0 +0\ninvalid entries +0 +0 +0 +1\n/,
-  )
+  expect(dry.stdout).toMatch(/ADDED +CHANGED +UNCHANGED +SKIPPED\nclients +1 +0 +0 +1\nusers +1 +0 +0 +0\n/)
   expect(dry.stdout).not.toMatch(/s3cr3t|0ld-pw|\u009b/)
   expect(readdirSync(here.cwd)).not.toContain('data')
 
@@ -52,6 +50,19 @@ test('an unreadable file stops the run with its cause, and the JSON is still who
   expect(stderr).toMatch(/^cut\.json:1 /)
   expect(JSON.parse(stdout).counts).toBeNull()
   expect(readdirSync(here.cwd)).not.toContain('data')
+})
+
+test('a report that is far larger than a pipe holds arrives whole', async () => {
+  const rows = Array.from({ length: 5000 }, (_, id) => `${id},,hash`)
+  const cwd = folderWith({
+    'postern.config.yaml': 'issuer: http://127.0.0.1:5001',
+    'AspNetUsers.csv': ['Id,UserName,PasswordHash', ...rows].join('\n'),
+  })
+  const { findings, counts } = JSON.parse(
+    (await postern(['import', 'AspNetUsers.csv', '--json'], { cwd })).stdout,
+  )
+  expect(findings.filter(({ kind }) => kind === 'skipped')).toHaveLength(5000)
+  expect(counts.users.skipped).toBe(5000)
 })
 
 test('a wrong call exits 2, and a database in memory is refused', async () => {

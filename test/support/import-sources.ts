@@ -21,9 +21,11 @@ export async function readFiles(files, options = {}) {
     told.push(local(`${kind} ${file}${line ? `:${line}` : ''} ${message}`))
 
   const paths = Object.keys(files).map((name) => join(folder, name))
-  const entries = await readSources(paths, options, tell).catch((error) => {
-    throw Object.assign(error, { message: local(error.message) })
-  })
+  const entries = await readSources(paths, { issuer: 'https://id.example.com', ...options }, tell).catch(
+    (error) => {
+      throw Object.assign(error, { message: local(error.message) })
+    },
+  )
   const users = []
   for await (const batch of entries.users()) users.push(...batch.map(({ place: _, ...user }) => user))
   await entries.close()

@@ -24,7 +24,7 @@ const publicMachineGrants: Adaptation = ({ requireClientSecret, allowedGrantType
 }
 
 /** Long expired, and the hash of no known text. Rotating the secret removes it. */
-const noSecret = {
+export const noSecret = {
   hash: Buffer.alloc(32).toString('base64'),
   description: 'No usable secret was imported',
   expiration: new Date(0).toISOString(),

@@ -121,6 +121,8 @@ function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] 
   const names = readEach(list.items(), 'dropped', (item) => {
     const name = conform(item, scopeName, item.text())
     if (isOwnScope(name)) item.refuse(`${quote(name)} opens this server's own API, so no import grants it`)
+    if (name === 'IdentityServerApi')
+      item.tell('note', `${quote(name)} opens the account API here, and a user's tokens of their providers`)
     if (!defined.has(name)) {
       item.tell(
         'note',

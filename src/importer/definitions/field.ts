@@ -1,6 +1,7 @@
 import { didYouMean } from '../../server/config/nearest.js'
 import { formatPath, type Path } from '../../server/config/problem.js'
-import type { FindingKind, Place, Tell } from '../findings.js'
+import type { ImportedKind } from '../../server/store/imports.js'
+import { about, type FindingKind, type Place, type Tell } from '../findings.js'
 
 /** Ends the reading of one entry, or of one part of it. */
 class Unusable extends Error {
@@ -52,9 +53,9 @@ export class Field {
   }
 
   /** The same part as an entry of its own, which findings call `label`. */
-  called(label: string): Field {
+  called(label: string, kind: ImportedKind): Field {
     const placeOf = (path: Path) => this.#origin.placeOf([...this.#path, ...path])
-    return new Field(this.value, { ...this.#origin, label, placeOf })
+    return new Field(this.value, { label, placeOf, tell: about(kind, this.#origin.tell) })
   }
 
   children(): Field[] {

@@ -4,12 +4,12 @@ import { quote } from '../../server/config/problem.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../server/state/built-ins.js'
 import type { DefinitionKind } from '../../server/store/definitions.js'
 import type { DefinitionEntry } from '../entries.js'
-import type { Place, Tell } from '../findings.js'
+import { describePlace, type Tell } from '../findings.js'
 import type { SourceOptions } from '../options.js'
 import type { SourceRecord } from '../source-record.js'
 import { readClient } from './client.js'
 import { Field, readEach } from './field.js'
-import { isOwnScope } from './parts.js'
+import { camelCase, isOwnScope, slotOf } from './parts.js'
 import {
   embeddedScopes,
   readApiResource,
@@ -24,7 +24,7 @@ const nameKeyOf = (kind: DefinitionKind): string => (kind === 'clients' ? 'Clien
 /** The same field, with its findings under the entry's kind and name. */
 export function asEntry(field: Field, kind: DefinitionKind): Field {
   const name = field.get(nameKeyOf(kind)).value
-  return field.called(typeof name === 'string' && name ? `${nouns[kind]} ${quote(name)}` : nouns[kind])
+  return field.called(typeof name === 'string' && name ? `${nouns[kind]} ${quote(name)}` : nouns[kind], kind)
 }
 
 /**
@@ -40,10 +40,15 @@ export function translate(
   const versionOf = versionsOf(records, options, tell)
   const { add, all, namesOf } = collection(tell)
 
-  function read(kind: DefinitionKind, field: Field, documentOf: (source: Field) => object): void {
+  function read(
+    kind: DefinitionKind,
+    field: Field,
+    documentOf: (source: Field) => object,
+    unread?: readonly string[],
+  ): void {
     readEach([asEntry(field, kind)], 'skipped', (source) => {
       const document = documentOf(source)
-      add({ kind, name: source.get(nameKeyOf(kind)).requiredText(), document, place: source.place })
+      add({ kind, name: source.get(nameKeyOf(kind)).requiredText(), document, place: source.place, unread })
     })
   }
   const recordsOf = (kind: DefinitionKind) =>
@@ -51,13 +56,13 @@ export function translate(
       .filter((record) => record.kind === kind)
       .map((record) => {
         const field = new Field(record.value, { label: '', tell, placeOf: (path) => record.placeOf(path) })
-        return { field, version: versionOf(record) }
+        return { field, version: versionOf(record), unread: record.unread?.map(camelCase) }
       })
 
   // Scopes come first, because resources and clients name them.
-  for (const { field } of recordsOf('identityResources'))
-    read('identityResources', field, readIdentityResource)
-  for (const { field } of recordsOf('apiScopes')) read('apiScopes', field, readApiScope)
+  for (const { field, unread } of recordsOf('identityResources'))
+    read('identityResources', field, readIdentityResource, unread)
+  for (const { field, unread } of recordsOf('apiScopes')) read('apiScopes', field, readApiScope, unread)
   for (const { field } of recordsOf('apiResources')) {
     for (const scope of embeddedScopes(field)) {
       read('apiScopes', scope, (source) => readEmbeddedScope(source, field))
@@ -65,14 +70,14 @@ export function translate(
   }
 
   const apiScopes = new Set([...namesOf('apiScopes'), ...openNames(builtInApiScopes)])
-  for (const { field } of recordsOf('apiResources')) {
-    read('apiResources', field, (source) => readApiResource(source, apiScopes, options))
+  for (const { field, unread } of recordsOf('apiResources')) {
+    read('apiResources', field, (source) => readApiResource(source, apiScopes, options), unread)
   }
 
   const identityScopes = [...namesOf('identityResources'), ...openNames(builtInIdentityResources)]
   const scopes = new Set([...apiScopes, ...identityScopes, 'offline_access'])
-  for (const { field, version } of recordsOf('clients')) {
-    read('clients', field, (source) => readClient(source, { version, options, scopes }))
+  for (const { field, version, unread } of recordsOf('clients')) {
+    read('clients', field, (source) => readClient(source, { version, options, scopes }), unread)
   }
 
   for (const role of roles) add(role)
@@ -82,26 +87,23 @@ export function translate(
 const openNames = (builtIn: readonly { name: string }[]) =>
   builtIn.map(({ name }) => name).filter((name) => !isOwnScope(name))
 
-/** Keeps the first entry of each name. Both kinds of scope are asked for by `scope`, so they share their names. */
+/** Keeps the first entry of each name. */
 function collection(tell: Tell) {
   const entries = new Map<string, DefinitionEntry>()
   const all = () => [...entries.values()]
 
   function add(entry: DefinitionEntry): void {
     const { kind, name, document, place } = entry
-    const key = `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`
+    const key = slotOf(entry)
     const first = entries.get(key)
     if (!first) return void entries.set(key, entry)
 
     const subject = `${nouns[kind]} ${quote(name)}`
-    const earlier = `the ${nouns[first.kind]} at ${where(first.place)}`
+    const earlier = `the ${nouns[first.kind]} at ${describePlace(first.place)}`
     if (isDeepStrictEqual(first.document, document)) tell('note', place, `${subject}: repeats ${earlier}`)
-    else tell('skipped', place, `${subject}: its name is taken by ${earlier}, which differs`)
+    else tell('skipped', place, `${subject}: its name is taken by ${earlier}, which differs`, kind)
   }
 
   const namesOf = (kind: DefinitionKind) => all().flatMap((entry) => (entry.kind === kind ? entry.name : []))
   return { add, all, namesOf }
 }
-
-const where = ({ file, line, table, row }: Place) =>
-  [line ? `${file}:${line}` : file, table, row && `row ${row}`].filter(Boolean).join(' ')

@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import { formatPath, type Problem, quote } from '../../server/config/problem.js'
 import { parseShape } from '../../server/config/shape-problems.js'
 import { type SigningAlgorithm, signingAlgorithms } from '../../server/config/values.js'
+import type { DefinitionKind } from '../../server/store/definitions.js'
 import { type Field, readEach } from './field.js'
 
 // The parts that clients, scopes and resources have in common.
@@ -68,3 +69,7 @@ export function algorithms(field: Field): SigningAlgorithm[] {
 
 /** The scopes of the server's own APIs, which no import may hand out or redefine. */
 export const isOwnScope = (name: string): boolean => name.startsWith('postern.')
+
+/** Both kinds of scope are asked for by `scope`, so they share one set of names. */
+export const slotOf = ({ kind, name }: { kind: DefinitionKind; name: string }): string =>
+  `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`

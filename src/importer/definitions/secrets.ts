@@ -24,14 +24,11 @@ function readSecret(field: Field, options: SourceOptions): Secret {
   const type = field.get('Type')
   const form = formOf(field) ?? type.refuse(`secrets of type ${quote(type.requiredText())} are not supported`)
 
-  const secret = conform(field, secretSchema, {
+  return conform(field, secretSchema, {
     [form]: valueIn(field.get('Value'), form),
     description: prose(field.get('Description')),
     expiration: readExpiration(field.get('Expiration'), options),
   })
-  if (form === 'thumbprint') field.tell('note', 'needs mutualTls in the config')
-  if (form === 'subjectName') field.tell('note', 'needs mutualTls.ca in the config')
-  return secret
 }
 
 function valueIn(field: Field, form: string): string {

@@ -2,8 +2,8 @@ import { quote } from '../../server/config/problem.js'
 import { SetupError } from '../../server/setup-error.js'
 import { builtInIdentityResources } from '../../server/state/built-ins.js'
 import { type Field, readEach } from '../definitions/field.js'
-import type { Place, Tell } from '../findings.js'
-import type { SourceOptions } from '../options.js'
+import { about, type Place, type Tell } from '../findings.js'
+import type { ReadOptions } from '../options.js'
 import type { SourceRecord } from '../source-record.js'
 import { childOf, childrenOf, fieldOf, type Setting } from './tree.js'
 
@@ -30,14 +30,16 @@ const spaced = (field: Field) => field.text()?.split(/\s+/).filter(Boolean)
 
 export function readApiAuthorization(
   form: ApiAuthorization,
-  options: SourceOptions,
+  options: ReadOptions,
   tell: Tell,
 ): SourceRecord[] {
   if (form.key) readEach([fieldOf(form.key, 'IdentityServer.Key', tell)], 'dropped', pointToKey)
 
   const listed = childrenOf(form.resources).flatMap((setting) =>
-    readEach([fieldOf(setting, `API resource ${quote(setting.key)}`, tell)], 'skipped', (source) =>
-      readApi(setting.key, source),
+    readEach(
+      [fieldOf(setting, `API resource ${quote(setting.key)}`, about('apiResources', tell))],
+      'skipped',
+      (source) => readApi(setting.key, source),
     ),
   )
   const anchor = form.clients[0] ?? form.resources
@@ -45,8 +47,10 @@ export function readApiAuthorization(
   const scopes = [...identityScopes(form.identity, tell), ...apis.flatMap((api) => api.scopes)]
 
   const clients = form.clients.flatMap((setting) =>
-    readEach([fieldOf(setting, `client ${quote(setting.key)}`, tell)], 'skipped', (source) =>
-      record('clients', readProfiledClient(setting.key, source, scopes, options), source.place),
+    readEach(
+      [fieldOf(setting, `client ${quote(setting.key)}`, about('clients', tell))],
+      'skipped',
+      (source) => record('clients', readProfiledClient(setting.key, source, scopes, options), source.place),
     ),
   )
   return [...apis.flatMap(recordsOf), ...clients]
@@ -70,7 +74,7 @@ function readApi(name: string, source: Field): Api {
 }
 
 /** The host adds an API of its own in code, named after the application. */
-function hostApi(place: Place, listed: readonly Api[], { appName }: SourceOptions, tell: Tell): Api[] {
+function hostApi(place: Place, listed: readonly Api[], { appName }: ReadOptions, tell: Tell): Api[] {
   if (appName === undefined) {
     const message =
       "the host's own API, {ApplicationName}API, is not in the file and is left out. To add it, give --app-name"
@@ -104,7 +108,7 @@ function profileOf<const Name extends string>(source: Field, names: readonly Nam
 
 const profiles = { IdentityServerSPA: sameOriginApp, SPA: separateApp, NativeApp: nativeApp }
 
-function readProfiledClient(id: string, source: Field, scopes: readonly string[], options: SourceOptions) {
+function readProfiledClient(id: string, source: Field, scopes: readonly string[], options: ReadOptions) {
   source.expectKeys(['Profile', 'RedirectUri', 'LogoutUri'])
   const profile = profileOf(source, ['IdentityServerSPA', 'SPA', 'NativeApp'])
   const { redirect, logout, origins = [] } = profiles[profile](source, options)
@@ -128,19 +132,16 @@ interface Addresses {
   readonly origins?: readonly string[]
 }
 
-/** Where the project templates run. */
-const templateOrigin = 'https://localhost:5001'
-
 /** Its app shared the server's origin and needed no CORS. After the move it may well have one of its own. */
-function sameOriginApp(source: Field, { appOrigin }: SourceOptions): Addresses {
+function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Addresses {
   const written = [
     source.get('RedirectUri').text() ?? '/authentication/login-callback',
     source.get('LogoutUri').text() ?? '/authentication/logout-callback',
   ]
+  const base = appOrigin ?? new URL(issuer).origin
   if (appOrigin === undefined && !written.every((uri) => URL.canParse(uri))) {
-    source.tell('assumed', `its URIs are relative. Assumed ${templateOrigin}; if not, give --app-origin`)
+    source.tell('assumed', `its URIs are relative. Assumed ${base}; if not, give --app-origin`)
   }
-  const base = appOrigin ?? templateOrigin
   if (!originOf(base)) throw new SetupError('--app-origin: expected a URL such as https://app.example.com')
 
   const absolute = (uri: string) =>

@@ -1,8 +1,8 @@
 import { readEach } from '../definitions/field.js'
 import { asEntry } from '../definitions/index.js'
 import type { DefinitionEntry, UserEntry } from '../entries.js'
-import type { Tell } from '../findings.js'
-import type { SourceOptions } from '../options.js'
+import { about, type Tell } from '../findings.js'
+import type { ReadOptions } from '../options.js'
 import type { SourceRecord } from '../source-record.js'
 import { isProfiledClient, readApiAuthorization } from './api-authorization.js'
 import { withOverlays } from './overlays.js'
@@ -19,7 +19,7 @@ export interface SettingsContent {
   readonly hasApiAuthorizationKey: boolean
 }
 
-export function readSettings(files: readonly Setting[], options: SourceOptions, tell: Tell): SettingsContent {
+export function readSettings(files: readonly Setting[], options: ReadOptions, tell: Tell): SettingsContent {
   const contents = withOverlays(files, tell).map((file) => readFile(file, options, tell))
   return {
     records: contents.flatMap(({ records }) => records),
@@ -36,18 +36,20 @@ const kinds = {
   Clients: 'clients',
 } as const
 
-function readFile(file: Setting, options: SourceOptions, tell: Tell): SettingsContent {
+function readFile(file: Setting, options: ReadOptions, tell: Tell): SettingsContent {
   const sections = sectionsOf(file, tell)
   const named = (name: string) => sections.filter((section) => section.name === name)
-  const fieldsIn = (name: Section['name']) =>
-    named(name).flatMap((section) => entriesOf(section, tell).map((entry) => fieldOf(entry, '', tell)))
+  const fieldsIn = (name: Section['name'], kind: 'roles' | 'users') =>
+    named(name).flatMap((section) =>
+      entriesOf(section, about(kind, tell)).map((entry) => fieldOf(entry, '', tell)),
+    )
 
   const version = versionShown(named)
   const records: SourceRecord[] = []
   const profiled: Setting[] = []
   for (const [name, kind] of Object.entries(kinds)) {
     for (const section of named(name)) {
-      for (const entry of entriesOf(section, tell)) {
+      for (const entry of entriesOf(section, about(kind, tell))) {
         if (section.root === 'IdentityServerData') applySeeding(entry, tell)
         if (section.root === 'IdentityServer' && kind === 'clients' && isProfiledClient(entry))
           profiled.push(entry)
@@ -69,11 +71,15 @@ function readFile(file: Setting, options: SourceOptions, tell: Tell): SettingsCo
       ...readApiAuthorization({ clients: profiled, resources, identity, key }, options, tell),
     ],
     roles: readEach(
-      fieldsIn('Roles').map((role) => asEntry(role, 'roles')),
+      fieldsIn('Roles', 'roles').map((role) => asEntry(role, 'roles')),
       'skipped',
       readRole,
     ),
-    users: readEach([...fieldsIn('TestUsers'), ...fieldsIn('Users')].map(asUser), 'skipped', readUser),
+    users: readEach(
+      [...fieldsIn('TestUsers', 'users'), ...fieldsIn('Users', 'users')].map(asUser),
+      'skipped',
+      readUser,
+    ),
     hasApiAuthorizationKey: /^(?:file|store)$/i.test(childOf(key, 'Type')?.text ?? ''),
   }
 }

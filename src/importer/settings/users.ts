@@ -22,7 +22,7 @@ const skorubaKeys = ['Email', 'Roles']
 
 export function asUser(field: Field): Field {
   const name = field.get('Username').value
-  return field.called(typeof name === 'string' && name ? `user ${quote(name)}` : 'user')
+  return field.called(typeof name === 'string' && name ? `user ${quote(name)}` : 'user', 'users')
 }
 
 /** One of IdentityServer4's test users, or a user of a Skoruba seed file. */

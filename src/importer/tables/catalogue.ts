@@ -122,3 +122,8 @@ export const leftOut: Partial<Record<Kind, string>> = {
   migrations: 'it only records the versions of the old schema',
   dataProtectionKeys: 'the cookies and emailed links of the old server do not work here',
 }
+
+const entryKinds = ['users', 'roles', 'clients', 'identityResources', 'apiScopes', 'apiResources'] as const
+
+/** What each row of such a table is, if it is an entry of one kind. */
+export const entryKindOf = (kind: Kind) => entryKinds.find((each) => each === kind)

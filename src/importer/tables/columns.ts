@@ -91,7 +91,7 @@ export function refuse(reason: string): never {
   throw new BadRow(reason)
 }
 
-const isGuid = (id: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
+export const isGuid = (id: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
 
 /** What rows are matched by. SQL Server takes a GUID in either case for the same one. */
 export const joinKey = (id: string): string => (/[A-F]/.test(id) && isGuid(id) ? id.toLowerCase() : id)

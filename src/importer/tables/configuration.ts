@@ -91,6 +91,7 @@ export async function readConfiguration(reading: Reading): Promise<SourceRecord[
     placed.map((draft) => ({
       kind,
       version,
+      unread: drafts[kind].unread,
       value: valueIn(draft.value),
       placeOf: (path: Path) => placeIn(draft, path),
     }))
@@ -124,8 +125,9 @@ async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version:
   const notInVersion: Kind[] =
     version === 4 ? ['oldScopeClaims'] : ['scopeClaims', 'scopeProperties', 'apiResourceScopes']
   const expected = listsOf[kind].map(([child]) => child).filter((child) => !notInVersion.includes(child))
-  tellOfMissing(reading, kind, expected)
-  return parents
+  const missing = tellOfMissing(reading, kind, expected)
+  const unread = listsOf[kind].flatMap(([child, , property]) => (missing.includes(child) ? property : []))
+  return { ...parents, unread }
 }
 
 function draftReader(columns: ColumnReaders, table: KnownTable): Column<Draft> {
@@ -154,7 +156,13 @@ function embedScopes(scopes: Parents<Draft>, resources: Parents<Draft>, { tell }
     if (id === undefined) return true
     const resource = resources.byId.get(String(id).trim())
     if (resource) append(resource.value, 'Scopes', { ...scope, value: valueIn({ ...scope.value, scalars }) })
-    else tell('skipped', scope.place, 'its ApiResourceId is the Id of no imported row of ApiResources')
+    else
+      tell(
+        'skipped',
+        scope.place,
+        'its ApiResourceId is the Id of no imported row of ApiResources',
+        'apiScopes',
+      )
     return false
   })
 }

@@ -1,8 +1,8 @@
-import type { GrantEntry } from '../entries.js'
+import { type GrantEntry, grantKinds } from '../entries.js'
 import { columnReaders } from './columns.js'
 import type { Reading } from './sources.js'
 import type { Staging } from './staging.js'
-import { eachRow, placeOf } from './table.js'
+import { eachRow, placeOf, type Row } from './table.js'
 
 const grantsAtOnce = 500
 
@@ -17,8 +17,9 @@ export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>
     const expiresAt = instant('Expiration')
     const consumedAt = instant('ConsumedTime')
     const data = required('Data', text)
+    const typeIfAny = trimmed('Type')
 
-    await eachRow(table, 'skipped', reading.tell, (row) => {
+    const stage = (row: Row) =>
       staging.add(0, {
         place: placeOf(table, row.at),
         key: key(row),
@@ -30,7 +31,7 @@ export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>
         consumedAt: consumedAt(row),
         data: data(row),
       })
-    })
+    await eachRow(table, 'skipped', reading.tell, stage, (row) => grantKinds.get(typeIfAny(row) ?? ''))
   }
 }
 

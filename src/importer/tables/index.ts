@@ -1,6 +1,6 @@
 import type { DefinitionEntry, Entries, GrantEntry } from '../entries.js'
 import type { Tell } from '../findings.js'
-import type { SourceOptions } from '../options.js'
+import type { ReadOptions } from '../options.js'
 import type { SourceRecord } from '../source-record.js'
 import { readConfiguration } from './configuration.js'
 import { stagedGrants, stageGrants } from './grants.js'
@@ -22,7 +22,7 @@ export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> 
  */
 export async function openTables(
   files: readonly string[],
-  options: SourceOptions,
+  options: ReadOptions,
   tell: Tell,
 ): Promise<Tables> {
   const userRows = new Staging<StagedRow>()

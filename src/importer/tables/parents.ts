@@ -1,10 +1,10 @@
 import { quote } from '../../server/config/problem.js'
-import type { Place } from '../findings.js'
-import { type Kind, nameOf } from './catalogue.js'
+import { about, describePlace, type Place } from '../findings.js'
+import { entryKindOf, type Kind, nameOf } from './catalogue.js'
 import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from './columns.js'
 import type { KnownTable } from './identify.js'
 import type { Reading } from './sources.js'
-import { describePlace, eachRow, placeOf } from './table.js'
+import { eachRow, placeOf } from './table.js'
 
 // Clients, resources and roles are few, so they are joined with their parts in memory.
 
@@ -30,13 +30,14 @@ export async function readParents<Value>(
   reader: Reader<Value>,
 ): Promise<Parents<Value>> {
   const byId = new Map<string, Placed<Value> | undefined>()
+  const tell = about(entryKindOf(kind), reading.tell)
 
   for (const table of reading.tablesOf(kind)) {
     const columns = columnReaders(table, reading.options)
     const idOf = columns.required('Id')
     const read = reader(columns, table)
 
-    await eachRow(table, 'skipped', reading.tell, (row) => {
+    await eachRow(table, 'skipped', tell, (row) => {
       const id = joinKey(idOf(row))
       const place = placeOf(table, row.at)
       const isTaken = byId.has(id)
@@ -46,7 +47,7 @@ export async function readParents<Value>(
       }
 
       byId.set(id, undefined)
-      if (first) reading.tell('skipped', first.place, sharedId(id))
+      if (first) tell('skipped', first.place, sharedId(id))
       if (isTaken) refuse(sharedId(id))
       byId.set(id, { value: read(row), place })
     })

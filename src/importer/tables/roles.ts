@@ -1,7 +1,9 @@
 import { adminRole, roleSchema } from '../../server/config/accounts.js'
+import { quote } from '../../server/config/problem.js'
 import { namesAdmin } from '../../server/config/rules/admin-role.js'
 import { exactName, type Json } from '../../server/config/values.js'
 import type { DefinitionEntry } from '../entries.js'
+import type { Place, Tell } from '../findings.js'
 import { addClaim, claimReader } from './claims.js'
 import { refuse } from './columns.js'
 import { allOf, type Parents, readChildren, readParents } from './parents.js'
@@ -41,12 +43,28 @@ export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
     if (claim.included === undefined) addClaim(parent.claims, claim.type, claim.value)
     else if (!parent.includes.includes(claim.included)) parent.includes.push(claim.included)
   }
+
+  const checkClaimed = claimedRoleWatch(parents, reading.tell)
+  for (const { value, place } of claims) if (value.included !== undefined) checkClaimed(value.included, place)
   return parents
 }
 
-export const roleEntries = (roles: Parents<RoleRow>, { tell }: Reading): DefinitionEntry[] =>
-  allOf(roles).flatMap(({ value, place }) => {
+/** In ASP.NET a role claim gives a role's name alone. Here it gives the role, with all that it holds. */
+export function claimedRoleWatch(roles: Parents<RoleRow>, tell: Tell) {
+  const holdsMore = ({ claims, includes }: RoleRow) => Object.keys(claims).length + includes.length > 0
+  const untold = new Set(allOf(roles).flatMap(({ value }) => (holdsMore(value) ? value.name : [])))
+  return (name: string, place: Place): void => {
+    if (!untold.delete(name)) return
+    const gain = "becomes that role. Unlike in ASP.NET, it brings the role's own claims with it"
+    tell('note', place, `this and every other role claim ${quote(name)} ${gain}`)
+  }
+}
+
+export function roleEntries(roles: Parents<RoleRow>, { tablesOf, tell }: Reading): DefinitionEntry[] {
+  const unread = tablesOf('roleClaims').length === 0 ? ['claims', 'includes'] : undefined
+  return allOf(roles).flatMap(({ value, place }) => {
     const document = roleSchema.safeParse(value).data
-    if (!document) tell('skipped', place, 'has a claim whose value cannot be stored')
-    return document ? { kind: 'roles', name: value.name, document, place } : []
+    if (!document) tell('skipped', place, 'has a claim whose value cannot be stored', 'roles')
+    return document ? { kind: 'roles', name: value.name, document, place, unread } : []
   })
+}

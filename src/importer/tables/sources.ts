@@ -4,7 +4,7 @@ import { SetupError } from '../../server/setup-error.js'
 import { isPostgresUrl } from '../../server/store/location.js'
 import { messageOf } from '../../server/unavailable.js'
 import type { Tell } from '../findings.js'
-import type { SourceOptions } from '../options.js'
+import type { ReadOptions, SourceOptions } from '../options.js'
 import { type Kind, leftOut, nameOf } from './catalogue.js'
 import { openCsv } from './csv/index.js'
 import { identifyInDatabase, type KnownTable, unknownColumns } from './identify.js'
@@ -22,7 +22,7 @@ export interface Reading {
 /** Opens all of `files` for as long as `read` takes. */
 export async function withSources<Result>(
   files: readonly string[],
-  options: SourceOptions,
+  options: ReadOptions,
   tell: Tell,
   read: (reading: Reading) => Promise<Result>,
 ): Promise<Result> {
@@ -41,10 +41,25 @@ export async function withSources<Result>(
     for (const file of new Set(files)) tables.push(...(await tablesIn(file)))
     requireOneOrigin(tables)
     for (const table of tables) tellWhatIsLeft(table, tell)
-    return await read({ options, tell, tablesOf: (kind) => tables.filter((table) => table.kind === kind) })
+    const counted = withRowsCounted(tables, options.onRead)
+    return await read({ options, tell, tablesOf: (kind) => counted.filter((table) => table.kind === kind) })
   } finally {
     await Promise.all(databases.map((database) => database.close()))
   }
+}
+
+function withRowsCounted(tables: readonly KnownTable[], onRead: ReadOptions['onRead']): KnownTable[] {
+  let count = 0
+  return tables.map((table) => ({
+    ...table,
+    async *rows() {
+      for await (const rows of table.rows()) {
+        yield rows
+        count += rows.length
+        onRead?.(count)
+      }
+    },
+  }))
 }
 
 const otherFormats = [
@@ -114,10 +129,17 @@ function tellWhatIsLeft(table: KnownTable, tell: Tell): void {
   }
 }
 
-/** A forgotten file looks like an empty table, and some of those allow more than a full one. */
-export function tellOfMissing({ tablesOf, tell }: Reading, parent: Kind, children: readonly Kind[]): void {
+/** A forgotten file looks like an empty table, and some of those allow more than a full one. Gives those. */
+export function tellOfMissing<Child extends Kind>(
+  { tablesOf, tell }: Reading,
+  parent: Kind,
+  children: readonly Child[],
+): Child[] {
   const [table] = tablesOf(parent)
-  const missing = children.filter((kind) => tablesOf(kind).length === 0).map(nameOf)
-  if (!table || missing.length === 0) return
-  tell('note', placeOf(table), `is imported without these tables, which no file holds: ${missing.join(', ')}`)
+  const missing = children.filter((kind) => tablesOf(kind).length === 0)
+  if (table && missing.length > 0) {
+    const names = missing.map(nameOf).join(', ')
+    tell('note', placeOf(table), `is imported without these tables, which no file holds: ${names}`)
+  }
+  return missing
 }

@@ -1,5 +1,6 @@
 import { SetupError } from '../../server/setup-error.js'
-import type { FindingKind, Place, Tell } from '../findings.js'
+import type { ImportedKind } from '../../server/store/imports.js'
+import { describePlace, type FindingKind, type Place, type Tell } from '../findings.js'
 
 /** Every source gives text, so that one set of rules reads them all. */
 export type Cell = string | null
@@ -29,9 +30,6 @@ export const placeOf = ({ file, name }: Pick<Table, 'file' | 'name'>, at?: numbe
   ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
 })
 
-export const describePlace = ({ file, line, table, row }: Place): string =>
-  [line ? `${file}:${line}` : file, table, row && `row ${row}`].filter(Boolean).join(' ')
-
 /** Stops the whole run. */
 export const unreadable = (place: Place, cause: string): SetupError =>
   new SetupError(`${describePlace(place)}  ${cause}`)
@@ -39,12 +37,13 @@ export const unreadable = (place: Place, cause: string): SetupError =>
 /** Ends the reading of one row, and of no other. */
 export class BadRow extends Error {}
 
-/** Hands each row to `read`. One that it refuses is told as `kind`. */
+/** Hands each row to `read`. One that it refuses is told as `kind`, of what `subjectOf` takes it for. */
 export async function eachRow(
   table: Table,
   kind: FindingKind,
   tell: Tell,
   read: (row: Row) => void,
+  subjectOf?: (row: Row) => ImportedKind | undefined,
 ): Promise<void> {
   for await (const rows of table.rows()) {
     for (const row of rows) {
@@ -52,7 +51,7 @@ export async function eachRow(
         read(row)
       } catch (error) {
         if (!(error instanceof BadRow)) throw error
-        tell(kind, placeOf(table, row.at), error.message)
+        tell(kind, placeOf(table, row.at), error.message, subjectOf?.(row))
       }
     }
   }

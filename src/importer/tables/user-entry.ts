@@ -5,10 +5,21 @@ import type { Place, Tell } from '../findings.js'
 import { addClaim } from './claims.js'
 import type { Account, Part } from './user-rows.js'
 
+export interface UserRows {
+  readonly id: string
+  readonly place: Place
+  readonly parts: Part[]
+}
+
 const orderOf = (part: Part) => (part[0] === 'claim' ? part[3] : 0)
 
 /** Puts a user together from their own row and from their rows of the other tables, in whatever order. */
-export function userEntry(id: string, account: Account, parts: Part[], place: Place, tell: Tell): UserEntry {
+export function userEntry(
+  { id, parts, place }: UserRows,
+  account: Account,
+  unread: UserEntry['unread'],
+  tell: Tell,
+): UserEntry {
   const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns] = account
   const claims: Record<string, Json> = {}
   const roles: string[] = []
@@ -35,7 +46,11 @@ export function userEntry(id: string, account: Account, parts: Part[], place: Pl
   const hasFactor = twoFactor && tokens.AuthenticatorKey !== ''
   if (twoFactor && !hasFactor) {
     const cause = 'had two-factor sign-in, but no authenticator key in AspNetUserTokens'
-    tell('dropped', place, `user ${quote(username)} ${cause}. A password is enough until they add a factor`)
+    tell(
+      'dropped',
+      place,
+      `user ${quote(username)} ${cause}. Unless they have a factor here, a password is enough`,
+    )
   } else if (!twoFactor && (tokens.AuthenticatorKey || tokens.RecoveryCodes)) {
     tell(
       'dropped',
@@ -58,5 +73,6 @@ export function userEntry(id: string, account: Account, parts: Part[], place: Pl
     lockedUntil: lockedUntil ?? undefined,
     authenticatorKey: hasFactor ? tokens.AuthenticatorKey : undefined,
     recoveryCodes: hasFactor ? tokens.RecoveryCodes.split(';').filter(Boolean) : [],
+    unread,
   }
 }

@@ -5,7 +5,7 @@ import { type Column, type ColumnReaders, joinKey, refuse } from './columns.js'
 import { extraColumns } from './extra-columns.js'
 import { hasColumn, type KnownTable } from './identify.js'
 import { orphan, type Parents } from './parents.js'
-import { type RoleRow, roleName } from './roles.js'
+import { claimedRoleWatch, type RoleRow, roleName } from './roles.js'
 import type { Reading } from './sources.js'
 import { BadRow, placeOf, type Row } from './table.js'
 
@@ -91,10 +91,15 @@ export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
   const userClaims: PartReader = (columns, table) => {
     const read = claimReader(columns, table, tell)
     const id = columns.text('Id')
+    const checkClaimed = claimedRoleWatch(roles, tell)
     return (row) => {
       const [type, value] = read(row)
+      if (type !== 'role') return ['claim', type, value, Number(id(row)) || 0]
+
       // IdentityServer4 puts these in tokens just as it does roles, and here only a role does that.
-      return type === 'role' ? ['role', roleName(value)] : ['claim', type, value, Number(id(row)) || 0]
+      const name = roleName(value)
+      checkClaimed(name, placeOf(table, row.at))
+      return ['role', name]
     }
   }
 

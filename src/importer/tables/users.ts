@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import type { UserEntry } from '../entries.js'
-import type { Place, Tell } from '../findings.js'
+import type { PartTable, UserEntry } from '../entries.js'
+import { about, describePlace, type Place, type Tell } from '../findings.js'
 import { BucketIndex } from './bucket-index.js'
 import { columnReaders, joinKey, refuse } from './columns.js'
 import { hasColumn, type KnownTable } from './identify.js'
@@ -9,15 +9,15 @@ import { orphan, type Parents, sharedId } from './parents.js'
 import type { RoleRow } from './roles.js'
 import { type Reading, tellOfMissing } from './sources.js'
 import type { Staging } from './staging.js'
-import { describePlace, eachRow, placeOf } from './table.js'
-import { userEntry } from './user-entry.js'
+import { eachRow, placeOf } from './table.js'
+import { type UserRows, userEntry } from './user-entry.js'
 import { type Account, accountReader, type Part, partReaders } from './user-rows.js'
 
 // Users are joined with their rows of four other tables, each in an order of its own and too large for memory.
 // So users are dealt into buckets as they come, each other row follows its user, and a bucket is joined at a time.
 
 const usersPerBucket = 1000
-const partKinds = ['userClaims', 'userRoles', 'userLogins', 'userTokens'] as const
+const partKinds: readonly PartTable[] = ['userClaims', 'userRoles', 'userLogins', 'userTokens']
 
 /** `table` counts through the tables that were read. A user who was skipped has a row without content. */
 export type StagedRow = readonly [table: number, at: number, userId: string, content: Account | Part | null]
@@ -32,7 +32,8 @@ export async function stageUsers(
   roles: Parents<RoleRow>,
   staging: Staging<StagedRow>,
 ): Promise<StagedUsers> {
-  const { tablesOf, options, tell } = reading
+  const { tablesOf, options } = reading
+  const tell = about('users', reading.tell)
   const tables = (['users', ...partKinds] as const).flatMap(tablesOf)
   const buckets = new BucketIndex()
   let count = 0
@@ -44,7 +45,7 @@ export async function stageUsers(
     const checkCase = upperCaseWatch(table, tell)
 
     await eachRow(table, 'skipped', tell, (row) => {
-      const id = idOf(row)
+      const id = options.lowercaseIds ? joinKey(idOf(row)) : idOf(row)
       const bucket = buckets.assign(joinKey(id), Math.floor(count / usersPerBucket))
       let account: Account | null = null
       try {
@@ -77,13 +78,13 @@ export async function stageUsers(
   }
 
   const isIdentity2 = tablesOf('users').some((table) => hasColumn(table, 'LockoutEndDateUtc'))
-  tellOfMissing(
+  const missing = tellOfMissing(
     reading,
     'users',
     partKinds.filter((kind) => !isIdentity2 || kind !== 'userTokens'),
   )
   if (!isIdentity2) tellOfMissing(reading, 'roles', ['roleClaims'])
-  return { count, batches: batchesOf(staging, tables, tell) }
+  return { count, batches: batchesOf(staging, tables, missing.length > 0 ? missing : undefined, tell) }
 }
 
 /** Text ids reach tokens as they are stored, but ids of type Guid in lower case. An export shows no type. */
@@ -92,29 +93,36 @@ function upperCaseWatch(table: KnownTable, tell: Tell) {
   return (id: string, at: number) => {
     if (hasTold || joinKey(id) === id) return
     hasTold = true
-    const fix =
-      'If the app\'s key type is Guid, its tokens had a lower-case "sub": export lower(Id) as Id instead'
-    tell('note', placeOf(table, at), `has ids that are GUIDs in upper case, which are kept so. ${fix}`)
+    const fix = 'If the app\'s key type is Guid, its tokens had a lower-case "sub": give --lowercase-ids'
+    tell('assumed', placeOf(table, at), `has ids that are GUIDs in upper case, which are kept so. ${fix}`)
   }
 }
 
-const batchesOf = (staging: Staging<StagedRow>, tables: readonly KnownTable[], tell: Tell) =>
+const batchesOf = (
+  staging: Staging<StagedRow>,
+  tables: readonly KnownTable[],
+  unread: UserEntry['unread'],
+  tell: Tell,
+) =>
   async function* () {
     for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
-      const users = joinBucket(staging.pagesOf(bucket), tables, tell)
+      const users: UserEntry[] = []
+      for (const rows of joinBucket(staging.pagesOf(bucket), tables, tell))
+        if (rows.account) users.push(userEntry(rows, rows.account, unread, tell))
       if (users.length > 0) yield users
       await setImmediate()
     }
   }
 
-interface Joined {
-  readonly id: string
-  readonly place: Place
-  readonly parts: Part[]
+interface Joined extends UserRows {
   account: Account | null
 }
 
-function joinBucket(pages: Iterable<StagedRow[]>, tables: readonly KnownTable[], tell: Tell): UserEntry[] {
+function joinBucket(
+  pages: Iterable<StagedRow[]>,
+  tables: readonly KnownTable[],
+  tell: Tell,
+): Iterable<Joined> {
   const users = new Map<string, Joined>()
 
   function addUser(id: string, account: Account | null, place: Place): void {
@@ -141,9 +149,5 @@ function joinBucket(pages: Iterable<StagedRow[]>, tables: readonly KnownTable[],
     }
   }
 
-  const entries: UserEntry[] = []
-  for (const { id, account, parts, place } of users.values()) {
-    if (account) entries.push(userEntry(id, account, parts, place, tell))
-  }
-  return entries
+  return users.values()
 }

@@ -14,6 +14,8 @@ export interface Context extends Pick<Installation, 'settings' | 'vault' | 'pass
   /** When it began. */
   readonly now: number
   readonly counts: Counts
+  /** The ids of the users who were skipped because the id is somebody else's here. */
+  readonly strangers: Set<string>
   readonly tell: Tell
   /** For what many entries have in common: told once, at the end, with their number and the place of the first. */
   tally(kind: FindingKind, place: Place, message: string): void

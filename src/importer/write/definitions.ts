@@ -5,15 +5,13 @@ import { adminRole } from '../../server/config/accounts.js'
 import { formatPath, quote } from '../../server/config/problem.js'
 import { namesAdmin } from '../../server/config/rules/admin-role.js'
 import type { DefinitionKind } from '../../server/store/definitions.js'
+import { slotOf } from '../definitions/parts.js'
 import type { DefinitionEntry } from '../entries.js'
 import { type Context, skip } from './context.js'
-import { type Facts, merge, nextBase } from './merge.js'
+import { type Facts, merge, nextBase, withUnsaid } from './merge.js'
+import { withUsableSecrets } from './usable-secrets.js'
 
 type Document = Entry<DefinitionKind>
-
-/** Both kinds of scope are asked for by `scope`, so they share one set of names. */
-const slotOf = ({ kind, name }: { kind: DefinitionKind; name: string }) =>
-  `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`
 
 const titleOf = ({ kind, name }: DefinitionEntry) => `${nouns[kind]} ${quote(name)}`
 
@@ -59,7 +57,7 @@ function configuredSlots({ settings }: Context): Set<string> {
 async function writeDefinition(context: Context, entry: DefinitionEntry, stored: unknown): Promise<void> {
   const { records, counts, run } = context
   const { kind, name } = entry
-  const checked = check(context, kind, entry.document)
+  const checked = check(context, kind, withUsableSecrets(context, entry, titleOf(entry)))
   if (typeof checked === 'string') return refuse(context, entry, `is not valid here: ${checked}`)
   const document = adapt(context, entry, checked)
   const base = (await records.imports.ledger.find(kind, [name])).get(name)?.state
@@ -103,7 +101,7 @@ async function update(
 ): Promise<void> {
   const { records, counts, run, tell } = context
   const { kind, name, place } = entry
-  const source = factsOf(document)
+  const source = withUnsaid(factsOf(document), base, (key) => entry.unread?.includes(key) ?? false)
   const { taken, conflicts } = merge({ base, source, here: factsOf(stored) })
 
   if (taken.length > 0) {

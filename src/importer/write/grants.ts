@@ -8,19 +8,13 @@ import {
   stateOfToken,
 } from '../../server/store/imported-grants.js'
 import type { GrantKind } from '../../server/store/imports.js'
-import type { GrantEntry } from '../entries.js'
+import { type GrantEntry, grantKinds } from '../entries.js'
 import type { Place } from '../findings.js'
 import type { Context } from './context.js'
 import { readConsent, readReferenceToken, readRefreshToken } from './grant-data.js'
 import { type Candidate, grantNouns, removeEnded, settle, skipGrant } from './grant-ledger.js'
 import { isKeyText } from './incoming-user.js'
 import { type HeldToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
-
-const kinds = new Map<string, GrantKind>([
-  ['refresh_token', 'refreshTokens'],
-  ['reference_token', 'referenceTokens'],
-  ['user_consent', 'consents'],
-])
 
 /** A row whose client and user are here, and have never been revoked. */
 interface Held {
@@ -66,7 +60,7 @@ export async function writeGrants(
     await imports.grants.consents.saveAll(await settle(context, 'consents', consents))
   }
 
-  if (first) for (const kind of kinds.values()) await removeEnded(context, kind, { file: first.file })
+  if (first) for (const kind of grantKinds.values()) await removeEnded(context, kind, { file: first.file })
   return lastExpiry
 }
 
@@ -75,7 +69,7 @@ async function stillHeld(
   entries: readonly GrantEntry[],
   registry: Registry,
 ): Promise<Held[]> {
-  const { records, settings, now, tally } = context
+  const { records, settings, now, strangers, tally } = context
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
   const users = await records.imports.users.standingOf(subjects)
   const inSource = await records.imports.ledger.find('users', subjects)
@@ -89,6 +83,8 @@ async function stillHeld(
     const user = users.get(subjectId)
     // One of the host's users gets a row only at first sight.
     if (!user) return settings.userStore && isKeyText(subjectId) ? undefined : 'is of a user who is not here'
+    const isTheirs = inSource.has(subjectId) ? !strangers.has(subjectId) : user.isHosted
+    if (!isTheirs) return "is of a user who was not imported, and whose id is another's here"
     // A consent outlives a new password or a spell of being disabled.
     if (type === 'user_consent') return undefined
     if (user.disabled) return 'is of a user who is disabled'
@@ -97,7 +93,7 @@ async function stillHeld(
 
   return entries.flatMap((entry) => {
     const { type, clientId, subjectId = '', place } = entry
-    const kind = kinds.get(type)
+    const kind = grantKinds.get(type)
     if (!kind) {
       tally('skipped', place, `a grant of the type ${quote(type.slice(0, 100))} is not imported`)
       return []

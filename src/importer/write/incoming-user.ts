@@ -19,6 +19,7 @@ export interface IncomingUser extends ImportedUser {
   readonly lockedUntil: number | undefined
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
+  readonly unread: UserEntry['unread']
 }
 
 type Drop = (what: string) => undefined
@@ -70,6 +71,7 @@ export function incomingUser(context: Context, entry: UserEntry): IncomingUser |
     lockedUntil,
     authenticatorKey,
     recoveryCodes: authenticatorKey === undefined ? [] : entry.recoveryCodes,
+    unread: entry.unread,
     place,
   }
 }

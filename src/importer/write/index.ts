@@ -26,7 +26,14 @@ export async function writeEntries(
 ): Promise<Counts> {
   const counts = noCounts()
   const tallies = createTallies(tell)
-  const run = { run: randomInt(2 ** 47), now: clock(), counts, tell, tally: tallies.add }
+  const run = {
+    run: randomInt(2 ** 47),
+    now: clock(),
+    counts,
+    strangers: new Set<string>(),
+    tell,
+    tally: tallies.add,
+  }
   try {
     await store.exclusively(async (records) => {
       await writeAll({ ...run, settings, vault, passwords, records }, entries, onProgress)

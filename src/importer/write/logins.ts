@@ -2,9 +2,9 @@ import { quote } from '../../server/config/problem.js'
 import { type ProviderSettings, providerLabels } from '../../server/config/providers.js'
 import type { LoginId } from '../../server/store/logins.js'
 import type { Place } from '../findings.js'
+import { isGuid } from '../tables/columns.js'
 import type { Context } from './context.js'
 
-const guid = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i
 const personalTenant = '9188040d-6c67-4c5b-b112-36a304b66dad'
 
 const idOf = ({ type, name = type }: ProviderSettings) => name.toLowerCase()
@@ -44,7 +44,5 @@ function entraKey({ tenants = [] }: ProviderSettings, graphId: string): string |
   const id = graphId.toLowerCase()
   if (/^[\da-f]{16}$/.test(id)) return `${personalTenant}.00000000-0000-0000-${id.slice(0, 4)}-${id.slice(4)}`
   const [tenant = '', ...others] = [tenants].flat()
-  return guid.test(id) && guid.test(tenant) && others.length === 0
-    ? `${tenant.toLowerCase()}.${id}`
-    : undefined
+  return isGuid(id) && isGuid(tenant) && others.length === 0 ? `${tenant.toLowerCase()}.${id}` : undefined
 }

@@ -24,3 +24,9 @@ export function merge({ base, source, here }: Sides<Facts>) {
 /** For the ledger. What was not taken keeps its old base, so that every later import reports it again. */
 export const nextBase = (base: Facts, source: Facts, conflicts: readonly string[]): string =>
   JSON.stringify({ ...source, ...Object.fromEntries(conflicts.map((key) => [key, base[key]])) })
+
+/** What the files leave unsaid is as it was at the import before. */
+export const withUnsaid = (source: Facts, base: Facts, isUnsaid: (key: string) => boolean): Facts => ({
+  ...source,
+  ...Object.fromEntries(Object.entries(base).filter(([key]) => isUnsaid(key))),
+})

@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto'
-import { adminRole } from '../../server/config/accounts.js'
 import type { Json } from '../../server/config/values.js'
 import { isPublic } from '../../server/protocol/client-authentication/index.js'
 import { withoutAdminRole, withoutProtocolClaims } from '../../server/protocol/profile.js'
@@ -8,6 +7,7 @@ import type { RegisteredClient } from '../../server/state/registry.js'
 import type { StoredGrant } from '../../server/store/grants.js'
 import type { ImportedToken } from '../../server/store/imported-grants.js'
 import type { Authentication } from '../../server/store/sessions.js'
+import { isOwnScope } from '../definitions/parts.js'
 import type { GrantEntry } from '../entries.js'
 import type { TokenData } from './grant-data.js'
 
@@ -47,7 +47,7 @@ function authenticationOf({
 const termsOf = (token: HeldToken): Omit<StoredGrant, 'id'> => ({
   clientId: token.client.clientId,
   clientVersion: token.client.version,
-  scopes: textsIn(token.data.claims.scope).filter((scope) => scope !== adminRole),
+  scopes: textsIn(token.data.claims.scope).filter((scope) => !isOwnScope(scope)),
   authentication: authenticationOf(token),
 })
 

@@ -1,13 +1,22 @@
 import { authenticatorKeyOf, saveAuthenticator } from '../../server/accounts/factors/authenticator.js'
 import { hashOfCode, saveRecoveryCodes } from '../../server/accounts/factors/recovery-codes.js'
+import { InvalidInput } from '../../server/accounts/faults.js'
 import { quote } from '../../server/config/problem.js'
 import type { NameHolder } from '../../server/store/imported-users.js'
 import type { LedgerEntry } from '../../server/store/imports.js'
 import type { User, UserChange } from '../../server/store/users.js'
 import { type Context, skip } from './context.js'
 import { type IncomingUser, titleOf } from './incoming-user.js'
-import { type Facts, merge, nextBase } from './merge.js'
-import { claimFact, factsOf, loginFact, markOfCode, roleFact, sourceFactsOf } from './user-facts.js'
+import { type Facts, merge, nextBase, withUnsaid } from './merge.js'
+import {
+  claimFact,
+  factsOf,
+  loginFact,
+  markOfCode,
+  mayComeFrom,
+  roleFact,
+  sourceFactsOf,
+} from './user-facts.js'
 import { namesAround } from './user-names.js'
 
 /** The facts that are to be as the source has them. */
@@ -22,8 +31,8 @@ export async function updateUser(
 ): Promise<string | null> {
   const { records, counts, tell } = context
   const user = await withPasswordHashed(context, incoming)
-  const source = sourceFactsOf(context, user)
-  if (JSON.stringify(source) === state) {
+  const said = sourceFactsOf(context, user)
+  if (JSON.stringify(said) === state) {
     counts.users.unchanged++
     return state
   }
@@ -34,6 +43,13 @@ export async function updateUser(
     return skip(context, 'users', user.place, `${titleOf(user)} was deleted here, and stays so`) ?? null
 
   const base = withoutPastLockout(context, JSON.parse(state ?? '{}'))
+  if (isSomebodyElse(user.id, base, said)) {
+    context.strangers.add(user.id)
+    const clash = `has only the id in common with ${quote(base.username ?? '')} of an earlier import`
+    return skip(context, 'users', user.place, `${titleOf(user)} ${clash}. Is this another database?`) ?? state
+  }
+
+  const source = withUnsaid(said, base, (fact) => !(fact in said) && mayComeFrom(user.unread ?? [], fact))
   const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
   const merged = merge({ base, source, here })
   const [taken, conflicts] = [new Set(merged.taken), merged.conflicts]
@@ -45,13 +61,21 @@ export async function updateUser(
 
   await leaveOutClashes(context, user, taken, seeds)
   if (taken.size > 0) {
-    await records.users.update(user.id, (current) => accountChange(current, user, taken))
+    await changeAccount(context, user, taken)
     await changeLogins(context, user, taken)
     await changeCredentials(context, user, taken, spentCodes)
   }
 
   counts.users[taken.size > 0 ? 'changed' : 'unchanged']++
   return nextBase(base, source, [...conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
+}
+
+/** Every database counts from 1, so a number alone does not show that this is the same person. */
+function isSomebodyElse(id: string, base: Facts, source: Facts): boolean {
+  const identifies = (fact: string) => /^(?:username$|email$|password$|authenticator$|login )/.test(fact)
+  return (
+    /^\d+$/.test(id) && !Object.keys(base).some((fact) => identifies(fact) && base[fact] === source[fact])
+  )
 }
 
 /** A new hash of a seed file's password would look like a change, so the stored one is used if it fits. */
@@ -105,6 +129,24 @@ async function leaveOutClashes(
 
   const free = new Set(names.claimLogins(user, gained).map(loginFact))
   for (const fact of gained.map(loginFact)) if (!free.has(fact)) taken.delete(fact)
+}
+
+async function changeAccount(
+  { records, tell }: Context,
+  user: IncomingUser,
+  taken: Set<string>,
+): Promise<void> {
+  const update = () => records.users.update(user.id, (current) => accountChange(current, user, taken))
+  try {
+    await update()
+  } catch (error) {
+    const isLastAdmin = error instanceof InvalidInput && error.faults.some(({ code }) => code === 'LastAdmin')
+    if (!isLastAdmin) throw error
+    const advice = 'Make someone else an admin, and import again'
+    tell('dropped', user.place, `${titleOf(user)} is the last admin here, and is not disabled. ${advice}`)
+    taken.delete('disabled')
+    await update()
+  }
 }
 
 /** A new hash ends no session: ASP.NET also writes one whenever it upgrades the hash of the same password. */

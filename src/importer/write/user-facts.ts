@@ -1,6 +1,7 @@
 import { hashOfCode } from '../../server/accounts/factors/recovery-codes.js'
 import { digestOfHash } from '../../server/store/imports.js'
 import type { LoginId } from '../../server/store/logins.js'
+import type { PartTable } from '../entries.js'
 import type { Context } from './context.js'
 import type { IncomingUser } from './incoming-user.js'
 import type { Facts } from './merge.js'
@@ -17,6 +18,16 @@ export type Account = Pick<
 export const roleFact = (role: string) => `role ${role}`
 export const claimFact = (type: string) => `claim ${type}`
 export const loginFact = ({ provider, key }: LoginId) => `login ${provider} ${key}`
+
+const factsFrom: Readonly<Record<PartTable, RegExp>> = {
+  userClaims: /^(?:claim|role) /,
+  userRoles: /^role /,
+  userLogins: /^login /,
+  userTokens: /^(?:authenticator|recoveryCodes)$/,
+}
+
+export const mayComeFrom = (tables: readonly PartTable[], fact: string): boolean =>
+  tables.some((table) => factsFrom[table].test(fact))
 
 /** The start of a code's keyed hash is enough to tell it from the user's others. */
 export const markOfCode = (codeHash: string) => codeHash.slice(0, 8)

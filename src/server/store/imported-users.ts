@@ -111,9 +111,14 @@ export const importedUsers = (sql: Sql) => {
 
     /** What decides whether the users' grants still hold, by id. */
     async standingOf(ids: readonly string[]) {
-      const query = db.selectFrom('users').select(['id', 'version', 'disabled'])
+      const query = db.selectFrom('users').select(['id', 'version', 'disabled', 'is_hosted'])
       const rows = await query.where(among(sql, 'id', ids)).execute()
-      return new Map(rows.map(({ id, version, disabled }) => [id, { version, disabled: disabled === 1 }]))
+      return new Map(
+        rows.map(({ id, version, disabled, is_hosted }) => [
+          id,
+          { version, disabled: disabled === 1, isHosted: is_hosted === 1 },
+        ]),
+      )
     },
   }
 }

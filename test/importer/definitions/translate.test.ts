@@ -233,7 +233,7 @@ describe('secrets', () => {
       { certificate },
       { jwk },
     ])
-    expect(told).toEqual([finding('note', 'mutualTls'), finding('note', 'mutualTls.ca')])
+    expect(told).toEqual([])
   })
 
   test.each([

@@ -186,3 +186,20 @@ test('rows that cannot hold are counted by their cause, and block nothing', asyn
   )
   expect(await holds(server, 'GOOD')).toBe(true)
 })
+
+test('an old token is not for whoever happens to have its subject as their id here', async () => {
+  const server = await startTarget()
+  await server.instance.users.add({ id: 'id-mia', username: 'boss' })
+  for (const given of [{ users }, {}]) {
+    await importInto(server, { ...given, grants: refreshTokens(server, 'OLD') })
+    expect(await holds(server, 'OLD')).toBe(false)
+  }
+})
+
+test("an old token gets no scope of this server's own APIs", async () => {
+  const server = await startTarget()
+  const scopes = ['products.read', 'postern.admin', 'postern.users.read']
+  await importInto(server, { users, grants: [grant(server, 'reference_token', 'OLD', { scopes })] })
+  const claims = await administer(server, ({ store }) => store.accessTokens.findReference('OLD'))
+  expect(claims.scope).toEqual(['products.read'])
+})

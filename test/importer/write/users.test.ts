@@ -274,7 +274,10 @@ test('a later import takes what only the source changed, and reports what both d
   expect(await signsIn(server, 'mia.stone', 'newer')).toBe(true)
 
   const renewed = await refresh(server, tokens)
-  await importInto(server, { users: [{ ...after, disabled: true }] })
+  const disabled = { users: [{ ...after, disabled: true }] }
+  expect((await importInto(server, disabled)).findings).toContainEqual(expect.stringContaining('last admin'))
+  await users.add({ username: 'root', roles: ['postern.admin'] })
+  await importInto(server, disabled)
   await expect(refresh(server, renewed)).rejects.toMatchObject({ error: 'invalid_grant' })
 })
 

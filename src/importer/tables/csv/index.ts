@@ -1,8 +1,8 @@
-import type { Tell } from '../../findings.js'
+import { about, type Tell } from '../../findings.js'
 import type { SourceOptions } from '../../options.js'
-import { shapes } from '../catalogue.js'
+import { entryKindOf, shapes } from '../catalogue.js'
 import { identifyFile, type KnownTable, kindsNamedIn } from '../identify.js'
-import { unreadable } from '../table.js'
+import { type Row, unreadable } from '../table.js'
 import { findHeader, linesToSearch } from './header.js'
 import { encodingOfFile, linesOf } from './lines.js'
 import { holdsNothing, rowReader } from './rows.js'
@@ -19,12 +19,17 @@ export async function openCsv(
   if (top.length < linesToSearch && top.every(holdsNothing)) return emptyTable(file, tell)
   const header = findHeader(file, top)
 
-  async function* rows() {
-    const rowsIn = rowReader(file, header, tell)
+  const table = identifyFile({ file, name: undefined, columns: header.columns, rows })
+  const subject = entryKindOf(table.kind)
+  // A row of any other table is a part of an entry.
+  const loss = subject || table.kind === 'grants' ? 'skipped' : 'dropped'
+
+  async function* rows(): AsyncGenerator<Row[]> {
+    const rowsIn = rowReader(file, header, loss, about(subject, tell))
     for await (const lines of linesOf(file, encoding)) yield rowsIn(lines, false)
     yield rowsIn([], true)
   }
-  return identifyFile({ file, name: undefined, columns: header.columns, rows })
+  return table
 }
 
 async function firstLines(file: string, encoding: string): Promise<string[]> {

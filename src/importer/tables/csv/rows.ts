@@ -1,4 +1,4 @@
-import type { Tell } from '../../findings.js'
+import type { FindingKind, Tell } from '../../findings.js'
 import { type Cell, type Row, unreadable } from '../table.js'
 import { cellSplitter, type Split } from './cells.js'
 import type { Header } from './header.js'
@@ -25,8 +25,8 @@ function cellOf(text: string): Cell {
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1) : text
 }
 
-/** Turns the lines of a file into the rows below its header. A bad row is told, and the next line starts afresh. */
-export function rowReader(file: string, header: Header, tell: Tell) {
+/** Turns the lines of a file into the rows below its header. A bad row is told as `loss`, and the next line starts afresh. */
+export function rowReader(file: string, header: Header, loss: FindingKind, tell: Tell) {
   const split = cellSplitter(header.delimiter)
   const width = header.columns.length
   const unnamed = header.columns.flatMap((name, index) => (name === '' ? index : []))
@@ -116,7 +116,7 @@ export function rowReader(file: string, header: Header, tell: Tell) {
       rowsSeen++
       checkEscapes(text, at)
       const fault = faultIn(cells)
-      if (fault) tell('skipped', { file, line: at }, `this row ${fault}`)
+      if (fault) tell(loss, { file, line: at }, `this row ${fault}`)
       else if (Array.isArray(cells)) rows.push({ at, cells: cells.map(cellOf) })
     }
 

@@ -1,0 +1,32 @@
+import type { Client } from '../../server/config/client.js'
+import type { ApiResource } from '../../server/config/resources.js'
+import type { Secret } from '../../server/config/secret.js'
+import { noSecret } from '../definitions/client-adaptations.js'
+import type { DefinitionEntry } from '../entries.js'
+import type { Context } from './context.js'
+
+/** The document without the certificate secrets that this config cannot check, and for which it would be refused. */
+export function withUsableSecrets(
+  { settings: { mutualTls }, tell }: Context,
+  { kind, document, place }: DefinitionEntry,
+  title: string,
+): unknown {
+  function isUsable({ thumbprint, subjectName }: Secret): boolean {
+    const [type, needs] = subjectName ? ['X509Name', 'mutualTls.ca'] : ['X509Thumbprint', 'mutualTls']
+    const isLacking = subjectName ? !mutualTls?.ca : thumbprint && !mutualTls
+    if (isLacking)
+      tell('dropped', place, `${title}: an ${type} secret needs "${needs}". Set that, and import again`)
+    return !isLacking
+  }
+
+  if (kind === 'apiResources') {
+    const api = document as ApiResource
+    return { ...api, apiSecrets: api.apiSecrets?.filter(isUsable) }
+  }
+  if (kind !== 'clients') return document
+
+  const { clientSecrets = [], ...client } = document as Client
+  const usable = clientSecrets.filter(isUsable)
+  const hasLostAll = usable.length === 0 && clientSecrets.length > 0
+  return { ...client, clientSecrets: hasLostAll ? [noSecret] : usable }
+}
