@@ -1,7 +1,8 @@
-import { open, readFile, stat } from 'node:fs/promises'
+import { readFile, stat } from 'node:fs/promises'
 import { decodeRoughly } from '../server/config/formats/decode.js'
 import { readFault, unreadable } from '../server/config/formats/source.js'
 import { SetupError } from '../server/setup-error.js'
+import { firstBytes } from './first-bytes.js'
 import { isPem } from './keys/pem.js'
 
 export type SourceFile =
@@ -39,13 +40,7 @@ async function headOf(file: string): Promise<Buffer> {
   if (!found.isFile())
     throw unreadable(file, { message: 'is a pipe or a device. Save its content to a file' })
 
-  const handle = await open(file)
-  try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(65_536))
-    return buffer.subarray(0, bytesRead)
-  } finally {
-    await handle.close()
-  }
+  return firstBytes(file, 65_536)
 }
 
 function kindOf(head: Buffer, file: string): SourceFile['kind'] {

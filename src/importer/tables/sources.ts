@@ -1,9 +1,10 @@
-import { open, stat } from 'node:fs/promises'
+import { stat } from 'node:fs/promises'
 import { quote } from '../../server/config/problem.js'
 import { SetupError } from '../../server/setup-error.js'
 import { isPostgresUrl } from '../../server/store/location.js'
 import { messageOf } from '../../server/unavailable.js'
 import type { Tell } from '../findings.js'
+import { firstBytes } from '../first-bytes.js'
 import type { ReadOptions, SourceOptions } from '../options.js'
 import { type Kind, leftOut, nameOf } from './catalogue.js'
 import { openCsv } from './csv/index.js'
@@ -85,7 +86,7 @@ async function startOf(file: string): Promise<Buffer> {
     )
   }
 
-  const start = await firstBytes(file).catch((error) => {
+  const start = await headOf(file).catch((error) => {
     throw unreadable(
       { file },
       error.code === 'ENOENT' ? 'does not exist' : `cannot be read: ${messageOf(error)}`,
@@ -96,15 +97,9 @@ async function startOf(file: string): Promise<Buffer> {
   return start
 }
 
-async function firstBytes(file: string): Promise<Buffer> {
+async function headOf(file: string): Promise<Buffer> {
   if (!(await stat(file)).isFile()) throw new Error('it is a folder or a pipe. Name each file')
-  const handle = await open(file)
-  try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(32))
-    return buffer.subarray(0, bytesRead)
-  } finally {
-    await handle.close()
-  }
+  return firstBytes(file, 32)
 }
 
 /** Rows refer to each other by ids that mean something else in another database. */

@@ -3,6 +3,7 @@ import { quote } from '../../server/config/problem.js'
 import type { NameHolder } from '../../server/store/imported-users.js'
 import type { Context } from './context.js'
 import { type IncomingUser, titleOf } from './incoming-user.js'
+import { anyMayBeHeld } from './name-sieve.js'
 import { loginFact } from './user-facts.js'
 
 /** The config's users whom no server has created yet. An import must not take their place. */
@@ -21,6 +22,7 @@ export async function namesAround(
   context: Context,
   users: readonly IncomingUser[],
   seeds: readonly NameHolder[],
+  mayBeHeld = anyMayBeHeld,
 ) {
   const { records, tell } = context
   const ids = new Set<string>()
@@ -33,12 +35,14 @@ export async function namesAround(
     if (normalizedEmail !== null && !addresses.has(normalizedEmail)) addresses.set(normalizedEmail, id)
   }
 
-  const wanted = new Set<string>()
-  for (const user of users)
-    wanted.add(user.normalizedUsername).add(user.normalizedEmail ?? user.normalizedUsername)
+  const wanted: string[] = []
+  for (const { normalizedUsername, normalizedEmail } of users) {
+    wanted.push(normalizedUsername)
+    if (normalizedEmail !== null && normalizedEmail !== normalizedUsername) wanted.push(normalizedEmail)
+  }
   const holders = await records.imports.users.holding(
-    users.map(({ id }) => id),
-    [...wanted],
+    users.map(({ id }) => id).filter(mayBeHeld),
+    wanted.filter(mayBeHeld),
   )
   for (const holder of [...holders, ...seeds]) hold(holder)
   const owned = await records.imports.users.ownersOf(users.flatMap(({ logins }) => logins))

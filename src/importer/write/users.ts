@@ -7,6 +7,7 @@ import type { UserEntry } from '../entries.js'
 import type { Place } from '../findings.js'
 import { type Context, skip } from './context.js'
 import { type IncomingUser, incomingUser, titleOf } from './incoming-user.js'
+import { type MayBeHeld, nameSieve } from './name-sieve.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
 import { namesAround, pendingSeeds } from './user-names.js'
@@ -22,14 +23,15 @@ export async function writeUsers(
   onProgress: (done: number) => void,
 ): Promise<void> {
   const seeds = await pendingSeeds(context)
-  // A first import, which is the large one, is spared a look into the ledger for every user.
+  // A first import, which is the large one, is spared a look into the ledger and the names for every user.
   const isFirst = !(await context.records.imports.ledger.hasAny('users'))
+  const sieve = isFirst ? await nameSieve(context) : undefined
   let first: Place | undefined
   let done = 0
   for await (const entries of batches) {
     first ??= entries[0]?.place
     const users = entries.map((entry) => incomingUser(context, entry)).filter((user) => user !== undefined)
-    await (isFirst ? addUsers : writeBatch)(context, users, seeds)
+    await (sieve ? addUsers(context, users, seeds, sieve) : writeBatch(context, users, seeds))
     done += entries.length
     onProgress(done)
   }
@@ -63,9 +65,10 @@ async function addUsers(
   context: Context,
   users: readonly IncomingUser[],
   seeds: readonly NameHolder[],
+  mayBeHeld?: MayBeHeld,
 ): Promise<void> {
   const { records, passwords, counts } = context
-  const names = await namesAround(context, users, seeds)
+  const names = await namesAround(context, users, seeds, mayBeHeld)
   const admitted: IncomingUser[] = []
 
   for (let user of users) {

@@ -1,0 +1,11 @@
+import { open } from 'node:fs/promises'
+
+export async function firstBytes(file: string, most: number): Promise<Buffer> {
+  const handle = await open(file)
+  try {
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(most))
+    return buffer.subarray(0, bytesRead)
+  } finally {
+    await handle.close()
+  }
+}
