@@ -20,7 +20,7 @@ export function createLog(settings: Settings['log']): Log {
 }
 
 /** Written in batches off the event loop, and flushed at exit. If nothing reads it, lines are dropped rather than hoarded. */
-export function sharedStandardOutput() {
+export function sharedStandardOutput(): ReturnType<typeof destination> {
   standardOutput ??= destination({ sync: false, minLength: 8192, periodicFlush: 20, maxLength: 8 * 2 ** 20 })
   return standardOutput
 }
