@@ -13,7 +13,7 @@ export interface CodeRequest {
 
 export type SpentCode =
   | { readonly state: 'unknown' }
-  | { readonly state: 'replayed'; readonly grantId: string }
+  | { readonly state: 'replayed'; readonly grantId: string; readonly request: CodeRequest }
   | { readonly state: 'spent'; readonly grant: StoredGrant; readonly request: CodeRequest }
 
 const kind = 'authorization_code'
@@ -54,7 +54,8 @@ export const codes = ({ db, now }: Sql) => ({
       .where('hash', '=', hash)
       .where('spent_at', 'is', null)
       .executeTakeFirstOrThrow()
-    if (numUpdatedRows === 0n) return { state: 'replayed', grantId: row.grant_id }
-    return { state: 'spent', grant: grantFrom(row), request: JSON.parse(row.request) }
+    const request: CodeRequest = JSON.parse(row.request)
+    if (numUpdatedRows === 0n) return { state: 'replayed', grantId: row.grant_id, request }
+    return { state: 'spent', grant: grantFrom(row), request }
   },
 })

@@ -105,6 +105,15 @@ test('a replayed code, even a late one, revokes what descends from it and nothin
   expect((await userinfo(server, other)).status).toBe(200)
 })
 
+test('a spent code without its verifier revokes nothing', async () => {
+  const server = await startServer()
+  const visit = await signIn(server)
+  const tokens = await redeem(server, visit)
+  for (const code_verifier of [undefined, 'a'.repeat(43)])
+    await expect(redeem(server, visit, { code_verifier })).rejects.toMatchObject(invalidGrant)
+  expect((await userinfo(server, tokens)).status).toBe(200)
+})
+
 test('of twenty racing requests for one code, exactly one wins', async () => {
   const server = await startServer()
   const visit = await signIn(server)

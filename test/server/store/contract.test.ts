@@ -55,7 +55,7 @@ describe('a code', () => {
     expect(await store.codes.spend(unused, 'web')).toEqual({ state: 'unknown' })
     clock.advance(3600)
     await store.deleteExpired(100)
-    expect(await store.codes.spend(used, 'web')).toEqual({ state: 'replayed', grantId: 'g1' })
+    expect(await store.codes.spend(used, 'web')).toMatchObject({ state: 'replayed', grantId: 'g1' })
   })
 })
 

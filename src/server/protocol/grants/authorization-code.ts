@@ -15,6 +15,8 @@ export const authorizationCode: Grant = async (request, services) => {
   const code = await codes.spend(params.required('code'), client.clientId)
   if (code.state === 'unknown') throw invalidGrant('code unknown or expired')
   if (code.state === 'replayed') {
+    // Otherwise whoever finds a public client's spent code, in a log or a browser's history, could end its grant.
+    if (code.request.pkce) requirePkceProof(code.request, verifier)
     // A second use means that the code leaked, so what the first use bought goes too (§4.1.2).
     await grants.revoke(code.grantId, 'code replayed')
     throw invalidGrant('code replayed')
