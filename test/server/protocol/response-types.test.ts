@@ -51,7 +51,7 @@ test('each response type gives exactly its fields in each mode, and no token tra
       const answer = answerIn(page)
       const isRefused = response_mode === 'query' && response_type !== 'code'
       const standard = response_type === 'code' ? 'query' : 'fragment'
-      const own = isRefused ? ['error', 'error_description'] : [...fields, 'scope']
+      const own = isRefused ? ['error', 'error_description', 'request_id'] : [...fields, 'scope']
       const last = ['state', ...(scope.includes('openid') ? ['session_state'] : []), 'iss']
       expect.soft(modeOf(page), label).toBe(isRefused ? standard : (response_mode ?? standard))
       expect.soft(Object.keys(answer), label).toEqual([...own, ...last])
@@ -92,7 +92,7 @@ test('a request that does not suit its response type is refused, in the mode tha
     ['implicit', 'id_token', { scope: 'openid', nonce: undefined }, 'invalid_request'],
     ['implicit', 'id_token token', { nonce: undefined }, 'invalid_request'],
     ['hybrid', 'code id_token', { nonce: undefined }, 'invalid_request'],
-    ['hybrid', 'code token', { nonce: undefined }, 'invalid_request'],
+    ['hybrid', 'code id_token token', { nonce: undefined }, 'invalid_request'],
     ['implicit', 'id_token token', { scope: 'products.read' }, 'invalid_request'],
     ['hybrid', 'code token', { scope: 'products.read' }, 'invalid_request'],
     ['implicit', 'id_token', { scope: 'openid products.read' }, 'invalid_scope'],

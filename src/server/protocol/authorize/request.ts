@@ -46,7 +46,8 @@ export async function readAuthorizeRequest(
   const pkce = wants.code ? readChallenge(address.client, params) : undefined
   const scopes = readScopes(services, address, wants, params)
   const nonce = params.optional('nonce')
-  if (!nonce && (wants.idToken || (wants.code && wants.token))) throw invalidRequest('nonce is missing')
+  // OIDC Core §3.2.2.1, §3.3.2.1: it guards an id token that travels by the browser.
+  if (!nonce && wants.idToken) throw invalidRequest('nonce is missing')
   return {
     ...address,
     state: params.optional('state'),
