@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, sep } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
+import { parseAst } from 'vitest/node'
 import manifest from '../package.json' with { type: 'json' }
 import { builtCli, folderWith, projectRoot, start } from './support/cli.js'
 
@@ -17,9 +18,15 @@ const mayImport = {
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],
 }
 
-const specifiers =
-  /^(?:import|export|\})[^'\n]*\bfrom '([^']+)'|^import '([^']+)'|(?:import|require)\('([^']+)'\)/gm
 const slashed = (path) => path.replaceAll(sep, '/')
+
+/** What a syntax tree imports or requires, types too. Code in a comment or a template string is only text. */
+function specifiersIn(node, found = []) {
+  const named = node.callee?.name === 'require' ? node.arguments[0] : node.source
+  if (typeof named?.value === 'string') found.push(named.value)
+  for (const part of Object.values(node)) if (part && typeof part === 'object') specifiersIn(part, found)
+  return found
+}
 
 /** Each import below `folder`. A relative one is given as the path from the project's root. */
 function importsIn(folder) {
@@ -28,17 +35,29 @@ function importsIn(folder) {
   )
   return files.flatMap((name) => {
     const file = slashed(join(folder, name))
-    const code = readFileSync(join(projectRoot, file), 'utf8').replace(/^\s*\/\*[\s\S]*?\*\//gm, '')
-    return Array.from(code.matchAll(specifiers), (match) => {
-      const specifier = match[1] ?? match[2] ?? match[3]
-      return { file, target: specifier.startsWith('.') ? slashed(join(dirname(file), specifier)) : specifier }
-    })
+    const tree = parseAst(readFileSync(join(projectRoot, file), 'utf8'), { lang: file.split('.').at(-1) })
+    return specifiersIn(tree).map((specifier) => ({
+      file,
+      target: specifier.startsWith('.') ? slashed(join(dirname(file), specifier)) : specifier,
+    }))
   })
 }
 
 const imports = importsIn('src')
 const folderOf = (path) => path.split('/')[1]
 const importersOf = (pattern) => imports.filter(({ target }) => pattern.test(target)).map(({ file }) => file)
+
+test('every way of importing is seen, and no text that only looks like one', () => {
+  const code = `
+    import 'a'
+    import type { B } from 'b'
+    export * from 'c'
+    type D = typeof import('d')
+    const [e, f] = [await import('e'), require('f')]
+    const snippet = \`
+import { G } from 'g'\``
+  expect(specifiersIn(parseAst(code, { lang: 'ts' }))).toEqual([...'abcdef'])
+})
 
 test('a folder imports only from the folders named beside it', () => {
   const crossings = imports.filter(

@@ -14,9 +14,6 @@ export interface Connection {
 /** A JSON string is a string literal in TypeScript and in C# alike. */
 const literal = (text = '') => JSON.stringify(text)
 
-/** Put together, so that whatever scans this file for imports does not take a snippet's for its own. */
-const importLine = (names: string, module: string) => `import ${names} from ${literal(module)}`
-
 const scopesOf = ({ client }: Connection) => [
   ...client.allowedScopes,
   ...(client.allowOfflineAccess ? ['offline_access'] : []),
@@ -31,9 +28,9 @@ const baseUrlOf = ({ client }: Connection) => client.redirectUris[0]?.replace(/\
 export const webSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with postern/web',
-    code: `${importLine('{ protect }', 'postern/express')}
-${importLine('{ createGuard }', 'postern/guard')}
-${importLine('{ webLogin }', 'postern/web')}
+    code: `import { protect } from 'postern/express'
+import { createGuard } from 'postern/guard'
+import { webLogin } from 'postern/web'
 
 const login = webLogin({
   ${commonOptions(connection)}
@@ -70,7 +67,7 @@ ${scopesOf(connection)
 export const browserSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'In the browser, with oidc-client-ts',
-    code: `${importLine('{ UserManager }', 'oidc-client-ts')}
+    code: `import { UserManager } from 'oidc-client-ts'
 
 const users = new UserManager({
   authority: ${literal(connection.issuer)},
@@ -98,7 +95,7 @@ ${scopesOf(connection)
 export const nativeSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js on a desktop, with postern/client',
-    code: `${importLine('{ authorizationCode, createClient }', 'postern/client')}
+    code: `import { authorizationCode, createClient } from 'postern/client'
 
 const auth = authorizationCode({
   ${commonOptions(connection)}
@@ -123,7 +120,7 @@ var signedIn = await oidc.LoginAsync();`,
 export const serviceSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with postern/client',
-    code: `${importLine('{ clientCredentials, createClient }', 'postern/client')}
+    code: `import { clientCredentials, createClient } from 'postern/client'
 
 const auth = clientCredentials({
   ${commonOptions(connection)}
@@ -148,7 +145,7 @@ http.SetBearerToken(token.AccessToken);`,
 export const deviceSnippets = (connection: Connection): Snippet[] => [
   {
     title: 'Node.js, with openid-client',
-    code: `${importLine('* as oidc', 'openid-client')}
+    code: `import * as oidc from 'openid-client'
 
 const server = await oidc.discovery(new URL(${literal(connection.issuer)}), ${literal(connection.client.clientId)}${connection.issuer.startsWith('http:') ? ', {}, oidc.None(), {\n  execute: [oidc.allowInsecureRequests],\n}' : ''})
 const asked = await oidc.initiateDeviceAuthorization(server, { scope: ${literal(scopesOf(connection).join(' '))} })
@@ -162,6 +159,7 @@ var asked = await http.RequestDeviceAuthorizationAsync(new DeviceAuthorizationRe
 {
     Address = discovery.DeviceAuthorizationEndpoint,
     ClientId = ${literal(connection.client.clientId)},
+    ClientCredentialStyle = ClientCredentialStyle.PostBody, // it has no secret to put in a header
     Scope = ${literal(scopesOf(connection).join(' '))},
 });
 // Show asked.UserCode and asked.VerificationUri, then poll with RequestDeviceTokenAsync.`,
