@@ -1,6 +1,6 @@
 import type { Needs } from '../services.js'
 import type { Session } from '../store/sessions.js'
-import { closeSession } from './sessions.js'
+import { endSessionIn } from './sessions.js'
 
 /** A session, as its user would recognise it. */
 export interface SignedInDevice {
@@ -33,7 +33,11 @@ const systems = {
 const nameIn = (userAgent: string, known: Readonly<Record<string, RegExp>>) =>
   Object.entries(known).find(([, mark]) => mark.test(userAgent))?.[0]
 
-const deviceOf = ({ id, authentication, device: { userAgent = '', address } }: Session): SignedInDevice => ({
+export const deviceOf = ({
+  id,
+  authentication,
+  device: { userAgent = '', address },
+}: Session): SignedInDevice => ({
   id,
   browser: nameIn(userAgent, browsers),
   system: nameIn(userAgent, systems),
@@ -53,10 +57,16 @@ export async function signOutDevices(
   userId: string,
   isChosen: (sessionId: string) => boolean,
 ): Promise<void> {
-  const { sessions, grants } = services.store
-  const chosen = (await sessions.of(userId)).filter(({ id }) => isChosen(id))
-  await Promise.all(chosen.map(({ id }) => closeSession(services, id)))
-  for (const { id, sessionId } of await grants.of(userId)) {
-    if (sessionId !== undefined && isChosen(sessionId)) await grants.revoke(id)
-  }
+  const notices = await services.store.atomically(async (records) => {
+    const { sessions, grants } = records
+    const notices = []
+    for (const { id } of await sessions.of(userId)) {
+      if (isChosen(id)) notices.push(...((await endSessionIn(records, services, id))?.notices ?? []))
+    }
+    for (const { id, sessionId } of await grants.of(userId)) {
+      if (sessionId !== undefined && isChosen(sessionId)) await grants.revoke(id)
+    }
+    return notices
+  })
+  if (notices.length > 0) await services.backChannel.notify(notices)
 }

@@ -22,7 +22,7 @@ export async function prepareUser(
   requireNoFaults([
     ...usernameFaults(username),
     ...(email === undefined ? [] : emailFaults(email)),
-    ...(password === undefined ? [] : await passwordFaults(settings, password)),
+    ...(password === undefined ? [] : await passwordFaults(settings, password, { username, email })),
   ])
   const { id = randomUUID(), emailConfirmed = false, roles = [], claims = {}, fromProviders } = draft
   return {
@@ -64,20 +64,26 @@ export async function setPassword(
   services: AccountServices,
   user: User,
   password: string,
-  more: { field?: string; spared?: Spared; ifUnchanged?: boolean } = {},
+  more: {
+    field?: string
+    spared?: Spared
+    ifUnchanged?: boolean
+    also?: (records: Records) => Promise<void>
+  } = {},
 ) {
-  const { field = 'password', spared, ifUnchanged } = more
+  const { field = 'password', spared, ifUnchanged, also } = more
   if (user.isHosted) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
-  requireNoFaults(await passwordFaults(services.settings, password, field))
+  requireNoFaults(await passwordFaults(services.settings, password, user, field))
   const change = { passwordHash: await services.passwords.hash(password) }
   return revokeAccess(services, user.id, {
     change,
     spared,
-    async finish({ lockouts }, { version }) {
+    async finish(records, { version }) {
       // A reset or a disable while the hash was made must not be undone by whoever knew the old password.
       if (ifUnchanged && version !== user.version + 1)
         throw new InvalidInput([{ field: 'currentPassword', code: 'PasswordMismatch' }])
-      await lockouts.lift(user.id)
+      await records.lockouts.lift(user.id)
+      await also?.(records)
     },
   })
 }
@@ -86,16 +92,20 @@ export const disableUser = (services: AccountServices, id: string): Promise<User
   revokeAccess(services, id, { change: { disabled: true }, finish: ({ apiKeys }) => apiKeys.revokeAllOf(id) })
 
 /** What they held before they were disabled stays revoked. */
-export async function enableUser({ store }: AccountServices, id: string): Promise<User> {
-  const user = await store.users.update(id, () => ({ disabled: false }))
-  if (!user) throw noSuchUser()
-  await liftLockouts({ store }, id)
-  return user
-}
+export const enableUser = ({ store }: AccountServices, id: string): Promise<User> =>
+  store.atomically(async (records) => {
+    const user = await records.users.update(id, () => ({ disabled: false }))
+    if (!user) throw noSuchUser()
+    await liftBoth(records, id)
+    return user
+  })
 
 /** For wrong passwords and for wrong codes. */
-export async function liftLockouts({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> {
-  for (const key of [id, codeLockoutKey(id)]) await store.lockouts.lift(key)
+export const liftLockouts = ({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> =>
+  store.atomically((records) => liftBoth(records, id))
+
+async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
+  for (const key of [id, codeLockoutKey(id)]) await lockouts.lift(key)
 }
 
 /** A user whom the host still has would be back at the next sign-in, and without their second factor. */

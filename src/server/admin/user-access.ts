@@ -1,5 +1,6 @@
 import { devicesOf, type SignedInDevice, signOutDevices } from '../accounts/devices.js'
 import type { Needs } from '../services.js'
+import type { StoredGrant } from '../store/grants.js'
 import { AdminRefusal } from './refusal.js'
 import { existingUser } from './users.js'
 
@@ -13,6 +14,22 @@ export interface UserGrant {
   readonly offline: boolean
   readonly signedInAt: Date
 }
+
+export const shownGrant = ({
+  id,
+  clientId,
+  scopes,
+  sessionId,
+  offline,
+  authentication,
+}: StoredGrant): UserGrant => ({
+  id,
+  clientId,
+  scopes,
+  sessionId,
+  offline: offline !== undefined,
+  signedInAt: new Date(authentication?.time ?? 0),
+})
 
 /** The latest sign-in first. */
 export async function sessionsOf(services: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
@@ -37,14 +54,7 @@ export async function grantsOf(services: Needs<'store' | 'registry'>, userId: st
   const { clients } = services.registry()
   return (await services.store.grants.of(userId))
     .filter(({ clientId, clientVersion }) => clients.get(clientId)?.version === clientVersion)
-    .map(({ id, clientId, scopes, sessionId, offline, authentication }) => ({
-      id,
-      clientId,
-      scopes,
-      sessionId,
-      offline: offline !== undefined,
-      signedInAt: new Date(authentication?.time ?? 0),
-    }))
+    .map(shownGrant)
     .sort((one, other) => other.signedInAt.getTime() - one.signedInAt.getTime())
 }
 

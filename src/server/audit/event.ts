@@ -2,6 +2,7 @@ import type { Actor } from './actor.js'
 
 export const eventTypes = [
   'sign-in.succeeded',
+  'sign-in.stepped-up',
   'sign-in.failed',
   'session.ended',
   'lockout.started',

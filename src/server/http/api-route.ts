@@ -1,5 +1,9 @@
 import { STATUS_CODES } from 'node:http'
-import type { Principal } from '../../policy/index.js'
+import { FetchRequestView } from '../../guard/fetch-request-view.js'
+import { setupOf } from '../../guard/guard.js'
+import { type Reply, toResponse } from '../../guard/reply.js'
+import { type GuardDecision, startVisit } from '../../guard/visit.js'
+import type { Policy, Principal } from '../../policy/index.js'
 import { describeFault, InvalidInput } from '../accounts/faults.js'
 import { parseShallowJson } from '../admin/shallow-json.js'
 import { isPlainObject } from '../config/draft.js'
@@ -38,26 +42,13 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
   ...route,
   cors: true,
   async handle(incoming) {
-    const { method, path, headers, address, certificate } = incoming
     // The exchange leaves this to a route that takes all.
-    if (!route.methods.some((taken) => taken === method)) throw methodNotAllowed(route.methods)
+    if (!route.methods.some((taken) => taken === incoming.method)) throw methodNotAllowed(route.methods)
 
-    const credentials = ['authorization', 'dpop'].flatMap((name) =>
-      headers[name] ? [[name, String(headers[name])] as [string, string]] : [],
-    )
-    const request = new Request(services.addresses.origin + path, { method, headers: credentials })
-    const verdict = await services.guard.check(request, route.policy, { remoteAddress: address, certificate })
-    if (!verdict.ok) {
-      const { response } = verdict
-      return {
-        status: response.status,
-        headers: Object.fromEntries(response.headers),
-        body: await response.text(),
-      }
-    }
-
-    const { principal } = verdict
+    const { principal, refusal } = await judge(services, incoming, route.policy)
     incoming.note({ clientId: principal.clientId, sub: principal.subject })
+    if (refusal) return withRequestId(refusal, incoming)
+
     try {
       return await handle({ ...incoming, principal, json: () => objectIn(incoming) })
     } catch (error) {
@@ -68,6 +59,30 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
   },
   fail: asProblem,
 })
+
+/** What `server.guard` decides, with a refusal's reasons noted under this request's id. */
+async function judge({ guard, addresses }: Services, incoming: Incoming, policy: Policy) {
+  const { method, path, headers, address, certificate } = incoming
+  const credentials = ['authorization', 'dpop'].flatMap((name) =>
+    headers[name] ? [[name, String(headers[name])] as [string, string]] : [],
+  )
+  const request = new Request(addresses.origin + path, { method, headers: credentials })
+  function onDecision({ outcome, reasons }: GuardDecision) {
+    if (outcome !== 'allow') incoming.note({ reason: reasons.join('; ') })
+  }
+
+  const visit = await startVisit(
+    { ...setupOf('guardedRoute', guard), onDecision },
+    new FetchRequestView(request, { remoteAddress: address, certificate }),
+  )
+  return { principal: visit.principal, refusal: await visit.decide(policy) }
+}
+
+async function withRequestId(refusal: Reply, { id: requestId }: Incoming): Promise<Answer> {
+  const response = toResponse(refusal)
+  const problem = { ...JSON.parse(await response.text()), requestId }
+  return json(response.status, problem, Object.fromEntries(response.headers))
+}
 
 function objectIn({ headers, body }: Incoming): Record<string, unknown> {
   if (!isJson(headers['content-type'])) {

@@ -1,4 +1,4 @@
-import { anonymous, can, principalFrom } from '../../policy/index.js'
+import { anonymous, authorize, can, principalFrom } from '../../policy/index.js'
 import { claimsOf } from '../accounts/claims.js'
 import { findSignedIn, type SignedIn } from '../accounts/sessions.js'
 import { actingAs } from '../audit/actor.js'
@@ -48,7 +48,8 @@ interface PageRoute extends Pick<Route, 'name' | 'provider' | 'methods' | 'polic
   handle(visit: Visit): Answer | Promise<Answer>
 }
 
-const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
+const forbidden = (description: string, reason = description) =>
+  new OAuthError('access_denied', description, { status: 403, reason })
 
 /** A route for browsers: it finds the session, applies the policy, and refuses forms from elsewhere. */
 export function pageRoute(
@@ -75,7 +76,8 @@ export function pageRoute(
     if (!can(principal, route.policy)) {
       if (principal === anonymous) return visit.go(addresses.url('login', { returnUrl }))
       visit.note({ sub: principal.subject })
-      throw forbidden('you are not allowed to open this page')
+      const { reasons } = await authorize(principal, route.policy)
+      throw forbidden('you are not allowed to open this page', reasons.join('; '))
     }
     if (signedIn && !can(anonymous, route.policy) && (await needsStepUp(services, signedIn)))
       return visit.go(addresses.url('secondFactor', { returnUrl }))

@@ -105,8 +105,12 @@ export async function passSecondStep(
 
 /** The session keeps its sign-in time and its end: the first factor is no fresher. */
 async function stepUp(visit: Visit, services: Services, session: Session, authentication: Authentication) {
-  await replaceSecret(visit, services, { ...session, authentication })
-  visit.note({ event: 'stepped up', amr: authentication.amr.join(' ') })
+  const { userId, amr } = authentication
+  await services.store.atomically(async (store) => {
+    await replaceSecret(visit, { ...services, store }, { ...session, authentication })
+    await store.audit.record({ type: 'sign-in.stepped-up', userId, target: session.id, details: { amr } })
+  })
+  visit.note({ event: 'stepped up', amr: amr.join(' ') })
 }
 
 /** A factor that was just added has also just been shown. */

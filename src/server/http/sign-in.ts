@@ -1,7 +1,8 @@
 import { needsSecondFactor } from '../accounts/second-factor.js'
 import { openSession } from '../accounts/sessions.js'
 import { resumePath, signInOf } from '../protocol/authorize/pending.js'
-import type { Services } from '../services.js'
+import type { Needs, Services } from '../services.js'
+import type { Records } from '../store/index.js'
 import type { Authentication, Session } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import type { Destination } from './destination.js'
@@ -75,7 +76,7 @@ export async function beginSession(
 /** Saves the session under a new secret, so that a stolen copy of its cookie ends. */
 export async function replaceSecret(
   visit: Visit,
-  { store, settings }: Services,
+  { store, settings }: Needs<'settings'> & { readonly store: Records },
   { id, authentication, expiresAt, device }: Session,
 ): Promise<void> {
   const { sessionLifetime, rememberMeLifetime } = settings.accounts

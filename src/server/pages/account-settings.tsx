@@ -2,7 +2,7 @@ import type { SignedInDevice } from '../accounts/devices.js'
 import type { Fault } from '../accounts/faults.js'
 import type { ProfileField } from '../config/accounts.js'
 import type { Texts } from '../texts/index.js'
-import { errorOf, Field, Form, filled, PasswordOwner, ProfileFields, WayOn } from './fields.js'
+import { errorOf, Field, Form, filled, Notice, PasswordOwner, ProfileFields, WayOn } from './fields.js'
 import { type SettingForm, view } from './view.js'
 
 interface Profile extends SettingForm {
@@ -137,17 +137,21 @@ interface Deletion extends SettingForm {
   readonly username: string
   /** What was typed instead of the username, if anything was. */
   readonly mistyped: string | undefined
+  /** Why the account must stay. */
+  readonly faults: readonly Fault[]
   readonly personalDataUrl: string
 }
 
 export const deleteAccountPage = view('deleteAccount', (form: Deletion, { texts }) => {
-  const { username, mistyped, personalDataUrl, backUrl } = form
+  const { username, mistyped, faults, personalDataUrl, backUrl } = form
+  const objection = errorOf(faults, 'user', texts)
   const t = texts.account.deletion
   return {
     title: texts.account.links.deleteAccount,
     content: (
       <>
         <p class="lead">{filled(t.lead, { user: username })}</p>
+        {objection && <Notice>{objection}</Notice>}
         <Form {...form}>
           <Field
             name="confirmation"

@@ -18,12 +18,15 @@ interface Overview extends FormTarget {
   readonly roles: readonly string[]
   readonly done: keyof Texts['account']['done'] | undefined
   readonly settings: readonly { readonly name: Setting; readonly url: string }[]
+  /** For an admin. */
+  readonly consoleUrl: string | undefined
   readonly apps: readonly App[]
   readonly signOutAction: string
 }
 
 export const accountPage = view('account', (overview: Overview, { texts }) => {
-  const { username, email, emailConfirmed, roles, done, settings, hidden, signOutAction } = overview
+  const { username, email, emailConfirmed, roles, done, settings, consoleUrl, hidden, signOutAction } =
+    overview
   const t = texts.account
   return {
     title: t.title,
@@ -48,6 +51,7 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
         </Form>
         <h2 id="settings">{t.settings}</h2>
         <nav class="menu" aria-labelledby="settings">
+          {consoleUrl && <a href={consoleUrl}>{t.console}</a>}
           {settings.map(({ name, url }) => (
             <a key={name} href={url}>
               {t.links[name]}

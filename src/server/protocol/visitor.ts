@@ -3,6 +3,8 @@ import type { Facts } from '../log.js'
 
 /** The browser that brings a request, with nothing of HTTP left in it. */
 export interface Visitor {
+  /** The request's, by which an operator finds why it was refused. */
+  readonly id: string
   readonly signedIn: SignedIn | undefined
   /** A POST from another site comes without a Lax cookie. The GET that it is redirected to has it. */
   readonly mayHideSession: boolean

@@ -25,16 +25,17 @@ export const clientStates = ({ db, atomically }: Sql) => ({
       announce({ kind: 'registry' })
     }),
 
-  /** Revokes all that the client was issued, and what users consented to. It no longer counts as the config's. */
-  revoke: (clientId: string): Promise<void> =>
+  /** Revokes all that the client was issued, and what users consented to. Unless it `stays`, it no longer counts as the config's. */
+  revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
     atomically(async ({ db, announce, record }) => {
       const { version } = await db
         .insertInto('client_states')
         .values({ client_id: clientId, version: 2, in_config: 0 })
         .onConflict((conflict) =>
-          conflict
-            .column('client_id')
-            .doUpdateSet((eb) => ({ in_config: 0, version: eb('client_states.version', '+', 1) })),
+          conflict.column('client_id').doUpdateSet((eb) => ({
+            ...(!stays && { in_config: 0 }),
+            version: eb('client_states.version', '+', 1),
+          })),
         )
         .returning('version')
         .executeTakeFirstOrThrow()

@@ -85,6 +85,21 @@ export const grants = ({ db, dialect, now, atomically }: Sql) => {
       return rows.map(grantFrom)
     },
 
+    /** Likewise for a client, in the order of their ids. */
+    async ofClient(clientId: string, after: string, limit: number): Promise<StoredGrant[]> {
+      const rows = await db
+        .selectFrom('grants')
+        .select('terms')
+        .where('client_id', '=', clientId)
+        .where('id', '>', after)
+        .where('revoked', '=', 0)
+        .where('expires_at', '>', now())
+        .orderBy('id')
+        .limit(limit)
+        .execute()
+      return rows.map(grantFrom)
+    },
+
     /** Ends the grant's code and its refresh and access tokens. */
     revoke: (id: string, reason?: string): Promise<void> =>
       atomically(async ({ db, announce, record }) => {

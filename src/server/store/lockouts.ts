@@ -28,50 +28,71 @@ function eventAbout(key: string, verb: 'started' | 'lifted'): Occurrence {
   return { type: `lockout.${verb}`, userId, details: { of } }
 }
 
+const hashed = (key: string) => hashOf(key, 'lockout')
+
+/** Undefined during a lockout. Otherwise `locked_until` is set if this failure has started one. */
+function countFailure({ db, now }: Sql, key: string, { attempts, seconds }: LockoutRule) {
+  const lockUntil = now() + seconds * 1000
+  const expires_at = lockUntil + memory
+  return db
+    .insertInto('lockouts')
+    .values({
+      hash: hashed(key),
+      failures: attempts > 1 ? 1 : 0,
+      locked_until: attempts > 1 ? 0 : lockUntil,
+      expires_at,
+    })
+    .onConflict((conflict) =>
+      conflict
+        .column('hash')
+        .doUpdateSet((eb) => {
+          const onLastAttempt = eb.case().when('lockouts.failures', '>=', attempts - 1)
+          return {
+            failures: onLastAttempt
+              .then(0)
+              .else(eb('lockouts.failures', '+', 1))
+              .end(),
+            locked_until: onLastAttempt
+              .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
+              .else(0)
+              .end(),
+            expires_at,
+          }
+        })
+        .where('lockouts.locked_until', '<=', now()),
+    )
+    .returning('locked_until')
+    .executeTakeFirst()
+}
+
 /**
  * Counts failures against a key: a user's id, or for a name that is nobody's the name, so that a failure costs
  * the same write whether or not the account exists. Keys are hashed, since a name may be a mistyped password.
  */
 export const lockouts = ({ db, now, atomically }: Sql) => {
-  const hashed = (key: string) => hashOf(key, 'lockout')
-
   return {
     /** False during a lockout, which a failure does not prolong. */
-    recordFailure: (key: string, { attempts, seconds }: LockoutRule): Promise<boolean> =>
-      atomically(async ({ db, record }) => {
-        const lockUntil = now() + seconds * 1000
-        const expires_at = lockUntil + memory
-        const counted = await db
-          .insertInto('lockouts')
-          .values({
-            hash: hashed(key),
-            failures: attempts > 1 ? 1 : 0,
-            locked_until: attempts > 1 ? 0 : lockUntil,
-            expires_at,
-          })
-          .onConflict((conflict) =>
-            conflict
-              .column('hash')
-              .doUpdateSet((eb) => {
-                const onLastAttempt = eb.case().when('lockouts.failures', '>=', attempts - 1)
-                return {
-                  failures: onLastAttempt
-                    .then(0)
-                    .else(eb('lockouts.failures', '+', 1))
-                    .end(),
-                  locked_until: onLastAttempt
-                    .then(eb.cast<number>(eb.val(lockUntil), 'bigint'))
-                    .else(0)
-                    .end(),
-                  expires_at,
-                }
-              })
-              .where('lockouts.locked_until', '<=', now()),
-          )
-          .returning('locked_until')
-          .executeTakeFirst()
-        if (counted?.locked_until) record(eventAbout(key, 'started'))
+    recordFailure: (key: string, rule: LockoutRule): Promise<boolean> =>
+      atomically(async (transaction) => {
+        const counted = await countFailure(transaction, key, rule)
+        if (counted?.locked_until) transaction.record(eventAbout(key, 'started'))
         return counted !== undefined
+      }),
+
+    /**
+     * Counts a guess as wrong before `isRight` looks at it, so that guesses sent in parallel wait for each other
+     * and get no more tries. Belongs in a transaction, which `isRight` must use too.
+     */
+    attempt: (key: string, rule: LockoutRule, isRight: () => Promise<boolean>) =>
+      atomically(async (transaction) => {
+        const counted = await countFailure(transaction, key, rule)
+        if (!counted) return 'locked out'
+        if (await isRight()) {
+          await transaction.db.deleteFrom('lockouts').where('hash', '=', hashed(key)).execute()
+          return 'right'
+        }
+        if (counted.locked_until) transaction.record(eventAbout(key, 'started'))
+        return 'wrong'
       }),
 
     /** Forgets the failures, or is false during a lockout. A write, so that it cannot overtake the failures before it. */

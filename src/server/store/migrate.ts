@@ -15,7 +15,7 @@ import { importedHashes } from './migrations/0011-imported-hashes.js'
 import type { Sql } from './sql.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
-const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
+export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
   initial,
   mail,
   factors,

@@ -1,3 +1,4 @@
+import type { ExpressionBuilder } from 'kysely'
 import { hashOf, newHandle, newId } from './handles.js'
 import { prepared } from './prepared.js'
 import type { Sql } from './sql.js'
@@ -74,6 +75,12 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
     expires_at: expiresAt,
   })
 
+  const placeOfClient = (eb: ExpressionBuilder<Tables, 'sessions'>, clientId: string) =>
+    eb.fn(dialect === 'postgres' ? 'strpos' : 'instr', [
+      eb(eb.val('\n'), '||', eb.ref('client_ids')),
+      eb.val(`\n${clientId}\n`),
+    ])
+
   return {
     findById: (id: string) => findBy('id', id),
     findBySecret: (secret: string) => findBy('secret_hash', hashOf(secret, 'session')),
@@ -84,6 +91,20 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
         .selectAll()
         .where('user_id', '=', userId)
         .where('expires_at', '>', now())
+        .execute()
+      return rows.map(sessionFrom)
+    },
+
+    /** Those in which the client got an authorize response, in the order of their ids. */
+    async ofClient(clientId: string, after: string, limit: number): Promise<Session[]> {
+      const rows = await db
+        .selectFrom('sessions')
+        .selectAll()
+        .where('id', '>', after)
+        .where('expires_at', '>', now())
+        .where((eb) => eb(placeOfClient(eb, clientId), '>', 0))
+        .orderBy('id')
+        .limit(limit)
         .execute()
       return rows.map(sessionFrom)
     },
@@ -129,15 +150,11 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
 
     /** The list is in the session's own row, so that ending the session cannot miss a client that joins just then. */
     async addClient(id: string, clientId: string): Promise<void> {
-      const entry = `${clientId}\n`
-      const position = dialect === 'postgres' ? 'strpos' : 'instr'
       await db
         .updateTable('sessions')
-        .set((eb) => ({ client_ids: eb('client_ids', '||', entry) }))
+        .set((eb) => ({ client_ids: eb('client_ids', '||', `${clientId}\n`) }))
         .where('id', '=', id)
-        .where((eb) =>
-          eb(eb.fn(position, [eb(eb.val('\n'), '||', eb.ref('client_ids')), eb.val(`\n${entry}`)]), '=', 0),
-        )
+        .where((eb) => eb(placeOfClient(eb, clientId), '=', 0))
         .execute()
     },
 

@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from 'vitest'
 import { checkConfig } from '../../../src/server/config/check.js'
 import { startNode } from '../../../src/server/start.js'
-import { authorizeRequest, basic, post, serviceTokens, signIn } from '../../support/oauth.js'
-import { password, startServer } from '../../support/server.js'
+import { answerIn, authorizeRequest, basic, post, serviceTokens, signIn } from '../../support/oauth.js'
+import { orders, password, startServer } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
 import { patiently } from '../state/administer.js'
 import { hideTable } from '../store/raw-database.js'
@@ -60,6 +60,53 @@ test('a refusal is kept once, whether a page, a redirect, an API or the router g
   expect(events.map(({ actor }) => actor.requestId)).toEqual(ids)
   for (const { details } of events) expect(details.reason).toEqual(expect.any(String))
   expect(JSON.stringify(events)).not.toContain('secret-path')
+})
+
+test("a guard's or a page's refusal is kept with its reasons, which the caller is not told", async () => {
+  const server = await startServer()
+  const { access_token } = await serviceTokens(server)
+  const ask = async (token) => {
+    const response = await fetch(`${server.url}/admin/api/users`, {
+      headers: { authorization: `Bearer ${token}` },
+    })
+    return response.json()
+  }
+  const problem = await ask(access_token)
+  const page = await (await signIn(server)).browser.open('/admin')
+  await server.restart()
+
+  const [ofApi] = await eventsOf(server, { requestId: problem.requestId ?? 'none' })
+  expect(ofApi.details).toMatchObject({ status: 401, reason: 'the token has no scope of the local API' })
+  expect(JSON.stringify(problem)).not.toContain('local API')
+  const [ofPage] = await eventsOf(server, { requestId: page.headers.get('x-request-id') })
+  expect(ofPage).toMatchObject({
+    userId: 'u-ada',
+    details: { reason: expect.stringContaining('postern.admin') },
+  })
+  expect(page.text).not.toContain('postern.admin')
+})
+
+test("a policy's refusal of a valid token names its holder and what they lack", async () => {
+  const server = await startServer({ clients: [{ ...orders, allowedScopes: ['postern.users.read'] }] })
+  const { access_token } = await serviceTokens(server)
+  const response = await fetch(`${server.url}/api/account/me`, {
+    headers: { authorization: `Bearer ${access_token}` },
+  })
+  await server.restart()
+
+  expect(await eventsOf(server, { requestId: response.headers.get('x-request-id') })).toMatchObject([
+    { clientId: 'orders', details: { status: 403, reason: expect.stringMatching(/^(?!Bearer).*scope/) } },
+  ])
+})
+
+test('an error that goes back to an app carries the id of its refusal', async () => {
+  const server = await startServer()
+  const answer = answerIn(await userAgent(server).open(authorizeRequest(server, { scope: 'unknown' }).url))
+  await server.restart()
+
+  expect(await eventsOf(server, { requestId: answer.request_id ?? 'none' })).toMatchObject([
+    { clientId: 'web', details: { error: 'invalid_scope' } },
+  ])
 })
 
 test('failing to sign in costs the same writes whether or not the account exists, and no typed name is kept', async () => {

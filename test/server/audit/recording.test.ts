@@ -220,6 +220,20 @@ describe('a change and its event', () => {
       .toEqual(Array(3).fill('user.created'))
   })
 
+  test('are both undone when a user is enabled but their lockout cannot be lifted', async () => {
+    const server = await startServer()
+    await server.instance.users.disable('bo')
+
+    const events = await eventsFrom(server, async () => {
+      const restore = await hideTable(server.config.database, 'lockouts')
+      await expect(server.instance.users.enable('bo')).rejects.toThrow('lockouts')
+      await restore()
+    })
+
+    expect(events).toEqual([])
+    expect(await server.instance.users.find('bo')).toMatchObject({ disabled: true })
+  })
+
   test('are both undone when the event cannot be written', async () => {
     const server = await startServer()
     const { users } = server.instance

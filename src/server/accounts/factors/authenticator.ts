@@ -62,11 +62,12 @@ export async function authenticatorKeyOf(
 }
 
 export async function spendAuthenticatorCode(
-  { store, vault, clock }: Needs<'store' | 'vault' | 'clock'>,
+  { vault, clock }: Needs<'vault' | 'clock'>,
+  records: Records,
   userId: string,
   code: string,
 ): Promise<boolean> {
-  const key = await authenticatorKeyOf({ vault }, store, userId)
+  const key = await authenticatorKeyOf({ vault }, records, userId)
   const step = key === undefined ? undefined : await stepOf(key, code, clock())
-  return step !== undefined && store.factors.authenticators.spendStep(userId, step)
+  return step !== undefined && records.factors.authenticators.spendStep(userId, step)
 }

@@ -20,15 +20,15 @@ export async function checkCode(
   const forgive = throttle.begin(address)
   if (!forgive) return { outcome: 'throttled' }
 
-  // Counted as wrong before it is looked at, so that guesses sent in parallel get no more tries.
-  const key = codeLockoutKey(userId)
-  if (!(await store.lockouts.recordFailure(key, settings.accounts.lockout))) return { outcome: 'lockedOut' }
-
   const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
   const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
-  if (!(await spend(services, userId, code))) return { outcome: 'wrongCode' }
+  const verdict = await store.atomically((records) =>
+    records.lockouts.attempt(codeLockoutKey(userId), settings.accounts.lockout, () =>
+      spend(services, records, userId, code),
+    ),
+  )
+  if (verdict !== 'right') return { outcome: verdict === 'wrong' ? 'wrongCode' : 'lockedOut' }
 
-  await store.lockouts.lift(key)
   forgive()
   return { outcome: 'accepted', method }
 }

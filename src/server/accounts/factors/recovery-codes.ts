@@ -35,7 +35,8 @@ export async function renewRecoveryCodes(
 }
 
 export const spendRecoveryCode = (
-  services: Needs<'store' | 'vault'>,
+  services: Needs<'vault'>,
+  { factors }: Records,
   userId: string,
   code: string,
-): Promise<boolean> => services.store.factors.recoveryCodes.spend(userId, hashOfCode(services, userId, code))
+): Promise<boolean> => factors.recoveryCodes.spend(userId, hashOfCode(services, userId, code))

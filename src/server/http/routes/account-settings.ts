@@ -1,9 +1,15 @@
 import { authenticated } from '../../../policy/index.js'
 import { devicesOf, signOutDevices } from '../../accounts/devices.js'
 import { type Fault, faultsOf } from '../../accounts/faults.js'
-import { deleteUser, setPassword } from '../../accounts/lifecycle.js'
+import { deleteUser } from '../../accounts/lifecycle.js'
 import { normalizeName } from '../../accounts/names.js'
-import { changePassword, profileFields, profileOf, saveProfile } from '../../accounts/own-account.js'
+import {
+  changePassword,
+  profileFields,
+  profileOf,
+  saveProfile,
+  setOwnPassword,
+} from '../../accounts/own-account.js'
 import { personalDataOf } from '../../accounts/personal-data.js'
 import type { SignedIn } from '../../accounts/sessions.js'
 import type { Setting } from '../../pages/account.js'
@@ -93,11 +99,14 @@ const password: Handler = async (visit, services, { user, session }) => {
 
   const [currentPassword, newPassword] = [visit.typed('currentPassword'), visit.typed('newPassword')]
   const spared = { sessionId: session.id }
-  const faults = await faultsOf(() =>
-    hasPassword
-      ? changePassword(services, user, { currentPassword, newPassword, address: visit.address, spared })
-      : setPassword(services, user, newPassword, { field: 'newPassword', spared, ifUnchanged: true }),
-  )
+  const change = {
+    currentPassword,
+    newPassword,
+    address: visit.address,
+    spared,
+    language: visit.texts.language,
+  }
+  const faults = await faultsOf(() => (hasPassword ? changePassword : setOwnPassword)(services, user, change))
   if (faults.length > 0) {
     visit.note({ event: 'password change refused', sub: user.id })
     return showRefused(visit, page(faults), refusalOf(faults))
@@ -131,13 +140,24 @@ const personalData: Handler = async (visit, services, { user }) => {
 
 const deletion: Handler = async (visit, services, { user: { id, username } }) => {
   const { form, path } = accountLinks(services, visit)
-  const page = (mistyped?: string) =>
-    deleteAccountPage({ ...form('deleteAccount'), username, mistyped, personalDataUrl: path('personalData') })
+  const page = (mistyped?: string, faults: readonly Fault[] = []) =>
+    deleteAccountPage({
+      ...form('deleteAccount'),
+      username,
+      mistyped,
+      faults,
+      personalDataUrl: path('personalData'),
+    })
   if (visit.method !== 'POST') return visit.show(page())
 
   const typed = visit.typed('confirmation')
   if (normalizeName(typed) !== normalizeName(username)) return visit.show(page(typed), 400)
-  await deleteUser(services, id)
+  const faults = await faultsOf(() => deleteUser(services, id))
+  if (faults.length > 0) {
+    visit.note({ sub: id })
+    return showRefused(visit, page(undefined, faults), refusalOf(faults))
+  }
+
   visit.keepSession(undefined)
   visit.note({ event: 'account deleted', sub: id })
   return visit.show(accountDeletedPage({}))

@@ -1,5 +1,6 @@
 import { anyone, authenticated } from '../../../policy/index.js'
 import { rolesOf } from '../../accounts/roles.js'
+import { adminRole } from '../../config/accounts.js'
 import { accountPage } from '../../pages/account.js'
 import { scopeTexts } from '../../pages/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../protocol/consent/withdrawal.js'
@@ -40,6 +41,7 @@ async function overview(visit: Visit, services: Services, user: User): Promise<A
       roles: rolesOf(user, services.registry().roles),
       done: (['profile', 'password'] as const).find((name) => name === visit.typed('done')),
       settings: offeredSettings(services, user).map((name) => ({ name, url: path(name) })),
+      consoleUrl: user.roles.includes(adminRole) ? services.addresses.path('console') : undefined,
       apps: apps.map(({ client: { clientId, clientName = clientId }, scopes }) => ({
         clientId,
         name: clientName,

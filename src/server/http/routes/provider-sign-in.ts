@@ -134,6 +134,9 @@ function explain(
 /** Tells the app that waits that nobody signed in (RFC 6749 §4.1.2.1). */
 function giveUp(visit: Visit, services: Services, { request }: Destination): Answer {
   if (!request) throw new OAuthError('invalid_request', 'no app is waiting for this sign-in')
-  const answer = { error: 'access_denied', error_description: 'the user did not sign in' }
-  return visit.go(backToClient(services, readReturnAddress(services, request), undefined, answer))
+  const address = readReturnAddress(services, request)
+  const [error, reason] = ['access_denied', 'the user did not sign in']
+  visit.note({ clientId: address.client.clientId, error, reason })
+  const answer = { error, error_description: reason, request_id: visit.id }
+  return visit.go(backToClient(services, address, undefined, answer))
 }

@@ -158,9 +158,17 @@ function Actions({ kind, defined }: Shown) {
         </Link>
       )}
       {kind === 'clients' && (
-        <Link look="button quiet" to={place('/audit', { client: defined.name })}>
-          Audit trail
-        </Link>
+        <>
+          <Link look="button quiet" to={at('sessions')}>
+            Sessions
+          </Link>
+          <Link look="button quiet" to={at('grants')}>
+            Grants
+          </Link>
+          <Link look="button quiet" to={place('/audit', { client: defined.name })}>
+            Audit trail
+          </Link>
+        </>
       )}
       {kind === 'clients' && isEditable && (
         <Link look="button quiet" to={at(isDisabled(defined) ? 'enable' : 'disable')}>

@@ -13,9 +13,12 @@ interface Access<User> {
   readonly grants: readonly UserGrant[]
 }
 
+export const deviceName = ({ browser = 'Unknown browser', system }: SignedInDevice): string =>
+  system ? `${browser} on ${system}` : browser
+
 export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => ({
   title: 'Sessions and grants',
-  lead: 'Who signed in last. Search for anyone else.',
+  lead: 'Who signed in last. Search for anyone else. Those of one app are on the page of its client.',
   content: (
     <>
       <Filters by={{ search: 'Name, address or id' }} />
@@ -60,10 +63,9 @@ export const accessPage = (
           rows={sessions}
           empty="No browser is signed in."
           columns={{
-            Device: ({ id: session, browser = 'Unknown browser', system }) => (
+            Device: (session) => (
               <>
-                {system ? `${browser} on ${system}` : browser}{' '}
-                {session === ownSession && <Badge>This one</Badge>}
+                {deviceName(session)} {session.id === ownSession && <Badge>This one</Badge>}
               </>
             ),
             Address: ({ address }) => address ?? <Nothing>Unknown</Nothing>,

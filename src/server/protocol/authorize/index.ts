@@ -73,14 +73,14 @@ export async function resume(
   }
 }
 
-function answerer(params: Params, { signedIn, note }: Visitor, services: Services) {
+function answerer(params: Params, { id, signedIn, note }: Visitor, services: Services) {
   const address = readReturnAddress(services, params)
   note({ clientId: address.client.clientId, sub: signedIn?.user.id })
   const answer = (fields: Query) => backToClient(services, address, signedIn?.session.id, fields)
   function refuse(error: unknown): Onward {
     const { code, description, message } = asAuthorizeError(error)
     note({ error: code, reason: message })
-    return answer({ error: code, error_description: description })
+    return answer({ error: code, error_description: description, request_id: id })
   }
   return { address, answer, refuse }
 }

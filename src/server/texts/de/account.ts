@@ -8,6 +8,7 @@ export const account = {
   signOut: 'Abmelden',
   back: 'Zurück zu Ihrem Konto',
   settings: 'Einstellungen',
+  console: 'Verwaltungskonsole',
   links: {
     profile: 'Profil',
     changeEmail: 'E-Mail-Adresse',

@@ -8,6 +8,7 @@ export const account = {
   signOut: 'Sign out',
   back: 'Back to your account',
   settings: 'Settings',
+  console: 'Admin console',
   links: {
     profile: 'Profile',
     changeEmail: 'Email address',

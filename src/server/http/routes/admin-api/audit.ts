@@ -1,9 +1,8 @@
-import { Readable } from 'node:stream'
 import { z } from 'zod'
 import { eventTypes } from '../../../audit/event.js'
-import { csvLines, eventAsJson, jsonLines } from '../../../audit/formats.js'
+import { eventAsJson } from '../../../audit/formats.js'
 import { instant } from '../../../config/values.js'
-import { type Answer, noCache } from '../../route.js'
+import { auditDownload, downloadFormats } from '../../audit-download.js'
 import { operation } from './operation.js'
 import { named, pageWith, paging, texts, time } from './shapes.js'
 
@@ -41,11 +40,6 @@ const filter = z.strictObject({
   until: milliseconds.describe('Up to this time, but not including it'),
 })
 
-const formats = {
-  jsonl: { type: 'application/jsonl', lines: jsonLines },
-  csv: { type: 'text/csv', lines: csvLines },
-}
-
 export const auditOperations = [
   operation('GET', '/audit-events', {
     id: 'listAuditEvents',
@@ -68,16 +62,7 @@ export const auditOperations = [
     id: 'exportAuditEvents',
     summary: 'Download the audit trail, oldest first',
     query: filter.extend({ format: z.enum(['jsonl', 'csv']).default('jsonl') }),
-    files: Object.values(formats).map(({ type }) => type),
-    async handle({ services, query: { format, ...wanted } }): Promise<Answer> {
-      const { type, lines } = formats[format]
-      await services.audit.flush()
-      const headers = {
-        ...noCache,
-        'content-type': `${type}; charset=UTF-8`,
-        'content-disposition': `attachment; filename="audit.${format}"`,
-      }
-      return { status: 200, headers, body: Readable.from(lines(services.store.audit.all(wanted))) }
-    },
+    files: Object.values(downloadFormats).map(({ type }) => type),
+    handle: ({ services, query: { format, ...wanted } }) => auditDownload(services, format, wanted),
   }),
 ]

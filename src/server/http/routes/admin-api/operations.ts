@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { auditOperations } from './audit.js'
+import { clientAccessOperations } from './client-access.js'
 import { definitionOperations } from './definitions.js'
 import { invitationOperations } from './invitations.js'
 import { apiKeyOperations, signingKeyOperations } from './keys.js'
@@ -13,6 +14,7 @@ export const operations: readonly Operation[] = [
   ...userAccessOperations,
   ...invitationOperations,
   ...definitionOperations,
+  ...clientAccessOperations,
   ...apiKeyOperations,
   ...signingKeyOperations,
   ...auditOperations,

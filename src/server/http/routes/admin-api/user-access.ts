@@ -9,7 +9,7 @@ import type { Services } from '../../../services.js'
 import { type Call, operation } from './operation.js'
 import { named, pageWith, searching, texts, time } from './shapes.js'
 
-const session = named(
+export const session = named(
   'Session',
   z.object({
     id: z.string(),
@@ -20,7 +20,7 @@ const session = named(
   }),
 )
 
-const grant = named(
+export const grant = named(
   'Grant',
   z.object({
     id: z.string(),

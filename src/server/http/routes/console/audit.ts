@@ -1,13 +1,12 @@
-import { Readable } from 'node:stream'
 import { z } from 'zod'
 import { findUser } from '../../../accounts/directory.js'
 import { defaultPageSize } from '../../../admin/paging.js'
 import { eventTypes } from '../../../audit/event.js'
-import { csvLines, jsonLines } from '../../../audit/formats.js'
 import { auditPage } from '../../../pages/console/audit.js'
 import { day } from '../../../pages/console/definition-fields.js'
 import type { EventFilter } from '../../../store/audit.js'
-import { type Answer, noCache } from '../../route.js'
+import { auditDownload } from '../../audit-download.js'
+import type { Answer } from '../../route.js'
 import type { Desk, Pages } from './desk.js'
 import { usernamesIn } from './known.js'
 
@@ -51,21 +50,7 @@ async function list(desk: Desk, filter: EventFilter) {
   )
 }
 
-async function download({ services, asked }: Desk, filter: EventFilter): Promise<Answer> {
-  const [ending, type, lines] =
-    asked('format') === 'csv'
-      ? (['csv', 'text/csv', csvLines] as const)
-      : (['jsonl', 'application/jsonl', jsonLines] as const)
-  await services.audit.flush()
-  return {
-    status: 200,
-    headers: {
-      ...noCache,
-      'content-type': `${type}; charset=UTF-8`,
-      'content-disposition': `attachment; filename="audit.${ending}"`,
-    },
-    body: Readable.from(lines(services.store.audit.all(filter))),
-  }
-}
+const download = ({ services, asked }: Desk, filter: EventFilter) =>
+  auditDownload(services, asked('format') === 'csv' ? 'csv' : 'jsonl', filter)
 
 export const auditPages: Pages = { '/audit': filtered(list), '/audit/export': filtered(download) }

@@ -8,6 +8,7 @@ import type { Services } from '../../../services.js'
 import type { Visit } from '../../page-route.js'
 import type { Answer } from '../../route.js'
 import { auditPages } from './audit.js'
+import { clientAccessPages } from './client-access.js'
 import { definitionPages } from './definitions.js'
 import { deskFor, type Pages } from './desk.js'
 import { invitationPages } from './invitations.js'
@@ -38,6 +39,7 @@ export const consolePages: Pages = {
   ...invitationPages,
   ...sessionPages,
   ...definitionPages,
+  ...clientAccessPages,
   ...newClientPages,
   ...secretPages,
   ...keyPages,
