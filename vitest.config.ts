@@ -17,6 +17,12 @@ const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
 
 const needsServices = 'test/**/*.services.test.ts'
 
+const { FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
+const fuzz = {
+  provide: { fuzz: { seed: Number(FUZZ_SEED), times: Number(FUZZ_TIMES) } },
+  testTimeout: 30_000 * Number(FUZZ_TIMES),
+}
+
 export default defineConfig({
   resolve: { alias },
   test: {
@@ -27,7 +33,11 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'node', include: ['test/**/*.test.ts'], exclude: [needsServices, 'test/package/**'] },
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.ts'],
+          exclude: [needsServices, 'test/package/**', 'test/faults/**'],
+        },
       },
       {
         // The server's own tests once more, on the other database.
@@ -44,6 +54,17 @@ export default defineConfig({
         },
       },
       { extends: true, test: { name: 'services', include: [needsServices] } },
+      { extends: true, test: { name: 'faults', include: ['test/faults/*.test.ts'], testTimeout: 180_000 } },
+      { extends: true, test: { ...fuzz, name: 'fuzz', include: ['test/server/bad-input/*.{test,long}.ts'] } },
+      {
+        extends: true,
+        test: {
+          ...fuzz,
+          name: 'fuzz-postgres',
+          include: ['test/server/bad-input/{routes,text}.test.ts'],
+          globalSetup: 'test/support/postgres-setup.ts',
+        },
+      },
       { extends: true, test: { name: 'package', include: ['test/package/**/*.test.ts'] } },
     ],
   },
