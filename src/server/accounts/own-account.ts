@@ -8,6 +8,7 @@ import { changeUser } from './entitlements.js'
 import { type Fault, InvalidInput, requireNoFaults } from './faults.js'
 import { setPassword } from './lifecycle.js'
 import { readProfileFields } from './name-rules.js'
+import { mailNotice } from './notices.js'
 import { passwordFaults } from './password-rules.js'
 import type { AccountServices, Spared } from './revoke-access.js'
 
@@ -18,9 +19,10 @@ export interface PasswordChange {
   readonly newPassword: string
   readonly address: string
   readonly spared: Spared
+  readonly language?: string
 }
 
-type Dependencies = AccountServices & Needs<'throttle'>
+type Dependencies = AccountServices & Needs<'throttle' | 'vault'>
 
 /** The current password is checked as a sign-in is, so a stolen session or token gets no free guesses at it. */
 export async function changePassword(
@@ -28,13 +30,24 @@ export async function changePassword(
   user: User,
   change: PasswordChange,
 ): Promise<User> {
-  const { newPassword, spared } = change
+  const { newPassword } = change
   if (user.isHosted) throw new InvalidInput([{ field: 'newPassword', code: 'ManagedElsewhere' }])
   requireNoFaults([
     ...(await currentPasswordFaults(services, user, change)),
-    ...(await passwordFaults(services.settings, newPassword, 'newPassword')),
+    ...(await passwordFaults(services.settings, newPassword, user, 'newPassword')),
   ])
-  return setPassword(services, user, newPassword, { field: 'newPassword', spared, ifUnchanged: true })
+  return setOwnPassword(services, user, change)
+}
+
+/** Asks for no current password, so by itself it is only for a user who has none. */
+export function setOwnPassword(services: Dependencies, user: User, change: PasswordChange): Promise<User> {
+  const { newPassword, spared, language } = change
+  return setPassword(services, user, newPassword, {
+    field: 'newPassword',
+    spared,
+    ifUnchanged: true,
+    also: (records) => mailNotice(services, records, { user, language }, 'passwordWasChanged'),
+  })
 }
 
 async function currentPasswordFaults(

@@ -65,7 +65,7 @@ export async function resetPassword(
   { token, password, language }: Readonly<Record<'token' | 'password' | 'language', string>>,
 ): Promise<boolean> {
   // Before the link is spent, so that neither a weak password nor a busy server costs it.
-  requireNoFaults(await passwordFaults(services.settings, password))
+  requireNoFaults(await passwordFaults(services.settings, password, user))
   const passwordHash = await services.passwords.hash(password)
   if (!(await services.store.links.spend('password-reset', token))) return false
 

@@ -1,5 +1,6 @@
 import type { Settings } from '../config/schema.js'
 import type { Fault, FaultCode } from './faults.js'
+import { normalizeName } from './names.js'
 
 let commonPasswords: Promise<ReadonlySet<string>> | undefined
 
@@ -20,10 +21,24 @@ async function isCommon(password: string): Promise<boolean> {
   )
 }
 
+/** Whose password it is to be. */
+interface Owner {
+  readonly username: string
+  readonly email?: string | undefined
+}
+
+/** The first guess at any account is its own name, with or without a few digits after it. */
+function isOwnName(password: string, { username, email = '' }: Owner): boolean {
+  const guess = normalizeName(password)
+  const names = [username, email, email.split('@')[0] ?? ''].filter(Boolean).map(normalizeName)
+  return names.some((name) => guess.startsWith(name) && /^\P{L}{0,6}$/u.test(guess.slice(name.length)))
+}
+
 /** For a new password. One that is already in use is never held to today's rules. */
 export async function passwordFaults(
   { accounts, limits }: Settings,
   password: string,
+  owner: Owner,
   field = 'password',
 ): Promise<Fault[]> {
   if (password.length > limits.password) return [{ field, code: 'PasswordTooLong', limit: limits.password }]
@@ -42,6 +57,7 @@ export async function passwordFaults(
     [rules.requireUppercase && !/[A-Z]/.test(password), 'PasswordRequiresUpper'],
     [rules.requireNonAlphanumeric && !/[^A-Za-z\d]/.test(password), 'PasswordRequiresNonAlphanumeric'],
     [rules.refuseCommon && (await isCommon(password)), 'PasswordTooCommon'],
+    [rules.refuseCommon && isOwnName(password, owner), 'PasswordIsName'],
     [password.includes('\0'), 'InvalidText'],
   ]
   return checks.flatMap(([broken, code, limit]) => (broken ? { field, code, ...(limit && { limit }) } : []))

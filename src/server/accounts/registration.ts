@@ -43,7 +43,7 @@ export async function checkApplication(services: MailServices, typed: Applicatio
     ...emailFaults(email),
     ...profile.faults,
     ...(isOwnAddress ? [] : await chosenNameFaults(services, username)),
-    ...(await passwordFaults(settings, password)),
+    ...(await passwordFaults(settings, password, { username, email })),
   ])
   return { username: isOwnAddress ? email : username, email, password, claims }
 }

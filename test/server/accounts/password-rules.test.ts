@@ -2,9 +2,11 @@ import { expect, test } from 'vitest'
 import { passwordFaults } from '../../../src/server/accounts/password-rules.js'
 import { checkConfig } from '../../../src/server/config/check.js'
 
+const owner = { username: 'grey-heron-77', email: 'ardea.cinerea@example.com' }
+
 async function codesFor(password, rules = {}) {
   const settings = checkConfig({ issuer: 'https://id.example.com', accounts: { password: rules } })
-  return (await passwordFaults(settings, password)).map(({ code }) => code)
+  return (await passwordFaults(settings, password, owner)).map(({ code }) => code)
 }
 
 test.each([
@@ -16,6 +18,10 @@ test.each([
   ['monkeymonkey', ['PasswordTooCommon']],
   ['zzzzzzzzzzzzzz', ['PasswordTooCommon']],
   ['123456789012', ['PasswordTooCommon']],
+  ['Grey-Heron-77', ['PasswordIsName']],
+  ['ardea.cinerea@example.com', ['PasswordIsName']],
+  ['ardea.cinerea2031!', ['PasswordIsName']],
+  ['ardea.cinerea stands in the reeds', []],
   ['seven herons\0on a wall', ['InvalidText']],
 ])('by default, %j has the faults %j', async (password, codes) => {
   expect(await codesFor(password)).toEqual(codes)

@@ -1,23 +1,33 @@
 import type { Needs } from '../../services.js'
 import type { Records } from '../../store/index.js'
-import type { User } from '../../store/users.js'
+import { type Changer, mailNotice } from '../notices.js'
 import { roleDemandsSecondFactor } from '../second-factor.js'
 import { hasWayIn } from '../ways-in.js'
 import { renewRecoveryCodes } from './recovery-codes.js'
 
+type Dependencies = Needs<'store' | 'vault' | 'settings' | 'clock'>
+
 /** Undefined if `add` refuses. Recovery codes come with a user's first factor, and go with the last. */
 export function addFactor(
-  services: Needs<'store' | 'vault'>,
-  userId: string,
+  services: Dependencies,
+  changer: Changer,
   add: (records: Records) => Promise<boolean>,
 ): Promise<{ readonly recoveryCodes: readonly string[] | undefined } | undefined> {
+  const userId = changer.user.id
   return services.store.atomically(async (records) => {
     await records.factors.lock(userId)
     const isFirst = !(await records.factors.hasAny(userId))
     if (!(await add(records))) return undefined
+    await mailNotice(services, records, changer, 'factorsWereChanged')
     return { recoveryCodes: isFirst ? await renewRecoveryCodes(services, records, userId) : undefined }
   })
 }
+
+export const replaceRecoveryCodes = (services: Dependencies, changer: Changer) =>
+  services.store.atomically(async (records) => {
+    await mailNotice(services, records, changer, 'factorsWereChanged')
+    return renewRecoveryCodes(services, records, changer.user.id)
+  })
 
 export type RemovalProblem = 'lastFactor' | 'lastWayIn'
 
@@ -33,16 +43,18 @@ class MustStay extends Error {
 
 /** Removes a passkey, or given none the authenticator app, or else says why it must stay. */
 export async function removeFactor(
-  services: Needs<'store' | 'registry' | 'providers' | 'addresses'>,
-  user: User,
+  services: Dependencies & Needs<'registry' | 'providers' | 'addresses'>,
+  changer: Changer,
   passkeyId: string | undefined,
 ): Promise<RemovalProblem | undefined> {
+  const { user } = changer
   try {
     await services.store.atomically(async (records) => {
       const { factors } = records
       await factors.lock(user.id)
       if (passkeyId === undefined) await factors.authenticators.remove(user.id)
       else await factors.passkeys.remove(user.id, passkeyId)
+      await mailNotice(services, records, changer, 'factorsWereChanged')
 
       if (passkeyId !== undefined && !(await hasWayIn(services, records, user)))
         throw new MustStay('lastWayIn')

@@ -37,7 +37,8 @@ export const authenticatorRoute = (services: Services): Route =>
     const usedStep = await stepOf(offer.key, tidyCode(visit.typed('code')), clock())
     if (usedStep === undefined) return offerKey(visit, services, step, offer.key, 'wrongCode')
 
-    const added = await addFactor(visit.services, userId, async (records) => {
+    const changer = { user: step.user, language: visit.texts.language }
+    const added = await addFactor(visit.services, changer, async (records) => {
       // Sending the form again must not make the codes that were used since then good again.
       if (!(await records.usedIds.spend('challenge', offer.key, clock() + offerLifetime))) return false
       await saveAuthenticator(services, records, userId, offer.key, usedStep)

@@ -1,7 +1,6 @@
 import { authenticated } from '../../../policy/index.js'
-import { type RemovalProblem, removeFactor } from '../../accounts/factors/changes.js'
+import { type RemovalProblem, removeFactor, replaceRecoveryCodes } from '../../accounts/factors/changes.js'
 import { passkeysWork } from '../../accounts/factors/passkey-options.js'
-import { renewRecoveryCodes } from '../../accounts/factors/recovery-codes.js'
 import { factorsPage, recoveryCodesPage } from '../../pages/factors.js'
 import type { Services } from '../../services.js'
 import type { User } from '../../store/users.js'
@@ -30,16 +29,17 @@ async function change(visit: Visit, services: Services, user: User): Promise<Ans
   const { store } = services
   const links = accountLinks(services, visit)
   const asked = visit.typed('change')
+  const changer = { user, language: visit.texts.language }
 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
-    const codes = await renewRecoveryCodes(services, store, user.id)
+    const codes = await replaceRecoveryCodes(services, changer)
     visit.note({ event: 'recovery codes renewed', sub: user.id })
     return visit.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // An id can be longer than other parameters may be.
     const passkeyId = asked === 'removePasskey' ? visit.typed('passkey').replaceAll('\0', '') : undefined
-    const problem = await removeFactor(services, user, passkeyId)
+    const problem = await removeFactor(services, changer, passkeyId)
     if (problem) return list(visit, services, user, problem)
     visit.note({ event: 'factor removed', sub: user.id })
   }

@@ -104,7 +104,8 @@ async function addPasskey(visit: Visit, services: Services, step: SecondStep): P
     return form('passkeyNotAdded')
   }
   const passkey = { ...check.passkey, userId: user.id, name: name || visit.texts.factors.passkey }
-  const added = await addFactor(services, user.id, ({ factors }) => factors.passkeys.add(passkey))
+  const changer = { user, language: visit.texts.language }
+  const added = await addFactor(services, changer, ({ factors }) => factors.passkeys.add(passkey))
   return added
     ? finishEnrolment(visit, services, step, { ...added, method: check.method })
     : form('passkeyNotAdded')

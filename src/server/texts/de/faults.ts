@@ -29,6 +29,8 @@ export const faults = {
     'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
   PasswordTooShort: (limit: number) => `Verwenden Sie mindestens ${limit} Zeichen.`,
   PasswordTooLong: (limit: number) => `Ein Passwort hat höchstens ${limit} Zeichen.`,
+  PasswordIsName: () =>
+    'Dieses Passwort ähnelt dem Benutzernamen oder der E-Mail-Adresse. Wählen Sie ein anderes.',
   PasswordTooCommon: () => 'Dieses Passwort ist zu verbreitet. Wählen Sie ein anderes.',
   PasswordRequiresDigit: () => 'Verwenden Sie mindestens eine Ziffer.',
   PasswordRequiresLower: () => 'Verwenden Sie mindestens einen Buchstaben von a bis z.',

@@ -91,6 +91,16 @@ export const registration = {
       opening: `Das Passwort Ihres Kontos bei ${site} wurde mit einem Link zurückgesetzt, der an diese Adresse ging.`,
       closing: `Wenn Sie das nicht waren, sichern Sie dieses Postfach, setzen Sie das Passwort erneut zurück und wenden Sie sich an ${site}.`,
     }),
+    passwordWasChanged: (site: string) => ({
+      subject: `Ihr Passwort für ${site} wurde geändert`,
+      opening: `Jemand, der in Ihrem Konto bei ${site} angemeldet war, hat ein neues Passwort festgelegt.`,
+      closing: `Wenn Sie das nicht waren, setzen Sie das Passwort jetzt zurück und wenden Sie sich an ${site}.`,
+    }),
+    factorsWereChanged: (site: string) => ({
+      subject: `Ihre Anmeldemethoden für ${site} wurden geändert`,
+      opening: `Eine Authenticator-App, ein Passkey oder die Wiederherstellungscodes Ihres Kontos bei ${site} wurden geändert.`,
+      closing: `Wenn Sie das nicht waren, setzen Sie Ihr Passwort jetzt zurück und wenden Sie sich an ${site}.`,
+    }),
     confirmNewAddress: (site: string) => ({
       subject: `Bestätigen Sie Ihre neue Adresse für ${site}`,
       opening: `Öffnen Sie diesen Link, um diese Adresse für Ihr Konto bei ${site} zu verwenden:`,

@@ -27,6 +27,7 @@ const messages = {
   TooManyTries: () => 'There were too many wrong tries from your network. Try again in a minute.',
   PasswordTooShort: (limit: number) => `Use at least ${limit} characters.`,
   PasswordTooLong: (limit: number) => `A password has at most ${limit} characters.`,
+  PasswordIsName: () => 'This password is too like the username or the email address. Choose another.',
   PasswordTooCommon: () => 'Too many people use this password. Choose another.',
   PasswordRequiresDigit: () => 'Include a digit.',
   PasswordRequiresLower: () => 'Include a letter from a to z.',

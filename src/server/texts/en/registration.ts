@@ -85,6 +85,16 @@ export const registration = {
       opening: `The password of your account at ${site} was reset with a link that was sent to this address.`,
       closing: `If that was not you, secure this mailbox, reset the password again, and tell whoever runs ${site}.`,
     }),
+    passwordWasChanged: (site: string) => ({
+      subject: `Your password for ${site} was changed`,
+      opening: `Somebody who was signed in to your account at ${site} has set a new password.`,
+      closing: `If that was not you, reset the password now, and tell whoever runs ${site}.`,
+    }),
+    factorsWereChanged: (site: string) => ({
+      subject: `Your ways of signing in to ${site} were changed`,
+      opening: `An authenticator app, a passkey or the recovery codes of your account at ${site} were changed.`,
+      closing: `If that was not you, reset your password now, and tell whoever runs ${site}.`,
+    }),
     confirmNewAddress: (site: string) => ({
       subject: `Confirm your new address for ${site}`,
       opening: `Open this link to use this address for your account at ${site}:`,
