@@ -15,6 +15,7 @@ const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
       },
 )
 
+const openIdPlans = 'test/conformance/openid-plans.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 
 const { FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
@@ -36,7 +37,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: [needsServices, 'test/package/**', 'test/faults/**'],
+          exclude: [needsServices, openIdPlans, 'test/package/**', 'test/faults/**'],
         },
       },
       {
@@ -53,6 +54,7 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
+      { extends: true, test: { name: 'conformance', include: [openIdPlans] } },
       { extends: true, test: { name: 'services', include: [needsServices] } },
       { extends: true, test: { name: 'faults', include: ['test/faults/*.test.ts'], testTimeout: 180_000 } },
       { extends: true, test: { ...fuzz, name: 'fuzz', include: ['test/server/bad-input/*.{test,long}.ts'] } },

@@ -100,6 +100,10 @@ describe('rules about the record', () => {
     expect(await allows(anonymous, allOf(anyone, owner('by')), { by })).toBe(false)
   })
 
+  test("a service owns nothing, even if a scheme gave it a user's subject", async () => {
+    expect(await allows({ ...orders, subject: '42' }, owner('by'), { by: 42 })).toBe(false)
+  })
+
   test('a field may be a getter of a class', async () => {
     class Row {
       get by() {

@@ -44,7 +44,7 @@ test.each([
 ])('a token %s is refused, and only the app learns why', async (_name, claims, header, reason) => {
   const { authority, check, lastReason } = await guarded()
   const { response } = await check(await authority.sign(claims, header))
-  expect(response.status).toBe(401)
+  expect(response?.status).toBe(401)
   expect(response.headers.get('www-authenticate')).toBe(`Bearer error="invalid_token", DPoP ${ALGS}`)
   expect(await response.json()).toEqual({
     type: 'about:blank',

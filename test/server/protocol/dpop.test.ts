@@ -113,7 +113,7 @@ test("without its key, a public client's refresh token neither works nor ends th
   const { key, thief, signIn, renew } = await start({ requireClientSecret: false })
   const first = await signIn(key)
   const second = await renew(first, key)
-  for (const tokens of [first, second]) {
+  for (const tokens of [second, first]) {
     for (const by of [thief, undefined]) expect(await outcomeOf(renew(tokens, by))).toBe('invalid_grant')
   }
   expect(decodeJwt((await renew(second, key)).access_token).cnf).toEqual({ jkt: key.jkt })

@@ -173,6 +173,13 @@ describe('attempts', () => {
     }
   })
 
+  test('a state that only begins like the one sent finds no attempt', async () => {
+    const { browser } = await startSite()
+    const answer = queryOf(await browser.answerTo('/'))
+    await browser.open(`/signin-oidc?${new URLSearchParams({ ...answer, state: `${answer.state}x` })}`)
+    expect(await browser.status()).toBe(401)
+  })
+
   test('a form that is too large, or another method, gets a clear refusal', async () => {
     const { browser } = await startSite()
     const body = new URLSearchParams({ state: 'x'.repeat(70_000) })
