@@ -29,6 +29,8 @@ export default defineConfig({
   test: {
     // Tests spend much of their time waiting on sockets and disks, so vitest's spare core is not needed.
     maxWorkers: availableParallelism() + 1,
+    // Loading the server anew for each file would take longer than the tests. So a test undoes what it does to globals.
+    isolate: false,
     testTimeout: 60_000,
     hookTimeout: 60_000,
     projects: [
@@ -48,6 +50,7 @@ export default defineConfig({
           include: [
             'test/server/**/*.test.ts',
             'test/importer/write/*.test.ts',
+            'test/promises/kept-database.test.ts',
             'test/scenarios/**/*.test.ts',
           ],
           exclude: [needsServices, 'test/server/config/**'],

@@ -1,6 +1,6 @@
-import { context, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api'
+import { context, propagation, SpanKind, SpanStatusCode, trace } from '@opentelemetry/api'
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node'
-import { beforeEach, expect, test } from 'vitest'
+import { afterAll, beforeEach, expect, test } from 'vitest'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { basic, post, redeem, refresh, serviceTokens, signIn, userinfo } from '../../support/oauth.js'
 import { orders, password, startServer } from '../../support/server.js'
@@ -8,6 +8,9 @@ import { hideTable } from '../store/raw-database.js'
 
 const exporter = new InMemorySpanExporter()
 new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register()
+afterAll(() => {
+  for (const api of [trace, context, propagation]) api.disable()
+})
 beforeEach(() => exporter.reset())
 
 const spanNamed = (wanted) => exporter.getFinishedSpans().find(({ name }) => name === wanted)
