@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto'
 import type { Guard } from '../guard/index.js'
 import type { Passwords } from './accounts/passwords.js'
-import type { SignInThrottle } from './accounts/throttle.js'
+import type { Throttle } from './accounts/throttle.js'
 import type { Addresses } from './addresses.js'
 import type { AuditTrail } from './audit/trail.js'
 import type { Settings } from './config/schema.js'
@@ -10,6 +10,7 @@ import type { KeyRing } from './keys/key-ring.js'
 import type { Vault } from './keys/vault.js'
 import type { Log } from './log.js'
 import type { Mailer } from './mail/index.js'
+import type { AnonymousWrites } from './protocol/anonymous-writes.js'
 import type { BackChannel } from './protocol/logout/back-channel.js'
 import type { Providers } from './providers/index.js'
 import type { ChangeFollower } from './state/change-follower.js'
@@ -32,7 +33,9 @@ export interface Services {
   readonly revocations: RevocationJournal
   readonly changes: ChangeFollower
   readonly passwords: Passwords
-  readonly throttle: SignInThrottle
+  /** Of failed sign-ins. */
+  readonly throttle: Throttle
+  readonly anonymousWrites: AnonymousWrites
   readonly backChannel: BackChannel
   readonly mailer: Mailer
   readonly providers: Providers

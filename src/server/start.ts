@@ -1,5 +1,5 @@
 import { seedUsers } from './accounts/seed.js'
-import { createSignInThrottle } from './accounts/throttle.js'
+import { createThrottle } from './accounts/throttle.js'
 import { tellHook } from './audit/hook.js'
 import { createAuditTrail } from './audit/trail.js'
 import type { Settings } from './config/schema.js'
@@ -11,6 +11,7 @@ import { createKeyRing } from './keys/key-ring.js'
 import { createLocalGuard } from './local-guard.js'
 import { createLog, type Log } from './log.js'
 import { createMailer } from './mail/index.js'
+import { createAnonymousWrites } from './protocol/anonymous-writes.js'
 import { createBackChannel } from './protocol/logout/back-channel.js'
 import { createProviders } from './providers/index.js'
 import type { Services } from './services.js'
@@ -45,7 +46,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     tellHook({ settings, log }, event)
   })
 
-  const keys = createKeyRing(store, vault, clock)
+  const keys = createKeyRing(store, vault, clock, () => changes.catchUpBriefly())
   const revocations = createRevocationJournal()
   const certificateAuthorities = loadCertificateAuthorities(settings)
 
@@ -96,7 +97,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     addresses,
     mailer,
     providers: createProviders({ settings, addresses, clock, log }),
-    throttle: createSignInThrottle(settings.limits.failedSignInsPerMinute, clock),
+    throttle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
+    anonymousWrites: createAnonymousWrites(settings.limits, clock),
   }
 
   const stopJobs = startJobs(

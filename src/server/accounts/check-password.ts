@@ -4,6 +4,7 @@ import type { Authentication } from '../store/sessions.js'
 import type { User } from '../store/users.js'
 import { callHook, Unavailable } from '../unavailable.js'
 import { type FoundUser, findUserByName } from './directory.js'
+import { normalizeName } from './names.js'
 import { isImportedHash } from './passwords.js'
 
 export interface Credentials {
@@ -19,7 +20,7 @@ export type PasswordCheck =
   | { readonly outcome: 'refused'; readonly reason: string; readonly userId: string | undefined }
   | { readonly outcome: 'throttled' }
 
-type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'clock'>
+type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'vault' | 'clock'>
 
 export async function checkPassword(
   services: Dependencies,
@@ -44,7 +45,10 @@ async function judge(services: Dependencies, { username, password }: Credentials
 
   // The lockout is applied after the hash, by a write, so guesses sent in parallel are still counted in turn.
   if (!(await matches(services, found, password)) || !found) {
-    await store.lockouts.recordFailure(found?.user.id ?? nameLockoutKey(username), settings.accounts.lockout)
+    await store.lockouts.recordFailure(
+      found?.user.id ?? keyOfUnknown(services, username),
+      settings.accounts.lockout,
+    )
     return refused(found ? 'wrong password' : 'no such user')
   }
   const { user } = found
@@ -61,6 +65,13 @@ async function judge(services: Dependencies, { username, password }: Credentials
   }
   return { outcome: 'accepted', user, authentication }
 }
+
+/**
+ * Made-up names share 64³ counters, so that they cannot fill the table. Who shares with whom is secret: otherwise
+ * one could lock a name's counter beforehand, and tell by the time whether an account has another.
+ */
+const keyOfUnknown = ({ vault }: Dependencies, name: string) =>
+  nameLockoutKey(vault.mac('unknown-name', normalizeName(name)).slice(0, 3))
 
 async function upgradeHash({ store, passwords }: Dependencies, { id, passwordHash }: User, password: string) {
   if (!passwordHash || !isImportedHash(passwordHash)) return

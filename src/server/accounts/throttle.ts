@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache'
 
 const minute = 60_000
 
-export interface SignInThrottle {
+export interface Throttle {
   /**
    * Counts an attempt as failed from the start, so that parallel ones cannot outrun the limit, and returns a
    * function that takes it back. Undefined if the address has no attempts left this minute.
@@ -11,7 +11,7 @@ export interface SignInThrottle {
   begin(address: string): (() => void) | undefined
 }
 
-export function createSignInThrottle(failuresPerMinute: number, clock: () => number): SignInThrottle {
+export function createThrottle(failuresPerMinute: number, clock: () => number): Throttle {
   const windows = new LRUCache<string, { failures: number; readonly endsAt: number }>({
     maxSize: 50_000,
     sizeCalculation: () => 1,
@@ -30,7 +30,9 @@ export function createSignInThrottle(failuresPerMinute: number, clock: () => num
 }
 
 /** One IPv6 subscriber has a whole /64 to choose addresses from. */
-export function networkOf(address: string): string {
+export function networkOf(given: string): string {
+  // A zone, as in fe80::1%eth0.2, may hold dots and colons of its own.
+  const [address = ''] = given.split('%', 1)
   if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '')
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean))
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail]

@@ -94,6 +94,8 @@ export const configSchema = z.strictObject({
       parameter: limit(1024),
       failedSignInsPerMinute: limit(60),
       waitingPasswordHashes: limit(100),
+      anonymousWritesPerMinute: limit(300),
+      allAnonymousWritesPerMinute: limit(6000),
     })
     .prefault({}),
   log: z

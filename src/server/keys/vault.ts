@@ -6,7 +6,7 @@ import { SetupError } from '../setup-error.js'
  * master key does to it:
  * - `sealed` is stored, in a column that `store/sealed.ts` lists, and is sealed anew.
  * - `hashed` is stored as a MAC, which cannot be made anew without its text. So its key is handed down.
- * - `in-transit` is only ever in a cookie, a form or a link, and stops working.
+ * - `in-transit` is only ever in a cookie, a form or a link, or is of no lasting worth, and stops working.
  */
 export const purposes = {
   'signing-key': 'sealed',
@@ -17,6 +17,7 @@ export const purposes = {
   import: 'hashed',
   'recovery-code': 'hashed',
   form: 'in-transit',
+  'unknown-name': 'in-transit',
   'pending-authorization': 'in-transit',
   'pending-logout': 'in-transit',
   'half-signed-in': 'in-transit',

@@ -2,7 +2,7 @@ import type { Client } from '../config/client.js'
 import type { Services } from '../services.js'
 import { bindingFor } from './binding.js'
 import type { Call } from './call.js'
-import { authenticateClient } from './client-authentication/index.js'
+import { authenticateClient, isPublic } from './client-authentication/index.js'
 import { OAuthError, quoted } from './errors.js'
 import { extensionGrant } from './grants/extension.js'
 import type { Grant } from './grants/grant.js'
@@ -17,8 +17,13 @@ export async function token(call: Call, services: Services): Promise<TokenRespon
   const grant = builtInGrants.get(grantType) ?? extensionFor(client, grantType, services)
   call.note({ grantType })
 
+  // A proof's id is stored before the grant has shown that the caller is anybody.
+  const isAnonymousWrite = call.dpopProof !== undefined && isPublic(client)
+  const takeBack = isAnonymousWrite ? services.anonymousWrites.admit(call.address) : undefined
   const binding = await bindingFor(services, call, authenticated)
   const response = await grant({ client, binding, ...call }, services)
+  takeBack?.()
+
   call.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')
   return response

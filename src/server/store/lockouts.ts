@@ -1,4 +1,3 @@
-import { normalizeName } from '../accounts/names.js'
 import type { Occurrence } from '../audit/event.js'
 import { hashOf } from './handles.js'
 import type { Sql } from './sql.js'
@@ -16,8 +15,8 @@ const codePrefix = 'second factor of '
 /** Wrong codes are counted apart from wrong passwords, so that no password, right or new, clears them. */
 export const codeLockoutKey = (userId: string): string => codePrefix + userId
 
-/** For a name that is nobody's. */
-export const nameLockoutKey = (name: string): string => ` ${normalizeName(name)}`
+/** For names that are nobody's. */
+export const nameLockoutKey = (group: string): string => ` ${group}`
 
 /** A name that is nobody's gets an event too, so that its lockout takes as long. The name stays out of it. */
 function eventAbout(key: string, verb: 'started' | 'lifted'): Occurrence {
@@ -66,8 +65,8 @@ function countFailure({ db, now }: Sql, key: string, { attempts, seconds }: Lock
 }
 
 /**
- * Counts failures against a key: a user's id, or for a name that is nobody's the name, so that a failure costs
- * the same write whether or not the account exists. Keys are hashed, since a name may be a mistyped password.
+ * Counts failures against a key: a user's id, or for a name that is nobody's its group, so that a failure costs
+ * the same write whether or not the account exists.
  */
 export const lockouts = ({ db, now, atomically }: Sql) => {
   return {

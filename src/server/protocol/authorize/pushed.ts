@@ -3,7 +3,7 @@ import type { Needs, Services } from '../../services.js'
 import { newId } from '../../store/handles.js'
 import { invalidProof, provenKey } from '../binding.js'
 import type { Call } from '../call.js'
-import { authenticateClient } from '../client-authentication/index.js'
+import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { invalidRequest, OAuthError } from '../errors.js'
 import { type Entries, Params } from '../params.js'
 import { knownEntries, type Pending } from './pending.js'
@@ -21,6 +21,7 @@ const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unk
 /** RFC 9126 §2: checks an authorize request as the authorize endpoint would, and keeps it for the browser. */
 export async function pushAuthorization(call: Call, services: Services): Promise<object> {
   const { client } = await authenticateClient(call, services)
+  if (isPublic(client)) services.anonymousWrites.admit(call.address)
   if (call.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
   const { entries: given, signed } = await openRequestObject(services, client, call.params)
   const withClient = including(knownEntries(given), 'client_id', client.clientId, () =>

@@ -1,6 +1,6 @@
 import type { Services } from '../../services.js'
 import type { Call } from '../call.js'
-import { authenticateClient } from '../client-authentication/index.js'
+import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { requestedScopes, requireGrantType } from '../grants/grant.js'
 import { requireOpenIdForIdentity } from '../scopes.js'
 import { newUserCode, normalizeUserCode } from './user-code.js'
@@ -15,6 +15,7 @@ export async function deviceAuthorization(call: Call, services: Services): Promi
   requireGrantType(client, 'device_code')
   const scopes = requestedScopes({ client, params: call.params }, services)
   requireOpenIdForIdentity(scopes)
+  if (isPublic(client)) services.anonymousWrites.admit(call.address)
 
   const expiresAt = clock() + client.deviceCodeLifetime * 1000
   const request = { clientId: client.clientId, scopes: scopes.names, resources: scopes.limitedTo, expiresAt }
