@@ -5,11 +5,11 @@ export { type PolicyData, policyFrom } from './data.js'
 export { AccessDenied, enforce } from './enforce.js'
 export { type Explanation, explain } from './explain.js'
 export type { Policy } from './policy.js'
-export { anonymous, type Principal, type PrincipalOptions, principalFrom } from './principal.js'
+export { anonymous, type Principal, principalFrom } from './principal.js'
 export { type Filter, filter } from './query/filter.js'
 export { toKysely } from './query/kysely.js'
 export { toPrisma } from './query/prisma.js'
-export { type SqlOptions, toSql } from './query/sql.js'
+export { toSql } from './query/sql.js'
 export {
   anyone,
   authenticated,

@@ -25,7 +25,7 @@ declare const needs: unique symbol
 
 /**
  * Who may do something. `Needs` is what a record must be for the policy to judge it; a plain `Policy`
- * needs no record. `String(policy)` prints it.
+ * needs no record. `String(policy)` prints it. Its members are not public.
  *
  * @example
  * const edit: Policy<Article> = anyOf(role('Admin'), owner('authorId'))

@@ -1,6 +1,6 @@
 /**
  * What is left of a policy once the caller is known. Negation stands only at the leaves, and NULL has a leaf of
- * its own, so SQL's unknown can only ever mean "not this row".
+ * its own, so SQL's unknown can only ever mean "not this row". Its members are not public.
  */
 export type Condition = boolean | Among | IsNull | Junction
 
