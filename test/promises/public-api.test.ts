@@ -1,0 +1,58 @@
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import manifest from '../../package.json' with { type: 'json' }
+import { folderWith, projectRoot } from '../support/cli.js'
+import { commandReference } from './command-reference.js'
+import { configReference } from './config-reference.js'
+import { exportedNames, publicDeclarations } from './public-types.js'
+import { serverRoutes } from './route-list.js'
+
+// A difference here is a change to what users rely on. If it is meant, `npm run snapshots` records it.
+
+const typesBeside = (script) => join(projectRoot, script.replace(/\.js$/, '.d.ts'))
+
+const entries = Object.entries(manifest.exports).flatMap(([subpath, target]) => {
+  if (typeof target === 'string') return []
+  const name = `postern${subpath.slice(1)}`
+  const inBrowsers = target.browser
+    ? [{ name: `${name}, in a browser`, file: typesBeside(target.browser) }]
+    : []
+  return [{ name, file: join(projectRoot, target.types) }, ...inBrowsers]
+})
+
+test('each subpath exports the names that were promised', async () => {
+  const lists = entries.map(({ name, file }) => [name, ...exportedNames(file)].join('\n  '))
+  await expect(`${lists.join('\n\n')}\n`).toMatchFileSnapshot('api/exports.txt')
+})
+
+test('the types behind those names are as promised', async () => {
+  const declarations = publicDeclarations(entries.map(({ file }) => file))
+  await expect(`${declarations.join('\n\n')}\n`).toMatchFileSnapshot('api/types.txt')
+})
+
+test('the server has the routes that were promised', async () => {
+  await expect(`${(await serverRoutes()).join('\n')}\n`).toMatchFileSnapshot('api/routes.txt')
+})
+
+test('the config keys are those of the reference', async () => {
+  await expect(configReference()).toMatchFileSnapshot('../../docs/reference-config.md')
+})
+
+test('the commands and flags are those of the reference', async () => {
+  await expect(commandReference()).toMatchFileSnapshot('../../docs/reference-commands.md')
+})
+
+test('a changed option shows in the types, and a move, a comment or a private change does not', () => {
+  const typesOf = (files) => publicDeclarations([join(folderWith(files), 'index.d.ts')])
+  const open = 'export declare function open(options: Options): void;\n'
+  const options = (type) => `interface Options {\n    size: ${type};\n}\n`
+  const before = typesOf({ 'index.d.ts': open + options('number') })
+
+  const refactored = (type) => ({
+    'index.d.ts': "export { open } from './open.js';\n",
+    'open.d.ts': `import type { Options } from './options.js';\n/** Opens. */\n${open}`,
+    'options.d.ts': `export ${options(type)}export declare const inner: number;\n`,
+  })
+  expect(typesOf(refactored('number'))).toEqual(before)
+  expect(typesOf(refactored('string'))).not.toEqual(before)
+})
