@@ -1,4 +1,4 @@
-// Removes each security check in turn, and fails unless a test notices. An argument picks checks by name or file.
+// Removes each security check in turn, and fails unless a test notices. Arguments pick checks by name or file.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fail } from '../run.js'
@@ -8,9 +8,9 @@ import { copyProject, runTests } from './copy.js'
 /** A crash or a time-out shows nothing about the check. Vitest words a failed `rejects` as a plain error. */
 const failedAssertion = /^(?:AssertionError|Error: promise resolved)/
 
-const wanted = process.argv[2] ?? ''
-const chosen = checks.filter(({ name, file }) => name.includes(wanted) || file.includes(wanted))
-if (chosen.length === 0) fail(`No check has "${wanted}" in its name or its file.`)
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : ['']
+const chosen = checks.filter(({ name, file }) => wanted.some((part) => `${name} ${file}`.includes(part)))
+if (chosen.length === 0) fail(`No check has "${wanted.join('" or "')}" in its name or its file.`)
 const folder = copyProject()
 
 /**
