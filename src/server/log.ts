@@ -21,6 +21,24 @@ export function createLog(settings: Settings['log']): Log {
 
 /** Written in batches off the event loop, and flushed at exit. If nothing reads it, lines are dropped rather than hoarded. */
 export function sharedStandardOutput(): ReturnType<typeof destination> {
-  standardOutput ??= destination({ sync: false, minLength: 8192, periodicFlush: 20, maxLength: 8 * 2 ** 20 })
+  standardOutput ??= outlastingFailures(
+    destination({ sync: false, minLength: 8192, periodicFlush: 20, maxLength: 8 * 2 ** 20 }),
+  )
   return standardOutput
+}
+
+/** A full disk under the log is no reason to stop serving. The lines wait, and each flush tries again. */
+function outlastingFailures(stream: ReturnType<typeof destination>) {
+  let isFailing = false
+  stream.on('error', ({ code }: NodeJS.ErrnoException) => {
+    // Unlike `process.stderr`, the console swallows errors: it may be on the same disk.
+    if (!isFailing && code !== 'EPIPE') console.error(`postern: cannot write the log: ${code}`)
+    isFailing = true
+  })
+  stream.on('write', () => {
+    isFailing = false
+  })
+  // The flush at exit would try for ever.
+  process.prependListener('exit', () => isFailing && stream.destroy())
+  return stream
 }

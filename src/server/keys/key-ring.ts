@@ -14,11 +14,18 @@ export interface KeyRing {
   publicKey(kid: string | undefined, algorithm: string | undefined): KeyObject | undefined
   published(): JWK[]
   reload(): Promise<void>
+  /** Another node may have begun to sign with a new key since this one last heard. Never fails. */
+  catchUp(): Promise<void>
 }
 
 type OpenKey = StoredKey & SigningKey & { readonly publicKey: KeyObject }
 
-export function createKeyRing(store: Pick<Store, 'signingKeys'>, vault: Vault, clock: () => number): KeyRing {
+export function createKeyRing(
+  store: Pick<Store, 'signingKeys'>,
+  vault: Vault,
+  clock: () => number,
+  catchUp: () => Promise<void>,
+): KeyRing {
   let keys: readonly OpenKey[] = []
   const published = () => keys.filter((key) => isPublished(key, clock()))
 
@@ -47,6 +54,7 @@ export function createKeyRing(store: Pick<Store, 'signingKeys'>, vault: Vault, c
         kid,
         alg: algorithm,
       })),
+    catchUp,
     async reload() {
       keys = (await store.signingKeys.list()).map(unseal)
     },

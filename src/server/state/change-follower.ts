@@ -16,6 +16,8 @@ const caches: readonly Cache[] = ['registry', 'keys']
 export interface ChangeFollower {
   /** Reads the log up to its present end. Never fails: a failure is logged, and the next poll tries again. */
   catchUp(): Promise<void>
+  /** The same for a caller who cannot wait long: a second at most, and not at all during a known outage. */
+  catchUpBriefly(): Promise<void>
   /** Throws `Unavailable` unless this node's caches and revocations are recent enough to act on. */
   requireCurrent(): Promise<void>
   /** Whether the latest read succeeded. */
@@ -104,14 +106,19 @@ export async function followChanges({
     return queued
   }
 
+  const quickTry = () => Promise.race([catchUp(), delay(1000, undefined, { ref: false })])
+
   await running
   const timer = setInterval(catchUp, pollEvery).unref()
 
   return {
     catchUp,
+    async catchUpBriefly() {
+      if (connected) await quickTry()
+    },
     async requireCurrent() {
       // A process that was merely paused gets one quick try before it refuses anyone.
-      if (!isRecent()) await Promise.race([catchUp(), delay(1000, undefined, { ref: false })])
+      if (!isRecent()) await quickTry()
       if (!isRecent())
         throw new Unavailable(`this node has not read the changes log for ${cutOffAfter / 1000} s`)
     },

@@ -46,9 +46,9 @@ export const refreshTokens = (sql: Sql) => ({
     return token
   },
 
-  /** Finds a spent token too, but none that has expired, is revoked or is another client's. */
-  async find(token: string, clientId: string): Promise<RefreshToken | undefined> {
-    const [row] = (await select(sql, { hash: hashOf(token, kind), clientId, now: sql.now() })).rows
+  /** Finds a spent token too, but none that is revoked, is another client's, or expired over `leeway` ms ago. */
+  async find(token: string, clientId: string, leeway = 0): Promise<RefreshToken | undefined> {
+    const [row] = (await select(sql, { hash: hashOf(token, kind), clientId, now: sql.now() - leeway })).rows
     return row && { grant: grantFrom(row), spentAt: row.spent_at ?? undefined }
   },
 

@@ -101,6 +101,13 @@ class WriteLockingDriver extends SqliteDriver {
   override async beginTransaction(connection: DatabaseConnection): Promise<void> {
     await connection.executeQuery(CompiledQuery.raw('begin immediate'))
   }
+
+  /** On a full disk SQLite has rolled back already, and its complaint about that would hide the cause. */
+  override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
+    await super.rollbackTransaction(connection).catch((error) => {
+      if (!messageOf(error).includes('no transaction is active')) throw error
+    })
+  }
 }
 
 function forKysely(connection: Connection): SqliteDatabase {

@@ -37,13 +37,13 @@ const endpoints: readonly Endpoint[] = [
   },
 ]
 
-const published = (name: Route['name'], document: () => object): Route => ({
+const published = (name: Route['name'], document: () => object | Promise<object>): Route => ({
   name,
   methods: ['GET', 'HEAD'],
   policy: anyone,
   cors: true,
   outlivesDatabase: true,
-  handle: () => json(200, document(), { 'cache-control': 'no-cache' }),
+  handle: async () => json(200, await document(), { 'cache-control': 'no-cache' }),
   fail: asOAuthError,
 })
 
@@ -53,7 +53,11 @@ export function protocolRoutes(services: Services): Route[] {
     published('discovery', () => discovery(services)),
     // RFC 8414 §3.1 puts the issuer's path after the well-known one.
     { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
-    published('jwks', () => ({ keys: services.keys.published() })),
+    published('jwks', async () => {
+      // An API asks when it meets a new key, and takes the answer as final for a while.
+      await services.keys.catchUp()
+      return { keys: services.keys.published() }
+    }),
     ...endpoints.map((each) => endpoint(services, each)),
   ]
 }

@@ -43,8 +43,9 @@ const invalid = (reason: string) => ({ valid: false, reason }) as const
 
 const ownKey =
   ({ keys }: Needs<'keys'>) =>
-  ({ kid, alg }: JWSHeaderParameters) => {
-    const key = keys.publicKey(kid, alg)
+  async ({ kid, alg }: JWSHeaderParameters) => {
+    const find = () => keys.publicKey(kid, alg)
+    const key = find() ?? (await keys.catchUp().then(find))
     if (!key) throw new errors.JWKSNoMatchingKey()
     return key
   }
@@ -57,7 +58,10 @@ const isAccessToken = ({ typ }: JWSHeaderParameters, claims: JWTPayload) =>
   claims.events === undefined && (typ === 'at+jwt' || (typ === 'JWT' && hasAccessClaims(claims)))
 
 /** The claims, or what is wrong with the token. */
-async function readAccessToken(services: Dependencies, token: string): Promise<AccessTokenClaims | string> {
+export async function readAccessToken(
+  services: Dependencies,
+  token: string,
+): Promise<AccessTokenClaims | string> {
   const { settings, clock, store } = services
   if (!token.includes('.'))
     return (await store.accessTokens.findReference(token)) ?? 'reference token unknown'
