@@ -63,16 +63,26 @@ export async function startPostgres() {
       '--fsync=off',
     ]
     const stdio = ['ignore', 'ignore', 'pipe']
-    const server = spawn(program('postgres'), ['-D', 'data', ...settings], { ...options, stdio })
+    const launch = () => spawn(program('postgres'), ['-D', 'data', ...settings], { ...options, stdio })
+    let server = launch()
     await ready(server)
-    const exited = once(server, 'exit')
+
+    /** SIGINT is PostgreSQL's "fast" shutdown, which does not wait for clients to leave. SIGQUIT is a crash. */
+    async function halt(signal = 'SIGINT') {
+      if (server.kill(signal)) await once(server, 'exit')
+    }
 
     return {
       url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
+      pid: () => server.pid,
+      halt,
+      /** After `halt`, with the same data and port. */
+      async resume() {
+        server = launch()
+        await ready(server)
+      },
       async stop() {
-        // PostgreSQL's "fast" shutdown, which does not wait for clients to leave.
-        server.kill('SIGINT')
-        await exited
+        await halt()
         await remove()
       },
     }

@@ -1,10 +1,9 @@
-import { once } from 'node:events'
-import { connect, createServer } from 'node:net'
 import { decodeJwt } from 'jose'
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
+import { afterAll, beforeAll, expect, test } from 'vitest'
 import { refresh, serviceTokens, userinfo, userTokens } from '../../support/oauth.js'
 import { freePort } from '../../support/ports.js'
 import { createPostgresDatabase, startPostgres } from '../../support/postgres.js'
+import { relayTo } from '../../support/relay.js'
 import { startServer } from '../../support/server.js'
 import { verify } from '../keys/published.js'
 import { administer, patiently } from './administer.js'
@@ -14,46 +13,6 @@ beforeAll(async () => {
   postgres = await startPostgres()
 })
 afterAll(() => postgres?.stop())
-
-/** A way to `database` that can be cut by resetting its connections, or by leaving them silent. */
-async function relayTo(database) {
-  const url = new URL(database)
-  const target = { host: url.hostname, port: Number(url.port) }
-  const sockets = new Set()
-  let fault: 'reset' | 'silence' | undefined
-  const relay = createServer((near) => {
-    if (fault === 'reset') return near.destroy()
-    const far = connect(target)
-    for (const [from, to] of [
-      [near, far],
-      [far, near],
-    ]) {
-      sockets.add(from)
-      from.on('data', (bytes) => fault || to.write(bytes))
-      from.on('error', () => to.destroy()).on('close', () => to.destroy())
-    }
-  }).listen(0, '127.0.0.1')
-  await once(relay, 'listening')
-  const dropAll = () => {
-    for (const socket of sockets) socket.destroy()
-  }
-  onTestFinished(() => {
-    relay.close()
-    dropAll()
-  })
-  url.port = String(relay.address().port)
-  return {
-    url: url.href,
-    cut(how) {
-      fault = how
-      if (how === 'reset') dropAll()
-    },
-    mend() {
-      fault = undefined
-      dropAll()
-    },
-  }
-}
 
 const unavailable = { status: 503, error: 'temporarily_unavailable' }
 
