@@ -173,11 +173,15 @@ describe('attempts', () => {
     }
   })
 
-  test('a state that only begins like the one sent finds no attempt', async () => {
-    const { browser } = await startSite()
+  test('a state that only begins like the one sent finds no attempt, and spoils none', async () => {
+    const { browser, failures } = await startSite()
     const answer = queryOf(await browser.answerTo('/'))
     await browser.open(`/signin-oidc?${new URLSearchParams({ ...answer, state: `${answer.state}x` })}`)
     expect(await browser.status()).toBe(401)
+    expect(failures.at(-1).reason).toContain('no attempt has this state')
+
+    await browser.open(`/signin-oidc?${new URLSearchParams(answer)}`)
+    expect(await browser.status()).toBe(200)
   })
 
   test('a form that is too large, or another method, gets a clear refusal', async () => {
