@@ -8,8 +8,12 @@ const ENVOY_FIELD = /^(?:By|Hash|Cert|Chain|Subject|URI|DNS)=/i
 
 /** Envoy's `x-forwarded-client-cert`: an element for each proxy, of which only the last is the nearest one's word. */
 function fromEnvoy(header: string): string {
+  // An unclosed quote runs to the end. Were it a mismatch, the search would begin anew at every later quote.
   const split = (text: string, separator: string) =>
-    text.match(new RegExp(`(?:[^"${separator}]|"(?:[^"\\\\]|\\\\.)*")+`, 'g')) ?? []
+    text.match(new RegExp(`(?:[^"${separator}]|"(?:[^"\\\\]|\\\\.)*"?)+`, 'g')) ?? []
+  // Then what the nearest proxy added may be inside a caller's quote.
+  if (header.replace(/\\.|[^"]/g, '').length % 2 === 1) return ''
+
   const fields = split(split(header, ',').at(-1) ?? '', ';')
   const field = fields.find((each) => /^\s*(?:Cert|Chain)=/i.test(each)) ?? ''
   return field.slice(field.indexOf('=') + 1).replaceAll('"', '')

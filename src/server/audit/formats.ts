@@ -33,7 +33,7 @@ const columns: Record<string, (event: AuditEvent) => string | undefined> = {
  * A spreadsheet runs a cell that starts with one of these signs, quoted or not. Where it splits on semicolons or
  * tabs, our quotes do not hold, and a cell can also start in the middle of ours.
  */
-const formulaStart = /(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])/g
+const formulaStart = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g
 
 const cell = (text = '') => `"${text.replace(formulaStart, "$1'").replaceAll('"', '""')}"`
 
