@@ -62,6 +62,8 @@ export function startLoad(site, { tolerates = [], onTokens = async (_tokens) => 
 
   async function travel(browser, journey) {
     const signedIn = await signIn(site, 'ada', {}, browser)
+    // RFC 6749 §4.1.2.1: how a redirect says 503.
+    if (signedIn.error === 'temporarily_unavailable') throw failure(503, 'authorize')
     if (!signedIn.code)
       throw failure(signedIn.page.status, `sign-in at ${signedIn.page.location ?? signedIn.page.url}`)
     if (!ledger.sessions.includes(browser)) ledger.sessions.push(browser)
