@@ -1,8 +1,9 @@
 import { createServer } from 'postern'
-import { onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 import { movableClock } from './clock.js'
 import { freshDatabase, masterKey } from './database.js'
 import { freePort } from './ports.js'
+import { watchSecrets } from './secret-watch.js'
 
 export const password = 'a long enough password'
 export const redirectUri = 'https://app.example/callback'
@@ -96,6 +97,11 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
       const { listen: _listen, log: _log, ...shared } = config
       return startServer({ ...shared, ...more }, { clock, path })
     },
+  }
+  // No scenario may leave a secret in the log or the database.
+  if (expect.getState().testPath.includes('/test/scenarios/')) {
+    const { leaks } = watchSecrets(server)
+    onTestFinished(async () => expect(await leaks()).toEqual([]))
   }
   await server.restart()
   onTestFinished(() => server.instance.close())

@@ -33,8 +33,11 @@ export function createThrottle(failuresPerMinute: number, clock: () => number): 
 export function networkOf(given: string): string {
   // A zone, as in fe80::1%eth0.2, may hold dots and colons of its own.
   const [address = ''] = given.split('%', 1)
-  if (!isIPv6(address) || address.includes('.')) return address.replace(/^::ffff:/i, '')
-  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean))
+  if (!isIPv6(address) || /^::ffff:\d+\./i.test(address)) return address.replace(/^::ffff:/i, '')
+
+  // The last two groups may be written with dots (RFC 4291 §2.2).
+  const undotted = address.replace(/\d+\..*/, '0:0')
+  const [head = [], tail = []] = undotted.split('::').map((half) => half.split(':').filter(Boolean))
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail]
   return groups
     .slice(0, 4)

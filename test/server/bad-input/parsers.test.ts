@@ -1,0 +1,119 @@
+import { pbkdf2Sync, X509Certificate } from 'node:crypto'
+import fc from 'fast-check'
+import { anonymous, can, policyFrom } from 'postern/policy'
+import { expect, test } from 'vitest'
+import { matchesAspNetHash, readAspNetHash } from '../../../src/server/accounts/aspnet-hash.js'
+import { networkOf } from '../../../src/server/accounts/throttle.js'
+import { endpointOf } from '../../../src/server/gateway/export/endpoint.js'
+import { presentedSecret } from '../../../src/server/protocol/client-authentication/shared-secret.js'
+import { Params } from '../../../src/server/protocol/params.js'
+import { SetupError } from '../../../src/server/setup-error.js'
+import { parseCertificate } from '../../../src/wire/certificate.js'
+import { isLocalUrl } from '../../../src/wire/local-url.js'
+import { selfSigned } from '../../support/certificates.js'
+import { runs } from './effort.js'
+import { oddJson, oddText, spoiler } from './odd-values.js'
+
+const holds = (...parts) => fc.assert(fc.property(...parts), runs(300))
+
+const readBasic = (authorization) => presentedSecret({ authorization, params: new Params([], {}) })
+
+test('a Basic header gives back any id and secret, and a spoiled one never throws', () => {
+  const half = fc.string({ unit: 'grapheme', minLength: 1 })
+  holds(half, half, spoiler, (id, secret, spoil) => {
+    const header = `Basic ${btoa(`${encodeURIComponent(id)}:${encodeURIComponent(secret)}`)}`
+    const { ids, secrets } = readBasic(header)
+    expect([ids[0], secrets[0]]).toEqual([id, secret])
+
+    for (const spoiled of [spoil(header), `Basic ${Buffer.from(spoil('a:b')).toString('base64')}`])
+      expect(readBasic(spoiled).ids).not.toContain('')
+  })
+})
+
+test('a spoiled return URL is refused, or stays on the site', () => {
+  holds(spoiler, spoiler, (first, second) => {
+    const url = second(first('/a/b?c#d'))
+    if (isLocalUrl(url)) expect(new URL(url, 'https://site.example').origin).toBe('https://site.example')
+  })
+})
+
+test("a forwarded certificate is the nearest proxy's, whatever is quoted beside it", async () => {
+  const pems = (await Promise.all([selfSigned('CN=near'), selfSigned('CN=far')])).map(({ cert }) => cert)
+  const [near, far] = pems.map(encodeURIComponent)
+  const quoted = (text) => `"${text.replace(/["\\]/g, '\\$&')}"`
+
+  holds(spoiler, (spoil) => {
+    const subject = quoted(spoil(`",Cert="${far}";`))
+    const header = `Cert="${far}";Subject=${subject},Subject=${subject};Cert="${near}";URI=a`
+    expect(parseCertificate(header)?.subject).toBe('CN=near')
+
+    const spoiled = parseCertificate(spoil(near)) ?? parseCertificate(spoil(header))
+    expect(spoiled === undefined || spoiled instanceof X509Certificate).toBe(true)
+  })
+})
+
+test('every way of writing an IPv6 address has the same network', () => {
+  const zone = fc.stringMatching(/^(%[a-z\d:.-]{1,20})?$/)
+  holds(fc.ipV6(), zone, (address, suffix) => {
+    const shortest = new URL(`http://[${address}]`).hostname.slice(1, -1)
+    fc.pre(!shortest.startsWith('::ffff:'))
+    expect(networkOf(address + suffix)).toBe(networkOf(shortest))
+  })
+})
+
+test('policy data is read, or refused with the path to the mistake', () => {
+  const rule = fc.constantFrom(
+    ...'role scope client scheme permission signedInWithin secondFactor claim field owner tenant'.split(' '),
+  )
+  const { policy } = fc.letrec((tie) => ({
+    policy: fc.oneof(
+      { maxDepth: 3 },
+      fc.tuple(fc.oneof(rule, oddText), fc.oneof(oddText, oddJson)).map(([key, value]) => ({ [key]: value })),
+      oddJson,
+      fc.record({ not: tie('policy') }),
+      fc.record({ anyOf: fc.array(tie('policy'), { maxLength: 2 }) }),
+      fc.record({ allOf: fc.array(tie('policy'), { maxLength: 2 }) }),
+    ),
+  }))
+
+  holds(policy, (data) => {
+    let read: unknown
+    try {
+      read = policyFrom(data)
+    } catch (error) {
+      return void expect(error.message).toMatch(/^policy[.:]/)
+    }
+    expect(can(anonymous, read, {})).toBe(false)
+  })
+})
+
+test('a damaged ASP.NET hash is refused, or is cheap enough to run and takes no other password', async () => {
+  const salt = Buffer.alloc(16, 1)
+  const header = Buffer.from('01' + '00000001' + '00000002' + '00000010', 'hex')
+  const valid = Buffer.concat([header, salt, pbkdf2Sync('right', salt, 2, 32, 'sha256')])
+  expect(await matchesAspNetHash('right', readAspNetHash(valid.toString('base64')))).toBe(true)
+
+  const damage = fc.tuple(fc.nat(header.length), fc.nat(255), fc.nat(valid.length))
+  const property = fc.asyncProperty(damage, spoiler, async ([place, byte, cut], spoil) => {
+    const changed = Buffer.from(valid).fill(byte, place, place + 1)
+    const texts = [changed, changed.subarray(0, cut)].map((bytes) => bytes.toString('base64'))
+    for (const hash of [...texts, spoil(valid.toString('base64'))].map(readAspNetHash)) {
+      if (typeof hash === 'string') continue
+      expect(hash.iterations).toBeLessThanOrEqual(4_000_000)
+      if (hash.iterations < 300) expect(await matchesAspNetHash('wrong', hash)).toBe(false)
+    }
+  })
+  await fc.assert(property, runs(300))
+})
+
+test("an address for a proxy's config is refused, or holds nothing that a proxy reads as syntax", () => {
+  holds(spoiler, (spoil) => {
+    let written: string
+    try {
+      written = Object.values(endpointOf('--upstream', spoil('https://api.example:8443/a'))).join('')
+    } catch (error) {
+      return void expect(error).toBeInstanceOf(SetupError)
+    }
+    expect(written).not.toMatch(/[\s"'`;$#{}\\\0]/)
+  })
+})
