@@ -146,7 +146,7 @@ test("discovery passes IdentityModel's policy, also below a path", async () => {
   const checked = Object.keys(metadata).filter((name) =>
     /endpoint$|^jwks_uri$|^check_session_iframe$/i.test(name),
   )
-  expect(checked).toHaveLength(10)
+  expect(checked).toHaveLength(11)
   for (const name of checked) expect.soft(metadata[name].startsWith(`${server.issuer}/`), name).toBe(true)
   expect(jwks.keys).toEqual([
     { kty: 'RSA', use: 'sig', alg: 'RS256', kid: expect.any(String), e: 'AQAB', n: expect.any(String) },

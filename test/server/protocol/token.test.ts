@@ -28,6 +28,7 @@ test('each bad request gets the error that RFC 6749 §5.2 names, as uncached JSO
     expect.soft({ status, ...body }, label).toEqual({
       status: 400,
       error,
+      request_id: headers.get('x-request-id'),
       error_description: expect.stringMatching(/^[\x20\x21\x23-\x5b\x5d-\x7e]+$/),
     })
     expect.soft(headers.get('cache-control'), label).toContain('no-store')
