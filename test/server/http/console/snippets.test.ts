@@ -1,4 +1,5 @@
 import express from 'express'
+import * as browserOidc from 'oidc-client-ts'
 import * as oidc from 'openid-client'
 import * as client from 'postern/client'
 import * as adapter from 'postern/express'
@@ -17,6 +18,7 @@ const modules = {
   'postern/guard': guard,
   'postern/web': web,
   'openid-client': oidc,
+  'oidc-client-ts': browserOidc,
 }
 
 /** Runs the page's first snippet as it was shown, and gives what it calls `result`. */
@@ -57,6 +59,19 @@ test("a web app's snippet sends a stranger to the sign-in page", async () => {
   onTestFinished(() => listener.close())
 
   expect(isLoginPage(await userAgent(server).open(`${address}/auth/login`))).toBe(true)
+})
+
+test("a single-page app's snippet sends a stranger to the sign-in page", async () => {
+  const { server, send } = await openConsole()
+  const page = await send('/clients/new?kind=browser', {
+    clientId: 'spa',
+    address: 'https://spa.example/callback',
+  })
+  const untilLeaving = page.snippet.replace(/^await users.signinRedirect.*/m, '')
+  const { settings } = await run({ snippet: untilLeaving }, 'users')
+
+  const { url } = await new browserOidc.OidcClient(settings).createSigninRequest({})
+  expect(isLoginPage(await userAgent(server).open(url))).toBe(true)
 })
 
 test("a device's snippet shows where to enter its code", async () => {
