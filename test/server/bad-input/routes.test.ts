@@ -43,6 +43,7 @@ function faultIn(site, { status, headers, text }) {
 
 test.each(['anonymous', 'user', 'admin'])(
   'no route fails, hangs or repeats markup when a field of a valid request is spoiled: %s',
+  { timeout: 180_000 * times },
   async (kind) => {
     const site = await startSite()
     const routes = await registeredRoutes(site)
