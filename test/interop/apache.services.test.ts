@@ -38,6 +38,10 @@ async function signIn(directives = '', changes = {}) {
     <Location /app>
       AuthType openid-connect
       Require claim role:Editor
+    </Location>
+    # A logout notice has no user, and so no claims.
+    <Location /app/callback>
+      Require valid-user
     </Location>`,
   )
   const context = await browser.newContext()

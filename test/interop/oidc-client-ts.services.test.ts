@@ -91,7 +91,10 @@ test('session monitoring notices another user', async () => {
 
 test.each([
   ['a redirect', (page, shop) => signOut(page, shop)],
-  ['a hidden frame', (page) => page.evaluate('manager.signoutSilent({ id_token_hint: user.id_token })')],
+  [
+    'a hidden frame',
+    (page) => page.evaluate('manager.signoutSilent({ id_token_hint: user.id_token, state: {} })'),
+  ],
 ])("signing out by %s runs the other app's front-channel page", async (_, leave) => {
   const { server, shop, blog, page, user, signIn } = await start({ hasFrontChannel: true })
   const other = await signIn(blog)
