@@ -40,14 +40,14 @@ INSERT INTO changes VALUES (10, '{"kind":"registry"}', 1796130300000);
 INSERT INTO changes VALUES (11, '{"kind":"registry"}', 1796130300000);
 INSERT INTO changes VALUES (12, '{"kind":"registry"}', 1796130300000);
 INSERT INTO changes VALUES (13, '{"kind":"registry"}', 1796130300000);
-INSERT INTO changes VALUES (14, '{"kind":"api_key","id":"e26f39d2caf7e420","version":2,"scopes":["products.read"]}', 1796130300000);
-INSERT INTO changes VALUES (15, '{"kind":"token","id":"8221E7FCDD094A078DD669AF5A88ADF1","audiences":["products","billing"]}', 1796130300000);
+INSERT INTO changes VALUES (14, '{"kind":"api_key","id":"9a31e1b17f24c31d","version":2,"scopes":["products.read"]}', 1796130300000);
+INSERT INTO changes VALUES (15, '{"kind":"token","id":"FBAED67AC29E45708DCFE0602B0AD49E","audiences":["products","billing"]}', 1796130300000);
 INSERT INTO changes VALUES (16, '{"kind":"user","id":"u-di","version":2}', 1796130300000);
-INSERT INTO changes VALUES (17, '{"kind":"session","id":"96741C4BFD454D61884E9EFC1E959242"}', 1796130300000);
-INSERT INTO changes VALUES (18, '{"kind":"grant","id":"127AB11012CC475E97BB80F9CBAC0993","scopes":["openid","profile","products.read","offline_access"]}', 1796130300000);
+INSERT INTO changes VALUES (17, '{"kind":"session","id":"25CC1CE6AD99418894A17A29120D30B3"}', 1796130300000);
+INSERT INTO changes VALUES (18, '{"kind":"grant","id":"97E868C06FD24AB0A16868461E47C110","scopes":["openid","profile","products.read","offline_access"]}', 1796130300000);
 INSERT INTO changes VALUES (19, '{"kind":"user","id":"u-flo","version":2}', 1796130300000);
 INSERT INTO changes VALUES (20, '{"kind":"keys"}', 1796130300000);
-INSERT INTO changes VALUES (21, '{"kind":"session","id":"344E83A41E1044C0951E3088B1B24FFB"}', 1796130300000);
+INSERT INTO changes VALUES (21, '{"kind":"session","id":"6AE531952ADC4776845AB18A2526244C"}', 1796130300000);
 CREATE INDEX changes_by_expiry on changes (expires_at);
 CREATE TABLE signing_keys (
   kid text primary key,
@@ -57,8 +57,8 @@ CREATE TABLE signing_keys (
   signs_from bigint not null,
   published_until bigint
 );
-INSERT INTO signing_keys VALUES ('AD7DC6B6EAF94ECC92BCC6AB5D77F378', 'ES256', 'iA3wgIDNwaAiYfSJDhmWQyVf1BKico1GIXFv87SibLX1fBoelZAKjEZtlHW539vB_LNAEH6QVWaQOfkDnWJz8q-RiOroiMPtAkBwox67GEAr2yRK4HhEnuO6w_Ffe_t_jOhZ0D9mJu8EAgs5iV8nB2NBs2MmOnlAz7VCkeueN9ELShTdAEkwmXUgnJ6kSD3wOJ404bCBR2Evf8HijsOkv_t9To7c5tftxI3pSzyR0hCsioXTO5FD4ruldIPdx1WMXG0Mqy5JKdPOOY9uwjqMR3zoj-WeD3luHfQrq2Y6E-JOTLjaMRfg8dhVQu6zvc0-UdJ3Td584c_Ay4E5bIuUIN8kvS1PR74U-DOOZac', 1796126400000, 1796126400000, null);
-INSERT INTO signing_keys VALUES ('OLD', 'RS256', '03vOkd_Q1szB7JYn_XCdKptK_4aWkzFaoUHNKkfixEUA8xE8JPeNK78qVEPrkLgUg8wXSD3pl4nAaVogsqsop1m8KHnFepRwJMQnpslM96bBMpTUB2Y9qHl6wYFNiNVmX33Cv-PuD5iRdOfnCFj2uqI7zkbm7ZEEpMy7UGbw_MvkveM6ksPwmHdWxKPtJWhB2s46MEifinskph32tzl-LuAJ4PSROQqXwc4q6ApVIXRSNwvi8guYnT3SJ_LeLWaIJn2YSLaAjWqzk_Ui8KdwIsSIZXlU65x8nPP2BVNM5ixjz67iyRlKGz8x5pKwheXEd2dSTyjFTGikjXGMfJsZvPV-u6Zy_sBUM8yvgx5chRPtLnefDp6R5ZeHbLQDJE5Hog0Qqn8bvKd-XIh5aTQonptxPJ9Lh3j3OpkBJlcJW7Mg81oRXwt9E4WRAT-adsdRAiZmu1BiRFkAsl3J6SjgKGqJady5FOCGUpWIk6WCiluafz3J7-9Crmn0DLBpEX3vkcksvctURiKvwswBcN9TpP5LOciXA9lmu6iNGyV47x_T2CsC-uFl5ulT6w2w0PY5XKd3E4fBIyv-O8b2opETae916R0cLw3HU5viLEd8RaZEJNa6M1KzzZFz7gy4FohbJXKJb6twhfe1vo5Wq3G-QarUvWFNRdEp8J20rxuzDlLdIghNeWOv-6sr9HBczlr5XLNMiLSk3ocNEX_sh51TAYh8WU0q_3tmkvbToPA4Ee3hK5BfQd8gJDOg2bC5F5XG4EmuT0c5lOwHPoRMBemnzxsPB7l-rXmPGgs_yWVtEza83OOtZl7i_-6zOvsWFy1ud4cRwLXXVce2QfENrmXlqkjH0axCGvnGYcXxbmlw8mhaM5n_JnrDPWWxzBTSzVopeFFZXTjwTsleo2FHyzAopcA_SC4rQZF4phUKl7-e1ygLuWcctVXBlxhMT661qipkkE-zNfsTU-Q_p2cykkhEqlIvjsRNTK8dUjjJfaQkVAehx1T1x-fJ5p2HdcBinjhDm7cVnil4QyQjV5Y65PP3U5xyz83o0SJ5TTVwBrdMMVjpt_I9Gd6mihpNXULOpGPzeZB2ouyRLb_tXVu4Txmk-6zwcbxybZdAAZjsQY582Tp8PphmiEZmgnLzzhP1QXzkLODq27nFt4nMGtIKsWkrOu5xlB5ohaLkWUg9zEYeboakWpXDVGWvZAYtbItpLYqJMmUt0w2-7-quNsxrYX67rcrALgLfERKh_P7rm98Chn_fcwoaBGZ22eQFBTVM65isqW5jz54naqEZ5h6SKkT35Z8HkOqMf8tFhrdDSRwQ93gSJFIhGnWVdc_6hgDjp-5Dp8u9Tbp3e0GHkfM-T2PEMwOdd2pqMT9EMhEcjoffp1vUxuRwTqwnCCJqG5F6jkpRi6I0elaNrWi3XZO5195JvZnAiU2QZo0f_u0FrEyfvveqzLOs1x5w0tQ7-7fJmp3AfDjyNIQNFnWCVsnts24ka7iERdXpZWwslrgm2CIQ4VXeErIKNeYCjP1FXZRhHksi2MJxnTf-5wf0ZZDhetXmNJgPXkSjm3IU-pPC2e7UNyEL-tPnVLiYc20Ew3xnKzQUqdmsAjukleM94GlLhONwjb6uexYuQRD5gUc3SNRwdTtR5fXfr199BOpT3UR5JH059ROplshL80B1_BMW7huXyFT6O67oFu4BpYJTcTgG7X6MLxE_FiAeIVDpV2NfPdabZ6LplU9M0XP9tNhowvwjWuYhjkF6fxDAbAAJ6hBGYvEdVaE-d1w_tWKZJ12ZKxgFMppgTiyOYF1B4Egu0WQ3z4w_9rpdcNdiVhEcXAkEwrf-MWZH_BWWF0cTRg7eIFsj_6Dhy1sw_lFZq9UWA0MoYNHGuEcf7GndfCQsgV53q3-fPCRbPBjHzyK7C1-jnmVUrPDnzbzxu6nxR3_ZsemoT0xwmLS2gGvc6Elg_toD0fE6O2LGMM_wTEV356Lc1b5XQ8h5TuWqAU2qcqXAh8nJnNCi5QOD1-6XKOnmrfGGLcVmZuOM0K0oyX7DjCl5nnzt5nqGuCv7IPxy-DLrthBkRy4vKKuTjRk6C6qIemnUYB8vZd3CLrHpZH4tS_KznE5eZRYppcegew8k0Mq1XbJmEZtXxZHb45Xr5wy68DwmZFWpmvzNcQQCBLt6zq0peB-O7-qLkTCVzfvwPZvDwmxHGsS9NJwfh1r7Rd4pGjmz7hsLgyBR8lIoAqmlhr6ik5BxsdAsFzulVEnONXKFZ1EdFqP1qaML_los_Tbvz2Aw8fuVTz34MN4CWOLz0sNV_e5Huokpuw', 1796126400000, 1796126400000, null);
+INSERT INTO signing_keys VALUES ('8DE7279F1150468287C1EAD5EF587863', 'ES256', 'we1NWQ3PiE4o95yBfO4iZ7EfF288JDa0ABKNPDZA_Eb5Arwk4mdq1bp264B8sFIqV8MbxNsbCDb_miCAtG1XwdaIGV760VRVzVENcBxxxCgvYuv3cbhjFVaOldnYJ5Q6Wh_azlLqdqMTAcYiC3pmUpYbLs3pOG5n8UpznF5p2Lq9Lzfk5ajaJW2sfijg6mqLCwgWI-I_D39KQq4sRSb1k2GtuOBBKQgVeF0yE1MBkeXzapUcW69hGnrXo0x1SkFCJ9SOdgJtFOotiE_b32qzcy6KaSKPK_hpAXYtOzB3p469d1__gizwzWfuQkFhddw2IStBrlt5yzWc3mhhnQGJLMTVebqNxPRZkQ9SS8A', 1796126400000, 1796126400000, null);
+INSERT INTO signing_keys VALUES ('OLD', 'RS256', '-roBEv3hSfhhDH2K7nVCQPycBoVbMRpKPG7c4toB_ITVaGNOY9c3_qu4EG92uKFQjQYPkPqqcIJD4k0jTEtsJBXRo6mvZQWoWpmIDKoSetEmEvBhf3pyJQpgXgMujJjmp6grHHwNOgtaelxuSH84cFyQWcC6PHcWPaRbPGXg6b6jJysL2J2jyRjy6BuPzmCce3hh4uacYGWythknOlkL0c1kHfHSxPbwxTvG_PhKW_T9qrz4MRq4tBP-qF_fG869aizs3oYInTjflGfPTeGKm1QxsLO5DV1yQvhMUGYDsitJn8F0A0gYxTQYVaZ-aS5bpGBx-qmtN5FXuOXnJC2LT_4J64V3PNzww7dFvIkLaXLPvKpAoqlAnCSB11VMVBrselXEPUwd-4YiCO67uE53OkjcFpAjR2YsYYxKsuniwqra9L9Kowa2yVtPX8IZjuRWXntwGv8cN44D4CGdHMSBRtyQCM8SbPeK9UoZLp3C6q3dLkbQzhURIMYvB4FowElj3G7m2LAEG468Q4Eeehddkmij26wxkodh6mMKnt3YcaJuqbPAoCKA6R_J_Sr0f6UkB5Oaq0rI4L___luvXsgdYRleTDmbiqMyIOFNB-5Y4bjJlTrsgvwQB1njuscgvFsoHtB_h0Zfx44AuN-NAj_BUanlrMEy6MkakbeVBHSSJUN6JTX0_1DS3QD_nFA4JIRrh2pQNsfsqFVsJzlbiiFEQZw5rmToohWDte-Y-QlJ0cpgtupPAdoxEuGGFBy2sFp03EK2HkOTuFsAIsYPnRjOXMvXAU19PZrI7jodXGuW17-NceBEnjSCsK10NAnZH55kPYBF9tzlh-YG44biD5HawM4zM_0rHOzE72hzmr9B05Fasp4Rk0S_K2Y7IKJe-Z9CVbZ_x3ihasAVnbf-ctp4i3Sqm5UXs5ropKUfhoMrNgfNxByIS6lMtCKbm9AqjB6t9h9J90i9ePJ31wVl0UMXqOPOy9HDM_5ZXoKaClbJC9uayrhKh36yf0vF1CS88QNZj9RRdXGu0S_5t0mgCqa8Fh-3_4dn6SLhxnJQSYU-OQrx99R5iZUVCtWixrxp7TUPLEoFAgKC2tKuGC9_JXSYCdRzKSFfYBG4yeL1-ejwlVf_t4Q2YRdoqo74-7krZHPYvXsFDUTZfcHH4Ta88PP8-_JyQIamVEz7932b-YPwdWrVJEmKclEQYRlu095dBGKn4-bDUwoAgPq8PPNAb0HvayMArkBuTXhGH9BW7SUs1zdpDSCucntj0GLZrVfD72HiiPUUN-QV_sCv8m3JP4r2YHK7RkDFDqke0k5Im-xEYIYcdm6OeeLGyHoy47b6zqWWsUgDvowDo7RL6-kq_vAfWCZmcsQi3fyEypmEgjf8YoO3qd9UEh8svYDh_HyEjoQkekDoieEbQOd1BEDXqyoSLKANtVUUxvJdBoaYRTdVklOgPyy2w_rieUyT9cWnwfzlmx9GfA5DDNMb_sfInjlaPxwDffYAonY9eZNnT92e7HiV3hW4QLzhSMWsJvIZP6yV9LLQq5Np6OQAWh138rrgnrR1iPZY57DMtFmepT057D4JEArYMg5ZyFBtdN3pqcVVk8-pex5xFljZod7wphSM4jOI3oDzWrUPVMfuV80wBXgNTNOzcz481cVq-cLMG0FcEgYnh9EwtjM9ygZeB9MentuwGycmrRt_6Xzbv6gbOLRyaCde0OCBX2-hQZsBitTCsUskkUSjgqGYNpz9zJ9b_lcyiXp9b39WBG__LjqOSqJjpbevEr2cugaNc1tqd_OdoiL8fHHEZCVKnwUo1ER6qjzIz_2vNYKmo_0pbcpqeeMG_ai1t4cXEjptdoLxXlDDUAq2GxjeuB2RDGPGEDOB-3L6H2DMAXA8xg6zz3_o6TEFCT5nkAY3HrFMZF8Z2WQb_JBpfHHdrx19Apwd8y4abjxJfEswrPx8DChanhtM7TUgYlKHyTop4fmqxsZjY_PoDHMCNiYrQDhWI1VwNWgMjQV7tjhXyD2GyB9L79u2vWggmz33t03CdhuqU8piseSo3_1B_qUTZyUYbB_XhJ_gM3K-8_le-bDJpG5vXUzUJZYrs52ECKsvnh-ku4KMk9CilBFx1vt-KDn70xNu64iBA3vYlVtdsvm44F3ksb9gYHDjEnMZ6-TK_WsITwISRf4An7CFsYMEJ1ADsLfz3ej-e-89WioRkKejJCCSJNSPJBqJbkQx-dd7eZyBluiCpg5HC2pDHFXMzG-Ny2_WZ678QH3TKsM-ObZupW0V0xX3-uZO5m_yfx9HAv_R8-jP9F4bumNY2Q', 1796126400000, 1796126400000, null);
 CREATE TABLE definitions (
   kind text not null,
   name text not null,
@@ -97,12 +97,12 @@ CREATE TABLE users (
   version integer not null,
   created_at bigint not null
 );
-INSERT INTO users VALUES ('u-ada', 'ada', 'ada', 'ada@example.com', 'ada@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$QtjvcqxzdY4Bai8x6WFJ/A$/mw29NlAy3X8TrnQbO7SSCRbUhB/NwhQo6C5KsBwpeY', '{"name":"Ada Ørsted"}', '{"github":{"roles":[],"claims":{"name":"mia","picture":"https://avatars.example/1"}}}', 0, 0, 1, 1796126400000);
-INSERT INTO users VALUES ('u-bo', 'bo', 'bo', 'bo@example.com', 'bo@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$4waxIciaNHkZeSxGmMr0fg$fk2hcFkJdK8BN7DD8x5MjQ5iss4sdtiPnoS7xjpuDZY', '{}', '{}', 0, 0, 1, 1796126400000);
-INSERT INTO users VALUES ('u-cy', 'cy', 'cy', 'cy@example.com', 'cy@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$pilVC+9cpcBrCAHkbfXPiw$TmbpPO6hTfxEaU47OCYoMIC7+9vwxlQv/ILhjrzROyg', '{}', '{}', 0, 0, 1, 1796126400000);
-INSERT INTO users VALUES ('u-di', 'di', 'di', 'di@example.com', 'di@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$xXgxq5Oy4wgGdGgabYhxHQ$pxYgcyjI08Sm8URPd+d7tazUcgvhdXr6+1Lm7B8hMQo', '{}', '{}', 0, 1, 2, 1796126400000);
-INSERT INTO users VALUES ('u-ed', 'ed', 'ed', 'ed@example.com', 'ed@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$qWU9hqcY3u0NR5qI91UgbA$3ksL5DFgnKUskTfQUEkOnMiLcMYqJopgynGL9q+VDFY', '{}', '{}', 0, 0, 1, 1796126400000);
-INSERT INTO users VALUES ('u-mia', 'mia', 'mia', 'mia@old.example', 'mia@old.example', 1, 'AQAAAAEAAABkAAAAEFFGYkEz5HSjSTetF00Ylo6VvTyE4N2FBqaL2oMO0oO/48eI8ny+XuDZ6wVie3AKDA==', '{}', '{}', 0, 0, 1, 1796126400000);
+INSERT INTO users VALUES ('u-ada', 'ada', 'ada', 'ada@example.com', 'ada@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$1M18mx4Huh2fp7jWthghlg$kXln0aZjjoAx2lY+pVl7g1VPxViSk7+VGulLM/RN6z8', '{"name":"Ada Ørsted"}', '{"github":{"roles":[],"claims":{"name":"mia","picture":"https://avatars.example/1"}}}', 0, 0, 1, 1796126400000);
+INSERT INTO users VALUES ('u-bo', 'bo', 'bo', 'bo@example.com', 'bo@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$mQhd3usVcq+pykzQrgWMRA$kY/6kIrg12hmNfuJijB7VCpYLsZy/ix2lrSSq6O1qSM', '{}', '{}', 0, 0, 1, 1796126400000);
+INSERT INTO users VALUES ('u-cy', 'cy', 'cy', 'cy@example.com', 'cy@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$L8glBSVQeVZw4fcnD/HxgA$/j+RKx4AYvOUCCtbqZEavgm9rF5b18jwybPF1GbALGc', '{}', '{}', 0, 0, 1, 1796126400000);
+INSERT INTO users VALUES ('u-di', 'di', 'di', 'di@example.com', 'di@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$nKEpI1M6V+8Qu7Kavb7ocg$IbdwFc2a/uL93gp7L6/m4NrigbUkpJMiQg1sr82APgs', '{}', '{}', 0, 1, 2, 1796126400000);
+INSERT INTO users VALUES ('u-ed', 'ed', 'ed', 'ed@example.com', 'ed@example.com', 0, '$argon2id$v=19$m=19456,t=2,p=1$r8RQN+xT0mkKkwFKXYq91A$SaIdhAIZ5jk2GMvfwIb9vQDm9ZC1yXvZJa5rsWjrVvk', '{}', '{}', 0, 0, 1, 1796126400000);
+INSERT INTO users VALUES ('u-mia', 'mia', 'mia', 'mia@old.example', 'mia@old.example', 1, 'AQAAAAEAAABkAAAAEDWCO3FaTa9EITf/QomIS/TiQ4YoAdqNIdVXglnJD2v64gmNndSZT7qAqu3ofc/7ew==', '{}', '{}', 0, 0, 1, 1796126400000);
 CREATE TABLE user_roles (
   user_id text not null references users (id) on delete cascade,
   role text not null,
@@ -134,8 +134,8 @@ CREATE TABLE links (
   terms text not null,
   expires_at bigint not null
 , email_hash text);
-INSERT INTO links VALUES ('3toADKTUZ7rR5n87f+spLLmiUf5XJRqKrwoQjsEpmug=', 'password-reset', 'u-ada', '{"email":"ada@example.com","returnUrl":"/account","browser":"0JosYJ7bL4Fg47pj0C3liQXUP5rPchf+kh8GVMAhATk="}', 1796130000000, 'XmsSqQMb5Td5Bsx9QsjfEFR7lNbOFj3lrSvfTtZYeh4=');
-INSERT INTO links VALUES ('sac4Wj78xc/kpc7Mk4aXzpntaIiqE5QPa0KWivewtMI=', 'invitation', null, '{"email":"gus@example.com","roles":["Clerk"]}', 1796731200000, 'GiXpSmfdWcfWt9onKCQVR1gEc5UYepnKDLqw3TpVxQs=');
+INSERT INTO links VALUES ('520K571ZIx1UtJRm+g2lhBPdLDelmegSJVwXs97vAqM=', 'password-reset', 'u-ada', '{"email":"ada@example.com","returnUrl":"/account","browser":"QSAVPANHo4GZXF1ba6pLHn6xm2lX7ZACl76ilcRaTDc="}', 1796130000000, 'XmsSqQMb5Td5Bsx9QsjfEFR7lNbOFj3lrSvfTtZYeh4=');
+INSERT INTO links VALUES ('f1PDjjniqu1sU/Fjt3d5BHp9YTQ0Hv2MQH6nihUZcjA=', 'invitation', null, '{"email":"gus@example.com","roles":["Clerk"]}', 1796731200000, 'GiXpSmfdWcfWt9onKCQVR1gEc5UYepnKDLqw3TpVxQs=');
 CREATE INDEX links_by_user on links (user_id);
 CREATE INDEX links_by_expiry on links (expires_at);
 CREATE TABLE sessions (
@@ -148,13 +148,13 @@ CREATE TABLE sessions (
   created_at bigint not null,
   expires_at bigint not null
 );
-INSERT INTO sessions VALUES ('1DD4C8511ED54AF0A520D8322541D523', 'igDgdEwk7QLZHVjrZjez/rXahDtGCnHBiOmMQvTt4Fs=', 'u-ada', '{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]}', 'web
+INSERT INTO sessions VALUES ('30D9784767F24BB2BA6B4EEED0873C0A', '7BGw/BbB4Enhba9avqAxbPq2keJFrlXUvs//1kEoMSE=', 'u-ada', '{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]}', 'web
 asking
 ', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
-INSERT INTO sessions VALUES ('5437D6C469E0461C8EACFB6FF93898DB', 'ZwOMktMdDEu59s6hvi+XsS1xPtSkNWJ8//meTFZ5nKk=', 'u-ada', '{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]}', 'web
+INSERT INTO sessions VALUES ('8929BBD9F37A4E3D934CF2F5859F14CC', '0+BWUdCI5f6L3EEyB8emy1j5Cfa6xfxYhmvnalN48Ng=', 'u-ada', '{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]}', 'web
 ', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
-INSERT INTO sessions VALUES ('CDCA9E8CB45B4E22BB87F58914501812', '2sWs4RE408hjFJooFUJV1yQMfMC0qWVwIx4aW3rceQM=', 'u-bo', '{"userId":"u-bo","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd","otp","mfa"],"acr":"http://schemas.openid.net/pape/policies/2007/06/multi-factor"}', '', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
-INSERT INTO sessions VALUES ('3DFB736B1A3D4D75BE3C308B053C8E00', 'gA9Z6RsUIwyYXOIX0gsx+0mEr3dcoxEVcMRXOb1bnyw=', 'u-cy', '{"userId":"u-cy","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd","hwk","mfa"],"acr":"http://schemas.openid.net/pape/policies/2007/06/multi-factor"}', '', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
+INSERT INTO sessions VALUES ('4CF62411BB2747BBBE55106B4C0DFB1B', 'QqnoBtf/3Z5KUWBWuy5s9Obu70h4ywboszRHzUCOHns=', 'u-bo', '{"userId":"u-bo","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd","otp","mfa"],"acr":"http://schemas.openid.net/pape/policies/2007/06/multi-factor"}', '', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
+INSERT INTO sessions VALUES ('CB4370F21E50428D886901010DD2189B', 'tbq4P/JhcfN/1j/XbTAe6ipMDlnYBpTD/0tfDbfcqWk=', 'u-cy', '{"userId":"u-cy","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd","hwk","mfa"],"acr":"http://schemas.openid.net/pape/policies/2007/06/multi-factor"}', '', '{"address":"127.0.0.1","userAgent":"node"}', 1796126400000, 1796162400000);
 CREATE INDEX sessions_by_user on sessions (user_id);
 CREATE INDEX sessions_by_expiry on sessions (expires_at);
 CREATE TABLE grants (
@@ -166,11 +166,11 @@ CREATE TABLE grants (
   created_at bigint not null,
   expires_at bigint not null
 );
-INSERT INTO grants VALUES ('FE6525E9A5464B3592D974491C27DD23', 'web', 'u-ada', '{"id":"FE6525E9A5464B3592D974491C27DD23","clientId":"web","clientVersion":1,"scopes":["openid","profile","roles","products.read","IdentityServerApi","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"1DD4C8511ED54AF0A520D8322541D523","offline":{"since":1796126400000,"claims":{"name":"Ada Ørsted"},"releasedTo":"dAwRL1-CbGg46_vCRkQ84qD1VWSnY-qrSnlX_xTEMFE"}}', 0, 1796126400000, 1798722000000);
-INSERT INTO grants VALUES ('18A91523DBAF478EADDB73DA29EE2D4C', 'asking', 'u-ada', '{"id":"18A91523DBAF478EADDB73DA29EE2D4C","clientId":"asking","clientVersion":1,"scopes":["openid","email"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"1DD4C8511ED54AF0A520D8322541D523"}', 0, 1796126400000, 1796130300000);
-INSERT INTO grants VALUES ('79E5D2BAB8314F3A9E10DEF9F0CC8C68', 'web', 'u-ada', '{"id":"79E5D2BAB8314F3A9E10DEF9F0CC8C68","clientId":"web","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"5437D6C469E0461C8EACFB6FF93898DB"}', 0, 1796126400000, 1796130300000);
-INSERT INTO grants VALUES ('127AB11012CC475E97BB80F9CBAC0993', 'web', 'u-di', '{"id":"127AB11012CC475E97BB80F9CBAC0993","clientId":"web","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-di","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"96741C4BFD454D61884E9EFC1E959242","offline":{"since":1796126400000,"claims":{},"releasedTo":"Rp-nFPhzWyq-ApYMBBfDE5iiiGs6TwhERJ1JwVDTn0s"}}', 1, 1796126400000, 1798722000000);
-INSERT INTO grants VALUES ('EE0EC38E56DE401792E2978370AC1FE9', 'told', 'u-ada', '{"id":"EE0EC38E56DE401792E2978370AC1FE9","clientId":"told","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"344E83A41E1044C0951E3088B1B24FFB","offline":{"since":1796126400000,"claims":{},"releasedTo":"Dicz425sjz-XPbIZoWC87sMg-fMOoOmTTYUuG55ZJgY"}}', 0, 1796126400000, 1798722000000);
+INSERT INTO grants VALUES ('9038295DB1234C3EA87823C31B4A86AA', 'web', 'u-ada', '{"id":"9038295DB1234C3EA87823C31B4A86AA","clientId":"web","clientVersion":1,"scopes":["openid","profile","roles","products.read","IdentityServerApi","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"30D9784767F24BB2BA6B4EEED0873C0A","offline":{"since":1796126400000,"claims":{"name":"Ada Ørsted"},"releasedTo":"dAwRL1-CbGg46_vCRkQ84qD1VWSnY-qrSnlX_xTEMFE"}}', 0, 1796126400000, 1798722000000);
+INSERT INTO grants VALUES ('1B0274C14E814161B5AB6C5EB80E330F', 'asking', 'u-ada', '{"id":"1B0274C14E814161B5AB6C5EB80E330F","clientId":"asking","clientVersion":1,"scopes":["openid","email"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"30D9784767F24BB2BA6B4EEED0873C0A"}', 0, 1796126400000, 1796130300000);
+INSERT INTO grants VALUES ('7A2E41C1B2E94E489C475FF176C67EB8', 'web', 'u-ada', '{"id":"7A2E41C1B2E94E489C475FF176C67EB8","clientId":"web","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"8929BBD9F37A4E3D934CF2F5859F14CC"}', 0, 1796126400000, 1796130300000);
+INSERT INTO grants VALUES ('97E868C06FD24AB0A16868461E47C110', 'web', 'u-di', '{"id":"97E868C06FD24AB0A16868461E47C110","clientId":"web","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-di","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"25CC1CE6AD99418894A17A29120D30B3","offline":{"since":1796126400000,"claims":{},"releasedTo":"Rp-nFPhzWyq-ApYMBBfDE5iiiGs6TwhERJ1JwVDTn0s"}}', 1, 1796126400000, 1798722000000);
+INSERT INTO grants VALUES ('3D7B33DCC1884E35B8A42DE8BBF56751', 'told', 'u-ada', '{"id":"3D7B33DCC1884E35B8A42DE8BBF56751","clientId":"told","clientVersion":1,"scopes":["openid","profile","products.read","offline_access"],"authentication":{"userId":"u-ada","userVersion":1,"time":1796126400000,"idp":"local","amr":["pwd"]},"sessionId":"6AE531952ADC4776845AB18A2526244C","offline":{"since":1796126400000,"claims":{},"releasedTo":"Dicz425sjz-XPbIZoWC87sMg-fMOoOmTTYUuG55ZJgY"}}', 0, 1796126400000, 1798722000000);
 CREATE INDEX grants_by_user on grants (user_id, client_id);
 CREATE INDEX grants_by_expiry on grants (expires_at);
 CREATE TABLE codes (
@@ -180,11 +180,11 @@ CREATE TABLE codes (
   spent_at bigint,
   expires_at bigint not null
 );
-INSERT INTO codes VALUES ('v0fFeUy7AJD8hLVjy9TNPIUmY41eq/4ZTtyqujOA3sA=', 'FE6525E9A5464B3592D974491C27DD23', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"ElqjSLrPEDcK0omZ-XHXNB81sR_fsg7SIO3OFyuqEFY","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
-INSERT INTO codes VALUES ('6dQ9Tq70DeGMs0vKdRl1MAvtK7mVPQZ5EjEsDWhVfNU=', '18A91523DBAF478EADDB73DA29EE2D4C', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"qxWUgg62WbceTW8HGaMunJYVHHIjboJCDhTlTf0Q-ss","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', null, 1796126700000);
-INSERT INTO codes VALUES ('hxJgDD+d/mXjuwjaZmg2qJzQCWkCa2S4AwHe9qZsWRI=', '79E5D2BAB8314F3A9E10DEF9F0CC8C68', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"2ik6A40FXqpfUMLERQIy9WYDEoZ1z6lFClUfnZMpbHI","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', null, 1796126700000);
-INSERT INTO codes VALUES ('YfaZmIJLOduPHvF4IY4o83wrJsUCiAi7SsFa6y8HZk0=', '127AB11012CC475E97BB80F9CBAC0993', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"H_3Z1GXUxiDtvOT4nlQYiNXRz0z3o8wDa8XmohS221o","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
-INSERT INTO codes VALUES ('luqa14KeR4vhtrDyXeUARZewUzkwmZVare6ZWOfKrxE=', 'EE0EC38E56DE401792E2978370AC1FE9', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"94Q82oVrzO6aclAyVL_OV1nnlZkXpfCDphk4GykNnKA","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
+INSERT INTO codes VALUES ('+fRoDDkTzTmlN0xaYlkm3iJGVTK7x1XQUG9WidjUQHw=', '9038295DB1234C3EA87823C31B4A86AA', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"NEw29C4HuP5UHAuR_Nv18OOs2cIkMEXgMDIBrd1dJrY","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
+INSERT INTO codes VALUES ('AYDfafr7yL3uEEOCh8uw5LNqMwjdJ9xftXZtSDMM0F0=', '1B0274C14E814161B5AB6C5EB80E330F', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"nm3mDaHykA3Ox9Ld0vFV4g8a3CTJGdddCfpQwmucWNU","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', null, 1796126700000);
+INSERT INTO codes VALUES ('Wbp54e7OcT7dZHJG1cRpwRGmcFtfRUZupa5+GAo0LcM=', '7A2E41C1B2E94E489C475FF176C67EB8', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"nZ8NY_UrzFuNe7Bs1vaRL0xzBElRgSHue0kMDBwvPM4","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', null, 1796126700000);
+INSERT INTO codes VALUES ('lk1nX9vihJsJNFzuEpaUWACC+0TTqGAIOyOl/c9PqUA=', '97E868C06FD24AB0A16868461E47C110', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"NPICHf6YEeczK1QdR9wd_JNDmv2pRVS9-F-4gRgDBUY","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
+INSERT INTO codes VALUES ('w126eqkmKXxli3YrVqyd2JXquCeKC34tsWa6NNLOba0=', '3D7B33DCC1884E35B8A42DE8BBF56751', '{"redirectUri":"https://app.example/callback","pkce":{"challenge":"2eu630VuP4dyhR_ugSUYfi1eG9nArtsyBH1Gmtrxutg","method":"S256"},"nonce":"the nonce","stateHash":"ly7Ai8dXCoBCBpOgguuaGg"}', 1796126400000, 1796126700000);
 CREATE INDEX codes_by_grant on codes (grant_id);
 CREATE TABLE refresh_tokens (
   hash text primary key,
@@ -192,10 +192,10 @@ CREATE TABLE refresh_tokens (
   spent_at bigint,
   expires_at bigint not null
 );
-INSERT INTO refresh_tokens VALUES ('L4Q+jmTSGoA8rxxM72/2SvXcKcxQPRZmyLUXKJ3uuRw=', 'FE6525E9A5464B3592D974491C27DD23', 1796126400000, 1803902400000);
-INSERT INTO refresh_tokens VALUES ('zdsXKChr2RJiyvHI5y0AGYZG1zZXD+KjNxxTOLqKYKM=', 'FE6525E9A5464B3592D974491C27DD23', null, 1798718400000);
-INSERT INTO refresh_tokens VALUES ('bCP/2+xCaRU6HS5w235x0FWsdPJx9E5l5dZt8Ir/Ng0=', '127AB11012CC475E97BB80F9CBAC0993', null, 1798718400000);
-INSERT INTO refresh_tokens VALUES ('x8nV+qFfC1ybc6pHpSbP2DcSWNnkhobufL0CEf1/WOg=', 'EE0EC38E56DE401792E2978370AC1FE9', null, 1798718400000);
+INSERT INTO refresh_tokens VALUES ('76DOS6PD6hXhVlqRa9a6iXu3AAERM493WYjQlHAMPAc=', '9038295DB1234C3EA87823C31B4A86AA', 1796126400000, 1803902400000);
+INSERT INTO refresh_tokens VALUES ('yR5n9BQ0i64z2NFq1rj3txIZTm+vYYD9qdnHncWOCJI=', '9038295DB1234C3EA87823C31B4A86AA', null, 1798718400000);
+INSERT INTO refresh_tokens VALUES ('m8L0MIF//cLQJgn9rvbTzH/U56e3HEv4JofNmGo9fgU=', '97E868C06FD24AB0A16868461E47C110', null, 1798718400000);
+INSERT INTO refresh_tokens VALUES ('fvp/o94yg6I5R4WsWGmQxA5krOD74ESz+0KSqlwMiN0=', '3D7B33DCC1884E35B8A42DE8BBF56751', null, 1798718400000);
 CREATE INDEX refresh_tokens_by_grant on refresh_tokens (grant_id);
 CREATE INDEX refresh_tokens_by_expiry on refresh_tokens (expires_at);
 CREATE TABLE reference_tokens (
@@ -203,7 +203,7 @@ CREATE TABLE reference_tokens (
   claims text not null,
   expires_at bigint not null
 );
-INSERT INTO reference_tokens VALUES ('fxBx31IJzg2I3+qKq77VdlrYnKP1f/sqfCMzGu7gAoQ=', '{"iss":"https://id.example","nbf":1796126400,"iat":1796126400,"exp":1796130000,"aud":"products","client_id":"app","sub":"u-ada","auth_time":1796126400,"idp":"local","amr":["pwd"],"permission":"documents.edit","role":"Editor","scope":["products.read"],"jti":"F0DBF036398C4858A4291AD1AB584B9F","gid":"46320D2C836241E48CE2F9E5A7BC6C55","cver":1,"uver":1}', 1796130000000);
+INSERT INTO reference_tokens VALUES ('9uG8qnn4Yamxkjzbb3uF7VRTPLaCX2d2FVM7p5zUCB4=', '{"iss":"https://id.example","nbf":1796126400,"iat":1796126400,"exp":1796130000,"aud":"products","client_id":"app","sub":"u-ada","auth_time":1796126400,"idp":"local","amr":["pwd"],"permission":"documents.edit","role":"Editor","scope":["products.read"],"jti":"19F01EE1B41F40B9AE94260F77A6B66E","gid":"8BE70026698045B2954CB6EFE1EA8ADC","cver":1,"uver":1}', 1796130000000);
 CREATE INDEX reference_tokens_by_expiry on reference_tokens (expires_at);
 CREATE TABLE device_codes (
   hash text primary key,
@@ -215,7 +215,7 @@ CREATE TABLE device_codes (
   polled_at bigint not null,
   expires_at bigint not null
 );
-INSERT INTO device_codes VALUES ('6y1PNOURQrJSjnKAKresgNz/ViX8evGYJGDQ1cddJK8=', 'HxhBAoITVkzwit/UivJPTxfkPUMbr2iekU0LSHTId08=', 'tv', '{"clientId":"tv","scopes":["openid"],"expiresAt":1796126700000}', 'pending', null, 0, 1796126700000);
+INSERT INTO device_codes VALUES ('Vub2g5ZNnRzjzm/DQazuJ2dro/WlHb7QQhAVJOW6ofk=', 'QNyARHwizOilUN2hEpz/nOr/XsW6nnTOd7MerVYEr50=', 'tv', '{"clientId":"tv","scopes":["openid"],"expiresAt":1796126700000}', 'pending', null, 0, 1796126700000);
 CREATE INDEX device_codes_by_expiry on device_codes (expires_at);
 CREATE TABLE pushed_requests (
   hash text primary key,
@@ -223,16 +223,16 @@ CREATE TABLE pushed_requests (
   request text not null,
   expires_at bigint not null
 );
-INSERT INTO pushed_requests VALUES ('wgjQ+2meXZK4wVYgHniN08sOH7bXnKSlVEO6AqRcmFI=', 'web', '{"entries":[["redirect_uri","https://app.example/callback"],["response_type","code"],["scope","openid profile products.read offline_access"],["state","the state"],["nonce","the nonce"],["code_challenge","9iV1pvotAHjVg3HGpdrkjb1hRGzTCj0gQATCDiuJa00"],["code_challenge_method","S256"],["client_id","web"]]}', 1796126490000);
+INSERT INTO pushed_requests VALUES ('pQgYW5Fu8lSNSelm71MdqDwAXgiC32sVBlJh6cHSWoc=', 'web', '{"entries":[["redirect_uri","https://app.example/callback"],["response_type","code"],["scope","openid profile products.read offline_access"],["state","the state"],["nonce","the nonce"],["code_challenge","TYclcvbc3OipdvhPY55gsv8znp4tIqBobrHGO__RECw"],["code_challenge_method","S256"],["client_id","web"]]}', 1796126490000);
 CREATE INDEX pushed_requests_by_expiry on pushed_requests (expires_at);
 CREATE TABLE used_ids (
   hash text primary key,
   expires_at bigint not null
 );
-INSERT INTO used_ids VALUES ('culaIlN9FSTAnHCNxhue+PVstzt7M5pbAkVw9GRBHFk=', 1796127300000);
-INSERT INTO used_ids VALUES ('JfwoXCHXjvwh8+m9jIadgx7+6IHCZQqbGN4ljw+5wf0=', 1796126460000);
-INSERT INTO used_ids VALUES ('6f/08VWZJGiHuXhIzWbiWqHRTcFfxl0f/cdlCgLqqEU=', 1796130000000);
-INSERT INTO used_ids VALUES ('Ddam3UzqIpRVL8DpenLLpiYYCDj2DX5v1mFVtKF4pP0=', 1796127300000);
+INSERT INTO used_ids VALUES ('i5OGUqupHKwRJEV6dkyKAZwr6wJmvL5i6DXz2snazoY=', 1796127300000);
+INSERT INTO used_ids VALUES ('W7Dtq7JZmSF8ukz9JnpQVA/yMCtCJFGIpp+8444nuhA=', 1796126460000);
+INSERT INTO used_ids VALUES ('nMTZsIcxAuLDJghEsGuBVa68iDdL/XKtTNHCCW4iThg=', 1796130000000);
+INSERT INTO used_ids VALUES ('Ttmev/LCH73LS57yfjBgBfGGlL85xupNeG04QZqD23s=', 1796127300000);
 CREATE INDEX used_ids_by_expiry on used_ids (expires_at);
 CREATE TABLE consents (
   user_id text not null,
@@ -253,7 +253,7 @@ CREATE TABLE logout_notices (
   created_at bigint not null,
   due_at bigint not null
 );
-INSERT INTO logout_notices VALUES ('FCC0984BA1AF4026BF9100532F6E6613', 'told', 'u-ada', '344E83A41E1044C0951E3088B1B24FFB', 1, 1796126400000, 1796126401000);
+INSERT INTO logout_notices VALUES ('E885632FB7314241A33B6628B6A24FD5', 'told', 'u-ada', '6AE531952ADC4776845AB18A2526244C', 1, 1796126400000, 1796126401000);
 CREATE INDEX logout_notices_by_due_time on logout_notices (due_at);
 CREATE TABLE mail_queue (
   id text primary key,
@@ -262,8 +262,8 @@ CREATE TABLE mail_queue (
   due_at bigint not null,
   expires_at bigint not null
 );
-INSERT INTO mail_queue VALUES ('344DD1350B5C4287B07ED04D1B47840A', '7yfTRER5DTIshX1TBFL43wp59pIOwb5Zk-Z3n4wTRvkpy6VVuspF30nh2AZ2FLneWUdFPfM3zf1-qvmDnArmlScINB0zgx-Cvhuk29LxPOj6SWHr-fzXup9tRLj-8zkzMiudEBGpkYKWDpfMF6jpXV2N3HdoPTD_kwfFN_u7S0Zy5LPqV80SMKHR8R7wdcXON-qVqO6ndjeXnveyKuGedJTI9dFNlLo3cvc8-aM9KYNB_0hjBt-c7nJPZFhGydI-MK2tKFaU6UUa2a3T-9vnVqN_vxdtFHyhYO5AXUI_K5umsA4Dad0PDcoMy_v443oYZ0Rh2z3-sPv69NS5GMQEKtOYxbxjU7hS9IbZJhATCUCkWUaLTv19bmgRGlxp4LfHYQgXw8X3FjDnFUDne6O_VZHUOYtWTYYBA4hUGbXVdUZkc7_J-dMTIw9t2mUbreRMT5_KkUoFZUs8-o3OEs93t7jketEHwf2hZuRCPGf2MslsVQgBK1wf-q_bRVnEs5ggbQF9K94rbWxzLGM20gDEoatygTRSQuzZMmu66YX2ly0WMf_FNT0O2vsH_29BoJVmsc4TQjuMBJBjYRo-K085y4UScwFg3cdSGdWM063jyT4BrQopDUT8logz1J_HXbxxgZLQS3injRATDSsyp7TOc7vFuv_YK12joE-X8wY_kYGml42rCyFKoD9yh6CrvhFO3HAdyvBWoCf62us4cTjpuMKSSzkhEOsCn_kd4-veWrld1I2oEk47RW3srzDzN34xH4OF1r-J-QC4miRo-ckjaj3Wvp_08f-a84QLhDLMupxsvA', 0, 1796126400000, 1796130000000);
-INSERT INTO mail_queue VALUES ('50BABEC75D90490BABE39DCF282AE7C4', 'cJLtFiKhgw0OHYeXoqfGzM5skmO3u5TLYFdu37Z1hVSpKMNGCTEM9LQ2c4v3FNueku5yifAeLcgsQ6_DmdIDnNCrX6p1Gk6m4BKP8f6kN0mcL24bOPgWqyxzrtv4K6ZsgIkSxToJNUAW4XcWeq4Hjqfx9Y3jhAuYYyM91Klan17O7bTaEOKPc0N10p58_qwTFPlGKiiBlu_5wpQDUf3AwZP3iIL_3-SF6NudTjii508CW2-9TjnSNqFzsBGk4uWpz9vDnBcYvHt9DT3xGkgxqMeN1EbHXRyWgIS4-KPcClmYGRgtU8wdaYaDNy67uKvQpcjkRW8prlImbiodcARSHRU8uaM2VwtNOtZSaXwVrh4SgZJFFiPKidgO1fWXUkOmC-wuomKiE6OxgRsLALhzt-Q6tw9wO3xD5kJjKrPhSpLz9aXhl9fuWUdYpBLGQGUrrIYVxTd7L17BJsBFyEwQOn25PAus0iqNGByBUO9WoYTNrcw-OvUmtxIuq8U2Ef-Q5edOwBc68WRDPRfro9HIX7D4UI4lFB7OwWD8IwSp1AUi6dcY9QNgbQtUXopaF-TvhPpTa7N54eqVUMDzrH3O2YrcBuiwvmF4X9zMT08WY3bBKUDQVPJma5psoEtdz-vgy8eXa4EtFUtXpeT5Yx6CAePBJVKmZMbBVKfJvWrub3K3zFQv5zPwR_k', 0, 1796126400000, 1796731200000);
+INSERT INTO mail_queue VALUES ('DDFA79B437D745C9BD13717C908B75DE', 'M1mivTvn0OGroH2isQx3_OpDeCCcPhcYkg3wwWTdT2_t_kSJYudBo1AN0uHyQjlqdyI1h8sFfG3KJQmcWOzgF0e750iCPXntDcqLfSGuIrZgip3p9Q5uKjDo5_KLNSD35WuCscZafTLAvE2LuWaSwgcRg17GxgKFxenYL3hY4xv8OwaPFiLQr57FhcKqJpjWRZMY876B39OKg3UCu9AS4ZO_q9gfG8iQ0NeH8V82OsThbGodhaDrFe7lEwUn_DOyRHsKAhqKLaVfmdtW9DLs8nrvtSyZ3KPK59dh2hqRUhTQ3jsGy7RVimbQTLeJfYjUlgd_475mNlR6Cvz__GnPhyS8afDQCvGZ0unndQ6_Z6Ny6zTnEcaa0Jrg4kRtZknqxcL-xLGSb9JPZOobVtGi0nS_ycSmO92zUJO895N_ZJSVlWLNF55n6cSoKkIwZ9_XosKV0aair5SJjYBymJNjWuP05Aoznd8blnkAQvnq-PiWB1IzIqvDsbv_1OK4xyBb-68dMfzC-LEf3inZ-NdmvHjDsIhVCRx_yXB51CQUhzb7e4LiTwD5r_z-DjFG9gpJGi3iF-yXzj4bAZ9PCpI6Kfh19ubehHGPnTWT5OXoKj0yX_b5BfPSe4ZNxfrPR-Nnm4kbK1ANyrR4ReUcDlizEWY1YGF4YgZkfbpmDW5LBraxQovJCbijI30Zf4a6fg5DTuZn0pijrOB-CgdQna_BKjhriXB0HqRi7HHcNaWpYlsUU2__pq8AHDNjelr-gptubmUWYtePNtwrD8GX0a2yflv8FnBsK5LEADPJuuF4Vzs0VA', 0, 1796126400000, 1796130000000);
+INSERT INTO mail_queue VALUES ('70EE5E0EF24A4C71A5CA7702B3705CCB', 'DwmSEvZcwPlPC5hatN0OisvWZ_M8_FdTNzRZmZi6Q3kl9bu3CE2-z0gTYOvQuOm5OlyyM3v4QIp9OUDVz7A-9F6GLj_SikoJ6k6SjsoaBuoL0XU3_ulYEpp8W0FMlnNY4Smzr8HQTMUtcTJN3eUqxvbS8NWmp9LevCZhN8hKHUjNkskJFFx8pMnPBhys_j9SgLMbG9-sqAaifqTwMgz_9AkonYSg2TByfnLI1opKf9CdQrhff6Jl67O_ZojK8JCW9NQk83OZeyHZIZpZCycHAa_aMrjMCbC6i3mlUrJRjWB-CMB7Zzrijz73UK_2tBZ2YGGGiXmfFgMcHQuEOr9OwX1ItfONBNVB_CMg9T_50NIPgevkhj8WgNb3juZLJgmnc3MSCvZbQhdLcKThULVfy2Tvt17t6SitSt78ALedoVVDuMbUHfiZSmWNFdjpIibefrUkg95lS8fsget0bgTIiooyrhWwjaUVNYTxPwakP6G5nPcV8QuRUoWZPnRF9ngcZOtY38SMvNO3zSHG5qukLrwyk9vBKJgIHNQECx1oCDhk29tdU0_7AMTrNEKFzO_aWsOLywNk-VtOD3f8PmJFkwOfuTORc1ysbr939WqzRNIt_7wy_z6D18IGtOpKRgX35jN1G9IrrBexK36Sf8g6ax74yfA8XNVCM4-4R0a4_kowMeNajaSJ3Lo', 0, 1796126400000, 1796731200000);
 CREATE INDEX mail_queue_by_due_time on mail_queue (due_at);
 CREATE TABLE allowances (
   hash text primary key,
@@ -281,32 +281,32 @@ CREATE TABLE authenticators (
   last_step bigint not null,
   created_at bigint not null
 );
-INSERT INTO authenticators VALUES ('u-bo', 'QlnAdf9pLiIlfV1dKGcq-r7LAg2Hxf-h_KSqPAGV9njktDXjB6u7EySU3isL58l0oiv2PtHJblO3dQy2gtYmRl9aySD_FGlzod2UbEsw0TXW875AJ8k', 59870880, 1796126400000);
+INSERT INTO authenticators VALUES ('u-bo', '_-s4WerXIJCleTs3FcjyD7VTr59URImWzC8kNr_cpoaDz4XUmfNphnlc1-WVrd-MDwQICiOGSKRUBZhKUDAjbQcWkii2VZ_DDzdo8VhO9WrdJbForiE', 59870880, 1796126400000);
 CREATE TABLE recovery_codes (
   user_id text not null references users (id) on delete cascade,
   hash text not null,
   primary key (user_id, hash)
 );
-INSERT INTO recovery_codes VALUES ('u-bo', 'dtgXvjG_yz0yFouJQO_gTcpwyce_r-Q6qsiBb956CpA');
-INSERT INTO recovery_codes VALUES ('u-bo', 'AafjUQxSAn5k-QAlgAl4FNZ4Db86MNZj2Rr8V1T-Ogw');
-INSERT INTO recovery_codes VALUES ('u-bo', 'eac4WslDrcF8FQG55GqFzVg6KZzBRuC_P6BwlpPjhcM');
-INSERT INTO recovery_codes VALUES ('u-bo', 'pSmA7NbvBQ9fy0dsZPvKvRN5ZF8wcTTrVBfRlpkzf8c');
-INSERT INTO recovery_codes VALUES ('u-bo', 'ztP4zBJYK5t2TBeZJpOiBXxGkZXc2L51rXnqNPrXQK4');
-INSERT INTO recovery_codes VALUES ('u-bo', 'rR2bI2AWH0PUMOq8jUjWbyg0KjPQgUI--XlbdvIGzl8');
-INSERT INTO recovery_codes VALUES ('u-bo', 'szIN2nF4qohUvZBk0itrKaCx1Dxs1b0nCVeTaz0SlHA');
-INSERT INTO recovery_codes VALUES ('u-bo', '4FJNVetOu6mGYXbsXNohcm9VXO0_FdqZ9T-lh1H_vOE');
-INSERT INTO recovery_codes VALUES ('u-bo', 'bNtVun2Z-C_DP_TO2KxBG_9bOpmLSQoGVEqaJHmP_DA');
-INSERT INTO recovery_codes VALUES ('u-bo', 'Sy1Ed6JsGm483G-TaI5zUa1V0iVoQIBvxh55L5d0iic');
-INSERT INTO recovery_codes VALUES ('u-cy', 'yZZcI2aAxs6B9Mz2WFqt5UZK3aiDaSrux72fx4jA2-0');
-INSERT INTO recovery_codes VALUES ('u-cy', 'ETeTyjyoKfd0gqQzPX2HUcpMahxQcgshAG4YRrFd7o4');
-INSERT INTO recovery_codes VALUES ('u-cy', 'CY1dQPERxOcjWG8NNhlj_x8QRiUTTCQSmvgcVhtHUlY');
-INSERT INTO recovery_codes VALUES ('u-cy', 'gqtdh_21gtXrbuPN5YFRafnIuq2-Py6KY5N3-F18tmM');
-INSERT INTO recovery_codes VALUES ('u-cy', 'G8af8LnBOUQoMKiGfG1KKvOMsZ3fbvsba-j-MXYkAUE');
-INSERT INTO recovery_codes VALUES ('u-cy', 'GCa265yrpV5dcYzYQgDuZb3ADoljL8ZwH4Rx2gz9MvI');
-INSERT INTO recovery_codes VALUES ('u-cy', 'U8PrUkHDc4ySQpSUSLVOrOhjETljX4VBmR5VOEK4QmE');
-INSERT INTO recovery_codes VALUES ('u-cy', 'SY5uwBqx9Sd9VtU32BlSTt0p49pRoAwAMR_eKr8HXtg');
-INSERT INTO recovery_codes VALUES ('u-cy', 'ctCEkrT-k0AyNFIAJ1U-34UsL4RmmS7Kh30DlY8qYfI');
-INSERT INTO recovery_codes VALUES ('u-cy', 'tJf2kHj0ExSOr84o4MVBgJQwuWQ9tMJotdZ8OKV6s2g');
+INSERT INTO recovery_codes VALUES ('u-bo', 'H4fMH7xlCPF24QNci9HwyflNi9M15u2Wl9zW1qoYmSQ');
+INSERT INTO recovery_codes VALUES ('u-bo', 'mlCshJSFSM7zRReFpMS9Nm2_u2-45ASWAKViIcVwCsg');
+INSERT INTO recovery_codes VALUES ('u-bo', '3F457q789PydWASDqKy2vak2WiKzcwRheZAvSwVzvoA');
+INSERT INTO recovery_codes VALUES ('u-bo', '_uYkmmaoq_y1E5F4PcL3Ye2WCIniPIER-yLfNSGoex4');
+INSERT INTO recovery_codes VALUES ('u-bo', '36M9NB2VcRIEIBxxPrRfe5QQK3iBG8yDWs5Tpt1IdUg');
+INSERT INTO recovery_codes VALUES ('u-bo', '_T8FhFGkhEIMZECpJmTzHQvG04hJQVjNpFynAWOkodc');
+INSERT INTO recovery_codes VALUES ('u-bo', 'YEVFASWUTJjewpH4ung2MrLWoL1OIXtXiOzi6veLcaQ');
+INSERT INTO recovery_codes VALUES ('u-bo', 'auKCrsnwLeAXTF9d81e7kSRxpk5VoPU_aCMqwg765mc');
+INSERT INTO recovery_codes VALUES ('u-bo', 'ZPDy3fqWGefUQJCVgdooKi40agOxwJDnm8Y7voRSo-w');
+INSERT INTO recovery_codes VALUES ('u-bo', 'ck6hTkDqVKz92xBmF3gE8u9lDQjKnpnHl-j_ZEXd-tk');
+INSERT INTO recovery_codes VALUES ('u-cy', 'UnTWzKYQPxcO3m_AQxczn80nzZS5-ewqIHl3wEDytos');
+INSERT INTO recovery_codes VALUES ('u-cy', 'pRImk0lsoMTWIoL5Jbq2t4VSWf7s2A_RHidDlRE7mMc');
+INSERT INTO recovery_codes VALUES ('u-cy', 'MYQJgJGoUKZ5UygL0RaRWidthFTVmc4SKt3p0KOjJ6Q');
+INSERT INTO recovery_codes VALUES ('u-cy', 'gGkVwqWEZJlKf-xOQutGIxG9IiPwcXCKIUtifMJf3TY');
+INSERT INTO recovery_codes VALUES ('u-cy', '6LSvCukN1l4PfP4Vjt5oBZeAdOapqHyK7Dno-QpmSLI');
+INSERT INTO recovery_codes VALUES ('u-cy', 'XQpQAl-mhiL5XOri3GaWwT0mElE749ovaC_HqMhv1Y0');
+INSERT INTO recovery_codes VALUES ('u-cy', 'HOsaPGG7ouIhzysTSvX-AylYWOwbOUXiYdQ5yUScpDQ');
+INSERT INTO recovery_codes VALUES ('u-cy', 'puvwnqjIJyWhuHNZgV8KrfbMFIV00nC43NeBzDXrdMI');
+INSERT INTO recovery_codes VALUES ('u-cy', 'B16u8iJL4z92NzGhIu6efv6rBQgciATzpMHJ1uBrii4');
+INSERT INTO recovery_codes VALUES ('u-cy', 'jmrlzhvqCW3yvY4H2ymvqgGy3LkWdMSMU2jFTE5zmtg');
 CREATE TABLE passkeys (
   id text primary key,
   user_id text not null references users (id) on delete cascade,
@@ -318,7 +318,7 @@ CREATE TABLE passkeys (
   created_at bigint not null,
   used_at bigint
 );
-INSERT INTO passkeys VALUES ('-8rq5hoE08Ue4Z99eF8EKw', 'u-cy', 'Laptop', 'pQECAyYgASFYIL-bq8vFQdlPeIS1-B4mRIAdWlmNjdjMaL88OuSkhG1JIlggybWneAl_s7EVrKgeu4M2llb30aXUrRkzxxrYHF0bMO0', 1, '[]', 1, 1796126400000, null);
+INSERT INTO passkeys VALUES ('VJVY5wLzItNgoqe20GMOdA', 'u-cy', 'Laptop', 'pQECAyYgASFYIJAXvBYrs5guHC_9nwFOu5Koeu2wKaZ9V_Mzua0EWm91IlggLfUI_EHpet6gawfT7p9IAXBjvDlJbY2kjVKZvl5GOHs', 1, '[]', 1, 1796126400000, null);
 CREATE INDEX passkeys_by_user on passkeys (user_id);
 CREATE TABLE logins (
   provider text not null,
@@ -330,7 +330,7 @@ CREATE TABLE logins (
   created_at bigint not null,
   primary key (provider, provider_key)
 );
-INSERT INTO logins VALUES ('github', '5830001', 'u-ada', 'mia', 'Gz1_O4OaHZU9fKRASd7S_hucJe726JDkB-z8dfoKU3KTJPrS80PcZcMXankyD-4_i68hvxEGpxbz7YatoStS66oLBZAFbaDteElXlKV3VCAPi_vtjTjtKRnDJQV2HD2vELbP63Aw4QS3Gw0GfQXNHB2UhzyBm1Q', 0, 1796126400000);
+INSERT INTO logins VALUES ('github', '5830001', 'u-ada', 'mia', 'cYluCp_H33TNKzfftMoM0QvNNar2DRvG-zdfgm0m8rLq7AQL2YGmA1S3o5sv03ukoxxEOxJ8-zdqQMNM7x9OSH5ng54eUAkHmMEXHvz74kDsS-Nw4UNGitB2YSyNwGFAV4W342RzII3OM56sLC9n49VhmwTNsNM', 0, 1796126400000);
 CREATE INDEX logins_by_user on logins (user_id);
 CREATE TABLE api_keys (
   id text primary key,
@@ -347,8 +347,8 @@ CREATE TABLE api_keys (
   revoked_at bigint,
   last_used_at bigint
 );
-INSERT INTO api_keys VALUES ('6ef08efe3e69aa21', 'rN46H5H9FEe7cuEC7/jkuke7kLplrG9cRUcfUdUdNe4=', 'nightly', '["products.read"]', 'u-ada', null, null, 1, null, 1796126400000, 1803902400000, null, null);
-INSERT INTO api_keys VALUES ('e26f39d2caf7e420', 'Xa/8jp1+a+cocpeevgrjzkvM32UL36lhaRCHCdwJlIY=', 'leaked', '["products.read"]', null, null, null, 2, null, 1796126400000, 1803902400000, 1796126400000, null);
+INSERT INTO api_keys VALUES ('db4d83197843a56d', '3SlrxqZm+/PEdEot2n66d1MOd3etaVi1KjXYcxw65jo=', 'nightly', '["products.read"]', 'u-ada', null, null, 1, null, 1796126400000, 1803902400000, null, null);
+INSERT INTO api_keys VALUES ('9a31e1b17f24c31d', '6oQ6+0Rj4VNhanKBHeEPwNVWxgPFSPHmVHokF0bp1NQ=', 'leaked', '["products.read"]', null, null, null, 2, null, 1796126400000, 1803902400000, 1796126400000, null);
 CREATE INDEX api_keys_by_user on api_keys (user_id);
 CREATE TABLE imported (
   kind text not null,
@@ -358,8 +358,8 @@ CREATE TABLE imported (
   rehashed text,
   primary key (kind, name)
 );
-INSERT INTO imported VALUES ('keys', 'OLD', 129656633969916, 'RS256', null);
-INSERT INTO imported VALUES ('users', 'u-mia', 129656633969916, '{"username":"mia","email":"mia@old.example","password":"NdIxvRmRb0itlgucUVcE0XfJTbkctRBANVomFITdXTQ="}', null);
+INSERT INTO imported VALUES ('keys', 'OLD', 93241959276544, 'RS256', null);
+INSERT INTO imported VALUES ('users', 'u-mia', 93241959276544, '{"username":"mia","email":"mia@old.example","password":"t1cvjiavEjwa7mZCI7bYgxEb+F6Pc33C4TEaAxHQLcI="}', null);
 CREATE TABLE audit_events (
   id text primary key,
   time bigint not null,
@@ -375,52 +375,52 @@ CREATE TABLE audit_events (
   request_id text,
   details text not null
 );
-INSERT INTO audit_events VALUES ('001796126400000-000000000001-0289026840936', 1796126400000, 'signing-key.created', null, null, 'AD7DC6B6EAF94ECC92BCC6AB5D77F378', 'server', null, null, null, null, null, '{"algorithm":"ES256"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000002-0289026840936', 1796126400000, 'user.created', 'u-ada', null, null, 'server', null, null, null, null, null, '{"rolesGranted":["Editor"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000003-0289026840936', 1796126400000, 'user.created', 'u-bo', null, null, 'server', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000004-0289026840936', 1796126400000, 'user.created', 'u-cy', null, null, 'server', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000005-0289026840936', 1796126400000, 'user.created', 'u-di', null, null, 'server', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000006-0289026840936', 1796126400000, 'user.created', 'u-ed', null, null, 'server', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000007-0289026840936', 1796126400000, 'user.created', 'u-flo', null, null, 'server', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000008-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-ada', null, '1DD4C8511ED54AF0A520D8322541D523', 'browser', null, null, null, '127.0.0.1', '2189e92a-5fc4-4fc8-96c0-83be51868654', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000009-0289026840936', 1796126400000, 'login.linked', 'u-ada', null, 'github', 'browser', 'u-ada', null, null, '127.0.0.1', '769d82d2-4941-49aa-be80-6fd94542ba2e', '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000010-0289026840936', 1796126400000, 'consent.granted', 'u-ada', 'asking', null, 'browser', 'u-ada', null, null, '127.0.0.1', 'df6e5c5b-7080-4478-bdda-13044bdc2913', '{"scopes":["openid","email"],"remembered":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000011-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-ada', 'app', null, 'token', null, 'app', null, '127.0.0.1', '5fc27376-9dd3-4c4a-a52a-0cee3ce6d82b', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000012-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-ada', 'web', '5437D6C469E0461C8EACFB6FF93898DB', 'browser', null, null, null, '127.0.0.1', '47235082-c07e-43d9-9ad1-7bf0f7bb29c7', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000013-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-bo', null, 'CDCA9E8CB45B4E22BB87F58914501812', 'browser', null, null, null, '127.0.0.1', '8d64b3b3-a23f-4655-ab14-132e6830ea9e', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000014-0289026840936', 1796126400000, 'factor.added', 'u-bo', null, null, 'browser', 'u-bo', null, null, '127.0.0.1', '4217fd65-5052-4ace-90af-cbf351c75b38', '{"factor":"authenticator"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000015-0289026840936', 1796126400000, 'factor.added', 'u-bo', null, null, 'browser', 'u-bo', null, null, '127.0.0.1', '4217fd65-5052-4ace-90af-cbf351c75b38', '{"factor":"recovery codes"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000016-0289026840936', 1796126400000, 'sign-in.stepped-up', 'u-bo', null, 'CDCA9E8CB45B4E22BB87F58914501812', 'browser', 'u-bo', null, null, '127.0.0.1', '4217fd65-5052-4ace-90af-cbf351c75b38', '{"amr":["pwd","otp","mfa"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000017-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-cy', null, '3DFB736B1A3D4D75BE3C308B053C8E00', 'browser', null, null, null, '127.0.0.1', 'd99a188d-ccb7-48c7-8a59-f267feec31df', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000018-0289026840936', 1796126400000, 'factor.added', 'u-cy', null, '-8rq5hoE08Ue4Z99eF8EKw', 'browser', 'u-cy', null, null, '127.0.0.1', '790d926e-cca8-4da4-942b-c334a678c4f3', '{"factor":"passkey"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000019-0289026840936', 1796126400000, 'factor.added', 'u-cy', null, null, 'browser', 'u-cy', null, null, '127.0.0.1', '790d926e-cca8-4da4-942b-c334a678c4f3', '{"factor":"recovery codes"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000020-0289026840936', 1796126400000, 'sign-in.stepped-up', 'u-cy', null, '3DFB736B1A3D4D75BE3C308B053C8E00', 'browser', 'u-cy', null, null, '127.0.0.1', '790d926e-cca8-4da4-942b-c334a678c4f3', '{"amr":["pwd","hwk","mfa"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000021-0289026840936', 1796126400000, 'scope.created', null, null, 'branch', 'admin-api', null, 'ops', null, '127.0.0.1', '36e59bbe-924a-4d48-9912-468f0c9343e2', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","required","emphasize"],"enabled":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000022-0289026840936', 1796126400000, 'scope.created', null, null, 'stock.read', 'admin-api', null, 'ops', null, '127.0.0.1', '8b5442bc-9843-409f-9372-064e247c585e', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","required","emphasize","roles"],"enabled":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000023-0289026840936', 1796126400000, 'resource.created', null, null, 'stock', 'admin-api', null, 'ops', null, '127.0.0.1', '7589816a-c8b0-4f00-abf2-b5a3f6767acb', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","scopes","apiSecrets","allowedAccessTokenSigningAlgorithms"],"enabled":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000024-0289026840936', 1796126400000, 'role.created', null, null, 'Clerk', 'admin-api', null, 'ops', null, '127.0.0.1', '0d745677-a0a1-4391-82fa-886a34d36e21', '{"fields":["name","claims","includes","requireSecondFactor"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000025-0289026840936', 1796126400000, 'client.created', null, 'till', null, 'admin-api', null, 'ops', null, '127.0.0.1', 'b4b18920-7685-445a-96ca-1a4b712cda70', '{"fields":["clientId","enabled","protocolType","properties","clientSecrets","requireClientSecret","allowedGrantTypes","allowedScopes","allowedCorsOrigins","requireDPoP","certificateBoundAccessTokens","tokenExchangeAudiences","redirectUris","requirePkce","allowPlainTextPkce","allowAccessTokensViaBrowser","requireRequestObject","requirePushedAuthorization","enableLocalLogin","identityProviderRestrictions","requireSecondFactor","allowedProviderTokens","allowedProviderExchange","authorizationCodeLifetime","requireConsent","allowRememberConsent","deviceCodeLifetime","userCodeType","postLogoutRedirectUris","frontChannelLogoutSessionRequired","backChannelLogoutSessionRequired","accessTokenType","accessTokenLifetime","includeJwtId","claims","clientClaimsPrefix","alwaysSendClientClaims","identityTokenLifetime","allowedIdentityTokenSigningAlgorithms","alwaysIncludeUserClaimsInIdToken","allowOfflineAccess","refreshTokenUsage","refreshTokenExpiration","absoluteRefreshTokenLifetime","slidingRefreshTokenLifetime","refreshTokenGrace","updateAccessTokenClaimsOnRefresh"],"scopesGranted":["stock.read"],"enabled":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000026-0289026840936', 1796126400000, 'api-key.created', 'u-ada', null, '6ef08efe3e69aa21', 'admin-api', null, 'ops', null, '127.0.0.1', 'c9a44c78-be3f-4ecb-b1bd-8b7be107b328', '{"name":"nightly","scopes":["products.read"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000027-0289026840936', 1796126400000, 'api-key.created', null, null, 'e26f39d2caf7e420', 'admin-api', null, 'ops', null, '127.0.0.1', '85d506fc-234d-4e4f-bca1-748bdada9a3d', '{"name":"leaked","scopes":["products.read"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000028-0289026840936', 1796126400000, 'api-key.revoked', null, null, 'e26f39d2caf7e420', 'admin-api', null, 'ops', null, '127.0.0.1', 'becb14c3-dd80-49db-b067-b8c9c36a5e88', '{"name":"leaked","scopes":["products.read"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000029-0289026840936', 1796126400000, 'token.revoked', null, 'orders', '8221E7FCDD094A078DD669AF5A88ADF1', 'token', null, 'orders', null, '127.0.0.1', '3b28c22c-be8a-48fe-b819-47bcfef5d346', '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000030-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-di', 'web', '96741C4BFD454D61884E9EFC1E959242', 'browser', null, null, null, '127.0.0.1', 'fda382a1-6139-4b62-9f50-63fee5ae4774', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000031-0289026840936', 1796126400000, 'user.changed', 'u-di', null, null, 'code', null, null, null, null, null, '{"disabled":true,"accessRevoked":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000032-0289026840936', 1796126400000, 'session.ended', 'u-di', null, '96741C4BFD454D61884E9EFC1E959242', 'code', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000033-0289026840936', 1796126400000, 'grant.revoked', 'u-di', 'web', '127AB11012CC475E97BB80F9CBAC0993', 'code', null, null, null, null, null, '{"scopes":["openid","profile","products.read","offline_access"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000034-0289026840936', 1796126400000, 'user.changed', 'u-flo', null, null, 'code', null, null, null, null, null, '{"accessRevoked":true}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000035-0289026840936', 1796126400000, 'user.deleted', 'u-flo', null, null, 'code', null, null, null, null, null, '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000036-0289026840936', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '748bf721-9f78-47bb-abf3-297ad76d48cd', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000037-0289026840936', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', 'a0ef4a59-2770-4018-825f-4c1e72ead55b', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000038-0289026840936', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', 'fc90997f-8661-4b25-9737-6b6c0d7f60b6', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000040-0289026840936', 1796126400000, 'lockout.started', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '5cc90808-4443-4e7c-907b-f4944933138c', '{"of":"password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000039-0289026840936', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '48e34fa8-fa3d-45c1-8e45-9e6a007bb672', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000041-0289026840936', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '5cc90808-4443-4e7c-907b-f4944933138c', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000042-0289026840936', 1796126400000, 'signing-key.created', null, null, 'OLD', 'import', null, null, 'root', null, null, '{"algorithm":"RS256"}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000043-0289026840936', 1796126400000, 'import.completed', null, null, null, 'import', null, null, 'root', null, null, '{"users.added":1,"keys.added":1}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000044-0289026840936', 1796126400000, 'sign-in.succeeded', 'u-ada', 'told', '344E83A41E1044C0951E3088B1B24FFB', 'browser', null, null, null, '127.0.0.1', '65346968-fd1b-4211-87e5-f3684dc69ef7', '{"idp":"local","amr":["pwd"]}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000045-0289026840936', 1796126400000, 'session.ended', 'u-ada', null, '344E83A41E1044C0951E3088B1B24FFB', 'browser', 'u-ada', null, null, '127.0.0.1', 'a7a80956-9955-4ef3-93e3-8c683edf5445', '{}');
-INSERT INTO audit_events VALUES ('001796126400000-000000000046-0289026840936', 1796126400000, 'invitation.created', null, null, 'gus@example.com', 'code', null, null, null, null, null, '{"roles":["Clerk"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000001-0341116095380', 1796126400000, 'signing-key.created', null, null, '8DE7279F1150468287C1EAD5EF587863', 'server', null, null, null, null, null, '{"algorithm":"ES256"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000002-0341116095380', 1796126400000, 'user.created', 'u-ada', null, null, 'server', null, null, null, null, null, '{"rolesGranted":["Editor"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000003-0341116095380', 1796126400000, 'user.created', 'u-bo', null, null, 'server', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000004-0341116095380', 1796126400000, 'user.created', 'u-cy', null, null, 'server', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000005-0341116095380', 1796126400000, 'user.created', 'u-di', null, null, 'server', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000006-0341116095380', 1796126400000, 'user.created', 'u-ed', null, null, 'server', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000007-0341116095380', 1796126400000, 'user.created', 'u-flo', null, null, 'server', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000008-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-ada', null, '30D9784767F24BB2BA6B4EEED0873C0A', 'browser', null, null, null, '127.0.0.1', 'edbabd0d-0a65-4437-950d-f7ac21a7e622', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000009-0341116095380', 1796126400000, 'login.linked', 'u-ada', null, 'github', 'browser', 'u-ada', null, null, '127.0.0.1', 'f83d7f73-ecc4-4683-a077-5fc7b0dbf675', '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000010-0341116095380', 1796126400000, 'consent.granted', 'u-ada', 'asking', null, 'browser', 'u-ada', null, null, '127.0.0.1', '8c264603-15b9-4f13-aacf-b9918d09d0bd', '{"scopes":["openid","email"],"remembered":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000011-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-ada', 'app', null, 'token', null, 'app', null, '127.0.0.1', 'e9994bea-f46d-47ad-94b0-81ad8805599d', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000012-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-ada', 'web', '8929BBD9F37A4E3D934CF2F5859F14CC', 'browser', null, null, null, '127.0.0.1', 'da12608c-2c34-4ee2-abc6-405ab235600b', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000013-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-bo', null, '4CF62411BB2747BBBE55106B4C0DFB1B', 'browser', null, null, null, '127.0.0.1', '7b39a753-7407-4e61-b649-2017af2d8b2e', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000014-0341116095380', 1796126400000, 'factor.added', 'u-bo', null, null, 'browser', 'u-bo', null, null, '127.0.0.1', '7e764079-f392-4bca-8acd-a8910845d9ea', '{"factor":"authenticator"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000015-0341116095380', 1796126400000, 'factor.added', 'u-bo', null, null, 'browser', 'u-bo', null, null, '127.0.0.1', '7e764079-f392-4bca-8acd-a8910845d9ea', '{"factor":"recovery codes"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000016-0341116095380', 1796126400000, 'sign-in.stepped-up', 'u-bo', null, '4CF62411BB2747BBBE55106B4C0DFB1B', 'browser', 'u-bo', null, null, '127.0.0.1', '7e764079-f392-4bca-8acd-a8910845d9ea', '{"amr":["pwd","otp","mfa"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000017-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-cy', null, 'CB4370F21E50428D886901010DD2189B', 'browser', null, null, null, '127.0.0.1', '9913552b-0079-455a-9dc4-1ba2e53849f3', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000018-0341116095380', 1796126400000, 'factor.added', 'u-cy', null, 'VJVY5wLzItNgoqe20GMOdA', 'browser', 'u-cy', null, null, '127.0.0.1', '65b69996-278e-4f35-81e1-24191d297d74', '{"factor":"passkey"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000019-0341116095380', 1796126400000, 'factor.added', 'u-cy', null, null, 'browser', 'u-cy', null, null, '127.0.0.1', '65b69996-278e-4f35-81e1-24191d297d74', '{"factor":"recovery codes"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000020-0341116095380', 1796126400000, 'sign-in.stepped-up', 'u-cy', null, 'CB4370F21E50428D886901010DD2189B', 'browser', 'u-cy', null, null, '127.0.0.1', '65b69996-278e-4f35-81e1-24191d297d74', '{"amr":["pwd","hwk","mfa"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000021-0341116095380', 1796126400000, 'scope.created', null, null, 'branch', 'admin-api', null, 'ops', null, '127.0.0.1', '1cfd6c81-b69e-4529-af5b-b3af9b62dda8', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","required","emphasize"],"enabled":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000022-0341116095380', 1796126400000, 'scope.created', null, null, 'stock.read', 'admin-api', null, 'ops', null, '127.0.0.1', '2b984cb7-d4f7-45e8-915c-d321144ae04a', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","required","emphasize","roles"],"enabled":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000023-0341116095380', 1796126400000, 'resource.created', null, null, 'stock', 'admin-api', null, 'ops', null, '127.0.0.1', '8a1493c7-450f-4a36-bc9a-a767473e48f9', '{"fields":["name","enabled","showInDiscoveryDocument","userClaims","properties","scopes","apiSecrets","allowedAccessTokenSigningAlgorithms"],"enabled":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000024-0341116095380', 1796126400000, 'role.created', null, null, 'Clerk', 'admin-api', null, 'ops', null, '127.0.0.1', 'd5a31d5b-afa9-4654-81ed-5d2b3c912154', '{"fields":["name","claims","includes","requireSecondFactor"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000025-0341116095380', 1796126400000, 'client.created', null, 'till', null, 'admin-api', null, 'ops', null, '127.0.0.1', 'f1785a1b-0226-431d-9b9d-84cf316ee1b6', '{"fields":["clientId","enabled","protocolType","properties","clientSecrets","requireClientSecret","allowedGrantTypes","allowedScopes","allowedCorsOrigins","requireDPoP","certificateBoundAccessTokens","tokenExchangeAudiences","redirectUris","requirePkce","allowPlainTextPkce","allowAccessTokensViaBrowser","requireRequestObject","requirePushedAuthorization","enableLocalLogin","identityProviderRestrictions","requireSecondFactor","allowedProviderTokens","allowedProviderExchange","authorizationCodeLifetime","requireConsent","allowRememberConsent","deviceCodeLifetime","userCodeType","postLogoutRedirectUris","frontChannelLogoutSessionRequired","backChannelLogoutSessionRequired","accessTokenType","accessTokenLifetime","includeJwtId","claims","clientClaimsPrefix","alwaysSendClientClaims","identityTokenLifetime","allowedIdentityTokenSigningAlgorithms","alwaysIncludeUserClaimsInIdToken","allowOfflineAccess","refreshTokenUsage","refreshTokenExpiration","absoluteRefreshTokenLifetime","slidingRefreshTokenLifetime","refreshTokenGrace","updateAccessTokenClaimsOnRefresh"],"scopesGranted":["stock.read"],"enabled":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000026-0341116095380', 1796126400000, 'api-key.created', 'u-ada', null, 'db4d83197843a56d', 'admin-api', null, 'ops', null, '127.0.0.1', 'aca26119-6a5f-4654-9c4e-5bda70c06036', '{"name":"nightly","scopes":["products.read"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000027-0341116095380', 1796126400000, 'api-key.created', null, null, '9a31e1b17f24c31d', 'admin-api', null, 'ops', null, '127.0.0.1', 'f2f7be9b-ff25-4d51-91b5-c69bf0e526fd', '{"name":"leaked","scopes":["products.read"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000028-0341116095380', 1796126400000, 'api-key.revoked', null, null, '9a31e1b17f24c31d', 'admin-api', null, 'ops', null, '127.0.0.1', 'fb5c17ff-1543-4d56-bfe9-f5724046001b', '{"name":"leaked","scopes":["products.read"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000029-0341116095380', 1796126400000, 'token.revoked', null, 'orders', 'FBAED67AC29E45708DCFE0602B0AD49E', 'token', null, 'orders', null, '127.0.0.1', 'f6395672-952e-45e8-8cc5-ccbb2c142b7b', '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000030-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-di', 'web', '25CC1CE6AD99418894A17A29120D30B3', 'browser', null, null, null, '127.0.0.1', 'b45e1e3b-6ebd-4269-8c9c-fb69d04ae9e2', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000031-0341116095380', 1796126400000, 'user.changed', 'u-di', null, null, 'code', null, null, null, null, null, '{"disabled":true,"accessRevoked":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000032-0341116095380', 1796126400000, 'session.ended', 'u-di', null, '25CC1CE6AD99418894A17A29120D30B3', 'code', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000033-0341116095380', 1796126400000, 'grant.revoked', 'u-di', 'web', '97E868C06FD24AB0A16868461E47C110', 'code', null, null, null, null, null, '{"scopes":["openid","profile","products.read","offline_access"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000034-0341116095380', 1796126400000, 'user.changed', 'u-flo', null, null, 'code', null, null, null, null, null, '{"accessRevoked":true}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000035-0341116095380', 1796126400000, 'user.deleted', 'u-flo', null, null, 'code', null, null, null, null, null, '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000040-0341116095380', 1796126400000, 'lockout.started', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '1e608bdb-3928-49de-ac2f-24eb80c18c2a', '{"of":"password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000036-0341116095380', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '97fd86de-ba8f-4cfc-a507-2a959d16a00b', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000037-0341116095380', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', 'a2c37afd-926c-4f44-8ff1-fad59cdeefaf', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000038-0341116095380', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', 'b4e75c20-364b-4d18-a2ac-26c3cb65e7cb', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000039-0341116095380', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '48ec0a1a-90af-45f4-85a2-7b4ed54094e2', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000041-0341116095380', 1796126400000, 'sign-in.failed', 'u-ed', null, null, 'browser', null, null, null, '127.0.0.1', '1e608bdb-3928-49de-ac2f-24eb80c18c2a', '{"method":"POST","path":"/account/login","status":400,"reason":"wrong password"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000042-0341116095380', 1796126400000, 'signing-key.created', null, null, 'OLD', 'import', null, null, 'root', null, null, '{"algorithm":"RS256"}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000043-0341116095380', 1796126400000, 'import.completed', null, null, null, 'import', null, null, 'root', null, null, '{"users.added":1,"keys.added":1}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000044-0341116095380', 1796126400000, 'sign-in.succeeded', 'u-ada', 'told', '6AE531952ADC4776845AB18A2526244C', 'browser', null, null, null, '127.0.0.1', 'b1845991-e7f3-4792-9b8f-c82d381cecfd', '{"idp":"local","amr":["pwd"]}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000045-0341116095380', 1796126400000, 'session.ended', 'u-ada', null, '6AE531952ADC4776845AB18A2526244C', 'browser', 'u-ada', null, null, '127.0.0.1', '5a21d49e-877f-4325-91cc-2943732983bd', '{}');
+INSERT INTO audit_events VALUES ('001796126400000-000000000046-0341116095380', 1796126400000, 'invitation.created', null, null, 'gus@example.com', 'code', null, null, null, null, null, '{"roles":["Clerk"]}');
 CREATE INDEX audit_events_by_type on audit_events (type, id);
 CREATE INDEX audit_events_by_user on audit_events (user_id, id) where user_id is not null;
 CREATE INDEX audit_events_by_client on audit_events (client_id, id) where client_id is not null;
