@@ -18,6 +18,20 @@ const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
 const openIdPlans = 'test/conformance/openid-plans.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 
+/** These ask nothing of the database that other tests do not, so one database is enough for them. */
+const aboveTheStore = [
+  'test/server/{ca,config,gateway,pages}/**',
+  'test/server/accounts/{passwords,password-rules}.test.ts',
+  'test/server/bad-input/{limits,parsers}.test.ts',
+  'test/server/http/{cors,https,logging,login,mount,proxy,shutdown}.test.ts',
+  'test/server/http/console/snippets.test.ts',
+  'test/server/protocol/{authorize,client-credentials,client-properties,client-secrets,discovery,hooks,mutual-tls}.test.ts',
+  'test/server/protocol/{request-object,resource-indicators,response-types,token,token-contents,userinfo}.test.ts',
+  'test/server/providers/types.test.ts',
+  'test/server/store/shared-commits.test.ts',
+  'test/server/telemetry/tracing.test.ts',
+]
+
 const { FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
 const fuzz = {
   provide: { fuzz: { seed: Number(FUZZ_SEED), times: Number(FUZZ_TIMES) } },
@@ -53,7 +67,7 @@ export default defineConfig({
             'test/promises/kept-database.test.ts',
             'test/scenarios/**/*.test.ts',
           ],
-          exclude: [needsServices, 'test/server/config/**'],
+          exclude: [needsServices, ...aboveTheStore],
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
