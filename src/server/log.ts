@@ -1,4 +1,4 @@
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino'
+import { destination, type Logger, pino } from 'pino'
 import type { Settings } from './config/schema.js'
 
 export type Log = Pick<Logger, 'debug' | 'info' | 'warn' | 'error'>
@@ -8,11 +8,20 @@ export type Facts = Readonly<Record<string, string | number | undefined>>
 
 let standardOutput: ReturnType<typeof destination> | undefined
 
+let stamped = { at: 0, text: '' }
+
+/** Under load many lines share a millisecond, and writing a date out is slow. */
+function timestamp(): string {
+  const at = Date.now()
+  if (at !== stamped.at) stamped = { at, text: `,"time":"${new Date(at).toISOString()}"` }
+  return stamped.text
+}
+
 export function createLog(settings: Settings['log']): Log {
   return pino(
     {
       level: settings.level,
-      timestamp: stdTimeFunctions.isoTime,
+      timestamp,
       formatters: { level: (level) => ({ level }) },
     },
     settings.destination ?? sharedStandardOutput(),

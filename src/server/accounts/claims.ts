@@ -7,9 +7,12 @@ import { rolesOf } from './roles.js'
 /** As IdentityServer4 shapes them: a type with one value is that value, and with several an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
   const values = new Map<string, Set<Json>>()
-  for (const [type, value] of sets.flatMap((set) => Object.entries(set))) {
-    const added: readonly Json[] = Array.isArray(value) ? value : [value]
-    if (value !== null && added.length > 0) values.set(type, new Set([...(values.get(type) ?? []), ...added]))
+  for (const set of sets) {
+    for (const [type, value] of Object.entries(set)) {
+      const added: readonly Json[] = Array.isArray(value) ? value : [value]
+      if (value !== null && added.length > 0)
+        values.set(type, new Set([...(values.get(type) ?? []), ...added]))
+    }
   }
   return Object.fromEntries(
     [...values].map(([type, [first = null, ...rest]]) => [type, rest.length > 0 ? [first, ...rest] : first]),

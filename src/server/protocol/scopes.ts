@@ -24,13 +24,16 @@ function isAllowed(registry: Registry, client: Client, name: string): boolean {
   )
 }
 
+const definedIn = <Scope>(defined: ReadonlyMap<string, Scope>, names: readonly string[]) =>
+  names.map((name) => defined.get(name)).filter((scope) => scope !== undefined)
+
 /** Those of `names` that the client may have as things stand now. */
 export function allowedScopes(registry: Registry, client: Client, names: readonly string[]): Scopes {
   const allowed = names.filter((name) => isAllowed(registry, client, name))
   return {
     names: allowed,
-    identity: allowed.flatMap((name) => registry.identityResources.get(name) ?? []),
-    api: allowed.flatMap((name) => registry.apiScopes.get(name) ?? []),
+    identity: definedIn(registry.identityResources, allowed),
+    api: definedIn(registry.apiScopes, allowed),
     resources: [...registry.apiResources.values()].filter(({ scopes }) =>
       scopes.some((name) => allowed.includes(name)),
     ),

@@ -41,6 +41,8 @@ type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocati
 export const tokenExpired = 'token expired'
 const invalid = (reason: string) => ({ valid: false, reason }) as const
 
+const listOf = <Item>(claim: Item | Item[] = []): Item[] => (Array.isArray(claim) ? claim : [claim])
+
 const ownKey =
   ({ keys }: Needs<'keys'>) =>
   async ({ kid, alg }: JWSHeaderParameters) => {
@@ -89,8 +91,8 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   if (revoked) return invalid(`${revoked} revoked`)
   const client = services.registry().clients.get(String(claims.client_id))
   if (!client) return invalid('client unknown or disabled')
-  const scopes = [claims.scope ?? []].flat().flatMap((scope) => String(scope).split(' '))
-  return { valid: true, claims, client, scopes, audiences: [claims.aud ?? []].flat() }
+  const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)
+  return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
 }
 
 /** Also asks the `profile` and `userStore` hooks. Without them no look-up is needed: disabling a user revokes their tokens. */
