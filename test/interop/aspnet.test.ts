@@ -1,6 +1,6 @@
 /**
- * No .NET runs here. These tests send what ASP.NET Core's OpenIdConnect and JwtBearer handlers and IdentityModel
- * are known to send, and check what they are known to check.
+ * Only version 2.1 of ASP.NET Core's OpenIdConnect and JwtBearer handlers is run (dotnet.services.test.ts). These tests
+ * send what later ones and IdentityModel are known to send, and check what they are known to check.
  */
 import { createHash, randomBytes, randomUUID } from 'node:crypto'
 import { createLocalJWKSet, decodeJwt, jwtVerify } from 'jose'

@@ -12,6 +12,7 @@ import { startNginx } from '../support/nginx.js'
 import { basic, post, serviceTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
 import { startServer } from '../support/server.js'
+import { startTraefik } from '../support/traefik.js'
 
 const secret = 'a-secret-that-is-long-enough-for-anyone'
 const scopes = ['products.read']
@@ -33,6 +34,7 @@ const shopApi = ({ authority }) =>
 describe.each([
   ['nginx', startNginx],
   ['caddy', startCaddy],
+  ['traefik', startTraefik],
 ])('%s, with the exported snippet', (proxy, startProxy) => {
   async function front(service, changes = {}, listening = {}) {
     const config = {
@@ -48,7 +50,7 @@ describe.each([
       upstream,
     )
     expect(stderr).toBe('')
-    return { server, upstream, baseUrl: await startProxy(stdout, listening) }
+    return { server, upstream, baseUrl: await startProxy(stdout, { ...listening, upstream }) }
   }
 
   const asOrders = ({ issuer }, more) =>
@@ -90,7 +92,7 @@ describe.each([
     expect(await get('/products/1')).toBe(401)
 
     await server.instance.close()
-    expect(await get('/products/1')).toBe({ nginx: 503, caddy: 502 }[proxy])
+    expect(await get('/products/1')).toBe({ nginx: 503, caddy: 502, traefik: 500 }[proxy])
   })
 
   test('gives the service a caller that cannot be forged', async () => {
@@ -118,7 +120,7 @@ describe.each([
     const dropping = { ...token, host: 'api.example.com', connection: 'close, X-Postern-Client' }
     const { status, body } = await sendRaw(baseUrl, '/products/1', { headers: dropping })
     expect(status === 200 ? JSON.parse(body).headers['x-postern-client'] : status).toBe(
-      { nginx: 'orders', caddy: 403 }[proxy],
+      { nginx: 'orders', caddy: 403, traefik: 'orders' }[proxy],
     )
 
     const elsewhere = { ...token, 'x-forwarded-host': 'api.example.com' }
