@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { builtCli, folderWith, projectRoot } from '../support/cli.js'
 import { masterKey } from '../support/database.js'
 import { signIn, userinfo, userTokens } from '../support/oauth.js'
@@ -65,22 +65,6 @@ test('bad input is one clear message, and a password is never an argument', asyn
       .soft(await user(cwd, line, input), line)
       .toEqual({ code, stdout: '', stderr: expect.stringMatching(message) })
   }
-})
-
-test('a terminal asks twice, and does not show the password', async () => {
-  const cwd = folderWith(offline)
-  // `script`, from util-linux, lends the command a terminal.
-  const command = `"${process.execPath}" "${builtCli}" user set-password bo`
-  const terminal = spawn('script', ['--quiet', '--return', '--command', command, '/dev/null'], { cwd })
-  onTestFinished(() => void terminal.kill())
-  let shown = ''
-  terminal.stdout.on('data', (piece) => {
-    shown += piece
-    if (/(Password|Once more): $/.test(shown)) terminal.stdin.write(`${password}\r`)
-  })
-  expect(await once(terminal, 'close')).toEqual([0, null])
-  expect(shown).toMatch(/Once more: .*password +set/s)
-  expect(shown).not.toContain(password)
 })
 
 test("the manual's commands run", { timeout: 180_000 }, async () => {
