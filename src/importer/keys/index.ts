@@ -7,7 +7,7 @@ import { algorithms } from '../../server/keys/algorithms.js'
 import type { Version } from '../definitions/versions.js'
 import type { KeyEntry } from '../entries.js'
 import type { Tell } from '../findings.js'
-import type { FoundKey, KeyMaterial } from './material.js'
+import { type FoundKey, isSameKey, type KeyMaterial } from './material.js'
 
 /** What the other files say of the host that used the keys. */
 export interface Host {
@@ -40,7 +40,7 @@ export async function signingKeys(
 
     const first = entries.find((entry) => entry.kid === kid)
     if (!first) entries.push({ place, kid, algorithm, privateKey })
-    else if (first.privateKey.equals(privateKey))
+    else if (isSameKey(first.privateKey, privateKey))
       tell('note', place, `repeats the key in ${first.place.file}`)
     else
       tell('skipped', place, `signing key ${quote(kid)}: another key, in ${first.place.file}, has this kid`)

@@ -19,3 +19,7 @@ export const passwordAdvice = (password: string | undefined): string =>
   password
     ? 'POSTERN_KEY_PASSWORD does not open it. Check the password'
     : 'it needs a password. Set POSTERN_KEY_PASSWORD'
+
+/** Node's `equals`, given keys of two types, leaves an error in OpenSSL's queue, and the next key to be read fails on it. */
+export const isSameKey = (one: KeyObject, other: KeyObject): boolean =>
+  one.asymmetricKeyType === other.asymmetricKeyType && one.equals(other)

@@ -5,6 +5,7 @@ import { signingKey } from '../../server/keys/schedule.js'
 import type { Registry } from '../../server/state/registry.js'
 import type { StoredKey } from '../../server/store/signing-keys.js'
 import type { KeyEntry } from '../entries.js'
+import { isSameKey } from '../keys/material.js'
 import { type Context, skip } from './context.js'
 
 /**
@@ -50,7 +51,7 @@ function faultOf({ kid, algorithm, privateKey }: KeyEntry): string | undefined {
 
 function isSame({ vault }: Context, here: StoredKey, { algorithm, privateKey }: KeyEntry): boolean {
   const pem = vault.open('signing-key', here.sealedPrivateKey)
-  return here.algorithm === algorithm && pem !== undefined && createPrivateKey(pem).equals(privateKey)
+  return here.algorithm === algorithm && pem !== undefined && isSameKey(createPrivateKey(pem), privateKey)
 }
 
 async function add(

@@ -80,6 +80,8 @@ describe('keys in JSON', () => {
       'note again repeats the key in good',
       expect.stringMatching(/^skipped rival .*another key, in good, has this kid/),
     ])
+    // Comparing keys of two types must leave nothing behind that fails the next read.
+    expect(createPrivateKey(pem()).equals(privateKey)).toBe(true)
   })
 })
 
