@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../log.js'
 import type { Services } from '../services.js'
@@ -96,6 +97,8 @@ export function createExchange({ settings, addresses, changes, registry, metrics
     try {
       if (!route.outlivesDatabase) await changes.requireCurrent()
       const answer = await route.handle(incomingFrom(request, (added) => Object.assign(facts, added)))
+      // Requests that came together are answered together: waking the peer for each answer costs more than the write.
+      await setImmediate()
       reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
       send(request, reply, answer, facts)
