@@ -42,9 +42,11 @@ export const busySignIns: Comparison = async (workspace, effort) => {
       const [{ p99Ms }] = await Promise.all([underLoad(load, seconds), background(seconds)])
       return 1 / p99Ms
     }
-  const rates = await interleave([p99During(signIns), p99During(keepCoresBusy)], effort).finally(() =>
-    agent.destroy(),
-  )
+  // In a shorter round the p99 would be that of its first moment, when all the browsers set off together.
+  const rates = await interleave([p99During(signIns), p99During(keepCoresBusy)], {
+    ...effort,
+    roundSeconds: 3,
+  }).finally(() => agent.destroy())
   const [postern, value] = rates.map((rate) => 1 / rate)
   const work = 'token p99 during 50 sign-ins'
   return [{ work, unit: 'ms', postern, peer: { name: 'busy cores', value }, target: { atMostTimesPeer: 2 } }]

@@ -65,7 +65,7 @@ export const guardDecision: Comparison = async (workspace, effort) => {
       rateOf('postern', byPostern(guard), headers),
       rateOf('fast-jwt', await byFastJwt(issuer), headers),
     ]
-    const [postern, value] = await interleave(sides, { ...effort, roundSeconds: effort.roundSeconds / 3 })
+    const [postern, value] = await interleave(sides, { ...effort, roundSeconds: effort.roundSeconds / 2 })
     const work = 'guard decision, token already seen'
     return [
       { work, unit: 'a second', postern, peer: { name: 'fast-jwt', value }, target: { timesPeer: 1 } },

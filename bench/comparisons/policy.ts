@@ -42,7 +42,7 @@ export const policyCan: Comparison = async (_workspace, effort) => {
     rateOf('CASL', ({ ability, article }) => ability.can('edit', article)),
   ]
   // With no network in it, a short round is already millions of decisions.
-  const [postern, value] = await interleave(sides, { ...effort, roundSeconds: effort.roundSeconds / 3 })
+  const [postern, value] = await interleave(sides, { ...effort, roundSeconds: effort.roundSeconds / 2 })
   const work = 'can(): an admin, or the owner'
   return [{ work, unit: 'a second', postern, peer: { name: 'CASL', value }, target: { timesPeer: 2 } }]
 }

@@ -6,7 +6,8 @@ export interface Effort {
   readonly mostWarmUps: number
 }
 
-export const full: Effort = { rounds: 7, roundSeconds: 3, mostWarmUps: 12 }
+/** Many short rounds, since the speed of a shared machine drifts from second to second. */
+export const full: Effort = { rounds: 15, roundSeconds: 2, mostWarmUps: 18 }
 export const quick: Effort = { rounds: 3, roundSeconds: 1, mostWarmUps: 2 }
 
 /** The least or the most that postern's figure may be, over the peer's. `under` is in the row's unit. */
