@@ -72,7 +72,8 @@ export async function populate(execute: Execute, { users, clients }: Population)
       terms,
       revoked: 0,
       created_at: now,
-      expires_at: now + month,
+      // A grant outlasts its refresh tokens by an access token's life. With less, the first refresh would rewrite it.
+      expires_at: now + month + job.lifetime * 1000,
     }
   })
   await insert('refresh_tokens', users, (number) => ({
