@@ -31,7 +31,8 @@ export async function sqliteDialect(file: string, { readOnly = false } = {}): Pr
   if (file !== inMemory && !readOnly) createIfMissing(file)
   const connection = await connect(file, readOnly)
   try {
-    connection.exec('pragma busy_timeout = 5000')
+    // SQLite's own 2 MB of cache. better-sqlite3 would keep 16 MB of pages that the system caches anyway.
+    connection.exec('pragma busy_timeout = 5000; pragma cache_size = -2000')
     if (!readOnly)
       connection.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
   } catch (error) {
