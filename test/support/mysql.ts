@@ -4,17 +4,9 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir, userInfo } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
+import { announcesReady } from './readiness.js'
 
-function ready(server) {
-  return new Promise((resolve, reject) => {
-    let log = ''
-    server.stderr.on('data', (chunk) => {
-      log += chunk
-      if (log.includes('ready for connections')) resolve()
-    })
-    server.on('close', () => reject(new Error(`MySQL did not start:\n${log}`)))
-  })
-}
+const ready = (server) => announcesReady('MySQL', server, 'stderr', 'ready for connections')
 
 /** A throwaway MySQL that listens only on `socketPath`, where `root` needs no password. The caller stops it. */
 export async function startMysql() {

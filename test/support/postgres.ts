@@ -8,6 +8,7 @@ import { join } from 'node:path'
 import { promisify } from 'node:util'
 import pg from 'pg'
 import { freePort } from './ports.js'
+import { announcesReady } from './readiness.js'
 
 const run = promisify(execFile)
 const debianVersions = '/usr/lib/postgresql'
@@ -26,19 +27,7 @@ async function owner() {
   return { uid: await id('-u'), gid: await id('-g') }
 }
 
-function ready(server) {
-  return new Promise((resolve, reject) => {
-    let log = ''
-    const read = (chunk) => {
-      log += chunk
-      if (!log.includes('ready to accept connections')) return
-      server.stderr.off('data', read).resume()
-      resolve()
-    }
-    server.stderr.on('data', read)
-    server.on('error', reject).on('close', () => reject(new Error(`PostgreSQL did not start:\n${log}`)))
-  })
-}
+const ready = (server) => announcesReady('PostgreSQL', server, 'stderr', 'ready to accept connections')
 
 /** Starts a throwaway PostgreSQL on a free loopback port. `url` signs in as its superuser. */
 export async function startPostgres() {

@@ -4,18 +4,9 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { freePort } from './ports.js'
+import { announcesReady } from './readiness.js'
 
-function ready(server) {
-  return new Promise((resolve, reject) => {
-    let log = ''
-    server.stdout.on('data', (chunk) => {
-      log += chunk
-      if (log.includes('Ready to accept connections')) resolve()
-    })
-    server.on('error', (error) => reject(new Error(`These tests need redis-server: ${error.message}`)))
-    server.on('close', () => reject(new Error(`Redis did not start:\n${log}`)))
-  })
-}
+const ready = (server) => announcesReady('redis-server', server, 'stdout', 'Ready to accept connections')
 
 /** An empty `redis-server` on a free loopback port. Its data outlives `stop` and `start`. The caller closes it. */
 export async function startRedis() {
