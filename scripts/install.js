@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process'
 import { existsSync, readFileSync, rmSync } from 'node:fs'
 import { isBuiltin } from 'node:module'
 import { join } from 'node:path'
@@ -17,15 +16,6 @@ export function installIfNeeded() {
     const flags = ['--include=dev', '--include=optional', '--ignore-scripts', '--no-audit', '--no-fund']
     runNode([npm(), ...command, ...flags], 'The dependencies could not be installed.')
   }
-
-  if (isBuiltin('node:sqlite') || sqliteAddonLoads()) return
-  console.error(
-    'This Node has no SQLite of its own. Setting up better-sqlite3, which can take two minutes...',
-  )
-  const advice =
-    'better-sqlite3 could not be built. Use Node 22.13 or later, or install python3, make and g++.'
-  runNode([npm(), 'rebuild', 'better-sqlite3'], advice, { JOBS: 'max' })
-  if (!sqliteAddonLoads()) fail(`${advice} If npm is set to skip scripts, allow that of better-sqlite3.`)
 }
 
 function staleFolders() {
@@ -36,15 +26,9 @@ function staleFolders() {
     const manifest = join(folder, 'package.json')
     if (existsSync(join(root, manifest))) return readJson(manifest).version !== version
     // Optional packages are mostly the binaries of other platforms.
-    return !optional || (folder === 'node_modules/better-sqlite3' && !isBuiltin('node:sqlite'))
+    return !optional || (folder === 'node_modules/@photostructure/sqlite' && !isBuiltin('node:sqlite'))
   })
   return stale.map(([folder]) => folder)
-}
-
-/** Tried in a process of its own, because an addon built for another Node can crash. */
-function sqliteAddonLoads() {
-  const open = 'new (require("better-sqlite3"))(":memory:")'
-  return spawnSync(process.execPath, ['--eval', open], { cwd: root }).status === 0
 }
 
 /** @param {string} file */

@@ -80,8 +80,8 @@ test.each([
   // The importer reads other programs' databases, of which the store knows nothing.
   [
     'SQL',
-    /^(?:kysely|pg|better-sqlite3|node:sqlite)(?:\/|$)/,
-    /^src\/(?:server\/store\/|importer\/tables\/(?:sqlite|postgres)\.ts)/,
+    /^(?:kysely|pg|@photostructure\/sqlite|node:sqlite)(?:\/|$)/,
+    /^src\/(?:server\/store\/|importer\/tables\/postgres\.ts)/,
   ],
   ['Fastify', /^@?fastify(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
 ])('%s stays in its folder', (_, packages, home) => {
@@ -117,7 +117,7 @@ async function loadedBy(args) {
   return slashed(readFileSync(join(folder, 'loaded'), 'utf8')).split('\n')
 }
 
-const heavy = /\/node_modules\/(?:fastify|kysely|pg|better-sqlite3|@node-rs)\/|^node:sqlite$|\.node$/
+const heavy = /\/node_modules\/(?:fastify|kysely|pg|@photostructure|@node-rs)\/|^node:sqlite$|\.node$/
 const libraries = Object.keys(manifest.exports).filter(
   (subpath) => !['.', './package.json'].includes(subpath),
 )

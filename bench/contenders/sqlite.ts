@@ -1,8 +1,8 @@
-import type BetterSqlite from 'better-sqlite3'
+import type * as Sqlite from '@photostructure/sqlite'
 
-/** By the same driver as the server on this Node. */
-export async function openSqlite(file: string): Promise<BetterSqlite.Database> {
-  const builtIn = process.getBuiltinModule('node:sqlite') as { DatabaseSync: typeof BetterSqlite } | undefined
-  const Database = builtIn?.DatabaseSync ?? (await import('better-sqlite3')).default
-  return new Database(file)
+/** Opens a database with the same driver that the server uses on this Node. */
+export async function openSqlite(file: string): Promise<Sqlite.DatabaseSyncInstance> {
+  const builtIn = process.getBuiltinModule('node:sqlite') as typeof Sqlite | undefined
+  const { DatabaseSync } = builtIn ?? (await import('@photostructure/sqlite'))
+  return new DatabaseSync(file)
 }

@@ -15,6 +15,6 @@ export async function openSqlite(file: string): Promise<Sqlite> {
   const builtIn = process.getBuiltinModule('node:sqlite') as
     | { DatabaseSync: new (file: string) => Sqlite }
     | undefined
-  const Database = builtIn?.DatabaseSync ?? (await import('better-sqlite3')).default
-  return new Database(file)
+  const { DatabaseSync } = builtIn ?? (await import('@photostructure/sqlite'))
+  return new DatabaseSync(file)
 }

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
@@ -29,18 +29,6 @@ async function freshRepository() {
   await run(folder, ['git', 'add', '.'])
   await run(folder, ['git', ...author, 'commit', '--message', 'Snapshot'])
   return folder
-}
-
-/** Offers better-sqlite3's installer the addon that is built here already, to spare minutes of compiling. */
-async function prebuiltSqlite() {
-  const installed = join(projectRoot, 'node_modules/better-sqlite3')
-  const addon = 'build/Release/better_sqlite3.node'
-  if (!existsSync(join(installed, addon))) return {}
-  const { version } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'))
-  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}`
-  const folder = folderWith()
-  await run(installed, ['tar', '-czf', join(folder, `${name}.tar.gz`), addon])
-  return { npm_config_better_sqlite3_local_prebuilds: folder }
 }
 
 const sources = {
@@ -94,11 +82,9 @@ test.each(Object.keys(sources))(
       'package.json': JSON.stringify({ type: 'module', allowScripts: manifest.allowScripts }),
     })
     const specifier = await sources[source](await freshRepository())
-    await run(
-      project,
-      ['npm', 'install', '--no-audit', '--prefer-offline', specifier],
-      await prebuiltSqlite(),
-    )
+    // npm builds a package from git with a script. A packed one must work with scripts off.
+    const scripts = specifier.startsWith('git+') ? [] : ['--ignore-scripts']
+    await run(project, ['npm', 'install', '--no-audit', '--prefer-offline', ...scripts, specifier])
 
     const shipped = readdirSync(join(project, 'node_modules/postern'))
     expect(shipped).toEqual(expect.arrayContaining(['LICENSE', 'dist']))

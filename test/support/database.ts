@@ -1,3 +1,4 @@
+import { existsSync, rmSync } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -14,6 +15,11 @@ export async function freshDatabase() {
   const folder = await mkdtemp(join(tmpdir(), 'postern-'))
   onTestFinished(() => rm(folder, { recursive: true, force: true }))
   return join(folder, 'postern.db')
+}
+
+/** On Node 20, closing a SQLite file takes a garbage collection, unless the file is gone. Windows cannot remove it yet. */
+export function discardDatabase(database) {
+  if (process.platform !== 'win32' && existsSync(database)) rmSync(database)
 }
 
 const returned = []

@@ -1,7 +1,7 @@
 import { createServer } from 'postern'
 import { expect, onTestFinished } from 'vitest'
 import { movableClock } from './clock.js'
-import { freshDatabase, masterKey } from './database.js'
+import { discardDatabase, freshDatabase, masterKey } from './database.js'
 import { freePort } from './ports.js'
 import { watchSecrets } from './secret-watch.js'
 
@@ -99,11 +99,15 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
     },
   }
   // No scenario may leave a secret in the log or the database.
-  if (expect.getState().testPath.includes('/test/scenarios/')) {
+  const isScenario = expect.getState().testPath.includes('/test/scenarios/')
+  if (isScenario) {
     const { leaks } = watchSecrets(server)
     onTestFinished(async () => expect(await leaks()).toEqual([]))
   }
   await server.restart()
-  onTestFinished(() => server.instance.close())
+  onTestFinished(() => {
+    if (!isScenario && !given.database) discardDatabase(config.database)
+    return server.instance.close()
+  })
   return server
 }

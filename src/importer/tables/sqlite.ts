@@ -3,18 +3,9 @@ import { copyFile, mkdtemp, rm, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
+import { connectSqlite, type SqliteConnection } from '../../server/store/sqlite-driver.js'
 import { messageOf } from '../../server/unavailable.js'
 import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from './table.js'
-
-/** What `node:sqlite` and `better-sqlite3` have in common. */
-interface Connection {
-  exec(sql: string): unknown
-  prepare(sql: string): {
-    all(...values: unknown[]): unknown[]
-    iterate(...values: unknown[]): Iterable<unknown>
-  }
-  close(): unknown
-}
 
 const rowsAtOnce = 500
 
@@ -42,7 +33,7 @@ export async function openSqlite(file: string, start: Buffer): Promise<Database>
       connection,
       "select name from sqlite_master where type = 'table' and rootpage > 0 and name not glob 'sqlite_*'",
     )
-    return { tables: names.map(tableOf), close: async () => void (await connection.close()) }
+    return { tables: names.map(tableOf), close: connection.close }
   } catch (error) {
     await connection.close()
     throw failure(error)
@@ -53,7 +44,7 @@ export async function openSqlite(file: string, start: Buffer): Promise<Database>
  * To read a database in WAL mode that nobody has open, SQLite makes two files beside it and leaves them there,
  * or fails if the folder is read-only. So that one is read from a private copy.
  */
-async function openSnapshot(file: string, start: Buffer): Promise<Connection> {
+async function openSnapshot(file: string, start: Buffer): Promise<SqliteConnection> {
   const isClosedWal = () => start[18] === 2 && !existsSync(`${realpathSync(file)}-wal`)
   if (!isClosedWal()) return beginReading(file)
 
@@ -68,12 +59,8 @@ async function openSnapshot(file: string, start: Buffer): Promise<Connection> {
     // An open file outlives its name, except on Windows, where it can only be removed once it is closed.
     await remove().catch(() => {})
     return {
-      exec: (sql) => connection.exec(sql),
-      prepare: (sql) => connection.prepare(sql),
-      close() {
-        connection.close()
-        return remove()
-      },
+      ...connection,
+      close: () => connection.close().then(remove),
     }
   } catch (error) {
     await remove()
@@ -82,32 +69,21 @@ async function openSnapshot(file: string, start: Buffer): Promise<Connection> {
 }
 
 /** One transaction is one snapshot, though the old server may still be writing. */
-async function beginReading(file: string): Promise<Connection> {
-  const connection = await connectReadOnly(file)
+async function beginReading(file: string): Promise<SqliteConnection> {
+  const connection = await connectSqlite(file, { readOnly: true })
   try {
-    connection.exec(
-      'pragma busy_timeout = 5000; pragma cache_size = -2000; begin; select 1 from sqlite_master',
-    )
+    connection.exec('begin; select 1 from sqlite_master')
     return connection
   } catch (error) {
-    connection.close()
+    await connection.close()
     throw error
   }
 }
 
-async function connectReadOnly(file: string): Promise<Connection> {
-  const builtIn = process.getBuiltinModule('node:sqlite') as
-    | { DatabaseSync: new (file: string, options: { readOnly: boolean }) => Connection }
-    | undefined
-  if (builtIn) return new builtIn.DatabaseSync(file, { readOnly: true })
-  const { default: Sqlite } = await import('better-sqlite3')
-  return new Sqlite(file, { readonly: true })
-}
-
-const namesFrom = (connection: Connection, sql: string, ...values: string[]) =>
+const namesFrom = (connection: SqliteConnection, sql: string, ...values: string[]) =>
   (connection.prepare(sql).all(...values) as { name: string }[]).map(({ name }) => name)
 
-async function* rowsOf(connection: Connection, table: string, columns: readonly string[]) {
+async function* rowsOf(connection: SqliteConnection, table: string, columns: readonly string[]) {
   // A row as one JSON text crosses from either driver faster than as an object, and keeps 64-bit integers.
   const cells = columns.map(asText).join(', ')
   const statement = connection.prepare(`select json_array(${cells}) as json from ${quoteIdentifier(table)}`)

@@ -6,42 +6,28 @@ import {
   type Dialect,
   type SqliteDatabase,
   SqliteDialect,
-  type SqliteDialectConfig,
   SqliteDriver,
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
-import { SetupError } from '../setup-error.js'
 import { messageOf } from '../unavailable.js'
 import { inMemory } from './location.js'
 import { databaseFailure } from './sql.js'
-
-/** What `node:sqlite` and `better-sqlite3` have in common. */
-interface Connection {
-  exec(sql: string): unknown
-  prepare(sql: string): Statement
-  close(): unknown
-}
-interface Statement {
-  all(...parameters: unknown[]): unknown[]
-  run(...parameters: unknown[]): { changes: number | bigint; lastInsertRowid: number | bigint }
-}
+import { connectSqlite, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
 
 export async function sqliteDialect(file: string, { readOnly = false } = {}): Promise<Dialect> {
   // SQLite gives its journal the mode of the database file, so both are kept from other users.
   if (file !== inMemory && !readOnly) createIfMissing(file)
-  const connection = await connect(file, readOnly)
+  const connection = await connectSqlite(file, { readOnly })
   try {
-    // SQLite's own 2 MB of cache. better-sqlite3 would keep 16 MB of pages that the system caches anyway.
-    connection.exec('pragma busy_timeout = 5000; pragma cache_size = -2000')
     if (!readOnly)
       connection.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
   } catch (error) {
-    connection.close()
+    await connection.close()
     throw error
   }
   const config = { database: forKysely(connection) }
   return Object.assign(new SqliteDialect(config), {
-    createDriver: () => new WriteLockingDriver(config, file),
+    createDriver: () => new WriteLockingDriver(config.database, file),
   })
 }
 
@@ -55,33 +41,23 @@ function createIfMissing(file: string): void {
   }
 }
 
-async function connect(file: string, readOnly: boolean): Promise<Connection> {
-  const builtIn = process.getBuiltinModule('node:sqlite') as
-    | { DatabaseSync: new (file: string, options: { readOnly: boolean }) => Connection }
-    | undefined
-  if (builtIn) return new builtIn.DatabaseSync(file, { readOnly })
-  try {
-    const { default: Database } = await import('better-sqlite3')
-    return new Database(file, { readonly: readOnly })
-  } catch (error) {
-    if (error instanceof Error && error.name === 'SqliteError') throw error
-    throw new SetupError(
-      `this Node has no built-in SQLite, and better-sqlite3 did not load (${messageOf(error).split('\n')[0]}). ` +
-        'Use Node 22.13 or later, or run "npm install better-sqlite3@12" with its install script allowed.',
-    )
-  }
-}
-
 /** For each file, the end of the queue of this process's connections to it. */
 const queues = new Map<string, Promise<void>>()
 
 class WriteLockingDriver extends SqliteDriver {
+  readonly #database: ClosingDatabase
   readonly #file: string
   #leaveQueue = () => {}
 
-  constructor(config: SqliteDialectConfig, file: string) {
-    super(config)
+  constructor(database: ClosingDatabase, file: string) {
+    super({ database })
+    this.#database = database
     this.#file = file
+  }
+
+  /** Kysely's own driver would not wait until the file is closed. */
+  override destroy(): Promise<void> {
+    return this.#database.close()
   }
 
   /** SQLite waits for a lock by blocking the thread, which another connection of this process needs to release it. */
@@ -111,12 +87,16 @@ class WriteLockingDriver extends SqliteDriver {
   }
 }
 
-function forKysely(connection: Connection): SqliteDatabase {
-  const statements = new LRUCache<string, Statement>({
+interface ClosingDatabase extends SqliteDatabase {
+  close(): Promise<void>
+}
+
+function forKysely(connection: SqliteConnection): ClosingDatabase {
+  const statements = new LRUCache<string, SqliteStatement>({
     max: 500,
     memoMethod: (sql) => connection.prepare(sql),
   })
-  const using = <Result>(sql: string, use: (statement: Statement) => Result): Result => {
+  const using = <Result>(sql: string, use: (statement: SqliteStatement) => Result): Result => {
     try {
       return use(statements.memo(sql))
     } catch (error) {
@@ -124,7 +104,10 @@ function forKysely(connection: Connection): SqliteDatabase {
     }
   }
   return {
-    close: () => connection.close(),
+    close() {
+      statements.clear()
+      return connection.close()
+    },
     prepare: (sql) => ({
       reader: /^select\b|\breturning\b/.test(sql),
       all: (parameters) => using(sql, (statement) => statement.all(...parameters)),

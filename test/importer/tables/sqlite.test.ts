@@ -5,7 +5,8 @@ import { folderWith } from '../../support/cli.js'
 import { contentOf, expected, installation, readAll, sqlOf, userRow } from './source.js'
 
 const Sqlite =
-  process.getBuiltinModule('node:sqlite')?.DatabaseSync ?? (await import('better-sqlite3')).default
+  process.getBuiltinModule('node:sqlite')?.DatabaseSync ??
+  (await import('@photostructure/sqlite')).DatabaseSync
 
 function databaseOf(sql) {
   const file = join(folderWith(), 'old.db')

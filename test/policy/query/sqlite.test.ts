@@ -4,7 +4,8 @@ import { afterAll, describe, expect, test } from 'vitest'
 import { declared, expectAgreement, fields, rows } from './agreement.js'
 
 const Database =
-  process.getBuiltinModule('node:sqlite')?.DatabaseSync ?? (await import('better-sqlite3')).default
+  process.getBuiltinModule('node:sqlite')?.DatabaseSync ??
+  (await import('@photostructure/sqlite')).DatabaseSync
 const sqlite = new Database(':memory:')
 afterAll(() => sqlite.close())
 

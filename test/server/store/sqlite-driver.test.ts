@@ -1,0 +1,19 @@
+import { copyFileSync, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { Kysely, sql } from 'kysely'
+import { expect, test } from 'vitest'
+import { sqliteDialect } from '../../../src/server/store/sqlite.js'
+import { folderWith } from '../../support/cli.js'
+import { query } from './raw-database.js'
+
+test('a closed database is whole in its one file, with no journal left beside it', async () => {
+  const folder = folderWith()
+  const db = new Kysely({ dialect: await sqliteDialect(join(folder, 'one.db')) })
+  await sql`create table notes (text text)`.execute(db)
+  await sql`insert into notes values ('kept')`.execute(db)
+  await db.destroy()
+
+  expect(readdirSync(folder)).toEqual(['one.db'])
+  copyFileSync(join(folder, 'one.db'), join(folder, 'copy.db'))
+  expect(await query(join(folder, 'copy.db'), 'select text from notes')).toEqual([{ text: 'kept' }])
+})
