@@ -1,18 +1,18 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { proceed } from '../guard/awaitable.js'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
-import type { Guard } from '../guard/guard.js'
-import { NodeRequestView } from '../guard/node-request-view.js'
-import { appendHeaders, writeReply } from '../guard/reply.js'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
   describeRoute,
   type FoundRoute,
   isGuardStep,
   type ListedRoute,
   standingFor,
-} from '../guard/route-list.js'
+} from '../guard/adapter-kit/route-list.js'
+import { proceed } from '../guard/core/awaitable.js'
+import type { Guard } from '../guard/core/guard.js'
+import { appendHeaders, writeReply } from '../guard/core/reply.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }

@@ -1,11 +1,16 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { proceed } from '../guard/awaitable.js'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
-import type { Guard } from '../guard/guard.js'
-import { NodeRequestView } from '../guard/node-request-view.js'
-import { addsUp, type HeaderList, type Reply } from '../guard/reply.js'
-import { describeRoute, type FoundRoute, type ListedRoute, standingFor } from '../guard/route-list.js'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import {
+  describeRoute,
+  type FoundRoute,
+  type ListedRoute,
+  standingFor,
+} from '../guard/adapter-kit/route-list.js'
+import { proceed } from '../guard/core/awaitable.js'
+import type { Guard } from '../guard/core/guard.js'
+import { addsUp, type HeaderList, type Reply } from '../guard/core/reply.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }

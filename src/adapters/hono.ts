@@ -1,14 +1,14 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage } from 'node:http'
 import type {} from 'hono'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/checkpoint.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/entrance.js'
-import { FetchRequestView } from '../guard/fetch-request-view.js'
-import type { Guard } from '../guard/guard.js'
-import { NodeConnection } from '../guard/node-request-view.js'
-import { addsUp, problem, type Reply, toResponse } from '../guard/reply.js'
-import type { Connection } from '../guard/request-view.js'
-import { describeRoute, isGuardStep, type ListedRoute, standingFor } from '../guard/route-list.js'
+import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { NodeConnection } from '../guard/adapter-kit/node-request-view.js'
+import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import { describeRoute, isGuardStep, type ListedRoute, standingFor } from '../guard/adapter-kit/route-list.js'
+import { FetchRequestView } from '../guard/core/fetch-request-view.js'
+import type { Guard } from '../guard/core/guard.js'
+import { addsUp, problem, type Reply, toResponse } from '../guard/core/reply.js'
+import type { Connection } from '../guard/core/request-view.js'
 import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }

@@ -1,7 +1,5 @@
 import { isRecord } from '../wire/options.js'
-import type { ClientOptions } from './client-options.js'
-import { type Client, createClient } from './create-client.js'
-import { type Credential, credential } from './credential.js'
+import { type Credential, credential } from './core/credential.js'
 import { apiKey } from './credentials/api-key.js'
 import { authorizationCode } from './credentials/authorization-code.js'
 import { clientCertificate } from './credentials/client-certificate.js'
@@ -12,6 +10,8 @@ import { serviceJwt } from './credentials/service-jwt.js'
 import { sharedSecret } from './credentials/shared-secret.js'
 import { signature } from './credentials/signature.js'
 import { tokenExchange } from './credentials/token-exchange.js'
+import type { ClientOptions } from './http/client-options.js'
+import { type Client, createClient } from './http/create-client.js'
 import { fileTokenStore } from './tokens/file-store.js'
 
 /** Each checks its own options. */

@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises'
 import { decodeRoughly } from '../server/config/formats/decode.js'
 import { readFault, unreadable } from '../server/config/formats/source.js'
 import { SetupError } from '../server/setup-error.js'
-import { firstBytes } from './first-bytes.js'
+import { firstBytes } from './core/first-bytes.js'
 import { isPem } from './keys/pem.js'
 
 export type SourceFile =

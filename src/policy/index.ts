@@ -7,9 +7,9 @@ export { type Explanation, explain } from './explain.js'
 export type { Policy } from './policy.js'
 export { anonymous, type Principal, principalFrom } from './principal.js'
 export { type Filter, filter } from './query/filter.js'
-export { toKysely } from './query/kysely.js'
 export { toPrisma } from './query/prisma.js'
-export { toSql } from './query/sql.js'
+export { toKysely } from './query/sql/kysely.js'
+export { toSql } from './query/sql/to-sql.js'
 export {
   anyone,
   authenticated,

@@ -1,6 +1,6 @@
 export { isLocalUrl } from '../wire/local-url.js'
-export type { WebFailure } from './failure.js'
-export type { WebPage } from './pages.js'
+export type { WebPage } from './config/web-page.js'
+export type { WebFailure } from './core/failure.js'
 export { memoryStore } from './stores/memory-store.js'
 export { type RedisClient, redisStore } from './stores/redis-store.js'
 export type { SessionStore } from './stores/session-store.js'

@@ -1,15 +1,15 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingHttpHeaders } from 'node:http'
-import type { Scheme } from '../guard/scheme.js'
+import type { Scheme } from '../guard/core/scheme.js'
 import type { Principal } from '../policy/index.js'
 import { text } from '../wire/options.js'
-import { type Caller, isForeignWrite } from './caller.js'
-import type { WebLoginOptions } from './options.js'
-import { assemble } from './parts.js'
+import type { WebLoginOptions } from './config/options.js'
+import { type Settings, settingsFrom } from './config/settings.js'
+import { type Caller, isForeignWrite } from './http/caller.js'
+import { assemble } from './routes/parts.js'
 import { cookieScheme } from './scheme.js'
 import { hasExpired } from './sessions/freshness.js'
 import type { LiveSession } from './sessions/session.js'
-import { type Settings, settingsFrom } from './settings.js'
 
 /** A signed-in user with their saved tokens, for the app's server-side code only. */
 export interface WebSession {

@@ -1,8 +1,8 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
+import { awaitAtMost } from './bounded-wait.js'
 import { type AuthorityOptions, createDiscovery, type Metadata } from './discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
-import { awaitAtMost } from './patience.js'
 import { singleFlight } from './single-flight.js'
 
 /** How long a failed download holds back the next. */

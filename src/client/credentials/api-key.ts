@@ -2,7 +2,7 @@ import { API_KEY_HEADER, apiKeyText } from '../../wire/api-key.js'
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { callback, checkOptions, optional } from '../../wire/options.js'
 import { headerName } from '../../wire/service-credentials.js'
-import type { Credential } from '../credential.js'
+import type { Credential } from '../core/credential.js'
 
 export interface ApiKeyOptions {
   /** The key, or the file that holds it, in which a rotated key needs no restart. */

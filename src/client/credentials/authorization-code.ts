@@ -8,15 +8,15 @@ import {
   optional,
   text,
 } from '../../wire/options.js'
-import { type AuthorizeOptions, checkAuthorizeOptions, secureEndpoint } from '../authorize-options.js'
-import { buildAuthorizeUrl } from '../authorize-url.js'
-import { ClientError } from '../client-error.js'
-import { withDeadline } from '../deadline.js'
+import { type AuthorizeOptions, checkAuthorizeOptions, secureEndpoint } from '../authorize/options.js'
+import { buildAuthorizeUrl } from '../authorize/url.js'
+import { ClientError } from '../core/client-error.js'
+import { withDeadline } from '../core/deadline.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
 import { type LoopbackRedirect, loopbackRedirect } from '../tokens/loopback-redirect.js'
 import { checkTokenOptions } from '../tokens/options.js'
 import { openSystemBrowser } from '../tokens/system-browser.js'
-import { refusal } from '../tokens/token-answer.js'
+import { refusal } from '../tokens/token-response.js'
 import {
   type UserCredential,
   type UserTokenOptions,

@@ -4,7 +4,7 @@ import { identitiesIn, identity, normalIdentity } from '../../wire/identities.js
 import { callback, checkOptions, oneOrMany, optional } from '../../wire/options.js'
 import { followTlsFiles } from '../../wire/tls-files.js'
 import { createTlsTransport } from '../../wire/tls-transport.js'
-import type { Credential } from '../credential.js'
+import type { Credential } from '../core/credential.js'
 
 export interface ClientCertificateOptions {
   /** This service's certificate in PEM, with any chain after it. */

@@ -1,8 +1,8 @@
 import { text } from '../../wire/options.js'
-import type { ClientError } from '../client-error.js'
+import type { ClientError } from '../core/client-error.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
 import { checkTokenOptions, scopeOf } from '../tokens/options.js'
-import { isInvalidGrant } from '../tokens/token-answer.js'
+import { isInvalidGrant } from '../tokens/token-response.js'
 import {
   type UserCredential,
   type UserTokenOptions,

@@ -1,8 +1,8 @@
 import { optional, text } from '../../wire/options.js'
-import { sha256 } from '../sha256.js'
+import { sha256 } from '../core/sha256.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
 import { checkTokenOptions } from '../tokens/options.js'
-import { isInvalidGrant } from '../tokens/token-answer.js'
+import { isInvalidGrant } from '../tokens/token-response.js'
 import {
   refresh,
   type UserCredential,

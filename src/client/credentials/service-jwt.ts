@@ -3,7 +3,7 @@ import { SignJWT } from 'jose'
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { callback, checkOptions, isRecord, listOf, optional, text, wholeNumber } from '../../wire/options.js'
 import { callerName, SERVICE_JWT_TYPE } from '../../wire/service-credentials.js'
-import type { Credential } from '../credential.js'
+import type { Credential } from '../core/credential.js'
 
 interface Timed {
   /** The time in milliseconds. Default: `Date.now`. */

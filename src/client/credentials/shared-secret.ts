@@ -1,7 +1,7 @@
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { callback, checkOptions, optional } from '../../wire/options.js'
 import { firstSecretIn, headerName, SECRET_HEADER } from '../../wire/service-credentials.js'
-import type { Credential } from '../credential.js'
+import type { Credential } from '../core/credential.js'
 
 export interface SharedSecretOptions {
   /** This caller's own, of 32 characters or more. Of a file, the first line counts. */

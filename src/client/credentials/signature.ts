@@ -8,8 +8,8 @@ import {
   type SecretEncoding,
   secretEncoding,
 } from '../../wire/service-credentials.js'
-import type { Credential } from '../credential.js'
-import { bodyBytes } from '../outgoing-request.js'
+import type { Credential } from '../core/credential.js'
+import { bodyBytes } from '../core/outgoing-request.js'
 
 export interface SignatureOptions {
   /** This service's name among the receiver's `callers`. */

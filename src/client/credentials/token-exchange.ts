@@ -3,8 +3,8 @@ import { callback, type OptionRule, optional, text, wholeNumber } from '../../wi
 import { type TokenCache, tokenCache } from '../tokens/cache.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
 import { checkTokenOptions, scopeOf, type TokenOptions } from '../tokens/options.js'
-import { refusal } from '../tokens/token-answer.js'
 import { type TokenCredential, tokenCredential } from '../tokens/token-credential.js'
+import { refusal } from '../tokens/token-response.js'
 
 const GRANT_TYPE = 'urn:ietf:params:oauth:grant-type:token-exchange'
 const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token'

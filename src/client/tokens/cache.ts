@@ -1,6 +1,6 @@
 import { singleFlight } from '../../wire/single-flight.js'
 import type { TokenOptions } from './options.js'
-import type { Tokens } from './token-answer.js'
+import type { Tokens } from './token-response.js'
 
 const RENEW_EARLY_MS = 60_000
 /** A token with less than this left might expire on its way to the API. */

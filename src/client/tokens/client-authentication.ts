@@ -1,6 +1,6 @@
 import type { Metadata } from '../../wire/discovery.js'
 import { followFiles, isFile, type TextOrFile } from '../../wire/followed-files.js'
-import type { Fields } from '../encode.js'
+import type { Fields } from '../core/encode.js'
 import type { TokenOptions } from './options.js'
 import { type PrivateKey, signingKey } from './signing-key.js'
 

@@ -2,12 +2,12 @@ import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { FetchFailure, fetchJson, type JsonAnswer, requireDocument } from '../../wire/fetch-json.js'
 import { isRecord } from '../../wire/options.js'
 import { isSecureUrl } from '../../wire/secure-url.js'
-import { ClientError } from '../client-error.js'
-import { type Fields, formOf } from '../encode.js'
+import { ClientError } from '../core/client-error.js'
+import { type Fields, formOf } from '../core/encode.js'
 import { clientAuthentication } from './client-authentication.js'
 import { createDpop, type Dpop } from './dpop.js'
 import type { TokenOptions } from './options.js'
-import { readTokens, type Tokens, throwIfRefused } from './token-answer.js'
+import { readTokens, type Tokens, throwIfRefused } from './token-response.js'
 
 /** The authority, as one client sees it. Each function rejects with a `ClientError`. */
 export interface TokenEndpoint {

@@ -2,9 +2,9 @@ import { once } from 'node:events'
 import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { networkCause } from '../../wire/fetch-json.js'
-import { type AuthorizeResult, parseAuthorizeResponse } from '../authorize-response.js'
-import type { PendingAuthorization } from '../authorize-url.js'
-import { ClientError } from '../client-error.js'
+import { type AuthorizeResult, parseAuthorizeResponse } from '../authorize/response.js'
+import type { PendingAuthorization } from '../authorize/url.js'
+import { ClientError } from '../core/client-error.js'
 
 export interface LoopbackRedirect {
   /** With the port that is being listened on. */

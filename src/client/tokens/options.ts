@@ -11,8 +11,8 @@ import {
   text,
 } from '../../wire/options.js'
 import { secureBaseUrl } from '../../wire/secure-url.js'
-import { oneOf, parameters, secureEndpoint, wordsOf } from '../authorize-options.js'
-import type { Credential, Transport } from '../credential.js'
+import { oneOf, parameters, secureEndpoint, wordsOf } from '../authorize/options.js'
+import type { Credential, Transport } from '../core/credential.js'
 import type { KeyPair, PrivateKey } from './signing-key.js'
 
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const

@@ -1,11 +1,11 @@
 import { isRecord, optional, text } from '../../wire/options.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
-import { wordsOf } from '../authorize-options.js'
-import { ClientError } from '../client-error.js'
-import { sha256 } from '../sha256.js'
+import { wordsOf } from '../authorize/options.js'
+import { ClientError } from '../core/client-error.js'
+import { sha256 } from '../core/sha256.js'
 import type { TokenOptions } from './options.js'
 import type { TokenStore } from './store.js'
-import { FITS_IN_A_HEADER, type Tokens } from './token-answer.js'
+import { FITS_IN_A_HEADER, type Tokens } from './token-response.js'
 
 export interface Grant extends Tokens {
   /** Tells one sign-in from another under the same key. */

@@ -1,8 +1,8 @@
-import type { Credential, Proof } from '../credential.js'
+import type { Credential, Proof } from '../core/credential.js'
 import type { TokenCache } from './cache.js'
 import type { TokenEndpoint } from './endpoint.js'
 import type { TokenOptions } from './options.js'
-import type { AccessToken } from './token-answer.js'
+import type { AccessToken } from './token-response.js'
 
 export interface TokenCredential extends Credential {
   /** The current token, fetched or renewed if need be, for what `createClient` cannot call. Rejects with a `ClientError`. */

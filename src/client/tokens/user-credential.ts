@@ -4,8 +4,8 @@ import type { TokenEndpoint } from './endpoint.js'
 import type { TokenOptions } from './options.js'
 import { type TokenStore, tokenStore } from './store.js'
 import { type Grant, type GrantRecord, storedGrant } from './stored-grant.js'
-import { isInvalidGrant, refusal, type Tokens } from './token-answer.js'
 import { type TokenCredential, tokenCredential } from './token-credential.js'
+import { isInvalidGrant, refusal, type Tokens } from './token-response.js'
 
 export interface UserTokenOptions extends TokenOptions {
   /** Where the tokens are kept. Default: in memory. */

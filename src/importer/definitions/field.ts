@@ -1,7 +1,7 @@
 import { didYouMean } from '../../server/config/nearest.js'
 import { formatPath, type Path } from '../../server/config/problem.js'
 import type { ImportedKind } from '../../server/store/imports.js'
-import { about, type FindingKind, type Place, type Tell } from '../findings.js'
+import { about, type FindingKind, type Place, type Tell } from '../core/findings.js'
 
 /** Ends the reading of one entry, or of one part of it. */
 class Unusable extends Error {

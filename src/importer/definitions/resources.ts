@@ -7,7 +7,7 @@ import {
   type IdentityResource,
   identityResourceSchema,
 } from '../../server/config/resources.js'
-import type { SourceOptions } from '../options.js'
+import type { SourceOptions } from '../core/options.js'
 import { readUserClaimType } from './claims.js'
 import { type Field, readEach } from './field.js'
 import { algorithms, conform, flags, isOwnScope, properties, prose } from './parts.js'

@@ -1,7 +1,7 @@
 import { quote } from '../../server/config/problem.js'
 import { type Secret, secretSchema } from '../../server/config/secret.js'
-import type { SourceOptions } from '../options.js'
-import { parseInstant } from '../tables/instant.js'
+import { parseInstant } from '../core/instant.js'
+import type { SourceOptions } from '../core/options.js'
 import { type Field, readEach } from './field.js'
 import { conform, prose } from './parts.js'
 

@@ -1,6 +1,6 @@
-import type { Place, Tell } from '../findings.js'
-import type { SourceOptions } from '../options.js'
-import type { SourceRecord } from '../source-record.js'
+import type { Place, Tell } from '../core/findings.js'
+import type { SourceOptions } from '../core/options.js'
+import type { SourceRecord } from '../core/source-record.js'
 import { isSameKey } from './field.js'
 
 export type Version = NonNullable<SourceOptions['sourceVersion']>

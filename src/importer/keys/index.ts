@@ -4,9 +4,9 @@ import { unreadable } from '../../server/config/formats/source.js'
 import { quote } from '../../server/config/problem.js'
 import type { SigningAlgorithm } from '../../server/config/values.js'
 import { algorithms } from '../../server/keys/algorithms.js'
+import type { KeyEntry } from '../core/entries.js'
+import type { Tell } from '../core/findings.js'
 import type { Version } from '../definitions/versions.js'
-import type { KeyEntry } from '../entries.js'
-import type { Tell } from '../findings.js'
 import { type FoundKey, isSameKey, type KeyMaterial } from './material.js'
 
 /** What the other files say of the host that used the keys. */

@@ -1,5 +1,5 @@
 import type { KeyObject, X509Certificate } from 'node:crypto'
-import type { Place } from '../findings.js'
+import type { Place } from '../core/findings.js'
 
 export interface FoundKey {
   readonly place: Place

@@ -1,6 +1,6 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto'
 import { lineAt, unreadable } from '../../server/config/formats/source.js'
-import type { Place, Tell } from '../findings.js'
+import type { Place, Tell } from '../core/findings.js'
 import { type KeyMaterial, passwordAdvice } from './material.js'
 
 interface Block {

@@ -1,10 +1,10 @@
 import { quote } from '../../server/config/problem.js'
 import { SetupError } from '../../server/setup-error.js'
 import { builtInIdentityResources } from '../../server/state/built-ins.js'
+import { about, type Place, type Tell } from '../core/findings.js'
+import type { ReadOptions } from '../core/options.js'
+import type { SourceRecord } from '../core/source-record.js'
 import { type Field, readEach } from '../definitions/field.js'
-import { about, type Place, type Tell } from '../findings.js'
-import type { ReadOptions } from '../options.js'
-import type { SourceRecord } from '../source-record.js'
 import { childOf, childrenOf, fieldOf, type Setting } from './tree.js'
 
 // Microsoft.AspNetCore.ApiAuthorization builds IdentityServer4's entries from a few profiles. So does this file.

@@ -1,7 +1,7 @@
 import { basename, dirname, resolve } from 'node:path'
 import { quote } from '../../server/config/problem.js'
 import { SetupError } from '../../server/setup-error.js'
-import type { Tell } from '../findings.js'
+import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
 /**

@@ -1,7 +1,7 @@
 import { didYouMean } from '../../server/config/nearest.js'
 import { formatPath } from '../../server/config/problem.js'
+import type { Tell } from '../core/findings.js'
 import { isSameKey } from '../definitions/field.js'
-import type { Tell } from '../findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
 /** Each list that is read, and the keys that mark its entries where the section around it has an unknown name. */

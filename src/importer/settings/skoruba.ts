@@ -1,6 +1,6 @@
 import { hashed } from '../../server/admin/secrets.js'
 import { secretSchema } from '../../server/config/secret.js'
-import type { Tell } from '../findings.js'
+import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
 /** Does to an entry of a Skoruba seed file what its seeding does, which leaves it in IdentityServer4's shape. */

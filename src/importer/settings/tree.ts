@@ -2,8 +2,8 @@ import type { Node } from 'jsonc-parser'
 import { parseJsonTree } from '../../server/config/formats/json.js'
 import { unreadable } from '../../server/config/formats/source.js'
 import type { Path } from '../../server/config/problem.js'
+import type { Place, Tell } from '../core/findings.js'
 import { Field } from '../definitions/field.js'
-import type { Place, Tell } from '../findings.js'
 
 /** JSON as .NET's configuration holds it: every value is text, and a list is a section with the keys 0, 1, 2. */
 export interface Setting {

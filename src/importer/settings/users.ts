@@ -4,10 +4,10 @@ import { quote } from '../../server/config/problem.js'
 import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js'
 import { exactName, type Json, text } from '../../server/config/values.js'
 import { isProtocolClaim } from '../../server/protocol/profile.js'
+import type { DefinitionEntry, UserEntry } from '../core/entries.js'
 import { readClaims, readUserClaimType } from '../definitions/claims.js'
 import { type Field, readEach } from '../definitions/field.js'
 import { conform } from '../definitions/parts.js'
-import type { DefinitionEntry, UserEntry } from '../entries.js'
 
 const testUserKeys = [
   'SubjectId',

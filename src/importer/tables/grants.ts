@@ -1,8 +1,8 @@
-import { type GrantEntry, grantKinds } from '../entries.js'
-import { columnReaders } from './columns.js'
+import { type GrantEntry, grantKinds } from '../core/entries.js'
+import { columnReaders } from './core/columns.js'
+import { eachRow, placeOf, type Row } from './core/table.js'
 import type { Reading } from './sources.js'
 import type { Staging } from './staging.js'
-import { eachRow, placeOf, type Row } from './table.js'
 
 const grantsAtOnce = 500
 

@@ -1,13 +1,13 @@
-import type { DefinitionEntry, Entries, GrantEntry } from '../entries.js'
-import type { Tell } from '../findings.js'
-import type { ReadOptions } from '../options.js'
-import type { SourceRecord } from '../source-record.js'
+import type { DefinitionEntry, Entries, GrantEntry } from '../core/entries.js'
+import type { Tell } from '../core/findings.js'
+import type { ReadOptions } from '../core/options.js'
+import type { SourceRecord } from '../core/source-record.js'
 import { readConfiguration } from './configuration.js'
 import { stagedGrants, stageGrants } from './grants.js'
-import { readRoles, roleEntries } from './roles.js'
 import { withSources } from './sources.js'
 import { Staging } from './staging.js'
-import { type StagedRow, stageUsers } from './users.js'
+import { readRoles, roleEntries } from './users/roles.js'
+import { type StagedRow, stageUsers } from './users/users.js'
 
 export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> {
   readonly records: SourceRecord[]

@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import { connectSqlite, type SqliteConnection } from '../../server/store/sqlite-driver.js'
 import { messageOf } from '../../server/unavailable.js'
-import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from './table.js'
+import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from './core/table.js'
 
 const rowsAtOnce = 500
 

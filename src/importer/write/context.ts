@@ -1,7 +1,7 @@
 import type { Installation } from '../../server/installation.js'
 import type { ImportedKind } from '../../server/store/imports.js'
 import type { Records } from '../../server/store/index.js'
-import type { FindingKind, Place, Tell } from '../findings.js'
+import type { FindingKind, Place, Tell } from '../core/findings.js'
 
 export type Outcome = 'added' | 'changed' | 'unchanged' | 'skipped'
 export type Counts = Record<ImportedKind, Record<Outcome, number>>

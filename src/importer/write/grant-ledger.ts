@@ -1,5 +1,5 @@
 import type { GrantKind } from '../../server/store/imports.js'
-import type { Place } from '../findings.js'
+import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'
 import { decide } from './merge.js'
 

@@ -8,8 +8,8 @@ import {
   stateOfToken,
 } from '../../server/store/imported-grants.js'
 import type { GrantKind } from '../../server/store/imports.js'
-import { type GrantEntry, grantKinds } from '../entries.js'
-import type { Place } from '../findings.js'
+import { type GrantEntry, grantKinds } from '../core/entries.js'
+import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'
 import { readConsent, readReferenceToken, readRefreshToken } from './grant-data.js'
 import { type Candidate, grantNouns, removeEnded, settle, skipGrant } from './grant-ledger.js'

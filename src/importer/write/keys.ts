@@ -4,7 +4,7 @@ import type { SigningAlgorithm } from '../../server/config/values.js'
 import { signingKey } from '../../server/keys/schedule.js'
 import type { Registry } from '../../server/state/registry.js'
 import type { StoredKey } from '../../server/store/signing-keys.js'
-import type { KeyEntry } from '../entries.js'
+import type { KeyEntry } from '../core/entries.js'
 import { isSameKey } from '../keys/material.js'
 import { type Context, skip } from './context.js'
 

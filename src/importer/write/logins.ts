@@ -1,8 +1,8 @@
 import { quote } from '../../server/config/problem.js'
 import { type ProviderSettings, providerLabels } from '../../server/config/providers.js'
 import type { LoginId } from '../../server/store/logins.js'
-import type { Place } from '../findings.js'
-import { isGuid } from '../tables/columns.js'
+import type { Place } from '../core/findings.js'
+import { isGuid } from '../tables/core/columns.js'
 import type { Context } from './context.js'
 
 const personalTenant = '9188040d-6c67-4c5b-b112-36a304b66dad'

@@ -1,4 +1,4 @@
-import { hashOf } from '../tables/bucket-index.js'
+import { hashOf } from '../tables/users/bucket-index.js'
 import type { Context } from './context.js'
 
 /** False only for an id or a name that nobody has. From then on it counts as somebody's. */

@@ -7,8 +7,8 @@ import type { RegisteredClient } from '../../server/state/registry.js'
 import type { StoredGrant } from '../../server/store/grants.js'
 import type { ImportedToken } from '../../server/store/imported-grants.js'
 import type { Authentication } from '../../server/store/sessions.js'
+import type { GrantEntry } from '../core/entries.js'
 import { isOwnScope } from '../definitions/parts.js'
-import type { GrantEntry } from '../entries.js'
 import type { TokenData } from './grant-data.js'
 
 /** A row that has not expired, whose client and user are here and have never been revoked. */

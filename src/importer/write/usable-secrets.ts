@@ -1,8 +1,8 @@
 import type { Client } from '../../server/config/client.js'
 import type { ApiResource } from '../../server/config/resources.js'
 import type { Secret } from '../../server/config/secret.js'
+import type { DefinitionEntry } from '../core/entries.js'
 import { noSecret } from '../definitions/client-adaptations.js'
-import type { DefinitionEntry } from '../entries.js'
 import type { Context } from './context.js'
 
 /** The document without the certificate secrets that this config cannot check, and for which it would be refused. */

@@ -1,7 +1,7 @@
 import { hashOfCode } from '../../server/accounts/factors/recovery-codes.js'
 import { digestOfHash } from '../../server/store/imports.js'
 import type { LoginId } from '../../server/store/logins.js'
-import type { PartTable } from '../entries.js'
+import type { PartTable } from '../core/entries.js'
 import type { Context } from './context.js'
 import type { IncomingUser } from './incoming-user.js'
 import type { Facts } from './merge.js'

@@ -1,6 +1,6 @@
 import { parse as parseYaml } from 'yaml'
-import { mismatch } from '../../guard/access-token.js'
-import { type Claims, statedPrincipal } from '../../guard/claim-mapping.js'
+import { mismatch } from '../../guard/tokens/access-token.js'
+import { type Claims, statedPrincipal } from '../../guard/tokens/claim-mapping.js'
 import {
   authorize,
   type Decision,

@@ -1,5 +1,5 @@
 import { isIPv4 } from 'node:net'
-import { trustedProxies } from '../../guard/trusted-proxies.js'
+import { trustedProxies } from '../../guard/schemes/client-certificate/trusted-proxies.js'
 import type { Client } from '../config/client.js'
 import { loopback } from '../config/rules/network.js'
 import type { Settings } from '../config/schema.js'

@@ -1,4 +1,4 @@
-import { pathOf, type RequestView } from '../../guard/request-view.js'
+import { pathOf, type RequestView } from '../../guard/core/request-view.js'
 import type { Principal } from '../../policy/index.js'
 import { ASSERTION_TYPE, type AssertedRequest, assertionAudience } from '../../wire/gateway-assertion.js'
 import { signJwt } from '../keys/sign-jwt.js'

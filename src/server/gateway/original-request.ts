@@ -1,5 +1,5 @@
-import type { HeaderList } from '../../guard/reply.js'
-import type { RequestView } from '../../guard/request-view.js'
+import type { HeaderList } from '../../guard/core/reply.js'
+import type { RequestView } from '../../guard/core/request-view.js'
 import { parseCertificate } from '../../wire/certificate.js'
 import type { GatewaySettings } from '../config/gateway.js'
 import { certificateHeader } from './headers.js'

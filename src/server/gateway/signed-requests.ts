@@ -1,8 +1,8 @@
-import { answersOf, refuse } from '../../guard/callers.js'
-import type { RequestView } from '../../guard/request-view.js'
-import { absent, type Scheme } from '../../guard/scheme.js'
-import { type SignatureOptions, signature } from '../../guard/schemes/signature.js'
-import { readSignature } from '../../guard/stated-signature.js'
+import type { RequestView } from '../../guard/core/request-view.js'
+import { absent, type Scheme } from '../../guard/core/scheme.js'
+import { type SignatureOptions, signature } from '../../guard/schemes/signature/index.js'
+import { answersOf, refuse } from '../../guard/services/callers.js'
+import { readSignature } from '../../guard/services/signature-input.js'
 
 const DIGEST = 'content-digest'
 

@@ -1,9 +1,9 @@
 import * as oauth from 'oauth4webapi'
-import { ALGORITHMS } from '../../guard/access-token.js'
+import { ALGORITHMS } from '../../guard/tokens/access-token.js'
 import type { Metadata } from '../../wire/discovery.js'
 import { FetchFailure, fetchJson } from '../../wire/fetch-json.js'
-import { messageOf, Outage, quoted, Refusal } from '../failure.js'
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
+import { messageOf, Outage, quoted, Refusal } from '../core/failure.js'
 
 type Fetched = oauth.CustomFetchOptions<string, unknown>
 

@@ -1,12 +1,12 @@
 import * as oauth from 'oauth4webapi'
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { fetchJson } from '../../wire/fetch-json.js'
-import type { Attempt } from '../attempts.js'
-import { Outage, Refusal } from '../failure.js'
-import type { Claims, Tokens } from '../sessions/session.js'
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
+import { Outage, Refusal } from '../core/failure.js'
+import type { Attempt } from '../http/login-state.js'
 import { connect, sorted } from './connection.js'
 import type { SignedTokens } from './signed-tokens.js'
+import type { Claims, Tokens } from './tokens.js'
 
 /** A refresh that is given up may still spend its token at the provider, so it is hardly ever given up. */
 export const REFRESH_TIMEOUT_MS = 300_000

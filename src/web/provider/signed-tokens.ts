@@ -1,9 +1,9 @@
 import { decodeProtectedHeader, type JWTPayload, jwtVerify } from 'jose'
-import { ALGORITHMS } from '../../guard/access-token.js'
+import { ALGORITHMS } from '../../guard/tokens/access-token.js'
 import { createKeyCache } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
-import { Refusal } from '../failure.js'
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
+import { Refusal } from '../core/failure.js'
 import { sorted } from './connection.js'
 
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout'

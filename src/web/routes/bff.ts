@@ -1,10 +1,10 @@
-import { problem, type Reply } from '../../guard/reply.js'
-import type { RequestView } from '../../guard/request-view.js'
-import { CSRF_HEADER, isForeign } from '../caller.js'
-import type { Parts } from '../parts.js'
-import { FOREIGN, failed, json } from '../replies.js'
+import { problem, type Reply } from '../../guard/core/reply.js'
+import type { RequestView } from '../../guard/core/request-view.js'
+import { CSRF_HEADER, isForeign } from '../http/caller.js'
+import { FOREIGN, failed, json } from '../http/replies.js'
 import type { LiveSession } from '../sessions/session.js'
 import { TICKET_SECONDS } from '../sessions/tickets.js'
+import type { Parts } from './parts.js'
 import type { Route } from './route.js'
 
 /** The principal, which `can` takes in the browser as it does here. */

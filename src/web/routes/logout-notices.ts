@@ -1,8 +1,8 @@
-import { Refusal } from '../failure.js'
-import type { Parts } from '../parts.js'
+import { Refusal } from '../core/failure.js'
+import { derive } from '../core/secrets.js'
+import { failed, json, NO_STORE } from '../http/replies.js'
 import { LOGOUT_TOKEN_SECONDS, type LogoutNotice } from '../provider/signed-tokens.js'
-import { failed, json, NO_STORE } from '../replies.js'
-import { derive } from '../secrets.js'
+import type { Parts } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
 /** Back-Channel Logout §2.5 to §2.8. */

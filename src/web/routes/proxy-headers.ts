@@ -1,4 +1,4 @@
-import type { HeaderList } from '../../guard/reply.js'
+import type { HeaderList } from '../../guard/core/reply.js'
 
 /** RFC 9110 §7.6.1. */
 const HOP_BY_HOP = /^(?:connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings)$/

@@ -1,7 +1,7 @@
-import type { Reply } from '../../guard/reply.js'
-import { pathOf, type RequestView } from '../../guard/request-view.js'
-import { Refusal } from '../failure.js'
-import type { Parts } from '../parts.js'
+import type { Reply } from '../../guard/core/reply.js'
+import { pathOf, type RequestView } from '../../guard/core/request-view.js'
+import { Refusal } from '../core/failure.js'
+import type { Parts } from './parts.js'
 
 const MAX_FORM_BYTES = 64 * 1024
 

@@ -1,10 +1,10 @@
-import { isForeign, isScript } from '../caller.js'
-import { Outage } from '../failure.js'
-import { page } from '../pages.js'
-import type { Parts } from '../parts.js'
-import { FOREIGN, failed, json, RETRY_SOON, redirect } from '../replies.js'
-import { routeUrl, safeReturnUrl } from '../return-url.js'
+import { Outage } from '../core/failure.js'
+import { isForeign, isScript } from '../http/caller.js'
+import { page } from '../http/pages.js'
+import { FOREIGN, failed, json, RETRY_SOON, redirect } from '../http/replies.js'
+import { routeUrl, safeReturnUrl } from '../http/return-url.js'
 import type { LiveSession } from '../sessions/session.js'
+import type { Parts } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
 /** Any site can link here, so a GET only asks. */

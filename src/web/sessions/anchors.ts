@@ -1,5 +1,5 @@
-import { derive, newSecret } from '../secrets.js'
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
+import { derive, newSecret } from '../core/secrets.js'
 import { revise } from '../stores/session-store.js'
 
 type Kind = 'user' | 'sid'

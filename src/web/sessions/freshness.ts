@@ -1,4 +1,4 @@
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
 import type { LiveSession } from './session.js'
 
 const EARLY_MS = 60_000

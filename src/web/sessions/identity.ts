@@ -1,7 +1,8 @@
-import { mapClaims } from '../../guard/claim-mapping.js'
-import { messageOf, Outage, Refusal } from '../failure.js'
-import type { Settings } from '../settings.js'
-import type { Claims, Identity } from './session.js'
+import { mapClaims } from '../../guard/tokens/claim-mapping.js'
+import type { Settings } from '../config/settings.js'
+import { messageOf, Outage, Refusal } from '../core/failure.js'
+import type { Claims } from '../provider/tokens.js'
+import type { Identity } from './session.js'
 
 /** About one token, and not about the user. */
 const TOKEN_CLAIMS = ['aud', 'azp', 'exp', 'iat', 'nbf', 'jti', 'nonce', 'at_hash', 'c_hash', 's_hash']

@@ -1,4 +1,4 @@
-import { newSecret } from '../secrets.js'
+import { newSecret } from '../core/secrets.js'
 import type { SessionStore } from '../stores/session-store.js'
 
 /** How long a lease outlives an instance that has died. */

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { messageOf, Outage } from '../failure.js'
-import { within } from '../within.js'
+import { messageOf, Outage } from '../core/failure.js'
+import { within } from '../core/within.js'
 import { mustRenew, shouldRenew } from './freshness.js'
 import { withLease } from './lease.js'
 import { type RenewalParts, renew } from './renew.js'

@@ -1,5 +1,5 @@
 import { createCipheriv, createDecipheriv, randomBytes } from 'node:crypto'
-import { derive } from '../secrets.js'
+import { derive } from '../core/secrets.js'
 
 const CIPHER = 'aes-256-gcm'
 const IV_BYTES = 12

@@ -1,16 +1,5 @@
 import type { Principal } from '../../policy/index.js'
-
-export type Claims = Readonly<Record<string, unknown>>
-
-/** Times are in milliseconds. */
-export interface Tokens {
-  readonly accessToken: string
-  readonly refreshToken: string | undefined
-  readonly idToken: string
-  readonly scope: string
-  readonly issuedAt: number
-  readonly expiresAt: number
-}
+import type { Claims, Tokens } from '../provider/tokens.js'
 
 /** What the provider has said about the user. */
 export interface Identity {

@@ -1,11 +1,12 @@
-import { Outage } from '../failure.js'
+import type { Settings } from '../config/settings.js'
+import { Outage } from '../core/failure.js'
+import { derive, isSecret, newSecret } from '../core/secrets.js'
 import { asText } from '../provider/signed-tokens.js'
-import { derive, isSecret, newSecret } from '../secrets.js'
-import type { Settings } from '../settings.js'
+import type { Tokens } from '../provider/tokens.js'
 import { revise } from '../stores/session-store.js'
 import { createAnchors } from './anchors.js'
 import { seal, unseal } from './seal.js'
-import type { Identity, LiveSession, Session, Tokens } from './session.js'
+import type { Identity, LiveSession, Session } from './session.js'
 
 const TOUCH_EVERY_MS = 60_000
 

@@ -1,5 +1,5 @@
-import { derive, isSecret, newSecret } from '../secrets.js'
-import type { Settings } from '../settings.js'
+import type { Settings } from '../config/settings.js'
+import { derive, isSecret, newSecret } from '../core/secrets.js'
 import { revise } from '../stores/session-store.js'
 import { seal, unseal } from './seal.js'
 

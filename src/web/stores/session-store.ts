@@ -1,5 +1,5 @@
-import { messageOf, Outage } from '../failure.js'
-import { within } from '../within.js'
+import { messageOf, Outage } from '../core/failure.js'
+import { within } from '../core/within.js'
 
 /**
  * Where sessions live: texts that expire. A method that cannot reach its data must reject.

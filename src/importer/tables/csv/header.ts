@@ -1,7 +1,7 @@
 import { quote } from '../../../server/config/problem.js'
-import { shapes } from '../catalogue.js'
-import { kindsNamedIn, kindsWith, lacking } from '../identify.js'
-import { plainName, unreadable } from '../table.js'
+import { shapes } from '../core/catalogue.js'
+import { kindsNamedIn, kindsWith, lacking } from '../core/identify.js'
+import { plainName, unreadable } from '../core/table.js'
 import { cellSplitter, type Delimiter, delimiters } from './cells.js'
 
 export interface Header {

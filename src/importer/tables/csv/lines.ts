@@ -4,8 +4,8 @@ import { StringDecoder } from 'node:string_decoder'
 import { TextDecoder } from 'node:util'
 import { encodingNamed, encodingOf } from '../../../server/config/formats/decode.js'
 import { messageOf } from '../../../server/unavailable.js'
-import type { SourceOptions } from '../../options.js'
-import { unreadable } from '../table.js'
+import type { SourceOptions } from '../../core/options.js'
+import { unreadable } from '../core/table.js'
 
 export const longestRow = 4_000_000
 

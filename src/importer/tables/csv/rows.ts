@@ -1,5 +1,5 @@
-import type { FindingKind, Tell } from '../../findings.js'
-import { type Cell, type Row, unreadable } from '../table.js'
+import type { FindingKind, Tell } from '../../core/findings.js'
+import { type Cell, type Row, unreadable } from '../core/table.js'
 import { cellSplitter, type Split } from './cells.js'
 import type { Header } from './header.js'
 import { longestRow } from './lines.js'

@@ -1,4 +1,4 @@
-import { rangeFault } from '../../../guard/trusted-proxies.js'
+import { rangeFault } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
 import { type Draft, itemsOf } from '../draft.js'
 import { at, type Problem } from '../problem.js'
 import type { Settings } from '../schema.js'

@@ -1,4 +1,4 @@
-import type { HeaderList } from '../../../guard/reply.js'
+import type { HeaderList } from '../../../guard/core/reply.js'
 import { anyone } from '../../../policy/index.js'
 import type { Services } from '../../services.js'
 import { asProblem } from '../failure.js'

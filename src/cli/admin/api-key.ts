@@ -1,0 +1,101 @@
+import type { Command } from 'commander'
+import type * as rules from '../../server/admin/api-keys.js'
+import type { Installation } from '../../server/installation.js'
+import { inSeconds } from '../core/arguments.js'
+import {
+  type ConfigOption,
+  configOption,
+  type JsonOption,
+  jsonOption,
+  settingsFrom,
+} from '../core/options.js'
+import { table } from '../core/table.js'
+import { asJson } from './user-output.js'
+
+type Options = ConfigOption & JsonOption
+
+interface CreateOptions extends Options {
+  readonly scope: string[]
+  readonly owner?: string
+  readonly expires?: number
+}
+
+interface RotateOptions extends Options {
+  readonly overlap?: number
+  readonly expires?: number
+}
+
+export function addApiKey(program: Command) {
+  const apiKey = program.command('api-key').description('manage API keys')
+  const command = (usage: string, description: string) =>
+    apiKey.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
+
+  command('create <name>', 'issue a key, and print it this once')
+    .requiredOption('--scope <scope>', 'a scope of an API (repeatable)', collectScopes)
+    .option('--owner <id>', 'the user or client that the key acts as, and ends with')
+    .option('--expires <time>', 'such as 12h or 30d (default: 90d)', inSeconds)
+    .action(create)
+  command('list', 'show all keys, without their secrets').action(list)
+  command('rotate <id>', 'issue a key on the same terms, and end the old one after an overlap')
+    .option('--overlap <time>', 'how long the old key still works, or 0 (default: 24h)', overlapInSeconds)
+    .option('--expires <time>', "of the new key (default: as long as the old one's life)", inSeconds)
+    .action(rotate)
+  command('revoke <id>', 'end a key now').action(revoke)
+}
+
+const create = (name: string, { scope: scopes, owner, expires: lifetime, ...options }: CreateOptions) =>
+  withRules(options, async ({ createApiKey }, installation) => {
+    printNew(options, await createApiKey(installation, { name, scopes, owner, lifetime }))
+  })
+
+const list = (options: Options) =>
+  withRules(options, async ({ listApiKeys }, installation) => {
+    const keys = await listApiKeys(installation)
+    console.log(options.json ? asJson(keys) : keyTable(keys))
+  })
+
+const rotate = (id: string, { overlap, expires: lifetime, ...options }: RotateOptions) =>
+  withRules(options, async ({ rotateApiKey }, installation) => {
+    printNew(options, await rotateApiKey(installation, id, { overlap, lifetime }))
+  })
+
+const revoke = (id: string, options: Options) =>
+  withRules(options, async ({ revokeApiKey }, installation) => {
+    const key = await revokeApiKey(installation, id)
+    console.log(options.json ? asJson(key) : keyTable([key]))
+  })
+
+async function withRules(options: Options, work: (apiKeys: typeof rules, on: Installation) => Promise<void>) {
+  const settings = await settingsFrom(options)
+  const { operateOnUsers } = await import('../../server/operate-on-users.js')
+  const apiKeys = await import('../../server/admin/api-keys.js')
+  // An owner may be one of the config's users.
+  await operateOnUsers(settings, (_users, installation) => work(apiKeys, installation))
+}
+
+function printNew({ json }: Options, key: rules.NewApiKey): void {
+  console.log(json ? asJson(key) : `${keyTable([key])}\n\nThe key is shown only now:\n${key.key}`)
+}
+
+const keyTable = (keys: readonly rules.ApiKey[]): string =>
+  table([
+    ['ID', 'NAME', 'STATE', 'OWNER', 'SCOPES', 'EXPIRES', 'LAST USED'],
+    ...keys.map(({ id, name, state, owner, scopes, expiresAt, lastUsedAt }) => [
+      id,
+      name,
+      state,
+      owner ? `${owner.kind}:${owner.id}` : '-',
+      scopes.join(' '),
+      toTheMinute(expiresAt),
+      lastUsedAt ? toTheMinute(lastUsedAt) : 'never',
+    ]),
+  ])
+
+const toTheMinute = (time: Date) => `${time.toISOString().slice(0, 16)}Z`
+
+const collectScopes = (names: string, earlier: string[] = []) => [
+  ...earlier,
+  ...names.split(' ').filter(Boolean),
+]
+
+const overlapInSeconds = (time: string) => (/^0[smhd]?$/.test(time) ? 0 : inSeconds(time))

@@ -1,0 +1,66 @@
+import { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type EventType, eventTypes } from '../../server/audit/event.js'
+import { csvLines, jsonLines } from '../../server/audit/formats.js'
+import { inSeconds } from '../core/arguments.js'
+import { type ConfigOption, configOption, settingsFrom } from '../core/options.js'
+
+const formats = { jsonl: jsonLines, csv: csvLines }
+
+interface Options extends ConfigOption {
+  readonly format: keyof typeof formats
+  readonly type?: EventType
+  readonly user?: string
+  readonly client?: string
+  readonly requestId?: string
+  readonly since?: number
+  readonly until?: number
+}
+
+export function addAudit(program: Command) {
+  program
+    .command('audit')
+    .description('read the audit trail')
+    .command('export')
+    .description('print its events, oldest first')
+    .addOption(
+      new Option('--format <name>', 'JSON Lines or CSV').choices(Object.keys(formats)).default('jsonl'),
+    )
+    .addOption(new Option('--type <type>', 'only events of this type').choices(eventTypes))
+    .option('--user <user>', 'about or by this user; a deleted one goes by id')
+    .option('--client <id>', 'about or by this client')
+    .option('--request-id <id>', 'of this request')
+    .option('--since <time>', 'from this date, or from this long ago, such as 7d', pointInTime)
+    .option('--until <time>', 'likewise, up to but not including', pointInTime)
+    .addOption(configOption())
+    .action(exportEvents)
+}
+
+/** A time of day needs its zone, so that the same call means the same on every machine. */
+const isoTime = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/
+
+function pointInTime(given: string): number {
+  if (/^\d+[smhd]$/.test(given)) return Date.now() - inSeconds(given) * 1000
+
+  const [, day] = isoTime.exec(given) ?? []
+  const time = Date.parse(given)
+  // Date.parse takes 30 February for a day in March.
+  if (day && !Number.isNaN(time) && new Date(day).toISOString().startsWith(day)) return time
+  throw new InvalidArgumentError('Expected a time such as 2027-01-31, 2027-01-31T09:00Z or 7d.')
+}
+
+async function exportEvents(options: Options) {
+  const { format, type, user, client: clientId, requestId, since, until } = options
+  const settings = await settingsFrom(options)
+  const { operate } = await import('../../server/operate.js')
+
+  await operate(settings, async ({ store }) => {
+    const known = user && ((await store.users.findById(user)) ?? (await store.users.findByName(user)))
+    const userId = known ? known.id : user
+    const events = store.audit.all({ type, userId, clientId, requestId, since, until })
+    await pipeline(Readable.from(formats[format](events)), process.stdout, { end: false }).catch((error) => {
+      if (error.code !== 'EPIPE') throw error
+    })
+  })
+}

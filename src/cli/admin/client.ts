@@ -1,0 +1,144 @@
+import type { Command } from 'commander'
+import type { ShownClient } from '../../server/admin/clients.js'
+import type { Installation } from '../../server/installation.js'
+import { collect, inSeconds } from '../core/arguments.js'
+import {
+  type ConfigOption,
+  configOption,
+  type JsonOption,
+  jsonOption,
+  settingsFrom,
+} from '../core/options.js'
+import { table } from '../core/table.js'
+
+type Options = ConfigOption & JsonOption
+type Admin = typeof import('../../server/admin/clients.js') &
+  typeof import('../../server/admin/definitions.js')
+
+interface AddOptions extends Options {
+  readonly name?: string
+  readonly grant?: string[]
+  readonly scope?: string[]
+  readonly redirectUri?: string[]
+  readonly postLogoutRedirectUri?: string[]
+  readonly corsOrigin?: string[]
+  readonly public?: boolean
+  readonly offline?: boolean
+  readonly referenceTokens?: boolean
+}
+
+const day = 86_400
+
+export function addClient(program: Command) {
+  const client = program.command('client').description('manage the clients that are kept in the database')
+  const command = (usage: string, description: string) =>
+    client.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
+
+  command('add <id>', 'register a client, and print its secret')
+    .option('--name <text>', 'what people see it as')
+    .option(
+      '--grant <type>',
+      'repeatable (default: authorization_code with a redirect URI, else client_credentials)',
+      collect,
+    )
+    .option('--scope <scope>', 'a scope that it may ask for (repeatable)', collect)
+    .option('--redirect-uri <uri>', 'repeatable', collect)
+    .option('--post-logout-redirect-uri <uri>', 'repeatable', collect)
+    .option('--cors-origin <origin>', 'repeatable', collect)
+    .option('--public', 'an app that cannot keep a secret')
+    .option('--offline', 'allow refresh tokens')
+    .option('--reference-tokens', 'opaque access tokens instead of JWTs')
+    .action((id: string, options: AddOptions) =>
+      administer(options, async (admin, installation) =>
+        printSecret(await admin.addClient(installation, documentFrom(id, options)), options),
+      ),
+    )
+
+  command('list', "show all clients, the config file's too").action((options: Options) =>
+    administer(options, async (admin, installation) => {
+      const clients = (await admin.listDefinitions(installation, 'clients')).map(admin.shownClient)
+      print(options, clients, listed(clients))
+    }),
+  )
+
+  command('rotate-secret <id>', 'make a new secret, and print it')
+    .option(
+      '--overlap <time>',
+      'how long the old ones still work, such as 12h, or 0 after a leak (default: 7d)',
+      (time) => (time === '0' ? 0 : inSeconds(time)),
+    )
+    .action((id: string, { overlap = 7 * day, ...options }: Options & { overlap?: number }) =>
+      administer(options, async (admin, installation) =>
+        printSecret(await admin.rotateClientSecret(installation, id, overlap), options),
+      ),
+    )
+
+  for (const [verb, description] of [
+    ['disable', 'refuse the client, and revoke all its tokens'],
+    ['enable', 'let it get new tokens again'],
+  ]) {
+    command(`${verb} <id>`, String(description)).action((id: string, options: Options) =>
+      administer(options, async (admin, installation) => {
+        const changed = await admin.setClientEnabled(installation, id, verb === 'enable')
+        print(options, changed, listed([changed]))
+      }),
+    )
+  }
+
+  command('remove <id>', 'delete the client, and revoke all its tokens').action(
+    (id: string, options: Options) =>
+      administer(options, async (admin, installation) => {
+        await admin.removeDefinition(installation, { kind: 'clients', name: id })
+        print(options, { clientId: id }, `Removed ${id}.`)
+      }),
+  )
+}
+
+const documentFrom = (clientId: string, options: AddOptions) => ({
+  clientId,
+  clientName: options.name,
+  requireClientSecret: !options.public,
+  allowedGrantTypes: options.grant ?? [options.redirectUri ? 'authorization_code' : 'client_credentials'],
+  allowedScopes: options.scope?.flatMap((scopes) => scopes.split(' ')),
+  redirectUris: options.redirectUri,
+  postLogoutRedirectUris: options.postLogoutRedirectUri,
+  allowedCorsOrigins: options.corsOrigin,
+  allowOfflineAccess: options.offline,
+  accessTokenType: options.referenceTokens ? 'reference' : 'jwt',
+})
+
+async function administer(
+  options: Options,
+  work: (admin: Admin, installation: Installation) => Promise<void>,
+) {
+  const settings = await settingsFrom(options)
+  const { operate } = await import('../../server/operate.js')
+  const admin = {
+    ...(await import('../../server/admin/clients.js')),
+    ...(await import('../../server/admin/definitions.js')),
+  }
+  await operate(settings, (installation) => work(admin, installation))
+}
+
+const print = ({ json }: Options, data: unknown, text: string) =>
+  console.log(json ? JSON.stringify(data, null, 2) : text)
+
+function printSecret(
+  { client, secret }: { client: ShownClient; secret: string | undefined },
+  options: Options,
+) {
+  const notice = secret ? `\n\nIts secret is shown only this once:\n${secret}` : ''
+  print(options, { ...client, clientSecret: secret }, listed([client]) + notice)
+}
+
+const listed = (clients: readonly ShownClient[]) =>
+  table([
+    ['ID', 'STATE', 'KEPT IN', 'GRANTS', 'SCOPES'],
+    ...clients.map(({ clientId, enabled, source, allowedGrantTypes, allowedScopes }) => [
+      clientId,
+      enabled ? 'enabled' : 'disabled',
+      source,
+      allowedGrantTypes.join(' '),
+      allowedScopes.join(' ') || '-',
+    ]),
+  ])

@@ -1,0 +1,133 @@
+import { homedir } from 'node:os'
+import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { type Command, Option } from 'commander'
+import type * as ClientModule from '../../client/index.js'
+import { SetupError } from '../../server/setup-error.js'
+import {
+  type ConfigOption,
+  configOption,
+  type JsonOption,
+  jsonOption,
+  settingsFrom,
+} from '../core/options.js'
+
+interface Options extends ConfigOption, JsonOption {
+  readonly authority?: string
+  readonly tokenUrl?: string
+  readonly clientId: string
+  readonly scope?: string[]
+  readonly resource?: string[]
+  readonly secretFile?: string
+  readonly privateKey?: string
+  readonly keyId?: string
+  readonly cert?: string
+  readonly key?: string
+  readonly ca?: string
+  readonly browser?: boolean
+  readonly redirectUri?: string
+  readonly signOut?: boolean
+  readonly allowHttp?: boolean
+}
+
+export function addToken(program: Command) {
+  const command = program
+    .command('token')
+    .description('print an access token, for use in a shell')
+    .option('--authority <url>', "the issuer's URL (default: the config's issuer)")
+    .addOption(
+      new Option('--token-url <url>', 'the token endpoint, without discovery').conflicts([
+        'authority',
+        'browser',
+      ]),
+    )
+    .requiredOption('--client-id <id>', 'the client to ask as')
+    .option('--scope <names...>', 'the scopes to ask for')
+    .option('--resource <uris...>', 'the APIs that the token is for')
+    .option(
+      '--secret-file <file>',
+      "holds the client's secret; - is standard input (default: $POSTERN_CLIENT_SECRET)",
+    )
+    .addOption(
+      new Option('--private-key <file>', 'sign an assertion with this PEM or JWK key').conflicts(
+        'secretFile',
+      ),
+    )
+    .option('--key-id <id>', "that key's kid")
+    .option('--cert <file>', 'a client certificate, for mutual TLS')
+    .option('--key <file>', "that certificate's key")
+    .option('--ca <file>', 'with --cert: the CAs that may vouch for the authority')
+    .option('--browser', 'sign in as a user, and remember that for later runs')
+    .option('--redirect-uri <url>', 'with --browser (default: http://127.0.0.1/callback, on a free port)')
+    .addOption(
+      new Option('--sign-out', 'forget and revoke the sign-in of --browser').implies({ browser: true }),
+    )
+    .option('--allow-http', 'permit plain http beyond loopback')
+    .addOption(configOption())
+    .addOption(jsonOption())
+
+  command.action(async (options: Options) => {
+    const client = await import('../../client/index.js')
+    const credential = await credentialFor(options, client).catch((error) => {
+      if (!(error instanceof TypeError)) throw error
+      return command.error(`error: ${asFlags(error.message)}`)
+    })
+    try {
+      if (options.signOut && 'signOut' in credential) await credential.signOut()
+      else print(await credential.token(), options)
+    } catch (error) {
+      throw error instanceof client.ClientError ? new SetupError(error.message) : error
+    } finally {
+      await credential.close?.()
+    }
+  })
+}
+
+async function credentialFor(
+  options: Options,
+  client: typeof ClientModule,
+): Promise<ClientModule.TokenCredential | ClientModule.UserCredential> {
+  const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri } = options
+  const authority = options.authority ?? (tokenUrl ? undefined : (await settingsFrom(options)).issuer)
+  const proof = { ...(await proofFrom(options)), certificate: certificateFrom(options, client) }
+  const settings = { authority, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
+
+  if (options.browser) {
+    const store = client.fileTokenStore(tokenFolder())
+    return client.authorizationCode({ ...settings, scope: scope ?? [], redirectUri, store })
+  }
+  if (!Object.values(proof).some(Boolean)) {
+    throw new TypeError(
+      'set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key, --cert or --browser',
+    )
+  }
+  return client.clientCredentials(settings)
+}
+
+/** A secret is never an argument, which the shell's history and the list of processes would show. */
+async function proofFrom({ privateKey, secretFile }: Options) {
+  if (privateKey) return { privateKey: { file: privateKey } }
+  if (secretFile === '-') return { clientSecret: (await text(process.stdin)).replace(/\r?\n$/, '') }
+  return { clientSecret: secretFile ? { file: secretFile } : process.env.POSTERN_CLIENT_SECRET || undefined }
+}
+
+function certificateFrom({ cert, key, ca }: Options, { clientCertificate }: typeof ClientModule) {
+  if (!cert && !key && !ca) return undefined
+  if (!cert || !key) throw new TypeError('mutual TLS needs both --cert and --key')
+  return clientCertificate({ cert: { file: cert }, key: { file: key }, ca: ca && { file: ca } })
+}
+
+const tokenFolder = () =>
+  join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'postern', 'tokens')
+
+/** The library's `"clientId"` is this command's `--client-id`. */
+const asFlags = (message: string) =>
+  message
+    .replace(/^\w+: /, '')
+    .replaceAll('"clientSecret"', '--secret-file')
+    .replace(/"(\w+)"/g, (_, name: string) => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)
+
+function print(token: ClientModule.AccessToken, { json }: Options): void {
+  const expiresAt = new Date(token.expiresAt).toISOString()
+  console.log(json ? JSON.stringify({ ...token, expiresAt }, null, 2) : token.accessToken)
+}

@@ -1,0 +1,19 @@
+import { Option } from 'commander'
+
+export interface ConfigOption {
+  readonly config?: string
+}
+
+export interface JsonOption {
+  readonly json?: boolean
+}
+
+export const configOption = () =>
+  new Option('-c, --config <file>', 'the config file (default: postern.config.yaml, .json or .js)')
+
+export const jsonOption = () => new Option('--json', 'print JSON')
+
+export async function settingsFrom({ config }: ConfigOption) {
+  const { loadConfig } = await import('../../server/config/load.js')
+  return loadConfig(config)
+}

@@ -1,0 +1,78 @@
+import { describePlace, type FindingKind, type Tell } from '../../importer/core/findings.js'
+import type { ImportCounts } from '../../importer/index.js'
+import { table } from '../core/table.js'
+import { writeThrough } from '../core/write-through.js'
+
+/** Prints each finding as it comes and keeps none, so that a million take no more memory than one. */
+interface Report {
+  readonly tell: Tell
+  finish(counts: ImportCounts): void
+  /** The import has failed. */
+  abandon(): void
+}
+
+const titles: Readonly<Record<keyof ImportCounts, string>> = {
+  clients: 'clients',
+  apiScopes: 'API scopes',
+  apiResources: 'API resources',
+  identityResources: 'identity resources',
+  roles: 'roles',
+  users: 'users',
+  keys: 'signing keys',
+  refreshTokens: 'refresh tokens',
+  referenceTokens: 'reference tokens',
+  consents: 'consents',
+  other: 'other',
+}
+
+const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
+
+const print = (line = '') => writeThrough(`${line}\n`)
+
+/** Text from a file must not steer the terminal, or pass for a line of the report. */
+const printable = (text: string) => text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
+
+export function textReport(dryRun: boolean): Report {
+  const found: Record<FindingKind, number> = { skipped: 0, dropped: 0, assumed: 0, note: 0 }
+  const hasFindings = () => Object.values(found).some((count) => count > 0)
+
+  return {
+    tell(kind, place, message) {
+      found[kind]++
+      print(printable(`${kind.padEnd(7)}  ${describePlace(place)}  ${message}`))
+    },
+    finish(counts) {
+      const rows = (Object.keys(titles) as (keyof ImportCounts)[])
+        .filter((kind) => Object.values(counts[kind]).some((count) => count > 0))
+        .map((kind) => [titles[kind], ...Object.values({ ...none, ...counts[kind] }).map(String)])
+      const heading = ['', 'ADDED', 'CHANGED', 'UNCHANGED', 'SKIPPED']
+      if (hasFindings()) print()
+      print(rows.length > 0 ? `${table([heading, ...rows])}\n` : 'The files hold nothing to import.')
+
+      const totals = Object.entries(found).map(([kind, count]) => `${kind} ${count}`)
+      if (hasFindings()) print(`Findings above: ${totals.join(', ')}.`)
+      if (dryRun) print('This was a dry run: nothing has changed.')
+      else if (rows.length > 0) print('Imported.')
+    },
+    abandon() {
+      if (hasFindings()) print('\nNothing was imported.')
+    },
+  }
+}
+
+/** One JSON object, whole even after a failure, when its `counts` are null. */
+export function jsonReport(dryRun: boolean): Report {
+  let separator = ''
+  const end = (counts: ImportCounts | null) =>
+    print(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
+
+  writeThrough(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
+  return {
+    tell(kind, place, message) {
+      writeThrough(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
+      separator = ','
+    },
+    finish: end,
+    abandon: () => end(null),
+  }
+}

@@ -1,0 +1,70 @@
+import { setFlagsFromString } from 'node:v8'
+import { type Command, Option } from 'commander'
+import type { SourceOptions } from '../../importer/core/options.js'
+import {
+  type ConfigOption,
+  configOption,
+  type JsonOption,
+  jsonOption,
+  settingsFrom,
+} from '../core/options.js'
+import { progressBar } from '../core/progress-bar.js'
+import { jsonReport, textReport } from './import-report.js'
+
+interface Options extends ConfigOption, JsonOption, Omit<SourceOptions, 'sourceVersion' | 'keyPassword'> {
+  readonly dryRun?: boolean
+  readonly sourceVersion?: '2' | '3' | '4'
+}
+
+const versions = { 2: 2, 3: 3, 4: 4 } as const
+
+export function addImport(program: Command) {
+  program
+    .command('import')
+    .description('bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity')
+    .argument('<files...>', 'settings files, SQLite files, PostgreSQL URLs, CSV exports and signing keys')
+    .option('--dry-run', 'report what would happen, and change nothing')
+    .addOption(
+      new Option('--source-version <major>', "IdentityServer4's version, which decides the defaults").choices(
+        Object.keys(versions),
+      ),
+    )
+    .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
+    .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option('--lowercase-ids', "for user ids that are GUIDs in upper case, where the app's key type is Guid")
+    .option('--app-origin <origin>', "what the ApiAuthorization form's relative URIs are relative to")
+    .option('--app-name <name>', "the ApiAuthorization host's name, which its own API is named after")
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .addHelpText('after', '\nPOSTERN_KEY_PASSWORD opens a PFX or an encrypted PEM file.')
+    .action(runImport)
+}
+
+async function runImport(files: string[], options: Options) {
+  // Little outlives a batch, yet V8 would let the heap grow fourfold between collections: 80 MB of garbage.
+  setFlagsFromString('--heap-growing-percent=50')
+
+  const { dryRun = false, sourceVersion } = options
+  const settings = await settingsFrom(options)
+  const { importFiles } = await import('../../importer/index.js')
+  const report = (options.json ? jsonReport : textReport)(dryRun)
+  const progress = progressBar(process.stderr, 'users')
+
+  try {
+    const counts = await importFiles(settings, files, {
+      ...options,
+      sourceVersion: sourceVersion && versions[sourceVersion],
+      keyPassword: process.env.POSTERN_KEY_PASSWORD,
+      onRead: (rows) => progress.count(rows, 'rows read'),
+      onProgress: progress.show,
+      tell(kind, place, message) {
+        progress.clear()
+        report.tell(kind, place, message)
+      },
+    }).finally(progress.clear)
+    report.finish(counts)
+  } catch (error) {
+    report.abandon()
+    throw error
+  }
+}

@@ -1,0 +1,46 @@
+import type { Command } from 'commander'
+import { type Finding, severities } from '../../server/doctor/finding.js'
+import {
+  type ConfigOption,
+  configOption,
+  type JsonOption,
+  jsonOption,
+  settingsFrom,
+} from '../core/options.js'
+
+interface Options extends ConfigOption, JsonOption {
+  readonly mailProbe: boolean
+}
+
+export function addDoctor(program: Command) {
+  program
+    .command('doctor')
+    .description('report what is unsafe or broken in the config and the database')
+    .option('--no-mail-probe', 'do not connect to the mail server')
+    .addOption(configOption())
+    .addOption(jsonOption())
+    .action(doctor)
+}
+
+async function doctor({ config, json, mailProbe }: Options) {
+  const configFile = config ?? (await import('../../server/config/find.js')).findConfigFile()
+  const settings = await settingsFrom({ config: configFile })
+  const { visit } = await import('../../server/doctor/visit.js')
+  const findings = await visit(settings, { configFile, probeMail: mailProbe })
+
+  console.log(
+    json ? JSON.stringify(findings, null, 2) : [...findings.map(describe), tally(findings)].join('\n\n'),
+  )
+  if (findings.some(({ severity }) => severity === 'error')) process.exitCode = 1
+}
+
+const describe = ({ severity, code, subject, message, fix }: Finding) =>
+  `${severity}: ${subject} [${code}]\n  ${message}\n  Fix: ${fix}`
+
+const tally = (findings: readonly Finding[]) =>
+  severities
+    .map((severity) => {
+      const count = findings.filter((finding) => finding.severity === severity).length
+      return `${count} ${severity}${count === 1 ? '' : 's'}`
+    })
+    .join(', ')

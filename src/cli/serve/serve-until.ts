@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module'
+import type { Settings } from '../../server/config/schema.js'
+import { SetupError } from '../../server/setup-error.js'
+
+/** Made from server/index.js by scripts/join-server.js. */
+const joinedServer = '../../joined/server.js'
+
+interface Serving {
+  readonly configFile: string | undefined
+  /** May refuse the settings, with a `SetupError`. */
+  check?(settings: Settings): void
+  /** Called once the server listens, which it does until this resolves. */
+  until(settings: Settings): Promise<unknown>
+}
+
+/** Runs a server in this thread from start to end. Resolves to what was wrong with its setup, if anything. */
+export async function serveUntil({ configFile, check, until }: Serving): Promise<string | undefined> {
+  // Where Node can `require` modules, that reads the packages' hundreds of files a fifth faster than `import`.
+  const { createServer, loadConfig }: typeof import('../../server/index.js') = process.features.require_module
+    ? createRequire(import.meta.url)(joinedServer)
+    : await import(joinedServer)
+
+  try {
+    const settings = await loadConfig(configFile)
+    check?.(settings)
+    const server = await createServer(settings)
+    try {
+      await server.listen()
+      await until(settings)
+    } finally {
+      await server.close()
+    }
+    return undefined
+  } catch (error) {
+    if (!(error instanceof SetupError)) throw error
+    return error.message
+  }
+}

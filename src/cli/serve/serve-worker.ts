@@ -1,0 +1,30 @@
+import cluster from 'node:cluster'
+import type { Settings } from '../../server/config/schema.js'
+import { SetupError } from '../../server/setup-error.js'
+import { inMemory } from '../../server/store/location.js'
+import { serveUntil } from './serve-until.js'
+
+export type WorkerNews =
+  | { readonly kind: 'serving'; readonly logLevel: Settings['log']['level'] }
+  | { readonly kind: 'setup failed'; readonly reason: string }
+
+const { worker } = cluster
+if (!worker) throw new Error('this module is started by "postern serve --workers"')
+
+const tell = (news: WorkerNews) => new Promise((sent) => worker.send(news, sent))
+
+// The handlers stay on: Ctrl-C reaches a worker from the terminal, and again from the primary.
+const stopped = new Promise((stop) => {
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop)
+})
+
+const reason = await serveUntil({
+  configFile: process.argv[2],
+  check({ database }) {
+    if (database === inMemory)
+      throw new SetupError(`workers cannot share the database "${inMemory}". Name a file, or drop --workers.`)
+  },
+  until: ({ log }) => tell({ kind: 'serving', logLevel: log.level }).then(() => stopped),
+})
+if (reason) await tell({ kind: 'setup failed', reason })
+worker.disconnect()

@@ -1,0 +1,118 @@
+import cluster from 'node:cluster'
+import type { Readable } from 'node:stream'
+import { setTimeout as delay } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import { createLog, sharedStandardOutput } from '../../server/log.js'
+import { SetupError } from '../../server/setup-error.js'
+import { sumWorkers, workerEnvironment } from '../../server/telemetry/across-workers.js'
+import type { WorkerNews } from './serve-worker.js'
+
+const firstPause = 100
+const longestPause = 30_000
+/** A worker that lived this long was not failing at start, so the pauses begin anew. */
+const steadyAfter = 60_000
+/** Twice what a worker gives its requests at shutdown. */
+const killAfter = 20_000
+
+interface Options {
+  readonly count: number
+  readonly configFile: string | undefined
+  readonly youngGenerationMb: number
+  readonly stopping: AbortSignal
+}
+
+interface Ending {
+  readonly code: number | null
+  readonly signal: string | null
+  readonly setupFailure: string | undefined
+}
+
+/** Keeps `count` worker processes serving on the same ports until `stopping`. Resolves to the exit code. */
+export async function serveOnWorkers({ count, configFile, youngGenerationMb, stopping }: Options) {
+  if (stopping.aborted) return 0
+  cluster.setupPrimary({
+    exec: fileURLToPath(new URL('./serve-worker.js', import.meta.url)),
+    args: configFile ? [configFile] : [],
+    // V8's young generation is three semi-spaces.
+    execArgv: [`--max-semi-space-size=${youngGenerationMb / 3}`, ...process.execArgv],
+    stdio: ['ignore', 'pipe', 'inherit', 'ipc'],
+  })
+  cluster.on('fork', sumWorkers())
+  stopping.addEventListener('abort', stopWorkers)
+
+  // The first starts alone, so that a setup error is met once and the others find the database ready.
+  const first = startWorker()
+  const started = await Promise.race([first.serving, first.ended])
+  if (!('logLevel' in started)) {
+    if (started.setupFailure) throw new SetupError(started.setupFailure)
+    return stopping.aborted ? 0 : 1
+  }
+
+  const log = createLog({ level: started.logLevel })
+  let reported: string | undefined
+
+  /** Fills one place with worker after worker. Resolves to whether the last stopped in good order. */
+  async function keepFilled(given?: typeof first): Promise<boolean> {
+    let pause = firstPause
+    for (let next = given; next || !stopping.aborted; next = undefined) {
+      const { pid, startedAt, serving, ended } = next ?? startWorker()
+      serving.then(() => {
+        reported = undefined
+      })
+      const { code, signal, setupFailure } = await ended
+      // One that is still loading has no handler for the signal yet, and nothing to finish.
+      if (stopping.aborted) return code === 0 || signal === 'SIGTERM' || signal === 'SIGINT'
+
+      if (performance.now() - startedAt > steadyAfter) pause = firstPause
+      const reason = setupFailure === reported ? undefined : setupFailure
+      reported = setupFailure ?? reported
+      log.error({ worker: pid, code, signal, reason, replacedInMs: pause }, 'worker ended')
+
+      await delay(pause, undefined, { signal: stopping }).catch(() => {})
+      pause = Math.min(pause * 2, longestPause)
+    }
+    return true
+  }
+
+  const places = Array.from({ length: count }, (_, place) => keepFilled(place === 0 ? first : undefined))
+  return (await Promise.all(places)).every(Boolean) ? 0 : 1
+}
+
+function startWorker() {
+  const worker = cluster.fork(workerEnvironment)
+  let setupFailure: string | undefined
+
+  const serving = new Promise<Extract<WorkerNews, { kind: 'serving' }>>((resolve) => {
+    worker.on('message', (news: WorkerNews) => {
+      if (news.kind === 'serving') resolve(news)
+      if (news.kind === 'setup failed') setupFailure = news.reason
+    })
+  })
+  // A failure to start it or to reach it ends in "close" too.
+  worker.on('error', () => {})
+  const ended = new Promise<Ending>((resolve) => {
+    worker.process.once('close', (code, signal) => resolve({ code, signal, setupFailure }))
+  })
+
+  if (worker.process.stdout) passLinesOn(worker.process.stdout)
+  return { pid: worker.process.pid, startedAt: performance.now(), serving, ended }
+}
+
+/** Only the primary writes the log, and only whole lines, so that workers never cut into each other's. */
+function passLinesOn(output: Readable): void {
+  let unfinished = ''
+  output.setEncoding('utf8').on('data', (chunk: string) => {
+    const text = unfinished + chunk
+    const end = text.lastIndexOf('\n') + 1
+    if (end > 0) sharedStandardOutput().write(text.slice(0, end))
+    unfinished = text.slice(end)
+  })
+}
+
+function stopWorkers(): void {
+  const signalAll = (signal: NodeJS.Signals) => {
+    for (const worker of Object.values(cluster.workers ?? {})) worker?.process.kill(signal)
+  }
+  signalAll('SIGTERM')
+  setTimeout(signalAll, killAfter, 'SIGKILL').unref()
+}

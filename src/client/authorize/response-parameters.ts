@@ -1,0 +1,29 @@
+import { isRecord } from '../../wire/options.js'
+import type { ResponseMode } from './options.js'
+
+/** A URL, whole or from its path on; or a posted form, as text or parsed. */
+export type AuthorizeAnswer = string | URL | URLSearchParams | FormData | Readonly<Record<string, unknown>>
+
+type Pairs = (readonly [name: string, value: unknown])[]
+
+/** The answer's parameters, from the one place that was asked for. A repeated one appears twice. */
+export function parametersIn(answer: AuthorizeAnswer, mode: ResponseMode): Pairs {
+  if (answer instanceof URL) return parametersInUrl(answer.href, mode)
+  if (typeof answer === 'string') {
+    const isUrl = /^[/?#]/.test(answer) || URL.canParse(answer)
+    return isUrl ? parametersInUrl(answer, mode) : [...new URLSearchParams(answer)]
+  }
+  if (answer instanceof URLSearchParams || answer instanceof FormData) return [...answer]
+  if (!isRecord(answer)) return []
+  return Object.entries(answer).flatMap(([name, value]) =>
+    [value ?? []].flat().map((item) => [name, item] as const),
+  )
+}
+
+function parametersInUrl(url: string, mode: ResponseMode): Pairs {
+  const [, query = '', fragment = ''] = /^[^?#]*(?:\?([^#]*))?(?:#(.*))?$/s.exec(url) ?? []
+  if (mode === 'fragment' && fragment) return [...new URLSearchParams(fragment)]
+  // A server that refuses the response type or mode itself falls back on the query.
+  const parameters = new URLSearchParams(query)
+  return mode === 'query' || parameters.get('error') ? [...parameters] : []
+}

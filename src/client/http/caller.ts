@@ -1,0 +1,80 @@
+import { ClientError } from '../core/client-error.js'
+import { withDeadline } from '../core/deadline.js'
+import { buffered, type OutgoingRequest, replayable } from '../core/outgoing-request.js'
+import type { Answer } from '../core/result.js'
+import { inBrowser } from '../core/runtime.js'
+import { circuitBreaker } from './circuit-breaker.js'
+import type { CallConduct, ClientOptions } from './client-options.js'
+import { mayRepeat, retryPolicy, withRetries } from './retry.js'
+import { type Route, send } from './send.js'
+import { addTrace } from './trace.js'
+
+export interface Call {
+  /** Names the call in errors. */
+  readonly name: string
+  readonly conduct: CallConduct
+  readonly signal: AbortSignal | null | undefined
+  /** The answer is handed over with its body unread. */
+  readonly leavesBody: boolean
+  request(): OutgoingRequest | Promise<OutgoingRequest>
+  /** Part of each attempt, so a body that breaks off is tried again. */
+  read(response: Response): Answer | Promise<Answer>
+}
+
+/** Runs a client's calls. From the outside in: the total limit, retries, the breaker, each attempt's limit. */
+export function createCaller(options: ClientOptions) {
+  const { trace = !inBrowser, circuitBreaker: breaking } = options
+  const usualRetries = retryPolicy(options.retry)
+  const breaker = breaking ? circuitBreaker(breaking === true ? {} : breaking) : undefined
+  const underWay = new Set<(reason: unknown) => void>()
+  let isClosed = false
+
+  async function perform(call: Call, route: Route, timeoutMs: number, signal: AbortSignal): Promise<Answer> {
+    const { name, conduct, leavesBody } = call
+    const { attemptTimeoutMs = options.attemptTimeoutMs } = conduct
+    const retries = retryPolicy(conduct.retry, usualRetries)
+
+    const given = await replayable(await call.request())
+    const request = route.auth?.signsBody ? await buffered(given) : given
+    if (trace || conduct.traceFrom) await addTrace(request.headers, conduct.traceFrom)
+
+    const source = () => route.waitsFor
+    const exchange = async (until: AbortSignal) => call.read(await send(request, route, until))
+    const limited = () =>
+      attemptTimeoutMs
+        ? withDeadline(
+            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, leavesBody, source },
+            exchange,
+          )
+        : exchange(signal)
+    const attempt = breaker ? () => breaker(name, limited) : limited
+
+    if (!mayRepeat(request, Boolean(conduct.retry))) return attempt()
+    return withRetries(retries, { timeoutMs, signal }, attempt)
+  }
+
+  return {
+    run(call: Call): Promise<Answer> {
+      if (isClosed) return Promise.reject(closed())
+      const { auth = options.auth, timeoutMs = options.timeoutMs ?? 30_000 } = call.conduct
+      const route: Route = { auth, transport: options.fetch, hasRenewed: false, waitsFor: 'api' }
+      const limits = {
+        call: call.name,
+        timeoutMs,
+        signal: call.signal,
+        leavesBody: call.leavesBody,
+        source: () => route.waitsFor,
+        underWay,
+      }
+      return withDeadline(limits, (signal) => perform(call, route, timeoutMs, signal))
+    },
+
+    async close(): Promise<void> {
+      isClosed = true
+      for (const end of underWay) end(closed())
+      await options.auth?.close?.()
+    },
+  }
+}
+
+const closed = () => new ClientError('cancelled', 'The client has been closed')

@@ -1,0 +1,115 @@
+import { checkOptions, listOf, optional, wholeNumber } from '../../wire/options.js'
+import { ClientError } from '../core/client-error.js'
+import { pause } from '../core/deadline.js'
+import { isStream, type OutgoingRequest } from '../core/outgoing-request.js'
+import type { Answer } from '../core/result.js'
+import { abandon } from './send.js'
+
+export interface RetryOptions {
+  /** How many attempts there may be, the first included. Default: 3. */
+  readonly attempts?: number | undefined
+  /** Default: 408, 429, 502, 503 and 504. */
+  readonly statuses?: readonly number[] | undefined
+  /** The first wait, which then doubles, or a list of waits whose last repeats. Default: 200. */
+  readonly delayMs?: number | readonly number[] | undefined
+  /** The most that a wait doubles to, and the longest `Retry-After` that is waited for. Default: 10,000. */
+  readonly maxDelayMs?: number | undefined
+}
+
+export interface RetryPolicy {
+  readonly attempts: number
+  readonly statuses: readonly number[]
+  readonly delayMs: number | readonly number[]
+  readonly maxDelayMs: number
+}
+
+const USUAL: RetryPolicy = {
+  attempts: 3,
+  statuses: [408, 429, 502, 503, 504],
+  delayMs: 200,
+  maxDelayMs: 10_000,
+}
+
+/** RFC 9110 §9.2.2. */
+const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'])
+
+const wait = wholeNumber('milliseconds', 0, 2 ** 31 - 1)
+
+export function retryPolicy(given: boolean | RetryOptions | undefined, base = USUAL): RetryPolicy {
+  if (given === undefined) return base
+  if (given === false) return { ...base, attempts: 1 }
+
+  const options = given === true ? {} : given
+  checkOptions('retry', options, {
+    attempts: optional(wholeNumber('attempts', 1, 100)),
+    statuses: optional(listOf({ ...wholeNumber('', 400, 599), expected: 'a status from 400 to 599' }, 0)),
+    delayMs: optional({
+      expected: `${wait.expected}, or a list of them`,
+      accepts: (value) => wait.accepts(value) || listOf(wait).accepts(value),
+    }),
+    maxDelayMs: optional(wait),
+  })
+  return {
+    attempts: options.attempts ?? (base.attempts > 1 ? base.attempts : USUAL.attempts),
+    statuses: options.statuses ?? base.statuses,
+    delayMs: options.delayMs ?? base.delayMs,
+    maxDelayMs: options.maxDelayMs ?? base.maxDelayMs,
+  }
+}
+
+export const mayRepeat = ({ method, body }: OutgoingRequest, hasOptedIn: boolean): boolean =>
+  (hasOptedIn || IDEMPOTENT.has(method)) && !isStream(body)
+
+export const isTransient = (error: unknown): error is ClientError =>
+  error instanceof ClientError && (error.code === 'unreachable' || error.code === 'timed_out')
+
+/**
+ * Repeats `attempt` while it fails in a way that may pass, and gives the last outcome. No wait is begun that
+ * would outlast `timeoutMs`. (Cockatiel's own waits cannot be cancelled, and would keep a process alive.)
+ */
+export async function withRetries(
+  policy: RetryPolicy,
+  { timeoutMs, signal }: { readonly timeoutMs: number; readonly signal: AbortSignal },
+  attempt: () => Promise<Answer>,
+): Promise<Answer> {
+  const endsAt = performance.now() + timeoutMs
+
+  function waitAfter(count: number, askedMs = 0): number | undefined {
+    if (count >= policy.attempts || askedMs > policy.maxDelayMs) return undefined
+    // The jitter comes on top, or all who were told the same time would return together.
+    const waitMs = askedMs + backoff(policy, count)
+    return performance.now() + waitMs < endsAt ? waitMs : undefined
+  }
+
+  for (let count = 1; ; count++) {
+    let waitMs: number | undefined
+    try {
+      const answer = await attempt()
+      const { status, headers } = answer.response
+      waitMs = policy.statuses.includes(status) ? waitAfter(count, retryAfter(headers)) : undefined
+      if (waitMs === undefined) return answer
+      abandon(answer.response)
+    } catch (error) {
+      waitMs = isTransient(error) ? waitAfter(count) : undefined
+      if (waitMs === undefined) throw error
+    }
+    await pause(waitMs, signal)
+  }
+}
+
+/** Between half of the step and all of it. */
+function backoff({ delayMs, maxDelayMs }: RetryPolicy, count: number): number {
+  const step =
+    typeof delayMs === 'number'
+      ? Math.min(delayMs * 2 ** (count - 1), maxDelayMs)
+      : (delayMs[Math.min(count, delayMs.length) - 1] ?? 0)
+  return (step * (1 + Math.random())) / 2
+}
+
+/** RFC 9110 §10.2.3: seconds, or a date, which is read by the server's own clock where it shows that. */
+function retryAfter(headers: Headers): number {
+  const value = headers.get('retry-after') ?? ''
+  if (/^\d+$/.test(value)) return Number(value) * 1000
+  const now = Date.parse(headers.get('date') ?? '') || Date.now()
+  return Math.max(0, Date.parse(value) - now) || 0
+}

@@ -1,0 +1,61 @@
+import { type Policy, type PolicyData, policyFrom } from '../../policy/index.js'
+import { callback, checkOptions, flag, optional } from '../../wire/options.js'
+import type { Awaitable } from '../core/awaitable.js'
+import type { Reply } from '../core/reply.js'
+import type { Visit } from '../core/request-context.js'
+import { routePolicy } from '../core/route-policy.js'
+import { visitOf } from './protect.js'
+
+/** How `allow` finds the record that its policy judges. */
+export interface RecordOptions<Request, Item> {
+  /** Gives the record, or `undefined` or `null` for a 404. */
+  readonly load: (request: Request) => PromiseLike<Item | null | undefined> | Item | null | undefined
+  /** Answers for a record that the caller may not have as for one that does not exist. */
+  readonly hide?: boolean | undefined
+}
+
+/** What `allow` gains when it loads a record. */
+export interface RecordHolder<Item> {
+  /** The record that was loaded and allowed for this request. */
+  recordOf(request: object): Item
+}
+
+export interface Checkpoint<Request> extends RecordHolder<unknown> {
+  readonly policy: Policy<never>
+  /** The reply that takes the route's place, or `undefined` if the route may run. */
+  decide(request: Request): Awaitable<Reply | undefined>
+}
+
+/** What every adapter's `allow` does. */
+export function createCheckpoint<Request extends object>(
+  given: Policy<never> | PolicyData,
+  options: RecordOptions<Request, unknown> | undefined,
+): Checkpoint<Request> {
+  const records = new WeakMap<object, unknown>()
+  function recordOf(request: object): unknown {
+    if (records.has(request)) return records.get(request)
+    throw new Error('recordOf: put this allow(policy, { load }) on the route, before its handler')
+  }
+
+  if (options === undefined) {
+    const policy = routePolicy('allow', given)
+    return { policy, recordOf, decide: (request) => requireVisit(request).decide(policy) }
+  }
+
+  checkOptions('allow', options, { load: callback, hide: optional(flag) })
+  const { load, hide = false } = options
+  const policy: Policy = policyFrom(given as unknown)
+  async function decide(request: Request): Promise<Reply | undefined> {
+    const result = await requireVisit(request).decideOnRecord(policy, () => load(request), hide)
+    if ('reply' in result) return result.reply
+    records.set(request, result.record)
+    return undefined
+  }
+  return { policy, recordOf, decide }
+}
+
+function requireVisit(request: object): Visit {
+  const visit = visitOf(request)
+  if (!visit) throw new Error('allow: put protect(guard) on the app, before this route')
+  return visit
+}

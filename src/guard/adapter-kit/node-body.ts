@@ -1,0 +1,61 @@
+import type { IncomingMessage } from 'node:http'
+import { setImmediate } from 'node:timers/promises'
+import { bodyAlreadyRead } from '../core/request-view.js'
+
+/** RFC 9112 §6.3. HTTP/2 needs neither header to send a body. */
+export function hasBody({ headers, httpVersionMajor, method }: IncomingMessage): boolean {
+  if (headers['transfer-encoding'] !== undefined) return true
+  if (headers['content-length'] !== undefined) return Number(headers['content-length']) > 0
+  return httpVersionMajor > 1 && method !== 'GET' && method !== 'HEAD'
+}
+
+function requireUnread(request: IncomingMessage): void {
+  if (request.readableEnded || request.readableFlowing) throw bodyAlreadyRead()
+}
+
+/** Reads the body and puts it back, so that the app's own parser finds the stream as it arrived. */
+export async function peekBody(request: IncomingMessage, limit: number): Promise<Uint8Array | undefined> {
+  // Listening to an empty stream that has all arrived ends it, and a parser would wait for ever for that end.
+  // So the HTTP parser first gets through what it already holds.
+  await setImmediate()
+  requireUnread(request)
+  if (request.complete && request.readableLength === 0) return new Uint8Array()
+
+  return new Promise((resolve, reject) => {
+    const stop = () => request.off('readable', look).off('end', look).off('close', giveUp)
+    function giveUp() {
+      stop()
+      reject(new Error('postern: the caller went away before the request body had arrived'))
+    }
+    function look() {
+      // `read(size)` gives nothing until there is that much, or else the stream has ended.
+      const body: Buffer | null = request.readableLength === 0 ? Buffer.alloc(0) : request.read(limit + 1)
+      if (body === null) return
+      stop()
+      if (body.length > 0) request.unshift(body)
+      resolve(body.length > limit ? undefined : body)
+    }
+    if (request.destroyed) giveUp()
+    else request.on('readable', look).on('end', look).on('close', giveUp)
+  })
+}
+
+/** Not `Readable.toWeb`, whose cancellation destroys the socket on which the answer has yet to go out. */
+export function streamBody(request: IncomingMessage): ReadableStream<Uint8Array> {
+  requireUnread(request)
+  const chunks = request.iterator({ destroyOnReturn: false })
+  return new ReadableStream<Uint8Array>(
+    {
+      async pull(controller) {
+        const { done, value } = await chunks.next()
+        if (done) controller.close()
+        else controller.enqueue(value)
+      },
+      cancel() {
+        const discardRest = () => request.resume()
+        chunks.return?.().then(discardRest, discardRest)
+      },
+    },
+    { highWaterMark: 0 },
+  )
+}

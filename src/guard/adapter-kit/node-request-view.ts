@@ -1,0 +1,79 @@
+import type { X509Certificate } from 'node:crypto'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { TLSSocket } from 'node:tls'
+import type { HeaderList } from '../core/reply.js'
+import type { Connection, RequestView } from '../core/request-view.js'
+import { hasBody, peekBody, streamBody } from './node-body.js'
+
+/** Classes, so that the getters, which most schemes never read, cost a request nothing. */
+export class NodeConnection implements Connection {
+  protected readonly request: IncomingMessage
+
+  constructor(request: IncomingMessage) {
+    this.request = request
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.request.socket.remoteAddress
+  }
+
+  get certificate(): X509Certificate | undefined {
+    const { socket } = this.request
+    return socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined
+  }
+}
+
+export class NodeRequestView extends NodeConnection implements RequestView {
+  readonly method: string
+  readonly url: string
+  readonly #response: ServerResponse
+  #signal: AbortSignal | undefined
+
+  constructor(request: IncomingMessage, response: ServerResponse, url = request.url) {
+    super(request)
+    this.method = request.method ?? ''
+    this.url = url ?? ''
+    this.#response = response
+  }
+
+  get origin(): string | undefined {
+    const host = this.header(':authority') ?? this.header('host')
+    return host && `${this.request.socket instanceof TLSSocket ? 'https' : 'http'}://${host}`
+  }
+
+  get signal(): AbortSignal {
+    this.#signal ??= abortsWhenCutShort(this.#response)
+    return this.#signal
+  }
+
+  header(name: string): string | undefined {
+    const value = this.request.headers[name]
+    return Array.isArray(value) ? value.join(', ') : value
+  }
+
+  headers(): HeaderList {
+    return Object.keys(this.request.headers)
+      .filter((name) => !name.startsWith(':'))
+      .map((name) => [name, this.header(name) ?? ''])
+  }
+
+  stream(): ReadableStream<Uint8Array> | null {
+    return hasBody(this.request) ? streamBody(this.request) : null
+  }
+
+  async bytes(limit: number): Promise<Uint8Array | undefined> {
+    if (!hasBody(this.request)) return new Uint8Array()
+    if (Number(this.header('content-length')) > limit) return undefined
+    // Node discards only a body that nobody began to read. What is left of this one would block the connection.
+    this.#response.once('finish', () => this.request.resume())
+    return peekBody(this.request, limit)
+  }
+}
+
+function abortsWhenCutShort(response: ServerResponse): AbortSignal {
+  const controller = new AbortController()
+  const abortUnlessSent = () => response.writableEnded || controller.abort()
+  if (response.destroyed) abortUnlessSent()
+  else response.once('close', abortUnlessSent)
+  return controller.signal
+}

@@ -1,0 +1,83 @@
+import { METHODS } from 'node:http'
+import { unescape as decodeLeniently } from 'node:querystring'
+import { pathOf, type RequestView } from '../core/request-view.js'
+
+const PATTERN = /^(?:([A-Z-]+) )?(\/\S*)$/
+const LITERAL_SEGMENT = /^(?:[\w.~@$&',=-]|%[\dA-Fa-f]{2})*$/
+const PARAMETER = /^:\w+$/
+/** Where a segment of an app's route stops being plain text. In Express 4, `s?` makes that letter optional. */
+const ROUTER_SYNTAX = /[:*+({[\\^]|.?\?/
+
+/**
+ * What a router, a file server or a proxy might read as another path: a dot segment however it is spelled,
+ * an empty segment, a backslash, a fragment, a broken escape, and an encoded slash, percent sign or control character.
+ */
+const AMBIGUOUS =
+  /\/(?:\.|%2e){1,2}(?:$|[/;]|%3b|%20)|\/\/|[\\#]|%(?:2f|5c|25|[01][\da-f]|(?![\da-f]{2}))|[^!-~]/i
+
+export interface PublicRoute {
+  readonly methods: readonly string[] | undefined
+  readonly segments: readonly string[]
+  readonly path: RegExp
+}
+
+/**
+ * Whether a request is for a route that needs no caller. A path is compared as it was sent, letter for
+ * letter, so any other spelling of it is simply not public.
+ */
+export function isPublic(routes: readonly PublicRoute[], request: RequestView): boolean {
+  const sent = pathOf(request)
+  const matches = ({ methods, path }: PublicRoute) =>
+    path.test(sent) && (methods?.includes(request.method) ?? true)
+  return routes.some(matches) && !AMBIGUOUS.test(sent)
+}
+
+/**
+ * Whether some request for `open` could reach the app's route, whose `path` is in its router's own syntax.
+ * In doubt it says yes: the router may ignore case and a last slash, and unknown syntax may match anything.
+ */
+export function mayOpen(open: PublicRoute, method: string, path: string): boolean {
+  if (method !== 'ALL' && open.methods && !open.methods.some((each) => serves(method, each))) return false
+  if (path.includes('|')) return true
+  const segments = path.split('/').filter(Boolean).map(folded)
+  const wanted = open.segments.filter(Boolean).map(folded)
+  for (const [index, segment] of segments.entries()) {
+    const pattern = wanted[index]
+    if (pattern === '*') return true
+    const isFree = pattern !== undefined && PARAMETER.test(pattern)
+    if (PARAMETER.test(segment)) {
+      if (pattern === undefined) return false
+    } else {
+      const syntax = segment.search(ROUTER_SYNTAX)
+      if (syntax !== -1) return isFree || (pattern ?? '').startsWith(segment.slice(0, syntax))
+      if (!isFree && pattern !== segment) return false
+    }
+  }
+  return wanted.length === segments.length || (segments.length === 0 && wanted[0] === '*')
+}
+
+const serves = (route: string, request: string) =>
+  route === request || (route === 'GET' && request === 'HEAD')
+const folded = (segment: string) => decodeLeniently(segment).toLowerCase()
+
+export function parsePublicRoute(pattern: string): PublicRoute {
+  const invalid = (problem: string) => new TypeError(`protect: the public route "${pattern}" ${problem}`)
+  const [, method, path] = PATTERN.exec(pattern) ?? []
+  if (path === undefined) throw invalid('must look like "/health" or "GET /assets/*"')
+  if (method !== undefined && !METHODS.includes(method)) throw invalid('names an unknown method')
+  if (AMBIGUOUS.test(path)) throw invalid('is not a plain path, so it could never match')
+
+  const segments = path.split('/').map((segment, index, { length }) => {
+    // Routers take "/orders/" for "/orders", so "/orders/*" must not open it. Only the root has no parent.
+    if (segment === '*' && index === length - 1) return path === '/*' ? '.*' : '[^;].*'
+    if (PARAMETER.test(segment)) return '[^/;]+'
+    if (LITERAL_SEGMENT.test(segment)) return segment.replace(/[.$]/g, '\\$&')
+    throw invalid('may hold only plain segments, ":name" for one segment, and "*" as the last')
+  })
+  return {
+    // RFC 9110 §9.3.2: HEAD is GET without the body.
+    methods: method === undefined ? undefined : [method, ...(method === 'GET' ? ['HEAD'] : [])],
+    segments: path.split('/'),
+    path: new RegExp(`^${segments.join('/')}$`),
+  }
+}

@@ -1,0 +1,45 @@
+import type { Policy } from '../../policy/index.js'
+import type { Entrance } from './protect.js'
+import { mayOpen } from './public-routes.js'
+
+/** A route of the app, and what stands before its handler. */
+export interface ListedRoute {
+  /** In upper case, or `ALL`. */
+  readonly method: string
+  readonly path: string
+  /** Whether a request may get past `protect` without a caller, or never meets it. */
+  readonly public: boolean
+  /** What its `allow`s demand, as it would be written in code; else `authenticated` or `anyone`. */
+  readonly policy: string
+}
+
+/** A route as its framework reveals it. */
+export interface FoundRoute {
+  readonly method: string
+  readonly path: string
+  /** The functions that run before its handler. */
+  readonly steps: readonly unknown[]
+}
+
+type Part = Entrance | { readonly policy: Policy<never> }
+
+const parts = new WeakMap<object, Part>()
+const partOf = (step: unknown) => (typeof step === 'function' ? parts.get(step) : undefined)
+
+/** Notes what a framework's middleware stands for, so that it is recognised among the app's own. */
+export function standingFor<Step extends object>(part: Part, step: Step): Step {
+  parts.set(step, part)
+  return step
+}
+
+export const isGuardStep = (step: unknown): boolean => partOf(step) !== undefined
+
+export function describeRoute({ method, path, steps }: FoundRoute): ListedRoute {
+  const found = steps.flatMap((step) => partOf(step) ?? [])
+  const policies = found.flatMap((part) => ('policy' in part ? String(part.policy) : []))
+  const open = found.every(
+    (part) => 'policy' in part || part.publicRoutes.some((route) => mayOpen(route, method, path)),
+  )
+  const policy = policies.length > 1 ? `allOf(${policies.join(', ')})` : policies[0]
+  return { method, path, public: open, policy: policy ?? (open ? 'anyone' : 'authenticated') }
+}

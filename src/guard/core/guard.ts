@@ -1,0 +1,89 @@
+import { authenticated, type Policy, type PolicyData, type Principal } from '../../policy/index.js'
+import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } from '../../wire/options.js'
+import { FetchRequestView } from './fetch-request-view.js'
+import { observer } from './observer.js'
+import { toHeaders, toResponse } from './reply.js'
+import { type GuardDecision, type GuardSetup, serveOwnRoute, startVisit } from './request-context.js'
+import type { Connection } from './request-view.js'
+import { routePolicy } from './route-policy.js'
+import type { Scheme } from './scheme.js'
+import { clashAmong } from './scheme-clashes.js'
+import { shareTokens } from './token-sharing.js'
+
+export interface GuardOptions {
+  /** Asked in this order. The first that finds its kind of credential decides. */
+  readonly schemes: readonly Scheme[]
+  /** Told of each decision, with the reasons that the caller is not given. */
+  readonly onDecision?: ((decision: GuardDecision) => void) | undefined
+}
+
+export type CheckResult =
+  | { readonly ok: true; readonly principal: Principal; readonly headers: Headers }
+  | { readonly ok: false; readonly response: Response }
+
+export interface Guard {
+  /**
+   * Decides on a Fetch `Request`; without a policy, any known caller passes. Send `response` as it is, or
+   * else add `headers` to the route's own response.
+   */
+  check(request: Request, policy?: Policy | PolicyData, connection?: Connection): Promise<CheckResult>
+  /** Whether every scheme could judge a credential now: for a readiness probe. It never rejects. */
+  ready(): Promise<boolean>
+  /** Ends the guard's requests to its authorities. */
+  close(): Promise<void>
+}
+
+const scheme: OptionRule = {
+  expected: 'a scheme, such as bearer({ … })',
+  accepts: (value) => isRecord(value) && typeof value.authenticate === 'function',
+}
+
+/** Kept beside each guard, so that the adapters can reach what is no part of its public shape. */
+const setups = new WeakMap<Guard, GuardSetup>()
+
+/**
+ * Turns requests into principals or refusals. It asks nothing of the network until a credential arrives.
+ *
+ * @example
+ * const guard = createGuard({ schemes: [bearer({ authority, audience: 'products' })] })
+ * const result = await guard.check(request, scope('products.read'))
+ * if (!result.ok) return result.response
+ */
+export function createGuard(options: GuardOptions): Guard {
+  checkOptions('createGuard', options, { schemes: listOf(scheme), onDecision: optional(callback) })
+  const schemes = shareTokens(options.schemes)
+  const clash = clashAmong(schemes)
+  if (clash) throw new TypeError(`createGuard: "schemes" ${clash}`)
+  const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }
+
+  const guard: Guard = {
+    async check(request, given = authenticated, connection = {}) {
+      const policy = routePolicy('guard.check', given)
+      const view = new FetchRequestView(request, connection)
+      const served = serveOwnRoute(setup, view)
+      if (served) return { ok: false, response: toResponse(await served) }
+      const visit = await startVisit(setup, view)
+      const reply = await visit.decide(policy)
+      return reply
+        ? { ok: false, response: toResponse({ ...reply, headers: [...visit.headers, ...reply.headers] }) }
+        : { ok: true, principal: visit.principal, headers: toHeaders(visit.headers) }
+    },
+    async ready() {
+      const answers = await Promise.allSettled(
+        schemes.map(async (each) => (each.ready ? each.ready() : true)),
+      )
+      return answers.every((answer) => answer.status === 'fulfilled' && answer.value)
+    },
+    async close() {
+      await Promise.all(schemes.map((each) => each.close?.()))
+    },
+  }
+  setups.set(guard, setup)
+  return guard
+}
+
+export function setupOf(owner: string, guard: Guard): GuardSetup {
+  const setup = setups.get(guard)
+  if (!setup) throw new TypeError(`${owner}: expected a guard from createGuard`)
+  return setup
+}

@@ -1,0 +1,146 @@
+import { missingScopes } from '../../policy/authorize.js'
+import { anonymous, authorize, can, type Decision, type Policy, type Principal } from '../../policy/index.js'
+import { type Awaitable, andThen } from './awaitable.js'
+import { type HeaderList, problem, type Reply } from './reply.js'
+import { isPreflight, pathOf, type RequestView } from './request-view.js'
+import { type Authentication, absent, type Scheme } from './scheme.js'
+
+/** One decision, for the app's log. It holds no credential and no query. */
+export interface GuardDecision {
+  readonly outcome: 'allow' | 'challenge' | 'forbid' | 'unavailable'
+  readonly method: string
+  readonly path: string
+  readonly principal: Principal
+  /** What was wrong with the credential, or else what the policy found lacking. */
+  readonly reasons: readonly string[]
+  /** What a policy's check threw. */
+  readonly cause?: unknown
+}
+
+export interface GuardSetup {
+  readonly schemes: readonly Scheme[]
+  readonly onDecision: ((decision: GuardDecision) => void) | undefined
+}
+
+const ALLOWED: Decision = { outcome: 'allow', reasons: [] }
+const ANONYMOUS: Decision = { outcome: 'challenge', reasons: ['the caller is anonymous'] }
+const PREFLIGHT_REPLY: Reply = { status: 204, headers: [] }
+
+/** The answer of the first scheme that has a route of its own here. */
+export function serveOwnRoute({ schemes }: GuardSetup, request: RequestView): Promise<Reply> | undefined {
+  for (const scheme of schemes) {
+    const reply = scheme.serve?.(request)
+    if (reply) return reply
+  }
+  return undefined
+}
+
+/** Finds out who is calling. The first scheme to see a credential decides, so a wrong one never falls through. */
+export function startVisit(setup: GuardSetup, request: RequestView, index = 0): Awaitable<Visit> {
+  const scheme = setup.schemes[index]
+  if (!scheme || isPreflight(request)) return new Visit(setup, request, absent)
+  return andThen(scheme.authenticate(request), (found) =>
+    found.state === 'absent'
+      ? startVisit(setup, request, index + 1)
+      : new Visit(setup, request, found, scheme),
+  )
+}
+
+/**
+ * One request, authenticated once, on which any number of policies then decide. A caller whose credential
+ * is wrong or cannot be checked is anonymous, and hears of it only where anonymous callers are not allowed.
+ */
+export class Visit {
+  readonly principal: Principal
+  /** To be added to the route's own response. */
+  readonly headers: HeaderList
+  readonly #setup: GuardSetup
+  readonly #request: RequestView
+  readonly #found: Authentication
+  readonly #scheme: Scheme | undefined
+
+  constructor(setup: GuardSetup, request: RequestView, found: Authentication, scheme?: Scheme) {
+    this.principal = found.state === 'authenticated' ? found.principal : anonymous
+    this.headers = found.state === 'authenticated' ? (found.headers ?? []) : []
+    this.#setup = setup
+    this.#request = request
+    this.#found = found
+    this.#scheme = scheme
+  }
+
+  /** The reply that takes the route's place, or `undefined` if the route may run. */
+  decide(policy: Policy): Awaitable<Reply | undefined> {
+    // A custom check may be asynchronous, and must not run twice.
+    if (!policy.outline.hasChecks && can(this.principal, policy)) return this.#allow()
+    return authorize(this.principal, policy).then((decision) =>
+      decision.outcome === 'allow' ? this.#allow() : this.refuse(decision),
+    )
+  }
+
+  /** Loads a record and decides on it. With `hide`, no answer tells a refused record from a missing one. */
+  async decideOnRecord(
+    policy: Policy,
+    load: () => unknown,
+    hide: boolean,
+  ): Promise<{ readonly reply: Reply } | { readonly record: unknown }> {
+    const isAnonymous = this.#found.state !== 'authenticated'
+    // Nothing is loaded for a caller whom no record could let in.
+    if (isAnonymous && (!policy.outline.admitsAnonymous || isPreflight(this.#request))) {
+      return { reply: this.refuse(ANONYMOUS) }
+    }
+    const record = await load()
+    if (record === undefined || record === null) {
+      return { reply: hide && isAnonymous ? this.refuse(ANONYMOUS) : problem(404) }
+    }
+    const decision = await authorize(this.principal, policy, record)
+    if (decision.outcome === 'allow') {
+      this.#allow()
+      return { record }
+    }
+    if (!hide || isAnonymous) return { reply: this.refuse(decision) }
+    this.#report('forbid', decision)
+    return { reply: problem(404) }
+  }
+
+  /** The reply to a policy's refusal, whether it came from `decide` or from `enforce` in the route. */
+  refuse(decision: Decision): Reply {
+    const request = this.#request
+    const found = this.#found
+    // A preflight never carries a credential, and the browser goes on only after a 2xx.
+    if (isPreflight(request)) return PREFLIGHT_REPLY
+
+    if (decision.outcome === 'forbid') {
+      this.#report('forbid', decision)
+      return this.#scheme?.forbid(request, missingScopes(decision)) ?? problem(403)
+    }
+    if (found.state === 'unavailable') {
+      // Not 401, on which a client would throw away a good token.
+      this.#report('unavailable', decision)
+      return problem(503, [['retry-after', String(found.retryAfterSeconds)]])
+    }
+    this.#report('challenge', decision)
+    if (found.state === 'refused' && this.#scheme) return this.#scheme.challenge(request, found.error)
+    return combine(this.#setup.schemes.map((scheme) => scheme.challenge(request)))
+  }
+
+  #allow(): undefined {
+    this.#report('allow', ALLOWED)
+  }
+
+  #report(outcome: GuardDecision['outcome'], { reasons, cause }: Decision): void {
+    this.#setup.onDecision?.({
+      outcome,
+      method: this.#request.method,
+      path: pathOf(this.#request),
+      principal: this.principal,
+      reasons: 'reason' in this.#found ? [this.#found.reason] : reasons,
+      ...(cause !== undefined && { cause }),
+    })
+  }
+}
+
+/** A scheme that has a better answer than 401 wins. Otherwise all are offered (RFC 9110 §11.6.1). */
+function combine(challenges: readonly Reply[]): Reply {
+  const offers = challenges.flatMap(({ headers }) => headers.filter(([name]) => name === 'www-authenticate'))
+  return challenges.find(({ status }) => status !== 401) ?? problem(401, offers)
+}

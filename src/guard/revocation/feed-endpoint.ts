@@ -1,0 +1,53 @@
+import { createDiscovery } from '../../wire/discovery.js'
+import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
+import { FEED_ENDPOINT, type FeedPage, isFeedPage } from '../../wire/revocation-feed.js'
+import { basicAuthorization, type EndpointSetup } from '../tokens/introspection-endpoint.js'
+import { backgroundFetch } from './background-fetch.js'
+
+export interface FeedSetup extends EndpointSetup {
+  readonly audiences: readonly string[]
+}
+
+interface Question {
+  readonly cursor: string | undefined
+  /** How long the authority may hold the request while nothing is new. */
+  readonly waitMs: number
+  readonly signal: AbortSignal
+}
+
+const NO_FEED =
+  `has no feed of revocations: its discovery document lists no ${FEED_ENDPOINT}. ` +
+  'Give "revocation: false" to do without, and a revoked JWT works until it expires'
+
+/** The function that it returns asks for one page, and rejects with a `FetchFailure`. */
+export function createFeedEndpoint(setup: FeedSetup): (question: Question) => Promise<FeedPage> {
+  const { authority, clientId, audiences, timeoutMs } = setup
+  const withMetadata = createDiscovery(setup)
+
+  return ({ cursor = '', waitMs, signal }) =>
+    withMetadata(async ({ document, endpoint }) => {
+      if (document[FEED_ENDPOINT] === undefined) throw new FetchFailure('bad_answer', authority, NO_FEED)
+      const url = endpoint(FEED_ENDPOINT)
+      const form = new URLSearchParams({ cursor, wait: String(waitMs / 1000) })
+      for (const audience of audiences) form.append('audience', audience)
+
+      const reply = await fetchJson(url, {
+        form,
+        headers: { authorization: basicAuthorization(setup) },
+        timeoutMs: Math.min(waitMs + timeoutMs, 2 ** 31 - 1),
+        signal,
+        transport: backgroundFetch,
+        isBackground: true,
+      })
+      if (reply.status === 401)
+        throw new FetchFailure('bad_answer', url, `refused the secret of "${clientId}"`)
+      if (reply.json?.error === 'invalid_target') {
+        const why = String(reply.json.error_description).slice(0, 300)
+        throw new FetchFailure('bad_answer', url, `refused an audience of "${clientId}": ${why}`)
+      }
+      const page = requireDocument(url, reply)
+      if (!isFeedPage(page))
+        throw new FetchFailure('bad_answer', url, 'did not answer with a list of revocations')
+      return page
+    })
+}

@@ -1,0 +1,75 @@
+import { API_KEY_TYPE, isIssuedApiKey } from '../../../wire/api-key.js'
+import { type Awaitable, andThen } from '../../core/awaitable.js'
+import type { FeedSetup } from '../../revocation/feed-endpoint.js'
+import type { RevocationFollower } from '../../revocation/revocation-follower.js'
+import { invalidToken } from '../../tokens/bearer-header.js'
+import { createIntrospectionEndpoint } from '../../tokens/introspection-endpoint.js'
+import { callerOf, type TokenVerdict } from '../../tokens/token-caller.js'
+import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
+
+export interface KeyCheck {
+  /** Judges a key, which is of a sane length but may be any text. */
+  verify(key: string): Awaitable<TokenVerdict>
+  ready?(): Promise<boolean>
+}
+
+/**
+ * Asks postern about a key, and remembers a good answer. An entry in the feed only says that the answer is out of
+ * date, since a key outlives its rotation and its owner's change of password. So the authority is asked again.
+ */
+export function createIssuedKeyCheck(
+  setup: FeedSetup,
+  revocations: RevocationFollower | undefined,
+): KeyCheck {
+  const { clock, cacheMs, cacheSize, audiences } = setup
+  const endpoint = createIntrospectionEndpoint({ ...setup, tokenTypeHint: API_KEY_TYPE })
+  const seen = createVerifiedTokens(cacheSize, clock)
+  const pending = new Map<string, Promise<TokenVerdict>>()
+
+  const isOutdated = (verdict: TokenVerdict) =>
+    verdict.state === 'authenticated' && revocations?.causeFor(verdict.principal.claims) !== undefined
+
+  async function ask(key: string): Promise<TokenVerdict> {
+    const askedAt = clock()
+    const answered = await endpoint.ask(key)
+    if (answered.state === 'unavailable') return answered
+    const { active, ...claims } = answered.answer
+    if (active !== true) return invalidToken('the authority says that the API key is not active')
+    const { token_type: type, aud, exp } = claims
+    if (type !== API_KEY_TYPE || typeof exp !== 'number' || !audiences.some((own) => own === aud)) {
+      return invalidToken('the authority did not describe an API key for this audience')
+    }
+
+    const result = await callerOf({ ...claims, iss: answered.issuer }, setup)
+    if (result.state === 'authenticated') {
+      const expiresAt = Math.min(exp * 1000, askedAt + cacheMs)
+      seen.remember(key, { result, expiresAt, stillHolds: () => !isOutdated(result) })
+    }
+    return result
+  }
+
+  /** An answer can be overtaken by a change while it is on its way. */
+  async function judge(key: string): Promise<TokenVerdict> {
+    const first = await ask(key)
+    const verdict = isOutdated(first) ? await ask(key) : first
+    return isOutdated(verdict) ? invalidToken('the API key or its owner was revoked') : verdict
+  }
+
+  /** Requests that bear the same key share the question. */
+  function checkAfresh(key: string): Promise<TokenVerdict> {
+    const verdict = pending.get(key) ?? judge(key).finally(() => pending.delete(key))
+    pending.set(key, verdict)
+    return verdict
+  }
+
+  return {
+    verify(key) {
+      if (!isIssuedApiKey(key)) return invalidToken('the API key is not in the form that postern issues')
+      return andThen(
+        revocations?.requireCurrent(),
+        (outage) => outage ?? seen.recall(key) ?? checkAfresh(key),
+      )
+    },
+    ready: async () => (revocations ? !(await revocations.requireCurrent()) : endpoint.ready()),
+  }
+}

@@ -1,0 +1,79 @@
+import { isRecord, listOf, type OptionRule, oneOrMany, optional, text } from '../../../wire/options.js'
+import {
+  type ClaimMapping,
+  type Claims,
+  claimMappingRules,
+  ISSUERS_OWN_CLAIMS,
+  roleClaimsOf,
+  statedPrincipal,
+} from '../../tokens/claim-mapping.js'
+import { shortName } from '../../tokens/long-claim-names.js'
+import type { Accepted } from '../../tokens/token-issuer.js'
+
+type Translation = Readonly<Record<string, string | readonly string[]>>
+
+/** What another issuer's word counts for. With none of these it says who is calling, and grants nothing. */
+export interface ForeignTrust extends Omit<ClaimMapping, 'addClaims'> {
+  /** From its roles to this API's. Any other role is dropped. */
+  readonly roles?: Translation | undefined
+  /** From its scopes to this API's. Any other scope is dropped. */
+  readonly scopes?: Translation | undefined
+  /** The claims that it may state as if it were the API's own issuer. */
+  readonly claims?: readonly string[] | undefined
+}
+
+const translation: OptionRule = {
+  expected: "an object from the other issuer's names to this API's, such as { Theirs: 'Ours' }",
+  accepts: (value) => isRecord(value) && Object.values(value).every(oneOrMany(text).accepts),
+}
+
+export const foreignTrustRules: Record<keyof ForeignTrust, OptionRule> = {
+  nameClaim: claimMappingRules.nameClaim,
+  roleClaim: claimMappingRules.roleClaim,
+  roles: optional(translation),
+  scopes: optional(translation),
+  claims: optional(listOf(text, 0)),
+}
+
+/** They grant nothing, and `cnf` must stay for the token to be held to its binding. */
+const ALWAYS_KEPT = ['iss', 'aud', 'exp', 'nbf', 'iat', 'cnf']
+
+/**
+ * Rewrites another issuer's claims so that none can pass for the own issuer's. It keeps only what is listed,
+ * since any claim at all may be one that a policy reads. The rest goes below `foreign`, where no rule looks.
+ */
+export function confineClaims(owner: string, trust: ForeignTrust, own: ClaimMapping) {
+  const ownRoleClaims = roleClaimsOf(own)
+  const [roleClaim = 'role'] = ownRoleClaims
+  const believed = (trust.claims ?? []).map(shortName)
+  const reserved = [...ISSUERS_OWN_CLAIMS, ...ownRoleClaims, 'role', 'roles', 'scope', 'scp', 'foreign']
+  const clash = believed.find((type) => reserved.includes(type))
+  if (clash) {
+    throw new TypeError(
+      `${owner}: "claims" may not list "${clash}": ids are prefixed, and roles and scopes pass through "roles" and "scopes"`,
+    )
+  }
+  const kept = [...ALWAYS_KEPT, ...believed]
+  const { nameClaim, roleClaim: theirRoleClaim } = trust
+  const [ownRoles, ownScopes] = [translator(trust.roles), translator(trust.scopes)]
+
+  return ({ claims, issuer }: Accepted): { claims: Claims; name: string | undefined } => {
+    const stated = statedPrincipal(claims, { nameClaim, roleClaim: theirRoleClaim }, 'bearer')
+    const prefixed = (id: string | undefined) => id && `${issuer}|${id}`
+    const confined = {
+      ...Object.fromEntries(Object.entries(stated.claims).filter(([type]) => kept.includes(type))),
+      sub: prefixed(stated.subject),
+      client_id: prefixed(stated.clientId),
+      [roleClaim]: ownRoles(stated.roles),
+      scope: ownScopes(stated.scopes),
+      foreign: claims,
+    }
+    const present = Object.entries(confined).filter(([, value]) => value !== undefined)
+    return { claims: Object.fromEntries(present), name: stated.name }
+  }
+}
+
+function translator(names: Translation = {}): (theirs: readonly string[]) => string[] {
+  const ours = new Map(Object.entries(structuredClone(names)))
+  return (theirs) => theirs.flatMap((name) => ours.get(name) ?? [])
+}

@@ -1,0 +1,187 @@
+import { FetchFailure } from '../../../wire/fetch-json.js'
+import {
+  checkOptions,
+  listOf,
+  type OptionRule,
+  oneOrMany,
+  optional,
+  text,
+  wholeNumber,
+} from '../../../wire/options.js'
+import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
+import { type Awaitable, andThen } from '../../core/awaitable.js'
+import type { Scheme } from '../../core/scheme.js'
+import { liveRevocation, type RevocationOptions, revocationRule } from '../../revocation/live-revocation.js'
+import { ALGORITHMS, readJwt } from '../../tokens/access-token.js'
+import { bearerScheme, invalidToken } from '../../tokens/bearer-header.js'
+import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
+import type { TokenVerdict } from '../../tokens/token-caller.js'
+import { createTokenIssuer, type IssuerOptions, issuerRules } from '../../tokens/token-issuer.js'
+import {
+  checkDpopOptions,
+  optionsObject,
+  type TokenOptions,
+  type TokenSettings,
+  tokenOptionRules,
+  tokenSettings,
+} from '../../tokens/token-options.js'
+import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
+import { confineClaims, type ForeignTrust, foreignTrustRules } from './foreign-claims.js'
+import { createJwtCheck, type TrustedIssuer } from './signed-tokens.js'
+
+interface OtherIssuer extends IssuerOptions, ForeignTrust {
+  /** This API's name there. Default: the same as at its own issuer. */
+  readonly audience?: string | readonly string[] | undefined
+}
+
+export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOptions {
+  /** This API's name. A token must have it, or one of them, in `aud`. */
+  readonly audience: string | readonly string[]
+  /** This API's secret at its `authority`. With it, revocations hold at once and reference tokens work. */
+  readonly secret?: string | undefined
+  /** Issuers beside the API's own. Their ids are prefixed, and they grant only what is mapped. */
+  readonly otherIssuers?: readonly OtherIssuer[] | undefined
+  /** Narrows the default, which is every RS, PS and ES algorithm and EdDSA. HMAC is never accepted. */
+  readonly algorithms?: readonly string[] | undefined
+  /** How old the keys may grow before they are fetched again. Default: 300. */
+  readonly keyRefreshSeconds?: number | undefined
+}
+
+const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
+
+const algorithm: OptionRule = {
+  expected: `one of ${ALGORITHMS.join(', ')}`,
+  accepts: (value) => ALGORITHMS.some((name) => name === value),
+}
+
+/**
+ * Accepts JWT access tokens, verified locally with their issuer's keys. With `secret` it accepts reference
+ * tokens too, and refuses a revoked token within a second. One that is bound to a DPoP key or a certificate is
+ * accepted only from its holder.
+ *
+ * @example
+ * const guard = createGuard({ schemes: [bearer({ authority: 'https://id.example.com', audience: 'products' })] })
+ */
+export function bearer(options: BearerOptions): Scheme {
+  checkBearerOptions(options)
+  const { authority, issuer, secret, maxTokenLength, baseUrl, dpop } = options
+  const settings = tokenSettings('bearer', options)
+  const { clock, close } = settings
+  const seen = createVerifiedTokens(settings.cacheSize, clock)
+
+  const { own, issuers } = trustedIssuers(options, settings)
+  const algorithms = [...(options.algorithms ?? ALGORITHMS)]
+  const checkJwt = createJwtCheck({ ...settings, issuers, algorithms, seen })
+
+  const { audiences } = own
+  const clientId = options.clientId ?? String(audiences[0])
+  const asApi =
+    authority && secret ? { ...settings, authority, issuer, clientId, secret, audiences } : undefined
+  const references = asApi && createIntrospectionCheck({ ...asApi, seen })
+  const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS })
+
+  function checkAfresh(token: string) {
+    const stated = readJwt(token)
+    if (stated) return checkJwt(token, stated)
+    return (
+      references?.check(token) ??
+      invalidToken('token is not a signed JWT, and a reference token needs "secret"')
+    )
+  }
+
+  /** Every token passes here on every request, remembered or not: the place for what must never be cached. */
+  function verify(token: string): Awaitable<TokenVerdict> {
+    return andThen(seen.recall(token) ?? checkAfresh(token), unlessRevoked)
+  }
+
+  function unlessRevoked(verdict: TokenVerdict): Awaitable<TokenVerdict> {
+    if (!revocations || verdict.state !== 'authenticated') return verdict
+    const { claims } = verdict.principal
+    // The feed says nothing of other issuers' tokens, so they do not depend on it.
+    if (issuers.length > 1 && !own.keysFor(claims)) return verdict
+
+    return andThen(revocations.requireCurrent(), (outage) => {
+      const cause = revocations.causeFor(claims)
+      return cause ? invalidToken(`${cause} revoked`) : (outage ?? verdict)
+    })
+  }
+
+  /** Only the own issuer counts: a partner's outage must not take the API out of service. */
+  async function ready(): Promise<boolean> {
+    const [hasKeys, outage] = await Promise.all([holdsKeys(own), revocations?.requireCurrent()])
+    return hasKeys && !outage
+  }
+
+  return {
+    ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
+
+    ownIssuer: issuer ?? authority,
+    takesEveryToken: true,
+    ready,
+    close,
+  }
+}
+
+function checkBearerOptions(options: BearerOptions): void {
+  checkOptions('bearer', options, {
+    ...issuerRules(options?.allowHttp),
+    audience: oneOrMany(text),
+    secret: optional(text),
+    revocation: revocationRule,
+    otherIssuers: optional(listOf(optionsObject, 0)),
+    algorithms: optional(listOf(algorithm)),
+    keyRefreshSeconds: optional(wholeNumber('seconds', 1, 86_400)),
+    ...tokenOptionRules(options?.allowHttp),
+  })
+  checkDpopOptions('bearer', options.dpop)
+  if (options.secret && !options.authority) {
+    throw new TypeError('bearer: "secret" needs an "authority" to ask')
+  }
+  if (options.revocation && !options.secret) {
+    throw new TypeError('bearer: "revocation" needs "secret", with which the API follows the feed')
+  }
+  const isLive = options.secret && options.revocation !== false
+  if (isLive && (options.clockTolerance ?? 0) > REVOCATION_LEEWAY_SECONDS) {
+    throw new TypeError(
+      `bearer: "clockTolerance" may be ${REVOCATION_LEEWAY_SECONDS} at most, or a token would outlive its revocation`,
+    )
+  }
+  if (options.clientId && !options.secret) {
+    throw new TypeError(
+      'bearer: "clientId" has no effect without "secret". To admit one client, use the rule client()',
+    )
+  }
+}
+
+function trustedIssuers(options: BearerOptions, settings: TokenSettings) {
+  const trust = (owner: string, entry: OtherIssuer): TrustedIssuer => ({
+    ...createTokenIssuer(owner, entry, { ...settings, refreshSeconds: options.keyRefreshSeconds ?? 300 }),
+    audiences: [entry.audience ?? options.audience].flat(),
+  })
+  const own = trust('bearer', options)
+  const others = (options.otherIssuers ?? []).map((entry, index) => {
+    const owner = `bearer: otherIssuers[${index}]`
+    checkOptions(owner, entry, {
+      ...issuerRules(options.allowHttp),
+      audience: optional(oneOrMany(text)),
+      ...foreignTrustRules,
+    })
+    return { ...trust(owner, entry), confine: confineClaims(owner, entry, settings.mapping) }
+  })
+
+  const issuers = [own, ...others]
+  const repeated = issuers.find(
+    ({ name }, index) => issuers.findIndex((other) => other.name === name) < index,
+  )
+  if (repeated) throw new TypeError(`bearer: the issuer ${repeated.name} is given twice`)
+  return { own, issuers }
+}
+
+async function holdsKeys({ keys }: TrustedIssuer): Promise<boolean> {
+  try {
+    return (await keys.lookFor(undefined)).ids.size > 0
+  } catch (error) {
+    if (error instanceof FetchFailure) return false
+    throw error
+  }
+}

@@ -1,0 +1,65 @@
+import { FetchFailure } from '../../../wire/fetch-json.js'
+import type { KeySet } from '../../../wire/key-cache.js'
+import { headerFault, mismatch, type StatedToken, verifyJwt } from '../../tokens/access-token.js'
+import { invalidToken } from '../../tokens/bearer-header.js'
+import type { Claims } from '../../tokens/claim-mapping.js'
+import { callerOf, type TokenVerdict, unavailable } from '../../tokens/token-caller.js'
+import type { Accepted, TokenIssuer } from '../../tokens/token-issuer.js'
+import type { TokenSettings } from '../../tokens/token-options.js'
+import type { VerifiedTokens } from '../../tokens/verified-tokens.js'
+
+export interface TrustedIssuer extends TokenIssuer {
+  readonly audiences: string[]
+  /** Every issuer has one but the API's own. */
+  readonly confine?: (accepted: Accepted) => { claims: Claims; name: string | undefined }
+}
+
+interface Setup extends TokenSettings {
+  /** The first that claims a token judges it. */
+  readonly issuers: readonly TrustedIssuer[]
+  readonly algorithms: string[]
+  readonly seen: VerifiedTokens
+}
+
+/** Judges JWTs not yet seen. Each is checked with the keys of the issuer that it names, and no other's. */
+export function createJwtCheck(setup: Setup): (token: string, stated: StatedToken) => Promise<TokenVerdict> {
+  const { issuers, algorithms, clockTolerance, clock, seen } = setup
+  const names = issuers.map(({ name }) => name)
+
+  return async (token, stated) => {
+    const fault = headerFault(stated, algorithms)
+    if (fault) return invalidToken(fault)
+    const issuer = issuers.find(({ keysFor }) => keysFor(stated.claims))
+    const keyCache = issuer?.keysFor(stated.claims)
+    if (!issuer || !keyCache) return invalidToken(mismatch('issuer', stated.claims.iss, names))
+
+    let keys: KeySet
+    try {
+      const { kid } = stated.header
+      keys = await keyCache.lookFor(typeof kid === 'string' ? kid : undefined)
+    } catch (error) {
+      if (!(error instanceof FetchFailure)) throw error
+      return unavailable(error.message)
+    }
+
+    const verified = await verifyJwt(token, keys, {
+      audiences: issuer.audiences,
+      algorithms,
+      clockTolerance,
+      clock,
+    })
+    if (verified.state === 'refused') return verified
+    const accepted = issuer.accept({ header: stated.header, claims: verified.claims }, keys)
+    if (accepted.state === 'refused') return accepted
+
+    const confined = issuer.confine?.(accepted)
+    const result = await callerOf((confined ?? accepted).claims, setup, confined?.name)
+    if (result.state === 'authenticated') {
+      // What the app adds can change while the token stays the same.
+      const addedUntil = setup.mapping.addClaims ? clock() + setup.cacheMs : Number.POSITIVE_INFINITY
+      const expiresAt = Math.min(verified.expiresAt, addedUntil)
+      seen.remember(token, { result, expiresAt, stillHolds: () => keyCache.current() === keys })
+    }
+    return result
+  }
+}

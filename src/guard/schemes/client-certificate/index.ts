@@ -1,0 +1,97 @@
+import type { X509Certificate } from 'node:crypto'
+import { certificateThumbprint } from '../../../wire/certificate.js'
+import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
+import { identitiesIn, identity, normalIdentity } from '../../../wire/identities.js'
+import { checkOptions, listOf, oneOrMany, optional, text } from '../../../wire/options.js'
+import { headerName } from '../../../wire/service-credentials.js'
+import { type Authentication, absent, type Scheme } from '../../core/scheme.js'
+import {
+  type Allowance,
+  admit,
+  answersOf,
+  type CallerOptions,
+  callerOptionRules,
+  holdersOf,
+  listCallers,
+  refuse,
+} from '../../services/callers.js'
+import { quote } from '../../tokens/access-token.js'
+import { createCertificateTrust } from './certificate-trust.js'
+import { presentedCertificate } from './presented-certificate.js'
+import { rangeFault } from './trusted-proxies.js'
+
+interface CertificateHolder extends Allowance {
+  /** SPIFFE IDs or DNS names. Its certificate must have one of them as an alternative name. */
+  readonly identities: string | readonly string[]
+}
+
+export interface ClientCertificateOptions extends CallerOptions<CertificateHolder> {
+  /** The CAs that sign callers' certificates, intermediate ones included, in PEM. */
+  readonly ca: TextOrFile | readonly TextOrFile[]
+  /** Their revocation lists, in PEM. With it, each CA that signs needs a current one. */
+  readonly crl?: TextOrFile | readonly TextOrFile[] | undefined
+  /** Where a proxy that ends TLS puts the caller's certificate. It needs `trustProxy`. */
+  readonly header?: string | undefined
+  /** The addresses or ranges of those proxies. */
+  readonly trustProxy?: readonly string[] | undefined
+}
+
+const OWNER = 'clientCertificate'
+
+/**
+ * Knows each caller by the identity in its TLS certificate. A CA's signature alone admits nobody.
+ *
+ * @example
+ * clientCertificate({ ca: { file: 'ca.pem' }, callers: { orders: { identities: 'spiffe://shop.example/orders' } } })
+ */
+export function clientCertificate(options: ClientCertificateOptions): Scheme {
+  checkCertificateOptions(options)
+  const { name = OWNER, ca, crl = [], header, trustProxy = [], clock = Date.now } = options
+  const presentedBy = presentedCertificate(header?.toLowerCase(), trustProxy)
+
+  const callers = listCallers(OWNER, options.callers, { identities: oneOrMany(identity) })
+  const holders = holdersOf('identity', callers, ({ identities }) => [identities].flat().map(normalIdentity))
+  const trust = followFiles(OWNER, clock, (read) =>
+    createCertificateTrust(OWNER, [ca].flat().map(read), [crl].flat().map(read)),
+  )
+
+  function identify(certificate: X509Certificate): Authentication {
+    const identities = identitiesIn(certificate.subjectAltName)
+    const listed = identities.filter((each) => holders.has(each))
+    const [caller, other] = new Set(listed.map((each) => holders.get(each)))
+    if (!caller) return refuse(`certificate's identities are ${quote(identities)}, and none is a caller's`)
+    if (other) return refuse(`certificate has the identities of both ${caller.name} and ${other.name}`)
+    return admit(name, caller, { identity: listed[0], 'x5t#S256': certificateThumbprint(certificate) })
+  }
+
+  return {
+    name,
+    authenticate(request) {
+      const { certificate, fault } = presentedBy(request)
+      if (fault) return refuse(fault)
+      if (!certificate) return absent
+      return trust()
+        .check(certificate, clock())
+        .then((refusal) => refusal ?? identify(certificate))
+    },
+    ready: () => trust().isReady(clock()),
+    ...answersOf('ClientCertificate'),
+  }
+}
+
+function checkCertificateOptions(options: ClientCertificateOptions): void {
+  checkOptions(OWNER, options, {
+    ...callerOptionRules,
+    ca: oneOrMany(textOrFile('certificates in PEM')),
+    crl: optional(oneOrMany(textOrFile('revocation lists in PEM'))),
+    header: optional(headerName),
+    trustProxy: optional(listOf(text)),
+  })
+  // A certificate is public, so a header that anyone may write proves nothing.
+  if (!options.header !== !options.trustProxy)
+    throw new TypeError(`${OWNER}: "header" and "trustProxy" need each other`)
+  for (const [index, range] of (options.trustProxy ?? []).entries()) {
+    const fault = rangeFault(range)
+    if (fault) throw new TypeError(`${OWNER}: trustProxy[${index}]: ${fault}`)
+  }
+}

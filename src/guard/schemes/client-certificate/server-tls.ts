@@ -1,0 +1,50 @@
+/// <reference types="node" preserve="true" />
+import type { Server, TlsOptions } from 'node:tls'
+import { type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
+import { callback, checkOptions, optional } from '../../../wire/options.js'
+import { followTlsFiles } from '../../../wire/tls-files.js'
+
+export interface ServerTlsOptions {
+  /** The server's own certificate in PEM, with any chain after it. */
+  readonly cert: TextOrFile
+  readonly key: TextOrFile
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+export interface ServerTls {
+  /** For `https.createServer`. They ask for a certificate, and leave judging it to `clientCertificate`. */
+  readonly options: TlsOptions
+  /** Has the server present renewed files to each new connection. */
+  follow(server: Pick<Server, 'prependListener' | 'setSecureContext'>): void
+}
+
+/**
+ * The server's end of mutual TLS.
+ *
+ * @example
+ * const tls = serverTls({ cert: { file: 'cert.pem' }, key: { file: 'key.pem' } })
+ * tls.follow(https.createServer(tls.options, app).listen(8443))
+ */
+export function serverTls(options: ServerTlsOptions): ServerTls {
+  checkOptions('serverTls', options, {
+    cert: textOrFile('a certificate in PEM'),
+    key: textOrFile('a private key in PEM'),
+    clock: optional(callback),
+  })
+  const current = followTlsFiles('serverTls', options, options.clock ?? Date.now)
+  const first = current()
+
+  return {
+    // A failed handshake would tell neither end why, and would close the public routes too.
+    options: { ...first, requestCert: true, rejectUnauthorized: false },
+    follow(server) {
+      let inUse = first
+      server.prependListener('connection', () => {
+        const latest = current()
+        if (latest !== inUse) server.setSecureContext(latest)
+        inUse = latest
+      })
+    },
+  }
+}

@@ -1,0 +1,65 @@
+import { checkOptions, oneOrMany, optional, text } from '../../../wire/options.js'
+import { secureBaseUrl } from '../../../wire/secure-url.js'
+import type { Scheme } from '../../core/scheme.js'
+import { bearerScheme } from '../../tokens/bearer-header.js'
+import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
+import {
+  checkDpopOptions,
+  type TokenOptions,
+  tokenOptionRules,
+  tokenSettings,
+} from '../../tokens/token-options.js'
+import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
+
+export interface IntrospectionOptions extends TokenOptions {
+  /** The URL below which the discovery document lies. */
+  readonly authority: string
+  /** The issuer's public name, where `authority` is an internal address. */
+  readonly issuer?: string | undefined
+  /** This API's name. A token must have it, or one of them, in `aud`. */
+  readonly audience: string | readonly string[]
+  /** This API's secret at the authority. */
+  readonly secret: string
+}
+
+/**
+ * Asks the authority about every token, JWT or reference (RFC 7662), and remembers a good answer briefly.
+ *
+ * @example
+ * const guard = createGuard({ schemes: [introspection({ authority, audience: 'products', secret })] })
+ */
+export function introspection(options: IntrospectionOptions): Scheme {
+  checkOptions('introspection', options, {
+    authority: secureBaseUrl(options?.allowHttp),
+    issuer: optional(text),
+    audience: oneOrMany(text),
+    secret: text,
+    ...tokenOptionRules(options?.allowHttp),
+  })
+  checkDpopOptions('introspection', options.dpop)
+  const { authority, issuer, secret, maxTokenLength, baseUrl, dpop } = options
+  const settings = tokenSettings('introspection', options)
+  const { clock, close } = settings
+  const audiences = [options.audience].flat()
+  const clientId = options.clientId ?? String(audiences[0])
+  const seen = createVerifiedTokens(settings.cacheSize, clock)
+  const { check, ready } = createIntrospectionCheck({
+    ...settings,
+    authority,
+    issuer,
+    clientId,
+    secret,
+    audiences,
+    seen,
+  })
+
+  const verify = (token: string) => seen.recall(token) ?? check(token)
+  return {
+    ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
+    name: 'introspection',
+    ownIssuer: issuer ?? authority,
+    takesEveryToken: true,
+    ready,
+    close,
+  }
+}

@@ -1,0 +1,98 @@
+import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
+import { createKeyCache, type KeyCache } from '../../../wire/key-cache.js'
+import { checkOptions, type OptionRule, optional, text, wholeNumber } from '../../../wire/options.js'
+import { secureBaseUrl } from '../../../wire/secure-url.js'
+import { followTlsFiles } from '../../../wire/tls-files.js'
+import { createTlsTransport } from '../../../wire/tls-transport.js'
+import { type KeySources, keySources, readKeys } from './caller-keys.js'
+
+/** The cluster whose service-account tokens are accepted. Its keys come from `authority` or from `keys`. */
+export interface KubernetesOptions {
+  /** The cluster's `--service-account-issuer`. */
+  readonly issuer: string
+  /** Where its discovery document is. Default: `issuer`. */
+  readonly authority?: string | undefined
+  /** The CA of an `authority` that is the API server. */
+  readonly ca?: TextOrFile | undefined
+  /** This pod's own token, which the API server asks for. It is sent to `authority` only. */
+  readonly token?: TextOrFile | undefined
+  /** The cluster's public keys, so that nothing is fetched. */
+  readonly keys?: KeySources | undefined
+  /** Default: 3,600, which is a projected token's own default. */
+  readonly maxLifetimeSeconds?: number | undefined
+}
+
+export interface Cluster {
+  readonly issuer: string
+  readonly maxLifetimeSeconds: number
+  keys(): KeyCache | undefined
+  close(): Promise<void>
+}
+
+const OWNER = 'serviceJwt: kubernetes'
+const KEYS_PATH = '/openid/v1/jwks'
+
+export const serviceAccount: OptionRule = {
+  expected: 'a namespace and a name, such as shop/orders',
+  accepts: (value) => typeof value === 'string' && /^[a-z\d-]+\/[a-z\d.-]+$/.test(value),
+}
+
+/** What the tokens of the account `namespace/name` have in `sub`. */
+export const subjectOf = (account: string): string => `system:serviceaccount:${account.replace('/', ':')}`
+
+export function openCluster(options: KubernetesOptions, clock: () => number): Cluster {
+  checkOptions(OWNER, options, {
+    issuer: text,
+    authority: optional(secureBaseUrl(false)),
+    ca: optional(textOrFile('a certificate in PEM')),
+    token: optional(textOrFile('a token')),
+    keys: optional(keySources),
+    maxLifetimeSeconds: optional(wholeNumber('seconds', 600, 86_400)),
+  })
+  const { issuer, keys, authority, ca, token, maxLifetimeSeconds = 3600 } = options
+  if (keys === undefined) return { issuer, maxLifetimeSeconds, ...fetchedKeys(options, clock) }
+
+  if (authority ?? ca ?? token)
+    throw new TypeError(`${OWNER}: beside "keys", "authority", "ca" and "token" have no effect`)
+  const current = followFiles(OWNER, clock, (read) => readKeys(OWNER, issuer, keys, read))
+  return { issuer, maxLifetimeSeconds, keys: current, close: async () => {} }
+}
+
+function fetchedKeys({ issuer, authority = issuer, ca, token }: KubernetesOptions, clock: () => number) {
+  if (!secureBaseUrl(false).accepts(authority)) {
+    throw new TypeError(`${OWNER}: "issuer" is not an https URL, so give "authority" or "keys"`)
+  }
+  const { origin } = new URL(authority)
+  const connections = createTlsTransport(followTlsFiles(OWNER, { ca }, clock))
+  const ownToken = followFiles(OWNER, clock, (read) => token && read(token).trim())
+
+  function transport(address: string, init: RequestInit): Promise<Response> {
+    // The API server lists its keys at its outside address, which a pod may be unable to reach.
+    const url = new URL(address).pathname === KEYS_PATH ? new URL(KEYS_PATH, origin) : new URL(address)
+    const headers = new Headers(init.headers)
+    const proof = url.origin === origin ? ownToken() : undefined
+    if (proof) headers.set('authorization', `Bearer ${proof}`)
+    return connections.fetch(url, { ...init, headers })
+  }
+
+  const closing = new AbortController()
+  const cache = createKeyCache({
+    authority,
+    issuer,
+    transport,
+    clock,
+    signal: closing.signal,
+    allowHttp: false,
+    timeoutMs: 3000,
+    refreshSeconds: 300,
+    // A failure that turns a caller away is that decision's reason.
+    onFetch: () => {},
+  })
+  return {
+    keys: () => cache,
+    close() {
+      closing.abort()
+      return connections.close()
+    },
+  }
+}

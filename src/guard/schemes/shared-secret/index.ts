@@ -1,0 +1,52 @@
+import { createHash, timingSafeEqual } from 'node:crypto'
+import { checkOptions, optional } from '../../../wire/options.js'
+import { headerName, SECRET_HEADER } from '../../../wire/service-credentials.js'
+import { absent, type Scheme } from '../../core/scheme.js'
+import { followSecrets, type SecretHolder, secrets } from '../../services/caller-secrets.js'
+import {
+  admit,
+  answersOf,
+  type CallerOptions,
+  callerOptionRules,
+  listCallers,
+  refuse,
+} from '../../services/callers.js'
+
+export interface SharedSecretOptions extends CallerOptions<SecretHolder> {
+  /** Default: `X-Service-Secret`. */
+  readonly header?: string | undefined
+}
+
+/** Hashes are of one length, so comparing them tells nothing of a secret's. */
+const hashOf = (secret: string | Buffer) => createHash('sha256').update(secret).digest()
+
+/**
+ * Knows each caller by a secret of its own, which it sends in a header.
+ *
+ * @example
+ * sharedSecret({ callers: { orders: { secrets: { file: '/run/secrets/orders' }, scopes: ['products.read'] } } })
+ */
+export function sharedSecret(options: SharedSecretOptions): Scheme {
+  checkOptions('sharedSecret', options, { ...callerOptionRules, header: optional(headerName) })
+  const { name = 'sharedSecret', clock = Date.now } = options
+  const header = options.header?.toLowerCase() ?? SECRET_HEADER
+
+  const callers = listCallers('sharedSecret', options.callers, { secrets })
+  const known = followSecrets('sharedSecret', callers, clock, (held) =>
+    held.flatMap(({ caller, secrets }) =>
+      secrets.map((each) => ({ hash: hashOf(each), found: admit(name, caller) })),
+    ),
+  )
+
+  return {
+    name,
+    authenticate(request) {
+      const presented = request.header(header)
+      if (presented === undefined) return absent
+      const hash = hashOf(presented)
+      const match = known().find((each) => timingSafeEqual(each.hash, hash))
+      return match?.found ?? refuse(`the secret in ${header} is no caller's`)
+    },
+    ...answersOf(`SharedSecret header="${header}"`),
+  }
+}

@@ -1,0 +1,146 @@
+import { timingSafeEqual } from 'node:crypto'
+import { macOf, signatureBase } from '../../../wire/message-signature.js'
+import { checkOptions, flag, listOf, oneOrMany, optional, wholeNumber } from '../../../wire/options.js'
+import { secureBaseUrl } from '../../../wire/secure-url.js'
+import { headerName, type SecretEncoding, secretEncoding } from '../../../wire/service-credentials.js'
+import { problem } from '../../core/reply.js'
+import { pathOf, type RequestView } from '../../core/request-view.js'
+import { type Authentication, absent, type Refused, type Scheme } from '../../core/scheme.js'
+import { followSecrets, type HeldSecrets, type SecretHolder, secrets } from '../../services/caller-secrets.js'
+import {
+  admit,
+  answersOf,
+  type CallerOptions,
+  callerOptionRules,
+  listCallers,
+  refuse,
+} from '../../services/callers.js'
+import {
+  digestFault,
+  readSignature,
+  type StatedSignature,
+  uncovered,
+} from '../../services/signature-input.js'
+import { createSpending, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
+import { quote } from '../../tokens/access-token.js'
+
+interface Signer extends SecretHolder {
+  /** `base64` if the key is the bytes that the secrets spell. Default: `utf8`, their text. */
+  readonly encoding?: SecretEncoding | undefined
+}
+
+export interface SignatureOptions extends CallerOptions<Signer>, ReplayOptions {
+  /** The URL that callers use, or each of them. A signature must name its origin, whatever `Host` says. */
+  readonly baseUrl: string | readonly string[]
+  /** Headers that the signature must cover where a request has them, beside the body's own. */
+  readonly headers?: readonly string[] | undefined
+  /** How far `created` may lie from now, either way. Default: 60. */
+  readonly windowSeconds?: number | undefined
+  /** The body is held in memory to be checked. A larger one gets 413. Default: 1 MiB. */
+  readonly maxBodyBytes?: number | undefined
+  /** Permits a `baseUrl` on plain http beyond loopback. */
+  readonly allowHttp?: boolean | undefined
+}
+
+const TOO_LARGE = 'content_too_large'
+
+/**
+ * Accepts requests that a caller has signed with its own secret (RFC 9421), each of them once.
+ *
+ * @example
+ * signature({ baseUrl: 'https://products.example.com', callers: { orders: { secrets: ordersSecret } } })
+ */
+export function signature(options: SignatureOptions): Scheme {
+  checkSignatureOptions(options)
+  const { name = 'signature', windowSeconds = 60, maxBodyBytes = 1024 * 1024, clock = Date.now } = options
+  const origins = [options.baseUrl].flat().map((url) => new URL(url).origin)
+  const headers = (options.headers ?? []).map((header) => header.toLowerCase())
+  const spend = createSpending('signature', 'signature', options, clock)
+
+  const callers = listCallers('signature', options.callers, { secrets, encoding: secretEncoding })
+  const signers = followSecrets(
+    'signature',
+    callers,
+    clock,
+    (held) => new Map(held.map((each) => [each.caller.name, each])),
+  )
+
+  async function verify(request: RequestView): Promise<Authentication> {
+    const stated = readSignature(request, signers())
+    if (stated.state === 'refused') return stated
+    const { caller } = stated.signer
+
+    const expiresAt = Math.min(stated.created + windowSeconds, stated.expires) * 1000
+    const fault = macFault(request, stated, origins) ?? timeFault(stated.created, expiresAt)
+    if (fault) return refuse(`${caller.name}'s signature ${fault}`)
+
+    const missing = uncovered(request, stated.covers, headers)
+    if (missing.length > 0) return refuse(`${caller.name}'s signature does not cover ${missing.join(', ')}`)
+
+    // The body comes last, so that neither a stranger nor a replay can make the process hold one.
+    const replayed = await spend(caller.name, stated.mac.toString('hex'), expiresAt)
+    return replayed ?? (await checkBody(request, maxBodyBytes)) ?? admit(name, caller)
+  }
+
+  function timeFault(created: number, expiresAt: number): string | undefined {
+    if (clock() >= expiresAt) return 'has expired; check the clocks'
+    return created - windowSeconds > clock() / 1000 ? 'was made in the future; check the clocks' : undefined
+  }
+
+  const { challenge, forbid } = answersOf('Signature')
+  return {
+    name,
+    authenticate: (request) =>
+      (request.header('signature-input') ?? request.header('signature')) === undefined
+        ? absent
+        : verify(request),
+    challenge: (request, error) => (error === TOO_LARGE ? problem(413) : challenge(request)),
+    forbid,
+  }
+}
+
+function checkSignatureOptions(options: SignatureOptions): void {
+  checkOptions('signature', options, {
+    ...callerOptionRules,
+    ...replayOptionRules,
+    baseUrl: oneOrMany(secureBaseUrl(options?.allowHttp)),
+    headers: optional(listOf(headerName, 0)),
+    windowSeconds: optional(wholeNumber('seconds', 1, 900)),
+    maxBodyBytes: optional(wholeNumber('bytes', 0, 256 * 1024 * 1024)),
+    allowHttp: optional(flag),
+  })
+}
+
+/** RFC 9421 §3.2, steps 7 and 8. */
+function macFault(
+  request: RequestView,
+  { signer, input, mac }: StatedSignature<HeldSecrets>,
+  origins: readonly string[],
+): string | undefined {
+  const { method, url: target } = request
+  const headers = Object.fromEntries(request.headers())
+  let bases: string[]
+  try {
+    bases = origins.map((origin) => signatureBase({ method, origin, target, headers }, input))
+  } catch (error) {
+    return `covers what the request lacks: ${quote(error instanceof Error ? error.message : undefined)}`
+  }
+
+  const expected = bases.flatMap((base) => signer.secrets.map((secret) => macOf(secret, base)))
+  if (expected.some((each) => each.length === mac.length && timingSafeEqual(each, mac))) return undefined
+  return `is wrong for ${method} ${quote(pathOf(request))} at ${origins.join(' or ')}`
+}
+
+async function checkBody(request: RequestView, limit: number): Promise<Refused | undefined> {
+  let body: Uint8Array | undefined
+  try {
+    body = await request.bytes(limit)
+  } catch (error) {
+    if (!request.signal.aborted) throw error
+    return refuse('the caller went away before the body had arrived')
+  }
+  if (!body) return { ...refuse(`the body is larger than maxBodyBytes, ${limit}`), error: TOO_LARGE }
+
+  const fault = digestFault(request.header('content-digest'), body)
+  return fault ? refuse(fault) : undefined
+}

@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto'
+import { optional, wholeNumber } from '../../wire/options.js'
+import type { Refused, Unavailable } from '../core/scheme.js'
+import { createReplayMemory } from '../replay/replay-memory.js'
+import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
+import { replayStore } from '../tokens/token-options.js'
+import { refuse } from './callers.js'
+
+/** Where a scheme remembers the credentials that have been used. */
+export interface ReplayOptions {
+  /** How many unexpired ones this process remembers. Default: 200,000. */
+  readonly maxRemembered?: number | undefined
+  /** Takes the place of that memory, so that several processes refuse each other's. */
+  readonly replayStore?: ReplayStore | undefined
+}
+
+export const replayOptionRules = {
+  maxRemembered: optional(wholeNumber('credentials', 16, 10_000_000)),
+  replayStore: optional(replayStore),
+}
+
+export type Spend = (
+  caller: string,
+  unique: string,
+  expiresAt: number,
+) => Promise<Refused | Unavailable | undefined>
+
+/** The function that it returns gives what is wrong, or `undefined` at a credential's first use. */
+export function createSpending(
+  owner: string,
+  what: string,
+  options: ReplayOptions,
+  clock: () => number,
+): Spend {
+  const { maxRemembered, replayStore } = options
+  if (replayStore && maxRemembered)
+    throw new TypeError(`${owner}: "maxRemembered" has no effect beside "replayStore"`)
+  const add = replayStore
+    ? askReplayStore(replayStore)
+    : createReplayMemory(maxRemembered ?? 200_000, clock, 'maxRemembered')
+
+  return async (caller, unique, expiresAt) => {
+    const id = createHash('sha256').update(`${owner} ${caller} ${unique}`).digest('base64url')
+    const isFirstUse = await add({ id, expiresAt, caller })
+    if (typeof isFirstUse !== 'boolean') return isFirstUse
+    if (!isFirstUse) return refuse(`${caller}'s ${what} has been used before`)
+    // While this request waited, an earlier use may have expired and been forgotten.
+    return clock() < expiresAt ? undefined : refuse(`${caller}'s ${what} expired while it was checked`)
+  }
+}

@@ -1,0 +1,145 @@
+import { errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
+import type { KeySet } from '../../wire/key-cache.js'
+import { isRecord } from '../../wire/options.js'
+import type { Refused } from '../core/scheme.js'
+import { invalidToken } from './bearer-header.js'
+import type { Claims } from './claim-mapping.js'
+
+/** Public-key algorithms only: with HMAC, whoever can verify a token can also make one (RFC 8725 §2.1). */
+export const ALGORITHMS = [
+  ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
+  ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
+]
+
+const ID_TOKEN_CLAIMS = ['nonce', 'at_hash', 'c_hash', 's_hash']
+const ACCESS_TOKEN_CLAIMS = ['client_id', 'scope', 'scp']
+const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]*$/
+
+export interface TokenRules {
+  readonly audiences: string[]
+  readonly algorithms: string[]
+  readonly clockTolerance: number
+  readonly clock: () => number
+}
+
+/** A JWT as it states itself. Nothing in it is verified, so it serves only to choose the keys. */
+export interface StatedToken {
+  readonly header: Readonly<Record<string, unknown>>
+  readonly claims: Claims
+}
+
+interface Verified {
+  readonly state: 'verified'
+  readonly claims: JWTPayload
+  /** In milliseconds. */
+  readonly expiresAt: number
+}
+
+/** Gives `undefined` for what is not a signed JWT. */
+export function readJwt(token: string): StatedToken | undefined {
+  if (!COMPACT_JWS.test(token)) return undefined
+  const [header, claims] = token.split('.', 2).map(readObject)
+  return header && claims && { header, claims }
+}
+
+/** Several times as fast as jose's portable decoding, which every token still goes through as it is verified. */
+function readObject(encoded: string): Claims | undefined {
+  try {
+    const value: unknown = JSON.parse(Buffer.from(encoded, 'base64url').toString())
+    return isRecord(value) ? value : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** What can be told without keys, so that rubbish never causes a download. */
+export function headerFault(
+  { header: { alg, kid } }: StatedToken,
+  algorithms: readonly string[],
+): string | undefined {
+  if (typeof alg !== 'string' || !algorithms.includes(alg)) {
+    return `algorithm is ${quote(alg)}, but this API accepts ${algorithms.join(', ')}`
+  }
+  return kid === undefined || typeof kid === 'string' ? undefined : 'key id is not a string'
+}
+
+/** RFC 9068 §4: checks the signature, the audience and the times. The issuer and the purpose are left to check. */
+export async function verifyJwt(token: string, keys: KeySet, rules: TokenRules): Promise<Verified | Refused> {
+  const { audiences, algorithms, clockTolerance } = rules
+  const now = rules.clock()
+  const demands = {
+    audience: audiences,
+    algorithms,
+    requiredClaims: ['exp'],
+    clockTolerance,
+    currentDate: new Date(now),
+  }
+  let claims: JWTPayload
+  try {
+    claims = (await verifyWithAnyKey(token, keys, demands)).payload
+  } catch (error) {
+    return invalidToken(explain(error, token, keys, rules))
+  }
+
+  const { exp = 0, iat = 0 } = claims
+  if (iat > now / 1000 + clockTolerance)
+    return invalidToken('token was issued in the future; check the clocks')
+  return { state: 'verified', claims, expiresAt: exp * 1000 }
+}
+
+/** Keys without ids cannot be told apart while one replaces another, so each that fits is tried. */
+async function verifyWithAnyKey(token: string, { getKey }: KeySet, demands: JWTVerifyOptions) {
+  try {
+    return await jwtVerify(token, getKey, demands)
+  } catch (error) {
+    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) throw error
+    for await (const key of error) {
+      try {
+        return await jwtVerify(token, key, demands)
+      } catch (fault) {
+        if (!(fault instanceof errors.JWSSignatureVerificationFailed)) throw fault
+      }
+    }
+    throw new errors.JWSSignatureVerificationFailed()
+  }
+}
+
+export const mismatch = (what: string, found: unknown, expected: readonly string[]): string =>
+  `${what} is ${quote(found)}, but this API expects ${expected.map(quote).join(' or ')}`
+
+/** RFC 8725 §2.8: the same keys sign other kinds of JWT, and a client's id can equal an API's name. */
+export function otherPurpose({ header: { typ = 'JWT' }, claims }: StatedToken): string | undefined {
+  const has = (claim: string) => Object.hasOwn(claims, claim)
+  // IdentityServer4 types its logout tokens at+jwt, so the type alone does not tell.
+  if (has('events')) return 'token is a logout token or another event, not an access token'
+
+  const type = typeof typ === 'string' ? typ.toLowerCase().replace(/^application\//, '') : undefined
+  if (type === 'at+jwt') return undefined
+  if (type !== 'jwt') return `token has the type ${quote(typ)}, which is not an access token's`
+  if (ID_TOKEN_CLAIMS.some(has)) return 'token is an id token, not an access token'
+  if (ACCESS_TOKEN_CLAIMS.some(has)) return undefined
+  return 'token may be an id token: it has neither the type at+jwt nor a client_id, scope or scp claim'
+}
+
+function explain(error: unknown, token: string, { issuer }: KeySet, { audiences }: TokenRules): string {
+  if (error instanceof errors.JWTExpired) return 'token has expired'
+  if (error instanceof errors.JWSSignatureVerificationFailed) return 'signature is wrong'
+  if (error instanceof errors.JWKSNoMatchingKey) {
+    const { alg, kid } = readJwt(token)?.header ?? {}
+    return `${issuer} publishes no ${quote(alg)} key with the id ${quote(kid)}`
+  }
+  if (error instanceof errors.JWTClaimValidationFailed) {
+    const { claim, reason, payload } = error
+    if (claim === 'aud') return mismatch('audience', payload.aud, audiences)
+    if (claim === 'nbf' && reason === 'check_failed') return 'token is not valid yet; check the clocks'
+    return `claim "${claim}" is ${reason === 'missing' ? 'missing' : 'malformed'}`
+  }
+  return `token cannot be verified: ${quote(error instanceof Error ? error.message : undefined)}`
+}
+
+/** A token's values are a stranger's text on its way to a log: escaped, kept short, and never nested. */
+export function quote(value: unknown): string {
+  if (value === undefined) return 'missing'
+  const isText = [value].flat().every((item) => typeof item === 'string')
+  return isText ? JSON.stringify(value).slice(0, 200) : 'not text'
+}

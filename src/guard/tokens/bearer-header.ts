@@ -1,0 +1,91 @@
+import { clientAlgorithms } from '../../wire/dpop.js'
+import { type Awaitable, andThen } from '../core/awaitable.js'
+import { problem } from '../core/reply.js'
+import type { RequestView } from '../core/request-view.js'
+import {
+  type Absent,
+  type Authenticated,
+  type Authentication,
+  absent,
+  type Refused,
+  type Scheme,
+} from '../core/scheme.js'
+import { readConfirmation } from './confirmation.js'
+import { createProofCheck, type DpopOptions } from './dpop-proof.js'
+
+const BEARER_OR_DPOP = /^(?:bearer|dpop)(?: +|$)/i
+const DPOP = /^dpop(?: |$)/i
+const ALGS = `algs="${clientAlgorithms.join(' ')}"`
+
+export const invalidToken = (reason: string): Refused => ({
+  state: 'refused',
+  error: 'invalid_token',
+  reason,
+})
+
+export interface BearerSchemeOptions {
+  /** Judges a token, which is of a sane length but may be any text. It leaves `cnf` in the claims. */
+  readonly verify: (token: string, request: RequestView) => Awaitable<Exclude<Authentication, Absent>>
+  readonly maxTokenLength?: number | undefined
+  /** The API's public URL. Its origin is what a DPoP proof must name. */
+  readonly baseUrl?: string | undefined
+  readonly dpop?: DpopOptions | undefined
+  readonly clock?: (() => number) | undefined
+}
+
+const usesDpop = (request: RequestView) => DPOP.test(request.header('authorization') ?? '')
+
+/**
+ * RFC 6750 around any check of the token itself: the header (§2.1) and the challenges (§3), with the proof
+ * that a bound token needs (RFC 9449 §7, RFC 8705 §3). A token in the query is not read, since URLs end up
+ * in logs (RFC 6750 §5.3).
+ */
+export function bearerScheme(options: BearerSchemeOptions): Scheme {
+  const { verify, maxTokenLength = 16_384, baseUrl, dpop = {}, clock = Date.now } = options
+  const { required: demandsDpop = false } = dpop
+  const checkProof = createProofCheck({ ...dpop, baseUrl, clock })
+
+  /** Runs on every request: `verify` may remember a token, but possession is never remembered. */
+  function requirePossession(found: Authenticated, token: string, request: RequestView, asDpop: boolean) {
+    const confirmation = readConfirmation(found.principal.claims.cnf, request)
+    if (!confirmation.holds) return invalidToken(confirmation.reason)
+    const { jkt } = confirmation
+    if (jkt === undefined) return asDpop ? invalidToken('token came as DPoP, but is bound to no key') : found
+    // RFC 9449 §7.2: otherwise a thief would simply leave the proof out.
+    if (!asDpop) return invalidToken('token is bound to a key, but came as Bearer')
+    return checkProof({ request, token, jkt, principal: found.principal }).then((fault) => fault ?? found)
+  }
+
+  return {
+    name: 'bearer',
+    authenticate(request) {
+      const header = request.header('authorization') ?? ''
+      const prefix = BEARER_OR_DPOP.exec(header)?.[0]
+      if (prefix === undefined) return absent
+      const asDpop = DPOP.test(prefix)
+      if (demandsDpop && !asDpop) return invalidToken('token came as Bearer, but this API demands DPoP')
+      const token = header.slice(prefix.length)
+      if (token === '') return invalidToken('the Authorization header holds no token')
+      if (token.length > maxTokenLength) {
+        return invalidToken(`token is longer than maxTokenLength, ${maxTokenLength} characters`)
+      }
+      return andThen(verify(token, request), (found) =>
+        found.state === 'authenticated' ? requirePossession(found, token, request, asDpop) : found,
+      )
+    },
+    // RFC 9449 §7.2: an error goes with the scheme that was used. RFC 6750 §3.1: a caller who sent no token,
+    // or used a scheme that is not offered, is given none.
+    challenge(request, error) {
+      const offer = (challenge: string) => problem(401, [['www-authenticate', challenge]])
+      if (error && usesDpop(request)) return offer(`DPoP error="${error}", ${ALGS}`)
+      if (demandsDpop) return offer(`DPoP ${ALGS}`)
+      return offer(`${error ? `Bearer error="${error}"` : 'Bearer'}, DPoP ${ALGS}`)
+    },
+    forbid(request, missingScopes) {
+      const scope = missingScopes.length > 0 ? `, scope="${missingScopes.join(' ')}"` : ''
+      const error = `error="insufficient_scope"${scope}`
+      const challenge = usesDpop(request) ? `DPoP ${error}, ${ALGS}` : `Bearer ${error}`
+      return problem(403, [['www-authenticate', challenge]])
+    },
+  }
+}

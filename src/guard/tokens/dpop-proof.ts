@@ -1,0 +1,68 @@
+import type { Principal } from '../../policy/index.js'
+import { checkDpopProof } from '../../wire/dpop.js'
+import type { RequestView } from '../core/request-view.js'
+import type { Refused, Unavailable } from '../core/scheme.js'
+import { createReplayMemory } from '../replay/replay-memory.js'
+import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
+import { addressedUrl } from './request-url.js'
+
+/**
+ * How `bearer` treats DPoP (RFC 9449). Bound tokens are accepted, with their proofs, without any of this.
+ *
+ * @example
+ * bearer({ authority, audience: 'payments', baseUrl: 'https://pay.example.com', dpop: { required: true } })
+ */
+export interface DpopOptions {
+  /** Refuses every token that comes without a proof. */
+  readonly required?: boolean | undefined
+  /** How many unexpired proofs this process remembers. Default: 200,000. */
+  readonly maxProofs?: number | undefined
+  /** Takes the place of that memory, so that several processes refuse each other's proofs. */
+  readonly replayStore?: ReplayStore | undefined
+}
+
+interface Setup extends DpopOptions {
+  readonly baseUrl: string | undefined
+  readonly clock: () => number
+}
+
+/** A request whose token has been verified, and is bound to the key `jkt`. */
+interface BoundRequest {
+  readonly request: RequestView
+  readonly token: string
+  readonly jkt: string
+  readonly principal: Principal
+}
+
+const invalidProof = (reason: string): Refused => ({ state: 'refused', error: 'invalid_dpop_proof', reason })
+
+/** RFC 9449 §7.1. The function that it returns gives what is wrong, or `undefined` for a good proof. */
+export function createProofCheck(
+  setup: Setup,
+): (bound: BoundRequest) => Promise<Refused | Unavailable | undefined> {
+  const { baseUrl, maxProofs = 200_000, replayStore, clock } = setup
+  const publicOrigin = baseUrl === undefined ? undefined : new URL(baseUrl).origin
+  const spend = replayStore ? askReplayStore(replayStore) : createReplayMemory(maxProofs, clock)
+
+  return async ({ request, token, jkt, principal }) => {
+    const header = request.header('dpop')
+    if (!header) return invalidProof('token is bound to a key, but no DPoP proof came')
+    const url = addressedUrl(request, publicOrigin)
+    if (!url) return invalidProof('the Host header or the path is not one that a DPoP proof can name')
+
+    const { method } = request
+    const proof = await checkDpopProof(header, { method, url, accessToken: token, now: clock() })
+    if (!proof.valid) return invalidProof(proof.reason)
+    if (proof.thumbprint !== jkt) {
+      return { state: 'refused', error: 'invalid_token', reason: "token is not bound to the proof's key" }
+    }
+
+    // Last, so that only a token's holder takes up room. Keys and tokens are free to make, so neither is the caller.
+    const caller = JSON.stringify([principal.issuer, principal.clientId, principal.subject])
+    const isFirstUse = await spend({ id: proof.id, expiresAt: proof.expiresAt, caller })
+    if (typeof isFirstUse !== 'boolean') return isFirstUse
+    if (!isFirstUse) return invalidProof('the DPoP proof has been used before')
+    // While this request waited, an earlier use may have expired and been forgotten.
+    return clock() < proof.expiresAt ? undefined : invalidProof('the DPoP proof expired while it was checked')
+  }
+}

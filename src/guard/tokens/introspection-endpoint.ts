@@ -1,0 +1,110 @@
+import { awaitAtMost } from '../../wire/bounded-wait.js'
+import { createDiscovery, type Metadata } from '../../wire/discovery.js'
+import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
+import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
+import type { Unavailable } from '../core/scheme.js'
+import type { Claims } from './claim-mapping.js'
+import { unavailable } from './token-caller.js'
+import type { TokenSettings } from './token-options.js'
+
+export interface EndpointSetup extends TokenSettings {
+  readonly authority: string
+  readonly issuer: string | undefined
+  readonly clientId: string
+  readonly secret: string
+  /** Default: `access_token`. */
+  readonly tokenTypeHint?: string
+}
+
+export interface Answered {
+  readonly state: 'answered'
+  readonly issuer: string
+  /** RFC 7662 §2.2. */
+  readonly answer: Claims
+}
+
+export interface IntrospectionEndpoint {
+  ask(token: string): Promise<Answered | Unavailable>
+  /** Whether the authority answers, and knows this API's secret. */
+  ready(): Promise<boolean>
+}
+
+/** Spares an authority that is down: after a pause one request tries it, and the others are answered at once. */
+export function createIntrospectionEndpoint(setup: EndpointSetup): IntrospectionEndpoint {
+  const { authority, clock, onFetch, maxIntrospections } = setup
+  const withMetadata = createDiscovery(setup)
+  let outage: { readonly failure: FetchFailure; readonly retryAt: number } | undefined
+  let hasAnswered = false
+  let underWay = 0
+
+  async function attempt(token: string): Promise<Answered | Unavailable> {
+    underWay++
+    try {
+      const answered = await withMetadata((metadata) => post(token, metadata, setup))
+      outage = undefined
+      hasAnswered = true
+      onFetch({ what: 'introspection', authority, ok: true })
+      return answered
+    } catch (failure) {
+      if (!(failure instanceof FetchFailure)) throw failure
+      outage = { failure, retryAt: clock() + RETRY_PAUSE_SECONDS * 1000 }
+      onFetch({ what: 'introspection', authority, ok: false, reason: failure.message })
+      return unavailable(failure.message)
+    } finally {
+      underWay--
+    }
+  }
+
+  async function ask(token: string): Promise<Answered | Unavailable> {
+    if (!outage) {
+      if (underWay < maxIntrospections) return attempt(token)
+      return unavailable(`${maxIntrospections} introspections are under way, which is maxIntrospections`)
+    }
+    const { failure, retryAt } = outage
+    if (underWay > 0 || clock() < retryAt) return unavailable(failure.message)
+    if (failure.code !== 'timed_out') return attempt(token)
+    return (await awaitAtMost(attempt(token))) ?? unavailable(failure.message)
+  }
+
+  // An API that is not ready is sent no requests, so the probe itself has to find out that the outage is over.
+  const ready = async () => (hasAnswered && !outage) || (await ask('readiness-probe')).state === 'answered'
+  return { ask, ready }
+}
+
+/** RFC 6749 §2.3.1: each half is form-encoded. */
+export const basicAuthorization = ({ clientId, secret }: EndpointSetup): string =>
+  `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`
+
+/** RFC 7662 §2.1. */
+async function post(
+  token: string,
+  { issuer, document, endpoint }: Metadata,
+  setup: EndpointSetup,
+): Promise<Answered> {
+  const { clientId, secret, timeoutMs, signal, tokenTypeHint = 'access_token' } = setup
+  const url = endpoint('introspection_endpoint')
+  const form = new URLSearchParams({ token, token_type_hint: tokenTypeHint })
+  const headers: Record<string, string> = {}
+  const methods = [
+    document.introspection_endpoint_auth_methods_supported ?? document.token_endpoint_auth_methods_supported,
+  ].flat()
+  if (methods.includes('client_secret_post') && !methods.includes('client_secret_basic')) {
+    form.set('client_id', clientId)
+    form.set('client_secret', secret)
+  } else {
+    headers.authorization = basicAuthorization(setup)
+  }
+
+  const reply = await fetchJson(url, { form, headers, timeoutMs, signal })
+  const { status, json } = reply
+  if (status === 401 || json?.error === 'invalid_client' || json?.error === 'unauthorized_client') {
+    throw new FetchFailure('bad_answer', url, `refused the secret of "${clientId}"`)
+  }
+  // Some servers balk at a token that they cannot read. A stranger can send one, so it must not count as an outage.
+  if (status === 400 || status === 413)
+    return { state: 'answered', issuer, answer: { active: false, status } }
+  const answer = requireDocument(url, reply)
+  if (typeof answer.active !== 'boolean')
+    throw new FetchFailure('bad_answer', url, 'did not say whether the token is active')
+  return { state: 'answered', issuer, answer }
+}

@@ -1,0 +1,109 @@
+import {
+  callback,
+  checkOptions,
+  flag,
+  isRecord,
+  milliseconds,
+  type OptionRule,
+  optional,
+  text,
+  wholeNumber,
+} from '../../wire/options.js'
+import { secureBaseUrl } from '../../wire/secure-url.js'
+import { observer } from '../core/observer.js'
+import { type ClaimMapping, claimMappingRules } from './claim-mapping.js'
+import type { DpopOptions } from './dpop-proof.js'
+
+/**
+ * The end of one attempt to ask an authority. It holds no token and no secret.
+ *
+ * @example
+ * bearer({ authority, audience, onFetch: (fetch) => fetch.ok || log.warn(`${fetch.what}: ${fetch.reason}`) })
+ */
+export type AuthorityFetch = {
+  readonly what: 'keys' | 'introspection' | 'revocations'
+  readonly authority: string
+} & ({ readonly ok: true } | { readonly ok: false; readonly reason: string })
+
+/** What `bearer` and `introspection` have in common. */
+export interface TokenOptions extends ClaimMapping {
+  /** The API's public URL, whose origin a DPoP proof must name. Default: by the connection and `Host`. */
+  readonly baseUrl?: string | undefined
+  readonly dpop?: DpopOptions | undefined
+  /** The name that goes with `secret`. Default: the first `audience`. */
+  readonly clientId?: string | undefined
+  /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
+  readonly clockTolerance?: number | undefined
+  /** The limit for each request to an authority, and for `addClaims`. Default: 3,000. */
+  readonly timeoutMs?: number | undefined
+  /** How many accepted tokens are remembered. Default: 10,000. */
+  readonly cacheSize?: number | undefined
+  /** How long an introspection's answer, and what `addClaims` gave, is remembered. Default: 30. */
+  readonly cacheSeconds?: number | undefined
+  /** How many introspections may be under way. Past that a new token gets 503. Default: 128. */
+  readonly maxIntrospections?: number | undefined
+  /** In characters. Default: 16,384. */
+  readonly maxTokenLength?: number | undefined
+  /** Permits URLs on plain http beyond loopback. */
+  readonly allowHttp?: boolean | undefined
+  /** Told of each attempt to ask an authority, and why it failed. */
+  readonly onFetch?: ((fetch: AuthorityFetch) => void) | undefined
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+export const optionsObject: OptionRule = { expected: 'an object of options', accepts: isRecord }
+
+export const replayStore: OptionRule = {
+  expected: 'an object with the method add',
+  accepts: (value) => isRecord(value) && typeof value.add === 'function',
+}
+
+export const tokenOptionRules = (allowHttp: boolean | undefined): Record<keyof TokenOptions, OptionRule> => ({
+  ...claimMappingRules,
+  baseUrl: optional(secureBaseUrl(allowHttp)),
+  dpop: optional(optionsObject),
+  clientId: optional(text),
+  clockTolerance: optional(wholeNumber('seconds', 0, 600)),
+  timeoutMs: optional(milliseconds),
+  cacheSize: optional(wholeNumber('tokens', 1, 1_000_000)),
+  cacheSeconds: optional(wholeNumber('seconds', 0, 86_400)),
+  maxIntrospections: optional(wholeNumber('requests', 1, 10_000)),
+  maxTokenLength: optional(wholeNumber('characters', 1, 1_048_576)),
+  allowHttp: optional(flag),
+  onFetch: optional(callback),
+  clock: optional(callback),
+})
+
+export function checkDpopOptions(owner: string, options: DpopOptions = {}): void {
+  checkOptions(`${owner}: dpop`, options, {
+    required: optional(flag),
+    maxProofs: optional(wholeNumber('proofs', 16, 10_000_000)),
+    replayStore: optional(replayStore),
+  })
+  if (options.replayStore && options.maxProofs) {
+    throw new TypeError(`${owner}: dpop: "maxProofs" has no effect beside "replayStore"`)
+  }
+}
+
+export type TokenSettings = ReturnType<typeof tokenSettings>
+
+/** Checked options, with their defaults and what all parts of one scheme share. */
+export function tokenSettings(scheme: string, options: TokenOptions) {
+  const { nameClaim, roleClaim, addClaims } = options
+  const closing = new AbortController()
+  return {
+    scheme,
+    mapping: { nameClaim, roleClaim, addClaims } satisfies ClaimMapping,
+    clockTolerance: options.clockTolerance ?? 5,
+    timeoutMs: options.timeoutMs ?? 3_000,
+    cacheSize: options.cacheSize ?? 10_000,
+    cacheMs: (options.cacheSeconds ?? 30) * 1000,
+    maxIntrospections: options.maxIntrospections ?? 128,
+    allowHttp: options.allowHttp ?? false,
+    onFetch: observer('onFetch', options.onFetch ?? (() => {})),
+    clock: options.clock ?? Date.now,
+    signal: closing.signal,
+    close: () => closing.abort(new Error('the guard was closed')),
+  }
+}

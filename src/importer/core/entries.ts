@@ -1,0 +1,77 @@
+import type { KeyObject } from 'node:crypto'
+import type { Claims, SigningAlgorithm } from '../../server/config/values.js'
+import type { Definition } from '../../server/store/definitions.js'
+import type { GrantKind } from '../../server/store/imports.js'
+import type { Place } from './findings.js'
+
+// What every source is translated into, and all that the writing side knows. Times are milliseconds since 1970.
+
+interface Placed {
+  readonly place: Place
+}
+
+/** A client, scope, resource or role. Its document has passed the config's schema and rules. */
+export interface DefinitionEntry extends Definition, Placed {
+  /** The lists whose tables no file holds. They are empty in the document, but may not be in the source. */
+  readonly unread?: readonly string[] | undefined
+}
+
+/** The tables that hold the parts of a user. */
+export type PartTable = 'userClaims' | 'userRoles' | 'userLogins' | 'userTokens'
+
+export interface KeyEntry extends Placed {
+  readonly kid: string
+  readonly algorithm: SigningAlgorithm
+  readonly privateKey: KeyObject
+}
+
+export interface UserEntry extends Placed {
+  /** Becomes `sub`. Seed files may have none. */
+  readonly id: string | undefined
+  readonly username: string
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  /** ASP.NET Identity's hash as it was stored, or the plain text of a seed file. */
+  readonly password: { readonly hash: string } | { readonly plain: string } | undefined
+  readonly disabled: boolean
+  readonly roles: readonly string[]
+  /** With the phone number and the table's extra columns. */
+  readonly claims: Claims
+  readonly logins: readonly { provider: string; key: string; displayName: string | undefined }[]
+  readonly lockedUntil: number | undefined
+  /** In base32. Given only where two-factor sign-in was on. */
+  readonly authenticatorKey: string | undefined
+  readonly recoveryCodes: readonly string[]
+  /** The tables that no file holds, so that the user may have more in the source. */
+  readonly unread?: readonly PartTable[] | undefined
+}
+
+/** The types of `PersistedGrants` that are imported. */
+export const grantKinds = new Map<string, GrantKind>([
+  ['refresh_token', 'refreshTokens'],
+  ['reference_token', 'referenceTokens'],
+  ['user_consent', 'consents'],
+])
+
+/** A row of `PersistedGrants`, with `Data` as it was stored. */
+export interface GrantEntry extends Placed {
+  /** The hash of the handle. */
+  readonly key: string
+  readonly type: string
+  readonly subjectId: string | undefined
+  readonly clientId: string
+  readonly createdAt: number
+  readonly expiresAt: number | undefined
+  readonly consumedAt: number | undefined
+  readonly data: string
+}
+
+/** Users and grants come in batches, and are never all in memory. */
+export interface Entries {
+  readonly definitions: readonly DefinitionEntry[]
+  readonly keys: readonly KeyEntry[]
+  /** For the progress bar. */
+  readonly userCount: number
+  users(): AsyncIterable<readonly UserEntry[]>
+  grants(): AsyncIterable<readonly GrantEntry[]>
+}

@@ -1,0 +1,129 @@
+import { parse } from 'node:path'
+import { quote } from '../../../server/config/problem.js'
+import type { Tell } from '../../core/findings.js'
+import { columnsOf, type Kind, kinds, nameOf, shapes } from './catalogue.js'
+import { placeOf, plainName, type Table, unreadable } from './table.js'
+
+export interface KnownTable extends Table {
+  readonly kind: Kind
+}
+
+const among = (names: readonly string[]) => {
+  const plain = new Set(names.map(plainName))
+  return (name: string) => plain.has(plainName(name))
+}
+
+export const hasColumn = (table: Table, name: string): boolean => among(table.columns)(name)
+
+export const unknownColumns = ({ columns }: Table, kind: Kind): string[] => {
+  const isKnown = among(columnsOf(kind))
+  return columns.filter((column) => column !== '' && !isKnown(column))
+}
+
+/** The tables that could be read from these columns. */
+export function kindsWith(columns: readonly string[]): Kind[] {
+  const isGiven = among(columns)
+  return kinds.filter((kind) => shapes[kind].needs.every(isGiven))
+}
+
+function highest<Item>(items: readonly Item[], score: (item: Item) => number): Item[] {
+  const best = Math.max(...items.map(score))
+  return items.filter((item) => score(item) === best)
+}
+
+/** Export tools add schemas and dates to a file's name, so the longest table name inside it counts. */
+export function kindsNamedIn(file: string): Kind[] {
+  const stem = plainName(parse(file).name)
+  const length = (kind: Kind) =>
+    Math.max(...shapes[kind].names.map(plainName).map((name) => (stem.includes(name) ? name.length : 0)))
+  return highest(kinds, length).filter((kind) => length(kind) > 0)
+}
+
+const knownCount = (table: Table, kind: Kind) => table.columns.filter(among(columnsOf(kind))).length
+const isMarked = (table: Table, kind: Kind) => shapes[kind].marks.every(among(table.columns))
+
+export function lacking(columns: readonly string[], kind: Kind): string {
+  const isGiven = among(columns)
+  const missing = shapes[kind].needs.filter((name) => !isGiven(name))
+  return `lacks the ${missing.length > 1 ? 'columns' : 'column'} ${missing.join(', ')} of ${nameOf(kind)}`
+}
+
+export function identifyFile(table: Table): KnownTable {
+  const possible = kindsWith(table.columns)
+  const closest = highest(possible, (kind) => knownCount(table, kind))
+  const named = kindsNamedIn(table.file).find((kind) => possible.includes(kind))
+  const [only, ...rivals] = closest
+
+  // Under a wrong name, a table of secrets must not be read as one of claims.
+  const isOutranked = named && only && shapes[only].needs.includes('Expiration')
+  if (named && !isOutranked) return { ...table, kind: named }
+  if (only && rivals.length === 0 && (only === 'users' || isMarked(table, only)))
+    return { ...table, kind: only }
+
+  const names = closest.map((kind) => `${nameOf(kind)}.csv`).join(' or ')
+  throw unreadable(
+    placeOf(table),
+    `its columns do not tell which table it is. Name it after its table: ${names}`,
+  )
+}
+
+const isNamed = ({ name = '' }: Table, kind: Kind) => among(shapes[kind].names)(name.replace(/^.*\./, ''))
+
+/** The app's own tables stand beside these, so a renamed one is taken only on strong evidence. */
+function kindInDatabase(table: Table): Kind | undefined {
+  const possible = kindsWith(table.columns)
+  const named = possible.find((kind) => isNamed(table, kind))
+  if (named) return named
+
+  const evident = possible.filter((kind) =>
+    shapes[kind].marks.length > 0 ? isMarked(table, kind) : unknownColumns(table, kind).length === 0,
+  )
+  const [only, ...rivals] = highest(evident, (kind) => knownCount(table, kind))
+  return rivals.length === 0 ? only : undefined
+}
+
+/** Finds one table of each kind, and tells of all the others. */
+export function identifyInDatabase(file: string, tables: readonly Table[], tell: Tell): KnownTable[] {
+  const found = tables.map((table) => ({ table, kind: kindInDatabase(table) }))
+  const chosen = kinds.flatMap((kind) => {
+    const candidates = found.flatMap((each) => (each.kind === kind ? each.table : []))
+    return candidates.length > 0 ? choose(kind, candidates) : []
+  })
+
+  const missingColumns = (table: Table) => {
+    const named = kinds.find((kind) => isNamed(table, kind))
+    return named && lacking(table.columns, named)
+  }
+  if (chosen.every(({ kind }) => kind === 'migrations')) {
+    const near = tables.filter(missingColumns).map((table) => `. ${table.name} ${missingColumns(table)}`)
+    throw unreadable({ file }, `holds no table of ASP.NET Identity or IdentityServer4${near.join('')}`)
+  }
+
+  for (const { table, kind } of found) {
+    const taken = chosen.find((each) => each.kind === kind)
+    if (!kind || !taken) {
+      const reason = missingColumns(table) ?? 'is no table of ASP.NET Identity or IdentityServer4'
+      tell('skipped', placeOf(table), reason)
+    } else if (taken.name !== table.name) {
+      tell('skipped', placeOf(table), `looks like ${nameOf(kind)}, which is read from ${taken.name}`)
+    } else if (!isNamed(table, kind)) {
+      tell('note', placeOf(table), `is read as ${nameOf(kind)}, whose columns it has`)
+    }
+  }
+  return chosen
+}
+
+function choose(kind: Kind, candidates: readonly Table[]): KnownTable[] {
+  const byName = highest(candidates, (table) => Number(isNamed(table, kind)))
+  const best = byName.length > 1 ? highest(byName, (table) => Number(isMarked(table, kind))) : byName
+  const [first, second] = best
+  // Each context of Entity Framework keeps a history of its own.
+  if (first && second && kind !== 'migrations') {
+    throw unreadable(
+      { file: first.file },
+      `both ${quote(first.name ?? '')} and ${quote(second.name ?? '')} could be ${nameOf(kind)}. ` +
+        "Name the schemas to read at the end of a PostgreSQL URL (?schema=a,b), or export one's tables as CSV",
+    )
+  }
+  return best.slice(0, 1).map((table) => ({ ...table, kind }))
+}

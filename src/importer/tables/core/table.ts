@@ -1,0 +1,63 @@
+import { SetupError } from '../../../server/setup-error.js'
+import type { ImportedKind } from '../../../server/store/imports.js'
+import { describePlace, type FindingKind, type Place, type Tell } from '../../core/findings.js'
+
+/** Every source gives text, so that one set of rules reads them all. */
+export type Cell = string | null
+
+export interface Row {
+  /** The line of a CSV file, or the row's number in a database. */
+  readonly at: number
+  readonly cells: readonly Cell[]
+}
+
+export interface Table {
+  readonly file: string
+  /** In a database. A CSV file has no name but its own. */
+  readonly name: string | undefined
+  readonly columns: readonly string[]
+  rows(): AsyncIterable<readonly Row[]>
+}
+
+export interface Database {
+  readonly tables: readonly Table[]
+  close(): Promise<void>
+}
+
+export const placeOf = ({ file, name }: Pick<Table, 'file' | 'name'>, at?: number): Place => ({
+  file,
+  ...(name !== undefined && { table: name }),
+  ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
+})
+
+/** Stops the whole run. */
+export const unreadable = (place: Place, cause: string): SetupError =>
+  new SetupError(`${describePlace(place)}  ${cause}`)
+
+/** Ends the reading of one row, and of no other. */
+export class BadRow extends Error {}
+
+/** Hands each row to `read`. One that it refuses is told as `kind`, of what `subjectOf` takes it for. */
+export async function eachRow(
+  table: Table,
+  kind: FindingKind,
+  tell: Tell,
+  read: (row: Row) => void,
+  subjectOf?: (row: Row) => ImportedKind | undefined,
+): Promise<void> {
+  for await (const rows of table.rows()) {
+    for (const row of rows) {
+      try {
+        read(row)
+      } catch (error) {
+        if (!(error instanceof BadRow)) throw error
+        tell(kind, placeOf(table, row.at), error.message, subjectOf?.(row))
+      }
+    }
+  }
+}
+
+/** `LockoutEnd`, `lockout_end` and `[Lockout End]` are one name. */
+export const plainName = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '')
+
+export const quoteIdentifier = (name: string): string => `"${name.replaceAll('"', '""')}"`

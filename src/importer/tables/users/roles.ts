@@ -1,0 +1,70 @@
+import { adminRole, roleSchema } from '../../../server/config/accounts.js'
+import { quote } from '../../../server/config/problem.js'
+import { namesAdmin } from '../../../server/config/rules/admin-role.js'
+import { exactName, type Json } from '../../../server/config/values.js'
+import type { DefinitionEntry } from '../../core/entries.js'
+import type { Place, Tell } from '../../core/findings.js'
+import { refuse } from '../core/columns.js'
+import { allOf, type Parents, readChildren, readParents } from '../parents.js'
+import type { Reading } from '../sources.js'
+import { addClaim, claimReader } from './claims.js'
+
+export interface RoleRow {
+  readonly name: string
+  readonly claims: Record<string, Json>
+  readonly includes: string[]
+}
+
+/** Refuses the row, unless an import may grant a role of this name. */
+export function roleName(given: Json): string {
+  const name = String(given).trim()
+  if (namesAdmin(name)) refuse(`the role "${adminRole}" runs the server, so no import grants it`)
+  return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
+}
+
+export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
+  const parents = await readParents<RoleRow>(reading, 'roles', ({ required, trimmed }) => {
+    const name = required('Name', trimmed)
+    return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
+  })
+
+  const claims = await readChildren(
+    reading,
+    { kind: 'roleClaims', column: 'RoleId', parents },
+    (columns, table) => {
+      const read = claimReader(columns, table, reading.tell)
+      return (row) => {
+        const [type, value] = read(row)
+        return type === 'role' ? { included: roleName(value) } : { type, value }
+      }
+    },
+  )
+  for (const { parent, value: claim } of claims) {
+    if (claim.included === undefined) addClaim(parent.claims, claim.type, claim.value)
+    else if (!parent.includes.includes(claim.included)) parent.includes.push(claim.included)
+  }
+
+  const checkClaimed = claimedRoleWatch(parents, reading.tell)
+  for (const { value, place } of claims) if (value.included !== undefined) checkClaimed(value.included, place)
+  return parents
+}
+
+/** In ASP.NET a role claim gives a role's name alone. Here it gives the role, with all that it holds. */
+export function claimedRoleWatch(roles: Parents<RoleRow>, tell: Tell) {
+  const holdsMore = ({ claims, includes }: RoleRow) => Object.keys(claims).length + includes.length > 0
+  const untold = new Set(allOf(roles).flatMap(({ value }) => (holdsMore(value) ? value.name : [])))
+  return (name: string, place: Place): void => {
+    if (!untold.delete(name)) return
+    const gain = "becomes that role. Unlike in ASP.NET, it brings the role's own claims with it"
+    tell('note', place, `this and every other role claim ${quote(name)} ${gain}`)
+  }
+}
+
+export function roleEntries(roles: Parents<RoleRow>, { tablesOf, tell }: Reading): DefinitionEntry[] {
+  const unread = tablesOf('roleClaims').length === 0 ? ['claims', 'includes'] : undefined
+  return allOf(roles).flatMap(({ value, place }) => {
+    const document = roleSchema.safeParse(value).data
+    if (!document) tell('skipped', place, 'has a claim whose value cannot be stored', 'roles')
+    return document ? { kind: 'roles', name: value.name, document, place, unread } : []
+  })
+}

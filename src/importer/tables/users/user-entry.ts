@@ -1,0 +1,78 @@
+import { quote } from '../../../server/config/problem.js'
+import type { Json } from '../../../server/config/values.js'
+import type { UserEntry } from '../../core/entries.js'
+import type { Place, Tell } from '../../core/findings.js'
+import { addClaim } from './claims.js'
+import type { Account, Part } from './user-rows.js'
+
+export interface UserRows {
+  readonly id: string
+  readonly place: Place
+  readonly parts: Part[]
+}
+
+const orderOf = (part: Part) => (part[0] === 'claim' ? part[3] : 0)
+
+/** Puts a user together from their own row and from their rows of the other tables, in whatever order. */
+export function userEntry(
+  { id, parts, place }: UserRows,
+  account: Account,
+  unread: UserEntry['unread'],
+  tell: Tell,
+): UserEntry {
+  const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns] = account
+  const claims: Record<string, Json> = {}
+  const roles: string[] = []
+  const logins: UserEntry['logins'][number][] = []
+  const tokens = { AuthenticatorKey: '', RecoveryCodes: '' }
+
+  for (const [type, value] of fromColumns) addClaim(claims, type, value)
+  for (const part of parts.sort((one, other) => orderOf(one) - orderOf(other))) {
+    if (part[0] === 'claim') {
+      // A stored claim does not get a second say on whether the number is confirmed.
+      if (part[1] !== 'phone_number_verified' || !(part[1] in claims)) addClaim(claims, part[1], part[2])
+    } else if (part[0] === 'role') {
+      if (!roles.includes(part[1])) roles.push(part[1])
+    } else if (part[0] === 'login') {
+      const [, provider, key, displayName] = part
+      const isNew = !logins.some((login) => login.provider === provider && login.key === key)
+      if (isNew) logins.push({ provider, key, displayName: displayName ?? undefined })
+    } else {
+      tokens[part[0]] = part[1]
+    }
+  }
+
+  // Identity makes a key as soon as a user opens the page for it, so only the flag says that it is in use.
+  const hasFactor = twoFactor && tokens.AuthenticatorKey !== ''
+  if (twoFactor && !hasFactor) {
+    const cause = 'had two-factor sign-in, but no authenticator key in AspNetUserTokens'
+    tell(
+      'dropped',
+      place,
+      `user ${quote(username)} ${cause}. Unless they have a factor here, a password is enough`,
+    )
+  } else if (!twoFactor && (tokens.AuthenticatorKey || tokens.RecoveryCodes)) {
+    tell(
+      'dropped',
+      place,
+      `user ${quote(username)} had two-factor sign-in off, so their key and codes are left behind`,
+    )
+  }
+
+  return {
+    place,
+    id,
+    username,
+    email: email ?? undefined,
+    emailConfirmed,
+    password: hash === null ? undefined : { hash },
+    disabled,
+    roles: roles.sort(),
+    claims,
+    logins: logins.sort((one, other) => (one.provider + one.key < other.provider + other.key ? -1 : 1)),
+    lockedUntil: lockedUntil ?? undefined,
+    authenticatorKey: hasFactor ? tokens.AuthenticatorKey : undefined,
+    recoveryCodes: hasFactor ? tokens.RecoveryCodes.split(';').filter(Boolean) : [],
+    unread,
+  }
+}

@@ -1,0 +1,142 @@
+import { quote } from '../../../server/config/problem.js'
+import type { Json } from '../../../server/config/values.js'
+import { type Column, type ColumnReaders, joinKey, refuse } from '../core/columns.js'
+import { hasColumn, type KnownTable } from '../core/identify.js'
+import { BadRow, placeOf, type Row } from '../core/table.js'
+import { orphan, type Parents } from '../parents.js'
+import type { Reading } from '../sources.js'
+import { type Claim, claimReader } from './claims.js'
+import { extraColumns } from './extra-columns.js'
+import { claimedRoleWatch, type RoleRow, roleName } from './roles.js'
+
+// What is kept of each row until its user's turn comes. Tuples, because millions of them are written out.
+
+export type Account = readonly [
+  username: string,
+  email: string | null,
+  emailConfirmed: boolean,
+  hash: string | null,
+  disabled: boolean,
+  lockedUntil: number | null,
+  twoFactor: boolean,
+  claims: readonly Claim[],
+]
+
+export type Part =
+  | readonly [kind: 'claim', type: string, value: Json, order: number]
+  | readonly [kind: 'role', name: string]
+  | readonly [kind: 'login', provider: string, key: string, displayName: string | null]
+  | readonly [kind: 'AuthenticatorKey' | 'RecoveryCodes', value: string]
+
+const consequences = {
+  Email: 'nobody has an email address',
+  EmailConfirmed: 'no address counts as confirmed',
+  TwoFactorEnabled: 'nobody has a second factor',
+  LockoutEnabled: 'everybody with a LockoutEnd to come is locked out',
+  LockoutEnd: 'nobody is locked out',
+}
+
+/** The normalised names and the stamps are not read: scripts leave them stale, and the server makes its own. */
+export function accountReader(columns: ColumnReaders, table: KnownTable, { tell }: Reading): Column<Account> {
+  const { required, exact, trimmed, flag, instant } = columns
+  const isIdentity2 = hasColumn(table, 'LockoutEndDateUtc') && !hasColumn(table, 'LockoutEnd')
+  for (const [column, consequence] of Object.entries(consequences)) {
+    if (hasColumn(table, column) || (column === 'LockoutEnd' && isIdentity2)) continue
+    tell('note', placeOf(table), `has no column ${column}, so ${consequence}`)
+  }
+
+  const username = required('UserName')
+  const email = trimmed('Email')
+  const emailConfirmed = flag('EmailConfirmed')
+  const hash = trimmed('PasswordHash')
+  const twoFactor = flag('TwoFactorEnabled')
+  const canBeLocked = flag('LockoutEnabled')
+  const lockoutEnd = instant(isIdentity2 ? 'LockoutEndDateUtc' : 'LockoutEnd')
+  const phone = exact('PhoneNumber')
+  const phoneConfirmed = flag('PhoneNumberConfirmed')
+  const extra = extraColumns(table, columns, tell)
+
+  function phoneClaims(row: Row): Claim[] {
+    try {
+      const number = phone(row)
+      if (number === undefined) return []
+      return [
+        ['phone_number', number],
+        ['phone_number_verified', phoneConfirmed(row) ?? false],
+      ]
+    } catch (error) {
+      if (!(error instanceof BadRow)) throw error
+      tell('dropped', placeOf(table, row.at), error.message)
+      return []
+    }
+  }
+
+  return (row) => [
+    username(row),
+    email(row) ?? null,
+    emailConfirmed(row) ?? false,
+    hash(row) ?? null,
+    extra.isDisabled(row),
+    // LockoutEnabled means "can be locked". Without it, the source ignores LockoutEnd.
+    canBeLocked(row) === false ? null : (lockoutEnd(row) ?? null),
+    twoFactor(row) ?? false,
+    phoneClaims(row).concat(extra.claimsIn(row)),
+  ]
+}
+
+/** Gives nothing for a row that has been accounted for otherwise. */
+type PartReader = (columns: ColumnReaders, table: KnownTable) => Column<Part | undefined>
+
+export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
+  const userClaims: PartReader = (columns, table) => {
+    const read = claimReader(columns, table, tell)
+    const id = columns.text('Id')
+    const checkClaimed = claimedRoleWatch(roles, tell)
+    return (row) => {
+      const [type, value] = read(row)
+      if (type !== 'role') return ['claim', type, value, Number(id(row)) || 0]
+
+      // IdentityServer4 puts these in tokens just as it does roles, and here only a role does that.
+      const name = roleName(value)
+      checkClaimed(name, placeOf(table, row.at))
+      return ['role', name]
+    }
+  }
+
+  const userRoles: PartReader = ({ required }) => {
+    const roleId = required('RoleId')
+    return (row) => {
+      const id = joinKey(roleId(row))
+      const role = roles.byId.get(id)
+      if (role) return ['role', role.value.name]
+      return refuse(roles.byId.has(id) ? `the role ${quote(id)} was skipped` : orphan('RoleId', id, 'roles'))
+    }
+  }
+
+  const userLogins: PartReader = ({ required, trimmed }) => {
+    const provider = required('LoginProvider')
+    const key = required('ProviderKey')
+    const displayName = trimmed('ProviderDisplayName')
+    return (row) => ['login', provider(row), key(row), displayName(row) ?? null]
+  }
+
+  const userTokens: PartReader = ({ required, trimmed }, table) => {
+    const [provider, nameOf, value] = [required('LoginProvider'), required('Name'), trimmed('Value')]
+    const told = new Set<string>()
+    return (row) => {
+      const name = nameOf(row)
+      const isOwn = provider(row) === '[AspNetUserStore]'
+      if (isOwn && (name === 'AuthenticatorKey' || name === 'RecoveryCodes')) return [name, value(row) ?? '']
+      if (told.has(provider(row))) return undefined
+      if (told.size < 100) told.add(provider(row))
+      tell(
+        'dropped',
+        placeOf(table, row.at),
+        `this and all other stored tokens of ${quote(provider(row))} are left behind`,
+      )
+      return undefined
+    }
+  }
+
+  return { userClaims, userRoles, userLogins, userTokens }
+}

@@ -1,0 +1,18 @@
+import type { Among } from '../condition.js'
+import type { Fragment } from './fragment.js'
+
+export const columnTypes = ['text', 'integer', 'bigint', 'boolean', 'uuid'] as const
+export type ColumnType = (typeof columnTypes)[number]
+
+/** How to compare one kind of column by its text. */
+export interface Comparer {
+  canHold(text: string): boolean
+  /** True or false for every value but NULL. An `or` at its top is in parentheses. */
+  among(column: Fragment, values: Pick<Among, 'texts' | 'booleans'>): Fragment
+}
+
+export interface Dialect {
+  quote(identifier: string): string
+  placeholder(position: number): string
+  readonly comparers: Readonly<Record<ColumnType | 'undeclared', Comparer>>
+}

@@ -1,0 +1,172 @@
+import { type ForeignTrust, foreignTrustRules } from '../../guard/schemes/bearer/foreign-claims.js'
+import { type ClaimMapping, claimMappingRules } from '../../guard/tokens/claim-mapping.js'
+import { isLocalUrl } from '../../wire/local-url.js'
+import {
+  callback,
+  checkOptions,
+  flag,
+  isRecord,
+  listOf,
+  milliseconds,
+  type OptionRule,
+  oneOrMany,
+  optional,
+  text,
+  wholeNumber,
+} from '../../wire/options.js'
+import { isSecureUrl, secureBaseUrl } from '../../wire/secure-url.js'
+import type { WebFailure } from '../core/failure.js'
+import type { SessionStore } from '../stores/session-store.js'
+import type { Paths } from './paths.js'
+import type { WebPage } from './web-page.js'
+
+export interface WebLoginOptions extends ClaimMapping {
+  /** The provider's issuer URL, below which its discovery document lies. */
+  readonly authority: string
+  readonly clientId: string
+  /** Left out for a public client. */
+  readonly clientSecret?: string | undefined
+  /** The app's public URL. Its own routes lie below it. */
+  readonly baseUrl: string
+  /** Default: `openid profile`. With `offline_access`, tokens are refreshed. */
+  readonly scope?: string | readonly string[] | undefined
+  /** Path prefixes, and the APIs that they lead to: `{ '/api': 'https://api.example.com/v1' }`. */
+  readonly apis?: Readonly<Record<string, string>> | undefined
+  /** Default: `memoryStore()`. */
+  readonly store?: SessionStore | undefined
+  /** For one of several logins: names its scheme, its cookies and its routes. Default: `web`. */
+  readonly name?: string | undefined
+  /** For a provider that is not the app's own: its subjects are prefixed, and only what is listed here counts. */
+  readonly foreign?: ForeignTrust | undefined
+  /** Moves routes. Each is a path below `baseUrl`. */
+  readonly paths?: Partial<Paths> | undefined
+  /** Default: `code`. */
+  readonly responseType?: 'code' | 'code id_token' | undefined
+  /** Default: `query` for `code`, else `form_post`. */
+  readonly responseMode?: 'query' | 'form_post' | undefined
+  /** Default: Basic, unless the provider lists only the other. */
+  readonly clientAuthentication?: 'client_secret_basic' | 'client_secret_post' | undefined
+  /** Added to every authorization request, such as `{ acr_values: 'tenant:north' }`. */
+  readonly authorizationParams?: Readonly<Record<string, string>> | undefined
+  /** Whether claims are read from userinfo too. Default: true. */
+  readonly userinfo?: boolean | undefined
+  /** Seconds before claims are read from the provider again. Default: 300. */
+  readonly claimsMaxAge?: number | undefined
+  /** Seconds without a request after which a session ends. Default: 8 hours. */
+  readonly idleTimeout?: number | undefined
+  /** Seconds from sign-in after which a session ends, however busy. Default: 7 days. */
+  readonly sessionLifetime?: number | undefined
+  /** URLs on other sites that `returnUrl` may name, each with all that lies below it. */
+  readonly allowedReturnUrls?: readonly string[] | undefined
+  /** Other origins whose pages may write with the user's cookie. */
+  readonly trustedOrigins?: readonly string[] | undefined
+  /** Sends the id token through the browser at sign-out, which some providers need. Default: false. */
+  readonly idTokenHint?: boolean | undefined
+  /** Where the provider returns after sign-out, in place of `/signout-callback-oidc` and `returnUrl`. */
+  readonly postLogoutRedirectUri?: string | undefined
+  /** A page of the app to which a refused user is sent, in place of the built-in one. */
+  readonly accessDeniedPath?: string | undefined
+  /** Gives the HTML of a built-in page, or `undefined` to keep it. */
+  readonly renderPage?: ((page: WebPage) => string | undefined) | undefined
+  /** Seconds of leeway on a token's times. Default: 30. */
+  readonly clockTolerance?: number | undefined
+  /** The limit for each request to the provider or the store, a refresh aside. Default: 5,000. */
+  readonly timeoutMs?: number | undefined
+  /** How long a request waits for a refresh before it gets 503. The refresh goes on. Default: 30,000. */
+  readonly refreshWaitMs?: number | undefined
+  /** How long one of the `apis` may be silent before its answer starts. Default: 30,000. */
+  readonly apiTimeoutMs?: number | undefined
+  /** Permits plain http beyond loopback. */
+  readonly allowHttp?: boolean | undefined
+  /** Told why a sign-in, a renewal, a sign-out or a proxied call failed. */
+  readonly onFailure?: ((failure: WebFailure) => void) | undefined
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+const YEAR_SECONDS = 366 * 86_400
+const OWN_PARAMS = [
+  ...['client_id', 'redirect_uri', 'response_type', 'response_mode', 'scope'],
+  ...['state', 'nonce', 'code_challenge', 'code_challenge_method'],
+]
+
+const matching = (pattern: RegExp, expected: string): OptionRule => ({
+  expected,
+  accepts: (value) => typeof value === 'string' && pattern.test(value),
+})
+
+const oneOf = (...values: readonly unknown[]): OptionRule => ({
+  expected: values.map((value) => `"${value}"`).join(' or '),
+  accepts: (value) => values.includes(value),
+})
+
+const mapOf = (key: OptionRule, item: OptionRule): OptionRule => ({
+  expected: `an object whose keys are each ${key.expected}, and whose values are each ${item.expected}`,
+  accepts: (value) =>
+    isRecord(value) && Object.entries(value).every(([name, each]) => key.accepts(name) && item.accepts(each)),
+})
+
+export const plainPath = matching(
+  /^(?:\/[\w~-][\w.~-]*)+$/,
+  'a path such as "/api", with no slash at its end',
+)
+
+const extraParam: OptionRule = {
+  expected: `a parameter other than ${OWN_PARAMS.join(', ')}`,
+  accepts: (value) => !OWN_PARAMS.includes(String(value)),
+}
+
+const origin: OptionRule = {
+  expected: 'an origin such as "https://app.example.com"',
+  accepts: (value) => isSecureUrl(value, true) && new URL(value).origin === value,
+}
+
+const store: OptionRule = {
+  expected: 'a store with get, set and delete, such as redisStore(client)',
+  accepts: (value) => isRecord(value) && [value.get, value.set, value.delete].every(callback.accepts),
+}
+
+export function checkWebLoginOptions(options: WebLoginOptions): void {
+  const url = secureBaseUrl(options?.allowHttp)
+  checkOptions('webLogin', options, {
+    authority: url,
+    clientId: text,
+    clientSecret: optional(text),
+    baseUrl: url,
+    scope: optional(oneOrMany(text)),
+    apis: optional(mapOf(plainPath, url)),
+    store: optional(store),
+    name: optional(matching(/^[a-z][a-z\d-]{0,31}$/, 'up to 32 lower-case letters, digits and hyphens')),
+    foreign: optional({ expected: 'an object such as { roles: { Theirs: "Ours" } }', accepts: isRecord }),
+    paths: optional({ expected: 'an object of paths', accepts: isRecord }),
+    responseType: optional(oneOf('code', 'code id_token')),
+    responseMode: optional(oneOf('query', 'form_post')),
+    clientAuthentication: optional(oneOf('client_secret_basic', 'client_secret_post')),
+    authorizationParams: optional(mapOf(extraParam, text)),
+    userinfo: optional(flag),
+    claimsMaxAge: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
+    idleTimeout: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
+    sessionLifetime: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
+    allowedReturnUrls: optional(listOf(url, 0)),
+    trustedOrigins: optional(listOf(origin, 0)),
+    idTokenHint: optional(flag),
+    postLogoutRedirectUri: optional(url),
+    accessDeniedPath: optional({ expected: 'a path such as "/denied"', accepts: isLocalUrl }),
+    renderPage: optional(callback),
+    clockTolerance: optional(wholeNumber('seconds', 0, 600)),
+    timeoutMs: optional(milliseconds),
+    refreshWaitMs: optional(milliseconds),
+    apiTimeoutMs: optional(milliseconds),
+    allowHttp: optional(flag),
+    onFailure: optional(callback),
+    clock: optional(callback),
+    ...claimMappingRules,
+  })
+  if (options.foreign) checkOptions('webLogin: foreign', options.foreign, foreignTrustRules)
+  if (options.responseType === 'code id_token' && options.responseMode === 'query') {
+    throw new TypeError('webLogin: "code id_token" needs "responseMode" to be "form_post"')
+  }
+  if (options.clientAuthentication && !options.clientSecret) {
+    throw new TypeError('webLogin: "clientAuthentication" needs a "clientSecret"')
+  }
+}

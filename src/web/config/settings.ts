@@ -1,0 +1,49 @@
+import { observer } from '../../guard/core/observer.js'
+import { confineClaims } from '../../guard/schemes/bearer/foreign-claims.js'
+import { withoutTrailingSlash } from '../../wire/secure-url.js'
+import { messageOf, type WebFailure } from '../core/failure.js'
+import { derive } from '../core/secrets.js'
+import { memoryStore } from '../stores/memory-store.js'
+import { timed } from '../stores/session-store.js'
+import { checkWebLoginOptions, type WebLoginOptions } from './options.js'
+import { DEFAULT_NAME, pathsOf } from './paths.js'
+
+export type Settings = ReturnType<typeof settingsFrom>
+
+/** The options, checked and with their defaults. */
+export function settingsFrom(options: WebLoginOptions) {
+  checkWebLoginOptions(options)
+  const { name = DEFAULT_NAME, responseType = 'code', timeoutMs = 5_000, clock = Date.now } = options
+  const { origin, pathname } = new URL(options.baseUrl)
+  const basePath = withoutTrailingSlash(pathname)
+  const scopes = [options.scope ?? 'profile'].flat().flatMap((item) => item.split(' ').filter(Boolean))
+  const onFailure = observer('onFailure', options.onFailure ?? (() => {}))
+  const identity = [name, withoutTrailingSlash(options.authority), options.clientId, origin + basePath]
+
+  return {
+    ...options,
+    name,
+    origin,
+    basePath,
+    home: `${origin}${basePath}/`,
+    paths: pathsOf(name, basePath, options.paths),
+    /** Keeps apart the cookies of apps that share a host, and the sessions of those that share a store. */
+    realm: derive('realm', JSON.stringify(identity)).slice(0, 12),
+    confine: options.foreign && confineClaims('webLogin: foreign', options.foreign, options),
+    store: timed(options.store ?? memoryStore({ clock }), timeoutMs),
+    scope: [...new Set(['openid', ...scopes])].join(' '),
+    responseType,
+    responseMode: options.responseMode ?? (responseType === 'code' ? 'query' : 'form_post'),
+    userinfo: options.userinfo ?? true,
+    claimsMaxAge: options.claimsMaxAge ?? 300,
+    idleTimeout: options.idleTimeout ?? 8 * 3600,
+    sessionLifetime: options.sessionLifetime ?? 7 * 86_400,
+    clockTolerance: options.clockTolerance ?? 30,
+    timeoutMs,
+    refreshWaitMs: options.refreshWaitMs ?? 30_000,
+    apiTimeoutMs: options.apiTimeoutMs ?? 30_000,
+    allowHttp: options.allowHttp ?? false,
+    clock,
+    report: (during: WebFailure['during'], cause: unknown) => onFailure({ during, reason: messageOf(cause) }),
+  }
+}

@@ -1,0 +1,11 @@
+export type Claims = Readonly<Record<string, unknown>>
+
+/** Times are in milliseconds. */
+export interface Tokens {
+  readonly accessToken: string
+  readonly refreshToken: string | undefined
+  readonly idToken: string
+  readonly scope: string
+  readonly issuedAt: number
+  readonly expiresAt: number
+}

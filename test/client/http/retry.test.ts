@@ -1,0 +1,208 @@
+import { getEventListeners } from 'node:events'
+import { createClient } from 'postern/client'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { calledApi, recordingApi } from '../../support/called-api.js'
+import { sendJson } from '../../support/loopback-server.js'
+import { faults } from '../../support/stand-in-authority.js'
+
+/** Answers with each in turn, and then with 200. Each is a status, or a function of the response. */
+const inTurn =
+  (...answers) =>
+  (call, response) => {
+    const answer = answers.shift() ?? 200
+    return typeof answer === 'number' ? sendJson(response, call, answer) : answer(response)
+  }
+const busy = (headers) => (response) => response.writeHead(429, headers).end()
+
+/** Notes the waits between attempts and skips them. Jitter is fixed at `random`. */
+function skippedWaits(random) {
+  const waits = []
+  const { setTimeout } = globalThis
+  vi.spyOn(Math, 'random').mockReturnValue(random)
+  vi.spyOn(globalThis, 'setTimeout').mockImplementation((run, delay, ...rest) => {
+    if (!new Error().stack.includes('pause')) return setTimeout(run, delay, ...rest)
+    waits.push(delay)
+    return setTimeout(run, 0)
+  })
+  onTestFinished(() => vi.restoreAllMocks())
+  return waits
+}
+
+describe('retries', () => {
+  test.each([
+    ['a 503', 503],
+    ['a hang-up', (response) => response.destroy()],
+    ['a body that breaks off', (response) => response.write('{', () => response.destroy())],
+  ])('a PUT is sent again after %s, with the same bytes and trace', async (_name, trouble) => {
+    const { client, api } = await calledApi(inTurn(trouble))
+    expect((await client.put('/a', { qty: 2 })).ok).toBe(true)
+    expect(api.calls[0].body).toBe('{"qty":2}')
+    expect(api.calls).toEqual([api.calls[0], api.calls[0]])
+  })
+
+  test('the last answer is returned when the attempts run out', async () => {
+    const { client, api } = await calledApi(inTurn(502, 503, 504))
+    expect(await client.get('/a')).toMatchObject({ status: 504, error: { code: 'api_error' } })
+    expect(api.calls).toHaveLength(3)
+  })
+
+  test.each([
+    ['a POST', 1, (client) => client.post('/a', {})],
+    ['a PATCH', 1, (client) => client.patch('/a', {})],
+    ['a POST that opts in', 2, (client) => client.post('/a', {}, { retry: true })],
+    ['a fetched POST that opts in', 2, (client) => client.fetch('/a', { method: 'POST', retry: true })],
+    ['a GET that opts out', 1, (client) => client.get('/a', { retry: false })],
+    ['a GET with other statuses', 1, (client) => client.get('/a', { retry: { statuses: [409] } })],
+    ['a stream', 1, (client) => client.put('/a', new Blob(['x']).stream(), { retry: true })],
+  ])('%s is sent %i times for one 503', async (_name, times, call) => {
+    const { client, api } = await calledApi(inTurn(503))
+    await call(client)
+    expect(api.calls).toHaveLength(times)
+  })
+
+  test('a call gets one new token, however many attempts it has', async () => {
+    const { client, api } = await calledApi(inTurn(401, 503, 401))
+    expect((await client.get('/a')).status).toBe(401)
+    expect(api.calls.map(({ token }) => token)).toEqual(['token-1', 'token-2', 'token-2'])
+  })
+
+  test('an authority that stumbles is asked again', async () => {
+    const { client, authority } = await calledApi()
+    authority.fault = (request, response) => {
+      authority.fault = undefined
+      faults.down(request, response)
+    }
+    expect((await client.get('/a')).ok).toBe(true)
+  })
+
+  test.each([
+    [{ delayMs: 400, maxDelayMs: 1000 }, 0, [200, 400, 500]],
+    [{ delayMs: 400, maxDelayMs: 1000 }, 0.5, [300, 600, 750]],
+    [{ delayMs: [20, 8] }, 0, [10, 4, 4]],
+  ])('with %j and a jitter of %d the waits are %j', async (retry, random, expected) => {
+    const { client } = await calledApi(inTurn(503, 503, 503))
+    const waits = skippedWaits(random)
+    expect((await client.get('/a', { retry: { attempts: 4, ...retry } })).ok).toBe(true)
+    expect(waits).toEqual(expected)
+  })
+
+  test.each([
+    [{ 'retry-after': '3' }, 3000],
+    [{ 'retry-after': 'Fri, 01 Jan 2010 00:00:07 GMT', date: 'Fri, 01 Jan 2010 00:00:00 GMT' }, 7000],
+    [{ 'retry-after': 'soon' }, 0],
+  ])('%j is a wait of %i ms', async (headers, wait) => {
+    const { client } = await calledApi(inTurn(busy(headers)))
+    const waits = skippedWaits(0)
+    expect((await client.get('/a')).ok).toBe(true)
+    expect(waits).toEqual([wait])
+  })
+
+  test.each([
+    ['maxDelayMs', { retry: { maxDelayMs: 8000 } }],
+    ['the time left', { timeoutMs: 8000 }],
+  ])('a Retry-After beyond %s is returned at once', async (_name, options) => {
+    const { client } = await calledApi(inTurn(busy({ 'retry-after': '9' })))
+    expect((await client.get('/a', options)).headers.get('retry-after')).toBe('9')
+  })
+
+  test('an attempt that hangs makes way for the next, but not for a POST', async () => {
+    const hang = () => {}
+    const { client } = await calledApi(inTurn(200, hang, 200, hang))
+    await client.get('/a')
+    expect((await client.get('/a', { attemptTimeoutMs: 500 })).ok).toBe(true)
+    expect((await client.post('/a', {}, { attemptTimeoutMs: 50 })).error.code).toBe('timed_out')
+  })
+
+  test('cancelling ends a wait, and leaves nothing on the signal', async () => {
+    const { client, api } = await calledApi(inTurn(busy({ 'retry-after': '9' })))
+    const controller = new AbortController()
+    const call = client.get('/a', { signal: controller.signal })
+    await vi.waitFor(() => expect(api.calls).toHaveLength(1), 10_000)
+    controller.abort()
+    expect((await call).error.code).toBe('cancelled')
+    expect(getEventListeners(controller.signal, 'abort')).toEqual([])
+  })
+
+  test('mistakes in the settings are named', () => {
+    const withRetry = (retry) => () => createClient({ baseUrl: 'https://api.example', retry })
+    expect(withRetry({ tries: 2, statuses: [200] })).toThrow(/"tries" is not an option.*"statuses" must be/)
+    expect(withRetry(3)).toThrow('"retry" must be true, false or an object')
+  })
+})
+
+describe('the circuit breaker', () => {
+  const breaking = { client: { retry: false, circuitBreaker: { failures: 2, breakMs: 60_000 } } }
+  const outcomes = async (client, count) => {
+    const seen = []
+    while (seen.length < count) seen.push(await client.get('/a').then((it) => it.status || it.error.code))
+    return seen
+  }
+
+  test('it opens after failures in a row, and one good trial closes it', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] })
+    onTestFinished(() => vi.useRealTimers())
+    const { client, api } = await calledApi(
+      inTurn(500, 200, 500, (response) => response.destroy(), 503),
+      breaking,
+    )
+    expect(await outcomes(client, 5)).toEqual([500, 200, 500, 'unreachable', 'circuit_open'])
+    expect(api.calls).toHaveLength(4)
+    vi.advanceTimersByTime(60_000)
+    expect(await outcomes(client, 2)).toEqual([503, 'circuit_open'])
+    vi.advanceTimersByTime(60_000)
+    expect(await outcomes(client, 2)).toEqual([200, 200])
+  })
+
+  test("neither the API's refusals nor the authority's troubles open it", async () => {
+    const { client, authority } = await calledApi(inTurn(404, 409, 403), breaking)
+    authority.fault = faults.down
+    expect(await outcomes(client, 3)).toEqual(Array(3).fill('unreachable'))
+    authority.fault = undefined
+    expect(await outcomes(client, 4)).toEqual([404, 409, 403, 200])
+  })
+
+  test('calls that run out of time open it, and cancelled ones do not', async () => {
+    const api = await recordingApi(() => {})
+    const client = createClient({ baseUrl: api.url, circuitBreaker: { failures: 1 } })
+    const controller = new AbortController()
+    const cancelled = client.get('/a', { signal: controller.signal })
+    await vi.waitFor(() => expect(api.calls).toHaveLength(1), 10_000)
+    controller.abort()
+    await cancelled
+
+    expect((await client.get('/a', { timeoutMs: 50 })).error.code).toBe('timed_out')
+    await new Promise(setImmediate)
+    expect((await client.get('/a', { timeoutMs: 5000 })).error.code).toBe('circuit_open')
+  })
+})
+
+test('a call that was cancelled before it began asks for no token', async () => {
+  const asked = vi.fn(fetch)
+  const { client, settings } = await calledApi(undefined, { credential: { fetch: asked } })
+  const cancelled = client.get('/a')
+  await client.close()
+  expect((await cancelled).error.code).toBe('cancelled')
+  await fetch(settings.authority)
+  expect(asked).not.toHaveBeenCalled()
+})
+
+test.each([
+  ['fetch', async (client, options) => (await client.fetch('/a', options)).body],
+  ['a verb', async (client, options) => (await client.get('/a', { ...options, as: 'stream' })).body],
+])('the signal still ends a body that %s has handed over', async (_name, open) => {
+  const { client } = await calledApi((_call, response) => response.write('more to come'))
+  const caller = new AbortController()
+  const body = await open(client, { signal: caller.signal, attemptTimeoutMs: 30_000 })
+  const reading = body.pipeTo(new WritableStream())
+  caller.abort()
+  await expect(reading).rejects.toMatchObject({ name: 'AbortError' })
+})
+
+test('close cancels what is under way, and refuses what follows', async () => {
+  const { client, api } = await calledApi(() => {})
+  const call = client.get('/a')
+  await vi.waitFor(() => expect(api.calls).toHaveLength(1), 10_000)
+  await client.close()
+  expect((await call).error.code).toBe('cancelled')
+  await expect(client.fetch('/a')).rejects.toMatchObject({ code: 'cancelled' })
+})
