@@ -166,7 +166,7 @@ export const checks = [
   {
     name: 'state belongs to this browser',
     file: 'src/web/http/login-state.ts',
-    text: 'isSame(attempt.state, state)',
+    text: 'isSame(loginState.state, state)',
     weakened: 'true',
     test: 'test/web/routes/sign-in.test.ts',
   },
@@ -180,7 +180,7 @@ export const checks = [
   {
     name: 'a cookie does not count for a foreign write',
     file: 'src/web/scheme.ts',
-    text: 'isForeignWrite(request, settings) ?',
+    text: 'isCrossOriginWrite(request, settings) ?',
     weakened: 'false ?',
     test: 'test/web/web-login.test.ts',
   },

@@ -3,11 +3,11 @@ import { pathOf, type RequestView } from '../guard/core/request-view.js'
 import { type Authentication, absent, type Scheme } from '../guard/core/scheme.js'
 import { RETRY_PAUSE_SECONDS } from '../wire/key-cache.js'
 import { Outage } from './core/failure.js'
-import { isForeignWrite, isNavigation } from './http/caller.js'
+import { isCrossOriginWrite, isNavigation } from './http/caller.js'
 import { page } from './http/pages.js'
-import { FOREIGN, redirect } from './http/replies.js'
+import { CROSS_ORIGIN, redirect } from './http/replies.js'
 import { routeUrl, safeReturnUrl } from './http/return-url.js'
-import type { Parts } from './routes/parts.js'
+import type { LoginContext } from './routes/parts.js'
 import { createRouter } from './routes/router.js'
 
 const ENDED = {
@@ -21,11 +21,11 @@ const FORGED = {
   reason: 'a page on another origin sent this write',
 } as const
 
-/** The session cookie as the guard sees it. */
-export function cookieScheme(parts: Parts): Scheme {
-  const { settings, cookies, resume } = parts
+/** The guard scheme that authenticates a request by its session cookie. */
+export function cookieScheme(context: LoginContext): Scheme {
+  const { settings, cookies, resume } = context
 
-  async function recognise(id: string): Promise<Authentication> {
+  async function authenticateSession(id: string): Promise<Authentication> {
     try {
       const session = await resume(id)
       return session ? { state: 'authenticated', principal: session.principal } : ENDED
@@ -36,11 +36,11 @@ export function cookieScheme(parts: Parts): Scheme {
   }
 
   function challenge(request: RequestView, error?: string): Reply {
-    if (error === FORGED.error) return FOREIGN
-    // A dead cookie would go on hiding the credentials of the schemes after this one.
+    if (error === FORGED.error) return CROSS_ORIGIN
+    // If the stale cookie stayed, the guard would never try the schemes after this one.
     const headers = error === ENDED.error ? cookies.clearSession : []
     if (!isNavigation(request)) return problem(401, headers)
-    // A form cannot be sent again, but the page that it was on can be shown again.
+    // A form cannot be posted again after sign-in, so the user returns to the page that held it.
     const wanted = request.method === 'POST' ? request.header('referer') : request.url
     return redirect(
       request,
@@ -53,7 +53,7 @@ export function cookieScheme(parts: Parts): Scheme {
     if (!isNavigation(request)) return problem(403)
     const { accessDeniedPath, origin, basePath, home } = settings
     const own = accessDeniedPath === undefined ? undefined : new URL(origin + basePath + accessDeniedPath)
-    // If the app's own page is refused too, to send the user there would loop.
+    // If the app's access-denied page is itself forbidden, redirecting to it would loop.
     return own && own.pathname !== pathOf(request)
       ? redirect(request, own.href)
       : page(settings, 'access-denied', { url: home })
@@ -62,16 +62,16 @@ export function cookieScheme(parts: Parts): Scheme {
   return {
     name: settings.name,
     ownIssuer: settings.foreign ? undefined : settings.authority,
-    serve: createRouter(parts),
+    serve: createRouter(context),
     authenticate(request) {
       const id = cookies.sessionId(request)
       if (id === undefined) return absent
-      return isForeignWrite(request, settings) ? FORGED : recognise(id)
+      return isCrossOriginWrite(request, settings) ? FORGED : authenticateSession(id)
     },
     challenge,
     forbid,
     async ready() {
-      await Promise.all([parts.signed.ready(), settings.store.get(`${settings.realm}:ready`)])
+      await Promise.all([context.signed.ready(), settings.store.get(`${settings.realm}:ready`)])
       return true
     },
   }

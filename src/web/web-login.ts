@@ -5,8 +5,8 @@ import type { Principal } from '../policy/index.js'
 import { text } from '../wire/options.js'
 import type { WebLoginOptions } from './config/options.js'
 import { type Settings, settingsFrom } from './config/settings.js'
-import { type Caller, isForeignWrite } from './http/caller.js'
-import { assemble } from './routes/parts.js'
+import { isCrossOriginWrite, type RequestHead } from './http/caller.js'
+import { createLoginContext } from './routes/parts.js'
 import { cookieScheme } from './scheme.js'
 import { hasExpired } from './sessions/freshness.js'
 import type { LiveSession } from './sessions/session.js'
@@ -14,11 +14,11 @@ import type { LiveSession } from './sessions/session.js'
 /** A signed-in user with their saved tokens, for the app's server-side code only. */
 export interface WebSession {
   readonly principal: Principal
-  /** Refreshed if that was due. `undefined` once it has expired with no refresh token to replace it. */
+  /** The token is refreshed when that is due. It is `undefined` if it has expired and cannot be refreshed. */
   readonly accessToken: string | undefined
   readonly accessTokenExpiresAt: Date
   readonly idToken: string
-  /** The login spends it. Whoever else does may end the session. */
+  /** The login uses this token itself. If the app uses it too, the provider may end the session. */
   readonly refreshToken: string | undefined
 }
 
@@ -28,13 +28,16 @@ interface AppRequest {
   readonly headers: Headers | IncomingHttpHeaders
 }
 
-/** During an outage of the store or the provider, its methods reject with an error whose `statusCode` is 503. */
+/** While the store or the provider is down, the methods reject with an error whose `statusCode` is 503. */
 export interface WebLogin extends Scheme {
-  /** The request's session with this login, whichever scheme the guard went by. */
+  /** Returns the request's session with this login, even if another scheme authenticated the request. */
   session(request: AppRequest): Promise<WebSession | undefined>
-  /** Spends a ticket from `POST /auth/ticket`. `undefined` if it is unknown, used or old, or its session is over. */
+  /**
+   * Spends a ticket from `POST /auth/ticket`. It returns `undefined` if the ticket is unknown, used or
+   * expired, or if its session has ended.
+   */
   redeemTicket(ticket: string | null | undefined): Promise<WebSession | undefined>
-  /** Has each of the user's sessions get new tokens and claims before it serves another request. */
+  /** Makes each of the user's sessions fetch new tokens and claims before it serves another request. */
   renewClaims(subject: string): Promise<void>
   /** Ends each of the user's sessions with this app. */
   endSessions(subject: string): Promise<void>
@@ -50,8 +53,8 @@ export interface WebLogin extends Scheme {
 export function webLogin(options: WebLoginOptions): WebLogin {
   const settings = settingsFrom(options)
   const closing = new AbortController()
-  const parts = assemble(settings, closing.signal)
-  const { cookies, resume, tickets, sessions } = parts
+  const context = createLoginContext(settings, closing.signal)
+  const { cookies, resume, tickets, sessions } = context
 
   const shown = (session: LiveSession | undefined): WebSession | undefined =>
     session && {
@@ -63,28 +66,28 @@ export function webLogin(options: WebLoginOptions): WebLogin {
     }
 
   return {
-    ...cookieScheme(parts),
+    ...cookieScheme(context),
     async session(request) {
-      const caller = callerOf(request)
-      return isForeignWrite(caller, settings) ? undefined : shown(await resume(cookies.sessionId(caller)))
+      const head = requestHeadOf(request)
+      return isCrossOriginWrite(head, settings) ? undefined : shown(await resume(cookies.sessionId(head)))
     },
     redeemTicket: async (ticket) =>
       typeof ticket === 'string' ? shown(await resume(await tickets.spend(ticket))) : undefined,
     renewClaims: async (subject) =>
-      sessions.anchors.outdateClaims(atProvider('renewClaims', subject, settings)),
+      sessions.anchors.outdateClaims(providerSubject('renewClaims', subject, settings)),
     endSessions: async (subject) =>
-      sessions.anchors.drop('user', atProvider('endSessions', subject, settings)),
+      sessions.anchors.drop('user', providerSubject('endSessions', subject, settings)),
     close: () => closing.abort(new Error('the guard was closed')),
   }
 }
 
-/** A principal's subject as the provider spells it, which is without a foreign provider's prefix. */
-function atProvider(owner: string, subject: string, { foreign }: Settings): string {
+/** Returns the subject as the provider knows it, without the prefix that the `foreign` option adds. */
+function providerSubject(owner: string, subject: string, { foreign }: Settings): string {
   if (!text.accepts(subject)) throw new TypeError(`${owner}: expected the user's subject, as a string`)
   return foreign ? subject.slice(subject.indexOf('|') + 1) : subject
 }
 
-function callerOf({ method = 'GET', headers }: AppRequest): Caller {
+function requestHeadOf({ method = 'GET', headers }: AppRequest): RequestHead {
   if (headers === undefined)
     throw new TypeError('session: expected a request with headers. In Hono, pass c.req.raw')
   return {

@@ -2,13 +2,15 @@ import type { OptionRule } from './options.js'
 
 export const API_KEY_HEADER = 'X-API-Key'
 
-/** The `token_type_hint` that asks introspection about an API key, and the `token_type` of its answer. */
+/**
+ * The `token_type_hint` for introspecting an API key. The response has the same value as its `token_type`.
+ */
 export const API_KEY_TYPE = 'api_key'
 
 /** The prefix lets a secret scanner spot a key, and the id lets whoever finds one revoke it. */
 export const spellApiKey = (id: string, secret: string): string => `postern_${id}_${secret}`
 
-/** Whether postern could have issued it. */
+/** Whether the key has the format of the keys that postern issues. */
 export const isIssuedApiKey = (key: string): boolean => /^postern_[\da-f]{16}_[\da-f]{64}$/.test(key)
 
 export const apiKeyText = (least: number): OptionRule => ({
@@ -16,5 +18,5 @@ export const apiKeyText = (least: number): OptionRule => ({
   accepts: (value) => typeof value === 'string' && value.length >= least && /^[!-~]{1,512}$/.test(value),
 })
 
-/** The `client_id` of a key that is not a service's own. */
+/** The `client_id` claim for an API key that does not belong to a client. */
 export const clientIdOfKey = (name: string): string => `api-key:${name}`

@@ -1,8 +1,8 @@
-/** How long a request waits for an authority that it can do without, or that is known to hang. */
-const PATIENCE_MS = 500
+/** How long a request waits for an authority when it can go on without the response. */
+const DEFAULT_WAIT_MS = 500
 
-/** What `work` gives, or `undefined` if that takes too long. The work goes on either way. */
-export function awaitAtMost<T>(work: Promise<T>, milliseconds = PATIENCE_MS): Promise<T | undefined> {
+/** Resolves to the result of `work`, or to `undefined` if that takes too long. The work is not cancelled. */
+export function awaitAtMost<T>(work: Promise<T>, milliseconds = DEFAULT_WAIT_MS): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, milliseconds, undefined)
     work.then(resolve, reject).finally(() => clearTimeout(timer))

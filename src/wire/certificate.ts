@@ -1,17 +1,20 @@
 import { createHash, X509Certificate } from 'node:crypto'
 
-/** RFC 8705 §3.1: what `cnf["x5t#S256"]` holds. */
+/** The thumbprint that a certificate-bound token holds in `cnf["x5t#S256"]` (RFC 8705 §3.1). */
 export const certificateThumbprint = ({ raw }: X509Certificate): string =>
   createHash('sha256').update(raw).digest('base64url')
 
 const ENVOY_FIELD = /^(?:By|Hash|Cert|Chain|Subject|URI|DNS)=/i
 
-/** Envoy's `x-forwarded-client-cert`: an element for each proxy, of which only the last is the nearest one's word. */
+/**
+ * Reads Envoy's `x-forwarded-client-cert` header. Each proxy appends one element, so only the last element
+ * comes from the proxy that we trust.
+ */
 function fromEnvoy(header: string): string {
-  // An unclosed quote runs to the end. Were it a mismatch, the search would begin anew at every later quote.
+  // The closing quote is optional. If it were required, an unclosed quote would make the search quadratic.
   const split = (text: string, separator: string) =>
     text.match(new RegExp(`(?:[^"${separator}]|"(?:[^"\\\\]|\\\\.)*"?)+`, 'g')) ?? []
-  // Then what the nearest proxy added may be inside a caller's quote.
+  // With an unclosed quote, a caller could hide the element that the trusted proxy appended.
   if (header.replace(/\\.|[^"]/g, '').length % 2 === 1) return ''
 
   const fields = split(split(header, ',').at(-1) ?? '', ';')
@@ -20,8 +23,9 @@ function fromEnvoy(header: string): string {
 }
 
 /**
- * Reads the first certificate of PEM or bare base64, percent-encoded or not, with a chain after it or not, or
- * Envoy's fields: the forms in which proxies forward one. A "+" is never a space here.
+ * Reads the client certificate from a header that a proxy forwarded. The header may hold PEM, bare base64 or
+ * Envoy's fields, and may be percent-encoded ("+" is not read as a space). A chain after the first
+ * certificate is ignored.
  */
 export function parseCertificate(text: string): X509Certificate | undefined {
   try {

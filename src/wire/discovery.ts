@@ -3,16 +3,19 @@ import { isSecureUrl, withoutTrailingSlash } from './secure-url.js'
 import { singleFlight } from './single-flight.js'
 
 const MAX_AGE_MS = 3_600_000
-/** Browsers go to these, and they cannot reach an internal address. */
+/** Browsers visit these endpoints, so they are never rewritten to the authority's internal URL. */
 const FRONT_CHANNEL = ['authorization_endpoint', 'end_session_endpoint', 'check_session_iframe']
 
 export interface AuthorityOptions {
   readonly authority: string
-  /** The public name of an `authority` that is an internal address. Endpoints below it are reached there too. */
+  /**
+   * The public issuer URL, when `authority` is an internal URL. Back-channel endpoints below the issuer are
+   * then called at the internal URL.
+   */
   readonly issuer?: string | undefined
-  /** For an authority whose issuer follows a rule of its own, as Entra ID's does. */
+  /** Replaces the issuer comparison, for an authority such as Entra ID whose issuer differs from its URL. */
   readonly acceptsIssuer?: ((issuer: string) => boolean) | undefined
-  /** Looks for RFC 8414's document where OpenID's is missing, as at a server that only does OAuth. */
+  /** Falls back to RFC 8414 metadata when the server has no OpenID discovery document. */
   readonly acceptsOAuthMetadata?: boolean
   readonly allowHttp: boolean
   readonly timeoutMs: number
@@ -22,16 +25,17 @@ export interface AuthorityOptions {
 }
 
 export interface Metadata {
-  /** As the authority spells it, which is how its tokens do. */
+  /** The issuer exactly as the authority writes it in its metadata and its tokens. */
   readonly issuer: string
   readonly document: Readonly<Record<string, unknown>>
-  /** A listed URL such as `jwks_uri`. Throws a `FetchFailure` if it is missing or not safe to use. */
+  /** Returns an endpoint's URL, such as `jwks_uri`. Throws a `FetchFailure` if it is missing or insecure. */
   endpoint(name: string): string
 }
 
 /**
- * OpenID Connect Discovery §4. The function that it returns runs `use` with the authority's metadata, which is
- * fetched when first needed, after an hour, and after `use` has failed, since an endpoint may have moved.
+ * Implements OpenID Connect Discovery §4. The returned function calls `use` with the authority's metadata.
+ * The metadata is fetched on first use, again after an hour, and again after a fetch in `use` has failed,
+ * because an endpoint may have moved.
  */
 export function createDiscovery(
   options: AuthorityOptions,
@@ -44,7 +48,7 @@ export function createDiscovery(
       known = await discover(options)
       freshUntil = options.clock() + MAX_AGE_MS
     } catch (error) {
-      // Endpoints seldom move, so the old ones are worth a try.
+      // Endpoints seldom move, so stale metadata is better than none.
       if (!known) throw error
     }
     return known
@@ -68,14 +72,14 @@ async function discover(options: AuthorityOptions): Promise<Metadata> {
   const { url, document } = await fetchDocument(base, options)
   const unusable = (problem: string) => new FetchFailure('bad_answer', url, problem)
 
-  // §4.3: otherwise one authority could speak in another's name.
+  // Without this check, one authority could impersonate another (§4.3).
   const { issuer } = document
   if (typeof issuer !== 'string') throw unusable('names no issuer')
   if (!acceptsIssuer(issuer)) {
     throw unusable(`names the issuer ${JSON.stringify(issuer.slice(0, 200))}, but "${expected}" was expected`)
   }
 
-  // An authority on https has no reason to send anyone to http, not even on loopback.
+  // An https authority may not list http endpoints, not even on loopback.
   const mayUseHttp = allowHttp || new URL(authority).protocol === 'http:'
   return {
     issuer,
@@ -96,14 +100,14 @@ async function discover(options: AuthorityOptions): Promise<Metadata> {
 async function fetchDocument(base: string, options: AuthorityOptions) {
   const { timeoutMs, signal, transport } = options
   const url = `${base}/.well-known/openid-configuration`
-  const answer = await fetchJson(url, { timeoutMs, signal, transport })
+  const response = await fetchJson(url, { timeoutMs, signal, transport })
 
-  if (answer.status === 404 && options.acceptsOAuthMetadata) {
-    // RFC 8414 §3.1: this one goes before the issuer's path.
+  if (response.status === 404 && options.acceptsOAuthMetadata) {
+    // This well-known path goes before the issuer's own path (RFC 8414 §3.1).
     const { origin, pathname } = new URL(base)
     const other = `${origin}/.well-known/oauth-authorization-server${withoutTrailingSlash(pathname)}`
     const { status, json } = await fetchJson(other, { timeoutMs, signal, transport })
     if (status === 200 && json) return { url: other, document: json }
   }
-  return { url, document: requireDocument(url, answer) }
+  return { url, document: requireDocument(url, response) }
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from 'jose'
 
-/** For what clients sign: proofs, assertions and request objects. Never HMAC, and never "none". */
+/** The algorithms with which a client may sign proofs, assertions and request objects. All are asymmetric. */
 export const clientAlgorithms = 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(
   ' ',
 )
@@ -12,25 +12,27 @@ const longestProof = 8192
 
 export interface ProofRequest {
   readonly method: string
-  /** As the caller addressed it. */
+  /** The URL as the client requested it, before any proxy rewrote it. */
   readonly url: string
-  /** Given where the proof accompanies one. */
+  /** The access token that was sent with the proof, if there was one. */
   readonly accessToken?: string | undefined
   readonly now: number
 }
 
 export interface ValidProof {
   readonly valid: true
-  /** RFC 7638: what `cnf.jkt` holds. */
+  /** The thumbprint of the proof's key (RFC 7638), which a bound token holds in `cnf.jkt`. */
   readonly thumbprint: string
-  /** Of fixed length. Refusing it again until `expiresAt` is the receiver's job (§11.1). */
+  /**
+   * A fixed-length id for the proof. The receiver must refuse the same id again until `expiresAt` (§11.1).
+   */
   readonly id: string
   readonly expiresAt: number
 }
 
 const sha256 = (text: string) => createHash('sha256').update(text).digest('base64url')
 
-/** RFC 3986 §6.2.2: "%7e" is "~" and "%2f" is "%2F", but that is not "/". */
+/** Normalises a percent-escape (RFC 3986 §6.2.2): "%7e" becomes "~", and "%2f" becomes "%2F" but not "/". */
 function normalizeEscape(escaped: string): string {
   const character = String.fromCharCode(Number.parseInt(escaped.slice(1), 16))
   return /[\w.~-]/.test(character) ? character : escaped.toUpperCase()
@@ -42,7 +44,9 @@ function withoutQuery(url: unknown): string | undefined {
   return `${protocol}//${host}${pathname.replace(/%[\da-f]{2}/gi, normalizeEscape)}`
 }
 
-/** RFC 9449 §4.3. A reason never repeats anything from the proof, so the caller may be told it. */
+/**
+ * Checks a DPoP proof (RFC 9449 §4.3). A reason quotes nothing from the proof, so it is safe to send back.
+ */
 export async function checkDpopProof(
   proof: string,
   { method, url, accessToken, now }: ProofRequest,

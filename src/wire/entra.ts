@@ -4,7 +4,7 @@ import { withoutTrailingSlash } from './secure-url.js'
 export const ENTRA_INSTANCE = 'https://login.microsoftonline.com'
 /** The tenant that holds every personal Microsoft account. */
 const PERSONAL_TENANT = '9188040d-6c67-4c5b-b112-36a304b66dad'
-/** Stands for the tenant, as literal text, in the issuer that a shared discovery document or a key names. */
+/** Entra ID writes this literal text in place of the tenant id in issuers that all tenants share. */
 const PLACEHOLDER = '{tenantid}'
 const GUID = /^[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i
 const GROUPS = ['organizations', 'consumers', 'common']
@@ -26,13 +26,14 @@ export const entraTenants: OptionRule = {
 export function admitsTenant(tenants: EntraTenants, tid: string): boolean {
   const id = tid.toLowerCase()
   if (tenants === 'common') return true
-  // Its discovery document is the same as that of `common`, so the issuer alone would let personal accounts in.
+  // `organizations` shares its discovery document with `common`, so the issuer check alone would let personal
+  // accounts in.
   if (tenants === 'organizations') return id !== PERSONAL_TENANT
   if (tenants === 'consumers') return id === PERSONAL_TENANT
   return [tenants].flat().some((listed) => listed.toLowerCase() === id)
 }
 
-/** What `createDiscovery` and `createKeyCache` need to read the document for these tenants. */
+/** Returns the options that `createDiscovery` and `createKeyCache` need for these tenants. */
 export function entraAuthority(tenants: EntraTenants, instance: string, version: EntraVersion = '2.0') {
   const base = withoutTrailingSlash(instance)
   const [only = 'common', ...more] = [tenants].flat()
@@ -51,13 +52,13 @@ export function entraAuthority(tenants: EntraTenants, instance: string, version:
 
 export interface EntraTrust {
   readonly tenants: EntraTenants
-  /** As the discovery document names it, with or without the placeholder. */
+  /** The issuer from the discovery document. It may contain the `{tenantid}` placeholder. */
   readonly issuer: string
   /** The `issuer` member of the key that signed the token, where it has one. */
   readonly keyIssuer?: unknown
 }
 
-/** Why a token with a good signature is not from an admitted tenant, or `undefined` if it is. */
+/** Says why a correctly signed token is not from an allowed tenant, or returns `undefined` if it is. */
 export function entraIssuerFault(
   { iss, tid }: Readonly<Record<string, unknown>>,
   { tenants, issuer, keyIssuer }: EntraTrust,
@@ -65,7 +66,7 @@ export function entraIssuerFault(
   if (!isTenantId(tid)) return 'claim "tid" is not a tenant id'
   const expected = issuer.replace(PLACEHOLDER, tid)
   if (iss !== expected) return `issuer is not "${expected}", which goes with the tenant ${tid}`
-  // One key set serves all tenants, and some of its keys may speak for only one.
+  // All tenants share one key set, and some keys in it are valid for only one tenant.
   if (keyIssuer !== undefined && String(keyIssuer).replace(PLACEHOLDER, tid) !== iss) {
     return `the signing key is not one for the tenant ${tid}`
   }

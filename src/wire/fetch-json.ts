@@ -1,8 +1,8 @@
 import { isRecord } from './options.js'
 
-const MAX_ANSWER_BYTES = 1024 * 1024
+const MAX_RESPONSE_BYTES = 1024 * 1024
 
-/** Why an authority gave nothing usable. The message names the URL and the cause, and holds no secret. */
+/** A request to an authority failed. The message names the URL and the cause, and holds no secret. */
 export class FetchFailure extends Error {
   override readonly name = 'FetchFailure'
   readonly code: 'unreachable' | 'timed_out' | 'bad_answer'
@@ -17,23 +17,23 @@ export interface JsonRequest {
   readonly timeoutMs: number
   readonly signal?: AbortSignal | undefined
   readonly headers?: Readonly<Record<string, string>>
-  /** Makes the request a POST. */
+  /** If this is set, the request is a POST with this body. */
   readonly form?: URLSearchParams
-  /** Replaces the global `fetch`, as mutual TLS needs. */
+  /** Replaces the global `fetch`, for example to use mutual TLS. */
   readonly transport?: ((url: string, init: RequestInit) => Promise<Response>) | undefined
-  /** Lets the process end before the time limit does. */
+  /** If this is true, the request's timer does not keep the process alive. */
   readonly isBackground?: boolean
 }
 
-export interface JsonAnswer {
+export interface JsonResponse {
   readonly status: number
   readonly headers: Headers
-  /** Absent when the body is not a JSON object. */
+  /** The parsed body, or `undefined` if the body is not a JSON object. */
   readonly json: Record<string, unknown> | undefined
 }
 
-/** Asks an authority, within a limit of time and of size. Rejects only with a `FetchFailure`. */
-export async function fetchJson(url: string, request: JsonRequest): Promise<JsonAnswer> {
+/** Fetches JSON with a time limit and a size limit. It rejects only with a `FetchFailure`. */
+export async function fetchJson(url: string, request: JsonRequest): Promise<JsonResponse> {
   const deadline = new AbortController()
   const timer = setTimeout(() => deadline.abort(), request.timeoutMs)
   if (request.isBackground) timer.unref()
@@ -42,7 +42,7 @@ export async function fetchJson(url: string, request: JsonRequest): Promise<Json
       method: request.form ? 'POST' : 'GET',
       headers: { accept: 'application/json', ...request.headers },
       body: request.form ?? null,
-      // A redirect could carry a secret away, or bring keys from an address that nobody checked.
+      // A redirect could leak a secret, or bring keys from a URL that nobody has checked.
       redirect: 'manual',
       signal: request.signal ? AbortSignal.any([request.signal, deadline.signal]) : deadline.signal,
     })
@@ -61,8 +61,8 @@ export async function fetchJson(url: string, request: JsonRequest): Promise<Json
   }
 }
 
-/** The JSON object of a 200 answer. Any other answer is a `FetchFailure`. */
-export function requireDocument(url: string, { status, json }: JsonAnswer): Record<string, unknown> {
+/** Returns the JSON object of a 200 response, and throws a `FetchFailure` for any other response. */
+export function requireDocument(url: string, { status, json }: JsonResponse): Record<string, unknown> {
   if (status !== 200) {
     const isDown = status >= 500 || status === 429
     throw new FetchFailure(isDown ? 'unreachable' : 'bad_answer', url, `answered with status ${status}`)
@@ -86,9 +86,9 @@ async function readBounded(url: string, response: Response): Promise<string> {
   let size = 0
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     size += chunk.value.byteLength
-    if (size > MAX_ANSWER_BYTES) {
+    if (size > MAX_RESPONSE_BYTES) {
       await reader.cancel()
-      throw new FetchFailure('bad_answer', url, `answered with more than ${MAX_ANSWER_BYTES} bytes`)
+      throw new FetchFailure('bad_answer', url, `answered with more than ${MAX_RESPONSE_BYTES} bytes`)
     }
     text += decoder.decode(chunk.value, { stream: true })
   }

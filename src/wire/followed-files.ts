@@ -1,8 +1,8 @@
 import { isRecord, type OptionRule, text } from './options.js'
 
-const LOOK_EVERY_MS = 1000
+const CHECK_EVERY_MS = 1000
 
-/** A secret or PEM text as it is, or the file that holds it. A file is followed as it changes. */
+/** A secret or PEM text, or the file that holds it. A file is read again when it changes. */
 export type TextOrFile = string | { readonly file: string }
 
 export type ReadText = (source: TextOrFile) => string
@@ -16,10 +16,11 @@ export const textOrFile = (what: string): OptionRule => ({
 })
 
 /**
- * Keeps what `build` makes of some files up to date. A fault throws at the start. Later it is a warning and the
- * last good value stays, since a file may be caught half written, or a certificate be replaced before its key.
- * With `deletingWithdraws`, for files that say who is let in, one that is deleted counts as empty.
- * Use drives the looking, so there is no timer to stop, and no watcher to miss the swap of a symbolic link.
+ * Calls `build`, and calls it again whenever a file that it read has changed. An error in the first call is
+ * thrown. A later error is only a warning and the last good value stays, because a file may be half written,
+ * or a certificate may be replaced before its key. Set `deletingWithdraws` for files that grant access: a
+ * deleted file then counts as empty. Files are checked when the value is used, so there is no timer to stop,
+ * and no watcher that could miss a swapped symbolic link.
  */
 export function followFiles<T>(
   owner: string,
@@ -46,12 +47,12 @@ export function followFiles<T>(
   const hasChanged = () => [...contents].some(([file, known]) => String(contentOf(file)) !== String(known))
 
   let value = build(read)
-  let lookedAt = clock()
+  let checkedAt = clock()
   hasStarted = true
 
   return () => {
-    if (contents.size === 0 || Math.abs(clock() - lookedAt) < LOOK_EVERY_MS) return value
-    lookedAt = clock()
+    if (contents.size === 0 || Math.abs(clock() - checkedAt) < CHECK_EVERY_MS) return value
+    checkedAt = clock()
     if (!hasChanged()) return value
 
     contents.clear()
@@ -67,7 +68,7 @@ export function followFiles<T>(
 
 function contentOf(file: string): string | Error {
   try {
-    // Not imported, so that a browser can load the credentials that may be given a file.
+    // A static import of `node:fs` would stop this module from loading in a browser.
     return process.getBuiltinModule('node:fs').readFileSync(file, 'utf8')
   } catch (error) {
     return error instanceof Error ? error : new Error(file)

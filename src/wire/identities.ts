@@ -1,8 +1,8 @@
 import type { OptionRule } from './options.js'
 
-/** SPIFFE ID §2, with the path that a workload's must have (X.509-SVID §3.1). */
+/** Matches a workload's SPIFFE ID, which must have a path (SPIFFE ID §2, X.509-SVID §3.1). */
 const SPIFFE_ID = /^spiffe:\/\/[a-z\d._-]{1,255}(?:\/(?!\.\.?(?:\/|$))[\w.-]+)+$/
-/** The last label is not a number, so an address is no name. */
+/** The last label may not be a number, so an IP address does not match. */
 const DNS_NAME = /^(?:[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?\.)*(?!\d+$)[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/i
 
 export const isSpiffeId = (text: string): boolean => text.length <= 2048 && SPIFFE_ID.test(text)
@@ -14,12 +14,12 @@ export const identity: OptionRule = {
   accepts: (value) => typeof value === 'string' && (isSpiffeId(value) || isDnsName(value)),
 }
 
-/** DNS names ignore case, and a SPIFFE ID's path does not. */
+/** Lowercases a DNS name. A SPIFFE ID is left alone, because its path is case-sensitive. */
 export const normalIdentity = (name: string): string => (isSpiffeId(name) ? name : name.toLowerCase())
 
 /**
- * The identities among a certificate's alternative names, as Node lists them. Node quotes a name that holds a
- * comma and escapes the comma, so none can pose as two. The subject's common name is never an identity.
+ * Returns the SPIFFE ID and DNS names in a certificate's `subjectAltName`. Splitting at commas is safe,
+ * because Node escapes any comma inside a name. The subject's common name never counts as an identity.
  */
 export function identitiesIn(alternativeNames: string | undefined): string[] {
   const entries = alternativeNames?.split(', ') ?? []
@@ -27,7 +27,7 @@ export function identitiesIn(alternativeNames: string | undefined): string[] {
     entries.filter((entry) => entry.startsWith(type)).map((entry) => entry.slice(type.length))
 
   const uris = ofType('URI:')
-  // X.509-SVID §2: with several URIs, it has no SPIFFE ID at all.
+  // A certificate with several URIs has no SPIFFE ID (X.509-SVID §2).
   const spiffeIds = uris.length === 1 ? uris.filter(isSpiffeId) : []
   return [...spiffeIds, ...ofType('DNS:').filter(isDnsName).map(normalIdentity)]
 }

@@ -5,22 +5,24 @@ import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
 import { singleFlight } from './single-flight.js'
 
-/** How long a failed download holds back the next. */
+/** How long to wait after a failed download before trying again. */
 export const RETRY_PAUSE_SECONDS = 2
-/** How long a download that did not bring the wanted key holds back the next. */
+/** How long to wait before downloading again, after a download that lacked the requested key. */
 const COOL_DOWN_SECONDS = 5
 
-/** One issuer's keys. The object stays the same for as long as they do, so a cache can compare it. */
+/**
+ * One issuer's keys. The object is replaced only when the keys change, so a cache can compare it with `===`.
+ */
 export interface KeySet {
   readonly issuer: string
   readonly getKey: JWTVerifyGetKey
   readonly ids: ReadonlySet<unknown>
-  /** By key id, the `issuer` member that Entra ID gives its keys. */
+  /** Maps each key id to the `issuer` member that Entra ID puts on its keys. */
   readonly keyIssuers: ReadonlyMap<unknown, unknown>
   readonly source: string
 }
 
-/** The end of one attempt to download an authority's keys. */
+/** The result of one attempt to download an authority's keys. */
 export type KeyFetch =
   | { readonly ok: true; readonly authority: string }
   | { readonly ok: false; readonly authority: string; readonly reason: string }
@@ -31,16 +33,16 @@ export interface KeyCacheOptions extends AuthorityOptions {
 }
 
 export interface KeyCache {
-  /** The keys, if they can be used without waiting. Starts a refresh in the background when one is due. */
+  /** Returns the keys if they are usable without waiting. It starts a background refresh when one is due. */
   current(): KeySet | undefined
   /**
-   * The keys, after a download if `kid` is not among them (OpenID Connect Core §10.1.1). Rejects with a
-   * `FetchFailure` when the authority cannot say whether that key exists.
+   * Returns the keys, and downloads them first if `kid` is not among them (OpenID Connect Core §10.1.1). It
+   * rejects with a `FetchFailure` if the key is unknown and the download failed.
    */
   lookFor(kid: string | undefined): Promise<KeySet>
 }
 
-/** Requests drive every download, so there is no timer to stop and an idle process asks for nothing. */
+/** Caches an authority's signing keys. Only requests trigger downloads, so there is no timer to stop. */
 export function createKeyCache(options: KeyCacheOptions): KeyCache {
   const { authority, clock, refreshSeconds, onFetch } = options
   const withMetadata = createDiscovery(options)
@@ -62,7 +64,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
     onFetch(failure ? { ok: false, authority, reason: failure.message } : { ok: true, authority })
   })
 
-  /** Shared too, so that once a download has overrun it nobody else waits at all. */
+  /** Requests share one wait for each download, so once that wait has run out, later requests do not wait. */
   let brief: { readonly download: Promise<void>; readonly wait: Promise<unknown> } | undefined
   function refreshBriefly(): Promise<unknown> {
     const download = refresh()
@@ -72,7 +74,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
 
   function current(): KeySet | undefined {
     const age = secondsSince(attemptedAt)
-    // After a quiet spell a key may be long withdrawn, so the authority is asked before it is trusted again.
+    // After an idle period a cached key may have been withdrawn, so the keys must be downloaded before use.
     if (!keys || age >= 2 * refreshSeconds) return undefined
     if (age >= (failure ? RETRY_PAUSE_SECONDS : refreshSeconds)) void refresh()
     return keys
@@ -87,7 +89,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
       ? secondsSince(attemptedAt) >= RETRY_PAUSE_SECONDS
       : !usable || secondsSince(missedAt) >= COOL_DOWN_SECONDS
     if (mayDownload) {
-      // The whole timeout is worth waiting only for a key that is lacking, from an authority not known to hang.
+      // Wait for the full timeout only if the key is missing and the last download did not time out.
       const hangs = failure instanceof FetchFailure && failure.code === 'timed_out'
       await (hangs || (keys && holdsKey(keys)) ? refreshBriefly() : refresh())
       if (!failure && keys && !holdsKey(keys)) missedAt = clock()

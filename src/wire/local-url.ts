@@ -10,6 +10,6 @@ const anyOrigin = 'https://local.invalid'
 export function isLocalUrl(url: unknown): url is string {
   // Browsers drop tabs and line breaks and read "\" as "/", which turns "/<tab>\host" into "//host".
   if (typeof url !== 'string' || !/^\/(?![/\\])\P{Cc}*$/u.test(url)) return false
-  // "/.//host" is harmless as it stands, but not once something has normalised it.
+  // "/.//host" becomes "//host", which is another site, as soon as something normalises the path.
   return !new URL(url, anyOrigin).pathname.startsWith('//')
 }

@@ -4,10 +4,10 @@ import { type InnerList, serializeDictionary, serializeInnerList, serializeItem 
 
 export const SIGNATURE_ALGORITHM = 'hmac-sha256'
 
-/** RFC 9530 §5: the two that are not deprecated. */
+/** The digest algorithms that RFC 9530 §5 does not deprecate. */
 export const DIGEST_ALGORITHMS = ['sha-256', 'sha-512']
 
-/** These decide what a body means, so a signature covers those that are there. */
+/** These headers decide how a body is read, so a signature must cover each one that the request has. */
 export const BODY_HEADERS = ['content-digest', 'content-type', 'content-encoding']
 
 export interface SignedMessage {
@@ -18,10 +18,13 @@ export interface SignedMessage {
   readonly headers: Record<string, string>
 }
 
-/** RFC 9421 §2.5. `input` lists the components, with the signature's parameters. Throws if a component is missing. */
+/**
+ * Builds the text that is signed (RFC 9421 §2.5). `input` lists the covered components and the signature's
+ * parameters. It throws if the message lacks a component.
+ */
 export function signatureBase({ method, origin, target, headers }: SignedMessage, input: InnerList): string {
   const [, path = '', query = ''] = /^([^?]*)(.*)$/s.exec(target) ?? []
-  // The library would take these from a parsed URL, which is not what the app's router sees.
+  // The library would take these from a normalised URL, but the app's router sees the URL as it was sent.
   const asSent = new Map([
     ['@path', [path]],
     ['@query', [query || '?']],
@@ -37,7 +40,7 @@ export function signatureBase({ method, origin, target, headers }: SignedMessage
   return httpbis.formatSignatureBase([...lines, ['"@signature-params"', [serializeInnerList(input)]]])
 }
 
-/** RFC 9421 §3.3.3. */
+/** Computes an `hmac-sha256` signature (RFC 9421 §3.3.3). */
 export const macOf = (secret: Uint8Array, base: string): Buffer =>
   createHmac('sha256', secret).update(base).digest()
 
@@ -48,11 +51,11 @@ interface Signer {
   readonly keyid: string
   readonly secret: Uint8Array
   readonly now: number
-  /** Headers to cover beside the body's, where the request has them. */
+  /** Further headers that the signature covers if the request has them. */
   readonly covers: readonly string[]
 }
 
-/** The headers that sign a request: RFC 9421 §3.1, and RFC 9530 §2 for its body. */
+/** Returns the headers that sign a request (RFC 9421 §3.1) and give its body's digest (RFC 9530 §2). */
 export function signatureHeaders(
   message: SignedMessage,
   body: Uint8Array | undefined,

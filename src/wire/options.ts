@@ -1,4 +1,4 @@
-/** What an option must be. `expected` completes the sentence "… must be". */
+/** A rule that validates one option. `expected` completes the sentence "… must be". */
 export interface OptionRule {
   readonly expected: string
   readonly accepts: (value: unknown) => boolean
@@ -43,8 +43,8 @@ export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
 /**
- * Throws one error that lists every problem. An unknown option is a problem, since an ignored one can
- * leave a door open. Values are never quoted, since some are secrets.
+ * Throws one error that lists every invalid option. An unknown option is invalid too, because ignoring a
+ * misspelt one could turn a check off. Values are never quoted, because some are secrets.
  */
 export function checkOptions<Options extends object>(
   owner: string,

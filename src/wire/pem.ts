@@ -1,4 +1,7 @@
-/** The whole blocks of a PEM text whose label matches the pattern `label`. Throws if there is none, or one is cut short. */
+/**
+ * Returns the PEM blocks whose label matches the pattern `label`. It throws if there are none, or if any
+ * block is truncated or has another label.
+ */
 export function pemBlocks(place: string, text: string, label: string): string[] {
   const blocks = text.match(new RegExp(`-----BEGIN (${label})-----[^-]+-----END \\1-----`, 'g')) ?? []
   if (blocks.length > 0 && blocks.length === text.split('-----BEGIN ').length - 1) return blocks

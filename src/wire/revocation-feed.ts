@@ -4,24 +4,29 @@ import type { Revocation } from './revocation-list.js'
 /** The feed's name in the discovery document. */
 export const FEED_ENDPOINT = 'revocation_feed_endpoint'
 
-/** An entry outlives its last token by this long, as ASP.NET's JwtBearer accepts one for this long after its expiry. */
+/**
+ * An entry is kept this long after its last token expires, because ASP.NET's JwtBearer accepts expired tokens
+ * for this long.
+ */
 export const REVOCATION_LEEWAY_SECONDS = 300
 
 /** `exp` is when the entry may be forgotten, in seconds since 1970. */
 export type FeedEntry = Revocation & { readonly exp: number }
 
-/** One answer of `/connect/revocations`. */
+/** One response from `/connect/revocations`. */
 export interface FeedPage {
-  /** Whether the list starts anew with this page, and replaces whatever the reader held. */
+  /** If this is true, the reader must discard its list and start again from this page. */
   readonly snapshot: boolean
   readonly revocations: readonly FeedEntry[]
-  /** To be sent with the next request. */
+  /** The reader sends this with its next request. */
   readonly cursor: string
-  /** Whether more is waiting, so that the reader is not yet up to date. */
+  /** If this is true, more entries are waiting and the reader is not yet up to date. */
   readonly more: boolean
 }
 
-/** An entry of a kind that a later version adds passes, and the list ignores it. */
+/**
+ * An entry of an unknown kind is valid, so that newer servers can add kinds. The revocation list ignores it.
+ */
 const isFeedEntry = (entry: unknown): boolean =>
   isRecord(entry) &&
   typeof entry.kind === 'string' &&

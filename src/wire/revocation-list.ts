@@ -1,4 +1,7 @@
-/** Withdraws one token, grant or session, or all that was said of a user, client or API key below a version. */
+/**
+ * Revokes one token, grant or session, or every token that was issued for a user, client or API key before it
+ * reached `version`.
+ */
 export type Revocation =
   | { readonly kind: 'token' | 'grant' | 'session'; readonly id: string }
   | { readonly kind: 'user' | 'client' | 'api_key'; readonly id: string; readonly version: number }
@@ -6,14 +9,16 @@ export type Revocation =
 type TokenClaims = Readonly<Record<string, unknown>>
 
 export interface RevocationList {
-  /** `expiresAt` is when the last token that the entry can concern has expired, in milliseconds. */
+  /** `expiresAt` is the time, in milliseconds, by which every token that the entry affects has expired. */
   add(revocation: Revocation, expiresAt: number): void
-  /** What withdrew the token with these claims, if anything did. */
+  /**
+   * Returns the kind of revocation that applies to a token with these claims, or `undefined` if none does.
+   */
   causeFor(claims: TokenClaims): Revocation['kind'] | undefined
   dropExpired(now: number): void
 }
 
-/** The claims that tie a credential to each thing that can be revoked. */
+/** For each kind of revocation, these are the claims that hold the id and the version to compare. */
 const ties: readonly { kind: Revocation['kind']; id: string; version?: string }[] = [
   { kind: 'token', id: 'jti' },
   { kind: 'grant', id: 'gid' },
@@ -23,9 +28,9 @@ const ties: readonly { kind: Revocation['kind']; id: string; version?: string }[
   { kind: 'api_key', id: 'api_key_id', version: 'api_key_version' },
 ]
 
-/** Compares ids and versions, never times: a token issued just after a revocation is not caught by it. */
+/** The list compares ids and versions, never times, so a token issued just after a revocation stays valid. */
 export function createRevocationList(): RevocationList {
-  // Maps of small integers, which need no object for an entry: a guard may hold 100,000 of them.
+  // A guard may hold 100,000 entries. Maps of small integers save an object for each of them.
   const tables = ties.map((tie) => ({
     ...tie,
     expirySeconds: new Map<unknown, number>(),

@@ -2,7 +2,7 @@ import type { OptionRule } from './options.js'
 
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/
 
-/** Whether keys may come from this address and secrets go to it: https, or http that stays on the machine. */
+/** Whether a URL is safe for fetching keys and sending secrets: it uses https, or http on loopback. */
 export function isSecureUrl(value: unknown, allowHttp = false): value is string {
   if (typeof value !== 'string' || !URL.canParse(value)) return false
   const { protocol, hostname, username, password } = new URL(value)
@@ -10,7 +10,7 @@ export function isSecureUrl(value: unknown, allowHttp = false): value is string 
   return protocol === 'https:' || (protocol === 'http:' && (allowHttp || LOOPBACK.test(hostname)))
 }
 
-/** The rule for an option that paths are appended to. */
+/** The rule for an option that holds a base URL, to which paths are appended. */
 export const secureBaseUrl = (allowHttp: boolean | undefined): OptionRule => ({
   expected:
     'an https URL with no query, fragment or password (http is for loopback, unless "allowHttp" is true)',

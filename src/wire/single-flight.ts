@@ -1,4 +1,4 @@
-/** Lets callers that overlap share one run of `task`. No result is kept, so neither is a failure. */
+/** Lets concurrent callers share one run of `task`. Neither a result nor a failure is cached. */
 export function singleFlight<T>(task: () => Promise<T>): () => Promise<T> {
   let running: Promise<T> | undefined
   return () => {

@@ -4,7 +4,7 @@ import { pemBlocks } from './pem.js'
 
 type OneOrMany = TextOrFile | readonly TextOrFile[]
 
-/** One end's part in TLS, in PEM. */
+/** The certificates and key for one end of a TLS connection, in PEM. */
 export interface TlsFiles {
   readonly cert?: TextOrFile | undefined
   readonly key?: TextOrFile | undefined
@@ -12,7 +12,10 @@ export interface TlsFiles {
   readonly crl?: OneOrMany | undefined
 }
 
-/** Gives the files as options for `node:tls`: the same object until they change, and only ever ones that work. */
+/**
+ * Turns the files into validated options for `node:tls`. The getter returns the same object until a file
+ * changes.
+ */
 export function followTlsFiles(
   owner: string,
   files: TlsFiles,
@@ -29,7 +32,7 @@ export function followTlsFiles(
       ...(ca && { ca: blocksIn('ca', ca, 'CERTIFICATE') }),
       ...(crl && { crl: blocksIn('crl', crl, 'X509 CRL') }),
     }
-    // Node takes an empty key for none at all, and would go on without a certificate.
+    // Node treats an empty key as no key, and would connect without a certificate.
     if (options.key === '') throw new TypeError(`${owner}: "key" is empty`)
     try {
       createSecureContext(options)

@@ -3,11 +3,13 @@ import type { Agent } from 'undici'
 
 export interface TlsTransport {
   fetch(url: string | URL, init: RequestInit): Promise<Response>
-  /** Lets open requests finish. The next request opens new connections. */
+  /** Closes the connections once their requests have finished. A later request opens new ones. */
   close(): Promise<void>
 }
 
-/** `fetch` over connections of its own, which are replaced when `currentTls` gives other options. */
+/**
+ * Returns a `fetch` with its own connection pool. The pool is replaced when `currentTls` returns new options.
+ */
 export function createTlsTransport(
   currentTls: () => SecureContextOptions,
   checks: Pick<ConnectionOptions, 'checkServerIdentity'> = {},
@@ -22,7 +24,7 @@ export function createTlsTransport(
 
   return {
     async fetch(url, init) {
-      // Only now, because it is large and most processes never need it.
+      // undici is loaded on first use, because it is large and most processes never need it.
       const { Agent } = await import('undici')
       const tls = currentTls()
       if (pool?.tls !== tls) {

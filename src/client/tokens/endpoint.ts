@@ -1,5 +1,5 @@
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
-import { FetchFailure, fetchJson, type JsonAnswer, requireDocument } from '../../wire/fetch-json.js'
+import { FetchFailure, fetchJson, type JsonResponse, requireDocument } from '../../wire/fetch-json.js'
 import { isRecord } from '../../wire/options.js'
 import { isSecureUrl } from '../../wire/secure-url.js'
 import { ClientError } from '../core/client-error.js'
@@ -51,7 +51,12 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
   const locate = (metadata: Metadata, name: string) =>
     (certificate && mutualTlsAlias(metadata, name)) ?? metadata.endpoint(name)
 
-  async function post(url: string, fields: Fields, metadata: Metadata, proof?: string): Promise<JsonAnswer> {
+  async function post(
+    url: string,
+    fields: Fields,
+    metadata: Metadata,
+    proof?: string,
+  ): Promise<JsonResponse> {
     const client = await authenticate(metadata)
     const headers = { ...client.headers, ...(proof && { dpop: proof }) }
     return fetchJson(url, { timeoutMs, transport, headers, form: formOf({ ...fields, ...client.fields }) })
@@ -63,7 +68,7 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
     fields: Fields,
     metadata: Metadata,
     isRepeat = false,
-  ): Promise<JsonAnswer> {
+  ): Promise<JsonResponse> {
     const answer = await post(url, fields, metadata, await dpop?.proof('POST', new URL(url)))
     const hasNonce = dpop?.noteNonce('authority', new URL(url), answer.headers)
     const demandsNonce = hasNonce && answer.json?.error === 'use_dpop_nonce'

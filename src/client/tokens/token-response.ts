@@ -1,4 +1,4 @@
-import { FetchFailure, type JsonAnswer, requireDocument } from '../../wire/fetch-json.js'
+import { FetchFailure, type JsonResponse, requireDocument } from '../../wire/fetch-json.js'
 import { isRecord, text } from '../../wire/options.js'
 import { wordsOf } from '../authorize/options.js'
 import { ClientError } from '../core/client-error.js'
@@ -35,7 +35,7 @@ export const isInvalidGrant = (error: unknown): error is ClientError =>
   error instanceof ClientError && isRecord(error.body) && error.body.error === 'invalid_grant'
 
 /** RFC 6749 §5.2. Some servers, such as GitHub's, refuse with status 200. */
-export function throwIfRefused(problem: string, { status, json }: JsonAnswer): void {
+export function throwIfRefused(problem: string, { status, json }: JsonResponse): void {
   const isRefusal = status === 200 ? json?.error && !json.access_token : [400, 401, 403].includes(status)
   if (isRefusal) throw refusal(problem, json?.error, `status ${status}`)
 }
@@ -43,7 +43,7 @@ export function throwIfRefused(problem: string, { status, json }: JsonAnswer): v
 /** RFC 6749 §5.1. Some servers send `expires_in` as a string. */
 export function readTokens(
   url: string,
-  answer: JsonAnswer,
+  answer: JsonResponse,
   { tokenType, askedAt }: Pick<Tokens, 'tokenType' | 'askedAt'>,
 ): Tokens {
   const document = requireDocument(url, answer)

@@ -21,32 +21,35 @@ import type { Paths } from './paths.js'
 import type { WebPage } from './web-page.js'
 
 export interface WebLoginOptions extends ClaimMapping {
-  /** The provider's issuer URL, below which its discovery document lies. */
+  /** The provider's issuer URL. The discovery document is fetched from below it. */
   readonly authority: string
   readonly clientId: string
-  /** Left out for a public client. */
+  /** Leave this out for a public client. */
   readonly clientSecret?: string | undefined
-  /** The app's public URL. Its own routes lie below it. */
+  /** The app's public URL. The login's routes are served below it. */
   readonly baseUrl: string
   /** Default: `openid profile`. With `offline_access`, tokens are refreshed. */
   readonly scope?: string | readonly string[] | undefined
-  /** Path prefixes, and the APIs that they lead to: `{ '/api': 'https://api.example.com/v1' }`. */
+  /** Maps path prefixes to the APIs that they are proxied to: `{ '/api': 'https://api.example.com/v1' }`. */
   readonly apis?: Readonly<Record<string, string>> | undefined
   /** Default: `memoryStore()`. */
   readonly store?: SessionStore | undefined
-  /** For one of several logins: names its scheme, its cookies and its routes. Default: `web`. */
+  /** Names the scheme, its cookies and its routes. Set it when an app has several logins. Default: `web`. */
   readonly name?: string | undefined
-  /** For a provider that is not the app's own: its subjects are prefixed, and only what is listed here counts. */
+  /**
+   * Set this for a third party's provider. Its subjects get a prefix, and only the roles, permissions and
+   * claims that are listed here are trusted.
+   */
   readonly foreign?: ForeignTrust | undefined
-  /** Moves routes. Each is a path below `baseUrl`. */
+  /** Overrides the paths of the login's routes. Each path is relative to `baseUrl`. */
   readonly paths?: Partial<Paths> | undefined
   /** Default: `code`. */
   readonly responseType?: 'code' | 'code id_token' | undefined
   /** Default: `query` for `code`, else `form_post`. */
   readonly responseMode?: 'query' | 'form_post' | undefined
-  /** Default: Basic, unless the provider lists only the other. */
+  /** Default: `client_secret_basic`, unless the provider supports only `client_secret_post`. */
   readonly clientAuthentication?: 'client_secret_basic' | 'client_secret_post' | undefined
-  /** Added to every authorization request, such as `{ acr_values: 'tenant:north' }`. */
+  /** Parameters to add to every authorization request, such as `{ acr_values: 'tenant:north' }`. */
   readonly authorizationParams?: Readonly<Record<string, string>> | undefined
   /** Whether claims are read from userinfo too. Default: true. */
   readonly userinfo?: boolean | undefined
@@ -54,11 +57,11 @@ export interface WebLoginOptions extends ClaimMapping {
   readonly claimsMaxAge?: number | undefined
   /** Seconds without a request after which a session ends. Default: 8 hours. */
   readonly idleTimeout?: number | undefined
-  /** Seconds from sign-in after which a session ends, however busy. Default: 7 days. */
+  /** Seconds from sign-in after which a session ends, even if it is in use. Default: 7 days. */
   readonly sessionLifetime?: number | undefined
-  /** URLs on other sites that `returnUrl` may name, each with all that lies below it. */
+  /** URLs on other sites that `returnUrl` may point to. Each also allows the paths below it. */
   readonly allowedReturnUrls?: readonly string[] | undefined
-  /** Other origins whose pages may write with the user's cookie. */
+  /** Other origins whose pages may send state-changing requests with the user's cookie. */
   readonly trustedOrigins?: readonly string[] | undefined
   /** Sends the id token through the browser at sign-out, which some providers need. Default: false. */
   readonly idTokenHint?: boolean | undefined
@@ -66,19 +69,21 @@ export interface WebLoginOptions extends ClaimMapping {
   readonly postLogoutRedirectUri?: string | undefined
   /** A page of the app to which a refused user is sent, in place of the built-in one. */
   readonly accessDeniedPath?: string | undefined
-  /** Gives the HTML of a built-in page, or `undefined` to keep it. */
+  /** Returns HTML that replaces a built-in page, or `undefined` to keep the built-in one. */
   readonly renderPage?: ((page: WebPage) => string | undefined) | undefined
   /** Seconds of leeway on a token's times. Default: 30. */
   readonly clockTolerance?: number | undefined
-  /** The limit for each request to the provider or the store, a refresh aside. Default: 5,000. */
+  /** The time limit for each request to the provider or the store, except a token refresh. Default: 5,000. */
   readonly timeoutMs?: number | undefined
-  /** How long a request waits for a refresh before it gets 503. The refresh goes on. Default: 30,000. */
+  /**
+   * How long a request waits for a token refresh before it gets 503. The refresh continues. Default: 30,000.
+   */
   readonly refreshWaitMs?: number | undefined
-  /** How long one of the `apis` may be silent before its answer starts. Default: 30,000. */
+  /** How long the proxy waits for one of the `apis` to start its response. Default: 30,000. */
   readonly apiTimeoutMs?: number | undefined
-  /** Permits plain http beyond loopback. */
+  /** Permits plain http to hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
-  /** Told why a sign-in, a renewal, a sign-out or a proxied call failed. */
+  /** Is called with the reason when a sign-in, a renewal, a sign-out or a proxied call fails. */
   readonly onFailure?: ((failure: WebFailure) => void) | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined

@@ -15,7 +15,9 @@ export interface Paths {
 
 export const DEFAULT_NAME = 'web'
 
-/** The three at the top level are ASP.NET Core's, so a client registered for it needs no change. */
+/**
+ * The three callback paths are ASP.NET Core's defaults, so a client registered for ASP.NET needs no change.
+ */
 function usualPaths(name: string): Paths {
   const [folder, suffix] = name === DEFAULT_NAME ? ['/auth', 'oidc'] : [`/auth/${name}`, name]
   return {
@@ -35,7 +37,7 @@ function eachPath<T>(paths: Paths, change: (path: string, route: keyof Paths) =>
   return Object.fromEntries(entries)
 }
 
-/** Whole paths, as a request spells them. */
+/** Returns each route's full path, including the base path. */
 export function pathsOf(name: string, basePath: string, moved: Partial<Paths> = {}): Paths {
   const usual = usualPaths(name)
   const rules = eachPath<OptionRule>(usual, () => optional(plainPath))

@@ -10,7 +10,7 @@ import { DEFAULT_NAME, pathsOf } from './paths.js'
 
 export type Settings = ReturnType<typeof settingsFrom>
 
-/** The options, checked and with their defaults. */
+/** Validates the options and fills in their defaults. */
 export function settingsFrom(options: WebLoginOptions) {
   checkWebLoginOptions(options)
   const { name = DEFAULT_NAME, responseType = 'code', timeoutMs = 5_000, clock = Date.now } = options
@@ -27,7 +27,7 @@ export function settingsFrom(options: WebLoginOptions) {
     basePath,
     home: `${origin}${basePath}/`,
     paths: pathsOf(name, basePath, options.paths),
-    /** Keeps apart the cookies of apps that share a host, and the sessions of those that share a store. */
+    /** This id keeps cookies apart when apps share a host, and sessions apart when they share a store. */
     realm: derive('realm', JSON.stringify(identity)).slice(0, 12),
     confine: options.foreign && confineClaims('webLogin: foreign', options.foreign, options),
     store: timed(options.store ?? memoryStore({ clock }), timeoutMs),

@@ -4,7 +4,7 @@ export const newSecret = (): string => randomBytes(32).toString('base64url')
 
 export const isSecret = (text: string | undefined): text is string => /^[\w-]{43}$/.test(text ?? '')
 
-/** A value that follows from a secret, and reveals neither it nor the values for other purposes. */
+/** Derives a value from a secret. The value reveals neither the secret nor the values for other purposes. */
 export const derive = (secret: string, purpose: string): string =>
   createHmac('sha256', secret).update(purpose).digest('base64url')
 

@@ -65,7 +65,7 @@ a, button { display: block; width: 100%; padding: .625rem 1rem; border: 0; borde
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px }
 `
 
-/** No `form-action`: Chrome would apply it to the redirect to the provider that follows the form. */
+/** The policy has no `form-action`, because Chrome would apply it to the redirect to the provider too. */
 const OWN_POLICY = `default-src 'none'; style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'; `
 
 export function page(

@@ -17,11 +17,11 @@ export const json = (body: object, headers: HeaderList = [], status = 200): Repl
   body: JSON.stringify(body),
 })
 
-/** RFC 9457. */
+/** Builds a problem details response (RFC 9457). */
 export const failed = (status: number, detail: string, headers: HeaderList = []): Reply => ({
   status,
   headers: [['content-type', 'application/problem+json'], ...NO_STORE, ...headers],
   body: JSON.stringify({ type: 'about:blank', status, title: STATUS_CODES[status], detail }),
 })
 
-export const FOREIGN = failed(403, 'This request came from a page on another origin.')
+export const CROSS_ORIGIN = failed(403, 'This request came from a page on another origin.')

@@ -7,11 +7,11 @@ import { messageOf, Outage, quoted, Refusal } from '../core/failure.js'
 
 type Fetched = oauth.CustomFetchOptions<string, unknown>
 
-/** The arguments that `oauth4webapi` takes, for a call to one endpoint. */
+/** Builds the arguments that `oauth4webapi` needs to call one endpoint. */
 export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal: AbortSignal) {
   const { clientId, clock, clockTolerance, timeoutMs } = settings
 
-  /** Bounded in time and size, and follows no redirect. */
+  /** This `fetch` has limits on time and size, and follows no redirect. */
   async function fetch(url: string, { headers, body }: Fetched): Promise<Response> {
     const form = body instanceof URLSearchParams && { form: body }
     const { status, json } = await fetchJson(url, { timeoutMs, signal, headers, ...form })
@@ -49,11 +49,13 @@ function authenticationFor({ document }: Metadata, { clientSecret, clientAuthent
   return posts ? oauth.ClientSecretPost(clientSecret) : oauth.ClientSecretBasic(clientSecret)
 }
 
-/** The user, or the provider for them, said no to the app. */
+/** The provider answered the sign-in with `access_denied`. */
 export class Declined extends Refusal {}
 
-/** Sorts an error into an `Outage` or a `Refusal`. Only its message is kept, since its cause holds tokens. */
-export function sorted(error: unknown): Outage | Refusal {
+/**
+ * Turns any error into an `Outage` or a `Refusal`. Only the message is kept, because the cause holds tokens.
+ */
+export function classifyError(error: unknown): Outage | Refusal {
   if (error instanceof Outage || error instanceof Refusal) return error
   if (error instanceof FetchFailure) return new Outage(error.message)
   if (error instanceof oauth.AuthorizationResponseError) {
@@ -63,7 +65,7 @@ export function sorted(error: unknown): Outage | Refusal {
   }
   if (error instanceof oauth.ResponseBodyError) {
     const reason = `the provider answered with ${quoted(error.error)}`
-    // Any other error is about the app, such as its secret, and must not sign its users out.
+    // Any other error, such as a wrong client secret, is the app's problem and must not sign its users out.
     return error.error === 'invalid_grant' ? new Refusal(reason) : new Outage(reason)
   }
   if (error instanceof oauth.OperationProcessingError && error.code === oauth.RESPONSE_IS_NOT_CONFORM) {

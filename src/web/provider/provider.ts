@@ -3,50 +3,50 @@ import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { fetchJson } from '../../wire/fetch-json.js'
 import type { Settings } from '../config/settings.js'
 import { Outage, Refusal } from '../core/failure.js'
-import type { Attempt } from '../http/login-state.js'
-import { connect, sorted } from './connection.js'
+import type { LoginState } from '../http/login-state.js'
+import { classifyError, connect } from './connection.js'
 import type { SignedTokens } from './signed-tokens.js'
 import type { Claims, Tokens } from './tokens.js'
 
-/** A refresh that is given up may still spend its token at the provider, so it is hardly ever given up. */
+/** This limit is long because the provider may still spend the refresh token after we stop waiting. */
 export const REFRESH_TIMEOUT_MS = 300_000
-/** For a provider that does not say. */
+/** The token lifetime to assume when the provider sends no `expires_in`. */
 const ASSUMED_TOKEN_SECONDS = 3600
 
 export interface Grant {
   readonly tokens: Tokens
-  /** Of the id token, if one came and was verified. */
+  /** The claims of the ID token, if the response had one and it could be verified. */
   readonly claims: Claims | undefined
 }
 
 export type Provider = ReturnType<typeof createProvider>
 
-/** Every call to the OpenID provider. Each rejects only with an `Outage` or a `Refusal`. */
+/** Makes every call to the OpenID provider. Each method rejects only with an `Outage` or a `Refusal`. */
 export function createProvider(settings: Settings, signed: SignedTokens, signal: AbortSignal) {
   const { authority, allowHttp, timeoutMs, clock, clientId, responseType, responseMode } = settings
   const redirectUri = settings.origin + settings.paths.callback
   const withMetadata = createDiscovery({ authority, allowHttp, timeoutMs, clock, signal })
   const ask = <T>(use: (metadata: Metadata) => Promise<T>): Promise<T> =>
-    withMetadata(use).catch((error) => Promise.reject(sorted(error)))
+    withMetadata(use).catch((error) => Promise.reject(classifyError(error)))
 
-  /** What the answer leaves out stays as it was (RFC 6749 §5.1, §6). */
-  function tokensIn(answer: oauth.TokenEndpointResponse, before: Partial<Tokens>): Tokens {
-    if (answer.token_type !== 'bearer') throw new Refusal('the access token is not a bearer token')
-    if (!/^[ -~]+$/.test(answer.access_token)) throw new Refusal('the access token does not fit in a header')
+  /** A value that the token response leaves out keeps its previous value (RFC 6749 §5.1, §6). */
+  function tokensIn(body: oauth.TokenEndpointResponse, before: Partial<Tokens>): Tokens {
+    if (body.token_type !== 'bearer') throw new Refusal('the access token is not a bearer token')
+    if (!/^[ -~]+$/.test(body.access_token)) throw new Refusal('the access token does not fit in a header')
     return {
-      accessToken: answer.access_token,
-      refreshToken: answer.refresh_token ?? before.refreshToken,
-      idToken: answer.id_token ?? before.idToken ?? '',
-      scope: answer.scope ?? before.scope ?? settings.scope,
+      accessToken: body.access_token,
+      refreshToken: body.refresh_token ?? before.refreshToken,
+      idToken: body.id_token ?? before.idToken ?? '',
+      scope: body.scope ?? before.scope ?? settings.scope,
       issuedAt: clock(),
-      expiresAt: clock() + (answer.expires_in ?? ASSUMED_TOKEN_SECONDS) * 1000,
+      expiresAt: clock() + (body.expires_in ?? ASSUMED_TOKEN_SECONDS) * 1000,
     }
   }
 
   return {
     issuer: () => ask(async ({ issuer }) => issuer),
 
-    authorizeUrl: ({ state, nonce, verifier }: Attempt, extra: Readonly<Record<string, string>>) =>
+    authorizeUrl: ({ state, nonce, verifier }: LoginState, extra: Readonly<Record<string, string>>) =>
       ask(async ({ endpoint }) =>
         withQuery(endpoint('authorization_endpoint'), {
           ...extra,
@@ -62,8 +62,8 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         }),
       ),
 
-    /** OpenID Connect Core §3.1.3, and §3.3.2.8 for the hybrid flow. */
-    redeem: (answer: URLSearchParams, { state, nonce, verifier, maxAge }: Attempt) =>
+    /** Exchanges the code for tokens (OpenID Connect Core §3.1.3, and §3.3.2.8 for the hybrid flow). */
+    redeem: (params: URLSearchParams, { state, nonce, verifier, maxAge }: LoginState) =>
       ask(async (metadata) => {
         const { server, client, authentication, options } = connect(
           metadata,
@@ -71,13 +71,14 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
           settings,
           signal,
         )
-        const isHybrid = responseType !== 'code' && !answer.has('error')
-        // With the cached keys first, so that a forged token causes no download.
-        const early = isHybrid ? await signed.idToken(answer.get('id_token') ?? '') : undefined
+        const isHybrid = responseType !== 'code' && !params.has('error')
+        // The ID token is checked against the cached keys first, so that a forged one cannot trigger a
+        // download.
+        const early = isHybrid ? await signed.idToken(params.get('id_token') ?? '') : undefined
         const checked = isHybrid
-          ? await oauth.validateCodeIdTokenResponse(server, client, answer, nonce, state, maxAge, options)
-          : oauth.validateAuthResponse(server, client, answer, state)
-        // Keys that cannot be had should not cost the code.
+          ? await oauth.validateCodeIdTokenResponse(server, client, params, nonce, state, maxAge, options)
+          : oauth.validateAuthResponse(server, client, params, state)
+        // Load the keys before spending the code, so that a failed download does not waste it.
         await signed.ready()
 
         const response = await oauth.authorizationCodeGrantRequest(
@@ -99,14 +100,14 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         return { tokens, claims }
       }),
 
-    /** OpenID Connect Core §12. */
+    /** Refreshes the tokens (OpenID Connect Core §12). */
     refresh: (refreshToken: string, before: Tokens, subject: string): Promise<Grant> =>
       ask(async (metadata) => {
-        const patient = { ...settings, timeoutMs: REFRESH_TIMEOUT_MS }
+        const withLongTimeout = { ...settings, timeoutMs: REFRESH_TIMEOUT_MS }
         const { server, client, authentication, options } = connect(
           metadata,
           'token_endpoint',
-          patient,
+          withLongTimeout,
           signal,
         )
         const response = await oauth.refreshTokenGrantRequest(
@@ -116,22 +117,22 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
           refreshToken,
           options,
         )
-        const answer = await oauth.processRefreshTokenResponse(server, client, response)
-        const claims = await (answer.id_token ? signed.idToken(answer.id_token) : undefined)?.catch(
-          (error) => {
-            // The old refresh token is spent, so the new one is kept even if the id token cannot be checked.
-            if (error instanceof Outage) return undefined
-            throw error
-          },
-        )
+        const body = await oauth.processRefreshTokenResponse(server, client, response)
+        const claims = await (body.id_token ? signed.idToken(body.id_token) : undefined)?.catch((error) => {
+          // The old refresh token is spent, so the new one is kept even if the id token cannot be checked.
+          if (error instanceof Outage) return undefined
+          throw error
+        })
         if (claims && claims.sub !== subject) throw new Refusal('the refreshed id token names another user')
         return {
-          tokens: { ...tokensIn(answer, before), ...(!claims && { idToken: before.idToken }) },
+          tokens: { ...tokensIn(body, before), ...(!claims && { idToken: before.idToken }) },
           claims,
         }
       }),
 
-    /** OpenID Connect Core §5.3. `undefined` if userinfo is not to be asked. */
+    /**
+     * Fetches userinfo (OpenID Connect Core §5.3). Returns `undefined` if it is turned off or not offered.
+     */
     userinfo: (accessToken: string, subject: string): Promise<Claims | undefined> =>
       ask(async (metadata) => {
         if (!settings.userinfo || !metadata.document.userinfo_endpoint) return undefined
@@ -145,7 +146,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         return oauth.processUserInfoResponse(server, client, subject, response)
       }),
 
-    /** RFC 7009. Its answer has no body. */
+    /** Revokes a refresh token (RFC 7009). The response has no body. */
     revoke: (refreshToken: string) =>
       ask(async (metadata) => {
         if (!metadata.document.revocation_endpoint) return
@@ -158,7 +159,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         if (status !== 200) throw new Outage(`the provider answered a revocation with status ${status}`)
       }),
 
-    /** RP-Initiated Logout §2. `undefined` if the provider has no such endpoint. */
+    /** Builds the sign-out URL (RP-Initiated Logout §2). Returns `undefined` if the provider has none. */
     endSessionUrl: (params: Readonly<Record<string, string | undefined>>) =>
       ask(async ({ document, endpoint }) =>
         document.end_session_endpoint

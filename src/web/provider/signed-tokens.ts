@@ -4,7 +4,7 @@ import { createKeyCache } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
 import type { Settings } from '../config/settings.js'
 import { Refusal } from '../core/failure.js'
-import { sorted } from './connection.js'
+import { classifyError } from './connection.js'
 
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout'
 export const LOGOUT_TOKEN_SECONDS = 3600
@@ -17,7 +17,7 @@ export interface LogoutNotice {
 
 export type SignedTokens = ReturnType<typeof createSignedTokens>
 
-/** Verifies what the provider signs for this app, with its published keys. */
+/** Verifies ID tokens and logout tokens against the provider's published keys. */
 export function createSignedTokens(settings: Settings, signal: AbortSignal) {
   const { authority, allowHttp, timeoutMs, clock, clientId, clockTolerance } = settings
   const keys = createKeyCache({
@@ -32,7 +32,7 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
       const expected = { issuer, audience: clientId, algorithms: ALGORITHMS, clockTolerance, ...rules }
       return (await jwtVerify(token, getKey, { ...expected, currentDate: new Date(clock()) })).payload
     } catch (error) {
-      throw sorted(error)
+      throw classifyError(error)
     }
   }
 
@@ -41,10 +41,14 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
       await keys.lookFor(undefined)
     },
 
-    /** OpenID Connect Core §3.1.3.7 would let TLS vouch for a token from the token endpoint. We do not. */
+    /**
+     * The signature is always checked, although OpenID Connect Core §3.1.3.7 allows relying on TLS instead.
+     */
     idToken: (token: string): Promise<JWTPayload> => verify(token, { requiredClaims: ['sub', 'exp', 'iat'] }),
 
-    /** Back-Channel Logout §2.6. The type is not checked: IdentityServer4 writes `at+jwt`. */
+    /**
+     * Verifies a logout token (Back-Channel Logout §2.6). `typ` is ignored: IdentityServer4 writes `at+jwt`.
+     */
     async logoutToken(token: string): Promise<LogoutNotice> {
       const claims = await verify(token, { requiredClaims: ['jti'], maxTokenAge: LOGOUT_TOKEN_SECONDS })
       const [subject, sid] = [claims.sub, claims.sid].map(asText)

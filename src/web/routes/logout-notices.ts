@@ -2,19 +2,19 @@ import { Refusal } from '../core/failure.js'
 import { derive } from '../core/secrets.js'
 import { failed, json, NO_STORE } from '../http/replies.js'
 import { LOGOUT_TOKEN_SECONDS, type LogoutNotice } from '../provider/signed-tokens.js'
-import type { Parts } from './parts.js'
+import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
-/** Back-Channel Logout §2.5 to §2.8. */
-export const backChannelLogout: Route = async (request, parts) => {
+/** Receives a logout token from the provider (Back-Channel Logout §2.5 to §2.8). */
+export const backChannelLogout: Route = async (request, context) => {
   try {
     const token = (await formOf(request)).get('logout_token')
     if (!token) throw new Refusal('logout_token is missing')
-    await obey(await parts.signed.logoutToken(token), parts)
+    await applyLogout(await context.signed.logoutToken(token), context)
     return { status: 200, headers: NO_STORE }
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
-    parts.settings.report('sign-out', `logout token refused: ${error.message}`)
+    context.settings.report('sign-out', `logout token refused: ${error.message}`)
     return json(
       { error: 'invalid_request', error_description: 'logout_token is missing or invalid' },
       [],
@@ -23,20 +23,26 @@ export const backChannelLogout: Route = async (request, parts) => {
   }
 }
 
-async function obey({ id, sid, subject }: LogoutNotice, { settings, sessions }: Parts): Promise<void> {
+async function applyLogout(
+  { id, sid, subject }: LogoutNotice,
+  { settings, sessions }: LoginContext,
+): Promise<void> {
   const { store, realm, clockTolerance } = settings
-  // A notice that comes again must not end the sessions that have begun since.
-  const obeyed = `${realm}:notice:${derive(realm, id)}`
-  if (await store.get(obeyed)) return
+  // A repeated logout token must not end sessions that began after it first arrived.
+  const replayKey = `${realm}:notice:${derive(realm, id)}`
+  if (await store.get(replayKey)) return
   if (sid) await sessions.anchors.drop('sid', sid)
   else if (subject) await sessions.anchors.drop('user', subject)
-  await store.set(obeyed, '1', {
+  await store.set(replayKey, '1', {
     expected: undefined,
     ttlMs: (LOGOUT_TOKEN_SECONDS + 2 * clockTolerance) * 1000,
   })
 }
 
-/** Front-Channel Logout §2. It goes by `sid` alone: a frame gets no cookie, and any site can make one. */
+/**
+ * Ends the session that `sid` names (Front-Channel Logout §2). The cookie is not used, because a frame does
+ * not receive it, and because any site could otherwise sign the user out.
+ */
 export const frontChannelLogout: Route = async (request, { provider, sessions }) => {
   const query = queryOf(request)
   const sid = query.get('sid')

@@ -1,16 +1,16 @@
 import type { Settings } from '../config/settings.js'
 import { cookiesFor } from '../http/cookies.js'
-import { createAttempts } from '../http/login-state.js'
+import { createLoginStates } from '../http/login-state.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
 import { createResume } from '../sessions/resume.js'
 import { createSessions } from '../sessions/sessions.js'
 import { createTickets } from '../sessions/tickets.js'
 
-export type Parts = ReturnType<typeof assemble>
+export type LoginContext = ReturnType<typeof createLoginContext>
 
-/** All that one login is made of. */
-export function assemble(settings: Settings, closing: AbortSignal) {
+/** Builds the services that the routes and the scheme of one login share. */
+export function createLoginContext(settings: Settings, closing: AbortSignal) {
   const cookies = cookiesFor(settings)
   const signed = createSignedTokens(settings, closing)
   const provider = createProvider(settings, signed, closing)
@@ -21,7 +21,7 @@ export function assemble(settings: Settings, closing: AbortSignal) {
     signed,
     provider,
     sessions,
-    attempts: createAttempts(settings, cookies),
+    loginStates: createLoginStates(settings, cookies),
     tickets: createTickets(settings),
     resume: createResume({ settings, sessions, provider, closing }),
   }

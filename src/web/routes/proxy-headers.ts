@@ -1,11 +1,11 @@
 import type { HeaderList } from '../../guard/core/reply.js'
 
-/** RFC 9110 §7.6.1. */
+/** These headers apply to one connection only, so a proxy must not forward them (RFC 9110 §7.6.1). */
 const HOP_BY_HOP = /^(?:connection|keep-alive|proxy-.*|te|trailer|transfer-encoding|upgrade|http2-settings)$/
-/** The browser's credentials, and whatever an API might believe because a proxy said it. */
+/** These headers hold the browser's credentials, or values that an API might trust as coming from a proxy. */
 const NOT_FOR_THE_API =
   /^(?::.*|cookie|authorization|dpop|x-api-key|x-csrf|host|expect|forwarded|x-forwarded-.*|x-real-ip|x-(?:original|rewrite)-ur[il])$/
-/** What would speak for the app's whole origin. */
+/** These response headers would affect the app's whole origin, so an API may not set them. */
 const NOT_FOR_THE_BROWSER =
   /^(?:set-cookie|access-control-.*|alt-svc|strict-transport-security|clear-site-data)$/
 
@@ -29,11 +29,16 @@ export const headersForBrowser = (headers: HeaderList): HeaderList =>
 const joined = (headers: HeaderList, wanted: string): string =>
   headers.flatMap(([name, value]) => (name === wanted ? value : [])).join(', ')
 
-/** What the API tells apart by token, caches before the app can tell apart only by cookie. */
+/**
+ * Caches in front of the app see a cookie and no token, so `Vary: Authorization` needs `Vary: Cookie` too.
+ */
 const varyingByCookie = (headers: HeaderList): HeaderList =>
   /\bauthorization\b/i.test(joined(headers, 'vary')) ? [...headers, ['vary', 'cookie']] : headers
 
-/** The API counts on caches seeing `Authorization` (RFC 9111 §3.5), but those before the app see a cookie. */
+/**
+ * Marks the response as private. The API expects shared caches to skip requests that have `Authorization`
+ * (RFC 9111 §3.5), but caches in front of the app see only a cookie.
+ */
 function keptPrivate(headers: HeaderList): HeaderList {
   const caching = joined(headers, 'cache-control')
   if (/\b(?:public|private|no-store)\b/i.test(caching)) return headers

@@ -14,59 +14,63 @@ import { forOwnScript } from './bff.js'
 import { headersForApi, headersForBrowser } from './proxy-headers.js'
 import type { Route } from './route.js'
 
-/** Not TRACE, whose answer would show the token. */
+/** TRACE is left out, because its response would echo the access token. */
 export const PROXIED_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
 
-/** A dot segment, however it or the slashes around it are encoded, and what no path may hold. */
+/**
+ * Matches a path that could escape the API's prefix: a dot segment in any encoding, a leading "//" or a "\".
+ */
 const ESCAPE =
   /(?:\/|%(?:25)*(?:2f|5c))(?:\.|%(?:25)*2e){1,2}(?:$|[/;]|%(?:25)*(?:2f|5c|3b|3f|23|20|[01]))|^\/\/|\\/i
 const NOT_IN_A_URL = /[^!-~]|#/
 const WITHOUT_BODY = [204, 205, 304]
 
 export interface Api {
-  /** The whole path at the app. */
+  /** The path at which the app serves this API, including the base path. */
   readonly prefix: string
-  /** Without a slash at its end. */
+  /** The API's URL, without a trailing slash. */
   readonly target: string
 }
 
-/** The longest prefix first. */
+/** Lists the proxied APIs, with the longest prefix first. */
 export const apisOf = ({ apis = {}, basePath }: Settings): Api[] =>
   Object.entries(apis)
     .map(([prefix, url]) => ({ prefix: basePath + prefix, target: withoutTrailingSlash(new URL(url).href) }))
     .sort((one, other) => other.prefix.length - one.prefix.length)
 
-class Silence extends Error {}
+class ApiTimeout extends Error {}
 
-/** Passes a request on with the session's access token. Bodies stream both ways, untouched. */
+/** Forwards a request with the session's access token. Bodies are streamed unchanged in both directions. */
 export const proxyTo =
   (api: Api): Route =>
-  (request, parts) =>
-    forOwnScript(request, parts, async (session) => {
-      const { settings } = parts
+  (request, context) =>
+    forOwnScript(request, context, async (session) => {
+      const { settings } = context
       const rest = pathOf(request).slice(api.prefix.length)
       if (ESCAPE.test(rest) || NOT_IN_A_URL.test(request.url)) {
         return failed(400, 'The path holds a dot segment, or a character that must be encoded.')
       }
-      // There is no refresh token, so only a new sign-in helps.
+      // An expired token here means that there is no refresh token, so the user must sign in again.
       if (hasExpired(session, settings)) return problem(401)
       try {
         const url = api.target + request.url.slice(api.prefix.length)
-        const answer = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
-        return replyFrom(answer, request, (location) => relocated(location, url, api, settings))
+        const response = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
+        return replyFrom(response, request, (location) => relocated(location, url, api, settings))
       } catch (error) {
         if (!request.signal.aborted) settings.report('proxy', `${api.target} failed: ${networkCause(error)}`)
-        return error instanceof Silence
+        return error instanceof ApiTimeout
           ? failed(504, 'The API did not answer in time.')
           : failed(502, 'The API cannot be reached.')
       }
     })
 
-/** By `node:http`, since `fetch` would decompress the answer and add headers of its own. It follows no redirect. */
+/**
+ * Uses `node:http`, because `fetch` would decompress the response and add headers. It follows no redirect.
+ */
 function send(request: RequestView, url: string, token: string, timeoutMs: number): Promise<IncomingMessage> {
   const body = bodyOf(request)
   const headers: Record<string, string> = Object.fromEntries(headersForApi([...request.headers()]))
-  // The framing is always said, or the API could take a body for a second request.
+  // Always state how the body is framed. Otherwise the API could read the body as a second request.
   if (!body) delete headers['content-length']
   else if (!headers['content-length']) headers['transfer-encoding'] = 'chunked'
   headers.authorization = `Bearer ${token}`
@@ -76,11 +80,11 @@ function send(request: RequestView, url: string, token: string, timeoutMs: numbe
     const outgoing = (url.startsWith('https:') ? httpsRequest : httpRequest)(url, options)
     outgoing.on('error', reject)
     outgoing.on('close', () => reject(new Error('the connection closed without an answer')))
-    outgoing.on('timeout', () => outgoing.destroy(new Silence(`no answer within ${timeoutMs} ms`)))
-    outgoing.on('response', (answer) => {
-      // An event stream may be quiet for long.
+    outgoing.on('timeout', () => outgoing.destroy(new ApiTimeout(`no answer within ${timeoutMs} ms`)))
+    outgoing.on('response', (response) => {
+      // The timeout ends here, because an event stream may be silent for a long time.
       outgoing.setTimeout(0)
-      resolve(answer)
+      resolve(response)
     })
     if (body) pipeline(Readable.fromWeb(body as NodeWebStream), outgoing, (error) => error && reject(error))
     else outgoing.end()
@@ -90,42 +94,51 @@ function send(request: RequestView, url: string, token: string, timeoutMs: numbe
 function bodyOf(request: RequestView) {
   const { method } = request
   const length = request.header('content-length')
-  // HTTP/2 announces a body by neither header.
+  // An HTTP/2 request can have a body without either header, so the method decides.
   const mayHaveBody = length ? length !== '0' : request.header('transfer-encoding') || method.startsWith('P')
   return mayHaveBody && method !== 'GET' && method !== 'HEAD' ? request.stream() : undefined
 }
 
-function replyFrom(answer: IncomingMessage, request: RequestView, relocate: (url: string) => string): Reply {
-  const { statusCode: status = 0 } = answer
+function replyFrom(
+  response: IncomingMessage,
+  request: RequestView,
+  relocate: (url: string) => string,
+): Reply {
+  const { statusCode: status = 0 } = response
   if (status < 200 || status > 599) {
-    answer.destroy()
+    response.destroy()
     throw new Error(`the status ${status} is not one of HTTP's`)
   }
-  const received: HeaderList = Object.entries(answer.headersDistinct).flatMap(([name, values = []]) =>
+  const received: HeaderList = Object.entries(response.headersDistinct).flatMap(([name, values = []]) =>
     values.map((value) => [name, name === 'location' ? relocate(value) : value] as const),
   )
   const headers = headersForBrowser(received)
   if (request.method !== 'HEAD' && !WITHOUT_BODY.includes(status)) {
-    return { status, headers, body: streamOf(answer) }
+    return { status, headers, body: streamOf(response) }
   }
-  answer.resume()
+  response.resume()
   return { status, headers }
 }
 
-/** Reads only as fast as the browser does. Node 20's `Readable.toWeb` would queue thousands of chunks. */
-function streamOf(answer: IncomingMessage): ReadableStream<Uint8Array> {
-  const chunks = answer[Symbol.asyncIterator]()
+/**
+ * Reads from the API only as fast as the browser reads. Node 20's `Readable.toWeb` would buffer far ahead.
+ */
+function streamOf(response: IncomingMessage): ReadableStream<Uint8Array> {
+  const chunks = response[Symbol.asyncIterator]()
   return new ReadableStream({
     async pull(controller) {
       const { done, value } = await chunks.next()
       if (done) controller.close()
       else controller.enqueue(value)
     },
-    cancel: () => void answer.destroy(),
+    cancel: () => void response.destroy(),
   })
 }
 
-/** A place within the API is named by its path at the app. Anywhere else, the browser goes without the token. */
+/**
+ * Rewrites a `Location` inside the API to its path at the app. Any other URL is left for the browser to
+ * follow, without the token.
+ */
 function relocated(
   location: string,
   requested: string,

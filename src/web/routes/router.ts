@@ -7,7 +7,7 @@ import { page } from '../http/pages.js'
 import { failed, RETRY_SOON } from '../http/replies.js'
 import { issueTicket, me } from './bff.js'
 import { backChannelLogout, frontChannelLogout } from './logout-notices.js'
-import type { Parts } from './parts.js'
+import type { LoginContext } from './parts.js'
 import { apisOf, PROXIED_METHODS, proxyTo } from './proxy.js'
 import type { Route } from './route.js'
 import { finishSignIn, startSignIn } from './sign-in.js'
@@ -23,9 +23,9 @@ const endpoint = (during: Endpoint['during'], routes: Record<string, Route>): En
   routes: new Map(Object.entries(routes)),
 })
 
-/** Answers the login's own routes, and gives `undefined` for the app's. */
-export function createRouter(parts: Parts): (request: RequestView) => Promise<Reply> | undefined {
-  const { paths } = parts.settings
+/** Handles the login's own routes. It returns `undefined` for any other request. */
+export function createRouter(context: LoginContext): (request: RequestView) => Promise<Reply> | undefined {
+  const { paths } = context.settings
   const own = new Map([
     [paths.login, endpoint('sign-in', { GET: startSignIn, HEAD: startSignIn })],
     [paths.callback, endpoint('sign-in', { GET: finishSignIn, POST: finishSignIn })],
@@ -36,7 +36,7 @@ export function createRouter(parts: Parts): (request: RequestView) => Promise<Re
     [paths.backChannelLogout, endpoint('sign-out', { POST: backChannelLogout })],
     [paths.frontChannelLogout, endpoint('sign-out', { GET: frontChannelLogout })],
   ])
-  const proxied = apisOf(parts.settings).map((api) => ({
+  const proxied = apisOf(context.settings).map((api) => ({
     prefix: api.prefix,
     ...endpoint('proxy', Object.fromEntries(PROXIED_METHODS.map((method) => [method, proxyTo(api)]))),
   }))
@@ -44,23 +44,27 @@ export function createRouter(parts: Parts): (request: RequestView) => Promise<Re
   return (request) => {
     const path = pathOf(request)
     const found = own.get(path) ?? proxied.find(({ prefix }) => isBelow(path, prefix))
-    return found && !isPreflight(request) ? answer(request, found, parts) : undefined
+    return found && !isPreflight(request) ? respond(request, found, context) : undefined
   }
 }
 
-async function answer(request: RequestView, { during, routes }: Endpoint, parts: Parts): Promise<Reply> {
-  const { settings } = parts
+async function respond(
+  request: RequestView,
+  { during, routes }: Endpoint,
+  context: LoginContext,
+): Promise<Reply> {
+  const { settings } = context
   const route = routes.get(request.method)
   if (!route)
     return failed(405, 'This route does not take that method.', [['allow', [...routes.keys()].join(', ')]])
   try {
-    return await route(request, parts)
+    return await route(request, context)
   } catch (error) {
     if (error instanceof Refusal) return failed(400, `This request was refused: ${error.message}.`)
     if (!(error instanceof Outage)) throw error
     settings.report(during, error)
     if (!isNavigation(request)) return problem(503, RETRY_SOON)
-    // The callback's code may be spent, so from there the way on is a new attempt.
+    // The callback's code may already be spent, so "Try again" must start a new sign-in.
     const { callback, login } = settings.paths
     const url = pathOf(request) === callback ? settings.origin + login : settings.origin + request.url
     return page(settings, 'unavailable', { url }, RETRY_SOON)

@@ -1,43 +1,43 @@
 import type { Reply } from '../../guard/core/reply.js'
 import type { RequestView } from '../../guard/core/request-view.js'
 import { Refusal } from '../core/failure.js'
-import { type Attempt, secondsIn } from '../http/login-state.js'
+import { type LoginState, secondsIn } from '../http/login-state.js'
 import { page } from '../http/pages.js'
 import { redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
 import { Declined } from '../provider/connection.js'
 import { idClaimsFrom, identify } from '../sessions/identity.js'
-import type { Parts } from './parts.js'
+import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
-/** What a link to the login route may ask of the provider, where the options leave it open. */
+/** A link to the login route may pass these on to the provider, unless `authorizationParams` sets them. */
 const LINK_PARAMS = ['prompt', 'max_age', 'login_hint', 'ui_locales', 'acr_values']
 
-export const startSignIn: Route = async (request, { settings, cookies, attempts, sessions, provider }) => {
+export const startSignIn: Route = async (request, { settings, cookies, loginStates, sessions, provider }) => {
   const query = queryOf(request)
   const asked = [...query].filter(([name, value]) => LINK_PARAMS.includes(name) && value !== '')
   const params = { ...Object.fromEntries(asked), ...settings.authorizationParams }
   const held = cookies.sessionId(request)
-  const { attempt, headers } = attempts.start(request, {
+  const { loginState, headers } = loginStates.start(request, {
     returnUrl: safeReturnUrl(query.get('returnUrl'), settings),
     maxAge: secondsIn(params.max_age),
     replaces: held && sessions.handleOf(held),
   })
-  return redirect(request, await provider.authorizeUrl(attempt, params), headers)
+  return redirect(request, await provider.authorizeUrl(loginState, params), headers)
 }
 
-export const finishSignIn: Route = async (request, parts) => {
-  const { settings, attempts } = parts
-  const answer = request.method === 'POST' ? await formOf(request) : queryOf(request)
-  const attempt = attempts.find(request, answer.get('state') ?? '')
-  if (!attempt) return withoutAttempt(request, parts)
+export const finishSignIn: Route = async (request, context) => {
+  const { settings, loginStates } = context
+  const params = request.method === 'POST' ? await formOf(request) : queryOf(request)
+  const loginState = loginStates.find(request, params.get('state') ?? '')
+  if (!loginState) return withoutLoginState(request, context)
 
-  // Checked again, because a cookie is the caller's own text.
-  const returnUrl = safeReturnUrl(attempt.returnUrl, settings)
-  const spent = attempts.finish(attempt)
+  // The URL is checked again, because it comes from a cookie that the caller could have edited.
+  const returnUrl = safeReturnUrl(loginState.returnUrl, settings)
+  const spent = loginStates.finish(loginState)
   try {
-    const id = await openSession(request, answer, attempt, parts)
-    return redirect(request, returnUrl, [...parts.cookies.setSession(id), ...spent])
+    const id = await openSession(request, params, loginState, context)
+    return redirect(request, returnUrl, [...context.cookies.setSession(id), ...spent])
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     settings.report('sign-in', error)
@@ -46,9 +46,14 @@ export const finishSignIn: Route = async (request, parts) => {
   }
 }
 
-async function openSession(request: RequestView, answer: URLSearchParams, attempt: Attempt, parts: Parts) {
-  const { settings, provider, sessions, cookies } = parts
-  const { tokens, claims } = await provider.redeem(answer, attempt)
+async function openSession(
+  request: RequestView,
+  params: URLSearchParams,
+  loginState: LoginState,
+  context: LoginContext,
+) {
+  const { settings, provider, sessions, cookies } = context
+  const { tokens, claims } = await provider.redeem(params, loginState)
   const subject = String(claims.sub)
   const userinfo = await provider.userinfo(tokens.accessToken, subject)
   const identity = await identify(
@@ -59,15 +64,21 @@ async function openSession(request: RequestView, answer: URLSearchParams, attemp
   )
 
   const held = cookies.sessionId(request)
-  for (const handle of [attempt.replaces, held && sessions.handleOf(held)])
+  for (const handle of [loginState.replaces, held && sessions.handleOf(held)])
     if (handle) await sessions.end(handle)
   return sessions.start(subject, identity, tokens)
 }
 
-/** The Back button, a bookmark, or somebody else's link. The code is left alone (RFC 6749 §4.1.2). */
-async function withoutAttempt(request: RequestView, { settings, sessions, cookies }: Parts): Promise<Reply> {
+/**
+ * Handles a callback that matches no login state, as after Back, a bookmark or someone else's link. The code
+ * is not redeemed, because a second use would revoke its tokens (RFC 6749 §4.1.2).
+ */
+async function withoutLoginState(
+  request: RequestView,
+  { settings, sessions, cookies }: LoginContext,
+): Promise<Reply> {
   const { origin, paths, home } = settings
-  // A form from another site comes without the session's cookie. The GET that follows will bring it.
+  // A cross-site form post lacks the session cookie. The GET after this redirect will carry it.
   if (request.method === 'POST') return redirect(request, origin + paths.callback)
   if (await sessions.find(cookies.sessionId(request))) return redirect(request, home)
   settings.report('sign-in', `no attempt has this state: it expired, was used, or did not start at ${origin}`)

@@ -1,13 +1,13 @@
 import { Outage } from '../core/failure.js'
-import { isForeign, isScript } from '../http/caller.js'
+import { isCrossOrigin, isScript } from '../http/caller.js'
 import { page } from '../http/pages.js'
-import { FOREIGN, failed, json, RETRY_SOON, redirect } from '../http/replies.js'
+import { CROSS_ORIGIN, failed, json, RETRY_SOON, redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
 import type { LiveSession } from '../sessions/session.js'
-import type { Parts } from './parts.js'
+import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
-/** Any site can link here, so a GET only asks. */
+/** Any site can link to this route, so a GET only asks for confirmation. */
 export const confirmSignOut: Route = async (request, { settings, sessions, cookies }) => {
   const returnUrl = safeReturnUrl(queryOf(request).get('returnUrl'), settings)
   if (!(await sessions.find(cookies.sessionId(request)))) return redirect(request, returnUrl)
@@ -17,16 +17,16 @@ export const confirmSignOut: Route = async (request, { settings, sessions, cooki
   })
 }
 
-export const signOut: Route = async (request, parts) => {
-  const { settings, sessions, cookies } = parts
-  if (isForeign(request, settings)) return FOREIGN
+export const signOut: Route = async (request, context) => {
+  const { settings, sessions, cookies } = context
+  if (isCrossOrigin(request, settings)) return CROSS_ORIGIN
   const wanted = queryOf(request).get('returnUrl') ?? (await formOf(request)).get('returnUrl')
   const returnUrl = safeReturnUrl(wanted, settings)
 
   const session = await sessions.find(cookies.sessionId(request))
-  if (session) await endHere(session, parts)
+  if (session) await endLocalSession(session, context)
   try {
-    const redirectTo = await wayOut(session, returnUrl, parts)
+    const redirectTo = await signOutUrl(session, returnUrl, context)
     // A script cannot follow a redirect to the provider, so it is told where to send the window.
     return isScript(request)
       ? json({ redirectTo }, cookies.clearSession)
@@ -41,19 +41,26 @@ export const signOut: Route = async (request, parts) => {
   }
 }
 
-/** `state` is only the way back, and is checked like any other return URL. */
+/** `state` holds only the return URL, which is checked like any other. */
 export const finishSignOut: Route = async (request, { settings }) => {
   const wanted = Buffer.from(queryOf(request).get('state') ?? '', 'base64url').toString()
   return redirect(request, safeReturnUrl(wanted, settings))
 }
 
-async function endHere({ id, tokens }: LiveSession, { settings, sessions, provider }: Parts): Promise<void> {
+async function endLocalSession(
+  { id, tokens }: LiveSession,
+  { settings, sessions, provider }: LoginContext,
+): Promise<void> {
   await sessions.end(sessions.handleOf(id))
   if (!tokens.refreshToken) return
   await provider.revoke(tokens.refreshToken).catch((error) => settings.report('sign-out', error))
 }
 
-async function wayOut(session: LiveSession | undefined, returnUrl: string, { settings, provider }: Parts) {
+async function signOutUrl(
+  session: LiveSession | undefined,
+  returnUrl: string,
+  { settings, provider }: LoginContext,
+) {
   const { postLogoutRedirectUri, idTokenHint, origin, paths } = settings
   const endSessionUrl = await provider.endSessionUrl({
     id_token_hint: idTokenHint ? session?.tokens.idToken : undefined,

@@ -6,14 +6,15 @@ type Kind = 'user' | 'sid'
 
 export interface Anchor {
   readonly value: string
-  /** Changes when the app wants the claims read again. */
+  /** This changes when the app calls `renewClaims`. */
   readonly version: string
 }
 
 /**
- * A session hangs from one entry for its user and one for its session at the provider, and lives only while
- * both hold the random values that they had at sign-in. So one deletion ends them all, and an entry that the
- * store evicts can sign a user out, but never back in.
+ * An anchor is a store entry that holds a random value. There is one for each user, and one for each session
+ * at the provider (`sid`). A session copies both values at sign-in, and is valid only while they still match.
+ * Deleting one anchor therefore ends all of its sessions. If the store evicts an anchor, users are signed
+ * out, but an ended session can never come back.
  */
 export function createAnchors({ store, realm, sessionLifetime }: Settings) {
   const keyOf = (kind: Kind, name: string) => `${realm}:${kind}:${derive(realm, name)}`
@@ -26,7 +27,7 @@ export function createAnchors({ store, realm, sessionLifetime }: Settings) {
   return {
     read: async (kind: Kind, name: string) => parse(await store.get(keyOf(kind, name))),
 
-    /** Makes the anchor if there is none, and keeps it for as long as a new session can last. */
+    /** Creates the anchor if it is missing, and extends its life to that of a new session. */
     async hold(kind: Kind, name: string): Promise<Anchor> {
       const fresh = { value: newSecret(), version: '' }
       return (await revise(store, keyOf(kind, name), (text) => written(parse(text) ?? fresh))) ?? fresh

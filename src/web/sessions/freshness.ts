@@ -9,13 +9,16 @@ export const hasExpired = ({ tokens }: LiveSession, { clock }: Settings): boolea
 /** Whether the app has asked for the claims to be read again. */
 export const isOutdated = (session: LiveSession): boolean => session.claimsVersion !== session.wantedVersion
 
-/** Whether the session may not be used as it is. Claims that nothing can renew would outlive a removed role. */
+/**
+ * Whether the session must be renewed before use. If its claims are old and cannot be renewed, the session
+ * must not go on, because it could keep a role that was removed.
+ */
 export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
   isOutdated(session) ||
   (hasExpired(session, settings) &&
     (session.tokens.refreshToken !== undefined || hasOldClaims(session, settings)))
 
-/** A little early, so that a token does not expire on its way to an API. */
+/** Tokens are refreshed a little early, so that one does not expire on its way to an API. */
 export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
   const { refreshToken, issuedAt, expiresAt } = session.tokens
   if (refreshToken === undefined) return false

@@ -4,15 +4,18 @@ import { messageOf, Outage, Refusal } from '../core/failure.js'
 import type { Claims } from '../provider/tokens.js'
 import type { Identity } from './session.js'
 
-/** About one token, and not about the user. */
+/** These claims describe one token and not the user, so the session does not keep them. */
 const TOKEN_CLAIMS = ['aud', 'azp', 'exp', 'iat', 'nbf', 'jti', 'nonce', 'at_hash', 'c_hash', 's_hash']
-/** About the sign-in, which neither a refresh nor userinfo can change (OpenID Connect Core §12.2). */
+/**
+ * These claims describe the sign-in. Neither a refresh nor userinfo may change them (OpenID Connect Core
+ * §12.2).
+ */
 const SIGN_IN_CLAIMS = ['iss', 'sub', 'sid', 'auth_time', 'amr', 'acr', 'idp']
 
 const where = (claims: Claims, keeps: (type: string) => boolean): Claims =>
   Object.fromEntries(Object.entries(claims).filter(([type]) => keeps(type)))
 
-/** The claims of a new id token, with the facts of the first sign-in. */
+/** Returns the claims of a new ID token, keeping those that describe the original sign-in. */
 export const idClaimsFrom = (token: Claims, before: Claims = {}): Claims => ({
   ...where(token, (type) => !TOKEN_CLAIMS.includes(type)),
   ...where(before, (type) => SIGN_IN_CLAIMS.includes(type)),
@@ -21,14 +24,18 @@ export const idClaimsFrom = (token: Claims, before: Claims = {}): Claims => ({
 /** Joins the id token's claims with those from userinfo, and makes the principal. */
 export async function identify(
   before: Pick<Identity, 'idClaims' | 'userinfo'>,
-  answer: Claims | undefined,
+  userinfoResponse: Claims | undefined,
   scope: string,
   settings: Settings,
 ): Promise<Identity> {
-  const userinfo = where(answer ?? {}, (type) => ![...TOKEN_CLAIMS, ...SIGN_IN_CLAIMS].includes(type))
-  // Otherwise a user's last role, once gone from userinfo, would show through from an older id token.
-  const spokenFor = { ...before.userinfo, ...userinfo }
-  const idClaims = where(before.idClaims, (type) => !Object.hasOwn(spokenFor, type))
+  const userinfo = where(
+    userinfoResponse ?? {},
+    (type) => ![...TOKEN_CLAIMS, ...SIGN_IN_CLAIMS].includes(type),
+  )
+  // Once userinfo has supplied a claim, the ID token's copy is dropped. Otherwise a role that was removed
+  // from userinfo would come back from the older ID token.
+  const fromUserinfo = { ...before.userinfo, ...userinfo }
+  const idClaims = where(before.idClaims, (type) => !Object.hasOwn(fromUserinfo, type))
   const principal = await principalOf(
     { ...idClaims, ...userinfo, client_id: settings.clientId, scope },
     settings,

@@ -1,11 +1,14 @@
 import { newSecret } from '../core/secrets.js'
 import type { SessionStore } from '../stores/session-store.js'
 
-/** How long a lease outlives an instance that has died. */
+/** If the instance that holds a lease dies, the lease expires after this long. */
 const LEASE_MS = 30_000
 const HEARTBEAT_MS = 5_000
 
-/** Runs `task` unless another instance holds the lease, and keeps the lease for as long as the task takes. */
+/**
+ * Runs `task` while holding a lease, and returns false without running it if another instance holds the
+ * lease.
+ */
 export async function withLease(
   store: SessionStore,
   key: string,
@@ -13,11 +16,11 @@ export async function withLease(
 ): Promise<boolean> {
   const holder = newSecret()
   const claim = (expected: string | undefined) => store.set(key, holder, { expected, ttlMs: LEASE_MS })
-  // A lease that cannot be given back runs out by itself.
+  // If the release fails, the lease expires by itself.
   const release = () => store.delete(key, holder).catch(() => {})
 
   const isHeld = await claim(undefined).catch((error) => {
-    // A claim that timed out may yet be carried out.
+    // The store may still apply a write that timed out, so release the lease in case it does.
     void release()
     throw error
   })

@@ -10,18 +10,20 @@ import type { Sessions } from './sessions.js'
 
 const SAVE_PAUSE_MS = 100
 
-export interface RenewalParts {
+export interface RenewalContext {
   readonly settings: Settings
   readonly sessions: Sessions
   readonly provider: Provider
   readonly closing: AbortSignal
 }
 
-/** Brings a session's tokens and claims up to date. The provider's no ends the session; an outage never does. */
-export async function renew(session: LiveSession, parts: RenewalParts): Promise<void> {
-  const { settings, sessions } = parts
+/**
+ * Renews a session's tokens and claims. A refusal by the provider ends the session, but an outage does not.
+ */
+export async function renew(session: LiveSession, context: RenewalContext): Promise<void> {
+  const { settings, sessions } = context
   try {
-    await (wantsRefresh(session, settings) ? refresh(session, parts) : askAgain(session, parts))
+    await (wantsRefresh(session, settings) ? refresh(session, context) : rereadClaims(session, context))
   } catch (error) {
     settings.report('renewal', error)
     if (error instanceof Refusal) return sessions.end(sessions.handleOf(session.id))
@@ -30,53 +32,53 @@ export async function renew(session: LiveSession, parts: RenewalParts): Promise<
   }
 }
 
-async function askAgain(session: LiveSession, parts: RenewalParts): Promise<void> {
-  if (!canAskUserinfo(session, parts.settings)) {
+async function rereadClaims(session: LiveSession, context: RenewalContext): Promise<void> {
+  if (!canAskUserinfo(session, context.settings)) {
     throw new Refusal(
       'the claims are outdated, and without a refresh token only a new sign-in can renew them',
     )
   }
   try {
-    await readClaims(session, parts)
+    await readClaims(session, context)
   } catch (error) {
-    // The access token may have been revoked alone.
+    // Only the access token may have been revoked, so the refresh token is worth a try.
     if (!(error instanceof Refusal && session.tokens.refreshToken)) throw error
-    await refresh(session, parts)
+    await refresh(session, context)
   }
 }
 
-async function refresh(session: LiveSession, parts: RenewalParts): Promise<void> {
-  const { provider } = parts
+async function refresh(session: LiveSession, context: RenewalContext): Promise<void> {
+  const { provider } = context
   const { tokens, claims } = await provider.refresh(
     session.tokens.refreshToken ?? '',
     session.tokens,
     session.subject,
   )
   const idClaims = claims ? idClaimsFrom(claims, session.idClaims) : session.idClaims
-  // Saved before anything else can fail: the refresh token that the store holds is spent.
-  if (await saveSurely(session.id, { tokens, idClaims, claimsReadAt: 0 }, parts)) {
-    await readClaims({ ...session, tokens, idClaims }, parts)
+  // Save the new tokens before anything else can fail, because the stored refresh token is now spent.
+  if (await saveWithRetry(session.id, { tokens, idClaims, claimsReadAt: 0 }, context)) {
+    await readClaims({ ...session, tokens, idClaims }, context)
   } else if (tokens.refreshToken) {
-    // The user signed out meanwhile.
+    // The user signed out during the refresh, so the new token must not stay valid.
     await provider.revoke(tokens.refreshToken)
   }
 }
 
 async function readClaims(
   session: LiveSession,
-  { settings, sessions, provider }: RenewalParts,
+  { settings, sessions, provider }: RenewalContext,
 ): Promise<void> {
-  const answer = await provider.userinfo(session.tokens.accessToken, session.subject)
+  const userinfoResponse = await provider.userinfo(session.tokens.accessToken, session.subject)
   await sessions.update(session.id, {
-    ...(await identify(session, answer, session.tokens.scope, settings)),
+    ...(await identify(session, userinfoResponse, session.tokens.scope, settings)),
     claimsReadAt: settings.clock(),
     claimsVersion: session.wantedVersion,
     setback: undefined,
   })
 }
 
-/** Waits out an outage of the store. */
-async function saveSurely(id: string, changes: Partial<Session>, { sessions, closing }: RenewalParts) {
+/** Saves the changes, and keeps retrying while the store is unavailable. */
+async function saveWithRetry(id: string, changes: Partial<Session>, { sessions, closing }: RenewalContext) {
   const deadline = performance.now() + REFRESH_TIMEOUT_MS
   for (;;) {
     try {

@@ -3,12 +3,12 @@ import { messageOf, Outage } from '../core/failure.js'
 import { within } from '../core/within.js'
 import { mustRenew, shouldRenew } from './freshness.js'
 import { withLease } from './lease.js'
-import { type RenewalParts, renew } from './renew.js'
+import { type RenewalContext, renew } from './renew.js'
 import type { LiveSession } from './session.js'
 
 const POLL_MS = 50
-/** How long requests wait for a renewal that they could do without. */
-const COURTESY_MS = 2_000
+/** How long a request waits for a renewal when its session is still usable without it. */
+const OPTIONAL_WAIT_MS = 2_000
 
 interface Renewal {
   readonly done: Promise<true>
@@ -18,36 +18,36 @@ interface Renewal {
 export type Resume = (id: string | undefined) => Promise<LiveSession | undefined>
 
 /**
- * Finds a cookie's session, renewed if that is due, or rejects with an `Outage`. Requests to one instance
- * share a renewal, and instances take turns by a lease, so a refresh token is presented once.
+ * Finds the session for a cookie, and renews it if that is due. It may reject with an `Outage`. Requests to
+ * one instance share a renewal, and instances take a lease first, so each refresh token is used only once.
  */
-export function createResume(parts: RenewalParts): Resume {
-  const { settings, sessions, closing } = parts
+export function createResume(context: RenewalContext): Resume {
+  const { settings, sessions, closing } = context
   const { store, realm, clock, refreshWaitMs } = settings
-  const underWay = new Map<string, Renewal>()
+  const inFlight = new Map<string, Renewal>()
 
   const isDue = (session: LiveSession | undefined): session is LiveSession =>
     session !== undefined && shouldRenew(session, settings) && clock() >= (session.setback?.until ?? 0)
 
   async function renewOnce(id: string): Promise<void> {
     const renewIfDue = async () => {
-      // Read under the lease, since whoever held it before may have done the work.
+      // Read the session again under the lease, because the previous holder may have renewed it.
       const session = await sessions.find(id)
-      if (isDue(session)) await renew(session, parts)
+      if (isDue(session)) await renew(session, context)
     }
     const lease = `${realm}:renewal:${sessions.handleOf(id)}`
     while (!closing.aborted && !(await withLease(store, lease, renewIfDue))) await delay(POLL_MS)
   }
 
   function join(id: string): Renewal {
-    const known = underWay.get(id)
+    const known = inFlight.get(id)
     if (known) return known
     const done = renewOnce(id)
       .catch((error) => settings.report('renewal', messageOf(error)))
-      .then(() => underWay.delete(id))
+      .then(() => inFlight.delete(id))
       .then(() => true as const)
-    const renewal = { done, doneOrSlow: within(Math.min(COURTESY_MS, refreshWaitMs), done) }
-    underWay.set(id, renewal)
+    const renewal = { done, doneOrSlow: within(Math.min(OPTIONAL_WAIT_MS, refreshWaitMs), done) }
+    inFlight.set(id, renewal)
     return renewal
   }
 

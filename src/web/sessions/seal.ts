@@ -8,8 +8,8 @@ const TAG = { authTagLength: 16 }
 const keyFrom = (secret: string) => Buffer.from(derive(secret, 'seal'), 'base64url')
 
 /**
- * Encrypts with a key that follows from a secret which only the browser holds, so the store alone tells nothing.
- * Not by JWE: every request opens one, and Web Crypto's trip to the thread pool costs far more than the cipher.
+ * Encrypts with a key derived from a secret that only the browser holds, so the store alone reveals nothing.
+ * JWE is not used, because every request decrypts a session and Web Crypto is much slower for that.
  */
 export function seal(text: string, secret: string): string {
   const iv = randomBytes(IV_BYTES)
@@ -17,7 +17,7 @@ export function seal(text: string, secret: string): string {
   return Buffer.concat([iv, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString('base64url')
 }
 
-/** `undefined` for whatever was not sealed with this secret, or has been changed since. */
+/** Returns `undefined` if the text was not sealed with this secret, or was changed afterwards. */
 export function unseal(sealed: string | undefined, secret: string): string | undefined {
   if (sealed === undefined) return undefined
   const bytes = Buffer.from(sealed, 'base64url')

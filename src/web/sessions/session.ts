@@ -3,7 +3,7 @@ import type { Claims, Tokens } from '../provider/tokens.js'
 
 /** What the provider has said about the user. */
 export interface Identity {
-  /** From id tokens, less whatever userinfo speaks for. */
+  /** The claims from ID tokens, except those that userinfo has supplied. */
   readonly idClaims: Claims
   readonly userinfo: Claims
   readonly principal: Principal
@@ -11,17 +11,17 @@ export interface Identity {
 
 export interface Session extends Identity {
   readonly subject: string
-  /** The provider's name for its own session. */
+  /** The id of the user's session at the provider. */
   readonly sid: string | undefined
   readonly tokens: Tokens
-  /** The values that its anchors held at sign-in. */
+  /** The values that the user's and the provider session's anchors held at sign-in. See anchors.ts. */
   readonly anchors: { readonly user: string; readonly sid: string | undefined }
   readonly startedAt: number
   readonly seenAt: number
   readonly claimsReadAt: number
   /** The user's claims version when the claims were read. */
   readonly claimsVersion: string
-  /** The last renewal, if it failed. Other instances learn from it not to try at once. */
+  /** This is set when the last renewal failed. No instance tries again before `until`. */
   readonly setback?: { readonly reason: string; readonly until: number } | undefined
 }
 
@@ -29,6 +29,6 @@ export interface Session extends Identity {
 export interface LiveSession extends Session {
   /** The cookie's value. */
   readonly id: string
-  /** The user's claims version now. */
+  /** The user's current claims version. If it differs from `claimsVersion`, the claims must be read again. */
   readonly wantedVersion: string
 }

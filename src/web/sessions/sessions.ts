@@ -12,7 +12,7 @@ const TOUCH_EVERY_MS = 60_000
 
 export type Sessions = ReturnType<typeof createSessions>
 
-/** Sessions in the store: sealed, and under a hash of their cookie. */
+/** Keeps sessions in the store. Each is encrypted, and its key is a hash of its cookie. */
 export function createSessions(settings: Settings) {
   const { store, realm, clock, idleTimeout, sessionLifetime } = settings
   const anchors = createAnchors(settings)
@@ -27,7 +27,9 @@ export function createSessions(settings: Settings) {
     return session && timeLeft(session) > 0 ? session : undefined
   }
 
-  /** Changes only a session that still exists, so that no late write undoes a sign-out. Says whether it did. */
+  /**
+   * Updates a session and returns true, unless it has ended. A late write therefore cannot undo a sign-out.
+   */
   async function update(id: string, changes: Partial<Session>): Promise<boolean> {
     const done = await revise(store, keyOf(handleOf(id)), (sealed) => {
       const current = open(sealed, id)
@@ -44,7 +46,7 @@ export function createSessions(settings: Settings) {
     update,
     end: (handle: string) => store.delete(keyOf(handle)),
 
-    /** The id is always new, so none that was planted in the browser can come to be signed in. */
+    /** Always creates a new session id, which prevents session fixation. */
     async start(subject: string, identity: Identity, tokens: Tokens): Promise<string> {
       const sid = asText(identity.idClaims.sid)
       const [user, ofSid] = await Promise.all([
@@ -84,7 +86,7 @@ export function createSessions(settings: Settings) {
       return undefined
     },
 
-    /** Slides the idle timeout, but seldom enough that most requests write nothing. */
+    /** Extends the idle timeout. It does so only now and then, so that most requests write nothing. */
     async touch({ id, seenAt }: LiveSession): Promise<void> {
       const pause = Math.min(TOUCH_EVERY_MS, (idleTimeout * 1000) / 10)
       if (clock() - seenAt >= pause) await update(id, { seenAt: clock() })

@@ -14,9 +14,9 @@ interface Ticket {
 
 export type Tickets = ReturnType<typeof createTickets>
 
-/** A session's tickets share one entry, so asking for many cannot fill the store. */
+/** Issues single-use tickets. A session's tickets share one store entry, so they cannot fill the store. */
 export function createTickets({ store, realm, clock }: Settings) {
-  const keyOf = (book: string) => `${realm}:tickets:${book}`
+  const keyOf = (listId: string) => `${realm}:tickets:${listId}`
   const validIn = (text = '[]'): Ticket[] =>
     JSON.parse(text).filter(({ expiresAt }: Ticket) => clock() < expiresAt)
   const written = <T>(tickets: readonly Ticket[], result: T) => ({
@@ -27,23 +27,25 @@ export function createTickets({ store, realm, clock }: Settings) {
 
   return {
     async issue(sessionId: string): Promise<string> {
-      const book = derive(sessionId, 'tickets')
+      const listId = derive(sessionId, 'tickets')
       const secret = newSecret()
       const ticket: Ticket = {
         digest: derive(secret, 'digest'),
         expiresAt: clock() + TICKET_SECONDS * 1000,
         sealedSessionId: seal(sessionId, secret),
       }
-      await revise(store, keyOf(book), (text) => written([...validIn(text), ticket], undefined))
-      return `${book}.${secret}`
+      await revise(store, keyOf(listId), (text) => written([...validIn(text), ticket], undefined))
+      return `${listId}.${secret}`
     },
 
-    /** The id of the ticket's session, for the one caller whose conditional write removes it. */
+    /**
+     * Spends a ticket and returns its session's id. The write is conditional, so only one caller succeeds.
+     */
     async spend(presented: string): Promise<string | undefined> {
-      const [book, secret, ...rest] = presented.split('.')
-      if (!isSecret(book) || !isSecret(secret) || rest.length > 0) return undefined
+      const [listId, secret, ...rest] = presented.split('.')
+      if (!isSecret(listId) || !isSecret(secret) || rest.length > 0) return undefined
       const digest = derive(secret, 'digest')
-      const spent = await revise(store, keyOf(book), (text) => {
+      const spent = await revise(store, keyOf(listId), (text) => {
         const tickets = validIn(text)
         const ticket = tickets.find((each) => each.digest === digest)
         const others = tickets.filter((each) => each !== ticket)

@@ -3,7 +3,7 @@ import { callback, checkOptions, optional, wholeNumber } from '../../wire/option
 import type { SessionStore } from './session-store.js'
 
 export interface MemoryStoreOptions {
-  /** Past this size the sessions that were used longest ago end. Default: 128 MiB. */
+  /** Past this size, the least recently used sessions are dropped. Default: 128 MiB. */
   readonly maxBytes?: number | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
@@ -12,7 +12,7 @@ export interface MemoryStoreOptions {
 const ENTRY_OVERHEAD_BYTES = 128
 
 /**
- * Keeps sessions in this process, until it ends. It is the default store.
+ * Keeps sessions in memory, so they are lost when the process ends. This is the default store.
  *
  * @example
  * webLogin({ authority, clientId, clientSecret, baseUrl, store: memoryStore({ maxBytes: 2 ** 29 }) })

@@ -44,10 +44,10 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
     },
     async set(key, value, { expected, ttlMs }) {
       const ttl = String(Math.max(1, Math.ceil(ttlMs)))
-      const answer = await (expected === undefined
+      const response = await (expected === undefined
         ? send('SET', prefix + key, value, 'PX', ttl, 'NX')
         : send('EVAL', SET_IF_HOLDS, '1', prefix + key, expected, value, ttl))
-      return String(answer) === 'OK'
+      return String(response) === 'OK'
     },
     async delete(key, expected) {
       await (expected === undefined
@@ -57,7 +57,7 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
   }
 }
 
-/** ioredis has a `sendCommand` too, of another shape, so `call` is what tells them apart. */
+/** Tells the clients apart by `call`, because ioredis also has a `sendCommand`, with other arguments. */
 const sender =
   (client: RedisClient): IoRedis['call'] =>
   (command, ...args) =>

@@ -2,7 +2,7 @@ import { messageOf, Outage } from '../core/failure.js'
 import { within } from '../core/within.js'
 
 /**
- * Where sessions live: texts that expire. A method that cannot reach its data must reject.
+ * A key-value store for sessions, whose entries expire. A method must reject if it cannot reach its data.
  *
  * @example
  * const store: SessionStore = memoryStore()
@@ -11,23 +11,29 @@ import { within } from '../core/within.js'
  */
 export interface SessionStore {
   get(key: string): Promise<string | undefined>
-  /** In one atomic step: writes only if the key holds `expected` (nothing, for `undefined`), and says whether. */
+  /**
+   * Atomically writes the value if the key holds `expected`, and returns whether it wrote. An `expected` of
+   * `undefined` means that the key must not exist.
+   */
   set(key: string, value: string, write: { expected: string | undefined; ttlMs: number }): Promise<boolean>
-  /** With `expected`, deletes only if the key holds that, in one atomic step. */
+  /** Deletes the key. If `expected` is given, it atomically deletes only a key that holds that value. */
   delete(key: string, expected?: string): Promise<void>
 }
 
 const MOST_CONFLICTS = 100
 
-/** The same store, but any failure is an `Outage`, and so is silence: Redis clients queue while offline. */
+/**
+ * Wraps a store so that any failure or timeout becomes an `Outage`. The timeout is needed because Redis
+ * clients queue commands while they are offline.
+ */
 export function timed(store: SessionStore, timeoutMs: number): SessionStore {
   async function ask<T>(call: () => Promise<T>): Promise<T> {
     const boxed = async () => ({ value: await call() })
-    const answer = await within(timeoutMs, boxed()).catch((error) => {
+    const response = await within(timeoutMs, boxed()).catch((error) => {
       throw new Outage(`the session store failed: ${messageOf(error)}`)
     })
-    if (!answer) throw new Outage(`the session store gave no answer within ${timeoutMs} ms`)
-    return answer.value
+    if (!response) throw new Outage(`the session store gave no answer within ${timeoutMs} ms`)
+    return response.value
   }
   return {
     get: (key) => ask(() => store.get(key)),
@@ -42,7 +48,10 @@ export interface Revision<T> {
   readonly result: T
 }
 
-/** Reads, changes and writes, starting again if another writer came between. `undefined` writes nothing. */
+/**
+ * Reads, changes and writes an entry, and retries after a conflicting write. If `change` returns `undefined`,
+ * nothing is written.
+ */
 export async function revise<T>(
   store: SessionStore,
   key: string,
