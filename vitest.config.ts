@@ -20,16 +20,17 @@ const needsServices = 'test/**/*.services.test.ts'
 
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */
 const aboveTheStore = [
-  'test/server/{ca,config,gateway,pages}/**',
-  'test/server/accounts/{passwords,password-rules}.test.ts',
+  'test/server/{config,ops/ca,features/gateway}/**',
+  'test/server/identity/password*/{passwords,password-rules}.test.ts',
   'test/server/bad-input/{limits,parsers}.test.ts',
-  'test/server/http/{cors,https,logging,login,mount,proxy,shutdown}.test.ts',
-  'test/server/http/console/snippets.test.ts',
-  'test/server/protocol/{authorize,client-credentials,client-properties,client-secrets,discovery,hooks,mutual-tls}.test.ts',
-  'test/server/protocol/{request-object,resource-indicators,response-types,token,token-contents,userinfo}.test.ts',
-  'test/server/providers/types.test.ts',
-  'test/server/store/shared-commits.test.ts',
-  'test/server/telemetry/tracing.test.ts',
+  'test/server/http/{cors,https,logging,mount,proxy,shutdown}.test.ts',
+  'test/server/features/sign-in/login.test.ts',
+  'test/server/features/admin/console/snippets.test.ts',
+  'test/server/oauth/**/{authorize,client-credentials,client-properties,client-secrets,discovery,hooks,mutual-tls}.test.ts',
+  'test/server/oauth/**/{request-object,resource-indicators,response-types,token,token-contents,userinfo}.test.ts',
+  'test/server/identity/sources/types.test.ts',
+  'test/server/store/{shared-commits,sqlite-driver}.test.ts',
+  'test/server/platform/telemetry/tracing.test.ts',
 ]
 
 const { FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
@@ -64,7 +65,7 @@ export default defineConfig({
           include: [
             'test/server/**/*.test.ts',
             'test/importer/write/*.test.ts',
-            'test/promises/kept-database.test.ts',
+            'test/compatibility/released-database.test.ts',
             'test/scenarios/**/*.test.ts',
           ],
           exclude: [needsServices, ...aboveTheStore],

@@ -10,8 +10,8 @@ compilePackage()
 
 const vitest = ['node_modules/vitest/vitest.mjs', 'run']
 runNode(
-  [...vitest, '--project', 'node', 'test/promises/public-api.test.ts', '--update'],
+  [...vitest, '--project', 'node', 'test/compatibility/public-api.test.ts', '--update'],
   'The snapshots were not written.',
 )
 if (flags.length > 0)
-  runNode([...vitest, '--config', 'test/promises/keep.config.ts'], 'The database was not kept.')
+  runNode([...vitest, '--config', 'test/compatibility/write-fixture.config.ts'], 'The database was not kept.')

@@ -18,6 +18,9 @@ const mayImport = {
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],
 }
 
+/** The layers of the server, from the bottom up. Each imports only from itself and from those before it. */
+const layers = 'core config store platform identity ui http oauth features ops app index.ts'.split(' ')
+
 const slashed = (path) => path.replaceAll(sep, '/')
 
 /** What a syntax tree imports or requires, types too. Code in a comment or a template string is only text. */
@@ -69,6 +72,64 @@ test('a folder imports only from the folders named beside it', () => {
   ).toEqual([])
   expect(Object.keys(mayImport)).toEqual(expect.arrayContaining(readdirSync(join(projectRoot, 'src'))))
   expect(importersOf(/^postern(?:\/|$)/)).toEqual([])
+})
+
+const ofServer = imports.filter(({ file, target }) => [file, target].every((path) => folderOf(path) === 'server'))
+
+test('a layer of the server imports only from the layers below it', () => {
+  expect(readdirSync(join(projectRoot, 'src/server')).sort()).toEqual(layers.toSorted())
+  const heightOf = (path) => layers.indexOf(path.split('/')[2].replace(/js$/, 'ts'))
+  expect(ofServer.filter(({ file, target }) => heightOf(target) > heightOf(file))).toEqual([])
+})
+
+test('features do not import each other', () => {
+  const featureOf = (path) => /^src\/server\/features\/([^/]+)\//.exec(path)?.[1]
+  const ofFeatures = ofServer.filter(({ file, target }) => featureOf(file) && featureOf(target))
+  expect(ofFeatures.length).toBeGreaterThan(0)
+  expect(ofFeatures.filter(({ file, target }) => featureOf(file) !== featureOf(target))).toEqual([])
+})
+
+/**
+ * The two folders that an import joins, where their paths part. A folder's own files count as one more folder
+ * beside its subfolders, so `a/b/c/x.ts` importing `a/y.ts` joins `a/b` to `a/.`.
+ */
+function foldersJoinedBy({ file, target }) {
+  const [from, to] = [file, target].map((path) => [...path.split('/').slice(0, -1), '.'])
+  const depth = from.findIndex((name, index) => name !== to[index])
+  return depth < 0 ? [] : [[from, to].map((names) => names.slice(0, depth + 1).join('/'))]
+}
+
+/** The folders that reach themselves by following imports. */
+function foldersInCycles(given) {
+  const edges = given.flatMap(foldersJoinedBy)
+  const next = (folder) => edges.filter(([from]) => from === folder).map(([, to]) => to)
+  return [...new Set(edges.map(([from]) => from))].filter((start) => {
+    const reached = new Set(next(start))
+    for (const folder of reached) for (const to of next(folder)) reached.add(to)
+    return reached.has(start)
+  })
+}
+
+test.each([
+  ['three folders', ['a/1 b/1', 'b/2 c/1', 'c/2 a/2', 'd/1 a/1'], ['a', 'b', 'c']],
+  ['subfolders of two folders', ['a/x/1 b/y/1', 'b/z/1 a/w/1'], ['a', 'b']],
+  ['a folder and its subfolder', ['a/1 a/x/1', 'a/x/1 a/2'], ['a/.', 'a/x']],
+])('a cycle through %s is found', (_, pairs, expected) => {
+  const given = pairs.map((pair) => pair.split(' ')).map(([file, target]) => ({ file, target }))
+  expect(foldersInCycles(given)).toEqual(expected)
+  expect(foldersInCycles(given.slice(1))).toEqual([])
+})
+
+test('no folder is in a cycle, at any depth, types included', () => {
+  expect(foldersInCycles(imports.filter(({ target }) => target.startsWith('src/')))).toEqual([])
+})
+
+test('no folder but migrations and repositories holds more than 30 files', () => {
+  const folders = readdirSync(join(projectRoot, 'src'), { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath }) => slashed(relative(projectRoot, parentPath)))
+  const heaps = [...new Set(folders)].filter((folder) => folders.filter((each) => each === folder).length > 30)
+  expect(heaps.filter((folder) => !/\/store\/(?:migrations|repositories)$/.test(folder))).toEqual([])
 })
 
 test('policies import nothing at all, so they run in a browser', () => {

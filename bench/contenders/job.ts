@@ -11,7 +11,7 @@ export const job = {
   password: 'a password for a throwaway server',
 } as const
 
-/** The server's own, from src/server/accounts/passwords.ts. */
+/** The server's own, from src/server/identity/password-hashing/passwords.ts. */
 export const hashCost = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
 
 export const formPostBy = (id: string, secret: string) => ({

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander'
-import { SetupError } from '../server/setup-error.js'
+import { SetupError } from '../server/core/setup-error.js'
 import { program } from './program.js'
 
 const exitCodes = { done: 0, failed: 1, wrongCall: 2 }

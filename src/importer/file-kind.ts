@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises'
 import { decodeRoughly } from '../server/config/formats/decode.js'
 import { readFault, unreadable } from '../server/config/formats/source.js'
-import { SetupError } from '../server/setup-error.js'
+import { SetupError } from '../server/core/setup-error.js'
 import { firstBytes } from './core/first-bytes.js'
 import { isPem } from './keys/pem.js'
 

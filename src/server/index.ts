@@ -1,20 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Guard } from '../guard/index.js'
-import { createUserApi, type Users } from './accounts/user-api.js'
-import { actingAs } from './audit/actor.js'
+import { allRoutes } from './app/routes.js'
+import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
-import type { Config } from './config/schema.js'
-import { createApp } from './http/app.js'
-import { startNode } from './start.js'
+import type { Config } from './config/schema/settings.js'
+import { createHttpServer } from './http/server.js'
+import { createUserApi, type Users } from './identity/lifecycle/user-api.js'
+import { actingAs } from './store/index.js'
 
-export { InvalidInput } from './accounts/faults.js'
-export type { Account } from './accounts/user-api.js'
-export type { AuditEvent } from './audit/event.js'
 export { ConfigError } from './config/check.js'
-export type { ExtensionGrant, ProfileHook } from './config/hooks.js'
 export { loadConfig } from './config/load.js'
-export type { PageHook } from './config/pages.js'
-export type { UserStore } from './config/user-store.js'
+export type { ExtensionGrant, ProfileHook } from './config/schema/hooks.js'
+export type { PageHook } from './config/schema/pages.js'
+export type { UserStore } from './config/schema/user-store.js'
+export type { AuditEvent } from './core/audit-event.js'
+export { InvalidInput } from './core/invalid-input.js'
+export type { Account } from './identity/lifecycle/user-api.js'
 export type { Config }
 
 export interface Server {
@@ -39,7 +40,7 @@ export interface Server {
  */
 export async function createServer(config: Config): Promise<Server> {
   const node = await startNode(checkConfig(config))
-  const app = await createApp(node.services).catch(async (error) => {
+  const app = await createHttpServer(node.services, allRoutes(node)).catch(async (error) => {
     await node.stop()
     throw error
   })

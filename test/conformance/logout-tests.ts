@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { decodeJwt, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose'
 import { expect } from 'vitest'
-import { endSession } from '../server/protocol/logout/apps.js'
+import { endSession } from '../server/oauth/logout/apps.js'
 import { answerIn } from '../support/oauth.js'
 import { redirectUri } from '../support/server.js'
 import { farewell, frontChannelLogoutUri } from './provider.js'

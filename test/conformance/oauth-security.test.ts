@@ -1,7 +1,7 @@
 // The requirements of RFC 9700 and RFC 8725 that no test of a single endpoint shows. docs/security.md lists them all.
 import { decodeJwt, exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { expect, test } from 'vitest'
-import { outcomeOf, passwordTokens } from '../server/protocol/back-channel.js'
+import { outcomeOf, passwordTokens } from '../server/oauth/requests.js'
 import { guarded } from '../support/guarded.js'
 import { sendJson, serveOnLoopback } from '../support/loopback-server.js'
 import { answerIn, authorizeRequest, serviceTokens, signIn } from '../support/oauth.js'

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { projectRoot } from '../support/cli.js'
 
 test("the doctor's page names every code", () => {
-  const folder = join(projectRoot, 'src/server/doctor')
+  const folder = join(projectRoot, 'src/server/ops/doctor')
   const source = readdirSync(folder).map((file) => readFileSync(join(folder, file), 'utf8'))
   const codes = [...source.join().matchAll(/(?:error|warning|note)\)?\(\s*'([a-z-]+)'/g)].map(
     ([, code]) => code,

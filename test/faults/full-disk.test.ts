@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { fillIn } from '../server/accounts/visitors.js'
+import { fillIn } from '../server/features/registration/visitors.js'
 import { builtCli, folderWith, start } from '../support/cli.js'
 import { freshDatabase } from '../support/database.js'
 import { password } from '../support/server.js'

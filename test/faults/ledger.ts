@@ -1,6 +1,6 @@
 import { expect } from 'vitest'
-import { isSignedIn } from '../server/accounts/visitors.js'
-import { patiently } from '../server/state/administer.js'
+import { isSignedIn } from '../server/features/registration/visitors.js'
+import { patiently } from '../support/administer.js'
 import { redeem, refresh, userinfo } from '../support/oauth.js'
 
 /**

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { importFiles } from '../../src/importer/index.js'
-import { findDefinition } from '../../src/server/admin/definitions.js'
+import { operate } from '../../src/server/app/operate.js'
 import { checkConfig } from '../../src/server/config/check.js'
-import { operate } from '../../src/server/operate.js'
+import { findDefinition } from '../../src/server/features/admin/operations/definitions.js'
 import { folderWith } from '../support/cli.js'
 import { csvFilesOf, installation, mia, saved, userRow } from './tables/source.js'
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { canSignIn, fillIn, newPassword } from '../server/accounts/visitors.js'
+import { canSignIn, fillIn, newPassword } from '../server/features/registration/visitors.js'
 import { folderWith, postern } from '../support/cli.js'
 import { startMailingServer } from '../support/mail.js'
 import { answerIn, authorizeRequest, redeem, refresh, userinfo, userTokens } from '../support/oauth.js'

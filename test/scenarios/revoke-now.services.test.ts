@@ -1,6 +1,6 @@
 import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
-import { patiently } from '../server/state/administer.js'
+import { patiently } from '../support/administer.js'
 import { asProducts } from '../support/api-keys.js'
 import { guardedBy } from '../support/guarded.js'
 import { startNginx } from '../support/nginx.js'

@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers'
 import { bearer } from 'postern/guard'
 import { describe, expect, test } from 'vitest'
-import { administer, patiently } from '../server/state/administer.js'
+import { administer, patiently } from '../support/administer.js'
 import { asProducts } from '../support/api-keys.js'
 import { guardedBy } from '../support/guarded.js'
 import { serveOnLoopback } from '../support/loopback-server.js'

@@ -4,7 +4,7 @@ import { allow, protect } from 'postern/express'
 import { bearer, createGuard } from 'postern/guard'
 import { role } from 'postern/policy'
 import { expect, onTestFinished, test } from 'vitest'
-import { discover, signInWith } from '../server/protocol/relying-party.js'
+import { discover, signInWith } from '../server/oauth/relying-party.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { orders, password, startServer, web } from '../support/server.js'
 

@@ -1,6 +1,6 @@
 import { apiKey } from 'postern/guard'
-import { createApiKey } from '../../src/server/admin/api-keys.js'
-import { administer } from '../server/state/administer.js'
+import { createApiKey } from '../../src/server/features/admin/operations/api-keys.js'
+import { administer } from './administer.js'
 import { guardedBy } from './guarded.js'
 
 /** Issues a key from outside the server, as the command does. */

@@ -1,7 +1,7 @@
 import { join, sep } from 'node:path'
 import { expect } from 'vitest'
 import { readSources } from '../../src/importer/read.js'
-import { SetupError } from '../../src/server/setup-error.js'
+import { SetupError } from '../../src/server/core/setup-error.js'
 import { folderWith } from './cli.js'
 
 const asFile = (content) =>

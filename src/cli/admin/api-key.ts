@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import type * as rules from '../../server/admin/api-keys.js'
-import type { Installation } from '../../server/installation.js'
+import type { Installation } from '../../server/app/installation.js'
+import type * as rules from '../../server/features/admin/operations/api-keys.js'
 import { inSeconds } from '../core/arguments.js'
 import {
   type ConfigOption,
@@ -67,8 +67,8 @@ const revoke = (id: string, options: Options) =>
 
 async function withRules(options: Options, work: (apiKeys: typeof rules, on: Installation) => Promise<void>) {
   const settings = await settingsFrom(options)
-  const { operateOnUsers } = await import('../../server/operate-on-users.js')
-  const apiKeys = await import('../../server/admin/api-keys.js')
+  const { operateOnUsers } = await import('../../server/app/operate-on-users.js')
+  const apiKeys = await import('../../server/features/admin/operations/api-keys.js')
   // An owner may be one of the config's users.
   await operateOnUsers(settings, (_users, installation) => work(apiKeys, installation))
 }

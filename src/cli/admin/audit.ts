@@ -1,8 +1,8 @@
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { type Command, InvalidArgumentError, Option } from 'commander'
-import { type EventType, eventTypes } from '../../server/audit/event.js'
-import { csvLines, jsonLines } from '../../server/audit/formats.js'
+import { type EventType, eventTypes } from '../../server/core/audit-event.js'
+import { csvLines, jsonLines } from '../../server/platform/audit/formats.js'
 import { inSeconds } from '../core/arguments.js'
 import { type ConfigOption, configOption, settingsFrom } from '../core/options.js'
 
@@ -53,7 +53,7 @@ function pointInTime(given: string): number {
 async function exportEvents(options: Options) {
   const { format, type, user, client: clientId, requestId, since, until } = options
   const settings = await settingsFrom(options)
-  const { operate } = await import('../../server/operate.js')
+  const { operate } = await import('../../server/app/operate.js')
 
   await operate(settings, async ({ store }) => {
     const known = user && ((await store.users.findById(user)) ?? (await store.users.findByName(user)))

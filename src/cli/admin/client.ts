@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import type { ShownClient } from '../../server/admin/clients.js'
-import type { Installation } from '../../server/installation.js'
+import type { Installation } from '../../server/app/installation.js'
+import type { ShownClient } from '../../server/features/admin/operations/clients.js'
 import { collect, inSeconds } from '../core/arguments.js'
 import {
   type ConfigOption,
@@ -12,8 +12,8 @@ import {
 import { table } from '../core/table.js'
 
 type Options = ConfigOption & JsonOption
-type Admin = typeof import('../../server/admin/clients.js') &
-  typeof import('../../server/admin/definitions.js')
+type Admin = typeof import('../../server/features/admin/operations/clients.js') &
+  typeof import('../../server/features/admin/operations/definitions.js')
 
 interface AddOptions extends Options {
   readonly name?: string
@@ -112,10 +112,10 @@ async function administer(
   work: (admin: Admin, installation: Installation) => Promise<void>,
 ) {
   const settings = await settingsFrom(options)
-  const { operate } = await import('../../server/operate.js')
+  const { operate } = await import('../../server/app/operate.js')
   const admin = {
-    ...(await import('../../server/admin/clients.js')),
-    ...(await import('../../server/admin/definitions.js')),
+    ...(await import('../../server/features/admin/operations/clients.js')),
+    ...(await import('../../server/features/admin/operations/definitions.js')),
   }
   await operate(settings, (installation) => work(admin, installation))
 }

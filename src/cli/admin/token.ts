@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { type Command, Option } from 'commander'
 import type * as ClientModule from '../../client/index.js'
-import { SetupError } from '../../server/setup-error.js'
+import { SetupError } from '../../server/core/setup-error.js'
 import {
   type ConfigOption,
   configOption,

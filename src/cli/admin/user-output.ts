@@ -1,4 +1,4 @@
-import type { Account } from '../../server/accounts/user-api.js'
+import type { Account } from '../../server/identity/lifecycle/user-api.js'
 import { table } from '../core/table.js'
 
 /** Every key is always there, for scripts. */

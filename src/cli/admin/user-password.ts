@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline'
 import { Writable } from 'node:stream'
-import { SetupError } from '../../server/setup-error.js'
+import { SetupError } from '../../server/core/setup-error.js'
 
 /** Far above any password limit. It only keeps a wrong redirection from filling the memory. */
 const mostInput = 65_536

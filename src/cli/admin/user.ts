@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError } from 'commander'
-import type { Account, Users } from '../../server/accounts/user-api.js'
-import type { Json } from '../../server/config/values.js'
-import { SetupError } from '../../server/setup-error.js'
+import type { Json } from '../../server/config/schema/values.js'
+import { SetupError } from '../../server/core/setup-error.js'
+import type { Account, Users } from '../../server/identity/lifecycle/user-api.js'
 import { collect, inSeconds } from '../core/arguments.js'
 import {
   type ConfigOption,
@@ -139,7 +139,7 @@ const printAccount = (options: Options, work: (users: Users) => Promise<Account>
 
 async function withUsers(options: Options, work: (users: Users) => Promise<void>) {
   const settings = await settingsFrom(options)
-  const { operateOnUsers } = await import('../../server/operate-on-users.js')
+  const { operateOnUsers } = await import('../../server/app/operate-on-users.js')
   await operateOnUsers(settings, work)
 }
 

@@ -25,8 +25,8 @@ export function addBackup(program: Command) {
 
 async function backUp(file: string, options: ConfigOption) {
   const settings = await settingsFrom(options)
-  const { backUp } = await import('../../server/upkeep/backup.js')
-  const { keyFileOf } = await import('../../server/keys/master-key.js')
+  const { backUp } = await import('../../server/ops/maintenance/backup.js')
+  const { keyFileOf } = await import('../../server/platform/keys/master-key.js')
   warnOfLeftOut(await backUp(settings, file))
 
   const keyFile = keyFileOf(settings)
@@ -40,7 +40,7 @@ async function restore(
   { signOut = false, ...options }: ConfigOption & JsonOption & { signOut?: boolean },
 ) {
   const settings = await settingsFrom(options)
-  const { restore } = await import('../../server/upkeep/backup.js')
+  const { restore } = await import('../../server/ops/maintenance/backup.js')
   const consequence = signOut
     ? 'Everyone must sign in again. Passwords, roles, client secrets and API keys are as they were at the backup.'
     : 'What was revoked, changed or deleted since the backup is valid again. Repeat those changes.'

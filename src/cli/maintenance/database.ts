@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { Copied } from '../../server/store/copy.js'
+import type { Copied } from '../../server/store/maintenance/copy.js'
 import {
   type ConfigOption,
   configOption,
@@ -21,8 +21,8 @@ export function addDatabase(program: Command) {
 
 async function move(url: string, options: ConfigOption & JsonOption) {
   const settings = await settingsFrom(options)
-  const { moveToPostgres } = await import('../../server/upkeep/move.js')
-  const { keyFileOf } = await import('../../server/keys/master-key.js')
+  const { moveToPostgres } = await import('../../server/ops/maintenance/move.js')
+  const { keyFileOf } = await import('../../server/platform/keys/master-key.js')
 
   const keyFile = keyFileOf(settings)
   const andKey = keyFile ? ` and POSTERN_MASTER_KEY to what ${keyFile} holds` : ''

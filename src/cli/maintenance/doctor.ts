@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { type Finding, severities } from '../../server/doctor/finding.js'
+import { type Finding, severities } from '../../server/core/finding.js'
 import {
   type ConfigOption,
   configOption,
@@ -25,7 +25,7 @@ export function addDoctor(program: Command) {
 async function doctor({ config, json, mailProbe }: Options) {
   const configFile = config ?? (await import('../../server/config/find.js')).findConfigFile()
   const settings = await settingsFrom({ config: configFile })
-  const { visit } = await import('../../server/doctor/visit.js')
+  const { visit } = await import('../../server/ops/doctor/examine-installation.js')
   const findings = await visit(settings, { configFile, probeMail: mailProbe })
 
   console.log(

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { operate } from '../../server/operate.js'
+import type { operate } from '../../server/app/operate.js'
 import {
   type ConfigOption,
   configOption,
@@ -35,7 +35,7 @@ export function addKeys(program: Command) {
 
 async function printKeys(options: Options, action: (keys: Keys) => Promise<KeyList>) {
   const settings = await settingsFrom(options)
-  const { operate } = await import('../../server/operate.js')
+  const { operate } = await import('../../server/app/operate.js')
   const found = await operate(settings, ({ keys }) => action(keys))
   const keys = found.map(({ kid, algorithm, state, createdAt, signsFrom, publishedUntil }) => ({
     kid,

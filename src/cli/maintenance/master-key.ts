@@ -20,7 +20,7 @@ export function addMasterKey(program: Command) {
 
 async function rotate(options: ConfigOption & JsonOption) {
   const settings = await settingsFrom(options)
-  const { rotateMasterKey } = await import('../../server/upkeep/rotate-master-key.js')
+  const { rotateMasterKey } = await import('../../server/ops/maintenance/rotate-master-key.js')
   const rotation = await rotateMasterKey(settings)
   const { resealed, damaged, keyFile, oldKeyFile } = rotation
 

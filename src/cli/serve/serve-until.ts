@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module'
-import type { Settings } from '../../server/config/schema.js'
-import { SetupError } from '../../server/setup-error.js'
+import type { Settings } from '../../server/config/schema/settings.js'
+import { SetupError } from '../../server/core/setup-error.js'
 
 /** Made from server/index.js by scripts/join-server.js. */
 const joinedServer = '../../joined/server.js'

@@ -1,7 +1,7 @@
 import cluster from 'node:cluster'
-import type { Settings } from '../../server/config/schema.js'
-import { SetupError } from '../../server/setup-error.js'
-import { inMemory } from '../../server/store/location.js'
+import type { Settings } from '../../server/config/schema/settings.js'
+import { SetupError } from '../../server/core/setup-error.js'
+import { inMemory } from '../../server/store/engine/location.js'
 import { serveUntil } from './serve-until.js'
 
 export type WorkerNews =

@@ -2,9 +2,9 @@ import cluster from 'node:cluster'
 import type { Readable } from 'node:stream'
 import { setTimeout as delay } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
-import { createLog, sharedStandardOutput } from '../../server/log.js'
-import { SetupError } from '../../server/setup-error.js'
-import { sumWorkers, workerEnvironment } from '../../server/telemetry/across-workers.js'
+import { createLog, sharedStandardOutput } from '../../server/core/log.js'
+import { SetupError } from '../../server/core/setup-error.js'
+import { sumWorkers, workerEnvironment } from '../../server/platform/telemetry/across-workers.js'
 import type { WorkerNews } from './serve-worker.js'
 
 const firstPause = 100

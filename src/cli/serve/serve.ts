@@ -1,7 +1,7 @@
 import { once, setMaxListeners } from 'node:events'
 import { Worker } from 'node:worker_threads'
 import { type Command, InvalidArgumentError } from 'commander'
-import { SetupError } from '../../server/setup-error.js'
+import { SetupError } from '../../server/core/setup-error.js'
 import { type ConfigOption, configOption } from '../core/options.js'
 
 /** Under load V8 would otherwise grow the young generation by 30 MB, and be no faster for it. */

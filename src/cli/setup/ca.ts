@@ -1,9 +1,9 @@
 import { dirname, join } from 'node:path'
 import { setTimeout as pause } from 'node:timers/promises'
 import { type Command, Option } from 'commander'
-import type { Authority, CrlSummary, ServiceSummary } from '../../server/ca/authority.js'
-import type { Changed } from '../../server/ca/folder.js'
-import { SetupError } from '../../server/setup-error.js'
+import { SetupError } from '../../server/core/setup-error.js'
+import type { Authority, CrlSummary, ServiceSummary } from '../../server/ops/ca/authority.js'
+import type { Changed } from '../../server/ops/ca/folder.js'
 import { collect, inSeconds } from '../core/arguments.js'
 import { type ConfigOption, type JsonOption, jsonOption } from '../core/options.js'
 import { table } from '../core/table.js'
@@ -62,7 +62,7 @@ export function addCa(program: Command) {
 }
 
 async function authorityOf({ dir, config = '' }: Options): Promise<Authority> {
-  const { authorityIn } = await import('../../server/ca/authority.js')
+  const { authorityIn } = await import('../../server/ops/ca/authority.js')
   return authorityIn(dir ?? join(dirname(config), 'ca'))
 }
 

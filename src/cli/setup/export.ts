@@ -1,5 +1,5 @@
 import { Argument, type Command } from 'commander'
-import type { Format } from '../../server/gateway/export/index.js'
+import type { Format } from '../../server/ops/exports/index.js'
 import { type ConfigOption, configOption, settingsFrom } from '../core/options.js'
 
 interface Options extends ConfigOption {
@@ -26,9 +26,11 @@ export function addExport(program: Command) {
 
 async function printExport(format: Format, options: Options) {
   const settings = await settingsFrom(options)
-  const { exportConfig } = await import('../../server/gateway/export/index.js')
+  const { exportConfig } = await import('../../server/ops/exports/index.js')
   const registry = options.withDatabase
-    ? await (await import('../../server/operate.js')).operate(settings, async ({ registry }) => registry())
+    ? await (await import('../../server/app/operate.js')).operate(settings, async ({ registry }) =>
+        registry(),
+      )
     : undefined
   process.stdout.write(await exportConfig(format, settings, { ...options, registry, warn: console.error }))
 }

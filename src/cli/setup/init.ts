@@ -2,7 +2,7 @@ import { mkdir, writeFile } from 'node:fs/promises'
 import { dirname, isAbsolute, join } from 'node:path'
 import { type Command, InvalidArgumentError } from 'commander'
 import { configFilesIn } from '../../server/config/find.js'
-import { SetupError } from '../../server/setup-error.js'
+import { SetupError } from '../../server/core/setup-error.js'
 import type { ConfigOption } from '../core/options.js'
 import { starterConfig } from './starter-config.js'
 

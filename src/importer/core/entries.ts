@@ -1,7 +1,7 @@
 import type { KeyObject } from 'node:crypto'
-import type { Claims, SigningAlgorithm } from '../../server/config/values.js'
-import type { Definition } from '../../server/store/definitions.js'
-import type { GrantKind } from '../../server/store/imports.js'
+import type { Claims, SigningAlgorithm } from '../../server/config/schema/values.js'
+import type { GrantKind } from '../../server/store/engine/tables.js'
+import type { Definition } from '../../server/store/repositories/definitions.js'
 import type { Place } from './findings.js'
 
 // What every source is translated into, and all that the writing side knows. Times are milliseconds since 1970.

@@ -1,4 +1,4 @@
-import type { ImportedKind } from '../../server/store/imports.js'
+import type { ImportedKind } from '../../server/store/engine/tables.js'
 
 /** Where in the given files something stands. */
 export interface Place {

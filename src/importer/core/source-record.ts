@@ -1,4 +1,4 @@
-import type { Path } from '../../server/config/problem.js'
+import type { Path } from '../../server/config/problems/problem.js'
 import type { Place } from './findings.js'
 
 /**

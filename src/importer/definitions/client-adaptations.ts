@@ -1,6 +1,6 @@
-import type { Client } from '../../server/config/client.js'
-import { isExtensionGrant } from '../../server/config/grant-types.js'
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
+import type { Client } from '../../server/config/schema/client.js'
+import { isExtensionGrant } from '../../server/config/schema/grant-types.js'
 import type { Field } from './field.js'
 
 // IdentityServer4 accepts these clients and the config would not. No step lets a client do more than it could.

@@ -1,4 +1,4 @@
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
 import { clientUriProblems } from '../../server/config/rules/client-uris.js'
 import { type Field, readEach } from './field.js'
 

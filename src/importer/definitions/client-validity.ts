@@ -1,4 +1,4 @@
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
 import type { Field } from './field.js'
 
 const browserGrants = ['implicit', 'authorization_code', 'hybrid']

@@ -1,6 +1,6 @@
-import { didYouMean } from '../../server/config/nearest.js'
-import { formatPath, type Path } from '../../server/config/problem.js'
-import type { ImportedKind } from '../../server/store/imports.js'
+import { didYouMean } from '../../server/config/problems/nearest.js'
+import { formatPath, type Path } from '../../server/config/problems/problem.js'
+import type { ImportedKind } from '../../server/store/engine/tables.js'
 import { about, type FindingKind, type Place, type Tell } from '../core/findings.js'
 
 /** Ends the reading of one entry, or of one part of it. */

@@ -1,8 +1,8 @@
 import type { z } from 'zod'
-import { formatPath, type Problem, quote } from '../../server/config/problem.js'
-import { parseShape } from '../../server/config/shape-problems.js'
-import { type SigningAlgorithm, signingAlgorithms } from '../../server/config/values.js'
-import type { DefinitionKind } from '../../server/store/definitions.js'
+import { formatPath, type Problem, quote } from '../../server/config/problems/problem.js'
+import { parseShape } from '../../server/config/problems/shape-problems.js'
+import { type SigningAlgorithm, signingAlgorithms } from '../../server/config/schema/values.js'
+import type { DefinitionKind } from '../../server/store/engine/tables.js'
 import { type Field, readEach } from './field.js'
 
 // The parts that clients, scopes and resources have in common.

@@ -1,4 +1,4 @@
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
 import {
   type ApiResource,
   type ApiScope,
@@ -6,7 +6,7 @@ import {
   apiScopeSchema,
   type IdentityResource,
   identityResourceSchema,
-} from '../../server/config/resources.js'
+} from '../../server/config/schema/resources.js'
 import type { SourceOptions } from '../core/options.js'
 import { readUserClaimType } from './claims.js'
 import { type Field, readEach } from './field.js'

@@ -1,5 +1,5 @@
-import { quote } from '../../server/config/problem.js'
-import { type Secret, secretSchema } from '../../server/config/secret.js'
+import { quote } from '../../server/config/problems/problem.js'
+import { type Secret, secretSchema } from '../../server/config/schema/secret.js'
 import { parseInstant } from '../core/instant.js'
 import type { SourceOptions } from '../core/options.js'
 import { type Field, readEach } from './field.js'

@@ -1,6 +1,6 @@
 import { createPrivateKey } from 'node:crypto'
 import { unreadable } from '../../server/config/formats/source.js'
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
 import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from '../settings/tree.js'
 import type { FoundKey, KeyMaterial } from './material.js'

@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from 'node:path'
-import { quote } from '../../server/config/problem.js'
-import { SetupError } from '../../server/setup-error.js'
+import { quote } from '../../server/config/problems/problem.js'
+import { SetupError } from '../../server/core/setup-error.js'
 import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 

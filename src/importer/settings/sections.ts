@@ -1,5 +1,5 @@
-import { didYouMean } from '../../server/config/nearest.js'
-import { formatPath } from '../../server/config/problem.js'
+import { didYouMean } from '../../server/config/problems/nearest.js'
+import { formatPath } from '../../server/config/problems/problem.js'
 import type { Tell } from '../core/findings.js'
 import { isSameKey } from '../definitions/field.js'
 import { childOf, childrenOf, type Setting } from './tree.js'

@@ -1,5 +1,5 @@
-import { hashed } from '../../server/admin/secrets.js'
-import { secretSchema } from '../../server/config/secret.js'
+import { secretSchema } from '../../server/config/schema/secret.js'
+import { hashed } from '../../server/features/admin/operations/secrets.js'
 import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 

@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser'
 import { parseJsonTree } from '../../server/config/formats/json.js'
 import { unreadable } from '../../server/config/formats/source.js'
-import type { Path } from '../../server/config/problem.js'
+import type { Path } from '../../server/config/problems/problem.js'
 import type { Place, Tell } from '../core/findings.js'
 import { Field } from '../definitions/field.js'
 

@@ -1,4 +1,4 @@
-import type { Path } from '../../server/config/problem.js'
+import type { Path } from '../../server/config/problems/problem.js'
 import type { Place } from '../core/findings.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { bookkeeping, columnsOf, flagColumns, type Kind } from './core/catalogue.js'

@@ -1,4 +1,4 @@
-import { quote } from '../../server/config/problem.js'
+import { quote } from '../../server/config/problems/problem.js'
 import { about, describePlace, type Place } from '../core/findings.js'
 import { entryKindOf, type Kind, nameOf } from './core/catalogue.js'
 import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from './core/columns.js'

@@ -1,5 +1,5 @@
-import type { Installation } from '../../server/installation.js'
-import type { ImportedKind } from '../../server/store/imports.js'
+import type { Installation } from '../../server/app/installation.js'
+import type { ImportedKind } from '../../server/store/engine/tables.js'
 import type { Records } from '../../server/store/index.js'
 import type { FindingKind, Place, Tell } from '../core/findings.js'
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { mergeClaims } from '../../server/accounts/claims.js'
-import type { Claims, Json } from '../../server/config/values.js'
+import type { Claims, Json } from '../../server/config/schema/values.js'
+import { mergeClaims } from '../../server/identity/claims/claims.js'
 
 // The `Data` column of `PersistedGrants`, which is the same in versions 2 to 4 as far as it is read here.
 

@@ -1,4 +1,4 @@
-import type { GrantKind } from '../../server/store/imports.js'
+import type { GrantKind } from '../../server/store/engine/tables.js'
 import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'
 import { decide } from './merge.js'

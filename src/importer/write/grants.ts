@@ -1,13 +1,13 @@
-import { quote } from '../../server/config/problem.js'
-import { grantExpiry } from '../../server/protocol/tokens/refresh-expiry.js'
-import type { RegisteredClient, Registry } from '../../server/state/registry.js'
+import { quote } from '../../server/config/problems/problem.js'
+import type { RegisteredClient, Registry } from '../../server/identity/clients/registry.js'
+import { grantExpiry } from '../../server/oauth/tokens/refresh-expiry.js'
+import type { GrantKind } from '../../server/store/engine/tables.js'
 import {
   type ImportedToken,
   nameOfConsent,
   stateOfConsent,
   stateOfToken,
-} from '../../server/store/imported-grants.js'
-import type { GrantKind } from '../../server/store/imports.js'
+} from '../../server/store/repositories/imported-grants.js'
 import { type GrantEntry, grantKinds } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'

@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto'
-import type { Installation } from '../../server/installation.js'
-import { loadRegistry } from '../../server/state/registry.js'
+import type { Installation } from '../../server/app/installation.js'
+import { loadRegistry } from '../../server/identity/clients/registry.js'
 import type { Entries } from '../core/entries.js'
 import type { Tell } from '../core/findings.js'
 import { type Context, type Counts, createTallies, noCounts } from './context.js'

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
-import { draftOf, withoutBlankSections } from './draft.js'
-import { withAbsoluteFiles } from './gateway.js'
-import { ConfigError, type Problem } from './problem.js'
+import { draftOf, withoutBlankSections } from './problems/draft.js'
+import { ConfigError, type Problem } from './problems/problem.js'
+import { parseShape } from './problems/shape-problems.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
@@ -11,10 +11,10 @@ import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
 import { userProblems } from './rules/users.js'
-import { configSchema, type Settings } from './schema.js'
-import { parseShape } from './shape-problems.js'
+import { withAbsoluteFiles } from './schema/gateway.js'
+import { configSchema, type Settings } from './schema/settings.js'
 
-export { ConfigError } from './problem.js'
+export { ConfigError } from './problems/problem.js'
 
 const rules = [
   networkProblems,

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
-import { isPlainObject, mapValues } from './draft.js'
-import { at, type Path, type Problem } from './problem.js'
+import { isPlainObject, mapValues } from './problems/draft.js'
+import { at, type Path, type Problem } from './problems/problem.js'
 
 const reference = /\$\$\{|\$\{(?:([A-Za-z_]\w*)\})?/g
 

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { SetupError } from '../setup-error.js'
+import { SetupError } from '../core/setup-error.js'
 
 const names = ['yaml', 'yml', 'json', 'js', 'mjs'].map((extension) => `postern.config.${extension}`)
 

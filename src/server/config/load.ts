@@ -8,8 +8,8 @@ import { parseJson } from './formats/json.js'
 import { importModule } from './formats/module.js'
 import { readFault, type Source, unreadable } from './formats/source.js'
 import { parseYaml } from './formats/yaml.js'
-import { ConfigError, type Problem, startsWith } from './problem.js'
-import type { Settings } from './schema.js'
+import { ConfigError, type Problem, startsWith } from './problems/problem.js'
+import type { Settings } from './schema/settings.js'
 
 /**
  * Reads a config file, by default the working directory's `postern.config.*`. Throws a `ConfigError` with all

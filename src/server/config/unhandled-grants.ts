@@ -1,5 +1,5 @@
-import { isExtensionGrant } from './grant-types.js'
-import type { Settings } from './schema.js'
+import { isExtensionGrant } from './schema/grant-types.js'
+import type { Settings } from './schema/settings.js'
 
 /** Each grant type that a client names, but that is neither built in nor in `grants`. */
 export const grantsWithoutHandler = ({ clients, grants }: Settings) =>

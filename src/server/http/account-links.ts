@@ -1,6 +1,6 @@
-import type { Query, RouteName } from '../addresses.js'
-import type { Needs } from '../services.js'
+import type { Query, RouteName } from '../core/urls.js'
 import type { Visit } from './page-route.js'
+import type { Needs } from './services.js'
 
 /** Links and forms between the account pages. They hand on a language that an app asked for by `ui_locales`. */
 export function accountLinks({ addresses }: Needs<'addresses'>, { params, texts, formToken, go }: Visit) {

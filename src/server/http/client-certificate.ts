@@ -5,7 +5,7 @@ import {
   type CertificateSource,
   presentedCertificate,
 } from '../../guard/schemes/client-certificate/presented-certificate.js'
-import type { Settings } from '../config/schema.js'
+import type { Settings } from '../config/schema/settings.js'
 
 /** Finds a caller's certificate: in the handshake, or in a header if the peer is a trusted proxy. */
 export function callersCertificate({ mutualTls, trustProxy }: Settings) {

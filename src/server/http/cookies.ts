@@ -1,5 +1,5 @@
 import { parse, type SerializeOptions, serialize } from 'cookie'
-import type { Addresses } from '../addresses.js'
+import type { Addresses } from '../core/urls.js'
 
 interface CookieKind extends Pick<SerializeOptions, 'httpOnly'> {
   readonly name: string

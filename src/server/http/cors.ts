@@ -1,4 +1,4 @@
-import type { Registry } from '../state/registry.js'
+import type { Registry } from '../identity/clients/registry.js'
 import type { Incoming } from './route.js'
 
 type Request = Pick<Incoming, 'method' | 'headers'>

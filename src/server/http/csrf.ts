@@ -1,8 +1,8 @@
-import { isSameSecret } from '../keys/constant-time.js'
-import type { Needs } from '../services.js'
-import { newHandle } from '../store/handles.js'
+import { isSameSecret } from '../core/constant-time.js'
+import { newHandle } from '../core/ids.js'
 import type { CookieJar } from './cookies.js'
 import type { Incoming } from './route.js'
+import type { Needs } from './services.js'
 
 /**
  * A signed double-submit token. `sessionId` ties it to who is signed in; the sign-in form does without, so

@@ -1,10 +1,10 @@
-import { actingAs } from '../audit/actor.js'
-import type { Facts } from '../log.js'
-import type { Call } from '../protocol/call.js'
-import type { Services } from '../services.js'
+import type { Facts } from '../core/log.js'
+import type { Call } from '../core/protocol-request.js'
+import { actingAs } from '../store/index.js'
 import { asOAuthError } from './failure.js'
 import { formOf } from './form.js'
 import { json, noCache, type Route } from './route.js'
+import type { Services } from './services.js'
 
 export interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy' | 'cors'> {
   /** Default: 200. */

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Facts } from '../log.js'
-import type { Services } from '../services.js'
-import { inSpan, isTracing } from '../telemetry/tracing.js'
+import type { Facts } from '../core/log.js'
+import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
 import { badRequest, type Failure, failureFrom } from './failure.js'
 import type { Answer, Incoming, Route } from './route.js'
+import type { Services } from './services.js'
 
 type Notes = Record<string, Facts[string]>
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
-import { InvalidInput } from '../accounts/faults.js'
-import { OAuthError } from '../protocol/errors.js'
-import { messageOf, Unavailable } from '../unavailable.js'
+import { InvalidInput } from '../core/invalid-input.js'
+import { OAuthError } from '../core/oauth-error.js'
+import { messageOf, Unavailable } from '../core/unavailable.js'
 import { type Answer, type Incoming, json, noCache } from './route.js'
 
 /** Anything that went wrong, with what the caller may be told apart from what only the operator may. */

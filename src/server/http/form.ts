@@ -1,6 +1,6 @@
-import type { Settings } from '../config/schema.js'
-import { OAuthError } from '../protocol/errors.js'
-import { Params } from '../protocol/params.js'
+import type { Settings } from '../config/schema/settings.js'
+import { OAuthError } from '../core/oauth-error.js'
+import { Params } from '../core/params.js'
 import type { Incoming } from './route.js'
 
 const isForm = /^application\/x-www-form-urlencoded\s*(?:;|$)/i

@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
-import { pageAnswerSchema } from '../config/pages.js'
-import { contentOf, documentOf } from '../pages/layout.js'
-import { stylesheetFor } from '../pages/stylesheet.js'
-import type { Page, View } from '../pages/view.js'
-import type { Needs } from '../services.js'
-import type { Texts } from '../texts/index.js'
-import { messageOf } from '../unavailable.js'
+import { pageAnswerSchema } from '../config/schema/pages.js'
+import { messageOf } from '../core/unavailable.js'
+import type { Texts } from '../platform/i18n/index.js'
+import { contentOf, documentOf } from '../ui/layout.js'
+import { stylesheetFor } from '../ui/stylesheet.js'
+import type { Page, View } from '../ui/view.js'
 import { type Answer, noCache } from './route.js'
+import type { Needs } from './services.js'
 
 /** A source expression cannot name an IPv6 address, so such a URL is allowed by its scheme. */
 function sourcesOf(urls: readonly string[] = []): string {

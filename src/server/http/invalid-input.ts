@@ -1,5 +1,5 @@
-import type { Fault } from '../accounts/faults.js'
-import type { View } from '../pages/view.js'
+import type { Fault } from '../core/invalid-input.js'
+import type { View } from '../ui/view.js'
 import type { Visit } from './page-route.js'
 import type { Answer } from './route.js'
 

@@ -1,8 +1,8 @@
 import { isLocalUrl } from '../../wire/local-url.js'
-import { openPending, pendingBehind } from '../protocol/authorize/pending.js'
-import type { Needs } from '../services.js'
-import { type Texts, textsFor } from '../texts/index.js'
+import { openPending, pendingBehind } from '../identity/sessions/pending-authorization.js'
+import { type Texts, textsFor } from '../platform/i18n/index.js'
 import type { Incoming } from './route.js'
+import type { Needs } from './services.js'
 
 type Dependencies = Needs<'vault' | 'clock' | 'addresses'>
 

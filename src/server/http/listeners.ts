@@ -3,11 +3,11 @@ import { readFileSync } from 'node:fs'
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http'
 import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
-import type { Settings } from '../config/schema.js'
-import type { Needs } from '../services.js'
-import { SetupError } from '../setup-error.js'
-import { messageOf } from '../unavailable.js'
+import type { Settings } from '../config/schema/settings.js'
+import { SetupError } from '../core/setup-error.js'
+import { messageOf } from '../core/unavailable.js'
 import { scrapeListener } from './scrape.js'
+import type { Needs } from './services.js'
 
 interface Address {
   readonly host: string

@@ -1,5 +1,6 @@
-import type { Provider } from '../providers/index.js'
-import { ProviderFailure, type ProviderProblem } from '../providers/provider.js'
+import type { ProviderProblem } from '../core/provider-problem.js'
+import type { Provider } from '../identity/providers/index.js'
+import { ProviderFailure } from '../identity/providers/kit/provider.js'
 import type { Visit } from './page-route.js'
 import type { Answer } from './route.js'
 

@@ -1,7 +1,7 @@
-import type { Channel } from '../audit/actor.js'
-import type { Facts } from '../log.js'
-import type { Needs } from '../services.js'
+import type { Channel } from '../core/actor.js'
+import type { Facts } from '../core/log.js'
 import type { Incoming, Route } from './route.js'
+import type { Needs } from './services.js'
 
 /** Steps of a protocol that are spelled as errors (RFC 8628 §3.5, RFC 9449 §8, OIDC Core §3.1.2.6). */
 const routine: readonly unknown[] = ['authorization_pending', 'slow_down', 'use_dpop_nonce', 'login_required']

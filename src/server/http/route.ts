@@ -2,9 +2,9 @@ import type { X509Certificate } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Readable } from 'node:stream'
 import type { Policy } from '../../policy/index.js'
-import type { RouteName } from '../addresses.js'
-import type { Channel } from '../audit/actor.js'
-import type { Facts } from '../log.js'
+import type { Channel } from '../core/actor.js'
+import type { Facts } from '../core/log.js'
+import type { RouteName } from '../core/urls.js'
 import type { Failure } from './failure.js'
 
 export interface Incoming {

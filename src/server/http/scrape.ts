@@ -1,7 +1,7 @@
 import type { RequestListener } from 'node:http'
-import { paths } from '../addresses.js'
-import { isSameSecret } from '../keys/constant-time.js'
-import type { Metrics } from '../telemetry/metrics.js'
+import { isSameSecret } from '../core/constant-time.js'
+import { paths } from '../core/urls.js'
+import type { Metrics } from '../platform/telemetry/metrics.js'
 import { asProblem, badRequest, type Failure } from './failure.js'
 import { type Answer, noCache } from './route.js'
 

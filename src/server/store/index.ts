@@ -1,93 +1,72 @@
-import type { Actor } from '../audit/actor.js'
-import type { AuditEvent } from '../audit/event.js'
-import { accessTokens } from './access-tokens.js'
-import { allowances } from './allowances.js'
-import { apiKeys } from './api-keys.js'
-import { audit } from './audit.js'
-import { census } from './census.js'
-import { changeLog } from './changes.js'
-import { deleteExpired } from './clean-up.js'
-import { clientStates } from './client-states.js'
-import { codes } from './codes.js'
-import { cannotOpen, connect } from './connect.js'
-import { consents } from './consents.js'
-import { definitions } from './definitions.js'
-import { deviceCodes } from './device-codes.js'
-import { factors } from './factors.js'
-import { grants } from './grants.js'
-import { imports } from './imports.js'
-import { jobs } from './jobs.js'
-import { links } from './links.js'
-import { lockouts } from './lockouts.js'
-import { logins } from './logins.js'
-import { logoutNotices } from './logout-notices.js'
-import { mailQueue } from './mail-queue.js'
-import { migrate } from './migrate.js'
-import { pushedRequests } from './pushed-requests.js'
-import { refreshTokens } from './refresh-tokens.js'
-import { sealedValues } from './sealed.js'
-import { seeds } from './seeds.js'
-import { sessions } from './sessions.js'
-import { signingKeys } from './signing-keys.js'
-import { createSql, type Database, type Listeners, type Sql } from './sql.js'
-import { usedIds } from './used-ids.js'
-import { userSearch } from './user-search.js'
-import { users } from './users.js'
+import type { Actor } from '../core/actor.js'
+import type { AuditEvent } from '../core/audit-event.js'
+import { cannotOpen, connect } from './engine/connect.js'
+import { createSql, type Database, type Listeners, type Sql } from './engine/sql.js'
+import { deleteExpired } from './maintenance/clean-up.js'
+import { migrate } from './maintenance/migrate.js'
+import { sealedValues } from './maintenance/sealed.js'
+import { accessTokens } from './repositories/access-tokens.js'
+import { allowances } from './repositories/allowances.js'
+import { apiKeys } from './repositories/api-keys.js'
+import { audit } from './repositories/audit.js'
+import { census } from './repositories/census.js'
+import { changeLog } from './repositories/changes.js'
+import { clientStates } from './repositories/client-states.js'
+import { codes } from './repositories/codes.js'
+import { consents } from './repositories/consents.js'
+import { definitions } from './repositories/definitions.js'
+import { deviceCodes } from './repositories/device-codes.js'
+import { factors } from './repositories/factors.js'
+import { grants } from './repositories/grants.js'
+import { imports } from './repositories/imports.js'
+import { jobs } from './repositories/jobs.js'
+import { links } from './repositories/links.js'
+import { lockouts } from './repositories/lockouts.js'
+import { logins } from './repositories/logins.js'
+import { logoutNotices } from './repositories/logout-notices.js'
+import { mailQueue } from './repositories/mail-queue.js'
+import { pushedRequests } from './repositories/pushed-requests.js'
+import { refreshTokens } from './repositories/refresh-tokens.js'
+import { seeds } from './repositories/seeds.js'
+import { sessions } from './repositories/sessions.js'
+import { signingKeys } from './repositories/signing-keys.js'
+import { usedIds } from './repositories/used-ids.js'
+import { userSearch } from './repositories/user-search.js'
+import { users } from './repositories/users.js'
 
-const parts = {
-  accessTokens,
-  allowances,
-  apiKeys,
-  audit,
-  census,
-  changes: changeLog,
-  clientStates,
-  codes,
-  consents,
-  definitions,
-  deviceCodes,
-  factors,
-  grants,
-  imports,
-  jobs,
-  links,
-  lockouts,
-  logins,
-  logoutNotices,
-  mailQueue,
-  pushedRequests,
-  refreshTokens,
-  sealedValues,
-  seeds,
-  sessions,
-  signingKeys,
-  usedIds,
-  users,
-  userSearch,
-}
+export const recordsOn = (sql: Sql) => ({
+  accessTokens: accessTokens(sql),
+  allowances: allowances(sql),
+  apiKeys: apiKeys(sql),
+  audit: audit(sql),
+  census: census(sql),
+  changes: changeLog(sql),
+  clientStates: clientStates(sql),
+  codes: codes(sql),
+  consents: consents(sql),
+  definitions: definitions(sql),
+  deviceCodes: deviceCodes(sql),
+  factors: factors(sql),
+  grants: grants(sql),
+  imports: imports(sql),
+  jobs: jobs(sql),
+  links: links(sql),
+  lockouts: lockouts(sql),
+  logins: logins(sql),
+  logoutNotices: logoutNotices(sql),
+  mailQueue: mailQueue(sql),
+  pushedRequests: pushedRequests(sql),
+  refreshTokens: refreshTokens(sql),
+  sealedValues: sealedValues(sql),
+  seeds: seeds(sql),
+  sessions: sessions(sql),
+  signingKeys: signingKeys(sql),
+  usedIds: usedIds(sql),
+  users: users(sql),
+  userSearch: userSearch(sql),
+})
 
-export type Records = { readonly [Name in keyof typeof parts]: ReturnType<(typeof parts)[Name]> }
-
-/** Each part is built when it is asked for, since every request has a store of its own and most use little. */
-class Parts {
-  readonly #sql: Sql
-
-  constructor(sql: Sql) {
-    this.#sql = sql
-  }
-
-  static {
-    for (const [name, build] of Object.entries(parts)) {
-      Object.defineProperty(Parts.prototype, name, {
-        get(this: Parts) {
-          return build(this.#sql)
-        },
-      })
-    }
-  }
-}
-
-export const recordsOn = (sql: Sql) => new Parts(sql) as unknown as Records
+export type Records = Readonly<ReturnType<typeof recordsOn>>
 
 const itself: Actor = { via: 'server' }
 
@@ -137,7 +116,8 @@ const alone = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
   })
 
 function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
-  return Object.assign<Records, Omit<Store, keyof Records>>(recordsOn(sql), {
+  return {
+    ...recordsOn(sql),
     actingAs: (other) => storeFor(other, base, listeners),
     atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction))),
     exclusively: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
@@ -150,5 +130,18 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
     },
     deleteExpired: (batch) => deleteExpired(sql, batch),
     close: () => sql.db.destroy(),
-  })
+  }
+}
+
+/** The same services, with a store that names `actor` in every event that it records. */
+export function actingAs<Given extends { readonly store: Store }>(services: Given, actor: Actor): Given {
+  let store: Store | undefined
+  return {
+    ...services,
+    // The store is built on first use, because many token requests never touch it.
+    get store() {
+      store ??= services.store.actingAs(actor)
+      return store
+    },
+  }
 }

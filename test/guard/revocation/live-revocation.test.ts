@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers'
 import { bearer } from 'postern/guard'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { patiently } from '../../server/state/administer.js'
+import { patiently } from '../../support/administer.js'
 import { projectRoot, start } from '../../support/cli.js'
 import { guardedBy } from '../../support/guarded.js'
 import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { SetupError } from '../../../src/server/setup-error.js'
+import { SetupError } from '../../../src/server/core/setup-error.js'
 import {
   contentOf,
   csvFilesOf,

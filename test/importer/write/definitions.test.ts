@@ -5,7 +5,7 @@ import {
   changeDefinition,
   findDefinition,
   removeDefinition,
-} from '../../../src/server/admin/definitions.js'
+} from '../../../src/server/features/admin/operations/definitions.js'
 import { basic, post, serviceTokens } from '../../support/oauth.js'
 import { administer, client, definition, importInto, startTarget } from './source.js'
 

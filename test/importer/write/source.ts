@@ -1,7 +1,7 @@
 import { createHash, generateKeyPairSync, pbkdf2Sync, randomBytes } from 'node:crypto'
 import { writeEntries } from '../../../src/importer/write/index.js'
+import { operate } from '../../../src/server/app/operate.js'
 import { checkConfig } from '../../../src/server/config/check.js'
-import { operate } from '../../../src/server/operate.js'
 import { requestTokens } from '../../support/oauth.js'
 import { standardConfig, startServer, web } from '../../support/server.js'
 

@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose'
 import { TOTP } from 'otpauth'
 import { expect, test } from 'vitest'
-import { renewRecoveryCodes } from '../../../src/server/accounts/factors/recovery-codes.js'
+import { renewRecoveryCodes } from '../../../src/server/identity/factors/recovery-codes.js'
 import { refresh, serviceTokens } from '../../support/oauth.js'
 import { north, personal, startEntra } from '../../support/providers/entra.js'
 import { startGoogle } from '../../support/providers/google.js'

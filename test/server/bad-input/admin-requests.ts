@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { operations } from '../../../src/server/http/routes/admin-api/operations.js'
+import { operations } from '../../../src/server/features/admin/api/operations.js'
 import { orders, password, web } from '../../support/server.js'
 
 let made = 0

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { authorizeRequest, basic, post } from '../../support/oauth.js'
 import { password, startServer, web } from '../../support/server.js'
-import { app, dpopKey } from '../protocol/back-channel.js'
+import { app, dpopKey } from '../oauth/requests.js'
 import { dump, query } from '../store/raw-database.js'
 import { formsIn } from './forms.js'
 import { send } from './send.js'

@@ -3,7 +3,7 @@ import { adminConfig, serviceApi } from '../../support/admin-api.js'
 import { postern } from '../../support/cli.js'
 import { authorizeRequest, basic, post } from '../../support/oauth.js'
 import { password, standardConfig } from '../../support/server.js'
-import { app } from '../protocol/back-channel.js'
+import { app } from '../oauth/requests.js'
 import { send } from './send.js'
 import { configured, smallHeap, startServed } from './served.js'
 

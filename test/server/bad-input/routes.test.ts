@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { paths } from '../../../src/server/addresses.js'
+import { allRoutes } from '../../../src/server/app/routes.js'
+import { startNode } from '../../../src/server/app/start.js'
 import { checkConfig } from '../../../src/server/config/check.js'
-import { allRoutes } from '../../../src/server/http/routes/index.js'
-import { startNode } from '../../../src/server/start.js'
+import { paths } from '../../../src/server/core/urls.js'
 import { adminRequests } from './admin-requests.js'
 import { seed, times } from './effort.js'
 import { mutation } from './mutations.js'
@@ -15,7 +15,7 @@ import { newCaller, startSite } from './site.js'
 
 async function registeredRoutes({ config }) {
   const node = await startNode(checkConfig(config))
-  const routes = allRoutes(node.services)
+  const routes = allRoutes(node)
   await node.stop()
   return routes.map(({ name, provider, via }) => ({
     name,

@@ -5,7 +5,7 @@ import { userTokens } from '../../support/oauth.js'
 import { startGitHub } from '../../support/providers/github.js'
 import { password, startServer, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
-import { app } from '../protocol/back-channel.js'
+import { app } from '../oauth/requests.js'
 import { send } from './send.js'
 
 const plenty = 1_000_000

@@ -6,7 +6,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest'
 import { z } from 'zod'
 import { ConfigError, checkConfig } from '../../../src/server/config/check.js'
 import { loadConfig } from '../../../src/server/config/load.js'
-import { configSchema } from '../../../src/server/config/schema.js'
+import { configSchema } from '../../../src/server/config/schema/settings.js'
 import { folderWith, projectRoot } from '../../support/cli.js'
 
 afterEach(() => vi.unstubAllEnvs())

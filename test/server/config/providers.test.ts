@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { examineConfig } from '../../../src/server/config/check.js'
-import { formatPath } from '../../../src/server/config/problem.js'
+import { formatPath } from '../../../src/server/config/problems/problem.js'
 
 const app = { clientId: 'a', clientSecret: 'b' }
 const discord = { type: 'discord', ...app }

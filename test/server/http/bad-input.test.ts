@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { startMailingServer } from '../../support/mail.js'
 import { startGitHub } from '../../support/providers/github.js'
-import { addApp } from '../accounts/factors/gear.js'
-import { signedInBrowser } from '../accounts/visitors.js'
+import { signedInBrowser } from '../features/registration/visitors.js'
+import { addApp } from '../identity/factors/factors.js'
 
 /** What PostgreSQL's text cannot hold, what its indexes cannot, and what an object has without being given it. */
 const oddValues = [

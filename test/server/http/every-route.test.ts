@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest'
-import { paths } from '../../../src/server/addresses.js'
+import { allRoutes } from '../../../src/server/app/routes.js'
+import { startNode } from '../../../src/server/app/start.js'
 import { checkConfig } from '../../../src/server/config/check.js'
-import { operations } from '../../../src/server/http/routes/admin-api/operations.js'
-import { consolePages } from '../../../src/server/http/routes/console/serve.js'
-import { allRoutes } from '../../../src/server/http/routes/index.js'
-import { startNode } from '../../../src/server/start.js'
+import { paths } from '../../../src/server/core/urls.js'
+import { operations } from '../../../src/server/features/admin/api/operations.js'
+import { consolePages } from '../../../src/server/features/admin/console/routes/serve.js'
 import { adminApi, adminConfig, serviceApi, usersWithPasswords } from '../../support/admin-api.js'
 import { userTokens } from '../../support/oauth.js'
 import { startServer } from '../../support/server.js'
@@ -53,7 +53,7 @@ const apiRequests = operations.map(({ method, path }) => `${method} ${filled(pat
 /** Every method at every address, with those that two routes share out among themselves. */
 async function registeredRequests({ config }) {
   const node = await startNode(checkConfig(config))
-  const routes = allRoutes(node.services)
+  const routes = allRoutes(node)
   await node.stop()
 
   return routes.flatMap(({ name, provider, alias, methods }) => {

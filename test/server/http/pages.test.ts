@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { pageNames } from '../../../src/server/config/pages.js'
+import { pageNames } from '../../../src/server/config/schema/pages.js'
 import { authorizeRequest, signIn } from '../../support/oauth.js'
 import { password, standardConfig, startServer } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'

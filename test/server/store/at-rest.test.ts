@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
+import { patiently } from '../../support/administer.js'
 import { masterKey } from '../../support/database.js'
 import { redeem, refresh, signIn } from '../../support/oauth.js'
 import { password, startServer } from '../../support/server.js'
-import { patiently } from '../state/administer.js'
 import { dump, query } from './raw-database.js'
 
 test('a copy of the database holds no secret that could be used', async () => {

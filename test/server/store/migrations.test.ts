@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { migrations } from '../../../src/server/store/migrate.js'
+import { migrations } from '../../../src/server/store/maintenance/migrate.js'
 
 const folder = new URL('../../../src/server/store/migrations/', import.meta.url)
 

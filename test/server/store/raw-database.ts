@@ -1,7 +1,7 @@
 import { Kysely, sql } from 'kysely'
-import { isPostgresUrl } from '../../../src/server/store/location.js'
-import { postgresDialect } from '../../../src/server/store/postgres.js'
-import { sqliteDialect } from '../../../src/server/store/sqlite.js'
+import { isPostgresUrl } from '../../../src/server/store/engine/location.js'
+import { postgresDialect } from '../../../src/server/store/engine/postgres.js'
+import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
 
 /** Runs one statement behind the store's back, as someone with access to the database could. */
 export async function query(database, statement) {

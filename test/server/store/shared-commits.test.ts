@@ -1,7 +1,7 @@
 import { Kysely, sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
-import { sharedCommits } from '../../../src/server/store/shared-commits.js'
-import { sqliteDialect } from '../../../src/server/store/sqlite.js'
+import { sharedCommits } from '../../../src/server/store/engine/shared-commits.js'
+import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
 
 async function setUp() {
   const db = new Kysely({ dialect: await sqliteDialect(':memory:') })

@@ -2,7 +2,7 @@ import { copyFileSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { Kysely, sql } from 'kysely'
 import { expect, test } from 'vitest'
-import { sqliteDialect } from '../../../src/server/store/sqlite.js'
+import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
 import { folderWith } from '../../support/cli.js'
 import { query } from './raw-database.js'
 

@@ -1,9 +1,9 @@
 import { CompiledQuery, Kysely } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
-import { isPostgresUrl } from '../../../src/server/store/location.js'
-import { postgresDialect } from '../../../src/server/store/postgres.js'
-import { sqliteDialect } from '../../../src/server/store/sqlite.js'
-import { userSearch } from '../../../src/server/store/user-search.js'
+import { isPostgresUrl } from '../../../src/server/store/engine/location.js'
+import { postgresDialect } from '../../../src/server/store/engine/postgres.js'
+import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
+import { userSearch } from '../../../src/server/store/repositories/user-search.js'
 import { startServer } from '../../support/server.js'
 
 const rowsOf = async (db, sql, parameters = []) =>

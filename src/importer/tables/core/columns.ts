@@ -1,4 +1,4 @@
-import { quote } from '../../../server/config/problem.js'
+import { quote } from '../../../server/config/problems/problem.js'
 import { parseInstant } from '../../core/instant.js'
 import type { SourceOptions } from '../../core/options.js'
 import { BadRow, placeOf, plainName, type Row, type Table, unreadable } from './table.js'

@@ -1,5 +1,5 @@
 import { parse } from 'node:path'
-import { quote } from '../../../server/config/problem.js'
+import { quote } from '../../../server/config/problems/problem.js'
 import type { Tell } from '../../core/findings.js'
 import { columnsOf, type Kind, kinds, nameOf, shapes } from './catalogue.js'
 import { placeOf, plainName, type Table, unreadable } from './table.js'

@@ -1,5 +1,5 @@
-import { SetupError } from '../../../server/setup-error.js'
-import type { ImportedKind } from '../../../server/store/imports.js'
+import { SetupError } from '../../../server/core/setup-error.js'
+import type { ImportedKind } from '../../../server/store/engine/tables.js'
 import { describePlace, type FindingKind, type Place, type Tell } from '../../core/findings.js'
 
 /** Every source gives text, so that one set of rules reads them all. */

@@ -1,4 +1,4 @@
-import { quote } from '../../../server/config/problem.js'
+import { quote } from '../../../server/config/problems/problem.js'
 import { shapes } from '../core/catalogue.js'
 import { kindsNamedIn, kindsWith, lacking } from '../core/identify.js'
 import { plainName, unreadable } from '../core/table.js'

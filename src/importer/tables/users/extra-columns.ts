@@ -1,5 +1,5 @@
-import { quote } from '../../../server/config/problem.js'
-import { isProtocolClaim } from '../../../server/protocol/profile.js'
+import { quote } from '../../../server/config/problems/problem.js'
+import { isProtocolClaim } from '../../../server/core/reserved-claims.js'
 import type { Tell } from '../../core/findings.js'
 import type { Column, ColumnReaders } from '../core/columns.js'
 import { type KnownTable, unknownColumns } from '../core/identify.js'

@@ -1,5 +1,5 @@
-import { quote } from '../../../server/config/problem.js'
-import type { Json } from '../../../server/config/values.js'
+import { quote } from '../../../server/config/problems/problem.js'
+import type { Json } from '../../../server/config/schema/values.js'
 import type { UserEntry } from '../../core/entries.js'
 import type { Place, Tell } from '../../core/findings.js'
 import { addClaim } from './claims.js'

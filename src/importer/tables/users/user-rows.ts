@@ -1,5 +1,5 @@
-import { quote } from '../../../server/config/problem.js'
-import type { Json } from '../../../server/config/values.js'
+import { quote } from '../../../server/config/problems/problem.js'
+import type { Json } from '../../../server/config/schema/values.js'
 import { type Column, type ColumnReaders, joinKey, refuse } from '../core/columns.js'
 import { hasColumn, type KnownTable } from '../core/identify.js'
 import { BadRow, placeOf, type Row } from '../core/table.js'

@@ -1,4 +1,4 @@
-import { ConfigError, type Problem } from '../problem.js'
+import { ConfigError, type Problem } from '../problems/problem.js'
 import { lineAt, unreadable } from './source.js'
 
 /** YAML 1.2 §5.2: by the byte-order mark, or else by the zero half of the first character. */

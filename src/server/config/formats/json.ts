@@ -7,7 +7,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from 'jsonc-parser'
-import type { Path } from '../problem.js'
+import type { Path } from '../problems/problem.js'
 import { lineAt, pasteFault, type Source, unreadable } from './source.js'
 
 /** .NET's own limit. It also keeps the parser, which recurses, within the stack. */

@@ -1,4 +1,4 @@
-import { ConfigError, type Path } from '../problem.js'
+import { ConfigError, type Path } from '../problems/problem.js'
 
 /** A config file once parsed, before anything in it is checked. */
 export interface Source {

@@ -1,5 +1,5 @@
 import { type Document, type ErrorCode, isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml'
-import type { Path } from '../problem.js'
+import type { Path } from '../problems/problem.js'
 import { type Fault, lineAt, pasteFault, type Source, unreadable } from './source.js'
 
 /** The parser's own messages quote the file, which holds secrets. */

@@ -1,7 +1,7 @@
-import { adminRole } from '../accounts.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Path, type Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Path, type Problem } from '../problems/problem.js'
+import { adminRole } from '../schema/accounts.js'
+import type { Settings } from '../schema/settings.js'
 
 const roleClaims = ['role', 'roles', 'http://schemas.microsoft.com/ws/2008/06/identity/claims/role']
 const refusal = `"${adminRole}" runs the server and cannot be granted here. List it in the roles of a user`

@@ -1,6 +1,6 @@
-import type { Client } from '../client.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Problem, quote } from '../problem.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem, quote } from '../problems/problem.js'
+import type { Client } from '../schema/client.js'
 
 /** These run code, read local data, or never lead to an app. */
 const refusedScheme = /^(?:javascript|vbscript|file|data|mailto|ftp|blob|about|ssh|tel|view-source|wss?):/i

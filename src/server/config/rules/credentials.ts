@@ -1,7 +1,7 @@
-import { type Draft, itemsOf } from '../draft.js'
-import { isExtensionGrant } from '../grant-types.js'
-import { at, type Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem } from '../problems/problem.js'
+import { isExtensionGrant } from '../schema/grant-types.js'
+import type { Settings } from '../schema/settings.js'
 
 /** Credentials and grants that could never work with the rest of the config. */
 export function* credentialProblems(settings: Draft<Settings>): Iterable<Problem> {

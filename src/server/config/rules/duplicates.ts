@@ -1,5 +1,5 @@
-import { itemsOf } from '../draft.js'
-import { at, formatPath, type Path, type Problem, quote } from '../problem.js'
+import { itemsOf } from '../problems/draft.js'
+import { at, formatPath, type Path, type Problem, quote } from '../problems/problem.js'
 
 /** A name and where it stands. Names with the same `owner` may repeat each other. */
 export interface Named {

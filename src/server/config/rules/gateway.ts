@@ -1,8 +1,8 @@
 import { policyFrom } from '../../../policy/index.js'
-import { readPath } from '../../gateway/paths.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Problem, quote, under } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { readPath } from '../../core/path-patterns.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem, quote, under } from '../problems/problem.js'
+import type { Settings } from '../schema/settings.js'
 
 export function* gatewayProblems({ gateway }: Draft<Settings>): Iterable<Problem> {
   if (!gateway) return

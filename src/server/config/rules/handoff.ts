@@ -1,6 +1,6 @@
-import type { Client } from '../client.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Problem } from '../problem.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem } from '../problems/problem.js'
+import type { Client } from '../schema/client.js'
 
 export function* handoffProblems({
   handoff,

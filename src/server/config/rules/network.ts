@@ -1,7 +1,7 @@
 import { rangeFault } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem } from '../problems/problem.js'
+import type { Settings } from '../schema/settings.js'
 
 export const loopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/
 

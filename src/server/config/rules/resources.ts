@@ -1,7 +1,7 @@
-import { type Draft, itemsOf } from '../draft.js'
-import { didYouMean } from '../nearest.js'
-import { at, type Problem, quote } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { didYouMean } from '../problems/nearest.js'
+import { at, type Problem, quote } from '../problems/problem.js'
+import type { Settings } from '../schema/settings.js'
 import { duplicates, namesIn } from './duplicates.js'
 
 const builtInScopes = [

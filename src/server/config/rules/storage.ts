@@ -1,6 +1,6 @@
-import type { Draft } from '../draft.js'
-import { at, type Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import type { Draft } from '../problems/draft.js'
+import { at, type Problem } from '../problems/problem.js'
+import type { Settings } from '../schema/settings.js'
 
 const postgresUrl = /^postgres(?:ql)?:\/\//
 /** Two letters at least, as one is a Windows drive. */

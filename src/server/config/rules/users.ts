@@ -1,8 +1,8 @@
-import { normalizeName } from '../../accounts/names.js'
-import { isProtocolClaim } from '../../protocol/profile.js'
-import { type Draft, itemsOf } from '../draft.js'
-import { at, type Problem } from '../problem.js'
-import type { Settings } from '../schema.js'
+import { normalizeName } from '../../core/names.js'
+import { isProtocolClaim } from '../../core/reserved-claims.js'
+import { type Draft, itemsOf } from '../problems/draft.js'
+import { at, type Problem } from '../problems/problem.js'
+import type { Settings } from '../schema/settings.js'
 import { isRoleClaim } from './admin-role.js'
 import { duplicates, namesIn } from './duplicates.js'
 

@@ -1,0 +1,47 @@
+import type { Settings } from '../config/schema/settings.js'
+import type { Actor } from '../core/actor.js'
+import { SetupError } from '../core/setup-error.js'
+import { addressesOf } from '../core/urls.js'
+import { createVault } from '../core/vault.js'
+import { loadRegistry } from '../identity/clients/registry.js'
+import { createPasswords } from '../identity/password-hashing/passwords.js'
+import { findMasterKey } from '../platform/keys/master-key.js'
+import { createKeyRotation } from '../platform/keys/rotation.js'
+import { openStore } from '../store/index.js'
+
+export type Installation = Awaited<ReturnType<typeof openInstallation>>
+
+/** The stored state and the means to change it, which a running server and the command line share. */
+export async function openInstallation(settings: Settings, actor: Actor = { via: 'server' }) {
+  const clock = settings.clock ?? Date.now
+  const masterKey = findMasterKey(settings)
+  const opened = await openStore({
+    database: settings.database,
+    masterKeyFingerprint: createVault(masterKey).fingerprint,
+    clock,
+  })
+  const store = opened.actingAs(actor)
+  try {
+    const vault = createVault(masterKey, await store.sealedValues.hashKeys())
+    let registry = await loadRegistry(settings, store)
+    if (registry.problems.length > 0) throw new SetupError(registry.problems.join('\n'))
+    const algorithmsInUse = () => registry.signingAlgorithms
+    return {
+      settings,
+      addresses: addressesOf(settings),
+      passwords: createPasswords(settings.limits.waitingPasswordHashes),
+      clock,
+      vault,
+      store,
+      keys: createKeyRotation({ store, vault, clock, signing: settings.signing, algorithmsInUse }),
+      registry: () => registry,
+      async reloadRegistry() {
+        registry = await loadRegistry(settings, store)
+        return registry
+      },
+    }
+  } catch (error) {
+    await store.close()
+    throw error
+  }
+}

@@ -1,0 +1,53 @@
+import { messageOf } from '../core/unavailable.js'
+import type { Needs } from '../http/services.js'
+
+/** Background work. A slow run can overlap another node's, so each job must be safe to run on several at once. */
+export interface Job {
+  readonly name: string
+  readonly everySeconds: number
+  /** One node does it for all: the first to ask, each time. Otherwise every node runs it. */
+  readonly onOneNode?: boolean
+  /** Resolves to true if there is more to do straight away. */
+  run(): Promise<unknown>
+}
+
+const tick = 100
+
+/** Jobs fall due by `clock`, first at once. Returns a function that stops them and waits for those under way. */
+export function startJobs(
+  jobs: readonly Job[],
+  { store, clock, log }: Needs<'store' | 'clock' | 'log'>,
+): () => Promise<void> {
+  const dueAt = new Map<Job, number>()
+  const running = new Map<Job, Promise<void>>()
+  const unfinished = new Set<Job>()
+
+  async function run(job: Job): Promise<void> {
+    const { name, everySeconds, onOneNode } = job
+    const goesOn = unfinished.delete(job)
+    dueAt.set(job, clock() + everySeconds * 1000)
+    try {
+      if (onOneNode && !goesOn && !(await store.jobs.takeTurn(name, everySeconds))) return
+      if ((await job.run()) === true) unfinished.add(job)
+    } catch (error) {
+      log.error({ job: name, reason: messageOf(error) }, 'background job failed')
+    }
+  }
+
+  const isDue = (job: Job) => unfinished.has(job) || clock() >= (dueAt.get(job) ?? 0)
+
+  const timer = setInterval(() => {
+    for (const job of jobs) {
+      if (running.has(job) || !isDue(job)) continue
+      running.set(
+        job,
+        run(job).finally(() => running.delete(job)),
+      )
+    }
+  }, tick).unref()
+
+  return async () => {
+    clearInterval(timer)
+    await Promise.all(running.values())
+  }
+}

@@ -1,0 +1,23 @@
+import type { Settings } from '../config/schema/settings.js'
+import { InvalidInput } from '../core/invalid-input.js'
+import { SetupError } from '../core/setup-error.js'
+import { Unavailable } from '../core/unavailable.js'
+import { createUserApi, type Users } from '../identity/lifecycle/user-api.js'
+import { seedUsers } from '../identity/users/seed.js'
+import { commandLog } from '../ops/maintenance/operator.js'
+import { actingAs } from '../store/index.js'
+import type { Installation } from './installation.js'
+import { operate } from './operate.js'
+
+/** `server.users` without a server. The config's users exist here too, even if none has ever started. */
+export const operateOnUsers = (
+  settings: Settings,
+  work: (users: Users, installation: Installation) => Promise<void>,
+): Promise<void> =>
+  operate(settings, async (installation) => {
+    await seedUsers({ ...actingAs(installation, { via: 'server' }), log: commandLog(settings) })
+    await work(createUserApi(installation), installation).catch((error) => {
+      const isForOperator = error instanceof InvalidInput || error instanceof Unavailable
+      throw isForOperator ? new SetupError(error.message) : error
+    })
+  })

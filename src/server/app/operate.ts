@@ -1,0 +1,20 @@
+import type { Settings } from '../config/schema/settings.js'
+import { commandLog, operatingSystemUser } from '../ops/maintenance/operator.js'
+import { tellHook } from '../platform/audit/hook.js'
+import { type Installation, openInstallation } from './installation.js'
+
+/** Runs one piece of administration. Running nodes learn of its changes from the log. */
+export async function operate<Result>(
+  settings: Settings,
+  work: (installation: Installation) => Promise<Result>,
+  via: 'cli' | 'import' = 'cli',
+): Promise<Result> {
+  const installation = await openInstallation(settings, { via, osUser: operatingSystemUser() })
+  const log = commandLog(settings)
+  installation.store.afterEvent((event) => tellHook({ settings, log }, event))
+  try {
+    return await work(installation)
+  } finally {
+    await installation.store.close()
+  }
+}

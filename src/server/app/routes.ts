@@ -1,0 +1,31 @@
+import { accountRoutes } from '../features/account/routes.js'
+import { adminApiRoute } from '../features/admin/api/index.js'
+import { consoleRoute } from '../features/admin/console/routes/index.js'
+import { gatewayRoutes } from '../features/gateway/check-route.js'
+import { healthRoutes } from '../features/health/routes.js'
+import { registrationRoutes } from '../features/registration/register.js'
+import { signInRoutes } from '../features/sign-in/routes.js'
+import type { Route } from '../http/route.js'
+import { stylesheetRoute } from '../http/stylesheet.js'
+import { authorizeRoutes } from '../oauth/authorize/routes.js'
+import { deviceRoute } from '../oauth/device/routes.js'
+import { protocolRoutes } from '../oauth/endpoints/routes.js'
+import { handoffRoutes } from '../oauth/handoff/routes.js'
+import { logoutRoutes } from '../oauth/logout/routes.js'
+import type { Node } from './start.js'
+
+export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gateway'>): Route[] => [
+  ...protocolRoutes(services),
+  ...authorizeRoutes(services),
+  deviceRoute(services),
+  ...logoutRoutes(services),
+  ...handoffRoutes(services),
+  ...signInRoutes(services),
+  ...accountRoutes(services),
+  ...registrationRoutes(services),
+  adminApiRoute(services),
+  consoleRoute(services, async () => (await import('../ops/doctor/index.js')).examine(services)),
+  ...gatewayRoutes(services, gateway),
+  ...healthRoutes(services),
+  stylesheetRoute(services),
+]

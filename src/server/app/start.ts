@@ -1,0 +1,140 @@
+import type { Settings } from '../config/schema/settings.js'
+import { grantsWithoutHandler } from '../config/unhandled-grants.js'
+import { createLog, type Log } from '../core/log.js'
+import type { Gateway } from '../features/gateway/index.js'
+import type { Services } from '../http/services.js'
+import { createBackChannel } from '../identity/back-channel/index.js'
+import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
+import { createProviders } from '../identity/providers/index.js'
+import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
+import { createThrottle } from '../identity/throttle/throttle.js'
+import { seedUsers } from '../identity/users/seed.js'
+import { tellHook } from '../platform/audit/hook.js'
+import { createAuditTrail } from '../platform/audit/trail.js'
+import { followChanges } from '../platform/changes/change-follower.js'
+import { createRevocationJournal } from '../platform/changes/revocation-journal.js'
+import { loadCertificateAuthorities } from '../platform/keys/certificate-authorities.js'
+import { createKeyRing } from '../platform/keys/key-ring.js'
+import { createMailer } from '../platform/mail/index.js'
+import { inMemory } from '../store/engine/location.js'
+import { type Installation, openInstallation } from './installation.js'
+import { startJobs } from './jobs.js'
+import { createLocalGuard } from './local-guard.js'
+
+export interface Node {
+  readonly services: Services
+  readonly gateway: Gateway | undefined
+  stop(): Promise<void>
+}
+
+/** Starts all of a node but its HTTP side. */
+export async function startNode(settings: Settings): Promise<Node> {
+  const installation = await openInstallation(settings)
+  try {
+    return await startOn(installation, settings)
+  } catch (error) {
+    await installation.store.close()
+    throw error
+  }
+}
+
+async function startOn(installation: Installation, settings: Settings): Promise<Node> {
+  const { clock, store, vault, registry, addresses, passwords } = installation
+  const log = createLog(settings.log)
+
+  const audit = createAuditTrail({ settings, store, clock, log })
+  store.afterEvent((event) => {
+    if (event.type === 'sign-in.succeeded') audit.count('signIns')
+    tellHook({ settings, log }, event)
+  })
+
+  const keys = createKeyRing(store, vault, clock, () => changes.catchUpBriefly())
+  const revocations = createRevocationJournal()
+  const certificateAuthorities = loadCertificateAuthorities(settings)
+
+  const recordLifetimes = () => store.changes.setLongestTokenLifetime(registry().longestTokenLifetime * 1000)
+  async function reloadRegistry() {
+    for (const problem of (await installation.reloadRegistry()).problems) log.error(problem)
+    await recordLifetimes()
+  }
+
+  warnAbout(settings, log)
+  for (const clientId of await syncConfiguredClients(store, settings.clients)) {
+    log.warn({ clientId }, 'client revoked: it is no longer enabled in the config')
+  }
+  await reloadRegistry()
+  await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
+
+  // Loaded on demand, so that a server without a gateway starts none the slower.
+  const gateway =
+    settings.gateway &&
+    (await import('../features/gateway/index.js')).createGateway(
+      { settings, keys, clock, registry, revocations, store },
+      settings.gateway,
+    )
+
+  const reload = { registry: reloadRegistry, keys: keys.reload }
+  const changes = await followChanges({ store, revocations, reload, clock, log })
+  store.afterChanges(changes.catchUp)
+
+  const metrics =
+    settings.metrics &&
+    (await import('../platform/telemetry/metrics.js')).createMetrics({ store, passwords, changes })
+
+  const backChannel = createBackChannel({ settings, store, keys, registry, clock, log })
+  const mailer = createMailer({ settings, store, vault, clock, log })
+  const parts = {
+    audit,
+    settings,
+    clock,
+    log,
+    store,
+    vault,
+    keys,
+    registry,
+    revocations,
+    changes,
+    passwords,
+    backChannel,
+    certificateAuthorities,
+    addresses,
+    mailer,
+    providers: createProviders({ settings, addresses, clock, log }),
+    throttle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
+    anonymousWrites: createAnonymousWrites(settings.limits, clock),
+  }
+
+  const stopJobs = startJobs(
+    [
+      { name: 'token lifetimes', everySeconds: 60, run: recordLifetimes },
+      { name: 'key rotation', everySeconds: 60, onOneNode: true, run: installation.keys.maintain },
+      // Any node may send, and each notice and mail is claimed by one.
+      { name: 'logout notices', everySeconds: 1, run: backChannel.retryDue },
+      { name: 'mail', everySeconds: 1, run: mailer.sendDue },
+      { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
+      { name: 'audit counts', everySeconds: 10, run: audit.flush },
+      { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
+      { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
+    ],
+    parts,
+  )
+  return {
+    services: { ...parts, metrics, guard: createLocalGuard(parts) },
+    gateway,
+    async stop() {
+      await stopJobs()
+      await Promise.all([backChannel.stop(), mailer.stop(), audit.stop(), gateway?.close()])
+      await changes.stop()
+      await store.close()
+    },
+  }
+}
+
+function warnAbout(settings: Settings, log: Log): void {
+  for (const named of grantsWithoutHandler(settings))
+    log.warn(named, 'this grant type is neither built in nor in "grants"')
+  if (settings.gateway && settings.trustProxy.length === 0)
+    log.warn('the gateway will answer nobody: list your proxy in "trustProxy"')
+  if (settings.database === inMemory)
+    log.warn('the database is in memory: keys, users and grants end with this process')
+}

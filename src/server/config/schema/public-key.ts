@@ -1,0 +1,47 @@
+import { createPublicKey, type KeyObject } from 'node:crypto'
+import { z } from 'zod'
+import { parseCertificate } from '../../../wire/certificate.js'
+import { claims } from './values.js'
+
+/** Takes JSON text too, which is how IdentityServer4 holds a JWK. */
+export const publicJwk = z.union([z.string(), claims], 'expected a JWK').transform((given, context) => {
+  const jwk = claims.safeParse(typeof given === 'string' ? parseOrNothing(given) : given).data
+  const fault = jwk && jwkFault(jwk)
+  if (!jwk || fault) context.addIssue(fault ?? 'expected a JWK, as an object or as JSON text')
+  return jwk ?? z.NEVER
+})
+
+export const certificate = z.string().superRefine((given, context) => {
+  const parsed = parseCertificate(given)
+  const fault = parsed ? keyFault(() => parsed.publicKey) : 'expected an X.509 certificate, as PEM or base64'
+  if (fault) context.addIssue(fault)
+})
+
+function parseOrNothing(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+function jwkFault(jwk: Record<string, unknown>): string | undefined {
+  if ('d' in jwk) return 'is a private key, which only the client should have. Give the public half'
+  if (jwk.use !== undefined && jwk.use !== 'sig')
+    return 'is not for signatures. Give a key whose "use" is "sig"'
+  return keyFault(() => createPublicKey({ key: jwk, format: 'jwk' }))
+}
+
+const signingKinds = ['rsa', 'prime256v1', 'secp384r1', 'secp521r1', 'ed25519']
+
+function keyFault(read: () => KeyObject): string | undefined {
+  const unusable = 'is not an RSA, P-256, P-384, P-521 or Ed25519 public key'
+  try {
+    const { asymmetricKeyType = '', asymmetricKeyDetails = {} } = read()
+    const { namedCurve, modulusLength: bits } = asymmetricKeyDetails
+    if (!signingKinds.includes(namedCurve ?? asymmetricKeyType)) return unusable
+    return bits !== undefined && bits < 2048 ? `has ${bits} bits. Use an RSA key of 2048 or more` : undefined
+  } catch {
+    return unusable
+  }
+}

@@ -1,0 +1,118 @@
+import { z } from 'zod'
+import type { EventsHook } from '../../core/audit-event.js'
+import type { LogDestination } from '../../core/log.js'
+import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
+import { clientSchema } from './client.js'
+import { gatewaySchema } from './gateway.js'
+import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
+import { mailSchema } from './mail.js'
+import { meshSchema } from './mesh.js'
+import { metricsSchema } from './metrics.js'
+import { brandingSchema, pagesSchema } from './pages.js'
+import { providerSchema } from './providers.js'
+import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
+import { userStoreSchema } from './user-store.js'
+import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
+
+const day = 86_400
+const limit = (standard: number) => wholeNumber(1).default(standard)
+
+export const configSchema = z.strictObject({
+  issuer: webUrl,
+  allowHttp: flag.default(false),
+  listen: z.strictObject({ host: text.optional(), port: wholeNumber(0, 65_535).optional() }).prefault({}),
+  tls: z.strictObject({ cert: text, key: text }).optional(),
+  mutualTls: z
+    .strictObject({
+      ca: text.optional(),
+      port: wholeNumber(1, 65_535).optional(),
+      header: text
+        .regex(/^[\w-]+$/, 'expected the name of a header')
+        .toLowerCase()
+        .optional(),
+      origin: text
+        .regex(/^https:\/\/[\w.:[\]-]+$/, 'expected an origin such as https://mtls.example.com')
+        .optional(),
+    })
+    .optional(),
+  trustProxy: listOf(text),
+  database: text.default('./data/postern.db'),
+  masterKey: text.optional(),
+
+  signing: z
+    .strictObject({
+      algorithm: signingAlgorithm.default('RS256'),
+      rotateAfter: seconds.default(90 * day),
+      publishAhead: seconds.default(2 * day),
+      keepRetired: wholeNumber(0).default(14 * day),
+    })
+    .prefault({}),
+  tokens: z
+    .strictObject({
+      scopeFormat: z.enum(['array', 'string']).default('array'),
+      invalidClientStatus: wholeNumber(400, 401).default(401),
+      emitStaticAudienceClaim: flag.default(false),
+      clockTolerance: wholeNumber(0, 300).default(60),
+    })
+    .prefault({}),
+
+  identityResources: listOf(identityResourceSchema),
+  apiScopes: listOf(apiScopeSchema),
+  apiResources: listOf(apiResourceSchema),
+  clients: listOf(clientSchema),
+  roles: listOf(roleSchema),
+  users: listOf(seededUserSchema),
+  accounts: accountsSchema.prefault({}),
+  mail: mailSchema.prefault({}),
+  providers: listOf(providerSchema),
+  branding: brandingSchema.prefault({}),
+  gateway: gatewaySchema.optional(),
+  mesh: meshSchema.prefault({}),
+  metrics: metricsSchema.optional(),
+
+  audit: z
+    .strictObject({
+      retention: seconds.default(365 * day),
+      failuresPerMinute: limit(600),
+      maxFailures: limit(50_000),
+    })
+    .prefault({}),
+  limits: z
+    .strictObject({
+      body: limit(65_536),
+      adminBody: limit(1_048_576),
+      token: limit(16_384),
+      state: limit(4096),
+      nonce: limit(1024),
+      scope: limit(4096),
+      redirectUri: limit(2048),
+      password: limit(1024),
+      parameter: limit(1024),
+      failedSignInsPerMinute: limit(60),
+      waitingPasswordHashes: limit(100),
+      anonymousWritesPerMinute: limit(300),
+      allAnonymousWritesPerMinute: limit(6000),
+    })
+    .prefault({}),
+  log: z
+    .strictObject({
+      level: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+      destination: z
+        .custom<LogDestination>((given) => typeof Object(given).write === 'function', 'expected a stream')
+        .optional(),
+    })
+    .prefault({}),
+
+  profile: hook<ProfileHook>().optional(),
+  events: hook<EventsHook>().optional(),
+  userStore: userStoreSchema.optional(),
+  pages: pagesSchema.prefault({}),
+  grants: z.record(text, hook<ExtensionGrant>()).default({}),
+  clock: hook<() => number>().optional(),
+})
+
+/** What a user writes. */
+export type Config = z.input<typeof configSchema>
+
+/** The same once checked: defaults filled in and paths absolute. */
+export type Settings = z.output<typeof configSchema>

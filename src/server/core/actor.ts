@@ -1,0 +1,14 @@
+/** Through what a change was made. `token` is any endpoint that a client calls, and `server` the server itself. */
+export type Channel =
+  'browser' | 'token' | 'api' | 'admin-api' | 'console' | 'cli' | 'code' | 'import' | 'server'
+
+/** Who did something, and from where. */
+export interface Actor {
+  readonly via: Channel
+  readonly userId?: string | undefined
+  readonly clientId?: string | undefined
+  /** The operating system's name for whoever ran a command. */
+  readonly osUser?: string | undefined
+  readonly address?: string | undefined
+  readonly requestId?: string | undefined
+}

@@ -1,0 +1,10 @@
+import ipaddr from 'ipaddr.js'
+
+/** The network that limits count an IP address under. One IPv6 subscriber has a whole /64 to choose from. */
+export function networkOf(ipAddress: string): string {
+  // The zone, as in fe80::1%eth0.2, may hold characters that the parser refuses.
+  const [bare = ''] = ipAddress.split('%', 1)
+  if (!ipaddr.IPv6.isValid(bare)) return bare
+  const parsed = ipaddr.IPv6.parse(bare)
+  return parsed.isIPv4MappedAddress() ? parsed.toIPv4Address().toString() : parsed.parts.slice(0, 4).join(':')
+}

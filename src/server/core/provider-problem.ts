@@ -1,0 +1,16 @@
+/** Each has a text of that name, for the page that the user is shown. */
+export type ProviderProblem =
+  | 'cancelled'
+  | 'unavailable'
+  | 'failed'
+  | 'expired'
+  | 'throttled'
+  | 'notRecent'
+  | 'notAdmitted'
+  | 'notAccepted'
+  | 'noAccount'
+  | 'emailInUse'
+  | 'disabled'
+  | 'linkedElsewhere'
+  | 'alreadyLinked'
+  | 'lastWayIn'

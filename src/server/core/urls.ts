@@ -1,0 +1,110 @@
+/** Every route, below the issuer. */
+export const paths = {
+  discovery: '/.well-known/openid-configuration',
+  jwks: '/.well-known/openid-configuration/jwks',
+  metadata: '/.well-known/oauth-authorization-server',
+  authorize: '/connect/authorize',
+  authorizeCallback: '/connect/authorize/callback',
+  token: '/connect/token',
+  userinfo: '/connect/userinfo',
+  introspection: '/connect/introspect',
+  revocation: '/connect/revocation',
+  revocationFeed: '/connect/revocations',
+  deviceAuthorization: '/connect/deviceauthorization',
+  pushedAuthorization: '/connect/par',
+  endSession: '/connect/endsession',
+  checkSession: '/connect/checksession',
+  home: '/',
+  account: '/account',
+  login: '/account/login',
+  logout: '/account/logout',
+  register: '/account/register',
+  confirmEmail: '/account/confirm',
+  forgotPassword: '/account/forgot-password',
+  resetPassword: '/account/reset-password',
+  changeEmail: '/account/email',
+  confirmNewEmail: '/account/email/confirm',
+  profile: '/account/profile',
+  changePassword: '/account/password',
+  devices: '/account/devices',
+  personalData: '/account/data',
+  deleteAccount: '/account/delete',
+  secondFactor: '/account/second-factor',
+  passkeySignIn: '/account/passkey',
+  factors: '/account/factors',
+  authenticator: '/account/factors/authenticator',
+  addPasskey: '/account/factors/passkey',
+  logins: '/account/logins',
+  providerStart: '/account/login/{provider}',
+  // ASP.NET's own, so that what is registered with a provider need not change.
+  providerCallback: '/signin-{provider}',
+  handoff: '/connect/handoff',
+  handoffLink: '/account/handoff',
+  apiMe: '/api/account/me',
+  apiChangePassword: '/api/account/change-password',
+  apiProviderToken: '/api/account/logins/{provider}/token',
+  adminApi: '/admin/api',
+  consent: '/consent',
+  device: '/device',
+  gatewayCheck: '/gateway/check',
+  console: '/admin',
+  stylesheet: '/assets/postern.css',
+  live: '/health/live',
+  ready: '/health/ready',
+  metrics: '/metrics',
+} as const
+
+export type RouteName = keyof typeof paths
+
+/** All links come from the configured issuer, never from a request's `Host` or forwarded headers. */
+export interface Addresses {
+  readonly origin: string
+  /** The issuer's path, without a trailing slash. */
+  readonly base: string
+  readonly isSecure: boolean
+  /** From the root of the site. `provider` fills its place in the path, and the rest is the query. */
+  path(route: RouteName, query?: Query): string
+  url(route: RouteName, query?: Query): string
+  /** Where an endpoint is reached with a client certificate (RFC 8705 §5), if mutual TLS is on. */
+  mutualTlsUrl(route: RouteName): string | undefined
+}
+
+export type Query = Readonly<Record<string, string | number | undefined>>
+
+interface UrlSettings {
+  readonly issuer: string
+  readonly mutualTls?:
+    | { readonly origin?: string | undefined; readonly port?: number | undefined }
+    | undefined
+}
+
+export function addressesOf({ issuer, mutualTls }: UrlSettings): Addresses {
+  const { origin, hostname, pathname, protocol } = new URL(issuer)
+  const base = pathname.replace(/\/$/, '')
+  const path = (route: RouteName, { provider, ...query }: Query = {}) =>
+    withQuery(base + paths[route].replace('{provider}', String(provider)), query)
+  const mutualTlsOrigin =
+    mutualTls?.origin ?? (mutualTls?.port ? `https://${hostname}:${mutualTls.port}` : origin)
+  return {
+    origin,
+    base,
+    isSecure: protocol === 'https:',
+    path,
+    url: (route, query) => origin + path(route, query),
+    mutualTlsUrl: (route) =>
+      mutualTls && mutualTlsOrigin + base + paths[route].replace('/connect', '/connect/mtls'),
+  }
+}
+
+export const givenEntries = (query: Query): [string, string][] =>
+  Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]))
+
+/** Spaces become %20, which every client reads; not all of them read "+" in a fragment. */
+export const encodeQuery = (query: Query): string =>
+  new URLSearchParams(givenEntries(query)).toString().replaceAll('+', '%20')
+
+/** Leaves `url` as it was written, its own query included (RFC 6749 §3.1.2). */
+export function withQuery(url: string, query: Query): string {
+  const added = encodeQuery(query)
+  return added ? `${url}${url.includes('?') ? '&' : '?'}${added}` : url
+}

@@ -1,0 +1,72 @@
+import { scope } from '../../../policy/index.js'
+import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
+import { OAuthError } from '../../core/oauth-error.js'
+import { type ApiCall, apiRoute } from '../../http/api-route.js'
+import type { Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import { claimsOf, claimsWhere } from '../../identity/claims/claims.js'
+import { rolesOf } from '../../identity/roles/roles.js'
+import { findUserById } from '../../identity/users/directory.js'
+import { actingAs } from '../../store/index.js'
+import type { User } from '../../store/repositories/users.js'
+import { changePassword, profileFields } from './own-account.js'
+
+const policy = scope('IdentityServerApi')
+
+export const accountApiRoutes = (services: Services): Route[] => [
+  apiRoute(services, { name: 'apiMe', methods: ['GET'], policy, handle: (call) => me(call, services) }),
+  apiRoute(services, {
+    name: 'apiChangePassword',
+    methods: ['POST'],
+    policy,
+    handle: (call) => changeOwnPassword(call, services),
+  }),
+]
+
+async function callerOf({ principal: { subject } }: ApiCall, services: Services): Promise<User> {
+  if (subject === undefined)
+    throw new OAuthError('access_denied', "this needs a user's token, not a client's own", { status: 403 })
+  const user = await findUserById(services, subject)
+  if (user && !user.disabled) return user
+  throw new OAuthError('invalid_token', 'the user is deleted or disabled', {
+    status: 401,
+    headers: { 'www-authenticate': 'Bearer error="invalid_token"' },
+  })
+}
+
+const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
+
+/** What the account pages show. Any other claim is released by its own scope, at userinfo. */
+async function me(call: ApiCall, services: Services): Promise<object> {
+  const user = await callerOf(call, services)
+  const { roles } = services.registry()
+  const shown = [...ownClaims, ...profileFields(services).map(({ name }) => name)]
+  const claims = claimsWhere(claimsOf(user, roles), (type) => shown.includes(type))
+  return { ...claims, sub: user.id, role: rolesOf(user, roles) }
+}
+
+async function changeOwnPassword(call: ApiCall, services: Services): Promise<undefined> {
+  const user = await callerOf(call, services)
+  const { currentPassword, newPassword } = call.json()
+  requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))
+
+  const { gid, sid } = call.principal.claims
+  const actor = {
+    userId: user.id,
+    clientId: call.principal.clientId,
+    address: call.address,
+    requestId: call.id,
+  }
+  await changePassword(actingAs(services, { via: 'api', ...actor }), user, {
+    currentPassword: String(currentPassword),
+    newPassword: String(newPassword),
+    address: call.address,
+    spared: { grantId: String(gid), sessionId: sid === undefined ? undefined : String(sid) },
+  })
+  call.note({ event: 'password changed' })
+}
+
+function textFaults([field, value]: [string, unknown]): Fault[] {
+  if (typeof value === 'string') return []
+  return [{ field, code: value === undefined || value === null ? 'Required' : 'InvalidValue' }]
+}

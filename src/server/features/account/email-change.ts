@@ -1,0 +1,79 @@
+import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import { normalizeName } from '../../core/names.js'
+import {
+  admitRequest,
+  isNameTaken,
+  type MailServices,
+  mailAddressTaken,
+  mailLink,
+  type Requester,
+  withinInboxShare,
+} from '../../identity/lifecycle/mail-requests.js'
+import { emailFaults } from '../../identity/users/name-rules.js'
+import { queueLetter } from '../../platform/mail/templates.js'
+import type { Records } from '../../store/index.js'
+import type { User } from '../../store/repositories/users.js'
+
+interface Terms {
+  readonly email: string
+}
+
+const linkLifetime = 86_400
+
+const isSameName = (one: string, other: string) => normalizeName(one) === normalizeName(other)
+
+/** Changes nothing yet. Asking for the address that the user already has is how they confirm it. */
+export async function requestEmailChange(
+  services: MailServices,
+  user: User,
+  email: string,
+  requester: Requester,
+) {
+  const { language } = requester
+  requireNoFaults(user.isHosted ? [{ field: 'email', code: 'ManagedElsewhere' }] : emailFaults(email))
+  await admitRequest(services, requester)
+
+  const isTaken = await isNameTaken(services, email, user.id)
+  const link = { userId: user.id, terms: { email }, lifetime: linkLifetime, language }
+  await withinInboxShare(services, 'email-change', email, async (records) => {
+    await records.links.dropAllOf(user.id, 'email-change')
+    if (isTaken) await mailAddressTaken(services, records, email, language)
+    else await mailLink<Terms>(services, records, { purpose: 'email-change', ...link })
+  })
+}
+
+/**
+ * The address that the link would give this user. It is void for anyone else, or a stranger could ask for
+ * another's address and have its owner confirm it with a careless click.
+ */
+export async function findEmailChange({ links }: Records, user: User, token: string) {
+  const link = await links.peek<Terms>('email-change', token)
+  return link?.userId === user.id ? link.terms.email : undefined
+}
+
+/** False if the link no longer works. */
+export async function confirmEmailChange(
+  services: MailServices,
+  user: User,
+  { token, language }: Readonly<Record<'token' | 'language', string>>,
+): Promise<boolean> {
+  return services.store.exclusively(async (records) => {
+    const { links, users } = records
+    const email = await findEmailChange(records, user, token)
+    if (!email || !(await links.spend('email-change', token))) return false
+    if (await users.isTaken(email, user.id))
+      throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
+
+    const former = user.email
+    await users.update(user.id, ({ username }) => ({
+      email,
+      emailConfirmed: true,
+      username: former && isSameName(username, former) ? email : username,
+    }))
+    // Whoever reads the old inbox keeps no way in.
+    await links.dropAllOf(user.id)
+    if (former && !isSameName(former, email))
+      await queueLetter(services, records, { kind: 'addressChanged', to: former, language })
+    return true
+  })
+}

@@ -1,0 +1,52 @@
+import type { Visit } from '../../../http/page-route.js'
+import type { Answer, Route } from '../../../http/route.js'
+import type { Services } from '../../../http/services.js'
+import { addFactor } from '../../../identity/factors/changes.js'
+import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
+import { creationOptions, passkeysWork } from '../../../identity/factors/passkey-options.js'
+import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
+import { backFromEnrolment, enrolmentRoute, finishEnrolment } from './enrolment.js'
+import { type AddPasskeyProblem, addPasskeyPage, longestPasskeyName } from './passkey-page.js'
+
+const mostPasskeys = 20
+
+export const addPasskeyRoutes = (services: Services): Route[] =>
+  passkeysWork(services)
+    ? [enrolmentRoute(services, 'addPasskey', (visit, step) => addPasskey(visit, visit.services, step))]
+    : []
+
+async function addPasskey(visit: Visit, services: Services, step: SecondStep): Promise<Answer> {
+  const { user } = step
+  const browser = visit.browserToken()
+  const held = await services.store.factors.passkeys.of(user.id)
+  const name = visit
+    .typed('name')
+    .replace(/\p{Cc}/gu, ' ')
+    .trim()
+  const form = (problem?: AddPasskeyProblem) =>
+    visit.show(
+      addPasskeyPage({
+        ...formFor(visit, services, 'addPasskey', step),
+        options: creationOptions(services, browser, user, held),
+        name,
+        problem,
+        backUrl: backFromEnrolment(services, step),
+      }),
+      problem && 400,
+    )
+  if (held.length >= mostPasskeys) return form('tooManyPasskeys')
+  if (visit.method !== 'POST') return form()
+  if (name.length > longestPasskeyName) return form('longName')
+
+  const check = await checkNewPasskey(services, visit.typed('credential'), { browser, userId: user.id })
+  if (check.outcome === 'refused') {
+    visit.note({ event: 'passkey not added', reason: check.reason })
+    return form('passkeyNotAdded')
+  }
+  const passkey = { ...check.passkey, userId: user.id, name: name || visit.texts.factors.passkey }
+  const changer = { user, language: visit.texts.language }
+  const added = await addFactor(services, changer, ({ factors }) => factors.passkeys.add(passkey))
+  return added
+    ? finishEnrolment(visit, services, step, { ...added, method: check.method })
+    : form('passkeyNotAdded')
+}

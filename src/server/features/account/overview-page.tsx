@@ -1,0 +1,87 @@
+import type { Texts } from '../../platform/i18n/index.js'
+import { Done, Form } from '../../ui/fields.js'
+import { type FormTarget, view } from '../../ui/view.js'
+
+export type Setting = keyof Texts['account']['links']
+
+interface App {
+  readonly clientId: string
+  readonly name: string
+  /** What it may do, as a person reads it. */
+  readonly access: readonly string[]
+}
+
+interface Overview extends FormTarget {
+  readonly username: string
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  readonly roles: readonly string[]
+  readonly done: keyof Texts['account']['done'] | undefined
+  readonly settings: readonly { readonly name: Setting; readonly url: string }[]
+  /** For an admin. */
+  readonly consoleUrl: string | undefined
+  readonly apps: readonly App[]
+  readonly signOutAction: string
+}
+
+export const accountPage = view('account', (overview: Overview, { texts }) => {
+  const { username, email, emailConfirmed, roles, done, settings, consoleUrl, hidden, signOutAction } =
+    overview
+  const t = texts.account
+  return {
+    title: t.title,
+    content: (
+      <>
+        {done && <Done>{t.done[done]}</Done>}
+        <dl>
+          <dt>{t.username}</dt>
+          <dd>{username}</dd>
+          <dt>{t.email}</dt>
+          <dd>
+            {email ?? t.none}
+            {email && !emailConfirmed && <small>{t.unconfirmed}</small>}
+          </dd>
+          <dt>{t.roles}</dt>
+          <dd>{roles.join(', ') || t.none}</dd>
+        </dl>
+        <Form action={signOutAction} hidden={hidden}>
+          <button type="submit" class="quiet">
+            {t.signOut}
+          </button>
+        </Form>
+        <h2 id="settings">{t.settings}</h2>
+        <nav class="menu" aria-labelledby="settings">
+          {consoleUrl && <a href={consoleUrl}>{t.console}</a>}
+          {settings.map(({ name, url }) => (
+            <a key={name} href={url}>
+              {t.links[name]}
+            </a>
+          ))}
+        </nav>
+        <Apps {...overview} t={t.apps} />
+      </>
+    ),
+  }
+})
+
+const Apps = ({ apps, action, hidden, t }: Overview & { readonly t: Texts['account']['apps'] }) => (
+  <>
+    <h2>{t.title}</h2>
+    {apps.length === 0 && <p class="lead">{t.none}</p>}
+    <ul class="apps">
+      {apps.map(({ clientId, name, access }) => (
+        <li key={clientId}>
+          <span>
+            {name}
+            <small>{access.join(' · ')}</small>
+          </span>
+          <Form action={action} hidden={{ ...hidden, withdraw: clientId }}>
+            <button type="submit" class="quiet" aria-label={t.withdrawFrom(name)}>
+              {t.withdraw}
+            </button>
+          </Form>
+        </li>
+      ))}
+    </ul>
+  </>
+)

@@ -1,0 +1,108 @@
+import type { ProfileField } from '../../config/schema/accounts.js'
+import type { Claims } from '../../config/schema/values.js'
+import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import { claimsWhere } from '../../identity/claims/claims.js'
+import { setPassword } from '../../identity/lifecycle/accounts.js'
+import { changeUser } from '../../identity/lifecycle/entitlements.js'
+import type { AccountServices, Spared } from '../../identity/lifecycle/revoke-access.js'
+import { checkPassword } from '../../identity/password/check-password.js'
+import { passwordFaults } from '../../identity/password/password-rules.js'
+import type { Needs } from '../../identity/services.js'
+import { readProfileFields } from '../../identity/users/name-rules.js'
+import { mailNotice } from '../../identity/users/notices.js'
+import type { User } from '../../store/repositories/users.js'
+
+// What users change about themselves, on the account pages or through the account API.
+
+export interface PasswordChange {
+  readonly currentPassword: string
+  readonly newPassword: string
+  readonly address: string
+  readonly spared: Spared
+  readonly language?: string
+}
+
+type Dependencies = AccountServices & Needs<'throttle' | 'vault'>
+
+/** The current password is checked as a sign-in is, so a stolen session or token gets no free guesses at it. */
+export async function changePassword(
+  services: Dependencies,
+  user: User,
+  change: PasswordChange,
+): Promise<User> {
+  const { newPassword } = change
+  if (user.isHosted) throw new InvalidInput([{ field: 'newPassword', code: 'ManagedElsewhere' }])
+  requireNoFaults([
+    ...(await currentPasswordFaults(services, user, change)),
+    ...(await passwordFaults(services.settings, newPassword, user, 'newPassword')),
+  ])
+  return setOwnPassword(services, user, change)
+}
+
+/** Asks for no current password, so by itself it is only for a user who has none. */
+export function setOwnPassword(services: Dependencies, user: User, change: PasswordChange): Promise<User> {
+  const { newPassword, spared, language } = change
+  return setPassword(services, user, newPassword, {
+    field: 'newPassword',
+    spared,
+    ifUnchanged: true,
+    also: (records) => mailNotice(services, records, { user, language }, 'passwordWasChanged'),
+  })
+}
+
+async function currentPasswordFaults(
+  services: Dependencies,
+  user: User,
+  { currentPassword: password, address }: PasswordChange,
+): Promise<Fault[]> {
+  const field = 'currentPassword'
+  const limit = services.settings.limits.password
+  if (password === '') return [{ field, code: 'Required' }]
+  if (password.length > limit) return [{ field, code: 'PasswordTooLong', limit }]
+
+  const check = await checkPassword(services, { username: user.username, password, address })
+  if (check.outcome === 'throttled') return [{ field, code: 'TooManyTries' }]
+  return check.outcome === 'accepted' && check.user.id === user.id
+    ? []
+    : [{ field, code: 'PasswordMismatch' }]
+}
+
+/** A field named `username` is chosen once, at registration, and is no claim. */
+export const profileFields = ({ settings }: Needs<'settings'>): ProfileField[] =>
+  settings.accounts.fields.filter(({ name }) => name !== 'username')
+
+/** The text that each profile field shows. */
+export function profileOf({ claims }: User, fields: readonly ProfileField[]): Record<string, string> {
+  const textOf = (name: string) => {
+    const [value] = Object.hasOwn(claims, name) ? [claims[name]].flat() : []
+    return value === undefined || typeof value === 'object' ? '' : String(value)
+  }
+  return Object.fromEntries(fields.map(({ name }) => [name, textOf(name)]))
+}
+
+/** Writes only the fields that were edited, so a claim that is more than text is not flattened by a save. */
+export async function saveProfile(
+  services: Needs<'store' | 'settings'>,
+  { id, isHosted }: User,
+  typed: (name: string) => string,
+): Promise<void> {
+  const fields = profileFields(services)
+  if (isHosted) throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
+  const { claims, faults } = readProfileFields(fields, typed)
+  requireNoFaults(faults)
+
+  await changeUser(services, id, (user) => {
+    const shown = profileOf(user, fields)
+    const edited = fields.map(({ name }) => name).filter((name) => typed(name).trim() !== shown[name])
+    return { claims: withEdits(user.claims, claims, edited) }
+  })
+}
+
+function withEdits(stored: Claims, typed: Claims, edited: readonly string[]): Claims {
+  // Whoever verified the old phone number did not verify the new one.
+  const outdated = edited.flatMap((name) => [name, `${name}_verified`])
+  return {
+    ...claimsWhere(stored, (type) => !outdated.includes(type)),
+    ...claimsWhere(typed, (type) => edited.includes(type)),
+  }
+}

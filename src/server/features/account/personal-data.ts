@@ -1,0 +1,26 @@
+import { exportedFactors } from '../../identity/factors/second-factor.js'
+import { accountOf } from '../../identity/lifecycle/user-api.js'
+import { exportedLogins } from '../../identity/providers/index.js'
+import type { Needs } from '../../identity/services.js'
+import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
+import type { User } from '../../store/repositories/users.js'
+
+/** All that the server keeps about a user, but for secrets and their hashes. */
+export async function personalDataOf(services: Needs<'store' | 'registry'>, user: User): Promise<object> {
+  const sessions = await services.store.sessions.of(user.id)
+  const apps = await appsWithAccess(services, user.id)
+  return {
+    ...(await accountOf(services, user)),
+    // As it is stored, with what no longer counts.
+    fromProviders: (await services.store.users.findById(user.id))?.fromProviders,
+    factors: await exportedFactors(services, user.id),
+    logins: await exportedLogins(services, user.id),
+    devices: sessions.map(({ device, authentication: { time, idp, amr } }) => ({
+      ...device,
+      signedInAt: new Date(time),
+      idp,
+      amr,
+    })),
+    apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
+  }
+}

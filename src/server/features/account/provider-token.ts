@@ -1,0 +1,36 @@
+import { scope } from '../../../policy/index.js'
+import { OAuthError } from '../../core/oauth-error.js'
+import { type ApiCall, apiRoute } from '../../http/api-route.js'
+import type { Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import type { Provider } from '../../identity/providers/index.js'
+import { currentTokens } from '../../identity/sources/tokens.js'
+
+export const providerTokenRoute = (services: Services, provider: Provider): Route =>
+  apiRoute(services, {
+    name: 'apiProviderToken',
+    provider: provider.id,
+    methods: ['GET'],
+    policy: scope('IdentityServerApi'),
+    handle: (call) => handOver(call, services, provider),
+  })
+
+const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
+
+/** Only the access token: the refresh token never leaves the server. */
+async function handOver({ principal, note }: ApiCall, services: Services, provider: Provider) {
+  const { subject, clientId = '' } = principal
+  if (!services.registry().clients.get(clientId)?.allowedProviderTokens.includes(provider.name)) {
+    throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)
+  }
+  if (subject === undefined) throw forbidden("this needs a user's token, not a client's own")
+
+  const { accessToken, expiresAt, scope } = await currentTokens(services, provider, subject)
+  note({ event: 'provider token handed over', idp: provider.name })
+  return {
+    access_token: accessToken,
+    token_type: 'Bearer',
+    expires_in: expiresAt && Math.floor((expiresAt - services.clock()) / 1000),
+    scope,
+  }
+}

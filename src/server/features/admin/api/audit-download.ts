@@ -1,0 +1,26 @@
+import { Readable } from 'node:stream'
+import { type Answer, noCache } from '../../../http/route.js'
+import type { Needs } from '../../../http/services.js'
+import { csvLines, jsonLines } from '../../../platform/audit/formats.js'
+import type { EventFilter } from '../../../store/repositories/audit.js'
+
+export const downloadFormats = {
+  jsonl: { type: 'application/jsonl', lines: jsonLines },
+  csv: { type: 'text/csv', lines: csvLines },
+}
+
+/** Oldest first, with the failures that this node had not written yet. */
+export async function auditDownload(
+  { audit, store }: Needs<'audit' | 'store'>,
+  format: keyof typeof downloadFormats,
+  filter: EventFilter,
+): Promise<Answer> {
+  const { type, lines } = downloadFormats[format]
+  await audit.flush()
+  const headers = {
+    ...noCache,
+    'content-type': `${type}; charset=UTF-8`,
+    'content-disposition': `attachment; filename="audit.${format}"`,
+  }
+  return { status: 200, headers, body: Readable.from(lines(store.audit.all(filter))) }
+}

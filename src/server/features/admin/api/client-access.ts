@@ -1,0 +1,42 @@
+import { z } from 'zod'
+import {
+  endSessionsOfClient,
+  grantsOfClient,
+  revokeGrantsOfClient,
+  sessionsOfClient,
+} from '../operations/client-access.js'
+import { operation } from './operation.js'
+import { named, pageWith, paging } from './shapes.js'
+import { grant, session } from './user-access.js'
+
+const holder = { userId: z.string() }
+
+export const clientAccessOperations = [
+  operation('GET', '/clients/{name}/sessions', {
+    id: 'listClientSessions',
+    summary: 'List the sessions in which a client signed a user in',
+    query: paging,
+    answer: pageWith(named('ClientSession', session.extend(holder))),
+    handle: ({ services, path, query }) => sessionsOfClient(services, path.name, query),
+  }),
+
+  operation('DELETE', '/clients/{name}/sessions', {
+    id: 'endClientSessions',
+    summary: 'End those sessions, for every app in them. Refresh tokens stay',
+    handle: ({ services, path }) => endSessionsOfClient(services, path.name),
+  }),
+
+  operation('GET', '/clients/{name}/grants', {
+    id: 'listClientGrants',
+    summary: 'List the grants that a client holds for users',
+    query: paging,
+    answer: pageWith(named('ClientGrant', grant.extend(holder))),
+    handle: ({ services, path, query }) => grantsOfClient(services, path.name, query),
+  }),
+
+  operation('DELETE', '/clients/{name}/grants', {
+    id: 'revokeClientGrants',
+    summary: "Revoke all of a client's grants, tokens, API keys and consents. It stays enabled",
+    handle: ({ services, path }) => revokeGrantsOfClient(services, path.name),
+  }),
+]

@@ -1,0 +1,216 @@
+import { z } from 'zod'
+import { roleSchema } from '../../../config/schema/accounts.js'
+import { clientSchema } from '../../../config/schema/client.js'
+import {
+  apiResourceSchema,
+  apiScopeSchema,
+  identityResourceSchema,
+} from '../../../config/schema/resources.js'
+import { secretSchema } from '../../../config/schema/secret.js'
+import { OAuthError } from '../../../core/oauth-error.js'
+import type { DefinitionKind } from '../../../store/engine/tables.js'
+import { addClient } from '../operations/clients.js'
+import { addDefinition, findDefinition, nouns, removeDefinition } from '../operations/definitions.js'
+import {
+  addSecret,
+  hasSecrets,
+  type KindWithSecrets,
+  patchDefinition,
+  removeSecret,
+  replaceDefinition,
+  rotateSecret,
+  searchDefinitions,
+  shownDefinition,
+} from '../operations/shown-definitions.js'
+import { type Call, type Operation, operation } from './operation.js'
+import { named, pageWith, revision, searching, texts, time } from './shapes.js'
+
+const day = 86_400
+
+const secretSummaries = z.array(
+  named(
+    'SecretSummary',
+    z.object({
+      type: z.enum(['secret', 'jwk', 'certificate', 'thumbprint', 'subjectName']),
+      description: z.string().optional(),
+      expiration: time.optional(),
+    }),
+  ),
+)
+
+const shownOnce = z.string().describe('Shown here and never again')
+const newSecret = named('NewSecret', secretSchema)
+const rotation = z.strictObject({
+  overlap: z
+    .int()
+    .min(0)
+    .max(3650 * day)
+    .default(7 * day)
+    .describe('For how many seconds the older shared secrets still work'),
+})
+
+interface Collection<Kind = DefinitionKind> {
+  readonly kind: Kind
+  readonly path: `/${Lowercase<string>}`
+  /** In the OpenAPI document. */
+  readonly title: string
+  /** The config file's. */
+  readonly schema: z.ZodObject
+  /** The fields that are not shown as they are given. */
+  readonly shownAs?: z.ZodRawShape
+}
+
+const collections: readonly Collection[] = [
+  {
+    kind: 'clients',
+    path: '/clients',
+    title: 'Client',
+    schema: clientSchema.omit({ pairWiseSubjectSalt: true }),
+    shownAs: {
+      clientSecrets: secretSummaries,
+      allowedGrantTypes: texts,
+      claims: z.record(z.string(), z.json()),
+      accessTokenType: z.enum(['jwt', 'reference']),
+      userCodeType: z.enum(['numeric', 'letters']),
+      refreshTokenUsage: z.enum(['reUse', 'oneTimeOnly']),
+      refreshTokenExpiration: z.enum(['sliding', 'absolute']),
+    },
+  },
+  { kind: 'roles', path: '/roles', title: 'Role', schema: roleSchema },
+  { kind: 'apiScopes', path: '/api-scopes', title: 'ApiScope', schema: apiScopeSchema },
+  {
+    kind: 'identityResources',
+    path: '/identity-resources',
+    title: 'IdentityResource',
+    schema: identityResourceSchema,
+  },
+  {
+    kind: 'apiResources',
+    path: '/api-resources',
+    title: 'ApiResource',
+    schema: apiResourceSchema,
+    shownAs: { apiSecrets: secretSummaries },
+  },
+]
+
+const targetOf = <Kind>(kind: Kind, { path, revision }: Call<'name'>) => ({ kind, name: path.name, revision })
+
+/** Any of the fields but the secrets, none with a default, since what is left out stays. */
+function patchOf({ shape }: z.ZodObject) {
+  const fields = Object.entries(shape).map(([name, field]) => {
+    const bare = field instanceof z.ZodDefault ? field.unwrap() : field
+    return [name, z.nullish(bare)]
+  })
+  return z.strictObject(Object.fromEntries(fields))
+}
+
+function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection): Operation[] {
+  const noun = nouns[kind]
+  const origin = { source: z.enum(['built-in', 'config', 'database']), revision }
+  const shown = named(title, schema.extend({ ...shownAs, ...origin }))
+  // What was read may be sent back as it is.
+  const readOnly = Object.entries<z.core.$ZodType>({ ...shownAs, ...origin })
+    .filter(([name, field]) => name in origin || field === secretSummaries)
+    .map(([name, field]) => [name, z.optional(field).meta({ readOnly: true })])
+  const editable = schema.extend(Object.fromEntries(readOnly))
+
+  const operations = [
+    operation('GET', path, {
+      id: `list${title}s`,
+      summary: `List the ${noun}s, by name`,
+      query: searching,
+      answer: pageWith(shown),
+      handle: ({ services, query }) => searchDefinitions(services, kind, query),
+    }),
+
+    operation('POST', path, {
+      id: `add${title}`,
+      summary: `Add one ${noun}, written as in the config file`,
+      body: named(`New${title}`, schema),
+      status: 201,
+      answer:
+        kind === 'clients' ? named('AddedClient', shown.extend({ secret: shownOnce.optional() })) : shown,
+      async handle({ services, document }) {
+        if (kind !== 'clients') return shownDefinition(await addDefinition(services, kind, document()))
+        const { client, secret } = await addClient(services, document())
+        return { ...client, secret }
+      },
+    }),
+
+    operation('GET', `${path}/{name}`, {
+      id: `get${title}`,
+      summary: `Read one ${noun}`,
+      answer: shown,
+      handle: async ({ services, path }) => shownDefinition(await findDefinition(services, kind, path.name)),
+    }),
+
+    operation('PUT', `${path}/{name}`, {
+      id: `replace${title}`,
+      summary: `Replace one ${noun}. What is left out goes back to its default, but any secrets stay`,
+      ifMatch: 'required',
+      body: named(`${title}Replacement`, editable),
+      answer: shown,
+      handle: (call) => replaceDefinition(call.services, targetOf(kind, call), call.document()),
+    }),
+
+    operation('PATCH', `${path}/{name}`, {
+      id: `edit${title}`,
+      summary: 'Replace the fields that are named. Null takes one back to its default',
+      ifMatch: 'required',
+      body: named(`${title}Edit`, patchOf(editable)),
+      answer: shown,
+      handle: (call) => patchDefinition(call.services, targetOf(kind, call), call.document()),
+    }),
+
+    operation('DELETE', `${path}/{name}`, {
+      id: `remove${title}`,
+      summary: `Remove one ${noun}`,
+      ifMatch: 'optional',
+      handle: (call) => removeDefinition(call.services, targetOf(kind, call)),
+    }),
+  ]
+  return hasSecrets(kind)
+    ? [...operations, ...secretOperations({ kind, path, title, schema: shown })]
+    : operations
+}
+
+const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindWithSecrets>): Operation[] => [
+  operation('POST', `${path}/{name}/rotate-secret`, {
+    id: `rotate${title}Secret`,
+    summary: 'Make a new shared secret, and end the older ones after an overlap',
+    ifMatch: 'optional',
+    body: rotation,
+    answer: named(`Rotated${title}`, shown.extend({ secret: shownOnce })),
+    async handle(call) {
+      const { definition, secret } = await rotateSecret(
+        call.services,
+        targetOf(kind, call),
+        call.body().overlap,
+      )
+      return { ...definition, secret }
+    },
+  }),
+
+  operation('POST', `${path}/{name}/secrets`, {
+    id: `add${title}Secret`,
+    summary: 'Add a key, a certificate, or a secret that was made elsewhere',
+    ifMatch: 'optional',
+    body: newSecret,
+    answer: shown,
+    handle: (call) => addSecret(call.services, targetOf(kind, call), call.body()),
+  }),
+
+  operation('DELETE', `${path}/{name}/secrets/{place}`, {
+    id: `remove${title}Secret`,
+    summary: 'Remove a secret by its place in the list, from 0',
+    ifMatch: 'required',
+    answer: shown,
+    async handle({ services, path: { name, place }, revision }) {
+      if (revision === undefined)
+        throw new OAuthError('invalid_request', 'places shift, so If-Match must be an ETag', { status: 428 })
+      return removeSecret(services, { kind, name, revision }, /^\d+$/.test(place) ? Number(place) : -1)
+    },
+  }),
+]
+
+export const definitionOperations = collections.flatMap(entryOperations)

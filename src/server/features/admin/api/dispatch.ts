@@ -1,0 +1,107 @@
+import { z } from 'zod'
+import { ConfigError } from '../../../config/problems/problem.js'
+import { parseShape } from '../../../config/problems/shape-problems.js'
+import { InvalidInput } from '../../../core/invalid-input.js'
+import { OAuthError } from '../../../core/oauth-error.js'
+import type { ApiCall } from '../../../http/api-route.js'
+import { type Answer, json, noCache } from '../../../http/route.js'
+import type { Services } from '../../../http/services.js'
+import { actingAs } from '../../../store/index.js'
+import { adminScope, objectionTo, usersReadScope } from '../operations/access.js'
+import { AdminRefusal } from '../operations/refusal.js'
+import type { Operation } from './operation.js'
+import { operations } from './operations.js'
+import { route } from './router.js'
+
+/** Finds the operation, admits the caller to it, checks the input, and puts the result in HTTP's terms. */
+export async function dispatch(services: Services, call: ApiCall): Promise<Answer> {
+  const { principal, address, id: requestId } = call
+  const { operation, path } = route(operations, services.addresses.path('adminApi'), call)
+  call.note({ operation: operation.id })
+  const isAdmin = await admit(services, call, operation)
+
+  const actor = { userId: principal.subject, clientId: principal.clientId, address, requestId }
+  const revision = revisionIn(call, operation)
+  const query = parsed(operation.query ?? z.strictObject({}), fieldsIn(call.query))
+  // An action whose settings all have defaults needs no body.
+  const document = () => (call.body === '' && call.method === 'POST' ? {} : call.json())
+  try {
+    const result = await operation.handle({
+      services: actingAs(services, { via: 'admin-api', ...actor }),
+      isAdmin,
+      path,
+      query,
+      revision,
+      document,
+      body: () => operation.body && parsed(operation.body, document()),
+    })
+    return answerWith(operation, result)
+  } catch (error) {
+    if (error instanceof AdminRefusal) throw refusal(statusOf(error, operation), error.message)
+    const { fieldOf } = operation
+    if (!(error instanceof InvalidInput && fieldOf)) throw error
+    throw new InvalidInput(error.faults.map((fault) => ({ ...fault, field: fieldOf(fault, document()) })))
+  }
+}
+
+const refusal = (status: number, description: string) =>
+  new OAuthError('invalid_request', description, { status })
+
+/** True for an admin, and false for a reader of users at an operation that is open to those. */
+async function admit(
+  services: Services,
+  { principal }: ApiCall,
+  { forReaders }: Operation,
+): Promise<boolean> {
+  const objection = await objectionTo(services, principal, adminScope)
+  if (objection === undefined) return true
+
+  const mayBeReader = forReaders && principal.scopes.includes(usersReadScope)
+  const last = mayBeReader ? await objectionTo(services, principal, usersReadScope) : objection
+  if (last === undefined) return false
+  throw new OAuthError('insufficient_scope', last, {
+    status: 403,
+    headers: { 'www-authenticate': `Bearer error="insufficient_scope", scope="${adminScope}"` },
+  })
+}
+
+/** RFC 9110 §13.1.1 and RFC 6585 §3. A weak tag is taken too, since a proxy that compresses makes ours weak. */
+function revisionIn({ headers }: ApiCall, { ifMatch }: Operation): string | undefined {
+  const given = headers['if-match']
+  if (given === undefined && ifMatch === 'required')
+    throw refusal(428, 'send the ETag that you read as If-Match, or * to overwrite whatever is there')
+  if (given === undefined || given === '*') return undefined
+  if (!ifMatch) throw refusal(400, 'this operation has no revision to compare If-Match with')
+
+  const [, revision] = /^(?:W\/)?"([^"]*)"$/.exec(given) ?? []
+  if (revision === undefined) throw refusal(400, 'If-Match must be one ETag, with its quotes, or *')
+  return revision
+}
+
+/** A name that is repeated gives a list. */
+function fieldsIn(query: string): Record<string, unknown> {
+  const params = new URLSearchParams(query)
+  const entries = [...new Set(params.keys())].map((name) => {
+    const values = params.getAll(name)
+    return [name, values.length === 1 ? values[0] : values]
+  })
+  return Object.fromEntries(entries)
+}
+
+function parsed(schema: z.ZodType, given: unknown): unknown {
+  const { data, problems } = parseShape(schema, given)
+  if (problems.length > 0) throw new ConfigError(problems)
+  return data
+}
+
+function statusOf({ kind }: AdminRefusal, { ifMatch }: Operation): number {
+  if (kind === 'unknown') return 404
+  return kind === 'stale' && ifMatch ? 412 : 409
+}
+
+function answerWith({ answer, files, status }: Operation, result: unknown): Answer {
+  if (files) return result as Answer
+  if (!answer) return { status: 204, headers: noCache }
+  const { revision }: { revision?: string } = Object(result)
+  return json(status ?? 200, result, { ...noCache, ...(revision && { etag: `"${revision}"` }) })
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod'
+import { text } from '../../../config/schema/values.js'
+import { createUserApi } from '../../../identity/lifecycle/user-api.js'
+import { listInvitations, withdrawInvitation } from '../operations/invitations.js'
+import { operation } from './operation.js'
+import { named, pageWith, roleList, searching, texts, time } from './shapes.js'
+import { userField } from './users.js'
+
+const newInvitation = z.strictObject({
+  email: z.string(),
+  roles: roleList.optional(),
+  lifetime: z.number().optional().describe('In seconds. Default: 7 days'),
+  language: text.max(35).optional(),
+})
+
+export const invitationOperations = [
+  operation('GET', '/invitations', {
+    id: 'listInvitations',
+    summary: 'List the open invitations',
+    query: searching,
+    answer: pageWith(named('Invitation', z.object({ email: z.string(), roles: texts, expiresAt: time }))),
+    handle: ({ services, query }) => listInvitations(services, query),
+  }),
+
+  operation('POST', '/invitations', {
+    id: 'invite',
+    summary: 'Mail an invitation, in place of any earlier one to that address',
+    body: named('NewInvitation', newInvitation),
+    status: 201,
+    answer: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time }),
+    fieldOf: userField,
+    handle: ({ services, body }) => createUserApi(services).invite(body()),
+  }),
+
+  operation('DELETE', '/invitations/{email}', {
+    id: 'withdrawInvitation',
+    summary: 'Withdraw an invitation',
+    handle: ({ services, path }) => withdrawInvitation(services, path.email),
+  }),
+]

@@ -1,0 +1,131 @@
+import { z } from 'zod'
+import { at, ConfigError, formatPath } from '../../../config/problems/problem.js'
+import type { Fault } from '../../../core/invalid-input.js'
+import { OAuthError } from '../../../core/oauth-error.js'
+import { createUserApi, newAccountSchema } from '../../../identity/lifecycle/user-api.js'
+import { namesOnly, searchUserNames, searchUsers, usersWithIds } from '../operations/user-search.js'
+import { editUser, readUser, removeUser } from '../operations/users.js'
+import { type Call, operation } from './operation.js'
+import { largestPage, named, pageWith, revision, roleList, searching, texts, time } from './shapes.js'
+
+const claims = z.record(z.string(), z.json())
+
+const userName = named(
+  'UserName',
+  z
+    .object({ id: z.string(), username: z.string(), name: z.string().optional() })
+    .describe('All that postern.users.read shows'),
+)
+
+const standing = {
+  email: z.string().optional(),
+  emailConfirmed: z.boolean(),
+  disabled: z.boolean(),
+  roles: texts,
+  createdAt: time,
+}
+
+const userSummary = named('UserSummary', userName.extend(standing))
+
+const user = named(
+  'User',
+  userName.omit({ name: true }).extend({
+    ...standing,
+    hasPassword: z.boolean(),
+    lockedUntil: time.optional(),
+    isHosted: z.boolean(),
+    effectiveRoles: texts,
+    claims,
+    revision,
+  }),
+)
+
+const userEdit = z
+  .strictObject({
+    username: z.string(),
+    email: z.string().nullable(),
+    emailConfirmed: z.boolean(),
+    disabled: z.boolean(),
+    roles: roleList,
+    claims,
+  })
+  .partial()
+
+const userQuery = searching.extend({
+  role: z.string().max(256).optional().describe('Only those who were granted it. For admins'),
+  id: z
+    .preprocess((given) => [given].flat(), texts.max(largestPage))
+    .optional()
+    .describe('These users, instead of a search'),
+})
+
+/** The rules name a claim by its type alone, and a role as the command line does. */
+export function userField({ field, code }: Fault, document: { claims?: unknown }): string {
+  const isClaim = Object.hasOwn(Object(document.claims), field)
+  if (isClaim && (code === 'ReservedName' || code === 'InvalidValue')) return formatPath(['claims', field])
+  return field === 'role' ? 'roles' : field
+}
+
+async function listUsers({ services, isAdmin, query }: Call<never, z.output<typeof userQuery>>) {
+  const { id: ids, ...search } = query
+  if (!isAdmin && search.role !== undefined)
+    throw new OAuthError('insufficient_scope', 'only an admin may search by role', { status: 403 })
+  if (!ids) return (isAdmin ? searchUsers : searchUserNames)(services, search)
+
+  if (search.search || search.role || search.cursor)
+    throw new ConfigError([at(['id'], 'cannot go with search, role or cursor')])
+  const items = await usersWithIds(services, ids)
+  return { items: isAdmin ? items : items.map(namesOnly) }
+}
+
+export const userOperations = [
+  operation('GET', '/users', {
+    id: 'listUsers',
+    summary: 'Search users by the start of their username or address, or resolve ids',
+    forReaders: true,
+    query: userQuery,
+    answer: pageWith(z.union([userSummary, userName])),
+    handle: listUsers,
+  }),
+
+  operation('POST', '/users', {
+    id: 'addUser',
+    summary: 'Add a user',
+    body: named(
+      'NewUser',
+      newAccountSchema.extend({ roles: roleList.default([]), claims: claims.default({}) }),
+    ),
+    status: 201,
+    answer: user,
+    fieldOf: userField,
+    handle: async ({ services, body }) => readUser(services, (await createUserApi(services).add(body())).id),
+  }),
+
+  operation('GET', '/users/{id}', {
+    id: 'getUser',
+    summary: 'Read a user',
+    forReaders: true,
+    answer: z.union([user, userName]),
+    async handle({ services, isAdmin, path }) {
+      const found = await readUser(services, path.id)
+      return isAdmin ? found : (await usersWithIds(services, [found.id])).map(namesOnly)[0]
+    },
+  }),
+
+  operation('PATCH', '/users/{id}', {
+    id: 'editUser',
+    summary: 'Change the fields that are named. Disabling also ends sessions, tokens and API keys',
+    ifMatch: 'required',
+    body: named('UserEdit', userEdit),
+    answer: user,
+    fieldOf: userField,
+    handle: ({ services, path, revision, body }) => editUser(services, { ...path, revision }, body()),
+  }),
+
+  operation('DELETE', '/users/{id}', {
+    id: 'removeUser',
+    summary: 'Delete a user, and end all that they hold',
+    ifMatch: 'optional',
+    handle: ({ services, path, revision }) => removeUser(services, { ...path, revision }),
+  }),
+]

@@ -1,0 +1,124 @@
+import { type AuditEvent, eventTypes, failureTypes } from '../../../../core/audit-event.js'
+import type { Query } from '../../../../core/urls.js'
+import type { Page } from '../../operations/paging.js'
+import type { ConsolePage } from './frame.js'
+import { Badge, Filters, Link, List, When } from './parts.js'
+import { place, placeOfUser } from './places.js'
+
+/** Usernames by id. A deleted user has none. */
+export type Names = ReadonlyMap<string, string>
+
+interface Shown {
+  readonly event: AuditEvent
+  readonly names: Names
+}
+
+export const UserLink = ({ id, names }: { readonly id: string; readonly names: Names }) =>
+  names.has(id) ? <Link to={placeOfUser(id)}>{names.get(id)}</Link> : <code>{id}</code>
+
+export const EventType = ({ event: { type } }: Pick<Shown, 'event'>) => (
+  <Badge tone={failureTypes.some((failure) => failure === type) ? 'bad' : 'plain'}>{type}</Badge>
+)
+
+export function About({ event: { userId, clientId, target }, names }: Shown) {
+  const other = clientId ?? (userId ? undefined : target)
+  return (
+    <>
+      {userId && <UserLink id={userId} names={names} />}
+      {userId && other && ' · '}
+      {other}
+    </>
+  )
+}
+
+function By({ event: { actor }, names }: Shown) {
+  const { userId, clientId, osUser, via, address } = actor
+  return (
+    <>
+      {userId ? <UserLink id={userId} names={names} /> : (clientId ?? osUser)}
+      <small>{address ? `${via}, ${address}` : via}</small>
+    </>
+  )
+}
+
+const longestInView = 120
+
+function Details({ event: { type, userId, clientId, target, details, actor } }: Pick<Shown, 'event'>) {
+  const text = Object.entries({ ...details, ...((userId || clientId) && { id: target }) })
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => `${name}: ${[value].flat().join(', ')}`)
+    .join(' · ')
+  const isFailure = type === 'request.refused' || type === 'sign-in.failed'
+  return (
+    <>
+      {text.length > longestInView ? (
+        <details class="long">
+          <summary>{text.slice(0, longestInView / 2)}…</summary>
+          {text}
+        </details>
+      ) : (
+        <small>{text}</small>
+      )}
+      {isFailure && actor.requestId && <Link to={place('/why', { request: actor.requestId })}>Why?</Link>}
+    </>
+  )
+}
+
+/** `problem` is why the filters cannot be used. */
+export const auditPage = (
+  listed: Page<AuditEvent>,
+  names: Names,
+  filters: Query,
+  problem?: string,
+): ConsolePage => ({
+  title: 'Audit trail',
+  lead: 'Who did what, when and from where. The newest first.',
+  actions: (
+    <>
+      <Link look="button quiet" to={place('/audit/export', { ...filters, format: 'csv' })}>
+        Export CSV
+      </Link>
+      <Link look="button quiet" to={place('/audit/export', { ...filters, format: 'jsonl' })}>
+        Export JSON Lines
+      </Link>
+    </>
+  ),
+  content: (
+    <>
+      <Filters
+        by={{ user: 'User', client: 'Client', request: 'Request id', from: 'From', to: 'To' }}
+        dates={['from', 'to']}
+      >
+        <label>
+          <span>Event</span>
+          <select name="type">
+            <option value="">Any</option>
+            {eventTypes.map((type) => (
+              <option key={type} selected={type === filters.type}>
+                {type}
+              </option>
+            ))}
+          </select>
+        </label>
+      </Filters>
+      {problem ? (
+        <p class="banner bad" role="alert">
+          {problem}
+        </p>
+      ) : (
+        <List
+          label="Events"
+          listed={listed}
+          empty="No event was found."
+          columns={{
+            When: ({ time }) => <When at={time} />,
+            Event: (event) => <EventType event={event} />,
+            About: (event) => <About event={event} names={names} />,
+            By: (event) => <By event={event} names={names} />,
+            Details: (event) => <Details event={event} />,
+          }}
+        />
+      )}
+    </>
+  ),
+})

@@ -1,0 +1,84 @@
+import type { ClientGrant, ClientSession } from '../../operations/client-access.js'
+import type { Page } from '../../operations/paging.js'
+import type { Names } from './audit.js'
+import type { ConsolePage } from './frame.js'
+import { Badge, Link, List, Nothing, Tags, When } from './parts.js'
+import { place, placeOfEntry } from './places.js'
+import { deviceName } from './sessions.js'
+
+const userIn =
+  (names: Names) =>
+  ({ userId }: { readonly userId: string }) => (
+    <Link to={place('/sessions/user', { id: userId })}>{names.get(userId) ?? userId}</Link>
+  )
+
+export const clientSessionsPage = (id: string, listed: Page<ClientSession>, names: Names): ConsolePage => ({
+  title: `Sessions of ${id}`,
+  lead: 'The browsers in which this client signed a user in.',
+  actions: (
+    <>
+      <Link look="button quiet" to={placeOfEntry('clients', id)}>
+        Client
+      </Link>
+      <Link look="button quiet" to={place('/clients/grants', { id })}>
+        Grants
+      </Link>
+      <Link look="button risky" to={place('/clients/end-sessions', { id })}>
+        End all
+      </Link>
+    </>
+  ),
+  content: (
+    <List
+      label="Sessions"
+      listed={listed}
+      empty="No browser is signed in to it."
+      columns={{
+        User: userIn(names),
+        Device: deviceName,
+        Address: ({ address }) => address ?? <Nothing>Unknown</Nothing>,
+        'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
+        Action: ({ userId, id: session }) => (
+          <Link to={place('/sessions/end', { id: userId, session })}>End</Link>
+        ),
+      }}
+    />
+  ),
+})
+
+export const clientGrantsPage = (id: string, listed: Page<ClientGrant>, names: Names): ConsolePage => ({
+  title: `Grants of ${id}`,
+  lead: 'What this client may do for its users.',
+  actions: (
+    <>
+      <Link look="button quiet" to={placeOfEntry('clients', id)}>
+        Client
+      </Link>
+      <Link look="button quiet" to={place('/clients/sessions', { id })}>
+        Sessions
+      </Link>
+      <Link look="button risky" to={place('/clients/revoke-grants', { id })}>
+        Revoke all
+      </Link>
+    </>
+  ),
+  content: (
+    <List
+      label="Grants"
+      listed={listed}
+      empty="It holds no grant for any user."
+      columns={{
+        User: userIn(names),
+        Scopes: ({ scopes, offline }) => (
+          <>
+            <Tags names={scopes} /> {offline && <Badge>Refresh token</Badge>}
+          </>
+        ),
+        'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
+        Action: ({ userId, id: grant }) => (
+          <Link to={place('/sessions/revoke', { id: userId, grant })}>Revoke</Link>
+        ),
+      }}
+    />
+  ),
+})

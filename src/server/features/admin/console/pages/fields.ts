@@ -1,0 +1,98 @@
+import { at, ConfigError, type Problem } from '../../../../config/problems/problem.js'
+import { parseShallowJson } from '../../../../core/shallow-json.js'
+
+/** One input of a form, and how its text stands for a value. */
+export interface FieldSpec {
+  readonly name: string
+  readonly label: string
+  readonly kind: 'text' | 'password' | 'number' | 'area' | 'lines' | 'json' | 'flag' | 'select' | 'choices'
+  readonly hint?: string | undefined
+  /** Of a `select` or of `choices`: values, or values with their labels. */
+  readonly options?: readonly (string | readonly [value: string, label: string])[]
+  /** Of `choices`: the label of an input for one that is not offered. */
+  readonly other?: string
+  /** Otherwise an empty input means the default. */
+  readonly mayBeEmpty?: boolean
+  readonly required?: boolean
+}
+
+export interface FieldGroup {
+  readonly title: string
+  readonly fields: readonly FieldSpec[]
+  /** Until it is opened, or has an error. */
+  readonly folded?: boolean
+}
+
+/** What a form's inputs hold. Several values of one name are lines. */
+export type Typed = Readonly<Record<string, string>>
+
+type Details = Omit<FieldSpec, 'name' | 'label' | 'kind' | 'hint'>
+
+const ofKind =
+  (kind: FieldSpec['kind']) =>
+  (name: string, label: string, hint?: string, details?: Details): FieldSpec => ({
+    name,
+    label,
+    kind,
+    hint,
+    ...details,
+  })
+
+export const field = {
+  text: ofKind('text'),
+  password: ofKind('password'),
+  number: ofKind('number'),
+  area: ofKind('area'),
+  lines: ofKind('lines'),
+  json: ofKind('json'),
+  flag: ofKind('flag'),
+  select: ofKind('select'),
+  choices: ofKind('choices'),
+}
+
+export const fieldsIn = (groups: readonly FieldGroup[]) => groups.flatMap(({ fields }) => fields)
+
+export const linesOf = (text = ''): string[] => [
+  ...new Set(
+    text
+      .split('\n')
+      .map((line) => line.trim())
+      .filter(Boolean),
+  ),
+]
+
+function textOf({ kind }: FieldSpec, value: unknown): string {
+  if (value === undefined || value === null || value === false) return ''
+  if (kind === 'json') return Object.keys(value).length === 0 ? '' : JSON.stringify(value, null, 2)
+  return Array.isArray(value) ? value.join('\n') : String(value)
+}
+
+export const typedFrom = (fields: readonly FieldSpec[], values: object): Typed =>
+  Object.fromEntries(fields.map((spec) => [spec.name, textOf(spec, Reflect.get(values, spec.name))]))
+
+function readField({ kind, mayBeEmpty }: FieldSpec, typed: string): unknown {
+  if (kind === 'flag') return typed !== ''
+  if (kind === 'lines' || kind === 'choices') return linesOf(typed)
+
+  const text = kind === 'password' ? typed : typed.trim()
+  if (text === '') return mayBeEmpty ? '' : undefined
+  return kind === 'json' ? parseShallowJson(text) : text
+}
+
+/** The values that the inputs stand for. Whether they are allowed is for the rules to say. */
+export function valuesFrom(fields: readonly FieldSpec[], typed: Typed): Record<string, unknown> {
+  const values: Record<string, unknown> = {}
+  const problems: Problem[] = []
+  for (const spec of fields) {
+    const text = typed[spec.name] ?? ''
+    if (spec.kind === 'select' && text && !spec.options?.some((option) => [option].flat()[0] === text))
+      problems.push(at([spec.name], 'choose one of those that are offered'))
+    try {
+      values[spec.name] = readField(spec, text)
+    } catch {
+      problems.push(at([spec.name], 'is not valid JSON, or is nested too deeply'))
+    }
+  }
+  if (problems.length > 0) throw new ConfigError(problems)
+  return values
+}

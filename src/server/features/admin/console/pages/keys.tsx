@@ -1,0 +1,100 @@
+import type { ApiKey } from '../../operations/api-keys.js'
+import type { Page } from '../../operations/paging.js'
+import type { SigningKey } from '../../operations/signing-keys.js'
+import { type Names, UserLink } from './audit.js'
+import type { ConsolePage } from './frame.js'
+import { Badge, Filters, Link, List, Nothing, Tags, type Tone, When } from './parts.js'
+import { place, placeOfEntry } from './places.js'
+
+const states: Record<ApiKey['state'] | SigningKey['state'], [Tone, string]> = {
+  active: ['good', 'Active'],
+  replaced: ['warn', 'Replaced'],
+  expired: ['plain', 'Expired'],
+  revoked: ['bad', 'Revoked'],
+  orphaned: ['bad', 'Owner is gone'],
+  upcoming: ['warn', 'Upcoming'],
+  signing: ['good', 'Signing'],
+  retired: ['plain', 'Retired'],
+}
+
+function stateOf({ state }: ApiKey | SigningKey) {
+  const [tone, label] = states[state]
+  return <Badge tone={tone}>{label}</Badge>
+}
+
+function ownerOf({ owner }: ApiKey, names: Names) {
+  if (!owner) return <Nothing />
+  if (owner.kind === 'user') return <UserLink id={owner.id} names={names} />
+  return <Link to={placeOfEntry('clients', owner.id)}>{owner.id}</Link>
+}
+
+export const apiKeysPage = (listed: Page<ApiKey>, names: Names): ConsolePage => ({
+  title: 'API keys',
+  lead: 'For callers that cannot ask for tokens.',
+  actions: (
+    <Link look="button" to={place('/api-keys/new')}>
+      New API key
+    </Link>
+  ),
+  content: (
+    <>
+      <Filters by={{ search: 'Name, id or scope' }} />
+      <List
+        label="API keys"
+        listed={listed}
+        empty="No API key was found."
+        columns={{
+          Name: ({ name, id }) => (
+            <>
+              {name}
+              <small>{id}</small>
+            </>
+          ),
+          State: stateOf,
+          Scopes: ({ scopes }) => <Tags names={scopes} most={2} />,
+          Owner: (key) => ownerOf(key, names),
+          Expires: ({ expiresAt }) => <When at={expiresAt} />,
+          'Last used': ({ lastUsedAt }) => <When at={lastUsedAt} />,
+          Actions: ({ id, state }) => (
+            <div class="actions">
+              {state === 'active' && <Link to={place('/api-keys/rotate', { id })}>Rotate</Link>}
+              {state !== 'revoked' && state !== 'expired' && (
+                <Link to={place('/api-keys/revoke', { id })}>Revoke</Link>
+              )}
+            </div>
+          ),
+        }}
+      />
+    </>
+  ),
+})
+
+export const signingKeysPage = (keys: readonly SigningKey[]): ConsolePage => ({
+  title: 'Signing keys',
+  lead: 'They rotate by themselves. Each is published before it signs, and until its last token has expired.',
+  actions: (
+    <>
+      <Link look="button risky" to={place('/keys/replace')}>
+        A key has leaked
+      </Link>
+      <Link look="button" to={place('/keys/rotate')}>
+        Rotate
+      </Link>
+    </>
+  ),
+  content: (
+    <List
+      label="Signing keys"
+      listed={{ items: keys }}
+      empty="There is no key yet."
+      columns={{
+        'Key id': ({ kid }) => <code>{kid}</code>,
+        Algorithm: ({ algorithm }) => algorithm,
+        State: stateOf,
+        'Signs from': ({ signsFrom }) => <When at={signsFrom} />,
+        'Published until': ({ publishedUntil }) =>
+          publishedUntil ? <When at={publishedUntil} /> : <Nothing>Not set yet</Nothing>,
+      }}
+    />
+  ),
+})

@@ -1,0 +1,97 @@
+import type { SignedInDevice } from '../../../../identity/sessions/devices.js'
+import type { Page } from '../../operations/paging.js'
+import type { UserGrant } from '../../operations/user-access.js'
+import type { UserSummary } from '../../operations/user-search.js'
+import type { ConsolePage } from './frame.js'
+import { Badge, Card, Filters, Link, List, Nothing, Table, Tags, When } from './parts.js'
+import { place, placeOfEntry, placeOfUser } from './places.js'
+import { UserName } from './users.js'
+
+interface Access<User> {
+  readonly user: User
+  readonly sessions: readonly SignedInDevice[]
+  readonly grants: readonly UserGrant[]
+}
+
+export const deviceName = ({ browser = 'Unknown browser', system }: SignedInDevice): string =>
+  system ? `${browser} on ${system}` : browser
+
+export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => ({
+  title: 'Sessions and grants',
+  lead: 'Who signed in last. Search for anyone else. Those of one app are on the page of its client.',
+  content: (
+    <>
+      <Filters by={{ search: 'Name, address or id' }} />
+      <List
+        label="Users and their access"
+        listed={listed}
+        empty="No user was found. Search by the start of a username or address, or by a whole id."
+        columns={{
+          User: ({ user }) => <UserName user={user} to={place('/sessions/user', { id: user.id })} />,
+          Sessions: ({ sessions }) => sessions.length,
+          'Grants to': ({ grants }) => (
+            <Tags names={[...new Set(grants.map(({ clientId }) => clientId))]} most={3} />
+          ),
+          'Latest session': ({ sessions: [latest] }) =>
+            latest ? <When at={latest.signedInAt} /> : <Nothing />,
+        }}
+      />
+    </>
+  ),
+})
+
+export const accessPage = (
+  { user: { id, username }, sessions, grants }: Access<Pick<UserSummary, 'id' | 'username'>>,
+  ownSession: string,
+): ConsolePage => ({
+  title: `Sessions and grants of ${username}`,
+  actions: (
+    <>
+      <Link look="button quiet" to={placeOfUser(id)}>
+        Account
+      </Link>
+      <Link look="button risky" to={place('/sessions/end-all', { id })}>
+        Sign out everywhere
+      </Link>
+    </>
+  ),
+  content: (
+    <>
+      <Card title="Sessions">
+        <Table
+          label="Sessions"
+          rows={sessions}
+          empty="No browser is signed in."
+          columns={{
+            Device: (session) => (
+              <>
+                {deviceName(session)} {session.id === ownSession && <Badge>This one</Badge>}
+              </>
+            ),
+            Address: ({ address }) => address ?? <Nothing>Unknown</Nothing>,
+            'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
+            Action: ({ id: session }) => <Link to={place('/sessions/end', { id, session })}>End</Link>,
+          }}
+        />
+      </Card>
+      <Card title="Grants">
+        <Table
+          label="Grants"
+          rows={grants}
+          empty="No app holds a grant."
+          columns={{
+            Client: ({ clientId, offline }) => (
+              <>
+                <Link to={placeOfEntry('clients', clientId)}>{clientId}</Link>{' '}
+                {offline && <Badge>Refresh token</Badge>}
+              </>
+            ),
+            Scopes: ({ scopes }) => <Tags names={scopes} />,
+            'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
+            Action: ({ id: grant }) => <Link to={place('/sessions/revoke', { id, grant })}>Revoke</Link>,
+          }}
+        />
+      </Card>
+    </>
+  ),
+})

@@ -1,0 +1,70 @@
+import type { Services } from '../../../../http/services.js'
+import {
+  endSessionsOfClient,
+  grantsOfClient,
+  revokeGrantsOfClient,
+  sessionsOfClient,
+} from '../../operations/client-access.js'
+import { findDefinition } from '../../operations/definitions.js'
+import type { Page } from '../../operations/paging.js'
+import { clientGrantsPage, clientSessionsPage } from '../pages/client-access.js'
+import { place } from '../pages/places.js'
+import type { Desk, Pages } from './desk.js'
+import { usernames } from './known.js'
+import { ask } from './run-form.js'
+
+const holdersIn = (services: Services, { items }: Page<{ readonly userId: string }>) =>
+  usernames(
+    services,
+    items.map(({ userId }) => userId),
+  )
+
+async function sessions({ services, id, paging, show }: Desk) {
+  const listed = await sessionsOfClient(services, id, paging)
+  return show(clientSessionsPage(id, listed, await holdersIn(services, listed)))
+}
+
+async function grants({ services, id, paging, show }: Desk) {
+  const listed = await grantsOfClient(services, id, paging)
+  return show(clientGrantsPage(id, listed, await holdersIn(services, listed)))
+}
+
+async function endSessions(desk: Desk) {
+  const { name } = await findDefinition(desk.services, 'clients', desk.id)
+  const back = place('/clients/sessions', { id: name })
+  return ask(desk, {
+    title: `End all sessions of ${name}?`,
+    warning:
+      'Their users are signed out of every app in them, and so are you if yours is one. Refresh tokens keep working.',
+    submit: 'End the sessions',
+    destroys: true,
+    cancel: back,
+    async save({ acting }) {
+      await endSessionsOfClient(acting, name)
+      return desk.done('signedOut', back)
+    },
+  })
+}
+
+async function revokeGrants(desk: Desk) {
+  const { name } = await findDefinition(desk.services, 'clients', desk.id)
+  const back = place('/clients/grants', { id: name })
+  return ask(desk, {
+    title: `Revoke all that ${name} holds?`,
+    warning: 'Its tokens, grants, API keys and consents end at once. It stays enabled, and can ask anew.',
+    submit: 'Revoke all',
+    destroys: true,
+    cancel: back,
+    async save({ acting }) {
+      await revokeGrantsOfClient(acting, name)
+      return desk.done('revoked', back)
+    },
+  })
+}
+
+export const clientAccessPages: Pages = {
+  '/clients/sessions': sessions,
+  '/clients/grants': grants,
+  '/clients/end-sessions': endSessions,
+  '/clients/revoke-grants': revokeGrants,
+}

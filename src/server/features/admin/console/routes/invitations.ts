@@ -1,0 +1,59 @@
+import { invite } from '../../../../identity/lifecycle/invitations.js'
+import { listInvitations, withdrawInvitation } from '../../operations/invitations.js'
+import { day } from '../pages/definition-fields.js'
+import { secretPage } from '../pages/definitions.js'
+import { field, linesOf } from '../pages/fields.js'
+import { invitationsPage } from '../pages/invitations.js'
+import { place } from '../pages/places.js'
+import { rolesField } from '../pages/users.js'
+import type { Desk, Pages } from './desk.js'
+import { grantableRoles } from './known.js'
+import { ask } from './run-form.js'
+
+const list = place('/invitations')
+
+async function add(desk: Desk) {
+  const fields = [
+    field.text('email', 'Email address', undefined, { required: true }),
+    field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
+    rolesField(await grantableRoles(desk.services)),
+  ]
+  return ask(desk, {
+    title: 'New invitation',
+    lead: 'They get a link by mail, and choose their own name and password.',
+    groups: [{ title: 'Invitation', fields }],
+    initial: { lifetime: 7 },
+    blame: { role: 'roles' },
+    submit: 'Send',
+    cancel: list,
+    async save({ acting, typed: { email = '', roles, lifetime } }) {
+      const { url } = await invite(acting, { email, roles: linesOf(roles), lifetime: Number(lifetime) * day })
+      const title = `The invitation to ${email} is on its way`
+      return desk.show(
+        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, onward: list }),
+      )
+    },
+  })
+}
+
+function withdraw(desk: Desk) {
+  const email = desk.asked('email') ?? ''
+  return ask(desk, {
+    title: `Withdraw the invitation to ${email}?`,
+    warning: 'Its link stops working.',
+    submit: 'Withdraw',
+    destroys: true,
+    cancel: list,
+    async save({ acting }) {
+      await withdrawInvitation(acting, email)
+      return desk.done('withdrawn', list)
+    },
+  })
+}
+
+export const invitationPages: Pages = {
+  '/invitations': async (desk) =>
+    desk.show(invitationsPage(await listInvitations(desk.services, desk.paging))),
+  '/invitations/new': add,
+  '/invitations/withdraw': withdraw,
+}

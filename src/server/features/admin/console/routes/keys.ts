@@ -1,0 +1,144 @@
+import {
+  createApiKey,
+  listApiKeys,
+  type NewApiKey,
+  revokeApiKey,
+  rotateApiKey,
+} from '../../operations/api-keys.js'
+import { pageOf } from '../../operations/paging.js'
+import { AdminRefusal } from '../../operations/refusal.js'
+import { listSigningKeys, rotateSigningKeys } from '../../operations/signing-keys.js'
+import { day, overlapField } from '../pages/definition-fields.js'
+import { secretPage } from '../pages/definitions.js'
+import { field, linesOf } from '../pages/fields.js'
+import { apiKeysPage, signingKeysPage } from '../pages/keys.js'
+import { place } from '../pages/places.js'
+import type { Desk, Pages } from './desk.js'
+import { usernames } from './known.js'
+import { ask } from './run-form.js'
+
+const apiKeys = place('/api-keys')
+const signingKeys = place('/keys')
+
+const showKey = (desk: Desk, { name, key }: NewApiKey) =>
+  desk.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, onward: apiKeys }))
+
+async function list({ services, paging, show }: Desk) {
+  const listed = pageOf(await listApiKeys(services), paging, {
+    keyOf: ({ name, id }) => `${name} ${id}`,
+    textsOf: ({ name, id, scopes }) => [name, id, ...scopes],
+  })
+  return show(
+    apiKeysPage(
+      listed,
+      await usernames(
+        services,
+        listed.items.map(({ owner }) => owner?.id),
+      ),
+    ),
+  )
+}
+
+function add(desk: Desk) {
+  const { registry, settings } = desk.services
+  const apis = [...registry().apiResources.values()].filter(({ name }) => name !== settings.issuer)
+  const fields = [
+    field.text('name', 'Name', 'Who or what will use it.', { required: true }),
+    field.text('owner', 'Owner', 'Optional. The user or client that it acts for.'),
+    field.choices('scope', 'Scopes', undefined, {
+      options: [...new Set(apis.flatMap(({ scopes }) => scopes))].sort(),
+    }),
+    field.number('expires', 'Days that it works for', undefined, { required: true }),
+  ]
+  return ask(desk, {
+    title: 'New API key',
+    groups: [{ title: 'API key', fields }],
+    initial: { expires: 90 },
+    blame: { '*': 'scope' },
+    submit: 'Make the key',
+    cancel: apiKeys,
+    async save({ acting, typed: { name = '', owner, scope, expires } }) {
+      const draft = {
+        name,
+        owner: owner?.trim() || undefined,
+        scopes: linesOf(scope),
+        lifetime: Number(expires) * day,
+      }
+      return showKey(desk, await createApiKey(acting, draft))
+    },
+  })
+}
+
+async function keyName({ services, id }: Desk): Promise<string> {
+  const key = await services.store.apiKeys.findById(id)
+  if (!key) throw new AdminRefusal('unknown', 'There is no API key with this id.')
+  return key.name
+}
+
+const rotate = async (desk: Desk) =>
+  ask(desk, {
+    title: `Rotate the API key ${await keyName(desk)}?`,
+    warning: 'A new key is made on the same terms, and shown once.',
+    groups: [{ title: 'Overlap', fields: [overlapField] }],
+    initial: { overlap: day },
+    submit: 'Rotate',
+    cancel: apiKeys,
+    save: async ({ acting, typed }) =>
+      showKey(desk, await rotateApiKey(acting, desk.id, { overlap: Number(typed.overlap ?? day) })),
+  })
+
+const revoke = async (desk: Desk) =>
+  ask(desk, {
+    title: `Revoke the API key ${await keyName(desk)}?`,
+    warning: 'It stops working at once. This cannot be undone.',
+    submit: 'Revoke',
+    destroys: true,
+    cancel: apiKeys,
+    async save({ acting }) {
+      await revokeApiKey(acting, desk.id)
+      return desk.done('revoked', apiKeys)
+    },
+  })
+
+const signAtOnce = field.flag(
+  'now',
+  'Sign with it at once',
+  'APIs that cache keys may refuse new tokens until they fetch them again.',
+)
+
+const rotateSigning = (desk: Desk) =>
+  ask(desk, {
+    title: 'Rotate the signing keys?',
+    warning: 'A new key is published now, and signs once APIs have had time to fetch it. Tokens stay valid.',
+    groups: [{ title: 'When', fields: [signAtOnce] }],
+    submit: 'Rotate',
+    cancel: signingKeys,
+    async save({ acting, values }) {
+      await rotateSigningKeys(acting, { now: values.now === true })
+      return desk.done('rotated', signingKeys)
+    },
+  })
+
+const replaceSigning = (desk: Desk) =>
+  ask(desk, {
+    title: 'Replace all signing keys?',
+    warning:
+      'A new key signs at once, and the others are deleted. Every JWT that they signed stops being valid.',
+    submit: 'Replace all keys',
+    destroys: true,
+    cancel: signingKeys,
+    async save({ acting }) {
+      await rotateSigningKeys(acting, { now: true, dropOld: true })
+      return desk.done('rotated', signingKeys)
+    },
+  })
+
+export const keyPages: Pages = {
+  '/api-keys': list,
+  '/api-keys/new': add,
+  '/api-keys/rotate': rotate,
+  '/api-keys/revoke': revoke,
+  '/keys': async ({ services, show }) => show(signingKeysPage(await listSigningKeys(services))),
+  '/keys/rotate': rotateSigning,
+  '/keys/replace': replaceSigning,
+}

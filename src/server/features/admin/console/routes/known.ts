@@ -1,0 +1,33 @@
+import { adminRole } from '../../../../config/schema/accounts.js'
+import type { AuditEvent } from '../../../../core/audit-event.js'
+import type { Services } from '../../../../http/services.js'
+import type { DefinitionKind } from '../../../../store/engine/tables.js'
+import { listDefinitions } from '../../operations/definitions.js'
+import { usersWithIds } from '../../operations/user-search.js'
+import type { Names } from '../pages/audit.js'
+import type { Known } from '../pages/definition-fields.js'
+
+const namesOf = async (services: Services, kind: DefinitionKind) =>
+  (await listDefinitions(services, kind)).map(({ name }) => name)
+
+/** From the database, since the registry may not have heard yet of what was added a moment ago. */
+export async function known(services: Services): Promise<Known> {
+  const apiScopes = await namesOf(services, 'apiScopes')
+  const scopes = [...new Set([...(await namesOf(services, 'identityResources')), ...apiScopes])]
+  return { scopes, apiScopes, roles: await namesOf(services, 'roles') }
+}
+
+export const grantableRoles = async (services: Services) => [
+  ...new Set([...(await namesOf(services, 'roles')), adminRole]),
+]
+
+export async function usernames(services: Services, ids: readonly (string | undefined)[]): Promise<Names> {
+  const users = await usersWithIds(services, [...new Set(ids.flatMap((id) => id ?? []))])
+  return new Map(users.map(({ id, username }) => [id, username]))
+}
+
+export const usernamesIn = (services: Services, events: readonly AuditEvent[]) =>
+  usernames(
+    services,
+    events.flatMap(({ userId, actor }) => [userId, actor.userId]),
+  )

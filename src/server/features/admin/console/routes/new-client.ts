@@ -1,0 +1,46 @@
+import { addClient } from '../../operations/clients.js'
+import { type AppKind, appKinds } from '../pages/app-kinds.js'
+import { allowedScopes, nameField } from '../pages/definition-fields.js'
+import { field } from '../pages/fields.js'
+import { appKindsPage, clientReadyPage } from '../pages/new-client.js'
+import { place } from '../pages/places.js'
+import type { Desk, Pages } from './desk.js'
+import { known } from './known.js'
+import { ask } from './run-form.js'
+
+async function add(desk: Desk, { title, description, hasUsers, address, settings, snippets }: AppKind) {
+  const { scopes, apiScopes } = await known(desk.services)
+  const about = [
+    nameField('clients'),
+    field.text('clientName', 'Name', 'As people know it.'),
+    address ?? [],
+  ].flat()
+  const access = hasUsers
+    ? [allowedScopes(scopes), field.flag('allowOfflineAccess', 'Keep users signed in with refresh tokens')]
+    : [allowedScopes(apiScopes)]
+  return ask(desk, {
+    title: `New client: ${title.toLowerCase()}`,
+    lead: description,
+    groups: [
+      { title: 'The app', fields: about },
+      { title: 'What it may ask for', fields: access },
+    ],
+    initial: { allowedScopes: hasUsers ? ['openid', 'profile'] : [] },
+    blame: { redirectUris: 'address', postLogoutRedirectUris: 'address', allowedCorsOrigins: 'address' },
+    submit: 'Add the client',
+    cancel: place('/clients'),
+    async save({ acting, values: { address = '', ...values } }) {
+      const { client, secret } = await addClient(acting, { ...values, ...settings(String(address)) })
+      return desk.show(
+        clientReadyPage(client.clientId, secret, snippets({ issuer: acting.settings.issuer, client })),
+      )
+    },
+  })
+}
+
+export const newClientPages: Pages = {
+  async '/clients/new'(desk) {
+    const [, kind] = Object.entries(appKinds).find(([name]) => name === desk.asked('kind')) ?? []
+    return kind ? add(desk, kind) : desk.show(appKindsPage())
+  },
+}

@@ -1,0 +1,34 @@
+import { whoMayCallWhom } from '../../../../identity/clients/call-graph.js'
+import { pageOf } from '../../operations/paging.js'
+import { callsLike, callsPage } from '../pages/calls.js'
+import { overviewPage } from '../pages/overview.js'
+import type { Desk, Pages } from './desk.js'
+import { usernamesIn } from './known.js'
+
+async function overview({ services, examine, show }: Desk) {
+  const { audit, settings } = services
+  const [hours, findings, { events }] = await Promise.all([
+    audit.hourlyCounts(24),
+    examine(),
+    audit.search({ limit: 8 }),
+  ])
+  const names = await usernamesIn(services, events)
+  return show(overviewPage({ issuer: settings.issuer, hours, findings, events, names }))
+}
+
+async function calls({ services, asked, paging, show }: Desk) {
+  const fits = (name: string, filter: string) =>
+    name.toLowerCase().includes(asked(filter)?.trim().toLowerCase() ?? '')
+  const all = whoMayCallWhom(services.registry())
+  const like = asked('like')
+  const chosen = (like ? callsLike(like, all) : all).filter(
+    ({ client, api }) => fits(client.clientId, 'client') && fits(api, 'api'),
+  )
+  const listed = pageOf(chosen, paging, {
+    keyOf: ({ client, api }) => `${client.clientId}\n${api}`,
+    textsOf: ({ api }) => [api],
+  })
+  return show(callsPage(chosen, listed))
+}
+
+export const overviewPages: Pages = { '': overview, '/calls': calls }

@@ -1,0 +1,97 @@
+import { at, ConfigError } from '../../../../config/problems/problem.js'
+import { findDefinition } from '../../operations/definitions.js'
+import { newSecret } from '../../operations/secrets.js'
+import {
+  addSecret,
+  type KindWithSecrets,
+  removeSecret,
+  rotateSecret,
+} from '../../operations/shown-definitions.js'
+import { day, overlapField, secretFields } from '../pages/definition-fields.js'
+import { secretPage } from '../pages/definitions.js'
+import { placeOfEntry, sectionOf } from '../pages/places.js'
+import type { Desk, Pages } from './desk.js'
+import { ask } from './run-form.js'
+
+const showSecret = (desk: Desk, kind: KindWithSecrets, secret: string) =>
+  desk.show(
+    secretPage({
+      title: `New secret of ${desk.id}`,
+      what: 'secret',
+      secret,
+      onward: placeOfEntry(kind, desk.id),
+    }),
+  )
+
+/** The rules place a problem in the list of secrets, and the form has an input for each part of one. */
+function inOneSecret(error: unknown): never {
+  if (!(error instanceof ConfigError)) throw error
+  const inputOf = (part: unknown) => (part === 'description' || part === 'expiration' ? part : 'value')
+  throw new ConfigError(error.problems.map(({ path, message }) => at([inputOf(path[2])], message)))
+}
+
+async function add(desk: Desk, kind: KindWithSecrets) {
+  const { name, revision } = await findDefinition(desk.services, kind, desk.id)
+  return ask(desk, {
+    title: `Add a secret or key to ${name}`,
+    lead: 'Those that it has keep working.',
+    groups: [{ title: 'Secret or key', fields: secretFields }],
+    initial: { form: 'generated' },
+    revision,
+    submit: 'Add',
+    cancel: placeOfEntry(kind, name),
+    async save({ acting, revision, values: { form, value, ...notes } }) {
+      const secret = form === 'generated' ? newSecret() : undefined
+      if (secret && value)
+        throw new ConfigError([at(['value'], 'choose the kind that this is, or leave it empty')])
+
+      const given = secret ? { secret } : { [String(form)]: value ?? '' }
+      await addSecret(acting, { kind, name, revision }, { ...given, ...notes }).catch(inOneSecret)
+      return secret ? showSecret(desk, kind, secret) : desk.done('added', placeOfEntry(kind, name))
+    },
+  })
+}
+
+async function rotate(desk: Desk, kind: KindWithSecrets) {
+  const { name, revision } = await findDefinition(desk.services, kind, desk.id)
+  return ask(desk, {
+    title: `Rotate the secret of ${name}?`,
+    warning: 'A new secret is made and shown once. Tokens that the old one bought are not touched.',
+    groups: [{ title: 'Overlap', fields: [overlapField] }],
+    initial: { overlap: day },
+    revision,
+    submit: 'Rotate',
+    cancel: placeOfEntry(kind, name),
+    async save({ acting, typed, revision }) {
+      const { secret } = await rotateSecret(acting, { kind, name, revision }, Number(typed.overlap ?? day))
+      return showSecret(desk, kind, secret)
+    },
+  })
+}
+
+async function remove(desk: Desk, kind: KindWithSecrets) {
+  const { name } = await findDefinition(desk.services, kind, desk.id)
+  const index = Number(desk.asked('index'))
+  return ask(desk, {
+    title: `Remove a secret of ${name}?`,
+    warning: `Number ${index + 1} in its list stops working at once. This cannot be undone.`,
+    // That of the list in which the place was counted.
+    revision: desk.asked('revision'),
+    blame: { clientSecrets: '' },
+    submit: 'Remove',
+    destroys: true,
+    cancel: placeOfEntry(kind, name),
+    async save({ acting, revision }) {
+      await removeSecret(acting, { kind, name, revision }, index)
+      return desk.done('deleted', placeOfEntry(kind, name))
+    },
+  })
+}
+
+const pagesOf = (kind: KindWithSecrets): Pages => ({
+  [`${sectionOf[kind]}/add-secret`]: (desk) => add(desk, kind),
+  [`${sectionOf[kind]}/rotate-secret`]: (desk) => rotate(desk, kind),
+  [`${sectionOf[kind]}/remove-secret`]: (desk) => remove(desk, kind),
+})
+
+export const secretPages: Pages = { ...pagesOf('clients'), ...pagesOf('apiResources') }

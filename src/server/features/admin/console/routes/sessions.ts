@@ -1,0 +1,83 @@
+import type { Services } from '../../../../http/services.js'
+import type { Page } from '../../operations/paging.js'
+import { endSession, grantsOf, revokeGrant, sessionsOf } from '../../operations/user-access.js'
+import { searchUsers, type UserSummary, usersWithIds } from '../../operations/user-search.js'
+import { existingUser } from '../../operations/users.js'
+import { place } from '../pages/places.js'
+import { accessPage, sessionsPage } from '../pages/sessions.js'
+import type { Desk, Pages } from './desk.js'
+import { ask } from './run-form.js'
+import { userAction } from './users.js'
+
+/** Fewer than in other lists, since each row is read by itself. */
+const limit = 20
+
+const accessOf = async <User extends { id: string }>(services: Services, user: User) => ({
+  user,
+  sessions: await sessionsOf(services, user.id),
+  grants: await grantsOf(services, user.id),
+})
+
+async function latestToSignIn(services: Services): Promise<Page<UserSummary>> {
+  const { events } = await services.audit.search({ type: 'sign-in.succeeded', limit: 10 * limit })
+  const ids = new Set(events.flatMap(({ userId }) => userId ?? []))
+  return { items: await usersWithIds(services, [...ids].slice(0, limit)) }
+}
+
+async function list({ services, paging, show }: Desk) {
+  const users = paging.search
+    ? await searchUsers(services, { ...paging, limit })
+    : await latestToSignIn(services)
+  const items = []
+  for (const user of users.items) items.push(await accessOf(services, user))
+  return show(sessionsPage({ ...users, items }))
+}
+
+async function ofUser({ services, id, admin, show }: Desk) {
+  return show(accessPage(await accessOf(services, await existingUser(services, id)), admin.session.id))
+}
+
+async function end(desk: Desk) {
+  const { id, username } = await existingUser(desk.services, desk.id)
+  const back = place('/sessions/user', { id })
+  return ask(desk, {
+    title: `End this session of ${username}?`,
+    warning: 'The grants that were made in it end too, and its apps are told.',
+    submit: 'End the session',
+    destroys: true,
+    cancel: back,
+    async save({ acting }) {
+      await endSession(acting, id, desk.asked('session') ?? '')
+      return desk.done('signedOut', back)
+    },
+  })
+}
+
+async function revoke(desk: Desk) {
+  const { id, username } = await existingUser(desk.services, desk.id)
+  const back = place('/sessions/user', { id })
+  return ask(desk, {
+    title: `Revoke this grant of ${username}?`,
+    warning: 'Its access and refresh tokens stop working at once.',
+    submit: 'Revoke',
+    destroys: true,
+    cancel: back,
+    async save({ acting }) {
+      await revokeGrant(acting, id, desk.asked('grant') ?? '')
+      return desk.done('revoked', back)
+    },
+  })
+}
+
+export const sessionPages: Pages = {
+  '/sessions': list,
+  '/sessions/user': ofUser,
+  '/sessions/end': end,
+  '/sessions/revoke': revoke,
+  '/sessions/end-all': userAction({
+    verb: 'Sign out',
+    warning: 'All their sessions, grants and tokens end. They can sign in again.',
+    method: 'signOut',
+    outcome: 'signedOut',
+  }),
+}

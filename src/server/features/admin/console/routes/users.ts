@@ -1,0 +1,156 @@
+import { isPlainObject } from '../../../../config/problems/draft.js'
+import { at, ConfigError } from '../../../../config/problems/problem.js'
+import type { Claims } from '../../../../config/schema/values.js'
+import { createUserApi, type Users } from '../../../../identity/lifecycle/user-api.js'
+import { AdminRefusal } from '../../operations/refusal.js'
+import { searchUsers } from '../../operations/user-search.js'
+import { editUser, readUser, removeUser } from '../../operations/users.js'
+import { field, linesOf } from '../pages/fields.js'
+import { type Outcome, place, placeOfUser } from '../pages/places.js'
+import { userGroups, userPage, usersPage } from '../pages/users.js'
+import type { Desk, Pages } from './desk.js'
+import { grantableRoles } from './known.js'
+import { ask, runForm, type Submission } from './run-form.js'
+
+/** A fault in a claim is named after the claim. */
+const blame = { role: 'roles', user: '', '*': 'claims' }
+
+function accountIn({ typed, values: { claims = {} } }: Submission) {
+  if (!isPlainObject(claims)) throw new ConfigError([at(['claims'], 'expected an object, in braces')])
+  return {
+    username: typed.username ?? '',
+    email: typed.email?.trim() || undefined,
+    emailConfirmed: typed.emailConfirmed !== undefined,
+    roles: linesOf(typed.roles),
+    // It was read from JSON.
+    claims: claims as Claims,
+  }
+}
+
+const add = async (desk: Desk) =>
+  ask(desk, {
+    title: 'New user',
+    groups: userGroups(await grantableRoles(desk.services), true),
+    blame,
+    submit: 'Add the user',
+    cancel: place('/users'),
+    async save(submission) {
+      const { acting, typed } = submission
+      const { id } = await createUserApi(acting).add({ ...accountIn(submission), password: typed.password })
+      return desk.done('added', placeOfUser(id))
+    },
+  })
+
+async function edit(desk: Desk) {
+  const { services, id } = desk
+  const user = await readUser(services, id)
+  const hasSecondFactor = await services.store.factors.hasAny(id)
+  const groups = userGroups(await grantableRoles(services), false)
+  async function save(submission: Submission) {
+    const { email = null, ...account } = accountIn(submission)
+    await editUser(submission.acting, { id, revision: submission.revision }, { ...account, email })
+    return desk.done('saved', placeOfUser(id))
+  }
+  return runForm(desk, { groups, initial: user, revision: user.revision, blame, save }, (state) =>
+    userPage({ user, hasSecondFactor, groups }, state),
+  )
+}
+
+async function remove(desk: Desk) {
+  const { id, username, revision } = await readUser(desk.services, desk.id)
+  return ask(desk, {
+    title: `Delete ${username}?`,
+    warning:
+      'The account goes, with its sessions, grants, second factors and linked logins. This cannot be undone.',
+    revision,
+    blame: { user: '' },
+    submit: 'Delete',
+    destroys: true,
+    cancel: placeOfUser(id),
+    async save({ acting, revision }) {
+      await removeUser(acting, { id, revision })
+      return desk.done('deleted', place('/users'))
+    },
+  })
+}
+
+async function setPassword(desk: Desk) {
+  const { id, username } = await readUser(desk.services, desk.id)
+  const hint = `At least ${desk.services.settings.accounts.password.requiredLength} characters.`
+  return ask(desk, {
+    title: `Set a password for ${username}`,
+    warning: 'They are signed out everywhere, and any lockout is lifted.',
+    groups: [
+      { title: 'Password', fields: [field.password('password', 'New password', hint, { required: true })] },
+    ],
+    submit: 'Set the password',
+    cancel: placeOfUser(id),
+    async save({ acting, typed }) {
+      await createUserApi(acting).setPassword(id, typed.password ?? '')
+      return desk.done('passwordSet', placeOfUser(id))
+    },
+  })
+}
+
+interface Action {
+  readonly verb: string
+  readonly warning: string
+  readonly method: keyof Pick<Users, 'disable' | 'enable' | 'resetFactors' | 'signOut'>
+  readonly outcome: Outcome
+}
+
+/** Asks before one of the account's own actions. */
+export const userAction =
+  ({ verb, warning, method, outcome }: Action) =>
+  async (desk: Desk) => {
+    const { id, username, disabled } = await readUser(desk.services, desk.id)
+    return ask(desk, {
+      title: `${verb} ${username}?`,
+      warning,
+      blame: { user: '' },
+      submit: `${verb} ${username}`,
+      destroys: method !== 'enable',
+      cancel: placeOfUser(id),
+      async save({ acting }) {
+        // Enabling is what lifts a lockout, and must not undo what another admin has done since.
+        if (outcome === 'unlocked' && disabled)
+          throw new AdminRefusal('stale', 'This user has been disabled.')
+        await createUserApi(acting)[method](id)
+        return desk.done(outcome, placeOfUser(id))
+      },
+    })
+  }
+
+export const userPages: Pages = {
+  '/users': async (desk) =>
+    desk.show(usersPage(await searchUsers(desk.services, { ...desk.paging, role: desk.asked('role') }))),
+  '/users/new': add,
+  '/users/edit': edit,
+  '/users/delete': remove,
+  '/users/password': setPassword,
+  '/users/disable': userAction({
+    verb: 'Disable',
+    warning: 'They can no longer sign in, and their sessions, tokens and API keys end for good.',
+    method: 'disable',
+    outcome: 'disabled',
+  }),
+  '/users/enable': userAction({
+    verb: 'Enable',
+    warning: 'They can sign in again. What they held before stays revoked.',
+    method: 'enable',
+    outcome: 'enabled',
+  }),
+  '/users/unlock': userAction({
+    verb: 'Unlock',
+    warning: 'They can try to sign in again at once, and so can whoever was guessing.',
+    method: 'enable',
+    outcome: 'unlocked',
+  }),
+  '/users/reset-factors': userAction({
+    verb: 'Remove the second factors of',
+    warning:
+      'Their authenticator app, passkeys and recovery codes stop working. Make sure who is asking for this.',
+    method: 'resetFactors',
+    outcome: 'factorsRemoved',
+  }),
+}

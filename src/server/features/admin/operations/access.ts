@@ -1,0 +1,54 @@
+import type { Principal } from '../../../../policy/index.js'
+import { adminRole } from '../../../config/schema/accounts.js'
+import type { Client } from '../../../config/schema/client.js'
+import { needsSecondFactor } from '../../../identity/factors/second-factor.js'
+import { allowedScopes } from '../../../identity/resources/scopes.js'
+import type { Needs } from '../../../identity/services.js'
+import { findUserById } from '../../../identity/users/directory.js'
+
+type Dependencies = Needs<'store' | 'settings' | 'registry'>
+
+export const adminScope = 'postern.admin'
+export const usersReadScope = 'postern.users.read'
+export type AdminApiScope = typeof adminScope | typeof usersReadScope
+
+/**
+ * Why the holder of a valid token may not use `scope`, or undefined if they may. The client and the user are read
+ * as they are now, not as they were when the token was issued.
+ */
+export async function objectionTo(
+  services: Dependencies,
+  principal: Principal,
+  scope: AdminApiScope,
+): Promise<string | undefined> {
+  if (!principal.scopes.includes(scope)) return `this needs the scope ${scope}`
+  const registry = services.registry()
+  const client = registry.clients.get(principal.clientId ?? '')
+  if (!client || allowedScopes(registry, client, [scope]).names.length === 0)
+    return `this client is no longer allowed the scope ${scope}`
+
+  if (principal.subject === undefined) {
+    // An extension grant can give a token to a client that proved nothing, or that was meant to act for users only.
+    const actsAsItself = client.allowedGrantTypes.includes('client_credentials')
+    return actsAsItself
+      ? undefined
+      : 'a token without a user needs a client with the grant client_credentials'
+  }
+  return scope === adminScope ? objectionToPerson(services, principal, client) : undefined
+}
+
+async function objectionToPerson(
+  services: Dependencies,
+  { subject = '', claims }: Principal,
+  client: Client,
+) {
+  if (claims.act !== undefined) return 'an exchanged token does not open the admin API'
+  // Nothing in a token tells that it was bought with a provider's, which other apps may hold too.
+  if (client.allowedProviderExchange.length > 0)
+    return 'a client with allowedProviderExchange cannot act for an admin'
+
+  const user = await findUserById(services, subject)
+  if (!user || user.disabled || !user.roles.includes(adminRole)) return `this needs the role ${adminRole}`
+  if ([claims.amr].flat().includes('mfa')) return undefined
+  return (await needsSecondFactor(services, user)) ? 'this needs a sign-in with a second factor' : undefined
+}

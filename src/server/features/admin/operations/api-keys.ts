@@ -1,0 +1,174 @@
+import { type Fault, InvalidInput, requireNoFaults } from '../../../core/invalid-input.js'
+import { type ApiKeyState, ownerMayHave, standingOf } from '../../../identity/api-keys/standing.js'
+import type { Needs } from '../../../identity/services.js'
+import { findUser } from '../../../identity/users/directory.js'
+import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
+import { type Page, type PageRequest, pageOf } from './paging.js'
+import { AdminRefusal } from './refusal.js'
+
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
+
+const day = 86_400
+const defaultLifetime = 90 * day
+const defaultOverlap = day
+const mostDays = 3650
+const longestName = 100
+
+/** All that can be shown of a key. */
+export interface ApiKey {
+  readonly id: string
+  readonly name: string
+  readonly state: ApiKeyState
+  readonly scopes: readonly string[]
+  readonly owner: { readonly kind: KeyOwner['kind']; readonly id: string } | null
+  readonly createdAt: Date
+  readonly expiresAt: Date
+  readonly lastUsedAt: Date | null
+  readonly replacedBy: string | null
+}
+
+/** The one time that the key itself is seen. */
+export type NewApiKey = ApiKey & { readonly key: string }
+
+export interface ApiKeyDraft {
+  readonly name: string
+  readonly scopes: readonly string[]
+  /** A client's id, or a user's id, name or address. `user:` or `client:` before it settles which. */
+  readonly owner?: string | undefined
+  /** In seconds. Default: 90 days. */
+  readonly lifetime?: number | undefined
+}
+
+export interface Rotation {
+  /** For how many seconds the old key still works. Default: a day. */
+  readonly overlap?: number | undefined
+  /** Of the new key, in seconds. Default: as long as the old one's. */
+  readonly lifetime?: number | undefined
+}
+
+export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): Promise<NewApiKey> {
+  const { name, lifetime = defaultLifetime } = draft
+  const scopes = [...new Set(draft.scopes)]
+  const owner = draft.owner === undefined ? undefined : await ownerNamed(services, draft.owner)
+  requireNoFaults([
+    ...nameFaults(name),
+    ...scopeFaults(services, scopes, owner),
+    ...durationFaults('expires', lifetime, 1),
+  ])
+  const expiresAt = services.clock() + lifetime * 1000
+  return reveal(await services.store.apiKeys.issue({ name, scopes, owner, expiresAt }))
+}
+
+export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
+  const keys: ApiKey[] = []
+  for (const stored of await services.store.apiKeys.list()) keys.push(await asItStands(services, stored))
+  return keys
+}
+
+/** Oldest first. A search looks in the id, the name, the owner's id and the scopes. */
+export async function searchApiKeys(
+  services: Dependencies,
+  request: PageRequest = {},
+): Promise<Page<ApiKey>> {
+  const { items, nextCursor } = pageOf(await services.store.apiKeys.list(), request, {
+    keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
+    textsOf: ({ id, name, owner, scopes }) => [id, name, owner?.id, ...scopes],
+  })
+  return { items: await Promise.all(items.map((stored) => asItStands(services, stored))), nextCursor }
+}
+
+export const findApiKey = async (services: Dependencies, id: string): Promise<ApiKey> =>
+  asItStands(services, await existing(services, id))
+
+const asItStands = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
+  describe(stored, (await standingOf(services, stored)).state)
+
+/** Issues a key on the same terms. The old one ends after the overlap, or when it would have anyway. */
+export async function rotateApiKey(
+  services: Dependencies,
+  id: string,
+  rotation: Rotation = {},
+): Promise<NewApiKey> {
+  const old = await existing(services, id)
+  const notActive = () => new AdminRefusal('stale', `The API key ${id} has ended, or was rotated already.`)
+  if ((await standingOf(services, old)).state !== 'active') throw notActive()
+  const { overlap = defaultOverlap, lifetime = Math.round((old.expiresAt - old.createdAt) / 1000) } = rotation
+  requireNoFaults([...durationFaults('overlap', overlap, 0), ...durationFaults('expires', lifetime, 1)])
+
+  const now = services.clock()
+  const endsAt = Math.min(old.expiresAt, now + overlap * 1000)
+  const issued = await services.store.apiKeys.replace(id, endsAt, {
+    ...old,
+    expiresAt: now + lifetime * 1000,
+  })
+  if (!issued) throw notActive()
+  return reveal(issued)
+}
+
+/** A successor is left as it is. */
+export async function revokeApiKey(services: Dependencies, id: string): Promise<ApiKey> {
+  const stored = await existing(services, id)
+  await services.store.apiKeys.revoke(id)
+  return describe(stored, 'revoked')
+}
+
+async function existing({ store }: Dependencies, id: string): Promise<StoredApiKey> {
+  const stored = await store.apiKeys.findById(id)
+  // Not quoted, since it may be the key itself.
+  if (!stored) throw new AdminRefusal('unknown', 'There is no API key with this id.')
+  return stored
+}
+
+async function ownerNamed(services: Dependencies, given: string): Promise<KeyOwner> {
+  const [, kind, name = given] = /^(user|client):(.+)$/s.exec(given) ?? []
+  const client = kind === 'user' ? undefined : services.registry().clients.get(name)
+  const user = kind === 'client' ? undefined : await findUser(services, name)
+  // Anyone who registers could take a client's id as their username.
+  if (client && user) throw new InvalidInput([{ field: 'owner', code: 'AmbiguousOwner' }])
+  if (client) return { kind: 'client', id: client.clientId, version: client.version }
+  if (user && !user.disabled) return { kind: 'user', id: user.id }
+  throw new InvalidInput([{ field: 'owner', code: 'UnknownOwner' }])
+}
+
+function nameFaults(name: string): Fault[] {
+  if (name.trim() === '') return [{ field: 'name', code: 'Required' }]
+  if (name.length > longestName) return [{ field: 'name', code: 'TooLong', limit: longestName }]
+  return /[\p{C}\p{Zl}\p{Zp}]/u.test(name) ? [{ field: 'name', code: 'InvalidText' }] : []
+}
+
+function scopeFaults(
+  { registry, settings }: Dependencies,
+  scopes: readonly string[],
+  owner: KeyOwner | undefined,
+): Fault[] {
+  if (scopes.length === 0) return [{ field: 'scope', code: 'Required' }]
+  // The server's own APIs take no keys.
+  const apis = [...registry().apiResources.values()].filter(({ name }) => name !== settings.issuer)
+  return scopes.flatMap((scope): Fault[] => {
+    const isOfAnApi = registry().apiScopes.has(scope) && apis.some((api) => api.scopes.includes(scope))
+    if (!isOfAnApi) return [{ field: scope, code: 'UnknownScope' }]
+    return ownerMayHave(registry(), owner, scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
+  })
+}
+
+const durationFaults = (field: string, seconds: number, least: number): Fault[] =>
+  Number.isInteger(seconds) && seconds >= least && seconds <= mostDays * day
+    ? []
+    : [{ field, code: 'InvalidLifetime', limit: mostDays }]
+
+function reveal({ stored, key }: IssuedApiKey): NewApiKey {
+  const { id, ...rest } = describe(stored, 'active')
+  return { id, key, ...rest }
+}
+
+const describe = (stored: StoredApiKey, state: ApiKeyState): ApiKey => ({
+  id: stored.id,
+  name: stored.name,
+  state,
+  scopes: stored.scopes,
+  owner: stored.owner ? { kind: stored.owner.kind, id: stored.owner.id } : null,
+  createdAt: new Date(stored.createdAt),
+  expiresAt: new Date(stored.expiresAt),
+  lastUsedAt: stored.lastUsedAt === undefined ? null : new Date(stored.lastUsedAt),
+  replacedBy: stored.replacedBy ?? null,
+})

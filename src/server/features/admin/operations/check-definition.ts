@@ -1,0 +1,33 @@
+import { examineConfig } from '../../../config/check.js'
+import { type Problem, startsWith } from '../../../config/problems/problem.js'
+import type { Settings } from '../../../config/schema/settings.js'
+import type { DefinitionKind } from '../../../store/engine/tables.js'
+
+export type Entry<Kind extends DefinitionKind> = Settings[Kind][number]
+
+/**
+ * Holds one client, scope, resource or role to the config's own schema and rules. `scopeNames` are those that
+ * an API resource may list. Paths start at the entry, and `entry` is given only if there is no problem.
+ */
+export function checkDefinition<Kind extends DefinitionKind>(
+  settings: Settings,
+  kind: Kind,
+  document: unknown,
+  scopeNames: readonly string[] = [],
+): { entry?: Entry<Kind>; problems: Problem[] } {
+  const apiScopes = kind === 'apiResources' ? [...new Set(scopeNames)].map((name) => ({ name })) : []
+  const alone = {
+    ...settings,
+    users: [],
+    clients: [],
+    identityResources: [],
+    apiResources: [],
+    roles: [],
+    apiScopes,
+  }
+  const examined = examineConfig({ ...alone, [kind]: [document] }, process.cwd())
+  const problems = examined.problems
+    .filter(({ path }) => startsWith(path, [kind, 0]))
+    .map((problem) => ({ ...problem, path: problem.path.slice(2) }))
+  return { entry: problems.length === 0 ? examined.settings?.[kind][0] : undefined, problems }
+}

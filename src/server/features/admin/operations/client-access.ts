@@ -1,0 +1,81 @@
+import { z } from 'zod'
+import type { Needs } from '../../../identity/services.js'
+import { deviceOf, type SignedInDevice } from '../../../identity/sessions/devices.js'
+import { endSessionIn } from '../../../identity/sessions/sessions.js'
+import { findDefinition } from './definitions.js'
+import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
+import { shownGrant, type UserGrant } from './user-access.js'
+
+type Dependencies = Needs<'store' | 'settings' | 'registry'>
+type Paging = Omit<PageRequest, 'search'>
+
+export type ClientSession = SignedInDevice & { readonly userId: string }
+export type ClientGrant = UserGrant & { readonly userId: string }
+
+/** One client can have most of the sessions and grants, so they are never read whole. */
+const batch = 200
+
+const idIn = (cursor: string | undefined) =>
+  cursor ? positionIn(cursor, z.string().regex(/^\P{Cc}*$/u)) : ''
+
+/** `found` has more than `limit` if there is another page. */
+function firstOf<Item extends { readonly id: string }>(found: readonly Item[], limit: number): Page<Item> {
+  const items = found.slice(0, limit)
+  return { items, nextCursor: found.length > limit ? cursorAt(items.at(-1)?.id) : undefined }
+}
+
+/** Those in which the client signed a user in. */
+export async function sessionsOfClient(
+  services: Dependencies,
+  clientId: string,
+  { cursor, limit = defaultPageSize }: Paging,
+): Promise<Page<ClientSession>> {
+  await findDefinition(services, 'clients', clientId)
+  const sessions = await services.store.sessions.ofClient(clientId, idIn(cursor), limit + 1)
+  return firstOf(
+    sessions.map((session) => ({ ...deviceOf(session), userId: session.authentication.userId })),
+    limit,
+  )
+}
+
+/** As if each user had signed out. The notices to their apps wait in the queue, since there may be many. */
+export async function endSessionsOfClient(services: Dependencies, clientId: string): Promise<void> {
+  await findDefinition(services, 'clients', clientId)
+  let after: string | undefined = ''
+  while (after !== undefined) {
+    const sessions: readonly { id: string }[] = await services.store.sessions.ofClient(clientId, after, batch)
+    await services.store.atomically(async (records) => {
+      for (const { id } of sessions) await endSessionIn(records, services, id)
+    })
+    after = sessions[batch - 1]?.id
+  }
+}
+
+/** Those that it holds for users. */
+export async function grantsOfClient(
+  services: Dependencies,
+  clientId: string,
+  { cursor, limit = defaultPageSize }: Paging,
+): Promise<Page<ClientGrant>> {
+  await findDefinition(services, 'clients', clientId)
+  const version = services.registry().clients.get(clientId)?.version
+
+  // Revoking a client raises its version, and leaves the rows of its grants until they expire.
+  const found: ClientGrant[] = []
+  let after: string | undefined = idIn(cursor)
+  while (after !== undefined && found.length <= limit) {
+    const grants = await services.store.grants.ofClient(clientId, after, batch)
+    for (const grant of grants) {
+      const userId = grant.authentication?.userId
+      if (userId && grant.clientVersion === version) found.push({ ...shownGrant(grant), userId })
+    }
+    after = grants[batch - 1]?.id
+  }
+  return firstOf(found, limit)
+}
+
+/** With all its tokens, API keys and consents. The client stays enabled, and can ask anew. */
+export async function revokeGrantsOfClient(services: Dependencies, clientId: string): Promise<void> {
+  await findDefinition(services, 'clients', clientId)
+  await services.store.clientStates.revoke(clientId, { stays: true })
+}

@@ -1,0 +1,185 @@
+import { at, ConfigError, quote } from '../../../config/problems/problem.js'
+import { readDefinitions } from '../../../identity/clients/stored-definitions.js'
+import { builtInApiScopes, builtInIdentityResources } from '../../../identity/resources/built-ins.js'
+import type { Needs } from '../../../identity/services.js'
+import type { Records } from '../../../store/index.js'
+import type { DefinitionKind } from '../../../store/engine/tables.js'
+import { checkDefinition, type Entry } from './check-definition.js'
+import { AdminRefusal } from './refusal.js'
+import { requireRevision, revisionOf } from './revision.js'
+import { hashed } from './secrets.js'
+
+type Dependencies = Needs<'settings' | 'store'>
+type AnyEntry = Entry<DefinitionKind>
+
+/** A client, scope, resource or role, enabled or not. Its secrets are in it, so it is not for showing as it is. */
+export interface Defined<Kind extends DefinitionKind> {
+  readonly name: string
+  readonly source: 'built-in' | 'config' | 'database'
+  /** Changes whenever the entry does. */
+  readonly revision: string
+  readonly entry: Entry<Kind>
+}
+
+export const nouns = {
+  clients: 'client',
+  identityResources: 'identity resource',
+  apiScopes: 'API scope',
+  apiResources: 'API resource',
+  roles: 'role',
+}
+
+const builtIn = {
+  identityResources: builtInIdentityResources,
+  apiScopes: builtInApiScopes,
+  clients: [],
+  apiResources: [],
+  roles: [],
+}
+
+const nameOf = (entry: AnyEntry) => ('clientId' in entry ? entry.clientId : entry.name)
+
+export function withHashedSecrets<Given extends AnyEntry>(entry: Given): Given {
+  if ('clientSecrets' in entry) return { ...entry, clientSecrets: entry.clientSecrets.map(hashed) }
+  return 'apiSecrets' in entry ? { ...entry, apiSecrets: entry.apiSecrets.map(hashed) } : entry
+}
+
+/** Everything that is defined, as one transaction sees it. */
+async function catalogue({ settings }: Needs<'settings'>, { definitions }: Pick<Records, 'definitions'>) {
+  const sources = {
+    'built-in': builtIn,
+    config: settings,
+    database: readDefinitions(await definitions.list(), settings),
+  }
+
+  return <Kind extends DefinitionKind>(kind: Kind): Defined<Kind>[] => {
+    const byName = new Map<string, Defined<Kind>>()
+    for (const source of ['built-in', 'config', 'database'] as const) {
+      for (const entry of sources[source][kind] as Entry<Kind>[]) {
+        // A file's entry has no revision: it cannot be edited, and a digest of it would cover its secrets.
+        const revision = source === 'database' ? revisionOf(entry) : ''
+        byName.set(nameOf(entry), { name: nameOf(entry), source, revision, entry })
+      }
+    }
+    return [...byName.values()].sort((one, other) => (one.name < other.name ? -1 : 1))
+  }
+}
+
+type Catalogue = Awaited<ReturnType<typeof catalogue>>
+
+/** In the order of their names. */
+export const listDefinitions = async <Kind extends DefinitionKind>(services: Dependencies, kind: Kind) =>
+  (await catalogue(services, services.store))(kind)
+
+export const findDefinition = async <Kind extends DefinitionKind>(
+  services: Dependencies,
+  kind: Kind,
+  name: string,
+) => existing(await catalogue(services, services.store), kind, name)
+
+/** `document` is written as in the config file. */
+export async function addDefinition<Kind extends DefinitionKind>(
+  services: Dependencies,
+  kind: Kind,
+  document: unknown,
+) {
+  return services.store.exclusively(async (records) => {
+    const all = await catalogue(services, records)
+    const entry = checked(services, all, kind, document)
+    const name = nameOf(entry)
+    const rivals = isScope(kind) ? scopesIn(all) : all(kind)
+    if (rivals.some((rival) => rival.name === name && rival.source !== 'built-in')) {
+      throw new AdminRefusal('taken', `The name ${quote(name)} is taken. Choose another.`)
+    }
+    await records.definitions.save({ kind, name, document: entry })
+    return existing(await catalogue(services, records), kind, name)
+  })
+}
+
+export interface Target<Kind> {
+  readonly kind: Kind
+  readonly name: string
+  /** The one that was read. If given, the change is refused when there has been another since. */
+  readonly revision?: string | undefined
+}
+
+/** Disabling a client also revokes all that it was issued. */
+export async function changeDefinition<Kind extends DefinitionKind>(
+  services: Dependencies,
+  target: Target<Kind>,
+  change: (entry: Entry<Kind>) => unknown,
+) {
+  const { kind, name } = target
+  return services.store.exclusively(async (records) => {
+    const all = await catalogue(services, records)
+    const before = editable(all, target)
+    const entry = checked(services, all, kind, change(before))
+    if (nameOf(entry) !== name) {
+      throw new ConfigError([
+        at([kind === 'clients' ? 'clientId' : 'name'], 'cannot be changed. Add a new one instead'),
+      ])
+    }
+    await records.definitions.save({ kind, name, document: entry })
+    if (isEnabledClient(before) && !isEnabledClient(entry)) await records.clientStates.revoke(name)
+    return existing(await catalogue(services, records), kind, name)
+  })
+}
+
+export async function removeDefinition(
+  services: Dependencies,
+  target: Target<DefinitionKind>,
+): Promise<void> {
+  const { kind, name } = target
+  await services.store.exclusively(async (records) => {
+    const all = await catalogue(services, records)
+    editable(all, target)
+    const owner = isScope(kind) && all('apiResources').find(({ entry }) => entry.scopes.includes(name))
+    if (owner)
+      throw new AdminRefusal(
+        'needed',
+        `The API resource ${quote(owner.name)} lists this scope. Take it out there first.`,
+      )
+    await records.definitions.remove(kind, name)
+    if (kind === 'clients') await records.clientStates.revoke(name)
+  })
+}
+
+const isScope = (kind: DefinitionKind) => kind === 'apiScopes' || kind === 'identityResources'
+const scopesIn = (all: Catalogue) => [...all('identityResources'), ...all('apiScopes')]
+const isEnabledClient = (entry: AnyEntry) => 'clientId' in entry && entry.enabled
+
+function existing<Kind extends DefinitionKind>(all: Catalogue, kind: Kind, name: string): Defined<Kind> {
+  const found = all(kind).find((each) => each.name === name)
+  if (!found) throw new AdminRefusal('unknown', `There is no ${nouns[kind]} ${quote(name)}.`)
+  return found
+}
+
+function editable<Kind extends DefinitionKind>(
+  all: Catalogue,
+  { kind, name, revision }: Target<Kind>,
+): Entry<Kind> {
+  const found = existing(all, kind, name)
+  const it = `The ${nouns[kind]} ${quote(name)}`
+  if (found.source === 'built-in')
+    throw new AdminRefusal('read-only', `${it} is built in. Add one of that name to replace it.`)
+  if (found.source === 'config')
+    throw new AdminRefusal('read-only', `${it} is in the config file. Change it there, and restart.`)
+  requireRevision(it, revision, found.revision)
+  return found.entry
+}
+
+function checked<Kind extends DefinitionKind>(
+  { settings }: Needs<'settings'>,
+  all: Catalogue,
+  kind: Kind,
+  document: unknown,
+) {
+  const { entry, problems } = checkDefinition(
+    settings,
+    kind,
+    document,
+    scopesIn(all).map(({ name }) => name),
+  )
+  if (!entry) throw new ConfigError(problems)
+  return withHashedSecrets(entry)
+}

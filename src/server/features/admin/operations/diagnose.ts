@@ -1,0 +1,155 @@
+import { parse as parseYaml } from 'yaml'
+import { mismatch } from '../../../../guard/tokens/access-token.js'
+import { type Claims, statedPrincipal } from '../../../../guard/tokens/claim-mapping.js'
+import {
+  authorize,
+  type Decision,
+  type Explanation,
+  explain,
+  type Policy,
+  policyFrom,
+} from '../../../../policy/index.js'
+import { isIssuedApiKey } from '../../../../wire/api-key.js'
+import { isPlainObject } from '../../../config/problems/draft.js'
+import { at, ConfigError } from '../../../config/problems/problem.js'
+import { parseShallowJson } from '../../../core/shallow-json.js'
+import { messageOf } from '../../../core/unavailable.js'
+import { introspectApiKey } from '../../../identity/api-keys/introspection.js'
+import type { Needs } from '../../../identity/services.js'
+import { checkAccessTokenAndUser } from '../../../oauth/tokens/verify.js'
+
+type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
+
+export interface TokenQuestion {
+  /** A JWT, a reference token or an API key, with or without the scheme of its header. */
+  readonly token: string
+  /** The API that it was sent to. */
+  readonly audience?: string | undefined
+  /** As YAML or JSON. */
+  readonly policy?: string | undefined
+  /** A place in `gateway.routes`, which gives the audience and the policy. */
+  readonly route?: number | undefined
+  /** What the policy's `field` and `owner` rules look at. */
+  readonly record?: unknown
+}
+
+interface Reading {
+  readonly kind: 'JWT' | 'reference token' | 'API key'
+  readonly header?: Claims | undefined
+  /** Of a token that has a fault, only what it says about itself. */
+  readonly claims: Claims | undefined
+  /** Why it is refused before any policy is asked. */
+  readonly fault: string | undefined
+}
+
+export interface Diagnosis extends Reading {
+  /** What may get even a valid token refused. */
+  readonly cautions: readonly string[]
+  /** What the policy says of the claims, whether or not the token has a fault. */
+  readonly decision: (Pick<Decision, 'outcome' | 'reasons'> & { readonly rules: Explanation }) | undefined
+}
+
+const refused = (field: string, message: string) => new ConfigError([at([field], message)])
+
+/** Judges a credential as an API would. It changes nothing, and its errors never quote the token. */
+export async function diagnoseToken(services: Dependencies, question: TokenQuestion): Promise<Diagnosis> {
+  const token = question.token.replace(/^\s*(?:authorization:\s*)?(?:bearer|dpop)\s/i, '').replace(/\s/g, '')
+  const { token: longest } = services.settings.limits
+  if (token === '') throw refused('token', 'paste a token or an API key')
+  if (token.length > longest) throw refused('token', `is longer than ${longest} characters (limits.token)`)
+  const { audience, policy } = demandsOf(services, question)
+
+  const reading = await (isIssuedApiKey(token) ? readApiKey : readToken)(services, token, audience)
+  const { kind, claims } = reading
+  const principal = claims && statedPrincipal(claims, {}, kind === 'API key' ? 'apiKey' : 'bearer')
+  const decision = principal && policy && (await authorize(principal, policy, question.record))
+  return {
+    ...reading,
+    cautions: claims?.cnf
+      ? ['It is bound to a key, so it works only with a DPoP proof or a certificate.']
+      : [],
+    decision: decision && { outcome: decision.outcome, reasons: decision.reasons, rules: explain(decision) },
+  }
+}
+
+function demandsOf(
+  { settings, clock }: Dependencies,
+  { audience, policy, route: place }: TokenQuestion,
+): { audience: string | undefined; policy: Policy | undefined } {
+  if (place !== undefined) {
+    const route = settings.gateway?.routes[place]
+    if (!route) throw refused('route', 'the gateway has no such route')
+    if (policy || audience) throw refused('route', 'brings its own API and policy. Leave those two empty')
+    return { audience: route.audience, policy: policyFrom(route.policy ?? 'authenticated', { clock }) }
+  }
+  try {
+    return {
+      audience,
+      policy: policy ? policyFrom(parseYaml(policy, { logLevel: 'error' }), { clock }) : undefined,
+    }
+  } catch (error) {
+    throw refused('policy', messageOf(error).replace(/:?\n.*/s, ''))
+  }
+}
+
+function partOf(token: string, place: number): Claims | undefined {
+  try {
+    const part = parseShallowJson(Buffer.from(token.split('.')[place] ?? '', 'base64url').toString())
+    return isPlainObject(part) ? part : undefined
+  } catch {
+    return undefined
+  }
+}
+
+async function readToken(
+  services: Dependencies,
+  token: string,
+  audience: string | undefined,
+): Promise<Reading> {
+  const isJwt = token.includes('.')
+  const check = await checkAccessTokenAndUser(services, token)
+  const claims = isJwt ? partOf(token, 1) : await services.store.accessTokens.findReference(token)
+  const read = {
+    kind: isJwt ? 'JWT' : 'reference token',
+    header: isJwt ? partOf(token, 0) : undefined,
+    claims,
+  } as const
+  if (!check.valid) return { ...read, fault: inPlainWords(services, check.reason, claims) }
+
+  const isForAnother = audience !== undefined && !check.audiences.includes(audience)
+  return { ...read, fault: isForAnother ? mismatch('audience', check.claims.aud, [audience]) : undefined }
+}
+
+const plainWords = {
+  ERR_JWKS_NO_MATCHING_KEY: 'it is not signed with a key that this server publishes',
+  ERR_JWS_SIGNATURE_VERIFICATION_FAILED: 'its signature is wrong: it was changed or cut short',
+  ERR_JWT_CLAIM_VALIDATION_FAILED: 'it is not valid yet, or one of its times is not a number',
+  ERR_JWS_INVALID: 'it is not a well-formed JWT',
+  'reference token unknown': 'no access token has this value. It may have ended, or be a refresh token',
+}
+
+function inPlainWords({ settings }: Dependencies, reason: string, claims: Claims | undefined): string {
+  if (claims && claims.iss !== settings.issuer) return mismatch('issuer', claims.iss, [settings.issuer])
+  const known = Object.entries(plainWords).find(([code]) => reason.endsWith(code))
+  return known?.[1] ?? reason.replace(/^token refused: /, '')
+}
+
+async function readApiKey(
+  services: Dependencies,
+  key: string,
+  audience: string | undefined,
+): Promise<Reading> {
+  const { store, registry } = services
+  const invalid = (fault: string) => ({ kind: 'API key', claims: undefined, fault }) as const
+  const stored = await store.apiKeys.findByKey(key)
+  if (!stored) return invalid('API key unknown')
+  const api = [...registry().apiResources.values()].find(({ name, scopes }) =>
+    audience === undefined ? scopes.some((scope) => stored.scopes.includes(scope)) : name === audience,
+  )
+  if (!api) return invalid('no enabled API resource takes this key')
+
+  const found = await introspectApiKey(services, api, key, { isUse: false })
+  return typeof found === 'string'
+    ? invalid(found)
+    : { kind: 'API key', claims: { ...found }, fault: undefined }
+}

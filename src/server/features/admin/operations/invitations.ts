@@ -1,0 +1,27 @@
+import type { InvitationTerms } from '../../../identity/lifecycle/invitations.js'
+import type { Needs } from '../../../identity/services.js'
+import { type Page, type PageRequest, pageOf } from './paging.js'
+import { AdminRefusal } from './refusal.js'
+
+/** One that is neither accepted nor expired. An address has one at most, and its link cannot be read back. */
+export interface OpenInvitation extends InvitationTerms {
+  readonly expiresAt: Date
+}
+
+/** In the order of their addresses. */
+export async function listInvitations(
+  { store }: Needs<'store'>,
+  request: PageRequest = {},
+): Promise<Page<OpenInvitation>> {
+  const links = await store.links.open<InvitationTerms>('invitation')
+  return pageOf(
+    links.map(({ terms, expiresAt }) => ({ ...terms, expiresAt: new Date(expiresAt) })),
+    request,
+    { keyOf: ({ email }) => email, textsOf: ({ email, roles }) => [email, ...roles] },
+  )
+}
+
+export async function withdrawInvitation({ store }: Needs<'store'>, email: string): Promise<void> {
+  if (!(await store.links.withdrawInvitation(email)))
+    throw new AdminRefusal('unknown', 'There is no open invitation to this address.')
+}

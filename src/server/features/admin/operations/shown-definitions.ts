@@ -1,0 +1,144 @@
+import { isPlainObject } from '../../../config/problems/draft.js'
+import { at, ConfigError } from '../../../config/problems/problem.js'
+import type { Secret } from '../../../config/schema/secret.js'
+import type { Needs } from '../../../identity/services.js'
+import type { DefinitionKind } from '../../../store/engine/tables.js'
+import type { Entry } from './check-definition.js'
+import { changeDefinition, type Defined, listDefinitions, type Target } from './definitions.js'
+import { type Page, type PageRequest, pageOf } from './paging.js'
+import { AdminRefusal } from './refusal.js'
+import { newSecret, rotated, type SecretSummary, summaryOf } from './secrets.js'
+
+// Definitions for those who may edit them, but never see a secret again.
+
+type Dependencies = Needs<'settings' | 'store' | 'clock'>
+type Document = Readonly<Record<string, unknown>>
+
+const secretFields = { clients: 'clientSecrets', apiResources: 'apiSecrets' } as const
+export type KindWithSecrets = keyof typeof secretFields
+
+export const hasSecrets = (kind: DefinitionKind): kind is KindWithSecrets => kind in secretFields
+
+export type Shown<Kind extends DefinitionKind> = Pick<Defined<Kind>, 'source' | 'revision'> & {
+  [Field in keyof Entry<Kind>]: Field extends 'clientSecrets' | 'apiSecrets'
+    ? SecretSummary[]
+    : Entry<Kind>[Field]
+}
+
+/** The entry's secrets under their own field, or nothing if its kind has none. */
+function secretsIn(entry: Entry<DefinitionKind>): Record<string, readonly Secret[]> {
+  if ('clientSecrets' in entry) return { clientSecrets: entry.clientSecrets }
+  return 'apiSecrets' in entry ? { apiSecrets: entry.apiSecrets } : {}
+}
+
+export function shownDefinition<Kind extends DefinitionKind>({ entry, source, revision }: Defined<Kind>) {
+  const summaries = Object.entries(secretsIn(entry)).map(([field, secrets]) => [
+    field,
+    secrets.map(summaryOf),
+  ])
+  return { ...entry, ...Object.fromEntries(summaries), source, revision } as Shown<Kind>
+}
+
+/** In the order of their names. A search looks in the name, the display name and the description. */
+export async function searchDefinitions<Kind extends DefinitionKind>(
+  services: Dependencies,
+  kind: Kind,
+  request: PageRequest = {},
+): Promise<Page<Shown<Kind>>> {
+  const { items, nextCursor } = pageOf(await listDefinitions(services, kind), request, {
+    keyOf: ({ name }) => name,
+    textsOf({ name, entry }) {
+      const { clientName, displayName, description }: Document = entry
+      return [name, clientName, displayName, description].filter((text) => typeof text === 'string')
+    },
+  })
+  return { items: items.map(shownDefinition), nextCursor }
+}
+
+/** What the document leaves out goes back to its default. The secrets stay. */
+export const replaceDefinition = <Kind extends DefinitionKind>(
+  services: Dependencies,
+  target: Target<Kind>,
+  document: Document,
+) =>
+  edit(services, target, document, () => ({ [target.kind === 'clients' ? 'clientId' : 'name']: target.name }))
+
+/** Each field that is named is replaced whole, and null takes it back to its default. The secrets stay. */
+export const patchDefinition = <Kind extends DefinitionKind>(
+  services: Dependencies,
+  target: Target<Kind>,
+  fields: Document,
+) => edit(services, target, fields, (entry) => entry)
+
+async function edit<Kind extends DefinitionKind>(
+  services: Dependencies,
+  target: Target<Kind>,
+  // What was read may be sent back as it is.
+  { source: _source, revision: _revision, ...given }: Document,
+  baseOf: (entry: Entry<Kind>) => Document,
+): Promise<Shown<Kind>> {
+  const changed = await changeDefinition(services, target, (entry) => {
+    const secrets = secretsIn(entry)
+    for (const [field, held] of Object.entries(secrets)) {
+      if (given[field] !== undefined && !summarises(given[field], held))
+        throw new ConfigError([at([field], 'cannot be edited here. Add, rotate or remove a secret instead')])
+    }
+    const fields = Object.entries({ ...baseOf(entry), ...given, ...secrets })
+    return Object.fromEntries(fields.filter(([, value]) => value !== null && value !== undefined))
+  })
+  return shownDefinition(changed)
+}
+
+function summarises(given: unknown, secrets: readonly Secret[]): boolean {
+  const canonical = (value: unknown) =>
+    JSON.stringify(value, (_key, part) =>
+      isPlainObject(part) ? Object.fromEntries(Object.entries(part).sort()) : part,
+    )
+  return canonical(given) === canonical(secrets.map(summaryOf))
+}
+
+async function changeSecrets<Kind extends KindWithSecrets>(
+  services: Dependencies,
+  target: Target<Kind>,
+  change: (secrets: readonly Secret[], entry: Entry<Kind>) => unknown[],
+): Promise<Shown<Kind>> {
+  const field = secretFields[target.kind]
+  const changed = await changeDefinition(services, target, (entry) => ({
+    ...entry,
+    [field]: change(secretsIn(entry)[field] ?? [], entry),
+  }))
+  return shownDefinition(changed)
+}
+
+/** Gives a new shared secret, here and never again. The older ones work for `overlap` more seconds. */
+export async function rotateSecret<Kind extends KindWithSecrets>(
+  services: Dependencies,
+  target: Target<Kind>,
+  overlap: number,
+) {
+  const [secret, now] = [newSecret(), services.clock()]
+  const definition = await changeSecrets(services, target, (secrets, entry) => {
+    if ('requireClientSecret' in entry && !entry.requireClientSecret)
+      throw new AdminRefusal('read-only', 'This client is public, so it has no secret.')
+    return rotated(secrets, secret, now, now + overlap * 1000)
+  })
+  return { definition, secret }
+}
+
+/** `secret` is written as in the config file: a key, a certificate, or a secret that was made elsewhere. */
+export const addSecret = <Kind extends KindWithSecrets>(
+  services: Dependencies,
+  target: Target<Kind>,
+  secret: unknown,
+) => changeSecrets(services, target, (secrets) => [...secrets, secret])
+
+/** By its place in the list, from 0, which is why the revision is needed. */
+export const removeSecret = <Kind extends KindWithSecrets>(
+  services: Dependencies,
+  target: Target<Kind> & { readonly revision: string },
+  place: number,
+) =>
+  changeSecrets(services, target, (secrets) => {
+    if (!secrets[place]) throw new AdminRefusal('unknown', 'There is no secret at this place in the list.')
+    return secrets.toSpliced(place, 1)
+  })

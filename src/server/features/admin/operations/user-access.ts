@@ -1,0 +1,70 @@
+import type { Needs } from '../../../identity/services.js'
+import { devicesOf, type SignedInDevice, signOutDevices } from '../../../identity/sessions/devices.js'
+import type { StoredGrant } from '../../../store/repositories/grants.js'
+import { AdminRefusal } from './refusal.js'
+import { existingUser } from './users.js'
+
+/** What one client was allowed for a user, on one occasion. */
+export interface UserGrant {
+  readonly id: string
+  readonly clientId: string
+  readonly scopes: readonly string[]
+  readonly sessionId: string | undefined
+  /** Whether it has a refresh token. */
+  readonly offline: boolean
+  readonly signedInAt: Date
+}
+
+export const shownGrant = ({
+  id,
+  clientId,
+  scopes,
+  sessionId,
+  offline,
+  authentication,
+}: StoredGrant): UserGrant => ({
+  id,
+  clientId,
+  scopes,
+  sessionId,
+  offline: offline !== undefined,
+  signedInAt: new Date(authentication?.time ?? 0),
+})
+
+/** The latest sign-in first. */
+export async function sessionsOf(services: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
+  await existingUser(services, userId)
+  return devicesOf(services, userId)
+}
+
+/** With the grants that were made in it. The apps are told. */
+export async function endSession(
+  services: Needs<'store' | 'registry' | 'backChannel'>,
+  userId: string,
+  sessionId: string,
+): Promise<void> {
+  if (!(await sessionsOf(services, userId)).some(({ id }) => id === sessionId))
+    throw new AdminRefusal('unknown', 'The user has no such session. It may have ended.')
+  await signOutDevices(services, userId, (id) => id === sessionId)
+}
+
+/** The latest sign-in first. */
+export async function grantsOf(services: Needs<'store' | 'registry'>, userId: string): Promise<UserGrant[]> {
+  await existingUser(services, userId)
+  const { clients } = services.registry()
+  return (await services.store.grants.of(userId))
+    .filter(({ clientId, clientVersion }) => clients.get(clientId)?.version === clientVersion)
+    .map(shownGrant)
+    .sort((one, other) => other.signedInAt.getTime() - one.signedInAt.getTime())
+}
+
+/** With its refresh and access tokens. */
+export async function revokeGrant(
+  services: Needs<'store' | 'registry'>,
+  userId: string,
+  grantId: string,
+): Promise<void> {
+  if (!(await grantsOf(services, userId)).some(({ id }) => id === grantId))
+    throw new AdminRefusal('unknown', 'The user has no such grant. It may have ended.')
+  await services.store.grants.revoke(grantId)
+}

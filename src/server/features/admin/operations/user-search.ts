@@ -1,0 +1,89 @@
+import { z } from 'zod'
+import type { Needs } from '../../../identity/services.js'
+import { asItStands, findUser } from '../../../identity/users/directory.js'
+import type { User } from '../../../store/repositories/users.js'
+import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
+
+type Dependencies = Needs<'store' | 'settings'>
+
+export interface UserQuery extends PageRequest {
+  /** Only those who were granted it here. */
+  readonly role?: string | undefined
+}
+
+/** A row of a list of users. */
+export interface UserSummary {
+  readonly id: string
+  readonly username: string
+  /** The `name` claim. */
+  readonly name: string | undefined
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  readonly disabled: boolean
+  readonly roles: readonly string[]
+  readonly createdAt: Date
+}
+
+const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), id: z.string() })
+
+/** `search` is the start of a username or of an address. Whoever has it as their whole id or name comes first. */
+export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
+  searchBy(services, query, { inAddresses: true })
+
+/** What an app may know of any user. */
+export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, username, name })
+
+/** For apps. An address must be given whole, or its letters could be found out one by one. */
+export async function searchUserNames(services: Dependencies, request: PageRequest) {
+  const { items, nextCursor } = await searchBy(services, request, { inAddresses: false })
+  return { items: items.map(namesOnly), nextCursor }
+}
+
+async function searchBy(services: Dependencies, query: UserQuery, { inAddresses }: { inAddresses: boolean }) {
+  const { search = '', role, cursor, limit = defaultPageSize } = query
+  const prefix = search.trim()
+  const exact = await exactMatch(services, prefix, role)
+  const first = exact && !cursor ? [exact] : []
+  const room = limit - first.length
+
+  const after = cursor ? positionIn(cursor, position.nullable()) : null
+  const found = await services.store.userSearch.startingWith({
+    prefix,
+    role,
+    inAddresses,
+    after: after ?? undefined,
+    // One to tell whether there is more, and one in case the exact match is among them.
+    limit: room + 2,
+  })
+  const matches = found.filter(({ id }) => id !== exact?.id)
+  const shown = matches.slice(0, room)
+
+  const ids = shown.map(({ id }) => id)
+  return {
+    items: [...first.map(summaryOf), ...(await usersWithIds(services, ids))],
+    nextCursor: matches.length > room ? cursorAt(shown.at(-1) ?? null) : undefined,
+  }
+}
+
+/** In the order of the ids. One that is nobody's is left out. */
+export async function usersWithIds(services: Dependencies, ids: readonly string[]): Promise<UserSummary[]> {
+  const stored = await services.store.users.withIds(ids)
+  const users = await Promise.all(stored.map((user) => asItStands(services, user)))
+  return users.sort((one, other) => ids.indexOf(one.id) - ids.indexOf(other.id)).map(summaryOf)
+}
+
+async function exactMatch(services: Dependencies, name: string, role: string | undefined) {
+  const user = name === '' ? undefined : await findUser(services, name)
+  return role === undefined || user?.roles.includes(role) ? user : undefined
+}
+
+const summaryOf = (user: User): UserSummary => ({
+  id: user.id,
+  username: user.username,
+  name: typeof user.claims.name === 'string' ? user.claims.name : undefined,
+  email: user.email,
+  emailConfirmed: user.emailConfirmed,
+  disabled: user.disabled,
+  roles: user.roles,
+  createdAt: new Date(user.createdAt),
+})

@@ -1,0 +1,133 @@
+import { isDeepStrictEqual } from 'node:util'
+import type { Claims } from '../../../config/schema/values.js'
+import { type Fault, requireNoFaults } from '../../../core/invalid-input.js'
+import { normalizeName } from '../../../core/names.js'
+import { claimsWhere } from '../../../identity/claims/claims.js'
+import { deleteUser, disableUser, enableUser } from '../../../identity/lifecycle/accounts.js'
+import { changeUser, claimFaults, roleFaults } from '../../../identity/lifecycle/entitlements.js'
+import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
+import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js'
+import type { Needs } from '../../../identity/services.js'
+import { asItStands, isHostsName } from '../../../identity/users/directory.js'
+import { emailFaults, usernameFaults } from '../../../identity/users/name-rules.js'
+import type { User, UserChange } from '../../../store/repositories/users.js'
+import { AdminRefusal } from './refusal.js'
+import { requireRevision, revisionOf } from './revision.js'
+
+/** `roles` and `claims` are those that can be edited here, without what the host's table adds. */
+export interface EditableUser extends Account {
+  readonly revision: string
+}
+
+export interface UserTarget {
+  readonly id: string
+  /** The one that was read. If given, the change is refused when there has been another since. */
+  readonly revision?: string | undefined
+}
+
+/** What is left out stays as it is. `roles` and `claims` are replaced whole. */
+export interface UserEdit {
+  readonly username?: string | undefined
+  /** Null removes it. */
+  readonly email?: string | null | undefined
+  /** Default for a new address: false. */
+  readonly emailConfirmed?: boolean | undefined
+  readonly disabled?: boolean | undefined
+  readonly roles?: readonly string[] | undefined
+  readonly claims?: Claims | undefined
+}
+
+/** By id alone: a name can pass to someone else between reading and changing. */
+export async function existingUser({ store }: Needs<'store'>, id: string): Promise<User> {
+  const user = await store.users.findById(id)
+  if (!user) throw new AdminRefusal('unknown', 'There is no user with this id.')
+  return user
+}
+
+export async function readUser(services: AccountServices, id: string): Promise<EditableUser> {
+  const stored = await existingUser(services, id)
+  const account = await accountOf(services, await asItStands(services, stored))
+  return { ...account, roles: stored.roles, claims: stored.claims, revision: userRevision(stored) }
+}
+
+/** All of the edit, or none of it. Disabling also ends the user's sessions, tokens and API keys. */
+export async function editUser(services: AccountServices, target: UserTarget, edit: UserEdit) {
+  const seen = await existingUser(services, target.id)
+  requireRevision('This user', target.revision, userRevision(seen))
+  const change = changeFrom(await asItStands(services, seen), edit)
+  requireNoFaults(await editFaults(services, seen, change))
+
+  await whileUnchanged(services, target, async (inside, before) => {
+    requireNoFaults(await takenNames(change, (name) => inside.store.users.isTaken(name, before.id)))
+    if (edit.disabled === true && !before.disabled) await disableUser(inside, before.id)
+    await changeUser(inside, before.id, () => change)
+    if (edit.disabled === false && before.disabled) await enableUser(inside, before.id)
+    // Whoever reads the old inbox keeps no way in.
+    if ('email' in change) await inside.store.links.dropAllOf(before.id)
+  })
+  return readUser(services, target.id)
+}
+
+export async function removeUser(services: AccountServices, target: UserTarget): Promise<void> {
+  await existingUser(services, target.id)
+  await whileUnchanged(services, target, (inside, { id }) => deleteUser(inside, id))
+}
+
+const userRevision = ({ username, email, emailConfirmed, disabled, roles, claims }: User) =>
+  revisionOf([username, email, emailConfirmed, disabled, roles, claims])
+
+/** Runs several of the accounts' rules as one transaction, with the user's row locked. */
+function whileUnchanged(
+  { backChannel: _, ...services }: AccountServices,
+  { id, revision }: UserTarget,
+  work: (inside: AccountServices, user: User) => Promise<void>,
+): Promise<void> {
+  // Without the back channel, logout notices wait in their queue until the transaction is over.
+  return services.store.exclusivelyAsOne(async (store) => {
+    const user = await changeUser({ store }, id, () => ({}))
+    requireRevision('This user', revision, userRevision(user))
+    await work({ ...services, store }, user)
+  })
+}
+
+/** Leaves out a name that stays, so that an imported one which breaks today's rules does not block other edits. */
+function changeFrom(user: User, edit: UserEdit): UserChange {
+  const username = edit.username?.trim() ?? user.username
+  const email = edit.email === undefined ? user.email : edit.email?.trim()
+  const isSameInbox = normalizeName(email ?? '') === normalizeName(user.email ?? '')
+  const emailConfirmed = email !== undefined && (edit.emailConfirmed ?? (isSameInbox && user.emailConfirmed))
+  return {
+    ...(username !== user.username && { username }),
+    ...(email !== user.email && { email }),
+    ...((email !== user.email || emailConfirmed !== user.emailConfirmed) && { emailConfirmed }),
+    ...(edit.roles && { roles: [...new Set(edit.roles)] }),
+    ...(edit.claims && { claims: edit.claims }),
+  }
+}
+
+async function editFaults(services: AccountServices, user: User, change: UserChange): Promise<Fault[]> {
+  const { username, email, roles = [], claims = {} } = change
+  const newRoles = roles.filter((role) => !user.roles.includes(role))
+  const newClaims = claimsWhere(claims, (type) => !isDeepStrictEqual(claims[type], user.claims[type]))
+  const faults = [
+    ...newRoles.flatMap(roleFaults).map((fault) => ({ ...fault, field: 'roles' })),
+    ...claimFaults(newClaims),
+  ]
+  if (user.isHosted) {
+    const hosts = ['username', 'email', 'emailConfirmed'].filter((field) => field in change)
+    return [...faults, ...hosts.map((field): Fault => ({ field, code: 'ManagedElsewhere' }))]
+  }
+  return [
+    ...faults,
+    ...(username === undefined ? [] : usernameFaults(username)),
+    ...(email === undefined ? [] : emailFaults(email)),
+    ...(await takenNames(change, (name) => isHostsName(services, name))),
+  ]
+}
+
+async function takenNames({ username, email }: UserChange, isTaken: (name: string) => Promise<boolean>) {
+  const faults: Fault[] = []
+  if (username && (await isTaken(username))) faults.push({ field: 'username', code: 'DuplicateUserName' })
+  if (email && (await isTaken(email))) faults.push({ field: 'email', code: 'DuplicateEmail' })
+  return faults
+}

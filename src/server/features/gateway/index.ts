@@ -1,0 +1,113 @@
+import { type HeaderList, problem, type Reply } from '../../../guard/core/reply.js'
+import { startVisit } from '../../../guard/core/request-context.js'
+import { pathOf } from '../../../guard/core/request-view.js'
+import { trustedProxies } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
+import { quote } from '../../../guard/tokens/access-token.js'
+import type { GatewaySettings } from '../../config/schema/gateway.js'
+import { isSameSecret } from '../../core/constant-time.js'
+import type { Facts } from '../../core/log.js'
+import { signAssertion } from './assertion.js'
+import { GATEWAY_SECRET_HEADER, identityHeaders, isMisleading, STATUS_HEADER } from './headers.js'
+import { type OriginalRequest, type Question, readOriginal } from './original-request.js'
+import type { Dependencies } from './own-credentials.js'
+import { createRateLimit } from './rate-limit.js'
+import { compileRoutes, findRoute, type Route } from './routes.js'
+import { createSchemes } from './schemes.js'
+
+/** Adds to the log line, which is the only place where a reason is given. */
+type Note = (facts: Facts) => void
+
+export interface Gateway {
+  /** Exactly 200 lets the proxy's request pass. */
+  check(question: Question, note: Note): Promise<Reply>
+  close(): Promise<void>
+}
+
+export function createGateway(services: Dependencies, gateway: GatewaySettings): Gateway {
+  const { settings, clock } = services
+  const isProxy = trustedProxies(settings.trustProxy)
+  const routes = compileRoutes(gateway.routes, clock)
+  const schemes = createSchemes(services, gateway)
+  const secondsToWait = createRateLimit(gateway.rateLimit, clock)
+
+  async function check(question: Question, note: Note): Promise<Reply> {
+    const refuse = (reason: string) => {
+      note({ reason })
+      return problem(403)
+    }
+
+    const request = askerFault(question) ?? readOriginal(gateway, question)
+    if (typeof request === 'string') return refuse(request)
+    const { method, host } = request
+    const path = pathOf(request)
+    note({ original: `${method} ${host ?? ''}${path}`.slice(0, 300) })
+
+    const misleading = Object.keys(question.headers).find(isMisleading)
+    if (misleading) return refuse(`the header ${quote(misleading)} could mislead the service`)
+    const route = findRoute(routes, { method, host, path })
+    if (typeof route === 'string') return refuse(route)
+
+    note({ route: route.name })
+    return decide(route, request, question.address, note)
+  }
+
+  function askerFault({ peer, headers }: Question): string | undefined {
+    if (!isProxy(peer)) return `${peer} is not in trustProxy`
+    const presented = String(headers[GATEWAY_SECRET_HEADER] ?? '')
+    const knowsSecret = !gateway.secret || isSameSecret(presented, gateway.secret)
+    return knowsSecret ? undefined : `${GATEWAY_SECRET_HEADER} is missing or wrong`
+  }
+
+  async function decide(route: Route, request: OriginalRequest, address: string, note: Note): Promise<Reply> {
+    const { audience, policy } = route
+    const visit = await startVisit(
+      {
+        schemes: schemes.get(audience) ?? [],
+        onDecision: ({ reasons }) => note({ reason: reasons.join('; ') || undefined }),
+      },
+      request,
+    )
+    const caller = visit.principal
+    note({ scheme: caller.scheme, clientId: caller.clientId, subject: caller.subject })
+
+    const wait = secondsToWait(caller, address)
+    if (wait > 0) {
+      note({ reason: 'the caller is over gateway.rateLimit' })
+      return tooManyRequests(gateway, wait)
+    }
+
+    const refusal = await visit.decide(policy)
+    if (refusal && refusal.status >= 400) return refusal
+    if (refusal) {
+      // A guard answers a preflight with 204, which a proxy would take for leave to pass.
+      note({ reason: 'a CORS preflight needs a route with methods: [OPTIONS] and policy: anyone' })
+      return problem(403)
+    }
+
+    const assertion =
+      caller.kind === 'anonymous' || audience === undefined
+        ? undefined
+        : await signAssertion(services, { caller, request, audience, lifetime: gateway.assertionLifetime })
+    return admitted(gateway, identityHeaders(caller, assertion))
+  }
+
+  return {
+    check,
+    async close() {
+      await Promise.all([...new Set([...schemes.values()].flat())].map((scheme) => scheme.close?.()))
+    },
+  }
+}
+
+function admitted({ proxy }: GatewaySettings, identity: Record<string, string>): Reply {
+  const empty = Object.keys(identity).filter((name) => identity[name] === '')
+  const removals: HeaderList = proxy === 'envoy' ? [['x-envoy-auth-headers-to-remove', empty.join(',')]] : []
+  return { status: 200, headers: [...Object.entries(identity), ...removals, ['cache-control', 'no-store']] }
+}
+
+function tooManyRequests({ proxy }: GatewaySettings, seconds: number): Reply {
+  const retryAfter = ['retry-after', String(seconds)] as const
+  if (proxy === 'nginx') return problem(403, [retryAfter, [STATUS_HEADER, '429']])
+  const body = { type: 'about:blank', status: 429, title: 'Too Many Requests' }
+  return { ...problem(403, [retryAfter]), status: 429, body: JSON.stringify(body) }
+}

@@ -1,0 +1,68 @@
+import type { Authenticated, Scheme } from '../../../guard/core/scheme.js'
+import { apiKey } from '../../../guard/schemes/api-key/index.js'
+import { mismatch } from '../../../guard/tokens/access-token.js'
+import { bearerScheme, invalidToken } from '../../../guard/tokens/bearer-header.js'
+import { type Claims, statedPrincipal } from '../../../guard/tokens/claim-mapping.js'
+import { isIssuedApiKey } from '../../../wire/api-key.js'
+import type { GatewaySettings } from '../../config/schema/gateway.js'
+import { introspectApiKey } from '../../identity/api-keys/introspection.js'
+import type { Needs } from '../../identity/services.js'
+import { checkAccessTokenAndUser } from '../../oauth/tokens/verify.js'
+
+export type Dependencies = Needs<'settings' | 'keys' | 'clock' | 'registry' | 'revocations' | 'store'>
+
+const callerWith = (claims: Claims, scheme: string): Authenticated => ({
+  state: 'authenticated',
+  principal: statedPrincipal(claims, {}, scheme),
+})
+
+/** This server's access tokens, judged by what the node holds in memory. */
+export function ownTokens(services: Dependencies, audience: string | undefined): Scheme {
+  const { settings, clock, store } = services
+
+  async function verify(presented: string) {
+    const token = await checkAccessTokenAndUser(services, presented)
+    if (!token.valid) return invalidToken(token.reason)
+    if (audience !== undefined && !token.audiences.includes(audience)) {
+      return invalidToken(mismatch('audience', token.claims.aud, [audience]))
+    }
+    return callerWith(token.claims, 'bearer')
+  }
+
+  const scheme = bearerScheme({
+    verify,
+    clock,
+    maxTokenLength: settings.limits.token,
+    // Under a name of its own, since a service behind the proxy may spend the same proof in this database.
+    dpop: {
+      replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', `gateway ${id}`, expiresAt) },
+    },
+  })
+  return { ...scheme, takesEveryToken: true }
+}
+
+/** The keys that this server issued, beside those that the config lists. */
+export function apiKeys(
+  services: Dependencies,
+  options: GatewaySettings['schemes']['apiKey'],
+  audience: string | undefined,
+): Scheme {
+  const listed = apiKey({ ...options, clock: services.clock })
+
+  async function verifyIssued(key: string) {
+    const api = audience === undefined ? undefined : services.registry().apiResources.get(audience)
+    if (!api) return invalidToken("an issued API key needs a route whose audience is an API resource's name")
+    const found = await introspectApiKey(services, api, key)
+    if (typeof found === 'string') return invalidToken(found)
+    const { active: _, ...claims }: Claims = { ...found }
+    return callerWith(claims, listed.name)
+  }
+
+  return {
+    ...listed,
+    authenticate(request) {
+      const key = request.header(options.header) ?? ''
+      return isIssuedApiKey(key) ? verifyIssued(key) : listed.authenticate(request)
+    },
+  }
+}

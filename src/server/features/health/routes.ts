@@ -1,0 +1,30 @@
+import { anyone } from '../../../policy/index.js'
+import { Unavailable } from '../../core/unavailable.js'
+import { asProblem } from '../../http/failure.js'
+import { json, type Route } from '../../http/route.js'
+import { scrape } from '../../http/scrape.js'
+import type { Services } from '../../http/services.js'
+import type { Metrics } from '../../platform/telemetry/metrics.js'
+
+const open = { methods: ['GET', 'HEAD'], policy: anyone, fail: asProblem } as const
+
+/** It asks for a token of its own, which the config demands wherever metrics share the public port. */
+const metricsRoute = (metrics: Metrics, token: string | undefined): Route => ({
+  ...open,
+  name: 'metrics',
+  outlivesDatabase: true,
+  handle: (incoming) => scrape(metrics, token, incoming),
+})
+
+export const healthRoutes = ({ changes, settings, metrics }: Services): Route[] => [
+  ...(metrics && !settings.metrics?.listen ? [metricsRoute(metrics, settings.metrics?.token)] : []),
+  { ...open, name: 'live', outlivesDatabase: true, handle: () => json(200, { status: 'live' }) },
+  {
+    ...open,
+    name: 'ready',
+    handle() {
+      if (!changes.isConnected()) throw new Unavailable('the database cannot be read')
+      return json(200, { status: 'ready' })
+    },
+  },
+]

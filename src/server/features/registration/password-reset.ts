@@ -1,0 +1,83 @@
+import { requireNoFaults } from '../../core/invalid-input.js'
+import { linkedLogins, removeLogin } from '../../identity/factors/sign-in-methods.js'
+import {
+  admitRequest,
+  type Errand,
+  type MailServices,
+  mailLink,
+  type Requester,
+  withinInboxShare,
+} from '../../identity/lifecycle/mail-requests.js'
+import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
+import { passwordFaults } from '../../identity/password/password-rules.js'
+import { queueLetter } from '../../platform/mail/templates.js'
+import type { User } from '../../store/repositories/users.js'
+
+interface Terms extends Errand {
+  readonly email: string
+}
+
+export interface Reset extends Terms {
+  readonly user: User
+}
+
+const linkLifetime = 3600
+
+/** An account without a password whose address nobody vouched for may be a stranger's, made through a provider. */
+function resetAddressOf(user: User | undefined): string | undefined {
+  if (!user || user.disabled || user.isHosted) return undefined
+  return user.emailConfirmed || user.passwordHash ? user.email : undefined
+}
+
+/** An unknown name costs the same commits as a known one, and the mail server is never waited for. */
+export async function requestReset(services: MailServices, name: string, requester: Requester & Errand) {
+  const { language, returnUrl, browser } = requester
+  await admitRequest(services, requester)
+  const user = await services.store.users.findByName(name)
+  // The account's own spelling, never what was typed, which may only look like it.
+  const email = resetAddressOf(user)
+
+  await withinInboxShare(services, 'password-reset', email ?? name, async (records) => {
+    if (!user || !email) return
+    await mailLink<Terms>(services, records, {
+      purpose: 'password-reset',
+      userId: user.id,
+      terms: { email, returnUrl, browser },
+      lifetime: linkLifetime,
+      language,
+    })
+  })
+}
+
+export async function findReset({ store }: MailServices, token: string): Promise<Reset | undefined> {
+  const link = await store.links.peek<Terms>('password-reset', token)
+  const user = link?.userId ? await store.users.findById(link.userId) : undefined
+  return link && user && resetAddressOf(user) === link.terms.email ? { ...link.terms, user } : undefined
+}
+
+/**
+ * Signs nobody in, so any second factor is still asked for. Nor does it confirm the address: whoever opened the
+ * account under it may have left a passkey behind. False if the link no longer works.
+ */
+export async function resetPassword(
+  services: MailServices,
+  { user, email }: Reset,
+  { token, password, language }: Readonly<Record<'token' | 'password' | 'language', string>>,
+): Promise<boolean> {
+  // Before the link is spent, so that neither a weak password nor a busy server costs it.
+  requireNoFaults(await passwordFaults(services.settings, password, user))
+  const passwordHash = await services.passwords.hash(password)
+  if (!(await services.store.links.spend('password-reset', token))) return false
+
+  await revokeAccess(services, user.id, {
+    change: { passwordHash },
+    async finish(records, { emailConfirmed }) {
+      // Anyone may have registered this address, and linked a login to wait for its owner.
+      for (const { provider } of emailConfirmed ? [] : await linkedLogins(records, user.id))
+        await removeLogin(records, user.id, provider)
+      await records.lockouts.lift(user.id)
+      await queueLetter(services, records, { kind: 'passwordWasReset', to: email, language })
+    },
+  })
+  return true
+}

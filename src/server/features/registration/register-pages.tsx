@@ -1,0 +1,113 @@
+import type { ProfileField } from '../../config/schema/accounts.js'
+import { describeFault } from '../../core/invalid-input.js'
+import { errorOf, Field, Form, filled, Notice, PasswordOwner, ProfileFields, WayOn } from '../../ui/fields.js'
+import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.js'
+import { view } from '../../ui/view.js'
+
+interface Register extends LinkForm {
+  readonly appName: string | undefined
+  /** The address of the invitation, which cannot be changed. */
+  readonly invitedAs: string | undefined
+  readonly fields: readonly ProfileField[]
+  /** What was typed in `email` and in each of `fields`. */
+  readonly values: Readonly<Record<string, string>>
+  readonly shortestPassword: number
+  readonly loginUrl: string
+}
+
+export const registerPage = view('register', (form: Register, { texts }) => {
+  const { appName, invitedAs, fields, values, faults } = form
+  const t = texts.registration
+  const emailError = errorOf(faults, 'email', texts)
+  const hasUsername = fields.some(({ name }) => name === 'username')
+  return {
+    title: t.register.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        {appName && <p class="lead">{filled(texts.signIn.toContinueTo, { app: appName })}</p>}
+        {invitedAs && <p class="lead">{filled(t.register.invitedAs, { email: invitedAs })}</p>}
+        {invitedAs && emailError && <Notice>{emailError}</Notice>}
+        <Throttled form={form} texts={texts} />
+        <Form {...form}>
+          {invitedAs ? (
+            !hasUsername && <PasswordOwner name={invitedAs} />
+          ) : (
+            <Field
+              name="email"
+              label={t.email}
+              autocomplete={hasUsername ? 'email' : 'username'}
+              inputMode="email"
+              value={values.email}
+              error={emailError}
+              focused={faults.length === 0}
+            />
+          )}
+          <ProfileFields fields={fields} values={values} faults={faults} texts={texts} />
+          <ChoosePassword form={form} texts={texts} label={texts.signIn.password} />
+          <button type="submit">{t.register.submit}</button>
+        </Form>
+        <WayOn url={form.loginUrl} label={t.register.haveAccount} />
+      </>
+    ),
+  }
+})
+
+interface Closed {
+  readonly registration: 'invite' | 'closed'
+  readonly loginUrl: string
+}
+
+export const registrationClosedPage = view('registrationClosed', (closed: Closed, { texts }) => ({
+  title: texts.registration.closed.title,
+  content: (
+    <>
+      <p class="lead">{texts.registration.closed[closed.registration]}</p>
+      <WayOn url={closed.loginUrl} label={texts.registration.backToSignIn} />
+    </>
+  ),
+}))
+
+interface ConfirmEmail extends LinkForm {
+  readonly email: string
+  readonly username: string
+  /** True in any browser but the one that registered. */
+  readonly needsPassword: boolean
+  readonly registerUrl: string
+}
+
+export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { texts }) => {
+  const { email, username, needsPassword, faults } = form
+  const t = texts.registration.confirm
+  // Someone else may have taken the name or the address since.
+  const clash = faults.find(({ field }) => field !== 'password')
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        <p class="lead">
+          {filled(t.lead, { email })} {needsPassword && t.whyPassword}
+        </p>
+        {clash && <Notice>{describeFault(clash, texts.faults)}</Notice>}
+        <Form {...form}>
+          {needsPassword && (
+            <>
+              <PasswordOwner name={username} />
+              <Field
+                name="password"
+                label={texts.signIn.password}
+                autocomplete="current-password"
+                secret
+                error={errorOf(faults, 'password', texts)}
+                focused
+              />
+            </>
+          )}
+          <button type="submit">{t.submit}</button>
+        </Form>
+        {(needsPassword || clash) && <WayOn url={form.registerUrl} label={t.startAgain} />}
+      </>
+    ),
+  }
+})

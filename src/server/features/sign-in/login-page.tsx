@@ -1,0 +1,87 @@
+import { Checkbox, Field, Form, filled, Notice } from '../../ui/fields.js'
+import { type FormTarget, view } from '../../ui/view.js'
+import { PasskeySignIn, type PasskeySignInData, passkeySignInScript } from './passkey-page.js'
+
+export type LoginProblem = 'noUsername' | 'noPassword' | 'longPassword' | 'refused' | 'throttled' | 'expired'
+
+interface Login extends FormTarget {
+  readonly appName: string | undefined
+  /** Whether someone is signed in already, but not recently enough. */
+  readonly again: boolean
+  /** False where the app takes only providers. */
+  readonly takesPassword: boolean
+  readonly username: string
+  /** Undefined where it is not offered. */
+  readonly rememberMe: boolean | undefined
+  readonly problem: LoginProblem | undefined
+  readonly longestPassword: number
+  readonly passkey: PasskeySignInData | undefined
+  readonly providers: readonly { readonly label: string; readonly url: string }[]
+  readonly forgotPasswordUrl: string
+  readonly registerUrl: string | undefined
+}
+
+export const loginPage = view('login', (login: Login, { texts }) => {
+  const { appName, again, takesPassword, username, rememberMe, problem, passkey, providers, registerUrl } =
+    login
+  const t = texts.signIn
+  const message =
+    problem === 'longPassword' ? texts.faults.PasswordTooLong(login.longestPassword) : problem && t[problem]
+  const messageIf = (...problems: LoginProblem[]) =>
+    problem && problems.includes(problem) ? message : undefined
+  const startAtPassword = username.trim() !== ''
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    script: passkey && passkeySignInScript,
+    content: (
+      <>
+        {appName ? (
+          <p class="lead">{filled(t.toContinueTo, { app: appName })}</p>
+        ) : (
+          again && <p class="lead">{t.again}</p>
+        )}
+        {messageIf('throttled', 'expired') && <Notice>{message}</Notice>}
+        {takesPassword && (
+          <Form {...login}>
+            <Field
+              name="username"
+              label={t.username}
+              autocomplete="username"
+              value={username}
+              error={messageIf('noUsername')}
+              focused={!startAtPassword}
+            />
+            <Field
+              name="password"
+              label={t.password}
+              autocomplete="current-password"
+              secret
+              error={messageIf('noPassword', 'longPassword', 'refused')}
+              focused={startAtPassword}
+            />
+            {rememberMe !== undefined && (
+              <Checkbox name="rememberMe" checked={rememberMe}>
+                {t.rememberMe}
+              </Checkbox>
+            )}
+            <button type="submit">{t.submit}</button>
+          </Form>
+        )}
+        {passkey && <PasskeySignIn {...passkey} texts={texts} />}
+        {takesPassword && providers.length > 0 && <p class="divider">{t.or}</p>}
+        {providers.map(({ label, url }) => (
+          <a key={url} class="button quiet" href={url}>
+            {t.continueWith(label)}
+          </a>
+        ))}
+        {takesPassword && (
+          <p class="links">
+            <a href={login.forgotPasswordUrl}>{t.forgotPassword}</a>
+            {registerUrl && <a href={registerUrl}>{t.register}</a>}
+          </p>
+        )}
+      </>
+    ),
+  }
+})

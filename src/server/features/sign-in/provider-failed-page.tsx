@@ -1,0 +1,46 @@
+import type { ProviderProblem } from '../../core/provider-problem.js'
+import { Form } from '../../ui/fields.js'
+import { type FormTarget, view } from '../../ui/view.js'
+
+/** Its form returns to the app that waits, if one does. */
+interface ProviderFailed extends FormTarget {
+  readonly provider: string
+  readonly problem: ProviderProblem
+  readonly retryUrl: string | undefined
+  readonly otherWayUrl: string | undefined
+  readonly appName: string | undefined
+}
+
+export const providerFailedPage = view('providerFailed', (data: ProviderFailed, { texts }) => {
+  const { provider, problem, retryUrl, otherWayUrl, appName } = data
+  const t = texts.providers.failed
+  const retry = retryUrl && { url: retryUrl, text: t.retry(provider) }
+  const otherWay = otherWayUrl && { url: otherWayUrl, text: t.otherWay }
+  const retryMayHelp = ['cancelled', 'unavailable', 'failed', 'expired', 'throttled', 'notRecent'].includes(
+    problem,
+  )
+  const ways = (retryMayHelp ? [retry, otherWay] : [otherWay, retry]).flatMap((way) => way || [])
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        <p class="lead">{texts.providers.problems[problem](provider)}</p>
+        <Form {...data}>
+          <div>
+            {ways.map(({ url, text }, place) => (
+              <a key={url} class={place === 0 ? 'button' : 'button quiet'} href={url}>
+                {text}
+              </a>
+            ))}
+            {appName && (
+              <button type="submit" class="button quiet">
+                {t.backTo(appName)}
+              </button>
+            )}
+          </div>
+        </Form>
+      </>
+    ),
+  }
+})

@@ -1,0 +1,13 @@
+import type { Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import { loginRoute } from './login.js'
+import { passkeySignInRoutes } from './passkey.js'
+import { providerSignInRoutes } from './provider.js'
+import { secondFactorRoute } from './second-factor.js'
+
+export const signInRoutes = (services: Services): Route[] => [
+  loginRoute(services),
+  secondFactorRoute(services),
+  ...passkeySignInRoutes(services),
+  ...[...services.providers.values()].flatMap((provider) => providerSignInRoutes(services, provider)),
+]

@@ -1,0 +1,84 @@
+import { randomUUID } from 'node:crypto'
+import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
+import { createExchange } from './exchange.js'
+import { asProblem, badRequest, failureFrom } from './failure.js'
+import { createListeners } from './listeners.js'
+import { mountable } from './mount.js'
+import { recordingRefusals, recordRefusal } from './refusals.js'
+import type { Route } from './route.js'
+import type { Services } from './services.js'
+
+/** How long requests under way get to finish at shutdown. */
+const shutdownGrace = 10_000
+
+const unused = () => () => {
+  throw new Error('routes have no JSON schemas')
+}
+
+export async function createHttpServer(services: Services, allRoutes: readonly Route[]) {
+  const { settings, addresses } = services
+  const { serve, refuse } = createExchange(services)
+  const failureOf = (error: unknown, limit: Route['bodyLimit'] = 'body') =>
+    failureFrom(error, settings.limits[limit], limit)
+  const unrouted: Pick<Route, 'fail'> = {
+    fail(failure, incoming) {
+      recordRefusal(services, { via: 'api' }, incoming, failure.status, {
+        error: failure.code,
+        reason: failure.reason,
+      })
+      return asProblem(failure, incoming)
+    },
+  }
+  const refuseUnrouted = (error: unknown, request: FastifyRequest, reply: FastifyReply) =>
+    refuse(unrouted, request, reply, failureOf(error))
+
+  const app = fastify({
+    routerOptions: { caseSensitive: false, ignoreTrailingSlash: true, querystringParser: () => ({}) },
+    bodyLimit: settings.limits.body,
+    trustProxy: settings.trustProxy.length > 0 && settings.trustProxy,
+    genReqId: () => randomUUID(),
+    frameworkErrors: refuseUnrouted,
+    // Spares loading a validator and a serializer that nothing here uses.
+    schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
+  })
+  app.removeAllContentTypeParsers()
+  app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
+  app.setErrorHandler(refuseUnrouted)
+  app.setNotFoundHandler((request, reply) =>
+    refuse(unrouted, request, reply, badRequest(404, 'there is nothing at this address')),
+  )
+
+  const routes = allRoutes.flatMap((route) =>
+    [addresses.path(route.name, { provider: route.provider }), route.alias ?? []]
+      .flat()
+      .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
+      .map((path) => ({ path, route: recordingRefusals(services, route, path) })),
+  )
+  for (const { path, route } of routes) {
+    app.all(
+      path,
+      {
+        bodyLimit: settings.limits[route.bodyLimit ?? 'body'],
+        errorHandler: (error, request, reply) =>
+          refuse(route, request, reply, failureOf(error, route.bodyLimit)),
+      },
+      (request, reply) => void serve(route, request, reply),
+    )
+  }
+  // The front page is the host's own, if there is a host.
+  const mounted = mountable(
+    app,
+    routes.flatMap(({ path, route }) => (route.name === 'home' ? [] : path)),
+  )
+  await app.ready()
+  const listeners = createListeners(services, app.routing)
+
+  return {
+    handler: mounted.handler,
+    listen: listeners.listen,
+    async close(): Promise<void> {
+      services.revocations.close()
+      await Promise.all([listeners.drain(shutdownGrace), mounted.drain(shutdownGrace)])
+    },
+  }
+}

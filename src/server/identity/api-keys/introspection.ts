@@ -1,0 +1,67 @@
+import { API_KEY_TYPE, clientIdOfKey } from '../../../wire/api-key.js'
+import type { ApiResource, ApiScope } from '../../config/schema/resources.js'
+import type { Claims } from '../../config/schema/values.js'
+import type { StoredApiKey } from '../../store/repositories/api-keys.js'
+import type { User } from '../../store/repositories/users.js'
+import { claimsOf, claimsWhere, mergeClaims } from '../claims/claims.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../claims/profile.js'
+import type { Needs } from '../services.js'
+import { ownerMayHave, standingOf } from './standing.js'
+
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
+
+/** A key's last use is written at most this often. */
+const useResolution = 60_000
+
+/** What an API may know of a key, in the shape of RFC 7662 §2.2, or why it must refuse it. */
+export async function introspectApiKey(
+  services: Dependencies,
+  api: ApiResource,
+  presented: string,
+  { isUse = true } = {},
+): Promise<object | string> {
+  const { store, settings, registry, clock } = services
+  const key = await store.apiKeys.findByKey(presented)
+  if (!key) return 'API key unknown'
+  const { state, user } = await standingOf(services, key)
+  if (state !== 'active' && state !== 'replaced') return `API key ${key.id} ${state}`
+
+  const scopes = key.scopes
+    .filter((name) => api.scopes.includes(name) && ownerMayHave(registry(), key.owner, name))
+    .flatMap((name) => registry().apiScopes.get(name) ?? [])
+  if (scopes.length === 0) return `API key ${key.id} is not for this API`
+
+  if (isUse && clock() - (key.lastUsedAt ?? 0) >= useResolution) await store.apiKeys.recordUse(key.id)
+  return {
+    name: key.name,
+    ...withoutAdminRole(user ? userClaims(services, user, [api, ...scopes]) : serviceClaims(scopes)),
+    ...callerOf(key, user),
+    active: true,
+    token_type: API_KEY_TYPE,
+    iss: settings.issuer,
+    aud: api.name,
+    scope: scopes.map(({ name }) => name).join(' '),
+    exp: Math.floor(key.expiresAt / 1000),
+    api_key_id: key.id,
+    api_key_version: key.version,
+  }
+}
+
+/** With the versions that tell a guard when to ask again. Only a client's own key may pass for that client. */
+function callerOf({ name, owner }: StoredApiKey, user: User | undefined) {
+  if (owner?.kind === 'client') return { client_id: owner.id, cver: owner.version }
+  return { client_id: clientIdOfKey(name), sub: user?.id, uver: user?.version }
+}
+
+function userClaims(
+  { registry }: Dependencies,
+  user: User,
+  sources: readonly (ApiResource | ApiScope)[],
+): Claims {
+  const types = sources.flatMap(({ userClaims }) => userClaims)
+  return withoutProtocolClaims(claimsWhere(claimsOf(user, registry().roles), (type) => types.includes(type)))
+}
+
+/** As in a token, scopes grant roles to a service and never to a user. */
+const serviceClaims = (scopes: readonly ApiScope[]): Claims =>
+  mergeClaims({ role: scopes.flatMap(({ roles }) => roles) })

@@ -1,0 +1,34 @@
+import { codeLockoutKey } from '../../store/repositories/lockouts.js'
+import type { Needs } from '../services.js'
+import { isAuthenticatorCode, spendAuthenticatorCode } from './authenticator.js'
+import { spendRecoveryCode } from './recovery-codes.js'
+import type { FactorMethod } from './second-factor.js'
+
+export type CodeCheck =
+  | { readonly outcome: 'accepted'; readonly method: FactorMethod }
+  | { readonly outcome: 'wrongCode' | 'lockedOut' | 'throttled' }
+
+/** Apps show a code in groups, and some keyboards type full-width digits. */
+export const tidyCode = (typed: string): string => typed.normalize('NFKC').replace(/\s/g, '')
+
+/** Takes a code from the user's authenticator app, or one of their recovery codes, and spends it. */
+export async function checkCode(
+  services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'throttle'>,
+  { userId, code, address }: { readonly userId: string; readonly code: string; readonly address: string },
+): Promise<CodeCheck> {
+  const { store, settings, throttle } = services
+  const forgive = throttle.begin(address)
+  if (!forgive) return { outcome: 'throttled' }
+
+  const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
+  const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
+  const verdict = await store.atomically((records) =>
+    records.lockouts.attempt(codeLockoutKey(userId), settings.accounts.lockout, () =>
+      spend(services, records, userId, code),
+    ),
+  )
+  if (verdict !== 'right') return { outcome: verdict === 'wrong' ? 'wrongCode' : 'lockedOut' }
+
+  forgive()
+  return { outcome: 'accepted', method }
+}

@@ -1,0 +1,162 @@
+import { z } from 'zod'
+import { messageOf } from '../../core/unavailable.js'
+import type { NewPasskey } from '../../store/repositories/factors.js'
+import type { Needs } from '../services.js'
+import {
+  type Ceremony,
+  passkeyAlgorithms,
+  relyingPartyId,
+  spendChallenge,
+  userHandleOf,
+} from './passkey-options.js'
+import type { FactorMethod } from './second-factor.js'
+
+type Dependencies = Needs<'store' | 'vault' | 'clock' | 'addresses'>
+
+/** The reason is for the log. */
+export interface Refused {
+  readonly outcome: 'refused'
+  readonly reason: string
+}
+
+const refused = (reason: string): Refused => ({ outcome: 'refused', reason: reason.slice(0, 200) })
+
+const bytes = z.string().regex(/^[\w-]+$/)
+
+/** An id has at most 1023 bytes (WebAuthn §7.1). */
+const credentialOf = <Response extends z.ZodRawShape>(response: Response) =>
+  z.object({ id: bytes.max(1364), response: z.object({ clientDataJSON: bytes, ...response }) })
+
+const attestation = credentialOf({
+  attestationObject: bytes,
+  transports: z.array(bytes.max(32)).max(10).default([]),
+})
+
+const assertion = credentialOf({
+  authenticatorData: bytes,
+  signature: bytes,
+  userHandle: z.string().nullish(),
+})
+
+function parsed<Shape extends z.ZodType>(shape: Shape, json: string): z.output<Shape> | undefined {
+  try {
+    return shape.parse(JSON.parse(json))
+  } catch {
+    return undefined
+  }
+}
+
+const clientData = z.object({ challenge: z.string(), crossOrigin: z.literal(false).optional() })
+
+/** What the library checks an answer against. Whether the challenge is ours shows when it is spent. */
+function expectations(services: Dependencies, clientDataJSON: string) {
+  const challenge = parsed(clientData, Buffer.from(clientDataJSON, 'base64url').toString())?.challenge
+  if (!challenge) return undefined
+  return {
+    expectedChallenge: challenge,
+    expectedOrigin: services.addresses.origin,
+    expectedRPID: relyingPartyId(services),
+    requireUserVerification: false,
+  }
+}
+
+const envelopeOf = (id: string) =>
+  ({ id, rawId: id, type: 'public-key', clientExtensionResults: {} }) as const
+
+/** Synced passkeys are software keys. We ask for no attestation, so this is the authenticator's own word. */
+const methodOf = (deviceType: string): FactorMethod => (deviceType === 'multiDevice' ? 'swk' : 'hwk')
+
+/**
+ * Browsers strip the maker's certificates when none are asked for. If they were left in, the library would
+ * fetch the revocation lists that they name, from wherever the sender likes.
+ */
+async function holdsCertificates(attestationObject: string): Promise<boolean> {
+  const { decodeAttestationObject } = await import('@simplewebauthn/server/helpers')
+  const decoded = decodeAttestationObject(new Uint8Array(Buffer.from(attestationObject, 'base64url')))
+  const isSelfSigned = decoded.get('fmt') === 'packed' && !decoded.get('attStmt').get('x5c')
+  return decoded.get('fmt') !== 'none' && !isSelfSigned
+}
+
+interface Created {
+  readonly outcome: 'accepted'
+  readonly passkey: Omit<NewPasskey, 'userId' | 'name'>
+  readonly method: FactorMethod
+}
+
+/** §7.1: the browser's answer to `creationOptions`. */
+export async function checkNewPasskey(
+  services: Dependencies,
+  json: string,
+  ceremony: Omit<Ceremony, 'act'>,
+): Promise<Created | Refused> {
+  const given = parsed(attestation, json)
+  const expected = given && expectations(services, given.response.clientDataJSON)
+  if (!given || !expected) return refused('not a WebAuthn credential')
+  const { transports, ...response } = given.response
+
+  const { verifyRegistrationResponse } = await import('@simplewebauthn/server')
+  const verify = async () => {
+    if (await holdsCertificates(response.attestationObject)) throw new Error('no attestation was asked for')
+    return verifyRegistrationResponse({
+      ...expected,
+      response: { ...envelopeOf(given.id), response },
+      supportedAlgorithmIDs: passkeyAlgorithms,
+    })
+  }
+  const verdict = await verify().catch(messageOf)
+  if (typeof verdict === 'string') return refused(verdict)
+  if (!verdict.verified) return refused('wrong signature')
+
+  const { credential, userVerified, credentialDeviceType } = verdict.registrationInfo
+  if (credential.id !== given.id) return refused('the credential has two ids')
+  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, act: 'add' })))
+    return refused('challenge foreign, expired or used')
+  const passkey = {
+    id: credential.id,
+    publicKey: Buffer.from(credential.publicKey).toString('base64url'),
+    counter: credential.counter,
+    transports,
+    verifiesUser: userVerified,
+  }
+  return { outcome: 'accepted', passkey, method: methodOf(credentialDeviceType) }
+}
+
+/** §7.2: the browser's answer to `requestOptions`. Where the ceremony names no user, the passkey is both factors. */
+export async function checkPasskey(
+  services: Dependencies,
+  json: string,
+  ceremony: Omit<Ceremony, 'act'>,
+): Promise<
+  { readonly outcome: 'accepted'; readonly userId: string; readonly method: FactorMethod } | Refused
+> {
+  const { passkeys } = services.store.factors
+  const given = parsed(assertion, json)
+  const expected = given && expectations(services, given.response.clientDataJSON)
+  if (!given || !expected) return refused('not a WebAuthn credential')
+  const { userHandle, ...response } = given.response
+
+  const passkey = await passkeys.find(given.id)
+  if (!passkey) return refused('unknown passkey')
+  const { id, userId, counter, publicKey } = passkey
+  const isAlone = ceremony.userId === undefined
+  if (!isAlone && ceremony.userId !== userId) return refused("another user's passkey")
+  if ((isAlone || userHandle) && userHandle !== userHandleOf(userId)) return refused('wrong user handle')
+  // Whoever finds a key that has no PIN can give it one.
+  if (isAlone && !passkey.verifiesUser) return refused('the passkey was added without user verification')
+
+  const { verifyAuthenticationResponse } = await import('@simplewebauthn/server')
+  const verdict = await verifyAuthenticationResponse({
+    ...expected,
+    requireUserVerification: isAlone,
+    response: { ...envelopeOf(id), response },
+    credential: { id, counter, publicKey: new Uint8Array(Buffer.from(publicKey, 'base64url')) },
+  }).catch(messageOf)
+  if (typeof verdict === 'string') return refused(verdict)
+  if (!verdict.verified) return refused('wrong signature')
+
+  const { newCounter, credentialDeviceType } = verdict.authenticationInfo
+  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, act: 'signIn' })))
+    return refused('challenge foreign, expired or used')
+  if (!(await passkeys.recordUse(id, newCounter))) return refused('the counter did not rise')
+  return { outcome: 'accepted', userId, method: methodOf(credentialDeviceType) }
+}

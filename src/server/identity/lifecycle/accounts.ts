@@ -1,0 +1,126 @@
+import { randomUUID } from 'node:crypto'
+import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import type { Records } from '../../store/index.js'
+import { codeLockoutKey } from '../../store/repositories/lockouts.js'
+import type { NewUser, User } from '../../store/repositories/users.js'
+import { passwordFaults } from '../password/password-rules.js'
+import { findUserById, isHostsName } from '../users/directory.js'
+import { emailFaults, usernameFaults } from '../users/name-rules.js'
+import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
+
+export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted'>> {
+  readonly username: string
+  readonly password?: string | undefined
+}
+
+/** Checks the rules and hashes the password, which is slow, so it comes before any transaction. */
+export async function prepareUser(
+  { settings, passwords }: AccountServices,
+  { password, ...draft }: UserDraft,
+): Promise<NewUser> {
+  const [username, email] = [draft.username.trim(), draft.email?.trim()]
+  requireNoFaults([
+    ...usernameFaults(username),
+    ...(email === undefined ? [] : emailFaults(email)),
+    ...(password === undefined ? [] : await passwordFaults(settings, password, { username, email })),
+  ])
+  const { id = randomUUID(), emailConfirmed = false, roles = [], claims = {}, fromProviders } = draft
+  return {
+    id,
+    username,
+    email,
+    emailConfirmed,
+    roles,
+    claims,
+    fromProviders,
+    passwordHash: password && (await passwords.hash(password)),
+  }
+}
+
+/** Call it inside `store.exclusively`: no index can keep a name from being one user's username and another's address. */
+export async function insertUser({ users }: Records, user: NewUser): Promise<User> {
+  const faults: Fault[] = []
+  if (user.email !== undefined && (await users.isTaken(user.email)))
+    faults.push({ field: 'email', code: 'DuplicateEmail' })
+  if (user.username !== user.email && (await users.isTaken(user.username)))
+    faults.push({ field: 'username', code: 'DuplicateUserName' })
+  requireNoFaults(faults)
+  const added = (await users.add(user)) && (await users.findById(user.id))
+  if (!added) throw new InvalidInput([{ field: 'id', code: 'DuplicateId' }])
+  return added
+}
+
+export async function createUser(services: AccountServices, draft: UserDraft): Promise<User> {
+  const user = await prepareUser(services, draft)
+  if (await isHostsName(services, user.username))
+    throw new InvalidInput([{ field: 'username', code: 'DuplicateUserName' }])
+  if (user.email !== undefined && (await isHostsName(services, user.email)))
+    throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
+  return services.store.exclusively((records) => insertUser(records, user))
+}
+
+/** Lifts any lockout, and ends all that was obtained with the old password but what is `spared`. */
+export async function setPassword(
+  services: AccountServices,
+  user: User,
+  password: string,
+  more: {
+    field?: string
+    spared?: Spared
+    ifUnchanged?: boolean
+    also?: (records: Records) => Promise<void>
+  } = {},
+) {
+  const { field = 'password', spared, ifUnchanged, also } = more
+  if (user.isHosted) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
+  requireNoFaults(await passwordFaults(services.settings, password, user, field))
+  const change = { passwordHash: await services.passwords.hash(password) }
+  return revokeAccess(services, user.id, {
+    change,
+    spared,
+    async finish(records, { version }) {
+      // A reset or a disable while the hash was made must not be undone by whoever knew the old password.
+      if (ifUnchanged && version !== user.version + 1)
+        throw new InvalidInput([{ field: 'currentPassword', code: 'PasswordMismatch' }])
+      await records.lockouts.lift(user.id)
+      await also?.(records)
+    },
+  })
+}
+
+export const disableUser = (services: AccountServices, id: string): Promise<User> =>
+  revokeAccess(services, id, { change: { disabled: true }, finish: ({ apiKeys }) => apiKeys.revokeAllOf(id) })
+
+/** What they held before they were disabled stays revoked. */
+export const enableUser = ({ store }: AccountServices, id: string): Promise<User> =>
+  store.atomically(async (records) => {
+    const user = await records.users.update(id, () => ({ disabled: false }))
+    if (!user) throw noSuchUser()
+    await liftBoth(records, id)
+    return user
+  })
+
+/** For wrong passwords and for wrong codes. */
+export const liftLockouts = ({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> =>
+  store.atomically((records) => liftBoth(records, id))
+
+async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
+  for (const key of [id, codeLockoutKey(id)]) await lockouts.lift(key)
+}
+
+/** A user whom the host still has would be back at the next sign-in, and without their second factor. */
+export async function deleteUser(services: AccountServices, id: string): Promise<void> {
+  if ((await findUserById(services, id))?.isHosted)
+    throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
+  await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
+}
+
+/** For a user who has lost their factors. Whoever found them may have signed in, so all access ends too. */
+export async function resetFactors(services: AccountServices, userId: string): Promise<void> {
+  await revokeAccess(services, userId, {
+    async finish({ factors, lockouts }) {
+      await factors.removeAll(userId)
+      await lockouts.lift(codeLockoutKey(userId))
+    },
+  })
+}

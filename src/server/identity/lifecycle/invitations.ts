@@ -1,0 +1,72 @@
+import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
+import type { User } from '../../store/repositories/users.js'
+import { emailFaults } from '../users/name-rules.js'
+import { roleFaults } from './entitlements.js'
+import { isNameTaken, type MailServices, mailLink } from './mail-requests.js'
+import { type Application, checkApplication, prepareApplicant, redeemFor } from './registration.js'
+
+export interface Invitation {
+  readonly email: string
+  readonly roles?: readonly string[] | undefined
+  /** In seconds. Default: 7 days. */
+  readonly lifetime?: number | undefined
+  readonly language?: string | undefined
+}
+
+export interface InvitationTerms {
+  readonly email: string
+  readonly roles: readonly string[]
+}
+
+const day = 86_400
+const longestLifetime = 365 * day
+
+/**
+ * Queues the mail, and gives the link too, for an admin who would rather pass it on by hand. It replaces any
+ * earlier invitation to that address, so that roles given by mistake can be taken back.
+ */
+export async function invite(
+  services: MailServices,
+  { email: given, roles = [], lifetime = 7 * day, language }: Invitation,
+): Promise<{ readonly url: string; readonly expiresAt: number }> {
+  const email = given.trim()
+  const faults: Fault[] = emailFaults(email)
+  if (faults.length === 0 && (await isNameTaken(services, email)))
+    faults.push({ field: 'email', code: 'DuplicateEmail' })
+  if (services.settings.accounts.registration === 'closed')
+    faults.push({ field: 'email', code: 'RegistrationClosed' })
+  if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= longestLifetime))
+    faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: longestLifetime / day })
+  requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
+
+  return services.store.exclusively(async (records) => {
+    await records.links.dropSentTo(email, 'invitation')
+    await records.audit.record({ type: 'invitation.created', target: email, details: { roles } })
+    return mailLink<InvitationTerms>(services, records, {
+      purpose: 'invitation',
+      terms: { email, roles },
+      lifetime,
+      language,
+    })
+  })
+}
+
+export async function findInvitation(
+  { store }: MailServices,
+  token: string,
+): Promise<InvitationTerms | undefined> {
+  return (await store.links.peek<InvitationTerms>('invitation', token))?.terms
+}
+
+/** The address is the invitation's, and the link confirms it. Undefined if the link no longer works. */
+export async function acceptInvitation(
+  services: MailServices,
+  token: string,
+  typed: Application,
+): Promise<User | undefined> {
+  const terms = await findInvitation(services, token)
+  if (!terms) return undefined
+  const draft = await checkApplication(services, (field) => (field === 'email' ? terms.email : typed(field)))
+  const applicant = await prepareApplicant(services, draft, terms.roles)
+  return redeemFor(services, 'invitation', token, applicant)
+}

@@ -1,0 +1,167 @@
+import { z } from 'zod'
+import { type Claims, type Json, text } from '../../config/schema/values.js'
+import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import type { User } from '../../store/repositories/users.js'
+import { rolesOf } from '../roles/roles.js'
+import type { Needs } from '../services.js'
+import { asItStands, findUser } from '../users/directory.js'
+import { createUser, deleteUser, disableUser, enableUser, resetFactors, setPassword } from './accounts.js'
+import { addClaim, claimFaults, grantRole, removeClaim, revokeRole, roleFaults } from './entitlements.js'
+import { type Invitation, invite } from './invitations.js'
+import { type AccountServices, noSuchUser, revokeAccess } from './revoke-access.js'
+
+/** A user, as app code and the command line see them. It holds no secret. */
+export interface Account {
+  /** The `sub` of their tokens. */
+  readonly id: string
+  readonly username: string
+  readonly email: string | undefined
+  readonly emailConfirmed: boolean
+  readonly hasPassword: boolean
+  readonly disabled: boolean
+  /** Set while failed sign-ins have locked the account. */
+  readonly lockedUntil: Date | undefined
+  /** Whether they come from the `userStore` hook. */
+  readonly isHosted: boolean
+  /** Those that were granted to the user. */
+  readonly roles: readonly string[]
+  /** With the roles that those include, and the ones from providers: what a token says. */
+  readonly effectiveRoles: readonly string[]
+  readonly claims: Claims
+  readonly createdAt: Date
+}
+
+export interface NewAccount {
+  readonly username: string
+  /** Default: a random UUID. Never one that a deleted user had. */
+  readonly id?: string | undefined
+  readonly email?: string | undefined
+  readonly emailConfirmed?: boolean | undefined
+  readonly password?: string | undefined
+  readonly roles?: readonly string[] | undefined
+  readonly claims?: Claims | undefined
+}
+
+/**
+ * `user` is an id, a username or an email address. Input that breaks a rule, such as an unknown user, is rejected
+ * with `InvalidInput`, and changes nothing.
+ *
+ * @example
+ * await server.users.add({ username: 'ada', password })
+ * await server.users.grantRole('ada', 'Editor')
+ */
+export interface Users {
+  add(account: NewAccount): Promise<Account>
+  find(user: string): Promise<Account | undefined>
+  /** Everyone, by name, read a page at a time. */
+  list(): AsyncIterable<Account>
+  /** Also lifts a lockout, and ends the user's sessions and tokens. */
+  setPassword(user: string, password: string): Promise<Account>
+  grantRole(user: string, role: string): Promise<Account>
+  revokeRole(user: string, role: string): Promise<Account>
+  addClaim(user: string, type: string, value: Json): Promise<Account>
+  /** Without a value, removes all of the type. */
+  removeClaim(user: string, type: string, value?: Json): Promise<Account>
+  /** Also ends the user's sessions and tokens. */
+  disable(user: string): Promise<Account>
+  /** Also lifts a lockout. */
+  enable(user: string): Promise<Account>
+  /** Ends the user's sessions and tokens, and nothing else. */
+  signOut(user: string): Promise<Account>
+  /** For a user who has lost their second factors. */
+  resetFactors(user: string): Promise<Account>
+  /** Queues the mail, and gives its link too. */
+  invite(invitation: Invitation): Promise<{ readonly url: string; readonly expiresAt: Date }>
+  delete(user: string): Promise<void>
+}
+
+type Dependencies = AccountServices & Needs<'addresses' | 'vault'>
+
+export function createUserApi(services: Dependencies): Users {
+  async function existing(name: string): Promise<User> {
+    const user = await findUser(services, name)
+    if (!user) throw noSuchUser()
+    return user
+  }
+
+  async function change(name: string, apply: (user: User) => Promise<unknown>): Promise<Account> {
+    const user = await existing(name)
+    await apply(user)
+    return accountOf(services, await existing(user.id))
+  }
+
+  return {
+    add: async (account) => accountOf(services, await createUser(services, checked(account))),
+    async find(name) {
+      const user = await findUser(services, name)
+      return user && accountOf(services, user)
+    },
+    list: () => allAccounts(services),
+    setPassword: (name, password) => change(name, (user) => setPassword(services, user, password)),
+    grantRole: (name, role) => change(name, ({ id }) => grantRole(services, id, role)),
+    revokeRole: (name, role) => change(name, ({ id }) => revokeRole(services, id, role)),
+    addClaim: (name, type, value) => change(name, ({ id }) => addClaim(services, id, type, value)),
+    removeClaim: (name, type, value) => change(name, ({ id }) => removeClaim(services, id, type, value)),
+    disable: (name) => change(name, ({ id }) => disableUser(services, id)),
+    enable: (name) => change(name, ({ id }) => enableUser(services, id)),
+    signOut: (name) => change(name, ({ id }) => revokeAccess(services, id)),
+    resetFactors: (name) => change(name, ({ id }) => resetFactors(services, id)),
+    async invite(invitation) {
+      const { url, expiresAt } = await invite(services, invitation)
+      return { url, expiresAt: new Date(expiresAt) }
+    },
+    delete: async (name) => deleteUser(services, (await existing(name)).id),
+  }
+}
+
+export const newAccountSchema = z.strictObject({
+  username: z.string(),
+  id: text.max(200).optional(),
+  email: z.string().optional(),
+  emailConfirmed: z.boolean().default(false),
+  password: z.string().optional(),
+  roles: z.array(z.string()).default([]),
+  claims: z.record(z.string(), z.custom<Json>()).default({}),
+})
+
+/** The caller may be plain JavaScript, handing on what it was sent. */
+function checked(account: NewAccount) {
+  const { data, error } = newAccountSchema.safeParse(account)
+  if (error) {
+    const fields = error.issues.flatMap((issue) =>
+      issue.code === 'unrecognized_keys' ? issue.keys : String(issue.path[0] ?? 'account'),
+    )
+    throw new InvalidInput(fields.map((field) => ({ field, code: 'InvalidValue' })))
+  }
+  requireNoFaults([...data.roles.flatMap(roleFaults), ...claimFaults(data.claims)])
+  const { id, ...draft } = data
+  return id === undefined ? draft : { ...draft, id }
+}
+
+async function* allAccounts(services: Dependencies): AsyncIterable<Account> {
+  const pageAfter = (after?: User) => services.store.users.list({ after, limit: 500 })
+  for (let page = await pageAfter(); page.length > 0; page = await pageAfter(page.at(-1))) {
+    for (const stored of page) yield await accountOf(services, await asItStands(services, stored))
+  }
+}
+
+export async function accountOf(
+  { store, registry }: Needs<'store' | 'registry'>,
+  user: User,
+): Promise<Account> {
+  const lockedUntil = await store.lockouts.lockedUntil(user.id)
+  return {
+    id: user.id,
+    username: user.username,
+    email: user.email,
+    emailConfirmed: user.emailConfirmed,
+    hasPassword: user.passwordHash !== undefined,
+    disabled: user.disabled,
+    lockedUntil: lockedUntil === undefined ? undefined : new Date(lockedUntil),
+    isHosted: user.isHosted === true,
+    roles: user.roles,
+    effectiveRoles: rolesOf(user, registry().roles),
+    claims: user.claims,
+    createdAt: new Date(user.createdAt),
+  }
+}

@@ -1,0 +1,151 @@
+import * as oauth from 'oauth4webapi'
+import { isRecord } from '../../../wire/options.js'
+import { quoted } from '../../core/oauth-error.js'
+import { messageOf } from '../../core/unavailable.js'
+import { withQuery } from '../../core/urls.js'
+import { textOf } from './kit/profile.js'
+import {
+  type Dialect,
+  type DialectContext,
+  type Endpoints,
+  failed,
+  ProviderFailure,
+  type ProviderTokens,
+} from './kit/provider.js'
+
+/** What ties a provider's answer to the request that was sent. */
+export interface Secrets {
+  readonly nonce: string
+  readonly verifier: string
+}
+
+export type CodeFlow = ReturnType<typeof codeFlow>
+
+/** RFC 6749 §4.1 and §6, with this server as the client. */
+export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri: string) {
+  const { settings, clock, fetch } = context
+  const client = { client_id: settings.clientId }
+  const scopes = [...new Set([...dialect.scopes, ...settings.scopes])]
+
+  async function requestTokens(grantType: string, params: Record<string, string>) {
+    const endpoints = await dialect.endpoints()
+    const server = { issuer: endpoints.issuer ?? endpoints.token, token_endpoint: endpoints.token }
+    const response = await oauth.genericTokenEndpointRequest(
+      server,
+      client,
+      clientAuthentication(context, endpoints),
+      grantType,
+      params,
+      {
+        [oauth.customFetch]: fetch,
+        // The config's rules and discovery have decided already where http will do.
+        [oauth.allowInsecureRequests]: true,
+        headers: endpoints.tokenHeaders ?? {},
+      },
+    )
+    const { id_token, ...fields } = await tokenFields(response)
+
+    // The id token is kept from the library, which knows only one form of issuer. The dialect checks it.
+    const reply = await oauth
+      .processGenericTokenEndpointResponse(server, client, Response.json({ token_type: 'bearer', ...fields }))
+      .catch((error) =>
+        Promise.reject(failed(`the token endpoint's answer is unusable: ${messageOf(error)}`)),
+      )
+    const tokens: ProviderTokens = {
+      accessToken: reply.access_token,
+      refreshToken: reply.refresh_token,
+      expiresAt: reply.expires_in ? clock() + reply.expires_in * 1000 : undefined,
+      // GitHub puts commas between them.
+      scope: reply.scope?.replaceAll(',', ' '),
+    }
+    return { tokens, idToken: textOf(id_token) }
+  }
+
+  return {
+    dialect,
+
+    async authorizationUrl(state: string, { nonce, verifier }: Secrets, askAgain: boolean): Promise<string> {
+      const { authorization } = await dialect.endpoints()
+      const challenge = await oauth.calculatePKCECodeChallenge(verifier)
+      return withQuery(authorization, {
+        ...dialect.params,
+        ...settings.authorizationParams,
+        ...(askAgain && dialect.askAgain),
+        client_id: settings.clientId,
+        redirect_uri: redirectUri,
+        response_type: 'code',
+        scope: scopes.join(' ') || undefined,
+        ...(scopes.includes('openid') && { nonce }),
+        ...(settings.usePkce && { code_challenge: challenge, code_challenge_method: 'S256' }),
+        state,
+      })
+    },
+
+    /** `answer` is the query that the browser came back with, whose `state` has been checked. */
+    async redeem(answer: URLSearchParams, { nonce, verifier }: Secrets) {
+      const { tokens, idToken } = await requestTokens('authorization_code', {
+        code: codeIn(answer, await dialect.endpoints()),
+        redirect_uri: redirectUri,
+        ...(settings.usePkce && { code_verifier: verifier }),
+      })
+      const identity = await dialect.identify({ accessToken: tokens.accessToken, idToken, nonce })
+      const longer = settings.offlineAccess && dialect.prolong?.(tokens.accessToken)
+      return {
+        identity,
+        tokens: longer ? (await requestTokens(longer.grantType, longer.params)).tokens : tokens,
+      }
+    },
+
+    async refresh(refreshToken: string): Promise<ProviderTokens> {
+      return (await requestTokens('refresh_token', { refresh_token: refreshToken })).tokens
+    },
+  }
+}
+
+function clientAuthentication({ settings }: DialectContext, endpoints: Endpoints): oauth.ClientAuth {
+  const { clientSecret, clientAuthentication = endpoints.clientAuthentication } = settings
+  if (clientSecret === undefined) return oauth.None()
+  return clientAuthentication === 'client_secret_basic'
+    ? oauth.ClientSecretBasic(clientSecret)
+    : oauth.ClientSecretPost(clientSecret)
+}
+
+/** Where the issuer is not known, each provider's own redirect URI prevents a mix-up (RFC 9700 §4.4.2.2). */
+function codeIn(answer: URLSearchParams, { issuer, alwaysSendsIssuer }: Endpoints): string {
+  const error = answer.get('error')
+  if (error) throw refusal('the provider', error)
+
+  const named = answer.get('iss')
+  if (issuer && (named ? named !== issuer : alwaysSendsIssuer)) {
+    throw failed(`the answer does not name the issuer ${issuer}`)
+  }
+  const code = answer.get('code')
+  if (!code) throw failed('the answer holds no code')
+  return code
+}
+
+/** Facebook's codes for a passing fault and for a throttle. Its code 1 can also mean a wrong secret. */
+const passingFaults = ['temporarily_unavailable', 'server_error', '2', '4']
+
+/** Only the code is kept: a description can quote what was sent. */
+function refusal(who: string, code: string): ProviderFailure {
+  const problem =
+    code === 'access_denied' ? 'cancelled' : passingFaults.includes(code) ? 'unavailable' : 'failed'
+  return new ProviderFailure(problem, `${who} answered ${quoted(code)}`, code)
+}
+
+/** Older providers answer with a form, GitHub refuses with status 200, and Facebook's `error` is an object. */
+async function tokenFields(response: Response): Promise<Record<string, unknown>> {
+  const isForm = response.headers.get('content-type')?.startsWith('application/x-www-form-urlencoded')
+  const fields: unknown = isForm
+    ? Object.fromEntries(new URLSearchParams(await response.text()))
+    : await response.json().catch(() => undefined)
+
+  if (isRecord(fields) && fields.error) {
+    throw refusal('the token endpoint', String(isRecord(fields.error) ? fields.error.code : fields.error))
+  }
+  if (response.status !== 200 || !isRecord(fields)) {
+    throw failed(`the token endpoint answered with status ${response.status} and no tokens`)
+  }
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== null && value !== ''))
+}

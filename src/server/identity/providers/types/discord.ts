@@ -1,0 +1,74 @@
+import { fieldAt, keyAt, textOf } from '../kit/profile.js'
+import { type Dialect, type DialectContext, failed, type Identity } from '../kit/provider.js'
+import { callApi } from '../kit/requests.js'
+
+/** The form that Discord asks of every caller. */
+const headers = { 'user-agent': 'DiscordBot (https://www.npmjs.com/package/postern, 1)' }
+/** "Unknown guild" and "unknown member". Nothing else may be read as "not a member". */
+const notAMember: unknown[] = [10004, 10007]
+
+export function dialect({ settings, fetch }: DialectContext): Dialect {
+  const {
+    authorization = 'https://discord.com/oauth2/authorize',
+    api = 'https://discord.com/api/v10',
+    token = `${api}/oauth2/token`,
+  } = settings.endpoints ?? {}
+  const { guildRoles = [] } = settings
+  const scopes = ['identify', 'email', ...(guildRoles.length > 0 ? ['guilds', 'guilds.members.read'] : [])]
+  const get = (path: string, accessToken: string) => callApi(fetch, api + path, { accessToken, headers })
+
+  /** One page holds as many as a user can join. */
+  async function guildsOf(accessToken: string): Promise<string[] | undefined> {
+    if (![...scopes, ...settings.scopes].includes('guilds')) return undefined
+    return (await get('/users/@me/guilds', accessToken)).list().map((guild) => keyAt(guild, 'id'))
+  }
+
+  async function rolesFrom(guild: string, accessToken: string): Promise<string[]> {
+    const rules = guildRoles.filter((rule) => rule.guild === guild)
+    // This call is tightly rationed, so it is made only where it matters.
+    if (rules.length === 0) return []
+    const answer = await get(`/users/@me/guilds/${guild}/member`, accessToken)
+    if (answer.status === 404 && notAMember.includes(fieldAt(answer.json, 'code'))) return []
+
+    const { roles, pending } = answer.object()
+    // They have not passed the guild's screening.
+    if (pending === true) return []
+    // `@everyone` has the guild's id, and is never listed.
+    const held = [guild, roles].flat()
+    return rules.filter(({ role = guild }) => held.includes(role)).flatMap(({ grants }) => grants)
+  }
+
+  async function identify(accessToken: string): Promise<Identity> {
+    const profile = (await get('/users/@me', accessToken)).object()
+    const [key, avatar] = [keyAt(profile, 'id'), textOf(profile.avatar)]
+    const guilds = await guildsOf(accessToken)
+    const roles = await Promise.all((guilds ?? []).map((guild) => rolesFrom(guild, accessToken)))
+    return {
+      profile,
+      key,
+      handle: textOf(profile.username),
+      email: textOf(profile.email),
+      emailVerified: profile.verified === true,
+      roles: roles.flat(),
+      claims: {
+        name: textOf(profile.global_name) ?? textOf(profile.username),
+        picture: avatar && `https://cdn.discordapp.com/avatars/${key}/${avatar}.png`,
+        guilds,
+      },
+    }
+  }
+
+  return {
+    scopes,
+    askAgain: { prompt: 'consent' },
+    endpoints: () => ({ authorization, token, tokenHeaders: headers }),
+    identify: ({ accessToken }) => identify(accessToken),
+
+    async verifyAccessToken(accessToken) {
+      const authorized = (await get('/oauth2/@me', accessToken)).object()
+      if (fieldAt(authorized, 'application.id') !== settings.clientId)
+        throw failed("the token is another app's")
+      return identify(accessToken)
+    },
+  }
+}

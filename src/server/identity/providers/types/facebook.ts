@@ -1,0 +1,84 @@
+import { createHmac } from 'node:crypto'
+import { createRemoteJWKSet, customFetch } from 'jose'
+import { withQuery } from '../../../core/urls.js'
+import { checkIdToken, timesIn } from '../kit/id-tokens.js'
+import { fieldAt, keyAt, standardProfile, textOf } from '../kit/profile.js'
+import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../kit/provider.js'
+import { callApi } from '../kit/requests.js'
+
+const issuer = 'https://www.facebook.com'
+/** Graph gives these with a status that does not show that they will pass. */
+const passingFaults: unknown[] = [1, 2, 4]
+
+/** It never says whether an address is verified, so none counts as that. */
+export function dialect(context: DialectContext): Dialect {
+  const { settings, fetch } = context
+  const { clientId, clientSecret = '', apiVersion = 'v23.0' } = settings
+  const {
+    authorization = `${issuer}/${apiVersion}/dialog/oauth`,
+    api = `https://graph.facebook.com/${apiVersion}`,
+    token = `${api}/oauth/access_token`,
+    keys = 'https://limited.facebook.com/.well-known/oauth/openid/jwks/',
+  } = settings.endpoints ?? {}
+  const getKey = createRemoteJWKSet(new URL(keys), { [customFetch]: fetch })
+
+  async function graph(path: string, accessToken: string, query: Record<string, string>) {
+    const appsecret_proof = createHmac('sha256', clientSecret).update(accessToken).digest('hex')
+    const url = withQuery(api + path, { ...query, access_token: accessToken, appsecret_proof })
+    const answer = await callApi(fetch, url)
+    const code = fieldAt(answer.json, 'error.code')
+    if (passingFaults.includes(code))
+      throw new ProviderFailure('unavailable', `${path} answered with code ${code}`)
+    return answer.object()
+  }
+
+  async function identify(accessToken: string): Promise<Identity> {
+    const mapped = Object.values(settings.claims).map((path) => path.split('.', 1)[0])
+    const fields = new Set(['id', 'name', 'email', 'first_name', 'last_name', 'picture', ...mapped])
+    const profile = await graph('/me', accessToken, { fields: [...fields].join() })
+    return {
+      profile,
+      key: keyAt(profile, 'id'),
+      email: textOf(profile.email),
+      claims: {
+        name: textOf(profile.name),
+        given_name: textOf(profile.first_name),
+        family_name: textOf(profile.last_name),
+        picture: textOf(fieldAt(profile, 'picture.data.url')),
+      },
+    }
+  }
+
+  return {
+    scopes: ['public_profile', 'email'],
+    askAgain: { auth_type: 'reauthenticate' },
+    endpoints: () => ({ authorization, token }),
+    identify: ({ accessToken }) => identify(accessToken),
+    prolong: (accessToken) => ({
+      grantType: 'fb_exchange_token',
+      params: { fb_exchange_token: accessToken },
+    }),
+
+    /** `/me` alone does not tell which app a token belongs to. */
+    async verifyAccessToken(accessToken) {
+      const { data } = await graph('/debug_token', `${clientId}|${clientSecret}`, {
+        input_token: accessToken,
+      })
+      if (fieldAt(data, 'is_valid') !== true) throw failed('the token is not valid')
+      if (fieldAt(data, 'app_id') !== clientId) throw failed("the token is another app's")
+      if (fieldAt(data, 'type') !== 'USER') throw failed("the token is not a user's")
+
+      const identity = await identify(accessToken)
+      if (identity.key !== fieldAt(data, 'user_id'))
+        throw failed('the token and the profile name different users')
+      return identity
+    },
+
+    /** Limited Login, on iOS, gives nothing else. */
+    async verifyIdToken(idToken, nonce) {
+      const { claims } = await checkIdToken(context, getKey, idToken, nonce)
+      if (claims.iss !== issuer) throw failed('id token refused: wrong issuer')
+      return { ...standardProfile(claims), key: keyAt(claims, 'sub'), ...timesIn(claims) }
+    },
+  }
+}

@@ -1,0 +1,61 @@
+import { keyAt, textOf } from '../kit/profile.js'
+import { type Dialect, type DialectContext, failed, type Identity } from '../kit/provider.js'
+import { callApi } from '../kit/requests.js'
+
+const headers = { accept: 'application/vnd.github+json', 'x-github-api-version': '2022-11-28' }
+const mostEmailPages = 5
+
+export function dialect({ settings, fetch }: DialectContext): Dialect {
+  const {
+    authorization = 'https://github.com/login/oauth/authorize',
+    token = 'https://github.com/login/oauth/access_token',
+    api = 'https://api.github.com',
+  } = settings.endpoints ?? {}
+
+  /** The address in the profile is only the public one, if there is any. */
+  async function verifiedEmail(accessToken: string): Promise<string | undefined> {
+    for (let page = 1; page <= mostEmailPages; page++) {
+      const answer = await callApi(fetch, `${api}/user/emails?per_page=100&page=${page}`, {
+        accessToken,
+        headers,
+      })
+      // The user, or the app's permissions, withheld them.
+      if (answer.status === 403 || answer.status === 404) break
+      const primary = answer.list().find(({ primary }) => primary === true)
+      if (primary?.verified === true) return textOf(primary.email)
+      if (primary || !answer.headers.get('link')?.includes('rel="next"')) break
+    }
+    return undefined
+  }
+
+  async function identify(accessToken: string): Promise<Identity> {
+    const profile = (await callApi(fetch, `${api}/user`, { accessToken, headers })).object()
+    return {
+      profile,
+      key: keyAt(profile, 'id'),
+      handle: textOf(profile.login),
+      email: await verifiedEmail(accessToken),
+      emailVerified: true,
+      claims: { name: textOf(profile.name) ?? textOf(profile.login), picture: textOf(profile.avatar_url) },
+    }
+  }
+
+  return {
+    scopes: ['user:email'],
+    askAgain: { prompt: 'select_account' },
+    endpoints: () => ({ authorization, token, issuer: authorization.replace(/\/authorize$/, '') }),
+    identify: ({ accessToken }) => identify(accessToken),
+
+    /** `/user` takes any app's token. This call finds only our own. */
+    async verifyAccessToken(accessToken) {
+      const { clientId, clientSecret } = settings
+      const basic = Buffer.from(`${clientId}:${clientSecret}`).toString('base64')
+      const { status } = await callApi(fetch, `${api}/applications/${encodeURIComponent(clientId)}/token`, {
+        headers: { ...headers, authorization: `Basic ${basic}` },
+        body: { access_token: accessToken },
+      })
+      if (status !== 200) throw failed(`the token is dead or another app's: its check gave status ${status}`)
+      return identify(accessToken)
+    },
+  }
+}

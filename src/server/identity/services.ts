@@ -1,0 +1,32 @@
+import type { X509Certificate } from 'node:crypto'
+import type { AuditTrail } from '../platform/audit/trail.js'
+import type { ChangeFollower } from '../platform/changes/change-follower.js'
+import type { RevocationJournal } from '../platform/changes/revocation-journal.js'
+import type { KeyRing } from '../platform/keys/key-ring.js'
+import type { Mailer } from '../platform/mail/index.js'
+import type { Services as PlatformServices } from '../platform/services.js'
+import type { BackChannel } from './back-channel/index.js'
+import type { Registry } from './clients/registry.js'
+import type { Passwords } from './password-hashing/passwords.js'
+import type { Providers } from './providers/index.js'
+import type { AnonymousWrites } from './throttle/anonymous-writes.js'
+import type { Throttle } from './throttle/throttle.js'
+
+/** What the rules of identity and of OAuth work with. None of it knows of HTTP. */
+export interface Services extends PlatformServices {
+  readonly audit: AuditTrail
+  readonly keys: KeyRing
+  readonly revocations: RevocationJournal
+  readonly changes: ChangeFollower
+  readonly mailer: Mailer
+  readonly registry: () => Registry
+  readonly passwords: Passwords
+  readonly throttle: Throttle
+  readonly anonymousWrites: AnonymousWrites
+  readonly backChannel: BackChannel
+  readonly providers: Providers
+  /** The CAs that are trusted to issue client certificates. */
+  readonly certificateAuthorities: readonly X509Certificate[]
+}
+
+export type Needs<Name extends keyof Services> = Pick<Services, Name>

@@ -1,0 +1,122 @@
+import { namesAdmin } from '../../config/rules/admin-role.js'
+import { signInEvent } from '../../platform/audit/sign-ins.js'
+import type { Records } from '../../store/index.js'
+import type { LogoutNotice } from '../../store/repositories/logout-notices.js'
+import type {
+  Authentication,
+  Device,
+  EndedSession,
+  OpenedSession,
+  Session,
+} from '../../store/repositories/sessions.js'
+import type { User } from '../../store/repositories/users.js'
+import type { Needs } from '../services.js'
+import { findUserById } from '../users/directory.js'
+
+export interface SignedIn {
+  readonly session: Session
+  readonly user: User
+}
+
+/** The user as they are now, unless they were deleted, disabled or revoked since they signed in. */
+export async function currentUser(
+  services: Needs<'store' | 'settings' | 'registry'>,
+  authentication: Authentication,
+) {
+  const user = await findUserById(services, authentication.userId)
+  if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
+  return !authentication.onlyFor || handoffStands(services, user, authentication) ? user : undefined
+}
+
+/** Never for an admin, even one who has become that since, and only while the client may still do what it did. */
+function handoffStands(
+  { registry }: Needs<'registry'>,
+  user: User,
+  { handedOffBy, onlyFor = [] }: Authentication,
+) {
+  const client = handedOffBy && registry().clients.get(handedOffBy.clientId)
+  const targets = client?.handoff?.targets.map(({ clientId }) => clientId) ?? []
+  return (
+    !namesAdmin(user.roles) &&
+    client?.version === handedOffBy?.version &&
+    onlyFor.every((id) => targets.includes(id))
+  )
+}
+
+/** A sign-in that is being made here and now. */
+export const signInNow = (
+  { clock }: Needs<'clock'>,
+  user: User,
+  idp: string,
+  amr: readonly string[],
+): Authentication => ({
+  userId: user.id,
+  userVersion: user.version,
+  time: clock(),
+  idp,
+  amr,
+})
+
+export async function findSignedIn(
+  services: Needs<'store' | 'settings' | 'registry'>,
+  secret: string,
+): Promise<SignedIn | undefined> {
+  const session = await services.store.sessions.findBySecret(secret)
+  const user = session && (await currentUser(services, session.authentication))
+  return user && { session, user }
+}
+
+interface NewSession {
+  readonly authentication: Authentication
+  readonly device: Device
+  /** The app that the user is on their way to. */
+  readonly clientId?: string | undefined
+  readonly rememberMe?: boolean | undefined
+}
+
+/** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
+export async function openSession(
+  services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'backChannel'>,
+  { authentication, device, clientId, rememberMe }: NewSession,
+  earlier: Session | undefined,
+): Promise<OpenedSession> {
+  const { store, settings, clock } = services
+  const { sessionLifetime, rememberMeLifetime } = settings.accounts
+  const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
+  const isSameUser = earlier?.authentication.userId === authentication.userId
+  if (earlier && !isSameUser) await closeSession(services, earlier.id)
+
+  return store.atomically(async ({ sessions, audit }) => {
+    const renewed = isSameUser
+      ? await sessions.renew(earlier.id, authentication, expiresAt, device)
+      : undefined
+    const session = renewed ?? (await sessions.open(authentication, expiresAt, device))
+    await audit.record(signInEvent(authentication, clientId, session.id))
+    return session
+  })
+}
+
+/** Ends the session and its access tokens, and tells its apps by the back channel. */
+export async function closeSession(
+  services: Needs<'store' | 'registry' | 'backChannel'>,
+  sessionId: string,
+): Promise<EndedSession | undefined> {
+  const closed = await services.store.atomically((records) => endSessionIn(records, services, sessionId))
+  if (closed?.notices.length) await services.backChannel.notify(closed.notices)
+  return closed?.session
+}
+
+/** Belongs in a transaction, so that no crash can end a session and lose its notices. */
+export async function endSessionIn(
+  { sessions, logoutNotices }: Records,
+  { registry }: Needs<'registry'>,
+  sessionId: string,
+) {
+  const session = await sessions.end(sessionId)
+  if (!session) return undefined
+  const notices: LogoutNotice[] = []
+  for (const clientId of session.clientIds.filter((id) => registry().clients.get(id)?.backChannelLogoutUri)) {
+    notices.push(await logoutNotices.add({ clientId, userId: session.userId, sessionId }))
+  }
+  return { session, notices }
+}

@@ -1,0 +1,35 @@
+import type { ProfileField } from '../../config/schema/accounts.js'
+import type { Claims } from '../../config/schema/values.js'
+import type { Fault } from '../../core/invalid-input.js'
+
+const longestName = 254
+
+/** RFC 5322's dot-atom with RFC 6531's letters. It leaves out quoted forms, and so all that could name a second recipient. */
+const emailShape = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~.-]+@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$/u
+
+export const isEmail = (text: string): boolean => text.length <= longestName && emailShape.test(text)
+
+export const emailFaults = (email: string, field = 'email'): Fault[] =>
+  isEmail(email) ? [] : [{ field, code: 'InvalidEmail' }]
+
+/** Every address is a username too. Otherwise there is no "@", so that nobody can take another's address as a name. */
+export const usernameFaults = (username: string, field = 'username'): Fault[] =>
+  isEmail(username) || /^[\p{L}\p{M}\p{N}._+'-]{1,254}$/u.test(username)
+    ? []
+    : [{ field, code: 'InvalidUserName' }]
+
+/** What was typed in the fields of `accounts.fields`, as claims. A field that was left empty gives none. */
+export function readProfileFields(
+  fields: readonly ProfileField[],
+  typed: (name: string) => string,
+): { claims: Claims; faults: Fault[] } {
+  const values = fields.map((field) => ({ ...field, value: typed(field.name).trim() }))
+  return {
+    claims: Object.fromEntries(values.filter(({ value }) => value).map(({ name, value }) => [name, value])),
+    faults: values.flatMap(({ name: field, value, required, maxLength }): Fault[] => {
+      if (value === '') return required ? [{ field, code: 'Required' }] : []
+      if (value.length > maxLength) return [{ field, code: 'TooLong', limit: maxLength }]
+      return /\p{Cc}/u.test(value) ? [{ field, code: 'InvalidText' }] : []
+    }),
+  }
+}

@@ -1,0 +1,47 @@
+import type { Query } from '../../core/urls.js'
+import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
+import type { Services } from '../../identity/services.js'
+import type { SignedIn } from '../../identity/sessions/sessions.js'
+import { halfHash } from '../../platform/keys/algorithms.js'
+import { createIdToken } from '../tokens/id-token.js'
+import { newGrant, userClaimsFor } from '../tokens/issuance.js'
+import { grantExpiry } from '../tokens/refresh-expiry.js'
+import { createTokens } from '../tokens/response.js'
+import type { AuthorizeRequest } from './request.js'
+
+/** Records the grant, and makes what the response type asks for (OIDC Core §3.1.2.5, §3.2.2.5, §3.3.2.5). */
+export async function approve(
+  services: Services,
+  request: AuthorizeRequest,
+  { session, user }: SignedIn,
+): Promise<Query> {
+  const { client, scopes, wants, redirectUri, pkce, nonce, state, tenant, dpopKey } = request
+  const grant = newGrant(client, scopes, {
+    authentication: session.authentication,
+    sessionId: session.id,
+    tenant,
+  })
+  const issuance = { client, grant, scopes, user }
+  const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
+  const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
+
+  const code = await services.store.atomically(async ({ sessions, grants, codes }) => {
+    await sessions.addClient(session.id, client.clientId)
+    await grants.save(grant, grantExpiry(client, codeExpiry))
+    return wants.code
+      ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)
+      : undefined
+  })
+  const tokens = wants.token
+    ? await createTokens(services, issuance, await userClaimsFor(services, issuance, 'access_token'))
+    : undefined
+  const ties = { nonce, stateHash, code, accessToken: tokens?.access_token }
+  return {
+    code,
+    id_token: wants.idToken ? await createIdToken(services, issuance, ties) : undefined,
+    access_token: tokens?.access_token,
+    token_type: tokens?.token_type,
+    expires_in: tokens?.expires_in,
+    scope: scopes.names.join(' '),
+  }
+}

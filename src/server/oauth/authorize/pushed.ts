@@ -1,0 +1,79 @@
+import type { Client } from '../../config/schema/client.js'
+import { newId } from '../../core/ids.js'
+import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
+import { type Entries, Params } from '../../core/params.js'
+import type { Call } from '../../core/protocol-request.js'
+import type { Needs, Services } from '../../identity/services.js'
+import { knownEntries, type Pending } from '../../identity/sessions/pending-authorization.js'
+import { authenticateClient, isPublic } from '../client-authentication/index.js'
+import { invalidProof, provenKey } from '../proofs/binding.js'
+import { readReturnAddress } from './callback.js'
+import { readAuthorizeRequest } from './request.js'
+import { openRequestObject } from './request-object.js'
+
+const uriPrefix = 'urn:ietf:params:oauth:request_uri:'
+const lifetime = 90
+/** How long the user then has to sign in and consent. */
+const timeToAnswer = 24 * 3600_000
+
+const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unknown, used or expired')
+
+/** RFC 9126 §2: checks an authorize request as the authorize endpoint would, and keeps it for the browser. */
+export async function pushAuthorization(call: Call, services: Services): Promise<object> {
+  const { client } = await authenticateClient(call, services)
+  if (isPublic(client)) services.anonymousWrites.admit(call.address)
+  if (call.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
+  const { entries: given, signed } = await openRequestObject(services, client, call.params)
+  const withClient = including(knownEntries(given), 'client_id', client.clientId, () =>
+    invalidRequest("client_id is another client's"),
+  )
+  // RFC 9449 §10.1
+  const key = await provenKey(services, call)
+  const entries = key
+    ? including(withClient, 'dpop_jkt', key, () => invalidProof('the DPoP proof is not by dpop_jkt'))
+    : withClient
+
+  const params = new Params(entries, services.settings.limits)
+  await readAuthorizeRequest(services, readReturnAddress(services, params), params, { signed, pushed: true })
+  const handle = await services.store.pushedRequests.push(
+    client.clientId,
+    { entries, signed },
+    services.clock() + lifetime * 1000,
+  )
+  return { request_uri: uriPrefix + handle, expires_in: lifetime }
+}
+
+/** Adds a parameter that the call itself has established, unless the request says otherwise. */
+function including(entries: Entries, name: string, value: string, conflict: () => Error): Entries {
+  if (entries.some((entry) => entry[0] === name && entry[1] !== value)) throw conflict()
+  return [...entries.filter((entry) => entry[0] !== name), [name, value]]
+}
+
+/** RFC 9126 §4. It works once, and nothing else in the browser's request counts. */
+export async function spendPushed(
+  { store, clock }: Needs<'store' | 'clock'>,
+  client: Client,
+  params: Params,
+): Promise<Pending> {
+  const uri = params.required('request_uri')
+  if (params.has('request')) throw invalidRequest('request and request_uri cannot both be given')
+  // Fetching any other URI would have the server call wherever a stranger points it.
+  if (!uri.startsWith(uriPrefix))
+    throw new OAuthError('request_uri_not_supported', 'only a pushed request_uri is supported')
+  const pushed = await store.pushedRequests.spend(uri.slice(uriPrefix.length), client.clientId)
+  if (!pushed) throw unusable()
+  return { ...pushed, pushed: { id: newId(), expiresAt: clock() + timeToAnswer } }
+}
+
+/** RFC 9126 §7.3. Otherwise the URL of the sign-in or consent page would be a request_uri that works many times. */
+export async function requireFirstGrant(
+  { store, clock }: Needs<'store' | 'clock'>,
+  { clientId }: Client,
+  { pushed }: Pending,
+): Promise<void> {
+  if (!pushed) return
+  const isFirst =
+    pushed.expiresAt > clock() &&
+    (await store.pushedRequests.markGranted(pushed.id, clientId, pushed.expiresAt))
+  if (!isFirst) throw unusable()
+}

@@ -1,0 +1,60 @@
+import type { Client } from '../../config/schema/client.js'
+import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
+import type { Entries, Params } from '../../core/params.js'
+import type { Needs } from '../../identity/services.js'
+import {
+  isKnownParameter,
+  knownEntries,
+  type Pending,
+} from '../../identity/sessions/pending-authorization.js'
+import { partyOf } from '../client-authentication/party.js'
+import { verifySignedBy } from '../client-authentication/signed-jwt.js'
+
+const invalidObject = (fault: string) =>
+  new OAuthError('invalid_request_object', `the request object ${fault}`)
+
+/**
+ * OIDC Core §6.3 and RFC 9101 §6. Parameters outside the object count too, because ASP.NET adds `state` after
+ * the object is signed, but none may contradict it.
+ */
+export async function openRequestObject(
+  services: Needs<'settings' | 'clock'>,
+  client: Client,
+  params: Params,
+): Promise<Pending> {
+  const jwt = params.optional('request')
+  if (jwt === undefined) return { entries: params.entries() }
+  params.requireNoRepeats()
+
+  const party = partyOf(client.clientId, client.clientSecrets, services.clock())
+  const verified = await verifySignedBy(services, party, jwt, [services.settings.issuer])
+  if ('fault' in verified) throw invalidObject(verified.fault)
+  if ('request' in verified.payload || 'request_uri' in verified.payload) throw invalidObject('holds another')
+
+  const inside = Object.entries(verified.payload)
+    .filter(([name]) => isKnownParameter(name))
+    .flatMap(asEntries)
+  const outside = knownEntries(params.entries())
+  const isSigned = (name: string) => inside.some(([signed]) => signed === name)
+  // Otherwise a client assertion, which the same key signs, would pass for a request that says nothing.
+  if (!isSigned('response_type')) throw invalidObject('has no response_type')
+  const contradicted = outside.find(
+    ([name, value]) => isSigned(name) && !inside.some((entry) => entry[0] === name && agrees(entry, value)),
+  )
+  if (contradicted) throw invalidRequest(`${contradicted[0]} differs from the request object's`)
+  return { entries: [...inside, ...outside.filter(([name]) => !isSigned(name))], signed: true }
+}
+
+/** OIDC Core §6.1 has `scope=openid` sent outside, whatever more the object asks for. */
+const agrees = ([name, signed]: Entries[number], outside: string): boolean =>
+  name === 'scope' ? outside.split(' ').every((word) => signed.split(' ').includes(word)) : outside === signed
+
+function asEntries([name, value]: [string, unknown]): Entries {
+  const values = [value].flat().filter((item) => item !== null && item !== '')
+  // Dropping it instead would drop what it demands, such as a max_age.
+  if (values.some((item) => typeof item !== 'string' && typeof item !== 'number'))
+    throw invalidObject(`has a ${name} that is neither text nor a number`)
+  if (values.length === 0) return []
+  // .NET writes a claim that has several values as an array.
+  return name === 'resource' ? values.map((item) => [name, String(item)]) : [[name, values.join(' ')]]
+}

@@ -1,0 +1,134 @@
+import { invalidRequest, invalidScope } from '../../core/oauth-error.js'
+import type { Params } from '../../core/params.js'
+import { requireResources } from '../../identity/resources/resource-indicators.js'
+import {
+  offlineAccess,
+  requireOpenIdForIdentity,
+  requireScopes,
+  type Scopes,
+} from '../../identity/resources/scopes.js'
+import type { Needs } from '../../identity/services.js'
+import type { CodeRequest } from '../../store/repositories/codes.js'
+import { readChallenge } from '../proofs/pkce.js'
+import { readIdTokenHint } from '../tokens/verify.js'
+import type { ReturnAddress } from './callback.js'
+import { type ResponseType, readResponseType } from './response-types.js'
+
+export interface AuthorizeRequest extends ReturnAddress {
+  readonly wants: ResponseType
+  readonly scopes: Scopes
+  readonly pkce: CodeRequest['pkce']
+  readonly nonce: string | undefined
+  readonly prompt: readonly string[]
+  readonly maxAge: number | undefined
+  readonly loginHint: string | undefined
+  readonly uiLocales: readonly string[]
+  /** From `acr_values`. */
+  readonly tenant: string | undefined
+  /** From `acr_values`, if it names a provider that exists and that the client accepts. */
+  readonly idp: string | undefined
+  /** RFC 9449 §10: the key that must redeem the code. */
+  readonly dpopKey: string | undefined
+  /** From `id_token_hint`: the only user whom the client will accept. */
+  readonly expectedSubject: string | undefined
+}
+
+type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
+
+/** RFC 6749 §4.1.1 and OIDC Core §3.1.2.2. */
+export async function readAuthorizeRequest(
+  services: Dependencies,
+  address: ReturnAddress,
+  params: Params,
+  { signed, pushed }: { readonly signed: boolean | undefined; readonly pushed: boolean },
+): Promise<AuthorizeRequest> {
+  params.requireNoRepeats()
+  if (address.client.requireRequestObject && !signed)
+    throw invalidRequest('this client must send a signed request object')
+  if (address.client.requirePushedAuthorization && !pushed)
+    throw invalidRequest('this client must push its requests')
+  const wants = readResponseType(address.client, params)
+  const pkce = wants.code ? readChallenge(address.client, params) : undefined
+  const scopes = readScopes(services, address, wants, params)
+  const nonce = params.optional('nonce')
+  // OIDC Core §3.2.2.1, §3.3.2.1: it guards an id token that travels by the browser.
+  if (!nonce && wants.idToken) throw invalidRequest('nonce is missing')
+  return {
+    ...address,
+    state: params.optional('state'),
+    wants,
+    scopes,
+    pkce,
+    nonce,
+    prompt: readPrompt(params),
+    maxAge: readMaxAge(params),
+    loginHint: params.optional('login_hint'),
+    uiLocales: params.words('ui_locales'),
+    tenant: params
+      .words('acr_values')
+      .find((value) => /^tenant:./.test(value))
+      ?.slice('tenant:'.length),
+    idp: readProvider(services, address, params),
+    dpopKey: params.optional('dpop_jkt'),
+    expectedSubject: await readExpectedSubject(services, address, params),
+  }
+}
+
+function readScopes(
+  { registry }: Dependencies,
+  { client }: ReturnAddress,
+  wants: ResponseType,
+  params: Params,
+): Scopes {
+  params.required('scope')
+  // OIDC Core §11: without a code there can be no refresh token.
+  const names = params.words('scope').filter((name) => wants.code || name !== offlineAccess)
+  const isOpenId = names.includes('openid')
+  if (!isOpenId && (wants.idToken || (wants.code && wants.token)))
+    throw invalidRequest('this response_type needs the scope openid')
+
+  const scopes = requireScopes(registry(), client, names)
+  requireOpenIdForIdentity(scopes)
+  if (!wants.code && !wants.token && scopes.api.length > 0)
+    throw invalidScope('API scopes need an access token')
+  if (!wants.code && !wants.idToken && scopes.identity.length > 0)
+    throw invalidScope('identity scopes need an id token')
+  return requireResources(scopes, params.all('resource'))
+}
+
+function readProvider(
+  { providers }: Dependencies,
+  { client }: ReturnAddress,
+  params: Params,
+): string | undefined {
+  const { identityProviderRestrictions: restricted, enableLocalLogin } = client
+  const accepted = [...providers.keys()].filter(
+    (name) => restricted.length === 0 || restricted.includes(name),
+  )
+  return [...accepted, ...(enableLocalLogin ? ['local'] : [])].find((name) =>
+    params.words('acr_values').includes(`idp:${name}`),
+  )
+}
+
+function readPrompt(params: Params): string[] {
+  const prompt = params.words('prompt')
+  if (prompt.includes('none') && prompt.length > 1)
+    throw invalidRequest('prompt=none cannot be combined with another value')
+  return prompt
+}
+
+function readMaxAge(params: Params): number | undefined {
+  const maxAge = params.optional('max_age')
+  if (maxAge !== undefined && !/^\d{1,10}$/.test(maxAge))
+    throw invalidRequest('max_age must be a whole number of seconds')
+  return maxAge === undefined ? undefined : Number(maxAge)
+}
+
+async function readExpectedSubject(services: Dependencies, { client }: ReturnAddress, params: Params) {
+  const token = params.optional('id_token_hint')
+  if (token === undefined) return undefined
+  const hint = await readIdTokenHint(services, token)
+  if (hint?.client.clientId !== client.clientId)
+    throw invalidRequest('id_token_hint was not issued here to this client')
+  return hint.subject
+}

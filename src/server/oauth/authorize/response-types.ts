@@ -1,0 +1,57 @@
+import type { Client } from '../../config/schema/client.js'
+import { invalidRequest, OAuthError, unauthorizedClient } from '../../core/oauth-error.js'
+import type { Params } from '../../core/params.js'
+
+/** The grant type that a client needs for each response type, whose words are in alphabetical order. */
+const grantTypes = new Map([
+  ['code', 'authorization_code'],
+  ['token', 'implicit'],
+  ['id_token', 'implicit'],
+  ['id_token token', 'implicit'],
+  ['code id_token', 'hybrid'],
+  ['code token', 'hybrid'],
+  ['code id_token token', 'hybrid'],
+])
+
+export const responseTypes = [...grantTypes.keys()]
+export const responseModes = ['form_post', 'query', 'fragment'] as const
+export type ResponseMode = (typeof responseModes)[number]
+
+/** What the browser carries back to the client. */
+export interface ResponseType {
+  readonly code: boolean
+  readonly idToken: boolean
+  readonly token: boolean
+}
+
+/** How to answer, errors included. It never fails, since a bad request needs an answer too. */
+export function responseModeFor(params: Params): ResponseMode {
+  const given = new Map(params.entries())
+  const asked = given.get('response_mode')
+  if (asked === 'form_post' || asked === 'fragment') return asked
+  // Tokens never travel in a query (Multiple Response Types §5).
+  return given.get('response_type')?.includes('token') ? 'fragment' : 'query'
+}
+
+export function readResponseType(client: Client, params: Params): ResponseType {
+  params.required('response_type')
+  const words = params.words('response_type').sort()
+  const grantType = grantTypes.get(words.join(' '))
+  if (!grantType) throw new OAuthError('unsupported_response_type', 'response_type is not supported')
+  if (!client.allowedGrantTypes.includes(grantType)) {
+    throw unauthorizedClient(`this response_type needs the ${grantType} grant, which this client may not use`)
+  }
+  const mode = params.optional('response_mode')
+  if (mode !== undefined && mode !== responseModeFor(params)) {
+    throw invalidRequest('response_mode is unknown, or not allowed for this response_type')
+  }
+  const token = words.includes('token')
+  // A token that travels by the browser cannot be bound to a key.
+  if (
+    token &&
+    (!client.allowAccessTokensViaBrowser || client.requireDPoP || client.certificateBoundAccessTokens)
+  ) {
+    throw invalidRequest('this client may not receive access tokens through the browser')
+  }
+  return { code: words.includes('code'), idToken: words.includes('id_token'), token }
+}

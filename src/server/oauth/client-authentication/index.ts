@@ -1,0 +1,67 @@
+import type { ApiResource } from '../../config/schema/resources.js'
+import { OAuthError } from '../../core/oauth-error.js'
+import type { Call } from '../../core/protocol-request.js'
+import type { RegisteredClient } from '../../identity/clients/registry.js'
+import type { Services } from '../../identity/services.js'
+import { mutualTls } from './mutual-tls.js'
+import { type Credential, partyOf } from './party.js'
+import { privateKeyJwt } from './private-key-jwt.js'
+import { presentedSecret, sharedSecret, usesBasic } from './shared-secret.js'
+
+export interface AuthenticatedClient {
+  readonly client: RegisteredClient
+  readonly byCertificate: boolean
+}
+
+/** The parameters that must never be stored or handed on. */
+export const credentialNames = ['client_secret', 'client_assertion', 'client_assertion_type']
+
+/** A client that cannot keep a secret, so naming it proves nothing. */
+export const isPublic = (client: RegisteredClient): boolean =>
+  !client.requireClientSecret || client.allowedGrantTypes.every((type) => type === 'implicit')
+
+/** The one credential that counts. A wrong one never falls through to another. */
+function credentialOf(call: Call, services: Services): Credential {
+  call.params.requireNoRepeats()
+  const presented = presentedSecret(call)
+  const assertion = privateKeyJwt(call, presented, services)
+  if (assertion) return assertion
+  return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(call, presented.ids, services)
+}
+
+/** RFC 6749 §5.2. An unknown id stays out of the reason: it could be a secret in the wrong field. */
+const invalidClient = (reason: string, withChallenge: boolean) =>
+  new OAuthError('invalid_client', 'client authentication failed', {
+    reason,
+    ...(withChallenge && { status: 401, headers: { 'www-authenticate': 'Basic realm="postern"' } }),
+  })
+
+/** RFC 6749 §2.3. */
+export async function authenticateClient(call: Call, services: Services): Promise<AuthenticatedClient> {
+  const { registry, settings, clock } = services
+  const refuse = (reason: string) =>
+    invalidClient(reason, usesBasic(call) && settings.tokens.invalidClientStatus === 401)
+
+  const credential = credentialOf(call, services)
+  const client = credential.ids.map((id) => registry().clients.get(id)).find(Boolean)
+  if (!client)
+    throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
+  call.note({ clientId: client.clientId })
+  if (isPublic(client)) return { client, byCertificate: false }
+
+  const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
+  if (fault) throw refuse(fault)
+  return { client, byCertificate: credential.isCertificate === true }
+}
+
+/** RFC 7662 §2.1. As in IdentityServer4, the caller is an API resource and not a client. */
+export async function authenticateApi(call: Call, services: Services): Promise<ApiResource> {
+  const credential = credentialOf(call, services)
+  const api = credential.ids.map((name) => services.registry().apiResources.get(name)).find(Boolean)
+  if (!api) throw invalidClient('API resource unknown or disabled', true)
+  call.note({ api: api.name })
+
+  const fault = await credential.faultFor(partyOf(api.name, api.apiSecrets, services.clock()))
+  if (fault) throw invalidClient(fault, true)
+  return api
+}

@@ -1,0 +1,64 @@
+import { decodeJwt } from 'jose'
+import type { Call } from '../../core/protocol-request.js'
+import type { Needs } from '../../identity/services.js'
+import type { Credential } from './party.js'
+import type { PresentedSecret } from './shared-secret.js'
+import { verifySignedBy } from './signed-jwt.js'
+
+const assertionType = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
+
+/** Its `jti` is stored until it expires, so that may not be far off. */
+const longestLife = 24 * 3600
+
+/** RFC 7523 §2.2 and §3, OIDC Core §9. */
+export function privateKeyJwt(
+  call: Call,
+  presented: PresentedSecret,
+  services: Needs<'settings' | 'addresses' | 'clock' | 'store'>,
+): Credential | undefined {
+  const { params } = call
+  const { settings, addresses, clock, store } = services
+  if (!params.has('client_assertion') && !params.has('client_assertion_type')) return undefined
+  const type = params.required('client_assertion_type')
+  const assertion = params.required('client_assertion')
+
+  return {
+    ids: presented.ids.length > 0 ? presented.ids : claimedSubject(assertion),
+    async faultFor(party) {
+      // RFC 7521 §4.2.1 has invalid_client for these too.
+      if (type !== assertionType) return `client_assertion_type is not ${assertionType}`
+      if (presented.secrets.length > 0) return 'both an assertion and a secret were sent'
+      const verified = await verifySignedBy(services, party, assertion, [
+        settings.issuer,
+        addresses.url('token'),
+        call.url,
+      ])
+      if ('fault' in verified) return `the assertion ${verified.fault}`
+      const { sub, jti, aud, exp = 0, response_type } = verified.payload
+      if (sub !== party.id) return 'the assertion has a missing or wrong sub'
+      // Another of its audiences could replay it here.
+      if ([aud].flat().length > 1) return 'the assertion has several audiences'
+      // A request object is signed by the same key, and passes through the browser.
+      if (response_type !== undefined || /oauth-authz-req/i.test(String(verified.protectedHeader.typ)))
+        return 'the assertion is a request object'
+      if (typeof jti !== 'string' || jti === '') return 'the assertion has no jti'
+      if (exp > clock() / 1000 + longestLife) return 'the assertion lasts more than a day'
+      const acceptedUntil = (exp + settings.tokens.clockTolerance) * 1000
+      const isFirstUse = await store.usedIds.spend(
+        'assertion',
+        JSON.stringify([party.id, jti]),
+        acceptedUntil,
+      )
+      return isFirstUse ? undefined : 'the assertion was used before'
+    },
+  }
+}
+
+function claimedSubject(assertion: string): string[] {
+  try {
+    const { sub } = decodeJwt(assertion)
+    return typeof sub === 'string' ? [sub] : []
+  } catch {
+    return []
+  }
+}

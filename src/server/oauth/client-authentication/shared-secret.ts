@@ -1,0 +1,67 @@
+import { hash, timingSafeEqual } from 'node:crypto'
+import type { Secret } from '../../config/schema/secret.js'
+import { isSameSecret } from '../../core/constant-time.js'
+import { invalidRequest } from '../../core/oauth-error.js'
+import type { Call } from '../../core/protocol-request.js'
+import type { Credential } from './party.js'
+
+/** Each field lists its possible readings, the standard one first. */
+export interface PresentedSecret {
+  readonly ids: readonly string[]
+  readonly secrets: readonly string[]
+}
+
+export const usesBasic = ({ authorization }: Call): boolean => /^basic(?: |$)/i.test(authorization ?? '')
+
+/** RFC 6749 §2.3.1: `client_secret_basic` and `client_secret_post`. */
+export function presentedSecret(call: Call): PresentedSecret {
+  const id = call.params.optional('client_id')
+  const secret = call.params.optional('client_secret')
+  const inBody = { ids: id ? [id] : [], secrets: secret ? [secret] : [] }
+  if (!usesBasic(call)) return inBody
+
+  const basic = parseBasic(call.authorization ?? '')
+  if (basic.ids.length === 0) return basic
+  // Saying the same thing in both places is harmless, and IdentityServer4 lets its clients do it.
+  if (id && !basic.ids.includes(id))
+    throw invalidRequest('client_id differs from the one in the Authorization header')
+  if (secret && basic.secrets.length > 0 && !basic.secrets.some((reading) => isSameSecret(reading, secret))) {
+    throw invalidRequest('client_secret differs from the one in the Authorization header')
+  }
+  return { ids: id ? [id] : basic.ids, secrets: secret ? [secret] : basic.secrets }
+}
+
+/** RFC 7617 §2: the first colon ends the id. */
+function parseBasic(header: string): PresentedSecret {
+  const text = Buffer.from(/^basic +([\w+/-]+=*)$/i.exec(header)?.[1] ?? '', 'base64').toString()
+  const colon = text.indexOf(':')
+  if (colon < 0) return { ids: [], secrets: [] }
+  return { ids: readings(text.slice(0, colon)), secrets: readings(text.slice(colon + 1)) }
+}
+
+/** Both halves should be form-encoded, but many callers send them raw. */
+function readings(half: string): string[] {
+  if (half === '') return []
+  if (!/[%+]/.test(half)) return [half]
+  try {
+    return [...new Set([decodeURIComponent(half.replaceAll('+', ' ')), half])]
+  } catch {
+    return [half]
+  }
+}
+
+export const sharedSecret = ({ ids, secrets }: PresentedSecret): Credential => ({
+  ids,
+  faultFor: (party) =>
+    party.secrets.some((known) => secrets.some((secret) => matchesSecret(secret, known)))
+      ? undefined
+      : 'wrong or expired secret',
+})
+
+function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {
+  if (secret !== undefined) return isSameSecret(presented, secret)
+  if (stored === undefined) return false
+  // IdentityServer4 stores an unsalted digest, whose length tells which.
+  const digest = Buffer.from(stored, 'base64')
+  return timingSafeEqual(hash(digest.length === 32 ? 'sha256' : 'sha512', presented, 'buffer'), digest)
+}

@@ -1,0 +1,36 @@
+import type { Visit } from '../../http/page-route.js'
+import type { Answer } from '../../http/route.js'
+import type { FormTarget } from '../../ui/view.js'
+import { type ConsentDecision, type ConsentQuestion, remembersConsent } from './decision.js'
+import { consentPage } from './page.js'
+import { scopeTexts } from './scope-texts.js'
+
+/** The form that the consent page and the device page share. `userCode` is given for a device. */
+export function askForConsent(
+  { show, texts, signedIn }: Visit,
+  { client, scopes }: ConsentQuestion,
+  form: FormTarget,
+  userCode?: string,
+): Answer {
+  const { clientId, clientName = clientId, description, clientUri, logoUri } = client
+  return show(
+    consentPage({
+      ...form,
+      app: { name: clientName, description, url: clientUri, logo: logoUri },
+      scopes: scopeTexts(scopes, texts),
+      username: signedIn?.user.username ?? '',
+      canRemember: userCode === undefined && remembersConsent(client),
+      userCode,
+    }),
+  )
+}
+
+/** What that form says, if this visit posts it. */
+export const decisionIn = ({ method, params }: Visit): ConsentDecision | undefined =>
+  method === 'POST' && params.has('decision')
+    ? {
+        allowed: params.required('decision') === 'allow',
+        scopes: params.all('scope'),
+        remember: params.has('remember'),
+      }
+    : undefined

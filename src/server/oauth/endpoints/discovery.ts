@@ -1,0 +1,77 @@
+import { clientAlgorithms } from '../../../wire/dpop.js'
+import { FEED_ENDPOINT } from '../../../wire/revocation-feed.js'
+import type { RouteName } from '../../core/urls.js'
+import { multiFactorAcr } from '../../identity/factors/second-factor.js'
+import { offlineAccess } from '../../identity/resources/scopes.js'
+import type { Needs } from '../../identity/services.js'
+import { languages } from '../../platform/i18n/index.js'
+import { responseModes, responseTypes } from '../authorize/response-types.js'
+import { builtInGrants } from '../grants/index.js'
+
+const shown = <Entry extends { showInDiscoveryDocument: boolean }>(entries: ReadonlyMap<string, Entry>) =>
+  [...entries.values()].filter((entry) => entry.showInDiscoveryDocument)
+
+/** The endpoints that programs call, and so the ones that have an address for mutual TLS. */
+const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
+  token_endpoint: url('token'),
+  userinfo_endpoint: url('userinfo'),
+  revocation_endpoint: url('revocation'),
+  [FEED_ENDPOINT]: url('revocationFeed'),
+  introspection_endpoint: url('introspection'),
+  device_authorization_endpoint: url('deviceAuthorization'),
+  pushed_authorization_request_endpoint: url('pushedAuthorization'),
+})
+
+/** OIDC Discovery §3 and RFC 8414 §2. It lists only what works: clients switch on whatever they see here. */
+export function discovery({ settings, addresses, registry }: Needs<'settings' | 'addresses' | 'registry'>) {
+  const { identityResources, apiScopes, apiResources, clients, signingAlgorithms } = registry()
+  const { mutualTls } = settings
+  const scopes = [...shown(identityResources), ...shown(apiScopes)]
+  const allowsPlainPkce = [...clients.values()].some((client) => client.allowPlainTextPkce)
+  const authMethods = [
+    ...['client_secret_basic', 'client_secret_post', 'private_key_jwt'],
+    ...(mutualTls?.ca ? ['tls_client_auth'] : []),
+    ...(mutualTls ? ['self_signed_tls_client_auth'] : []),
+  ]
+  return {
+    issuer: settings.issuer,
+    jwks_uri: addresses.url('jwks'),
+    authorization_endpoint: addresses.url('authorize'),
+    ...backEndpoints(addresses.url),
+    end_session_endpoint: addresses.url('endSession'),
+    check_session_iframe: addresses.url('checkSession'),
+    frontchannel_logout_supported: true,
+    frontchannel_logout_session_supported: true,
+    backchannel_logout_supported: true,
+    backchannel_logout_session_supported: true,
+    scopes_supported: [...scopes.map(({ name }) => name), offlineAccess],
+    acr_values_supported: [multiFactorAcr],
+    claims_supported: [
+      ...new Set([...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims)),
+    ],
+    grant_types_supported: [...builtInGrants.keys(), 'implicit', ...Object.keys(settings.grants)],
+    response_types_supported: responseTypes,
+    response_modes_supported: responseModes,
+    prompt_values_supported: ['none', 'login', 'consent', 'select_account'],
+    ui_locales_supported: languages,
+    token_endpoint_auth_methods_supported: [...authMethods, 'none'],
+    token_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
+    revocation_endpoint_auth_methods_supported: [...authMethods, 'none'],
+    revocation_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
+    introspection_endpoint_auth_methods_supported: authMethods,
+    introspection_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
+    id_token_signing_alg_values_supported: signingAlgorithms,
+    subject_types_supported: ['public'],
+    code_challenge_methods_supported: allowsPlainPkce ? ['plain', 'S256'] : ['S256'],
+    request_parameter_supported: true,
+    request_object_signing_alg_values_supported: clientAlgorithms,
+    // This is about fetching a request from a URL. Pushed requests do not depend on it (RFC 9126 §5).
+    request_uri_parameter_supported: false,
+    authorization_response_iss_parameter_supported: true,
+    dpop_signing_alg_values_supported: clientAlgorithms,
+    ...(mutualTls && {
+      tls_client_certificate_bound_access_tokens: true,
+      mtls_endpoint_aliases: backEndpoints(addresses.mutualTlsUrl),
+    }),
+  }
+}

@@ -1,0 +1,63 @@
+import { anyone } from '../../../policy/index.js'
+import { paths } from '../../core/urls.js'
+import { type Endpoint, endpoint } from '../../http/endpoint.js'
+import { asOAuthError } from '../../http/failure.js'
+import { json, type Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import { pushAuthorization } from '../authorize/pushed.js'
+import { deviceAuthorization } from './device-authorization.js'
+import { discovery } from './discovery.js'
+import { introspection } from './introspection.js'
+import { revocation } from './revocation.js'
+import { revocationFeed } from './revocation-feed.js'
+import { token } from './token.js'
+import { userinfo } from './userinfo.js'
+
+/** Each rule authenticates its own caller, in the way that its specification says. */
+const endpoints: readonly Endpoint[] = [
+  { name: 'token', methods: ['POST'], policy: anyone, rule: token, cors: true, refusesWith400: true },
+  { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo, cors: true },
+  { name: 'revocation', methods: ['POST'], policy: anyone, rule: revocation, cors: true },
+  { name: 'revocationFeed', methods: ['POST'], policy: anyone, rule: revocationFeed },
+  { name: 'introspection', methods: ['POST'], policy: anyone, rule: introspection },
+  {
+    name: 'deviceAuthorization',
+    methods: ['POST'],
+    policy: anyone,
+    rule: deviceAuthorization,
+    refusesWith400: true,
+  },
+  {
+    name: 'pushedAuthorization',
+    methods: ['POST'],
+    policy: anyone,
+    rule: pushAuthorization,
+    cors: true,
+    status: 201,
+  },
+]
+
+const published = (name: Route['name'], document: () => object | Promise<object>): Route => ({
+  name,
+  methods: ['GET', 'HEAD'],
+  policy: anyone,
+  cors: true,
+  outlivesDatabase: true,
+  handle: async () => json(200, await document(), { 'cache-control': 'no-cache' }),
+  fail: asOAuthError,
+})
+
+export function protocolRoutes(services: Services): Route[] {
+  const { base } = services.addresses
+  return [
+    published('discovery', () => discovery(services)),
+    // RFC 8414 §3.1 puts the issuer's path after the well-known one.
+    { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
+    published('jwks', async () => {
+      // An API asks when it meets a new key, and takes the answer as final for a while.
+      await services.keys.catchUp()
+      return { keys: services.keys.published() }
+    }),
+    ...endpoints.map((each) => endpoint(services, each)),
+  ]
+}

@@ -1,0 +1,78 @@
+import { certificateThumbprint } from '../../../wire/certificate.js'
+import { clientAlgorithms } from '../../../wire/dpop.js'
+import type { Claims } from '../../config/schema/values.js'
+import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
+import type { Call } from '../../core/protocol-request.js'
+import { releasedClaims } from '../../identity/claims/profile.js'
+import { allowedScopes } from '../../identity/resources/scopes.js'
+import type { Services } from '../../identity/services.js'
+import { findUserById } from '../../identity/users/directory.js'
+import { invalidProof, provenKey, satisfies } from '../proofs/binding.js'
+import { checkAccessToken, tokenExpired } from '../tokens/verify.js'
+
+const invalidToken = (reason: string) =>
+  new OAuthError(
+    'invalid_token',
+    reason === tokenExpired ? 'The access token expired' : 'the access token is missing or invalid',
+    { reason },
+  )
+
+const statuses: Readonly<Record<string, number>> = {
+  invalid_token: 401,
+  invalid_dpop_proof: 401,
+  insufficient_scope: 403,
+}
+
+/** OIDC Core §5.3. As in IdentityServer4, a token for any API will do, so long as it has `openid`. */
+export async function userinfo(call: Call, services: Services): Promise<Claims> {
+  const isDpop = /^dpop /i.test(call.authorization ?? '')
+  try {
+    return await claimsFor(call, services, isDpop)
+  } catch (error) {
+    if (!(error instanceof OAuthError)) throw error
+    // RFC 6750 §3 and RFC 9449 §7.1
+    const { code, description, message: reason } = error
+    const challenge = `${isDpop ? 'DPoP' : 'Bearer'} realm="postern", error="${code}", error_description="${description}"`
+    throw new OAuthError(code, description, {
+      reason,
+      status: statuses[code] ?? 400,
+      headers: {
+        'www-authenticate': isDpop ? `${challenge}, algs="${clientAlgorithms.join(' ')}"` : challenge,
+      },
+    })
+  }
+}
+
+async function claimsFor(call: Call, services: Services, isDpop: boolean): Promise<Claims> {
+  const presented = presentedToken(call)
+  const token = await checkAccessToken(services, presented)
+  if (!token.valid) throw invalidToken(token.reason)
+  const { client, claims } = token
+  call.note({ clientId: client.clientId, sub: claims.sub })
+
+  if (isDpop !== Boolean(claims.cnf?.jkt)) throw invalidToken('the scheme does not suit the token')
+  const jkt = isDpop ? await provenKey(services, call, presented) : undefined
+  if (isDpop && !jkt) throw invalidProof('the DPoP proof is missing')
+  const certificate = call.certificate && certificateThumbprint(call.certificate)
+  if (!satisfies({ jkt, 'x5t#S256': certificate }, claims.cnf))
+    throw invalidToken("the token's key was not proved")
+  if (!token.scopes.includes('openid'))
+    throw new OAuthError('insufficient_scope', 'the access token lacks the scope openid')
+
+  const user = claims.sub === undefined ? undefined : await findUserById(services, claims.sub)
+  if (!user || user.disabled) throw invalidToken('user deleted or disabled')
+  const scopes = allowedScopes(services.registry(), client, token.scopes)
+  const released = await releasedClaims(services, { user, client, scopes }, 'userinfo')
+  if (!released) throw invalidToken('user inactive')
+  return { sub: user.id, ...released }
+}
+
+/** RFC 6750 §2: from the header or the form, never from the query. */
+function presentedToken({ authorization, params }: Call): string {
+  const inHeader = /^(?:bearer|dpop) +(\S+)$/i.exec(authorization ?? '')?.[1]
+  const inBody = params.optional('access_token')
+  if (inHeader && inBody) throw invalidRequest('the access token is sent in two ways')
+  const token = inHeader ?? inBody
+  if (!token) throw invalidToken('no access token')
+  return token
+}

@@ -1,0 +1,34 @@
+import { invalidGrant } from '../../core/oauth-error.js'
+import { satisfies } from '../proofs/binding.js'
+import { requirePkceProof } from '../proofs/pkce.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requireGrantType, resumeGrant, sessionHasEnded } from './grant.js'
+
+/** RFC 6749 §4.1.3: trades a single-use code for tokens. */
+export const authorizationCode: Grant = async (request, services) => {
+  const { client, params } = request
+  const { codes, grants } = services.store
+  requireGrantType(client, 'authorization_code', 'hybrid')
+  const redirectUri = params.required('redirect_uri')
+  const verifier = params.optional('code_verifier')
+
+  const code = await codes.spend(params.required('code'), client.clientId)
+  if (code.state === 'unknown') throw invalidGrant('code unknown or expired')
+  if (code.state === 'replayed') {
+    // Otherwise whoever finds a public client's spent code, in a log or a browser's history, could end its grant.
+    if (code.request.pkce) requirePkceProof(code.request, verifier)
+    // A second use means that the code leaked, so what the first use bought goes too (§4.1.2).
+    await grants.revoke(code.grantId, 'code replayed')
+    throw invalidGrant('code replayed')
+  }
+  if (redirectUri !== code.request.redirectUri)
+    throw invalidGrant('redirect_uri differs from the authorize request')
+  requirePkceProof(code.request, verifier)
+  // RFC 9449 §10
+  if (!satisfies(request.binding, { jkt: code.request.dpopKey }))
+    throw invalidGrant('no DPoP proof by dpop_jkt')
+  if (await sessionHasEnded(services, code.grant)) throw invalidGrant('the user has signed out')
+
+  const { nonce, stateHash } = code.request
+  return issueTokens(services, await resumeGrant(request, services, code.grant), { nonce, stateHash })
+}

@@ -1,0 +1,22 @@
+import { invalidScope } from '../../core/oauth-error.js'
+import type { Scopes } from '../../identity/resources/scopes.js'
+import type { Services } from '../../identity/services.js'
+import { newGrant } from '../tokens/issuance.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requestedScopes, requireGrantType, type TokenRequest } from './grant.js'
+
+/** RFC 6749 §4.4: a client's own token. For a JWT this touches no table. */
+export const clientCredentials: Grant = async (request, services) => {
+  const { client, binding } = request
+  requireGrantType(client, 'client_credentials')
+  const scopes = scopesWithoutUser(request, services)
+  return issueTokens(services, { client, scopes, binding, grant: newGrant(client, scopes) })
+}
+
+export function scopesWithoutUser(request: TokenRequest, services: Services): Scopes {
+  const apiScopes = request.client.allowedScopes.filter((name) => services.registry().apiScopes.has(name))
+  const scopes = requestedScopes(request, services, apiScopes)
+  if (scopes.api.length < scopes.names.length)
+    throw invalidScope('identity scopes and offline_access need a user')
+  return scopes
+}

@@ -1,0 +1,31 @@
+import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requireGrantType, resumeGrant, withLiveSession } from './grant.js'
+
+/** RFC 8628 §3.5. */
+const notYet = {
+  unknown: () => invalidGrant('device code unknown or used'),
+  'too-soon': () => new OAuthError('slow_down', `wait ${pollInterval} seconds between polls`),
+  expired: () => new OAuthError('expired_token', 'the device code has expired'),
+  denied: () => new OAuthError('access_denied', 'the user said no'),
+  pending: () => new OAuthError('authorization_pending', 'the user has not decided yet'),
+}
+
+/** RFC 8628 §3.4: a device polls until its user has decided in a browser elsewhere. */
+export const deviceCode: Grant = async (request, services) => {
+  const { client, params } = request
+  requireGrantType(client, 'device_code')
+  const poll = await services.store.deviceCodes.poll(
+    params.required('device_code'),
+    client.clientId,
+    pollInterval * 1000,
+  )
+  if (poll.state !== 'approved') throw notYet[poll.state]()
+
+  // The user may have approved on a borrowed computer, and signed out of it at once.
+  const grant = await withLiveSession(services, poll.grant)
+  return issueTokens(services, await resumeGrant(request, services, grant), {})
+}
+
+/** In seconds. */
+export const pollInterval = 5

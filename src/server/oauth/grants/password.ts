@@ -1,0 +1,53 @@
+import { OAuthError } from '../../core/oauth-error.js'
+import { needsSecondFactor } from '../../identity/factors/second-factor.js'
+import { checkPassword } from '../../identity/password/check-password.js'
+import { signInEvent } from '../../platform/audit/sign-ins.js'
+import { newGrant } from '../tokens/issuance.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requestedScopes, requireGrantType } from './grant.js'
+
+/** One answer for every refusal, so that it never confirms a password. */
+const badCredentials = (reason: string) =>
+  new OAuthError('invalid_grant', 'invalid_username_or_password', { reason })
+
+/** RFC 6749 §4.3, with the sign-in page's lockout and throttle. As in IdentityServer4, it brings no id token. */
+export const password: Grant = async (request, services) => {
+  const { client, params, binding, address, note } = request
+  requireGrantType(client, 'password')
+  const scopes = requestedScopes(request, services)
+
+  const check = await checkPassword(services, {
+    username: params.required('username'),
+    password: params.required('password'),
+    address,
+  })
+  if (check.outcome === 'throttled') {
+    note({ event: 'sign-in throttled' })
+    throw new OAuthError(
+      'temporarily_unavailable',
+      'too many failed sign-ins from this address (limits.failedSignInsPerMinute)',
+      {
+        status: 429,
+        headers: { 'retry-after': '60' },
+      },
+    )
+  }
+  if (check.outcome === 'refused') {
+    note({ event: 'sign-in failed', sub: check.userId })
+    throw badCredentials(check.reason)
+  }
+
+  const { user, authentication } = check
+  note({ sub: user.id })
+  if (await needsSecondFactor(services, user, client))
+    throw badCredentials('a second factor is needed, and this grant cannot ask for one')
+
+  const grant = newGrant(client, scopes, { authentication })
+  const tokens = await issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
+    throw error instanceof OAuthError && error.code === 'invalid_grant'
+      ? badCredentials(error.message)
+      : error
+  })
+  await services.store.audit.record(signInEvent(authentication, client.clientId))
+  return tokens
+}

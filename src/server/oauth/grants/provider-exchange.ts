@@ -1,0 +1,81 @@
+import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../core/oauth-error.js'
+import { Unavailable } from '../../core/unavailable.js'
+import { needsSecondFactor } from '../../identity/factors/second-factor.js'
+import { isAcceptedBy, type Provider } from '../../identity/providers/index.js'
+import { type Identity, ProviderFailure } from '../../identity/providers/kit/provider.js'
+import type { Services } from '../../identity/services.js'
+import { throttled } from '../../identity/sources/login-state.js'
+import { admit } from '../../identity/sources/logins.js'
+import { signInEvent } from '../../platform/audit/sign-ins.js'
+import { newGrant } from '../tokens/issuance.js'
+import { issueTokens } from '../tokens/response.js'
+import { type Grant, requestedScopes, type TokenRequest } from './grant.js'
+import { accessTokenType, idTokenType } from './token-types.js'
+
+/** RFC 8693, for a mobile app: it trades what a provider's own SDK gave it for tokens of ours. */
+export const providerExchange: Grant = async (request, services) => {
+  const { client, binding, address, note } = request
+  const provider = permittedProvider(request, services)
+  const scopes = requestedScopes(request, services)
+  const verify = await verifierFor(request, provider)
+
+  try {
+    const identity = await throttled(services, address, verify)
+    const { user, authentication } = await admit(services, { provider, identity })
+    note({ sub: user.id, idp: provider.name })
+    if (await needsSecondFactor(services, user, client)) {
+      throw new OAuthError('interaction_required', 'a second factor is needed: sign in through the browser')
+    }
+
+    const grant = newGrant(client, scopes, { authentication })
+    const tokens = await issueTokens(services, { client, scopes, binding, user, grant }, {})
+    await services.store.audit.record(signInEvent(authentication, client.clientId))
+    return tokens
+  } catch (error) {
+    if (!(error instanceof ProviderFailure)) throw error
+    note({ event: 'provider failed' })
+    throw refusalFor(error, provider)
+  }
+}
+
+function permittedProvider({ client, params }: TokenRequest, { providers }: Services): Provider {
+  const name = params.required('subject_issuer')
+  const provider = providers.get(name)
+  if (!provider || !client.allowedProviderExchange.includes(name) || !isAcceptedBy(client, provider)) {
+    throw unauthorizedClient(`this client may not exchange tokens of ${quoted(name)}`)
+  }
+  return provider
+}
+
+async function verifierFor({ params }: TokenRequest, provider: Provider): Promise<() => Promise<Identity>> {
+  if (params.has('actor_token')) throw invalidRequest('actor_token cannot go with subject_issuer')
+  const [token, type] = [params.required('subject_token'), params.required('subject_token_type')]
+  const nonce = params.optional('nonce')
+  const { verifyIdToken, verifyAccessToken } = (await provider.connect()).dialect
+  if (type === idTokenType && verifyIdToken) return () => verifyIdToken(token, nonce)
+  if (type === accessTokenType && verifyAccessToken) return () => verifyAccessToken(token)
+
+  const taken = [verifyIdToken && idTokenType, verifyAccessToken && accessTokenType].filter(Boolean)
+  throw invalidRequest(`subject_token_type must be ${taken.join(' or ')} for ${provider.name}`)
+}
+
+function refusalFor({ problem, message }: ProviderFailure, { name }: Provider): Error {
+  const reason = `${name}: ${message}`
+  switch (problem) {
+    case 'unavailable':
+      return new Unavailable(reason)
+    case 'throttled': {
+      const more = { status: 429, headers: { 'retry-after': '60' } }
+      return new OAuthError('temporarily_unavailable', `${message} (limits.failedSignInsPerMinute)`, more)
+    }
+    // The token was good, so its holder may know that the way on is to sign in otherwise and link it.
+    case 'noAccount':
+    case 'emailInUse':
+      return new OAuthError('interaction_required', 'this login is linked to no account', { reason })
+    default:
+      // §2.2.2.
+      return new OAuthError('invalid_request', 'subject_token is invalid, or was not issued to this app', {
+        reason,
+      })
+  }
+}

@@ -1,0 +1,88 @@
+import type { Claims } from '../../config/schema/values.js'
+import { invalidGrant, invalidScope, quoted } from '../../core/oauth-error.js'
+import { claimsWhere, comesFromRoles } from '../../identity/claims/claims.js'
+import { forResources } from '../../identity/resources/resource-indicators.js'
+import { allowedScopes } from '../../identity/resources/scopes.js'
+import type { Services } from '../../identity/services.js'
+import { isPublic } from '../client-authentication/index.js'
+import { satisfies } from '../proofs/binding.js'
+import { type Issuance, userClaimsFor } from '../tokens/issuance.js'
+import { grantExpiry, refreshExpiry } from '../tokens/refresh-expiry.js'
+import { createTokens, releaseOf } from '../tokens/response.js'
+import { type Grant, resumeGrant, withLiveSession } from './grant.js'
+
+/** RFC 6749 §6. The token is spent last, so that a request which fails on the way loses nothing. */
+export const refreshToken: Grant = async (request, services) => {
+  const { client, params } = request
+  const { store, clock } = services
+  const presented = params.required('refresh_token')
+  if (!client.allowOfflineAccess) throw invalidGrant('the client is not allowed offline access')
+
+  const found = await store.refreshTokens.find(presented, client.clientId)
+  if (!found?.grant.offline) throw invalidGrant('refresh token unknown, expired or revoked')
+  // Before the check for a replay, so that a thief without the key cannot end the grant either.
+  if (!satisfies(request.binding, found.grant.offline.boundTo))
+    throw invalidGrant("the refresh token's key was not proved")
+  const grace = client.refreshTokenGrace * 1000
+  if (found.spentAt !== undefined && found.spentAt + grace <= clock())
+    return refuseReplay(services, found.grant.id)
+  const expiresAt = refreshExpiry(client, found.grant.offline.since, clock())
+  if (expiresAt <= clock()) throw invalidGrant('refresh token expired')
+
+  const grant = await withLiveSession(services, found.grant)
+  const issuance = narrowed(services, await resumeGrant(request, services, grant), params.words('scope'))
+  const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
+
+  // RFC 9449 §5: a public client that begins to prove a key gets a refresh token that is bound to it.
+  const gainsKey = isPublic(client) && !satisfies(found.grant.offline.boundTo, request.binding)
+  const rebound = { ...found.grant, offline: { ...found.grant.offline, boundTo: request.binding } }
+  const keptUntil = grantExpiry(client, expiresAt)
+  const keepGrant = (grants: Services['store']['grants']) =>
+    gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(grant.id, keptUntil)
+
+  if (client.refreshTokenUsage === 'reUse' && found.spentAt === undefined) {
+    await store.atomically(async ({ refreshTokens, grants }) => {
+      await refreshTokens.extend(presented, expiresAt)
+      await keepGrant(grants)
+    })
+    return { ...tokens, refresh_token: presented }
+  }
+
+  const successor = await store.atomically(async ({ refreshTokens, grants }) => {
+    if (!(await refreshTokens.spend(presented, grace))) return undefined
+    await keepGrant(grants)
+    return refreshTokens.issue(grant.id, expiresAt)
+  })
+  return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, grant.id)
+}
+
+/** Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2). */
+async function refuseReplay({ store }: Services, grantId: string): Promise<never> {
+  await store.grants.revoke(grantId, 'refresh token replayed')
+  throw invalidGrant('refresh token replayed')
+}
+
+/** A request may ask for less than the grant, for this access token only. */
+function narrowed({ registry }: Services, issuance: Issuance, requested: readonly string[]): Issuance {
+  if (requested.length === 0) return issuance
+  const excess = requested.find((name) => !issuance.scopes.names.includes(name))
+  if (excess) throw invalidScope(`scope ${quoted(excess)} is not part of this grant`)
+  const scopes = forResources(
+    allowedScopes(registry(), issuance.client, requested),
+    issuance.scopes.limitedTo,
+  )
+  return { ...issuance, scopes }
+}
+
+/** The first token's claims, unless the client has them updated. What comes from roles is always read afresh. */
+async function refreshedClaims(services: Services, issuance: Issuance): Promise<Claims> {
+  const { client, grant } = issuance
+  const current = await userClaimsFor(services, issuance, 'access_token')
+  // What was released to one set of scopes and APIs is not for another, and a change to the account always shows.
+  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== releaseOf(issuance))
+    return current
+  return {
+    ...grant.offline.claims,
+    ...claimsWhere(current, (type) => comesFromRoles(type, services.registry().roles)),
+  }
+}

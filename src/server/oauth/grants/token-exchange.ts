@@ -1,0 +1,131 @@
+import type { Claims } from '../../config/schema/values.js'
+import { invalidRequest, invalidScope, OAuthError, quoted } from '../../core/oauth-error.js'
+import { claimsWhere } from '../../identity/claims/claims.js'
+import { claimTypesFor, withoutProtocolClaims } from '../../identity/claims/profile.js'
+import { requireResources } from '../../identity/resources/resource-indicators.js'
+import { allowedScopes, offlineAccess, requireScopes, type Scopes } from '../../identity/resources/scopes.js'
+import type { Services } from '../../identity/services.js'
+import { satisfies } from '../proofs/binding.js'
+import { newGrant } from '../tokens/issuance.js'
+import { createTokens } from '../tokens/response.js'
+import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../tokens/verify.js'
+import { type Grant, requireGrantType, type TokenRequest } from './grant.js'
+import { providerExchange } from './provider-exchange.js'
+import { accessTokenType, jwtType } from './token-types.js'
+
+/** Each exchange nests `act` deeper, and nothing else limits the size of a reference token. */
+const mostActors = 10
+
+/** RFC 8693 §2.2.2 has invalid_request for a token that is not acceptable. */
+const unacceptable = (name: string, reason: string) =>
+  new OAuthError('invalid_request', `${name} is invalid, or not acceptable from this client`, {
+    reason: `${name}: ${reason}`,
+  })
+
+/** RFC 8693. The subject token is one of ours, unless `subject_issuer` names a provider. */
+export const tokenExchange: Grant = async (request, services) => {
+  const { params } = request
+  if ((params.optional('requested_token_type') ?? accessTokenType) !== accessTokenType) {
+    throw invalidRequest(`requested_token_type must be ${accessTokenType}`)
+  }
+  const exchange = params.has('subject_issuer') ? providerExchange : delegationExchange
+  return { ...(await exchange(request, services)), issued_token_type: accessTokenType }
+}
+
+/** A service trades a user's token for one that names it as the actor, and is no wider in any way. */
+const delegationExchange: Grant = async (request, services) => {
+  const { client, binding } = request
+  requireGrantType(client, 'token_exchange')
+  const subject = await presentedToken(request, services, 'subject_token')
+  requireEntitlement(request, subject)
+  const {
+    sub,
+    uver = 0,
+    auth_time = 0,
+    idp = 'local',
+    amr = [],
+    acr,
+    sid,
+    gid,
+    exp = 0,
+    act,
+  } = subject.claims
+  if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
+  if (client.requireSecondFactor && !amr.includes('mfa'))
+    throw unacceptable('subject_token', 'this client demands a second factor')
+  if (actorsIn(act) >= mostActors)
+    throw invalidRequest(`subject_token has been exchanged ${mostActors} times already`)
+  request.note({ sub })
+
+  const scopes = scopesWithin(subject, request, services)
+  const authentication = { userId: sub, userVersion: uver, time: auth_time * 1000, idp, amr, acr }
+  // It keeps the grant's id and the session's, so that whatever ends those ends this token too.
+  const grant = newGrant(client, scopes, { authentication, sessionId: sid, ...(gid && { id: gid }) })
+  const delegation = {
+    act: { sub: await actorOf(request, services), client_id: client.clientId, act },
+    notAfter: exp,
+  }
+
+  const types = claimTypesFor(scopes, 'access_token')
+  const userClaims = claimsWhere(withoutProtocolClaims(subject.claims as Claims), (type) =>
+    types.includes(type),
+  )
+  return createTokens(services, { client, grant, scopes, binding, delegation }, userClaims)
+}
+
+async function presentedToken(
+  { params }: TokenRequest,
+  services: Services,
+  name: string,
+): Promise<ValidAccessToken> {
+  if (![accessTokenType, jwtType].includes(params.required(`${name}_type`)))
+    throw invalidRequest(`${name}_type must be ${accessTokenType}`)
+  const token = await checkAccessTokenAndUser(services, params.required(name))
+  if (!token.valid) throw unacceptable(name, token.reason)
+  return token
+}
+
+function requireEntitlement(
+  { client, binding }: TokenRequest,
+  { audiences, claims }: ValidAccessToken,
+): void {
+  const wasSentHere = audiences.some(
+    (name) => name === client.clientId || client.tokenExchangeAudiences.includes(name),
+  )
+  if (wasSentHere) return
+  if (client.tokenExchangeAudiences.length > 0)
+    throw unacceptable('subject_token', 'its audience is not in tokenExchangeAudiences')
+  // Otherwise an exchange would turn a stolen token into one that needs no key.
+  if (!satisfies(binding, claims.cnf))
+    throw unacceptable('subject_token', 'it is bound to a key, and was not meant for this client')
+}
+
+function scopesWithin(
+  subject: ValidAccessToken,
+  { client, params }: TokenRequest,
+  { registry }: Services,
+): Scopes {
+  const available = subject.scopes.filter((name) => name !== offlineAccess)
+  const names = params.has('scope')
+    ? params.words('scope')
+    : allowedScopes(registry(), client, available).names
+  const excess = names.find((name) => !available.includes(name))
+  if (excess) throw invalidScope(`scope ${quoted(excess)} is not in the subject token`)
+  const scopes = requireScopes(registry(), client, names.toSorted())
+  // A scope may belong to more APIs than the subject token was issued for.
+  const resources = scopes.resources.filter(({ name }) => subject.audiences.includes(name))
+  return requireResources({ ...scopes, resources }, [...params.all('resource'), ...params.all('audience')])
+}
+
+const actorsIn = (act: Actor | undefined): number => (act ? 1 + actorsIn(act.act) : 0)
+
+async function actorOf(request: TokenRequest, services: Services): Promise<string> {
+  const { client, params, binding } = request
+  if (!params.has('actor_token') && !params.has('actor_token_type')) return client.clientId
+  const actor = await presentedToken(request, services, 'actor_token')
+  if (actor.client.clientId !== client.clientId) throw unacceptable('actor_token', "it is another client's")
+  // Its `sub` is somebody whom the client acts for, not somebody who is acting.
+  if (actor.claims.act) throw unacceptable('actor_token', 'it came from an exchange')
+  if (!satisfies(binding, actor.claims.cnf)) throw unacceptable('actor_token', 'its key was not proved')
+  return actor.claims.sub ?? client.clientId
+}

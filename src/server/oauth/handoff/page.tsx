@@ -1,0 +1,29 @@
+import { Form, filled, WayOn } from '../../ui/fields.js'
+import { type FormTarget, view } from '../../ui/view.js'
+
+interface Question extends FormTarget {
+  readonly username: string
+  /** Whose session would end. */
+  readonly signedInAs: string | undefined
+}
+
+export const handoffPage = view(
+  'handoff',
+  ({ username, signedInAs, ...form }: Question, { texts, addresses }) => {
+    const t = texts.handoff
+    return {
+      title: t.title,
+      formLeavesSite: true,
+      content: (
+        <>
+          <p class="lead">{filled(t.offer, { user: username })}</p>
+          {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          {signedInAs && <WayOn url={addresses.path('account')} label={t.stay} />}
+        </>
+      ),
+    }
+  },
+)

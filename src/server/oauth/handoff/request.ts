@@ -1,0 +1,73 @@
+import type { HandoffSettings } from '../../config/schema/handoff.js'
+import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../core/oauth-error.js'
+import type { Params } from '../../core/params.js'
+import type { Call } from '../../core/protocol-request.js'
+import type { Services } from '../../identity/services.js'
+import { authenticateClient, isPublic } from '../client-authentication/index.js'
+import { type HandoffTerms, objectionToHandoff } from './link.js'
+import { namedUser } from './named-user.js'
+
+/** In seconds. */
+const linkLifetime = 60
+
+/** A client that has signed a user in by its own means asks for a link that signs them in here too. */
+export async function requestHandoff(call: Call, services: Services): Promise<object> {
+  const { store, addresses, registry, clock } = services
+  const { client } = await authenticateClient(call, services)
+  const { handoff } = client
+  if (!handoff || isPublic(client)) throw unauthorizedClient('this client may not hand users off')
+
+  const target = namedTarget(handoff, call.params)
+  const targetClient = registry().clients.get(target.clientId)
+  if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
+  const returnUrl = pageAt(target.url, call.params.optional('return_url'))
+
+  const user = await namedUser(services, client, call.params)
+  call.note({ sub: user.id })
+  const objection = await objectionToHandoff(services, user, targetClient)
+  if (objection)
+    throw new OAuthError('access_denied', 'this user must sign in themselves', { reason: objection })
+
+  const terms: HandoffTerms = {
+    clientId: client.clientId,
+    clientVersion: client.version,
+    targetId: target.clientId,
+    userVersion: user.version,
+    returnUrl,
+  }
+  const token = await store.atomically(async ({ links, audit }) => {
+    await audit.record({ type: 'handoff.issued', userId: user.id, clientId: target.clientId })
+    return links.issue('handoff', { userId: user.id, terms }, clock() + linkLifetime * 1000)
+  })
+  call.note({ event: 'hand-off issued' })
+  return { url: addresses.url('handoffLink', { token }), expires_in: linkLifetime, sub: user.id }
+}
+
+const invalidTarget = (description: string) => new OAuthError('invalid_target', description)
+
+function namedTarget({ targets }: HandoffSettings, params: Params) {
+  const name = targets.length > 1 || params.has('target') ? params.required('target') : targets[0]?.clientId
+  const target = targets.find(({ clientId }) => clientId === name)
+  if (!target) throw invalidTarget("target is not among this client's hand-off targets")
+  return target
+}
+
+/** The page that the user wanted, which must be at the target's URL or below it. */
+function pageAt(targetUrl: string, wanted: string | undefined): string {
+  const root = new URL(targetUrl)
+  if (wanted === undefined) return root.href
+
+  const folder = `${root.origin}${root.pathname.replace(/\/?$/, '/')}`
+  const page = URL.canParse(wanted, folder) ? new URL(wanted, folder) : undefined
+  // Some servers decode these before they resolve dot segments.
+  if (
+    !page ||
+    page.username ||
+    page.password ||
+    /%2f|%5c/i.test(page.pathname) ||
+    !`${page.origin}${page.pathname}/`.startsWith(folder)
+  ) {
+    throw invalidRequest("return_url is not below the target's url")
+  }
+  return page.href
+}

@@ -1,0 +1,66 @@
+import { anyone } from '../../../policy/index.js'
+import { OAuthError } from '../../core/oauth-error.js'
+import { endpoint } from '../../http/endpoint.js'
+import { pageRoute, type Visit } from '../../http/page-route.js'
+import type { Answer, Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import { beginSession } from '../interaction/sign-in.js'
+import { type Handoff, type HandoffTerms, handoffBehind } from './link.js'
+import { handoffPage } from './page.js'
+import { requestHandoff } from './request.js'
+
+export const handoffRoutes = (services: Services): Route[] => [
+  endpoint(services, { name: 'handoff', methods: ['POST'], policy: anyone, rule: requestHandoff }),
+  pageRoute(services, {
+    name: 'handoffLink',
+    methods: ['GET', 'HEAD', 'POST'],
+    policy: anyone,
+    handle: (visit) => followLink(visit, visit.services),
+  }),
+]
+
+async function followLink(visit: Visit, services: Services): Promise<Answer> {
+  const { store, addresses } = services
+  const token = visit.params.required('token')
+  const open = async (how: 'peek' | 'spend') => {
+    const handoff = await handoffBehind(services, await store.links[how]<HandoffTerms>('handoff', token))
+    if (handoff) return handoff
+    throw new OAuthError(
+      'invalid_request',
+      'this link has expired or has been used; go back to the app that you came from',
+      { status: 410 },
+    )
+  }
+
+  const handoff = await open('peek')
+  if (mustAsk(visit, handoff)) {
+    const { name } = handoff.user.fromProviders?.[handoff.authentication.idp]?.claims ?? {}
+    return visit.show(
+      handoffPage({
+        action: addresses.path('handoffLink'),
+        hidden: { csrf: visit.formToken(), token },
+        username: typeof name === 'string' ? name : handoff.user.username,
+        signedInAs: visit.signedIn?.user.username,
+      }),
+    )
+  }
+  return signInBy(await open('spend'), visit, services)
+}
+
+/** A look ahead spends nothing, and a link that anyone could have sent pushes nobody out of their session unasked. */
+function mustAsk({ method, headers, signedIn }: Visit, { user }: Handoff): boolean {
+  if (method === 'POST') return false
+  return method === 'HEAD' || 'sec-purpose' in headers || (signedIn?.user.id ?? user.id) !== user.id
+}
+
+async function signInBy(
+  { user, authentication, clientId, returnUrl }: Handoff,
+  visit: Visit,
+  services: Services,
+) {
+  const earlier = visit.signedIn?.session
+  const hasOwnSignIn = earlier?.authentication.userId === user.id && !earlier.authentication.onlyFor
+  if (!hasOwnSignIn) await beginSession(visit, services, authentication)
+  visit.note({ event: 'handed off', sub: user.id, clientId })
+  return visit.go(returnUrl)
+}

@@ -1,0 +1,34 @@
+import { isLocalUrl } from '../../../wire/local-url.js'
+import { Params } from '../../core/params.js'
+import { queryOf } from '../../http/form.js'
+import type { Visit } from '../../http/page-route.js'
+import type { Services } from '../../http/services.js'
+import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { type Pending, pendingBehind } from '../../identity/sessions/pending-authorization.js'
+import { namedClient } from '../authorize/callback.js'
+
+/** Where a user goes after signing in. Pages on the way hand it on as `returnUrl`. */
+export interface Destination {
+  /** Always on this site. */
+  readonly returnUrl: string
+  /** The authorize request that waits there, if one does, with its client and its parameters. */
+  readonly pending: Pending | undefined
+  readonly client: RegisteredClient | undefined
+  readonly request: Params | undefined
+}
+
+export function destinationAt(services: Services, given: string | undefined): Destination {
+  const returnUrl = isLocalUrl(given) ? given : services.addresses.path('account')
+  const pending = pendingBehind(services, returnUrl)
+  const request = pending && new Params(pending.entries, services.settings.limits)
+  return { returnUrl, pending, request, client: request && namedClient(services, request) }
+}
+
+export function destinationOf(visit: Visit, services: Services): Destination {
+  const query = queryOf(visit, services.settings)
+  // ASP.NET's cookie handler spells it with a capital.
+  return destinationAt(
+    services,
+    visit.params.optional('returnUrl') ?? query.optional('returnUrl') ?? query.optional('ReturnUrl'),
+  )
+}

@@ -1,0 +1,41 @@
+import { view } from '../../ui/view.js'
+import { loopbackPort } from './watching-origins.js'
+
+/** Session Management §3.2. */
+const script = `
+const { cookieName, origins } = document.querySelector('[data-origins]').dataset
+
+async function digestOf(text) {
+  const sum = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))
+  return btoa(String.fromCharCode(...new Uint8Array(sum))).replace(/\\+/g, '-').replace(/\\//g, '_').replace(/=/g, '')
+}
+
+async function compare(message, origin) {
+  if (!origins.split(' ').includes(await digestOf(origin.replace(${loopbackPort}, '')))) return 'error'
+  const [, clientId, digest, salt] = /^(.+) ([^ .]+)\\.([^ .]+)$/.exec(message)
+  const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(cookieName + '='))
+  const sessionId = cookie ? cookie.slice(cookieName.length + 1) : ''
+  return (await digestOf(clientId + origin + sessionId + salt)) === digest ? 'unchanged' : 'changed'
+}
+
+addEventListener('message', async ({ data, origin, source }) => {
+  if (!source || source === window || origin === 'null') return
+  source.postMessage(await compare(data, origin).catch(() => 'error'), origin)
+})
+`
+
+interface Watch {
+  readonly cookieName: string
+  readonly origins: readonly string[]
+}
+
+export const checkSessionPage = view('checkSession', ({ cookieName, origins }: Watch, { texts }) => ({
+  title: texts.protocol.checkSession.title,
+  script,
+  framedBy: 'anyone',
+  content: (
+    <p class="lead" data-cookie-name={cookieName} data-origins={origins.join(' ')}>
+      {texts.protocol.checkSession.purpose}
+    </p>
+  ),
+}))

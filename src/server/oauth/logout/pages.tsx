@@ -1,0 +1,70 @@
+import { Form, filled, WayOn } from '../../ui/fields.js'
+import { type FormTarget, view } from '../../ui/view.js'
+import type { Logout } from './end-session.js'
+
+const Frames = ({ frames, title }: Pick<Logout, 'frames'> & { readonly title: string }) => (
+  <>
+    {frames.map((url) => (
+      <iframe key={url} src={url} title={title} sandbox="allow-scripts allow-same-origin" hidden />
+    ))}
+  </>
+)
+
+interface Question extends FormTarget, Pick<Logout, 'frames'> {
+  readonly username: string
+}
+
+/** Its frames are those of a session that a hint has already ended, whatever the user now says about this one. */
+export const signOutPage = view(
+  'signOut',
+  ({ frames, username, ...form }: Question, { texts, addresses }) => {
+    const t = texts.protocol.signOut
+    return {
+      title: t.question,
+      formLeavesSite: true,
+      frames,
+      content: (
+        <>
+          <p class="lead">{filled(t.effect, { user: username })}</p>
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          <WayOn url={addresses.path('account')} label={t.stay} />
+          <Frames frames={frames} title={t.frame} />
+        </>
+      ),
+    }
+  },
+)
+
+/** Goes on once the frames have loaded, and does not wait long for one that hangs. */
+const returnWhenLoaded = `
+const goOn = () => location.replace(document.querySelector('#return').href)
+addEventListener('load', goOn)
+setTimeout(goOn, 5000)
+`
+
+export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { texts, addresses }) => {
+  const t = texts.protocol.signOut
+  return {
+    title: t.done,
+    frames,
+    // An app may sign out in a hidden frame of its own, and nothing here can be misused by a click.
+    ...(returnTo && { script: returnWhenLoaded, framedBy: [returnTo] }),
+    content: (
+      <>
+        {!returnTo && <p class="lead">{texts.protocol.closeWindow}</p>}
+        <p class="links">
+          {returnTo ? (
+            <a id="return" href={returnTo}>
+              {t.returnToApp}
+            </a>
+          ) : (
+            <a href={addresses.path('login')}>{t.signInAgain}</a>
+          )}
+        </p>
+        <Frames frames={frames} title={t.frame} />
+      </>
+    ),
+  }
+})

@@ -1,0 +1,24 @@
+import { hash } from 'node:crypto'
+import type { Registry } from '../../identity/clients/registry.js'
+
+/** A loopback redirect URI may have any port, so its origin may too. */
+export const loopbackPort = /(?<=^http:\/\/(?:127\.0\.0\.1|\[::1\])):\d+$/
+
+const known = new WeakMap<Registry, readonly string[]>()
+
+/**
+ * The origins that the check-session frame answers (Session Management §3.2), since any other site could
+ * learn from it whether someone is signed in. They are hashed, so that the page is no list of the apps.
+ */
+export function watchingOrigins(registry: Registry): readonly string[] {
+  const digests = known.get(registry) ?? digestsOf(registry)
+  known.set(registry, digests)
+  return digests
+}
+
+function digestsOf({ clients }: Registry): string[] {
+  const origins = [...clients.values()]
+    .flatMap(({ redirectUris }) => redirectUris)
+    .map((uri) => new URL(uri).origin.replace(loopbackPort, ''))
+  return [...new Set(origins)].map((origin) => hash('sha256', origin, 'base64url'))
+}

@@ -1,0 +1,47 @@
+import { certificateThumbprint } from '../../../wire/certificate.js'
+import { checkDpopProof } from '../../../wire/dpop.js'
+import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
+import type { Call } from '../../core/protocol-request.js'
+import type { Needs } from '../../identity/services.js'
+import type { Confirmation } from '../../store/repositories/grants.js'
+import type { AuthenticatedClient } from '../client-authentication/index.js'
+
+export const invalidProof = (description: string) => new OAuthError('invalid_dpop_proof', description)
+
+/** RFC 9449 §4.3: the thumbprint of the key that the call proves, if it has a proof. A proof works once, on any node. */
+export async function provenKey(
+  { store, clock }: Needs<'store' | 'clock'>,
+  call: Call,
+  accessToken?: string,
+) {
+  if (call.dpopProof === undefined) return undefined
+  const proof = await checkDpopProof(call.dpopProof, {
+    method: call.method,
+    url: call.url,
+    accessToken,
+    now: clock(),
+  })
+  if (!proof.valid) throw invalidProof(proof.reason)
+  if (!(await store.usedIds.spend('dpop', proof.id, proof.expiresAt)))
+    throw invalidProof('the DPoP proof was used before')
+  return proof.thumbprint
+}
+
+/** What the tokens of this call are bound to, if anything (RFC 9449 §5, RFC 8705 §3). */
+export async function bindingFor(
+  services: Needs<'store' | 'clock'>,
+  call: Call,
+  { client, byCertificate }: AuthenticatedClient,
+): Promise<Confirmation | undefined> {
+  const jkt = await provenKey(services, call)
+  if (client.requireDPoP && !jkt) throw invalidProof('this client must send a DPoP proof')
+  if (!byCertificate && !client.certificateBoundAccessTokens) return jkt ? { jkt } : undefined
+  if (!call.certificate) throw invalidRequest('this client must present a certificate')
+  return { jkt, 'x5t#S256': certificateThumbprint(call.certificate) }
+}
+
+/** Whether each key that `required` names is among those proved. */
+export const satisfies = (proved: Confirmation | undefined, required: Confirmation | undefined): boolean =>
+  (['jkt', 'x5t#S256'] as const).every(
+    (member) => !required?.[member] || required[member] === proved?.[member],
+  )

@@ -1,0 +1,67 @@
+import type { Claims } from '../../config/schema/values.js'
+import { newId } from '../../core/ids.js'
+import { invalidScope } from '../../core/oauth-error.js'
+import { mergeClaims } from '../../identity/claims/claims.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/profile.js'
+import { offlineAccess } from '../../identity/resources/scopes.js'
+import type { Needs } from '../../identity/services.js'
+import { commonAlgorithm } from '../../platform/keys/algorithms.js'
+import { validity } from '../../platform/keys/jwt-times.js'
+import { signJwt } from '../../platform/keys/sign-jwt.js'
+import { type Issuance, signInClaims } from './issuance.js'
+
+type Dependencies = Needs<'settings' | 'keys' | 'registry' | 'clock' | 'store'>
+
+export async function createAccessToken(services: Dependencies, issuance: Issuance, userClaims: Claims) {
+  const claims = accessTokenClaims(services, issuance, userClaims)
+  const isReference = issuance.client.accessTokenType === 'reference'
+  const token = await (isReference
+    ? services.store.accessTokens.issueReference(claims)
+    : sign(services, issuance, claims))
+  return { token, lifetime: claims.exp - claims.iat }
+}
+
+function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: object): Promise<string> {
+  const allowed = scopes.resources.map((resource) => resource.allowedAccessTokenSigningAlgorithms)
+  const algorithm = commonAlgorithm(registry().signingAlgorithms, allowed)
+  if (!algorithm) throw invalidScope('the APIs of these scopes have no signing algorithm in common')
+  return signJwt(keys.signingKey(algorithm), 'at+jwt', claims)
+}
+
+/** IdentityServer4's claims, and the ids and versions that revocation compares: `gid`, `cver` and `uver`. */
+function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
+  const { client, grant, scopes, binding, delegation } = issuance
+  const times = validity(clock(), client.accessTokenLifetime)
+  const audiences = scopes.resources.map(({ name }) => name)
+  if (settings.tokens.emitStaticAudienceClaim)
+    audiences.push(`${settings.issuer.replace(/\/$/, '')}/resources`)
+  const scope = scopes.names.toSorted(
+    (one, other) => Number(one === offlineAccess) - Number(other === offlineAccess),
+  )
+  return {
+    iss: settings.issuer,
+    ...times,
+    exp: Math.min(times.exp, delegation?.notAfter ?? times.exp),
+    aud: audiences.length > 1 ? audiences : audiences[0],
+    client_id: client.clientId,
+    ...(grant.authentication && signInClaims(grant.authentication, grant.sessionId)),
+    ...mergeClaims(clientClaims(issuance), userClaims, grant.claims ?? {}),
+    act: delegation?.act,
+    cnf: binding,
+    scope: settings.tokens.scopeFormat === 'string' ? scope.join(' ') : scope,
+    jti: newId(),
+    gid: grant.id,
+    cver: grant.clientVersion,
+    uver: grant.authentication?.userVersion,
+  }
+}
+
+function clientClaims({ client, grant, scopes, delegation }: Issuance): Claims {
+  if (delegation || (grant.authentication && !client.alwaysSendClientClaims)) return {}
+  const own = Object.fromEntries(
+    Object.entries(client.claims).map(([type, value]) => [client.clientClaimsPrefix + type, value]),
+  )
+  // Scopes grant roles to a client's own token, never to a user's.
+  const fromScopes = grant.authentication ? [] : scopes.api.flatMap((scope) => scope.roles)
+  return withoutAdminRole(mergeClaims(withoutProtocolClaims(own), { role: fromScopes }))
+}

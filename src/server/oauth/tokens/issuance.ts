@@ -1,0 +1,60 @@
+import type { Claims } from '../../config/schema/values.js'
+import { newId } from '../../core/ids.js'
+import { invalidGrant } from '../../core/oauth-error.js'
+import { releasedClaims } from '../../identity/claims/profile.js'
+import type { RegisteredClient } from '../../identity/clients/registry.js'
+import type { Scopes } from '../../identity/resources/scopes.js'
+import type { Needs } from '../../identity/services.js'
+import { inSeconds } from '../../platform/keys/jwt-times.js'
+import type { Confirmation, StoredGrant } from '../../store/repositories/grants.js'
+import type { Authentication } from '../../store/repositories/sessions.js'
+import type { User } from '../../store/repositories/users.js'
+
+/** What a set of tokens is made from. */
+export interface Issuance {
+  readonly client: RegisteredClient
+  readonly grant: StoredGrant
+  /** The grant's scopes, or some of them. */
+  readonly scopes: Scopes
+  readonly user?: User | undefined
+  readonly binding?: Confirmation | undefined
+  /** For a token that was exchanged for another: who acts (RFC 8693 §4.1), and the other's `exp`. */
+  readonly delegation?: { readonly act: object; readonly notAfter: number }
+}
+
+export async function userClaimsFor(
+  services: Needs<'settings' | 'registry'>,
+  { user, client, scopes, grant }: Issuance,
+  target: 'access_token' | 'id_token',
+): Promise<Claims> {
+  const claims = user
+    ? await releasedClaims(services, { user, client, scopes, tenant: grant.tenant }, target)
+    : {}
+  if (!claims) throw invalidGrant('user inactive')
+  return claims
+}
+
+export const newGrant = (
+  client: RegisteredClient,
+  scopes: Scopes,
+  more?: Partial<StoredGrant>,
+): StoredGrant => ({
+  id: newId(),
+  clientId: client.clientId,
+  clientVersion: client.version,
+  scopes: scopes.names,
+  resources: scopes.limitedTo,
+  ...more,
+})
+
+export const signInClaims = (
+  { userId, time, provedAt = time, idp, amr, acr }: Authentication,
+  sessionId: string | undefined,
+) => ({
+  sub: userId,
+  auth_time: inSeconds(provedAt),
+  idp,
+  amr,
+  acr,
+  sid: sessionId,
+})

@@ -1,0 +1,75 @@
+import { hash } from 'node:crypto'
+import type { Claims } from '../../config/schema/values.js'
+import { claimsWhere, comesFromRoles } from '../../identity/claims/claims.js'
+import { offlineAccess } from '../../identity/resources/scopes.js'
+import type { Services } from '../../identity/services.js'
+import { isPublic } from '../client-authentication/index.js'
+import { createAccessToken } from './access-token.js'
+import { createIdToken, type IdTokenTies } from './id-token.js'
+import { type Issuance, userClaimsFor } from './issuance.js'
+import { grantExpiry, refreshExpiry } from './refresh-expiry.js'
+
+/** RFC 6749 §5.1. */
+export interface TokenResponse {
+  readonly id_token?: string | undefined
+  readonly access_token: string
+  readonly expires_in: number
+  readonly token_type: string
+  readonly refresh_token?: string | undefined
+  readonly scope: string
+}
+
+/** Changes with the scopes, the audiences, and whatever is stored about the user. */
+export function releaseOf({ scopes: { names, resources }, user }: Issuance): string {
+  const stored = user && [user.username, user.email, user.emailConfirmed, user.claims, user.fromProviders]
+  return hash(
+    'sha256',
+    JSON.stringify([names.toSorted(), resources.map(({ name }) => name).sort(), stored]),
+    'base64url',
+  )
+}
+
+/** The access token, and an id token if `ties` are given. */
+export async function createTokens(
+  services: Services,
+  issuance: Issuance,
+  userClaims: Claims,
+  ties?: IdTokenTies,
+): Promise<TokenResponse> {
+  const { token, lifetime } = await createAccessToken(services, issuance, userClaims)
+  return {
+    id_token: ties && (await createIdToken(services, issuance, { ...ties, accessToken: token })),
+    access_token: token,
+    expires_in: lifetime,
+    token_type: issuance.binding?.jkt ? 'DPoP' : 'Bearer',
+    // Holds the field's place in IdentityServer4's order.
+    refresh_token: undefined,
+    scope: issuance.scopes.names.join(' '),
+  }
+}
+
+/** A grant's first tokens, with a refresh token if `offline_access` was granted. */
+export async function issueTokens(
+  services: Services,
+  issuance: Issuance,
+  ties?: IdTokenTies,
+): Promise<TokenResponse> {
+  const { client, grant, scopes, binding } = issuance
+  const userClaims = await userClaimsFor(services, issuance, 'access_token')
+  const tokens = await createTokens(services, issuance, userClaims, ties)
+  if (!scopes.names.includes(offlineAccess)) return tokens
+
+  const offline = {
+    since: services.clock(),
+    claims: claimsWhere(userClaims, (type) => !comesFromRoles(type, services.registry().roles)),
+    releasedTo: releaseOf(issuance),
+    // Any other client's refresh token is already of no use without its credentials (RFC 9449 §5, RFC 8705 §4).
+    boundTo: isPublic(client) ? binding : undefined,
+  }
+  const expiresAt = refreshExpiry(client, offline.since, offline.since)
+  const refreshToken = await services.store.atomically(async ({ grants, refreshTokens }) => {
+    await grants.save({ ...grant, offline }, grantExpiry(client, expiresAt))
+    return refreshTokens.issue(grant.id, expiresAt)
+  })
+  return { ...tokens, refresh_token: refreshToken }
+}

@@ -1,0 +1,133 @@
+import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
+import { isActive } from '../../identity/claims/profile.js'
+import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { allowedScopes } from '../../identity/resources/scopes.js'
+import type { Needs } from '../../identity/services.js'
+import { findUserById } from '../../identity/users/directory.js'
+import type { Confirmation } from '../../store/repositories/grants.js'
+
+/** RFC 8693 §4.1: who acts for the user, with those who did before. */
+export interface Actor {
+  readonly sub: string
+  readonly client_id: string
+  readonly act?: Actor | undefined
+}
+
+/** What this server puts in an access token, beside the registered claims. */
+export interface AccessTokenClaims extends JWTPayload {
+  readonly cnf?: Confirmation
+  readonly act?: Actor
+  readonly amr?: readonly string[]
+  readonly acr?: string
+  readonly idp?: string
+  readonly auth_time?: number
+  readonly sid?: string
+  readonly gid?: string
+  readonly uver?: number
+}
+
+export interface ValidAccessToken {
+  readonly valid: true
+  readonly claims: AccessTokenClaims
+  readonly client: RegisteredClient
+  readonly scopes: readonly string[]
+  readonly audiences: readonly string[]
+}
+
+export type AccessTokenCheck = ValidAccessToken | { readonly valid: false; readonly reason: string }
+
+type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
+
+export const tokenExpired = 'token expired'
+const invalid = (reason: string) => ({ valid: false, reason }) as const
+
+const listOf = <Item>(claim: Item | Item[] = []): Item[] => (Array.isArray(claim) ? claim : [claim])
+
+const ownKey =
+  ({ keys }: Needs<'keys'>) =>
+  async ({ kid, alg }: JWSHeaderParameters) => {
+    const find = () => keys.publicKey(kid, alg)
+    const key = find() ?? (await keys.catchUp().then(find))
+    if (!key) throw new errors.JWKSNoMatchingKey()
+    return key
+  }
+
+/** An id token has neither claim: no user, client or hook can supply them, here or in IdentityServer4. */
+const hasAccessClaims = ({ client_id, scope }: JWTPayload) => client_id !== undefined && scope !== undefined
+
+/** IdentityServer4 types its logout tokens `at+jwt`, and in version 2 its access tokens `JWT`, like id tokens. */
+const isAccessToken = ({ typ }: JWSHeaderParameters, claims: JWTPayload) =>
+  claims.events === undefined && (typ === 'at+jwt' || (typ === 'JWT' && hasAccessClaims(claims)))
+
+/** The claims, or what is wrong with the token. */
+export async function readAccessToken(
+  services: Dependencies,
+  token: string,
+): Promise<AccessTokenClaims | string> {
+  const { settings, clock, store } = services
+  if (!token.includes('.'))
+    return (await store.accessTokens.findReference(token)) ?? 'reference token unknown'
+  try {
+    const { payload, protectedHeader } = await jwtVerify(token, ownKey(services), {
+      issuer: settings.issuer,
+      currentDate: new Date(clock()),
+      clockTolerance: settings.tokens.clockTolerance,
+    })
+    return isAccessToken(protectedHeader, payload) ? payload : 'token refused: it is not an access token'
+  } catch (error) {
+    if (!(error instanceof errors.JOSEError)) throw error
+    return error instanceof errors.JWTExpired ? tokenExpired : `token refused: ${error.code}`
+  }
+}
+
+/** Whether this server issued the access token, and it still holds. Its audience and `cnf` are the caller's to check. */
+export async function checkAccessToken(services: Dependencies, token: string): Promise<AccessTokenCheck> {
+  const claims = await readAccessToken(services, token)
+  if (typeof claims === 'string') return invalid(claims)
+  // The tolerance is for a node whose clock is ahead. The server does not stretch its own tokens' lives.
+  if ((claims.exp ?? 0) * 1000 <= services.clock()) return invalid(tokenExpired)
+
+  const revoked = services.revocations.causeFor(claims)
+  if (revoked) return invalid(`${revoked} revoked`)
+  const client = services.registry().clients.get(String(claims.client_id))
+  if (!client) return invalid('client unknown or disabled')
+  const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)
+  return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
+}
+
+/** Also asks the `profile` and `userStore` hooks. Without them no look-up is needed: disabling a user revokes their tokens. */
+export async function checkAccessTokenAndUser(
+  services: Dependencies,
+  presented: string,
+): Promise<AccessTokenCheck> {
+  const token = await checkAccessToken(services, presented)
+  const { profile, userStore } = services.settings
+  if (!token.valid || token.claims.sub === undefined || !(profile || userStore)) return token
+  const { client } = token
+  const user = await findUserById(services, token.claims.sub)
+  if (!user || user.disabled) return invalid('user deleted or disabled')
+  const scopes = allowedScopes(services.registry(), client, token.scopes)
+  return (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
+}
+
+export interface IdTokenHint {
+  readonly client: RegisteredClient
+  readonly subject: string
+  readonly sessionId: string | undefined
+}
+
+/** An id token of ours, for a client that still exists. It may have expired (RP-Initiated Logout §2). */
+export async function readIdTokenHint(
+  services: Needs<'keys' | 'settings' | 'registry'>,
+  token: string,
+): Promise<IdTokenHint | undefined> {
+  const verified = await compactVerify(token, ownKey(services)).catch(() => undefined)
+  if (verified?.protectedHeader.typ !== 'JWT') return undefined
+  const claims = decodeJwt<{ sid?: string }>(token)
+  if (hasAccessClaims(claims)) return undefined
+  const { iss, aud, sub, sid } = claims
+  const client = typeof aud === 'string' ? services.registry().clients.get(aud) : undefined
+  return client && sub && iss === services.settings.issuer
+    ? { client, subject: sub, sessionId: sid }
+    : undefined
+}

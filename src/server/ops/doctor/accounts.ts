@@ -1,0 +1,57 @@
+import { adminRole } from '../../config/schema/accounts.js'
+import type { Finding } from '../../core/finding.js'
+import { named, type Patient, warning } from './finding.js'
+
+const mostAdmins = 50
+const mostCounted = 10_000
+
+export async function* accountFindings(patient: Patient): AsyncIterable<Finding> {
+  const { settings, store } = patient
+  yield* adminFindings(patient)
+
+  const { requiredLength } = settings.accounts.password
+  for (const { username, password } of settings.users) {
+    if (password === undefined || password.length >= requiredLength) continue
+    yield warning(
+      'password-weak',
+      named('user', username),
+      `The config gives a password of fewer than ${requiredLength} characters.`,
+      'Run "postern user set-password", and remove the old one from the config.',
+    )
+  }
+
+  const imported = (await store?.census.importedHashes(mostCounted)) ?? 0
+  if (imported > 0) {
+    yield warning(
+      'hashes-not-upgraded',
+      'users',
+      `Imported password hashes, which are weaker than Argon2id: ${imported}${imported === mostCounted ? ' or more' : ''}.`,
+      'Each is replaced when its user signs in. Delete the accounts of those who never will.',
+    )
+  }
+}
+
+async function* adminFindings({ settings, store }: Patient): AsyncIterable<Finding> {
+  if (!store) return
+  const unseeded = await store.seeds.pending(settings.users)
+  const admins = [
+    ...(await store.census.admins(mostAdmins)),
+    ...unseeded
+      .filter(({ roles }) => roles.includes(adminRole))
+      .map(({ username }) => ({ username, hasSecondFactor: false })),
+  ]
+
+  if (admins.length === 0) {
+    const fix = `Run "postern user grant-role USER ${adminRole}".`
+    yield warning('no-admin', 'users', 'No enabled user is an admin, so nobody can use the console.', fix)
+  }
+  for (const { username, hasSecondFactor } of admins) {
+    if (hasSecondFactor) continue
+    yield warning(
+      'admin-without-second-factor',
+      named('user', username),
+      "This admin's password is all that it takes to run the server.",
+      `Have them add a passkey or an authenticator, and set requireSecondFactor on the role ${adminRole}.`,
+    )
+  }
+}

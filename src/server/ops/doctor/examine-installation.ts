@@ -1,0 +1,57 @@
+import type { Settings } from '../../config/schema/settings.js'
+import type { Finding } from '../../core/finding.js'
+import { SetupError } from '../../core/setup-error.js'
+import { loadRegistry } from '../../identity/clients/registry.js'
+import { requireMasterKey } from '../../platform/keys/master-key.js'
+import { type Records, recordsOn } from '../../store/index.js'
+import { NoInstallation, withExisting } from '../../store/maintenance/existing.js'
+import { currentFormat } from '../../store/maintenance/migrate.js'
+import { error, note, warning } from './finding.js'
+import { type ExamineOptions, examine, gravestFirst } from './index.js'
+
+/** `examine` without a server. The database is neither made nor migrated, and what is wrong with it is a finding. */
+export async function visit(settings: Settings, options: ExamineOptions): Promise<Finding[]> {
+  const clock = settings.clock ?? Date.now
+
+  async function examineWith(store: Records | undefined, ...found: Finding[]): Promise<Finding[]> {
+    const registry = await loadRegistry(settings, {
+      definitions: store?.definitions ?? { list: async () => [] },
+      // As after the next start, when every client of the config counts.
+      clientStates: { all: async () => new Map() },
+    })
+    const findings = await examine({ settings, clock, store, registry: () => registry }, options)
+    return gravestFirst([...found, ...findings])
+  }
+
+  try {
+    return await withExisting(settings.database, { clock }, async ({ sql, format, fingerprint }) => {
+      requireMasterKey(settings, fingerprint)
+      return format < currentFormat ? examineWith(undefined, outdated) : examineWith(recordsOn(sql))
+    })
+  } catch (failure) {
+    if (!(failure instanceof SetupError)) throw failure
+    return examineWith(undefined, failure instanceof NoInstallation ? missing : unusable(failure))
+  }
+}
+
+const missing = note(
+  'database-missing',
+  'database',
+  'It does not exist yet, so only the config was examined.',
+  'The first "postern serve" makes it. If there should be one, check "database".',
+)
+
+const outdated = warning(
+  'database-outdated',
+  'database',
+  'It has an older format, so only the config was examined.',
+  'Run "postern backup FILE", then start this version, which migrates it.',
+)
+
+const unusable = ({ message }: SetupError) =>
+  error(
+    'database-unusable',
+    'database',
+    `The server would not start: ${message}`,
+    'Mend that and run this again: only the config was examined.',
+  )

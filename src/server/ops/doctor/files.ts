@@ -1,0 +1,69 @@
+import { readFileSync, statSync } from 'node:fs'
+import { isSqliteFile } from '../../config/rules/storage.js'
+import type { Settings } from '../../config/schema/settings.js'
+import type { Finding } from '../../core/finding.js'
+import { keyFileOf } from '../../platform/keys/master-key.js'
+import { error, type Patient } from './finding.js'
+
+const anyoneReads = 0o004
+const anyoneWrites = 0o002
+
+export function* fileFindings({ settings, configFile }: Patient): Iterable<Finding> {
+  // Its files have access lists, of which a mode says nothing.
+  if (process.platform === 'win32') return
+
+  const { database, tls } = settings
+  const files = [
+    { file: keyFileOf(settings), holds: 'the master key' },
+    { file: isSqliteFile(database) ? database : undefined, holds: 'the database' },
+    { file: tls?.key, holds: 'the TLS key' },
+    { file: configFile, holds: configFile && holdsSecrets(configFile, settings) && 'secrets of the config' },
+  ]
+  for (const { file, holds } of files) {
+    if (!file) continue
+    const mode = modeOf(file)
+    const fix = 'Run "chmod o-rwx" on it.'
+    if (mode & anyoneWrites) {
+      yield error('file-writable', file, 'Every user of this machine can change it.', fix)
+    } else if (mode & anyoneReads && holds) {
+      yield error(
+        'file-readable',
+        file,
+        `It holds ${holds}, and every user of this machine can read it.`,
+        fix,
+      )
+    }
+  }
+}
+
+function modeOf(file: string): number {
+  try {
+    return statSync(file).mode
+  } catch {
+    return 0
+  }
+}
+
+/** A config that takes its secrets from the environment may be read by anyone. */
+function holdsSecrets(file: string, settings: Settings): boolean {
+  // Without the NULs, ASCII can be found in UTF-16 too.
+  const text = readFileSync(file, 'utf8').replaceAll('\0', '')
+  return [...secretsIn(settings)].some((secret) => text.includes(secret))
+}
+
+const secretKeys = /^(?:secrets?|clientSecret|password|masterKey|token)$/
+const urlPassword = /^[a-z]+:\/\/[^:/]*:([^@]+)@/i
+
+function* secretsIn(value: unknown, key = ''): Iterable<string> {
+  if (typeof value === 'string') {
+    // A provider's `token` is the address of an endpoint.
+    const secret = secretKeys.test(key) && !/^https?:/.test(value) ? value : urlPassword.exec(value)?.[1]
+    if (secret) yield secret
+  } else if (Array.isArray(value)) {
+    for (const item of value) yield* secretsIn(item, key)
+  } else if (value && Object.getPrototypeOf(value) === Object.prototype) {
+    // A key in a list of keys is one of the gateway's API keys, and not the path of a TLS key.
+    for (const [name, part] of Object.entries(value))
+      yield* secretsIn(part, key === 'keys' && name === 'key' ? 'secret' : name)
+  }
+}

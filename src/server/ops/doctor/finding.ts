@@ -1,0 +1,48 @@
+import { quote } from '../../config/problems/problem.js'
+import type { Settings } from '../../config/schema/settings.js'
+import type { Finding, Severity } from '../../core/finding.js'
+import type { Registry } from '../../identity/clients/registry.js'
+import type { Records } from '../../store/index.js'
+
+/** What a check looks at. */
+export interface Patient {
+  readonly settings: Settings
+  readonly registry: Registry
+  readonly now: number
+  /** Absent where there is no database to read. */
+  readonly store?: Pick<Records, 'census' | 'seeds' | 'signingKeys'> | undefined
+  readonly configFile?: string | undefined
+  readonly probeMail: boolean
+}
+
+export type Check = (patient: Patient) => Iterable<Finding> | AsyncIterable<Finding>
+
+const finding =
+  (severity: Severity) =>
+  (code: string, subject: string, message: string, fix: string): Finding => ({
+    severity,
+    code,
+    subject,
+    message,
+    fix,
+  })
+
+export const error = finding('error')
+export const warning = finding('warning')
+export const note = finding('note')
+
+export const named = (kind: string, name: string): string => `${kind} ${quote(name)}`
+
+export const day = 86_400
+export const year = 366 * day
+
+/** In the largest unit that fits twice, such as "36 hours". */
+export function spanOf(seconds: number): string {
+  const units = [
+    ['days', day],
+    ['hours', 3600],
+    ['minutes', 60],
+  ] as const
+  const [unit, size] = units.find(([, size]) => seconds >= 2 * size) ?? ['seconds', 1]
+  return `${Math.round(seconds / size)} ${unit}`
+}

@@ -1,0 +1,89 @@
+import { readFileSync } from 'node:fs'
+import { quote } from '../../config/problems/problem.js'
+import type { GatewaySettings } from '../../config/schema/gateway.js'
+import type { Finding } from '../../core/finding.js'
+import type { Registry } from '../../identity/clients/registry.js'
+import { error, named, type Patient, warning } from './finding.js'
+import { isWeakSecret } from './secrets.js'
+
+type Schemes = GatewaySettings['schemes']
+
+export function* gatewayFindings({
+  settings: { gateway, trustProxy },
+  registry,
+}: Patient): Iterable<Finding> {
+  if (!gateway) return
+  if (trustProxy.length === 0) {
+    yield error('gateway-unreachable', 'gateway', 'It answers nobody.', 'List your proxy in trustProxy.')
+  } else if (!gateway.secret) {
+    yield warning(
+      'gateway-trusts-address',
+      'gateway',
+      "The proxy is known by its address alone. If it also passes the public's requests on, anyone can ask the check.",
+      'Set gateway.secret, and export the snippet again.',
+    )
+  }
+  yield* routeFindings(gateway, registry)
+  yield* staticKeyFindings(gateway.schemes)
+  yield* sharedKeyFindings(gateway.schemes)
+}
+
+function* routeFindings({ routes }: GatewaySettings, { apiResources, clients }: Registry): Iterable<Finding> {
+  for (const [index, { audience, policy }] of routes.entries()) {
+    const subject = `gateway.routes[${index}]`
+    if (audience === undefined && policy !== 'anyone') {
+      const message = 'It takes a token that was meant for any API, and its service gets no assertion.'
+      yield warning('gateway-route-without-audience', subject, message, 'Set its audience.')
+    }
+    // A gateway without clients serves callers with keys of their own, whose audiences need no entry.
+    if (audience !== undefined && clients.size > 0 && !apiResources.has(audience)) {
+      const message = `No API is named ${quote(audience)}, so no token of this server passes.`
+      yield warning('gateway-audience-undefined', subject, message, 'Name an entry of apiResources.')
+    }
+  }
+}
+
+function* staticKeyFindings({ sharedSecret, apiKey }: Schemes): Iterable<Finding> {
+  for (const name of Object.keys(sharedSecret?.callers ?? {})) {
+    yield warning(
+      'gateway-static-secret',
+      named('gateway caller', name),
+      'It sends the same secret with every request, so whoever sees one request can make any.',
+      'Move it to serviceJwt, signature or client credentials.',
+    )
+  }
+  for (const { name, expiresAt } of apiKey.keys) {
+    if (expiresAt) continue
+    const fix = 'Give it an expiresAt, or use "postern api-key create".'
+    yield warning('gateway-key-never-expires', named('gateway key', name), 'It never expires.', fix)
+  }
+}
+
+function* sharedKeyFindings({ sharedSecret, signature, apiKey }: Schemes): Iterable<Finding> {
+  const callers = [sharedSecret, signature].flatMap((scheme) => Object.entries(scheme?.callers ?? {}))
+  const holders = [
+    ...callers.map(([name, { secrets }]) => ({ name, secrets: [secrets].flat().flatMap(linesOf) })),
+    ...apiKey.keys.map(({ name, key }) => ({ name, secrets: key ? [key] : [] })),
+  ]
+  const fix = 'Give it a secret of its own from "openssl rand -hex 32".'
+  for (const [place, { name, secrets }] of holders.entries()) {
+    const subject = named('gateway caller', name)
+    if (secrets.some(isWeakSecret))
+      yield warning('secret-weak', subject, 'One of its secrets is short or repetitive.', fix)
+
+    const twin = holders
+      .slice(0, place)
+      .find((other) => other.name !== name && other.secrets.some((secret) => secrets.includes(secret)))
+    if (twin) yield error('secret-shared', subject, `It shares a secret with ${quote(twin.name)}.`, fix)
+  }
+}
+
+function linesOf(secret: string | { file: string }): string[] {
+  if (typeof secret === 'string') return [secret]
+  try {
+    return readFileSync(secret.file, 'utf8').match(/\S+/g) ?? []
+  } catch {
+    // The file may exist only where the server runs, which refuses to start without it.
+    return []
+  }
+}

@@ -1,0 +1,82 @@
+import { quote } from '../../config/problems/problem.js'
+import type { Client } from '../../config/schema/client.js'
+import type { Finding } from '../../core/finding.js'
+import { error, named, note, type Patient, warning } from './finding.js'
+
+export function* grantFindings({ registry }: Patient): Iterable<Finding> {
+  for (const problem of registry.problems) {
+    yield error('entry-unusable', 'database', problem, 'No node starts until it is mended or removed.')
+  }
+  for (const client of registry.clients.values()) {
+    const subject = named('client', client.clientId)
+    for (const check of [retiredGrants, pkce, refreshTokens, handoff]) yield* check(client, subject)
+  }
+}
+
+const toCodeFlow = 'Move it to authorization_code with PKCE.'
+
+/** RFC 9700 §2.1.2 and §2.4. */
+function* retiredGrants(client: Client, subject: string): Iterable<Finding> {
+  const grants = client.allowedGrantTypes
+  if (grants.includes('implicit')) {
+    yield warning(
+      'implicit-grant',
+      subject,
+      'It gets tokens through the browser, where they leak.',
+      toCodeFlow,
+    )
+  } else if (grants.includes('hybrid') && client.allowAccessTokensViaBrowser) {
+    const message = 'It may get access tokens through the browser, where they leak.'
+    yield warning('tokens-via-browser', subject, message, 'Remove allowAccessTokensViaBrowser.')
+  }
+  if (grants.includes('password')) {
+    const message = "It handles users' passwords, and cannot ask for a second factor."
+    yield warning('password-grant', subject, message, toCodeFlow)
+  }
+}
+
+/** RFC 9700 §2.1.1: a public client must use PKCE, and any other should. */
+function* pkce(client: Client, subject: string): Iterable<Finding> {
+  if (!client.allowedGrantTypes.some((grant) => grant === 'authorization_code' || grant === 'hybrid')) return
+  const fix = 'Have the app send a code challenge, then set requirePkce: true.'
+  if (!client.requirePkce && !client.requireClientSecret) {
+    yield error('public-client-without-pkce', subject, 'Whoever sees one of its codes can redeem it.', fix)
+  } else if (!client.requirePkce) {
+    yield warning(
+      'pkce-not-required',
+      subject,
+      "A stolen code can be injected into the thief's session.",
+      fix,
+    )
+  }
+  if (client.allowPlainTextPkce) {
+    const message = 'A plain challenge is the verifier, so whoever sees the request has both.'
+    yield warning('plain-pkce', subject, message, 'Have the app use S256, then remove allowPlainTextPkce.')
+  }
+}
+
+/** RFC 9700 §2.2.2: a public client's refresh tokens must be rotated, or bound to a key. */
+function* refreshTokens(client: Client, subject: string): Iterable<Finding> {
+  const isUnprotected = !client.requireClientSecret && !client.requireDPoP
+  if (!isUnprotected || !client.allowOfflineAccess || client.refreshTokenUsage !== 'reUse') return
+  yield error(
+    'public-client-reusable-refresh',
+    subject,
+    'It has no secret and its refresh tokens can be reused, so a stolen one works unnoticed.',
+    'Set refreshTokenUsage: oneTimeOnly, or requireDPoP: true.',
+  )
+}
+
+function* handoff({ handoff, clientSecrets }: Client, subject: string): Iterable<Finding> {
+  if (!handoff) return
+  const targets = handoff.targets.map(({ clientId }) => quote(clientId)).join(', ')
+  const message = `It can ${handoff.createUsers ? 'create users and sign them' : 'sign users'} in to ${targets} on its word alone.`
+  yield clientSecrets.some(({ secret, hash }) => secret ?? hash)
+    ? warning(
+        'handoff-client',
+        subject,
+        message,
+        'Have it prove itself by a key ("jwk"), not a shared secret.',
+      )
+    : note('handoff-client', subject, message, 'Keep its targets few, and guard its key.')
+}

@@ -1,0 +1,42 @@
+import type { Client } from '../../config/schema/client.js'
+import type { Finding } from '../../core/finding.js'
+import { day, named, type Patient, spanOf, warning, year } from './finding.js'
+
+/** The longest that passes without a word, in seconds. RFC 6749 §4.1.2 gives the code's. */
+const longestFor = {
+  accessTokenLifetime: 4 * 3600,
+  identityTokenLifetime: 3600,
+  authorizationCodeLifetime: 600,
+  deviceCodeLifetime: 1800,
+}
+
+export function* lifetimeFindings({ settings, registry }: Patient): Iterable<Finding> {
+  for (const client of registry.clients.values()) {
+    const subject = named('client', client.clientId)
+    for (const key of Object.keys(longestFor) as (keyof typeof longestFor)[]) {
+      yield* tooLong(subject, key, client[key], longestFor[key])
+    }
+    if (client.allowOfflineAccess) yield* refreshLifetimes(client, subject)
+  }
+  yield* tooLong('accounts', 'sessionLifetime', settings.accounts.sessionLifetime, 30 * day)
+  yield* tooLong('accounts', 'rememberMeLifetime', settings.accounts.rememberMeLifetime, year)
+}
+
+function* tooLong(subject: string, key: string, seconds: number, longest: number): Iterable<Finding> {
+  if (seconds <= longest) return
+  const message = `Its ${key} is ${spanOf(seconds)}, and what is stolen works as long.`
+  yield warning('long-lifetime', subject, message, `Lower it to ${longest} seconds or less.`)
+}
+
+function* refreshLifetimes(client: Client, subject: string): Iterable<Finding> {
+  const limit = client.absoluteRefreshTokenLifetime
+  yield* tooLong(subject, 'absoluteRefreshTokenLifetime', limit, year)
+  yield* tooLong(subject, 'refreshTokenGrace', client.refreshTokenGrace, 300)
+  if (limit > 0) return
+  yield warning(
+    'refresh-never-expires',
+    subject,
+    'Its refresh tokens slide without a limit, so one that is kept in use never ends.',
+    'Set absoluteRefreshTokenLifetime.',
+  )
+}

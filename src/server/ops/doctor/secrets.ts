@@ -1,0 +1,110 @@
+import { hash } from 'node:crypto'
+import type { Secret } from '../../config/schema/secret.js'
+import type { Finding } from '../../core/finding.js'
+import { day, error, named, note, type Patient, warning } from './finding.js'
+
+interface Holder {
+  readonly name: string
+  readonly subject: string
+  readonly secrets: readonly Secret[]
+  readonly fix: string
+}
+
+/** What samples and tutorials use. A hash can be checked only by guessing. */
+const usualGuesses = [
+  ...['secret', 'Secret', 'password', 'changeme', 'change-me', 'test', 'admin', '123456'],
+  ...['client_secret', 'clientsecret', 'client-secret', 'apisecret', 'topsecret', 'supersecret'],
+]
+
+const shortestSecret = 24
+const fewestCharacters = 8
+const noticePeriod = 30 * day * 1000
+
+export function* secretFindings({ registry, now }: Patient): Iterable<Finding> {
+  const holders: Holder[] = [
+    ...[...registry.clients.values()].map(({ clientId, clientSecrets }) => ({
+      name: clientId,
+      subject: named('client', clientId),
+      secrets: clientSecrets,
+      fix: 'Use "postern client rotate-secret", or for a client of the config "openssl rand -hex 32".',
+    })),
+    ...[...registry.apiResources.values()].map(({ name, apiSecrets }) => ({
+      name,
+      subject: named('API', name),
+      secrets: apiSecrets,
+      fix: 'Give it a secret of its own from "openssl rand -hex 32".',
+    })),
+  ]
+
+  const living = holders.map((holder) => ({
+    ...holder,
+    secrets: holder.secrets.filter((secret) => endOf(secret) > now),
+  }))
+  for (const holder of living) yield* weakness(holder)
+  yield* sharing(living)
+  for (const holder of holders) yield* expiry(holder, now)
+}
+
+const endOf = ({ expiration }: Secret) => (expiration ? Date.parse(expiration) : Number.POSITIVE_INFINITY)
+
+const hashesOf = (text: string) => ['sha256', 'sha512'].map((algorithm) => hash(algorithm, text, 'base64'))
+
+/** Two secrets are the same if they have a mark in common, whichever way each is written. */
+function marksOf({ secret, description: _, expiration: __, ...form }: Secret): string[] {
+  if (secret !== undefined) return hashesOf(secret)
+  return [form.hash ?? JSON.stringify(form)]
+}
+
+const usualHashes = new Set(usualGuesses.flatMap(hashesOf))
+
+export const isWeakSecret = (text: string): boolean =>
+  text.length < shortestSecret || new Set(text).size < fewestCharacters
+
+function* weakness({ name, subject, secrets, fix }: Holder): Iterable<Finding> {
+  const fromName = ['', 'secret', 'Secret', '-secret', '_secret'].flatMap((end) => hashesOf(name + end))
+  if (secrets.flatMap(marksOf).some((mark) => usualHashes.has(mark) || fromName.includes(mark))) {
+    yield error(
+      'secret-guessable',
+      subject,
+      'One of its secrets is among the first that anyone would try.',
+      fix,
+    )
+  } else if (secrets.some(({ secret }) => secret !== undefined && isWeakSecret(secret))) {
+    const message = `One of its secrets is repetitive, or shorter than ${shortestSecret} characters.`
+    yield warning('secret-weak', subject, message, fix)
+  }
+}
+
+function* sharing(holders: readonly Holder[]): Iterable<Finding> {
+  const firstWith = new Map<string, Holder>()
+  for (const holder of holders) {
+    const marks = holder.secrets.flatMap(marksOf)
+    // A service that is both a client and an API is one party.
+    const twin = marks.map((mark) => firstWith.get(mark)).find((other) => other && other.name !== holder.name)
+    if (twin) {
+      const message = `It shares a secret or a key with ${twin.subject}, so each can pass for the other.`
+      yield error('secret-shared', holder.subject, message, holder.fix)
+    }
+    for (const mark of marks) if (!firstWith.has(mark)) firstWith.set(mark, holder)
+  }
+}
+
+function* expiry({ subject, secrets, fix }: Holder, now: number): Iterable<Finding> {
+  if (secrets.length === 0) return
+  const end = Math.max(...secrets.map(endOf))
+  const date = () => new Date(end).toISOString().slice(0, 10)
+
+  if (end <= now) {
+    yield error('secret-expired', subject, `Its last secret expired on ${date()}, so it is refused.`, fix)
+  } else if (end < now + noticePeriod) {
+    yield warning('secret-expiring', subject, `Its last secret expires on ${date()}.`, fix)
+  }
+  if (secrets.some(({ secret, hash, expiration }) => (secret ?? hash) && !expiration)) {
+    yield note(
+      'secret-never-expires',
+      subject,
+      'One of its secrets never expires, so a copy that leaks is good until someone notices.',
+      'Give it an "expiration" and rotate it before then, or use a key ("jwk").',
+    )
+  }
+}

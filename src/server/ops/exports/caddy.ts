@@ -1,0 +1,42 @@
+import {
+  certificateHeader,
+  GATEWAY_SECRET_HEADER,
+  IDENTITY_HEADERS,
+  IDENTITY_PREFIX,
+} from '../../features/gateway/headers.js'
+import type { ProxySetup } from './proxy-setup.js'
+
+/** Caddy's placeholders for an answer's headers are found only under Go's spelling of them. */
+const canonical = (header: string) => header.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
+
+export function caddySnippet({ gateway, check, upstream }: ProxySetup): string {
+  const certificate = canonical(certificateHeader('caddy'))
+  const headers = [
+    // Caddy would keep a value that came from a proxy that it trusts, and that may be the caller's.
+    'X-Forwarded-Host {hostport}',
+    '-X-Original-Uri',
+    gateway.forwardCertificate
+      ? `${certificate} {http.request.tls.client.certificate_der_base64}`
+      : `-${certificate}`,
+    ...(gateway.secret ? [`${canonical(GATEWAY_SECRET_HEADER)} "${gateway.secret}"`] : []),
+  ]
+
+  return `# Written by "postern export caddy". Import it in a site block.
+
+# "route" keeps these steps in the order in which they are written.
+route {
+	# Caddy drops the headers that Connection names, even those that the check has set.
+	@postern_dropped header_regexp Connection (?i)${IDENTITY_PREFIX}
+	respond @postern_dropped 403
+	# Some versions keep the caller's own copy of a header that the check leaves empty.
+	request_header -${canonical(IDENTITY_PREFIX)}*
+	forward_auth ${check.origin} {
+		uri ${check.path}?
+		header_up Host {upstream_hostport}
+${headers.map((header) => `\t\theader_up ${header}`).join('\n')}
+		copy_headers ${IDENTITY_HEADERS.map(canonical).join(' ')}
+	}
+	reverse_proxy ${upstream.origin}
+}
+`
+}

@@ -1,0 +1,153 @@
+import { isIP } from 'node:net'
+import { BODY_HEADERS } from '../../../wire/message-signature.js'
+import { SECRET_HEADER } from '../../../wire/service-credentials.js'
+import type { GatewaySettings } from '../../config/schema/gateway.js'
+import {
+  certificateHeader,
+  GATEWAY_SECRET_HEADER,
+  IDENTITY_HEADERS,
+  OVERRIDE_HEADERS,
+} from '../../features/gateway/headers.js'
+import { type Endpoint, SYSTEM_CAS } from './endpoint.js'
+import type { ProxySetup } from './proxy-setup.js'
+
+const PROXY_PORT = 10_000
+const CERTIFICATES = '/etc/envoy/tls'
+
+/** An extension by its name, with its settings and their type below `envoy.extensions`. */
+const extension = (name: string, type: string, settings: object = {}) => ({
+  name: `envoy.${name}`,
+  typed_config: { '@type': `type.googleapis.com/envoy.extensions.${type}`, ...settings },
+})
+
+const tls = (context: string, settings: object) =>
+  extension('transport_sockets.tls', `transport_sockets.tls.v3.${context}`, settings)
+
+const address = (host: string, port: number) => ({ socket_address: { address: host, port_value: port } })
+const named = (san_type: string, exact: string) => ({ san_type, matcher: { exact } })
+const headerList = (names: readonly string[]) => ({
+  patterns: [...new Set(names)].map((exact) => ({ exact })),
+})
+
+/** The gateway: asks the check about each request, and passes on those that it allows. */
+export function envoyGateway(name: string, { gateway, check, upstream }: ProxySetup): object {
+  const authorization = extension('filters.http.ext_authz', 'filters.http.ext_authz.v3.ExtAuthz', {
+    transport_api_version: 'V3',
+    failure_mode_allow: false,
+    status_on_error: { code: 'ServiceUnavailable' },
+    allowed_headers: headerList(headersReadBy(gateway)),
+    http_service: {
+      server_uri: { uri: check.origin, cluster: 'postern', timeout: '5s' },
+      path_prefix: check.path,
+      ...(gateway.secret && {
+        authorization_request: { headers_to_add: [{ key: GATEWAY_SECRET_HEADER, value: gateway.secret }] },
+      }),
+      authorization_response: { allowed_upstream_headers: headerList(IDENTITY_HEADERS) },
+    },
+  })
+  const certificates = gateway.forwardCertificate && {
+    forward_client_cert_details: 'SANITIZE_SET',
+    set_current_client_cert_details: { cert: true },
+  }
+  const chain = {
+    filters: [connectionManager([authorization], { ...certificates })],
+    ...(gateway.forwardCertificate && { transport_socket: downstreamTls({}, false) }),
+  }
+  return bootstrap(name, chain, [cluster('postern', check), cluster('service', upstream)])
+}
+
+/** A service's sidecar: takes mutual TLS from these SPIFFE IDs alone. */
+export function envoySidecar(name: string, service: Endpoint, callers: readonly string[]): object {
+  // An empty list of names would admit every certificate of the CA, so with no callers a filter refuses all.
+  const refuseAll = extension('filters.network.rbac', 'filters.network.rbac.v3.RBAC', {
+    stat_prefix: 'no_callers',
+    rules: { action: 'ALLOW', policies: {} },
+  })
+  const chain = {
+    filters: [...(callers.length === 0 ? [refuseAll] : []), connectionManager([], {})],
+    transport_socket: downstreamTls(
+      { match_typed_subject_alt_names: callers.map((id) => named('URI', id)) },
+      true,
+    ),
+  }
+  return bootstrap(name, chain, [cluster('service', service)])
+}
+
+/** Envoy shows the check no header that is not listed. */
+const headersReadBy = ({ schemes }: GatewaySettings) => [
+  ...['authorization', 'dpop', 'x-forwarded-for', 'x-forwarded-proto', certificateHeader('envoy')],
+  ...['origin', 'access-control-request-method', ...OVERRIDE_HEADERS],
+  schemes.apiKey.header,
+  ...(schemes.sharedSecret ? [schemes.sharedSecret.header ?? SECRET_HEADER] : []),
+  ...(schemes.signature
+    ? ['signature', 'signature-input', ...BODY_HEADERS, ...schemes.signature.headers]
+    : []),
+]
+
+const bootstrap = (name: string, chain: object, clusters: readonly object[]) => ({
+  node: { id: name, cluster: name },
+  static_resources: {
+    listeners: [{ name, address: address('0.0.0.0', PROXY_PORT), filter_chains: [chain] }],
+    clusters,
+  },
+})
+
+const connectionManager = (filters: readonly object[], settings: object) =>
+  extension(
+    'filters.network.http_connection_manager',
+    'filters.network.http_connection_manager.v3.HttpConnectionManager',
+    {
+      stat_prefix: 'postern',
+      use_remote_address: true,
+      normalize_path: true,
+      path_with_escaped_slashes_action: 'REJECT_REQUEST',
+      common_http_protocol_options: { headers_with_underscores_action: 'REJECT_REQUEST' },
+      ...settings,
+      route_config: {
+        virtual_hosts: [
+          {
+            name: 'service',
+            domains: ['*'],
+            routes: [{ match: { prefix: '/' }, route: { cluster: 'service' } }],
+          },
+        ],
+      },
+      http_filters: [...filters, extension('filters.http.router', 'filters.http.router.v3.Router')],
+    },
+  )
+
+const downstreamTls = (validation: object, isCertificateRequired: boolean) =>
+  tls('DownstreamTlsContext', {
+    require_client_certificate: isCertificateRequired,
+    common_tls_context: {
+      tls_certificates: [
+        {
+          certificate_chain: { filename: `${CERTIFICATES}/tls.crt` },
+          private_key: { filename: `${CERTIFICATES}/tls.key` },
+        },
+      ],
+      validation_context: { trusted_ca: { filename: `${CERTIFICATES}/ca.crt` }, ...validation },
+    },
+  })
+
+const upstreamTls = (hostname: string) =>
+  tls('UpstreamTlsContext', {
+    ...(!isIP(hostname) && { sni: hostname }),
+    common_tls_context: {
+      validation_context: {
+        trusted_ca: { filename: SYSTEM_CAS },
+        match_typed_subject_alt_names: [named(isIP(hostname) ? 'IP_ADDRESS' : 'DNS', hostname)],
+      },
+    },
+  })
+
+const cluster = (name: string, { hostname, port, isSecure }: Endpoint) => ({
+  name,
+  type: isIP(hostname) ? 'STATIC' : 'STRICT_DNS',
+  connect_timeout: '5s',
+  load_assignment: {
+    cluster_name: name,
+    endpoints: [{ lb_endpoints: [{ endpoint: { address: address(hostname, port) } }] }],
+  },
+  ...(isSecure && { transport_socket: upstreamTls(hostname) }),
+})

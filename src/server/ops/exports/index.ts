@@ -1,0 +1,110 @@
+import { quote } from '../../config/problems/problem.js'
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { paths } from '../../core/urls.js'
+import { loadRegistry, type Registry } from '../../identity/clients/registry.js'
+import { caddySnippet } from './caddy.js'
+import { endpointOf } from './endpoint.js'
+import { envoyGateway, envoySidecar } from './envoy.js'
+import { istioPolicies } from './istio.js'
+import { networkPolicies } from './network-policy.js'
+import { nginxSnippet } from './nginx.js'
+import type { ProxySetup } from './proxy-setup.js'
+import { callersOf, identityOf, strayNames, type Topology, topologyOf } from './topology.js'
+import { traefikSnippet } from './traefik.js'
+import { toYaml } from './yaml.js'
+
+export type Format = 'nginx' | 'caddy' | 'traefik' | 'envoy' | 'istio' | 'network-policy'
+
+export interface ExportOptions {
+  /** Where the proxy reaches postern. Default: the issuer. */
+  readonly server?: string | undefined
+  readonly upstream: string
+  /** For Envoy, which reads one workload's config from a file. */
+  readonly workload?: string | undefined
+  /** Default: what the config alone defines. */
+  readonly registry?: Registry | undefined
+  readonly warn: (message: string) => void
+}
+
+const snippets = { nginx: nginxSnippet, caddy: caddySnippet, traefik: traefikSnippet }
+
+export async function exportConfig(
+  format: Format,
+  settings: Settings,
+  options: ExportOptions,
+): Promise<string> {
+  const topology = () => readTopology(settings, options)
+  switch (format) {
+    case 'network-policy':
+      return networkPolicies(requireServices(await topology()))
+    case 'istio': {
+      const { origin, path } = serverRoute(settings, options, paths.jwks)
+      return istioPolicies(requireServices(await topology()), settings, origin + path)
+    }
+    case 'envoy':
+      return envoyConfigs(await topology(), settings, options)
+    default:
+      return snippets[format](proxySetup(format, settings, options))
+  }
+}
+
+const nothingStored = { definitions: { list: async () => [] }, clientStates: { all: async () => new Map() } }
+
+async function readTopology(settings: Settings, options: ExportOptions): Promise<Topology> {
+  const registry = options.registry ?? (await loadRegistry(settings, nothingStored))
+  for (const name of strayNames(settings, registry)) {
+    options.warn(`mesh: ${quote(name)} is no enabled client or API, so its entry has no effect`)
+  }
+  return topologyOf(settings, registry)
+}
+
+function requireServices(topology: Topology): Topology {
+  if (topology.services.size > 0) return topology
+  throw new SetupError(
+    'there is nothing to export: the config has no apiResources and no clients with a secret',
+  )
+}
+
+function serverRoute({ issuer }: Settings, { server }: ExportOptions, route: string) {
+  const base = server ? endpointOf('--server', server) : endpointOf('issuer', issuer)
+  // The routes lie below the issuer's path, at whatever address the server is reached.
+  const path = base.path || endpointOf('issuer', issuer).path
+  return { ...base, path: path + route }
+}
+
+function proxySetup(proxy: string, settings: Settings, options: ExportOptions): ProxySetup {
+  const { gateway } = settings
+  if (!gateway)
+    throw new SetupError(`the config has no gateway. Add gateway: { proxy: ${proxy}, routes: […] }`)
+  if (gateway.proxy !== proxy) {
+    options.warn(`gateway.proxy is ${gateway.proxy}. Set it to ${proxy} before this goes into use`)
+  }
+  const upstream = endpointOf('--upstream', options.upstream)
+  if (upstream.path)
+    throw new SetupError('--upstream: must have no path: the service gets the one that was checked')
+  return { gateway, upstream, check: serverRoute(settings, options, paths.gatewayCheck) }
+}
+
+function envoyConfigs(topology: Topology, settings: Settings, options: ExportOptions): string {
+  const { gateway, mesh } = settings
+  const configs = new Map<string, () => object>()
+  if (gateway)
+    configs.set(mesh.ingress, () => envoyGateway(mesh.ingress, proxySetup('envoy', settings, options)))
+  else requireServices(topology)
+
+  for (const service of topology.services.keys()) {
+    const callers = callersOf(topology, service).map(
+      (caller) => `spiffe://${identityOf(caller, mesh.trustDomain)}`,
+    )
+    const url = service.port ? `http://127.0.0.1:${service.port}` : options.upstream
+    configs.set(service.name, () => envoySidecar(service.name, endpointOf('--upstream', url), callers))
+  }
+
+  if (options.workload === undefined) return toYaml(...[...configs.values()].map((write) => write()))
+  const write = configs.get(options.workload)
+  if (write) return toYaml(write())
+  throw new SetupError(
+    `there is no workload ${quote(options.workload)}, only ${[...configs.keys()].join(', ')}`,
+  )
+}

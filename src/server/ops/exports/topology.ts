@@ -1,0 +1,128 @@
+import { quote } from '../../config/problems/problem.js'
+import { kubernetesName, type MeshSettings } from '../../config/schema/mesh.js'
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { whoMayCallWhom } from '../../identity/clients/call-graph.js'
+import type { RegisteredClient, Registry } from '../../identity/clients/registry.js'
+
+export interface Workload {
+  readonly name: string
+  readonly namespace: string
+  readonly serviceAccount: string
+  readonly labels: Readonly<Record<string, string>>
+  readonly port: number | undefined
+}
+
+/** One workload's leave to connect to another. */
+export interface Link {
+  readonly from: Workload
+  readonly to: Workload
+  /** Whose tokens it brings, if the config says. */
+  readonly client?: RegisteredClient | undefined
+  /** Set where `from` only passes on the calls of a client that runs elsewhere. */
+  readonly isRelayed?: boolean
+}
+
+/** Who may call whom, in terms of what runs where. */
+export interface Topology {
+  /** The workloads of the clients and APIs, with the names of the APIs that each serves. */
+  readonly services: ReadonlyMap<Workload, readonly string[]>
+  readonly links: readonly Link[]
+  /** Those of the services. What is not allowed there is refused. */
+  readonly namespaces: readonly string[]
+  readonly server: Workload
+  readonly ingress: Workload
+}
+
+export function topologyOf({ issuer, mesh, gateway }: Settings, registry: Registry): Topology {
+  const workloadOf = placeWorkloads(mesh)
+  const [server, ingress] = [workloadOf(mesh.server), workloadOf(mesh.ingress)]
+  const isInside = (id: string) => id !== issuer && !mesh.outside.includes(id)
+
+  const routed = (gateway?.routes ?? []).flatMap(({ audience }) => audience ?? []).filter(isInside)
+  const apis = [...new Set([...registry.apiResources.keys(), ...routed])].filter(isInside)
+  const clients = [...registry.clients.values()].filter(
+    (client) => isService(client) && isInside(client.clientId),
+  )
+
+  const calls = whoMayCallWhom(registry)
+    .filter(({ api }) => isInside(api))
+    .map(({ client, api }) =>
+      clients.includes(client)
+        ? { from: workloadOf(client.clientId), to: workloadOf(api), client }
+        : { from: ingress, to: workloadOf(api), client, isRelayed: true },
+    )
+  const browsedApps = clients
+    .filter(({ redirectUris }) => redirectUris.length > 0)
+    .map(({ clientId }) => clientId)
+  const notifiedApps = clients.filter((client) => client.backChannelLogoutUri).map(({ clientId }) => clientId)
+  const links = [
+    ...calls,
+    ...[...routed, ...browsedApps].map((id) => ({ from: ingress, to: workloadOf(id) })),
+    ...notifiedApps.map((id) => ({ from: server, to: workloadOf(id) })),
+  ]
+
+  const services = new Map(
+    [...apis, ...clients.map(({ clientId }) => clientId)]
+      .map(workloadOf)
+      .filter((workload) => workload !== server && workload !== ingress)
+      .map((workload) => [workload, apis.filter((api) => workloadOf(api) === workload)]),
+  )
+  const namespaces = [...new Set([...services.keys()].map(({ namespace }) => namespace))]
+  return { services, links, namespaces, server, ingress }
+}
+
+/** What `mesh` names but nothing defines: most likely a slip of the pen. */
+export function strayNames({ mesh, gateway }: Settings, { clients, apiResources }: Registry): string[] {
+  const routed = (gateway?.routes ?? []).map(({ audience }) => audience)
+  const defined = new Set([mesh.server, mesh.ingress, ...clients.keys(), ...apiResources.keys(), ...routed])
+  const placed = mesh.workloads.flatMap(({ name, runs }) => (runs.length > 0 ? runs : name))
+  return [...mesh.outside, ...placed].filter((name) => !defined.has(name))
+}
+
+/** A client that keeps no secret runs in a browser or on a device, and so comes in by the ingress. */
+const isService = ({ requireClientSecret, allowedGrantTypes }: RegisteredClient) =>
+  requireClientSecret && allowedGrantTypes.some((type) => type !== 'implicit')
+
+/** Gives the workload that runs a client or an API: the one that says so, or else one of the same name. */
+function placeWorkloads(mesh: MeshSettings): (id: string) => Workload {
+  const known = new Map<string, Workload>()
+
+  return (id) => {
+    const given =
+      mesh.workloads.find(({ runs }) => runs.includes(id)) ?? mesh.workloads.find(({ name }) => name === id)
+    const name = given?.name ?? id
+    if (!kubernetesName.safeParse(name).success) {
+      throw new SetupError(
+        `${quote(id)} cannot be a name in Kubernetes. List it in the "runs" of one of mesh.workloads, or in mesh.outside`,
+      )
+    }
+    const { namespace = mesh.namespace, serviceAccount = name, labels = { app: name }, port } = given ?? {}
+    const workload = known.get(name) ?? { name, namespace, serviceAccount, labels, port }
+    known.set(name, workload)
+    return workload
+  }
+}
+
+export const callersOf = ({ links }: Topology, workload: Workload): Workload[] => [
+  ...new Set(links.filter(({ to }) => to === workload).map(({ from }) => from)),
+]
+
+export const calleesOf = ({ links }: Topology, workload: Workload): Workload[] => [
+  ...new Set(links.filter(({ from }) => from === workload).map(({ to }) => to)),
+]
+
+/** The server and the ingress, where they share a closed namespace and so need an opening of their own. */
+export const openToAll = ({ server, ingress, namespaces }: Topology): Workload[] =>
+  [...new Set([server, ingress])].filter(({ namespace }) => namespaces.includes(namespace))
+
+/** A SPIFFE ID without its scheme, as Istio writes it. */
+export const identityOf = ({ namespace, serviceAccount }: Workload, trustDomain: string): string =>
+  `${trustDomain}/ns/${namespace}/sa/${serviceAccount}`
+
+/** The dot keeps a namespace's own objects apart from those of any workload. */
+export const metadataFor = (place: Workload | string) => ({
+  name: typeof place === 'string' ? 'postern.default' : `postern-${place.name}`,
+  namespace: typeof place === 'string' ? place : place.namespace,
+  labels: { 'app.kubernetes.io/managed-by': 'postern' },
+})

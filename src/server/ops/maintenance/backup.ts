@@ -1,0 +1,61 @@
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { requireMasterKey } from '../../platform/keys/master-key.js'
+import { connected } from '../../store/engine/connect.js'
+import { inMemory, isPostgresUrl } from '../../store/engine/location.js'
+import type { Sql } from '../../store/engine/sql.js'
+import {
+  type Copied,
+  copyInto,
+  credentialTables,
+  foldJournal,
+  inSnapshot,
+  requireIntact,
+  vacuumInto,
+} from '../../store/maintenance/copy.js'
+import { withExisting } from '../../store/maintenance/existing.js'
+import { newDatabaseFile } from './new-file.js'
+
+// A backup is a SQLite file, whichever database it is of, so either can be restored from it.
+
+const clock = Date.now
+
+/** Safe while nodes serve. An older database is not migrated, so the version that made it can take the backup back. */
+export function backUp(settings: Settings, file: string): Promise<Pick<Copied, 'leftOut'>> {
+  requireFile(file)
+  return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
+    requireMasterKey(settings, fingerprint)
+    return newDatabaseFile(file, async (draft) => {
+      if (sql.dialect === 'postgres') return inSnapshot(sql, (snapshot) => copyToFile(draft, snapshot))
+      await vacuumInto(sql, draft)
+      return { leftOut: [] }
+    })
+  })
+}
+
+/** Into the config's database, which must be missing or empty. */
+export function restore(settings: Settings, file: string, { signOut = false } = {}): Promise<Copied> {
+  const { database } = settings
+  requireFile(file)
+  if (database === inMemory) throw new SetupError('a database in memory cannot be restored')
+
+  return withExisting(file, { clock, readOnly: true }, async (backup) => {
+    requireMasterKey(settings, backup.fingerprint)
+    await requireIntact(backup, file)
+    const skip = signOut ? credentialTables : []
+    return isPostgresUrl(database)
+      ? connected(database, { clock }, (target) => copyInto(target, backup.sql, skip))
+      : newDatabaseFile(database, (draft) => copyToFile(draft, backup.sql, skip))
+  })
+}
+
+function requireFile(file: string): void {
+  if (isPostgresUrl(file) || file === inMemory) throw new SetupError('a backup is a file. Give its path.')
+}
+
+const copyToFile = (file: string, source: Sql, skip: readonly string[] = []) =>
+  connected(file, { clock }, async (target) => {
+    const copied = await copyInto(target, source, skip)
+    await foldJournal(target)
+    return copied
+  })

@@ -1,0 +1,22 @@
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { requireMasterKey } from '../../platform/keys/master-key.js'
+import { connected } from '../../store/engine/connect.js'
+import { isPostgresUrl } from '../../store/engine/location.js'
+import { type Copied, copyInto } from '../../store/maintenance/copy.js'
+import { withExisting } from '../../store/maintenance/existing.js'
+import { alone } from '../../store/maintenance/sole-use.js'
+
+const clock = Date.now
+
+/** The SQLite file stays as it is. Refused while a node runs, since what that wrote next would be lost. */
+export function moveToPostgres(settings: Settings, url: string): Promise<Copied> {
+  if (!isPostgresUrl(url)) throw new SetupError('the target must be a URL such as postgres://user@host/name')
+  if (isPostgresUrl(settings.database)) {
+    throw new SetupError('the database is PostgreSQL already. Use "postern backup" and "postern restore".')
+  }
+  return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
+    requireMasterKey(settings, fingerprint)
+    return alone(sql, (source) => connected(url, { clock }, (target) => copyInto(target, source)))
+  })
+}

@@ -1,0 +1,98 @@
+import { randomBytes } from 'node:crypto'
+import { existsSync, readFileSync, renameSync } from 'node:fs'
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { createVault } from '../../core/vault.js'
+import { tellHook } from '../../platform/audit/hook.js'
+import {
+  createKeyFile,
+  decodeMasterKey,
+  findMasterKey,
+  howToMake,
+  keyFileOf,
+} from '../../platform/keys/master-key.js'
+import type { ConnectOptions } from '../../store/engine/connect.js'
+import { type Existing, withExisting } from '../../store/maintenance/existing.js'
+import { migrate, requireSameKey } from '../../store/maintenance/migrate.js'
+import { type Resealed, sealedValues } from '../../store/maintenance/sealed.js'
+import { alone } from '../../store/maintenance/sole-use.js'
+import { commandLog, operatingSystemUser } from './operator.js'
+
+export interface Rotation extends Resealed {
+  /** Where a key that is kept in a file now is, and where the old one went. */
+  readonly keyFile?: string
+  readonly oldKeyFile?: string
+}
+
+const newKeyVariable = 'POSTERN_NEW_MASTER_KEY'
+
+/**
+ * Seals everything anew, all or nothing. Refused while a node runs: it would go on sealing with the old key.
+ * If it is interrupted, running it again finishes it.
+ */
+export function rotateMasterKey(settings: Settings): Promise<Rotation> {
+  const options: ConnectOptions = {
+    clock: settings.clock ?? Date.now,
+    actor: { via: 'cli', osUser: operatingSystemUser() },
+    afterEvent: (event) => tellHook({ settings, log: commandLog(settings) }, event),
+  }
+  return withExisting(settings.database, options, async (existing) => {
+    const oldKey = findMasterKey(settings, { create: false })
+    const given = process.env[newKeyVariable]
+    const givenKey = given ? decodeMasterKey(given, newKeyVariable) : undefined
+    if (givenKey?.equals(oldKey))
+      throw new SetupError(`${newKeyVariable} is the present master key. ${howToMake}`)
+
+    const keyFile = keyFileOf(settings)
+    if (keyFile) return rotateInFile(existing, keyFile, oldKey, givenKey)
+    if (!givenKey) throw new SetupError(`Put the new key in ${newKeyVariable}, and keep a copy. ${howToMake}`)
+    return reseal(existing, oldKey, givenKey)
+  })
+}
+
+/** The new key is on disk before the database needs it, and the old one is kept for the backups that need it. */
+async function rotateInFile(
+  existing: Existing,
+  keyFile: string,
+  oldKey: Buffer,
+  givenKey?: Buffer,
+): Promise<Rotation> {
+  const nextFile = `${keyFile}.next`
+  const begun = existsSync(nextFile) ? decodeMasterKey(readFileSync(nextFile, 'utf8'), nextFile) : undefined
+  if (begun && givenKey && !begun.equals(givenKey)) {
+    throw new SetupError(
+      `a rotation to the key in ${nextFile} was interrupted. Finish it without ${newKeyVariable}.`,
+    )
+  }
+  const newKey = begun ?? givenKey ?? randomBytes(32)
+  const counts = await reseal(existing, oldKey, newKey, () => createKeyFile(nextFile, newKey))
+
+  const oldKeyFile = `${keyFile}.until-${new Date(existing.sql.now()).toISOString().replace(/[-:.]/g, '')}`
+  createKeyFile(oldKeyFile, oldKey)
+  renameSync(nextFile, keyFile)
+  return { ...counts, keyFile, oldKeyFile }
+}
+
+async function reseal(
+  { sql, fingerprint }: Existing,
+  oldKey: Buffer,
+  newKey: Buffer,
+  keepNewKey = () => {},
+): Promise<Resealed> {
+  const next = createVault(newKey)
+  if (fingerprint === next.fingerprint) return { resealed: 0, damaged: 0 }
+  requireSameKey(fingerprint, createVault(oldKey).fingerprint)
+
+  return alone(sql, async (transaction) => {
+    // It checks the key again too, as another rotation may have ended meanwhile.
+    await migrate(transaction, fingerprint)
+    keepNewKey()
+    const values = sealedValues(transaction)
+    const old = createVault(oldKey, await values.hashKeys())
+    await values.saveHashKeys(old.sealedHashKeys())
+    return values.resealAll(next.fingerprint, (purpose, sealed) => {
+      const text = old.open(purpose, sealed)
+      return text === undefined ? undefined : next.seal(purpose, text)
+    })
+  })
+}

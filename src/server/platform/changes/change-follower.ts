@@ -1,0 +1,132 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import type { Log } from '../../core/log.js'
+import { messageOf, Unavailable } from '../../core/unavailable.js'
+import type { Store } from '../../store/index.js'
+import { isRevocation, type LoggedChange } from '../../store/repositories/changes.js'
+import type { RevocationJournal } from './revocation-journal.js'
+
+const pollEvery = 100
+/** A node that has not read the log for this long may be missing a revocation, and stops answering. */
+const cutOffAfter = 10_000
+const batch = 5000
+
+type Cache = 'registry' | 'keys'
+const caches: readonly Cache[] = ['registry', 'keys']
+
+export interface ChangeFollower {
+  /** Reads the log up to its present end. Never fails: a failure is logged, and the next poll tries again. */
+  catchUp(): Promise<void>
+  /** The same for a caller who cannot wait long: a second at most, and not at all during a known outage. */
+  catchUpBriefly(): Promise<void>
+  /** Throws `Unavailable` unless this node's caches and revocations are recent enough to act on. */
+  requireCurrent(): Promise<void>
+  /** Whether the latest read succeeded. */
+  isConnected(): boolean
+  /** Milliseconds since the latest read that succeeded. */
+  lag(): number
+  stop(): Promise<void>
+}
+
+interface Dependencies {
+  readonly store: Pick<Store, 'changes'>
+  readonly revocations: RevocationJournal
+  readonly reload: Readonly<Record<Cache, () => Promise<void>>>
+  readonly clock: () => number
+  readonly log: Log
+}
+
+/** Keeps this node's memory in step with what any node, or the command line, writes. */
+export async function followChanges({
+  store,
+  revocations,
+  reload,
+  clock,
+  log,
+}: Dependencies): Promise<ChangeFollower> {
+  const outdated = new Set<Cache>()
+  let position = 0
+  let readAt = Number.NEGATIVE_INFINITY
+  let connected = true
+  const isRecent = () => Math.abs(clock() - readAt) < cutOffAfter
+
+  async function entriesAfter(start: number): Promise<LoggedChange[]> {
+    const entries: LoggedChange[] = []
+    for (let more = true; more; ) {
+      const found = await store.changes.after(entries.at(-1)?.position ?? start, batch)
+      entries.push(...found)
+      more = found.length === batch
+    }
+    return entries
+  }
+
+  async function read(): Promise<void> {
+    const startedAt = clock()
+    const last = await store.changes.lastPosition()
+    // After a gap, entries may have been cleaned up. After a restore or a failover, positions are used anew.
+    const startsOver = !isRecent() || !connected || last < position
+    const start = startsOver ? 0 : position
+    const entries = last > start ? await entriesAfter(start) : []
+
+    // The table keeps an expired entry until it is next cleaned up.
+    const live = entries.filter(isRevocation).filter(({ expiresAt }) => expiresAt > startedAt)
+    if (startsOver) revocations.replace(live)
+    else revocations.append(live)
+    position = Math.max(last, entries.at(-1)?.position ?? 0)
+
+    for (const cache of caches) {
+      if (startsOver || entries.some(({ change }) => change.kind === cache)) outdated.add(cache)
+    }
+    for (const cache of outdated) {
+      await reload[cache]()
+      outdated.delete(cache)
+    }
+    readAt = startedAt
+  }
+
+  async function readAndReport(): Promise<void> {
+    try {
+      await read()
+      if (!connected) log.info('the changes log can be read again')
+      connected = true
+    } catch (error) {
+      if (connected) log.error({ reason: messageOf(error) }, 'cannot read the changes log')
+      connected = false
+    }
+  }
+
+  // One read at a time. Those who ask meanwhile share the next, since the one under way may predate their write.
+  let running = read()
+  let queued: Promise<void> | undefined
+  function catchUp(): Promise<void> {
+    queued ??= running.then(() => {
+      queued = undefined
+      running = readAndReport()
+      return running
+    })
+    return queued
+  }
+
+  const quickTry = () => Promise.race([catchUp(), delay(1000, undefined, { ref: false })])
+
+  await running
+  const timer = setInterval(catchUp, pollEvery).unref()
+
+  return {
+    catchUp,
+    async catchUpBriefly() {
+      if (connected) await quickTry()
+    },
+    async requireCurrent() {
+      // A process that was merely paused gets one quick try before it refuses anyone.
+      if (!isRecent()) await quickTry()
+      if (!isRecent())
+        throw new Unavailable(`this node has not read the changes log for ${cutOffAfter / 1000} s`)
+    },
+    isConnected: () => connected,
+    lag: () => Math.max(0, clock() - readAt),
+    async stop() {
+      clearInterval(timer)
+      await (queued ?? running)
+    },
+  }
+}

@@ -1,0 +1,81 @@
+import { hash } from 'node:crypto'
+import { createRevocationList, type RevocationList } from '../../../wire/revocation-list.js'
+import type { LoggedRevocation } from '../../store/repositories/changes.js'
+
+/** Comes before every entry. */
+export const firstCursor = '0'
+
+/** A node's live revocations: by id for its own checks, and in the log's order for the guards that follow it. */
+export interface RevocationJournal extends Pick<RevocationList, 'causeFor' | 'dropExpired'> {
+  append(entries: readonly LoggedRevocation[]): void
+  replace(entries: readonly LoggedRevocation[]): void
+  /** Undefined if the cursor's entry is not here: it has expired, is yet to be read, or was lost in a restore. */
+  after(cursor: string, limit: number): readonly LoggedRevocation[] | undefined
+  /** Resolves at the next change, when `until` aborts, or on `close`. */
+  nextChange(until: AbortSignal): Promise<void>
+  /** Lets all who wait go, so that they do not hold up a shutdown. */
+  close(): void
+  isClosed(): boolean
+}
+
+/** The same on every node. A position alone would not do: a database that was set back uses positions anew. */
+export const cursorAt = (entry: LoggedRevocation): string =>
+  `${entry.position}.${hash('sha256', JSON.stringify(entry), 'base64url').slice(0, 16)}`
+
+export function createRevocationJournal(): RevocationJournal {
+  let list = createRevocationList()
+  let entries: LoggedRevocation[] = []
+  let isClosed = false
+  const waiting = new Set<() => void>()
+
+  function wakeAll(): void {
+    for (const wake of waiting) wake()
+  }
+
+  function append(added: readonly LoggedRevocation[]): void {
+    for (const entry of added) {
+      list.add(entry.change, entry.expiresAt)
+      entries.push(entry)
+    }
+    if (added.length > 0) wakeAll()
+  }
+
+  return {
+    append,
+    replace(all) {
+      list = createRevocationList()
+      entries = []
+      append(all)
+      wakeAll()
+    },
+    causeFor: (claims) => list.causeFor(claims),
+    dropExpired(now) {
+      list.dropExpired(now)
+      entries = entries.filter(({ expiresAt }) => expiresAt > now)
+    },
+    after(cursor, limit) {
+      if (cursor === firstCursor) return entries.slice(0, limit)
+      const position = Number.parseInt(cursor, 10)
+      // Nearly every reader is at the end.
+      const place = entries.findLastIndex((entry) => entry.position <= position)
+      const entry = entries[place]
+      return entry && cursorAt(entry) === cursor ? entries.slice(place + 1, place + 1 + limit) : undefined
+    },
+    nextChange: (until) =>
+      new Promise((resolve) => {
+        function wake() {
+          waiting.delete(wake)
+          until.removeEventListener('abort', wake)
+          resolve()
+        }
+        waiting.add(wake)
+        until.addEventListener('abort', wake)
+        if (isClosed || until.aborted) wake()
+      }),
+    close() {
+      isClosed = true
+      wakeAll()
+    },
+    isClosed: () => isClosed,
+  }
+}

@@ -1,0 +1,20 @@
+import { faults } from '../../../core/fault-messages.js'
+import { account } from './account.js'
+import { factors } from './factors.js'
+import { handoff } from './handoff.js'
+import { protocol } from './protocol.js'
+import { providers } from './providers.js'
+import { registration } from './registration.js'
+import { signIn } from './sign-in.js'
+
+export const en = {
+  language: 'en',
+  account,
+  faults,
+  factors,
+  protocol,
+  providers,
+  registration,
+  signIn,
+  handoff,
+}

@@ -1,0 +1,18 @@
+import { X509Certificate } from 'node:crypto'
+import { readFileSync } from 'node:fs'
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { messageOf } from '../../core/unavailable.js'
+
+export function loadCertificateAuthorities({ mutualTls }: Settings): X509Certificate[] {
+  if (!mutualTls?.ca) return []
+  try {
+    const blocks = readFileSync(mutualTls.ca, 'utf8').match(
+      /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g,
+    )
+    if (!blocks) throw new Error('it holds no PEM certificate')
+    return blocks.map((pem) => new X509Certificate(pem))
+  } catch (error) {
+    throw new SetupError(`mutualTls.ca: cannot use ${mutualTls.ca}: ${messageOf(error)}`)
+  }
+}

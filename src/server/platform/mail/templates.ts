@@ -1,0 +1,40 @@
+import type { Records } from '../../store/index.js'
+import { type Texts, textsFor } from '../i18n/index.js'
+import type { Needs } from '../services.js'
+import { queueMail } from './queue.js'
+
+/** How long a mail that holds no single-use link is worth sending. */
+const noticeLifetime = 3 * 86_400_000
+
+export interface Letter {
+  readonly kind: keyof Texts['registration']['letters']
+  readonly to: string
+  readonly language: string | undefined
+  readonly url?: string
+  /** When `url` stops working. */
+  readonly expiresAt?: number
+}
+
+/** A letter holds nothing that its requester typed, so nobody can have us mail their own words to a stranger. */
+export function queueLetter(
+  services: Needs<'settings' | 'vault' | 'clock'>,
+  records: Records,
+  { kind, to, language: asked, url, expiresAt }: Letter,
+): Promise<void> {
+  const { settings, clock } = services
+  const { language, registration } = textsFor(asked)
+  const site = settings.branding.name ?? new URL(settings.issuer).host
+  const { subject, opening, closing } = registration.letters[kind](site)
+  const validity = expiresAt && registration.linkWorksUntil(timeIn(language, expiresAt))
+
+  const text = `${[opening, url, validity, closing].filter(Boolean).join('\n\n')}\n`
+  return queueMail(
+    services,
+    records,
+    { to, language, subject, text, url },
+    expiresAt ?? clock() + noticeLifetime,
+  )
+}
+
+const timeIn = (language: string, time: number): string =>
+  `${new Date(time).toLocaleString(language, { dateStyle: 'long', timeStyle: 'short', timeZone: 'UTC' })} UTC`

@@ -1,0 +1,18 @@
+import type { Settings } from '../config/schema/settings.js'
+import type { Log } from '../core/log.js'
+import type { Addresses } from '../core/urls.js'
+import type { Vault } from '../core/vault.js'
+import type { Store } from '../store/index.js'
+
+/** What the platform is built on. */
+export interface Services {
+  readonly settings: Settings
+  readonly addresses: Addresses
+  readonly clock: () => number
+  readonly log: Log
+  readonly store: Store
+  readonly vault: Vault
+}
+
+/** A function asks only for the services that it uses. */
+export type Needs<Name extends keyof Services> = Pick<Services, Name>

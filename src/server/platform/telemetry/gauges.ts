@@ -1,0 +1,69 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { type Aggregator, Gauge, type Registry } from 'prom-client'
+import type { ChangeFollower } from '../changes/change-follower.js'
+import type { Needs } from '../services.js'
+
+export interface Gauged extends Needs<'store'> {
+  readonly passwords: { waiting(): number }
+  readonly changes: ChangeFollower
+}
+
+/** Metrics matter most while the database is down, so a scrape does not wait long for it. */
+const patience = 1000
+
+interface Reading {
+  readonly name: string
+  readonly help: string
+  /** How workers' values combine. Those that all read from one database must not be added up. */
+  readonly aggregator: Aggregator
+  /** Undefined leaves the sample out. */
+  read(): number | Promise<number | undefined>
+}
+
+/** The figures that are read at each scrape, and so cost nothing in between. */
+export function addGauges(registry: Registry, { store, passwords, changes }: Gauged): void {
+  const backlogOf = (queue: Parameters<typeof store.jobs.backlog>[0]) => () =>
+    Promise.race([
+      store.jobs.backlog(queue).catch(() => undefined),
+      delay(patience, undefined, { ref: false }),
+    ])
+
+  const readings: Reading[] = [
+    {
+      name: 'postern_password_hashes_waiting',
+      help: 'Password hashes that wait for a thread.',
+      aggregator: 'sum',
+      read: passwords.waiting,
+    },
+    {
+      name: 'postern_mail_queued',
+      help: 'Mail of the whole installation that no mail server has accepted yet.',
+      aggregator: 'max',
+      read: backlogOf('mail_queue'),
+    },
+    {
+      name: 'postern_logout_notices_queued',
+      help: 'Logout notices of the whole installation that no client has acknowledged yet.',
+      aggregator: 'max',
+      read: backlogOf('logout_notices'),
+    },
+    {
+      name: 'postern_changes_lag_seconds',
+      help: 'Time since this node last read the changes log to its end.',
+      aggregator: 'max',
+      read: () => changes.lag() / 1000,
+    },
+  ]
+
+  for (const { read, ...described } of readings) {
+    new Gauge({
+      ...described,
+      registers: [registry],
+      async collect() {
+        const value = await read()
+        if (value === undefined) this.remove()
+        else this.set(value)
+      },
+    })
+  }
+}

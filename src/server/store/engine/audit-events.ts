@@ -1,0 +1,52 @@
+import { randomBytes } from 'node:crypto'
+import type { Actor } from '../../core/actor.js'
+import type { AuditEvent, Occurrence } from '../../core/audit-event.js'
+import { insertAll } from './bulk.js'
+import type { Sql } from './sql.js'
+import type { Tables } from './tables.js'
+
+const digits = (value: number, width: number) => String(Math.max(0, Math.floor(value))).padStart(width, '0')
+
+/** An id starts with its time, so a range of time is a range of any index. Digits sort alike in every collation. */
+export const firstIdAt = (time: number) => digits(time, 15)
+
+const thisProcess = digits(randomBytes(5).readUIntBE(0, 5), 13)
+
+let made = 0
+
+/** Events of one millisecond keep the order in which this process made them. */
+export function newEvent(
+  { type, details = {}, ...about }: Occurrence,
+  actor: Actor,
+  time: number,
+): AuditEvent {
+  const id = `${firstIdAt(time)}-${digits(++made, 12)}-${thisProcess}`
+  return { id, time, type, ...about, actor: { ...actor }, details }
+}
+
+export type Row = Tables['audit_events']
+
+/** PostgreSQL's text cannot hold a NUL, nor its indexes a long value. */
+export const storable = (text: string) => text.slice(0, 500).replaceAll('\0', '\ufffd')
+
+const column = (text: string | undefined) => (text === undefined ? null : storable(text))
+
+const rowOf = ({ id, time, type, userId, clientId, target, actor, details }: AuditEvent): Row => ({
+  id,
+  time,
+  type,
+  user_id: column(userId),
+  client_id: column(clientId),
+  target: column(target),
+  via: actor.via,
+  actor_user_id: column(actor.userId),
+  actor_client_id: column(actor.clientId),
+  os_user: column(actor.osUser),
+  address: column(actor.address),
+  request_id: column(actor.requestId),
+  details: JSON.stringify(details),
+})
+
+/** An event that waited in memory may come again, if the answer to its commit was lost. */
+export const appendEvents = (transaction: Sql, events: readonly AuditEvent[]): Promise<void> =>
+  insertAll(transaction, 'audit_events', events.map(rowOf), 'on conflict (id) do nothing')

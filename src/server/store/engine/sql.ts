@@ -1,0 +1,75 @@
+import type { Kysely } from 'kysely'
+import type { Actor } from '../../core/actor.js'
+import type { AuditEvent, Occurrence } from '../../core/audit-event.js'
+import { messageOf, Unavailable } from '../../core/unavailable.js'
+import { appendEvents, newEvent } from './audit-events.js'
+import { appendChanges, type Change } from './changes.js'
+import type { Transact } from './shared-commits.js'
+import type { Tables } from './tables.js'
+
+/** What every part of the store is built on. */
+export interface Sql {
+  readonly db: Kysely<Tables>
+  readonly dialect: 'sqlite' | 'postgres'
+  readonly now: () => number
+  /** Runs `work` in a transaction, or in the one that is already open. */
+  atomically<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
+}
+
+/** A database before anyone acts on it. */
+export interface Database extends Omit<Sql, 'atomically'> {
+  readonly transact: Transact
+}
+
+export interface Transaction extends Sql {
+  /** Adds to the `changes` log when the transaction commits. */
+  announce(change: Change): void
+  /** Adds to the audit trail, in the name of the store's actor. If that cannot be written, nothing is. */
+  record(occurrence: Occurrence): void
+  /** For an event that has its time and its actor already. */
+  recordAsIs(event: AuditEvent): void
+}
+
+/** Who is told of a commit. */
+export interface Listeners {
+  afterChanges(): Promise<void>
+  afterEvent(event: AuditEvent): void
+}
+
+export function createSql({ db, dialect, now, transact }: Database, actor: Actor, listeners: Listeners): Sql {
+  return {
+    db,
+    dialect,
+    now,
+    async atomically(work) {
+      const announced: Change[] = []
+      const recorded: AuditEvent[] = []
+      const result = await transact(async (db) => {
+        const transaction: Transaction = {
+          db,
+          dialect,
+          now,
+          announce: (change) => announced.push(change),
+          record(occurrence) {
+            // An import can touch a million users in one transaction, and records how many instead.
+            if (actor.via === 'import' && occurrence.userId !== undefined) return
+            recorded.push(newEvent(occurrence, actor, now()))
+          },
+          recordAsIs: (event) => void recorded.push(event),
+          atomically: (nested) => nested(transaction),
+        }
+        const outcome = await work(transaction)
+        await appendEvents(transaction, recorded)
+        await appendChanges(transaction, announced)
+        return outcome
+      })
+      for (const event of recorded) listeners.afterEvent(event)
+      if (announced.length > 0) await listeners.afterChanges()
+      return result
+    },
+  }
+}
+
+/** Keeps the driver's message alone: its other fields can hold a row's values. */
+export const databaseFailure = (error: unknown): Unavailable =>
+  new Unavailable(`database: ${messageOf(error)}`)

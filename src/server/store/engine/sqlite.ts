@@ -1,0 +1,118 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs'
+import { dirname } from 'node:path'
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type Dialect,
+  type SqliteDatabase,
+  SqliteDialect,
+  SqliteDriver,
+} from 'kysely'
+import { LRUCache } from 'lru-cache'
+import { messageOf } from '../../core/unavailable.js'
+import { inMemory } from './location.js'
+import { databaseFailure } from './sql.js'
+import { connectSqlite, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
+
+export async function sqliteDialect(file: string, { readOnly = false } = {}): Promise<Dialect> {
+  // SQLite gives its journal the mode of the database file, so both are kept from other users.
+  if (file !== inMemory && !readOnly) createIfMissing(file)
+  const connection = await connectSqlite(file, { readOnly })
+  try {
+    if (!readOnly)
+      connection.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
+  } catch (error) {
+    await connection.close()
+    throw error
+  }
+  const config = { database: forKysely(connection) }
+  return Object.assign(new SqliteDialect(config), {
+    createDriver: () => new WriteLockingDriver(config.database, file),
+  })
+}
+
+function createIfMissing(file: string): void {
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
+  try {
+    // Only a new file is touched: closing any descriptor of an open database would drop this process's locks.
+    closeSync(openSync(file, 'wx', 0o600))
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error
+  }
+}
+
+/** For each file, the end of the queue of this process's connections to it. */
+const queues = new Map<string, Promise<void>>()
+
+class WriteLockingDriver extends SqliteDriver {
+  readonly #database: ClosingDatabase
+  readonly #file: string
+  #leaveQueue = () => {}
+
+  constructor(database: ClosingDatabase, file: string) {
+    super({ database })
+    this.#database = database
+    this.#file = file
+  }
+
+  /** Kysely's own driver would not wait until the file is closed. */
+  override destroy(): Promise<void> {
+    return this.#database.close()
+  }
+
+  /** SQLite waits for a lock by blocking the thread, which another connection of this process needs to release it. */
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    const connection = await super.acquireConnection()
+    const ahead = queues.get(this.#file)
+    queues.set(this.#file, new Promise((resolve) => (this.#leaveQueue = resolve)))
+    await ahead
+    return connection
+  }
+
+  override releaseConnection(): Promise<void> {
+    this.#leaveQueue()
+    return super.releaseConnection()
+  }
+
+  /** Takes the write lock at once. A transaction that asked for it later could fail instead of waiting. */
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  }
+
+  /** On a full disk SQLite has rolled back already, and its complaint about that would hide the cause. */
+  override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
+    await super.rollbackTransaction(connection).catch((error) => {
+      if (!messageOf(error).includes('no transaction is active')) throw error
+    })
+  }
+}
+
+interface ClosingDatabase extends SqliteDatabase {
+  close(): Promise<void>
+}
+
+function forKysely(connection: SqliteConnection): ClosingDatabase {
+  const statements = new LRUCache<string, SqliteStatement>({
+    max: 500,
+    memoMethod: (sql) => connection.prepare(sql),
+  })
+  const using = <Result>(sql: string, use: (statement: SqliteStatement) => Result): Result => {
+    try {
+      return use(statements.memo(sql))
+    } catch (error) {
+      throw databaseFailure(error)
+    }
+  }
+  return {
+    close() {
+      statements.clear()
+      return connection.close()
+    },
+    prepare: (sql) => ({
+      reader: /^select\b|\breturning\b/.test(sql),
+      all: (parameters) => using(sql, (statement) => statement.all(...parameters)),
+      run: (parameters) => using(sql, (statement) => statement.run(...parameters)),
+      iterate: (parameters) => using(sql, (statement) => statement.all(...parameters)).values(),
+    }),
+  }
+}

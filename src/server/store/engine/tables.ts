@@ -1,0 +1,174 @@
+import type { Channel } from '../../core/actor.js'
+import type { EventType } from '../../core/audit-event.js'
+
+// Both databases hold the same values: times as milliseconds since 1970, flags as 0 or 1, documents as JSON text.
+
+type Flag = 0 | 1
+
+export interface Tables {
+  migrations: { version: number; applied_at: number }
+  installation: { id: 1; master_key_fingerprint: string; sealed_hash_keys: string | null }
+  change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }
+  changes: { position: number; change: string; expires_at: number }
+  signing_keys: {
+    kid: string
+    algorithm: string
+    sealed_private_key: string
+    created_at: number
+    signs_from: number
+    published_until: number | null
+  }
+  definitions: { kind: string; name: string; document: string }
+  client_states: { client_id: string; version: number; in_config: Flag }
+  users: {
+    id: string
+    username: string
+    normalized_username: string
+    email: string | null
+    normalized_email: string | null
+    email_confirmed: Flag
+    password_hash: string | null
+    claims: string
+    from_providers: string
+    is_hosted: Flag
+    disabled: Flag
+    version: number
+    created_at: number
+  }
+  user_roles: { user_id: string; role: string }
+  seeded_users: { normalized_username: string }
+  lockouts: { hash: string; failures: number; locked_until: number; expires_at: number }
+  links: {
+    hash: string
+    purpose: string
+    user_id: string | null
+    email_hash: string | null
+    terms: string
+    expires_at: number
+  }
+  sessions: {
+    id: string
+    secret_hash: string
+    user_id: string
+    authentication: string
+    /** Each followed by a line break, which no client id holds. */
+    client_ids: string
+    device: string
+    created_at: number
+    expires_at: number
+  }
+  grants: {
+    id: string
+    client_id: string
+    user_id: string | null
+    terms: string
+    revoked: Flag
+    created_at: number
+    expires_at: number
+  }
+  codes: { hash: string; grant_id: string; request: string; spent_at: number | null; expires_at: number }
+  refresh_tokens: { hash: string; grant_id: string; spent_at: number | null; expires_at: number }
+  reference_tokens: { hash: string; claims: string; expires_at: number }
+  device_codes: {
+    hash: string
+    user_code_hash: string
+    client_id: string
+    request: string
+    state: 'pending' | 'approved' | 'denied'
+    grant_id: string | null
+    polled_at: number
+    expires_at: number
+  }
+  pushed_requests: { hash: string; client_id: string; request: string; expires_at: number }
+  used_ids: { hash: string; expires_at: number }
+  consents: {
+    user_id: string
+    client_id: string
+    scopes: string
+    created_at: number
+    expires_at: number | null
+  }
+  logout_notices: {
+    id: string
+    client_id: string
+    user_id: string
+    session_id: string
+    attempts: number
+    created_at: number
+    due_at: number
+  }
+  logins: {
+    provider: string
+    provider_key: string
+    user_id: string
+    display_name: string | null
+    sealed_tokens: string | null
+    refreshing_until: number
+    created_at: number
+  }
+  mail_queue: { id: string; sealed: string; attempts: number; due_at: number; expires_at: number }
+  allowances: { hash: string; used: number; expires_at: number }
+  api_keys: {
+    id: string
+    hash: string
+    name: string
+    scopes: string
+    user_id: string | null
+    client_id: string | null
+    client_version: number | null
+    version: number
+    replaced_by: string | null
+    created_at: number
+    expires_at: number
+    revoked_at: number | null
+    last_used_at: number | null
+  }
+  audit_events: {
+    id: string
+    time: number
+    type: EventType
+    user_id: string | null
+    client_id: string | null
+    target: string | null
+    via: Channel
+    actor_user_id: string | null
+    actor_client_id: string | null
+    os_user: string | null
+    address: string | null
+    request_id: string | null
+    details: string
+  }
+  hourly_counts: { hour: number; sign_ins: number; tokens: number; failures: number }
+  authenticators: { user_id: string; sealed_key: string; last_step: number; created_at: number }
+  recovery_codes: { user_id: string; hash: string }
+  passkeys: {
+    id: string
+    user_id: string
+    name: string
+    public_key: string
+    counter: number
+    transports: string
+    verifies_user: Flag
+    created_at: number
+    used_at: number | null
+  }
+  imported: { kind: ImportedKind } & LedgerEntry
+  job_turns: { name: string; turn: number }
+}
+
+export type GrantKind = 'refreshTokens' | 'referenceTokens' | 'consents'
+
+export type ImportedKind = DefinitionKind | 'keys' | 'users' | GrantKind
+
+/** What an import left behind. It outlives the thing itself, so that what is deleted here stays deleted. */
+export interface LedgerEntry {
+  readonly name: string
+  /** The latest import whose files held it. */
+  readonly run: number
+  /** What the source said of it. Null for a user who has been deleted. */
+  readonly state: string | null
+  /** The digest of the hash that a sign-in put in place of the imported one: the same password, so no change. */
+  readonly rehashed: string | null
+}
+
+export type DefinitionKind = 'clients' | 'identityResources' | 'apiScopes' | 'apiResources' | 'roles'

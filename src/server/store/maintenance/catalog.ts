@@ -1,0 +1,69 @@
+import { type RawBuilder, sql } from 'kysely'
+import type { Sql } from '../engine/sql.js'
+
+// What a database says about itself. Work on "every table" starts here, so that no list can fall behind the schema.
+
+async function namesFrom({ db }: Sql, query: RawBuilder<{ name: string }>): Promise<string[]> {
+  return (await query.execute(db)).rows.map(({ name }) => name)
+}
+
+export const tableNames = (database: Sql): Promise<string[]> =>
+  namesFrom(
+    database,
+    database.dialect === 'sqlite'
+      ? sql`select name from pragma_table_list
+            where schema = 'main' and type = 'table' and name not like 'sqlite%' order by name`
+      : sql`select tablename::text as name from pg_tables where schemaname = current_schema() order by name`,
+  )
+
+const parentsOf = (database: Sql, table: string): Promise<string[]> =>
+  namesFrom(
+    database,
+    database.dialect === 'sqlite'
+      ? sql`select "table" as name from pragma_foreign_key_list(${table})`
+      : sql`select relname::text as name from pg_constraint join pg_class on pg_class.oid = confrelid
+            where contype = 'f' and conrelid = quote_ident(${table})::regclass`,
+  )
+
+/** Every table, each after those that it refers to. */
+export async function tablesInOrder(database: Sql): Promise<string[]> {
+  const seen = new Set<string>()
+  const ordered: string[] = []
+  async function place(table: string): Promise<void> {
+    if (seen.has(table)) return
+    seen.add(table)
+    for (const parent of await parentsOf(database, table)) await place(parent)
+    ordered.push(table)
+  }
+  for (const table of await tableNames(database)) await place(table)
+  return ordered
+}
+
+export type Row = Record<string, unknown>
+
+const batch = 1000
+
+/** All rows of a table, a batch at a time. On PostgreSQL it belongs in a transaction. */
+export const batchesOf = (database: Sql, table: string): AsyncIterable<Row[]> =>
+  database.dialect === 'sqlite' ? byRowid(database, table) : byCursor(database, table)
+
+async function* byRowid({ db }: Sql, table: string): AsyncIterable<Row[]> {
+  for (let after = Number.MIN_SAFE_INTEGER; ; ) {
+    const { rows } = await sql<{ _rowid: number }>`select rowid as _rowid, * from ${sql.table(table)}
+      where rowid > ${after} order by rowid limit ${batch}`.execute(db)
+    const last = rows.at(-1)
+    if (!last) return
+    after = last._rowid
+    yield rows.map(({ _rowid, ...row }) => row)
+  }
+}
+
+async function* byCursor({ db }: Sql, table: string): AsyncIterable<Row[]> {
+  await sql`declare all_rows no scroll cursor for select * from ${sql.table(table)}`.execute(db)
+  for (;;) {
+    const { rows } = await sql<Row>`fetch ${sql.lit(batch)} from all_rows`.execute(db)
+    if (rows.length === 0) break
+    yield rows
+  }
+  await sql`close all_rows`.execute(db)
+}

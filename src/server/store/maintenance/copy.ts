@@ -1,0 +1,88 @@
+import { sql } from 'kysely'
+import { SetupError } from '../../core/setup-error.js'
+import { messageOf, Unavailable } from '../../core/unavailable.js'
+import { expectBulk, insertAll } from '../engine/bulk.js'
+import type { Sql } from '../engine/sql.js'
+import type { Tables } from '../engine/tables.js'
+import { batchesOf, tableNames, tablesInOrder } from './catalog.js'
+import type { Existing } from './existing.js'
+import { buildSchema, formatOf, holdOffStarts } from './migrate.js'
+
+export interface Copied {
+  /** For each table. */
+  readonly rows: Readonly<Record<string, number>>
+  /** Tables of the source that no migration made, so that are not postern's. */
+  readonly leftOut: readonly string[]
+}
+
+/** What signs someone in or gets them a token, and is made anew without an operator's help. */
+export const credentialTables: readonly (keyof Tables)[] = [
+  'signing_keys',
+  'sessions',
+  'grants',
+  'codes',
+  'refresh_tokens',
+  'reference_tokens',
+  'device_codes',
+  'links',
+  'mail_queue',
+]
+
+/**
+ * Copies an installation into an empty database of either kind, all or nothing. The migrations make the tables,
+ * and whatever tables they make are filled, but for those to `skip`. `source` must not change meanwhile.
+ */
+export const copyInto = (target: Sql, source: Sql, skip: readonly string[] = []): Promise<Copied> =>
+  target.atomically(async (transaction) => {
+    await holdOffStarts(transaction)
+    const [present] = await tableNames(transaction)
+    if (present)
+      throw new SetupError(`the target is not empty: it has the table "${present}". Name an empty database.`)
+    await buildSchema(transaction, await formatOf(source))
+    await expectBulk(transaction)
+
+    const tables = await tablesInOrder(transaction)
+    const rows: Record<string, number> = {}
+    // A migration may have put rows in.
+    for (const table of tables.toReversed())
+      await sql`delete from ${sql.table(table)}`.execute(transaction.db)
+    for (const table of tables)
+      rows[table] = skip.includes(table) ? 0 : await copyTable(transaction, source, table)
+    return { rows, leftOut: (await tableNames(source)).filter((table) => !tables.includes(table)) }
+  })
+
+async function copyTable(target: Sql, source: Sql, table: string): Promise<number> {
+  let count = 0
+  try {
+    for await (const rows of batchesOf(source, table)) {
+      await insertAll(target, table as keyof Tables, rows as Tables[keyof Tables][])
+      count += rows.length
+    }
+    return count
+  } catch (error) {
+    if (!(error instanceof Unavailable)) throw error
+    throw new SetupError(`cannot copy the table "${table}", so nothing was copied (${messageOf(error)})`)
+  }
+}
+
+/** All that `work` reads from PostgreSQL is as of one moment, and no writer waits for it. */
+export const inSnapshot = <Result>(source: Sql, work: (snapshot: Sql) => Promise<Result>): Promise<Result> =>
+  source.atomically(async (snapshot) => {
+    await sql`set transaction isolation level repeatable read, read only`.execute(snapshot.db)
+    return work(snapshot)
+  })
+
+/** SQLite's own copy, as of one moment. `file` is empty. */
+export async function vacuumInto({ db }: Sql, file: string): Promise<void> {
+  await sql`vacuum into ${file}`.execute(db)
+}
+
+/** Makes a SQLite database one file, which can be read where nothing can be written. */
+export async function foldJournal({ db }: Sql): Promise<void> {
+  await sql`pragma journal_mode = delete`.execute(db)
+}
+
+export async function requireIntact({ sql: { db } }: Existing, file: string): Promise<void> {
+  const { rows } = await sql<{ quick_check: string }>`select * from pragma_quick_check limit 1`.execute(db)
+  if (rows[0]?.quick_check !== 'ok') throw new SetupError(`${file} is damaged. Use another backup.`)
+}

@@ -1,0 +1,95 @@
+import { sql } from 'kysely'
+import { SetupError } from '../../core/setup-error.js'
+import { mayTakeLong } from '../engine/may-take-long.js'
+import type { Sql } from '../engine/sql.js'
+import { initial } from '../migrations/0001-initial.js'
+import { mail } from '../migrations/0002-mail.js'
+import { factors } from '../migrations/0003-factors.js'
+import { logins } from '../migrations/0004-logins.js'
+import { apiKeys } from '../migrations/0005-api-keys.js'
+import { imports } from '../migrations/0006-imports.js'
+import { audit } from '../migrations/0007-audit.js'
+import { search } from '../migrations/0008-search.js'
+import { jobs } from '../migrations/0009-jobs.js'
+import { hashKeys } from '../migrations/0010-hash-keys.js'
+import { importedHashes } from '../migrations/0011-imported-hashes.js'
+
+/** A migration's version is its place in this list, from 1. A released one is never edited. */
+export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
+  initial,
+  mail,
+  factors,
+  logins,
+  apiKeys,
+  imports,
+  audit,
+  search,
+  jobs,
+  hashKeys,
+  importedHashes,
+]
+
+/** How many migrations this version knows. */
+export const currentFormat = migrations.length
+
+/** Any number will do, so long as every node uses the same. */
+const migrationLock = 0x706f7374
+
+/** Brings the schema up to date and checks the master key. If either fails, nothing has changed. */
+export function migrate(database: Sql, masterKeyFingerprint: string): Promise<void> {
+  return database.atomically(async (transaction) => {
+    const { db } = transaction
+    await buildSchema(transaction, currentFormat)
+
+    const installation = await db.selectFrom('installation').selectAll().executeTakeFirst()
+    if (installation) return requireSameKey(installation.master_key_fingerprint, masterKeyFingerprint)
+    await db
+      .insertInto('installation')
+      .values({ id: 1, master_key_fingerprint: masterKeyFingerprint })
+      .execute()
+  })
+}
+
+/** Until the transaction ends, nodes that start wait. On SQLite every transaction has that effect. */
+export async function holdOffStarts({ db, dialect }: Sql): Promise<void> {
+  if (dialect === 'postgres')
+    await sql.raw(`${mayTakeLong} select pg_advisory_xact_lock(${migrationLock})`).execute(db)
+}
+
+/** Applies the migrations that are missing, up to `format`. Belongs in a transaction. */
+export async function buildSchema(transaction: Sql, format: number): Promise<void> {
+  const { db, now } = transaction
+  await holdOffStarts(transaction)
+  await sql`create table if not exists migrations (version integer primary key, applied_at bigint not null)`.execute(
+    db,
+  )
+
+  const applied = await formatOf(transaction)
+  for (const [place, migration] of migrations.slice(0, format).entries()) {
+    if (place < applied) continue
+    const script = typeof migration === 'string' ? migration : migration[transaction.dialect]
+    for (const statement of script.split(/;\n/).filter((text) => text.trim())) {
+      await sql.raw(`${mayTakeLong} ${statement}`).execute(db)
+    }
+    await db
+      .insertInto('migrations')
+      .values({ version: place + 1, applied_at: now() })
+      .execute()
+  }
+}
+
+/** How many migrations the database has had. One from a newer version is refused. */
+export async function formatOf({ db }: Sql): Promise<number> {
+  const applied = (await db.selectFrom('migrations').select('version').execute()).length
+  if (applied <= currentFormat) return applied
+  throw new SetupError(
+    `the database has format ${applied}, but this version of postern knows only ${currentFormat}. Upgrade postern.`,
+  )
+}
+
+export function requireSameKey(storedFingerprint: string, givenFingerprint: string): void {
+  if (storedFingerprint === givenFingerprint) return
+  throw new SetupError(
+    'the master key is not the one that this database was sealed with. Set POSTERN_MASTER_KEY to the original.',
+  )
+}

@@ -1,0 +1,25 @@
+import { hashOf } from '../../core/ids.js'
+import type { Sql } from '../engine/sql.js'
+
+const hour = 3600_000
+
+/** Counts that all nodes share. Each starts again an hour after its first use. */
+export const allowances = ({ db, now }: Sql) => ({
+  /** Uses one up, or is false if none is left. One write, so that parallel callers cannot outrun it. */
+  async take(key: string, perHour: number): Promise<boolean> {
+    const hash = hashOf(key, 'allowance')
+    await db.deleteFrom('allowances').where('hash', '=', hash).where('expires_at', '<=', now()).execute()
+    const taken = await db
+      .insertInto('allowances')
+      .values({ hash, used: 1, expires_at: now() + hour })
+      .onConflict((conflict) =>
+        conflict
+          .column('hash')
+          .doUpdateSet((eb) => ({ used: eb('allowances.used', '+', 1) }))
+          .where('allowances.used', '<', perHour),
+      )
+      .returning('used')
+      .executeTakeFirst()
+    return taken !== undefined
+  },
+})

@@ -1,0 +1,170 @@
+import { type AuditEvent, type EventType, failureTypes, type Occurrence } from '../../core/audit-event.js'
+import { firstIdAt, type Row, storable } from '../engine/audit-events.js'
+import { insertAll } from '../engine/bulk.js'
+import type { Sql } from '../engine/sql.js'
+
+export interface EventFilter {
+  readonly type?: EventType | undefined
+  /** Events about this user, and those that they caused. */
+  readonly userId?: string | undefined
+  /** Likewise. */
+  readonly clientId?: string | undefined
+  readonly requestId?: string | undefined
+  /** From this time, and up to but not including that. */
+  readonly since?: number | undefined
+  readonly until?: number | undefined
+}
+
+export interface EventQuery extends EventFilter {
+  readonly limit: number
+  /** The `next` of the page before. */
+  readonly cursor?: string | undefined
+  readonly oldestFirst?: boolean | undefined
+}
+
+export interface EventPage {
+  readonly events: readonly AuditEvent[]
+  /** Undefined on the last page. */
+  readonly next: string | undefined
+}
+
+export interface HourlyCount {
+  /** When the hour began. */
+  readonly hour: number
+  readonly signIns: number
+  readonly tokens: number
+  readonly failures: number
+}
+
+const eventFrom = (row: Row): AuditEvent => ({
+  id: row.id,
+  time: row.time,
+  type: row.type,
+  userId: row.user_id ?? undefined,
+  clientId: row.client_id ?? undefined,
+  target: row.target ?? undefined,
+  actor: {
+    via: row.via,
+    userId: row.actor_user_id ?? undefined,
+    clientId: row.actor_client_id ?? undefined,
+    osUser: row.os_user ?? undefined,
+    address: row.address ?? undefined,
+    requestId: row.request_id ?? undefined,
+  },
+  details: JSON.parse(row.details),
+})
+
+function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFirst, limit }: EventQuery) {
+  let query = db.selectFrom('audit_events').selectAll()
+  if (type !== undefined) query = query.where('type', '=', type)
+  if (requestId !== undefined) query = query.where('request_id', '=', storable(requestId))
+  if (since !== undefined) query = query.where('id', '>=', firstIdAt(since))
+  if (until !== undefined) query = query.where('id', '<', firstIdAt(until))
+  if (cursor !== undefined) query = query.where('id', oldestFirst ? '>' : '<', storable(cursor))
+  return query.orderBy('id', oldestFirst ? 'asc' : 'desc').limit(limit + 1)
+}
+
+/**
+ * A user or a client may be in either of two columns. A query for each walks an index, where `or` would sort.
+ * One client can be in most events, so beside a user or a request it only filters what their index finds.
+ */
+function queriesFor(sql: Sql, query: EventQuery) {
+  const { userId, clientId, requestId } = query
+  let common = matching(sql, query)
+  const either = (value: string, columns: readonly (keyof Row)[]) =>
+    columns.map((name) => common.where(name, '=', storable(value)))
+
+  if (clientId !== undefined) {
+    if (userId === undefined && requestId === undefined)
+      return either(clientId, ['client_id', 'actor_client_id'])
+    common = common.where((eb) =>
+      eb(eb.val(storable(clientId)), 'in', [eb.ref('client_id'), eb.ref('actor_client_id')]),
+    )
+  }
+  return userId === undefined ? [common] : either(userId, ['user_id', 'actor_user_id'])
+}
+
+async function search(sql: Sql, query: EventQuery): Promise<EventPage> {
+  const { limit, oldestFirst } = query
+  const found = (await Promise.all(queriesFor(sql, query).map((each) => each.execute()))).flat()
+  const rows = [...new Map(found.map((row) => [row.id, row])).values()].sort((a, b) => (a.id < b.id ? -1 : 1))
+  const events = (oldestFirst ? rows : rows.reverse()).slice(0, limit).map(eventFrom)
+  return { events, next: rows.length > limit ? events.at(-1)?.id : undefined }
+}
+
+/** Deletes at most `batch` of the events before `id`, so that no lock is held for long. True if more may remain. */
+async function deleteBefore({ db }: Sql, id: string, batch: number, type?: EventType): Promise<boolean> {
+  const older = db.selectFrom('audit_events').select('id').where('id', '<', id).orderBy('id').limit(batch)
+  const { numDeletedRows } = await db
+    .deleteFrom('audit_events')
+    .where('id', 'in', type ? older.where('type', '=', type) : older)
+    .executeTakeFirstOrThrow()
+  return numDeletedRows >= batch
+}
+
+export const audit = (sql: Sql) => ({
+  /** For what no other function of the store records. Inside `atomically` it is part of that transaction. */
+  record: (occurrence: Occurrence): Promise<void> => sql.atomically(async ({ record }) => record(occurrence)),
+
+  /** For events that have waited in memory. */
+  append: (events: readonly AuditEvent[]): Promise<void> =>
+    sql.atomically(async ({ recordAsIs }) => events.forEach(recordAsIs)),
+
+  /** Newest first, unless the query says otherwise. */
+  search: (query: EventQuery) => search(sql, query),
+
+  /** Oldest first, a page in memory at a time. */
+  async *all(filter: EventFilter): AsyncGenerator<AuditEvent> {
+    let cursor: string | undefined
+    do {
+      const { events, next } = await search(sql, { ...filter, cursor, oldestFirst: true, limit: 1000 })
+      yield* events
+      cursor = next
+    } while (cursor !== undefined)
+  },
+
+  /** Adds to what every node has counted. Oldest first, so that two nodes lock rows in the same order. */
+  addCounts: (counts: readonly HourlyCount[]): Promise<void> =>
+    sql.atomically((transaction) =>
+      insertAll(
+        transaction,
+        'hourly_counts',
+        counts
+          .map(({ signIns, ...rest }) => ({ sign_ins: signIns, ...rest }))
+          .sort((a, b) => a.hour - b.hour),
+        `on conflict (hour) do update set sign_ins = hourly_counts.sign_ins + excluded.sign_ins,
+          tokens = hourly_counts.tokens + excluded.tokens, failures = hourly_counts.failures + excluded.failures`,
+      ),
+    ),
+
+  countsSince: (hour: number): Promise<HourlyCount[]> =>
+    sql.db
+      .selectFrom('hourly_counts')
+      .select(['hour', 'sign_ins as signIns', 'tokens', 'failures'])
+      .where('hour', '>=', hour)
+      .execute(),
+
+  /** True if more may remain. */
+  async deleteOlderThan(time: number, batch: number): Promise<boolean> {
+    await sql.db.deleteFrom('hourly_counts').where('hour', '<', time).execute()
+    return deleteBefore(sql, firstIdAt(time), batch)
+  },
+
+  /** Leaves the newest `keep` of each kind of failure. True if more may remain. */
+  async trimFailures(keep: number, batch: number): Promise<boolean> {
+    let more = false
+    for (const type of failureTypes) {
+      const newestFirst = sql.db
+        .selectFrom('audit_events')
+        .select('id')
+        .where('type', '=', type)
+        .orderBy('id', 'desc')
+      const oldestKept = await newestFirst
+        .limit(1)
+        .offset(keep - 1)
+        .executeTakeFirst()
+      if (oldestKept && (await deleteBefore(sql, oldestKept.id, batch, type))) more = true
+    }
+    return more
+  },
+})

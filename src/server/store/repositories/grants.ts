@@ -1,0 +1,126 @@
+import type { Claims } from '../../config/schema/values.js'
+import { prepared } from '../engine/prepared.js'
+import type { Sql } from '../engine/sql.js'
+import type { Tables } from '../engine/tables.js'
+import type { Authentication } from './sessions.js'
+
+/** What one client was allowed, on one occasion. Every token that descends from it carries its id. */
+export interface StoredGrant {
+  readonly id: string
+  readonly clientId: string
+  readonly clientVersion: number
+  readonly scopes: readonly string[]
+  readonly authentication?: Authentication | undefined
+  readonly sessionId?: string | undefined
+  /** The APIs that its tokens are limited to, if the request named any (RFC 8707). */
+  readonly resources?: readonly string[] | undefined
+  readonly tenant?: string | undefined
+  /** From an extension grant, for every access token. */
+  readonly claims?: Claims | undefined
+  /** Set with the first refresh token. */
+  readonly offline?: OfflineTerms | undefined
+}
+
+export interface OfflineTerms {
+  readonly since: number
+  /** The user's claims in the first access token, for clients that do not have them updated. */
+  readonly claims: Claims
+  /** A digest of the scopes, the audiences and the account that those claims came from. */
+  readonly releasedTo?: string | undefined
+  /** The key that a public client must prove at every refresh. */
+  readonly boundTo?: Confirmation | undefined
+}
+
+/** A token's `cnf` claim: the DPoP key (RFC 9449 §6.1) or the certificate (RFC 8705 §3.1) that it is bound to. */
+export interface Confirmation {
+  readonly jkt?: string | undefined
+  readonly 'x5t#S256'?: string | undefined
+}
+
+export const grantFrom = (row: Pick<Tables['grants'], 'terms'>): StoredGrant => JSON.parse(row.terms)
+
+/** Never shortens: `expiresAt` is when the last thing that descends from the grant expires. */
+const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number }) =>
+  db
+    .updateTable('grants')
+    .set({ expires_at: expiresAt })
+    .where('id', '=', id)
+    .where('expires_at', '<', expiresAt),
+)
+
+export const grants = ({ db, dialect, now, atomically }: Sql) => {
+  return {
+    /** Adds the grant or replaces its terms. One that has been revoked stays so. */
+    async save(grant: StoredGrant, expiresAt: number): Promise<void> {
+      const terms = JSON.stringify(grant)
+      await db
+        .insertInto('grants')
+        .values({
+          id: grant.id,
+          client_id: grant.clientId,
+          user_id: grant.authentication?.userId ?? null,
+          terms,
+          revoked: 0,
+          created_at: now(),
+          expires_at: expiresAt,
+        })
+        .onConflict((conflict) => conflict.column('id').doUpdateSet({ terms }))
+        .execute()
+      await prolong({ db, dialect }, { id: grant.id, expiresAt })
+    },
+
+    async keepUntil(id: string, expiresAt: number): Promise<void> {
+      await prolong({ db, dialect }, { id, expiresAt })
+    },
+
+    /** The user's grants of which something may still be in use. */
+    async of(userId: string): Promise<StoredGrant[]> {
+      const rows = await db
+        .selectFrom('grants')
+        .select('terms')
+        .where('user_id', '=', userId)
+        .where('revoked', '=', 0)
+        .where('expires_at', '>', now())
+        .execute()
+      return rows.map(grantFrom)
+    },
+
+    /** Likewise for a client, in the order of their ids. */
+    async ofClient(clientId: string, after: string, limit: number): Promise<StoredGrant[]> {
+      const rows = await db
+        .selectFrom('grants')
+        .select('terms')
+        .where('client_id', '=', clientId)
+        .where('id', '>', after)
+        .where('revoked', '=', 0)
+        .where('expires_at', '>', now())
+        .orderBy('id')
+        .limit(limit)
+        .execute()
+      return rows.map(grantFrom)
+    },
+
+    /** Ends the grant's code and its refresh and access tokens. */
+    revoke: (id: string, reason?: string): Promise<void> =>
+      atomically(async ({ db, announce, record }) => {
+        const row = await db
+          .updateTable('grants')
+          .set({ revoked: 1 })
+          .where('id', '=', id)
+          .where('revoked', '=', 0)
+          .returning('terms')
+          .executeTakeFirst()
+        if (!row) return
+
+        const { clientId, scopes, authentication } = grantFrom(row)
+        announce({ kind: 'grant', id, scopes })
+        record({
+          type: 'grant.revoked',
+          userId: authentication?.userId,
+          clientId,
+          target: id,
+          details: { scopes, reason },
+        })
+      }),
+  }
+}

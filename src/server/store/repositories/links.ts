@@ -1,0 +1,93 @@
+import { hashOf, newHandle } from '../../core/ids.js'
+import { normalizeName } from '../../core/names.js'
+import type { Sql } from '../engine/sql.js'
+
+export type LinkPurpose = 'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff'
+
+export interface Link<Terms> {
+  /** A user's links all end when their password changes or their access is revoked. */
+  readonly userId?: string | undefined
+  readonly terms: Terms
+}
+
+const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
+
+/** The single-use secrets that are sent by mail or handed to a browser. */
+export const links = ({ db, now, atomically }: Sql) => {
+  const linkFrom = <Terms>(
+    row: { user_id: string | null; terms: string } | undefined,
+  ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
+
+  async function drop(column: 'user_id' | 'email_hash', value: string, purpose?: LinkPurpose): Promise<void> {
+    const all = db.deleteFrom('links').where(column, '=', value)
+    await (purpose ? all.where('purpose', '=', purpose) : all).execute()
+  }
+
+  return {
+    async issue<Terms>(
+      purpose: LinkPurpose,
+      { userId, email, terms }: Link<Terms> & { readonly email?: string },
+      expiresAt: number,
+    ): Promise<string> {
+      const token = newHandle()
+      await db
+        .insertInto('links')
+        .values({
+          hash: hashOf(token, purpose),
+          purpose,
+          user_id: userId ?? null,
+          email_hash: email === undefined ? null : emailHash(email),
+          terms: JSON.stringify(terms),
+          expires_at: expiresAt,
+        })
+        .execute()
+      return token
+    },
+
+    /** For the page that a link opens: mail filters fetch links too, so only its form may spend one. */
+    async peek<Terms>(purpose: LinkPurpose, token: string): Promise<Link<Terms> | undefined> {
+      const query = db
+        .selectFrom('links')
+        .selectAll()
+        .where('hash', '=', hashOf(token, purpose))
+        .where('expires_at', '>', now())
+      return linkFrom(await query.executeTakeFirst())
+    },
+
+    async spend<Terms>(purpose: LinkPurpose, token: string): Promise<Link<Terms> | undefined> {
+      const query = db
+        .deleteFrom('links')
+        .where('hash', '=', hashOf(token, purpose))
+        .where('expires_at', '>', now())
+      return linkFrom(await query.returningAll().executeTakeFirst())
+    },
+
+    /** Those that can still be spent. */
+    async open<Terms>(purpose: LinkPurpose): Promise<{ terms: Terms; expiresAt: number }[]> {
+      const rows = await db
+        .selectFrom('links')
+        .select(['terms', 'expires_at'])
+        .where('purpose', '=', purpose)
+        .where('expires_at', '>', now())
+        .execute()
+      return rows.map((row) => ({ terms: JSON.parse(row.terms), expiresAt: row.expires_at }))
+    },
+
+    /** False if none was open. */
+    withdrawInvitation: (email: string): Promise<boolean> =>
+      atomically(async ({ db, record }) => {
+        const { numDeletedRows } = await db
+          .deleteFrom('links')
+          .where('email_hash', '=', emailHash(email))
+          .where('purpose', '=', 'invitation')
+          .where('expires_at', '>', now())
+          .executeTakeFirstOrThrow()
+        if (numDeletedRows > 0) record({ type: 'invitation.revoked', target: email })
+        return numDeletedRows > 0
+      }),
+
+    dropAllOf: (userId: string, purpose?: LinkPurpose) => drop('user_id', userId, purpose),
+
+    dropSentTo: (email: string, purpose?: LinkPurpose) => drop('email_hash', emailHash(email), purpose),
+  }
+}

@@ -1,0 +1,111 @@
+import type { Sql } from '../engine/sql.js'
+import type { Tables } from '../engine/tables.js'
+
+/** As in ASP.NET Core Identity: who vouches, and its own id for the person. */
+export interface LoginId {
+  readonly provider: string
+  readonly key: string
+}
+
+export interface LoginDetails {
+  /** What the person is called there. */
+  readonly displayName?: string | undefined
+  readonly sealedTokens?: string | undefined
+}
+
+export interface Login extends LoginId, LoginDetails {
+  readonly userId: string
+  /** Until then, one caller is refreshing the tokens and no other may. */
+  readonly refreshingUntil: number
+  readonly createdAt: number
+}
+
+const loginFrom = (row: Tables['logins']): Login => ({
+  provider: row.provider,
+  key: row.provider_key,
+  userId: row.user_id,
+  displayName: row.display_name ?? undefined,
+  sealedTokens: row.sealed_tokens ?? undefined,
+  refreshingUntil: row.refreshing_until,
+  createdAt: row.created_at,
+})
+
+/** The accounts elsewhere that lead to an account here. */
+export const logins = ({ db, now, atomically }: Sql) => {
+  const updating = ({ provider, key }: LoginId) =>
+    db.updateTable('logins').where('provider', '=', provider).where('provider_key', '=', key)
+  const whileUnchanged = (login: Login) =>
+    updating(login).where('sealed_tokens', '=', login.sealedTokens ?? '')
+
+  return {
+    async find({ provider, key }: LoginId): Promise<Login | undefined> {
+      const row = await db
+        .selectFrom('logins')
+        .selectAll()
+        .where('provider', '=', provider)
+        .where('provider_key', '=', key)
+        .executeTakeFirst()
+      return row && loginFrom(row)
+    },
+
+    async of(userId: string): Promise<Login[]> {
+      const query = db.selectFrom('logins').selectAll().where('user_id', '=', userId)
+      return (await query.orderBy('provider').orderBy('provider_key').execute()).map(loginFrom)
+    },
+
+    /** False if it leads to an account already. */
+    add: (login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> =>
+      atomically(async ({ db, record }) => {
+        const added = await db
+          .insertInto('logins')
+          .values({
+            provider: login.provider,
+            provider_key: login.key,
+            user_id: login.userId,
+            display_name: login.displayName ?? null,
+            sealed_tokens: login.sealedTokens ?? null,
+            refreshing_until: 0,
+            created_at: now(),
+          })
+          .onConflict((conflict) => conflict.doNothing())
+          .returning('provider')
+          .executeTakeFirst()
+        if (added) record({ type: 'login.linked', userId: login.userId, target: login.provider })
+        return added !== undefined
+      }),
+
+    /** Without new tokens, the stored ones stay. */
+    async update(id: LoginId, { displayName, sealedTokens }: LoginDetails): Promise<void> {
+      const tokens = sealedTokens === undefined ? {} : { sealed_tokens: sealedTokens, refreshing_until: 0 }
+      await updating(id)
+        .set({ display_name: displayName ?? null, ...tokens })
+        .execute()
+    },
+
+    remove: (userId: string, provider: string): Promise<void> =>
+      atomically(async ({ db, record }) => {
+        const removed = await db
+          .deleteFrom('logins')
+          .where('user_id', '=', userId)
+          .where('provider', '=', provider)
+          .returning('provider')
+          .executeTakeFirst()
+        if (removed) record({ type: 'login.unlinked', userId, target: provider })
+      }),
+
+    /** True for one of all who read the same tokens, on whichever node. */
+    async beginRefresh(login: Login, until: number): Promise<boolean> {
+      const query = whileUnchanged(login)
+        .where('refreshing_until', '<=', now())
+        .set({ refreshing_until: until })
+      return (await query.returning('provider').executeTakeFirst()) !== undefined
+    },
+
+    /** Undefined drops the tokens. Those of a sign-in that came in between are newer, and stay. */
+    async endRefresh(login: Login, sealedTokens: string | undefined): Promise<void> {
+      await whileUnchanged(login)
+        .set({ sealed_tokens: sealedTokens ?? null, refreshing_until: 0 })
+        .execute()
+    },
+  }
+}

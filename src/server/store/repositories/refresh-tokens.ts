@@ -1,0 +1,76 @@
+import { hashOf, newHandle } from '../../core/ids.js'
+import { prepared } from '../engine/prepared.js'
+import type { Sql } from '../engine/sql.js'
+import { grantFrom, type StoredGrant } from './grants.js'
+
+export interface RefreshToken {
+  readonly grant: StoredGrant
+  readonly spentAt: number | undefined
+}
+
+const kind = 'refresh_token'
+
+/** How long a spent token's return is still recognised as a replay, if its grant lasts that long. */
+const spentTokenMemory = 90 * 24 * 3600_000
+
+const insert = prepared(
+  (db, { hash, grantId, expiresAt }: { hash: string; grantId: string; expiresAt: number }) =>
+    db
+      .insertInto('refresh_tokens')
+      .values({ hash, grant_id: grantId, spent_at: null, expires_at: expiresAt }),
+)
+
+const select = prepared((db, { hash, clientId, now }: { hash: string; clientId: string; now: number }) =>
+  db
+    .selectFrom('refresh_tokens')
+    .innerJoin('grants', 'grants.id', 'refresh_tokens.grant_id')
+    .select(['terms', 'spent_at'])
+    .where('hash', '=', hash)
+    .where('client_id', '=', clientId)
+    .where('revoked', '=', 0)
+    .where('refresh_tokens.expires_at', '>', now),
+)
+
+const markSpent = prepared((db, given: { hash: string; now: number; keptUntil: number; graceFrom: number }) =>
+  db
+    .updateTable('refresh_tokens')
+    .set((eb) => ({ spent_at: eb.fn.coalesce('spent_at', eb.val(given.now)), expires_at: given.keptUntil }))
+    .where('hash', '=', given.hash)
+    .where((eb) => eb('spent_at', 'is', null).or('spent_at', '>', given.graceFrom)),
+)
+
+export const refreshTokens = (sql: Sql) => ({
+  async issue(grantId: string, expiresAt: number): Promise<string> {
+    const token = newHandle()
+    await insert(sql, { hash: hashOf(token, kind), grantId, expiresAt })
+    return token
+  },
+
+  /** Finds a spent token too, but none that is revoked, is another client's, or expired over `leeway` ms ago. */
+  async find(token: string, clientId: string, leeway = 0): Promise<RefreshToken | undefined> {
+    const [row] = (await select(sql, { hash: hashOf(token, kind), clientId, now: sql.now() - leeway })).rows
+    return row && { grant: grantFrom(row), spentAt: row.spent_at ?? undefined }
+  },
+
+  /** False if it was spent before, unless that was less than `grace` milliseconds ago. */
+  async spend(token: string, grace: number): Promise<boolean> {
+    const now = sql.now()
+    // With no grace, not even a node whose clock is ahead may have spent it.
+    const graceFrom = grace > 0 ? now - grace : Number.MAX_SAFE_INTEGER
+    const { numAffectedRows } = await markSpent(sql, {
+      hash: hashOf(token, kind),
+      now,
+      keptUntil: now + spentTokenMemory,
+      graceFrom,
+    })
+    return Boolean(numAffectedRows)
+  },
+
+  async extend(token: string, expiresAt: number): Promise<void> {
+    await sql.db
+      .updateTable('refresh_tokens')
+      .set({ expires_at: expiresAt })
+      .where('hash', '=', hashOf(token, kind))
+      .execute()
+  },
+})

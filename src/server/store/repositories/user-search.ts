@@ -1,0 +1,65 @@
+import { sql } from 'kysely'
+import { normalizeName } from '../../core/names.js'
+import type { Sql } from '../engine/sql.js'
+
+/** A user who was found, and where that leaves the search. */
+export interface Match {
+  readonly by: 'username' | 'email'
+  readonly key: string
+  readonly id: string
+}
+
+export interface Search {
+  readonly prefix: string
+  readonly role?: string | undefined
+  readonly inAddresses: boolean
+  readonly after?: Match | undefined
+  readonly limit: number
+}
+
+const highestCharacter = '\u{10FFFF}'
+
+/** Each search is a walk along an index that stops when the page is full, so its time does not grow with the table. */
+export function userSearch({ db, dialect }: Sql) {
+  // Only in byte order do all names with one prefix lie together. It is SQLite's order already.
+  const inByteOrder = (by: Match['by']) => {
+    const column = sql.ref<string>(`normalized_${by}`)
+    return dialect === 'postgres' ? sql<string>`${column} collate "C"` : column
+  }
+
+  async function walk(by: Match['by'], { prefix, role, after, limit }: Search): Promise<Match[]> {
+    const key = inByteOrder(by)
+    const end = prefix + highestCharacter
+    const from = after?.by === by ? after : undefined
+
+    let query = db
+      .selectFrom('users')
+      .select([key.as('key'), 'id'])
+      .where(key, '>=', from?.key ?? prefix)
+    if (prefix !== '') query = query.where(key, '<', end)
+    if (from) query = query.where((eb) => eb(key, '>', from.key).or('id', '>', from.id))
+    if (role !== undefined)
+      query = query.where('id', 'in', db.selectFrom('user_roles').select('user_id').where('role', '=', role))
+
+    query = query.orderBy(key)
+    if (by === 'email') {
+      const username = inByteOrder('username')
+      query = query.where(sql<boolean>`not (${username} >= ${prefix} and ${username} < ${end})`).orderBy('id')
+    }
+    return (await query.limit(limit).execute()).map((row) => ({ by, ...row }))
+  }
+
+  return {
+    /** Those whose username starts with the prefix, and then the others whose address does. */
+    async startingWith(given: Search): Promise<Match[]> {
+      const search = { ...given, prefix: normalizeName(given.prefix) }
+      const { prefix, role, after, limit } = search
+      // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
+      if ([prefix, role, after?.key, after?.id].some((text) => text?.includes('\0'))) return []
+
+      const named = after?.by === 'email' ? [] : await walk('username', search)
+      if (!search.inAddresses || prefix === '' || named.length === limit) return named
+      return [...named, ...(await walk('email', { ...search, limit: limit - named.length }))]
+    },
+  }
+}

@@ -1,0 +1,205 @@
+import type { Claims } from '../../config/schema/values.js'
+import { normalizeName } from '../../core/names.js'
+import { prepared } from '../engine/prepared.js'
+import type { Sql } from '../engine/sql.js'
+import type { Tables } from '../engine/tables.js'
+import { newUserDetails, userDifferences } from './audit-differences.js'
+import { keepAnAdmin } from './last-admin.js'
+
+export interface NewUser {
+  readonly id: string
+  readonly username: string
+  readonly email?: string | undefined
+  readonly emailConfirmed: boolean
+  readonly passwordHash?: string | undefined
+  /** Those that were granted here. */
+  readonly roles: readonly string[]
+  readonly claims: Claims
+  /** By provider: what it said at the latest sign-in through it. */
+  readonly fromProviders?: Readonly<Record<string, ProviderFacts>> | undefined
+  /** Stands for a user of the host's own table, who is never found by name here. */
+  readonly isHosted?: boolean | undefined
+}
+
+export interface ProviderFacts {
+  readonly roles: readonly string[]
+  readonly claims: Claims
+}
+
+export interface User extends NewUser {
+  readonly disabled: boolean
+  /** Raising it revokes every session, grant and token of the user. */
+  readonly version: number
+  readonly createdAt: number
+}
+
+export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'createdAt'>>
+
+const columnsOf = (user: NewUser) => ({
+  username: user.username,
+  // A normalised name never starts with a space, so nothing that is typed can match this.
+  normalized_username: user.isHosted ? ` ${user.id}` : normalizeName(user.username),
+  email: user.email ?? null,
+  normalized_email: user.email === undefined || user.isHosted ? null : normalizeName(user.email),
+  email_confirmed: user.emailConfirmed ? (1 as const) : (0 as const),
+  password_hash: user.passwordHash ?? null,
+  claims: JSON.stringify(user.claims),
+  from_providers: JSON.stringify(user.fromProviders ?? {}),
+})
+
+/** From a user's rows, one for each role. */
+function usersFrom(rows: readonly (Tables['users'] & { role: string | null })[]): User[] {
+  const roles = new Map<string, string[]>()
+  for (const { id, role } of rows) if (role !== null) roles.set(id, [...(roles.get(id) ?? []), role])
+  return [...new Map(rows.map((row) => [row.id, row])).values()].map((row) => ({
+    id: row.id,
+    username: row.username,
+    email: row.email ?? undefined,
+    emailConfirmed: row.email_confirmed === 1,
+    passwordHash: row.password_hash ?? undefined,
+    roles: roles.get(row.id)?.sort() ?? [],
+    claims: JSON.parse(row.claims),
+    fromProviders: JSON.parse(row.from_providers),
+    isHosted: row.is_hosted === 1,
+    disabled: row.disabled === 1,
+    version: row.version,
+    createdAt: row.created_at,
+  }))
+}
+
+const withRoles = ({ db }: Pick<Sql, 'db'>) =>
+  db
+    .selectFrom('users')
+    .leftJoin('user_roles', 'user_roles.user_id', 'users.id')
+    .selectAll('users')
+    .select('role')
+
+const lookUpBy = (column: 'id' | 'normalized_username' | 'normalized_email') =>
+  prepared((db, { value }: { value: string }) => withRoles({ db }).where(column, '=', value))
+
+const lookUps = {
+  id: lookUpBy('id'),
+  username: lookUpBy('normalized_username'),
+  email: lookUpBy('normalized_email'),
+}
+
+async function allBy(sql: Pick<Sql, 'db' | 'dialect'>, key: keyof typeof lookUps, value: string) {
+  // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
+  return value.includes('\0') ? [] : usersFrom((await lookUps[key](sql, { value })).rows)
+}
+
+async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
+  const rows = [...new Set(roles)].map((role) => ({ user_id: id, role }))
+  if (rows.length > 0) await db.insertInto('user_roles').values(rows).execute()
+}
+
+export const users = ({ db, dialect, now, atomically }: Sql) => ({
+  findById: async (id: string): Promise<User | undefined> => (await allBy({ db, dialect }, 'id', id))[0],
+
+  async withIds(ids: readonly string[]): Promise<User[]> {
+    const possible = ids.filter((id) => !id.includes('\0'))
+    return possible.length === 0
+      ? []
+      : usersFrom(await withRoles({ db }).where('id', 'in', possible).execute())
+  },
+
+  /** By username, or else by email address. An address that several share, as imported users may, finds nobody. */
+  async findByName(name: string): Promise<User | undefined> {
+    const [named] = await allBy({ db, dialect }, 'username', normalizeName(name))
+    if (named) return named
+    const addressed = await allBy({ db, dialect }, 'email', normalizeName(name))
+    return addressed.length === 1 ? addressed[0] : undefined
+  },
+
+  /** Whether anyone else has it, as a username or as an address: the sign-in page takes either. */
+  async isTaken(name: string, exceptId = ''): Promise<boolean> {
+    const normalized = normalizeName(name)
+    const row = await db
+      .selectFrom('users')
+      .select('id')
+      .where((eb) => eb('normalized_username', '=', normalized).or('normalized_email', '=', normalized))
+      .where('id', '<>', exceptId)
+      .limit(1)
+      .executeTakeFirst()
+    return row !== undefined
+  },
+
+  /** In the order of their names. `after` is the last user of the page before. */
+  async list({
+    after,
+    limit,
+  }: {
+    readonly after?: NewUser | undefined
+    readonly limit: number
+  }): Promise<User[]> {
+    const page = db
+      .selectFrom('users')
+      .select('id')
+      .$if(after !== undefined, (query) =>
+        query.where('normalized_username', '>', after ? columnsOf(after).normalized_username : ''),
+      )
+      .orderBy('normalized_username')
+      .limit(limit)
+    return usersFrom(await withRoles({ db }).where('id', 'in', page).orderBy('normalized_username').execute())
+  },
+
+  /** False if the id or the username is taken. */
+  add: (user: NewUser): Promise<boolean> =>
+    atomically(async (transaction) => {
+      const added = await transaction.db
+        .insertInto('users')
+        .values({
+          id: user.id,
+          ...columnsOf(user),
+          is_hosted: user.isHosted ? 1 : 0,
+          disabled: 0,
+          version: 1,
+          created_at: now(),
+        })
+        .onConflict((conflict) => conflict.doNothing())
+        .returning('id')
+        .executeTakeFirst()
+      if (!added) return false
+
+      await addRoles(transaction, user)
+      transaction.record({ type: 'user.created', userId: user.id, details: newUserDetails(user) })
+      return true
+    }),
+
+  /** `change` sees the user with their row locked, so changes made at the same time all count. */
+  update: (id: string, change: (user: User) => UserChange): Promise<User | undefined> =>
+    atomically(async (transaction) => {
+      const { db, announce, record } = transaction
+      const row = db.updateTable('users').where('id', '=', id)
+      await row.set((eb) => ({ version: eb.ref('version') })).execute()
+      const [before] = await allBy(transaction, 'id', id)
+      if (!before) return undefined
+
+      const user = { ...before, ...change(before) }
+      await keepAnAdmin(transaction, before, user)
+      await row.set({ ...columnsOf(user), disabled: user.disabled ? 1 : 0, version: user.version }).execute()
+      if (user.roles !== before.roles) {
+        await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
+        await addRoles(transaction, user)
+      }
+      if (user.version !== before.version) announce({ kind: 'user', id, version: user.version })
+
+      const details = userDifferences(before, user)
+      if (details) record({ type: 'user.changed', userId: id, details })
+      return user
+    }),
+
+  /** With their roles, factors and linked logins. Revoking what they hold is the caller's job. */
+  remove: (id: string): Promise<void> =>
+    atomically(async (transaction) => {
+      const { db } = transaction
+      await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
+      for (const table of ['consents', 'grants'] as const)
+        await db.deleteFrom(table).where('user_id', '=', id).execute()
+      const removed = await db.deleteFrom('users').where('id', '=', id).returning('id').executeTakeFirst()
+      if (removed) transaction.record({ type: 'user.deleted', userId: id })
+      // Only the id is kept, so that no import brings them back.
+      const inLedger = db.updateTable('imported').where('kind', '=', 'users').where('name', '=', id)
+      await inLedger.set({ state: null, rehashed: null }).execute()
+    }),
+})

@@ -1,0 +1,88 @@
+import type { Fault } from '../core/invalid-input.js'
+import type { Texts } from '../platform/i18n/index.js'
+import { errorOf, Field, filled, Notice, WayOn } from './fields.js'
+import { type FormTarget, view } from './view.js'
+
+/** A form that asks for a mailed link or uses one, with why it was refused, if it was. */
+export interface LinkForm extends FormTarget {
+  readonly faults: readonly Fault[]
+  readonly isThrottled: boolean
+}
+
+interface FormPart {
+  readonly form: LinkForm
+  readonly texts: Texts
+}
+
+export const Throttled = ({ form, texts }: FormPart) =>
+  form.isThrottled ? <Notice>{texts.registration.throttled}</Notice> : null
+
+interface PasswordChoice extends FormPart {
+  readonly form: LinkForm & { readonly shortestPassword: number }
+  readonly label: string
+  readonly focused?: boolean
+}
+
+export const ChoosePassword = ({ form, texts, label, focused = false }: PasswordChoice) => (
+  <Field
+    name="password"
+    label={label}
+    autocomplete="new-password"
+    secret
+    focused={focused}
+    hint={texts.registration.passwordHint(form.shortestPassword)}
+    error={errorOf(form.faults, 'password', texts)}
+  />
+)
+
+interface CheckMail {
+  readonly purpose: 'registration' | 'reset' | 'emailChange'
+  /** As it was typed. */
+  readonly name: string
+  readonly backUrl: string
+}
+
+export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: CheckMail, { texts }) => {
+  const { checkMail: t, backToSignIn } = texts.registration
+  return {
+    title: t.title,
+    content: (
+      <>
+        <p class="lead">{filled(t[purpose], { name })}</p>
+        <p class="lead">{t.nothingCame}</p>
+        <WayOn url={backUrl} label={purpose === 'emailChange' ? texts.account.back : backToSignIn} />
+      </>
+    ),
+  }
+})
+
+interface LinkExpired {
+  readonly purpose: CheckMail['purpose'] | 'invitation'
+  /** Where to ask for another, if the user can. */
+  readonly againUrl: string | undefined
+}
+
+export const linkExpiredPage = view(
+  'linkExpired',
+  ({ purpose, againUrl }: LinkExpired, { texts, addresses }) => {
+    const { expired: t, backToSignIn } = texts.registration
+    return {
+      title: t.title,
+      content: (
+        <>
+          <p class="lead">
+            {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
+          </p>
+          <p class="links">
+            {againUrl && <a href={againUrl}>{t.again}</a>}
+            {purpose === 'emailChange' ? (
+              <a href={addresses.path('account')}>{texts.account.back}</a>
+            ) : (
+              <a href={addresses.path('login')}>{backToSignIn}</a>
+            )}
+          </p>
+        </>
+      ),
+    }
+  },
+)

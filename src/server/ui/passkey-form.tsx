@@ -1,0 +1,70 @@
+import type { ComponentChildren } from 'preact'
+import type { Texts } from '../platform/i18n/index.js'
+import { Form } from './fields.js'
+import type { FormTarget } from './view.js'
+
+export interface PasskeyFormData extends FormTarget {
+  /** For `navigator.credentials`, with bytes as base64url. The answer is posted as JSON in `credential`. */
+  readonly options: object
+}
+
+/** Shows the form where the browser has WebAuthn, and on submit puts the authenticator's answer in it. */
+export const passkeyScript = `
+const box = document.querySelector('[data-passkey]')
+const form = box.querySelector('form')
+const failure = box.querySelector('[data-failure]')
+const bytesOf = (text) => Uint8Array.from(atob(text.replaceAll('-', '+').replaceAll('_', '/')), (c) => c.charCodeAt(0))
+const textOf = (bytes) => bytes ? btoa(String.fromCharCode(...new Uint8Array(bytes))).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '') : undefined
+
+function ask() {
+  const publicKey = JSON.parse(box.dataset.passkey)
+  publicKey.challenge = bytesOf(publicKey.challenge)
+  for (const known of publicKey.allowCredentials ?? publicKey.excludeCredentials) known.id = bytesOf(known.id)
+  if (!publicKey.user) return navigator.credentials.get({ publicKey })
+  publicKey.user.id = bytesOf(publicKey.user.id)
+  return navigator.credentials.create({ publicKey })
+}
+
+form.addEventListener('submit', async (event) => {
+  event.preventDefault()
+  failure.hidden = true
+  try {
+    const { id, response } = await ask()
+    const parts = ['clientDataJSON', 'attestationObject', 'authenticatorData', 'signature', 'userHandle']
+    const encoded = Object.fromEntries(parts.map((part) => [part, textOf(response[part])]))
+    form.elements.credential.value = JSON.stringify({ id, response: { ...encoded, transports: response.getTransports?.() } })
+    form.submit()
+  } catch {
+    failure.hidden = false
+  }
+})
+
+if (window.PublicKeyCredential) {
+  box.hidden = false
+  document.querySelector('[data-no-passkeys]')?.remove()
+}
+`
+
+interface PasskeyFormProps extends PasskeyFormData {
+  /** What to say if the browser gives no answer. */
+  readonly failure: string
+  readonly children: ComponentChildren
+}
+
+export const PasskeyForm = ({ action, hidden, options, failure, children }: PasskeyFormProps) => (
+  <div data-passkey={JSON.stringify(options)} hidden>
+    <Form action={action} hidden={{ ...hidden, credential: '' }}>
+      {children}
+      <p class="error" role="alert" data-failure hidden>
+        {failure}
+      </p>
+    </Form>
+  </div>
+)
+
+/** Stays only where the form cannot show. */
+export const NoPasskeys = ({ texts }: { readonly texts: Texts }) => (
+  <p class="lead" data-no-passkeys>
+    {texts.factors.noPasskeys}
+  </p>
+)

@@ -1,0 +1,137 @@
+import { hash } from 'node:crypto'
+import type { Settings } from '../config/schema/settings.js'
+import { inkOn, readableOn } from './brand-colors.js'
+
+export const palette = `
+:root {
+  color-scheme: light dark;
+  --ground: #f3f4f1;
+  --card: #ffffff;
+  --text: #1c2421;
+  --soft: #56625d;
+  --rule: #dfe3df;
+  --edge: #84908b;
+  --accent: #23685a;
+  --button: var(--accent);
+  --on-button: #ffffff;
+  --danger: #b3261e;
+  --danger-ground: #fcefed;
+}
+@media (prefers-color-scheme: dark) {
+  :root {
+    --ground: #111615;
+    --card: #1b2220;
+    --text: #e8edea;
+    --soft: #a3b0aa;
+    --rule: #2f3936;
+    --edge: #6d7a75;
+    --accent: #74cdb8;
+    --on-button: #0c1f1a;
+    --danger: #ffa79e;
+    --danger-ground: #3a1f1c;
+  }
+}
+`
+
+const standard = `${palette}
+* { box-sizing: border-box; }
+body {
+  margin: 0;
+  padding: clamp(1rem, 12vh, 7rem) 1rem 2rem;
+  background: var(--ground);
+  color: var(--text);
+  font: 1rem/1.5 system-ui, -apple-system, "Segoe UI", Roboto, sans-serif;
+}
+main {
+  max-width: 26rem;
+  margin: 0 auto;
+  padding: clamp(1.25rem, 6vw, 2.25rem);
+  background: var(--card);
+  border: 1px solid var(--rule);
+  border-radius: 0.875rem;
+  box-shadow: 0 1px 2px #0000000d, 0 12px 32px #0000000f;
+  overflow-wrap: anywhere;
+}
+.brand { display: flex; gap: 0.625rem; align-items: center; margin: 0 0 1rem; font-weight: 600; }
+.brand svg { height: 2rem; fill: var(--accent); }
+.brand circle { fill: var(--card); }
+.brand img { max-width: 60%; height: 2rem; object-fit: contain; object-position: left; }
+h1 { margin: 0; font-size: 1.5rem; line-height: 1.25; letter-spacing: -0.01em; }
+h2, legend { margin: 1.75rem 0 0; padding: 0; font-size: 1rem; font-weight: 600; }
+.lead { margin: 0.375rem 0 0; color: var(--soft); }
+.lead strong { color: var(--text); font-weight: 600; }
+a { color: var(--accent); }
+code { font: 0.8125rem ui-monospace, Menlo, Consolas, monospace; }
+:focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
+
+form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
+.field { display: grid; gap: 0.375rem; }
+.field label { font-size: 0.9375rem; font-weight: 500; }
+.field input, button, .button { width: 100%; min-height: 2.75rem; border-radius: 0.5rem; font: inherit; }
+.field input { padding: 0 0.75rem; border: 1px solid var(--edge); background: none; color: inherit; }
+.field input:focus-visible { outline-offset: -1px; }
+.field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
+.error { margin: 0; color: var(--danger); font-size: 0.875rem; }
+.notice { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--danger-ground); color: var(--danger); }
+button, .button { padding: 0.5rem 1rem; border: 1px solid var(--accent); background: var(--button); color: var(--on-button); font-weight: 600; cursor: pointer; }
+button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
+.button { display: grid; place-items: center; margin-top: 0.75rem; text-align: center; text-decoration: none; }
+button.danger { border-color: var(--danger); background: var(--danger); color: var(--card); }
+button.quiet, .button.quiet { border-color: var(--edge); background: none; color: inherit; }
+
+dl { display: grid; grid-template-columns: max-content 1fr; align-items: baseline; gap: 0.5rem 1.25rem; margin: 1.5rem 0 0; }
+dt { color: var(--soft); }
+dd { margin: 0; }
+@media (max-width: 26rem) {
+  dl { grid-template-columns: 1fr; gap: 0; }
+  dd + dt { margin-top: 0.625rem; }
+}
+
+.logo { float: right; width: 2.75rem; height: 2.75rem; margin: -5.125rem 0 0; object-fit: contain; }
+fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
+legend { margin: 0 0 0.25rem; }
+.choice { display: grid; grid-template-columns: 1.25rem 1fr; gap: 0 0.75rem; align-items: start; }
+fieldset .choice { padding: 0.625rem 0; border-bottom: 1px solid var(--rule); }
+.choice input { width: 1.125rem; height: 1.125rem; margin: 0.1875rem 0 0; accent-color: var(--accent); }
+small { display: block; color: var(--soft); font-size: 0.875rem; }
+.buttons { display: grid; grid-template-columns: 1fr 1fr; gap: 0.75rem; }
+.user-code { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-radius: 0.5rem; background: var(--ground); text-align: center; }
+.user-code code { display: block; font-size: 1.5rem; letter-spacing: 0.12em; }
+.apps { margin: 0; padding: 0; list-style: none; }
+.apps li { display: flex; gap: 1rem; align-items: center; justify-content: space-between; padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
+.apps form, .apps a { flex: none; margin: 0; }
+.tag { flex: none; }
+.menu { margin-top: 0.25rem; }
+.menu a { display: flex; gap: 1rem; align-items: center; justify-content: space-between; min-height: 2.75rem; border-bottom: 1px solid var(--rule); color: inherit; text-decoration: none; }
+.menu a:hover { color: var(--accent); }
+.menu a::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-right: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
+.lead + .apps { margin-top: 0.75rem; }
+.done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-left: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
+.links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }
+.divider { display: flex; gap: 0.75rem; align-items: center; margin: 1.25rem 0 0; color: var(--soft); font-size: 0.875rem; }
+.divider::before, .divider::after { content: ""; flex: 1; border-top: 1px solid var(--rule); }
+.qr { display: block; width: 12rem; margin: 1.25rem auto 0; border-radius: 0.5rem; background: #ffffff; }
+.codes { display: grid; grid-template-columns: 1fr 1fr; gap: 0.5rem; margin: 1.25rem 0 0; padding: 1rem; border-radius: 0.5rem; background: var(--ground); list-style: none; text-align: center; }
+.codes code { font-size: 0.9375rem; }
+form + form { margin-top: 0.75rem; }
+[hidden] { display: none; }
+`
+
+/** Buttons take the colour as it is. Links take it as dark or as light as they must be to stay readable. */
+export const coloured = (color: string) => `
+:root {
+  --button: ${color};
+  --on-button: ${inkOn(color)};
+  --accent: ${readableOn('#f3f4f1', color)};
+}
+@media (prefers-color-scheme: dark) {
+  :root { --accent: ${readableOn('#1b2220', color)}; }
+}
+`
+
+const standardVersion = hash('sha256', standard, 'hex').slice(0, 12)
+
+export const stylesheetFor = ({ color }: Settings['branding']) => ({
+  css: color ? standard + coloured(color) : standard,
+  version: standardVersion + (color?.slice(1) ?? ''),
+})

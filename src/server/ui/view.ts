@@ -1,0 +1,51 @@
+import type { ComponentChildren } from 'preact'
+import type { PageName } from '../config/schema/pages.js'
+import type { Addresses, Query } from '../core/urls.js'
+import type { Texts } from '../platform/i18n/index.js'
+
+/** A page says what it needs, and gets a content security policy that allows no more. */
+export interface Page {
+  readonly title: string
+  readonly content: ComponentChildren
+  /** A fixed script. It never holds anything from a request. */
+  readonly script?: string | undefined
+  /** Whether sending its form can end at a client or a provider. */
+  readonly formLeavesSite?: boolean
+  /** The URLs of the images and frames that it loads from other sites. */
+  readonly images?: readonly string[]
+  readonly frames?: readonly string[]
+  /** By default nobody may frame it. */
+  readonly framedBy?: readonly string[] | 'anyone'
+}
+
+export interface PageContext {
+  readonly texts: Texts
+  readonly addresses: Addresses
+}
+
+/** Where a page's form posts to, and what it carries along. */
+export interface FormTarget {
+  readonly action: string
+  readonly hidden: Query
+}
+
+/** A form on one of the pages that `/account` leads to. */
+export interface SettingForm extends FormTarget {
+  readonly backUrl: string
+}
+
+/** A page with its data, not yet in any language. */
+export interface View {
+  readonly name: PageName
+  readonly data: Readonly<Record<string, unknown>>
+  render(context: PageContext): Page
+}
+
+/** The `pages` hook is handed `data`, so it is plain values, holds no secret of the server's, and is a public contract. */
+export const view =
+  <Data extends object>(name: PageName, render: (data: Data, context: PageContext) => Page) =>
+  (data: Data): View => ({
+    name,
+    data: { ...data } as View['data'],
+    render: (context) => render(data, context),
+  })

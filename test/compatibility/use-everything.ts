@@ -1,0 +1,171 @@
+import { generateKeyPairSync } from 'node:crypto'
+import { SignJWT } from 'jose'
+import { expect } from 'vitest'
+import { importFiles } from '../../src/importer/index.js'
+import { checkConfig } from '../../src/server/config/check.js'
+import { csvFilesOf, saved, userRow } from '../importer/tables/source.js'
+import { version3Hash } from '../importer/write/source.js'
+import { askForReset, canSignIn, signedInBrowser } from '../server/features/registration/visitors.js'
+import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/identity/factors/factors.js'
+import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
+import { serviceApi } from '../support/admin-api.js'
+import {
+  authorizeRequest,
+  basic,
+  post,
+  redeem,
+  refresh,
+  requestTokens,
+  serviceTokens,
+  signIn,
+  userTokens,
+} from '../support/oauth.js'
+import { linkLogin, providerToken } from '../support/providers/journey.js'
+import { formOf } from '../support/user-agent.js'
+import { issuer, passkeySite } from './fixture-site.js'
+
+/** Uses a server until each table has a row. Gives what its users, clients and admins then hold. */
+export const useEverything = async (server) => ({
+  ...(await browserSignIn(server)),
+  ...(await unfinishedRequests(server)),
+  ...(await secondFactors(server)),
+  ...(await administration(server)),
+  ...(await revocations(server)),
+  ...(await imports(server)),
+  ...(await queues(server)),
+})
+
+async function browserSignIn(server) {
+  const browser = await signedInBrowser(server)
+  await linkLogin(browser, 'github')
+  const scope = 'openid profile roles products.read IdentityServerApi offline_access'
+  const spent = await userTokens(server, 'ada', { scope }, browser)
+  const tokens = await refresh(server, spent)
+
+  const { page } = await signIn(server, 'ada', { client_id: 'asking', scope: 'openid email' }, browser)
+  await page.submit({ decision: 'allow' })
+
+  return {
+    cookies: Object.fromEntries(browser.cookies),
+    tokens: { access_token: tokens.access_token, refresh_token: tokens.refresh_token },
+    spentRefreshToken: spent.refresh_token,
+    providerToken: (await providerToken(server, tokens, 'github')).body.access_token,
+    referenceToken: (await passwordTokens(server, { scope: 'products.read' })).access_token,
+  }
+}
+
+async function unfinishedRequests(server) {
+  const { code, request } = await signIn(server)
+  const pushed = authorizeRequest(server)
+  const { request_uri } = (await post(server, '/connect/par', pushed.params, basic('web'))).body
+  const device = await post(server, '/connect/deviceauthorization', { scope: 'openid' }, basic('tv'))
+
+  const spentProof = await (await dpopKey(server)).proof(`${issuer}/connect/token`)
+  await requestTokens(
+    server,
+    'orders',
+    { grant_type: 'client_credentials' },
+    { ...basic('orders'), dpop: spentProof },
+  )
+
+  return {
+    authorized: { code, request },
+    pushed: { request_uri, request: pushed },
+    device: device.body,
+    spentProof,
+  }
+}
+
+async function secondFactors(server) {
+  const { key, recoveryCodes } = await userWithApp(server, 'bo')
+  return { authenticatorKey: key, recoveryCode: recoveryCodes[0], passkey: await addPasskey(server, 'cy') }
+}
+
+async function addPasskey(server, username) {
+  const { browser } = await openAs(server, username)
+  const form = await browser.open('/account/factors/passkey')
+  const authenticator = softPasskey(server, passkeySite)
+  const credential = JSON.parse(authenticator.create(form))
+
+  // The authenticator never reveals its key, so one that can be kept takes its place: x and y end the attestation.
+  const key = generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ format: 'jwk' })
+  const attestation = Buffer.from(credential.response.attestationObject, 'base64url')
+  attestation.write(key.x, attestation.length - 67, 'base64url')
+  attestation.write(key.y, attestation.length - 32, 'base64url')
+  credential.response.attestationObject = attestation.toString('base64url')
+
+  await submitPasskey(form, JSON.stringify(credential), { name: 'Laptop' })
+  return { id: credential.id, userHandle: JSON.parse(authenticator.get(form)).response.userHandle, key }
+}
+
+async function administration(server) {
+  const api = await serviceApi(server)
+  async function create(path, document) {
+    const { status, body } = await api(`POST ${path}`, document)
+    expect(status, JSON.stringify(body)).toBe(201)
+    return body
+  }
+
+  await create('/identity-resources', { name: 'branch', userClaims: ['branch'] })
+  await create('/api-scopes', { name: 'stock.read', roles: ['Counter'] })
+  await create('/api-resources', { name: 'stock', scopes: ['stock.read'], apiSecrets: ['stock-secret'] })
+  await create('/roles', { name: 'Clerk', includes: ['Editor'] })
+  await create('/clients', {
+    clientId: 'till',
+    clientSecrets: ['till-secret'],
+    allowedGrantTypes: ['client_credentials'],
+    allowedScopes: ['stock.read'],
+  })
+
+  const [live, revoked] = [
+    await create('/api-keys', { name: 'nightly', scopes: ['products.read'], owner: 'ada' }),
+    await create('/api-keys', { name: 'leaked', scopes: ['products.read'] }),
+  ]
+  await api(`DELETE /api-keys/${revoked.id}`)
+  return { apiKey: live.key, revokedApiKey: revoked.key }
+}
+
+async function revocations(server) {
+  const revoked = await serviceTokens(server)
+  await revoke(server, revoked.access_token, 'orders')
+
+  const ofDisabled = await userTokens(server, 'di')
+  await server.instance.users.disable('di')
+  await server.instance.users.delete('flo')
+  for (let attempt = 0; attempt < 5; attempt++) await canSignIn(server, 'ed', 'a wrong guess')
+
+  return { revokedTokens: [revoked.access_token, ofDisabled.access_token] }
+}
+
+async function imports(server) {
+  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 })
+  const files = saved({
+    ...csvFilesOf({
+      AspNetUsers: [userRow({ Id: 'u-mia', Email: 'mia@old.example', PasswordHash: version3Hash() })],
+    }),
+    'tempkey.jwk': JSON.stringify({ ...privateKey.export({ format: 'jwk' }), kid: 'OLD', alg: 'RS256' }),
+  })
+  await importFiles(checkConfig(server.config), files, { tell() {} })
+
+  const exp = server.clock.now() / 1000 + 3600
+  const claims = {
+    iss: issuer,
+    aud: 'products',
+    sub: 'u-mia',
+    client_id: 'web',
+    scope: ['products.read'],
+    exp,
+  }
+  const header = { alg: 'RS256', kid: 'OLD', typ: 'at+jwt' }
+  return { tokenOfImportedKey: await new SignJWT(claims).setProtectedHeader(header).sign(privateKey) }
+}
+
+async function queues(server) {
+  const signedIn = await signIn(server, 'ada', { client_id: 'told' })
+  const { id_token } = await redeem(server, signedIn)
+  await signedIn.browser.open(`/connect/endsession?${formOf({ id_token_hint: id_token })}`)
+
+  await askForReset(server)
+  const { url } = await server.instance.users.invite({ email: 'gus@example.com', roles: ['Clerk'] })
+  return { invitation: url }
+}

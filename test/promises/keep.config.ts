@@ -1,8 +1,0 @@
-import { defineConfig } from 'vitest/config'
-import shared from '../../vitest.config.js'
-
-/** Apart from the projects of the test suite, so that no run of the tests writes a kept database. */
-export default defineConfig({
-  resolve: shared.resolve,
-  test: { include: ['test/promises/keep-database.ts'], testTimeout: 120_000 },
-})

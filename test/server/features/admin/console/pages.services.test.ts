@@ -1,0 +1,98 @@
+import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { launchChromium } from '../../../../support/browser.js'
+import { userTokens } from '../../../../support/oauth.js'
+import { expectSoundPage } from '../../../../support/page-checks.js'
+import { password, startServer } from '../../../../support/server.js'
+import { users } from './admin.js'
+
+const browser = await launchChromium()
+afterAll(() => browser.close())
+
+async function openConsole(options) {
+  const server = await startServer({ users })
+  const context = await browser.newContext(options)
+  onTestFinished(() => context.close())
+  const page = await context.newPage()
+  const complaints = []
+  page.on(
+    'console',
+    (message) => /Content Security Policy/.test(message.text()) && complaints.push(message.text()),
+  )
+
+  await page.goto(`${server.url}/admin`)
+  await page.locator('#username').fill('root')
+  await page.locator('#password').fill(password)
+  await page.keyboard.press('Enter')
+  await page.getByRole('heading', { name: 'Overview' }).waitFor()
+  const link = (name) => page.getByRole('link', { name }).first().click()
+  return { server, page, complaints, link }
+}
+
+test('a client is added, corrected, saved and deleted, on sound pages', async () => {
+  const { page, complaints, link } = await openConsole({ viewport: { width: 1280, height: 800 } })
+  await expectSoundPage(page)
+  await link('Clients')
+  await expectSoundPage(page, 'New client')
+  await link('New client')
+  await expectSoundPage(page, 'What kind of app')
+  await link('Web app')
+  await page.getByLabel('Client id').fill('shop')
+  await page.getByLabel("The app's address").fill('https://shop.example')
+  await page.keyboard.press('Enter')
+  await expectSoundPage(page, 'shop is ready')
+
+  await link('All its settings')
+  await page.getByText('Access and id tokens').press('Enter')
+  await page.getByLabel('Access token lifetime').fill('soon')
+  await page
+    .getByLabel('Redirect URIs', { exact: true })
+    .fill('https://shop.example/a\nhttps://shop.example/b')
+  await page.getByRole('button', { name: 'Save' }).click()
+  await expectSoundPage(page, 'Nothing was changed')
+  await page.getByLabel('Access token lifetime').fill('600')
+  await page.keyboard.press('Enter')
+  await page.getByText('Saved.').waitFor()
+  expect(await page.locator('#redirectUris').inputValue()).toBe(
+    'https://shop.example/a\nhttps://shop.example/b',
+  )
+
+  await link('Delete')
+  await expectSoundPage(page, 'cannot be undone')
+  await page.getByRole('button', { name: 'Delete' }).click()
+  await page.getByText('Deleted.').waitFor()
+  await link('Who may call whom')
+  await expectSoundPage(page, 'Clients and APIs')
+  expect(complaints).toEqual([])
+})
+
+test('the pages are sound in the dark at 360 px, and their menu opens by keyboard', async () => {
+  const { server, page, link } = await openConsole({
+    viewport: { width: 360, height: 740 },
+    colorScheme: 'dark',
+  })
+  const { access_token } = await userTokens(server)
+  await page.keyboard.press('Tab')
+  await page.keyboard.press('Tab')
+  await page.keyboard.press('Enter')
+  await expectSoundPage(page)
+
+  await link('Why was this refused?')
+  await page.getByLabel('Access token or API key').fill(access_token)
+  await page.getByLabel('Policy').fill('anyOf: [{ role: Admin }, { scope: billing.read }]')
+  await page.getByRole('button', { name: 'Examine' }).click()
+  await expectSoundPage(page, 'the policy refuses it')
+
+  const places = [
+    '/users',
+    '/users/edit?id=u-ada',
+    '/sessions/user?id=u-ada',
+    '/clients/edit?id=web',
+    '/keys',
+    '/audit',
+    '/calls',
+  ]
+  for (const place of places) {
+    await page.goto(`${server.url}/admin${place}`)
+    await expectSoundPage(page)
+  }
+})

@@ -1,0 +1,62 @@
+import { afterAll, onTestFinished, test } from 'vitest'
+import { launchChromium } from '../../../support/browser.js'
+import { serveOnLoopback } from '../../../support/loopback-server.js'
+import { authorizeRequest } from '../../../support/oauth.js'
+import { expectSoundPage } from '../../../support/page-checks.js'
+import { startFacebook } from '../../../support/providers/facebook.js'
+import { startGitHub } from '../../../support/providers/github.js'
+import { startGoogle } from '../../../support/providers/google.js'
+import { startWith } from '../../../support/providers/journey.js'
+
+const browser = await launchChromium()
+afterAll(() => browser.close())
+
+/** Under another host name, so that the way back is a cross-site one, as it is for real. */
+async function startGitHubElsewhere() {
+  const github = await startGitHub()
+  const { endpoints } = github.config
+  github.url = github.url.replace('127.0.0.1', 'localhost')
+  endpoints.authorization = `${github.url}/login/oauth/authorize`
+  return github
+}
+
+test.each([
+  ['light', 1000],
+  ['dark', 360],
+])(
+  'cancelling, signing in, linking and unlinking work and are accessible, in %s at %i px',
+  async (colorScheme, width) => {
+    const app = await serveOnLoopback((_request, response) => response.end('the app'))
+    const redirect_uri = `${app}/callback`
+    const client = { clientName: 'North Shop', redirectUris: [redirect_uri] }
+    const [server, github] = await startWith([startGitHubElsewhere, startGoogle, startFacebook], { client })
+    const context = await browser.newContext({ colorScheme, viewport: { width, height: 760 } })
+    onTestFinished(() => context.close())
+    const page = await context.newPage()
+
+    const press = (role, name) => page.getByRole(role, { name, exact: true }).click()
+
+    github.cancels = true
+    await page.goto(authorizeRequest(server, { redirect_uri, scope: 'openid' }).url)
+    await expectSoundPage(page, 'Continue with Google')
+    await press('link', 'Continue with GitHub')
+    await expectSoundPage(page, 'was cancelled')
+    await press('button', 'Back to North Shop')
+    await page.waitForURL(`${redirect_uri}?error=access_denied*`)
+
+    github.cancels = false
+    await page.goBack()
+    await press('link', 'Try GitHub again')
+    await page.waitForURL(`${redirect_uri}?code=*`)
+
+    await page.goto(`${server.url}/account`)
+    await press('link', 'Linked logins')
+    await press('button', 'Unlink GitHub')
+    await expectSoundPage(page, 'your only way to sign in')
+    await press('button', 'Link Facebook')
+    await expectSoundPage(page, 'The login is linked.')
+    await press('button', 'Unlink GitHub')
+    await press('button', 'Link GitHub')
+    await page.getByRole('button', { name: 'Unlink GitHub' }).waitFor()
+  },
+)
