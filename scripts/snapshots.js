@@ -14,4 +14,7 @@ runNode(
   'The snapshots were not written.',
 )
 if (flags.length > 0)
-  runNode([...vitest, '--config', 'test/compatibility/write-fixture.config.ts'], 'The database was not kept.')
+  runNode(
+    [...vitest, '--config', 'test/compatibility/write-fixture.config.ts'],
+    'The fixture was not written.',
+  )

@@ -74,7 +74,9 @@ test('a folder imports only from the folders named beside it', () => {
   expect(importersOf(/^postern(?:\/|$)/)).toEqual([])
 })
 
-const ofServer = imports.filter(({ file, target }) => [file, target].every((path) => folderOf(path) === 'server'))
+const ofServer = imports.filter(({ file, target }) =>
+  [file, target].every((path) => folderOf(path) === 'server'),
+)
 
 test('a layer of the server imports only from the layers below it', () => {
   expect(readdirSync(join(projectRoot, 'src/server')).sort()).toEqual(layers.toSorted())
@@ -128,7 +130,9 @@ test('no folder but migrations and repositories holds more than 30 files', () =>
   const folders = readdirSync(join(projectRoot, 'src'), { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map(({ parentPath }) => slashed(relative(projectRoot, parentPath)))
-  const heaps = [...new Set(folders)].filter((folder) => folders.filter((each) => each === folder).length > 30)
+  const heaps = [...new Set(folders)].filter(
+    (folder) => folders.filter((each) => each === folder).length > 30,
+  )
   expect(heaps.filter((folder) => !/\/store\/(?:migrations|repositories)$/.test(folder))).toEqual([])
 })
 

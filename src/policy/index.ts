@@ -1,15 +1,11 @@
-export { authorize, type Decision } from './authorize.js'
-export { can } from './can.js'
-export { allOf, anyOf, not } from './combine.js'
-export { type PolicyData, policyFrom } from './data.js'
-export { AccessDenied, enforce } from './enforce.js'
-export { type Explanation, explain } from './explain.js'
-export type { Policy } from './policy.js'
-export { anonymous, type Principal, principalFrom } from './principal.js'
-export { type Filter, filter } from './query/filter.js'
-export { toPrisma } from './query/prisma.js'
-export { toKysely } from './query/sql/kysely.js'
-export { toSql } from './query/sql/to-sql.js'
+export { authorize, type Decision } from './core/authorize.js'
+export { can } from './core/can.js'
+export { allOf, anyOf, not } from './core/combine.js'
+export { type PolicyData, policyFrom } from './core/data.js'
+export { AccessDenied, enforce } from './core/enforce.js'
+export { type Explanation, explain } from './core/explain.js'
+export type { Policy } from './core/policy.js'
+export { anonymous, type Principal, principalFrom } from './core/principal.js'
 export {
   anyone,
   authenticated,
@@ -25,4 +21,8 @@ export {
   secondFactor,
   signedInWithin,
   tenant,
-} from './rules.js'
+} from './core/rules.js'
+export { type Filter, filter } from './query/filter.js'
+export { toPrisma } from './query/prisma.js'
+export { toKysely } from './query/sql/kysely.js'
+export { toSql } from './query/sql/to-sql.js'

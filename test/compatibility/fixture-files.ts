@@ -10,9 +10,9 @@ import { migrations } from '../../src/server/store/maintenance/migrate.js'
 import { query, tableNames } from '../server/store/raw-database.js'
 
 /** A folder for each format, with a dump of each kind of database and what its users held at the time. */
-export const keptFolder = fileURLToPath(new URL('kept', import.meta.url))
+export const fixturesFolder = fileURLToPath(new URL('fixtures', import.meta.url))
 
-export const keptNames = () => readdirSync(keptFolder).sort()
+export const fixtureNames = () => readdirSync(fixturesFolder).sort()
 
 export const dialectOf = (database) => (isPostgresUrl(database) ? 'postgres' : 'sqlite')
 
@@ -64,10 +64,10 @@ async function loadSqlite(database, dump) {
 }
 
 export const heldIn = (name, dialect) =>
-  JSON.parse(readFileSync(join(keptFolder, name, `${dialect}.json`), 'utf8'))
+  JSON.parse(readFileSync(join(fixturesFolder, name, `${dialect}.json`), 'utf8'))
 
 /** Fills an empty database, with none of the product's migrations involved. */
-export async function loadKept(name, database) {
-  const dump = readFileSync(join(keptFolder, name, `${dialectOf(database)}.sql`), 'utf8')
+export async function loadFixture(name, database) {
+  const dump = readFileSync(join(fixturesFolder, name, `${dialectOf(database)}.sql`), 'utf8')
   await (isPostgresUrl(database) ? query(database, dump) : loadSqlite(database, dump))
 }

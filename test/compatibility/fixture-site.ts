@@ -32,7 +32,7 @@ function forwardIssuerTo(address) {
   onTestFinished(() => void vi.unstubAllGlobals())
 }
 
-/** The installation whose database is kept. With `othersAreDown`, mail and logout notices stay in their queues. */
+/** The installation whose database becomes a fixture. With `othersAreDown`, mail and logout notices stay in their queues. */
 export async function startSite(database, time, { othersAreDown = false } = {}) {
   const [smtp, github] = [await startSmtp(), await startGitHub()]
   if (othersAreDown) smtp.refusal = { responseCode: 451, message: 'try later' }

@@ -23,12 +23,19 @@ import {
 } from '../support/oauth.js'
 import { providerToken, tokensThrough } from '../support/providers/journey.js'
 import { formOf, userAgent } from '../support/user-agent.js'
-import { dialectOf, emptyTables, heldIn, keptNames, loadKept, migrationHashes } from './fixture-files.js'
+import {
+  dialectOf,
+  emptyTables,
+  fixtureNames,
+  heldIn,
+  loadFixture,
+  migrationHashes,
+} from './fixture-files.js'
 import { passkeySite, startSite } from './fixture-site.js'
 
 async function loaded(name) {
   const database = await freshDatabase()
-  await loadKept(name, database)
+  await loadFixture(name, database)
   return database
 }
 
@@ -45,15 +52,15 @@ async function upgraded(name) {
 const isActive = async (server, token, token_type_hint = undefined) =>
   (await post(server, '/connect/introspect', { token, token_type_hint }, basic('products'))).body.active
 
-test("the newest kept database has a row in each of today's tables", async () => {
-  const database = await loaded(keptNames().at(-1))
+test("the newest fixture has a row in each of today's tables", async () => {
+  const database = await loaded(fixtureNames().at(-1))
   await connected(database, { clock: Date.now }, (sql) =>
-    sql.atomically((transaction) => buildSchema(transaction, currentFormat)),
+    sql.transaction((transaction) => buildSchema(transaction, currentFormat)),
   )
   expect(await emptyTables(database), 'use them in use-everything.ts, and keep a new database').toEqual([])
 })
 
-describe.each(keptNames())('the database of %s', (name) => {
+describe.each(fixtureNames())('the database of %s', (name) => {
   test.each(['sqlite', 'postgres'])('has had migrations for %s that nobody has edited since', (dialect) => {
     const applied = heldIn(name, dialect).migrations
     expect(migrationHashes(dialect).slice(0, applied.length), 'add a migration instead').toEqual(applied)

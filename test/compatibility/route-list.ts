@@ -25,7 +25,7 @@ export async function serverRoutes() {
   await node.stop()
 
   const requests = routes.flatMap(({ name, provider, alias, methods, takesAll }) => {
-    const own = node.services.addresses.path(name, { provider: provider && '{provider}' })
+    const own = node.services.urls.path(name, { provider: provider && '{provider}' })
     if (name === 'adminApi') return operations.map(({ method, path }) => ({ method, path: own + path }))
     const paths = [own, alias, takesAll && `${own}/*`].filter(Boolean)
     return paths.flatMap((path) => methods.map((method) => ({ method, path })))

@@ -4,13 +4,13 @@ import { expect, onTestFinished, test, vi } from 'vitest'
 import { currentFormat } from '../../src/server/store/maintenance/migrate.js'
 import { freshDatabase } from '../support/database.js'
 import { createPostgresDatabase, startPostgres } from '../support/postgres.js'
-import { dumpOf, emptyTables, keptFolder, migrationHashes } from './fixture-files.js'
+import { dumpOf, emptyTables, fixturesFolder, migrationHashes } from './fixture-files.js'
 import { startSite } from './fixture-site.js'
 import { useEverything } from './use-everything.js'
 
 // Run by `npm run snapshots -- --keep-database`.
 
-const folder = join(keptFolder, `format-${String(currentFormat).padStart(4, '0')}`)
+const folder = join(fixturesFolder, `format-${String(currentFormat).padStart(4, '0')}`)
 const start = Date.parse('2026-12-01T12:00:00Z')
 
 async function freshPostgres() {
@@ -22,7 +22,7 @@ async function freshPostgres() {
 test.each([
   ['sqlite', freshDatabase],
   ['postgres', freshPostgres],
-])('a %s database with every kind of record is kept', async (dialect, create) => {
+])('a %s database with every kind of record is saved as a fixture', async (dialect, create) => {
   const file = join(folder, dialect)
   if (existsSync(`${file}.sql`))
     throw new Error(`${folder} exists, and is never replaced. If it was never released, delete it first.`)

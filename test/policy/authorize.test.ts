@@ -16,7 +16,7 @@ import {
   scope,
 } from 'postern/policy'
 import { expect, test } from 'vitest'
-import { missingScopes } from '../../src/policy/authorize.js'
+import { missingScopes } from '../../src/policy/core/authorize.js'
 
 const ada = principalFrom({ sub: 'ada', role: 'Editor', scope: 'read' })
 

@@ -85,7 +85,7 @@ test('an API that starts later, or loses the server for a while, misses nothing'
   const server = await startServer({ users: [] })
   const [early, meanwhile, kept] = [await newToken(server), await newToken(server), await newToken(server)]
   await administer(server, ({ store }) =>
-    store.atomically(async ({ accessTokens }) => {
+    store.transaction(async ({ accessTokens }) => {
       for (let count = 0; count < 2000; count++) await accessTokens.revoke(`filler-${count}`, ['products'])
     }),
   )

@@ -25,8 +25,8 @@ export function addDoctor(program: Command) {
 async function doctor({ config, json, mailProbe }: Options) {
   const configFile = config ?? (await import('../../server/config/find.js')).findConfigFile()
   const settings = await settingsFrom({ config: configFile })
-  const { visit } = await import('../../server/ops/doctor/examine-installation.js')
-  const findings = await visit(settings, { configFile, probeMail: mailProbe })
+  const { examineInstallation } = await import('../../server/ops/doctor/examine-installation.js')
+  const findings = await examineInstallation(settings, { configFile, probeMail: mailProbe })
 
   console.log(
     json ? JSON.stringify(findings, null, 2) : [...findings.map(describe), tally(findings)].join('\n\n'),

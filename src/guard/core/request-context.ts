@@ -1,4 +1,4 @@
-import { missingScopes } from '../../policy/authorize.js'
+import { missingScopes } from '../../policy/core/authorize.js'
 import { anonymous, authorize, can, type Decision, type Policy, type Principal } from '../../policy/index.js'
 import { type Awaitable, andThen } from './awaitable.js'
 import { type HeaderList, problem, type Reply } from './reply.js'

@@ -126,14 +126,14 @@ function readProfiledClient(id: string, source: Field, scopes: readonly string[]
   }
 }
 
-interface Addresses {
+interface Urls {
   readonly redirect: string
   readonly logout: string
   readonly origins?: readonly string[]
 }
 
 /** Its app shared the server's origin and needed no CORS. After the move it may well have one of its own. */
-function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Addresses {
+function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Urls {
   const written = [
     source.get('RedirectUri').text() ?? '/authentication/login-callback',
     source.get('LogoutUri').text() ?? '/authentication/logout-callback',
@@ -150,7 +150,7 @@ function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Addre
   return { redirect, logout, origins: [originOf(redirect) ?? []].flat() }
 }
 
-function separateApp(source: Field): Addresses {
+function separateApp(source: Field): Urls {
   const redirect = source.get('RedirectUri').requiredText()
   const logout = source.get('LogoutUri').requiredText()
   const origin = originOf(redirect)
@@ -160,7 +160,7 @@ function separateApp(source: Field): Addresses {
   return { redirect, logout, origins: [origin] }
 }
 
-function nativeApp(source: Field): Addresses {
+function nativeApp(source: Field): Urls {
   for (const uri of [source.get('RedirectUri'), source.get('LogoutUri')]) {
     if (!uri.isBlank)
       uri.tell('dropped', 'the profile NativeApp has a fixed URI, so ApiAuthorization ignores it too')

@@ -35,7 +35,7 @@ export async function writeEntries(
     tally: tallies.add,
   }
   try {
-    await store.exclusively(async (records) => {
+    await store.withLock(async (records) => {
       await writeAll({ ...run, settings, vault, passwords, records }, entries, onProgress)
       await records.audit.record({ type: 'import.completed', details: changesIn(counts) })
       if (dryRun) throw rollBack

@@ -27,12 +27,12 @@ export async function namesAround(
   const { records, tell } = context
   const ids = new Set<string>()
   const usernames = new Map<string, string>()
-  const addresses = new Map<string, string>()
+  const emails = new Map<string, string>()
 
   function hold({ id, normalizedUsername, normalizedEmail }: NameHolder): void {
     ids.add(id)
     usernames.set(normalizedUsername, id)
-    if (normalizedEmail !== null && !addresses.has(normalizedEmail)) addresses.set(normalizedEmail, id)
+    if (normalizedEmail !== null && !emails.has(normalizedEmail)) emails.set(normalizedEmail, id)
   }
 
   const wanted: string[] = []
@@ -64,11 +64,11 @@ export async function namesAround(
           tell('note', user.place, `${titleOf(user)} ${says(`the user with the id ${quote(rival)}`)}`)
       }
       const { normalizedUsername, normalizedEmail } = user
-      const sharer = rivalIn(addresses, normalizedEmail, user)
+      const sharer = rivalIn(emails, normalizedEmail, user)
       note(sharer, (rival) => `shares an email address with ${rival}. Each signs in by username`)
       if (sharer === undefined || normalizedUsername !== normalizedEmail)
         note(
-          rivalIn(addresses, normalizedUsername, user),
+          rivalIn(emails, normalizedUsername, user),
           (rival) => `is named like the address of ${rival}, who must sign in by username`,
         )
       if (sharer === undefined)

@@ -1,10 +1,10 @@
-import { type PolicyData, policyFrom } from '../data.js'
-import { judge } from '../judge.js'
-import type { Policy } from '../policy.js'
-import { isSignedIn, itemsOf, type Principal } from '../principal.js'
-import { type FieldTest, print, type Rule } from '../rule.js'
-import { isObject, type Value } from '../value.js'
-import { Verdict } from '../verdict.js'
+import { type PolicyData, policyFrom } from '../core/data.js'
+import { judge } from '../core/judge.js'
+import type { Policy } from '../core/policy.js'
+import { isSignedIn, itemsOf, type Principal } from '../core/principal.js'
+import { type FieldTest, print, type Rule } from '../core/rule.js'
+import { isObject, type Value } from '../core/value.js'
+import { Verdict } from '../core/verdict.js'
 import { and, type Condition, or } from './condition.js'
 
 /** The records that one caller may have, for `toSql`, `toKysely` or `toPrisma`. */

@@ -1,4 +1,4 @@
-import { isObject } from '../value.js'
+import { isObject } from '../core/value.js'
 import { type Condition, mapLeaves, narrow } from './condition.js'
 import { type Filter, requireFilter } from './filter.js'
 import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from './spelling.js'

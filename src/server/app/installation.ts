@@ -1,7 +1,7 @@
 import type { Settings } from '../config/schema/settings.js'
 import type { Actor } from '../core/actor.js'
 import { SetupError } from '../core/setup-error.js'
-import { addressesOf } from '../core/urls.js'
+import { urlsOf } from '../core/urls.js'
 import { createVault } from '../core/vault.js'
 import { loadRegistry } from '../identity/clients/registry.js'
 import { createPasswords } from '../identity/password-hashing/passwords.js'
@@ -28,7 +28,7 @@ export async function openInstallation(settings: Settings, actor: Actor = { via:
     const algorithmsInUse = () => registry.signingAlgorithms
     return {
       settings,
-      addresses: addressesOf(settings),
+      urls: urlsOf(settings),
       passwords: createPasswords(settings.limits.waitingPasswordHashes),
       clock,
       vault,

@@ -10,7 +10,7 @@ import { checkAccessTokenAndUser } from '../oauth/tokens/verify.js'
 
 /** IdentityServer4's local API: the server's own check of a token, as a guard for the app that hosts it. */
 export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
-  const { settings, addresses, changes, clock, log, store } = services
+  const { settings, urls, changes, clock, log, store } = services
 
   async function verify(presented: string): Promise<Authenticated | Refused | CannotTell> {
     try {
@@ -32,7 +32,7 @@ export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
     verify,
     maxTokenLength: settings.limits.token,
     clock,
-    baseUrl: addresses.origin,
+    baseUrl: urls.origin,
     // In the database, so that a proof works once on all nodes together.
     dpop: { replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', id, expiresAt) } },
   })

@@ -39,7 +39,7 @@ export async function startNode(settings: Settings): Promise<Node> {
 }
 
 async function startOn(installation: Installation, settings: Settings): Promise<Node> {
-  const { clock, store, vault, registry, addresses, passwords } = installation
+  const { clock, store, vault, registry, urls, passwords } = installation
   const log = createLog(settings.log)
 
   const audit = createAuditTrail({ settings, store, clock, log })
@@ -97,10 +97,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     passwords,
     backChannel,
     certificateAuthorities,
-    addresses,
+    urls,
     mailer,
-    providers: createProviders({ settings, addresses, clock, log }),
-    throttle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
+    providers: createProviders({ settings, urls, clock, log }),
+    signInThrottle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
     anonymousWrites: createAnonymousWrites(settings.limits, clock),
   }
 

@@ -3,7 +3,7 @@ import type { Facts } from './log.js'
 import type { Params } from './params.js'
 
 /** A request to one of the endpoints that programs call, with nothing of HTTP left in it. */
-export interface Call {
+export interface ProtocolRequest {
   readonly method: string
   /** The endpoint's public URL. */
   readonly url: string

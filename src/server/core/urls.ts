@@ -57,7 +57,7 @@ export const paths = {
 export type RouteName = keyof typeof paths
 
 /** All links come from the configured issuer, never from a request's `Host` or forwarded headers. */
-export interface Addresses {
+export interface Urls {
   readonly origin: string
   /** The issuer's path, without a trailing slash. */
   readonly base: string
@@ -78,7 +78,7 @@ interface UrlSettings {
     | undefined
 }
 
-export function addressesOf({ issuer, mutualTls }: UrlSettings): Addresses {
+export function urlsOf({ issuer, mutualTls }: UrlSettings): Urls {
   const { origin, hostname, pathname, protocol } = new URL(issuer)
   const base = pathname.replace(/\/$/, '')
   const path = (route: RouteName, { provider, ...query }: Query = {}) =>

@@ -13,10 +13,10 @@ import { asProblem } from './failure.js'
 import { isJson } from './form.js'
 import { refusalOf } from './invalid-input.js'
 import { textsOf } from './language.js'
-import { type Answer, type Incoming, json, noCache, type Route } from './route.js'
+import { type HttpRequest, type HttpResponse, json, noCache, type Route } from './route.js'
 import type { Services } from './services.js'
 
-export interface ApiCall extends Incoming {
+export interface ApiCall extends HttpRequest {
   readonly principal: Principal
   /** The JSON object that was sent. */
   json(): Readonly<Record<string, unknown>>
@@ -24,36 +24,36 @@ export interface ApiCall extends Incoming {
 
 interface ApiRoute<Result>
   extends Pick<Route, 'name' | 'provider' | 'methods' | 'policy' | 'takesAll' | 'bodyLimit'> {
-  handle(call: ApiCall): Promise<Result>
+  handle(protocolRequest: ApiCall): Promise<Result>
 }
 
 /** As `guardedRoute`, for a handler that gives a JSON answer, or nothing for 204. */
 export const apiRoute = (services: Services, { handle, ...route }: ApiRoute<object | undefined>): Route =>
   guardedRoute(services, {
     ...route,
-    async handle(call) {
-      const result = await handle(call)
+    async handle(protocolRequest) {
+      const result = await handle(protocolRequest)
       return result ? json(200, result) : { status: 204, headers: noCache }
     },
   })
 
 /** A route of the server's own API: `server.guard` applies its policy, and every refusal is problem details. */
-export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<Answer>): Route => ({
+export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<HttpResponse>): Route => ({
   ...route,
   cors: true,
-  async handle(incoming) {
+  async handle(httpRequest) {
     // The exchange leaves this to a route that takes all.
-    if (!route.methods.some((taken) => taken === incoming.method)) throw methodNotAllowed(route.methods)
+    if (!route.methods.some((taken) => taken === httpRequest.method)) throw methodNotAllowed(route.methods)
 
-    const { principal, refusal } = await judge(services, incoming, route.policy)
-    incoming.note({ clientId: principal.clientId, sub: principal.subject })
-    if (refusal) return withRequestId(refusal, incoming)
+    const { principal, refusal } = await judge(services, httpRequest, route.policy)
+    httpRequest.note({ clientId: principal.clientId, sub: principal.subject })
+    if (refusal) return withRequestId(refusal, httpRequest)
 
     try {
-      return await handle({ ...incoming, principal, json: () => objectIn(incoming) })
+      return await handle({ ...httpRequest, principal, json: () => objectIn(httpRequest) })
     } catch (error) {
-      if (error instanceof InvalidInput) return invalid(services, incoming, error)
-      if (error instanceof ConfigError) return misshapen(incoming, error)
+      if (error instanceof InvalidInput) return invalid(services, httpRequest, error)
+      if (error instanceof ConfigError) return misshapen(httpRequest, error)
       throw error
     }
   },
@@ -61,30 +61,30 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
 })
 
 /** What `server.guard` decides, with a refusal's reasons noted under this request's id. */
-async function judge({ guard, addresses }: Services, incoming: Incoming, policy: Policy) {
-  const { method, path, headers, address, certificate } = incoming
+async function judge({ guard, urls }: Services, httpRequest: HttpRequest, policy: Policy) {
+  const { method, path, headers, address, certificate } = httpRequest
   const credentials = ['authorization', 'dpop'].flatMap((name) =>
     headers[name] ? [[name, String(headers[name])] as [string, string]] : [],
   )
-  const request = new Request(addresses.origin + path, { method, headers: credentials })
+  const request = new Request(urls.origin + path, { method, headers: credentials })
   function onDecision({ outcome, reasons }: GuardDecision) {
-    if (outcome !== 'allow') incoming.note({ reason: reasons.join('; ') })
+    if (outcome !== 'allow') httpRequest.note({ reason: reasons.join('; ') })
   }
 
-  const visit = await startVisit(
+  const context = await startVisit(
     { ...setupOf('guardedRoute', guard), onDecision },
     new FetchRequestView(request, { remoteAddress: address, certificate }),
   )
-  return { principal: visit.principal, refusal: await visit.decide(policy) }
+  return { principal: context.principal, refusal: await context.decide(policy) }
 }
 
-async function withRequestId(refusal: Reply, { id: requestId }: Incoming): Promise<Answer> {
+async function withRequestId(refusal: Reply, { id: requestId }: HttpRequest): Promise<HttpResponse> {
   const response = toResponse(refusal)
   const problem = { ...JSON.parse(await response.text()), requestId }
   return json(response.status, problem, Object.fromEntries(response.headers))
 }
 
-function objectIn({ headers, body }: Incoming): Record<string, unknown> {
+function objectIn({ headers, body }: HttpRequest): Record<string, unknown> {
   if (!isJson(headers['content-type'])) {
     throw new OAuthError('invalid_request', 'the body must be application/json', { status: 415 })
   }
@@ -112,33 +112,33 @@ interface FieldError {
   readonly message: string
 }
 
-function invalid(services: Services, incoming: Incoming, { faults }: InvalidInput): Answer {
-  const texts = textsOf(services, { ...incoming, body: '' })
+function invalid(services: Services, httpRequest: HttpRequest, { faults }: InvalidInput): HttpResponse {
+  const texts = textsOf(services, { ...httpRequest, body: '' })
   const errors = faults.map((fault) => ({ ...fault, message: describeFault(fault, texts.faults) }))
   const { status, headers } = refusalOf(faults)
   // The request is well formed. It is the present state that forbids it.
   const isConflict = faults.some(({ code }) => code === 'LastAdmin')
-  return problemByField(incoming, errors, isConflict ? 409 : status, headers)
+  return problemByField(httpRequest, errors, isConflict ? 409 : status, headers)
 }
 
-function misshapen(incoming: Incoming, { problems }: ConfigError): Answer {
+function misshapen(httpRequest: HttpRequest, { problems }: ConfigError): HttpResponse {
   const errors = problems.map(({ path, message }) => ({
     field: formatPath(path) || '$',
     code: 'InvalidValue',
     message,
   }))
-  return problemByField(incoming, errors, 400)
+  return problemByField(httpRequest, errors, 400)
 }
 
 const mostErrors = 100
 
 /** `errors` is as in ASP.NET's validation problems: messages by field. `codes` has the same shape, for programs. */
 function problemByField(
-  incoming: Incoming,
+  httpRequest: HttpRequest,
   all: readonly FieldError[],
   status: number,
   headers = {},
-): Answer {
+): HttpResponse {
   const errors = all.slice(0, mostErrors)
   const byField = (part: 'code' | 'message') =>
     Object.fromEntries(
@@ -152,8 +152,8 @@ function problemByField(
     status,
     errors: byField('message'),
     codes: byField('code'),
-    requestId: incoming.id,
+    requestId: httpRequest.id,
   }
-  incoming.note({ reason: errors.map(({ field, code }) => `${field.slice(0, 80)}: ${code}`).join(', ') })
+  httpRequest.note({ reason: errors.map(({ field, code }) => `${field.slice(0, 80)}: ${code}`).join(', ') })
   return json(status, problem, { ...noCache, ...headers, 'content-type': 'application/problem+json' })
 }

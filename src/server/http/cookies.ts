@@ -1,5 +1,5 @@
 import { parse, type SerializeOptions, serialize } from 'cookie'
-import type { Addresses } from '../core/urls.js'
+import type { Urls } from '../core/urls.js'
 
 interface CookieKind extends Pick<SerializeOptions, 'httpOnly'> {
   readonly name: string
@@ -26,27 +26,27 @@ export interface CookieJar {
 }
 
 /** The prefixes keep plain HTTP, and with `__Host-` a sibling domain too, from planting a cookie. */
-export const cookieName = ({ isSecure, base }: Addresses, cookie: CookieName): string =>
+export const cookieName = ({ isSecure, base }: Urls, cookie: CookieName): string =>
   (isSecure ? (base ? '__Secure-' : '__Host-') : '') + kinds[cookie].name
 
-export function cookieJar(addresses: Addresses, header: string | undefined): CookieJar {
+export function cookieJar(urls: Urls, header: string | undefined): CookieJar {
   const values = parse(header ?? '')
   const changes = new Map<CookieName, string>()
   return {
-    get: (cookie) => values[cookieName(addresses, cookie)] || undefined,
+    get: (cookie) => values[cookieName(urls, cookie)] || undefined,
     set(cookie, value, maxAge) {
       const { httpOnly, reachesFrames } = kinds[cookie]
-      const name = cookieName(addresses, cookie)
+      const name = cookieName(urls, cookie)
       if (value === undefined && values[name] === undefined) return
       values[name] = value
       changes.set(
         cookie,
         serialize(name, value ?? '', {
-          path: addresses.base || '/',
+          path: urls.base || '/',
           httpOnly,
-          secure: addresses.isSecure,
+          secure: urls.isSecure,
           // Browsers take SameSite=None only with Secure.
-          sameSite: reachesFrames && addresses.isSecure ? 'none' : 'lax',
+          sameSite: reachesFrames && urls.isSecure ? 'none' : 'lax',
           ...(value === undefined ? { maxAge: 0 } : maxAge && { maxAge }),
         }),
       )

@@ -1,7 +1,7 @@
 import type { Registry } from '../identity/clients/registry.js'
-import type { Incoming } from './route.js'
+import type { HttpRequest } from './route.js'
 
-type Request = Pick<Incoming, 'method' | 'headers'>
+type Request = Pick<HttpRequest, 'method' | 'headers'>
 
 export const isPreflight = ({ method, headers }: Request): boolean =>
   method === 'OPTIONS' && headers['access-control-request-method'] !== undefined

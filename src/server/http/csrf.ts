@@ -1,7 +1,7 @@
 import { isSameSecret } from '../core/constant-time.js'
 import { newHandle } from '../core/ids.js'
 import type { CookieJar } from './cookies.js'
-import type { Incoming } from './route.js'
+import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
 
 /**
@@ -16,7 +16,7 @@ export function formToken({ vault }: Needs<'vault'>, cookies: CookieJar, session
 
 /** Both the browser's word on where the form came from and the token must hold. */
 export function isOwnForm(
-  { headers }: Incoming,
+  { headers }: HttpRequest,
   origin: string,
   sent: string | undefined,
   expected: string,

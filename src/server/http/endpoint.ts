@@ -1,5 +1,5 @@
 import type { Facts } from '../core/log.js'
-import type { Call } from '../core/protocol-request.js'
+import type { ProtocolRequest } from '../core/protocol-request.js'
 import { actingAs } from '../store/index.js'
 import { asOAuthError } from './failure.js'
 import { formOf } from './form.js'
@@ -11,7 +11,7 @@ export interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy' | 'c
   readonly status?: number
   /** Some callers read no error unless its status is 400 (RFC 6749 §5.2). */
   readonly refusesWith400?: boolean
-  rule(call: Call, services: Services): Promise<object | undefined>
+  rule(protocolRequest: ProtocolRequest, services: Services): Promise<object | undefined>
 }
 
 /** A route that takes a form and answers in JSON. Parameters in the query are never read. */
@@ -19,47 +19,47 @@ export function endpoint(
   services: Services,
   { rule, status = 200, refusesWith400, ...route }: Endpoint,
 ): Route {
-  const { addresses, settings } = services
-  const aliasUrl = addresses.mutualTlsUrl(route.name)
+  const { urls, settings } = services
+  const aliasUrl = urls.mutualTlsUrl(route.name)
   const alias = aliasUrl === undefined ? undefined : new URL(aliasUrl)
   const originFor = (path: string) =>
-    (alias?.pathname.toLowerCase() === path.toLowerCase() ? alias : addresses).origin
+    (alias?.pathname.toLowerCase() === path.toLowerCase() ? alias : urls).origin
 
   return {
     ...route,
     via: 'token',
     alias: alias?.pathname,
-    async handle(incoming) {
-      const { method, path, headers, certificate, address } = incoming
+    async handle(request) {
+      const { method, path, headers, certificate, address } = request
       // The rule finds out which client is calling, and says so before it changes anything.
       const actor = {
         via: 'token' as const,
         address,
-        requestId: incoming.id,
+        requestId: request.id,
         clientId: undefined as string | undefined,
       }
       function note(facts: Facts) {
         actor.clientId ??= facts.clientId?.toString()
-        incoming.note(facts)
+        request.note(facts)
       }
 
-      const call = {
+      const protocolRequest = {
         method,
         url: originFor(path) + path,
-        params: formOf(incoming, settings),
+        params: formOf(request, settings),
         authorization: headers.authorization,
         dpopProof: headers.dpop?.toString(),
         certificate,
         address,
         note,
       }
-      const result = await rule(call, actingAs(services, actor))
+      const result = await rule(protocolRequest, actingAs(services, actor))
       return result ? json(status, result) : { status, headers: noCache }
     },
-    fail: (failure, incoming) =>
+    fail: (failure, request) =>
       asOAuthError(
         refusesWith400 && [405, 415].includes(failure.status) ? { ...failure, status: 400 } : failure,
-        incoming,
+        request,
       ),
   }
 }

@@ -5,21 +5,21 @@ import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
 import { badRequest, type Failure, failureFrom } from './failure.js'
-import type { Answer, Incoming, Route } from './route.js'
+import type { HttpRequest, HttpResponse, Route } from './route.js'
 import type { Services } from './services.js'
 
 type Notes = Record<string, Facts[string]>
 
 /** One request's way through a route: the answer, or the failure, and one log line either way. */
-export function createExchange({ settings, addresses, changes, registry, metrics, log }: Services) {
+export function createExchange({ settings, urls, changes, registry, metrics, log }: Services) {
   const certificateOf = clientCertificate(settings)
   const everyAnswer = {
     'x-content-type-options': 'nosniff',
-    ...(addresses.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
+    ...(urls.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
   }
 
-  const probes = new Set<unknown>([addresses.path('live'), addresses.path('ready')])
-  const polls = new Set<unknown>([addresses.path('revocationFeed'), addresses.path('metrics')])
+  const probes = new Set<unknown>([urls.path('live'), urls.path('ready')])
+  const polls = new Set<unknown>([urls.path('revocationFeed'), urls.path('metrics')])
 
   const corsFor = ({ cors }: Pick<Route, 'cors'>, request: FastifyRequest) =>
     cors ? corsHeaders(registry(), request) : {}
@@ -27,7 +27,7 @@ export function createExchange({ settings, addresses, changes, registry, metrics
   function send(
     request: FastifyRequest,
     reply: FastifyReply,
-    { status, headers, body }: Answer,
+    { status, headers, body }: HttpResponse,
     facts: Facts,
   ): void {
     reply.code(status).headers(everyAnswer).header('x-request-id', request.id).headers(headers).send(body)
@@ -110,7 +110,7 @@ export function createExchange({ settings, addresses, changes, registry, metrics
     metrics?.time(request.routeOptions.url, (performance.now() - startedAt) / 1000)
   }
 
-  function incomingFrom(request: FastifyRequest, note: Incoming['note']): Incoming {
+  function incomingFrom(request: FastifyRequest, note: HttpRequest['note']): HttpRequest {
     const { id, method, url, headers, body, ip } = request
     const mark = url.includes('?') ? url.indexOf('?') : url.length
     return {

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import { InvalidInput } from '../core/invalid-input.js'
 import { OAuthError } from '../core/oauth-error.js'
 import { messageOf, Unavailable } from '../core/unavailable.js'
-import { type Answer, type Incoming, json, noCache } from './route.js'
+import { type HttpRequest, type HttpResponse, json, noCache } from './route.js'
 
 /** Anything that went wrong, with what the caller may be told apart from what only the operator may. */
 export interface Failure {
@@ -55,14 +55,14 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
 }
 
 /** RFC 6749 §5.2, with the id by which an operator finds the reason. */
-export const asOAuthError = ({ status, code, description }: Failure, { id }: Incoming): Answer =>
+export const asOAuthError = ({ status, code, description }: Failure, { id }: HttpRequest): HttpResponse =>
   json(status, { error: code, error_description: description, request_id: id })
 
 /** RFC 9457. */
 export const asProblem = (
   { status, description }: Failure,
-  { id: requestId }: Partial<Pick<Incoming, 'id'>>,
-): Answer =>
+  { id: requestId }: Partial<Pick<HttpRequest, 'id'>>,
+): HttpResponse =>
   json(
     status,
     { title: STATUS_CODES[status], status, detail: description, requestId },

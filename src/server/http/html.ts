@@ -6,12 +6,12 @@ import type { Texts } from '../platform/i18n/index.js'
 import { contentOf, documentOf } from '../ui/layout.js'
 import { stylesheetFor } from '../ui/stylesheet.js'
 import type { Page, View } from '../ui/view.js'
-import { type Answer, noCache } from './route.js'
+import { type HttpResponse, noCache } from './route.js'
 import type { Needs } from './services.js'
 
 /** A source expression cannot name an IPv6 address, so such a URL is allowed by its scheme. */
-function sourcesOf(urls: readonly string[] = []): string {
-  const sources = urls
+function sourcesOf(origins: readonly string[] = []): string {
+  const sources = origins
     .map((url) => new URL(url))
     .map(({ origin, protocol }) => (/^https?:\/\/[\w.:-]+$/.test(origin) ? origin : protocol))
   return [...new Set(sources)].join(' ')
@@ -33,7 +33,7 @@ export function contentSecurityPolicy({ script, formLeavesSite, images, frames, 
     .join('; ')
 }
 
-export const htmlHeaders = ({ framedBy }: Page, policy: string): Answer['headers'] => ({
+export const htmlHeaders = ({ framedBy }: Page, policy: string): HttpResponse['headers'] => ({
   'content-type': 'text/html; charset=utf-8',
   'content-security-policy': policy,
   ...(!framedBy && { 'x-frame-options': 'DENY' }),
@@ -42,18 +42,18 @@ export const htmlHeaders = ({ framedBy }: Page, policy: string): Answer['headers
   ...noCache,
 })
 
-type Dependencies = Needs<'settings' | 'addresses' | 'log'>
+type Dependencies = Needs<'settings' | 'urls' | 'log'>
 
-export function html(services: Dependencies, view: View, texts: Texts, status = 200): Answer {
+export function html(services: Dependencies, view: View, texts: Texts, status = 200): HttpResponse {
   const {
-    addresses,
+    urls,
     settings: { branding },
   } = services
-  const page = view.render({ texts, addresses })
+  const page = view.render({ texts, urls })
   const frame = {
     branding,
     language: texts.language,
-    stylesheet: addresses.path('stylesheet', { v: stylesheetFor(branding).version }),
+    stylesheet: urls.path('stylesheet', { v: stylesheetFor(branding).version }),
   }
   const policy = contentSecurityPolicy({ ...page, images: [page.images ?? [], branding.logo ?? []].flat() })
   const own = replacement(services, view, page, { ...frame, contentSecurityPolicy: policy })
@@ -103,7 +103,7 @@ function replacement(
 }
 
 /** After a POST it is 303, so that a browser never posts a password on (RFC 9700 §4.12). */
-export const redirect = (url: string, method: string): Answer => ({
+export const redirect = (url: string, method: string): HttpResponse => ({
   status: method === 'POST' ? 303 : 302,
   headers: {
     location: url.replace(/[^\x21-\x7e]+/g, (text) => encodeURI(Buffer.from(text).toString())),

@@ -1,9 +1,9 @@
 import type { Fault } from '../core/invalid-input.js'
 import type { View } from '../ui/view.js'
-import type { Visit } from './page-route.js'
-import type { Answer } from './route.js'
+import type { RequestContext } from './page-route.js'
+import type { HttpResponse } from './route.js'
 
-interface Refusal extends Answer {
+interface Refusal extends HttpResponse {
   readonly reason: string
 }
 
@@ -17,8 +17,12 @@ export function refusalOf(faults: readonly Fault[]): Refusal {
   }
 }
 
-export function showRefused(visit: Visit, page: View, { status, headers, reason }: Refusal): Answer {
-  visit.note({ reason })
-  const answer = visit.show(page, status)
+export function showRefused(
+  context: RequestContext,
+  page: View,
+  { status, headers, reason }: Refusal,
+): HttpResponse {
+  context.note({ reason })
+  const answer = context.show(page, status)
   return { ...answer, headers: { ...answer.headers, ...headers } }
 }

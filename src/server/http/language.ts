@@ -1,15 +1,15 @@
 import { isLocalUrl } from '../../wire/local-url.js'
 import { openPending, pendingBehind } from '../identity/sessions/pending-authorization.js'
 import { type Texts, textsFor } from '../platform/i18n/index.js'
-import type { Incoming } from './route.js'
+import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
 
-type Dependencies = Needs<'vault' | 'clock' | 'addresses'>
+type Dependencies = Needs<'vault' | 'clock' | 'urls'>
 
 /** By the `ui_locales` of this request or of the one that waits behind it, and then by `Accept-Language`. */
 export function textsOf(
   services: Dependencies,
-  { query, body, headers }: Pick<Incoming, 'query' | 'body' | 'headers'>,
+  { query, body, headers }: Pick<HttpRequest, 'query' | 'body' | 'headers'>,
 ): Texts {
   const params = new URLSearchParams(`${body}&${query}`)
   const asked = params.get('ui_locales') || waitingLocales(services, params) || ''
@@ -23,7 +23,7 @@ function waitingLocales(services: Dependencies, params: URLSearchParams): string
     if (sealed) return localesIn(openPending(services, sealed)?.entries)
     if (!isLocalUrl(returnUrl)) return undefined
     const pending = pendingBehind(services, returnUrl)
-    return localesIn(pending?.entries ?? new URL(returnUrl, services.addresses.origin).searchParams)
+    return localesIn(pending?.entries ?? new URL(returnUrl, services.urls.origin).searchParams)
   } catch {
     // The page that says so needs a language too.
     return undefined

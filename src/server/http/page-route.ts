@@ -10,17 +10,17 @@ import type { OpenedSession } from '../store/repositories/sessions.js'
 import { errorPage } from '../ui/error.js'
 import { formPostPage } from '../ui/form-post.js'
 import type { View } from '../ui/view.js'
+import type { BrowserRequest, Navigation } from './browser-request.js'
 import { type CookieJar, cookieJar } from './cookies.js'
 import { formToken, isOwnForm } from './csrf.js'
 import { formOf, queryOf } from './form.js'
 import { html, redirect } from './html.js'
 import { textsOf } from './language.js'
-import type { Answer, Incoming, Route } from './route.js'
+import type { HttpRequest, HttpResponse, Route } from './route.js'
 import type { Services } from './services.js'
-import type { Onward, Visitor } from './visitor.js'
 
 /** A browser's request, and the ways of answering one. */
-export interface Visit extends Incoming, Visitor {
+export interface RequestContext extends HttpRequest, BrowserRequest {
   /** The form of a POST, otherwise the query. */
   readonly params: Params
   /** Whatever is changed through these is recorded as this visitor's doing. */
@@ -35,8 +35,8 @@ export interface Visit extends Incoming, Visitor {
   formToken(): string
   /** The same for this browser whoever is signed in, and unguessable: it ties steps of a sign-in together. */
   browserToken(): string
-  show(page: View, status?: number): Answer
-  go(onward: Onward | string): Answer
+  show(page: View, status?: number): HttpResponse
+  go(navigation: Navigation | string): HttpResponse
 }
 
 interface PageRoute extends Pick<Route, 'name' | 'provider' | 'methods' | 'policy'> {
@@ -44,7 +44,7 @@ interface PageRoute extends Pick<Route, 'name' | 'provider' | 'methods' | 'polic
   readonly needsRecentSignIn?: boolean
   /** For the routes that other sites post to by design, and for those that check by themselves. */
   readonly acceptsAnyPost?: boolean
-  handle(visit: Visit): Answer | Promise<Answer>
+  handle(context: RequestContext): HttpResponse | Promise<HttpResponse>
 }
 
 const forbidden = (description: string, reason = description) =>
@@ -55,7 +55,7 @@ export function pageRoute(
   services: Services,
   { acceptsAnyPost, needsRecentSignIn, handle, ...route }: PageRoute,
 ): Route {
-  const { addresses, settings, registry, clock } = services
+  const { urls, settings, registry, clock } = services
 
   /** A session from a hand-off is good for its target apps alone, and so for no page of ours. */
   function principalOf(signedIn: SignedIn | undefined) {
@@ -68,41 +68,41 @@ export function pageRoute(
     return principalFrom({ ...claimsOf(signedIn.user, registry().roles), sub: signedIn.user.id })
   }
 
-  async function admit(visit: Visit): Promise<Answer> {
-    const { signedIn, method, path, query, params } = visit
+  async function admit(context: RequestContext): Promise<HttpResponse> {
+    const { signedIn, method, path, query, params } = context
     const principal = principalOf(signedIn)
     const returnUrl = path + (query && `?${query}`)
     if (!can(principal, route.policy)) {
-      if (principal === anonymous) return visit.go(addresses.url('login', { returnUrl }))
-      visit.note({ sub: principal.subject })
+      if (principal === anonymous) return context.go(urls.url('login', { returnUrl }))
+      context.note({ sub: principal.subject })
       const { reasons } = await authorize(principal, route.policy)
       throw forbidden('you are not allowed to open this page', reasons.join('; '))
     }
     if (signedIn && !can(anonymous, route.policy) && (await needsStepUp(services, signedIn)))
-      return visit.go(addresses.url('secondFactor', { returnUrl }))
+      return context.go(urls.url('secondFactor', { returnUrl }))
     if (
       method === 'POST' &&
       !acceptsAnyPost &&
-      !isOwnForm(visit, addresses.origin, params.optional('csrf'), visit.formToken())
+      !isOwnForm(context, urls.origin, params.optional('csrf'), context.formToken())
     ) {
       throw forbidden('this form has expired, or was not sent from this site; go back and reload it')
     }
-    return handle(visit)
+    return handle(context)
   }
 
   return {
     ...route,
     via: 'browser',
-    async handle(incoming) {
-      const visit = await visitFrom(services, incoming)
-      const answer = await admit(visit)
-      return { ...answer, headers: { ...answer.headers, 'set-cookie': visit.cookies.changes() } }
+    async handle(request) {
+      const context = await contextFrom(services, request)
+      const answer = await admit(context)
+      return { ...answer, headers: { ...answer.headers, 'set-cookie': context.cookies.changes() } }
     },
-    fail: ({ status, code, description }, incoming) =>
+    fail: ({ status, code, description }, request) =>
       html(
         services,
-        errorPage({ status, code, description, requestId: incoming.id }),
-        textsOf(services, incoming),
+        errorPage({ status, code, description, requestId: request.id }),
+        textsOf(services, request),
         status,
       ),
   }
@@ -111,40 +111,42 @@ export function pageRoute(
 /** As `pageRoute`, for a policy that no anonymous caller passes. */
 export const userPageRoute = (
   services: Services,
-  route: Omit<PageRoute, 'handle'> & { handle(visit: Visit, signedIn: SignedIn): Answer | Promise<Answer> },
+  route: Omit<PageRoute, 'handle'> & {
+    handle(context: RequestContext, signedIn: SignedIn): HttpResponse | Promise<HttpResponse>
+  },
 ): Route =>
   pageRoute(services, {
     ...route,
-    handle(visit) {
-      if (!visit.signedIn) throw forbidden('this page needs a signed-in user')
-      return route.handle(visit, visit.signedIn)
+    handle(context) {
+      if (!context.signedIn) throw forbidden('this page needs a signed-in user')
+      return route.handle(context, context.signedIn)
     },
   })
 
-async function visitFrom(services: Services, incoming: Incoming): Promise<Visit> {
-  const { addresses, settings } = services
-  const cookies = cookieJar(addresses, incoming.headers.cookie)
+async function contextFrom(services: Services, request: HttpRequest): Promise<RequestContext> {
+  const { urls, settings } = services
+  const cookies = cookieJar(urls, request.headers.cookie)
   const secret = cookies.get('session')
   const signedIn = secret ? await findSignedIn(services, secret) : undefined
   // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
   if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
-  const { origin = addresses.origin } = incoming.headers
-  const params = incoming.method === 'POST' ? formOf(incoming, settings) : queryOf(incoming, settings)
-  const texts = textsOf(services, incoming)
+  const { origin = urls.origin } = request.headers
+  const params = request.method === 'POST' ? formOf(request, settings) : queryOf(request, settings)
+  const texts = textsOf(services, request)
   const show = (page: View, status?: number) => html(services, page, texts, status)
   return {
-    ...incoming,
+    ...request,
     services: actingAs(services, {
       via: 'browser',
       userId: signedIn?.user.id,
-      address: incoming.address,
-      requestId: incoming.id,
+      address: request.address,
+      requestId: request.id,
     }),
     params,
     cookies,
     texts,
     signedIn,
-    mayHideSession: incoming.method === 'POST' && !secret && origin !== addresses.origin,
+    mayHideSession: request.method === 'POST' && !secret && origin !== urls.origin,
     typed: (name) => params.entries().find(([field]) => field === name)?.[1] ?? '',
     keepSession(session, isLasting) {
       const maxAge =
@@ -155,10 +157,10 @@ async function visitFrom(services: Services, incoming: Incoming): Promise<Visit>
     formToken: () => formToken(services, cookies, signedIn?.session.id),
     browserToken: () => formToken(services, cookies),
     show,
-    go(onward) {
-      if (typeof onward === 'string') return redirect(onward, incoming.method)
-      if (onward.kind === 'redirect') return redirect(onward.url, incoming.method)
-      return show(formPostPage({ action: onward.url, hidden: Object.fromEntries(onward.fields) }))
+    go(navigation) {
+      if (typeof navigation === 'string') return redirect(navigation, request.method)
+      if (navigation.kind === 'redirect') return redirect(navigation.url, request.method)
+      return show(formPostPage({ action: navigation.url, hidden: Object.fromEntries(navigation.fields) }))
     },
   }
 }

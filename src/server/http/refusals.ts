@@ -1,6 +1,6 @@
 import type { Channel } from '../core/actor.js'
 import type { Facts } from '../core/log.js'
-import type { Incoming, Route } from './route.js'
+import type { HttpRequest, Route } from './route.js'
 import type { Needs } from './services.js'
 
 /** Steps of a protocol that are spelled as errors (RFC 8628 §3.5, RFC 9449 §8, OIDC Core §3.1.2.6). */
@@ -25,7 +25,7 @@ interface Place {
 export function recordRefusal(
   { audit }: Needs<'audit'>,
   { path, via }: Place,
-  { id: requestId, method, address }: Incoming,
+  { id: requestId, method, address }: HttpRequest,
   status: number,
   { event, error, reason = event, sub, subject, clientId, grantType, original }: Facts,
 ): void {
@@ -42,47 +42,47 @@ export function recordRefusal(
   )
 }
 
-function channelOf({ addresses }: Needs<'addresses'>, route: Route, path: string): Channel {
-  const isBelow = (folder: string) => `${path}/`.startsWith(`${addresses.base}${folder}/`)
+function channelOf({ urls }: Needs<'urls'>, route: Route, path: string): Channel {
+  const isBelow = (folder: string) => `${path}/`.startsWith(`${urls.base}${folder}/`)
   if (isBelow('/admin/api')) return 'admin-api'
   return isBelow('/admin') ? 'console' : (route.via ?? 'api')
 }
 
 /** The same route, with each of its refusals kept, whether that was thrown, answered or sent on by a redirect. */
-export function recordingRefusals(services: Needs<'audit' | 'addresses'>, route: Route, path: string): Route {
+export function recordingRefusals(services: Needs<'audit' | 'urls'>, route: Route, path: string): Route {
   // A probe's "not ready" refuses nobody.
   if (route.name === 'live' || route.name === 'ready') return route
 
   const place = { path, via: channelOf(services, route, path) }
   // `fail` is given another `Incoming` than `handle` was, with the same headers.
-  const notedBeforeFailure = new WeakMap<Incoming['headers'], Facts>()
+  const notedBeforeFailure = new WeakMap<HttpRequest['headers'], Facts>()
 
   return {
     ...route,
-    async handle(incoming) {
+    async handle(request) {
       const facts: Record<string, Facts[string]> = {}
-      const note = (added: Facts) => incoming.note(Object.assign(facts, added))
+      const note = (added: Facts) => request.note(Object.assign(facts, added))
       try {
-        const answer = await route.handle({ ...incoming, note })
+        const answer = await route.handle({ ...request, note })
         if (answer.status >= 400 || facts.error !== undefined) {
           const challenge = answer.headers['www-authenticate']?.toString()
           const reason = facts.reason ?? facts.event ?? challenge
-          recordRefusal(services, place, incoming, answer.status, { ...facts, reason })
+          recordRefusal(services, place, request, answer.status, { ...facts, reason })
         }
         return answer
       } catch (error) {
-        notedBeforeFailure.set(incoming.headers, facts)
+        notedBeforeFailure.set(request.headers, facts)
         throw error
       }
     },
-    fail(failure, incoming) {
-      const answer = route.fail(failure, incoming)
+    fail(failure, request) {
+      const answer = route.fail(failure, request)
       const facts = {
-        ...notedBeforeFailure.get(incoming.headers),
+        ...notedBeforeFailure.get(request.headers),
         error: failure.code,
         reason: failure.reason,
       }
-      recordRefusal(services, place, incoming, answer.status, facts)
+      recordRefusal(services, place, request, answer.status, facts)
       return answer
     },
   }

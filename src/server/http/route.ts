@@ -7,7 +7,7 @@ import type { Facts } from '../core/log.js'
 import type { RouteName } from '../core/urls.js'
 import type { Failure } from './failure.js'
 
-export interface Incoming {
+export interface HttpRequest {
   readonly id: string
   readonly method: string
   /** As it was sent, in whatever letter case. */
@@ -25,7 +25,7 @@ export interface Incoming {
   note(facts: Facts): void
 }
 
-export interface Answer {
+export interface HttpResponse {
   readonly status: number
   readonly headers: Readonly<Record<string, string | string[]>>
   readonly body?: string | Readable
@@ -52,14 +52,18 @@ export interface Route {
   readonly via?: Channel
   /** Answers even while this node cannot read the changes log. */
   readonly outlivesDatabase?: boolean
-  handle(incoming: Incoming): Answer | Promise<Answer>
+  handle(request: HttpRequest): HttpResponse | Promise<HttpResponse>
   /** Puts a failure in the form that this route's callers read. */
-  fail(failure: Failure, incoming: Incoming): Answer
+  fail(failure: Failure, request: HttpRequest): HttpResponse
 }
 
 export const noCache = { 'cache-control': 'no-store, no-cache, max-age=0', pragma: 'no-cache' }
 
-export const json = (status: number, value: unknown, headers: Answer['headers'] = noCache): Answer => ({
+export const json = (
+  status: number,
+  value: unknown,
+  headers: HttpResponse['headers'] = noCache,
+): HttpResponse => ({
   status,
   headers: { 'content-type': 'application/json; charset=UTF-8', ...headers },
   body: JSON.stringify(value),

@@ -3,13 +3,13 @@ import { isSameSecret } from '../core/constant-time.js'
 import { paths } from '../core/urls.js'
 import type { Metrics } from '../platform/telemetry/metrics.js'
 import { asProblem, badRequest, type Failure } from './failure.js'
-import { type Answer, noCache } from './route.js'
+import { type HttpResponse, noCache } from './route.js'
 
 const needsToken = badRequest(401, 'send metrics.token as a bearer token', {
   'www-authenticate': 'Bearer realm="metrics"',
 })
 
-function refusal(failure: Failure, id: string | undefined): Answer {
+function refusal(failure: Failure, id: string | undefined): HttpResponse {
   const answer = asProblem(failure, { id })
   return { ...answer, headers: { ...answer.headers, ...failure.headers } }
 }
@@ -19,7 +19,7 @@ export async function scrape(
   metrics: Metrics,
   token: string | undefined,
   { id, headers }: { id?: string; headers: { authorization?: string | undefined } },
-): Promise<Answer> {
+): Promise<HttpResponse> {
   const shown = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1] ?? ''
   if (token && !isSameSecret(shown, token)) return refusal(needsToken, id)
   return {

@@ -16,17 +16,17 @@ const unused = () => () => {
 }
 
 export async function createHttpServer(services: Services, allRoutes: readonly Route[]) {
-  const { settings, addresses } = services
+  const { settings, urls } = services
   const { serve, refuse } = createExchange(services)
   const failureOf = (error: unknown, limit: Route['bodyLimit'] = 'body') =>
     failureFrom(error, settings.limits[limit], limit)
   const unrouted: Pick<Route, 'fail'> = {
-    fail(failure, incoming) {
-      recordRefusal(services, { via: 'api' }, incoming, failure.status, {
+    fail(failure, httpRequest) {
+      recordRefusal(services, { via: 'api' }, httpRequest, failure.status, {
         error: failure.code,
         reason: failure.reason,
       })
-      return asProblem(failure, incoming)
+      return asProblem(failure, httpRequest)
     },
   }
   const refuseUnrouted = (error: unknown, request: FastifyRequest, reply: FastifyReply) =>
@@ -49,7 +49,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   )
 
   const routes = allRoutes.flatMap((route) =>
-    [addresses.path(route.name, { provider: route.provider }), route.alias ?? []]
+    [urls.path(route.name, { provider: route.provider }), route.alias ?? []]
       .flat()
       .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
       .map((path) => ({ path, route: recordingRefusals(services, route, path) })),

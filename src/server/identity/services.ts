@@ -21,7 +21,7 @@ export interface Services extends PlatformServices {
   readonly mailer: Mailer
   readonly registry: () => Registry
   readonly passwords: Passwords
-  readonly throttle: Throttle
+  readonly signInThrottle: Throttle
   readonly anonymousWrites: AnonymousWrites
   readonly backChannel: BackChannel
   readonly providers: Providers

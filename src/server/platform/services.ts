@@ -1,13 +1,13 @@
 import type { Settings } from '../config/schema/settings.js'
 import type { Log } from '../core/log.js'
-import type { Addresses } from '../core/urls.js'
+import type { Urls } from '../core/urls.js'
 import type { Vault } from '../core/vault.js'
 import type { Store } from '../store/index.js'
 
 /** What the platform is built on. */
 export interface Services {
   readonly settings: Settings
-  readonly addresses: Addresses
+  readonly urls: Urls
   readonly clock: () => number
   readonly log: Log
   readonly store: Store

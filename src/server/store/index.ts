@@ -74,11 +74,11 @@ export interface Store extends Records {
   /** The same store, naming `actor` in the events that it records. */
   actingAs(actor: Actor): Store
   /** All or nothing. `work` must use the records that it is given: on SQLite the store itself would wait for it. */
-  atomically<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
-  /** As `atomically`, and on one node at a time. */
-  exclusively<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
-  /** As `exclusively`, for rules that begin transactions of their own: with this store, those join the one. */
-  exclusivelyAsOne<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
+  transaction<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
+  /** As `transaction`, and on one node at a time. */
+  withLock<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
+  /** As `withLock`, for rules that begin transactions of their own: with this store, those join the one. */
+  withLockedStore<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
   /** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
   afterChanges(listener: () => Promise<void>): void
   /** Called for each audit event, once it is committed. It must not throw. */
@@ -110,7 +110,7 @@ const storeFor = (actor: Actor, base: Database, listeners: Listeners): Store =>
   storeOn(createSql(base, actor, listeners), base, listeners)
 
 const alone = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
-  sql.atomically(async (transaction) => {
+  sql.transaction(async (transaction) => {
     await transaction.db.updateTable('installation').set({ id: 1 }).execute()
     return work(transaction)
   })
@@ -119,9 +119,9 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
   return {
     ...recordsOn(sql),
     actingAs: (other) => storeFor(other, base, listeners),
-    atomically: (work) => sql.atomically((transaction) => work(recordsOn(transaction))),
-    exclusively: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
-    exclusivelyAsOne: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
+    transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
+    withLock: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
+    withLockedStore: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
     afterChanges(listener) {
       listeners.afterChanges = listener
     },

@@ -62,27 +62,24 @@ interface LinkExpired {
   readonly againUrl: string | undefined
 }
 
-export const linkExpiredPage = view(
-  'linkExpired',
-  ({ purpose, againUrl }: LinkExpired, { texts, addresses }) => {
-    const { expired: t, backToSignIn } = texts.registration
-    return {
-      title: t.title,
-      content: (
-        <>
-          <p class="lead">
-            {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
-          </p>
-          <p class="links">
-            {againUrl && <a href={againUrl}>{t.again}</a>}
-            {purpose === 'emailChange' ? (
-              <a href={addresses.path('account')}>{texts.account.back}</a>
-            ) : (
-              <a href={addresses.path('login')}>{backToSignIn}</a>
-            )}
-          </p>
-        </>
-      ),
-    }
-  },
-)
+export const linkExpiredPage = view('linkExpired', ({ purpose, againUrl }: LinkExpired, { texts, urls }) => {
+  const { expired: t, backToSignIn } = texts.registration
+  return {
+    title: t.title,
+    content: (
+      <>
+        <p class="lead">
+          {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
+        </p>
+        <p class="links">
+          {againUrl && <a href={againUrl}>{t.again}</a>}
+          {purpose === 'emailChange' ? (
+            <a href={urls.path('account')}>{texts.account.back}</a>
+          ) : (
+            <a href={urls.path('login')}>{backToSignIn}</a>
+          )}
+        </p>
+      </>
+    ),
+  }
+})

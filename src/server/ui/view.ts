@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact'
 import type { PageName } from '../config/schema/pages.js'
-import type { Addresses, Query } from '../core/urls.js'
+import type { Query, Urls } from '../core/urls.js'
 import type { Texts } from '../platform/i18n/index.js'
 
 /** A page says what it needs, and gets a content security policy that allows no more. */
@@ -20,7 +20,7 @@ export interface Page {
 
 export interface PageContext {
   readonly texts: Texts
-  readonly addresses: Addresses
+  readonly urls: Urls
 }
 
 /** Where a page's form posts to, and what it carries along. */

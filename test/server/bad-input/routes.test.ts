@@ -20,7 +20,7 @@ async function registeredRoutes({ config }) {
   return routes.map(({ name, provider, via }) => ({
     name,
     via,
-    path: node.services.addresses.path(name, { provider }),
+    path: node.services.urls.path(name, { provider }),
   }))
 }
 

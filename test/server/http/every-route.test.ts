@@ -57,14 +57,11 @@ async function registeredRequests({ config }) {
   await node.stop()
 
   return routes.flatMap(({ name, provider, alias, methods }) => {
-    const path = node.services.addresses.path(name, { provider })
+    const path = node.services.urls.path(name, { provider })
     if (name === 'adminApi')
       return operations.map(({ method, path: below }) => ({ name, method, path: path + filled(below) }))
-    const addresses =
-      name === 'console' ? Object.keys(consolePages).map((page) => path + page) : [path, alias]
-    return addresses
-      .filter(Boolean)
-      .flatMap((each) => methods.map((method) => ({ name, method, path: each })))
+    const urls = name === 'console' ? Object.keys(consolePages).map((page) => path + page) : [path, alias]
+    return urls.filter(Boolean).flatMap((each) => methods.map((method) => ({ name, method, path: each })))
   })
 }
 

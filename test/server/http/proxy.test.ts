@@ -23,10 +23,10 @@ describe('behind a proxy that ends TLS, with a path in the issuer', () => {
       'response',
     )
     const document = await json(response)
-    const addresses = Object.entries(document).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name))
+    const urls = Object.entries(document).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name))
     expect(document.issuer).toBe(issuer)
-    expect(addresses.length).toBeGreaterThanOrEqual(4)
-    for (const [, address] of addresses) expect(address).toMatch(/^https:\/\/example\.com\/auth\/[^/]/)
+    expect(urls.length).toBeGreaterThanOrEqual(4)
+    for (const [, address] of urls) expect(address).toMatch(/^https:\/\/example\.com\/auth\/[^/]/)
   })
 
   test('nothing is served outside the path', async () => {

@@ -163,7 +163,7 @@ describe('a transaction', () => {
   test('that fails leaves nothing behind, and no gap in the log', async () => {
     const { store, database } = await setUp()
     const before = await dump(database)
-    const failing = store.atomically(async ({ users, grants }) => {
+    const failing = store.transaction(async ({ users, grants }) => {
       await users.add(userOf('u1'))
       await grants.revoke('g1')
       throw new Error('second thoughts')
@@ -183,7 +183,7 @@ describe('a transaction', () => {
   test('that is exclusive sees all that the one before it wrote', async () => {
     const { store } = await setUp()
     await together(8, () =>
-      store.exclusively(async ({ definitions }) => {
+      store.withLock(async ({ definitions }) => {
         const name = `scope${(await definitions.list()).length}`
         await definitions.save({ kind: 'apiScopes', name, document: { name } })
       }),

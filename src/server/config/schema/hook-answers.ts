@@ -6,11 +6,11 @@ import type { HookClient } from './hooks.js'
 export const hookClient = ({ clientId, properties }: Client): HookClient => ({ clientId, properties })
 
 /** A hook that answers nonsense counts as one that throws. */
-export const hookAnswer = <Answer>(
+export const hookAnswer = <HttpResponse>(
   name: string,
-  shape: z.ZodType<Answer>,
+  shape: z.ZodType<HttpResponse>,
   call: () => unknown,
-): Promise<Answer> =>
+): Promise<HttpResponse> =>
   callHook(name, async () => {
     const answer = shape.safeParse(await call())
     if (!answer.success) throw new Error(answer.error.issues.map(describe).join('; '))

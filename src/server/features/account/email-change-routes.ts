@@ -1,7 +1,7 @@
 import { authenticated } from '../../../policy/index.js'
 import { accountLinks } from '../../http/account-links.js'
-import { userPageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { type RequestContext, userPageRoute } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { requesterOf, serveForm } from '../../oauth/interaction/link-form.js'
 import type { User } from '../../store/repositories/users.js'
@@ -15,20 +15,20 @@ export const emailChangeRoutes = (services: Services): Route[] => [
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
     needsRecentSignIn: true,
-    handle: (visit, { user }) => askForLink(visit, visit.services, user),
+    handle: (context, { user }) => askForLink(context, context.services, user),
   }),
   userPageRoute(services, {
     name: 'confirmNewEmail',
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
-    handle: (visit, { user }) => confirm(visit, visit.services, user),
+    handle: (context, { user }) => confirm(context, context.services, user),
   }),
 ]
 
-function askForLink(visit: Visit, services: Services, user: User): Promise<Answer> {
-  const email = visit.typed('email').trim()
-  const backUrl = accountLinks(services, visit).path('account')
-  return serveForm(visit, services, {
+function askForLink(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+  const email = context.typed('email').trim()
+  const backUrl = accountLinks(services, context).path('account')
+  return serveForm(context, services, {
     route: 'changeEmail',
     page: (form) =>
       changeEmailPage({
@@ -39,30 +39,30 @@ function askForLink(visit: Visit, services: Services, user: User): Promise<Answe
         isConfirmed: user.emailConfirmed,
       }),
     async submit() {
-      await requestEmailChange(services, user, email, requesterOf(visit))
-      visit.note({ event: 'email change requested', sub: user.id })
-      return visit.show(checkMailPage({ purpose: 'emailChange', name: email, backUrl }))
+      await requestEmailChange(services, user, email, requesterOf(context))
+      context.note({ event: 'email change requested', sub: user.id })
+      return context.show(checkMailPage({ purpose: 'emailChange', name: email, backUrl }))
     },
   })
 }
 
-async function confirm(visit: Visit, services: Services, user: User): Promise<Answer> {
-  const { path, goTo } = accountLinks(services, visit)
+async function confirm(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+  const { path, goTo } = accountLinks(services, context)
   const expired = () =>
-    visit.show(linkExpiredPage({ purpose: 'emailChange', againUrl: path('changeEmail') }), 400)
-  const token = visit.typed('token')
+    context.show(linkExpiredPage({ purpose: 'emailChange', againUrl: path('changeEmail') }), 400)
+  const token = context.typed('token')
   const email = await findEmailChange(services.store, user, token)
   if (!email) return expired()
 
-  return serveForm(visit, services, {
+  return serveForm(context, services, {
     route: 'confirmNewEmail',
     hidden: { token },
     page: (form) =>
       confirmNewEmailPage({ ...form, backUrl: path('account'), email, username: user.username }),
     async submit() {
-      if (!(await confirmEmailChange(services, user, { token, language: visit.texts.language })))
+      if (!(await confirmEmailChange(services, user, { token, language: context.texts.language })))
         return expired()
-      visit.note({ event: 'email changed', sub: user.id })
+      context.note({ event: 'email changed', sub: user.id })
       return goTo('account')
     },
   })

@@ -10,7 +10,7 @@ import {
   withinInboxShare,
 } from '../../identity/lifecycle/mail-requests.js'
 import { emailFaults } from '../../identity/users/name-rules.js'
-import { queueLetter } from '../../platform/mail/templates.js'
+import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 
@@ -57,7 +57,7 @@ export async function confirmEmailChange(
   user: User,
   { token, language }: Readonly<Record<'token' | 'language', string>>,
 ): Promise<boolean> {
-  return services.store.exclusively(async (records) => {
+  return services.store.withLock(async (records) => {
     const { links, users } = records
     const email = await findEmailChange(records, user, token)
     if (!email || !(await links.spend('email-change', token))) return false
@@ -73,7 +73,7 @@ export async function confirmEmailChange(
     // Whoever reads the old inbox keeps no way in.
     await links.dropAllOf(user.id)
     if (former && !isSameName(former, email))
-      await queueLetter(services, records, { kind: 'addressChanged', to: former, language })
+      await queueTemplatedMail(services, records, { kind: 'addressChanged', to: former, language })
     return true
   })
 }

@@ -2,13 +2,13 @@ import { authenticated } from '../../../policy/index.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProviderProblem } from '../../core/provider-problem.js'
 import { accountLinks } from '../../http/account-links.js'
-import { userPageRoute, type Visit } from '../../http/page-route.js'
+import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import { orFailurePage, problemIn } from '../../http/provider-failure.js'
-import type { Answer, Route } from '../../http/route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { linkedLogins } from '../../identity/factors/sign-in-methods.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
-import { beginAttempt } from '../../identity/sources/login-state.js'
+import { createLoginState } from '../../identity/sources/login-state.js'
 import { unlink } from '../../identity/sources/logins.js'
 import { loginsPage } from './logins-page.js'
 
@@ -18,11 +18,11 @@ export const loginsRoute = (services: Services): Route =>
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
     needsRecentSignIn: true,
-    async handle(visit, signedIn) {
+    async handle(context, signedIn) {
       const rows = await rowsFor(services, signedIn)
-      return visit.method === 'POST'
-        ? change(visit, visit.services, signedIn, rows)
-        : list(visit, services, rows)
+      return context.method === 'POST'
+        ? change(context, context.services, signedIn, rows)
+        : list(context, services, rows)
     },
   })
 
@@ -40,42 +40,42 @@ async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
   }))
 }
 
-function list(visit: Visit, services: Services, rows: readonly Row[]): Answer {
+function list(context: RequestContext, services: Services, rows: readonly Row[]): HttpResponse {
   const logins = rows.map(({ id, provider, login }) => ({
     id,
     label: provider?.label ?? id,
     isLinked: login !== undefined,
     displayName: login?.displayName,
   }))
-  const problem = problemIn(visit)
-  const failedAt = logins.find(({ id }) => id === visit.params.optional('at'))
-  return visit.show(
+  const problem = problemIn(context)
+  const failedAt = logins.find(({ id }) => id === context.params.optional('at'))
+  return context.show(
     loginsPage({
-      ...accountLinks(services, visit).form('logins'),
+      ...accountLinks(services, context).form('logins'),
       logins,
       failure: problem && failedAt && { problem, provider: failedAt.label },
-      done: (['linked', 'unlinked'] as const).find((done) => done === visit.params.optional('done')),
+      done: (['linked', 'unlinked'] as const).find((done) => done === context.params.optional('done')),
     }),
   )
 }
 
-function change(visit: Visit, services: Services, signedIn: SignedIn, rows: readonly Row[]) {
-  const { path, url, goTo } = accountLinks(services, visit)
-  const isLink = visit.params.has('link')
-  const id = visit.params.required(isLink ? 'link' : 'unlink')
+function change(context: RequestContext, services: Services, signedIn: SignedIn, rows: readonly Row[]) {
+  const { path, url, goTo } = accountLinks(services, context)
+  const isLink = context.params.has('link')
+  const id = context.params.required(isLink ? 'link' : 'unlink')
   const { provider, login } = rows.find((row) => row.id === id) ?? {}
   const pageFor = (failed: ProviderProblem) => url('logins', { failed, at: id })
 
-  return orFailurePage(visit, provider ?? { name: id }, pageFor, async () => {
+  return orFailurePage(context, provider ?? { name: id }, pageFor, async () => {
     if (isLink) {
       if (!provider) throw invalidRequest('there is no such provider')
       // Somebody else may still be signed in there, in a shared browser.
-      const errand = { browser: visit.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
-      return visit.go(await beginAttempt(services, provider, errand))
+      const origin = { browser: context.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
+      return context.go(await createLoginState(services, provider, origin))
     }
     // A form that is sent twice has nothing left to do.
     if (login) await unlink(services, signedIn, id)
-    visit.note({ event: 'login unlinked', sub: signedIn.user.id, idp: id })
+    context.note({ event: 'login unlinked', sub: signedIn.user.id, idp: id })
     return goTo('logins', { done: 'unlinked' })
   })
 }

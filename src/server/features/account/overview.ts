@@ -1,8 +1,8 @@
 import { anyone, authenticated } from '../../../policy/index.js'
 import { adminRole } from '../../config/schema/accounts.js'
 import { accountLinks } from '../../http/account-links.js'
-import { pageRoute, userPageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext, userPageRoute } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { rolesOf } from '../../identity/roles/roles.js'
 import { scopeTexts } from '../../oauth/consent/scope-texts.js'
@@ -16,21 +16,22 @@ export const overviewRoutes = (services: Services): Route[] => [
     name: 'home',
     methods: ['GET', 'HEAD'],
     policy: anyone,
-    handle: ({ go }) => go(services.addresses.url('account')),
+    handle: ({ go }) => go(services.urls.url('account')),
   }),
   userPageRoute(services, {
     name: 'account',
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
-    handle: (visit, { user }) => (visit.method === 'POST' ? withdraw : overview)(visit, visit.services, user),
+    handle: (context, { user }) =>
+      (context.method === 'POST' ? withdraw : overview)(context, context.services, user),
   }),
 ]
 
-async function overview(visit: Visit, services: Services, user: User): Promise<Answer> {
-  const { path, form } = accountLinks(services, visit)
+async function overview(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+  const { path, form } = accountLinks(services, context)
   const { action, hidden } = form('account')
   const apps = await appsWithAccess(services, user.id)
-  return visit.show(
+  return context.show(
     accountPage({
       action,
       hidden,
@@ -38,22 +39,22 @@ async function overview(visit: Visit, services: Services, user: User): Promise<A
       email: user.email,
       emailConfirmed: user.emailConfirmed,
       roles: rolesOf(user, services.registry().roles),
-      done: (['profile', 'password'] as const).find((name) => name === visit.typed('done')),
+      done: (['profile', 'password'] as const).find((name) => name === context.typed('done')),
       settings: offeredSettings(services, user).map((name) => ({ name, url: path(name) })),
-      consoleUrl: user.roles.includes(adminRole) ? services.addresses.path('console') : undefined,
+      consoleUrl: user.roles.includes(adminRole) ? services.urls.path('console') : undefined,
       apps: apps.map(({ client: { clientId, clientName = clientId }, scopes }) => ({
         clientId,
         name: clientName,
-        access: scopeTexts(scopes, visit.texts).map(({ label }) => label),
+        access: scopeTexts(scopes, context.texts).map(({ label }) => label),
       })),
-      signOutAction: services.addresses.path('logout'),
+      signOutAction: services.urls.path('logout'),
     }),
   )
 }
 
-async function withdraw(visit: Visit, services: Services, user: User): Promise<Answer> {
-  const clientId = visit.params.required('withdraw')
+async function withdraw(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+  const clientId = context.params.required('withdraw')
   await withdrawAccess(services, user.id, clientId)
-  visit.note({ event: 'access withdrawn', sub: user.id, clientId })
-  return accountLinks(services, visit).goTo('account')
+  context.note({ event: 'access withdrawn', sub: user.id, clientId })
+  return accountLinks(services, context).goTo('account')
 }

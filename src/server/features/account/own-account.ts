@@ -22,7 +22,7 @@ export interface PasswordChange {
   readonly language?: string
 }
 
-type Dependencies = AccountServices & Needs<'throttle' | 'vault'>
+type Dependencies = AccountServices & Needs<'signInThrottle' | 'vault'>
 
 /** The current password is checked as a sign-in is, so a stolen session or token gets no free guesses at it. */
 export async function changePassword(

@@ -3,8 +3,8 @@ import { type Fault, faultsOf } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import { accountLinks } from '../../http/account-links.js'
 import { refusalOf, showRefused } from '../../http/invalid-input.js'
-import { userPageRoute, type Visit } from '../../http/page-route.js'
-import { type Answer, json, noCache, type Route } from '../../http/route.js'
+import { type RequestContext, userPageRoute } from '../../http/page-route.js'
+import { type HttpResponse, json, noCache, type Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { deleteUser } from '../../identity/lifecycle/accounts.js'
 import { devicesOf, signOutDevices } from '../../identity/sessions/devices.js'
@@ -38,7 +38,7 @@ export function offeredSettings(services: Services, { isHosted }: User): Setting
   return (Object.keys(offers) as Setting[]).filter((name) => offers[name])
 }
 
-type Handler = (visit: Visit, services: Services, signedIn: SignedIn) => Promise<Answer>
+type Handler = (context: RequestContext, services: Services, signedIn: SignedIn) => Promise<HttpResponse>
 
 export function accountSettingRoutes(services: Services): Route[] {
   const route = (name: Setting, handle: Handler, { needsRecentSignIn = false } = {}) =>
@@ -47,10 +47,10 @@ export function accountSettingRoutes(services: Services): Route[] {
       methods: ['GET', 'HEAD', 'POST'],
       policy: authenticated,
       needsRecentSignIn,
-      handle: (visit, signedIn) =>
+      handle: (context, signedIn) =>
         offeredSettings(services, signedIn.user).includes(name)
-          ? handle(visit, visit.services, signedIn)
-          : accountLinks(services, visit).goTo('account'),
+          ? handle(context, context.services, signedIn)
+          : accountLinks(services, context).goTo('account'),
     })
   return [
     route('profile', profile),
@@ -61,24 +61,24 @@ export function accountSettingRoutes(services: Services): Route[] {
   ]
 }
 
-const profile: Handler = async (visit, services, { user }) => {
+const profile: Handler = async (context, services, { user }) => {
   const fields = profileFields(services)
-  const links = accountLinks(services, visit)
+  const links = accountLinks(services, context)
   const page = (values: Record<string, string>, faults: readonly Fault[] = []) =>
     profilePage({ ...links.form('profile'), fields, values, faults })
-  if (visit.method !== 'POST') return visit.show(page(profileOf(user, fields)))
+  if (context.method !== 'POST') return context.show(page(profileOf(user, fields)))
 
-  const faults = await faultsOf(() => saveProfile(services, user, visit.typed))
+  const faults = await faultsOf(() => saveProfile(services, user, context.typed))
   if (faults.length > 0) {
-    const typed = Object.fromEntries(fields.map(({ name }) => [name, visit.typed(name)]))
-    return visit.show(page(typed, faults), 400)
+    const typed = Object.fromEntries(fields.map(({ name }) => [name, context.typed(name)]))
+    return context.show(page(typed, faults), 400)
   }
-  visit.note({ event: 'profile changed', sub: user.id })
+  context.note({ event: 'profile changed', sub: user.id })
   return links.goTo('account', { done: 'profile' })
 }
 
-const password: Handler = async (visit, services, { user, session }) => {
-  const links = accountLinks(services, visit)
+const password: Handler = async (context, services, { user, session }) => {
+  const links = accountLinks(services, context)
   const hasPassword = user.passwordHash !== undefined
   const { requiredLength } = services.settings.accounts.password
   const page = (faults: readonly Fault[]) =>
@@ -89,51 +89,51 @@ const password: Handler = async (visit, services, { user, session }) => {
       requiredLength,
       faults,
     })
-  if (visit.method !== 'POST') return visit.show(page([]))
+  if (context.method !== 'POST') return context.show(page([]))
 
-  const [currentPassword, newPassword] = [visit.typed('currentPassword'), visit.typed('newPassword')]
+  const [currentPassword, newPassword] = [context.typed('currentPassword'), context.typed('newPassword')]
   const spared = { sessionId: session.id }
   const change = {
     currentPassword,
     newPassword,
-    address: visit.address,
+    address: context.address,
     spared,
-    language: visit.texts.language,
+    language: context.texts.language,
   }
   const faults = await faultsOf(() => (hasPassword ? changePassword : setOwnPassword)(services, user, change))
   if (faults.length > 0) {
-    visit.note({ event: 'password change refused', sub: user.id })
-    return showRefused(visit, page(faults), refusalOf(faults))
+    context.note({ event: 'password change refused', sub: user.id })
+    return showRefused(context, page(faults), refusalOf(faults))
   }
   const kept = await services.store.sessions.findById(session.id)
-  if (kept) await replaceSecret(visit, services, kept)
-  visit.note({ event: 'password changed', sub: user.id })
+  if (kept) await replaceSecret(context, services, kept)
+  context.note({ event: 'password changed', sub: user.id })
   return links.goTo('account', { done: 'password' })
 }
 
-const devices: Handler = async (visit, services, { user, session }) => {
-  const links = accountLinks(services, visit)
-  if (visit.method !== 'POST') {
+const devices: Handler = async (context, services, { user, session }) => {
+  const links = accountLinks(services, context)
+  if (context.method !== 'POST') {
     const all = await devicesOf(services, user.id)
     const marked = all.map((device) => ({ ...device, isCurrent: device.id === session.id }))
-    return visit.show(devicesPage({ ...links.form('devices'), devices: marked }))
+    return context.show(devicesPage({ ...links.form('devices'), devices: marked }))
   }
-  const chosen = visit.params.required('device')
+  const chosen = context.params.required('device')
   await signOutDevices(services, user.id, (id) => id !== session.id && (chosen === 'others' || chosen === id))
-  visit.note({ event: 'device signed out', sub: user.id })
+  context.note({ event: 'device signed out', sub: user.id })
   return links.goTo('devices')
 }
 
-const personalData: Handler = async (visit, services, { user }) => {
-  if (visit.method !== 'POST')
-    return visit.show(personalDataPage(accountLinks(services, visit).form('personalData')))
-  visit.note({ event: 'personal data downloaded', sub: user.id })
+const personalData: Handler = async (context, services, { user }) => {
+  if (context.method !== 'POST')
+    return context.show(personalDataPage(accountLinks(services, context).form('personalData')))
+  context.note({ event: 'personal data downloaded', sub: user.id })
   const asFile = { ...noCache, 'content-disposition': 'attachment; filename="personal-data.json"' }
   return json(200, await personalDataOf(services, user), asFile)
 }
 
-const deletion: Handler = async (visit, services, { user: { id, username } }) => {
-  const { form, path } = accountLinks(services, visit)
+const deletion: Handler = async (context, services, { user: { id, username } }) => {
+  const { form, path } = accountLinks(services, context)
   const page = (mistyped?: string, faults: readonly Fault[] = []) =>
     deleteAccountPage({
       ...form('deleteAccount'),
@@ -142,17 +142,17 @@ const deletion: Handler = async (visit, services, { user: { id, username } }) =>
       faults,
       personalDataUrl: path('personalData'),
     })
-  if (visit.method !== 'POST') return visit.show(page())
+  if (context.method !== 'POST') return context.show(page())
 
-  const typed = visit.typed('confirmation')
-  if (normalizeName(typed) !== normalizeName(username)) return visit.show(page(typed), 400)
+  const typed = context.typed('confirmation')
+  if (normalizeName(typed) !== normalizeName(username)) return context.show(page(typed), 400)
   const faults = await faultsOf(() => deleteUser(services, id))
   if (faults.length > 0) {
-    visit.note({ sub: id })
-    return showRefused(visit, page(undefined, faults), refusalOf(faults))
+    context.note({ sub: id })
+    return showRefused(context, page(undefined, faults), refusalOf(faults))
   }
 
-  visit.keepSession(undefined)
-  visit.note({ event: 'account deleted', sub: id })
-  return visit.show(accountDeletedPage({}))
+  context.keepSession(undefined)
+  context.note({ event: 'account deleted', sub: id })
+  return context.show(accountDeletedPage({}))
 }

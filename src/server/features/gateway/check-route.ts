@@ -6,9 +6,9 @@ import type { Services } from '../../http/services.js'
 import type { Gateway } from './index.js'
 
 /** The gateway itself turns away whoever is not a trusted proxy. */
-export function gatewayRoutes({ addresses }: Services, gateway: Gateway | undefined): Route[] {
+export function gatewayRoutes({ urls }: Services, gateway: Gateway | undefined): Route[] {
   if (!gateway) return []
-  const ownPath = addresses.path('gatewayCheck').toLowerCase()
+  const ownPath = urls.path('gatewayCheck').toLowerCase()
 
   const handle: Route['handle'] = async ({ method, path, query, headers, peer, address, note }) => {
     // Envoy appends the original path and query to the check's own.

@@ -13,7 +13,7 @@ const metricsRoute = (metrics: Metrics, token: string | undefined): Route => ({
   ...open,
   name: 'metrics',
   outlivesDatabase: true,
-  handle: (incoming) => scrape(metrics, token, incoming),
+  handle: (request) => scrape(metrics, token, request),
 })
 
 export const healthRoutes = ({ changes, settings, metrics }: Services): Route[] => [

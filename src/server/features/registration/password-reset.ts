@@ -2,7 +2,7 @@ import { requireNoFaults } from '../../core/invalid-input.js'
 import { linkedLogins, removeLogin } from '../../identity/factors/sign-in-methods.js'
 import {
   admitRequest,
-  type Errand,
+  type LinkOrigin,
   type MailServices,
   mailLink,
   type Requester,
@@ -10,10 +10,10 @@ import {
 } from '../../identity/lifecycle/mail-requests.js'
 import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
-import { queueLetter } from '../../platform/mail/templates.js'
+import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { User } from '../../store/repositories/users.js'
 
-interface Terms extends Errand {
+interface Terms extends LinkOrigin {
   readonly email: string
 }
 
@@ -30,7 +30,7 @@ function resetAddressOf(user: User | undefined): string | undefined {
 }
 
 /** An unknown name costs the same commits as a known one, and the mail server is never waited for. */
-export async function requestReset(services: MailServices, name: string, requester: Requester & Errand) {
+export async function requestReset(services: MailServices, name: string, requester: Requester & LinkOrigin) {
   const { language, returnUrl, browser } = requester
   await admitRequest(services, requester)
   const user = await services.store.users.findByName(name)
@@ -76,7 +76,7 @@ export async function resetPassword(
       for (const { provider } of emailConfirmed ? [] : await linkedLogins(records, user.id))
         await removeLogin(records, user.id, provider)
       await records.lockouts.lift(user.id)
-      await queueLetter(services, records, { kind: 'passwordWasReset', to: email, language })
+      await queueTemplatedMail(services, records, { kind: 'passwordWasReset', to: email, language })
     },
   })
   return true

@@ -1,8 +1,8 @@
 import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { isOwnForm } from '../../http/csrf.js'
-import { pageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkPassword } from '../../identity/password/check-password.js'
 import { isAcceptedBy } from '../../identity/providers/index.js'
@@ -18,23 +18,23 @@ export const loginRoute = (services: Services): Route =>
     policy: anyone,
     // It checks the token itself, to show the form again rather than an error.
     acceptsAnyPost: true,
-    handle: (visit) => login(visit, visit.services),
+    handle: (context) => login(context, context.services),
   })
 
 /** The providers that the client accepts, each with the link that starts a sign-in there. */
-function providersFor({ providers, addresses }: Services, { client, returnUrl }: Destination) {
+function providersFor({ providers, urls }: Services, { client, returnUrl }: Destination) {
   return [...providers.values()]
     .filter((provider) => !client || isAcceptedBy(client, provider))
     .map(({ name, label }) => ({
       name,
       label,
-      url: addresses.url('providerStart', { provider: name, returnUrl }),
+      url: urls.url('providerStart', { provider: name, returnUrl }),
     }))
 }
 
-async function login(visit: Visit, services: Services): Promise<Answer> {
-  const { addresses, settings } = services
-  const destination = destinationOf(visit, services)
+async function login(context: RequestContext, services: Services): Promise<HttpResponse> {
+  const { urls, settings } = services
+  const destination = destinationOf(context, services)
   const { returnUrl, client, request } = destination
   const providers = providersFor(services, destination)
   const takesPassword = client?.enableLocalLogin ?? true
@@ -43,55 +43,55 @@ async function login(visit: Visit, services: Services): Promise<Answer> {
       status: 403,
     })
   }
-  const isPosted = visit.method === 'POST' && takesPassword
+  const isPosted = context.method === 'POST' && takesPassword
   const asked = providers.find(({ name }) => request?.words('acr_values').includes(`idp:${name}`))
   const onlyWay = asked ?? (takesPassword || providers.length > 1 ? undefined : providers[0])
-  if (onlyWay && !isPosted) return visit.go(onlyWay.url)
+  if (onlyWay && !isPosted) return context.go(onlyWay.url)
 
-  const csrf = visit.browserToken()
-  const known = request ? request.optional('login_hint') : visit.signedIn?.user.username
-  const username = isPosted ? visit.typed('username') : (known ?? '')
+  const csrf = context.browserToken()
+  const known = request ? request.optional('login_hint') : context.signedIn?.user.username
+  const username = isPosted ? context.typed('username') : (known ?? '')
   const rememberMe =
-    settings.accounts.rememberMeLifetime > 0 ? isPosted && visit.params.has('rememberMe') : undefined
+    settings.accounts.rememberMeLifetime > 0 ? isPosted && context.params.has('rememberMe') : undefined
   const form = async (problem?: LoginProblem, status?: number) =>
-    visit.show(
+    context.show(
       loginPage({
-        action: addresses.path('login'),
+        action: urls.path('login'),
         hidden: { csrf, returnUrl },
         appName: client?.clientName ?? client?.clientId,
-        again: visit.signedIn !== undefined,
+        again: context.signedIn !== undefined,
         takesPassword,
         username,
         rememberMe,
         problem,
         longestPassword: settings.limits.password,
-        passkey: takesPassword ? await passkeyOffer(visit, services, destination) : undefined,
+        passkey: takesPassword ? await passkeyOffer(context, services, destination) : undefined,
         providers,
-        forgotPasswordUrl: addresses.path('forgotPassword', { returnUrl }),
+        forgotPasswordUrl: urls.path('forgotPassword', { returnUrl }),
         registerUrl:
-          settings.accounts.registration === 'open' ? addresses.path('register', { returnUrl }) : undefined,
+          settings.accounts.registration === 'open' ? urls.path('register', { returnUrl }) : undefined,
       }),
       status,
     )
   if (!isPosted) return form()
 
-  const password = visit.typed('password')
-  if (!isOwnForm(visit, addresses.origin, visit.typed('csrf'), csrf)) return form('expired', 403)
+  const password = context.typed('password')
+  if (!isOwnForm(context, urls.origin, context.typed('csrf'), csrf)) return form('expired', 403)
   if (!username.trim()) return form('noUsername', 400)
   if (!password) return form('noPassword', 400)
   if (password.length > settings.limits.password) return form('longPassword', 400)
 
   const check = await checkPassword(services, {
-    username: visit.params.required('username'),
+    username: context.params.required('username'),
     password,
-    address: visit.address,
+    address: context.address,
   })
-  if (check.outcome === 'accepted') return signIn(visit, services, { ...check, rememberMe }, destination)
+  if (check.outcome === 'accepted') return signIn(context, services, { ...check, rememberMe }, destination)
   if (check.outcome === 'refused') {
-    visit.note({ event: 'sign-in failed', reason: check.reason, sub: check.userId })
+    context.note({ event: 'sign-in failed', reason: check.reason, sub: check.userId })
     return form('refused', 400)
   }
-  visit.note({ event: 'sign-in throttled' })
+  context.note({ event: 'sign-in throttled' })
   const answer = await form('throttled', 429)
   return { ...answer, headers: { ...answer.headers, 'retry-after': '60' } }
 }

@@ -1,7 +1,7 @@
 import { anyone } from '../../../policy/index.js'
 import { isOwnForm } from '../../http/csrf.js'
-import { pageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
 import { passkeysWork, requestOptions } from '../../identity/factors/passkey-options.js'
@@ -21,44 +21,48 @@ export function passkeySignInRoutes(services: Services): Route[] {
       policy: anyone,
       // Like the sign-in form, it checks the token itself, to offer another try rather than an error.
       acceptsAnyPost: true,
-      handle: (visit) => signInWithPasskey(visit, visit.services),
+      handle: (context) => signInWithPasskey(context, context.services),
     }),
   ]
 }
 
-const signInForm = (visit: Visit, services: Services, { returnUrl }: Destination): PasskeySignInData => ({
-  action: services.addresses.path('passkeySignIn'),
-  hidden: { csrf: visit.browserToken(), returnUrl },
-  options: requestOptions(services, visit.browserToken()),
+const signInForm = (
+  context: RequestContext,
+  services: Services,
+  { returnUrl }: Destination,
+): PasskeySignInData => ({
+  action: services.urls.path('passkeySignIn'),
+  hidden: { csrf: context.browserToken(), returnUrl },
+  options: requestOptions(services, context.browserToken()),
 })
 
 /** What the sign-in page needs to offer a passkey, where one can work. */
 export const passkeyOffer = async (
-  visit: Visit,
+  context: RequestContext,
   services: Services,
   destination: Destination,
 ): Promise<PasskeySignInData | undefined> =>
-  passkeysWork(services) ? signInForm(visit, services, destination) : undefined
+  passkeysWork(services) ? signInForm(context, services, destination) : undefined
 
 /** A passkey that verifies its user is two factors by itself: the device, and its PIN or fingerprint. */
-async function signInWithPasskey(visit: Visit, services: Services): Promise<Answer> {
-  const { addresses } = services
-  const destination = destinationOf(visit, services)
-  const loginUrl = addresses.url('login', { returnUrl: destination.returnUrl })
-  if (visit.method !== 'POST') return visit.go(loginUrl)
+async function signInWithPasskey(context: RequestContext, services: Services): Promise<HttpResponse> {
+  const { urls } = services
+  const destination = destinationOf(context, services)
+  const loginUrl = urls.url('login', { returnUrl: destination.returnUrl })
+  if (context.method !== 'POST') return context.go(loginUrl)
 
   function refuse(reason: string) {
-    visit.note({ event: 'sign-in failed', reason })
-    return visit.show(passkeySignInPage({ ...signInForm(visit, services, destination), loginUrl }), 400)
+    context.note({ event: 'sign-in failed', reason })
+    return context.show(passkeySignInPage({ ...signInForm(context, services, destination), loginUrl }), 400)
   }
-  const browser = visit.browserToken()
-  if (!isOwnForm(visit, addresses.origin, visit.typed('csrf'), browser))
+  const browser = context.browserToken()
+  if (!isOwnForm(context, urls.origin, context.typed('csrf'), browser))
     return refuse('form expired or foreign')
-  const check = await checkPasskey(services, visit.typed('credential'), { browser })
+  const check = await checkPasskey(services, context.typed('credential'), { browser })
   if (check.outcome === 'refused') return refuse(check.reason)
   const user = await findUserById(services, check.userId)
   if (!user || user.disabled) return refuse('user deleted or disabled')
 
   const authentication = withSecondFactor(signInNow(services, user, 'local', []), check.method)
-  return visit.go(await completeSignIn(visit, services, { user, authentication }, destination))
+  return context.go(await completeSignIn(context, services, { user, authentication }, destination))
 }

@@ -1,5 +1,5 @@
-import type { Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import type { RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkCode, tidyCode } from '../../identity/factors/check-code.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
@@ -15,42 +15,42 @@ import {
 import { type SecondFactorProblem, secondFactorPage, setUpFactorPage } from './second-factor-page.js'
 
 export const secondFactorRoute = (services: Services): Route =>
-  secondStepRoute(services, 'secondFactor', async (visit, step) => {
+  secondStepRoute(services, 'secondFactor', async (context, step) => {
     if ('session' in step && usedSecondFactor(step.authentication))
-      return visit.go(services.addresses.origin + step.destination.returnUrl)
-    if (!(await services.store.factors.hasAny(step.user.id))) return askToSetUp(visit, services, step)
-    if (visit.method !== 'POST') return askForFactor(visit, services, step)
-    return visit.params.has('credential')
-      ? takePasskey(visit, visit.services, step)
-      : takeCode(visit, visit.services, step)
+      return context.go(services.urls.origin + step.destination.returnUrl)
+    if (!(await services.store.factors.hasAny(step.user.id))) return askToSetUp(context, services, step)
+    if (context.method !== 'POST') return askForFactor(context, services, step)
+    return context.params.has('credential')
+      ? takePasskey(context, context.services, step)
+      : takeCode(context, context.services, step)
   })
 
-function askToSetUp(visit: Visit, services: Services, step: SecondStep): Answer {
-  const { addresses } = services
+function askToSetUp(context: RequestContext, services: Services, step: SecondStep): HttpResponse {
+  const { urls } = services
   const { returnUrl } = step.destination
-  if (!isRecent(services, step)) return visit.go(addresses.url('login', { returnUrl }))
-  return visit.show(
+  if (!isRecent(services, step)) return context.go(urls.url('login', { returnUrl }))
+  return context.show(
     setUpFactorPage({
       username: step.user.username,
-      authenticatorUrl: addresses.path('authenticator', { returnUrl }),
-      passkeyUrl: passkeysWork(services) ? addresses.path('addPasskey', { returnUrl }) : undefined,
+      authenticatorUrl: urls.path('authenticator', { returnUrl }),
+      passkeyUrl: passkeysWork(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
     }),
   )
 }
 
 async function askForFactor(
-  visit: Visit,
+  context: RequestContext,
   services: Services,
   step: SecondStep,
   problem?: SecondFactorProblem,
 ) {
-  const { addresses, store } = services
+  const { urls, store } = services
   const { user, destination } = step
   const { returnUrl } = destination
-  const form = formFor(visit, services, 'secondFactor', step)
+  const form = formFor(context, services, 'secondFactor', step)
   const passkeys = passkeysWork(services) ? await store.factors.passkeys.of(user.id) : []
   const hasApp = (await store.factors.authenticators.of(user.id)) !== undefined
-  const isRecovery = visit.typed('use') === 'recovery' || (!hasApp && passkeys.length === 0)
+  const isRecovery = context.typed('use') === 'recovery' || (!hasApp && passkeys.length === 0)
   const use = isRecovery ? 'recovery' : undefined
 
   const page = secondFactorPage({
@@ -60,33 +60,43 @@ async function askForFactor(
     code: use ?? (hasApp ? 'app' : undefined),
     passkey:
       passkeys.length > 0 && !isRecovery
-        ? { ...form, options: requestOptions(services, visit.browserToken(), passkeys) }
+        ? { ...form, options: requestOptions(services, context.browserToken(), passkeys) }
         : undefined,
     problem,
     otherWayUrl:
       hasApp || passkeys.length > 0
-        ? addresses.path('secondFactor', { returnUrl, use: isRecovery ? undefined : 'recovery' })
+        ? urls.path('secondFactor', { returnUrl, use: isRecovery ? undefined : 'recovery' })
         : undefined,
-    startOverUrl: addresses.path('login', { returnUrl }),
+    startOverUrl: urls.path('login', { returnUrl }),
   })
-  return visit.show(page, problem && (problem === 'lockedOut' || problem === 'throttled' ? 429 : 400))
+  return context.show(page, problem && (problem === 'lockedOut' || problem === 'throttled' ? 429 : 400))
 }
 
-async function takeCode(visit: Visit, services: Services, step: SecondStep): Promise<Answer> {
-  const code = tidyCode(visit.typed('code'))
-  if (!code) return askForFactor(visit, services, step, 'noCode')
+async function takeCode(
+  context: RequestContext,
+  services: Services,
+  step: SecondStep,
+): Promise<HttpResponse> {
+  const code = tidyCode(context.typed('code'))
+  if (!code) return askForFactor(context, services, step, 'noCode')
 
-  const check = await checkCode(services, { userId: step.user.id, code, address: visit.address })
-  if (check.outcome === 'accepted') return visit.go(await passSecondStep(visit, services, step, check.method))
-  visit.note({ event: 'second factor failed', reason: check.outcome })
-  return askForFactor(visit, services, step, check.outcome)
+  const check = await checkCode(services, { userId: step.user.id, code, address: context.address })
+  if (check.outcome === 'accepted')
+    return context.go(await passSecondStep(context, services, step, check.method))
+  context.note({ event: 'second factor failed', reason: check.outcome })
+  return askForFactor(context, services, step, check.outcome)
 }
 
 /** A passkey cannot be guessed, so it is not locked out: it lets the user in while someone else tries codes. */
-async function takePasskey(visit: Visit, services: Services, step: SecondStep): Promise<Answer> {
-  const ceremony = { browser: visit.browserToken(), userId: step.user.id }
-  const check = await checkPasskey(services, visit.typed('credential'), ceremony)
-  if (check.outcome === 'accepted') return visit.go(await passSecondStep(visit, services, step, check.method))
-  visit.note({ event: 'second factor failed', reason: check.reason })
-  return askForFactor(visit, services, step, 'passkeyRefused')
+async function takePasskey(
+  context: RequestContext,
+  services: Services,
+  step: SecondStep,
+): Promise<HttpResponse> {
+  const ceremony = { browser: context.browserToken(), userId: step.user.id }
+  const check = await checkPasskey(services, context.typed('credential'), ceremony)
+  if (check.outcome === 'accepted')
+    return context.go(await passSecondStep(context, services, step, check.method))
+  context.note({ event: 'second factor failed', reason: check.reason })
+  return askForFactor(context, services, step, 'passkeyRefused')
 }

@@ -11,7 +11,7 @@ import { idTokenAlgorithm } from '../clients/algorithms.js'
 import type { Registry } from '../clients/registry.js'
 
 /** How long a browser is kept waiting, so that it does not reach an app before the notice does. */
-const patience = 1500
+const firstTryWait = 1500
 const timeout = noticeLease - 5000
 const longestPause = 15 * 60_000
 const giveUpAfter = 24 * 3600_000
@@ -71,7 +71,7 @@ export function createBackChannel(services: Dependencies): BackChannel {
 
   return {
     async notify(notices) {
-      await Promise.race([Promise.all(notices.map(start)), delay(patience, undefined, { ref: false })])
+      await Promise.race([Promise.all(notices.map(start)), delay(firstTryWait, undefined, { ref: false })])
     },
     async retryDue() {
       for (const notice of await store.logoutNotices.claim(batch, busyClients())) start(notice)

@@ -2,8 +2,8 @@ import { roleSchema } from '../../config/schema/accounts.js'
 import { clientSchema } from '../../config/schema/client.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from '../../config/schema/resources.js'
 import type { Settings } from '../../config/schema/settings.js'
-import type { Definition } from '../../store/repositories/definitions.js'
 import type { DefinitionKind } from '../../store/engine/tables.js'
+import type { Definition } from '../../store/repositories/definitions.js'
 
 /** Both kinds of scope are asked for by `scope`, so they share one set of names. */
 const keyOf = (kind: DefinitionKind, name: string) =>

@@ -14,7 +14,7 @@ export function addFactor(
   add: (records: Records) => Promise<boolean>,
 ): Promise<{ readonly recoveryCodes: readonly string[] | undefined } | undefined> {
   const userId = changer.user.id
-  return services.store.atomically(async (records) => {
+  return services.store.transaction(async (records) => {
     await records.factors.lock(userId)
     const isFirst = !(await records.factors.hasAny(userId))
     if (!(await add(records))) return undefined
@@ -24,7 +24,7 @@ export function addFactor(
 }
 
 export const replaceRecoveryCodes = (services: Dependencies, changer: Changer) =>
-  services.store.atomically(async (records) => {
+  services.store.transaction(async (records) => {
     await mailNotice(services, records, changer, 'factorsWereChanged')
     return renewRecoveryCodes(services, records, changer.user.id)
   })
@@ -43,13 +43,13 @@ class MustStay extends Error {
 
 /** Removes a passkey, or given none the authenticator app, or else says why it must stay. */
 export async function removeFactor(
-  services: Dependencies & Needs<'registry' | 'providers' | 'addresses'>,
+  services: Dependencies & Needs<'registry' | 'providers' | 'urls'>,
   changer: Changer,
   passkeyId: string | undefined,
 ): Promise<RemovalProblem | undefined> {
   const { user } = changer
   try {
-    await services.store.atomically(async (records) => {
+    await services.store.transaction(async (records) => {
       const { factors } = records
       await factors.lock(user.id)
       if (passkeyId === undefined) await factors.authenticators.remove(user.id)

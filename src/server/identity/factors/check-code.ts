@@ -13,16 +13,16 @@ export const tidyCode = (typed: string): string => typed.normalize('NFKC').repla
 
 /** Takes a code from the user's authenticator app, or one of their recovery codes, and spends it. */
 export async function checkCode(
-  services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'throttle'>,
+  services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'signInThrottle'>,
   { userId, code, address }: { readonly userId: string; readonly code: string; readonly address: string },
 ): Promise<CodeCheck> {
-  const { store, settings, throttle } = services
-  const forgive = throttle.begin(address)
+  const { store, settings, signInThrottle } = services
+  const forgive = signInThrottle.begin(address)
   if (!forgive) return { outcome: 'throttled' }
 
   const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
   const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
-  const verdict = await store.atomically((records) =>
+  const verdict = await store.transaction((records) =>
     records.lockouts.attempt(codeLockoutKey(userId), settings.accounts.lockout, () =>
       spend(services, records, userId, code),
     ),

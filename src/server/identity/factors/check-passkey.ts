@@ -11,7 +11,7 @@ import {
 } from './passkey-options.js'
 import type { FactorMethod } from './second-factor.js'
 
-type Dependencies = Needs<'store' | 'vault' | 'clock' | 'addresses'>
+type Dependencies = Needs<'store' | 'vault' | 'clock' | 'urls'>
 
 /** The reason is for the log. */
 export interface Refused {
@@ -54,7 +54,7 @@ function expectations(services: Dependencies, clientDataJSON: string) {
   if (!challenge) return undefined
   return {
     expectedChallenge: challenge,
-    expectedOrigin: services.addresses.origin,
+    expectedOrigin: services.urls.origin,
     expectedRPID: relyingPartyId(services),
     requireUserVerification: false,
   }

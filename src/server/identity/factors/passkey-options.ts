@@ -37,18 +37,17 @@ export async function spendChallenge(
   return services.store.usedIds.spend('challenge', issued.id, services.clock() + challengeLifetime)
 }
 
-export const relyingPartyId = ({ addresses }: Needs<'addresses'>): string =>
-  new URL(addresses.origin).hostname
+export const relyingPartyId = ({ urls }: Needs<'urls'>): string => new URL(urls.origin).hostname
 
 /** Browsers offer WebAuthn only to a domain (§5.1.3), and only over HTTPS or on localhost. */
-export function passkeysWork(services: Needs<'addresses'>): boolean {
+export function passkeysWork(services: Needs<'urls'>): boolean {
   const host = relyingPartyId(services)
   if (isIP(host) || host.startsWith('[')) return false
-  return services.addresses.isSecure || /(^|\.)localhost$/.test(host)
+  return services.urls.isSecure || /(^|\.)localhost$/.test(host)
 }
 
 /** The name under which authenticators list this server. */
-export const serverName = (services: Needs<'addresses' | 'settings'>): string =>
+export const serverName = (services: Needs<'urls' | 'settings'>): string =>
   services.settings.branding.name ?? relyingPartyId(services)
 
 /** At most 64 bytes, and nothing personal (§14.6.1), neither of which an id is sure to be. */
@@ -59,7 +58,7 @@ export const passkeyAlgorithms = [-8, -7, -257]
 
 const descriptorOf = ({ id, transports }: Passkey) => ({ type: 'public-key', id, transports })
 
-type Dependencies = Needs<'vault' | 'clock' | 'addresses' | 'settings'>
+type Dependencies = Needs<'vault' | 'clock' | 'urls' | 'settings'>
 
 /** §5.4. A security key with no PIN or no room will do too, though only as a second factor. */
 export const creationOptions = (

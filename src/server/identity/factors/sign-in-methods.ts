@@ -6,7 +6,7 @@ import { passkeysWork } from './passkey-options.js'
 
 /** Whether the user could sign in as things stand in `records`. Lock their row first, or two removals can each count on the other. */
 export async function hasWayIn(
-  services: Needs<'providers' | 'addresses'>,
+  services: Needs<'providers' | 'urls'>,
   { logins, factors }: Records,
   user: User,
 ): Promise<boolean> {

@@ -37,7 +37,7 @@ export async function prepareUser(
   }
 }
 
-/** Call it inside `store.exclusively`: no index can keep a name from being one user's username and another's address. */
+/** Call it inside `store.withLock`: no index can keep a name from being one user's username and another's address. */
 export async function insertUser({ users }: Records, user: NewUser): Promise<User> {
   const faults: Fault[] = []
   if (user.email !== undefined && (await users.isTaken(user.email)))
@@ -56,7 +56,7 @@ export async function createUser(services: AccountServices, draft: UserDraft): P
     throw new InvalidInput([{ field: 'username', code: 'DuplicateUserName' }])
   if (user.email !== undefined && (await isHostsName(services, user.email)))
     throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
-  return services.store.exclusively((records) => insertUser(records, user))
+  return services.store.withLock((records) => insertUser(records, user))
 }
 
 /** Lifts any lockout, and ends all that was obtained with the old password but what is `spared`. */
@@ -93,7 +93,7 @@ export const disableUser = (services: AccountServices, id: string): Promise<User
 
 /** What they held before they were disabled stays revoked. */
 export const enableUser = ({ store }: AccountServices, id: string): Promise<User> =>
-  store.atomically(async (records) => {
+  store.transaction(async (records) => {
     const user = await records.users.update(id, () => ({ disabled: false }))
     if (!user) throw noSuchUser()
     await liftBoth(records, id)
@@ -102,7 +102,7 @@ export const enableUser = ({ store }: AccountServices, id: string): Promise<User
 
 /** For wrong passwords and for wrong codes. */
 export const liftLockouts = ({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> =>
-  store.atomically((records) => liftBoth(records, id))
+  store.transaction((records) => liftBoth(records, id))
 
 async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
   for (const key of [id, codeLockoutKey(id)]) await lockouts.lift(key)

@@ -39,7 +39,7 @@ export async function invite(
     faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: longestLifetime / day })
   requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
 
-  return services.store.exclusively(async (records) => {
+  return services.store.withLock(async (records) => {
     await records.links.dropSentTo(email, 'invitation')
     await records.audit.record({ type: 'invitation.created', target: email, details: { roles } })
     return mailLink<InvitationTerms>(services, records, {

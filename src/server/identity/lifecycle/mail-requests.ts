@@ -1,6 +1,6 @@
 import { normalizeName } from '../../core/names.js'
 import { networkOf } from '../../core/network.js'
-import { queueLetter } from '../../platform/mail/templates.js'
+import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
 import type { LinkPurpose } from '../../store/repositories/links.js'
 import type { Needs } from '../services.js'
@@ -9,7 +9,7 @@ import type { AccountServices } from './revoke-access.js'
 
 // What registration, invitations, resets and changes of address share: each mails a single-use link.
 
-export type MailServices = AccountServices & Needs<'addresses' | 'vault'>
+export type MailServices = AccountServices & Needs<'urls' | 'vault'>
 
 /** Who asks for a mail. */
 export interface Requester {
@@ -18,7 +18,7 @@ export interface Requester {
 }
 
 /** Where a user was going when they asked for a link, and in which browser. */
-export interface Errand {
+export interface LinkOrigin {
   readonly returnUrl: string | undefined
   readonly browser: string
 }
@@ -31,7 +31,7 @@ export class TooManyRequests extends Error {
 /** Comes before any slow work. A refusal rolls back, so a flood from many networks stores nothing either. */
 export function admitRequest({ settings, store }: MailServices, { address }: Requester): Promise<void> {
   const { network, total } = settings.mail.requestsPerHour
-  return store.atomically(async ({ allowances }) => {
+  return store.transaction(async ({ allowances }) => {
     if (!(await allowances.take(`network ${networkOf(address)}`, network)))
       throw new TooManyRequests('mail.requestsPerHour.network')
     if (!(await allowances.take('total', total))) throw new TooManyRequests('mail.requestsPerHour.total')
@@ -49,7 +49,7 @@ export function withinInboxShare(
   send: (records: Records) => Promise<unknown>,
 ): Promise<void> {
   const inbox = normalizeName(email).replace(/\+[^@]*@/, '@')
-  return store.atomically(async (records) => {
+  return store.transaction(async (records) => {
     const hasRoom = await records.allowances.take(
       `${purpose} ${inbox}`,
       settings.mail.requestsPerHour.recipient,
@@ -59,10 +59,10 @@ export function withinInboxShare(
 }
 
 const kinds = {
-  registration: { route: 'confirmEmail', letter: 'confirmAddress' },
-  invitation: { route: 'register', letter: 'invitation' },
-  'password-reset': { route: 'resetPassword', letter: 'resetPassword' },
-  'email-change': { route: 'confirmNewEmail', letter: 'confirmNewAddress' },
+  registration: { route: 'confirmEmail', template: 'confirmAddress' },
+  invitation: { route: 'register', template: 'invitation' },
+  'password-reset': { route: 'resetPassword', template: 'resetPassword' },
+  'email-change': { route: 'confirmNewEmail', template: 'confirmNewAddress' },
 } as const
 
 interface MailedLink<Terms> {
@@ -80,21 +80,21 @@ export async function mailLink<Terms extends { readonly email: string }>(
   records: Records,
   { purpose, userId, terms, lifetime, language }: MailedLink<Terms>,
 ) {
-  const { route, letter } = kinds[purpose]
+  const { route, template } = kinds[purpose]
   const expiresAt = services.clock() + lifetime * 1000
   const token = await records.links.issue(purpose, { userId, email: terms.email, terms }, expiresAt)
-  const url = services.addresses.url(route, { token, ui_locales: language })
-  await queueLetter(services, records, { kind: letter, to: terms.email, language, url, expiresAt })
+  const url = services.urls.url(route, { token, ui_locales: language })
+  await queueTemplatedMail(services, records, { kind: template, to: terms.email, language, url, expiresAt })
   return { url, expiresAt }
 }
 
 /** Sent in place of a link, so that only an address's owner learns that it has an account. */
 export const mailAddressTaken = (services: MailServices, records: Records, to: string, language: string) =>
-  queueLetter(services, records, {
+  queueTemplatedMail(services, records, {
     kind: 'addressTaken',
     to,
     language,
-    url: services.addresses.url('forgotPassword', { ui_locales: language }),
+    url: services.urls.url('forgotPassword', { ui_locales: language }),
   })
 
 /** Asks both our users and the host's every time, so that the answer does not show in the time. */

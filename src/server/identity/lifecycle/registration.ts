@@ -8,8 +8,8 @@ import { emailFaults, readProfileFields, usernameFaults } from '../users/name-ru
 import { insertUser, prepareUser, type UserDraft } from './accounts.js'
 import {
   admitRequest,
-  type Errand,
   isNameTaken,
+  type LinkOrigin,
   type MailServices,
   mailAddressTaken,
   mailLink,
@@ -23,7 +23,7 @@ export type Application = (field: string) => string
 type Draft = UserDraft & { readonly email: string }
 
 /** Until its link is confirmed, a registration is only this: it holds no name, and nobody can sign in to it. */
-export interface WaitingRegistration extends Errand {
+export interface WaitingRegistration extends LinkOrigin {
   readonly email: string
   readonly applicant: NewUser
 }
@@ -73,14 +73,14 @@ export async function registerAtOnce(
   await admitRequest(services, requester)
   const applicant = await prepareApplicant(services, await checkApplication(services, typed))
   await requireFreeAddress(services, applicant)
-  return services.store.exclusively((records) => insertUser(records, applicant))
+  return services.store.withLock((records) => insertUser(records, applicant))
 }
 
 /** A taken address costs the same hash and the same commit as a free one, and gets a mail as well. */
 export async function requestRegistration(
   services: MailServices,
   typed: Application,
-  requester: Requester & Errand,
+  requester: Requester & LinkOrigin,
 ): Promise<void> {
   const { language, returnUrl, browser } = requester
   await admitRequest(services, requester)
@@ -119,12 +119,12 @@ interface Confirmation {
  * Undefined if the link no longer works.
  */
 export async function confirmRegistration(
-  services: MailServices & Needs<'throttle'>,
+  services: MailServices & Needs<'signInThrottle'>,
   { applicant, browser: registeredIn }: WaitingRegistration,
   { token, browser, password, address }: Confirmation,
 ): Promise<User | undefined> {
   if (!isSameSecret(browser, registeredIn)) {
-    const forgive = services.throttle.begin(address)
+    const forgive = services.signInThrottle.begin(address)
     if (!forgive) throw new InvalidInput([{ field: 'password', code: 'TooManyTries' }])
     if (!(await services.passwords.verify(password, applicant.passwordHash)))
       throw new InvalidInput([{ field: 'password', code: 'NotChosenPassword' }])
@@ -141,7 +141,7 @@ export async function redeemFor(
   applicant: NewUser,
 ): Promise<User | undefined> {
   await requireFreeAddress(services, applicant)
-  return services.store.exclusively(async (records) => {
+  return services.store.withLock(async (records) => {
     const link = await records.links.spend<{ email: string }>(purpose, token)
     if (!link) return undefined
     await records.links.dropSentTo(link.terms.email)

@@ -29,7 +29,7 @@ export async function revokeAccess(
   userId: string,
   { change, spared, finish }: Revocation = {},
 ): Promise<User> {
-  const { user, notices } = await services.store.atomically(async (records) => {
+  const { user, notices } = await services.store.transaction(async (records) => {
     const { users, sessions, grants, links } = records
     const user = await users.update(userId, ({ version }) => ({ ...change, version: version + 1 }))
     if (!user) throw noSuchUser()

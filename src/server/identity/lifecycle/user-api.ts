@@ -75,7 +75,7 @@ export interface Users {
   delete(user: string): Promise<void>
 }
 
-type Dependencies = AccountServices & Needs<'addresses' | 'vault'>
+type Dependencies = AccountServices & Needs<'urls' | 'vault'>
 
 export function createUserApi(services: Dependencies): Users {
   async function existing(name: string): Promise<User> {

@@ -20,13 +20,13 @@ export type PasswordCheck =
   | { readonly outcome: 'refused'; readonly reason: string; readonly userId: string | undefined }
   | { readonly outcome: 'throttled' }
 
-type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'throttle' | 'vault' | 'clock'>
+type Dependencies = Needs<'settings' | 'store' | 'passwords' | 'signInThrottle' | 'vault' | 'clock'>
 
 export async function checkPassword(
   services: Dependencies,
   credentials: Credentials,
 ): Promise<PasswordCheck> {
-  const forgive = services.throttle.begin(credentials.address)
+  const forgive = services.signInThrottle.begin(credentials.address)
   if (!forgive) return { outcome: 'throttled' }
   let check: PasswordCheck | undefined
   try {

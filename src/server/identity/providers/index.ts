@@ -30,7 +30,7 @@ export interface Provider {
 /** The configured providers, by name. */
 export type Providers = ReadonlyMap<string, Provider>
 
-type Dependencies = Needs<'settings' | 'addresses' | 'clock' | 'log'>
+type Dependencies = Needs<'settings' | 'urls' | 'clock' | 'log'>
 
 export const createProviders = (services: Dependencies): Providers =>
   new Map(
@@ -50,7 +50,7 @@ function createProvider(services: Dependencies, settings: ProviderSettings): Pro
     clockTolerance: services.settings.tokens.clockTolerance,
   }
 
-  const redirectUri = services.addresses.url('providerCallback', { provider: id })
+  const redirectUri = services.urls.url('providerCallback', { provider: id })
   services.log.info({ provider: name, redirectUri }, 'register this redirect URI with the provider')
 
   async function load() {

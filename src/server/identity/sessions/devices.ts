@@ -57,7 +57,7 @@ export async function signOutDevices(
   userId: string,
   isChosen: (sessionId: string) => boolean,
 ): Promise<void> {
-  const notices = await services.store.atomically(async (records) => {
+  const notices = await services.store.transaction(async (records) => {
     const { sessions, grants } = records
     const notices = []
     for (const { id } of await sessions.of(userId)) {

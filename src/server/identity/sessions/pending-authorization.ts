@@ -14,7 +14,7 @@ export interface Pending {
   readonly signIn?: string
 }
 
-type Dependencies = Needs<'vault' | 'clock' | 'addresses'>
+type Dependencies = Needs<'vault' | 'clock' | 'urls'>
 
 const sealing = continuation<Pending>('pending-authorization')
 
@@ -46,12 +46,11 @@ export function openPending(services: Dependencies, sealed: string): Pending {
 }
 
 export const resumePath = (services: Dependencies, pending: Pending): string =>
-  services.addresses.path('authorizeCallback', { pending: sealPending(services, pending) })
+  services.urls.path('authorizeCallback', { pending: sealPending(services, pending) })
 
 /** The request that a sign-in page's return URL leads back to, if it leads to one. */
 export function pendingBehind(services: Dependencies, returnUrl: string): Pending | undefined {
-  const { pathname, searchParams } = new URL(returnUrl, services.addresses.origin)
-  const sealed =
-    pathname === services.addresses.path('authorizeCallback') ? searchParams.get('pending') : null
+  const { pathname, searchParams } = new URL(returnUrl, services.urls.origin)
+  const sealed = pathname === services.urls.path('authorizeCallback') ? searchParams.get('pending') : null
   return sealed === null ? undefined : openPending(services, sealed)
 }

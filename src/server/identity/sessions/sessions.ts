@@ -86,7 +86,7 @@ export async function openSession(
   const isSameUser = earlier?.authentication.userId === authentication.userId
   if (earlier && !isSameUser) await closeSession(services, earlier.id)
 
-  return store.atomically(async ({ sessions, audit }) => {
+  return store.transaction(async ({ sessions, audit }) => {
     const renewed = isSameUser
       ? await sessions.renew(earlier.id, authentication, expiresAt, device)
       : undefined
@@ -101,7 +101,7 @@ export async function closeSession(
   services: Needs<'store' | 'registry' | 'backChannel'>,
   sessionId: string,
 ): Promise<EndedSession | undefined> {
-  const closed = await services.store.atomically((records) => endSessionIn(records, services, sessionId))
+  const closed = await services.store.transaction((records) => endSessionIn(records, services, sessionId))
   if (closed?.notices.length) await services.backChannel.notify(closed.notices)
   return closed?.session
 }

@@ -5,10 +5,10 @@ import type { Secrets } from '../providers/code-flow.js'
 import type { Provider } from '../providers/index.js'
 import { type Identity, ProviderFailure } from '../providers/kit/provider.js'
 import type { Needs } from '../services.js'
-import type { Vouched } from './logins.js'
+import type { ExternalIdentity } from './logins.js'
 
 /** Why a browser is sent to a provider. */
-export interface Errand {
+export interface LoginPurpose {
   /** A token that only this browser has. For a link it is tied to the session too. */
   readonly browser: string
   readonly isLink: boolean
@@ -18,32 +18,32 @@ export interface Errand {
 }
 
 /** It travels sealed as `state`, so an anonymous browser makes the server store nothing. */
-export interface Attempt extends Errand, Secrets {
+export interface LoginState extends LoginPurpose, Secrets {
   readonly provider: string
   readonly expiresAt: number
 }
 
-type Dependencies = Needs<'vault' | 'clock' | 'store' | 'throttle' | 'settings'>
+type Dependencies = Needs<'vault' | 'clock' | 'store' | 'signInThrottle' | 'settings'>
 
 const lifetime = 15 * 60_000
 
 /** It can be opened for longer than it counts, so that a latecomer can still be led back to their app. */
-const sealing = continuation<Attempt>('provider-state')
+const sealing = continuation<LoginState>('provider-state')
 
-export const openAttempt = sealing.open
+export const openLoginState = sealing.open
 
 /** The provider's URL for the browser to go to. */
-export async function beginAttempt(
+export async function createLoginState(
   services: Dependencies,
   provider: Provider,
-  errand: Errand,
+  purpose: LoginPurpose,
 ): Promise<string> {
   const secrets = { nonce: newHandle(), verifier: newHandle() }
-  const attempt = { ...errand, ...secrets, provider: provider.id, expiresAt: services.clock() + lifetime }
+  const loginState = { ...purpose, ...secrets, provider: provider.id, expiresAt: services.clock() + lifetime }
   return (await provider.connect()).authorizationUrl(
-    sealing.seal(services, attempt),
+    sealing.seal(services, loginState),
     secrets,
-    errand.askAgain,
+    purpose.askAgain,
   )
 }
 
@@ -53,24 +53,24 @@ interface Return {
   readonly address: string
 }
 
-export async function finishAttempt(
+export async function spendLoginState(
   services: Dependencies,
   provider: Provider,
-  attempt: Attempt,
+  loginState: LoginState,
   { answer, browser, address }: Return,
-): Promise<Vouched> {
+): Promise<ExternalIdentity> {
   const expired = (reason: string) => new ProviderFailure('expired', reason)
-  if (attempt.provider !== provider.id) throw expired('it was begun with another provider')
-  if (attempt.expiresAt <= services.clock()) throw expired('it was begun too long ago')
+  if (loginState.provider !== provider.id) throw expired('it was begun with another provider')
+  if (loginState.expiresAt <= services.clock()) throw expired('it was begun too long ago')
   // Otherwise a link could sign somebody in as another, or tie a stranger's login to their account.
-  if (!isSameSecret(browser, attempt.browser)) throw expired('it was begun in another browser or session')
+  if (!isSameSecret(browser, loginState.browser)) throw expired('it was begun in another browser or session')
 
   const flow = await provider.connect()
-  const proof = await throttled(services, address, () => flow.redeem(answer, attempt))
-  if (!(await services.store.usedIds.spend('challenge', attempt.nonce, attempt.expiresAt))) {
+  const proof = await throttled(services, address, () => flow.redeem(answer, loginState))
+  if (!(await services.store.usedIds.spend('challenge', loginState.nonce, loginState.expiresAt))) {
     throw expired('it has been finished already')
   }
-  if (attempt.askAgain && !attempt.isLink && predates(services, proof.identity, attempt)) {
+  if (loginState.askAgain && !loginState.isLink && predates(services, proof.identity, loginState)) {
     throw new ProviderFailure('notRecent', 'a new sign-in was asked for, and auth_time is older')
   }
   // The proof was made just now, whatever the provider's clock says.
@@ -80,7 +80,7 @@ export async function finishAttempt(
 function predates(
   { clock, settings }: Dependencies,
   { signInAge = 0 }: Identity,
-  { expiresAt }: Attempt,
+  { expiresAt }: LoginState,
 ): boolean {
   const beganAt = expiresAt - lifetime
   return clock() - signInAge < beganAt - settings.tokens.clockTolerance * 1000
@@ -88,11 +88,11 @@ function predates(
 
 /** Bad proofs count as failed sign-ins. A provider that is sent enough of them blocks this server's address. */
 export async function throttled<Result>(
-  { throttle }: Needs<'throttle'>,
+  { signInThrottle }: Needs<'signInThrottle'>,
   address: string,
   ask: () => Promise<Result>,
 ): Promise<Result> {
-  const forgive = throttle.begin(address)
+  const forgive = signInThrottle.begin(address)
   if (!forgive) throw new ProviderFailure('throttled', 'too many failed sign-ins from this address')
   try {
     const result = await ask()

@@ -15,31 +15,31 @@ import { findUserById, isHostsName } from '../users/directory.js'
 import { isEmail } from '../users/name-rules.js'
 import { sealTokens } from './tokens.js'
 
-type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'addresses'>
+type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'urls'>
 
 /** Somebody whom a provider has just vouched for. */
-export interface Vouched {
+export interface ExternalIdentity {
   readonly provider: Provider
   readonly identity: Identity
   readonly tokens?: ProviderTokens | undefined
 }
 
-const loginIdOf = ({ provider, identity }: Vouched) => ({ provider: provider.id, key: identity.key })
+const loginIdOf = ({ provider, identity }: ExternalIdentity) => ({ provider: provider.id, key: identity.key })
 
 /** Finds the account that a login leads to, or makes one, and renews what the provider says of it. */
 export async function admit(
   services: Dependencies,
-  vouched: Vouched,
+  external: ExternalIdentity,
 ): Promise<{ user: User; authentication: Authentication }> {
   const { store } = services
-  const known = await store.logins.find(loginIdOf(vouched))
-  const userId = known?.userId ?? (await register(services, vouched))
-  await store.atomically((records) => renew(services, records, userId, vouched))
+  const known = await store.logins.find(loginIdOf(external))
+  const userId = known?.userId ?? (await register(services, external))
+  await store.transaction((records) => renew(services, records, userId, external))
 
   const user = await findUserById(services, userId)
   if (!user || user.disabled) throw new ProviderFailure('disabled', 'user disabled')
-  const authentication = signInNow(services, user, vouched.provider.name, ['external'])
-  const { issuedAt = authentication.time, signInAge = 0 } = vouched.identity
+  const authentication = signInNow(services, user, external.provider.name, ['external'])
+  const { issuedAt = authentication.time, signInAge = 0 } = external.identity
   const provedAt = Math.min(authentication.time, issuedAt) - signInAge
   return {
     user,
@@ -48,9 +48,9 @@ export async function admit(
 }
 
 /** The only way for a login to join an account that exists: its owner is signed in, and asks for it. */
-export function link(services: Dependencies, userId: string, vouched: Vouched): Promise<void> {
-  const id = loginIdOf(vouched)
-  return services.store.exclusively(async (records) => {
+export function link(services: Dependencies, userId: string, external: ExternalIdentity): Promise<void> {
+  const id = loginIdOf(external)
+  return services.store.withLock(async (records) => {
     const owner = (await records.logins.find(id))?.userId
     if (owner === undefined) {
       if ((await records.logins.of(userId)).some(({ provider }) => provider === id.provider)) {
@@ -60,7 +60,7 @@ export function link(services: Dependencies, userId: string, vouched: Vouched): 
     } else if (owner !== userId) {
       throw new ProviderFailure('linkedElsewhere', 'the login leads to another account')
     }
-    await renew(services, records, userId, vouched)
+    await renew(services, records, userId, external)
   })
 }
 
@@ -78,9 +78,9 @@ export async function unlink(services: Dependencies, { user, session }: SignedIn
   })
 }
 
-async function register(services: Dependencies, vouched: Vouched): Promise<string> {
+async function register(services: Dependencies, external: ExternalIdentity): Promise<string> {
   const { settings, store } = services
-  const { registration = settings.accounts.registration } = vouched.provider.settings
+  const { registration = settings.accounts.registration } = external.provider.settings
   if (registration !== 'open') {
     throw new ProviderFailure(
       'noAccount',
@@ -88,18 +88,18 @@ async function register(services: Dependencies, vouched: Vouched): Promise<strin
     )
   }
 
-  const email = trustedEmail(vouched)
+  const email = trustedEmail(external)
   const isHostsAddress = email !== undefined && (await isHostsName(services, email))
   const user = await prepareUser(services, {
-    username: email ?? madeUpUsername(vouched),
+    username: email ?? madeUpUsername(external),
     email,
     emailConfirmed: email !== undefined,
     roles: settings.accounts.defaultRoles,
   })
 
-  return store.exclusively(async (records) => {
+  return store.withLock(async (records) => {
     // Another tab may have been quicker.
-    const raced = await records.logins.find(loginIdOf(vouched))
+    const raced = await records.logins.find(loginIdOf(external))
     if (raced) return raced.userId
     // Whoever gains the address at any one provider must not gain the account with it.
     if (email !== undefined && (isHostsAddress || (await records.users.isTaken(email)))) {
@@ -109,31 +109,39 @@ async function register(services: Dependencies, vouched: Vouched): Promise<strin
       )
     }
     await insertUser(records, user)
-    await records.logins.add({ ...loginIdOf(vouched), userId: user.id })
+    await records.logins.add({ ...loginIdOf(external), userId: user.id })
     return user.id
   })
 }
 
 /** Any other could be somebody else's: it would keep them from registering, and show whether they have. */
-function trustedEmail({ provider, identity: { email, emailVerified } }: Vouched): string | undefined {
+function trustedEmail({
+  provider,
+  identity: { email, emailVerified },
+}: ExternalIdentity): string | undefined {
   return email && isEmail(email) && (emailVerified || provider.settings.trustEmail) ? email : undefined
 }
 
 /** Such as `mia-3f9a61c2`. A name that was chosen elsewhere must not take one that means something here. */
-function madeUpUsername({ provider, identity: { handle = '' } }: Vouched): string {
+function madeUpUsername({ provider, identity: { handle = '' } }: ExternalIdentity): string {
   const stem = /^[\p{L}\p{N}._-]{1,40}/u.exec(handle)?.[0] ?? provider.id
   return `${stem}-${randomBytes(4).toString('hex')}`
 }
 
-async function renew(services: Dependencies, { users, logins }: Records, userId: string, vouched: Vouched) {
-  const { provider, identity, tokens } = vouched
-  const facts = factsOf(vouched)
+async function renew(
+  services: Dependencies,
+  { users, logins }: Records,
+  userId: string,
+  external: ExternalIdentity,
+) {
+  const { provider, identity, tokens } = external
+  const facts = factsOf(external)
   await users.update(userId, ({ fromProviders }) => ({
     fromProviders: { ...fromProviders, [provider.id]: facts },
   }))
 
   // Read with the user's row locked: had the login just been unlinked, its roles must not come back.
-  const login = await logins.find(loginIdOf(vouched))
+  const login = await logins.find(loginIdOf(external))
   if (login?.userId !== userId) throw new ProviderFailure('noAccount', 'the login was unlinked meanwhile')
   const displayName = identity.handle ?? identity.email ?? identity.claims.name?.toString()
   await logins.update(login, {
@@ -142,7 +150,7 @@ async function renew(services: Dependencies, { users, logins }: Records, userId:
   })
 }
 
-function factsOf({ provider, identity }: Vouched): ProviderFacts {
+function factsOf({ provider, identity }: ExternalIdentity): ProviderFacts {
   const mapped = Object.entries(provider.settings.claims).map(
     ([type, path]) => [type, fieldAt(identity.profile, path)] as const,
   )

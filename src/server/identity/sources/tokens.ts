@@ -67,9 +67,9 @@ async function refreshOnce(
 ): Promise<string | undefined> {
   const { logins } = services.store
   // Time for discovery and the call itself. After it, the node that began must have died.
-  const patience = 3 * provider.settings.timeout * 1000
-  if (!(await logins.beginRefresh(login, services.clock() + patience))) {
-    await waitForRefresh(services, login, patience)
+  const refreshTimeout = 3 * provider.settings.timeout * 1000
+  if (!(await logins.beginRefresh(login, services.clock() + refreshTimeout))) {
+    await waitForRefresh(services, login, refreshTimeout)
     return undefined
   }
 
@@ -86,8 +86,8 @@ async function refreshOnce(
   }
 }
 
-async function waitForRefresh({ store, clock }: Dependencies, login: Login, patience: number) {
-  for (let waited = 0; waited < patience; waited += pollEvery) {
+async function waitForRefresh({ store, clock }: Dependencies, login: Login, refreshTimeout: number) {
+  for (let waited = 0; waited < refreshTimeout; waited += pollEvery) {
     const { refreshingUntil = 0 } = (await store.logins.find(login)) ?? {}
     if (refreshingUntil <= clock()) return
     await pause(pollEvery)

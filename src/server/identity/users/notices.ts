@@ -1,4 +1,4 @@
-import { queueLetter } from '../../platform/mail/templates.js'
+import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
@@ -16,5 +16,5 @@ export async function mailNotice(
   { user: { email, emailConfirmed }, language }: Changer,
   kind: 'passwordWasChanged' | 'factorsWereChanged',
 ): Promise<void> {
-  if (email && emailConfirmed) await queueLetter(services, records, { kind, to: email, language })
+  if (email && emailConfirmed) await queueTemplatedMail(services, records, { kind, to: email, language })
 }

@@ -10,7 +10,7 @@ export async function seedUsers({
 }: Needs<'settings' | 'store' | 'passwords' | 'log'>) {
   for (const { password, id = randomUUID(), ...seed } of await store.seeds.pending(settings.users)) {
     const passwordHash = password && (await passwords.hash(password))
-    await store.atomically(async ({ seeds, users }) => {
+    await store.transaction(async ({ seeds, users }) => {
       if (!(await seeds.claim(seed.username))) return
       if (await users.add({ ...seed, id, passwordHash })) log.info({ sub: id }, 'user seeded')
       else log.warn({ username: seed.username }, 'user not seeded: the id or the username is taken')

@@ -25,7 +25,7 @@ export async function approve(
   const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
 
-  const code = await services.store.atomically(async ({ sessions, grants, codes }) => {
+  const code = await services.store.transaction(async ({ sessions, grants, codes }) => {
     await sessions.addClient(session.id, client.clientId)
     await grants.save(grant, grantExpiry(client, codeExpiry))
     return wants.code

@@ -1,7 +1,7 @@
 import { invalidRequest, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
-import type { Onward } from '../../http/visitor.js'
+import type { Navigation } from '../../http/browser-request.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import type { Needs } from '../../identity/services.js'
 import { isRegisteredUri } from './redirect-uri.js'
@@ -9,7 +9,7 @@ import { type ResponseMode, responseModeFor } from './response-types.js'
 import { sessionState } from './session-state.js'
 
 /** A verified way back to a client. Until there is one, an error may only be shown (RFC 6749 §4.1.2.1). */
-export interface ReturnAddress {
+export interface Callback {
   readonly client: RegisteredClient
   readonly redirectUri: string
   readonly mode: ResponseMode
@@ -23,7 +23,7 @@ export function namedClient({ registry }: Needs<'registry'>, params: Params): Re
   return client
 }
 
-export function readReturnAddress(services: Needs<'registry' | 'settings'>, params: Params): ReturnAddress {
+export function readCallback(services: Needs<'registry' | 'settings'>, params: Params): Callback {
   const client = namedClient(services, params)
   const redirectUri = params.required('redirect_uri')
   if (!isRegisteredUri(client.redirectUris, redirectUri))
@@ -43,10 +43,10 @@ export function readReturnAddress(services: Needs<'registry' | 'settings'>, para
 /** `iss` lets a client of several servers tell whose answer this is (RFC 9207). */
 export function backToClient(
   { settings }: Needs<'settings'>,
-  { client, redirectUri, mode, state, isOpenId }: ReturnAddress,
+  { client, redirectUri, mode, state, isOpenId }: Callback,
   sessionId: string | undefined,
   answer: Query,
-): Onward {
+): Navigation {
   const session_state = isOpenId ? sessionState(client.clientId, redirectUri, sessionId) : undefined
   const fields = { ...answer, state, session_state, iss: settings.issuer }
   if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }

@@ -2,7 +2,7 @@ import { OAuthError } from '../../core/oauth-error.js'
 import { Params } from '../../core/params.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Query } from '../../core/urls.js'
-import type { Onward, Visitor } from '../../http/visitor.js'
+import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
 import { isActive } from '../../identity/claims/profile.js'
 import { isOlderThan, needsStepUp, objectionTo } from '../../identity/requirements/sign-in-need.js'
 import type { Services } from '../../identity/services.js'
@@ -17,49 +17,49 @@ import {
   recordConsent,
 } from '../consent/decision.js'
 import { approve } from './approve.js'
-import { backToClient, namedClient, readReturnAddress } from './callback.js'
+import { backToClient, namedClient, readCallback } from './callback.js'
 import { requireFirstGrant, spendPushed } from './pushed.js'
 import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 
 export type AuthorizeStep =
-  Onward | { readonly kind: 'consent'; readonly pending: Pending; readonly question: ConsentQuestion }
+  Navigation | { readonly kind: 'consent'; readonly pending: Pending; readonly question: ConsentQuestion }
 
 /** RFC 6749 §3.1: a request as it first arrives. Like `resume`, it throws only where the client cannot be told. */
 export async function authorize(
   params: Params,
-  visitor: Visitor,
+  browser: BrowserRequest,
   services: Services,
 ): Promise<AuthorizeStep> {
   const client = namedClient(services, params)
-  visitor.note({ clientId: client.clientId })
+  browser.note({ clientId: client.clientId })
   let pending: Pending
   try {
     pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
   } catch (error) {
     if (!params.has('redirect_uri')) throw error
-    return answerer(params, visitor, services).refuse(error)
+    return answerer(params, browser, services).refuse(error)
   }
-  return resume(pending, visitor, services)
+  return resume(pending, browser, services)
 }
 
 /** Takes a request as far as it can go. It is checked anew each time, against the config as it is by then. */
 export async function resume(
   pending: Pending,
-  visitor: Visitor,
+  browser: BrowserRequest,
   services: Services,
   decision?: ConsentDecision,
 ): Promise<AuthorizeStep> {
-  const { signedIn, note } = visitor
+  const { signedIn, note } = browser
   const params = new Params(pending.entries, services.settings.limits)
-  const { address, answer, refuse } = answerer(params, visitor, services)
+  const { address, answer, refuse } = answerer(params, browser, services)
   try {
     const request = await readAuthorizeRequest(services, address, params, {
       signed: pending.signed,
       pushed: pending.pushed !== undefined,
     })
     if (!signedIn || !(await isSignInEnough(services, request, signedIn, pending)))
-      return toSignIn(services, request, pending, visitor)
+      return toSignIn(services, request, pending, browser)
     if (await needsStepUp(services, signedIn, request.client, params.words('acr_values')))
       return toSecondFactor(services, request, pending)
 
@@ -74,11 +74,11 @@ export async function resume(
   }
 }
 
-function answerer(params: Params, { id, signedIn, note }: Visitor, services: Services) {
-  const address = readReturnAddress(services, params)
+function answerer(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
+  const address = readCallback(services, params)
   note({ clientId: address.client.clientId, sub: signedIn?.user.id })
   const answer = (fields: Query) => backToClient(services, address, signedIn?.session.id, fields)
-  function refuse(error: unknown): Onward {
+  function refuse(error: unknown): Navigation {
     const { code, description, message } = asAuthorizeError(error)
     note({ error: code, reason: message })
     return answer({ error: code, error_description: description, request_id: id })
@@ -126,20 +126,20 @@ function toSignIn(
   services: Services,
   { prompt }: AuthorizeRequest,
   pending: Pending,
-  { mayHideSession }: Visitor,
-): Onward {
-  const { addresses } = services
-  if (mayHideSession) return { kind: 'redirect', url: addresses.origin + resumePath(services, pending) }
+  { mayHideSession }: BrowserRequest,
+): Navigation {
+  const { urls } = services
+  if (mayHideSession) return { kind: 'redirect', url: urls.origin + resumePath(services, pending) }
   if (prompt.includes('none')) throw new OAuthError('login_required', 'the user must sign in')
-  return { kind: 'redirect', url: addresses.url('login', { returnUrl: resumePath(services, pending) }) }
+  return { kind: 'redirect', url: urls.url('login', { returnUrl: resumePath(services, pending) }) }
 }
 
-function toSecondFactor(services: Services, { prompt }: AuthorizeRequest, pending: Pending): Onward {
+function toSecondFactor(services: Services, { prompt }: AuthorizeRequest, pending: Pending): Navigation {
   if (prompt.includes('none'))
     throw new OAuthError('interaction_required', 'the user must give a second factor')
   return {
     kind: 'redirect',
-    url: services.addresses.url('secondFactor', { returnUrl: resumePath(services, pending) }),
+    url: services.urls.url('secondFactor', { returnUrl: resumePath(services, pending) }),
   }
 }
 

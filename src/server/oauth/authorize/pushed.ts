@@ -2,12 +2,12 @@ import type { Client } from '../../config/schema/client.js'
 import { newId } from '../../core/ids.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import { type Entries, Params } from '../../core/params.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { knownEntries, type Pending } from '../../identity/sessions/pending-authorization.js'
 import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { invalidProof, provenKey } from '../proofs/binding.js'
-import { readReturnAddress } from './callback.js'
+import { readCallback } from './callback.js'
 import { readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 
@@ -19,22 +19,22 @@ const timeToAnswer = 24 * 3600_000
 const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unknown, used or expired')
 
 /** RFC 9126 §2: checks an authorize request as the authorize endpoint would, and keeps it for the browser. */
-export async function pushAuthorization(call: Call, services: Services): Promise<object> {
-  const { client } = await authenticateClient(call, services)
-  if (isPublic(client)) services.anonymousWrites.admit(call.address)
-  if (call.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
-  const { entries: given, signed } = await openRequestObject(services, client, call.params)
+export async function pushAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
+  const { client } = await authenticateClient(request, services)
+  if (isPublic(client)) services.anonymousWrites.admit(request.address)
+  if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
+  const { entries: given, signed } = await openRequestObject(services, client, request.params)
   const withClient = including(knownEntries(given), 'client_id', client.clientId, () =>
     invalidRequest("client_id is another client's"),
   )
   // RFC 9449 §10.1
-  const key = await provenKey(services, call)
+  const key = await provenKey(services, request)
   const entries = key
     ? including(withClient, 'dpop_jkt', key, () => invalidProof('the DPoP proof is not by dpop_jkt'))
     : withClient
 
   const params = new Params(entries, services.settings.limits)
-  await readAuthorizeRequest(services, readReturnAddress(services, params), params, { signed, pushed: true })
+  await readAuthorizeRequest(services, readCallback(services, params), params, { signed, pushed: true })
   const handle = await services.store.pushedRequests.push(
     client.clientId,
     { entries, signed },

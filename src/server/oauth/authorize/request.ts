@@ -11,10 +11,10 @@ import type { Needs } from '../../identity/services.js'
 import type { CodeRequest } from '../../store/repositories/codes.js'
 import { readChallenge } from '../proofs/pkce.js'
 import { readIdTokenHint } from '../tokens/verify.js'
-import type { ReturnAddress } from './callback.js'
+import type { Callback } from './callback.js'
 import { type ResponseType, readResponseType } from './response-types.js'
 
-export interface AuthorizeRequest extends ReturnAddress {
+export interface AuthorizeRequest extends Callback {
   readonly wants: ResponseType
   readonly scopes: Scopes
   readonly pkce: CodeRequest['pkce']
@@ -38,7 +38,7 @@ type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
 /** RFC 6749 §4.1.1 and OIDC Core §3.1.2.2. */
 export async function readAuthorizeRequest(
   services: Dependencies,
-  address: ReturnAddress,
+  address: Callback,
   params: Params,
   { signed, pushed }: { readonly signed: boolean | undefined; readonly pushed: boolean },
 ): Promise<AuthorizeRequest> {
@@ -76,7 +76,7 @@ export async function readAuthorizeRequest(
 
 function readScopes(
   { registry }: Dependencies,
-  { client }: ReturnAddress,
+  { client }: Callback,
   wants: ResponseType,
   params: Params,
 ): Scopes {
@@ -96,11 +96,7 @@ function readScopes(
   return requireResources(scopes, params.all('resource'))
 }
 
-function readProvider(
-  { providers }: Dependencies,
-  { client }: ReturnAddress,
-  params: Params,
-): string | undefined {
+function readProvider({ providers }: Dependencies, { client }: Callback, params: Params): string | undefined {
   const { identityProviderRestrictions: restricted, enableLocalLogin } = client
   const accepted = [...providers.keys()].filter(
     (name) => restricted.length === 0 || restricted.includes(name),
@@ -124,7 +120,7 @@ function readMaxAge(params: Params): number | undefined {
   return maxAge === undefined ? undefined : Number(maxAge)
 }
 
-async function readExpectedSubject(services: Dependencies, { client }: ReturnAddress, params: Params) {
+async function readExpectedSubject(services: Dependencies, { client }: Callback, params: Params) {
   const token = params.optional('id_token_hint')
   if (token === undefined) return undefined
   const hint = await readIdTokenHint(services, token)

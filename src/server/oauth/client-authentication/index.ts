@@ -1,6 +1,6 @@
 import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
@@ -21,12 +21,12 @@ export const isPublic = (client: RegisteredClient): boolean =>
   !client.requireClientSecret || client.allowedGrantTypes.every((type) => type === 'implicit')
 
 /** The one credential that counts. A wrong one never falls through to another. */
-function credentialOf(call: Call, services: Services): Credential {
-  call.params.requireNoRepeats()
-  const presented = presentedSecret(call)
-  const assertion = privateKeyJwt(call, presented, services)
+function credentialOf(request: ProtocolRequest, services: Services): Credential {
+  request.params.requireNoRepeats()
+  const presented = presentedSecret(request)
+  const assertion = privateKeyJwt(request, presented, services)
   if (assertion) return assertion
-  return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(call, presented.ids, services)
+  return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(request, presented.ids, services)
 }
 
 /** RFC 6749 §5.2. An unknown id stays out of the reason: it could be a secret in the wrong field. */
@@ -37,16 +37,19 @@ const invalidClient = (reason: string, withChallenge: boolean) =>
   })
 
 /** RFC 6749 §2.3. */
-export async function authenticateClient(call: Call, services: Services): Promise<AuthenticatedClient> {
+export async function authenticateClient(
+  request: ProtocolRequest,
+  services: Services,
+): Promise<AuthenticatedClient> {
   const { registry, settings, clock } = services
   const refuse = (reason: string) =>
-    invalidClient(reason, usesBasic(call) && settings.tokens.invalidClientStatus === 401)
+    invalidClient(reason, usesBasic(request) && settings.tokens.invalidClientStatus === 401)
 
-  const credential = credentialOf(call, services)
+  const credential = credentialOf(request, services)
   const client = credential.ids.map((id) => registry().clients.get(id)).find(Boolean)
   if (!client)
     throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
-  call.note({ clientId: client.clientId })
+  request.note({ clientId: client.clientId })
   if (isPublic(client)) return { client, byCertificate: false }
 
   const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
@@ -55,11 +58,11 @@ export async function authenticateClient(call: Call, services: Services): Promis
 }
 
 /** RFC 7662 §2.1. As in IdentityServer4, the caller is an API resource and not a client. */
-export async function authenticateApi(call: Call, services: Services): Promise<ApiResource> {
-  const credential = credentialOf(call, services)
+export async function authenticateApi(request: ProtocolRequest, services: Services): Promise<ApiResource> {
+  const credential = credentialOf(request, services)
   const api = credential.ids.map((name) => services.registry().apiResources.get(name)).find(Boolean)
   if (!api) throw invalidClient('API resource unknown or disabled', true)
-  call.note({ api: api.name })
+  request.note({ api: api.name })
 
   const fault = await credential.faultFor(partyOf(api.name, api.apiSecrets, services.clock()))
   if (fault) throw invalidClient(fault, true)

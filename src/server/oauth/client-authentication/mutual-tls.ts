@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
 import { type Credential, isCurrent } from './party.js'
 
@@ -7,7 +7,7 @@ const clientAuthUsage = '1.3.6.1.5.5.7.3.2'
 
 /** RFC 8705 §2: a certificate that is known by its hash (§2.2), or by a name that one of our CAs vouches for (§2.1). */
 export function mutualTls(
-  { certificate }: Call,
+  { certificate }: ProtocolRequest,
   ids: readonly string[],
   services: Needs<'certificateAuthorities' | 'clock'>,
 ): Credential {

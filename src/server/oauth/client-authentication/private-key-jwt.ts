@@ -1,5 +1,5 @@
 import { decodeJwt } from 'jose'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
 import type { Credential } from './party.js'
 import type { PresentedSecret } from './shared-secret.js'
@@ -12,12 +12,12 @@ const longestLife = 24 * 3600
 
 /** RFC 7523 §2.2 and §3, OIDC Core §9. */
 export function privateKeyJwt(
-  call: Call,
+  request: ProtocolRequest,
   presented: PresentedSecret,
-  services: Needs<'settings' | 'addresses' | 'clock' | 'store'>,
+  services: Needs<'settings' | 'urls' | 'clock' | 'store'>,
 ): Credential | undefined {
-  const { params } = call
-  const { settings, addresses, clock, store } = services
+  const { params } = request
+  const { settings, urls, clock, store } = services
   if (!params.has('client_assertion') && !params.has('client_assertion_type')) return undefined
   const type = params.required('client_assertion_type')
   const assertion = params.required('client_assertion')
@@ -30,8 +30,8 @@ export function privateKeyJwt(
       if (presented.secrets.length > 0) return 'both an assertion and a secret were sent'
       const verified = await verifySignedBy(services, party, assertion, [
         settings.issuer,
-        addresses.url('token'),
-        call.url,
+        urls.url('token'),
+        request.url,
       ])
       if ('fault' in verified) return `the assertion ${verified.fault}`
       const { sub, jti, aud, exp = 0, response_type } = verified.payload

@@ -2,7 +2,7 @@ import { hash, timingSafeEqual } from 'node:crypto'
 import type { Secret } from '../../config/schema/secret.js'
 import { isSameSecret } from '../../core/constant-time.js'
 import { invalidRequest } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Credential } from './party.js'
 
 /** Each field lists its possible readings, the standard one first. */
@@ -11,16 +11,17 @@ export interface PresentedSecret {
   readonly secrets: readonly string[]
 }
 
-export const usesBasic = ({ authorization }: Call): boolean => /^basic(?: |$)/i.test(authorization ?? '')
+export const usesBasic = ({ authorization }: ProtocolRequest): boolean =>
+  /^basic(?: |$)/i.test(authorization ?? '')
 
 /** RFC 6749 §2.3.1: `client_secret_basic` and `client_secret_post`. */
-export function presentedSecret(call: Call): PresentedSecret {
-  const id = call.params.optional('client_id')
-  const secret = call.params.optional('client_secret')
+export function presentedSecret(request: ProtocolRequest): PresentedSecret {
+  const id = request.params.optional('client_id')
+  const secret = request.params.optional('client_secret')
   const inBody = { ids: id ? [id] : [], secrets: secret ? [secret] : [] }
-  if (!usesBasic(call)) return inBody
+  if (!usesBasic(request)) return inBody
 
-  const basic = parseBasic(call.authorization ?? '')
+  const basic = parseBasic(request.authorization ?? '')
   if (basic.ids.length === 0) return basic
   // Saying the same thing in both places is harmless, and IdentityServer4 lets its clients do it.
   if (id && !basic.ids.includes(id))

@@ -73,7 +73,7 @@ export function recordConsent(
   const remembered = remember && remembersConsent(client) ? scopes?.names : undefined
   const expiresAt = consentLifetime && clock() + consentLifetime * 1000
 
-  return store.atomically(async ({ consents, audit }) => {
+  return store.transaction(async ({ consents, audit }) => {
     if (remembered) await consents.remember(userId, { clientId, scopes: remembered }, expiresAt)
     else await consents.forget(userId, clientId)
     await audit.record(consentEvent(client, userId, scopes, { remembered: remembered !== undefined }))

@@ -1,5 +1,5 @@
-import type { Visit } from '../../http/page-route.js'
-import type { Answer } from '../../http/route.js'
+import type { RequestContext } from '../../http/page-route.js'
+import type { HttpResponse } from '../../http/route.js'
 import type { FormTarget } from '../../ui/view.js'
 import { type ConsentDecision, type ConsentQuestion, remembersConsent } from './decision.js'
 import { consentPage } from './page.js'
@@ -7,11 +7,11 @@ import { scopeTexts } from './scope-texts.js'
 
 /** The form that the consent page and the device page share. `userCode` is given for a device. */
 export function askForConsent(
-  { show, texts, signedIn }: Visit,
+  { show, texts, signedIn }: RequestContext,
   { client, scopes }: ConsentQuestion,
   form: FormTarget,
   userCode?: string,
-): Answer {
+): HttpResponse {
   const { clientId, clientName = clientId, description, clientUri, logoUri } = client
   return show(
     consentPage({
@@ -26,7 +26,7 @@ export function askForConsent(
 }
 
 /** What that form says, if this visit posts it. */
-export const decisionIn = ({ method, params }: Visit): ConsentDecision | undefined =>
+export const decisionIn = ({ method, params }: RequestContext): ConsentDecision | undefined =>
   method === 'POST' && params.has('decision')
     ? {
         allowed: params.required('decision') === 'allow',

@@ -17,7 +17,7 @@ export async function appsWithAccess(
 
 /** Forgets the consent, and revokes each grant that the user gave the client, tokens and all. */
 export const withdrawAccess = ({ store }: Needs<'store'>, userId: string, clientId: string): Promise<void> =>
-  store.atomically(async ({ consents, grants, audit }) => {
+  store.transaction(async ({ consents, grants, audit }) => {
     const isForClient = (allowance: { clientId: string }) => allowance.clientId === clientId
     const given = (await grants.of(userId)).filter(isForClient)
     if (given.length > 0 || (await consents.of(userId)).some(isForClient))

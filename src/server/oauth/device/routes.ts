@@ -12,33 +12,33 @@ export const deviceRoute = (services: Services): Route =>
     name: 'device',
     methods: ['GET', 'POST'],
     policy: authenticated,
-    async handle(visit, signedIn) {
-      const { addresses } = services
-      const action = addresses.path('device')
-      const csrf = visit.formToken()
-      const userCode = visit.params.optional('userCode')
+    async handle(context, signedIn) {
+      const { urls } = services
+      const action = urls.path('device')
+      const csrf = context.formToken()
+      const userCode = context.params.optional('userCode')
       const askForCode = (problem?: 'unknown' | 'throttled') =>
-        visit.show(
+        context.show(
           userCodePage({ action, hidden: { csrf }, userCode, problem }),
           problem && { unknown: 400, throttled: 429 }[problem],
         )
       if (userCode === undefined) return askForCode()
 
-      const device = await findDevice(services, userCode, signedIn, visit.address)
-      const returnUrl = addresses.path('device', { userCode })
-      if (device.state === 'sign-in-again') return visit.go(addresses.url('login', { returnUrl }))
-      if (device.state === 'step-up') return visit.go(addresses.url('secondFactor', { returnUrl }))
+      const device = await findDevice(services, userCode, signedIn, context.address)
+      const returnUrl = urls.path('device', { userCode })
+      if (device.state === 'sign-in-again') return context.go(urls.url('login', { returnUrl }))
+      if (device.state === 'step-up') return context.go(urls.url('secondFactor', { returnUrl }))
       if (device.state !== 'waiting') return askForCode(device.state)
 
       // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).
-      const decision = decisionIn(visit)
+      const decision = decisionIn(context)
       if (!decision) {
         const form = { action, hidden: { csrf, userCode: device.userCode } }
-        return askForConsent(visit, device, form, shownUserCode(device.userCode))
+        return askForConsent(context, device, form, shownUserCode(device.userCode))
       }
-      const outcome = await decideForDevice(visit.services, device, signedIn, decision)
+      const outcome = await decideForDevice(context.services, device, signedIn, decision)
       if (outcome === 'unknown') return askForCode(outcome)
-      visit.note({ event: `device ${outcome}`, clientId: device.client.clientId, sub: signedIn.user.id })
-      return visit.show(deviceDecidedPage({ outcome }))
+      context.note({ event: `device ${outcome}`, clientId: device.client.clientId, sub: signedIn.user.id })
+      return context.show(deviceDecidedPage({ outcome }))
     },
   })

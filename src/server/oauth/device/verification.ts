@@ -28,9 +28,9 @@ export async function findDevice(
   signedIn: SignedIn,
   address: string,
 ): Promise<DeviceLookUp> {
-  const { store, registry, throttle, clock } = services
+  const { store, registry, signInThrottle, clock } = services
   const { session } = signedIn
-  const forgive = throttle.begin(address)
+  const forgive = signInThrottle.begin(address)
   if (!forgive) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
   const request = await store.deviceCodes.findPending(userCode)
@@ -56,7 +56,7 @@ export function decideForDevice(
   const scopes = consentedScopes(services, device, decision)
   const grant =
     scopes && newGrant(client, scopes, { authentication: session.authentication, sessionId: session.id })
-  return services.store.atomically(async ({ deviceCodes, grants, audit }) => {
+  return services.store.transaction(async ({ deviceCodes, grants, audit }) => {
     if (!(await deviceCodes.decide(userCode, grant?.id))) return 'unknown'
     await audit.record(consentEvent(client, session.authentication.userId, scopes, { device: true }))
     if (!grant) return 'denied'

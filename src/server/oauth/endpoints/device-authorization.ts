@@ -1,4 +1,4 @@
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { requireOpenIdForIdentity } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient, isPublic } from '../client-authentication/index.js'
@@ -7,26 +7,31 @@ import { pollInterval } from '../grants/device-code.js'
 import { requestedScopes, requireGrantType } from '../grants/grant.js'
 
 /** RFC 8628 §3.1 and §3.2. */
-export async function deviceAuthorization(call: Call, services: Services): Promise<object> {
-  const { store, addresses, clock } = services
-  const { client } = await authenticateClient(call, services)
+export async function deviceAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
+  const { store, urls, clock } = services
+  const { client } = await authenticateClient(request, services)
   requireGrantType(client, 'device_code')
-  const scopes = requestedScopes({ client, params: call.params }, services)
+  const scopes = requestedScopes({ client, params: request.params }, services)
   requireOpenIdForIdentity(scopes)
-  if (isPublic(client)) services.anonymousWrites.admit(call.address)
+  if (isPublic(client)) services.anonymousWrites.admit(request.address)
 
   const expiresAt = clock() + client.deviceCodeLifetime * 1000
-  const request = { clientId: client.clientId, scopes: scopes.names, resources: scopes.limitedTo, expiresAt }
+  const deviceRequest = {
+    clientId: client.clientId,
+    scopes: scopes.names,
+    resources: scopes.limitedTo,
+    expiresAt,
+  }
   // User codes are short, so one can turn out to be taken.
   for (;;) {
     const userCode = newUserCode(client)
-    const deviceCode = await store.deviceCodes.issue(normalizeUserCode(userCode), request)
+    const deviceCode = await store.deviceCodes.issue(normalizeUserCode(userCode), deviceRequest)
     if (!deviceCode) continue
     return {
       device_code: deviceCode,
       user_code: userCode,
-      verification_uri: addresses.url('device'),
-      verification_uri_complete: addresses.url('device', { userCode }),
+      verification_uri: urls.url('device'),
+      verification_uri_complete: urls.url('device', { userCode }),
       expires_in: client.deviceCodeLifetime,
       interval: pollInterval,
     }

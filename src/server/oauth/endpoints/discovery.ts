@@ -23,7 +23,7 @@ const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
 })
 
 /** OIDC Discovery §3 and RFC 8414 §2. It lists only what works: clients switch on whatever they see here. */
-export function discovery({ settings, addresses, registry }: Needs<'settings' | 'addresses' | 'registry'>) {
+export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls' | 'registry'>) {
   const { identityResources, apiScopes, apiResources, clients, signingAlgorithms } = registry()
   const { mutualTls } = settings
   const scopes = [...shown(identityResources), ...shown(apiScopes)]
@@ -35,11 +35,11 @@ export function discovery({ settings, addresses, registry }: Needs<'settings' | 
   ]
   return {
     issuer: settings.issuer,
-    jwks_uri: addresses.url('jwks'),
-    authorization_endpoint: addresses.url('authorize'),
-    ...backEndpoints(addresses.url),
-    end_session_endpoint: addresses.url('endSession'),
-    check_session_iframe: addresses.url('checkSession'),
+    jwks_uri: urls.url('jwks'),
+    authorization_endpoint: urls.url('authorize'),
+    ...backEndpoints(urls.url),
+    end_session_endpoint: urls.url('endSession'),
+    check_session_iframe: urls.url('checkSession'),
     frontchannel_logout_supported: true,
     frontchannel_logout_session_supported: true,
     backchannel_logout_supported: true,
@@ -71,7 +71,7 @@ export function discovery({ settings, addresses, registry }: Needs<'settings' | 
     dpop_signing_alg_values_supported: clientAlgorithms,
     ...(mutualTls && {
       tls_client_certificate_bound_access_tokens: true,
-      mtls_endpoint_aliases: backEndpoints(addresses.mutualTlsUrl),
+      mtls_endpoint_aliases: backEndpoints(urls.mutualTlsUrl),
     }),
   }
 }

@@ -1,7 +1,7 @@
 import type { FeedEntry, FeedPage } from '../../../wire/revocation-feed.js'
 import { invalidRequest, OAuthError, quoted } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { cursorAt, firstCursor } from '../../platform/changes/revocation-journal.js'
@@ -22,19 +22,19 @@ type Concerns = (change: LoggedRevocation['change']) => boolean
  * Gives an API the revocations after its cursor, and holds the request for up to `wait` seconds while there are
  * none. Each answer is a whole document, so a proxy that buffers delays nothing.
  */
-export async function revocationFeed(call: Call, services: Services): Promise<FeedPage> {
+export async function revocationFeed(request: ProtocolRequest, services: Services): Promise<FeedPage> {
   const { revocations, changes } = services
-  const api = await authenticateApi(call, services)
-  const otherNames = new Set(call.params.all('audience').filter((name) => name !== api.name))
-  for (const name of otherNames) await requireSecretOf(name, call, services)
+  const api = await authenticateApi(request, services)
+  const otherNames = new Set(request.params.all('audience').filter((name) => name !== api.name))
+  for (const name of otherNames) await requireSecretOf(name, request, services)
   const concerns = concernsOf(services, [api.name, ...otherNames])
-  const waitMs = waitOf(call.params)
+  const waitMs = waitOf(request.params)
 
-  let page = await readPage(services, call.params.optional('cursor'), concerns)
-  const patience = AbortSignal.timeout(waitMs)
-  while (waitMs > 0 && !hasNews(page) && !patience.aborted && !revocations.isClosed()) {
+  let page = await readPage(services, request.params.optional('cursor'), concerns)
+  const deadline = AbortSignal.timeout(waitMs)
+  while (waitMs > 0 && !hasNews(page) && !deadline.aborted && !revocations.isClosed()) {
     // Something may have come since the page was read.
-    if (revocations.after(page.cursor, 1)?.length === 0) await revocations.nextChange(patience)
+    if (revocations.after(page.cursor, 1)?.length === 0) await revocations.nextChange(deadline)
     page = await readPage(services, page.cursor, concerns)
   }
   // "Nothing new" is a promise too, and this node may have lost the database while it waited.
@@ -51,10 +51,16 @@ function waitOf(params: Params): number {
 }
 
 /** A refusal, since a guard that was merely told less would go on accepting that API's revoked tokens. */
-async function requireSecretOf(name: string, call: Call, { registry, clock }: Needs<'registry' | 'clock'>) {
+async function requireSecretOf(
+  name: string,
+  request: ProtocolRequest,
+  { registry, clock }: Needs<'registry' | 'clock'>,
+) {
   const other = registry().apiResources.get(name)
   if (!other) return
-  const fault = await sharedSecret(presentedSecret(call)).faultFor(partyOf(name, other.apiSecrets, clock()))
+  const fault = await sharedSecret(presentedSecret(request)).faultFor(
+    partyOf(name, other.apiSecrets, clock()),
+  )
   if (fault) {
     const advice = `add this secret to the apiSecrets of ${quoted(name)}, or leave that audience out`
     throw new OAuthError('invalid_target', `an API may follow only its own revocations: ${advice}`)

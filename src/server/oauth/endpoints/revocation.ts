@@ -1,16 +1,16 @@
 import { OAuthError } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { readAccessToken } from '../tokens/verify.js'
 
 /** RFC 7009. An unknown token, or another client's, gets the same answer, so that nobody can probe with it. */
-export async function revocation(call: Call, services: Services): Promise<undefined> {
+export async function revocation(request: ProtocolRequest, services: Services): Promise<undefined> {
   const { store, settings, revocations } = services
-  const { clientId } = (await authenticateClient(call, services)).client
-  const presented = call.params.required('token')
+  const { clientId } = (await authenticateClient(request, services)).client
+  const presented = request.params.required('token')
   // Both kinds are searched whichever the hint names (§2.1).
-  if (!['access_token', 'refresh_token', undefined].includes(call.params.optional('token_type_hint'))) {
+  if (!['access_token', 'refresh_token', undefined].includes(request.params.optional('token_type_hint'))) {
     throw new OAuthError('unsupported_token_type', 'token_type_hint must be access_token or refresh_token')
   }
 
@@ -20,7 +20,7 @@ export async function revocation(call: Call, services: Services): Promise<undefi
   if (refreshToken) {
     // §2.1: the access tokens of the same grant go with it.
     await store.grants.revoke(refreshToken.grant.id)
-    call.note({ event: 'grant revoked', grantId: refreshToken.grant.id })
+    request.note({ event: 'grant revoked', grantId: refreshToken.grant.id })
     return
   }
 
@@ -28,5 +28,5 @@ export async function revocation(call: Call, services: Services): Promise<undefi
   if (typeof claims === 'string' || claims.client_id !== clientId) return
   if (!claims.jti || revocations.causeFor(claims)) return
   await store.accessTokens.revoke(claims.jti, [claims.aud ?? []].flat(), { clientId, userId: claims.sub })
-  call.note({ event: 'token revoked', jti: claims.jti })
+  request.note({ event: 'token revoked', jti: claims.jti })
 }

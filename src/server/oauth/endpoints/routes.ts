@@ -48,7 +48,7 @@ const published = (name: Route['name'], document: () => object | Promise<object>
 })
 
 export function protocolRoutes(services: Services): Route[] {
-  const { base } = services.addresses
+  const { base } = services.urls
   return [
     published('discovery', () => discovery(services)),
     // RFC 8414 §3.1 puts the issuer's path after the well-known one.

@@ -1,6 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import { OAuthError, quoted } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { extensionGrant } from '../grants/extension.js'
@@ -10,21 +10,21 @@ import { bindingFor } from '../proofs/binding.js'
 import type { TokenResponse } from '../tokens/response.js'
 
 /** RFC 6749 §3.2. */
-export async function token(call: Call, services: Services): Promise<TokenResponse> {
-  const authenticated = await authenticateClient(call, services)
+export async function token(request: ProtocolRequest, services: Services): Promise<TokenResponse> {
+  const authenticated = await authenticateClient(request, services)
   const { client } = authenticated
-  const grantType = call.params.required('grant_type')
+  const grantType = request.params.required('grant_type')
   const grant = builtInGrants.get(grantType) ?? extensionFor(client, grantType, services)
-  call.note({ grantType })
+  request.note({ grantType })
 
   // A proof's id is stored before the grant has shown that the caller is anybody.
-  const isAnonymousWrite = call.dpopProof !== undefined && isPublic(client)
-  const takeBack = isAnonymousWrite ? services.anonymousWrites.admit(call.address) : undefined
-  const binding = await bindingFor(services, call, authenticated)
-  const response = await grant({ client, binding, ...call }, services)
+  const isAnonymousWrite = request.dpopProof !== undefined && isPublic(client)
+  const takeBack = isAnonymousWrite ? services.anonymousWrites.admit(request.address) : undefined
+  const binding = await bindingFor(services, request, authenticated)
+  const response = await grant({ client, binding, ...request }, services)
   takeBack?.()
 
-  call.note({ event: 'token issued', scope: response.scope })
+  request.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')
   return response
 }

@@ -2,7 +2,7 @@ import { certificateThumbprint } from '../../../wire/certificate.js'
 import { clientAlgorithms } from '../../../wire/dpop.js'
 import type { Claims } from '../../config/schema/values.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { releasedClaims } from '../../identity/claims/profile.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
@@ -24,10 +24,10 @@ const statuses: Readonly<Record<string, number>> = {
 }
 
 /** OIDC Core §5.3. As in IdentityServer4, a token for any API will do, so long as it has `openid`. */
-export async function userinfo(call: Call, services: Services): Promise<Claims> {
-  const isDpop = /^dpop /i.test(call.authorization ?? '')
+export async function userinfo(request: ProtocolRequest, services: Services): Promise<Claims> {
+  const isDpop = /^dpop /i.test(request.authorization ?? '')
   try {
-    return await claimsFor(call, services, isDpop)
+    return await claimsFor(request, services, isDpop)
   } catch (error) {
     if (!(error instanceof OAuthError)) throw error
     // RFC 6750 §3 and RFC 9449 §7.1
@@ -43,17 +43,17 @@ export async function userinfo(call: Call, services: Services): Promise<Claims> 
   }
 }
 
-async function claimsFor(call: Call, services: Services, isDpop: boolean): Promise<Claims> {
-  const presented = presentedToken(call)
+async function claimsFor(request: ProtocolRequest, services: Services, isDpop: boolean): Promise<Claims> {
+  const presented = presentedToken(request)
   const token = await checkAccessToken(services, presented)
   if (!token.valid) throw invalidToken(token.reason)
   const { client, claims } = token
-  call.note({ clientId: client.clientId, sub: claims.sub })
+  request.note({ clientId: client.clientId, sub: claims.sub })
 
   if (isDpop !== Boolean(claims.cnf?.jkt)) throw invalidToken('the scheme does not suit the token')
-  const jkt = isDpop ? await provenKey(services, call, presented) : undefined
+  const jkt = isDpop ? await provenKey(services, request, presented) : undefined
   if (isDpop && !jkt) throw invalidProof('the DPoP proof is missing')
-  const certificate = call.certificate && certificateThumbprint(call.certificate)
+  const certificate = request.certificate && certificateThumbprint(request.certificate)
   if (!satisfies({ jkt, 'x5t#S256': certificate }, claims.cnf))
     throw invalidToken("the token's key was not proved")
   if (!token.scopes.includes('openid'))
@@ -68,7 +68,7 @@ async function claimsFor(call: Call, services: Services, isDpop: boolean): Promi
 }
 
 /** RFC 6750 §2: from the header or the form, never from the query. */
-function presentedToken({ authorization, params }: Call): string {
+function presentedToken({ authorization, params }: ProtocolRequest): string {
   const inHeader = /^(?:bearer|dpop) +(\S+)$/i.exec(authorization ?? '')?.[1]
   const inBody = params.optional('access_token')
   if (inHeader && inBody) throw invalidRequest('the access token is sent in two ways')

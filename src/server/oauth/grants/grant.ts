@@ -1,5 +1,5 @@
 import { invalidGrant, unauthorizedClient } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { lacksSecondFactor } from '../../identity/factors/second-factor.js'
 import { forResources, requireResources } from '../../identity/resources/resource-indicators.js'
@@ -10,7 +10,7 @@ import type { Confirmation, StoredGrant } from '../../store/repositories/grants.
 import type { Issuance } from '../tokens/issuance.js'
 import type { TokenResponse } from '../tokens/response.js'
 
-export interface TokenRequest extends Call {
+export interface TokenRequest extends ProtocolRequest {
   /** Already authenticated, unless it is public. */
   readonly client: RegisteredClient
   /** The keys that the caller has proved, and that its tokens are bound to. */

@@ -41,14 +41,14 @@ export const refreshToken: Grant = async (request, services) => {
     gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(grant.id, keptUntil)
 
   if (client.refreshTokenUsage === 'reUse' && found.spentAt === undefined) {
-    await store.atomically(async ({ refreshTokens, grants }) => {
+    await store.transaction(async ({ refreshTokens, grants }) => {
       await refreshTokens.extend(presented, expiresAt)
       await keepGrant(grants)
     })
     return { ...tokens, refresh_token: presented }
   }
 
-  const successor = await store.atomically(async ({ refreshTokens, grants }) => {
+  const successor = await store.transaction(async ({ refreshTokens, grants }) => {
     if (!(await refreshTokens.spend(presented, grace))) return undefined
     await keepGrant(grants)
     return refreshTokens.issue(grant.id, expiresAt)

@@ -51,7 +51,7 @@ function factsIn(params: Params): ProviderFacts {
 }
 
 const create = ({ store, settings }: Services, login: LoginId, fromProviders: User['fromProviders']) =>
-  store.exclusively(async (records) => {
+  store.withLock(async (records) => {
     const rival = await records.logins.find(login)
     if (rival) return records.users.findById(rival.userId)
 

@@ -7,23 +7,20 @@ interface Question extends FormTarget {
   readonly signedInAs: string | undefined
 }
 
-export const handoffPage = view(
-  'handoff',
-  ({ username, signedInAs, ...form }: Question, { texts, addresses }) => {
-    const t = texts.handoff
-    return {
-      title: t.title,
-      formLeavesSite: true,
-      content: (
-        <>
-          <p class="lead">{filled(t.offer, { user: username })}</p>
-          {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
-          <Form {...form}>
-            <button type="submit">{t.submit}</button>
-          </Form>
-          {signedInAs && <WayOn url={addresses.path('account')} label={t.stay} />}
-        </>
-      ),
-    }
-  },
-)
+export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Question, { texts, urls }) => {
+  const t = texts.handoff
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        <p class="lead">{filled(t.offer, { user: username })}</p>
+        {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
+        <Form {...form}>
+          <button type="submit">{t.submit}</button>
+        </Form>
+        {signedInAs && <WayOn url={urls.path('account')} label={t.stay} />}
+      </>
+    ),
+  }
+})

@@ -1,7 +1,7 @@
 import type { HandoffSettings } from '../../config/schema/handoff.js'
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { type HandoffTerms, objectionToHandoff } from './link.js'
@@ -11,19 +11,19 @@ import { namedUser } from './named-user.js'
 const linkLifetime = 60
 
 /** A client that has signed a user in by its own means asks for a link that signs them in here too. */
-export async function requestHandoff(call: Call, services: Services): Promise<object> {
-  const { store, addresses, registry, clock } = services
-  const { client } = await authenticateClient(call, services)
+export async function requestHandoff(request: ProtocolRequest, services: Services): Promise<object> {
+  const { store, urls, registry, clock } = services
+  const { client } = await authenticateClient(request, services)
   const { handoff } = client
   if (!handoff || isPublic(client)) throw unauthorizedClient('this client may not hand users off')
 
-  const target = namedTarget(handoff, call.params)
+  const target = namedTarget(handoff, request.params)
   const targetClient = registry().clients.get(target.clientId)
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
-  const returnUrl = pageAt(target.url, call.params.optional('return_url'))
+  const returnUrl = pageAt(target.url, request.params.optional('return_url'))
 
-  const user = await namedUser(services, client, call.params)
-  call.note({ sub: user.id })
+  const user = await namedUser(services, client, request.params)
+  request.note({ sub: user.id })
   const objection = await objectionToHandoff(services, user, targetClient)
   if (objection)
     throw new OAuthError('access_denied', 'this user must sign in themselves', { reason: objection })
@@ -35,12 +35,12 @@ export async function requestHandoff(call: Call, services: Services): Promise<ob
     userVersion: user.version,
     returnUrl,
   }
-  const token = await store.atomically(async ({ links, audit }) => {
+  const token = await store.transaction(async ({ links, audit }) => {
     await audit.record({ type: 'handoff.issued', userId: user.id, clientId: target.clientId })
     return links.issue('handoff', { userId: user.id, terms }, clock() + linkLifetime * 1000)
   })
-  call.note({ event: 'hand-off issued' })
-  return { url: addresses.url('handoffLink', { token }), expires_in: linkLifetime, sub: user.id }
+  request.note({ event: 'hand-off issued' })
+  return { url: urls.url('handoffLink', { token }), expires_in: linkLifetime, sub: user.id }
 }
 
 const invalidTarget = (description: string) => new OAuthError('invalid_target', description)

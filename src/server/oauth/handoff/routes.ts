@@ -1,8 +1,8 @@
 import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { endpoint } from '../../http/endpoint.js'
-import { pageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { beginSession } from '../interaction/sign-in.js'
 import { type Handoff, type HandoffTerms, handoffBehind } from './link.js'
@@ -15,13 +15,13 @@ export const handoffRoutes = (services: Services): Route[] => [
     name: 'handoffLink',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    handle: (visit) => followLink(visit, visit.services),
+    handle: (context) => followLink(context, context.services),
   }),
 ]
 
-async function followLink(visit: Visit, services: Services): Promise<Answer> {
-  const { store, addresses } = services
-  const token = visit.params.required('token')
+async function followLink(context: RequestContext, services: Services): Promise<HttpResponse> {
+  const { store, urls } = services
+  const token = context.params.required('token')
   const open = async (how: 'peek' | 'spend') => {
     const handoff = await handoffBehind(services, await store.links[how]<HandoffTerms>('handoff', token))
     if (handoff) return handoff
@@ -33,34 +33,34 @@ async function followLink(visit: Visit, services: Services): Promise<Answer> {
   }
 
   const handoff = await open('peek')
-  if (mustAsk(visit, handoff)) {
+  if (mustAsk(context, handoff)) {
     const { name } = handoff.user.fromProviders?.[handoff.authentication.idp]?.claims ?? {}
-    return visit.show(
+    return context.show(
       handoffPage({
-        action: addresses.path('handoffLink'),
-        hidden: { csrf: visit.formToken(), token },
+        action: urls.path('handoffLink'),
+        hidden: { csrf: context.formToken(), token },
         username: typeof name === 'string' ? name : handoff.user.username,
-        signedInAs: visit.signedIn?.user.username,
+        signedInAs: context.signedIn?.user.username,
       }),
     )
   }
-  return signInBy(await open('spend'), visit, services)
+  return signInBy(await open('spend'), context, services)
 }
 
 /** A look ahead spends nothing, and a link that anyone could have sent pushes nobody out of their session unasked. */
-function mustAsk({ method, headers, signedIn }: Visit, { user }: Handoff): boolean {
+function mustAsk({ method, headers, signedIn }: RequestContext, { user }: Handoff): boolean {
   if (method === 'POST') return false
   return method === 'HEAD' || 'sec-purpose' in headers || (signedIn?.user.id ?? user.id) !== user.id
 }
 
 async function signInBy(
   { user, authentication, clientId, returnUrl }: Handoff,
-  visit: Visit,
+  context: RequestContext,
   services: Services,
 ) {
-  const earlier = visit.signedIn?.session
+  const earlier = context.signedIn?.session
   const hasOwnSignIn = earlier?.authentication.userId === user.id && !earlier.authentication.onlyFor
-  if (!hasOwnSignIn) await beginSession(visit, services, authentication)
-  visit.note({ event: 'handed off', sub: user.id, clientId })
-  return visit.go(returnUrl)
+  if (!hasOwnSignIn) await beginSession(context, services, authentication)
+  context.note({ event: 'handed off', sub: user.id, clientId })
+  return context.go(returnUrl)
 }

@@ -1,7 +1,7 @@
 import { isLocalUrl } from '../../../wire/local-url.js'
 import { Params } from '../../core/params.js'
 import { queryOf } from '../../http/form.js'
-import type { Visit } from '../../http/page-route.js'
+import type { RequestContext } from '../../http/page-route.js'
 import type { Services } from '../../http/services.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { type Pending, pendingBehind } from '../../identity/sessions/pending-authorization.js'
@@ -18,17 +18,17 @@ export interface Destination {
 }
 
 export function destinationAt(services: Services, given: string | undefined): Destination {
-  const returnUrl = isLocalUrl(given) ? given : services.addresses.path('account')
+  const returnUrl = isLocalUrl(given) ? given : services.urls.path('account')
   const pending = pendingBehind(services, returnUrl)
   const request = pending && new Params(pending.entries, services.settings.limits)
   return { returnUrl, pending, request, client: request && namedClient(services, request) }
 }
 
-export function destinationOf(visit: Visit, services: Services): Destination {
-  const query = queryOf(visit, services.settings)
+export function destinationOf(context: RequestContext, services: Services): Destination {
+  const query = queryOf(context, services.settings)
   // ASP.NET's cookie handler spells it with a capital.
   return destinationAt(
     services,
-    visit.params.optional('returnUrl') ?? query.optional('returnUrl') ?? query.optional('ReturnUrl'),
+    context.params.optional('returnUrl') ?? query.optional('returnUrl') ?? query.optional('ReturnUrl'),
   )
 }

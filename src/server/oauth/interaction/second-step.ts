@@ -1,7 +1,7 @@
 import { anyone } from '../../../policy/index.js'
 import type { RouteName } from '../../core/urls.js'
-import { pageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import {
   type FactorMethod,
@@ -14,7 +14,11 @@ import type { Authentication, Session } from '../../store/repositories/sessions.
 import type { User } from '../../store/repositories/users.js'
 import type { FormTarget } from '../../ui/view.js'
 import { type Destination, destinationOf } from './destination.js'
-import { findHalfSignIn, type HalfSignIn, spendHalfSignIn } from './pending-second-factor.js'
+import {
+  findPendingSecondFactor,
+  type PendingSecondFactor,
+  spendPendingSecondFactor,
+} from './pending-second-factor.js'
 import { completeSignIn, replaceSecret } from './sign-in.js'
 
 /** A user who has shown a first factor, just now (`half`) or for the session that they have. */
@@ -22,25 +26,25 @@ export type SecondStep = {
   readonly user: User
   readonly authentication: Authentication
   readonly destination: Destination
-} & ({ readonly half: HalfSignIn } | { readonly session: Session })
+} & ({ readonly half: PendingSecondFactor } | { readonly session: Session })
 
 async function findSecondStep(
-  visit: Visit,
+  context: RequestContext,
   services: Services,
   destination: Destination,
 ): Promise<SecondStep | undefined> {
-  const half = findHalfSignIn(visit, services, destination)
+  const half = findPendingSecondFactor(context, services, destination)
   if (half) {
     const user = await currentUser(services, half.authentication)
     return user && { user, half, authentication: half.authentication, destination }
   }
-  const { signedIn } = visit
+  const { signedIn } = context
   // A hand-off shows no first factor, so there is nothing to add a second to.
   if (!signedIn || signedIn.session.authentication.onlyFor) return undefined
   return { ...signedIn, authentication: signedIn.session.authentication, destination }
 }
 
-export type StepHandler = (visit: Visit, step: SecondStep) => Answer | Promise<Answer>
+export type StepHandler = (context: RequestContext, step: SecondStep) => HttpResponse | Promise<HttpResponse>
 
 /** Its callers may have no session yet, so no policy can tell who they are. */
 export const secondStepRoute = (services: Services, name: RouteName, handle: StepHandler): Route =>
@@ -48,12 +52,12 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     name,
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    async handle(visit) {
-      const destination = destinationOf(visit, services)
-      const step = await findSecondStep(visit, services, destination)
-      if (!step) return visit.go(services.addresses.url('login', { returnUrl: destination.returnUrl }))
-      visit.note({ sub: step.user.id })
-      return handle(visit, step)
+    async handle(context) {
+      const destination = destinationOf(context, services)
+      const step = await findSecondStep(context, services, destination)
+      if (!step) return context.go(services.urls.url('login', { returnUrl: destination.returnUrl }))
+      context.note({ sub: step.user.id })
+      return handle(context, step)
     },
   })
 
@@ -64,43 +68,48 @@ export function isRecent({ settings, clock }: Services, step: SecondStep): boole
 }
 
 export const formFor = (
-  visit: Visit,
-  { addresses }: Services,
+  context: RequestContext,
+  { urls }: Services,
   name: RouteName,
   step: SecondStep,
 ): FormTarget => ({
-  action: addresses.path(name),
-  hidden: { csrf: visit.formToken(), returnUrl: step.destination.returnUrl },
+  action: urls.path(name),
+  hidden: { csrf: context.formToken(), returnUrl: step.destination.returnUrl },
 })
 
 /** Records that the user has shown a second factor, and gives the URL to go on to. */
 export async function passSecondStep(
-  visit: Visit,
+  context: RequestContext,
   services: Services,
   step: SecondStep,
   method: FactorMethod,
 ): Promise<string> {
-  const { addresses, clock } = services
+  const { urls, clock } = services
   const { user, destination } = step
   const authentication = withSecondFactor(step.authentication, method)
   if ('session' in step) {
-    if (!usedSecondFactor(step.authentication)) await stepUp(visit, services, step.session, authentication)
-    return addresses.origin + destination.returnUrl
+    if (!usedSecondFactor(step.authentication)) await stepUp(context, services, step.session, authentication)
+    return urls.origin + destination.returnUrl
   }
 
-  if (!(await spendHalfSignIn(services, step.half)))
-    return addresses.url('login', { returnUrl: destination.returnUrl })
+  if (!(await spendPendingSecondFactor(services, step.half)))
+    return urls.url('login', { returnUrl: destination.returnUrl })
   const { rememberMe } = step.half
   const signIn = { user, rememberMe, authentication: { ...authentication, time: clock() } }
-  return completeSignIn(visit, services, signIn, destination)
+  return completeSignIn(context, services, signIn, destination)
 }
 
 /** The session keeps its sign-in time and its end: the first factor is no fresher. */
-async function stepUp(visit: Visit, services: Services, session: Session, authentication: Authentication) {
+async function stepUp(
+  context: RequestContext,
+  services: Services,
+  session: Session,
+  authentication: Authentication,
+) {
   const { userId, amr } = authentication
-  await services.store.atomically(async (store) => {
-    await replaceSecret(visit, { ...services, store }, { ...session, authentication })
+  await services.store.transaction(async (store) => {
+    await replaceSecret(context, { ...services, store }, { ...session, authentication })
     await store.audit.record({ type: 'sign-in.stepped-up', userId, target: session.id, details: { amr } })
   })
-  visit.note({ event: 'stepped up', amr: amr.join(' ') })
+  context.note({ event: 'stepped up', amr: amr.join(' ') })
 }

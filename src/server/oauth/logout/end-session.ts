@@ -2,7 +2,7 @@ import { continuation } from '../../core/continuation.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { withQuery } from '../../core/urls.js'
-import type { Visitor } from '../../http/visitor.js'
+import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Services } from '../../identity/services.js'
 import { closeSession } from '../../identity/sessions/sessions.js'
 import { isRegisteredUri } from '../authorize/redirect-uri.js'
@@ -19,7 +19,7 @@ export interface Logout {
 export const pendingLogout = continuation<Logout>('pending-logout')
 
 /** The parameters in the order named, or undefined if one of them is repeated, too long or malformed. */
-export function wellFormed(params: Params, { note }: Visitor, ...names: readonly string[]) {
+export function wellFormed(params: Params, { note }: BrowserRequest, ...names: readonly string[]) {
   try {
     return names.map((name) => params.optional(name))
   } catch (error) {
@@ -36,35 +36,39 @@ export interface LogoutStep {
 }
 
 /** RP-Initiated Logout §2. A valid hint ends its own session with no question, cookie or none. */
-export async function endSession(params: Params, visitor: Visitor, services: Services): Promise<LogoutStep> {
-  const { hint, returnTo } = await readRequest(params, visitor, services)
+export async function endSession(
+  params: Params,
+  browser: BrowserRequest,
+  services: Services,
+): Promise<LogoutStep> {
+  const { hint, returnTo } = await readRequest(params, browser, services)
   const logout = { returnTo, frames: [] }
-  const { signedIn, mayHideSession } = visitor
+  const { signedIn, mayHideSession } = browser
   return {
-    logout: hint?.sessionId ? await signOut(logout, hint.sessionId, visitor, services) : logout,
+    logout: hint?.sessionId ? await signOut(logout, hint.sessionId, browser, services) : logout,
     mustAsk: signedIn ? signedIn.session.id !== hint?.sessionId : mayHideSession,
   }
 }
 
 /** Whatever cannot be verified is dropped (§4), so that signing out never ends in an error page. */
-async function readRequest(params: Params, visitor: Visitor, services: Services) {
-  const caller = wellFormed(params, visitor, 'id_token_hint', 'client_id')
+async function readRequest(params: Params, browser: BrowserRequest, services: Services) {
+  const caller = wellFormed(params, browser, 'id_token_hint', 'client_id')
   if (!caller) return {}
   const [token, clientId] = caller
   const hint = token === undefined ? undefined : await readIdTokenHint(services, token)
   if (token !== undefined && (!hint || (clientId ?? hint.client.clientId) !== hint.client.clientId)) {
-    visitor.note({ reason: 'id_token_hint is invalid, or not for this client_id' })
+    browser.note({ reason: 'id_token_hint is invalid, or not for this client_id' })
     return {}
   }
 
   const client = hint?.client ?? services.registry().clients.get(clientId ?? '')
-  visitor.note({ clientId: client?.clientId })
+  browser.note({ clientId: client?.clientId })
   // The two stand or fall together: an app would refuse a return without its state.
-  const [uri, state] = wellFormed(params, visitor, 'post_logout_redirect_uri', 'state') ?? []
+  const [uri, state] = wellFormed(params, browser, 'post_logout_redirect_uri', 'state') ?? []
   if (uri === undefined) return { hint }
   if (isRegisteredUri(client?.postLogoutRedirectUris ?? [], uri))
     return { hint, returnTo: withQuery(uri, { state }) }
-  visitor.note({
+  browser.note({
     reason: client
       ? 'post_logout_redirect_uri is not registered'
       : 'post_logout_redirect_uri needs an id_token_hint or a known client_id',
@@ -76,7 +80,7 @@ async function readRequest(params: Params, visitor: Visitor, services: Services)
 export async function signOut(
   logout: Logout,
   sessionId: string,
-  { note }: Visitor,
+  { note }: BrowserRequest,
   services: Services,
 ): Promise<Logout> {
   const ended = await closeSession(services, sessionId)

@@ -15,27 +15,24 @@ interface Question extends FormTarget, Pick<Logout, 'frames'> {
 }
 
 /** Its frames are those of a session that a hint has already ended, whatever the user now says about this one. */
-export const signOutPage = view(
-  'signOut',
-  ({ frames, username, ...form }: Question, { texts, addresses }) => {
-    const t = texts.protocol.signOut
-    return {
-      title: t.question,
-      formLeavesSite: true,
-      frames,
-      content: (
-        <>
-          <p class="lead">{filled(t.effect, { user: username })}</p>
-          <Form {...form}>
-            <button type="submit">{t.submit}</button>
-          </Form>
-          <WayOn url={addresses.path('account')} label={t.stay} />
-          <Frames frames={frames} title={t.frame} />
-        </>
-      ),
-    }
-  },
-)
+export const signOutPage = view('signOut', ({ frames, username, ...form }: Question, { texts, urls }) => {
+  const t = texts.protocol.signOut
+  return {
+    title: t.question,
+    formLeavesSite: true,
+    frames,
+    content: (
+      <>
+        <p class="lead">{filled(t.effect, { user: username })}</p>
+        <Form {...form}>
+          <button type="submit">{t.submit}</button>
+        </Form>
+        <WayOn url={urls.path('account')} label={t.stay} />
+        <Frames frames={frames} title={t.frame} />
+      </>
+    ),
+  }
+})
 
 /** Goes on once the frames have loaded, and does not wait long for one that hangs. */
 const returnWhenLoaded = `
@@ -44,7 +41,7 @@ addEventListener('load', goOn)
 setTimeout(goOn, 5000)
 `
 
-export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { texts, addresses }) => {
+export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { texts, urls }) => {
   const t = texts.protocol.signOut
   return {
     title: t.done,
@@ -60,7 +57,7 @@ export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { 
               {t.returnToApp}
             </a>
           ) : (
-            <a href={addresses.path('login')}>{t.signInAgain}</a>
+            <a href={urls.path('login')}>{t.signInAgain}</a>
           )}
         </p>
         <Frames frames={frames} title={t.frame} />

@@ -2,8 +2,8 @@ import { anyone } from '../../../policy/index.js'
 import { cookieName } from '../../http/cookies.js'
 import { isOwnForm } from '../../http/csrf.js'
 import { redirect } from '../../http/html.js'
-import { pageRoute, type Visit } from '../../http/page-route.js'
-import type { Answer, Route } from '../../http/route.js'
+import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkSessionPage } from './check-session-page.js'
 import { endSession, type Logout, pendingLogout, signOut, wellFormed } from './end-session.js'
@@ -11,15 +11,18 @@ import { signedOutPage, signOutPage } from './pages.js'
 import { watchingOrigins } from './watching-origins.js'
 
 export function logoutRoutes(services: Services): Route[] {
-  const { addresses } = services
+  const { urls } = services
 
-  function finish({ keepSession, go, show }: Visit, logout: Logout) {
+  function finish({ keepSession, go, show }: RequestContext, logout: Logout) {
     keepSession(undefined)
     return logout.returnTo && logout.frames.length === 0 ? go(logout.returnTo) : show(signedOutPage(logout))
   }
 
   /** A body that is too large or no form still means that someone wants to sign out. */
-  function signOutRoute(name: Route['name'], handle: (visit: Visit) => Promise<Answer>): Route {
+  function signOutRoute(
+    name: Route['name'],
+    handle: (context: RequestContext) => Promise<HttpResponse>,
+  ): Route {
     const route = pageRoute(services, {
       name,
       methods: ['GET', 'POST'],
@@ -29,40 +32,40 @@ export function logoutRoutes(services: Services): Route[] {
     })
     return {
       ...route,
-      fail: (failure, incoming) =>
+      fail: (failure, request) =>
         failure.status === 413 || failure.status === 415
-          ? redirect(addresses.url('logout'), 'POST')
-          : route.fail(failure, incoming),
+          ? redirect(urls.url('logout'), 'POST')
+          : route.fail(failure, request),
     }
   }
 
   return [
-    signOutRoute('endSession', async (visit) => {
-      const { logout, mustAsk } = await endSession(visit.params, visit, visit.services)
-      if (!mustAsk) return finish(visit, logout)
-      return visit.go(
-        addresses.url('logout', {
+    signOutRoute('endSession', async (context) => {
+      const { logout, mustAsk } = await endSession(context.params, context, context.services)
+      if (!mustAsk) return finish(context, logout)
+      return context.go(
+        urls.url('logout', {
           logoutId: pendingLogout.seal(services, logout),
-          ui_locales: visit.texts.language,
+          ui_locales: context.texts.language,
         }),
       )
     }),
-    signOutRoute('logout', async (visit) => {
-      const { signedIn, method, params } = visit
-      const [sealed = '', csrf] = wellFormed(params, visit, 'logoutId', 'csrf') ?? []
+    signOutRoute('logout', async (context) => {
+      const { signedIn, method, params } = context
+      const [sealed = '', csrf] = wellFormed(params, context, 'logoutId', 'csrf') ?? []
       const pending = pendingLogout.open(services, sealed)
       const logoutId = pending && sealed
       const logout = pending ?? { frames: [] }
       // A form from another site, or from a tab whose session is gone, leads to the question as it stands now.
-      if (method === 'POST' && !isOwnForm(visit, addresses.origin, csrf, visit.formToken()))
-        return visit.go(addresses.url('logout', { logoutId }))
-      if (!signedIn) return finish(visit, logout)
+      if (method === 'POST' && !isOwnForm(context, urls.origin, csrf, context.formToken()))
+        return context.go(urls.url('logout', { logoutId }))
+      if (!signedIn) return finish(context, logout)
       if (method === 'POST')
-        return finish(visit, await signOut(logout, signedIn.session.id, visit, visit.services))
-      const hidden = { csrf: visit.formToken(), logoutId, ui_locales: visit.texts.language }
-      return visit.show(
+        return finish(context, await signOut(logout, signedIn.session.id, context, context.services))
+      const hidden = { csrf: context.formToken(), logoutId, ui_locales: context.texts.language }
+      return context.show(
         signOutPage({
-          action: addresses.path('logout'),
+          action: urls.path('logout'),
           hidden,
           frames: logout.frames,
           username: signedIn.user.username,
@@ -76,7 +79,7 @@ export function logoutRoutes(services: Services): Route[] {
       handle: ({ show }) =>
         show(
           checkSessionPage({
-            cookieName: cookieName(addresses, 'sessionId'),
+            cookieName: cookieName(urls, 'sessionId'),
             origins: watchingOrigins(services.registry()),
           }),
         ),

@@ -1,7 +1,7 @@
 import { certificateThumbprint } from '../../../wire/certificate.js'
 import { checkDpopProof } from '../../../wire/dpop.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
-import type { Call } from '../../core/protocol-request.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
 import type { Confirmation } from '../../store/repositories/grants.js'
 import type { AuthenticatedClient } from '../client-authentication/index.js'
@@ -11,13 +11,13 @@ export const invalidProof = (description: string) => new OAuthError('invalid_dpo
 /** RFC 9449 §4.3: the thumbprint of the key that the call proves, if it has a proof. A proof works once, on any node. */
 export async function provenKey(
   { store, clock }: Needs<'store' | 'clock'>,
-  call: Call,
+  request: ProtocolRequest,
   accessToken?: string,
 ) {
-  if (call.dpopProof === undefined) return undefined
-  const proof = await checkDpopProof(call.dpopProof, {
-    method: call.method,
-    url: call.url,
+  if (request.dpopProof === undefined) return undefined
+  const proof = await checkDpopProof(request.dpopProof, {
+    method: request.method,
+    url: request.url,
     accessToken,
     now: clock(),
   })
@@ -30,14 +30,14 @@ export async function provenKey(
 /** What the tokens of this call are bound to, if anything (RFC 9449 §5, RFC 8705 §3). */
 export async function bindingFor(
   services: Needs<'store' | 'clock'>,
-  call: Call,
+  request: ProtocolRequest,
   { client, byCertificate }: AuthenticatedClient,
 ): Promise<Confirmation | undefined> {
-  const jkt = await provenKey(services, call)
+  const jkt = await provenKey(services, request)
   if (client.requireDPoP && !jkt) throw invalidProof('this client must send a DPoP proof')
   if (!byCertificate && !client.certificateBoundAccessTokens) return jkt ? { jkt } : undefined
-  if (!call.certificate) throw invalidRequest('this client must present a certificate')
-  return { jkt, 'x5t#S256': certificateThumbprint(call.certificate) }
+  if (!request.certificate) throw invalidRequest('this client must present a certificate')
+  return { jkt, 'x5t#S256': certificateThumbprint(request.certificate) }
 }
 
 /** Whether each key that `required` names is among those proved. */

@@ -67,7 +67,7 @@ export async function issueTokens(
     boundTo: isPublic(client) ? binding : undefined,
   }
   const expiresAt = refreshExpiry(client, offline.since, offline.since)
-  const refreshToken = await services.store.atomically(async ({ grants, refreshTokens }) => {
+  const refreshToken = await services.store.transaction(async ({ grants, refreshTokens }) => {
     await grants.save({ ...grant, offline }, grantExpiry(client, expiresAt))
     return refreshTokens.issue(grant.id, expiresAt)
   })

@@ -1,13 +1,13 @@
 import { adminRole } from '../../config/schema/accounts.js'
 import type { Finding } from '../../core/finding.js'
-import { named, type Patient, warning } from './finding.js'
+import { type Examined, named, warning } from './finding.js'
 
 const mostAdmins = 50
 const mostCounted = 10_000
 
-export async function* accountFindings(patient: Patient): AsyncIterable<Finding> {
-  const { settings, store } = patient
-  yield* adminFindings(patient)
+export async function* accountFindings(examined: Examined): AsyncIterable<Finding> {
+  const { settings, store } = examined
+  yield* adminFindings(examined)
 
   const { requiredLength } = settings.accounts.password
   for (const { username, password } of settings.users) {
@@ -31,7 +31,7 @@ export async function* accountFindings(patient: Patient): AsyncIterable<Finding>
   }
 }
 
-async function* adminFindings({ settings, store }: Patient): AsyncIterable<Finding> {
+async function* adminFindings({ settings, store }: Examined): AsyncIterable<Finding> {
   if (!store) return
   const unseeded = await store.seeds.pending(settings.users)
   const admins = [

@@ -1,8 +1,8 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Finding } from '../../core/finding.js'
-import { named, type Patient, warning } from './finding.js'
+import { type Examined, named, warning } from './finding.js'
 
-export function* audienceFindings({ settings, registry }: Patient): Iterable<Finding> {
+export function* audienceFindings({ settings, registry }: Examined): Iterable<Finding> {
   const withAudience = new Set([...registry.apiResources.values()].flatMap(({ scopes }) => scopes))
   for (const name of registry.apiScopes.keys()) {
     if (withAudience.has(name)) continue

@@ -10,7 +10,7 @@ import { error, note, warning } from './finding.js'
 import { type ExamineOptions, examine, gravestFirst } from './index.js'
 
 /** `examine` without a server. The database is neither made nor migrated, and what is wrong with it is a finding. */
-export async function visit(settings: Settings, options: ExamineOptions): Promise<Finding[]> {
+export async function examineInstallation(settings: Settings, options: ExamineOptions): Promise<Finding[]> {
   const clock = settings.clock ?? Date.now
 
   async function examineWith(store: Records | undefined, ...found: Finding[]): Promise<Finding[]> {

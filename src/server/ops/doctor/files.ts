@@ -3,12 +3,12 @@ import { isSqliteFile } from '../../config/rules/storage.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
 import { keyFileOf } from '../../platform/keys/master-key.js'
-import { error, type Patient } from './finding.js'
+import { type Examined, error } from './finding.js'
 
 const anyoneReads = 0o004
 const anyoneWrites = 0o002
 
-export function* fileFindings({ settings, configFile }: Patient): Iterable<Finding> {
+export function* fileFindings({ settings, configFile }: Examined): Iterable<Finding> {
   // Its files have access lists, of which a mode says nothing.
   if (process.platform === 'win32') return
 

@@ -5,7 +5,7 @@ import type { Registry } from '../../identity/clients/registry.js'
 import type { Records } from '../../store/index.js'
 
 /** What a check looks at. */
-export interface Patient {
+export interface Examined {
   readonly settings: Settings
   readonly registry: Registry
   readonly now: number
@@ -15,7 +15,7 @@ export interface Patient {
   readonly probeMail: boolean
 }
 
-export type Check = (patient: Patient) => Iterable<Finding> | AsyncIterable<Finding>
+export type Check = (examined: Examined) => Iterable<Finding> | AsyncIterable<Finding>
 
 const finding =
   (severity: Severity) =>

@@ -3,7 +3,7 @@ import { quote } from '../../config/problems/problem.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Finding } from '../../core/finding.js'
 import type { Registry } from '../../identity/clients/registry.js'
-import { error, named, type Patient, warning } from './finding.js'
+import { type Examined, error, named, warning } from './finding.js'
 import { isWeakSecret } from './secrets.js'
 
 type Schemes = GatewaySettings['schemes']
@@ -11,7 +11,7 @@ type Schemes = GatewaySettings['schemes']
 export function* gatewayFindings({
   settings: { gateway, trustProxy },
   registry,
-}: Patient): Iterable<Finding> {
+}: Examined): Iterable<Finding> {
   if (!gateway) return
   if (trustProxy.length === 0) {
     yield error('gateway-unreachable', 'gateway', 'It answers nobody.', 'List your proxy in trustProxy.')

@@ -1,9 +1,9 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
-import { error, named, note, type Patient, warning } from './finding.js'
+import { type Examined, error, named, note, warning } from './finding.js'
 
-export function* grantFindings({ registry }: Patient): Iterable<Finding> {
+export function* grantFindings({ registry }: Examined): Iterable<Finding> {
   for (const problem of registry.problems) {
     yield error('entry-unusable', 'database', problem, 'No node starts until it is mended or removed.')
   }

@@ -3,7 +3,7 @@ import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
 import { audienceFindings } from './audiences.js'
 import { fileFindings } from './files.js'
-import type { Check, Patient } from './finding.js'
+import type { Check, Examined } from './finding.js'
 import { gatewayFindings } from './gateway.js'
 import { grantFindings } from './grants.js'
 import { keyFindings } from './keys.js'
@@ -34,12 +34,12 @@ export interface ExamineOptions {
 
 /** What is unsafe or broken in an installation, gravest first. It only reads. */
 export async function examine(
-  { settings, registry, clock, store }: Needs<'settings' | 'registry' | 'clock'> & Pick<Patient, 'store'>,
+  { settings, registry, clock, store }: Needs<'settings' | 'registry' | 'clock'> & Pick<Examined, 'store'>,
   { probeMail = false, configFile }: ExamineOptions = {},
 ): Promise<Finding[]> {
-  const patient = { settings, registry: registry(), now: clock(), store, probeMail, configFile }
+  const examined = { settings, registry: registry(), now: clock(), store, probeMail, configFile }
   const findings: Finding[] = []
-  for (const check of checks) for await (const finding of check(patient)) findings.push(finding)
+  for (const check of checks) for await (const finding of check(examined)) findings.push(finding)
   return gravestFirst(findings)
 }
 

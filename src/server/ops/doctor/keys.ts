@@ -1,13 +1,13 @@
 import type { Finding } from '../../core/finding.js'
 import { signingKey } from '../../platform/keys/schedule.js'
-import { day, error, named, type Patient, spanOf, warning, year } from './finding.js'
+import { day, type Examined, error, named, spanOf, warning, year } from './finding.js'
 
 /** Of 32 random bytes, about 30 differ. */
 const fewestDistinctBytes = 16
 const mostListed = 20
 
-export async function* keyFindings(patient: Patient): AsyncIterable<Finding> {
-  const { settings, store, now } = patient
+export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
+  const { settings, store, now } = examined
   const masterKey = settings.masterKey ?? process.env.POSTERN_MASTER_KEY
   if (masterKey && new Set(Buffer.from(masterKey, 'base64')).size < fewestDistinctBytes) {
     yield error('master-key-weak', 'master key', 'It is not random.', 'Run "postern master-key rotate".')
@@ -23,7 +23,7 @@ export async function* keyFindings(patient: Patient): AsyncIterable<Finding> {
       'Lower it. The default is 90 days.',
     )
   }
-  yield* overdueKeys(patient)
+  yield* overdueKeys(examined)
 
   for (const id of (await store?.census.apiKeysOutlasting(now + year * 1000, mostListed)) ?? []) {
     yield warning(
@@ -35,7 +35,7 @@ export async function* keyFindings(patient: Patient): AsyncIterable<Finding> {
   }
 }
 
-async function* overdueKeys({ settings, registry, store, now }: Patient): AsyncIterable<Finding> {
+async function* overdueKeys({ settings, registry, store, now }: Examined): AsyncIterable<Finding> {
   const keys = (await store?.signingKeys.list()) ?? []
   const { rotateAfter, publishAhead } = settings.signing
   for (const algorithm of registry.signingAlgorithms) {

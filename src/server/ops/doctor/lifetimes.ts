@@ -1,6 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
-import { day, named, type Patient, spanOf, warning, year } from './finding.js'
+import { day, type Examined, named, spanOf, warning, year } from './finding.js'
 
 /** The longest that passes without a word, in seconds. RFC 6749 §4.1.2 gives the code's. */
 const longestFor = {
@@ -10,7 +10,7 @@ const longestFor = {
   deviceCodeLifetime: 1800,
 }
 
-export function* lifetimeFindings({ settings, registry }: Patient): Iterable<Finding> {
+export function* lifetimeFindings({ settings, registry }: Examined): Iterable<Finding> {
   for (const client of registry.clients.values()) {
     const subject = named('client', client.clientId)
     for (const key of Object.keys(longestFor) as (keyof typeof longestFor)[]) {

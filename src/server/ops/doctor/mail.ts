@@ -1,13 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import type { Finding } from '../../core/finding.js'
 import { tlsDefaultsFor } from '../../platform/mail/smtp.js'
-import { error, note, type Patient, warning } from './finding.js'
+import { type Examined, error, note, warning } from './finding.js'
 import { isLocal } from './network.js'
 
-const patience = 5000
+const timeout = 5000
 const failedAttempts = 4
 
-export async function* mailFindings({ settings, store, probeMail }: Patient): AsyncIterable<Finding> {
+export async function* mailFindings({ settings, store, probeMail }: Examined): AsyncIterable<Finding> {
   const { smtp } = settings.mail
   const subject = 'mail.smtp'
   if (!smtp) {
@@ -42,12 +42,12 @@ async function probe(url: string): Promise<string | undefined> {
   const transport = createTransport({
     url,
     ...tlsDefaultsFor(url),
-    dnsTimeout: patience,
-    connectionTimeout: patience,
-    greetingTimeout: patience,
-    socketTimeout: patience,
+    dnsTimeout: timeout,
+    connectionTimeout: timeout,
+    greetingTimeout: timeout,
+    socketTimeout: timeout,
   })
-  const silence = delay(patience, `no answer in ${patience / 1000} s`, { ref: false })
+  const silence = delay(timeout, `no answer in ${timeout / 1000} s`, { ref: false })
   try {
     return await Promise.race([transport.verify().then(() => undefined), silence])
   } catch (failure) {

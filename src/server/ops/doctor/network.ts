@@ -4,9 +4,9 @@ import { loopback } from '../../config/rules/network.js'
 import type { Client } from '../../config/schema/client.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
-import { error, named, note, type Patient, warning } from './finding.js'
+import { type Examined, error, named, note, warning } from './finding.js'
 
-export function* networkFindings({ settings, registry }: Patient): Iterable<Finding> {
+export function* networkFindings({ settings, registry }: Examined): Iterable<Finding> {
   yield* issuerFindings(settings)
   yield* proxyFindings(settings)
   for (const client of registry.clients.values()) yield* clientUriFindings(client)

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import type { Secret } from '../../config/schema/secret.js'
 import type { Finding } from '../../core/finding.js'
-import { day, error, named, note, type Patient, warning } from './finding.js'
+import { day, type Examined, error, named, note, warning } from './finding.js'
 
 interface Holder {
   readonly name: string
@@ -20,7 +20,7 @@ const shortestSecret = 24
 const fewestCharacters = 8
 const noticePeriod = 30 * day * 1000
 
-export function* secretFindings({ registry, now }: Patient): Iterable<Finding> {
+export function* secretFindings({ registry, now }: Examined): Iterable<Finding> {
   const holders: Holder[] = [
     ...[...registry.clients.values()].map(({ clientId, clientSecrets }) => ({
       name: clientId,

@@ -79,7 +79,7 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
       )
         return
 
-      await store.exclusively(async (records) => {
+      await store.withLock(async (records) => {
         const keys = await records.signingKeys.list()
         for (const draft of drafts.filter(({ algorithm }) => needsNewKey(keys, algorithm))) {
           // The old key signs on until its successor has been published for long enough, even if that is late.
@@ -94,7 +94,7 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
     /** Starts a rotation ahead of time. `dropOld` is for a leak: what the older keys signed stops verifying. */
     async rotate({ now = false, dropOld = false } = {}): Promise<KeySummary[]> {
       const drafts = await Promise.all(algorithmsInUse().map(generate))
-      await store.exclusively(async (records) => {
+      await store.withLock(async (records) => {
         const keys = await records.signingKeys.list()
         if (dropOld) for (const { kid } of keys) await records.signingKeys.remove(kid)
         else if (now)

@@ -6,8 +6,8 @@ import { queueMail } from './queue.js'
 /** How long a mail that holds no single-use link is worth sending. */
 const noticeLifetime = 3 * 86_400_000
 
-export interface Letter {
-  readonly kind: keyof Texts['registration']['letters']
+export interface TemplatedMail {
+  readonly kind: keyof Texts['registration']['mails']
   readonly to: string
   readonly language: string | undefined
   readonly url?: string
@@ -16,15 +16,15 @@ export interface Letter {
 }
 
 /** A letter holds nothing that its requester typed, so nobody can have us mail their own words to a stranger. */
-export function queueLetter(
+export function queueTemplatedMail(
   services: Needs<'settings' | 'vault' | 'clock'>,
   records: Records,
-  { kind, to, language: asked, url, expiresAt }: Letter,
+  { kind, to, language: asked, url, expiresAt }: TemplatedMail,
 ): Promise<void> {
   const { settings, clock } = services
   const { language, registration } = textsFor(asked)
   const site = settings.branding.name ?? new URL(settings.issuer).host
-  const { subject, opening, closing } = registration.letters[kind](site)
+  const { subject, opening, closing } = registration.mails[kind](site)
   const validity = expiresAt && registration.linkWorksUntil(timeIn(language, expiresAt))
 
   const text = `${[opening, url, validity, closing].filter(Boolean).join('\n\n')}\n`

@@ -18,7 +18,7 @@ export const workerEnvironment = { POSTERN_WORKER: 'true' }
 export const isWorker = () => process.connected && process.env.POSTERN_WORKER === 'true'
 
 /** A worker that takes longer counts as it last reported. */
-const patience = 2000
+const timeout = 2000
 
 /** If the other end is gone, so is the need for the message. */
 const ignore = () => {}
@@ -59,7 +59,7 @@ export function sumWorkers(): (worker: Worker) => void {
 
   async function report(): Promise<string> {
     const { AggregatorRegistry } = await import('prom-client')
-    await Promise.race([Promise.all([...serving].map(refresh)), delay(patience, undefined, { ref: false })])
+    await Promise.race([Promise.all([...serving].map(refresh)), delay(timeout, undefined, { ref: false })])
     answered.clear()
 
     for (const [worker, snapshot] of latest) {

@@ -9,7 +9,7 @@ export interface Gauged extends Needs<'store'> {
 }
 
 /** Metrics matter most while the database is down, so a scrape does not wait long for it. */
-const patience = 1000
+const timeout = 1000
 
 interface Reading {
   readonly name: string
@@ -25,7 +25,7 @@ export function addGauges(registry: Registry, { store, passwords, changes }: Gau
   const backlogOf = (queue: Parameters<typeof store.jobs.backlog>[0]) => () =>
     Promise.race([
       store.jobs.backlog(queue).catch(() => undefined),
-      delay(patience, undefined, { ref: false }),
+      delay(timeout, undefined, { ref: false }),
     ])
 
   const readings: Reading[] = [

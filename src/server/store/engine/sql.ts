@@ -13,11 +13,11 @@ export interface Sql {
   readonly dialect: 'sqlite' | 'postgres'
   readonly now: () => number
   /** Runs `work` in a transaction, or in the one that is already open. */
-  atomically<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
+  transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
 }
 
 /** A database before anyone acts on it. */
-export interface Database extends Omit<Sql, 'atomically'> {
+export interface Database extends Omit<Sql, 'transaction'> {
   readonly transact: Transact
 }
 
@@ -41,7 +41,7 @@ export function createSql({ db, dialect, now, transact }: Database, actor: Actor
     db,
     dialect,
     now,
-    async atomically(work) {
+    async transaction(work) {
       const announced: Change[] = []
       const recorded: AuditEvent[] = []
       const result = await transact(async (db) => {
@@ -56,7 +56,7 @@ export function createSql({ db, dialect, now, transact }: Database, actor: Actor
             recorded.push(newEvent(occurrence, actor, now()))
           },
           recordAsIs: (event) => void recorded.push(event),
-          atomically: (nested) => nested(transaction),
+          transaction: (nested) => nested(transaction),
         }
         const outcome = await work(transaction)
         await appendEvents(transaction, recorded)

@@ -33,7 +33,7 @@ export const credentialTables: readonly (keyof Tables)[] = [
  * and whatever tables they make are filled, but for those to `skip`. `source` must not change meanwhile.
  */
 export const copyInto = (target: Sql, source: Sql, skip: readonly string[] = []): Promise<Copied> =>
-  target.atomically(async (transaction) => {
+  target.transaction(async (transaction) => {
     await holdOffStarts(transaction)
     const [present] = await tableNames(transaction)
     if (present)
@@ -67,7 +67,7 @@ async function copyTable(target: Sql, source: Sql, table: string): Promise<numbe
 
 /** All that `work` reads from PostgreSQL is as of one moment, and no writer waits for it. */
 export const inSnapshot = <Result>(source: Sql, work: (snapshot: Sql) => Promise<Result>): Promise<Result> =>
-  source.atomically(async (snapshot) => {
+  source.transaction(async (snapshot) => {
     await sql`set transaction isolation level repeatable read, read only`.execute(snapshot.db)
     return work(snapshot)
   })

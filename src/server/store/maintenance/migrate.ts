@@ -37,7 +37,7 @@ const migrationLock = 0x706f7374
 
 /** Brings the schema up to date and checks the master key. If either fails, nothing has changed. */
 export function migrate(database: Sql, masterKeyFingerprint: string): Promise<void> {
-  return database.atomically(async (transaction) => {
+  return database.transaction(async (transaction) => {
     const { db } = transaction
     await buildSchema(transaction, currentFormat)
 

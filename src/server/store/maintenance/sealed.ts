@@ -44,7 +44,7 @@ export const sealedValues = (database: Sql) => ({
     fingerprint: string,
     reseal: (purpose: Purpose, sealed: string) => string | undefined,
   ): Promise<Resealed> =>
-    database.atomically(async (transaction) => {
+    database.transaction(async (transaction) => {
       const { db, dialect, record } = transaction
       // Or the file's free space would keep what the old key opens.
       if (dialect === 'sqlite') await sql`pragma secure_delete = on`.execute(db)

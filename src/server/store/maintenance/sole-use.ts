@@ -23,16 +23,16 @@ const aloneOnSqlite: typeof alone = async (database, work) => {
   await sql`pragma locking_mode = exclusive`.execute(database.db)
   // In this mode the lock outlasts the transaction that takes it.
   await database
-    .atomically(async () => {})
+    .transaction(async () => {})
     .catch((error) => {
       throw /locked/.test(messageOf(error)) ? inUse() : error
     })
-  return database.atomically(work)
+  return database.transaction(work)
 }
 
 /** A node polls ten times a second. Connections that only linger, as a pooler's do, are no node's. */
 const aloneOnPostgres: typeof alone = (database, work) =>
-  database.atomically(async (transaction) => {
+  database.transaction(async (transaction) => {
     await holdOffStarts(transaction)
     const { rows } = await sql`
       select 1 from pg_stat_activity

@@ -9,7 +9,7 @@ const claimsBy = prepared((db, { hash }: { hash: string }) =>
   db.selectFrom('reference_tokens').select('claims').where('hash', '=', hash),
 )
 
-export const accessTokens = ({ db, dialect, atomically }: Sql) => ({
+export const accessTokens = ({ db, dialect, transaction }: Sql) => ({
   /** Keeps the claims that a JWT would carry, and gives the handle that stands for them. */
   async issueReference(claims: { readonly exp: number }): Promise<string> {
     const token = newHandle()
@@ -31,7 +31,7 @@ export const accessTokens = ({ db, dialect, atomically }: Sql) => ({
     audiences: readonly string[],
     holder?: Pick<Occurrence, 'userId' | 'clientId'>,
   ): Promise<void> =>
-    atomically(async ({ announce, record }) => {
+    transaction(async ({ announce, record }) => {
       announce({ kind: 'token', id: jti, audiences })
       record({ type: 'token.revoked', ...holder, target: jti })
     }),

@@ -99,14 +99,14 @@ function publishChange({ announce, record }: Transaction, type: EventType, key: 
   record(eventAbout(type, key))
 }
 
-export const apiKeys = ({ db, now, atomically }: Sql) => {
+export const apiKeys = ({ db, now, transaction }: Sql) => {
   async function findBy(column: 'id' | 'hash', value: string): Promise<StoredApiKey | undefined> {
     const row = await db.selectFrom('api_keys').selectAll().where(column, '=', value).executeTakeFirst()
     return row && keyFrom(row)
   }
 
   const revokeBy = (column: 'id' | 'user_id', value: string): Promise<void> =>
-    atomically(async (transaction) => {
+    transaction(async (transaction) => {
       const rows = await transaction.db
         .updateTable('api_keys')
         .set((eb) => ({ revoked_at: now(), version: eb('version', '+', 1) }))
@@ -118,7 +118,7 @@ export const apiKeys = ({ db, now, atomically }: Sql) => {
     })
 
   return {
-    issue: (terms: ApiKeyTerms) => atomically((transaction) => insert(transaction, newKeyId(), terms)),
+    issue: (terms: ApiKeyTerms) => transaction((transaction) => insert(transaction, newKeyId(), terms)),
 
     // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
     findById: async (id: string) => (id.includes('\0') ? undefined : findBy('id', id)),
@@ -132,7 +132,7 @@ export const apiKeys = ({ db, now, atomically }: Sql) => {
 
     /** Issues a successor, and ends the key at `endsAt`. Undefined if it has one already, or is revoked. */
     replace: (id: string, endsAt: number, successor: ApiKeyTerms): Promise<IssuedApiKey | undefined> =>
-      atomically(async (transaction) => {
+      transaction(async (transaction) => {
         const successorId = newKeyId()
         const row = await transaction.db
           .updateTable('api_keys')

@@ -103,12 +103,13 @@ async function deleteBefore({ db }: Sql, id: string, batch: number, type?: Event
 }
 
 export const audit = (sql: Sql) => ({
-  /** For what no other function of the store records. Inside `atomically` it is part of that transaction. */
-  record: (occurrence: Occurrence): Promise<void> => sql.atomically(async ({ record }) => record(occurrence)),
+  /** For what no other function of the store records. Inside `transaction` it is part of that transaction. */
+  record: (occurrence: Occurrence): Promise<void> =>
+    sql.transaction(async ({ record }) => record(occurrence)),
 
   /** For events that have waited in memory. */
   append: (events: readonly AuditEvent[]): Promise<void> =>
-    sql.atomically(async ({ recordAsIs }) => events.forEach(recordAsIs)),
+    sql.transaction(async ({ recordAsIs }) => events.forEach(recordAsIs)),
 
   /** Newest first, unless the query says otherwise. */
   search: (query: EventQuery) => search(sql, query),
@@ -125,7 +126,7 @@ export const audit = (sql: Sql) => ({
 
   /** Adds to what every node has counted. Oldest first, so that two nodes lock rows in the same order. */
   addCounts: (counts: readonly HourlyCount[]): Promise<void> =>
-    sql.atomically((transaction) =>
+    sql.transaction((transaction) =>
       insertAll(
         transaction,
         'hourly_counts',

@@ -14,7 +14,7 @@ export interface LoggedRevocation extends LoggedChange {
 
 export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation => 'id' in entry.change
 
-export const changeLog = ({ db, now, atomically }: Sql) => ({
+export const changeLog = ({ db, now, transaction }: Sql) => ({
   async after(position: number, limit: number): Promise<LoggedChange[]> {
     const rows = await db
       .selectFrom('changes')
@@ -44,7 +44,7 @@ export const changeLog = ({ db, now, atomically }: Sql) => ({
    * says its own every minute, so that during a rollout the longer one is never forgotten.
    */
   setLongestTokenLifetime: (milliseconds: number): Promise<void> =>
-    atomically(async ({ db }) => {
+    transaction(async ({ db }) => {
       await db
         .updateTable('change_counter')
         .set((eb) => {

@@ -7,7 +7,7 @@ export interface ClientState {
 }
 
 /** A row outlives its client, so that one which comes back does not bring its old tokens with it. */
-export const clientStates = ({ db, atomically }: Sql) => ({
+export const clientStates = ({ db, transaction }: Sql) => ({
   async all(): Promise<Map<string, ClientState>> {
     const rows = await db.selectFrom('client_states').selectAll().execute()
     return new Map(
@@ -16,7 +16,7 @@ export const clientStates = ({ db, atomically }: Sql) => ({
   },
 
   addedToConfig: (clientId: string): Promise<void> =>
-    atomically(async ({ db, announce }) => {
+    transaction(async ({ db, announce }) => {
       await db
         .insertInto('client_states')
         .values({ client_id: clientId, version: 1, in_config: 1 })
@@ -27,7 +27,7 @@ export const clientStates = ({ db, atomically }: Sql) => ({
 
   /** Revokes all that the client was issued, and what users consented to. Unless it `stays`, it no longer counts as the config's. */
   revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       const { version } = await db
         .insertInto('client_states')
         .values({ client_id: clientId, version: 2, in_config: 0 })

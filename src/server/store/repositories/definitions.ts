@@ -1,6 +1,6 @@
-import { type DefinitionKind } from '../engine/tables.js'
 import type { Details, Occurrence } from '../../core/audit-event.js'
 import type { Sql } from '../engine/sql.js'
+import type { DefinitionKind } from '../engine/tables.js'
 import { definitionDifferences } from './audit-differences.js'
 
 /** A client, scope or resource that lives in the database, written as it would be in the config file. */
@@ -29,7 +29,7 @@ const eventAbout = (
   details,
 })
 
-export const definitions = ({ db, atomically }: Sql) => ({
+export const definitions = ({ db, transaction }: Sql) => ({
   async list(): Promise<Definition[]> {
     const rows = await db.selectFrom('definitions').selectAll().orderBy('name').execute()
     return rows.map(({ kind, name, document }) => ({
@@ -40,7 +40,7 @@ export const definitions = ({ db, atomically }: Sql) => ({
   },
 
   save: ({ kind, name, document }: Definition): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       const text = JSON.stringify(document)
       const before = await db
         .selectFrom('definitions')
@@ -60,7 +60,7 @@ export const definitions = ({ db, atomically }: Sql) => ({
     }),
 
   remove: (kind: DefinitionKind, name: string): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       const removed = await db
         .deleteFrom('definitions')
         .where('kind', '=', kind)

@@ -34,13 +34,17 @@ const passkeyFrom = (row: Tables['passkeys']): Passkey => ({
 
 const factorIn = { authenticators: 'authenticator', recovery_codes: 'recovery codes', passkeys: 'passkey' }
 
-const factorEvent = (verb: 'added' | 'removed', table: keyof Tables, userId: string): Occurrence => ({
+const factorEvent = (
+  verb: 'added' | 'removed',
+  table: keyof typeof factorIn,
+  userId: string,
+): Occurrence => ({
   type: `factor.${verb}`,
   userId,
   details: { factor: factorIn[table] },
 })
 
-async function removeFrom({ db, record }: Transaction, table: keyof Tables, userId: string) {
+async function removeFrom({ db, record }: Transaction, table: keyof typeof factorIn, userId: string) {
   const { numDeletedRows } = await db
     .deleteFrom(table)
     .where('user_id', '=', userId)
@@ -48,7 +52,7 @@ async function removeFrom({ db, record }: Transaction, table: keyof Tables, user
   if (numDeletedRows > 0) record(factorEvent('removed', table, userId))
 }
 
-const authenticators = ({ db, now, atomically }: Sql) => ({
+const authenticators = ({ db, now, transaction }: Sql) => ({
   async of(userId: string): Promise<{ sealedKey: string; createdAt: number } | undefined> {
     const query = db.selectFrom('authenticators').selectAll().where('user_id', '=', userId)
     const row = await query.executeTakeFirst()
@@ -57,7 +61,7 @@ const authenticators = ({ db, now, atomically }: Sql) => ({
 
   /** Replaces any that the user has. No code up to `lastStep` will be taken. */
   save: (userId: string, sealedKey: string, lastStep: number): Promise<void> =>
-    atomically(async ({ db, record }) => {
+    transaction(async ({ db, record }) => {
       const columns = { sealed_key: sealedKey, last_step: lastStep, created_at: now() }
       await db
         .insertInto('authenticators')
@@ -79,15 +83,15 @@ const authenticators = ({ db, now, atomically }: Sql) => ({
   },
 
   remove: (userId: string): Promise<void> =>
-    atomically((transaction) => removeFrom(transaction, 'authenticators', userId)),
+    transaction((transaction) => removeFrom(transaction, 'authenticators', userId)),
 })
 
-const recoveryCodes = ({ db, atomically }: Sql) => ({
+const recoveryCodes = ({ db, transaction }: Sql) => ({
   count: async (userId: string): Promise<number> =>
     (await db.selectFrom('recovery_codes').select('hash').where('user_id', '=', userId).execute()).length,
 
   replace: (userId: string, hashes: readonly string[]): Promise<void> =>
-    atomically(async (transaction) => {
+    transaction(async (transaction) => {
       await lockUser(transaction, userId)
       await transaction.db.deleteFrom('recovery_codes').where('user_id', '=', userId).execute()
       const rows = [...new Set(hashes)].map((hash) => ({ user_id: userId, hash }))
@@ -98,7 +102,7 @@ const recoveryCodes = ({ db, atomically }: Sql) => ({
     }),
 
   spend: (userId: string, hash: string): Promise<boolean> =>
-    atomically(async ({ db, record }) => {
+    transaction(async ({ db, record }) => {
       const { numDeletedRows } = await db
         .deleteFrom('recovery_codes')
         .where('user_id', '=', userId)
@@ -109,7 +113,7 @@ const recoveryCodes = ({ db, atomically }: Sql) => ({
     }),
 })
 
-const passkeys = ({ db, now, atomically }: Sql) => ({
+const passkeys = ({ db, now, transaction }: Sql) => ({
   async find(id: string): Promise<Passkey | undefined> {
     const row = await db.selectFrom('passkeys').selectAll().where('id', '=', id).executeTakeFirst()
     return row && passkeyFrom(row)
@@ -122,7 +126,7 @@ const passkeys = ({ db, now, atomically }: Sql) => ({
 
   /** False if anyone has this credential already. */
   add: (passkey: NewPasskey): Promise<boolean> =>
-    atomically(async ({ db, record }) => {
+    transaction(async ({ db, record }) => {
       const added = await db
         .insertInto('passkeys')
         .values({
@@ -155,7 +159,7 @@ const passkeys = ({ db, now, atomically }: Sql) => ({
   },
 
   remove: (userId: string, id: string): Promise<void> =>
-    atomically(async ({ db, record }) => {
+    transaction(async ({ db, record }) => {
       const removed = await db
         .deleteFrom('passkeys')
         .where('user_id', '=', userId)
@@ -194,7 +198,7 @@ export const factors = (sql: Sql) => ({
   },
 
   removeAll: (userId: string): Promise<void> =>
-    sql.atomically(async (transaction) => {
+    sql.transaction(async (transaction) => {
       for (const table of ['authenticators', 'recovery_codes', 'passkeys'] as const)
         await removeFrom(transaction, table, userId)
     }),

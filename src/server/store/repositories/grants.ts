@@ -48,7 +48,7 @@ const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number
     .where('expires_at', '<', expiresAt),
 )
 
-export const grants = ({ db, dialect, now, atomically }: Sql) => {
+export const grants = ({ db, dialect, now, transaction }: Sql) => {
   return {
     /** Adds the grant or replaces its terms. One that has been revoked stays so. */
     async save(grant: StoredGrant, expiresAt: number): Promise<void> {
@@ -102,7 +102,7 @@ export const grants = ({ db, dialect, now, atomically }: Sql) => {
 
     /** Ends the grant's code and its refresh and access tokens. */
     revoke: (id: string, reason?: string): Promise<void> =>
-      atomically(async ({ db, announce, record }) => {
+      transaction(async ({ db, announce, record }) => {
         const row = await db
           .updateTable('grants')
           .set({ revoked: 1 })

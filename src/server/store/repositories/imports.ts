@@ -61,7 +61,7 @@ export const imports = (sql: Sql) => ({
 
   /** Revokes nothing, and gives way to a password that was set meanwhile. */
   upgradeHash: (userId: string, imported: string, upgraded: string): Promise<void> =>
-    sql.atomically(async ({ db }) => {
+    sql.transaction(async ({ db }) => {
       const { numUpdatedRows } = await db
         .updateTable('users')
         .set({ password_hash: upgraded })

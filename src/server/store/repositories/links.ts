@@ -13,7 +13,7 @@ export interface Link<Terms> {
 const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
 
 /** The single-use secrets that are sent by mail or handed to a browser. */
-export const links = ({ db, now, atomically }: Sql) => {
+export const links = ({ db, now, transaction }: Sql) => {
   const linkFrom = <Terms>(
     row: { user_id: string | null; terms: string } | undefined,
   ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
@@ -75,7 +75,7 @@ export const links = ({ db, now, atomically }: Sql) => {
 
     /** False if none was open. */
     withdrawInvitation: (email: string): Promise<boolean> =>
-      atomically(async ({ db, record }) => {
+      transaction(async ({ db, record }) => {
         const { numDeletedRows } = await db
           .deleteFrom('links')
           .where('email_hash', '=', emailHash(email))

@@ -68,11 +68,11 @@ function countFailure({ db, now }: Sql, key: string, { attempts, seconds }: Lock
  * Counts failures against a key: a user's id, or for a name that is nobody's its group, so that a failure costs
  * the same write whether or not the account exists.
  */
-export const lockouts = ({ db, now, atomically }: Sql) => {
+export const lockouts = ({ db, now, transaction }: Sql) => {
   return {
     /** False during a lockout, which a failure does not prolong. */
     recordFailure: (key: string, rule: LockoutRule): Promise<boolean> =>
-      atomically(async (transaction) => {
+      transaction(async (transaction) => {
         const counted = await countFailure(transaction, key, rule)
         if (counted?.locked_until) transaction.record(eventAbout(key, 'started'))
         return counted !== undefined
@@ -83,7 +83,7 @@ export const lockouts = ({ db, now, atomically }: Sql) => {
      * and get no more tries. Belongs in a transaction, which `isRight` must use too.
      */
     attempt: (key: string, rule: LockoutRule, isRight: () => Promise<boolean>) =>
-      atomically(async (transaction) => {
+      transaction(async (transaction) => {
         const counted = await countFailure(transaction, key, rule)
         if (!counted) return 'locked out'
         if (await isRight()) {
@@ -125,7 +125,7 @@ export const lockouts = ({ db, now, atomically }: Sql) => {
     },
 
     lift: (key: string): Promise<void> =>
-      atomically(async ({ db, record }) => {
+      transaction(async ({ db, record }) => {
         const row = await db
           .deleteFrom('lockouts')
           .where('hash', '=', hashed(key))

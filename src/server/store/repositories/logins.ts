@@ -31,7 +31,7 @@ const loginFrom = (row: Tables['logins']): Login => ({
 })
 
 /** The accounts elsewhere that lead to an account here. */
-export const logins = ({ db, now, atomically }: Sql) => {
+export const logins = ({ db, now, transaction }: Sql) => {
   const updating = ({ provider, key }: LoginId) =>
     db.updateTable('logins').where('provider', '=', provider).where('provider_key', '=', key)
   const whileUnchanged = (login: Login) =>
@@ -55,7 +55,7 @@ export const logins = ({ db, now, atomically }: Sql) => {
 
     /** False if it leads to an account already. */
     add: (login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> =>
-      atomically(async ({ db, record }) => {
+      transaction(async ({ db, record }) => {
         const added = await db
           .insertInto('logins')
           .values({
@@ -83,7 +83,7 @@ export const logins = ({ db, now, atomically }: Sql) => {
     },
 
     remove: (userId: string, provider: string): Promise<void> =>
-      atomically(async ({ db, record }) => {
+      transaction(async ({ db, record }) => {
         const removed = await db
           .deleteFrom('logins')
           .where('user_id', '=', userId)

@@ -61,7 +61,7 @@ const lookUpBy = (column: 'id' | 'secret_hash') =>
 
 const lookUps = { id: lookUpBy('id'), secret_hash: lookUpBy('secret_hash') }
 
-export const sessions = ({ db, dialect, now, atomically }: Sql) => {
+export const sessions = ({ db, dialect, now, transaction }: Sql) => {
   async function findBy(column: keyof typeof lookUps, value: string): Promise<Session | undefined> {
     const [row] = (await lookUps[column]({ db, dialect }, { value, now: now() })).rows
     return row && sessionFrom(row)
@@ -160,7 +160,7 @@ export const sessions = ({ db, dialect, now, atomically }: Sql) => {
 
     /** Also revokes the access tokens that were issued in it. Undefined if it had ended already. */
     end: (id: string): Promise<EndedSession | undefined> =>
-      atomically(async ({ db, announce, record }) => {
+      transaction(async ({ db, announce, record }) => {
         const row = await db.deleteFrom('sessions').where('id', '=', id).returningAll().executeTakeFirst()
         if (!row) return undefined
         announce({ kind: 'session', id })

@@ -11,7 +11,7 @@ export interface StoredKey {
   readonly publishedUntil: number | null
 }
 
-export const signingKeys = ({ db, atomically }: Sql) => ({
+export const signingKeys = ({ db, transaction }: Sql) => ({
   /** In the order in which they sign. */
   async list(): Promise<StoredKey[]> {
     const rows = await db
@@ -31,7 +31,7 @@ export const signingKeys = ({ db, atomically }: Sql) => ({
   },
 
   add: (key: StoredKey): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       await db
         .insertInto('signing_keys')
         .values({
@@ -48,7 +48,7 @@ export const signingKeys = ({ db, atomically }: Sql) => ({
     }),
 
   retire: (kid: string, publishedUntil: number): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       await db
         .updateTable('signing_keys')
         .set({ published_until: publishedUntil })
@@ -59,7 +59,7 @@ export const signingKeys = ({ db, atomically }: Sql) => ({
     }),
 
   remove: (kid: string): Promise<void> =>
-    atomically(async ({ db, announce, record }) => {
+    transaction(async ({ db, announce, record }) => {
       await db.deleteFrom('signing_keys').where('kid', '=', kid).execute()
       announce({ kind: 'keys' })
       record({ type: 'signing-key.deleted', target: kid })

@@ -93,7 +93,7 @@ async function addRoles({ db }: Sql, { id, roles }: NewUser): Promise<void> {
   if (rows.length > 0) await db.insertInto('user_roles').values(rows).execute()
 }
 
-export const users = ({ db, dialect, now, atomically }: Sql) => ({
+export const users = ({ db, dialect, now, transaction }: Sql) => ({
   findById: async (id: string): Promise<User | undefined> => (await allBy({ db, dialect }, 'id', id))[0],
 
   async withIds(ids: readonly string[]): Promise<User[]> {
@@ -145,7 +145,7 @@ export const users = ({ db, dialect, now, atomically }: Sql) => ({
 
   /** False if the id or the username is taken. */
   add: (user: NewUser): Promise<boolean> =>
-    atomically(async (transaction) => {
+    transaction(async (transaction) => {
       const added = await transaction.db
         .insertInto('users')
         .values({
@@ -168,7 +168,7 @@ export const users = ({ db, dialect, now, atomically }: Sql) => ({
 
   /** `change` sees the user with their row locked, so changes made at the same time all count. */
   update: (id: string, change: (user: User) => UserChange): Promise<User | undefined> =>
-    atomically(async (transaction) => {
+    transaction(async (transaction) => {
       const { db, announce, record } = transaction
       const row = db.updateTable('users').where('id', '=', id)
       await row.set((eb) => ({ version: eb.ref('version') })).execute()
@@ -191,7 +191,7 @@ export const users = ({ db, dialect, now, atomically }: Sql) => ({
 
   /** With their roles, factors and linked logins. Revoking what they hold is the caller's job. */
   remove: (id: string): Promise<void> =>
-    atomically(async (transaction) => {
+    transaction(async (transaction) => {
       const { db } = transaction
       await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
       for (const table of ['consents', 'grants'] as const)

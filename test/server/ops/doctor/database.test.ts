@@ -2,7 +2,7 @@ import { chmodSync, existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
-import { visit } from '../../../../src/server/ops/doctor/examine-installation.js'
+import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
 import { examine } from '../../../../src/server/ops/doctor/index.js'
 import { administer, define } from '../../../support/administer.js'
 import { folderWith } from '../../../support/cli.js'
@@ -13,7 +13,7 @@ import { dump, query, tableNames } from '../../store/raw-database.js'
 
 const linesOf = (findings) => findings.map(({ code, subject }) => `${code} ${subject}`)
 const findingsAt = async ({ config }, changes = {}) =>
-  linesOf(await visit(checkConfig({ ...config, ...changes }), {}))
+  linesOf(await examineInstallation(checkConfig({ ...config, ...changes }), {}))
 
 test("the database's clients are judged as the config's are, by the command and by a running node alike", async () => {
   const server = await startServer({ users: [] })
@@ -65,7 +65,9 @@ test('imported hashes, overdue and long-lived keys and failing mail are found, a
   server.clock.advance(100 * 86_400)
 
   const before = await dump(database)
-  const findings = (await visit(checkConfig(server.config), {})).filter(({ code }) => stored.test(code))
+  const findings = (await examineInstallation(checkConfig(server.config), {})).filter(({ code }) =>
+    stored.test(code),
+  )
   expect(findings).toMatchObject([
     { code: 'signing-key-overdue', message: expect.stringContaining('100 days') },
     { code: 'api-key-long-lived' },

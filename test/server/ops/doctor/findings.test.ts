@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
 import { loadConfig } from '../../../../src/server/config/load.js'
-import { visit } from '../../../../src/server/ops/doctor/examine-installation.js'
+import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
 import { newKeys, newSecret } from '../../../support/callers.js'
 import { folderWith } from '../../../support/cli.js'
 import { startSmtp } from '../../../support/mail.js'
@@ -36,7 +36,7 @@ const app = {
 const publicApp = { requireClientSecret: false, clientSecrets: [] }
 
 async function findingsOf(changes, options = {}) {
-  const findings = await visit(checkConfig({ ...sound, clients: [app], ...changes }), options)
+  const findings = await examineInstallation(checkConfig({ ...sound, clients: [app], ...changes }), options)
   return findings.filter(({ code }) => code !== 'database-missing')
 }
 const verdictOn = async (changes, options = {}) =>
@@ -150,7 +150,7 @@ test.each([
   const configFile = join(folderWith(), 'postern.config.yaml')
   writeFileSync(configFile, `issuer: http://127.0.0.1:5001\n${line}`)
   chmodSync(configFile, mode)
-  const findings = await visit(await loadConfig(configFile), { configFile })
+  const findings = await examineInstallation(await loadConfig(configFile), { configFile })
   expect(findings.filter(({ subject }) => subject === configFile).map(({ code }) => code)).toEqual(codes)
 })
 

@@ -80,10 +80,10 @@ describe('the queue', () => {
   test('sends each mail once, however many nodes there are', async () => {
     const server = await startMailingServer()
     await Promise.all([server.anotherNode(), server.anotherNode()])
-    const addresses = [...'abcdefgh'].map((name) => `${name}@example.com`)
-    for (const email of addresses) await server.instance.users.invite({ email })
+    const emails = [...'abcdefgh'].map((name) => `${name}@example.com`)
+    for (const email of emails) await server.instance.users.invite({ email })
 
-    expect((await server.mails()).flatMap(({ to }) => to).sort()).toEqual(addresses)
+    expect((await server.mails()).flatMap(({ to }) => to).sort()).toEqual(emails)
   })
 
   test('hands a mail to another node once the lease of a stuck one has run out', async () => {

@@ -1,6 +1,6 @@
 import { continuation } from '../../../core/continuation.js'
-import type { Visit } from '../../../http/page-route.js'
-import type { Answer, Route } from '../../../http/route.js'
+import type { RequestContext } from '../../../http/page-route.js'
+import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import {
   keyForApps,
@@ -21,37 +21,38 @@ const offerLifetime = 3600_000
 const offers = continuation<{ userId: string; key: string }>('totp-seed', offerLifetime)
 
 export const authenticatorRoute = (services: Services): Route =>
-  enrolmentRoute(services, 'authenticator', async (visit, step) => {
+  enrolmentRoute(services, 'authenticator', async (context, step) => {
     const { clock } = services
     const userId = step.user.id
-    if (visit.method !== 'POST') return offerKey(visit, services, step, await newAuthenticatorKey())
+    if (context.method !== 'POST') return offerKey(context, services, step, await newAuthenticatorKey())
 
-    const offer = offers.open(services, visit.typed('offer'))
-    const startAgain = async () => offerKey(visit, services, step, await newAuthenticatorKey(), 'keyExpired')
+    const offer = offers.open(services, context.typed('offer'))
+    const startAgain = async () =>
+      offerKey(context, services, step, await newAuthenticatorKey(), 'keyExpired')
     if (offer?.userId !== userId) return startAgain()
-    const usedStep = await stepOf(offer.key, tidyCode(visit.typed('code')), clock())
-    if (usedStep === undefined) return offerKey(visit, services, step, offer.key, 'wrongCode')
+    const usedStep = await stepOf(offer.key, tidyCode(context.typed('code')), clock())
+    if (usedStep === undefined) return offerKey(context, services, step, offer.key, 'wrongCode')
 
-    const changer = { user: step.user, language: visit.texts.language }
-    const added = await addFactor(visit.services, changer, async (records) => {
+    const changer = { user: step.user, language: context.texts.language }
+    const added = await addFactor(context.services, changer, async (records) => {
       // Sending the form again must not make the codes that were used since then good again.
       if (!(await records.usedIds.spend('challenge', offer.key, clock() + offerLifetime))) return false
       await saveAuthenticator(services, records, userId, offer.key, usedStep)
       return true
     })
-    if (added) return finishEnrolment(visit, visit.services, step, { ...added, method: 'otp' })
-    return visit.go(services.addresses.origin + step.destination.returnUrl)
+    if (added) return finishEnrolment(context, context.services, step, { ...added, method: 'otp' })
+    return context.go(services.urls.origin + step.destination.returnUrl)
   })
 
 async function offerKey(
-  visit: Visit,
+  context: RequestContext,
   services: Services,
   step: SecondStep,
   key: string,
   problem?: 'wrongCode' | 'keyExpired',
-): Promise<Answer> {
+): Promise<HttpResponse> {
   const { id: userId, username } = step.user
-  const { action, hidden } = formFor(visit, services, 'authenticator', step)
+  const { action, hidden } = formFor(context, services, 'authenticator', step)
   const page = authenticatorPage({
     action,
     hidden: { ...hidden, offer: offers.seal(services, { userId, key }) },
@@ -60,5 +61,5 @@ async function offerKey(
     problem,
     backUrl: backFromEnrolment(services, step),
   })
-  return visit.show(page, problem && 400)
+  return context.show(page, problem && 400)
 }

@@ -1,7 +1,7 @@
 import { authenticated } from '../../../../policy/index.js'
 import { accountLinks } from '../../../http/account-links.js'
-import { userPageRoute, type Visit } from '../../../http/page-route.js'
-import type { Answer, Route } from '../../../http/route.js'
+import { type RequestContext, userPageRoute } from '../../../http/page-route.js'
+import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { type RemovalProblem, removeFactor, replaceRecoveryCodes } from '../../../identity/factors/changes.js'
 import { passkeysWork } from '../../../identity/factors/passkey-options.js'
@@ -18,36 +18,41 @@ export const factorRoutes = (services: Services): Route[] => [
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
     needsRecentSignIn: true,
-    handle: (visit, { user }) =>
-      visit.method === 'POST' ? change(visit, visit.services, user) : list(visit, services, user),
+    handle: (context, { user }) =>
+      context.method === 'POST' ? change(context, context.services, user) : list(context, services, user),
   }),
 ]
 
-async function change(visit: Visit, services: Services, user: User): Promise<Answer> {
+async function change(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
   const { store } = services
-  const links = accountLinks(services, visit)
-  const asked = visit.typed('change')
-  const changer = { user, language: visit.texts.language }
+  const links = accountLinks(services, context)
+  const asked = context.typed('change')
+  const changer = { user, language: context.texts.language }
 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
     const codes = await replaceRecoveryCodes(services, changer)
-    visit.note({ event: 'recovery codes renewed', sub: user.id })
-    return visit.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
+    context.note({ event: 'recovery codes renewed', sub: user.id })
+    return context.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // An id can be longer than other parameters may be.
-    const passkeyId = asked === 'removePasskey' ? visit.typed('passkey').replaceAll('\0', '') : undefined
+    const passkeyId = asked === 'removePasskey' ? context.typed('passkey').replaceAll('\0', '') : undefined
     const problem = await removeFactor(services, changer, passkeyId)
-    if (problem) return list(visit, services, user, problem)
-    visit.note({ event: 'factor removed', sub: user.id })
+    if (problem) return list(context, services, user, problem)
+    context.note({ event: 'factor removed', sub: user.id })
   }
   return links.goTo('factors')
 }
 
-async function list(visit: Visit, services: Services, user: User, problem?: RemovalProblem): Promise<Answer> {
-  const { addresses, store } = services
+async function list(
+  context: RequestContext,
+  services: Services,
+  user: User,
+  problem?: RemovalProblem,
+): Promise<HttpResponse> {
+  const { urls, store } = services
   const { authenticators, passkeys, recoveryCodes } = store.factors
-  const links = accountLinks(services, visit)
+  const links = accountLinks(services, context)
   const returnUrl = links.path('factors')
   const page = factorsPage({
     ...links.form('factors'),
@@ -59,9 +64,9 @@ async function list(visit: Visit, services: Services, user: User, problem?: Remo
       usedAt,
     })),
     recoveryCodesLeft: await recoveryCodes.count(user.id),
-    authenticatorUrl: addresses.path('authenticator', { returnUrl }),
-    passkeyUrl: passkeysWork(services) ? addresses.path('addPasskey', { returnUrl }) : undefined,
+    authenticatorUrl: urls.path('authenticator', { returnUrl }),
+    passkeyUrl: passkeysWork(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
     problem,
   })
-  return visit.show(page, problem && 400)
+  return context.show(page, problem && 400)
 }

@@ -1,5 +1,5 @@
-import type { Visit } from '../../../http/page-route.js'
-import type { Answer, Route } from '../../../http/route.js'
+import type { RequestContext } from '../../../http/page-route.js'
+import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { addFactor } from '../../../identity/factors/changes.js'
 import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
@@ -12,21 +12,25 @@ const mostPasskeys = 20
 
 export const addPasskeyRoutes = (services: Services): Route[] =>
   passkeysWork(services)
-    ? [enrolmentRoute(services, 'addPasskey', (visit, step) => addPasskey(visit, visit.services, step))]
+    ? [enrolmentRoute(services, 'addPasskey', (context, step) => addPasskey(context, context.services, step))]
     : []
 
-async function addPasskey(visit: Visit, services: Services, step: SecondStep): Promise<Answer> {
+async function addPasskey(
+  context: RequestContext,
+  services: Services,
+  step: SecondStep,
+): Promise<HttpResponse> {
   const { user } = step
-  const browser = visit.browserToken()
+  const browser = context.browserToken()
   const held = await services.store.factors.passkeys.of(user.id)
-  const name = visit
+  const name = context
     .typed('name')
     .replace(/\p{Cc}/gu, ' ')
     .trim()
   const form = (problem?: AddPasskeyProblem) =>
-    visit.show(
+    context.show(
       addPasskeyPage({
-        ...formFor(visit, services, 'addPasskey', step),
+        ...formFor(context, services, 'addPasskey', step),
         options: creationOptions(services, browser, user, held),
         name,
         problem,
@@ -35,18 +39,18 @@ async function addPasskey(visit: Visit, services: Services, step: SecondStep): P
       problem && 400,
     )
   if (held.length >= mostPasskeys) return form('tooManyPasskeys')
-  if (visit.method !== 'POST') return form()
+  if (context.method !== 'POST') return form()
   if (name.length > longestPasskeyName) return form('longName')
 
-  const check = await checkNewPasskey(services, visit.typed('credential'), { browser, userId: user.id })
+  const check = await checkNewPasskey(services, context.typed('credential'), { browser, userId: user.id })
   if (check.outcome === 'refused') {
-    visit.note({ event: 'passkey not added', reason: check.reason })
+    context.note({ event: 'passkey not added', reason: check.reason })
     return form('passkeyNotAdded')
   }
-  const passkey = { ...check.passkey, userId: user.id, name: name || visit.texts.factors.passkey }
-  const changer = { user, language: visit.texts.language }
+  const passkey = { ...check.passkey, userId: user.id, name: name || context.texts.factors.passkey }
+  const changer = { user, language: context.texts.language }
   const added = await addFactor(services, changer, ({ factors }) => factors.passkeys.add(passkey))
   return added
-    ? finishEnrolment(visit, services, step, { ...added, method: check.method })
+    ? finishEnrolment(context, services, step, { ...added, method: check.method })
     : form('passkeyNotAdded')
 }

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream'
-import { type Answer, noCache } from '../../../http/route.js'
+import { type HttpResponse, noCache } from '../../../http/route.js'
 import type { Needs } from '../../../http/services.js'
 import { csvLines, jsonLines } from '../../../platform/audit/formats.js'
 import type { EventFilter } from '../../../store/repositories/audit.js'
@@ -14,7 +14,7 @@ export async function auditDownload(
   { audit, store }: Needs<'audit' | 'store'>,
   format: keyof typeof downloadFormats,
   filter: EventFilter,
-): Promise<Answer> {
+): Promise<HttpResponse> {
   const { type, lines } = downloadFormats[format]
   await audit.flush()
   const headers = {

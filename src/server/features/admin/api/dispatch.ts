@@ -4,7 +4,7 @@ import { parseShape } from '../../../config/problems/shape-problems.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { OAuthError } from '../../../core/oauth-error.js'
 import type { ApiCall } from '../../../http/api-route.js'
-import { type Answer, json, noCache } from '../../../http/route.js'
+import { type HttpResponse, json, noCache } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { actingAs } from '../../../store/index.js'
 import { adminScope, objectionTo, usersReadScope } from '../operations/access.js'
@@ -14,9 +14,9 @@ import { operations } from './operations.js'
 import { route } from './router.js'
 
 /** Finds the operation, admits the caller to it, checks the input, and puts the result in HTTP's terms. */
-export async function dispatch(services: Services, call: ApiCall): Promise<Answer> {
+export async function dispatch(services: Services, call: ApiCall): Promise<HttpResponse> {
   const { principal, address, id: requestId } = call
-  const { operation, path } = route(operations, services.addresses.path('adminApi'), call)
+  const { operation, path } = route(operations, services.urls.path('adminApi'), call)
   call.note({ operation: operation.id })
   const isAdmin = await admit(services, call, operation)
 
@@ -99,8 +99,8 @@ function statusOf({ kind }: AdminRefusal, { ifMatch }: Operation): number {
   return kind === 'stale' && ifMatch ? 412 : 409
 }
 
-function answerWith({ answer, files, status }: Operation, result: unknown): Answer {
-  if (files) return result as Answer
+function answerWith({ answer, files, status }: Operation, result: unknown): HttpResponse {
+  if (files) return result as HttpResponse
   if (!answer) return { status: 204, headers: noCache }
   const { revision }: { revision?: string } = Object(result)
   return json(status ?? 200, result, { ...noCache, ...(revision && { etag: `"${revision}"` }) })

@@ -1,11 +1,11 @@
-import type { Addresses } from '../../../core/urls.js'
+import type { Urls } from '../../../core/urls.js'
 import { adminScope, usersReadScope } from '../operations/access.js'
 import { type Components, createComponents } from './json-schema.js'
 import type { Operation } from './operation.js'
 import { problem } from './shapes.js'
 
 /** OpenAPI 3.1, from the schemas that check the input. */
-export function openApiDocument(addresses: Addresses, operations: readonly Operation[]) {
+export function openApiDocument(urls: Urls, operations: readonly Operation[]) {
   const components = createComponents()
   const paths: Record<string, Record<string, object>> = {}
   for (const operation of operations) {
@@ -17,15 +17,15 @@ export function openApiDocument(addresses: Addresses, operations: readonly Opera
     [adminScope]: 'Everything. A person also needs the role of that name',
     [usersReadScope]: 'Search users, and resolve ids to names',
   }
-  const tokenUrl = addresses.url('token')
+  const tokenUrl = urls.url('token')
   const flows = {
     clientCredentials: { tokenUrl, scopes },
-    authorizationCode: { authorizationUrl: addresses.url('authorize'), tokenUrl, scopes },
+    authorizationCode: { authorizationUrl: urls.url('authorize'), tokenUrl, scopes },
   }
   return {
     openapi: '3.1.0',
     info: { title: 'postern admin API', version: '1' },
-    servers: [{ url: addresses.url('adminApi') }],
+    servers: [{ url: urls.url('adminApi') }],
     paths,
     components: { schemas: components.schemas, securitySchemes: { token: { type: 'oauth2', flows } } },
   }

@@ -23,6 +23,6 @@ export const operations: readonly Operation[] = [
     summary: 'This document',
     forReaders: true,
     answer: z.looseObject({ openapi: z.string() }),
-    handle: async ({ services }) => openApiDocument(services.addresses, operations),
+    handle: async ({ services }) => openApiDocument(services.urls, operations),
   }),
 ]

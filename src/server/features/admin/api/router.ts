@@ -1,10 +1,10 @@
 import { OAuthError } from '../../../core/oauth-error.js'
 import { methodNotAllowed } from '../../../http/api-route.js'
-import type { Incoming } from '../../../http/route.js'
+import type { HttpRequest } from '../../../http/route.js'
 import type { Operation } from './operation.js'
 
 /** The operation that a request below `base` asks for, and the values of its path's parameters. */
-export function route(operations: readonly Operation[], base: string, { method, path }: Incoming) {
+export function route(operations: readonly Operation[], base: string, { method, path }: HttpRequest) {
   // The server's router has refused any path that cannot be decoded.
   const segments = path.replace(/\/$/, '').split('/').slice(base.split('/').length).map(decodeURIComponent)
   const atPath = operations.flatMap((operation) => {

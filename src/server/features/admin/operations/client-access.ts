@@ -44,7 +44,7 @@ export async function endSessionsOfClient(services: Dependencies, clientId: stri
   let after: string | undefined = ''
   while (after !== undefined) {
     const sessions: readonly { id: string }[] = await services.store.sessions.ofClient(clientId, after, batch)
-    await services.store.atomically(async (records) => {
+    await services.store.transaction(async (records) => {
       for (const { id } of sessions) await endSessionIn(records, services, id)
     })
     after = sessions[batch - 1]?.id

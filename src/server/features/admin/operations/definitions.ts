@@ -2,8 +2,8 @@ import { at, ConfigError, quote } from '../../../config/problems/problem.js'
 import { readDefinitions } from '../../../identity/clients/stored-definitions.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../../identity/resources/built-ins.js'
 import type { Needs } from '../../../identity/services.js'
-import type { Records } from '../../../store/index.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
+import type { Records } from '../../../store/index.js'
 import { checkDefinition, type Entry } from './check-definition.js'
 import { AdminRefusal } from './refusal.js'
 import { requireRevision, revisionOf } from './revision.js'
@@ -83,7 +83,7 @@ export async function addDefinition<Kind extends DefinitionKind>(
   kind: Kind,
   document: unknown,
 ) {
-  return services.store.exclusively(async (records) => {
+  return services.store.withLock(async (records) => {
     const all = await catalogue(services, records)
     const entry = checked(services, all, kind, document)
     const name = nameOf(entry)
@@ -110,7 +110,7 @@ export async function changeDefinition<Kind extends DefinitionKind>(
   change: (entry: Entry<Kind>) => unknown,
 ) {
   const { kind, name } = target
-  return services.store.exclusively(async (records) => {
+  return services.store.withLock(async (records) => {
     const all = await catalogue(services, records)
     const before = editable(all, target)
     const entry = checked(services, all, kind, change(before))
@@ -130,7 +130,7 @@ export async function removeDefinition(
   target: Target<DefinitionKind>,
 ): Promise<void> {
   const { kind, name } = target
-  await services.store.exclusively(async (records) => {
+  await services.store.withLock(async (records) => {
     const all = await catalogue(services, records)
     editable(all, target)
     const owner = isScope(kind) && all('apiResources').find(({ entry }) => entry.scopes.includes(name))

@@ -83,7 +83,7 @@ function whileUnchanged(
   work: (inside: AccountServices, user: User) => Promise<void>,
 ): Promise<void> {
   // Without the back channel, logout notices wait in their queue until the transaction is over.
-  return services.store.exclusivelyAsOne(async (store) => {
+  return services.store.withLockedStore(async (store) => {
     const user = await changeUser({ store }, id, () => ({}))
     requireRevision('This user', revision, userRevision(user))
     await work({ ...services, store }, user)

@@ -63,7 +63,7 @@ export const registration = {
   },
 
   linkWorksUntil: (time: string) => `Der Link gilt einmal, bis zum ${time}.`,
-  letters: {
+  mails: {
     confirmAddress: (site: string) => ({
       subject: `Bestätigen Sie Ihre Adresse für ${site}`,
       opening: `Öffnen Sie diesen Link, um Ihr Konto bei ${site} zu erstellen:`,

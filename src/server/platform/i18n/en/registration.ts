@@ -59,7 +59,7 @@ export const registration = {
   },
 
   linkWorksUntil: (time: string) => `The link works once, until ${time}.`,
-  letters: {
+  mails: {
     confirmAddress: (site: string) => ({
       subject: `Confirm your address for ${site}`,
       opening: `Open this link to finish creating your account at ${site}:`,

@@ -221,14 +221,14 @@ export const secretPage = (shown: {
   title: string
   what: string
   secret: string
-  onward: string
+  navigation: string
 }): ConsolePage => ({
   title: shown.title,
   content: (
     <>
       <ShownOnce what={shown.what} secret={shown.secret} />
       <div class="actions">
-        <Link look="button" to={shown.onward}>
+        <Link look="button" to={shown.navigation}>
           Done
         </Link>
       </div>

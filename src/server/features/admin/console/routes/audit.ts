@@ -1,13 +1,13 @@
 import { z } from 'zod'
 import { eventTypes } from '../../../../core/audit-event.js'
-import type { Answer } from '../../../../http/route.js'
+import type { HttpResponse } from '../../../../http/route.js'
 import { findUser } from '../../../../identity/users/directory.js'
 import type { EventFilter } from '../../../../store/repositories/audit.js'
 import { auditDownload } from '../../api/audit-download.js'
 import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
 import { day } from '../pages/definition-fields.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { usernamesIn } from './known.js'
 
 const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
@@ -22,35 +22,40 @@ const filtersSchema = z.object({
   to: date,
 })
 
-const filtersIn = ({ asked }: Desk) =>
+const filtersIn = ({ asked }: ConsoleContext) =>
   Object.fromEntries(Object.keys(filtersSchema.shape).map((key) => [key, asked(key)]))
 
 /** Filters that cannot be read are refused, since leaving one out would show more than was asked for. */
-const filtered = (answer: (desk: Desk, filter: EventFilter) => Promise<Answer>) => async (desk: Desk) => {
-  const { data, error } = filtersSchema.safeParse(filtersIn(desk))
-  if (error)
-    return desk.show(auditPage({ items: [] }, new Map(), filtersIn(desk), error.issues[0]?.message), 400)
+const filtered =
+  (answer: (context: ConsoleContext, filter: EventFilter) => Promise<HttpResponse>) =>
+  async (context: ConsoleContext) => {
+    const { data, error } = filtersSchema.safeParse(filtersIn(context))
+    if (error)
+      return context.show(
+        auditPage({ items: [] }, new Map(), filtersIn(context), error.issues[0]?.message),
+        400,
+      )
 
-  const { type, user, client, request, from, to } = data
-  // A deleted user is still found by their id.
-  const userId = user && ((await findUser(desk.services, user))?.id ?? user)
-  const until = to === undefined ? undefined : to + day * 1000
-  return answer(desk, { type, userId, clientId: client, requestId: request, since: from, until })
-}
+    const { type, user, client, request, from, to } = data
+    // A deleted user is still found by their id.
+    const userId = user && ((await findUser(context.services, user))?.id ?? user)
+    const until = to === undefined ? undefined : to + day * 1000
+    return answer(context, { type, userId, clientId: client, requestId: request, since: from, until })
+  }
 
-async function list(desk: Desk, filter: EventFilter) {
-  const { services, paging } = desk
+async function list(context: ConsoleContext, filter: EventFilter) {
+  const { services, paging } = context
   const { events, next } = await services.audit.search({
     ...filter,
     cursor: paging.cursor,
     limit: defaultPageSize,
   })
-  return desk.show(
-    auditPage({ items: events, nextCursor: next }, await usernamesIn(services, events), filtersIn(desk)),
+  return context.show(
+    auditPage({ items: events, nextCursor: next }, await usernamesIn(services, events), filtersIn(context)),
   )
 }
 
-const download = ({ services, asked }: Desk, filter: EventFilter) =>
+const download = ({ services, asked }: ConsoleContext, filter: EventFilter) =>
   auditDownload(services, asked('format') === 'csv' ? 'csv' : 'jsonl', filter)
 
 export const auditPages: Pages = { '/audit': filtered(list), '/audit/export': filtered(download) }

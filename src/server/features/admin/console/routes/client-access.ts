@@ -9,7 +9,7 @@ import { findDefinition } from '../../operations/definitions.js'
 import type { Page } from '../../operations/paging.js'
 import { clientGrantsPage, clientSessionsPage } from '../pages/client-access.js'
 import { place } from '../pages/places.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { usernames } from './known.js'
 import { ask } from './run-form.js'
 
@@ -19,20 +19,20 @@ const holdersIn = (services: Services, { items }: Page<{ readonly userId: string
     items.map(({ userId }) => userId),
   )
 
-async function sessions({ services, id, paging, show }: Desk) {
+async function sessions({ services, id, paging, show }: ConsoleContext) {
   const listed = await sessionsOfClient(services, id, paging)
   return show(clientSessionsPage(id, listed, await holdersIn(services, listed)))
 }
 
-async function grants({ services, id, paging, show }: Desk) {
+async function grants({ services, id, paging, show }: ConsoleContext) {
   const listed = await grantsOfClient(services, id, paging)
   return show(clientGrantsPage(id, listed, await holdersIn(services, listed)))
 }
 
-async function endSessions(desk: Desk) {
-  const { name } = await findDefinition(desk.services, 'clients', desk.id)
+async function endSessions(context: ConsoleContext) {
+  const { name } = await findDefinition(context.services, 'clients', context.id)
   const back = place('/clients/sessions', { id: name })
-  return ask(desk, {
+  return ask(context, {
     title: `End all sessions of ${name}?`,
     warning:
       'Their users are signed out of every app in them, and so are you if yours is one. Refresh tokens keep working.',
@@ -41,15 +41,15 @@ async function endSessions(desk: Desk) {
     cancel: back,
     async save({ acting }) {
       await endSessionsOfClient(acting, name)
-      return desk.done('signedOut', back)
+      return context.done('signedOut', back)
     },
   })
 }
 
-async function revokeGrants(desk: Desk) {
-  const { name } = await findDefinition(desk.services, 'clients', desk.id)
+async function revokeGrants(context: ConsoleContext) {
+  const { name } = await findDefinition(context.services, 'clients', context.id)
   const back = place('/clients/grants', { id: name })
-  return ask(desk, {
+  return ask(context, {
     title: `Revoke all that ${name} holds?`,
     warning: 'Its tokens, grants, API keys and consents end at once. It stays enabled, and can ask anew.',
     submit: 'Revoke all',
@@ -57,7 +57,7 @@ async function revokeGrants(desk: Desk) {
     cancel: back,
     async save({ acting }) {
       await revokeGrantsOfClient(acting, name)
-      return desk.done('revoked', back)
+      return context.done('revoked', back)
     },
   })
 }

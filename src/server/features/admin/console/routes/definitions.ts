@@ -12,21 +12,21 @@ import { patchDefinition } from '../../operations/shown-definitions.js'
 import { groupsOf, nameField } from '../pages/definition-fields.js'
 import { definitionPage, definitionsPage, displayNameOf } from '../pages/definitions.js'
 import { placeOfEntry, sectionOf } from '../pages/places.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { known } from './known.js'
 import { ask, runForm } from './run-form.js'
 
-async function list(desk: Desk, kind: DefinitionKind) {
-  const listed = pageOf(await listDefinitions(desk.services, kind), desk.paging, {
+async function list(context: ConsoleContext, kind: DefinitionKind) {
+  const listed = pageOf(await listDefinitions(context.services, kind), context.paging, {
     keyOf: ({ name }) => name,
     textsOf: (defined) => [defined.name, displayNameOf(defined)],
   })
-  return desk.show(definitionsPage(kind, listed))
+  return context.show(definitionsPage(kind, listed))
 }
 
-async function add(desk: Desk, kind: DefinitionKind) {
-  const groups = groupsOf[kind](await known(desk.services))
-  return ask(desk, {
+async function add(context: ConsoleContext, kind: DefinitionKind) {
+  const groups = groupsOf[kind](await known(context.services))
+  return ask(context, {
     title: `New ${nouns[kind]}`,
     groups: groups.map((group, index) =>
       index === 0 ? { ...group, fields: [nameField(kind), ...group.fields] } : group,
@@ -36,19 +36,19 @@ async function add(desk: Desk, kind: DefinitionKind) {
     cancel: sectionOf[kind],
     async save({ acting, values }) {
       const { name } = await addDefinition(acting, kind, values)
-      return desk.done('added', placeOfEntry(kind, name))
+      return context.done('added', placeOfEntry(kind, name))
     },
   })
 }
 
-async function edit(desk: Desk, kind: DefinitionKind) {
-  const defined = await findDefinition(desk.services, kind, desk.id)
+async function edit(context: ConsoleContext, kind: DefinitionKind) {
+  const defined = await findDefinition(context.services, kind, context.id)
   const { name, entry, revision } = defined
-  const groups = groupsOf[kind](await known(desk.services))
+  const groups = groupsOf[kind](await known(context.services))
   const secrets =
     'clientSecrets' in entry ? entry.clientSecrets : 'apiSecrets' in entry ? entry.apiSecrets : undefined
   return runForm(
-    desk,
+    context,
     {
       groups,
       initial: entry,
@@ -56,7 +56,7 @@ async function edit(desk: Desk, kind: DefinitionKind) {
       blame: { clientSecrets: 'requireClientSecret' },
       async save({ acting, values, revision }) {
         await patchDefinition(acting, { kind, name, revision }, values)
-        return desk.done('saved', placeOfEntry(kind, name))
+        return context.done('saved', placeOfEntry(kind, name))
       },
     },
     (state) => definitionPage({ kind, defined, groups, secrets: secrets?.map(summaryOf) }, state),
@@ -71,9 +71,9 @@ const lostWith = {
   roles: "Its holders keep the role's name, and lose the claims and roles that it gives.",
 }
 
-async function remove(desk: Desk, kind: DefinitionKind) {
-  const { name, revision } = await findDefinition(desk.services, kind, desk.id)
-  return ask(desk, {
+async function remove(context: ConsoleContext, kind: DefinitionKind) {
+  const { name, revision } = await findDefinition(context.services, kind, context.id)
+  return ask(context, {
     title: `Delete the ${nouns[kind]} ${name}?`,
     warning: `${lostWith[kind]} This cannot be undone.`,
     revision,
@@ -82,16 +82,16 @@ async function remove(desk: Desk, kind: DefinitionKind) {
     cancel: placeOfEntry(kind, name),
     async save({ acting, revision }) {
       await removeDefinition(acting, { kind, name, revision })
-      return desk.done('deleted', sectionOf[kind])
+      return context.done('deleted', sectionOf[kind])
     },
   })
 }
 
-async function switchClient(desk: Desk, enabled: boolean) {
+async function switchClient(context: ConsoleContext, enabled: boolean) {
   const kind = 'clients'
-  const { name } = await findDefinition(desk.services, kind, desk.id)
+  const { name } = await findDefinition(context.services, kind, context.id)
   const verb = enabled ? 'Enable' : 'Disable'
-  return ask(desk, {
+  return ask(context, {
     title: `${verb} the client ${name}?`,
     warning: enabled
       ? 'It can ask for tokens again. What it held before stays revoked.'
@@ -101,17 +101,17 @@ async function switchClient(desk: Desk, enabled: boolean) {
     cancel: placeOfEntry(kind, name),
     async save({ acting }) {
       await patchDefinition(acting, { kind, name }, { enabled })
-      return desk.done(enabled ? 'enabled' : 'disabled', placeOfEntry(kind, name))
+      return context.done(enabled ? 'enabled' : 'disabled', placeOfEntry(kind, name))
     },
   })
 }
 
 const pagesOf = (kind: DefinitionKind): Pages => ({
-  [sectionOf[kind]]: (desk) => list(desk, kind),
-  [`${sectionOf[kind]}/edit`]: (desk) => edit(desk, kind),
-  [`${sectionOf[kind]}/delete`]: (desk) => remove(desk, kind),
+  [sectionOf[kind]]: (context) => list(context, kind),
+  [`${sectionOf[kind]}/edit`]: (context) => edit(context, kind),
+  [`${sectionOf[kind]}/delete`]: (context) => remove(context, kind),
   // A new client starts from its kind of app instead.
-  ...(kind !== 'clients' && { [`${sectionOf[kind]}/new`]: (desk: Desk) => add(desk, kind) }),
+  ...(kind !== 'clients' && { [`${sectionOf[kind]}/new`]: (context: ConsoleContext) => add(context, kind) }),
 })
 
 export const definitionPages: Pages = {
@@ -120,6 +120,6 @@ export const definitionPages: Pages = {
   ...pagesOf('apiScopes'),
   ...pagesOf('identityResources'),
   ...pagesOf('roles'),
-  '/clients/enable': (desk) => switchClient(desk, true),
-  '/clients/disable': (desk) => switchClient(desk, false),
+  '/clients/enable': (context) => switchClient(context, true),
+  '/clients/disable': (context) => switchClient(context, false),
 }

@@ -6,19 +6,19 @@ import { field, linesOf } from '../pages/fields.js'
 import { invitationsPage } from '../pages/invitations.js'
 import { place } from '../pages/places.js'
 import { rolesField } from '../pages/users.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { grantableRoles } from './known.js'
 import { ask } from './run-form.js'
 
 const list = place('/invitations')
 
-async function add(desk: Desk) {
+async function add(context: ConsoleContext) {
   const fields = [
     field.text('email', 'Email address', undefined, { required: true }),
     field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
-    rolesField(await grantableRoles(desk.services)),
+    rolesField(await grantableRoles(context.services)),
   ]
-  return ask(desk, {
+  return ask(context, {
     title: 'New invitation',
     lead: 'They get a link by mail, and choose their own name and password.',
     groups: [{ title: 'Invitation', fields }],
@@ -29,16 +29,16 @@ async function add(desk: Desk) {
     async save({ acting, typed: { email = '', roles, lifetime } }) {
       const { url } = await invite(acting, { email, roles: linesOf(roles), lifetime: Number(lifetime) * day })
       const title = `The invitation to ${email} is on its way`
-      return desk.show(
-        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, onward: list }),
+      return context.show(
+        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, navigation: list }),
       )
     },
   })
 }
 
-function withdraw(desk: Desk) {
-  const email = desk.asked('email') ?? ''
-  return ask(desk, {
+function withdraw(context: ConsoleContext) {
+  const email = context.asked('email') ?? ''
+  return ask(context, {
     title: `Withdraw the invitation to ${email}?`,
     warning: 'Its link stops working.',
     submit: 'Withdraw',
@@ -46,14 +46,14 @@ function withdraw(desk: Desk) {
     cancel: list,
     async save({ acting }) {
       await withdrawInvitation(acting, email)
-      return desk.done('withdrawn', list)
+      return context.done('withdrawn', list)
     },
   })
 }
 
 export const invitationPages: Pages = {
-  '/invitations': async (desk) =>
-    desk.show(invitationsPage(await listInvitations(desk.services, desk.paging))),
+  '/invitations': async (context) =>
+    context.show(invitationsPage(await listInvitations(context.services, context.paging))),
   '/invitations/new': add,
   '/invitations/withdraw': withdraw,
 }

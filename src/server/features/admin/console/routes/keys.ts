@@ -13,17 +13,17 @@ import { secretPage } from '../pages/definitions.js'
 import { field, linesOf } from '../pages/fields.js'
 import { apiKeysPage, signingKeysPage } from '../pages/keys.js'
 import { place } from '../pages/places.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { usernames } from './known.js'
 import { ask } from './run-form.js'
 
 const apiKeys = place('/api-keys')
 const signingKeys = place('/keys')
 
-const showKey = (desk: Desk, { name, key }: NewApiKey) =>
-  desk.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, onward: apiKeys }))
+const showKey = (context: ConsoleContext, { name, key }: NewApiKey) =>
+  context.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, navigation: apiKeys }))
 
-async function list({ services, paging, show }: Desk) {
+async function list({ services, paging, show }: ConsoleContext) {
   const listed = pageOf(await listApiKeys(services), paging, {
     keyOf: ({ name, id }) => `${name} ${id}`,
     textsOf: ({ name, id, scopes }) => [name, id, ...scopes],
@@ -39,8 +39,8 @@ async function list({ services, paging, show }: Desk) {
   )
 }
 
-function add(desk: Desk) {
-  const { registry, settings } = desk.services
+function add(context: ConsoleContext) {
+  const { registry, settings } = context.services
   const apis = [...registry().apiResources.values()].filter(({ name }) => name !== settings.issuer)
   const fields = [
     field.text('name', 'Name', 'Who or what will use it.', { required: true }),
@@ -50,7 +50,7 @@ function add(desk: Desk) {
     }),
     field.number('expires', 'Days that it works for', undefined, { required: true }),
   ]
-  return ask(desk, {
+  return ask(context, {
     title: 'New API key',
     groups: [{ title: 'API key', fields }],
     initial: { expires: 90 },
@@ -64,39 +64,39 @@ function add(desk: Desk) {
         scopes: linesOf(scope),
         lifetime: Number(expires) * day,
       }
-      return showKey(desk, await createApiKey(acting, draft))
+      return showKey(context, await createApiKey(acting, draft))
     },
   })
 }
 
-async function keyName({ services, id }: Desk): Promise<string> {
+async function keyName({ services, id }: ConsoleContext): Promise<string> {
   const key = await services.store.apiKeys.findById(id)
   if (!key) throw new AdminRefusal('unknown', 'There is no API key with this id.')
   return key.name
 }
 
-const rotate = async (desk: Desk) =>
-  ask(desk, {
-    title: `Rotate the API key ${await keyName(desk)}?`,
+const rotate = async (context: ConsoleContext) =>
+  ask(context, {
+    title: `Rotate the API key ${await keyName(context)}?`,
     warning: 'A new key is made on the same terms, and shown once.',
     groups: [{ title: 'Overlap', fields: [overlapField] }],
     initial: { overlap: day },
     submit: 'Rotate',
     cancel: apiKeys,
     save: async ({ acting, typed }) =>
-      showKey(desk, await rotateApiKey(acting, desk.id, { overlap: Number(typed.overlap ?? day) })),
+      showKey(context, await rotateApiKey(acting, context.id, { overlap: Number(typed.overlap ?? day) })),
   })
 
-const revoke = async (desk: Desk) =>
-  ask(desk, {
-    title: `Revoke the API key ${await keyName(desk)}?`,
+const revoke = async (context: ConsoleContext) =>
+  ask(context, {
+    title: `Revoke the API key ${await keyName(context)}?`,
     warning: 'It stops working at once. This cannot be undone.',
     submit: 'Revoke',
     destroys: true,
     cancel: apiKeys,
     async save({ acting }) {
-      await revokeApiKey(acting, desk.id)
-      return desk.done('revoked', apiKeys)
+      await revokeApiKey(acting, context.id)
+      return context.done('revoked', apiKeys)
     },
   })
 
@@ -106,8 +106,8 @@ const signAtOnce = field.flag(
   'APIs that cache keys may refuse new tokens until they fetch them again.',
 )
 
-const rotateSigning = (desk: Desk) =>
-  ask(desk, {
+const rotateSigning = (context: ConsoleContext) =>
+  ask(context, {
     title: 'Rotate the signing keys?',
     warning: 'A new key is published now, and signs once APIs have had time to fetch it. Tokens stay valid.',
     groups: [{ title: 'When', fields: [signAtOnce] }],
@@ -115,12 +115,12 @@ const rotateSigning = (desk: Desk) =>
     cancel: signingKeys,
     async save({ acting, values }) {
       await rotateSigningKeys(acting, { now: values.now === true })
-      return desk.done('rotated', signingKeys)
+      return context.done('rotated', signingKeys)
     },
   })
 
-const replaceSigning = (desk: Desk) =>
-  ask(desk, {
+const replaceSigning = (context: ConsoleContext) =>
+  ask(context, {
     title: 'Replace all signing keys?',
     warning:
       'A new key signs at once, and the others are deleted. Every JWT that they signed stops being valid.',
@@ -129,7 +129,7 @@ const replaceSigning = (desk: Desk) =>
     cancel: signingKeys,
     async save({ acting }) {
       await rotateSigningKeys(acting, { now: true, dropOld: true })
-      return desk.done('rotated', signingKeys)
+      return context.done('rotated', signingKeys)
     },
   })
 

@@ -4,12 +4,15 @@ import { allowedScopes, nameField } from '../pages/definition-fields.js'
 import { field } from '../pages/fields.js'
 import { appKindsPage, clientReadyPage } from '../pages/new-client.js'
 import { place } from '../pages/places.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { known } from './known.js'
 import { ask } from './run-form.js'
 
-async function add(desk: Desk, { title, description, hasUsers, address, settings, snippets }: AppKind) {
-  const { scopes, apiScopes } = await known(desk.services)
+async function add(
+  context: ConsoleContext,
+  { title, description, hasUsers, address, settings, snippets }: AppKind,
+) {
+  const { scopes, apiScopes } = await known(context.services)
   const about = [
     nameField('clients'),
     field.text('clientName', 'Name', 'As people know it.'),
@@ -18,7 +21,7 @@ async function add(desk: Desk, { title, description, hasUsers, address, settings
   const access = hasUsers
     ? [allowedScopes(scopes), field.flag('allowOfflineAccess', 'Keep users signed in with refresh tokens')]
     : [allowedScopes(apiScopes)]
-  return ask(desk, {
+  return ask(context, {
     title: `New client: ${title.toLowerCase()}`,
     lead: description,
     groups: [
@@ -31,7 +34,7 @@ async function add(desk: Desk, { title, description, hasUsers, address, settings
     cancel: place('/clients'),
     async save({ acting, values: { address = '', ...values } }) {
       const { client, secret } = await addClient(acting, { ...values, ...settings(String(address)) })
-      return desk.show(
+      return context.show(
         clientReadyPage(client.clientId, secret, snippets({ issuer: acting.settings.issuer, client })),
       )
     },
@@ -39,8 +42,8 @@ async function add(desk: Desk, { title, description, hasUsers, address, settings
 }
 
 export const newClientPages: Pages = {
-  async '/clients/new'(desk) {
-    const [, kind] = Object.entries(appKinds).find(([name]) => name === desk.asked('kind')) ?? []
-    return kind ? add(desk, kind) : desk.show(appKindsPage())
+  async '/clients/new'(context) {
+    const [, kind] = Object.entries(appKinds).find(([name]) => name === context.asked('kind')) ?? []
+    return kind ? add(context, kind) : context.show(appKindsPage())
   },
 }

@@ -2,10 +2,10 @@ import { whoMayCallWhom } from '../../../../identity/clients/call-graph.js'
 import { pageOf } from '../../operations/paging.js'
 import { callsLike, callsPage } from '../pages/calls.js'
 import { overviewPage } from '../pages/overview.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { usernamesIn } from './known.js'
 
-async function overview({ services, examine, show }: Desk) {
+async function overview({ services, examine, show }: ConsoleContext) {
   const { audit, settings } = services
   const [hours, findings, { events }] = await Promise.all([
     audit.hourlyCounts(24),
@@ -16,7 +16,7 @@ async function overview({ services, examine, show }: Desk) {
   return show(overviewPage({ issuer: settings.issuer, hours, findings, events, names }))
 }
 
-async function calls({ services, asked, paging, show }: Desk) {
+async function calls({ services, asked, paging, show }: ConsoleContext) {
   const fits = (name: string, filter: string) =>
     name.toLowerCase().includes(asked(filter)?.trim().toLowerCase() ?? '')
   const all = whoMayCallWhom(services.registry())

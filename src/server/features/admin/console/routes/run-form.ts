@@ -1,6 +1,6 @@
 import { ConfigError, formatPath, type Problem } from '../../../../config/problems/problem.js'
 import { describeFault, InvalidInput } from '../../../../core/invalid-input.js'
-import type { Answer } from '../../../../http/route.js'
+import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import { actingAs } from '../../../../store/index.js'
 import { AdminRefusal } from '../../operations/refusal.js'
@@ -15,7 +15,7 @@ import {
 } from '../pages/fields.js'
 import { type FormState, type Question, questionPage, type Refusal } from '../pages/form.js'
 import type { ConsolePage } from '../pages/frame.js'
-import type { Desk } from './desk.js'
+import type { ConsoleContext } from './context.js'
 
 export interface Submission {
   /** These name the admin in the audit trail. */
@@ -33,32 +33,33 @@ interface Change {
   readonly revision?: string | undefined
   /** The input to mark for a field that the rules know by another name. "*" stands for all others. */
   readonly blame?: Readonly<Record<string, string>>
-  save(submission: Submission): Promise<Answer>
+  save(submission: Submission): Promise<HttpResponse>
 }
 
 const tooOld: Refusal = { status: 403, problems: [{ message: 'Your sign-in is too old for this change.' }] }
 
 /** Shows a form, or saves it. Every change of the console comes through here. A refusal keeps what was typed. */
 export async function runForm(
-  desk: Desk,
+  desk: ConsoleContext,
   change: Change,
   page: (state: FormState) => ConsolePage,
-): Promise<Answer> {
-  const { services, visit, admin } = desk
+): Promise<HttpResponse> {
+  const { services, context, admin } = desk
   const { groups = [], initial = {}, revision = '', blame, save } = change
   const fields = fieldsIn(groups)
-  if (visit.method !== 'POST') return desk.show(page({ typed: { ...typedFrom(fields, initial), revision } }))
+  if (context.method !== 'POST')
+    return desk.show(page({ typed: { ...typedFrom(fields, initial), revision } }))
 
   const typed = typedIn(desk)
   const refuse = (refusal: Refusal) => desk.show(page({ typed, refusal }), refusal.status)
   if (!desk.hasRecentSignIn) return refuse(tooOld)
 
-  visit.note({ sub: admin.user.id })
+  context.note({ sub: admin.user.id })
   const acting = actingAs(services, {
     via: 'console',
     userId: admin.user.id,
-    address: visit.address,
-    requestId: visit.id,
+    address: context.address,
+    requestId: context.id,
   })
   try {
     return await save({ acting, typed, values: valuesFrom(fields, typed), revision: typed.revision ?? '' })
@@ -68,12 +69,12 @@ export async function runForm(
 }
 
 /** For a page that is nothing but its form. */
-export const ask = (desk: Desk, asked: Question & Change): Promise<Answer> =>
+export const ask = (desk: ConsoleContext, asked: Question & Change): Promise<HttpResponse> =>
   runForm(desk, asked, (state) => questionPage(asked, state))
 
-export function typedIn({ visit }: Desk): Typed {
+export function typedIn({ context }: ConsoleContext): Typed {
   const typed = new Map<string, string>()
-  for (const [name, value] of visit.params.entries()) {
+  for (const [name, value] of context.params.entries()) {
     const text = value.replaceAll('\r\n', '\n')
     typed.set(name, typed.has(name) ? `${typed.get(name)}\n${text}` : text)
   }

@@ -10,16 +10,16 @@ import {
 import { day, overlapField, secretFields } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
 import { placeOfEntry, sectionOf } from '../pages/places.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { ask } from './run-form.js'
 
-const showSecret = (desk: Desk, kind: KindWithSecrets, secret: string) =>
-  desk.show(
+const showSecret = (context: ConsoleContext, kind: KindWithSecrets, secret: string) =>
+  context.show(
     secretPage({
-      title: `New secret of ${desk.id}`,
+      title: `New secret of ${context.id}`,
       what: 'secret',
       secret,
-      onward: placeOfEntry(kind, desk.id),
+      navigation: placeOfEntry(kind, context.id),
     }),
   )
 
@@ -30,9 +30,9 @@ function inOneSecret(error: unknown): never {
   throw new ConfigError(error.problems.map(({ path, message }) => at([inputOf(path[2])], message)))
 }
 
-async function add(desk: Desk, kind: KindWithSecrets) {
-  const { name, revision } = await findDefinition(desk.services, kind, desk.id)
-  return ask(desk, {
+async function add(context: ConsoleContext, kind: KindWithSecrets) {
+  const { name, revision } = await findDefinition(context.services, kind, context.id)
+  return ask(context, {
     title: `Add a secret or key to ${name}`,
     lead: 'Those that it has keep working.',
     groups: [{ title: 'Secret or key', fields: secretFields }],
@@ -47,14 +47,14 @@ async function add(desk: Desk, kind: KindWithSecrets) {
 
       const given = secret ? { secret } : { [String(form)]: value ?? '' }
       await addSecret(acting, { kind, name, revision }, { ...given, ...notes }).catch(inOneSecret)
-      return secret ? showSecret(desk, kind, secret) : desk.done('added', placeOfEntry(kind, name))
+      return secret ? showSecret(context, kind, secret) : context.done('added', placeOfEntry(kind, name))
     },
   })
 }
 
-async function rotate(desk: Desk, kind: KindWithSecrets) {
-  const { name, revision } = await findDefinition(desk.services, kind, desk.id)
-  return ask(desk, {
+async function rotate(context: ConsoleContext, kind: KindWithSecrets) {
+  const { name, revision } = await findDefinition(context.services, kind, context.id)
+  return ask(context, {
     title: `Rotate the secret of ${name}?`,
     warning: 'A new secret is made and shown once. Tokens that the old one bought are not touched.',
     groups: [{ title: 'Overlap', fields: [overlapField] }],
@@ -64,34 +64,34 @@ async function rotate(desk: Desk, kind: KindWithSecrets) {
     cancel: placeOfEntry(kind, name),
     async save({ acting, typed, revision }) {
       const { secret } = await rotateSecret(acting, { kind, name, revision }, Number(typed.overlap ?? day))
-      return showSecret(desk, kind, secret)
+      return showSecret(context, kind, secret)
     },
   })
 }
 
-async function remove(desk: Desk, kind: KindWithSecrets) {
-  const { name } = await findDefinition(desk.services, kind, desk.id)
-  const index = Number(desk.asked('index'))
-  return ask(desk, {
+async function remove(context: ConsoleContext, kind: KindWithSecrets) {
+  const { name } = await findDefinition(context.services, kind, context.id)
+  const index = Number(context.asked('index'))
+  return ask(context, {
     title: `Remove a secret of ${name}?`,
     warning: `Number ${index + 1} in its list stops working at once. This cannot be undone.`,
     // That of the list in which the place was counted.
-    revision: desk.asked('revision'),
+    revision: context.asked('revision'),
     blame: { clientSecrets: '' },
     submit: 'Remove',
     destroys: true,
     cancel: placeOfEntry(kind, name),
     async save({ acting, revision }) {
       await removeSecret(acting, { kind, name, revision }, index)
-      return desk.done('deleted', placeOfEntry(kind, name))
+      return context.done('deleted', placeOfEntry(kind, name))
     },
   })
 }
 
 const pagesOf = (kind: KindWithSecrets): Pages => ({
-  [`${sectionOf[kind]}/add-secret`]: (desk) => add(desk, kind),
-  [`${sectionOf[kind]}/rotate-secret`]: (desk) => rotate(desk, kind),
-  [`${sectionOf[kind]}/remove-secret`]: (desk) => remove(desk, kind),
+  [`${sectionOf[kind]}/add-secret`]: (context) => add(context, kind),
+  [`${sectionOf[kind]}/rotate-secret`]: (context) => rotate(context, kind),
+  [`${sectionOf[kind]}/remove-secret`]: (context) => remove(context, kind),
 })
 
 export const secretPages: Pages = { ...pagesOf('clients'), ...pagesOf('apiResources') }

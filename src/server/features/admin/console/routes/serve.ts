@@ -1,7 +1,7 @@
 import { InvalidInput } from '../../../../core/invalid-input.js'
 import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
-import type { Visit } from '../../../../http/page-route.js'
-import type { Answer } from '../../../../http/route.js'
+import type { RequestContext } from '../../../../http/page-route.js'
+import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import { AdminRefusal } from '../../operations/refusal.js'
@@ -9,9 +9,9 @@ import { missingPage } from '../pages/definitions.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 import { auditPages } from './audit.js'
 import { clientAccessPages } from './client-access.js'
+import type { ConsoleContext } from './context.js'
+import { consoleContextFor, type Pages } from './context.js'
 import { definitionPages } from './definitions.js'
-import type { Desk } from './desk.js'
-import { deskFor, type Pages } from './desk.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
@@ -51,21 +51,21 @@ export const consolePages: Pages = {
 
 export async function serveConsole(
   services: Services,
-  visit: Visit,
+  context: RequestContext,
   admin: SignedIn,
-  examine: Desk['examine'],
-): Promise<Answer> {
-  if (!['GET', 'HEAD', 'POST'].includes(visit.method)) {
+  examine: ConsoleContext['examine'],
+): Promise<HttpResponse> {
+  if (!['GET', 'HEAD', 'POST'].includes(context.method)) {
     const allow = 'GET, HEAD, POST'
     throw new OAuthError('invalid_request', `this address takes only ${allow}`, {
       status: 405,
       headers: { allow },
     })
   }
-  if (visit.params.entries().some(([, value]) => value.includes('\0')))
+  if (context.params.entries().some(([, value]) => value.includes('\0')))
     throw invalidRequest('a field holds a NUL character')
 
-  const desk = { ...deskFor(services, visit, admin), examine }
+  const desk = { ...consoleContextFor(services, context, admin), examine }
   const page = Object.hasOwn(consolePages, desk.path) && consolePages[desk.path]
   if (!page) return desk.show(missingPage('The console has no page at this address.'), 404)
   try {

@@ -5,7 +5,7 @@ import { searchUsers, type UserSummary, usersWithIds } from '../../operations/us
 import { existingUser } from '../../operations/users.js'
 import { place } from '../pages/places.js'
 import { accessPage, sessionsPage } from '../pages/sessions.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { ask } from './run-form.js'
 import { userAction } from './users.js'
 
@@ -24,7 +24,7 @@ async function latestToSignIn(services: Services): Promise<Page<UserSummary>> {
   return { items: await usersWithIds(services, [...ids].slice(0, limit)) }
 }
 
-async function list({ services, paging, show }: Desk) {
+async function list({ services, paging, show }: ConsoleContext) {
   const users = paging.search
     ? await searchUsers(services, { ...paging, limit })
     : await latestToSignIn(services)
@@ -33,38 +33,38 @@ async function list({ services, paging, show }: Desk) {
   return show(sessionsPage({ ...users, items }))
 }
 
-async function ofUser({ services, id, admin, show }: Desk) {
+async function ofUser({ services, id, admin, show }: ConsoleContext) {
   return show(accessPage(await accessOf(services, await existingUser(services, id)), admin.session.id))
 }
 
-async function end(desk: Desk) {
-  const { id, username } = await existingUser(desk.services, desk.id)
+async function end(context: ConsoleContext) {
+  const { id, username } = await existingUser(context.services, context.id)
   const back = place('/sessions/user', { id })
-  return ask(desk, {
+  return ask(context, {
     title: `End this session of ${username}?`,
     warning: 'The grants that were made in it end too, and its apps are told.',
     submit: 'End the session',
     destroys: true,
     cancel: back,
     async save({ acting }) {
-      await endSession(acting, id, desk.asked('session') ?? '')
-      return desk.done('signedOut', back)
+      await endSession(acting, id, context.asked('session') ?? '')
+      return context.done('signedOut', back)
     },
   })
 }
 
-async function revoke(desk: Desk) {
-  const { id, username } = await existingUser(desk.services, desk.id)
+async function revoke(context: ConsoleContext) {
+  const { id, username } = await existingUser(context.services, context.id)
   const back = place('/sessions/user', { id })
-  return ask(desk, {
+  return ask(context, {
     title: `Revoke this grant of ${username}?`,
     warning: 'Its access and refresh tokens stop working at once.',
     submit: 'Revoke',
     destroys: true,
     cancel: back,
     async save({ acting }) {
-      await revokeGrant(acting, id, desk.asked('grant') ?? '')
-      return desk.done('revoked', back)
+      await revokeGrant(acting, id, context.asked('grant') ?? '')
+      return context.done('revoked', back)
     },
   })
 }

@@ -8,7 +8,7 @@ import { editUser, readUser, removeUser } from '../../operations/users.js'
 import { field, linesOf } from '../pages/fields.js'
 import { type Outcome, place, placeOfUser } from '../pages/places.js'
 import { userGroups, userPage, usersPage } from '../pages/users.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { grantableRoles } from './known.js'
 import { ask, runForm, type Submission } from './run-form.js'
 
@@ -27,38 +27,38 @@ function accountIn({ typed, values: { claims = {} } }: Submission) {
   }
 }
 
-const add = async (desk: Desk) =>
-  ask(desk, {
+const add = async (context: ConsoleContext) =>
+  ask(context, {
     title: 'New user',
-    groups: userGroups(await grantableRoles(desk.services), true),
+    groups: userGroups(await grantableRoles(context.services), true),
     blame,
     submit: 'Add the user',
     cancel: place('/users'),
     async save(submission) {
       const { acting, typed } = submission
       const { id } = await createUserApi(acting).add({ ...accountIn(submission), password: typed.password })
-      return desk.done('added', placeOfUser(id))
+      return context.done('added', placeOfUser(id))
     },
   })
 
-async function edit(desk: Desk) {
-  const { services, id } = desk
+async function edit(context: ConsoleContext) {
+  const { services, id } = context
   const user = await readUser(services, id)
   const hasSecondFactor = await services.store.factors.hasAny(id)
   const groups = userGroups(await grantableRoles(services), false)
   async function save(submission: Submission) {
     const { email = null, ...account } = accountIn(submission)
     await editUser(submission.acting, { id, revision: submission.revision }, { ...account, email })
-    return desk.done('saved', placeOfUser(id))
+    return context.done('saved', placeOfUser(id))
   }
-  return runForm(desk, { groups, initial: user, revision: user.revision, blame, save }, (state) =>
+  return runForm(context, { groups, initial: user, revision: user.revision, blame, save }, (state) =>
     userPage({ user, hasSecondFactor, groups }, state),
   )
 }
 
-async function remove(desk: Desk) {
-  const { id, username, revision } = await readUser(desk.services, desk.id)
-  return ask(desk, {
+async function remove(context: ConsoleContext) {
+  const { id, username, revision } = await readUser(context.services, context.id)
+  return ask(context, {
     title: `Delete ${username}?`,
     warning:
       'The account goes, with its sessions, grants, second factors and linked logins. This cannot be undone.',
@@ -69,15 +69,15 @@ async function remove(desk: Desk) {
     cancel: placeOfUser(id),
     async save({ acting, revision }) {
       await removeUser(acting, { id, revision })
-      return desk.done('deleted', place('/users'))
+      return context.done('deleted', place('/users'))
     },
   })
 }
 
-async function setPassword(desk: Desk) {
-  const { id, username } = await readUser(desk.services, desk.id)
-  const hint = `At least ${desk.services.settings.accounts.password.requiredLength} characters.`
-  return ask(desk, {
+async function setPassword(context: ConsoleContext) {
+  const { id, username } = await readUser(context.services, context.id)
+  const hint = `At least ${context.services.settings.accounts.password.requiredLength} characters.`
+  return ask(context, {
     title: `Set a password for ${username}`,
     warning: 'They are signed out everywhere, and any lockout is lifted.',
     groups: [
@@ -87,7 +87,7 @@ async function setPassword(desk: Desk) {
     cancel: placeOfUser(id),
     async save({ acting, typed }) {
       await createUserApi(acting).setPassword(id, typed.password ?? '')
-      return desk.done('passwordSet', placeOfUser(id))
+      return context.done('passwordSet', placeOfUser(id))
     },
   })
 }
@@ -102,9 +102,9 @@ interface Action {
 /** Asks before one of the account's own actions. */
 export const userAction =
   ({ verb, warning, method, outcome }: Action) =>
-  async (desk: Desk) => {
-    const { id, username, disabled } = await readUser(desk.services, desk.id)
-    return ask(desk, {
+  async (context: ConsoleContext) => {
+    const { id, username, disabled } = await readUser(context.services, context.id)
+    return ask(context, {
       title: `${verb} ${username}?`,
       warning,
       blame: { user: '' },
@@ -116,14 +116,16 @@ export const userAction =
         if (outcome === 'unlocked' && disabled)
           throw new AdminRefusal('stale', 'This user has been disabled.')
         await createUserApi(acting)[method](id)
-        return desk.done(outcome, placeOfUser(id))
+        return context.done(outcome, placeOfUser(id))
       },
     })
   }
 
 export const userPages: Pages = {
-  '/users': async (desk) =>
-    desk.show(usersPage(await searchUsers(desk.services, { ...desk.paging, role: desk.asked('role') }))),
+  '/users': async (context) =>
+    context.show(
+      usersPage(await searchUsers(context.services, { ...context.paging, role: context.asked('role') })),
+    ),
   '/users/new': add,
   '/users/edit': edit,
   '/users/delete': remove,

@@ -1,11 +1,11 @@
 import { diagnoseToken } from '../../operations/diagnose.js'
 import { valuesFrom } from '../pages/fields.js'
 import { failureAnswer, tokenAnswer, tokenFields, whyPage } from '../pages/why.js'
-import type { Desk, Pages } from './desk.js'
+import type { ConsoleContext, Pages } from './context.js'
 import { usernamesIn } from './known.js'
 import { refusalOf, typedIn } from './run-form.js'
 
-const fieldsFor = ({ services: { registry, settings } }: Desk) =>
+const fieldsFor = ({ services: { registry, settings } }: ConsoleContext) =>
   tokenFields([...registry().apiResources.keys()], settings.gateway?.routes ?? [])
 
 const notFound = {
@@ -14,9 +14,9 @@ const notFound = {
     "No refusal has this id. It may be too old, be one of a flood, or come from an API's own guard. Try the log.",
 }
 
-async function byRequest(desk: Desk) {
-  const { services, visit } = desk
-  const request = visit.typed('request').trim()
+async function byRequest(desk: ConsoleContext) {
+  const { services, context } = desk
+  const request = context.typed('request').trim()
   const asking = { tokenFields: fieldsFor(desk), state: { typed: { request } } }
   if (!request) return desk.show(whyPage(asking))
 
@@ -31,9 +31,9 @@ async function byRequest(desk: Desk) {
   )
 }
 
-async function byToken(desk: Desk) {
+async function byToken(desk: ConsoleContext) {
   const tokenFields = fieldsFor(desk)
-  if (desk.visit.method !== 'POST') return desk.show(whyPage({ tokenFields, state: { typed: {} } }))
+  if (desk.context.method !== 'POST') return desk.show(whyPage({ tokenFields, state: { typed: {} } }))
 
   const typed = typedIn(desk)
   const { token = '', audience, policy, route } = typed

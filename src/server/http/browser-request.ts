@@ -3,7 +3,7 @@ import type { Entries } from '../core/params.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
 
 /** The browser that brings a request, with nothing of HTTP left in it. */
-export interface Visitor {
+export interface BrowserRequest {
   /** The request's, by which an operator finds why it was refused. */
   readonly id: string
   readonly signedIn: SignedIn | undefined
@@ -13,6 +13,6 @@ export interface Visitor {
 }
 
 /** Where the browser goes next. */
-export type Onward =
+export type Navigation =
   | { readonly kind: 'redirect'; readonly url: string }
   | { readonly kind: 'form-post'; readonly url: string; readonly fields: Entries }

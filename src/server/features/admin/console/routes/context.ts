@@ -3,8 +3,8 @@ import type { Finding } from '../../../../core/finding.js'
 import { withQuery } from '../../../../core/urls.js'
 import { queryOf } from '../../../../http/form.js'
 import { contentSecurityPolicy, htmlHeaders } from '../../../../http/html.js'
-import type { Visit } from '../../../../http/page-route.js'
-import type { Answer } from '../../../../http/route.js'
+import type { RequestContext } from '../../../../http/page-route.js'
+import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import { isOlderThan } from '../../../../identity/requirements/sign-in-need.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
@@ -14,10 +14,10 @@ import { type Outcome, outcomes } from '../pages/places.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 
 /** An admin's request, and the ways of answering one. */
-export interface Desk {
+export interface ConsoleContext {
   /** For reading. A change gets its own from `runForm`. */
   readonly services: Services
-  readonly visit: Visit
+  readonly context: RequestContext
   readonly admin: SignedIn
   /** Below `/admin`. */
   readonly path: string
@@ -29,34 +29,38 @@ export interface Desk {
   examine(): Promise<Finding[]>
   /** A parameter of the address, for a POST too. */
   asked(name: string): string | undefined
-  show(page: ConsolePage, status?: number): Answer
+  show(page: ConsolePage, status?: number): HttpResponse
   /** Goes to a place that says what has been done. */
-  done(outcome: Outcome, place: string): Answer
+  done(outcome: Outcome, place: string): HttpResponse
 }
 
-export type Pages = Readonly<Record<string, (desk: Desk) => Promise<Answer>>>
+export type Pages = Readonly<Record<string, (desk: ConsoleContext) => Promise<HttpResponse>>>
 
-export function deskFor(services: Services, visit: Visit, admin: SignedIn): Omit<Desk, 'examine'> {
-  const { addresses, settings, clock } = services
-  const root = addresses.path('console')
-  const path = visit.path.slice(root.length).toLowerCase().replace(/\/$/, '')
-  const query = queryOf(visit, settings)
+export function consoleContextFor(
+  services: Services,
+  context: RequestContext,
+  admin: SignedIn,
+): Omit<ConsoleContext, 'examine'> {
+  const { urls, settings, clock } = services
+  const root = urls.path('console')
+  const path = context.path.slice(root.length).toLowerCase().replace(/\/$/, '')
+  const query = queryOf(context, settings)
   const asked = (name: string) => query.optional(name)
   const hasRecentSignIn = !isOlderThan(settings.accounts.recentSignIn, admin.session.authentication, clock())
 
-  function show(page: ConsolePage, status = 200): Answer {
+  function show(page: ConsolePage, status = 200): HttpResponse {
     const { branding } = settings
     const here = withQuery(path, { ...Object.fromEntries(query.entries()), done: undefined })
     const document = consoleDocument(page, {
       branding,
       root,
       here,
-      csrf: visit.formToken(),
+      csrf: context.formToken(),
       stylesheet: `${root}/console.css?v=${consoleStylesheet(branding).version}`,
       username: admin.user.username,
-      accountUrl: addresses.path('account'),
-      signOutUrl: addresses.path('logout'),
-      signInAgainUrl: hasRecentSignIn ? undefined : addresses.path('login', { returnUrl: root + here }),
+      accountUrl: urls.path('account'),
+      signOutUrl: urls.path('logout'),
+      signInAgainUrl: hasRecentSignIn ? undefined : urls.path('login', { returnUrl: root + here }),
       outcome: Object.entries(outcomes).find(([name]) => name === asked('done'))?.[1],
     })
     const policy = contentSecurityPolicy({ ...page, images: [branding.logo ?? []].flat() })
@@ -65,7 +69,7 @@ export function deskFor(services: Services, visit: Visit, admin: SignedIn): Omit
 
   return {
     services,
-    visit,
+    context,
     admin,
     path,
     hasRecentSignIn,
@@ -73,6 +77,6 @@ export function deskFor(services: Services, visit: Visit, admin: SignedIn): Omit
     paging: { search: asked('search'), cursor: asked('cursor') },
     asked,
     show,
-    done: (outcome, place) => visit.go(addresses.url('console') + withQuery(place, { done: outcome })),
+    done: (outcome, place) => context.go(urls.url('console') + withQuery(place, { done: outcome })),
   }
 }
