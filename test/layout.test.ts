@@ -75,7 +75,7 @@ test('a folder imports only from the folders named beside it', () => {
 })
 
 const ofServer = imports.filter(({ file, target }) =>
-  [file, target].every((path) => folderOf(path) === 'server'),
+  [file, target].every((path) => path.startsWith('src/server/')),
 )
 
 test('a layer of the server imports only from the layers below it', () => {
@@ -146,7 +146,7 @@ test.each([
   [
     'SQL',
     /^(?:kysely|pg|@photostructure\/sqlite|node:sqlite)(?:\/|$)/,
-    /^src\/(?:server\/store\/|importer\/tables\/postgres\.ts)/,
+    /^src\/(?:server\/store\/|importer\/tables\/sources\/postgres\.ts)/,
   ],
   ['Fastify', /^@?fastify(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
 ])('%s stays in its folder', (_, packages, home) => {

@@ -4,8 +4,8 @@ import type { SourceRecord } from '../core/source-record.js'
 import { bookkeeping, columnsOf, flagColumns, type Kind } from './core/catalogue.js'
 import type { Column, ColumnReaders } from './core/columns.js'
 import { hasColumn, type KnownTable } from './core/identify.js'
-import { allOf, type Parents, type Placed, readChildren, readParents } from './parents.js'
-import { type Reading, tellOfMissing } from './sources.js'
+import { allOf, type Parents, type Placed, readChildren, readParents } from './join/parents.js'
+import { type Reading, tellOfMissing } from './sources/index.js'
 
 /** A client, scope or resource while its lists are gathered. */
 interface Draft {

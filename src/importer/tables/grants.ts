@@ -1,8 +1,8 @@
 import { type GrantEntry, grantKinds } from '../core/entries.js'
 import { columnReaders } from './core/columns.js'
 import { eachRow, placeOf, type Row } from './core/table.js'
-import type { Reading } from './sources.js'
-import type { Staging } from './staging.js'
+import type { Staging } from './join/staging.js'
+import type { Reading } from './sources/index.js'
 
 const grantsAtOnce = 500
 

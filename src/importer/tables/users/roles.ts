@@ -5,8 +5,8 @@ import { exactName, type Json } from '../../../server/config/schema/values.js'
 import type { DefinitionEntry } from '../../core/entries.js'
 import type { Place, Tell } from '../../core/findings.js'
 import { refuse } from '../core/columns.js'
-import { allOf, type Parents, readChildren, readParents } from '../parents.js'
-import type { Reading } from '../sources.js'
+import { allOf, type Parents, readChildren, readParents } from '../join/parents.js'
+import type { Reading } from '../sources/index.js'
 import { addClaim, claimReader } from './claims.js'
 
 export interface RoleRow {

@@ -1,6 +1,6 @@
 import pg from 'pg'
-import { messageOf } from '../../server/core/unavailable.js'
-import { type Cell, type Database, quoteIdentifier, type Table, unreadable } from './core/table.js'
+import { messageOf } from '../../../server/core/unavailable.js'
+import { type Cell, type Database, quoteIdentifier, type Table, unreadable } from '../core/table.js'
 
 const rowsAtOnce = 1000
 

@@ -1,10 +1,10 @@
-import { quote } from '../../server/config/problems/problem.js'
-import { about, describePlace, type Place } from '../core/findings.js'
-import { entryKindOf, type Kind, nameOf } from './core/catalogue.js'
-import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from './core/columns.js'
-import type { KnownTable } from './core/identify.js'
-import { eachRow, placeOf } from './core/table.js'
-import type { Reading } from './sources.js'
+import { quote } from '../../../server/config/problems/problem.js'
+import { about, describePlace, type Place } from '../../core/findings.js'
+import { entryKindOf, type Kind, nameOf } from '../core/catalogue.js'
+import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from '../core/columns.js'
+import type { KnownTable } from '../core/identify.js'
+import { eachRow, placeOf } from '../core/table.js'
+import type { Reading } from '../sources/index.js'
 
 // Clients, resources and roles are few, so they are joined with their parts in memory.
 

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto'
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { SetupError } from '../../server/core/setup-error.js'
-import { messageOf } from '../../server/core/unavailable.js'
+import { SetupError } from '../../../server/core/setup-error.js'
+import { messageOf } from '../../../server/core/unavailable.js'
 
 const pageSize = 8192
 const comma = 0x2c
