@@ -14,7 +14,6 @@ function compile(project) {
 export function compilePackage() {
   compile('tsconfig.json')
   removeOrphans()
-  runNode([join(root, 'scripts/join-server.js')], 'The server could not be joined.')
   chmodSync(join(root, 'dist/cli/main.js'), 0o755)
 }
 
@@ -30,7 +29,6 @@ function removeOrphans() {
   for (const file of readdirSync(join(root, 'dist'), { recursive: true, encoding: 'utf8' })) {
     const stem = file.replace(/\.(?:d\.ts|js)$/, '')
     const hasSource = ['.ts', '.tsx'].some((extension) => existsSync(join(root, 'src', stem + extension)))
-    if (stem !== file && !hasSource && !file.startsWith('joined'))
-      rmSync(join(root, 'dist', file), { force: true })
+    if (stem !== file && !hasSource) rmSync(join(root, 'dist', file), { force: true })
   }
 }

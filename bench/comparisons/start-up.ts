@@ -17,9 +17,8 @@ export const startUp: Comparison = async (workspace, { rounds }) => {
       await stop()
     }
   }
-  const target = { under: 1000 }
   return [
-    { work: 'launch to ready, first start', unit: 'ms', postern: median(first), target },
-    { work: 'launch to ready, later starts', unit: 'ms', postern: median(later), target },
+    { work: 'launch to ready, first start', unit: 'ms', postern: median(first), target: { under: 1300 } },
+    { work: 'launch to ready, later starts', unit: 'ms', postern: median(later), target: { under: 1000 } },
   ]
 }

@@ -1,9 +1,6 @@
-import { createRequire } from 'node:module'
 import type { Settings } from '../../server/config/schema/settings.js'
 import { SetupError } from '../../server/core/setup-error.js'
-
-/** Made from server/index.js by scripts/join-server.js. */
-const joinedServer = '../../joined/server.js'
+import { createServer, loadConfig } from '../../server/index.js'
 
 interface Serving {
   readonly configFile: string | undefined
@@ -15,11 +12,6 @@ interface Serving {
 
 /** Runs a server in this thread from start to end. Resolves to what was wrong with its setup, if anything. */
 export async function serveUntil({ configFile, check, until }: Serving): Promise<string | undefined> {
-  // Where Node can `require` modules, that reads the packages' hundreds of files a fifth faster than `import`.
-  const { createServer, loadConfig }: typeof import('../../server/index.js') = process.features.require_module
-    ? createRequire(import.meta.url)(joinedServer)
-    : await import(joinedServer)
-
   try {
     const settings = await loadConfig(configFile)
     check?.(settings)
