@@ -3,7 +3,6 @@ import { normalizeName } from '../../server/core/names.js'
 import type { NameHolder } from '../../server/store/repositories/imported-users.js'
 import type { Context } from './context.js'
 import { type IncomingUser, titleOf } from './incoming-user.js'
-import { anyMayBeHeld } from './name-sieve.js'
 import { loginFact } from './user-facts.js'
 
 /** The config's users whom no server has created yet. An import must not take their place. */
@@ -22,7 +21,6 @@ export async function namesAround(
   context: Context,
   users: readonly IncomingUser[],
   seeds: readonly NameHolder[],
-  mayBeHeld = anyMayBeHeld,
 ) {
   const { records, tell } = context
   const ids = new Set<string>()
@@ -41,8 +39,8 @@ export async function namesAround(
     if (normalizedEmail !== null && normalizedEmail !== normalizedUsername) wanted.push(normalizedEmail)
   }
   const holders = await records.imports.users.holding(
-    users.map(({ id }) => id).filter(mayBeHeld),
-    wanted.filter(mayBeHeld),
+    users.map(({ id }) => id),
+    wanted,
   )
   for (const holder of [...holders, ...seeds]) hold(holder)
   const owned = await records.imports.users.ownersOf(users.flatMap(({ logins }) => logins))

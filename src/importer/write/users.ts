@@ -7,7 +7,6 @@ import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
 import { type IncomingUser, incomingUser, titleOf } from './incoming-user.js'
-import { type MayBeHeld, nameSieve } from './name-sieve.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
 import { namesAround, pendingSeeds } from './user-names.js'
@@ -23,15 +22,14 @@ export async function writeUsers(
   onProgress: (done: number) => void,
 ): Promise<void> {
   const seeds = await pendingSeeds(context)
-  // A first import, which is the large one, is spared a look into the ledger and the names for every user.
+  // The first import is the large one. Its ledger is empty, so no user needs to be looked up there.
   const isFirst = !(await context.records.imports.ledger.hasAny('users'))
-  const sieve = isFirst ? await nameSieve(context) : undefined
   let first: Place | undefined
   let done = 0
   for await (const entries of batches) {
     first ??= entries[0]?.place
     const users = entries.map((entry) => incomingUser(context, entry)).filter((user) => user !== undefined)
-    await (sieve ? addUsers(context, users, seeds, sieve) : writeBatch(context, users, seeds))
+    await (isFirst ? addUsers(context, users, seeds) : writeBatch(context, users, seeds))
     done += entries.length
     onProgress(done)
   }
@@ -65,10 +63,9 @@ async function addUsers(
   context: Context,
   users: readonly IncomingUser[],
   seeds: readonly NameHolder[],
-  mayBeHeld?: MayBeHeld,
 ): Promise<void> {
   const { records, passwords, counts } = context
-  const names = await namesAround(context, users, seeds, mayBeHeld)
+  const names = await namesAround(context, users, seeds)
   const admitted: IncomingUser[] = []
 
   for (let user of users) {

@@ -47,7 +47,7 @@ export class BucketIndex {
 }
 
 /** FNV-1a, with the high bits folded into the low ones that pick a slot. */
-export function hashOf(id: string): number {
+function hashOf(id: string): number {
   let hash = 0x811c9dc5 | 0
   for (let index = 0; index < id.length; index++) hash = Math.imul(hash ^ id.charCodeAt(index), 0x01000193)
   return hash ^ (hash >>> 15) || 1

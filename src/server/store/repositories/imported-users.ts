@@ -46,8 +46,6 @@ export const importedUsers = (sql: Sql) => {
         )
         .execute(),
 
-    anyHolders: (most: number): Promise<NameHolder[]> => holders.limit(most).execute(),
-
     async ownersOf(logins: readonly LoginId[]): Promise<(LoginId & { readonly userId: string })[]> {
       if (logins.length === 0) return []
       const [providers, keys] = [logins.map(({ provider }) => provider), logins.map(({ key }) => key)]
