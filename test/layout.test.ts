@@ -148,7 +148,7 @@ test.each([
     /^(?:kysely|pg|@photostructure\/sqlite|node:sqlite)(?:\/|$)/,
     /^src\/(?:server\/store\/|importer\/tables\/sources\/postgres\.ts)/,
   ],
-  ['Fastify', /^@?fastify(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
+  ['Fastify', /^(?:@?fastify|find-my-way)(?:\/|$)/, /^src\/(?:server\/http\/|adapters\/fastify\.ts)/],
 ])('%s stays in its folder', (_, packages, home) => {
   const importers = importersOf(packages)
   expect(importers.length).toBeGreaterThan(0)

@@ -62,7 +62,7 @@ export interface Urls {
   /** The issuer's path, without a trailing slash. */
   readonly base: string
   readonly isSecure: boolean
-  /** From the root of the site. `provider` fills its place in the path, and the rest is the query. */
+  /** From the root of the site. `provider`, if given, fills its place in the path, and the rest is the query. */
   path(route: RouteName, query?: Query): string
   url(route: RouteName, query?: Query): string
   /** Where an endpoint is reached with a client certificate (RFC 8705 §5), if mutual TLS is on. */
@@ -81,7 +81,7 @@ interface UrlSettings {
 export function urlsOf({ issuer, mutualTls }: UrlSettings): Urls {
   const { origin, hostname, pathname, protocol } = new URL(issuer)
   const base = pathname.replace(/\/$/, '')
-  const path = (route: RouteName, { provider, ...query }: Query = {}) =>
+  const path = (route: RouteName, { provider = '{provider}', ...query }: Query = {}) =>
     withQuery(base + paths[route].replace('{provider}', String(provider)), query)
   const mutualTlsOrigin =
     mutualTls?.origin ?? (mutualTls?.port ? `https://${hostname}:${mutualTls.port}` : origin)

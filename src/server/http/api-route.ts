@@ -23,7 +23,7 @@ export interface ApiCall extends HttpRequest {
 }
 
 interface ApiRoute<Result>
-  extends Pick<Route, 'name' | 'provider' | 'methods' | 'policy' | 'takesAll' | 'bodyLimit'> {
+  extends Pick<Route, 'name' | 'provider' | 'exists' | 'methods' | 'policy' | 'takesAll' | 'bodyLimit'> {
   handle(protocolRequest: ApiCall): Promise<Result>
 }
 

@@ -4,14 +4,20 @@ import type { Facts } from '../core/log.js'
 import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
-import { badRequest, type Failure, failureFrom } from './failure.js'
-import type { HttpRequest, HttpResponse, Route } from './route.js'
+import { asProblem, badRequest, type Failure, failureFrom } from './failure.js'
+import { recordRefusal } from './refusals.js'
+import type { HttpRequest, HttpResponse, RegisteredRoute } from './route.js'
+import { decodeParams } from './router.js'
 import type { Services } from './services.js'
 
 type Notes = Record<string, Facts[string]>
 
-/** One request's way through a route: the answer, or the failure, and one log line either way. */
-export function createExchange({ settings, urls, changes, registry, metrics, log }: Services) {
+/** What it takes to refuse a request. There is no `path` if no route matched. */
+type Refuser = Pick<RegisteredRoute, 'fail' | 'cors'> & { readonly path?: string }
+
+/** Takes a request through a route, and writes one log line whether it succeeds or fails. */
+export function createExchange(services: Services) {
+  const { settings, urls, changes, registry, metrics, log } = services
   const certificateOf = clientCertificate(settings)
   const everyAnswer = {
     'x-content-type-options': 'nosniff',
@@ -21,10 +27,22 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
   const probes = new Set<unknown>([urls.path('live'), urls.path('ready')])
   const polls = new Set<unknown>([urls.path('revocationFeed'), urls.path('metrics')])
 
-  const corsFor = ({ cors }: Pick<Route, 'cors'>, request: FastifyRequest) =>
+  const corsFor = ({ cors }: Refuser, request: FastifyRequest) =>
     cors ? corsHeaders(registry(), request) : {}
 
+  const unrouted: Refuser = {
+    fail(failure, request) {
+      const { status, code: error, reason } = failure
+      recordRefusal(services, { via: 'api' }, request, status, { error, reason })
+      return asProblem(failure, request)
+    },
+  }
+
+  const notFound = (request: FastifyRequest, reply: FastifyReply) =>
+    refuse(unrouted, request, reply, badRequest(404, 'there is nothing at this address'))
+
   function send(
+    route: Refuser,
     request: FastifyRequest,
     reply: FastifyReply,
     { status, headers, body }: HttpResponse,
@@ -32,7 +50,7 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
   ): void {
     reply.code(status).headers(everyAnswer).header('x-request-id', request.id).headers(headers).send(body)
     // The query is left out: it can hold a code or a token.
-    const path = request.routeOptions.url ?? request.url.split('?', 1)[0]?.slice(0, 200)
+    const path = route.path ?? request.originalUrl.split('?', 1)[0]?.slice(0, 200)
     const line = {
       requestId: request.id,
       method: request.method,
@@ -44,11 +62,11 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
     const isProbe = probes.has(path)
     const isPoll = status === 200 && polls.has(path)
     log[status >= 500 ? 'error' : isProbe || isPoll ? 'debug' : 'info'](line, 'request')
-    metrics?.count(request.routeOptions.url, status, facts)
+    metrics?.count(route.path, status, facts)
   }
 
   function refuse(
-    route: Pick<Route, 'fail' | 'cors'>,
+    route: Refuser,
     request: FastifyRequest,
     reply: FastifyReply,
     failure: Failure,
@@ -56,6 +74,7 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
   ) {
     reply.headers(failure.headers).headers(corsFor(route, request))
     send(
+      route,
       request,
       reply,
       route.fail(
@@ -70,53 +89,58 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
     )
   }
 
-  function serve(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<void> {
+  function serve(route: RegisteredRoute, request: FastifyRequest, reply: FastifyReply): Promise<void> {
     const facts: Notes = {}
-    if (!isTracing() || probes.has(request.routeOptions.url)) return respond(route, request, reply, facts)
+    if (!isTracing() || probes.has(route.path)) return respond(route, request, reply, facts)
 
-    const { id, method, headers, routeOptions } = request
-    return inSpan({ id, method, headers, route: routeOptions.url }, async () => {
+    const { id, method, headers } = request
+    return inSpan({ id, method, headers, route: route.path }, async () => {
       await respond(route, request, reply, facts)
       return { status: reply.statusCode, facts }
     })
   }
 
   async function respond(
-    route: Route,
+    route: RegisteredRoute,
     request: FastifyRequest,
     reply: FastifyReply,
     facts: Notes,
   ): Promise<void> {
-    if (route.cors && isPreflight(request))
-      return send(request, reply, { status: 204, headers: corsFor(route, request) }, {})
-    if (!route.takesAll && !route.methods.some((method) => method === request.method)) {
-      const allow = route.methods.join(', ')
-      return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
-    }
     const startedAt = performance.now()
     try {
+      const pathParams = decodeParams(request.params)
+      if (!pathParams || (route.exists && !(await route.exists(pathParams)))) return notFound(request, reply)
+      if (route.cors && isPreflight(request))
+        return send(route, request, reply, { status: 204, headers: corsFor(route, request) }, {})
+      if (!route.takesAll && !route.methods.some((method) => method === request.method)) {
+        const allow = route.methods.join(', ')
+        return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
+      }
       if (!route.outlivesDatabase) await changes.requireCurrent()
-      const answer = await route.handle(incomingFrom(request, (added) => Object.assign(facts, added)))
+      const answer = await route.handle(
+        incomingFrom(request, (added) => Object.assign(facts, added), pathParams),
+      )
       // Requests that came together are answered together: waking the peer for each answer costs more than the write.
       await setImmediate()
       reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
-      send(request, reply, answer, facts)
+      send(route, request, reply, answer, facts)
     } catch (error) {
       const failure = failureFrom(error, settings.limits.body)
       facts.error = failure.code
       refuse(route, request, reply, failure, facts)
     }
-    metrics?.time(request.routeOptions.url, (performance.now() - startedAt) / 1000)
+    metrics?.time(route.path, (performance.now() - startedAt) / 1000)
   }
 
-  function incomingFrom(request: FastifyRequest, note: HttpRequest['note']): HttpRequest {
-    const { id, method, url, headers, body, ip } = request
+  function incomingFrom(request: FastifyRequest, note: HttpRequest['note'], pathParams = {}): HttpRequest {
+    const { id, method, originalUrl: url, headers, body, ip } = request
     const mark = url.includes('?') ? url.indexOf('?') : url.length
     return {
       id,
       method,
       path: url.slice(0, mark),
+      pathParams,
       query: url.slice(mark + 1),
       headers,
       body: Buffer.isBuffer(body) ? body.toString() : '',
@@ -127,5 +151,5 @@ export function createExchange({ settings, urls, changes, registry, metrics, log
     }
   }
 
-  return { serve, refuse }
+  return { serve, refuse, unrouted, notFound }
 }

@@ -4,6 +4,8 @@ import { type ParsedUrlQueryInput, stringify } from 'node:querystring'
 import { Readable } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
 import { isJson } from './form.js'
+import type { RegisteredRoute } from './route.js'
+import { createRouter } from './router.js'
 
 /** What Express and its like add to a request before handing it on. */
 export interface HostRequest extends IncomingMessage {
@@ -11,19 +13,14 @@ export interface HostRequest extends IncomingMessage {
   body?: unknown
 }
 
-/** As the router compares paths. */
-const comparable = (url: string) => url.replace(/\/?(?:\?.*)?$/s, '').toLowerCase()
-
 function asSent(body: unknown, contentType: string | undefined): string | Buffer {
   if (typeof body === 'string' || Buffer.isBuffer(body)) return body
   return isJson(contentType) ? JSON.stringify(body) : stringify(body as ParsedUrlQueryInput)
 }
 
 /** Makes `app` servable from inside another framework. Call it before the app is ready. */
-export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
-  const own = new Set(ownPaths.map(comparable))
-  const ownTrees = [...own].filter((path) => path.endsWith('/*')).map((path) => path.slice(0, -1))
-  const isOwn = (path: string) => own.has(path) || ownTrees.some((tree) => path.startsWith(tree))
+export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute[]) {
+  const routesAt = createRouter(routes)
   const events = new EventEmitter()
   let underWay = 0
   let isClosing = false
@@ -43,10 +40,23 @@ export function mountable(app: FastifyInstance, ownPaths: readonly string[]) {
   function handler(request: HostRequest, response: ServerResponse, next?: () => void): void {
     // A host that mounts us under a path has cut that path off, but our routes include the issuer's.
     const url = request.originalUrl ?? request.url ?? ''
-    if (next && !isOwn(comparable(url))) {
-      next()
-      return
-    }
+    const dispatch = (isOwn: boolean) => (isOwn || !next ? serve(url, request, response) : next())
+    const isOwn = !next || owns(url)
+    if (typeof isOwn === 'boolean') dispatch(isOwn)
+    else void isOwn.then(dispatch)
+  }
+
+  function owns(url: string): boolean | Promise<boolean> {
+    const [match] = routesAt(url)
+    // A path below a route that takes all is ours even if it cannot be decoded.
+    if (!match) return routesAt(url.replaceAll('%', '%25')).some(({ entry }) => entry.takesAll)
+    if (!match.entry.exists) return true
+    const lookUp = async () => (await match.entry.exists?.(match.pathParams)) === true
+    // If the look-up fails, the route repeats it and reports the failure. Once we have closed, the host is left alone.
+    return lookUp().catch(() => !isClosing)
+  }
+
+  function serve(url: string, request: HostRequest, response: ServerResponse): void {
     if (isClosing) {
       response.writeHead(503, { 'retry-after': '5' }).end()
       return

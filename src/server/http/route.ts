@@ -7,11 +7,15 @@ import type { Facts } from '../core/log.js'
 import type { RouteName } from '../core/urls.js'
 import type { Failure } from './failure.js'
 
+export type PathParams = Readonly<Record<string, string>>
+
 export interface HttpRequest {
   readonly id: string
   readonly method: string
   /** As it was sent, in whatever letter case. */
   readonly path: string
+  /** The decoded values of the `{name}` parts of the route's path. */
+  readonly pathParams: PathParams
   /** Without the "?". */
   readonly query: string
   readonly headers: IncomingHttpHeaders
@@ -35,8 +39,13 @@ export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
 export interface Route {
   readonly name: RouteName
-  /** For a path that has a provider's name in it. */
+  /** Fixes the path's `{provider}`. Without it, that part is a parameter. */
   readonly provider?: string
+  /**
+   * Says whether the path's parameters name something. If they do not, the request is treated like one for any
+   * unknown path: it gets 404, or goes on to the app that the server is mounted in.
+   */
+  exists?(pathParams: PathParams): boolean | Promise<boolean>
   /** From the root of the site, for a second address of the route. */
   readonly alias?: string | undefined
   /** Whether scripts of the clients' origins may call it. */
@@ -55,6 +64,12 @@ export interface Route {
   handle(request: HttpRequest): HttpResponse | Promise<HttpResponse>
   /** Puts a failure in the form that this route's callers read. */
   fail(failure: Failure, request: HttpRequest): HttpResponse
+}
+
+/** A route at one of its paths. */
+export interface RegisteredRoute extends Route {
+  /** The template from the root of the site. Logs and metrics show it in place of the path that was sent. */
+  readonly path: string
 }
 
 export const noCache = { 'cache-control': 'no-store, no-cache, max-age=0', pragma: 'no-cache' }

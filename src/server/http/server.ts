@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import { createExchange } from './exchange.js'
-import { asProblem, badRequest, failureFrom } from './failure.js'
+import { failureFrom } from './failure.js'
 import { createListeners } from './listeners.js'
 import { mountable } from './mount.js'
-import { recordingRefusals, recordRefusal } from './refusals.js'
+import { recordingRefusals } from './refusals.js'
 import type { Route } from './route.js'
+import { patternOf, routableUrl, routerOptions } from './router.js'
 import type { Services } from './services.js'
 
 /** How long requests under way get to finish at shutdown. */
@@ -17,23 +18,15 @@ const unused = () => () => {
 
 export async function createHttpServer(services: Services, allRoutes: readonly Route[]) {
   const { settings, urls } = services
-  const { serve, refuse } = createExchange(services)
+  const { serve, refuse, unrouted, notFound } = createExchange(services)
   const failureOf = (error: unknown, limit: Route['bodyLimit'] = 'body') =>
     failureFrom(error, settings.limits[limit], limit)
-  const unrouted: Pick<Route, 'fail'> = {
-    fail(failure, httpRequest) {
-      recordRefusal(services, { via: 'api' }, httpRequest, failure.status, {
-        error: failure.code,
-        reason: failure.reason,
-      })
-      return asProblem(failure, httpRequest)
-    },
-  }
   const refuseUnrouted = (error: unknown, request: FastifyRequest, reply: FastifyReply) =>
     refuse(unrouted, request, reply, failureOf(error))
 
   const app = fastify({
-    routerOptions: { caseSensitive: false, ignoreTrailingSlash: true, querystringParser: () => ({}) },
+    routerOptions,
+    rewriteUrl: ({ url = '' }) => routableUrl(url),
     bodyLimit: settings.limits.body,
     trustProxy: settings.trustProxy.length > 0 && settings.trustProxy,
     genReqId: () => randomUUID(),
@@ -44,19 +37,17 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   app.removeAllContentTypeParsers()
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setErrorHandler(refuseUnrouted)
-  app.setNotFoundHandler((request, reply) =>
-    refuse(unrouted, request, reply, badRequest(404, 'there is nothing at this address')),
-  )
+  app.setNotFoundHandler(notFound)
 
   const routes = allRoutes.flatMap((route) =>
     [urls.path(route.name, { provider: route.provider }), route.alias ?? []]
       .flat()
       .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
-      .map((path) => ({ path, route: recordingRefusals(services, route, path) })),
+      .map((path) => ({ ...recordingRefusals(services, route, path), path })),
   )
-  for (const { path, route } of routes) {
+  for (const route of routes) {
     app.all(
-      path,
+      patternOf(route.path),
       {
         bodyLimit: settings.limits[route.bodyLimit ?? 'body'],
         errorHandler: (error, request, reply) =>
@@ -68,7 +59,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   // The front page is the host's own, if there is a host.
   const mounted = mountable(
     app,
-    routes.flatMap(({ path, route }) => (route.name === 'home' ? [] : path)),
+    routes.filter(({ name }) => name !== 'home'),
   )
   await app.ready()
   const listeners = createListeners(services, app.routing)
