@@ -85,7 +85,11 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
-      { extends: true, test: { name: 'package', include: ['test/package/**/*.test.ts'] } },
+      // The guides and the starter config use fixed ports, so these files take turns.
+      {
+        extends: true,
+        test: { name: 'package', include: ['test/package/**/*.test.ts'], fileParallelism: false },
+      },
     ],
   },
 })

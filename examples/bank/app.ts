@@ -4,7 +4,7 @@ import { createGuard } from 'postern/guard'
 import { can, enforce, type Policy } from 'postern/policy'
 import { webLogin } from 'postern/web'
 import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
-import { formPage, listPage, look, transferPage, welcomePage } from './pages.js'
+import { formPage, layout, listPage, transferPage, welcomePage } from './pages.js'
 import { cancelTransfer, sendMoney, settleTransfer, useBank } from './policies.js'
 import { emptyForm, readForm } from './transfer-form.js'
 import type { Transfer, Transfers } from './transfers.js'
@@ -18,7 +18,7 @@ export function bankApp(site: SiteOptions, transfers: Transfers) {
     clientId: 'bank',
     scope: bankScope,
     idleTimeout: 15 * 60,
-    renderPage: look.notice,
+    renderPage: layout.notice,
     onFailure: logFailure,
   })
 
@@ -77,5 +77,5 @@ export function bankApp(site: SiteOptions, transfers: Transfers) {
   app.post('/transfers/:id/cancel', changeTo('cancelled', cancelTransfer))
   app.post('/transfers/:id/settle', changeTo('settled', settleTransfer))
 
-  return app.use(errorPages(look))
+  return app.use(errorPages(layout))
 }

@@ -1,15 +1,15 @@
 import type { Example } from '../demo/example.js'
-import { person, webClient } from '../demo/registrations.js'
+import { demoUser, webClient } from '../demo/registrations.js'
 import { openSqlite } from '../kit/sqlite.js'
 import { bankApp, bankScope } from './app.js'
-import { look } from './pages.js'
+import { layout } from './pages.js'
 import { transfersIn } from './transfers.js'
 
 /** A server-rendered app in which roles and ownership decide. Read policies.ts first, then app.ts. */
 export const bank: Example = async ({ authority, secret, file, serve }) => {
-  const cleo = person('cleo', 'Cleo Baptiste', ['Customer', 'ActiveCustomer'], secret)
-  const dan = person('dan', 'Dan Okafor', ['Customer', 'PendingCustomer'], secret)
-  const eve = person('eve', 'Eve Tanaka', ['Teller', 'Customer', 'ActiveCustomer'], secret)
+  const cleo = demoUser('cleo', 'Cleo Baptiste', ['Customer', 'ActiveCustomer'], secret)
+  const dan = demoUser('dan', 'Dan Okafor', ['Customer', 'PendingCustomer'], secret)
+  const eve = demoUser('eve', 'Eve Tanaka', ['Teller', 'Customer', 'ActiveCustomer'], secret)
 
   const transfers = transfersIn(await openSqlite(file('bank.db')))
   if (transfers.isEmpty()) {
@@ -28,7 +28,13 @@ export const bank: Example = async ({ authority, secret, file, serve }) => {
     url,
     config: {
       clients: [
-        webClient({ clientId: 'bank', clientName: look.name, clientSecret, baseUrl: url, scope: bankScope }),
+        webClient({
+          clientId: 'bank',
+          clientName: layout.name,
+          clientSecret,
+          baseUrl: url,
+          scope: bankScope,
+        }),
       ],
       users: [cleo, dan, eve],
     },

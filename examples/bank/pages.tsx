@@ -1,12 +1,12 @@
 import { can, type Principal } from 'postern/policy'
 import type { ComponentChildren } from 'preact'
 import { SignIn, SignOut } from '../kit/account.js'
-import { createLook } from '../kit/look.js'
+import { createLayout } from '../kit/layout.js'
 import { cancelTransfer, sendMoney, settleTransfer } from './policies.js'
 import type { TransferForm } from './transfer-form.js'
 import type { Transfer } from './transfers.js'
 
-export const look = createLook('The Gatehouse Bank', 'blue')
+export const layout = createLayout('The Gatehouse Bank', 'blue')
 
 const currency = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR' })
 const calendar = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium' })
@@ -14,15 +14,15 @@ const amountOf = ({ cents }: Transfer) => currency.format(cents / 100)
 const dayOf = ({ createdAt }: Transfer) => calendar.format(new Date(createdAt))
 
 const signedInPage = (title: string, content: ComponentChildren) =>
-  look.page(content, { title, corner: <SignOut /> })
+  layout.page(content, { title, account: <SignOut /> })
 
 export const welcomePage = (user: Principal) =>
-  look.page(
+  layout.page(
     <section>
       <h1>A small bank, behind postern</h1>
       <ol class="steps">
         <li>Customers see their own transfers, and a teller sees everyone's.</li>
-        <li>An active customer can send and cancel. A pending one can only look.</li>
+        <li>An active customer can send and cancel. A pending one can only layout.</li>
         <li>The same policies guard the routes, filter the SQL and choose the buttons.</li>
       </ol>
       {user.kind === 'user' ? (
@@ -34,7 +34,7 @@ export const welcomePage = (user: Principal) =>
         <SignIn />
       )}
     </section>,
-    { corner: user.kind === 'user' && <SignOut /> },
+    { account: user.kind === 'user' && <SignOut /> },
   )
 
 const Status = ({ status }: Transfer) => <span class={`tag ${status}`}>{status}</span>

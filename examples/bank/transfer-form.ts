@@ -12,7 +12,7 @@ const EUROS = /^\d{1,6}(?:\.\d{1,2})?$/
 
 const textOf = (value: unknown) => (typeof value === 'string' ? value.trim() : '')
 
-/** Takes these two fields and no other: whose transfer it is comes from the session, never from the form. */
+/** Reads only these two fields. The transfer's owner comes from the session, never from the form. */
 export function readForm(body: Record<string, unknown> = {}): TransferForm {
   const payee = textOf(body.payee)
   const amount = textOf(body.amount)

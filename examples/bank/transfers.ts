@@ -45,7 +45,7 @@ export function transfersIn(db: Sqlite) {
       return query.all(...params) as Transfer[]
     },
 
-    /** Another's transfer is not found, just as one that does not exist. */
+    /** Someone else's transfer is not found, as if it did not exist. */
     find(user: Principal, id: string) {
       const { sql, params } = allowed(user, seeTransfer)
       const query = db.prepare(`select * from transfers where id = ? and ${sql}`)
@@ -60,7 +60,7 @@ export function transfersIn(db: Sqlite) {
       return id
     },
 
-    /** The policy is part of the write, so of a cancelling and a settling that race, only one happens. */
+    /** The policy is part of the write, so if a cancel races with a settle, only one of them happens. */
     setStatus(user: Principal, policy: Policy<Transfer>, id: string, status: Transfer['status']) {
       const { sql, params } = allowed(user, policy)
       db.prepare(`update transfers set status = ? where id = ? and ${sql}`).run(status, id, ...params)

@@ -11,9 +11,9 @@ import {
 import { join, resolve } from 'node:path'
 import { DemoError } from './demo-error.js'
 
-/** What outlives a run: the databases, the log, and one file for each secret. Only its owner can read them. */
-export function openDataFolder(path: string) {
-  const folder = resolve(path)
+/** This folder keeps the databases, the log and one file for each secret between runs. Only its owner can read them. */
+export function openDataFolder(location: string) {
+  const folder = resolve(location)
   const database = join(folder, 'postern.db')
   const secrets = join(folder, 'secrets')
   const logFile = join(folder, 'server.log')
@@ -26,15 +26,15 @@ export function openDataFolder(path: string) {
   }
 
   function secret(name: string) {
-    const kept = join(secrets, name)
-    if (!existsSync(kept)) writeFileSync(kept, randomBytes(16).toString('hex'), { mode: 0o600, flag: 'wx' })
-    return readFileSync(kept, 'utf8').trim()
+    const path = join(secrets, name)
+    if (!existsSync(path)) writeFileSync(path, randomBytes(16).toString('hex'), { mode: 0o600, flag: 'wx' })
+    return readFileSync(path, 'utf8').trim()
   }
 
   function file(name: string) {
-    const kept = join(folder, name)
-    appendFileSync(kept, '', { mode: 0o600 })
-    return kept
+    const path = join(folder, name)
+    appendFileSync(path, '', { mode: 0o600 })
+    return path
   }
 
   try {

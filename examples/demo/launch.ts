@@ -1,7 +1,8 @@
 import { createServer } from 'postern'
 import { openDataFolder } from './data-folder.js'
-import type { Example, Stage } from './example.js'
-import { addressOf, listen, requireFreePort } from './loopback.js'
+import type { DemoContext, Example } from './example.js'
+import { listen, requireFreePort, urlOf } from './loopback.js'
+import { demoUser } from './registrations.js'
 
 export interface DemoOptions {
   readonly firstPort: number
@@ -10,22 +11,22 @@ export interface DemoOptions {
 
 /** Starts the examples' apps, and then an identity server that knows them, all in this process. */
 export async function launch(examples: readonly Example[], { firstPort, dataFolder }: DemoOptions) {
-  // Before the data is touched: what holds the port may be this same demo.
+  // The port is checked before the data is opened, because another copy of this demo may be using both.
   await requireFreePort(firstPort)
   const data = openDataFolder(dataFolder)
 
-  const authority = addressOf(firstPort)
+  const authority = urlOf(firstPort)
   const stops: (() => Promise<void>)[] = []
   const stop = () => Promise.all(stops.map((each) => each()))
   let lastPort = firstPort
-  const stage: Stage = {
+  const context: DemoContext = {
     authority,
     secret: data.secret,
     file: data.file,
     onStop: (close) => stops.push(close),
     async serve(createApp) {
       const port = ++lastPort
-      const url = addressOf(port)
+      const url = urlOf(port)
       stops.push(await listen(port, (server) => server.on('request', createApp(url, server))))
       return url
     },
@@ -33,8 +34,9 @@ export async function launch(examples: readonly Example[], { firstPort, dataFold
 
   try {
     const apps = []
-    for (const example of examples) apps.push(await example(stage))
+    for (const example of examples) apps.push(await example(context))
     const configs = apps.map(({ config }) => config)
+    const admin = demoUser('admin', 'Demo Admin', ['postern.admin'], data.secret)
 
     const server = await createServer({
       issuer: authority,
@@ -45,11 +47,11 @@ export async function launch(examples: readonly Example[], { firstPort, dataFold
       apiResources: configs.flatMap((config) => config.apiResources ?? []),
       clients: configs.flatMap((config) => config.clients ?? []),
       roles: configs.flatMap((config) => config.roles ?? []),
-      users: configs.flatMap((config) => config.users ?? []),
+      users: [admin, ...configs.flatMap((config) => config.users ?? [])],
     })
     stops.push(server.close)
     await server.listen()
-    return { authority, apps, data, stop }
+    return { authority, admin, apps, data, stop }
   } catch (error) {
     await stop()
     throw error

@@ -6,7 +6,7 @@ import { DemoError } from './demo-error.js'
 const host = '127.0.0.1'
 const advice = 'move the demo, as in: DEMO_PORT=7001 npm start'
 
-export const addressOf = (port: number) => `http://${host}:${port}`
+export const urlOf = (port: number) => `http://${host}:${port}`
 
 /** Opens a port to this machine alone, and gives the function that closes it. */
 export async function listen(port: number, prepare?: (server: Server) => void) {

@@ -1,5 +1,5 @@
 import type { Config } from 'postern'
-import type { Stage } from './example.js'
+import type { DemoContext } from './example.js'
 
 type Client = NonNullable<Config['clients']>[number]
 
@@ -26,7 +26,7 @@ export const webClient = ({ clientId, clientName, clientSecret, baseUrl, scope }
 })
 
 /** A seeded user. The id is fixed so that sample records can name their owner. */
-export const person = (username: string, name: string, roles: string[], secret: Stage['secret']) => ({
+export const demoUser = (username: string, name: string, roles: string[], secret: DemoContext['secret']) => ({
   id: `user-${username}`,
   username,
   password: secret(`${username}-password`),

@@ -5,15 +5,16 @@ import { type DemoOptions, launch } from './launch.js'
 export async function runDemo(examples: readonly Example[], options: DemoOptions) {
   // The handlers stay on, because under npm one Ctrl-C arrives twice.
   const interrupted = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))
-  const { authority, apps, data, stop } = await launch(examples, options)
+  const { authority, admin, apps, data, stop } = await launch(examples, options)
 
   try {
     const services = apps.flatMap(({ apis = {} }) => Object.entries(apis))
     print('postern is running', [row('Identity server', authority), ...services.map((each) => row(...each))])
-    for (const { tour } of apps) if (tour) console.log(`\n${(await tour()).join('\n')}`)
+    for (const { sampleCalls } of apps) if (sampleCalls) console.log(`\n${(await sampleCalls()).join('\n')}`)
 
     console.log('\nOpen an app, and sign in with a name and password from below it')
-    for (const { title, url, config } of apps) {
+    const adminConsole = { title: 'Admin console', url: `${authority}/admin`, config: { users: [admin] } }
+    for (const { title, url, config } of [...apps, adminConsole]) {
       const users = config.users ?? []
       print(
         row(title, url),
@@ -22,6 +23,10 @@ export async function runDemo(examples: readonly Example[], options: DemoOptions
         ),
       )
     }
+
+    console.log(
+      '\nThe apps and the console share one sign-in. To change user, sign out or open a private window.',
+    )
 
     print('Kept for the next start', [row('Data', data.folder), row('Server log', data.logFile)])
     console.log('\nPress Ctrl-C to stop.')

@@ -1,4 +1,4 @@
-/** `webLogin` serves the routes that these lead to. */
+/** `webLogin` serves the routes behind these links and buttons. */
 export const SignIn = () => (
   <>
     <p class="actions">

@@ -8,14 +8,14 @@ const newKeys = () =>
 
 export type Certificates = Awaited<ReturnType<typeof issueAll>>
 
-/** Made at the first start and kept in `file`. Real services get short-lived ones from `postern ca`. */
+/** The certificates are made at the first start and kept in `file`. Real services get short-lived ones from `postern ca`. */
 export async function demoCertificates(file: string): Promise<Certificates> {
   if (readFileSync(file).length === 0) writeFileSync(file, JSON.stringify(await issueAll()))
   return JSON.parse(readFileSync(file, 'utf8'))
 }
 
 async function issueAll() {
-  // Only now, because it is slow to load.
+  // This package is imported late, because it is slow to load.
   const x509 = await import('@peculiar/x509')
   const terms = { signingAlgorithm: algorithm, notAfter: new Date(Date.now() + TEN_YEARS_MS) }
 

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import type { ErrorRequestHandler, Response } from 'express'
 
-/** RFC 9457, the form in which the guard refuses too. */
+/** Sends RFC 9457 problem details, as the guard does when it refuses. */
 export function problem(res: Response, status: number, detail: string) {
   res.status(status).type('application/problem+json').json({ title: STATUS_CODES[status], status, detail })
 }

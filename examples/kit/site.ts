@@ -1,10 +1,10 @@
 import express, { type ErrorRequestHandler, type Express, type RequestHandler } from 'express'
 import { answerAccessDenied } from 'postern/express'
 import type { WebFailure } from 'postern/web'
-import type { Look } from './look.js'
+import type { Layout } from './layout.js'
 import { stylesheet } from './stylesheet.js'
 
-/** What every app with a sign-in is told. */
+/** The options of every app that signs users in. */
 export interface SiteOptions {
   readonly authority: string
   readonly baseUrl: string
@@ -32,15 +32,15 @@ export function createSite({ authority, baseUrl }: SiteOptions, allowed: readonl
   const app = express().disable('x-powered-by')
   app.use((req, res, next) => {
     res.set(headers)
-    // `localhost` has other cookies than the address to which a sign-in returns.
+    // A sign-in returns to `baseUrl`, where the browser would not send cookies that were set on `localhost`.
     if (req.method === 'GET' && req.hostname === 'localhost') res.redirect(baseUrl)
     else next()
   })
-  return app.get('/look.css', (_req, res) => res.type('css').send(stylesheet))
+  return app.get('/style.css', (_req, res) => res.type('css').send(stylesheet))
 }
 
-/** Comes after the routes. Express's own handler would send the stack trace to the caller. */
-export function errorPages({ notice }: Look) {
+/** Mount these after the routes. Express's own handler would send the stack trace to the caller. */
+export function errorPages({ notice }: Layout) {
   const notFound: RequestHandler = (_req, res) => {
     res.status(404).send(notice({ title: 'Not found', message: 'There is no such page.' }))
   }

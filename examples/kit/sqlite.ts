@@ -10,7 +10,7 @@ export interface Sqlite {
   }
 }
 
-/** Node's own SQLite where it has one, which Node 20 has not. */
+/** Uses Node's built-in SQLite, or on Node 20 a package with the same API. */
 export async function openSqlite(file: string): Promise<Sqlite> {
   const builtIn = process.getBuiltinModule('node:sqlite') as
     | { DatabaseSync: new (file: string) => Sqlite }

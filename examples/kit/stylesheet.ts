@@ -1,4 +1,4 @@
-/** One look for all the examples, light and dark. A class on `html` picks the colours. */
+/** One stylesheet for all the examples, light and dark. A class on `html` picks the colours. */
 export const stylesheet = `
 :root { color-scheme: light dark; --card: #ffffff; --good: #1d6b3a; --bad: #b3261e; }
 .amber { --ground: #f7f3ec; --text: #29221a; --soft: #675c4e; --rule: #e6ded1; --accent: #94480f; }

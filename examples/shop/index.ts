@@ -1,13 +1,13 @@
 import express from 'express'
 import { clientCredentials, createClient } from 'postern/client'
 import type { Example } from '../demo/example.js'
-import { person, webClient } from '../demo/registrations.js'
+import { demoUser, webClient } from '../demo/registrations.js'
 import { demoCertificates } from '../kit/certificates.js'
 import { orderService } from './order-service.js'
 import { otherSchemes } from './other-schemes.js'
 import { productApi } from './product-api.js'
+import { sampleCalls } from './sample-calls.js'
 import { shopScope, storefront } from './storefront.js'
-import { tour } from './tour.js'
 
 /** A person signs in to the shop, which calls the order service as them, which calls the product API as itself. */
 export const shop: Example = async ({ authority, secret, file, serve, onStop }) => {
@@ -24,7 +24,7 @@ export const shop: Example = async ({ authority, secret, file, serve, onStop }) 
     }),
   )
 
-  // The order service's way to the product API. It gets, keeps and renews its own token.
+  // The order service calls the product API with this client, which gets, keeps and renews its own token.
   const registration = {
     authority,
     clientId: 'orders',
@@ -75,11 +75,11 @@ export const shop: Example = async ({ authority, secret, file, serve, onStop }) 
         }),
       ],
       users: [
-        person('ada', 'Ada Marsh', ['Manager'], secret),
-        person('bo', 'Bo Lindqvist', ['Customer'], secret),
+        demoUser('ada', 'Ada Marsh', ['Manager'], secret),
+        demoUser('bo', 'Bo Lindqvist', ['Customer'], secret),
       ],
     },
 
-    tour: () => tour({ productsUrl, productsApp, registration, others, certificates }),
+    sampleCalls: () => sampleCalls({ productsUrl, productsApp, registration, others, certificates }),
   }
 }

@@ -22,7 +22,7 @@ interface Options {
 
 const seeOrder = anyOf(owner('customerId'), role('Manager'))
 
-/** Is called with a person's token, and looks prices up with a token of its own. Orders last until it stops. */
+/** This API is called with a user's token, and looks up prices with its own token. Orders are in memory. */
 export function orderService({ authority, secret, products, onStop }: Options) {
   const orders: Order[] = []
   const guard = createGuard({ schemes: [bearer({ authority, audience: 'orders', secret })] })
@@ -40,7 +40,7 @@ export function orderService({ authority, secret, products, onStop }: Options) {
     if (!subject) return problem(res, 403, 'Only a person can order.')
 
     const id: unknown = req.body?.productId
-    // It goes into a path, where anything else could steer this service's token to another route.
+    // The id goes into a path, where anything else could steer this service's token to another route.
     if (typeof id !== 'string' || !/^\d{1,9}$/.test(id)) return problem(res, 400, 'productId must be digits.')
 
     const found = await products.get<Product>(`/products/${id}`)

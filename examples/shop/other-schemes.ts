@@ -4,13 +4,13 @@ import * as receiver from 'postern/guard'
 import type { Certificates } from '../kit/certificates.js'
 
 interface Options {
-  /** The product API's address. */
+  /** The product API's URL. */
   readonly baseUrl: string
   readonly secret: (name: string) => string
   readonly certificates: Certificates
 }
 
-/** What the product API allows the order service, however that proves itself. */
+/** The order service gets these rights, whichever credential it uses. */
 const allowed = { scopes: ['products.read'] }
 
 /**
@@ -49,7 +49,7 @@ export function otherSchemes({ baseUrl, secret, certificates }: Options) {
       scheme: receiver.sharedSecret({ callers: { orders: { secrets: plainSecret, ...allowed } } }),
       auth: caller.sharedSecret({ secret: plainSecret }),
     },
-    // Last, since a connection may have a certificate whatever credential its request bears.
+    // This scheme comes last, because a request with another credential may arrive with a certificate too.
     clientCertificate: {
       scheme: receiver.clientCertificate({ ca, callers: { orders: { identities: orders.id, ...allowed } } }),
       auth: caller.clientCertificate({ cert: orders.cert, key: orders.key, ca, serverIdentity: products.id }),

@@ -1,16 +1,16 @@
 import type { Principal } from 'postern/policy'
 import { SignIn, SignOut } from '../kit/account.js'
-import { createLook } from '../kit/look.js'
+import { createLayout } from '../kit/layout.js'
 import type { Order } from './order-service.js'
 import type { Product } from './product-api.js'
 
-export const look = createLook('The Gatehouse Shop', 'amber')
+export const layout = createLayout('The Gatehouse Shop', 'amber')
 
 const euros = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR' })
 const asText = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value))
 
 export const welcomePage = () =>
-  look.page(
+  layout.page(
     <section>
       <h1>A small shop, behind postern</h1>
       <ol class="steps">
@@ -29,7 +29,7 @@ interface Shop {
 }
 
 export const shopPage = ({ claims, products, orders }: Shop) =>
-  look.page(
+  layout.page(
     <>
       <h1>Hello, {asText(claims.name ?? claims.sub)}</h1>
       <section>
@@ -79,5 +79,5 @@ export const shopPage = ({ claims, products, orders }: Shop) =>
         </dl>
       </section>
     </>,
-    { corner: <SignOut /> },
+    { account: <SignOut /> },
   )

@@ -20,7 +20,7 @@ interface Options {
   readonly authority: string
   /** This API's secret at the authority. With it, a revoked token is refused within a second. */
   readonly secret: string
-  /** What it accepts beside tokens. No route needs to know. */
+  /** The credentials that the API accepts besides tokens. The routes treat them all alike. */
   readonly otherSchemes?: readonly Scheme[]
   readonly onStop: (close: () => Promise<void>) => void
 }

@@ -5,7 +5,7 @@ import { createGuard } from 'postern/guard'
 import { webLogin } from 'postern/web'
 import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
 import type { Order } from './order-service.js'
-import { look, shopPage, welcomePage } from './pages.js'
+import { layout, shopPage, welcomePage } from './pages.js'
 import type { Product } from './product-api.js'
 
 interface Options extends SiteOptions {
@@ -23,7 +23,7 @@ export function storefront({ productsUrl, ordersUrl, ...site }: Options) {
     ...site,
     clientId: 'shop',
     scope: shopScope,
-    renderPage: look.notice,
+    renderPage: layout.notice,
     onFailure: logFailure,
   })
   const productApi = createClient({ baseUrl: productsUrl })
@@ -56,10 +56,10 @@ export function storefront({ productsUrl, ordersUrl, ...site }: Options) {
     if (!init) return res.redirect(303, '/')
 
     const placed = await orderService.post('/orders', { productId: req.body?.productId }, init)
-    if (placed.status === 400) return res.status(400).send(look.notice(unknownProduct))
+    if (placed.status === 400) return res.status(400).send(layout.notice(unknownProduct))
     if (!placed.ok) throw new Error(`The order service failed: ${placed.error.message}`)
     return res.redirect(303, '/')
   })
 
-  return app.use(errorPages(look))
+  return app.use(errorPages(layout))
 }

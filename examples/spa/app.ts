@@ -5,7 +5,7 @@ import { createGuard } from 'postern/guard'
 import { webLogin } from 'postern/web'
 import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
 import { serveLiveUpdates } from './live-updates.js'
-import { assets, look, scriptSources, shell } from './shell.js'
+import { assets, layout, scriptSources, shell } from './shell.js'
 
 interface Options extends SiteOptions {
   readonly notesUrl: string
@@ -22,7 +22,7 @@ export function boardApp({ notesUrl, server, changes, ...site }: Options) {
     clientId: 'board',
     scope: boardScope,
     apis: { '/api': notesUrl },
-    renderPage: look.notice,
+    renderPage: layout.notice,
     onFailure: logFailure,
   })
   serveLiveUpdates(server, login, changes)
@@ -34,5 +34,5 @@ export function boardApp({ notesUrl, server, changes, ...site }: Options) {
   app.get('/', (_req, res) => res.send(shell))
   app.use('/assets', assets())
 
-  return app.use(errorPages(look))
+  return app.use(errorPages(layout))
 }

@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events'
 import type { Example } from '../demo/example.js'
-import { person, webClient } from '../demo/registrations.js'
+import { demoUser, webClient } from '../demo/registrations.js'
 import { openSqlite } from '../kit/sqlite.js'
 import { boardApp, boardScope } from './app.js'
 import { notesApi } from './notes-api.js'
-import { look } from './shell.js'
+import { layout } from './shell.js'
 
 /** A notice board: a single-page app with no token in the browser. Read app.ts first, then browser/backend.ts. */
 export const spa: Example = async ({ authority, secret, file, serve }) => {
@@ -29,13 +29,16 @@ export const spa: Example = async ({ authority, secret, file, serve }) => {
       clients: [
         webClient({
           clientId: 'board',
-          clientName: look.name,
+          clientName: layout.name,
           clientSecret,
           baseUrl: url,
           scope: boardScope,
         }),
       ],
-      users: [person('finn', 'Finn Adeyemi', [], secret), person('gita', 'Gita Rao', ['Moderator'], secret)],
+      users: [
+        demoUser('finn', 'Finn Adeyemi', [], secret),
+        demoUser('gita', 'Gita Rao', ['Moderator'], secret),
+      ],
     },
   }
 }

@@ -4,7 +4,7 @@ import type { Duplex } from 'node:stream'
 import type { WebLogin } from 'postern/web'
 import { type WebSocket, WebSocketServer } from 'ws'
 
-/** A socket is checked only as it opens. Closing it makes the page show that it is still signed in. */
+/** A socket is checked only when it opens, so it is closed after a while and the page must open a new one. */
 const SOCKET_LIFETIME_MS = 5 * 60_000
 
 /** Tells each page when the notes have changed. The page then asks the API, so no data bypasses its policies. */
@@ -22,7 +22,7 @@ export function serveLiveUpdates(server: Server, login: WebLogin, changes: Event
       if (session) sockets.handleUpgrade(request, connection, head, limitLifetime)
       else refuse(connection, 401)
     } catch {
-      // The session store or the provider is away, which the page need only wait out.
+      // The session store or the provider is down, so the page should try again later.
       refuse(connection, 503)
     }
   })

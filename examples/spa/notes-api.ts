@@ -22,7 +22,7 @@ const schema = `
     text text not null
   )`
 
-/** An ordinary API that takes bearer tokens. It knows nothing of cookies or of the backend before it. */
+/** An ordinary API that takes bearer tokens. It knows nothing of cookies or of the backend in front of it. */
 export function notesApi({ authority, db, changes }: Options) {
   db.exec(schema)
   const findNote = (id: unknown) =>

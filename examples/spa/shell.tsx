@@ -3,11 +3,11 @@ import { createRequire } from 'node:module'
 import { dirname } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import express, { Router } from 'express'
-import { createLook } from '../kit/look.js'
+import { createLayout } from '../kit/layout.js'
 
-// Stands in for a bundler: it serves the compiled page and its libraries as the modules that they are.
+// This example has no bundler, so the compiled page and its libraries are served as plain ES modules.
 
-export const look = createLook('The Gatehouse Board', 'violet')
+export const layout = createLayout('The Gatehouse Board', 'violet')
 
 const { resolve } = createRequire(import.meta.url)
 const beside = (path: string) => fileURLToPath(new URL(path, import.meta.url))
@@ -34,8 +34,8 @@ export function assets() {
   return routes.use('/spa/browser', express.static(beside('browser')))
 }
 
-/** The same for everybody, so a CDN could serve it. */
-export const shell = look.page(<noscript>This app needs JavaScript.</noscript>, {
+/** The page is the same for everybody, so a CDN could serve it. */
+export const shell = layout.page(<noscript>This app needs JavaScript.</noscript>, {
   head: (
     <>
       <script type="importmap" dangerouslySetInnerHTML={{ __html: importMap }} />

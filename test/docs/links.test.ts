@@ -3,8 +3,9 @@ import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { root } from './typecheck.js'
 
-const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith('.md'),
+const pagesIn = (folder) => readdirSync(join(root, folder)).filter((name) => name.endsWith('.md'))
+const pages = ['.', 'docs', 'examples', 'bench'].flatMap((folder) =>
+  pagesIn(folder).map((name) => join(folder, name)),
 )
 
 const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```.*?^```/gms, '')
@@ -30,7 +31,12 @@ test.each(pages)('every link in %s leads somewhere', (name) => {
   expect(links.filter((link) => !leadsSomewhere(page, link))).toEqual([])
 })
 
-test('the README leads to every page', () => {
-  const readme = proseOf(join(root, 'README.md'))
-  expect(pages.filter((name) => name !== 'README.md' && !readme.includes(`(${name})`))).toEqual([])
+test('the README leads to the index, and the index to every page', () => {
+  expect(proseOf(join(root, 'README.md'))).toContain('(docs/README.md)')
+  const index = proseOf(join(root, 'docs/README.md'))
+  expect(pagesIn('docs').filter((name) => name !== 'README.md' && !index.includes(`(${name})`))).toEqual([])
+})
+
+test('the README has at most 100 lines', () => {
+  expect(readFileSync(join(root, 'README.md'), 'utf8').trimEnd().split('\n').length).toBeLessThanOrEqual(100)
 })

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { look, shopPage } from '../../build/examples/shop/pages.js'
+import { layout, shopPage } from '../../build/examples/shop/pages.js'
 
 test("users' text stays text on the shop's pages", () => {
   const text = '"><img src=x>'
@@ -9,7 +9,7 @@ test("users' text stays text on the shop's pages", () => {
     products: [product],
     orders: [{ id: 1, customerName: text, product }],
   })
-  for (const html of [shop, look.notice({ title: text, message: text })]) {
+  for (const html of [shop, layout.notice({ title: text, message: text })]) {
     expect(html).toContain('&lt;img src=x')
     expect(html).not.toContain('<img')
   }

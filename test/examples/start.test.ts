@@ -1,10 +1,11 @@
 import { once } from 'node:events'
-import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { createServer } from 'postern'
 import { expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { folderWith } from '../support/cli.js'
-import { ownConnection } from '../support/user-agent.js'
+import { ownConnection, userAgent } from '../support/user-agent.js'
 import { freePorts, hold, isFree, launchDemo, startDemo } from './demo.js'
 import { signInTo } from './web-app.js'
 
@@ -102,6 +103,29 @@ test('a port or a folder that cannot serve gets one line that says so', async ()
       stderr: expect.stringMatching(message),
     })
   }
+})
+
+async function openConsole(demo, username) {
+  const form = await userAgent({ url: demo.authority }).open(demo.console)
+  return form.submit({ username, password: demo.passwordOf(username) })
+}
+
+test('the printed admin gets into the console, also with data from before the demo had an admin', async () => {
+  const data = folderWith()
+  mkdirSync(join(data, 'secrets'))
+  const earlier = await createServer({
+    issuer: 'http://127.0.0.1:5001',
+    database: join(data, 'postern.db'),
+    log: { level: 'error' },
+    users: [{ id: 'user-ada', username: 'ada' }],
+  })
+  await earlier.close()
+
+  const demo = await startDemo({ data })
+  const overview = await openConsole(demo, 'admin')
+  expect([overview.status, overview.url.href]).toEqual([200, demo.console])
+  expect(overview.text).toContain('Overview')
+  expect((await openConsole(demo, 'bo')).status).toBe(403)
 })
 
 test('a customer sees their own orders, and a manager sees all', async () => {

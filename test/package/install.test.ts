@@ -1,39 +1,14 @@
-import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
-import { folderWith, followCurl, projectRoot, serve, start } from '../support/cli.js'
-
-async function run(cwd, [program, ...args], env) {
-  const { code, stdout, stderr } = await start(program, args, { cwd, env }).ended
-  expect(code, `${program} ${args.join(' ')}\n${stdout}${stderr}`).toBe(0)
-  return stdout
-}
-
-/** A repository of the project's files as they are now, with nothing installed or built. */
-async function freshRepository() {
-  const folder = folderWith()
-  const listed = await run(projectRoot, [
-    'git',
-    'ls-files',
-    '-z',
-    '--cached',
-    '--others',
-    '--exclude-standard',
-  ])
-  const files = listed.split('\0').filter((file) => file && existsSync(join(projectRoot, file)))
-  for (const file of files) cpSync(join(projectRoot, file), join(folder, file))
-  const author = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false']
-  await run(folder, ['git', 'init'])
-  await run(folder, ['git', 'add', '.'])
-  await run(folder, ['git', ...author, 'commit', '--message', 'Snapshot'])
-  return folder
-}
+import { folderWith, followCurl, projectRoot, serve } from '../support/cli.js'
+import { freshRepository, run, shareDependencies } from './repository.js'
 
 const sources = {
   async 'npm pack'(repository) {
-    symlinkSync(join(projectRoot, 'node_modules'), join(repository, 'node_modules'))
+    shareDependencies(repository)
     await run(repository, ['npm', 'pack'])
     return join(repository, `postern-${manifest.version}.tgz`)
   },
@@ -78,10 +53,8 @@ test.each(Object.keys(sources))(
   'installed from %s, it serves and imports',
   { timeout: 400_000 },
   async (source) => {
-    const project = folderWith({
-      'package.json': JSON.stringify({ type: 'module', allowScripts: manifest.allowScripts }),
-    })
-    const specifier = await sources[source](await freshRepository())
+    const project = folderWith({ 'package.json': '{ "type": "module" }' })
+    const specifier = await sources[source](await freshRepository(folderWith()))
     // npm builds a package from git with a script. A packed one must work with scripts off.
     const scripts = specifier.startsWith('git+') ? [] : ['--ignore-scripts']
     await run(project, ['npm', 'install', '--no-audit', '--prefer-offline', ...scripts, specifier])

@@ -18,13 +18,19 @@ export function folderWith(files = {}) {
   return folder
 }
 
-/** Starts a program that lasts for the current test at most. `ended` gives its exit code and output. */
-export function start(program, args, { cwd, env } = {}) {
+/**
+ * Starts a program that is killed when the test ends. `ended` gives its exit code and output.
+ * `input` goes to its standard input. With `withChildren`, `stop` also signals what it started, as Ctrl-C does.
+ */
+export function start(program, args, { cwd, env, input, withChildren = false } = {}) {
   const child = spawn(program, args, {
     cwd,
     env: { ...process.env, ...env },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
+    detached: withChildren,
   })
+  // A program may end without reading its input.
+  child.stdin?.on('error', () => {}).end(input)
   const output = { stdout: '', stderr: '' }
   for (const stream of ['stdout', 'stderr']) {
     child[stream].setEncoding('utf8').on('data', (text) => {
@@ -35,7 +41,8 @@ export function start(program, args, { cwd, env } = {}) {
     child.on('error', reject).on('close', (code) => resolve({ code, ...output }))
   })
   const stop = (signal = 'SIGTERM') => {
-    child.kill(signal)
+    if (withChildren && !child.stdout.closed) signalGroup(child.pid, signal)
+    else child.kill(signal)
     return ended
   }
   onTestFinished(async () => void (await stop('SIGKILL')))
@@ -51,6 +58,14 @@ export function start(program, args, { cwd, env } = {}) {
       )
     })
   return { pid: child.pid, output, ended, printed, stop }
+}
+
+function signalGroup(leader, signal) {
+  try {
+    process.kill(-leader, signal)
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error
+  }
 }
 
 /** Runs `postern ...args` to its end, and gives `{ code, stdout, stderr }`. */

@@ -13,7 +13,7 @@ export function Board({ user }: { user: Principal }) {
   const show = (failure: Error) => setError(failure.message)
 
   function load() {
-    // Answers can overtake each other, and only the one to the latest question counts.
+    // Responses can arrive out of order, so only the response to the latest request is used.
     const turn = ++loads.current
     call<Note[]>('GET', '/api/notes').then((found) => turn === loads.current && setNotes(found), show)
   }

@@ -23,7 +23,7 @@ function show(selector: string, content: ComponentChild) {
 try {
   const user = await whoIsSignedIn()
   show('main', user ? <Board user={user} /> : <Welcome />)
-  show('#corner', user && <SignOut />)
+  show('#account', user && <SignOut />)
 } catch {
   show('main', <p role="alert">The board is not answering. Reload the page in a moment.</p>)
 }

@@ -11,5 +11,5 @@ export interface Note {
 
 export const MAX_NOTE_LENGTH = 200
 
-/** The page asks it which buttons to show. Only the API's answer protects anything. */
+/** The page uses this policy to choose its buttons, but only the API's check protects a note. */
 export const removeNote = anyOf(owner('authorId'), role('Moderator'))

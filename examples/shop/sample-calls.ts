@@ -11,14 +11,14 @@ import type { otherSchemes } from './other-schemes.js'
 interface Options {
   readonly productsUrl: string
   readonly productsApp: RequestListener
-  /** What the order service gets its tokens with. */
+  /** The client credentials of the order service. */
   readonly registration: { authority: string; clientId: string; clientSecret: string; scope: string }
   readonly others: ReturnType<typeof otherSchemes>
   readonly certificates: Certificates
 }
 
 /** Calls the product API as the order service, in every way, and gives lines to print. */
-export async function tour(options: Options): Promise<string[]> {
+export async function sampleCalls(options: Options): Promise<string[]> {
   const [withToken, withOthers] = await Promise.all([byToken(options), byOtherSchemes(options)])
   return [
     'The order service calls the product API, with a token for the scope products.read',
