@@ -26,7 +26,7 @@ declare global {
   }
 }
 
-// Node's types rather than Express's, so that a project without Express still compiles.
+// These use Node's types instead of Express's, so that a project without Express still compiles.
 type Next = (error?: unknown) => void
 type Middleware = (request: IncomingMessage, response: ServerResponse, next: Next) => void
 type RoutedRequest = IncomingMessage & Express.Request & { readonly params: Record<string, string> }
@@ -40,8 +40,7 @@ interface ExpressRequest extends IncomingMessage {
 const appsWithHandler = new WeakSet<object>()
 
 /**
- * Closes every route that follows to unknown callers, but for those listed as `public`, and sets
- * `req.principal`.
+ * Requires a known caller on every later route that is not listed as `public`, and sets `req.principal`.
  *
  * @example
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
@@ -61,14 +60,14 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
 }
 
 /**
- * Lets a request on only if the policy allows its caller. With several on a route, all must.
+ * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (req, res) => res.json(listFor(req.principal)))
  */
 export function allow(policy: Policy | PolicyData): Middleware
 /**
- * Loads a record, and lets the request on only if the policy allows its caller that record.
+ * Loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
  * @example
  * const ownOrder = allow(owner('customerId'), { load: (req) => findOrder(req.params.id), hide: true })
@@ -89,8 +88,8 @@ export function allow(
 }
 
 /**
- * Answers the `AccessDenied` that `enforce` throws, and passes other errors on. `protect` adds it as the
- * app's last error handler, so it need only be named ahead of one that answers every error itself.
+ * Responds to the `AccessDenied` that `enforce` throws, and passes other errors on. `protect` adds it as the last error
+ * handler. Add it yourself only in front of a handler that responds to every error.
  *
  * @example
  * app.use(answerAccessDenied, showErrorPage)
@@ -106,7 +105,7 @@ export function answerAccessDenied(
   else next(error)
 }
 
-/** An error handler must come after the routes, and only by the first request are they all there. */
+/** An error handler must come after the routes, so it is added at the first request, when they all exist. */
 function addErrorHandler({ app }: ExpressRequest): void {
   if (!app || appsWithHandler.has(app)) return
   appsWithHandler.add(app)
@@ -124,7 +123,7 @@ interface Layer extends Match {
   readonly handle: { readonly stack?: readonly Layer[] }
   readonly method?: string
   readonly route?: { readonly path: unknown; readonly stack: readonly Layer[] }
-  /** Gives the match. Express 4, and 5 before its router's 2.3, give `true` and keep the match on the layer. */
+  /** Returns the match. Express 4, and 5 before router 2.3, return `true` and keep the match on the layer. */
   match(path: string): Match | boolean
 }
 
@@ -175,7 +174,7 @@ function routesOf(layer: Layer, mounts: readonly string[]): FoundRoute[] {
       }))
     })
   }
-  // A mounted app shows nothing of what is inside it.
+  // Express does not expose the routes of a mounted app.
   const inner =
     name === 'mounted_app' ? [{ method: 'ALL', path: '/*', steps: [] }] : routesIn(handle.stack ?? [], mounts)
   if (inner[0] === undefined) return []

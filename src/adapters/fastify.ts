@@ -24,15 +24,15 @@ declare module 'fastify' {
 
 type Done = (error?: Error) => void
 type Hook = (request: FastifyRequest, response: FastifyReply, done: Done) => void
-/** Loose, so that it fits a route of any types, and has no say in what they are. */
+/** The types are loose, so that the hook fits any route and does not affect its inferred types. */
 type RouteHook = (request: object, response: object, done: Done) => void
 type RoutedRequest = FastifyRequest<{ Params: Record<string, string> }>
 
 const routesSeen = new WeakMap<object, readonly FoundRoute[]>()
 
 /**
- * Closes the app's routes to unknown callers, but for those listed as `public`, and sets `request.principal`.
- * Register it before the routes.
+ * Requires a known caller on every route that is not listed as `public`, and sets `request.principal`. Register it
+ * before the routes.
  *
  * @example
  * await app.register(protect(guard, { public: ['/health', 'GET /assets/*'] }))
@@ -65,14 +65,14 @@ export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPlug
 }
 
 /**
- * A hook that lets a request on only if the policy allows its caller. With several on a route, all must.
+ * A hook that lets a request continue only if the policy allows its caller. If a route has several, all must pass.
  *
  * @example
  * app.get('/products', { onRequest: allow(scope('products.read')) }, (request) => listFor(request.principal))
  */
 export function allow(policy: Policy | PolicyData): RouteHook
 /**
- * A hook that loads a record, and lets the request on only if the policy allows its caller that record.
+ * A hook that loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
  * @example
  * const ownOrder = allow(owner('customerId'), { load: (request) => findOrder(request.params.id), hide: true })
@@ -107,7 +107,7 @@ export function listRoutes(app: object): ListedRoute[] {
   return routes.map(describeRoute)
 }
 
-/** On each route, so that the app keeps `setErrorHandler` for itself. A rejection goes on to that handler. */
+/** The handler is set per route, so the app can still use `setErrorHandler`. Other errors are passed on to it. */
 function answerAccessDenied(route: RouteOptions): void {
   const own = route.errorHandler
   route.errorHandler = function (error, request, response) {
@@ -125,14 +125,14 @@ function appendHeaders(response: FastifyReply, headers: HeaderList): void {
   }
 }
 
-/** Through Fastify rather than past it, so that the headers and hooks of other plugins apply. */
+/** The reply goes through Fastify, so that the headers and hooks of other plugins apply. */
 function send(response: FastifyReply, { status, headers, body }: Reply): void {
   for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
   appendHeaders(response, headers)
-  // As bytes, which no serializer touches.
+  // The body is sent as bytes, so that no serializer changes it.
   response.code(status).send(typeof body === 'string' ? Buffer.from(body) : body?.pipeThrough(headersFirst()))
 }
 
-/** Fastify sends the headers with the first chunk, which in an event stream may be long in coming. */
+/** Fastify sends the headers with the first chunk. An event stream may stay silent, so an empty chunk goes first. */
 const headersFirst = () =>
   new TransformStream<Uint8Array, Uint8Array>({ start: (controller) => controller.enqueue(new Uint8Array()) })

@@ -34,7 +34,7 @@ interface HonoContext {
 
 type Middleware = (context: HonoContext, next: () => Promise<void>) => Promise<void>
 
-// Hono's error handler runs before `protect` can answer a refusal, and logs as a fault whatever lacks this method.
+// Hono's error handler runs before `protect` can respond, and logs any error that lacks this method as a fault.
 Object.defineProperty(AccessDenied.prototype, 'getResponse', {
   configurable: true,
   value(this: AccessDenied) {
@@ -43,8 +43,7 @@ Object.defineProperty(AccessDenied.prototype, 'getResponse', {
 })
 
 /**
- * Closes every route that follows to unknown callers, but for those listed as `public`, and sets
- * `c.get('principal')`.
+ * Requires a known caller on every later route that is not listed as `public`, and sets `c.get('principal')`.
  *
  * @example
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
@@ -61,20 +60,20 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
     await next()
     const denial = replyToDenial(context, context.error)
     if (denial) answer(context, denial)
-    // Only now, because a handler's own `Response` would drop them.
+    // The headers are added afterwards, because a handler's own `Response` would drop them.
     for (const [name, value] of arrival.visit.headers) context.header(name, value, { append: true })
   })
 }
 
 /**
- * Lets a request on only if the policy allows its caller. With several on a route, all must.
+ * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (c) => c.json(listFor(c.get('principal'))))
  */
 export function allow(policy: Policy | PolicyData): Middleware
 /**
- * Loads a record, and lets the request on only if the policy allows its caller that record.
+ * Loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
  * @example
  * const ownOrder = allow(owner('customerId'), { load: (c) => findOrder(c.req.param('id')), hide: true })
@@ -111,7 +110,7 @@ interface HonoRoute {
 export function listRoutes(app: { readonly routes: readonly HonoRoute[] }): ListedRoute[] {
   const routes = app.routes.map((route) => ({ ...route, handler: unwrapped(route.handler) }))
   return routes.flatMap(({ method, path, handler }, index) => {
-    // As in Hono's own list, what takes `next` is middleware: unless it is the last word on its route.
+    // As in Hono's own list, a function that takes `next` is middleware, unless it is the last on its route.
     const isLast = routes.findLastIndex((each) => each.method === method && each.path === path) === index
     if (isGuardStep(handler) || (handler.length > 1 && (method === 'ALL' || !isLast))) return []
     const before = routes
@@ -130,13 +129,13 @@ function unwrapped(handler: HonoRoute['handler']): HonoRoute['handler'] {
 const covers = (pattern: string, path: string) =>
   pattern === path || (pattern.endsWith('/*') && `${path}/`.startsWith(pattern.slice(0, -1)))
 
-/** `@hono/node-server` hands over Node's request. Other runtimes tell nothing of the connection. */
+/** `@hono/node-server` exposes Node's request. Other runtimes give no details of the connection. */
 function connectionOf({ env }: HonoContext): Connection {
   const incoming = (env as { incoming?: IncomingMessage } | undefined)?.incoming
   return incoming?.socket ? new NodeConnection(incoming) : {}
 }
 
-/** Keeps what earlier middleware has set, such as CORS headers, unless the reply says otherwise. */
+/** Keeps the headers that earlier middleware set, such as CORS headers, unless the reply replaces them. */
 function answer(context: HonoContext, reply: Reply): void {
   const replaced = [
     'content-type',
@@ -145,7 +144,7 @@ function answer(context: HonoContext, reply: Reply): void {
     ...reply.headers.map(([name]) => name),
   ]
   const kept = [...context.res.headers].filter(([name]) => addsUp(name) || !replaced.includes(name))
-  // Cleared first, or Hono would lay the old response's headers over the new ones.
+  // The response is cleared first, or Hono would copy its old headers over the new ones.
   context.res = undefined
   context.res = toResponse({ ...reply, headers: [...kept, ...reply.headers] })
 }

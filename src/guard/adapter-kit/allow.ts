@@ -10,11 +10,11 @@ import { visitOf } from './protect.js'
 export interface RecordOptions<Request, Item> {
   /** Gives the record, or `undefined` or `null` for a 404. */
   readonly load: (request: Request) => PromiseLike<Item | null | undefined> | Item | null | undefined
-  /** Answers for a record that the caller may not have as for one that does not exist. */
+  /** Responds with 404 instead of 403, so that the caller cannot tell whether the record exists. */
   readonly hide?: boolean | undefined
 }
 
-/** What `allow` gains when it loads a record. */
+/** `allow` returns this when it is given `load`. */
 export interface RecordHolder<Item> {
   /** The record that was loaded and allowed for this request. */
   recordOf(request: object): Item
@@ -22,11 +22,11 @@ export interface RecordHolder<Item> {
 
 export interface Checkpoint<Request> extends RecordHolder<unknown> {
   readonly policy: Policy<never>
-  /** The reply that takes the route's place, or `undefined` if the route may run. */
+  /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
   decide(request: Request): Awaitable<Reply | undefined>
 }
 
-/** What every adapter's `allow` does. */
+/** The framework-independent part of the `allow` middleware. */
 export function createCheckpoint<Request extends object>(
   given: Policy<never> | PolicyData,
   options: RecordOptions<Request, unknown> | undefined,

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http'
 import { setImmediate } from 'node:timers/promises'
 import { bodyAlreadyRead } from '../core/request-view.js'
 
-/** RFC 9112 §6.3. HTTP/2 needs neither header to send a body. */
+/** RFC 9112 §6.3 says when a request has a body. HTTP/2 can send one without either header. */
 export function hasBody({ headers, httpVersionMajor, method }: IncomingMessage): boolean {
   if (headers['transfer-encoding'] !== undefined) return true
   if (headers['content-length'] !== undefined) return Number(headers['content-length']) > 0
@@ -15,8 +15,8 @@ function requireUnread(request: IncomingMessage): void {
 
 /** Reads the body and puts it back, so that the app's own parser finds the stream as it arrived. */
 export async function peekBody(request: IncomingMessage, limit: number): Promise<Uint8Array | undefined> {
-  // Listening to an empty stream that has all arrived ends it, and a parser would wait for ever for that end.
-  // So the HTTP parser first gets through what it already holds.
+  // Listening to a complete, empty stream emits its `end`, and the app's body parser would then wait for ever. So the
+  // HTTP parser first processes what it has received, and an empty body is detected without listening.
   await setImmediate()
   requireUnread(request)
   if (request.complete && request.readableLength === 0) return new Uint8Array()
@@ -28,7 +28,7 @@ export async function peekBody(request: IncomingMessage, limit: number): Promise
       reject(new Error('postern: the caller went away before the request body had arrived'))
     }
     function look() {
-      // `read(size)` gives nothing until there is that much, or else the stream has ended.
+      // `read(size)` returns null until that many bytes have arrived or the stream has ended.
       const body: Buffer | null = request.readableLength === 0 ? Buffer.alloc(0) : request.read(limit + 1)
       if (body === null) return
       stop()
@@ -40,7 +40,7 @@ export async function peekBody(request: IncomingMessage, limit: number): Promise
   })
 }
 
-/** Not `Readable.toWeb`, whose cancellation destroys the socket on which the answer has yet to go out. */
+/** `Readable.toWeb` is not used, because cancelling it destroys the socket before the response is sent. */
 export function streamBody(request: IncomingMessage): ReadableStream<Uint8Array> {
   requireUnread(request)
   const chunks = request.iterator({ destroyOnReturn: false })

@@ -5,7 +5,7 @@ import type { HeaderList } from '../core/reply.js'
 import type { Connection, RequestView } from '../core/request-view.js'
 import { hasBody, peekBody, streamBody } from './node-body.js'
 
-/** Classes, so that the getters, which most schemes never read, cost a request nothing. */
+/** These views are classes, so that their getters cost nothing until a scheme reads them. */
 export class NodeConnection implements Connection {
   protected readonly request: IncomingMessage
 
@@ -64,7 +64,7 @@ export class NodeRequestView extends NodeConnection implements RequestView {
   async bytes(limit: number): Promise<Uint8Array | undefined> {
     if (!hasBody(this.request)) return new Uint8Array()
     if (Number(this.header('content-length')) > limit) return undefined
-    // Node discards only a body that nobody began to read. What is left of this one would block the connection.
+    // Node discards a body only if nobody began to read it. The rest of this one would block the connection.
     this.#response.once('finish', () => this.request.resume())
     return peekBody(this.request, limit)
   }

@@ -8,27 +8,27 @@ import type { RequestView } from '../core/request-view.js'
 import { isPublic, type PublicRoute, parsePublicRoute } from './public-routes.js'
 
 export interface ProtectOptions {
-  /** The routes that need no caller, by their whole path: `/health`, `GET /assets/*`, `GET /docs/:page`. */
+  /** The routes that anonymous callers may use, as whole paths: `/health`, `GET /assets/*`, `GET /docs/:page`. */
   readonly public?: readonly string[] | undefined
 }
 
-/** Either a reply is sent and no route runs, or the visit goes on. */
+/** Either `reply` is sent and no route runs, or the request continues with its context. */
 export type Arrival = { readonly reply: Reply } | { readonly reply?: undefined; readonly visit: Visit }
 
 export interface Entrance {
   readonly publicRoutes: readonly PublicRoute[]
-  /** `request` is the framework's own object, by which later steps find the visit. */
+  /** `request` is the framework's own object. Later middleware finds the context on it. */
   enter(request: object, view: RequestView): Awaitable<Arrival>
 }
 
 /**
- * Where a request keeps its visit. Not `principal`, which other middleware may set, and not a WeakMap, whose
- * entries cost the garbage collector as much as all the rest of guarding.
+ * The key under which a request holds its context. `request.principal` is not trusted, because other middleware may set
+ * it. A WeakMap would cost the garbage collector as much as all the rest of the guard's work.
  */
 const VISIT = Symbol('postern.visit')
 type Visited = { [VISIT]?: Visit }
 
-/** What every adapter's `protect` does: a request needs a known caller unless its route is public. */
+/** The framework-independent part of the `protect` middleware. It requires a known caller on non-public routes. */
 export function createEntrance(guard: Guard, options: ProtectOptions): Entrance {
   const setup = setupOf('protect', guard)
   checkOptions('protect', options, { public: optional(listOf(text, 0)) })
@@ -49,6 +49,6 @@ export function createEntrance(guard: Guard, options: ProtectOptions): Entrance 
 
 export const visitOf = (request: object): Visit | undefined => (request as Visited)[VISIT]
 
-/** The answer to what a route threw, if that is the refusal of `enforce`. */
+/** Returns the reply for an `AccessDenied` that a route threw, and `undefined` for any other error. */
 export const replyToDenial = (request: object, error: unknown): Reply | undefined =>
   error instanceof AccessDenied ? visitOf(request)?.refuse(error.decision) : undefined

@@ -2,18 +2,18 @@ import type { Policy } from '../../policy/index.js'
 import type { Entrance } from './protect.js'
 import { mayOpen } from './public-routes.js'
 
-/** A route of the app, and what stands before its handler. */
+/** A route of the app, and how it is guarded. */
 export interface ListedRoute {
-  /** In upper case, or `ALL`. */
+  /** The method in upper case, or `ALL`. */
   readonly method: string
   readonly path: string
-  /** Whether a request may get past `protect` without a caller, or never meets it. */
+  /** Whether `protect` may let an anonymous request through, or does not cover the route at all. */
   readonly public: boolean
-  /** What its `allow`s demand, as it would be written in code; else `authenticated` or `anyone`. */
+  /** The policies of its `allow` middleware, as written in code. With none it is `authenticated` or `anyone`. */
   readonly policy: string
 }
 
-/** A route as its framework reveals it. */
+/** A route as the framework lists it. */
 export interface FoundRoute {
   readonly method: string
   readonly path: string
@@ -26,7 +26,7 @@ type Part = Entrance | { readonly policy: Policy<never> }
 const parts = new WeakMap<object, Part>()
 const partOf = (step: unknown) => (typeof step === 'function' ? parts.get(step) : undefined)
 
-/** Notes what a framework's middleware stands for, so that it is recognised among the app's own. */
+/** Tags a middleware function as `protect` or `allow`, so that `listRoutes` can recognise it. */
 export function standingFor<Step extends object>(part: Part, step: Step): Step {
   parts.set(step, part)
   return step

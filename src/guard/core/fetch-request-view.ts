@@ -10,7 +10,7 @@ export class FetchRequestView implements RequestView {
   readonly #connection: Connection
 
   constructor(request: Request, connection: Connection) {
-    // Cut, not parsed: a parser would resolve dot segments that the app's router may still see.
+    // The URL is sliced, because a URL parser would resolve dot segments that the app's router may still see.
     const { url } = request
     const path = url.indexOf('/', url.indexOf('//') + 2)
     const fragment = url.indexOf('#')
@@ -54,7 +54,7 @@ export class FetchRequestView implements RequestView {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       size += next.value.length
       if (size > limit) {
-        // Not awaited: a clone's cancellation settles only when the original's does.
+        // This is not awaited, because cancelling a clone settles only when the original is cancelled too.
         reader.cancel().catch(() => {})
         return undefined
       }

@@ -11,9 +11,9 @@ import { clashAmong } from './scheme-clashes.js'
 import { shareTokens } from './token-sharing.js'
 
 export interface GuardOptions {
-  /** Asked in this order. The first that finds its kind of credential decides. */
+  /** The schemes are tried in this order. The first that finds its kind of credential decides. */
   readonly schemes: readonly Scheme[]
-  /** Told of each decision, with the reasons that the caller is not given. */
+  /** Is called with each decision, including the reasons that the caller never sees. */
   readonly onDecision?: ((decision: GuardDecision) => void) | undefined
 }
 
@@ -23,11 +23,11 @@ export type CheckResult =
 
 export interface Guard {
   /**
-   * Decides on a Fetch `Request`; without a policy, any known caller passes. Send `response` as it is, or
-   * else add `headers` to the route's own response.
+   * Checks a Fetch `Request`. Without a policy, any known caller passes. If the result is not `ok`, send its
+   * `response`. Otherwise add its `headers` to the route's own response.
    */
   check(request: Request, policy?: Policy | PolicyData, connection?: Connection): Promise<CheckResult>
-  /** Whether every scheme could judge a credential now: for a readiness probe. It never rejects. */
+  /** Says whether every scheme can verify credentials now. Use it in a readiness probe. It never rejects. */
   ready(): Promise<boolean>
   /** Ends the guard's requests to its authorities. */
   close(): Promise<void>
@@ -38,11 +38,11 @@ const scheme: OptionRule = {
   accepts: (value) => isRecord(value) && typeof value.authenticate === 'function',
 }
 
-/** Kept beside each guard, so that the adapters can reach what is no part of its public shape. */
+/** Gives the adapters access to a guard's internals without making them public. */
 const setups = new WeakMap<Guard, GuardSetup>()
 
 /**
- * Turns requests into principals or refusals. It asks nothing of the network until a credential arrives.
+ * Creates a guard, which authenticates requests. It makes no network request until a credential arrives.
  *
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority, audience: 'products' })] })

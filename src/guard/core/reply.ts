@@ -2,10 +2,10 @@ import type { ServerResponse } from 'node:http'
 import { pipeline, Readable } from 'node:stream'
 import type { ReadableStream as NodeWebStream } from 'node:stream/web'
 
-/** Pairs, because a name such as `set-cookie` may repeat. */
+/** Headers are pairs, because a name such as `set-cookie` may repeat. */
 export type HeaderList = readonly (readonly [name: string, value: string])[]
 
-/** An answer that the guard gives in the route's place, in no framework's terms. */
+/** A framework-independent response that the guard sends instead of running the route. */
 export interface Reply {
   readonly status: number
   readonly headers: HeaderList
@@ -20,7 +20,7 @@ const PROBLEMS = {
   503: { title: 'Service Unavailable', detail: 'The credential cannot be checked just now. Try again.' },
 }
 
-/** RFC 9457. The text is fixed, so no reason for a refusal can reach the caller. */
+/** Builds an RFC 9457 problem. The text is fixed, so the reason for a refusal never reaches the caller. */
 export function problem(status: keyof typeof PROBLEMS, headers: HeaderList = []): Reply {
   return {
     status,
@@ -38,22 +38,22 @@ export function toHeaders(list: HeaderList): Headers {
 export const toResponse = ({ status, headers, body }: Reply): Response =>
   new Response(body ?? null, { status, headers: toHeaders(headers) })
 
-/** Whether a reply's header goes beside one that the app has set, rather than in its place. */
+/** Whether this header is appended to the app's value instead of replacing it. */
 export const addsUp = (name: string): boolean => name === 'set-cookie' || name === 'vary'
 
 export function appendHeaders(response: ServerResponse, headers: HeaderList): void {
   for (const [name, value] of headers) response.appendHeader(name, value)
 }
 
-/** Keeps what earlier middleware has set, such as CORS headers, unless the reply says otherwise. */
+/** Keeps the headers that earlier middleware set, such as CORS headers, unless the reply replaces them. */
 export function writeReply(response: ServerResponse, { status, headers, body }: Reply): void {
   for (const name of ['content-length', 'content-encoding']) response.removeHeader(name)
   for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
   appendHeaders(response, headers)
   response.statusCode = status
   if (typeof body !== 'object') return void response.end(body)
-  // An event stream may say nothing for a long time, and its caller is waiting for the headers.
+  // An event stream may stay silent for a long time, and the caller is waiting for the headers.
   response.flushHeaders()
-  // Either side's failure destroys the other, which is all that can be said once the status has gone out.
+  // If either stream fails, the other is destroyed. No error can be reported once the status is sent.
   pipeline(Readable.fromWeb(body as NodeWebStream), response, () => {})
 }

@@ -11,7 +11,7 @@ export interface GuardDecision {
   readonly method: string
   readonly path: string
   readonly principal: Principal
-  /** What was wrong with the credential, or else what the policy found lacking. */
+  /** What was wrong with the credential, or else which rules of the policy failed. */
   readonly reasons: readonly string[]
   /** What a policy's check threw. */
   readonly cause?: unknown
@@ -26,7 +26,7 @@ const ALLOWED: Decision = { outcome: 'allow', reasons: [] }
 const ANONYMOUS: Decision = { outcome: 'challenge', reasons: ['the caller is anonymous'] }
 const PREFLIGHT_REPLY: Reply = { status: 204, headers: [] }
 
-/** The answer of the first scheme that has a route of its own here. */
+/** Lets a scheme serve one of its own routes, such as a sign-in callback. */
 export function serveOwnRoute({ schemes }: GuardSetup, request: RequestView): Promise<Reply> | undefined {
   for (const scheme of schemes) {
     const reply = scheme.serve?.(request)
@@ -35,7 +35,7 @@ export function serveOwnRoute({ schemes }: GuardSetup, request: RequestView): Pr
   return undefined
 }
 
-/** Finds out who is calling. The first scheme to see a credential decides, so a wrong one never falls through. */
+/** Authenticates a request. The first scheme that finds a credential decides, even if the credential is bad. */
 export function startVisit(setup: GuardSetup, request: RequestView, index = 0): Awaitable<Visit> {
   const scheme = setup.schemes[index]
   if (!scheme || isPreflight(request)) return new Visit(setup, request, absent)
@@ -47,12 +47,12 @@ export function startVisit(setup: GuardSetup, request: RequestView, index = 0): 
 }
 
 /**
- * One request, authenticated once, on which any number of policies then decide. A caller whose credential
- * is wrong or cannot be checked is anonymous, and hears of it only where anonymous callers are not allowed.
+ * A request that was authenticated once, and can be checked against many policies. If its credential is bad or cannot
+ * be verified, the caller is anonymous, and gets an error only on routes that refuse anonymous callers.
  */
 export class Visit {
   readonly principal: Principal
-  /** To be added to the route's own response. */
+  /** These headers must be added to the route's own response. */
   readonly headers: HeaderList
   readonly #setup: GuardSetup
   readonly #request: RequestView
@@ -68,7 +68,7 @@ export class Visit {
     this.#scheme = scheme
   }
 
-  /** The reply that takes the route's place, or `undefined` if the route may run. */
+  /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
   decide(policy: Policy): Awaitable<Reply | undefined> {
     // A custom check may be asynchronous, and must not run twice.
     if (!policy.outline.hasChecks && can(this.principal, policy)) return this.#allow()
@@ -77,14 +77,14 @@ export class Visit {
     )
   }
 
-  /** Loads a record and decides on it. With `hide`, no answer tells a refused record from a missing one. */
+  /** Loads a record and checks the policy on it. With `hide`, a refused record looks the same as a missing one. */
   async decideOnRecord(
     policy: Policy,
     load: () => unknown,
     hide: boolean,
   ): Promise<{ readonly reply: Reply } | { readonly record: unknown }> {
     const isAnonymous = this.#found.state !== 'authenticated'
-    // Nothing is loaded for a caller whom no record could let in.
+    // The record is not loaded if the caller would be refused whatever it holds.
     if (isAnonymous && (!policy.outline.admitsAnonymous || isPreflight(this.#request))) {
       return { reply: this.refuse(ANONYMOUS) }
     }
@@ -102,7 +102,7 @@ export class Visit {
     return { reply: problem(404) }
   }
 
-  /** The reply to a policy's refusal, whether it came from `decide` or from `enforce` in the route. */
+  /** Builds the reply for a denial, which comes from `decide` or from `enforce` in the route. */
   refuse(decision: Decision): Reply {
     const request = this.#request
     const found = this.#found
@@ -114,7 +114,7 @@ export class Visit {
       return this.#scheme?.forbid(request, missingScopes(decision)) ?? problem(403)
     }
     if (found.state === 'unavailable') {
-      // Not 401, on which a client would throw away a good token.
+      // A 401 would make the client throw away a token that may be good.
       this.#report('unavailable', decision)
       return problem(503, [['retry-after', String(found.retryAfterSeconds)]])
     }
@@ -139,7 +139,7 @@ export class Visit {
   }
 }
 
-/** A scheme that has a better answer than 401 wins. Otherwise all are offered (RFC 9110 §11.6.1). */
+/** A response other than 401, such as a redirect, wins. Otherwise every challenge is offered (RFC 9110 §11.6.1). */
 function combine(challenges: readonly Reply[]): Reply {
   const offers = challenges.flatMap(({ headers }) => headers.filter(([name]) => name === 'www-authenticate'))
   return challenges.find(({ status }) => status !== 401) ?? problem(401, offers)

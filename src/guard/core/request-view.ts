@@ -2,29 +2,29 @@
 import type { X509Certificate } from 'node:crypto'
 import type { HeaderList } from './reply.js'
 
-/** What a Fetch `Request` does not say about its connection. */
+/** Details of the connection, which a Fetch `Request` does not carry. */
 export interface Connection {
   readonly remoteAddress?: string | undefined
   /** The certificate that the caller presented in the TLS handshake. */
   readonly certificate?: X509Certificate | undefined
 }
 
-/** All that a scheme sees of a request, whatever the framework. What goes unread costs nothing. */
+/** The request as a scheme sees it, whatever the framework. Its parts are read lazily. */
 export interface RequestView extends Connection {
   readonly method: string
   /** The path and query as they were sent: not decoded, and with any prefix that the app is mounted at. */
   readonly url: string
-  /** By the connection and the Host header, which is the caller's own text. */
+  /** It is built from the connection and the Host header, so the caller controls it. */
   readonly origin: string | undefined
   /** Aborts when the caller goes away. */
   readonly signal: AbortSignal
-  /** `name` is in lower case. */
+  /** `name` must be in lower case. */
   header(name: string): string | undefined
   /** Every header, named in lower case, without the pseudo-headers of HTTP/2. */
   headers(): HeaderList
-  /** Takes the raw body over, so that the app cannot read it. `null` if there is none. */
+  /** Takes over the raw body, so the app cannot read it afterwards. Returns `null` if there is none. */
   stream(): ReadableStream<Uint8Array> | null
-  /** The body as it was received, which the app can still read afterwards. `undefined` past `limit` bytes. */
+  /** Reads the raw body and leaves it readable for the app. Returns `undefined` if it exceeds `limit` bytes. */
   bytes(limit: number): Promise<Uint8Array | undefined>
 }
 
@@ -38,7 +38,7 @@ export function pathOf({ url }: Pick<RequestView, 'url'>): string {
   return query === -1 ? url : url.slice(0, query)
 }
 
-/** Fetch Standard, "CORS-preflight request". */
+/** This follows the Fetch Standard's definition of a CORS-preflight request. */
 export const isPreflight = (request: RequestView): boolean =>
   request.method === 'OPTIONS' &&
   request.header('origin') !== undefined &&

@@ -1,6 +1,6 @@
 import { type Policy, type PolicyData, policyFrom } from '../../policy/index.js'
 
-/** A policy for a whole route. One that needs a record would refuse everybody, so it is an error at once. */
+/** Reads a route's policy. It throws if the policy needs a record, because the route would refuse everybody. */
 export function routePolicy(owner: string, given: Policy<never> | PolicyData): Policy {
   const policy: Policy = policyFrom(given as unknown)
   if (policy.outline.needsRecord) {

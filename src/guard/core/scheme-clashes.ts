@@ -1,7 +1,7 @@
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import type { Scheme } from './scheme.js'
 
-/** Why these schemes cannot stand in one guard, if they cannot. */
+/** Returns the reason why these schemes cannot be used in one guard, if there is one. */
 export function clashAmong(schemes: readonly Scheme[]): string | undefined {
   if (schemes.filter(({ takesEveryToken }) => takesEveryToken).length > 1) {
     return 'holds two schemes for bearer tokens, and the second would never be asked. Use one bearer, with "otherIssuers" for more issuers and "secret" for reference tokens'

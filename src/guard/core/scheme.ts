@@ -5,26 +5,26 @@ import type { RequestView } from './request-view.js'
 
 /** One way for a caller to prove who they are. Make one with `bearer`; its members are not public. */
 export interface Scheme {
-  /** Unique in a guard, so a scheme that can stand twice takes a `name` option. */
+  /** The name is unique in a guard, so a scheme that can be used twice takes a `name` option. */
   readonly name: string
-  /** The issuer whose subjects and roles it hands on as the app's own. A guard has at most one. */
+  /** The issuer whose subjects and roles count as the app's own. A guard has at most one. */
   readonly ownIssuer?: string | undefined
-  /** Set if it judges every bearer token, so that a second such scheme would never be asked. */
+  /** It is true if the scheme handles every bearer token. A second such scheme would never run. */
   readonly takesEveryToken?: boolean
-  /** Whether a request's bearer token says it is this scheme's, for a guard in which others read tokens too. */
+  /** Whether the request's unverified bearer token is meant for this scheme rather than for another in the guard. */
   ownsToken?(request: RequestView): boolean
   /**
-   * The scheme's own routes, asked before authentication and before the public list. For a path that is not
-   * its own it gives `undefined`, without a promise.
+   * Serves the scheme's own routes. It runs before authentication and before the public routes are matched. For any
+   * other path it returns `undefined` synchronously.
    */
   serve?(request: RequestView): Promise<Reply> | undefined
-  /** Answers without a promise whenever it can. */
+  /** Returns synchronously whenever it can. */
   authenticate(request: RequestView): Awaitable<Authentication>
-  /** Asks for a credential: when none came, or with `error` when this scheme refused one. */
+  /** Asks the caller for a credential. `error` is given if this scheme refused one. */
   challenge(request: RequestView, error?: string): Reply
-  /** Turns away a caller whom this scheme knows, but the policy does not allow. */
+  /** Refuses an authenticated caller whom the policy does not allow. */
   forbid(request: RequestView, missingScopes: readonly string[]): Reply
-  /** Whether it could judge a credential now. It may fetch what it lacks. */
+  /** Whether the scheme can verify credentials now. It may fetch what it needs, such as keys. */
   ready?(): Promise<boolean>
   close?(): Awaitable<void>
 }
@@ -39,19 +39,19 @@ export interface Absent {
 export interface Authenticated {
   readonly state: 'authenticated'
   readonly principal: Principal
-  /** For the response, such as a renewed cookie. */
+  /** Headers to add to the response, such as a renewed cookie. */
   readonly headers?: HeaderList
 }
 
 export interface Refused {
   readonly state: 'refused'
-  /** For the caller, such as `invalid_token`. */
+  /** The error code that the caller gets, such as `invalid_token`. */
   readonly error: string
-  /** For the operator only. It never holds the credential. */
+  /** Only the operator sees the reason. It never contains the credential. */
   readonly reason: string
 }
 
-/** The credential may be good, but nobody can tell just now. */
+/** The credential may be good, but it cannot be verified just now. */
 export interface Unavailable {
   readonly state: 'unavailable'
   readonly reason: string

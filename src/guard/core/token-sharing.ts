@@ -2,8 +2,8 @@ import type { RequestView } from './request-view.js'
 import { absent, type Scheme } from './scheme.js'
 
 /**
- * Lets several schemes read `Authorization: Bearer`, in any order. Each token gets exactly one judge: the scheme
- * that owns it, or else the one that takes every token, or else the first. So none is ever passed over.
+ * Lets several schemes read `Authorization: Bearer`, in any order. Exactly one scheme handles each token: the one that
+ * owns it, or else the one that takes every token, or else the first.
  */
 export function shareTokens(schemes: readonly Scheme[]): Scheme[] {
   const owners = schemes.filter((scheme) => scheme.ownsToken)

@@ -4,7 +4,7 @@ import type { SingleUse } from './replay-store.js'
 /** It takes this many callers to use up the reserve. */
 const RESERVE_SHARES = 1000
 
-/** One caller's record, which each of its entries points to. */
+/** Counts the entries of one caller. */
 interface Account {
   readonly caller: string
   held: number
@@ -17,9 +17,9 @@ const full = (setting: string): Unavailable => ({
 })
 
 /**
- * Tells whether this is an id's first use (RFC 9449 §11.1). Nothing is dropped before it expires, since a
- * flood could then make way for a replay. Instead a caller may hold no more than it leaves free, and the last
- * quarter is a reserve for callers who hold little, so a flood stops its sender and nobody else.
+ * Tells whether an id is used for the first time (RFC 9449 §11.1). Entries are never evicted early, because a flood
+ * could then make a replay possible. Instead, a caller may hold no more entries than it leaves free, and the last
+ * quarter is reserved for callers with few entries. So a flood blocks only its sender.
  */
 export function createReplayMemory(
   capacity: number,
@@ -58,7 +58,7 @@ export function createReplayMemory(
     const now = Math.floor(clock() / 1000)
     if (now !== sweptSecond) sweep(now)
     const second = Math.ceil(expiresAt / 1000)
-    // A clock that is set back must not revive what has been forgotten.
+    // If the clock is set back, an id that was already swept must not become usable again.
     if (owners.has(id) || second <= forgottenSecond) return false
 
     const account = accounts.get(caller) ?? { caller, held: 0 }

@@ -4,16 +4,16 @@ import type { Unavailable } from '../core/scheme.js'
 const TIMEOUT_MS = 3_000
 
 export interface SingleUse {
-  /** 43 characters of base64url. */
+  /** The id has 43 characters of base64url. */
   readonly id: string
-  /** In milliseconds since 1970. After it, `id` may be forgotten. */
+  /** After this time, in milliseconds since 1970, the store may forget `id`. */
   readonly expiresAt: number
-  /** The same for all of one service's or user's proofs, for a store that keeps a quota. */
+  /** Identifies the service or user who sent the proof, so that a store can keep a quota for each. */
   readonly caller: string
 }
 
 /**
- * A memory of proofs that several processes share.
+ * A store of used proofs that several processes share.
  *
  * @example
  * const replayStore: ReplayStore = {
@@ -21,7 +21,7 @@ export interface SingleUse {
  * }
  */
 export interface ReplayStore {
-  /** In one atomic step: records `id` and gives `true`, or gives `false` if it is there already. */
+  /** Records `id` and returns `true`, or returns `false` if it is already there. This must be atomic. */
   add(use: SingleUse): Awaitable<boolean>
 }
 
@@ -31,7 +31,7 @@ const unavailable = (fault: string): Unavailable => ({
   retryAfterSeconds: 2,
 })
 
-/** Fails closed. What the store threw is not passed on, since it may hold a connection string. */
+/** Fails closed. The store's error is not passed on, because it may contain a connection string. */
 export function askReplayStore(store: ReplayStore): (use: SingleUse) => Promise<boolean | Unavailable> {
   return async (use) => {
     let timer: NodeJS.Timeout | undefined

@@ -2,7 +2,7 @@ import { request as httpRequest, type IncomingMessage } from 'node:http'
 import { request as httpsRequest } from 'node:https'
 import { Readable } from 'node:stream'
 
-/** As much of `fetch` as posting a form needs. Unlike a `fetch` under way, it lets the process end. */
+/** A minimal `fetch` that posts a form. Unlike a pending `fetch`, it does not keep the process alive. */
 export function backgroundFetch(
   url: string,
   { method, headers, body, signal }: RequestInit,
@@ -25,7 +25,7 @@ export function backgroundFetch(
     try {
       return new Response(Readable.toWeb(answer) as ReadableStream, { status: answer.statusCode ?? 502 })
     } catch (error) {
-      // A `Response` cannot have every status that a server can send.
+      // The `Response` constructor rejects some statuses that a server can send.
       answer.destroy()
       throw error
     }

@@ -19,7 +19,7 @@ const NO_FEED =
   `has no feed of revocations: its discovery document lists no ${FEED_ENDPOINT}. ` +
   'Give "revocation: false" to do without, and a revoked JWT works until it expires'
 
-/** The function that it returns asks for one page, and rejects with a `FetchFailure`. */
+/** The returned function fetches one page of the feed, or rejects with a `FetchFailure`. */
 export function createFeedEndpoint(setup: FeedSetup): (question: Question) => Promise<FeedPage> {
   const { authority, clientId, audiences, timeoutMs } = setup
   const withMetadata = createDiscovery(setup)

@@ -8,8 +8,8 @@ import {
 
 export interface RevocationOptions {
   /**
-   * With `secret`, the authority's feed of revocations is followed. `maxStale` is for how many seconds the guard
-   * goes on without word from it, before it answers 503 (default: 300). `false` is for an authority that has no feed.
+   * With `secret`, the guard follows the authority's feed of revocations. If the feed is unreachable for `maxStale`
+   * seconds (default: 300), the guard responds with 503. Set `false` for an authority that has no feed.
    */
   readonly revocation?: { readonly maxStale?: number | undefined } | false | undefined
 }
@@ -19,7 +19,7 @@ export const revocationRule: OptionRule = optional({
   accepts: (value) => value === false || isRecord(value),
 })
 
-/** The follower that a scheme's options ask for, if they ask for one. */
+/** Creates the revocation follower, unless the options turn it off. */
 export function liveRevocation(
   { revocation = {}, onFetch }: RevocationOptions & Pick<TokenOptions, 'onFetch'>,
   setup: Omit<FollowerSetup, 'maxStaleMs' | 'onOutage'>,
@@ -31,7 +31,7 @@ export function liveRevocation(
   return createRevocationFollower({
     ...setup,
     maxStaleMs: (revocation.maxStale ?? 300) * 1000,
-    // Requests go on succeeding for a while, so an app that does not listen would otherwise never know.
+    // Requests keep succeeding for a while, so an app without `onFetch` needs a warning to notice the outage.
     onOutage: (reason) => onFetch || process.emitWarning(`postern: cannot follow revocations: ${reason}`),
   })
 }

@@ -11,23 +11,23 @@ import type { Claims } from '../tokens/claim-mapping.js'
 import { unavailable } from '../tokens/token-caller.js'
 import { createFeedEndpoint, type FeedSetup } from './feed-endpoint.js'
 
-/** Short enough for any proxy, and for a connection that has silently died to be noticed soon. */
+/** A long poll must end before a proxy times it out, and soon enough to notice a dead connection. */
 const LONGEST_WAIT_MS = 15_000
-/** From the start of one request to the next, so that a burst of revocations comes in batches. */
+/** Requests start at least this far apart, so that a burst of revocations arrives in batches. */
 const SHORTEST_ROUND_MS = 100
 const LONGEST_PAUSE_MS = 1000
 const SWEEP_EVERY_MS = 60_000
 
 export interface FollowerSetup extends FeedSetup {
-  /** Those that can concern the scheme's credentials. Others take no memory. */
+  /** The kinds of revocation that concern this scheme. Other kinds are not stored. */
   readonly kinds: readonly Revocation['kind'][]
   readonly maxStaleMs: number
-  /** Told of the first failure of each outage. */
+  /** Is called at the first failure of each outage. */
   readonly onOutage: (reason: string) => void
 }
 
 export interface RevocationFollower {
-  /** Why the list cannot be relied on, if it cannot. The first call starts following; later ones need no promise. */
+  /** Returns `Unavailable` if the list is stale. The first call starts polling, and later calls are synchronous. */
   requireCurrent(): Awaitable<Unavailable | undefined>
   causeFor(claims: Claims): Revocation['kind'] | undefined
 }
@@ -40,7 +40,7 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
 
   let heardAt: number | undefined
   let outage: { readonly failure: FetchFailure; readonly at: number; readonly attempts: number } | undefined
-  /** Ends the held request or the pause that is under way. */
+  /** Aborting this ends the current long poll or pause. */
   let rest: AbortController | undefined
   let underWay: AbortController | undefined
   let endOfAttempt = () => {}
@@ -49,11 +49,11 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
 
   const isCurrent = () => heardAt !== undefined && Math.abs(clock() - heardAt) < maxStaleMs
 
-  /** Reads to the end of the feed, or fails. Gives up silently if it was interrupted. */
+  /** Reads the feed to its end. An abort is not recorded as a failure. */
   async function attempt(): Promise<void> {
     underWay = new AbortController()
     const { signal } = underWay
-    // Only a reader who is up to date can afford to wait.
+    // A long poll is used only while the list is current.
     const waitMs = isCurrent() && !outage ? Math.min(LONGEST_WAIT_MS, Math.floor(maxStaleMs / 4)) : 0
     rest = waitMs > 0 ? underWay : undefined
     try {
@@ -92,7 +92,7 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
     endOfAttempt()
   }
 
-  /** Has the feed asked at once, unless that is happening already. */
+  /** Polls the feed at once. Concurrent callers share one poll. */
   const askNow = singleFlight(
     () =>
       new Promise<void>((resolve) => {
@@ -102,7 +102,7 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
       }),
   )
 
-  /** For the first list, and for a process that was merely paused. An authority that is down is spared. */
+  /** Waits for the first list, or catches up after the process was suspended. In an outage it polls sparingly. */
   async function becomeCurrent(): Promise<Unavailable | undefined> {
     if (closed.aborted) return unavailable('the guard was closed')
     if (!outage) await awaitAtMost(askNow(), timeoutMs)
@@ -119,11 +119,11 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
   return { requireCurrent: () => (isCurrent() ? undefined : becomeCurrent()), causeFor: copy.causeFor }
 }
 
-/** With jitter, so that the guards of a node that has gone do not all reach the next at once. */
+/** The jitter keeps the guards of a failed node from all reaching the next node at once. */
 const backOff = (attempts: number): number =>
   Math.min(LONGEST_PAUSE_MS, SHORTEST_ROUND_MS * 2 ** (attempts - 1)) * (0.5 + Math.random() / 2)
 
-/** The list as the pages so far make it. A snapshot replaces it only once it is whole. */
+/** Builds the local list from the feed's pages. A snapshot replaces the list only once it is complete. */
 function createCopy({ kinds, clock }: FollowerSetup) {
   let list = createRevocationList()
   let filling: RevocationList = list

@@ -4,7 +4,7 @@ import { type SecretEncoding, secretsIn } from '../../wire/service-credentials.j
 import { type Allowance, type Caller, holdersOf } from './callers.js'
 
 export interface SecretHolder extends Allowance {
-  /** Each of 32 bytes or more. List two while one replaces the other; a file holds one to a line. */
+  /** Each secret has at least 32 bytes. List two during a rotation. A file holds one secret per line. */
   readonly secrets: TextOrFile | readonly TextOrFile[]
 }
 
@@ -15,7 +15,7 @@ export interface HeldSecrets {
   readonly secrets: readonly Buffer[]
 }
 
-/** Follows the callers' secrets, and gives what `use` makes of them. None is ever short, or held by two callers. */
+/** Passes the callers' secrets to `use`, and again when their files change. It rejects short or shared secrets. */
 export function followSecrets<T>(
   owner: string,
   callers: readonly Caller<SecretHolder & { readonly encoding?: SecretEncoding | undefined }>[],

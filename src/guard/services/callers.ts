@@ -12,15 +12,15 @@ import { callerName, scopeName } from '../../wire/service-credentials.js'
 import { problem } from '../core/reply.js'
 import type { Authenticated, Refused, Scheme } from '../core/scheme.js'
 
-/** What the receiver allows one caller. A credential can ask for less, and never for more. */
+/** The roles and scopes that one caller is allowed. A credential can ask for fewer, but never for more. */
 export interface Allowance {
   readonly roles?: readonly string[] | undefined
   readonly scopes?: readonly string[] | undefined
 }
 
-/** What the schemes that need no server have in common. */
+/** The options of every scheme that works without a server. */
 export interface CallerOptions<Entry> {
-  /** By name, which becomes the principal's `clientId`. */
+  /** The callers by name. The name becomes the principal's `clientId`. */
   readonly callers: Readonly<Record<string, Entry>>
   /** Tells two schemes of one kind apart, in a guard and as the principal's `scheme`. */
   readonly name?: string | undefined
@@ -30,7 +30,7 @@ export interface CallerOptions<Entry> {
 
 export type Caller<Entry> = Entry & {
   readonly name: string
-  /** Where its options stand, for an error. */
+  /** The path to the caller's options, for error messages. */
   readonly place: string
 }
 
@@ -43,7 +43,7 @@ export const callerOptionRules: Record<keyof CallerOptions<unknown>, OptionRule>
   clock: optional(callback),
 }
 
-/** Checks each caller's entry, with `rules` for what the scheme adds to an allowance. */
+/** Validates each caller's entry. `rules` covers the options that the scheme adds to `roles` and `scopes`. */
 export function listCallers<Entry extends Allowance>(
   owner: string,
   callers: Readonly<Record<string, Entry>>,
@@ -58,7 +58,7 @@ export function listCallers<Entry extends Allowance>(
   })
 }
 
-/** Who holds each credential. Throws if two callers hold the same, since each could then act as the other. */
+/** Maps each credential to its caller. It throws if two share one, because each could then act as the other. */
 export function holdersOf<Holder extends { readonly name: string; readonly place: string }>(
   what: string,
   callers: readonly Holder[],
@@ -77,7 +77,7 @@ export function holdersOf<Holder extends { readonly name: string; readonly place
   return holders
 }
 
-/** `claims` are what the scheme itself has established: a caller's own word must not reach a policy. */
+/** Makes a caller's principal. Pass only `claims` that the scheme has verified, because policies rely on them. */
 export function admit(
   scheme: string,
   { name, roles = [], scopes = [] }: Allowance & { readonly name: string },

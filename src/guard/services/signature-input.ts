@@ -12,20 +12,20 @@ import { refuse } from './callers.js'
 
 const MAX_HEADER_LENGTH = 4096
 
-/** A signature as the request states it. Nothing in it is verified yet. */
+/** A parsed signature. Nothing in it is verified yet. */
 export interface StatedSignature<Signer> {
   readonly state: 'stated'
   readonly signer: Signer
   readonly input: InnerList
   readonly mac: Buffer
-  /** The components that it covers whole. */
+  /** The components that the signature covers in full. */
   readonly covers: ReadonlySet<unknown>
-  /** In seconds, as is `expires`. */
+  /** `created` and `expires` are in seconds since 1970. */
   readonly created: number
   readonly expires: number
 }
 
-/** RFC 9421 §3.2, steps 1 to 6. Signatures by other keys, such as a proxy's, are passed over (§4.3). */
+/** Parses the signature (RFC 9421 §3.2, steps 1 to 6). Those by other keys, such as a proxy's, are ignored (§4.3). */
 export function readSignature<Signer>(
   request: RequestView,
   signers: ReadonlyMap<unknown, Signer>,
@@ -40,7 +40,7 @@ export function readSignature<Signer>(
     return signer ? { label, input, signer } : []
   })
   if (!own) return refuse(`keyid is ${quote(keyIds[0])}, which is no caller's name`)
-  // The request could be sent again with the first one taken off.
+  // With two signatures, the request could be replayed after removing the first.
   if (more.length > 0) return refuse('the request has several signatures by callers')
 
   const { label, input, signer } = own
@@ -63,7 +63,7 @@ export function readSignature<Signer>(
   return { state: 'stated', signer, input, mac: Buffer.from(mac), covers, created, expires }
 }
 
-/** RFC 9421 §7.2.1: whatever is not covered can be changed on the way. */
+/** Lists the required components that are not signed, and so could be changed in transit (RFC 9421 §7.2.1). */
 export function uncovered(
   request: RequestView,
   covers: ReadonlySet<unknown>,
@@ -77,7 +77,7 @@ export function uncovered(
   )
 }
 
-/** RFC 9530 §2, over the bytes as they were received. */
+/** Checks `Content-Digest` against the bytes as they were received (RFC 9530 §2). */
 export function digestFault(header: string | undefined, body: Uint8Array): string | undefined {
   if (header === undefined)
     return body.length > 0 ? 'the request has a body, but no Content-Digest' : undefined

@@ -8,9 +8,9 @@ import { refuse } from './callers.js'
 
 /** Where a scheme remembers the credentials that have been used. */
 export interface ReplayOptions {
-  /** How many unexpired ones this process remembers. Default: 200,000. */
+  /** How many used, unexpired credentials this process remembers. Default: 200,000. */
   readonly maxRemembered?: number | undefined
-  /** Takes the place of that memory, so that several processes refuse each other's. */
+  /** A shared store that replaces the in-process one, so that a replay to another process is refused too. */
   readonly replayStore?: ReplayStore | undefined
 }
 
@@ -25,7 +25,7 @@ export type Spend = (
   expiresAt: number,
 ) => Promise<Refused | Unavailable | undefined>
 
-/** The function that it returns gives what is wrong, or `undefined` at a credential's first use. */
+/** The returned function refuses a replay. It resolves to `undefined` at a credential's first use. */
 export function createSpending(
   owner: string,
   what: string,

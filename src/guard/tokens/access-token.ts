@@ -5,7 +5,7 @@ import type { Refused } from '../core/scheme.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 
-/** Public-key algorithms only: with HMAC, whoever can verify a token can also make one (RFC 8725 §2.1). */
+/** Only public-key algorithms are accepted. With HMAC, whoever verifies tokens can forge them (RFC 8725 §2.1). */
 export const ALGORITHMS = [
   ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
   ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
@@ -22,7 +22,7 @@ export interface TokenRules {
   readonly clock: () => number
 }
 
-/** A JWT as it states itself. Nothing in it is verified, so it serves only to choose the keys. */
+/** A decoded JWT. Nothing in it is verified, so use it only to choose the keys. */
 export interface StatedToken {
   readonly header: Readonly<Record<string, unknown>>
   readonly claims: Claims
@@ -31,18 +31,18 @@ export interface StatedToken {
 interface Verified {
   readonly state: 'verified'
   readonly claims: JWTPayload
-  /** In milliseconds. */
+  /** When the token expires, in milliseconds since 1970. */
   readonly expiresAt: number
 }
 
-/** Gives `undefined` for what is not a signed JWT. */
+/** Returns `undefined` if the token is not a signed JWT. */
 export function readJwt(token: string): StatedToken | undefined {
   if (!COMPACT_JWS.test(token)) return undefined
   const [header, claims] = token.split('.', 2).map(readObject)
   return header && claims && { header, claims }
 }
 
-/** Several times as fast as jose's portable decoding, which every token still goes through as it is verified. */
+/** This is several times as fast as jose's decoder. jose still decodes the token itself when it verifies it. */
 function readObject(encoded: string): Claims | undefined {
   try {
     const value: unknown = JSON.parse(Buffer.from(encoded, 'base64url').toString())
@@ -52,7 +52,7 @@ function readObject(encoded: string): Claims | undefined {
   }
 }
 
-/** What can be told without keys, so that rubbish never causes a download. */
+/** Checks the header before any key is needed, so that a malformed token never causes a download. */
 export function headerFault(
   { header: { alg, kid } }: StatedToken,
   algorithms: readonly string[],
@@ -87,7 +87,7 @@ export async function verifyJwt(token: string, keys: KeySet, rules: TokenRules):
   return { state: 'verified', claims, expiresAt: exp * 1000 }
 }
 
-/** Keys without ids cannot be told apart while one replaces another, so each that fits is tried. */
+/** During a rotation, keys without ids cannot be told apart, so every matching key is tried. */
 async function verifyWithAnyKey(token: string, { getKey }: KeySet, demands: JWTVerifyOptions) {
   try {
     return await jwtVerify(token, getKey, demands)
@@ -107,10 +107,10 @@ async function verifyWithAnyKey(token: string, { getKey }: KeySet, demands: JWTV
 export const mismatch = (what: string, found: unknown, expected: readonly string[]): string =>
   `${what} is ${quote(found)}, but this API expects ${expected.map(quote).join(' or ')}`
 
-/** RFC 8725 §2.8: the same keys sign other kinds of JWT, and a client's id can equal an API's name. */
+/** Refuses other kinds of JWT. The same keys sign them, and a client's id can equal an API's name (RFC 8725 §2.8). */
 export function otherPurpose({ header: { typ = 'JWT' }, claims }: StatedToken): string | undefined {
   const has = (claim: string) => Object.hasOwn(claims, claim)
-  // IdentityServer4 types its logout tokens at+jwt, so the type alone does not tell.
+  // IdentityServer4 gives its logout tokens the type at+jwt, so the type alone is not enough.
   if (has('events')) return 'token is a logout token or another event, not an access token'
 
   const type = typeof typ === 'string' ? typ.toLowerCase().replace(/^application\//, '') : undefined
@@ -137,7 +137,7 @@ function explain(error: unknown, token: string, { issuer }: KeySet, { audiences 
   return `token cannot be verified: ${quote(error instanceof Error ? error.message : undefined)}`
 }
 
-/** A token's values are a stranger's text on its way to a log: escaped, kept short, and never nested. */
+/** Makes an untrusted value from a token safe to log. It is escaped and truncated, and objects are left out. */
 export function quote(value: unknown): string {
   if (value === undefined) return 'missing'
   const isText = [value].flat().every((item) => typeof item === 'string')

@@ -24,7 +24,7 @@ export const invalidToken = (reason: string): Refused => ({
 })
 
 export interface BearerSchemeOptions {
-  /** Judges a token, which is of a sane length but may be any text. It leaves `cnf` in the claims. */
+  /** Verifies a token. Its length has been checked, but it may be any text. `cnf` must stay in the claims. */
   readonly verify: (token: string, request: RequestView) => Awaitable<Exclude<Authentication, Absent>>
   readonly maxTokenLength?: number | undefined
   /** The API's public URL. Its origin is what a DPoP proof must name. */
@@ -36,22 +36,21 @@ export interface BearerSchemeOptions {
 const usesDpop = (request: RequestView) => DPOP.test(request.header('authorization') ?? '')
 
 /**
- * RFC 6750 around any check of the token itself: the header (§2.1) and the challenges (§3), with the proof
- * that a bound token needs (RFC 9449 §7, RFC 8705 §3). A token in the query is not read, since URLs end up
- * in logs (RFC 6750 §5.3).
+ * Wraps a token verifier in RFC 6750: it reads the header (§2.1), writes the challenges (§3), and checks the proof of a
+ * bound token (RFC 9449 §7, RFC 8705 §3). A token in the query is ignored, because URLs get logged (§5.3).
  */
 export function bearerScheme(options: BearerSchemeOptions): Scheme {
   const { verify, maxTokenLength = 16_384, baseUrl, dpop = {}, clock = Date.now } = options
   const { required: demandsDpop = false } = dpop
   const checkProof = createProofCheck({ ...dpop, baseUrl, clock })
 
-  /** Runs on every request: `verify` may remember a token, but possession is never remembered. */
+  /** This runs on every request. `verify` may cache a token, but the proof of possession is never cached. */
   function requirePossession(found: Authenticated, token: string, request: RequestView, asDpop: boolean) {
     const confirmation = readConfirmation(found.principal.claims.cnf, request)
     if (!confirmation.holds) return invalidToken(confirmation.reason)
     const { jkt } = confirmation
     if (jkt === undefined) return asDpop ? invalidToken('token came as DPoP, but is bound to no key') : found
-    // RFC 9449 §7.2: otherwise a thief would simply leave the proof out.
+    // RFC 9449 §7.2: a bound token needs its proof, or a thief would simply leave the proof out.
     if (!asDpop) return invalidToken('token is bound to a key, but came as Bearer')
     return checkProof({ request, token, jkt, principal: found.principal }).then((fault) => fault ?? found)
   }
@@ -73,8 +72,8 @@ export function bearerScheme(options: BearerSchemeOptions): Scheme {
         found.state === 'authenticated' ? requirePossession(found, token, request, asDpop) : found,
       )
     },
-    // RFC 9449 §7.2: an error goes with the scheme that was used. RFC 6750 §3.1: a caller who sent no token,
-    // or used a scheme that is not offered, is given none.
+    // The error is put on the scheme that the caller used (RFC 9449 §7.2). A caller who sent no token, or used a scheme
+    // that is not offered, gets no error code (RFC 6750 §3.1).
     challenge(request, error) {
       const offer = (challenge: string) => problem(401, [['www-authenticate', challenge]])
       if (error && usesDpop(request)) return offer(`DPoP error="${error}", ${ALGS}`)

@@ -13,11 +13,11 @@ export type Claims = Readonly<Record<string, unknown>>
  * bearer({ authority, audience, roleClaim: 'groups', addClaims: async ({ sub }) => ({ plan: await planOf(sub) }) })
  */
 export interface ClaimMapping {
-  /** The first that is present gives the name. Default: `name`, `preferred_username`, `unique_name`, `username`. */
+  /** The claims to try for the name, in order. Default: `name`, `preferred_username`, `unique_name`, `username`. */
   readonly nameClaim?: string | readonly string[] | undefined
-  /** All of these give roles. Default: `role` and `roles`. */
+  /** The claims that hold roles. Default: `role` and `roles`. */
   readonly roleClaim?: string | readonly string[] | undefined
-  /** Gives claims of the app's own. Where the caller has the claim already, the values are joined. */
+  /** Adds the app's own claims. If the caller already has such a claim, the values are merged. */
   readonly addClaims?: ((claims: Claims) => Claims | undefined | PromiseLike<Claims | undefined>) | undefined
 }
 
@@ -30,19 +30,18 @@ export const claimMappingRules: Record<keyof ClaimMapping, OptionRule> = {
 const NAME_CLAIMS = ['name', 'preferred_username', 'unique_name', 'username']
 const ROLE_CLAIMS = ['role', 'roles']
 
-/** Who the caller is, and what ties a token to its holder, its lifetime and its revocation. */
+/** Only the issuer may set these. They identify the caller, and control a token's binding, lifetime and revocation. */
 export const ISSUERS_OWN_CLAIMS = [
   ...['iss', 'sub', 'client_id', 'azp', 'aud', 'exp', 'nbf', 'iat', 'cnf'],
   ...['jti', 'sid', 'gid', 'uver', 'cver'],
 ]
 
-/** The names that give roles under this mapping. */
 export const roleClaimsOf = ({ roleClaim }: ClaimMapping): readonly string[] =>
   roleClaim ? inBothForms(roleClaim) : ROLE_CLAIMS
 
 /**
- * Makes a principal of verified claims, with no promise unless `addClaims` gives one. Claims that name nobody
- * give `anonymous`, which the hook cannot change. It throws or rejects if the hook does.
+ * Makes a principal from verified claims. It is synchronous unless `addClaims` is not, and throws if that hook does.
+ * Claims that identify nobody give `anonymous`, and the hook cannot change that.
  */
 export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string): Awaitable<Principal> {
   const stated = statedPrincipal(claims, mapping, scheme)
@@ -50,17 +49,17 @@ export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string)
 
   const finish = (added: unknown) => statedPrincipal(join(stated.claims, added), mapping, scheme)
   const added = mapping.addClaims(stated.claims)
-  // A query builder's result is often a thenable and no promise.
+  // A query builder often returns a thenable that is not a promise.
   return typeof added?.then === 'function' ? Promise.resolve(added).then(finish) : finish(added)
 }
 
-/** The principal before anything is added. */
+/** Makes the principal without calling `addClaims`. */
 export function statedPrincipal(claims: Claims, mapping: ClaimMapping, scheme: string): Principal {
   const nameClaim = mapping.nameClaim ? inBothForms(mapping.nameClaim) : NAME_CLAIMS
   return principalFrom(withShortNames(claims), { scheme, nameClaim, roleClaim: roleClaimsOf(mapping) })
 }
 
-/** ASP.NET lengthens names as it reads a token, so a setting copied from there means the short name too. */
+/** ASP.NET maps short claim names to long ones, so a long name copied from its settings matches the short one too. */
 function inBothForms(types: string | readonly string[]): string[] {
   return [...new Set([types].flat().flatMap((type) => [shortName(type), type]))]
 }
@@ -70,7 +69,7 @@ function join(claims: Claims, added: unknown): Claims {
   if (!isRecord(added)) throw new TypeError('addClaims must give an object of claims, or nothing')
 
   const joined = new Map(Object.entries(claims))
-  // A copy, since a principal may be frozen and kept, and the app's own objects must be neither.
+  // The claims are copied, because the principal may be frozen and cached, and the app's own objects must not be.
   for (const [type, value] of Object.entries(structuredClone(added))) {
     const held = joined.get(type)
     if (value === undefined || isDeepStrictEqual(held, value)) continue

@@ -3,7 +3,7 @@ import { isRecord } from '../../wire/options.js'
 import type { Connection } from '../core/request-view.js'
 
 type Confirmation =
-  /** With `jkt`, it holds only once a DPoP proof by that key has come too. */
+  /** If `jkt` is set, the caller must also send a DPoP proof signed with that key. */
   | { readonly holds: true; readonly jkt: string | undefined }
   | { readonly holds: false; readonly reason: string }
 
@@ -16,7 +16,7 @@ export function readConfirmation(cnf: unknown, connection: Connection): Confirma
   if (!isRecord(cnf) || Object.keys(cnf).length === 0) return fails('has a malformed cnf claim')
 
   const { jkt, 'x5t#S256': thumbprint, ...others } = cnf
-  // To ignore a binding would be to accept the token from whoever stole it.
+  // Ignoring an unknown binding would let a thief use the token.
   if (Object.keys(others).length > 0) return fails('is bound by a cnf member other than jkt and x5t#S256')
   if (!isTextOrAbsent(jkt) || !isTextOrAbsent(thumbprint)) return fails('has a malformed cnf claim')
 

@@ -7,7 +7,7 @@ import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
 import { addressedUrl } from './request-url.js'
 
 /**
- * How `bearer` treats DPoP (RFC 9449). Bound tokens are accepted, with their proofs, without any of this.
+ * Options for DPoP (RFC 9449). `bearer` accepts bound tokens with their proofs even if none of them is set.
  *
  * @example
  * bearer({ authority, audience: 'payments', baseUrl: 'https://pay.example.com', dpop: { required: true } })
@@ -17,7 +17,7 @@ export interface DpopOptions {
   readonly required?: boolean | undefined
   /** How many unexpired proofs this process remembers. Default: 200,000. */
   readonly maxProofs?: number | undefined
-  /** Takes the place of that memory, so that several processes refuse each other's proofs. */
+  /** A shared store that replaces the in-process one, so that a replay to another process is refused too. */
   readonly replayStore?: ReplayStore | undefined
 }
 
@@ -36,7 +36,7 @@ interface BoundRequest {
 
 const invalidProof = (reason: string): Refused => ({ state: 'refused', error: 'invalid_dpop_proof', reason })
 
-/** RFC 9449 §7.1. The function that it returns gives what is wrong, or `undefined` for a good proof. */
+/** The returned function checks a proof (RFC 9449 §7.1). It resolves to `undefined` if the proof is good. */
 export function createProofCheck(
   setup: Setup,
 ): (bound: BoundRequest) => Promise<Refused | Unavailable | undefined> {
@@ -57,7 +57,8 @@ export function createProofCheck(
       return { state: 'refused', error: 'invalid_token', reason: "token is not bound to the proof's key" }
     }
 
-    // Last, so that only a token's holder takes up room. Keys and tokens are free to make, so neither is the caller.
+    // The proof is recorded last, so that only a token's holder can use up the store. The quota is per principal,
+    // because anyone can make more keys and tokens.
     const caller = JSON.stringify([principal.issuer, principal.clientId, principal.subject])
     const isFirstUse = await spend({ id: proof.id, expiresAt: proof.expiresAt, caller })
     if (typeof isFirstUse !== 'boolean') return isFirstUse

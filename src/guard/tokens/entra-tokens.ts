@@ -17,13 +17,13 @@ import type { OpenKeyCache, TokenIssuer } from './token-issuer.js'
 export interface EntraOptions {
   /** A tenant's id, a list of ids, `organizations`, `consumers` or `common`. */
   readonly tenants: EntraTenants
-  /** For a national cloud. Default: `https://login.microsoftonline.com`. */
+  /** The URL of a national cloud. Default: `https://login.microsoftonline.com`. */
   readonly instance?: string | undefined
   /** Admits an app-only token with no role, which any app in an admitted tenant can get. */
   readonly allowAppsWithoutRoles?: boolean | undefined
 }
 
-/** The API's manifest picks v1 or v2, whatever endpoint the caller used, and each has keys of its own. */
+/** The API's manifest decides between v1 and v2 tokens, whatever endpoint the caller used. Each has its own keys. */
 export function entraIssuer(
   owner: string,
   options: EntraOptions,
@@ -70,13 +70,13 @@ export function entraIssuer(
       // RFC 9068 §2.2: with no user, `sub` is the client. The service principal's id stays in `oid`.
       const claims = { ...stated, client_id: app, sub: isApp ? app : stated.sub }
       const mistaken = otherPurpose({ header, claims })
-      // Under the v2 name, so that a change to the manifest does not rename every user.
+      // The v2 issuer name is always used, so that a change to the manifest does not rename every user.
       return mistaken ? invalidToken(mistaken) : { state: 'accepted', claims, issuer: v2Issuer(stated.tid) }
     },
   }
 }
 
-/** `roles` proves nothing, since users have them too, and `idtyp` comes only where the API asked for it. */
+/** `roles` cannot decide this, because users have roles too. `idtyp` is present only if the API asked for it. */
 function isAppOnly({ idtyp, scp, sub, oid }: Claims): boolean {
   return idtyp === undefined ? scp === undefined && oid !== undefined && sub === oid : idtyp === 'app'
 }

@@ -9,7 +9,7 @@ export type GivenKeys = PublicKey | readonly PublicKey[] | { readonly keys: read
 
 const CURVES = ['P-256', 'P-384', 'P-521', 'Ed25519']
 
-/** Keys from the app's settings, in the place of an authority's. Throws if one is of no use. */
+/** Uses keys from the app's settings instead of fetching them. It throws if a key is unusable. */
 export function givenKeys(owner: string, issuer: string, given: GivenKeys): KeyCache {
   const listed: unknown[] = [isRecord(given) && 'keys' in given ? given.keys : given].flat()
   if (listed.length === 0) throw new TypeError(`${owner}: "keys" holds no key`)
@@ -20,7 +20,7 @@ export function givenKeys(owner: string, issuer: string, given: GivenKeys): KeyC
   const amongUnnamed = createLocalJWKSet({ keys: keys.filter(({ kid }) => kid === undefined) })
   const set: KeySet = {
     issuer,
-    // PEM has no place for a key id, so such a key may be the one that any id means.
+    // A PEM key has no id, so keys without ids are tried for any unknown `kid`.
     getKey: ({ alg, kid }) =>
       kid === undefined || ids.has(kid) ? amongAll({ alg, kid }) : amongUnnamed({ alg }),
     ids,
@@ -36,7 +36,7 @@ function toJwk(place: string, given: unknown): JWK {
   if (!key) throw new TypeError(`${place} must be a public key: PEM, a JWK or a KeyObject`)
 
   const { object, jwk } = key
-  // RFC 7518 §3.3.
+  // RFC 7518 §3.3 requires at least 2048 bits.
   const isStrongRsa = (object.asymmetricKeyDetails?.modulusLength ?? 0) >= 2048
   if (!isStrongRsa && !CURVES.includes(jwk.crv ?? '')) {
     throw new TypeError(`${place} must be RSA of 2048 bits or more, or on the curve ${CURVES.join(', ')}`)

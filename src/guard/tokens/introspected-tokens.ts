@@ -4,7 +4,7 @@ import { type Answered, createIntrospectionEndpoint, type EndpointSetup } from '
 import { callerOf, type TokenVerdict } from './token-caller.js'
 import type { VerifiedTokens } from './verified-tokens.js'
 
-/** RFC 6750 §2.1. */
+/** This is the token syntax of RFC 6750 §2.1. */
 const TOKEN_SYNTAX = /^[\w.~+/-]+=*$/
 const ACCESS_TOKEN_TYPE = /^(?:bearer|dpop|access_token)$/i
 
@@ -14,7 +14,7 @@ interface Setup extends EndpointSetup {
 }
 
 export interface IntrospectionCheck {
-  /** Judges a token not yet seen. Requests that bear the same one share the question. */
+  /** Introspects a token that is not cached. Concurrent requests with the same token share one call. */
   check(token: string): Promise<TokenVerdict>
   ready(): Promise<boolean>
 }
@@ -33,7 +33,7 @@ export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
 
     const { active: _active, ...claims } = answered.answer
     const result = await callerOf({ ...claims, iss: answered.issuer }, setup)
-    // RFC 7662 §4: never past `exp`, which §2.2 makes optional.
+    // RFC 7662 §4: a result is never cached past `exp`, which is optional (§2.2).
     const tokenEnd = typeof claims.exp === 'number' ? claims.exp * 1000 : Number.POSITIVE_INFINITY
     if (result.state === 'authenticated')
       seen.remember(token, { result, expiresAt: Math.min(tokenEnd, askedAt + cacheMs) })
@@ -51,7 +51,7 @@ export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
   }
 }
 
-/** `active` alone is not enough: many servers say it of any client's token, and of refresh tokens. */
+/** `active` alone is not enough: many servers return it for any client's token, and for refresh tokens. */
 function answerFault(
   { issuer, answer }: Answered,
   { audiences, clock, clockTolerance }: Setup,

@@ -19,17 +19,17 @@ export interface EndpointSetup extends TokenSettings {
 export interface Answered {
   readonly state: 'answered'
   readonly issuer: string
-  /** RFC 7662 §2.2. */
+  /** The introspection response (RFC 7662 §2.2). */
   readonly answer: Claims
 }
 
 export interface IntrospectionEndpoint {
   ask(token: string): Promise<Answered | Unavailable>
-  /** Whether the authority answers, and knows this API's secret. */
+  /** Whether the authority responds, and accepts this API's secret. */
   ready(): Promise<boolean>
 }
 
-/** Spares an authority that is down: after a pause one request tries it, and the others are answered at once. */
+/** In an outage, requests fail at once. After each pause, one request is let through to try the authority again. */
 export function createIntrospectionEndpoint(setup: EndpointSetup): IntrospectionEndpoint {
   const { authority, clock, onFetch, maxIntrospections } = setup
   const withMetadata = createDiscovery(setup)
@@ -71,11 +71,11 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
   return { ask, ready }
 }
 
-/** RFC 6749 §2.3.1: each half is form-encoded. */
+/** RFC 6749 §2.3.1: the id and the secret are each form-encoded. */
 export const basicAuthorization = ({ clientId, secret }: EndpointSetup): string =>
   `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`
 
-/** RFC 7662 §2.1. */
+/** Sends the introspection request (RFC 7662 §2.1). */
 async function post(
   token: string,
   { issuer, document, endpoint }: Metadata,
@@ -100,7 +100,7 @@ async function post(
   if (status === 401 || json?.error === 'invalid_client' || json?.error === 'unauthorized_client') {
     throw new FetchFailure('bad_answer', url, `refused the secret of "${clientId}"`)
   }
-  // Some servers balk at a token that they cannot read. A stranger can send one, so it must not count as an outage.
+  // Some servers reject a malformed token with these statuses. Anyone can send one, so this is not an outage.
   if (status === 400 || status === 413)
     return { state: 'answered', issuer, answer: { active: false, status } }
   const answer = requireDocument(url, reply)

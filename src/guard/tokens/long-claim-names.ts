@@ -25,8 +25,8 @@ const SHORT_NAMES: ReadonlyMap<string, string> = new Map([
 export const shortName = (type: string): string => SHORT_NAMES.get(type) ?? type
 
 /**
- * Repeats each long claim under its short name. Roles are joined. Otherwise a short claim wins, because a long
- * one may be a stored user claim, which must not overrule the subject or widen the scopes.
+ * Copies each long claim to its short name. Roles are merged. For other claims an existing short one wins, because the
+ * long one may be a stored user claim, which must not replace the subject or widen the scopes.
  */
 export function withShortNames(claims: Readonly<Record<string, unknown>>): Readonly<Record<string, unknown>> {
   if (!Object.keys(claims).some((type) => SHORT_NAMES.has(type))) return claims

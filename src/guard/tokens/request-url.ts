@@ -1,11 +1,11 @@
 import { pathOf, type RequestView } from '../core/request-view.js'
 
-/** Nothing but a host and a port: `Host: api.example/other#` must not choose the path. */
+/** Only a host and a port are allowed, so that `Host: api.example/other#` cannot choose the path. */
 const ORIGIN = /^https?:\/\/[^\s/\\?#@]+$/
 /** A URL parser resolves these and a router may not, so a proof for one route would open another. */
 const AMBIGUOUS_PATH = /[\\#]|\/(?:\.|%2e){1,2}(?:\/|$)/i
 
-/** The URL that the caller used, without its query. Forwarded headers are anyone's to write, and go unread. */
+/** Returns the URL that the caller used, without its query. Forwarded headers are ignored: anyone can write them. */
 export function addressedUrl(request: RequestView, publicOrigin: string | undefined): string | undefined {
   const origin = publicOrigin ?? request.origin
   const path = pathOf(request)

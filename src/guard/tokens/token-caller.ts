@@ -13,7 +13,7 @@ export const unavailable = (reason: string): Unavailable => ({
   retryAfterSeconds: RETRY_PAUSE_SECONDS,
 })
 
-/** The caller whom a good token's claims name. `name` stands in where they give none. */
+/** Makes the principal of a verified token. `name` is the fallback if its claims hold no name. */
 export async function callerOf(
   claims: Claims,
   { mapping, scheme, timeoutMs }: TokenSettings,
@@ -27,7 +27,7 @@ export async function callerOf(
     const isNamed = name === undefined || principal.name !== undefined
     return { state: 'authenticated', principal: isNamed ? principal : Object.freeze({ ...principal, name }) }
   } catch (error) {
-    // The token is good, so not 401; and a policy may refuse on an added claim, so not a caller without them.
+    // The token is good, so 401 would be wrong. Going on without the claims is unsafe, as a policy may deny on one.
     return unavailable(`addClaims failed: ${error instanceof Error ? error.message : 'it threw no Error'}`)
   }
 }

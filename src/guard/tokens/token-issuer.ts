@@ -11,33 +11,32 @@ import { optionsObject, type TokenSettings } from './token-options.js'
 
 /** Where an issuer's keys come from: one of `authority`, `keys` and `entra`. */
 export interface IssuerOptions {
-  /** The URL below which the discovery document lies. */
+  /** The base URL of the discovery document. */
   readonly authority?: string | undefined
-  /** What tokens have in `iss`. Needed with `keys`, and where `authority` is an internal address. */
+  /** The expected `iss` claim. It is required with `keys`, and if `authority` is an internal URL. */
   readonly issuer?: string | undefined
   /** The issuer's public keys, so that nothing is fetched. */
   readonly keys?: GivenKeys | undefined
-  /** Microsoft Entra ID, and which of its tenants. */
+  /** Accepts tokens from these tenants of Microsoft Entra ID. */
   readonly entra?: EntraOptions | undefined
 }
 
 export interface Accepted {
   readonly state: 'accepted'
-  /** In the shape of RFC 9068. */
+  /** The claims, normalised to RFC 9068. */
   readonly claims: Claims
-  /** What the ids in them are unique within. */
+  /** The issuer within which the subject and the client id are unique. */
   readonly issuer: string
 }
 
-/** One party whose JWTs an API trusts. */
 export interface TokenIssuer {
-  /** For the operator. */
+  /** The name used in error messages. */
   readonly name: string
-  /** Its main keys, without which it is not ready. */
+  /** The main keys. The issuer is not ready without them. */
   readonly keys: KeyCache
-  /** The keys for a token that says it is this issuer's, and otherwise `undefined`. */
+  /** Returns the keys for a token that names this issuer, and `undefined` for any other token. */
   keysFor(stated: Claims): KeyCache | undefined
-  /** Judges the issuer and the purpose of a token that `keys` have verified. */
+  /** Checks the issuer and the type of a token whose signature has been verified. */
   accept(token: StatedToken, keys: KeySet): Accepted | Refused
 }
 
@@ -80,7 +79,7 @@ export function createTokenIssuer(
     throw wrong('Entra ID\'s tokens have rules of their own. In place of "authority" give entra: { tenants }')
   }
   const name = issuer ?? authority
-  // IdentityServer4 calls itself by the address that it was asked at, so inside it may give its inner name.
+  // IdentityServer4 derives its issuer from the request's URL, so its discovery document may name the internal URL.
   const acceptsIssuer = (named: string) => isSameName(named, name) || isSameName(named, authority)
   return namedIssuer(name, open({ authority, issuer, acceptsIssuer }))
 }
@@ -92,7 +91,7 @@ function namedIssuer(name: string, keys: KeyCache): TokenIssuer {
   return {
     name: bare,
     keys,
-    // Whether the name ends in a slash is the discovery document's to say.
+    // A trailing slash is allowed here. `accept` then compares `iss` with the discovery document exactly.
     keysFor: ({ iss }) => (iss === bare || iss === `${bare}/` ? keys : undefined),
     accept(token, { issuer: published }) {
       const { claims } = token

@@ -15,7 +15,7 @@ import { type ClaimMapping, claimMappingRules } from './claim-mapping.js'
 import type { DpopOptions } from './dpop-proof.js'
 
 /**
- * The end of one attempt to ask an authority. It holds no token and no secret.
+ * The result of one request to an authority. It holds no token and no secret.
  *
  * @example
  * bearer({ authority, audience, onFetch: (fetch) => fetch.ok || log.warn(`${fetch.what}: ${fetch.reason}`) })
@@ -27,26 +27,26 @@ export type AuthorityFetch = {
 
 /** What `bearer` and `introspection` have in common. */
 export interface TokenOptions extends ClaimMapping {
-  /** The API's public URL, whose origin a DPoP proof must name. Default: by the connection and `Host`. */
+  /** The API's public URL, whose origin a DPoP proof must name. Default: from the connection and `Host`. */
   readonly baseUrl?: string | undefined
   readonly dpop?: DpopOptions | undefined
-  /** The name that goes with `secret`. Default: the first `audience`. */
+  /** The client id that goes with `secret`. Default: the first `audience`. */
   readonly clientId?: string | undefined
   /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
   readonly clockTolerance?: number | undefined
-  /** The limit for each request to an authority, and for `addClaims`. Default: 3,000. */
+  /** The timeout for each request to an authority, and for `addClaims`. Default: 3,000. */
   readonly timeoutMs?: number | undefined
-  /** How many accepted tokens are remembered. Default: 10,000. */
+  /** How many accepted tokens are cached. Default: 10,000. */
   readonly cacheSize?: number | undefined
-  /** How long an introspection's answer, and what `addClaims` gave, is remembered. Default: 30. */
+  /** How long the results of introspection and of `addClaims` are cached. Default: 30. */
   readonly cacheSeconds?: number | undefined
-  /** How many introspections may be under way. Past that a new token gets 503. Default: 128. */
+  /** How many introspections may run at once. Beyond that, a new token gets 503. Default: 128. */
   readonly maxIntrospections?: number | undefined
-  /** In characters. Default: 16,384. */
+  /** The limit in characters. Default: 16,384. */
   readonly maxTokenLength?: number | undefined
-  /** Permits URLs on plain http beyond loopback. */
+  /** Permits plain http URLs on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
-  /** Told of each attempt to ask an authority, and why it failed. */
+  /** Is called after each request to an authority, with the reason if it failed. */
   readonly onFetch?: ((fetch: AuthorityFetch) => void) | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
@@ -88,7 +88,7 @@ export function checkDpopOptions(owner: string, options: DpopOptions = {}): void
 
 export type TokenSettings = ReturnType<typeof tokenSettings>
 
-/** Checked options, with their defaults and what all parts of one scheme share. */
+/** Fills in the defaults of validated options, and adds the state that the parts of one scheme share. */
 export function tokenSettings(scheme: string, options: TokenOptions) {
   const { nameClaim, roleClaim, addClaims } = options
   const closing = new AbortController()

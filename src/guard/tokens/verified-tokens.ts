@@ -1,30 +1,30 @@
 import { LRUCache } from 'lru-cache'
 import type { Authenticated } from '../core/scheme.js'
 
-/** Bounds memory when tokens are long: this many characters for each token that there is room for. */
+/** The cache holds at most this many characters per slot, which bounds its memory when tokens are long. */
 const AVERAGE_TOKEN_LENGTH = 2048
 
 /**
- * A token is filed under its end, which is signature or random, and then compared whole. Hashing all of a JWT
- * would be the dearest step of a request.
+ * The cache key is the end of the token, which is a signature or random. A hit is then compared in full. Hashing a
+ * whole JWT would be the most expensive step of a request.
  */
 const keyOf = (token: string) => token.slice(-43)
 
 interface Entry {
   readonly result: Authenticated
-  /** In milliseconds. */
+  /** When the entry expires, in milliseconds since 1970. */
   readonly expiresAt: number
-  /** Whether what vouched for the token still does. */
+  /** Returns false once the result is invalid, for example because the issuer's keys have changed. */
   readonly stillHolds?: () => boolean
 }
 
 export interface VerifiedTokens {
-  /** What the token proved, unless it has since expired or lost what vouched for it. */
+  /** Returns the cached result, unless it has expired or is no longer valid. */
   recall(token: string): Authenticated | undefined
   remember(token: string, entry: Entry): void
 }
 
-/** Spares a token already seen its signature check or its introspection. Refusals are not kept, so strangers cannot fill it. */
+/** Caches accepted tokens, to save verifying them again. Refusals are not cached, so strangers cannot fill it. */
 export function createVerifiedTokens(size: number, clock: () => number): VerifiedTokens {
   const entries = new LRUCache<string, { readonly token: string; readonly entry: Entry }>({
     max: size,

@@ -6,17 +6,16 @@ import { isSignedIn, type Principal } from './principal.js'
 import { print } from './rule.js'
 import { Verdict } from './verdict.js'
 
-/** What a policy decided. */
 export interface Decision {
   /** A refusal is `challenge` for an anonymous caller, who should sign in, and `forbid` for a known one. */
   readonly outcome: 'allow' | 'challenge' | 'forbid'
-  /** Why it refused: for logs and tests, never for the refused caller. */
+  /** Why access was denied. These are for logs and tests: never send them to the caller. */
   readonly reasons: readonly string[]
-  /** What a check threw, if that is among the reasons. */
+  /** The error that a check threw, if one did. */
   readonly cause?: unknown
 }
 
-/** Kept beside each decision instead of in it, so that a decision that is sent or logged stays small. */
+/** Findings are stored outside the decision, so that a decision stays small when it is sent or logged. */
 const findings = new WeakMap<Decision, Finding>()
 
 export function findingOf(decision: Decision): Finding | undefined {
@@ -24,7 +23,7 @@ export function findingOf(decision: Decision): Finding | undefined {
 }
 
 /**
- * Decides, waiting for asynchronous checks, and says why it refused.
+ * Evaluates a policy, including its asynchronous checks, and gives the reasons for a denial.
  *
  * @example
  * const { outcome, reasons } = await authorize(user, editTransfer, transfer)
@@ -65,8 +64,8 @@ function refusal(principal: Principal, finding: Finding): Decision {
 }
 
 /**
- * The scopes whose lack is among a refusal's reasons, for `insufficient_scope` (RFC 6750 §3.1). Each is
- * safe inside a quoted header value. For the guard: it is not part of `postern/policy`.
+ * Lists the missing scopes that caused a denial, for the guard's `insufficient_scope` error (RFC 6750 §3.1). Each is
+ * safe inside a quoted header value.
  */
 export function missingScopes(decision: Decision): string[] {
   const finding = findings.get(decision)

@@ -6,8 +6,7 @@ import type { Check, Rule } from './rule.js'
 import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
 
 /**
- * Whether the policy allows, at once: for views and loops. It cannot wait, so an asynchronous check never
- * allows here.
+ * Evaluates a policy synchronously, for views and loops. An asynchronous check never passes here.
  *
  * @example
  * if (can(user, editTransfer, transfer)) buttons.push(editButton)

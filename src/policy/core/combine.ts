@@ -1,7 +1,7 @@
 import { defaultMaxNesting, Policy } from './policy.js'
 import type { Combination } from './rule.js'
 
-/** A record must have what every part needs: inferring a parameter from a union gives the intersection. */
+/** The record must satisfy every part. Inferring a parameter type from a union gives that intersection. */
 type NeedsOfAll<Parts extends readonly Policy<never>[]> =
   Parts[number] extends Policy<infer Needs> ? Needs : never
 
@@ -26,7 +26,7 @@ export function anyOf<Parts extends readonly Policy<never>[]>(...parts: Parts): 
 }
 
 /**
- * Passes when its part plainly fails. It never lets an anonymous caller in, nor turns an error into a pass.
+ * Passes when its part fails. It never admits an anonymous caller, and a check that throws still denies access.
  *
  * @example
  * not(field('status', 'settled'))

@@ -19,7 +19,7 @@ import { isObject, type Value } from './value.js'
 
 type OneOrMore<Item> = Item | readonly Item[]
 
-/** A policy as JSON or YAML can hold it: one rule to an object. */
+/** A policy written as JSON or YAML. Each object holds one rule. */
 export type PolicyData =
   | 'anyone'
   | 'authenticated'
@@ -46,7 +46,7 @@ interface ReadOptions {
   readonly maxNesting?: number | undefined
 }
 
-/** Every walk over a policy recurses, and this keeps it well inside the stack. */
+/** Policies are evaluated recursively. This limit keeps them well within the stack. */
 const highestMaxNesting = 256
 
 /**
@@ -71,7 +71,7 @@ function settingsFrom({ clock, maxNesting = defaultMaxNesting }: ReadOptions = {
   return { clock, maxNesting }
 }
 
-/** The builders check their own arguments, so the casts here only hand them what they will check. */
+/** The casts are safe, because each builder validates its own arguments. */
 const readers = new Map<string, (data: unknown, settings: Settings) => Policy<never>>([
   ['role', (data) => role(...(listOf(data) as string[]))],
   ['scope', (data) => scope(...(listOf(data) as string[]))],
@@ -90,7 +90,7 @@ const ruleNames = [...readers.keys(), 'allOf', 'anyOf', 'not'].join(', ')
 
 function read(data: unknown, path: string, nesting: number, settings: Settings): Policy {
   const { maxNesting } = settings
-  // Checked on the way down, so that data which contains itself ends here too.
+  // Checking before the recursion also stops data that contains itself.
   if (nesting > maxNesting) throw tooDeep(maxNesting)
   if (data === 'anyone') return anyone
   if (data === 'authenticated') return authenticated
@@ -117,7 +117,7 @@ function read(data: unknown, path: string, nesting: number, settings: Settings):
   const reader = readers.get(key)
   if (!reader) throw new TypeError(`${here}: unknown rule. The rules are ${ruleNames}`)
   try {
-    // The compiler cannot know which fields data names; each decision checks them.
+    // The compiler cannot know which fields the data names, so they are checked at each decision.
     return reader(value, settings) as Policy
   } catch (error) {
     throw error instanceof TypeError ? new TypeError(`${here}: ${error.message}`) : error

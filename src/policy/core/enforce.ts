@@ -4,7 +4,7 @@ import type { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 
 /**
- * A refusal, as `enforce` throws it. The adapters turn it into a response.
+ * The error that `enforce` throws. The adapters turn it into a response.
  *
  * @example
  * if (error instanceof AccessDenied) log.info({ reasons: error.decision.reasons }, 'refused')
@@ -24,12 +24,12 @@ export class AccessDenied extends Error {
     this.#decision = decision
   }
 
-  /** By this, an error handler that knows nothing of postern still answers with a refusal, and not a 500. */
+  /** Generic error handlers read this, so they respond with 401 or 403 instead of 500. */
   get status(): 401 | 403 {
     return this.outcome === 'challenge' ? 401 : 403
   }
 
-  /** Neither in the message nor enumerable, because error handlers often send those to the caller. */
+  /** This is a getter, because error handlers often send an error's enumerable properties to the caller. */
   get decision(): Decision {
     return this.#decision
   }

@@ -5,17 +5,17 @@ import { Verdict } from './verdict.js'
 
 /** One rule of a decision, with its parts below it. `String(explanation)` draws the tree. */
 export interface Explanation {
-  /** As written in code. Of a combination that has its parts below, only the name. */
+  /** The rule as it is written in code. For a combination it is only the name, and `parts` has the rest. */
   readonly rule: string
-  /** `unknown` is a rule that gave no answer, and `skipped` a check that was not needed. */
+  /** `unknown` means that the rule could not be evaluated. `skipped` means that the check was not needed. */
   readonly result: 'pass' | 'fail' | 'unknown' | 'skipped'
   readonly note?: string
   readonly parts: readonly Explanation[]
 }
 
 /**
- * How each rule answered when the decision was made; no check runs again. It reveals the policy, so it is for
- * logs and tests, never for the refused caller.
+ * Shows the result of each rule in a decision, without running any check again. It reveals the policy, so use it in
+ * logs and tests, and never send it to the caller.
  *
  * @example
  * log.debug(String(explain(await authorize(user, editTransfer, transfer))))
@@ -44,7 +44,7 @@ function resultOf(finding: Finding): Explanation['result'] {
   return finding.verdict === Verdict.fail ? 'fail' : 'pass'
 }
 
-/** Not enumerable, so that an explanation compares and serialises as plain data. */
+/** `toString` is not enumerable, so that an explanation compares and serialises as plain data. */
 function drawable(node: Explanation): Explanation {
   return Object.defineProperty(node, 'toString', { value: () => lines(node).join('\n') })
 }

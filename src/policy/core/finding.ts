@@ -3,21 +3,21 @@ import type { Principal } from './principal.js'
 import type { Check, Rule } from './rule.js'
 import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
 
-/** How one rule answered, and its parts below it: the policy's tree with the answers written in. */
+/** The result of one rule and of its parts. Findings form a tree of the same shape as the policy. */
 export interface Finding {
   readonly rule: Rule
   readonly verdict: Verdict
   readonly parts: readonly Finding[]
-  /** Why a rule gave no answer. A check that was not needed has none, and no problem either. */
+  /** Why the verdict is `unknown`. It is absent for a check that was skipped. */
   readonly problem?: string
   readonly thrown?: unknown
-  /** The problem refused the whole decision, and no rule was asked. */
+  /** A precondition failed, so access was denied before any rule was evaluated. */
   readonly obstructed?: true
 }
 
 /**
- * Walks the whole tree, so that a refusal can list all that is missing. Checks run one after another, and
- * only those that `can` would reach: one that follows a failed part of an `allOf` does not.
+ * Evaluates the whole tree, so that a denial can list everything that is missing. Custom checks run in order, and only
+ * where `can` would run them: a check that follows a failed part of an `allOf` is skipped.
  */
 export async function examine(
   rule: Rule,
@@ -58,12 +58,12 @@ async function runCheck(rule: Check, principal: Principal, record: unknown): Pro
     if (verdict !== Verdict.unknown) return { rule, verdict, parts: [] }
     return { rule, verdict, parts: [], problem: 'answered neither true nor false' }
   } catch (thrown) {
-    // The error's own words stay out of the reasons: they may hold a secret.
+    // The error's message may hold a secret, so it stays out of the reasons.
     return { rule, verdict: Verdict.unknown, parts: [], problem: 'threw', thrown }
   }
 }
 
-/** The rules that a refusal comes down to. A `not` that failed is one; a `not` with no answer is looked into. */
+/** Finds the rules that caused a denial. A failed `not` counts as one rule, and an unknown `not` is searched. */
 export function culprits(finding: Finding): Finding[] {
   const { rule, verdict, parts, problem } = finding
   if (verdict >= Verdict.pass) return []

@@ -4,17 +4,17 @@ import type { Test } from './rule.js'
 import { fieldOf, isObject, type Text, textOf } from './value.js'
 import { Verdict, verdictOf } from './verdict.js'
 
-// Every request comes through here, so the usual rules allocate nothing: counted loops, no callbacks.
+// Every request runs this code, so the common rules use counted loops and allocate nothing.
 
 /** How far the issuer's clock may be ahead of ours. */
 const skewSeconds = 60
 
-/** The least verdict that lets this caller in. */
+/** The lowest verdict that admits this caller. */
 export function passMark(principal: Principal): Verdict {
   return isSignedIn(principal) ? Verdict.pass : Verdict.open
 }
 
-/** What refuses the whole decision before any rule is asked, in words for the log. */
+/** Checks the preconditions of a policy: a signed-in caller, a record and its fields. Returns what is missing. */
 export function obstacle(
   principal: Principal,
   { outline }: Pick<Policy, 'outline'>,
@@ -75,7 +75,7 @@ export function judge(rule: Test, principal: Principal, record: unknown): Verdic
   }
 }
 
-/** OpenID Connect Core §2: `auth_time` is in seconds. One in milliseconds lies far ahead, and fails. */
+/** OpenID Connect Core §2: `auth_time` is in seconds. A value in milliseconds is far in the future, and fails. */
 function judgeSignIn(principal: Principal, seconds: number, now: number): Verdict {
   if (!Number.isFinite(now)) return Verdict.unknown
   const stated = textOf(claimOf(principal.claims, 'auth_time'))

@@ -2,7 +2,7 @@ import { print, type Rule } from './rule.js'
 
 export const defaultMaxNesting = 32
 
-/** What is known of a tree before anyone asks, worked out once so that no decision has to. */
+/** Facts about a rule tree. They are computed once, when the policy is built. */
 interface Outline {
   /** The fields that a record must have. */
   readonly fields: readonly string[]
@@ -12,7 +12,7 @@ interface Outline {
   readonly hasChecks: boolean
   /** How many combinations deep the tree goes. */
   readonly nesting: number
-  /** How deep it may go. A policy that was read with a higher limit hands that on to what is built of it. */
+  /** The nesting limit. A policy inherits the highest limit among its parts. */
   readonly maxNesting: number
 }
 
@@ -24,8 +24,8 @@ interface Thawed {
 declare const needs: unique symbol
 
 /**
- * Who may do something. `Needs` is what a record must be for the policy to judge it; a plain `Policy`
- * needs no record. `String(policy)` prints it. Its members are not public.
+ * Says who may do something. `Needs` is the type of record that the policy judges, and a plain `Policy` needs none.
+ * `String(policy)` prints it. Its members are not public.
  *
  * @example
  * const edit: Policy<Article> = anyOf(role('Admin'), owner('authorId'))
@@ -36,7 +36,9 @@ export class Policy<in Needs = unknown> {
   readonly outline: Outline
   #thawed: Thawed | undefined
 
-  /** A private copy for `can` to walk: V8 reads frozen arrays slowly enough to cost it a fifth of its time. */
+  /**
+   * Returns an unfrozen copy for `can`. V8 reads frozen arrays so slowly that `can` would lose a fifth of its speed.
+   */
   static thawed(policy: Policy<never>): Thawed {
     const { rule, outline } = policy
     policy.#thawed ??= { rule: thaw(rule), outline: { ...outline, fields: [...outline.fields] } }

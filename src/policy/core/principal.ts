@@ -2,11 +2,11 @@ import { isObject } from './value.js'
 
 type Claims = Readonly<Record<string, unknown>>
 
-/** Who is calling, whatever the credential was. Plain data: it survives a trip through JSON. */
+/** The caller, whatever its credential was. It is plain data, so it can be serialised as JSON. */
 export interface Principal {
   readonly kind: 'user' | 'service' | 'anonymous'
   readonly issuer: string | undefined
-  /** Only users have one. */
+  /** The user's id. A service has none. */
   readonly subject: string | undefined
   /** The service itself, or the app that a user is calling through. */
   readonly clientId: string | undefined
@@ -19,13 +19,12 @@ export interface Principal {
   readonly scheme: string | undefined
 }
 
-/** For claims that go by other names than the usual ones. */
 export interface PrincipalOptions {
   /** How the caller proved who they are, such as `bearer`. */
   readonly scheme?: string | undefined
-  /** The first of these that is present gives the name. Default: `name`, then `preferred_username`. */
+  /** The first of these claims that is present gives the name. Default: `name`, then `preferred_username`. */
   readonly nameClaim?: string | readonly string[] | undefined
-  /** All of these give roles. Default: `role` and `roles`. */
+  /** The claims that hold roles. Default: `role` and `roles`. */
   readonly roleClaim?: string | readonly string[] | undefined
 }
 
@@ -64,11 +63,11 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
   // RFC 9068 §2.2: where there is no user, `sub` holds the client's id.
   const subject = sub === clientId ? undefined : sub
   const roles = itemsOf(claims, roleClaim)
-  // RFC 8693 §4.2: scopes are separated by spaces. A role may contain them.
+  // RFC 8693 §4.2: scopes are separated by spaces. Roles are not split, because a role may contain spaces.
   const scopes = itemsOf(claims, ['scope', 'scp']).join(' ').split(' ').filter(Boolean)
   if (sub === undefined && clientId === undefined && roles.length + scopes.length === 0) return anonymous
 
-  // Frozen, because a guard hands the same principal to every request that bears the same token.
+  // The principal is frozen, because a guard shares it between all requests with the same token.
   return Object.freeze({
     kind: subject === undefined ? 'service' : 'user',
     issuer: asItem(claimOf(claims, 'iss')),
@@ -77,23 +76,23 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
     name: itemsOf(claims, nameClaim)[0],
     roles: Object.freeze([...new Set(roles)]),
     scopes: Object.freeze([...new Set(scopes)]),
-    // Not a spread, which in Node 20 gives each frozen copy a shape of its own and slows every later read.
+    // On Node 20, a spread gives each frozen copy its own hidden class, which slows every later read.
     claims: Object.freeze(Object.fromEntries(Object.entries(claims))),
     scheme,
   })
 }
 
-/** Own claims only: every object inherits a `constructor`. */
+/** Inherited properties are ignored, because every object inherits a `constructor`. */
 export function claimOf(claims: Claims, type: string): unknown {
   return Object.hasOwn(claims, type) ? claims[type] : undefined
 }
 
-/** Whatever is not plainly a user or a service counts as anonymous. */
+/** An unknown `kind` counts as anonymous. */
 export function isSignedIn(principal: Principal): boolean {
   return principal.kind === 'user' || principal.kind === 'service'
 }
 
-/** A claim with one value is a scalar, and with several a list. */
+/** Collects the values of these claims. Each claim may hold one value or a list. */
 export function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
   const items: string[] = []
   for (const type of typeof types === 'string' ? [types] : types) {

@@ -4,7 +4,7 @@ import type { Text, Value } from './value.js'
 /** A node of a policy's tree. Deciding, printing, explaining and filtering are each one walk over it. */
 export type Rule = Test | Check | Combination
 
-/** A rule that the principal and the record answer by themselves. */
+/** A rule that depends only on the principal and the record. */
 export type Test =
   | { readonly kind: 'anyone' | 'authenticated' }
   | {
@@ -15,7 +15,7 @@ export type Test =
   | { readonly kind: 'signedInWithin'; readonly seconds: number; readonly clock: () => number }
   | FieldTest
 
-/** A test of one field of the record, which is what a query can do. */
+/** A test of one field of the record. It can be translated into a query. */
 export type FieldTest =
   | {
       readonly kind: 'field'
@@ -70,5 +70,5 @@ export function print(rule: Rule): string {
 
 const call = (name: string, parts: readonly string[]) => `${name}(${parts.join(', ')})`
 
-/** Escaped, so that no value can start a line of its own in a log. */
+/** Escaping keeps a value from starting a new line in a log. */
 const quote = (text: Text) => JSON.stringify(text)

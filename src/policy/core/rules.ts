@@ -4,11 +4,11 @@ import { type Text, textOf, type Value } from './value.js'
 
 type WithField<Name extends string> = { readonly [Key in Name]: Value }
 
-/** RFC 6749 §3.3. It also makes a scope safe to name in a `WWW-Authenticate` header. */
+/** This is the syntax of RFC 6749 §3.3. It also makes a scope safe in a `WWW-Authenticate` header. */
 const scopeToken = /^[\x21\x23-\x5B\x5D-\x7E]+$/
 
 /**
- * Passes everyone. An anonymous caller gets through only by a branch that holds it.
+ * Passes everyone. An anonymous caller is admitted only through a branch that contains this rule.
  *
  * @example
  * allOf(anyone, field('published', true))
@@ -153,7 +153,7 @@ export function owner<Name extends string>(name: Name): Policy<WithField<Name>> 
 }
 
 /**
- * Passes a caller whose claim, `tenant` unless another is named, holds the tenant in this field of the record.
+ * Passes a caller whose tenant claim holds the value of this field of the record. The default claim is `tenant`.
  *
  * @example
  * tenant('tenantId', 'tid')
@@ -166,8 +166,8 @@ export function tenant<Name extends string>(name: Name, claimType = 'tenant'): P
 }
 
 /**
- * A rule of your own. It passes on `true` and fails on `false`; any other answer, or a throw, never allows.
- * One that declares a second parameter needs a record. One that is asynchronous needs `authorize` or `enforce`.
+ * A custom rule. It passes on `true` and fails on `false`. If it throws or returns anything else, it never allows. A
+ * function that declares a second parameter needs a record. An asynchronous one needs `authorize` or `enforce`.
  *
  * @example
  * check('within limit', (user, transfer: { amount: number }) => transfer.amount <= Number(user.claims.limit))

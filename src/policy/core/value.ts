@@ -1,10 +1,10 @@
 /** What a field or a claim can be compared with. */
 export type Value = string | number | bigint | boolean | null
 
-/** A value as it is compared: `42` is `'42'`, and `null` is itself, never `'null'`. */
+/** Values are compared as text, so `42` equals `'42'`. `null` equals only `null`. */
 export type Text = string | null
 
-/** Gives `undefined` for what has no text of its own: the list `['u1']` must not pass for `'u1'`. */
+/** Returns `undefined` for lists and objects, so that `['u1']` never matches `'u1'`. */
 export function textOf(value: unknown): Text | undefined {
   if (typeof value === 'string' || value === null) return value
   if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')

@@ -1,6 +1,6 @@
 /**
- * A rule's answer, in Kleene's three-valued logic: `unknown` stays unknown under `not`, so a policy allows
- * only if it would have whichever way a broken check had answered. `open` is a pass by way of `anyone`.
+ * The result of a rule, in Kleene's three-valued logic. `unknown` stays unknown under `not`, so a broken check never
+ * grants access. `open` is a pass through `anyone`, which also admits anonymous callers.
  */
 export const Verdict = { fail: 0, unknown: 1, pass: 2, open: 3 } as const
 export type Verdict = (typeof Verdict)[keyof typeof Verdict]

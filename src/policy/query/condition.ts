@@ -1,6 +1,6 @@
 /**
- * What is left of a policy once the caller is known. Negation stands only at the leaves, and NULL has a leaf of
- * its own, so SQL's unknown can only ever mean "not this row". Its members are not public.
+ * The part of a policy that still depends on the record once the caller is known. Only leaves are negated, and NULL has
+ * its own kind of leaf, so SQL's UNKNOWN always excludes a row. Its members are not public.
  */
 export type Condition = boolean | Among | IsNull | Junction
 
@@ -9,7 +9,7 @@ export interface Among {
   readonly kind: 'among'
   readonly field: string
   readonly texts: readonly string[]
-  /** Those of the texts that the policy wrote as booleans. */
+  /** The values in `texts` that the policy wrote as booleans. */
   readonly booleans: readonly boolean[]
   readonly negated: boolean
 }
@@ -28,7 +28,7 @@ interface Junction {
 export const and = (parts: readonly Condition[]): Condition => junction('and', parts)
 export const or = (parts: readonly Condition[]): Condition => junction('or', parts)
 
-/** Constants are folded away, so that one can stand only for a whole condition. */
+/** Folds constants away, so that `true` or `false` appears only as a whole condition. */
 function junction(kind: Junction['kind'], given: readonly Condition[]): Condition {
   const decisive = kind === 'or'
   if (given.includes(decisive)) return decisive
@@ -39,7 +39,7 @@ function junction(kind: Junction['kind'], given: readonly Condition[]): Conditio
   return parts.length > 1 ? { kind, parts } : (parts[0] ?? !decisive)
 }
 
-/** Replaces each leaf, and folds what that settles. */
+/** Replaces each leaf, and simplifies the result. */
 export function mapLeaves(condition: Condition, replace: (leaf: Among | IsNull) => Condition): Condition {
   if (typeof condition === 'boolean') return condition
   if (!('parts' in condition)) return replace(condition)
@@ -49,7 +49,7 @@ export function mapLeaves(condition: Condition, replace: (leaf: Among | IsNull) 
   )
 }
 
-/** Drops the texts that the column cannot hold, which a database would reject or bend into other values. */
+/** Drops the values that the column cannot hold. A database would reject them, or coerce them to other values. */
 export function narrow(leaf: Among, canHold: (text: string) => boolean): Condition {
   const texts = leaf.texts.filter(canHold)
   if (texts.length > 0) return { ...leaf, texts }

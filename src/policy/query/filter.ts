@@ -7,19 +7,19 @@ import { isObject, type Value } from '../core/value.js'
 import { Verdict } from '../core/verdict.js'
 import { and, type Condition, or } from './condition.js'
 
-/** The records that one caller may have, for `toSql`, `toKysely` or `toPrisma`. */
+/** Describes the records that one caller may access. Pass it to `toSql`, `toKysely` or `toPrisma`. */
 export interface Filter {
   /** `all` and `none` are known without asking the database. */
   readonly matches: 'all' | 'some' | 'none'
   /** Every field that the policy names, whoever the caller is. */
   readonly fields: readonly string[]
-  /** For the translators. Its shape may change. */
+  /** This is internal, and its shape may change. */
   readonly condition: Condition
 }
 
 /**
- * Turns a policy into a condition on records: those that `can` would allow this caller. A `check` cannot become
- * a query, and is an error for every caller alike.
+ * Turns a policy into a condition that matches the records for which `can` is true. It throws if the policy contains a
+ * `check`, whoever the caller is, because a function cannot become a query.
  *
  * @example
  * const { sql, params } = toSql(filter(user, readTransfer), { dialect: 'sqlite' })
@@ -38,11 +38,11 @@ export function requireFilter(given: Filter): void {
   }
 }
 
-/** The records for which a rule gives each verdict. Where it has no answer, it neither fails nor passes. */
+/** The records for which a rule gives each verdict. Where the verdict is unknown, a record is in no group. */
 interface Split {
   readonly fails: Condition
   readonly passes: Condition
-  /** Those that pass by way of `anyone`. */
+  /** The records that pass through `anyone`. */
   readonly opens: Condition
 }
 

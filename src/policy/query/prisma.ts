@@ -53,14 +53,14 @@ function express(condition: Condition, fields: Fields, someField: string): objec
   const { scalar } = typeOf(field, fields)
   const values = condition.texts.map((text) => scalars[scalar].parse(text))
   if (scalar !== 'Boolean') return { [field]: negated ? { notIn: values } : { in: values } }
-  // A boolean has no `in`.
+  // Prisma has no `in` for booleans.
   const accepted = [true, false].filter((value) => values.includes(value) !== negated)
   return accepted.length === 0
     ? nothing(field, fields)
     : { OR: accepted.map((value) => ({ [field]: value })) }
 }
 
-/** Not `{ OR: [] }`: Prisma drops that from inside an `AND`, and every row would match. */
+/** Matches no row. `{ OR: [] }` would not do: Prisma drops it from inside an `AND`, and every row would match. */
 function nothing(field: string, fields: Fields): object {
   if (typeOf(field, fields).scalar !== 'Boolean') return { [field]: { in: [] } }
   return { AND: [{ [field]: true }, { [field]: false }] }

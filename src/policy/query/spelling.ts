@@ -1,4 +1,4 @@
-// A database reads '042' as 42 and 'TRUE' as true. Values compare by their text, so each has just one spelling.
+// A database reads '042' as 42 and 'TRUE' as true. Policies compare text, so only the canonical form may match.
 
 export const isInteger = (text: string) => /^(?:0|-?[1-9]\d{0,19})$/.test(text)
 
@@ -9,8 +9,8 @@ export const isBoolean = (text: string) => text === 'true' || text === 'false'
 
 export const isUuid = (text: string) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)
 
-/** A driver sends half a surrogate pair as U+FFFD, which is another string. */
+/** A driver sends a lone surrogate as U+FFFD, which would match a different string. */
 export const isUnicode = (text: string) => !/\p{Surrogate}/u.test(text)
 
-/** PostgreSQL answers a NUL in text with an error. */
+/** PostgreSQL rejects text that contains NUL. */
 export const isUnicodeWithoutNul = (text: string) => isUnicode(text) && !text.includes('\0')

@@ -27,7 +27,7 @@ interface AuthorityOptions
     Pick<TokenOptions, 'cacheSize' | 'cacheSeconds' | 'maxIntrospections' | 'allowHttp' | 'onFetch'> {
   /** The postern that issues the keys. */
   readonly authority?: string | undefined
-  /** The issuer's public name, where `authority` is an internal address. */
+  /** The issuer's public name. Set it if `authority` is an internal URL. */
   readonly issuer?: string | undefined
   /** This API's name. A key must have one of its scopes. */
   readonly audience?: string | undefined
@@ -101,7 +101,7 @@ function checkApiKeyOptions(options: ApiKeyOptions): void {
     audience: optional(text),
     secret: optional(text),
     revocation: revocationRule,
-    // No longer than the feed is sure to keep word of a revoked key.
+    // The feed is only sure to list a revoked key for this long.
     cacheSeconds: optional(wholeNumber('seconds', 0, REVOCATION_LEEWAY_SECONDS)),
     cacheSize,
     maxIntrospections,

@@ -8,14 +8,15 @@ import { callerOf, type TokenVerdict } from '../../tokens/token-caller.js'
 import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
 
 export interface KeyCheck {
-  /** Judges a key, which is of a sane length but may be any text. */
+  /** Verifies a key. Its length has been checked, but it may be any text. */
   verify(key: string): Awaitable<TokenVerdict>
   ready?(): Promise<boolean>
 }
 
 /**
- * Asks postern about a key, and remembers a good answer. An entry in the feed only says that the answer is out of
- * date, since a key outlives its rotation and its owner's change of password. So the authority is asked again.
+ * Introspects a key at postern, and caches a positive result. An entry in the revocation feed only invalidates the
+ * cache, because a key stays valid when it is rotated or its owner changes password. The key is then introspected
+ * again.
  */
 export function createIssuedKeyCheck(
   setup: FeedSetup,
@@ -48,14 +49,14 @@ export function createIssuedKeyCheck(
     return result
   }
 
-  /** An answer can be overtaken by a change while it is on its way. */
+  /** The key may change while the response is on its way, so an outdated result is fetched once more. */
   async function judge(key: string): Promise<TokenVerdict> {
     const first = await ask(key)
     const verdict = isOutdated(first) ? await ask(key) : first
     return isOutdated(verdict) ? invalidToken('the API key or its owner was revoked') : verdict
   }
 
-  /** Requests that bear the same key share the question. */
+  /** Concurrent requests with the same key share one introspection. */
   function checkAfresh(key: string): Promise<TokenVerdict> {
     const verdict = pending.get(key) ?? judge(key).finally(() => pending.delete(key))
     pending.set(key, verdict)

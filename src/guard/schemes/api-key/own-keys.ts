@@ -9,7 +9,7 @@ import { callerOf, type TokenVerdict, unavailable } from '../../tokens/token-cal
 import type { TokenSettings } from '../../tokens/token-options.js'
 import type { KeyCheck } from './issued-keys.js'
 
-/** Whom one of the app's own keys stands for, and what it allows. */
+/** Says who holds one of the app's own keys, and what the key allows. */
 export interface ApiKeyHolder {
   /** Becomes the principal's `name`, and a service's `clientId`. Keys that overlap in a rotation share it. */
   readonly name: string
@@ -28,7 +28,7 @@ export interface ListedApiKey extends ApiKeyHolder {
   readonly key?: string | undefined
 }
 
-/** Is given the key's SHA-256 in lower-case hex, and never the key. */
+/** Receives the key's SHA-256 in lower-case hex, and never the key itself. */
 export type ApiKeyLookup = (
   hash: string,
 ) => ApiKeyHolder | null | undefined | PromiseLike<ApiKeyHolder | null | undefined>
@@ -36,7 +36,7 @@ export type ApiKeyLookup = (
 /** A fast hash protects only a key that cannot be guessed. */
 const SHORTEST_KEY = 32
 
-/** They would let `claims` say who the caller is, or what it may do, behind the back of the other fields. */
+/** `claims` may not set these, because they would override the holder's identity, roles or scopes. */
 const STATED_ELSEWHERE = ['sub', 'client_id', 'azp', 'scope', 'scp', 'role', 'roles']
 
 const nullable = (rule: OptionRule): OptionRule => ({
@@ -88,7 +88,7 @@ export function createListedKeyCheck(keys: readonly ListedApiKey[], settings: To
   return { verify: (key) => judge(holders.get(hashOf(key)), settings) }
 }
 
-/** Nothing is remembered, so a key that the app withdraws is refused from the next request on. */
+/** Nothing is cached, so a key that the app withdraws is refused from the next request on. */
 export function createLookedUpKeyCheck(lookup: ApiKeyLookup, settings: TokenSettings): KeyCheck {
   async function find(key: string): Promise<{ holder: ApiKeyHolder | undefined }> {
     const holder = (await lookup(hashOf(key))) ?? undefined
@@ -115,8 +115,8 @@ async function judge(holder: ApiKeyHolder | undefined, settings: TokenSettings):
   if (expiresAt && new Date(expiresAt).getTime() <= settings.clock()) {
     return invalidToken(`the API key of ${JSON.stringify(name)} has expired`)
   }
-  // Users may choose their keys' names, and must not pass for a service by taking its name.
+  // Users may choose their keys' names, so a user's key must not be able to take a service's client id.
   const caller = subject ? { sub: subject, client_id: clientIdOfKey(name) } : { client_id: name }
-  // A copy, so that a handler cannot change what the next request is allowed.
+  // The claims are copied, so that a handler cannot change what the next request is allowed.
   return callerOf(structuredClone({ name, ...claims, ...caller, scope: scopes, role: roles }), settings)
 }

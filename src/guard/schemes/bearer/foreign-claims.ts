@@ -12,11 +12,11 @@ import type { Accepted } from '../../tokens/token-issuer.js'
 
 type Translation = Readonly<Record<string, string | readonly string[]>>
 
-/** What another issuer's word counts for. With none of these it says who is calling, and grants nothing. */
+/** Says how far another issuer is trusted. By default its tokens identify the caller and grant nothing. */
 export interface ForeignTrust extends Omit<ClaimMapping, 'addClaims'> {
-  /** From its roles to this API's. Any other role is dropped. */
+  /** Maps its roles to this API's roles. Any other role is dropped. */
   readonly roles?: Translation | undefined
-  /** From its scopes to this API's. Any other scope is dropped. */
+  /** Maps its scopes to this API's scopes. Any other scope is dropped. */
   readonly scopes?: Translation | undefined
   /** The claims that it may state as if it were the API's own issuer. */
   readonly claims?: readonly string[] | undefined
@@ -35,12 +35,12 @@ export const foreignTrustRules: Record<keyof ForeignTrust, OptionRule> = {
   claims: optional(listOf(text, 0)),
 }
 
-/** They grant nothing, and `cnf` must stay for the token to be held to its binding. */
+/** These claims grant nothing. `cnf` must be kept so that the token's binding is still checked. */
 const ALWAYS_KEPT = ['iss', 'aud', 'exp', 'nbf', 'iat', 'cnf']
 
 /**
- * Rewrites another issuer's claims so that none can pass for the own issuer's. It keeps only what is listed,
- * since any claim at all may be one that a policy reads. The rest goes below `foreign`, where no rule looks.
+ * Rewrites another issuer's claims so that they cannot be mistaken for those of the API's own issuer. A policy may read
+ * any claim, so only the listed ones are kept. The originals move to the `foreign` claim, which no rule reads.
  */
 export function confineClaims(owner: string, trust: ForeignTrust, own: ClaimMapping) {
   const ownRoleClaims = roleClaimsOf(own)

@@ -30,7 +30,7 @@ import { confineClaims, type ForeignTrust, foreignTrustRules } from './foreign-c
 import { createJwtCheck, type TrustedIssuer } from './signed-tokens.js'
 
 interface OtherIssuer extends IssuerOptions, ForeignTrust {
-  /** This API's name there. Default: the same as at its own issuer. */
+  /** This API's name at that issuer. Default: the same as at its own issuer. */
   readonly audience?: string | readonly string[] | undefined
 }
 
@@ -39,7 +39,7 @@ export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOp
   readonly audience: string | readonly string[]
   /** This API's secret at its `authority`. With it, revocations hold at once and reference tokens work. */
   readonly secret?: string | undefined
-  /** Issuers beside the API's own. Their ids are prefixed, and they grant only what is mapped. */
+  /** More issuers to trust. Their ids are prefixed, and their tokens grant only what is mapped. */
   readonly otherIssuers?: readonly OtherIssuer[] | undefined
   /** Narrows the default, which is every RS, PS and ES algorithm and EdDSA. HMAC is never accepted. */
   readonly algorithms?: readonly string[] | undefined
@@ -89,7 +89,7 @@ export function bearer(options: BearerOptions): Scheme {
     )
   }
 
-  /** Every token passes here on every request, remembered or not: the place for what must never be cached. */
+  /** This runs on every request, even for a cached token. Checks that must never be cached belong here. */
   function verify(token: string): Awaitable<TokenVerdict> {
     return andThen(seen.recall(token) ?? checkAfresh(token), unlessRevoked)
   }
@@ -106,7 +106,7 @@ export function bearer(options: BearerOptions): Scheme {
     })
   }
 
-  /** Only the own issuer counts: a partner's outage must not take the API out of service. */
+  /** Only the API's own issuer counts, so that a partner's outage does not take the API out of service. */
   async function ready(): Promise<boolean> {
     const [hasKeys, outage] = await Promise.all([holdsKeys(own), revocations?.requireCurrent()])
     return hasKeys && !outage

@@ -10,18 +10,18 @@ import type { VerifiedTokens } from '../../tokens/verified-tokens.js'
 
 export interface TrustedIssuer extends TokenIssuer {
   readonly audiences: string[]
-  /** Every issuer has one but the API's own. */
+  /** Restricts the claims of another issuer. It is absent for the API's own issuer. */
   readonly confine?: (accepted: Accepted) => { claims: Claims; name: string | undefined }
 }
 
 interface Setup extends TokenSettings {
-  /** The first that claims a token judges it. */
+  /** The first issuer that matches a token verifies it. */
   readonly issuers: readonly TrustedIssuer[]
   readonly algorithms: string[]
   readonly seen: VerifiedTokens
 }
 
-/** Judges JWTs not yet seen. Each is checked with the keys of the issuer that it names, and no other's. */
+/** Verifies JWTs that are not cached. Each is checked only with the keys of the issuer that it names. */
 export function createJwtCheck(setup: Setup): (token: string, stated: StatedToken) => Promise<TokenVerdict> {
   const { issuers, algorithms, clockTolerance, clock, seen } = setup
   const names = issuers.map(({ name }) => name)
@@ -55,7 +55,7 @@ export function createJwtCheck(setup: Setup): (token: string, stated: StatedToke
     const confined = issuer.confine?.(accepted)
     const result = await callerOf((confined ?? accepted).claims, setup, confined?.name)
     if (result.state === 'authenticated') {
-      // What the app adds can change while the token stays the same.
+      // The result of `addClaims` can change while the token stays the same.
       const addedUntil = setup.mapping.addClaims ? clock() + setup.cacheMs : Number.POSITIVE_INFINITY
       const expiresAt = Math.min(verified.expiresAt, addedUntil)
       seen.remember(token, { result, expiresAt, stillHolds: () => keyCache.current() === keys })

@@ -9,15 +9,15 @@ import { type RevokedCertificates, readCrls } from './revoked-certificates.js'
 const CLIENT_AUTH = '1.3.6.1.5.5.7.3.2'
 
 export interface CertificateTrust {
-  /** What is wrong with a caller's certificate, or `undefined` if a trusted CA vouches for it now. */
+  /** Returns what is wrong with a caller's certificate, or `undefined` if it is valid and from a trusted CA. */
   check(certificate: X509Certificate, now: number): Promise<Refused | Unavailable | undefined>
   /** Whether the CRLs, if there are any, are usable and current. */
   isReady(now: number): Promise<boolean>
 }
 
 /**
- * Checks certificates itself, on every request: a TLS server may have let anyone in, a proxy may trust other
- * CAs, and a connection outlasts a revocation. `cas` and `crls` are PEM texts.
+ * Checks the certificate on every request, because the TLS server may accept anyone, a proxy may trust other CAs, and a
+ * connection can outlast a revocation. `cas` and `crls` are PEM texts.
  */
 export function createCertificateTrust(
   owner: string,
@@ -31,7 +31,7 @@ export function createCertificateTrust(
   const lists = crls.length > 0 ? readCrls(crlBlocks, authorities) : undefined
   const issuers = new LRUCache<string, X509Certificate[]>({ max: 1000 })
 
-  /** There are several where a CA's certificate has been renewed with the same key. */
+  /** A certificate has several issuers if its CA's certificate was renewed with the same key. */
   function issuersOf(certificate: X509Certificate): X509Certificate[] {
     const found =
       issuers.get(certificate.fingerprint256) ??
@@ -42,7 +42,7 @@ export function createCertificateTrust(
     return found
   }
 
-  /** An intermediate CA is revoked by the list of the CA above it, and takes its certificates with it. */
+  /** If an intermediate CA is on its parent's CRL, every certificate that it issued counts as revoked. */
   function isRevoked(
     certificate: X509Certificate,
     byCa: Lists,
@@ -95,18 +95,18 @@ function readAuthority(owner: string, pem: string): X509Certificate {
 }
 
 function periodFault({ validFrom, validTo }: X509Certificate, now: number): string | undefined {
-  // Written so that a date which cannot be read fails.
+  // The comparison is negated so that an unreadable date fails.
   if (!(now >= Date.parse(validFrom))) return 'is not valid yet; check the clocks'
   return now <= Date.parse(validTo) ? undefined : `expired on ${validTo}`
 }
 
-/** RFC 5280 §4.2.1.12. Node's `keyUsage` is the extended key usage. */
+/** Checks the extended key usage (RFC 5280 §4.2.1.12), which Node calls `keyUsage`. */
 function usageFault({ ca, keyUsage }: X509Certificate): string | undefined {
   if (ca) return "is a CA's own"
   return keyUsage && !keyUsage.includes(CLIENT_AUTH) ? 'is not for client authentication' : undefined
 }
 
-/** Without a current list nobody can tell whether the certificate is revoked, which is not the caller's fault. */
+/** Without a current CRL the status is unknown. That is not the caller's fault, so the result is 503. */
 function staleness(
   issuer: X509Certificate,
   list: RevokedCertificates | undefined,

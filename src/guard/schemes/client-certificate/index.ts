@@ -28,18 +28,18 @@ interface CertificateHolder extends Allowance {
 export interface ClientCertificateOptions extends CallerOptions<CertificateHolder> {
   /** The CAs that sign callers' certificates, intermediate ones included, in PEM. */
   readonly ca: TextOrFile | readonly TextOrFile[]
-  /** Their revocation lists, in PEM. With it, each CA that signs needs a current one. */
+  /** The CAs' revocation lists, in PEM. If any is given, each signing CA needs a current one. */
   readonly crl?: TextOrFile | readonly TextOrFile[] | undefined
-  /** Where a proxy that ends TLS puts the caller's certificate. It needs `trustProxy`. */
+  /** The header in which a TLS-terminating proxy sends the caller's certificate. It needs `trustProxy`. */
   readonly header?: string | undefined
-  /** The addresses or ranges of those proxies. */
+  /** The IP addresses or ranges of those proxies. */
   readonly trustProxy?: readonly string[] | undefined
 }
 
 const OWNER = 'clientCertificate'
 
 /**
- * Knows each caller by the identity in its TLS certificate. A CA's signature alone admits nobody.
+ * Identifies each caller by its TLS client certificate. The caller must be listed: a CA's signature is not enough.
  *
  * @example
  * clientCertificate({ ca: { file: 'ca.pem' }, callers: { orders: { identities: 'spiffe://shop.example/orders' } } })

@@ -3,14 +3,14 @@ import { parseCertificate } from '../../../wire/certificate.js'
 import type { RequestView } from '../../core/request-view.js'
 import { trustedProxies } from './trusted-proxies.js'
 
-/** What Caddy sends for a caller without one: its placeholder, unfilled. */
+/** Caddy sends its placeholder unfilled if the caller has no certificate. */
 const NO_CERTIFICATE = /^\{http\.request\.tls\.client\.\w+\}$/
 
 export type CertificateSource = Pick<RequestView, 'remoteAddress' | 'certificate' | 'header'>
 
 interface Presented {
   readonly certificate: X509Certificate | undefined
-  /** Why a header that came was of no use. */
+  /** Why the certificate header was rejected. */
   readonly fault?: string
 }
 

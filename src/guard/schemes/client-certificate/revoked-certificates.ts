@@ -1,18 +1,18 @@
 import type { X509Certificate } from 'node:crypto'
 
-/** RFC 5280 §5.2.4 and §5.2.5: a list with either holds only a part of what its CA has revoked. */
+/** RFC 5280 §5.2.4 and §5.2.5: a CRL with either extension lists only a part of what its CA has revoked. */
 const PARTIAL_LIST_EXTENSIONS = ['2.5.29.27', '2.5.29.28']
 const MAX_ASN1_NODES = 1_000_000
 
 export interface RevokedCertificates {
-  /** In milliseconds. */
+  /** When the CRL expires, in milliseconds since 1970. */
   readonly nextUpdate: number
   has(certificate: X509Certificate): boolean
 }
 
 const normalSerial = (hex: string) => hex.toLowerCase().replace(/^0+/, '')
 
-/** By CA, the newest complete CRL that it has signed (RFC 5280 §6.3.3). Any other is of no use, and left out. */
+/** Maps each CA to the newest complete CRL that it signed (RFC 5280 §6.3.3). Other CRLs are ignored. */
 export async function readCrls(
   crls: readonly string[],
   authorities: readonly X509Certificate[],
@@ -23,7 +23,7 @@ export async function readCrls(
 }
 
 async function readCrl(pem: string, authorities: readonly X509Certificate[]) {
-  // Only now, because they are large and most guards have no CRL.
+  // These are loaded on demand, because they are large and most guards have no CRL.
   const x509 = await import('@peculiar/x509')
   const { AsnConvert } = await import('@peculiar/asn1-schema')
   const { CertificateList } = await import('@peculiar/asn1-x509')

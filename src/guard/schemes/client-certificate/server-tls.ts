@@ -13,9 +13,9 @@ export interface ServerTlsOptions {
 }
 
 export interface ServerTls {
-  /** For `https.createServer`. They ask for a certificate, and leave judging it to `clientCertificate`. */
+  /** Options for `https.createServer`. They request a client certificate, which `clientCertificate` then verifies. */
   readonly options: TlsOptions
-  /** Has the server present renewed files to each new connection. */
+  /** Makes the server use the renewed files for each new connection. */
   follow(server: Pick<Server, 'prependListener' | 'setSecureContext'>): void
 }
 
@@ -36,7 +36,7 @@ export function serverTls(options: ServerTlsOptions): ServerTls {
   const first = current()
 
   return {
-    // A failed handshake would tell neither end why, and would close the public routes too.
+    // Rejecting the handshake would give neither side a reason, and would block the public routes too.
     options: { ...first, requestCert: true, rejectUnauthorized: false },
     follow(server) {
       let inUse = first

@@ -1,6 +1,6 @@
 import { BlockList, isIP, isIPv6 } from 'node:net'
 
-/** What is wrong with an address or a range of proxies, if anything. */
+/** Validates an IP address or range, and returns what is wrong with it. */
 export function rangeFault(range: string): string | undefined {
   const [, address = '', prefix] = /^([^/%]+)(?:\/(\d+))?$/.exec(range) ?? []
   const version = isIP(address)
@@ -12,7 +12,7 @@ export function rangeFault(range: string): string | undefined {
 
 const familyOf = (address: string) => (isIPv6(address) ? 'ipv6' : 'ipv4')
 
-/** Tells whether a connection's peer is one of these proxies. `rangeFault` has passed each range. */
+/** Tells whether a connection comes from one of these proxies. Each range must have passed `rangeFault`. */
 export function trustedProxies(ranges: readonly string[]): (peer: string | undefined) => boolean {
   const proxies = new BlockList()
   for (const [address = '', prefix] of ranges.map((range) => range.split('/'))) {

@@ -22,7 +22,7 @@ export interface GatewayOptions
     Pick<TokenOptions, 'clockTolerance' | 'timeoutMs' | 'allowHttp' | 'onFetch' | 'clock'> {
   /** The `audience` of this service's routes at the gateway. */
   readonly audience: string
-  /** For a proxy that rewrites paths. An assertion is otherwise good only for the path that was checked. */
+  /** Set this if a proxy rewrites paths. Otherwise an assertion is valid only for the path that was checked. */
   readonly anyPath?: boolean | undefined
   /** The body of a signed request is held in memory to be checked. A larger one gets 413. Default: 1 MiB. */
   readonly maxBodyBytes?: number | undefined
@@ -56,7 +56,7 @@ export function gateway(options: GatewayOptions): Scheme {
     const verified = await verifyJwt(assertion, keys, rules)
     if (verified.state === 'refused') return verified
 
-    // The issuer's signature vouches for their shape.
+    // The casts are safe, because the issuer signed these claims.
     const asserted = verified.claims.request as AssertedRequest
     const principal: Principal = { ...anonymous, ...(verified.claims.caller as Principal) }
     return (await requestFault(asserted, request)) ?? { state: 'authenticated', principal }
@@ -92,7 +92,7 @@ export function gateway(options: GatewayOptions): Scheme {
   }
 }
 
-/** The gateway verified a signature over the digest but never saw the body, so that half is done here. */
+/** The gateway verified the signature over the digest, but never saw the body. This compares the two. */
 async function bodyFault(digest: string | undefined, request: RequestView, limit: number) {
   try {
     const body = await request.bytes(limit)

@@ -12,9 +12,9 @@ import {
 import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
 
 export interface IntrospectionOptions extends TokenOptions {
-  /** The URL below which the discovery document lies. */
+  /** The base URL of the discovery document. */
   readonly authority: string
-  /** The issuer's public name, where `authority` is an internal address. */
+  /** The issuer's public name. Set it if `authority` is an internal URL. */
   readonly issuer?: string | undefined
   /** This API's name. A token must have it, or one of them, in `aud`. */
   readonly audience: string | readonly string[]
@@ -23,7 +23,7 @@ export interface IntrospectionOptions extends TokenOptions {
 }
 
 /**
- * Asks the authority about every token, JWT or reference (RFC 7662), and remembers a good answer briefly.
+ * Introspects every token, JWT or reference (RFC 7662), and caches a positive result briefly.
  *
  * @example
  * const guard = createGuard({ schemes: [introspection({ authority, audience: 'products', secret })] })

@@ -15,7 +15,7 @@ export const keySources: OptionRule = {
   accepts: (value) => typeof value === 'string' || (typeof value === 'object' && value !== null),
 }
 
-/** Gives `undefined` if the files are empty, which is how a caller's last key is withdrawn. */
+/** Returns `undefined` if the files are empty. An operator withdraws a caller's last key that way. */
 export function readKeys(
   place: string,
   issuer: string,
@@ -33,7 +33,7 @@ function keysIn(place: string, source: unknown): unknown[] {
 
   const text = source.trim()
   if (text === '') return []
-  // Handed on whole, for `givenKeys` to say what is wrong with it.
+  // A private key is passed on, so that `givenKeys` reports the mistake.
   if (text.includes('PRIVATE KEY')) return [text]
   if (!text.startsWith('{'))
     return pemBlocks(`${place}: "keys"`, text, 'PUBLIC KEY|RSA PUBLIC KEY|CERTIFICATE')
@@ -44,7 +44,7 @@ function keysIn(place: string, source: unknown): unknown[] {
   }
 }
 
-/** One text for each key, which is the same in whatever form the key was given. */
+/** Returns a canonical text for each key, whatever form the key was given in. */
 export function fingerprintsOf(keys: KeyCache | undefined): string[] {
   const jwks: JsonWebKey[] = JSON.parse(keys?.current()?.source ?? '[]')
   return jwks.map((key) =>

@@ -38,7 +38,7 @@ import {
   tenantFault,
 } from './service-claims.js'
 
-/** It has `keys`, a `serviceAccount`, or both. */
+/** A service needs `keys`, a `serviceAccount`, or both. */
 interface Service extends Allowance, TenantAllowance {
   /** Its public keys. List two while one replaces the other. */
   readonly keys?: KeySources | undefined
@@ -58,7 +58,7 @@ export interface ServiceJwtOptions extends CallerOptions<Service>, ReplayOptions
   readonly kubernetes?: KubernetesOptions | undefined
 }
 
-/** Whose token this says it is, and so how it is judged. */
+/** The caller that an unverified token names, and the rules for verifying it. */
 interface Claimant {
   readonly caller: Caller<Service>
   readonly keys: KeyCache | undefined
@@ -190,7 +190,7 @@ function checkServiceJwtOptions(options: ServiceJwtOptions): Caller<Service>[] {
   return callers
 }
 
-/** The callers that sign their own tokens, by the name that those have in `iss`. */
+/** Indexes the callers that sign their own tokens by `iss`, and reloads their key files when they change. */
 function followSigners(callers: readonly Caller<Service>[], clock: () => number) {
   function build(readText: ReadText) {
     const signers = callers.flatMap((caller) =>

@@ -14,7 +14,7 @@ export interface KubernetesOptions {
   readonly authority?: string | undefined
   /** The CA of an `authority` that is the API server. */
   readonly ca?: TextOrFile | undefined
-  /** This pod's own token, which the API server asks for. It is sent to `authority` only. */
+  /** This pod's own token, which the API server requires. It is sent only to `authority`. */
   readonly token?: TextOrFile | undefined
   /** The cluster's public keys, so that nothing is fetched. */
   readonly keys?: KeySources | undefined
@@ -37,7 +37,7 @@ export const serviceAccount: OptionRule = {
   accepts: (value) => typeof value === 'string' && /^[a-z\d-]+\/[a-z\d.-]+$/.test(value),
 }
 
-/** What the tokens of the account `namespace/name` have in `sub`. */
+/** Returns the `sub` claim of the service account `namespace/name`. */
 export const subjectOf = (account: string): string => `system:serviceaccount:${account.replace('/', ':')}`
 
 export function openCluster(options: KubernetesOptions, clock: () => number): Cluster {
@@ -67,7 +67,7 @@ function fetchedKeys({ issuer, authority = issuer, ca, token }: KubernetesOption
   const ownToken = followFiles(OWNER, clock, (read) => token && read(token).trim())
 
   function transport(address: string, init: RequestInit): Promise<Response> {
-    // The API server lists its keys at its outside address, which a pod may be unable to reach.
+    // The API server advertises its keys at its external URL, which a pod may be unable to reach.
     const url = new URL(address).pathname === KEYS_PATH ? new URL(KEYS_PATH, origin) : new URL(address)
     const headers = new Headers(init.headers)
     const proof = url.origin === origin ? ownToken() : undefined
@@ -85,7 +85,7 @@ function fetchedKeys({ issuer, authority = issuer, ca, token }: KubernetesOption
     allowHttp: false,
     timeoutMs: 3000,
     refreshSeconds: 300,
-    // A failure that turns a caller away is that decision's reason.
+    // A failed fetch is already reported as the reason of the decision that it affects.
     onFetch: () => {},
   })
   return {

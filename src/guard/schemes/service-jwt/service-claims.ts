@@ -14,11 +14,11 @@ export function purposeFault({ header: { typ = 'JWT' }, claims }: StatedToken): 
   const type = typeof typ === 'string' ? typ.toLowerCase().replace(/^application\//, '') : undefined
   if (type !== 'jwt' && type !== SERVICE_JWT_TYPE)
     return `token has the type ${quote(typ)}, not ${SERVICE_JWT_TYPE}`
-  // To ignore a binding would be to accept the token from whoever stole it.
+  // Ignoring the binding would let a thief use the token.
   return 'cnf' in claims ? 'token is bound by cnf, which serviceJwt does not check' : undefined
 }
 
-/** Without `iat`, all that can be told is how long the token has left. */
+/** Without `iat`, the lifetime is measured from now. */
 export function lifetimeFault(
   { exp = 0, iat }: JWTPayload,
   latestNow: number,
@@ -34,7 +34,7 @@ export function tenantFault({ tenant }: JWTPayload, { tenants = [] }: TenantAllo
   return isAllowed ? undefined : `tenant is ${quote(tenant)}, which is not among this caller's "tenants"`
 }
 
-/** A token that names roles or scopes gets those of them that are allowed. One that names none gets all. */
+/** A token that names roles or scopes gets only those that its caller is allowed. Otherwise it gets all that are. */
 export function narrowed(claims: JWTPayload, { roles = [], scopes = [] }: Allowance): Allowance {
   const asked = principalFrom(claims)
   const names = (...types: string[]) => types.some((type) => type in claims)
@@ -44,7 +44,7 @@ export function narrowed(claims: JWTPayload, { roles = [], scopes = [] }: Allowa
   }
 }
 
-/** Only what has been checked. Any other claim is the caller's own word, on which no policy must decide. */
+/** Keeps only the validated claims. The caller wrote the others itself, so no policy may rely on them. */
 export function checkedClaims({ iss, exp, tenant }: JWTPayload): object {
   return { iss, exp, ...(tenant !== undefined && { tenant }) }
 }

@@ -17,11 +17,11 @@ export interface SharedSecretOptions extends CallerOptions<SecretHolder> {
   readonly header?: string | undefined
 }
 
-/** Hashes are of one length, so comparing them tells nothing of a secret's. */
+/** All hashes have the same length, so comparing them does not reveal a secret's length. */
 const hashOf = (secret: string | Buffer) => createHash('sha256').update(secret).digest()
 
 /**
- * Knows each caller by a secret of its own, which it sends in a header.
+ * Identifies each caller by its own secret, which it sends in a header.
  *
  * @example
  * sharedSecret({ callers: { orders: { secrets: { file: '/run/secrets/orders' }, scopes: ['products.read'] } } })

@@ -25,27 +25,27 @@ import { createSpending, type ReplayOptions, replayOptionRules } from '../../ser
 import { quote } from '../../tokens/access-token.js'
 
 interface Signer extends SecretHolder {
-  /** `base64` if the key is the bytes that the secrets spell. Default: `utf8`, their text. */
+  /** Use `base64` if the secrets must be decoded to get the key. Default: `utf8`. */
   readonly encoding?: SecretEncoding | undefined
 }
 
 export interface SignatureOptions extends CallerOptions<Signer>, ReplayOptions {
   /** The URL that callers use, or each of them. A signature must name its origin, whatever `Host` says. */
   readonly baseUrl: string | readonly string[]
-  /** Headers that the signature must cover where a request has them, beside the body's own. */
+  /** More headers that the signature must cover when a request has them. The body's headers are always required. */
   readonly headers?: readonly string[] | undefined
   /** How far `created` may lie from now, either way. Default: 60. */
   readonly windowSeconds?: number | undefined
   /** The body is held in memory to be checked. A larger one gets 413. Default: 1 MiB. */
   readonly maxBodyBytes?: number | undefined
-  /** Permits a `baseUrl` on plain http beyond loopback. */
+  /** Permits a plain http `baseUrl` on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
 }
 
 const TOO_LARGE = 'content_too_large'
 
 /**
- * Accepts requests that a caller has signed with its own secret (RFC 9421), each of them once.
+ * Accepts requests that a caller has signed with its own secret (RFC 9421). A signature works only once.
  *
  * @example
  * signature({ baseUrl: 'https://products.example.com', callers: { orders: { secrets: ordersSecret } } })
@@ -77,7 +77,7 @@ export function signature(options: SignatureOptions): Scheme {
     const missing = uncovered(request, stated.covers, headers)
     if (missing.length > 0) return refuse(`${caller.name}'s signature does not cover ${missing.join(', ')}`)
 
-    // The body comes last, so that neither a stranger nor a replay can make the process hold one.
+    // The body is read last, so that neither a stranger nor a replay can make the process buffer one.
     const replayed = await spend(caller.name, stated.mac.toString('hex'), expiresAt)
     return replayed ?? (await checkBody(request, maxBodyBytes)) ?? admit(name, caller)
   }
@@ -111,7 +111,7 @@ function checkSignatureOptions(options: SignatureOptions): void {
   })
 }
 
-/** RFC 9421 §3.2, steps 7 and 8. */
+/** Verifies the MAC (RFC 9421 §3.2, steps 7 and 8). */
 function macFault(
   request: RequestView,
   { signer, input, mac }: StatedSignature<HeldSecrets>,

@@ -7,7 +7,7 @@ export type ColumnType = (typeof columnTypes)[number]
 /** How to compare one kind of column by its text. */
 export interface Comparer {
   canHold(text: string): boolean
-  /** True or false for every value but NULL. An `or` at its top is in parentheses. */
+  /** The expression is true or false for every value except NULL. A top-level `or` is put in parentheses. */
   among(column: Fragment, values: Pick<Among, 'texts' | 'booleans'>): Fragment
 }
 

@@ -1,4 +1,4 @@
-/** SQL in pieces. Only a plain string is SQL text, and those come from this library alone. */
+/** A piece of SQL. Plain strings are SQL text, and only this library writes them. */
 export type Fragment = readonly (string | Reference | Parameter)[]
 
 export interface Reference {
@@ -27,7 +27,7 @@ export function list(values: readonly string[], convert = (parameter: Fragment) 
   return sql`(${join(parameters(values).map(convert), ', ')})`
 }
 
-/** For a database that keeps booleans as 1 and 0. */
+/** Converts booleans for a database that stores them as 1 and 0. */
 export function bits(booleans: readonly (string | boolean)[]): string[] {
   return booleans.map((value) => (String(value) === 'true' ? '1' : '0'))
 }

@@ -6,7 +6,7 @@ interface NodeSource {
   toOperationNode(): unknown
 }
 
-/** What is used of Kysely's `ExpressionBuilder`. Names are known only at run time, hence `never`. */
+/** The part of Kysely's `ExpressionBuilder` that is used. Column names are known only at run time, hence `never`. */
 interface Builder<Expression> {
   ref(reference: never): NodeSource
   val(value: string): NodeSource
@@ -41,7 +41,7 @@ export function toKysely<Expression>(
       text = ''
     }
   }
-  // The builder cannot say `collate`, so this is the node that Kysely's own `sql` tag would make.
+  // The builder cannot express `collate`, so this makes the same node as Kysely's own `sql` tag.
   const node = { kind: 'RawNode', sqlFragments: [...sqlFragments, text], parameters }
   return builder.and([{ expressionType: undefined, toOperationNode: () => node }] as never)
 }

@@ -7,7 +7,7 @@ const bytes = (value: Fragment) => sql`cast(convert(${value} using utf8mb4) as b
 const amongBytes = (column: Fragment, texts: readonly string[]) =>
   sql`${bytes(column)} in ${list(texts, bytes)}`
 
-/** As a decimal, because an integer and a string may be compared as floats, which lose the last digits. */
+/** MySQL may compare an integer with a string as floats, which lose digits. The cast to decimal prevents that. */
 const amongIntegers = (column: Fragment, texts: readonly string[]) =>
   sql`${column} in ${list(texts, (parameter) => sql`cast(${parameter} as decimal(20))`)}`
 
@@ -24,7 +24,7 @@ const undeclared: Comparer = {
   among(column, { texts, booleans }) {
     const asText = amongBytes(column, texts)
     if (booleans.length === 0) return asText
-    // A number's character set is `binary`, which tells the boolean 1 from the text '1'.
+    // A number's character set is `binary`, which distinguishes the boolean 1 from the text '1'.
     return sql`(${asText} or charset(${column}) = 'binary' and ${amongBytes(column, bits(booleans))})`
   },
 }

@@ -2,14 +2,14 @@ import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from '../spel
 import type { Comparer, Dialect } from './dialect.js'
 import { list, sql } from './fragment.js'
 
-/** The first comparison can use a text column's index. The second holds under a collation that ignores case. */
+/** The first comparison can use the column's index. The second is exact even if the collation ignores case. */
 const text: Comparer = {
   canHold: isUnicodeWithoutNul,
   among: (column, { texts }) =>
     sql`${column}::text in ${list(texts)} and ${column}::text collate "C" in ${list(texts)}`,
 }
 
-/** As a bigint, so that a value too large for a narrower column matches nothing instead of being an error. */
+/** With the cast to bigint, a value that is too large for the column matches nothing instead of causing an error. */
 const integer: Comparer = {
   canHold: isSignedInteger(64),
   among: (column, { texts }) => sql`${column} in ${list(texts, (parameter) => sql`${parameter}::bigint`)}`,
@@ -29,7 +29,7 @@ export const postgres: Dialect = {
     },
     boolean: {
       canHold: isBoolean,
-      // By way of text, because some drivers send any string that is bound as a boolean as false.
+      // The value is cast through text, because some drivers send any string as false when it is bound as a boolean.
       among: (column, { texts }) =>
         sql`${column} in ${list(texts, (parameter) => sql`${parameter}::text::boolean`)}`,
     },

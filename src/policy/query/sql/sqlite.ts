@@ -17,7 +17,7 @@ const text: Comparer = {
 
 const integer: Comparer = { canHold: isInt64, among: (column, { texts }) => amongNumbers(column, texts) }
 
-/** Any column can hold any type, and a numeric one would take '042' for 42, so each value's own type decides. */
+/** Any column can hold any type, and a numeric one reads '042' as 42. So each row is compared by its value's type. */
 const undeclared: Comparer = {
   canHold: isUnicode,
   among(column, values) {
@@ -25,7 +25,7 @@ const undeclared: Comparer = {
     const numbers = [...values.texts.filter(isNumber), ...bits(values.booleans)]
     if (numbers.length === 0) return asText
 
-    // The planner scans the table for the exact test, so one that an index can answer goes first.
+    // The exact test cannot use an index, so a looser test that can goes first.
     const candidates = [...parameters(values.texts), ...parameters(numbers).map(asNumber)]
     const exact = sql`${asText} or typeof(${column}) <> 'text' and ${amongNumbers(column, numbers)}`
     return sql`${column} collate binary in (${join(candidates, ', ')}) and (${exact})`
@@ -33,7 +33,7 @@ const undeclared: Comparer = {
 }
 
 export const sqlite: Dialect = {
-  // Many builds read an unknown name in double quotes as a string, so `not` on a misspelt column would match all.
+  // SQLite may read an unknown name in double quotes as a string, so `not` on a misspelt column would match all rows.
   quote: (identifier) => `\`${identifier.replaceAll('`', '``')}\``,
   placeholder: () => '?',
   comparers: {

@@ -1,7 +1,6 @@
 import type { Filter } from '../filter.js'
 import { dialectOf, type WhereOptions, where } from './where.js'
 
-/** Where a filter's fields are, and in which database. */
 export interface SqlOptions extends WhereOptions {
   /** The number of PostgreSQL's first placeholder, for a query that has others before it. Default: 1. */
   readonly firstParameter?: number | undefined

@@ -13,13 +13,13 @@ export interface WhereOptions {
   readonly dialect: keyof typeof dialects
   /** The table or alias that qualifies each column. */
   readonly table?: string | undefined
-  /** For each field, its column's name, or more about it. A field that is left out names its own column. */
+  /** Maps each field to a column name or to column options. By default a column is named like its field. */
   readonly columns?: Readonly<Record<string, string | ColumnOptions>> | undefined
 }
 
 interface ColumnOptions {
   readonly name?: string | undefined
-  /** For a column of a joined table. */
+  /** Set this for a column of a joined table. */
   readonly table?: string | undefined
   /** Lets the database compare in the column's own type, and so use its index. */
   readonly type?: ColumnType | undefined
@@ -35,12 +35,12 @@ export function dialectOf(options: WhereOptions): Dialect {
   throw new TypeError(`dialect must be one of ${Object.keys(dialects).join(', ')}`)
 }
 
-/** The filter as one SQL expression, which can stand beside any `and` or `or`. */
+/** Builds the filter as one SQL expression in parentheses, so that it can be combined with `and` or `or`. */
 export function where(filter: Filter, options: WhereOptions): Fragment {
   requireFilter(filter)
   const dialect = dialectOf(options)
   const columnOf = (field: string) => resolve(field, dialect, options)
-  // A mistake shows for an admin too, whose condition names no column.
+  // Every field is resolved, so that a mistake shows even for an admin, whose condition names no column.
   for (const field of filter.fields) columnOf(field)
 
   const possible = mapLeaves(filter.condition, (leaf) =>
