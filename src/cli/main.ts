@@ -16,7 +16,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? exitCodes.done : exitCodes.wrongCall
   } else {
-    // Only the stack of the unforeseen: a driver's error may carry a connection URL among its properties.
+    // Only the stack is printed, because a driver's error may have a connection URL among its properties.
     console.error(error instanceof SetupError ? error.message : error instanceof Error ? error.stack : error)
     process.exitCode = exitCodes.failed
   }

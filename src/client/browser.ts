@@ -1,4 +1,4 @@
-// What the `browser` export condition gives: all that runs without Node.
+// This is the `browser` export condition. It holds everything that runs without Node.
 export { type AuthorizeResult, parseAuthorizeResponse } from './authorize/response.js'
 export { buildAuthorizeUrl, type PendingAuthorization } from './authorize/url.js'
 export { ClientError } from './core/client-error.js'

@@ -14,7 +14,7 @@ import type { ClientOptions } from './http/client-options.js'
 import { type Client, createClient } from './http/create-client.js'
 import { fileTokenStore } from './tokens/file-store.js'
 
-/** Each checks its own options. */
+/** Each factory validates its own options. */
 const credentialTypes = new Map<unknown, (options: never) => Credential>(
   Object.entries({
     apiKey,
@@ -30,7 +30,7 @@ const credentialTypes = new Map<unknown, (options: never) => Credential>(
   }),
 )
 
-/** `type` names a credential's function, and the rest are its options. */
+/** `type` names a credential factory, and the other members are its options. */
 interface CredentialSettings {
   readonly type: string
   readonly [option: string]: unknown
@@ -41,7 +41,7 @@ export interface ClientSettings extends Omit<ClientOptions, 'auth'> {
 }
 
 /**
- * A client for each name, from data such as a settings file. Those with equal `auth` share its token.
+ * Creates a client for each name, from data such as a settings file. Clients with equal `auth` share a token.
  *
  * @example
  * const { products } = createClients({
@@ -82,7 +82,7 @@ function credentialFrom(settings: unknown): Credential {
   const create = credentialTypes.get(type)
   if (!create) throw new TypeError(`"auth.type" must be one of ${[...credentialTypes.keys()].join(', ')}`)
 
-  // What code gives as an object, settings give as data.
+  // Settings cannot hold a store or a credential, so these are built from their descriptions.
   if (typeof options.store === 'string') options.store = fileTokenStore(options.store)
   if (isRecord(options.certificate) && !credential.accepts(options.certificate)) {
     options.certificate = credentialFrom({ ...options.certificate, type: 'clientCertificate' })
@@ -93,7 +93,7 @@ function credentialFrom(settings: unknown): Credential {
 const isPlain = (value: unknown): value is Record<string, unknown> =>
   Array.isArray(value) || (isRecord(value) && Object.getPrototypeOf(value) === Object.prototype)
 
-/** Data by its content, and anything else, such as a store or a key object, by identity. */
+/** Plain data is compared by content. Anything else, such as a store or a key object, is compared by identity. */
 function isEqual(one: unknown, other: unknown): boolean {
   if (!isPlain(one) || !isPlain(other)) return one === other
   return Object.keys({ ...one, ...other }).every((name) => isEqual(one[name], other[name]))

@@ -69,7 +69,7 @@ async function withRules(options: Options, work: (apiKeys: typeof rules, on: Ins
   const settings = await settingsFrom(options)
   const { operateOnUsers } = await import('../../server/app/operate-on-users.js')
   const apiKeys = await import('../../server/features/admin/operations/api-keys.js')
-  // An owner may be one of the config's users.
+  // This seeds the config's users first, because one of them may be the key's owner.
   await operateOnUsers(settings, (_users, installation) => work(apiKeys, installation))
 }
 

@@ -37,7 +37,7 @@ export function addAudit(program: Command) {
     .action(exportEvents)
 }
 
-/** A time of day needs its zone, so that the same call means the same on every machine. */
+/** A time of day needs a time zone, so that a command means the same on every machine. */
 const isoTime = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/
 
 function pointInTime(given: string): number {
@@ -45,7 +45,7 @@ function pointInTime(given: string): number {
 
   const [, day] = isoTime.exec(given) ?? []
   const time = Date.parse(given)
-  // Date.parse takes 30 February for a day in March.
+  // `Date.parse` accepts 30 February as a day in March, so the day is checked.
   if (day && !Number.isNaN(time) && new Date(day).toISOString().startsWith(day)) return time
   throw new InvalidArgumentError('Expected a time such as 2027-01-31, 2027-01-31T09:00Z or 7d.')
 }

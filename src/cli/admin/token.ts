@@ -104,7 +104,7 @@ async function credentialFor(
   return client.clientCredentials(settings)
 }
 
-/** A secret is never an argument, which the shell's history and the list of processes would show. */
+/** A secret is never an argument, because the shell's history and the process list would show it. */
 async function proofFrom({ privateKey, secretFile }: Options) {
   if (privateKey) return { privateKey: { file: privateKey } }
   if (secretFile === '-') return { clientSecret: (await text(process.stdin)).replace(/\r?\n$/, '') }
@@ -120,7 +120,7 @@ function certificateFrom({ cert, key, ca }: Options, { clientCertificate }: type
 const tokenFolder = () =>
   join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'postern', 'tokens')
 
-/** The library's `"clientId"` is this command's `--client-id`. */
+/** Rewrites the library's option names as this command's flags: `"clientId"` becomes `--client-id`. */
 const asFlags = (message: string) =>
   message
     .replace(/^\w+: /, '')

@@ -1,10 +1,10 @@
 import type { Account } from '../../server/identity/lifecycle/user-api.js'
 import { table } from '../core/table.js'
 
-/** Every key is always there, for scripts. */
+/** Missing values are printed as null, so that scripts always find every key. */
 export const asJson = (value: unknown): string => JSON.stringify(value, (_key, part) => part ?? null, 2)
 
-/** Names and claims come from users and providers, so none may steer the terminal. */
+/** Names and claims come from users and providers, so control characters must not reach the terminal. */
 const printable = (cell: string) => cell.replace(/\p{Cc}/gu, '\ufffd') || '-'
 
 const safeTable = (rows: readonly (readonly string[])[]) => table(rows.map((row) => row.map(printable)))

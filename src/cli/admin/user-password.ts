@@ -2,10 +2,10 @@ import { createInterface } from 'node:readline'
 import { Writable } from 'node:stream'
 import { SetupError } from '../../server/core/setup-error.js'
 
-/** Far above any password limit. It only keeps a wrong redirection from filling the memory. */
+/** This is far above any password limit. It only keeps a wrong redirection from filling the memory. */
 const mostInput = 65_536
 
-/** Never from an argument, which the shell's history and the list of processes would show. */
+/** A password is never an argument, because the shell's history and the process list would show it. */
 export const readPassword = (): Promise<string> => (process.stdin.isTTY ? askTwice() : readPiped())
 
 async function readPiped(): Promise<string> {

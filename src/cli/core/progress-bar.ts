@@ -11,7 +11,7 @@ export function progressBar(stream: Pick<NodeJS.WriteStream, 'isTTY' | 'write'>,
   }
 
   return {
-    /** While the total is not known. */
+    /** Shows a running count while the total is unknown. */
     count: (done: number, what: string): void => draw(`${done.toLocaleString('en')} ${what}`),
     show(done: number, total: number): void {
       const share = Math.min(1, done / Math.max(total, 1))

@@ -2,7 +2,7 @@ import { writeSync } from 'node:fs'
 
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4))
 
-/** Returns once standard output has taken the text. `process.stdout` would queue without limit for a slow pipe. */
+/** Writes to standard output synchronously. `process.stdout` would buffer without limit for a slow pipe. */
 export function writeThrough(text: string): void {
   if (process.stdout.isTTY) return void process.stdout.write(text)
 

@@ -3,11 +3,11 @@ import type { ImportCounts } from '../../importer/index.js'
 import { table } from '../core/table.js'
 import { writeThrough } from '../core/write-through.js'
 
-/** Prints each finding as it comes and keeps none, so that a million take no more memory than one. */
+/** Prints each finding at once and stores none, so that memory does not grow with their number. */
 interface Report {
   readonly tell: Tell
   finish(counts: ImportCounts): void
-  /** The import has failed. */
+  /** Ends the report after a failed import. */
   abandon(): void
 }
 
@@ -29,7 +29,7 @@ const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
 
 const print = (line = '') => writeThrough(`${line}\n`)
 
-/** Text from a file must not steer the terminal, or pass for a line of the report. */
+/** Text from a file must not control the terminal, or forge a line of the report. */
 const printable = (text: string) => text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
 
 export function textReport(dryRun: boolean): Report {
@@ -60,7 +60,7 @@ export function textReport(dryRun: boolean): Report {
   }
 }
 
-/** One JSON object, whole even after a failure, when its `counts` are null. */
+/** Prints one JSON object. After a failure it is still valid JSON, and its `counts` are null. */
 export function jsonReport(dryRun: boolean): Report {
   let separator = ''
   const end = (counts: ImportCounts | null) =>

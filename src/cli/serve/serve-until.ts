@@ -4,13 +4,13 @@ import { createServer, loadConfig } from '../../server/index.js'
 
 interface Serving {
   readonly configFile: string | undefined
-  /** May refuse the settings, with a `SetupError`. */
+  /** May refuse the settings by throwing a `SetupError`. */
   check?(settings: Settings): void
-  /** Called once the server listens, which it does until this resolves. */
+  /** Is called once the server listens. The server stops when the promise resolves. */
   until(settings: Settings): Promise<unknown>
 }
 
-/** Runs a server in this thread from start to end. Resolves to what was wrong with its setup, if anything. */
+/** Runs a server in this thread until it stops. After a `SetupError` it resolves to the error's message. */
 export async function serveUntil({ configFile, check, until }: Serving): Promise<string | undefined> {
   try {
     const settings = await loadConfig(configFile)

@@ -13,7 +13,7 @@ if (!worker) throw new Error('this module is started by "postern serve --workers
 
 const tell = (news: WorkerNews) => new Promise((sent) => worker.send(news, sent))
 
-// The handlers stay on: Ctrl-C reaches a worker from the terminal, and again from the primary.
+// The handlers stay installed, because Ctrl-C reaches a worker from the terminal and again from the primary.
 const stopped = new Promise((stop) => {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, stop)
 })

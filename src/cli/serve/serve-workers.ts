@@ -9,9 +9,9 @@ import type { WorkerNews } from './serve-worker.js'
 
 const firstPause = 100
 const longestPause = 30_000
-/** A worker that lived this long was not failing at start, so the pauses begin anew. */
+/** A worker that lived this long did not fail at start-up, so the restart delay is reset. */
 const steadyAfter = 60_000
-/** Twice what a worker gives its requests at shutdown. */
+/** This is twice as long as a worker waits for its requests at shutdown. */
 const killAfter = 20_000
 
 interface Options {
@@ -40,7 +40,7 @@ export async function serveOnWorkers({ count, configFile, youngGenerationMb, sto
   cluster.on('fork', sumWorkers())
   stopping.addEventListener('abort', stopWorkers)
 
-  // The first starts alone, so that a setup error is met once and the others find the database ready.
+  // The first worker starts alone, so that a setup error is reported once and the others find the database ready.
   const first = startWorker()
   const started = await Promise.race([first.serving, first.ended])
   if (!('logLevel' in started)) {
@@ -51,7 +51,7 @@ export async function serveOnWorkers({ count, configFile, youngGenerationMb, sto
   const log = createLog({ level: started.logLevel })
   let reported: string | undefined
 
-  /** Fills one place with worker after worker. Resolves to whether the last stopped in good order. */
+  /** Runs one worker, and restarts it whenever it exits. Resolves to whether the last one stopped cleanly. */
   async function keepFilled(given?: typeof first): Promise<boolean> {
     let pause = firstPause
     for (let next = given; next || !stopping.aborted; next = undefined) {
@@ -60,7 +60,7 @@ export async function serveOnWorkers({ count, configFile, youngGenerationMb, sto
         reported = undefined
       })
       const { code, signal, setupFailure } = await ended
-      // One that is still loading has no handler for the signal yet, and nothing to finish.
+      // A worker that is still loading has no signal handler yet. It has nothing to finish, so that is a clean stop.
       if (stopping.aborted) return code === 0 || signal === 'SIGTERM' || signal === 'SIGINT'
 
       if (performance.now() - startedAt > steadyAfter) pause = firstPause
@@ -88,7 +88,7 @@ function startWorker() {
       if (news.kind === 'setup failed') setupFailure = news.reason
     })
   })
-  // A failure to start it or to reach it ends in "close" too.
+  // A failure to start or reach the worker also emits "close", which is handled below.
   worker.on('error', () => {})
   const ended = new Promise<Ending>((resolve) => {
     worker.process.once('close', (code, signal) => resolve({ code, signal, setupFailure }))
@@ -98,7 +98,7 @@ function startWorker() {
   return { pid: worker.process.pid, startedAt: performance.now(), serving, ended }
 }
 
-/** Only the primary writes the log, and only whole lines, so that workers never cut into each other's. */
+/** Only the primary writes the log, in whole lines, so that the workers' lines never interleave. */
 function passLinesOn(output: Readable): void {
   let unfinished = ''
   output.setEncoding('utf8').on('data', (chunk: string) => {

@@ -35,12 +35,12 @@ async function serve({ config: configFile, workers: count }: ConfigOption & { wo
 function stopSignal(): AbortSignal {
   const stop = new AbortController()
   setMaxListeners(mostWorkers + 1, stop.signal)
-  // The handlers stay on: under npm one Ctrl-C arrives twice, and the second must not cut the shutdown short.
+  // The handlers stay installed: under npm one Ctrl-C arrives twice, and the second must not cut the shutdown short.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort())
   return stop.signal
 }
 
-/** A thread of its own, since only a thread's heap can be sized without a flag on Node's command line. */
+/** The server runs in a worker thread, because only a thread's heap can be sized without a command-line flag. */
 async function serveOnThread(configFile: string | undefined, stopping: AbortSignal): Promise<number> {
   const thread = new Worker(new URL('./serve-thread.js', import.meta.url), {
     workerData: configFile,

@@ -99,7 +99,7 @@ async function renew(
   const stop = new AbortController()
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stop.abort())
 
-  // A wrong folder ends it at once. Any later fault may pass, and other services still need renewing.
+  // An error in the first round, such as a wrong folder, ends the command. Later errors may be temporary.
   const first = await authority.renew([], false)
   await outlastingFaults(async () => printRenewal(options, first))
   while (await pause(WATCH_EVERY_MS, true, { signal: stop.signal }).catch(() => false)) {

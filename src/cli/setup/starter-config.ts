@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto'
 /** Hexadecimal needs no encoding in YAML, a shell, a form or a Basic header. */
 const newSecret = (bytes: number) => randomBytes(bytes).toString('hex')
 
-/** A first config with fresh secrets, and a command that gets a token from it. */
+/** Makes a first config with fresh secrets, and a command that gets a token from its server. */
 export function starterConfig() {
   const issuer = 'http://127.0.0.1:5001'
   const clientSecret = newSecret(32)

@@ -30,13 +30,13 @@ type OneOrMany<T> = T | readonly T[]
 
 /** Give either `authority` or `endpoint`. */
 export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
-  /** The issuer's URL, below which its discovery document lies. */
+  /** The issuer's URL, which is the base of its discovery document. */
   readonly authority?: string | undefined
-  /** The authorization endpoint itself, for which nothing is fetched. */
+  /** The authorization endpoint itself. With it, discovery is skipped. */
   readonly endpoint?: string | undefined
-  /** With `endpoint`: what an answer's `iss` must be. Without it, `iss` goes unchecked. */
+  /** With `endpoint`, this is the expected `iss` of the response. If it is left out, `iss` is not checked. */
   readonly issuer?: string | undefined
-  /** Refuses an answer without `iss`. Default: whether discovery promises it. */
+  /** Refuses a response without `iss`. Default: whether discovery says that the server sends it. */
   readonly requireIss?: boolean | undefined
   readonly clientId: string
   readonly redirectUri: string
@@ -67,9 +67,9 @@ export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
   readonly resource?: OneOrMany<string> | undefined
   /** Parameters that have no option of their own. A list repeats its parameter. */
   readonly extra?: Readonly<Record<string, OneOrMany<string>>> | undefined
-  /** The limit for discovery. Default: 10,000. */
+  /** The timeout for discovery. Default: 10,000. */
   readonly timeoutMs?: number | undefined
-  /** Permits an authority on plain http beyond loopback. */
+  /** Permits a plain http authority on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
 }
 
@@ -78,13 +78,13 @@ export const oneOf = (names: readonly string[]): OptionRule => ({
   accepts: (value) => names.some((name) => name === value),
 })
 
-/** A space would start another of the `acr_values`. */
+/** `acr_values` is separated by spaces, so a name must not contain one. */
 const word: OptionRule = {
   expected: 'a name without spaces',
   accepts: (value) => typeof value === 'string' && /^\S+$/.test(value),
 }
 
-/** RFC 6749 §3.1.2, RFC 8707 §2. */
+/** RFC 6749 §3.1.2 and RFC 8707 §2 require an absolute URI without a fragment. */
 const absoluteUri: OptionRule = {
   expected: 'an absolute URI with no fragment',
   accepts: (value) => typeof value === 'string' && URL.canParse(value) && !value.includes('#'),
@@ -139,14 +139,14 @@ function conflictIn(options: AuthorizeOptions): string | undefined {
   if (!authority === !endpoint) return 'give either "authority" or "endpoint"'
   if (authority && issuer) return '"issuer" goes with "endpoint"; an authority names its own'
   if (endpoint && options.requireIss && !issuer) return '"requireIss" needs "issuer"'
-  // OAuth 2.0 Multiple Response Type Encoding Practices §5.
+  // OAuth 2.0 Multiple Response Type Encoding Practices §5 forbids tokens in a query.
   if (options.responseMode === 'query' && responseType !== 'code') {
     return 'tokens must not travel in a query; use the "responseMode" fragment or form_post'
   }
   if (responseType.includes('id_token') && !wordsOf(options.scope).includes('openid')) {
     return 'an id token needs "openid" in "scope"'
   }
-  // OpenID Connect Core §3.1.2.1.
+  // OpenID Connect Core §3.1.2.1 forbids combining `none` with another prompt.
   const prompts = wordsOf(options.prompt)
   return prompts.includes('none') && prompts.length > 1 ? 'the "prompt" none must stand alone' : undefined
 }

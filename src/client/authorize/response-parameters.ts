@@ -1,12 +1,12 @@
 import { isRecord } from '../../wire/options.js'
 import type { ResponseMode } from './options.js'
 
-/** A URL, whole or from its path on; or a posted form, as text or parsed. */
+/** The callback's URL, whole or starting at its path. Or the posted form, as text or parsed. */
 export type AuthorizeAnswer = string | URL | URLSearchParams | FormData | Readonly<Record<string, unknown>>
 
 type Pairs = (readonly [name: string, value: unknown])[]
 
-/** The answer's parameters, from the one place that was asked for. A repeated one appears twice. */
+/** Reads the parameters from the place that `mode` names. A repeated parameter appears twice. */
 export function parametersIn(answer: AuthorizeAnswer, mode: ResponseMode): Pairs {
   if (answer instanceof URL) return parametersInUrl(answer.href, mode)
   if (typeof answer === 'string') {
@@ -23,7 +23,7 @@ export function parametersIn(answer: AuthorizeAnswer, mode: ResponseMode): Pairs
 function parametersInUrl(url: string, mode: ResponseMode): Pairs {
   const [, query = '', fragment = ''] = /^[^?#]*(?:\?([^#]*))?(?:#(.*))?$/s.exec(url) ?? []
   if (mode === 'fragment' && fragment) return [...new URLSearchParams(fragment)]
-  // A server that refuses the response type or mode itself falls back on the query.
+  // A server that rejects the response type or mode sends its error in the query.
   const parameters = new URLSearchParams(query)
   return mode === 'query' || parameters.get('error') ? [...parameters] : []
 }

@@ -3,7 +3,7 @@ import { type ResponseType, wordsOf } from './options.js'
 import { type AuthorizeAnswer, parametersIn } from './response-parameters.js'
 import type { PendingAuthorization } from './url.js'
 
-/** A string if the response type asks for `Part`. */
+/** This is `string` if the response type includes `Part`, and otherwise `undefined`. */
 type Asked<Type extends string, Part extends string> = Type extends unknown
   ? ` ${Type} ` extends `${string} ${Part} ${string}`
     ? string
@@ -13,18 +13,18 @@ type Asked<Type extends string, Part extends string> = Type extends unknown
 interface Granted<Type extends ResponseType> {
   readonly ok: true
   readonly code: Asked<Type, 'code'>
-  /** Not verified. Trust nothing in it until its signature and claims have been checked. */
+  /** The ID token is not verified. Check its signature and claims before you trust it. */
   readonly idToken: Asked<Type, 'id_token'>
   readonly accessToken: Asked<Type, 'token'>
   readonly tokenType: Asked<Type, 'token'>
-  /** In seconds. */
+  /** The access token's lifetime in seconds. */
   readonly expiresIn: number | undefined
-  /** Absent if the server did not say. */
+  /** The granted scopes, if the server listed them. */
   readonly scopes: readonly string[] | undefined
   readonly sessionState: string | undefined
 }
 
-/** The authority's own refusal (RFC 6749 §4.1.2.1), with the right state and issuer. */
+/** An error response from the authority (RFC 6749 §4.1.2.1). Its state and issuer have been checked. */
 interface Denied {
   readonly ok: false
   readonly source: 'authority'
@@ -35,7 +35,7 @@ interface Denied {
   readonly sessionState: string | undefined
 }
 
-/** An answer that cannot be trusted or used. Nothing of it is passed on. */
+/** A response that failed a check. None of its parameters are passed on. */
 interface Rejected {
   readonly ok: false
   readonly source: 'check'
@@ -52,7 +52,7 @@ const NEEDED: Readonly<Record<string, readonly string[]>> = {
   id_token: ['id_token'],
   token: ['access_token', 'token_type'],
 }
-/** Others belong to the redirect URI or an extension, and are ignored (RFC 6749 §4.1.2). */
+/** Other parameters belong to the redirect URI or an extension, and are ignored (RFC 6749 §4.1.2). */
 const KNOWN = new Set([
   ...Object.values(NEEDED).flat(),
   ...['state', 'iss', 'expires_in', 'scope', 'session_state', 'error', 'error_description', 'error_uri'],
@@ -66,8 +66,8 @@ const rejected = (error: Rejected['error'], description: string): Rejected => ({
 })
 
 /**
- * Reads the answer to `buildAuthorizeUrl`, and checks its `state` and `iss` (RFC 9207). It does not verify an
- * id token. Delete `pending` from where it was kept, so that no answer is taken twice.
+ * Parses the response to `buildAuthorizeUrl`, and checks its `state` and `iss` (RFC 9207). It does not verify an ID
+ * token. Delete the stored `pending` afterwards, so that no response is accepted twice.
  *
  * @example
  * const result = parseAuthorizeResponse(location.href, JSON.parse(sessionStorage.getItem('pending') ?? 'null'))
@@ -89,7 +89,7 @@ export function parseAuthorizeResponse<Type extends ResponseType>(
     }
     values.set(name, value)
   }
-  // An error is checked like a success, or anyone could put words in the authority's mouth.
+  // An error response is checked too, or anyone could forge an error from the authority.
   return (
     wrongState(values, pending) ?? wrongIssuer(values, pending) ?? denial(values) ?? grant(values, pending)
   )
@@ -101,14 +101,14 @@ function wrongState(values: Values, pending: PendingAuthorization): Rejected | u
   return isSame(state, pending.state) ? undefined : rejected('state_mismatch', 'state is not the one sent')
 }
 
-/** Takes the same time wherever they differ. Browsers have no `timingSafeEqual`. */
+/** Compares in constant time. Browsers have no `timingSafeEqual`. */
 function isSame(given: string, expected: string): boolean {
   let difference = given.length ^ expected.length
   for (let at = 0; at < expected.length; at++) difference |= given.charCodeAt(at) ^ expected.charCodeAt(at)
   return difference === 0
 }
 
-/** RFC 9207 §2.4. A server may leave `iss` out beside an id token, which names the issuer itself. */
+/** Checks `iss` (RFC 9207 §2.4). A server may omit it if it sends an ID token, which names the issuer. */
 function wrongIssuer(values: Values, pending: PendingAuthorization): Rejected | undefined {
   const { issuer, requireIss, responseType } = pending
   if (!issuer) return undefined
@@ -125,7 +125,7 @@ function issuerClaimedBy(idToken: string): string | undefined {
   try {
     return decodeJwt(idToken).iss
   } catch {
-    // Encrypted, perhaps. It then says nothing, and `iss` must speak.
+    // The token may be encrypted. Then only the `iss` parameter can identify the issuer.
     return undefined
   }
 }
@@ -155,7 +155,7 @@ function grant<Type extends ResponseType>(
     return rejected('malformed_response', 'expires_in is not a number of seconds')
   }
 
-  // A token that nobody asked for is dropped: it may have been slipped in.
+  // A token that was not requested is dropped, because an attacker may have injected it.
   const asked = <Part extends string>(name: string) =>
     (needed.includes(name) ? values.get(name) : undefined) as Asked<Type, Part>
   return {

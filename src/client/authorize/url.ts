@@ -11,20 +11,20 @@ import {
   wordsOf,
 } from './options.js'
 
-/** What to keep for the answer, where only this browser's session can reach it. It survives JSON. */
+/** Keep this until the response arrives, where only this browser's session can read it. It can be stored as JSON. */
 export interface PendingAuthorization<Type extends ResponseType = ResponseType> {
   readonly state: string
   readonly responseType: Type
   readonly responseMode: ResponseMode
   readonly issuer: string | undefined
   readonly requireIss: boolean
-  /** For the token request. */
+  /** Send this in the token request. */
   readonly redirectUri: string
-  /** For the token request. It is a secret. */
+  /** Send this in the token request. It is a secret. */
   readonly codeVerifier: string | undefined
-  /** For whatever verifies the id token. */
+  /** Compare this with the ID token's `nonce`. */
   readonly nonce: string | undefined
-  /** For whatever verifies the id token. */
+  /** Check the ID token's `auth_time` against this. */
   readonly maxAge: number | undefined
 }
 
@@ -44,7 +44,7 @@ export async function buildAuthorizeUrl<Type extends ResponseType = 'code'>(
 ): Promise<{ readonly url: string; readonly pending: PendingAuthorization<Type> }> {
   checkAuthorizeOptions(options)
   const { endpoint, issuer, sendsIss } = await locate(options)
-  // Left out, `Type` is 'code' too.
+  // Without the option, `Type` defaults to 'code' too, so the cast is safe.
   const responseType = options.responseType ?? ('code' as Type)
   const pending: PendingAuthorization<Type> = {
     state: options.state ?? randomValue(),

@@ -38,13 +38,13 @@ interface Details {
 export class ClientError extends Error {
   override readonly name = 'ClientError'
   readonly code: ClientErrorCode
-  /** Which of the two servers the failure concerns. */
+  /** The server that caused the failure. */
   readonly source: 'api' | 'authority'
-  /** The answer's body: parsed if it is JSON, and otherwise its text. */
+  /** The response body: parsed if it is JSON, and otherwise its text. */
   readonly body: unknown
-  /** The API's answer as it came. */
+  /** The API's response body, unparsed. */
   readonly text: string | undefined
-  // Private, so that logging the error prints neither the URL's query nor a cookie.
+  // The response is private, so that logging the error prints neither the URL's query nor a cookie.
   readonly #response: Response | undefined
 
   constructor(code: ClientErrorCode, message: string, details: Details = {}) {
@@ -56,7 +56,7 @@ export class ClientError extends Error {
     this.#response = details.response
   }
 
-  /** The API's answer, if there was one. Its body has been read into `text`. */
+  /** The API's response, if there was one. Its body has been read into `text`. */
   get response(): Response | undefined {
     return this.#response
   }

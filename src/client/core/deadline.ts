@@ -5,17 +5,17 @@ export interface Limits {
   readonly call: string
   readonly timeoutMs: number
   readonly signal: AbortSignal | null | undefined
-  /** The work leaves a body to be read, which `signal` must still be able to end. */
+  /** The body is read after the work ends, and `signal` must still be able to abort it. */
   readonly leavesBody?: boolean
   /** Which server is being waited for. Default: the API. */
   readonly source?: () => ClientError['source']
-  /** Holds a function that ends the work, for as long as it runs. */
+  /** While the work runs, a function that cancels it is kept in this set. */
   readonly underWay?: Set<(reason: unknown) => void>
 }
 
 /**
- * Runs `work` until it ends, its time is up or the caller aborts. It does not wait for `work` to notice,
- * because a token request that other calls share must go on.
+ * Runs `work` until it ends, times out or is aborted. It rejects without waiting for `work` to stop, because a token
+ * request that other calls share must continue.
  */
 export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const { call, timeoutMs, signal, leavesBody, source, underWay } = limits
@@ -42,7 +42,7 @@ export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => P
       ended.abort(reason)
     }
 
-    // Only where it is needed: in Node 20, `any` leaves something on a long-lived signal for good.
+    // `AbortSignal.any` is used only when needed, because on Node 20 it leaks memory on a long-lived signal.
     work(signal && leavesBody ? AbortSignal.any([signal, ended.signal]) : ended.signal).then((value) => {
       release()
       resolve(value)

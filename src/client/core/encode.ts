@@ -21,7 +21,7 @@ export function formOf(fields: Readonly<Record<string, unknown>>): URLSearchPara
   return form
 }
 
-/** A verb's body as it is sent. `usualType` is for a body that has no type from its call or from itself. */
+/** Encodes a request body. `defaultType` applies if neither the call nor the body has a content type. */
 export function encode(body: unknown, headers: Headers, usualType?: string): OutgoingRequest['body'] {
   if (body === undefined) return null
   if (usualType && !headers.has('content-type') && !hasOwnType(body)) headers.set('content-type', usualType)

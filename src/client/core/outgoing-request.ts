@@ -14,7 +14,7 @@ export interface OutgoingRequest {
 
 const ABSOLUTE_URL = /^[a-z][a-z\d+.-]*:\/\//i
 
-/** A path goes below the path of `base`, with or without a leading slash. */
+/** Resolves a path below the path of `base`, whether or not it has a leading slash. */
 export function resolveUrl(base: URL, target: string | URL | Request): URL {
   const given = target instanceof Request ? target.url : String(target)
   const url = new URL(ABSOLUTE_URL.test(given) ? given : appendPath(base.href, given))
@@ -30,7 +30,7 @@ function appendPath(base: string, path: string): string {
   return `${base.replace(/\/$/, '')}/${path.replace(/^\//, '')}`
 }
 
-/** Freezes the body, and gives `headers` its type. */
+/** Makes the body identical for every attempt, and sets its content type. */
 export async function replayable(request: OutgoingRequest): Promise<OutgoingRequest> {
   const { method, body, headers } = request
   if (body === null) return request
@@ -42,14 +42,14 @@ export async function replayable(request: OutgoingRequest): Promise<OutgoingRequ
 async function fixBytes(body: Body, headers: Headers): Promise<Body> {
   if (isStream(body)) return body
   if (typeof body === 'string') {
-    // What fetch would add, set here so that a signature can cover it.
+    // `fetch` would add this header later. It is set here so that a signature can cover it.
     if (!headers.has('content-type')) headers.set('content-type', 'text/plain;charset=UTF-8')
     return body
   }
   const encoded = new Response(body)
   const type = encoded.headers.get('content-type')
   if (type && !headers.has('content-type')) headers.set('content-type', type)
-  // Not an ArrayBuffer, which some versions of Node's fetch detach as they send it.
+  // A Blob is used because some versions of Node's `fetch` detach an ArrayBuffer when they send it.
   return body instanceof Blob ? body : new Blob([await encoded.arrayBuffer()])
 }
 
@@ -58,7 +58,7 @@ export async function buffered(request: OutgoingRequest): Promise<OutgoingReques
   return isStream(request.body) ? { ...request, body: await new Response(request.body).blob() } : request
 }
 
-/** The bytes that will be sent, or `undefined` without a body. For a credential with `signsBody`. */
+/** Returns the bytes that will be sent, if there is a body. It is for credentials with `signsBody`. */
 export async function bodyBytes({ body }: OutgoingRequest): Promise<Uint8Array | undefined> {
   return body === null ? undefined : new Uint8Array(await new Response(body).arrayBuffer())
 }

@@ -1,7 +1,7 @@
 import { networkCause } from '../../wire/fetch-json.js'
 import { ClientError } from './client-error.js'
 
-/** What a verb returns. `status` is 0 when the API gave no answer. */
+/** The result of `get`, `post` and the other methods. `status` is 0 if the API did not respond. */
 export type Result<Body> =
   | { readonly ok: true; readonly status: number; readonly headers: Headers; readonly body: Body }
   | { readonly ok: false; readonly status: number; readonly headers: Headers; readonly error: ClientError }
@@ -9,7 +9,7 @@ export type Result<Body> =
 export const BODY_FORMS = ['json', 'text', 'bytes', 'stream'] as const
 export type BodyForm = (typeof BODY_FORMS)[number]
 
-/** One attempt's response, with as much of its body as the call waits for. */
+/** One attempt's response, with its body if the call reads it. */
 export interface Answer {
   readonly response: Response
   readonly content?: string | Uint8Array | ReadableStream<Uint8Array>
@@ -24,7 +24,7 @@ export const failure = (error: ClientError): Result<never> => ({
   error,
 })
 
-/** A refusal is read as text, whatever form the call wanted. */
+/** An error response is always read as text, whatever `form` says. */
 export async function readAnswer(call: string, response: Response, form?: BodyForm): Promise<Answer> {
   if (response.ok && form === 'stream') return { response, content: response.body ?? new Blob().stream() }
   try {

@@ -5,7 +5,7 @@ import { headerName } from '../../wire/service-credentials.js'
 import type { Credential } from '../core/credential.js'
 
 export interface ApiKeyOptions {
-  /** The key, or the file that holds it, in which a rotated key needs no restart. */
+  /** The key, or the file that holds it. A changed file is read again without a restart. */
   readonly key: TextOrFile
   /** Default: `X-API-Key`. */
   readonly header?: string | undefined

@@ -29,9 +29,9 @@ const HINTS = ['prompt', 'loginHint', 'uiLocales', 'acrValues', 'idp', 'tenant',
 export interface AuthorizationCodeOptions extends UserTokenOptions {
   /** With `offline_access`, later runs need no browser. */
   readonly scope: string | readonly string[]
-  /** On 127.0.0.1 or [::1]. Without a port, a free one is taken. Default: `http://127.0.0.1/callback`. */
+  /** It must be on loopback. Without a port, a free one is used. Default: `http://127.0.0.1/callback`. */
   readonly redirectUri?: string | undefined
-  /** The authorization endpoint, where `tokenUrl` is given. */
+  /** The authorization endpoint. It is required with `tokenUrl`. */
   readonly authorizationUrl?: string | undefined
   /** Further parameters of the sign-in, as `buildAuthorizeUrl` takes them. */
   readonly authorize?: Pick<AuthorizeOptions, (typeof HINTS)[number]> | undefined
@@ -56,7 +56,7 @@ const hints: OptionRule = {
 }
 
 /**
- * A user's token for a desktop or command-line app (RFC 8252): through the browser once, then from `store`.
+ * Gets a user's token for a desktop or command-line app (RFC 8252). It opens the browser once, then uses `store`.
  *
  * @example
  * const auth = authorizationCode({ authority, clientId: 'cli', scope: 'api offline_access', store: fileTokenStore(folder) })
@@ -81,7 +81,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 
   const endpoint = tokenEndpoint(options)
   const underWay = new Set<(reason: unknown) => void>()
-  /** From `close` or `signOut` until the next call, for a sign-in that was still waiting its turn. */
+  /** `close` and `signOut` set this, so that a queued sign-in does not start. The next call clears it. */
   let isCancelled = false
 
   const locate = async (metadata: Metadata) => ({
@@ -153,7 +153,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 
 const cancelled = () => new ClientError('cancelled', 'The sign-in was cancelled', { source: 'authority' })
 
-/** As a time-out it would be retried, and open the browser again for a user who has walked away. */
+/** A timeout would be retried, and would open the browser again for a user who has left. So it becomes a refusal. */
 function giveUpOnUser(error: unknown): never {
   const isUsersDelay =
     error instanceof ClientError && error.code === 'timed_out' && error.source !== 'authority'

@@ -10,18 +10,18 @@ export interface ClientCertificateOptions {
   /** This service's certificate in PEM, with any chain after it. */
   readonly cert: TextOrFile
   readonly key: TextOrFile
-  /** The CAs that may vouch for the server. Default: those that Node trusts. */
+  /** The CAs that are trusted to issue the server's certificate. Default: those that Node trusts. */
   readonly ca?: TextOrFile | readonly TextOrFile[] | undefined
   /** Their revocation lists, in PEM. */
   readonly crl?: TextOrFile | readonly TextOrFile[] | undefined
-  /** The SPIFFE ID or DNS name that the server's certificate must have, or one of them. Default: the URL's host. */
+  /** The server's certificate must have one of these SPIFFE IDs or DNS names. Default: the URL's host. */
   readonly serverIdentity?: string | readonly string[] | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
 }
 
 /**
- * Proves this service by mutual TLS, for a guard's `clientCertificate`, and checks who the server is.
+ * Authenticates by mutual TLS to a guard's `clientCertificate`, and verifies the server's identity.
  *
  * @example
  * clientCertificate({ cert: { file: 'cert.pem' }, key: { file: 'key.pem' }, ca: { file: 'ca.pem' } })

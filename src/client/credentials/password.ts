@@ -10,7 +10,7 @@ import {
   userRules,
 } from '../tokens/user-credential.js'
 
-/** A refused password rests this long, or a few calls would lock its user out. */
+/** A refused password is not sent again for this long, or a few calls would lock the user out. */
 const REST_MS = 300_000
 
 export interface PasswordOptions extends UserTokenOptions {
@@ -19,8 +19,8 @@ export interface PasswordOptions extends UserTokenOptions {
 }
 
 /**
- * A user's token by their password (RFC 6749 §4.3), for first-party apps that cannot use a browser flow. It renews
- * by refresh token where it gets one, and otherwise by the password.
+ * Gets a user's token with their password (RFC 6749 §4.3), for first-party apps that cannot use a browser flow. It
+ * renews with a refresh token if it has one, and otherwise with the password.
  *
  * @example
  * const auth = password({ authority, clientId: 'spa', username, password: typed, scope: 'api offline_access' })
@@ -39,7 +39,7 @@ export function password(options: PasswordOptions): UserCredential {
 
   return userCredential(settings, endpoint, {
     account: () => username,
-    // Otherwise stored tokens would let any password pass.
+    // The password is checked before stored tokens are used, or any password would pass.
     comesFirst: true,
 
     async start() {

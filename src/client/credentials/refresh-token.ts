@@ -12,12 +12,13 @@ import {
 } from '../tokens/user-credential.js'
 
 export interface RefreshTokenOptions extends UserTokenOptions {
-  /** The token to begin with. Left out, the credential goes on from whatever sign-in `store` holds. */
+  /** The first refresh token. Without it, the credential continues the sign-in that `store` holds. */
   readonly refreshToken?: string | undefined
 }
 
 /**
- * A user's token by a refresh token (RFC 6749 §6). Its successors go to `store`, and are preferred after a restart.
+ * Gets a user's token with a refresh token (RFC 6749 §6). Rotated tokens are saved in `store`, and take precedence
+ * after a restart.
  *
  * @example
  * const auth = refreshToken({ authority, clientId: 'spa', scope, store: webTokenStore(sessionStorage) })

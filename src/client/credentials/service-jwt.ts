@@ -17,7 +17,7 @@ interface SelfSigned extends Timed {
   readonly audience: string
   /** Its private key, in PEM or as a JWK's JSON: EC, Ed25519, or RSA of 2048 bits or more. */
   readonly key: TextOrFile
-  /** Asks for less than the receiver allows, as `roles` does. Several are separated by spaces. */
+  /** Narrows the scopes that the receiver grants, as `roles` narrows its roles. Separate them with spaces. */
   readonly scope?: string | undefined
   readonly roles?: readonly string[] | undefined
   readonly tenant?: string | undefined
@@ -62,7 +62,7 @@ function projectedToken(options: Projected): () => string {
   })
 }
 
-/** A new one for each attempt, so that a receiver can accept each only once. */
+/** Signs a new token for each attempt, so that a receiver can refuse replays. */
 function selfSignedTokens(options: SelfSigned): () => Promise<string> {
   checkOptions('serviceJwt', options, {
     caller: callerName,

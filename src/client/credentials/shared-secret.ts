@@ -4,7 +4,7 @@ import { firstSecretIn, headerName, SECRET_HEADER } from '../../wire/service-cre
 import type { Credential } from '../core/credential.js'
 
 export interface SharedSecretOptions {
-  /** This caller's own, of 32 characters or more. Of a file, the first line counts. */
+  /** This caller's secret, of at least 32 characters. From a file, the first line is used. */
   readonly secret: TextOrFile
   /** Default: `X-Service-Secret`. */
   readonly header?: string | undefined

@@ -14,11 +14,11 @@ import { bodyBytes } from '../core/outgoing-request.js'
 export interface SignatureOptions {
   /** This service's name among the receiver's `callers`. */
   readonly caller: string
-  /** Its own, of 32 bytes or more. Of a file, the first line counts. */
+  /** This caller's secret, of at least 32 bytes. From a file, the first line is used. */
   readonly secret: TextOrFile
-  /** `base64` if the key is the bytes that the secret spells. Default: `utf8`, its text. */
+  /** Use `base64` if the secret must be decoded to get the key. Default: `utf8`. */
   readonly encoding?: SecretEncoding | undefined
-  /** Headers to cover where a request has them, beside the body's own. */
+  /** More headers to sign when a request has them. The body's headers are always signed. */
   readonly headers?: readonly string[] | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined

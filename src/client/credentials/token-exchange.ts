@@ -12,20 +12,20 @@ const ACCESS_TOKEN = 'urn:ietf:params:oauth:token-type:access_token'
 type TokenSource = string | (() => string | undefined | Promise<string | undefined>)
 
 export interface TokenExchangeOptions extends TokenOptions {
-  /** The token to trade, or a function that is asked at each call. Left out, name it by `for`. */
+  /** The token to exchange, or a function that gives it at each call. Leave it out if you use `for`. */
   readonly subjectToken?: TokenSource | undefined
   /** Default: an access token's URN. */
   readonly subjectTokenType?: string | undefined
-  /** A token of the party that acts. A function is asked at each exchange. */
+  /** The acting party's token, or a function that gives it at each exchange. */
   readonly actorToken?: TokenSource | undefined
   /** Default: an access token's URN. */
   readonly actorTokenType?: string | undefined
-  /** For how many subject tokens the new ones are kept. Default: 1,000. */
+  /** How many exchanged tokens are cached. Default: 1,000. */
   readonly cacheSize?: number | undefined
 }
 
 export interface ExchangeCredential extends TokenCredential {
-  /** The credential for one caller's token, to give a call as its `auth`. */
+  /** Returns the credential for one caller's token. Pass it to a call as `auth`. */
   for(subjectToken: string): TokenCredential
 }
 

@@ -14,14 +14,17 @@ export interface Call {
   readonly name: string
   readonly conduct: CallConduct
   readonly signal: AbortSignal | null | undefined
-  /** The answer is handed over with its body unread. */
+  /** The response is returned with its body unread. */
   readonly leavesBody: boolean
   request(): OutgoingRequest | Promise<OutgoingRequest>
-  /** Part of each attempt, so a body that breaks off is tried again. */
+  /** This runs inside each attempt, so a body that breaks off is retried. */
   read(response: Response): Answer | Promise<Answer>
 }
 
-/** Runs a client's calls. From the outside in: the total limit, retries, the breaker, each attempt's limit. */
+/**
+ * Runs a client's calls. The layers, outermost first, are the total timeout, retries, the circuit breaker and each
+ * attempt's timeout.
+ */
 export function createCaller(options: ClientOptions) {
   const { trace = !inBrowser, circuitBreaker: breaking } = options
   const usualRetries = retryPolicy(options.retry)

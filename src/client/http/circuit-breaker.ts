@@ -12,7 +12,7 @@ export interface CircuitBreakerOptions {
 
 export type Breaker = (call: string, attempt: () => Promise<Answer>) => Promise<Answer>
 
-/** Stops calling an API that keeps failing. Its 4xx answers, and the authority's troubles, do not count. */
+/** Stops calling an API that keeps failing. Its 4xx responses and the authority's failures do not count. */
 export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
   checkOptions('circuitBreaker', options, {
     failures: optional(wholeNumber('failures', 1, 1_000_000)),
@@ -20,7 +20,7 @@ export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
   })
   const { failures = 5, breakMs = 10_000 } = options
 
-  // Loaded late: a browser can only load it through a bundler, and most pages have no use for it.
+  // Cockatiel is loaded on demand, because a browser needs a bundler for it and most pages never use it.
   async function load() {
     const { ConsecutiveBreaker, circuitBreaker, handleWhen, isBrokenCircuitError } = await import('cockatiel')
     const faults = handleWhen((error) => isTransient(error) && error.source === 'api').orWhenResult(

@@ -17,27 +17,27 @@ import type { CircuitBreakerOptions } from './circuit-breaker.js'
 import type { RetryOptions } from './retry.js'
 import type { IncomingHeaders } from './trace.js'
 
-/** What a client sets for all its calls, and a call may replace. */
+/** Options that a client sets for all its calls, and that a call may override. */
 interface Conduct {
   readonly auth?: Credential | undefined
-  /** The limit for a whole call, with its token request, redirects and retries. Default: 30,000. */
+  /** The timeout for a whole call, including its token request, redirects and retries. Default: 30,000. */
   readonly timeoutMs?: number | undefined
-  /** The limit for each attempt, after which the next may begin. Default: none. */
+  /** The timeout for each attempt, after which the next may begin. Default: none. */
   readonly attemptTimeoutMs?: number | undefined
-  /** On for idempotent methods by default. On a call, `true` or an object opts a POST or PATCH in. */
+  /** Idempotent methods are retried by default. Set `true` or an object on a call to retry a POST or PATCH. */
   readonly retry?: boolean | RetryOptions | undefined
 }
 
 interface Content {
   readonly headers?: RequestInit['headers'] | undefined
-  /** The media type that a verb asks for. Default: JSON before anything else. */
+  /** The `Accept` header. Default: JSON before anything else. */
   readonly accept?: string | undefined
-  /** The media type of a verb's body. Default: JSON for a value, and plain text for a string. */
+  /** The media type of the body. Default: JSON for a value, and plain text for a string. */
   readonly contentType?: string | undefined
 }
 
 export interface ClientOptions extends Conduct, Content {
-  /** Paths go below this URL, and the credential goes to its origin only. */
+  /** Paths are resolved below this URL. The credential is sent only to its origin. */
   readonly baseUrl: string
   /** Default: off. */
   readonly circuitBreaker?: boolean | CircuitBreakerOptions | undefined
@@ -45,7 +45,7 @@ export interface ClientOptions extends Conduct, Content {
   readonly trace?: boolean | undefined
   /** Replaces the global `fetch`, for a proxy or a pool of your own. */
   readonly fetch?: Transport | undefined
-  /** Permits a `baseUrl` on plain http beyond loopback. */
+  /** Permits a plain http `baseUrl` on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
 }
 
@@ -56,7 +56,7 @@ export interface CallConduct extends Conduct {
 
 export interface CallOptions extends CallConduct, Content {
   readonly query?: Fields | undefined
-  /** How to read a successful answer. Default: by its media type. */
+  /** How to read a successful response. Default: by its media type. */
   readonly as?: BodyForm | undefined
   readonly signal?: AbortSignal | undefined
 }

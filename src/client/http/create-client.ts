@@ -37,7 +37,7 @@ interface VerbWithBody {
 }
 
 export interface Client {
-  /** The standard `fetch`, with the credential. The time limits end once the answer's headers are in. */
+  /** The standard `fetch`, with the credential added. The timeouts end when the response's headers arrive. */
   fetch(target: string | URL | Request, init?: RequestInit & CallConduct): Promise<Response>
   readonly get: Verb
   head(path: string, options?: CallOptions): Promise<Result<undefined>>
@@ -64,7 +64,7 @@ export function createClient(options: ClientOptions): Client {
 
   const usualHeaders = headersOf(options.headers)
   const accept = options.accept ?? usualHeaders.get('accept') ?? 'application/json, */*;q=0.8'
-  // Not among the usual headers, where it would replace the type of a form and its boundary.
+  // The content type is kept out of the default headers, where it would replace a form's type and boundary.
   const contentType = options.contentType ?? usualHeaders.get('content-type') ?? undefined
   usualHeaders.delete('content-type')
   const usual = [...usualHeaders]

@@ -9,16 +9,16 @@ const BODY_HEADERS = [
   'content-language',
   'content-location',
 ]
-/** All that another origin is told. Any header of the caller's own might hold a key. */
+/** Only these headers follow a redirect to another origin. Any other header might hold a key. */
 const HARMLESS_HEADERS = new Set([...BODY_HEADERS, 'accept', 'accept-language', 'range', 'user-agent'])
 
-/** Where an answer points, if it is a redirect that the caller wants handled. */
+/** Returns the target of a redirect, unless the caller handles redirects itself. */
 export const locationOf = (request: OutgoingRequest, response: Response): string | null =>
   REDIRECTS.has(response.status) && request.init.redirect !== 'manual'
     ? response.headers.get('location')
     : null
 
-/** Fetch Standard, "HTTP-redirect fetch". It is done here so that each hop's origin decides on the credential. */
+/** Implements "HTTP-redirect fetch" of the Fetch Standard, so that the credential can be dropped at another origin. */
 export function redirected(request: OutgoingRequest, status: number, location: string): OutgoingRequest {
   const refuse = (problem: string) =>
     new ClientError('bad_answer', `${describe(request.method, request.url)} was redirected, but ${problem}`)

@@ -10,9 +10,9 @@ export interface RetryOptions {
   readonly attempts?: number | undefined
   /** Default: 408, 429, 502, 503 and 504. */
   readonly statuses?: readonly number[] | undefined
-  /** The first wait, which then doubles, or a list of waits whose last repeats. Default: 200. */
+  /** The first delay, which then doubles. Or a list of delays, whose last repeats. Default: 200. */
   readonly delayMs?: number | readonly number[] | undefined
-  /** The most that a wait doubles to, and the longest `Retry-After` that is waited for. Default: 10,000. */
+  /** The cap on a doubling delay, and the longest `Retry-After` that is waited for. Default: 10,000. */
   readonly maxDelayMs?: number | undefined
 }
 
@@ -30,7 +30,7 @@ const USUAL: RetryPolicy = {
   maxDelayMs: 10_000,
 }
 
-/** RFC 9110 §9.2.2. */
+/** These are the idempotent methods of RFC 9110 §9.2.2. */
 const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'])
 
 const wait = wholeNumber('milliseconds', 0, 2 ** 31 - 1)
@@ -64,8 +64,8 @@ export const isTransient = (error: unknown): error is ClientError =>
   error instanceof ClientError && (error.code === 'unreachable' || error.code === 'timed_out')
 
 /**
- * Repeats `attempt` while it fails in a way that may pass, and gives the last outcome. No wait is begun that
- * would outlast `timeoutMs`. (Cockatiel's own waits cannot be cancelled, and would keep a process alive.)
+ * Repeats `attempt` after transient failures, and returns the last outcome. It never starts a delay that would outlast
+ * `timeoutMs`. Cockatiel's retry is not used, because its delays cannot be cancelled and keep a process alive.
  */
 export async function withRetries(
   policy: RetryPolicy,
@@ -76,7 +76,7 @@ export async function withRetries(
 
   function waitAfter(count: number, askedMs = 0): number | undefined {
     if (count >= policy.attempts || askedMs > policy.maxDelayMs) return undefined
-    // The jitter comes on top, or all who were told the same time would return together.
+    // The backoff is added to `Retry-After`, or all clients that were given the same time would return together.
     const waitMs = askedMs + backoff(policy, count)
     return performance.now() + waitMs < endsAt ? waitMs : undefined
   }
@@ -97,7 +97,7 @@ export async function withRetries(
   }
 }
 
-/** Between half of the step and all of it. */
+/** Returns a random delay between half of the step and all of it. */
 function backoff({ delayMs, maxDelayMs }: RetryPolicy, count: number): number {
   const step =
     typeof delayMs === 'number'
@@ -106,7 +106,7 @@ function backoff({ delayMs, maxDelayMs }: RetryPolicy, count: number): number {
   return (step * (1 + Math.random())) / 2
 }
 
-/** RFC 9110 §10.2.3: seconds, or a date, which is read by the server's own clock where it shows that. */
+/** `Retry-After` is seconds or a date (RFC 9110 §10.2.3). A date is compared with the server's `Date` header. */
 function retryAfter(headers: Headers): number {
   const value = headers.get('retry-after') ?? ''
   if (/^\d+$/.test(value)) return Number(value) * 1000

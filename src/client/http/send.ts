@@ -7,13 +7,13 @@ import { locationOf, redirected } from './redirect.js'
 
 const MAX_REDIRECTS = 20
 
-/** One call's way to the API, which all its attempts share. */
+/** The state that all attempts of one call share. */
 export interface Route {
   readonly auth: Credential | undefined
   readonly transport: Transport | undefined
   /** A call gets one new token, however many attempts it has. */
   hasRenewed: boolean
-  /** Whose fault it would be if time ran out now. */
+  /** The server that is blamed if the call times out now. */
   waitsFor: ClientError['source']
 }
 
@@ -53,7 +53,7 @@ export async function send(first: OutgoingRequest, route: Route, signal: AbortSi
     abandon(response)
     request = redirected(request, response.status, location)
     redirects += 1
-    // Dropped for good: another origin must not be able to steer the credential by redirecting back.
+    // The credential is dropped for good, so that another origin cannot direct it by redirecting back.
     if (request.url.origin !== first.url.origin) credential = undefined
   }
   const call = describe(first.method, first.url)
@@ -71,7 +71,7 @@ async function sendOnce(
   const headers = Object.fromEntries(request.headers)
   for (const [name, value] of added) headers[name.toLowerCase()] = value
 
-  // A browser hides where a redirect leads. It drops Authorization on leaving the origin, but no other header.
+  // A browser hides a redirect's target. It drops Authorization when leaving the origin, but no other header.
   const isLeftToBrowser = inBrowser && added.every(([name]) => name.toLowerCase() === 'authorization')
   const redirect = isLeftToBrowser ? (init.redirect ?? 'follow') : 'manual'
 

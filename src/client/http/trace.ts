@@ -3,21 +3,21 @@ import type * as OpenTelemetry from '@opentelemetry/api'
 /** An incoming request's headers, as Fetch or Node gives them. */
 export type IncomingHeaders = Headers | Readonly<Record<string, string | readonly string[] | undefined>>
 
-/** W3C Trace Context §3.2: no version ff, and neither id all zeros. */
+/** W3C Trace Context §3.2 forbids the version ff, and ids that are all zeros. */
 const TRACEPARENT = /^(?!ff)[\da-f]{2}-(?!0{32})[\da-f]{32}-(?!0{16})[\da-f]{16}-[\da-f]{2}$/
 const FITS_IN_A_HEADER = /^[\x20-\x7e]{1,8192}$/
 
-/** What a mesh asks its services to pass on, beside W3C's pair. */
+/** A service mesh expects these headers to be passed on, besides `traceparent` and `tracestate`. */
 const ALSO_CARRIED = [
   ...['baggage', 'x-request-id', 'x-correlation-id', 'b3'],
   ...['traceid', 'spanid', 'parentspanid', 'sampled', 'flags'].map((name) => `x-b3-${name}`),
 ]
 
-/** Where OpenTelemetry registers itself. Looking there spares all other apps from loading it. */
+/** OpenTelemetry registers itself under this symbol. Apps that don't use it never load it. */
 const OPEN_TELEMETRY = Symbol.for('opentelemetry.js.api.1')
 let openTelemetry: Promise<typeof OpenTelemetry> | undefined
 
-/** Joins the trace of the call's own header, of OpenTelemetry or of `incoming`, or else starts one. */
+/** Continues the trace from the call's own header, OpenTelemetry or `incoming`, in that order, or starts a new one. */
 export async function addTrace(headers: Headers, incoming: IncomingHeaders | undefined): Promise<void> {
   if (incoming) carry(ALSO_CARRIED, incoming, headers)
   if (headers.has('traceparent')) return
@@ -37,11 +37,11 @@ export async function addTrace(headers: Headers, incoming: IncomingHeaders | und
   }
 }
 
-/** The instrumentation appends a header of its own, and two would cancel each other. */
+/** Instrumented `fetch` appends its own `traceparent`, and two values would make the header invalid. */
 const isFetchInstrumented = () =>
   globalThis.process?.getBuiltinModule?.('node:diagnostics_channel').hasSubscribers('undici:request:create')
 
-/** A span's id need only be unique within its trace, so the first can borrow from the trace's own. */
+/** A span id only has to be unique within its trace, so the first one reuses half of the trace id. */
 function newTrace(): string {
   const id = crypto.randomUUID().replaceAll('-', '')
   return `00-${id}-${id.slice(16)}-00`

@@ -10,13 +10,13 @@ const RETRY_PAUSE_MS = 5_000
 export interface Renewal {
   /** The access token that is being replaced, which must not be handed back. */
   readonly stale: string | undefined
-  /** Nobody is waiting for it, so no user may be troubled. */
+  /** The renewal runs in the background, so it must not prompt the user. */
   readonly isEarly: boolean
 }
 
 export interface TokenCache {
   current(): Promise<Tokens>
-  /** Forgets `tokens` if they are still the ones held: a late 401 must not throw away their successor. */
+  /** Forgets `tokens` if they are still current. A late 401 must not discard their replacement. */
   discard(tokens: Tokens): void
   clear(): void
 }
@@ -49,7 +49,7 @@ export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => 
   function renewEarly(): void {
     renewAt = clock() + RETRY_PAUSE_MS
     earlyRenewal = renew(true)
-      // The token still works. If renewal keeps failing, the first call after its expiry says why.
+      // The current token still works. If renewal keeps failing, the first call after its expiry reports the error.
       .catch(() => {})
       .finally(() => {
         earlyRenewal = undefined

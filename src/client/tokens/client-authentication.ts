@@ -14,11 +14,11 @@ interface Authentication {
 
 type Authenticate = (metadata: Metadata) => Promise<Authentication>
 
-/** How the client proves itself to the authority. It is asked for each request, as an assertion works once. */
+/** Authenticates the client to the authority. The result is called for each request, as an assertion works once. */
 export function clientAuthentication(options: TokenOptions): Authenticate {
   const { clientId, clientSecret, privateKey, authMethod, clock = Date.now } = options
   if (privateKey) return byAssertion(privateKey, options)
-  // A public client, or one that the connection's certificate speaks for (RFC 8705 §2).
+  // This is a public client, or one that authenticates with its TLS certificate (RFC 8705 §2).
   if (!clientSecret) return async () => ({ fields: { client_id: clientId } })
 
   const secret = followFiles('clientSecret', clock, (read) =>
@@ -43,7 +43,7 @@ function byAssertion(privateKey: PrivateKey | TextOrFile, options: TokenOptions)
     const key = currentKey()
     const header = { ...key.names, kid: options.keyId ?? key.names.kid }
     const iat = Math.floor(clock() / 1000)
-    // RFC 7523 §3. The issuer is the safer audience: a server could list another's endpoint as its own.
+    // The issuer is the safest audience (RFC 7523 §3), because a server could list another's endpoint as its own.
     const aud = options.assertionAudience ?? issuer
     const claims = {
       iss: clientId,
@@ -67,7 +67,7 @@ function methodAt({ document }: Metadata): TokenOptions['authMethod'] {
   return isBodyOnly ? 'client_secret_post' : 'client_secret_basic'
 }
 
-/** RFC 6749 §2.3.1: in Basic, each half is form-encoded. */
+/** RFC 6749 §2.3.1: in Basic, the id and the secret are each form-encoded. */
 function bySecret(clientId: string, secret: string, method: TokenOptions['authMethod']): Authentication {
   if (method === 'client_secret_post') return { fields: { client_id: clientId, client_secret: secret } }
   const pair = `${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`

@@ -3,17 +3,17 @@ import { sha256 } from '../core/sha256.js'
 import type { TokenOptions } from './options.js'
 import { isCryptoKey, type SigningKey, signingKey } from './signing-key.js'
 
-/** RFC 9449 §8.1, and a bound. */
+/** This is the nonce syntax of RFC 9449 §8.1, with a length limit. */
 const NONCE = /^[\x21\x23-\x5b\x5d-\x7e]{1,2048}$/
 
 export interface Dpop {
-  /** §4.2. Without `accessToken` it is for the authority. */
+  /** Signs a proof (§4.2). Without `accessToken` the proof is for the authority. */
   proof(method: string, url: URL, accessToken?: string): Promise<string>
-  /** Keeps the nonce of an answer for the next proof (§8, §9), and says whether there was one. */
+  /** Stores a response's nonce for the next proof (§8, §9), and returns whether it had one. */
   noteNonce(party: Party, url: URL, headers: Headers): boolean
 }
 
-/** Each has nonces of its own, even where they share an origin. */
+/** The authority and the API have separate nonces, even if they share an origin. */
 type Party = 'authority' | 'api'
 
 export function createDpop({ dpop, clock = Date.now }: TokenOptions): Dpop | undefined {
@@ -26,7 +26,7 @@ export function createDpop({ dpop, clock = Date.now }: TokenOptions): Dpop | und
     return { key, jwk: await key.publicJwk() }
   }
   let loading: ReturnType<typeof load> | undefined
-  // One entry for each origin that the app itself has named.
+  // The map stays small, because it holds only origins that the app has configured.
   const nonces = new Map<string, string>()
 
   return {

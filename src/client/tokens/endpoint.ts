@@ -12,9 +12,9 @@ import { readTokens, type Tokens, throwIfRefused } from './token-response.js'
 /** The authority, as one client sees it. Each function rejects with a `ClientError`. */
 export interface TokenEndpoint {
   readonly dpop: Dpop | undefined
-  /** RFC 6749 §3.2: trades a grant for tokens. */
+  /** Trades a grant for tokens (RFC 6749 §3.2). */
   request(grant: Fields): Promise<Tokens>
-  /** RFC 7009, where the authority lists an endpoint for it. */
+  /** Revokes a token (RFC 7009), if the authority lists a revocation endpoint. */
   revoke(token: string, hint: 'access_token' | 'refresh_token'): Promise<void>
   withMetadata<T>(use: (metadata: Metadata) => Promise<T>): Promise<T>
 }
@@ -62,7 +62,7 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
     return fetchJson(url, { timeoutMs, transport, headers, form: formOf({ ...fields, ...client.fields }) })
   }
 
-  /** RFC 9449 §8: a server may first answer with the nonce that the proof must hold. */
+  /** RFC 9449 §8: a server may first respond with a nonce, and the request is then repeated with it. */
   async function postProved(
     url: string,
     fields: Fields,
@@ -99,7 +99,7 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
   }
 }
 
-/** RFC 8705 §5: a client with a certificate must prefer these. */
+/** RFC 8705 §5: a client with a certificate must prefer the mutual TLS endpoints. */
 function mutualTlsAlias({ issuer, document }: Metadata, name: string): string | undefined {
   const aliases = document.mtls_endpoint_aliases
   const alias = isRecord(aliases) ? aliases[name] : undefined

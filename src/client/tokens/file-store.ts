@@ -13,14 +13,14 @@ const ABANDONED_MS = 20_000
 const hasCode = (error: unknown, code: string) =>
   error instanceof Error && 'code' in error && error.code === code
 
-/** For `catch`: a missing file is `undefined`, and any other failure stays one. */
+/** Use this in `catch`. It turns a missing file into `undefined`, and rethrows any other error. */
 function ifMissing(error: unknown): undefined {
   if (!hasCode(error, 'ENOENT')) throw error
 }
 
 /**
- * Keeps tokens in a folder that only its owner can enter, a file for each credential. They are not encrypted.
- * A crash leaves the old file or the new one, and processes take turns to refresh.
+ * Stores tokens unencrypted in a folder that only its owner can enter, with one file per credential. Writes are atomic,
+ * and only one process refreshes at a time.
  *
  * @example
  * const store = fileTokenStore(join(homedir(), '.config', 'my-app', 'tokens'))
@@ -43,7 +43,7 @@ export function fileTokenStore(folder: string): TokenStore {
   }
 }
 
-/** Whoever can write there could plant tokens of their own account. Windows has no such modes. */
+/** Anyone who can write to the folder could plant their own account's tokens. Windows has no such file modes. */
 async function requirePrivate(folder: string): Promise<void> {
   if (!process.getuid) return
   const { uid, mode } = await stat(folder)
@@ -84,7 +84,7 @@ async function whileLocked<T>(lock: string, work: () => Promise<T>): Promise<T> 
   }
 }
 
-/** Making a folder either succeeds for one process or fails, on every file system. */
+/** The lock is a folder, because `mkdir` is atomic on every file system. */
 async function take(lock: string): Promise<boolean> {
   try {
     await mkdir(lock)
@@ -102,7 +102,7 @@ async function isAbandoned(lock: string): Promise<boolean> {
   return found !== undefined && Math.abs(Date.now() - found.mtimeMs) > ABANDONED_MS
 }
 
-/** Under a lock of its own, or a second process could remove the lock that the first has just taken. */
+/** Breaking a lock needs a second lock, or one process could remove the lock that another has just taken. */
 async function breakLock(lock: string): Promise<void> {
   const breaking = `${lock}.breaking`
   if (await take(breaking)) {

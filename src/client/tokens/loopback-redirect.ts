@@ -7,9 +7,9 @@ import type { PendingAuthorization } from '../authorize/url.js'
 import { ClientError } from '../core/client-error.js'
 
 export interface LoopbackRedirect {
-  /** With the port that is being listened on. */
+  /** The redirect URI, with the actual port. */
   readonly uri: string
-  /** The first answer that has the right state. */
+  /** Resolves to the first response that has the right state. */
   answerTo(pending: PendingAuthorization<'code'>): Promise<AuthorizeResult<'code'>>
   close(): void
 }
@@ -25,7 +25,7 @@ export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRed
   const { port } = server.address() as AddressInfo
 
   return {
-    // Not through URL, which would add a slash: servers compare the rest as it is written.
+    // `URL` is not used, because it would add a slash and servers compare the URI exactly.
     uri: redirectUri.replace(/^(http:\/\/(?:\[::1\]|[^:/?]+))(?::\d+)?/, `$1:${port}`),
 
     answerTo: (pending) =>
@@ -34,7 +34,7 @@ export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRed
           if (method !== 'GET' || target.split('?')[0] !== url.pathname)
             return show(response, 404, 'Not found.')
 
-          // Any page or program can call this port, and must not be able to end the sign-in by that.
+          // Any page or program can call this port, so a request with the wrong state must not end the sign-in.
           const answer = parseAuthorizeResponse(target, pending)
           if (!answer.ok && answer.source === 'check' && answer.error === 'state_mismatch') {
             return show(response, 400, 'This is not the sign-in that the app is waiting for.')
@@ -49,7 +49,7 @@ export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRed
   }
 }
 
-/** `message` is always our own text. */
+/** `message` is never user input, so it needs no escaping. */
 function show(response: ServerResponse, status: number, message: string): void {
   response.writeHead(status, {
     'content-type': 'text/html; charset=utf-8',

@@ -17,19 +17,19 @@ import type { KeyPair, PrivateKey } from './signing-key.js'
 
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const
 
-/** What the grant or the client's authentication sets, and `extra` therefore cannot. */
+/** The grant or the client authentication sets these parameters, so `extra` may not. */
 const RESERVED = /^(grant_type|scope|resource|audience|client_(id|secret|assertion|assertion_type))$/
 
-/** What every token credential takes. Give either `authority` or `tokenUrl`. */
+/** The options of every token credential. Give either `authority` or `tokenUrl`. */
 export interface TokenOptions {
-  /** The issuer's URL, below which its discovery document lies. */
+  /** The issuer's URL, which is the base of its discovery document. */
   readonly authority?: string | undefined
   /** The token endpoint itself, at a server without discovery. */
   readonly tokenUrl?: string | undefined
-  /** The server's own name, where `authority` is an internal address or `tokenUrl` is given. */
+  /** The issuer's public name. Set it if `authority` is an internal URL, or with `tokenUrl`. */
   readonly issuer?: string | undefined
   readonly clientId: string
-  /** A file is followed as it changes, as `privateKey`'s is. */
+  /** If this or `privateKey` is a file, it is read again when it changes. */
   readonly clientSecret?: TextOrFile | undefined
   /** How the secret is sent. Default: Basic, unless discovery lists only the body. */
   readonly authMethod?: (typeof AUTH_METHODS)[number] | undefined
@@ -45,21 +45,21 @@ export interface TokenOptions {
   readonly certificate?: Credential | undefined
   /** Binds tokens to a key (RFC 9449). `true` makes one that lasts as long as the credential. */
   readonly dpop?: boolean | PrivateKey | KeyPair | undefined
-  /** A list, or names with spaces between them. Left out, the authority chooses. */
+  /** A list, or names with spaces between them. Without it, the authority chooses. */
   readonly scope?: string | readonly string[] | undefined
-  /** The APIs that the token is for, at an authority that goes by RFC 8707. */
+  /** The APIs that the token is for, as RFC 8707 resource indicators. */
   readonly resource?: string | readonly string[] | undefined
-  /** The same, at an authority that goes by names. */
+  /** The APIs that the token is for, at an authority that takes `audience` instead of `resource`. */
   readonly audience?: string | readonly string[] | undefined
   /** Other parameters of each token request, such as a tenant. */
   readonly extra?: Readonly<Record<string, string | readonly string[]>> | undefined
-  /** How long before its expiry a token is renewed; half its life at most. Default: 60,000. */
+  /** How long before its expiry a token is renewed. It is capped at half the token's life. Default: 60,000. */
   readonly renewBeforeMs?: number | undefined
-  /** The limit for each request to the authority. Default: 10,000. */
+  /** The timeout for each request to the authority. Default: 10,000. */
   readonly timeoutMs?: number | undefined
   /** Replaces the global `fetch` for requests to the authority. */
   readonly fetch?: Transport | undefined
-  /** Permits an authority on plain http beyond loopback. */
+  /** Permits a plain http authority on hosts other than loopback. */
   readonly allowHttp?: boolean | undefined
   /** The time in milliseconds. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined

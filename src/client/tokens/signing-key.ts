@@ -19,7 +19,7 @@ const BY_CURVE: Readonly<Record<string, string>> = {
   Ed25519: 'EdDSA',
 }
 
-/** Reads a key at start-up, so that a wrong one is not first noticed by a call. `option` names it in errors. */
+/** Parses a key at start-up, so that a bad one is noticed before the first call. `option` names it in errors. */
 export function signingKey(option: string, given: PrivateKey | KeyPair, algorithm?: string): SigningKey {
   const pair = typeof given === 'object' && 'privateKey' in given ? given : undefined
   const key = usableKey(pair?.privateKey ?? given)
@@ -63,7 +63,7 @@ function usableKey(given: PrivateKey | KeyPair): JWK | webcrypto.CryptoKey | und
 
 function keyIn(text: string): JWK | KeyObject {
   if (text.trimStart().startsWith('{')) return JSON.parse(text)
-  // Only Node reads every kind of PEM. Not an import, because browsers load this module too.
+  // Only Node reads every kind of PEM. It is not imported statically, because browsers load this module too.
   return process.getBuiltinModule('node:crypto').createPrivateKey(text)
 }
 

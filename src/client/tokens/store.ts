@@ -1,11 +1,11 @@
 import { isRecord, type OptionRule } from '../../wire/options.js'
 
-/** Where a user's tokens outlast the credential, such as a keychain. The values are secrets. A `Map` will do. */
+/** Persists a user's tokens, for example in a keychain. The values are secrets. A `Map` fits this interface. */
 export interface TokenStore {
   get(key: string): string | null | undefined | Promise<string | null | undefined>
   set(key: string, value: string): unknown
   delete(key: string): unknown
-  /** Runs `work` while no other process does for this key, so that a one-time refresh token is sent once. */
+  /** Runs `work` under a lock on `key` across processes, so that a one-time refresh token is sent only once. */
   lock?<T>(key: string, work: () => Promise<T>): Promise<T>
 }
 

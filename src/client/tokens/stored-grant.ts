@@ -8,7 +8,7 @@ import type { TokenStore } from './store.js'
 import { FITS_IN_A_HEADER, type Tokens } from './token-response.js'
 
 export interface Grant extends Tokens {
-  /** Tells one sign-in from another under the same key. */
+  /** Distinguishes sign-ins that share a store key. */
   readonly account: string | undefined
 }
 
@@ -18,15 +18,15 @@ export interface GrantRecord {
   erase(): Promise<void>
 }
 
-/** The work that is last in line at each store, for the credentials of this process. */
+/** The tail of the queue for each store key. It serialises the credentials within this process. */
 const queues = new WeakMap<TokenStore, Map<string, Promise<unknown>>>()
 
-/** Gives a function that runs `work` with the sole use of this credential's record in `store`. */
+/** Returns a function that runs `work` with exclusive access to this credential's record in `store`. */
 export function storedGrant(store: TokenStore, options: TokenOptions) {
   const identity = identityOf(options)
   const queue = queues.get(store) ?? new Map<string, Promise<unknown>>()
   queues.set(store, queue)
-  /** What the store would not take. Its refresh token may be the only one left. */
+  /** A grant that the store failed to save is kept here, because its refresh token may be the only valid one. */
   let unsaved: Grant | undefined
 
   function recordAt(key: string): GrantRecord {
@@ -50,7 +50,7 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
 
   async function locked<T>(work: (record: GrantRecord) => Promise<T>): Promise<T> {
     const key = await sha256(identity)
-    // Settled inside the lock, so that a failure of the work is not taken for one of the store.
+    // The work is settled inside the lock, so that its failure is not mistaken for a failure of the store.
     const run = () => Promise.allSettled([work(recordAt(key))])
     const [outcome] = await ofStore(() => (store.lock ? store.lock(key, run) : run()))
     if (outcome.status === 'rejected') throw outcome.reason
@@ -69,7 +69,7 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
   }
 }
 
-/** A store's error may quote the grant that it was `given`, as a failed command or query does. */
+/** Wraps a store's errors. One may quote the grant that it was `given`, so the tokens are redacted. */
 async function ofStore<T>(use: () => T | Promise<T>, given?: Grant): Promise<T> {
   try {
     return await use()
@@ -83,7 +83,7 @@ async function ofStore<T>(use: () => T | Promise<T>, given?: Grant): Promise<T> 
 const withoutTokens = (message: string, { accessToken, refreshToken = accessToken }: Grant) =>
   message.replaceAll(refreshToken, '…').replaceAll(accessToken, '…')
 
-/** All that decides which token comes back, so that credentials can share a store. */
+/** The key includes everything that affects the token, so that different credentials can share a store. */
 const identityOf = ({
   authority,
   tokenUrl,
@@ -102,7 +102,7 @@ const identityOf = ({
     Boolean(dpop),
   ])
 
-/** A damaged record counts as none: signing in again repairs it. */
+/** A damaged record is ignored, and the next sign-in replaces it. */
 function parseGrant(stored: string | null | undefined): Grant | undefined {
   try {
     const grant: unknown = JSON.parse(stored ?? 'null')

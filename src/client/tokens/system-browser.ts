@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process'
 
-/** None of these is a shell, which would read the URL's `&`. */
+/** These programs are started without a shell, which would interpret the URL's `&`. */
 const OPENERS: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   darwin: ['open'],
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 }
 
-/** Opens the user's browser, and prints the address for a machine that has none. */
+/** Opens the user's browser, and prints the URL for a machine that has none. */
 export function openSystemBrowser(url: string): void {
   process.stderr.write(`Sign in with your browser. If it does not open, go to:\n${url}\n`)
   const [program = 'xdg-open', ...args] = OPENERS[process.platform] ?? []

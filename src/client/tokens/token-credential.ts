@@ -5,11 +5,11 @@ import type { TokenOptions } from './options.js'
 import type { AccessToken } from './token-response.js'
 
 export interface TokenCredential extends Credential {
-  /** The current token, fetched or renewed if need be, for what `createClient` cannot call. Rejects with a `ClientError`. */
+  /** Returns the current token, and fetches or renews it if needed. It rejects with a `ClientError`. */
   token(): Promise<AccessToken>
 }
 
-/** Attaches the token of whichever cache `cacheFor` gives for the call at hand. */
+/** Attaches a token from the cache that `cacheFor` returns for each call. */
 export function tokenCredential(
   { certificate }: TokenOptions,
   { dpop }: TokenEndpoint,

@@ -3,7 +3,7 @@ import { isRecord, text } from '../../wire/options.js'
 import { wordsOf } from '../authorize/options.js'
 import { ClientError } from '../core/client-error.js'
 
-/** RFC 6749 §5.1 only recommends `expires_in`. If this is too long, a 401 puts it right. */
+/** RFC 6749 §5.1 only recommends `expires_in`. If this guess is too long, a 401 triggers the renewal. */
 const ASSUMED_LIFETIME_SECONDS = 300
 const ERROR_CODE = /^[\w.:-]{1,64}$/
 export const FITS_IN_A_HEADER = /^[\x21-\x7e]+$/
@@ -12,9 +12,9 @@ export interface AccessToken {
   readonly accessToken: string
   /** A `DPoP` token is of no use without a proof by the credential's key. */
   readonly tokenType: 'Bearer' | 'DPoP'
-  /** In milliseconds, as `Date.now` counts them. */
+  /** When the token expires, in milliseconds since 1970. */
   readonly expiresAt: number
-  /** Absent if the authority did not say, which means those that were asked for. */
+  /** The granted scopes. If the authority did not list them, it granted those that were requested. */
   readonly scopes: readonly string[] | undefined
 }
 
@@ -23,24 +23,24 @@ export interface Tokens extends AccessToken {
   readonly refreshToken: string | undefined
 }
 
-/** A `token_refused`. Only an error's code is passed on, because a description may echo the request. */
+/** Makes a `token_refused` error. Only the error code is passed on, because a description may echo the request. */
 export function refusal(problem: string, code: unknown, otherwise = 'no reason'): ClientError {
   const error = typeof code === 'string' && ERROR_CODE.test(code) ? code : undefined
   const details = { source: 'authority', body: error && { error } } as const
   return new ClientError('token_refused', `${problem}: ${error ?? otherwise}`, details)
 }
 
-/** The grant itself is dead, so asking again with it cannot help. */
+/** The grant is no longer valid, so a retry cannot help. */
 export const isInvalidGrant = (error: unknown): error is ClientError =>
   error instanceof ClientError && isRecord(error.body) && error.body.error === 'invalid_grant'
 
-/** RFC 6749 §5.2. Some servers, such as GitHub's, refuse with status 200. */
+/** Detects an error response (RFC 6749 §5.2). Some servers, such as GitHub's, send one with status 200. */
 export function throwIfRefused(problem: string, { status, json }: JsonResponse): void {
   const isRefusal = status === 200 ? json?.error && !json.access_token : [400, 401, 403].includes(status)
   if (isRefusal) throw refusal(problem, json?.error, `status ${status}`)
 }
 
-/** RFC 6749 §5.1. Some servers send `expires_in` as a string. */
+/** Parses a token response (RFC 6749 §5.1). Some servers send `expires_in` as a string. */
 export function readTokens(
   url: string,
   answer: JsonResponse,

@@ -13,33 +13,33 @@ export interface UserTokenOptions extends TokenOptions {
 }
 
 export interface UserCredential extends TokenCredential {
-  /** Forgets the tokens and revokes them. If the authority cannot be told it rejects, but they are still forgotten. */
+  /** Forgets the tokens and revokes them. If the revocation fails it rejects, but the tokens are still forgotten. */
   signOut(): Promise<void>
 }
 
-/** How one kind of credential comes by its first tokens. */
+/** How one kind of credential gets its first tokens. */
 export interface SignIn {
   /** If given, stored tokens are used only when they came from the same account. */
   account?(): string | Promise<string>
-  /** Whether stored tokens must wait until `start` has succeeded once. */
+  /** If true, stored tokens are used only after `start` has succeeded once. */
   readonly comesFirst?: boolean
-  /** Gives nothing if it has no way to sign in. */
+  /** Returns `undefined` if it has no way to sign in. */
   start(renewal: Renewal): Promise<Tokens | undefined>
-  /** Told that the store holds tokens from an earlier `start`. */
+  /** Is called when the store holds tokens from an earlier `start`. */
   resumed?(): void
-  /** Drops whatever would sign in again after signing out, and gives any refresh token among that. */
+  /** Drops any secret that could sign in again. If that is a refresh token, it is returned to be revoked. */
   forget?(): string | undefined
 }
 
 export const userRules = { store: optional(tokenStore) }
 
-/** RFC 6749 §6. A server that does not rotate sends no refresh token, and the old one stays good. */
+/** Refreshes (RFC 6749 §6). A server that does not rotate sends no new refresh token, so the old one is kept. */
 export async function refresh(endpoint: TokenEndpoint, refreshToken: string): Promise<Tokens> {
   const tokens = await endpoint.request({ grant_type: 'refresh_token', refresh_token: refreshToken })
   return { ...tokens, refreshToken: tokens.refreshToken ?? refreshToken }
 }
 
-/** A user's tokens: from the store if they are fresh, else by refresh, else by signing in. */
+/** Gets a user's tokens from the store if they are fresh. Otherwise it refreshes them, or else signs in. */
 export function userCredential(
   options: UserTokenOptions,
   endpoint: TokenEndpoint,
@@ -60,7 +60,7 @@ export function userCredential(
   async function obtain(record: GrantRecord, renewal: Renewal): Promise<Tokens> {
     const stored = await ownGrant(record)
     if (stored) signIn.resumed?.()
-    // An earlier run, or another process, may have done the work.
+    // An earlier run or another process may already have renewed the tokens.
     if (stored && stored.accessToken !== renewal.stale && clock() < renewalTime(stored, options))
       return stored
 
@@ -69,7 +69,7 @@ export function userCredential(
       try {
         return await keep(record, await refresh(endpoint, stored.refreshToken), stored.account)
       } catch (error) {
-        // An outage must not cost the user the grant.
+        // The grant is erased only if the authority rejected it, and never because of an outage.
         if (!isInvalidGrant(error)) throw error
         await record.erase()
         ending = error
@@ -96,7 +96,7 @@ export function userCredential(
     ...credential,
 
     async close() {
-      // A process that exited between a refresh and its storing would keep only the spent token.
+      // A running refresh must be stored before the process exits, or only the spent token would remain.
       await obtaining
       await credential.close?.()
     },
