@@ -13,10 +13,12 @@ export type SourceFile =
 const url = /^[a-z][a-z\d+.-]+:\/\//i
 const connectionString = /^[\w ]+=.*;.*=/
 
-/** A comment or a code fence, an object, or a list. A CSV file may start with "[" too, as in `[dbo].[Clients]`. */
+/**
+ * JSON starts with a comment, a code fence, an object or a list. CSV may start with "[" too, as in `[dbo].[Clients]`.
+ */
 const jsonStart = /^[\s\u200b]*(?:\/\/|\/\*|```|\{|\[\s*(?:[{\]]|\/[/*]))/
 
-/** Tells a file by its content. Its name may be anything. */
+/** Detects the kind of a file from its content, whatever its name is. */
 export async function openSourceFile(file: string): Promise<SourceFile> {
   if (url.test(file)) return { kind: 'tables' }
   try {
@@ -24,7 +26,7 @@ export async function openSourceFile(file: string): Promise<SourceFile> {
     return kind === 'tables' ? { kind } : { kind, bytes: await readFile(file) }
   } catch (error) {
     if (error instanceof SetupError) throw error
-    // It is not repeated, because it may hold a password.
+    // The argument is left out of the message, because it may hold a password.
     if (connectionString.test(file)) {
       throw new SetupError(
         'A connection string cannot be imported. Give a postgres:// URL, a SQLite file or CSV exports',
@@ -44,7 +46,7 @@ async function headOf(file: string): Promise<Buffer> {
 }
 
 function kindOf(head: Buffer, file: string): SourceFile['kind'] {
-  // An ASN.1 sequence with a length of one to four bytes, or none given. No text starts like that.
+  // DER starts with an ASN.1 sequence whose length is indefinite or takes one to four bytes. No text starts like that.
   const [tag, length = 0] = head
   if (tag === 0x30 && length >= 0x80 && length <= 0x84) return 'der'
 
@@ -53,7 +55,7 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'
   if (jsonStart.test(text)) return 'json'
 
-  // The export of an empty table may be empty. Under these names, a file is one that went wrong.
+  // An empty CSV file may be an empty table. A file with one of these extensions is broken instead.
   if (/\.(?:jsonc?|jwk|rsa|pem|key|pfx|p12)$/i.test(file) && !/[,;\t]/.test(text.split('\n', 1)[0] ?? '')) {
     throw unreadable(file, {
       message: text.trim() ? 'is not JSON, PEM or PFX. Check how it starts' : 'is empty',

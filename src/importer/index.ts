@@ -13,10 +13,10 @@ import { readSources } from './read.js'
 import { type Counts, noCounts } from './write/context.js'
 import { type WriteOptions, writeEntries } from './write/index.js'
 
-/** `other` is what was skipped and is of none of the kinds, such as an unknown table. */
+/** `other` counts what was skipped and has no kind, such as an unknown table. */
 export type ImportCounts = Counts & { readonly other: { readonly skipped: number } }
 
-/** All or nothing. Findings go to `tell` as they come, so there may be any number of them. */
+/** Imports everything or nothing. Findings are streamed to `tell`, so there may be any number of them. */
 export async function importFiles(
   settings: Settings,
   files: readonly string[],
@@ -50,7 +50,7 @@ function write(settings: Settings, entries: Entries, options: WriteOptions): Pro
   return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options), 'import')
 }
 
-/** Enough that, once sorted, neighbours share pages of an index. */
+/** A batch is large enough that, once it is sorted, neighbouring rows share index pages. */
 const usersInABatch = 5000
 
 async function* gathered(batches: AsyncIterable<readonly UserEntry[]>) {
@@ -62,7 +62,7 @@ async function* gathered(batches: AsyncIterable<readonly UserEntry[]>) {
   if (users.length > 0) yield users
 }
 
-/** So that a dry run leaves neither a database nor a master key where there was none. */
+/** Writes to a temporary database, so that a dry run creates neither the real one nor a master key. */
 async function writeToScratch(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
   const folder = mkdtempSync(join(tmpdir(), 'postern-dry-run-'))
   try {

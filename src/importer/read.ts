@@ -14,7 +14,7 @@ import { readSettings } from './settings/index.js'
 import { parseSettings, type Setting } from './settings/tree.js'
 import { openTables } from './tables/index.js'
 
-/** Reads whatever was named on the command line. A file that cannot be read is a `SetupError` with the cause. */
+/** Reads the sources that were named on the command line. It throws a `SetupError` if one is unreadable. */
 export async function readSources(
   files: readonly string[],
   given: ReadOptions,
@@ -26,7 +26,7 @@ export async function readSources(
   const tables = await openTables(sorted.tables, options, tell)
 
   try {
-    // What was seeded is often in the tables too, and there as it is today. So the tables come first.
+    // Entries of seed files are often in the tables too, where they are current. So the tables take precedence.
     const records = [...tables.records, ...settings.records]
     const { hasApiAuthorizationKey } = settings
     const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
@@ -57,7 +57,7 @@ async function sortByContent(files: readonly string[], options: SourceOptions, t
     const source = await openSourceFile(file)
     if (source.kind === 'tables') tables.push(file)
     else if (source.kind === 'der') keys.push(readDer(source.bytes, file, options.keyPassword))
-    // All that counts in PEM is ASCII, whatever the encoding of the text around it.
+    // PEM blocks are ASCII, so the encoding of the text around them does not matter.
     else if (source.kind === 'pem')
       keys.push(readPem(decodeRoughly(source.bytes), file, options.keyPassword, tell))
     else {

@@ -4,7 +4,7 @@ import type { GrantKind } from '../../server/store/engine/tables.js'
 import type { Definition } from '../../server/store/repositories/definitions.js'
 import type { Place } from './findings.js'
 
-// What every source is translated into, and all that the writing side knows. Times are milliseconds since 1970.
+// Every source is translated into these entries, which are all that the writer sees. Times are epoch milliseconds.
 
 interface Placed {
   readonly place: Place
@@ -12,7 +12,7 @@ interface Placed {
 
 /** A client, scope, resource or role. Its document has passed the config's schema and rules. */
 export interface DefinitionEntry extends Definition, Placed {
-  /** The lists whose tables no file holds. They are empty in the document, but may not be in the source. */
+  /** The lists whose tables were not given. They are empty in the document, but may have items in the source. */
   readonly unread?: readonly string[] | undefined
 }
 
@@ -26,7 +26,7 @@ export interface KeyEntry extends Placed {
 }
 
 export interface UserEntry extends Placed {
-  /** Becomes `sub`. Seed files may have none. */
+  /** This becomes `sub`. A user in a seed file may have none. */
   readonly id: string | undefined
   readonly username: string
   readonly email: string | undefined
@@ -35,14 +35,14 @@ export interface UserEntry extends Placed {
   readonly password: { readonly hash: string } | { readonly plain: string } | undefined
   readonly disabled: boolean
   readonly roles: readonly string[]
-  /** With the phone number and the table's extra columns. */
+  /** The claims include the phone number and the table's extra columns. */
   readonly claims: Claims
   readonly logins: readonly { provider: string; key: string; displayName: string | undefined }[]
   readonly lockedUntil: number | undefined
-  /** In base32. Given only where two-factor sign-in was on. */
+  /** The key is in base32. It is present only if two-factor sign-in was on. */
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
-  /** The tables that no file holds, so that the user may have more in the source. */
+  /** The tables that were not given. The user may have more data in them. */
   readonly unread?: readonly PartTable[] | undefined
 }
 
@@ -70,7 +70,7 @@ export interface GrantEntry extends Placed {
 export interface Entries {
   readonly definitions: readonly DefinitionEntry[]
   readonly keys: readonly KeyEntry[]
-  /** For the progress bar. */
+  /** The total for the progress bar. */
   readonly userCount: number
   users(): AsyncIterable<readonly UserEntry[]>
   grants(): AsyncIterable<readonly GrantEntry[]>

@@ -1,11 +1,11 @@
 import type { ImportedKind } from '../../server/store/engine/tables.js'
 
-/** Where in the given files something stands. */
+/** A location in the given sources. */
 export interface Place {
-  /** As it was named on the command line, but a URL without its password. */
+  /** The name as it was given on the command line. A URL's password is removed. */
   readonly file: string
   readonly line?: number | undefined
-  /** In a database: the table, and the row's number from 1. */
+  /** In a database, these are the table and the row's number, counted from 1. */
   readonly table?: string | undefined
   readonly row?: number | undefined
 }
@@ -21,10 +21,10 @@ export const describePlace = ({ file, line, table, row }: Place): string =>
  */
 export type FindingKind = 'skipped' | 'dropped' | 'assumed' | 'note'
 
-/** Takes each thing that the operator must be told. A message never holds a secret, a hash or a key. */
+/** Reports one finding to the operator. A message must never hold a secret, a hash or a key. */
 export type Tell = (kind: FindingKind, place: Place, message: string, subject?: ImportedKind) => void
 
-/** Tells of one kind of entry, so that what is skipped is counted under it. */
+/** Sets the default `subject` of findings, so that skipped entries are counted under their kind. */
 export const about =
   (subject: ImportedKind | undefined, tell: Tell): Tell =>
   (kind, place, message, narrower = subject) =>

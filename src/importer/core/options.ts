@@ -1,8 +1,8 @@
-/** What the files cannot say for themselves. Each is a flag of `postern import`. */
+/** Facts about the sources that the files do not reveal. Each is a flag of `postern import`. */
 export interface SourceOptions {
   /** `--source-version`: the major version of IdentityServer4, which decides the defaults. */
   readonly sourceVersion?: 2 | 3 | 4 | undefined
-  /** `--encoding`: of files that are neither UTF-8 nor UTF-16, such as `windows-1252`. */
+  /** `--encoding`: the encoding of files that are neither UTF-8 nor UTF-16, such as `windows-1252`. */
   readonly encoding?: string | undefined
   /** `--date-order`: for dates such as 01/02/2024. */
   readonly dateOrder?: 'dmy' | 'mdy' | undefined
@@ -10,15 +10,15 @@ export interface SourceOptions {
   readonly appOrigin?: string | undefined
   /** `--app-name`: the ApiAuthorization host's name, which its own API is named after. */
   readonly appName?: string | undefined
-  /** `--lowercase-ids`: the app's key type is `Guid`, so its tokens had in lower case what the tables show in upper. */
+  /** `--lowercase-ids`: the app's key type is `Guid`, so its tokens had lower-case ids although the tables don't. */
   readonly lowercaseIds?: boolean | undefined
   /** From `POSTERN_KEY_PASSWORD`: opens a PFX or an encrypted PEM file. */
   readonly keyPassword?: string | undefined
 }
 
 export interface ReadOptions extends SourceOptions {
-  /** The config's, which takes over the old server's address. */
+  /** The config's issuer, which takes over the old server's URL. */
   readonly issuer: string
-  /** Takes the number of rows that have been read so far, of all tables together. */
+  /** Is called with the number of rows that have been read so far, from all tables together. */
   readonly onRead?: ((rows: number) => void) | undefined
 }

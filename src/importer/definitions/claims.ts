@@ -8,7 +8,7 @@ import { mergeClaims } from '../../server/identity/claims/claims.js'
 import { type Field, readEach } from './field.js'
 import { trimmedName } from './parts.js'
 
-/** The name that a user's claim goes by here. A long type stays if its short one is the protocol's, as `sub` is. */
+/** Shortens one of ASP.NET's long claim types, unless the short name is a protocol claim such as `sub`. */
 export function userClaimType(type: string): string {
   const short = shortClaimType(type)
   return isProtocolClaim(short) ? type : short
@@ -23,7 +23,7 @@ export function readUserClaimType(field: Field): string {
 
 interface Naming {
   readonly typeOf?: (field: Field) => string
-  /** What tokens put before each type. */
+  /** The prefix that each claim type gets in tokens. */
   readonly prefix?: string | undefined
 }
 

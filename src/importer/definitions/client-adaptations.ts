@@ -3,7 +3,7 @@ import type { Client } from '../../server/config/schema/client.js'
 import { isExtensionGrant } from '../../server/config/schema/grant-types.js'
 import type { Field } from './field.js'
 
-// IdentityServer4 accepts these clients and the config would not. No step lets a client do more than it could.
+// These adapt clients that IdentityServer4 accepts and our config rejects. None gives a client more access.
 
 type Adaptation = (client: Client, source: Field) => Partial<Client>
 
@@ -23,7 +23,7 @@ const publicMachineGrants: Adaptation = ({ requireClientSecret, allowedGrantType
   return { requireClientSecret: true }
 }
 
-/** Long expired, and the hash of no known text. Rotating the secret removes it. */
+/** A placeholder secret. It has expired, and matches no known text. Rotating the secret removes it. */
 export const noSecret = {
   hash: Buffer.alloc(32).toString('base64'),
   description: 'No usable secret was imported',

@@ -2,7 +2,7 @@ import { quote } from '../../server/config/problems/problem.js'
 import { clientUriProblems } from '../../server/config/rules/client-uris.js'
 import { type Field, readEach } from './field.js'
 
-/** Leaves out what is wrong, so that the rest of the client can be imported. */
+/** Drops invalid URIs, so that the rest of the client can be imported. */
 function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: (uri: string) => string) {
   const uris = readEach(list.items(), 'dropped', (item) => {
     const written = item.requiredText()
@@ -19,7 +19,7 @@ function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: 
 export const readRedirectUris = (list: Field): string[] =>
   usable(list, 'redirectUris', (uri) => uri.replace(/#.*/s, '').replace(/[^!-~\p{Cs}]+/gu, encodeURI))
 
-/** IdentityServer4 compares origins in any case. Here they are written as browsers send them. */
+/** IdentityServer4 ignores case in origins, so they are normalised to the form that browsers send. */
 export const readOrigins = (list: Field): string[] =>
   usable(list, 'allowedCorsOrigins', (origin) => {
     const url = URL.canParse(origin) ? new URL(origin) : undefined

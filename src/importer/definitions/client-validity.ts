@@ -10,7 +10,7 @@ const invalid = (field: Field, why: string) =>
 
 const listed = (list: Field) => list.children().filter((item) => !item.isBlank)
 
-/** IdentityServer4 treats a client that breaks these rules as unknown. Repairing it would open what was shut. */
+/** IdentityServer4 treats a client that breaks these rules as unknown. Repairing it would enable a dead client. */
 export function requireValidAtSource(client: Field): void {
   const grants = listed(client.get('AllowedGrantTypes')).map((grant) => grant.requiredText())
   requireValidGrants(client.get('AllowedGrantTypes'), grants)

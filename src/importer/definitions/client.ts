@@ -77,7 +77,7 @@ function documentOf(source: Field, { version, options, scopes }: Context) {
       .items()
       .map((item) => item.requiredText())
 
-  // Null is no prefix at all. Only leaving the key out gives the default.
+  // Null means no prefix. Only a missing key gives the default.
   const prefix = source.get('ClientClaimsPrefix')
   const clientClaimsPrefix = prefix.value === undefined ? 'client_' : (prefix.text() ?? '')
 
@@ -134,7 +134,7 @@ function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] 
   return [...new Set(names)]
 }
 
-/** Unlike text, these cannot be null in .NET, so a blank one is a slip. */
+/** These properties cannot be null in .NET, so a blank one is a mistake. */
 function tellOfBlanks(source: Field): void {
   for (const name of neverNull) {
     const field = source.get(name)

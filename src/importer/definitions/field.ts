@@ -14,15 +14,15 @@ class Unusable extends Error {
 }
 
 export interface Origin {
-  /** What findings call the entry, such as `client "shop"`. */
+  /** The name of the entry in findings, such as `client "shop"`. */
   readonly label: string
   readonly tell: Tell
   placeOf(path: Path): Place
 }
 
 /**
- * A part of an entry, read by the rules of .NET's configuration binder: keys in any case, scalars as text, and
- * any object as a list. It knows where it stands, so whatever is told about it has its line.
+ * A part of an entry, read as .NET's configuration binder reads it: keys ignore case, scalars are text, and any object
+ * can be a list. It knows its location, so every finding about it has a line number.
  */
 export class Field {
   readonly value: unknown
@@ -43,7 +43,7 @@ export class Field {
     return this.#origin.placeOf(this.#path)
   }
 
-  /** .NET does not tell null from empty text. */
+  /** .NET does not distinguish null from empty text. */
   get isBlank(): boolean {
     return this.value === undefined || this.value === null || this.value === ''
   }
@@ -52,7 +52,7 @@ export class Field {
     return typeof this.value === 'object' && this.value !== null
   }
 
-  /** The same part as an entry of its own, which findings call `label`. */
+  /** Returns this part as an entry of its own, which findings name `label`. */
   called(label: string, kind: ImportedKind): Field {
     const placeOf = (path: Path) => this.#origin.placeOf([...this.#path, ...path])
     return new Field(this.value, { label, placeOf, tell: about(kind, this.#origin.tell) })
@@ -107,7 +107,7 @@ export class Field {
     return this.refuse('expected a whole number below 2147483648, without separators')
   }
 
-  /** Tells of each key that is not among `known`. */
+  /** Reports each key that is not in `known`. */
   expectKeys(known: readonly string[]): void {
     if (!this.isSection) this.refuse('expected keys with values')
     for (const child of this.children()) {
@@ -131,7 +131,7 @@ export class Field {
 
 export const isSameKey = (one: string, other: string): boolean => one.toLowerCase() === other.toLowerCase()
 
-/** Reads each of `fields`. One that is refused is told as `kind`, and does not hold up the others. */
+/** Reads each of `fields`. A refused one is reported as `kind`, and the others are still read. */
 export function readEach<Result>(
   fields: readonly Field[],
   kind: 'skipped' | 'dropped',

@@ -21,15 +21,15 @@ import { versionsOf } from './versions.js'
 
 const nameKeyOf = (kind: DefinitionKind): string => (kind === 'clients' ? 'ClientId' : 'Name')
 
-/** The same field, with its findings under the entry's kind and name. */
+/** Labels a field, so that its findings name the entry's kind and name. */
 export function asEntry(field: Field, kind: DefinitionKind): Field {
   const name = field.get(nameKeyOf(kind)).value
   return field.called(typeof name === 'string' && name ? `${nouns[kind]} ${quote(name)}` : nouns[kind], kind)
 }
 
 /**
- * Turns IdentityServer4's clients, scopes and resources into postern's, wherever they were read from.
- * `roles` are ready as they are, and only take part in the search for names that are given twice.
+ * Translates IdentityServer4's clients, scopes and resources into postern's. `roles` are already translated, and are
+ * only checked for duplicate names.
  */
 export function translate(
   records: readonly SourceRecord[],

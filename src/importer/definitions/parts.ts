@@ -5,15 +5,15 @@ import { type SigningAlgorithm, signingAlgorithms } from '../../server/config/sc
 import type { DefinitionKind } from '../../server/store/engine/tables.js'
 import { type Field, readEach } from './field.js'
 
-// The parts that clients, scopes and resources have in common.
+// These read the parts that clients, scopes and resources have in common.
 
-/** `value` as the config's `schema` gives it back. If it does not fit, `field` is refused. */
+/** Parses `value` with one of the config's schemas, and refuses `field` if that fails. */
 export function conform<Output>(field: Field, schema: z.ZodType<Output>, value: unknown): Output {
   const { data, problems } = parseShape(schema, value)
   return data ?? refuseFor(field, problems)
 }
 
-/** The config's keys are IdentityServer4's in another case, so a problem's path leads to its line. */
+/** The config's keys differ from IdentityServer4's only in case, so a problem's path leads to its source line. */
 export function refuseFor(field: Field, [problem]: readonly Problem[]): never {
   const [key, ...rest] = problem?.path ?? []
   const part = typeof key === 'string' ? field.get(key) : field
@@ -21,13 +21,13 @@ export function refuseFor(field: Field, [problem]: readonly Problem[]): never {
   return (part.isBlank ? field : part).refuse(message)
 }
 
-/** A value that the entry can do without: if it does not fit, it alone is dropped. */
+/** Reads an optional value. An invalid one is dropped, and the entry is kept. */
 export function optional<Output>(field: Field, schema: z.ZodType<Output>): Output | undefined {
   if (field.isBlank) return undefined
   return readEach([field], 'dropped', () => conform(field, schema, field.text()?.trim()))[0]
 }
 
-/** Names are matched letter for letter, so one with a stray space never matched what was meant. */
+/** Trims a name. Names are matched exactly, so one with a stray space never matched what was meant. */
 export function trimmedName(field: Field, schema: z.ZodType<string>): string {
   const written = field.requiredText()
   const name = conform(field, schema, written.trim())
@@ -35,7 +35,7 @@ export function trimmedName(field: Field, schema: z.ZodType<string>): string {
   return name
 }
 
-/** Text for people to read. */
+/** Reads display text, and replaces its control characters with spaces. */
 export function prose(field: Field): string | undefined {
   const [written] = readEach([field], 'dropped', () => field.text())
   const oneLine = written?.replace(/\p{Cc}+/gu, ' ')
@@ -43,7 +43,7 @@ export function prose(field: Field): string | undefined {
   return oneLine
 }
 
-/** The named flags of `entry`. Those that it leaves out are left to the schema's defaults. */
+/** Reads the named flags of `entry`. Missing ones get the schema's defaults. */
 export const flags = (entry: Field, names: readonly string[]) =>
   Object.fromEntries(names.map((name) => [camelCase(name), entry.get(name).flag()]))
 
@@ -67,9 +67,9 @@ export function algorithms(field: Field): SigningAlgorithm[] {
   return supported
 }
 
-/** The scopes of the server's own APIs, which no import may hand out or redefine. */
+/** No import may grant or redefine a scope of the server's own APIs. */
 export const isOwnScope = (name: string): boolean => name.startsWith('postern.')
 
-/** Both kinds of scope are asked for by `scope`, so they share one set of names. */
+/** Returns the key under which a name must be unique. API scopes and identity resources share one namespace. */
 export const slotOf = ({ kind, name }: { kind: DefinitionKind; name: string }): string =>
   `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`

@@ -51,7 +51,7 @@ export const embeddedScopes = (resource: Field): Field[] =>
     .children()
     .filter((scope) => scope.isSection)
 
-/** Such a scope has no switch of its own: it is off when its resource is. */
+/** An embedded scope is disabled whenever its resource is. */
 export function readEmbeddedScope(source: Field, resource: Field): ApiScope {
   const scope = readApiScope(source)
   return { ...scope, enabled: scope.enabled && resource.get('Enabled').flag() !== false }

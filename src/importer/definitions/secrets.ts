@@ -43,7 +43,7 @@ function valueIn(field: Field, form: string): string {
   return value
 }
 
-/** A secret whose end cannot be read is refused: without it, the secret would last for ever. */
+/** A secret with an unreadable expiration is refused, because it would otherwise last for ever. */
 function readExpiration(field: Field, { dateOrder }: SourceOptions): string | undefined {
   const written = field.text()?.trim()
   if (written === undefined) return undefined

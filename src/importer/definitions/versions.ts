@@ -5,7 +5,7 @@ import { isSameKey } from './field.js'
 
 export type Version = NonNullable<SourceOptions['sourceVersion']>
 
-/** The version that the flag gives, or else the one that all the records which reveal any agree on. */
+/** Returns the version from `--source-version`, or else the one that the records reveal, if they agree. */
 export function knownVersion(records: readonly SourceRecord[], options: SourceOptions): Version | undefined {
   const revealed = new Set(records.flatMap(({ version }) => version ?? []))
   return options.sourceVersion ?? (revealed.size === 1 ? [...revealed][0] : undefined)
@@ -16,7 +16,7 @@ const defaultsOf = (version: Version) =>
 
 const staticAudience = 'If an API expects the audience {issuer}/resources, set tokens.emitStaticAudienceClaim'
 
-/** Gives each record the version whose defaults it gets, and says for each file what that rests on. */
+/** Decides which version's defaults each record gets, and reports the assumption once per file. */
 export function versionsOf(records: readonly SourceRecord[], options: SourceOptions, tell: Tell) {
   const fallback = knownVersion(records, options) ?? 4
   const versionOf = (record: SourceRecord) => options.sourceVersion ?? record.version ?? fallback

@@ -9,7 +9,7 @@ import type { Tell } from '../core/findings.js'
 import type { Version } from '../definitions/versions.js'
 import { type FoundKey, isSameKey, type KeyMaterial } from './material.js'
 
-/** What the other files say of the host that used the keys. */
+/** What the other files reveal about the server that used the keys. */
 export interface Host {
   readonly version: Version | undefined
   readonly hasApiAuthorizationKey: boolean
@@ -58,7 +58,7 @@ export async function signingKeys(
   return entries
 }
 
-/** The algorithms that a kind of key can sign with here, IdentityServer4's default first. */
+/** The algorithms that each kind of key can sign with. IdentityServer4's default comes first. */
 const algorithmsByKind: Readonly<Record<string, readonly SigningAlgorithm[]>> = {
   rsa: ['RS256', 'PS256'],
   prime256v1: ['ES256'],
@@ -83,7 +83,7 @@ function algorithmOf(
   return undefined
 }
 
-/** Parts that were damaged on the way still load as a key. */
+/** A damaged key can still load, so it is tested with a signature. */
 function requireIntact({ privateKey, place }: FoundKey, algorithm: SigningAlgorithm): void {
   if (signsWhatItVerifies(privateKey, algorithms[algorithm].digest)) return
   const message = 'the key is damaged: what it signs does not verify. Copy the file again'
@@ -99,7 +99,7 @@ function signsWhatItVerifies(privateKey: KeyObject, digest: string | null): bool
   }
 }
 
-/** The SHA-1 thumbprint. Version 4 appends the algorithm, unless ApiAuthorization loaded the certificate for it. */
+/** The `kid` is the SHA-1 thumbprint. Version 4 appends the algorithm, unless ApiAuthorization loaded the key. */
 function certificateKid(
   { fingerprint }: X509Certificate,
   { place }: FoundKey,
@@ -118,7 +118,7 @@ function certificateKid(
   return kid
 }
 
-/** RFC 7638: the same key gets the same id on every run. */
+/** Uses the RFC 7638 thumbprint, so the same key gets the same id on every run. */
 async function newKid({ privateKey, place }: FoundKey, tell: Tell): Promise<string> {
   const kid = await calculateJwkThumbprint(createPublicKey(privateKey))
   const advice = 'For old tokens to verify, give its certificate too, or the key as a JWK with its kid'

@@ -31,7 +31,7 @@ const numbersOf = (key: Setting) => childOf(key, 'Parameters') ?? key
 const isKey = (setting: Setting) =>
   ['kty', 'qi', 'Modulus', 'IQ'].some((name) => childOf(numbersOf(setting), name))
 
-/** The keys of a JSON file that is a key or a set of them. Settings have none. */
+/** Returns the keys in a JSON file that holds a key or a key set. A settings file has none. */
 export const keysInJson = (file: Setting): Setting[] =>
   isKey(file) ? [file] : childrenOf(childOf(file, 'keys')).filter(isKey)
 

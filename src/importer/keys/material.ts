@@ -4,7 +4,7 @@ import type { Place } from '../core/findings.js'
 export interface FoundKey {
   readonly place: Place
   readonly privateKey: KeyObject
-  /** These two, where the file states them. */
+  /** `kid` and `algorithm` are set only if the file states them. */
   readonly kid?: string | undefined
   readonly algorithm?: string | undefined
 }
@@ -20,6 +20,6 @@ export const passwordAdvice = (password: string | undefined): string =>
     ? 'POSTERN_KEY_PASSWORD does not open it. Check the password'
     : 'it needs a password. Set POSTERN_KEY_PASSWORD'
 
-/** Node's `equals`, given keys of two types, leaves an error in OpenSSL's queue, and the next key to be read fails on it. */
+/** Node's `equals` leaves an error in OpenSSL's queue if the key types differ, which fails the next key read. */
 export const isSameKey = (one: KeyObject, other: KeyObject): boolean =>
   one.asymmetricKeyType === other.asymmetricKeyType && one.equals(other)

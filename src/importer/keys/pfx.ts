@@ -7,7 +7,7 @@ const { asn1, pkcs12, pki } = forge
 
 type Asn1 = forge.asn1.Asn1
 
-/** Reads a PKCS #12 file (RFC 7292), or a lone certificate or PKCS #8 key in DER, which all start alike. */
+/** Reads a PKCS #12 file (RFC 7292), or a single certificate or PKCS #8 key in DER. All three start alike. */
 export function readDer(bytes: Buffer, file: string, password: string | undefined): KeyMaterial {
   const place = { file }
   const certificate = attempt(() => new X509Certificate(bytes))
@@ -18,7 +18,7 @@ export function readDer(bytes: Buffer, file: string, password: string | undefine
   const bags = openPfx(bytes, file, password).safeContents.flatMap(({ safeBags }) => safeBags)
   const ofType = (...types: string[]) =>
     bags.filter((bag) => types.some((type) => bag.type === pki.oids[type]))
-  // The library decodes only RSA, and leaves other keys and their certificates as they were.
+  // node-forge decodes only RSA. It leaves other keys and their certificates as raw ASN.1.
   const material = attempt(() => ({
     keys: ofType('keyBag', 'pkcs8ShroudedKeyBag').map(({ key, asn1 }) => ({
       place,
@@ -40,7 +40,7 @@ function openPfx(bytes: Buffer, file: string, password: string | undefined): for
   if (!attempt(parse))
     throw unreadable(file, { message: 'is a damaged PFX file, or none at all. Copy it again' })
 
-  // A file without a password has either an empty one or none, which differ (RFC 7292 §B.1).
+  // RFC 7292 §B.1 distinguishes an empty password from none, so both are tried.
   const failures: string[] = []
   for (const candidate of [...(password ? [password] : []), '', undefined]) {
     try {
@@ -60,8 +60,8 @@ function openPfx(bytes: Buffer, file: string, password: string | undefined): for
 }
 
 /**
- * The MAC takes the password as UTF-16 and AES takes it as UTF-8, but the library gives both the same text.
- * So a password beyond ASCII that has passed the MAC is tried again without it.
+ * The MAC needs the password as UTF-16 and AES needs it as UTF-8, but node-forge gives both the same text. So a
+ * non-ASCII password that has passed the MAC is tried again as UTF-8, with the MAC removed.
  */
 function openWithUtf8Password(pfx: Asn1, password: string) {
   const withoutMac = { ...pfx, value: partsOf(pfx).slice(0, 2) }
@@ -69,8 +69,8 @@ function openWithUtf8Password(pfx: Asn1, password: string) {
 }
 
 /**
- * The library rewrites a certificate's signature algorithm, which can change the thumbprint and so the `kid`.
- * The signed part holds an exact copy, as its first sequence (RFC 5280 §4.1.1.2).
+ * node-forge rewrites a certificate's signature algorithm, which can change the thumbprint and so the `kid`. This
+ * restores it from the copy in the signed part, which is its first sequence (RFC 5280 §4.1.1.2).
  */
 function asIssued(certificate: forge.pki.Certificate): Asn1 {
   const rewritten = pki.certificateToAsn1(certificate)

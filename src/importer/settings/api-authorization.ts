@@ -7,7 +7,7 @@ import type { SourceRecord } from '../core/source-record.js'
 import { type Field, readEach } from '../definitions/field.js'
 import { childOf, childrenOf, fieldOf, type Setting } from './tree.js'
 
-// Microsoft.AspNetCore.ApiAuthorization builds IdentityServer4's entries from a few profiles. So does this file.
+// Microsoft.AspNetCore.ApiAuthorization expands a few profiles into IdentityServer4's entries. This does the same.
 
 export interface ApiAuthorization {
   readonly clients: readonly Setting[]
@@ -16,7 +16,7 @@ export interface ApiAuthorization {
   readonly key: Setting | undefined
 }
 
-/** Such a client is named by its key, where IdentityServer4's own has a position and a `ClientId`. */
+/** An ApiAuthorization client is named by its key. An ordinary one is in a list, and has a `ClientId`. */
 export const isProfiledClient = (client: Setting): boolean =>
   !childOf(client, 'ClientId') && (childOf(client, 'Profile') !== undefined || !/^\d+$/.test(client.key))
 
@@ -85,7 +85,7 @@ function hostApi(place: Place, listed: readonly Api[], { appName }: ReadOptions,
   return listed.some((api) => api.name === name) ? [] : [{ name, scopes: [name], place }]
 }
 
-/** All five are built in here, so they need no entries. */
+/** The five standard identity scopes are built in, so they need no entries. */
 function identityScopes(identity: Setting | undefined, tell: Tell): string[] {
   const fields = identity?.children.size ? [fieldOf(identity, 'IdentityServer.Identity', tell)] : []
   const [chosen] = readEach(fields, 'dropped', (source) => {
@@ -132,7 +132,7 @@ interface Urls {
   readonly origins?: readonly string[]
 }
 
-/** Its app shared the server's origin and needed no CORS. After the move it may well have one of its own. */
+/** This app shared the old server's origin and needed no CORS. It may now have its own, so that origin is allowed. */
 function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Urls {
   const written = [
     source.get('RedirectUri').text() ?? '/authentication/login-callback',

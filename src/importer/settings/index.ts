@@ -99,7 +99,7 @@ const newIn4 = [
   'AllowedAccessTokenSigningAlgorithms',
 ]
 
-/** Versions 2 and 3 have the same shape and the same defaults, so both show as 3. */
+/** Infers the version from the settings' shape. Versions 2 and 3 look the same, so both give 3. */
 function versionShown(named: (name: string) => Section[]): SourceRecord['version'] {
   const entries = (name: string) => named(name).flatMap(({ setting }) => childrenOf(setting))
   const scopes = entries('ApiResources').flatMap((resource) => childrenOf(childOf(resource, 'Scopes')))

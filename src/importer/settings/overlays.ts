@@ -5,8 +5,8 @@ import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
 /**
- * Lays each file that is an overlay over the one that it belongs to, and gives those that remain. Unrelated
- * files are kept apart, because .NET merges lists by position, which would blend their first clients.
+ * Merges each overlay, such as appsettings.Production.json, into its base file, and returns the base files. Unrelated
+ * files stay apart, because .NET merges lists by position, which would mix their first clients.
  */
 export function withOverlays(files: readonly Setting[], tell: Tell): Setting[] {
   const namedBase = (file: Setting) => files.find((base) => environmentOf(file, base) !== undefined)
@@ -30,7 +30,7 @@ export function withOverlays(files: readonly Setting[], tell: Tell): Setting[] {
   return bases
 }
 
-/** `Production`, if the files are appsettings.Production.json and appsettings.json of one folder. */
+/** Returns `production` if the files are appsettings.Production.json and appsettings.json in one folder. */
 function environmentOf({ place: overlay }: Setting, { place: base }: Setting): string | undefined {
   const stem = (file: string) =>
     basename(file)
@@ -41,7 +41,7 @@ function environmentOf({ place: overlay }: Setting, { place: base }: Setting): s
   return isBeside && stem(overlay.file).startsWith(start) ? stem(overlay.file).slice(start.length) : undefined
 }
 
-/** Otherwise a wildcard would bring the secrets of development into production. */
+/** Without this check, a wildcard would import the development secrets into production. */
 function requireOneEnvironment(base: Setting, overlays: readonly Setting[]): void {
   const rivals = overlays.filter((overlay) =>
     ['development', 'staging', 'production'].includes(environmentOf(overlay, base) ?? ''),
@@ -54,7 +54,7 @@ function requireOneEnvironment(base: Setting, overlays: readonly Setting[]): voi
 const nameOf = (entry: Setting) =>
   (childOf(entry, 'ClientId') ?? childOf(entry, 'Name') ?? childOf(entry, 'Username'))?.text
 
-/** Whether `file` holds parts of entries of `base`, and never puts another entry in their position. */
+/** Whether `file` holds partial entries of `base`, and never has a different entry at the same position. */
 function continues(base: Setting, file: Setting): boolean {
   const pairs = [...sharedEntries(base, file)]
   const isSameEntry = ([entry, over]: Pair) => [undefined, nameOf(entry)].includes(nameOf(over))

@@ -4,7 +4,7 @@ import type { Tell } from '../core/findings.js'
 import { isSameKey } from '../definitions/field.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
-/** Each list that is read, and the keys that mark its entries where the section around it has an unknown name. */
+/** The lists that are read. The keys identify a list's entries inside a section with an unknown name. */
 const lists = {
   Clients: ['ClientId', 'AllowedGrantTypes'],
   IdentityResources: ['Name'],
@@ -17,7 +17,7 @@ const lists = {
 type ListName = keyof typeof lists
 const listNames = Object.keys(lists) as ListName[]
 
-/** What else is read below the roots that ApiAuthorization and Skoruba have named. */
+/** The root sections of ApiAuthorization and Skoruba, and what is read in each besides the lists. */
 const roots = {
   IdentityServer: ['Resources', 'Identity', 'Key'],
   IdentityServerData: [],
@@ -33,7 +33,7 @@ export interface Section {
   readonly setting: Setting
 }
 
-/** What a host's other settings are called here. */
+/** Advice for the host's settings that are not imported. */
 const hints = new Map([
   ['connectionstrings', 'To import a database, name it as well'],
   ['issueruri', 'Put it in the config as issuer'],
@@ -42,7 +42,7 @@ const hints = new Map([
   ['emitscopesasspacedelimitedstringinjwt', 'The config has tokens.scopeFormat'],
 ])
 
-/** Finds what is IdentityServer4's in a settings file, and tells of the rest. */
+/** Finds IdentityServer4's sections in a settings file, and reports the others. */
 export function sectionsOf(file: Setting, tell: Tell): Section[] {
   function* search(parent: Setting, path: readonly string[], root?: RootName): Iterable<Section> {
     const expected = [...listNames, ...(root ? roots[root] : [])]
@@ -61,7 +61,7 @@ export function sectionsOf(file: Setting, tell: Tell): Section[] {
     }
   }
 
-  // A file may also be one bare list, as code would write it out.
+  // A file may also be a single list, such as a serialised array of clients.
   const bare = childOf(file, '0') && (['Clients', 'TestUsers'] as const).find((name) => hasMarks(file, name))
   const sections = bare ? [{ name: bare, root: undefined, setting: file }] : [...search(file, [])]
   if (sections.length === 0) tell('note', file.place, 'holds no clients, scopes, resources or users')

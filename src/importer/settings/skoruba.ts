@@ -3,7 +3,7 @@ import { hashed } from '../../server/features/admin/operations/secrets.js'
 import type { Tell } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
-/** Does to an entry of a Skoruba seed file what its seeding does, which leaves it in IdentityServer4's shape. */
+/** Transforms an entry of a Skoruba seed file as Skoruba's seeding does, which gives it IdentityServer4's shape. */
 export function applySeeding(entry: Setting, tell: Tell): void {
   for (const list of ['ClientSecrets', 'ApiSecrets']) {
     for (const secret of childrenOf(childOf(entry, list))) hashPlainSecret(secret, tell)

@@ -10,7 +10,7 @@ export interface Setting {
   readonly key: string
   place: Place
   text?: string
-  /** By key in lower case. */
+  /** The keys are in lower case. */
   readonly children: Map<string, Setting>
 }
 
@@ -37,7 +37,7 @@ export function parseSettings(text: string, file: string): Setting {
           )
       }
     } else if (setting.text === undefined) {
-      // As written, so that a long id keeps all its digits.
+      // A number is kept as written, so that a long id keeps all its digits.
       setting.text =
         node.type === 'number' ? text.slice(node.offset, node.offset + node.length) : String(node.value ?? '')
     } else {
@@ -56,7 +56,7 @@ export function parseSettings(text: string, file: string): Setting {
 const isTooDeep = ({ children }: Setting, depth = 0): boolean =>
   depth > 64 || [...children.values()].some((child) => isTooDeep(child, depth + 1))
 
-/** Counts lines as it goes, so nodes must be asked for in the order of the text. */
+/** Counts lines incrementally, so nodes must be passed in the order of the text. */
 function placesIn(text: string, file: string) {
   let offset = 0
   let line = 1

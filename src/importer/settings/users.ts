@@ -44,7 +44,7 @@ export function readUser(source: Field): UserEntry {
     id: source.get('SubjectId').text(),
     username,
     email: address,
-    // Skoruba confirms the address of each user that it seeds.
+    // Skoruba confirms the email address of each user that it seeds.
     emailConfirmed:
       seededEmail !== undefined || (address !== undefined && /^true$/i.test(String(email_verified))),
     password: password === undefined ? undefined : { plain: password },

@@ -7,7 +7,7 @@ import { hasColumn, type KnownTable } from './core/identify.js'
 import { allOf, type Parents, type Placed, readChildren, readParents } from './join/parents.js'
 import { type Reading, tellOfMissing } from './sources/index.js'
 
-/** A client, scope or resource while its lists are gathered. */
+/** A client, scope or resource whose lists are still being collected. */
 interface Draft {
   readonly scalars: Record<string, unknown>
   readonly lists: Map<string, Placed<unknown>[]>
@@ -41,7 +41,7 @@ const secret: Item = ({ required, trimmed, text, instant }) => {
   }
 }
 
-/** A table that holds a list: the column that names its parent, the list's property there, and its items. */
+/** Describes a child table: the column that names its parent, the parent's property, and how to read an item. */
 type List = readonly [kind: Kind, column: string, property: string, item: Item]
 
 const listsOf: Record<SourceRecord['kind'], readonly List[]> = {
@@ -103,7 +103,7 @@ export async function readConfiguration(reading: Reading): Promise<SourceRecord[
   ]
 }
 
-/** Version 4 added columns and moved scopes out of their resources. Nothing tells 3 from the last of 2. */
+/** Version 4 added columns and moved scopes out of their resources. Version 3 looks the same as late version 2. */
 function versionOf({ tablesOf, options }: Reading): SourceRecord['version'] {
   const has = (kind: Kind, column: string) => tablesOf(kind).some((table) => hasColumn(table, column))
   if (has('clients', 'RequireRequestObject') || has('apiScopes', 'Enabled')) return 4
@@ -131,12 +131,12 @@ async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version:
 }
 
 function draftReader(columns: ColumnReaders, table: KnownTable): Column<Draft> {
-  // No flag can be null in the source, so an empty one was lost, and its default might open what was shut.
+  // A flag is never null in the source, so an empty cell is damage. Its default might allow what was forbidden.
   const flag = (name: string) => columns.present(name, columns.flag)
   const readers = columnsOf(table.kind)
     .filter((name) => name !== 'Id' && !bookkeeping.includes(name) && hasColumn(table, name))
     .map((name) => [name, flags.includes(name) ? flag(name) : columns.text(name)] as const)
-  // Null is not the same as no column: a client whose ClientClaimsPrefix is null has no prefix.
+  // Null differs from a missing column: a client whose ClientClaimsPrefix is null has no prefix.
   return (row) => ({
     scalars: Object.fromEntries(readers.map(([name, read]) => [name, read(row) ?? null])),
     lists: new Map(),
@@ -149,7 +149,7 @@ function append({ lists }: Draft, property: string, item: Placed<unknown>): void
   lists.set(property, items)
 }
 
-/** Before version 4, a scope is a part of one resource. Gives the scopes that stand alone. */
+/** Before version 4, each scope belongs to one resource. This moves those there, and returns the other scopes. */
 function embedScopes(scopes: Parents<Draft>, resources: Parents<Draft>, { tell }: Reading): Placed<Draft>[] {
   return allOf(scopes).filter((scope) => {
     const { ApiResourceId: id, ...scalars } = scope.value.scalars

@@ -16,9 +16,9 @@ export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> 
 }
 
 /**
- * Reads the tables of ASP.NET Identity and IdentityServer4 from SQLite files, PostgreSQL URLs and CSV files.
- * Every source has been read to its end and closed when this returns, so one that is unreadable stops the run
- * before anything is written. Users and grants wait in staging until `close`.
+ * Reads the tables of ASP.NET Identity and IdentityServer4 from SQLite files, PostgreSQL URLs and CSV files. Every
+ * source is read to its end before this returns, so an unreadable one stops the import before anything is written.
+ * Users and grants are staged in a temporary file until `close`.
  */
 export async function openTables(
   files: readonly string[],

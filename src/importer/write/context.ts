@@ -6,18 +6,18 @@ import type { FindingKind, Place, Tell } from '../core/findings.js'
 export type Outcome = 'added' | 'changed' | 'unchanged' | 'skipped'
 export type Counts = Record<ImportedKind, Record<Outcome, number>>
 
-/** One import under way, inside its transaction. */
+/** The state of one import, inside its transaction. */
 export interface Context extends Pick<Installation, 'settings' | 'vault' | 'passwords'> {
   readonly records: Records
-  /** Marks what this import has seen in the ledger, so that a million ids need not be kept in memory. */
+  /** Identifies this import in the ledger, so that the ids it has seen need not be kept in memory. */
   readonly run: number
-  /** When it began. */
+  /** When the import began. */
   readonly now: number
   readonly counts: Counts
-  /** The ids of the users who were skipped because the id is somebody else's here. */
+  /** The ids of users who were skipped because an existing user has the same id. */
   readonly strangers: Set<string>
   readonly tell: Tell
-  /** For what many entries have in common: told once, at the end, with their number and the place of the first. */
+  /** Counts a finding that many entries share. It is reported once at the end, with its count and first location. */
   tally(kind: FindingKind, place: Place, message: string): void
 }
 
@@ -47,7 +47,7 @@ export function noCounts(): Counts {
   }
 }
 
-/** Past so many different messages, each is told at once. */
+/** Beyond this many distinct messages, new ones are reported at once instead of being counted. */
 const mostTallies = 1000
 
 export function createTallies(tell: Tell) {

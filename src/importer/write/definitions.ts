@@ -15,7 +15,7 @@ type Document = Entry<DefinitionKind>
 
 const titleOf = ({ kind, name }: DefinitionEntry) => `${nouns[kind]} ${quote(name)}`
 
-/** Digests, so that the ledger holds no old secret's hash. */
+/** Values are stored as digests, so that the ledger never holds an old secret's hash. */
 const factsOf = (document: object): Facts =>
   Object.fromEntries(
     Object.entries(document)
@@ -72,7 +72,7 @@ async function writeDefinition(context: Context, entry: DefinitionEntry, stored:
   counts[kind].added++
 }
 
-/** The document as it is stored, or what this installation's rules have against it. */
+/** Validates a document against this installation. Returns it as it will be stored, or else the problems as text. */
 function check({ settings }: Context, kind: DefinitionKind, document: unknown): Document | string {
   // A scope that nothing defines is never granted, so an API may go on listing it.
   const { scopes } = document as { scopes?: string[] }

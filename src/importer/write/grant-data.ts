@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Claims, Json } from '../../server/config/schema/values.js'
 import { mergeClaims } from '../../server/identity/claims/claims.js'
 
-// The `Data` column of `PersistedGrants`, which is the same in versions 2 to 4 as far as it is read here.
+// This reads the `Data` column of `PersistedGrants`. The parts that it reads are the same in versions 2 to 4.
 
 const claimSchema = z.object({ Type: z.string(), Value: z.string(), ValueType: z.string().nullish() })
 
@@ -33,7 +33,7 @@ function parsed(text: string): Json | undefined {
   }
 }
 
-/** As IdentityServer4 would write it into a JWT. */
+/** Converts a claim's value to the type that IdentityServer4 would give it in a JWT. */
 function valueIn({ Value, ValueType }: z.output<typeof claimSchema>): Json {
   if (/#boolean$/.test(ValueType ?? '')) return Value.toLowerCase() === 'true'
   if (/#integer(?:32|64)?$/.test(ValueType ?? '') && Number.isSafeInteger(Number(Value))) return Number(Value)
@@ -44,7 +44,7 @@ function tokenFrom(token: z.output<typeof tokenSchema> | undefined): TokenData |
   if (!token) return undefined
   const claims = mergeClaims(...token.Claims.map((claim) => ({ [claim.Type]: valueIn(claim) })))
 
-  // A binding that cannot be understood must not turn into none.
+  // A token with an unreadable binding is refused, because it must not become an unbound token.
   const binding = token.Confirmation || claims.cnf
   const confirmation = confirmationSchema.safeParse(
     typeof binding === 'string' ? parsed(binding) : binding,
@@ -53,7 +53,7 @@ function tokenFrom(token: z.output<typeof tokenSchema> | undefined): TokenData |
   return { issuer: token.Issuer ?? undefined, audiences: token.Audiences ?? [], claims, confirmation }
 }
 
-// Each is undefined if the text is anything else.
+// Each of these returns `undefined` if the text has another shape.
 
 export const readReferenceToken = (data: string) => tokenFrom(tokenSchema.safeParse(parsed(data)).data)
 

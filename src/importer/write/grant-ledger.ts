@@ -11,19 +11,19 @@ export const grantNouns: Readonly<Record<GrantKind, string>> = {
 
 export interface Candidate<Value> {
   readonly name: string
-  /** What the store will say of it once it is written. */
+  /** The state that the store will report once the grant is written. */
   readonly state: string
   readonly place: Place
   readonly value: Value
 }
 
-/** Tallied, since a table that was never cleaned up holds dead grants by the million. */
+/** Skipped grants are only counted, because a table that was never cleaned up holds millions of dead ones. */
 export function skipGrant({ counts, tally }: Context, kind: GrantKind, place: Place, why: string): undefined {
   counts[kind].skipped++
   tally('skipped', place, `a ${grantNouns[kind]} ${why}`)
 }
 
-/** Enters the candidates in the ledger, and gives those that are new or that only the source has changed. */
+/** Records the candidates in the ledger, and returns those that are new or that only the source has changed. */
 export async function settle<Value>(
   context: Context,
   kind: GrantKind,
@@ -56,8 +56,8 @@ export async function settle<Value>(
 }
 
 /**
- * The source deletes a grant to revoke it, so one that an earlier import brought and this one lacks has ended
- * there. It ends here too, unless it has been used here since.
+ * The source revokes a grant by deleting it. So a grant from an earlier import that is now missing is removed here too,
+ * unless it has been used here since.
  */
 export async function removeEnded({ records, counts, run, tally }: Context, kind: GrantKind, place: Place) {
   const { ledger, grants } = records.imports

@@ -16,7 +16,7 @@ import { type Candidate, grantNouns, removeEnded, settle, skipGrant } from './gr
 import { isKeyText } from './incoming-user.js'
 import { type HeldToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
 
-/** A row whose client and user are here, and have never been revoked. */
+/** A grant whose client and user exist here, and have never been revoked. */
 interface Held {
   readonly kind: GrantKind
   readonly entry: GrantEntry
@@ -24,7 +24,7 @@ interface Held {
   readonly hasAuthenticator: boolean
 }
 
-/** Gives the time when the last of the reference tokens expires. */
+/** Writes the grants, and returns the time when the last reference token expires. */
 export async function writeGrants(
   context: Context,
   batches: AsyncIterable<readonly GrantEntry[]>,
@@ -81,11 +81,11 @@ async function stillHeld(
     if (client.version !== 1) return `is of the client ${quote(client.clientId)}, which has been revoked here`
     if (subjectId === undefined) return undefined
     const user = users.get(subjectId)
-    // One of the host's users gets a row only at first sight.
+    // A user of the `userStore` has no row until they first sign in.
     if (!user) return settings.userStore && isKeyText(subjectId) ? undefined : 'is of a user who is not here'
     const isTheirs = inSource.has(subjectId) ? !strangers.has(subjectId) : user.isHosted
     if (!isTheirs) return "is of a user who was not imported, and whose id is another's here"
-    // A consent outlives a new password or a spell of being disabled.
+    // A consent stays valid after a new password, and while the user is disabled.
     if (type === 'user_consent') return undefined
     if (user.disabled) return 'is of a user who is disabled'
     return user.version === 1 ? undefined : 'is of a user whose access has been revoked here'
@@ -110,7 +110,7 @@ async function stillHeld(
 
 const unreadable = 'has "Data" that cannot be read. Was the column cut short in the export?'
 
-/** Saves the grants of the tokens that are to be written, and gives those tokens. */
+/** Saves the grants of the tokens that will be written, and returns those tokens. */
 async function settleTokens<Token extends ImportedToken>(
   context: Context,
   kind: GrantKind,

@@ -11,10 +11,10 @@ import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
 import { loginIdFor } from './logins.js'
 
-/** A user of the source, with only what can be kept here. */
+/** A user from the source, reduced to what postern can store. */
 export interface IncomingUser extends ImportedUser {
   readonly place: Place
-  /** A seed file's, which is hashed only once it is known to be needed. */
+  /** A seed file's password. It is hashed only if it turns out to be needed. */
   readonly plainPassword: string | undefined
   readonly lockedUntil: number | undefined
   readonly authenticatorKey: string | undefined
@@ -25,7 +25,7 @@ export interface IncomingUser extends ImportedUser {
 type Drop = (what: string) => undefined
 
 const day = 86_400_000
-/** A lock this long is a ban. */
+/** A lockout this long counts as a ban. */
 const lastingLock = 3650 * day
 
 /** 450 characters is ASP.NET's own limit for a key, and well within what PostgreSQL can index. */
@@ -35,7 +35,7 @@ const notKeyText = 'is empty, is over 450 characters or holds a control characte
 export const titleOf = ({ id, username }: Pick<IncomingUser, 'id' | 'username'>): string =>
   `user ${quote(username.slice(0, 450))} (id ${quote(id.slice(0, 450))})`
 
-/** Undefined, and reported, if there is no making an account of the entry. */
+/** Validates an entry. If it cannot become an account, that is reported and the result is `undefined`. */
 export function incomingUser(context: Context, entry: UserEntry): IncomingUser | undefined {
   const { place, password } = entry
   const username = entry.username.trim()
@@ -76,7 +76,7 @@ export function incomingUser(context: Context, entry: UserEntry): IncomingUser |
   }
 }
 
-/** Shaped like a GUID, and the same at every import. */
+/** Derives an id that looks like a GUID, and is the same at every import. */
 function madeUpId({ vault }: Context, normalizedUsername: string): string {
   const hex = Buffer.from(vault.mac('import', normalizedUsername), 'base64url').toString('hex')
   return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5')
@@ -98,7 +98,7 @@ function authenticatorKeyOf({ authenticatorKey }: UserEntry): string | undefined
   return key && /^[A-Z2-7]{16,256}$/.test(key) ? key : undefined
 }
 
-/** A lockout here stops only passwords, and a reset lifts it. In ASP.NET it stops every sign-in. */
+/** In ASP.NET a lockout stops every sign-in. Here it stops only passwords, so a ban must also disable the user. */
 function isBan({ now, tally }: Context, place: Place, lockedUntil = now): boolean {
   const length = lockedUntil - now
   if (length > lastingLock)
@@ -116,7 +116,7 @@ function isBan({ now, tally }: Context, place: Place, lockedUntil = now): boolea
   return length > lastingLock
 }
 
-/** In ASP.NET a role claim counts as a role. Here only a role does. */
+/** In ASP.NET a role claim counts as a role. Here it does not, so such claims are converted to roles. */
 function rolesOf({ roles, claims }: UserEntry, drop: Drop): string[] {
   const held = new Set(roles)
   for (const type of Object.keys(claims).filter(isRoleClaim))

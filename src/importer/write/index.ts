@@ -12,13 +12,13 @@ import { writeUsers } from './users.js'
 export interface WriteOptions {
   readonly dryRun?: boolean | undefined
   readonly tell: Tell
-  /** After each batch of users. */
+  /** Is called after each batch of users. */
   readonly onProgress?: ((done: number, total: number) => void) | undefined
 }
 
 const rollBack = new Error('dry run')
 
-/** In one transaction. A dry run does all the same work and rolls it back, so its report is the real one's. */
+/** Writes in one transaction. A dry run does the same work and rolls it back, so it reports the same findings. */
 export async function writeEntries(
   { store, settings, vault, passwords, clock }: Installation,
   entries: Entries,
@@ -47,7 +47,7 @@ export async function writeEntries(
   return counts
 }
 
-/** As in `{ 'users.added': 2 }`. */
+/** Flattens the counts, as in `{ 'users.added': 2 }`. */
 function changesIn(counts: Counts): Record<string, number> {
   const all = Object.entries(counts).flatMap(([kind, { added, changed }]) => [
     [`${kind}.added`, added] as const,

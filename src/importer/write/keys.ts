@@ -9,8 +9,8 @@ import { isSameKey } from '../keys/material.js'
 import { type Context, skip } from './context.js'
 
 /**
- * The first key of each algorithm takes over the signing: APIs have it cached, and would refuse a key of ours
- * until they next fetch the key set. Any other is only published, for the tokens that it signed.
+ * The first key of each algorithm becomes the signing key, because APIs have it cached and would refuse one of ours
+ * until they fetch the key set again. Other keys are only published, so that their tokens still verify.
  */
 export async function writeKeys(context: Context, entries: readonly KeyEntry[], registry: Registry) {
   const { records, counts } = context
@@ -34,7 +34,7 @@ export async function writeKeys(context: Context, entries: readonly KeyEntry[], 
   }
 }
 
-/** RFC 7518 §3.3 to §3.5. */
+/** Checks that a key suits its algorithm (RFC 7518 §3.3 to §3.5). */
 function faultOf({ kid, algorithm, privateKey }: KeyEntry): string | undefined {
   if (!/^\P{Cc}{1,200}$/u.test(kid)) return 'has an id that is empty, too long or holds a control character'
   const { modulusLength = 0, namedCurve } = privateKey.asymmetricKeyDetails ?? {}

@@ -9,7 +9,7 @@ const personalTenant = '9188040d-6c67-4c5b-b112-36a304b66dad'
 
 const idOf = ({ type, name = type }: ProviderSettings) => name.toLowerCase()
 
-/** A login as ASP.NET stored it, under the provider and the key that a sign-in here will look for. */
+/** Maps an external login from ASP.NET to the provider and the key that a sign-in here looks up. */
 export function loginIdFor({ settings, tally }: Context, place: Place, login: LoginId): LoginId {
   const scheme = login.provider.toLowerCase()
   const provider = providerFor(settings.providers, scheme)
@@ -31,7 +31,7 @@ export function loginIdFor({ settings, tally }: Context, place: Place, login: Lo
   return { provider: idOf(provider), key: key ?? login.key }
 }
 
-/** The one of that name, or else the only one of the type that ASP.NET calls so: "Microsoft" is `entra`. */
+/** Finds the provider with this name, or else the only one of the matching type: "Microsoft" matches `entra`. */
 function providerFor(providers: readonly ProviderSettings[], scheme: string): ProviderSettings | undefined {
   const named = providers.find((provider) => idOf(provider) === scheme)
   if (named) return named
@@ -39,7 +39,7 @@ function providerFor(providers: readonly ProviderSettings[], scheme: string): Pr
   return ofType.length === 1 ? ofType[0] : undefined
 }
 
-/** Ours is `tid.oid`. ASP.NET kept Graph's id: the object id, or of a personal account its last 16 digits. */
+/** Our key is `tid.oid`. ASP.NET stored Graph's id: the object id, or its last 16 digits for a personal account. */
 function entraKey({ tenants = [] }: ProviderSettings, graphId: string): string | undefined {
   const id = graphId.toLowerCase()
   if (/^[\da-f]{16}$/.test(id)) return `${personalTenant}.00000000-0000-0000-${id.slice(0, 4)}-${id.slice(4)}`

@@ -1,8 +1,8 @@
-/** An entry taken apart, so that each part can change by itself. A part that it lacks has no key. */
+/** An entry split into values that are merged independently. A value that the entry lacks has no key. */
 export type Facts = Readonly<Record<string, string | undefined>>
 
 export interface Sides<Value> {
-  /** What the source said at the import before. */
+  /** The value in the source at the previous import. */
   readonly base: Value
   readonly source: Value
   readonly here: Value
@@ -21,11 +21,11 @@ export function merge({ base, source, here }: Sides<Facts>) {
   return { taken: where('take'), conflicts: where('conflict') }
 }
 
-/** For the ledger. What was not taken keeps its old base, so that every later import reports it again. */
+/** Returns the next base for the ledger. A conflict keeps its old base, so that every later import reports it again. */
 export const nextBase = (base: Facts, source: Facts, conflicts: readonly string[]): string =>
   JSON.stringify({ ...source, ...Object.fromEntries(conflicts.map((key) => [key, base[key]])) })
 
-/** What the files leave unsaid is as it was at the import before. */
+/** Fills in the values whose tables were not given from the previous import, so that they count as unchanged. */
 export const withUnsaid = (source: Facts, base: Facts, isUnsaid: (key: string) => boolean): Facts => ({
   ...source,
   ...Object.fromEntries(Object.entries(base).filter(([key]) => isUnsaid(key))),

@@ -12,19 +12,19 @@ import type { GrantEntry } from '../core/entries.js'
 import { isOwnScope } from '../definitions/parts.js'
 import type { TokenData } from './grant-data.js'
 
-/** A row that has not expired, whose client and user are here and have never been revoked. */
+/** A token that has not expired, whose client and user exist here and have never been revoked. */
 export interface HeldToken {
   readonly entry: GrantEntry
   readonly data: TokenData
   readonly expiresAt: number
   readonly client: RegisteredClient
-  /** In the source. One that was added here has never been asked for. */
+  /** Whether the user had an authenticator in the source. One that was added here was not used for this token. */
   readonly hasAuthenticator: boolean
 }
 
 const textsIn = (value: Json | undefined): string[] => [value ?? []].flat().map(String)
 
-/** Shaped like any other id, and the same at every import. */
+/** Derives an id that looks like any other, and is the same at every import. */
 const idFrom = (...parts: unknown[]) =>
   hash('sha256', JSON.stringify(parts), 'hex').slice(0, 32).toUpperCase()
 
@@ -56,7 +56,7 @@ export function refreshTokenFrom(token: HeldToken): ImportedToken {
   const { entry, client, data, expiresAt } = token
   const terms = termsOf(token)
   const grant = {
-    // Rotation keeps all of these, so a successor in a later export joins its family, revoked or not.
+    // Rotation changes none of these, so a rotated token in a later export joins the same grant, even a revoked one.
     id: idFrom(entry.clientId, entry.subjectId, inSeconds(entry.createdAt), terms.scopes.toSorted()),
     ...terms,
     // With no `releasedTo`, every refresh reads the user's claims afresh.
@@ -84,7 +84,7 @@ export function referenceTokenFrom(token: HeldToken, issuer: string) {
     ...(authentication && signInClaims(authentication, textsIn(data.claims.sid)[0])),
     cnf: data.confirmation,
     scope: grant.scopes,
-    // Versions 2 and 3 gave none, and a token is revoked by it.
+    // Versions 2 and 3 issued no `jti`, but revocation needs one.
     jti: textsIn(data.claims.jti)[0] ?? idFrom('token', entry.key),
     gid: grant.id,
     cver: grant.clientVersion,

@@ -19,10 +19,10 @@ import {
 } from './user-facts.js'
 import { namesAround } from './user-names.js'
 
-/** The facts that are to be as the source has them. */
+/** The facts to take from the source. */
 type Taken = ReadonlySet<string>
 
-/** Takes over what only the source has changed since the last import. Gives the user's new state for the ledger. */
+/** Applies the changes that only the source has made since the last import. Returns the user's new ledger state. */
 export async function updateUser(
   context: Context,
   incoming: IncomingUser,
@@ -53,7 +53,7 @@ export async function updateUser(
   const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
   const merged = merge({ base, source, here })
   const [taken, conflicts] = [new Set(merged.taken), merged.conflicts]
-  // Recovery codes stand in for the source's authenticator, so they are not for a user who has left it.
+  // Recovery codes belong to the source's authenticator, so they are not taken if the user has replaced it here.
   const hasLeftIt = here.authenticator !== source.authenticator && !taken.has('authenticator')
   if (hasLeftIt && taken.delete('recoveryCodes')) conflicts.push('recoveryCodes')
   if (conflicts.length > 0)
@@ -70,7 +70,7 @@ export async function updateUser(
   return nextBase(base, source, [...conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
 }
 
-/** Every database counts from 1, so a number alone does not show that this is the same person. */
+/** Numeric ids start at 1 in every database, so an equal id alone does not prove that this is the same person. */
 function isSomebodyElse(id: string, base: Facts, source: Facts): boolean {
   const identifies = (fact: string) => /^(?:username$|email$|password$|authenticator$|login )/.test(fact)
   return (
@@ -78,7 +78,7 @@ function isSomebodyElse(id: string, base: Facts, source: Facts): boolean {
   )
 }
 
-/** A new hash of a seed file's password would look like a change, so the stored one is used if it fits. */
+/** A new hash of a seed file's password would look like a change, so the stored hash is reused if it matches. */
 async function withPasswordHashed(
   { records, passwords }: Context,
   user: IncomingUser,
@@ -92,7 +92,7 @@ async function withPasswordHashed(
 const withoutPastLockout = ({ now }: Context, facts: Facts): Facts =>
   Number(facts.lockout) <= now ? { ...facts, lockout: undefined } : facts
 
-/** Mere use is no change: neither the rehash at a sign-in nor the spending of some recovery codes. */
+/** Reads a user's current facts. A rehash at sign-in and spent recovery codes do not count as changes. */
 async function factsHere(context: Context, user: User, base: Facts, rehashed: string | null) {
   const { records } = context
   const codeHashes = await records.imports.users.recoveryCodeHashes(user.id)
@@ -149,7 +149,7 @@ async function changeAccount(
   }
 }
 
-/** A new hash ends no session: ASP.NET also writes one whenever it upgrades the hash of the same password. */
+/** A new hash ends no session, because ASP.NET also writes one when it upgrades the hash of the same password. */
 function accountChange(here: User, source: IncomingUser, taken: Taken): UserChange {
   const { username, email, emailConfirmed, passwordHash, disabled } = source
   const mixed = <Part>(ours: readonly Part[], theirs: readonly Part[], factOf: (part: Part) => string) => [

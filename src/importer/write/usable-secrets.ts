@@ -5,7 +5,7 @@ import type { DefinitionEntry } from '../core/entries.js'
 import { noSecret } from '../definitions/client-adaptations.js'
 import type { Context } from './context.js'
 
-/** The document without the certificate secrets that this config cannot check, and for which it would be refused. */
+/** Drops the certificate secrets that this config cannot verify, because they would make the document invalid. */
 export function withUsableSecrets(
   { settings: { mutualTls }, tell }: Context,
   { kind, document, place }: DefinitionEntry,

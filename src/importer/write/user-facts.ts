@@ -6,8 +6,8 @@ import type { Context } from './context.js'
 import type { IncomingUser } from './incoming-user.js'
 import type { Facts } from './merge.js'
 
-// Each role, claim type and login is a fact of its own, so that a role granted here does not keep the source
-// from taking another away. No secret is among them.
+// Each role, claim type and login is a separate fact, so that granting a role here does not stop the source from
+// removing another. No fact contains a secret.
 
 export type Account = Pick<
   IncomingUser,
@@ -29,7 +29,7 @@ const factsFrom: Readonly<Record<PartTable, RegExp>> = {
 export const mayComeFrom = (tables: readonly PartTable[], fact: string): boolean =>
   tables.some((table) => factsFrom[table].test(fact))
 
-/** The start of a code's keyed hash is enough to tell it from the user's others. */
+/** The start of a recovery code's keyed hash is enough to distinguish it from the user's other codes. */
 export const markOfCode = (codeHash: string) => codeHash.slice(0, 8)
 
 export function factsOf({ vault }: Context, account: Account, codeHashes: readonly string[]): Facts {

@@ -5,7 +5,7 @@ import type { Context } from './context.js'
 import { type IncomingUser, titleOf } from './incoming-user.js'
 import { loginFact } from './user-facts.js'
 
-/** The config's users whom no server has created yet. An import must not take their place. */
+/** Returns the config's users that have not been seeded yet. An import must not take their ids or names. */
 export async function pendingSeeds({ records, settings }: Context): Promise<NameHolder[]> {
   return (await records.seeds.pending(settings.users)).map(({ username, email, id }) => ({
     id: id ?? `${username}, of the config file`,
@@ -16,7 +16,7 @@ export async function pendingSeeds({ records, settings }: Context): Promise<Name
 
 export type Names = Awaited<ReturnType<typeof namesAround>>
 
-/** Who has the ids, names and logins that these users want. Those who are admitted join them. */
+/** Loads the current owners of the ids, names and logins that these users need. Admitted users are added to them. */
 export async function namesAround(
   context: Context,
   users: readonly IncomingUser[],
@@ -55,7 +55,7 @@ export async function namesAround(
     hasId: (id: string) => ids.has(id),
     rivalForUsername: (user: IncomingUser) => rivalIn(usernames, user.normalizedUsername, user),
 
-    /** The sign-in page takes a username or an address, so an overlap between the two is reported too. */
+    /** The sign-in page accepts a username or an email address, so a clash between the two is reported too. */
     admit(user: IncomingUser): void {
       const note = (rival: string | undefined, says: (rival: string) => string) => {
         if (rival !== undefined)
@@ -77,7 +77,7 @@ export async function namesAround(
       hold(user)
     },
 
-    /** Those of `logins` that lead to nobody yet. */
+    /** Claims and returns those of `logins` that nobody owns yet. */
     claimLogins(user: IncomingUser, logins = user.logins): IncomingUser['logins'] {
       return logins.filter((login) => {
         const owner = loginOwners.get(loginFact(login))

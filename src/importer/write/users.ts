@@ -45,7 +45,7 @@ async function writeBatch(context: Context, users: readonly IncomingUser[], seed
   const fresh: IncomingUser[] = []
   const states = new Map<string, LedgerState>()
 
-  // Those who are known go first, since a new user may have a name that one of them has given up.
+  // Known users are updated first, because a new user may have a name that one of them has given up.
   for (const user of users) {
     const entry = known.get(user.id)
     if (!entry) fresh.push(user)
@@ -81,7 +81,7 @@ async function addUsers(
     }
   }
 
-  // Three of the indexes are by id, and take rows faster in order.
+  // Three indexes are keyed by id, and inserting in order is faster.
   admitted.sort((one, other) => (one.id < other.id ? -1 : 1))
   await records.imports.users.addAll(admitted)
   for (const { id, lockedUntil, authenticatorKey, recoveryCodes } of admitted) {

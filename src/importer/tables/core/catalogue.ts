@@ -1,11 +1,11 @@
 /** A table of ASP.NET Identity or IdentityServer4. */
 export interface Shape {
-  /** Today's name first, then those of older versions and of Skoruba's admin. */
+  /** The current name comes first, followed by those of older versions and of Skoruba's admin. */
   readonly names: readonly string[]
-  /** The columns that it cannot be read without. */
+  /** The required columns. */
   readonly needs: readonly string[]
   readonly others: readonly string[]
-  /** Where `needs` are so common that any table may have them: the columns that give this one away. */
+  /** Columns that identify this table, for when its required ones are so common that any table may have them. */
   readonly marks: readonly string[]
 }
 
@@ -116,7 +116,7 @@ export const columnsOf = (kind: Kind): string[] => [
   ...new Set([...shapes[kind].needs, ...shapes[kind].others]),
 ]
 
-/** Known tables that are of no use here, and why. */
+/** Known tables that are not imported, each with the reason. */
 export const leftOut: Partial<Record<Kind, string>> = {
   deviceCodes: 'a device that is in the middle of signing in starts again',
   migrations: 'it only records the versions of the old schema',
@@ -125,5 +125,5 @@ export const leftOut: Partial<Record<Kind, string>> = {
 
 const entryKinds = ['users', 'roles', 'clients', 'identityResources', 'apiScopes', 'apiResources'] as const
 
-/** What each row of such a table is, if it is an entry of one kind. */
+/** Returns the kind of entry that each row of this table is, or `undefined` for any other table. */
 export const entryKindOf = (kind: Kind) => entryKinds.find((each) => each === kind)

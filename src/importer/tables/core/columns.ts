@@ -12,15 +12,15 @@ const flags = new Map([
 
 const noDate = /^(?:null|0000-00-00(?: 00:00:00(?:\.0+)?)?)$/i
 
-/** What a spreadsheet leaves of a long number, or of text that it took for a formula. */
+/** Matches a long number or a formula that a spreadsheet has damaged. */
 const mangled = /^(?:\d(?:[.,]\d+)?E\+\d+|\d+[.,]0+|\d{1,3}(?:,\d{3})+|#+|#[A-Z]+[?!])$/i
 
-/** In a row whose cells have slipped, any cell may be a secret. Only what looks like a date is repeated. */
+/** In a row with shifted cells, any cell may be a secret. So only text that looks like a date is shown. */
 const shown = (text: string) => (/^[\d\s:./+-]{1,40}$/.test(text) ? ` ${quote(text)}` : '')
 
 /**
- * Readers of a table's columns, by name. Each gives nothing for an empty cell or a missing column, and refuses
- * the row if the cell is not of its type.
+ * Makes readers for a table's columns. Each returns `undefined` for an empty cell or a missing column, and refuses the
+ * row if the cell has the wrong type.
  */
 export function columnReaders(table: Table, { dateOrder }: SourceOptions) {
   const names = table.columns.map(plainName)
@@ -35,7 +35,7 @@ export function columnReaders(table: Table, { dateOrder }: SourceOptions) {
     return (row) => read(row)?.trim() || undefined
   }
 
-  /** Text that is of use only letter for letter. */
+  /** Reads text that must be exact, such as an id. It refuses a value that a spreadsheet has damaged. */
   function exact(name: string): Column<string | undefined> {
     const read = trimmed(name)
     if (table.name !== undefined) return read
@@ -93,5 +93,5 @@ export function refuse(reason: string): never {
 
 export const isGuid = (id: string): boolean => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i.test(id)
 
-/** What rows are matched by. SQL Server takes a GUID in either case for the same one. */
+/** Normalises an id for joins. SQL Server compares GUIDs without regard to case. */
 export const joinKey = (id: string): string => (/[A-F]/.test(id) && isGuid(id) ? id.toLowerCase() : id)

@@ -20,7 +20,7 @@ export const unknownColumns = ({ columns }: Table, kind: Kind): string[] => {
   return columns.filter((column) => column !== '' && !isKnown(column))
 }
 
-/** The tables that could be read from these columns. */
+/** Returns the kinds of table whose required columns are all among these. */
 export function kindsWith(columns: readonly string[]): Kind[] {
   const isGiven = among(columns)
   return kinds.filter((kind) => shapes[kind].needs.every(isGiven))
@@ -31,7 +31,7 @@ function highest<Item>(items: readonly Item[], score: (item: Item) => number): I
   return items.filter((item) => score(item) === best)
 }
 
-/** Export tools add schemas and dates to a file's name, so the longest table name inside it counts. */
+/** Export tools add schemas and dates to a file's name, so the longest table name inside it wins. */
 export function kindsNamedIn(file: string): Kind[] {
   const stem = plainName(parse(file).name)
   const length = (kind: Kind) =>
@@ -54,7 +54,7 @@ export function identifyFile(table: Table): KnownTable {
   const named = kindsNamedIn(table.file).find((kind) => possible.includes(kind))
   const [only, ...rivals] = closest
 
-  // Under a wrong name, a table of secrets must not be read as one of claims.
+  // A misnamed table of secrets must not be read as a table of claims.
   const isOutranked = named && only && shapes[only].needs.includes('Expiration')
   if (named && !isOutranked) return { ...table, kind: named }
   if (only && rivals.length === 0 && (only === 'users' || isMarked(table, only)))
@@ -69,7 +69,7 @@ export function identifyFile(table: Table): KnownTable {
 
 const isNamed = ({ name = '' }: Table, kind: Kind) => among(shapes[kind].names)(name.replace(/^.*\./, ''))
 
-/** The app's own tables stand beside these, so a renamed one is taken only on strong evidence. */
+/** The database also holds the app's own tables, so a renamed table is accepted only on strong evidence. */
 function kindInDatabase(table: Table): Kind | undefined {
   const possible = kindsWith(table.columns)
   const named = possible.find((kind) => isNamed(table, kind))
@@ -82,7 +82,7 @@ function kindInDatabase(table: Table): Kind | undefined {
   return rivals.length === 0 ? only : undefined
 }
 
-/** Finds one table of each kind, and tells of all the others. */
+/** Finds one table of each kind, and reports all the others. */
 export function identifyInDatabase(file: string, tables: readonly Table[], tell: Tell): KnownTable[] {
   const found = tables.map((table) => ({ table, kind: kindInDatabase(table) }))
   const chosen = kinds.flatMap((kind) => {
@@ -117,7 +117,7 @@ function choose(kind: Kind, candidates: readonly Table[]): KnownTable[] {
   const byName = highest(candidates, (table) => Number(isNamed(table, kind)))
   const best = byName.length > 1 ? highest(byName, (table) => Number(isMarked(table, kind))) : byName
   const [first, second] = best
-  // Each context of Entity Framework keeps a history of its own.
+  // Each Entity Framework context has its own migrations table, so duplicates of that are expected.
   if (first && second && kind !== 'migrations') {
     throw unreadable(
       { file: first.file },

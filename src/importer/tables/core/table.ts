@@ -13,7 +13,7 @@ export interface Row {
 
 export interface Table {
   readonly file: string
-  /** In a database. A CSV file has no name but its own. */
+  /** The table's name in a database. It is undefined for a CSV file. */
   readonly name: string | undefined
   readonly columns: readonly string[]
   rows(): AsyncIterable<readonly Row[]>
@@ -30,14 +30,14 @@ export const placeOf = ({ file, name }: Pick<Table, 'file' | 'name'>, at?: numbe
   ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
 })
 
-/** Stops the whole run. */
+/** Makes an error that stops the whole import. */
 export const unreadable = (place: Place, cause: string): SetupError =>
   new SetupError(`${describePlace(place)}  ${cause}`)
 
-/** Ends the reading of one row, and of no other. */
+/** Throwing this skips one row, and the import continues. */
 export class BadRow extends Error {}
 
-/** Hands each row to `read`. One that it refuses is told as `kind`, of what `subjectOf` takes it for. */
+/** Passes each row to `read`. A refused row is reported as `kind`, and counted under its `subjectOf`. */
 export async function eachRow(
   table: Table,
   kind: FindingKind,
@@ -57,7 +57,7 @@ export async function eachRow(
   }
 }
 
-/** `LockoutEnd`, `lockout_end` and `[Lockout End]` are one name. */
+/** Normalises a name, so that `LockoutEnd`, `lockout_end` and `[Lockout End]` are equal. */
 export const plainName = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '')
 
 export const quoteIdentifier = (name: string): string => `"${name.replaceAll('"', '""')}"`

@@ -3,12 +3,12 @@ import { CsvError, parse } from 'csv-parse/sync'
 export const delimiters = [',', ';', '\t', '|'] as const
 export type Delimiter = (typeof delimiters)[number]
 
-/** `open`: the text ends inside quotes, so the row goes on in the next line. */
+/** `open` means that the text ends inside quotes, so the row continues on the next line. */
 export type Split = string[] | 'open' | 'malformed'
 
 /**
- * Splits one row into its cells. Spaces around a cell are padding, unless they are inside its quotes.
- * csv-parse takes longer than all the rest of an import, so it gets only the rows that are not plain.
+ * Splits one row into cells, and trims spaces outside quotes. csv-parse is slower than all the rest of an import, so it
+ * handles only irregular rows.
  */
 export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
   const cell = new RegExp(
@@ -33,7 +33,7 @@ export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
   }
 }
 
-/** Twice as fast as `split` and `map`. */
+/** This loop is twice as fast as `split` and `map`. */
 function unquoted(text: string, delimiter: Delimiter): string[] {
   const cells: string[] = []
   let start = 0

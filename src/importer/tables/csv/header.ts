@@ -11,12 +11,12 @@ export interface Header {
   readonly columns: readonly string[]
 }
 
-/** Titles and the like may stand above the header, but not more of them than this. */
+/** Titles may come before the header, so this many lines are searched for it. */
 export const linesToSearch = 50
 
 const splitters = delimiters.map((delimiter) => ({ delimiter, split: cellSplitter(delimiter) }))
 
-/** The first line that names the columns of a known table, under whichever delimiter it does. */
+/** Finds the first line that names the columns of a known table. Every delimiter is tried. */
 export function findHeader(file: string, lines: readonly string[]): Header {
   const readings = lines.flatMap((text, index) =>
     splitters.flatMap(({ delimiter, split }) => {
@@ -33,7 +33,7 @@ export function findHeader(file: string, lines: readonly string[]): Header {
   return header
 }
 
-// No cell is repeated here: in a file without a header, the first line is somebody's data.
+// The error quotes no cell, because in a file without a header the first line is somebody's data.
 function whyNoHeader(file: string, readings: readonly Header[]) {
   const [kind] = kindsNamedIn(file)
   const known = kind ? [...shapes[kind].needs, ...shapes[kind].others].map(plainName) : []

@@ -7,7 +7,7 @@ import { findHeader, linesToSearch } from './header.js'
 import { encodingOfFile, linesOf } from './lines.js'
 import { holdsNothing, rowReader } from './rows.js'
 
-/** The table that a CSV file holds. `start` is the file's first bytes. */
+/** Opens a CSV file as a table. `start` holds the file's first bytes. */
 export async function openCsv(
   file: string,
   start: Buffer,
@@ -21,7 +21,7 @@ export async function openCsv(
 
   const table = identifyFile({ file, name: undefined, columns: header.columns, rows })
   const subject = entryKindOf(table.kind)
-  // A row of any other table is a part of an entry.
+  // A row of any other table is only a part of an entry, so losing it counts as `dropped`.
   const loss = subject || table.kind === 'grants' ? 'skipped' : 'dropped'
 
   async function* rows(): AsyncGenerator<Row[]> {

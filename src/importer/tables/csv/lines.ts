@@ -21,7 +21,7 @@ async function* bytesOf(file: string): AsyncGenerator<Buffer> {
 export async function encodingOfFile(file: string, start: Buffer, options: SourceOptions): Promise<string> {
   const marked = encodingOf(start)
   if (marked !== 'utf-8' || options.encoding === undefined || (await isAllUtf8(file))) return marked
-  // A byte-order mark says UTF-8, so what follows is damaged, not in a code page.
+  // With a UTF-8 byte-order mark, invalid bytes are damage rather than another code page.
   return start.toString().startsWith('\uFEFF') ? marked : encodingNamed(options.encoding)
 }
 
@@ -31,13 +31,13 @@ async function isAllUtf8(file: string): Promise<boolean> {
   return !decode().includes(undecodable)
 }
 
-/** Stands for bytes that are no text. Unlike U+FFFD, it is a noncharacter, which no stored text has. */
+/** Marks bytes that cannot be decoded. Unlike U+FFFD it is a noncharacter, so no stored text contains it. */
 const undecodable = '\uFFFF'
 
-/** Takes a file's chunks in order, and then nothing. */
+/** Call it with each chunk in order, and finally with no argument. */
 type Decode = (bytes?: Buffer) => string
 
-/** Several times as fast as a TextDecoder, and its strings take half the memory. */
+/** This is several times as fast as a TextDecoder, and its strings take half the memory. */
 function strictUtf8(): Decode {
   const decoder = new StringDecoder('utf8')
   let last: Buffer = Buffer.alloc(0)
@@ -49,7 +49,7 @@ function strictUtf8(): Decode {
   }
 }
 
-/** The bytes of the characters that end in `bytes`: a chunk may begin and end in the middle of one. */
+/** Returns the bytes of the whole characters that end in this chunk. A chunk may start or end mid-character. */
 function wholeCharacters(before: Buffer, bytes: Buffer): Buffer {
   const all = Buffer.concat([before.subarray(before.length - unfinished(before)), bytes])
   return all.subarray(0, all.length - unfinished(all))
@@ -79,7 +79,7 @@ function splitLines(text: string): string[] {
   return isUniform ? lines : text.split(/\r{0,2}\n|\r(?!\r?$)/)
 }
 
-/** A file's lines, whatever ends them, many at a time. */
+/** Yields a file's lines in batches, whatever its line endings are. */
 export async function* linesOf(file: string, encoding: string): AsyncGenerator<string[]> {
   const decode = strictly(encoding)
   let count = 0

@@ -4,14 +4,14 @@ import { cellSplitter, type Split } from './cells.js'
 import type { Header } from './header.js'
 import { longestRow } from './lines.js'
 
-/** Empty rows, the lines that command-line tools draw, and the fences around pasted text. */
+/** Matches empty rows, the rules that command-line tools draw, and the code fences around pasted text. */
 const isDecoration = (text: string) => /^[\s,;|"+=`-]*$/.test(text)
 
-/** As in "(3 rows affected)", "(3 Zeilen betroffen)", "3 rows in set" and "Total rows: 3". */
+/** Matches "(3 rows affected)", "(3 Zeilen betroffen)", "3 rows in set" and "Total rows: 3". */
 const rowCount =
   /^"?(?:\((\d+) \p{L}[^,;\t]*\)|(\d+) (?:rows?|records?)\b[^,;\t]*|(?:total |row )?(?:rows|count|records):? (\d+))[\s",;|]*$/iu
 
-/** SQL Server Management Studio ends its results with this. */
+/** SQL Server Management Studio ends its results with a row count and a completion time. */
 const isFooter = (text: string): boolean => rowCount.test(text) || text.startsWith('Completion time: ')
 
 export const holdsNothing = (text: string): boolean => isDecoration(text) || isFooter(text)
@@ -21,11 +21,11 @@ const mayEndCell = (line: string) => line.replaceAll('""', '').includes('"')
 
 function cellOf(text: string): Cell {
   if (text === 'NULL' || text === '\\N') return null
-  // How a CSV file tells Excel to leave a number alone.
+  // `="…"` is how a CSV file tells Excel not to reformat a number.
   return text.startsWith('="') && text.endsWith('"') ? text.slice(2, -1) : text
 }
 
-/** Turns the lines of a file into the rows below its header. A bad row is told as `loss`, and the next line starts afresh. */
+/** Turns the lines below the header into rows. A bad row is reported as `loss`, and reading goes on. */
 export function rowReader(file: string, header: Header, loss: FindingKind, tell: Tell) {
   const split = cellSplitter(header.delimiter)
   const width = header.columns.length
@@ -47,7 +47,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
     return unnamed.some((index) => cells[index]) ? 'has a value under no column name' : undefined
   }
 
-  /** The row that starts at `first` and has line breaks inside quotes. Nothing, if more lines may complete it. */
+  /** Reads a row that has line breaks inside quotes. Returns `undefined` if it needs lines that have not come yet. */
   function spanning(lines: readonly string[], first: number, isLast: boolean) {
     const alone = { cells: 'open', last: first } as const
     let text = lines[first] ?? ''
@@ -55,7 +55,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
     for (let last = first + 1; last < lines.length; last++) {
       text += `\n${lines[last]}`
       if (text.length > longestRow) {
-        // To go on from the next line would let the text of a huge cell pass for rows.
+        // Resuming at the next line could turn the text of a huge cell into rows.
         const line = linesBefore + first + 1
         throw unreadable(
           { file, line },
@@ -65,7 +65,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
       if (!mayEndCell(lines[last] ?? '')) continue
       const cells = split(text)
       if (cells !== 'open') return faultIn(cells) ? alone : { cells, last }
-      // Each try that leaves a quote open has ended a cell.
+      // Each failed try has closed one cell, so more tries than columns mean that the row is malformed.
       if (++tries > width) return alone
     }
     return isLast ? alone : undefined

@@ -15,7 +15,7 @@ export interface Placed<Value> {
   readonly place: Place
 }
 
-/** The rows of a table by their `Id`. A row that was skipped has its id here, with nothing. */
+/** The rows of a table by their `Id`. The id of a skipped row maps to `undefined`. */
 export interface Parents<Value> {
   readonly kind: Kind
   readonly byId: ReadonlyMap<string, Placed<Value> | undefined>
@@ -61,7 +61,7 @@ export const sharedId = (id: string): string =>
 export const orphan = (column: string, id: string, parent: Kind): string =>
   `${column} ${quote(id)} is the Id of no row of ${nameOf(parent)}`
 
-/** Hands each row of a table to the parent that its `column` names, in the order of the rows' own ids. */
+/** Reads a child table, and pairs each row with the parent that its `column` names. Rows are sorted by their id. */
 export async function readChildren<Parent, Value>(
   reading: Reading,
   { kind, column, parents }: { kind: Kind; column: string; parents: Parents<Parent> },

@@ -11,13 +11,13 @@ const comma = 0x2c
 interface Bucket {
   readonly page: Buffer
   used: number
-  /** Where the bucket's full pages are in the file: a position, its length, the next position, and so on. */
+  /** Where the bucket's full pages are in the file, as alternating positions and lengths. */
   readonly extents: number[]
 }
 
 /**
- * Numbered buckets of JSON values, which are filled in any order and read one at a time.
- * Each keeps only its last page in memory. The others go to a file that they all share.
+ * Numbered buckets of JSON values, which are filled in any order and read one at a time. Each keeps only its last page
+ * in memory, and the other pages go to a shared temporary file.
  */
 export class Staging<Item> {
   readonly #buckets: Bucket[] = []
@@ -47,7 +47,7 @@ export class Staging<Item> {
     }
   }
 
-  /** In the order in which they were added, a page at a time. */
+  /** Yields a bucket's items a page at a time, in the order in which they were added. */
   *pagesOf(number: number): Generator<Item[]> {
     const bucket = this.#buckets[number]
     if (!bucket) return
@@ -88,7 +88,7 @@ export class Staging<Item> {
 const itemsIn = <Item>(page: Buffer, length: number): Item[] =>
   length === 0 ? [] : JSON.parse(`[${page.toString('utf8', 0, length - 1)}]`)
 
-/** It will hold password hashes, so it loses its name at once and is gone however the process ends. */
+/** The file will hold password hashes. It is unlinked at once, so it disappears however the process ends. */
 function namelessFile(): number {
   const path = join(tmpdir(), `postern-import-${randomUUID()}`)
   const file = openSync(path, 'wx+', 0o600)

@@ -13,14 +13,14 @@ import { openCsv } from '../csv/index.js'
 import { openPostgres, withoutPassword } from './postgres.js'
 import { isSqlite, openSqlite } from './sqlite.js'
 
-/** What reading a kind of table takes. */
+/** What the reader of each kind of table needs. */
 export interface Reading {
   readonly options: SourceOptions
   readonly tell: Tell
   tablesOf(kind: Kind): readonly KnownTable[]
 }
 
-/** Opens all of `files` for as long as `read` takes. */
+/** Keeps all of `files` open while `read` runs. */
 export async function withSources<Result>(
   files: readonly string[],
   options: ReadOptions,
@@ -75,7 +75,7 @@ const otherFormats = [
 ] as const
 
 async function startOf(file: string): Promise<Buffer> {
-  // Neither is repeated: either may hold a password.
+  // A URL or a connection string may hold a password, so the message does not quote it.
   if (
     /^[a-z][\w+:-]+:\/\//i.test(file) ||
     /(?:^|;)\s*(?:password|pwd|server|host|data source)=/i.test(file)
@@ -102,7 +102,7 @@ async function headOf(file: string): Promise<Buffer> {
   return firstBytes(file, 32)
 }
 
-/** Rows refer to each other by ids that mean something else in another database. */
+/** Ids mean nothing outside their own database, so a database's table must be the only one of its kind. */
 function requireOneOrigin(tables: readonly KnownTable[]): void {
   for (const table of tables.filter(({ kind, name }) => name !== undefined && !leftOut[kind])) {
     const other = tables.find((each) => each !== table && each.kind === table.kind)
@@ -117,14 +117,14 @@ function requireOneOrigin(tables: readonly KnownTable[]): void {
 function tellWhatIsLeft(table: KnownTable, tell: Tell): void {
   const reason = leftOut[table.kind]
   if (reason) tell('note', placeOf(table), `is not imported: ${reason}`)
-  // What an app has added to its users becomes claims.
+  // Extra columns of the users table become claims, so they are not dropped.
   if (reason || table.kind === 'users') return
   for (const column of unknownColumns(table, table.kind)) {
     tell('dropped', placeOf(table), `the column ${quote(column)} is not one of ${nameOf(table.kind)}`)
   }
 }
 
-/** A forgotten file looks like an empty table, and some of those allow more than a full one. Gives those. */
+/** Reports and returns the missing child tables. A missing one looks empty, and an empty list can allow more. */
 export function tellOfMissing<Child extends Kind>(
   { tablesOf, tell }: Reading,
   parent: Kind,

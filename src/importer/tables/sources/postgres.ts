@@ -16,7 +16,7 @@ const allTables = `select n.nspname, c.relname, json_agg(a.attname order by a.at
     and n.nspname !~ '^pg_' and n.nspname <> 'information_schema'
   group by 1, 2 order by 1, 2`
 
-/** Works on the text, because a URL that does not parse holds a password too. */
+/** This uses regular expressions, because a URL that does not parse can hold a password too. */
 export const withoutPassword = (url: string): string =>
   url
     .replace(/[?&;]\w*(?:password|pwd)=.*/is, '')
@@ -63,7 +63,7 @@ export async function openPostgres(url: string): Promise<Database> {
 function schemasIn(url: string, file: string): string[] {
   // A URL for a Unix socket may have a user but no host, which the driver accepts.
   const parsed = URL.parse(url.replace('@/', '@localhost/'))
-  // The driver would take the rest of such a password for a host or a database, and name it in its error.
+  // The driver would read the rest of an unescaped password as a host or a database, and quote it in its error.
   if (!parsed || /@/.test(parsed.pathname + parsed.hash) || /^\?[^=]*@/.test(parsed.search)) {
     throw unreadable({ file }, 'is not a valid URL. In a password, write / ? # as %2F %3F %23')
   }

@@ -41,8 +41,8 @@ export async function openSqlite(file: string, start: Buffer): Promise<Database>
 }
 
 /**
- * To read a database in WAL mode that nobody has open, SQLite makes two files beside it and leaves them there,
- * or fails if the folder is read-only. So that one is read from a private copy.
+ * To read a closed database in WAL mode, SQLite creates two files beside it and leaves them there, or fails if the
+ * folder is read-only. So such a database is read from a private copy.
  */
 async function openSnapshot(file: string, start: Buffer): Promise<SqliteConnection> {
   const isClosedWal = () => start[18] === 2 && !existsSync(`${realpathSync(file)}-wal`)
@@ -56,7 +56,7 @@ async function openSnapshot(file: string, start: Buffer): Promise<SqliteConnecti
     await copyFile(file, copy)
     const isWhole = isClosedWal() && (await stat(file)).mtimeMs === before.mtimeMs
     const connection = await beginReading(isWhole ? copy : file)
-    // An open file outlives its name, except on Windows, where it can only be removed once it is closed.
+    // An open file can be unlinked, except on Windows. There it is removed on close.
     await remove().catch(() => {})
     return {
       ...connection,
@@ -68,7 +68,7 @@ async function openSnapshot(file: string, start: Buffer): Promise<SqliteConnecti
   }
 }
 
-/** One transaction is one snapshot, though the old server may still be writing. */
+/** One transaction gives a consistent snapshot, even if the old server is still writing. */
 async function beginReading(file: string): Promise<SqliteConnection> {
   const connection = await connectSqlite(file, { readOnly: true })
   try {
@@ -84,7 +84,7 @@ const namesFrom = (connection: SqliteConnection, sql: string, ...values: string[
   (connection.prepare(sql).all(...values) as { name: string }[]).map(({ name }) => name)
 
 async function* rowsOf(connection: SqliteConnection, table: string, columns: readonly string[]) {
-  // A row as one JSON text crosses from either driver faster than as an object, and keeps 64-bit integers.
+  // Both drivers return one JSON text faster than an object, and text keeps 64-bit integers exact.
   const cells = columns.map(asText).join(', ')
   const statement = connection.prepare(`select json_array(${cells}) as json from ${quoteIdentifier(table)}`)
 
@@ -95,7 +95,7 @@ async function* rowsOf(connection: SqliteConnection, table: string, columns: rea
     if (rows.length < rowsAtOnce) continue
     yield rows
     rows = []
-    // SQLite never waits, so signals and timers would get no turn.
+    // SQLite is synchronous, so the loop yields to let signals and timers run.
     await setImmediate()
   }
   yield rows

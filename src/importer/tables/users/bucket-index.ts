@@ -1,13 +1,13 @@
 /**
- * Remembers the bucket of each id in eight bytes, where a Map would take a hundred.
- * It keeps only hashes, so two ids may share a bucket, and whoever reads a bucket compares the ids themselves.
+ * Maps each id to its bucket in eight bytes, where a Map would take a hundred. It stores only hashes, so an id may be
+ * found by mistake, and the reader of a bucket must compare the ids themselves.
  */
 export class BucketIndex {
-  /** Open addressing: a hash, its bucket, the next hash, and so on. No hash is zero. */
+  /** An open-addressing table of alternating hashes and buckets. A zero hash marks an empty slot. */
   #slots = new Int32Array(2048)
   #count = 0
 
-  /** The bucket of `id`, which is `bucket` unless it has one already. */
+  /** Assigns `bucket` to `id` unless it already has one, and returns its bucket. */
   assign(id: string, bucket: number): number {
     if (this.#count * 3 > this.#slots.length) this.#grow()
     return this.#put(hashOf(id), bucket)

@@ -9,7 +9,7 @@ import { placeOf, type Table } from '../core/table.js'
 
 export type Claim = readonly [type: string, value: Json]
 
-/** A table has a few types of claim in a great many rows, so each is judged once. */
+/** A table has few claim types in very many rows, so each type is validated only once. */
 const mostTypesRemembered = 1000
 
 /** Reads a row of `AspNetUserClaims` or `AspNetRoleClaims`. Each kind of role claim comes out as `role`. */
@@ -48,7 +48,7 @@ function typed(type: string, value: string): Json {
   }
 }
 
-/** As in a token, a type with several values has a list of them. */
+/** Adds a value to a claim. As in a token, several values become a list. */
 export function addClaim(claims: Record<string, Json>, type: string, value: Json): void {
   const held = Object.hasOwn(claims, type) ? claims[type] : undefined
   if (held === undefined) claims[type] = value

@@ -23,7 +23,7 @@ const switchedOffAt = /^(?:disabled|deleted|blocked|banned|suspended|deactivated
 const longestClaim = 4096
 const binary = /^(?:0x|\\x)[\da-f]{16,}$/i
 
-/** `FirstName` and `first_name` give the same claim, so it does not matter which database it was. */
+/** Converts a column name to snake case, so that `FirstName` and `first_name` give the same claim. */
 const claimTypeOf = (column: string) =>
   column
     .replace(/(\p{Ll}|\p{N})(\p{Lu})/gu, '$1_$2')

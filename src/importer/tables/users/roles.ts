@@ -15,7 +15,7 @@ export interface RoleRow {
   readonly includes: string[]
 }
 
-/** Refuses the row, unless an import may grant a role of this name. */
+/** Returns the role's name, or refuses the row if an import may not grant that role. */
 export function roleName(given: Json): string {
   const name = String(given).trim()
   if (namesAdmin(name)) refuse(`the role "${adminRole}" runs the server, so no import grants it`)
@@ -49,7 +49,7 @@ export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
   return parents
 }
 
-/** In ASP.NET a role claim gives a role's name alone. Here it gives the role, with all that it holds. */
+/** Warns once per role that a role claim now grants the whole role. In ASP.NET it gave only the role's name. */
 export function claimedRoleWatch(roles: Parents<RoleRow>, tell: Tell) {
   const holdsMore = ({ claims, includes }: RoleRow) => Object.keys(claims).length + includes.length > 0
   const untold = new Set(allOf(roles).flatMap(({ value }) => (holdsMore(value) ? value.name : [])))

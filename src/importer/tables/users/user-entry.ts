@@ -29,7 +29,7 @@ export function userEntry(
   for (const [type, value] of fromColumns) addClaim(claims, type, value)
   for (const part of parts.sort((one, other) => orderOf(one) - orderOf(other))) {
     if (part[0] === 'claim') {
-      // A stored claim does not get a second say on whether the number is confirmed.
+      // The PhoneNumberConfirmed column takes precedence over a stored claim.
       if (part[1] !== 'phone_number_verified' || !(part[1] in claims)) addClaim(claims, part[1], part[2])
     } else if (part[0] === 'role') {
       if (!roles.includes(part[1])) roles.push(part[1])
@@ -42,7 +42,7 @@ export function userEntry(
     }
   }
 
-  // Identity makes a key as soon as a user opens the page for it, so only the flag says that it is in use.
+  // ASP.NET Identity makes a key as soon as a user opens the set-up page, so only the flag shows that it is in use.
   const hasFactor = twoFactor && tokens.AuthenticatorKey !== ''
   if (twoFactor && !hasFactor) {
     const cause = 'had two-factor sign-in, but no authenticator key in AspNetUserTokens'

@@ -9,7 +9,7 @@ import { type Claim, claimReader } from './claims.js'
 import { extraColumns } from './extra-columns.js'
 import { claimedRoleWatch, type RoleRow, roleName } from './roles.js'
 
-// What is kept of each row until its user's turn comes. Tuples, because millions of them are written out.
+// These are the staged forms of rows. They are tuples, because millions of them are written to a file.
 
 export type Account = readonly [
   username: string,
@@ -36,7 +36,7 @@ const consequences = {
   LockoutEnd: 'nobody is locked out',
 }
 
-/** The normalised names and the stamps are not read: scripts leave them stale, and the server makes its own. */
+/** The normalised names and the stamps are ignored: scripts often leave them stale, and the server makes its own. */
 export function accountReader(columns: ColumnReaders, table: KnownTable, { tell }: Reading): Column<Account> {
   const { required, exact, trimmed, flag, instant } = columns
   const isIdentity2 = hasColumn(table, 'LockoutEndDateUtc') && !hasColumn(table, 'LockoutEnd')
@@ -84,7 +84,7 @@ export function accountReader(columns: ColumnReaders, table: KnownTable, { tell 
   ]
 }
 
-/** Gives nothing for a row that has been accounted for otherwise. */
+/** The reader returns `undefined` for a row that it has already reported. */
 type PartReader = (columns: ColumnReaders, table: KnownTable) => Column<Part | undefined>
 
 export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
@@ -96,7 +96,7 @@ export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
       const [type, value] = read(row)
       if (type !== 'role') return ['claim', type, value, Number(id(row)) || 0]
 
-      // IdentityServer4 puts these in tokens just as it does roles, and here only a role does that.
+      // IdentityServer4 puts role claims in tokens like roles. Here only roles get there, so the claim becomes one.
       const name = roleName(value)
       checkClaimed(name, placeOf(table, row.at))
       return ['role', name]

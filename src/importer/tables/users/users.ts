@@ -13,13 +13,13 @@ import type { RoleRow } from './roles.js'
 import { type UserRows, userEntry } from './user-entry.js'
 import { type Account, accountReader, type Part, partReaders } from './user-rows.js'
 
-// Users are joined with their rows of four other tables, each in an order of its own and too large for memory.
-// So users are dealt into buckets as they come, each other row follows its user, and a bucket is joined at a time.
+// Users are joined with four other tables, which are unsorted and too large for memory. So users are partitioned into
+// buckets, every other row goes to its user's bucket, and the buckets are joined one at a time.
 
 const usersPerBucket = 1000
 const partKinds: readonly PartTable[] = ['userClaims', 'userRoles', 'userLogins', 'userTokens']
 
-/** `table` counts through the tables that were read. A user who was skipped has a row without content. */
+/** `table` is an index into the tables that were read. The content is null for a user who was skipped. */
 export type StagedRow = readonly [table: number, at: number, userId: string, content: Account | Part | null]
 
 interface StagedUsers {
@@ -87,7 +87,7 @@ export async function stageUsers(
   return { count, batches: batchesOf(staging, tables, missing.length > 0 ? missing : undefined, tell) }
 }
 
-/** Text ids reach tokens as they are stored, but ids of type Guid in lower case. An export shows no type. */
+/** Warns about upper-case GUIDs. Ids of type Guid were in lower case in tokens, but an export shows no type. */
 function upperCaseWatch(table: KnownTable, tell: Tell) {
   let hasTold = false
   return (id: string, at: number) => {
