@@ -9,7 +9,7 @@ import { ConfigError, formatPath } from '../config/problems/problem.js'
 import { describeFault, InvalidInput } from '../core/invalid-input.js'
 import { OAuthError } from '../core/oauth-error.js'
 import { parseShallowJson } from '../core/shallow-json.js'
-import { asProblem } from './failure.js'
+import { asProblem, requireMethod } from './failure.js'
 import { isJson } from './form.js'
 import { refusalOf } from './invalid-input.js'
 import { textsOf } from './language.js'
@@ -42,8 +42,8 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
   ...route,
   cors: true,
   async handle(httpRequest) {
-    // The exchange leaves this to a route that takes all.
-    if (!route.methods.some((taken) => taken === httpRequest.method)) throw methodNotAllowed(route.methods)
+    // The exchange leaves this check to a route that takes all.
+    requireMethod(httpRequest, route.methods)
 
     const { principal, refusal } = await judge(services, httpRequest, route.policy)
     httpRequest.note({ clientId: principal.clientId, sub: principal.subject })
@@ -96,14 +96,6 @@ function objectIn({ headers, body }: HttpRequest): Record<string, unknown> {
     // The parser's message would quote the body, which may hold a password.
   }
   throw new OAuthError('invalid_request', 'the body is not a JSON object')
-}
-
-export function methodNotAllowed(methods: readonly string[]): OAuthError {
-  const allow = methods.join(', ')
-  return new OAuthError('invalid_request', `this address takes only ${allow}`, {
-    status: 405,
-    headers: { allow },
-  })
 }
 
 interface FieldError {

@@ -4,7 +4,7 @@ import type { Facts } from '../core/log.js'
 import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
-import { asProblem, badRequest, type Failure, failureFrom } from './failure.js'
+import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from './failure.js'
 import { recordRefusal } from './refusals.js'
 import type { HttpRequest, HttpResponse, RegisteredRoute } from './route.js'
 import { decodeParams } from './router.js'
@@ -112,10 +112,7 @@ export function createExchange(services: Services) {
       if (!pathParams || (route.exists && !(await route.exists(pathParams)))) return notFound(request, reply)
       if (route.cors && isPreflight(request))
         return send(route, request, reply, { status: 204, headers: corsFor(route, request) }, {})
-      if (!route.takesAll && !route.methods.some((method) => method === request.method)) {
-        const allow = route.methods.join(', ')
-        return refuse(route, request, reply, badRequest(405, `this address takes only ${allow}`, { allow }))
-      }
+      if (!route.takesAll) requireMethod(request, route.methods)
       if (!route.outlivesDatabase) await changes.requireCurrent()
       const answer = await route.handle(
         incomingFrom(request, (added) => Object.assign(facts, added), pathParams),

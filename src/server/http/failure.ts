@@ -21,6 +21,18 @@ export const badRequest = (status: number, description: string, headers = {}): F
   headers,
 })
 
+export function methodNotAllowed(methods: readonly string[]): OAuthError {
+  const allow = methods.join(', ')
+  return new OAuthError('invalid_request', `this address takes only ${allow}`, {
+    status: 405,
+    headers: { allow },
+  })
+}
+
+export function requireMethod({ method }: Pick<HttpRequest, 'method'>, methods: readonly string[]): void {
+  if (!methods.includes(method)) throw methodNotAllowed(methods)
+}
+
 export function failureFrom(error: unknown, bodyLimit: number, setting = 'body'): Failure {
   const reason = messageOf(error)
   if (error instanceof OAuthError) {

@@ -4,19 +4,37 @@ import { parseShape } from '../../../config/problems/shape-problems.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { OAuthError } from '../../../core/oauth-error.js'
 import type { ApiCall } from '../../../http/api-route.js'
-import { type HttpResponse, json, noCache } from '../../../http/route.js'
+import { methodNotAllowed } from '../../../http/failure.js'
+import { type HttpResponse, json, noCache, type PathParams } from '../../../http/route.js'
+import { createRouter } from '../../../http/router.js'
 import type { Services } from '../../../http/services.js'
 import { actingAs } from '../../../store/index.js'
 import { adminScope, objectionTo, usersReadScope } from '../operations/access.js'
 import { AdminRefusal } from '../operations/refusal.js'
 import type { Operation } from './operation.js'
 import { operations } from './operations.js'
-import { route } from './router.js'
 
-/** Finds the operation, admits the caller to it, checks the input, and puts the result in HTTP's terms. */
-export async function dispatch(services: Services, call: ApiCall): Promise<HttpResponse> {
+/** Returns the handler of every request below the API's path. */
+export function createDispatcher(services: Services) {
+  const operationsAt = createRouter(operations, services.urls.path('adminApi'))
+
+  return (call: ApiCall): Promise<HttpResponse> => {
+    const matches = operationsAt(call.path)
+    if (matches.length === 0) throw refusal(404, 'there is nothing at this address')
+    const match = matches.find(({ entry }) => entry.method === call.method)
+    if (!match) throw methodNotAllowed(matches.map(({ entry }) => entry.method))
+    return run(services, call, match.entry, match.pathParams)
+  }
+}
+
+/** Authorizes the caller, checks the input, runs the operation, and turns its result into a response. */
+async function run(
+  services: Services,
+  call: ApiCall,
+  operation: Operation,
+  path: PathParams,
+): Promise<HttpResponse> {
   const { principal, address, id: requestId } = call
-  const { operation, path } = route(operations, services.urls.path('adminApi'), call)
   call.note({ operation: operation.id })
   const isAdmin = await admit(services, call, operation)
 

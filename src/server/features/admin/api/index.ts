@@ -1,15 +1,20 @@
 import { anyOf, scope } from '../../../../policy/index.js'
-import { guardedRoute } from '../../../http/api-route.js'
-import type { Route } from '../../../http/route.js'
+import { type ApiCall, guardedRoute } from '../../../http/api-route.js'
+import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 
-/** One route for all below its path, so that nothing more is loaded until a caller has shown a token. */
-export const adminApiRoute = (services: Services): Route =>
-  guardedRoute(services, {
+/** One route covers the whole API, so that its operations are loaded only once a caller has shown a token. */
+export function adminApiRoute(services: Services): Route {
+  let dispatch: ((call: ApiCall) => Promise<HttpResponse>) | undefined
+  return guardedRoute(services, {
     name: 'adminApi',
     methods: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
     takesAll: true,
     bodyLimit: 'adminBody',
     policy: anyOf(scope('postern.admin'), scope('postern.users.read')),
-    handle: async (call) => (await import('./dispatch.js')).dispatch(services, call),
+    async handle(call) {
+      dispatch ??= (await import('./dispatch.js')).createDispatcher(services)
+      return dispatch(call)
+    },
   })
+}

@@ -19,8 +19,6 @@ export interface ConsoleContext {
   readonly services: Services
   readonly context: RequestContext
   readonly admin: SignedIn
-  /** Below `/admin`. */
-  readonly path: string
   readonly hasRecentSignIn: boolean
   /** What the address says is being looked at. */
   readonly id: string
@@ -40,10 +38,10 @@ export function consoleContextFor(
   services: Services,
   context: RequestContext,
   admin: SignedIn,
+  path: string,
 ): Omit<ConsoleContext, 'examine'> {
   const { urls, settings, clock } = services
   const root = urls.path('console')
-  const path = context.path.slice(root.length).toLowerCase().replace(/\/$/, '')
   const query = queryOf(context, settings)
   const asked = (name: string) => query.optional(name)
   const hasRecentSignIn = !isOlderThan(settings.accounts.recentSignIn, admin.session.authentication, clock())
@@ -71,7 +69,6 @@ export function consoleContextFor(
     services,
     context,
     admin,
-    path,
     hasRecentSignIn,
     id: asked('id') ?? '',
     paging: { search: asked('search'), cursor: asked('cursor') },

@@ -1,20 +1,26 @@
 import { role } from '../../../../../policy/index.js'
 import { adminRole } from '../../../../config/schema/accounts.js'
+import { requireMethod } from '../../../../http/failure.js'
 import { userPageRoute } from '../../../../http/page-route.js'
 import type { Route } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import type { ConsoleContext } from './context.js'
+import type { createConsole } from './serve.js'
 
-/** One route, so that one policy covers every page below it. Their code is loaded when an admin first comes. */
-export const consoleRoute = (services: Services, examine: ConsoleContext['examine']): Route => ({
-  ...userPageRoute(services, {
+const methods = ['GET', 'HEAD', 'POST'] as const
+
+/** One route covers the whole console, so that its pages are loaded only once an admin has come. */
+export function consoleRoute(services: Services, examine: ConsoleContext['examine']): Route {
+  let serve: ReturnType<typeof createConsole> | undefined
+  const route = userPageRoute(services, {
     name: 'console',
-    methods: ['GET', 'HEAD', 'POST'],
+    methods,
     policy: role(adminRole),
     async handle(context, admin) {
-      const { serveConsole } = await import('./serve.js')
-      return serveConsole(services, context, admin, examine)
+      requireMethod(context, methods)
+      serve ??= (await import('./serve.js')).createConsole(services, examine)
+      return serve(context, admin)
     },
-  }),
-  takesAll: true,
-})
+  })
+  return { ...route, takesAll: true }
+}

@@ -1,7 +1,8 @@
 import { InvalidInput } from '../../../../core/invalid-input.js'
-import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
+import { invalidRequest } from '../../../../core/oauth-error.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
+import { createRouter } from '../../../../http/router.js'
 import type { Services } from '../../../../http/services.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import { AdminRefusal } from '../../operations/refusal.js'
@@ -49,31 +50,27 @@ export const consolePages: Pages = {
   ...stylesheet,
 }
 
-export async function serveConsole(
-  services: Services,
-  context: RequestContext,
-  admin: SignedIn,
-  examine: ConsoleContext['examine'],
-): Promise<HttpResponse> {
-  if (!['GET', 'HEAD', 'POST'].includes(context.method)) {
-    const allow = 'GET, HEAD, POST'
-    throw new OAuthError('invalid_request', `this address takes only ${allow}`, {
-      status: 405,
-      headers: { allow },
-    })
-  }
-  if (context.params.entries().some(([, value]) => value.includes('\0')))
-    throw invalidRequest('a field holds a NUL character')
+/** Returns the handler of every request below the console's path. */
+export function createConsole(services: Services, examine: ConsoleContext['examine']) {
+  const pages = Object.entries(consolePages).map(([path, handle]) => ({ path, handle }))
+  const root = services.urls.path('console')
+  const pagesAt = createRouter(pages, root)
 
-  const desk = { ...consoleContextFor(services, context, admin), examine }
-  const page = Object.hasOwn(consolePages, desk.path) && consolePages[desk.path]
-  if (!page) return desk.show(missingPage('The console has no page at this address.'), 404)
-  try {
-    return await page(desk)
-  } catch (error) {
-    if (error instanceof InvalidInput) return desk.show(missingPage(error.message), 400)
-    if (error instanceof AdminRefusal && error.kind === 'unknown')
-      return desk.show(missingPage(error.message), 404)
-    throw error
+  return async (request: RequestContext, admin: SignedIn): Promise<HttpResponse> => {
+    if (request.params.entries().some(([, value]) => value.includes('\0')))
+      throw invalidRequest('a field holds a NUL character')
+
+    const page = pagesAt(request.path)[0]?.entry
+    const path = page?.path ?? request.path.slice(root.length).toLowerCase()
+    const context = { ...consoleContextFor(services, request, admin, path), examine }
+    if (!page) return context.show(missingPage('The console has no page at this address.'), 404)
+    try {
+      return await page.handle(context)
+    } catch (error) {
+      if (error instanceof InvalidInput) return context.show(missingPage(error.message), 400)
+      if (error instanceof AdminRefusal && error.kind === 'unknown')
+        return context.show(missingPage(error.message), 404)
+      throw error
+    }
   }
 }
