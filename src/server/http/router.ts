@@ -1,4 +1,3 @@
-import { maxHeaderSize } from 'node:http'
 import findMyWay from 'find-my-way'
 import type { Method, PathParams } from './route.js'
 
@@ -6,8 +5,8 @@ import type { Method, PathParams } from './route.js'
 export const routerOptions = {
   caseSensitive: false,
   ignoreTrailingSlash: true,
-  // Node has already refused any longer URL.
-  maxParamLength: maxHeaderSize,
+  // The HTTP server's limit on headers already bounds the URL.
+  maxParamLength: Number.POSITIVE_INFINITY,
   querystringParser: () => ({}),
 }
 

@@ -16,7 +16,7 @@ test('a name in an API path may hold any character, and keeps its case', async (
     const { body } = await api(`GET /clients/${encoded}/Sessions`)
     expect(body.detail).toMatch(/^There is no client/)
   }
-  expect((await api(`GET /users/${'x'.repeat(5000)}`)).body.detail).toBe('There is no user with this id.')
+  expect((await api(`GET /users/${'x'.repeat(20_000)}`)).body.detail).toBe('There is no user with this id.')
 })
 
 test('the API answers 404 for an unknown path, and 405 with the methods that a known one takes', async () => {

@@ -43,6 +43,7 @@ const filter = z.strictObject({
 export const auditOperations = [
   operation('GET', '/audit-events', {
     id: 'listAuditEvents',
+    policy: 'readAudit',
     summary: 'Search the audit trail, newest first',
     query: filter.extend({
       ...paging.shape,
@@ -60,6 +61,7 @@ export const auditOperations = [
 
   operation('GET', '/audit-events/export', {
     id: 'exportAuditEvents',
+    policy: 'readAudit',
     summary: 'Download the audit trail, oldest first',
     query: filter.extend({ format: z.enum(['jsonl', 'csv']).default('jsonl') }),
     files: Object.values(downloadFormats).map(({ type }) => type),

@@ -14,6 +14,7 @@ const holder = { userId: z.string() }
 export const clientAccessOperations = [
   operation('GET', '/clients/{name}/sessions', {
     id: 'listClientSessions',
+    policy: 'readClientSessions',
     summary: 'List the sessions in which a client signed a user in',
     query: paging,
     answer: pageWith(named('ClientSession', session.extend(holder))),
@@ -22,12 +23,14 @@ export const clientAccessOperations = [
 
   operation('DELETE', '/clients/{name}/sessions', {
     id: 'endClientSessions',
+    policy: 'endClientSessions',
     summary: 'End those sessions, for every app in them. Refresh tokens stay',
     handle: ({ services, path }) => endSessionsOfClient(services, path.name),
   }),
 
   operation('GET', '/clients/{name}/grants', {
     id: 'listClientGrants',
+    policy: 'readClientSessions',
     summary: 'List the grants that a client holds for users',
     query: paging,
     answer: pageWith(named('ClientGrant', grant.extend(holder))),
@@ -36,6 +39,7 @@ export const clientAccessOperations = [
 
   operation('DELETE', '/clients/{name}/grants', {
     id: 'revokeClientGrants',
+    policy: 'endClientSessions',
     summary: "Revoke all of a client's grants, tokens, API keys and consents. It stays enabled",
     handle: ({ services, path }) => revokeGrantsOfClient(services, path.name),
   }),

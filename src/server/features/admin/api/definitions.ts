@@ -117,6 +117,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
   const operations = [
     operation('GET', path, {
       id: `list${title}s`,
+      policy: 'readDefinitions',
       summary: `List the ${noun}s, by name`,
       query: searching,
       answer: pageWith(shown),
@@ -125,6 +126,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 
     operation('POST', path, {
       id: `add${title}`,
+      policy: 'changeDefinitions',
       summary: `Add one ${noun}, written as in the config file`,
       body: named(`New${title}`, schema),
       status: 201,
@@ -139,6 +141,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 
     operation('GET', `${path}/{name}`, {
       id: `get${title}`,
+      policy: 'readDefinitions',
       summary: `Read one ${noun}`,
       answer: shown,
       handle: async ({ services, path }) => shownDefinition(await findDefinition(services, kind, path.name)),
@@ -146,6 +149,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 
     operation('PUT', `${path}/{name}`, {
       id: `replace${title}`,
+      policy: 'changeDefinitions',
       summary: `Replace one ${noun}. What is left out goes back to its default, but any secrets stay`,
       ifMatch: 'required',
       body: named(`${title}Replacement`, editable),
@@ -155,6 +159,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 
     operation('PATCH', `${path}/{name}`, {
       id: `edit${title}`,
+      policy: 'changeDefinitions',
       summary: 'Replace the fields that are named. Null takes one back to its default',
       ifMatch: 'required',
       body: named(`${title}Edit`, patchOf(editable)),
@@ -164,6 +169,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 
     operation('DELETE', `${path}/{name}`, {
       id: `remove${title}`,
+      policy: 'changeDefinitions',
       summary: `Remove one ${noun}`,
       ifMatch: 'optional',
       handle: (call) => removeDefinition(call.services, targetOf(kind, call)),
@@ -177,6 +183,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
 const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindWithSecrets>): Operation[] => [
   operation('POST', `${path}/{name}/rotate-secret`, {
     id: `rotate${title}Secret`,
+    policy: 'changeDefinitions',
     summary: 'Make a new shared secret, and end the older ones after an overlap',
     ifMatch: 'optional',
     body: rotation,
@@ -193,6 +200,7 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
 
   operation('POST', `${path}/{name}/secrets`, {
     id: `add${title}Secret`,
+    policy: 'changeDefinitions',
     summary: 'Add a key, a certificate, or a secret that was made elsewhere',
     ifMatch: 'optional',
     body: newSecret,
@@ -202,6 +210,7 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
 
   operation('DELETE', `${path}/{name}/secrets/{place}`, {
     id: `remove${title}Secret`,
+    policy: 'changeDefinitions',
     summary: 'Remove a secret by its place in the list, from 0',
     ifMatch: 'required',
     answer: shown,

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { can, type Principal } from '../../../../policy/index.js'
 import { ConfigError } from '../../../config/problems/problem.js'
 import { parseShape } from '../../../config/problems/shape-problems.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
@@ -9,7 +10,8 @@ import { type HttpResponse, json, noCache, type PathParams } from '../../../http
 import { createRouter } from '../../../http/router.js'
 import type { Services } from '../../../http/services.js'
 import { actingAs } from '../../../store/index.js'
-import { adminScope, objectionTo, usersReadScope } from '../operations/access.js'
+import { type AdminApiScope, adminScope, objectionTo } from '../operations/access.js'
+import { apiCaller, apiScopes, type PolicyName, policies, scopesFor } from '../operations/policies.js'
 import { AdminRefusal } from '../operations/refusal.js'
 import type { Operation } from './operation.js'
 import { operations } from './operations.js'
@@ -36,7 +38,7 @@ async function run(
 ): Promise<HttpResponse> {
   const { principal, address, id: requestId } = call
   call.note({ operation: operation.id })
-  const isAdmin = await admit(services, call, operation)
+  const caller = await authorizedCaller(services, principal, operation.policy)
 
   const actor = { userId: principal.subject, clientId: principal.clientId, address, requestId }
   const revision = revisionIn(call, operation)
@@ -46,7 +48,7 @@ async function run(
   try {
     const result = await operation.handle({
       services: actingAs(services, { via: 'admin-api', ...actor }),
-      isAdmin,
+      may: (policy) => can(caller, policies[policy]),
       path,
       query,
       revision,
@@ -65,19 +67,23 @@ async function run(
 const refusal = (status: number, description: string) =>
   new OAuthError('invalid_request', description, { status })
 
-/** True for an admin, and false for a reader of users at an operation that is open to those. */
-async function admit(
+/** Returns the caller as the admin policies see it, or throws if it does not pass `policy`. */
+async function authorizedCaller(
   services: Services,
-  { principal }: ApiCall,
-  { forReaders }: Operation,
-): Promise<boolean> {
-  const objection = await objectionTo(services, principal, adminScope)
-  if (objection === undefined) return true
+  token: Principal,
+  policy: PolicyName,
+): Promise<Principal> {
+  const objections = new Map<AdminApiScope, string | undefined>()
+  for (const scope of apiScopes) objections.set(scope, await objectionTo(services, token, scope))
+  const caller = apiCaller(
+    apiScopes.filter((scope) => objections.get(scope) === undefined),
+    token,
+  )
+  if (can(caller, policies[policy])) return caller
 
-  const mayBeReader = forReaders && principal.scopes.includes(usersReadScope)
-  const last = mayBeReader ? await objectionTo(services, principal, usersReadScope) : objection
-  if (last === undefined) return false
-  throw new OAuthError('insufficient_scope', last, {
+  // The refusal is about the narrowest of the token's scopes that would have been enough.
+  const tried = scopesFor(policy).findLast((scope) => token.scopes.includes(scope)) ?? adminScope
+  throw new OAuthError('insufficient_scope', objections.get(tried) ?? 'you are not allowed to do this', {
     status: 403,
     headers: { 'www-authenticate': `Bearer error="insufficient_scope", scope="${adminScope}"` },
   })

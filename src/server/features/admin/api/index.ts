@@ -2,6 +2,7 @@ import { anyOf, scope } from '../../../../policy/index.js'
 import { type ApiCall, guardedRoute } from '../../../http/api-route.js'
 import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
+import { apiScopes } from '../operations/policies.js'
 
 /** One route covers the whole API, so that its operations are loaded only once a caller has shown a token. */
 export function adminApiRoute(services: Services): Route {
@@ -11,7 +12,7 @@ export function adminApiRoute(services: Services): Route {
     methods: ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'],
     takesAll: true,
     bodyLimit: 'adminBody',
-    policy: anyOf(scope('postern.admin'), scope('postern.users.read')),
+    policy: anyOf(...apiScopes.map((name) => scope(name))),
     async handle(call) {
       dispatch ??= (await import('./dispatch.js')).createDispatcher(services)
       return dispatch(call)

@@ -16,6 +16,7 @@ const newInvitation = z.strictObject({
 export const invitationOperations = [
   operation('GET', '/invitations', {
     id: 'listInvitations',
+    policy: 'readInvitations',
     summary: 'List the open invitations',
     query: searching,
     answer: pageWith(named('Invitation', z.object({ email: z.string(), roles: texts, expiresAt: time }))),
@@ -24,6 +25,7 @@ export const invitationOperations = [
 
   operation('POST', '/invitations', {
     id: 'invite',
+    policy: 'changeInvitations',
     summary: 'Mail an invitation, in place of any earlier one to that address',
     body: named('NewInvitation', newInvitation),
     status: 201,
@@ -34,6 +36,7 @@ export const invitationOperations = [
 
   operation('DELETE', '/invitations/{email}', {
     id: 'withdrawInvitation',
+    policy: 'changeInvitations',
     summary: 'Withdraw an invitation',
     handle: ({ services, path }) => withdrawInvitation(services, path.email),
   }),

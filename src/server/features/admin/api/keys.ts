@@ -53,6 +53,7 @@ function apiKeyField({ field, code }: Fault, { scopes }: { scopes?: unknown }): 
 export const apiKeyOperations = [
   operation('GET', '/api-keys', {
     id: 'listApiKeys',
+    policy: 'readApiKeys',
     summary: 'List the API keys, oldest first',
     query: searching,
     answer: pageWith(apiKey),
@@ -61,6 +62,7 @@ export const apiKeyOperations = [
 
   operation('POST', '/api-keys', {
     id: 'createApiKey',
+    policy: 'changeApiKeys',
     summary: 'Issue an API key',
     body: named('NewApiKey', newApiKey),
     status: 201,
@@ -71,6 +73,7 @@ export const apiKeyOperations = [
 
   operation('GET', '/api-keys/{id}', {
     id: 'getApiKey',
+    policy: 'readApiKeys',
     summary: 'Read an API key',
     answer: apiKey,
     handle: ({ services, path }) => findApiKey(services, path.id),
@@ -78,6 +81,7 @@ export const apiKeyOperations = [
 
   operation('POST', '/api-keys/{id}/rotate', {
     id: 'rotateApiKey',
+    policy: 'changeApiKeys',
     summary: 'Issue a key on the same terms, and end this one after an overlap',
     body: z.strictObject({
       overlap: seconds('Default: a day'),
@@ -91,6 +95,7 @@ export const apiKeyOperations = [
 
   operation('DELETE', '/api-keys/{id}', {
     id: 'revokeApiKey',
+    policy: 'changeApiKeys',
     summary: 'Revoke an API key',
     handle: ({ services, path }) => revokeApiKey(services, path.id),
   }),
@@ -113,6 +118,7 @@ const signingKeys = pageWith(
 export const signingKeyOperations = [
   operation('GET', '/signing-keys', {
     id: 'listSigningKeys',
+    policy: 'readSigningKeys',
     summary: 'List the published keys, in the order in which they sign',
     query: searching,
     answer: signingKeys,
@@ -125,6 +131,7 @@ export const signingKeyOperations = [
 
   operation('POST', '/signing-keys/rotate', {
     id: 'rotateSigningKeys',
+    policy: 'rotateSigningKeys',
     summary: 'Make a new key for each algorithm in use',
     body: z.strictObject({
       now: z.boolean().default(false).describe('Sign with the new keys at once'),

@@ -1,5 +1,6 @@
 import type { Urls } from '../../../core/urls.js'
 import { adminScope, usersReadScope } from '../operations/access.js'
+import { scopesFor } from '../operations/policies.js'
 import { type Components, createComponents } from './json-schema.js'
 import type { Operation } from './operation.js'
 import { problem } from './shapes.js'
@@ -32,13 +33,12 @@ export function openApiDocument(urls: Urls, operations: readonly Operation[]) {
 }
 
 function describe(operation: Operation, components: Components) {
-  const { id, summary, path, forReaders, body } = operation
-  const scopes = forReaders ? [adminScope, usersReadScope] : [adminScope]
+  const { id, summary, path, policy, body } = operation
   return {
     operationId: id,
     summary,
     tags: [path.split('/')[1]],
-    security: scopes.map((scope) => ({ token: [scope] })),
+    security: scopesFor(policy).map((scope) => ({ token: [scope] })),
     parameters: parametersOf(operation, components),
     requestBody: body && {
       required: operation.method !== 'POST' || !body.safeParse({}).success,

@@ -2,6 +2,7 @@ import type { z } from 'zod'
 import type { Fault } from '../../../core/invalid-input.js'
 import type { Method } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
+import type { PolicyName } from '../operations/policies.js'
 
 type Document = Readonly<Record<string, unknown>>
 
@@ -10,12 +11,12 @@ type NamesIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}` ? Name
 export interface Call<Name extends string = string, Query = unknown, Body = unknown> {
   /** They record the caller in the audit trail. */
   readonly services: Services
-  /** False for a caller who has only `postern.users.read`. */
-  readonly isAdmin: boolean
   readonly path: Readonly<Record<Name, string>>
   readonly query: Query
   /** From `If-Match`. */
   readonly revision: string | undefined
+  /** Whether the caller also passes another policy, for an operation that shows more to some callers. */
+  may(policy: PolicyName): boolean
   body(): Body
   /** The body as it was sent, for a rule that applies the schema itself, together with checks of its own. */
   document(): Document
@@ -25,8 +26,7 @@ interface Description<Body = unknown> {
   /** The `operationId`. */
   readonly id: string
   readonly summary: string
-  /** Whether `postern.users.read` opens it too. */
-  readonly forReaders?: boolean
+  readonly policy: PolicyName
   readonly ifMatch?: 'required' | 'optional'
   readonly body?: z.ZodType<Body>
   /** Of a JSON answer. Without it or `files`, the answer is 204. */

@@ -20,8 +20,8 @@ export const operations: readonly Operation[] = [
   ...auditOperations,
   operation('GET', '/openapi.json', {
     id: 'describeApi',
+    policy: 'readApiDescription',
     summary: 'This document',
-    forReaders: true,
     answer: z.looseObject({ openapi: z.string() }),
     handle: async ({ services }) => openApiDocument(services.urls, operations),
   }),

@@ -39,6 +39,7 @@ const onUser =
 export const userAccessOperations = [
   operation('PUT', '/users/{id}/password', {
     id: 'setPassword',
+    policy: 'setPassword',
     summary: "Set a password, lift a lockout, and end the user's sessions and tokens",
     body: z.strictObject({ password: z.string() }),
     handle: async ({ services, path, body }) =>
@@ -47,18 +48,21 @@ export const userAccessOperations = [
 
   operation('DELETE', '/users/{id}/lockout', {
     id: 'liftLockout',
+    policy: 'liftLockout',
     summary: 'Let a user who is locked out try again',
     handle: onUser(liftLockouts),
   }),
 
   operation('DELETE', '/users/{id}/factors', {
     id: 'resetFactors',
+    policy: 'resetFactors',
     summary: "Remove all second factors, and end the user's sessions and tokens",
     handle: onUser(resetFactors),
   }),
 
   operation('GET', '/users/{id}/sessions', {
     id: 'listSessions',
+    policy: 'readUserSessions',
     summary: "List a user's sessions, oldest sign-in first",
     query: searching,
     answer: pageWith(session),
@@ -71,18 +75,21 @@ export const userAccessOperations = [
 
   operation('DELETE', '/users/{id}/sessions', {
     id: 'signOutUser',
+    policy: 'endUserSessions',
     summary: 'End all sessions, grants and tokens of a user',
     handle: onUser(revokeAccess),
   }),
 
   operation('DELETE', '/users/{id}/sessions/{sessionId}', {
     id: 'endSession',
+    policy: 'endUserSessions',
     summary: 'End a session, and the grants that were made in it',
     handle: ({ services, path }) => endSession(services, path.id, path.sessionId),
   }),
 
   operation('GET', '/users/{id}/grants', {
     id: 'listGrants',
+    policy: 'readUserSessions',
     summary: "List a user's grants, oldest sign-in first",
     query: searching,
     answer: pageWith(grant),
@@ -95,6 +102,7 @@ export const userAccessOperations = [
 
   operation('DELETE', '/users/{id}/grants/{grantId}', {
     id: 'revokeGrant',
+    policy: 'endUserSessions',
     summary: 'Revoke a grant, with its refresh and access tokens',
     handle: ({ services, path }) => revokeGrant(services, path.id, path.grantId),
   }),

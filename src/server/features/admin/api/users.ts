@@ -66,23 +66,24 @@ export function userField({ field, code }: Fault, document: { claims?: unknown }
   return field === 'role' ? 'roles' : field
 }
 
-async function listUsers({ services, isAdmin, query }: Call<never, z.output<typeof userQuery>>) {
+async function listUsers({ services, may, query }: Call<never, z.output<typeof userQuery>>) {
   const { id: ids, ...search } = query
-  if (!isAdmin && search.role !== undefined)
+  const seesAll = may('readUsers')
+  if (!seesAll && search.role !== undefined)
     throw new OAuthError('insufficient_scope', 'only an admin may search by role', { status: 403 })
-  if (!ids) return (isAdmin ? searchUsers : searchUserNames)(services, search)
+  if (!ids) return (seesAll ? searchUsers : searchUserNames)(services, search)
 
   if (search.search || search.role || search.cursor)
     throw new ConfigError([at(['id'], 'cannot go with search, role or cursor')])
   const items = await usersWithIds(services, ids)
-  return { items: isAdmin ? items : items.map(namesOnly) }
+  return { items: seesAll ? items : items.map(namesOnly) }
 }
 
 export const userOperations = [
   operation('GET', '/users', {
     id: 'listUsers',
+    policy: 'readUserNames',
     summary: 'Search users by the start of their username or address, or resolve ids',
-    forReaders: true,
     query: userQuery,
     answer: pageWith(z.union([userSummary, userName])),
     handle: listUsers,
@@ -90,6 +91,7 @@ export const userOperations = [
 
   operation('POST', '/users', {
     id: 'addUser',
+    policy: 'addUser',
     summary: 'Add a user',
     body: named(
       'NewUser',
@@ -103,17 +105,18 @@ export const userOperations = [
 
   operation('GET', '/users/{id}', {
     id: 'getUser',
+    policy: 'readUserNames',
     summary: 'Read a user',
-    forReaders: true,
     answer: z.union([user, userName]),
-    async handle({ services, isAdmin, path }) {
+    async handle({ services, may, path }) {
       const found = await readUser(services, path.id)
-      return isAdmin ? found : (await usersWithIds(services, [found.id])).map(namesOnly)[0]
+      return may('readUsers') ? found : (await usersWithIds(services, [found.id])).map(namesOnly)[0]
     },
   }),
 
   operation('PATCH', '/users/{id}', {
     id: 'editUser',
+    policy: 'editUser',
     summary: 'Change the fields that are named. Disabling also ends sessions, tokens and API keys',
     ifMatch: 'required',
     body: named('UserEdit', userEdit),
@@ -124,6 +127,7 @@ export const userOperations = [
 
   operation('DELETE', '/users/{id}', {
     id: 'removeUser',
+    policy: 'removeUser',
     summary: 'Delete a user, and end all that they hold',
     ifMatch: 'optional',
     handle: ({ services, path, revision }) => removeUser(services, { ...path, revision }),

@@ -8,6 +8,7 @@ import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
 import { day } from '../pages/definition-fields.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { usernamesIn } from './known.js'
 
 const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
@@ -58,4 +59,7 @@ async function list(context: ConsoleContext, filter: EventFilter) {
 const download = ({ services, asked }: ConsoleContext, filter: EventFilter) =>
   auditDownload(services, asked('format') === 'csv' ? 'csv' : 'jsonl', filter)
 
-export const auditPages: Pages = { '/audit': filtered(list), '/audit/export': filtered(download) }
+export const auditPages: Pages = {
+  '/audit': guarded('readAudit', filtered(list)),
+  '/audit/export': guarded('readAudit', filtered(download)),
+}

@@ -10,6 +10,7 @@ import type { Page } from '../../operations/paging.js'
 import { clientGrantsPage, clientSessionsPage } from '../pages/client-access.js'
 import { place } from '../pages/places.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { usernames } from './known.js'
 import { ask } from './run-form.js'
 
@@ -63,8 +64,8 @@ async function revokeGrants(context: ConsoleContext) {
 }
 
 export const clientAccessPages: Pages = {
-  '/clients/sessions': sessions,
-  '/clients/grants': grants,
-  '/clients/end-sessions': endSessions,
-  '/clients/revoke-grants': revokeGrants,
+  '/clients/sessions': guarded('readClientSessions', sessions),
+  '/clients/grants': guarded('readClientSessions', grants),
+  '/clients/end-sessions': guarded('endClientSessions', endSessions),
+  '/clients/revoke-grants': guarded('endClientSessions', revokeGrants),
 }

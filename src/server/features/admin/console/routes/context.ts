@@ -9,6 +9,7 @@ import type { Services } from '../../../../http/services.js'
 import { isOlderThan } from '../../../../identity/requirements/sign-in-need.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import type { PageRequest } from '../../operations/paging.js'
+import type { PolicyName } from '../../operations/policies.js'
 import { type ConsolePage, consoleDocument } from '../pages/frame.js'
 import { type Outcome, outcomes } from '../pages/places.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
@@ -32,7 +33,21 @@ export interface ConsoleContext {
   done(outcome: Outcome, place: string): HttpResponse
 }
 
-export type Pages = Readonly<Record<string, (desk: ConsoleContext) => Promise<HttpResponse>>>
+type Handler = (context: ConsoleContext) => Promise<HttpResponse>
+
+interface ConsoleRoute {
+  /** The policy for opening the page, and the one for sending its form. */
+  readonly policy: Readonly<Record<'open' | 'submit', PolicyName>>
+  readonly handle: Handler
+}
+
+/** Pages by their paths below `/admin`. */
+export type Pages = Readonly<Record<string, ConsoleRoute>>
+
+export const guarded = (policy: PolicyName | ConsoleRoute['policy'], handle: Handler): ConsoleRoute => ({
+  policy: typeof policy === 'string' ? { open: policy, submit: policy } : policy,
+  handle,
+})
 
 export function consoleContextFor(
   services: Services,

@@ -13,6 +13,7 @@ import { groupsOf, nameField } from '../pages/definition-fields.js'
 import { definitionPage, definitionsPage, displayNameOf } from '../pages/definitions.js'
 import { placeOfEntry, sectionOf } from '../pages/places.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { known } from './known.js'
 import { ask, runForm } from './run-form.js'
 
@@ -107,11 +108,15 @@ async function switchClient(context: ConsoleContext, enabled: boolean) {
 }
 
 const pagesOf = (kind: DefinitionKind): Pages => ({
-  [sectionOf[kind]]: (context) => list(context, kind),
-  [`${sectionOf[kind]}/edit`]: (context) => edit(context, kind),
-  [`${sectionOf[kind]}/delete`]: (context) => remove(context, kind),
-  // A new client starts from its kind of app instead.
-  ...(kind !== 'clients' && { [`${sectionOf[kind]}/new`]: (context: ConsoleContext) => add(context, kind) }),
+  [sectionOf[kind]]: guarded('readDefinitions', (context) => list(context, kind)),
+  [`${sectionOf[kind]}/edit`]: guarded({ open: 'readDefinitions', submit: 'changeDefinitions' }, (context) =>
+    edit(context, kind),
+  ),
+  [`${sectionOf[kind]}/delete`]: guarded('changeDefinitions', (context) => remove(context, kind)),
+  // A new client has a page of its own, which starts by asking for the kind of app.
+  ...(kind !== 'clients' && {
+    [`${sectionOf[kind]}/new`]: guarded('changeDefinitions', (context) => add(context, kind)),
+  }),
 })
 
 export const definitionPages: Pages = {
@@ -120,6 +125,6 @@ export const definitionPages: Pages = {
   ...pagesOf('apiScopes'),
   ...pagesOf('identityResources'),
   ...pagesOf('roles'),
-  '/clients/enable': (context) => switchClient(context, true),
-  '/clients/disable': (context) => switchClient(context, false),
+  '/clients/enable': guarded('changeDefinitions', (context) => switchClient(context, true)),
+  '/clients/disable': guarded('changeDefinitions', (context) => switchClient(context, false)),
 }

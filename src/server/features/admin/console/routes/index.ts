@@ -1,9 +1,8 @@
-import { role } from '../../../../../policy/index.js'
-import { adminRole } from '../../../../config/schema/accounts.js'
 import { requireMethod } from '../../../../http/failure.js'
 import { userPageRoute } from '../../../../http/page-route.js'
 import type { Route } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
+import { policies } from '../../operations/policies.js'
 import type { ConsoleContext } from './context.js'
 import type { createConsole } from './serve.js'
 
@@ -15,7 +14,7 @@ export function consoleRoute(services: Services, examine: ConsoleContext['examin
   const route = userPageRoute(services, {
     name: 'console',
     methods,
-    policy: role(adminRole),
+    policy: policies.openConsole,
     async handle(context, admin) {
       requireMethod(context, methods)
       serve ??= (await import('./serve.js')).createConsole(services, examine)

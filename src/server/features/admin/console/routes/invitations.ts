@@ -7,6 +7,7 @@ import { invitationsPage } from '../pages/invitations.js'
 import { place } from '../pages/places.js'
 import { rolesField } from '../pages/users.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { grantableRoles } from './known.js'
 import { ask } from './run-form.js'
 
@@ -52,8 +53,9 @@ function withdraw(context: ConsoleContext) {
 }
 
 export const invitationPages: Pages = {
-  '/invitations': async (context) =>
-    context.show(invitationsPage(await listInvitations(context.services, context.paging))),
-  '/invitations/new': add,
-  '/invitations/withdraw': withdraw,
+  '/invitations': guarded('readInvitations', async ({ services, paging, show }) =>
+    show(invitationsPage(await listInvitations(services, paging))),
+  ),
+  '/invitations/new': guarded('changeInvitations', add),
+  '/invitations/withdraw': guarded('changeInvitations', withdraw),
 }

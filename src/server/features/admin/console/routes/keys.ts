@@ -14,6 +14,7 @@ import { field, linesOf } from '../pages/fields.js'
 import { apiKeysPage, signingKeysPage } from '../pages/keys.js'
 import { place } from '../pages/places.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { usernames } from './known.js'
 import { ask } from './run-form.js'
 
@@ -134,11 +135,13 @@ const replaceSigning = (context: ConsoleContext) =>
   })
 
 export const keyPages: Pages = {
-  '/api-keys': list,
-  '/api-keys/new': add,
-  '/api-keys/rotate': rotate,
-  '/api-keys/revoke': revoke,
-  '/keys': async ({ services, show }) => show(signingKeysPage(await listSigningKeys(services))),
-  '/keys/rotate': rotateSigning,
-  '/keys/replace': replaceSigning,
+  '/api-keys': guarded('readApiKeys', list),
+  '/api-keys/new': guarded('changeApiKeys', add),
+  '/api-keys/rotate': guarded('changeApiKeys', rotate),
+  '/api-keys/revoke': guarded('changeApiKeys', revoke),
+  '/keys': guarded('readSigningKeys', async ({ services, show }) =>
+    show(signingKeysPage(await listSigningKeys(services))),
+  ),
+  '/keys/rotate': guarded('rotateSigningKeys', rotateSigning),
+  '/keys/replace': guarded('rotateSigningKeys', replaceSigning),
 }

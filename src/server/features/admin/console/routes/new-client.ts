@@ -5,6 +5,7 @@ import { field } from '../pages/fields.js'
 import { appKindsPage, clientReadyPage } from '../pages/new-client.js'
 import { place } from '../pages/places.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { known } from './known.js'
 import { ask } from './run-form.js'
 
@@ -41,9 +42,9 @@ async function add(
   })
 }
 
-export const newClientPages: Pages = {
-  async '/clients/new'(context) {
-    const [, kind] = Object.entries(appKinds).find(([name]) => name === context.asked('kind')) ?? []
-    return kind ? add(context, kind) : context.show(appKindsPage())
-  },
+async function newClient(context: ConsoleContext) {
+  const [, kind] = Object.entries(appKinds).find(([name]) => name === context.asked('kind')) ?? []
+  return kind ? add(context, kind) : context.show(appKindsPage())
 }
+
+export const newClientPages: Pages = { '/clients/new': guarded('changeDefinitions', newClient) }

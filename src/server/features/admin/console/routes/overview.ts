@@ -3,6 +3,7 @@ import { pageOf } from '../../operations/paging.js'
 import { callsLike, callsPage } from '../pages/calls.js'
 import { overviewPage } from '../pages/overview.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { usernamesIn } from './known.js'
 
 async function overview({ services, examine, show }: ConsoleContext) {
@@ -31,4 +32,7 @@ async function calls({ services, asked, paging, show }: ConsoleContext) {
   return show(callsPage(chosen, listed))
 }
 
-export const overviewPages: Pages = { '': overview, '/calls': calls }
+export const overviewPages: Pages = {
+  '': guarded('readOverview', overview),
+  '/calls': guarded('readDefinitions', calls),
+}

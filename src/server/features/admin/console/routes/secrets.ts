@@ -11,6 +11,7 @@ import { day, overlapField, secretFields } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
 import { placeOfEntry, sectionOf } from '../pages/places.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { ask } from './run-form.js'
 
 const showSecret = (context: ConsoleContext, kind: KindWithSecrets, secret: string) =>
@@ -89,9 +90,9 @@ async function remove(context: ConsoleContext, kind: KindWithSecrets) {
 }
 
 const pagesOf = (kind: KindWithSecrets): Pages => ({
-  [`${sectionOf[kind]}/add-secret`]: (context) => add(context, kind),
-  [`${sectionOf[kind]}/rotate-secret`]: (context) => rotate(context, kind),
-  [`${sectionOf[kind]}/remove-secret`]: (context) => remove(context, kind),
+  [`${sectionOf[kind]}/add-secret`]: guarded('changeDefinitions', (context) => add(context, kind)),
+  [`${sectionOf[kind]}/rotate-secret`]: guarded('changeDefinitions', (context) => rotate(context, kind)),
+  [`${sectionOf[kind]}/remove-secret`]: guarded('changeDefinitions', (context) => remove(context, kind)),
 })
 
 export const secretPages: Pages = { ...pagesOf('clients'), ...pagesOf('apiResources') }

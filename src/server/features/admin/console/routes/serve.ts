@@ -1,17 +1,20 @@
+import { authorize, principalFrom } from '../../../../../policy/index.js'
 import { InvalidInput } from '../../../../core/invalid-input.js'
-import { invalidRequest } from '../../../../core/oauth-error.js'
+import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import { createRouter } from '../../../../http/router.js'
 import type { Services } from '../../../../http/services.js'
+import { rolesOf } from '../../../../identity/roles/roles.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
+import { type PolicyName, policies } from '../../operations/policies.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { missingPage } from '../pages/definitions.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 import { auditPages } from './audit.js'
 import { clientAccessPages } from './client-access.js'
 import type { ConsoleContext } from './context.js'
-import { consoleContextFor, type Pages } from './context.js'
+import { consoleContextFor, guarded, type Pages } from './context.js'
 import { definitionPages } from './definitions.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
@@ -23,7 +26,7 @@ import { userPages } from './users.js'
 import { whyPages } from './why.js'
 
 const stylesheet: Pages = {
-  '/console.css': async ({ services }) => ({
+  '/console.css': guarded('openConsole', async ({ services }) => ({
     status: 200,
     // Pages link to it by its hash.
     headers: {
@@ -31,7 +34,7 @@ const stylesheet: Pages = {
       'cache-control': 'private, max-age=31536000, immutable',
     },
     body: consoleStylesheet(services.settings.branding).css,
-  }),
+  })),
 }
 
 /** By their paths below `/admin`. */
@@ -52,7 +55,7 @@ export const consolePages: Pages = {
 
 /** Returns the handler of every request below the console's path. */
 export function createConsole(services: Services, examine: ConsoleContext['examine']) {
-  const pages = Object.entries(consolePages).map(([path, handle]) => ({ path, handle }))
+  const pages = Object.entries(consolePages).map(([path, page]) => ({ path, ...page }))
   const root = services.urls.path('console')
   const pagesAt = createRouter(pages, root)
 
@@ -64,6 +67,7 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
     const path = page?.path ?? request.path.slice(root.length).toLowerCase()
     const context = { ...consoleContextFor(services, request, admin, path), examine }
     if (!page) return context.show(missingPage('The console has no page at this address.'), 404)
+    await requirePolicy(context, page.policy[request.method === 'POST' ? 'submit' : 'open'])
     try {
       return await page.handle(context)
     } catch (error) {
@@ -73,4 +77,16 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
       throw error
     }
   }
+}
+
+async function requirePolicy({ services, context, admin: { user } }: ConsoleContext, policy: PolicyName) {
+  const caller = principalFrom({ sub: user.id, role: rolesOf(user, services.registry().roles) })
+  const { outcome, reasons } = await authorize(caller, policies[policy])
+  if (outcome === 'allow') return
+
+  context.note({ sub: user.id })
+  throw new OAuthError('access_denied', 'you are not allowed to open this page', {
+    status: 403,
+    reason: `${policy}: ${reasons.join('; ')}`,
+  })
 }

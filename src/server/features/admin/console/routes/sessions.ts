@@ -1,4 +1,5 @@
 import type { Services } from '../../../../http/services.js'
+import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import type { Page } from '../../operations/paging.js'
 import { endSession, grantsOf, revokeGrant, sessionsOf } from '../../operations/user-access.js'
 import { searchUsers, type UserSummary, usersWithIds } from '../../operations/user-search.js'
@@ -6,6 +7,7 @@ import { existingUser } from '../../operations/users.js'
 import { place } from '../pages/places.js'
 import { accessPage, sessionsPage } from '../pages/sessions.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { ask } from './run-form.js'
 import { userAction } from './users.js'
 
@@ -69,15 +71,18 @@ async function revoke(context: ConsoleContext) {
   })
 }
 
+const endAll = userAction({
+  verb: 'Sign out',
+  warning: 'All their sessions, grants and tokens end. They can sign in again.',
+  destroys: true,
+  outcome: 'signedOut',
+  run: (services, { id }) => createUserApi(services).signOut(id),
+})
+
 export const sessionPages: Pages = {
-  '/sessions': list,
-  '/sessions/user': ofUser,
-  '/sessions/end': end,
-  '/sessions/revoke': revoke,
-  '/sessions/end-all': userAction({
-    verb: 'Sign out',
-    warning: 'All their sessions, grants and tokens end. They can sign in again.',
-    method: 'signOut',
-    outcome: 'signedOut',
-  }),
+  '/sessions': guarded('readUserSessions', list),
+  '/sessions/user': guarded('readUserSessions', ofUser),
+  '/sessions/end': guarded('endUserSessions', end),
+  '/sessions/revoke': guarded('endUserSessions', revoke),
+  '/sessions/end-all': guarded('endUserSessions', endAll),
 }

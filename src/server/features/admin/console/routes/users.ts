@@ -1,14 +1,17 @@
 import { isPlainObject } from '../../../../config/problems/draft.js'
 import { at, ConfigError } from '../../../../config/problems/problem.js'
 import type { Claims } from '../../../../config/schema/values.js'
-import { createUserApi, type Users } from '../../../../identity/lifecycle/user-api.js'
+import type { Services } from '../../../../http/services.js'
+import { liftLockouts } from '../../../../identity/lifecycle/accounts.js'
+import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { searchUsers } from '../../operations/user-search.js'
-import { editUser, readUser, removeUser } from '../../operations/users.js'
+import { type EditableUser, editUser, readUser, removeUser } from '../../operations/users.js'
 import { field, linesOf } from '../pages/fields.js'
 import { type Outcome, place, placeOfUser } from '../pages/places.js'
 import { userGroups, userPage, usersPage } from '../pages/users.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { grantableRoles } from './known.js'
 import { ask, runForm, type Submission } from './run-form.js'
 
@@ -95,64 +98,78 @@ async function setPassword(context: ConsoleContext) {
 interface Action {
   readonly verb: string
   readonly warning: string
-  readonly method: keyof Pick<Users, 'disable' | 'enable' | 'resetFactors' | 'signOut'>
+  readonly destroys: boolean
   readonly outcome: Outcome
+  run(services: Services, user: EditableUser): Promise<unknown>
 }
 
-/** Asks before one of the account's own actions. */
+/** A page that asks for confirmation, and then runs one action on a user. */
 export const userAction =
-  ({ verb, warning, method, outcome }: Action) =>
+  ({ verb, warning, destroys, outcome, run }: Action) =>
   async (context: ConsoleContext) => {
-    const { id, username, disabled } = await readUser(context.services, context.id)
+    const user = await readUser(context.services, context.id)
     return ask(context, {
-      title: `${verb} ${username}?`,
+      title: `${verb} ${user.username}?`,
       warning,
       blame: { user: '' },
-      submit: `${verb} ${username}`,
-      destroys: method !== 'enable',
-      cancel: placeOfUser(id),
+      submit: `${verb} ${user.username}`,
+      destroys,
+      cancel: placeOfUser(user.id),
       async save({ acting }) {
-        // Enabling is what lifts a lockout, and must not undo what another admin has done since.
-        if (outcome === 'unlocked' && disabled)
-          throw new AdminRefusal('stale', 'This user has been disabled.')
-        await createUserApi(acting)[method](id)
-        return context.done(outcome, placeOfUser(id))
+        await run(acting, user)
+        return context.done(outcome, placeOfUser(user.id))
       },
     })
   }
 
+const disable = userAction({
+  verb: 'Disable',
+  warning: 'They can no longer sign in, and their sessions, tokens and API keys end for good.',
+  destroys: true,
+  outcome: 'disabled',
+  run: (services, { id }) => createUserApi(services).disable(id),
+})
+
+const enable = userAction({
+  verb: 'Enable',
+  warning: 'They can sign in again. What they held before stays revoked.',
+  destroys: false,
+  outcome: 'enabled',
+  run: (services, { id }) => createUserApi(services).enable(id),
+})
+
+const unlock = userAction({
+  verb: 'Unlock',
+  warning: 'They can try to sign in again at once, and so can whoever was guessing.',
+  destroys: false,
+  outcome: 'unlocked',
+  async run(services, { id, disabled }) {
+    // The page would say that they can sign in again, which is not true of a disabled user.
+    if (disabled) throw new AdminRefusal('stale', 'This user has been disabled.')
+    await liftLockouts(services, id)
+  },
+})
+
+const resetFactors = userAction({
+  verb: 'Remove the second factors of',
+  warning:
+    'Their authenticator app, passkeys and recovery codes stop working. Make sure who is asking for this.',
+  destroys: true,
+  outcome: 'factorsRemoved',
+  run: (services, { id }) => createUserApi(services).resetFactors(id),
+})
+
+const list = async ({ services, paging, asked, show }: ConsoleContext) =>
+  show(usersPage(await searchUsers(services, { ...paging, role: asked('role') })))
+
 export const userPages: Pages = {
-  '/users': async (context) =>
-    context.show(
-      usersPage(await searchUsers(context.services, { ...context.paging, role: context.asked('role') })),
-    ),
-  '/users/new': add,
-  '/users/edit': edit,
-  '/users/delete': remove,
-  '/users/password': setPassword,
-  '/users/disable': userAction({
-    verb: 'Disable',
-    warning: 'They can no longer sign in, and their sessions, tokens and API keys end for good.',
-    method: 'disable',
-    outcome: 'disabled',
-  }),
-  '/users/enable': userAction({
-    verb: 'Enable',
-    warning: 'They can sign in again. What they held before stays revoked.',
-    method: 'enable',
-    outcome: 'enabled',
-  }),
-  '/users/unlock': userAction({
-    verb: 'Unlock',
-    warning: 'They can try to sign in again at once, and so can whoever was guessing.',
-    method: 'enable',
-    outcome: 'unlocked',
-  }),
-  '/users/reset-factors': userAction({
-    verb: 'Remove the second factors of',
-    warning:
-      'Their authenticator app, passkeys and recovery codes stop working. Make sure who is asking for this.',
-    method: 'resetFactors',
-    outcome: 'factorsRemoved',
-  }),
+  '/users': guarded('readUsers', list),
+  '/users/new': guarded('addUser', add),
+  '/users/edit': guarded({ open: 'readUsers', submit: 'editUser' }, edit),
+  '/users/delete': guarded('removeUser', remove),
+  '/users/password': guarded('setPassword', setPassword),
+  '/users/disable': guarded('editUser', disable),
+  '/users/enable': guarded('editUser', enable),
+  '/users/unlock': guarded('liftLockout', unlock),
+  '/users/reset-factors': guarded('resetFactors', resetFactors),
 }

@@ -2,6 +2,7 @@ import { diagnoseToken } from '../../operations/diagnose.js'
 import { valuesFrom } from '../pages/fields.js'
 import { failureAnswer, tokenAnswer, tokenFields, whyPage } from '../pages/why.js'
 import type { ConsoleContext, Pages } from './context.js'
+import { guarded } from './context.js'
 import { usernamesIn } from './known.js'
 import { refusalOf, typedIn } from './run-form.js'
 
@@ -56,4 +57,7 @@ async function byToken(desk: ConsoleContext) {
   }
 }
 
-export const whyPages: Pages = { '/why': byRequest, '/why/token': byToken }
+export const whyPages: Pages = {
+  '/why': guarded('readAudit', byRequest),
+  '/why/token': guarded('diagnoseToken', byToken),
+}
