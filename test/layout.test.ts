@@ -14,7 +14,7 @@ const mayImport = {
   web: ['guard', 'client', 'policy', 'wire'],
   adapters: ['guard', 'policy'],
   server: ['adapters', 'guard', 'client', 'policy', 'wire'],
-  importer: ['server'],
+  importer: ['server', 'wire'],
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],
 }
 

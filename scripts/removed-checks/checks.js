@@ -166,7 +166,7 @@ export const checks = [
   {
     name: 'state belongs to this browser',
     file: 'src/web/http/login-state.ts',
-    text: 'isSame(loginState.state, state)',
+    text: 'isSameSecret(loginState.state, state)',
     weakened: 'true',
     test: 'test/web/routes/sign-in.test.ts',
   },

@@ -1,13 +1,14 @@
 import type { OptionRule } from './options.js'
 
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/
+/** Whether the `hostname` of a URL names this machine. */
+export const isLoopback = (hostname: string): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
 
 /** Whether a URL is safe for fetching keys and sending secrets: it uses https, or http on loopback. */
 export function isSecureUrl(value: unknown, allowHttp = false): value is string {
   if (typeof value !== 'string' || !URL.canParse(value)) return false
   const { protocol, hostname, username, password } = new URL(value)
   if (username !== '' || password !== '') return false
-  return protocol === 'https:' || (protocol === 'http:' && (allowHttp || LOOPBACK.test(hostname)))
+  return protocol === 'https:' || (protocol === 'http:' && (allowHttp || isLoopback(hostname)))
 }
 
 /** The rule for an option that holds a base URL, to which paths are appended. */

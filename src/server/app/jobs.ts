@@ -1,4 +1,4 @@
-import { messageOf } from '../core/unavailable.js'
+import { messageOf } from '../../wire/error-message.js'
 import type { Needs } from '../http/services.js'
 
 /** Background work. A slow run can overlap another node's, so each job must be safe to run on several at once. */

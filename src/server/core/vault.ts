@@ -1,4 +1,5 @@
-import { createCipheriv, createDecipheriv, createHmac, hkdfSync, randomBytes } from 'node:crypto'
+import { createHmac, hkdfSync } from 'node:crypto'
+import { decrypt, encrypt } from '../../wire/aes-gcm.js'
 import { SetupError } from './setup-error.js'
 
 /**
@@ -43,9 +44,6 @@ export interface Vault {
   sealedHashKeys(): string
 }
 
-const ivLength = 12
-const authTagLength = 16
-
 /** `sealedHashKeys` are those that earlier master keys handed down. */
 export function createVault(masterKey: Buffer, sealedHashKeys?: string): Vault {
   const keys = new Map<string, Buffer>(sealedHashKeys ? openHashKeys(masterKey, sealedHashKeys) : [])
@@ -57,29 +55,8 @@ export function createVault(masterKey: Buffer, sealedHashKeys?: string): Vault {
 
   const vault: Vault = {
     fingerprint: keyFor('fingerprint').toString('base64url'),
-    seal(purpose, text) {
-      const iv = randomBytes(ivLength)
-      const cipher = createCipheriv('aes-256-gcm', keyFor(purpose), iv, { authTagLength })
-      return Buffer.concat([iv, cipher.update(text), cipher.final(), cipher.getAuthTag()]).toString(
-        'base64url',
-      )
-    },
-    open(purpose, sealed) {
-      const bytes = Buffer.from(sealed, 'base64url')
-      if (bytes.length < ivLength + authTagLength) return undefined
-      const decipher = createDecipheriv('aes-256-gcm', keyFor(purpose), bytes.subarray(0, ivLength), {
-        authTagLength,
-      })
-      decipher.setAuthTag(bytes.subarray(-authTagLength))
-      try {
-        return Buffer.concat([
-          decipher.update(bytes.subarray(ivLength, -authTagLength)),
-          decipher.final(),
-        ]).toString()
-      } catch {
-        return undefined
-      }
-    },
+    seal: (purpose, text) => encrypt(keyFor(purpose), text),
+    open: (purpose, sealed) => decrypt(keyFor(purpose), sealed),
     mac: (purpose, text) => createHmac('sha256', keyFor(purpose)).update(text).digest('base64url'),
     sealedHashKeys() {
       const entries = hashPurposes.map((purpose) => [purpose, keyFor(purpose).toString('base64')])

@@ -1,4 +1,4 @@
-import { isSameSecret } from '../core/constant-time.js'
+import { isSameSecret } from '../../wire/constant-time.js'
 import { newHandle } from '../core/ids.js'
 import type { CookieJar } from './cookies.js'
 import type { HttpRequest } from './route.js'

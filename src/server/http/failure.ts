@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http'
+import { messageOf } from '../../wire/error-message.js'
 import { InvalidInput } from '../core/invalid-input.js'
 import { OAuthError } from '../core/oauth-error.js'
-import { messageOf, Unavailable } from '../core/unavailable.js'
+import { Unavailable } from '../core/unavailable.js'
 import { type HttpRequest, type HttpResponse, json, noCache } from './route.js'
 
 /** Anything that went wrong, with what the caller may be told apart from what only the operator may. */

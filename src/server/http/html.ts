@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
+import { messageOf } from '../../wire/error-message.js'
 import { pageAnswerSchema } from '../config/schema/pages.js'
-import { messageOf } from '../core/unavailable.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { contentOf, documentOf } from '../ui/layout.js'
 import { stylesheetFor } from '../ui/stylesheet.js'

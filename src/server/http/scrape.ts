@@ -1,5 +1,5 @@
 import type { RequestListener } from 'node:http'
-import { isSameSecret } from '../core/constant-time.js'
+import { isSameSecret } from '../../wire/constant-time.js'
 import { paths } from '../core/urls.js'
 import type { Metrics } from '../platform/telemetry/metrics.js'
 import { asProblem, badRequest, type Failure } from './failure.js'

@@ -26,7 +26,5 @@ export class Refusal extends Error {
   override readonly name = 'Refusal'
 }
 
-export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error))
-
 /** Escapes and shortens untrusted text, so that it is safe to log. */
 export const quoted = (text: string): string => JSON.stringify(text.slice(0, 200))

@@ -1,4 +1,4 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
+import { createHmac, randomBytes } from 'node:crypto'
 
 export const newSecret = (): string => randomBytes(32).toString('base64url')
 
@@ -7,6 +7,3 @@ export const isSecret = (text: string | undefined): text is string => /^[\w-]{43
 /** Derives a value from a secret. The value reveals neither the secret nor the values for other purposes. */
 export const derive = (secret: string, purpose: string): string =>
   createHmac('sha256', secret).update(purpose).digest('base64url')
-
-export const isSame = (one: string, other: string): boolean =>
-  timingSafeEqual(Buffer.from(derive('comparison', one)), Buffer.from(derive('comparison', other)))

@@ -1,6 +1,7 @@
 import type { HeaderList } from '../../guard/core/reply.js'
+import { isSameSecret } from '../../wire/constant-time.js'
 import type { Settings } from '../config/settings.js'
-import { derive, isSame, isSecret, newSecret } from '../core/secrets.js'
+import { derive, isSecret, newSecret } from '../core/secrets.js'
 import type { RequestHead } from './caller.js'
 import { type Cookies, cookiesOf } from './cookies.js'
 
@@ -84,7 +85,7 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
      */
     find(request: RequestHead, state: string): LoginState | undefined {
       const loginState = decode(cookiesOf(request)[nameOf(state)] ?? '')
-      return loginState && isSame(loginState.state, state) ? loginState : undefined
+      return loginState && isSameSecret(loginState.state, state) ? loginState : undefined
     },
 
     finish: ({ state }: LoginState): HeaderList => clear(nameOf(state)),

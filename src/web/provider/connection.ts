@@ -1,9 +1,10 @@
 import * as oauth from 'oauth4webapi'
 import { ALGORITHMS } from '../../guard/tokens/access-token.js'
 import type { Metadata } from '../../wire/discovery.js'
+import { messageOf } from '../../wire/error-message.js'
 import { FetchFailure, fetchJson } from '../../wire/fetch-json.js'
 import type { Settings } from '../config/settings.js'
-import { messageOf, Outage, quoted, Refusal } from '../core/failure.js'
+import { Outage, quoted, Refusal } from '../core/failure.js'
 
 type Fetched = oauth.CustomFetchOptions<string, unknown>
 

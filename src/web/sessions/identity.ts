@@ -1,6 +1,7 @@
 import { mapClaims } from '../../guard/tokens/claim-mapping.js'
+import { messageOf } from '../../wire/error-message.js'
 import type { Settings } from '../config/settings.js'
-import { messageOf, Outage, Refusal } from '../core/failure.js'
+import { Outage, Refusal } from '../core/failure.js'
 import type { Claims } from '../provider/tokens.js'
 import type { Identity } from './session.js'
 

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { messageOf, Outage } from '../core/failure.js'
-import { within } from '../core/within.js'
+import { awaitAtMost } from '../../wire/bounded-wait.js'
+import { messageOf } from '../../wire/error-message.js'
+import { Outage } from '../core/failure.js'
 import { mustRenew, shouldRenew } from './freshness.js'
 import { withLease } from './lease.js'
 import { type RenewalContext, renew } from './renew.js'
@@ -46,7 +47,7 @@ export function createResume(context: RenewalContext): Resume {
       .catch((error) => settings.report('renewal', messageOf(error)))
       .then(() => inFlight.delete(id))
       .then(() => true as const)
-    const renewal = { done, doneOrSlow: within(Math.min(OPTIONAL_WAIT_MS, refreshWaitMs), done) }
+    const renewal = { done, doneOrSlow: awaitAtMost(done, Math.min(OPTIONAL_WAIT_MS, refreshWaitMs)) }
     inFlight.set(id, renewal)
     return renewal
   }
@@ -60,7 +61,7 @@ export function createResume(context: RenewalContext): Resume {
     if (isDue(found)) {
       const { done, doneOrSlow } = join(found.id)
       if (!mustRenew(found, settings)) await doneOrSlow
-      else if (!(await within(refreshWaitMs, done))) {
+      else if (!(await awaitAtMost(done, refreshWaitMs))) {
         throw new Outage(`the session's renewal has not ended within ${refreshWaitMs} ms`)
       }
       session = await sessions.find(id)

@@ -1,5 +1,6 @@
-import { messageOf, Outage } from '../core/failure.js'
-import { within } from '../core/within.js'
+import { awaitAtMost } from '../../wire/bounded-wait.js'
+import { messageOf } from '../../wire/error-message.js'
+import { Outage } from '../core/failure.js'
 
 /**
  * A key-value store for sessions, whose entries expire. A method must reject if it cannot reach its data.
@@ -29,7 +30,7 @@ const MOST_CONFLICTS = 100
 export function timed(store: SessionStore, timeoutMs: number): SessionStore {
   async function ask<T>(call: () => Promise<T>): Promise<T> {
     const boxed = async () => ({ value: await call() })
-    const response = await within(timeoutMs, boxed()).catch((error) => {
+    const response = await awaitAtMost(boxed(), timeoutMs).catch((error) => {
       throw new Outage(`the session store failed: ${messageOf(error)}`)
     })
     if (!response) throw new Outage(`the session store gave no answer within ${timeoutMs} ms`)

@@ -22,3 +22,7 @@ test('a sealed value that is altered or cut short at any byte does not open', ()
     expect(vault.open('form', bytes.subarray(0, place).toString('base64url'))).toBeUndefined()
   }
 })
+
+test('a value that version 0.1.0 sealed still opens', () => {
+  expect(vault.open('signing-key', 'sT5yvy1XH3VdLbFvhzDC8nIy2BMD2dYLpKd8xelvQQk')).toBe('Zoë')
+})

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs'
 import { StringDecoder } from 'node:string_decoder'
 import { TextDecoder } from 'node:util'
 import { encodingNamed, encodingOf } from '../../../server/config/formats/decode.js'
-import { messageOf } from '../../../server/core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 import type { SourceOptions } from '../../core/options.js'
 import { unreadable } from '../core/table.js'
 

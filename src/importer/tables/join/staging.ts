@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { SetupError } from '../../../server/core/setup-error.js'
-import { messageOf } from '../../../server/core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 
 const pageSize = 8192
 const comma = 0x2c

@@ -1,5 +1,5 @@
 import pg from 'pg'
-import { messageOf } from '../../../server/core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 import { type Cell, type Database, quoteIdentifier, type Table, unreadable } from '../core/table.js'
 
 const rowsAtOnce = 1000

@@ -3,8 +3,8 @@ import { copyFile, mkdtemp, rm, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
-import { messageOf } from '../../../server/core/unavailable.js'
 import { connectSqlite, type SqliteConnection } from '../../../server/store/engine/sqlite-driver.js'
+import { messageOf } from '../../../wire/error-message.js'
 import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from '../core/table.js'
 
 const rowsAtOnce = 500

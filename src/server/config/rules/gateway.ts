@@ -1,5 +1,5 @@
 import { policyFrom } from '../../../policy/index.js'
-import { readPath } from '../../core/path-patterns.js'
+import { readPath } from '../../../wire/path-patterns.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, quote, under } from '../problems/problem.js'
 import type { Settings } from '../schema/settings.js'

@@ -1,9 +1,8 @@
 import { rangeFault } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
+import { isLoopback } from '../../../wire/secure-url.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem } from '../problems/problem.js'
 import type { Settings } from '../schema/settings.js'
-
-export const loopback = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/
 
 export function* networkProblems(settings: Draft<Settings>): Iterable<Problem> {
   for (const fault of issuerFaults(settings)) yield at(['issuer'], fault)
@@ -24,7 +23,7 @@ function* issuerFaults({ issuer, allowHttp, tls }: Draft<Settings>): Iterable<st
   }
   if (url.protocol !== 'http:') return
   if (tls) yield 'is http, but tls is set. Use https, or remove tls'
-  else if (allowHttp === false && !loopback.test(url.hostname)) {
+  else if (allowHttp === false && !isLoopback(url.hostname)) {
     yield 'http would expose passwords and tokens beyond this machine. Use https, or set allowHttp: true'
   }
 }

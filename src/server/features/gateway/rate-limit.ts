@@ -1,32 +1,22 @@
-import { LRUCache } from 'lru-cache'
 import type { Principal } from '../../../policy/index.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { networkOf } from '../../core/network.js'
+import { createRateWindow } from '../../core/rate-window.js'
 
-const MOST_CALLERS = 50_000
-
-/** Counts a request, and gives the seconds that its caller must wait first: 0 if it may pass. */
-export type RateLimit = (principal: Principal, address: string) => number
+/** Counts a request. Returns the seconds that its caller must wait, or 0 if the request may pass. */
+export type RateLimit = (principal: Principal, ipAddress: string) => number
 
 export function createRateLimit(limit: GatewaySettings['rateLimit'], clock: () => number): RateLimit {
   if (!limit) return () => 0
-  const { requests, seconds } = limit
+  // There are two windows, so that anonymous callers from many networks cannot evict a known caller's count.
+  const countKnown = createRateWindow(limit.requests, limit.seconds, clock)
+  const countAnonymous = createRateWindow(limit.requests, limit.seconds, clock)
 
-  function createCounter() {
-    const windows = new LRUCache<string, { used: number; readonly endsAt: number }>({ max: MOST_CALLERS })
-    return (caller: string) => {
-      const now = clock()
-      const open = windows.get(caller)
-      const window = open && open.endsAt > now ? open : { used: 0, endsAt: now + seconds * 1000 }
-      windows.set(caller, window)
-      return ++window.used > requests ? Math.ceil((window.endsAt - now) / 1000) : 0
-    }
+  return ({ kind, issuer, subject, clientId }, ipAddress) => {
+    const decision =
+      kind === 'anonymous'
+        ? countAnonymous(networkOf(ipAddress.slice(0, 64)))
+        : countKnown(JSON.stringify([kind, issuer, subject ?? clientId]))
+    return decision.allowed ? 0 : decision.retryAfterSeconds
   }
-
-  // Apart, so that strangers from many addresses cannot push a known caller's count out.
-  const [countKnown, countStranger] = [createCounter(), createCounter()]
-  return ({ kind, issuer, subject, clientId }, address) =>
-    kind === 'anonymous'
-      ? countStranger(networkOf(address.slice(0, 64)))
-      : countKnown(JSON.stringify([kind, issuer, subject ?? clientId]))
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { type Policy, policyFrom } from '../../../policy/index.js'
+import { fits, type Path, readPath } from '../../../wire/path-patterns.js'
 import type { GatewayRoute } from '../../config/schema/gateway.js'
-import { fits, type Path, readPath } from '../../core/path-patterns.js'
 import { SetupError } from '../../core/setup-error.js'
 
 export interface Route {

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import { messageOf } from '../../../wire/error-message.js'
 import type { Client } from '../../config/schema/client.js'
 import { newId } from '../../core/ids.js'
-import { messageOf } from '../../core/unavailable.js'
 import { validity } from '../../platform/keys/jwt-times.js'
 import type { KeyRing } from '../../platform/keys/key-ring.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { messageOf } from '../../core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 import type { NewPasskey } from '../../store/repositories/factors.js'
 import type { Needs } from '../services.js'
 import {

@@ -1,4 +1,4 @@
-import { isSameSecret } from '../../core/constant-time.js'
+import { isSameSecret } from '../../../wire/constant-time.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import type { NewUser, User } from '../../store/repositories/users.js'

@@ -1,7 +1,7 @@
 import * as oauth from 'oauth4webapi'
+import { messageOf } from '../../../wire/error-message.js'
 import { isRecord } from '../../../wire/options.js'
 import { quoted } from '../../core/oauth-error.js'
-import { messageOf } from '../../core/unavailable.js'
 import { withQuery } from '../../core/urls.js'
 import { textOf } from './kit/profile.js'
 import {

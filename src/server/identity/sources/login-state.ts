@@ -1,4 +1,4 @@
-import { isSameSecret } from '../../core/constant-time.js'
+import { isSameSecret } from '../../../wire/constant-time.js'
 import { continuation } from '../../core/continuation.js'
 import { newHandle } from '../../core/ids.js'
 import type { Secrets } from '../providers/code-flow.js'

@@ -1,6 +1,6 @@
 import { hash, timingSafeEqual } from 'node:crypto'
+import { isSameSecret } from '../../../wire/constant-time.js'
 import type { Secret } from '../../config/schema/secret.js'
-import { isSameSecret } from '../../core/constant-time.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Credential } from './party.js'

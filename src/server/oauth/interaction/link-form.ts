@@ -1,4 +1,4 @@
-import { isSameSecret } from '../../core/constant-time.js'
+import { isSameSecret } from '../../../wire/constant-time.js'
 import { hashOf } from '../../core/ids.js'
 import { InvalidInput } from '../../core/invalid-input.js'
 import { OAuthError } from '../../core/oauth-error.js'

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
+import { isSameSecret } from '../../../wire/constant-time.js'
 import type { Client } from '../../config/schema/client.js'
-import { isSameSecret } from '../../core/constant-time.js'
 import { invalidGrant, invalidRequest } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import type { CodeRequest } from '../../store/repositories/codes.js'

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net'
 import { trustedProxies } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
-import { loopback } from '../../config/rules/network.js'
+import { isLoopback } from '../../../wire/secure-url.js'
 import type { Client } from '../../config/schema/client.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
@@ -12,7 +12,7 @@ export function* networkFindings({ settings, registry }: Examined): Iterable<Fin
   for (const client of registry.clients.values()) yield* clientUriFindings(client)
 }
 
-export const isLocal = (url: string): boolean => loopback.test(new URL(url).hostname)
+export const isLocal = (url: string): boolean => isLoopback(new URL(url).hostname)
 
 const isPlainHttp = (url: string | undefined): url is string =>
   url !== undefined && /^http:/i.test(url) && URL.canParse(url) && !isLocal(url)

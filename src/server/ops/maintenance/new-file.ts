@@ -1,7 +1,5 @@
-import { randomBytes } from 'node:crypto'
-import { existsSync } from 'node:fs'
-import { link, mkdir, open, rename, rm, writeFile } from 'node:fs/promises'
-import { dirname } from 'node:path'
+import { existsSync, renameSync, rmSync } from 'node:fs'
+import { createDraft, publishDraft } from '../../core/draft-file.js'
 import { SetupError } from '../../core/setup-error.js'
 
 const exists = (file: string) =>
@@ -16,31 +14,27 @@ export async function newDatabaseFile<Result>(
   const inTheWay = [file, `${file}-wal`].find(existsSync)
   if (inTheWay) throw exists(inTheWay)
 
-  const draft = `${file}.${randomBytes(6).toString('hex')}.partial`
+  let draft: string | undefined
   try {
-    await mkdir(dirname(file), { recursive: true, mode: 0o700 })
-    await writeFile(draft, '', { mode: 0o600, flag: 'wx' })
+    draft = createDraft(file)
     const result = await fill(draft)
-    await flush(draft)
-    await publish(draft, file)
+    if (!publish(draft, file)) throw exists(file)
     return result
   } catch (error) {
     const { syscall, code }: NodeJS.ErrnoException = Object(error)
     throw syscall ? new SetupError(`cannot write ${file} (${code})`) : error
   } finally {
-    const leftovers = ['', '-wal', '-shm', '-journal'].map((end) => draft + end).filter(existsSync)
-    for (const leftover of leftovers) await rm(leftover)
+    if (draft) for (const end of ['', '-wal', '-shm', '-journal']) rmSync(draft + end, { force: true })
   }
 }
 
-async function flush(file: string): Promise<void> {
-  const handle = await open(file, 'r+')
-  await handle.sync().finally(() => handle.close())
+/** Backups often go to mounted storage that has no hard links, so the draft is renamed there. */
+function publish(draft: string, file: string): boolean {
+  try {
+    return publishDraft(draft, file)
+  } catch (error) {
+    if (Object(error).syscall !== 'link') throw error
+    renameSync(draft, file)
+    return true
+  }
 }
-
-/** A link cannot replace a file that has come meanwhile. Some mounted stores have no links. */
-const publish = (draft: string, file: string) =>
-  link(draft, file).catch(() => {
-    if (existsSync(file)) throw exists(file)
-    return rename(draft, file)
-  })

@@ -1,5 +1,5 @@
+import { messageOf } from '../../../wire/error-message.js'
 import type { AuditEvent } from '../../core/audit-event.js'
-import { messageOf } from '../../core/unavailable.js'
 import type { Needs } from '../services.js'
 
 /** Calls the config's `events` hook on a later turn, so that the request neither waits for it nor fails with it. */

@@ -1,6 +1,6 @@
+import { messageOf } from '../../../wire/error-message.js'
 import type { Actor } from '../../core/actor.js'
 import type { AuditEvent, Occurrence } from '../../core/audit-event.js'
-import { messageOf } from '../../core/unavailable.js'
 import type { EventPage, EventQuery, HourlyCount } from '../../store/repositories/audit.js'
 import type { Needs } from '../services.js'
 import { createFailureQueue } from './failure-queue.js'

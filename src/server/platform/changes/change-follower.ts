@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import { messageOf } from '../../../wire/error-message.js'
 import type { Log } from '../../core/log.js'
-import { messageOf, Unavailable } from '../../core/unavailable.js'
+import { Unavailable } from '../../core/unavailable.js'
 import type { Store } from '../../store/index.js'
 import { isRevocation, type LoggedChange } from '../../store/repositories/changes.js'
 import type { RevocationJournal } from './revocation-journal.js'

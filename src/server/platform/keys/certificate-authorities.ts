@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto'
 import { readFileSync } from 'node:fs'
+import { messageOf } from '../../../wire/error-message.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
-import { messageOf } from '../../core/unavailable.js'
 
 export function loadCertificateAuthorities({ mutualTls }: Settings): X509Certificate[] {
   if (!mutualTls?.ca) return []

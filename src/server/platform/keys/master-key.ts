@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { existsSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { messageOf } from '../../../wire/error-message.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { createDraft, publishDraft } from '../../core/draft-file.js'
 import { SetupError } from '../../core/setup-error.js'
-import { messageOf } from '../../core/unavailable.js'
 import { createVault } from '../../core/vault.js'
 import { inMemory, isPostgresUrl } from '../../store/engine/location.js'
 import { requireSameKey } from '../../store/maintenance/migrate.js'
@@ -52,15 +52,11 @@ function readKeyFile(file: string, database: string, create: boolean): string {
   }
 }
 
-/** Appears whole or not at all, and the first of two processes that start together wins. */
+/** Writes a key file unless it exists. If two processes start together, both then use the first one's key. */
 export function createKeyFile(file: string, key: Buffer = randomBytes(32)): void {
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
-  const draft = `${file}.${randomBytes(6).toString('hex')}`
-  writeFileSync(draft, `${key.toString('base64')}\n`, { mode: 0o600, flush: true })
+  const draft = createDraft(file, `${key.toString('base64')}\n`)
   try {
-    linkSync(draft, file)
-  } catch (error) {
-    if (!existsSync(file)) throw error
+    publishDraft(draft, file)
   } finally {
     rmSync(draft)
   }

@@ -1,4 +1,4 @@
-import { messageOf } from '../../core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 import { mailLease, type QueuedMail } from '../../store/repositories/mail-queue.js'
 import type { Needs } from '../services.js'
 import { outboxTransport } from './folder-transport.js'

@@ -1,4 +1,4 @@
-import { loopback } from '../../config/rules/network.js'
+import { isLoopback } from '../../../wire/secure-url.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { messageFor, type Transport } from './message.js'
 
@@ -12,7 +12,7 @@ export function tlsDefaultsFor(url: string) {
   const { hostname, searchParams } = new URL(url)
   if (searchParams.has('requireTLS') || searchParams.has('ignoreTLS')) return {}
   // A relay on this machine seldom has a certificate that could be verified.
-  return loopback.test(hostname) ? { ignoreTLS: true } : { requireTLS: true }
+  return isLoopback(hostname) ? { ignoreTLS: true } : { requireTLS: true }
 }
 
 export const smtpTransport =

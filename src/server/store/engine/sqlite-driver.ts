@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs'
 import { setImmediate } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
+import { messageOf } from '../../../wire/error-message.js'
 import { SetupError } from '../../core/setup-error.js'
-import { messageOf } from '../../core/unavailable.js'
 
 export interface SqliteConnection {
   exec(sql: string): unknown

@@ -9,7 +9,7 @@ import {
   SqliteDriver,
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
-import { messageOf } from '../../core/unavailable.js'
+import { messageOf } from '../../../wire/error-message.js'
 import { inMemory } from './location.js'
 import { databaseFailure } from './sql.js'
 import { connectSqlite, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'

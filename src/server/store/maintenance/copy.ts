@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
+import { messageOf } from '../../../wire/error-message.js'
 import { SetupError } from '../../core/setup-error.js'
-import { messageOf, Unavailable } from '../../core/unavailable.js'
+import { Unavailable } from '../../core/unavailable.js'
 import { expectBulk, insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'

@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
+import { messageOf } from '../../../wire/error-message.js'
 import { SetupError } from '../../core/setup-error.js'
-import { messageOf } from '../../core/unavailable.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import { holdOffStarts } from './migrate.js'
 

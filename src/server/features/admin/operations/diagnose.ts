@@ -10,10 +10,10 @@ import {
   policyFrom,
 } from '../../../../policy/index.js'
 import { isIssuedApiKey } from '../../../../wire/api-key.js'
+import { messageOf } from '../../../../wire/error-message.js'
 import { isPlainObject } from '../../../config/problems/draft.js'
 import { at, ConfigError } from '../../../config/problems/problem.js'
 import { parseShallowJson } from '../../../core/shallow-json.js'
-import { messageOf } from '../../../core/unavailable.js'
 import { introspectApiKey } from '../../../identity/api-keys/introspection.js'
 import type { Needs } from '../../../identity/services.js'
 import { checkAccessTokenAndUser } from '../../../oauth/tokens/verify.js'

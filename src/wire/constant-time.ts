@@ -1,5 +1,5 @@
 import { hash, timingSafeEqual } from 'node:crypto'
 
-/** Compares digests, so that not even a secret's length shows in the time taken. */
+/** Compares two secrets in constant time. It compares their hashes, so their lengths may differ. */
 export const isSameSecret = (one: string, other: string): boolean =>
   timingSafeEqual(hash('sha256', one, 'buffer'), hash('sha256', other, 'buffer'))
