@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto'
 import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from 'jose'
+import { ALGORITHMS } from './algorithms.js'
 
 /** The algorithms with which a client may sign proofs, assertions and request objects. All are asymmetric. */
-export const clientAlgorithms = 'RS256 RS384 RS512 PS256 PS384 PS512 ES256 ES384 ES512 EdDSA Ed25519'.split(
-  ' ',
-)
+export const clientAlgorithms = ALGORITHMS
 
 /** How far a proof's `iat` may be from now, either way, in seconds. */
 const proofWindow = 60

@@ -2,27 +2,36 @@ import { isRecord } from './options.js'
 
 const MAX_RESPONSE_BYTES = 1024 * 1024
 
-/** A request to an authority failed. The message names the URL and the cause, and holds no secret. */
+/** An outgoing request failed. The message names the URL and the cause, and holds no secret. */
 export class FetchFailure extends Error {
   override readonly name = 'FetchFailure'
   readonly code: 'unreachable' | 'timed_out' | 'bad_answer'
 
   constructor(code: FetchFailure['code'], url: string, problem: string) {
-    super(`${url} ${problem}`)
+    super(`${withoutQuery(url)} ${problem}`)
     this.code = code
   }
 }
 
-export interface JsonRequest {
+/** Returns a URL in the form that may be logged. Some APIs, such as Facebook's, take tokens in the query. */
+export const withoutQuery = (url: string): string => url.replace(/\?.*/s, '')
+
+export interface FetchLimits {
+  /** The time limit for the whole exchange, including the body. */
   readonly timeoutMs: number
-  readonly signal?: AbortSignal | undefined
-  readonly headers?: Readonly<Record<string, string>>
-  /** If this is set, the request is a POST with this body. */
-  readonly form?: URLSearchParams
+  readonly signal?: AbortSignal | null | undefined
   /** Replaces the global `fetch`, for example to use mutual TLS. */
   readonly transport?: ((url: string, init: RequestInit) => Promise<Response>) | undefined
   /** If this is true, the request's timer does not keep the process alive. */
   readonly isBackground?: boolean
+  /** If this is true, the response's body is discarded without being read. */
+  readonly ignoresBody?: boolean
+}
+
+export interface JsonRequest extends FetchLimits {
+  readonly headers?: Readonly<Record<string, string>>
+  /** If this is set, the request is a POST with this body. */
+  readonly form?: URLSearchParams
 }
 
 export interface JsonResponse {
@@ -32,40 +41,54 @@ export interface JsonResponse {
   readonly json: Record<string, unknown> | undefined
 }
 
-/** Fetches JSON with a time limit and a size limit. It rejects only with a `FetchFailure`. */
-export async function fetchJson(url: string, request: JsonRequest): Promise<JsonResponse> {
+/** Fetches with a time limit and a size limit, and follows no redirect. It rejects only with a `FetchFailure`. */
+export async function boundedFetch(url: string, init: RequestInit, limits: FetchLimits) {
+  const { timeoutMs, signal, transport = fetch } = limits
   const deadline = new AbortController()
-  const timer = setTimeout(() => deadline.abort(), request.timeoutMs)
-  if (request.isBackground) timer.unref()
+  const timer = setTimeout(() => deadline.abort(), timeoutMs)
+  if (limits.isBackground) timer.unref()
   try {
-    const response = await (request.transport ?? fetch)(url, {
-      method: request.form ? 'POST' : 'GET',
-      headers: { accept: 'application/json', ...request.headers },
-      body: request.form ?? null,
+    const response = await transport(url, {
+      ...init,
       // A redirect could leak a secret, or bring keys from a URL that nobody has checked.
       redirect: 'manual',
-      signal: request.signal ? AbortSignal.any([request.signal, deadline.signal]) : deadline.signal,
+      signal: signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal,
     })
-    return {
-      status: response.status,
-      headers: response.headers,
-      json: parseObject(await readBounded(url, response)),
-    }
+    if (limits.ignoresBody) await response.body?.cancel()
+    const text = limits.ignoresBody ? '' : await readBounded(url, response)
+    return { status: response.status, headers: response.headers, text }
   } catch (error) {
     if (error instanceof FetchFailure) throw error
     throw deadline.signal.aborted
-      ? new FetchFailure('timed_out', url, `gave no answer within ${request.timeoutMs} ms`)
+      ? new FetchFailure('timed_out', url, `gave no answer within ${timeoutMs} ms`)
       : new FetchFailure('unreachable', url, `is unreachable: ${networkCause(error)}`)
   } finally {
     clearTimeout(timer)
   }
 }
 
+/** Fetches a JSON object through `boundedFetch`. */
+export async function fetchJson(url: string, request: JsonRequest): Promise<JsonResponse> {
+  const init = {
+    method: request.form ? 'POST' : 'GET',
+    headers: { accept: 'application/json', ...request.headers },
+    body: request.form ?? null,
+  }
+  const { status, headers, text } = await boundedFetch(url, init, request)
+  return { status, headers, json: parseObject(text) }
+}
+
+/** Whether a status means that the server is down or busy, so that a later attempt may succeed. */
+export const isOutage = (status: number): boolean => status >= 500 || status === 429
+
 /** Returns the JSON object of a 200 response, and throws a `FetchFailure` for any other response. */
 export function requireDocument(url: string, { status, json }: JsonResponse): Record<string, unknown> {
   if (status !== 200) {
-    const isDown = status >= 500 || status === 429
-    throw new FetchFailure(isDown ? 'unreachable' : 'bad_answer', url, `answered with status ${status}`)
+    throw new FetchFailure(
+      isOutage(status) ? 'unreachable' : 'bad_answer',
+      url,
+      `answered with status ${status}`,
+    )
   }
   if (!json) throw new FetchFailure('bad_answer', url, 'did not answer with a JSON object')
   return json

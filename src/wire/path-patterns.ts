@@ -1,24 +1,26 @@
 /**
- * The service behind a gateway may decode a path, ignore its case, or drop `;parameters` and a last slash, and
- * the gateway cannot know which. So a path has two readings, between which every service's own must lie.
+ * A router, a file server or a proxy may decode a path, ignore its case, or drop `;parameters` and a trailing
+ * slash. A guard or a gateway cannot know which of these it does, so a path is read in both extreme ways.
  */
 export interface Path {
   /** The segments as they were sent. */
   readonly exact: readonly string[]
-  /** The same with every such liberty taken. */
+  /** The segments after all of those changes. */
   readonly loose: readonly string[]
 }
 
 const VISIBLE_ASCII = /^\/[!-~]*$/
-/** What would split a segment, or be decoded once more. */
+/** Characters that would split a segment, or be decoded a second time. */
 const SEPARATOR = /[/\\%\p{Cc}]/u
 
-/** Gives `undefined` for a path that a service might take for another altogether, such as `/a/../b`. */
+export const segmentsOf = (path: string): string[] => path.slice(1).split('/')
+
+/** Returns `undefined` for a path that a service might take for a different one, such as `/a/../b`. */
 export function readPath(path: string): Path | undefined {
   if (!VISIBLE_ASCII.test(path) || path.includes('#')) return undefined
-  const exact = path.slice(1).split('/')
+  const exact = segmentsOf(path)
   const loose = (exact.at(-1) === '' ? exact.slice(0, -1) : exact).map(loosen)
-  // Dot segments are among those of which nothing is left.
+  // `loosen` returns an empty string for a dot segment and for anything else that is ambiguous.
   return loose.includes('') ? undefined : { exact, loose }
 }
 
@@ -26,10 +28,10 @@ function loosen(segment: string): string {
   const plain = decode(segment).normalize('NFKD').replace(/\p{M}/gu, '')
   if (SEPARATOR.test(plain)) return ''
 
-  // Java drops parameters, and Windows the dots and spaces at a name's end.
+  // Java drops parameters. Windows drops the dots and spaces at the end of a name.
   const [name = ''] = plain.split(';', 1)
   const end = name.split('').findLastIndex((character) => !/[.\s]/.test(character))
-  // By way of capitals, so that a dotless i is an i.
+  // Converting to upper case first makes a dotless i equal to an i.
   return name
     .slice(0, end + 1)
     .trimStart()
@@ -45,7 +47,7 @@ function decode(segment: string): string {
   }
 }
 
-/** Whether segments fit a pattern's, in which `:name` is any one and a last `*` is one or more. */
+/** Whether a path matches a pattern, in which `:name` matches one segment and a final `*` one or more. */
 export function fits(pattern: readonly string[], segments: readonly string[]): boolean {
   const isOpen = pattern.at(-1) === '*'
   if (isOpen && pattern.length === 1) return true

@@ -1,5 +1,6 @@
 import { METHODS } from 'node:http'
 import { unescape as decodeLeniently } from 'node:querystring'
+import { fits, readPath, segmentsOf } from '../../wire/path-patterns.js'
 import { pathOf, type RequestView } from '../core/request-view.js'
 
 const PATTERN = /^(?:([A-Z-]+) )?(\/\S*)$/
@@ -8,17 +9,14 @@ const PARAMETER = /^:\w+$/
 /** Where a segment of an app's route stops being plain text. In Express 4, `s?` makes that letter optional. */
 const ROUTER_SYNTAX = /[:*+({[\\^]|.?\?/
 
-/**
- * What a router, a file server or a proxy might read as another path: a dot segment however it is spelled,
- * an empty segment, a backslash, a fragment, a broken escape, and an encoded slash, percent sign or control character.
- */
-const AMBIGUOUS =
-  /\/(?:\.|%2e){1,2}(?:$|[/;]|%3b|%20)|\/\/|[\\#]|%(?:2f|5c|25|[01][\da-f]|(?![\da-f]{2}))|[^!-~]/i
+/** A server that cuts a name off at a space would read this as a dot segment. */
+const DOTS_BEFORE_SPACE = /\/(?:\.|%2e){1,2}%20/i
+
+const isPlain = (path: string) => readPath(path) !== undefined && !DOTS_BEFORE_SPACE.test(path)
 
 export interface PublicRoute {
   readonly methods: readonly string[] | undefined
   readonly segments: readonly string[]
-  readonly path: RegExp
 }
 
 /**
@@ -27,9 +25,13 @@ export interface PublicRoute {
  */
 export function isPublic(routes: readonly PublicRoute[], request: RequestView): boolean {
   const sent = pathOf(request)
-  const matches = ({ methods, path }: PublicRoute) =>
-    path.test(sent) && (methods?.includes(request.method) ?? true)
-  return routes.some(matches) && !AMBIGUOUS.test(sent)
+  const sentSegments = segmentsOf(sent)
+  const matches = ({ methods, segments }: PublicRoute) =>
+    (methods?.includes(request.method) ?? true) &&
+    fits(segments, sentSegments) &&
+    // Some routers end the path at a semicolon, and would then serve another route.
+    !segments.some((segment, index) => PARAMETER.test(segment) && sentSegments[index]?.includes(';'))
+  return routes.some(matches) && isPlain(sent)
 }
 
 /**
@@ -65,19 +67,16 @@ export function parsePublicRoute(pattern: string): PublicRoute {
   const [, method, path] = PATTERN.exec(pattern) ?? []
   if (path === undefined) throw invalid('must look like "/health" or "GET /assets/*"')
   if (method !== undefined && !METHODS.includes(method)) throw invalid('names an unknown method')
-  if (AMBIGUOUS.test(path)) throw invalid('is not a plain path, so it could never match')
+  if (!isPlain(path)) throw invalid('is not a plain path, so it could never match')
 
-  const segments = path.split('/').map((segment, index, { length }) => {
-    // Routers take "/orders/" for "/orders", so "/orders/*" must not open it. Only the root has no parent.
-    if (segment === '*' && index === length - 1) return path === '/*' ? '.*' : '[^;].*'
-    if (PARAMETER.test(segment)) return '[^/;]+'
-    if (LITERAL_SEGMENT.test(segment)) return segment.replace(/[.$]/g, '\\$&')
+  const segments = segmentsOf(path)
+  const closed = segments.at(-1) === '*' ? segments.slice(0, -1) : segments
+  if (!closed.every((segment) => PARAMETER.test(segment) || LITERAL_SEGMENT.test(segment))) {
     throw invalid('may hold only plain segments, ":name" for one segment, and "*" as the last')
-  })
+  }
   return {
     // RFC 9110 §9.3.2: HEAD is GET without the body.
     methods: method === undefined ? undefined : [method, ...(method === 'GET' ? ['HEAD'] : [])],
-    segments: path.split('/'),
-    path: new RegExp(`^${segments.join('/')}$`),
+    segments,
   }
 }

@@ -5,12 +5,6 @@ import type { Refused } from '../core/scheme.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 
-/** Only public-key algorithms are accepted. With HMAC, whoever verifies tokens can forge them (RFC 8725 §2.1). */
-export const ALGORITHMS = [
-  ...['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'],
-  ...['ES256', 'ES384', 'ES512', 'EdDSA', 'Ed25519'],
-]
-
 const ID_TOKEN_CLAIMS = ['nonce', 'at_hash', 'c_hash', 's_hash']
 const ACCESS_TOKEN_CLAIMS = ['client_id', 'scope', 'scp']
 const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]*$/

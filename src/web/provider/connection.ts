@@ -1,8 +1,9 @@
 import * as oauth from 'oauth4webapi'
-import { ALGORITHMS } from '../../guard/tokens/access-token.js'
+import { ALGORITHMS } from '../../wire/algorithms.js'
 import type { Metadata } from '../../wire/discovery.js'
 import { messageOf } from '../../wire/error-message.js'
 import { FetchFailure, fetchJson } from '../../wire/fetch-json.js'
+import { createConnection, secretMethodOf } from '../../wire/oauth-client.js'
 import type { Settings } from '../config/settings.js'
 import { Outage, quoted, Refusal } from '../core/failure.js'
 
@@ -10,10 +11,9 @@ type Fetched = oauth.CustomFetchOptions<string, unknown>
 
 /** Builds the arguments that `oauth4webapi` needs to call one endpoint. */
 export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal: AbortSignal) {
-  const { clientId, clock, clockTolerance, timeoutMs } = settings
+  const { clientId, clientSecret, clock, clockTolerance, timeoutMs } = settings
 
-  /** This `fetch` has limits on time and size, and follows no redirect. */
-  async function fetch(url: string, { headers, body }: Fetched): Promise<Response> {
+  async function send(url: string, { headers, body }: Fetched): Promise<Response> {
     const form = body instanceof URLSearchParams && { form: body }
     const { status, json } = await fetchJson(url, { timeoutMs, signal, headers, ...form })
     if (![200, 400, 401, 403].includes(status)) {
@@ -37,17 +37,8 @@ export function connect(metadata: Metadata, endpoint: string, settings: Settings
     [oauth.clockSkew]: Math.round((clock() - Date.now()) / 1000),
     [oauth.clockTolerance]: clockTolerance,
   }
-  // `metadata.endpoint` has already refused plain http where it is not allowed.
-  const options = { [oauth.customFetch]: fetch, [oauth.allowInsecureRequests]: true }
-  return { server, client, authentication: authenticationFor(metadata, settings), options }
-}
-
-function authenticationFor({ document }: Metadata, { clientSecret, clientAuthentication }: Settings) {
-  if (clientSecret === undefined) return oauth.None()
-  const listed = [document.token_endpoint_auth_methods_supported].flat()
-  const postOnly = listed.includes('client_secret_post') && !listed.includes('client_secret_basic')
-  const posts = clientAuthentication ? clientAuthentication === 'client_secret_post' : postOnly
-  return posts ? oauth.ClientSecretPost(clientSecret) : oauth.ClientSecretBasic(clientSecret)
+  const method = settings.clientAuthentication ?? secretMethodOf(metadata)
+  return createConnection({ server, client, clientSecret, method, send })
 }
 
 /** The provider answered the sign-in with `access_denied`. */

@@ -104,19 +104,8 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
     refresh: (refreshToken: string, before: Tokens, subject: string): Promise<Grant> =>
       ask(async (metadata) => {
         const withLongTimeout = { ...settings, timeoutMs: REFRESH_TIMEOUT_MS }
-        const { server, client, authentication, options } = connect(
-          metadata,
-          'token_endpoint',
-          withLongTimeout,
-          signal,
-        )
-        const response = await oauth.refreshTokenGrantRequest(
-          server,
-          client,
-          authentication,
-          refreshToken,
-          options,
-        )
+        const { server, client, requestTokens } = connect(metadata, 'token_endpoint', withLongTimeout, signal)
+        const response = await requestTokens('refresh_token', { refresh_token: refreshToken })
         const body = await oauth.processRefreshTokenResponse(server, client, response)
         const claims = await (body.id_token ? signed.idToken(body.id_token) : undefined)?.catch((error) => {
           // The old refresh token is spent, so the new one is kept even if the id token cannot be checked.

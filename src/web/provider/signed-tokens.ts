@@ -1,6 +1,7 @@
 import { decodeProtectedHeader, type JWTPayload, jwtVerify } from 'jose'
-import { ALGORITHMS } from '../../guard/tokens/access-token.js'
-import { createKeyCache } from '../../wire/key-cache.js'
+import { ALGORITHMS } from '../../wire/algorithms.js'
+import { verifyIdToken } from '../../wire/id-token.js'
+import { createKeyCache, type KeySet } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
 import type { Settings } from '../config/settings.js'
 import { Refusal } from '../core/failure.js'
@@ -26,11 +27,9 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
     onFetch: () => {},
   })
 
-  async function verify(token: string, rules: { requiredClaims: string[]; maxTokenAge?: number }) {
+  async function withKeysFor<T>(token: string, verify: (keySet: KeySet) => Promise<T>): Promise<T> {
     try {
-      const { issuer, getKey } = await keys.lookFor(decodeProtectedHeader(token).kid)
-      const expected = { issuer, audience: clientId, algorithms: ALGORITHMS, clockTolerance, ...rules }
-      return (await jwtVerify(token, getKey, { ...expected, currentDate: new Date(clock()) })).payload
+      return await verify(await keys.lookFor(decodeProtectedHeader(token).kid))
     } catch (error) {
       throw classifyError(error)
     }
@@ -41,16 +40,27 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
       await keys.lookFor(undefined)
     },
 
-    /**
-     * The signature is always checked, although OpenID Connect Core §3.1.3.7 allows relying on TLS instead.
-     */
-    idToken: (token: string): Promise<JWTPayload> => verify(token, { requiredClaims: ['sub', 'exp', 'iat'] }),
+    idToken: (token: string): Promise<JWTPayload> =>
+      withKeysFor(token, async ({ issuer, getKey }) => {
+        const rules = { issuer, clientIds: [clientId], clientIdsSetting: 'clientId', clock, clockTolerance }
+        return (await verifyIdToken(token, getKey, rules)).claims
+      }),
 
     /**
      * Verifies a logout token (Back-Channel Logout §2.6). `typ` is ignored: IdentityServer4 writes `at+jwt`.
      */
     async logoutToken(token: string): Promise<LogoutNotice> {
-      const claims = await verify(token, { requiredClaims: ['jti'], maxTokenAge: LOGOUT_TOKEN_SECONDS })
+      const { payload: claims } = await withKeysFor(token, ({ issuer, getKey }) =>
+        jwtVerify(token, getKey, {
+          issuer,
+          audience: clientId,
+          algorithms: ALGORITHMS,
+          requiredClaims: ['jti'],
+          maxTokenAge: LOGOUT_TOKEN_SECONDS,
+          currentDate: new Date(clock()),
+          clockTolerance,
+        }),
+      )
       const [subject, sid] = [claims.sub, claims.sid].map(asText)
       if (!isRecord(claims.events) || !isRecord(claims.events[LOGOUT_EVENT])) {
         throw new Refusal('the token holds no logout event')

@@ -1,3 +1,4 @@
+import { ALGORITHMS } from '../../../wire/algorithms.js'
 import { FetchFailure } from '../../../wire/fetch-json.js'
 import {
   checkOptions,
@@ -12,7 +13,7 @@ import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
 import type { Scheme } from '../../core/scheme.js'
 import { liveRevocation, type RevocationOptions, revocationRule } from '../../revocation/live-revocation.js'
-import { ALGORITHMS, readJwt } from '../../tokens/access-token.js'
+import { readJwt } from '../../tokens/access-token.js'
 import { bearerScheme, invalidToken } from '../../tokens/bearer-header.js'
 import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
 import type { TokenVerdict } from '../../tokens/token-caller.js'

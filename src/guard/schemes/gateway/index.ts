@@ -1,4 +1,5 @@
 import { anonymous, type Principal } from '../../../policy/index.js'
+import { ALGORITHMS } from '../../../wire/algorithms.js'
 import { FetchFailure } from '../../../wire/fetch-json.js'
 import {
   ASSERTION_HEADER,
@@ -12,7 +13,7 @@ import { pathOf, type RequestView } from '../../core/request-view.js'
 import { type Authentication, absent, type Refused, type Scheme } from '../../core/scheme.js'
 import { answersOf, refuse } from '../../services/callers.js'
 import { digestFault } from '../../services/signature-input.js'
-import { ALGORITHMS, headerFault, mismatch, quote, readJwt, verifyJwt } from '../../tokens/access-token.js'
+import { headerFault, mismatch, quote, readJwt, verifyJwt } from '../../tokens/access-token.js'
 import { unavailable } from '../../tokens/token-caller.js'
 import { createTokenIssuer, type IssuerOptions, issuerRules } from '../../tokens/token-issuer.js'
 import { type TokenOptions, tokenOptionRules, tokenSettings } from '../../tokens/token-options.js'

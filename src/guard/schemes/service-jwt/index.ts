@@ -1,4 +1,5 @@
 import type { JWTPayload } from 'jose'
+import { ALGORITHMS } from '../../../wire/algorithms.js'
 import { FetchFailure } from '../../../wire/fetch-json.js'
 import { followFiles, type ReadText } from '../../../wire/followed-files.js'
 import type { KeyCache } from '../../../wire/key-cache.js'
@@ -16,14 +17,7 @@ import {
   listCallers,
 } from '../../services/callers.js'
 import { createSpending, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
-import {
-  ALGORITHMS,
-  headerFault,
-  quote,
-  readJwt,
-  type StatedToken,
-  verifyJwt,
-} from '../../tokens/access-token.js'
+import { headerFault, quote, readJwt, type StatedToken, verifyJwt } from '../../tokens/access-token.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
 import { unavailable } from '../../tokens/token-caller.js'
 import { optionsObject } from '../../tokens/token-options.js'

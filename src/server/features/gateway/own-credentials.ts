@@ -1,13 +1,13 @@
 import type { Authenticated, Scheme } from '../../../guard/core/scheme.js'
 import { apiKey } from '../../../guard/schemes/api-key/index.js'
 import { mismatch } from '../../../guard/tokens/access-token.js'
-import { bearerScheme, invalidToken } from '../../../guard/tokens/bearer-header.js'
+import { invalidToken } from '../../../guard/tokens/bearer-header.js'
 import { type Claims, statedPrincipal } from '../../../guard/tokens/claim-mapping.js'
 import { isIssuedApiKey } from '../../../wire/api-key.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { introspectApiKey } from '../../identity/api-keys/introspection.js'
 import type { Needs } from '../../identity/services.js'
-import { checkAccessTokenAndUser } from '../../oauth/tokens/verify.js'
+import { ownTokenScheme } from '../../oauth/tokens/own-token-scheme.js'
 
 export type Dependencies = Needs<'settings' | 'keys' | 'clock' | 'registry' | 'revocations' | 'store'>
 
@@ -18,25 +18,13 @@ const callerWith = (claims: Claims, scheme: string): Authenticated => ({
 
 /** This server's access tokens, judged by what the node holds in memory. */
 export function ownTokens(services: Dependencies, audience: string | undefined): Scheme {
-  const { settings, clock, store } = services
-
-  async function verify(presented: string) {
-    const token = await checkAccessTokenAndUser(services, presented)
-    if (!token.valid) return invalidToken(token.reason)
-    if (audience !== undefined && !token.audiences.includes(audience)) {
-      return invalidToken(mismatch('audience', token.claims.aud, [audience]))
-    }
-    return callerWith(token.claims, 'bearer')
-  }
-
-  const scheme = bearerScheme({
-    verify,
-    clock,
-    maxTokenLength: settings.limits.token,
-    // Under a name of its own, since a service behind the proxy may spend the same proof in this database.
-    dpop: {
-      replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', `gateway ${id}`, expiresAt) },
-    },
+  const scheme = ownTokenScheme(services, {
+    accept: ({ audiences, claims }) =>
+      audience === undefined || audiences.includes(audience)
+        ? callerWith(claims, 'bearer')
+        : invalidToken(mismatch('audience', claims.aud, [audience])),
+    // A service behind the proxy may spend the same proof again, in this same database.
+    proofPrefix: 'gateway ',
   })
   return { ...scheme, takesEveryToken: true }
 }

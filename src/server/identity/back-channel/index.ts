@@ -5,6 +5,7 @@ import { newId } from '../../core/ids.js'
 import { validity } from '../../platform/keys/jwt-times.js'
 import type { KeyRing } from '../../platform/keys/key-ring.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
+import { sendRequest } from '../../platform/outbound/index.js'
 import type { Needs } from '../../platform/services.js'
 import { type LogoutNotice, noticeLease } from '../../store/repositories/logout-notices.js'
 import { idTokenAlgorithm } from '../clients/algorithms.js'
@@ -88,17 +89,10 @@ async function post(services: Dependencies, client: Client, notice: LogoutNotice
   if (!client.backChannelLogoutUri) return undefined
   try {
     const body = new URLSearchParams({ logout_token: await logoutToken(services, client, notice) })
-    const response = await fetch(client.backChannelLogoutUri, {
-      method: 'POST',
-      body,
-      redirect: 'manual',
-      signal,
-    })
-    await response.body?.cancel()
+    const limits = { timeoutMs: timeout, signal, ignoresBody: true }
+    const { status } = await sendRequest(client.backChannelLogoutUri, { method: 'POST', body }, limits)
     // §2.8: 400 is the client's considered answer. Anything else may be a proxy or a restart.
-    return response.ok
-      ? undefined
-      : { reason: `status ${response.status}`, isRefusal: response.status === 400 }
+    return status < 300 ? undefined : { reason: `status ${status}`, isRefusal: status === 400 }
   } catch (error) {
     return { reason: messageOf(Object(error).cause ?? error), isRefusal: false }
   }

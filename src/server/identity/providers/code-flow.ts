@@ -1,5 +1,6 @@
 import * as oauth from 'oauth4webapi'
 import { messageOf } from '../../../wire/error-message.js'
+import { createConnection } from '../../../wire/oauth-client.js'
 import { isRecord } from '../../../wire/options.js'
 import { quoted } from '../../core/oauth-error.js'
 import { withQuery } from '../../core/urls.js'
@@ -23,26 +24,22 @@ export type CodeFlow = ReturnType<typeof codeFlow>
 
 /** RFC 6749 §4.1 and §6, with this server as the client. */
 export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri: string) {
-  const { settings, clock, fetch } = context
+  const { settings, clock } = context
   const client = { client_id: settings.clientId }
   const scopes = [...new Set([...dialect.scopes, ...settings.scopes])]
 
   async function requestTokens(grantType: string, params: Record<string, string>) {
     const endpoints = await dialect.endpoints()
     const server = { issuer: endpoints.issuer ?? endpoints.token, token_endpoint: endpoints.token }
-    const response = await oauth.genericTokenEndpointRequest(
+    const method = settings.clientAuthentication ?? endpoints.clientAuthentication ?? 'client_secret_post'
+    const connection = createConnection({
       server,
       client,
-      clientAuthentication(context, endpoints),
-      grantType,
-      params,
-      {
-        [oauth.customFetch]: fetch,
-        // The config's rules and discovery have decided already where http will do.
-        [oauth.allowInsecureRequests]: true,
-        headers: endpoints.tokenHeaders ?? {},
-      },
-    )
+      clientSecret: settings.clientSecret,
+      method,
+      send: context.send,
+    })
+    const response = await connection.requestTokens(grantType, params, endpoints.tokenHeaders)
     const { id_token, ...fields } = await tokenFields(response)
 
     // The id token is kept from the library, which knows only one form of issuer. The dialect checks it.
@@ -100,14 +97,6 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
       return (await requestTokens('refresh_token', { refresh_token: refreshToken })).tokens
     },
   }
-}
-
-function clientAuthentication({ settings }: DialectContext, endpoints: Endpoints): oauth.ClientAuth {
-  const { clientSecret, clientAuthentication = endpoints.clientAuthentication } = settings
-  if (clientSecret === undefined) return oauth.None()
-  return clientAuthentication === 'client_secret_basic'
-    ? oauth.ClientSecretBasic(clientSecret)
-    : oauth.ClientSecretPost(clientSecret)
 }
 
 /** Where the issuer is not known, each provider's own redirect URI prevents a mix-up (RFC 9700 §4.4.2.2). */

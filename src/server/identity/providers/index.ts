@@ -3,7 +3,7 @@ import { type ProviderSettings, type ProviderType, providerLabels } from '../../
 import type { Needs } from '../../platform/services.js'
 import type { CodeFlow } from './code-flow.js'
 import type { Dialect, DialectContext } from './kit/provider.js'
-import { boundedFetch } from './kit/requests.js'
+import { providerFetch } from './kit/requests.js'
 
 /** To add a type: a file in `types`, a line here, and its keys in the config. */
 const dialects: Record<ProviderType, () => Promise<{ dialect(context: DialectContext): Dialect }>> = {
@@ -44,7 +44,7 @@ function createProvider(services: Dependencies, settings: ProviderSettings): Pro
   const id = name.toLowerCase()
   const context = {
     settings,
-    fetch: boundedFetch(settings.timeout),
+    send: providerFetch(settings.timeout),
     clock: services.clock,
     allowHttp: services.settings.allowHttp,
     clockTolerance: services.settings.tokens.clockTolerance,

@@ -100,7 +100,7 @@ describe('the way back', () => {
     const [server, github] = await startWith([[startGitHub, { timeout: 1 }]])
     for (const [reply, problem, reason] of [
       [() => answer({}, 503), 'unavailable', 'answered with status 503'],
-      [() => new Promise(() => {}), 'unavailable', 'gave no answer within 1 s'],
+      [() => new Promise(() => {}), 'unavailable', 'gave no answer within 1000 ms'],
       [() => new Response('<html>'), 'failed', 'no tokens'],
       [() => answer({ access_token: 7 }), 'failed', 'unusable'],
       [() => answer({ access_token: 'a\nsecret' }), 'failed', 'not printable'],

@@ -57,7 +57,7 @@ export interface Dialect {
 
 export interface DialectContext {
   readonly settings: ProviderSettings
-  readonly fetch: Fetch
+  readonly send: Fetch
   readonly allowHttp: boolean
   /** In seconds. */
   readonly clockTolerance: number

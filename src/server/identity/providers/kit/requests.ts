@@ -1,51 +1,27 @@
-import { networkCause } from '../../../../wire/fetch-json.js'
+import { FetchFailure, isOutage, withoutQuery } from '../../../../wire/fetch-json.js'
 import { isRecord } from '../../../../wire/options.js'
+import { sendRequest } from '../../../platform/outbound/index.js'
 import { failed, ProviderFailure } from './provider.js'
-
-const longestAnswer = 1024 * 1024
 
 export type Fetch = (url: string, init?: RequestInit) => Promise<Response>
 
-/** Without its query, which for Facebook holds tokens. */
-const nameOf = (url: string) => url.split('?', 1)[0]
-
-/** Every call to a provider, within a limit of time and of size. An outage or a throttle is never an answer. */
-export const boundedFetch =
-  (timeoutSeconds: number): Fetch =>
-  async (url, init) => {
-    const signal = AbortSignal.timeout(timeoutSeconds * 1000)
-    const unavailable = (problem: string) => new ProviderFailure('unavailable', `${nameOf(url)} ${problem}`)
-    const headers = new Headers(init?.headers)
-    // GitHub refuses a call without one.
-    if (!headers.has('user-agent')) headers.set('user-agent', 'postern')
-
-    try {
-      // A redirect could carry a secret away.
-      const response = await fetch(url, { ...init, headers, signal, redirect: 'manual' })
-      const body = await bodyOf(url, response)
-      const { status } = response
-      if (status >= 500 || status === 429) throw unavailable(`answered with status ${status}`)
-      return new Response(body.length > 0 ? body : null, { status, headers: response.headers })
-    } catch (error) {
-      if (error instanceof ProviderFailure) throw error
-      throw unavailable(
-        signal.aborted
-          ? `gave no answer within ${timeoutSeconds} s`
-          : `is unreachable: ${networkCause(error)}`,
-      )
-    }
-  }
-
-async function bodyOf(url: string, { body }: Response) {
-  const chunks: Uint8Array[] = []
-  let size = 0
-  for await (const chunk of body ?? []) {
-    size += chunk.byteLength
-    if (size > longestAnswer) throw failed(`${nameOf(url)} answered with more than ${longestAnswer} bytes`)
-    chunks.push(chunk)
-  }
-  return Buffer.concat(chunks)
+/** Throws a `FetchFailure` again as a `ProviderFailure`, and any other error unchanged. */
+export function rethrowFetchFailure(error: unknown): never {
+  if (!(error instanceof FetchFailure)) throw error
+  throw new ProviderFailure(error.code === 'bad_answer' ? 'failed' : 'unavailable', error.message)
 }
+
+/** Returns the function that calls a provider. It rejects if the provider is down or limits our rate. */
+export const providerFetch =
+  (timeoutSeconds: number): Fetch =>
+  async (url, init = {}) => {
+    const limits = { timeoutMs: timeoutSeconds * 1000 }
+    const { status, headers, text } = await sendRequest(url, init, limits).catch(rethrowFetchFailure)
+    if (isOutage(status)) {
+      throw new ProviderFailure('unavailable', `${withoutQuery(url)} answered with status ${status}`)
+    }
+    return new Response(text || null, { status, headers })
+  }
 
 export interface ApiAnswer {
   readonly status: number
@@ -64,13 +40,13 @@ interface ApiRequest {
   readonly body?: object
 }
 
-export async function callApi(fetch: Fetch, url: string, request: ApiRequest = {}): Promise<ApiAnswer> {
+export async function callApi(send: Fetch, url: string, request: ApiRequest = {}): Promise<ApiAnswer> {
   const { accessToken, body } = request
   // Node's own refusal of such a header would quote it.
   if (accessToken && !/^[\x21-\x7e]+$/.test(accessToken))
     throw failed('the access token is not printable ASCII')
 
-  const response = await fetch(url, {
+  const response = await send(url, {
     ...(body && { method: 'POST', body: JSON.stringify(body) }),
     headers: {
       accept: 'application/json',
@@ -83,8 +59,8 @@ export async function callApi(fetch: Fetch, url: string, request: ApiRequest = {
   const json: unknown = await response.json().catch(() => undefined)
 
   function shaped<Shape>(value: Shape | false): Shape {
-    if (status !== 200) throw failed(`${nameOf(url)} answered with status ${status}`)
-    if (!value) throw failed(`${nameOf(url)} did not answer with the JSON that was expected`)
+    if (status !== 200) throw failed(`${withoutQuery(url)} answered with status ${status}`)
+    if (!value) throw failed(`${withoutQuery(url)} did not answer with the JSON that was expected`)
     return value
   }
   return {

@@ -7,7 +7,7 @@ const headers = { 'user-agent': 'DiscordBot (https://www.npmjs.com/package/poste
 /** "Unknown guild" and "unknown member". Nothing else may be read as "not a member". */
 const notAMember: unknown[] = [10004, 10007]
 
-export function dialect({ settings, fetch }: DialectContext): Dialect {
+export function dialect({ settings, send }: DialectContext): Dialect {
   const {
     authorization = 'https://discord.com/oauth2/authorize',
     api = 'https://discord.com/api/v10',
@@ -15,7 +15,7 @@ export function dialect({ settings, fetch }: DialectContext): Dialect {
   } = settings.endpoints ?? {}
   const { guildRoles = [] } = settings
   const scopes = ['identify', 'email', ...(guildRoles.length > 0 ? ['guilds', 'guilds.members.read'] : [])]
-  const get = (path: string, accessToken: string) => callApi(fetch, api + path, { accessToken, headers })
+  const get = (path: string, accessToken: string) => callApi(send, api + path, { accessToken, headers })
 
   /** One page holds as many as a user can join. */
   async function guildsOf(accessToken: string): Promise<string[] | undefined> {

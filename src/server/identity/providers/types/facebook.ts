@@ -12,7 +12,7 @@ const passingFaults: unknown[] = [1, 2, 4]
 
 /** It never says whether an address is verified, so none counts as that. */
 export function dialect(context: DialectContext): Dialect {
-  const { settings, fetch } = context
+  const { settings, send } = context
   const { clientId, clientSecret = '', apiVersion = 'v23.0' } = settings
   const {
     authorization = `${issuer}/${apiVersion}/dialog/oauth`,
@@ -20,12 +20,12 @@ export function dialect(context: DialectContext): Dialect {
     token = `${api}/oauth/access_token`,
     keys = 'https://limited.facebook.com/.well-known/oauth/openid/jwks/',
   } = settings.endpoints ?? {}
-  const getKey = createRemoteJWKSet(new URL(keys), { [customFetch]: fetch })
+  const getKey = createRemoteJWKSet(new URL(keys), { [customFetch]: send })
 
   async function graph(path: string, accessToken: string, query: Record<string, string>) {
     const appsecret_proof = createHmac('sha256', clientSecret).update(accessToken).digest('hex')
     const url = withQuery(api + path, { ...query, access_token: accessToken, appsecret_proof })
-    const answer = await callApi(fetch, url)
+    const answer = await callApi(send, url)
     const code = fieldAt(answer.json, 'error.code')
     if (passingFaults.includes(code))
       throw new ProviderFailure('unavailable', `${path} answered with code ${code}`)

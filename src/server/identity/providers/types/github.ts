@@ -5,7 +5,7 @@ import { callApi } from '../kit/requests.js'
 const headers = { accept: 'application/vnd.github+json', 'x-github-api-version': '2022-11-28' }
 const mostEmailPages = 5
 
-export function dialect({ settings, fetch }: DialectContext): Dialect {
+export function dialect({ settings, send }: DialectContext): Dialect {
   const {
     authorization = 'https://github.com/login/oauth/authorize',
     token = 'https://github.com/login/oauth/access_token',
@@ -15,7 +15,7 @@ export function dialect({ settings, fetch }: DialectContext): Dialect {
   /** The address in the profile is only the public one, if there is any. */
   async function verifiedEmail(accessToken: string): Promise<string | undefined> {
     for (let page = 1; page <= mostEmailPages; page++) {
-      const answer = await callApi(fetch, `${api}/user/emails?per_page=100&page=${page}`, {
+      const answer = await callApi(send, `${api}/user/emails?per_page=100&page=${page}`, {
         accessToken,
         headers,
       })
@@ -29,7 +29,7 @@ export function dialect({ settings, fetch }: DialectContext): Dialect {
   }
 
   async function identify(accessToken: string): Promise<Identity> {
-    const profile = (await callApi(fetch, `${api}/user`, { accessToken, headers })).object()
+    const profile = (await callApi(send, `${api}/user`, { accessToken, headers })).object()
     return {
       profile,
       key: keyAt(profile, 'id'),
@@ -50,7 +50,7 @@ export function dialect({ settings, fetch }: DialectContext): Dialect {
     async verifyAccessToken(accessToken) {
       const { clientId, clientSecret } = settings
       const basic = Buffer.from(`${clientId}:${clientSecret}`).toString('base64')
-      const { status } = await callApi(fetch, `${api}/applications/${encodeURIComponent(clientId)}/token`, {
+      const { status } = await callApi(send, `${api}/applications/${encodeURIComponent(clientId)}/token`, {
         headers: { ...headers, authorization: `Basic ${basic}` },
         body: { access_token: accessToken },
       })

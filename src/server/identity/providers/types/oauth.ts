@@ -3,13 +3,13 @@ import type { Dialect, DialectContext } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
 /** Plain OAuth has no way to ask whom a token was issued to, so an app can bring none. */
-export function dialect({ settings, fetch }: DialectContext): Dialect {
+export function dialect({ settings, send }: DialectContext): Dialect {
   const { authorization = '', token = '', userinfo = '' } = settings.endpoints ?? {}
   return {
     scopes: [],
     endpoints: () => ({ authorization, token }),
     async identify({ accessToken }) {
-      const profile = (await callApi(fetch, userinfo, { accessToken })).object()
+      const profile = (await callApi(send, userinfo, { accessToken })).object()
       return { ...standardProfile(profile), key: keyAt(profile, settings.subjectField ?? 'id') }
     },
   }

@@ -1,4 +1,5 @@
 import type { Metadata } from '../../../../wire/discovery.js'
+import { secretMethodOf } from '../../../../wire/oauth-client.js'
 import { listedEndpoints, openAuthority, timesIn } from '../kit/id-tokens.js'
 import { isTrue, keyAt, standardProfile } from '../kit/profile.js'
 import { type Dialect, type DialectContext, type Endpoints, failed, type Identity } from '../kit/provider.js'
@@ -28,7 +29,7 @@ export function dialect(context: DialectContext): Dialect {
       )
       if (!url) return { ...identityFrom(claims), ...timesIn(claims) }
 
-      const userinfo = (await callApi(context.fetch, url, { accessToken })).object()
+      const userinfo = (await callApi(context.send, url, { accessToken })).object()
       // §5.3.2.
       if (userinfo.sub !== claims.sub) throw failed('userinfo is about another user than the id token')
       // An address and the word that it is verified must come from the same place.
@@ -53,12 +54,10 @@ const identityFrom = (profile: Record<string, unknown>): Identity => ({
 
 function endpointsIn(metadata: Metadata): Endpoints {
   const { issuer, document } = metadata
-  const methods = [document.token_endpoint_auth_methods_supported].flat()
-  const takesOnlyPost = methods.includes('client_secret_post') && !methods.includes('client_secret_basic')
   return {
     ...listedEndpoints(metadata),
     issuer,
     alwaysSendsIssuer: document.authorization_response_iss_parameter_supported === true,
-    clientAuthentication: takesOnlyPost ? 'client_secret_post' : 'client_secret_basic',
+    clientAuthentication: secretMethodOf(metadata),
   }
 }
