@@ -6,7 +6,7 @@ export const routerOptions = {
   caseSensitive: false,
   ignoreTrailingSlash: true,
   // The HTTP server's limit on headers already bounds the URL.
-  maxParamLength: Number.POSITIVE_INFINITY,
+  maxParamLength: Number.MAX_SAFE_INTEGER,
   querystringParser: () => ({}),
 }
 
