@@ -208,7 +208,7 @@ export const checks = [
   {
     name: 'private headers do not follow a redirect elsewhere',
     file: 'src/client/http/redirect.ts',
-    text: 'staysHome || HARMLESS_HEADERS.has(name)',
+    text: 'isSameOrigin || HARMLESS_HEADERS.has(name)',
     weakened: 'true',
     test: 'test/client/http/create-client.test.ts',
   },

@@ -1,14 +1,14 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
   describeRoute,
   type FoundRoute,
-  isGuardStep,
+  isGuardMiddleware,
   type ListedRoute,
-  standingFor,
+  tagMiddleware,
 } from '../guard/adapter-kit/route-list.js'
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
@@ -46,14 +46,14 @@ const appsWithHandler = new WeakSet<object>()
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
-  const entrance = createEntrance(guard, options)
-  return standingFor<Middleware>(entrance, (request: ExpressRequest, response, next) => {
+  const protection = createProtect(guard, options)
+  return tagMiddleware<Middleware>(protection, (request: ExpressRequest, response, next) => {
     addErrorHandler(request)
     const view = new NodeRequestView(request, response, request.originalUrl)
-    proceed(entrance.enter(request, view), next, (arrival) => {
-      if (arrival.reply) return writeReply(response, arrival.reply)
-      request.principal = arrival.visit.principal
-      appendHeaders(response, arrival.visit.headers)
+    proceed(protection.run(request, view), next, (result) => {
+      if (result.reply) return writeReply(response, result.reply)
+      request.principal = result.context.principal
+      appendHeaders(response, result.context.headers)
       next()
     })
   })
@@ -81,10 +81,10 @@ export function allow(
   policy: Policy<never> | PolicyData,
   options?: RecordOptions<IncomingMessage, unknown>,
 ): Middleware {
-  const checkpoint = createCheckpoint(policy, options)
+  const authorization = createAllow(policy, options)
   const middleware: Middleware = (request, response, next) =>
-    proceed(checkpoint.decide(request), next, (reply) => (reply ? writeReply(response, reply) : next()))
-  return standingFor(checkpoint, Object.assign(middleware, { recordOf: checkpoint.recordOf }))
+    proceed(authorization.decide(request), next, (reply) => (reply ? writeReply(response, reply) : next()))
+  return tagMiddleware(authorization, Object.assign(middleware, { recordOf: authorization.recordOf }))
 }
 
 /**
@@ -151,7 +151,7 @@ function routesIn(stack: readonly Layer[], mounts: readonly string[]): FoundRout
     routesOf(layer, mounts).map((route) => {
       const before = stack
         .slice(0, index)
-        .filter((each) => isGuardStep(each.handle) && each.match(route.path))
+        .filter((each) => isGuardMiddleware(each.handle) && each.match(route.path))
       return { ...route, steps: [...before.map(({ handle }) => handle), ...route.steps] }
     }),
   )
@@ -165,7 +165,7 @@ function routesOf(layer: Layer, mounts: readonly string[]): FoundRoute[] {
       const steps = route.stack
         .filter((each) => !each.method || each.method === method)
         .map((each) => each.handle)
-      const handler = steps.findLastIndex((step) => !isGuardStep(step))
+      const handler = steps.findLastIndex((step) => !isGuardMiddleware(step))
       if (handler === -1) return []
       return paths.map((path) => ({
         method: method?.toUpperCase() ?? 'ALL',

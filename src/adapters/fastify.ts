@@ -1,16 +1,16 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
   describeRoute,
   type FoundRoute,
   type ListedRoute,
-  standingFor,
+  tagMiddleware,
 } from '../guard/adapter-kit/route-list.js'
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
-import { addsUp, type HeaderList, type Reply } from '../guard/core/reply.js'
+import { type HeaderList, isAppendedHeader, type Reply } from '../guard/core/reply.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }
@@ -38,13 +38,13 @@ const routesSeen = new WeakMap<object, readonly FoundRoute[]>()
  * await app.register(protect(guard, { public: ['/health', 'GET /assets/*'] }))
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPluginAsync {
-  const entrance = createEntrance(guard, options)
-  const onRequest = standingFor<Hook>(entrance, (request, response, done) => {
+  const protection = createProtect(guard, options)
+  const onRequest = tagMiddleware<Hook>(protection, (request, response, done) => {
     const view = new NodeRequestView(request.raw, response.raw, request.originalUrl)
-    proceed(entrance.enter(request, view), done, (arrival) => {
-      if (arrival.reply) return send(response, arrival.reply)
-      request.principal = arrival.visit.principal
-      appendHeaders(response, arrival.visit.headers)
+    proceed(protection.run(request, view), done, (result) => {
+      if (result.reply) return send(response, result.reply)
+      request.principal = result.context.principal
+      appendHeaders(response, result.context.headers)
       done()
     })
   })
@@ -86,10 +86,10 @@ export function allow(
   policy: Policy<never> | PolicyData,
   options?: RecordOptions<FastifyRequest, unknown>,
 ): Hook {
-  const checkpoint = createCheckpoint(policy, options)
+  const authorization = createAllow(policy, options)
   const hook: Hook = (request, response, done) =>
-    proceed(checkpoint.decide(request), done, (reply) => (reply ? send(response, reply) : done()))
-  return standingFor(checkpoint, Object.assign(hook, { recordOf: checkpoint.recordOf }))
+    proceed(authorization.decide(request), done, (reply) => (reply ? send(response, reply) : done()))
+  return tagMiddleware(authorization, Object.assign(hook, { recordOf: authorization.recordOf }))
 }
 
 /**
@@ -127,7 +127,7 @@ function appendHeaders(response: FastifyReply, headers: HeaderList): void {
 
 /** The reply goes through Fastify, so that the headers and hooks of other plugins apply. */
 function send(response: FastifyReply, { status, headers, body }: Reply): void {
-  for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
+  for (const [name] of headers) if (!isAppendedHeader(name)) response.removeHeader(name)
   appendHeaders(response, headers)
   // The body is sent as bytes, so that no serializer changes it.
   response.code(status).send(typeof body === 'string' ? Buffer.from(body) : body?.pipeThrough(headersFirst()))

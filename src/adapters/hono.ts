@@ -1,13 +1,18 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingMessage } from 'node:http'
 import type {} from 'hono'
-import { createCheckpoint, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
 import { NodeConnection } from '../guard/adapter-kit/node-request-view.js'
-import { createEntrance, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
-import { describeRoute, isGuardStep, type ListedRoute, standingFor } from '../guard/adapter-kit/route-list.js'
+import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import {
+  describeRoute,
+  isGuardMiddleware,
+  type ListedRoute,
+  tagMiddleware,
+} from '../guard/adapter-kit/route-list.js'
 import { FetchRequestView } from '../guard/core/fetch-request-view.js'
 import type { Guard } from '../guard/core/guard.js'
-import { addsUp, problem, type Reply, toResponse } from '../guard/core/reply.js'
+import { isAppendedHeader, problem, type Reply, toResponse } from '../guard/core/reply.js'
 import type { Connection } from '../guard/core/request-view.js'
 import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 
@@ -49,19 +54,16 @@ Object.defineProperty(AccessDenied.prototype, 'getResponse', {
  * app.use(protect(guard, { public: ['/health', 'GET /assets/*'] }))
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
-  const entrance = createEntrance(guard, options)
-  return standingFor<Middleware>(entrance, async (context, next) => {
-    const arrival = await entrance.enter(
-      context,
-      new FetchRequestView(context.req.raw, connectionOf(context)),
-    )
-    if (arrival.reply) return answer(context, arrival.reply)
-    context.set('principal', arrival.visit.principal)
+  const protection = createProtect(guard, options)
+  return tagMiddleware<Middleware>(protection, async (context, next) => {
+    const result = await protection.run(context, new FetchRequestView(context.req.raw, connectionOf(context)))
+    if (result.reply) return respond(context, result.reply)
+    context.set('principal', result.context.principal)
     await next()
     const denial = replyToDenial(context, context.error)
-    if (denial) answer(context, denial)
+    if (denial) respond(context, denial)
     // The headers are added afterwards, because a handler's own `Response` would drop them.
-    for (const [name, value] of arrival.visit.headers) context.header(name, value, { append: true })
+    for (const [name, value] of result.context.headers) context.header(name, value, { append: true })
   })
 }
 
@@ -87,12 +89,12 @@ export function allow(
   policy: Policy<never> | PolicyData,
   options?: RecordOptions<HonoContext, unknown>,
 ): Middleware {
-  const checkpoint = createCheckpoint(policy, options)
+  const authorization = createAllow(policy, options)
   const middleware: Middleware = async (context, next) => {
-    const reply = await checkpoint.decide(context)
-    return reply ? answer(context, reply) : next()
+    const reply = await authorization.decide(context)
+    return reply ? respond(context, reply) : next()
   }
-  return standingFor(checkpoint, Object.assign(middleware, { recordOf: checkpoint.recordOf }))
+  return tagMiddleware(authorization, Object.assign(middleware, { recordOf: authorization.recordOf }))
 }
 
 interface HonoRoute {
@@ -112,7 +114,7 @@ export function listRoutes(app: { readonly routes: readonly HonoRoute[] }): List
   return routes.flatMap(({ method, path, handler }, index) => {
     // As in Hono's own list, a function that takes `next` is middleware, unless it is the last on its route.
     const isLast = routes.findLastIndex((each) => each.method === method && each.path === path) === index
-    if (isGuardStep(handler) || (handler.length > 1 && (method === 'ALL' || !isLast))) return []
+    if (isGuardMiddleware(handler) || (handler.length > 1 && (method === 'ALL' || !isLast))) return []
     const before = routes
       .slice(0, index)
       .filter((each) => [method, 'ALL'].includes(each.method) && covers(each.path, path))
@@ -136,14 +138,14 @@ function connectionOf({ env }: HonoContext): Connection {
 }
 
 /** Keeps the headers that earlier middleware set, such as CORS headers, unless the reply replaces them. */
-function answer(context: HonoContext, reply: Reply): void {
+function respond(context: HonoContext, reply: Reply): void {
   const replaced = [
     'content-type',
     'content-length',
     'content-encoding',
     ...reply.headers.map(([name]) => name),
   ]
-  const kept = [...context.res.headers].filter(([name]) => addsUp(name) || !replaced.includes(name))
+  const kept = [...context.res.headers].filter(([name]) => isAppendedHeader(name) || !replaced.includes(name))
   // The response is cleared first, or Hono would copy its old headers over the new ones.
   context.res = undefined
   context.res = toResponse({ ...reply, headers: [...kept, ...reply.headers] })

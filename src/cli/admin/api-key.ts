@@ -44,28 +44,31 @@ export function addApiKey(program: Command) {
 }
 
 const create = (name: string, { scope: scopes, owner, expires: lifetime, ...options }: CreateOptions) =>
-  withRules(options, async ({ createApiKey }, installation) => {
+  withApiKeys(options, async ({ createApiKey }, installation) => {
     printNew(options, await createApiKey(installation, { name, scopes, owner, lifetime }))
   })
 
 const list = (options: Options) =>
-  withRules(options, async ({ listApiKeys }, installation) => {
+  withApiKeys(options, async ({ listApiKeys }, installation) => {
     const keys = await listApiKeys(installation)
     console.log(options.json ? asJson(keys) : keyTable(keys))
   })
 
 const rotate = (id: string, { overlap, expires: lifetime, ...options }: RotateOptions) =>
-  withRules(options, async ({ rotateApiKey }, installation) => {
+  withApiKeys(options, async ({ rotateApiKey }, installation) => {
     printNew(options, await rotateApiKey(installation, id, { overlap, lifetime }))
   })
 
 const revoke = (id: string, options: Options) =>
-  withRules(options, async ({ revokeApiKey }, installation) => {
+  withApiKeys(options, async ({ revokeApiKey }, installation) => {
     const key = await revokeApiKey(installation, id)
     console.log(options.json ? asJson(key) : keyTable([key]))
   })
 
-async function withRules(options: Options, work: (apiKeys: typeof rules, on: Installation) => Promise<void>) {
+async function withApiKeys(
+  options: Options,
+  work: (apiKeys: typeof rules, on: Installation) => Promise<void>,
+) {
   const settings = await settingsFrom(options)
   const { operateOnUsers } = await import('../../server/app/operate-on-users.js')
   const apiKeys = await import('../../server/features/admin/operations/api-keys.js')

@@ -56,7 +56,7 @@ export function addToken(program: Command) {
     .option('--key-id <id>', "that key's kid")
     .option('--cert <file>', 'a client certificate, for mutual TLS')
     .option('--key <file>', "that certificate's key")
-    .option('--ca <file>', 'with --cert: the CAs that may vouch for the authority')
+    .option('--ca <file>', "with --cert: the CAs that may issue the authority's certificate")
     .option('--browser', 'sign in as a user, and remember that for later runs')
     .option('--redirect-uri <url>', 'with --browser (default: http://127.0.0.1/callback, on a free port)')
     .addOption(

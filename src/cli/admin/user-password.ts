@@ -3,7 +3,7 @@ import { Writable } from 'node:stream'
 import { SetupError } from '../../server/core/setup-error.js'
 
 /** This is far above any password limit. It only keeps a wrong redirection from filling the memory. */
-const mostInput = 65_536
+const maxInput = 65_536
 
 /** A password is never an argument, because the shell's history and the process list would show it. */
 export const readPassword = (): Promise<string> => (process.stdin.isTTY ? askTwice() : readPiped())
@@ -12,7 +12,7 @@ async function readPiped(): Promise<string> {
   let input = ''
   for await (const piece of process.stdin.setEncoding('utf8')) {
     input += piece
-    if (input.includes('\n') || input.length > mostInput) break
+    if (input.includes('\n') || input.length > maxInput) break
   }
   const [password] = input.split(/\r?\n/, 1)
   if (!password) throw new SetupError('No password was given. Pipe one in, or run this in a terminal.')

@@ -35,13 +35,13 @@ type ClaimOptions = Options & { readonly typed?: boolean }
 export function addUser(program: Command) {
   const user = program
     .command('user')
-    .description('manage accounts; <user> is a username, an address or an id')
+    .description('manage accounts; <user> is a username, an email address or an id')
   const command = (usage: string, description: string) =>
     user.command(usage).description(description).addOption(configOption()).addOption(jsonOption())
 
   command('add <username>', 'create an account, with a password from a prompt or standard input')
     .option('--email <address>', 'the email address')
-    .option('--email-confirmed', 'vouch for the address')
+    .option('--email-confirmed', 'mark the email address as confirmed')
     .option('--role <role>', 'a role to grant (repeatable)', collect)
     .option('--claim <type=value>', 'a claim to add (repeatable)', collectClaim)
     .option('--id <id>', 'the "sub" of its tokens (default: a random UUID)')

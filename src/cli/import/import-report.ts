@@ -1,7 +1,7 @@
 import { describePlace, type FindingKind, type Tell } from '../../importer/core/findings.js'
 import type { ImportCounts } from '../../importer/index.js'
 import { table } from '../core/table.js'
-import { writeThrough } from '../core/write-through.js'
+import { writeStdoutSync } from '../core/write-stdout.js'
 
 /** Prints each finding at once and stores none, so that memory does not grow with their number. */
 interface Report {
@@ -27,7 +27,7 @@ const titles: Readonly<Record<keyof ImportCounts, string>> = {
 
 const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
 
-const print = (line = '') => writeThrough(`${line}\n`)
+const print = (line = '') => writeStdoutSync(`${line}\n`)
 
 /** Text from a file must not control the terminal, or forge a line of the report. */
 const printable = (text: string) => text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
@@ -66,10 +66,10 @@ export function jsonReport(dryRun: boolean): Report {
   const end = (counts: ImportCounts | null) =>
     print(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
 
-  writeThrough(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
+  writeStdoutSync(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
   return {
     tell(kind, place, message) {
-      writeThrough(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
+      writeStdoutSync(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
       separator = ','
     },
     finish: end,

@@ -2,7 +2,7 @@ import type { Settings } from '../../server/config/schema/settings.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import { createServer, loadConfig } from '../../server/index.js'
 
-interface Serving {
+interface ServeOptions {
   readonly configFile: string | undefined
   /** May refuse the settings by throwing a `SetupError`. */
   check?(settings: Settings): void
@@ -11,7 +11,7 @@ interface Serving {
 }
 
 /** Runs a server in this thread until it stops. After a `SetupError` it resolves to the error's message. */
-export async function serveUntil({ configFile, check, until }: Serving): Promise<string | undefined> {
+export async function serveUntil({ configFile, check, until }: ServeOptions): Promise<string | undefined> {
   try {
     const settings = await loadConfig(configFile)
     check?.(settings)

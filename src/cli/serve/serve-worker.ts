@@ -4,14 +4,14 @@ import { SetupError } from '../../server/core/setup-error.js'
 import { inMemory } from '../../server/store/engine/location.js'
 import { serveUntil } from './serve-until.js'
 
-export type WorkerNews =
+export type WorkerMessage =
   | { readonly kind: 'serving'; readonly logLevel: Settings['log']['level'] }
   | { readonly kind: 'setup failed'; readonly reason: string }
 
 const { worker } = cluster
 if (!worker) throw new Error('this module is started by "postern serve --workers"')
 
-const tell = (news: WorkerNews) => new Promise((sent) => worker.send(news, sent))
+const send = (message: WorkerMessage) => new Promise((sent) => worker.send(message, sent))
 
 // The handlers stay installed, because Ctrl-C reaches a worker from the terminal and again from the primary.
 const stopped = new Promise((stop) => {
@@ -24,7 +24,7 @@ const reason = await serveUntil({
     if (database === inMemory)
       throw new SetupError(`workers cannot share the database "${inMemory}". Name a file, or drop --workers.`)
   },
-  until: ({ log }) => tell({ kind: 'serving', logLevel: log.level }).then(() => stopped),
+  until: ({ log }) => send({ kind: 'serving', logLevel: log.level }).then(() => stopped),
 })
-if (reason) await tell({ kind: 'setup failed', reason })
+if (reason) await send({ kind: 'setup failed', reason })
 worker.disconnect()

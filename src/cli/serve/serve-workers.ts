@@ -5,10 +5,10 @@ import { fileURLToPath } from 'node:url'
 import { createLog, sharedStandardOutput } from '../../server/core/log.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import { sumWorkers, workerEnvironment } from '../../server/platform/telemetry/across-workers.js'
-import type { WorkerNews } from './serve-worker.js'
+import type { WorkerMessage } from './serve-worker.js'
 
-const firstPause = 100
-const longestPause = 30_000
+const minRestartDelay = 100
+const maxRestartDelay = 30_000
 /** A worker that lived this long did not fail at start-up, so the restart delay is reset. */
 const steadyAfter = 60_000
 /** This is twice as long as a worker waits for its requests at shutdown. */
@@ -21,7 +21,7 @@ interface Options {
   readonly stopping: AbortSignal
 }
 
-interface Ending {
+interface WorkerExit {
   readonly code: number | null
   readonly signal: string | null
   readonly setupFailure: string | undefined
@@ -52,8 +52,8 @@ export async function serveOnWorkers({ count, configFile, youngGenerationMb, sto
   let reported: string | undefined
 
   /** Runs one worker, and restarts it whenever it exits. Resolves to whether the last one stopped cleanly. */
-  async function keepFilled(given?: typeof first): Promise<boolean> {
-    let pause = firstPause
+  async function supervise(given?: typeof first): Promise<boolean> {
+    let pause = minRestartDelay
     for (let next = given; next || !stopping.aborted; next = undefined) {
       const { pid, startedAt, serving, ended } = next ?? startWorker()
       serving.then(() => {
@@ -63,34 +63,34 @@ export async function serveOnWorkers({ count, configFile, youngGenerationMb, sto
       // A worker that is still loading has no signal handler yet. It has nothing to finish, so that is a clean stop.
       if (stopping.aborted) return code === 0 || signal === 'SIGTERM' || signal === 'SIGINT'
 
-      if (performance.now() - startedAt > steadyAfter) pause = firstPause
+      if (performance.now() - startedAt > steadyAfter) pause = minRestartDelay
       const reason = setupFailure === reported ? undefined : setupFailure
       reported = setupFailure ?? reported
       log.error({ worker: pid, code, signal, reason, replacedInMs: pause }, 'worker ended')
 
       await delay(pause, undefined, { signal: stopping }).catch(() => {})
-      pause = Math.min(pause * 2, longestPause)
+      pause = Math.min(pause * 2, maxRestartDelay)
     }
     return true
   }
 
-  const places = Array.from({ length: count }, (_, place) => keepFilled(place === 0 ? first : undefined))
-  return (await Promise.all(places)).every(Boolean) ? 0 : 1
+  const slots = Array.from({ length: count }, (_, slot) => supervise(slot === 0 ? first : undefined))
+  return (await Promise.all(slots)).every(Boolean) ? 0 : 1
 }
 
 function startWorker() {
   const worker = cluster.fork(workerEnvironment)
   let setupFailure: string | undefined
 
-  const serving = new Promise<Extract<WorkerNews, { kind: 'serving' }>>((resolve) => {
-    worker.on('message', (news: WorkerNews) => {
-      if (news.kind === 'serving') resolve(news)
-      if (news.kind === 'setup failed') setupFailure = news.reason
+  const serving = new Promise<Extract<WorkerMessage, { kind: 'serving' }>>((resolve) => {
+    worker.on('message', (message: WorkerMessage) => {
+      if (message.kind === 'serving') resolve(message)
+      if (message.kind === 'setup failed') setupFailure = message.reason
     })
   })
   // A failure to start or reach the worker also emits "close", which is handled below.
   worker.on('error', () => {})
-  const ended = new Promise<Ending>((resolve) => {
+  const ended = new Promise<WorkerExit>((resolve) => {
     worker.process.once('close', (code, signal) => resolve({ code, signal, setupFailure }))
   })
 

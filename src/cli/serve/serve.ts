@@ -6,7 +6,7 @@ import { type ConfigOption, configOption } from '../core/options.js'
 
 /** Under load V8 would otherwise grow the young generation by 30 MB, and be no faster for it. */
 const youngGenerationMb = 12
-const mostWorkers = 64
+const maxWorkers = 64
 
 export function addServe(program: Command) {
   program
@@ -18,8 +18,8 @@ export function addServe(program: Command) {
 }
 
 function workerCount(given: string): number {
-  if (/^[1-9]\d*$/.test(given) && Number(given) <= mostWorkers) return Number(given)
-  throw new InvalidArgumentError(`Give a whole number from 1 to ${mostWorkers}.`)
+  if (/^[1-9]\d*$/.test(given) && Number(given) <= maxWorkers) return Number(given)
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${maxWorkers}.`)
 }
 
 async function serve({ config: configFile, workers: count }: ConfigOption & { workers: number }) {
@@ -34,7 +34,7 @@ async function serve({ config: configFile, workers: count }: ConfigOption & { wo
 
 function stopSignal(): AbortSignal {
   const stop = new AbortController()
-  setMaxListeners(mostWorkers + 1, stop.signal)
+  setMaxListeners(maxWorkers + 1, stop.signal)
   // The handlers stay installed: under npm one Ctrl-C arrives twice, and the second must not cut the shutdown short.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => stop.abort())
   return stop.signal

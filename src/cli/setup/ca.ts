@@ -101,17 +101,17 @@ async function renew(
 
   // An error in the first round, such as a wrong folder, ends the command. Later errors may be temporary.
   const first = await authority.renew([], false)
-  await outlastingFaults(async () => printRenewal(options, first))
+  await logSetupErrors(async () => printRenewal(options, first))
   while (await pause(WATCH_EVERY_MS, true, { signal: stop.signal }).catch(() => false)) {
-    await outlastingFaults(async () => {
+    await logSetupErrors(async () => {
       const round = await authority.renew([], false)
-      const isNews = round.result.renewed.length > 0 || round.result.crl || round.faults.length > 0
-      if (isNews) printRenewal(options, round)
+      const hasChanges = round.result.renewed.length > 0 || round.result.crl || round.faults.length > 0
+      if (hasChanges) printRenewal(options, round)
     })
   }
 }
 
-const outlastingFaults = (work: () => Promise<void>) =>
+const logSetupErrors = (work: () => Promise<void>) =>
   work().catch((error: unknown) => {
     if (!(error instanceof SetupError)) throw error
     console.error(error.message)

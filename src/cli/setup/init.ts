@@ -6,14 +6,14 @@ import { SetupError } from '../../server/core/setup-error.js'
 import type { ConfigOption } from '../core/options.js'
 import { starterConfig } from './starter-config.js'
 
-const usualName = 'postern.config.yaml'
+const defaultName = 'postern.config.yaml'
 
 export function addInit(program: Command) {
   program
     .command('init')
     .description('write a starter config with fresh secrets')
     .argument('[dir]', 'the folder to write it in', '.')
-    .option('-c, --config <file>', `the file to write (default: ${usualName})`, yamlName)
+    .option('-c, --config <file>', `the file to write (default: ${defaultName})`, yamlName)
     .action(init)
 }
 
@@ -26,7 +26,7 @@ async function init(folder: string, { config }: ConfigOption) {
   const [existing] = config === undefined ? configFilesIn(folder) : []
   if (existing) throw alreadyExists(existing)
 
-  const file = config && isAbsolute(config) ? config : join(folder, config ?? usualName)
+  const file = config && isAbsolute(config) ? config : join(folder, config ?? defaultName)
   const { text, curl, signInPage } = starterConfig()
   await createPrivateFile(file, text)
 
@@ -34,7 +34,7 @@ async function init(folder: string, { config }: ConfigOption) {
   console.log(`Wrote ${file}. It holds secrets, so keep it and data/ out of version control.
 
 Start the server:
-  ${postern} serve${file === usualName ? '' : ` --config ${shellWord(file)}`}
+  ${postern} serve${file === defaultName ? '' : ` --config ${shellWord(file)}`}
 
 Get a token as the service "orders":
   ${curl}

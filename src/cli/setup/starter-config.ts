@@ -9,7 +9,7 @@ export function starterConfig() {
   const clientSecret = newSecret(32)
   const text = `# This file holds secrets. Before you commit it, replace each with "\${NAME}" to read it from the environment.
 
-# The public address. Beyond this machine it must be https.
+# The public URL. Beyond this machine it must be https.
 issuer: ${issuer}
 database: ./data/postern.db # or postgres://user:password@host/name
 

@@ -7,15 +7,15 @@ export type AuthorizeAnswer = string | URL | URLSearchParams | FormData | Readon
 type Pairs = (readonly [name: string, value: unknown])[]
 
 /** Reads the parameters from the place that `mode` names. A repeated parameter appears twice. */
-export function parametersIn(answer: AuthorizeAnswer, mode: ResponseMode): Pairs {
-  if (answer instanceof URL) return parametersInUrl(answer.href, mode)
-  if (typeof answer === 'string') {
-    const isUrl = /^[/?#]/.test(answer) || URL.canParse(answer)
-    return isUrl ? parametersInUrl(answer, mode) : [...new URLSearchParams(answer)]
+export function parametersIn(response: AuthorizeAnswer, mode: ResponseMode): Pairs {
+  if (response instanceof URL) return parametersInUrl(response.href, mode)
+  if (typeof response === 'string') {
+    const isUrl = /^[/?#]/.test(response) || URL.canParse(response)
+    return isUrl ? parametersInUrl(response, mode) : [...new URLSearchParams(response)]
   }
-  if (answer instanceof URLSearchParams || answer instanceof FormData) return [...answer]
-  if (!isRecord(answer)) return []
-  return Object.entries(answer).flatMap(([name, value]) =>
+  if (response instanceof URLSearchParams || response instanceof FormData) return [...response]
+  if (!isRecord(response)) return []
+  return Object.entries(response).flatMap(([name, value]) =>
     [value ?? []].flat().map((item) => [name, item] as const),
   )
 }

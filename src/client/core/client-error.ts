@@ -1,9 +1,9 @@
 /**
  * - `unreachable`: no connection, a broken one, or an authority that says it is down.
- * - `timed_out`: no answer in time.
+ * - `timed_out`: no response in time.
  * - `token_refused`: the authority would not give a token; `body` holds its OAuth error.
- * - `api_error`: the API answered, with a status outside 200 to 299.
- * - `bad_answer`: an answer that cannot be used, such as broken JSON or endless redirects.
+ * - `api_error`: the API responded with a status outside 200 to 299.
+ * - `bad_answer`: a response that cannot be used, such as broken JSON or endless redirects.
  * - `other_origin`: the URL lies outside the origin of `baseUrl`, so nothing was sent.
  * - `circuit_open`: the API has been failing, so nothing was sent.
  * - `store_failed`: the token store could not be read or written.

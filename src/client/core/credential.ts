@@ -26,7 +26,7 @@ export interface Proof {
   /**
    * Inspects each response. If it returns true, as for a DPoP nonce, the request is sent once more with a new proof.
    */
-  heed?(response: Response): boolean
+  needsRetry?(response: Response): boolean
 }
 
 /** A `fetch` with its own connections. It is never asked to follow a redirect. */

@@ -10,7 +10,7 @@ export interface Limits {
   /** Which server is being waited for. Default: the API. */
   readonly source?: () => ClientError['source']
   /** While the work runs, a function that cancels it is kept in this set. */
-  readonly underWay?: Set<(reason: unknown) => void>
+  readonly inFlight?: Set<(reason: unknown) => void>
 }
 
 /**
@@ -18,7 +18,7 @@ export interface Limits {
  * request that other calls share must continue.
  */
 export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { call, timeoutMs, signal, leavesBody, source, underWay } = limits
+  const { call, timeoutMs, signal, leavesBody, source, inFlight } = limits
   return new Promise<T>((resolve, reject) => {
     signal?.throwIfAborted()
     const ended = new AbortController()
@@ -29,12 +29,12 @@ export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => P
     )
     const onAbort = () => end(signal?.reason)
     signal?.addEventListener('abort', onAbort)
-    underWay?.add(end)
+    inFlight?.add(end)
 
     function release() {
       clearTimeout(timer)
       signal?.removeEventListener('abort', onAbort)
-      underWay?.delete(end)
+      inFlight?.delete(end)
     }
     function end(reason: unknown) {
       release()

@@ -22,9 +22,10 @@ export function formOf(fields: Readonly<Record<string, unknown>>): URLSearchPara
 }
 
 /** Encodes a request body. `defaultType` applies if neither the call nor the body has a content type. */
-export function encode(body: unknown, headers: Headers, usualType?: string): OutgoingRequest['body'] {
+export function encode(body: unknown, headers: Headers, defaultType?: string): OutgoingRequest['body'] {
   if (body === undefined) return null
-  if (usualType && !headers.has('content-type') && !hasOwnType(body)) headers.set('content-type', usualType)
+  if (defaultType && !headers.has('content-type') && !hasOwnType(body))
+    headers.set('content-type', defaultType)
   if (isEncoded(body)) return body
 
   const type = headers.get('content-type') ?? 'application/json'

@@ -10,7 +10,7 @@ export const BODY_FORMS = ['json', 'text', 'bytes', 'stream'] as const
 export type BodyForm = (typeof BODY_FORMS)[number]
 
 /** One attempt's response, with its body if the call reads it. */
-export interface Answer {
+export interface AttemptResult {
   readonly response: Response
   readonly content?: string | Uint8Array | ReadableStream<Uint8Array>
 }
@@ -25,7 +25,11 @@ export const failure = (error: ClientError): Result<never> => ({
 })
 
 /** An error response is always read as text, whatever `form` says. */
-export async function readAnswer(call: string, response: Response, form?: BodyForm): Promise<Answer> {
+export async function readResponse(
+  call: string,
+  response: Response,
+  form?: BodyForm,
+): Promise<AttemptResult> {
   if (response.ok && form === 'stream') return { response, content: response.body ?? new Blob().stream() }
   try {
     const wantsBytes = response.ok && form === 'bytes'
@@ -39,7 +43,11 @@ export async function readAnswer(call: string, response: Response, form?: BodyFo
 }
 
 /** Without a `form`, JSON becomes a value, an empty body `undefined`, and anything else stays text. */
-export function resultOf(call: string, { response, content }: Answer, form?: BodyForm): Result<unknown> {
+export function resultOf(
+  call: string,
+  { response, content }: AttemptResult,
+  form?: BodyForm,
+): Result<unknown> {
   const { ok, status, headers } = response
   if (typeof content !== 'string' || (ok && form === 'text'))
     return { ok: true, status, headers, body: content }

@@ -80,7 +80,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
   checkAuthorizeOptions({ ...request, authority: options.authority, endpoint: options.tokenUrl })
 
   const endpoint = tokenEndpoint(options)
-  const underWay = new Set<(reason: unknown) => void>()
+  const inFlight = new Set<(reason: unknown) => void>()
   /** `close` and `signOut` set this, so that a queued sign-in does not start. The next call clears it. */
   let isCancelled = false
 
@@ -97,10 +97,10 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
     signal.throwIfAborted()
 
     // `open` may return at once, or only when its window closes.
-    const answering = redirect.answerTo(pending)
-    const answer = await Promise.race([answering, show(url).then(() => answering)])
-    if (!answer.ok) throw refusal('No token, as the sign-in failed', answer.error)
-    return { code: answer.code, redirect_uri: pending.redirectUri, code_verifier: pending.codeVerifier }
+    const waiting = redirect.waitForResponse(pending)
+    const result = await Promise.race([waiting, show(url).then(() => waiting)])
+    if (!result.ok) throw refusal('No token, as the sign-in failed', result.error)
+    return { code: result.code, redirect_uri: pending.redirectUri, code_verifier: pending.codeVerifier }
   }
 
   async function show(url: string): Promise<void> {
@@ -114,9 +114,9 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 
   async function signIn() {
     const redirect = await loopbackRedirect(redirectUri)
-    const limits = { call: 'The sign-in', timeoutMs: signInTimeoutMs, signal: undefined, underWay }
+    const limits = { call: 'The sign-in', timeoutMs: signInTimeoutMs, signal: undefined, inFlight }
     const grant = await withDeadline(limits, (signal) => askUser(redirect, signal))
-      .catch(giveUpOnUser)
+      .catch(refuseOnUserTimeout)
       .finally(redirect.close)
     return endpoint.request({ grant_type: 'authorization_code', ...grant })
   }
@@ -127,7 +127,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 
   function cancelSignIn(): void {
     isCancelled = true
-    for (const end of underWay) end(cancelled())
+    for (const end of inFlight) end(cancelled())
   }
 
   return {
@@ -154,7 +154,7 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
 const cancelled = () => new ClientError('cancelled', 'The sign-in was cancelled', { source: 'authority' })
 
 /** A timeout would be retried, and would open the browser again for a user who has left. So it becomes a refusal. */
-function giveUpOnUser(error: unknown): never {
+function refuseOnUserTimeout(error: unknown): never {
   const isUsersDelay =
     error instanceof ClientError && error.code === 'timed_out' && error.source !== 'authority'
   throw isUsersDelay ? refusal(error.message, 'login_required') : error

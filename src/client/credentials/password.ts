@@ -11,7 +11,7 @@ import {
 } from '../tokens/user-credential.js'
 
 /** A refused password is not sent again for this long, or a few calls would lock the user out. */
-const REST_MS = 300_000
+const REFUSAL_PAUSE_MS = 300_000
 
 export interface PasswordOptions extends UserTokenOptions {
   readonly username: string
@@ -53,7 +53,7 @@ export function password(options: PasswordOptions): UserCredential {
           scope: scopeOf(settings),
         })
       } catch (error) {
-        if (isInvalidGrant(error)) refused = { error, until: clock() + REST_MS }
+        if (isInvalidGrant(error)) refused = { error, until: clock() + REFUSAL_PAUSE_MS }
         throw error
       }
     },

@@ -1,12 +1,12 @@
 import { ClientError } from '../core/client-error.js'
 import { withDeadline } from '../core/deadline.js'
 import { buffered, type OutgoingRequest, replayable } from '../core/outgoing-request.js'
-import type { Answer } from '../core/result.js'
+import type { AttemptResult } from '../core/result.js'
 import { inBrowser } from '../core/runtime.js'
 import { circuitBreaker } from './circuit-breaker.js'
 import type { CallConduct, ClientOptions } from './client-options.js'
 import { mayRepeat, retryPolicy, withRetries } from './retry.js'
-import { type Route, send } from './send.js'
+import { type CallState, send } from './send.js'
 import { addTrace } from './trace.js'
 
 export interface Call {
@@ -18,7 +18,7 @@ export interface Call {
   readonly leavesBody: boolean
   request(): OutgoingRequest | Promise<OutgoingRequest>
   /** This runs inside each attempt, so a body that breaks off is retried. */
-  read(response: Response): Answer | Promise<Answer>
+  read(response: Response): AttemptResult | Promise<AttemptResult>
 }
 
 /**
@@ -27,22 +27,27 @@ export interface Call {
  */
 export function createCaller(options: ClientOptions) {
   const { trace = !inBrowser, circuitBreaker: breaking } = options
-  const usualRetries = retryPolicy(options.retry)
+  const defaultRetries = retryPolicy(options.retry)
   const breaker = breaking ? circuitBreaker(breaking === true ? {} : breaking) : undefined
-  const underWay = new Set<(reason: unknown) => void>()
+  const inFlight = new Set<(reason: unknown) => void>()
   let isClosed = false
 
-  async function perform(call: Call, route: Route, timeoutMs: number, signal: AbortSignal): Promise<Answer> {
+  async function perform(
+    call: Call,
+    state: CallState,
+    timeoutMs: number,
+    signal: AbortSignal,
+  ): Promise<AttemptResult> {
     const { name, conduct, leavesBody } = call
     const { attemptTimeoutMs = options.attemptTimeoutMs } = conduct
-    const retries = retryPolicy(conduct.retry, usualRetries)
+    const retries = retryPolicy(conduct.retry, defaultRetries)
 
     const given = await replayable(await call.request())
-    const request = route.auth?.signsBody ? await buffered(given) : given
+    const request = state.auth?.signsBody ? await buffered(given) : given
     if (trace || conduct.traceFrom) await addTrace(request.headers, conduct.traceFrom)
 
-    const source = () => route.waitsFor
-    const exchange = async (until: AbortSignal) => call.read(await send(request, route, until))
+    const source = () => state.waitsFor
+    const exchange = async (until: AbortSignal) => call.read(await send(request, state, until))
     const limited = () =>
       attemptTimeoutMs
         ? withDeadline(
@@ -57,24 +62,24 @@ export function createCaller(options: ClientOptions) {
   }
 
   return {
-    run(call: Call): Promise<Answer> {
+    run(call: Call): Promise<AttemptResult> {
       if (isClosed) return Promise.reject(closed())
       const { auth = options.auth, timeoutMs = options.timeoutMs ?? 30_000 } = call.conduct
-      const route: Route = { auth, transport: options.fetch, hasRenewed: false, waitsFor: 'api' }
+      const state: CallState = { auth, transport: options.fetch, hasRenewed: false, waitsFor: 'api' }
       const limits = {
         call: call.name,
         timeoutMs,
         signal: call.signal,
         leavesBody: call.leavesBody,
-        source: () => route.waitsFor,
-        underWay,
+        source: () => state.waitsFor,
+        inFlight,
       }
-      return withDeadline(limits, (signal) => perform(call, route, timeoutMs, signal))
+      return withDeadline(limits, (signal) => perform(call, state, timeoutMs, signal))
     },
 
     async close(): Promise<void> {
       isClosed = true
-      for (const end of underWay) end(closed())
+      for (const end of inFlight) end(closed())
       await options.auth?.close?.()
     },
   }

@@ -1,6 +1,6 @@
 import { checkOptions, milliseconds, optional, wholeNumber } from '../../wire/options.js'
 import { ClientError } from '../core/client-error.js'
-import type { Answer } from '../core/result.js'
+import type { AttemptResult } from '../core/result.js'
 import { isTransient } from './retry.js'
 
 export interface CircuitBreakerOptions {
@@ -10,7 +10,7 @@ export interface CircuitBreakerOptions {
   readonly breakMs?: number | undefined
 }
 
-export type Breaker = (call: string, attempt: () => Promise<Answer>) => Promise<Answer>
+export type Breaker = (call: string, attempt: () => Promise<AttemptResult>) => Promise<AttemptResult>
 
 /** Stops calling an API that keeps failing. Its 4xx responses and the authority's failures do not count. */
 export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
@@ -24,7 +24,7 @@ export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
   async function load() {
     const { ConsecutiveBreaker, circuitBreaker, handleWhen, isBrokenCircuitError } = await import('cockatiel')
     const faults = handleWhen((error) => isTransient(error) && error.source === 'api').orWhenResult(
-      (answer) => (answer as Answer).response.status >= 500,
+      (result) => (result as AttemptResult).response.status >= 500,
     )
     const breaker = new ConsecutiveBreaker(failures)
     return { policy: circuitBreaker(faults, { breaker, halfOpenAfter: breakMs }), isBrokenCircuitError }

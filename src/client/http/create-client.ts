@@ -2,7 +2,7 @@ import { checkOptions } from '../../wire/options.js'
 import { ClientError } from '../core/client-error.js'
 import { encode, formOf } from '../core/encode.js'
 import { describe, resolveUrl } from '../core/outgoing-request.js'
-import { failure, type Result, readAnswer, resultOf } from '../core/result.js'
+import { failure, type Result, readResponse, resultOf } from '../core/result.js'
 import { createCaller } from './caller.js'
 import {
   type CallConduct,
@@ -62,15 +62,15 @@ export function createClient(options: ClientOptions): Client {
   const base = new URL(options.baseUrl)
   const caller = createCaller(options)
 
-  const usualHeaders = headersOf(options.headers)
-  const accept = options.accept ?? usualHeaders.get('accept') ?? 'application/json, */*;q=0.8'
+  const defaultHeaders = headersOf(options.headers)
+  const accept = options.accept ?? defaultHeaders.get('accept') ?? 'application/json, */*;q=0.8'
   // The content type is kept out of the default headers, where it would replace a form's type and boundary.
-  const contentType = options.contentType ?? usualHeaders.get('content-type') ?? undefined
-  usualHeaders.delete('content-type')
-  const usual = [...usualHeaders]
+  const contentType = options.contentType ?? defaultHeaders.get('content-type') ?? undefined
+  defaultHeaders.delete('content-type')
+  const defaults = [...defaultHeaders]
 
-  function withUsual(headers: Headers): Headers {
-    for (const [name, value] of usual) if (!headers.has(name)) headers.set(name, value)
+  function withDefaults(headers: Headers): Headers {
+    for (const [name, value] of defaults) if (!headers.has(name)) headers.set(name, value)
     return headers
   }
 
@@ -90,7 +90,7 @@ export function createClient(options: ClientOptions): Client {
       request: async () => ({
         method,
         url,
-        headers: withUsual(headersOf(init.headers ?? original?.headers)),
+        headers: withDefaults(headersOf(init.headers ?? original?.headers)),
         body: init.body ?? (original?.body ? await original.arrayBuffer() : null),
         init: original ? { redirect: original.redirect, credentials: original.credentials, ...init } : init,
       }),
@@ -107,7 +107,7 @@ export function createClient(options: ClientOptions): Client {
     const query = given.query && formOf(given.query).toString()
     if (query) url.search = url.search ? `${url.search}&${query}` : query
     const body = encode(value, headers, contentType)
-    return { method, url, headers: withUsual(headers), body, init: {} }
+    return { method, url, headers: withDefaults(headers), body, init: {} }
   }
 
   async function verb<Body>(method: string, path: string, body: unknown, given?: CallOptions) {
@@ -116,15 +116,15 @@ export function createClient(options: ClientOptions): Client {
     try {
       const url = resolveUrl(base, path)
       const name = describe(method, url)
-      const answer = await caller.run({
+      const result = await caller.run({
         name,
         conduct,
         signal: conduct.signal,
         leavesBody: conduct.as === 'stream',
         request: () => verbRequest(method, url, body, conduct),
-        read: (response) => readAnswer(name, response, conduct.as),
+        read: (response) => readResponse(name, response, conduct.as),
       })
-      return resultOf(name, answer, conduct.as) as Result<Body>
+      return resultOf(name, result, conduct.as) as Result<Body>
     } catch (error) {
       if (conduct.signal?.aborted) {
         return failure(new ClientError('cancelled', `The ${method} call was cancelled`, { cause: error }))

@@ -29,9 +29,9 @@ export function redirected(request: OutgoingRequest, status: number, location: s
     throw refuse('not to a plain http or https URL')
   }
 
-  const staysHome = url.origin === request.url.origin
+  const isSameOrigin = url.origin === request.url.origin
   const headers = new Headers(
-    [...request.headers].filter(([name]) => staysHome || HARMLESS_HEADERS.has(name)),
+    [...request.headers].filter(([name]) => isSameOrigin || HARMLESS_HEADERS.has(name)),
   )
 
   const becomesGet = status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST'

@@ -2,8 +2,8 @@ import { checkOptions, listOf, optional, wholeNumber } from '../../wire/options.
 import { ClientError } from '../core/client-error.js'
 import { pause } from '../core/deadline.js'
 import { isStream, type OutgoingRequest } from '../core/outgoing-request.js'
-import type { Answer } from '../core/result.js'
-import { abandon } from './send.js'
+import type { AttemptResult } from '../core/result.js'
+import { discardBody } from './send.js'
 
 export interface RetryOptions {
   /** How many attempts there may be, the first included. Default: 3. */
@@ -23,7 +23,7 @@ export interface RetryPolicy {
   readonly maxDelayMs: number
 }
 
-const USUAL: RetryPolicy = {
+const DEFAULTS: RetryPolicy = {
   attempts: 3,
   statuses: [408, 429, 502, 503, 504],
   delayMs: 200,
@@ -35,7 +35,7 @@ const IDEMPOTENT = new Set(['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'])
 
 const wait = wholeNumber('milliseconds', 0, 2 ** 31 - 1)
 
-export function retryPolicy(given: boolean | RetryOptions | undefined, base = USUAL): RetryPolicy {
+export function retryPolicy(given: boolean | RetryOptions | undefined, base = DEFAULTS): RetryPolicy {
   if (given === undefined) return base
   if (given === false) return { ...base, attempts: 1 }
 
@@ -50,7 +50,7 @@ export function retryPolicy(given: boolean | RetryOptions | undefined, base = US
     maxDelayMs: optional(wait),
   })
   return {
-    attempts: options.attempts ?? (base.attempts > 1 ? base.attempts : USUAL.attempts),
+    attempts: options.attempts ?? (base.attempts > 1 ? base.attempts : DEFAULTS.attempts),
     statuses: options.statuses ?? base.statuses,
     delayMs: options.delayMs ?? base.delayMs,
     maxDelayMs: options.maxDelayMs ?? base.maxDelayMs,
@@ -70,8 +70,8 @@ export const isTransient = (error: unknown): error is ClientError =>
 export async function withRetries(
   policy: RetryPolicy,
   { timeoutMs, signal }: { readonly timeoutMs: number; readonly signal: AbortSignal },
-  attempt: () => Promise<Answer>,
-): Promise<Answer> {
+  attempt: () => Promise<AttemptResult>,
+): Promise<AttemptResult> {
   const endsAt = performance.now() + timeoutMs
 
   function waitAfter(count: number, askedMs = 0): number | undefined {
@@ -84,11 +84,11 @@ export async function withRetries(
   for (let count = 1; ; count++) {
     let waitMs: number | undefined
     try {
-      const answer = await attempt()
-      const { status, headers } = answer.response
+      const result = await attempt()
+      const { status, headers } = result.response
       waitMs = policy.statuses.includes(status) ? waitAfter(count, retryAfter(headers)) : undefined
-      if (waitMs === undefined) return answer
-      abandon(answer.response)
+      if (waitMs === undefined) return result
+      discardBody(result.response)
     } catch (error) {
       waitMs = isTransient(error) ? waitAfter(count) : undefined
       if (waitMs === undefined) throw error

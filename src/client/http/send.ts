@@ -8,7 +8,7 @@ import { locationOf, redirected } from './redirect.js'
 const MAX_REDIRECTS = 20
 
 /** The state that all attempts of one call share. */
-export interface Route {
+export interface CallState {
   readonly auth: Credential | undefined
   readonly transport: Transport | undefined
   /** A call gets one new token, however many attempts it has. */
@@ -18,39 +18,39 @@ export interface Route {
 }
 
 /** Sends a request with its credential, follows redirects, and tries once more after a 401. */
-export async function send(first: OutgoingRequest, route: Route, signal: AbortSignal): Promise<Response> {
+export async function send(first: OutgoingRequest, state: CallState, signal: AbortSignal): Promise<Response> {
   let request = first
-  let credential = route.auth
-  let hasHeeded = false
+  let credential = state.auth
+  let hasRetriedProof = false
   let redirects = 0
 
-  function deservesAnotherTry(response: Response, proof: Proof): boolean {
-    if (proof.heed?.(response)) {
-      const isFirst = !hasHeeded
-      hasHeeded = true
+  function shouldResend(response: Response, proof: Proof): boolean {
+    if (proof.needsRetry?.(response)) {
+      const isFirst = !hasRetriedProof
+      hasRetriedProof = true
       return isFirst
     }
-    if (response.status !== 401 || !proof.discard || route.hasRenewed) return false
+    if (response.status !== 401 || !proof.discard || state.hasRenewed) return false
     proof.discard()
-    route.hasRenewed = true
+    state.hasRenewed = true
     return true
   }
 
   while (redirects <= MAX_REDIRECTS) {
     signal.throwIfAborted()
-    route.waitsFor = 'authority'
+    state.waitsFor = 'authority'
     const proof = await credential?.prove(request)
-    route.waitsFor = 'api'
-    const response = await sendOnce(request, proof, signal, credential?.transport ?? route.transport)
+    state.waitsFor = 'api'
+    const response = await sendOnce(request, proof, signal, credential?.transport ?? state.transport)
 
-    if (proof && deservesAnotherTry(response, proof) && !isStream(request.body)) {
-      abandon(response)
+    if (proof && shouldResend(response, proof) && !isStream(request.body)) {
+      discardBody(response)
       continue
     }
 
     const location = locationOf(request, response)
     if (location === null) return response
-    abandon(response)
+    discardBody(response)
     request = redirected(request, response.status, location)
     redirects += 1
     // The credential is dropped for good, so that another origin cannot direct it by redirecting back.
@@ -93,6 +93,6 @@ async function sendOnce(
 }
 
 /** An unread body holds on to its connection. If it has already broken, there is nothing left to free. */
-export function abandon(response: Response): void {
+export function discardBody(response: Response): void {
   if (!response.bodyUsed) response.body?.cancel().catch(() => {})
 }

@@ -4,7 +4,7 @@ import type { Tokens } from './token-response.js'
 
 const RENEW_EARLY_MS = 60_000
 /** A token with less than this left might expire on its way to the API. */
-const TRAVEL_MS = 5_000
+const EXPIRY_MARGIN_MS = 5_000
 const RETRY_PAUSE_MS = 5_000
 
 export interface Renewal {
@@ -25,7 +25,7 @@ export const renewalTime = ({ askedAt, expiresAt }: Tokens, { renewBeforeMs }: T
   expiresAt - Math.min(renewBeforeMs ?? RENEW_EARLY_MS, (expiresAt - askedAt) / 2)
 
 const usableUntil = ({ askedAt, expiresAt }: Tokens) =>
-  expiresAt - Math.min(TRAVEL_MS, (expiresAt - askedAt) / 10)
+  expiresAt - Math.min(EXPIRY_MARGIN_MS, (expiresAt - askedAt) / 10)
 
 /** Holds one token. Each credential has its own, so no call is handed a token for another scope or tenant. */
 export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => Promise<Tokens>): TokenCache {

@@ -69,10 +69,10 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
     metadata: Metadata,
     isRepeat = false,
   ): Promise<JsonResponse> {
-    const answer = await post(url, fields, metadata, await dpop?.proof('POST', new URL(url)))
-    const hasNonce = dpop?.noteNonce('authority', new URL(url), answer.headers)
-    const demandsNonce = hasNonce && answer.json?.error === 'use_dpop_nonce'
-    return demandsNonce && !isRepeat ? postProved(url, fields, metadata, true) : answer
+    const response = await post(url, fields, metadata, await dpop?.proof('POST', new URL(url)))
+    const hasNonce = dpop?.noteNonce('authority', new URL(url), response.headers)
+    const demandsNonce = hasNonce && response.json?.error === 'use_dpop_nonce'
+    return demandsNonce && !isRepeat ? postProved(url, fields, metadata, true) : response
   }
 
   return {
@@ -83,18 +83,18 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
       withMetadata('No token', async (metadata) => {
         const url = locate(metadata, 'token_endpoint')
         const askedAt = clock()
-        const answer = await postProved(url, { ...extra, resource, audience, ...grant }, metadata)
-        throwIfRefused(`${url} refused "${clientId}" a token`, answer)
-        return readTokens(url, answer, { tokenType: dpop ? 'DPoP' : 'Bearer', askedAt })
+        const response = await postProved(url, { ...extra, resource, audience, ...grant }, metadata)
+        throwIfRefused(`${url} refused "${clientId}" a token`, response)
+        return readTokens(url, response, { tokenType: dpop ? 'DPoP' : 'Bearer', askedAt })
       }),
 
     revoke: (token, hint) =>
       withMetadata('Not revoked', async (metadata) => {
         if (metadata.document.revocation_endpoint === undefined) return
         const url = locate(metadata, 'revocation_endpoint')
-        const answer = await post(url, { token, token_type_hint: hint }, metadata)
-        throwIfRefused(`${url} refused to revoke a token of "${clientId}"`, answer)
-        if (answer.status >= 300) requireDocument(url, answer)
+        const response = await post(url, { token, token_type_hint: hint }, metadata)
+        throwIfRefused(`${url} refused to revoke a token of "${clientId}"`, response)
+        if (response.status >= 300) requireDocument(url, response)
       }),
   }
 }

@@ -10,7 +10,7 @@ export interface LoopbackRedirect {
   /** The redirect URI, with the actual port. */
   readonly uri: string
   /** Resolves to the first response that has the right state. */
-  answerTo(pending: PendingAuthorization<'code'>): Promise<AuthorizeResult<'code'>>
+  waitForResponse(pending: PendingAuthorization<'code'>): Promise<AuthorizeResult<'code'>>
   close(): void
 }
 
@@ -28,20 +28,20 @@ export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRed
     // `URL` is not used, because it would add a slash and servers compare the URI exactly.
     uri: redirectUri.replace(/^(http:\/\/(?:\[::1\]|[^:/?]+))(?::\d+)?/, `$1:${port}`),
 
-    answerTo: (pending) =>
+    waitForResponse: (pending) =>
       new Promise((resolve) => {
         server.on('request', ({ method, url: target = '' }, response) => {
           if (method !== 'GET' || target.split('?')[0] !== url.pathname)
             return show(response, 404, 'Not found.')
 
           // Any page or program can call this port, so a request with the wrong state must not end the sign-in.
-          const answer = parseAuthorizeResponse(target, pending)
-          if (!answer.ok && answer.source === 'check' && answer.error === 'state_mismatch') {
+          const result = parseAuthorizeResponse(target, pending)
+          if (!result.ok && result.source === 'check' && result.error === 'state_mismatch') {
             return show(response, 400, 'This is not the sign-in that the app is waiting for.')
           }
-          response.once('close', () => resolve(answer))
-          const outcome = answer.ok ? 'All done here.' : 'You were not signed in.'
-          show(response, answer.ok ? 200 : 400, `${outcome} You can close this tab and return to the app.`)
+          response.once('close', () => resolve(result))
+          const outcome = result.ok ? 'All done here.' : 'You were not signed in.'
+          show(response, result.ok ? 200 : 400, `${outcome} You can close this tab and return to the app.`)
         })
       }),
 

@@ -23,18 +23,19 @@ const BY_CURVE: Readonly<Record<string, string>> = {
 export function signingKey(option: string, given: PrivateKey | KeyPair, algorithm?: string): SigningKey {
   const pair = typeof given === 'object' && 'privateKey' in given ? given : undefined
   const key = usableKey(pair?.privateKey ?? given)
-  const usual = key && usualAlgorithm(key)
-  if (!key || !usual) {
+  const defaultAlg = key && defaultAlgorithm(key)
+  if (!key || !defaultAlg) {
     throw new TypeError(
       `"${option}" must be a private key, not encrypted: RSA of 2048 bits or more, EC or Ed25519`,
     )
   }
 
   const jwk = isCryptoKey(key) ? undefined : key
-  const alg = algorithm ?? jwk?.alg ?? usual
-  const isAlternative = jwk?.kty === 'RSA' ? RSA_ALGORITHM.test(alg) : usual === 'EdDSA' && alg === 'Ed25519'
-  if (alg !== usual && !isAlternative)
-    throw new TypeError(`"${option}" cannot sign with ${alg}; try ${usual}`)
+  const alg = algorithm ?? jwk?.alg ?? defaultAlg
+  const isAlternative =
+    jwk?.kty === 'RSA' ? RSA_ALGORITHM.test(alg) : defaultAlg === 'EdDSA' && alg === 'Ed25519'
+  if (alg !== defaultAlg && !isAlternative)
+    throw new TypeError(`"${option}" cannot sign with ${alg}; try ${defaultAlg}`)
 
   const { kid, x5t, 'x5t#S256': x5tS256 } = jwk ?? {}
   return {
@@ -67,7 +68,7 @@ function keyIn(text: string): JWK | KeyObject {
   return process.getBuiltinModule('node:crypto').createPrivateKey(text)
 }
 
-function usualAlgorithm(key: JWK | webcrypto.CryptoKey): string | undefined {
+function defaultAlgorithm(key: JWK | webcrypto.CryptoKey): string | undefined {
   if (!isCryptoKey(key)) {
     const modulusBits = (key.n?.length ?? 0) * 6
     return key.kty === 'RSA' && modulusBits >= 2048 ? 'RS256' : BY_CURVE[key.crv ?? '']

@@ -32,18 +32,18 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
   function recordAt(key: string): GrantRecord {
     async function write(grant: Grant) {
       unsaved = grant
-      await ofStore(() => store.set(key, JSON.stringify(grant)), grant)
+      await callStore(() => store.set(key, JSON.stringify(grant)), grant)
       unsaved = undefined
     }
     return {
       write,
       async read() {
         if (unsaved) await write(unsaved)
-        return parseGrant(await ofStore(() => store.get(key)))
+        return parseGrant(await callStore(() => store.get(key)))
       },
       async erase() {
         unsaved = undefined
-        await ofStore(() => store.delete(key))
+        await callStore(() => store.delete(key))
       },
     }
   }
@@ -52,7 +52,7 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
     const key = await sha256(identity)
     // The work is settled inside the lock, so that its failure is not mistaken for a failure of the store.
     const run = () => Promise.allSettled([work(recordAt(key))])
-    const [outcome] = await ofStore(() => (store.lock ? store.lock(key, run) : run()))
+    const [outcome] = await callStore(() => (store.lock ? store.lock(key, run) : run()))
     if (outcome.status === 'rejected') throw outcome.reason
     return outcome.value
   }
@@ -70,7 +70,7 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
 }
 
 /** Wraps a store's errors. One may quote the grant that it was `given`, so the tokens are redacted. */
-async function ofStore<T>(use: () => T | Promise<T>, given?: Grant): Promise<T> {
+async function callStore<T>(use: () => T | Promise<T>, given?: Grant): Promise<T> {
   try {
     return await use()
   } catch (cause) {

@@ -36,7 +36,7 @@ export function tokenCredential(
         headers: { authorization, dpop: await dpop.proof(method, url, tokens.accessToken) },
         discard,
         // RFC 9449 §9: the token is good, and only the proof must be made again.
-        heed: ({ status, headers }) =>
+        needsRetry: ({ status, headers }) =>
           dpop.noteNonce('api', url, headers) &&
           status === 401 &&
           /\buse_dpop_nonce\b/.test(headers.get('www-authenticate') ?? ''),

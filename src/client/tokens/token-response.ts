@@ -43,10 +43,10 @@ export function throwIfRefused(problem: string, { status, json }: JsonResponse):
 /** Parses a token response (RFC 6749 §5.1). Some servers send `expires_in` as a string. */
 export function readTokens(
   url: string,
-  answer: JsonResponse,
+  response: JsonResponse,
   { tokenType, askedAt }: Pick<Tokens, 'tokenType' | 'askedAt'>,
 ): Tokens {
-  const document = requireDocument(url, answer)
+  const document = requireDocument(url, response)
   const { access_token: accessToken, token_type: type = 'Bearer', refresh_token: refresh, scope } = document
   if (typeof accessToken !== 'string' || !FITS_IN_A_HEADER.test(accessToken)) {
     throw new FetchFailure('bad_answer', url, 'answered without a usable access_token')

@@ -2,9 +2,9 @@ import { type Policy, type PolicyData, policyFrom } from '../../policy/index.js'
 import { callback, checkOptions, flag, optional } from '../../wire/options.js'
 import type { Awaitable } from '../core/awaitable.js'
 import type { Reply } from '../core/reply.js'
-import type { Visit } from '../core/request-context.js'
+import type { RequestContext } from '../core/request-context.js'
 import { routePolicy } from '../core/route-policy.js'
-import { visitOf } from './protect.js'
+import { contextOf } from './protect.js'
 
 /** How `allow` finds the record that its policy judges. */
 export interface RecordOptions<Request, Item> {
@@ -20,17 +20,17 @@ export interface RecordHolder<Item> {
   recordOf(request: object): Item
 }
 
-export interface Checkpoint<Request> extends RecordHolder<unknown> {
+export interface AllowMiddleware<Request> extends RecordHolder<unknown> {
   readonly policy: Policy<never>
   /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
   decide(request: Request): Awaitable<Reply | undefined>
 }
 
 /** The framework-independent part of the `allow` middleware. */
-export function createCheckpoint<Request extends object>(
+export function createAllow<Request extends object>(
   given: Policy<never> | PolicyData,
   options: RecordOptions<Request, unknown> | undefined,
-): Checkpoint<Request> {
+): AllowMiddleware<Request> {
   const records = new WeakMap<object, unknown>()
   function recordOf(request: object): unknown {
     if (records.has(request)) return records.get(request)
@@ -39,14 +39,14 @@ export function createCheckpoint<Request extends object>(
 
   if (options === undefined) {
     const policy = routePolicy('allow', given)
-    return { policy, recordOf, decide: (request) => requireVisit(request).decide(policy) }
+    return { policy, recordOf, decide: (request) => requireContext(request).decide(policy) }
   }
 
   checkOptions('allow', options, { load: callback, hide: optional(flag) })
   const { load, hide = false } = options
   const policy: Policy = policyFrom(given as unknown)
   async function decide(request: Request): Promise<Reply | undefined> {
-    const result = await requireVisit(request).decideOnRecord(policy, () => load(request), hide)
+    const result = await requireContext(request).decideOnRecord(policy, () => load(request), hide)
     if ('reply' in result) return result.reply
     records.set(request, result.record)
     return undefined
@@ -54,8 +54,8 @@ export function createCheckpoint<Request extends object>(
   return { policy, recordOf, decide }
 }
 
-function requireVisit(request: object): Visit {
-  const visit = visitOf(request)
-  if (!visit) throw new Error('allow: put protect(guard) on the app, before this route')
-  return visit
+function requireContext(request: object): RequestContext {
+  const context = contextOf(request)
+  if (!context) throw new Error('allow: put protect(guard) on the app, before this route')
+  return context
 }

@@ -42,7 +42,7 @@ export class NodeRequestView extends NodeConnection implements RequestView {
   }
 
   get signal(): AbortSignal {
-    this.#signal ??= abortsWhenCutShort(this.#response)
+    this.#signal ??= abortSignalOf(this.#response)
     return this.#signal
   }
 
@@ -70,7 +70,7 @@ export class NodeRequestView extends NodeConnection implements RequestView {
   }
 }
 
-function abortsWhenCutShort(response: ServerResponse): AbortSignal {
+function abortSignalOf(response: ServerResponse): AbortSignal {
   const controller = new AbortController()
   const abortUnlessSent = () => response.writableEnded || controller.abort()
   if (response.destroyed) abortUnlessSent()

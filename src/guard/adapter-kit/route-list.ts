@@ -1,5 +1,5 @@
 import type { Policy } from '../../policy/index.js'
-import type { Entrance } from './protect.js'
+import type { ProtectMiddleware } from './protect.js'
 import { mayOpen } from './public-routes.js'
 
 /** A route of the app, and how it is guarded. */
@@ -21,18 +21,18 @@ export interface FoundRoute {
   readonly steps: readonly unknown[]
 }
 
-type Part = Entrance | { readonly policy: Policy<never> }
+type Part = ProtectMiddleware | { readonly policy: Policy<never> }
 
 const parts = new WeakMap<object, Part>()
 const partOf = (step: unknown) => (typeof step === 'function' ? parts.get(step) : undefined)
 
 /** Tags a middleware function as `protect` or `allow`, so that `listRoutes` can recognise it. */
-export function standingFor<Step extends object>(part: Part, step: Step): Step {
+export function tagMiddleware<Step extends object>(part: Part, step: Step): Step {
   parts.set(step, part)
   return step
 }
 
-export const isGuardStep = (step: unknown): boolean => partOf(step) !== undefined
+export const isGuardMiddleware = (step: unknown): boolean => partOf(step) !== undefined
 
 export function describeRoute({ method, path, steps }: FoundRoute): ListedRoute {
   const found = steps.flatMap((step) => partOf(step) ?? [])

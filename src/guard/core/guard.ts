@@ -3,7 +3,7 @@ import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } f
 import { FetchRequestView } from './fetch-request-view.js'
 import { observer } from './observer.js'
 import { toHeaders, toResponse } from './reply.js'
-import { type GuardDecision, type GuardSetup, serveOwnRoute, startVisit } from './request-context.js'
+import { authenticateRequest, type GuardDecision, type GuardSetup, serveOwnRoute } from './request-context.js'
 import type { Connection } from './request-view.js'
 import { routePolicy } from './route-policy.js'
 import type { Scheme } from './scheme.js'
@@ -62,11 +62,11 @@ export function createGuard(options: GuardOptions): Guard {
       const view = new FetchRequestView(request, connection)
       const served = serveOwnRoute(setup, view)
       if (served) return { ok: false, response: toResponse(await served) }
-      const visit = await startVisit(setup, view)
-      const reply = await visit.decide(policy)
+      const context = await authenticateRequest(setup, view)
+      const reply = await context.decide(policy)
       return reply
-        ? { ok: false, response: toResponse({ ...reply, headers: [...visit.headers, ...reply.headers] }) }
-        : { ok: true, principal: visit.principal, headers: toHeaders(visit.headers) }
+        ? { ok: false, response: toResponse({ ...reply, headers: [...context.headers, ...reply.headers] }) }
+        : { ok: true, principal: context.principal, headers: toHeaders(context.headers) }
     },
     async ready() {
       const answers = await Promise.allSettled(

@@ -39,7 +39,7 @@ export const toResponse = ({ status, headers, body }: Reply): Response =>
   new Response(body ?? null, { status, headers: toHeaders(headers) })
 
 /** Whether this header is appended to the app's value instead of replacing it. */
-export const addsUp = (name: string): boolean => name === 'set-cookie' || name === 'vary'
+export const isAppendedHeader = (name: string): boolean => name === 'set-cookie' || name === 'vary'
 
 export function appendHeaders(response: ServerResponse, headers: HeaderList): void {
   for (const [name, value] of headers) response.appendHeader(name, value)
@@ -48,7 +48,7 @@ export function appendHeaders(response: ServerResponse, headers: HeaderList): vo
 /** Keeps the headers that earlier middleware set, such as CORS headers, unless the reply replaces them. */
 export function writeReply(response: ServerResponse, { status, headers, body }: Reply): void {
   for (const name of ['content-length', 'content-encoding']) response.removeHeader(name)
-  for (const [name] of headers) if (!addsUp(name)) response.removeHeader(name)
+  for (const [name] of headers) if (!isAppendedHeader(name)) response.removeHeader(name)
   appendHeaders(response, headers)
   response.statusCode = status
   if (typeof body !== 'object') return void response.end(body)

@@ -36,13 +36,17 @@ export function serveOwnRoute({ schemes }: GuardSetup, request: RequestView): Pr
 }
 
 /** Authenticates a request. The first scheme that finds a credential decides, even if the credential is bad. */
-export function startVisit(setup: GuardSetup, request: RequestView, index = 0): Awaitable<Visit> {
+export function authenticateRequest(
+  setup: GuardSetup,
+  request: RequestView,
+  index = 0,
+): Awaitable<RequestContext> {
   const scheme = setup.schemes[index]
-  if (!scheme || isPreflight(request)) return new Visit(setup, request, absent)
+  if (!scheme || isPreflight(request)) return new RequestContext(setup, request, absent)
   return andThen(scheme.authenticate(request), (found) =>
     found.state === 'absent'
-      ? startVisit(setup, request, index + 1)
-      : new Visit(setup, request, found, scheme),
+      ? authenticateRequest(setup, request, index + 1)
+      : new RequestContext(setup, request, found, scheme),
   )
 }
 
@@ -50,7 +54,7 @@ export function startVisit(setup: GuardSetup, request: RequestView, index = 0): 
  * A request that was authenticated once, and can be checked against many policies. If its credential is bad or cannot
  * be verified, the caller is anonymous, and gets an error only on routes that refuse anonymous callers.
  */
-export class Visit {
+export class RequestContext {
   readonly principal: Principal
   /** These headers must be added to the route's own response. */
   readonly headers: HeaderList

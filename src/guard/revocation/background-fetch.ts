@@ -21,12 +21,12 @@ export function backgroundFetch(
       .on('socket', (socket) => socket.unref())
       .on('error', reject)
       .end(String(body))
-  }).then((answer) => {
+  }).then((response) => {
     try {
-      return new Response(Readable.toWeb(answer) as ReadableStream, { status: answer.statusCode ?? 502 })
+      return new Response(Readable.toWeb(response) as ReadableStream, { status: response.statusCode ?? 502 })
     } catch (error) {
       // The `Response` constructor rejects some statuses that a server can send.
-      answer.destroy()
+      response.destroy()
       throw error
     }
   })

@@ -8,7 +8,7 @@ export interface FeedSetup extends EndpointSetup {
   readonly audiences: readonly string[]
 }
 
-interface Question {
+interface FeedRequest {
   readonly cursor: string | undefined
   /** How long the authority may hold the request while nothing is new. */
   readonly waitMs: number
@@ -20,7 +20,7 @@ const NO_FEED =
   'Give "revocation: false" to do without, and a revoked JWT works until it expires'
 
 /** The returned function fetches one page of the feed, or rejects with a `FetchFailure`. */
-export function createFeedEndpoint(setup: FeedSetup): (question: Question) => Promise<FeedPage> {
+export function createFeedEndpoint(setup: FeedSetup): (request: FeedRequest) => Promise<FeedPage> {
   const { authority, clientId, audiences, timeoutMs } = setup
   const withMetadata = createDiscovery(setup)
 

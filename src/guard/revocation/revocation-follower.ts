@@ -38,31 +38,31 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
   const fetchPage = createFeedEndpoint(setup)
   const copy = createCopy(setup)
 
-  let heardAt: number | undefined
+  let syncedAt: number | undefined
   let outage: { readonly failure: FetchFailure; readonly at: number; readonly attempts: number } | undefined
   /** Aborting this ends the current long poll or pause. */
-  let rest: AbortController | undefined
-  let underWay: AbortController | undefined
+  let idle: AbortController | undefined
+  let inFlight: AbortController | undefined
   let endOfAttempt = () => {}
   let isFollowing = false
-  closed.addEventListener('abort', () => underWay?.abort())
+  closed.addEventListener('abort', () => inFlight?.abort())
 
-  const isCurrent = () => heardAt !== undefined && Math.abs(clock() - heardAt) < maxStaleMs
+  const isCurrent = () => syncedAt !== undefined && Math.abs(clock() - syncedAt) < maxStaleMs
 
   /** Reads the feed to its end. An abort is not recorded as a failure. */
   async function attempt(): Promise<void> {
-    underWay = new AbortController()
-    const { signal } = underWay
+    inFlight = new AbortController()
+    const { signal } = inFlight
     // A long poll is used only while the list is current.
     const waitMs = isCurrent() && !outage ? Math.min(LONGEST_WAIT_MS, Math.floor(maxStaleMs / 4)) : 0
-    rest = waitMs > 0 ? underWay : undefined
+    idle = waitMs > 0 ? inFlight : undefined
     try {
       let page = await fetchPage({ cursor: copy.cursor(), waitMs, signal })
-      rest = undefined
+      idle = undefined
       for (copy.take(page); page.more; copy.take(page)) {
         page = await fetchPage({ cursor: copy.cursor(), waitMs: 0, signal })
       }
-      heardAt = clock()
+      syncedAt = clock()
       outage = undefined
       onFetch({ what: 'revocations', authority, ok: true })
     } catch (error) {
@@ -86,18 +86,18 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
       const startedAt = performance.now()
       await attempt()
       const pauseMs = outage ? backOff(outage.attempts) : SHORTEST_ROUND_MS - (performance.now() - startedAt)
-      rest = new AbortController()
-      if (pauseMs > 0) await delay(pauseMs, undefined, { ref: false, signal: rest.signal }).catch(() => {})
+      idle = new AbortController()
+      if (pauseMs > 0) await delay(pauseMs, undefined, { ref: false, signal: idle.signal }).catch(() => {})
     }
     endOfAttempt()
   }
 
   /** Polls the feed at once. Concurrent callers share one poll. */
-  const askNow = singleFlight(
+  const pollNow = singleFlight(
     () =>
       new Promise<void>((resolve) => {
         endOfAttempt = resolve
-        rest?.abort()
+        idle?.abort()
         if (!isFollowing) void follow()
       }),
   )
@@ -105,12 +105,12 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
   /** Waits for the first list, or catches up after the process was suspended. In an outage it polls sparingly. */
   async function becomeCurrent(): Promise<Unavailable | undefined> {
     if (closed.aborted) return unavailable('the guard was closed')
-    if (!outage) await awaitAtMost(askNow(), timeoutMs)
-    else if (clock() - outage.at >= RETRY_PAUSE_SECONDS * 1000) await awaitAtMost(askNow())
+    if (!outage) await awaitAtMost(pollNow(), timeoutMs)
+    else if (clock() - outage.at >= RETRY_PAUSE_SECONDS * 1000) await awaitAtMost(pollNow())
     if (isCurrent()) return undefined
 
     const state =
-      heardAt === undefined
+      syncedAt === undefined
         ? 'no list of revocations has arrived yet'
         : `the list of revocations is older than revocation.maxStale, ${maxStaleMs / 1000} s`
     return unavailable(outage ? `${state}: ${outage.failure.message}` : state)

@@ -93,7 +93,7 @@ export function admit(
 export const refuse = (reason: string): Refused => ({ state: 'refused', error: 'invalid_credential', reason })
 
 /** RFC 9110 §11.6.1: a 401 names a way to authenticate, even one that does not use the Authorization header. */
-export const answersOf = (challenge: string): Pick<Scheme, 'challenge' | 'forbid'> => ({
+export const refusalsFor = (challenge: string): Pick<Scheme, 'challenge' | 'forbid'> => ({
   challenge: () => problem(401, [['www-authenticate', challenge]]),
   forbid: () => problem(403),
 })

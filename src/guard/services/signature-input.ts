@@ -13,8 +13,8 @@ import { refuse } from './callers.js'
 const MAX_HEADER_LENGTH = 4096
 
 /** A parsed signature. Nothing in it is verified yet. */
-export interface StatedSignature<Signer> {
-  readonly state: 'stated'
+export interface UnverifiedSignature<Signer> {
+  readonly state: 'unverified'
   readonly signer: Signer
   readonly input: InnerList
   readonly mac: Buffer
@@ -29,7 +29,7 @@ export interface StatedSignature<Signer> {
 export function readSignature<Signer>(
   request: RequestView,
   signers: ReadonlyMap<unknown, Signer>,
-): StatedSignature<Signer> | Refused {
+): UnverifiedSignature<Signer> | Refused {
   const inputs = dictionaryIn(request.header('signature-input'))
   const signatures = dictionaryIn(request.header('signature'))
   if (!inputs || !signatures) return refuse('Signature or Signature-Input is missing, malformed or too long')
@@ -60,7 +60,7 @@ export function readSignature<Signer>(
 
   // A parameter such as "key" narrows a component to a part of it (§2.1.2).
   const covers = new Set(components.filter(([, narrowing]) => narrowing.size === 0).map(([name]) => name))
-  return { state: 'stated', signer, input, mac: Buffer.from(mac), covers, created, expires }
+  return { state: 'unverified', signer, input, mac: Buffer.from(mac), covers, created, expires }
 }
 
 /** Lists the required components that are not signed, and so could be changed in transit (RFC 9421 §7.2.1). */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { optional, wholeNumber } from '../../wire/options.js'
 import type { Refused, Unavailable } from '../core/scheme.js'
-import { createReplayMemory } from '../replay/replay-memory.js'
+import { createReplayCache } from '../replay/replay-cache.js'
 import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
 import { replayStore } from '../tokens/token-options.js'
 import { refuse } from './callers.js'
@@ -19,25 +19,25 @@ export const replayOptionRules = {
   replayStore: optional(replayStore),
 }
 
-export type Spend = (
+export type ReplayCheck = (
   caller: string,
   unique: string,
   expiresAt: number,
 ) => Promise<Refused | Unavailable | undefined>
 
 /** The returned function refuses a replay. It resolves to `undefined` at a credential's first use. */
-export function createSpending(
+export function createReplayCheck(
   owner: string,
   what: string,
   options: ReplayOptions,
   clock: () => number,
-): Spend {
+): ReplayCheck {
   const { maxRemembered, replayStore } = options
   if (replayStore && maxRemembered)
     throw new TypeError(`${owner}: "maxRemembered" has no effect beside "replayStore"`)
   const add = replayStore
     ? askReplayStore(replayStore)
-    : createReplayMemory(maxRemembered ?? 200_000, clock, 'maxRemembered')
+    : createReplayCache(maxRemembered ?? 200_000, clock, 'maxRemembered')
 
   return async (caller, unique, expiresAt) => {
     const id = createHash('sha256').update(`${owner} ${caller} ${unique}`).digest('base64url')

@@ -17,7 +17,7 @@ export interface TokenRules {
 }
 
 /** A decoded JWT. Nothing in it is verified, so use it only to choose the keys. */
-export interface StatedToken {
+export interface UnverifiedJwt {
   readonly header: Readonly<Record<string, unknown>>
   readonly claims: Claims
 }
@@ -30,7 +30,7 @@ interface Verified {
 }
 
 /** Returns `undefined` if the token is not a signed JWT. */
-export function readJwt(token: string): StatedToken | undefined {
+export function readJwt(token: string): UnverifiedJwt | undefined {
   if (!COMPACT_JWS.test(token)) return undefined
   const [header, claims] = token.split('.', 2).map(readObject)
   return header && claims && { header, claims }
@@ -48,7 +48,7 @@ function readObject(encoded: string): Claims | undefined {
 
 /** Checks the header before any key is needed, so that a malformed token never causes a download. */
 export function headerFault(
-  { header: { alg, kid } }: StatedToken,
+  { header: { alg, kid } }: UnverifiedJwt,
   algorithms: readonly string[],
 ): string | undefined {
   if (typeof alg !== 'string' || !algorithms.includes(alg)) {
@@ -102,7 +102,7 @@ export const mismatch = (what: string, found: unknown, expected: readonly string
   `${what} is ${quote(found)}, but this API expects ${expected.map(quote).join(' or ')}`
 
 /** Refuses other kinds of JWT. The same keys sign them, and a client's id can equal an API's name (RFC 8725 §2.8). */
-export function otherPurpose({ header: { typ = 'JWT' }, claims }: StatedToken): string | undefined {
+export function tokenTypeFault({ header: { typ = 'JWT' }, claims }: UnverifiedJwt): string | undefined {
   const has = (claim: string) => Object.hasOwn(claims, claim)
   // IdentityServer4 gives its logout tokens the type at+jwt, so the type alone is not enough.
   if (has('events')) return 'token is a logout token or another event, not an access token'

@@ -44,17 +44,17 @@ export const roleClaimsOf = ({ roleClaim }: ClaimMapping): readonly string[] =>
  * Claims that identify nobody give `anonymous`, and the hook cannot change that.
  */
 export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string): Awaitable<Principal> {
-  const stated = statedPrincipal(claims, mapping, scheme)
+  const stated = basePrincipal(claims, mapping, scheme)
   if (!mapping.addClaims || stated.kind === 'anonymous') return stated
 
-  const finish = (added: unknown) => statedPrincipal(join(stated.claims, added), mapping, scheme)
+  const finish = (added: unknown) => basePrincipal(join(stated.claims, added), mapping, scheme)
   const added = mapping.addClaims(stated.claims)
   // A query builder often returns a thenable that is not a promise.
   return typeof added?.then === 'function' ? Promise.resolve(added).then(finish) : finish(added)
 }
 
 /** Makes the principal without calling `addClaims`. */
-export function statedPrincipal(claims: Claims, mapping: ClaimMapping, scheme: string): Principal {
+export function basePrincipal(claims: Claims, mapping: ClaimMapping, scheme: string): Principal {
   const nameClaim = mapping.nameClaim ? inBothForms(mapping.nameClaim) : NAME_CLAIMS
   return principalFrom(withShortNames(claims), { scheme, nameClaim, roleClaim: roleClaimsOf(mapping) })
 }

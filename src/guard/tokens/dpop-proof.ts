@@ -2,9 +2,9 @@ import type { Principal } from '../../policy/index.js'
 import { checkDpopProof } from '../../wire/dpop.js'
 import type { RequestView } from '../core/request-view.js'
 import type { Refused, Unavailable } from '../core/scheme.js'
-import { createReplayMemory } from '../replay/replay-memory.js'
+import { createReplayCache } from '../replay/replay-cache.js'
 import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
-import { addressedUrl } from './request-url.js'
+import { requestUrl } from './request-url.js'
 
 /**
  * Options for DPoP (RFC 9449). `bearer` accepts bound tokens with their proofs even if none of them is set.
@@ -42,12 +42,12 @@ export function createProofCheck(
 ): (bound: BoundRequest) => Promise<Refused | Unavailable | undefined> {
   const { baseUrl, maxProofs = 200_000, replayStore, clock } = setup
   const publicOrigin = baseUrl === undefined ? undefined : new URL(baseUrl).origin
-  const spend = replayStore ? askReplayStore(replayStore) : createReplayMemory(maxProofs, clock)
+  const spend = replayStore ? askReplayStore(replayStore) : createReplayCache(maxProofs, clock)
 
   return async ({ request, token, jkt, principal }) => {
     const header = request.header('dpop')
     if (!header) return invalidProof('token is bound to a key, but no DPoP proof came')
-    const url = addressedUrl(request, publicOrigin)
+    const url = requestUrl(request, publicOrigin)
     if (!url) return invalidProof('the Host header or the path is not one that a DPoP proof can name')
 
     const { method } = request

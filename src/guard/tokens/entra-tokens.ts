@@ -9,7 +9,7 @@ import {
 } from '../../wire/entra.js'
 import { checkOptions, flag, optional } from '../../wire/options.js'
 import { secureBaseUrl, withoutTrailingSlash } from '../../wire/secure-url.js'
-import { otherPurpose } from './access-token.js'
+import { tokenTypeFault } from './access-token.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 import type { OpenKeyCache, TokenIssuer } from './token-issuer.js'
@@ -69,7 +69,7 @@ export function entraIssuer(
       }
       // RFC 9068 §2.2: with no user, `sub` is the client. The service principal's id stays in `oid`.
       const claims = { ...stated, client_id: app, sub: isApp ? app : stated.sub }
-      const mistaken = otherPurpose({ header, claims })
+      const mistaken = tokenTypeFault({ header, claims })
       // The v2 issuer name is always used, so that a change to the manifest does not rename every user.
       return mistaken ? invalidToken(mistaken) : { state: 'accepted', claims, issuer: v2Issuer(stated.tid) }
     },

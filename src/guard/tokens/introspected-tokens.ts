@@ -1,6 +1,10 @@
 import { mismatch, quote } from './access-token.js'
 import { invalidToken } from './bearer-header.js'
-import { type Answered, createIntrospectionEndpoint, type EndpointSetup } from './introspection-endpoint.js'
+import {
+  createIntrospectionEndpoint,
+  type EndpointSetup,
+  type Introspected,
+} from './introspection-endpoint.js'
 import { callerOf, type TokenVerdict } from './token-caller.js'
 import type { VerifiedTokens } from './verified-tokens.js'
 
@@ -10,7 +14,7 @@ const ACCESS_TOKEN_TYPE = /^(?:bearer|dpop|access_token)$/i
 
 interface Setup extends EndpointSetup {
   readonly audiences: readonly string[]
-  readonly seen: VerifiedTokens
+  readonly cache: VerifiedTokens
 }
 
 export interface IntrospectionCheck {
@@ -20,23 +24,23 @@ export interface IntrospectionCheck {
 }
 
 export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
-  const { clock, cacheMs, seen } = setup
+  const { clock, cacheMs, cache } = setup
   const endpoint = createIntrospectionEndpoint(setup)
   const pending = new Map<string, Promise<TokenVerdict>>()
 
   async function judge(token: string): Promise<TokenVerdict> {
     const askedAt = clock()
-    const answered = await endpoint.ask(token)
-    if (answered.state === 'unavailable') return answered
-    const fault = answerFault(answered, setup)
+    const introspected = await endpoint.introspect(token)
+    if (introspected.state === 'unavailable') return introspected
+    const fault = introspectionFault(introspected, setup)
     if (fault) return invalidToken(fault)
 
-    const { active: _active, ...claims } = answered.answer
-    const result = await callerOf({ ...claims, iss: answered.issuer }, setup)
+    const { active: _active, ...claims } = introspected.body
+    const result = await callerOf({ ...claims, iss: introspected.issuer }, setup)
     // RFC 7662 §4: a result is never cached past `exp`, which is optional (§2.2).
     const tokenEnd = typeof claims.exp === 'number' ? claims.exp * 1000 : Number.POSITIVE_INFINITY
     if (result.state === 'authenticated')
-      seen.remember(token, { result, expiresAt: Math.min(tokenEnd, askedAt + cacheMs) })
+      cache.set(token, { result, expiresAt: Math.min(tokenEnd, askedAt + cacheMs) })
     return result
   }
 
@@ -52,8 +56,8 @@ export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
 }
 
 /** `active` alone is not enough: many servers return it for any client's token, and for refresh tokens. */
-function answerFault(
-  { issuer, answer }: Answered,
+function introspectionFault(
+  { issuer, body }: Introspected,
   { audiences, clock, clockTolerance }: Setup,
 ): string | undefined {
   const {
@@ -63,7 +67,7 @@ function answerFault(
     aud,
     token_type: type = 'Bearer',
     token_use: use = 'access_token',
-  } = answer
+  } = body
   if (active !== true) {
     return typeof status === 'number'
       ? `the authority would not introspect the token, and answered with status ${status}`
@@ -76,13 +80,13 @@ function answerFault(
   const otherKind = [type, use].find((kind) => typeof kind !== 'string' || !ACCESS_TOKEN_TYPE.test(kind))
   if (otherKind !== undefined) return `token has the type ${quote(otherKind)}, which is not an access token's`
   // Some servers introspect every JWT that they signed.
-  if (answer.events !== undefined) return 'token is a logout token or another event, not an access token'
-  if (answer.at_hash !== undefined || answer.c_hash !== undefined || answer.typ === 'ID') {
+  if (body.events !== undefined) return 'token is a logout token or another event, not an access token'
+  if (body.at_hash !== undefined || body.c_hash !== undefined || body.typ === 'ID') {
     return 'token is an id token, not an access token'
   }
 
   const now = clock() / 1000
-  const { exp = Number.POSITIVE_INFINITY, nbf = 0, iat = 0 } = answer
+  const { exp = Number.POSITIVE_INFINITY, nbf = 0, iat = 0 } = body
   if (typeof exp !== 'number' || typeof nbf !== 'number' || typeof iat !== 'number')
     return 'claim "exp", "nbf" or "iat" is malformed'
   if (exp <= now - clockTolerance) return 'token has expired'

@@ -16,15 +16,15 @@ export interface EndpointSetup extends TokenSettings {
   readonly tokenTypeHint?: string
 }
 
-export interface Answered {
-  readonly state: 'answered'
+export interface Introspected {
+  readonly state: 'introspected'
   readonly issuer: string
   /** The introspection response (RFC 7662 §2.2). */
-  readonly answer: Claims
+  readonly body: Claims
 }
 
 export interface IntrospectionEndpoint {
-  ask(token: string): Promise<Answered | Unavailable>
+  introspect(token: string): Promise<Introspected | Unavailable>
   /** Whether the authority responds, and accepts this API's secret. */
   ready(): Promise<boolean>
 }
@@ -34,41 +34,42 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
   const { authority, clock, onFetch, maxIntrospections } = setup
   const withMetadata = createDiscovery(setup)
   let outage: { readonly failure: FetchFailure; readonly retryAt: number } | undefined
-  let hasAnswered = false
-  let underWay = 0
+  let hasResponded = false
+  let inFlight = 0
 
-  async function attempt(token: string): Promise<Answered | Unavailable> {
-    underWay++
+  async function attempt(token: string): Promise<Introspected | Unavailable> {
+    inFlight++
     try {
-      const answered = await withMetadata((metadata) => post(token, metadata, setup))
+      const introspected = await withMetadata((metadata) => post(token, metadata, setup))
       outage = undefined
-      hasAnswered = true
+      hasResponded = true
       onFetch({ what: 'introspection', authority, ok: true })
-      return answered
+      return introspected
     } catch (failure) {
       if (!(failure instanceof FetchFailure)) throw failure
       outage = { failure, retryAt: clock() + RETRY_PAUSE_SECONDS * 1000 }
       onFetch({ what: 'introspection', authority, ok: false, reason: failure.message })
       return unavailable(failure.message)
     } finally {
-      underWay--
+      inFlight--
     }
   }
 
-  async function ask(token: string): Promise<Answered | Unavailable> {
+  async function introspect(token: string): Promise<Introspected | Unavailable> {
     if (!outage) {
-      if (underWay < maxIntrospections) return attempt(token)
+      if (inFlight < maxIntrospections) return attempt(token)
       return unavailable(`${maxIntrospections} introspections are under way, which is maxIntrospections`)
     }
     const { failure, retryAt } = outage
-    if (underWay > 0 || clock() < retryAt) return unavailable(failure.message)
+    if (inFlight > 0 || clock() < retryAt) return unavailable(failure.message)
     if (failure.code !== 'timed_out') return attempt(token)
     return (await awaitAtMost(attempt(token))) ?? unavailable(failure.message)
   }
 
   // An API that is not ready is sent no requests, so the probe itself has to find out that the outage is over.
-  const ready = async () => (hasAnswered && !outage) || (await ask('readiness-probe')).state === 'answered'
-  return { ask, ready }
+  const ready = async () =>
+    (hasResponded && !outage) || (await introspect('readiness-probe')).state === 'introspected'
+  return { introspect, ready }
 }
 
 /** RFC 6749 §2.3.1: the id and the secret are each form-encoded. */
@@ -80,7 +81,7 @@ async function post(
   token: string,
   { issuer, document, endpoint }: Metadata,
   setup: EndpointSetup,
-): Promise<Answered> {
+): Promise<Introspected> {
   const { clientId, secret, timeoutMs, signal, tokenTypeHint = 'access_token' } = setup
   const url = endpoint('introspection_endpoint')
   const form = new URLSearchParams({ token, token_type_hint: tokenTypeHint })
@@ -102,9 +103,9 @@ async function post(
   }
   // Some servers reject a malformed token with these statuses. Anyone can send one, so this is not an outage.
   if (status === 400 || status === 413)
-    return { state: 'answered', issuer, answer: { active: false, status } }
-  const answer = requireDocument(url, reply)
-  if (typeof answer.active !== 'boolean')
+    return { state: 'introspected', issuer, body: { active: false, status } }
+  const body = requireDocument(url, reply)
+  if (typeof body.active !== 'boolean')
     throw new FetchFailure('bad_answer', url, 'did not say whether the token is active')
-  return { state: 'answered', issuer, answer }
+  return { state: 'introspected', issuer, body }
 }

@@ -6,7 +6,7 @@ const ORIGIN = /^https?:\/\/[^\s/\\?#@]+$/
 const AMBIGUOUS_PATH = /[\\#]|\/(?:\.|%2e){1,2}(?:\/|$)/i
 
 /** Returns the URL that the caller used, without its query. Forwarded headers are ignored: anyone can write them. */
-export function addressedUrl(request: RequestView, publicOrigin: string | undefined): string | undefined {
+export function requestUrl(request: RequestView, publicOrigin: string | undefined): string | undefined {
   const origin = publicOrigin ?? request.origin
   const path = pathOf(request)
   const isPlain = origin && ORIGIN.test(origin) && path.startsWith('/') && !AMBIGUOUS_PATH.test(path)

@@ -2,7 +2,7 @@ import { createKeyCache, type KeyCache, type KeyCacheOptions, type KeySet } from
 import { type OptionRule, optional, text } from '../../wire/options.js'
 import { secureBaseUrl, withoutTrailingSlash } from '../../wire/secure-url.js'
 import type { Refused } from '../core/scheme.js'
-import { mismatch, otherPurpose, type StatedToken } from './access-token.js'
+import { mismatch, tokenTypeFault, type UnverifiedJwt } from './access-token.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
 import { type EntraOptions, entraIssuer } from './entra-tokens.js'
@@ -35,9 +35,9 @@ export interface TokenIssuer {
   /** The main keys. The issuer is not ready without them. */
   readonly keys: KeyCache
   /** Returns the keys for a token that names this issuer, and `undefined` for any other token. */
-  keysFor(stated: Claims): KeyCache | undefined
+  keysFor(unverified: Claims): KeyCache | undefined
   /** Checks the issuer and the type of a token whose signature has been verified. */
-  accept(token: StatedToken, keys: KeySet): Accepted | Refused
+  accept(token: UnverifiedJwt, keys: KeySet): Accepted | Refused
 }
 
 export type OpenKeyCache = (at: Pick<KeyCacheOptions, 'authority' | 'issuer' | 'acceptsIssuer'>) => KeyCache
@@ -96,7 +96,7 @@ function namedIssuer(name: string, keys: KeyCache): TokenIssuer {
     accept(token, { issuer: published }) {
       const { claims } = token
       const issuer = isSameName(published, name) ? published : name
-      const fault = claims.iss === issuer ? otherPurpose(token) : mismatch('issuer', claims.iss, [issuer])
+      const fault = claims.iss === issuer ? tokenTypeFault(token) : mismatch('issuer', claims.iss, [issuer])
       return fault ? invalidToken(fault) : { state: 'accepted', claims, issuer }
     },
   }

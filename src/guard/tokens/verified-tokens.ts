@@ -15,13 +15,13 @@ interface Entry {
   /** When the entry expires, in milliseconds since 1970. */
   readonly expiresAt: number
   /** Returns false once the result is invalid, for example because the issuer's keys have changed. */
-  readonly stillHolds?: () => boolean
+  readonly isValid?: () => boolean
 }
 
 export interface VerifiedTokens {
   /** Returns the cached result, unless it has expired or is no longer valid. */
-  recall(token: string): Authenticated | undefined
-  remember(token: string, entry: Entry): void
+  get(token: string): Authenticated | undefined
+  set(token: string, entry: Entry): void
 }
 
 /** Caches accepted tokens, to save verifying them again. Refusals are not cached, so strangers cannot fill it. */
@@ -32,15 +32,15 @@ export function createVerifiedTokens(size: number, clock: () => number): Verifie
     sizeCalculation: ({ token }) => token.length,
   })
   return {
-    recall(token) {
+    get(token) {
       const held = entries.get(keyOf(token))
       if (held?.token !== token) return undefined
       const { entry } = held
-      if (clock() < entry.expiresAt && entry.stillHolds?.() !== false) return entry.result
+      if (clock() < entry.expiresAt && entry.isValid?.() !== false) return entry.result
       entries.delete(keyOf(token))
       return undefined
     },
-    remember(token, entry) {
+    set(token, entry) {
       // Requests share the principal, so one handler must not be able to change another's claims.
       freezeDeeply(entry.result.principal.claims)
       entries.set(keyOf(token), { token, entry })

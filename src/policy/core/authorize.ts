@@ -1,6 +1,6 @@
 import { type PolicyData, policyFrom } from './data.js'
-import { culprits, examine, type Finding } from './finding.js'
-import { obstacle, passMark } from './judge.js'
+import { evaluateTree, type Finding, failedRules } from './finding.js'
+import { failedPrecondition, requiredVerdict } from './judge.js'
 import type { Policy } from './policy.js'
 import { isSignedIn, type Principal } from './principal.js'
 import { print } from './rule.js'
@@ -40,13 +40,15 @@ export async function authorize(
   record?: unknown,
 ): Promise<Decision> {
   const policy = policyFrom(given)
-  const problem = obstacle(principal, policy, record)
+  const problem = failedPrecondition(principal, policy, record)
   const finding: Finding =
     problem === undefined
-      ? await examine(policy.rule, principal, record)
-      : { rule: policy.rule, verdict: Verdict.fail, parts: [], problem, obstructed: true }
+      ? await evaluateTree(policy.rule, principal, record)
+      : { rule: policy.rule, verdict: Verdict.fail, parts: [], problem, isPrecondition: true }
   const decision: Decision =
-    finding.verdict >= passMark(principal) ? { outcome: 'allow', reasons: [] } : refusal(principal, finding)
+    finding.verdict >= requiredVerdict(principal)
+      ? { outcome: 'allow', reasons: [] }
+      : refusal(principal, finding)
   findings.set(decision, finding)
   return decision
 }
@@ -54,9 +56,9 @@ export async function authorize(
 function refusal(principal: Principal, finding: Finding): Decision {
   // RFC 9110 §15.5.4: sending a known caller to sign in again would only loop.
   const outcome = isSignedIn(principal) ? 'forbid' : 'challenge'
-  if (finding.obstructed && finding.problem) return { outcome, reasons: [finding.problem] }
+  if (finding.isPrecondition && finding.problem) return { outcome, reasons: [finding.problem] }
 
-  const found = culprits(finding)
+  const found = failedRules(finding)
   const reasons = found.map(({ rule, problem }) => `${print(rule)} ${problem ?? 'is not met'}`)
   if (outcome === 'challenge') reasons.unshift('the caller is anonymous')
   const cause = found.find(({ thrown }) => thrown !== undefined)?.thrown
@@ -69,6 +71,6 @@ function refusal(principal: Principal, finding: Finding): Decision {
  */
 export function missingScopes(decision: Decision): string[] {
   const finding = findings.get(decision)
-  const found = finding && !finding.obstructed ? culprits(finding) : []
+  const found = finding && !finding.isPrecondition ? failedRules(finding) : []
   return [...new Set(found.flatMap(({ rule }) => (rule.kind === 'scope' ? rule.values : [])))]
 }

@@ -1,5 +1,5 @@
 import { type PolicyData, policyFrom } from './data.js'
-import { judge, obstacle, passMark } from './judge.js'
+import { failedPrecondition, judge, requiredVerdict } from './judge.js'
 import { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 import type { Check, Rule } from './rule.js'
@@ -15,8 +15,8 @@ export function can(principal: Principal, policy: Policy | PolicyData): boolean
 export function can<Item>(principal: Principal, policy: Policy<Item> | PolicyData, record: Item): boolean
 export function can(principal: Principal, given: Policy<never> | PolicyData, record?: unknown): boolean {
   const policy = Policy.thawed(policyFrom(given))
-  if (obstacle(principal, policy, record) !== undefined) return false
-  return evaluate(policy.rule, principal, record) >= passMark(principal)
+  if (failedPrecondition(principal, policy, record) !== undefined) return false
+  return evaluate(policy.rule, principal, record) >= requiredVerdict(principal)
 }
 
 function evaluate(rule: Rule, principal: Principal, record: unknown): Verdict {
@@ -43,7 +43,7 @@ function evaluateAll(rules: readonly Rule[], principal: Principal, record: unkno
 }
 
 function evaluateAny(rules: readonly Rule[], principal: Principal, record: unknown): Verdict {
-  const enough = passMark(principal)
+  const enough = requiredVerdict(principal)
   let verdict: Verdict = rules.length === 0 ? Verdict.unknown : Verdict.fail
   for (let index = 0; index < rules.length && verdict < enough; index++) {
     verdict = either(verdict, evaluate(rules[index] as Rule, principal, record))

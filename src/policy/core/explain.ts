@@ -25,13 +25,17 @@ export function explain(decision: Decision): Explanation {
   if (!finding) throw new TypeError('explain needs the very decision that authorize or AccessDenied gave')
   const tree = describe(finding)
   return decision.outcome !== 'allow' && tree.result === 'pass'
-    ? drawable({ ...tree, result: 'fail', note: 'the caller is anonymous, and no branch with anyone passed' })
+    ? printable({
+        ...tree,
+        result: 'fail',
+        note: 'the caller is anonymous, and no branch with anyone passed',
+      })
     : tree
 }
 
 function describe(finding: Finding): Explanation {
   const { rule, parts, problem } = finding
-  return drawable({
+  return printable({
     rule: parts.length > 0 ? rule.kind : print(rule),
     result: resultOf(finding),
     ...(problem === undefined ? {} : { note: problem }),
@@ -45,7 +49,7 @@ function resultOf(finding: Finding): Explanation['result'] {
 }
 
 /** `toString` is not enumerable, so that an explanation compares and serialises as plain data. */
-function drawable(node: Explanation): Explanation {
+function printable(node: Explanation): Explanation {
   return Object.defineProperty(node, 'toString', { value: () => lines(node).join('\n') })
 }
 

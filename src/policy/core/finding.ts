@@ -1,4 +1,4 @@
-import { judge, passMark } from './judge.js'
+import { judge, requiredVerdict } from './judge.js'
 import type { Principal } from './principal.js'
 import type { Check, Rule } from './rule.js'
 import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
@@ -12,14 +12,14 @@ export interface Finding {
   readonly problem?: string
   readonly thrown?: unknown
   /** A precondition failed, so access was denied before any rule was evaluated. */
-  readonly obstructed?: true
+  readonly isPrecondition?: true
 }
 
 /**
  * Evaluates the whole tree, so that a denial can list everything that is missing. Custom checks run in order, and only
  * where `can` would run them: a check that follows a failed part of an `allOf` is skipped.
  */
-export async function examine(
+export async function evaluateTree(
   rule: Rule,
   principal: Principal,
   record: unknown,
@@ -33,15 +33,15 @@ export async function examine(
       const parts: Finding[] = []
       let verdict: Verdict = all ? Verdict.pass : Verdict.fail
       for (const part of rule.rules) {
-        const settled = all ? verdict === Verdict.fail : verdict >= passMark(principal)
-        const finding = await examine(part, principal, record, runChecks && !settled)
+        const settled = all ? verdict === Verdict.fail : verdict >= requiredVerdict(principal)
+        const finding = await evaluateTree(part, principal, record, runChecks && !settled)
         verdict = all ? both(verdict, finding.verdict) : either(verdict, finding.verdict)
         parts.push(finding)
       }
       return { rule, verdict, parts }
     }
     case 'not': {
-      const part = await examine(rule.rule, principal, record, runChecks)
+      const part = await evaluateTree(rule.rule, principal, record, runChecks)
       return { rule, verdict: opposite(part.verdict), parts: [part] }
     }
     case 'check':
@@ -64,11 +64,11 @@ async function runCheck(rule: Check, principal: Principal, record: unknown): Pro
 }
 
 /** Finds the rules that caused a denial. A failed `not` counts as one rule, and an unknown `not` is searched. */
-export function culprits(finding: Finding): Finding[] {
+export function failedRules(finding: Finding): Finding[] {
   const { rule, verdict, parts, problem } = finding
   if (verdict >= Verdict.pass) return []
   if (problem !== undefined) return [finding]
-  if (rule.kind === 'allOf' || rule.kind === 'anyOf') return parts.flatMap(culprits)
+  if (rule.kind === 'allOf' || rule.kind === 'anyOf') return parts.flatMap(failedRules)
   return verdict === Verdict.fail ? [finding] : parts.flatMap(problems)
 }
 

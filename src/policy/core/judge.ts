@@ -10,12 +10,12 @@ import { Verdict, verdictOf } from './verdict.js'
 const skewSeconds = 60
 
 /** The lowest verdict that admits this caller. */
-export function passMark(principal: Principal): Verdict {
+export function requiredVerdict(principal: Principal): Verdict {
   return isSignedIn(principal) ? Verdict.pass : Verdict.open
 }
 
 /** Checks the preconditions of a policy: a signed-in caller, a record and its fields. Returns what is missing. */
-export function obstacle(
+export function failedPrecondition(
   principal: Principal,
   { outline }: Pick<Policy, 'outline'>,
   record: unknown,

@@ -1,7 +1,7 @@
 import { isObject } from '../core/value.js'
+import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from './canonical-text.js'
 import { type Condition, mapLeaves, narrow } from './condition.js'
 import { type Filter, requireFilter } from './filter.js'
-import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from './spelling.js'
 
 const scalars = {
   String: { canHold: isUnicodeWithoutNul, parse: String },

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import { FetchRequestView } from '../../guard/core/fetch-request-view.js'
 import { setupOf } from '../../guard/core/guard.js'
 import { type Reply, toResponse } from '../../guard/core/reply.js'
-import { type GuardDecision, startVisit } from '../../guard/core/request-context.js'
+import { authenticateRequest, type GuardDecision } from '../../guard/core/request-context.js'
 import type { Policy, Principal } from '../../policy/index.js'
 import { isPlainObject } from '../config/problems/draft.js'
 import { ConfigError, formatPath } from '../config/problems/problem.js'
@@ -71,7 +71,7 @@ async function judge({ guard, urls }: Services, httpRequest: HttpRequest, policy
     if (outcome !== 'allow') httpRequest.note({ reason: reasons.join('; ') })
   }
 
-  const context = await startVisit(
+  const context = await authenticateRequest(
     { ...setupOf('guardedRoute', guard), onDecision },
     new FetchRequestView(request, { remoteAddress: address, certificate }),
   )

@@ -53,7 +53,7 @@ test("the database's clients count only when asked for", async () => {
 })
 
 test.each([';return', '$host', '{env.HOME}', '{{env}}', "'", '"'])(
-  'an address with %s in it reaches no proxy config',
+  'a URL with %s in it reaches no proxy config',
   async (syntax) => {
     const url = `https://id.example.com/a${syntax}`
     for (const format of ['nginx', 'caddy', 'traefik', 'envoy']) {

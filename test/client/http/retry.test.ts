@@ -14,18 +14,24 @@ const inTurn =
   }
 const busy = (headers) => (response) => response.writeHead(429, headers).end()
 
-/** Notes the waits between attempts and skips them. Jitter is fixed at `random`. */
-function skippedWaits(random) {
-  const waits = []
-  const { setTimeout } = globalThis
-  vi.spyOn(Math, 'random').mockReturnValue(random)
-  vi.spyOn(globalThis, 'setTimeout').mockImplementation((run, delay, ...rest) => {
-    if (!new Error().stack.includes('pause')) return setTimeout(run, delay, ...rest)
-    waits.push(delay)
-    return setTimeout(run, 0)
-  })
-  onTestFinished(() => vi.restoreAllMocks())
-  return waits
+/**
+ * Makes a call that gets each of `failures` and then succeeds, and returns the time between its attempts.
+ * The clock is fake, so the API is a function and not a socket. Jitter is fixed at `random`.
+ */
+async function waitsBetween(failures, retry, random) {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] })
+  const jitter = vi.spyOn(Math, 'random').mockReturnValue(random)
+  try {
+    const sentAt = []
+    const fetch = async () => new Response(null, failures[sentAt.push(Date.now()) - 1])
+    const call = createClient({ baseUrl: 'https://api.example', fetch, retry, trace: false }).get('/a')
+    await vi.runAllTimersAsync()
+    expect((await call).ok).toBe(true)
+    return sentAt.slice(1).map((time, index) => time - sentAt[index])
+  } finally {
+    jitter.mockRestore()
+    vi.useRealTimers()
+  }
 }
 
 describe('retries', () => {
@@ -80,10 +86,8 @@ describe('retries', () => {
     [{ delayMs: 400, maxDelayMs: 1000 }, 0.5, [300, 600, 750]],
     [{ delayMs: [20, 8] }, 0, [10, 4, 4]],
   ])('with %j and a jitter of %d the waits are %j', async (retry, random, expected) => {
-    const { client } = await calledApi(inTurn(503, 503, 503))
-    const waits = skippedWaits(random)
-    expect((await client.get('/a', { retry: { attempts: 4, ...retry } })).ok).toBe(true)
-    expect(waits).toEqual(expected)
+    const failures = Array(3).fill({ status: 503 })
+    expect(await waitsBetween(failures, { attempts: 4, ...retry }, random)).toEqual(expected)
   })
 
   test.each([
@@ -91,10 +95,7 @@ describe('retries', () => {
     [{ 'retry-after': 'Fri, 01 Jan 2010 00:00:07 GMT', date: 'Fri, 01 Jan 2010 00:00:00 GMT' }, 7000],
     [{ 'retry-after': 'soon' }, 0],
   ])('%j is a wait of %i ms', async (headers, wait) => {
-    const { client } = await calledApi(inTurn(busy(headers)))
-    const waits = skippedWaits(0)
-    expect((await client.get('/a')).ok).toBe(true)
-    expect(waits).toEqual([wait])
+    expect(await waitsBetween([{ status: 429, headers }], { delayMs: 0 }, 0)).toEqual([wait])
   })
 
   test.each([

@@ -25,7 +25,7 @@ test("a second issuer must be confined, or it could name the first one's users",
   expect(guardWith(bearer(api), login({ ...second, foreign: {} }))).not.toThrow()
 })
 
-test('an internal address, or a closing slash, is the same issuer', () => {
+test('an internal URL, or a closing slash, is the same issuer', () => {
   const internal = bearer({ ...api, authority: 'https://id.internal.example', issuer: `${authority}/` })
   expect(guardWith(internal, login())).not.toThrow()
 })

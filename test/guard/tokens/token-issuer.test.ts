@@ -5,12 +5,12 @@ import { guarded, guardedBy } from '../../support/guarded.js'
 import { signingKey, startStandInAuthority } from '../../support/stand-in-authority.js'
 
 describe('an internal authority', () => {
-  // Nothing listens on this port, so a request to the public address would fail.
+  // Nothing listens on this port, so a request to the public URL would fail.
   const issuer = 'https://127.0.0.1:9/auth'
 
   test.each([
     ['its public name', { issuer, jwks_uri: `${issuer}/jwks` }],
-    ['the address that it was asked at', {}],
+    ['the URL that it was asked at', {}],
   ])('that calls itself by %s vouches for the public issuer alone', async (_name, metadata) => {
     const { authority, status } = await guarded({ issuer })
     authority.metadata = metadata

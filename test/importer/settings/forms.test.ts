@@ -189,7 +189,7 @@ describe('seed files', () => {
     expect(told).toEqual([expect.stringContaining('looks like a hash')])
   })
 
-  test("a test user's claims give the address and the roles", async () => {
+  test("a test user's claims give the email address and the roles", async () => {
     expect((await read(testUsers)).users).toEqual([
       {
         id: '4711',

@@ -137,7 +137,7 @@ test.each([1, 100])('clashes name both ids and block nobody else, in batches of 
   expect((await server.instance.users.find('u-ada')).username).toBe('ada')
 })
 
-test('an address that two users share signs in neither, and their usernames still do', async () => {
+test('an email address that two users share signs in neither, and their usernames still do', async () => {
   const server = await startTarget()
   await importInto(server, {
     users: ['mia', 'mia.work'].map((name) => user(name, { email: 'm@example.com' })),

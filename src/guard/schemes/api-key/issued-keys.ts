@@ -24,40 +24,40 @@ export function createIssuedKeyCheck(
 ): KeyCheck {
   const { clock, cacheMs, cacheSize, audiences } = setup
   const endpoint = createIntrospectionEndpoint({ ...setup, tokenTypeHint: API_KEY_TYPE })
-  const seen = createVerifiedTokens(cacheSize, clock)
+  const cache = createVerifiedTokens(cacheSize, clock)
   const pending = new Map<string, Promise<TokenVerdict>>()
 
   const isOutdated = (verdict: TokenVerdict) =>
     verdict.state === 'authenticated' && revocations?.causeFor(verdict.principal.claims) !== undefined
 
-  async function ask(key: string): Promise<TokenVerdict> {
+  async function introspect(key: string): Promise<TokenVerdict> {
     const askedAt = clock()
-    const answered = await endpoint.ask(key)
-    if (answered.state === 'unavailable') return answered
-    const { active, ...claims } = answered.answer
+    const introspected = await endpoint.introspect(key)
+    if (introspected.state === 'unavailable') return introspected
+    const { active, ...claims } = introspected.body
     if (active !== true) return invalidToken('the authority says that the API key is not active')
     const { token_type: type, aud, exp } = claims
     if (type !== API_KEY_TYPE || typeof exp !== 'number' || !audiences.some((own) => own === aud)) {
       return invalidToken('the authority did not describe an API key for this audience')
     }
 
-    const result = await callerOf({ ...claims, iss: answered.issuer }, setup)
+    const result = await callerOf({ ...claims, iss: introspected.issuer }, setup)
     if (result.state === 'authenticated') {
       const expiresAt = Math.min(exp * 1000, askedAt + cacheMs)
-      seen.remember(key, { result, expiresAt, stillHolds: () => !isOutdated(result) })
+      cache.set(key, { result, expiresAt, isValid: () => !isOutdated(result) })
     }
     return result
   }
 
   /** The key may change while the response is on its way, so an outdated result is fetched once more. */
   async function judge(key: string): Promise<TokenVerdict> {
-    const first = await ask(key)
-    const verdict = isOutdated(first) ? await ask(key) : first
+    const first = await introspect(key)
+    const verdict = isOutdated(first) ? await introspect(key) : first
     return isOutdated(verdict) ? invalidToken('the API key or its owner was revoked') : verdict
   }
 
   /** Concurrent requests with the same key share one introspection. */
-  function checkAfresh(key: string): Promise<TokenVerdict> {
+  function verifyUncached(key: string): Promise<TokenVerdict> {
     const verdict = pending.get(key) ?? judge(key).finally(() => pending.delete(key))
     pending.set(key, verdict)
     return verdict
@@ -68,7 +68,7 @@ export function createIssuedKeyCheck(
       if (!isIssuedApiKey(key)) return invalidToken('the API key is not in the form that postern issues')
       return andThen(
         revocations?.requireCurrent(),
-        (outage) => outage ?? seen.recall(key) ?? checkAfresh(key),
+        (outage) => outage ?? cache.get(key) ?? verifyUncached(key),
       )
     },
     ready: async () => (revocations ? !(await revocations.requireCurrent()) : endpoint.ready()),

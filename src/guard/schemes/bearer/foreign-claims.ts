@@ -1,11 +1,11 @@
 import { isRecord, listOf, type OptionRule, oneOrMany, optional, text } from '../../../wire/options.js'
 import {
+  basePrincipal,
   type ClaimMapping,
   type Claims,
   claimMappingRules,
   ISSUERS_OWN_CLAIMS,
   roleClaimsOf,
-  statedPrincipal,
 } from '../../tokens/claim-mapping.js'
 import { shortName } from '../../tokens/long-claim-names.js'
 import type { Accepted } from '../../tokens/token-issuer.js'
@@ -45,20 +45,20 @@ const ALWAYS_KEPT = ['iss', 'aud', 'exp', 'nbf', 'iat', 'cnf']
 export function confineClaims(owner: string, trust: ForeignTrust, own: ClaimMapping) {
   const ownRoleClaims = roleClaimsOf(own)
   const [roleClaim = 'role'] = ownRoleClaims
-  const believed = (trust.claims ?? []).map(shortName)
+  const trusted = (trust.claims ?? []).map(shortName)
   const reserved = [...ISSUERS_OWN_CLAIMS, ...ownRoleClaims, 'role', 'roles', 'scope', 'scp', 'foreign']
-  const clash = believed.find((type) => reserved.includes(type))
+  const clash = trusted.find((type) => reserved.includes(type))
   if (clash) {
     throw new TypeError(
       `${owner}: "claims" may not list "${clash}": ids are prefixed, and roles and scopes pass through "roles" and "scopes"`,
     )
   }
-  const kept = [...ALWAYS_KEPT, ...believed]
+  const kept = [...ALWAYS_KEPT, ...trusted]
   const { nameClaim, roleClaim: theirRoleClaim } = trust
   const [ownRoles, ownScopes] = [translator(trust.roles), translator(trust.scopes)]
 
   return ({ claims, issuer }: Accepted): { claims: Claims; name: string | undefined } => {
-    const stated = statedPrincipal(claims, { nameClaim, roleClaim: theirRoleClaim }, 'bearer')
+    const stated = basePrincipal(claims, { nameClaim, roleClaim: theirRoleClaim }, 'bearer')
     const prefixed = (id: string | undefined) => id && `${issuer}|${id}`
     const confined = {
       ...Object.fromEntries(Object.entries(stated.claims).filter(([type]) => kept.includes(type))),

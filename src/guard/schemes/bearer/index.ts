@@ -68,22 +68,22 @@ export function bearer(options: BearerOptions): Scheme {
   const { authority, issuer, secret, maxTokenLength, baseUrl, dpop } = options
   const settings = tokenSettings('bearer', options)
   const { clock, close } = settings
-  const seen = createVerifiedTokens(settings.cacheSize, clock)
+  const cache = createVerifiedTokens(settings.cacheSize, clock)
 
   const { own, issuers } = trustedIssuers(options, settings)
   const algorithms = [...(options.algorithms ?? ALGORITHMS)]
-  const checkJwt = createJwtCheck({ ...settings, issuers, algorithms, seen })
+  const checkJwt = createJwtCheck({ ...settings, issuers, algorithms, cache })
 
   const { audiences } = own
   const clientId = options.clientId ?? String(audiences[0])
   const asApi =
     authority && secret ? { ...settings, authority, issuer, clientId, secret, audiences } : undefined
-  const references = asApi && createIntrospectionCheck({ ...asApi, seen })
+  const references = asApi && createIntrospectionCheck({ ...asApi, cache })
   const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS })
 
-  function checkAfresh(token: string) {
-    const stated = readJwt(token)
-    if (stated) return checkJwt(token, stated)
+  function verifyUncached(token: string) {
+    const unverified = readJwt(token)
+    if (unverified) return checkJwt(token, unverified)
     return (
       references?.check(token) ??
       invalidToken('token is not a signed JWT, and a reference token needs "secret"')
@@ -92,7 +92,7 @@ export function bearer(options: BearerOptions): Scheme {
 
   /** This runs on every request, even for a cached token. Checks that must never be cached belong here. */
   function verify(token: string): Awaitable<TokenVerdict> {
-    return andThen(seen.recall(token) ?? checkAfresh(token), unlessRevoked)
+    return andThen(cache.get(token) ?? verifyUncached(token), unlessRevoked)
   }
 
   function unlessRevoked(verdict: TokenVerdict): Awaitable<TokenVerdict> {

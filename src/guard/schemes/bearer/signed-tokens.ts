@@ -1,6 +1,6 @@
 import { FetchFailure } from '../../../wire/fetch-json.js'
 import type { KeySet } from '../../../wire/key-cache.js'
-import { headerFault, mismatch, type StatedToken, verifyJwt } from '../../tokens/access-token.js'
+import { headerFault, mismatch, type UnverifiedJwt, verifyJwt } from '../../tokens/access-token.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
 import type { Claims } from '../../tokens/claim-mapping.js'
 import { callerOf, type TokenVerdict, unavailable } from '../../tokens/token-caller.js'
@@ -18,24 +18,26 @@ interface Setup extends TokenSettings {
   /** The first issuer that matches a token verifies it. */
   readonly issuers: readonly TrustedIssuer[]
   readonly algorithms: string[]
-  readonly seen: VerifiedTokens
+  readonly cache: VerifiedTokens
 }
 
 /** Verifies JWTs that are not cached. Each is checked only with the keys of the issuer that it names. */
-export function createJwtCheck(setup: Setup): (token: string, stated: StatedToken) => Promise<TokenVerdict> {
-  const { issuers, algorithms, clockTolerance, clock, seen } = setup
+export function createJwtCheck(
+  setup: Setup,
+): (token: string, unverified: UnverifiedJwt) => Promise<TokenVerdict> {
+  const { issuers, algorithms, clockTolerance, clock, cache } = setup
   const names = issuers.map(({ name }) => name)
 
-  return async (token, stated) => {
-    const fault = headerFault(stated, algorithms)
+  return async (token, unverified) => {
+    const fault = headerFault(unverified, algorithms)
     if (fault) return invalidToken(fault)
-    const issuer = issuers.find(({ keysFor }) => keysFor(stated.claims))
-    const keyCache = issuer?.keysFor(stated.claims)
-    if (!issuer || !keyCache) return invalidToken(mismatch('issuer', stated.claims.iss, names))
+    const issuer = issuers.find(({ keysFor }) => keysFor(unverified.claims))
+    const keyCache = issuer?.keysFor(unverified.claims)
+    if (!issuer || !keyCache) return invalidToken(mismatch('issuer', unverified.claims.iss, names))
 
     let keys: KeySet
     try {
-      const { kid } = stated.header
+      const { kid } = unverified.header
       keys = await keyCache.lookFor(typeof kid === 'string' ? kid : undefined)
     } catch (error) {
       if (!(error instanceof FetchFailure)) throw error
@@ -49,7 +51,7 @@ export function createJwtCheck(setup: Setup): (token: string, stated: StatedToke
       clock,
     })
     if (verified.state === 'refused') return verified
-    const accepted = issuer.accept({ header: stated.header, claims: verified.claims }, keys)
+    const accepted = issuer.accept({ header: unverified.header, claims: verified.claims }, keys)
     if (accepted.state === 'refused') return accepted
 
     const confined = issuer.confine?.(accepted)
@@ -58,7 +60,7 @@ export function createJwtCheck(setup: Setup): (token: string, stated: StatedToke
       // The result of `addClaims` can change while the token stays the same.
       const addedUntil = setup.mapping.addClaims ? clock() + setup.cacheMs : Number.POSITIVE_INFINITY
       const expiresAt = Math.min(verified.expiresAt, addedUntil)
-      seen.remember(token, { result, expiresAt, stillHolds: () => keyCache.current() === keys })
+      cache.set(token, { result, expiresAt, isValid: () => keyCache.current() === keys })
     }
     return result
   }

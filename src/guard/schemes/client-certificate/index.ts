@@ -8,11 +8,11 @@ import { type Authentication, absent, type Scheme } from '../../core/scheme.js'
 import {
   type Allowance,
   admit,
-  answersOf,
   type CallerOptions,
   callerOptionRules,
   holdersOf,
   listCallers,
+  refusalsFor,
   refuse,
 } from '../../services/callers.js'
 import { quote } from '../../tokens/access-token.js'
@@ -75,7 +75,7 @@ export function clientCertificate(options: ClientCertificateOptions): Scheme {
         .then((refusal) => refusal ?? identify(certificate))
     },
     ready: () => trust().isReady(clock()),
-    ...answersOf('ClientCertificate'),
+    ...refusalsFor('ClientCertificate'),
   }
 }
 

@@ -26,7 +26,7 @@ export function presentedCertificate(
     const peer = request.remoteAddress
     const forwarded = request.header(header)
     if (!isProxy(peer)) {
-      const fault = `${header} came from ${peer ?? 'an unknown address'}, which is not in "trustProxy"`
+      const fault = `${header} came from ${peer ?? 'an unknown IP address'}, which is not in "trustProxy"`
       return { certificate: request.certificate, ...(forwarded && { fault }) }
     }
 

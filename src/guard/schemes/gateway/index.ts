@@ -11,7 +11,7 @@ import { checkOptions, flag, optional, text, wholeNumber } from '../../../wire/o
 import { problem } from '../../core/reply.js'
 import { pathOf, type RequestView } from '../../core/request-view.js'
 import { type Authentication, absent, type Refused, type Scheme } from '../../core/scheme.js'
-import { answersOf, refuse } from '../../services/callers.js'
+import { refusalsFor, refuse } from '../../services/callers.js'
 import { digestFault } from '../../services/signature-input.js'
 import { headerFault, mismatch, quote, readJwt, verifyJwt } from '../../tokens/access-token.js'
 import { unavailable } from '../../tokens/token-caller.js'
@@ -45,12 +45,13 @@ export function gateway(options: GatewayOptions): Scheme {
   const rules = { ...settings, audiences: [assertionAudience(options.audience)], algorithms: ALGORITHMS }
 
   async function verify(assertion: string, request: RequestView): Promise<Authentication> {
-    const stated = readJwt(assertion)
-    if (!stated) return refuse('the assertion is not a signed JWT')
-    const { typ, kid } = stated.header
+    const unverified = readJwt(assertion)
+    if (!unverified) return refuse('the assertion is not a signed JWT')
+    const { typ, kid } = unverified.header
     if (typ !== ASSERTION_TYPE) return refuse(mismatch('type', typ, [ASSERTION_TYPE]))
-    if (!issuer.keysFor(stated.claims)) return refuse(mismatch('issuer', stated.claims.iss, [issuer.name]))
-    const unfit = headerFault(stated, ALGORITHMS)
+    if (!issuer.keysFor(unverified.claims))
+      return refuse(mismatch('issuer', unverified.claims.iss, [issuer.name]))
+    const unfit = headerFault(unverified, ALGORITHMS)
     if (unfit) return refuse(unfit)
 
     const keys = await issuer.keys.lookFor(typeof kid === 'string' ? kid : undefined)
@@ -73,7 +74,7 @@ export function gateway(options: GatewayOptions): Scheme {
     return body && bodyFault(body.digest, request, maxBodyBytes)
   }
 
-  const { challenge, forbid } = answersOf('Gateway')
+  const { challenge, forbid } = refusalsFor('Gateway')
   return {
     name: 'gateway',
     ownIssuer: issuer.name,

@@ -42,7 +42,7 @@ export function introspection(options: IntrospectionOptions): Scheme {
   const { clock, close } = settings
   const audiences = [options.audience].flat()
   const clientId = options.clientId ?? String(audiences[0])
-  const seen = createVerifiedTokens(settings.cacheSize, clock)
+  const cache = createVerifiedTokens(settings.cacheSize, clock)
   const { check, ready } = createIntrospectionCheck({
     ...settings,
     authority,
@@ -50,10 +50,10 @@ export function introspection(options: IntrospectionOptions): Scheme {
     clientId,
     secret,
     audiences,
-    seen,
+    cache,
   })
 
-  const verify = (token: string) => seen.recall(token) ?? check(token)
+  const verify = (token: string) => cache.get(token) ?? check(token)
   return {
     ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
     name: 'introspection',

@@ -16,8 +16,8 @@ import {
   holdersOf,
   listCallers,
 } from '../../services/callers.js'
-import { createSpending, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
-import { headerFault, quote, readJwt, type StatedToken, verifyJwt } from '../../tokens/access-token.js'
+import { createReplayCheck, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
+import { headerFault, quote, readJwt, type UnverifiedJwt, verifyJwt } from '../../tokens/access-token.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
 import { unavailable } from '../../tokens/token-caller.js'
 import { optionsObject } from '../../tokens/token-options.js'
@@ -53,7 +53,7 @@ export interface ServiceJwtOptions extends CallerOptions<Service>, ReplayOptions
 }
 
 /** The caller that an unverified token names, and the rules for verifying it. */
-interface Claimant {
+interface ClaimedCaller {
   readonly caller: Caller<Service>
   readonly keys: KeyCache | undefined
   readonly maxLifetimeSeconds: number
@@ -79,7 +79,7 @@ export function serviceJwt(options: ServiceJwtOptions): Scheme {
     clock = Date.now,
   } = options
   const rules = { audiences: [options.audience].flat(), algorithms: ALGORITHMS, clockTolerance, clock }
-  const spend = createSpending('serviceJwt', 'token', options, clock)
+  const spend = createReplayCheck('serviceJwt', 'token', options, clock)
 
   const signers = followSigners(callers, clock)
   const cluster = options.kubernetes && openCluster(options.kubernetes, clock)
@@ -87,7 +87,7 @@ export function serviceJwt(options: ServiceJwtOptions): Scheme {
     each.serviceAccount ? [subjectOf(each.serviceAccount)] : [],
   )
 
-  function claimantOf({ claims: { iss, sub = iss } }: StatedToken): Claimant | Refused {
+  function claimedCallerOf({ claims: { iss, sub = iss } }: UnverifiedJwt): ClaimedCaller | Refused {
     if (cluster && iss === cluster.issuer) {
       const caller = typeof sub === 'string' ? accounts.get(sub) : undefined
       if (!caller) return invalidToken(`service account is ${quote(sub)}, which is no caller's`)
@@ -105,24 +105,28 @@ export function serviceJwt(options: ServiceJwtOptions): Scheme {
     return { caller: signer, keys: signer.cache, maxLifetimeSeconds, isSingleUse: singleUse }
   }
 
-  async function verify(token: string, stated: StatedToken, claimant: Claimant): Promise<Authentication> {
-    const { caller } = claimant
+  async function verify(
+    token: string,
+    unverified: UnverifiedJwt,
+    claimed: ClaimedCaller,
+  ): Promise<Authentication> {
+    const { caller } = claimed
     const refuse = (fault: string) => invalidToken(`${caller.name}: ${fault}`)
-    const unfit = headerFault(stated, ALGORITHMS) ?? purposeFault(stated)
+    const unfit = headerFault(unverified, ALGORITHMS) ?? purposeFault(unverified)
     if (unfit) return refuse(unfit)
 
-    const { kid } = stated.header
-    const keys = await claimant.keys?.lookFor(typeof kid === 'string' ? kid : undefined)
+    const { kid } = unverified.header
+    const keys = await claimed.keys?.lookFor(typeof kid === 'string' ? kid : undefined)
     if (!keys) return refuse('its file of keys is empty or gone')
     const verified = await verifyJwt(token, keys, rules)
     if (verified.state === 'refused') return refuse(verified.reason)
 
     const { claims } = verified
     const latestNow = clock() / 1000 + clockTolerance
-    const fault = lifetimeFault(claims, latestNow, claimant.maxLifetimeSeconds) ?? tenantFault(claims, caller)
+    const fault = lifetimeFault(claims, latestNow, claimed.maxLifetimeSeconds) ?? tenantFault(claims, caller)
     if (fault) return refuse(fault)
 
-    const replayed = claimant.isSingleUse ? await spendOnce(caller.name, claims) : undefined
+    const replayed = claimed.isSingleUse ? await spendOnce(caller.name, claims) : undefined
     return replayed ?? admit(name, { name: caller.name, ...narrowed(claims, caller) }, checkedClaims(claims))
   }
 
@@ -140,10 +144,11 @@ export function serviceJwt(options: ServiceJwtOptions): Scheme {
     authenticate(request) {
       const token = tokenIn(request)
       if (token === undefined) return absent
-      const stated = read(token)
-      if (!stated) return invalidToken(`token is not a signed JWT of at most ${MAX_TOKEN_LENGTH} characters`)
-      const claimant = claimantOf(stated)
-      return 'caller' in claimant ? verify(token, stated, claimant).catch(asUnavailable) : claimant
+      const unverified = read(token)
+      if (!unverified)
+        return invalidToken(`token is not a signed JWT of at most ${MAX_TOKEN_LENGTH} characters`)
+      const claimed = claimedCallerOf(unverified)
+      return 'caller' in claimed ? verify(token, unverified, claimed).catch(asUnavailable) : claimed
     },
     challenge: (_, error) =>
       problem(401, [['www-authenticate', error ? 'Bearer error="invalid_token"' : 'Bearer']]),

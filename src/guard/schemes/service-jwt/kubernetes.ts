@@ -66,9 +66,9 @@ function fetchedKeys({ issuer, authority = issuer, ca, token }: KubernetesOption
   const connections = createTlsTransport(followTlsFiles(OWNER, { ca }, clock))
   const ownToken = followFiles(OWNER, clock, (read) => token && read(token).trim())
 
-  function transport(address: string, init: RequestInit): Promise<Response> {
+  function transport(target: string, init: RequestInit): Promise<Response> {
     // The API server advertises its keys at its external URL, which a pod may be unable to reach.
-    const url = new URL(address).pathname === KEYS_PATH ? new URL(KEYS_PATH, origin) : new URL(address)
+    const url = new URL(target).pathname === KEYS_PATH ? new URL(KEYS_PATH, origin) : new URL(target)
     const headers = new Headers(init.headers)
     const proof = url.origin === origin ? ownToken() : undefined
     if (proof) headers.set('authorization', `Bearer ${proof}`)

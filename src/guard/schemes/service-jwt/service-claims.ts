@@ -2,7 +2,7 @@ import type { JWTPayload } from 'jose'
 import { principalFrom } from '../../../policy/index.js'
 import { SERVICE_JWT_TYPE } from '../../../wire/service-credentials.js'
 import type { Allowance } from '../../services/callers.js'
-import { quote, type StatedToken } from '../../tokens/access-token.js'
+import { quote, type UnverifiedJwt } from '../../tokens/access-token.js'
 
 export interface TenantAllowance {
   /** The tenants that its tokens may name, or `any`. Default: none. */
@@ -10,7 +10,7 @@ export interface TenantAllowance {
 }
 
 /** RFC 8725 §3.11: the same key may sign other kinds of JWT. Most libraries write plain `JWT`. */
-export function purposeFault({ header: { typ = 'JWT' }, claims }: StatedToken): string | undefined {
+export function purposeFault({ header: { typ = 'JWT' }, claims }: UnverifiedJwt): string | undefined {
   const type = typeof typ === 'string' ? typ.toLowerCase().replace(/^application\//, '') : undefined
   if (type !== 'jwt' && type !== SERVICE_JWT_TYPE)
     return `token has the type ${quote(typ)}, not ${SERVICE_JWT_TYPE}`
@@ -22,10 +22,10 @@ export function purposeFault({ header: { typ = 'JWT' }, claims }: StatedToken): 
 export function lifetimeFault(
   { exp = 0, iat }: JWTPayload,
   latestNow: number,
-  most: number,
+  max: number,
 ): string | undefined {
   const seconds = Math.ceil(exp - (iat ?? latestNow))
-  return seconds > most ? `token lasts ${seconds} s, but maxLifetimeSeconds is ${most}` : undefined
+  return seconds > max ? `token lasts ${seconds} s, but maxLifetimeSeconds is ${max}` : undefined
 }
 
 export function tenantFault({ tenant }: JWTPayload, { tenants = [] }: TenantAllowance): string | undefined {

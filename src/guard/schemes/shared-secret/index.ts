@@ -5,10 +5,10 @@ import { absent, type Scheme } from '../../core/scheme.js'
 import { followSecrets, type SecretHolder, secrets } from '../../services/caller-secrets.js'
 import {
   admit,
-  answersOf,
   type CallerOptions,
   callerOptionRules,
   listCallers,
+  refusalsFor,
   refuse,
 } from '../../services/callers.js'
 
@@ -47,6 +47,6 @@ export function sharedSecret(options: SharedSecretOptions): Scheme {
       const match = known().find((each) => timingSafeEqual(each.hash, hash))
       return match?.found ?? refuse(`the secret in ${header} is no caller's`)
     },
-    ...answersOf(`SharedSecret header="${header}"`),
+    ...refusalsFor(`SharedSecret header="${header}"`),
   }
 }

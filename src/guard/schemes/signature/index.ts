@@ -9,19 +9,19 @@ import { type Authentication, absent, type Refused, type Scheme } from '../../co
 import { followSecrets, type HeldSecrets, type SecretHolder, secrets } from '../../services/caller-secrets.js'
 import {
   admit,
-  answersOf,
   type CallerOptions,
   callerOptionRules,
   listCallers,
+  refusalsFor,
   refuse,
 } from '../../services/callers.js'
 import {
   digestFault,
   readSignature,
-  type StatedSignature,
+  type UnverifiedSignature,
   uncovered,
 } from '../../services/signature-input.js'
-import { createSpending, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
+import { createReplayCheck, type ReplayOptions, replayOptionRules } from '../../services/single-use.js'
 import { quote } from '../../tokens/access-token.js'
 
 interface Signer extends SecretHolder {
@@ -55,7 +55,7 @@ export function signature(options: SignatureOptions): Scheme {
   const { name = 'signature', windowSeconds = 60, maxBodyBytes = 1024 * 1024, clock = Date.now } = options
   const origins = [options.baseUrl].flat().map((url) => new URL(url).origin)
   const headers = (options.headers ?? []).map((header) => header.toLowerCase())
-  const spend = createSpending('signature', 'signature', options, clock)
+  const spend = createReplayCheck('signature', 'signature', options, clock)
 
   const callers = listCallers('signature', options.callers, { secrets, encoding: secretEncoding })
   const signers = followSecrets(
@@ -66,19 +66,19 @@ export function signature(options: SignatureOptions): Scheme {
   )
 
   async function verify(request: RequestView): Promise<Authentication> {
-    const stated = readSignature(request, signers())
-    if (stated.state === 'refused') return stated
-    const { caller } = stated.signer
+    const unverified = readSignature(request, signers())
+    if (unverified.state === 'refused') return unverified
+    const { caller } = unverified.signer
 
-    const expiresAt = Math.min(stated.created + windowSeconds, stated.expires) * 1000
-    const fault = macFault(request, stated, origins) ?? timeFault(stated.created, expiresAt)
+    const expiresAt = Math.min(unverified.created + windowSeconds, unverified.expires) * 1000
+    const fault = macFault(request, unverified, origins) ?? timeFault(unverified.created, expiresAt)
     if (fault) return refuse(`${caller.name}'s signature ${fault}`)
 
-    const missing = uncovered(request, stated.covers, headers)
+    const missing = uncovered(request, unverified.covers, headers)
     if (missing.length > 0) return refuse(`${caller.name}'s signature does not cover ${missing.join(', ')}`)
 
     // The body is read last, so that neither a stranger nor a replay can make the process buffer one.
-    const replayed = await spend(caller.name, stated.mac.toString('hex'), expiresAt)
+    const replayed = await spend(caller.name, unverified.mac.toString('hex'), expiresAt)
     return replayed ?? (await checkBody(request, maxBodyBytes)) ?? admit(name, caller)
   }
 
@@ -87,7 +87,7 @@ export function signature(options: SignatureOptions): Scheme {
     return created - windowSeconds > clock() / 1000 ? 'was made in the future; check the clocks' : undefined
   }
 
-  const { challenge, forbid } = answersOf('Signature')
+  const { challenge, forbid } = refusalsFor('Signature')
   return {
     name,
     authenticate: (request) =>
@@ -114,7 +114,7 @@ function checkSignatureOptions(options: SignatureOptions): void {
 /** Verifies the MAC (RFC 9421 §3.2, steps 7 and 8). */
 function macFault(
   request: RequestView,
-  { signer, input, mac }: StatedSignature<HeldSecrets>,
+  { signer, input, mac }: UnverifiedSignature<HeldSecrets>,
   origins: readonly string[],
 ): string | undefined {
   const { method, url: target } = request

@@ -1,4 +1,4 @@
-import { isBoolean, isInteger, isUnicode } from '../spelling.js'
+import { isBoolean, isInteger, isUnicode } from '../canonical-text.js'
 import type { Comparer, Dialect } from './dialect.js'
 import { bits, type Fragment, list, sql } from './fragment.js'
 

@@ -1,4 +1,4 @@
-import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from '../spelling.js'
+import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from '../canonical-text.js'
 import type { Comparer, Dialect } from './dialect.js'
 import { list, sql } from './fragment.js'
 

@@ -1,4 +1,4 @@
-import { isBoolean, isSignedInteger, isUnicode } from '../spelling.js'
+import { isBoolean, isSignedInteger, isUnicode } from '../canonical-text.js'
 import type { Comparer, Dialect } from './dialect.js'
 import { bits, type Fragment, join, list, parameters, sql } from './fragment.js'
 

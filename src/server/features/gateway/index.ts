@@ -1,5 +1,5 @@
 import { type HeaderList, problem, type Reply } from '../../../guard/core/reply.js'
-import { startVisit } from '../../../guard/core/request-context.js'
+import { authenticateRequest } from '../../../guard/core/request-context.js'
 import { pathOf } from '../../../guard/core/request-view.js'
 import { trustedProxies } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
 import { quote } from '../../../guard/tokens/access-token.js'
@@ -60,14 +60,14 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
 
   async function decide(route: Route, request: OriginalRequest, address: string, note: Note): Promise<Reply> {
     const { audience, policy } = route
-    const visit = await startVisit(
+    const context = await authenticateRequest(
       {
         schemes: schemes.get(audience) ?? [],
         onDecision: ({ reasons }) => note({ reason: reasons.join('; ') || undefined }),
       },
       request,
     )
-    const caller = visit.principal
+    const caller = context.principal
     note({ scheme: caller.scheme, clientId: caller.clientId, subject: caller.subject })
 
     const wait = secondsToWait(caller, address)
@@ -76,7 +76,7 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
       return tooManyRequests(gateway, wait)
     }
 
-    const refusal = await visit.decide(policy)
+    const refusal = await context.decide(policy)
     if (refusal && refusal.status >= 400) return refusal
     if (refusal) {
       // A guard answers a preflight with 204, which a proxy would take for leave to pass.

@@ -2,7 +2,7 @@ import type { Authenticated, Scheme } from '../../../guard/core/scheme.js'
 import { apiKey } from '../../../guard/schemes/api-key/index.js'
 import { mismatch } from '../../../guard/tokens/access-token.js'
 import { invalidToken } from '../../../guard/tokens/bearer-header.js'
-import { type Claims, statedPrincipal } from '../../../guard/tokens/claim-mapping.js'
+import { basePrincipal, type Claims } from '../../../guard/tokens/claim-mapping.js'
 import { isIssuedApiKey } from '../../../wire/api-key.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { introspectApiKey } from '../../identity/api-keys/introspection.js'
@@ -13,7 +13,7 @@ export type Dependencies = Needs<'settings' | 'keys' | 'clock' | 'registry' | 'r
 
 const callerWith = (claims: Claims, scheme: string): Authenticated => ({
   state: 'authenticated',
-  principal: statedPrincipal(claims, {}, scheme),
+  principal: basePrincipal(claims, {}, scheme),
 })
 
 /** This server's access tokens, judged by what the node holds in memory. */

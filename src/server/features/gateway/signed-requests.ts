@@ -1,7 +1,7 @@
 import type { RequestView } from '../../../guard/core/request-view.js'
 import { absent, type Scheme } from '../../../guard/core/scheme.js'
 import { type SignatureOptions, signature } from '../../../guard/schemes/signature/index.js'
-import { answersOf, refuse } from '../../../guard/services/callers.js'
+import { refusalsFor, refuse } from '../../../guard/services/callers.js'
 import { readSignature } from '../../../guard/services/signature-input.js'
 
 const DIGEST = 'content-digest'
@@ -35,7 +35,7 @@ export function signedRequests(options: SignatureOptions): Scheme {
       }
       return scheme.authenticate(withNoDigestToCompare(request))
     },
-    ...answersOf('Signature'),
+    ...refusalsFor('Signature'),
   }
 }
 

@@ -74,7 +74,7 @@ describe.each([
   })
 })
 
-test('introspection at an internal address of postern sees a revocation, and reports a wrong secret', async () => {
+test('introspection at an internal URL of postern sees a revocation, and reports a wrong secret', async () => {
   const issuer = 'https://127.0.0.1:9'
   const server = await startServer({ issuer, clients: [orders], users: [] })
   const clock = movableClock(server.clock.now())

@@ -125,7 +125,7 @@ describe('behind a proxy', () => {
     expect((await guarded().ask(request)).status).toBe(401)
   })
 
-  test("neither the proxy's address nor its own certificate admits a caller", async () => {
+  test("neither the proxy's IP address nor its own certificate admits a caller", async () => {
     expect((await forward(undefined, '10.1.2.3', presenting(orders).connection)).status).toBe(401)
     expect(await forward(bare(await selfSigned('CN=orders', { names: { url: ORDERS } })))).toEqual(
       refusal('no CA'),

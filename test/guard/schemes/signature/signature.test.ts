@@ -233,7 +233,7 @@ describe('published vectors', () => {
 })
 
 describe.each(Object.entries(frameworks))('under %s', (_, { protect, build }) => {
-  /** Its `baseUrl` is both the address that it listens at and a public one. */
+  /** Its `baseUrl` is both the URL that it listens at and a public one. */
   async function startApi(options = {}) {
     const api = await serve((request, response) => listener(request, response))
     const watched = guarded({ baseUrl: [baseUrl, api.origin], ...options })

@@ -1,6 +1,6 @@
 import { parse as parseYaml } from 'yaml'
 import { mismatch } from '../../../../guard/tokens/access-token.js'
-import { type Claims, statedPrincipal } from '../../../../guard/tokens/claim-mapping.js'
+import { basePrincipal, type Claims } from '../../../../guard/tokens/claim-mapping.js'
 import {
   authorize,
   type Decision,
@@ -61,7 +61,7 @@ export async function diagnoseToken(services: Dependencies, question: TokenQuest
 
   const reading = await (isIssuedApiKey(token) ? readApiKey : readToken)(services, token, audience)
   const { kind, claims } = reading
-  const principal = claims && statedPrincipal(claims, {}, kind === 'API key' ? 'apiKey' : 'bearer')
+  const principal = claims && basePrincipal(claims, {}, kind === 'API key' ? 'apiKey' : 'bearer')
   const decision = principal && policy && (await authorize(principal, policy, question.record))
   return {
     ...reading,

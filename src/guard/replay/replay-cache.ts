@@ -5,7 +5,7 @@ import type { SingleUse } from './replay-store.js'
 const RESERVE_SHARES = 1000
 
 /** Counts the entries of one caller. */
-interface Account {
+interface Quota {
   readonly caller: string
   held: number
 }
@@ -21,14 +21,14 @@ const full = (setting: string): Unavailable => ({
  * could then make a replay possible. Instead, a caller may hold no more entries than it leaves free, and the last
  * quarter is reserved for callers with few entries. So a flood blocks only its sender.
  */
-export function createReplayMemory(
+export function createReplayCache(
   capacity: number,
   clock: () => number,
   setting = 'dpop.maxProofs',
 ): (use: SingleUse) => boolean | Unavailable {
   const reserve = capacity / 4
-  const owners = new Map<string, Account>()
-  const accounts = new Map<string, Account>()
+  const owners = new Map<string, Quota>()
+  const quotas = new Map<string, Quota>()
   const idsByExpirySecond = new Map<number, string[]>()
   let sweptSecond = 0
   let forgottenSecond = 0
@@ -44,12 +44,12 @@ export function createReplayMemory(
   }
 
   function forget(id: string): void {
-    const account = owners.get(id)
+    const quota = owners.get(id)
     owners.delete(id)
-    if (account && --account.held === 0) accounts.delete(account.caller)
+    if (quota && --quota.held === 0) quotas.delete(quota.caller)
   }
 
-  function hasRoom({ held }: Account): boolean {
+  function hasRoom({ held }: Quota): boolean {
     const free = capacity - owners.size
     return free > 0 && (held < free - reserve || held < reserve / RESERVE_SHARES)
   }
@@ -61,11 +61,11 @@ export function createReplayMemory(
     // If the clock is set back, an id that was already swept must not become usable again.
     if (owners.has(id) || second <= forgottenSecond) return false
 
-    const account = accounts.get(caller) ?? { caller, held: 0 }
-    if (!hasRoom(account)) return full(setting)
-    account.held += 1
-    accounts.set(caller, account)
-    owners.set(id, account)
+    const quota = quotas.get(caller) ?? { caller, held: 0 }
+    if (!hasRoom(quota)) return full(setting)
+    quota.held += 1
+    quotas.set(caller, quota)
+    owners.set(id, quota)
     const ids = idsByExpirySecond.get(second)
     if (ids) ids.push(id)
     else idsByExpirySecond.set(second, [id])

@@ -3,7 +3,7 @@ import { writeSync } from 'node:fs'
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4))
 
 /** Writes to standard output synchronously. `process.stdout` would buffer without limit for a slow pipe. */
-export function writeThrough(text: string): void {
+export function writeStdoutSync(text: string): void {
   if (process.stdout.isTTY) return void process.stdout.write(text)
 
   for (let rest = Buffer.from(text); rest.length > 0; ) {
