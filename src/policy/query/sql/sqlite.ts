@@ -9,10 +9,13 @@ const asNumber = (parameter: Fragment) => sql`cast(${parameter} as numeric)`
 const amongNumbers = (column: Fragment, texts: readonly string[]) =>
   sql`${column} in ${list(texts, asNumber)}`
 
+/** Some drivers cut a bound string at its first NUL, so that 'ada\0' would match 'ada'. SQL adds the NULs instead. */
+const asString = (value: string) => join(parameters(value.split('\0')), ' || char(0) || ')
+
 /** `collate binary` overrides a column's NOCASE or RTRIM, and leaves an ordinary index usable. */
 const text: Comparer = {
   canHold: isUnicode,
-  among: (column, { texts }) => sql`${column} collate binary in ${list(texts)}`,
+  among: (column, { texts }) => sql`${column} collate binary in (${join(texts.map(asString), ', ')})`,
 }
 
 const integer: Comparer = { canHold: isInt64, among: (column, { texts }) => amongNumbers(column, texts) }
@@ -26,7 +29,7 @@ const undeclared: Comparer = {
     if (numbers.length === 0) return asText
 
     // The exact test cannot use an index, so a looser test that can goes first.
-    const candidates = [...parameters(values.texts), ...parameters(numbers).map(asNumber)]
+    const candidates = [...values.texts.map(asString), ...parameters(numbers).map(asNumber)]
     const exact = sql`${asText} or typeof(${column}) <> 'text' and ${amongNumbers(column, numbers)}`
     return sql`${column} collate binary in (${join(candidates, ', ')}) and (${exact})`
   },

@@ -50,6 +50,17 @@ describe.for([
     }, limits))
 })
 
+test.for([{ word: { type: 'text' } }, {}])('a NUL is part of a value, with the columns %j', (columns) => {
+  const words = `(select 1 as id, 'ada' as word union select 2, 'ada' || char(0) || 'x')`
+  const matching = (policy) => {
+    const { sql, params } = toSql(filter(ada, policy), { dialect, columns })
+    return idsOf(all(`select id from ${words} where ${sql}`, params))
+  }
+  expect(matching(field('word', 'ada\0x'))).toEqual([2])
+  expect(matching(not(field('word', 'ada\0x')))).toEqual([1])
+  expect(matching(field('word', 'ada\0y'))).toEqual([])
+})
+
 test.for([
   ['word', 'ada'],
   ['word', '42'],
