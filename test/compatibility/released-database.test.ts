@@ -1,12 +1,15 @@
-import { createPrivateKey } from 'node:crypto'
+import { createPrivateKey, randomBytes } from 'node:crypto'
 import { decodeJwt } from 'jose'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { rotateMasterKey } from '../../src/server/ops/maintenance/rotate-master-key.js'
 import { connected } from '../../src/server/store/engine/connect.js'
 import { buildSchema, currentFormat } from '../../src/server/store/maintenance/migrate.js'
 import { oldPassword } from '../importer/write/source.js'
 import { canSignIn, fillIn, isSignedIn, newPassword } from '../server/features/registration/visitors.js'
 import { nextCode, openAs, pathOf, softPasskey, submitPasskey } from '../server/identity/factors/factors.js'
 import { introspect, outcomeOf } from '../server/oauth/requests.js'
+import { settingsOf } from '../server/ops/maintenance/installation.js'
+import { query } from '../server/store/raw-database.js'
 import { allPages, serviceApi } from '../support/admin-api.js'
 import { freshDatabase } from '../support/database.js'
 import { tickUntil } from '../support/mail.js'
@@ -148,6 +151,29 @@ describe.each(fixtureNames())('the database of %s', (name) => {
         time: new Date(held.time).toISOString(),
       }),
     )
+  })
+
+  test('still sends what was queued after the master key is rotated', async () => {
+    const { server } = await upgraded(name)
+    await server.instance.close()
+    const masterKey = randomBytes(32).toString('base64')
+    vi.stubEnv('POSTERN_NEW_MASTER_KEY', masterKey)
+    onTestFinished(() => void vi.unstubAllEnvs())
+    expect(await rotateMasterKey(settingsOf(server))).toMatchObject({ damaged: 0 })
+
+    await server.restart({ masterKey })
+    server.clock.advance(120)
+    await tickUntil(server, async () =>
+      expect(await query(server.config.database, 'select id from outbox')).toEqual([]),
+    )
+    expect(server.smtp.received.map(({ link }) => link)).toContainEqual(
+      expect.stringContaining('/reset-password'),
+    )
+    expect(decodeJwt(server.notices[0])).toMatchObject({
+      aud: 'told',
+      sub: 'u-ada',
+      sid: expect.stringMatching(/^\w{32}$/),
+    })
   })
 
   test('sends what was queued, and honours its links', async () => {

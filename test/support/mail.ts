@@ -67,7 +67,8 @@ export const tickUntil = (server, check) =>
     { timeout: 10_000, interval: 100 },
   )
 
-export const queuedMail = (server) => query(server.config.database, 'select * from mail_queue')
+export const queuedMail = (server) =>
+  query(server.config.database, "select * from outbox where kind = 'mail'")
 
 /** As `startServer`, with a mail server. `mails()` empties the queue, and gives what came since its last call. */
 export async function startMailingServer(changes = {}) {

@@ -3,7 +3,7 @@ import { grantsWithoutHandler } from '../config/unhandled-grants.js'
 import { createLog, type Log } from '../core/log.js'
 import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
-import { createBackChannel } from '../identity/back-channel/index.js'
+import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
 import { createProviders } from '../identity/providers/index.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
@@ -15,7 +15,8 @@ import { followChanges } from '../platform/changes/change-follower.js'
 import { createRevocationJournal } from '../platform/changes/revocation-journal.js'
 import { loadCertificateAuthorities } from '../platform/keys/certificate-authorities.js'
 import { createKeyRing } from '../platform/keys/key-ring.js'
-import { createMailer } from '../platform/mail/index.js'
+import { mailDelivery } from '../platform/mail/index.js'
+import { createOutbox } from '../platform/outbox/index.js'
 import { inMemory } from '../store/engine/location.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
@@ -81,8 +82,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     settings.metrics &&
     (await import('../platform/telemetry/metrics.js')).createMetrics({ store, passwords, changes })
 
-  const backChannel = createBackChannel({ settings, store, keys, registry, clock, log })
-  const mailer = createMailer({ settings, store, vault, clock, log })
+  const outbox = createOutbox({ store, clock, log }, [
+    mailDelivery({ settings, vault, clock, log }),
+    logoutNoticeDelivery({ settings, keys, registry, clock }),
+  ])
   const parts = {
     audit,
     settings,
@@ -95,10 +98,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     revocations,
     changes,
     passwords,
-    backChannel,
     certificateAuthorities,
     urls,
-    mailer,
+    outbox,
     providers: createProviders({ settings, urls, clock, log }),
     signInThrottle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
     anonymousWrites: createAnonymousWrites(settings.limits, clock),
@@ -108,9 +110,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     [
       { name: 'token lifetimes', everySeconds: 60, run: recordLifetimes },
       { name: 'key rotation', everySeconds: 60, onOneNode: true, run: installation.keys.maintain },
-      // Any node may send, and each notice and mail is claimed by one.
-      { name: 'logout notices', everySeconds: 1, run: backChannel.retryDue },
-      { name: 'mail', everySeconds: 1, run: mailer.sendDue },
+      // Every node sends, and a lease keeps two nodes from sending the same message.
+      { name: 'outbox', everySeconds: 1, run: outbox.sendDue },
       { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
@@ -123,7 +124,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     gateway,
     async stop() {
       await stopJobs()
-      await Promise.all([backChannel.stop(), mailer.stop(), audit.stop(), gateway?.close()])
+      await Promise.all([outbox.stop(), audit.stop(), gateway?.close()])
       await changes.stop()
       await store.close()
     },

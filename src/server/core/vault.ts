@@ -11,6 +11,7 @@ import { SetupError } from './setup-error.js'
  */
 export const purposes = {
   'signing-key': 'sealed',
+  // This key seals every kind of message in the outbox. Stored values depend on its name.
   mail: 'sealed',
   'totp-seed': 'sealed',
   'provider-tokens': 'sealed',

@@ -3,9 +3,8 @@ import type { AuditTrail } from '../platform/audit/trail.js'
 import type { ChangeFollower } from '../platform/changes/change-follower.js'
 import type { RevocationJournal } from '../platform/changes/revocation-journal.js'
 import type { KeyRing } from '../platform/keys/key-ring.js'
-import type { Mailer } from '../platform/mail/index.js'
+import type { Outbox } from '../platform/outbox/index.js'
 import type { Services as PlatformServices } from '../platform/services.js'
-import type { BackChannel } from './back-channel/index.js'
 import type { Registry } from './clients/registry.js'
 import type { Passwords } from './password-hashing/passwords.js'
 import type { Providers } from './providers/index.js'
@@ -18,12 +17,11 @@ export interface Services extends PlatformServices {
   readonly keys: KeyRing
   readonly revocations: RevocationJournal
   readonly changes: ChangeFollower
-  readonly mailer: Mailer
+  readonly outbox: Outbox
   readonly registry: () => Registry
   readonly passwords: Passwords
   readonly signInThrottle: Throttle
   readonly anonymousWrites: AnonymousWrites
-  readonly backChannel: BackChannel
   readonly providers: Providers
   /** The CAs that are trusted to issue client certificates. */
   readonly certificateAuthorities: readonly X509Certificate[]

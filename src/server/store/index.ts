@@ -23,8 +23,7 @@ import { jobs } from './repositories/jobs.js'
 import { links } from './repositories/links.js'
 import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
-import { logoutNotices } from './repositories/logout-notices.js'
-import { mailQueue } from './repositories/mail-queue.js'
+import { outbox } from './repositories/outbox.js'
 import { pushedRequests } from './repositories/pushed-requests.js'
 import { refreshTokens } from './repositories/refresh-tokens.js'
 import { seeds } from './repositories/seeds.js'
@@ -53,8 +52,7 @@ export const recordsOn = (sql: Sql) => ({
   links: links(sql),
   lockouts: lockouts(sql),
   logins: logins(sql),
-  logoutNotices: logoutNotices(sql),
-  mailQueue: mailQueue(sql),
+  outbox: outbox(sql),
   pushedRequests: pushedRequests(sql),
   refreshTokens: refreshTokens(sql),
   sealedValues: sealedValues(sql),

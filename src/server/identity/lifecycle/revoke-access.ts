@@ -4,9 +4,9 @@ import type { User, UserChange } from '../../store/repositories/users.js'
 import type { Needs, Services } from '../services.js'
 import { endSessionIn } from '../sessions/sessions.js'
 
-/** On the command line there is no back channel, and a running node sends the notices. */
+/** A command has no outbox sender, so a running node sends its logout notices. */
 export type AccountServices = Needs<'store' | 'settings' | 'registry' | 'passwords' | 'clock'> &
-  Partial<Pick<Services, 'backChannel'>>
+  Partial<Pick<Services, 'outbox'>>
 
 /** The session or the grant from which the user themselves made the change. */
 export interface Spared {
@@ -50,6 +50,6 @@ export async function revokeAccess(
     await finish?.(records, user)
     return { user, notices }
   })
-  if (notices.length > 0) await services.backChannel?.notify(notices)
+  if (notices.length > 0) await services.outbox?.sendNow(notices)
   return user
 }

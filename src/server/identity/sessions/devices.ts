@@ -53,7 +53,7 @@ export async function devicesOf({ store }: Needs<'store'>, userId: string): Prom
 
 /** Unlike signing out, this also ends the offline grants that were made there: the device may be in other hands. */
 export async function signOutDevices(
-  services: Needs<'store' | 'registry' | 'backChannel'>,
+  services: Needs<'store' | 'registry' | 'outbox'>,
   userId: string,
   isChosen: (sessionId: string) => boolean,
 ): Promise<void> {
@@ -68,5 +68,5 @@ export async function signOutDevices(
     }
     return notices
   })
-  if (notices.length > 0) await services.backChannel.notify(notices)
+  if (notices.length > 0) await services.outbox.sendNow(notices)
 }

@@ -1,7 +1,7 @@
 import { namesAdmin } from '../../config/rules/admin-role.js'
 import { signInEvent } from '../../platform/audit/sign-ins.js'
 import type { Records } from '../../store/index.js'
-import type { LogoutNotice } from '../../store/repositories/logout-notices.js'
+import type { Message } from '../../store/repositories/outbox.js'
 import type {
   Authentication,
   Device,
@@ -10,6 +10,7 @@ import type {
   Session,
 } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
+import { queueLogoutNotice } from '../back-channel/index.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 
@@ -76,7 +77,7 @@ interface NewSession {
 
 /** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
 export async function openSession(
-  services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'backChannel'>,
+  services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'outbox'>,
   { authentication, device, clientId, rememberMe }: NewSession,
   earlier: Session | undefined,
 ): Promise<OpenedSession> {
@@ -98,25 +99,21 @@ export async function openSession(
 
 /** Ends the session and its access tokens, and tells its apps by the back channel. */
 export async function closeSession(
-  services: Needs<'store' | 'registry' | 'backChannel'>,
+  services: Needs<'store' | 'registry' | 'outbox'>,
   sessionId: string,
 ): Promise<EndedSession | undefined> {
   const closed = await services.store.transaction((records) => endSessionIn(records, services, sessionId))
-  if (closed?.notices.length) await services.backChannel.notify(closed.notices)
+  if (closed?.notices.length) await services.outbox.sendNow(closed.notices)
   return closed?.session
 }
 
 /** Belongs in a transaction, so that no crash can end a session and lose its notices. */
-export async function endSessionIn(
-  { sessions, logoutNotices }: Records,
-  { registry }: Needs<'registry'>,
-  sessionId: string,
-) {
-  const session = await sessions.end(sessionId)
+export async function endSessionIn(records: Records, { registry }: Needs<'registry'>, sessionId: string) {
+  const session = await records.sessions.end(sessionId)
   if (!session) return undefined
-  const notices: LogoutNotice[] = []
+  const notices: Message[] = []
   for (const clientId of session.clientIds.filter((id) => registry().clients.get(id)?.backChannelLogoutUri)) {
-    notices.push(await logoutNotices.add({ clientId, userId: session.userId, sessionId }))
+    notices.push(await queueLogoutNotice(records, clientId, { userId: session.userId, sessionId }))
   }
   return { session, notices }
 }

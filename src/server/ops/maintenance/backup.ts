@@ -7,7 +7,6 @@ import type { Sql } from '../../store/engine/sql.js'
 import {
   type Copied,
   copyInto,
-  credentialTables,
   foldJournal,
   inSnapshot,
   requireIntact,
@@ -42,10 +41,9 @@ export function restore(settings: Settings, file: string, { signOut = false } = 
   return withExisting(file, { clock, readOnly: true }, async (backup) => {
     requireMasterKey(settings, backup.fingerprint)
     await requireIntact(backup, file)
-    const skip = signOut ? credentialTables : []
     return isPostgresUrl(database)
-      ? connected(database, { clock }, (target) => copyInto(target, backup.sql, skip))
-      : newDatabaseFile(database, (draft) => copyToFile(draft, backup.sql, skip))
+      ? connected(database, { clock }, (target) => copyInto(target, backup.sql, { signOut }))
+      : newDatabaseFile(database, (draft) => copyToFile(draft, backup.sql, { signOut }))
   })
 }
 
@@ -53,9 +51,9 @@ function requireFile(file: string): void {
   if (isPostgresUrl(file) || file === inMemory) throw new SetupError('a backup is a file. Give its path.')
 }
 
-const copyToFile = (file: string, source: Sql, skip: readonly string[] = []) =>
+const copyToFile = (file: string, source: Sql, { signOut = false } = {}) =>
   connected(file, { clock }, async (target) => {
-    const copied = await copyInto(target, source, skip)
+    const copied = await copyInto(target, source, { signOut })
     await foldJournal(target)
     return copied
   })

@@ -9,7 +9,7 @@ const folderOf = ({ mail, database }: Settings): string =>
   mail.outbox ?? resolve(isSqliteFile(database) ? dirname(database) : 'data', 'outbox')
 
 /** Where no mail server is set: one .eml file a mail, which only the server's own user can read. */
-export function outboxTransport({ settings, clock, log }: Needs<'settings' | 'clock' | 'log'>): Transport {
+export function folderTransport({ settings, clock, log }: Needs<'settings' | 'clock' | 'log'>): Transport {
   const folder = folderOf(settings)
 
   return async (id, mail) => {

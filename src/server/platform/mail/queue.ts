@@ -1,5 +1,5 @@
 import type { Records } from '../../store/index.js'
-import type { QueuedMail } from '../../store/repositories/mail-queue.js'
+import type { Message } from '../../store/repositories/outbox.js'
 import type { Needs } from '../services.js'
 
 export interface Mail {
@@ -13,13 +13,23 @@ export interface Mail {
 }
 
 /**
- * Belongs in the transaction that the mail tells of, so that there are both or neither. The mail is sealed,
- * since its link opens an account, and is given up at `expiresAt`.
+ * Call this in the transaction that the mail reports, so that both happen or neither does. The mail is sealed,
+ * because its link opens an account. It is given up after `lifetimeMs`.
  */
-export const queueMail = ({ vault }: Needs<'vault'>, { mailQueue }: Records, mail: Mail, expiresAt: number) =>
-  mailQueue.add(vault.seal('mail', JSON.stringify(mail)), expiresAt)
+export async function queueMail(
+  { vault }: Needs<'vault'>,
+  { outbox }: Records,
+  mail: Mail,
+  lifetimeMs: number,
+) {
+  // All mail goes through one mail server, so it all has the same receiver.
+  await outbox.add(
+    { kind: 'mail', receiver: '', sealed: vault.seal('mail', JSON.stringify(mail)) },
+    { lifetimeMs },
+  )
+}
 
-export function openMail({ vault }: Needs<'vault'>, { sealed }: QueuedMail): Mail | undefined {
+export function openMail({ vault }: Needs<'vault'>, { sealed = '' }: Message): Mail | undefined {
   const text = vault.open('mail', sealed)
   return text === undefined ? undefined : JSON.parse(text)
 }

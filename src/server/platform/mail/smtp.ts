@@ -1,11 +1,7 @@
 import { isLoopback } from '../../../wire/secure-url.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { Undeliverable } from '../outbox/message-kind.js'
 import { messageFor, type Transport } from './message.js'
-
-/** The mail server will never take this mail, so trying again is pointless. */
-export class MailRefused extends Error {
-  override name = 'MailRefused'
-}
 
 /** Links and the SMTP password never cross a network in the clear, unless the URL's own options say so. */
 export function tlsDefaultsFor(url: string) {
@@ -36,5 +32,5 @@ function failureFrom(error: unknown): unknown {
   const reason = `the mail server answered ${command} with ${responseCode}`
   // RFC 5321 §4.2.1. A refused sign-in (530 asks for one) or sender is the operator's to mend, so that mail waits.
   const isFinal = responseCode >= 550 && (command === 'RCPT TO' || command === 'DATA')
-  return isFinal ? new MailRefused(reason) : new Error(reason)
+  return isFinal ? new Undeliverable(reason) : new Error(reason)
 }

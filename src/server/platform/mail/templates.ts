@@ -32,7 +32,7 @@ export function queueTemplatedMail(
     services,
     records,
     { to, language, subject, text, url },
-    expiresAt ?? clock() + noticeLifetime,
+    expiresAt ? expiresAt - clock() : noticeLifetime,
   )
 }
 

@@ -22,11 +22,8 @@ interface Reading {
 
 /** The figures that are read at each scrape, and so cost nothing in between. */
 export function addGauges(registry: Registry, { store, passwords, changes }: Gauged): void {
-  const backlogOf = (queue: Parameters<typeof store.jobs.backlog>[0]) => () =>
-    Promise.race([
-      store.jobs.backlog(queue).catch(() => undefined),
-      delay(timeout, undefined, { ref: false }),
-    ])
+  const backlogOf = (kind: string) => () =>
+    Promise.race([store.outbox.count(kind).catch(() => undefined), delay(timeout, undefined, { ref: false })])
 
   const readings: Reading[] = [
     {
@@ -39,13 +36,13 @@ export function addGauges(registry: Registry, { store, passwords, changes }: Gau
       name: 'postern_mail_queued',
       help: 'Mail of the whole installation that no mail server has accepted yet.',
       aggregator: 'max',
-      read: backlogOf('mail_queue'),
+      read: backlogOf('mail'),
     },
     {
       name: 'postern_logout_notices_queued',
       help: 'Logout notices of the whole installation that no client has acknowledged yet.',
       aggregator: 'max',
-      read: backlogOf('logout_notices'),
+      read: backlogOf('logout notice'),
     },
     {
       name: 'postern_changes_lag_seconds',

@@ -88,15 +88,6 @@ export interface Tables {
     created_at: number
     expires_at: number | null
   }
-  logout_notices: {
-    id: string
-    client_id: string
-    user_id: string
-    session_id: string
-    attempts: number
-    created_at: number
-    due_at: number
-  }
   logins: {
     provider: string
     provider_key: string
@@ -106,7 +97,16 @@ export interface Tables {
     refreshing_until: number
     created_at: number
   }
-  mail_queue: { id: string; sealed: string; attempts: number; due_at: number; expires_at: number }
+  outbox: {
+    id: string
+    kind: string
+    receiver: string
+    payload: string | null
+    sealed: string | null
+    attempts: number
+    due_at: number
+    expires_at: number
+  }
   allowances: { hash: string; used: number; expires_at: number }
   api_keys: {
     id: string

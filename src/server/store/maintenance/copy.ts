@@ -17,7 +17,7 @@ export interface Copied {
 }
 
 /** What signs someone in or gets them a token, and is made anew without an operator's help. */
-export const credentialTables: readonly (keyof Tables)[] = [
+const credentialTables: readonly string[] = [
   'signing_keys',
   'sessions',
   'grants',
@@ -26,14 +26,19 @@ export const credentialTables: readonly (keyof Tables)[] = [
   'reference_tokens',
   'device_codes',
   'links',
+  // Backups of format 11 and earlier keep their mail here.
   'mail_queue',
 ]
 
+/** Queued mail holds sign-in links. Logout notices are kept, because the apps must still be told. */
+const isQueuedMail = (table: string, row: Record<string, unknown>) =>
+  table === 'outbox' && row.kind === 'mail'
+
 /**
  * Copies an installation into an empty database of either kind, all or nothing. The migrations make the tables,
- * and whatever tables they make are filled, but for those to `skip`. `source` must not change meanwhile.
+ * and whatever tables they make are filled, except for credentials if `signOut` is set. `source` must not change meanwhile.
  */
-export const copyInto = (target: Sql, source: Sql, skip: readonly string[] = []): Promise<Copied> =>
+export const copyInto = (target: Sql, source: Sql, { signOut = false } = {}): Promise<Copied> =>
   target.transaction(async (transaction) => {
     await holdOffStarts(transaction)
     const [present] = await tableNames(transaction)
@@ -47,15 +52,16 @@ export const copyInto = (target: Sql, source: Sql, skip: readonly string[] = [])
     // A migration may have put rows in.
     for (const table of tables.toReversed())
       await sql`delete from ${sql.table(table)}`.execute(transaction.db)
-    for (const table of tables)
-      rows[table] = skip.includes(table) ? 0 : await copyTable(transaction, source, table)
+    for (const table of tables) rows[table] = await copyTable(transaction, source, table, signOut)
     return { rows, leftOut: (await tableNames(source)).filter((table) => !tables.includes(table)) }
   })
 
-async function copyTable(target: Sql, source: Sql, table: string): Promise<number> {
+async function copyTable(target: Sql, source: Sql, table: string, signOut: boolean): Promise<number> {
+  if (signOut && credentialTables.includes(table)) return 0
   let count = 0
   try {
-    for await (const rows of batchesOf(source, table)) {
+    for await (const batch of batchesOf(source, table)) {
+      const rows = signOut ? batch.filter((row) => !isQueuedMail(table, row)) : batch
       await insertAll(target, table as keyof Tables, rows as Tables[keyof Tables][])
       count += rows.length
     }

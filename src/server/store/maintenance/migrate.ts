@@ -13,6 +13,7 @@ import { search } from '../migrations/0008-search.js'
 import { jobs } from '../migrations/0009-jobs.js'
 import { hashKeys } from '../migrations/0010-hash-keys.js'
 import { importedHashes } from '../migrations/0011-imported-hashes.js'
+import { outbox } from '../migrations/0012-outbox.js'
 
 /** A migration's version is its place in this list, from 1. A released one is never edited. */
 export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
@@ -27,6 +28,7 @@ export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = 
   jobs,
   hashKeys,
   importedHashes,
+  outbox,
 ]
 
 /** How many migrations this version knows. */

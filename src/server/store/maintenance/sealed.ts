@@ -19,7 +19,7 @@ export const sealedColumns: readonly SealedColumn[] = [
   { table: 'signing_keys', column: 'sealed_private_key', key: ['kid'], purpose: 'signing-key' },
   { table: 'authenticators', column: 'sealed_key', key: ['user_id'], purpose: 'totp-seed' },
   { table: 'logins', column: 'sealed_tokens', key: ['provider', 'provider_key'], purpose: 'provider-tokens' },
-  { table: 'mail_queue', column: 'sealed', key: ['id'], purpose: 'mail' },
+  { table: 'outbox', column: 'sealed', key: ['id'], purpose: 'mail' },
 ]
 
 export interface Resealed {

@@ -51,7 +51,11 @@ export const census = ({ db, now }: Sql) => ({
   },
 
   async hasMailThatFailed(attempts: number): Promise<boolean> {
-    const waiting = db.selectFrom('mail_queue').select('id').where('expires_at', '>', now())
+    const waiting = db
+      .selectFrom('outbox')
+      .select('id')
+      .where('kind', '=', 'mail')
+      .where('expires_at', '>', now())
     return (await waiting.where('attempts', '>=', attempts).limit(1).execute()).length > 0
   },
 })

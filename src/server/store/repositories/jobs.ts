@@ -21,9 +21,4 @@ export const jobs = ({ db, now }: Sql) => ({
       .executeTakeFirst()
     return taken !== undefined
   },
-
-  async backlog(queue: 'mail_queue' | 'logout_notices'): Promise<number> {
-    const counted = db.selectFrom(queue).select((eb) => eb.fn.countAll<number>().as('length'))
-    return (await counted.executeTakeFirstOrThrow()).length
-  },
 })

@@ -8,7 +8,7 @@ import { app, endSession, farewell, noticeBoard, signedIn } from './apps.js'
 
 const never = () => new Promise(() => {})
 const eventually = (read) => expect.poll(read, { timeout: 20_000 })
-const waiting = (server) => query(server.config.database, 'select client_id, attempts from logout_notices')
+const waiting = (server) => query(server.config.database, 'select receiver, attempts from outbox')
 const logged = (server, message) => server.logs.filter(({ msg }) => msg === message)
 
 /** A server with one client for each board, named by its key. */
@@ -110,7 +110,7 @@ test('the pauses double, and after a day the server gives up', async () => {
   await signInAndOut(server)
   for (const [index, pause] of [1, 2, 4].entries()) {
     await eventually(() => logged(server, 'logout notice failed')).toHaveLength(index + 1)
-    const [{ due_at }] = await query(server.config.database, 'select due_at from logout_notices')
+    const [{ due_at }] = await query(server.config.database, 'select due_at from outbox')
     expect(Number(due_at)).toBe(server.clock.now() + pause * 1000)
     server.clock.advance(pause === 4 ? 86_400 : pause)
   }
@@ -122,10 +122,11 @@ test('the pauses double, and after a day the server gives up', async () => {
 function leaveNotices(server, clientId, count, dueAt) {
   const rows = Array.from(
     { length: count },
-    (_, n) => `('${clientId}${n}', '${clientId}', 'u-ada', 's${n}', 1, ${dueAt}, ${dueAt})`,
+    (_, n) =>
+      `('${clientId}${n}', 'logout notice', '${clientId}', '{"userId":"u-ada","sessionId":"s${n}"}', 1, ${dueAt}, ${dueAt + 86_400_000})`,
   )
-  const columns = 'id, client_id, user_id, session_id, attempts, created_at, due_at'
-  return query(server.config.database, `insert into logout_notices (${columns}) values ${rows.join()}`)
+  const columns = 'id, kind, receiver, payload, attempts, due_at, expires_at'
+  return query(server.config.database, `insert into outbox (${columns}) values ${rows.join()}`)
 }
 
 test('two nodes send each waiting notice once', async () => {

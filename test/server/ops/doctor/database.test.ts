@@ -58,9 +58,12 @@ test('imported hashes, overdue and long-lived keys and failing mail are found, a
       owner: { userId: 'u-bo' },
       expiresAt,
     })
-    await store.mailQueue.add('sealed', expiresAt)
+    await store.outbox.add(
+      { kind: 'mail', receiver: '', sealed: 'sealed' },
+      { lifetimeMs: expiresAt - server.clock.now() },
+    )
   })
-  await query(database, 'update mail_queue set attempts = 9')
+  await query(database, 'update outbox set attempts = 9')
   await query(database, "update users set password_hash = 'AQAAAAEAACcQ' where id = 'u-bo'")
   server.clock.advance(100 * 86_400)
 

@@ -3,6 +3,8 @@ import { dirname, join } from 'node:path'
 import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
 import { backUp, restore } from '../../../../src/server/ops/maintenance/backup.js'
+import { connected } from '../../../../src/server/store/engine/connect.js'
+import { buildSchema } from '../../../../src/server/store/maintenance/migrate.js'
 import { patiently } from '../../../support/administer.js'
 import { asProducts } from '../../../support/api-keys.js'
 import { folderWith } from '../../../support/cli.js'
@@ -73,14 +75,38 @@ test('a restore that signs everyone out honours no earlier token, and users can 
   expect((await userinfo(server, await userTokens(server))).status).toBe(200)
 })
 
+test.each([
+  [['logout notice', 'mail'], {}],
+  [['logout notice'], { signOut: true }],
+])('a restore keeps %j in the outbox with the options %j', async (kinds, options) => {
+  const server = await startServer({ users: [] })
+  await server.instance.close()
+  await query(
+    server.config.database,
+    `insert into outbox (id, kind, receiver, attempts, due_at, expires_at)
+     values ('a', 'mail', '', 0, 0, 0), ('b', 'logout notice', 'web', 0, 0, 0)`,
+  )
+  const database = await restored(server, await backupOf(server), options)
+  expect(await query(database, 'select kind from outbox order by kind')).toEqual(
+    kinds.map((kind) => ({ kind })),
+  )
+})
+
 test('an older database is backed up and restored in its own format', async () => {
   const server = await startServer({ users: [] })
   await server.instance.close()
-  await query(server.config.database, 'delete from migrations where version > 2')
-  await query(server.config.database, 'alter table installation drop column sealed_hash_keys')
+  const [{ master_key_fingerprint }] = await query(server.config.database, 'select * from installation')
+  const older = await freshDatabase()
+  await connected(older, { clock: Date.now }, (sql) =>
+    sql.transaction((transaction) => buildSchema(transaction, 2)),
+  )
+  await query(
+    older,
+    `insert into installation (id, master_key_fingerprint) values (1, '${master_key_fingerprint}')`,
+  )
 
-  const database = await restored(server, await backupOf(server))
-  expect(await query(server.config.database, 'select * from migrations')).toHaveLength(2)
+  const database = await restored(server, await backupOf({ config: { ...server.config, database: older } }))
+  expect(await query(older, 'select * from migrations')).toHaveLength(2)
   expect(await tableNames(database)).not.toContain('passkeys')
   await server.restart({ database })
   expect(await tableNames(database)).toContain('passkeys')

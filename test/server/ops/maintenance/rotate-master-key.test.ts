@@ -19,6 +19,9 @@ afterEach(() => void vi.unstubAllEnvs())
 
 const newKey = () => randomBytes(32).toString('base64')
 
+const queueSealed = (store, sealed) =>
+  store.outbox.add({ kind: 'mail', receiver: '', sealed }, { lifetimeMs: 0 })
+
 function rotate(server, key) {
   vi.stubEnv('POSTERN_NEW_MASTER_KEY', key)
   return rotateMasterKey(settingsOf(server))
@@ -65,7 +68,7 @@ test('after each of two rotations the old key opens nothing, and tokens, codes a
   for (const key of [newKey(), newKey()]) {
     const oldKey = server.config.masterKey
     await server.instance.close()
-    await administer(server, ({ store, vault }) => store.mailQueue.add(vault.seal('mail', '{}'), 0))
+    await administer(server, ({ store, vault }) => queueSealed(store, vault.seal('mail', '{}')))
     expect(await rotate(server, key)).toMatchObject({ damaged: 0 })
 
     expect(await openedBy(oldKey, database)).toEqual([])
@@ -106,8 +109,8 @@ test('a running node, a bad new key or a failure half-way leaves the old key in 
   await expect(rotate(server, undefined)).rejects.toThrow('Put the new key in POSTERN_NEW_MASTER_KEY')
   await expect(rotate(server, 'hunter2')).rejects.toThrow('must be 32 bytes')
   await expect(rotate(server, masterKey)).rejects.toThrow('is the present master key')
-  const unhide = await hideTable(database, 'mail_queue')
-  await expect(rotate(server, newKey())).rejects.toThrow('mail_queue')
+  const unhide = await hideTable(database, 'outbox')
+  await expect(rotate(server, newKey())).rejects.toThrow('outbox')
   await unhide()
   expect(await dump(database)).toEqual(before)
 
@@ -118,11 +121,9 @@ test('a running node, a bad new key or a failure half-way leaves the old key in 
 test('a value that was damaged before is counted and left', async () => {
   const server = await startServer({ users: [] })
   await server.instance.close()
-  await administer(server, ({ store }) => store.mailQueue.add('damaged', 0))
+  await administer(server, ({ store }) => queueSealed(store, 'damaged'))
   expect(await rotate(server, newKey())).toEqual({ resealed: 2, damaged: 1 })
-  expect(await query(server.config.database, 'select sealed from mail_queue')).toEqual([
-    { sealed: 'damaged' },
-  ])
+  expect(await query(server.config.database, 'select sealed from outbox')).toEqual([{ sealed: 'damaged' }])
 })
 
 test('a key file is replaced and the old one kept, and a rotation that was cut off is finished by another', async () => {

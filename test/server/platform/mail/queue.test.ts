@@ -48,7 +48,7 @@ describe('the queue', () => {
     await logged(server, 'mail failed')
 
     async function pauseAfter(attempts) {
-      await query(server.config.database, `update mail_queue set attempts = ${attempts - 1}, due_at = 0`)
+      await query(server.config.database, `update outbox set attempts = ${attempts - 1}, due_at = 0`)
       server.clock.advance(1)
       await expect.poll(() => server.logs.at(-1), { timeout: 10_000 }).toMatchObject({ attempts })
       return ((await queuedMail(server))[0].due_at - server.clock.now()) / 1000

@@ -112,8 +112,8 @@ test('the queues of mail and of logout notices show their lengths', async () => 
   const later = server.clock.now() + 60_000
   await query(
     server.config.database,
-    `insert into logout_notices (id, client_id, user_id, session_id, attempts, created_at, due_at)
-     values ('a', 'web', 'u-ada', 's', 1, 0, ${later}), ('b', 'web', 'u-bo', 't', 1, 0, ${later})`,
+    `insert into outbox (id, kind, receiver, attempts, expires_at, due_at)
+     values ('a', 'logout notice', 'web', 1, 0, ${later}), ('b', 'logout notice', 'web', 1, 0, ${later})`,
   )
   expect(await scrape(server)).toMatchObject({ postern_mail_queued: 1, postern_logout_notices_queued: 2 })
 })
@@ -140,7 +140,7 @@ test('hashes that wait for a thread show', async () => {
 test('a node that cannot read its database still reports, with its lag and without guessing at a queue', async () => {
   const server = await startServer({ metrics, users: [] })
   expect(await scrape(server)).toMatchObject({ postern_changes_lag_seconds: 0, postern_mail_queued: 0 })
-  for (const table of ['change_counter', 'mail_queue']) await hideTable(server.config.database, table)
+  for (const table of ['change_counter', 'outbox']) await hideTable(server.config.database, table)
   server.clock.advance(30)
 
   const samples = await scrape(server)

@@ -39,7 +39,7 @@ export async function sessionsOf(services: Needs<'store'>, userId: string): Prom
 
 /** With the grants that were made in it. The apps are told. */
 export async function endSession(
-  services: Needs<'store' | 'registry' | 'backChannel'>,
+  services: Needs<'store' | 'registry' | 'outbox'>,
   userId: string,
   sessionId: string,
 ): Promise<void> {

@@ -78,11 +78,11 @@ const userRevision = ({ username, email, emailConfirmed, disabled, roles, claims
 
 /** Runs several of the accounts' rules as one transaction, with the user's row locked. */
 function whileUnchanged(
-  { backChannel: _, ...services }: AccountServices,
+  { outbox: _, ...services }: AccountServices,
   { id, revision }: UserTarget,
   work: (inside: AccountServices, user: User) => Promise<void>,
 ): Promise<void> {
-  // Without the back channel, logout notices wait in their queue until the transaction is over.
+  // Without the sender, logout notices wait in the outbox until the transaction is over.
   return services.store.withLockedStore(async (store) => {
     const user = await changeUser({ store }, id, () => ({}))
     requireRevision('This user', revision, userRevision(user))
