@@ -1,6 +1,6 @@
 import type { Settings } from '../config/schema/settings.js'
 import { commandLog, operatingSystemUser } from '../ops/maintenance/operator.js'
-import { tellHook } from '../platform/audit/hook.js'
+import { callEventsHook } from '../platform/audit/hook.js'
 import { type Installation, openInstallation } from './installation.js'
 
 /** Runs one piece of administration. Running nodes learn of its changes from the log. */
@@ -11,7 +11,7 @@ export async function operate<Result>(
 ): Promise<Result> {
   const installation = await openInstallation(settings, { via, osUser: operatingSystemUser() })
   const log = commandLog(settings)
-  installation.store.afterEvent((event) => tellHook({ settings, log }, event))
+  installation.store.afterEvent((event) => callEventsHook({ settings, log }, event))
   try {
     return await work(installation)
   } finally {

@@ -9,7 +9,7 @@ import { createProviders } from '../identity/providers/index.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { seedUsers } from '../identity/users/seed.js'
-import { tellHook } from '../platform/audit/hook.js'
+import { callEventsHook } from '../platform/audit/hook.js'
 import { createAuditTrail } from '../platform/audit/trail.js'
 import { followChanges } from '../platform/changes/change-follower.js'
 import { createRevocationJournal } from '../platform/changes/revocation-journal.js'
@@ -46,7 +46,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const audit = createAuditTrail({ settings, store, clock, log })
   store.afterEvent((event) => {
     if (event.type === 'sign-in.succeeded') audit.count('signIns')
-    tellHook({ settings, log }, event)
+    callEventsHook({ settings, log }, event)
   })
 
   const keys = createKeyRing(store, vault, clock, () => changes.catchUpBriefly())

@@ -1,4 +1,7 @@
-/** Through what a change was made. `token` is any endpoint that a client calls, and `server` the server itself. */
+/**
+ * The way in which a change arrived. `token` is any endpoint that a client calls. `server` is the server
+ * itself.
+ */
 export type Channel =
   'browser' | 'token' | 'api' | 'admin-api' | 'console' | 'cli' | 'code' | 'import' | 'server'
 
@@ -7,7 +10,7 @@ export interface Actor {
   readonly via: Channel
   readonly userId?: string | undefined
   readonly clientId?: string | undefined
-  /** The operating system's name for whoever ran a command. */
+  /** The operating system user who ran a command. */
   readonly osUser?: string | undefined
   readonly address?: string | undefined
   readonly requestId?: string | undefined

@@ -51,7 +51,10 @@ export const eventTypes = [
 
 export type EventType = (typeof eventTypes)[number]
 
-/** What a stranger can cause. Only so many of each are kept, so that a flood pushes out nothing but its own kind. */
+/**
+ * Anonymous callers can cause these events. Each type has its own limit, so a flood of one displaces no
+ * other.
+ */
 export const failureTypes = [
   'sign-in.failed',
   'request.refused',
@@ -60,22 +63,25 @@ export const failureTypes = [
   'failures.summarized',
 ] as const satisfies readonly EventType[]
 
-/** Names, ids and counts. Never a secret, a hash, a token, or a typed name, which may be a mistyped password. */
+/**
+ * Details are names, ids and counts. They never hold a secret, a hash, a token or a typed username, which may
+ * be a mistyped password.
+ */
 export type Details = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>
 
-/** What happened, and to whom. */
+/** An event as its source reports it. The audit trail adds the id, the time and the actor. */
 export interface Occurrence {
   readonly type: EventType
   readonly userId?: string | undefined
   readonly clientId?: string | undefined
-  /** The id or name of anything else that it happened to: a session, a grant, a key, a scope. */
+  /** The id or name of anything else that the event affected, such as a session, a grant, a key or a scope. */
   readonly target?: string | undefined
   readonly details?: Details | undefined
 }
 
 /** An entry of the audit trail. */
 export interface AuditEvent extends Occurrence {
-  /** Sorts by time. */
+  /** Ids sort in the order of time. */
   readonly id: string
   /** In milliseconds since 1970. */
   readonly time: number
@@ -83,5 +89,5 @@ export interface AuditEvent extends Occurrence {
   readonly details: Details
 }
 
-/** Told of each event after its commit. It is not waited for, and its failure is only logged. */
+/** The hook is called after each event is committed. Nothing waits for it, and a failure is only logged. */
 export type EventsHook = (event: AuditEvent) => unknown

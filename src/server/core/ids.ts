@@ -7,7 +7,7 @@ export const newHandle = (): string => randomBytes(32).toString('hex').toUpperCa
 export const newId = (): string => randomUUID().replaceAll('-', '').toUpperCase()
 
 /**
- * The only form in which a handle is stored or looked up. It is IdentityServer4's `PersistedGrants.Key`,
- * so handles issued there can be found here.
+ * Handles are stored and looked up only by this hash. It equals IdentityServer4's `PersistedGrants.Key`, so
+ * imported handles keep working.
  */
 export const hashOf = (handle: string, kind: string): string => hash('sha256', `${handle}:${kind}`, 'base64')

@@ -1,18 +1,18 @@
 import { faults as english } from './fault-messages.js'
 
-/** ASP.NET Core Identity's error codes, where it has one. */
+/** A code is the same as ASP.NET Core Identity's, where that has one for the same fault. */
 export type FaultCode = keyof typeof english
 
 export interface Fault {
   readonly field: string
   readonly code: FaultCode
-  /** The number that the message names, if it names one. */
+  /** The number that the message mentions, such as a maximum length. */
   readonly limit?: number
 }
 
 export const describeFault = ({ code, limit = 0 }: Fault, texts = english): string => texts[code](limit)
 
-/** Input that breaks a rule of accounts. Nothing has been changed. */
+/** The input broke an account rule, and nothing was changed. */
 export class InvalidInput extends Error {
   override name = 'InvalidInput'
   readonly faults: readonly Fault[]
@@ -27,7 +27,7 @@ export function requireNoFaults(faults: readonly Fault[]): void {
   if (faults.length > 0) throw new InvalidInput(faults)
 }
 
-/** The faults that `work` refused with, or none. */
+/** Runs `work`, and returns the faults of the `InvalidInput` that it throws, if any. */
 export async function faultsOf(work: () => Promise<unknown>): Promise<readonly Fault[]> {
   try {
     await work()

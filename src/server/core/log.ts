@@ -2,14 +2,17 @@ import { destination, type Logger, pino } from 'pino'
 
 export type Log = Pick<Logger, 'debug' | 'info' | 'warn' | 'error'>
 
-/** What a request adds to its one log line. Never a secret, a token, or a name that could be a mistyped password. */
+/**
+ * The fields that a request adds to its log line. They never hold a secret, a token or a typed username,
+ * which may be a mistyped password.
+ */
 export type Facts = Readonly<Record<string, string | number | undefined>>
 
 let standardOutput: ReturnType<typeof destination> | undefined
 
 let stamped = { at: 0, text: '' }
 
-/** Under load many lines share a millisecond, and writing a date out is slow. */
+/** The text is cached, because formatting a date is slow and many lines share a millisecond under load. */
 function timestamp(): string {
   const at = Date.now()
   if (at !== stamped.at) stamped = { at, text: `,"time":"${new Date(at).toISOString()}"` }
@@ -32,26 +35,31 @@ export function createLog(settings: LogSettings): Log {
   )
 }
 
-/** Written in batches off the event loop, and flushed at exit. If nothing reads it, lines are dropped rather than hoarded. */
+/**
+ * Lines are written in batches off the event loop, and flushed at exit. If nothing reads them, new lines are
+ * dropped once the buffer is full.
+ */
 export function sharedStandardOutput(): ReturnType<typeof destination> {
-  standardOutput ??= outlastingFailures(
+  standardOutput ??= survivingWriteErrors(
     destination({ sync: false, minLength: 8192, periodicFlush: 20, maxLength: 8 * 2 ** 20 }),
   )
   return standardOutput
 }
 
-/** A full disk under the log is no reason to stop serving. The lines wait, and each flush tries again. */
-function outlastingFailures(stream: ReturnType<typeof destination>) {
+/**
+ * The server keeps running when the log's disk is full. Lines stay in the buffer, and each flush tries again.
+ */
+function survivingWriteErrors(stream: ReturnType<typeof destination>) {
   let isFailing = false
   stream.on('error', ({ code }: NodeJS.ErrnoException) => {
-    // Unlike `process.stderr`, the console swallows errors: it may be on the same disk.
+    // Standard error may be on the same disk. The console ignores write errors, unlike `process.stderr`.
     if (!isFailing && code !== 'EPIPE') console.error(`postern: cannot write the log: ${code}`)
     isFailing = true
   })
   stream.on('write', () => {
     isFailing = false
   })
-  // The flush at exit would try for ever.
+  // Otherwise the flush at exit would retry forever.
   process.prependListener('exit', () => isFailing && stream.destroy())
   return stream
 }

@@ -1,8 +1,8 @@
 import { domainToASCII } from 'node:url'
 
 /**
- * The one spelling under which a username or an email address is looked up and kept unique.
- * It does not depend on the locale, and a domain's Unicode and `xn--` forms come out the same.
+ * Returns the form in which a username or an email address is looked up and kept unique. It does not depend
+ * on the locale, and a domain's Unicode and `xn--` forms give the same result.
  */
 export function normalizeName(name: string): string {
   const folded = name.trim().normalize('NFC').toLowerCase()

@@ -1,4 +1,4 @@
-/** A refusal in OAuth's terms. The description goes to the caller, and the message only to the log. */
+/** An OAuth error response. The description goes to the caller, and the message goes only to the log. */
 export class OAuthError extends Error {
   override name = 'OAuthError'
   readonly code: string
@@ -20,14 +20,14 @@ export class OAuthError extends Error {
   }
 }
 
-/** Quotes a value that the caller sent, cut short. */
+/** Quotes and shortens a value that the caller sent. */
 export const quoted = (value: string): string => `'${value.length > 80 ? `${value.slice(0, 80)}...` : value}'`
 
 export const invalidRequest = (description: string) => new OAuthError('invalid_request', description)
 export const invalidScope = (description: string) => new OAuthError('invalid_scope', description)
 export const unauthorizedClient = (description: string) => new OAuthError('unauthorized_client', description)
 
-/** Says no more than this, so that whoever holds a stolen grant learns nothing about it. */
+/** The description is always the same, so that whoever holds a stolen grant learns nothing about it. */
 export const invalidGrant = (reason: string) =>
   new OAuthError('invalid_grant', 'the grant is invalid, expired, revoked or not meant for this request', {
     reason,

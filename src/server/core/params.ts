@@ -4,7 +4,7 @@ type Limits = Readonly<
   Record<'parameter' | 'state' | 'nonce' | 'scope' | 'redirectUri' | 'password' | 'token' | 'body', number>
 >
 
-/** The limit on each parameter's length. All others have `limits.parameter`. */
+/** Names the setting that limits each parameter's length. All other parameters use `limits.parameter`. */
 const limitNames = new Map<string, keyof Limits>([
   ['state', 'state'],
   ['nonce', 'nonce'],
@@ -27,7 +27,10 @@ const limitNames = new Map<string, keyof Limits>([
 
 export type Entries = readonly (readonly [name: string, value: string])[]
 
-/** A request's parameters. Reading one checks it: RFC 6749 §3.1 has empty mean absent, and forbids repeats. */
+/**
+ * A request's parameters, which are checked as they are read. An empty value counts as absent, and a repeated
+ * parameter is refused (RFC 6749 §3.1).
+ */
 export class Params {
   readonly #values = new Map<string, string[]>()
   readonly #limits: Limits
@@ -46,7 +49,7 @@ export class Params {
     return this.#values.has(name)
   }
 
-  /** For the few parameters that may be repeated. */
+  /** Reads a parameter that may be repeated. */
   all(name: string): readonly string[] {
     const values = this.#values.get(name) ?? []
     const limitName = limitNames.get(name) ?? 'parameter'
@@ -71,12 +74,15 @@ export class Params {
     return value
   }
 
-  /** The distinct words of a space-separated value. */
+  /** Returns the distinct words of a space-separated value. */
   words(name: string): string[] {
     return [...new Set(this.optional(name)?.split(' ').filter(Boolean))]
   }
 
-  /** Also for parameters that nothing reads. RFC 8707 §2 and RFC 8693 §2.1 make the two exceptions. */
+  /**
+   * Refuses repeats even of parameters that nothing reads. RFC 8707 §2 and RFC 8693 §2.1 allow two
+   * exceptions.
+   */
   requireNoRepeats(): void {
     for (const [name, values] of this.#values) {
       if (values.length > 1 && name !== 'resource' && name !== 'audience') throw repeated(name)

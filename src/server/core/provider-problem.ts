@@ -1,4 +1,4 @@
-/** Each has a text of that name, for the page that the user is shown. */
+/** Why a sign-in through a provider failed. Each value names the text that the user is shown. */
 export type ProviderProblem =
   | 'cancelled'
   | 'unavailable'

@@ -1,4 +1,4 @@
-/** Only the protocol sets these, whatever a user, a client or a hook supplies. */
+/** Only the server sets these claims. Values from a user, a client or a hook are not used. */
 export const protocolClaims = new Set(
   `acr act active amr at_hash aud auth_time azp c_hash client_id cnf cver events exp gid iat idp iss jti nbf nonce
   reference_token_id s_hash scope sid sub token_type uver`.split(/\s+/),

@@ -1,4 +1,4 @@
-/** A failure that the operator can fix. Its message says what and how, so no stack trace need be shown. */
+/** A failure that the operator can fix. Its message says how, so it is shown without a stack trace. */
 export class SetupError extends Error {
   override name = 'SetupError'
 }

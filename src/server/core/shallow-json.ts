@@ -5,7 +5,9 @@ const isDeeperThan = (levels: number, value: unknown): boolean =>
   value !== null &&
   (levels === 0 || Object.values(value).some((part) => isDeeperThan(levels - 1, part)))
 
-/** For JSON that was pasted. It throws for nesting that would overflow the stack of whatever checks or prints it. */
+/**
+ * Parses untrusted JSON. It throws if the nesting could overflow the stack of code that checks or prints it.
+ */
 export function parseShallowJson(text: string): unknown {
   const value: unknown = JSON.parse(text)
   if (isDeeperThan(deepest, value)) throw new RangeError(`JSON is nested more than ${deepest} levels deep`)

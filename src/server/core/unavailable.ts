@@ -4,7 +4,10 @@ export class Unavailable extends Error {
   override name = 'Unavailable'
 }
 
-/** A hook that throws lets nobody in, and tells the caller to try again rather than to drop its tokens. */
+/**
+ * Calls a hook from the config. If it throws, the request fails with `Unavailable`, so nobody is let in and
+ * the caller keeps its tokens for another try.
+ */
 export async function callHook<Result>(name: string, call: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await call()

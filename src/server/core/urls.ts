@@ -1,4 +1,4 @@
-/** Every route, below the issuer. */
+/** The path of every route, relative to the issuer. */
 export const paths = {
   discovery: '/.well-known/openid-configuration',
   jwks: '/.well-known/openid-configuration/jwks',
@@ -36,7 +36,7 @@ export const paths = {
   addPasskey: '/account/factors/passkey',
   logins: '/account/logins',
   providerStart: '/account/login/{provider}',
-  // ASP.NET's own, so that what is registered with a provider need not change.
+  // This is ASP.NET's path, so that redirect URIs that are registered with providers keep working.
   providerCallback: '/signin-{provider}',
   handoff: '/connect/handoff',
   handoffLink: '/account/handoff',
@@ -62,10 +62,12 @@ export interface Urls {
   /** The issuer's path, without a trailing slash. */
   readonly base: string
   readonly isSecure: boolean
-  /** From the root of the site. `provider`, if given, fills its place in the path, and the rest is the query. */
+  /**
+   * Returns a path from the root of the site. `provider` fills `{provider}`, and the rest becomes the query.
+   */
   path(route: RouteName, query?: Query): string
   url(route: RouteName, query?: Query): string
-  /** Where an endpoint is reached with a client certificate (RFC 8705 §5), if mutual TLS is on. */
+  /** Returns an endpoint's URL for callers with a client certificate (RFC 8705 §5), if mutual TLS is on. */
   mutualTlsUrl(route: RouteName): string | undefined
 }
 
@@ -99,11 +101,11 @@ export function urlsOf({ issuer, mutualTls }: UrlSettings): Urls {
 export const givenEntries = (query: Query): [string, string][] =>
   Object.entries(query).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]))
 
-/** Spaces become %20, which every client reads; not all of them read "+" in a fragment. */
+/** Spaces become %20, because some clients do not decode "+" in a fragment. */
 export const encodeQuery = (query: Query): string =>
   new URLSearchParams(givenEntries(query)).toString().replaceAll('+', '%20')
 
-/** Leaves `url` as it was written, its own query included (RFC 6749 §3.1.2). */
+/** Appends parameters and leaves the rest of `url` as it was written, including its query (RFC 6749 §3.1.2). */
 export function withQuery(url: string, query: Query): string {
   const added = encodeQuery(query)
   return added ? `${url}${url.includes('?') ? '&' : '?'}${added}` : url

@@ -3,11 +3,11 @@ import { decrypt, encrypt } from '../../wire/aes-gcm.js'
 import { SetupError } from './setup-error.js'
 
 /**
- * Each purpose has a key of its own, so a value made for one is useless for another. Its kind says what a new
- * master key does to it:
- * - `sealed` is stored, in a column that `store/sealed.ts` lists, and is sealed anew.
- * - `hashed` is stored as a MAC, which cannot be made anew without its text. So its key is handed down.
- * - `in-transit` is only ever in a cookie, a form or a link, or is of no lasting worth, and stops working.
+ * Each purpose has its own key, so a value made for one is useless for another. A purpose's kind says what
+ * happens to its values when the master key is rotated:
+ * - `sealed` values are in a column that `store/maintenance/sealed.ts` lists. They are encrypted again.
+ * - `hashed` values are stored MACs, which cannot be recomputed without their text. Their key is kept.
+ * - `in-transit` values are short-lived, and mostly travel in cookies, forms or links. They stop working.
  */
 export const purposes = {
   'signing-key': 'sealed',
@@ -31,21 +31,21 @@ export type Purpose = keyof typeof purposes
 
 const hashPurposes = (Object.keys(purposes) as Purpose[]).filter((purpose) => purposes[purpose] === 'hashed')
 
-/** Everything that is done with the master key. */
+/** The vault holds every operation that uses the master key. */
 export interface Vault {
-  /** Tells two master keys apart, and reveals nothing about either. */
+  /** The fingerprint tells two master keys apart, and reveals nothing about either. */
   readonly fingerprint: string
-  /** AES-256-GCM, as base64url. */
+  /** Encrypts with AES-256-GCM, and returns base64url. */
   seal(purpose: Purpose, text: string): string
-  /** Undefined unless `sealed` came from `seal`, for this purpose, and is unchanged. */
+  /** Returns `undefined` if the value was not sealed for this purpose, or was changed afterwards. */
   open(purpose: Purpose, sealed: string): string | undefined
-  /** HMAC-SHA-256, as base64url. */
+  /** Returns the HMAC-SHA-256 of the text, in base64url. */
   mac(purpose: Purpose, text: string): string
-  /** The keys of the `hashed` purposes, to be handed down to the next master key. */
+  /** Seals the keys of the `hashed` purposes, so that they can be kept when the master key is rotated. */
   sealedHashKeys(): string
 }
 
-/** `sealedHashKeys` are those that earlier master keys handed down. */
+/** `sealedHashKeys` holds the MAC keys that were kept from before the first rotation of the master key. */
 export function createVault(masterKey: Buffer, sealedHashKeys?: string): Vault {
   const keys = new Map<string, Buffer>(sealedHashKeys ? openHashKeys(masterKey, sealedHashKeys) : [])
   function keyFor(purpose: Purpose | 'fingerprint'): Buffer {

@@ -4,7 +4,7 @@ import type { Urls } from '../core/urls.js'
 import type { Vault } from '../core/vault.js'
 import type { Store } from '../store/index.js'
 
-/** What the platform is built on. */
+/** The services that the platform layer uses. */
 export interface Services {
   readonly settings: Settings
   readonly urls: Urls

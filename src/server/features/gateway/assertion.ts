@@ -5,17 +5,20 @@ import { newId } from '../../core/ids.js'
 import type { Needs } from '../../identity/services.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
 
-interface Passage {
+interface AssertionInput {
   readonly caller: Principal
   readonly request: RequestView
   readonly audience: string
   readonly lifetime: number
 }
 
-/** The caller is nested, so that a careless verifier of access tokens finds no scope and no role in it. */
+/**
+ * Signs the assertion that tells a service who called. The caller is a nested claim, so a service that
+ * mistakes the assertion for an access token finds no scope and no role in it.
+ */
 export function signAssertion(
   { settings, keys, clock }: Needs<'settings' | 'keys' | 'clock'>,
-  { caller, request, audience, lifetime }: Passage,
+  { caller, request, audience, lifetime }: AssertionInput,
 ): Promise<string> {
   const now = Math.floor(clock() / 1000)
   const asserted: AssertedRequest = {

@@ -5,7 +5,7 @@ import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import type { Gateway } from './index.js'
 
-/** The gateway itself turns away whoever is not a trusted proxy. */
+/** The route's policy is `anyone`, because the gateway itself refuses callers that are not trusted proxies. */
 export function gatewayRoutes({ urls }: Services, gateway: Gateway | undefined): Route[] {
   if (!gateway) return []
   const ownPath = urls.path('gatewayCheck').toLowerCase()
@@ -13,8 +13,8 @@ export function gatewayRoutes({ urls }: Services, gateway: Gateway | undefined):
   const handle: Route['handle'] = async ({ method, path, query, headers, peer, address, note }) => {
     // Envoy appends the original path and query to the check's own.
     const rest = path.toLowerCase().startsWith(ownPath) ? path.slice(ownPath.length) : ''
-    const below = query ? `${rest}?${query}` : rest
-    const reply = await gateway.check({ method, below, headers, peer, address }, note)
+    const suffix = query ? `${rest}?${query}` : rest
+    const reply = await gateway.check({ method, suffix, headers, peer, address }, note)
     const body = typeof reply.body === 'string' ? reply.body : undefined
     return { status: reply.status, headers: joined(reply.headers), body }
   }

@@ -2,14 +2,14 @@ import type { Principal } from '../../../policy/index.js'
 import { ASSERTION_HEADER } from '../../../wire/gateway-assertion.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 
-// The names that the check and the exported snippets agree on.
+// The check and the exported proxy configurations share these header names.
 
 export const GATEWAY_SECRET_HEADER = 'x-gateway-secret'
-/** For nginx, which turns any refusal but 401 and 403 into a 500. */
+/** This header carries the real status for nginx, which turns any refusal but 401 and 403 into a 500. */
 export const STATUS_HEADER = 'x-gateway-status'
 export const IDENTITY_PREFIX = 'x-postern-'
 
-/** Some frameworks let these replace the method or the path, after the gateway has judged the real ones. */
+/** Some frameworks let these headers replace the method or the path after the gateway has checked them. */
 export const OVERRIDE_HEADERS = [
   'x-http-method-override',
   'x-http-method',
@@ -33,7 +33,10 @@ const identity: Readonly<Record<string, (principal: Principal) => string | undef
 
 export const IDENTITY_HEADERS = [...Object.keys(identity), ASSERTION_HEADER]
 
-/** All of them, even the empty ones: some proxies keep the caller's own copy of a header that the answer lacks. */
+/**
+ * Returns every identity header, even empty ones. Some proxies keep the caller's own copy of a header that
+ * the response lacks.
+ */
 export function identityHeaders(principal: Principal, assertion = ''): Record<string, string> {
   const headers = Object.entries(identity).map(([name, read]) => {
     const values = [read(principal) ?? []].flat()
@@ -42,13 +45,19 @@ export function identityHeaders(principal: Principal, assertion = ''): Record<st
   return { ...Object.fromEntries(headers), [ASSERTION_HEADER]: assertion }
 }
 
-/** So that a comma cannot add a role, a line break a header, nor a brace one of a proxy's placeholders. */
+/**
+ * Encoding keeps a comma from adding a role, a line break from adding a header, and a brace from starting a
+ * proxy's placeholder.
+ */
 const percentEncode = (text: string) =>
   text.replace(/[^\w.~@:/-]+/g, (run) => Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'))
 
-/** A header that no proxy would overwrite, but that a service could read as one of ours or as an override. */
+/**
+ * Whether a service could read this header as an override, or as one of ours that the proxy did not
+ * overwrite.
+ */
 export function isMisleading(header: string): boolean {
-  // CGI and its heirs make one name of `X_Postern_Roles` and `X-Postern-Roles`.
+  // CGI and similar interfaces treat `X_Postern_Roles` and `X-Postern-Roles` as the same header.
   const name = header.replace(/[^a-z\d]/g, '-')
   return OVERRIDE_HEADERS.includes(name) || (name !== header && IDENTITY_HEADERS.includes(name))
 }

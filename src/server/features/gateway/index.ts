@@ -8,18 +8,18 @@ import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Facts } from '../../core/log.js'
 import { signAssertion } from './assertion.js'
 import { GATEWAY_SECRET_HEADER, identityHeaders, isMisleading, STATUS_HEADER } from './headers.js'
-import { type OriginalRequest, type Question, readOriginal } from './original-request.js'
+import { type CheckRequest, type OriginalRequest, readOriginal } from './original-request.js'
 import type { Dependencies } from './own-credentials.js'
 import { createRateLimit } from './rate-limit.js'
 import { compileRoutes, findRoute, type Route } from './routes.js'
 import { createSchemes } from './schemes.js'
 
-/** Adds to the log line, which is the only place where a reason is given. */
+/** Adds fields to the log line. The reason for a refusal appears only there. */
 type Note = (facts: Facts) => void
 
 export interface Gateway {
-  /** Exactly 200 lets the proxy's request pass. */
-  check(question: Question, note: Note): Promise<Reply>
+  /** The proxy lets the original request pass only if the reply has status 200. */
+  check(checkRequest: CheckRequest, note: Note): Promise<Reply>
   close(): Promise<void>
 }
 
@@ -30,28 +30,28 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
   const schemes = createSchemes(services, gateway)
   const secondsToWait = createRateLimit(gateway.rateLimit, clock)
 
-  async function check(question: Question, note: Note): Promise<Reply> {
+  async function check(checkRequest: CheckRequest, note: Note): Promise<Reply> {
     const refuse = (reason: string) => {
       note({ reason })
       return problem(403)
     }
 
-    const request = askerFault(question) ?? readOriginal(gateway, question)
+    const request = proxyFault(checkRequest) ?? readOriginal(gateway, checkRequest)
     if (typeof request === 'string') return refuse(request)
     const { method, host } = request
     const path = pathOf(request)
     note({ original: `${method} ${host ?? ''}${path}`.slice(0, 300) })
 
-    const misleading = Object.keys(question.headers).find(isMisleading)
+    const misleading = Object.keys(checkRequest.headers).find(isMisleading)
     if (misleading) return refuse(`the header ${quote(misleading)} could mislead the service`)
     const route = findRoute(routes, { method, host, path })
     if (typeof route === 'string') return refuse(route)
 
     note({ route: route.name })
-    return decide(route, request, question.address, note)
+    return decide(route, request, checkRequest.address, note)
   }
 
-  function askerFault({ peer, headers }: Question): string | undefined {
+  function proxyFault({ peer, headers }: CheckRequest): string | undefined {
     if (!isProxy(peer)) return `${peer} is not in trustProxy`
     const presented = String(headers[GATEWAY_SECRET_HEADER] ?? '')
     const knowsSecret = !gateway.secret || isSameSecret(presented, gateway.secret)
@@ -79,7 +79,7 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
     const refusal = await context.decide(policy)
     if (refusal && refusal.status >= 400) return refusal
     if (refusal) {
-      // A guard answers a preflight with 204, which a proxy would take for leave to pass.
+      // A guard answers a preflight with 204, which a proxy would treat as permission to pass.
       note({ reason: 'a CORS preflight needs a route with methods: [OPTIONS] and policy: anyone' })
       return problem(403)
     }

@@ -4,26 +4,26 @@ import { parseCertificate } from '../../../wire/certificate.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { certificateHeader } from './headers.js'
 
-/** What a proxy asks the check. */
-export interface Question {
+/** The request that a proxy sends to the check endpoint. */
+export interface CheckRequest {
   readonly method: string
-  /** What follows the check's own path, with the query. */
-  readonly below: string
+  /** The part of the URL after the check's own path, including the query. */
+  readonly suffix: string
   readonly headers: Readonly<Record<string, string | string[] | undefined>>
-  /** The proxy's address. */
+  /** The proxy's IP address. */
   readonly peer: string | undefined
-  /** Its caller's. */
+  /** The IP address of the proxy's caller. */
   readonly address: string
 }
 
-/** The request that the proxy is holding, as a guard's schemes read one. */
+/** The request that the proxy received, in the form that a guard's schemes read. */
 export interface OriginalRequest extends RequestView {
-  /** In lower case, without a port or a last dot. */
+  /** The host is in lower case, without a port or a trailing dot. */
   readonly host: string | undefined
 }
 
-type Line = Readonly<Record<'method' | 'url' | 'authority', string | undefined>>
-type Reader = (header: RequestView['header'], question: Question) => Line
+type RequestLine = Readonly<Record<'method' | 'url' | 'authority', string | undefined>>
+type Reader = (header: RequestView['header'], checkRequest: CheckRequest) => RequestLine
 
 const forwarded: Reader = (header) => ({
   method: header('x-forwarded-method'),
@@ -31,7 +31,10 @@ const forwarded: Reader = (header) => ({
   authority: header('x-forwarded-host'),
 })
 
-/** One source each and no fallback, since a caller can send whichever headers its proxy does not overwrite. */
+/**
+ * Each proxy has one source and no fallback, because a caller can set any header that its proxy does not
+ * overwrite.
+ */
 const readers: Readonly<Record<GatewaySettings['proxy'], Reader>> = {
   nginx: (header) => ({
     method: header('x-original-method'),
@@ -40,17 +43,20 @@ const readers: Readonly<Record<GatewaySettings['proxy'], Reader>> = {
   }),
   traefik: forwarded,
   caddy: forwarded,
-  envoy: (header, { method, below }) => ({ method, url: below, authority: header('host') }),
+  envoy: (header, { method, suffix }) => ({ method, url: suffix, authority: header('host') }),
 }
 
 const AUTHORITY = /^([\w-]+(?:\.[\w-]+)*|\[[\da-f:]+\])\.?(?::\d+)?$/
 const neverAborted = new AbortController().signal
 
-/** The request, or what is wrong with the proxy's account of it. */
-export function readOriginal(settings: GatewaySettings, question: Question): OriginalRequest | string {
+/** Returns the original request, or the reason why the proxy's description of it is unusable. */
+export function readOriginal(
+  settings: GatewaySettings,
+  checkRequest: CheckRequest,
+): OriginalRequest | string {
   const { proxy, forwardCertificate } = settings
-  const header = (name: string) => question.headers[name]?.toString()
-  const { method, url, authority } = readers[proxy](header, question)
+  const header = (name: string) => checkRequest.headers[name]?.toString()
+  const { method, url, authority } = readers[proxy](header, checkRequest)
   if (!method || !url) {
     return `the original method and URL are not where ${proxy} puts them. See "postern export ${proxy}"`
   }
@@ -64,14 +70,14 @@ export function readOriginal(settings: GatewaySettings, question: Question): Ori
     url,
     host,
     origin: host && protocol && `${protocol}://${authority}`,
-    remoteAddress: question.address,
+    remoteAddress: checkRequest.address,
     get certificate() {
       const given = forwardCertificate && header(certificateHeader(proxy))
       return given ? parseCertificate(given) : undefined
     },
     signal: neverAborted,
     header,
-    headers: (): HeaderList => Object.keys(question.headers).map((name) => [name, header(name) ?? '']),
+    headers: (): HeaderList => Object.keys(checkRequest.headers).map((name) => [name, header(name) ?? '']),
     stream: () => null,
     bytes: async () => new Uint8Array(),
   }

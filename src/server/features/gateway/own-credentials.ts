@@ -16,7 +16,7 @@ const callerWith = (claims: Claims, scheme: string): Authenticated => ({
   principal: basePrincipal(claims, {}, scheme),
 })
 
-/** This server's access tokens, judged by what the node holds in memory. */
+/** Accepts this server's access tokens for one audience. */
 export function ownTokens(services: Dependencies, audience: string | undefined): Scheme {
   const scheme = ownTokenScheme(services, {
     accept: ({ audiences, claims }) =>
@@ -29,7 +29,7 @@ export function ownTokens(services: Dependencies, audience: string | undefined):
   return { ...scheme, takesEveryToken: true }
 }
 
-/** The keys that this server issued, beside those that the config lists. */
+/** Accepts the API keys that this server issued, and those that the config lists. */
 export function apiKeys(
   services: Dependencies,
   options: GatewaySettings['schemes']['apiKey'],

@@ -5,7 +5,7 @@ import type { GatewayRoute } from '../../config/schema/gateway.js'
 import { SetupError } from '../../core/setup-error.js'
 
 export interface Route {
-  /** Its place in the config, for the log. */
+  /** The route's position in the config, which the log shows. */
   readonly name: string
   readonly host: string | undefined
   readonly methods: readonly string[] | undefined
@@ -16,7 +16,7 @@ export interface Route {
 
 export interface Target {
   readonly method: string
-  /** In lower case and without a port. Undefined if the proxy did not say. */
+  /** The host is in lower case and has no port. It is `undefined` if the proxy did not send it. */
   readonly host: string | undefined
   readonly path: string
 }
@@ -29,7 +29,7 @@ export const compileRoutes = (routes: readonly GatewayRoute[], clock: () => numb
     return {
       name,
       host,
-      // RFC 9110 §9.3.2: HEAD is GET without the body.
+      // HEAD is GET without the body (RFC 9110 §9.3.2).
       methods: methods?.includes('GET') ? [...methods, 'HEAD'] : methods,
       pattern,
       audience,
@@ -38,8 +38,9 @@ export const compileRoutes = (routes: readonly GatewayRoute[], clock: () => numb
   })
 
 /**
- * The first route that the request matches letter for letter, or why it has none. If a looser reading would
- * reach an earlier route that decides differently, the request is refused: the service may read it that way.
+ * Returns the first route that the request matches exactly, or the reason for a refusal. The request is
+ * refused if a looser reading of its path matches an earlier route with other rules, because the service may
+ * read it that way.
  */
 export function findRoute(routes: readonly Route[], target: Target): Route | string {
   const path = readPath(target.path)
@@ -51,15 +52,15 @@ export function findRoute(routes: readonly Route[], target: Target): Route | str
   )
   if (!route) return 'no route matches'
 
-  const skirted = forMethod
+  const bypassed = forMethod
     .slice(0, forMethod.indexOf(route))
     .filter(({ host }) => !host || !target.host || host === target.host)
     .filter((earlier) => fits(earlier.pattern.loose, path.loose) || isRootOf(earlier, path, route))
     .find((earlier) => !decideAlike(earlier, route))
-  return skirted ? `the request could be taken for ${skirted.name}, but does not match it exactly` : route
+  return bypassed ? `the request could be taken for ${bypassed.name}, but does not match it exactly` : route
 }
 
-/** Many routers serve `/admin` from `/admin/*`, so a wider wildcard must not open it. A route of its own may. */
+/** Many routers serve `/admin` from `/admin/*`, so a wider wildcard must not open it. An exact route may. */
 function isRootOf({ pattern: { loose } }: Route, path: Path, chosen: Route): boolean {
   const bothOpen = loose.at(-1) === '*' && chosen.pattern.loose.at(-1) === '*'
   return bothOpen && fits(loose.slice(0, -1), path.loose)

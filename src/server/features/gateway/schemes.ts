@@ -11,26 +11,26 @@ import { signedRequests } from './signed-requests.js'
 
 type Audience = string | undefined
 
-/** The schemes that judge requests for each audience, in the order in which they are asked. */
+/** Creates the schemes for each audience, in the order in which they are tried. */
 export function createSchemes(services: Dependencies, gateway: GatewaySettings): Map<Audience, Scheme[]> {
   const audiences = new Set(gateway.routes.map(({ audience }) => audience))
   try {
     const schemesFor = prepareSchemes(services, gateway.schemes)
     return new Map([...audiences].map((audience) => [audience, schemesFor(audience)]))
   } catch (error) {
-    // How a scheme says that its options are wrong.
+    // A scheme throws a `TypeError` if its options are wrong.
     throw error instanceof TypeError ? new SetupError(`gateway.schemes.${error.message}`) : error
   }
 }
 
 function prepareSchemes(services: Dependencies, given: GatewaySettings['schemes']) {
   const { settings, store, clock } = services
-  // In the database, so that a credential works once on all nodes together.
+  // Spent credentials are kept in the database, so that each works only once across all nodes.
   const replayStore: ReplayStore = {
     add: ({ id, expiresAt }) => store.usedIds.spend('assertion', id, expiresAt),
   }
 
-  // The certificate comes last: a connection may have one whatever credential its request bears.
+  // The certificate comes last, because a connection may have one in addition to the request's credential.
   const forEveryAudience = [
     given.signature &&
       signedRequests({ ...given.signature, allowHttp: settings.allowHttp, replayStore, clock }),

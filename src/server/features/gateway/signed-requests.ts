@@ -7,12 +7,12 @@ import { readSignature } from '../../../guard/services/signature-input.js'
 const DIGEST = 'content-digest'
 
 /**
- * `signature` without the body, which a proxy does not show. The signature must still cover the body's digest,
- * and that travels in the assertion, for the service's guard to compare.
+ * The `signature` scheme for a gateway, which never sees the body. The signature must still cover the body's
+ * digest. The assertion passes that digest on, and the service's guard compares it with the body.
  */
 export function signedRequests(options: SignatureOptions): Scheme {
   const callers = new Map<unknown, unknown>(Object.entries(options.callers))
-  // One for each host, so that what was signed for one cannot be sent to another.
+  // Each host has its own scheme, so that a request that was signed for one host is refused at another.
   const urls = [options.baseUrl].flat()
   const byHost = new Map(
     urls.map(hostOf).map((host) => {
@@ -41,7 +41,7 @@ export function signedRequests(options: SignatureOptions): Scheme {
 
 const hostOf = (url = '') => (URL.canParse(url) ? new URL(url).hostname : undefined)
 
-/** The digest stays among `headers()`, over which the signature is verified. */
+/** Hides the digest from the body check. It stays in `headers()`, over which the signature is verified. */
 const withNoDigestToCompare = (request: RequestView): RequestView => ({
   ...request,
   header: (name) => (name === DIGEST ? undefined : request.header(name)),

@@ -3,12 +3,12 @@ import { OAuthError } from '../../core/oauth-error.js'
 import { createThrottle } from './throttle.js'
 
 /**
- * Anybody can speak as a public client, so its device codes, pushed requests and DPoP ids are rationed. They all
- * expire, which turns a bound on the rate into one on the rows.
+ * Anybody can act as a public client, so the rate of its device codes, pushed requests and DPoP ids is
+ * limited. They all expire, so this also limits the number of stored rows.
  */
 export interface AnonymousWrites {
-  /** Counts one, or refuses. Returns a function that takes it back. */
-  admit(address: string): () => void
+  /** Counts one write, or throws if a limit is reached. Returns a function that undoes the count. */
+  admit(ipAddress: string): () => void
 }
 
 export function createAnonymousWrites(limits: Settings['limits'], clock: () => number): AnonymousWrites {
@@ -16,15 +16,15 @@ export function createAnonymousWrites(limits: Settings['limits'], clock: () => n
   const inAll = createThrottle(limits.allAnonymousWritesPerMinute, clock)
 
   return {
-    admit(address) {
-      const returnOwn = byNetwork.begin(address)
-      if (!returnOwn) throw tooMany('anonymousWritesPerMinute')
-      const returnShared = inAll.begin('everyone')
-      if (!returnShared) throw tooMany('allAnonymousWritesPerMinute')
+    admit(ipAddress) {
+      const refundNetwork = byNetwork.begin(ipAddress)
+      if (!refundNetwork) throw tooMany('anonymousWritesPerMinute')
+      const refundTotal = inAll.begin('everyone')
+      if (!refundTotal) throw tooMany('allAnonymousWritesPerMinute')
 
       return () => {
-        returnOwn()
-        returnShared()
+        refundNetwork()
+        refundTotal()
       }
     },
   }

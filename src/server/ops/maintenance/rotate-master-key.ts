@@ -3,7 +3,7 @@ import { existsSync, readFileSync, renameSync } from 'node:fs'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { createVault } from '../../core/vault.js'
-import { tellHook } from '../../platform/audit/hook.js'
+import { callEventsHook } from '../../platform/audit/hook.js'
 import {
   createKeyFile,
   decodeMasterKey,
@@ -34,7 +34,7 @@ export function rotateMasterKey(settings: Settings): Promise<Rotation> {
   const options: ConnectOptions = {
     clock: settings.clock ?? Date.now,
     actor: { via: 'cli', osUser: operatingSystemUser() },
-    afterEvent: (event) => tellHook({ settings, log: commandLog(settings) }, event),
+    afterEvent: (event) => callEventsHook({ settings, log: commandLog(settings) }, event),
   }
   return withExisting(settings.database, options, async (existing) => {
     const oldKey = findMasterKey(settings, { create: false })

@@ -6,17 +6,17 @@ import type { Needs } from '../services.js'
 
 const minute = 60_000
 
-/** One network may use this much of a minute's allowance, so that its flood hides nobody else's failure. */
+/** One network may use this share of a minute's limit, so that its flood does not hide other failures. */
 const shareOfOneNetwork = 0.1
 
-/** How many networks a summary can tell apart, and how many it names. */
+/** A summary counts this many networks separately, and names the busiest few. */
 const networksCounted = 1000
 const networksNamed = 5
 
-/** What may wait while the database is away. */
-const longestQueue = 5000
+/** The most events that are kept in memory while the database is down. */
+const maxQueueLength = 5000
 
-/** One type of failure in one minute. */
+/** The counts for one type of failure in one minute. */
 interface Tally {
   readonly since: number
   readonly byNetwork: Map<string, number>
@@ -25,8 +25,8 @@ interface Tally {
 }
 
 /**
- * Failures wait here and are written together, so that no request waits for one, whoever it names. Past a
- * minute's allowance they are only counted, and one event sums them up.
+ * Buffers failure events and writes them in batches, so that no request waits for a write and its timing
+ * reveals nothing. Past a minute's limit, failures are only counted, and one event summarizes them.
  */
 export function createFailureQueue({ settings, store, clock }: Needs<'settings' | 'store' | 'clock'>) {
   const { failuresPerMinute } = settings.audit
@@ -42,7 +42,7 @@ export function createFailureQueue({ settings, store, clock }: Needs<'settings' 
     const earlier = tally.byNetwork.get(network) ?? 0
     if (earlier > 0 || tally.byNetwork.size < networksCounted) tally.byNetwork.set(network, earlier + 1)
 
-    const hasRoom = tally.kept < failuresPerMinute && waiting.length < longestQueue
+    const hasRoom = tally.kept < failuresPerMinute && waiting.length < maxQueueLength
     if (hasRoom && earlier < failuresPerMinute * shareOfOneNetwork) {
       tally.kept++
       waiting.push(newEvent(failure, actor, clock()))
@@ -65,7 +65,7 @@ export function createFailureQueue({ settings, store, clock }: Needs<'settings' 
     try {
       await store.audit.append(taken)
     } catch (error) {
-      waiting = [...taken, ...waiting].slice(0, longestQueue)
+      waiting = [...taken, ...waiting].slice(0, maxQueueLength)
       throw error
     }
   }

@@ -2,7 +2,7 @@ import type { AuditEvent } from '../../core/audit-event.js'
 
 type Events = AsyncIterable<AuditEvent> | Iterable<AuditEvent>
 
-/** As an event is shown outside: the same, with its time in ISO 8601. */
+/** Returns an event as the API and the downloads show it, with its time in ISO 8601. */
 export const eventAsJson = ({ id, time, ...rest }: AuditEvent) => ({
   id,
   time: new Date(time).toISOString(),
@@ -30,14 +30,14 @@ const columns: Record<string, (event: AuditEvent) => string | undefined> = {
 }
 
 /**
- * A spreadsheet runs a cell that starts with one of these signs, quoted or not. Where it splits on semicolons or
- * tabs, our quotes do not hold, and a cell can also start in the middle of ours.
+ * A spreadsheet treats a cell that starts with one of these signs as a formula, even if it is quoted. If it
+ * splits on semicolons or tabs, it ignores our quotes, so a cell can also start inside one of ours.
  */
 const formulaStart = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g
 
 const cell = (text = '') => `"${text.replace(formulaStart, "$1'").replaceAll('"', '""')}"`
 
-/** RFC 4180, with an apostrophe before whatever a spreadsheet would take for a formula. */
+/** Writes CSV (RFC 4180), with an apostrophe before anything that a spreadsheet would treat as a formula. */
 export async function* csvLines(events: Events): AsyncGenerator<string> {
   yield `${Object.keys(columns).join()}\r\n`
 

@@ -2,12 +2,15 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { AuditEvent } from '../../core/audit-event.js'
 import type { Needs } from '../services.js'
 
-/** Calls the config's `events` hook on a later turn, so that the request neither waits for it nor fails with it. */
-export function tellHook({ settings: { events }, log }: Needs<'settings' | 'log'>, event: AuditEvent): void {
+/** Calls the config's `events` hook later, so that the request neither waits for it nor fails with it. */
+export function callEventsHook(
+  { settings: { events }, log }: Needs<'settings' | 'log'>,
+  event: AuditEvent,
+): void {
   if (!events) return
   setImmediate(async () => {
     try {
-      // As it would be read back: no undefined fields, and nothing shared with our own state.
+      // The hook gets a copy, which has no undefined fields and shares nothing with the server's state.
       await events(JSON.parse(JSON.stringify(event)))
     } catch (error) {
       log.error({ eventId: event.id, reason: messageOf(error) }, 'the events hook failed')

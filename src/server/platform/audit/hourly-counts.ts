@@ -5,14 +5,14 @@ export type Counted = Exclude<keyof HourlyCount, 'hour'>
 
 const hourLength = 3600_000
 const hourOf = (time: number) => time - (time % hourLength)
-const nothingIn = (hour: number) => ({ hour, signIns: 0, tokens: 0, failures: 0 })
+const emptyCounts = (hour: number) => ({ hour, signIns: 0, tokens: 0, failures: 0 })
 
-/** Counts in memory, so that issuing a token touches no table. The database holds the sum of all nodes. */
+/** Counts in memory, so that issuing a token needs no write. The database holds the sum over all nodes. */
 export function createHourlyCounts({ store, clock }: Needs<'store' | 'clock'>) {
-  const unsaved = new Map<number, ReturnType<typeof nothingIn>>()
+  const unsaved = new Map<number, ReturnType<typeof emptyCounts>>()
 
   function add(what: Counted, amount = 1, hour = hourOf(clock())): void {
-    const counts = unsaved.get(hour) ?? nothingIn(hour)
+    const counts = unsaved.get(hour) ?? emptyCounts(hour)
     counts[what] += amount
     unsaved.set(hour, counts)
   }
@@ -34,7 +34,7 @@ export function createHourlyCounts({ store, clock }: Needs<'store' | 'clock'>) {
     const first = hourOf(clock()) - (hours - 1) * hourLength
     const saved = new Map((await store.audit.countsSince(first)).map((counts) => [counts.hour, counts]))
     const starts = Array.from({ length: hours }, (_, place) => first + place * hourLength)
-    return starts.map((hour) => saved.get(hour) ?? nothingIn(hour))
+    return starts.map((hour) => saved.get(hour) ?? emptyCounts(hour))
   }
 
   return { add, save, latest }

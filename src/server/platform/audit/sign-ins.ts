@@ -1,7 +1,7 @@
 import type { Occurrence } from '../../core/audit-event.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 
-/** `sessionId` is missing where a grant signed the user in without a browser. */
+/** There is no `sessionId` if a grant signed the user in without a browser. */
 export const signInEvent = (
   { userId, idp, amr, handedOffBy }: Authentication,
   clientId: string | undefined,

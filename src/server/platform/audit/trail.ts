@@ -6,27 +6,27 @@ import type { Needs } from '../services.js'
 import { createFailureQueue } from './failure-queue.js'
 import { type Counted, createHourlyCounts } from './hourly-counts.js'
 
-/** A running node's side of the audit trail. Changes are recorded by the store; this has what waits in memory. */
+/** Searches the audit trail, and buffers failures and counts. The store itself records all other events. */
 export interface AuditTrail {
-  /** Newest first. */
+  /** Returns the newest events first. */
   search(query: EventQuery): Promise<EventPage>
-  /** Why a request was refused, on whichever node. `details` has `path`, `status`, `error` and `reason`. */
+  /** Finds why any node refused a request. `details` has `path`, `status`, `error` and `reason`. */
   findFailure(requestId: string): Promise<AuditEvent | undefined>
-  /** The latest hours, this one last, with none left out. */
+  /** Returns the counts of each of the latest hours, ending with the current one. */
   hourlyCounts(hours: number): Promise<HourlyCount[]>
 
   count(what: Counted): void
-  /** Never waits and never throws. */
+  /** This returns at once and never throws. */
   recordFailure(failure: Occurrence, actor: Actor): void
   /** Writes what this node holds in memory. */
   flush(): Promise<void>
-  /** Applies the retention and the limit on failures. True if there is more to do. */
+  /** Applies the retention period and the limit on failures. Returns true if there is more to delete. */
   prune(): Promise<boolean>
   stop(): Promise<void>
 }
 
-/** How long a failure waits for others to share its write. */
-const gatheringTime = 500
+/** How long a failure stays in the buffer, so that several can share one write. */
+const flushDelay = 500
 const batch = 500
 
 export function createAuditTrail(services: Needs<'settings' | 'store' | 'clock' | 'log'>): AuditTrail {
@@ -36,7 +36,7 @@ export function createAuditTrail(services: Needs<'settings' | 'store' | 'clock' 
   let flushed = Promise.resolve()
   let timer: NodeJS.Timeout | undefined
 
-  /** One at a time, so that a reader who has waited for its own has waited for all. */
+  /** Flushes run in order, so once one has finished, all earlier ones have too. */
   function flush(): Promise<void> {
     clearTimeout(timer)
     timer = undefined
@@ -70,7 +70,7 @@ export function createAuditTrail(services: Needs<'settings' | 'store' | 'clock' 
     recordFailure(failure, actor) {
       counts.add('failures')
       failures.add(failure, actor)
-      timer ??= setTimeout(flush, gatheringTime).unref()
+      timer ??= setTimeout(flush, flushDelay).unref()
     },
 
     async prune() {

@@ -15,9 +15,9 @@ type Cache = 'registry' | 'keys'
 const caches: readonly Cache[] = ['registry', 'keys']
 
 export interface ChangeFollower {
-  /** Reads the log up to its present end. Never fails: a failure is logged, and the next poll tries again. */
+  /** Reads the log to its current end. It never rejects: a failure is logged, and the next poll tries again. */
   catchUp(): Promise<void>
-  /** The same for a caller who cannot wait long: a second at most, and not at all during a known outage. */
+  /** Like `catchUp`, but it waits for at most a second, and not at all during a known outage. */
   catchUpBriefly(): Promise<void>
   /** Throws `Unavailable` unless this node's caches and revocations are recent enough to act on. */
   requireCurrent(): Promise<void>
@@ -63,7 +63,7 @@ export async function followChanges({
   async function read(): Promise<void> {
     const startedAt = clock()
     const last = await store.changes.lastPosition()
-    // After a gap, entries may have been cleaned up. After a restore or a failover, positions are used anew.
+    // After a gap, entries may have been deleted. After a restore or a failover, positions are reused.
     const startsOver = !isRecent() || !connected || last < position
     const start = startsOver ? 0 : position
     const entries = last > start ? await entriesAfter(start) : []
@@ -95,7 +95,8 @@ export async function followChanges({
     }
   }
 
-  // One read at a time. Those who ask meanwhile share the next, since the one under way may predate their write.
+  // Only one read runs at a time. Callers that arrive during it share the next one, because the current read
+  // may have started before their write.
   let running = read()
   let queued: Promise<void> | undefined
   function catchUp(): Promise<void> {

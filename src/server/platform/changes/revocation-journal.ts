@@ -2,23 +2,29 @@ import { hash } from 'node:crypto'
 import { createRevocationList, type RevocationList } from '../../../wire/revocation-list.js'
 import type { LoggedRevocation } from '../../store/repositories/changes.js'
 
-/** Comes before every entry. */
+/** This cursor comes before every entry. */
 export const firstCursor = '0'
 
-/** A node's live revocations: by id for its own checks, and in the log's order for the guards that follow it. */
+/** Holds a node's unexpired revocations: by id for its own checks, and in log order for the revocation feed. */
 export interface RevocationJournal extends Pick<RevocationList, 'causeFor' | 'dropExpired'> {
   append(entries: readonly LoggedRevocation[]): void
   replace(entries: readonly LoggedRevocation[]): void
-  /** Undefined if the cursor's entry is not here: it has expired, is yet to be read, or was lost in a restore. */
+  /**
+   * Returns the entries after a cursor. Returns `undefined` if the cursor's own entry has expired, has not
+   * been read yet, or was lost in a restore.
+   */
   after(cursor: string, limit: number): readonly LoggedRevocation[] | undefined
   /** Resolves at the next change, when `until` aborts, or on `close`. */
   nextChange(until: AbortSignal): Promise<void>
-  /** Lets all who wait go, so that they do not hold up a shutdown. */
+  /** Resolves every pending `nextChange`, so that long polls do not delay a shutdown. */
   close(): void
   isClosed(): boolean
 }
 
-/** The same on every node. A position alone would not do: a database that was set back uses positions anew. */
+/**
+ * An entry has the same cursor on every node. It includes a hash, because a restored database reuses
+ * positions.
+ */
 export const cursorAt = (entry: LoggedRevocation): string =>
   `${entry.position}.${hash('sha256', JSON.stringify(entry), 'base64url').slice(0, 16)}`
 
@@ -56,7 +62,7 @@ export function createRevocationJournal(): RevocationJournal {
     after(cursor, limit) {
       if (cursor === firstCursor) return entries.slice(0, limit)
       const position = Number.parseInt(cursor, 10)
-      // Nearly every reader is at the end.
+      // The search runs backwards, because nearly every reader is up to date.
       const place = entries.findLastIndex((entry) => entry.position <= position)
       const entry = entries[place]
       return entry && cursorAt(entry) === cursor ? entries.slice(place + 1, place + 1 + limit) : undefined

@@ -10,7 +10,7 @@ import type { SigningAlgorithm } from '../../config/schema/values.js'
 
 interface Algorithm {
   readonly generate: () => Promise<KeyPairKeyObjectResult>
-  /** Null for Ed25519, which hashes by itself, with SHA-512. */
+  /** This is null for Ed25519, which applies SHA-512 itself. */
   readonly digest: 'sha256' | null
   readonly options: SigningOptions
 }
@@ -18,7 +18,7 @@ interface Algorithm {
 const generate = promisify(generateKeyPair)
 const rsa = () => generate('rsa', { modulusLength: 2048 })
 
-/** RFC 7518 §3.3 to §3.5, and RFC 8037 §3.1. */
+/** The signing algorithms of RFC 7518 §3.3 to §3.5 and RFC 8037 §3.1. */
 export const algorithms: Readonly<Record<SigningAlgorithm, Algorithm>> = {
   RS256: { generate: rsa, digest: 'sha256', options: {} },
   PS256: {
@@ -34,13 +34,13 @@ export const algorithms: Readonly<Record<SigningAlgorithm, Algorithm>> = {
   EdDSA: { generate: () => generate('ed25519'), digest: null, options: {} },
 }
 
-/** OIDC Core §3.1.3.6: the value of `at_hash`, `c_hash` and `s_hash`. */
+/** Computes `at_hash`, `c_hash` or `s_hash` (OpenID Connect Core §3.1.3.6). */
 export function halfHash(value: string, algorithm: SigningAlgorithm): string {
   const digest = hash(algorithms[algorithm].digest ?? 'sha512', value, 'buffer')
   return digest.subarray(0, digest.length / 2).toString('base64url')
 }
 
-/** The first of `available`, whose first is the standard one, that every list allows. An empty list allows all. */
+/** Returns the first of `available` that every list allows. An empty list allows every algorithm. */
 export const commonAlgorithm = (
   available: readonly SigningAlgorithm[],
   lists: readonly (readonly SigningAlgorithm[])[],

@@ -14,7 +14,7 @@ export interface KeyRing {
   publicKey(kid: string | undefined, algorithm: string | undefined): KeyObject | undefined
   published(): JWK[]
   reload(): Promise<void>
-  /** Another node may have begun to sign with a new key since this one last heard. Never fails. */
+  /** Looks for new keys, because another node may already sign with one. It never rejects. */
   catchUp(): Promise<void>
 }
 
@@ -34,7 +34,8 @@ export function createKeyRing(
     if (pem === undefined)
       throw new Unavailable(`signing key ${key.kid} is damaged: the master key does not open it`)
     const privateKey = createPrivateKey(pem)
-    // Taken from the sealed half, so that a public key planted in the database is never trusted.
+    // The public key is derived from the sealed private key, so a key planted in the database is never
+    // trusted.
     const publicKey = createPublicKey(privateKey)
     return { ...key, privateKey, publicKey }
   }

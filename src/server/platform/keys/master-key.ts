@@ -12,13 +12,13 @@ export const howToMake = 'Make one with: openssl rand -base64 32'
 
 type KeySettings = Pick<Settings, 'masterKey' | 'database'>
 
-/** The file that the master key is kept in, unless it is given. */
+/** Returns the path of the master key's file, or `undefined` if the key does not come from a file. */
 export function keyFileOf({ masterKey, database }: KeySettings): string | undefined {
   const isGiven = masterKey || process.env.POSTERN_MASTER_KEY
   return isGiven || database === inMemory || isPostgresUrl(database) ? undefined : `${database}.key`
 }
 
-/** A SQLite database that is yet to be made gets a new key file, unless `create` is false. */
+/** Returns the master key. A new SQLite database gets a new key file, unless `create` is false. */
 export function findMasterKey(settings: KeySettings, { create = true } = {}): Buffer {
   const { masterKey, database } = settings
   const file = keyFileOf(settings)
@@ -30,7 +30,7 @@ export function findMasterKey(settings: KeySettings, { create = true } = {}): Bu
   throw new SetupError(`PostgreSQL needs POSTERN_MASTER_KEY, the same on every node. ${howToMake}`)
 }
 
-/** Refuses unless the master key is the one that has this fingerprint. */
+/** Throws unless the master key has this fingerprint. */
 export const requireMasterKey = (settings: KeySettings, fingerprint: string): void =>
   requireSameKey(fingerprint, createVault(findMasterKey(settings, { create: false })).fingerprint)
 

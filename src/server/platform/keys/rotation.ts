@@ -25,7 +25,7 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
   const rotateAfter = signing.rotateAfter * 1000
   const publishAhead = signing.publishAhead * 1000
 
-  /** Slow for RSA, so it happens before the lock is taken. */
+  /** Generating an RSA key is slow, so it is done before the lock is taken. */
   async function generate(algorithm: SigningAlgorithm) {
     const { privateKey } = await algorithms[algorithm].generate()
     const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString()
@@ -37,7 +37,10 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
     return !newest || newest.signsFrom + rotateAfter - publishAhead <= clock()
   }
 
-  /** The key of an algorithm that went out of use serves out its term: another node may still be using it. */
+  /**
+   * A key whose algorithm is no longer used retires only at its normal time, because another node may still
+   * use it.
+   */
   const dueToRetire = (keys: readonly StoredKey[]) =>
     keys.filter(
       (key) =>
@@ -64,7 +67,10 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
   return {
     list,
 
-    /** Takes whichever steps are due. Nodes may run it together: each step is decided again under the lock. */
+    /**
+     * Creates, retires and deletes keys as they fall due. Several nodes may run this at once, because each
+     * step is checked again under the lock.
+     */
     async maintain(): Promise<void> {
       const seen = await store.signingKeys.list()
       const drafts = await Promise.all(
@@ -82,7 +88,8 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
       await store.withLock(async (records) => {
         const keys = await records.signingKeys.list()
         for (const draft of drafts.filter(({ algorithm }) => needsNewKey(keys, algorithm))) {
-          // The old key signs on until its successor has been published for long enough, even if that is late.
+          // The old key keeps signing until the new one has been published for long enough, even past its
+          // normal time.
           const wait = unretired(keys, draft.algorithm).length > 0 ? publishAhead : 0
           await records.signingKeys.add({ ...draft, createdAt: clock(), signsFrom: clock() + wait })
         }
@@ -91,7 +98,9 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
       })
     },
 
-    /** Starts a rotation ahead of time. `dropOld` is for a leak: what the older keys signed stops verifying. */
+    /**
+     * Starts a rotation early. Use `dropOld` after a leak: tokens that the older keys signed stop verifying.
+     */
     async rotate({ now = false, dropOld = false } = {}): Promise<KeySummary[]> {
       const drafts = await Promise.all(algorithmsInUse().map(generate))
       await store.withLock(async (records) => {

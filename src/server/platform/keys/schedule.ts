@@ -2,7 +2,7 @@ import type { SigningAlgorithm } from '../../config/schema/values.js'
 import type { StoredKey } from '../../store/repositories/signing-keys.js'
 
 // A key is upcoming, then signing, then retired. Its state follows from the stored times alone, so all nodes
-// switch together with no word between them. Every `keys` here is in the order of signing.
+// switch together without coordinating. Every `keys` parameter in this file is sorted by `signsFrom`.
 
 export type KeyState = 'upcoming' | 'signing' | 'retired'
 
@@ -18,7 +18,7 @@ export function signingKey<Key extends StoredKey>(
   now: number,
 ) {
   const candidates = unretired(keys, algorithm)
-  // On a node whose clock is behind, even the only key can lie in the future.
+  // If this node's clock is behind, even the only key may not have started signing yet.
   return candidates.findLast((key) => key.signsFrom <= now) ?? candidates[0]
 }
 

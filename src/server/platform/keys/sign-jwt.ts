@@ -12,7 +12,10 @@ export type JwtType = 'at+jwt' | 'JWT' | 'logout+jwt' | 'gateway+jwt'
 
 const encode = (part: object) => Buffer.from(JSON.stringify(part)).toString('base64url')
 
-/** RFC 7515 §7.1. Signs by `node:crypto` on the thread pool, which is faster than by Web Crypto. */
+/**
+ * Makes a compact JWS (RFC 7515 §7.1). It uses `node:crypto` on the thread pool, which is faster than Web
+ * Crypto.
+ */
 export function signJwt(
   { kid, algorithm, privateKey }: SigningKey,
   typ: JwtType,

@@ -8,7 +8,9 @@ import { messageFor, type Transport } from './message.js'
 const folderOf = ({ mail, database }: Settings): string =>
   mail.outbox ?? resolve(isSqliteFile(database) ? dirname(database) : 'data', 'outbox')
 
-/** Where no mail server is set: one .eml file a mail, which only the server's own user can read. */
+/**
+ * Writes each mail to an .eml file that only the server's user can read. It is used if no mail server is set.
+ */
 export function folderTransport({ settings, clock, log }: Needs<'settings' | 'clock' | 'log'>): Transport {
   const folder = folderOf(settings)
 
@@ -21,7 +23,7 @@ export function folderTransport({ settings, clock, log }: Needs<'settings' | 'cl
     const composed = await composer.sendMail({ ...message, headers: { ...message.headers, ...link } })
 
     const file = join(folder, `${new Date(clock()).toISOString().replaceAll(':', '')}-${id}.eml`)
-    // Whatever watches the folder never sees half a mail.
+    // The file is renamed into place, so a program that watches the folder never sees half a mail.
     const draft = join(folder, `.${id}.tmp`)
     await mkdir(folder, { recursive: true, mode: 0o700 })
     await writeFile(draft, composed.message, { mode: 0o600, flush: true })

@@ -6,7 +6,7 @@ export interface Mail {
   readonly to: string
   readonly language: string
   readonly subject: string
-  /** Plain text only, so that nothing in it can pose as markup. */
+  /** Mail is plain text only, so nothing in it can be taken for markup. */
   readonly text: string
   /** The link that `text` asks the reader to open, if there is one. */
   readonly url?: string | undefined

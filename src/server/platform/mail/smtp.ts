@@ -3,7 +3,10 @@ import type { Settings } from '../../config/schema/settings.js'
 import { Undeliverable } from '../outbox/message-kind.js'
 import { messageFor, type Transport } from './message.js'
 
-/** Links and the SMTP password never cross a network in the clear, unless the URL's own options say so. */
+/**
+ * Requires TLS for a remote server, to protect links and the SMTP password. The URL's options can override
+ * this.
+ */
 export function tlsDefaultsFor(url: string) {
   const { hostname, searchParams } = new URL(url)
   if (searchParams.has('requireTLS') || searchParams.has('ignoreTLS')) return {}
@@ -25,12 +28,13 @@ export const smtpTransport =
     }
   }
 
-/** Keeps the codes of a reply and drops its words: a spam filter may quote the link that it disliked. */
+/** Keeps a reply's code and drops its text, because a spam filter may quote the mail's link. */
 function failureFrom(error: unknown): unknown {
   const { responseCode, command }: { responseCode?: number; command?: string } = Object(error)
   if (!responseCode) return error
   const reason = `the mail server answered ${command} with ${responseCode}`
-  // RFC 5321 §4.2.1. A refused sign-in (530 asks for one) or sender is the operator's to mend, so that mail waits.
+  // Codes from 550 are permanent (RFC 5321 §4.2.1). If the server refused our login or our sender, the
+  // operator can fix that, so the mail is retried.
   const isFinal = responseCode >= 550 && (command === 'RCPT TO' || command === 'DATA')
   return isFinal ? new Undeliverable(reason) : new Error(reason)
 }

@@ -15,7 +15,10 @@ export interface TemplatedMail {
   readonly expiresAt?: number
 }
 
-/** A letter holds nothing that its requester typed, so nobody can have us mail their own words to a stranger. */
+/**
+ * A mail holds nothing that its requester typed, so nobody can use the server to send their own text to
+ * others.
+ */
 export function queueTemplatedMail(
   services: Needs<'settings' | 'vault' | 'clock'>,
   records: Records,

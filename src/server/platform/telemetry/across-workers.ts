@@ -2,8 +2,9 @@ import type { Worker } from 'node:cluster'
 import { setTimeout as delay } from 'node:timers/promises'
 import type { Registry } from 'prom-client'
 
-// A scrape reaches any one worker of `postern serve --workers`. It asks the primary, which asks them all.
-// prom-client's own `clusterMetrics` forgets a dead worker's counts, and Prometheus reads that drop as a burst.
+// With `postern serve --workers`, a scrape reaches one worker. That worker asks the primary, which collects
+// from all of them. prom-client's `clusterMetrics` is not used, because it forgets a dead worker's counts,
+// and Prometheus reads such a drop as a burst.
 
 type Snapshot = Awaited<ReturnType<Registry['getMetricsAsJSON']>>
 
@@ -12,18 +13,18 @@ type Message =
   | { readonly kind: 'report'; readonly report: string }
   | { readonly kind: 'snapshot'; readonly snapshot: Snapshot }
 
-/** Tells our workers from those of a host's own cluster, whose primary would never answer. */
+/** This variable tells our workers from those of a host app's cluster, whose primary would never reply. */
 export const workerEnvironment = { POSTERN_WORKER: 'true' }
 
 export const isWorker = () => process.connected && process.env.POSTERN_WORKER === 'true'
 
-/** A worker that takes longer counts as it last reported. */
+/** If a worker takes longer than this to reply, its previous snapshot is used. */
 const timeout = 2000
 
-/** If the other end is gone, so is the need for the message. */
+/** A message to a process that has ended is not needed any more, so the error is ignored. */
 const ignore = () => {}
 
-/** The worker's end. Returns the function that gets the report of all workers. */
+/** Runs in a worker. Returns a function that fetches the combined report of all workers. */
 export function joinWorkers(registry: Registry): () => Promise<string> {
   const tell = (message: Message) => process.send?.(message, undefined, undefined, ignore)
   const waiting: ((report: string) => void)[] = []
@@ -41,12 +42,12 @@ export function joinWorkers(registry: Registry): () => Promise<string> {
     })
 }
 
-/** The primary's end. Returns the function to call with each new worker. */
+/** Runs in the primary. Returns a function to call with each new worker. */
 export function sumWorkers(): (worker: Worker) => void {
   const latest = new Map<Worker, Snapshot>()
   const answered = new Map<Worker, () => void>()
   const serving = new Set<Worker>()
-  let ofTheDead: Snapshot = []
+  let ofEndedWorkers: Snapshot = []
   let underWay: Promise<string> | undefined
 
   const tell = (worker: Worker, message: Message) => worker.send(message, ignore)
@@ -65,10 +66,10 @@ export function sumWorkers(): (worker: Worker) => void {
     for (const [worker, snapshot] of latest) {
       if (serving.has(worker)) continue
       const counts = snapshot.filter(({ type }) => String(type) !== 'gauge')
-      ofTheDead = await AggregatorRegistry.aggregate([ofTheDead, counts]).getMetricsAsJSON()
+      ofEndedWorkers = await AggregatorRegistry.aggregate([ofEndedWorkers, counts]).getMetricsAsJSON()
       latest.delete(worker)
     }
-    return AggregatorRegistry.aggregate([...latest.values(), ofTheDead]).metrics()
+    return AggregatorRegistry.aggregate([...latest.values(), ofEndedWorkers]).metrics()
   }
 
   async function answer(worker: Worker): Promise<void> {

@@ -3,7 +3,7 @@ import { type Aggregator, Gauge, type Registry } from 'prom-client'
 import type { ChangeFollower } from '../changes/change-follower.js'
 import type { Needs } from '../services.js'
 
-export interface Gauged extends Needs<'store'> {
+export interface GaugeSources extends Needs<'store'> {
   readonly passwords: { waiting(): number }
   readonly changes: ChangeFollower
 }
@@ -14,14 +14,14 @@ const timeout = 1000
 interface Reading {
   readonly name: string
   readonly help: string
-  /** How workers' values combine. Those that all read from one database must not be added up. */
+  /** How the workers' values are combined. Values that come from the shared database must not be summed. */
   readonly aggregator: Aggregator
-  /** Undefined leaves the sample out. */
+  /** If this returns `undefined`, the sample is left out. */
   read(): number | Promise<number | undefined>
 }
 
-/** The figures that are read at each scrape, and so cost nothing in between. */
-export function addGauges(registry: Registry, { store, passwords, changes }: Gauged): void {
+/** Adds the gauges. They are read at each scrape, so they cost nothing in between. */
+export function addGauges(registry: Registry, { store, passwords, changes }: GaugeSources): void {
   const backlogOf = (kind: string) => () =>
     Promise.race([store.outbox.count(kind).catch(() => undefined), delay(timeout, undefined, { ref: false })])
 

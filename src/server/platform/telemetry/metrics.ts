@@ -1,14 +1,14 @@
 import { Counter, collectDefaultMetrics, Histogram, Registry } from 'prom-client'
 import type { Facts } from '../../core/log.js'
 import { isWorker, joinWorkers } from './across-workers.js'
-import { addGauges, type Gauged } from './gauges.js'
+import { addGauges, type GaugeSources } from './gauges.js'
 
 export interface Metrics {
   readonly contentType: string
-  /** `route` is a registered pattern, never what the caller sent. Undefined if none matched. */
+  /** `route` is a registered pattern, never the path that was sent. It is `undefined` if no route matched. */
   count(route: string | undefined, status: number, facts: Facts): void
   time(route: string | undefined, seconds: number): void
-  /** In Prometheus's text format, for this process and its fellow workers. */
+  /** Returns the metrics of this process and any other workers, in Prometheus's text format. */
   report(): Promise<string>
 }
 
@@ -24,22 +24,25 @@ const signInEvents = new Map<unknown, SignInOutcome>([
   ['sign-in throttled', 'throttled'],
 ])
 
-const mostErrorCodes = 64
+const maxErrorCodes = 64
 
-let processFigures: Registry | undefined
+let processRegistry: Registry | undefined
 
-/** Made once, however many servers the process starts, since their observers cannot be stopped. */
-function figuresOfProcess(): Registry {
-  if (!processFigures) {
-    processFigures = new Registry()
-    collectDefaultMetrics({ register: processFigures })
+/**
+ * The process metrics are created once for all servers in the process, because their observers cannot be
+ * stopped.
+ */
+function processMetrics(): Registry {
+  if (!processRegistry) {
+    processRegistry = new Registry()
+    collectDefaultMetrics({ register: processRegistry })
   }
-  return processFigures
+  return processRegistry
 }
 
-export function createMetrics(services: Gauged): Metrics {
-  // Not the global registry, which is the host's.
-  const registry = Registry.merge([figuresOfProcess()])
+export function createMetrics(services: GaugeSources): Metrics {
+  // The global registry is left to the host app.
+  const registry = Registry.merge([processMetrics()])
   const registers = [registry]
   const counter = (name: string, help: string, ...labelNames: string[]) =>
     new Counter({ name, help, labelNames, registers })
@@ -59,8 +62,8 @@ export function createMetrics(services: Gauged): Metrics {
   // A rate needs a sample from before the first event.
   for (const outcome of signInOutcomes) signIns.inc({ outcome }, 0)
 
-  // A hook can make up error codes.
-  const errorLabel = boundedLabel(mostErrorCodes)
+  // A hook can return any error code, so the number of labels is limited.
+  const errorLabel = boundedLabel(maxErrorCodes)
 
   return {
     contentType: registry.contentType,
@@ -83,7 +86,7 @@ function signInOutcome(status: number, { event, grantType, error }: Facts): Sign
   return error === 'invalid_grant' ? 'failed' : undefined
 }
 
-/** Lets the first `most` values through, and calls the rest "other". */
+/** Returns a function that keeps the first `most` distinct values, and maps all later ones to "other". */
 function boundedLabel(most: number) {
   const seen = new Set<string>()
   return (value: string) => {

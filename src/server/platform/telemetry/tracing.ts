@@ -2,11 +2,14 @@ import type { IncomingHttpHeaders } from 'node:http'
 import type * as OpenTelemetry from '@opentelemetry/api'
 import type { Facts } from '../../core/log.js'
 
-/** Where an SDK registers itself. Looking there spares every other server from loading the API. */
+/** An OpenTelemetry SDK registers itself under this symbol. Without one, the API package is never loaded. */
 const registration = Symbol.for('opentelemetry.js.api.1')
 let api: Promise<typeof OpenTelemetry> | undefined
 
-/** The only facts that become attributes. Traces travel further than logs, so none names a user or gives a reason. */
+/**
+ * Only these log fields become attributes. Traces are shared more widely than logs, so they name no user and
+ * give no reason.
+ */
 const attributeNames = {
   clientId: 'postern.client_id',
   grantType: 'postern.grant_type',
@@ -14,20 +17,20 @@ const attributeNames = {
   error: 'postern.error',
 }
 
-interface Traced {
+interface TracedRequest {
   readonly id: string
   readonly method: string
-  /** A registered pattern. The URL itself can hold a code or a token. */
+  /** This is the route's pattern, because the URL itself can hold a code or a token. */
   readonly route: string | undefined
   readonly headers: IncomingHttpHeaders
 }
 
 export const isTracing = (): boolean => registration in globalThis
 
-/** Runs `answer` in a span, which continues the caller's trace. */
+/** Runs `respond` in a span that continues the caller's trace. */
 export async function inSpan(
-  { id, method, route, headers }: Traced,
-  answer: () => Promise<{ status: number; facts: Facts }>,
+  { id, method, route, headers }: TracedRequest,
+  respond: () => Promise<{ status: number; facts: Facts }>,
 ): Promise<void> {
   api ??= import('@opentelemetry/api')
   const { context, propagation, trace, SpanKind, SpanStatusCode } = await api
@@ -42,7 +45,7 @@ export async function inSpan(
 
   await trace.getTracer('postern').startActiveSpan(`${method} ${route}`, options, parent, async (span) => {
     try {
-      const { status, facts } = await answer()
+      const { status, facts } = await respond()
       span.setAttribute('http.response.status_code', status)
       for (const [fact, name] of Object.entries(attributeNames)) span.setAttributes({ [name]: facts[fact] })
       if (status >= 500) span.setStatus({ code: SpanStatusCode.ERROR })

@@ -12,7 +12,7 @@ export const signIn = {
   continueWith: (provider: string) => `Continue with ${provider}`,
   noUsername: 'Enter your username or email address.',
   noPassword: 'Enter your password.',
-  // One wording for an unknown name, a wrong password and a lockout, so that none reveals an account.
+  // An unknown name, a wrong password and a lockout share this text, so that it reveals no account.
   refused: 'Wrong username or password. After several wrong tries, an account is locked for a while.',
   throttled: 'There were too many failed sign-ins from your network. Try again in a minute.',
   expired: 'This form had expired. Check that cookies are allowed, and try again.',
