@@ -16,7 +16,7 @@ import { type WriteOptions, writeEntries } from './write/index.js'
 /** `other` counts what was skipped and has no kind, such as an unknown table. */
 export type ImportCounts = Counts & { readonly other: { readonly skipped: number } }
 
-/** Imports everything or nothing. Findings are streamed to `tell`, so there may be any number of them. */
+/** Imports everything or nothing. Findings are streamed to `report`, so there may be any number of them. */
 export async function importFiles(
   settings: Settings,
   files: readonly string[],
@@ -31,7 +31,7 @@ export async function importFiles(
   const { issuer } = settings
   const entries = await readSources(files, { ...options, issuer }, (kind, place, message, subject) => {
     if (kind === 'skipped') unread[subject ?? 'other'].skipped++
-    options.tell(kind, place, message)
+    options.report(kind, place, message)
   })
   try {
     const isNew = !isPostgresUrl(settings.database) && !existsSync(settings.database)
@@ -46,14 +46,14 @@ export async function importFiles(
 }
 
 function write(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
-  const inLargeBatches = { ...entries, users: () => gathered(entries.users()) }
+  const inLargeBatches = { ...entries, users: () => inBatches(entries.users()) }
   return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options), 'import')
 }
 
 /** A batch is large enough that, once it is sorted, neighbouring rows share index pages. */
 const usersInABatch = 5000
 
-async function* gathered(batches: AsyncIterable<readonly UserEntry[]>) {
+async function* inBatches(batches: AsyncIterable<readonly UserEntry[]>) {
   let users: UserEntry[] = []
   for await (const batch of batches) {
     users = users.concat(batch)

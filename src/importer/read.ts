@@ -1,6 +1,6 @@
 import { decode, decodeRoughly, encodingNamed } from '../server/config/formats/decode.js'
 import type { Entries } from './core/entries.js'
-import { about, type Tell } from './core/findings.js'
+import { type Report, withSubject } from './core/findings.js'
 import type { ReadOptions, SourceOptions } from './core/options.js'
 import { translate } from './definitions/index.js'
 import { knownVersion } from './definitions/versions.js'
@@ -18,12 +18,12 @@ import { openTables } from './tables/index.js'
 export async function readSources(
   files: readonly string[],
   given: ReadOptions,
-  tell: Tell,
+  report: Report,
 ): Promise<Entries & { close(): Promise<void> }> {
   const options = { ...given, encoding: given.encoding && encodingNamed(given.encoding) }
-  const sorted = await sortByContent(files, options, tell)
-  const settings = readSettings(sorted.settings, options, tell)
-  const tables = await openTables(sorted.tables, options, tell)
+  const sorted = await sortByContent(files, options, report)
+  const settings = readSettings(sorted.settings, options, report)
+  const tables = await openTables(sorted.tables, options, report)
 
   try {
     // Entries of seed files are often in the tables too, where they are current. So the tables take precedence.
@@ -31,8 +31,8 @@ export async function readSources(
     const { hasApiAuthorizationKey } = settings
     const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
     return {
-      definitions: translate(records, [...tables.roles, ...settings.roles], options, tell),
-      keys: await signingKeys(sorted.keys, host, about('keys', tell)),
+      definitions: translate(records, [...tables.roles, ...settings.roles], options, report),
+      keys: await signingKeys(sorted.keys, host, withSubject('keys', report)),
       userCount: tables.userCount + settings.users.length,
       async *users() {
         yield* tables.users()
@@ -47,7 +47,7 @@ export async function readSources(
   }
 }
 
-async function sortByContent(files: readonly string[], options: SourceOptions, tell: Tell) {
+async function sortByContent(files: readonly string[], options: SourceOptions, report: Report) {
   const otherwise = 'name its code page, as in --encoding windows-1252'
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
@@ -59,11 +59,11 @@ async function sortByContent(files: readonly string[], options: SourceOptions, t
     else if (source.kind === 'der') keys.push(readDer(source.bytes, file, options.keyPassword))
     // PEM blocks are ASCII, so the encoding of the text around them does not matter.
     else if (source.kind === 'pem')
-      keys.push(readPem(decodeRoughly(source.bytes), file, options.keyPassword, tell))
+      keys.push(readPem(decodeRoughly(source.bytes), file, options.keyPassword, report))
     else {
       const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, otherwise }), file)
       const inJson = keysInJson(json)
-      if (inJson.length > 0) keys.push(readJsonKeys(inJson, about('keys', tell)))
+      if (inJson.length > 0) keys.push(readJsonKeys(inJson, withSubject('keys', report)))
       else settings.push(json)
     }
   }

@@ -41,7 +41,7 @@ const knownAs = (name, sub, headers) => ({
   headers,
 })
 
-/** Stands for a browser's sign-in: it renews its cookie, and sends pages elsewhere where an API gets a status. */
+/** Imitates a browser sign-in scheme. It renews its cookie, and redirects pages where an API gets a status. */
 const cookie = {
   name: 'cookie',
   authenticate: (request) =>
@@ -53,7 +53,7 @@ const cookie = {
   forbid: () => seeOther('/denied'),
 }
 
-/** Stands for a signature: `x-signed` must be the body's length, and its first bytes as they were sent. */
+/** Imitates a signature scheme. `x-signed` must hold the body's length and its first bytes as they were sent. */
 const signed = {
   name: 'signed',
   async authenticate(request) {

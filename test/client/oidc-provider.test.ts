@@ -8,7 +8,7 @@ import { userAgent } from '../support/user-agent.js'
 const keys = generateKeyPairSync('ec', { namedCurve: 'P-256' })
 const jwkOf = (key) => key.export({ format: 'jwk' })
 
-/** It demands DPoP nonces, at the token endpoint and at userinfo, and signs ada in without a page. */
+/** Starts a provider that demands DPoP nonces at its token and userinfo endpoints, and signs ada in without a page. */
 async function startProvider() {
   const authority = await serveOnLoopback(async (request, response) => {
     if (!request.url.startsWith('/interaction/')) return handle(request, response)

@@ -145,7 +145,7 @@ async function imports(server) {
     }),
     'tempkey.jwk': JSON.stringify({ ...privateKey.export({ format: 'jwk' }), kid: 'OLD', alg: 'RS256' }),
   })
-  await importFiles(checkConfig(server.config), files, { tell() {} })
+  await importFiles(checkConfig(server.config), files, { report() {} })
 
   const exp = server.clock.now() / 1000 + 3600
   const claims = {

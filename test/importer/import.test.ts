@@ -7,7 +7,7 @@ import { findDefinition } from '../../src/server/features/admin/operations/defin
 import { folderWith } from '../support/cli.js'
 import { csvFilesOf, installation, mia, saved, userRow } from './tables/source.js'
 
-// From files to the database, for what neither the reading nor the writing side can get right alone.
+// These tests run from files to the database, to cover what the reader and the writer must agree on.
 
 function target(config = {}) {
   const settings = checkConfig({
@@ -18,8 +18,8 @@ function target(config = {}) {
   return {
     async run(files, options = {}, changes = {}) {
       const findings = []
-      const tell = (kind, _place, message) => findings.push(`${kind}: ${message}`)
-      const counts = await importFiles({ ...settings, ...changes }, saved(files), { tell, ...options })
+      const report = (kind, _place, message) => findings.push(`${kind}: ${message}`)
+      const counts = await importFiles({ ...settings, ...changes }, saved(files), { report, ...options })
       return { counts, findings }
     },
     user: (id) => operate(settings, ({ store }) => store.users.findById(id)),

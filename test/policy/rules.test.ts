@@ -31,7 +31,7 @@ const ada = principalFrom({
 })
 const orders = principalFrom({ client_id: 'orders' })
 
-/** Asks both ways, which must agree. */
+/** Evaluates the policy with both `can` and `authorize`, which must agree. */
 async function allows(principal, policy, record?) {
   const answer = can(principal, policy, record)
   expect((await authorize(principal, policy, record)).outcome === 'allow').toBe(answer)

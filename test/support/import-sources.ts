@@ -17,11 +17,11 @@ export async function readFiles(files, options = {}) {
   )
   const local = (text) => text.replaceAll(folder + sep, '')
   const told = []
-  const tell = (kind, { file, line }, message) =>
+  const report = (kind, { file, line }, message) =>
     told.push(local(`${kind} ${file}${line ? `:${line}` : ''} ${message}`))
 
   const paths = Object.keys(files).map((name) => join(folder, name))
-  const entries = await readSources(paths, { issuer: 'https://id.example.com', ...options }, tell).catch(
+  const entries = await readSources(paths, { issuer: 'https://id.example.com', ...options }, report).catch(
     (error) => {
       throw Object.assign(error, { message: local(error.message) })
     },

@@ -1,11 +1,11 @@
-import { describePlace, type FindingKind, type Tell } from '../../importer/core/findings.js'
+import { describePlace, type FindingKind, type Report } from '../../importer/core/findings.js'
 import type { ImportCounts } from '../../importer/index.js'
 import { table } from '../core/table.js'
 import { writeStdoutSync } from '../core/write-stdout.js'
 
 /** Prints each finding at once and stores none, so that memory does not grow with their number. */
-interface Report {
-  readonly tell: Tell
+interface Printer {
+  readonly report: Report
   finish(counts: ImportCounts): void
   /** Ends the report after a failed import. */
   abandon(): void
@@ -32,12 +32,12 @@ const print = (line = '') => writeStdoutSync(`${line}\n`)
 /** Text from a file must not control the terminal, or forge a line of the report. */
 const printable = (text: string) => text.replace(/[\p{Cc}\p{Bidi_Control}]/gu, '\ufffd')
 
-export function textReport(dryRun: boolean): Report {
+export function textPrinter(dryRun: boolean): Printer {
   const found: Record<FindingKind, number> = { skipped: 0, dropped: 0, assumed: 0, note: 0 }
   const hasFindings = () => Object.values(found).some((count) => count > 0)
 
   return {
-    tell(kind, place, message) {
+    report(kind, place, message) {
       found[kind]++
       print(printable(`${kind.padEnd(7)}  ${describePlace(place)}  ${message}`))
     },
@@ -61,14 +61,14 @@ export function textReport(dryRun: boolean): Report {
 }
 
 /** Prints one JSON object. After a failure it is still valid JSON, and its `counts` are null. */
-export function jsonReport(dryRun: boolean): Report {
+export function jsonPrinter(dryRun: boolean): Printer {
   let separator = ''
   const end = (counts: ImportCounts | null) =>
     print(`\n  ],\n  "counts": ${JSON.stringify(counts, null, 2).replaceAll('\n', '\n  ')}\n}`)
 
   writeStdoutSync(`{\n  "dryRun": ${dryRun},\n  "findings": [`)
   return {
-    tell(kind, place, message) {
+    report(kind, place, message) {
       writeStdoutSync(`${separator}\n    ${JSON.stringify({ kind, ...place, message })}`)
       separator = ','
     },

@@ -9,7 +9,7 @@ import {
   settingsFrom,
 } from '../core/options.js'
 import { progressBar } from '../core/progress-bar.js'
-import { jsonReport, textReport } from './import-report.js'
+import { jsonPrinter, textPrinter } from './import-report.js'
 
 interface Options extends ConfigOption, JsonOption, Omit<SourceOptions, 'sourceVersion' | 'keyPassword'> {
   readonly dryRun?: boolean
@@ -47,7 +47,7 @@ async function runImport(files: string[], options: Options) {
   const { dryRun = false, sourceVersion } = options
   const settings = await settingsFrom(options)
   const { importFiles } = await import('../../importer/index.js')
-  const report = (options.json ? jsonReport : textReport)(dryRun)
+  const printer = (options.json ? jsonPrinter : textPrinter)(dryRun)
   const progress = progressBar(process.stderr, 'users')
 
   try {
@@ -57,14 +57,14 @@ async function runImport(files: string[], options: Options) {
       keyPassword: process.env.POSTERN_KEY_PASSWORD,
       onRead: (rows) => progress.count(rows, 'rows read'),
       onProgress: progress.show,
-      tell(kind, place, message) {
+      report(kind, place, message) {
         progress.clear()
-        report.tell(kind, place, message)
+        printer.report(kind, place, message)
       },
     }).finally(progress.clear)
-    report.finish(counts)
+    printer.finish(counts)
   } catch (error) {
-    report.abandon()
+    printer.abandon()
     throw error
   }
 }

@@ -22,10 +22,10 @@ export const describePlace = ({ file, line, table, row }: Place): string =>
 export type FindingKind = 'skipped' | 'dropped' | 'assumed' | 'note'
 
 /** Reports one finding to the operator. A message must never hold a secret, a hash or a key. */
-export type Tell = (kind: FindingKind, place: Place, message: string, subject?: ImportedKind) => void
+export type Report = (kind: FindingKind, place: Place, message: string, subject?: ImportedKind) => void
 
 /** Sets the default `subject` of findings, so that skipped entries are counted under their kind. */
-export const about =
-  (subject: ImportedKind | undefined, tell: Tell): Tell =>
+export const withSubject =
+  (subject: ImportedKind | undefined, report: Report): Report =>
   (kind, place, message, narrower = subject) =>
-    tell(kind, place, message, narrower)
+    report(kind, place, message, narrower)

@@ -1,9 +1,9 @@
 import { open } from 'node:fs/promises'
 
-export async function firstBytes(file: string, most: number): Promise<Buffer> {
+export async function firstBytes(file: string, max: number): Promise<Buffer> {
   const handle = await open(file)
   try {
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(most))
+    const { buffer, bytesRead } = await handle.read(Buffer.alloc(max))
     return buffer.subarray(0, bytesRead)
   } finally {
     await handle.close()

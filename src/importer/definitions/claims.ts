@@ -17,7 +17,7 @@ export function userClaimType(type: string): string {
 export function readUserClaimType(field: Field): string {
   const written = trimmedName(field, exactName)
   const type = userClaimType(written)
-  if (type !== written) field.tell('note', `${quote(written)} is ${quote(type)} in tokens from now on`)
+  if (type !== written) field.report('note', `${quote(written)} is ${quote(type)} in tokens from now on`)
   return type
 }
 

@@ -16,10 +16,12 @@ const publicMachineGrants: Adaptation = ({ requireClientSecret, allowedGrantType
   const why = `with ${needSecret.join(' or ')}, anyone who knows the id would get tokens`
   const others = allowedGrantTypes.filter((grant) => !needSecret.includes(grant))
   if (others.some((grant) => grant !== 'refresh_token')) {
-    source.get('AllowedGrantTypes').tell('dropped', `${why}, as no secret is required. The other grants stay`)
+    source
+      .get('AllowedGrantTypes')
+      .report('dropped', `${why}, as no secret is required. The other grants stay`)
     return { allowedGrantTypes: others }
   }
-  source.get('RequireClientSecret').tell('note', `is true from now on: ${why}`)
+  source.get('RequireClientSecret').report('note', `is true from now on: ${why}`)
   return { requireClientSecret: true }
 }
 
@@ -35,7 +37,7 @@ const missingSecret: Adaptation = ({ requireClientSecret, clientSecrets, allowed
   if (!requireClientSecret || clientSecrets.length > 0 || isOnlyImplicit) return {}
 
   const advice = 'so it gets no tokens until you run "postern client rotate-secret"'
-  source.get('ClientSecrets').tell('note', `the client has no usable secret, ${advice}`)
+  source.get('ClientSecrets').report('note', `the client has no usable secret, ${advice}`)
   return { clientSecrets: [noSecret] }
 }
 
@@ -43,15 +45,15 @@ const missingRequestKey: Adaptation = ({ requireRequestObject, clientSecrets }, 
   if (!requireRequestObject || clientSecrets.some(({ jwk, certificate }) => jwk || certificate)) return {}
 
   const why = 'the client has no JWK or certificate to verify a request with, so it is imported as disabled'
-  source.get('RequireRequestObject').tell('dropped', why)
+  source.get('RequireRequestObject').report('dropped', why)
   return { requireRequestObject: false, enabled: false }
 }
 
-const stillbornRefreshTokens: Adaptation = (client, source) => {
+const zeroRefreshLifetime: Adaptation = (client, source) => {
   const lifetime = `${client.refreshTokenExpiration}RefreshTokenLifetime` as const
   if (!client.allowOfflineAccess || client[lifetime] > 0) return {}
 
-  source.get(lifetime).tell('note', 'became 1 second. With 0, each refresh token ended at once')
+  source.get(lifetime).report('note', 'became 1 second. With 0, each refresh token ended at once')
   return { [lifetime]: 1 }
 }
 
@@ -59,9 +61,9 @@ export function adaptClient(client: Client, source: Field): Client {
   for (const grant of client.allowedGrantTypes.filter(isExtensionGrant)) {
     source
       .get('AllowedGrantTypes')
-      .tell('note', `${quote(grant)} works once "grants" in the config handles it`)
+      .report('note', `${quote(grant)} works once "grants" in the config handles it`)
   }
-  const adaptations = [publicMachineGrants, missingSecret, missingRequestKey, stillbornRefreshTokens]
+  const adaptations = [publicMachineGrants, missingSecret, missingRequestKey, zeroRefreshLifetime]
   const adapted = { ...client }
   for (const adapt of adaptations) Object.assign(adapted, adapt(adapted, source))
   return adapted

@@ -9,7 +9,7 @@ function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: 
     const uri = adapt(written.trim())
     const [problem] = clientUriProblems({ [key]: [uri] })
     if (problem) item.refuse(problem.message)
-    if (uri !== written) item.tell('note', `became ${quote(uri)}, which is what the app must send`)
+    if (uri !== written) item.report('note', `became ${quote(uri)}, which is what the app must send`)
     return uri
   })
   return [...new Set(uris)]

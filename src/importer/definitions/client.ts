@@ -11,12 +11,12 @@ import { type Field, readEach } from './field.js'
 import {
   algorithms,
   camelCase,
-  conform,
+  displayText,
   flags,
   isOwnScope,
   optional,
+  parseWith,
   properties,
-  prose,
   refuseFor,
 } from './parts.js'
 import { readSecrets } from './secrets.js'
@@ -54,12 +54,12 @@ export function readClient(source: Field, context: Context): Client {
   requireOpenIdConnect(source.get('ProtocolType'))
   requireValidAtSource(source)
 
-  const client = adaptClient(conform(source, clientSchema, documentOf(source, context)), source)
+  const client = adaptClient(parseWith(source, clientSchema, documentOf(source, context)), source)
   const problems = clientProblems(client)
   if (problems.length > 0) refuseFor(source, problems)
 
-  tellOfBlanks(source)
-  tellWhatHasNoCounterpart(source)
+  reportBlanks(source)
+  reportUnsupported(source)
   return client
 }
 
@@ -84,7 +84,7 @@ function documentOf(source: Field, { version, options, scopes }: Context) {
   return {
     clientId: source.get('ClientId').text(),
     ...flags(source, plainFlags),
-    ...each(['ClientName', 'Description'], prose),
+    ...each(['ClientName', 'Description'], displayText),
     ...each(urls, (field) => optional(field, webUrl)),
     ...each(enums, (field) =>
       field
@@ -113,18 +113,18 @@ function documentOf(source: Field, { version, options, scopes }: Context) {
 function readLifetime(field: Field): number | undefined {
   const seconds = field.wholeNumber()
   if (seconds === undefined || seconds >= 1) return seconds
-  field.tell('note', 'became 1 second, the shortest that there is')
+  field.report('note', 'became 1 second, the shortest that there is')
   return 1
 }
 
 function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] {
   const names = readEach(list.items(), 'dropped', (item) => {
-    const name = conform(item, scopeName, item.text())
+    const name = parseWith(item, scopeName, item.text())
     if (isOwnScope(name)) item.refuse(`${quote(name)} opens this server's own API, so no import grants it`)
     if (name === 'IdentityServerApi')
-      item.tell('note', `${quote(name)} opens the account API here, and a user's tokens of their providers`)
+      item.report('note', `${quote(name)} opens the account API here, and a user's tokens of their providers`)
     if (!defined.has(name)) {
-      item.tell(
+      item.report(
         'note',
         `no file defines the scope ${quote(name)}. It cannot be asked for until it is defined`,
       )
@@ -135,18 +135,19 @@ function readAllowedScopes(list: Field, defined: ReadonlySet<string>): string[] 
 }
 
 /** These properties cannot be null in .NET, so a blank one is a mistake. */
-function tellOfBlanks(source: Field): void {
+function reportBlanks(source: Field): void {
   for (const name of neverNull) {
     const field = source.get(name)
-    if (field.isBlank && field.value !== undefined) field.tell('note', 'has no value, so it gets the default')
+    if (field.isBlank && field.value !== undefined)
+      field.report('note', 'has no value, so it gets the default')
   }
 }
 
-function tellWhatHasNoCounterpart(source: Field): void {
+function reportUnsupported(source: Field): void {
   const jwtId = source.get('IncludeJwtId')
-  if (jwtId.flag() === false) jwtId.tell('note', 'is true from now on: tokens are revoked by their jti')
+  if (jwtId.flag() === false) jwtId.report('note', 'is true from now on: tokens are revoked by their jti')
 
   const salt = source.get('PairWiseSubjectSalt')
   if (!salt.isBlank)
-    salt.tell('dropped', 'pairwise subjects are not supported: every client sees the same "sub"')
+    salt.report('dropped', 'pairwise subjects are not supported: every client sees the same "sub"')
 }

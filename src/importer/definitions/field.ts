@@ -1,10 +1,10 @@
 import { didYouMean } from '../../server/config/problems/nearest.js'
 import { formatPath, type Path } from '../../server/config/problems/problem.js'
 import type { ImportedKind } from '../../server/store/engine/tables.js'
-import { about, type FindingKind, type Place, type Tell } from '../core/findings.js'
+import { type FindingKind, type Place, type Report, withSubject } from '../core/findings.js'
 
 /** Ends the reading of one entry, or of one part of it. */
-class Unusable extends Error {
+class InvalidField extends Error {
   readonly field: Field
 
   constructor(field: Field, reason: string) {
@@ -16,7 +16,7 @@ class Unusable extends Error {
 export interface Origin {
   /** The name of the entry in findings, such as `client "shop"`. */
   readonly label: string
-  readonly tell: Tell
+  readonly report: Report
   placeOf(path: Path): Place
 }
 
@@ -55,7 +55,7 @@ export class Field {
   /** Returns this part as an entry of its own, which findings name `label`. */
   called(label: string, kind: ImportedKind): Field {
     const placeOf = (path: Path) => this.#origin.placeOf([...this.#path, ...path])
-    return new Field(this.value, { label, placeOf, tell: about(kind, this.#origin.tell) })
+    return new Field(this.value, { label, placeOf, report: withSubject(kind, this.#origin.report) })
   }
 
   children(): Field[] {
@@ -79,7 +79,7 @@ export class Field {
   /** The items of a list, without the blank ones: an overlay can only remove an item by blanking it. */
   items(): Field[] {
     if (!this.isSection && !this.isBlank) {
-      this.tell('dropped', 'expected a list, so IdentityServer4 ignores it too. Put it in [ ]')
+      this.report('dropped', 'expected a list, so IdentityServer4 ignores it too. Put it in [ ]')
     }
     return this.children().filter((item) => !item.isBlank)
   }
@@ -112,20 +112,20 @@ export class Field {
     if (!this.isSection) this.refuse('expected keys with values')
     for (const child of this.children()) {
       if (known.some((name) => isSameKey(name, child.key))) continue
-      child.tell(
+      child.report(
         'dropped',
         `unknown key. ${didYouMean(child.key, known) ?? 'IdentityServer4 ignores it too'}`,
       )
     }
   }
 
-  tell(kind: FindingKind, message: string): void {
+  report(kind: FindingKind, message: string): void {
     const subject = [this.#origin.label, formatPath(this.#path)].filter(Boolean).join(', ')
-    this.#origin.tell(kind, this.place, subject ? `${subject}: ${message}` : message)
+    this.#origin.report(kind, this.place, subject ? `${subject}: ${message}` : message)
   }
 
   refuse(reason: string): never {
-    throw new Unusable(this, reason)
+    throw new InvalidField(this, reason)
   }
 }
 
@@ -141,8 +141,8 @@ export function readEach<Result>(
     try {
       return [read(field)]
     } catch (error) {
-      if (!(error instanceof Unusable)) throw error
-      error.field.tell(kind, error.message)
+      if (!(error instanceof InvalidField)) throw error
+      error.field.report(kind, error.message)
       return []
     }
   })

@@ -4,12 +4,12 @@ import { nouns } from '../../server/features/admin/operations/definitions.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../server/identity/resources/built-ins.js'
 import type { DefinitionKind } from '../../server/store/engine/tables.js'
 import type { DefinitionEntry } from '../core/entries.js'
-import { describePlace, type Tell } from '../core/findings.js'
+import { describePlace, type Report } from '../core/findings.js'
 import type { SourceOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { readClient } from './client.js'
 import { Field, readEach } from './field.js'
-import { camelCase, isOwnScope, slotOf } from './parts.js'
+import { camelCase, isOwnScope, uniqueKeyOf } from './parts.js'
 import {
   embeddedScopes,
   readApiResource,
@@ -35,10 +35,10 @@ export function translate(
   records: readonly SourceRecord[],
   roles: readonly DefinitionEntry[],
   options: SourceOptions,
-  tell: Tell,
+  report: Report,
 ): DefinitionEntry[] {
-  const versionOf = versionsOf(records, options, tell)
-  const { add, all, namesOf } = collection(tell)
+  const versionOf = versionsOf(records, options, report)
+  const { add, all, namesOf } = collection(report)
 
   function read(
     kind: DefinitionKind,
@@ -55,7 +55,7 @@ export function translate(
     records
       .filter((record) => record.kind === kind)
       .map((record) => {
-        const field = new Field(record.value, { label: '', tell, placeOf: (path) => record.placeOf(path) })
+        const field = new Field(record.value, { label: '', report, placeOf: (path) => record.placeOf(path) })
         return { field, version: versionOf(record), unread: record.unread?.map(camelCase) }
       })
 
@@ -88,20 +88,20 @@ const openNames = (builtIn: readonly { name: string }[]) =>
   builtIn.map(({ name }) => name).filter((name) => !isOwnScope(name))
 
 /** Keeps the first entry of each name. */
-function collection(tell: Tell) {
+function collection(report: Report) {
   const entries = new Map<string, DefinitionEntry>()
   const all = () => [...entries.values()]
 
   function add(entry: DefinitionEntry): void {
     const { kind, name, document, place } = entry
-    const key = slotOf(entry)
+    const key = uniqueKeyOf(entry)
     const first = entries.get(key)
     if (!first) return void entries.set(key, entry)
 
     const subject = `${nouns[kind]} ${quote(name)}`
     const earlier = `the ${nouns[first.kind]} at ${describePlace(first.place)}`
-    if (isDeepStrictEqual(first.document, document)) tell('note', place, `${subject}: repeats ${earlier}`)
-    else tell('skipped', place, `${subject}: its name is taken by ${earlier}, which differs`, kind)
+    if (isDeepStrictEqual(first.document, document)) report('note', place, `${subject}: repeats ${earlier}`)
+    else report('skipped', place, `${subject}: its name is taken by ${earlier}, which differs`, kind)
   }
 
   const namesOf = (kind: DefinitionKind) => all().flatMap((entry) => (entry.kind === kind ? entry.name : []))

@@ -8,7 +8,7 @@ import { type Field, readEach } from './field.js'
 // These read the parts that clients, scopes and resources have in common.
 
 /** Parses `value` with one of the config's schemas, and refuses `field` if that fails. */
-export function conform<Output>(field: Field, schema: z.ZodType<Output>, value: unknown): Output {
+export function parseWith<Output>(field: Field, schema: z.ZodType<Output>, value: unknown): Output {
   const { data, problems } = parseShape(schema, value)
   return data ?? refuseFor(field, problems)
 }
@@ -24,22 +24,22 @@ export function refuseFor(field: Field, [problem]: readonly Problem[]): never {
 /** Reads an optional value. An invalid one is dropped, and the entry is kept. */
 export function optional<Output>(field: Field, schema: z.ZodType<Output>): Output | undefined {
   if (field.isBlank) return undefined
-  return readEach([field], 'dropped', () => conform(field, schema, field.text()?.trim()))[0]
+  return readEach([field], 'dropped', () => parseWith(field, schema, field.text()?.trim()))[0]
 }
 
 /** Trims a name. Names are matched exactly, so one with a stray space never matched what was meant. */
 export function trimmedName(field: Field, schema: z.ZodType<string>): string {
   const written = field.requiredText()
-  const name = conform(field, schema, written.trim())
-  if (name !== written) field.tell('note', `${quote(written)} lost the space around it`)
+  const name = parseWith(field, schema, written.trim())
+  if (name !== written) field.report('note', `${quote(written)} lost the space around it`)
   return name
 }
 
 /** Reads display text, and replaces its control characters with spaces. */
-export function prose(field: Field): string | undefined {
+export function displayText(field: Field): string | undefined {
   const [written] = readEach([field], 'dropped', () => field.text())
   const oneLine = written?.replace(/\p{Cc}+/gu, ' ')
-  if (oneLine !== written) field.tell('note', 'its line breaks and other control characters became spaces')
+  if (oneLine !== written) field.report('note', 'its line breaks and other control characters became spaces')
   return oneLine
 }
 
@@ -50,7 +50,7 @@ export const flags = (entry: Field, names: readonly string[]) =>
 export const camelCase = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1)
 
 export function properties(field: Field): Record<string, string> {
-  if (!field.isSection && !field.isBlank) field.tell('dropped', 'expected keys with values')
+  if (!field.isSection && !field.isBlank) field.report('dropped', 'expected keys with values')
   return Object.fromEntries(readEach(field.children(), 'dropped', (item) => [item.key, item.text() ?? '']))
 }
 
@@ -62,7 +62,7 @@ export function algorithms(field: Field): SigningAlgorithm[] {
 
   for (const name of names.filter((name) => !supported.some((algorithm) => algorithm === name))) {
     const instead = supported.length > 0 ? supported.join(' or ') : "the config's signing.algorithm"
-    field.tell('dropped', `${quote(name)} is not supported. Its tokens will be signed with ${instead}`)
+    field.report('dropped', `${quote(name)} is not supported. Its tokens will be signed with ${instead}`)
   }
   return supported
 }
@@ -71,5 +71,5 @@ export function algorithms(field: Field): SigningAlgorithm[] {
 export const isOwnScope = (name: string): boolean => name.startsWith('postern.')
 
 /** Returns the key under which a name must be unique. API scopes and identity resources share one namespace. */
-export const slotOf = ({ kind, name }: { kind: DefinitionKind; name: string }): string =>
+export const uniqueKeyOf = ({ kind, name }: { kind: DefinitionKind; name: string }): string =>
   `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`

@@ -10,7 +10,7 @@ import {
 import type { SourceOptions } from '../core/options.js'
 import { readUserClaimType } from './claims.js'
 import { type Field, readEach } from './field.js'
-import { algorithms, conform, flags, isOwnScope, properties, prose } from './parts.js'
+import { algorithms, displayText, flags, isOwnScope, parseWith, properties } from './parts.js'
 import { readSecrets } from './secrets.js'
 
 const sharedFlags = ['Enabled', 'ShowInDiscoveryDocument']
@@ -19,8 +19,8 @@ const consentFlags = ['Required', 'Emphasize']
 
 const sharedParts = (source: Field) => ({
   name: source.get('Name').requiredText(),
-  displayName: prose(source.get('DisplayName')),
-  description: prose(source.get('Description')),
+  displayName: displayText(source.get('DisplayName')),
+  description: displayText(source.get('Description')),
   ...flags(source, sharedFlags),
   userClaims: [...new Set(readEach(source.get('UserClaims').items(), 'dropped', readUserClaimType))],
   properties: properties(source.get('Properties')),
@@ -36,12 +36,12 @@ function scopeParts(source: Field) {
 }
 
 export const readIdentityResource = (source: Field): IdentityResource =>
-  conform(source, identityResourceSchema, scopeParts(source))
+  parseWith(source, identityResourceSchema, scopeParts(source))
 
 export function readApiScope(source: Field): ApiScope {
   const parts = scopeParts(source)
   if (parts.name === 'openid') source.refuse('"openid" asks for an identity, not for an API')
-  return conform(source, apiScopeSchema, parts)
+  return parseWith(source, apiScopeSchema, parts)
 }
 
 /** Versions 2 and 3 define scopes inside their resource. Version 4 only names them there. */
@@ -63,13 +63,14 @@ export function readApiResource(
   options: SourceOptions,
 ): ApiResource {
   source.expectKeys([...sharedKeys, 'Scopes', 'ApiSecrets', 'AllowedAccessTokenSigningAlgorithms'])
-  const resource = conform(source, apiResourceSchema, {
+  const resource = parseWith(source, apiResourceSchema, {
     ...sharedParts(source),
     scopes: readScopeNames(source.get('Scopes'), scopes),
     apiSecrets: readSecrets(source.get('ApiSecrets'), options),
     allowedAccessTokenSigningAlgorithms: algorithms(source.get('AllowedAccessTokenSigningAlgorithms')),
   })
-  if (resource.scopes.length === 0) source.tell('note', 'has no scope, so no token names it as its audience')
+  if (resource.scopes.length === 0)
+    source.report('note', 'has no scope, so no token names it as its audience')
   return resource
 }
 

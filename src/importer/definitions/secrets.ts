@@ -3,7 +3,7 @@ import { type Secret, secretSchema } from '../../server/config/schema/secret.js'
 import { parseInstant } from '../core/instant.js'
 import type { SourceOptions } from '../core/options.js'
 import { type Field, readEach } from './field.js'
-import { conform, prose } from './parts.js'
+import { displayText, parseWith } from './parts.js'
 
 /** IdentityServer4's types of secret, and the config's key for each. */
 const forms = new Map([
@@ -24,9 +24,9 @@ function readSecret(field: Field, options: SourceOptions): Secret {
   const type = field.get('Type')
   const form = formOf(field) ?? type.refuse(`secrets of type ${quote(type.requiredText())} are not supported`)
 
-  return conform(field, secretSchema, {
+  return parseWith(field, secretSchema, {
     [form]: valueIn(field.get('Value'), form),
-    description: prose(field.get('Description')),
+    description: displayText(field.get('Description')),
     expiration: readExpiration(field.get('Expiration'), options),
   })
 }

@@ -1,4 +1,4 @@
-import type { Place, Tell } from '../core/findings.js'
+import type { Place, Report } from '../core/findings.js'
 import type { SourceOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { isSameKey } from './field.js'
@@ -17,17 +17,17 @@ const defaultsOf = (version: Version) =>
 const staticAudience = 'If an API expects the audience {issuer}/resources, set tokens.emitStaticAudienceClaim'
 
 /** Decides which version's defaults each record gets, and reports the assumption once per file. */
-export function versionsOf(records: readonly SourceRecord[], options: SourceOptions, tell: Tell) {
+export function versionsOf(records: readonly SourceRecord[], options: SourceOptions, report: Report) {
   const fallback = knownVersion(records, options) ?? 4
   const versionOf = (record: SourceRecord) => options.sourceVersion ?? record.version ?? fallback
 
-  const told = new Set<string>()
+  const reported = new Set<string>()
   for (const record of records) {
     const place: Place = { file: record.placeOf([]).file }
     const finding = findingFor(record, versionOf(record), options)
-    if (!finding || told.has(place.file + finding.message)) continue
-    told.add(place.file + finding.message)
-    tell(finding.kind, place, finding.message)
+    if (!finding || reported.has(place.file + finding.message)) continue
+    reported.add(place.file + finding.message)
+    report(finding.kind, place, finding.message)
   }
   return versionOf
 }

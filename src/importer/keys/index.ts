@@ -5,7 +5,7 @@ import { quote } from '../../server/config/problems/problem.js'
 import type { SigningAlgorithm } from '../../server/config/schema/values.js'
 import { algorithms } from '../../server/platform/keys/algorithms.js'
 import type { KeyEntry } from '../core/entries.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import type { Version } from '../definitions/versions.js'
 import { type FoundKey, isSameKey, type KeyMaterial } from './material.js'
 
@@ -19,7 +19,7 @@ export interface Host {
 export async function signingKeys(
   files: readonly KeyMaterial[],
   host: Host,
-  tell: Tell,
+  report: Report,
 ): Promise<KeyEntry[]> {
   const certificates = files.flatMap((file) => file.certificates)
   const found = files.flatMap((file) => file.keys)
@@ -27,7 +27,7 @@ export async function signingKeys(
 
   for (const key of found) {
     const { place, privateKey } = key
-    const algorithm = algorithmOf(key, tell)
+    const algorithm = algorithmOf(key, report)
     if (!algorithm) continue
     requireIntact(key, algorithm)
 
@@ -36,20 +36,20 @@ export async function signingKeys(
     )?.certificate
     const kid =
       key.kid ??
-      (certificate ? certificateKid(certificate, key, algorithm, host, tell) : await newKid(key, tell))
+      (certificate ? certificateKid(certificate, key, algorithm, host, report) : await newKid(key, report))
 
     const first = entries.find((entry) => entry.kid === kid)
     if (!first) entries.push({ place, kid, algorithm, privateKey })
     else if (isSameKey(first.privateKey, privateKey))
-      tell('note', place, `repeats the key in ${first.place.file}`)
+      report('note', place, `repeats the key in ${first.place.file}`)
     else
-      tell('skipped', place, `signing key ${quote(kid)}: another key, in ${first.place.file}, has this kid`)
+      report('skipped', place, `signing key ${quote(kid)}: another key, in ${first.place.file}, has this kid`)
   }
 
   for (const { place, certificate } of certificates) {
     if (found.some(({ privateKey }) => certificate.checkPrivateKey(privateKey))) continue
     const name = quote(certificate.subject?.replaceAll('\n', ', ') ?? '')
-    tell(
+    report(
       'skipped',
       place,
       `certificate ${name}: no file holds its private key. An issuer's certificate needs none`,
@@ -67,7 +67,7 @@ const algorithmsByKind: Readonly<Record<string, readonly SigningAlgorithm[]>> = 
 
 function algorithmOf(
   { privateKey, algorithm: stated, place }: FoundKey,
-  tell: Tell,
+  report: Report,
 ): SigningAlgorithm | undefined {
   const { namedCurve, modulusLength: bits = 2048 } = privateKey.asymmetricKeyDetails ?? {}
   const kind = namedCurve ?? privateKey.asymmetricKeyType ?? 'unknown'
@@ -79,7 +79,7 @@ function algorithmOf(
   const why = algorithm
     ? `it has ${bits} bits, and RSA needs 2048 or more`
     : `${kind}${stated ? ` with ${quote(stated)}` : ''} is not supported, only RS256, PS256, ES256 and EdDSA are`
-  tell('skipped', place, `signing key: ${why}. The tokens that it signed will not verify`)
+  report('skipped', place, `signing key: ${why}. The tokens that it signed will not verify`)
   return undefined
 }
 
@@ -105,7 +105,7 @@ function certificateKid(
   { place }: FoundKey,
   algorithm: SigningAlgorithm,
   { version, hasApiAuthorizationKey }: Host,
-  tell: Tell,
+  report: Report,
 ): string {
   const thumbprint = fingerprint.replaceAll(':', '')
   if (hasApiAuthorizationKey || (version !== undefined && version < 4)) return thumbprint
@@ -113,15 +113,15 @@ function certificateKid(
   const kid = thumbprint + algorithm
   if (version === undefined) {
     const otherwise = `If the old server publishes it without ${algorithm} at the end, give --source-version 3`
-    tell('assumed', place, `signing key: assumed version 4, so its kid is ${kid}. ${otherwise}`)
+    report('assumed', place, `signing key: assumed version 4, so its kid is ${kid}. ${otherwise}`)
   }
   return kid
 }
 
 /** Uses the RFC 7638 thumbprint, so the same key gets the same id on every run. */
-async function newKid({ privateKey, place }: FoundKey, tell: Tell): Promise<string> {
+async function newKid({ privateKey, place }: FoundKey, report: Report): Promise<string> {
   const kid = await calculateJwkThumbprint(createPublicKey(privateKey))
   const advice = 'For old tokens to verify, give its certificate too, or the key as a JWK with its kid'
-  tell('note', place, `signing key: no file names its kid, so it gets a new one, ${kid}. ${advice}`)
+  report('note', place, `signing key: no file names its kid, so it gets a new one, ${kid}. ${advice}`)
   return kid
 }

@@ -1,7 +1,7 @@
 import { createPrivateKey } from 'node:crypto'
 import { unreadable } from '../../server/config/formats/source.js'
 import { quote } from '../../server/config/problems/problem.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from '../settings/tree.js'
 import type { FoundKey, KeyMaterial } from './material.js'
 
@@ -35,10 +35,10 @@ const isKey = (setting: Setting) =>
 export const keysInJson = (file: Setting): Setting[] =>
   isKey(file) ? [file] : childrenOf(childOf(file, 'keys')).filter(isKey)
 
-export function readJsonKeys(keys: readonly Setting[], tell: Tell): KeyMaterial {
+export function readJsonKeys(keys: readonly Setting[], report: Report): KeyMaterial {
   for (const { key, text, place } of keys.flatMap(childrenOf)) {
     if (text && !knownKeys.has(key.toLowerCase()))
-      tell('dropped', place, `signing key, ${quote(key)}: unknown key`)
+      report('dropped', place, `signing key, ${quote(key)}: unknown key`)
   }
   return { keys: keys.map(readJsonKey), certificates: [] }
 }

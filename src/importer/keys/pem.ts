@@ -1,6 +1,6 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto'
 import { lineAt, unreadable } from '../../server/config/formats/source.js'
-import type { Place, Tell } from '../core/findings.js'
+import type { Place, Report } from '../core/findings.js'
 import { type KeyMaterial, passwordAdvice } from './material.js'
 
 interface Block {
@@ -12,7 +12,12 @@ interface Block {
 export const isPem = (text: string): boolean => /^[^\S\n]*-----BEGIN [A-Z\d ]+-----/m.test(text)
 
 /** RFC 7468 §2: text around the blocks is no part of them, and parsers should forgive stray white space. */
-export function readPem(text: string, file: string, password: string | undefined, tell: Tell): KeyMaterial {
+export function readPem(
+  text: string,
+  file: string,
+  password: string | undefined,
+  report: Report,
+): KeyMaterial {
   const blocks = blocksIn(text, file)
   const keys = blocks.filter(({ label }) => label.endsWith('PRIVATE KEY'))
   const certificates = blocks.filter(({ label }) => label === 'CERTIFICATE')
@@ -20,7 +25,7 @@ export function readPem(text: string, file: string, password: string | undefined
   for (const block of blocks) {
     const isRead = keys.includes(block) || certificates.includes(block) || block.label === 'EC PARAMETERS'
     if (!isRead)
-      tell('skipped', block.place, `this ${block.label} is neither a private key nor a certificate`)
+      report('skipped', block.place, `this ${block.label} is neither a private key nor a certificate`)
   }
   return {
     keys: keys.map((block) => ({ place: block.place, privateKey: privateKeyIn(block, password) })),

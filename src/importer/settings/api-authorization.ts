@@ -1,7 +1,7 @@
 import { quote } from '../../server/config/problems/problem.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import { builtInIdentityResources } from '../../server/identity/resources/built-ins.js'
-import { about, type Place, type Tell } from '../core/findings.js'
+import { type Place, type Report, withSubject } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { type Field, readEach } from '../definitions/field.js'
@@ -31,24 +31,24 @@ const spaced = (field: Field) => field.text()?.split(/\s+/).filter(Boolean)
 export function readApiAuthorization(
   form: ApiAuthorization,
   options: ReadOptions,
-  tell: Tell,
+  report: Report,
 ): SourceRecord[] {
-  if (form.key) readEach([fieldOf(form.key, 'IdentityServer.Key', tell)], 'dropped', pointToKey)
+  if (form.key) readEach([fieldOf(form.key, 'IdentityServer.Key', report)], 'dropped', pointToKey)
 
   const listed = childrenOf(form.resources).flatMap((setting) =>
     readEach(
-      [fieldOf(setting, `API resource ${quote(setting.key)}`, about('apiResources', tell))],
+      [fieldOf(setting, `API resource ${quote(setting.key)}`, withSubject('apiResources', report))],
       'skipped',
       (source) => readApi(setting.key, source),
     ),
   )
   const anchor = form.clients[0] ?? form.resources
-  const apis = [...listed, ...(anchor ? hostApi(anchor.place, listed, options, tell) : [])]
-  const scopes = [...identityScopes(form.identity, tell), ...apis.flatMap((api) => api.scopes)]
+  const apis = [...listed, ...(anchor ? hostApi(anchor.place, listed, options, report) : [])]
+  const scopes = [...identityScopes(form.identity, report), ...apis.flatMap((api) => api.scopes)]
 
   const clients = form.clients.flatMap((setting) =>
     readEach(
-      [fieldOf(setting, `client ${quote(setting.key)}`, about('clients', tell))],
+      [fieldOf(setting, `client ${quote(setting.key)}`, withSubject('clients', report))],
       'skipped',
       (source) => record('clients', readProfiledClient(setting.key, source, scopes, options), source.place),
     ),
@@ -74,11 +74,11 @@ function readApi(name: string, source: Field): Api {
 }
 
 /** The host adds an API of its own in code, named after the application. */
-function hostApi(place: Place, listed: readonly Api[], { appName }: ReadOptions, tell: Tell): Api[] {
+function hostApi(place: Place, listed: readonly Api[], { appName }: ReadOptions, report: Report): Api[] {
   if (appName === undefined) {
     const message =
       "the host's own API, {ApplicationName}API, is not in the file and is left out. To add it, give --app-name"
-    tell('assumed', place, message)
+    report('assumed', place, message)
     return []
   }
   const name = `${appName}API`
@@ -86,14 +86,14 @@ function hostApi(place: Place, listed: readonly Api[], { appName }: ReadOptions,
 }
 
 /** The five standard identity scopes are built in, so they need no entries. */
-function identityScopes(identity: Setting | undefined, tell: Tell): string[] {
-  const fields = identity?.children.size ? [fieldOf(identity, 'IdentityServer.Identity', tell)] : []
+function identityScopes(identity: Setting | undefined, report: Report): string[] {
+  const fields = identity?.children.size ? [fieldOf(identity, 'IdentityServer.Identity', report)] : []
   const [chosen] = readEach(fields, 'dropped', (source) => {
     source.expectKeys(['Scopes'])
     return spaced(source.get('Scopes'))?.filter((scope) => {
       const isStandard = builtInIdentityResources.some(({ name }) => name === scope)
       if (!isStandard)
-        source.get('Scopes').tell('dropped', `${quote(scope)} is not a standard identity scope`)
+        source.get('Scopes').report('dropped', `${quote(scope)} is not a standard identity scope`)
       return isStandard
     })
   })
@@ -140,7 +140,7 @@ function sameOriginApp(source: Field, { appOrigin, issuer }: ReadOptions): Urls 
   ]
   const base = appOrigin ?? new URL(issuer).origin
   if (appOrigin === undefined && !written.every((uri) => URL.canParse(uri))) {
-    source.tell('assumed', `its URIs are relative. Assumed ${base}; if not, give --app-origin`)
+    source.report('assumed', `its URIs are relative. Assumed ${base}; if not, give --app-origin`)
   }
   if (!originOf(base)) throw new SetupError('--app-origin: expected a URL such as https://app.example.com')
 
@@ -163,7 +163,7 @@ function separateApp(source: Field): Urls {
 function nativeApp(source: Field): Urls {
   for (const uri of [source.get('RedirectUri'), source.get('LogoutUri')]) {
     if (!uri.isBlank)
-      uri.tell('dropped', 'the profile NativeApp has a fixed URI, so ApiAuthorization ignores it too')
+      uri.report('dropped', 'the profile NativeApp has a fixed URI, so ApiAuthorization ignores it too')
   }
   return { redirect: 'urn:ietf:wg:oauth:2.0:oob', logout: 'urn:ietf:wg:oauth:2.0:oob' }
 }
@@ -191,5 +191,5 @@ function pointToKey(key: Field): void {
   ])
   const file = keyFiles.get(key.get('Type').requiredText().toLowerCase())
   if (!file) key.get('Type').refuse('expected one of Development, File, Store')
-  key.tell('note', `only points to the signing key. For old tokens to verify, also import ${file}`)
+  key.report('note', `only points to the signing key. For old tokens to verify, also import ${file}`)
 }

@@ -1,5 +1,5 @@
 import type { DefinitionEntry, UserEntry } from '../core/entries.js'
-import { about, type Tell } from '../core/findings.js'
+import { type Report, withSubject } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { readEach } from '../definitions/field.js'
@@ -19,8 +19,12 @@ export interface SettingsContent {
   readonly hasApiAuthorizationKey: boolean
 }
 
-export function readSettings(files: readonly Setting[], options: ReadOptions, tell: Tell): SettingsContent {
-  const contents = withOverlays(files, tell).map((file) => readFile(file, options, tell))
+export function readSettings(
+  files: readonly Setting[],
+  options: ReadOptions,
+  report: Report,
+): SettingsContent {
+  const contents = withOverlays(files, report).map((file) => readFile(file, options, report))
   return {
     records: contents.flatMap(({ records }) => records),
     roles: contents.flatMap(({ roles }) => roles),
@@ -36,12 +40,12 @@ const kinds = {
   Clients: 'clients',
 } as const
 
-function readFile(file: Setting, options: ReadOptions, tell: Tell): SettingsContent {
-  const sections = sectionsOf(file, tell)
+function readFile(file: Setting, options: ReadOptions, report: Report): SettingsContent {
+  const sections = sectionsOf(file, report)
   const named = (name: string) => sections.filter((section) => section.name === name)
   const fieldsIn = (name: Section['name'], kind: 'roles' | 'users') =>
     named(name).flatMap((section) =>
-      entriesOf(section, about(kind, tell)).map((entry) => fieldOf(entry, '', tell)),
+      entriesOf(section, withSubject(kind, report)).map((entry) => fieldOf(entry, '', report)),
     )
 
   const version = versionShown(named)
@@ -49,8 +53,8 @@ function readFile(file: Setting, options: ReadOptions, tell: Tell): SettingsCont
   const profiled: Setting[] = []
   for (const [name, kind] of Object.entries(kinds)) {
     for (const section of named(name)) {
-      for (const entry of entriesOf(section, about(kind, tell))) {
-        if (section.root === 'IdentityServerData') applySeeding(entry, tell)
+      for (const entry of entriesOf(section, withSubject(kind, report))) {
+        if (section.root === 'IdentityServerData') applySeeding(entry, report)
         if (section.root === 'IdentityServer' && kind === 'clients' && isProfiledClient(entry))
           profiled.push(entry)
         else
@@ -68,7 +72,7 @@ function readFile(file: Setting, options: ReadOptions, tell: Tell): SettingsCont
   return {
     records: [
       ...records,
-      ...readApiAuthorization({ clients: profiled, resources, identity, key }, options, tell),
+      ...readApiAuthorization({ clients: profiled, resources, identity, key }, options, report),
     ],
     roles: readEach(
       fieldsIn('Roles', 'roles').map((role) => asEntry(role, 'roles')),
@@ -84,11 +88,11 @@ function readFile(file: Setting, options: ReadOptions, tell: Tell): SettingsCont
   }
 }
 
-function entriesOf({ name, setting }: Section, tell: Tell): Setting[] {
-  if (setting.text) tell('skipped', setting.place, `${name}: expected a list. Put its entries in [ ]`)
+function entriesOf({ name, setting }: Section, report: Report): Setting[] {
+  if (setting.text) report('skipped', setting.place, `${name}: expected a list. Put its entries in [ ]`)
   return childrenOf(setting).filter((entry) => {
     const hasKeys = entry.children.size > 0
-    if (!hasKeys) tell('skipped', entry.place, `${name}: expected an entry with keys and values here`)
+    if (!hasKeys) report('skipped', entry.place, `${name}: expected an entry with keys and values here`)
     return hasKeys
   })
 }

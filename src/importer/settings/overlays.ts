@@ -1,14 +1,14 @@
 import { basename, dirname, resolve } from 'node:path'
 import { quote } from '../../server/config/problems/problem.js'
 import { SetupError } from '../../server/core/setup-error.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
 /**
  * Merges each overlay, such as appsettings.Production.json, into its base file, and returns the base files. Unrelated
  * files stay apart, because .NET merges lists by position, which would mix their first clients.
  */
-export function withOverlays(files: readonly Setting[], tell: Tell): Setting[] {
+export function withOverlays(files: readonly Setting[], report: Report): Setting[] {
   const namedBase = (file: Setting) => files.find((base) => environmentOf(file, base) !== undefined)
   const bases: Setting[] = []
 
@@ -19,12 +19,12 @@ export function withOverlays(files: readonly Setting[], tell: Tell): Setting[] {
     const base = bases.findLast((earlier) => continues(earlier, file))
     if (!base) bases.push(file)
     for (const overlay of base ? [file, ...overlays] : overlays) {
-      tell(
+      report(
         'note',
         overlay.place,
         `is read as an overlay on ${(base ?? file).place.file}: its values win, key by key`,
       )
-      lay(overlay, base ?? file, tell)
+      mergeOverlay(overlay, base ?? file, report)
     }
   }
   return bases
@@ -80,17 +80,17 @@ function* sharedEntries(base: Setting, file: Setting): Iterable<Pair> {
 const isListed = (entry: Setting) => /^\d+$/.test(entry.key) && nameOf(entry) !== undefined
 
 /** As in .NET, an overlay adds and replaces single values. It cannot remove a section or shorten a list. */
-function lay(overlay: Setting, base: Setting, tell: Tell): void {
+function mergeOverlay(overlay: Setting, base: Setting, report: Report): void {
   const [before, after] = [nameOf(base), nameOf(overlay)]
   if (isListed(base) && before && after && before !== after) {
     const message = `${quote(after)} takes the position of ${quote(before)}, and keeps all that it does not set`
-    tell('note', overlay.place, `${message}, as in .NET`)
+    report('note', overlay.place, `${message}, as in .NET`)
   }
   if (overlay.text !== undefined) Object.assign(base, { text: overlay.text, place: overlay.place })
 
   for (const [key, over] of overlay.children) {
     const existing = base.children.get(key)
-    if (existing) lay(over, existing, tell)
+    if (existing) mergeOverlay(over, existing, report)
     else base.children.set(key, over)
   }
 }

@@ -1,6 +1,6 @@
 import { didYouMean } from '../../server/config/problems/nearest.js'
 import { formatPath } from '../../server/config/problems/problem.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import { isSameKey } from '../definitions/field.js'
 import { childOf, childrenOf, type Setting } from './tree.js'
 
@@ -43,7 +43,7 @@ const hints = new Map([
 ])
 
 /** Finds IdentityServer4's sections in a settings file, and reports the others. */
-export function sectionsOf(file: Setting, tell: Tell): Section[] {
+export function sectionsOf(file: Setting, report: Report): Section[] {
   function* search(parent: Setting, path: readonly string[], root?: RootName): Iterable<Section> {
     const expected = [...listNames, ...(root ? roots[root] : [])]
     for (const setting of childrenOf(parent)) {
@@ -56,7 +56,7 @@ export function sectionsOf(file: Setting, tell: Tell): Section[] {
       else {
         const hint =
           hints.get(setting.key.toLowerCase()) ?? didYouMean(setting.key, [...expected, ...rootNames])
-        tell('note', setting.place, `${formatPath(here)}: is not read${hint ? `. ${hint}` : ''}`)
+        report('note', setting.place, `${formatPath(here)}: is not read${hint ? `. ${hint}` : ''}`)
       }
     }
   }
@@ -64,7 +64,7 @@ export function sectionsOf(file: Setting, tell: Tell): Section[] {
   // A file may also be a single list, such as a serialised array of clients.
   const bare = childOf(file, '0') && (['Clients', 'TestUsers'] as const).find((name) => hasMarks(file, name))
   const sections = bare ? [{ name: bare, root: undefined, setting: file }] : [...search(file, [])]
-  if (sections.length === 0) tell('note', file.place, 'holds no clients, scopes, resources or users')
+  if (sections.length === 0) report('note', file.place, 'holds no clients, scopes, resources or users')
   return sections
 }
 

@@ -2,7 +2,7 @@ import type { Node } from 'jsonc-parser'
 import { parseJsonTree } from '../../server/config/formats/json.js'
 import { unreadable } from '../../server/config/formats/source.js'
 import type { Path } from '../../server/config/problems/problem.js'
-import type { Place, Tell } from '../core/findings.js'
+import type { Place, Report } from '../core/findings.js'
 import { Field } from '../definitions/field.js'
 
 /** JSON as .NET's configuration holds it: every value is text, and a list is a section with the keys 0, 1, 2. */
@@ -87,5 +87,5 @@ export function placeWithin(setting: Setting, [step, ...rest]: Path): Place {
   return child ? placeWithin(child, rest) : setting.place
 }
 
-export const fieldOf = (setting: Setting, label: string, tell: Tell): Field =>
-  new Field(plainValue(setting), { label, tell, placeOf: (path) => placeWithin(setting, path) })
+export const fieldOf = (setting: Setting, label: string, report: Report): Field =>
+  new Field(plainValue(setting), { label, report, placeOf: (path) => placeWithin(setting, path) })

@@ -7,7 +7,7 @@ import { claimsWhere } from '../../server/identity/claims/claims.js'
 import type { DefinitionEntry, UserEntry } from '../core/entries.js'
 import { readClaims, readUserClaimType } from '../definitions/claims.js'
 import { type Field, readEach } from '../definitions/field.js'
-import { conform } from '../definitions/parts.js'
+import { parseWith } from '../definitions/parts.js'
 
 const testUserKeys = [
   'SubjectId',
@@ -28,13 +28,12 @@ export function asUser(field: Field): Field {
 /** One of IdentityServer4's test users, or a user of a Skoruba seed file. */
 export function readUser(source: Field): UserEntry {
   source.expectKeys([...testUserKeys, ...skorubaKeys])
-  const username = conform(source.get('Username'), text, source.get('Username').requiredText())
+  const username = parseWith(source.get('Username'), text, source.get('Username').requiredText())
   const password = source.get('Password').text()
   const { email, email_verified, ...claims } = claimsIn(source)
   const seededEmail = source.get('Email').text()
-  const [address, ...moreAddresses] = new Set([seededEmail ?? [], textsOf(email)].flat())
-  if (moreAddresses.length > 0)
-    source.get('Claims').tell('dropped', 'a user has one email address: the first')
+  const [firstEmail, ...moreEmails] = new Set([seededEmail ?? [], textsOf(email)].flat())
+  if (moreEmails.length > 0) source.get('Claims').report('dropped', 'a user has one email address: the first')
 
   const claimedRoles = Object.entries(claims).flatMap(([type, value]) =>
     isRoleClaim(type) ? textsOf(value) : [],
@@ -43,10 +42,10 @@ export function readUser(source: Field): UserEntry {
     place: source.place,
     id: source.get('SubjectId').text(),
     username,
-    email: address,
+    email: firstEmail,
     // Skoruba confirms the email address of each user that it seeds.
     emailConfirmed:
-      seededEmail !== undefined || (address !== undefined && /^true$/i.test(String(email_verified))),
+      seededEmail !== undefined || (firstEmail !== undefined && /^true$/i.test(String(email_verified))),
     password: password === undefined ? undefined : { plain: password },
     disabled: source.get('IsActive').flag() === false,
     roles: [...new Set([...readEach(source.get('Roles').items(), 'dropped', readRoleName), ...claimedRoles])],
@@ -73,12 +72,12 @@ function loginsOf(source: Field): UserEntry['logins'] {
   const key = source.get('ProviderSubjectId').text()
   if (provider && key) return [{ provider, key, displayName: undefined }]
   if (provider || key)
-    source.tell('dropped', 'an external login needs both ProviderName and ProviderSubjectId')
+    source.report('dropped', 'an external login needs both ProviderName and ProviderSubjectId')
   return []
 }
 
 function readRoleName(field: Field): string {
-  const name = conform(field, exactName, field.requiredText())
+  const name = parseWith(field, exactName, field.requiredText())
   return namesAdmin(name) ? field.refuse('this role runs the server, and no import grants it') : name
 }
 
@@ -86,6 +85,6 @@ function readRoleName(field: Field): string {
 export function readRole(source: Field): DefinitionEntry {
   source.expectKeys(['Name', 'Claims'])
   const name = readRoleName(source.get('Name'))
-  const document = conform(source, roleSchema, { name, claims: claimsIn(source) })
+  const document = parseWith(source, roleSchema, { name, claims: claimsIn(source) })
   return { kind: 'roles', name, document, place: source.place }
 }

@@ -5,7 +5,7 @@ import { bookkeeping, columnsOf, flagColumns, type Kind } from './core/catalogue
 import type { Column, ColumnReaders } from './core/columns.js'
 import { hasColumn, type KnownTable } from './core/identify.js'
 import { allOf, type Parents, type Placed, readChildren, readParents } from './join/parents.js'
-import { type Reading, tellOfMissing } from './sources/index.js'
+import { reportMissingTables, type Sources } from './sources/index.js'
 
 /** A client, scope or resource whose lists are still being collected. */
 interface Draft {
@@ -76,16 +76,16 @@ const listsOf: Record<SourceRecord['kind'], readonly List[]> = {
 const flags = [...flagColumns, 'ShowInDiscoveryDocument', 'Required', 'Emphasize']
 
 /** Gathers IdentityServer4's configuration tables into the shape that its settings files have. */
-export async function readConfiguration(reading: Reading): Promise<SourceRecord[]> {
-  const version = versionOf(reading)
-  const read = (kind: SourceRecord['kind']) => readDrafts(reading, kind, version)
+export async function readConfiguration(sources: Sources): Promise<SourceRecord[]> {
+  const version = versionOf(sources)
+  const read = (kind: SourceRecord['kind']) => readDrafts(sources, kind, version)
   const drafts = {
     identityResources: await read('identityResources'),
     apiScopes: await read('apiScopes'),
     apiResources: await read('apiResources'),
     clients: await read('clients'),
   }
-  const freeScopes = embedScopes(drafts.apiScopes, drafts.apiResources, reading)
+  const freeScopes = embedScopes(drafts.apiScopes, drafts.apiResources, sources)
 
   const recordsOf = (kind: SourceRecord['kind'], placed: readonly Placed<Draft>[]) =>
     placed.map((draft) => ({
@@ -104,7 +104,7 @@ export async function readConfiguration(reading: Reading): Promise<SourceRecord[
 }
 
 /** Version 4 added columns and moved scopes out of their resources. Version 3 looks the same as late version 2. */
-function versionOf({ tablesOf, options }: Reading): SourceRecord['version'] {
+function versionOf({ tablesOf, options }: Sources): SourceRecord['version'] {
   const has = (kind: Kind, column: string) => tablesOf(kind).some((table) => hasColumn(table, column))
   if (has('clients', 'RequireRequestObject') || has('apiScopes', 'Enabled')) return 4
   if (has('apiResources', 'ShowInDiscoveryDocument') || has('apiResourceScopes', 'Scope')) return 4
@@ -114,10 +114,10 @@ function versionOf({ tablesOf, options }: Reading): SourceRecord['version'] {
   return isEarly || options.sourceVersion === 2 ? 2 : 3
 }
 
-async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version: SourceRecord['version']) {
-  const parents = await readParents(reading, kind, draftReader)
+async function readDrafts(sources: Sources, kind: SourceRecord['kind'], version: SourceRecord['version']) {
+  const parents = await readParents(sources, kind, draftReader)
   for (const [child, column, property, item] of listsOf[kind]) {
-    for (const { parent, ...placed } of await readChildren(reading, { kind: child, column, parents }, item)) {
+    for (const { parent, ...placed } of await readChildren(sources, { kind: child, column, parents }, item)) {
       append(parent, property, placed)
     }
   }
@@ -125,7 +125,7 @@ async function readDrafts(reading: Reading, kind: SourceRecord['kind'], version:
   const notInVersion: Kind[] =
     version === 4 ? ['oldScopeClaims'] : ['scopeClaims', 'scopeProperties', 'apiResourceScopes']
   const expected = listsOf[kind].map(([child]) => child).filter((child) => !notInVersion.includes(child))
-  const missing = tellOfMissing(reading, kind, expected)
+  const missing = reportMissingTables(sources, kind, expected)
   const unread = listsOf[kind].flatMap(([child, , property]) => (missing.includes(child) ? property : []))
   return { ...parents, unread }
 }
@@ -150,14 +150,18 @@ function append({ lists }: Draft, property: string, item: Placed<unknown>): void
 }
 
 /** Before version 4, each scope belongs to one resource. This moves those there, and returns the other scopes. */
-function embedScopes(scopes: Parents<Draft>, resources: Parents<Draft>, { tell }: Reading): Placed<Draft>[] {
+function embedScopes(
+  scopes: Parents<Draft>,
+  resources: Parents<Draft>,
+  { report }: Sources,
+): Placed<Draft>[] {
   return allOf(scopes).filter((scope) => {
     const { ApiResourceId: id, ...scalars } = scope.value.scalars
     if (id === undefined) return true
     const resource = resources.byId.get(String(id).trim())
     if (resource) append(resource.value, 'Scopes', { ...scope, value: valueIn({ ...scope.value, scalars }) })
     else
-      tell(
+      report(
         'skipped',
         scope.place,
         'its ApiResourceId is the Id of no imported row of ApiResources',

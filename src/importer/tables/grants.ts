@@ -2,13 +2,13 @@ import { type GrantEntry, grantKinds } from '../core/entries.js'
 import { columnReaders } from './core/columns.js'
 import { eachRow, placeOf, type Row } from './core/table.js'
 import type { Staging } from './join/staging.js'
-import type { Reading } from './sources/index.js'
+import type { Sources } from './sources/index.js'
 
 const grantsAtOnce = 500
 
-export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>): Promise<void> {
-  for (const table of reading.tablesOf('grants')) {
-    const { present, required, exact, text, trimmed, instant } = columnReaders(table, reading.options)
+export async function stageGrants(sources: Sources, staging: Staging<GrantEntry>): Promise<void> {
+  for (const table of sources.tablesOf('grants')) {
+    const { present, required, exact, text, trimmed, instant } = columnReaders(table, sources.options)
     const key = required('Key')
     const type = required('Type')
     const subjectId = exact('SubjectId')
@@ -31,7 +31,7 @@ export async function stageGrants(reading: Reading, staging: Staging<GrantEntry>
         consumedAt: consumedAt(row),
         data: data(row),
       })
-    await eachRow(table, 'skipped', reading.tell, stage, (row) => grantKinds.get(typeIfAny(row) ?? ''))
+    await eachRow(table, 'skipped', sources.report, stage, (row) => grantKinds.get(typeIfAny(row) ?? ''))
   }
 }
 

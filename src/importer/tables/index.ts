@@ -1,5 +1,5 @@
 import type { DefinitionEntry, Entries, GrantEntry } from '../core/entries.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
 import { readConfiguration } from './configuration.js'
@@ -23,7 +23,7 @@ export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> 
 export async function openTables(
   files: readonly string[],
   options: ReadOptions,
-  tell: Tell,
+  report: Report,
 ): Promise<Tables> {
   const userRows = new Staging<StagedRow>()
   const grantRows = new Staging<GrantEntry>()
@@ -33,14 +33,14 @@ export async function openTables(
   }
 
   try {
-    return await withSources(files, options, tell, async (reading) => {
-      const records = await readConfiguration(reading)
-      const roles = await readRoles(reading)
-      const users = await stageUsers(reading, roles, userRows)
-      await stageGrants(reading, grantRows)
+    return await withSources(files, options, report, async (sources) => {
+      const records = await readConfiguration(sources)
+      const roles = await readRoles(sources)
+      const users = await stageUsers(sources, roles, userRows)
+      await stageGrants(sources, grantRows)
       return {
         records,
-        roles: roleEntries(roles, reading),
+        roles: roleEntries(roles, sources),
         userCount: users.count,
         users: users.batches,
         grants: () => stagedGrants(grantRows),

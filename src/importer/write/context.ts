@@ -1,7 +1,7 @@
 import type { Installation } from '../../server/app/installation.js'
 import type { ImportedKind } from '../../server/store/engine/tables.js'
 import type { Records } from '../../server/store/index.js'
-import type { FindingKind, Place, Tell } from '../core/findings.js'
+import type { FindingKind, Place, Report } from '../core/findings.js'
 
 export type Outcome = 'added' | 'changed' | 'unchanged' | 'skipped'
 export type Counts = Record<ImportedKind, Record<Outcome, number>>
@@ -15,20 +15,20 @@ export interface Context extends Pick<Installation, 'settings' | 'vault' | 'pass
   readonly now: number
   readonly counts: Counts
   /** The ids of users who were skipped because an existing user has the same id. */
-  readonly strangers: Set<string>
-  readonly tell: Tell
+  readonly clashingIds: Set<string>
+  readonly report: Report
   /** Counts a finding that many entries share. It is reported once at the end, with its count and first location. */
   tally(kind: FindingKind, place: Place, message: string): void
 }
 
 export function skip(
-  { counts, tell }: Context,
+  { counts, report }: Context,
   kind: ImportedKind,
   place: Place,
   message: string,
 ): undefined {
   counts[kind].skipped++
-  tell('skipped', place, message)
+  report('skipped', place, message)
 }
 
 export function noCounts(): Counts {
@@ -48,20 +48,20 @@ export function noCounts(): Counts {
 }
 
 /** Beyond this many distinct messages, new ones are reported at once instead of being counted. */
-const mostTallies = 1000
+const maxTallies = 1000
 
-export function createTallies(tell: Tell) {
+export function createTallies(report: Report) {
   const tallies = new Map<string, { kind: FindingKind; place: Place; count: number }>()
   return {
     add(kind: FindingKind, place: Place, message: string): void {
       const known = tallies.get(message)
       if (known) known.count++
-      else if (tallies.size < mostTallies) tallies.set(message, { kind, place, count: 1 })
-      else tell(kind, place, message)
+      else if (tallies.size < maxTallies) tallies.set(message, { kind, place, count: 1 })
+      else report(kind, place, message)
     },
-    tellAll(): void {
+    reportAll(): void {
       for (const [message, { kind, place, count }] of tallies)
-        tell(kind, place, count === 1 ? message : `${message} (this and ${count - 1} more)`)
+        report(kind, place, count === 1 ? message : `${message} (this and ${count - 1} more)`)
     },
   }
 }

@@ -6,9 +6,9 @@ import { checkDefinition, type Entry } from '../../server/features/admin/operati
 import { nouns, withHashedSecrets } from '../../server/features/admin/operations/definitions.js'
 import type { DefinitionKind } from '../../server/store/engine/tables.js'
 import type { DefinitionEntry } from '../core/entries.js'
-import { slotOf } from '../definitions/parts.js'
+import { uniqueKeyOf } from '../definitions/parts.js'
 import { type Context, skip } from './context.js'
-import { type Facts, merge, nextBase, withUnsaid } from './merge.js'
+import { type Facts, merge, nextBase, withUnread } from './merge.js'
 import { withUsableSecrets } from './usable-secrets.js'
 
 type Document = Entry<DefinitionKind>
@@ -27,30 +27,30 @@ const refuse = (context: Context, entry: DefinitionEntry, why: string) =>
   skip(context, entry.kind, entry.place, `${titleOf(entry)} ${why}`)
 
 export async function writeDefinitions(context: Context, entries: readonly DefinitionEntry[]): Promise<void> {
-  const configured = configuredSlots(context)
-  const stored = new Map((await context.records.definitions.list()).map((each) => [slotOf(each), each]))
+  const configured = configuredKeys(context)
+  const stored = new Map((await context.records.definitions.list()).map((each) => [uniqueKeyOf(each), each]))
   const seen = new Set<string>()
 
   for (const entry of entries) {
-    const slot = slotOf(entry)
-    const here = stored.get(slot)
+    const key = uniqueKeyOf(entry)
+    const here = stored.get(key)
     if (entry.kind !== 'clients' && namesAdmin(entry.name))
       refuse(context, entry, 'has the name that runs the server, which no import defines')
-    else if (configured.has(slot))
+    else if (configured.has(key))
       refuse(context, entry, 'is in the config file already. Remove it there to import this one')
-    else if (seen.has(slot)) refuse(context, entry, 'has the name of an earlier one in these files')
+    else if (seen.has(key)) refuse(context, entry, 'has the name of an earlier one in these files')
     else if (here && here.kind !== entry.kind)
       refuse(context, entry, `has the name of an ${nouns[here.kind]} that is here already`)
     else await writeDefinition(context, entry, here?.document)
-    seen.add(slot)
+    seen.add(key)
   }
 }
 
-function configuredSlots({ settings }: Context): Set<string> {
+function configuredKeys({ settings }: Context): Set<string> {
   const named = (['identityResources', 'apiScopes', 'apiResources', 'roles'] as const).flatMap((kind) =>
-    settings[kind].map(({ name }) => slotOf({ kind, name })),
+    settings[kind].map(({ name }) => uniqueKeyOf({ kind, name })),
   )
-  const clients = settings.clients.map(({ clientId }) => slotOf({ kind: 'clients', name: clientId }))
+  const clients = settings.clients.map(({ clientId }) => uniqueKeyOf({ kind: 'clients', name: clientId }))
   return new Set([...named, ...clients])
 }
 
@@ -81,16 +81,16 @@ function check({ settings }: Context, kind: DefinitionKind, document: unknown): 
   return problems.map(({ path, message }) => `${formatPath(path)}: ${message}`).join('; ')
 }
 
-function adapt({ settings, tell }: Context, entry: DefinitionEntry, document: Document): Document {
+function adapt({ settings, report }: Context, entry: DefinitionEntry, document: Document): Document {
   if (!('clientId' in document)) return document
   const providers = settings.providers.map(({ type, name = type }) => name)
   for (const name of document.identityProviderRestrictions.filter((each) => !providers.includes(each))) {
     const advice = `Add one to "providers" with exactly that name`
-    tell('note', entry.place, `${titleOf(entry)} is restricted to the provider ${quote(name)}. ${advice}`)
+    report('note', entry.place, `${titleOf(entry)} is restricted to the provider ${quote(name)}. ${advice}`)
   }
 
   if (!document.allowedScopes.some(namesAdmin)) return document
-  tell('dropped', entry.place, `${titleOf(entry)}: no import allows the scope "${adminRole}"`)
+  report('dropped', entry.place, `${titleOf(entry)}: no import allows the scope "${adminRole}"`)
   return { ...document, allowedScopes: document.allowedScopes.filter((scope) => !namesAdmin(scope)) }
 }
 
@@ -99,9 +99,9 @@ async function update(
   entry: DefinitionEntry,
   { base, document, stored }: { base: Facts; document: Document; stored: object },
 ): Promise<void> {
-  const { records, counts, run, tell } = context
+  const { records, counts, run, report } = context
   const { kind, name, place } = entry
-  const source = withUnsaid(factsOf(document), base, (key) => entry.unread?.includes(key) ?? false)
+  const source = withUnread(factsOf(document), base, (key) => entry.unread?.includes(key) ?? false)
   const { taken, conflicts } = merge({ base, source, here: factsOf(stored) })
 
   if (taken.length > 0) {
@@ -113,11 +113,11 @@ async function update(
     await records.definitions.save({ kind, name, document: merged })
     if (kind === 'clients' && taken.includes('enabled') && 'enabled' in merged && !merged.enabled)
       await records.clientStates.revoke(name)
-    tell('note', place, `${titleOf(entry)} has changed in the source: ${taken.join(', ')}`)
+    report('note', place, `${titleOf(entry)} has changed in the source: ${taken.join(', ')}`)
   }
 
   if (conflicts.length > 0)
-    tell('dropped', place, `${titleOf(entry)} keeps what was changed here: ${conflicts.join(', ')}`)
+    report('dropped', place, `${titleOf(entry)} keeps what was changed here: ${conflicts.join(', ')}`)
   await records.imports.ledger.record(kind, run, [{ name, state: nextBase(base, source, conflicts) }])
   counts[kind][taken.length > 0 ? 'changed' : 'unchanged']++
 }

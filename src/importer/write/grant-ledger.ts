@@ -24,7 +24,7 @@ export function skipGrant({ counts, tally }: Context, kind: GrantKind, place: Pl
 }
 
 /** Records the candidates in the ledger, and returns those that are new or that only the source has changed. */
-export async function settle<Value>(
+export async function mergeGrants<Value>(
   context: Context,
   kind: GrantKind,
   candidates: readonly Candidate<Value>[],

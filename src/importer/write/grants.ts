@@ -12,12 +12,12 @@ import { type GrantEntry, grantKinds } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'
 import { readConsent, readReferenceToken, readRefreshToken } from './grant-data.js'
-import { type Candidate, grantNouns, removeEnded, settle, skipGrant } from './grant-ledger.js'
-import { isKeyText } from './incoming-user.js'
-import { type HeldToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
+import { type Candidate, grantNouns, mergeGrants, removeEnded, skipGrant } from './grant-ledger.js'
+import { isKeyText } from './source-user.js'
+import { type LiveToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
 
 /** A grant whose client and user exist here, and have never been revoked. */
-interface Held {
+interface LiveGrant {
   readonly kind: GrantKind
   readonly entry: GrantEntry
   readonly client: RegisteredClient
@@ -36,10 +36,10 @@ export async function writeGrants(
 
   for await (const entries of batches) {
     first ??= entries[0]?.place
-    const held = await stillHeld(context, entries, registry)
-    const ofKind = (kind: GrantKind) => held.filter((each) => each.kind === kind)
+    const live = await liveGrants(context, entries, registry)
+    const ofKind = (kind: GrantKind) => live.filter((each) => each.kind === kind)
 
-    const refreshTokens = await settleTokens(
+    const refreshTokens = await mergeTokens(
       context,
       'refreshTokens',
       ofKind('refreshTokens'),
@@ -47,7 +47,7 @@ export async function writeGrants(
     )
     await imports.grants.refreshTokens.saveAll(refreshTokens)
 
-    const referenceTokens = await settleTokens(
+    const referenceTokens = await mergeTokens(
       context,
       'referenceTokens',
       ofKind('referenceTokens'),
@@ -57,25 +57,25 @@ export async function writeGrants(
     for (const { expiresAt } of referenceTokens) lastExpiry = Math.max(lastExpiry, expiresAt)
 
     const consents = ofKind('consents').flatMap(({ entry }) => consentFrom(context, entry) ?? [])
-    await imports.grants.consents.saveAll(await settle(context, 'consents', consents))
+    await imports.grants.consents.saveAll(await mergeGrants(context, 'consents', consents))
   }
 
   if (first) for (const kind of grantKinds.values()) await removeEnded(context, kind, { file: first.file })
   return lastExpiry
 }
 
-async function stillHeld(
+async function liveGrants(
   context: Context,
   entries: readonly GrantEntry[],
   registry: Registry,
-): Promise<Held[]> {
-  const { records, settings, now, strangers, tally } = context
+): Promise<LiveGrant[]> {
+  const { records, settings, now, clashingIds, tally } = context
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
   const users = await records.imports.users.standingOf(subjects)
   const inSource = await records.imports.ledger.find('users', subjects)
   const hadAuthenticator = (id: string) => 'authenticator' in JSON.parse(inSource.get(id)?.state ?? '{}')
 
-  function obstacleTo({ type, subjectId, consumedAt, expiresAt }: GrantEntry, client: RegisteredClient) {
+  function reasonToSkip({ type, subjectId, consumedAt, expiresAt }: GrantEntry, client: RegisteredClient) {
     if (consumedAt !== undefined) return 'had been used'
     if (expiresAt !== undefined && expiresAt <= now) return 'has expired'
     if (client.version !== 1) return `is of the client ${quote(client.clientId)}, which has been revoked here`
@@ -83,7 +83,7 @@ async function stillHeld(
     const user = users.get(subjectId)
     // A user of the `userStore` has no row until they first sign in.
     if (!user) return settings.userStore && isKeyText(subjectId) ? undefined : 'is of a user who is not here'
-    const isTheirs = inSource.has(subjectId) ? !strangers.has(subjectId) : user.isHosted
+    const isTheirs = inSource.has(subjectId) ? !clashingIds.has(subjectId) : user.isHosted
     if (!isTheirs) return "is of a user who was not imported, and whose id is another's here"
     // A consent stays valid after a new password, and while the user is disabled.
     if (type === 'user_consent') return undefined
@@ -99,11 +99,11 @@ async function stillHeld(
       return []
     }
     const client = registry.clients.get(clientId)
-    const obstacle = client
-      ? obstacleTo(entry, client)
+    const reason = client
+      ? reasonToSkip(entry, client)
       : `is of the client ${quote(clientId.slice(0, 200))}, which is not here or is disabled`
-    if (client && !obstacle) return { kind, entry, client, hasAuthenticator: hadAuthenticator(subjectId) }
-    skipGrant(context, kind, place, obstacle ?? '')
+    if (client && !reason) return { kind, entry, client, hasAuthenticator: hadAuthenticator(subjectId) }
+    skipGrant(context, kind, place, reason ?? '')
     return []
   })
 }
@@ -111,14 +111,14 @@ async function stillHeld(
 const unreadable = 'has "Data" that cannot be read. Was the column cut short in the export?'
 
 /** Saves the grants of the tokens that will be written, and returns those tokens. */
-async function settleTokens<Token extends ImportedToken>(
+async function mergeTokens<Token extends ImportedToken>(
   context: Context,
   kind: GrantKind,
-  held: readonly Held[],
-  translate: (token: HeldToken) => Token,
+  live: readonly LiveGrant[],
+  translate: (token: LiveToken) => Token,
 ): Promise<Token[]> {
   const { grants } = context.records.imports
-  const candidates = held.flatMap((each) => {
+  const candidates = live.flatMap((each) => {
     const token = readToken(context, each)
     if (!token) return []
     const value = { ...translate(token), keptUntil: grantExpiry(each.client, token.expiresAt) }
@@ -130,14 +130,17 @@ async function settleTokens<Token extends ImportedToken>(
     ({ value, place }) =>
       !revoked.has(value.grant.id) || skipGrant(context, kind, place, 'has been revoked here'),
   )
-  const tokens = await settle(context, kind, unrevoked)
+  const tokens = await mergeGrants(context, kind, unrevoked)
 
   const byExpiry = tokens.toSorted((one, other) => one.keptUntil - other.keptUntil)
   await grants.saveAll([...new Map(byExpiry.map((token) => [token.grant.id, token])).values()])
   return tokens
 }
 
-function readToken(context: Context, { kind, entry, client, hasAuthenticator }: Held): HeldToken | undefined {
+function readToken(
+  context: Context,
+  { kind, entry, client, hasAuthenticator }: LiveGrant,
+): LiveToken | undefined {
   const { key, expiresAt, subjectId, place } = entry
   const refuse = (why: string) => skipGrant(context, kind, place, why)
   if (!/^[A-Za-z0-9+/]{43}=$/.test(key)) return refuse('has a "Key" that is not the base64 of a SHA-256 hash')

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto'
 import type { Installation } from '../../server/app/installation.js'
 import { loadRegistry } from '../../server/identity/clients/registry.js'
 import type { Entries } from '../core/entries.js'
-import type { Tell } from '../core/findings.js'
+import type { Report } from '../core/findings.js'
 import { type Context, type Counts, createTallies, noCounts } from './context.js'
 import { writeDefinitions } from './definitions.js'
 import { writeGrants } from './grants.js'
@@ -11,7 +11,7 @@ import { writeUsers } from './users.js'
 
 export interface WriteOptions {
   readonly dryRun?: boolean | undefined
-  readonly tell: Tell
+  readonly report: Report
   /** Is called after each batch of users. */
   readonly onProgress?: ((done: number, total: number) => void) | undefined
 }
@@ -22,16 +22,16 @@ const rollBack = new Error('dry run')
 export async function writeEntries(
   { store, settings, vault, passwords, clock }: Installation,
   entries: Entries,
-  { dryRun, tell, onProgress }: WriteOptions,
+  { dryRun, report, onProgress }: WriteOptions,
 ): Promise<Counts> {
   const counts = noCounts()
-  const tallies = createTallies(tell)
+  const tallies = createTallies(report)
   const run = {
     run: randomInt(2 ** 47),
     now: clock(),
     counts,
-    strangers: new Set<string>(),
-    tell,
+    clashingIds: new Set<string>(),
+    report,
     tally: tallies.add,
   }
   try {
@@ -43,7 +43,7 @@ export async function writeEntries(
   } catch (error) {
     if (error !== rollBack) throw error
   }
-  tallies.tellAll()
+  tallies.reportAll()
   return counts
 }
 

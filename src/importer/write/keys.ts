@@ -55,7 +55,7 @@ function isSame({ vault }: Context, here: StoredKey, { algorithm, privateKey }: 
 }
 
 async function add(
-  { records, settings, vault, counts, run, now, tell }: Context,
+  { records, settings, vault, counts, run, now, report }: Context,
   { kid, algorithm, privateKey, place }: KeyEntry,
   { signs, stored, registry }: { signs: boolean; stored: readonly StoredKey[]; registry: Registry },
 ): Promise<void> {
@@ -76,7 +76,7 @@ async function add(
   await records.imports.ledger.record('keys', run, [{ name: kid, state: algorithm }])
   counts.keys.added++
 
-  const note = (message: string) => tell('note', place, `key ${quote(kid)} ${message}`)
+  const note = (message: string) => report('note', place, `key ${quote(kid)} ${message}`)
   if (!signs) note(`verifies until ${new Date(retiredUntil).toISOString()}, and signs nothing`)
   else if (!registry.signingAlgorithms.includes(algorithm))
     note(`verifies, but signs only with "signing: { algorithm: ${algorithm} }" in the config`)

@@ -26,7 +26,7 @@ export const nextBase = (base: Facts, source: Facts, conflicts: readonly string[
   JSON.stringify({ ...source, ...Object.fromEntries(conflicts.map((key) => [key, base[key]])) })
 
 /** Fills in the values whose tables were not given from the previous import, so that they count as unchanged. */
-export const withUnsaid = (source: Facts, base: Facts, isUnsaid: (key: string) => boolean): Facts => ({
+export const withUnread = (source: Facts, base: Facts, isUnread: (key: string) => boolean): Facts => ({
   ...source,
-  ...Object.fromEntries(Object.entries(base).filter(([key]) => isUnsaid(key))),
+  ...Object.fromEntries(Object.entries(base).filter(([key]) => isUnread(key))),
 })

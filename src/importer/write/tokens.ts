@@ -13,7 +13,7 @@ import { isOwnScope } from '../definitions/parts.js'
 import type { TokenData } from './grant-data.js'
 
 /** A token that has not expired, whose client and user exist here and have never been revoked. */
-export interface HeldToken {
+export interface LiveToken {
   readonly entry: GrantEntry
   readonly data: TokenData
   readonly expiresAt: number
@@ -32,7 +32,7 @@ function authenticationOf({
   entry,
   data: { claims },
   hasAuthenticator,
-}: HeldToken): Authentication | undefined {
+}: LiveToken): Authentication | undefined {
   if (entry.subjectId === undefined) return undefined
   return {
     userId: entry.subjectId,
@@ -45,14 +45,14 @@ function authenticationOf({
   }
 }
 
-const termsOf = (token: HeldToken): Omit<StoredGrant, 'id'> => ({
+const termsOf = (token: LiveToken): Omit<StoredGrant, 'id'> => ({
   clientId: token.client.clientId,
   clientVersion: token.client.version,
   scopes: textsIn(token.data.claims.scope).filter((scope) => !isOwnScope(scope)),
   authentication: authenticationOf(token),
 })
 
-export function refreshTokenFrom(token: HeldToken): ImportedToken {
+export function refreshTokenFrom(token: LiveToken): ImportedToken {
   const { entry, client, data, expiresAt } = token
   const terms = termsOf(token)
   const grant = {
@@ -69,7 +69,7 @@ export function refreshTokenFrom(token: HeldToken): ImportedToken {
   return { hash: entry.key, grant, expiresAt }
 }
 
-export function referenceTokenFrom(token: HeldToken, issuer: string) {
+export function referenceTokenFrom(token: LiveToken, issuer: string) {
   const { entry, data, expiresAt } = token
   const grant = { id: idFrom('grant', entry.key), ...termsOf(token) }
   const { authentication } = grant

@@ -6,18 +6,18 @@ import type { LedgerEntry } from '../../server/store/engine/tables.js'
 import type { NameHolder } from '../../server/store/repositories/imported-users.js'
 import type { User, UserChange } from '../../server/store/repositories/users.js'
 import { type Context, skip } from './context.js'
-import { type IncomingUser, titleOf } from './incoming-user.js'
-import { type Facts, merge, nextBase, withUnsaid } from './merge.js'
+import { type Facts, merge, nextBase, withUnread } from './merge.js'
+import { type SourceUser, titleOf } from './source-user.js'
 import {
   claimFact,
+  codePrefix,
   factsOf,
   loginFact,
-  markOfCode,
   mayComeFrom,
   roleFact,
   sourceFactsOf,
 } from './user-facts.js'
-import { namesAround } from './user-names.js'
+import { loadNameOwners } from './user-names.js'
 
 /** The facts to take from the source. */
 type Taken = ReadonlySet<string>
@@ -25,14 +25,14 @@ type Taken = ReadonlySet<string>
 /** Applies the changes that only the source has made since the last import. Returns the user's new ledger state. */
 export async function updateUser(
   context: Context,
-  incoming: IncomingUser,
+  incoming: SourceUser,
   { state, rehashed }: LedgerEntry,
   seeds: readonly NameHolder[],
 ): Promise<string | null> {
-  const { records, counts, tell } = context
+  const { records, counts, report } = context
   const user = await withPasswordHashed(context, incoming)
-  const said = sourceFactsOf(context, user)
-  if (JSON.stringify(said) === state) {
+  const given = sourceFactsOf(context, user)
+  if (JSON.stringify(given) === state) {
     counts.users.unchanged++
     return state
   }
@@ -43,13 +43,13 @@ export async function updateUser(
     return skip(context, 'users', user.place, `${titleOf(user)} was deleted here, and stays so`) ?? null
 
   const base = withoutPastLockout(context, JSON.parse(state ?? '{}'))
-  if (isSomebodyElse(user.id, base, said)) {
-    context.strangers.add(user.id)
+  if (isSomebodyElse(user.id, base, given)) {
+    context.clashingIds.add(user.id)
     const clash = `has only the id in common with ${quote(base.username ?? '')} of an earlier import`
     return skip(context, 'users', user.place, `${titleOf(user)} ${clash}. Is this another database?`) ?? state
   }
 
-  const source = withUnsaid(said, base, (fact) => !(fact in said) && mayComeFrom(user.unread ?? [], fact))
+  const source = withUnread(given, base, (fact) => !(fact in given) && mayComeFrom(user.unread ?? [], fact))
   const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
   const merged = merge({ base, source, here })
   const [taken, conflicts] = [new Set(merged.taken), merged.conflicts]
@@ -57,7 +57,7 @@ export async function updateUser(
   const hasLeftIt = here.authenticator !== source.authenticator && !taken.has('authenticator')
   if (hasLeftIt && taken.delete('recoveryCodes')) conflicts.push('recoveryCodes')
   if (conflicts.length > 0)
-    tell('dropped', user.place, `${titleOf(user)} keeps what was changed here: ${conflicts.join(', ')}`)
+    report('dropped', user.place, `${titleOf(user)} keeps what was changed here: ${conflicts.join(', ')}`)
 
   await leaveOutClashes(context, user, taken, seeds)
   if (taken.size > 0) {
@@ -79,10 +79,7 @@ function isSomebodyElse(id: string, base: Facts, source: Facts): boolean {
 }
 
 /** A new hash of a seed file's password would look like a change, so the stored hash is reused if it matches. */
-async function withPasswordHashed(
-  { records, passwords }: Context,
-  user: IncomingUser,
-): Promise<IncomingUser> {
+async function withPasswordHashed({ records, passwords }: Context, user: SourceUser): Promise<SourceUser> {
   if (!user.plainPassword) return user
   const stored = (await records.users.findById(user.id))?.passwordHash
   const fits = await passwords.verify(user.plainPassword, stored)
@@ -105,25 +102,25 @@ async function factsHere(context: Context, user: User, base: Facts, rehashed: st
   const here = { ...factsOf(context, account, codeHashes) }
   if (here.password === rehashed) here.password = base.password
 
-  const [imported, left] = [base.recoveryCodes?.split(' ') ?? [], codeHashes.map(markOfCode)]
+  const [imported, left] = [base.recoveryCodes?.split(' ') ?? [], codeHashes.map(codePrefix)]
   if (left.every((mark) => imported.includes(mark))) here.recoveryCodes = base.recoveryCodes
   return { here, spentCodes: imported.filter((mark) => !left.includes(mark)) }
 }
 
 async function leaveOutClashes(
   context: Context,
-  user: IncomingUser,
+  user: SourceUser,
   taken: Set<string>,
   seeds: readonly NameHolder[],
 ): Promise<void> {
   const gained = user.logins.filter((login) => taken.has(loginFact(login)))
   if (!taken.has('username') && !taken.has('email') && gained.length === 0) return
-  const names = await namesAround(context, [user], seeds)
+  const names = await loadNameOwners(context, [user], seeds)
 
   const rival = names.rivalForUsername(user)
   if (rival !== undefined && taken.delete('username')) {
     const clash = `keeps the old username: the user with the id ${quote(rival)} has the new one`
-    context.tell('dropped', user.place, `${titleOf(user)} ${clash}`)
+    context.report('dropped', user.place, `${titleOf(user)} ${clash}`)
   }
   if (taken.has('username') || taken.has('email')) names.admit(user)
 
@@ -132,8 +129,8 @@ async function leaveOutClashes(
 }
 
 async function changeAccount(
-  { records, tell }: Context,
-  user: IncomingUser,
+  { records, report }: Context,
+  user: SourceUser,
   taken: Set<string>,
 ): Promise<void> {
   const update = () => records.users.update(user.id, (current) => accountChange(current, user, taken))
@@ -143,14 +140,14 @@ async function changeAccount(
     const isLastAdmin = error instanceof InvalidInput && error.faults.some(({ code }) => code === 'LastAdmin')
     if (!isLastAdmin) throw error
     const advice = 'Make someone else an admin, and import again'
-    tell('dropped', user.place, `${titleOf(user)} is the last admin here, and is not disabled. ${advice}`)
+    report('dropped', user.place, `${titleOf(user)} is the last admin here, and is not disabled. ${advice}`)
     taken.delete('disabled')
     await update()
   }
 }
 
 /** A new hash ends no session, because ASP.NET also writes one when it upgrades the hash of the same password. */
-function accountChange(here: User, source: IncomingUser, taken: Taken): UserChange {
+function accountChange(here: User, source: SourceUser, taken: Taken): UserChange {
   const { username, email, emailConfirmed, passwordHash, disabled } = source
   const mixed = <Part>(ours: readonly Part[], theirs: readonly Part[], factOf: (part: Part) => string) => [
     ...ours.filter((part) => !taken.has(factOf(part))),
@@ -168,8 +165,8 @@ function accountChange(here: User, source: IncomingUser, taken: Taken): UserChan
   }
 }
 
-async function changeLogins({ records }: Context, { id, logins }: IncomingUser, taken: Taken): Promise<void> {
-  const isTaken = (login: IncomingUser['logins'][number]) => taken.has(loginFact(login))
+async function changeLogins({ records }: Context, { id, logins }: SourceUser, taken: Taken): Promise<void> {
+  const isTaken = (login: SourceUser['logins'][number]) => taken.has(loginFact(login))
   for (const login of (await records.logins.of(id)).filter(isTaken))
     await records.imports.users.removeLogin(id, login)
   for (const login of logins.filter(isTaken)) await records.logins.add({ ...login, userId: id })
@@ -177,7 +174,7 @@ async function changeLogins({ records }: Context, { id, logins }: IncomingUser, 
 
 async function changeCredentials(
   context: Context,
-  user: IncomingUser,
+  user: SourceUser,
   taken: Taken,
   spentCodes: readonly string[],
 ) {
@@ -195,7 +192,7 @@ async function changeCredentials(
 
   if (taken.has('recoveryCodes')) {
     const unspent = user.recoveryCodes.filter(
-      (code) => !spentCodes.includes(markOfCode(hashOfCode(context, id, code))),
+      (code) => !spentCodes.includes(codePrefix(hashOfCode(context, id, code))),
     )
     await saveRecoveryCodes(context, records, id, unspent)
   }

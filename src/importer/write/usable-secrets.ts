@@ -7,7 +7,7 @@ import type { Context } from './context.js'
 
 /** Drops the certificate secrets that this config cannot verify, because they would make the document invalid. */
 export function withUsableSecrets(
-  { settings: { mutualTls }, tell }: Context,
+  { settings: { mutualTls }, report }: Context,
   { kind, document, place }: DefinitionEntry,
   title: string,
 ): unknown {
@@ -15,7 +15,7 @@ export function withUsableSecrets(
     const [type, needs] = subjectName ? ['X509Name', 'mutualTls.ca'] : ['X509Thumbprint', 'mutualTls']
     const isLacking = subjectName ? !mutualTls?.ca : thumbprint && !mutualTls
     if (isLacking)
-      tell('dropped', place, `${title}: an ${type} secret needs "${needs}". Set that, and import again`)
+      report('dropped', place, `${title}: an ${type} secret needs "${needs}". Set that, and import again`)
     return !isLacking
   }
 

@@ -6,14 +6,14 @@ import type { NameHolder } from '../../server/store/repositories/imported-users.
 import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
-import { type IncomingUser, incomingUser, titleOf } from './incoming-user.js'
+import { type SourceUser, sourceUser, titleOf } from './source-user.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
-import { namesAround, pendingSeeds } from './user-names.js'
+import { loadNameOwners, pendingSeeds } from './user-names.js'
 
 type LedgerState = Pick<LedgerEntry, 'name' | 'state'>
 
-const refuse = (context: Context, user: IncomingUser, why: string) =>
+const refuse = (context: Context, user: SourceUser, why: string) =>
   skip(context, 'users', user.place, `${titleOf(user)} ${why}`)
 
 export async function writeUsers(
@@ -28,21 +28,21 @@ export async function writeUsers(
   let done = 0
   for await (const entries of batches) {
     first ??= entries[0]?.place
-    const users = entries.map((entry) => incomingUser(context, entry)).filter((user) => user !== undefined)
+    const users = entries.map((entry) => sourceUser(context, entry)).filter((user) => user !== undefined)
     await (isFirst ? addUsers(context, users, seeds) : writeBatch(context, users, seeds))
     done += entries.length
     onProgress(done)
   }
-  if (first && !isFirst) await reportAbsentees(context, { file: first.file })
+  if (first && !isFirst) await reportMissingUsers(context, { file: first.file })
 }
 
-async function writeBatch(context: Context, users: readonly IncomingUser[], seeds: readonly NameHolder[]) {
+async function writeBatch(context: Context, users: readonly SourceUser[], seeds: readonly NameHolder[]) {
   const { ledger } = context.records.imports
   const known = await ledger.find(
     'users',
     users.map(({ id }) => id),
   )
-  const fresh: IncomingUser[] = []
+  const fresh: SourceUser[] = []
   const states = new Map<string, LedgerState>()
 
   // Known users are updated first, because a new user may have a name that one of them has given up.
@@ -61,12 +61,12 @@ async function writeBatch(context: Context, users: readonly IncomingUser[], seed
 
 async function addUsers(
   context: Context,
-  users: readonly IncomingUser[],
+  users: readonly SourceUser[],
   seeds: readonly NameHolder[],
 ): Promise<void> {
   const { records, passwords, counts } = context
-  const names = await namesAround(context, users, seeds)
-  const admitted: IncomingUser[] = []
+  const names = await loadNameOwners(context, users, seeds)
+  const admitted: SourceUser[] = []
 
   for (let user of users) {
     const rival = names.rivalForUsername(user)
@@ -98,13 +98,13 @@ async function addUsers(
 }
 
 /** Files may hold only some of the users, so one who is missing is never deleted. */
-async function reportAbsentees({ records, run, tell }: Context, place: Place): Promise<void> {
+async function reportMissingUsers({ records, run, report }: Context, place: Place): Promise<void> {
   for (let after = ''; ; ) {
     const absent = await records.imports.ledger.missingFrom('users', run, after)
     if (absent.length === 0) return
     for (const { name } of absent) {
       const advice = 'If the source has deleted them, use "postern user delete"'
-      tell(
+      report(
         'note',
         place,
         `the user with the id ${quote(name)} is from an earlier import, and stays. ${advice}`,

@@ -10,7 +10,7 @@ const issuer = 'https://id.test'
 const build = (options) => buildAuthorizeUrl({ ...app, endpoint: `${issuer}/authorize`, issuer, ...options })
 const sent = ({ url }) => Object.fromEntries(new URL(url).searchParams)
 
-/** All but `token`, which `oidc-provider` does not offer. */
+/** `token` is left out, because `oidc-provider` does not offer it. */
 const responseTypes = [
   'code',
   'id_token',

@@ -71,7 +71,7 @@ test('an early renewal never opens the browser', async () => {
   await auth.token()
   authority.clock.advance(560)
   expect((await auth.token()).accessToken).toBe('token-1')
-  // It waits its turn behind the renewal, which would by then have signed in.
+  // Signing out is queued behind the renewal, so by its end the renewal would have signed in.
   await auth.signOut()
   expect(visits).toHaveLength(1)
 })

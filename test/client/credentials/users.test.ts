@@ -220,7 +220,7 @@ describe('fileTokenStore', () => {
   test('processes that share the folder send each one-time token once', async () => {
     const { settings, grants, next, tokenOf } = await countingAuthority()
     const folder = folderWith()
-    // Tokens that are spent on arrival, so that every call refreshes.
+    // These tokens expire at once, so that every call refreshes.
     next.push(...Array(16).fill({ expires_in: 0 }))
     await tokenOf(password({ ...settings, ...ada, store: fileTokenStore(folder), clock: () => 0 }))
 

@@ -23,7 +23,7 @@ test("the token that a client's certificate bought opens an API with that certif
   const holderOf = async (name) => clientCertificate({ ...(await ca.client(name)), ca: ca.cert })
   const [own, other] = [await holderOf('CN=orders'), await holderOf('CN=orders')]
 
-  // Given its keys, as this process does not trust the CA by default.
+  // The guard is given the keys, because this process does not trust the CA by default.
   const keys = (await clientOf(issuer, other).get('/.well-known/openid-configuration/jwks')).body
   const { guard, lastReason } = guardOf(bearer({ issuer, keys, audience: 'products' }))
   const app = express().use(protect(guard), (req, res) => res.json(req.principal.clientId))

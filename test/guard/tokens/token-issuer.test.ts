@@ -11,7 +11,7 @@ describe('an internal authority', () => {
   test.each([
     ['its public name', { issuer, jwks_uri: `${issuer}/jwks` }],
     ['the URL that it was asked at', {}],
-  ])('that calls itself by %s vouches for the public issuer alone', async (_name, metadata) => {
+  ])('that calls itself by %s is trusted only as the public issuer', async (_name, metadata) => {
     const { authority, status } = await guarded({ issuer })
     authority.metadata = metadata
     expect(await status(await authority.sign({ iss: issuer }))).toBe(200)

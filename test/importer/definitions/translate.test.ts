@@ -14,7 +14,7 @@ async function readClient(client, options = {}) {
 }
 
 describe('versions', () => {
-  test('version 4 shows in its scopes, and comes over whole with nothing to tell', async () => {
+  test('version 4 shows in its scopes, and comes over whole with nothing to report', async () => {
     const found = await readFiles({ 'a.json': version4 })
     expect(found.told).toEqual([])
     expect(found.clients.shop).toMatchObject({

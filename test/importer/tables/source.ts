@@ -25,7 +25,7 @@ export function saved(files) {
 
 export const readFiles = (files, options = {}) => readAll(saved(files), options)
 
-/** What was read, without where it stood. */
+/** Returns what was read, without its locations. */
 export const contentOf = ({ users, grants, roles, records }) => ({
   users: users.map(({ place, ...user }) => user),
   grants: grants.map(({ place, ...grant }) => grant),

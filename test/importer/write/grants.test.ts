@@ -17,7 +17,7 @@ const introspect = async (server, token) =>
   (await post(server, '/connect/introspect', { token }, basic('products'))).body
 const revoke = (server, token) => post(server, '/connect/revocation', { token }, basic('web'))
 
-/** Each in a family of its own. */
+/** Makes refresh tokens that each belong to a different grant. */
 const refreshTokens = (server, ...handles) =>
   handles.map((handle, at) =>
     grant(server, 'refresh_token', handle, { createdAt: server.clock.now() - at * 1000 }),
@@ -128,7 +128,7 @@ test('an old reference token keeps its claims and its binding, and can be revoke
 
   await revoke(server, 'USER')
   await importInto(server, { users, grants })
-  // Longer than any token of this server's own lasts.
+  // This is longer than the lifetime of any token that this server issues.
   server.clock.advance(80_000)
   await administer(server, ({ store }) => store.deleteExpired(100))
   expect(await introspect(server, 'USER')).toEqual({ active: false })

@@ -5,7 +5,7 @@ import { checkConfig } from '../../../src/server/config/check.js'
 import { requestTokens } from '../../support/oauth.js'
 import { standardConfig, startServer, web } from '../../support/server.js'
 
-// Entries as the reading side would give them, built from the formats' descriptions.
+// These build entries as the reader would, from the documented formats.
 
 export const place = { file: 'old.db', table: 'AspNetUsers', row: 1 }
 export const oldPassword = 'pässwörd'
@@ -15,7 +15,7 @@ export function version2Hash(password = oldPassword) {
   return Buffer.concat([Buffer.of(0), salt, pbkdf2Sync(password, salt, 1000, 32, 'sha1')]).toString('base64')
 }
 
-/** `claimed` is the iteration count in the header, where that is not to be the true one. */
+/** `claimed` puts a false iteration count in the header. */
 export function version3Hash({ prf = 1, iterations = 100, claimed = iterations, salt = 16, key = 32 } = {}) {
   const header = Buffer.alloc(13, 1)
   for (const [at, number] of [prf, claimed, salt].entries()) header.writeUInt32BE(number, 1 + at * 4)
@@ -108,9 +108,9 @@ export async function importInto(server, given, { batch = 2, ...options } = {}) 
     grants: typeof grants === 'function' ? grants : () => inBatches(grants, batch),
   }
   const findings = []
-  const tell = (kind, _place, message) => findings.push(`${kind}: ${message}`)
+  const report = (kind, _place, message) => findings.push(`${kind}: ${message}`)
   const counts = await administer(server, (installation) =>
-    writeEntries(installation, entries, { tell, ...options }),
+    writeEntries(installation, entries, { report, ...options }),
   )
   return { counts, findings }
 }
@@ -122,7 +122,7 @@ export async function administer(server, work) {
   return result
 }
 
-/** With no users of its own, which would each cost a hash, and a client that may use the password grant. */
+/** Starts a server with a client for the password grant. It has no users, because each would cost a hash. */
 export const startTarget = (changes = {}) =>
   startServer({
     users: [],

@@ -129,7 +129,7 @@ test.each([1, 100])('clashes name both ids and block nobody else, in batches of 
     /^skipped: .*"id-Ada".* has the username of .*"u-ada"/,
     /^skipped: user "twin" \(id "id-mia"\)/,
     /^skipped: user "thief" \(id "u-ada"\) has the id of another/,
-    /^note: .*"id-mia@example.com".* is named like the address of .*"id-mia/,
+    /^note: .*"id-mia@example.com".* is named like the email address of .*"id-mia/,
     /^skipped: .*"id-nul".* control character/,
     /^dropped: .*"id-odd".* is not an email address/,
   ])

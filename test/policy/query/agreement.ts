@@ -1,4 +1,4 @@
-// One table of awkward values, and the claim that a query returns exactly the rows of it that `can` allows.
+// These check, on a table of awkward values, that a query returns exactly the rows that `can` allows.
 import fc from 'fast-check'
 import { anonymous, can, filter, principalFrom } from 'postern/policy'
 import { expect } from 'vitest'
@@ -37,7 +37,7 @@ export const rows = Array.from({ length: 70 }, (_, id) => {
   return { id, ...Object.fromEntries(cells) }
 })
 
-/** What a database would take for a stored value, or reject, though `can` sees only another text. */
+/** A database would coerce these to a stored value, or reject them. To `can` they are just different text. */
 const lookalikes = {
   word: ['ADA', 42, 1, 0, true, false, 'ada\0', '\uD800'],
   folded: ['ADA', 42, true],
@@ -82,7 +82,7 @@ export async function expectAgreement(select, { knowsBooleans = true } = {}) {
     if (allowed.length > 0 && allowed.length < rows.length) partial++
   }
 
-  // Each value once by itself, so that chance misses none.
+  // Each value is also tried alone, so that the random cases cannot miss one.
   const ada = principalFrom({ sub: 'ada' })
   for (const name of fields) {
     for (const value of [null, ...valuesOf(name)]) {

@@ -1,6 +1,6 @@
 import { parse } from 'node:path'
 import { quote } from '../../../server/config/problems/problem.js'
-import type { Tell } from '../../core/findings.js'
+import type { Report } from '../../core/findings.js'
 import { columnsOf, type Kind, kinds, nameOf, shapes } from './catalogue.js'
 import { placeOf, plainName, type Table, unreadable } from './table.js'
 
@@ -83,7 +83,7 @@ function kindInDatabase(table: Table): Kind | undefined {
 }
 
 /** Finds one table of each kind, and reports all the others. */
-export function identifyInDatabase(file: string, tables: readonly Table[], tell: Tell): KnownTable[] {
+export function identifyInDatabase(file: string, tables: readonly Table[], report: Report): KnownTable[] {
   const found = tables.map((table) => ({ table, kind: kindInDatabase(table) }))
   const chosen = kinds.flatMap((kind) => {
     const candidates = found.flatMap((each) => (each.kind === kind ? each.table : []))
@@ -103,11 +103,11 @@ export function identifyInDatabase(file: string, tables: readonly Table[], tell:
     const taken = chosen.find((each) => each.kind === kind)
     if (!kind || !taken) {
       const reason = missingColumns(table) ?? 'is no table of ASP.NET Identity or IdentityServer4'
-      tell('skipped', placeOf(table), reason)
+      report('skipped', placeOf(table), reason)
     } else if (taken.name !== table.name) {
-      tell('skipped', placeOf(table), `looks like ${nameOf(kind)}, which is read from ${taken.name}`)
+      report('skipped', placeOf(table), `looks like ${nameOf(kind)}, which is read from ${taken.name}`)
     } else if (!isNamed(table, kind)) {
-      tell('note', placeOf(table), `is read as ${nameOf(kind)}, whose columns it has`)
+      report('note', placeOf(table), `is read as ${nameOf(kind)}, whose columns it has`)
     }
   }
   return chosen

@@ -1,6 +1,6 @@
 import { SetupError } from '../../../server/core/setup-error.js'
 import type { ImportedKind } from '../../../server/store/engine/tables.js'
-import { describePlace, type FindingKind, type Place, type Tell } from '../../core/findings.js'
+import { describePlace, type FindingKind, type Place, type Report } from '../../core/findings.js'
 
 /** Every source gives text, so that one set of rules reads them all. */
 export type Cell = string | null
@@ -41,7 +41,7 @@ export class BadRow extends Error {}
 export async function eachRow(
   table: Table,
   kind: FindingKind,
-  tell: Tell,
+  report: Report,
   read: (row: Row) => void,
   subjectOf?: (row: Row) => ImportedKind | undefined,
 ): Promise<void> {
@@ -51,7 +51,7 @@ export async function eachRow(
         read(row)
       } catch (error) {
         if (!(error instanceof BadRow)) throw error
-        tell(kind, placeOf(table, row.at), error.message, subjectOf?.(row))
+        report(kind, placeOf(table, row.at), error.message, subjectOf?.(row))
       }
     }
   }

@@ -1,4 +1,4 @@
-import { about, type Tell } from '../../core/findings.js'
+import { type Report, withSubject } from '../../core/findings.js'
 import type { SourceOptions } from '../../core/options.js'
 import { entryKindOf, shapes } from '../core/catalogue.js'
 import { identifyFile, type KnownTable, kindsNamedIn } from '../core/identify.js'
@@ -12,11 +12,11 @@ export async function openCsv(
   file: string,
   start: Buffer,
   options: SourceOptions,
-  tell: Tell,
+  report: Report,
 ): Promise<KnownTable> {
   const encoding = await encodingOfFile(file, start, options)
   const top = await firstLines(file, encoding)
-  if (top.length < linesToSearch && top.every(holdsNothing)) return emptyTable(file, tell)
+  if (top.length < linesToSearch && top.every(holdsNothing)) return emptyTable(file, report)
   const header = findHeader(file, top)
 
   const table = identifyFile({ file, name: undefined, columns: header.columns, rows })
@@ -25,7 +25,7 @@ export async function openCsv(
   const loss = subject || table.kind === 'grants' ? 'skipped' : 'dropped'
 
   async function* rows(): AsyncGenerator<Row[]> {
-    const rowsIn = rowReader(file, header, loss, about(subject, tell))
+    const rowsIn = rowReader(file, header, loss, withSubject(subject, report))
     for await (const lines of linesOf(file, encoding)) yield rowsIn(lines, false)
     yield rowsIn([], true)
   }
@@ -42,9 +42,9 @@ async function firstLines(file: string, encoding: string): Promise<string[]> {
 }
 
 /** For a table without rows, several tools write no header either. */
-function emptyTable(file: string, tell: Tell): KnownTable {
+function emptyTable(file: string, report: Report): KnownTable {
   const [kind] = kindsNamedIn(file)
   if (!kind) throw unreadable({ file }, 'is empty')
-  tell('note', { file }, 'is empty, and is taken for a table without rows')
+  report('note', { file }, 'is empty, and is taken for a table without rows')
   return { file, name: undefined, kind, columns: shapes[kind].needs, async *rows() {} }
 }

@@ -1,4 +1,4 @@
-import type { FindingKind, Tell } from '../../core/findings.js'
+import type { FindingKind, Report } from '../../core/findings.js'
 import { type Cell, type Row, unreadable } from '../core/table.js'
 import { cellSplitter, type Split } from './cells.js'
 import type { Header } from './header.js'
@@ -26,7 +26,7 @@ function cellOf(text: string): Cell {
 }
 
 /** Turns the lines below the header into rows. A bad row is reported as `loss`, and reading goes on. */
-export function rowReader(file: string, header: Header, loss: FindingKind, tell: Tell) {
+export function rowReader(file: string, header: Header, loss: FindingKind, report: Report) {
   const split = cellSplitter(header.delimiter)
   const width = header.columns.length
   const unnamed = header.columns.flatMap((name, index) => (name === '' ? index : []))
@@ -35,7 +35,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
   let waiting: readonly string[] = []
   let linesBefore = 0
   let rowsSeen = 0
-  let hasToldOfEscapes = false
+  let hasReportedEscapes = false
 
   function faultIn(cells: Split): string | undefined {
     if (!Array.isArray(cells)) return 'has a quote that is not closed, or text after a closing quote'
@@ -75,7 +75,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
     const stated = rowCount.exec(text)?.slice(1).find(Boolean)
     if (stated === undefined) return
     if (Number(stated) !== rowsSeen) {
-      tell(
+      report(
         'note',
         { file, line },
         `counts ${stated} rows, but ${rowsSeen} stand above it. Is the export whole?`,
@@ -86,11 +86,11 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
 
   /** PostgreSQL's and MySQL's text formats double a backslash, and nothing in the file says so. */
   function checkEscapes(text: string, line: number): void {
-    if (hasToldOfEscapes || !text.includes('\\\\')) return
+    if (hasReportedEscapes || !text.includes('\\\\')) return
     if (header.delimiter !== '\t' && !text.includes('\\N')) return
-    hasToldOfEscapes = true
+    hasReportedEscapes = true
     const fix = 'If the export doubled them, export again with quotes around values instead'
-    tell('note', { file, line }, `has double backslashes, which are kept as they are. ${fix}`)
+    report('note', { file, line }, `has double backslashes, which are kept as they are. ${fix}`)
   }
 
   return function rowsIn(added: readonly string[], isLast: boolean): Row[] {
@@ -116,7 +116,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, tell:
       rowsSeen++
       checkEscapes(text, at)
       const fault = faultIn(cells)
-      if (fault) tell(loss, { file, line: at }, `this row ${fault}`)
+      if (fault) report(loss, { file, line: at }, `this row ${fault}`)
       else if (Array.isArray(cells)) rows.push({ at, cells: cells.map(cellOf) })
     }
 

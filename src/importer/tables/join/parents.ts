@@ -1,10 +1,10 @@
 import { quote } from '../../../server/config/problems/problem.js'
-import { about, describePlace, type Place } from '../../core/findings.js'
+import { describePlace, type Place, withSubject } from '../../core/findings.js'
 import { entryKindOf, type Kind, nameOf } from '../core/catalogue.js'
 import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from '../core/columns.js'
 import type { KnownTable } from '../core/identify.js'
 import { eachRow, placeOf } from '../core/table.js'
-import type { Reading } from '../sources/index.js'
+import type { Sources } from '../sources/index.js'
 
 // Clients, resources and roles are few, so they are joined with their parts in memory.
 
@@ -25,19 +25,19 @@ export const allOf = <Value>({ byId }: Parents<Value>): Placed<Value>[] =>
   [...byId.values()].filter((parent) => parent !== undefined)
 
 export async function readParents<Value>(
-  reading: Reading,
+  sources: Sources,
   kind: Kind,
   reader: Reader<Value>,
 ): Promise<Parents<Value>> {
   const byId = new Map<string, Placed<Value> | undefined>()
-  const tell = about(entryKindOf(kind), reading.tell)
+  const report = withSubject(entryKindOf(kind), sources.report)
 
-  for (const table of reading.tablesOf(kind)) {
-    const columns = columnReaders(table, reading.options)
+  for (const table of sources.tablesOf(kind)) {
+    const columns = columnReaders(table, sources.options)
     const idOf = columns.required('Id')
     const read = reader(columns, table)
 
-    await eachRow(table, 'skipped', tell, (row) => {
+    await eachRow(table, 'skipped', report, (row) => {
       const id = joinKey(idOf(row))
       const place = placeOf(table, row.at)
       const isTaken = byId.has(id)
@@ -47,7 +47,7 @@ export async function readParents<Value>(
       }
 
       byId.set(id, undefined)
-      if (first) tell('skipped', first.place, sharedId(id))
+      if (first) report('skipped', first.place, sharedId(id))
       if (isTaken) refuse(sharedId(id))
       byId.set(id, { value: read(row), place })
     })
@@ -63,19 +63,19 @@ export const orphan = (column: string, id: string, parent: Kind): string =>
 
 /** Reads a child table, and pairs each row with the parent that its `column` names. Rows are sorted by their id. */
 export async function readChildren<Parent, Value>(
-  reading: Reading,
+  sources: Sources,
   { kind, column, parents }: { kind: Kind; column: string; parents: Parents<Parent> },
   reader: Reader<Value>,
 ): Promise<(Placed<Value> & { parent: Parent })[]> {
   const children: (Placed<Value> & { parent: Parent; order: number })[] = []
 
-  for (const table of reading.tablesOf(kind)) {
-    const columns = columnReaders(table, reading.options)
+  for (const table of sources.tablesOf(kind)) {
+    const columns = columnReaders(table, sources.options)
     const parentOf = columns.required(column)
     const idOf = columns.trimmed('Id')
     const read = reader(columns, table)
 
-    await eachRow(table, 'dropped', reading.tell, (row) => {
+    await eachRow(table, 'dropped', sources.report, (row) => {
       const id = joinKey(parentOf(row))
       if (!parents.byId.has(id)) refuse(orphan(column, id, parents.kind))
       const parent = parents.byId.get(id)?.value

@@ -33,13 +33,13 @@ export class Staging<Item> {
     const bucket = this.#buckets[number]
     const json = JSON.stringify(item)
     // A unit of UTF-16 takes at most three bytes of UTF-8.
-    const mostBytes = json.length * 3 + 1
+    const maxBytes = json.length * 3 + 1
 
-    if (bucket.used + mostBytes > pageSize) {
+    if (bucket.used + maxBytes > pageSize) {
       this.#spill(bucket, bucket.page.subarray(0, bucket.used))
       bucket.used = 0
     }
-    if (mostBytes > pageSize) {
+    if (maxBytes > pageSize) {
       this.#spill(bucket, Buffer.from(`${json},`))
     } else {
       bucket.used += bucket.page.write(json, bucket.used)
@@ -76,7 +76,7 @@ export class Staging<Item> {
 
   #withFile(use: (file: number) => void): void {
     try {
-      this.#file ??= namelessFile()
+      this.#file ??= unlinkedFile()
       use(this.#file)
     } catch (error) {
       const fix = 'Set TMPDIR to a folder with as much room as the tables take'
@@ -89,7 +89,7 @@ const itemsIn = <Item>(page: Buffer, length: number): Item[] =>
   length === 0 ? [] : JSON.parse(`[${page.toString('utf8', 0, length - 1)}]`)
 
 /** The file will hold password hashes. It is unlinked at once, so it disappears however the process ends. */
-function namelessFile(): number {
+function unlinkedFile(): number {
   const path = join(tmpdir(), `postern-import-${randomUUID()}`)
   const file = openSync(path, 'wx+', 0o600)
   unlinkSync(path)

@@ -3,7 +3,7 @@ import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
 import { isPostgresUrl } from '../../../server/store/engine/location.js'
 import { messageOf } from '../../../wire/error-message.js'
-import type { Tell } from '../../core/findings.js'
+import type { Report } from '../../core/findings.js'
 import { firstBytes } from '../../core/first-bytes.js'
 import type { ReadOptions, SourceOptions } from '../../core/options.js'
 import { type Kind, leftOut, nameOf } from '../core/catalogue.js'
@@ -14,9 +14,9 @@ import { openPostgres, withoutPassword } from './postgres.js'
 import { isSqlite, openSqlite } from './sqlite.js'
 
 /** What the reader of each kind of table needs. */
-export interface Reading {
+export interface Sources {
   readonly options: SourceOptions
-  readonly tell: Tell
+  readonly report: Report
   tablesOf(kind: Kind): readonly KnownTable[]
 }
 
@@ -24,26 +24,26 @@ export interface Reading {
 export async function withSources<Result>(
   files: readonly string[],
   options: ReadOptions,
-  tell: Tell,
-  read: (reading: Reading) => Promise<Result>,
+  report: Report,
+  read: (sources: Sources) => Promise<Result>,
 ): Promise<Result> {
   const databases: Database[] = []
 
   async function tablesIn(file: string): Promise<KnownTable[]> {
     const start = isPostgresUrl(file) ? undefined : await startOf(file)
-    if (start && !isSqlite(start)) return [await openCsv(file, start, options, tell)]
+    if (start && !isSqlite(start)) return [await openCsv(file, start, options, report)]
     const database = await (start ? openSqlite(file, start) : openPostgres(file))
     databases.push(database)
-    return identifyInDatabase(start ? file : withoutPassword(file), database.tables, tell)
+    return identifyInDatabase(start ? file : withoutPassword(file), database.tables, report)
   }
 
   try {
     const tables: KnownTable[] = []
     for (const file of new Set(files)) tables.push(...(await tablesIn(file)))
     requireOneOrigin(tables)
-    for (const table of tables) tellWhatIsLeft(table, tell)
+    for (const table of tables) reportIgnored(table, report)
     const counted = withRowsCounted(tables, options.onRead)
-    return await read({ options, tell, tablesOf: (kind) => counted.filter((table) => table.kind === kind) })
+    return await read({ options, report, tablesOf: (kind) => counted.filter((table) => table.kind === kind) })
   } finally {
     await Promise.all(databases.map((database) => database.close()))
   }
@@ -114,19 +114,19 @@ function requireOneOrigin(tables: readonly KnownTable[]): void {
   }
 }
 
-function tellWhatIsLeft(table: KnownTable, tell: Tell): void {
+function reportIgnored(table: KnownTable, report: Report): void {
   const reason = leftOut[table.kind]
-  if (reason) tell('note', placeOf(table), `is not imported: ${reason}`)
+  if (reason) report('note', placeOf(table), `is not imported: ${reason}`)
   // Extra columns of the users table become claims, so they are not dropped.
   if (reason || table.kind === 'users') return
   for (const column of unknownColumns(table, table.kind)) {
-    tell('dropped', placeOf(table), `the column ${quote(column)} is not one of ${nameOf(table.kind)}`)
+    report('dropped', placeOf(table), `the column ${quote(column)} is not one of ${nameOf(table.kind)}`)
   }
 }
 
 /** Reports and returns the missing child tables. A missing one looks empty, and an empty list can allow more. */
-export function tellOfMissing<Child extends Kind>(
-  { tablesOf, tell }: Reading,
+export function reportMissingTables<Child extends Kind>(
+  { tablesOf, report }: Sources,
   parent: Kind,
   children: readonly Child[],
 ): Child[] {
@@ -134,7 +134,7 @@ export function tellOfMissing<Child extends Kind>(
   const missing = children.filter((kind) => tablesOf(kind).length === 0)
   if (table && missing.length > 0) {
     const names = missing.map(nameOf).join(', ')
-    tell('note', placeOf(table), `is imported without these tables, which no file holds: ${names}`)
+    report('note', placeOf(table), `is imported without these tables, which no file holds: ${names}`)
   }
   return missing
 }

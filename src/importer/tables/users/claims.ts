@@ -2,7 +2,7 @@ import { quote } from '../../../server/config/problems/problem.js'
 import { isRoleClaim } from '../../../server/config/rules/admin-role.js'
 import { type Json, text } from '../../../server/config/schema/values.js'
 import { isProtocolClaim } from '../../../server/core/reserved-claims.js'
-import type { Tell } from '../../core/findings.js'
+import type { Report } from '../../core/findings.js'
 import { userClaimType } from '../../definitions/claims.js'
 import { type Column, type ColumnReaders, refuse } from '../core/columns.js'
 import { placeOf, type Table } from '../core/table.js'
@@ -10,10 +10,10 @@ import { placeOf, type Table } from '../core/table.js'
 export type Claim = readonly [type: string, value: Json]
 
 /** A table has few claim types in very many rows, so each type is validated only once. */
-const mostTypesRemembered = 1000
+const maxCachedTypes = 1000
 
 /** Reads a row of `AspNetUserClaims` or `AspNetRoleClaims`. Each kind of role claim comes out as `role`. */
-export function claimReader(columns: ColumnReaders, table: Table, tell: Tell): Column<Claim> {
+export function claimReader(columns: ColumnReaders, table: Table, report: Report): Column<Claim> {
   const typeOf = columns.required('ClaimType', columns.trimmed)
   const valueIn = columns.text('ClaimValue')
   const types = new Map<string, string>()
@@ -23,9 +23,9 @@ export function claimReader(columns: ColumnReaders, table: Table, tell: Tell): C
     if (!text.safeParse(type).success || type === '__proto__') refuse('ClaimType is not the name of a claim')
     if (isProtocolClaim(type)) refuse(`the claim ${quote(type)} is set by the protocol alone`)
     if (type !== written) {
-      tell('note', placeOf(table, at), `claims of type ${quote(written)} are ${quote(type)} from now on`)
+      report('note', placeOf(table, at), `claims of type ${quote(written)} are ${quote(type)} from now on`)
     }
-    if (types.size < mostTypesRemembered || type !== written) types.set(written, type)
+    if (types.size < maxCachedTypes || type !== written) types.set(written, type)
     return type
   }
 

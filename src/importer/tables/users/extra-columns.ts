@@ -1,6 +1,6 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import { isProtocolClaim } from '../../../server/core/reserved-claims.js'
-import type { Tell } from '../../core/findings.js'
+import type { Report } from '../../core/findings.js'
 import type { Column, ColumnReaders } from '../core/columns.js'
 import { type KnownTable, unknownColumns } from '../core/identify.js'
 import { placeOf, plainName, type Row } from '../core/table.js'
@@ -48,7 +48,7 @@ function offSwitch(type: string, column: string, columns: ColumnReaders): Column
 }
 
 /** Reads the columns that an app has added to its users, and says what becomes of each. */
-export function extraColumns(table: KnownTable, columns: ColumnReaders, tell: Tell) {
+export function extraColumns(table: KnownTable, columns: ColumnReaders, report: Report) {
   const switches: Column<boolean>[] = []
   const claims: { column: string; type: string; read: Column<string | undefined> }[] = []
 
@@ -59,12 +59,12 @@ export function extraColumns(table: KnownTable, columns: ColumnReaders, tell: Te
     const subject = `the column ${quote(column)}`
     if (isOff) {
       switches.push(isOff)
-      tell('note', placeOf(table), `users whom ${subject} switches off are imported as disabled`)
+      report('note', placeOf(table), `users whom ${subject} switches off are imported as disabled`)
     } else if (reason) {
-      tell('dropped', placeOf(table), `${subject} does not become a claim: ${reason}`)
+      report('dropped', placeOf(table), `${subject} does not become a claim: ${reason}`)
     } else {
       claims.push({ column, type, read: columns.text(column) })
-      tell('note', placeOf(table), `${subject} becomes the claim ${quote(type)}`)
+      report('note', placeOf(table), `${subject} becomes the claim ${quote(type)}`)
     }
   }
 
@@ -74,7 +74,7 @@ export function extraColumns(table: KnownTable, columns: ColumnReaders, tell: Te
       const value = read(row)
       if (value === undefined) continue
       if (value.length <= longestClaim && !binary.test(value)) found.push([type, value])
-      else tell('dropped', placeOf(table, row.at), `${column} is binary, or too long for a claim`)
+      else report('dropped', placeOf(table, row.at), `${column} is binary, or too long for a claim`)
     }
     return found
   }

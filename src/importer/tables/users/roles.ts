@@ -3,10 +3,10 @@ import { namesAdmin } from '../../../server/config/rules/admin-role.js'
 import { adminRole, roleSchema } from '../../../server/config/schema/accounts.js'
 import { exactName, type Json } from '../../../server/config/schema/values.js'
 import type { DefinitionEntry } from '../../core/entries.js'
-import type { Place, Tell } from '../../core/findings.js'
+import type { Place, Report } from '../../core/findings.js'
 import { refuse } from '../core/columns.js'
 import { allOf, type Parents, readChildren, readParents } from '../join/parents.js'
-import type { Reading } from '../sources/index.js'
+import type { Sources } from '../sources/index.js'
 import { addClaim, claimReader } from './claims.js'
 
 export interface RoleRow {
@@ -22,17 +22,17 @@ export function roleName(given: Json): string {
   return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
 }
 
-export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
-  const parents = await readParents<RoleRow>(reading, 'roles', ({ required, trimmed }) => {
+export async function readRoles(sources: Sources): Promise<Parents<RoleRow>> {
+  const parents = await readParents<RoleRow>(sources, 'roles', ({ required, trimmed }) => {
     const name = required('Name', trimmed)
     return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
   })
 
   const claims = await readChildren(
-    reading,
+    sources,
     { kind: 'roleClaims', column: 'RoleId', parents },
     (columns, table) => {
-      const read = claimReader(columns, table, reading.tell)
+      const read = claimReader(columns, table, sources.report)
       return (row) => {
         const [type, value] = read(row)
         return type === 'role' ? { included: roleName(value) } : { type, value }
@@ -44,27 +44,27 @@ export async function readRoles(reading: Reading): Promise<Parents<RoleRow>> {
     else if (!parent.includes.includes(claim.included)) parent.includes.push(claim.included)
   }
 
-  const checkClaimed = claimedRoleWatch(parents, reading.tell)
+  const checkClaimed = roleClaimWarner(parents, sources.report)
   for (const { value, place } of claims) if (value.included !== undefined) checkClaimed(value.included, place)
   return parents
 }
 
 /** Warns once per role that a role claim now grants the whole role. In ASP.NET it gave only the role's name. */
-export function claimedRoleWatch(roles: Parents<RoleRow>, tell: Tell) {
+export function roleClaimWarner(roles: Parents<RoleRow>, report: Report) {
   const holdsMore = ({ claims, includes }: RoleRow) => Object.keys(claims).length + includes.length > 0
-  const untold = new Set(allOf(roles).flatMap(({ value }) => (holdsMore(value) ? value.name : [])))
+  const unreported = new Set(allOf(roles).flatMap(({ value }) => (holdsMore(value) ? value.name : [])))
   return (name: string, place: Place): void => {
-    if (!untold.delete(name)) return
+    if (!unreported.delete(name)) return
     const gain = "becomes that role. Unlike in ASP.NET, it brings the role's own claims with it"
-    tell('note', place, `this and every other role claim ${quote(name)} ${gain}`)
+    report('note', place, `this and every other role claim ${quote(name)} ${gain}`)
   }
 }
 
-export function roleEntries(roles: Parents<RoleRow>, { tablesOf, tell }: Reading): DefinitionEntry[] {
+export function roleEntries(roles: Parents<RoleRow>, { tablesOf, report }: Sources): DefinitionEntry[] {
   const unread = tablesOf('roleClaims').length === 0 ? ['claims', 'includes'] : undefined
   return allOf(roles).flatMap(({ value, place }) => {
     const document = roleSchema.safeParse(value).data
-    if (!document) tell('skipped', place, 'has a claim whose value cannot be stored', 'roles')
+    if (!document) report('skipped', place, 'has a claim whose value cannot be stored', 'roles')
     return document ? { kind: 'roles', name: value.name, document, place, unread } : []
   })
 }

@@ -1,7 +1,7 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import type { Json } from '../../../server/config/schema/values.js'
 import type { UserEntry } from '../../core/entries.js'
-import type { Place, Tell } from '../../core/findings.js'
+import type { Place, Report } from '../../core/findings.js'
 import { addClaim } from './claims.js'
 import type { Account, Part } from './user-rows.js'
 
@@ -18,7 +18,7 @@ export function userEntry(
   { id, parts, place }: UserRows,
   account: Account,
   unread: UserEntry['unread'],
-  tell: Tell,
+  report: Report,
 ): UserEntry {
   const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns] = account
   const claims: Record<string, Json> = {}
@@ -46,13 +46,13 @@ export function userEntry(
   const hasFactor = twoFactor && tokens.AuthenticatorKey !== ''
   if (twoFactor && !hasFactor) {
     const cause = 'had two-factor sign-in, but no authenticator key in AspNetUserTokens'
-    tell(
+    report(
       'dropped',
       place,
       `user ${quote(username)} ${cause}. Unless they have a factor here, a password is enough`,
     )
   } else if (!twoFactor && (tokens.AuthenticatorKey || tokens.RecoveryCodes)) {
-    tell(
+    report(
       'dropped',
       place,
       `user ${quote(username)} had two-factor sign-in off, so their key and codes are left behind`,

@@ -4,10 +4,10 @@ import { type Column, type ColumnReaders, joinKey, refuse } from '../core/column
 import { hasColumn, type KnownTable } from '../core/identify.js'
 import { BadRow, placeOf, type Row } from '../core/table.js'
 import { orphan, type Parents } from '../join/parents.js'
-import type { Reading } from '../sources/index.js'
+import type { Sources } from '../sources/index.js'
 import { type Claim, claimReader } from './claims.js'
 import { extraColumns } from './extra-columns.js'
-import { claimedRoleWatch, type RoleRow, roleName } from './roles.js'
+import { type RoleRow, roleClaimWarner, roleName } from './roles.js'
 
 // These are the staged forms of rows. They are tuples, because millions of them are written to a file.
 
@@ -30,19 +30,23 @@ export type Part =
 
 const consequences = {
   Email: 'nobody has an email address',
-  EmailConfirmed: 'no address counts as confirmed',
+  EmailConfirmed: 'no email address counts as confirmed',
   TwoFactorEnabled: 'nobody has a second factor',
   LockoutEnabled: 'everybody with a LockoutEnd to come is locked out',
   LockoutEnd: 'nobody is locked out',
 }
 
 /** The normalised names and the stamps are ignored: scripts often leave them stale, and the server makes its own. */
-export function accountReader(columns: ColumnReaders, table: KnownTable, { tell }: Reading): Column<Account> {
+export function accountReader(
+  columns: ColumnReaders,
+  table: KnownTable,
+  { report }: Sources,
+): Column<Account> {
   const { required, exact, trimmed, flag, instant } = columns
   const isIdentity2 = hasColumn(table, 'LockoutEndDateUtc') && !hasColumn(table, 'LockoutEnd')
   for (const [column, consequence] of Object.entries(consequences)) {
     if (hasColumn(table, column) || (column === 'LockoutEnd' && isIdentity2)) continue
-    tell('note', placeOf(table), `has no column ${column}, so ${consequence}`)
+    report('note', placeOf(table), `has no column ${column}, so ${consequence}`)
   }
 
   const username = required('UserName')
@@ -54,7 +58,7 @@ export function accountReader(columns: ColumnReaders, table: KnownTable, { tell 
   const lockoutEnd = instant(isIdentity2 ? 'LockoutEndDateUtc' : 'LockoutEnd')
   const phone = exact('PhoneNumber')
   const phoneConfirmed = flag('PhoneNumberConfirmed')
-  const extra = extraColumns(table, columns, tell)
+  const extra = extraColumns(table, columns, report)
 
   function phoneClaims(row: Row): Claim[] {
     try {
@@ -66,7 +70,7 @@ export function accountReader(columns: ColumnReaders, table: KnownTable, { tell 
       ]
     } catch (error) {
       if (!(error instanceof BadRow)) throw error
-      tell('dropped', placeOf(table, row.at), error.message)
+      report('dropped', placeOf(table, row.at), error.message)
       return []
     }
   }
@@ -87,11 +91,11 @@ export function accountReader(columns: ColumnReaders, table: KnownTable, { tell 
 /** The reader returns `undefined` for a row that it has already reported. */
 type PartReader = (columns: ColumnReaders, table: KnownTable) => Column<Part | undefined>
 
-export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
+export function partReaders({ report }: Sources, roles: Parents<RoleRow>) {
   const userClaims: PartReader = (columns, table) => {
-    const read = claimReader(columns, table, tell)
+    const read = claimReader(columns, table, report)
     const id = columns.text('Id')
-    const checkClaimed = claimedRoleWatch(roles, tell)
+    const checkClaimed = roleClaimWarner(roles, report)
     return (row) => {
       const [type, value] = read(row)
       if (type !== 'role') return ['claim', type, value, Number(id(row)) || 0]
@@ -122,14 +126,14 @@ export function partReaders({ tell }: Reading, roles: Parents<RoleRow>) {
 
   const userTokens: PartReader = ({ required, trimmed }, table) => {
     const [provider, nameOf, value] = [required('LoginProvider'), required('Name'), trimmed('Value')]
-    const told = new Set<string>()
+    const reported = new Set<string>()
     return (row) => {
       const name = nameOf(row)
       const isOwn = provider(row) === '[AspNetUserStore]'
       if (isOwn && (name === 'AuthenticatorKey' || name === 'RecoveryCodes')) return [name, value(row) ?? '']
-      if (told.has(provider(row))) return undefined
-      if (told.size < 100) told.add(provider(row))
-      tell(
+      if (reported.has(provider(row))) return undefined
+      if (reported.size < 100) reported.add(provider(row))
+      report(
         'dropped',
         placeOf(table, row.at),
         `this and all other stored tokens of ${quote(provider(row))} are left behind`,

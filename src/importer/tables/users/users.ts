@@ -1,13 +1,13 @@
 import { setImmediate } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import type { PartTable, UserEntry } from '../../core/entries.js'
-import { about, describePlace, type Place, type Tell } from '../../core/findings.js'
+import { describePlace, type Place, type Report, withSubject } from '../../core/findings.js'
 import { columnReaders, joinKey, refuse } from '../core/columns.js'
 import { hasColumn, type KnownTable } from '../core/identify.js'
 import { eachRow, placeOf } from '../core/table.js'
 import { orphan, type Parents, sharedId } from '../join/parents.js'
 import type { Staging } from '../join/staging.js'
-import { type Reading, tellOfMissing } from '../sources/index.js'
+import { reportMissingTables, type Sources } from '../sources/index.js'
 import { BucketIndex } from './bucket-index.js'
 import type { RoleRow } from './roles.js'
 import { type UserRows, userEntry } from './user-entry.js'
@@ -28,12 +28,12 @@ interface StagedUsers {
 }
 
 export async function stageUsers(
-  reading: Reading,
+  sources: Sources,
   roles: Parents<RoleRow>,
   staging: Staging<StagedRow>,
 ): Promise<StagedUsers> {
-  const { tablesOf, options } = reading
-  const tell = about('users', reading.tell)
+  const { tablesOf, options } = sources
+  const report = withSubject('users', sources.report)
   const tables = (['users', ...partKinds] as const).flatMap(tablesOf)
   const buckets = new BucketIndex()
   let count = 0
@@ -41,10 +41,10 @@ export async function stageUsers(
   async function stageAccounts(table: KnownTable, number: number): Promise<void> {
     const columns = columnReaders(table, options)
     const idOf = columns.required('Id')
-    const read = accountReader(columns, table, reading)
-    const checkCase = upperCaseWatch(table, tell)
+    const read = accountReader(columns, table, sources)
+    const checkCase = upperCaseWarner(table, report)
 
-    await eachRow(table, 'skipped', tell, (row) => {
+    await eachRow(table, 'skipped', report, (row) => {
       const id = options.lowercaseIds ? joinKey(idOf(row)) : idOf(row)
       const bucket = buckets.assign(joinKey(id), Math.floor(count / usersPerBucket))
       let account: Account | null = null
@@ -58,13 +58,13 @@ export async function stageUsers(
     })
   }
 
-  const readers = partReaders(reading, roles)
+  const readers = partReaders(sources, roles)
   async function stageParts(table: KnownTable, number: number, kind: keyof typeof readers): Promise<void> {
     const columns = columnReaders(table, options)
     const userIdOf = columns.required('UserId')
     const read = readers[kind](columns, table)
 
-    await eachRow(table, 'dropped', tell, (row) => {
+    await eachRow(table, 'dropped', report, (row) => {
       const id = joinKey(userIdOf(row))
       const bucket = buckets.find(id) ?? refuse(orphan('UserId', id, 'users'))
       const part = read(row)
@@ -78,23 +78,23 @@ export async function stageUsers(
   }
 
   const isIdentity2 = tablesOf('users').some((table) => hasColumn(table, 'LockoutEndDateUtc'))
-  const missing = tellOfMissing(
-    reading,
+  const missing = reportMissingTables(
+    sources,
     'users',
     partKinds.filter((kind) => !isIdentity2 || kind !== 'userTokens'),
   )
-  if (!isIdentity2) tellOfMissing(reading, 'roles', ['roleClaims'])
-  return { count, batches: batchesOf(staging, tables, missing.length > 0 ? missing : undefined, tell) }
+  if (!isIdentity2) reportMissingTables(sources, 'roles', ['roleClaims'])
+  return { count, batches: batchesOf(staging, tables, missing.length > 0 ? missing : undefined, report) }
 }
 
 /** Warns about upper-case GUIDs. Ids of type Guid were in lower case in tokens, but an export shows no type. */
-function upperCaseWatch(table: KnownTable, tell: Tell) {
-  let hasTold = false
+function upperCaseWarner(table: KnownTable, report: Report) {
+  let hasReported = false
   return (id: string, at: number) => {
-    if (hasTold || joinKey(id) === id) return
-    hasTold = true
+    if (hasReported || joinKey(id) === id) return
+    hasReported = true
     const fix = 'If the app\'s key type is Guid, its tokens had a lower-case "sub": give --lowercase-ids'
-    tell('assumed', placeOf(table, at), `has ids that are GUIDs in upper case, which are kept so. ${fix}`)
+    report('assumed', placeOf(table, at), `has ids that are GUIDs in upper case, which are kept so. ${fix}`)
   }
 }
 
@@ -102,13 +102,13 @@ const batchesOf = (
   staging: Staging<StagedRow>,
   tables: readonly KnownTable[],
   unread: UserEntry['unread'],
-  tell: Tell,
+  report: Report,
 ) =>
   async function* () {
     for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
       const users: UserEntry[] = []
-      for (const rows of joinBucket(staging.pagesOf(bucket), tables, tell))
-        if (rows.account) users.push(userEntry(rows, rows.account, unread, tell))
+      for (const rows of joinBucket(staging.pagesOf(bucket), tables, report))
+        if (rows.account) users.push(userEntry(rows, rows.account, unread, report))
       if (users.length > 0) yield users
       await setImmediate()
     }
@@ -121,7 +121,7 @@ interface Joined extends UserRows {
 function joinBucket(
   pages: Iterable<StagedRow[]>,
   tables: readonly KnownTable[],
-  tell: Tell,
+  report: Report,
 ): Iterable<Joined> {
   const users = new Map<string, Joined>()
 
@@ -131,10 +131,10 @@ function joinBucket(
     if (!first) {
       users.set(key, { id, place, account, parts: [] })
     } else if (account && isDeepStrictEqual(first.account, account)) {
-      tell('skipped', place, `repeats ${describePlace(first.place)}`)
+      report('skipped', place, `repeats ${describePlace(first.place)}`)
     } else {
-      if (first.account) tell('skipped', first.place, sharedId(id))
-      if (account) tell('skipped', place, sharedId(id))
+      if (first.account) report('skipped', first.place, sharedId(id))
+      if (account) report('skipped', place, sharedId(id))
       first.account = null
     }
   }
@@ -144,7 +144,7 @@ function joinBucket(
       const table = tables[number] as KnownTable
       if (table.kind === 'users') addUser(id, content as Account | null, placeOf(table, at))
       else if (!users.get(id)?.parts.push(content as Part)) {
-        tell('dropped', placeOf(table, at), orphan('UserId', id, 'users'))
+        report('dropped', placeOf(table, at), orphan('UserId', id, 'users'))
       }
     }
   }

@@ -12,7 +12,7 @@ import { folderWith, start } from '../../../support/cli.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { freePort } from '../../../support/ports.js'
 
-// Each ends TLS on `port` with the files in `tls`, and passes requests on to `upstream` under another Host.
+// Each proxy terminates TLS on `port` with the files in `tls`, and forwards to `upstream` with another Host.
 const proxies = {
   nginx: {
     command: (folder) => ['/usr/sbin/nginx', ['-p', folder, '-c', 'config', '-e', 'stderr']],

@@ -22,7 +22,7 @@ import {
 } from './certificate-callers.js'
 
 describe('a CRL by OpenSSL', () => {
-  /** Valid for a day. `others` are further serial numbers to list. */
+  /** Makes a CRL that is valid for a day. `others` are more serial numbers to list. */
   function crlOf(issuer, revoked = [], others = []) {
     const serials = [...revoked.map(({ cert }) => new X509Certificate(cert).serialNumber), ...others]
     const cwd = folderWith({

@@ -78,7 +78,7 @@ test.each([
   expect(await guarded().ask(presenting(await make()))).toEqual(refusal(reason))
 })
 
-test('a CA that has expired vouches for nobody', async () => {
+test('a certificate from an expired CA is refused', async () => {
   const old = await certificateAuthority('CN=Old', { notAfter: Date.now() - 2000 })
   const request = presenting(await named({ url: ORDERS }, old))
   expect(await guarded({ ca: [ca.cert, old.cert] }).ask(request)).toEqual(

@@ -209,7 +209,7 @@ describe('Kubernetes', () => {
   const issuer = 'https://cluster.test'
   const cluster = newKeys()
   const inCluster = { orders: { serviceAccount: 'shop/orders', scopes: ['read'] } }
-  /** As a projected volume holds it. */
+  /** Makes a token like the one in a pod's projected volume. */
   const projected = (claims = {}, keys = cluster, kid = 'one') =>
     sign(
       {

@@ -12,7 +12,7 @@ import { type Context, skip } from './context.js'
 import { loginIdFor } from './logins.js'
 
 /** A user from the source, reduced to what postern can store. */
-export interface IncomingUser extends ImportedUser {
+export interface SourceUser extends ImportedUser {
   readonly place: Place
   /** A seed file's password. It is hashed only if it turns out to be needed. */
   readonly plainPassword: string | undefined
@@ -32,21 +32,21 @@ const lastingLock = 3650 * day
 export const isKeyText = (text: string): boolean => /^\P{Cc}{1,450}$/u.test(text)
 const notKeyText = 'is empty, is over 450 characters or holds a control character'
 
-export const titleOf = ({ id, username }: Pick<IncomingUser, 'id' | 'username'>): string =>
+export const titleOf = ({ id, username }: Pick<SourceUser, 'id' | 'username'>): string =>
   `user ${quote(username.slice(0, 450))} (id ${quote(id.slice(0, 450))})`
 
 /** Validates an entry. If it cannot become an account, that is reported and the result is `undefined`. */
-export function incomingUser(context: Context, entry: UserEntry): IncomingUser | undefined {
+export function sourceUser(context: Context, entry: UserEntry): SourceUser | undefined {
   const { place, password } = entry
   const username = entry.username.trim()
   const normalizedUsername = normalizeName(username)
-  const id = entry.id ?? madeUpId(context, normalizedUsername)
+  const id = entry.id ?? derivedId(context, normalizedUsername)
   if (!isKeyText(id) || !isKeyText(username)) {
     const part = isKeyText(id) ? 'username' : 'id'
     return skip(context, 'users', place, `${titleOf({ id, username })}: the ${part} ${notKeyText}`)
   }
 
-  const drop: Drop = (what) => void context.tell('dropped', place, `${titleOf({ id, username })}: ${what}`)
+  const drop: Drop = (what) => void context.report('dropped', place, `${titleOf({ id, username })}: ${what}`)
   const email = emailOf(entry, drop)
   const authenticatorKey = authenticatorKeyOf(entry)
   const lostFactor = entry.authenticatorKey !== undefined && authenticatorKey === undefined
@@ -77,7 +77,7 @@ export function incomingUser(context: Context, entry: UserEntry): IncomingUser |
 }
 
 /** Derives an id that looks like a GUID, and is the same at every import. */
-function madeUpId({ vault }: Context, normalizedUsername: string): string {
+function derivedId({ vault }: Context, normalizedUsername: string): string {
   const hex = Buffer.from(vault.mac('import', normalizedUsername), 'base64url').toString('hex')
   return hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.{12}).*/, '$1-$2-$3-$4-$5')
 }
