@@ -3,7 +3,7 @@ import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js
 import { roleSchema } from '../../server/config/schema/accounts.js'
 import { exactName, type Json, text } from '../../server/config/schema/values.js'
 import { isProtocolClaim } from '../../server/core/reserved-claims.js'
-import { claimsWhere } from '../../server/identity/claims/claims.js'
+import { claimsWhere } from '../../server/identity/claims/claim-sets.js'
 import type { DefinitionEntry, UserEntry } from '../core/entries.js'
 import { readClaims, readUserClaimType } from '../definitions/claims.js'
 import { type Field, readEach } from '../definitions/field.js'

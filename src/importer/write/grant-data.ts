@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Claims, Json } from '../../server/config/schema/values.js'
-import { mergeClaims } from '../../server/identity/claims/claims.js'
+import { mergeClaims } from '../../server/identity/claims/claim-sets.js'
 
 // This reads the `Data` column of `PersistedGrants`. The parts that it reads are the same in versions 2 to 4.
 

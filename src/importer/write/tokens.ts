@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Json } from '../../server/config/schema/values.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../../server/identity/claims/profile.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../../server/identity/claims/profile-hook.js'
 import type { RegisteredClient } from '../../server/identity/clients/registry.js'
 import { isPublic } from '../../server/oauth/client-authentication/index.js'
 import { signInClaims } from '../../server/oauth/tokens/issuance.js'

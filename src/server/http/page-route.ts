@@ -1,7 +1,7 @@
 import { anonymous, authorize, can, principalFrom } from '../../policy/index.js'
 import { OAuthError } from '../core/oauth-error.js'
 import type { Params } from '../core/params.js'
-import { claimsOf } from '../identity/claims/claims.js'
+import { claimsOf } from '../identity/claims/claim-sets.js'
 import { isOlderThan, needsStepUp } from '../identity/requirements/sign-in-need.js'
 import { findSignedIn, type SignedIn } from '../identity/sessions/sessions.js'
 import type { Texts } from '../platform/i18n/index.js'

@@ -1,7 +1,7 @@
 import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
-import { claimsWhere } from '../../identity/claims/claims.js'
+import { claimsWhere } from '../../identity/claims/claim-sets.js'
 import { setPassword } from '../../identity/lifecycle/accounts.js'
 import { changeUser } from '../../identity/lifecycle/entitlements.js'
 import type { AccountServices, Spared } from '../../identity/lifecycle/revoke-access.js'

@@ -17,7 +17,7 @@ import {
 import { admit, link } from '../../identity/sources/logins.js'
 import { backToClient, readCallback } from '../../oauth/authorize/callback.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
-import { findPendingSecondFactor } from '../../oauth/interaction/pending-second-factor.js'
+import { findPendingSecondFactor } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import { providerFailedPage } from './provider-failed-page.js'
 

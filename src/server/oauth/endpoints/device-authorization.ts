@@ -3,8 +3,8 @@ import { requireOpenIdForIdentity } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient, isPublic } from '../client-authentication/index.js'
 import { newUserCode, normalizeUserCode } from '../device/user-code.js'
-import { pollInterval } from '../grants/device-code.js'
-import { requestedScopes, requireGrantType } from '../grants/grant.js'
+import { requestedScopes, requireGrantType } from '../grants/kit/grant.js'
+import { pollInterval } from '../grants/types/device-code.js'
 
 /** RFC 8628 §3.1 and §3.2. */
 export async function deviceAuthorization(request: ProtocolRequest, services: Services): Promise<object> {

@@ -1,16 +1,16 @@
 import { hookAnswer, hookClient } from '../../config/schema/hook-answers.js'
 import { type ExtensionApproval, type ExtensionGrant, extensionAnswer } from '../../config/schema/hooks.js'
 import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
-import { claimsWhere } from '../../identity/claims/claims.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/profile.js'
+import { claimsWhere } from '../../identity/claims/claim-sets.js'
+import { withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/profile-hook.js'
 import { lacksSecondFactor } from '../../identity/factors/second-factor.js'
 import type { Services } from '../../identity/services.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { credentialNames } from '../client-authentication/index.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
-import { scopesWithoutUser } from './client-credentials.js'
-import { type Grant, requestedScopes } from './grant.js'
+import { type Grant, requestedScopes } from './kit/grant.js'
+import { scopesWithoutUser } from './types/client-credentials.js'
 
 /** RFC 6749 §4.5: the host's code decides who the user is, and the rest is as for any grant. */
 export const extensionGrant =

@@ -1,11 +1,11 @@
 import { deviceCodeUrn, tokenExchangeUrn } from '../../config/schema/grant-types.js'
-import { authorizationCode } from './authorization-code.js'
-import { clientCredentials } from './client-credentials.js'
-import { deviceCode } from './device-code.js'
-import type { Grant } from './grant.js'
-import { password } from './password.js'
-import { refreshToken } from './refresh-token.js'
-import { tokenExchange } from './token-exchange.js'
+import type { Grant } from './kit/grant.js'
+import { authorizationCode } from './types/authorization-code.js'
+import { clientCredentials } from './types/client-credentials.js'
+import { deviceCode } from './types/device-code.js'
+import { password } from './types/password.js'
+import { refreshToken } from './types/refresh-token.js'
+import { tokenExchange } from './types/token-exchange.js'
 
 /** By `grant_type`. */
 export const builtInGrants: ReadonlyMap<string, Grant> = new Map([

@@ -18,7 +18,7 @@ import {
   findPendingSecondFactor,
   type PendingSecondFactor,
   spendPendingSecondFactor,
-} from './pending-second-factor.js'
+} from './pending-sign-in.js'
 import { completeSignIn, replaceSecret } from './sign-in.js'
 
 /** A user who has shown a first factor, just now (`half`) or for the session that they have. */

@@ -8,7 +8,7 @@ import type { Records } from '../../store/index.js'
 import type { Authentication, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Destination } from './destination.js'
-import { savePendingSecondFactor } from './pending-second-factor.js'
+import { savePendingSecondFactor } from './pending-sign-in.js'
 
 export interface SignIn {
   readonly user: User

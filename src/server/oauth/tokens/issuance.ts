@@ -1,7 +1,7 @@
 import type { Claims } from '../../config/schema/values.js'
 import { newId } from '../../core/ids.js'
 import { invalidGrant } from '../../core/oauth-error.js'
-import { releasedClaims } from '../../identity/claims/profile.js'
+import { releasedClaims } from '../../identity/claims/profile-hook.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import type { Scopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'

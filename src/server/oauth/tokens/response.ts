@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Claims } from '../../config/schema/values.js'
-import { claimsWhere, comesFromRoles } from '../../identity/claims/claims.js'
+import { claimsWhere, comesFromRoles } from '../../identity/claims/claim-sets.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { isPublic } from '../client-authentication/index.js'

@@ -1,5 +1,5 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
-import { isActive } from '../../identity/claims/profile.js'
+import { isActive } from '../../identity/claims/profile-hook.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'

@@ -1,9 +1,9 @@
-import { invalidScope } from '../../core/oauth-error.js'
-import type { Scopes } from '../../identity/resources/scopes.js'
-import type { Services } from '../../identity/services.js'
-import { newGrant } from '../tokens/issuance.js'
-import { issueTokens } from '../tokens/response.js'
-import { type Grant, requestedScopes, requireGrantType, type TokenRequest } from './grant.js'
+import { invalidScope } from '../../../core/oauth-error.js'
+import type { Scopes } from '../../../identity/resources/scopes.js'
+import type { Services } from '../../../identity/services.js'
+import { newGrant } from '../../tokens/issuance.js'
+import { issueTokens } from '../../tokens/response.js'
+import { type Grant, requestedScopes, requireGrantType, type TokenRequest } from '../kit/grant.js'
 
 /** RFC 6749 §4.4: a client's own token. For a JWT this touches no table. */
 export const clientCredentials: Grant = async (request, services) => {

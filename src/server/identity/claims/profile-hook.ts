@@ -7,7 +7,7 @@ import { protocolClaims } from '../../core/reserved-claims.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Scopes } from '../resources/scopes.js'
 import type { Needs } from '../services.js'
-import { claimsOf, claimsWhere, mergeClaims } from './claims.js'
+import { claimsOf, claimsWhere, mergeClaims } from './claim-sets.js'
 
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))

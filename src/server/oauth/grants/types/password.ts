@@ -1,10 +1,10 @@
-import { OAuthError } from '../../core/oauth-error.js'
-import { needsSecondFactor } from '../../identity/factors/second-factor.js'
-import { checkPassword } from '../../identity/password/check-password.js'
-import { signInEvent } from '../../platform/audit/sign-ins.js'
-import { newGrant } from '../tokens/issuance.js'
-import { issueTokens } from '../tokens/response.js'
-import { type Grant, requestedScopes, requireGrantType } from './grant.js'
+import { OAuthError } from '../../../core/oauth-error.js'
+import { needsSecondFactor } from '../../../identity/factors/second-factor.js'
+import { checkPassword } from '../../../identity/password/check-password.js'
+import { signInEvent } from '../../../platform/audit/sign-ins.js'
+import { newGrant } from '../../tokens/issuance.js'
+import { issueTokens } from '../../tokens/response.js'
+import { type Grant, requestedScopes, requireGrantType } from '../kit/grant.js'
 
 /** One answer for every refusal, so that it never confirms a password. */
 const badCredentials = (reason: string) =>

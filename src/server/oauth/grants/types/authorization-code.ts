@@ -1,8 +1,8 @@
-import { invalidGrant } from '../../core/oauth-error.js'
-import { satisfies } from '../proofs/binding.js'
-import { requirePkceProof } from '../proofs/pkce.js'
-import { issueTokens } from '../tokens/response.js'
-import { type Grant, requireGrantType, resumeGrant, sessionHasEnded } from './grant.js'
+import { invalidGrant } from '../../../core/oauth-error.js'
+import { satisfies } from '../../proofs/binding.js'
+import { requirePkceProof } from '../../proofs/pkce.js'
+import { issueTokens } from '../../tokens/response.js'
+import { type Grant, requireGrantType, resumeGrant, sessionHasEnded } from '../kit/grant.js'
 
 /** RFC 6749 §4.1.3: trades a single-use code for tokens. */
 export const authorizationCode: Grant = async (request, services) => {

@@ -1,6 +1,6 @@
-import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
-import { issueTokens } from '../tokens/response.js'
-import { type Grant, requireGrantType, resumeGrant, withLiveSession } from './grant.js'
+import { invalidGrant, OAuthError } from '../../../core/oauth-error.js'
+import { issueTokens } from '../../tokens/response.js'
+import { type Grant, requireGrantType, resumeGrant, withLiveSession } from '../kit/grant.js'
 
 /** RFC 8628 §3.5. */
 const notYet = {

@@ -1,17 +1,22 @@
-import type { Claims } from '../../config/schema/values.js'
-import { invalidRequest, invalidScope, OAuthError, quoted } from '../../core/oauth-error.js'
-import { claimsWhere } from '../../identity/claims/claims.js'
-import { claimTypesFor, withoutProtocolClaims } from '../../identity/claims/profile.js'
-import { requireResources } from '../../identity/resources/resource-indicators.js'
-import { allowedScopes, offlineAccess, requireScopes, type Scopes } from '../../identity/resources/scopes.js'
-import type { Services } from '../../identity/services.js'
-import { satisfies } from '../proofs/binding.js'
-import { newGrant } from '../tokens/issuance.js'
-import { createTokens } from '../tokens/response.js'
-import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../tokens/verify.js'
-import { type Grant, requireGrantType, type TokenRequest } from './grant.js'
-import { providerExchange } from './provider-exchange.js'
-import { accessTokenType, jwtType } from './token-types.js'
+import type { Claims } from '../../../config/schema/values.js'
+import { invalidRequest, invalidScope, OAuthError, quoted } from '../../../core/oauth-error.js'
+import { claimsWhere } from '../../../identity/claims/claim-sets.js'
+import { claimTypesFor, withoutProtocolClaims } from '../../../identity/claims/profile-hook.js'
+import { requireResources } from '../../../identity/resources/resource-indicators.js'
+import {
+  allowedScopes,
+  offlineAccess,
+  requireScopes,
+  type Scopes,
+} from '../../../identity/resources/scopes.js'
+import type { Services } from '../../../identity/services.js'
+import { satisfies } from '../../proofs/binding.js'
+import { newGrant } from '../../tokens/issuance.js'
+import { createTokens } from '../../tokens/response.js'
+import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../../tokens/verify.js'
+import { type Grant, requireGrantType, type TokenRequest } from '../kit/grant.js'
+import { providerExchange } from '../kit/provider-exchange.js'
+import { accessTokenType, jwtType } from '../kit/token-types.js'
 
 /** Each exchange nests `act` deeper, and nothing else limits the size of a reference token. */
 const mostActors = 10

@@ -1,14 +1,19 @@
-import { invalidGrant, unauthorizedClient } from '../../core/oauth-error.js'
-import type { ProtocolRequest } from '../../core/protocol-request.js'
-import type { RegisteredClient } from '../../identity/clients/registry.js'
-import { lacksSecondFactor } from '../../identity/factors/second-factor.js'
-import { forResources, requireResources } from '../../identity/resources/resource-indicators.js'
-import { allowedScopes, offlineAccess, requireScopes, type Scopes } from '../../identity/resources/scopes.js'
-import type { Services } from '../../identity/services.js'
-import { currentUser } from '../../identity/sessions/sessions.js'
-import type { Confirmation, StoredGrant } from '../../store/repositories/grants.js'
-import type { Issuance } from '../tokens/issuance.js'
-import type { TokenResponse } from '../tokens/response.js'
+import { invalidGrant, unauthorizedClient } from '../../../core/oauth-error.js'
+import type { ProtocolRequest } from '../../../core/protocol-request.js'
+import type { RegisteredClient } from '../../../identity/clients/registry.js'
+import { lacksSecondFactor } from '../../../identity/factors/second-factor.js'
+import { forResources, requireResources } from '../../../identity/resources/resource-indicators.js'
+import {
+  allowedScopes,
+  offlineAccess,
+  requireScopes,
+  type Scopes,
+} from '../../../identity/resources/scopes.js'
+import type { Services } from '../../../identity/services.js'
+import { currentUser } from '../../../identity/sessions/sessions.js'
+import type { Confirmation, StoredGrant } from '../../../store/repositories/grants.js'
+import type { Issuance } from '../../tokens/issuance.js'
+import type { TokenResponse } from '../../tokens/response.js'
 
 export interface TokenRequest extends ProtocolRequest {
   /** Already authenticated, unless it is public. */
