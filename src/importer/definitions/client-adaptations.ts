@@ -1,6 +1,6 @@
 import { quote } from '../../server/config/problems/problem.js'
 import type { Client } from '../../server/config/schema/client.js'
-import { isExtensionGrant } from '../../server/config/schema/grant-types.js'
+import { confidentialGrants, isExtensionGrant } from '../../server/config/schema/grant-types.js'
 import type { Field } from './field.js'
 
 // These adapt clients that IdentityServer4 accepts and our config rejects. None gives a client more access.
@@ -8,9 +8,7 @@ import type { Field } from './field.js'
 type Adaptation = (client: Client, source: Field) => Partial<Client>
 
 const publicMachineGrants: Adaptation = ({ requireClientSecret, allowedGrantTypes }, source) => {
-  const needSecret = allowedGrantTypes.filter((grant) =>
-    ['client_credentials', 'token_exchange'].includes(grant),
-  )
+  const needSecret = allowedGrantTypes.filter((grant) => confidentialGrants.includes(grant))
   if (requireClientSecret || needSecret.length === 0) return {}
 
   const why = `with ${needSecret.join(' or ')}, anyone who knows the id would get tokens`

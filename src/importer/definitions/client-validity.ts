@@ -1,7 +1,7 @@
 import { quote } from '../../server/config/problems/problem.js'
+import { redirectGrants } from '../../server/config/schema/grant-types.js'
 import type { Field } from './field.js'
 
-const browserGrants = ['implicit', 'authorization_code', 'hybrid']
 const deviceGrant = 'urn:ietf:params:oauth:grant-type:device_code'
 const refusedScheme = /^(?:javascript|file|data|mailto|ftp|blob|about|ssh|tel|view-source|wss?):/i
 
@@ -30,7 +30,7 @@ function requireValidGrants(field: Field, grants: readonly string[]): void {
     if (grant.includes(' ')) invalid(field, `${quote(grant)} holds a space`)
     if (grants.indexOf(grant) !== index) invalid(field, `lists ${quote(grant)} twice`)
   }
-  const inBrowser = browserGrants.filter((grant) => grants.includes(grant))
+  const inBrowser = redirectGrants.filter((grant) => grants.includes(grant))
   if (inBrowser.length > 1) invalid(field, `lists both ${inBrowser.join(' and ')}`)
 }
 
@@ -50,7 +50,7 @@ function requireValidLifetimes(client: Field, grants: readonly string[]): void {
 
 function requireValidUris(client: Field, grants: readonly string[]): void {
   const redirects = client.get('RedirectUris')
-  const inBrowser = browserGrants.find((grant) => grants.includes(grant))
+  const inBrowser = redirectGrants.find((grant) => grants.includes(grant))
   if (inBrowser && !listed(redirects).length) invalid(redirects, `lists no redirect URI for ${inBrowser}`)
 
   for (const uri of [...listed(redirects), ...listed(client.get('PostLogoutRedirectUris'))]) {

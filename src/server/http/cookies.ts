@@ -12,7 +12,7 @@ const kinds = {
   // The session's id, which is in every token and opens nothing. The check-session frame reads it.
   sessionId: { name: 'postern.sid', httpOnly: false, reachesFrames: true },
   form: { name: 'postern.form', httpOnly: true, reachesFrames: false },
-  halfSignIn: { name: 'postern.half', httpOnly: true, reachesFrames: false },
+  pendingSignIn: { name: 'postern.half', httpOnly: true, reachesFrames: false },
 } satisfies Record<string, CookieKind>
 
 export type CookieName = keyof typeof kinds

@@ -1,8 +1,9 @@
-import { anonymous, authorize, can, principalFrom } from '../../policy/index.js'
+import { anonymous, authorize, can } from '../../policy/index.js'
 import { OAuthError } from '../core/oauth-error.js'
 import type { Params } from '../core/params.js'
-import { claimsOf } from '../identity/claims/claim-sets.js'
-import { isOlderThan, needsStepUp } from '../identity/requirements/sign-in-need.js'
+import type { RouteName } from '../core/urls.js'
+import { principalOf } from '../identity/claims/user-claims.js'
+import { checkSignIn } from '../identity/requirements/index.js'
 import { findSignedIn, type SignedIn } from '../identity/sessions/sessions.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { actingAs } from '../store/index.js'
@@ -55,31 +56,29 @@ export function pageRoute(
   services: Services,
   { acceptsAnyPost, needsRecentSignIn, handle, ...route }: PageRoute,
 ): Route {
-  const { urls, settings, registry, clock } = services
+  const { urls, settings } = services
+  const maxAge = needsRecentSignIn ? settings.accounts.recentSignIn : undefined
 
-  /** A session from a hand-off is good for its target apps alone, and so for no page of ours. */
-  function principalOf(signedIn: SignedIn | undefined) {
-    if (!signedIn || signedIn.session.authentication.onlyFor) return anonymous
-    if (
-      needsRecentSignIn &&
-      isOlderThan(settings.accounts.recentSignIn, signedIn.session.authentication, clock())
-    )
-      return anonymous
-    return principalFrom({ ...claimsOf(signedIn.user, registry().roles), sub: signedIn.user.id })
+  /** Gives the page that the user must visit first, if there is one, and throws if the policy refuses them. */
+  async function stepBefore({ signedIn, note }: RequestContext): Promise<RouteName | undefined> {
+    if (can(anonymous, route.policy)) return undefined
+    if (!signedIn) return 'login'
+    const { user, session } = signedIn
+    const { authentication } = session
+    const verdict = await checkSignIn(services, { way: 'own_page', user, authentication, maxAge })
+    if (verdict.outcome !== 'met') return verdict.outcome === 'step' ? verdict.step : 'login'
+
+    const principal = principalOf(services, user)
+    if (can(principal, route.policy)) return undefined
+    note({ sub: user.id })
+    const { reasons } = await authorize(principal, route.policy)
+    throw forbidden('you are not allowed to open this page', reasons.join('; '))
   }
 
   async function admit(context: RequestContext): Promise<HttpResponse> {
-    const { signedIn, method, path, query, params } = context
-    const principal = principalOf(signedIn)
-    const returnUrl = path + (query && `?${query}`)
-    if (!can(principal, route.policy)) {
-      if (principal === anonymous) return context.go(urls.url('login', { returnUrl }))
-      context.note({ sub: principal.subject })
-      const { reasons } = await authorize(principal, route.policy)
-      throw forbidden('you are not allowed to open this page', reasons.join('; '))
-    }
-    if (signedIn && !can(anonymous, route.policy) && (await needsStepUp(services, signedIn)))
-      return context.go(urls.url('secondFactor', { returnUrl }))
+    const { method, path, query, params } = context
+    const step = await stepBefore(context)
+    if (step) return context.go(urls.url(step, { returnUrl: path + (query && `?${query}`) }))
     if (
       method === 'POST' &&
       !acceptsAnyPost &&

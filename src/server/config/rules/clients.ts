@@ -1,13 +1,12 @@
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, quote, under } from '../problems/problem.js'
 import type { Client } from '../schema/client.js'
+import { actsAsItself, confidentialGrants, redirectGrants } from '../schema/grant-types.js'
 import type { Settings } from '../schema/settings.js'
 import { adminClaimProblems } from './admin-role.js'
 import { clientUriProblems } from './client-uris.js'
 import { duplicates, namesIn } from './duplicates.js'
 import { handoffProblems } from './handoff.js'
-
-const browserGrants = ['authorization_code', 'hybrid', 'implicit']
 
 export function* clientListProblems({ clients }: Draft<Settings>): Iterable<Problem> {
   yield* duplicates(namesIn('clients', clients, 'clientId'))
@@ -33,7 +32,7 @@ function* grantProblems({ allowedGrantTypes: grants, redirectUris }: Draft<Clien
   if (grants.every((grant) => grant === 'refresh_token')) {
     yield at(['allowedGrantTypes'], 'refresh_token alone gets no first token. Add the grant that does')
   }
-  const inBrowser = browserGrants.filter((grant) => grants.includes(grant))
+  const inBrowser = redirectGrants.filter((grant) => grants.includes(grant))
   if (inBrowser.length > 1) {
     yield at(['allowedGrantTypes'], `${inBrowser.join(' and ')} allow a downgrade to the weaker. Keep one`)
   }
@@ -45,13 +44,10 @@ function* grantProblems({ allowedGrantTypes: grants, redirectUris }: Draft<Clien
 function* secretProblems(client: Draft<Client>): Iterable<Problem> {
   const { requireClientSecret, clientSecrets, allowedGrantTypes = [] } = client
   const grants = itemsOf(allowedGrantTypes).map(([, grant]) => grant)
-  const actsAsItself = grants.includes('client_credentials')
   // RFC 6749 §4.4: otherwise the client's id, which is public, would be enough for a token.
-  if (requireClientSecret === false && actsAsItself) {
-    yield at(['requireClientSecret'], 'cannot be false with client_credentials. Remove it, and add a secret')
-  }
-  if (requireClientSecret === false && grants.includes('token_exchange')) {
-    yield at(['requireClientSecret'], 'cannot be false with token_exchange. Remove it, and add a secret')
+  for (const grant of confidentialGrants.filter((name) => grants.includes(name))) {
+    if (requireClientSecret === false)
+      yield at(['requireClientSecret'], `cannot be false with ${grant}. Remove it, and add a secret`)
   }
   const hasKey = clientSecrets?.some((secret) => !secret || secret.jwk || secret.certificate) ?? true
   if (client.requireRequestObject && !hasKey) {
@@ -62,7 +58,7 @@ function* secretProblems(client: Draft<Client>): Iterable<Problem> {
   }
   const asksForTokens = grants.some((grant) => grant !== 'implicit' && grant !== 'refresh_token')
   if (requireClientSecret && asksForTokens && clientSecrets?.length === 0) {
-    const otherwise = actsAsItself ? '' : ', or set requireClientSecret: false if it cannot keep one'
+    const otherwise = actsAsItself(client) ? '' : ', or set requireClientSecret: false if it cannot keep one'
     yield at(['clientSecrets'], `this client has no secret. Add one${otherwise}`)
   }
 }

@@ -1,14 +1,12 @@
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem } from '../problems/problem.js'
 import type { Client } from '../schema/client.js'
+import { isPublic } from '../schema/grant-types.js'
 
-export function* handoffProblems({
-  handoff,
-  requireClientSecret,
-  allowedGrantTypes,
-}: Draft<Client>): Iterable<Problem> {
+export function* handoffProblems(client: Draft<Client>): Iterable<Problem> {
+  const { handoff } = client
   if (!handoff) return
-  if (requireClientSecret === false || allowedGrantTypes?.every((type) => type === 'implicit')) {
+  if (isPublic(client)) {
     yield at(['handoff'], 'is only for a client that proves itself. Anyone can claim to be a public client')
   }
   const seen = new Set<string>()

@@ -1,26 +1,76 @@
 import { text } from './values.js'
 
-export const deviceCodeUrn = 'urn:ietf:params:oauth:grant-type:device_code'
-export const tokenExchangeUrn = 'urn:ietf:params:oauth:grant-type:token-exchange'
+export interface GrantDescriptor {
+  /** As `allowedGrantTypes` lists it. Its step is the file of this name in `oauth/grants/types`. */
+  readonly name: string
+  /** The `grant_type` at the token endpoint, where that is not the name. */
+  readonly urn?: string
+  /** A grant with a user is a way in, so the sign-in requirements bind it. */
+  readonly hasUser: boolean
+  /** Whether a client without a secret may use it. */
+  readonly allowsPublic: boolean
+  /** Whether it begins at the authorize endpoint, and so needs a redirect URI. */
+  readonly redirects?: boolean
+  /** Set if the token endpoint does not know it, in which case it has no step. */
+  readonly authorizeOnly?: boolean
+  /** Why `postern doctor` warns of a client that may use it. */
+  readonly risk?: string
+}
 
-const shortNames = new Map([
-  [deviceCodeUrn, 'device_code'],
-  [tokenExchangeUrn, 'token_exchange'],
-])
+// RFC 9700 §2.4 and §2.1.2.
+const seesPasswords = "It handles users' passwords, and cannot ask for a second factor."
+const leaksTokens = 'It gets tokens through the browser, where they leak.'
 
-const builtIn = [
-  'authorization_code',
-  'hybrid',
-  'implicit',
-  'client_credentials',
-  'password',
-  'refresh_token',
-  ...shortNames.values(),
-]
+const ietf = 'urn:ietf:params:oauth:grant-type'
 
-/** The two standard grants that are named by a URN go by their short names. */
+const descriptors = [
+  { name: 'authorization_code', hasUser: true, allowsPublic: true, redirects: true },
+  { name: 'client_credentials', hasUser: false, allowsPublic: false },
+  { name: 'refresh_token', hasUser: true, allowsPublic: true },
+  { name: 'password', hasUser: true, allowsPublic: true, risk: seesPasswords },
+  { name: 'device_code', urn: `${ietf}:device_code`, hasUser: true, allowsPublic: true },
+  { name: 'token_exchange', urn: `${ietf}:token-exchange`, hasUser: true, allowsPublic: false },
+  { name: 'hybrid', hasUser: true, allowsPublic: true, redirects: true, authorizeOnly: true },
+  {
+    name: 'implicit',
+    hasUser: true,
+    allowsPublic: true,
+    redirects: true,
+    authorizeOnly: true,
+    risk: leaksTokens,
+  },
+] as const satisfies readonly GrantDescriptor[]
+
+export type GrantName = (typeof descriptors)[number]['name']
+
+/** The one list of built-in grants. Discovery, the config, the console, the importer and `doctor` read it. */
+export const builtInGrants: readonly (GrantDescriptor & { readonly name: GrantName })[] = descriptors
+
+export const grantsWhere = (keep: (grant: GrantDescriptor) => boolean | undefined): string[] =>
+  builtInGrants.filter(keep).map(({ name }) => name)
+
+export const redirectGrants = grantsWhere(({ redirects }) => redirects)
+export const confidentialGrants = grantsWhere(({ allowsPublic }) => !allowsPublic)
+export const grantsWithoutUser = grantsWhere(({ hasUser }) => !hasUser)
+
+const builtInNamed = (given: string) => builtInGrants.find(({ name, urn }) => given === name || given === urn)
+
+/** A built-in grant that has a URN is stored under its short name. */
 export const grantType = text
   .regex(/^\S*$/, 'must not hold spaces')
-  .transform((name) => shortNames.get(name) ?? name)
+  .transform((given): string => builtInNamed(given)?.name ?? given)
 
-export const isExtensionGrant = (name: string): boolean => !builtIn.includes(shortNames.get(name) ?? name)
+export const isExtensionGrant = (name: string): boolean => !builtInNamed(name)
+
+interface ClientGrants {
+  readonly requireClientSecret?: boolean | undefined
+  readonly allowedGrantTypes?: readonly (string | undefined)[] | undefined
+}
+
+/** A public client cannot keep a secret, so naming it proves nothing. */
+export const isPublic = ({ requireClientSecret, allowedGrantTypes }: ClientGrants): boolean =>
+  requireClientSecret === false || allowedGrantTypes?.every((type) => type === 'implicit') === true
+
+/** Whether the client may get tokens of its own, which have no user. */
+export const actsAsItself = ({ allowedGrantTypes = [] }: ClientGrants): boolean =>
+  grantsWithoutUser.some((name) => allowedGrantTypes.includes(name))

@@ -1,16 +1,15 @@
 import type { z } from 'zod'
 import { callHook } from '../../core/unavailable.js'
-import type { Client } from './client.js'
 import type { HookClient } from './hooks.js'
 
-export const hookClient = ({ clientId, properties }: Client): HookClient => ({ clientId, properties })
+export const hookClient = ({ clientId, properties }: HookClient): HookClient => ({ clientId, properties })
 
 /** A hook that answers nonsense counts as one that throws. */
-export const hookAnswer = <HttpResponse>(
+export const hookAnswer = <Answer>(
   name: string,
-  shape: z.ZodType<HttpResponse>,
+  shape: z.ZodType<Answer>,
   call: () => unknown,
-): Promise<HttpResponse> =>
+): Promise<Answer> =>
   callHook(name, async () => {
     const answer = shape.safeParse(await call())
     if (!answer.success) throw new Error(answer.error.issues.map(describe).join('; '))

@@ -19,6 +19,7 @@ export interface ProfileRequest {
     readonly roles: readonly string[]
     readonly claims: Claims
   }
+  /** On the server's own pages, such as `/account`, its `clientId` is the issuer's URL. */
   readonly client: HookClient
   readonly scopes: readonly string[]
   /** Where the claims would go. With `none`, only `active` is read. */

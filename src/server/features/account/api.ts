@@ -4,7 +4,7 @@ import { OAuthError } from '../../core/oauth-error.js'
 import { type ApiCall, apiRoute } from '../../http/api-route.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { claimsOf, claimsWhere } from '../../identity/claims/claim-sets.js'
+import { storedClaims } from '../../identity/claims/user-claims.js'
 import { rolesOf } from '../../identity/roles/roles.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { actingAs } from '../../store/index.js'
@@ -41,8 +41,7 @@ async function me(call: ApiCall, services: Services): Promise<object> {
   const user = await callerOf(call, services)
   const { roles } = services.registry()
   const shown = [...ownClaims, ...profileFields(services).map(({ name }) => name)]
-  const claims = claimsWhere(claimsOf(user, roles), (type) => shown.includes(type))
-  return { ...claims, sub: user.id, role: rolesOf(user, roles) }
+  return { ...storedClaims(services, user, shown), sub: user.id, role: rolesOf(user, roles) }
 }
 
 async function changeOwnPassword(call: ApiCall, services: Services): Promise<undefined> {

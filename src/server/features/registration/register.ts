@@ -144,5 +144,5 @@ function welcome(
 ): Promise<HttpResponse> {
   services.log.info({ sub: user.id }, 'user registered')
   const authentication = signInNow(services, user, 'local', ['pwd'])
-  return signIn(context, services, { user, authentication }, destination)
+  return signIn(context, services, { way: 'registration', user, authentication }, destination)
 }

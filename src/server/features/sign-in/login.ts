@@ -4,8 +4,8 @@ import { isOwnForm } from '../../http/csrf.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
 import { checkPassword } from '../../identity/password/check-password.js'
-import { isAcceptedBy } from '../../identity/providers/index.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import { type LoginProblem, loginPage } from './login-page.js'
@@ -24,7 +24,7 @@ export const loginRoute = (services: Services): Route =>
 /** The providers that the client accepts, each with the link that starts a sign-in there. */
 function providersFor({ providers, urls }: Services, { client, returnUrl }: Destination) {
   return [...providers.values()]
-    .filter((provider) => !client || isAcceptedBy(client, provider))
+    .filter(({ name }) => !client || acceptsProvider(client, name))
     .map(({ name, label }) => ({
       name,
       label,
@@ -86,7 +86,8 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
     password,
     address: context.address,
   })
-  if (check.outcome === 'accepted') return signIn(context, services, { ...check, rememberMe }, destination)
+  if (check.outcome === 'accepted')
+    return signIn(context, services, { ...check, way: 'password_page', rememberMe }, destination)
   if (check.outcome === 'refused') {
     context.note({ event: 'sign-in failed', reason: check.reason, sub: check.userId })
     return form('refused', 400)

@@ -9,7 +9,7 @@ import { withSecondFactor } from '../../identity/factors/second-factor.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
-import { completeSignIn } from '../../oauth/interaction/sign-in.js'
+import { signIn } from '../../oauth/interaction/sign-in.js'
 import { type PasskeySignInData, passkeySignInPage } from './passkey-page.js'
 
 export function passkeySignInRoutes(services: Services): Route[] {
@@ -61,8 +61,9 @@ async function signInWithPasskey(context: RequestContext, services: Services): P
   const check = await checkPasskey(services, context.typed('credential'), { browser })
   if (check.outcome === 'refused') return refuse(check.reason)
   const user = await findUserById(services, check.userId)
-  if (!user || user.disabled) return refuse('user deleted or disabled')
+  const refuseUser = () => refuse('user deleted or disabled')
+  if (!user) return refuseUser()
 
   const authentication = withSecondFactor(signInNow(services, user, 'local', []), check.method)
-  return context.go(await completeSignIn(context, services, { user, authentication }, destination))
+  return signIn(context, services, { way: 'passkey', user, authentication }, destination, refuseUser)
 }

@@ -6,7 +6,8 @@ import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { orFailurePage, problemIn } from '../../http/provider-failure.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { isAcceptedBy, type Provider } from '../../identity/providers/index.js'
+import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
+import type { Provider } from '../../identity/providers/index.js'
 import { ProviderFailure } from '../../identity/providers/kit/provider.js'
 import {
   createLoginState,
@@ -17,7 +18,7 @@ import {
 import { admit, link } from '../../identity/sources/logins.js'
 import { backToClient, readCallback } from '../../oauth/authorize/callback.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
-import { findPendingSecondFactor } from '../../oauth/interaction/pending-sign-in.js'
+import { findPendingSignIn } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import { providerFailedPage } from './provider-failed-page.js'
 
@@ -53,7 +54,7 @@ const failurePage =
 function depart(context: RequestContext, services: Services, provider: Provider, destination: Destination) {
   const { returnUrl, client } = destination
   return orFailurePage(context, provider, failurePage(services, provider, returnUrl), async () => {
-    if (client && !isAcceptedBy(client, provider)) {
+    if (client && !acceptsProvider(client, provider.name)) {
       throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
     }
     const askAgain = mustBeFresh(context, services, destination)
@@ -66,8 +67,7 @@ function depart(context: RequestContext, services: Services, provider: Provider,
 function mustBeFresh(context: RequestContext, services: Services, destination: Destination): boolean {
   const { request, client } = destination
   // They were sent back from setting up a factor, since their sign-in there was too old for that.
-  if (findPendingSecondFactor(context, services, destination)?.authentication.provedAt !== undefined)
-    return true
+  if (findPendingSignIn(context, services, destination)?.authentication.provedAt !== undefined) return true
   if (!request) return context.signedIn !== undefined
   if (client?.userSsoLifetime !== undefined) return true
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
@@ -92,7 +92,10 @@ function arrive(context: RequestContext, services: Services, provider: Provider)
       )
       const destination = destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
-      return signIn(context, services, await admit(services, identity), destination)
+      const admitted = await admit(services, identity)
+      return signIn(context, services, { ...admitted, way: 'provider' }, destination, () => {
+        throw new ProviderFailure('disabled', 'user disabled')
+      })
     },
   )
 }
@@ -134,7 +137,7 @@ function explain(
     !client ||
     problem === 'notAccepted' ||
     (!request?.words('acr_values').includes(`idp:${provider.name}`) &&
-      (client.enableLocalLogin || others.some((other) => isAcceptedBy(client, other))))
+      (client.enableLocalLogin || others.some((other) => acceptsProvider(client, other.name))))
 
   const start = urls.path('providerStart', { provider: provider.id })
   return context.show(

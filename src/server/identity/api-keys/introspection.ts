@@ -1,10 +1,10 @@
 import { API_KEY_TYPE, clientIdOfKey } from '../../../wire/api-key.js'
-import type { ApiResource, ApiScope } from '../../config/schema/resources.js'
-import type { Claims } from '../../config/schema/values.js'
+import type { ApiResource } from '../../config/schema/resources.js'
 import type { StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
-import { claimsOf, claimsWhere, mergeClaims } from '../claims/claim-sets.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../claims/profile-hook.js'
+import { mergeClaims, withoutAdminRole } from '../claims/claim-sets.js'
+import { scopeClaims } from '../claims/service-claims.js'
+import { storedClaims } from '../claims/user-claims.js'
 import type { Needs } from '../services.js'
 import { ownerMayHave, standingOf } from './standing.js'
 
@@ -32,9 +32,10 @@ export async function introspectApiKey(
   if (scopes.length === 0) return `API key ${key.id} is not for this API`
 
   if (isUse && clock() - (key.lastUsedAt ?? 0) >= useResolution) await store.apiKeys.recordUse(key.id)
+  const types = [api, ...scopes].flatMap(({ userClaims }) => userClaims)
   return {
     name: key.name,
-    ...withoutAdminRole(user ? userClaims(services, user, [api, ...scopes]) : serviceClaims(scopes)),
+    ...withoutAdminRole(user ? storedClaims(services, user, types) : mergeClaims(scopeClaims(scopes))),
     ...callerOf(key, user),
     active: true,
     token_type: API_KEY_TYPE,
@@ -52,16 +53,3 @@ function callerOf({ name, owner }: StoredApiKey, user: User | undefined) {
   if (owner?.kind === 'client') return { client_id: owner.id, cver: owner.version }
   return { client_id: clientIdOfKey(name), sub: user?.id, uver: user?.version }
 }
-
-function userClaims(
-  { registry }: Dependencies,
-  user: User,
-  sources: readonly (ApiResource | ApiScope)[],
-): Claims {
-  const types = sources.flatMap(({ userClaims }) => userClaims)
-  return withoutProtocolClaims(claimsWhere(claimsOf(user, registry().roles), (type) => types.includes(type)))
-}
-
-/** As in a token, scopes grant roles to a service and never to a user. */
-const serviceClaims = (scopes: readonly ApiScope[]): Claims =>
-  mergeClaims({ role: scopes.flatMap(({ roles }) => roles) })

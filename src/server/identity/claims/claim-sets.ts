@@ -1,10 +1,9 @@
-import { isRoleClaim } from '../../config/rules/admin-role.js'
+import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
 import type { Role } from '../../config/schema/accounts.js'
 import type { Claims, Json } from '../../config/schema/values.js'
-import type { User } from '../../store/repositories/users.js'
-import { rolesOf } from '../roles/roles.js'
+import { protocolClaims } from '../../core/reserved-claims.js'
 
-/** As IdentityServer4 shapes them: a type with one value is that value, and with several an array. */
+/** Merges as IdentityServer4 does: a type with one value holds that value, and one with several holds an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
   const values = new Map<string, Set<Json>>()
   for (const set of sets) {
@@ -22,28 +21,17 @@ export function mergeClaims(...sets: readonly Claims[]): Claims {
 export const claimsWhere = (claims: Claims, keep: (type: string) => boolean): Claims =>
   Object.fromEntries(Object.entries(claims).filter(([type]) => keep(type)))
 
-/** Later sets win. Whoever verified a phone number did not verify the one that takes its place. */
-function overlaid(sets: readonly Claims[]): Claims {
-  return sets.reduce((earlier, set) => {
-    const outdated = Object.keys(set).map((type) => `${type}_verified`)
-    return { ...claimsWhere(earlier, (type) => !outdated.includes(type)), ...set }
-  }, {})
-}
+export const withoutProtocolClaims = (claims: Claims): Claims =>
+  claimsWhere(claims, (type) => !protocolClaims.has(type))
 
-/** All that is known of a user, from the account and from their roles. */
-export function claimsOf(user: User, roles: readonly Role[]): Claims {
-  const account = {
-    name: user.username,
-    preferred_username: user.username,
-    ...overlaid([...Object.values(user.fromProviders ?? {}).map(({ claims }) => claims), user.claims]),
-    ...(user.email && { email: user.email, email_verified: user.emailConfirmed }),
-  }
-  const held = rolesOf(user, roles)
-  const fromRoles = roles.filter(({ name }) => held.includes(name)).map(({ claims }) => claims)
-  // Roles come from roles alone, so that nothing which can set a claim can grant one.
-  const withoutRoles = (claims: Claims) => claimsWhere(claims, (type) => !isRoleClaim(type))
-  return mergeClaims(...[account, ...fromRoles].map(withoutRoles), { role: held })
-}
+/** Only a user's own roles make an admin: no claim, scope or hook does, wherever it got its values from. */
+export const withoutAdminRole = (claims: Claims): Claims =>
+  Object.fromEntries(
+    Object.entries(claims).map(([type, value]) => [
+      type,
+      isRoleClaim(type) ? [value].flat().filter((role) => !namesAdmin(role)) : value,
+    ]),
+  )
 
 /** Whether roles can bestow this type of claim, in which case a refresh must not repeat an old value. */
 export const comesFromRoles = (type: string, roles: readonly Role[]): boolean =>

@@ -1,4 +1,3 @@
-import type { Client } from '../../config/schema/client.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { rolesOf } from '../roles/roles.js'
@@ -22,31 +21,6 @@ export function roleDemandsSecondFactor({ registry }: Needs<'registry'>, user: U
   const { roles } = registry()
   const held = rolesOf(user, roles)
   return roles.some(({ name, requireSecondFactor }) => requireSecondFactor && held.includes(name))
-}
-
-type Dependencies = Needs<'store' | 'registry'>
-type Demanding = Pick<Client, 'requireSecondFactor'>
-
-/** Whether one factor is too little: the user has a second, or a role of theirs or the client demands one. */
-export const needsSecondFactor = async (
-  services: Dependencies,
-  user: User,
-  client?: Demanding,
-): Promise<boolean> =>
-  client?.requireSecondFactor ||
-  roleDemandsSecondFactor(services, user) ||
-  services.store.factors.hasAny(user.id)
-
-/** Asked whenever a sign-in is used, since a factor, a role or a demand may have come after it. */
-export async function lacksSecondFactor(
-  services: Dependencies,
-  { user, authentication }: { readonly user: User; readonly authentication: Authentication },
-  client?: Demanding,
-): Promise<boolean> {
-  if (usedSecondFactor(authentication)) return false
-  if (authentication.factorSettled)
-    return client?.requireSecondFactor || roleDemandsSecondFactor(services, user)
-  return needsSecondFactor(services, user, client)
 }
 
 /** What "download my data" holds about the user's factors. Never a secret. */

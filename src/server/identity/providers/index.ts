@@ -1,4 +1,3 @@
-import type { Client } from '../../config/schema/client.js'
 import { type ProviderSettings, type ProviderType, providerLabels } from '../../config/schema/providers.js'
 import type { Needs } from '../../platform/services.js'
 import type { CodeFlow } from './code-flow.js'
@@ -60,11 +59,6 @@ function createProvider(services: Dependencies, settings: ProviderSettings): Pro
   let loading: Promise<CodeFlow> | undefined
   return { name, id, label, settings, connect: () => (loading ??= load()) }
 }
-
-export const isAcceptedBy = (
-  { identityProviderRestrictions: accepted }: Client,
-  { name }: Provider,
-): boolean => accepted.length === 0 || accepted.includes(name)
 
 /** What "download my data" holds about the user's linked logins. Never a token. */
 export const exportedLogins = async ({ store }: Needs<'store'>, userId: string): Promise<readonly object[]> =>

@@ -12,6 +12,8 @@ export interface Pending {
   readonly pushed?: { readonly id: string; readonly expiresAt: number }
   /** The sign-in that was made for this very request, if one was. */
   readonly signIn?: string
+  /** Why that sign-in was refused. The client is told so when the request resumes. */
+  readonly refusal?: string
 }
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls'>

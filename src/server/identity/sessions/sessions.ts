@@ -1,18 +1,11 @@
-import { namesAdmin } from '../../config/rules/admin-role.js'
-import { signInEvent } from '../../platform/audit/sign-ins.js'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
-import type {
-  Authentication,
-  Device,
-  EndedSession,
-  OpenedSession,
-  Session,
-} from '../../store/repositories/sessions.js'
+import type { Authentication, EndedSession, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { queueLogoutNotice } from '../back-channel/index.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
+import { restrictionStands } from './restriction.js'
 
 export interface SignedIn {
   readonly session: Session
@@ -26,22 +19,7 @@ export async function currentUser(
 ) {
   const user = await findUserById(services, authentication.userId)
   if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
-  return !authentication.onlyFor || handoffStands(services, user, authentication) ? user : undefined
-}
-
-/** Never for an admin, even one who has become that since, and only while the client may still do what it did. */
-function handoffStands(
-  { registry }: Needs<'registry'>,
-  user: User,
-  { handedOffBy, onlyFor = [] }: Authentication,
-) {
-  const client = handedOffBy && registry().clients.get(handedOffBy.clientId)
-  const targets = client?.handoff?.targets.map(({ clientId }) => clientId) ?? []
-  return (
-    !namesAdmin(user.roles) &&
-    client?.version === handedOffBy?.version &&
-    onlyFor.every((id) => targets.includes(id))
-  )
+  return restrictionStands(services, user, authentication) ? user : undefined
 }
 
 /** A sign-in that is being made here and now. */
@@ -65,36 +43,6 @@ export async function findSignedIn(
   const session = await services.store.sessions.findBySecret(secret)
   const user = session && (await currentUser(services, session.authentication))
   return user && { session, user }
-}
-
-interface NewSession {
-  readonly authentication: Authentication
-  readonly device: Device
-  /** The app that the user is on their way to. */
-  readonly clientId?: string | undefined
-  readonly rememberMe?: boolean | undefined
-}
-
-/** Always under a new secret. The same user keeps the session, so that its apps are still told when it ends. */
-export async function openSession(
-  services: Needs<'store' | 'settings' | 'clock' | 'registry' | 'outbox'>,
-  { authentication, device, clientId, rememberMe }: NewSession,
-  earlier: Session | undefined,
-): Promise<OpenedSession> {
-  const { store, settings, clock } = services
-  const { sessionLifetime, rememberMeLifetime } = settings.accounts
-  const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
-  const isSameUser = earlier?.authentication.userId === authentication.userId
-  if (earlier && !isSameUser) await closeSession(services, earlier.id)
-
-  return store.transaction(async ({ sessions, audit }) => {
-    const renewed = isSameUser
-      ? await sessions.renew(earlier.id, authentication, expiresAt, device)
-      : undefined
-    const session = renewed ?? (await sessions.open(authentication, expiresAt, device))
-    await audit.record(signInEvent(authentication, clientId, session.id))
-    return session
-  })
 }
 
 /** Ends the session and its access tokens, and tells its apps by the back channel. */

@@ -37,7 +37,7 @@ export async function admit(
   await store.transaction((records) => renew(services, records, userId, external))
 
   const user = await findUserById(services, userId)
-  if (!user || user.disabled) throw new ProviderFailure('disabled', 'user disabled')
+  if (!user) throw new ProviderFailure('disabled', 'user deleted')
   const authentication = signInNow(services, user, external.provider.name, ['external'])
   const { issuedAt = authentication.time, signInAge = 0 } = external.identity
   const provedAt = Math.min(authentication.time, issuedAt) - signInAge

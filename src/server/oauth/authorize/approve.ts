@@ -1,8 +1,9 @@
 import type { Query } from '../../core/urls.js'
 import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
+import type { AcceptedSignIn } from '../../identity/requirements/index.js'
 import type { Services } from '../../identity/services.js'
-import type { SignedIn } from '../../identity/sessions/sessions.js'
 import { halfHash } from '../../platform/keys/algorithms.js'
+import type { Session } from '../../store/repositories/sessions.js'
 import { createIdToken } from '../tokens/id-token.js'
 import { newGrant, userClaimsFor } from '../tokens/issuance.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
@@ -13,15 +14,16 @@ import type { AuthorizeRequest } from './request.js'
 export async function approve(
   services: Services,
   request: AuthorizeRequest,
-  { session, user }: SignedIn,
+  signIn: AcceptedSignIn,
+  session: Session,
 ): Promise<Query> {
   const { client, scopes, wants, redirectUri, pkce, nonce, state, tenant, dpopKey } = request
   const grant = newGrant(client, scopes, {
-    authentication: session.authentication,
+    authentication: signIn.authentication,
     sessionId: session.id,
     tenant,
   })
-  const issuance = { client, grant, scopes, user }
+  const issuance = { client, grant, scopes, signIn }
   const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
 

@@ -3,12 +3,12 @@ import { Params } from '../../core/params.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Query } from '../../core/urls.js'
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
-import { isActive } from '../../identity/claims/profile-hook.js'
-import { isOlderThan, needsStepUp, objectionTo } from '../../identity/requirements/sign-in-need.js'
+import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
+import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import type { Services } from '../../identity/services.js'
 import { hasOwnSignIn, type Pending, resumePath } from '../../identity/sessions/pending-authorization.js'
+import { isRestricted } from '../../identity/sessions/restriction.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
-import type { Authentication } from '../../store/repositories/sessions.js'
 import {
   type ConsentDecision,
   type ConsentQuestion,
@@ -38,7 +38,7 @@ export async function authorize(
     pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
   } catch (error) {
     if (!params.has('redirect_uri')) throw error
-    return answerer(params, browser, services).refuse(error)
+    return responder(params, browser, services).fail(error)
   }
   return resume(pending, browser, services)
 }
@@ -52,38 +52,38 @@ export async function resume(
 ): Promise<AuthorizeStep> {
   const { signedIn, note } = browser
   const params = new Params(pending.entries, services.settings.limits)
-  const { address, answer, refuse } = answerer(params, browser, services)
+  const { callback, respond, fail } = responder(params, browser, services)
   try {
-    const request = await readAuthorizeRequest(services, address, params, {
+    const request = await readAuthorizeRequest(services, callback, params, {
       signed: pending.signed,
       pushed: pending.pushed !== undefined,
     })
-    if (!signedIn || !(await isSignInEnough(services, request, signedIn, pending)))
-      return toSignIn(services, request, pending, browser)
-    if (await needsStepUp(services, signedIn, request.client, params.words('acr_values')))
-      return toSecondFactor(services, request, pending)
+    if (pending.refusal) throw new OAuthError('login_required', pending.refusal)
+    if (!signedIn) return toStep(services, request, pending, browser, signInFirst)
+    const signIn = await checkSession(services, request, signedIn, pending)
+    if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
     const granted = await withConsent(services, request, signedIn, decision)
     if (!granted) return { kind: 'consent', pending, question: request }
     await requireFirstGrant(services, request.client, pending)
-    const fields = await approve(services, granted, signedIn)
+    const fields = await approve(services, granted, signIn, signedIn.session)
     note({ event: 'authorized', scope: fields.scope })
-    return answer(fields)
+    return respond(fields)
   } catch (error) {
-    return refuse(error)
+    return fail(error)
   }
 }
 
-function answerer(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
-  const address = readCallback(services, params)
-  note({ clientId: address.client.clientId, sub: signedIn?.user.id })
-  const answer = (fields: Query) => backToClient(services, address, signedIn?.session.id, fields)
-  function refuse(error: unknown): Navigation {
+function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
+  const callback = readCallback(services, params)
+  note({ clientId: callback.client.clientId, sub: signedIn?.user.id })
+  const respond = (fields: Query) => backToClient(services, callback, signedIn?.session.id, fields)
+  function fail(error: unknown): Navigation {
     const { code, description, message } = asAuthorizeError(error)
     note({ error: code, reason: message })
-    return answer({ error: code, error_description: description, request_id: id })
+    return respond({ error: code, error_description: description, request_id: id })
   }
-  return { address, answer, refuse }
+  return { callback, respond, fail }
 }
 
 /** RFC 6749 §4.1.2.1 has codes of its own, since a redirect carries no status. Any other error is thrown on. */
@@ -103,44 +103,57 @@ function asAuthorizeError(error: unknown): OAuthError {
     : error
 }
 
-async function isSignInEnough(
+type Step = Extract<Unmet, { outcome: 'step' }>
+
+const signInFirst: Step = { outcome: 'step', step: 'login', reason: 'the user must sign in' }
+
+/** OIDC Core §3.1.2.3: whether the session will do for this request, or what the user must do first. */
+async function checkSession(
   services: Services,
-  request: AuthorizeRequest,
+  { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject }: AuthorizeRequest,
   { session, user }: SignedIn,
   pending: Pending,
-) {
-  const objection =
-    objectionTo(session.authentication, request.client) ??
-    ((request.expectedSubject ?? user.id) === user.id
-      ? undefined
-      : 'the user is not the one in id_token_hint') ??
-    ((await isActive(services, { ...request, user })) ? undefined : 'the user is not active')
-  if (!hasOwnSignIn(pending, session, services.clock()))
-    return !objection && !wantsNewSignIn(request, session.authentication, services.clock())
-  // The user has just signed in for this request, so asking again would only loop.
-  if (objection) throw new OAuthError('login_required', objection)
-  return true
+): Promise<AcceptedSignIn | Step> {
+  const { authentication } = session
+  const isNew = hasOwnSignIn(pending, session, services.clock())
+  const wantsAnother =
+    prompt.includes('login') ||
+    prompt.includes('select_account') ||
+    (idp ?? authentication.idp) !== authentication.idp
+  const verdict =
+    (expectedSubject ?? user.id) === user.id
+      ? await checkSignIn(services, {
+          way: 'authorize',
+          user,
+          authentication,
+          client,
+          scopes: scopes.names,
+          tenant,
+          acrValues,
+          maxAge: wantsAnother ? 0 : maxAge,
+          isNew,
+        })
+      : refuse('the user is not the one in id_token_hint')
+  if (verdict.outcome !== 'refuse') return verdict
+  // If the user has just signed in for this request, asking again would only loop.
+  if (isNew) throw new OAuthError('login_required', verdict.reason)
+  return signInFirst
 }
 
-function toSignIn(
+function toStep(
   services: Services,
   { prompt }: AuthorizeRequest,
   pending: Pending,
   { mayHideSession }: BrowserRequest,
+  { step, reason }: Step,
 ): Navigation {
   const { urls } = services
-  if (mayHideSession) return { kind: 'redirect', url: urls.origin + resumePath(services, pending) }
-  if (prompt.includes('none')) throw new OAuthError('login_required', 'the user must sign in')
-  return { kind: 'redirect', url: urls.url('login', { returnUrl: resumePath(services, pending) }) }
-}
-
-function toSecondFactor(services: Services, { prompt }: AuthorizeRequest, pending: Pending): Navigation {
+  const returnUrl = resumePath(services, pending)
+  // A POST from another site brings no cookies, and the GET that follows it does.
+  if (mayHideSession) return { kind: 'redirect', url: urls.origin + returnUrl }
   if (prompt.includes('none'))
-    throw new OAuthError('interaction_required', 'the user must give a second factor')
-  return {
-    kind: 'redirect',
-    url: services.urls.url('secondFactor', { returnUrl: resumePath(services, pending) }),
-  }
+    throw new OAuthError(step === 'login' ? 'login_required' : 'interaction_required', reason)
+  return { kind: 'redirect', url: urls.url(step, { returnUrl }) }
 }
 
 /** OIDC Core §3.1.2.4: the request cut down to what the user allows, or undefined if they must be asked. */
@@ -157,21 +170,8 @@ async function withConsent(
     return { ...request, scopes }
   }
   // Listing a client as the target of a hand-off is the operator's consent to it.
-  const isSettled =
-    session.authentication.onlyFor !== undefined || !(await needsConsent(services, request, user.id))
+  const isSettled = isRestricted(session.authentication) || !(await needsConsent(services, request, user.id))
   if (isSettled && !request.prompt.includes('consent')) return request
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined
 }
-
-/** OIDC Core §3.1.2.3: whether a sign-in made before this request is too old for it. */
-export const wantsNewSignIn = (
-  { client, prompt, maxAge, idp }: AuthorizeRequest,
-  signIn: Authentication,
-  now: number,
-): boolean =>
-  (idp !== undefined && idp !== signIn.idp) ||
-  prompt.includes('login') ||
-  prompt.includes('select_account') ||
-  isOlderThan(maxAge, signIn, now) ||
-  isOlderThan(client.userSsoLifetime, signIn, now)

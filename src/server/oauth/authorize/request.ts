@@ -1,5 +1,6 @@
 import { invalidRequest, invalidScope } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
+import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
 import { requireResources } from '../../identity/resources/resource-indicators.js'
 import {
   offlineAccess,
@@ -23,6 +24,7 @@ export interface AuthorizeRequest extends Callback {
   readonly maxAge: number | undefined
   readonly loginHint: string | undefined
   readonly uiLocales: readonly string[]
+  readonly acrValues: readonly string[]
   /** From `acr_values`. */
   readonly tenant: string | undefined
   /** From `acr_values`, if it names a provider that exists and that the client accepts. */
@@ -38,23 +40,23 @@ type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
 /** RFC 6749 §4.1.1 and OIDC Core §3.1.2.2. */
 export async function readAuthorizeRequest(
   services: Dependencies,
-  address: Callback,
+  callback: Callback,
   params: Params,
   { signed, pushed }: { readonly signed: boolean | undefined; readonly pushed: boolean },
 ): Promise<AuthorizeRequest> {
   params.requireNoRepeats()
-  if (address.client.requireRequestObject && !signed)
+  if (callback.client.requireRequestObject && !signed)
     throw invalidRequest('this client must send a signed request object')
-  if (address.client.requirePushedAuthorization && !pushed)
+  if (callback.client.requirePushedAuthorization && !pushed)
     throw invalidRequest('this client must push its requests')
-  const wants = readResponseType(address.client, params)
-  const pkce = wants.code ? readChallenge(address.client, params) : undefined
-  const scopes = readScopes(services, address, wants, params)
+  const wants = readResponseType(callback.client, params)
+  const pkce = wants.code ? readChallenge(callback.client, params) : undefined
+  const scopes = readScopes(services, callback, wants, params)
   const nonce = params.optional('nonce')
   // OIDC Core §3.2.2.1, §3.3.2.1: it guards an id token that travels by the browser.
   if (!nonce && wants.idToken) throw invalidRequest('nonce is missing')
   return {
-    ...address,
+    ...callback,
     state: params.optional('state'),
     wants,
     scopes,
@@ -64,13 +66,11 @@ export async function readAuthorizeRequest(
     maxAge: readMaxAge(params),
     loginHint: params.optional('login_hint'),
     uiLocales: params.words('ui_locales'),
-    tenant: params
-      .words('acr_values')
-      .find((value) => /^tenant:./.test(value))
-      ?.slice('tenant:'.length),
-    idp: readProvider(services, address, params),
+    acrValues: params.words('acr_values'),
+    tenant: tenantIn(params),
+    idp: readProvider(services, callback, params),
     dpopKey: params.optional('dpop_jkt'),
-    expectedSubject: await readExpectedSubject(services, address, params),
+    expectedSubject: await readExpectedSubject(services, callback, params),
   }
 }
 
@@ -96,12 +96,15 @@ function readScopes(
   return requireResources(scopes, params.all('resource'))
 }
 
+export const tenantIn = (params: Params): string | undefined =>
+  params
+    .words('acr_values')
+    .find((value) => /^tenant:./.test(value))
+    ?.slice('tenant:'.length)
+
 function readProvider({ providers }: Dependencies, { client }: Callback, params: Params): string | undefined {
-  const { identityProviderRestrictions: restricted, enableLocalLogin } = client
-  const accepted = [...providers.keys()].filter(
-    (name) => restricted.length === 0 || restricted.includes(name),
-  )
-  return [...accepted, ...(enableLocalLogin ? ['local'] : [])].find((name) =>
+  const accepted = [...providers.keys()].filter((name) => acceptsProvider(client, name))
+  return [...accepted, ...(client.enableLocalLogin ? ['local'] : [])].find((name) =>
     params.words('acr_values').includes(`idp:${name}`),
   )
 }

@@ -1,3 +1,4 @@
+import { isPublic } from '../../config/schema/grant-types.js'
 import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
@@ -15,10 +16,6 @@ export interface AuthenticatedClient {
 
 /** The parameters that must never be stored or handed on. */
 export const credentialNames = ['client_secret', 'client_assertion', 'client_assertion_type']
-
-/** A client that cannot keep a secret, so naming it proves nothing. */
-export const isPublic = (client: RegisteredClient): boolean =>
-  !client.requireClientSecret || client.allowedGrantTypes.every((type) => type === 'implicit')
 
 /** The one credential that counts. A wrong one never falls through to another. */
 function credentialOf(request: ProtocolRequest, services: Services): Credential {

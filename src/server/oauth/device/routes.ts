@@ -26,8 +26,7 @@ export const deviceRoute = (services: Services): Route =>
 
       const device = await findDevice(services, userCode, signedIn, context.address)
       const returnUrl = urls.path('device', { userCode })
-      if (device.state === 'sign-in-again') return context.go(urls.url('login', { returnUrl }))
-      if (device.state === 'step-up') return context.go(urls.url('secondFactor', { returnUrl }))
+      if (device.state === 'step') return context.go(urls.url(device.step, { returnUrl }))
       if (device.state !== 'waiting') return askForCode(device.state)
 
       // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).

@@ -1,6 +1,7 @@
 import { OAuthError } from '../../core/oauth-error.js'
+import type { RouteName } from '../../core/urls.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
-import { isOlderThan, needsStepUp, objectionTo } from '../../identity/requirements/sign-in-need.js'
+import { checkSignIn } from '../../identity/requirements/index.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import { allowedScopes, type Scopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
@@ -19,17 +20,18 @@ export interface WaitingDevice {
 }
 
 export type DeviceLookUp =
-  WaitingDevice | { readonly state: 'unknown' | 'throttled' | 'sign-in-again' | 'step-up' }
+  | WaitingDevice
+  | { readonly state: 'unknown' | 'throttled' }
+  | { readonly state: 'step'; readonly step: RouteName }
 
 /** RFC 8628 §3.3. Wrong codes count as failed sign-ins of the address, since a code is short enough to guess (§5.1). */
 export async function findDevice(
   services: Services,
   typed: string,
-  signedIn: SignedIn,
+  { user, session: { authentication } }: SignedIn,
   address: string,
 ): Promise<DeviceLookUp> {
-  const { store, registry, signInThrottle, clock } = services
-  const { session } = signedIn
+  const { store, registry, signInThrottle } = services
   const forgive = signInThrottle.begin(address)
   if (!forgive) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
@@ -38,11 +40,16 @@ export async function findDevice(
   if (!request || !client) return { state: 'unknown' }
   forgive()
 
-  const objection = objectionTo(session.authentication, client)
-  if (objection) throw new OAuthError('access_denied', objection, { status: 403 })
-  if (isOlderThan(client.userSsoLifetime, session.authentication, clock())) return { state: 'sign-in-again' }
-  if (await needsStepUp(services, signedIn, client)) return { state: 'step-up' }
   const scopes = forResources(allowedScopes(registry(), client, request.scopes), request.resources)
+  const verdict = await checkSignIn(services, {
+    way: 'device_verification',
+    user,
+    authentication,
+    client,
+    scopes: scopes.names,
+  })
+  if (verdict.outcome === 'refuse') throw new OAuthError('access_denied', verdict.reason, { status: 403 })
+  if (verdict.outcome === 'step') return { state: 'step', step: verdict.step }
   return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt }
 }
 

@@ -6,7 +6,7 @@ import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { languages } from '../../platform/i18n/index.js'
 import { responseModes, responseTypes } from '../authorize/response-types.js'
-import { builtInGrants } from '../grants/index.js'
+import { builtInGrantTypes } from '../grants/index.js'
 
 const shown = <Entry extends { showInDiscoveryDocument: boolean }>(entries: ReadonlyMap<string, Entry>) =>
   [...entries.values()].filter((entry) => entry.showInDiscoveryDocument)
@@ -49,7 +49,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     claims_supported: [
       ...new Set([...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims)),
     ],
-    grant_types_supported: [...builtInGrants.keys(), 'implicit', ...Object.keys(settings.grants)],
+    grant_types_supported: [...builtInGrantTypes, 'implicit', ...Object.keys(settings.grants)],
     response_types_supported: responseTypes,
     response_modes_supported: responseModes,
     prompt_values_supported: ['none', 'login', 'consent', 'select_account'],

@@ -29,7 +29,5 @@ export async function introspection(request: ProtocolRequest, services: Services
   if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
 
   const { amr } = token.claims
-  const changed = { active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
-  // Many times faster than a spread that adds keys.
-  return Object.assign({}, token.claims, changed)
+  return { ...token.claims, active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
 }

@@ -1,11 +1,8 @@
-import type { Client } from '../../config/schema/client.js'
-import { OAuthError, quoted } from '../../core/oauth-error.js'
+import { isPublic } from '../../config/schema/grant-types.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
-import { authenticateClient, isPublic } from '../client-authentication/index.js'
-import { extensionGrant } from '../grants/extension.js'
-import { builtInGrants } from '../grants/index.js'
-import type { Grant } from '../grants/kit/grant.js'
+import { authenticateClient } from '../client-authentication/index.js'
+import { findGrant } from '../grants/index.js'
 import { bindingFor } from '../proofs/binding.js'
 import type { TokenResponse } from '../tokens/response.js'
 
@@ -14,7 +11,7 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const authenticated = await authenticateClient(request, services)
   const { client } = authenticated
   const grantType = request.params.required('grant_type')
-  const grant = builtInGrants.get(grantType) ?? extensionFor(client, grantType, services)
+  const grant = await findGrant(services, client, grantType)
   request.note({ grantType })
 
   // A proof's id is stored before the grant has shown that the caller is anybody.
@@ -27,11 +24,4 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   request.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')
   return response
-}
-
-/** A client does not learn of the extensions that it may not use. */
-function extensionFor(client: Client, name: string, { settings: { grants } }: Services): Grant {
-  const decide = client.allowedGrantTypes.includes(name) && Object.hasOwn(grants, name) && grants[name]
-  if (!decide) throw new OAuthError('unsupported_grant_type', `grant type ${quoted(name)} is not supported`)
-  return extensionGrant(name, decide)
 }

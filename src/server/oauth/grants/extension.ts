@@ -1,15 +1,13 @@
 import { hookAnswer, hookClient } from '../../config/schema/hook-answers.js'
-import { type ExtensionApproval, type ExtensionGrant, extensionAnswer } from '../../config/schema/hooks.js'
+import { type ExtensionGrant, extensionAnswer } from '../../config/schema/hooks.js'
 import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
-import { claimsWhere } from '../../identity/claims/claim-sets.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/profile-hook.js'
-import { lacksSecondFactor } from '../../identity/factors/second-factor.js'
-import type { Services } from '../../identity/services.js'
+import { claimsWhere, withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/claim-sets.js'
+import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { credentialNames } from '../client-authentication/index.js'
 import { newGrant } from '../tokens/issuance.js'
 import { issueTokens } from '../tokens/response.js'
-import { type Grant, requestedScopes } from './kit/grant.js'
+import { type Grant, requestedScopes, requireSignIn } from './kit/grant.js'
 import { scopesWithoutUser } from './types/client-credentials.js'
 
 /** RFC 6749 §4.5: the host's code decides who the user is, and the rest is as for any grant. */
@@ -30,30 +28,25 @@ export const extensionGrant =
     // Only an explicit null asks for a client's token: a look-up that found nobody must not.
     if (verdict?.subject === undefined) throw invalidGrant(`grants.${name} named no subject`)
 
-    const { user, authentication } = await subjectOf(services, name, { ...verdict, subject: verdict.subject })
+    const { subject, idp = 'local', amr = [name] } = verdict
+    const user = subject === null ? undefined : await findUserById(services, subject)
+    if (subject !== null && !user) throw invalidGrant(`grants.${name} named a user who is unknown`)
     request.note({ sub: user?.id })
-    if (user && (await lacksSecondFactor(services, { user, authentication }, client)))
-      throw invalidGrant(`a second factor is needed, and the amr from grants.${name} has no "mfa"`)
-    const scopes = user ? requested : scopesWithoutUser(request, services)
+    const signIn =
+      user &&
+      (await requireSignIn(services, {
+        way: 'extension',
+        user,
+        authentication: signInNow(services, user, idp, amr),
+        client,
+        scopes: requested.names,
+      }))
+    const scopes = signIn ? requested : scopesWithoutUser(request, services)
     const grant = newGrant(client, scopes, {
-      authentication,
+      authentication: signIn?.authentication,
       claims: withoutAdminRole(withoutProtocolClaims(verdict.claims ?? {})),
     })
-    const tokens = await issueTokens(services, { client, grant, scopes, user, binding })
+    const tokens = await issueTokens(services, { client, grant, scopes, signIn, binding })
     const isOwnField = (field: string) => !Object.hasOwn(tokens, field) && field !== 'error'
     return { ...tokens, ...claimsWhere(verdict.fields ?? {}, isOwnField) }
   }
-
-async function subjectOf(
-  services: Services,
-  name: string,
-  { subject, idp = 'local', amr = [name] }: ExtensionApproval,
-) {
-  if (subject === null) return {}
-  const user = await findUserById(services, subject)
-  if (!user || user.disabled) throw invalidGrant(`grants.${name} named a user who is unknown or disabled`)
-  return {
-    user,
-    authentication: { userId: user.id, userVersion: user.version, time: services.clock(), idp, amr },
-  }
-}

@@ -1,12 +1,14 @@
 import { namesAdmin } from '../../config/rules/admin-role.js'
 import type { Client } from '../../config/schema/client.js'
-import { needsSecondFactor } from '../../identity/factors/second-factor.js'
+import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
+import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import type { Services } from '../../identity/services.js'
+import { handoffRestriction } from '../../identity/sessions/restriction.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { handoffProvider } from '../../identity/users/provider-facts.js'
 import type { Link } from '../../store/repositories/links.js'
-import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 
 export interface HandoffTerms {
@@ -18,21 +20,24 @@ export interface HandoffTerms {
 }
 
 export interface Handoff {
-  readonly user: User
-  readonly authentication: Authentication
+  readonly signIn: AcceptedSignIn
   readonly clientId: string
   readonly returnUrl: string
 }
 
-/** Why no app's word will do for this user. */
-export async function objectionToHandoff(
+/** Decides whether `client` may sign this user in to `target` on its word alone. */
+export async function checkHandoff(
   services: Services,
   user: User,
+  client: RegisteredClient,
   target: Client,
-): Promise<string | undefined> {
-  if (user.disabled) return 'the user is disabled'
-  if (namesAdmin(user.roles)) return 'the user is an admin'
-  return (await needsSecondFactor(services, user, target)) ? 'the user needs a second factor' : undefined
+): Promise<AcceptedSignIn | Unmet> {
+  if (namesAdmin(user.roles)) return refuse('the user is an admin')
+  const authentication = {
+    ...signInNow(services, user, handoffProvider(client.clientId), ['handoff']),
+    ...handoffRestriction(client),
+  }
+  return checkSignIn(services, { way: 'handoff', user, authentication, client: target })
 }
 
 /** What a link stands for, if all that allowed it still holds. */
@@ -44,15 +49,10 @@ export async function handoffBehind(
   const { clientId, clientVersion, targetId, userVersion, returnUrl } = link.terms
   const { clients } = services.registry()
   const [client, target] = [clients.get(clientId), clients.get(targetId)]
-  const onlyFor = client?.handoff?.targets.map((each) => each.clientId)
-  if (client?.version !== clientVersion || !target || !onlyFor?.includes(targetId)) return undefined
+  if (client?.version !== clientVersion || !target) return undefined
 
   const user = await findUserById(services, link.userId)
-  if (user?.version !== userVersion || (await objectionToHandoff(services, user, target))) return undefined
-  const authentication = {
-    ...signInNow(services, user, handoffProvider(clientId), ['handoff']),
-    onlyFor,
-    handedOffBy: { clientId, version: clientVersion },
-  }
-  return { user, authentication, clientId, returnUrl }
+  if (user?.version !== userVersion) return undefined
+  const signIn = await checkHandoff(services, user, client, target)
+  return signIn.outcome === 'met' ? { signIn, clientId, returnUrl } : undefined
 }

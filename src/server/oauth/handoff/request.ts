@@ -1,10 +1,11 @@
+import { isPublic } from '../../config/schema/grant-types.js'
 import type { HandoffSettings } from '../../config/schema/handoff.js'
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
-import { authenticateClient, isPublic } from '../client-authentication/index.js'
-import { type HandoffTerms, objectionToHandoff } from './link.js'
+import { authenticateClient } from '../client-authentication/index.js'
+import { checkHandoff, type HandoffTerms } from './link.js'
 import { namedUser } from './named-user.js'
 
 /** In seconds. */
@@ -24,9 +25,9 @@ export async function requestHandoff(request: ProtocolRequest, services: Service
 
   const user = await namedUser(services, client, request.params)
   request.note({ sub: user.id })
-  const objection = await objectionToHandoff(services, user, targetClient)
-  if (objection)
-    throw new OAuthError('access_denied', 'this user must sign in themselves', { reason: objection })
+  const verdict = await checkHandoff(services, user, client, targetClient)
+  if (verdict.outcome !== 'met')
+    throw new OAuthError('access_denied', 'this user must sign in themselves', { reason: verdict.reason })
 
   const terms: HandoffTerms = {
     clientId: client.clientId,

@@ -4,7 +4,8 @@ import { endpoint } from '../../http/endpoint.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { beginSession } from '../interaction/sign-in.js'
+import { isRestricted } from '../../identity/sessions/restriction.js'
+import { openSession } from '../interaction/open-session.js'
 import { type Handoff, type HandoffTerms, handoffBehind } from './link.js'
 import { handoffPage } from './page.js'
 import { requestHandoff } from './request.js'
@@ -34,12 +35,13 @@ async function followLink(context: RequestContext, services: Services): Promise<
 
   const handoff = await open('peek')
   if (mustAsk(context, handoff)) {
-    const { name } = handoff.user.fromProviders?.[handoff.authentication.idp]?.claims ?? {}
+    const { user, authentication } = handoff.signIn
+    const { name } = user.fromProviders?.[authentication.idp]?.claims ?? {}
     return context.show(
       handoffPage({
         action: urls.path('handoffLink'),
         hidden: { csrf: context.formToken(), token },
-        username: typeof name === 'string' ? name : handoff.user.username,
+        username: typeof name === 'string' ? name : user.username,
         signedInAs: context.signedIn?.user.username,
       }),
     )
@@ -47,20 +49,21 @@ async function followLink(context: RequestContext, services: Services): Promise<
   return signInBy(await open('spend'), context, services)
 }
 
-/** A look ahead spends nothing, and a link that anyone could have sent pushes nobody out of their session unasked. */
-function mustAsk({ method, headers, signedIn }: RequestContext, { user }: Handoff): boolean {
+/** A prefetch must not spend the link. And since anyone can send a link, it ends nobody's session without asking. */
+function mustAsk({ method, headers, signedIn }: RequestContext, { signIn: { user } }: Handoff): boolean {
   if (method === 'POST') return false
   return method === 'HEAD' || 'sec-purpose' in headers || (signedIn?.user.id ?? user.id) !== user.id
 }
 
 async function signInBy(
-  { user, authentication, clientId, returnUrl }: Handoff,
+  { signIn, clientId, returnUrl }: Handoff,
   context: RequestContext,
   services: Services,
 ) {
+  const { user } = signIn
   const earlier = context.signedIn?.session
-  const hasOwnSignIn = earlier?.authentication.userId === user.id && !earlier.authentication.onlyFor
-  if (!hasOwnSignIn) await beginSession(context, services, authentication)
+  const hasOwnSignIn = earlier?.authentication.userId === user.id && !isRestricted(earlier.authentication)
+  if (!hasOwnSignIn) await openSession(context, services, signIn)
   context.note({ event: 'handed off', sub: user.id, clientId })
   return context.go(returnUrl)
 }

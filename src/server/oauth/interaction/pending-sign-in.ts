@@ -6,8 +6,8 @@ import type { Services } from '../../http/services.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { Destination } from './destination.js'
 
-/** A sign-in that waits for its second factor. It is a sealed cookie and no session, so it opens nothing. */
-export interface PendingSecondFactor {
+/** A sign-in that waits for a step, such as the second factor. It is a sealed cookie and not a session, so it opens nothing. */
+export interface PendingSignIn {
   readonly id: string
   readonly authentication: Authentication
   readonly rememberMe: boolean | undefined
@@ -16,30 +16,31 @@ export interface PendingSecondFactor {
 /** Long enough to install an authenticator app. */
 const lifetime = 15 * 60_000
 
-const sealing = continuation<PendingSecondFactor & { readonly leadsTo: string }>('half-signed-in', lifetime)
+const sealing = continuation<PendingSignIn & { readonly leadsTo: string }>('half-signed-in', lifetime)
 
 const digestOf = ({ returnUrl }: Destination) => hash('sha256', returnUrl, 'base64url')
 
-export function savePendingSecondFactor(
+export function savePendingSignIn(
   { cookies }: RequestContext,
   services: Services,
-  half: Omit<PendingSecondFactor, 'id'>,
+  signIn: Omit<PendingSignIn, 'id'>,
   destination: Destination,
 ): void {
-  cookies.set('halfSignIn', sealing.seal(services, { ...half, id: newId(), leadsTo: digestOf(destination) }))
+  cookies.set(
+    'pendingSignIn',
+    sealing.seal(services, { ...signIn, id: newId(), leadsTo: digestOf(destination) }),
+  )
 }
 
-/** Only on the way to its own destination, so that one which was abandoned does not turn up elsewhere. */
-export function findPendingSecondFactor(
+/** It is found only on the way to its own destination, so that an abandoned one does not turn up elsewhere. */
+export function findPendingSignIn(
   { cookies }: RequestContext,
   services: Services,
   destination: Destination,
-): PendingSecondFactor | undefined {
-  const half = sealing.open(services, cookies.get('halfSignIn') ?? '')
-  return half?.leadsTo === digestOf(destination) ? half : undefined
+): PendingSignIn | undefined {
+  const signIn = sealing.open(services, cookies.get('pendingSignIn') ?? '')
+  return signIn?.leadsTo === digestOf(destination) ? signIn : undefined
 }
 
-export const spendPendingSecondFactor = (
-  { store, clock }: Services,
-  { id }: PendingSecondFactor,
-): Promise<boolean> => store.usedIds.spend('challenge', id, clock() + lifetime)
+export const spendPendingSignIn = ({ store, clock }: Services, { id }: PendingSignIn): Promise<boolean> =>
+  store.usedIds.spend('challenge', id, clock() + lifetime)

@@ -8,39 +8,37 @@ import {
   usedSecondFactor,
   withSecondFactor,
 } from '../../identity/factors/second-factor.js'
-import { isOlderThan } from '../../identity/requirements/sign-in-need.js'
+import { isOlderThan } from '../../identity/requirements/recent-enough.js'
+import { isRestricted } from '../../identity/sessions/restriction.js'
 import { currentUser } from '../../identity/sessions/sessions.js'
 import type { Authentication, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { FormTarget } from '../../ui/view.js'
 import { type Destination, destinationOf } from './destination.js'
-import {
-  findPendingSecondFactor,
-  type PendingSecondFactor,
-  spendPendingSecondFactor,
-} from './pending-sign-in.js'
-import { completeSignIn, replaceSecret } from './sign-in.js'
+import { replaceSecret } from './open-session.js'
+import { findPendingSignIn, type PendingSignIn, spendPendingSignIn } from './pending-sign-in.js'
+import { type BrowserSignIn, checkSignInFor, followVerdict } from './sign-in.js'
 
-/** A user who has shown a first factor, just now (`half`) or for the session that they have. */
+/** A user who has shown a first factor, either just now or for the session that they have. */
 export type SecondStep = {
   readonly user: User
   readonly authentication: Authentication
   readonly destination: Destination
-} & ({ readonly half: PendingSecondFactor } | { readonly session: Session })
+} & ({ readonly pendingSignIn: PendingSignIn } | { readonly session: Session })
 
 async function findSecondStep(
   context: RequestContext,
   services: Services,
   destination: Destination,
 ): Promise<SecondStep | undefined> {
-  const half = findPendingSecondFactor(context, services, destination)
-  if (half) {
-    const user = await currentUser(services, half.authentication)
-    return user && { user, half, authentication: half.authentication, destination }
+  const pendingSignIn = findPendingSignIn(context, services, destination)
+  if (pendingSignIn) {
+    const user = await currentUser(services, pendingSignIn.authentication)
+    return user && { user, pendingSignIn, authentication: pendingSignIn.authentication, destination }
   }
   const { signedIn } = context
   // A hand-off shows no first factor, so there is nothing to add a second to.
-  if (!signedIn || signedIn.session.authentication.onlyFor) return undefined
+  if (!signedIn || isRestricted(signedIn.session.authentication)) return undefined
   return { ...signedIn, authentication: signedIn.session.authentication, destination }
 }
 
@@ -55,15 +53,17 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     async handle(context) {
       const destination = destinationOf(context, services)
       const step = await findSecondStep(context, services, destination)
-      if (!step) return context.go(services.urls.url('login', { returnUrl: destination.returnUrl }))
+      const verdict = step && (await checkSignInFor(services, { ...step, way: 'second_factor' }, destination))
+      if (!step || verdict?.outcome === 'refuse')
+        return context.go(services.urls.url('login', { returnUrl: destination.returnUrl }))
       context.note({ sub: step.user.id })
       return handle(context, step)
     },
   })
 
-/** A half sign-in is recent for as long as it lasts, unless a provider has said that it is older. */
+/** A pending sign-in is recent for as long as it lasts, unless a provider has said that it is older. */
 export function isRecent({ settings, clock }: Services, step: SecondStep): boolean {
-  if ('half' in step && step.authentication.provedAt === undefined) return true
+  if ('pendingSignIn' in step && step.authentication.provedAt === undefined) return true
   return !isOlderThan(settings.accounts.recentSignIn, step.authentication, clock())
 }
 
@@ -92,11 +92,17 @@ export async function passSecondStep(
     return urls.origin + destination.returnUrl
   }
 
-  if (!(await spendPendingSecondFactor(services, step.half)))
+  if (!(await spendPendingSignIn(services, step.pendingSignIn)))
     return urls.url('login', { returnUrl: destination.returnUrl })
-  const { rememberMe } = step.half
-  const signIn = { user, rememberMe, authentication: { ...authentication, time: clock() } }
-  return completeSignIn(context, services, signIn, destination)
+  const { rememberMe } = step.pendingSignIn
+  const attempt: BrowserSignIn = {
+    way: 'second_factor',
+    user,
+    rememberMe,
+    authentication: { ...authentication, time: clock() },
+  }
+  const verdict = await checkSignInFor(services, attempt, destination)
+  return followVerdict(context, services, verdict, attempt, destination)
 }
 
 /** The session keeps its sign-in time and its end: the first factor is no fresher. */

@@ -1,88 +1,74 @@
+import { OAuthError } from '../../core/oauth-error.js'
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
-import type { Needs, Services } from '../../http/services.js'
-import { needsSecondFactor } from '../../identity/factors/second-factor.js'
+import type { Services } from '../../http/services.js'
+import { type AcceptedSignIn, checkSignIn, type UnmetRequirement } from '../../identity/requirements/index.js'
+import type { SignIn } from '../../identity/requirements/requirement.js'
 import { resumePath, signInOf } from '../../identity/sessions/pending-authorization.js'
-import { openSession } from '../../identity/sessions/sessions.js'
-import type { Records } from '../../store/index.js'
-import type { Authentication, Session } from '../../store/repositories/sessions.js'
-import type { User } from '../../store/repositories/users.js'
+import { tenantIn } from '../authorize/request.js'
 import type { Destination } from './destination.js'
-import { savePendingSecondFactor } from './pending-sign-in.js'
+import { openSession } from './open-session.js'
+import { savePendingSignIn } from './pending-sign-in.js'
 
-export interface SignIn {
-  readonly user: User
-  readonly authentication: Authentication
+export interface BrowserSignIn extends Pick<SignIn, 'way' | 'user' | 'authentication'> {
   readonly rememberMe?: boolean | undefined
 }
 
-/** Every first factor ends here, once it knows who the user is. If a second is needed, there is no session yet. */
+/** Asks the requirements on behalf of the app that waits at the destination, if one does. */
+export const checkSignInFor = (
+  services: Services,
+  { way, user, authentication }: BrowserSignIn,
+  { client, request }: Destination,
+): Promise<AcceptedSignIn | UnmetRequirement> =>
+  checkSignIn(services, {
+    way,
+    user,
+    authentication,
+    client,
+    scopes: request?.words('scope'),
+    tenant: request && tenantIn(request),
+  })
+
+/** Every sign-in page ends here, once it knows who the user is. A page may have its own answer for a disabled user. */
 export async function signIn(
   context: RequestContext,
   services: Services,
-  { user, authentication, rememberMe }: SignIn,
+  attempt: BrowserSignIn,
   destination: Destination,
+  ifDisabled?: () => HttpResponse,
 ): Promise<HttpResponse> {
-  const { returnUrl, client } = destination
-  if (!(await needsSecondFactor(services, user, client)))
-    return context.go(
-      await completeSignIn(context, services, { user, authentication, rememberMe }, destination),
-    )
-
-  savePendingSecondFactor(context, services, { authentication, rememberMe }, destination)
-  context.note({ event: 'second factor asked for', sub: user.id, clientId: client?.clientId })
-  return context.go(services.urls.url('secondFactor', { returnUrl }))
+  const verdict = await checkSignInFor(services, attempt, destination)
+  if (ifDisabled && verdict.outcome === 'refuse' && verdict.requirement === 'enabled') return ifDisabled()
+  return context.go(await followVerdict(context, services, verdict, attempt, destination))
 }
 
-/** Opens the session of a user who has shown all that is needed, and gives the URL to go on to. */
-export async function completeSignIn(
+/** Gives the URL to go on to. There is no session until every requirement is met. */
+export async function followVerdict(
   context: RequestContext,
   services: Services,
-  { user, authentication, rememberMe }: SignIn,
-  { returnUrl, pending, client }: Destination,
+  verdict: AcceptedSignIn | UnmetRequirement,
+  { user, authentication, rememberMe }: BrowserSignIn,
+  destination: Destination,
 ): Promise<string> {
-  const session = await beginSession(context, services, authentication, {
-    rememberMe,
-    clientId: client?.clientId,
-  })
-  context.cookies.set('halfSignIn', undefined)
-  context.note({
-    event: 'signed in',
-    sub: user.id,
-    clientId: client?.clientId,
-    amr: authentication.amr.join(' '),
-  })
-  return (
-    services.urls.origin +
-    (pending ? resumePath(services, { ...pending, signIn: signInOf(session) }) : returnUrl)
-  )
-}
+  const { urls } = services
+  const { returnUrl, pending, client } = destination
+  const clientId = client?.clientId
+  context.note({ sub: user.id, clientId })
 
-/** Takes the place of any session that the browser has. */
-export async function beginSession(
-  context: RequestContext,
-  services: Services,
-  authentication: Authentication,
-  { rememberMe, clientId }: { rememberMe?: boolean | undefined; clientId?: string | undefined } = {},
-) {
-  const device = { address: context.address, userAgent: context.headers['user-agent']?.slice(0, 300) }
-  const session = await openSession(
-    services,
-    { authentication, device, clientId, rememberMe },
-    context.signedIn?.session,
-  )
-  context.keepSession(session, rememberMe)
-  return session
-}
+  if (verdict.outcome === 'step') {
+    savePendingSignIn(context, services, { authentication, rememberMe }, destination)
+    context.note({ event: 'sign-in needs a step', reason: verdict.reason })
+    return urls.url(verdict.step, { returnUrl })
+  }
+  if (verdict.outcome === 'refuse') {
+    const { reason } = verdict
+    context.note({ event: 'sign-in failed', reason })
+    if (pending) return urls.origin + resumePath(services, { ...pending, refusal: reason })
+    throw new OAuthError('access_denied', 'this account cannot sign in here', { status: 403, reason })
+  }
 
-/** Saves the session under a new secret, so that a stolen copy of its cookie ends. */
-export async function replaceSecret(
-  context: RequestContext,
-  { store, settings }: Needs<'settings'> & { readonly store: Records },
-  { id, authentication, expiresAt, device }: Session,
-): Promise<void> {
-  const { sessionLifetime, rememberMeLifetime } = settings.accounts
-  const isRemembered =
-    rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
-  context.keepSession(await store.sessions.renew(id, authentication, expiresAt, device), isRemembered)
+  const session = await openSession(context, services, verdict, { rememberMe, clientId })
+  context.cookies.set('pendingSignIn', undefined)
+  context.note({ event: 'signed in', amr: authentication.amr.join(' ') })
+  return urls.origin + (pending ? resumePath(services, { ...pending, signIn: signInOf(session) }) : returnUrl)
 }

@@ -2,7 +2,7 @@ import type { Claims } from '../../config/schema/values.js'
 import { newId } from '../../core/ids.js'
 import { invalidScope } from '../../core/oauth-error.js'
 import { mergeClaims } from '../../identity/claims/claim-sets.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/profile-hook.js'
+import { clientClaims, scopeClaims } from '../../identity/claims/service-claims.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { commonAlgorithm } from '../../platform/keys/algorithms.js'
@@ -30,7 +30,7 @@ function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: ob
 
 /** IdentityServer4's claims, and the ids and versions that revocation compares: `gid`, `cver` and `uver`. */
 function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
-  const { client, grant, scopes, binding, delegation } = issuance
+  const { client, grant, scopes, signIn, binding, delegation } = issuance
   const times = validity(clock(), client.accessTokenLifetime)
   const audiences = scopes.resources.map(({ name }) => name)
   if (settings.tokens.emitStaticAudienceClaim)
@@ -44,24 +44,19 @@ function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance
     exp: Math.min(times.exp, delegation?.notAfter ?? times.exp),
     aud: audiences.length > 1 ? audiences : audiences[0],
     client_id: client.clientId,
-    ...(grant.authentication && signInClaims(grant.authentication, grant.sessionId)),
-    ...mergeClaims(clientClaims(issuance), userClaims, grant.claims ?? {}),
+    ...(signIn && signInClaims(signIn.authentication, grant.sessionId)),
+    ...mergeClaims(...serviceClaims(issuance), userClaims, grant.claims ?? {}),
     act: delegation?.act,
     cnf: binding,
     scope: settings.tokens.scopeFormat === 'string' ? scope.join(' ') : scope,
     jti: newId(),
     gid: grant.id,
     cver: grant.clientVersion,
-    uver: grant.authentication?.userVersion,
+    uver: signIn?.authentication.userVersion,
   }
 }
 
-function clientClaims({ client, grant, scopes, delegation }: Issuance): Claims {
-  if (delegation || (grant.authentication && !client.alwaysSendClientClaims)) return {}
-  const own = Object.fromEntries(
-    Object.entries(client.claims).map(([type, value]) => [client.clientClaimsPrefix + type, value]),
-  )
-  // Scopes grant roles to a client's own token, never to a user's.
-  const fromScopes = grant.authentication ? [] : scopes.api.flatMap((scope) => scope.roles)
-  return withoutAdminRole(mergeClaims(withoutProtocolClaims(own), { role: fromScopes }))
+function serviceClaims({ client, scopes, signIn, delegation }: Issuance): Claims[] {
+  if (!signIn) return [clientClaims(client), scopeClaims(scopes.api)]
+  return client.alwaysSendClientClaims && !delegation ? [clientClaims(client)] : []
 }

@@ -19,8 +19,8 @@ export async function createIdToken(
   issuance: Issuance,
   { nonce, stateHash, accessToken, code }: IdTokenTies,
 ): Promise<string | undefined> {
-  const { client, grant, scopes } = issuance
-  if (!grant.authentication || !scopes.names.includes('openid')) return undefined
+  const { client, grant, scopes, signIn } = issuance
+  if (!signIn || !scopes.names.includes('openid')) return undefined
   const algorithm = idTokenAlgorithm(services, client)
   // §5.4: a client that gets an access token asks userinfo instead.
   const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
@@ -28,7 +28,7 @@ export async function createIdToken(
     iss: services.settings.issuer,
     ...validity(services.clock(), client.identityTokenLifetime),
     aud: client.clientId,
-    ...signInClaims(grant.authentication, grant.sessionId),
+    ...signInClaims(signIn.authentication, grant.sessionId),
     nonce,
     at_hash: accessToken && halfHash(accessToken, algorithm),
     c_hash: code && halfHash(code, algorithm),

@@ -1,14 +1,14 @@
 import type { Claims } from '../../config/schema/values.js'
 import { newId } from '../../core/ids.js'
 import { invalidGrant } from '../../core/oauth-error.js'
-import { releasedClaims } from '../../identity/claims/profile-hook.js'
+import { releasedClaims } from '../../identity/claims/user-claims.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
+import type { AcceptedSignIn } from '../../identity/requirements/index.js'
 import type { Scopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { inSeconds } from '../../platform/keys/jwt-times.js'
 import type { Confirmation, StoredGrant } from '../../store/repositories/grants.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
-import type { User } from '../../store/repositories/users.js'
 
 /** What a set of tokens is made from. */
 export interface Issuance {
@@ -16,7 +16,8 @@ export interface Issuance {
   readonly grant: StoredGrant
   /** The grant's scopes, or some of them. */
   readonly scopes: Scopes
-  readonly user?: User | undefined
+  /** Without it the tokens name no user. */
+  readonly signIn?: AcceptedSignIn | undefined
   readonly binding?: Confirmation | undefined
   /** For a token that was exchanged for another: who acts (RFC 8693 §4.1), and the other's `exp`. */
   readonly delegation?: { readonly act: object; readonly notAfter: number }
@@ -24,11 +25,11 @@ export interface Issuance {
 
 export async function userClaimsFor(
   services: Needs<'settings' | 'registry'>,
-  { user, client, scopes, grant }: Issuance,
+  { signIn, client, scopes, grant }: Issuance,
   target: 'access_token' | 'id_token',
 ): Promise<Claims> {
-  const claims = user
-    ? await releasedClaims(services, { user, client, scopes, tenant: grant.tenant }, target)
+  const claims = signIn
+    ? await releasedClaims(services, { user: signIn.user, client, scopes, tenant: grant.tenant }, target)
     : {}
   if (!claims) throw invalidGrant('user inactive')
   return claims

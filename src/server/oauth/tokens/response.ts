@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto'
+import { isPublic } from '../../config/schema/grant-types.js'
 import type { Claims } from '../../config/schema/values.js'
 import { claimsWhere, comesFromRoles } from '../../identity/claims/claim-sets.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
-import { isPublic } from '../client-authentication/index.js'
 import { createAccessToken } from './access-token.js'
 import { createIdToken, type IdTokenTies } from './id-token.js'
 import { type Issuance, userClaimsFor } from './issuance.js'
@@ -20,7 +20,8 @@ export interface TokenResponse {
 }
 
 /** Changes with the scopes, the audiences, and whatever is stored about the user. */
-export function releaseOf({ scopes: { names, resources }, user }: Issuance): string {
+export function releaseOf({ scopes: { names, resources }, signIn }: Issuance): string {
+  const user = signIn?.user
   const stored = user && [user.username, user.email, user.emailConfirmed, user.claims, user.fromProviders]
   return hash(
     'sha256',

@@ -5,6 +5,7 @@ import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { findUserById } from '../../identity/users/directory.js'
 import type { Confirmation } from '../../store/repositories/grants.js'
+import type { Authentication } from '../../store/repositories/sessions.js'
 
 /** RFC 8693 §4.1: who acts for the user, with those who did before. */
 export interface Actor {
@@ -24,6 +25,12 @@ export interface AccessTokenClaims extends JWTPayload {
   readonly sid?: string
   readonly gid?: string
   readonly uver?: number
+}
+
+/** The sign-in that a user's token describes. */
+export function authenticationIn(claims: AccessTokenClaims, userId: string): Authentication {
+  const { uver = 0, auth_time = 0, idp = 'local', amr = [], acr } = claims
+  return { userId, userVersion: uver, time: auth_time * 1000, idp, amr: [amr].flat(), acr }
 }
 
 export interface ValidAccessToken {
@@ -106,7 +113,7 @@ export async function checkAccessTokenAndUser(
   const { client } = token
   const user = await findUserById(services, token.claims.sub)
   if (!user || user.disabled) return invalid('user deleted or disabled')
-  const scopes = allowedScopes(services.registry(), client, token.scopes)
+  const scopes = allowedScopes(services.registry(), client, token.scopes).names
   return (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
 }
 

@@ -1,5 +1,6 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Client } from '../../config/schema/client.js'
+import { builtInGrants } from '../../config/schema/grant-types.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, error, named, note, warning } from './finding.js'
 
@@ -13,25 +14,16 @@ export function* grantFindings({ registry }: Examined): Iterable<Finding> {
   }
 }
 
-const toCodeFlow = 'Move it to authorization_code with PKCE.'
-
-/** RFC 9700 §2.1.2 and §2.4. */
 function* retiredGrants(client: Client, subject: string): Iterable<Finding> {
   const grants = client.allowedGrantTypes
-  if (grants.includes('implicit')) {
-    yield warning(
-      'implicit-grant',
-      subject,
-      'It gets tokens through the browser, where they leak.',
-      toCodeFlow,
-    )
-  } else if (grants.includes('hybrid') && client.allowAccessTokensViaBrowser) {
+  for (const { name, risk } of builtInGrants) {
+    if (risk && grants.includes(name))
+      yield warning(`${name}-grant`, subject, risk, 'Move it to authorization_code with PKCE.')
+  }
+  // RFC 9700 §2.1.2.
+  if (grants.includes('hybrid') && client.allowAccessTokensViaBrowser) {
     const message = 'It may get access tokens through the browser, where they leak.'
     yield warning('tokens-via-browser', subject, message, 'Remove allowAccessTokensViaBrowser.')
-  }
-  if (grants.includes('password')) {
-    const message = "It handles users' passwords, and cannot ask for a second factor."
-    yield warning('password-grant', subject, message, toCodeFlow)
   }
 }
 

@@ -1,4 +1,5 @@
 import { quote } from '../../config/problems/problem.js'
+import { isPublic } from '../../config/schema/grant-types.js'
 import { kubernetesName, type MeshSettings } from '../../config/schema/mesh.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
@@ -81,8 +82,7 @@ export function strayNames({ mesh, gateway }: Settings, { clients, apiResources 
 }
 
 /** A client that keeps no secret runs in a browser or on a device, and so comes in by the ingress. */
-const isService = ({ requireClientSecret, allowedGrantTypes }: RegisteredClient) =>
-  requireClientSecret && allowedGrantTypes.some((type) => type !== 'implicit')
+const isService = (client: RegisteredClient) => !isPublic(client)
 
 /** Gives the workload that runs a client or an API: the one that says so, or else one of the same name. */
 function placeWorkloads(mesh: MeshSettings): (id: string) => Workload {

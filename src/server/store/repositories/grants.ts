@@ -73,6 +73,11 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       await prolong({ db, dialect }, { id, expiresAt })
     },
 
+    async findById(id: string): Promise<StoredGrant | undefined> {
+      const row = await db.selectFrom('grants').select('terms').where('id', '=', id).executeTakeFirst()
+      return row && grantFrom(row)
+    },
+
     /** The user's grants of which something may still be in use. */
     async of(userId: string): Promise<StoredGrant[]> {
       const rows = await db

@@ -40,5 +40,5 @@ export async function finishEnrolment(
 /** Without a session, the destination would only ask for the password again. */
 export function backFromEnrolment({ urls }: Services, step: SecondStep): string {
   const { returnUrl } = step.destination
-  return 'half' in step ? urls.path('secondFactor', { returnUrl }) : returnUrl
+  return 'pendingSignIn' in step ? urls.path('secondFactor', { returnUrl }) : returnUrl
 }

@@ -1,12 +1,14 @@
 import type { Principal } from '../../../../policy/index.js'
 import { adminRole } from '../../../config/schema/accounts.js'
 import type { Client } from '../../../config/schema/client.js'
-import { needsSecondFactor } from '../../../identity/factors/second-factor.js'
+import { actsAsItself, grantsWithoutUser } from '../../../config/schema/grant-types.js'
+import { checkSignIn } from '../../../identity/requirements/index.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUserById } from '../../../identity/users/directory.js'
+import { authenticationIn } from '../../../oauth/tokens/verify.js'
 
-type Dependencies = Needs<'store' | 'settings' | 'registry'>
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
 
 export const adminScope = 'postern.admin'
 export const usersReadScope = 'postern.users.read'
@@ -29,17 +31,16 @@ export async function objectionTo(
 
   if (principal.subject === undefined) {
     // An extension grant can give a token to a client that proved nothing, or that was meant to act for users only.
-    const actsAsItself = client.allowedGrantTypes.includes('client_credentials')
-    return actsAsItself
+    return actsAsItself(client)
       ? undefined
-      : 'a token without a user needs a client with the grant client_credentials'
+      : `a token without a user needs a client with the grant ${grantsWithoutUser.join(' or ')}`
   }
   return scope === adminScope ? objectionToPerson(services, principal, client) : undefined
 }
 
 async function objectionToPerson(
   services: Dependencies,
-  { subject = '', claims }: Principal,
+  { subject = '', claims, scopes }: Principal,
   client: Client,
 ) {
   if (claims.act !== undefined) return 'an exchanged token does not open the admin API'
@@ -48,7 +49,8 @@ async function objectionToPerson(
     return 'a client with allowedProviderExchange cannot act for an admin'
 
   const user = await findUserById(services, subject)
-  if (!user || user.disabled || !user.roles.includes(adminRole)) return `this needs the role ${adminRole}`
-  if ([claims.amr].flat().includes('mfa')) return undefined
-  return (await needsSecondFactor(services, user)) ? 'this needs a sign-in with a second factor' : undefined
+  if (!user?.roles.includes(adminRole)) return `this needs the role ${adminRole}`
+  const authentication = authenticationIn(claims, subject)
+  const verdict = await checkSignIn(services, { way: 'admin_api', user, authentication, client, scopes })
+  return verdict.outcome === 'met' ? undefined : verdict.reason
 }

@@ -1,7 +1,9 @@
 import { invalidGrant, unauthorizedClient } from '../../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../../core/protocol-request.js'
 import type { RegisteredClient } from '../../../identity/clients/registry.js'
-import { lacksSecondFactor } from '../../../identity/factors/second-factor.js'
+import { type AcceptedSignIn, checkSignIn } from '../../../identity/requirements/index.js'
+import type { SignIn, Unmet } from '../../../identity/requirements/requirement.js'
+import type { WayIn } from '../../../identity/requirements/ways-in.js'
 import { forResources, requireResources } from '../../../identity/resources/resource-indicators.js'
 import {
   allowedScopes,
@@ -43,24 +45,39 @@ export function requestedScopes(
   )
 }
 
-/** Takes up a stored grant, as far as its user, its client and its scopes still stand. */
+/** Asks the sign-in requirements. A grant can show no page, so a step that is needed refuses it too. */
+export async function requireSignIn(
+  services: Services,
+  signIn: SignIn & { readonly client: RegisteredClient },
+  refusal = ({ reason }: Unmet): Error => invalidGrant(reason),
+): Promise<AcceptedSignIn> {
+  const verdict = await checkSignIn(services, signIn)
+  if (verdict.outcome !== 'met') throw refusal(verdict)
+  return verdict
+}
+
+/** Takes up a stored grant, as far as its user, its client and its scopes still allow. */
 export async function resumeGrant(
   request: TokenRequest,
   services: Services,
+  way: WayIn,
   grant: StoredGrant,
 ): Promise<Issuance> {
   const { client, binding, params, note } = request
   note({ grantId: grant.id, sub: grant.authentication?.userId })
   if (grant.clientVersion !== client.version) throw invalidGrant('client revoked since the grant')
-  const { authentication } = grant
+  const { authentication, tenant } = grant
   const user = authentication && (await currentUser(services, authentication))
   if (authentication && !user) throw invalidGrant('user deleted, disabled or revoked')
-  if (authentication && user && (await lacksSecondFactor(services, { user, authentication }, client)))
-    throw invalidGrant('a second factor is needed, and the grant was made without one')
 
   const granted = forResources(allowedScopes(services.registry(), client, grant.scopes), grant.resources)
   if (granted.names.length === 0) throw invalidGrant('none of the granted scopes is still allowed')
-  return { client, grant, user, binding, scopes: requireResources(granted, params.all('resource')) }
+  const scopes = requireResources(granted, params.all('resource'))
+  const signIn =
+    authentication &&
+    user &&
+    (await requireSignIn(services, { way, user, authentication, client, scopes: scopes.names, tenant }))
+  return { client, grant, signIn, binding, scopes }
 }
 
 export const sessionHasEnded = async ({ store }: Services, { sessionId }: StoredGrant): Promise<boolean> =>

@@ -1,7 +1,7 @@
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../../core/oauth-error.js'
 import { Unavailable } from '../../../core/unavailable.js'
-import { needsSecondFactor } from '../../../identity/factors/second-factor.js'
-import { isAcceptedBy, type Provider } from '../../../identity/providers/index.js'
+import { acceptsProvider } from '../../../identity/clients/accepted-providers.js'
+import type { Provider } from '../../../identity/providers/index.js'
 import { type Identity, ProviderFailure } from '../../../identity/providers/kit/provider.js'
 import type { Services } from '../../../identity/services.js'
 import { throttled } from '../../../identity/sources/login-state.js'
@@ -9,7 +9,7 @@ import { admit } from '../../../identity/sources/logins.js'
 import { signInEvent } from '../../../platform/audit/sign-ins.js'
 import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
-import { type Grant, requestedScopes, type TokenRequest } from './grant.js'
+import { type Grant, requestedScopes, requireSignIn, type TokenRequest } from './grant.js'
 import { accessTokenType, idTokenType } from './token-types.js'
 
 /** RFC 8693, for a mobile app: it trades what a provider's own SDK gave it for tokens of ours. */
@@ -23,12 +23,17 @@ export const providerExchange: Grant = async (request, services) => {
     const identity = await throttled(services, address, verify)
     const { user, authentication } = await admit(services, { provider, identity })
     note({ sub: user.id, idp: provider.name })
-    if (await needsSecondFactor(services, user, client)) {
-      throw new OAuthError('interaction_required', 'a second factor is needed: sign in through the browser')
-    }
+    const signIn = await requireSignIn(
+      services,
+      { way: 'provider_exchange', user, authentication, client, scopes: scopes.names },
+      ({ outcome, reason }) =>
+        outcome === 'step'
+          ? new OAuthError('interaction_required', `${reason}: sign in through the browser`)
+          : new ProviderFailure('disabled', reason),
+    )
 
     const grant = newGrant(client, scopes, { authentication })
-    const tokens = await issueTokens(services, { client, scopes, binding, user, grant }, {})
+    const tokens = await issueTokens(services, { client, scopes, binding, signIn, grant }, {})
     await services.store.audit.record(signInEvent(authentication, client.clientId))
     return tokens
   } catch (error) {
@@ -41,7 +46,7 @@ export const providerExchange: Grant = async (request, services) => {
 function permittedProvider({ client, params }: TokenRequest, { providers }: Services): Provider {
   const name = params.required('subject_issuer')
   const provider = providers.get(name)
-  if (!provider || !client.allowedProviderExchange.includes(name) || !isAcceptedBy(client, provider)) {
+  if (!provider || !client.allowedProviderExchange.includes(name) || !acceptsProvider(client, name)) {
     throw unauthorizedClient(`this client may not exchange tokens of ${quoted(name)}`)
   }
   return provider

@@ -2,13 +2,21 @@ import { invalidGrant } from '../../../core/oauth-error.js'
 import { satisfies } from '../../proofs/binding.js'
 import { requirePkceProof } from '../../proofs/pkce.js'
 import { issueTokens } from '../../tokens/response.js'
-import { type Grant, requireGrantType, resumeGrant, sessionHasEnded } from '../kit/grant.js'
+import {
+  type Grant,
+  requireGrantType,
+  resumeGrant,
+  sessionHasEnded,
+  type TokenRequest,
+} from '../kit/grant.js'
+
+export const requireAllowed = ({ client }: TokenRequest): void =>
+  requireGrantType(client, 'authorization_code', 'hybrid')
 
 /** RFC 6749 §4.1.3: trades a single-use code for tokens. */
-export const authorizationCode: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { client, params } = request
   const { codes, grants } = services.store
-  requireGrantType(client, 'authorization_code', 'hybrid')
   const redirectUri = params.required('redirect_uri')
   const verifier = params.optional('code_verifier')
 
@@ -30,5 +38,6 @@ export const authorizationCode: Grant = async (request, services) => {
   if (await sessionHasEnded(services, code.grant)) throw invalidGrant('the user has signed out')
 
   const { nonce, stateHash } = code.request
-  return issueTokens(services, await resumeGrant(request, services, code.grant), { nonce, stateHash })
+  const issuance = await resumeGrant(request, services, 'authorization_code', code.grant)
+  return issueTokens(services, issuance, { nonce, stateHash })
 }

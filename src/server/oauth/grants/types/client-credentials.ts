@@ -3,12 +3,11 @@ import type { Scopes } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
 import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
-import { type Grant, requestedScopes, requireGrantType, type TokenRequest } from '../kit/grant.js'
+import { type Grant, requestedScopes, type TokenRequest } from '../kit/grant.js'
 
 /** RFC 6749 §4.4: a client's own token. For a JWT this touches no table. */
-export const clientCredentials: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { client, binding } = request
-  requireGrantType(client, 'client_credentials')
   const scopes = scopesWithoutUser(request, services)
   return issueTokens(services, { client, scopes, binding, grant: newGrant(client, scopes) })
 }

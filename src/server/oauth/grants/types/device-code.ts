@@ -1,6 +1,6 @@
 import { invalidGrant, OAuthError } from '../../../core/oauth-error.js'
 import { issueTokens } from '../../tokens/response.js'
-import { type Grant, requireGrantType, resumeGrant, withLiveSession } from '../kit/grant.js'
+import { type Grant, resumeGrant, withLiveSession } from '../kit/grant.js'
 
 /** RFC 8628 §3.5. */
 const notYet = {
@@ -12,9 +12,8 @@ const notYet = {
 }
 
 /** RFC 8628 §3.4: a device polls until its user has decided in a browser elsewhere. */
-export const deviceCode: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { client, params } = request
-  requireGrantType(client, 'device_code')
   const poll = await services.store.deviceCodes.poll(
     params.required('device_code'),
     client.clientId,
@@ -23,8 +22,8 @@ export const deviceCode: Grant = async (request, services) => {
   if (poll.state !== 'approved') throw notYet[poll.state]()
 
   // The user may have approved on a borrowed computer, and signed out of it at once.
-  const grant = await withLiveSession(services, poll.grant)
-  return issueTokens(services, await resumeGrant(request, services, grant), {})
+  const approved = await withLiveSession(services, poll.grant)
+  return issueTokens(services, await resumeGrant(request, services, 'device_code', approved), {})
 }
 
 /** In seconds. */

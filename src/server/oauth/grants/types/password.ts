@@ -1,19 +1,17 @@
 import { OAuthError } from '../../../core/oauth-error.js'
-import { needsSecondFactor } from '../../../identity/factors/second-factor.js'
 import { checkPassword } from '../../../identity/password/check-password.js'
 import { signInEvent } from '../../../platform/audit/sign-ins.js'
 import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
-import { type Grant, requestedScopes, requireGrantType } from '../kit/grant.js'
+import { type Grant, requestedScopes, requireSignIn } from '../kit/grant.js'
 
 /** One answer for every refusal, so that it never confirms a password. */
 const badCredentials = (reason: string) =>
   new OAuthError('invalid_grant', 'invalid_username_or_password', { reason })
 
 /** RFC 6749 §4.3, with the sign-in page's lockout and throttle. As in IdentityServer4, it brings no id token. */
-export const password: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { client, params, binding, address, note } = request
-  requireGrantType(client, 'password')
   const scopes = requestedScopes(request, services)
 
   const check = await checkPassword(services, {
@@ -39,11 +37,15 @@ export const password: Grant = async (request, services) => {
 
   const { user, authentication } = check
   note({ sub: user.id })
-  if (await needsSecondFactor(services, user, client))
-    throw badCredentials('a second factor is needed, and this grant cannot ask for one')
+  const signIn = await requireSignIn(
+    services,
+    { way: 'password', user, authentication, client, scopes: scopes.names },
+    ({ reason }) => badCredentials(reason),
+  )
 
-  const grant = newGrant(client, scopes, { authentication })
-  const tokens = await issueTokens(services, { client, scopes, binding, user, grant }).catch((error) => {
+  const issuance = { client, scopes, binding, signIn, grant: newGrant(client, scopes, { authentication }) }
+  const tokens = await issueTokens(services, issuance).catch((error) => {
+    // The `profile` hook can still call the user inactive when it is asked for claims.
     throw error instanceof OAuthError && error.code === 'invalid_grant'
       ? badCredentials(error.message)
       : error

@@ -1,22 +1,25 @@
+import { isPublic } from '../../../config/schema/grant-types.js'
 import type { Claims } from '../../../config/schema/values.js'
 import { invalidGrant, invalidScope, quoted } from '../../../core/oauth-error.js'
 import { claimsWhere, comesFromRoles } from '../../../identity/claims/claim-sets.js'
 import { forResources } from '../../../identity/resources/resource-indicators.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
-import { isPublic } from '../../client-authentication/index.js'
 import { satisfies } from '../../proofs/binding.js'
 import { type Issuance, userClaimsFor } from '../../tokens/issuance.js'
 import { grantExpiry, refreshExpiry } from '../../tokens/refresh-expiry.js'
 import { createTokens, releaseOf } from '../../tokens/response.js'
-import { type Grant, resumeGrant, withLiveSession } from '../kit/grant.js'
+import { type Grant, resumeGrant, type TokenRequest, withLiveSession } from '../kit/grant.js'
+
+export function requireAllowed({ client }: TokenRequest): void {
+  if (!client.allowOfflineAccess) throw invalidGrant('the client is not allowed offline access')
+}
 
 /** RFC 6749 §6. The token is spent last, so that a request which fails on the way loses nothing. */
-export const refreshToken: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { client, params } = request
   const { store, clock } = services
   const presented = params.required('refresh_token')
-  if (!client.allowOfflineAccess) throw invalidGrant('the client is not allowed offline access')
 
   const found = await store.refreshTokens.find(presented, client.clientId)
   if (!found?.grant.offline) throw invalidGrant('refresh token unknown, expired or revoked')
@@ -29,8 +32,9 @@ export const refreshToken: Grant = async (request, services) => {
   const expiresAt = refreshExpiry(client, found.grant.offline.since, clock())
   if (expiresAt <= clock()) throw invalidGrant('refresh token expired')
 
-  const grant = await withLiveSession(services, found.grant)
-  const issuance = narrowed(services, await resumeGrant(request, services, grant), params.words('scope'))
+  const stored = await withLiveSession(services, found.grant)
+  const resumed = await resumeGrant(request, services, 'refresh_token', stored)
+  const issuance = narrowed(services, resumed, params.words('scope'))
   const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
 
   // RFC 9449 §5: a public client that begins to prove a key gets a refresh token that is bound to it.
@@ -38,7 +42,7 @@ export const refreshToken: Grant = async (request, services) => {
   const rebound = { ...found.grant, offline: { ...found.grant.offline, boundTo: request.binding } }
   const keptUntil = grantExpiry(client, expiresAt)
   const keepGrant = (grants: Services['store']['grants']) =>
-    gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(grant.id, keptUntil)
+    gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(stored.id, keptUntil)
 
   if (client.refreshTokenUsage === 'reUse' && found.spentAt === undefined) {
     await store.transaction(async ({ refreshTokens, grants }) => {
@@ -51,9 +55,9 @@ export const refreshToken: Grant = async (request, services) => {
   const successor = await store.transaction(async ({ refreshTokens, grants }) => {
     if (!(await refreshTokens.spend(presented, grace))) return undefined
     await keepGrant(grants)
-    return refreshTokens.issue(grant.id, expiresAt)
+    return refreshTokens.issue(stored.id, expiresAt)
   })
-  return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, grant.id)
+  return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, stored.id)
 }
 
 /** Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2). */

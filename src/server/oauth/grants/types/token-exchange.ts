@@ -1,7 +1,7 @@
 import type { Claims } from '../../../config/schema/values.js'
 import { invalidRequest, invalidScope, OAuthError, quoted } from '../../../core/oauth-error.js'
-import { claimsWhere } from '../../../identity/claims/claim-sets.js'
-import { claimTypesFor, withoutProtocolClaims } from '../../../identity/claims/profile-hook.js'
+import { claimsOfTypes, claimTypesFor } from '../../../identity/claims/user-claims.js'
+import type { AcceptedSignIn } from '../../../identity/requirements/index.js'
 import { requireResources } from '../../../identity/resources/resource-indicators.js'
 import {
   allowedScopes,
@@ -10,11 +10,17 @@ import {
   type Scopes,
 } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
+import { findUserById } from '../../../identity/users/directory.js'
 import { satisfies } from '../../proofs/binding.js'
-import { newGrant } from '../../tokens/issuance.js'
+import { type Issuance, newGrant } from '../../tokens/issuance.js'
 import { createTokens } from '../../tokens/response.js'
-import { type Actor, checkAccessTokenAndUser, type ValidAccessToken } from '../../tokens/verify.js'
-import { type Grant, requireGrantType, type TokenRequest } from '../kit/grant.js'
+import {
+  type Actor,
+  authenticationIn,
+  checkAccessTokenAndUser,
+  type ValidAccessToken,
+} from '../../tokens/verify.js'
+import { type Grant, requireGrantType, requireSignIn, type TokenRequest } from '../kit/grant.js'
 import { providerExchange } from '../kit/provider-exchange.js'
 import { accessTokenType, jwtType } from '../kit/token-types.js'
 
@@ -27,8 +33,13 @@ const unacceptable = (name: string, reason: string) =>
     reason: `${name}: ${reason}`,
   })
 
+/** An exchange of a provider's token is allowed by `allowedProviderExchange` instead. */
+export function requireAllowed({ client, params }: TokenRequest): void {
+  if (!params.has('subject_issuer')) requireGrantType(client, 'token_exchange')
+}
+
 /** RFC 8693. The subject token is one of ours, unless `subject_issuer` names a provider. */
-export const tokenExchange: Grant = async (request, services) => {
+export const grant: Grant = async (request, services) => {
   const { params } = request
   if ((params.optional('requested_token_type') ?? accessTokenType) !== accessTokenType) {
     throw invalidRequest(`requested_token_type must be ${accessTokenType}`)
@@ -40,42 +51,45 @@ export const tokenExchange: Grant = async (request, services) => {
 /** A service trades a user's token for one that names it as the actor, and is no wider in any way. */
 const delegationExchange: Grant = async (request, services) => {
   const { client, binding } = request
-  requireGrantType(client, 'token_exchange')
   const subject = await presentedToken(request, services, 'subject_token')
   requireEntitlement(request, subject)
-  const {
-    sub,
-    uver = 0,
-    auth_time = 0,
-    idp = 'local',
-    amr = [],
-    acr,
-    sid,
-    gid,
-    exp = 0,
-    act,
-  } = subject.claims
+  const { sub, sid, gid, exp = 0, act } = subject.claims
   if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
-  if (client.requireSecondFactor && !amr.includes('mfa'))
-    throw unacceptable('subject_token', 'this client demands a second factor')
   if (actorsIn(act) >= mostActors)
     throw invalidRequest(`subject_token has been exchanged ${mostActors} times already`)
   request.note({ sub })
 
   const scopes = scopesWithin(subject, request, services)
-  const authentication = { userId: sub, userVersion: uver, time: auth_time * 1000, idp, amr, acr }
+  const signIn = await signInBehind(subject, sub, { client, scopes }, services)
   // It keeps the grant's id and the session's, so that whatever ends those ends this token too.
-  const grant = newGrant(client, scopes, { authentication, sessionId: sid, ...(gid && { id: gid }) })
+  const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
   const delegation = {
     act: { sub: await actorOf(request, services), client_id: client.clientId, act },
     notAfter: exp,
   }
 
-  const types = claimTypesFor(scopes, 'access_token')
-  const userClaims = claimsWhere(withoutProtocolClaims(subject.claims as Claims), (type) =>
-    types.includes(type),
+  const issuance = { client, grant: newGrant(client, scopes, inherited), scopes, signIn, binding, delegation }
+  const userClaims = claimsOfTypes(subject.claims as Claims, claimTypesFor(scopes, 'access_token'))
+  return createTokens(services, issuance, userClaims)
+}
+
+/** The subject token's sign-in must also meet the requirements for the client that exchanges it. */
+async function signInBehind(
+  { claims }: ValidAccessToken,
+  userId: string,
+  { client, scopes }: Pick<Issuance, 'client' | 'scopes'>,
+  services: Services,
+): Promise<AcceptedSignIn> {
+  const user = await findUserById(services, userId)
+  if (!user) throw unacceptable('subject_token', 'its user is unknown')
+  // A stored grant knows more of the sign-in than its tokens say.
+  const stored = claims.gid === undefined ? undefined : await services.store.grants.findById(claims.gid)
+  const authentication = stored?.authentication ?? authenticationIn(claims, userId)
+  return requireSignIn(
+    services,
+    { way: 'token_exchange', user, authentication, client, scopes: scopes.names, tenant: stored?.tenant },
+    ({ reason }) => unacceptable('subject_token', reason),
   )
-  return createTokens(services, { client, grant, scopes, binding, delegation }, userClaims)
 }
 
 async function presentedToken(

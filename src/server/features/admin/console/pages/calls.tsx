@@ -1,3 +1,4 @@
+import { actsAsItself } from '../../../../config/schema/grant-types.js'
 import type { Call } from '../../../../identity/clients/call-graph.js'
 import type { Page } from '../../operations/paging.js'
 import { type ConsolePage, useSurroundings } from './frame.js'
@@ -20,7 +21,7 @@ function callersIn(calls: readonly Call[]): Callers[] {
 
   const alike = new Map<string, Callers>()
   for (const [{ clientId, allowedGrantTypes }, apis] of apisOf) {
-    const isService = allowedGrantTypes.includes('client_credentials')
+    const isService = actsAsItself({ allowedGrantTypes })
     const key = JSON.stringify([isService, apis.toSorted()])
     const callers = alike.get(key) ?? { clientIds: [], apis, isService }
     callers.clientIds.push(clientId)
@@ -128,8 +129,7 @@ export function callsPage(calls: readonly Call[], listed: Page<Call>): ConsolePa
               <Link to={placeOfEntry('clients', client.clientId)}>{client.clientId}</Link>
             ),
             'May call': ({ api }) => api,
-            Acting: ({ client }) =>
-              client.allowedGrantTypes.includes('client_credentials') ? 'As itself' : 'Only for a user',
+            Acting: ({ client }) => (actsAsItself(client) ? 'As itself' : 'Only for a user'),
             'With scopes': ({ scopes }) => <Tags names={scopes} />,
           }}
         />

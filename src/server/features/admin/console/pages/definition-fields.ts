@@ -1,3 +1,4 @@
+import { grantsWhere } from '../../../../config/schema/grant-types.js'
 import { signingAlgorithms } from '../../../../config/schema/values.js'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import { type FieldGroup, field } from './fields.js'
@@ -11,15 +12,8 @@ export interface Known {
   readonly roles: readonly string[]
 }
 
-const grantTypes = [
-  'authorization_code',
-  'client_credentials',
-  'device_code',
-  'token_exchange',
-  'hybrid',
-  'implicit',
-  'password',
-]
+// Refresh tokens have a switch of their own.
+const grantTypes = grantsWhere(({ name }) => name !== 'refresh_token')
 
 const properties = json('properties', 'Properties', 'Notes for hooks, as JSON: { "team": "payments" }')
 const userClaims = lines('userClaims', 'User claims', 'The claim types that it adds to tokens, one a line.')

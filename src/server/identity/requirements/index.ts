@@ -1,0 +1,45 @@
+import { active } from './active.js'
+import { allowedProvider } from './allowed-provider.js'
+import { enabled } from './enabled.js'
+import { localLogin } from './local-login.js'
+import { recentEnough } from './recent-enough.js'
+import type { Requirement, RequirementServices, SignIn, Unmet } from './requirement.js'
+import { restriction } from './restriction.js'
+import { secondFactor } from './second-factor.js'
+
+/** The requirements in the order that they are asked. Refusals come first, so that nobody takes a step in vain. */
+export const requirements: Readonly<Record<string, Requirement>> = {
+  enabled,
+  restriction,
+  allowedProvider,
+  localLogin,
+  active,
+  // A new sign-in asks for the second factor too, so in the other order a user would give it twice.
+  recentEnough,
+  secondFactor,
+}
+
+const ordered = Object.entries(requirements)
+
+const accepted = Symbol('accepted')
+
+/** Only `checkSignIn` makes one, and a session or a user's token can be made from nothing else. */
+export interface AcceptedSignIn extends Pick<SignIn, 'user' | 'authentication'> {
+  readonly outcome: 'met'
+  readonly [accepted]: true
+}
+
+export type UnmetRequirement = Unmet & { readonly requirement: string }
+
+/** Decides whether a sign-in may be used. It is asked at every use, since a requirement may have come after it. */
+export async function checkSignIn(
+  services: RequirementServices,
+  signIn: SignIn,
+): Promise<AcceptedSignIn | UnmetRequirement> {
+  for (const [requirement, { exempt, check }] of ordered) {
+    if (exempt?.includes(signIn.way)) continue
+    const verdict = await check(signIn, services)
+    if (verdict.outcome !== 'met') return { ...verdict, requirement }
+  }
+  return { outcome: 'met', user: signIn.user, authentication: signIn.authentication, [accepted]: true }
+}

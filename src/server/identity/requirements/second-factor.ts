@@ -1,0 +1,16 @@
+import { multiFactorAcr, roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
+import { met, type Requirement, takeStep } from './requirement.js'
+
+/** One factor is too few if the user has a second, or if the client, the request or a role demands one. */
+export const secondFactor: Requirement = {
+  async check({ user, authentication, client, acrValues = [] }, services) {
+    if (usedSecondFactor(authentication)) return met
+    const isNeeded =
+      client?.requireSecondFactor ||
+      // RFC 9470 §4. ASP.NET Core apps send the short form.
+      acrValues.some((value) => value === multiFactorAcr || value === 'mfa') ||
+      roleDemandsSecondFactor(services, user) ||
+      (!authentication.factorSettled && (await services.store.factors.hasAny(user.id)))
+    return isNeeded ? takeStep('secondFactor', 'a second factor is needed') : met
+  },
+}

@@ -1,0 +1,32 @@
+import { namesAdmin } from '../../config/rules/admin-role.js'
+import type { Authentication } from '../../store/repositories/sessions.js'
+import type { User } from '../../store/repositories/users.js'
+import type { RegisteredClient } from '../clients/registry.js'
+import type { Needs } from '../services.js'
+
+/** What a sign-in is limited to. The sign-in requirements enforce it. */
+export type Restriction = Pick<Authentication, 'onlyFor' | 'handedOffBy'>
+
+/** A hand-off is good for the targets of the client that made it, and for nothing else. */
+export const handoffRestriction = ({ clientId, version, handoff }: RegisteredClient): Restriction => ({
+  onlyFor: handoff?.targets.map((target) => target.clientId) ?? [],
+  handedOffBy: { clientId, version },
+})
+
+export const isRestricted = ({ onlyFor }: Restriction): boolean => onlyFor !== undefined
+
+export const isRestrictedTo = ({ onlyFor }: Restriction, client: { clientId: string } | undefined): boolean =>
+  client !== undefined && onlyFor?.includes(client.clientId) === true
+
+/** A hand-off ends when its user becomes an admin, or when its client is revoked or loses a target. */
+export function restrictionStands(
+  { registry }: Needs<'registry'>,
+  user: User,
+  { handedOffBy, onlyFor }: Restriction,
+): boolean {
+  if (!onlyFor) return true
+  const client = handedOffBy && registry().clients.get(handedOffBy.clientId)
+  if (!client || client.version !== handedOffBy.version || namesAdmin(user.roles)) return false
+  const current = handoffRestriction(client)
+  return onlyFor.every((clientId) => isRestrictedTo(current, { clientId }))
+}
