@@ -70,8 +70,8 @@ export async function providerToken(server, { access_token }, name) {
   return { status: response.status, headers: response.headers, body: await response.json() }
 }
 
-export const exchange = (server, name, type, token, fields = {}) =>
-  requestTokens(server, 'web', {
+export const exchange = (server, name, type, token, fields = {}, clientId = 'web') =>
+  requestTokens(server, clientId, {
     grant_type: 'urn:ietf:params:oauth:grant-type:token-exchange',
     subject_issuer: name,
     subject_token_type: `urn:ietf:params:oauth:token-type:${type}`,

@@ -1,0 +1,93 @@
+import { describe, expect, test } from 'vitest'
+import { requirements } from '../../../../src/server/identity/requirements/index.js'
+import { waysIn } from '../../../../src/server/identity/requirements/ways-in.js'
+import { approaches, forEveryUser, startSite } from './ways-in.js'
+
+/**
+ * What happens at each way in, when a requirement stops being met just before its last request.
+ * "stops" means no session, page or token. "passes" means that the user gets in. "-" cannot happen.
+ */
+const table = `
+                    enabled restriction allowedProvider localLogin active recentEnough secondFactor
+password_page       stops   -           passes          stops      stops  passes       stops
+passkey             stops   -           passes          stops      stops  passes       passes
+provider            stops   -           stops           passes     stops  passes       stops
+registration        -       -           passes          stops      stops  passes       stops
+second_factor       stops   -           stops           stops      stops  passes       passes
+handoff             stops   stops       passes          passes     stops  passes       stops
+own_page            stops   stops       passes          passes     stops  stops        stops
+authorize           stops   stops       stops           stops      stops  stops        stops
+device_verification stops   stops       stops           stops      stops  stops        stops
+authorization_code  stops   stops       stops           stops      stops  passes       stops
+refresh_token       stops   stops       stops           passes     stops  passes       stops
+password            stops   -           passes          passes     stops  passes       stops
+device_code         stops   -           stops           stops      stops  passes       stops
+token_exchange      stops   passes      stops           stops      stops  passes       stops
+provider_exchange   stops   -           stops           passes     stops  passes       stops
+extension           stops   -           stops           passes     stops  passes       stops
+admin_api           stops   -           stops           passes     stops  passes       stops
+`
+const [columns, ...rows] = table
+  .trim()
+  .split('\n')
+  .map((line) => line.split(/ +/))
+
+const usesSession = (way) => ['own_page', 'authorize', 'device_verification'].includes(way)
+
+/** How each requirement comes to be unmet, and how the site must start for that. */
+const breaches = {
+  enabled: {
+    breach: (site) => forEveryUser(site, (users, id) => id === 'u-spare' || users.disable(id)),
+  },
+  restriction: {
+    start: (way) => ({ origin: 'handoff', handoffTarget: usesSession(way) ? 'other' : 'web' }),
+    breach: (site) => site.reconfigure({ target: 'other' }),
+  },
+  allowedProvider: {
+    start: () => ({ origin: 'provider' }),
+    breach: (site) => site.reconfigure({ client: { identityProviderRestrictions: ['github'] } }),
+  },
+  localLogin: {
+    breach: (site) => site.reconfigure({ client: { enableLocalLogin: false } }),
+  },
+  active: {
+    breach: (site) => Object.assign(site, { isActive: false }),
+  },
+  recentEnough: {
+    async breach(site) {
+      await site.reconfigure({ client: { userSsoLifetime: 10 }, accounts: { recentSignIn: 10 } })
+      site.server.clock.advance(20)
+    },
+  },
+  secondFactor: {
+    breach: (site) => site.reconfigure({ roles: [{ name: 'Editor', requireSecondFactor: true }] }),
+  },
+}
+
+test('the table has every way in and every requirement', () => {
+  expect(rows.map(([way]) => way).sort()).toEqual(waysIn.toSorted())
+  expect(columns).toEqual(Object.keys(requirements))
+  for (const [way, ...cells] of rows) {
+    expect(cells, way).toEqual(columns.map(() => expect.stringMatching(/^(stops|passes|-)$/)))
+  }
+})
+
+describe.each(rows)('%s', (way, ...cells) => {
+  const outcomes = columns.map((name, place) => [name, cells[place]])
+
+  test('lets the user in while every requirement is met', async () => {
+    const site = await startSite()
+    const getIn = await approaches[way](site)
+    await site.reconfigure({})
+    expect(await getIn(), site.server.lastReason()).toBe(true)
+  })
+
+  test.each(outcomes.filter(([, outcome]) => outcome !== '-'))('without "%s": %s', async (name, outcome) => {
+    const { start, breach } = breaches[name]
+    const site = await startSite(start?.(way))
+    const getIn = await approaches[way](site)
+    await breach(site)
+    expect((await getIn()) ? 'passes' : 'stops', site.server.lastReason()).toBe(outcome)
+    expect(site.server.logs.filter(({ level }) => level === 'error' || level >= 50)).toEqual([])
+  })
+})
