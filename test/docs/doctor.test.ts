@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { grantsWhere } from '../../src/server/config/schema/grant-types.js'
 import { projectRoot } from '../support/cli.js'
 
 test("the doctor's page names every code", () => {
@@ -11,6 +12,7 @@ test("the doctor's page names every code", () => {
   )
   const page = readFileSync(join(projectRoot, 'docs/doctor.md'), 'utf8')
 
+  codes.push(...grantsWhere(({ risk }) => risk !== undefined).map((name) => `${name}-grant`))
   expect(codes).toContain('trust-proxy-wide')
   expect(codes.filter((code) => !page.includes(`\`${code}\``))).toEqual([])
 })

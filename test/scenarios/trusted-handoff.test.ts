@@ -179,7 +179,7 @@ test('no hand-off stands for an admin, a disabled user, or anyone who needs a se
     expect((await ask(server, { username })).body.error).toBe('access_denied')
     reasons.push(server.lastReason())
   }
-  expect(reasons).toEqual(['the user is an admin', 'the user is disabled', 'the user needs a second factor'])
+  expect(reasons).toEqual(['the user is an admin', 'the user is disabled', 'a second factor is needed'])
 })
 
 test('a request that is not permitted, or would lead elsewhere, is refused', async () => {

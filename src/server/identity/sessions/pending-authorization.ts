@@ -12,8 +12,8 @@ export interface Pending {
   readonly pushed?: { readonly id: string; readonly expiresAt: number }
   /** The sign-in that was made for this very request, if one was. */
   readonly signIn?: string
-  /** Why that sign-in was refused. The client is told so when the request resumes. */
-  readonly refusal?: string
+  /** Set if that sign-in was refused, or could not be decided. The client is told when the request resumes. */
+  readonly failure?: { readonly reason: string; readonly isOutage?: boolean }
 }
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls'>

@@ -58,7 +58,11 @@ export async function resume(
       signed: pending.signed,
       pushed: pending.pushed !== undefined,
     })
-    if (pending.refusal) throw new OAuthError('login_required', pending.refusal)
+    const { failure } = pending
+    if (failure)
+      throw failure.isOutage
+        ? new Unavailable(failure.reason)
+        : new OAuthError('login_required', failure.reason)
     if (!signedIn) return toStep(services, request, pending, browser, signInFirst)
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)

@@ -1,4 +1,5 @@
 import { OAuthError } from '../../core/oauth-error.js'
+import { Unavailable } from '../../core/unavailable.js'
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -37,7 +38,16 @@ export async function signIn(
   destination: Destination,
   ifDisabled?: () => HttpResponse,
 ): Promise<HttpResponse> {
-  const verdict = await checkSignInFor(services, attempt, destination)
+  const { pending } = destination
+  let verdict: AcceptedSignIn | UnmetRequirement
+  try {
+    verdict = await checkSignInFor(services, attempt, destination)
+  } catch (error) {
+    if (!pending || !(error instanceof Unavailable)) throw error
+    // The reason travels sealed in a URL, so it is kept short.
+    const failure = { reason: error.message.slice(0, 200), isOutage: true }
+    return context.go(services.urls.origin + resumePath(services, { ...pending, failure }))
+  }
   if (ifDisabled && verdict.outcome === 'refuse' && verdict.requirement === 'enabled') return ifDisabled()
   return context.go(await followVerdict(context, services, verdict, attempt, destination))
 }
@@ -57,13 +67,13 @@ export async function followVerdict(
 
   if (verdict.outcome === 'step') {
     savePendingSignIn(context, services, { authentication, rememberMe }, destination)
-    context.note({ event: 'sign-in needs a step', reason: verdict.reason })
+    context.note({ event: `${verdict.step.replace(/[A-Z]/g, ' $&').toLowerCase()} asked for` })
     return urls.url(verdict.step, { returnUrl })
   }
   if (verdict.outcome === 'refuse') {
     const { reason } = verdict
     context.note({ event: 'sign-in failed', reason })
-    if (pending) return urls.origin + resumePath(services, { ...pending, refusal: reason })
+    if (pending) return urls.origin + resumePath(services, { ...pending, failure: { reason } })
     throw new OAuthError('access_denied', 'this account cannot sign in here', { status: 403, reason })
   }
 

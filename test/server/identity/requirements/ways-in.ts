@@ -14,7 +14,7 @@ import { callbackFrom, exchange, leaveFor } from '../../../support/providers/jou
 import { orders, password, standardConfig, startServer, web } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { outcomeOf, passwordTokens } from '../../oauth/requests.js'
-import { addApp, nextCode, openAs, softPasskey, submitPasskey } from '../factors/factors.js'
+import { addApp, nextCode, softPasskey, submitPasskey } from '../factors/factors.js'
 
 const scope = 'openid products.read offline_access'
 
@@ -130,7 +130,7 @@ export const approaches = {
   },
   async passkey(site) {
     const passkey = softPasskey(site.server)
-    const { page: form } = await openAs(site.server, 'ada', '/account/factors/passkey')
+    const form = await (await signedIn(site)).open('/account/factors/passkey')
     await submitPasskey(form, passkey.create(form), { name: 'Laptop' })
     const { browser, page } = await atLoginPage(site)
     return opensSession(browser, () => submitPasskey(page, passkey.get(page)))

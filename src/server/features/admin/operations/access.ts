@@ -52,5 +52,6 @@ async function objectionToPerson(
   if (!user?.roles.includes(adminRole)) return `this needs the role ${adminRole}`
   const authentication = authenticationIn(claims, subject)
   const verdict = await checkSignIn(services, { way: 'admin_api', user, authentication, client, scopes })
-  return verdict.outcome === 'met' ? undefined : verdict.reason
+  if (verdict.outcome === 'met') return undefined
+  return verdict.requirement === 'secondFactor' ? 'this needs a sign-in with a second factor' : verdict.reason
 }
