@@ -24,10 +24,10 @@ export async function serverRoutes() {
   const routes = allRoutes(node)
   await node.stop()
 
-  const requests = routes.flatMap(({ name, provider, alias, methods, takesAll }) => {
+  const requests = routes.flatMap(({ name, provider, alias, methods, catchAll }) => {
     const own = node.services.urls.path(name, { provider: provider && '{provider}' })
     if (name === 'adminApi') return operations.map(({ method, path }) => ({ method, path: own + path }))
-    const paths = [own, alias, takesAll && `${own}/*`].filter(Boolean)
+    const paths = [own, alias, catchAll && `${own}/*`].filter(Boolean)
     return paths.flatMap((path) => methods.map((method) => ({ method, path })))
   })
   return [...new Set(requests.map(({ path }) => path))].sort().map((path) => {

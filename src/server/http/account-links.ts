@@ -2,7 +2,7 @@ import type { Query, RouteName } from '../core/urls.js'
 import type { RequestContext } from './page-route.js'
 import type { Needs } from './services.js'
 
-/** Links and forms between the account pages. They hand on a language that an app asked for by `ui_locales`. */
+/** Builds links and forms between the account pages. They keep the language that an app asked for in `ui_locales`. */
 export function accountLinks({ urls }: Needs<'urls'>, { params, texts, formToken, go }: RequestContext) {
   const language = { ui_locales: params.has('ui_locales') ? texts.language : undefined }
   const path = (route: RouteName, query?: Query) => urls.path(route, { ...query, ...language })

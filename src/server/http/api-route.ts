@@ -16,23 +16,23 @@ import { textsOf } from './language.js'
 import { type HttpRequest, type HttpResponse, json, noCache, type Route } from './route.js'
 import type { Services } from './services.js'
 
-export interface ApiCall extends HttpRequest {
+export interface ApiRequest extends HttpRequest {
   readonly principal: Principal
-  /** The JSON object that was sent. */
+  /** Parses the body, and throws unless it is a JSON object. */
   json(): Readonly<Record<string, unknown>>
 }
 
 interface ApiRoute<Result>
-  extends Pick<Route, 'name' | 'provider' | 'exists' | 'methods' | 'policy' | 'takesAll' | 'bodyLimit'> {
-  handle(protocolRequest: ApiCall): Promise<Result>
+  extends Pick<Route, 'name' | 'provider' | 'exists' | 'methods' | 'policy' | 'catchAll' | 'bodyLimit'> {
+  handle(request: ApiRequest): Promise<Result>
 }
 
-/** As `guardedRoute`, for a handler that gives a JSON answer, or nothing for 204. */
+/** Like `guardedRoute`, but the handler returns a value to send as JSON, or undefined for 204. */
 export const apiRoute = (services: Services, { handle, ...route }: ApiRoute<object | undefined>): Route =>
   guardedRoute(services, {
     ...route,
-    async handle(protocolRequest) {
-      const result = await handle(protocolRequest)
+    async handle(request) {
+      const result = await handle(request)
       return result ? json(200, result) : { status: 204, headers: noCache }
     },
   })
@@ -42,10 +42,10 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
   ...route,
   cors: true,
   async handle(httpRequest) {
-    // The exchange leaves this check to a route that takes all.
+    // The exchange leaves this check to a catch-all route.
     requireMethod(httpRequest, route.methods)
 
-    const { principal, refusal } = await judge(services, httpRequest, route.policy)
+    const { principal, refusal } = await askGuard(services, httpRequest, route.policy)
     httpRequest.note({ clientId: principal.clientId, sub: principal.subject })
     if (refusal) return withRequestId(refusal, httpRequest)
 
@@ -53,15 +53,15 @@ export const guardedRoute = (services: Services, { handle, ...route }: ApiRoute<
       return await handle({ ...httpRequest, principal, json: () => objectIn(httpRequest) })
     } catch (error) {
       if (error instanceof InvalidInput) return invalid(services, httpRequest, error)
-      if (error instanceof ConfigError) return misshapen(httpRequest, error)
+      if (error instanceof ConfigError) return invalidShape(httpRequest, error)
       throw error
     }
   },
   fail: asProblem,
 })
 
-/** What `server.guard` decides, with a refusal's reasons noted under this request's id. */
-async function judge({ guard, urls }: Services, httpRequest: HttpRequest, policy: Policy) {
+/** Asks `server.guard` for a decision. The reasons for a refusal go to this request's log line. */
+async function askGuard({ guard, urls }: Services, httpRequest: HttpRequest, policy: Policy) {
   const { method, path, headers, address, certificate } = httpRequest
   const credentials = ['authorization', 'dpop'].flatMap((name) =>
     headers[name] ? [[name, String(headers[name])] as [string, string]] : [],
@@ -108,12 +108,12 @@ function invalid(services: Services, httpRequest: HttpRequest, { faults }: Inval
   const texts = textsOf(services, { ...httpRequest, body: '' })
   const errors = faults.map((fault) => ({ ...fault, message: describeFault(fault, texts.faults) }))
   const { status, headers } = refusalOf(faults)
-  // The request is well formed. It is the present state that forbids it.
+  // Removing the last admin is a valid request that the current state forbids, so it gets 409.
   const isConflict = faults.some(({ code }) => code === 'LastAdmin')
   return problemByField(httpRequest, errors, isConflict ? 409 : status, headers)
 }
 
-function misshapen(httpRequest: HttpRequest, { problems }: ConfigError): HttpResponse {
+function invalidShape(httpRequest: HttpRequest, { problems }: ConfigError): HttpResponse {
   const errors = problems.map(({ path, message }) => ({
     field: formatPath(path) || '$',
     code: 'InvalidValue',

@@ -2,12 +2,12 @@ import type { Facts } from '../core/log.js'
 import type { Entries } from '../core/params.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
 
-/** The browser that brings a request, with nothing of HTTP left in it. */
+/** What the protocol rules need to know about a browser's request, free of HTTP details. */
 export interface BrowserRequest {
-  /** The request's, by which an operator finds why it was refused. */
+  /** The request id, by which an operator finds out why the request was refused. */
   readonly id: string
   readonly signedIn: SignedIn | undefined
-  /** A POST from another site comes without a Lax cookie. The GET that it is redirected to has it. */
+  /** True for a cross-site POST, which comes without Lax cookies. A redirect to a GET brings them back. */
   readonly mayHideSession: boolean
   note(facts: Facts): void
 }

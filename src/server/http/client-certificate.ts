@@ -13,7 +13,7 @@ export function callersCertificate({ mutualTls, trustProxy }: Settings) {
   return (request: CertificateSource): X509Certificate | undefined => presentedBy(request).certificate
 }
 
-/** The same for the server's own routes, which take no certificate unless mutual TLS is on. */
+/** Like `callersCertificate`, for the server's own routes. They ignore certificates unless mutual TLS is on. */
 export function clientCertificate(
   settings: Settings,
 ): (request: IncomingMessage) => X509Certificate | undefined {

@@ -19,13 +19,16 @@ export type CookieName = keyof typeof kinds
 
 export interface CookieJar {
   get(cookie: CookieName): string | undefined
-  /** Undefined deletes it, but only if it was sent: a browser that held it back may hold a live session. */
+  /**
+   * Undefined deletes the cookie, but only if the browser sent it. A browser that withheld it may still have
+   * a live session.
+   */
   set(cookie: CookieName, value: string | undefined, maxAge?: number): void
   /** The `Set-Cookie` values for what was set. */
   changes(): string[]
 }
 
-/** The prefixes keep plain HTTP, and with `__Host-` a sibling domain too, from planting a cookie. */
+/** The prefixes stop a plain HTTP site from planting a cookie. `__Host-` stops a sibling domain too. */
 export const cookieName = ({ isSecure, base }: Urls, cookie: CookieName): string =>
   (isSecure ? (base ? '__Secure-' : '__Host-') : '') + kinds[cookie].name
 

@@ -6,7 +6,7 @@ type Request = Pick<HttpRequest, 'method' | 'headers'>
 export const isPreflight = ({ method, headers }: Request): boolean =>
   method === 'OPTIONS' && headers['access-control-request-method'] !== undefined
 
-/** An origin that any client lists may read the answer, but never with cookies. Others are told nothing. */
+/** An origin that some client lists may read responses, but never with cookies. Other origins may not. */
 export function corsHeaders({ corsOrigins }: Registry, request: Request): Record<string, string> {
   const { origin, 'access-control-request-headers': wanted } = request.headers
   if (!origin || !corsOrigins.has(origin.toLowerCase())) return { vary: 'Origin' }

@@ -14,7 +14,7 @@ export function formToken({ vault }: Needs<'vault'>, cookies: CookieJar, session
   return vault.mac('form', `${sessionId}.${secret}`)
 }
 
-/** Both the browser's word on where the form came from and the token must hold. */
+/** The browser's headers must say that the form came from this origin, and the token must match. */
 export function isOwnForm(
   { headers }: HttpRequest,
   origin: string,

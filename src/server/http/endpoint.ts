@@ -7,14 +7,14 @@ import { json, noCache, type Route } from './route.js'
 import type { Services } from './services.js'
 
 export interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy' | 'cors'> {
-  /** Default: 200. */
+  /** The status of a successful response. The default is 200. */
   readonly status?: number
-  /** Some callers read no error unless its status is 400 (RFC 6749 §5.2). */
+  /** Sends 400 in place of 405 and 415, because some callers read an error only then (RFC 6749 §5.2). */
   readonly refusesWith400?: boolean
   rule(protocolRequest: ProtocolRequest, services: Services): Promise<object | undefined>
 }
 
-/** A route that takes a form and answers in JSON. Parameters in the query are never read. */
+/** A route that takes a form and responds with JSON. Parameters in the query are never read. */
 export function endpoint(
   services: Services,
   { rule, status = 200, refusesWith400, ...route }: Endpoint,
@@ -31,7 +31,7 @@ export function endpoint(
     alias: alias?.pathname,
     async handle(request) {
       const { method, path, headers, certificate, address } = request
-      // The rule finds out which client is calling, and says so before it changes anything.
+      // The client is not known yet. The rule notes its id after authenticating it, and before any change.
       const actor = {
         via: 'token' as const,
         address,

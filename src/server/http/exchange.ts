@@ -10,7 +10,7 @@ import type { HttpRequest, HttpResponse, RegisteredRoute } from './route.js'
 import { decodeParams } from './router.js'
 import type { Services } from './services.js'
 
-type Notes = Record<string, Facts[string]>
+type LogFields = Record<string, Facts[string]>
 
 /** What it takes to refuse a request. There is no `path` if no route matched. */
 type Refuser = Pick<RegisteredRoute, 'fail' | 'cors'> & { readonly path?: string }
@@ -19,7 +19,7 @@ type Refuser = Pick<RegisteredRoute, 'fail' | 'cors'> & { readonly path?: string
 export function createExchange(services: Services) {
   const { settings, urls, changes, registry, metrics, log } = services
   const certificateOf = clientCertificate(settings)
-  const everyAnswer = {
+  const commonHeaders = {
     'x-content-type-options': 'nosniff',
     ...(urls.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
   }
@@ -48,7 +48,7 @@ export function createExchange(services: Services) {
     { status, headers, body }: HttpResponse,
     facts: Facts,
   ): void {
-    reply.code(status).headers(everyAnswer).header('x-request-id', request.id).headers(headers).send(body)
+    reply.code(status).headers(commonHeaders).header('x-request-id', request.id).headers(headers).send(body)
     // The query is left out: it can hold a code or a token.
     const path = route.path ?? request.originalUrl.split('?', 1)[0]?.slice(0, 200)
     const line = {
@@ -79,7 +79,7 @@ export function createExchange(services: Services) {
       reply,
       route.fail(
         failure,
-        incomingFrom(request, () => {}),
+        httpRequestFrom(request, () => {}),
       ),
       {
         ...facts,
@@ -90,7 +90,7 @@ export function createExchange(services: Services) {
   }
 
   function serve(route: RegisteredRoute, request: FastifyRequest, reply: FastifyReply): Promise<void> {
-    const facts: Notes = {}
+    const facts: LogFields = {}
     if (!isTracing() || probes.has(route.path)) return respond(route, request, reply, facts)
 
     const { id, method, headers } = request
@@ -104,7 +104,7 @@ export function createExchange(services: Services) {
     route: RegisteredRoute,
     request: FastifyRequest,
     reply: FastifyReply,
-    facts: Notes,
+    facts: LogFields,
   ): Promise<void> {
     const startedAt = performance.now()
     try {
@@ -112,16 +112,16 @@ export function createExchange(services: Services) {
       if (!pathParams || (route.exists && !(await route.exists(pathParams)))) return notFound(request, reply)
       if (route.cors && isPreflight(request))
         return send(route, request, reply, { status: 204, headers: corsFor(route, request) }, {})
-      if (!route.takesAll) requireMethod(request, route.methods)
+      if (!route.catchAll) requireMethod(request, route.methods)
       if (!route.outlivesDatabase) await changes.requireCurrent()
-      const answer = await route.handle(
-        incomingFrom(request, (added) => Object.assign(facts, added), pathParams),
+      const response = await route.handle(
+        httpRequestFrom(request, (added) => Object.assign(facts, added), pathParams),
       )
       // Requests that came together are answered together: waking the peer for each answer costs more than the write.
       await setImmediate()
       reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
-      send(route, request, reply, answer, facts)
+      send(route, request, reply, response, facts)
     } catch (error) {
       const failure = failureFrom(error, settings.limits.body)
       facts.error = failure.code
@@ -130,7 +130,7 @@ export function createExchange(services: Services) {
     metrics?.time(route.path, (performance.now() - startedAt) / 1000)
   }
 
-  function incomingFrom(request: FastifyRequest, note: HttpRequest['note'], pathParams = {}): HttpRequest {
+  function httpRequestFrom(request: FastifyRequest, note: HttpRequest['note'], pathParams = {}): HttpRequest {
     const { id, method, originalUrl: url, headers, body, ip } = request
     const mark = url.includes('?') ? url.indexOf('?') : url.length
     return {

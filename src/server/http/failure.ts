@@ -5,7 +5,7 @@ import { OAuthError } from '../core/oauth-error.js'
 import { Unavailable } from '../core/unavailable.js'
 import { type HttpRequest, type HttpResponse, json, noCache } from './route.js'
 
-/** Anything that went wrong, with what the caller may be told apart from what only the operator may. */
+/** Anything that went wrong. `description` goes to the caller, and `reason` only to the operator. */
 export interface Failure {
   readonly status: number
   readonly code: string
@@ -40,7 +40,7 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
     const { status, code, description, headers } = error
     return { status, code, description, reason, headers }
   }
-  // One that no form was waiting for, as when the user is deleted while their request is under way.
+  // No form caught this error. That happens when, say, the user is deleted during their request.
   if (error instanceof InvalidInput) return badRequest(400, reason)
   if (error instanceof Unavailable) {
     const description = 'the server cannot answer right now; try again shortly'
@@ -52,7 +52,7 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
       headers: { 'retry-after': '5' },
     }
   }
-  // Fastify's own refusals, while it reads the request.
+  // Fastify sets `statusCode` on the errors that it raises while it reads a request.
   const { statusCode = 500 }: { statusCode?: number } = Object(error)
   if (statusCode === 413)
     return badRequest(413, `the body is larger than ${bodyLimit} bytes (limits.${setting})`)
@@ -67,11 +67,11 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
   }
 }
 
-/** RFC 6749 §5.2, with the id by which an operator finds the reason. */
+/** An OAuth error response (RFC 6749 §5.2). The request id lets an operator find the reason. */
 export const asOAuthError = ({ status, code, description }: Failure, { id }: HttpRequest): HttpResponse =>
   json(status, { error: code, error_description: description, request_id: id })
 
-/** RFC 9457. */
+/** A problem details response (RFC 9457). */
 export const asProblem = (
   { status, description }: Failure,
   { id: requestId }: Partial<Pick<HttpRequest, 'id'>>,

@@ -9,7 +9,7 @@ import type { Page, View } from '../ui/view.js'
 import { type HttpResponse, noCache } from './route.js'
 import type { Needs } from './services.js'
 
-/** A source expression cannot name an IPv6 address, so such a URL is allowed by its scheme. */
+/** A CSP source cannot name an IPv6 address, so such a URL is allowed by its scheme. */
 function sourcesOf(origins: readonly string[] = []): string {
   const sources = origins
     .map((url) => new URL(url))
@@ -67,7 +67,10 @@ export function html(services: Dependencies, view: View, texts: Texts, status = 
 const escapeHtml = (value: unknown) =>
   String(value ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
 
-/** What the `pages` hook makes of it. If the hook fails, people can still sign in by the standard page. */
+/**
+ * Returns the `pages` hook's version of a page. If the hook fails, the standard page is shown, so people can
+ * still sign in.
+ */
 function replacement(
   { settings, log }: Dependencies,
   { name, data }: View,
@@ -85,24 +88,24 @@ function replacement(
       language,
       stylesheet,
       title: page.title,
-      // A copy in plain values, so that a hook can neither reach nor change anything of the server's.
+      // The hook gets a copy in plain values, so that it cannot reach or change the server's state.
       data: JSON.parse(JSON.stringify(data)),
       content: renderToString(contentOf(page)),
       contentSecurityPolicy,
       escapeHtml,
     })
-    // It is refused below, but a rejection that nobody handles would end the process.
+    // A promise is refused below, but an unhandled rejection would end the process.
     if (made instanceof Promise) made.catch(() => {})
-    const { data: answer, success } = pageAnswerSchema.safeParse(made)
+    const { data: replaced, success } = pageAnswerSchema.safeParse(made)
     if (!success) throw new Error('expected HTML, { html, contentSecurityPolicy } or nothing, and no promise')
-    return typeof answer === 'string' ? { html: answer, contentSecurityPolicy } : answer
+    return typeof replaced === 'string' ? { html: replaced, contentSecurityPolicy } : replaced
   } catch (error) {
     log.error({ page: name, reason: messageOf(error) }, 'the pages hook failed')
     return undefined
   }
 }
 
-/** After a POST it is 303, so that a browser never posts a password on (RFC 9700 §4.12). */
+/** After a POST the status is 303, so that the browser never sends a password again (RFC 9700 §4.12). */
 export const redirect = (url: string, method: string): HttpResponse => ({
   status: method === 'POST' ? 303 : 302,
   headers: {

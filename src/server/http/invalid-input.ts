@@ -7,7 +7,7 @@ interface Refusal extends HttpResponse {
   readonly reason: string
 }
 
-/** How a page or the API answers these faults, and what the log says of them. */
+/** The status, headers and log reason with which a page or the API refuses these faults. */
 export function refusalOf(faults: readonly Fault[]): Refusal {
   const isThrottled = faults.some(({ code }) => code === 'TooManyTries')
   return {
@@ -23,6 +23,6 @@ export function showRefused(
   { status, headers, reason }: Refusal,
 ): HttpResponse {
   context.note({ reason })
-  const answer = context.show(page, status)
-  return { ...answer, headers: { ...answer.headers, ...headers } }
+  const response = context.show(page, status)
+  return { ...response, headers: { ...response.headers, ...headers } }
 }

@@ -6,17 +6,20 @@ import type { Needs } from './services.js'
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls'>
 
-/** By the `ui_locales` of this request or of the one that waits behind it, and then by `Accept-Language`. */
+/**
+ * Picks the language by the `ui_locales` of this request, then of the pending authorize request, then by
+ * `Accept-Language`.
+ */
 export function textsOf(
   services: Dependencies,
   { query, body, headers }: Pick<HttpRequest, 'query' | 'body' | 'headers'>,
 ): Texts {
   const params = new URLSearchParams(`${body}&${query}`)
-  const asked = params.get('ui_locales') || waitingLocales(services, params) || ''
+  const asked = params.get('ui_locales') || pendingLocales(services, params) || ''
   return textsFor(...asked.split(' ', 20), ...acceptedLanguages(headers['accept-language'] ?? ''))
 }
 
-function waitingLocales(services: Dependencies, params: URLSearchParams): string | undefined {
+function pendingLocales(services: Dependencies, params: URLSearchParams): string | undefined {
   const sealed = params.get('pending')
   const returnUrl = params.get('returnUrl') ?? params.get('ReturnUrl')
   try {
@@ -25,7 +28,7 @@ function waitingLocales(services: Dependencies, params: URLSearchParams): string
     const pending = pendingBehind(services, returnUrl)
     return localesIn(pending?.entries ?? new URL(returnUrl, services.urls.origin).searchParams)
   } catch {
-    // The page that says so needs a language too.
+    // The pending request is invalid. The page that reports this still needs a language.
     return undefined
   }
 }
@@ -33,7 +36,7 @@ function waitingLocales(services: Dependencies, params: URLSearchParams): string
 const localesIn = (entries: Iterable<readonly [string, string]> = []) =>
   [...entries].find(([name]) => name === 'ui_locales')?.[1]
 
-/** RFC 9110 §12.5.4, best first. */
+/** Lists the languages of `Accept-Language`, the preferred one first (RFC 9110 §12.5.4). */
 const acceptedLanguages = (header: string): string[] =>
   header
     .split(',', 20)

@@ -9,7 +9,7 @@ import { SetupError } from '../core/setup-error.js'
 import { scrapeListener } from './scrape.js'
 import type { Needs } from './services.js'
 
-interface Address {
+interface ListenAddress {
   readonly host: string
   readonly port: number
   /** The setting that names the port. */
@@ -17,16 +17,16 @@ interface Address {
 }
 
 const options = {
-  // A sealed authorize request with the longest state, scope and nonce is more than Node's 16 KiB.
+  // A sealed authorize request with the longest state, scope and nonce exceeds Node's default of 16 KiB.
   maxHeaderSize: 65_536,
   headersTimeout: 15_000,
   requestTimeout: 30_000,
   connectionsCheckingInterval: 5000,
-  // Longer than load balancers keep an idle connection, so that they never reuse one that is closing.
+  // This outlasts a load balancer's idle timeout, so that it never reuses a connection that is closing.
   keepAliveTimeout: 72_000,
 }
 
-/** The sockets of a standalone server: one, and more if mutual TLS or the metrics have a port of their own. */
+/** Creates the listeners of a standalone server. Mutual TLS and the metrics can each have a port of their own. */
 export function createListeners(
   { settings, log, metrics }: Needs<'settings' | 'log' | 'metrics'>,
   handler: RequestListener,
@@ -68,14 +68,14 @@ function createListener(tls: Settings['tls'], requestCert: boolean, handler: Req
   if (!tls) return createHttpServer(options, handler)
   try {
     const [cert, key] = [readFileSync(tls.cert), readFileSync(tls.key)]
-    // Any client certificate gets through the handshake. Whether it proves anything is decided for each client.
+    // The handshake accepts any client certificate. It is checked later, against the client that presents it.
     return createHttpsServer({ ...options, cert, key, requestCert, rejectUnauthorized: false }, handler)
   } catch (error) {
     throw new SetupError(`tls: cannot use this certificate and key: ${messageOf(error)}`)
   }
 }
 
-/** Loopback and the issuer's port, unless the config says otherwise. */
+/** The server listens on loopback and on the issuer's port, unless the config says otherwise. */
 function listenAddress({ issuer, listen }: Settings): { host: string; port: number } {
   const { hostname, port, protocol } = new URL(issuer)
   const loopback = /^(?:127(?:\.\d+){3}|\[::1\])$/.test(hostname)
@@ -87,7 +87,7 @@ function listenAddress({ issuer, listen }: Settings): { host: string; port: numb
   }
 }
 
-function listenFailure(error: unknown, { host, port, key }: Address): SetupError {
+function listenFailure(error: unknown, { host, port, key }: ListenAddress): SetupError {
   const keys = key === 'listen.port' ? `"issuer" or "${key}"` : `"${key}"`
   const causes: Readonly<Record<string, string>> = {
     EADDRINUSE: `the port is already in use. Stop what holds it, or choose another in ${keys}.`,

@@ -18,14 +18,14 @@ function asSent(body: unknown, contentType: string | undefined): string | Buffer
   return isJson(contentType) ? JSON.stringify(body) : stringify(body as ParsedUrlQueryInput)
 }
 
-/** Makes `app` servable from inside another framework. Call it before the app is ready. */
+/** Lets another framework, the host, serve `app`. Call this before the app is ready. */
 export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute[]) {
   const routesAt = createRouter(routes)
   const events = new EventEmitter()
-  let underWay = 0
+  let running = 0
   let isClosing = false
 
-  // A host's body parser may have drained the stream already, so the body is put together again.
+  // The host's body parser may have read the stream already. In that case the body is serialized again.
   app.addHook('preParsing', (request, _reply, payload, done) => {
     const { readableEnded, body = '', headers }: HostRequest = request.raw
     if (!readableEnded) return done(null, payload)
@@ -48,8 +48,8 @@ export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute
 
   function owns(url: string): boolean | Promise<boolean> {
     const [match] = routesAt(url)
-    // A path below a route that takes all is ours even if it cannot be decoded.
-    if (!match) return routesAt(url.replaceAll('%', '%25')).some(({ entry }) => entry.takesAll)
+    // A path below a catch-all route is ours even if it cannot be decoded.
+    if (!match) return routesAt(url.replaceAll('%', '%25')).some(({ entry }) => entry.catchAll)
     if (!match.entry.exists) return true
     const lookUp = async () => (await match.entry.exists?.(match.pathParams)) === true
     // If the look-up fails, the route repeats it and reports the failure. Once we have closed, the host is left alone.
@@ -62,17 +62,17 @@ export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute
       return
     }
     request.url = url
-    underWay++
-    response.once('close', () => --underWay === 0 && events.emit('idle'))
+    running++
+    response.once('close', () => --running === 0 && events.emit('idle'))
     app.routing(request, response)
   }
 
   return {
     handler,
-    /** Turns newcomers away, and waits for the requests under way, for at most `grace` milliseconds. */
+    /** Refuses new requests, and waits at most `grace` milliseconds for the running ones. */
     async drain(grace: number): Promise<void> {
       isClosing = true
-      if (underWay > 0) await once(events, 'idle', { signal: AbortSignal.timeout(grace) }).catch(() => {})
+      if (running > 0) await once(events, 'idle', { signal: AbortSignal.timeout(grace) }).catch(() => {})
     },
   }
 }

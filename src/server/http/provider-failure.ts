@@ -4,7 +4,7 @@ import { ProviderFailure } from '../identity/providers/kit/provider.js'
 import type { RequestContext } from './page-route.js'
 import type { HttpResponse } from './route.js'
 
-/** A failure leads to a page of its own, at a URL that holds no code and can be reloaded. */
+/** Runs `work`. If the provider fails, it redirects to a page whose URL holds no code and is safe to reload. */
 export async function orFailurePage(
   context: RequestContext,
   provider: Pick<Provider, 'name'>,
@@ -25,7 +25,7 @@ export async function orFailurePage(
   }
 }
 
-/** The problem that such a URL names. */
+/** Reads the problem that the failure page's URL names. */
 export function problemIn({ params, texts }: RequestContext): ProviderProblem | undefined {
   const named = params.optional('failed') ?? ''
   return Object.hasOwn(texts.providers.problems, named) ? (named as ProviderProblem) : undefined

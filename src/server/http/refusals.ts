@@ -3,7 +3,7 @@ import type { Facts } from '../core/log.js'
 import type { HttpRequest, Route } from './route.js'
 import type { Needs } from './services.js'
 
-/** Steps of a protocol that are spelled as errors (RFC 8628 §3.5, RFC 9449 §8, OIDC Core §3.1.2.6). */
+/** These errors are normal protocol steps, not refusals (RFC 8628 §3.5, RFC 9449 §8, OIDC Core §3.1.2.6). */
 const routine: readonly unknown[] = ['authorization_pending', 'slow_down', 'use_dpop_nonce', 'login_required']
 
 const failedSignIns: readonly unknown[] = [
@@ -15,16 +15,16 @@ const failedSignIns: readonly unknown[] = [
 
 const textOf = (fact: Facts[string]) => fact?.toString().slice(0, 1000)
 
-interface Place {
-  /** As it is registered. What was sent could hold anything. */
+interface Source {
+  /** The route's path template. The path that was sent is not stored, because it could hold anything. */
   readonly path?: string
   readonly via: Channel
 }
 
-/** Keeps a refusal under its request id, with what the request's log line says of it. */
+/** Records a refusal in the audit trail under its request id, with the fields of its log line. */
 export function recordRefusal(
   { audit }: Needs<'audit'>,
-  { path, via }: Place,
+  { path, via }: Source,
   { id: requestId, method, address }: HttpRequest,
   status: number,
   { event, error, reason = event, sub, subject, clientId, grantType, original }: Facts,
@@ -33,7 +33,7 @@ export function recordRefusal(
   audit.recordFailure(
     {
       type: failedSignIns.includes(event) ? 'sign-in.failed' : 'request.refused',
-      // Whom the request named. It may not have proved to be them, so they are not its actor.
+      // The request only named this user and may have proved nothing, so they are not recorded as the actor.
       userId: textOf(sub ?? subject),
       clientId: textOf(clientId),
       details: { method, path, status, error, reason: textOf(reason), grantType, original },
@@ -48,13 +48,13 @@ function channelOf({ urls }: Needs<'urls'>, route: Route, path: string): Channel
   return isBelow('/admin') ? 'console' : (route.via ?? 'api')
 }
 
-/** The same route, with each of its refusals kept, whether that was thrown, answered or sent on by a redirect. */
+/** Wraps a route so that every refusal is recorded, whether it is thrown, returned or sent as a redirect. */
 export function recordingRefusals(services: Needs<'audit' | 'urls'>, route: Route, path: string): Route {
-  // A probe's "not ready" refuses nobody.
+  // A health probe that reports "not ready" has not refused anybody.
   if (route.name === 'live' || route.name === 'ready') return route
 
-  const place = { path, via: channelOf(services, route, path) }
-  // `fail` is given another `Incoming` than `handle` was, with the same headers.
+  const source = { path, via: channelOf(services, route, path) }
+  // `handle` and `fail` get different request objects. Those share their headers, which can serve as the key.
   const notedBeforeFailure = new WeakMap<HttpRequest['headers'], Facts>()
 
   return {
@@ -63,27 +63,27 @@ export function recordingRefusals(services: Needs<'audit' | 'urls'>, route: Rout
       const facts: Record<string, Facts[string]> = {}
       const note = (added: Facts) => request.note(Object.assign(facts, added))
       try {
-        const answer = await route.handle({ ...request, note })
-        if (answer.status >= 400 || facts.error !== undefined) {
-          const challenge = answer.headers['www-authenticate']?.toString()
+        const response = await route.handle({ ...request, note })
+        if (response.status >= 400 || facts.error !== undefined) {
+          const challenge = response.headers['www-authenticate']?.toString()
           const reason = facts.reason ?? facts.event ?? challenge
-          recordRefusal(services, place, request, answer.status, { ...facts, reason })
+          recordRefusal(services, source, request, response.status, { ...facts, reason })
         }
-        return answer
+        return response
       } catch (error) {
         notedBeforeFailure.set(request.headers, facts)
         throw error
       }
     },
     fail(failure, request) {
-      const answer = route.fail(failure, request)
+      const response = route.fail(failure, request)
       const facts = {
         ...notedBeforeFailure.get(request.headers),
         error: failure.code,
         reason: failure.reason,
       }
-      recordRefusal(services, place, request, answer.status, facts)
-      return answer
+      recordRefusal(services, source, request, response.status, facts)
+      return response
     },
   }
 }

@@ -12,20 +12,20 @@ export type PathParams = Readonly<Record<string, string>>
 export interface HttpRequest {
   readonly id: string
   readonly method: string
-  /** As it was sent, in whatever letter case. */
+  /** The path as it was sent: not decoded, and in any letter case. */
   readonly path: string
   /** The decoded values of the `{name}` parts of the route's path. */
   readonly pathParams: PathParams
-  /** Without the "?". */
+  /** The query string, without the "?". */
   readonly query: string
   readonly headers: IncomingHttpHeaders
   readonly body: string
-  /** The caller's, as far as `trustProxy` lets a proxy vouch for it. */
+  /** The caller's IP address. It comes from a forwarded header only if the peer is in `trustProxy`. */
   readonly address: string
-  /** Of the connection's other end, which may be that proxy. */
+  /** The IP address at the other end of the connection, which may be a proxy. */
   readonly peer: string | undefined
   readonly certificate: X509Certificate | undefined
-  /** Adds to the request's log line. */
+  /** Adds fields to the request's log line. */
   note(facts: Facts): void
 }
 
@@ -46,23 +46,23 @@ export interface Route {
    * unknown path: it gets 404, or goes on to the app that the server is mounted in.
    */
   exists?(pathParams: PathParams): boolean | Promise<boolean>
-  /** From the root of the site, for a second address of the route. */
+  /** A second path for the route, from the root of the site. */
   readonly alias?: string | undefined
-  /** Whether scripts of the clients' origins may call it. */
+  /** Whether scripts on the clients' allowed origins may call the route. */
   readonly cors?: boolean
   readonly methods: readonly Method[]
-  /** Takes every other method too, and every path below its own. */
-  readonly takesAll?: boolean
-  /** The one of `limits` that applies. Default: `body`. */
+  /** The route also gets every other method, and every path below its own. */
+  readonly catchAll?: boolean
+  /** Which setting in `limits` bounds the body. The default is `body`. */
   readonly bodyLimit?: 'body' | 'adminBody'
-  /** Who may call. `anyone` where the protocol has its own way of authenticating the caller. */
+  /** Who may call the route. It is `anyone` where the protocol authenticates the caller itself. */
   readonly policy: Policy
-  /** How the audit trail says that its callers came. Default: `api`. */
+  /** The channel that the audit trail records for the route's callers. The default is `api`. */
   readonly via?: Channel
-  /** Answers even while this node cannot read the changes log. */
+  /** The route keeps working while this node cannot read the changes log. */
   readonly outlivesDatabase?: boolean
   handle(request: HttpRequest): HttpResponse | Promise<HttpResponse>
-  /** Puts a failure in the form that this route's callers read. */
+  /** Turns a failure into the format that this route's callers expect. */
   fail(failure: Failure, request: HttpRequest): HttpResponse
 }
 

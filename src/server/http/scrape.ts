@@ -10,11 +10,11 @@ const needsToken = badRequest(401, 'send metrics.token as a bearer token', {
 })
 
 function refusal(failure: Failure, id: string | undefined): HttpResponse {
-  const answer = asProblem(failure, { id })
-  return { ...answer, headers: { ...answer.headers, ...failure.headers } }
+  const response = asProblem(failure, { id })
+  return { ...response, headers: { ...response.headers, ...failure.headers } }
 }
 
-/** The metrics, for a caller that shows `token`, if there is one. */
+/** Responds with the metrics. If `token` is set, the caller must send it as a bearer token. */
 export async function scrape(
   metrics: Metrics,
   token: string | undefined,
@@ -29,13 +29,13 @@ export async function scrape(
   }
 }
 
-/** Serves `metrics.listen`, which has this one address. */
+/** Serves the port of `metrics.listen`, which has only this one path. */
 export const scrapeListener =
   (metrics: Metrics, token: string | undefined): RequestListener =>
   async ({ method, url = '', headers }, response) => {
     const isScrape = (method === 'GET' || method === 'HEAD') && url.split('?', 1)[0] === paths.metrics
-    const answer = isScrape
+    const result = isScrape
       ? await scrape(metrics, token, { headers })
       : refusal(badRequest(404, `this port serves only GET ${paths.metrics}`), undefined)
-    response.writeHead(answer.status, answer.headers).end(answer.body)
+    response.writeHead(result.status, result.headers).end(result.body)
   }

@@ -9,7 +9,7 @@ import type { Route } from './route.js'
 import { patternOf, routableUrl, routerOptions } from './router.js'
 import type { Services } from './services.js'
 
-/** How long requests under way get to finish at shutdown. */
+/** How many milliseconds running requests get to finish at shutdown. */
 const shutdownGrace = 10_000
 
 const unused = () => () => {
@@ -31,7 +31,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
     trustProxy: settings.trustProxy.length > 0 && settings.trustProxy,
     genReqId: () => randomUUID(),
     frameworkErrors: refuseUnrouted,
-    // Spares loading a validator and a serializer that nothing here uses.
+    // No route has a JSON schema, so Fastify need not load its validator and serializer.
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
   })
   app.removeAllContentTypeParsers()
@@ -42,7 +42,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   const routes = allRoutes.flatMap((route) =>
     [urls.path(route.name, { provider: route.provider }), route.alias ?? []]
       .flat()
-      .flatMap((path) => (route.takesAll ? [path, `${path}/*`] : path))
+      .flatMap((path) => (route.catchAll ? [path, `${path}/*`] : path))
       .map((path) => ({ ...recordingRefusals(services, route, path), path })),
   )
   for (const route of routes) {
@@ -56,7 +56,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
       (request, reply) => void serve(route, request, reply),
     )
   }
-  // The front page is the host's own, if there is a host.
+  // An app that mounts the server keeps its own front page.
   const mounted = mountable(
     app,
     routes.filter(({ name }) => name !== 'home'),

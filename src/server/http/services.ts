@@ -2,7 +2,7 @@ import type { Guard } from '../../guard/index.js'
 import type { Services as IdentityServices } from '../identity/services.js'
 import type { Metrics } from '../platform/telemetry/metrics.js'
 
-/** What routes work with. */
+/** The services that routes use. */
 export interface Services extends IdentityServices {
   readonly guard: Guard
   readonly metrics?: Metrics | undefined

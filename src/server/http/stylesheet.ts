@@ -11,7 +11,7 @@ export const stylesheetRoute = ({ settings }: Needs<'settings'>): Route => ({
   outlivesDatabase: true,
   handle: () => ({
     status: 200,
-    // Pages link to it by its hash, so it can be cached for good.
+    // Pages link to it with its hash in the URL, so it can be cached for ever.
     headers: {
       'content-type': 'text/css; charset=utf-8',
       'cache-control': 'public, max-age=31536000, immutable',

@@ -17,16 +17,16 @@ function contrast(one: string, other: string): number {
   return Math.max(ratio, 1 / ratio)
 }
 
-/** Black or white. Whatever the ground, one of them reaches the 4.5 to 1 of WCAG's level AA. */
-export const inkOn = (ground: string): string =>
-  contrast('#000000', ground) > contrast('#ffffff', ground) ? '#000000' : '#ffffff'
+/** Picks black or white. On any background, one of them reaches the 4.5:1 contrast of WCAG level AA. */
+export const textColorOn = (background: string): string =>
+  contrast('#000000', background) > contrast('#ffffff', background) ? '#000000' : '#ffffff'
 
-/** The colour, made only as much darker or lighter as it takes to read text in it on this ground. */
-export function readableOn(ground: string, color: string): string {
-  const [ink = 0] = levelsOf(inkOn(ground))
+/** Darkens or lightens a colour just enough for text in it to be readable on this background. */
+export function readableOn(background: string, color: string): string {
+  const [extreme = 0] = levelsOf(textColorOn(background))
   for (let share = 0; share < 1; share += 0.02) {
-    const mixed = colorOf(levelsOf(color).map((level) => level + (ink - level) * share))
-    if (contrast(mixed, ground) >= 4.6) return mixed
+    const mixed = colorOf(levelsOf(color).map((level) => level + (extreme - level) * share))
+    if (contrast(mixed, background) >= 4.6) return mixed
   }
-  return inkOn(ground)
+  return textColorOn(background)
 }

@@ -23,7 +23,10 @@ interface FieldProps {
   readonly label: string
   readonly autocomplete: string
   readonly secret?: boolean
-  /** Which keyboard a phone shows. An address is not `type="email"`, which refuses or rewrites some valid ones. */
+  /**
+   * Which keyboard a phone shows. Email fields avoid `type="email"`, which refuses or rewrites some valid
+   * email addresses.
+   */
   readonly inputMode?: 'email' | 'numeric'
   readonly value?: string | undefined
   readonly hint?: string | undefined
@@ -93,7 +96,7 @@ interface ProfileFieldsProps {
   readonly texts: Texts
 }
 
-/** The fields of `accounts.fields`. */
+/** Renders the inputs that `accounts.fields` configures. */
 export const ProfileFields = ({ fields, values, faults, texts }: ProfileFieldsProps) => (
   <>
     {fields.map(({ name, label = name, required, autocomplete }) => (
@@ -121,32 +124,32 @@ export const Checkbox = ({
   </label>
 )
 
-/** A problem that belongs to no one field. */
+/** Shows a problem that belongs to no single field. */
 export const Notice = ({ children }: WithChildren) => (
   <p class="notice" role="alert">
     {children}
   </p>
 )
 
-/** Word that something has been done. */
+/** Confirms that something has been done. */
 export const Done = ({ children }: WithChildren) => (
   <p class="done" role="status">
     {children}
   </p>
 )
 
-/** A text with each `{name}` in it filled in and set in bold, so that a language can order them as it likes. */
+/** Fills each `{name}` in a text with a bold value, so that each language can order the values as it likes. */
 export const filled = (text: string, parts: Readonly<Record<string, ComponentChildren>>): ComponentChildren =>
   text
     .split(/\{(\w+)\}/)
-    .map((piece, place) => (place % 2 === 0 ? piece : <strong key={piece}>{parts[piece]}</strong>))
+    .map((piece, index) => (index % 2 === 0 ? piece : <strong key={piece}>{parts[piece]}</strong>))
 
 /** Tells a password manager whose password this is. */
 export const PasswordOwner = ({ name }: { readonly name: string }) => (
   <input type="text" autocomplete="username" value={name} hidden readonly />
 )
 
-export const WayOn = ({ url, label }: { readonly url: string; readonly label: string }) => (
+export const NextLink = ({ url, label }: { readonly url: string; readonly label: string }) => (
   <p class="links">
     <a href={url}>{label}</a>
   </p>

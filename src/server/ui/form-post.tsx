@@ -1,11 +1,11 @@
 import { Form } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
-/** OAuth 2.0 Form Post Response Mode §2. */
+/** Posts an authorization response to the client (OAuth 2.0 Form Post Response Mode §2). */
 export const formPostPage = view('formPost', (form: FormTarget, { texts }) => ({
   title: texts.protocol.returningToApp,
   formLeavesSite: true,
-  // For silent renewal in a hidden frame.
+  // The client may load this page in a hidden frame, to renew its tokens silently.
   framedBy: [form.action],
   script: 'document.forms[0].submit()',
   content: (

@@ -1,9 +1,9 @@
 import type { Fault } from '../core/invalid-input.js'
 import type { Texts } from '../platform/i18n/index.js'
-import { errorOf, Field, filled, Notice, WayOn } from './fields.js'
+import { errorOf, Field, filled, NextLink, Notice } from './fields.js'
 import { type FormTarget, view } from './view.js'
 
-/** A form that asks for a mailed link or uses one, with why it was refused, if it was. */
+/** A form that requests or uses a mailed link. After a refusal it carries the reasons. */
 export interface LinkForm extends FormTarget {
   readonly faults: readonly Fault[]
   readonly isThrottled: boolean
@@ -37,7 +37,7 @@ export const ChoosePassword = ({ form, texts, label, focused = false }: Password
 
 interface CheckMail {
   readonly purpose: 'registration' | 'reset' | 'emailChange'
-  /** As it was typed. */
+  /** The username or email address, as the user typed it. */
   readonly name: string
   readonly backUrl: string
 }
@@ -50,7 +50,7 @@ export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: Chec
       <>
         <p class="lead">{filled(t[purpose], { name })}</p>
         <p class="lead">{t.nothingCame}</p>
-        <WayOn url={backUrl} label={purpose === 'emailChange' ? texts.account.back : backToSignIn} />
+        <NextLink url={backUrl} label={purpose === 'emailChange' ? texts.account.back : backToSignIn} />
       </>
     ),
   }
@@ -58,7 +58,7 @@ export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: Chec
 
 interface LinkExpired {
   readonly purpose: CheckMail['purpose'] | 'invitation'
-  /** Where to ask for another, if the user can. */
+  /** Where the user can request another link, if they can. */
   readonly againUrl: string | undefined
 }
 

@@ -4,11 +4,11 @@ import { Form } from './fields.js'
 import type { FormTarget } from './view.js'
 
 export interface PasskeyFormData extends FormTarget {
-  /** For `navigator.credentials`, with bytes as base64url. The answer is posted as JSON in `credential`. */
+  /** The options for `navigator.credentials`, with bytes as base64url. The result is posted as JSON in `credential`. */
   readonly options: object
 }
 
-/** Shows the form where the browser has WebAuthn, and on submit puts the authenticator's answer in it. */
+/** Shows the form if the browser has WebAuthn, and adds the authenticator's response to it on submit. */
 export const passkeyScript = `
 const box = document.querySelector('[data-passkey]')
 const form = box.querySelector('form')
@@ -46,7 +46,7 @@ if (window.PublicKeyCredential) {
 `
 
 interface PasskeyFormProps extends PasskeyFormData {
-  /** What to say if the browser gives no answer. */
+  /** The message to show if the browser returns no credential. */
   readonly failure: string
   readonly children: ComponentChildren
 }
@@ -62,7 +62,7 @@ export const PasskeyForm = ({ action, hidden, options, failure, children }: Pass
   </div>
 )
 
-/** Stays only where the form cannot show. */
+/** The script removes this notice if the browser supports passkeys. */
 export const NoPasskeys = ({ texts }: { readonly texts: Texts }) => (
   <p class="lead" data-no-passkeys>
     {texts.factors.noPasskeys}

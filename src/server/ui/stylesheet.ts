@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Settings } from '../config/schema/settings.js'
-import { inkOn, readableOn } from './brand-colors.js'
+import { readableOn, textColorOn } from './brand-colors.js'
 
 export const palette = `
 :root {
@@ -117,11 +117,11 @@ form + form { margin-top: 0.75rem; }
 [hidden] { display: none; }
 `
 
-/** Buttons take the colour as it is. Links take it as dark or as light as they must be to stay readable. */
+/** Buttons use the brand colour as it is. Links use it darkened or lightened enough to stay readable. */
 export const coloured = (color: string) => `
 :root {
   --button: ${color};
-  --on-button: ${inkOn(color)};
+  --on-button: ${textColorOn(color)};
   --accent: ${readableOn('#f3f4f1', color)};
 }
 @media (prefers-color-scheme: dark) {

@@ -9,12 +9,12 @@ export interface Page {
   readonly content: ComponentChildren
   /** A fixed script. It never holds anything from a request. */
   readonly script?: string | undefined
-  /** Whether sending its form can end at a client or a provider. */
+  /** Whether submitting the page's form can end in a redirect to a client or a provider. */
   readonly formLeavesSite?: boolean
-  /** The URLs of the images and frames that it loads from other sites. */
+  /** The URLs of the images and frames that the page loads from other sites. */
   readonly images?: readonly string[]
   readonly frames?: readonly string[]
-  /** By default nobody may frame it. */
+  /** Who may show the page in a frame. By default nobody may. */
   readonly framedBy?: readonly string[] | 'anyone'
 }
 
@@ -23,7 +23,7 @@ export interface PageContext {
   readonly urls: Urls
 }
 
-/** Where a page's form posts to, and what it carries along. */
+/** Where a page's form posts to, and its hidden fields. */
 export interface FormTarget {
   readonly action: string
   readonly hidden: Query
@@ -41,7 +41,10 @@ export interface View {
   render(context: PageContext): Page
 }
 
-/** The `pages` hook is handed `data`, so it is plain values, holds no secret of the server's, and is a public contract. */
+/**
+ * Defines a page. `data` is passed to the `pages` hook, so it is a public contract. It must be plain values,
+ * with no server secret.
+ */
 export const view =
   <Data extends object>(name: PageName, render: (data: Data, context: PageContext) => Page) =>
   (data: Data): View => ({

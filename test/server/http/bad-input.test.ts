@@ -4,7 +4,7 @@ import { startGitHub } from '../../support/providers/github.js'
 import { signedInBrowser } from '../features/registration/visitors.js'
 import { addApp } from '../identity/factors/factors.js'
 
-/** What PostgreSQL's text cannot hold, what its indexes cannot, and what an object has without being given it. */
+/** Text that PostgreSQL cannot store, text too long for its indexes, and names that every object inherits. */
 const oddValues = [
   'a\0b@example.com',
   String.fromCodePoint(...Array.from({ length: 1000 }, (_, place) => 0x4e00 + place * 19)),

@@ -33,18 +33,18 @@ test("a client's origin may call the endpoints for apps and read their errors, b
       'access-control-allow-methods': 'GET, POST, PUT, PATCH, DELETE',
       'access-control-allow-headers': 'authorization,dpop',
     })
-    const answer = await send(server, method, path, { origin })
-    expect(corsOf(answer)).toEqual({
+    const response = await send(server, method, path, { origin })
+    expect(corsOf(response)).toEqual({
       'access-control-allow-origin': origin,
       'access-control-expose-headers': expect.stringContaining('WWW-Authenticate'),
     })
-    expect(answer.headers.get('vary')).toBe('Origin')
+    expect(response.headers.get('vary')).toBe('Origin')
   }
 })
 
 test('other origins and other paths get no CORS headers', async () => {
   const server = await start()
-  const strangers = [
+  const otherOrigins = [
     'null',
     'http://app.example',
     `${origin}:8443`,
@@ -60,7 +60,7 @@ test('other origins and other paths get no CORS headers', async () => {
     '/device',
   ]
   for (const [from, path] of [
-    ...strangers.map((each) => [each, '/connect/token']),
+    ...otherOrigins.map((each) => [each, '/connect/token']),
     ...closed.map((each) => [origin, each]),
   ]) {
     expect(corsOf(await send(server, 'OPTIONS', path, { origin: from, ...preflight }))).toEqual({})

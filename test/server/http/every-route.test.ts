@@ -50,7 +50,7 @@ const everythingOn = {
 const filled = (template) => template.replace(/\{\w+\}/g, 'u-ada')
 const apiRequests = operations.map(({ method, path }) => `${method} ${filled(path)}`)
 
-/** Every method at every address, with those that two routes share out among themselves. */
+/** Lists every method at every path, including each operation of the admin API and each page of the console. */
 async function registeredRequests({ config }) {
   const node = await startNode(checkConfig(config))
   const routes = allRoutes(node)
@@ -77,7 +77,7 @@ async function isRefused(server, { method, path }, { csrf, ...headers }) {
   )
 }
 
-/** With all that they can get: a session, a form's token, and a token that has even the admin scope. */
+/** Collects every credential that a user can get: a session, a CSRF token, and an access token with the admin scope. */
 async function credentialsOf(server, username) {
   const browser = userAgent(server)
   const { access_token } = await userTokens(
@@ -114,7 +114,7 @@ test('every route is deliberately public, or refuses both an anonymous caller an
   expect(await openTo({ csrf: '' }, closed)).toEqual([])
   expect(await openTo(await credentialsOf(server, 'ada'), privileged)).toEqual([])
 
-  // The same credentials do open doors for an admin, so it was the role that was missed.
+  // The same credentials work for an admin, so it was the missing role that caused the refusals.
   const forAdmins = privileged.filter(({ path }) => ['/admin/users', '/admin/api/users'].includes(path))
   expect(await openTo(await credentialsOf(server, 'root'), forAdmins)).toHaveLength(forAdmins.length)
 })

@@ -8,7 +8,7 @@ const grant = { grant_type: 'client_credentials' }
 const linesOf = (server, { headers }) =>
   server.logs.filter(({ requestId }) => requestId === headers.get('x-request-id'))
 
-test('a request leaves one line, under the id that its answer carries', async () => {
+test('a request leaves one line, under the id that its response carries', async () => {
   const server = await startServer({ users: [] })
   const response = await post(server, '/connect/token', grant, basic('orders'))
   expect(linesOf(server, response)).toMatchObject([

@@ -97,7 +97,7 @@ describe("a path that is not postern's", () => {
     expect(response.headers.get('x-request-id')).toBeNull()
   })
 
-  test('reaches the host with its address and a body past our limit intact', async () => {
+  test('reaches the host with its URL and a body past our limit intact', async () => {
     const { url } = await mount('/auth', (handler) =>
       express()
         .use('/auth', handler)

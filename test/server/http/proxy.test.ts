@@ -26,7 +26,7 @@ describe('behind a proxy that ends TLS, with a path in the issuer', () => {
     const urls = Object.entries(document).filter(([name]) => /_(endpoint|uri|iframe)$/.test(name))
     expect(document.issuer).toBe(issuer)
     expect(urls.length).toBeGreaterThanOrEqual(4)
-    for (const [, address] of urls) expect(address).toMatch(/^https:\/\/example\.com\/auth\/[^/]/)
+    for (const [, target] of urls) expect(target).toMatch(/^https:\/\/example\.com\/auth\/[^/]/)
   })
 
   test('nothing is served outside the path', async () => {
@@ -40,30 +40,30 @@ describe('behind a proxy that ends TLS, with a path in the issuer', () => {
     const server = await start()
     const browser = userAgent(server)
     const cookies = []
-    /** What the proxy does with an address that the browser was given. */
-    function inward(address) {
-      const { href } = new URL(address, issuer)
+    /** Does what the proxy would with a URL that the browser was given. */
+    function inward(target) {
+      const { href } = new URL(target, issuer)
       expect(href).toMatch(/^https:\/\/example\.com\/auth\//)
       return href.replace(issuer, server.url)
     }
-    async function visit(address, init) {
-      const page = await browser.open(inward(address), init)
+    async function open(target, init) {
+      const page = await browser.open(inward(target), init)
       cookies.push(...page.headers.getSetCookie())
-      return page.location && !page.location.startsWith('https://app.example/') ? visit(page.location) : page
+      return page.location && !page.location.startsWith('https://app.example/') ? open(page.location) : page
     }
 
     const request = authorizeRequest({ url: issuer })
-    const login = await visit(request.url)
+    const login = await open(request.url)
     const [, stylesheet] = /<link[^>]*href="([^"]*\.css[^"]*)"/.exec(login.text)
-    expect((await visit(stylesheet)).status).toBe(200)
+    expect((await open(stylesheet)).status).toBe(200)
 
     const [{ action, fields }] = login.forms
     const body = new URLSearchParams({ ...Object.fromEntries(fields), username: 'ada', password })
-    const answer = answerIn(
-      await visit(action, { method: 'POST', body, headers: { origin: 'https://example.com' } }),
+    const response = answerIn(
+      await open(action, { method: 'POST', body, headers: { origin: 'https://example.com' } }),
     )
-    expect(answer.iss).toBe(issuer)
-    expect(decodeJwt((await redeem(server, { ...answer, request })).id_token).iss).toBe(issuer)
+    expect(response.iss).toBe(issuer)
+    expect(decodeJwt((await redeem(server, { ...response, request })).id_token).iss).toBe(issuer)
 
     expect(cookies.length).toBeGreaterThanOrEqual(2)
     for (const cookie of cookies)
@@ -83,9 +83,9 @@ describe("the caller's address", () => {
       '203.0.113.7, 10.1.1.1',
       '203.0.113.7',
     ],
-  ])('%s', async (_, trustProxy, forwarded, address) => {
+  ])('%s', async (_, trustProxy, forwarded, ip) => {
     const server = await startServer({ trustProxy, users: [] })
     await fetch(`${server.url}/health/live`, { headers: { 'x-forwarded-for': forwarded } })
-    expect(server.logs.findLast(({ msg }) => msg === 'request')).toMatchObject({ address })
+    expect(server.logs.findLast(({ msg }) => msg === 'request')).toMatchObject({ address: ip })
   })
 })

@@ -7,7 +7,7 @@ import { serveOnLoopback } from '../../support/loopback-server.js'
 import { basic, refresh, userTokens } from '../../support/oauth.js'
 import { startServer } from '../../support/server.js'
 
-/** A refresh that the server has begun to read. The function that it gives sends the rest. */
+/** Starts a refresh request, and returns a function that sends the rest of it. */
 async function refreshUnderWay(url, { refresh_token }) {
   const headers = {
     ...basic('web'),

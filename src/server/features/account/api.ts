@@ -1,7 +1,7 @@
 import { scope } from '../../../policy/index.js'
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { OAuthError } from '../../core/oauth-error.js'
-import { type ApiCall, apiRoute } from '../../http/api-route.js'
+import { type ApiRequest, apiRoute } from '../../http/api-route.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { storedClaims } from '../../identity/claims/user-claims.js'
@@ -23,7 +23,7 @@ export const accountApiRoutes = (services: Services): Route[] => [
   }),
 ]
 
-async function callerOf({ principal: { subject } }: ApiCall, services: Services): Promise<User> {
+async function callerOf({ principal: { subject } }: ApiRequest, services: Services): Promise<User> {
   if (subject === undefined)
     throw new OAuthError('access_denied', "this needs a user's token, not a client's own", { status: 403 })
   const user = await findUserById(services, subject)
@@ -37,14 +37,14 @@ async function callerOf({ principal: { subject } }: ApiCall, services: Services)
 const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
 
 /** What the account pages show. Any other claim is released by its own scope, at userinfo. */
-async function me(call: ApiCall, services: Services): Promise<object> {
+async function me(call: ApiRequest, services: Services): Promise<object> {
   const user = await callerOf(call, services)
   const { roles } = services.registry()
   const shown = [...ownClaims, ...profileFields(services).map(({ name }) => name)]
   return { ...storedClaims(services, user, shown), sub: user.id, role: rolesOf(user, roles) }
 }
 
-async function changeOwnPassword(call: ApiCall, services: Services): Promise<undefined> {
+async function changeOwnPassword(call: ApiRequest, services: Services): Promise<undefined> {
   const user = await callerOf(call, services)
   const { currentPassword, newPassword } = call.json()
   requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))

@@ -1,4 +1,4 @@
-import { errorOf, Field, Form, filled, Notice, WayOn } from '../../ui/fields.js'
+import { errorOf, Field, Form, filled, NextLink, Notice } from '../../ui/fields.js'
 import { type LinkForm, Throttled } from '../../ui/mailed-links.js'
 import { type SettingForm, view } from '../../ui/view.js'
 
@@ -30,7 +30,7 @@ export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts }
           />
           <button type="submit">{t.submit}</button>
         </Form>
-        <WayOn url={form.backUrl} label={texts.account.back} />
+        <NextLink url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }
@@ -54,7 +54,7 @@ export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmai
         <Form {...form}>
           <button type="submit">{t.confirm.submit}</button>
         </Form>
-        <WayOn url={form.backUrl} label={texts.account.back} />
+        <NextLink url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }

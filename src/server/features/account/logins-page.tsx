@@ -1,5 +1,5 @@
 import type { ProviderProblem } from '../../core/provider-problem.js'
-import { Done, Form, Notice, WayOn } from '../../ui/fields.js'
+import { Done, Form, NextLink, Notice } from '../../ui/fields.js'
 import { type SettingForm, view } from '../../ui/view.js'
 
 interface Logins extends SettingForm {
@@ -43,7 +43,7 @@ export const loginsPage = view('logins', (data: Logins, { texts }) => {
             )
           })}
         </ul>
-        <WayOn url={data.backUrl} label={texts.account.back} />
+        <NextLink url={data.backUrl} label={texts.account.back} />
       </>
     ),
   }

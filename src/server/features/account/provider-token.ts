@@ -1,6 +1,6 @@
 import { scope } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
-import { type ApiCall, apiRoute } from '../../http/api-route.js'
+import { type ApiRequest, apiRoute } from '../../http/api-route.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import type { Provider } from '../../identity/providers/index.js'
@@ -18,7 +18,7 @@ export const providerTokenRoute = (services: Services, provider: Provider): Rout
 const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
 
 /** Only the access token: the refresh token never leaves the server. */
-async function handOver({ principal, note }: ApiCall, services: Services, provider: Provider) {
+async function handOver({ principal, note }: ApiRequest, services: Services, provider: Provider) {
   const { subject, clientId = '' } = principal
   if (!services.registry().clients.get(clientId)?.allowedProviderTokens.includes(provider.name)) {
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)

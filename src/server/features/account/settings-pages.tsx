@@ -2,7 +2,16 @@ import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Fault } from '../../core/invalid-input.js'
 import type { SignedInDevice } from '../../identity/sessions/devices.js'
 import type { Texts } from '../../platform/i18n/index.js'
-import { errorOf, Field, Form, filled, Notice, PasswordOwner, ProfileFields, WayOn } from '../../ui/fields.js'
+import {
+  errorOf,
+  Field,
+  Form,
+  filled,
+  NextLink,
+  Notice,
+  PasswordOwner,
+  ProfileFields,
+} from '../../ui/fields.js'
 import { type SettingForm, view } from '../../ui/view.js'
 
 interface Profile extends SettingForm {
@@ -20,7 +29,7 @@ export const profilePage = view('profile', (form: Profile, { texts }) => ({
         <ProfileFields {...form} texts={texts} />
         <button type="submit">{texts.account.profile.submit}</button>
       </Form>
-      <WayOn url={form.backUrl} label={texts.account.back} />
+      <NextLink url={form.backUrl} label={texts.account.back} />
     </>
   ),
 }))
@@ -64,7 +73,7 @@ export const changePasswordPage = view('changePassword', (form: PasswordForm, { 
           />
           <button type="submit">{t.submit}</button>
         </Form>
-        <WayOn url={form.backUrl} label={texts.account.back} />
+        <NextLink url={form.backUrl} label={texts.account.back} />
       </>
     ),
   }
@@ -114,7 +123,7 @@ export const devicesPage = view('devices', ({ devices, action, hidden, backUrl }
             <button type="submit">{t.signOutOthers}</button>
           </Form>
         )}
-        <WayOn url={backUrl} label={texts.account.back} />
+        <NextLink url={backUrl} label={texts.account.back} />
       </>
     ),
   }
@@ -128,7 +137,7 @@ export const personalDataPage = view('personalData', (form: SettingForm, { texts
       <Form {...form}>
         <button type="submit">{texts.account.data.submit}</button>
       </Form>
-      <WayOn url={form.backUrl} label={texts.account.back} />
+      <NextLink url={form.backUrl} label={texts.account.back} />
     </>
   ),
 }))

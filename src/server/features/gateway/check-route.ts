@@ -18,7 +18,7 @@ export function gatewayRoutes({ urls }: Services, gateway: Gateway | undefined):
     const body = typeof reply.body === 'string' ? reply.body : undefined
     return { status: reply.status, headers: joined(reply.headers), body }
   }
-  return [{ name: 'gatewayCheck', methods: ['GET'], takesAll: true, policy: anyone, handle, fail: asProblem }]
+  return [{ name: 'gatewayCheck', methods: ['GET'], catchAll: true, policy: anyone, handle, fail: asProblem }]
 }
 
 /** nginx passes on only the first of several `WWW-Authenticate` lines. */

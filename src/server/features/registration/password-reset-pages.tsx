@@ -1,4 +1,4 @@
-import { errorOf, Field, Form, filled, PasswordOwner, WayOn } from '../../ui/fields.js'
+import { errorOf, Field, Form, filled, NextLink, PasswordOwner } from '../../ui/fields.js'
 import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.js'
 import { view } from '../../ui/view.js'
 
@@ -28,7 +28,7 @@ export const forgotPasswordPage = view('forgotPassword', (form: ForgotPassword, 
           />
           <button type="submit">{t.forgot.submit}</button>
         </Form>
-        <WayOn url={form.loginUrl} label={t.backToSignIn} />
+        <NextLink url={form.loginUrl} label={t.backToSignIn} />
       </>
     ),
   }

@@ -1,6 +1,15 @@
 import type { ProfileField } from '../../config/schema/accounts.js'
 import { describeFault } from '../../core/invalid-input.js'
-import { errorOf, Field, Form, filled, Notice, PasswordOwner, ProfileFields, WayOn } from '../../ui/fields.js'
+import {
+  errorOf,
+  Field,
+  Form,
+  filled,
+  NextLink,
+  Notice,
+  PasswordOwner,
+  ProfileFields,
+} from '../../ui/fields.js'
 import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.js'
 import { view } from '../../ui/view.js'
 
@@ -47,7 +56,7 @@ export const registerPage = view('register', (form: Register, { texts }) => {
           <ChoosePassword form={form} texts={texts} label={texts.signIn.password} />
           <button type="submit">{t.register.submit}</button>
         </Form>
-        <WayOn url={form.loginUrl} label={t.register.haveAccount} />
+        <NextLink url={form.loginUrl} label={t.register.haveAccount} />
       </>
     ),
   }
@@ -63,7 +72,7 @@ export const registrationClosedPage = view('registrationClosed', (closed: Closed
   content: (
     <>
       <p class="lead">{texts.registration.closed[closed.registration]}</p>
-      <WayOn url={closed.loginUrl} label={texts.registration.backToSignIn} />
+      <NextLink url={closed.loginUrl} label={texts.registration.backToSignIn} />
     </>
   ),
 }))
@@ -106,7 +115,7 @@ export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { text
           )}
           <button type="submit">{t.submit}</button>
         </Form>
-        {(needsPassword || clash) && <WayOn url={form.registerUrl} label={t.startAgain} />}
+        {(needsPassword || clash) && <NextLink url={form.registerUrl} label={t.startAgain} />}
       </>
     ),
   }

@@ -1,5 +1,5 @@
 import type { Texts } from '../../platform/i18n/index.js'
-import { Notice, WayOn } from '../../ui/fields.js'
+import { NextLink, Notice } from '../../ui/fields.js'
 import { PasskeyForm, type PasskeyFormData, passkeyScript } from '../../ui/passkey-form.js'
 import { view } from '../../ui/view.js'
 
@@ -29,7 +29,7 @@ export const passkeySignInPage = view(
       <>
         <Notice>{texts.factors.passkeyRefused}</Notice>
         <PasskeySignIn {...form} texts={texts} />
-        <WayOn url={loginUrl} label={texts.factors.otherSignIn} />
+        <NextLink url={loginUrl} label={texts.factors.otherSignIn} />
       </>
     ),
   }),

@@ -1,4 +1,4 @@
-import { Form, filled, WayOn } from '../../ui/fields.js'
+import { Form, filled, NextLink } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
 interface Question extends FormTarget {
@@ -19,7 +19,7 @@ export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Q
         <Form {...form}>
           <button type="submit">{t.submit}</button>
         </Form>
-        {signedInAs && <WayOn url={urls.path('account')} label={t.stay} />}
+        {signedInAs && <NextLink url={urls.path('account')} label={t.stay} />}
       </>
     ),
   }

@@ -1,4 +1,4 @@
-import { Form, filled, WayOn } from '../../ui/fields.js'
+import { Form, filled, NextLink } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 import type { Logout } from './end-session.js'
 
@@ -27,7 +27,7 @@ export const signOutPage = view('signOut', ({ frames, username, ...form }: Quest
         <Form {...form}>
           <button type="submit">{t.submit}</button>
         </Form>
-        <WayOn url={urls.path('account')} label={t.stay} />
+        <NextLink url={urls.path('account')} label={t.stay} />
         <Frames frames={frames} title={t.frame} />
       </>
     ),

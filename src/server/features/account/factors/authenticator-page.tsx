@@ -1,4 +1,4 @@
-import { Field, Form, Notice, WayOn } from '../../../ui/fields.js'
+import { Field, Form, NextLink, Notice } from '../../../ui/fields.js'
 import { type FormTarget, view } from '../../../ui/view.js'
 
 interface Authenticator extends FormTarget {
@@ -40,7 +40,7 @@ export const authenticatorPage = view(
           />
           <button type="submit">{t.turnOn}</button>
         </Form>
-        <WayOn url={backUrl} label={t.back} />
+        <NextLink url={backUrl} label={t.back} />
       </>
     ),
   }),

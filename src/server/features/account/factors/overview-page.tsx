@@ -1,6 +1,6 @@
 import type { Query } from '../../../core/urls.js'
 import type { RemovalProblem } from '../../../identity/factors/changes.js'
-import { Form, Notice, WayOn } from '../../../ui/fields.js'
+import { Form, NextLink, Notice } from '../../../ui/fields.js'
 import { type SettingForm, view } from '../../../ui/view.js'
 
 interface Factors extends SettingForm {
@@ -73,7 +73,7 @@ export const factorsPage = view('factors', (page: Factors, { texts }) => {
             </Form>
           </>
         )}
-        <WayOn url={page.backUrl} label={texts.account.back} />
+        <NextLink url={page.backUrl} label={texts.account.back} />
       </>
     ),
   }

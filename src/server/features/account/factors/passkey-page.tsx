@@ -1,4 +1,4 @@
-import { Field, Notice, WayOn } from '../../../ui/fields.js'
+import { Field, NextLink, Notice } from '../../../ui/fields.js'
 import { NoPasskeys, PasskeyForm, type PasskeyFormData, passkeyScript } from '../../../ui/passkey-form.js'
 import { view } from '../../../ui/view.js'
 
@@ -42,7 +42,7 @@ export const addPasskeyPage = view(
               </PasskeyForm>
             </>
           )}
-          <WayOn url={backUrl} label={t.back} />
+          <NextLink url={backUrl} label={t.back} />
         </>
       ),
     }

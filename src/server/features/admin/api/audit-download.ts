@@ -9,7 +9,10 @@ export const downloadFormats = {
   csv: { type: 'text/csv', lines: csvLines },
 }
 
-/** Oldest first, with the failures that this node had not written yet. */
+/**
+ * Streams the audit trail, oldest first. Failures that this node has queued are written first, so they are
+ * included.
+ */
 export async function auditDownload(
   { audit, store }: Needs<'audit' | 'store'>,
   format: keyof typeof downloadFormats,

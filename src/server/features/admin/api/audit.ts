@@ -52,7 +52,7 @@ export const auditOperations = [
         .regex(/^[\d-]+$/, 'expected a nextCursor')
         .optional(),
     }),
-    answer: pageWith(event),
+    response: pageWith(event),
     async handle({ services, query }) {
       const { events, next } = await services.audit.search(query)
       return { items: events.map(eventAsJson), nextCursor: next }

@@ -17,7 +17,7 @@ export const clientAccessOperations = [
     policy: 'readClientSessions',
     summary: 'List the sessions in which a client signed a user in',
     query: paging,
-    answer: pageWith(named('ClientSession', session.extend(holder))),
+    response: pageWith(named('ClientSession', session.extend(holder))),
     handle: ({ services, path, query }) => sessionsOfClient(services, path.name, query),
   }),
 
@@ -33,7 +33,7 @@ export const clientAccessOperations = [
     policy: 'readClientSessions',
     summary: 'List the grants that a client holds for users',
     query: paging,
-    answer: pageWith(named('ClientGrant', grant.extend(holder))),
+    response: pageWith(named('ClientGrant', grant.extend(holder))),
     handle: ({ services, path, query }) => grantsOfClient(services, path.name, query),
   }),
 

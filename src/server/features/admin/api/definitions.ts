@@ -22,7 +22,7 @@ import {
   searchDefinitions,
   shownDefinition,
 } from '../operations/shown-definitions.js'
-import { type Call, type Operation, operation } from './operation.js'
+import { type Operation, type OperationContext, operation } from './operation.js'
 import { named, pageWith, revision, searching, texts, time } from './shapes.js'
 
 const day = 86_400
@@ -52,11 +52,11 @@ const rotation = z.strictObject({
 interface Collection<Kind = DefinitionKind> {
   readonly kind: Kind
   readonly path: `/${Lowercase<string>}`
-  /** In the OpenAPI document. */
+  /** The name of the schema in the OpenAPI document. */
   readonly title: string
-  /** The config file's. */
+  /** The schema that the config file uses for one entry. */
   readonly schema: z.ZodObject
-  /** The fields that are not shown as they are given. */
+  /** The schemas of the fields that look different in a response than in a request. */
   readonly shownAs?: z.ZodRawShape
 }
 
@@ -93,9 +93,13 @@ const collections: readonly Collection[] = [
   },
 ]
 
-const targetOf = <Kind>(kind: Kind, { path, revision }: Call<'name'>) => ({ kind, name: path.name, revision })
+const targetOf = <Kind>(kind: Kind, { path, revision }: OperationContext<'name'>) => ({
+  kind,
+  name: path.name,
+  revision,
+})
 
-/** Any of the fields but the secrets, none with a default, since what is left out stays. */
+/** The schema of a PATCH body. Every field is optional and has no default, because an omitted field stays as it is. */
 function patchOf({ shape }: z.ZodObject) {
   const fields = Object.entries(shape).map(([name, field]) => {
     const bare = field instanceof z.ZodDefault ? field.unwrap() : field
@@ -108,7 +112,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
   const noun = nouns[kind]
   const origin = { source: z.enum(['built-in', 'config', 'database']), revision }
   const shown = named(title, schema.extend({ ...shownAs, ...origin }))
-  // What was read may be sent back as it is.
+  // A caller may send back what it read, so the read-only fields are accepted too.
   const readOnly = Object.entries<z.core.$ZodType>({ ...shownAs, ...origin })
     .filter(([name, field]) => name in origin || field === secretSummaries)
     .map(([name, field]) => [name, z.optional(field).meta({ readOnly: true })])
@@ -120,7 +124,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       policy: 'readDefinitions',
       summary: `List the ${noun}s, by name`,
       query: searching,
-      answer: pageWith(shown),
+      response: pageWith(shown),
       handle: ({ services, query }) => searchDefinitions(services, kind, query),
     }),
 
@@ -130,7 +134,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       summary: `Add one ${noun}, written as in the config file`,
       body: named(`New${title}`, schema),
       status: 201,
-      answer:
+      response:
         kind === 'clients' ? named('AddedClient', shown.extend({ secret: shownOnce.optional() })) : shown,
       async handle({ services, document }) {
         if (kind !== 'clients') return shownDefinition(await addDefinition(services, kind, document()))
@@ -143,7 +147,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       id: `get${title}`,
       policy: 'readDefinitions',
       summary: `Read one ${noun}`,
-      answer: shown,
+      response: shown,
       handle: async ({ services, path }) => shownDefinition(await findDefinition(services, kind, path.name)),
     }),
 
@@ -153,8 +157,8 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       summary: `Replace one ${noun}. What is left out goes back to its default, but any secrets stay`,
       ifMatch: 'required',
       body: named(`${title}Replacement`, editable),
-      answer: shown,
-      handle: (call) => replaceDefinition(call.services, targetOf(kind, call), call.document()),
+      response: shown,
+      handle: (context) => replaceDefinition(context.services, targetOf(kind, context), context.document()),
     }),
 
     operation('PATCH', `${path}/{name}`, {
@@ -163,8 +167,8 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       summary: 'Replace the fields that are named. Null takes one back to its default',
       ifMatch: 'required',
       body: named(`${title}Edit`, patchOf(editable)),
-      answer: shown,
-      handle: (call) => patchDefinition(call.services, targetOf(kind, call), call.document()),
+      response: shown,
+      handle: (context) => patchDefinition(context.services, targetOf(kind, context), context.document()),
     }),
 
     operation('DELETE', `${path}/{name}`, {
@@ -172,7 +176,7 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       policy: 'changeDefinitions',
       summary: `Remove one ${noun}`,
       ifMatch: 'optional',
-      handle: (call) => removeDefinition(call.services, targetOf(kind, call)),
+      handle: (context) => removeDefinition(context.services, targetOf(kind, context)),
     }),
   ]
   return hasSecrets(kind)
@@ -187,12 +191,12 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
     summary: 'Make a new shared secret, and end the older ones after an overlap',
     ifMatch: 'optional',
     body: rotation,
-    answer: named(`Rotated${title}`, shown.extend({ secret: shownOnce })),
-    async handle(call) {
+    response: named(`Rotated${title}`, shown.extend({ secret: shownOnce })),
+    async handle(context) {
       const { definition, secret } = await rotateSecret(
-        call.services,
-        targetOf(kind, call),
-        call.body().overlap,
+        context.services,
+        targetOf(kind, context),
+        context.body().overlap,
       )
       return { ...definition, secret }
     },
@@ -204,8 +208,8 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
     summary: 'Add a key, a certificate, or a secret that was made elsewhere',
     ifMatch: 'optional',
     body: newSecret,
-    answer: shown,
-    handle: (call) => addSecret(call.services, targetOf(kind, call), call.body()),
+    response: shown,
+    handle: (context) => addSecret(context.services, targetOf(kind, context), context.body()),
   }),
 
   operation('DELETE', `${path}/{name}/secrets/{place}`, {
@@ -213,7 +217,7 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
     policy: 'changeDefinitions',
     summary: 'Remove a secret by its place in the list, from 0',
     ifMatch: 'required',
-    answer: shown,
+    response: shown,
     async handle({ services, path: { name, place }, revision }) {
       if (revision === undefined)
         throw new OAuthError('invalid_request', 'places shift, so If-Match must be an ETag', { status: 428 })

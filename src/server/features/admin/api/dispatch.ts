@@ -4,7 +4,7 @@ import { ConfigError } from '../../../config/problems/problem.js'
 import { parseShape } from '../../../config/problems/shape-problems.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { OAuthError } from '../../../core/oauth-error.js'
-import type { ApiCall } from '../../../http/api-route.js'
+import type { ApiRequest } from '../../../http/api-route.js'
 import { methodNotAllowed } from '../../../http/failure.js'
 import { type HttpResponse, json, noCache, type PathParams } from '../../../http/route.js'
 import { createRouter } from '../../../http/router.js'
@@ -20,31 +20,31 @@ import { operations } from './operations.js'
 export function createDispatcher(services: Services) {
   const operationsAt = createRouter(operations, services.urls.path('adminApi'))
 
-  return (call: ApiCall): Promise<HttpResponse> => {
-    const matches = operationsAt(call.path)
+  return (request: ApiRequest): Promise<HttpResponse> => {
+    const matches = operationsAt(request.path)
     if (matches.length === 0) throw refusal(404, 'there is nothing at this address')
-    const match = matches.find(({ entry }) => entry.method === call.method)
+    const match = matches.find(({ entry }) => entry.method === request.method)
     if (!match) throw methodNotAllowed(matches.map(({ entry }) => entry.method))
-    return run(services, call, match.entry, match.pathParams)
+    return run(services, request, match.entry, match.pathParams)
   }
 }
 
 /** Authorizes the caller, checks the input, runs the operation, and turns its result into a response. */
 async function run(
   services: Services,
-  call: ApiCall,
+  request: ApiRequest,
   operation: Operation,
   path: PathParams,
 ): Promise<HttpResponse> {
-  const { principal, address, id: requestId } = call
-  call.note({ operation: operation.id })
+  const { principal, address, id: requestId } = request
+  request.note({ operation: operation.id })
   const caller = await authorizedCaller(services, principal, operation.policy)
 
   const actor = { userId: principal.subject, clientId: principal.clientId, address, requestId }
-  const revision = revisionIn(call, operation)
-  const query = parsed(operation.query ?? z.strictObject({}), fieldsIn(call.query))
-  // An action whose settings all have defaults needs no body.
-  const document = () => (call.body === '' && call.method === 'POST' ? {} : call.json())
+  const revision = revisionIn(request, operation)
+  const query = parsed(operation.query ?? z.strictObject({}), fieldsIn(request.query))
+  // A POST may have no body, since some operations have a default for every field.
+  const document = () => (request.body === '' && request.method === 'POST' ? {} : request.json())
   try {
     const result = await operation.handle({
       services: actingAs(services, { via: 'admin-api', ...actor }),
@@ -55,7 +55,7 @@ async function run(
       document,
       body: () => operation.body && parsed(operation.body, document()),
     })
-    return answerWith(operation, result)
+    return responseFor(operation, result)
   } catch (error) {
     if (error instanceof AdminRefusal) throw refusal(statusOf(error, operation), error.message)
     const { fieldOf } = operation
@@ -89,8 +89,11 @@ async function authorizedCaller(
   })
 }
 
-/** RFC 9110 §13.1.1 and RFC 6585 §3. A weak tag is taken too, since a proxy that compresses makes ours weak. */
-function revisionIn({ headers }: ApiCall, { ifMatch }: Operation): string | undefined {
+/**
+ * Reads `If-Match` (RFC 9110 §13.1.1, RFC 6585 §3). Weak ETags are accepted, because a proxy that compresses
+ * makes ours weak.
+ */
+function revisionIn({ headers }: ApiRequest, { ifMatch }: Operation): string | undefined {
   const given = headers['if-match']
   if (given === undefined && ifMatch === 'required')
     throw refusal(428, 'send the ETag that you read as If-Match, or * to overwrite whatever is there')
@@ -102,7 +105,7 @@ function revisionIn({ headers }: ApiCall, { ifMatch }: Operation): string | unde
   return revision
 }
 
-/** A name that is repeated gives a list. */
+/** Parses a query string. A name that is repeated gives a list. */
 function fieldsIn(query: string): Record<string, unknown> {
   const params = new URLSearchParams(query)
   const entries = [...new Set(params.keys())].map((name) => {
@@ -123,9 +126,9 @@ function statusOf({ kind }: AdminRefusal, { ifMatch }: Operation): number {
   return kind === 'stale' && ifMatch ? 412 : 409
 }
 
-function answerWith({ answer, files, status }: Operation, result: unknown): HttpResponse {
+function responseFor({ response, files, status }: Operation, result: unknown): HttpResponse {
   if (files) return result as HttpResponse
-  if (!answer) return { status: 204, headers: noCache }
+  if (!response) return { status: 204, headers: noCache }
   const { revision }: { revision?: string } = Object(result)
   return json(status ?? 200, result, { ...noCache, ...(revision && { etag: `"${revision}"` }) })
 }

@@ -19,7 +19,7 @@ export const invitationOperations = [
     policy: 'readInvitations',
     summary: 'List the open invitations',
     query: searching,
-    answer: pageWith(named('Invitation', z.object({ email: z.string(), roles: texts, expiresAt: time }))),
+    response: pageWith(named('Invitation', z.object({ email: z.string(), roles: texts, expiresAt: time }))),
     handle: ({ services, query }) => listInvitations(services, query),
   }),
 
@@ -29,7 +29,7 @@ export const invitationOperations = [
     summary: 'Mail an invitation, in place of any earlier one to that address',
     body: named('NewInvitation', newInvitation),
     status: 201,
-    answer: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time }),
+    response: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time }),
     fieldOf: userField,
     handle: ({ services, body }) => createUserApi(services).invite(body()),
   }),

@@ -5,9 +5,9 @@ type Side = 'input' | 'output'
 
 export type Components = ReturnType<typeof createComponents>
 
-const place = '#/components/schemas/'
+const refPrefix = '#/components/schemas/'
 
-/** Turns zod's schemas into JSON Schema. Those with a name are gathered in `schemas`, and referred to. */
+/** Turns zod schemas into JSON Schema. Named ones are collected in `schemas`, and replaced by a `$ref`. */
 export function createComponents() {
   const schemas: Record<string, object> = {
     JsonValue: { type: ['string', 'number', 'boolean', 'null', 'array', 'object'] },
@@ -29,14 +29,14 @@ export function createComponents() {
       },
     })
     // Only a claim's value is recursive, and it may be any JSON.
-    return JSON.parse(JSON.stringify(converted).replaceAll(/#\/\$defs\/\w+/g, `${place}JsonValue`))
+    return JSON.parse(JSON.stringify(converted).replaceAll(/#\/\$defs\/\w+/g, `${refPrefix}JsonValue`))
   }
 
   function of(schema: z.core.$ZodType, io: Side): object {
     const name = names.get(schema)
     if (name === undefined) return convert(schema, io)
     schemas[name] ??= convert(schema, io)
-    return { $ref: place + name }
+    return { $ref: refPrefix + name }
   }
 
   return { schemas, of }

@@ -43,7 +43,10 @@ const newApiKey = z.strictObject({
   lifetime: seconds('Default: 90 days'),
 })
 
-/** The rules use the command line's names, and name a scope that they refuse by itself. */
+/**
+ * Maps a fault's field to the request's. The key rules use the CLI's option names, and name a refused scope
+ * by its value.
+ */
 function apiKeyField({ field, code }: Fault, { scopes }: { scopes?: unknown }): string {
   if (code === 'UnknownScope' || code === 'ScopeNotAllowed')
     return formatPath(['scopes', [scopes].flat().indexOf(field)])
@@ -56,7 +59,7 @@ export const apiKeyOperations = [
     policy: 'readApiKeys',
     summary: 'List the API keys, oldest first',
     query: searching,
-    answer: pageWith(apiKey),
+    response: pageWith(apiKey),
     handle: ({ services, query }) => searchApiKeys(services, query),
   }),
 
@@ -66,7 +69,7 @@ export const apiKeyOperations = [
     summary: 'Issue an API key',
     body: named('NewApiKey', newApiKey),
     status: 201,
-    answer: issuedApiKey,
+    response: issuedApiKey,
     fieldOf: apiKeyField,
     handle: ({ services, body }) => createApiKey(services, body()),
   }),
@@ -75,7 +78,7 @@ export const apiKeyOperations = [
     id: 'getApiKey',
     policy: 'readApiKeys',
     summary: 'Read an API key',
-    answer: apiKey,
+    response: apiKey,
     handle: ({ services, path }) => findApiKey(services, path.id),
   }),
 
@@ -88,7 +91,7 @@ export const apiKeyOperations = [
       lifetime: seconds("Default: as long as the old key's"),
     }),
     status: 201,
-    answer: issuedApiKey,
+    response: issuedApiKey,
     fieldOf: apiKeyField,
     handle: ({ services, path, body }) => rotateApiKey(services, path.id, body()),
   }),
@@ -121,7 +124,7 @@ export const signingKeyOperations = [
     policy: 'readSigningKeys',
     summary: 'List the published keys, in the order in which they sign',
     query: searching,
-    answer: signingKeys,
+    response: signingKeys,
     handle: async ({ services, query }) =>
       pageOf(await listSigningKeys(services), query, {
         keyOf: ({ signsFrom, kid }) => signsFrom.toISOString() + kid,
@@ -138,7 +141,7 @@ export const signingKeyOperations = [
       dropOld: z.boolean().default(false).describe('Also void all that the older keys signed'),
     }),
     status: 201,
-    answer: signingKeys,
+    response: signingKeys,
     handle: async ({ services, body }) => ({ items: await rotateSigningKeys(services, body()) }),
   }),
 ]

@@ -5,7 +5,7 @@ import { type Components, createComponents } from './json-schema.js'
 import type { Operation } from './operation.js'
 import { problem } from './shapes.js'
 
-/** OpenAPI 3.1, from the schemas that check the input. */
+/** Builds the OpenAPI 3.1 document from the same schemas that check the input. */
 export function openApiDocument(urls: Urls, operations: readonly Operation[]) {
   const components = createComponents()
   const paths: Record<string, Record<string, object>> = {}
@@ -77,12 +77,12 @@ function parametersOf({ path, query, ifMatch }: Operation, components: Component
   return [...inPath, ...inQuery, ...(ifMatch ? [precondition] : [])]
 }
 
-function successOf({ answer, files, status }: Operation, components: Components) {
+function successOf({ response, files, status }: Operation, components: Components) {
   if (files) {
     const content = Object.fromEntries(files.map((type) => [type, { schema: { type: 'string' } }]))
     return { 200: { description: 'A file', content } }
   }
-  if (!answer) return { 204: { description: 'Done' } }
-  const content = { 'application/json': { schema: components.of(answer, 'output') } }
+  if (!response) return { 204: { description: 'Done' } }
+  const content = { 'application/json': { schema: components.of(response, 'output') } }
   return { [status ?? 200]: { description: status ? 'Created' : 'Done', content } }
 }

@@ -8,49 +8,49 @@ type Document = Readonly<Record<string, unknown>>
 
 type NamesIn<Path> = Path extends `${string}{${infer Name}}${infer Rest}` ? Name | NamesIn<Rest> : never
 
-export interface Call<Name extends string = string, Query = unknown, Body = unknown> {
-  /** They record the caller in the audit trail. */
+export interface OperationContext<Name extends string = string, Query = unknown, Body = unknown> {
+  /** Changes made through these services name the caller in the audit trail. */
   readonly services: Services
   readonly path: Readonly<Record<Name, string>>
   readonly query: Query
-  /** From `If-Match`. */
+  /** The revision that `If-Match` names. */
   readonly revision: string | undefined
   /** Whether the caller also passes another policy, for an operation that shows more to some callers. */
   may(policy: PolicyName): boolean
   body(): Body
-  /** The body as it was sent, for a rule that applies the schema itself, together with checks of its own. */
+  /** Returns the body unchecked, for an operation that applies the schema itself, along with its own checks. */
   document(): Document
 }
 
-interface Description<Body = unknown> {
-  /** The `operationId`. */
+interface OperationSpec<Body = unknown> {
+  /** The `operationId` in the OpenAPI document. */
   readonly id: string
   readonly summary: string
   readonly policy: PolicyName
   readonly ifMatch?: 'required' | 'optional'
   readonly body?: z.ZodType<Body>
-  /** Of a JSON answer. Without it or `files`, the answer is 204. */
-  readonly answer?: z.ZodType
-  /** The media types of an answer that the handler makes by itself. */
+  /** The schema of the JSON response. With neither this nor `files`, the response is 204. */
+  readonly response?: z.ZodType
+  /** The media types of a download. The handler then builds the whole response itself. */
   readonly files?: readonly string[]
   readonly status?: 201
-  /** Where the rules' name for a field is not the API's. */
+  /** Gives the API's name for a fault's field, where the underlying rules use another name. */
   fieldOf?(fault: Fault, document: Document): string
 }
 
-/** One method at one path. The router, the checks of input and the OpenAPI document are all made from these. */
-export interface Operation extends Description {
+/** One method at one path. Routing, input checks and the OpenAPI document are all derived from these. */
+export interface Operation extends OperationSpec {
   readonly method: Method
   readonly path: string
   readonly query?: z.ZodObject
-  handle(call: Call): Promise<unknown>
+  handle(context: OperationContext): Promise<unknown>
 }
 
 export const operation = <Path extends string, Query extends z.ZodObject, Body>(
   method: Method,
   path: Path,
-  rest: Description<Body> & {
+  rest: OperationSpec<Body> & {
     readonly query?: Query
-    handle(call: Call<NamesIn<Path>, z.output<Query>, Body>): Promise<unknown>
+    handle(context: OperationContext<NamesIn<Path>, z.output<Query>, Body>): Promise<unknown>
   },
 ): Operation => ({ method, path, ...rest })

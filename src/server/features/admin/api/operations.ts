@@ -22,7 +22,7 @@ export const operations: readonly Operation[] = [
     id: 'describeApi',
     policy: 'readApiDescription',
     summary: 'This document',
-    answer: z.looseObject({ openapi: z.string() }),
+    response: z.looseObject({ openapi: z.string() }),
     handle: async ({ services }) => openApiDocument(services.urls, operations),
   }),
 ]

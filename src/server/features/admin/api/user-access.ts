@@ -5,7 +5,7 @@ import { revokeAccess } from '../../../identity/lifecycle/revoke-access.js'
 import { pageOf } from '../operations/paging.js'
 import { endSession, grantsOf, revokeGrant, sessionsOf } from '../operations/user-access.js'
 import { existingUser } from '../operations/users.js'
-import { type Call, operation } from './operation.js'
+import { type OperationContext, operation } from './operation.js'
 import { named, pageWith, searching, texts, time } from './shapes.js'
 
 export const session = named(
@@ -33,7 +33,7 @@ export const grant = named(
 
 const onUser =
   (act: (services: Services, id: string) => Promise<unknown>) =>
-  async ({ services, path }: Call<'id'>) =>
+  async ({ services, path }: OperationContext<'id'>) =>
     act(services, (await existingUser(services, path.id)).id)
 
 export const userAccessOperations = [
@@ -65,7 +65,7 @@ export const userAccessOperations = [
     policy: 'readUserSessions',
     summary: "List a user's sessions, oldest sign-in first",
     query: searching,
-    answer: pageWith(session),
+    response: pageWith(session),
     handle: async ({ services, path, query }) =>
       pageOf(await sessionsOf(services, path.id), query, {
         keyOf: ({ signedInAt, id }) => signedInAt + id,
@@ -92,7 +92,7 @@ export const userAccessOperations = [
     policy: 'readUserSessions',
     summary: "List a user's grants, oldest sign-in first",
     query: searching,
-    answer: pageWith(grant),
+    response: pageWith(grant),
     handle: async ({ services, path, query }) =>
       pageOf(await grantsOf(services, path.id), query, {
         keyOf: ({ signedInAt, id }) => signedInAt.toISOString() + id,

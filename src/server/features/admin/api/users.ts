@@ -5,7 +5,7 @@ import { OAuthError } from '../../../core/oauth-error.js'
 import { createUserApi, newAccountSchema } from '../../../identity/lifecycle/user-api.js'
 import { namesOnly, searchUserNames, searchUsers, usersWithIds } from '../operations/user-search.js'
 import { editUser, readUser, removeUser } from '../operations/users.js'
-import { type Call, operation } from './operation.js'
+import { type OperationContext, operation } from './operation.js'
 import { largestPage, named, pageWith, revision, roleList, searching, texts, time } from './shapes.js'
 
 const claims = z.record(z.string(), z.json())
@@ -17,7 +17,7 @@ const userName = named(
     .describe('All that postern.users.read shows'),
 )
 
-const standing = {
+const accountFields = {
   email: z.string().optional(),
   emailConfirmed: z.boolean(),
   disabled: z.boolean(),
@@ -25,12 +25,12 @@ const standing = {
   createdAt: time,
 }
 
-const userSummary = named('UserSummary', userName.extend(standing))
+const userSummary = named('UserSummary', userName.extend(accountFields))
 
 const user = named(
   'User',
   userName.omit({ name: true }).extend({
-    ...standing,
+    ...accountFields,
     hasPassword: z.boolean(),
     lockedUntil: time.optional(),
     isHosted: z.boolean(),
@@ -59,14 +59,14 @@ const userQuery = searching.extend({
     .describe('These users, instead of a search'),
 })
 
-/** The rules name a claim by its type alone, and a role as the command line does. */
+/** Maps a fault's field to the request's. The account rules name a claim by its type alone, and call `roles` "role". */
 export function userField({ field, code }: Fault, document: { claims?: unknown }): string {
   const isClaim = Object.hasOwn(Object(document.claims), field)
   if (isClaim && (code === 'ReservedName' || code === 'InvalidValue')) return formatPath(['claims', field])
   return field === 'role' ? 'roles' : field
 }
 
-async function listUsers({ services, may, query }: Call<never, z.output<typeof userQuery>>) {
+async function listUsers({ services, may, query }: OperationContext<never, z.output<typeof userQuery>>) {
   const { id: ids, ...search } = query
   const seesAll = may('readUsers')
   if (!seesAll && search.role !== undefined)
@@ -85,7 +85,7 @@ export const userOperations = [
     policy: 'readUserNames',
     summary: 'Search users by the start of their username or address, or resolve ids',
     query: userQuery,
-    answer: pageWith(z.union([userSummary, userName])),
+    response: pageWith(z.union([userSummary, userName])),
     handle: listUsers,
   }),
 
@@ -98,7 +98,7 @@ export const userOperations = [
       newAccountSchema.extend({ roles: roleList.default([]), claims: claims.default({}) }),
     ),
     status: 201,
-    answer: user,
+    response: user,
     fieldOf: userField,
     handle: async ({ services, body }) => readUser(services, (await createUserApi(services).add(body())).id),
   }),
@@ -107,7 +107,7 @@ export const userOperations = [
     id: 'getUser',
     policy: 'readUserNames',
     summary: 'Read a user',
-    answer: z.union([user, userName]),
+    response: z.union([user, userName]),
     async handle({ services, may, path }) {
       const found = await readUser(services, path.id)
       return may('readUsers') ? found : (await usersWithIds(services, [found.id])).map(namesOnly)[0]
@@ -120,7 +120,7 @@ export const userOperations = [
     summary: 'Change the fields that are named. Disabling also ends sessions, tokens and API keys',
     ifMatch: 'required',
     body: named('UserEdit', userEdit),
-    answer: user,
+    response: user,
     fieldOf: userField,
     handle: ({ services, path, revision, body }) => editUser(services, { ...path, revision }, body()),
   }),

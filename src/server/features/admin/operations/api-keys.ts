@@ -27,22 +27,22 @@ export interface ApiKey {
   readonly replacedBy: string | null
 }
 
-/** The one time that the key itself is seen. */
+/** A key that was just issued. This is the only time that the key itself is available. */
 export type NewApiKey = ApiKey & { readonly key: string }
 
 export interface ApiKeyDraft {
   readonly name: string
   readonly scopes: readonly string[]
-  /** A client's id, or a user's id, name or address. `user:` or `client:` before it settles which. */
+  /** A client's id, or a user's id, username or email address. The prefix `user:` or `client:` says which is meant. */
   readonly owner?: string | undefined
-  /** In seconds. Default: 90 days. */
+  /** The key's lifetime in seconds. The default is 90 days. */
   readonly lifetime?: number | undefined
 }
 
 export interface Rotation {
-  /** For how many seconds the old key still works. Default: a day. */
+  /** For how many seconds the old key still works. The default is a day. */
   readonly overlap?: number | undefined
-  /** Of the new key, in seconds. Default: as long as the old one's. */
+  /** The new key's lifetime in seconds. The default is the old key's lifetime. */
   readonly lifetime?: number | undefined
 }
 
@@ -65,7 +65,7 @@ export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   return keys
 }
 
-/** Oldest first. A search looks in the id, the name, the owner's id and the scopes. */
+/** Lists keys, oldest first. A search looks in the id, the name, the owner's id and the scopes. */
 export async function searchApiKeys(
   services: Dependencies,
   request: PageRequest = {},
@@ -105,7 +105,7 @@ export async function rotateApiKey(
   return reveal(issued)
 }
 
-/** A successor is left as it is. */
+/** Revokes one key. If it was rotated, the key that replaced it keeps working. */
 export async function revokeApiKey(services: Dependencies, id: string): Promise<ApiKey> {
   const stored = await existing(services, id)
   await services.store.apiKeys.revoke(id)
@@ -114,7 +114,7 @@ export async function revokeApiKey(services: Dependencies, id: string): Promise<
 
 async function existing({ store }: Dependencies, id: string): Promise<StoredApiKey> {
   const stored = await store.apiKeys.findById(id)
-  // Not quoted, since it may be the key itself.
+  // The message does not quote the id, because the caller may have pasted the key itself.
   if (!stored) throw new AdminRefusal('unknown', 'There is no API key with this id.')
   return stored
 }
@@ -123,7 +123,7 @@ async function ownerNamed(services: Dependencies, given: string): Promise<KeyOwn
   const [, kind, name = given] = /^(user|client):(.+)$/s.exec(given) ?? []
   const client = kind === 'user' ? undefined : services.registry().clients.get(name)
   const user = kind === 'client' ? undefined : await findUser(services, name)
-  // Anyone who registers could take a client's id as their username.
+  // Neither is preferred, because anyone who registers could take a client's id as their username.
   if (client && user) throw new InvalidInput([{ field: 'owner', code: 'AmbiguousOwner' }])
   if (client) return { kind: 'client', id: client.clientId, version: client.version }
   if (user && !user.disabled) return { kind: 'user', id: user.id }

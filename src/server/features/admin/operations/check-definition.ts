@@ -6,8 +6,8 @@ import type { DefinitionKind } from '../../../store/engine/tables.js'
 export type Entry<Kind extends DefinitionKind> = Settings[Kind][number]
 
 /**
- * Holds one client, scope, resource or role to the config's own schema and rules. `scopeNames` are those that
- * an API resource may list. Paths start at the entry, and `entry` is given only if there is no problem.
+ * Checks one client, scope, resource or role with the config's own schema and rules. `scopeNames` are the scopes
+ * that an API resource may list. Problem paths start at the entry. `entry` is returned only if there is no problem.
  */
 export function checkDefinition<Kind extends DefinitionKind>(
   settings: Settings,

@@ -12,19 +12,19 @@ type Paging = Omit<PageRequest, 'search'>
 export type ClientSession = SignedInDevice & { readonly userId: string }
 export type ClientGrant = UserGrant & { readonly userId: string }
 
-/** One client can have most of the sessions and grants, so they are never read whole. */
+/** One client can hold most of the server's sessions and grants, so they are read in batches. */
 const batch = 200
 
 const idIn = (cursor: string | undefined) =>
   cursor ? positionIn(cursor, z.string().regex(/^\P{Cc}*$/u)) : ''
 
-/** `found` has more than `limit` if there is another page. */
+/** Makes a page of the first `limit` items. Any further item in `found` means that there is another page. */
 function firstOf<Item extends { readonly id: string }>(found: readonly Item[], limit: number): Page<Item> {
   const items = found.slice(0, limit)
   return { items, nextCursor: found.length > limit ? cursorAt(items.at(-1)?.id) : undefined }
 }
 
-/** Those in which the client signed a user in. */
+/** Lists the sessions in which the client signed a user in. */
 export async function sessionsOfClient(
   services: Dependencies,
   clientId: string,
@@ -38,7 +38,7 @@ export async function sessionsOfClient(
   )
 }
 
-/** As if each user had signed out. The notices to their apps wait in the queue, since there may be many. */
+/** Ends those sessions as if each user had signed out. The logout notices are only queued, since there may be many. */
 export async function endSessionsOfClient(services: Dependencies, clientId: string): Promise<void> {
   await findDefinition(services, 'clients', clientId)
   let after: string | undefined = ''
@@ -51,7 +51,7 @@ export async function endSessionsOfClient(services: Dependencies, clientId: stri
   }
 }
 
-/** Those that it holds for users. */
+/** Lists the grants that the client holds for users. */
 export async function grantsOfClient(
   services: Dependencies,
   clientId: string,
@@ -74,7 +74,7 @@ export async function grantsOfClient(
   return firstOf(found, limit)
 }
 
-/** With all its tokens, API keys and consents. The client stays enabled, and can ask anew. */
+/** Revokes the client's grants, tokens, API keys and consents. The client stays enabled, and can get new ones. */
 export async function revokeGrantsOfClient(services: Dependencies, clientId: string): Promise<void> {
   await findDefinition(services, 'clients', clientId)
   await services.store.clientStates.revoke(clientId, { stays: true })

@@ -6,12 +6,12 @@ import { rotateSecret, shownDefinition } from './shown-definitions.js'
 
 type Dependencies = Needs<'settings' | 'store' | 'clock'>
 
-/** A client as it may be shown. */
+/** A client with summaries in place of its secrets. */
 export const shownClient = (defined: Defined<'clients'>) => shownDefinition(defined)
 
 export type ShownClient = ReturnType<typeof shownClient>
 
-/** A client that needs a secret and brings none gets one, which is given here and never again. */
+/** Adds a client. If it needs a secret and has none, one is generated and returned, this one time only. */
 export async function addClient(services: Dependencies, document: unknown) {
   const lacksSecret =
     isPlainObject(document) && document.requireClientSecret !== false && document.clientSecrets === undefined
@@ -24,7 +24,7 @@ export async function addClient(services: Dependencies, document: unknown) {
   return { client: shownClient(added), secret }
 }
 
-/** The older secrets work for `overlap` more seconds. Tokens that they bought are not touched. */
+/** The older secrets work for `overlap` more seconds. Tokens that were issued for them stay valid. */
 export async function rotateClientSecret(services: Dependencies, name: string, overlap: number) {
   const { definition, secret } = await rotateSecret(services, { kind: 'clients', name }, overlap)
   return { client: definition, secret }

@@ -12,11 +12,14 @@ import { hashed } from './secrets.js'
 type Dependencies = Needs<'settings' | 'store'>
 type AnyEntry = Entry<DefinitionKind>
 
-/** A client, scope, resource or role, enabled or not. Its secrets are in it, so it is not for showing as it is. */
+/**
+ * A client, scope, resource or role, enabled or not. It holds its secrets, so pass it to `shownDefinition`
+ * before showing it.
+ */
 export interface Defined<Kind extends DefinitionKind> {
   readonly name: string
   readonly source: 'built-in' | 'config' | 'database'
-  /** Changes whenever the entry does. */
+  /** This changes whenever the entry does. */
   readonly revision: string
   readonly entry: Entry<Kind>
 }
@@ -56,7 +59,8 @@ async function catalogue({ settings }: Needs<'settings'>, { definitions }: Pick<
     const byName = new Map<string, Defined<Kind>>()
     for (const source of ['built-in', 'config', 'database'] as const) {
       for (const entry of sources[source][kind] as Entry<Kind>[]) {
-        // A file's entry has no revision: it cannot be edited, and a digest of it would cover its secrets.
+        // An entry from the config file has no revision. It cannot be edited, and its digest would cover secrets in the
+        // clear.
         const revision = source === 'database' ? revisionOf(entry) : ''
         byName.set(nameOf(entry), { name: nameOf(entry), source, revision, entry })
       }
@@ -67,7 +71,7 @@ async function catalogue({ settings }: Needs<'settings'>, { definitions }: Pick<
 
 type Catalogue = Awaited<ReturnType<typeof catalogue>>
 
-/** In the order of their names. */
+/** Lists the definitions of one kind, by name. */
 export const listDefinitions = async <Kind extends DefinitionKind>(services: Dependencies, kind: Kind) =>
   (await catalogue(services, services.store))(kind)
 
@@ -99,11 +103,11 @@ export async function addDefinition<Kind extends DefinitionKind>(
 export interface Target<Kind> {
   readonly kind: Kind
   readonly name: string
-  /** The one that was read. If given, the change is refused when there has been another since. */
+  /** The revision that the caller read. If it is given, the change is refused when the entry has changed since. */
   readonly revision?: string | undefined
 }
 
-/** Disabling a client also revokes all that it was issued. */
+/** Saves what `change` makes of an entry. Disabling a client also revokes everything that was issued to it. */
 export async function changeDefinition<Kind extends DefinitionKind>(
   services: Dependencies,
   target: Target<Kind>,

@@ -20,30 +20,30 @@ import { checkAccessTokenAndUser } from '../../../oauth/tokens/verify.js'
 
 type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
 
-export interface TokenQuestion {
+export interface DiagnosisRequest {
   /** A JWT, a reference token or an API key, with or without the scheme of its header. */
   readonly token: string
-  /** The API that it was sent to. */
+  /** The API that the token was sent to. */
   readonly audience?: string | undefined
-  /** As YAML or JSON. */
+  /** A policy, written as YAML or JSON. */
   readonly policy?: string | undefined
-  /** A place in `gateway.routes`, which gives the audience and the policy. */
+  /** An index into `gateway.routes`. That route supplies the audience and the policy. */
   readonly route?: number | undefined
   /** What the policy's `field` and `owner` rules look at. */
   readonly record?: unknown
 }
 
-interface Reading {
+interface TokenReading {
   readonly kind: 'JWT' | 'reference token' | 'API key'
   readonly header?: Claims | undefined
-  /** Of a token that has a fault, only what it says about itself. */
+  /** If the token has a fault, these claims are unverified. */
   readonly claims: Claims | undefined
-  /** Why it is refused before any policy is asked. */
+  /** Why the token is refused before any policy is asked. */
   readonly fault: string | undefined
 }
 
-export interface Diagnosis extends Reading {
-  /** What may get even a valid token refused. */
+export interface Diagnosis extends TokenReading {
+  /** Reasons why an API may refuse the token even though it is valid. */
   readonly cautions: readonly string[]
   /** What the policy says of the claims, whether or not the token has a fault. */
   readonly decision: (Pick<Decision, 'outcome' | 'reasons'> & { readonly rules: Explanation }) | undefined
@@ -52,17 +52,17 @@ export interface Diagnosis extends Reading {
 const refused = (field: string, message: string) => new ConfigError([at([field], message)])
 
 /** Judges a credential as an API would. It changes nothing, and its errors never quote the token. */
-export async function diagnoseToken(services: Dependencies, question: TokenQuestion): Promise<Diagnosis> {
-  const token = question.token.replace(/^\s*(?:authorization:\s*)?(?:bearer|dpop)\s/i, '').replace(/\s/g, '')
+export async function diagnoseToken(services: Dependencies, request: DiagnosisRequest): Promise<Diagnosis> {
+  const token = request.token.replace(/^\s*(?:authorization:\s*)?(?:bearer|dpop)\s/i, '').replace(/\s/g, '')
   const { token: longest } = services.settings.limits
   if (token === '') throw refused('token', 'paste a token or an API key')
   if (token.length > longest) throw refused('token', `is longer than ${longest} characters (limits.token)`)
-  const { audience, policy } = demandsOf(services, question)
+  const { audience, policy } = audienceAndPolicyOf(services, request)
 
   const reading = await (isIssuedApiKey(token) ? readApiKey : readToken)(services, token, audience)
   const { kind, claims } = reading
   const principal = claims && basePrincipal(claims, {}, kind === 'API key' ? 'apiKey' : 'bearer')
-  const decision = principal && policy && (await authorize(principal, policy, question.record))
+  const decision = principal && policy && (await authorize(principal, policy, request.record))
   return {
     ...reading,
     cautions: claims?.cnf
@@ -72,12 +72,12 @@ export async function diagnoseToken(services: Dependencies, question: TokenQuest
   }
 }
 
-function demandsOf(
+function audienceAndPolicyOf(
   { settings, clock }: Dependencies,
-  { audience, policy, route: place }: TokenQuestion,
+  { audience, policy, route: index }: DiagnosisRequest,
 ): { audience: string | undefined; policy: Policy | undefined } {
-  if (place !== undefined) {
-    const route = settings.gateway?.routes[place]
+  if (index !== undefined) {
+    const route = settings.gateway?.routes[index]
     if (!route) throw refused('route', 'the gateway has no such route')
     if (policy || audience) throw refused('route', 'brings its own API and policy. Leave those two empty')
     return { audience: route.audience, policy: policyFrom(route.policy ?? 'authenticated', { clock }) }
@@ -92,9 +92,9 @@ function demandsOf(
   }
 }
 
-function partOf(token: string, place: number): Claims | undefined {
+function partOf(token: string, index: number): Claims | undefined {
   try {
-    const part = parseShallowJson(Buffer.from(token.split('.')[place] ?? '', 'base64url').toString())
+    const part = parseShallowJson(Buffer.from(token.split('.')[index] ?? '', 'base64url').toString())
     return isPlainObject(part) ? part : undefined
   } catch {
     return undefined
@@ -105,7 +105,7 @@ async function readToken(
   services: Dependencies,
   token: string,
   audience: string | undefined,
-): Promise<Reading> {
+): Promise<TokenReading> {
   const isJwt = token.includes('.')
   const check = await checkAccessTokenAndUser(services, token)
   const claims = isJwt ? partOf(token, 1) : await services.store.accessTokens.findReference(token)
@@ -138,7 +138,7 @@ async function readApiKey(
   services: Dependencies,
   key: string,
   audience: string | undefined,
-): Promise<Reading> {
+): Promise<TokenReading> {
   const { store, registry } = services
   const invalid = (fault: string) => ({ kind: 'API key', claims: undefined, fault }) as const
   const stored = await store.apiKeys.findByKey(key)

@@ -3,12 +3,15 @@ import type { Needs } from '../../../identity/services.js'
 import { type Page, type PageRequest, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 
-/** One that is neither accepted nor expired. An address has one at most, and its link cannot be read back. */
+/**
+ * An invitation that is neither accepted nor expired. An email address has at most one, and its link cannot
+ * be read back.
+ */
 export interface OpenInvitation extends InvitationTerms {
   readonly expiresAt: Date
 }
 
-/** In the order of their addresses. */
+/** Lists the open invitations, by email address. */
 export async function listInvitations(
   { store }: Needs<'store'>,
   request: PageRequest = {},

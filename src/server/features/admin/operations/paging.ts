@@ -5,14 +5,14 @@ export const defaultPageSize = 50
 
 export interface PageRequest {
   readonly search?: string | undefined
-  /** The `nextCursor` of the page before. */
+  /** The `nextCursor` of the previous page. */
   readonly cursor?: string | undefined
   readonly limit?: number | undefined
 }
 
 export interface Page<Item> {
   readonly items: readonly Item[]
-  /** Absent on the last page. */
+  /** This is absent on the last page. */
   readonly nextCursor?: string | undefined
 }
 
@@ -29,13 +29,13 @@ export function positionIn<Position>(cursor: string, schema: z.ZodType<Position>
 }
 
 interface Listing<Item> {
-  /** Unique. The list is in its order. */
+  /** Returns a unique key, by which the list is sorted. */
   keyOf(item: Item): string
-  /** A search finds any part of one of these, in any letter case. */
+  /** Returns the texts that a search looks in. It matches any part of one, in any letter case. */
   textsOf(item: Item): readonly (string | undefined)[]
 }
 
-/** A page of a list that is short enough to be read whole. */
+/** Returns one page of a list that is short enough to be read whole. */
 export function pageOf<Item>(
   all: readonly Item[],
   { search = '', cursor, limit = defaultPageSize }: PageRequest,

@@ -1,14 +1,14 @@
 import { hash, randomBytes } from 'node:crypto'
 import type { Secret } from '../../../config/schema/secret.js'
 
-/** 256 bits, in characters that need no encoding in a Basic header, a form or a shell. */
+/** Makes a secret of 256 bits. Hex needs no escaping in a Basic header, a form or a shell. */
 export const newSecret = (): string => randomBytes(32).toString('hex')
 
 /** The database never holds a secret in the clear. */
 export const hashed = ({ secret, ...rest }: Secret): Secret =>
   secret === undefined ? rest : { ...rest, hash: hash('sha256', secret, 'base64') }
 
-/** What may be shown of a secret. Even a hash would let a weak one be guessed at leisure. */
+/** What may be shown of a secret. The hash is left out, because it would allow offline guessing of a weak secret. */
 export interface SecretSummary {
   readonly type: 'secret' | 'jwk' | 'certificate' | 'thumbprint' | 'subjectName'
   readonly description?: string | undefined
@@ -20,7 +20,7 @@ export function summaryOf(secret: Secret): SecretSummary {
   return { type: type ?? 'secret', description: secret.description, expiration: secret.expiration }
 }
 
-/** Adds a shared secret. The older ones last until `oldUntil` at most, and keys and certificates stay as they are. */
+/** Adds a shared secret, and makes the older ones expire by `oldUntil`. Keys and certificates stay as they are. */
 export function rotated(secrets: readonly Secret[], fresh: string, now: number, oldUntil: number): Secret[] {
   const endOf = ({ expiration }: Secret) => Math.min(expiration ? Date.parse(expiration) : oldUntil, oldUntil)
   const kept = secrets.flatMap((secret) => {

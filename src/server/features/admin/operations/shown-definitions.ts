@@ -9,7 +9,7 @@ import { type Page, type PageRequest, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 import { newSecret, rotated, type SecretSummary, summaryOf } from './secrets.js'
 
-// Definitions for those who may edit them, but never see a secret again.
+// These functions read and edit definitions without ever returning a stored secret.
 
 type Dependencies = Needs<'settings' | 'store' | 'clock'>
 type Document = Readonly<Record<string, unknown>>
@@ -25,7 +25,7 @@ export type Shown<Kind extends DefinitionKind> = Pick<Defined<Kind>, 'source' | 
     : Entry<Kind>[Field]
 }
 
-/** The entry's secrets under their own field, or nothing if its kind has none. */
+/** Returns the entry's secrets under their field's name, or an empty object if its kind has none. */
 function secretsIn(entry: Entry<DefinitionKind>): Record<string, readonly Secret[]> {
   if ('clientSecrets' in entry) return { clientSecrets: entry.clientSecrets }
   return 'apiSecrets' in entry ? { apiSecrets: entry.apiSecrets } : {}
@@ -39,7 +39,7 @@ export function shownDefinition<Kind extends DefinitionKind>({ entry, source, re
   return { ...entry, ...Object.fromEntries(summaries), source, revision } as Shown<Kind>
 }
 
-/** In the order of their names. A search looks in the name, the display name and the description. */
+/** Lists definitions by name. A search looks in the name, the display name and the description. */
 export async function searchDefinitions<Kind extends DefinitionKind>(
   services: Dependencies,
   kind: Kind,
@@ -55,7 +55,7 @@ export async function searchDefinitions<Kind extends DefinitionKind>(
   return { items: items.map(shownDefinition), nextCursor }
 }
 
-/** What the document leaves out goes back to its default. The secrets stay. */
+/** Replaces an entry. An omitted field goes back to its default, but the secrets stay. */
 export const replaceDefinition = <Kind extends DefinitionKind>(
   services: Dependencies,
   target: Target<Kind>,
@@ -73,7 +73,7 @@ export const patchDefinition = <Kind extends DefinitionKind>(
 async function edit<Kind extends DefinitionKind>(
   services: Dependencies,
   target: Target<Kind>,
-  // What was read may be sent back as it is.
+  // A caller may send back what it read, so these two read-only fields are ignored.
   { source: _source, revision: _revision, ...given }: Document,
   baseOf: (entry: Entry<Kind>) => Document,
 ): Promise<Shown<Kind>> {
@@ -110,7 +110,7 @@ async function changeSecrets<Kind extends KindWithSecrets>(
   return shownDefinition(changed)
 }
 
-/** Gives a new shared secret, here and never again. The older ones work for `overlap` more seconds. */
+/** Returns a new shared secret, this one time only. The older ones work for `overlap` more seconds. */
 export async function rotateSecret<Kind extends KindWithSecrets>(
   services: Dependencies,
   target: Target<Kind>,
@@ -132,13 +132,13 @@ export const addSecret = <Kind extends KindWithSecrets>(
   secret: unknown,
 ) => changeSecrets(services, target, (secrets) => [...secrets, secret])
 
-/** By its place in the list, from 0, which is why the revision is needed. */
+/** Removes a secret by its index. The revision is required, because indexes shift. */
 export const removeSecret = <Kind extends KindWithSecrets>(
   services: Dependencies,
   target: Target<Kind> & { readonly revision: string },
-  place: number,
+  index: number,
 ) =>
   changeSecrets(services, target, (secrets) => {
-    if (!secrets[place]) throw new AdminRefusal('unknown', 'There is no secret at this place in the list.')
-    return secrets.toSpliced(place, 1)
+    if (!secrets[index]) throw new AdminRefusal('unknown', 'There is no secret at this place in the list.')
+    return secrets.toSpliced(index, 1)
   })

@@ -11,7 +11,7 @@ export interface SigningKey {
   readonly state: KeyState
   readonly createdAt: Date
   readonly signsFrom: Date
-  /** Set once the key is retired. */
+  /** This is null until the key is retired. */
   readonly publishedUntil: Date | null
 }
 
@@ -31,11 +31,14 @@ const shown = ({ createdAt, signsFrom, publishedUntil, ...key }: KeySummary): Si
   publishedUntil: publishedUntil === null ? null : new Date(publishedUntil),
 })
 
-/** The published keys, in the order in which they sign. */
+/** Lists the published keys, in the order in which they sign. */
 export const listSigningKeys = async (services: Dependencies): Promise<SigningKey[]> =>
   (await rotationFor(services).list()).map(shown)
 
-/** Gives the new keys. With `now` they sign at once; `dropOld` also voids all that the older ones signed. */
+/**
+ * Returns the new keys. With `now` they sign at once. `dropOld` also invalidates everything that the older
+ * keys signed.
+ */
 export const rotateSigningKeys = async (
   services: Dependencies,
   options: { readonly now?: boolean; readonly dropOld?: boolean } = {},

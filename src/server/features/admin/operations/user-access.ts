@@ -10,7 +10,7 @@ export interface UserGrant {
   readonly clientId: string
   readonly scopes: readonly string[]
   readonly sessionId: string | undefined
-  /** Whether it has a refresh token. */
+  /** Whether the grant has a refresh token. */
   readonly offline: boolean
   readonly signedInAt: Date
 }
@@ -31,13 +31,13 @@ export const shownGrant = ({
   signedInAt: new Date(authentication?.time ?? 0),
 })
 
-/** The latest sign-in first. */
+/** Lists a user's sessions, the latest sign-in first. */
 export async function sessionsOf(services: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
   await existingUser(services, userId)
   return devicesOf(services, userId)
 }
 
-/** With the grants that were made in it. The apps are told. */
+/** Ends a session and the grants that were made in it, and notifies its apps. */
 export async function endSession(
   services: Needs<'store' | 'registry' | 'outbox'>,
   userId: string,
@@ -48,7 +48,7 @@ export async function endSession(
   await signOutDevices(services, userId, (id) => id === sessionId)
 }
 
-/** The latest sign-in first. */
+/** Lists a user's grants, the latest sign-in first. */
 export async function grantsOf(services: Needs<'store' | 'registry'>, userId: string): Promise<UserGrant[]> {
   await existingUser(services, userId)
   const { clients } = services.registry()
@@ -58,7 +58,7 @@ export async function grantsOf(services: Needs<'store' | 'registry'>, userId: st
     .sort((one, other) => other.signedInAt.getTime() - one.signedInAt.getTime())
 }
 
-/** With its refresh and access tokens. */
+/** Revokes a grant, with its refresh and access tokens. */
 export async function revokeGrant(
   services: Needs<'store' | 'registry'>,
   userId: string,

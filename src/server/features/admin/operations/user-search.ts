@@ -7,7 +7,7 @@ import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } fr
 type Dependencies = Needs<'store' | 'settings'>
 
 export interface UserQuery extends PageRequest {
-  /** Only those who were granted it here. */
+  /** Finds only users who were granted this role directly. */
   readonly role?: string | undefined
 }
 
@@ -26,14 +26,17 @@ export interface UserSummary {
 
 const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), id: z.string() })
 
-/** `search` is the start of a username or of an address. Whoever has it as their whole id or name comes first. */
+/** Finds users by the start of their username or email address. An exact match of an id or a name comes first. */
 export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
   searchBy(services, query, { inAddresses: true })
 
 /** What an app may know of any user. */
 export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, username, name })
 
-/** For apps. An address must be given whole, or its letters could be found out one by one. */
+/**
+ * The search for `postern.users.read`. An email address must be given whole, or it could be guessed letter by
+ * letter.
+ */
 export async function searchUserNames(services: Dependencies, request: PageRequest) {
   const { items, nextCursor } = await searchBy(services, request, { inAddresses: false })
   return { items: items.map(namesOnly), nextCursor }
@@ -44,7 +47,7 @@ async function searchBy(services: Dependencies, query: UserQuery, { inAddresses 
   const prefix = search.trim()
   const exact = await exactMatch(services, prefix, role)
   const first = exact && !cursor ? [exact] : []
-  const room = limit - first.length
+  const remaining = limit - first.length
 
   const after = cursor ? positionIn(cursor, position.nullable()) : null
   const found = await services.store.userSearch.startingWith({
@@ -52,20 +55,20 @@ async function searchBy(services: Dependencies, query: UserQuery, { inAddresses 
     role,
     inAddresses,
     after: after ?? undefined,
-    // One to tell whether there is more, and one in case the exact match is among them.
-    limit: room + 2,
+    // One extra row tells whether there is another page. The second makes up for the exact match, if it is among them.
+    limit: remaining + 2,
   })
   const matches = found.filter(({ id }) => id !== exact?.id)
-  const shown = matches.slice(0, room)
+  const shown = matches.slice(0, remaining)
 
   const ids = shown.map(({ id }) => id)
   return {
     items: [...first.map(summaryOf), ...(await usersWithIds(services, ids))],
-    nextCursor: matches.length > room ? cursorAt(shown.at(-1) ?? null) : undefined,
+    nextCursor: matches.length > remaining ? cursorAt(shown.at(-1) ?? null) : undefined,
   }
 }
 
-/** In the order of the ids. One that is nobody's is left out. */
+/** Returns the users in the order of `ids`, and skips unknown ids. */
 export async function usersWithIds(services: Dependencies, ids: readonly string[]): Promise<UserSummary[]> {
   const stored = await services.store.users.withIds(ids)
   const users = await Promise.all(stored.map((user) => asItStands(services, user)))

@@ -14,30 +14,30 @@ import type { User, UserChange } from '../../../store/repositories/users.js'
 import { AdminRefusal } from './refusal.js'
 import { requireRevision, revisionOf } from './revision.js'
 
-/** `roles` and `claims` are those that can be edited here, without what the host's table adds. */
+/** `roles` and `claims` hold only what is stored here. What the host app's user table adds cannot be edited. */
 export interface EditableUser extends Account {
   readonly revision: string
 }
 
 export interface UserTarget {
   readonly id: string
-  /** The one that was read. If given, the change is refused when there has been another since. */
+  /** The revision that the caller read. If it is given, the change is refused when the user has changed since. */
   readonly revision?: string | undefined
 }
 
-/** What is left out stays as it is. `roles` and `claims` are replaced whole. */
+/** An omitted field stays as it is. `roles` and `claims` are replaced whole. */
 export interface UserEdit {
   readonly username?: string | undefined
-  /** Null removes it. */
+  /** Null removes the email address. */
   readonly email?: string | null | undefined
-  /** Default for a new address: false. */
+  /** For a new email address the default is false. */
   readonly emailConfirmed?: boolean | undefined
   readonly disabled?: boolean | undefined
   readonly roles?: readonly string[] | undefined
   readonly claims?: Claims | undefined
 }
 
-/** By id alone: a name can pass to someone else between reading and changing. */
+/** Looks a user up by id only, because a name can pass to someone else between a read and a change. */
 export async function existingUser({ store }: Needs<'store'>, id: string): Promise<User> {
   const user = await store.users.findById(id)
   if (!user) throw new AdminRefusal('unknown', 'There is no user with this id.')
@@ -50,7 +50,7 @@ export async function readUser(services: AccountServices, id: string): Promise<E
   return { ...account, roles: stored.roles, claims: stored.claims, revision: userRevision(stored) }
 }
 
-/** All of the edit, or none of it. Disabling also ends the user's sessions, tokens and API keys. */
+/** Applies the whole edit or none of it. Disabling also ends the user's sessions, tokens and API keys. */
 export async function editUser(services: AccountServices, target: UserTarget, edit: UserEdit) {
   const seen = await existingUser(services, target.id)
   requireRevision('This user', target.revision, userRevision(seen))
@@ -62,7 +62,7 @@ export async function editUser(services: AccountServices, target: UserTarget, ed
     if (edit.disabled === true && !before.disabled) await disableUser(inside, before.id)
     await changeUser(inside, before.id, () => change)
     if (edit.disabled === false && before.disabled) await enableUser(inside, before.id)
-    // Whoever reads the old inbox keeps no way in.
+    // Links that were mailed to the old email address must stop working.
     if ('email' in change) await inside.store.links.dropAllOf(before.id)
   })
   return readUser(services, target.id)
@@ -76,7 +76,7 @@ export async function removeUser(services: AccountServices, target: UserTarget):
 const userRevision = ({ username, email, emailConfirmed, disabled, roles, claims }: User) =>
   revisionOf([username, email, emailConfirmed, disabled, roles, claims])
 
-/** Runs several of the accounts' rules as one transaction, with the user's row locked. */
+/** Runs `work` in one transaction, with the user's row locked and its revision checked. */
 function whileUnchanged(
   { outbox: _, ...services }: AccountServices,
   { id, revision }: UserTarget,
@@ -90,7 +90,7 @@ function whileUnchanged(
   })
 }
 
-/** Leaves out a name that stays, so that an imported one which breaks today's rules does not block other edits. */
+/** Omits an unchanged name, so that an imported name that breaks today's rules does not block other edits. */
 function changeFrom(user: User, edit: UserEdit): UserChange {
   const username = edit.username?.trim() ?? user.username
   const email = edit.email === undefined ? user.email : edit.email?.trim()

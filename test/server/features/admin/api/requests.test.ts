@@ -49,17 +49,15 @@ test('no operation answers odd input with a failure of the server', async () => 
         Object.fromEntries(fields.map((field) => [field, value])),
       ])
 
-    for (const [address, body] of attempts)
-      expect((await api(`${method} ${address}`, body, headers)).status, `${method} ${address}`).toBeLessThan(
-        500,
-      )
+    for (const [url, body] of attempts)
+      expect((await api(`${method} ${url}`, body, headers)).status, `${method} ${url}`).toBeLessThan(500)
   }
 })
 
 test('a request that cannot be read is told why', async () => {
   const { api } = await startAdminApi()
   const deep = `{"claims":${'['.repeat(50_000)}${']'.repeat(50_000)}}`
-  const answers = [
+  const refusals = [
     [await api('POST /users', '{'), 400, 'not a JSON object'],
     [await api('POST /users', deep), 400, 'nested'],
     [await api('POST /users', '{}', { 'content-type': 'text/plain' }), 415, 'application/json'],
@@ -71,7 +69,7 @@ test('a request that cannot be read is told why', async () => {
     [await api('GET /users?cursor=abc'), 400, 'cursor'],
     [await api('GET /users?serch=a'), 400, 'Did you mean'],
   ]
-  for (const [{ status, body }, expected, cause] of answers)
+  for (const [{ status, body }, expected, cause] of refusals)
     expect([status, JSON.stringify(body)]).toEqual([expected, expect.stringContaining(cause)])
 })
 

@@ -31,19 +31,19 @@ function enriched(page) {
         decode(href),
       ]),
     ),
-    /** The page's last form, or the one at `place`. */
-    send: async (changes = {}, place = undefined) =>
-      enriched(await page.submit(changes, page.forms[place] ?? form)),
+    /** Submits the page's last form, or the one at `index`. */
+    send: async (changes = {}, index = undefined) =>
+      enriched(await page.submit(changes, page.forms[index] ?? form)),
   }
 }
 
 export async function signInTo(server, username = 'root', browser = userAgent(server)) {
   const login = await browser.open(`${server.url}/account/login`)
   await login.submit({ username, password })
-  const open = async (place = '', init = undefined) =>
-    enriched(await browser.open(/^\/(\w+\/)?admin/.test(place) ? place : `${server.url}/admin${place}`, init))
+  const open = async (path = '', init = undefined) =>
+    enriched(await browser.open(/^\/(\w+\/)?admin/.test(path) ? path : `${server.url}/admin${path}`, init))
   /** Opens a form, and sends it with these changes. */
-  const send = async (place, changes = {}) => (await open(place)).send(changes)
+  const send = async (path, changes = {}) => (await open(path)).send(changes)
   return { browser, open, send }
 }
 

@@ -82,7 +82,7 @@ test("a client's key loses the scopes that the client loses, and ends with it fo
     await issueKey(server, { owner: 'orders' }),
   ]
   expect(await status(issued.key)).toBe(200)
-  // A guard spares a server that has just failed it for two seconds.
+  // After a failure, a guard does not ask the server again for two seconds.
   const statusLater = (key) => {
     server.clock.advance(2)
     return status(key)

@@ -14,13 +14,13 @@ export interface AppKind {
   readonly title: string
   readonly description: string
   readonly hasUsers: boolean
-  /** Asks for the one address that all the others follow from. */
-  readonly address?: FieldSpec
-  settings(address: string): object
+  /** The input for the one URL from which the client's other URLs are derived. */
+  readonly url?: FieldSpec
+  settings(url: string): object
   snippets(connection: Connection): Snippet[]
 }
 
-const addressField = (label: string, hint: string) => field.text('address', label, hint, { required: true })
+const urlField = (label: string, hint: string) => field.text('address', label, hint, { required: true })
 const originOf = (url: string) => (URL.canParse(url) ? [new URL(url).origin] : [])
 const byCode = { allowedGrantTypes: ['authorization_code'] }
 
@@ -30,12 +30,12 @@ export const appKinds: Readonly<Record<string, AppKind>> = {
     description:
       'Has a server that keeps a secret: Express, ASP.NET Core, or the backend of a single-page app.',
     hasUsers: true,
-    address: addressField(
+    url: urlField(
       "The app's address",
       'Such as https://shop.example.com. Sign-ins return to /signin-oidc below it.',
     ),
-    settings(address) {
-      const base = address.replace(/\/(?:signin-oidc)?$/, '')
+    settings(url) {
+      const base = url.replace(/\/(?:signin-oidc)?$/, '')
       return {
         ...byCode,
         redirectUris: [`${base}/signin-oidc`],
@@ -48,13 +48,13 @@ export const appKinds: Readonly<Record<string, AppKind>> = {
     title: 'Single-page app',
     description: 'Runs in the browser alone, and so has no secret.',
     hasUsers: true,
-    address: addressField('Redirect URI', 'Such as https://app.example.com/callback.'),
-    settings: (address) => ({
+    url: urlField('Redirect URI', 'Such as https://app.example.com/callback.'),
+    settings: (url) => ({
       ...byCode,
       requireClientSecret: false,
-      redirectUris: [address],
-      postLogoutRedirectUris: originOf(address).map((origin) => `${origin}/`),
-      allowedCorsOrigins: originOf(address),
+      redirectUris: [url],
+      postLogoutRedirectUris: originOf(url).map((origin) => `${origin}/`),
+      allowedCorsOrigins: originOf(url),
     }),
     snippets: browserSnippets,
   },
@@ -62,11 +62,11 @@ export const appKinds: Readonly<Record<string, AppKind>> = {
     title: 'Desktop or mobile app',
     description: "Signs its user in through the system's browser.",
     hasUsers: true,
-    address: addressField(
+    url: urlField(
       'Redirect URI',
       'http://127.0.0.1/callback, which takes any port, or com.example.app:/callback.',
     ),
-    settings: (address) => ({ ...byCode, requireClientSecret: false, redirectUris: [address] }),
+    settings: (url) => ({ ...byCode, requireClientSecret: false, redirectUris: [url] }),
     snippets: nativeSnippets,
   },
   service: {

@@ -3,7 +3,7 @@ import type { Query } from '../../../../core/urls.js'
 import type { Page } from '../../operations/paging.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Filters, Link, List, When } from './parts.js'
-import { place, placeOfUser } from './places.js'
+import { consolePath, userPath } from './paths.js'
 
 /** Usernames by id. A deleted user has none. */
 export type Names = ReadonlyMap<string, string>
@@ -14,7 +14,7 @@ interface Shown {
 }
 
 export const UserLink = ({ id, names }: { readonly id: string; readonly names: Names }) =>
-  names.has(id) ? <Link to={placeOfUser(id)}>{names.get(id)}</Link> : <code>{id}</code>
+  names.has(id) ? <Link to={userPath(id)}>{names.get(id)}</Link> : <code>{id}</code>
 
 export const EventType = ({ event: { type } }: Pick<Shown, 'event'>) => (
   <Badge tone={failureTypes.some((failure) => failure === type) ? 'bad' : 'plain'}>{type}</Badge>
@@ -59,7 +59,9 @@ function Details({ event: { type, userId, clientId, target, details, actor } }: 
       ) : (
         <small>{text}</small>
       )}
-      {isFailure && actor.requestId && <Link to={place('/why', { request: actor.requestId })}>Why?</Link>}
+      {isFailure && actor.requestId && (
+        <Link to={consolePath('/why', { request: actor.requestId })}>Why?</Link>
+      )}
     </>
   )
 }
@@ -75,10 +77,10 @@ export const auditPage = (
   lead: 'Who did what, when and from where. The newest first.',
   actions: (
     <>
-      <Link look="button quiet" to={place('/audit/export', { ...filters, format: 'csv' })}>
+      <Link look="button quiet" to={consolePath('/audit/export', { ...filters, format: 'csv' })}>
         Export CSV
       </Link>
-      <Link look="button quiet" to={place('/audit/export', { ...filters, format: 'jsonl' })}>
+      <Link look="button quiet" to={consolePath('/audit/export', { ...filters, format: 'jsonl' })}>
         Export JSON Lines
       </Link>
     </>

@@ -1,9 +1,9 @@
 import { actsAsItself } from '../../../../config/schema/grant-types.js'
 import type { Call } from '../../../../identity/clients/call-graph.js'
 import type { Page } from '../../operations/paging.js'
-import { type ConsolePage, useSurroundings } from './frame.js'
+import { type ConsolePage, useFrame } from './frame.js'
 import { Card, Filters, Link, List, Scrolling, Tags } from './parts.js'
-import { place, placeOfEntry } from './places.js'
+import { consolePath, entryPath } from './paths.js'
 
 /** Clients that may call the very same APIs share a box, which keeps the picture small however many there are. */
 interface Callers {
@@ -43,7 +43,7 @@ const shortened = (name: string, most: number) => (name.length > most ? `${name.
 function Box({ x, y, names, to }: { x: number; y: number; names: readonly string[]; to: string }) {
   const [first = '', ...others] = names
   return (
-    <a href={useSurroundings().root + to}>
+    <a href={useFrame().root + to}>
       <title>{shortened(names.join(', '), 400)}</title>
       <rect x={x} y={y - boxHeight / 2} width={boxWidth} height={boxHeight} rx="7" />
       <text x={x + 12} y={y + 4.5}>
@@ -78,20 +78,20 @@ function Picture({ callers }: { readonly callers: readonly Callers[] }) {
             x={1}
             y={yOf(index, boxes.length)}
             names={clientIds}
-            to={place('/calls', { like: clientIds[0] })}
+            to={consolePath('/calls', { like: clientIds[0] })}
           />
         </g>
       ))}
       {apis.map((api, index) => (
         <g key={api} class="api">
-          <Box x={apiX} y={yOf(index, apis.length)} names={[api]} to={place('/calls', { api })} />
+          <Box x={apiX} y={yOf(index, apis.length)} names={[api]} to={consolePath('/calls', { api })} />
         </g>
       ))}
     </svg>
   )
 }
 
-/** The calls of the clients that share a box with this one. */
+/** Returns the calls of all clients that share a box with this one. */
 export function callsLike(clientId: string, calls: readonly Call[]): Call[] {
   const box = callersIn(calls).find(({ clientIds }) => clientIds.includes(clientId))
   return calls.filter(({ client }) => box?.clientIds.includes(client.clientId))
@@ -125,9 +125,7 @@ export function callsPage(calls: readonly Call[], listed: Page<Call>): ConsolePa
           listed={listed}
           empty="No client that may call an API was found."
           columns={{
-            Client: ({ client }) => (
-              <Link to={placeOfEntry('clients', client.clientId)}>{client.clientId}</Link>
-            ),
+            Client: ({ client }) => <Link to={entryPath('clients', client.clientId)}>{client.clientId}</Link>,
             'May call': ({ api }) => api,
             Acting: ({ client }) => (actsAsItself(client) ? 'As itself' : 'Only for a user'),
             'With scopes': ({ scopes }) => <Tags names={scopes} />,

@@ -3,13 +3,13 @@ import type { Page } from '../../operations/paging.js'
 import type { Names } from './audit.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Link, List, Nothing, Tags, When } from './parts.js'
-import { place, placeOfEntry } from './places.js'
+import { consolePath, entryPath } from './paths.js'
 import { deviceName } from './sessions.js'
 
 const userIn =
   (names: Names) =>
   ({ userId }: { readonly userId: string }) => (
-    <Link to={place('/sessions/user', { id: userId })}>{names.get(userId) ?? userId}</Link>
+    <Link to={consolePath('/sessions/user', { id: userId })}>{names.get(userId) ?? userId}</Link>
   )
 
 export const clientSessionsPage = (id: string, listed: Page<ClientSession>, names: Names): ConsolePage => ({
@@ -17,13 +17,13 @@ export const clientSessionsPage = (id: string, listed: Page<ClientSession>, name
   lead: 'The browsers in which this client signed a user in.',
   actions: (
     <>
-      <Link look="button quiet" to={placeOfEntry('clients', id)}>
+      <Link look="button quiet" to={entryPath('clients', id)}>
         Client
       </Link>
-      <Link look="button quiet" to={place('/clients/grants', { id })}>
+      <Link look="button quiet" to={consolePath('/clients/grants', { id })}>
         Grants
       </Link>
-      <Link look="button risky" to={place('/clients/end-sessions', { id })}>
+      <Link look="button risky" to={consolePath('/clients/end-sessions', { id })}>
         End all
       </Link>
     </>
@@ -39,7 +39,7 @@ export const clientSessionsPage = (id: string, listed: Page<ClientSession>, name
         Address: ({ address }) => address ?? <Nothing>Unknown</Nothing>,
         'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
         Action: ({ userId, id: session }) => (
-          <Link to={place('/sessions/end', { id: userId, session })}>End</Link>
+          <Link to={consolePath('/sessions/end', { id: userId, session })}>End</Link>
         ),
       }}
     />
@@ -51,13 +51,13 @@ export const clientGrantsPage = (id: string, listed: Page<ClientGrant>, names: N
   lead: 'What this client may do for its users.',
   actions: (
     <>
-      <Link look="button quiet" to={placeOfEntry('clients', id)}>
+      <Link look="button quiet" to={entryPath('clients', id)}>
         Client
       </Link>
-      <Link look="button quiet" to={place('/clients/sessions', { id })}>
+      <Link look="button quiet" to={consolePath('/clients/sessions', { id })}>
         Sessions
       </Link>
-      <Link look="button risky" to={place('/clients/revoke-grants', { id })}>
+      <Link look="button risky" to={consolePath('/clients/revoke-grants', { id })}>
         Revoke all
       </Link>
     </>
@@ -76,7 +76,7 @@ export const clientGrantsPage = (id: string, listed: Page<ClientGrant>, names: N
         ),
         'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
         Action: ({ userId, id: grant }) => (
-          <Link to={place('/sessions/revoke', { id: userId, grant })}>Revoke</Link>
+          <Link to={consolePath('/sessions/revoke', { id: userId, grant })}>Revoke</Link>
         ),
       }}
     />

@@ -5,8 +5,8 @@ import { type FieldGroup, field } from './fields.js'
 
 const { text, number, lines, json, flag, select, choices } = field
 
-/** What a form offers to choose from. */
-export interface Known {
+/** The scopes and roles that a form offers as options. */
+export interface FormOptions {
   readonly scopes: readonly string[]
   readonly apiScopes: readonly string[]
   readonly roles: readonly string[]
@@ -23,7 +23,7 @@ const algorithms = (name: string, label: string) =>
 export const allowedScopes = (options: readonly string[]) =>
   choices('allowedScopes', 'Allowed scopes', undefined, { options })
 
-const client = ({ scopes }: Known): FieldGroup[] => [
+const client = ({ scopes }: FormOptions): FieldGroup[] => [
   {
     title: 'Basics',
     fields: [
@@ -161,8 +161,8 @@ const atConsent = {
   fields: [flag('required', 'Users cannot leave it out'), flag('emphasize', 'Stress it as sensitive')],
 }
 
-/** Everything but the entry's name and its secrets, which have forms of their own. */
-export const groupsOf: Record<DefinitionKind, (known: Known) => FieldGroup[]> = {
+/** The inputs for each kind of entry, except its name and its secrets, which have forms of their own. */
+export const groupsOf: Record<DefinitionKind, (options: FormOptions) => FieldGroup[]> = {
   clients: client,
   identityResources: () => [
     { title: 'Basics', fields: [...described, ...offered, userClaims, properties] },
@@ -221,7 +221,7 @@ export const secretFields = [
   text('expiration', 'Expires', 'A date such as 2030-06-01. Empty means never.'),
 ]
 
-/** In seconds, as the rules count. */
+/** A day in seconds, the unit of every lifetime. */
 export const day = 86_400
 
 export const overlapField = select('overlap', 'The old one still works for', undefined, {

@@ -7,7 +7,7 @@ import type { FieldGroup } from './fields.js'
 import { Editor, type FormState, ReadOnly } from './form.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Filters, Link, List, Nothing, ShownOnce, Table, Tags, When } from './parts.js'
-import { place, placeOfEntry, sectionOf } from './places.js'
+import { consolePath, entryPath, sectionOf } from './paths.js'
 
 type AnyDefined = Defined<DefinitionKind>
 
@@ -70,7 +70,7 @@ export function definitionsPage<Kind extends DefinitionKind>(
     title,
     lead,
     actions: (
-      <Link look="button" to={place(`${sectionOf[kind]}/new`)}>
+      <Link look="button" to={consolePath(`${sectionOf[kind]}/new`)}>
         New {nouns[kind]}
       </Link>
     ),
@@ -84,7 +84,7 @@ export function definitionsPage<Kind extends DefinitionKind>(
           columns={{
             Name: (defined) => (
               <>
-                <Link to={placeOfEntry(kind, defined.name)}>{defined.name}</Link>{' '}
+                <Link to={entryPath(kind, defined.name)}>{defined.name}</Link>{' '}
                 {isDisabled(defined) && <Badge tone="bad">Disabled</Badge>}
                 <small>{displayNameOf(defined)}</small>
               </>
@@ -114,7 +114,7 @@ interface Shown {
 }
 
 function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }: Shown) {
-  const at = (action: string, query = {}) => place(`${sectionOf[kind]}/${action}`, { id, ...query })
+  const at = (action: string, query = {}) => consolePath(`${sectionOf[kind]}/${action}`, { id, ...query })
   const isEditable = source === 'database'
   const actions = isEditable && (
     <>
@@ -148,12 +148,12 @@ function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }
 }
 
 function Actions({ kind, defined }: Shown) {
-  const at = (action: string) => place(`${sectionOf[kind]}/${action}`, { id: defined.name })
+  const at = (action: string) => consolePath(`${sectionOf[kind]}/${action}`, { id: defined.name })
   const isEditable = defined.source === 'database'
   return (
     <>
       {kind === 'roles' && (
-        <Link look="button quiet" to={place('/users', { role: defined.name })}>
+        <Link look="button quiet" to={consolePath('/users', { role: defined.name })}>
           Its holders
         </Link>
       )}
@@ -165,7 +165,7 @@ function Actions({ kind, defined }: Shown) {
           <Link look="button quiet" to={at('grants')}>
             Grants
           </Link>
-          <Link look="button quiet" to={place('/audit', { client: defined.name })}>
+          <Link look="button quiet" to={consolePath('/audit', { client: defined.name })}>
             Audit trail
           </Link>
         </>
@@ -221,14 +221,14 @@ export const secretPage = (shown: {
   title: string
   what: string
   secret: string
-  navigation: string
+  next: string
 }): ConsolePage => ({
   title: shown.title,
   content: (
     <>
       <ShownOnce what={shown.what} secret={shown.secret} />
       <div class="actions">
-        <Link look="button" to={shown.navigation}>
+        <Link look="button" to={shown.next}>
           Done
         </Link>
       </div>
@@ -241,7 +241,7 @@ export const missingPage = (explanation: string): ConsolePage => ({
   lead: explanation,
   content: (
     <div class="actions">
-      <Link look="button quiet" to={place('')}>
+      <Link look="button quiet" to={consolePath('')}>
         Go to the overview
       </Link>
     </div>

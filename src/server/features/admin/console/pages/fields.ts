@@ -7,11 +7,11 @@ export interface FieldSpec {
   readonly label: string
   readonly kind: 'text' | 'password' | 'number' | 'area' | 'lines' | 'json' | 'flag' | 'select' | 'choices'
   readonly hint?: string | undefined
-  /** Of a `select` or of `choices`: values, or values with their labels. */
+  /** The options of a `select` or of `choices`: values, or values with their labels. */
   readonly options?: readonly (string | readonly [value: string, label: string])[]
-  /** Of `choices`: the label of an input for one that is not offered. */
+  /** For `choices`, the label of an extra input that takes a value which is not offered. */
   readonly other?: string
-  /** Otherwise an empty input means the default. */
+  /** Whether an empty input means an empty string. Otherwise it means the default. */
   readonly mayBeEmpty?: boolean
   readonly required?: boolean
 }
@@ -19,11 +19,11 @@ export interface FieldSpec {
 export interface FieldGroup {
   readonly title: string
   readonly fields: readonly FieldSpec[]
-  /** Until it is opened, or has an error. */
+  /** The group starts collapsed, unless one of its inputs has an error. */
   readonly folded?: boolean
 }
 
-/** What a form's inputs hold. Several values of one name are lines. */
+/** The text in each of a form's inputs. Several values with one name are joined as lines. */
 export type Typed = Readonly<Record<string, string>>
 
 type Details = Omit<FieldSpec, 'name' | 'label' | 'kind' | 'hint'>
@@ -79,7 +79,7 @@ function readField({ kind, mayBeEmpty }: FieldSpec, typed: string): unknown {
   return kind === 'json' ? parseShallowJson(text) : text
 }
 
-/** The values that the inputs stand for. Whether they are allowed is for the rules to say. */
+/** Parses the inputs into values. The operation that gets them checks whether they are allowed. */
 export function valuesFrom(fields: readonly FieldSpec[], typed: Typed): Record<string, unknown> {
   const values: Record<string, unknown> = {}
   const problems: Problem[] = []

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { Form } from '../../../../ui/fields.js'
 import { type FieldGroup, type FieldSpec, fieldsIn, linesOf, type Typed } from './fields.js'
-import { type ConsolePage, useSurroundings } from './frame.js'
+import { type ConsolePage, useFrame } from './frame.js'
 import { Facts, Link, Nothing, Tags, type WithChildren } from './parts.js'
 
 /** Why a form was not saved. A problem with no field, or with one that the form lacks, is shown above it. */
@@ -22,7 +22,7 @@ const errorOf = ({ refusal }: FormState, name: string) =>
     .map(({ message }) => message)
     .join(' ')
 
-/** A value that is held but not on offer is added, so that saving never drops it unseen. */
+/** Adds any current value that is not among the options, so that saving never drops it silently. */
 function optionsOf({ options = [] }: FieldSpec, held: readonly string[]) {
   const offered = options.map((option) => (typeof option === 'string' ? ([option, option] as const) : option))
   const others = held.filter((value) => !offered.some(([known]) => known === value))
@@ -148,9 +148,9 @@ export const Inputs = ({
   </div>
 )
 
-/** In a new tab, so that what was typed in this one stays. */
+/** The sign-in opens in a new tab, so that what was typed in this one stays. */
 function SignInAgain() {
-  const { signInAgainUrl } = useSurroundings()
+  const { signInAgainUrl } = useFrame()
   if (!signInAgainUrl) return null
   return (
     <p class="banner warn">
@@ -164,7 +164,7 @@ function SignInAgain() {
 }
 
 function Problems({ refusal, fields }: { readonly refusal: Refusal; readonly fields: readonly FieldSpec[] }) {
-  const { root, here } = useSurroundings()
+  const { root, here } = useFrame()
   return (
     <div class="banner bad" role="alert">
       <strong>Nothing was changed.</strong>
@@ -195,7 +195,7 @@ export function PostForm({
   revision,
   children,
 }: WithChildren & { readonly to?: string; readonly revision?: string | undefined }) {
-  const { root, here, csrf } = useSurroundings()
+  const { root, here, csrf } = useFrame()
   return (
     <Form action={root + (to ?? here)} hidden={{ csrf, revision }}>
       {children}
@@ -211,7 +211,7 @@ interface EditorProps extends WithChildren {
   readonly destroys?: boolean | undefined
 }
 
-/** The revision stays the one that was read, so a stale form is refused however often it is sent. */
+/** The form keeps the revision that it was first shown with, so a stale form is refused however often it is sent. */
 export const Editor = ({ groups, state, submit, cancel, destroys, children }: EditorProps) => (
   <PostForm revision={state.typed.revision}>
     {state.refusal && <Problems refusal={state.refusal} fields={fieldsIn(groups)} />}
@@ -241,7 +241,7 @@ function shownValue({ kind }: FieldSpec, value = ''): ComponentChildren {
   return kind === 'json' ? <pre>{value}</pre> : value
 }
 
-/** The same groups, for an entry that cannot be changed here. */
+/** Shows the same groups without inputs, for an entry that cannot be changed here. */
 export const ReadOnly = ({
   groups,
   typed,
@@ -262,10 +262,10 @@ export const ReadOnly = ({
 )
 
 /** A page that is one form: to add something, or to confirm what cannot be undone. */
-export interface Question {
+export interface FormPage {
   readonly title: string
   readonly lead?: string
-  /** What will follow from it. */
+  /** Describes the consequences of submitting the form. */
   readonly warning?: string
   readonly groups?: readonly FieldGroup[]
   readonly submit: string
@@ -273,8 +273,8 @@ export interface Question {
   readonly destroys?: boolean
 }
 
-export const questionPage = (
-  { title, lead, warning, groups = [], ...rest }: Question,
+export const formPage = (
+  { title, lead, warning, groups = [], ...rest }: FormPage,
   state: FormState,
 ): ConsolePage => ({
   title,

@@ -2,18 +2,18 @@ import { type ComponentChildren, createContext, type VNode } from 'preact'
 import { useContext } from 'preact/hooks'
 import type { Settings } from '../../../../config/schema/settings.js'
 import { Brand, Head } from '../../../../ui/layout.js'
-import { navigation, type Section } from './places.js'
+import { navigation, type Section } from './paths.js'
 
 export interface ConsolePage {
   readonly title: string
   readonly lead?: ComponentChildren
-  /** Beside the title. */
+  /** The buttons beside the title. */
   readonly actions?: ComponentChildren
   readonly content: ComponentChildren
 }
 
 /** What every page and form needs to know of the request. */
-export interface Surroundings {
+export interface Frame {
   readonly branding: Settings['branding']
   /** The console's own path, from the root of the site. */
   readonly root: string
@@ -24,23 +24,23 @@ export interface Surroundings {
   readonly username: string
   readonly accountUrl: string
   readonly signOutUrl: string
-  /** Given while the sign-in is too old for changes. */
+  /** This is set only while the sign-in is too old for changes. */
   readonly signInAgainUrl: string | undefined
   readonly outcome: string | undefined
 }
 
-const Around = createContext<Surroundings | undefined>(undefined)
+const FrameContext = createContext<Frame | undefined>(undefined)
 
-export function useSurroundings(): Surroundings {
-  const surroundings = useContext(Around)
-  if (!surroundings) throw new Error('a part of the console was rendered outside its frame')
-  return surroundings
+export function useFrame(): Frame {
+  const frame = useContext(FrameContext)
+  if (!frame) throw new Error('a part of the console was rendered outside its frame')
+  return frame
 }
 
 const sections = navigation.flatMap(({ sections }) => Object.entries(sections) as [Section, string][])
 
 function Links({ current }: { readonly current: string }) {
-  const { root, username, accountUrl, signOutUrl } = useSurroundings()
+  const { root, username, accountUrl, signOutUrl } = useFrame()
   return (
     <>
       {navigation.map(({ heading, sections }) => (
@@ -63,7 +63,7 @@ function Links({ current }: { readonly current: string }) {
 
 /** Without a script a `details` cannot be open on wide screens alone, so each width has its own copy. */
 function Side({ current }: { readonly current: string }) {
-  const { name = 'postern', ...branding } = useSurroundings().branding
+  const { name = 'postern', ...branding } = useFrame().branding
   return (
     <header class="side">
       <a class="skip" href="#main">
@@ -83,12 +83,12 @@ function Side({ current }: { readonly current: string }) {
   )
 }
 
-export function consoleDocument(page: ConsolePage, surroundings: Surroundings): VNode {
-  const { branding, root, here, stylesheet, outcome } = surroundings
+export function consoleDocument(page: ConsolePage, frame: Frame): VNode {
+  const { branding, root, here, stylesheet, outcome } = frame
   const [, current = '', below] = /^(\/[^/?]*)?(\/)?/.exec(here) ?? []
   const parent = below && sections.find(([path, label]) => path === current && label !== page.title)
   return (
-    <Around.Provider value={surroundings}>
+    <FrameContext.Provider value={frame}>
       <html lang="en">
         <Head title={page.title} branding={branding} stylesheet={stylesheet} />
         <body>
@@ -115,6 +115,6 @@ export function consoleDocument(page: ConsolePage, surroundings: Surroundings): 
           </main>
         </body>
       </html>
-    </Around.Provider>
+    </FrameContext.Provider>
   )
 }

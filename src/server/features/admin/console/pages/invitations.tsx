@@ -2,13 +2,13 @@ import type { OpenInvitation } from '../../operations/invitations.js'
 import type { Page } from '../../operations/paging.js'
 import type { ConsolePage } from './frame.js'
 import { Filters, Link, List, Tags, When } from './parts.js'
-import { place } from './places.js'
+import { consolePath } from './paths.js'
 
 export const invitationsPage = (listed: Page<OpenInvitation>): ConsolePage => ({
   title: 'Invitations',
   lead: 'Those that are neither accepted nor expired.',
   actions: (
-    <Link look="button" to={place('/invitations/new')}>
+    <Link look="button" to={consolePath('/invitations/new')}>
       New invitation
     </Link>
   ),
@@ -23,7 +23,7 @@ export const invitationsPage = (listed: Page<OpenInvitation>): ConsolePage => ({
           Address: ({ email }) => email,
           Roles: ({ roles }) => <Tags names={roles} most={3} />,
           Expires: ({ expiresAt }) => <When at={expiresAt} />,
-          Action: ({ email }) => <Link to={place('/invitations/withdraw', { email })}>Withdraw</Link>,
+          Action: ({ email }) => <Link to={consolePath('/invitations/withdraw', { email })}>Withdraw</Link>,
         }}
       />
     </>

@@ -4,7 +4,7 @@ import type { SigningKey } from '../../operations/signing-keys.js'
 import { type Names, UserLink } from './audit.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Filters, Link, List, Nothing, Tags, type Tone, When } from './parts.js'
-import { place, placeOfEntry } from './places.js'
+import { consolePath, entryPath } from './paths.js'
 
 const states: Record<ApiKey['state'] | SigningKey['state'], [Tone, string]> = {
   active: ['good', 'Active'],
@@ -25,14 +25,14 @@ function stateOf({ state }: ApiKey | SigningKey) {
 function ownerOf({ owner }: ApiKey, names: Names) {
   if (!owner) return <Nothing />
   if (owner.kind === 'user') return <UserLink id={owner.id} names={names} />
-  return <Link to={placeOfEntry('clients', owner.id)}>{owner.id}</Link>
+  return <Link to={entryPath('clients', owner.id)}>{owner.id}</Link>
 }
 
 export const apiKeysPage = (listed: Page<ApiKey>, names: Names): ConsolePage => ({
   title: 'API keys',
   lead: 'For callers that cannot ask for tokens.',
   actions: (
-    <Link look="button" to={place('/api-keys/new')}>
+    <Link look="button" to={consolePath('/api-keys/new')}>
       New API key
     </Link>
   ),
@@ -57,9 +57,9 @@ export const apiKeysPage = (listed: Page<ApiKey>, names: Names): ConsolePage => 
           'Last used': ({ lastUsedAt }) => <When at={lastUsedAt} />,
           Actions: ({ id, state }) => (
             <div class="actions">
-              {state === 'active' && <Link to={place('/api-keys/rotate', { id })}>Rotate</Link>}
+              {state === 'active' && <Link to={consolePath('/api-keys/rotate', { id })}>Rotate</Link>}
               {state !== 'revoked' && state !== 'expired' && (
-                <Link to={place('/api-keys/revoke', { id })}>Revoke</Link>
+                <Link to={consolePath('/api-keys/revoke', { id })}>Revoke</Link>
               )}
             </div>
           ),
@@ -74,10 +74,10 @@ export const signingKeysPage = (keys: readonly SigningKey[]): ConsolePage => ({
   lead: 'They rotate by themselves. Each is published before it signs, and until its last token has expired.',
   actions: (
     <>
-      <Link look="button risky" to={place('/keys/replace')}>
+      <Link look="button risky" to={consolePath('/keys/replace')}>
         A key has leaked
       </Link>
-      <Link look="button" to={place('/keys/rotate')}>
+      <Link look="button" to={consolePath('/keys/rotate')}>
         Rotate
       </Link>
     </>

@@ -1,7 +1,7 @@
 import { appKinds } from './app-kinds.js'
 import type { ConsolePage } from './frame.js'
 import { Card, Link, Scrolling, ShownOnce } from './parts.js'
-import { place, placeOfEntry } from './places.js'
+import { consolePath, entryPath } from './paths.js'
 import type { Snippet } from './snippets.js'
 
 export const appKindsPage = (): ConsolePage => ({
@@ -10,7 +10,7 @@ export const appKindsPage = (): ConsolePage => ({
   content: (
     <div class="tiles">
       {Object.entries(appKinds).map(([kind, { title, description }]) => (
-        <Link key={kind} to={place('/clients/new', { kind })}>
+        <Link key={kind} to={consolePath('/clients/new', { kind })}>
           <strong>{title}</strong>
           <small>{description}</small>
         </Link>
@@ -29,7 +29,7 @@ export const clientReadyPage = (
     ? 'Give the app its secret as CLIENT_SECRET, and paste one of these.'
     : 'Paste one of these into the app.',
   actions: (
-    <Link look="button quiet" to={placeOfEntry('clients', clientId)}>
+    <Link look="button quiet" to={entryPath('clients', clientId)}>
       All its settings
     </Link>
   ),

@@ -5,7 +5,7 @@ import type { HourlyCount } from '../../../../store/repositories/audit.js'
 import { About, EventType, type Names } from './audit.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Link, Table, When } from './parts.js'
-import { place } from './places.js'
+import { consolePath } from './paths.js'
 
 const counted = { signIns: 'Sign-ins', tokens: 'Tokens issued', failures: 'Failures' }
 const [width, top, floor] = [288, 18, 92]
@@ -13,7 +13,7 @@ const [width, top, floor] = [288, 18, 92]
 const figure = (count: number) => count.toLocaleString('en')
 const clockTime = (time: number) => new Date(time).toISOString().slice(11, 16)
 
-/** Each has a scale of its own: beside tokens, the other two would be flat lines. */
+/** Each chart has its own scale. On the scale of tokens, sign-ins and failures would be flat lines. */
 function Chart({ what, hours }: { readonly what: Counted; readonly hours: readonly HourlyCount[] }) {
   const counts = hours.map((hour) => hour[what])
   const peak = Math.max(...counts)
@@ -109,7 +109,7 @@ export const overviewPage = ({ issuer, hours, findings, events, names }: Overvie
             </details>
           )}
         </Card>
-        <Card title="Latest events" actions={<Link to={place('/audit')}>All events</Link>}>
+        <Card title="Latest events" actions={<Link to={consolePath('/audit')}>All events</Link>}>
           <ul class="rows">
             {events.map((event) => (
               <li key={event.id}>

@@ -1,6 +1,6 @@
 import { type ComponentChildren, Fragment } from 'preact'
 import type { Page } from '../../operations/paging.js'
-import { useSurroundings } from './frame.js'
+import { useFrame } from './frame.js'
 
 export interface WithChildren {
   readonly children?: ComponentChildren
@@ -8,13 +8,13 @@ export interface WithChildren {
 
 type Look = 'button' | 'button quiet' | 'button risky'
 
-/** `to` is a place below `/admin`. */
+/** `to` is a path below `/admin`. */
 export const Link = ({
   to,
   look,
   children,
 }: WithChildren & { readonly to: string; readonly look?: Look }) => (
-  <a class={look} href={useSurroundings().root + to}>
+  <a class={look} href={useFrame().root + to}>
     {children}
   </a>
 )
@@ -27,7 +27,7 @@ export const Badge = ({ tone = 'plain', children }: WithChildren & { readonly to
 
 export const Nothing = ({ children = 'None' }: WithChildren) => <span class="soft">{children}</span>
 
-/** Names such as scopes and roles. Past `most` they are only counted. */
+/** Shows names such as scopes and roles. Those after the first `most` are only counted. */
 export function Tags({
   names,
   most = names.length,
@@ -46,7 +46,7 @@ export function Tags({
   )
 }
 
-/** In UTC, like the log: without a script the reader's zone is unknown. */
+/** Shows a time in UTC, as the log does. Without a script, the reader's time zone is unknown. */
 export function When({ at }: { readonly at: Date | number | string | null | undefined }) {
   if (at === null || at === undefined) return <Nothing>Never</Nothing>
   const instant = new Date(at).toISOString()
@@ -72,7 +72,7 @@ export const Card = ({ title, actions, children }: CardProps) => (
   </section>
 )
 
-/** Labels with their values. One whose value is undefined is left out. */
+/** Lists labels with their values, and skips a label whose value is undefined. */
 export const Facts = ({ of }: { readonly of: Readonly<Record<string, ComponentChildren>> }) => (
   <dl>
     {Object.entries(of).map(
@@ -87,7 +87,7 @@ export const Facts = ({ of }: { readonly of: Readonly<Record<string, ComponentCh
   </dl>
 )
 
-/** What may be wider than the window scrolls by itself, and so must be reachable by keyboard (WCAG 2.1.1). */
+/** Lets wide content scroll on its own. Such a region must be reachable by keyboard (WCAG 2.1.1). */
 export const Scrolling = ({ label, children }: WithChildren & { readonly label: string }) => (
   // biome-ignore lint/a11y/noNoninteractiveTabindex: see above
   <section class="scrolling" aria-label={label} tabIndex={0}>
@@ -132,12 +132,12 @@ export function Table<Row>({ label, rows, columns, empty }: TableProps<Row>) {
 }
 
 function useQuery() {
-  const { here } = useSurroundings()
+  const { here } = useFrame()
   const [path = '', ...query] = here.split('?')
   return { path, query: new URLSearchParams(query.join('?')) }
 }
 
-/** Keeps the page's filters. */
+/** Links to the first and the next page, keeping the filters. */
 function Pager({ next }: { readonly next: string | undefined }) {
   const { path, query } = useQuery()
   const isFirst = !query.get('cursor')
@@ -163,16 +163,16 @@ function Pager({ next }: { readonly next: string | undefined }) {
 interface FiltersProps extends WithChildren {
   /** The label of each parameter. */
   readonly by: Readonly<Record<string, string>>
-  /** Those of them that are days. */
+  /** The parameters that are dates. */
   readonly dates?: readonly string[]
 }
 
-/** Inputs that narrow a list. They come back filled in from the address. */
+/** The inputs that filter a list. They are filled in from the URL's query. */
 export function Filters({ by, dates = [], children }: FiltersProps) {
   const { path, query } = useQuery()
   return (
     <search>
-      <form class="filters" method="get" action={useSurroundings().root + path}>
+      <form class="filters" method="get" action={useFrame().root + path}>
         {children}
         {Object.entries(by).map(([name, label]) => (
           <label key={name}>
@@ -204,7 +204,7 @@ export const List = <Row,>({
   </>
 )
 
-/** A secret, for the one time that it is shown. One click selects all of it. */
+/** Shows a new secret, this one time only. One click selects all of it. */
 export const ShownOnce = ({ what, secret }: { readonly what: string; readonly secret: string }) => (
   <div class="banner warn">
     <p>

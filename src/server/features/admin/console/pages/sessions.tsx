@@ -4,7 +4,7 @@ import type { UserGrant } from '../../operations/user-access.js'
 import type { UserSummary } from '../../operations/user-search.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Filters, Link, List, Nothing, Table, Tags, When } from './parts.js'
-import { place, placeOfEntry, placeOfUser } from './places.js'
+import { consolePath, entryPath, userPath } from './paths.js'
 import { UserName } from './users.js'
 
 interface Access<User> {
@@ -27,7 +27,7 @@ export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => 
         listed={listed}
         empty="No user was found. Search by the start of a username or address, or by a whole id."
         columns={{
-          User: ({ user }) => <UserName user={user} to={place('/sessions/user', { id: user.id })} />,
+          User: ({ user }) => <UserName user={user} to={consolePath('/sessions/user', { id: user.id })} />,
           Sessions: ({ sessions }) => sessions.length,
           'Grants to': ({ grants }) => (
             <Tags names={[...new Set(grants.map(({ clientId }) => clientId))]} most={3} />
@@ -47,10 +47,10 @@ export const accessPage = (
   title: `Sessions and grants of ${username}`,
   actions: (
     <>
-      <Link look="button quiet" to={placeOfUser(id)}>
+      <Link look="button quiet" to={userPath(id)}>
         Account
       </Link>
-      <Link look="button risky" to={place('/sessions/end-all', { id })}>
+      <Link look="button risky" to={consolePath('/sessions/end-all', { id })}>
         Sign out everywhere
       </Link>
     </>
@@ -70,7 +70,7 @@ export const accessPage = (
             ),
             Address: ({ address }) => address ?? <Nothing>Unknown</Nothing>,
             'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
-            Action: ({ id: session }) => <Link to={place('/sessions/end', { id, session })}>End</Link>,
+            Action: ({ id: session }) => <Link to={consolePath('/sessions/end', { id, session })}>End</Link>,
           }}
         />
       </Card>
@@ -82,13 +82,15 @@ export const accessPage = (
           columns={{
             Client: ({ clientId, offline }) => (
               <>
-                <Link to={placeOfEntry('clients', clientId)}>{clientId}</Link>{' '}
+                <Link to={entryPath('clients', clientId)}>{clientId}</Link>{' '}
                 {offline && <Badge>Refresh token</Badge>}
               </>
             ),
             Scopes: ({ scopes }) => <Tags names={scopes} />,
             'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
-            Action: ({ id: grant }) => <Link to={place('/sessions/revoke', { id, grant })}>Revoke</Link>,
+            Action: ({ id: grant }) => (
+              <Link to={consolePath('/sessions/revoke', { id, grant })}>Revoke</Link>
+            ),
           }}
         />
       </Card>

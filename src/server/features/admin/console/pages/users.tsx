@@ -5,7 +5,7 @@ import { type FieldGroup, field } from './fields.js'
 import { Editor, type FormState } from './form.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Facts, Filters, Link, List, Nothing, Tags, When } from './parts.js'
-import { place, placeOfUser } from './places.js'
+import { consolePath, userPath } from './paths.js'
 
 export const rolesField = (options: readonly string[]) =>
   field.choices('roles', 'Roles', 'postern.admin opens this console.', { options, other: 'Another role' })
@@ -43,10 +43,10 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
   lead: 'Everyone who has an account.',
   actions: (
     <>
-      <Link look="button quiet" to={place('/invitations/new')}>
+      <Link look="button quiet" to={consolePath('/invitations/new')}>
         Invite
       </Link>
-      <Link look="button" to={place('/users/new')}>
+      <Link look="button" to={consolePath('/users/new')}>
         New user
       </Link>
     </>
@@ -59,7 +59,7 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
         listed={listed}
         empty="No user was found. Search by the start of a username or address, or by a whole id."
         columns={{
-          User: (user) => <UserName user={user} to={placeOfUser(user.id)} />,
+          User: (user) => <UserName user={user} to={userPath(user.id)} />,
           Email: ({ email, emailConfirmed }) => (
             <>
               {email ?? <Nothing />} {email && !emailConfirmed && <Badge>Unconfirmed</Badge>}
@@ -73,7 +73,7 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
   ),
 })
 
-function Standing({ user }: { readonly user: EditableUser }) {
+function Status({ user }: { readonly user: EditableUser }) {
   if (user.disabled) return <Badge tone="bad">Disabled</Badge>
   if (!user.lockedUntil) return <Badge tone="good">Active</Badge>
   return (
@@ -92,24 +92,24 @@ interface ShownUser {
 export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: FormState): ConsolePage {
   const { id, disabled, isHosted } = user
   const action = (name: string, label: string) => (
-    <Link look="button quiet" to={place(`/users/${name}`, { id })}>
+    <Link look="button quiet" to={consolePath(`/users/${name}`, { id })}>
       {label}
     </Link>
   )
   return {
     title: user.username,
-    lead: <Standing user={user} />,
+    lead: <Status user={user} />,
     actions: (
       <>
-        <Link look="button quiet" to={place('/sessions/user', { id })}>
+        <Link look="button quiet" to={consolePath('/sessions/user', { id })}>
           Sessions and grants
         </Link>
-        <Link look="button quiet" to={place('/audit', { user: id })}>
+        <Link look="button quiet" to={consolePath('/audit', { user: id })}>
           Audit trail
         </Link>
         {disabled ? action('enable', 'Enable') : action('disable', 'Disable')}
         {!isHosted && (
-          <Link look="button risky" to={place('/users/delete', { id })}>
+          <Link look="button risky" to={consolePath('/users/delete', { id })}>
             Delete
           </Link>
         )}
@@ -138,7 +138,7 @@ export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: Fo
             }}
           />
         </Card>
-        <Editor groups={groups} state={state} submit="Save" cancel={place('/users')} />
+        <Editor groups={groups} state={state} submit="Save" cancel={consolePath('/users')} />
       </>
     ),
   }

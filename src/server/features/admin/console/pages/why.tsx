@@ -7,7 +7,7 @@ import { type FieldSpec, field } from './fields.js'
 import { type FormState, Inputs, PostForm } from './form.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Facts, Link, When } from './parts.js'
-import { place, placeOfEntry } from './places.js'
+import { consolePath, entryPath } from './paths.js'
 
 const requestField = field.text('request', 'Request id', 'From the error page, or the X-Request-Id header.', {
   required: true,
@@ -34,7 +34,7 @@ export function tokenFields(apis: readonly string[], routes: readonly GatewayRou
   ]
 }
 
-export function failureAnswer(event: AuditEvent, names: Names) {
+export function failureResult(event: AuditEvent, names: Names) {
   const { reason = 'No reason was recorded.', path, status, error } = event.details
   const { userId = event.actor.userId, clientId = event.actor.clientId } = event
   return (
@@ -44,7 +44,7 @@ export function failureAnswer(event: AuditEvent, names: Names) {
           Reason: <strong>{reason}</strong>,
           'The caller was told': status && `${status} ${error ?? ''}`,
           Path: path && <code>{path}</code>,
-          Client: clientId && <Link to={placeOfEntry('clients', clientId)}>{clientId}</Link>,
+          Client: clientId && <Link to={entryPath('clients', clientId)}>{clientId}</Link>,
           User: userId && <UserLink id={userId} names={names} />,
           From: event.actor.address,
           When: <When at={event.time} />,
@@ -97,7 +97,7 @@ function verdictOf({ kind, fault, decision }: Diagnosis): string {
   return `This ${kind} is valid, but the policy refuses it: ${decision.reasons.join('; ')}.`
 }
 
-export function tokenAnswer(diagnosis: Diagnosis) {
+export function tokenResult(diagnosis: Diagnosis) {
   const { fault, cautions, decision, header, claims } = diagnosis
   const passes = !fault && (!decision || decision.outcome === 'allow')
   return (
@@ -116,38 +116,50 @@ export function tokenAnswer(diagnosis: Diagnosis) {
   )
 }
 
-interface Asking {
+interface WhyPageData {
   readonly tokenFields: readonly FieldSpec[]
   readonly state: FormState
-  readonly answer?: ConsolePage['content']
+  readonly result?: ConsolePage['content']
 }
 
-const Ask = (asked: {
+const LookupForm = (props: {
   title: string
   to: string
   submit: string
   fields: readonly FieldSpec[]
   state: FormState
 }) => (
-  <Card title={asked.title}>
-    <PostForm to={asked.to}>
-      <Inputs fields={asked.fields} state={asked.state} />
+  <Card title={props.title}>
+    <PostForm to={props.to}>
+      <Inputs fields={props.fields} state={props.state} />
       <div class="ask">
-        <button type="submit">{asked.submit}</button>
+        <button type="submit">{props.submit}</button>
       </div>
     </PostForm>
   </Card>
 )
 
 /** Both forms post, so that a token which is pasted in the wrong one still reaches no URL. */
-export const whyPage = ({ tokenFields, state, answer }: Asking): ConsolePage => ({
+export const whyPage = ({ tokenFields, state, result }: WhyPageData): ConsolePage => ({
   title: 'Why was this refused?',
   lead: 'Callers are told little, on purpose. Here is the rest.',
   content: (
     <>
-      {answer}
-      <Ask title="By request id" to={place('/why')} submit="Look up" fields={[requestField]} state={state} />
-      <Ask title="By token" to={place('/why/token')} submit="Examine" fields={tokenFields} state={state} />
+      {result}
+      <LookupForm
+        title="By request id"
+        to={consolePath('/why')}
+        submit="Look up"
+        fields={[requestField]}
+        state={state}
+      />
+      <LookupForm
+        title="By token"
+        to={consolePath('/why/token')}
+        submit="Examine"
+        fields={tokenFields}
+        state={state}
+      />
     </>
   ),
 })

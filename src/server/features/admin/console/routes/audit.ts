@@ -7,9 +7,8 @@ import { auditDownload } from '../../api/audit-download.js'
 import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
 import { day } from '../pages/definition-fields.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { usernamesIn } from './known.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { usernamesIn } from './lookups.js'
 
 const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
 const name = z.string().trim().optional()
@@ -23,12 +22,12 @@ const filtersSchema = z.object({
   to: date,
 })
 
-const filtersIn = ({ asked }: ConsoleContext) =>
-  Object.fromEntries(Object.keys(filtersSchema.shape).map((key) => [key, asked(key)]))
+const filtersIn = ({ queryParam }: ConsoleContext) =>
+  Object.fromEntries(Object.keys(filtersSchema.shape).map((key) => [key, queryParam(key)]))
 
 /** Filters that cannot be read are refused, since leaving one out would show more than was asked for. */
 const filtered =
-  (answer: (context: ConsoleContext, filter: EventFilter) => Promise<HttpResponse>) =>
+  (respond: (context: ConsoleContext, filter: EventFilter) => Promise<HttpResponse>) =>
   async (context: ConsoleContext) => {
     const { data, error } = filtersSchema.safeParse(filtersIn(context))
     if (error)
@@ -41,7 +40,7 @@ const filtered =
     // A deleted user is still found by their id.
     const userId = user && ((await findUser(context.services, user))?.id ?? user)
     const until = to === undefined ? undefined : to + day * 1000
-    return answer(context, { type, userId, clientId: client, requestId: request, since: from, until })
+    return respond(context, { type, userId, clientId: client, requestId: request, since: from, until })
   }
 
 async function list(context: ConsoleContext, filter: EventFilter) {
@@ -56,8 +55,8 @@ async function list(context: ConsoleContext, filter: EventFilter) {
   )
 }
 
-const download = ({ services, asked }: ConsoleContext, filter: EventFilter) =>
-  auditDownload(services, asked('format') === 'csv' ? 'csv' : 'jsonl', filter)
+const download = ({ services, queryParam }: ConsoleContext, filter: EventFilter) =>
+  auditDownload(services, queryParam('format') === 'csv' ? 'csv' : 'jsonl', filter)
 
 export const auditPages: Pages = {
   '/audit': guarded('readAudit', filtered(list)),

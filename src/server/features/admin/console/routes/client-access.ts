@@ -8,11 +8,10 @@ import {
 import { findDefinition } from '../../operations/definitions.js'
 import type { Page } from '../../operations/paging.js'
 import { clientGrantsPage, clientSessionsPage } from '../pages/client-access.js'
-import { place } from '../pages/places.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { usernames } from './known.js'
-import { ask } from './run-form.js'
+import { consolePath } from '../pages/paths.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { usernames } from './lookups.js'
+import { runFormPage } from './run-form.js'
 
 const holdersIn = (services: Services, { items }: Page<{ readonly userId: string }>) =>
   usernames(
@@ -32,8 +31,8 @@ async function grants({ services, id, paging, show }: ConsoleContext) {
 
 async function endSessions(context: ConsoleContext) {
   const { name } = await findDefinition(context.services, 'clients', context.id)
-  const back = place('/clients/sessions', { id: name })
-  return ask(context, {
+  const back = consolePath('/clients/sessions', { id: name })
+  return runFormPage(context, {
     title: `End all sessions of ${name}?`,
     warning:
       'Their users are signed out of every app in them, and so are you if yours is one. Refresh tokens keep working.',
@@ -49,8 +48,8 @@ async function endSessions(context: ConsoleContext) {
 
 async function revokeGrants(context: ConsoleContext) {
   const { name } = await findDefinition(context.services, 'clients', context.id)
-  const back = place('/clients/grants', { id: name })
-  return ask(context, {
+  const back = consolePath('/clients/grants', { id: name })
+  return runFormPage(context, {
     title: `Revoke all that ${name} holds?`,
     warning: 'Its tokens, grants, API keys and consents end at once. It stays enabled, and can ask anew.',
     submit: 'Revoke all',

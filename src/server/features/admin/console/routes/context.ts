@@ -11,26 +11,26 @@ import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import type { PageRequest } from '../../operations/paging.js'
 import type { PolicyName } from '../../operations/policies.js'
 import { type ConsolePage, consoleDocument } from '../pages/frame.js'
-import { type Outcome, outcomes } from '../pages/places.js'
+import { type Outcome, outcomes } from '../pages/paths.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 
-/** An admin's request, and the ways of answering one. */
+/** An admin's request to the console, and the ways of responding to it. */
 export interface ConsoleContext {
-  /** For reading. A change gets its own from `runForm`. */
+  /** Use these for reading only. `runForm` gives a change the services that name the admin in the audit trail. */
   readonly services: Services
-  readonly context: RequestContext
+  readonly request: RequestContext
   readonly admin: SignedIn
   readonly hasRecentSignIn: boolean
-  /** What the address says is being looked at. */
+  /** The `id` parameter of the query, which names the user or entry that the page is about. */
   readonly id: string
   readonly paging: PageRequest
   /** Runs the checks of `postern doctor`. */
   examine(): Promise<Finding[]>
-  /** A parameter of the address, for a POST too. */
-  asked(name: string): string | undefined
+  /** Reads a parameter of the URL's query, even in a POST. */
+  queryParam(name: string): string | undefined
   show(page: ConsolePage, status?: number): HttpResponse
-  /** Goes to a place that says what has been done. */
-  done(outcome: Outcome, place: string): HttpResponse
+  /** Redirects to a console path, where a banner reports the outcome. */
+  done(outcome: Outcome, target: string): HttpResponse
 }
 
 type Handler = (context: ConsoleContext) => Promise<HttpResponse>
@@ -51,14 +51,14 @@ export const guarded = (policy: PolicyName | ConsoleRoute['policy'], handle: Han
 
 export function consoleContextFor(
   services: Services,
-  context: RequestContext,
+  request: RequestContext,
   admin: SignedIn,
   path: string,
 ): Omit<ConsoleContext, 'examine'> {
   const { urls, settings, clock } = services
   const root = urls.path('console')
-  const query = queryOf(context, settings)
-  const asked = (name: string) => query.optional(name)
+  const query = queryOf(request, settings)
+  const queryParam = (name: string) => query.optional(name)
   const hasRecentSignIn = !isOlderThan(settings.accounts.recentSignIn, admin.session.authentication, clock())
 
   function show(page: ConsolePage, status = 200): HttpResponse {
@@ -68,13 +68,13 @@ export function consoleContextFor(
       branding,
       root,
       here,
-      csrf: context.formToken(),
+      csrf: request.formToken(),
       stylesheet: `${root}/console.css?v=${consoleStylesheet(branding).version}`,
       username: admin.user.username,
       accountUrl: urls.path('account'),
       signOutUrl: urls.path('logout'),
       signInAgainUrl: hasRecentSignIn ? undefined : urls.path('login', { returnUrl: root + here }),
-      outcome: Object.entries(outcomes).find(([name]) => name === asked('done'))?.[1],
+      outcome: Object.entries(outcomes).find(([name]) => name === queryParam('done'))?.[1],
     })
     const policy = contentSecurityPolicy({ ...page, images: [branding.logo ?? []].flat() })
     return { status, headers: htmlHeaders(page, policy), body: `<!doctype html>${renderToString(document)}` }
@@ -82,13 +82,13 @@ export function consoleContextFor(
 
   return {
     services,
-    context,
+    request,
     admin,
     hasRecentSignIn,
-    id: asked('id') ?? '',
-    paging: { search: asked('search'), cursor: asked('cursor') },
-    asked,
+    id: queryParam('id') ?? '',
+    paging: { search: queryParam('search'), cursor: queryParam('cursor') },
+    queryParam,
     show,
-    done: (outcome, place) => context.go(urls.url('console') + withQuery(place, { done: outcome })),
+    done: (outcome, target) => request.go(urls.url('console') + withQuery(target, { done: outcome })),
   }
 }

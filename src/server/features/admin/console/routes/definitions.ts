@@ -11,11 +11,10 @@ import { summaryOf } from '../../operations/secrets.js'
 import { patchDefinition } from '../../operations/shown-definitions.js'
 import { groupsOf, nameField } from '../pages/definition-fields.js'
 import { definitionPage, definitionsPage, displayNameOf } from '../pages/definitions.js'
-import { placeOfEntry, sectionOf } from '../pages/places.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { known } from './known.js'
-import { ask, runForm } from './run-form.js'
+import { entryPath, sectionOf } from '../pages/paths.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { formOptions } from './lookups.js'
+import { runForm, runFormPage } from './run-form.js'
 
 async function list(context: ConsoleContext, kind: DefinitionKind) {
   const listed = pageOf(await listDefinitions(context.services, kind), context.paging, {
@@ -26,8 +25,8 @@ async function list(context: ConsoleContext, kind: DefinitionKind) {
 }
 
 async function add(context: ConsoleContext, kind: DefinitionKind) {
-  const groups = groupsOf[kind](await known(context.services))
-  return ask(context, {
+  const groups = groupsOf[kind](await formOptions(context.services))
+  return runFormPage(context, {
     title: `New ${nouns[kind]}`,
     groups: groups.map((group, index) =>
       index === 0 ? { ...group, fields: [nameField(kind), ...group.fields] } : group,
@@ -37,7 +36,7 @@ async function add(context: ConsoleContext, kind: DefinitionKind) {
     cancel: sectionOf[kind],
     async save({ acting, values }) {
       const { name } = await addDefinition(acting, kind, values)
-      return context.done('added', placeOfEntry(kind, name))
+      return context.done('added', entryPath(kind, name))
     },
   })
 }
@@ -45,7 +44,7 @@ async function add(context: ConsoleContext, kind: DefinitionKind) {
 async function edit(context: ConsoleContext, kind: DefinitionKind) {
   const defined = await findDefinition(context.services, kind, context.id)
   const { name, entry, revision } = defined
-  const groups = groupsOf[kind](await known(context.services))
+  const groups = groupsOf[kind](await formOptions(context.services))
   const secrets =
     'clientSecrets' in entry ? entry.clientSecrets : 'apiSecrets' in entry ? entry.apiSecrets : undefined
   return runForm(
@@ -54,10 +53,10 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
       groups,
       initial: entry,
       revision,
-      blame: { clientSecrets: 'requireClientSecret' },
+      errorInputs: { clientSecrets: 'requireClientSecret' },
       async save({ acting, values, revision }) {
         await patchDefinition(acting, { kind, name, revision }, values)
-        return context.done('saved', placeOfEntry(kind, name))
+        return context.done('saved', entryPath(kind, name))
       },
     },
     (state) => definitionPage({ kind, defined, groups, secrets: secrets?.map(summaryOf) }, state),
@@ -74,13 +73,13 @@ const lostWith = {
 
 async function remove(context: ConsoleContext, kind: DefinitionKind) {
   const { name, revision } = await findDefinition(context.services, kind, context.id)
-  return ask(context, {
+  return runFormPage(context, {
     title: `Delete the ${nouns[kind]} ${name}?`,
     warning: `${lostWith[kind]} This cannot be undone.`,
     revision,
     submit: 'Delete',
     destroys: true,
-    cancel: placeOfEntry(kind, name),
+    cancel: entryPath(kind, name),
     async save({ acting, revision }) {
       await removeDefinition(acting, { kind, name, revision })
       return context.done('deleted', sectionOf[kind])
@@ -92,17 +91,17 @@ async function switchClient(context: ConsoleContext, enabled: boolean) {
   const kind = 'clients'
   const { name } = await findDefinition(context.services, kind, context.id)
   const verb = enabled ? 'Enable' : 'Disable'
-  return ask(context, {
+  return runFormPage(context, {
     title: `${verb} the client ${name}?`,
     warning: enabled
       ? 'It can ask for tokens again. What it held before stays revoked.'
       : `${lostWith.clients} Enabling it again brings none of them back.`,
     submit: verb,
     destroys: !enabled,
-    cancel: placeOfEntry(kind, name),
+    cancel: entryPath(kind, name),
     async save({ acting }) {
       await patchDefinition(acting, { kind, name }, { enabled })
-      return context.done(enabled ? 'enabled' : 'disabled', placeOfEntry(kind, name))
+      return context.done(enabled ? 'enabled' : 'disabled', entryPath(kind, name))
     },
   })
 }

@@ -21,5 +21,5 @@ export function consoleRoute(services: Services, examine: ConsoleContext['examin
       return serve(context, admin)
     },
   })
-  return { ...route, takesAll: true }
+  return { ...route, catchAll: true }
 }

@@ -4,14 +4,13 @@ import { day } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
 import { field, linesOf } from '../pages/fields.js'
 import { invitationsPage } from '../pages/invitations.js'
-import { place } from '../pages/places.js'
+import { consolePath } from '../pages/paths.js'
 import { rolesField } from '../pages/users.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { grantableRoles } from './known.js'
-import { ask } from './run-form.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { grantableRoles } from './lookups.js'
+import { runFormPage } from './run-form.js'
 
-const list = place('/invitations')
+const list = consolePath('/invitations')
 
 async function add(context: ConsoleContext) {
   const fields = [
@@ -19,27 +18,27 @@ async function add(context: ConsoleContext) {
     field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
     rolesField(await grantableRoles(context.services)),
   ]
-  return ask(context, {
+  return runFormPage(context, {
     title: 'New invitation',
     lead: 'They get a link by mail, and choose their own name and password.',
     groups: [{ title: 'Invitation', fields }],
     initial: { lifetime: 7 },
-    blame: { role: 'roles' },
+    errorInputs: { role: 'roles' },
     submit: 'Send',
     cancel: list,
     async save({ acting, typed: { email = '', roles, lifetime } }) {
       const { url } = await invite(acting, { email, roles: linesOf(roles), lifetime: Number(lifetime) * day })
       const title = `The invitation to ${email} is on its way`
       return context.show(
-        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, navigation: list }),
+        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, next: list }),
       )
     },
   })
 }
 
 function withdraw(context: ConsoleContext) {
-  const email = context.asked('email') ?? ''
-  return ask(context, {
+  const email = context.queryParam('email') ?? ''
+  return runFormPage(context, {
     title: `Withdraw the invitation to ${email}?`,
     warning: 'Its link stops working.',
     submit: 'Withdraw',

@@ -12,17 +12,16 @@ import { day, overlapField } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
 import { field, linesOf } from '../pages/fields.js'
 import { apiKeysPage, signingKeysPage } from '../pages/keys.js'
-import { place } from '../pages/places.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { usernames } from './known.js'
-import { ask } from './run-form.js'
+import { consolePath } from '../pages/paths.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { usernames } from './lookups.js'
+import { runFormPage } from './run-form.js'
 
-const apiKeys = place('/api-keys')
-const signingKeys = place('/keys')
+const apiKeys = consolePath('/api-keys')
+const signingKeys = consolePath('/keys')
 
 const showKey = (context: ConsoleContext, { name, key }: NewApiKey) =>
-  context.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, navigation: apiKeys }))
+  context.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, next: apiKeys }))
 
 async function list({ services, paging, show }: ConsoleContext) {
   const listed = pageOf(await listApiKeys(services), paging, {
@@ -51,11 +50,11 @@ function add(context: ConsoleContext) {
     }),
     field.number('expires', 'Days that it works for', undefined, { required: true }),
   ]
-  return ask(context, {
+  return runFormPage(context, {
     title: 'New API key',
     groups: [{ title: 'API key', fields }],
     initial: { expires: 90 },
-    blame: { '*': 'scope' },
+    errorInputs: { '*': 'scope' },
     submit: 'Make the key',
     cancel: apiKeys,
     async save({ acting, typed: { name = '', owner, scope, expires } }) {
@@ -77,7 +76,7 @@ async function keyName({ services, id }: ConsoleContext): Promise<string> {
 }
 
 const rotate = async (context: ConsoleContext) =>
-  ask(context, {
+  runFormPage(context, {
     title: `Rotate the API key ${await keyName(context)}?`,
     warning: 'A new key is made on the same terms, and shown once.',
     groups: [{ title: 'Overlap', fields: [overlapField] }],
@@ -89,7 +88,7 @@ const rotate = async (context: ConsoleContext) =>
   })
 
 const revoke = async (context: ConsoleContext) =>
-  ask(context, {
+  runFormPage(context, {
     title: `Revoke the API key ${await keyName(context)}?`,
     warning: 'It stops working at once. This cannot be undone.',
     submit: 'Revoke',
@@ -108,7 +107,7 @@ const signAtOnce = field.flag(
 )
 
 const rotateSigning = (context: ConsoleContext) =>
-  ask(context, {
+  runFormPage(context, {
     title: 'Rotate the signing keys?',
     warning: 'A new key is published now, and signs once APIs have had time to fetch it. Tokens stay valid.',
     groups: [{ title: 'When', fields: [signAtOnce] }],
@@ -121,7 +120,7 @@ const rotateSigning = (context: ConsoleContext) =>
   })
 
 const replaceSigning = (context: ConsoleContext) =>
-  ask(context, {
+  runFormPage(context, {
     title: 'Replace all signing keys?',
     warning:
       'A new key signs at once, and the others are deleted. Every JWT that they signed stops being valid.',

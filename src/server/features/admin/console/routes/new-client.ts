@@ -3,26 +3,25 @@ import { type AppKind, appKinds } from '../pages/app-kinds.js'
 import { allowedScopes, nameField } from '../pages/definition-fields.js'
 import { field } from '../pages/fields.js'
 import { appKindsPage, clientReadyPage } from '../pages/new-client.js'
-import { place } from '../pages/places.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { known } from './known.js'
-import { ask } from './run-form.js'
+import { consolePath } from '../pages/paths.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { formOptions } from './lookups.js'
+import { runFormPage } from './run-form.js'
 
 async function add(
   context: ConsoleContext,
-  { title, description, hasUsers, address, settings, snippets }: AppKind,
+  { title, description, hasUsers, url, settings, snippets }: AppKind,
 ) {
-  const { scopes, apiScopes } = await known(context.services)
+  const { scopes, apiScopes } = await formOptions(context.services)
   const about = [
     nameField('clients'),
     field.text('clientName', 'Name', 'As people know it.'),
-    address ?? [],
+    url ?? [],
   ].flat()
   const access = hasUsers
     ? [allowedScopes(scopes), field.flag('allowOfflineAccess', 'Keep users signed in with refresh tokens')]
     : [allowedScopes(apiScopes)]
-  return ask(context, {
+  return runFormPage(context, {
     title: `New client: ${title.toLowerCase()}`,
     lead: description,
     groups: [
@@ -30,11 +29,15 @@ async function add(
       { title: 'What it may ask for', fields: access },
     ],
     initial: { allowedScopes: hasUsers ? ['openid', 'profile'] : [] },
-    blame: { redirectUris: 'address', postLogoutRedirectUris: 'address', allowedCorsOrigins: 'address' },
+    errorInputs: {
+      redirectUris: 'address',
+      postLogoutRedirectUris: 'address',
+      allowedCorsOrigins: 'address',
+    },
     submit: 'Add the client',
-    cancel: place('/clients'),
-    async save({ acting, values: { address = '', ...values } }) {
-      const { client, secret } = await addClient(acting, { ...values, ...settings(String(address)) })
+    cancel: consolePath('/clients'),
+    async save({ acting, values: { address: typedUrl = '', ...values } }) {
+      const { client, secret } = await addClient(acting, { ...values, ...settings(String(typedUrl)) })
       return context.show(
         clientReadyPage(client.clientId, secret, snippets({ issuer: acting.settings.issuer, client })),
       )
@@ -43,7 +46,7 @@ async function add(
 }
 
 async function newClient(context: ConsoleContext) {
-  const [, kind] = Object.entries(appKinds).find(([name]) => name === context.asked('kind')) ?? []
+  const [, kind] = Object.entries(appKinds).find(([name]) => name === context.queryParam('kind')) ?? []
   return kind ? add(context, kind) : context.show(appKindsPage())
 }
 

@@ -2,9 +2,8 @@ import { whoMayCallWhom } from '../../../../identity/clients/call-graph.js'
 import { pageOf } from '../../operations/paging.js'
 import { callsLike, callsPage } from '../pages/calls.js'
 import { overviewPage } from '../pages/overview.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { usernamesIn } from './known.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { usernamesIn } from './lookups.js'
 
 async function overview({ services, examine, show }: ConsoleContext) {
   const { audit, settings } = services
@@ -17,11 +16,11 @@ async function overview({ services, examine, show }: ConsoleContext) {
   return show(overviewPage({ issuer: settings.issuer, hours, findings, events, names }))
 }
 
-async function calls({ services, asked, paging, show }: ConsoleContext) {
+async function calls({ services, queryParam, paging, show }: ConsoleContext) {
   const fits = (name: string, filter: string) =>
-    name.toLowerCase().includes(asked(filter)?.trim().toLowerCase() ?? '')
+    name.toLowerCase().includes(queryParam(filter)?.trim().toLowerCase() ?? '')
   const all = whoMayCallWhom(services.registry())
-  const like = asked('like')
+  const like = queryParam('like')
   const chosen = (like ? callsLike(like, all) : all).filter(
     ({ client, api }) => fits(client.clientId, 'client') && fits(api, 'api'),
   )

@@ -13,85 +13,87 @@ import {
   typedFrom,
   valuesFrom,
 } from '../pages/fields.js'
-import { type FormState, type Question, questionPage, type Refusal } from '../pages/form.js'
+import { type FormPage, type FormState, formPage, type Refusal } from '../pages/form.js'
 import type { ConsolePage } from '../pages/frame.js'
 import type { ConsoleContext } from './context.js'
 
 export interface Submission {
-  /** These name the admin in the audit trail. */
+  /** Changes made through these services name the admin in the audit trail. */
   readonly acting: Services
   readonly typed: Typed
   readonly values: Record<string, unknown>
-  /** The one that the form was shown with. Empty if it was left out, which no revision matches. */
+  /** The revision that the form was shown with. If the form omits it, it is empty and matches no entry. */
   readonly revision: string
 }
 
 interface Change {
   readonly groups?: readonly FieldGroup[]
-  /** What the inputs hold at first. */
+  /** The values that the inputs start with. */
   readonly initial?: object
   readonly revision?: string | undefined
-  /** The input to mark for a field that the rules know by another name. "*" stands for all others. */
-  readonly blame?: Readonly<Record<string, string>>
+  /** Maps a field name in an error to the input that shows the error. "*" covers all other names. */
+  readonly errorInputs?: Readonly<Record<string, string>>
   save(submission: Submission): Promise<HttpResponse>
 }
 
 const tooOld: Refusal = { status: 403, problems: [{ message: 'Your sign-in is too old for this change.' }] }
 
-/** Shows a form, or saves it. Every change of the console comes through here. A refusal keeps what was typed. */
+/** Shows a form, or saves it on POST. Every change in the console goes through here. A refusal keeps what was typed. */
 export async function runForm(
-  desk: ConsoleContext,
+  context: ConsoleContext,
   change: Change,
   page: (state: FormState) => ConsolePage,
 ): Promise<HttpResponse> {
-  const { services, context, admin } = desk
-  const { groups = [], initial = {}, revision = '', blame, save } = change
+  const { services, request, admin } = context
+  const { groups = [], initial = {}, revision = '', errorInputs, save } = change
   const fields = fieldsIn(groups)
-  if (context.method !== 'POST')
-    return desk.show(page({ typed: { ...typedFrom(fields, initial), revision } }))
+  if (request.method !== 'POST')
+    return context.show(page({ typed: { ...typedFrom(fields, initial), revision } }))
 
-  const typed = typedIn(desk)
-  const refuse = (refusal: Refusal) => desk.show(page({ typed, refusal }), refusal.status)
-  if (!desk.hasRecentSignIn) return refuse(tooOld)
+  const typed = typedIn(context)
+  const refuse = (refusal: Refusal) => context.show(page({ typed, refusal }), refusal.status)
+  if (!context.hasRecentSignIn) return refuse(tooOld)
 
-  context.note({ sub: admin.user.id })
+  request.note({ sub: admin.user.id })
   const acting = actingAs(services, {
     via: 'console',
     userId: admin.user.id,
-    address: context.address,
-    requestId: context.id,
+    address: request.address,
+    requestId: request.id,
   })
   try {
     return await save({ acting, typed, values: valuesFrom(fields, typed), revision: typed.revision ?? '' })
   } catch (error) {
-    return refuse(refusalOf(error, fields, typed, blame))
+    return refuse(refusalOf(error, fields, typed, errorInputs))
   }
 }
 
-/** For a page that is nothing but its form. */
-export const ask = (desk: ConsoleContext, asked: Question & Change): Promise<HttpResponse> =>
-  runForm(desk, asked, (state) => questionPage(asked, state))
+/** Like `runForm`, for a page that has nothing but its form. */
+export const runFormPage = (context: ConsoleContext, form: FormPage & Change): Promise<HttpResponse> =>
+  runForm(context, form, (state) => formPage(form, state))
 
-export function typedIn({ context }: ConsoleContext): Typed {
+export function typedIn({ request }: ConsoleContext): Typed {
   const typed = new Map<string, string>()
-  for (const [name, value] of context.params.entries()) {
+  for (const [name, value] of request.params.entries()) {
     const text = value.replaceAll('\r\n', '\n')
     typed.set(name, typed.has(name) ? `${typed.get(name)}\n${text}` : text)
   }
   return Object.fromEntries(typed)
 }
 
-/** Anything but a refusal by the rules is thrown on. */
+/** Turns an operation's refusal into the form's problems. Any other error is thrown again. */
 export function refusalOf(
   error: unknown,
   fields: readonly FieldSpec[],
   typed: Typed,
-  blame: Change['blame'] = {},
+  errorInputs: Change['errorInputs'] = {},
 ): Refusal {
   function placed(name: string, message: string) {
     if (fields.some((spec) => spec.name === name)) return { field: name, message }
-    if (Object.hasOwn(blame, name)) return { field: blame[name], message }
-    return blame['*'] ? { field: blame['*'], message: `${name}: ${message}` } : { field: name, message }
+    if (Object.hasOwn(errorInputs, name)) return { field: errorInputs[name], message }
+    return errorInputs['*']
+      ? { field: errorInputs['*'], message: `${name}: ${message}` }
+      : { field: name, message }
   }
 
   if (error instanceof InvalidInput)
@@ -105,7 +107,7 @@ export function refusalOf(
     return { status: 400, problems: [...distinct.values()] }
   }
   if (!(error instanceof AdminRefusal)) throw error
-  // What is taken is a name, and that is always a form's first input.
+  // Only a name can be taken, and the name is always a form's first input.
   const field = error.kind === 'taken' ? fields[0]?.name : undefined
   return {
     status: error.kind === 'unknown' ? 404 : 409,
@@ -114,7 +116,7 @@ export function refusalOf(
   }
 }
 
-/** Names the line of a list, or the part of a JSON value, that is at fault. */
+/** Writes a problem as a sentence, which starts with the list's line or the JSON path at fault. */
 function sentenceOf(
   { path: [name, ...inside], message }: Problem,
   fields: readonly FieldSpec[],
@@ -126,7 +128,7 @@ function sentenceOf(
   const sentence = `${message.replace(/\.$/, '')}.`
   if (part) return `${part}: ${sentence}`
 
-  // The config's messages follow the name of a key, and so some lack a subject.
+  // The config's messages are written to follow a key's name, so some have no subject.
   if (/^(?:is|has|must|cannot|needs|does|brings) /.test(sentence)) return `This ${sentence}`
   return sentence.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase())
 }

@@ -9,10 +9,9 @@ import {
 } from '../../operations/shown-definitions.js'
 import { day, overlapField, secretFields } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
-import { placeOfEntry, sectionOf } from '../pages/places.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { ask } from './run-form.js'
+import { entryPath, sectionOf } from '../pages/paths.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { runFormPage } from './run-form.js'
 
 const showSecret = (context: ConsoleContext, kind: KindWithSecrets, secret: string) =>
   context.show(
@@ -20,11 +19,11 @@ const showSecret = (context: ConsoleContext, kind: KindWithSecrets, secret: stri
       title: `New secret of ${context.id}`,
       what: 'secret',
       secret,
-      navigation: placeOfEntry(kind, context.id),
+      next: entryPath(kind, context.id),
     }),
   )
 
-/** The rules place a problem in the list of secrets, and the form has an input for each part of one. */
+/** A problem's path points into the list of secrets. This maps it to the form's input for that part of a secret. */
 function inOneSecret(error: unknown): never {
   if (!(error instanceof ConfigError)) throw error
   const inputOf = (part: unknown) => (part === 'description' || part === 'expiration' ? part : 'value')
@@ -33,14 +32,14 @@ function inOneSecret(error: unknown): never {
 
 async function add(context: ConsoleContext, kind: KindWithSecrets) {
   const { name, revision } = await findDefinition(context.services, kind, context.id)
-  return ask(context, {
+  return runFormPage(context, {
     title: `Add a secret or key to ${name}`,
     lead: 'Those that it has keep working.',
     groups: [{ title: 'Secret or key', fields: secretFields }],
     initial: { form: 'generated' },
     revision,
     submit: 'Add',
-    cancel: placeOfEntry(kind, name),
+    cancel: entryPath(kind, name),
     async save({ acting, revision, values: { form, value, ...notes } }) {
       const secret = form === 'generated' ? newSecret() : undefined
       if (secret && value)
@@ -48,21 +47,21 @@ async function add(context: ConsoleContext, kind: KindWithSecrets) {
 
       const given = secret ? { secret } : { [String(form)]: value ?? '' }
       await addSecret(acting, { kind, name, revision }, { ...given, ...notes }).catch(inOneSecret)
-      return secret ? showSecret(context, kind, secret) : context.done('added', placeOfEntry(kind, name))
+      return secret ? showSecret(context, kind, secret) : context.done('added', entryPath(kind, name))
     },
   })
 }
 
 async function rotate(context: ConsoleContext, kind: KindWithSecrets) {
   const { name, revision } = await findDefinition(context.services, kind, context.id)
-  return ask(context, {
+  return runFormPage(context, {
     title: `Rotate the secret of ${name}?`,
     warning: 'A new secret is made and shown once. Tokens that the old one bought are not touched.',
     groups: [{ title: 'Overlap', fields: [overlapField] }],
     initial: { overlap: day },
     revision,
     submit: 'Rotate',
-    cancel: placeOfEntry(kind, name),
+    cancel: entryPath(kind, name),
     async save({ acting, typed, revision }) {
       const { secret } = await rotateSecret(acting, { kind, name, revision }, Number(typed.overlap ?? day))
       return showSecret(context, kind, secret)
@@ -72,19 +71,19 @@ async function rotate(context: ConsoleContext, kind: KindWithSecrets) {
 
 async function remove(context: ConsoleContext, kind: KindWithSecrets) {
   const { name } = await findDefinition(context.services, kind, context.id)
-  const index = Number(context.asked('index'))
-  return ask(context, {
+  const index = Number(context.queryParam('index'))
+  return runFormPage(context, {
     title: `Remove a secret of ${name}?`,
     warning: `Number ${index + 1} in its list stops working at once. This cannot be undone.`,
-    // That of the list in which the place was counted.
-    revision: context.asked('revision'),
-    blame: { clientSecrets: '' },
+    // The index is valid only for the revision of the list that the link came from.
+    revision: context.queryParam('revision'),
+    errorInputs: { clientSecrets: '' },
     submit: 'Remove',
     destroys: true,
-    cancel: placeOfEntry(kind, name),
+    cancel: entryPath(kind, name),
     async save({ acting, revision }) {
       await removeSecret(acting, { kind, name, revision }, index)
-      return context.done('deleted', placeOfEntry(kind, name))
+      return context.done('deleted', entryPath(kind, name))
     },
   })
 }

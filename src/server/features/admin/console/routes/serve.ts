@@ -13,8 +13,7 @@ import { missingPage } from '../pages/definitions.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 import { auditPages } from './audit.js'
 import { clientAccessPages } from './client-access.js'
-import type { ConsoleContext } from './context.js'
-import { consoleContextFor, guarded, type Pages } from './context.js'
+import { type ConsoleContext, consoleContextFor, guarded, type Pages } from './context.js'
 import { definitionPages } from './definitions.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
@@ -28,7 +27,7 @@ import { whyPages } from './why.js'
 const stylesheet: Pages = {
   '/console.css': guarded('openConsole', async ({ services }) => ({
     status: 200,
-    // Pages link to it by its hash.
+    // Pages link to it with its hash in the URL, so it can be cached for ever.
     headers: {
       'content-type': 'text/css; charset=utf-8',
       'cache-control': 'private, max-age=31536000, immutable',
@@ -37,7 +36,7 @@ const stylesheet: Pages = {
   })),
 }
 
-/** By their paths below `/admin`. */
+/** Every page of the console, by its path below `/admin`. */
 export const consolePages: Pages = {
   ...overviewPages,
   ...userPages,
@@ -79,12 +78,12 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
   }
 }
 
-async function requirePolicy({ services, context, admin: { user } }: ConsoleContext, policy: PolicyName) {
+async function requirePolicy({ services, request, admin: { user } }: ConsoleContext, policy: PolicyName) {
   const caller = principalFrom({ sub: user.id, role: rolesOf(user, services.registry().roles) })
   const { outcome, reasons } = await authorize(caller, policies[policy])
   if (outcome === 'allow') return
 
-  context.note({ sub: user.id })
+  request.note({ sub: user.id })
   throw new OAuthError('access_denied', 'you are not allowed to open this page', {
     status: 403,
     reason: `${policy}: ${reasons.join('; ')}`,

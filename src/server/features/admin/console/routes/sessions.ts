@@ -4,14 +4,13 @@ import type { Page } from '../../operations/paging.js'
 import { endSession, grantsOf, revokeGrant, sessionsOf } from '../../operations/user-access.js'
 import { searchUsers, type UserSummary, usersWithIds } from '../../operations/user-search.js'
 import { existingUser } from '../../operations/users.js'
-import { place } from '../pages/places.js'
+import { consolePath } from '../pages/paths.js'
 import { accessPage, sessionsPage } from '../pages/sessions.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { ask } from './run-form.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { runFormPage } from './run-form.js'
 import { userAction } from './users.js'
 
-/** Fewer than in other lists, since each row is read by itself. */
+/** This page is shorter than other lists, because each row needs queries of its own. */
 const limit = 20
 
 const accessOf = async <User extends { id: string }>(services: Services, user: User) => ({
@@ -41,15 +40,15 @@ async function ofUser({ services, id, admin, show }: ConsoleContext) {
 
 async function end(context: ConsoleContext) {
   const { id, username } = await existingUser(context.services, context.id)
-  const back = place('/sessions/user', { id })
-  return ask(context, {
+  const back = consolePath('/sessions/user', { id })
+  return runFormPage(context, {
     title: `End this session of ${username}?`,
     warning: 'The grants that were made in it end too, and its apps are told.',
     submit: 'End the session',
     destroys: true,
     cancel: back,
     async save({ acting }) {
-      await endSession(acting, id, context.asked('session') ?? '')
+      await endSession(acting, id, context.queryParam('session') ?? '')
       return context.done('signedOut', back)
     },
   })
@@ -57,15 +56,15 @@ async function end(context: ConsoleContext) {
 
 async function revoke(context: ConsoleContext) {
   const { id, username } = await existingUser(context.services, context.id)
-  const back = place('/sessions/user', { id })
-  return ask(context, {
+  const back = consolePath('/sessions/user', { id })
+  return runFormPage(context, {
     title: `Revoke this grant of ${username}?`,
     warning: 'Its access and refresh tokens stop working at once.',
     submit: 'Revoke',
     destroys: true,
     cancel: back,
     async save({ acting }) {
-      await revokeGrant(acting, id, context.asked('grant') ?? '')
+      await revokeGrant(acting, id, context.queryParam('grant') ?? '')
       return context.done('revoked', back)
     },
   })

@@ -8,15 +8,14 @@ import { AdminRefusal } from '../../operations/refusal.js'
 import { searchUsers } from '../../operations/user-search.js'
 import { type EditableUser, editUser, readUser, removeUser } from '../../operations/users.js'
 import { field, linesOf } from '../pages/fields.js'
-import { type Outcome, place, placeOfUser } from '../pages/places.js'
+import { consolePath, type Outcome, userPath } from '../pages/paths.js'
 import { userGroups, userPage, usersPage } from '../pages/users.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { grantableRoles } from './known.js'
-import { ask, runForm, type Submission } from './run-form.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { grantableRoles } from './lookups.js'
+import { runForm, runFormPage, type Submission } from './run-form.js'
 
-/** A fault in a claim is named after the claim. */
-const blame = { role: 'roles', user: '', '*': 'claims' }
+/** A fault in a claim has the claim's type as its field, so unknown fields belong to the claims input. */
+const errorInputs = { role: 'roles', user: '', '*': 'claims' }
 
 function accountIn({ typed, values: { claims = {} } }: Submission) {
   if (!isPlainObject(claims)) throw new ConfigError([at(['claims'], 'expected an object, in braces')])
@@ -25,22 +24,22 @@ function accountIn({ typed, values: { claims = {} } }: Submission) {
     email: typed.email?.trim() || undefined,
     emailConfirmed: typed.emailConfirmed !== undefined,
     roles: linesOf(typed.roles),
-    // It was read from JSON.
+    // The cast is safe, because the value was parsed from JSON.
     claims: claims as Claims,
   }
 }
 
 const add = async (context: ConsoleContext) =>
-  ask(context, {
+  runFormPage(context, {
     title: 'New user',
     groups: userGroups(await grantableRoles(context.services), true),
-    blame,
+    errorInputs,
     submit: 'Add the user',
-    cancel: place('/users'),
+    cancel: consolePath('/users'),
     async save(submission) {
       const { acting, typed } = submission
       const { id } = await createUserApi(acting).add({ ...accountIn(submission), password: typed.password })
-      return context.done('added', placeOfUser(id))
+      return context.done('added', userPath(id))
     },
   })
 
@@ -52,27 +51,27 @@ async function edit(context: ConsoleContext) {
   async function save(submission: Submission) {
     const { email = null, ...account } = accountIn(submission)
     await editUser(submission.acting, { id, revision: submission.revision }, { ...account, email })
-    return context.done('saved', placeOfUser(id))
+    return context.done('saved', userPath(id))
   }
-  return runForm(context, { groups, initial: user, revision: user.revision, blame, save }, (state) =>
+  return runForm(context, { groups, initial: user, revision: user.revision, errorInputs, save }, (state) =>
     userPage({ user, hasSecondFactor, groups }, state),
   )
 }
 
 async function remove(context: ConsoleContext) {
   const { id, username, revision } = await readUser(context.services, context.id)
-  return ask(context, {
+  return runFormPage(context, {
     title: `Delete ${username}?`,
     warning:
       'The account goes, with its sessions, grants, second factors and linked logins. This cannot be undone.',
     revision,
-    blame: { user: '' },
+    errorInputs: { user: '' },
     submit: 'Delete',
     destroys: true,
-    cancel: placeOfUser(id),
+    cancel: userPath(id),
     async save({ acting, revision }) {
       await removeUser(acting, { id, revision })
-      return context.done('deleted', place('/users'))
+      return context.done('deleted', consolePath('/users'))
     },
   })
 }
@@ -80,17 +79,17 @@ async function remove(context: ConsoleContext) {
 async function setPassword(context: ConsoleContext) {
   const { id, username } = await readUser(context.services, context.id)
   const hint = `At least ${context.services.settings.accounts.password.requiredLength} characters.`
-  return ask(context, {
+  return runFormPage(context, {
     title: `Set a password for ${username}`,
     warning: 'They are signed out everywhere, and any lockout is lifted.',
     groups: [
       { title: 'Password', fields: [field.password('password', 'New password', hint, { required: true })] },
     ],
     submit: 'Set the password',
-    cancel: placeOfUser(id),
+    cancel: userPath(id),
     async save({ acting, typed }) {
       await createUserApi(acting).setPassword(id, typed.password ?? '')
-      return context.done('passwordSet', placeOfUser(id))
+      return context.done('passwordSet', userPath(id))
     },
   })
 }
@@ -108,16 +107,16 @@ export const userAction =
   ({ verb, warning, destroys, outcome, run }: Action) =>
   async (context: ConsoleContext) => {
     const user = await readUser(context.services, context.id)
-    return ask(context, {
+    return runFormPage(context, {
       title: `${verb} ${user.username}?`,
       warning,
-      blame: { user: '' },
+      errorInputs: { user: '' },
       submit: `${verb} ${user.username}`,
       destroys,
-      cancel: placeOfUser(user.id),
+      cancel: userPath(user.id),
       async save({ acting }) {
         await run(acting, user)
-        return context.done(outcome, placeOfUser(user.id))
+        return context.done(outcome, userPath(user.id))
       },
     })
   }
@@ -159,8 +158,8 @@ const resetFactors = userAction({
   run: (services, { id }) => createUserApi(services).resetFactors(id),
 })
 
-const list = async ({ services, paging, asked, show }: ConsoleContext) =>
-  show(usersPage(await searchUsers(services, { ...paging, role: asked('role') })))
+const list = async ({ services, paging, queryParam, show }: ConsoleContext) =>
+  show(usersPage(await searchUsers(services, { ...paging, role: queryParam('role') })))
 
 export const userPages: Pages = {
   '/users': guarded('readUsers', list),

@@ -1,9 +1,8 @@
 import { diagnoseToken } from '../../operations/diagnose.js'
 import { valuesFrom } from '../pages/fields.js'
-import { failureAnswer, tokenAnswer, tokenFields, whyPage } from '../pages/why.js'
-import type { ConsoleContext, Pages } from './context.js'
-import { guarded } from './context.js'
-import { usernamesIn } from './known.js'
+import { failureResult, tokenFields, tokenResult, whyPage } from '../pages/why.js'
+import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { usernamesIn } from './lookups.js'
 import { refusalOf, typedIn } from './run-form.js'
 
 const fieldsFor = ({ services: { registry, settings } }: ConsoleContext) =>
@@ -15,42 +14,42 @@ const notFound = {
     "No refusal has this id. It may be too old, be one of a flood, or come from an API's own guard. Try the log.",
 }
 
-async function byRequest(desk: ConsoleContext) {
-  const { services, context } = desk
-  const request = context.typed('request').trim()
-  const asking = { tokenFields: fieldsFor(desk), state: { typed: { request } } }
-  if (!request) return desk.show(whyPage(asking))
+async function byRequest(context: ConsoleContext) {
+  const { services } = context
+  const request = context.request.typed('request').trim()
+  const data = { tokenFields: fieldsFor(context), state: { typed: { request } } }
+  if (!request) return context.show(whyPage(data))
 
   const failure = await services.audit.findFailure(request)
   if (failure)
-    return desk.show(
-      whyPage({ ...asking, answer: failureAnswer(failure, await usernamesIn(services, [failure])) }),
+    return context.show(
+      whyPage({ ...data, result: failureResult(failure, await usernamesIn(services, [failure])) }),
     )
-  return desk.show(
-    whyPage({ ...asking, state: { ...asking.state, refusal: { status: 404, problems: [notFound] } } }),
+  return context.show(
+    whyPage({ ...data, state: { ...data.state, refusal: { status: 404, problems: [notFound] } } }),
     404,
   )
 }
 
-async function byToken(desk: ConsoleContext) {
-  const tokenFields = fieldsFor(desk)
-  if (desk.context.method !== 'POST') return desk.show(whyPage({ tokenFields, state: { typed: {} } }))
+async function byToken(context: ConsoleContext) {
+  const tokenFields = fieldsFor(context)
+  if (context.request.method !== 'POST') return context.show(whyPage({ tokenFields, state: { typed: {} } }))
 
-  const typed = typedIn(desk)
+  const typed = typedIn(context)
   const { token = '', audience, policy, route } = typed
   try {
     const { record } = valuesFrom(tokenFields, typed)
-    const question = {
+    const request = {
       token,
       audience,
       policy: policy?.trim(),
       route: route ? Number(route) : undefined,
       record,
     }
-    const answer = tokenAnswer(await diagnoseToken(desk.services, question))
-    return desk.show(whyPage({ tokenFields, state: { typed }, answer }))
+    const result = tokenResult(await diagnoseToken(context.services, request))
+    return context.show(whyPage({ tokenFields, state: { typed }, result }))
   } catch (error) {
-    return desk.show(
+    return context.show(
       whyPage({ tokenFields, state: { typed, refusal: refusalOf(error, tokenFields, typed) } }),
       400,
     )

@@ -5,13 +5,13 @@ import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import { listDefinitions } from '../../operations/definitions.js'
 import { usersWithIds } from '../../operations/user-search.js'
 import type { Names } from '../pages/audit.js'
-import type { Known } from '../pages/definition-fields.js'
+import type { FormOptions } from '../pages/definition-fields.js'
 
 const namesOf = async (services: Services, kind: DefinitionKind) =>
   (await listDefinitions(services, kind)).map(({ name }) => name)
 
-/** From the database, since the registry may not have heard yet of what was added a moment ago. */
-export async function known(services: Services): Promise<Known> {
+/** Reads from the database, because the registry may not yet have what was added a moment ago. */
+export async function formOptions(services: Services): Promise<FormOptions> {
   const apiScopes = await namesOf(services, 'apiScopes')
   const scopes = [...new Set([...(await namesOf(services, 'identityResources')), ...apiScopes])]
   return { scopes, apiScopes, roles: await namesOf(services, 'roles') }

@@ -41,14 +41,14 @@ export const sectionOf = {
   roles: '/roles',
 } as const satisfies Record<DefinitionKind, Section>
 
-/** An address below `/admin`. Ids go in the query, since a client's or a role's may hold any character. */
-export const place = (path: Section | `${Section}/${string}`, query: Query = {}): string =>
+/** Builds a path below `/admin`. Ids go in the query, because a client's id or a role's name may hold any character. */
+export const consolePath = (path: Section | `${Section}/${string}`, query: Query = {}): string =>
   withQuery(path, query)
 
-export const placeOfUser = (id: string) => place('/users/edit', { id })
-export const placeOfEntry = (kind: DefinitionKind, id: string) => place(`${sectionOf[kind]}/edit`, { id })
+export const userPath = (id: string) => consolePath('/users/edit', { id })
+export const entryPath = (kind: DefinitionKind, id: string) => consolePath(`${sectionOf[kind]}/edit`, { id })
 
-/** What a page says after a change. A link names one by its key, so no link can put words on a page. */
+/** The messages that a page can show after a change. A URL names one by its key, so no link can inject text. */
 export const outcomes = {
   saved: 'Saved.',
   added: 'Added.',
