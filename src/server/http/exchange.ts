@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../core/log.js'
 import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
@@ -117,8 +116,6 @@ export function createExchange(services: Services) {
       const response = await route.handle(
         httpRequestFrom(request, (added) => Object.assign(facts, added), pathParams),
       )
-      // Requests that came together are answered together: waking the peer for each answer costs more than the write.
-      await setImmediate()
       reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
       send(route, request, reply, response, facts)
