@@ -44,7 +44,7 @@ async function objectionToPerson(
   client: Client,
 ) {
   if (claims.act !== undefined) return 'an exchanged token does not open the admin API'
-  // Nothing in a token tells that it was bought with a provider's, which other apps may hold too.
+  // A token does not show whether it was exchanged for a provider's token, which other apps may hold too.
   if (client.allowedProviderExchange.length > 0)
     return 'a client with allowedProviderExchange cannot act for an admin'
 

@@ -1,11 +1,11 @@
-import { authorize, principalFrom } from '../../../../../policy/index.js'
+import { authorize } from '../../../../../policy/index.js'
 import { InvalidInput } from '../../../../core/invalid-input.js'
 import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import { createRouter } from '../../../../http/router.js'
 import type { Services } from '../../../../http/services.js'
-import { rolesOf } from '../../../../identity/roles/roles.js'
+import { principalOf } from '../../../../identity/claims/user-claims.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import { type PolicyName, policies } from '../../operations/policies.js'
 import { AdminRefusal } from '../../operations/refusal.js'
@@ -79,8 +79,7 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
 }
 
 async function requirePolicy({ services, request, admin: { user } }: ConsoleContext, policy: PolicyName) {
-  const caller = principalFrom({ sub: user.id, role: rolesOf(user, services.registry().roles) })
-  const { outcome, reasons } = await authorize(caller, policies[policy])
+  const { outcome, reasons } = await authorize(principalOf(services, user), policies[policy])
   if (outcome === 'allow') return
 
   request.note({ sub: user.id })
