@@ -16,7 +16,7 @@ import {
   spendLoginState,
 } from '../../identity/sources/login-state.js'
 import { admit, link } from '../../identity/sources/logins.js'
-import { backToClient, readCallback } from '../../oauth/authorize/callback.js'
+import { authorizationResponse, readCallback } from '../../oauth/authorize/callback.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
 import { findPendingSignIn } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
@@ -163,5 +163,5 @@ function giveUp(context: RequestContext, services: Services, { request }: Destin
   const [error, reason] = ['access_denied', 'the user did not sign in']
   context.note({ clientId: address.client.clientId, error, reason })
   const answer = { error, error_description: reason, request_id: context.id }
-  return context.go(backToClient(services, address, undefined, answer))
+  return context.go(authorizationResponse(services, address, undefined, answer))
 }

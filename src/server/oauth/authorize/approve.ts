@@ -10,14 +10,14 @@ import { grantExpiry } from '../tokens/refresh-expiry.js'
 import { createTokens } from '../tokens/response.js'
 import type { AuthorizeRequest } from './request.js'
 
-/** Records the grant, and makes what the response type asks for (OIDC Core §3.1.2.5, §3.2.2.5, §3.3.2.5). */
+/** Saves the grant and issues the requested code and tokens (OIDC Core §3.1.2.5, §3.2.2.5, §3.3.2.5). */
 export async function approve(
   services: Services,
   request: AuthorizeRequest,
   signIn: AcceptedSignIn,
   session: Session,
 ): Promise<Query> {
-  const { client, scopes, wants, redirectUri, pkce, nonce, state, tenant, dpopKey } = request
+  const { client, scopes, responseType, redirectUri, pkce, nonce, state, tenant, dpopKey } = request
   const grant = newGrant(client, scopes, {
     authentication: signIn.authentication,
     sessionId: session.id,
@@ -30,17 +30,17 @@ export async function approve(
   const code = await services.store.transaction(async ({ sessions, grants, codes }) => {
     await sessions.addClient(session.id, client.clientId)
     await grants.save(grant, grantExpiry(client, codeExpiry))
-    return wants.code
+    return responseType.code
       ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)
       : undefined
   })
-  const tokens = wants.token
+  const tokens = responseType.token
     ? await createTokens(services, issuance, await userClaimsFor(services, issuance, 'access_token'))
     : undefined
-  const ties = { nonce, stateHash, code, accessToken: tokens?.access_token }
+  const idTokenParams = { nonce, stateHash, code, accessToken: tokens?.access_token }
   return {
     code,
-    id_token: wants.idToken ? await createIdToken(services, issuance, ties) : undefined,
+    id_token: responseType.idToken ? await createIdToken(services, issuance, idTokenParams) : undefined,
     access_token: tokens?.access_token,
     token_type: tokens?.token_type,
     expires_in: tokens?.expires_in,

@@ -8,7 +8,7 @@ import { isRegisteredUri } from './redirect-uri.js'
 import { type ResponseMode, responseModeFor } from './response-types.js'
 import { sessionState } from './session-state.js'
 
-/** A verified way back to a client. Until there is one, an error may only be shown (RFC 6749 §4.1.2.1). */
+/** The verified target of a response. Without one, errors are shown, not redirected (RFC 6749 §4.1.2.1). */
 export interface Callback {
   readonly client: RegisteredClient
   readonly redirectUri: string
@@ -28,7 +28,7 @@ export function readCallback(services: Needs<'registry' | 'settings'>, params: P
   const redirectUri = params.required('redirect_uri')
   if (!isRegisteredUri(client.redirectUris, redirectUri))
     throw invalidRequest('redirect_uri is not registered for this client')
-  // Read without checks: the answer to a bad state or scope needs this address too.
+  // `state` and `scope` are not validated yet, because an error about them is sent to this callback too.
   const given = new Map(params.entries().toReversed())
   const state = given.get('state')
   return {
@@ -40,15 +40,15 @@ export function readCallback(services: Needs<'registry' | 'settings'>, params: P
   }
 }
 
-/** `iss` lets a client of several servers tell whose answer this is (RFC 9207). */
-export function backToClient(
+/** The response includes `iss`, so that a client of several servers can tell who sent it (RFC 9207). */
+export function authorizationResponse(
   { settings }: Needs<'settings'>,
   { client, redirectUri, mode, state, isOpenId }: Callback,
   sessionId: string | undefined,
-  answer: Query,
+  response: Query,
 ): Navigation {
   const session_state = isOpenId ? sessionState(client.clientId, redirectUri, sessionId) : undefined
-  const fields = { ...answer, state, session_state, iss: settings.issuer }
+  const fields = { ...response, state, session_state, iss: settings.issuer }
   if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }
   return {
     kind: 'redirect',

@@ -11,21 +11,21 @@ import { isRestricted } from '../../identity/sessions/restriction.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
 import {
   type ConsentDecision,
-  type ConsentQuestion,
+  type ConsentRequest,
   consentedScopes,
   needsConsent,
   recordConsent,
 } from '../consent/decision.js'
 import { approve } from './approve.js'
-import { backToClient, namedClient, readCallback } from './callback.js'
+import { authorizationResponse, namedClient, readCallback } from './callback.js'
 import { requireFirstGrant, spendPushed } from './pushed.js'
 import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 
 export type AuthorizeStep =
-  Navigation | { readonly kind: 'consent'; readonly pending: Pending; readonly question: ConsentQuestion }
+  Navigation | { readonly kind: 'consent'; readonly pending: Pending; readonly consent: ConsentRequest }
 
-/** RFC 6749 §3.1: a request as it first arrives. Like `resume`, it throws only where the client cannot be told. */
+/** Starts a request (RFC 6749 §3.1). Like `resume`, it throws only errors that cannot be redirected. */
 export async function authorize(
   params: Params,
   browser: BrowserRequest,
@@ -43,7 +43,7 @@ export async function authorize(
   return resume(pending, browser, services)
 }
 
-/** Takes a request as far as it can go. It is checked anew each time, against the config as it is by then. */
+/** Continues a request. It is validated again each time, because the config may have changed. */
 export async function resume(
   pending: Pending,
   browser: BrowserRequest,
@@ -68,7 +68,7 @@ export async function resume(
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
     const granted = await withConsent(services, request, signedIn, decision)
-    if (!granted) return { kind: 'consent', pending, question: request }
+    if (!granted) return { kind: 'consent', pending, consent: request }
     await requireFirstGrant(services, request.client, pending)
     const fields = await approve(services, granted, signIn, signedIn.session)
     note({ event: 'authorized', scope: fields.scope })
@@ -81,7 +81,7 @@ export async function resume(
 function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
   const callback = readCallback(services, params)
   note({ clientId: callback.client.clientId, sub: signedIn?.user.id })
-  const respond = (fields: Query) => backToClient(services, callback, signedIn?.session.id, fields)
+  const respond = (fields: Query) => authorizationResponse(services, callback, signedIn?.session.id, fields)
   function fail(error: unknown): Navigation {
     const { code, description, message } = asAuthorizeError(error)
     note({ error: code, reason: message })
@@ -90,7 +90,7 @@ function responder(params: Params, { id, signedIn, note }: BrowserRequest, servi
   return { callback, respond, fail }
 }
 
-/** RFC 6749 §4.1.2.1 has codes of its own, since a redirect carries no status. Any other error is thrown on. */
+/** A redirect has no HTTP status, so RFC 6749 §4.1.2.1 has its own codes. Other errors are rethrown. */
 function asAuthorizeError(error: unknown): OAuthError {
   if (error instanceof Unavailable) {
     return new OAuthError(
@@ -111,7 +111,7 @@ type Step = Extract<Unmet, { outcome: 'step' }>
 
 const signInFirst: Step = { outcome: 'step', step: 'login', reason: 'the user must sign in' }
 
-/** OIDC Core §3.1.2.3: whether the session will do for this request, or what the user must do first. */
+/** Accepts the session for this request, or returns the step to take first (OIDC Core §3.1.2.3). */
 async function checkSession(
   services: Services,
   { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject }: AuthorizeRequest,
@@ -153,14 +153,14 @@ function toStep(
 ): Navigation {
   const { urls } = services
   const returnUrl = resumePath(services, pending)
-  // A POST from another site brings no cookies, and the GET that follows it does.
+  // A cross-site POST carries no cookies. Redirecting turns it into a GET, which does.
   if (mayHideSession) return { kind: 'redirect', url: urls.origin + returnUrl }
   if (prompt.includes('none'))
     throw new OAuthError(step === 'login' ? 'login_required' : 'interaction_required', reason)
   return { kind: 'redirect', url: urls.url(step, { returnUrl }) }
 }
 
-/** OIDC Core §3.1.2.4: the request cut down to what the user allows, or undefined if they must be asked. */
+/** Narrows the request to the consented scopes, or returns undefined to ask the user (OIDC Core §3.1.2.4). */
 async function withConsent(
   services: Services,
   request: AuthorizeRequest,
@@ -173,9 +173,9 @@ async function withConsent(
     if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
     return { ...request, scopes }
   }
-  // Listing a client as the target of a hand-off is the operator's consent to it.
-  const isSettled = isRestricted(session.authentication) || !(await needsConsent(services, request, user.id))
-  if (isSettled && !request.prompt.includes('consent')) return request
+  // A hand-off needs no consent, because the operator has listed this client as its target.
+  const hasConsent = isRestricted(session.authentication) || !(await needsConsent(services, request, user.id))
+  if (hasConsent && !request.prompt.includes('consent')) return request
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined
 }

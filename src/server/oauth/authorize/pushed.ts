@@ -14,24 +14,24 @@ import { openRequestObject } from './request-object.js'
 
 const uriPrefix = 'urn:ietf:params:oauth:request_uri:'
 const lifetime = 90
-/** How long the user then has to sign in and consent. */
-const timeToAnswer = 24 * 3600_000
+/** The user has this long to sign in and consent once the `request_uri` has been used. */
+const interactionLifetime = 24 * 3600_000
 
 const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unknown, used or expired')
 
-/** RFC 9126 §2: checks an authorize request as the authorize endpoint would, and keeps it for the browser. */
+/** Validates a pushed request as the authorize endpoint would, and stores it (RFC 9126 §2). */
 export async function pushAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
   const { client } = await authenticateClient(request, services)
   if (isPublic(client)) services.anonymousWrites.admit(request.address)
   if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
   const { entries: given, signed } = await openRequestObject(services, client, request.params)
-  const withClient = including(knownEntries(given), 'client_id', client.clientId, () =>
+  const withClient = withParameter(knownEntries(given), 'client_id', client.clientId, () =>
     invalidRequest("client_id is another client's"),
   )
-  // RFC 9449 §10.1
+  // A DPoP proof on the push binds the code to its key (RFC 9449 §10.1).
   const key = await provenKey(services, request)
   const entries = key
-    ? including(withClient, 'dpop_jkt', key, () => invalidProof('the DPoP proof is not by dpop_jkt'))
+    ? withParameter(withClient, 'dpop_jkt', key, () => invalidProof('the DPoP proof is not by dpop_jkt'))
     : withClient
 
   const params = new Params(entries, services.settings.limits)
@@ -44,13 +44,13 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
   return { request_uri: uriPrefix + handle, expires_in: lifetime }
 }
 
-/** Adds a parameter that the call itself has established, unless the request says otherwise. */
-function including(entries: Entries, name: string, value: string, conflict: () => Error): Entries {
+/** Adds a parameter, and throws `conflict` if the request already has a different value for it. */
+function withParameter(entries: Entries, name: string, value: string, conflict: () => Error): Entries {
   if (entries.some((entry) => entry[0] === name && entry[1] !== value)) throw conflict()
   return [...entries.filter((entry) => entry[0] !== name), [name, value]]
 }
 
-/** RFC 9126 §4. It works once, and nothing else in the browser's request counts. */
+/** Loads a pushed request, which works only once. Other query parameters are ignored (RFC 9126 §4). */
 export async function spendPushed(
   { store, clock }: Needs<'store' | 'clock'>,
   client: Client,
@@ -58,15 +58,15 @@ export async function spendPushed(
 ): Promise<Pending> {
   const uri = params.required('request_uri')
   if (params.has('request')) throw invalidRequest('request and request_uri cannot both be given')
-  // Fetching any other URI would have the server call wherever a stranger points it.
+  // Fetching any other URI would allow server-side request forgery.
   if (!uri.startsWith(uriPrefix))
     throw new OAuthError('request_uri_not_supported', 'only a pushed request_uri is supported')
   const pushed = await store.pushedRequests.spend(uri.slice(uriPrefix.length), client.clientId)
   if (!pushed) throw unusable()
-  return { ...pushed, pushed: { id: newId(), expiresAt: clock() + timeToAnswer } }
+  return { ...pushed, pushed: { id: newId(), expiresAt: clock() + interactionLifetime } }
 }
 
-/** RFC 9126 §7.3. Otherwise the URL of the sign-in or consent page would be a request_uri that works many times. */
+/** A pushed request is granted once, or the sign-in and consent URLs could replay it (RFC 9126 §7.3). */
 export async function requireFirstGrant(
   { store, clock }: Needs<'store' | 'clock'>,
   { clientId }: Client,

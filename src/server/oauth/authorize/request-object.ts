@@ -14,8 +14,8 @@ const invalidObject = (fault: string) =>
   new OAuthError('invalid_request_object', `the request object ${fault}`)
 
 /**
- * OIDC Core §6.3 and RFC 9101 §6. Parameters outside the object count too, because ASP.NET adds `state` after
- * the object is signed, but none may contradict it.
+ * Verifies a request object (OIDC Core §6.3, RFC 9101 §6). Parameters outside it count too, because ASP.NET
+ * adds `state` after signing, but they must not contradict it.
  */
 export async function openRequestObject(
   services: Needs<'settings' | 'clock'>,
@@ -36,7 +36,7 @@ export async function openRequestObject(
     .flatMap(asEntries)
   const outside = knownEntries(params.entries())
   const isSigned = (name: string) => inside.some(([signed]) => signed === name)
-  // Otherwise a client assertion, which the same key signs, would pass for a request that says nothing.
+  // Without this check, a client assertion signed by the same key would pass as an empty request object.
   if (!isSigned('response_type')) throw invalidObject('has no response_type')
   const contradicted = outside.find(
     ([name, value]) => isSigned(name) && !inside.some((entry) => entry[0] === name && agrees(entry, value)),
@@ -45,13 +45,13 @@ export async function openRequestObject(
   return { entries: [...inside, ...outside.filter(([name]) => !isSigned(name))], signed: true }
 }
 
-/** OIDC Core §6.1 has `scope=openid` sent outside, whatever more the object asks for. */
+/** The outer `scope` may be a subset, because OIDC Core §6.1 lets it be just `openid`. */
 const agrees = ([name, signed]: Entries[number], outside: string): boolean =>
   name === 'scope' ? outside.split(' ').every((word) => signed.split(' ').includes(word)) : outside === signed
 
 function asEntries([name, value]: [string, unknown]): Entries {
   const values = [value].flat().filter((item) => item !== null && item !== '')
-  // Dropping it instead would drop what it demands, such as a max_age.
+  // Ignoring such a value could silently drop a demand such as `max_age`.
   if (values.some((item) => typeof item !== 'string' && typeof item !== 'number'))
     throw invalidObject(`has a ${name} that is neither text nor a number`)
   if (values.length === 0) return []

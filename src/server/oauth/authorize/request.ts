@@ -16,7 +16,7 @@ import type { Callback } from './callback.js'
 import { type ResponseType, readResponseType } from './response-types.js'
 
 export interface AuthorizeRequest extends Callback {
-  readonly wants: ResponseType
+  readonly responseType: ResponseType
   readonly scopes: Scopes
   readonly pkce: CodeRequest['pkce']
   readonly nonce: string | undefined
@@ -25,19 +25,19 @@ export interface AuthorizeRequest extends Callback {
   readonly loginHint: string | undefined
   readonly uiLocales: readonly string[]
   readonly acrValues: readonly string[]
-  /** From `acr_values`. */
+  /** The value of `tenant:` in `acr_values`. */
   readonly tenant: string | undefined
-  /** From `acr_values`, if it names a provider that exists and that the client accepts. */
+  /** The value of `idp:` in `acr_values`, if that provider exists and the client accepts it. */
   readonly idp: string | undefined
-  /** RFC 9449 §10: the key that must redeem the code. */
+  /** The thumbprint of the DPoP key that must redeem the code (RFC 9449 §10). */
   readonly dpopKey: string | undefined
-  /** From `id_token_hint`: the only user whom the client will accept. */
+  /** The user named by `id_token_hint`. The client accepts nobody else. */
   readonly expectedSubject: string | undefined
 }
 
 type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
 
-/** RFC 6749 §4.1.1 and OIDC Core §3.1.2.2. */
+/** Parses and validates an authorize request (RFC 6749 §4.1.1, OIDC Core §3.1.2.2). */
 export async function readAuthorizeRequest(
   services: Dependencies,
   callback: Callback,
@@ -49,16 +49,16 @@ export async function readAuthorizeRequest(
     throw invalidRequest('this client must send a signed request object')
   if (callback.client.requirePushedAuthorization && !pushed)
     throw invalidRequest('this client must push its requests')
-  const wants = readResponseType(callback.client, params)
-  const pkce = wants.code ? readChallenge(callback.client, params) : undefined
-  const scopes = readScopes(services, callback, wants, params)
+  const responseType = readResponseType(callback.client, params)
+  const pkce = responseType.code ? readChallenge(callback.client, params) : undefined
+  const scopes = readScopes(services, callback, responseType, params)
   const nonce = params.optional('nonce')
-  // OIDC Core §3.2.2.1, §3.3.2.1: it guards an id token that travels by the browser.
-  if (!nonce && wants.idToken) throw invalidRequest('nonce is missing')
+  // The nonce protects an ID token that passes through the browser (OIDC Core §3.2.2.1, §3.3.2.1).
+  if (!nonce && responseType.idToken) throw invalidRequest('nonce is missing')
   return {
     ...callback,
     state: params.optional('state'),
-    wants,
+    responseType,
     scopes,
     pkce,
     nonce,
@@ -77,21 +77,21 @@ export async function readAuthorizeRequest(
 function readScopes(
   { registry }: Dependencies,
   { client }: Callback,
-  wants: ResponseType,
+  responseType: ResponseType,
   params: Params,
 ): Scopes {
   params.required('scope')
   // OIDC Core §11: without a code there can be no refresh token.
-  const names = params.words('scope').filter((name) => wants.code || name !== offlineAccess)
+  const names = params.words('scope').filter((name) => responseType.code || name !== offlineAccess)
   const isOpenId = names.includes('openid')
-  if (!isOpenId && (wants.idToken || (wants.code && wants.token)))
+  if (!isOpenId && (responseType.idToken || (responseType.code && responseType.token)))
     throw invalidRequest('this response_type needs the scope openid')
 
   const scopes = requireScopes(registry(), client, names)
   requireOpenIdForIdentity(scopes)
-  if (!wants.code && !wants.token && scopes.api.length > 0)
+  if (!responseType.code && !responseType.token && scopes.api.length > 0)
     throw invalidScope('API scopes need an access token')
-  if (!wants.code && !wants.idToken && scopes.identity.length > 0)
+  if (!responseType.code && !responseType.idToken && scopes.identity.length > 0)
     throw invalidScope('identity scopes need an id token')
   return requireResources(scopes, params.all('resource'))
 }

@@ -2,7 +2,7 @@ import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, OAuthError, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 
-/** The grant type that a client needs for each response type, whose words are in alphabetical order. */
+/** Maps each response type, with its words sorted, to the grant type that the client needs for it. */
 const grantTypes = new Map([
   ['code', 'authorization_code'],
   ['token', 'implicit'],
@@ -17,14 +17,13 @@ export const responseTypes = [...grantTypes.keys()]
 export const responseModes = ['form_post', 'query', 'fragment'] as const
 export type ResponseMode = (typeof responseModes)[number]
 
-/** What the browser carries back to the client. */
 export interface ResponseType {
   readonly code: boolean
   readonly idToken: boolean
   readonly token: boolean
 }
 
-/** How to answer, errors included. It never fails, since a bad request needs an answer too. */
+/** Chooses the response mode. It never throws, because an invalid request needs an error response too. */
 export function responseModeFor(params: Params): ResponseMode {
   const given = new Map(params.entries())
   const asked = given.get('response_mode')
@@ -46,7 +45,7 @@ export function readResponseType(client: Client, params: Params): ResponseType {
     throw invalidRequest('response_mode is unknown, or not allowed for this response_type')
   }
   const token = words.includes('token')
-  // A token that travels by the browser cannot be bound to a key.
+  // A token that is issued through the browser cannot be bound to a key.
   if (
     token &&
     (!client.allowAccessTokensViaBrowser || client.requireDPoP || client.certificateBoundAccessTokens)

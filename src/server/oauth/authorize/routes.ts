@@ -29,13 +29,13 @@ export function authorizeRoutes(services: Services): Route[] {
     pageRoute(services, {
       name: 'consent',
       methods: ['GET', 'POST'],
-      // The request itself decides whose sign-in will do, and sends anyone else to sign in.
+      // `resume` checks the session itself, and sends the user to sign in if it does not suit the request.
       policy: anyone,
       async handle(context) {
         const step = await resume(pendingIn(context), context, context.services, decisionIn(context))
         if (step.kind !== 'consent') return context.go(step)
         const hidden = { csrf: context.formToken(), pending: context.params.required('pending') }
-        return askForConsent(context, step.question, { action: urls.path('consent'), hidden })
+        return askForConsent(context, step.consent, { action: urls.path('consent'), hidden })
       },
     }),
   ]

@@ -14,10 +14,10 @@ export interface AuthenticatedClient {
   readonly byCertificate: boolean
 }
 
-/** The parameters that must never be stored or handed on. */
+/** These parameters must never be stored or passed to a hook. */
 export const credentialNames = ['client_secret', 'client_assertion', 'client_assertion_type']
 
-/** The one credential that counts. A wrong one never falls through to another. */
+/** Picks exactly one credential. If it is wrong, no other method is tried. */
 function credentialOf(request: ProtocolRequest, services: Services): Credential {
   request.params.requireNoRepeats()
   const presented = presentedSecret(request)
@@ -26,7 +26,7 @@ function credentialOf(request: ProtocolRequest, services: Services): Credential 
   return presented.secrets.length > 0 ? sharedSecret(presented) : mutualTls(request, presented.ids, services)
 }
 
-/** RFC 6749 §5.2. An unknown id stays out of the reason: it could be a secret in the wrong field. */
+/** RFC 6749 §5.2. An unknown client id is never logged, because it could be a secret in the wrong field. */
 const invalidClient = (reason: string, withChallenge: boolean) =>
   new OAuthError('invalid_client', 'client authentication failed', {
     reason,

@@ -5,7 +5,7 @@ import { type Credential, isCurrent } from './party.js'
 
 const clientAuthUsage = '1.3.6.1.5.5.7.3.2'
 
-/** RFC 8705 §2: a certificate that is known by its hash (§2.2), or by a name that one of our CAs vouches for (§2.1). */
+/** RFC 8705 §2: a certificate matches by thumbprint (§2.2), or by subject and a trusted issuer (§2.1). */
 export function mutualTls(
   { certificate }: ProtocolRequest,
   ids: readonly string[],
@@ -28,18 +28,18 @@ export function mutualTls(
       }
       if (certificate.keyUsage && !certificate.keyUsage.includes(clientAuthUsage))
         return 'the certificate is not for clients'
-      const isVouchedFor = services.certificateAuthorities.some(
+      const hasTrustedIssuer = services.certificateAuthorities.some(
         (authority) =>
           isCurrent(authority, now) &&
           certificate.checkIssued(authority) &&
           certificate.verify(authority.publicKey),
       )
-      return isVouchedFor ? undefined : 'the certificate was not issued by a CA in mutualTls.ca'
+      return hasTrustedIssuer ? undefined : 'the certificate was not issued by a CA in mutualTls.ca'
     },
   }
 }
 
-/** RFC 4514 writes a name's parts last to first, between commas. Node gives them first to last, a line each. */
+/** Node lists a subject's parts first to last, one on each line. RFC 4514 writes them in reverse order. */
 const partsOf = ({ subject = '' }: X509Certificate) => subject.split('\n').reverse()
 
 function hasSubject(certificate: X509Certificate, name: string): boolean {
@@ -47,7 +47,7 @@ function hasSubject(certificate: X509Certificate, name: string): boolean {
   return parts.map((part) => fromDotNet(part.trim())).join('\n') === partsOf(certificate).join('\n')
 }
 
-/** IdentityServer4's names are written by .NET, which abbreviates two types and quotes where RFC 4514 escapes. */
+/** Converts a name part from .NET, which abbreviates two types and uses quotes where RFC 4514 escapes. */
 const fromDotNet = (part: string) =>
   part
     .replace(/^S=/, 'ST=')

@@ -1,10 +1,10 @@
 import type { X509Certificate } from 'node:crypto'
 import type { Secret } from '../../config/schema/secret.js'
 
-/** A client or an API resource: both prove who they are in the same ways. */
+/** A client or an API resource. Both authenticate in the same ways. */
 export interface Party {
   readonly id: string
-  /** Those that have not expired. */
+  /** Expired secrets are left out. */
   readonly secrets: readonly Secret[]
 }
 
@@ -16,11 +16,10 @@ export const partyOf = (id: string, secrets: readonly Secret[], now: number): Pa
 export const isCurrent = ({ validFrom, validTo }: X509Certificate, now: number): boolean =>
   Date.parse(validFrom) <= now && now <= Date.parse(validTo)
 
-/** What a caller presented. */
 export interface Credential {
-  /** Whom it claims to be: each possible reading, the standard one first. */
+  /** The ids that the caller may be claiming. The standard decoding comes first. */
   readonly ids: readonly string[]
   readonly isCertificate?: boolean
-  /** Why it does not prove that, for the log. Undefined if it does. */
+  /** Returns the reason to log if the credential does not authenticate `party`, or undefined if it does. */
   faultFor(party: Party): string | undefined | Promise<string | undefined>
 }

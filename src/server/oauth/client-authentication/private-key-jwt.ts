@@ -7,8 +7,8 @@ import { verifySignedBy } from './signed-jwt.js'
 
 const assertionType = 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer'
 
-/** Its `jti` is stored until it expires, so that may not be far off. */
-const longestLife = 24 * 3600
+/** An assertion's `jti` is stored until it expires, so its lifetime is limited to this many seconds. */
+const maxLifetime = 24 * 3600
 
 /** RFC 7523 §2.2 and §3, OIDC Core §9. */
 export function privateKeyJwt(
@@ -25,7 +25,7 @@ export function privateKeyJwt(
   return {
     ids: presented.ids.length > 0 ? presented.ids : claimedSubject(assertion),
     async faultFor(party) {
-      // RFC 7521 §4.2.1 has invalid_client for these too.
+      // RFC 7521 §4.2.1 requires invalid_client for these errors too.
       if (type !== assertionType) return `client_assertion_type is not ${assertionType}`
       if (presented.secrets.length > 0) return 'both an assertion and a secret were sent'
       const verified = await verifySignedBy(services, party, assertion, [
@@ -36,13 +36,13 @@ export function privateKeyJwt(
       if ('fault' in verified) return `the assertion ${verified.fault}`
       const { sub, jti, aud, exp = 0, response_type } = verified.payload
       if (sub !== party.id) return 'the assertion has a missing or wrong sub'
-      // Another of its audiences could replay it here.
+      // Any other audience of the assertion could replay it here.
       if ([aud].flat().length > 1) return 'the assertion has several audiences'
       // A request object is signed by the same key, and passes through the browser.
       if (response_type !== undefined || /oauth-authz-req/i.test(String(verified.protectedHeader.typ)))
         return 'the assertion is a request object'
       if (typeof jti !== 'string' || jti === '') return 'the assertion has no jti'
-      if (exp > clock() / 1000 + longestLife) return 'the assertion lasts more than a day'
+      if (exp > clock() / 1000 + maxLifetime) return 'the assertion lasts more than a day'
       const acceptedUntil = (exp + settings.tokens.clockTolerance) * 1000
       const isFirstUse = await store.usedIds.spend(
         'assertion',

@@ -5,7 +5,7 @@ import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Credential } from './party.js'
 
-/** Each field lists its possible readings, the standard one first. */
+/** Each field lists its possible decodings. The standard one comes first. */
 export interface PresentedSecret {
   readonly ids: readonly string[]
   readonly secrets: readonly string[]
@@ -23,10 +23,10 @@ export function presentedSecret(request: ProtocolRequest): PresentedSecret {
 
   const basic = parseBasic(request.authorization ?? '')
   if (basic.ids.length === 0) return basic
-  // Saying the same thing in both places is harmless, and IdentityServer4 lets its clients do it.
+  // A client may repeat the same credentials in the body, as IdentityServer4 allows.
   if (id && !basic.ids.includes(id))
     throw invalidRequest('client_id differs from the one in the Authorization header')
-  if (secret && basic.secrets.length > 0 && !basic.secrets.some((reading) => isSameSecret(reading, secret))) {
+  if (secret && basic.secrets.length > 0 && !basic.secrets.some((decoded) => isSameSecret(decoded, secret))) {
     throw invalidRequest('client_secret differs from the one in the Authorization header')
   }
   return { ids: id ? [id] : basic.ids, secrets: secret ? [secret] : basic.secrets }
@@ -37,17 +37,17 @@ function parseBasic(header: string): PresentedSecret {
   const text = Buffer.from(/^basic +([\w+/-]+=*)$/i.exec(header)?.[1] ?? '', 'base64').toString()
   const colon = text.indexOf(':')
   if (colon < 0) return { ids: [], secrets: [] }
-  return { ids: readings(text.slice(0, colon)), secrets: readings(text.slice(colon + 1)) }
+  return { ids: decodings(text.slice(0, colon)), secrets: decodings(text.slice(colon + 1)) }
 }
 
-/** Both halves should be form-encoded, but many callers send them raw. */
-function readings(half: string): string[] {
-  if (half === '') return []
-  if (!/[%+]/.test(half)) return [half]
+/** The id and the secret should be form-encoded, but many clients send them raw, so both are tried. */
+function decodings(encoded: string): string[] {
+  if (encoded === '') return []
+  if (!/[%+]/.test(encoded)) return [encoded]
   try {
-    return [...new Set([decodeURIComponent(half.replaceAll('+', ' ')), half])]
+    return [...new Set([decodeURIComponent(encoded.replaceAll('+', ' ')), encoded])]
   } catch {
-    return [half]
+    return [encoded]
   }
 }
 
@@ -62,7 +62,7 @@ export const sharedSecret = ({ ids, secrets }: PresentedSecret): Credential => (
 function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {
   if (secret !== undefined) return isSameSecret(presented, secret)
   if (stored === undefined) return false
-  // IdentityServer4 stores an unsalted digest, whose length tells which.
+  // IdentityServer4 stores an unsalted SHA-256 or SHA-512 digest. Its length tells which one it is.
   const digest = Buffer.from(stored, 'base64')
   return timingSafeEqual(hash(digest.length === 32 ? 'sha256' : 'sha512', presented, 'buffer'), digest)
 }

@@ -23,7 +23,7 @@ function signingKeyOf({ jwk, certificate }: Secret, now: number) {
 const isSameAlgorithm = (...names: unknown[]) =>
   new Set(names.map((name) => (name === 'Ed25519' ? 'EdDSA' : name))).size === 1
 
-/** A JWT that the party issued, with an expiry, for one of `audience`. Otherwise a fault that repeats none of it. */
+/** Verifies that `party` issued the JWT for `audience`, with an expiry. A fault never quotes the JWT. */
 export async function verifySignedBy(
   { settings, clock }: Needs<'settings' | 'clock'>,
   party: Party,
@@ -37,7 +37,7 @@ export async function verifySignedBy(
     currentDate: new Date(clock()),
     clockTolerance: settings.tokens.clockTolerance,
   }
-  // `kid` is not relied on: a certificate has none, and a party has only a few keys.
+  // Every key is tried, whatever the `kid`: a certificate has none, and a party has only a few keys.
   for (const { key, algorithms } of party.secrets.flatMap((secret) => signingKeyOf(secret, clock()) ?? [])) {
     try {
       return await jwtVerify(jwt, key, { ...options, algorithms })

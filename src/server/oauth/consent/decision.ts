@@ -4,14 +4,14 @@ import { forResources } from '../../identity/resources/resource-indicators.js'
 import { allowedScopes, offlineAccess, type Scopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 
-/** What the user answered on the consent page or the device page. */
+/** The user's choice on the consent page or the device page. */
 export interface ConsentDecision {
   readonly allowed: boolean
   readonly scopes: readonly string[]
   readonly remember: boolean
 }
 
-export interface ConsentQuestion {
+export interface ConsentRequest {
   readonly client: Client
   readonly scopes: Scopes
 }
@@ -19,10 +19,10 @@ export interface ConsentQuestion {
 export const isRequired = (scope: { name: string; required: boolean }): boolean =>
   scope.required || scope.name === 'openid'
 
-/** IdentityServer4's rule: lasting access is asked for every time (OIDC Core §11). */
+/** As in IdentityServer4, `offline_access` needs consent every time (OIDC Core §11). */
 export async function needsConsent(
   { store }: Needs<'store'>,
-  { client, scopes }: ConsentQuestion,
+  { client, scopes }: ConsentRequest,
   userId: string,
 ): Promise<boolean> {
   if (!client.requireConsent) return false
@@ -31,10 +31,10 @@ export async function needsConsent(
   return !scopes.names.every((name) => remembered?.scopes.includes(name))
 }
 
-/** The scopes that stay ticked. Undefined if the user said no, left none, or left out a required one. */
+/** Returns the ticked scopes, or undefined if the user refused, ticked none or left out a required one. */
 export function consentedScopes(
   { registry }: Needs<'registry'>,
-  { client, scopes }: ConsentQuestion,
+  { client, scopes }: ConsentRequest,
   decision: ConsentDecision,
 ) {
   const names = scopes.names.filter((name) => decision.scopes.includes(name))
@@ -45,11 +45,10 @@ export function consentedScopes(
   return forResources(allowedScopes(registry(), client, names), scopes.limitedTo)
 }
 
-/** Whether a remembered answer would ever spare the user the question. */
 export const remembersConsent = (client: Client): boolean =>
   client.requireConsent && client.allowRememberConsent
 
-/** No `scopes` means that the user said no. */
+/** If `scopes` is undefined, the user refused. */
 export const consentEvent = (
   { clientId }: Client,
   userId: string,
@@ -62,7 +61,7 @@ export const consentEvent = (
   details: { scopes: scopes?.names, ...more },
 })
 
-/** The latest answer replaces any earlier one. After a no, or a yes that is not to be remembered, none is left. */
+/** Replaces any stored consent. If the user refused or did not ask to remember, none stays stored. */
 export function recordConsent(
   { store, clock }: Needs<'store' | 'clock'>,
   client: Client,

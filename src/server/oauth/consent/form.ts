@@ -1,14 +1,14 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
 import type { FormTarget } from '../../ui/view.js'
-import { type ConsentDecision, type ConsentQuestion, remembersConsent } from './decision.js'
+import { type ConsentDecision, type ConsentRequest, remembersConsent } from './decision.js'
 import { consentPage } from './page.js'
 import { scopeTexts } from './scope-texts.js'
 
-/** The form that the consent page and the device page share. `userCode` is given for a device. */
+/** Shows the consent form. The device page uses it too, and passes `userCode`. */
 export function askForConsent(
   { show, texts, signedIn }: RequestContext,
-  { client, scopes }: ConsentQuestion,
+  { client, scopes }: ConsentRequest,
   form: FormTarget,
   userCode?: string,
 ): HttpResponse {
@@ -25,7 +25,7 @@ export function askForConsent(
   )
 }
 
-/** What that form says, if this visit posts it. */
+/** Returns the user's decision if this request submits the consent form. */
 export const decisionIn = ({ method, params }: RequestContext): ConsentDecision | undefined =>
   method === 'POST' && params.has('decision')
     ? {

@@ -12,7 +12,7 @@ interface Consent extends FormTarget {
   readonly scopes: readonly ScopeText[]
   readonly username: string
   readonly canRemember: boolean
-  /** Given when the app is on another device. */
+  /** This is set when the app runs on another device. */
   readonly userCode: string | undefined
 }
 

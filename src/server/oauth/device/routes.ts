@@ -29,7 +29,7 @@ export const deviceRoute = (services: Services): Route =>
       if (device.state === 'step') return context.go(urls.url(device.step, { returnUrl }))
       if (device.state !== 'waiting') return askForCode(device.state)
 
-      // Always asked, whatever `requireConsent` says: the link may come from a stranger (RFC 8628 §5.4).
+      // Consent is asked whatever `requireConsent` says, since the link may be phishing (RFC 8628 §5.4).
       const decision = decisionIn(context)
       if (!decision) {
         const form = { action, hidden: { csrf, userCode: device.userCode } }

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto'
 import type { Client } from '../../config/schema/client.js'
 
-/** RFC 8628 §6.1: without vowels, so that it spells no word. */
+/** Codes have no vowels, so that they cannot spell a word (RFC 8628 §6.1). */
 const consonants = 'BCDFGHJKLMNPQRSTVWXZ'
 const fourLetters = () => Array.from({ length: 4 }, () => consonants[randomInt(consonants.length)]).join('')
 
@@ -10,8 +10,8 @@ export const newUserCode = ({ userCodeType }: Client): string =>
     ? `${fourLetters()}-${fourLetters()}`
     : String(randomInt(100_000_000, 1_000_000_000))
 
-/** People type it in any case, with spaces and dashes or without. */
+/** Users may type a code in either case, with or without spaces and dashes. */
 export const normalizeUserCode = (typed: string): string => typed.toUpperCase().replace(/[^A-Z\d]/g, '')
 
-/** As the device shows it. What was typed is not shown back: a stranger's link could dress it up as another code. */
+/** Formats a code as the device does. Raw input is never shown: a link could disguise it as another code. */
 export const shownUserCode = (normalized: string): string => normalized.replace(/^([A-Z]{4})/, '$1-')

@@ -24,21 +24,21 @@ export type DeviceLookUp =
   | { readonly state: 'unknown' | 'throttled' }
   | { readonly state: 'step'; readonly step: RouteName }
 
-/** RFC 8628 §3.3. Wrong codes count as failed sign-ins of the address, since a code is short enough to guess (§5.1). */
+/** RFC 8628 §3.3. Codes are guessable, so a wrong one counts as a failed sign-in of the IP address (§5.1). */
 export async function findDevice(
   services: Services,
   typed: string,
   { user, session: { authentication } }: SignedIn,
-  address: string,
+  ipAddress: string,
 ): Promise<DeviceLookUp> {
   const { store, registry, signInThrottle } = services
-  const forgive = signInThrottle.begin(address)
-  if (!forgive) return { state: 'throttled' }
+  const refund = signInThrottle.begin(ipAddress)
+  if (!refund) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
   const request = await store.deviceCodes.findPending(userCode)
   const client = request && registry().clients.get(request.clientId)
   if (!request || !client) return { state: 'unknown' }
-  forgive()
+  refund()
 
   const scopes = forResources(allowedScopes(registry(), client, request.scopes), request.resources)
   const verdict = await checkSignIn(services, {

@@ -23,7 +23,7 @@ export async function deviceAuthorization(request: ProtocolRequest, services: Se
     resources: scopes.limitedTo,
     expiresAt,
   }
-  // User codes are short, so one can turn out to be taken.
+  // User codes are short, so a new one may already be in use. In that case another is tried.
   for (;;) {
     const userCode = newUserCode(client)
     const deviceCode = await store.deviceCodes.issue(normalizeUserCode(userCode), deviceRequest)

@@ -11,8 +11,8 @@ import { builtInGrantTypes } from '../grants/index.js'
 const shown = <Entry extends { showInDiscoveryDocument: boolean }>(entries: ReadonlyMap<string, Entry>) =>
   [...entries.values()].filter((entry) => entry.showInDiscoveryDocument)
 
-/** The endpoints that programs call, and so the ones that have an address for mutual TLS. */
-const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
+/** Clients call these endpoints directly, so each also has a URL for mutual TLS. */
+const backChannelEndpoints = (url: (route: RouteName) => string | undefined) => ({
   token_endpoint: url('token'),
   userinfo_endpoint: url('userinfo'),
   revocation_endpoint: url('revocation'),
@@ -22,7 +22,7 @@ const backEndpoints = (url: (route: RouteName) => string | undefined) => ({
   pushed_authorization_request_endpoint: url('pushedAuthorization'),
 })
 
-/** OIDC Discovery §3 and RFC 8414 §2. It lists only what works: clients switch on whatever they see here. */
+/** OIDC Discovery §3, RFC 8414 §2. Only working features are listed, because clients enable what they see. */
 export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls' | 'registry'>) {
   const { identityResources, apiScopes, apiResources, clients, signingAlgorithms } = registry()
   const { mutualTls } = settings
@@ -37,7 +37,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     issuer: settings.issuer,
     jwks_uri: urls.url('jwks'),
     authorization_endpoint: urls.url('authorize'),
-    ...backEndpoints(urls.url),
+    ...backChannelEndpoints(urls.url),
     end_session_endpoint: urls.url('endSession'),
     check_session_iframe: urls.url('checkSession'),
     frontchannel_logout_supported: true,
@@ -65,13 +65,13 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     code_challenge_methods_supported: allowsPlainPkce ? ['plain', 'S256'] : ['S256'],
     request_parameter_supported: true,
     request_object_signing_alg_values_supported: clientAlgorithms,
-    // This is about fetching a request from a URL. Pushed requests do not depend on it (RFC 9126 §5).
+    // This flag is about fetching a request by URL. Pushed requests do not depend on it (RFC 9126 §5).
     request_uri_parameter_supported: false,
     authorization_response_iss_parameter_supported: true,
     dpop_signing_alg_values_supported: clientAlgorithms,
     ...(mutualTls && {
       tls_client_certificate_bound_access_tokens: true,
-      mtls_endpoint_aliases: backEndpoints(urls.mutualTlsUrl),
+      mtls_endpoint_aliases: backChannelEndpoints(urls.mutualTlsUrl),
     }),
   }
 }

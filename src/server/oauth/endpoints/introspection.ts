@@ -6,21 +6,21 @@ import type { Services } from '../../identity/services.js'
 import { authenticateApi } from '../client-authentication/index.js'
 import { checkAccessTokenAndUser } from '../tokens/verify.js'
 
-/** RFC 7662, for access tokens. An API learns only of tokens that are meant for it, and only of its own scopes. */
+/** Introspects access tokens (RFC 7662). An API sees only tokens meant for it, and only its own scopes. */
 export async function introspection(request: ProtocolRequest, services: Services): Promise<object> {
   const api = await authenticateApi(request, services)
   const presented = request.params.optional('token')
-  // IdentityServer4's own error code.
+  // `missing_token` is not a standard code, but IdentityServer4 returns it.
   if (presented === undefined) throw new OAuthError('missing_token', 'token is missing')
   const inactive = (reason: string) => {
     request.note({ reason })
     return { active: false }
   }
 
-  // Only for an API that asks about a key: any other would take it for a bearer token.
+  // The API must say that it expects an API key. Otherwise it would mistake the key for a bearer token.
   if (request.params.optional('token_type_hint') === API_KEY_TYPE && isIssuedApiKey(presented)) {
-    const answer = await introspectApiKey(services, api, presented)
-    return typeof answer === 'string' ? inactive(answer) : answer
+    const response = await introspectApiKey(services, api, presented)
+    return typeof response === 'string' ? inactive(response) : response
   }
 
   const token = await checkAccessTokenAndUser(services, presented)

@@ -10,47 +10,47 @@ import { authenticateApi } from '../client-authentication/index.js'
 import { partyOf } from '../client-authentication/party.js'
 import { presentedSecret, sharedSecret } from '../client-authentication/shared-secret.js'
 
-/** Keeps a page well within the megabyte that a guard reads. */
+/** A page of this many entries stays well below the megabyte that a guard reads. */
 const pageSize = 2000
-/** Proxies commonly give up on a silent answer after 30 s or more. */
-const longestWaitSeconds = 25
+/** Proxies commonly close a request that has had no response for 30 s or more. */
+const maxWaitSeconds = 25
 
 type Dependencies = Needs<'revocations' | 'changes' | 'clock'>
-type Concerns = (change: LoggedRevocation['change']) => boolean
+type Filter = (change: LoggedRevocation['change']) => boolean
 
 /**
- * Gives an API the revocations after its cursor, and holds the request for up to `wait` seconds while there are
- * none. Each answer is a whole document, so a proxy that buffers delays nothing.
+ * Returns the revocations after an API's cursor. If there are none, it long-polls for up to `wait` seconds.
+ * Each response is a complete document, so a buffering proxy delays nothing.
  */
 export async function revocationFeed(request: ProtocolRequest, services: Services): Promise<FeedPage> {
   const { revocations, changes } = services
   const api = await authenticateApi(request, services)
   const otherNames = new Set(request.params.all('audience').filter((name) => name !== api.name))
   for (const name of otherNames) await requireSecretOf(name, request, services)
-  const concerns = concernsOf(services, [api.name, ...otherNames])
+  const filter = filterFor(services, [api.name, ...otherNames])
   const waitMs = waitOf(request.params)
 
-  let page = await readPage(services, request.params.optional('cursor'), concerns)
+  let page = await readPage(services, request.params.optional('cursor'), filter)
   const deadline = AbortSignal.timeout(waitMs)
-  while (waitMs > 0 && !hasNews(page) && !deadline.aborted && !revocations.isClosed()) {
-    // Something may have come since the page was read.
+  while (waitMs > 0 && !hasUpdates(page) && !deadline.aborted && !revocations.isClosed()) {
+    // A revocation may have arrived since the page was read.
     if (revocations.after(page.cursor, 1)?.length === 0) await revocations.nextChange(deadline)
-    page = await readPage(services, page.cursor, concerns)
+    page = await readPage(services, page.cursor, filter)
   }
-  // "Nothing new" is a promise too, and this node may have lost the database while it waited.
+  // Guards trust an empty page too, and this node may have lost the database while it waited.
   await changes.requireCurrent()
   return page
 }
 
-const hasNews = ({ snapshot, revocations, more }: FeedPage) => snapshot || more || revocations.length > 0
+const hasUpdates = ({ snapshot, revocations, more }: FeedPage) => snapshot || more || revocations.length > 0
 
 function waitOf(params: Params): number {
   const seconds = params.optional('wait') ?? '0'
   if (!/^\d+(?:\.\d+)?$/.test(seconds)) throw invalidRequest('wait must be a number of seconds')
-  return Math.round(Math.min(Number(seconds), longestWaitSeconds) * 1000)
+  return Math.round(Math.min(Number(seconds), maxWaitSeconds) * 1000)
 }
 
-/** A refusal, since a guard that was merely told less would go on accepting that API's revoked tokens. */
+/** Throws rather than skipping the audience, or the guard would keep accepting that API's revoked tokens. */
 async function requireSecretOf(
   name: string,
   request: ProtocolRequest,
@@ -67,19 +67,16 @@ async function requireSecretOf(
   }
 }
 
-/** An entry that does not say where its tokens were good concerns every API. */
-function concernsOf(
-  { registry, settings }: Needs<'registry' | 'settings'>,
-  names: readonly string[],
-): Concerns {
+/** Selects the entries for these APIs. An entry with no audiences and no scopes goes to every API. */
+function filterFor({ registry, settings }: Needs<'registry' | 'settings'>, names: readonly string[]): Filter {
   return ({ kind, audiences, scopes }) =>
     names.some((name) => {
       if (audiences) return audiences.includes(name)
       if (!scopes) return true
-      // Looked up for each entry, as the API may gain a scope while its request is held.
+      // The API is looked up for each entry, because it may gain a scope during the long poll.
       const api = registry().apiResources.get(name)
       if (api) return api.scopes.some((scope) => scopes.includes(scope))
-      // The static audience is no API's name, and stands in the tokens of every grant.
+      // The static audience is not an API's name, and it appears in the tokens of every grant.
       return kind === 'grant' && settings.tokens.emitStaticAudienceClaim
     })
 }
@@ -87,12 +84,12 @@ function concernsOf(
 async function readPage(
   { revocations, changes, clock }: Dependencies,
   given: string | undefined,
-  concerns: Concerns,
+  filter: Filter,
 ): Promise<FeedPage> {
   const afterGiven = () => (given === undefined ? undefined : revocations.after(given, pageSize))
   let following = afterGiven()
   if (!following) {
-    // The reader may come from a node that is ahead of this one, and a snapshot must not take it back in time.
+    // The cursor may come from a node that is ahead of this one, and a snapshot must not be older than it.
     await changes.catchUp()
     if (!changes.isConnected()) throw new Unavailable('this node cannot read the changes log')
     following = afterGiven()
@@ -104,9 +101,7 @@ async function readPage(
   const now = clock()
   return {
     snapshot: !following,
-    revocations: entries
-      .filter(({ change, expiresAt }) => expiresAt > now && concerns(change))
-      .map(feedEntry),
+    revocations: entries.filter(({ change, expiresAt }) => expiresAt > now && filter(change)).map(feedEntry),
     cursor: last ? cursorAt(last) : start,
     more: entries.length === pageSize,
   }

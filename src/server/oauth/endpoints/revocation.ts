@@ -4,21 +4,21 @@ import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { readAccessToken } from '../tokens/verify.js'
 
-/** RFC 7009. An unknown token, or another client's, gets the same answer, so that nobody can probe with it. */
+/** RFC 7009. An unknown token and another client's token get the same response, which prevents probing. */
 export async function revocation(request: ProtocolRequest, services: Services): Promise<undefined> {
   const { store, settings, revocations } = services
   const { clientId } = (await authenticateClient(request, services)).client
   const presented = request.params.required('token')
-  // Both kinds are searched whichever the hint names (§2.1).
+  // Both kinds of token are searched, whatever the hint says (§2.1).
   if (!['access_token', 'refresh_token', undefined].includes(request.params.optional('token_type_hint'))) {
     throw new OAuthError('unsupported_token_type', 'token_type_hint must be access_token or refresh_token')
   }
 
-  // A token that has only just expired here is revoked all the same: by another's clock it may still be good.
+  // A token that has just expired is still revoked, because it may be valid by another node's clock.
   const leeway = settings.tokens.clockTolerance * 1000
   const refreshToken = await store.refreshTokens.find(presented, clientId, leeway)
   if (refreshToken) {
-    // §2.1: the access tokens of the same grant go with it.
+    // Revoking a refresh token also revokes the access tokens of its grant (§2.1).
     await store.grants.revoke(refreshToken.grant.id)
     request.note({ event: 'grant revoked', grantId: refreshToken.grant.id })
     return

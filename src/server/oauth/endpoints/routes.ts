@@ -13,7 +13,7 @@ import { revocationFeed } from './revocation-feed.js'
 import { token } from './token.js'
 import { userinfo } from './userinfo.js'
 
-/** Each rule authenticates its own caller, in the way that its specification says. */
+/** The policy is `anyone` because each endpoint authenticates its caller as its specification says. */
 const endpoints: readonly Endpoint[] = [
   { name: 'token', methods: ['POST'], policy: anyone, rule: token, cors: true, refusesWith400: true },
   { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo, cors: true },
@@ -54,7 +54,7 @@ export function protocolRoutes(services: Services): Route[] {
     // RFC 8414 §3.1 puts the issuer's path after the well-known one.
     { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
     published('jwks', async () => {
-      // An API asks when it meets a new key, and takes the answer as final for a while.
+      // An API fetches this when it sees an unknown key, and caches the result, so it must be current.
       await services.keys.catchUp()
       return { keys: services.keys.published() }
     }),

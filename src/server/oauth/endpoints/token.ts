@@ -14,12 +14,12 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const grant = await findGrant(services, client, grantType)
   request.note({ grantType })
 
-  // A proof's id is stored before the grant has shown that the caller is anybody.
+  // A DPoP proof's id is stored before the grant is checked, so a public client's write is rate-limited.
   const isAnonymousWrite = request.dpopProof !== undefined && isPublic(client)
-  const takeBack = isAnonymousWrite ? services.anonymousWrites.admit(request.address) : undefined
+  const refund = isAnonymousWrite ? services.anonymousWrites.admit(request.address) : undefined
   const binding = await bindingFor(services, request, authenticated)
   const response = await grant({ client, binding, ...request }, services)
-  takeBack?.()
+  refund?.()
 
   request.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')

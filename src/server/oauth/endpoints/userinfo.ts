@@ -23,14 +23,14 @@ const statuses: Readonly<Record<string, number>> = {
   insufficient_scope: 403,
 }
 
-/** OIDC Core §5.3. As in IdentityServer4, a token for any API will do, so long as it has `openid`. */
+/** OIDC Core §5.3. As in IdentityServer4, a token for any API is accepted if it has the `openid` scope. */
 export async function userinfo(request: ProtocolRequest, services: Services): Promise<Claims> {
   const isDpop = /^dpop /i.test(request.authorization ?? '')
   try {
     return await claimsFor(request, services, isDpop)
   } catch (error) {
     if (!(error instanceof OAuthError)) throw error
-    // RFC 6750 §3 and RFC 9449 §7.1
+    // Errors go in the `WWW-Authenticate` header too (RFC 6750 §3, RFC 9449 §7.1).
     const { code, description, message: reason } = error
     const challenge = `${isDpop ? 'DPoP' : 'Bearer'} realm="postern", error="${code}", error_description="${description}"`
     throw new OAuthError(code, description, {
@@ -67,7 +67,7 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   return { sub: user.id, ...released }
 }
 
-/** RFC 6750 §2: from the header or the form, never from the query. */
+/** Reads the token from the header or the form body, but never from the query (RFC 6750 §2). */
 function presentedToken({ authorization, params }: ProtocolRequest): string {
   const inHeader = /^(?:bearer|dpop) +(\S+)$/i.exec(authorization ?? '')?.[1]
   const inBody = params.optional('access_token')

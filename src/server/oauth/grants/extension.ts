@@ -10,7 +10,7 @@ import { issueTokens } from '../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn } from './kit/grant.js'
 import { scopesWithoutUser } from './types/client-credentials.js'
 
-/** RFC 6749 §4.5: the host's code decides who the user is, and the rest is as for any grant. */
+/** RFC 6749 §4.5: the app's hook decides who the user is. The other checks are the same as for any grant. */
 export const extensionGrant =
   (name: string, decide: ExtensionGrant): Grant =>
   async (request, services) => {
@@ -25,7 +25,7 @@ export const extensionGrant =
     )
     if (verdict?.error !== undefined)
       throw new OAuthError(verdict.error, verdict.description ?? 'the grant was refused')
-    // Only an explicit null asks for a client's token: a look-up that found nobody must not.
+    // Only an explicit null asks for a token with no user, so that a failed look-up cannot get one.
     if (verdict?.subject === undefined) throw invalidGrant(`grants.${name} named no subject`)
 
     const { subject, idp = 'local', amr = [name] } = verdict

@@ -5,7 +5,7 @@ import type { Needs } from '../../identity/services.js'
 import { extensionGrant } from './extension.js'
 import { type Grant, requireGrantType, type TokenRequest } from './kit/grant.js'
 
-/** What a file in `types` exports. */
+/** Each file in `types` exports these. */
 interface GrantModule {
   readonly grant: Grant
   /** Replaces the usual check that the client lists the grant in `allowedGrantTypes`. */
@@ -18,7 +18,6 @@ const byGrantType = new Map(
     .map((grant) => [grant.urn ?? grant.name, grant]),
 )
 
-/** The values of `grant_type` that are built in. */
 export const builtInGrantTypes: readonly string[] = [...byGrantType.keys()]
 
 const loaded = new Map<GrantDescriptor, Grant>()

@@ -25,7 +25,7 @@ export interface Handoff {
   readonly returnUrl: string
 }
 
-/** Decides whether `client` may sign this user in to `target` on its word alone. */
+/** Decides whether `client` may sign this user in to `target` without any proof from the user. */
 export async function checkHandoff(
   services: Services,
   user: User,
@@ -40,8 +40,8 @@ export async function checkHandoff(
   return checkSignIn(services, { way: 'handoff', user, authentication, client: target })
 }
 
-/** What a link stands for, if all that allowed it still holds. */
-export async function handoffBehind(
+/** Returns the hand-off of a link, if the client, the target and the user still allow it. */
+export async function resolveHandoff(
   services: Services,
   link: Link<HandoffTerms> | undefined,
 ): Promise<Handoff | undefined> {

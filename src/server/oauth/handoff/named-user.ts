@@ -9,15 +9,15 @@ import { handoffProvider } from '../../identity/users/provider-facts.js'
 import type { LoginId } from '../../store/repositories/logins.js'
 import type { ProviderFacts, User } from '../../store/repositories/users.js'
 
-const namings = ['sub', 'username', 'external_id']
+const userParameters = ['sub', 'username', 'external_id']
 const profileClaims = ['name', 'given_name', 'family_name', 'email']
 
-/** As for a provider's key. It goes into an index, which PostgreSQL limits. */
-const longestId = 255
+/** An external id is indexed like a provider's key, and PostgreSQL limits the size of index entries. */
+const maxIdLength = 255
 
-/** The user that a hand-off names: by our id, by their name here, or by the client's own id for them. */
+/** Finds the user of a hand-off by `sub`, by `username`, or by the client's own `external_id`. */
 export async function namedUser(services: Services, client: Client, params: Params): Promise<User> {
-  if (namings.filter((name) => params.has(name)).length !== 1) {
+  if (userParameters.filter((name) => params.has(name)).length !== 1) {
     throw invalidRequest('name the user by one of sub, username and external_id')
   }
   const user = await find(services, client, params)
@@ -31,7 +31,8 @@ async function find(services: Services, client: Client, params: Params): Promise
 
   const { store } = services
   const login = { provider: handoffProvider(client.clientId), key: params.required('external_id') }
-  if (login.key.length > longestId) throw invalidRequest(`external_id is longer than ${longestId} characters`)
+  if (login.key.length > maxIdLength)
+    throw invalidRequest(`external_id is longer than ${maxIdLength} characters`)
   const facts = { [login.provider]: factsIn(params) }
   const known = await store.logins.find(login)
   if (!known) return client.handoff?.createUsers ? create(services, login, facts) : undefined
@@ -41,7 +42,7 @@ async function find(services: Services, client: Client, params: Params): Promise
   return findUserById(services, known.userId)
 }
 
-/** The address stays a claim. As the account's own, it could take somebody's place or open a way in by mail. */
+/** The email is only a claim. As the account's email, it could block its owner or allow a password reset. */
 function factsIn(params: Params): ProviderFacts {
   const given = profileClaims.filter((type) => params.has(type)).map((type) => [type, params.required(type)])
   return {
@@ -52,8 +53,8 @@ function factsIn(params: Params): ProviderFacts {
 
 const create = ({ store, settings }: Services, login: LoginId, fromProviders: User['fromProviders']) =>
   store.withLock(async (records) => {
-    const rival = await records.logins.find(login)
-    if (rival) return records.users.findById(rival.userId)
+    const existing = await records.logins.find(login)
+    if (existing) return records.users.findById(existing.userId)
 
     const id = randomUUID()
     const roles = settings.accounts.defaultRoles

@@ -1,13 +1,13 @@
 import { Form, filled, NextLink } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
-interface Question extends FormTarget {
+interface Prompt extends FormTarget {
   readonly username: string
-  /** Whose session would end. */
+  /** The user whose session would end. */
   readonly signedInAs: string | undefined
 }
 
-export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Question, { texts, urls }) => {
+export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Prompt, { texts, urls }) => {
   const t = texts.handoff
   return {
     title: t.title,

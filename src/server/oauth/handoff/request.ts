@@ -8,10 +8,9 @@ import { authenticateClient } from '../client-authentication/index.js'
 import { checkHandoff, type HandoffTerms } from './link.js'
 import { namedUser } from './named-user.js'
 
-/** In seconds. */
 const linkLifetime = 60
 
-/** A client that has signed a user in by its own means asks for a link that signs them in here too. */
+/** A client that has authenticated a user itself asks for a link that signs the user in here too. */
 export async function requestHandoff(request: ProtocolRequest, services: Services): Promise<object> {
   const { store, urls, registry, clock } = services
   const { client } = await authenticateClient(request, services)
@@ -21,7 +20,7 @@ export async function requestHandoff(request: ProtocolRequest, services: Service
   const target = namedTarget(handoff, request.params)
   const targetClient = registry().clients.get(target.clientId)
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
-  const returnUrl = pageAt(target.url, request.params.optional('return_url'))
+  const returnUrl = returnUrlUnder(target.url, request.params.optional('return_url'))
 
   const user = await namedUser(services, client, request.params)
   request.note({ sub: user.id })
@@ -53,14 +52,14 @@ function namedTarget({ targets }: HandoffSettings, params: Params) {
   return target
 }
 
-/** The page that the user wanted, which must be at the target's URL or below it. */
-function pageAt(targetUrl: string, wanted: string | undefined): string {
+/** Resolves `return_url`, which must be the target's URL or a path below it. */
+function returnUrlUnder(targetUrl: string, wanted: string | undefined): string {
   const root = new URL(targetUrl)
   if (wanted === undefined) return root.href
 
   const folder = `${root.origin}${root.pathname.replace(/\/?$/, '/')}`
   const page = URL.canParse(wanted, folder) ? new URL(wanted, folder) : undefined
-  // Some servers decode these before they resolve dot segments.
+  // Encoded slashes are refused, because some servers decode them before they resolve dot segments.
   if (
     !page ||
     page.username ||

@@ -6,7 +6,7 @@ import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import { openSession } from '../interaction/open-session.js'
-import { type Handoff, type HandoffTerms, handoffBehind } from './link.js'
+import { type Handoff, type HandoffTerms, resolveHandoff } from './link.js'
 import { handoffPage } from './page.js'
 import { requestHandoff } from './request.js'
 
@@ -24,7 +24,7 @@ async function followLink(context: RequestContext, services: Services): Promise<
   const { store, urls } = services
   const token = context.params.required('token')
   const open = async (how: 'peek' | 'spend') => {
-    const handoff = await handoffBehind(services, await store.links[how]<HandoffTerms>('handoff', token))
+    const handoff = await resolveHandoff(services, await store.links[how]<HandoffTerms>('handoff', token))
     if (handoff) return handoff
     throw new OAuthError(
       'invalid_request',
@@ -49,7 +49,7 @@ async function followLink(context: RequestContext, services: Services): Promise<
   return signInBy(await open('spend'), context, services)
 }
 
-/** A prefetch must not spend the link. And since anyone can send a link, it ends nobody's session without asking. */
+/** A prefetch must not spend the link. Anyone can send a link, so it asks before it ends another session. */
 function mustAsk({ method, headers, signedIn }: RequestContext, { signIn: { user } }: Handoff): boolean {
   if (method === 'POST') return false
   return method === 'HEAD' || 'sec-purpose' in headers || (signedIn?.user.id ?? user.id) !== user.id

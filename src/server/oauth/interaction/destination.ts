@@ -7,11 +7,11 @@ import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { type Pending, pendingBehind } from '../../identity/sessions/pending-authorization.js'
 import { namedClient } from '../authorize/callback.js'
 
-/** Where a user goes after signing in. Pages on the way hand it on as `returnUrl`. */
+/** The place that a user goes to after signing in. Each page passes it on as `returnUrl`. */
 export interface Destination {
-  /** Always on this site. */
+  /** This URL is always on this server. */
   readonly returnUrl: string
-  /** The authorize request that waits there, if one does, with its client and its parameters. */
+  /** These three are set if `returnUrl` resumes an authorize request. */
   readonly pending: Pending | undefined
   readonly client: RegisteredClient | undefined
   readonly request: Params | undefined
@@ -26,7 +26,7 @@ export function destinationAt(services: Services, given: string | undefined): De
 
 export function destinationOf(context: RequestContext, services: Services): Destination {
   const query = queryOf(context, services.settings)
-  // ASP.NET's cookie handler spells it with a capital.
+  // ASP.NET's cookie handler spells the parameter `ReturnUrl`.
   return destinationAt(
     services,
     context.params.optional('returnUrl') ?? query.optional('returnUrl') ?? query.optional('ReturnUrl'),

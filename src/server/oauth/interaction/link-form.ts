@@ -19,7 +19,7 @@ interface FormSteps {
   submit(): Promise<HttpResponse>
 }
 
-/** Shows a form, and again with the reason if it is refused. Only a POST acts: mail filters fetch links too. */
+/** Shows a form, and shows it again with any errors. Only a POST submits, since mail filters fetch links. */
 export async function serveForm(
   context: RequestContext,
   { urls }: Services,
@@ -44,23 +44,23 @@ export async function serveForm(
   }
 }
 
-/** It is stored with the link, for an anonymous caller. */
-const longestReturnUrl = 8192
+/** The return URL is limited because it is stored with the link, on behalf of an anonymous caller. */
+const maxReturnUrlLength = 8192
 
-/** Tells browsers apart, and unlike the token that it is made from is no use to a reader of the database. */
+/** Identifies the browser by a hash of its token, so that a reader of the database cannot use the token. */
 export const browserOf = (context: RequestContext): string => hashOf(context.browserToken(), 'browser')
 
 export const requesterOf = (context: RequestContext, returnUrl?: string): Requester & LinkOrigin => ({
   address: context.address,
   language: context.texts.language,
   browser: browserOf(context),
-  returnUrl: returnUrl && returnUrl.length <= longestReturnUrl ? returnUrl : undefined,
+  returnUrl: returnUrl && returnUrl.length <= maxReturnUrlLength ? returnUrl : undefined,
 })
 
 export const isSameBrowser = (context: RequestContext, { browser }: LinkOrigin): boolean =>
   isSameSecret(browserOf(context), browser)
 
-/** An app takes the answer to its request only in the browser that made it. Any other goes to the account page. */
+/** Only the browser that began an app's request can finish it. Other browsers go to the account page. */
 export function destinationAfter(
   context: RequestContext,
   services: Services,
@@ -69,7 +69,7 @@ export function destinationAfter(
   try {
     return destinationAt(services, isSameBrowser(context, origin) ? origin.returnUrl : undefined)
   } catch (error) {
-    // The app's request ran out, or the app was removed, while the mail waited. The link is still good.
+    // The app's request has expired, or the app was removed, since the mail was sent. The link still works.
     if (error instanceof OAuthError) return destinationAt(services, undefined)
     throw error
   }

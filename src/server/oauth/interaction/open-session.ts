@@ -7,14 +7,14 @@ import type { Records } from '../../store/index.js'
 import type { Session } from '../../store/repositories/sessions.js'
 
 interface SessionOptions {
-  /** The app that the user is on their way to, for the audit trail. */
+  /** The audit event names this app, which the user is signing in to. */
   readonly clientId?: string | undefined
   readonly rememberMe?: boolean | undefined
 }
 
 /**
- * Gives the browser a session under a new secret, in place of any that it has. The same user keeps the session's
- * id, so that its apps are still told when it ends.
+ * Opens a session with a new secret, and replaces any session that the browser has. If the user is the same,
+ * the session keeps its id, so that its apps are still notified when it ends.
  */
 export async function openSession(
   context: RequestContext,
@@ -42,7 +42,7 @@ export async function openSession(
   return opened
 }
 
-/** Saves the session under a new secret, so that a stolen copy of its cookie ends. */
+/** Gives the session a new secret, so that a stolen copy of its cookie stops working. */
 export async function replaceSecret(
   context: RequestContext,
   { store, settings }: Needs<'settings'> & { readonly store: Records },

@@ -6,14 +6,14 @@ import type { Services } from '../../http/services.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { Destination } from './destination.js'
 
-/** A sign-in that waits for a step, such as the second factor. It is a sealed cookie and not a session, so it opens nothing. */
+/** A sign-in that awaits a step such as the second factor. It is a sealed cookie, and gives no access. */
 export interface PendingSignIn {
   readonly id: string
   readonly authentication: Authentication
   readonly rememberMe: boolean | undefined
 }
 
-/** Long enough to install an authenticator app. */
+/** This is long enough to install an authenticator app. */
 const lifetime = 15 * 60_000
 
 const sealing = continuation<PendingSignIn & { readonly leadsTo: string }>('half-signed-in', lifetime)
@@ -32,7 +32,7 @@ export function savePendingSignIn(
   )
 }
 
-/** It is found only on the way to its own destination, so that an abandoned one does not turn up elsewhere. */
+/** The destination must match, so that an abandoned sign-in does not reappear in an unrelated flow. */
 export function findPendingSignIn(
   { cookies }: RequestContext,
   services: Services,

@@ -19,7 +19,7 @@ import { replaceSecret } from './open-session.js'
 import { findPendingSignIn, type PendingSignIn, spendPendingSignIn } from './pending-sign-in.js'
 import { type BrowserSignIn, checkSignInFor, followVerdict } from './sign-in.js'
 
-/** A user who has shown a first factor, either just now or for the session that they have. */
+/** A user who has passed the first factor, either just now or when their session began. */
 export type SecondStep = {
   readonly user: User
   readonly authentication: Authentication
@@ -37,14 +37,14 @@ async function findSecondStep(
     return user && { user, pendingSignIn, authentication: pendingSignIn.authentication, destination }
   }
   const { signedIn } = context
-  // A hand-off shows no first factor, so there is nothing to add a second to.
+  // A hand-off has no first factor, so a second one cannot be added to it.
   if (!signedIn || isRestricted(signedIn.session.authentication)) return undefined
   return { ...signedIn, authentication: signedIn.session.authentication, destination }
 }
 
 export type StepHandler = (context: RequestContext, step: SecondStep) => HttpResponse | Promise<HttpResponse>
 
-/** Its callers may have no session yet, so no policy can tell who they are. */
+/** The user may have no session yet, so this route identifies them itself and the policy is `anyone`. */
 export const secondStepRoute = (services: Services, name: RouteName, handle: StepHandler): Route =>
   pageRoute(services, {
     name,
@@ -61,7 +61,7 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     },
   })
 
-/** A pending sign-in is recent for as long as it lasts, unless a provider has said that it is older. */
+/** A pending sign-in counts as recent, unless a provider has reported an older authentication time. */
 export function isRecent({ settings, clock }: Services, step: SecondStep): boolean {
   if ('pendingSignIn' in step && step.authentication.provedAt === undefined) return true
   return !isOlderThan(settings.accounts.recentSignIn, step.authentication, clock())
@@ -77,7 +77,7 @@ export const formFor = (
   hidden: { csrf: context.formToken(), returnUrl: step.destination.returnUrl },
 })
 
-/** Records that the user has shown a second factor, and gives the URL to go on to. */
+/** Records that the user has passed a second factor, and returns the URL to redirect to. */
 export async function passSecondStep(
   context: RequestContext,
   services: Services,
@@ -105,7 +105,7 @@ export async function passSecondStep(
   return followVerdict(context, services, verdict, attempt, destination)
 }
 
-/** The session keeps its sign-in time and its end: the first factor is no fresher. */
+/** The session keeps its sign-in time and its expiry, because the first factor was not repeated. */
 async function stepUp(
   context: RequestContext,
   services: Services,

@@ -15,7 +15,7 @@ export interface BrowserSignIn extends Pick<SignIn, 'way' | 'user' | 'authentica
   readonly rememberMe?: boolean | undefined
 }
 
-/** Asks the requirements on behalf of the app that waits at the destination, if one does. */
+/** Checks the sign-in requirements, for the destination's client if it has one. */
 export const checkSignInFor = (
   services: Services,
   { way, user, authentication }: BrowserSignIn,
@@ -30,7 +30,7 @@ export const checkSignInFor = (
     tenant: request && tenantIn(request),
   })
 
-/** Every sign-in page ends here, once it knows who the user is. A page may have its own answer for a disabled user. */
+/** Sign-in pages call this once they know the user. `ifDisabled` replaces the error for a disabled one. */
 export async function signIn(
   context: RequestContext,
   services: Services,
@@ -52,7 +52,7 @@ export async function signIn(
   return context.go(await followVerdict(context, services, verdict, attempt, destination))
 }
 
-/** Gives the URL to go on to. There is no session until every requirement is met. */
+/** Returns the URL to redirect to. A session is opened only when every requirement is met. */
 export async function followVerdict(
   context: RequestContext,
   services: Services,

@@ -24,12 +24,12 @@ addEventListener('message', async ({ data, origin, source }) => {
 })
 `
 
-interface Watch {
+interface CheckSession {
   readonly cookieName: string
   readonly origins: readonly string[]
 }
 
-export const checkSessionPage = view('checkSession', ({ cookieName, origins }: Watch, { texts }) => ({
+export const checkSessionPage = view('checkSession', ({ cookieName, origins }: CheckSession, { texts }) => ({
   title: texts.protocol.checkSession.title,
   script,
   framedBy: 'anyone',

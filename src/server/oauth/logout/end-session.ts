@@ -8,18 +8,18 @@ import { closeSession } from '../../identity/sessions/sessions.js'
 import { isRegisteredUri } from '../authorize/redirect-uri.js'
 import { readIdTokenHint } from '../tokens/verify.js'
 
-/** What is left to do in the browser. */
+/** The steps of a logout that the browser still has to take. */
 export interface Logout {
-  /** A registered URI, with the client's `state`. */
+  /** This is a registered post-logout redirect URI, with the client's `state` added. */
   readonly returnTo?: string | undefined
-  /** The front-channel logout URLs to load first. */
+  /** The browser loads these front-channel logout URLs first. */
   readonly frames: readonly string[]
 }
 
 export const pendingLogout = continuation<Logout>('pending-logout')
 
-/** The parameters in the order named, or undefined if one of them is repeated, too long or malformed. */
-export function wellFormed(params: Params, { note }: BrowserRequest, ...names: readonly string[]) {
+/** Returns the parameters in the order given, or undefined if one is repeated, too long or malformed. */
+export function tryReadParams(params: Params, { note }: BrowserRequest, ...names: readonly string[]) {
   try {
     return names.map((name) => params.optional(name))
   } catch (error) {
@@ -31,11 +31,11 @@ export function wellFormed(params: Params, { note }: BrowserRequest, ...names: r
 
 export interface LogoutStep {
   readonly logout: Logout
-  /** Whether the browser may hold a session that only its user can say to end. */
+  /** This is true if the browser may hold a session that must not end until its user confirms. */
   readonly mustAsk: boolean
 }
 
-/** RP-Initiated Logout §2. A valid hint ends its own session with no question, cookie or none. */
+/** RP-Initiated Logout §2. A valid `id_token_hint` ends its session without asking, even with no cookie. */
 export async function endSession(
   params: Params,
   browser: BrowserRequest,
@@ -50,9 +50,9 @@ export async function endSession(
   }
 }
 
-/** Whatever cannot be verified is dropped (§4), so that signing out never ends in an error page. */
+/** Invalid parameters are ignored (§4), so that signing out never ends on an error page. */
 async function readRequest(params: Params, browser: BrowserRequest, services: Services) {
-  const caller = wellFormed(params, browser, 'id_token_hint', 'client_id')
+  const caller = tryReadParams(params, browser, 'id_token_hint', 'client_id')
   if (!caller) return {}
   const [token, clientId] = caller
   const hint = token === undefined ? undefined : await readIdTokenHint(services, token)
@@ -63,8 +63,8 @@ async function readRequest(params: Params, browser: BrowserRequest, services: Se
 
   const client = hint?.client ?? services.registry().clients.get(clientId ?? '')
   browser.note({ clientId: client?.clientId })
-  // The two stand or fall together: an app would refuse a return without its state.
-  const [uri, state] = wellFormed(params, browser, 'post_logout_redirect_uri', 'state') ?? []
+  // If either is malformed, both are dropped, because an app would refuse a redirect without its state.
+  const [uri, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []
   if (uri === undefined) return { hint }
   if (isRegisteredUri(client?.postLogoutRedirectUris ?? [], uri))
     return { hint, returnTo: withQuery(uri, { state }) }
@@ -76,7 +76,7 @@ async function readRequest(params: Params, browser: BrowserRequest, services: Se
   return { hint }
 }
 
-/** Ends a session, and adds the frames that tell its apps (Front-Channel Logout §2). */
+/** Ends a session, and adds the iframes that notify its apps (Front-Channel Logout §2). */
 export async function signOut(
   logout: Logout,
   sessionId: string,

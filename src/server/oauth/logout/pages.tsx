@@ -10,12 +10,12 @@ const Frames = ({ frames, title }: Pick<Logout, 'frames'> & { readonly title: st
   </>
 )
 
-interface Question extends FormTarget, Pick<Logout, 'frames'> {
+interface SignOutForm extends FormTarget, Pick<Logout, 'frames'> {
   readonly username: string
 }
 
-/** Its frames are those of a session that a hint has already ended, whatever the user now says about this one. */
-export const signOutPage = view('signOut', ({ frames, username, ...form }: Question, { texts, urls }) => {
+/** Asks the user to confirm. The frames belong to a session that `id_token_hint` has already ended. */
+export const signOutPage = view('signOut', ({ frames, username, ...form }: SignOutForm, { texts, urls }) => {
   const t = texts.protocol.signOut
   return {
     title: t.question,
@@ -34,7 +34,7 @@ export const signOutPage = view('signOut', ({ frames, username, ...form }: Quest
   }
 })
 
-/** Goes on once the frames have loaded, and does not wait long for one that hangs. */
+/** Redirects once the frames have loaded, or after five seconds if one of them hangs. */
 const returnWhenLoaded = `
 const goOn = () => location.replace(document.querySelector('#return').href)
 addEventListener('load', goOn)
@@ -46,7 +46,7 @@ export const signedOutPage = view('signedOut', ({ frames, returnTo }: Logout, { 
   return {
     title: t.done,
     frames,
-    // An app may sign out in a hidden frame of its own, and nothing here can be misused by a click.
+    // An app may sign out in a hidden frame. That is safe, because this page has nothing to clickjack.
     ...(returnTo && { script: returnWhenLoaded, framedBy: [returnTo] }),
     content: (
       <>

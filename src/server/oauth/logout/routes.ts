@@ -6,7 +6,7 @@ import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkSessionPage } from './check-session-page.js'
-import { endSession, type Logout, pendingLogout, signOut, wellFormed } from './end-session.js'
+import { endSession, type Logout, pendingLogout, signOut, tryReadParams } from './end-session.js'
 import { signedOutPage, signOutPage } from './pages.js'
 import { watchingOrigins } from './watching-origins.js'
 
@@ -18,7 +18,7 @@ export function logoutRoutes(services: Services): Route[] {
     return logout.returnTo && logout.frames.length === 0 ? go(logout.returnTo) : show(signedOutPage(logout))
   }
 
-  /** A body that is too large or no form still means that someone wants to sign out. */
+  /** If the body is too large or is not a form, the user still gets the sign-out page. */
   function signOutRoute(
     name: Route['name'],
     handle: (context: RequestContext) => Promise<HttpResponse>,
@@ -52,11 +52,11 @@ export function logoutRoutes(services: Services): Route[] {
     }),
     signOutRoute('logout', async (context) => {
       const { signedIn, method, params } = context
-      const [sealed = '', csrf] = wellFormed(params, context, 'logoutId', 'csrf') ?? []
+      const [sealed = '', csrf] = tryReadParams(params, context, 'logoutId', 'csrf') ?? []
       const pending = pendingLogout.open(services, sealed)
       const logoutId = pending && sealed
       const logout = pending ?? { frames: [] }
-      // A form from another site, or from a tab whose session is gone, leads to the question as it stands now.
+      // A cross-site form, or one from a tab whose session has ended, only leads to the confirmation page.
       if (method === 'POST' && !isOwnForm(context, urls.origin, csrf, context.formToken()))
         return context.go(urls.url('logout', { logoutId }))
       if (!signedIn) return finish(context, logout)

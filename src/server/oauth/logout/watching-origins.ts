@@ -1,14 +1,14 @@
 import { hash } from 'node:crypto'
 import type { Registry } from '../../identity/clients/registry.js'
 
-/** A loopback redirect URI may have any port, so its origin may too. */
+/** A loopback redirect URI may use any port, so the port of a loopback origin is ignored. */
 export const loopbackPort = /(?<=^http:\/\/(?:127\.0\.0\.1|\[::1\])):\d+$/
 
 const known = new WeakMap<Registry, readonly string[]>()
 
 /**
- * The origins that the check-session frame answers (Session Management §3.2), since any other site could
- * learn from it whether someone is signed in. They are hashed, so that the page is no list of the apps.
+ * The check-session frame responds only to these origins (Session Management §3.2), so that other sites
+ * cannot learn whether someone is signed in. They are hashed, so that the page does not list the apps.
  */
 export function watchingOrigins(registry: Registry): readonly string[] {
   const digests = known.get(registry) ?? digestsOf(registry)

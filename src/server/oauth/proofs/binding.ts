@@ -8,7 +8,7 @@ import type { AuthenticatedClient } from '../client-authentication/index.js'
 
 export const invalidProof = (description: string) => new OAuthError('invalid_dpop_proof', description)
 
-/** RFC 9449 §4.3: the thumbprint of the key that the call proves, if it has a proof. A proof works once, on any node. */
+/** Verifies and spends any DPoP proof, across all nodes, and returns its key's thumbprint (RFC 9449 §4.3). */
 export async function provenKey(
   { store, clock }: Needs<'store' | 'clock'>,
   request: ProtocolRequest,
@@ -27,7 +27,7 @@ export async function provenKey(
   return proof.thumbprint
 }
 
-/** What the tokens of this call are bound to, if anything (RFC 9449 §5, RFC 8705 §3). */
+/** Returns the keys that this request's tokens are bound to, if any (RFC 9449 §5, RFC 8705 §3). */
 export async function bindingFor(
   services: Needs<'store' | 'clock'>,
   request: ProtocolRequest,
@@ -40,7 +40,7 @@ export async function bindingFor(
   return { jkt, 'x5t#S256': certificateThumbprint(request.certificate) }
 }
 
-/** Whether each key that `required` names is among those proved. */
+/** Tells whether the caller has proved every key in `required`. */
 export const satisfies = (proved: Confirmation | undefined, required: Confirmation | undefined): boolean =>
   (['jkt', 'x5t#S256'] as const).every(
     (member) => !required?.[member] || required[member] === proved?.[member],

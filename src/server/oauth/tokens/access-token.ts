@@ -28,7 +28,7 @@ function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: ob
   return signJwt(keys.signingKey(algorithm), 'at+jwt', claims)
 }
 
-/** IdentityServer4's claims, and the ids and versions that revocation compares: `gid`, `cver` and `uver`. */
+/** Builds IdentityServer4's claims, and adds `gid`, `cver` and `uver`, which revocation checks compare. */
 function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
   const { client, grant, scopes, signIn, binding, delegation } = issuance
   const times = validity(clock(), client.accessTokenLifetime)

@@ -5,24 +5,23 @@ import { validity } from '../../platform/keys/jwt-times.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
 import { type Issuance, signInClaims, userClaimsFor } from './issuance.js'
 
-/** What an id token is tied to. */
-export interface IdTokenTies {
+export interface IdTokenParams {
   readonly nonce?: string | undefined
   readonly stateHash?: string | undefined
   readonly accessToken?: string | undefined
   readonly code?: string | undefined
 }
 
-/** OIDC Core §2. Undefined unless `openid` was granted. */
+/** Creates an ID token (OIDC Core §2), or returns undefined if `openid` was not granted. */
 export async function createIdToken(
   services: Needs<'settings' | 'keys' | 'registry' | 'clock'>,
   issuance: Issuance,
-  { nonce, stateHash, accessToken, code }: IdTokenTies,
+  { nonce, stateHash, accessToken, code }: IdTokenParams,
 ): Promise<string | undefined> {
   const { client, grant, scopes, signIn } = issuance
   if (!signIn || !scopes.names.includes('openid')) return undefined
   const algorithm = idTokenAlgorithm(services, client)
-  // §5.4: a client that gets an access token asks userinfo instead.
+  // A client that gets an access token reads the profile from userinfo instead (§5.4).
   const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
   return signJwt(services.keys.signingKey(algorithm), 'JWT', {
     iss: services.settings.issuer,

@@ -10,16 +10,16 @@ import { inSeconds } from '../../platform/keys/jwt-times.js'
 import type { Confirmation, StoredGrant } from '../../store/repositories/grants.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 
-/** What a set of tokens is made from. */
+/** The input for issuing a set of tokens. */
 export interface Issuance {
   readonly client: RegisteredClient
   readonly grant: StoredGrant
-  /** The grant's scopes, or some of them. */
+  /** These may be fewer than the grant's scopes. */
   readonly scopes: Scopes
-  /** Without it the tokens name no user. */
+  /** If this is absent, the tokens have no user. */
   readonly signIn?: AcceptedSignIn | undefined
   readonly binding?: Confirmation | undefined
-  /** For a token that was exchanged for another: who acts (RFC 8693 §4.1), and the other's `exp`. */
+  /** Token exchange sets this. It holds the actor (RFC 8693 §4.1) and the subject token's `exp`. */
   readonly delegation?: { readonly act: object; readonly notAfter: number }
 }
 

@@ -1,6 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 
-/** When a refresh token that is handed out now ends, in a family that began at `since`. */
+/** Returns the expiry of a refresh token issued at `now`, in a token family that began at `since`. */
 export function refreshExpiry(client: Client, since: number, now: number): number {
   const absolute = since + client.absoluteRefreshTokenLifetime * 1000
   if (client.refreshTokenExpiration === 'absolute') return absolute
@@ -8,6 +8,6 @@ export function refreshExpiry(client: Client, since: number, now: number): numbe
   return client.absoluteRefreshTokenLifetime === 0 ? sliding : Math.min(sliding, absolute)
 }
 
-/** A grant is kept for as long as there is anything of it to revoke. */
+/** A grant is stored until its last access token has expired, so that it can still be revoked. */
 export const grantExpiry = (client: Client, lastUse: number): number =>
   lastUse + client.accessTokenLifetime * 1000

@@ -5,7 +5,7 @@ import { claimsWhere, comesFromRoles } from '../../identity/claims/claim-sets.js
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { createAccessToken } from './access-token.js'
-import { createIdToken, type IdTokenTies } from './id-token.js'
+import { createIdToken, type IdTokenParams } from './id-token.js'
 import { type Issuance, userClaimsFor } from './issuance.js'
 import { grantExpiry, refreshExpiry } from './refresh-expiry.js'
 
@@ -19,8 +19,8 @@ export interface TokenResponse {
   readonly scope: string
 }
 
-/** Changes with the scopes, the audiences, and whatever is stored about the user. */
-export function releaseOf({ scopes: { names, resources }, signIn }: Issuance): string {
+/** Hashes the scopes, the audiences and the user's stored data, so that a refresh can detect a change. */
+export function claimsFingerprint({ scopes: { names, resources }, signIn }: Issuance): string {
   const user = signIn?.user
   const stored = user && [user.username, user.email, user.emailConfirmed, user.claims, user.fromProviders]
   return hash(
@@ -30,41 +30,42 @@ export function releaseOf({ scopes: { names, resources }, signIn }: Issuance): s
   )
 }
 
-/** The access token, and an id token if `ties` are given. */
+/** Creates the access token, and also an ID token if `idTokenParams` is given. */
 export async function createTokens(
   services: Services,
   issuance: Issuance,
   userClaims: Claims,
-  ties?: IdTokenTies,
+  idTokenParams?: IdTokenParams,
 ): Promise<TokenResponse> {
   const { token, lifetime } = await createAccessToken(services, issuance, userClaims)
   return {
-    id_token: ties && (await createIdToken(services, issuance, { ...ties, accessToken: token })),
+    id_token:
+      idTokenParams && (await createIdToken(services, issuance, { ...idTokenParams, accessToken: token })),
     access_token: token,
     expires_in: lifetime,
     token_type: issuance.binding?.jkt ? 'DPoP' : 'Bearer',
-    // Holds the field's place in IdentityServer4's order.
+    // This placeholder keeps the JSON fields in IdentityServer4's order.
     refresh_token: undefined,
     scope: issuance.scopes.names.join(' '),
   }
 }
 
-/** A grant's first tokens, with a refresh token if `offline_access` was granted. */
+/** Issues a grant's first tokens, including a refresh token if `offline_access` was granted. */
 export async function issueTokens(
   services: Services,
   issuance: Issuance,
-  ties?: IdTokenTies,
+  idTokenParams?: IdTokenParams,
 ): Promise<TokenResponse> {
   const { client, grant, scopes, binding } = issuance
   const userClaims = await userClaimsFor(services, issuance, 'access_token')
-  const tokens = await createTokens(services, issuance, userClaims, ties)
+  const tokens = await createTokens(services, issuance, userClaims, idTokenParams)
   if (!scopes.names.includes(offlineAccess)) return tokens
 
   const offline = {
     since: services.clock(),
     claims: claimsWhere(userClaims, (type) => !comesFromRoles(type, services.registry().roles)),
-    releasedTo: releaseOf(issuance),
-    // Any other client's refresh token is already of no use without its credentials (RFC 9449 §5, RFC 8705 §4).
+    releasedTo: claimsFingerprint(issuance),
+    // A confidential client's refresh token already needs its credentials (RFC 9449 §5, RFC 8705 §4).
     boundTo: isPublic(client) ? binding : undefined,
   }
   const expiresAt = refreshExpiry(client, offline.since, offline.since)

@@ -7,14 +7,13 @@ import { findUserById } from '../../identity/users/directory.js'
 import type { Confirmation } from '../../store/repositories/grants.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 
-/** RFC 8693 §4.1: who acts for the user, with those who did before. */
+/** The party that acts for the user. Earlier actors are nested in `act` (RFC 8693 §4.1). */
 export interface Actor {
   readonly sub: string
   readonly client_id: string
   readonly act?: Actor | undefined
 }
 
-/** What this server puts in an access token, beside the registered claims. */
 export interface AccessTokenClaims extends JWTPayload {
   readonly cnf?: Confirmation
   readonly act?: Actor
@@ -27,7 +26,7 @@ export interface AccessTokenClaims extends JWTPayload {
   readonly uver?: number
 }
 
-/** The sign-in that a user's token describes. */
+/** Reconstructs a sign-in from the claims of a user's token. */
 export function authenticationIn(claims: AccessTokenClaims, userId: string): Authentication {
   const { uver = 0, auth_time = 0, idp = 'local', amr = [], acr } = claims
   return { userId, userVersion: uver, time: auth_time * 1000, idp, amr: [amr].flat(), acr }
@@ -59,14 +58,14 @@ const ownKey =
     return key
   }
 
-/** An id token has neither claim: no user, client or hook can supply them, here or in IdentityServer4. */
+/** An ID token has neither claim. No user, client or hook can add them, here or in IdentityServer4. */
 const hasAccessClaims = ({ client_id, scope }: JWTPayload) => client_id !== undefined && scope !== undefined
 
-/** IdentityServer4 types its logout tokens `at+jwt`, and in version 2 its access tokens `JWT`, like id tokens. */
+/** `typ` is not enough: IdentityServer4 uses `at+jwt` for logout tokens, and v2 `JWT` for access tokens. */
 const isAccessToken = ({ typ }: JWSHeaderParameters, claims: JWTPayload) =>
   claims.events === undefined && (typ === 'at+jwt' || (typ === 'JWT' && hasAccessClaims(claims)))
 
-/** The claims, or what is wrong with the token. */
+/** Returns the token's claims, or a string that says why it is invalid. */
 export async function readAccessToken(
   services: Dependencies,
   token: string,
@@ -87,11 +86,11 @@ export async function readAccessToken(
   }
 }
 
-/** Whether this server issued the access token, and it still holds. Its audience and `cnf` are the caller's to check. */
+/** Checks that an access token is ours and still valid. The caller must check its audience and `cnf`. */
 export async function checkAccessToken(services: Dependencies, token: string): Promise<AccessTokenCheck> {
   const claims = await readAccessToken(services, token)
   if (typeof claims === 'string') return invalid(claims)
-  // The tolerance is for a node whose clock is ahead. The server does not stretch its own tokens' lives.
+  // The clock tolerance covers a node whose clock is ahead. It must not extend a token's lifetime.
   if ((claims.exp ?? 0) * 1000 <= services.clock()) return invalid(tokenExpired)
 
   const revoked = services.revocations.causeFor(claims)
@@ -102,7 +101,7 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
 }
 
-/** Also asks the `profile` and `userStore` hooks. Without them no look-up is needed: disabling a user revokes their tokens. */
+/** Also asks the `profile` and `userStore` hooks. With neither, revocation already covers a disabled user. */
 export async function checkAccessTokenAndUser(
   services: Dependencies,
   presented: string,
@@ -123,7 +122,7 @@ export interface IdTokenHint {
   readonly sessionId: string | undefined
 }
 
-/** An id token of ours, for a client that still exists. It may have expired (RP-Initiated Logout §2). */
+/** Accepts our own ID tokens, even expired ones, if their client still exists (RP-Initiated Logout §2). */
 export async function readIdTokenHint(
   services: Needs<'keys' | 'settings' | 'registry'>,
   token: string,

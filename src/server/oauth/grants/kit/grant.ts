@@ -18,9 +18,9 @@ import type { Issuance } from '../../tokens/issuance.js'
 import type { TokenResponse } from '../../tokens/response.js'
 
 export interface TokenRequest extends ProtocolRequest {
-  /** Already authenticated, unless it is public. */
+  /** The client has already been authenticated, unless it is public. */
   readonly client: RegisteredClient
-  /** The keys that the caller has proved, and that its tokens are bound to. */
+  /** The tokens are bound to these keys, which the caller has proved that it holds. */
   readonly binding: Confirmation | undefined
 }
 
@@ -32,7 +32,7 @@ export function requireGrantType(client: RegisteredClient, ...anyOf: readonly [s
   }
 }
 
-/** What a request asks for. Naming no scope asks for all of `implied` that the client is allowed. */
+/** Without a `scope` parameter, the request gets every scope in `implied` that the client is allowed. */
 export function requestedScopes(
   { client, params }: Pick<TokenRequest, 'client' | 'params'>,
   { registry }: Services,
@@ -45,7 +45,7 @@ export function requestedScopes(
   )
 }
 
-/** Asks the sign-in requirements. A grant can show no page, so a step that is needed refuses it too. */
+/** Checks the sign-in requirements. A grant cannot show a page, so a required step is a refusal too. */
 export async function requireSignIn(
   services: Services,
   signIn: SignIn & { readonly client: RegisteredClient },
@@ -56,7 +56,7 @@ export async function requireSignIn(
   return verdict
 }
 
-/** Takes up a stored grant, as far as its user, its client and its scopes still allow. */
+/** Checks a stored grant against its user and client as they are now, and keeps the scopes still allowed. */
 export async function resumeGrant(
   request: TokenRequest,
   services: Services,
@@ -83,6 +83,6 @@ export async function resumeGrant(
 export const sessionHasEnded = async ({ store }: Services, { sessionId }: StoredGrant): Promise<boolean> =>
   sessionId !== undefined && !(await store.sessions.findById(sessionId))
 
-/** For a grant that outlives signing out: its tokens from then on belong to no session. */
+/** Some grants outlive sign-out. Once the session has ended, their new tokens carry no session id. */
 export const withLiveSession = async (services: Services, grant: StoredGrant): Promise<StoredGrant> =>
   (await sessionHasEnded(services, grant)) ? { ...grant, sessionId: undefined } : grant

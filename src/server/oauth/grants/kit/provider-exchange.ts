@@ -12,7 +12,7 @@ import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn, type TokenRequest } from './grant.js'
 import { accessTokenType, idTokenType } from './token-types.js'
 
-/** RFC 8693, for a mobile app: it trades what a provider's own SDK gave it for tokens of ours. */
+/** A mobile app exchanges a token from a provider's own SDK for this server's tokens (RFC 8693). */
 export const providerExchange: Grant = async (request, services) => {
   const { client, binding, address, note } = request
   const provider = permittedProvider(request, services)
@@ -73,12 +73,12 @@ function refusalFor({ problem, message }: ProviderFailure, { name }: Provider): 
       const more = { status: 429, headers: { 'retry-after': '60' } }
       return new OAuthError('temporarily_unavailable', `${message} (limits.failedSignInsPerMinute)`, more)
     }
-    // The token was good, so its holder may know that the way on is to sign in otherwise and link it.
+    // The token was valid, so its holder may learn that they must sign in another way and link this login.
     case 'noAccount':
     case 'emailInUse':
       return new OAuthError('interaction_required', 'this login is linked to no account', { reason })
     default:
-      // §2.2.2.
+      // RFC 8693 §2.2.2 requires invalid_request for a bad subject token.
       return new OAuthError('invalid_request', 'subject_token is invalid, or was not issued to this app', {
         reason,
       })

@@ -23,16 +23,16 @@ export const grant: Grant = async (request, services) => {
   const code = await codes.spend(params.required('code'), client.clientId)
   if (code.state === 'unknown') throw invalidGrant('code unknown or expired')
   if (code.state === 'replayed') {
-    // Otherwise whoever finds a public client's spent code, in a log or a browser's history, could end its grant.
+    // Without this, anyone who finds a public client's used code in a log or history could revoke its grant.
     if (code.request.pkce) requirePkceProof(code.request, verifier)
-    // A second use means that the code leaked, so what the first use bought goes too (§4.1.2).
+    // A second use means that the code leaked, so the tokens from the first use are revoked (§4.1.2).
     await grants.revoke(code.grantId, 'code replayed')
     throw invalidGrant('code replayed')
   }
   if (redirectUri !== code.request.redirectUri)
     throw invalidGrant('redirect_uri differs from the authorize request')
   requirePkceProof(code.request, verifier)
-  // RFC 9449 §10
+  // A code that was requested with `dpop_jkt` needs a proof by that key (RFC 9449 §10).
   if (!satisfies(request.binding, { jkt: code.request.dpopKey }))
     throw invalidGrant('no DPoP proof by dpop_jkt')
   if (await sessionHasEnded(services, code.grant)) throw invalidGrant('the user has signed out')

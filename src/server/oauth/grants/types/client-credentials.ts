@@ -5,7 +5,7 @@ import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, type TokenRequest } from '../kit/grant.js'
 
-/** RFC 6749 §4.4: a client's own token. For a JWT this touches no table. */
+/** RFC 6749 §4.4: issues a token for the client itself. Issuing a JWT does not touch the database. */
 export const grant: Grant = async (request, services) => {
   const { client, binding } = request
   const scopes = scopesWithoutUser(request, services)

@@ -3,7 +3,7 @@ import { issueTokens } from '../../tokens/response.js'
 import { type Grant, resumeGrant, withLiveSession } from '../kit/grant.js'
 
 /** RFC 8628 §3.5. */
-const notYet = {
+const pollErrors = {
   unknown: () => invalidGrant('device code unknown or used'),
   'too-soon': () => new OAuthError('slow_down', `wait ${pollInterval} seconds between polls`),
   expired: () => new OAuthError('expired_token', 'the device code has expired'),
@@ -19,12 +19,12 @@ export const grant: Grant = async (request, services) => {
     client.clientId,
     pollInterval * 1000,
   )
-  if (poll.state !== 'approved') throw notYet[poll.state]()
+  if (poll.state !== 'approved') throw pollErrors[poll.state]()
 
   // The user may have approved on a borrowed computer, and signed out of it at once.
   const approved = await withLiveSession(services, poll.grant)
   return issueTokens(services, await resumeGrant(request, services, 'device_code', approved), {})
 }
 
-/** In seconds. */
+/** A device must wait this many seconds between polls. */
 export const pollInterval = 5

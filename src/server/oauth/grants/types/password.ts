@@ -5,11 +5,11 @@ import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn } from '../kit/grant.js'
 
-/** One answer for every refusal, so that it never confirms a password. */
+/** Every refusal gets the same response, so that it never confirms a password. */
 const badCredentials = (reason: string) =>
   new OAuthError('invalid_grant', 'invalid_username_or_password', { reason })
 
-/** RFC 6749 §4.3, with the sign-in page's lockout and throttle. As in IdentityServer4, it brings no id token. */
+/** RFC 6749 §4.3. The sign-in lockout and throttle apply. As in IdentityServer4, there is no ID token. */
 export const grant: Grant = async (request, services) => {
   const { client, params, binding, address, note } = request
   const scopes = requestedScopes(request, services)
@@ -45,7 +45,7 @@ export const grant: Grant = async (request, services) => {
 
   const issuance = { client, scopes, binding, signIn, grant: newGrant(client, scopes, { authentication }) }
   const tokens = await issueTokens(services, issuance).catch((error) => {
-    // The `profile` hook can still call the user inactive when it is asked for claims.
+    // The `profile` hook can still report the user as inactive when it is asked for claims.
     throw error instanceof OAuthError && error.code === 'invalid_grant'
       ? badCredentials(error.message)
       : error

@@ -8,14 +8,14 @@ import type { Services } from '../../../identity/services.js'
 import { satisfies } from '../../proofs/binding.js'
 import { type Issuance, userClaimsFor } from '../../tokens/issuance.js'
 import { grantExpiry, refreshExpiry } from '../../tokens/refresh-expiry.js'
-import { createTokens, releaseOf } from '../../tokens/response.js'
+import { claimsFingerprint, createTokens } from '../../tokens/response.js'
 import { type Grant, resumeGrant, type TokenRequest, withLiveSession } from '../kit/grant.js'
 
 export function requireAllowed({ client }: TokenRequest): void {
   if (!client.allowOfflineAccess) throw invalidGrant('the client is not allowed offline access')
 }
 
-/** RFC 6749 §6. The token is spent last, so that a request which fails on the way loses nothing. */
+/** RFC 6749 §6. The token is spent last, so that it stays usable if an earlier step fails. */
 export const grant: Grant = async (request, services) => {
   const { client, params } = request
   const { store, clock } = services
@@ -23,7 +23,7 @@ export const grant: Grant = async (request, services) => {
 
   const found = await store.refreshTokens.find(presented, client.clientId)
   if (!found?.grant.offline) throw invalidGrant('refresh token unknown, expired or revoked')
-  // Before the check for a replay, so that a thief without the key cannot end the grant either.
+  // This comes before the replay check, so that a thief without the key cannot get the grant revoked.
   if (!satisfies(request.binding, found.grant.offline.boundTo))
     throw invalidGrant("the refresh token's key was not proved")
   const grace = client.refreshTokenGrace * 1000
@@ -37,7 +37,7 @@ export const grant: Grant = async (request, services) => {
   const issuance = narrowed(services, resumed, params.words('scope'))
   const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
 
-  // RFC 9449 §5: a public client that begins to prove a key gets a refresh token that is bound to it.
+  // When a public client starts to prove a key, its refresh token is bound to that key (RFC 9449 §5).
   const gainsKey = isPublic(client) && !satisfies(found.grant.offline.boundTo, request.binding)
   const rebound = { ...found.grant, offline: { ...found.grant.offline, boundTo: request.binding } }
   const keptUntil = grantExpiry(client, expiresAt)
@@ -60,13 +60,13 @@ export const grant: Grant = async (request, services) => {
   return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, stored.id)
 }
 
-/** Two parties hold the token, and nothing tells which is the thief (RFC 9700 §4.14.2). */
+/** Two parties hold the token and either could be the thief, so the grant is revoked (RFC 9700 §4.14.2). */
 async function refuseReplay({ store }: Services, grantId: string): Promise<never> {
   await store.grants.revoke(grantId, 'refresh token replayed')
   throw invalidGrant('refresh token replayed')
 }
 
-/** A request may ask for less than the grant, for this access token only. */
+/** A request may ask for fewer scopes than the grant has. That affects only this access token. */
 function narrowed({ registry }: Services, issuance: Issuance, requested: readonly string[]): Issuance {
   if (requested.length === 0) return issuance
   const excess = requested.find((name) => !issuance.scopes.names.includes(name))
@@ -78,12 +78,12 @@ function narrowed({ registry }: Services, issuance: Issuance, requested: readonl
   return { ...issuance, scopes }
 }
 
-/** The first token's claims, unless the client has them updated. What comes from roles is always read afresh. */
+/** Reuses the first token's claims, unless the client wants updates. Claims from roles are always current. */
 async function refreshedClaims(services: Services, issuance: Issuance): Promise<Claims> {
   const { client, grant } = issuance
   const current = await userClaimsFor(services, issuance, 'access_token')
-  // What was released to one set of scopes and APIs is not for another, and a change to the account always shows.
-  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== releaseOf(issuance))
+  // Stored claims are reused only if the scopes, the APIs and the account have not changed.
+  if (client.updateAccessTokenClaimsOnRefresh || grant.offline?.releasedTo !== claimsFingerprint(issuance))
     return current
   return {
     ...grant.offline.claims,

@@ -25,9 +25,9 @@ import { providerExchange } from '../kit/provider-exchange.js'
 import { accessTokenType, jwtType } from '../kit/token-types.js'
 
 /** Each exchange nests `act` deeper, and nothing else limits the size of a reference token. */
-const mostActors = 10
+const maxActors = 10
 
-/** RFC 8693 §2.2.2 has invalid_request for a token that is not acceptable. */
+/** RFC 8693 §2.2.2 requires invalid_request for a token that is not acceptable. */
 const unacceptable = (name: string, reason: string) =>
   new OAuthError('invalid_request', `${name} is invalid, or not acceptable from this client`, {
     reason: `${name}: ${reason}`,
@@ -38,7 +38,7 @@ export function requireAllowed({ client, params }: TokenRequest): void {
   if (!params.has('subject_issuer')) requireGrantType(client, 'token_exchange')
 }
 
-/** RFC 8693. The subject token is one of ours, unless `subject_issuer` names a provider. */
+/** RFC 8693. The subject token comes from this server, unless `subject_issuer` names a provider. */
 export const grant: Grant = async (request, services) => {
   const { params } = request
   if ((params.optional('requested_token_type') ?? accessTokenType) !== accessTokenType) {
@@ -48,20 +48,20 @@ export const grant: Grant = async (request, services) => {
   return { ...(await exchange(request, services)), issued_token_type: accessTokenType }
 }
 
-/** A service trades a user's token for one that names it as the actor, and is no wider in any way. */
+/** A service exchanges a user's token for one that names it as the actor and gives no more access. */
 const delegationExchange: Grant = async (request, services) => {
   const { client, binding } = request
   const subject = await presentedToken(request, services, 'subject_token')
   requireEntitlement(request, subject)
   const { sub, sid, gid, exp = 0, act } = subject.claims
   if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
-  if (actorsIn(act) >= mostActors)
-    throw invalidRequest(`subject_token has been exchanged ${mostActors} times already`)
+  if (actorsIn(act) >= maxActors)
+    throw invalidRequest(`subject_token has been exchanged ${maxActors} times already`)
   request.note({ sub })
 
   const scopes = scopesWithin(subject, request, services)
-  const signIn = await signInBehind(subject, sub, { client, scopes }, services)
-  // It keeps the grant's id and the session's, so that whatever ends those ends this token too.
+  const signIn = await requireSubjectSignIn(subject, sub, { client, scopes }, services)
+  // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
   const delegation = {
     act: { sub: await actorOf(request, services), client_id: client.clientId, act },
@@ -74,7 +74,7 @@ const delegationExchange: Grant = async (request, services) => {
 }
 
 /** The subject token's sign-in must also meet the requirements for the client that exchanges it. */
-async function signInBehind(
+async function requireSubjectSignIn(
   { claims }: ValidAccessToken,
   userId: string,
   { client, scopes }: Pick<Issuance, 'client' | 'scopes'>,
@@ -82,7 +82,7 @@ async function signInBehind(
 ): Promise<AcceptedSignIn> {
   const user = await findUserById(services, userId)
   if (!user) throw unacceptable('subject_token', 'its user is unknown')
-  // A stored grant knows more of the sign-in than its tokens say.
+  // A stored grant has more details of the sign-in than its tokens carry.
   const stored = claims.gid === undefined ? undefined : await services.store.grants.findById(claims.gid)
   const authentication = stored?.authentication ?? authenticationIn(claims, userId)
   return requireSignIn(
@@ -143,7 +143,7 @@ async function actorOf(request: TokenRequest, services: Services): Promise<strin
   if (!params.has('actor_token') && !params.has('actor_token_type')) return client.clientId
   const actor = await presentedToken(request, services, 'actor_token')
   if (actor.client.clientId !== client.clientId) throw unacceptable('actor_token', "it is another client's")
-  // Its `sub` is somebody whom the client acts for, not somebody who is acting.
+  // The `sub` of an exchanged token is the user being acted for, so it cannot be the actor.
   if (actor.claims.act) throw unacceptable('actor_token', 'it came from an exchange')
   if (!satisfies(binding, actor.claims.cnf)) throw unacceptable('actor_token', 'its key was not proved')
   return actor.claims.sub ?? client.clientId
