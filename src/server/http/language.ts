@@ -1,5 +1,5 @@
 import { isLocalUrl } from '../../wire/local-url.js'
-import { openPending, pendingBehind } from '../identity/sessions/pending-authorization.js'
+import { openPending, pendingFromReturnUrl } from '../identity/sessions/pending-authorization.js'
 import { type Texts, textsFor } from '../platform/i18n/index.js'
 import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
@@ -25,7 +25,7 @@ function pendingLocales(services: Dependencies, params: URLSearchParams): string
   try {
     if (sealed) return localesIn(openPending(services, sealed)?.entries)
     if (!isLocalUrl(returnUrl)) return undefined
-    const pending = pendingBehind(services, returnUrl)
+    const pending = pendingFromReturnUrl(services, returnUrl)
     return localesIn(pending?.entries ?? new URL(returnUrl, services.urls.origin).searchParams)
   } catch {
     // The pending request is invalid. The page that reports this still needs a language.

@@ -11,7 +11,7 @@ import type { Providers } from './providers/index.js'
 import type { AnonymousWrites } from './throttle/anonymous-writes.js'
 import type { Throttle } from './throttle/throttle.js'
 
-/** What the rules of identity and of OAuth work with. None of it knows of HTTP. */
+/** The services that identity and OAuth code depends on. None of them knows about HTTP. */
 export interface Services extends PlatformServices {
   readonly audit: AuditTrail
   readonly keys: KeyRing

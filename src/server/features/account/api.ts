@@ -59,7 +59,7 @@ async function changeOwnPassword(call: ApiRequest, services: Services): Promise<
   await changePassword(actingAs(services, { via: 'api', ...actor }), user, {
     currentPassword: String(currentPassword),
     newPassword: String(newPassword),
-    address: call.address,
+    ipAddress: call.address,
     spared: { grantId: String(gid), sessionId: sid === undefined ? undefined : String(sid) },
   })
   call.note({ event: 'password changed' })

@@ -1,13 +1,13 @@
 import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import {
-  admitRequest,
   isNameTaken,
   type MailServices,
-  mailAddressTaken,
+  mailEmailTaken,
   mailLink,
   type Requester,
-  withinInboxShare,
+  throttleMailRequest,
+  withinRecipientLimit,
 } from '../../identity/lifecycle/mail-requests.js'
 import { emailFaults } from '../../identity/users/name-rules.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
@@ -31,13 +31,13 @@ export async function requestEmailChange(
 ) {
   const { language } = requester
   requireNoFaults(user.isHosted ? [{ field: 'email', code: 'ManagedElsewhere' }] : emailFaults(email))
-  await admitRequest(services, requester)
+  await throttleMailRequest(services, requester)
 
   const isTaken = await isNameTaken(services, email, user.id)
   const link = { userId: user.id, terms: { email }, lifetime: linkLifetime, language }
-  await withinInboxShare(services, 'email-change', email, async (records) => {
+  await withinRecipientLimit(services, 'email-change', email, async (records) => {
     await records.links.dropAllOf(user.id, 'email-change')
-    if (isTaken) await mailAddressTaken(services, records, email, language)
+    if (isTaken) await mailEmailTaken(services, records, email, language)
     else await mailLink<Terms>(services, records, { purpose: 'email-change', ...link })
   })
 }

@@ -17,7 +17,7 @@ import type { User } from '../../store/repositories/users.js'
 export interface PasswordChange {
   readonly currentPassword: string
   readonly newPassword: string
-  readonly address: string
+  readonly ipAddress: string
   readonly spared: Spared
   readonly language?: string
 }
@@ -53,14 +53,14 @@ export function setOwnPassword(services: Dependencies, user: User, change: Passw
 async function currentPasswordFaults(
   services: Dependencies,
   user: User,
-  { currentPassword: password, address }: PasswordChange,
+  { currentPassword: password, ipAddress }: PasswordChange,
 ): Promise<Fault[]> {
   const field = 'currentPassword'
   const limit = services.settings.limits.password
   if (password === '') return [{ field, code: 'Required' }]
   if (password.length > limit) return [{ field, code: 'PasswordTooLong', limit }]
 
-  const check = await checkPassword(services, { username: user.username, password, address })
+  const check = await checkPassword(services, { username: user.username, password, ipAddress })
   if (check.outcome === 'throttled') return [{ field, code: 'TooManyTries' }]
   return check.outcome === 'accepted' && check.user.id === user.id
     ? []

@@ -96,7 +96,7 @@ const password: Handler = async (context, services, { user, session }) => {
   const change = {
     currentPassword,
     newPassword,
-    address: context.address,
+    ipAddress: context.address,
     spared,
     language: context.texts.language,
   }

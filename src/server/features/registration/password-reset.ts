@@ -1,12 +1,12 @@
 import { requireNoFaults } from '../../core/invalid-input.js'
 import { linkedLogins, removeLogin } from '../../identity/factors/sign-in-methods.js'
 import {
-  admitRequest,
   type LinkOrigin,
   type MailServices,
   mailLink,
   type Requester,
-  withinInboxShare,
+  throttleMailRequest,
+  withinRecipientLimit,
 } from '../../identity/lifecycle/mail-requests.js'
 import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
@@ -32,12 +32,12 @@ function resetAddressOf(user: User | undefined): string | undefined {
 /** An unknown name costs the same commits as a known one, and the mail server is never waited for. */
 export async function requestReset(services: MailServices, name: string, requester: Requester & LinkOrigin) {
   const { language, returnUrl, browser } = requester
-  await admitRequest(services, requester)
+  await throttleMailRequest(services, requester)
   const user = await services.store.users.findByName(name)
   // The account's own spelling, never what was typed, which may only look like it.
   const email = resetAddressOf(user)
 
-  await withinInboxShare(services, 'password-reset', email ?? name, async (records) => {
+  await withinRecipientLimit(services, 'password-reset', email ?? name, async (records) => {
     if (!user || !email) return
     await mailLink<Terms>(services, records, {
       purpose: 'password-reset',

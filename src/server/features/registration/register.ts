@@ -6,7 +6,7 @@ import { acceptInvitation, findInvitation } from '../../identity/lifecycle/invit
 import {
   confirmRegistration,
   findRegistration,
-  registerAtOnce,
+  registerUnconfirmed,
   requestRegistration,
 } from '../../identity/lifecycle/registration.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
@@ -63,7 +63,7 @@ function openly(
         return welcome(
           context,
           services,
-          await registerAtOnce(services, context.typed, requester),
+          await registerUnconfirmed(services, context.typed, requester),
           destination,
         )
 

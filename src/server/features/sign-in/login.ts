@@ -84,7 +84,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const check = await checkPassword(services, {
     username: context.params.required('username'),
     password,
-    address: context.address,
+    ipAddress: context.address,
   })
   if (check.outcome === 'accepted')
     return signIn(context, services, { ...check, way: 'password_page', rememberMe }, destination)

@@ -4,7 +4,7 @@ import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
-import { passkeysWork, requestOptions } from '../../identity/factors/passkey-options.js'
+import { passkeysAvailable, requestOptions } from '../../identity/factors/passkey-options.js'
 import { withSecondFactor } from '../../identity/factors/second-factor.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
@@ -13,7 +13,7 @@ import { signIn } from '../../oauth/interaction/sign-in.js'
 import { type PasskeySignInData, passkeySignInPage } from './passkey-page.js'
 
 export function passkeySignInRoutes(services: Services): Route[] {
-  if (!passkeysWork(services)) return []
+  if (!passkeysAvailable(services)) return []
   return [
     pageRoute(services, {
       name: 'passkeySignIn',
@@ -42,7 +42,7 @@ export const passkeyOffer = async (
   services: Services,
   destination: Destination,
 ): Promise<PasskeySignInData | undefined> =>
-  passkeysWork(services) ? signInForm(context, services, destination) : undefined
+  passkeysAvailable(services) ? signInForm(context, services, destination) : undefined
 
 /** A passkey that verifies its user is two factors by itself: the device, and its PIN or fingerprint. */
 async function signInWithPasskey(context: RequestContext, services: Services): Promise<HttpResponse> {

@@ -1,9 +1,9 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { checkCode, tidyCode } from '../../identity/factors/check-code.js'
+import { checkCode, normalizeCode } from '../../identity/factors/check-code.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
-import { passkeysWork, requestOptions } from '../../identity/factors/passkey-options.js'
+import { passkeysAvailable, requestOptions } from '../../identity/factors/passkey-options.js'
 import { usedSecondFactor } from '../../identity/factors/second-factor.js'
 import {
   formFor,
@@ -33,7 +33,7 @@ function askToSetUp(context: RequestContext, services: Services, step: SecondSte
     setUpFactorPage({
       username: step.user.username,
       authenticatorUrl: urls.path('authenticator', { returnUrl }),
-      passkeyUrl: passkeysWork(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
+      passkeyUrl: passkeysAvailable(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
     }),
   )
 }
@@ -48,7 +48,7 @@ async function askForFactor(
   const { user, destination } = step
   const { returnUrl } = destination
   const form = formFor(context, services, 'secondFactor', step)
-  const passkeys = passkeysWork(services) ? await store.factors.passkeys.of(user.id) : []
+  const passkeys = passkeysAvailable(services) ? await store.factors.passkeys.of(user.id) : []
   const hasApp = (await store.factors.authenticators.of(user.id)) !== undefined
   const isRecovery = context.typed('use') === 'recovery' || (!hasApp && passkeys.length === 0)
   const use = isRecovery ? 'recovery' : undefined
@@ -77,10 +77,10 @@ async function takeCode(
   services: Services,
   step: SecondStep,
 ): Promise<HttpResponse> {
-  const code = tidyCode(context.typed('code'))
+  const code = normalizeCode(context.typed('code'))
   if (!code) return askForFactor(context, services, step, 'noCode')
 
-  const check = await checkCode(services, { userId: step.user.id, code, address: context.address })
+  const check = await checkCode(services, { userId: step.user.id, code, ipAddress: context.address })
   if (check.outcome === 'accepted')
     return context.go(await passSecondStep(context, services, step, check.method))
   context.note({ event: 'second factor failed', reason: check.outcome })

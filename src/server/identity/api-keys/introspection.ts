@@ -6,14 +6,14 @@ import { mergeClaims, withoutAdminRole } from '../claims/claim-sets.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
 import type { Needs } from '../services.js'
-import { ownerMayHave, standingOf } from './standing.js'
+import { apiKeyStateOf, ownerAllowsScope } from './state.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
 
-/** A key's last use is written at most this often. */
-const useResolution = 60_000
+/** A key's `lastUsedAt` is written at most this often. */
+const lastUsedInterval = 60_000
 
-/** What an API may know of a key, in the shape of RFC 7662 §2.2, or why it must refuse it. */
+/** Returns the introspection response for an API key (RFC 7662 §2.2), or the reason why it is inactive. */
 export async function introspectApiKey(
   services: Dependencies,
   api: ApiResource,
@@ -23,15 +23,15 @@ export async function introspectApiKey(
   const { store, settings, registry, clock } = services
   const key = await store.apiKeys.findByKey(presented)
   if (!key) return 'API key unknown'
-  const { state, user } = await standingOf(services, key)
+  const { state, user } = await apiKeyStateOf(services, key)
   if (state !== 'active' && state !== 'replaced') return `API key ${key.id} ${state}`
 
   const scopes = key.scopes
-    .filter((name) => api.scopes.includes(name) && ownerMayHave(registry(), key.owner, name))
+    .filter((name) => api.scopes.includes(name) && ownerAllowsScope(registry(), key.owner, name))
     .flatMap((name) => registry().apiScopes.get(name) ?? [])
   if (scopes.length === 0) return `API key ${key.id} is not for this API`
 
-  if (isUse && clock() - (key.lastUsedAt ?? 0) >= useResolution) await store.apiKeys.recordUse(key.id)
+  if (isUse && clock() - (key.lastUsedAt ?? 0) >= lastUsedInterval) await store.apiKeys.recordUse(key.id)
   const types = [api, ...scopes].flatMap(({ userClaims }) => userClaims)
   return {
     name: key.name,
@@ -48,7 +48,7 @@ export async function introspectApiKey(
   }
 }
 
-/** With the versions that tell a guard when to ask again. Only a client's own key may pass for that client. */
+/** Guards use the versions to notice a revocation. Only a client's own key gets that client's id. */
 function callerOf({ name, owner }: StoredApiKey, user: User | undefined) {
   if (owner?.kind === 'client') return { client_id: owner.id, cver: owner.version }
   return { client_id: clientIdOfKey(name), sub: user?.id, uver: user?.version }

@@ -3,7 +3,7 @@ import type { Role } from '../../config/schema/accounts.js'
 import type { Claims, Json } from '../../config/schema/values.js'
 import { protocolClaims } from '../../core/reserved-claims.js'
 
-/** Merges as IdentityServer4 does: a type with one value holds that value, and one with several holds an array. */
+/** Merges claims as IdentityServer4 does: a single value stays as it is, and several become an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
   const values = new Map<string, Set<Json>>()
   for (const set of sets) {
@@ -24,7 +24,7 @@ export const claimsWhere = (claims: Claims, keep: (type: string) => boolean): Cl
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))
 
-/** Only a user's own roles make an admin: no claim, scope or hook does, wherever it got its values from. */
+/** Removes the admin role. It comes only from a user's own roles, never from a claim, a scope or a hook. */
 export const withoutAdminRole = (claims: Claims): Claims =>
   Object.fromEntries(
     Object.entries(claims).map(([type, value]) => [
@@ -33,6 +33,6 @@ export const withoutAdminRole = (claims: Claims): Claims =>
     ]),
   )
 
-/** Whether roles can bestow this type of claim, in which case a refresh must not repeat an old value. */
+/** Tells whether roles can grant this claim type. If they can, a refresh must not reuse an old value. */
 export const comesFromRoles = (type: string, roles: readonly Role[]): boolean =>
   type === 'role' || roles.some(({ claims }) => Object.hasOwn(claims, type))

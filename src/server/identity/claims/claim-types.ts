@@ -1,2 +1,2 @@
-// What the importer shortens is what guards would, so both take the names from one table.
+// The importer and the guards must shorten claim types in the same way, so they share one table.
 export { shortName as shortClaimType } from '../../../guard/tokens/long-claim-names.js'

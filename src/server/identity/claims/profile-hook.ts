@@ -8,23 +8,23 @@ import {
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 
-export interface ProfileQuestion {
+export interface ProfileContext {
   readonly user: User
-  /** There is none on the server's own pages. */
+  /** This is absent on the server's own pages. */
   readonly client?: HookClient | undefined
   readonly scopes?: readonly string[] | undefined
   readonly tenant?: string | undefined
 }
 
-export async function askProfileHook(
+export async function callProfileHook(
   { settings: { profile, issuer } }: Needs<'settings'>,
-  { user: { id, username, email, roles, claims }, client, scopes = [], tenant }: ProfileQuestion,
+  { user: { id, username, email, roles, claims }, client, scopes = [], tenant }: ProfileContext,
   target: ProfileRequest['target'],
 ): Promise<Profile> {
   if (!profile) return {}
   const request = {
     user: { id, username, email, roles, claims },
-    // Hooks rely on there being a client, so the server stands in as one under its issuer URL.
+    // Hooks expect a client, so the server's own pages pass one whose id is the issuer URL.
     client: hookClient(client ?? { clientId: issuer, properties: {} }),
     scopes,
     target,
@@ -33,5 +33,5 @@ export async function askProfileHook(
   return (await hookAnswer('profile', profileAnswer, () => profile(request))) ?? {}
 }
 
-export const isActive = async (services: Needs<'settings'>, question: ProfileQuestion): Promise<boolean> =>
-  (await askProfileHook(services, question, 'none')).active !== false
+export const isActive = async (services: Needs<'settings'>, context: ProfileContext): Promise<boolean> =>
+  (await callProfileHook(services, context, 'none')).active !== false

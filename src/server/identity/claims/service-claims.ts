@@ -3,11 +3,11 @@ import type { ApiScope } from '../../config/schema/resources.js'
 import type { Claims } from '../../config/schema/values.js'
 import { withoutAdminRole, withoutProtocolClaims } from './claim-sets.js'
 
-/** The roles that scopes grant. They go to a service's own token or API key, and never to a user's. */
+/** Returns the roles that scopes grant. Only a service's token or API key gets them, never a user's. */
 export const scopeClaims = (scopes: readonly ApiScope[]): Claims =>
   withoutAdminRole({ role: scopes.flatMap(({ roles }) => roles) })
 
-/** The client's configured claims, each behind its prefix. */
+/** Returns the client's configured claims, with `clientClaimsPrefix` added to each type. */
 export const clientClaims = ({ claims, clientClaimsPrefix: prefix }: Client): Claims =>
   withoutAdminRole(
     withoutProtocolClaims(

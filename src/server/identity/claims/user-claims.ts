@@ -7,9 +7,9 @@ import type { Scopes } from '../resources/scopes.js'
 import { rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { claimsWhere, mergeClaims, withoutAdminRole, withoutProtocolClaims } from './claim-sets.js'
-import { askProfileHook, type ProfileQuestion } from './profile-hook.js'
+import { callProfileHook, type ProfileContext } from './profile-hook.js'
 
-// A user's claims are assembled here alone: for tokens, userinfo, API keys and the server's own pages.
+// Only this file assembles a user's claims, for tokens, userinfo, API keys and the server's own pages.
 
 type Target = ProfileRequest['target']
 
@@ -21,7 +21,6 @@ function overlaid(sets: readonly Claims[]): Claims {
   }, {})
 }
 
-/** Everything that the account and its roles say about a user. */
 function allClaimsOf({ registry }: Needs<'registry'>, user: User): Claims {
   const { roles } = registry()
   const account = {
@@ -32,19 +31,18 @@ function allClaimsOf({ registry }: Needs<'registry'>, user: User): Claims {
   }
   const held = rolesOf(user, roles)
   const fromRoles = roles.filter(({ name }) => held.includes(name)).map(({ claims }) => claims)
-  // Roles come from roles alone, so that nothing which can set a claim can grant one.
+  // Role claims are dropped here, so that setting a claim can never grant a role.
   const withoutRoles = (claims: Claims) => claimsWhere(claims, (type) => !isRoleClaim(type))
   return mergeClaims(...[account, ...fromRoles].map(withoutRoles), { role: held })
 }
 
-/** The user as the policies of the server's own pages see them. */
 export const principalOf = (services: Needs<'registry'>, user: User): Principal =>
   principalFrom({ ...allClaimsOf(services, user), sub: user.id })
 
 export const claimsOfTypes = (claims: Claims, types: readonly string[]): Claims =>
   withoutProtocolClaims(claimsWhere(claims, (type) => types.includes(type)))
 
-/** The user's claims of these types, without asking the `profile` hook. */
+/** Returns the user's claims of these types, without calling the `profile` hook. */
 export const storedClaims = (services: Needs<'registry'>, user: User, types: readonly string[]): Claims =>
   claimsOfTypes(allClaimsOf(services, user), types)
 
@@ -53,14 +51,14 @@ export function claimTypesFor(scopes: Scopes, target: Target): string[] {
   return sources.flatMap(({ userClaims }) => userClaims)
 }
 
-/** What the scopes and the `profile` hook release to this target. It is undefined if the user is inactive. */
+/** Returns the claims that the scopes and the `profile` hook release, or undefined for an inactive user. */
 export async function releasedClaims(
   services: Needs<'settings' | 'registry'>,
-  { user, client, scopes, tenant }: Omit<ProfileQuestion, 'scopes'> & { readonly scopes: Scopes },
+  { user, client, scopes, tenant }: Omit<ProfileContext, 'scopes'> & { readonly scopes: Scopes },
   target: Target,
 ): Promise<Claims | undefined> {
-  const question = { user, client, scopes: scopes.names, tenant }
-  const { active, claims = {} } = await askProfileHook(services, question, target)
+  const context = { user, client, scopes: scopes.names, tenant }
+  const { active, claims = {} } = await callProfileHook(services, context, target)
   if (active === false) return undefined
   const all = {
     ...storedClaims(services, user, claimTypesFor(scopes, target)),

@@ -2,12 +2,12 @@ import { randomBytes } from 'node:crypto'
 import type { Records } from '../../store/index.js'
 import type { Needs } from '../services.js'
 
-// RFC 6238 as every authenticator app has it: HMAC-SHA-1, six digits, a new code every 30 seconds.
+// TOTP (RFC 6238) uses the settings that every authenticator app supports: HMAC-SHA-1, six digits and 30 s.
 // Keys are Base32 text, which is how people type them and how ASP.NET Core Identity stores them.
 
 const period = 30
 
-/** One step either way, for a slow typist or a clock that is off (§5.2). */
+/** One time step before or after is accepted, to allow for slow typing and clock drift (§5.2). */
 const window = 1
 
 export const isAuthenticatorCode = (code: string): boolean => /^\d{6}$/.test(code)
@@ -17,17 +17,17 @@ export async function newAuthenticatorKey(): Promise<string> {
   return Secret.fromHex(randomBytes(20).toString('hex')).base32
 }
 
-/** The Key URI that apps read, and its QR code as an image URL. */
-export async function keyForApps(key: string, issuer: string, account: string) {
+/** Returns the `otpauth:` URI that authenticator apps read, and its QR code as a data URL. */
+export async function keyUriAndQrCode(key: string, issuer: string, account: string) {
   const [{ TOTP }, { renderSVG }] = await Promise.all([import('otpauth'), import('uqr')])
-  // Apps split the label at its colon, encoded or not.
+  // Colons are replaced because apps split the label at a colon, even an encoded one.
   const short = (name: string) => [...name.replaceAll(':', ' ')].slice(0, 64).join('')
   const uri = new TOTP({ secret: key, issuer: short(issuer), label: short(account), period }).toString()
   return { uri, qrCode: `data:image/svg+xml;base64,${btoa(renderSVG(uri, { border: 4 }))}` }
 }
 
-/** The time step that this code belongs to, if it is right for about now. */
-export async function stepOf(key: string, code: string, now: number): Promise<number | undefined> {
+/** Returns the time step of a code, or undefined if the code is not valid at `now`. */
+export async function timeStepOf(key: string, code: string, now: number): Promise<number | undefined> {
   if (!isAuthenticatorCode(code)) return undefined
   const { TOTP } = await import('otpauth')
   const totp = new TOTP({ secret: key, period })
@@ -35,7 +35,7 @@ export async function stepOf(key: string, code: string, now: number): Promise<nu
   return offset === null ? undefined : totp.counter({ timestamp: now }) + offset
 }
 
-/** `usedStep` is that of the code which confirmed the key, if one did. */
+/** `usedStep` is the time step of the code that confirmed the key, so that this code cannot be reused. */
 export function saveAuthenticator(
   { vault }: Needs<'vault'>,
   { factors }: Records,
@@ -57,7 +57,7 @@ export async function authenticatorKeyOf(
 ): Promise<string | undefined> {
   const stored = await factors.authenticators.of(userId)
   const sealed = JSON.parse((stored && vault.open('totp-seed', stored.sealedKey)) ?? '{}')
-  // A key is sealed with its owner's id, so that it is worth nothing in another's row.
+  // A key is sealed with its owner's id, so that it is useless if it is copied to another user's row.
   return sealed.userId === userId ? sealed.key : undefined
 }
 
@@ -68,6 +68,6 @@ export async function spendAuthenticatorCode(
   code: string,
 ): Promise<boolean> {
   const key = await authenticatorKeyOf({ vault }, records, userId)
-  const step = key === undefined ? undefined : await stepOf(key, code, clock())
+  const step = key === undefined ? undefined : await timeStepOf(key, code, clock())
   return step !== undefined && records.factors.authenticators.spendStep(userId, step)
 }

@@ -9,16 +9,16 @@ export type CodeCheck =
   | { readonly outcome: 'wrongCode' | 'lockedOut' | 'throttled' }
 
 /** Apps show a code in groups, and some keyboards type full-width digits. */
-export const tidyCode = (typed: string): string => typed.normalize('NFKC').replace(/\s/g, '')
+export const normalizeCode = (typed: string): string => typed.normalize('NFKC').replace(/\s/g, '')
 
-/** Takes a code from the user's authenticator app, or one of their recovery codes, and spends it. */
+/** Verifies and spends a code from the user's authenticator app, or one of their recovery codes. */
 export async function checkCode(
   services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'signInThrottle'>,
-  { userId, code, address }: { readonly userId: string; readonly code: string; readonly address: string },
+  { userId, code, ipAddress }: Readonly<Record<'userId' | 'code' | 'ipAddress', string>>,
 ): Promise<CodeCheck> {
   const { store, settings, signInThrottle } = services
-  const forgive = signInThrottle.begin(address)
-  if (!forgive) return { outcome: 'throttled' }
+  const refund = signInThrottle.begin(ipAddress)
+  if (!refund) return { outcome: 'throttled' }
 
   const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
   const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
@@ -29,6 +29,6 @@ export async function checkCode(
   )
   if (verdict !== 'right') return { outcome: verdict === 'wrong' ? 'wrongCode' : 'lockedOut' }
 
-  forgive()
+  refund()
   return { outcome: 'accepted', method }
 }

@@ -13,7 +13,7 @@ import type { FactorMethod } from './second-factor.js'
 
 type Dependencies = Needs<'store' | 'vault' | 'clock' | 'urls'>
 
-/** The reason is for the log. */
+/** The reason is only logged. */
 export interface Refused {
   readonly outcome: 'refused'
   readonly reason: string
@@ -23,7 +23,7 @@ const refused = (reason: string): Refused => ({ outcome: 'refused', reason: reas
 
 const bytes = z.string().regex(/^[\w-]+$/)
 
-/** An id has at most 1023 bytes (WebAuthn §7.1). */
+/** A credential id has at most 1023 bytes (WebAuthn §7.1), which is 1364 characters in base64url. */
 const credentialOf = <Response extends z.ZodRawShape>(response: Response) =>
   z.object({ id: bytes.max(1364), response: z.object({ clientDataJSON: bytes, ...response }) })
 
@@ -48,7 +48,7 @@ function parsed<Shape extends z.ZodType>(shape: Shape, json: string): z.output<S
 
 const clientData = z.object({ challenge: z.string(), crossOrigin: z.literal(false).optional() })
 
-/** What the library checks an answer against. Whether the challenge is ours shows when it is spent. */
+/** Returns the values that the library verifies. The challenge itself is checked later, when it is spent. */
 function expectations(services: Dependencies, clientDataJSON: string) {
   const challenge = parsed(clientData, Buffer.from(clientDataJSON, 'base64url').toString())?.challenge
   if (!challenge) return undefined
@@ -63,12 +63,12 @@ function expectations(services: Dependencies, clientDataJSON: string) {
 const envelopeOf = (id: string) =>
   ({ id, rawId: id, type: 'public-key', clientExtensionResults: {} }) as const
 
-/** Synced passkeys are software keys. We ask for no attestation, so this is the authenticator's own word. */
+/** Synced passkeys count as software keys. Without attestation, the authenticator's own report is trusted. */
 const methodOf = (deviceType: string): FactorMethod => (deviceType === 'multiDevice' ? 'swk' : 'hwk')
 
 /**
- * Browsers strip the maker's certificates when none are asked for. If they were left in, the library would
- * fetch the revocation lists that they name, from wherever the sender likes.
+ * Browsers remove the vendor's certificates when no attestation is requested. A response that still has them
+ * is refused, because the library would fetch their revocation lists from URLs that the sender chose.
  */
 async function holdsCertificates(attestationObject: string): Promise<boolean> {
   const { decodeAttestationObject } = await import('@simplewebauthn/server/helpers')
@@ -83,11 +83,11 @@ interface Created {
   readonly method: FactorMethod
 }
 
-/** §7.1: the browser's answer to `creationOptions`. */
+/** Verifies the browser's response to `creationOptions` (WebAuthn §7.1). */
 export async function checkNewPasskey(
   services: Dependencies,
   json: string,
-  ceremony: Omit<Ceremony, 'act'>,
+  ceremony: Omit<Ceremony, 'purpose'>,
 ): Promise<Created | Refused> {
   const given = parsed(attestation, json)
   const expected = given && expectations(services, given.response.clientDataJSON)
@@ -109,7 +109,7 @@ export async function checkNewPasskey(
 
   const { credential, userVerified, credentialDeviceType } = verdict.registrationInfo
   if (credential.id !== given.id) return refused('the credential has two ids')
-  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, act: 'add' })))
+  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, purpose: 'add' })))
     return refused('challenge foreign, expired or used')
   const passkey = {
     id: credential.id,
@@ -121,11 +121,11 @@ export async function checkNewPasskey(
   return { outcome: 'accepted', passkey, method: methodOf(credentialDeviceType) }
 }
 
-/** §7.2: the browser's answer to `requestOptions`. Where the ceremony names no user, the passkey is both factors. */
+/** Verifies a response to `requestOptions` (§7.2). If no user is given, the passkey is both factors. */
 export async function checkPasskey(
   services: Dependencies,
   json: string,
-  ceremony: Omit<Ceremony, 'act'>,
+  ceremony: Omit<Ceremony, 'purpose'>,
 ): Promise<
   { readonly outcome: 'accepted'; readonly userId: string; readonly method: FactorMethod } | Refused
 > {
@@ -138,16 +138,18 @@ export async function checkPasskey(
   const passkey = await passkeys.find(given.id)
   if (!passkey) return refused('unknown passkey')
   const { id, userId, counter, publicKey } = passkey
-  const isAlone = ceremony.userId === undefined
-  if (!isAlone && ceremony.userId !== userId) return refused("another user's passkey")
-  if ((isAlone || userHandle) && userHandle !== userHandleOf(userId)) return refused('wrong user handle')
-  // Whoever finds a key that has no PIN can give it one.
-  if (isAlone && !passkey.verifiesUser) return refused('the passkey was added without user verification')
+  const isPasswordless = ceremony.userId === undefined
+  if (!isPasswordless && ceremony.userId !== userId) return refused("another user's passkey")
+  if ((isPasswordless || userHandle) && userHandle !== userHandleOf(userId))
+    return refused('wrong user handle')
+  // Anyone who finds a security key without a PIN can set one, so it must have had one when it was added.
+  if (isPasswordless && !passkey.verifiesUser)
+    return refused('the passkey was added without user verification')
 
   const { verifyAuthenticationResponse } = await import('@simplewebauthn/server')
   const verdict = await verifyAuthenticationResponse({
     ...expected,
-    requireUserVerification: isAlone,
+    requireUserVerification: isPasswordless,
     response: { ...envelopeOf(id), response },
     credential: { id, counter, publicKey: new Uint8Array(Buffer.from(publicKey, 'base64url')) },
   }).catch(messageOf)
@@ -155,7 +157,7 @@ export async function checkPasskey(
   if (!verdict.verified) return refused('wrong signature')
 
   const { newCounter, credentialDeviceType } = verdict.authenticationInfo
-  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, act: 'signIn' })))
+  if (!(await spendChallenge(services, expected.expectedChallenge, { ...ceremony, purpose: 'signIn' })))
     return refused('challenge foreign, expired or used')
   if (!(await passkeys.recordUse(id, newCounter))) return refused('the counter did not rise')
   return { outcome: 'accepted', userId, method: methodOf(credentialDeviceType) }

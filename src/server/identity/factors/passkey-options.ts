@@ -6,27 +6,27 @@ import type { Passkey } from '../../store/repositories/factors.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 
-// What a page hands to the browser's WebAuthn API. The library is not needed for this, so a sign-in page never loads it.
+// These options go to the browser's WebAuthn API. They are built here so that pages do not load the library.
 
-/** What a challenge is good for: one browser, one act, and unless a passkey is to name the user, one user. */
+/** A challenge is valid for one browser and one purpose, and also for one user if the user is known. */
 export interface Ceremony {
   readonly browser: string
-  readonly act: 'add' | 'signIn'
+  readonly purpose: 'add' | 'signIn'
   readonly userId?: string | undefined
 }
 
 const challengeLifetime = 15 * 60_000
 
-/** A challenge is the sealed ceremony itself, so that showing a page stores nothing. */
+/** A challenge is a sealed digest of its ceremony, so that showing a page stores nothing. */
 const challenges = continuation<{ id: string; ceremony: string }>('passkey-challenge', challengeLifetime)
 
-const digestOf = ({ browser, act, userId }: Ceremony) =>
-  hash('sha256', JSON.stringify([browser, act, userId]), 'base64url')
+const digestOf = ({ browser, purpose, userId }: Ceremony) =>
+  hash('sha256', JSON.stringify([browser, purpose, userId]), 'base64url')
 
 const newChallenge = (services: Needs<'vault' | 'clock'>, ceremony: Ceremony) =>
   challenges.seal(services, { id: newId(), ceremony: digestOf(ceremony) })
 
-/** False if it is for another ceremony, has expired, or has been answered before. */
+/** Returns false if the challenge belongs to another ceremony, has expired or was already used. */
 export async function spendChallenge(
   services: Needs<'vault' | 'clock' | 'store'>,
   challenge: string,
@@ -40,34 +40,33 @@ export async function spendChallenge(
 export const relyingPartyId = ({ urls }: Needs<'urls'>): string => new URL(urls.origin).hostname
 
 /** Browsers offer WebAuthn only to a domain (§5.1.3), and only over HTTPS or on localhost. */
-export function passkeysWork(services: Needs<'urls'>): boolean {
+export function passkeysAvailable(services: Needs<'urls'>): boolean {
   const host = relyingPartyId(services)
   if (isIP(host) || host.startsWith('[')) return false
   return services.urls.isSecure || /(^|\.)localhost$/.test(host)
 }
 
-/** The name under which authenticators list this server. */
 export const serverName = (services: Needs<'urls' | 'settings'>): string =>
   services.settings.branding.name ?? relyingPartyId(services)
 
-/** At most 64 bytes, and nothing personal (§14.6.1), neither of which an id is sure to be. */
+/** A user handle must fit in 64 bytes and hold nothing personal (§14.6.1), so the user id is hashed. */
 export const userHandleOf = (userId: string): string => hash('sha256', userId, 'base64url')
 
-/** EdDSA, ES256 and RS256, as COSE numbers them. */
+/** These are the COSE identifiers of EdDSA, ES256 and RS256. */
 export const passkeyAlgorithms = [-8, -7, -257]
 
 const descriptorOf = ({ id, transports }: Passkey) => ({ type: 'public-key', id, transports })
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls' | 'settings'>
 
-/** §5.4. A security key with no PIN or no room will do too, though only as a second factor. */
+/** WebAuthn §5.4. A security key with no PIN or no free storage is accepted, but only as a second factor. */
 export const creationOptions = (
   services: Dependencies,
   browser: string,
   user: User,
   held: readonly Passkey[],
 ) => ({
-  challenge: newChallenge(services, { browser, act: 'add', userId: user.id }),
+  challenge: newChallenge(services, { browser, purpose: 'add', userId: user.id }),
   rp: { id: relyingPartyId(services), name: serverName(services) },
   user: { id: userHandleOf(user.id), name: user.username, displayName: user.username },
   pubKeyCredParams: passkeyAlgorithms.map((alg) => ({ type: 'public-key', alg })),
@@ -76,9 +75,9 @@ export const creationOptions = (
   attestation: 'none',
 })
 
-/** §5.5. For a second factor `held` has the user's passkeys. With none, any passkey may answer, and must verify its user. */
+/** WebAuthn §5.5. If `held` is empty, any passkey may sign in, and it must verify its user. */
 export const requestOptions = (services: Dependencies, browser: string, held: readonly Passkey[] = []) => ({
-  challenge: newChallenge(services, { browser, act: 'signIn', userId: held[0]?.userId }),
+  challenge: newChallenge(services, { browser, purpose: 'signIn', userId: held[0]?.userId }),
   rpId: relyingPartyId(services),
   allowCredentials: held.map(descriptorOf),
   userVerification: held.length > 0 ? 'preferred' : 'required',

@@ -2,17 +2,17 @@ import { randomInt } from 'node:crypto'
 import type { Records } from '../../store/index.js'
 import type { Needs } from '../services.js'
 
-/** No vowels, so no words, and nothing that is easily misread. Ten of these hold 47 bits. */
+/** The alphabet avoids vowels, which could spell words, and look-alikes. Ten characters hold 47 bits. */
 const alphabet = '23456789BCDFGHJKMNPQRTVWXY'
-const codesInASet = 10
+const codeCount = 10
 
 const newGroup = () => Array.from({ length: 5 }, () => alphabet[randomInt(alphabet.length)]).join('')
 
-/** Keyed, because a code is short: ASP.NET's older ones have 32 bits, which a plain hash would give away. */
+/** The hash is keyed because codes are short enough to brute-force. ASP.NET's older ones have 32 bits. */
 export const hashOfCode = ({ vault }: Needs<'vault'>, userId: string, code: string) =>
   vault.mac('recovery-code', `${code.replace(/[\s-]/g, '').toUpperCase()} ${userId}`)
 
-/** Replaces the user's codes with these, whatever their shape. */
+/** Replaces the user's recovery codes. Any format is accepted. */
 export function saveRecoveryCodes(
   services: Needs<'vault'>,
   { factors }: Records,
@@ -23,13 +23,13 @@ export function saveRecoveryCodes(
   return factors.recoveryCodes.replace(userId, hashes)
 }
 
-/** The only time that the codes can be read. */
+/** Returns new codes. Only their hashes are stored, so they cannot be read again. */
 export async function renewRecoveryCodes(
   services: Needs<'vault'>,
   records: Records,
   userId: string,
 ): Promise<string[]> {
-  const codes = Array.from({ length: codesInASet }, () => `${newGroup()}-${newGroup()}`)
+  const codes = Array.from({ length: codeCount }, () => `${newGroup()}-${newGroup()}`)
   await saveRecoveryCodes(services, records, userId, codes)
   return codes
 }

@@ -6,7 +6,7 @@ import type { Needs } from '../services.js'
 /** The `acr` of a sign-in with two factors, from OpenID's Provider Authentication Policy Extension. */
 export const multiFactorAcr = 'http://schemas.openid.net/pape/policies/2007/06/multi-factor'
 
-/** As `amr` names it. RFC 8176 §2 has no name for a recovery code. */
+/** These are `amr` values from RFC 8176 §2, except `recovery`, for which it has no name. */
 export type FactorMethod = 'otp' | 'hwk' | 'swk' | 'recovery'
 
 export const withSecondFactor = (first: Authentication, method: FactorMethod): Authentication => ({
@@ -23,7 +23,7 @@ export function roleDemandsSecondFactor({ registry }: Needs<'registry'>, user: U
   return roles.some(({ name, requireSecondFactor }) => requireSecondFactor && held.includes(name))
 }
 
-/** What "download my data" holds about the user's factors. Never a secret. */
+/** Describes the user's factors for the personal data download. It includes no secrets. */
 export async function exportedFactors({ store }: Needs<'store'>, userId: string): Promise<readonly object[]> {
   const { authenticators, passkeys, recoveryCodes } = store.factors
   const dateOf = (time: number | undefined) => (time === undefined ? undefined : new Date(time).toISOString())

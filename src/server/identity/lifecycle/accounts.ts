@@ -13,7 +13,7 @@ export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHos
   readonly password?: string | undefined
 }
 
-/** Checks the rules and hashes the password, which is slow, so it comes before any transaction. */
+/** Validates a new user and hashes the password. Hashing is slow, so call this before any transaction. */
 export async function prepareUser(
   { settings, passwords }: AccountServices,
   { password, ...draft }: UserDraft,
@@ -37,7 +37,7 @@ export async function prepareUser(
   }
 }
 
-/** Call it inside `store.withLock`: no index can keep a name from being one user's username and another's address. */
+/** Call this inside `store.withLock`: no index stops one user's username from being another's email. */
 export async function insertUser({ users }: Records, user: NewUser): Promise<User> {
   const faults: Fault[] = []
   if (user.email !== undefined && (await users.isTaken(user.email)))
@@ -59,7 +59,7 @@ export async function createUser(services: AccountServices, draft: UserDraft): P
   return services.store.withLock((records) => insertUser(records, user))
 }
 
-/** Lifts any lockout, and ends all that was obtained with the old password but what is `spared`. */
+/** Also lifts any lockout, and revokes the user's sessions and grants except those in `spared`. */
 export async function setPassword(
   services: AccountServices,
   user: User,
@@ -79,7 +79,7 @@ export async function setPassword(
     change,
     spared,
     async finish(records, { version }) {
-      // A reset or a disable while the hash was made must not be undone by whoever knew the old password.
+      // Someone who knows the old password must not undo a reset or a disable that happened during hashing.
       if (ifUnchanged && version !== user.version + 1)
         throw new InvalidInput([{ field: 'currentPassword', code: 'PasswordMismatch' }])
       await records.lockouts.lift(user.id)
@@ -91,7 +91,7 @@ export async function setPassword(
 export const disableUser = (services: AccountServices, id: string): Promise<User> =>
   revokeAccess(services, id, { change: { disabled: true }, finish: ({ apiKeys }) => apiKeys.revokeAllOf(id) })
 
-/** What they held before they were disabled stays revoked. */
+/** Sessions and tokens from before the user was disabled stay revoked. */
 export const enableUser = ({ store }: AccountServices, id: string): Promise<User> =>
   store.transaction(async (records) => {
     const user = await records.users.update(id, () => ({ disabled: false }))
@@ -100,7 +100,7 @@ export const enableUser = ({ store }: AccountServices, id: string): Promise<User
     return user
   })
 
-/** For wrong passwords and for wrong codes. */
+/** Lifts the lockout for wrong passwords and the one for wrong codes. */
 export const liftLockouts = ({ store }: Pick<AccountServices, 'store'>, id: string): Promise<void> =>
   store.transaction((records) => liftBoth(records, id))
 
@@ -108,14 +108,14 @@ async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
   for (const key of [id, codeLockoutKey(id)]) await lockouts.lift(key)
 }
 
-/** A user whom the host still has would be back at the next sign-in, and without their second factor. */
+/** A `userStore` user cannot be deleted: they would return at the next sign-in, without a second factor. */
 export async function deleteUser(services: AccountServices, id: string): Promise<void> {
   if ((await findUserById(services, id))?.isHosted)
     throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
   await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
 }
 
-/** For a user who has lost their factors. Whoever found them may have signed in, so all access ends too. */
+/** Removes lost factors. Whoever found them may have signed in, so all access is revoked too. */
 export async function resetFactors(services: AccountServices, userId: string): Promise<void> {
   await revokeAccess(services, userId, {
     async finish({ factors, lockouts }) {

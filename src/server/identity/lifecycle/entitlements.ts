@@ -8,17 +8,17 @@ import { claimsWhere, mergeClaims, withoutProtocolClaims } from '../claims/claim
 import type { Needs } from '../services.js'
 import { noSuchUser } from './revoke-access.js'
 
-// Roles and claims as an admin grants them. Nothing is revoked: the next token is made from the changed user.
+// Admins change roles and claims here. Nothing is revoked, and the user's next token shows the change.
 
 const grantable = exactName.max(256)
 
 export function roleFaults(role: string): Fault[] {
   if (!grantable.safeParse(role).success) return [{ field: 'role', code: 'InvalidRoleName' }]
-  // A look-alike would be the admin role to some checks and not to others.
+  // A look-alike of the admin role would pass some admin checks and fail others.
   return namesAdmin(role) && role !== adminRole ? [{ field: 'role', code: 'ReservedName' }] : []
 }
 
-/** Roles, the address and the protocol's own claims each have one source, which is not a stored claim. */
+/** Roles, the email address and protocol claims have their own sources, so no stored claim may set them. */
 const isReserved = (type: string): boolean =>
   isRoleClaim(type) ||
   type === 'email' ||
@@ -48,7 +48,7 @@ export async function grantRole(services: Needs<'store'>, id: string, role: stri
   return changeUser(services, id, ({ roles }) => ({ roles: [...new Set([...roles, role])] }))
 }
 
-/** A role that was not granted is refused, so that a slip of the pen cannot pass for a revocation. */
+/** Revoking a role that the user lacks is an error, so that a typo cannot look like a success. */
 export const revokeRole = (services: Needs<'store'>, id: string, role: string): Promise<User> =>
   changeUser(services, id, ({ roles }) => {
     if (!roles.includes(role)) throw new InvalidInput([{ field: 'role', code: 'UserNotInRole' }])
@@ -60,7 +60,7 @@ const valuesOf = (claims: Claims, type: string): readonly Json[] => {
   return Array.isArray(value) ? value : [value]
 }
 
-/** Beside any values that the type has already. */
+/** Adds a value, and keeps any values that the claim type already has. */
 export async function addClaim(
   services: Needs<'store'>,
   id: string,
@@ -74,7 +74,6 @@ export async function addClaim(
   })
 }
 
-/** One value, or all of the type. */
 export const removeClaim = (
   services: Needs<'store'>,
   id: string,

@@ -3,12 +3,12 @@ import type { User } from '../../store/repositories/users.js'
 import { emailFaults } from '../users/name-rules.js'
 import { roleFaults } from './entitlements.js'
 import { isNameTaken, type MailServices, mailLink } from './mail-requests.js'
-import { type Application, checkApplication, prepareApplicant, redeemFor } from './registration.js'
+import { checkRegistration, type FormValues, prepareApplicant, redeemLink } from './registration.js'
 
 export interface Invitation {
   readonly email: string
   readonly roles?: readonly string[] | undefined
-  /** In seconds. Default: 7 days. */
+  /** The link works for this many seconds. The default is 7 days. */
   readonly lifetime?: number | undefined
   readonly language?: string | undefined
 }
@@ -19,11 +19,11 @@ export interface InvitationTerms {
 }
 
 const day = 86_400
-const longestLifetime = 365 * day
+const maxLifetime = 365 * day
 
 /**
- * Queues the mail, and gives the link too, for an admin who would rather pass it on by hand. It replaces any
- * earlier invitation to that address, so that roles given by mistake can be taken back.
+ * Queues the invitation mail, and returns the link so that an admin can also pass it on directly. It replaces
+ * any earlier invitation to that email address, so that roles given by mistake can be withdrawn.
  */
 export async function invite(
   services: MailServices,
@@ -35,8 +35,8 @@ export async function invite(
     faults.push({ field: 'email', code: 'DuplicateEmail' })
   if (services.settings.accounts.registration === 'closed')
     faults.push({ field: 'email', code: 'RegistrationClosed' })
-  if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= longestLifetime))
-    faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: longestLifetime / day })
+  if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= maxLifetime))
+    faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: maxLifetime / day })
   requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
 
   return services.store.withLock(async (records) => {
@@ -58,15 +58,15 @@ export async function findInvitation(
   return (await store.links.peek<InvitationTerms>('invitation', token))?.terms
 }
 
-/** The address is the invitation's, and the link confirms it. Undefined if the link no longer works. */
+/** Creates the user with the invited email, already confirmed. Returns undefined if the link is invalid. */
 export async function acceptInvitation(
   services: MailServices,
   token: string,
-  typed: Application,
+  typed: FormValues,
 ): Promise<User | undefined> {
   const terms = await findInvitation(services, token)
   if (!terms) return undefined
-  const draft = await checkApplication(services, (field) => (field === 'email' ? terms.email : typed(field)))
+  const draft = await checkRegistration(services, (field) => (field === 'email' ? terms.email : typed(field)))
   const applicant = await prepareApplicant(services, draft, terms.roles)
-  return redeemFor(services, 'invitation', token, applicant)
+  return redeemLink(services, 'invitation', token, applicant)
 }

@@ -7,42 +7,44 @@ import type { Needs } from '../services.js'
 import { isHostsName } from '../users/directory.js'
 import type { AccountServices } from './revoke-access.js'
 
-// What registration, invitations, resets and changes of address share: each mails a single-use link.
+// Registration, invitations, password resets and email changes use this file to mail a single-use link.
 
 export type MailServices = AccountServices & Needs<'urls' | 'vault'>
 
-/** Who asks for a mail. */
 export interface Requester {
-  readonly address: string
+  readonly ipAddress: string
   readonly language: string
 }
 
-/** Where a user was going when they asked for a link, and in which browser. */
+/** The browser in which a link was requested, and the page that the user was going to. */
 export interface LinkOrigin {
   readonly returnUrl: string | undefined
   readonly browser: string
 }
 
-/** Its message names the setting that was exceeded. */
+/** The message names the setting that was exceeded. */
 export class TooManyRequests extends Error {
   override name = 'TooManyRequests'
 }
 
-/** Comes before any slow work. A refusal rolls back, so a flood from many networks stores nothing either. */
-export function admitRequest({ settings, store }: MailServices, { address }: Requester): Promise<void> {
+/** Call this before slow work. A refusal rolls back, so that a flood from many networks stores nothing. */
+export function throttleMailRequest(
+  { settings, store }: MailServices,
+  { ipAddress }: Requester,
+): Promise<void> {
   const { network, total } = settings.mail.requestsPerHour
   return store.transaction(async ({ allowances }) => {
-    if (!(await allowances.take(`network ${networkOf(address)}`, network)))
+    if (!(await allowances.take(`network ${networkOf(ipAddress)}`, network)))
       throw new TooManyRequests('mail.requestsPerHour.network')
     if (!(await allowances.take('total', total))) throw new TooManyRequests('mail.requestsPerHour.total')
   })
 }
 
 /**
- * Runs `send` unless the inbox has had its share, which the requester is never told. Each purpose has a share
- * of its own, so whoever uses up another's resets has only sent them working links.
+ * Runs `send` unless the recipient's hourly limit is reached. The requester is never told. Each purpose has
+ * its own limit, so an attacker who uses up someone's resets has only sent them working links.
  */
-export function withinInboxShare(
+export function withinRecipientLimit(
   { settings, store }: MailServices,
   purpose: LinkPurpose,
   email: string,
@@ -69,12 +71,12 @@ interface MailedLink<Terms> {
   readonly purpose: keyof typeof kinds
   readonly userId?: string
   readonly terms: Terms
-  /** In seconds. */
+  /** The link works for this many seconds. */
   readonly lifetime: number
   readonly language: string | undefined
 }
 
-/** Issues a link, and queues the letter that takes it to `terms.email`. */
+/** Issues a link, and queues a mail with it to `terms.email`. */
 export async function mailLink<Terms extends { readonly email: string }>(
   services: MailServices,
   records: Records,
@@ -88,8 +90,8 @@ export async function mailLink<Terms extends { readonly email: string }>(
   return { url, expiresAt }
 }
 
-/** Sent in place of a link, so that only an address's owner learns that it has an account. */
-export const mailAddressTaken = (services: MailServices, records: Records, to: string, language: string) =>
+/** This is sent instead of a link, so that only the email's owner learns that it has an account. */
+export const mailEmailTaken = (services: MailServices, records: Records, to: string, language: string) =>
   queueTemplatedMail(services, records, {
     kind: 'addressTaken',
     to,
@@ -97,11 +99,11 @@ export const mailAddressTaken = (services: MailServices, records: Records, to: s
     url: services.urls.url('forgotPassword', { ui_locales: language }),
   })
 
-/** Asks both our users and the host's every time, so that the answer does not show in the time. */
+/** Always asks both the database and `userStore`, so that the response time does not reveal the result. */
 export async function isNameTaken(services: MailServices, name: string, exceptId?: string): Promise<boolean> {
-  const answers = await Promise.all([
+  const results = await Promise.all([
     services.store.users.isTaken(name, exceptId),
     isHostsName(services, name),
   ])
-  return answers.includes(true)
+  return results.includes(true)
 }

@@ -4,11 +4,11 @@ import type { User, UserChange } from '../../store/repositories/users.js'
 import type { Needs, Services } from '../services.js'
 import { endSessionIn } from '../sessions/sessions.js'
 
-/** A command has no outbox sender, so a running node sends its logout notices. */
+/** `outbox` is absent in a CLI command. A running node then sends the command's logout notices. */
 export type AccountServices = Needs<'store' | 'settings' | 'registry' | 'passwords' | 'clock'> &
   Partial<Pick<Services, 'outbox'>>
 
-/** The session or the grant from which the user themselves made the change. */
+/** The session or grant that the user made the change from. It is not revoked. */
 export interface Spared {
   readonly sessionId?: string | undefined
   readonly grantId?: string | undefined
@@ -19,7 +19,7 @@ export const noSuchUser = () => new InvalidInput([{ field: 'user', code: 'Unknow
 interface Revocation {
   readonly change?: UserChange
   readonly spared?: Spared | undefined
-  /** More to do in the same transaction. */
+  /** This runs last, in the same transaction. */
   readonly finish?: (records: Records, changed: User) => Promise<void>
 }
 

@@ -4,7 +4,7 @@ import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User } from '../../store/repositories/users.js'
 import { rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
-import { asItStands, findUser } from '../users/directory.js'
+import { findUser, resolveStoredUser } from '../users/directory.js'
 import { createUser, deleteUser, disableUser, enableUser, resetFactors, setPassword } from './accounts.js'
 import { addClaim, claimFaults, grantRole, removeClaim, revokeRole, roleFaults } from './entitlements.js'
 import { type Invitation, invite } from './invitations.js'
@@ -12,20 +12,20 @@ import { type AccountServices, noSuchUser, revokeAccess } from './revoke-access.
 
 /** A user, as app code and the command line see them. It holds no secret. */
 export interface Account {
-  /** The `sub` of their tokens. */
+  /** This is the `sub` claim of the user's tokens. */
   readonly id: string
   readonly username: string
   readonly email: string | undefined
   readonly emailConfirmed: boolean
   readonly hasPassword: boolean
   readonly disabled: boolean
-  /** Set while failed sign-ins have locked the account. */
+  /** This is set while the account is locked after failed sign-ins. */
   readonly lockedUntil: Date | undefined
-  /** Whether they come from the `userStore` hook. */
+  /** This is true if the user comes from the `userStore` hook. */
   readonly isHosted: boolean
-  /** Those that were granted to the user. */
+  /** The roles that were granted to the user directly. */
   readonly roles: readonly string[]
-  /** With the roles that those include, and the ones from providers: what a token says. */
+  /** The roles that tokens carry: `roles`, the roles that they include, and roles from providers. */
   readonly effectiveRoles: readonly string[]
   readonly claims: Claims
   readonly createdAt: Date
@@ -33,7 +33,7 @@ export interface Account {
 
 export interface NewAccount {
   readonly username: string
-  /** Default: a random UUID. Never one that a deleted user had. */
+  /** The default is a random UUID. Never reuse the id of a deleted user. */
   readonly id?: string | undefined
   readonly email?: string | undefined
   readonly emailConfirmed?: boolean | undefined
@@ -53,14 +53,14 @@ export interface NewAccount {
 export interface Users {
   add(account: NewAccount): Promise<Account>
   find(user: string): Promise<Account | undefined>
-  /** Everyone, by name, read a page at a time. */
+  /** Lists all users in order of name. They are read from the database a page at a time. */
   list(): AsyncIterable<Account>
   /** Also lifts a lockout, and ends the user's sessions and tokens. */
   setPassword(user: string, password: string): Promise<Account>
   grantRole(user: string, role: string): Promise<Account>
   revokeRole(user: string, role: string): Promise<Account>
   addClaim(user: string, type: string, value: Json): Promise<Account>
-  /** Without a value, removes all of the type. */
+  /** Removes one value, or every value of the type if `value` is omitted. */
   removeClaim(user: string, type: string, value?: Json): Promise<Account>
   /** Also ends the user's sessions and tokens. */
   disable(user: string): Promise<Account>
@@ -68,9 +68,9 @@ export interface Users {
   enable(user: string): Promise<Account>
   /** Ends the user's sessions and tokens, and nothing else. */
   signOut(user: string): Promise<Account>
-  /** For a user who has lost their second factors. */
+  /** Removes all of the user's second factors, and ends their sessions and tokens. */
   resetFactors(user: string): Promise<Account>
-  /** Queues the mail, and gives its link too. */
+  /** Queues the invitation mail, and returns its link too. */
   invite(invitation: Invitation): Promise<{ readonly url: string; readonly expiresAt: Date }>
   delete(user: string): Promise<void>
 }
@@ -124,7 +124,7 @@ export const newAccountSchema = z.strictObject({
   claims: z.record(z.string(), z.custom<Json>()).default({}),
 })
 
-/** The caller may be plain JavaScript, handing on what it was sent. */
+/** The input is validated at run time, because plain JavaScript may pass on whatever it was sent. */
 function checked(account: NewAccount) {
   const { data, error } = newAccountSchema.safeParse(account)
   if (error) {
@@ -141,7 +141,7 @@ function checked(account: NewAccount) {
 async function* allAccounts(services: Dependencies): AsyncIterable<Account> {
   const pageAfter = (after?: User) => services.store.users.list({ after, limit: 500 })
   for (let page = await pageAfter(); page.length > 0; page = await pageAfter(page.at(-1))) {
-    for (const stored of page) yield await accountOf(services, await asItStands(services, stored))
+    for (const stored of page) yield await accountOf(services, await resolveStoredUser(services, stored))
   }
 }
 

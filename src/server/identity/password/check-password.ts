@@ -11,10 +11,10 @@ export interface Credentials {
   /** A username or an email address. */
   readonly username: string
   readonly password: string
-  readonly address: string
+  readonly ipAddress: string
 }
 
-/** The reason for a refusal is for the log. The caller is told the same thing whatever it is. */
+/** The reason for a refusal is only logged. The user gets the same message for every reason. */
 export type PasswordCheck =
   | { readonly outcome: 'accepted'; readonly user: User; readonly authentication: Authentication }
   | { readonly outcome: 'refused'; readonly reason: string; readonly userId: string | undefined }
@@ -26,24 +26,27 @@ export async function checkPassword(
   services: Dependencies,
   credentials: Credentials,
 ): Promise<PasswordCheck> {
-  const forgive = services.signInThrottle.begin(credentials.address)
-  if (!forgive) return { outcome: 'throttled' }
+  const refund = services.signInThrottle.begin(credentials.ipAddress)
+  if (!refund) return { outcome: 'throttled' }
   let check: PasswordCheck | undefined
   try {
-    check = await judge(services, credentials)
+    check = await verifyCredentials(services, credentials)
     return check
   } finally {
-    // An outage is not the caller's failure either.
-    if (check?.outcome !== 'refused') forgive()
+    // Only a refusal counts against the throttle. An outage does not.
+    if (check?.outcome !== 'refused') refund()
   }
 }
 
-async function judge(services: Dependencies, { username, password }: Credentials): Promise<PasswordCheck> {
+async function verifyCredentials(
+  services: Dependencies,
+  { username, password }: Credentials,
+): Promise<PasswordCheck> {
   const { settings, store, clock } = services
   const found = await findUserByName(services, username)
   const refused = (reason: string) => ({ outcome: 'refused', reason, userId: found?.user.id }) as const
 
-  // The lockout is applied after the hash, by a write, so guesses sent in parallel are still counted in turn.
+  // The lockout is checked by a write after hashing, so that parallel guesses are counted one at a time.
   if (!(await matches(services, found, password)) || !found) {
     await store.lockouts.recordFailure(
       found?.user.id ?? keyOfUnknown(services, username),
@@ -67,8 +70,8 @@ async function judge(services: Dependencies, { username, password }: Credentials
 }
 
 /**
- * Made-up names share 64³ counters, so that they cannot fill the table. Who shares with whom is secret: otherwise
- * one could lock a name's counter beforehand, and tell by the time whether an account has another.
+ * Unknown names share 64³ lockout counters, so that they cannot fill the table. The mapping is secret, or an
+ * attacker could lock a name's counter first and tell by timing whether the name has an account.
  */
 const keyOfUnknown = ({ vault }: Dependencies, name: string) =>
   nameLockoutKey(vault.mac('unknown-name', normalizeName(name)).slice(0, 3))
@@ -78,7 +81,7 @@ async function upgradeHash({ store, passwords }: Dependencies, { id, passwordHas
   try {
     await store.imports.upgradeHash(id, passwordHash, await passwords.hash(password))
   } catch (error) {
-    // A full queue must not cost a sign-in that has passed. The next one tries again.
+    // A full hashing queue must not fail a valid sign-in. The next sign-in tries the upgrade again.
     if (!(error instanceof Unavailable)) throw error
   }
 }
@@ -90,7 +93,7 @@ async function matches(
 ): Promise<boolean> {
   const hostUser = found?.hostUser
   if (!hostUser) return passwords.verify(password, found?.user.passwordHash)
-  // An unknown name costs one hash of ours, so a user of the host's must cost at least that.
+  // An unknown name costs one hash, so a `userStore` user must take at least as long.
   const [verdict] = await Promise.all([
     callHook('userStore.verifyPassword', () => settings.userStore?.verifyPassword(hostUser, password)),
     passwords.verify(password, undefined),

@@ -4,14 +4,14 @@ import { normalizeName } from '../../core/names.js'
 
 let commonPasswords: Promise<ReadonlySet<string>> | undefined
 
-/** Loaded when a password is first chosen: a node that only issues tokens never pays for the list. */
+/** The list is loaded on first use, so that a node that only issues tokens never loads it. */
 async function isCommon(password: string): Promise<boolean> {
   commonPasswords ??= import('@zxcvbn-ts/language-common').then(
     ({ dictionary }) => new Set(dictionary['passwords-common']),
   )
   const list = await commonPasswords
   const lowerCase = password.toLowerCase()
-  // Few entries are long enough by themselves. What people do about a minimum length is pad one, or repeat it.
+  // Few common passwords meet the minimum length, so people pad or repeat them. Both forms are caught.
   const repeated = /^(.{1,20}?)\1+$/s.exec(lowerCase)?.[1]
   const padded = lowerCase.length <= 24 ? lowerCase.replace(/[^\p{L}]{1,6}$/u, '') : lowerCase
   return (
@@ -21,20 +21,19 @@ async function isCommon(password: string): Promise<boolean> {
   )
 }
 
-/** Whose password it is to be. */
 interface Owner {
   readonly username: string
   readonly email?: string | undefined
 }
 
-/** The first guess at any account is its own name, with or without a few digits after it. */
+/** An attacker's first guess is the account's own name, with or without a few digits after it. */
 function isOwnName(password: string, { username, email = '' }: Owner): boolean {
   const guess = normalizeName(password)
   const names = [username, email, email.split('@')[0] ?? ''].filter(Boolean).map(normalizeName)
   return names.some((name) => guess.startsWith(name) && /^\P{L}{0,6}$/u.test(guess.slice(name.length)))
 }
 
-/** For a new password. One that is already in use is never held to today's rules. */
+/** Checks a new password. Existing passwords are never checked against the current rules. */
 export async function passwordFaults(
   { accounts, limits }: Settings,
   password: string,

@@ -2,7 +2,7 @@ import { acceptsProvider } from '../clients/accepted-providers.js'
 import { isRestrictedTo } from '../sessions/restriction.js'
 import { met, type Requirement, refuse } from './requirement.js'
 
-/** As in IdentityServer4, `identityProviderRestrictions` is about outside providers, and not about local sign-in. */
+/** As in IdentityServer4, `identityProviderRestrictions` limits external providers, not local sign-in. */
 export const allowedProvider: Requirement = {
   check({ authentication, client }) {
     const { idp } = authentication

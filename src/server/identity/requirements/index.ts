@@ -7,7 +7,7 @@ import type { Requirement, RequirementServices, SignIn, Unmet } from './requirem
 import { restriction } from './restriction.js'
 import { secondFactor } from './second-factor.js'
 
-/** The requirements in the order that they are asked. Refusals come first, so that nobody takes a step in vain. */
+/** Requirements are checked in this order. Refusals come first, so that nobody takes a step in vain. */
 export const requirements: Readonly<Record<string, Requirement>> = {
   enabled,
   restriction,
@@ -23,7 +23,7 @@ const ordered = Object.entries(requirements)
 
 const accepted = Symbol('accepted')
 
-/** Only `checkSignIn` makes one, and a session or a user's token can be made from nothing else. */
+/** Only `checkSignIn` can create this type, and every session and every user's token requires one. */
 export interface AcceptedSignIn extends Pick<SignIn, 'user' | 'authentication'> {
   readonly outcome: 'met'
   readonly [accepted]: true
@@ -31,7 +31,7 @@ export interface AcceptedSignIn extends Pick<SignIn, 'user' | 'authentication'> 
 
 export type UnmetRequirement = Unmet & { readonly requirement: string }
 
-/** Decides whether a sign-in may be used. It is asked at every use, since a requirement may have come after it. */
+/** Decides whether a sign-in may be used. It runs on every use, because requirements can change later. */
 export async function checkSignIn(
   services: RequirementServices,
   signIn: SignIn,

@@ -1,8 +1,8 @@
 import { met, type Requirement, refuse } from './requirement.js'
 
 export const localLogin: Requirement = {
-  // As in IdentityServer4, `enableLocalLogin` does not undo a grant that the client was given by name.
-  // So it does not end the refresh tokens and access tokens which such a grant brings either.
+  // As in IdentityServer4, `enableLocalLogin` does not block a grant that the client is explicitly allowed.
+  // The refresh tokens and access tokens from such a grant keep working too.
   exempt: ['password', 'extension', 'refresh_token', 'admin_api'],
   check: ({ authentication, client }) =>
     authentication.idp === 'local' && client?.enableLocalLogin === false

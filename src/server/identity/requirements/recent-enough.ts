@@ -20,6 +20,6 @@ export function isOlderThan(
 ): boolean {
   if (seconds === undefined) return false
   const { time, provedAt = time } = authentication
-  // Nobody saw the user of a hand-off sign in, so it is never recent.
+  // The user of a hand-off did not authenticate here, so such a sign-in never counts as recent.
   return seconds === 0 || isRestricted(authentication) || now - provedAt > seconds * 1000
 }

@@ -5,23 +5,23 @@ import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import type { WayIn } from './ways-in.js'
 
-/** A sign-in, new or old, and what it is about to be used for. */
+/** A new or existing sign-in, together with the use that it is being checked for. */
 export interface SignIn {
   readonly way: WayIn
   readonly user: User
   readonly authentication: Authentication
-  /** There is none on the server's own pages. */
+  /** This is absent on the server's own pages. */
   readonly client?: Client | undefined
   readonly scopes?: readonly string[] | undefined
   readonly tenant?: string | undefined
   readonly acrValues?: readonly string[] | undefined
-  /** The oldest sign-in that this request takes, in seconds. */
+  /** The sign-in may be at most this many seconds old. */
   readonly maxAge?: number | undefined
-  /** Set if the user signed in for this very request. */
+  /** This is true if the user signed in for this request. */
   readonly isNew?: boolean | undefined
 }
 
-/** A step is a page that can put things right. Where no page can be shown, it counts as a refusal. */
+/** A step is a page where the user can meet the requirement. If no page can be shown, it is a refusal. */
 export type Unmet =
   | { readonly outcome: 'step'; readonly step: RouteName; readonly reason: string }
   | { readonly outcome: 'refuse'; readonly reason: string }
@@ -35,7 +35,7 @@ export const refuse = (reason: string): Unmet => ({ outcome: 'refuse', reason })
 export type RequirementServices = Needs<'settings' | 'registry' | 'store' | 'clock'>
 
 export interface Requirement {
-  /** It binds every way in but these. */
+  /** The requirement applies to every way in except these. */
   readonly exempt?: readonly WayIn[]
   check(signIn: SignIn, services: RequirementServices): Verdict | Promise<Verdict>
 }

@@ -1,7 +1,7 @@
 import { isRestricted, isRestrictedTo } from '../sessions/restriction.js'
 import { met, type Requirement, refuse } from './requirement.js'
 
-/** A restricted sign-in is good for the clients that it names, and so for none of the server's own pages. */
+/** A restricted sign-in works only for the clients that it names, and never on the server's own pages. */
 export const restriction: Requirement = {
   // A target app may call a service, which then exchanges that app's token to call the next.
   exempt: ['token_exchange'],

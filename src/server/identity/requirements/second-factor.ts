@@ -1,7 +1,7 @@
 import { multiFactorAcr, roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
 import { met, type Requirement, takeStep } from './requirement.js'
 
-/** One factor is too few if the user has a second, or if the client, the request or a role demands one. */
+/** A second factor is required if the user has one, or if the client, the request or a role demands it. */
 export const secondFactor: Requirement = {
   async check({ user, authentication, client, acrValues = [] }, services) {
     if (usedSecondFactor(authentication)) return met

@@ -1,7 +1,7 @@
 import { OAuthError, quoted } from '../../core/oauth-error.js'
 import type { Scopes } from './scopes.js'
 
-/** RFC 8707 §2: narrows to the named APIs, and drops each API scope that none of them lists. */
+/** Narrows to the named APIs, and drops each API scope that none of them lists (RFC 8707 §2). */
 export function forResources(scopes: Scopes, named: readonly string[] | undefined): Scopes {
   if (!named?.length) return scopes
   const resources = scopes.resources.filter(({ name }) => named.includes(name))
@@ -16,7 +16,7 @@ export function forResources(scopes: Scopes, named: readonly string[] | undefine
   }
 }
 
-/** As `forResources`, for what a request names: each must be an API of these scopes. */
+/** Works like `forResources`, but throws if a named API has none of these scopes. */
 export function requireResources(scopes: Scopes, named: readonly string[]): Scopes {
   const refused = named.find((wanted) => !scopes.resources.some(({ name }) => name === wanted))
   if (refused)

@@ -11,12 +11,11 @@ export interface Resources {
   readonly apiResources: ReadonlyMap<string, ApiResource>
 }
 
-/** Scope names, with what each stands for. */
 export interface Scopes {
   readonly names: readonly string[]
   readonly identity: readonly IdentityResource[]
   readonly api: readonly ApiScope[]
-  /** The APIs that list any of them: a token's audiences. */
+  /** The APIs that list any of these scopes. They become the token's audiences. */
   readonly resources: readonly ApiResource[]
   /** The APIs that a request named, if it named any (RFC 8707). */
   readonly limitedTo?: readonly string[] | undefined
@@ -33,7 +32,6 @@ function isAllowed(registry: Resources, client: Client, name: string): boolean {
 const definedIn = <Scope>(defined: ReadonlyMap<string, Scope>, names: readonly string[]) =>
   names.map((name) => defined.get(name)).filter((scope) => scope !== undefined)
 
-/** Those of `names` that the client may have as things stand now. */
 export function allowedScopes(registry: Resources, client: Client, names: readonly string[]): Scopes {
   const allowed = names.filter((name) => isAllowed(registry, client, name))
   return {

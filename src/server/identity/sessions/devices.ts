@@ -2,17 +2,17 @@ import type { Session } from '../../store/repositories/sessions.js'
 import type { Needs } from '../services.js'
 import { endSessionIn } from './sessions.js'
 
-/** A session, as its user would recognise it. */
+/** A session as the user's list of devices shows it. */
 export interface SignedInDevice {
   readonly id: string
   readonly browser: string | undefined
   readonly system: string | undefined
   readonly address: string | undefined
-  /** ISO 8601. */
+  /** The time is in ISO 8601 format. */
   readonly signedInAt: string
 }
 
-// Browsers claim to be each other, so the order matters: the first match is the most particular.
+// User agents name several browsers, so the most specific pattern must come first.
 const browsers = {
   Edge: /\bEdg(?:A|iOS)?\//,
   Opera: /\bOPR\//,
@@ -45,13 +45,13 @@ export const deviceOf = ({
   signedInAt: new Date(authentication.time).toISOString(),
 })
 
-/** The latest sign-in first. */
+/** Lists the user's devices, with the latest sign-in first. */
 export async function devicesOf({ store }: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
   const sessions = await store.sessions.of(userId)
   return sessions.toSorted((one, other) => other.authentication.time - one.authentication.time).map(deviceOf)
 }
 
-/** Unlike signing out, this also ends the offline grants that were made there: the device may be in other hands. */
+/** Unlike signing out, this also revokes the sessions' offline grants, because the device may be stolen. */
 export async function signOutDevices(
   services: Needs<'store' | 'registry' | 'outbox'>,
   userId: string,

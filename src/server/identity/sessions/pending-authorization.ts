@@ -4,21 +4,21 @@ import type { Entries } from '../../core/params.js'
 import type { Session } from '../../store/repositories/sessions.js'
 import type { Needs } from '../services.js'
 
-/** An authorize request, with any request object opened and any pushed request fetched. */
-export interface Pending {
+/** An authorize request in progress. Its request object or pushed request has already been resolved. */
+export interface PendingAuthorization {
   readonly entries: Entries
   readonly signed?: boolean | undefined
-  /** Set if it was pushed, so that it is granted once however often its URL is opened. */
+  /** This is set for a pushed request, so that it is granted only once however often its URL is opened. */
   readonly pushed?: { readonly id: string; readonly expiresAt: number }
-  /** The sign-in that was made for this very request, if one was. */
+  /** This identifies the sign-in that the user made for this request, if they made one. */
   readonly signIn?: string
-  /** Set if that sign-in was refused, or could not be decided. The client is told when the request resumes. */
+  /** This is set if that sign-in was refused or hit an outage. The client is told on resuming. */
   readonly failure?: { readonly reason: string; readonly isOutage?: boolean }
 }
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls'>
 
-const sealing = continuation<Pending>('pending-authorization')
+const sealing = continuation<PendingAuthorization>('pending-authorization')
 
 const parameterNames = new Set(
   `client_id redirect_uri response_type response_mode scope state nonce code_challenge code_challenge_method prompt
@@ -27,31 +27,34 @@ const parameterNames = new Set(
 
 export const isKnownParameter = (name: string): boolean => parameterNames.has(name)
 
-/** Only these are kept, so that nothing else that a client sends, its credentials least of all, is stored. */
+/** Drops unknown parameters, so that nothing else from a client, such as its credentials, is stored. */
 export const knownEntries = (entries: Entries): Entries => entries.filter(([name]) => isKnownParameter(name))
 
 export const signInOf = ({ id, authentication }: Session): string => `${id}.${authentication.time}`
 
-/** Time enough to consent. After it, the same URL out of the browser's history no longer counts as a new sign-in. */
+/** A sign-in counts as new long enough to consent, but not when the URL is later reopened from history. */
 const signInCountsFor = 5 * 60_000
 
-export const hasOwnSignIn = (pending: Pending, session: Session, now: number): boolean =>
+export const hasOwnSignIn = (pending: PendingAuthorization, session: Session, now: number): boolean =>
   pending.signIn === signInOf(session) && now - session.authentication.time < signInCountsFor
 
-export const sealPending = (services: Dependencies, pending: Pending): string =>
+export const sealPending = (services: Dependencies, pending: PendingAuthorization): string =>
   sealing.seal(services, { ...pending, entries: knownEntries(pending.entries) })
 
-export function openPending(services: Dependencies, sealed: string): Pending {
+export function openPending(services: Dependencies, sealed: string): PendingAuthorization {
   const pending = sealing.open(services, sealed)
   if (!pending) throw invalidRequest('this sign-in link is damaged or has expired')
   return pending
 }
 
-export const resumePath = (services: Dependencies, pending: Pending): string =>
+export const resumePath = (services: Dependencies, pending: PendingAuthorization): string =>
   services.urls.path('authorizeCallback', { pending: sealPending(services, pending) })
 
-/** The request that a sign-in page's return URL leads back to, if it leads to one. */
-export function pendingBehind(services: Dependencies, returnUrl: string): Pending | undefined {
+/** Returns the authorize request that a return URL resumes, if it resumes one. */
+export function pendingFromReturnUrl(
+  services: Dependencies,
+  returnUrl: string,
+): PendingAuthorization | undefined {
   const { pathname, searchParams } = new URL(returnUrl, services.urls.origin)
   const sealed = pathname === services.urls.path('authorizeCallback') ? searchParams.get('pending') : null
   return sealed === null ? undefined : openPending(services, sealed)

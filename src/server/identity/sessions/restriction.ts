@@ -4,10 +4,10 @@ import type { User } from '../../store/repositories/users.js'
 import type { RegisteredClient } from '../clients/registry.js'
 import type { Needs } from '../services.js'
 
-/** What a sign-in is limited to. The sign-in requirements enforce it. */
+/** The limits on where a sign-in may be used. The sign-in requirements enforce them. */
 export type Restriction = Pick<Authentication, 'onlyFor' | 'handedOffBy'>
 
-/** A hand-off is good for the targets of the client that made it, and for nothing else. */
+/** A hand-off works only for the targets of the client that made it. */
 export const handoffRestriction = ({ clientId, version, handoff }: RegisteredClient): Restriction => ({
   onlyFor: handoff?.targets.map((target) => target.clientId) ?? [],
   handedOffBy: { clientId, version },
@@ -19,7 +19,7 @@ export const isRestrictedTo = ({ onlyFor }: Restriction, client: { clientId: str
   client !== undefined && onlyFor?.includes(client.clientId) === true
 
 /** A hand-off ends when its user becomes an admin, or when its client is revoked or loses a target. */
-export function restrictionStands(
+export function isRestrictionValid(
   { registry }: Needs<'registry'>,
   user: User,
   { handedOffBy, onlyFor }: Restriction,

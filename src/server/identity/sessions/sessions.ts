@@ -5,24 +5,23 @@ import type { User } from '../../store/repositories/users.js'
 import { queueLogoutNotice } from '../back-channel/index.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
-import { restrictionStands } from './restriction.js'
+import { isRestrictionValid } from './restriction.js'
 
 export interface SignedIn {
   readonly session: Session
   readonly user: User
 }
 
-/** The user as they are now, unless they were deleted, disabled or revoked since they signed in. */
+/** Returns the user of a sign-in, unless they have been deleted, disabled or revoked since. */
 export async function currentUser(
   services: Needs<'store' | 'settings' | 'registry'>,
   authentication: Authentication,
 ) {
   const user = await findUserById(services, authentication.userId)
   if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
-  return restrictionStands(services, user, authentication) ? user : undefined
+  return isRestrictionValid(services, user, authentication) ? user : undefined
 }
 
-/** A sign-in that is being made here and now. */
 export const signInNow = (
   { clock }: Needs<'clock'>,
   user: User,
@@ -45,7 +44,7 @@ export async function findSignedIn(
   return user && { session, user }
 }
 
-/** Ends the session and its access tokens, and tells its apps by the back channel. */
+/** Ends the session, revokes its access tokens, and sends back-channel logout notices to its apps. */
 export async function closeSession(
   services: Needs<'store' | 'registry' | 'outbox'>,
   sessionId: string,
@@ -55,7 +54,7 @@ export async function closeSession(
   return closed?.session
 }
 
-/** Belongs in a transaction, so that no crash can end a session and lose its notices. */
+/** Call this inside a transaction, so that a crash cannot end a session and lose its logout notices. */
 export async function endSessionIn(records: Records, { registry }: Needs<'registry'>, sessionId: string) {
   const session = await records.sessions.end(sessionId)
   if (!session) return undefined

@@ -2,23 +2,23 @@ import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { Fault } from '../../core/invalid-input.js'
 
-const longestName = 254
+const maxNameLength = 254
 
-/** RFC 5322's dot-atom with RFC 6531's letters. It leaves out quoted forms, and so all that could name a second recipient. */
+/** RFC 5322's dot-atom, with RFC 6531's letters. Quoted forms are refused: they could add a recipient. */
 const emailShape = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~.-]+@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$/u
 
-export const isEmail = (text: string): boolean => text.length <= longestName && emailShape.test(text)
+export const isEmail = (text: string): boolean => text.length <= maxNameLength && emailShape.test(text)
 
 export const emailFaults = (email: string, field = 'email'): Fault[] =>
   isEmail(email) ? [] : [{ field, code: 'InvalidEmail' }]
 
-/** Every address is a username too. Otherwise there is no "@", so that nobody can take another's address as a name. */
+/** A username is either a valid email address or has no "@", so that it cannot imitate an email address. */
 export const usernameFaults = (username: string, field = 'username'): Fault[] =>
   isEmail(username) || /^[\p{L}\p{M}\p{N}._+'-]{1,254}$/u.test(username)
     ? []
     : [{ field, code: 'InvalidUserName' }]
 
-/** What was typed in the fields of `accounts.fields`, as claims. A field that was left empty gives none. */
+/** Converts the submitted `accounts.fields` to claims. An empty field gives no claim. */
 export function readProfileFields(
   fields: readonly ProfileField[],
   typed: (name: string) => string,

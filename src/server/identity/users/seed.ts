@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { Needs } from '../services.js'
 
-/** Creates each of the config's users once. From then on the database has the last word on them. */
+/** Creates each user in the config once. Later changes to the config do not affect that user. */
 export async function seedUsers({
   settings,
   store,

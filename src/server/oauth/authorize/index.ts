@@ -6,7 +6,11 @@ import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import type { Services } from '../../identity/services.js'
-import { hasOwnSignIn, type Pending, resumePath } from '../../identity/sessions/pending-authorization.js'
+import {
+  hasOwnSignIn,
+  type PendingAuthorization,
+  resumePath,
+} from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
 import {
@@ -23,7 +27,8 @@ import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
 
 export type AuthorizeStep =
-  Navigation | { readonly kind: 'consent'; readonly pending: Pending; readonly consent: ConsentRequest }
+  | Navigation
+  | { readonly kind: 'consent'; readonly pending: PendingAuthorization; readonly consent: ConsentRequest }
 
 /** Starts a request (RFC 6749 §3.1). Like `resume`, it throws only errors that cannot be redirected. */
 export async function authorize(
@@ -33,7 +38,7 @@ export async function authorize(
 ): Promise<AuthorizeStep> {
   const client = namedClient(services, params)
   browser.note({ clientId: client.clientId })
-  let pending: Pending
+  let pending: PendingAuthorization
   try {
     pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
   } catch (error) {
@@ -45,7 +50,7 @@ export async function authorize(
 
 /** Continues a request. It is validated again each time, because the config may have changed. */
 export async function resume(
-  pending: Pending,
+  pending: PendingAuthorization,
   browser: BrowserRequest,
   services: Services,
   decision?: ConsentDecision,
@@ -116,7 +121,7 @@ async function checkSession(
   services: Services,
   { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject }: AuthorizeRequest,
   { session, user }: SignedIn,
-  pending: Pending,
+  pending: PendingAuthorization,
 ): Promise<AcceptedSignIn | Step> {
   const { authentication } = session
   const isNew = hasOwnSignIn(pending, session, services.clock())
@@ -147,7 +152,7 @@ async function checkSession(
 function toStep(
   services: Services,
   { prompt }: AuthorizeRequest,
-  pending: Pending,
+  pending: PendingAuthorization,
   { mayHideSession }: BrowserRequest,
   { step, reason }: Step,
 ): Navigation {

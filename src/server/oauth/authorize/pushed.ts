@@ -5,7 +5,7 @@ import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import { type Entries, Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs, Services } from '../../identity/services.js'
-import { knownEntries, type Pending } from '../../identity/sessions/pending-authorization.js'
+import { knownEntries, type PendingAuthorization } from '../../identity/sessions/pending-authorization.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { invalidProof, provenKey } from '../proofs/binding.js'
 import { readCallback } from './callback.js'
@@ -55,7 +55,7 @@ export async function spendPushed(
   { store, clock }: Needs<'store' | 'clock'>,
   client: Client,
   params: Params,
-): Promise<Pending> {
+): Promise<PendingAuthorization> {
   const uri = params.required('request_uri')
   if (params.has('request')) throw invalidRequest('request and request_uri cannot both be given')
   // Fetching any other URI would allow server-side request forgery.
@@ -70,7 +70,7 @@ export async function spendPushed(
 export async function requireFirstGrant(
   { store, clock }: Needs<'store' | 'clock'>,
   { clientId }: Client,
-  { pushed }: Pending,
+  { pushed }: PendingAuthorization,
 ): Promise<void> {
   if (!pushed) return
   const isFirst =

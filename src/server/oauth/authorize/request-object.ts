@@ -5,7 +5,7 @@ import type { Needs } from '../../identity/services.js'
 import {
   isKnownParameter,
   knownEntries,
-  type Pending,
+  type PendingAuthorization,
 } from '../../identity/sessions/pending-authorization.js'
 import { partyOf } from '../client-authentication/party.js'
 import { verifySignedBy } from '../client-authentication/signed-jwt.js'
@@ -21,7 +21,7 @@ export async function openRequestObject(
   services: Needs<'settings' | 'clock'>,
   client: Client,
   params: Params,
-): Promise<Pending> {
+): Promise<PendingAuthorization> {
   const jwt = params.optional('request')
   if (jwt === undefined) return { entries: params.entries() }
   params.requireNoRepeats()

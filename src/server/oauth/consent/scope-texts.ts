@@ -10,7 +10,6 @@ export interface ScopeText {
   readonly emphasize: boolean
 }
 
-/** Returns the label and description that pages show for each scope. */
 export function scopeTexts({ names, identity, api }: Scopes, { protocol }: Texts): ScopeText[] {
   const builtIn = new Map(Object.entries(protocol.scopes))
   const offline = {

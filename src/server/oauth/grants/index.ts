@@ -5,7 +5,6 @@ import type { Needs } from '../../identity/services.js'
 import { extensionGrant } from './extension.js'
 import { type Grant, requireGrantType, type TokenRequest } from './kit/grant.js'
 
-/** Each file in `types` exports these. */
 interface GrantModule {
   readonly grant: Grant
   /** Replaces the usual check that the client lists the grant in `allowedGrantTypes`. */

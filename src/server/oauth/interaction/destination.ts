@@ -4,7 +4,10 @@ import { queryOf } from '../../http/form.js'
 import type { RequestContext } from '../../http/page-route.js'
 import type { Services } from '../../http/services.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
-import { type Pending, pendingBehind } from '../../identity/sessions/pending-authorization.js'
+import {
+  type PendingAuthorization,
+  pendingFromReturnUrl,
+} from '../../identity/sessions/pending-authorization.js'
 import { namedClient } from '../authorize/callback.js'
 
 /** The place that a user goes to after signing in. Each page passes it on as `returnUrl`. */
@@ -12,14 +15,14 @@ export interface Destination {
   /** This URL is always on this server. */
   readonly returnUrl: string
   /** These three are set if `returnUrl` resumes an authorize request. */
-  readonly pending: Pending | undefined
+  readonly pending: PendingAuthorization | undefined
   readonly client: RegisteredClient | undefined
   readonly request: Params | undefined
 }
 
 export function destinationAt(services: Services, given: string | undefined): Destination {
   const returnUrl = isLocalUrl(given) ? given : services.urls.path('account')
-  const pending = pendingBehind(services, returnUrl)
+  const pending = pendingFromReturnUrl(services, returnUrl)
   const request = pending && new Params(pending.entries, services.settings.limits)
   return { returnUrl, pending, request, client: request && namedClient(services, request) }
 }

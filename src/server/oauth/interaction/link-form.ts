@@ -51,7 +51,7 @@ const maxReturnUrlLength = 8192
 export const browserOf = (context: RequestContext): string => hashOf(context.browserToken(), 'browser')
 
 export const requesterOf = (context: RequestContext, returnUrl?: string): Requester & LinkOrigin => ({
-  address: context.address,
+  ipAddress: context.address,
   language: context.texts.language,
   browser: browserOf(context),
   returnUrl: returnUrl && returnUrl.length <= maxReturnUrlLength ? returnUrl : undefined,

@@ -10,7 +10,6 @@ import { inSeconds } from '../../platform/keys/jwt-times.js'
 import type { Confirmation, StoredGrant } from '../../store/repositories/grants.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 
-/** The input for issuing a set of tokens. */
 export interface Issuance {
   readonly client: RegisteredClient
   readonly grant: StoredGrant

@@ -26,7 +26,6 @@ export interface AccessTokenClaims extends JWTPayload {
   readonly uver?: number
 }
 
-/** Reconstructs a sign-in from the claims of a user's token. */
 export function authenticationIn(claims: AccessTokenClaims, userId: string): Authentication {
   const { uver = 0, auth_time = 0, idp = 'local', amr = [], acr } = claims
   return { userId, userVersion: uver, time: auth_time * 1000, idp, amr: [amr].flat(), acr }

@@ -3,13 +3,13 @@ import type { RequestContext } from '../../../http/page-route.js'
 import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import {
-  keyForApps,
+  keyUriAndQrCode,
   newAuthenticatorKey,
   saveAuthenticator,
-  stepOf,
+  timeStepOf,
 } from '../../../identity/factors/authenticator.js'
 import { addFactor } from '../../../identity/factors/changes.js'
-import { tidyCode } from '../../../identity/factors/check-code.js'
+import { normalizeCode } from '../../../identity/factors/check-code.js'
 import { serverName } from '../../../identity/factors/passkey-options.js'
 import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { authenticatorPage } from './authenticator-page.js'
@@ -30,11 +30,11 @@ export const authenticatorRoute = (services: Services): Route =>
     const startAgain = async () =>
       offerKey(context, services, step, await newAuthenticatorKey(), 'keyExpired')
     if (offer?.userId !== userId) return startAgain()
-    const usedStep = await stepOf(offer.key, tidyCode(context.typed('code')), clock())
+    const usedStep = await timeStepOf(offer.key, normalizeCode(context.typed('code')), clock())
     if (usedStep === undefined) return offerKey(context, services, step, offer.key, 'wrongCode')
 
-    const changer = { user: step.user, language: context.texts.language }
-    const added = await addFactor(context.services, changer, async (records) => {
+    const actingUser = { user: step.user, language: context.texts.language }
+    const added = await addFactor(context.services, actingUser, async (records) => {
       // Sending the form again must not make the codes that were used since then good again.
       if (!(await records.usedIds.spend('challenge', offer.key, clock() + offerLifetime))) return false
       await saveAuthenticator(services, records, userId, offer.key, usedStep)
@@ -57,7 +57,7 @@ async function offerKey(
     action,
     hidden: { ...hidden, offer: offers.seal(services, { userId, key }) },
     key,
-    ...(await keyForApps(key, serverName(services), username)),
+    ...(await keyUriAndQrCode(key, serverName(services), username)),
     problem,
     backUrl: backFromEnrolment(services, step),
   })

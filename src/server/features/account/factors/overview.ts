@@ -4,7 +4,7 @@ import { type RequestContext, userPageRoute } from '../../../http/page-route.js'
 import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { type RemovalProblem, removeFactor, replaceRecoveryCodes } from '../../../identity/factors/changes.js'
-import { passkeysWork } from '../../../identity/factors/passkey-options.js'
+import { passkeysAvailable } from '../../../identity/factors/passkey-options.js'
 import type { User } from '../../../store/repositories/users.js'
 import { authenticatorRoute } from './authenticator.js'
 import { factorsPage, recoveryCodesPage } from './overview-page.js'
@@ -27,17 +27,17 @@ async function change(context: RequestContext, services: Services, user: User): 
   const { store } = services
   const links = accountLinks(services, context)
   const asked = context.typed('change')
-  const changer = { user, language: context.texts.language }
+  const actingUser = { user, language: context.texts.language }
 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
-    const codes = await replaceRecoveryCodes(services, changer)
+    const codes = await replaceRecoveryCodes(services, actingUser)
     context.note({ event: 'recovery codes renewed', sub: user.id })
     return context.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // An id can be longer than other parameters may be.
     const passkeyId = asked === 'removePasskey' ? context.typed('passkey').replaceAll('\0', '') : undefined
-    const problem = await removeFactor(services, changer, passkeyId)
+    const problem = await removeFactor(services, actingUser, passkeyId)
     if (problem) return list(context, services, user, problem)
     context.note({ event: 'factor removed', sub: user.id })
   }
@@ -65,7 +65,7 @@ async function list(
     })),
     recoveryCodesLeft: await recoveryCodes.count(user.id),
     authenticatorUrl: urls.path('authenticator', { returnUrl }),
-    passkeyUrl: passkeysWork(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
+    passkeyUrl: passkeysAvailable(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
     problem,
   })
   return context.show(page, problem && 400)

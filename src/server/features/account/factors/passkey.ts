@@ -3,7 +3,7 @@ import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { addFactor } from '../../../identity/factors/changes.js'
 import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
-import { creationOptions, passkeysWork } from '../../../identity/factors/passkey-options.js'
+import { creationOptions, passkeysAvailable } from '../../../identity/factors/passkey-options.js'
 import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { backFromEnrolment, enrolmentRoute, finishEnrolment } from './enrolment.js'
 import { type AddPasskeyProblem, addPasskeyPage, longestPasskeyName } from './passkey-page.js'
@@ -11,7 +11,7 @@ import { type AddPasskeyProblem, addPasskeyPage, longestPasskeyName } from './pa
 const mostPasskeys = 20
 
 export const addPasskeyRoutes = (services: Services): Route[] =>
-  passkeysWork(services)
+  passkeysAvailable(services)
     ? [enrolmentRoute(services, 'addPasskey', (context, step) => addPasskey(context, context.services, step))]
     : []
 
@@ -48,8 +48,8 @@ async function addPasskey(
     return form('passkeyNotAdded')
   }
   const passkey = { ...check.passkey, userId: user.id, name: name || context.texts.factors.passkey }
-  const changer = { user, language: context.texts.language }
-  const added = await addFactor(services, changer, ({ factors }) => factors.passkeys.add(passkey))
+  const actingUser = { user, language: context.texts.language }
+  const added = await addFactor(services, actingUser, ({ factors }) => factors.passkeys.add(passkey))
   return added
     ? finishEnrolment(context, services, step, { ...added, method: check.method })
     : form('passkeyNotAdded')

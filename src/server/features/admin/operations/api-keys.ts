@@ -1,5 +1,5 @@
 import { type Fault, InvalidInput, requireNoFaults } from '../../../core/invalid-input.js'
-import { type ApiKeyState, ownerMayHave, standingOf } from '../../../identity/api-keys/standing.js'
+import { type ApiKeyState, apiKeyStateOf, ownerAllowsScope } from '../../../identity/api-keys/state.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
@@ -61,7 +61,8 @@ export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): 
 
 export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   const keys: ApiKey[] = []
-  for (const stored of await services.store.apiKeys.list()) keys.push(await asItStands(services, stored))
+  for (const stored of await services.store.apiKeys.list())
+    keys.push(await resolveStoredUser(services, stored))
   return keys
 }
 
@@ -74,14 +75,14 @@ export async function searchApiKeys(
     keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
     textsOf: ({ id, name, owner, scopes }) => [id, name, owner?.id, ...scopes],
   })
-  return { items: await Promise.all(items.map((stored) => asItStands(services, stored))), nextCursor }
+  return { items: await Promise.all(items.map((stored) => resolveStoredUser(services, stored))), nextCursor }
 }
 
 export const findApiKey = async (services: Dependencies, id: string): Promise<ApiKey> =>
-  asItStands(services, await existing(services, id))
+  resolveStoredUser(services, await existing(services, id))
 
-const asItStands = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
-  describe(stored, (await standingOf(services, stored)).state)
+const resolveStoredUser = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
+  describe(stored, (await apiKeyStateOf(services, stored)).state)
 
 /** Issues a key on the same terms. The old one ends after the overlap, or when it would have anyway. */
 export async function rotateApiKey(
@@ -91,7 +92,7 @@ export async function rotateApiKey(
 ): Promise<NewApiKey> {
   const old = await existing(services, id)
   const notActive = () => new AdminRefusal('stale', `The API key ${id} has ended, or was rotated already.`)
-  if ((await standingOf(services, old)).state !== 'active') throw notActive()
+  if ((await apiKeyStateOf(services, old)).state !== 'active') throw notActive()
   const { overlap = defaultOverlap, lifetime = Math.round((old.expiresAt - old.createdAt) / 1000) } = rotation
   requireNoFaults([...durationFaults('overlap', overlap, 0), ...durationFaults('expires', lifetime, 1)])
 
@@ -147,7 +148,7 @@ function scopeFaults(
   return scopes.flatMap((scope): Fault[] => {
     const isOfAnApi = registry().apiScopes.has(scope) && apis.some((api) => api.scopes.includes(scope))
     if (!isOfAnApi) return [{ field: scope, code: 'UnknownScope' }]
-    return ownerMayHave(registry(), owner, scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
+    return ownerAllowsScope(registry(), owner, scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
   })
 }
 

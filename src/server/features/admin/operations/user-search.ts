@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Needs } from '../../../identity/services.js'
-import { asItStands, findUser } from '../../../identity/users/directory.js'
+import { findUser, resolveStoredUser } from '../../../identity/users/directory.js'
 import type { User } from '../../../store/repositories/users.js'
 import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
 
@@ -71,7 +71,7 @@ async function searchBy(services: Dependencies, query: UserQuery, { inAddresses 
 /** Returns the users in the order of `ids`, and skips unknown ids. */
 export async function usersWithIds(services: Dependencies, ids: readonly string[]): Promise<UserSummary[]> {
   const stored = await services.store.users.withIds(ids)
-  const users = await Promise.all(stored.map((user) => asItStands(services, user)))
+  const users = await Promise.all(stored.map((user) => resolveStoredUser(services, user)))
   return users.sort((one, other) => ids.indexOf(one.id) - ids.indexOf(other.id)).map(summaryOf)
 }
 

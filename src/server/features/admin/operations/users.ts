@@ -8,7 +8,7 @@ import { changeUser, claimFaults, roleFaults } from '../../../identity/lifecycle
 import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
 import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js'
 import type { Needs } from '../../../identity/services.js'
-import { asItStands, isHostsName } from '../../../identity/users/directory.js'
+import { isHostsName, resolveStoredUser } from '../../../identity/users/directory.js'
 import { emailFaults, usernameFaults } from '../../../identity/users/name-rules.js'
 import type { User, UserChange } from '../../../store/repositories/users.js'
 import { AdminRefusal } from './refusal.js'
@@ -46,7 +46,7 @@ export async function existingUser({ store }: Needs<'store'>, id: string): Promi
 
 export async function readUser(services: AccountServices, id: string): Promise<EditableUser> {
   const stored = await existingUser(services, id)
-  const account = await accountOf(services, await asItStands(services, stored))
+  const account = await accountOf(services, await resolveStoredUser(services, stored))
   return { ...account, roles: stored.roles, claims: stored.claims, revision: userRevision(stored) }
 }
 
@@ -54,7 +54,7 @@ export async function readUser(services: AccountServices, id: string): Promise<E
 export async function editUser(services: AccountServices, target: UserTarget, edit: UserEdit) {
   const seen = await existingUser(services, target.id)
   requireRevision('This user', target.revision, userRevision(seen))
-  const change = changeFrom(await asItStands(services, seen), edit)
+  const change = changeFrom(await resolveStoredUser(services, seen), edit)
   requireNoFaults(await editFaults(services, seen, change))
 
   await whileUnchanged(services, target, async (inside, before) => {

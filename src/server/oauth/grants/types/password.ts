@@ -17,7 +17,7 @@ export const grant: Grant = async (request, services) => {
   const check = await checkPassword(services, {
     username: params.required('username'),
     password: params.required('password'),
-    address,
+    ipAddress: address,
   })
   if (check.outcome === 'throttled') {
     note({ event: 'sign-in throttled' })

@@ -8,7 +8,7 @@ import { findUserById } from '../users/directory.js'
 export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orphaned'
 
 /** How a key stands now, with its owner if that is a user and the key works. */
-export async function standingOf(
+export async function apiKeyStateOf(
   services: Needs<'store' | 'settings' | 'registry' | 'clock'>,
   { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,
 ): Promise<{ readonly state: ApiKeyState; readonly user?: User }> {
@@ -27,5 +27,8 @@ export async function standingOf(
 }
 
 /** A client's key can do no more than the client. */
-export const ownerMayHave = ({ clients }: Registry, owner: KeyOwner | undefined, scope: string): boolean =>
-  owner?.kind !== 'client' || clients.get(owner.id)?.allowedScopes.includes(scope) === true
+export const ownerAllowsScope = (
+  { clients }: Registry,
+  owner: KeyOwner | undefined,
+  scope: string,
+): boolean => owner?.kind !== 'client' || clients.get(owner.id)?.allowedScopes.includes(scope) === true
