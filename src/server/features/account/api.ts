@@ -36,7 +36,7 @@ async function callerOf({ principal: { subject } }: ApiRequest, services: Servic
 
 const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
 
-/** What the account pages show. Any other claim is released by its own scope, at userinfo. */
+/** Returns what the account pages show. Other claims need their own scope, and come from userinfo. */
 async function me(call: ApiRequest, services: Services): Promise<object> {
   const user = await callerOf(call, services)
   const { roles } = services.registry()

@@ -5,18 +5,18 @@ import { type SettingForm, view } from '../../ui/view.js'
 interface ChangeEmail extends LinkForm, SettingForm {
   readonly currentEmail: string | undefined
   readonly isConfirmed: boolean
-  /** The new one, as it was typed. */
+  /** The new email address, as it was typed. */
   readonly email: string
 }
 
 export const changeEmailPage = view('changeEmail', (form: ChangeEmail, { texts }) => {
   const t = texts.registration.changeEmail
-  const standing = form.isConfirmed ? t.current : t.unconfirmed
+  const lead = form.isConfirmed ? t.current : t.unconfirmed
   return {
     title: t.title,
     content: (
       <>
-        <p class="lead">{form.currentEmail ? filled(standing, { email: form.currentEmail }) : t.none}</p>
+        <p class="lead">{form.currentEmail ? filled(lead, { email: form.currentEmail }) : t.none}</p>
         <Throttled form={form} texts={texts} />
         <Form {...form}>
           <Field

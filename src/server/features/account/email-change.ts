@@ -22,7 +22,7 @@ const linkLifetime = 86_400
 
 const isSameName = (one: string, other: string) => normalizeName(one) === normalizeName(other)
 
-/** Changes nothing yet. Asking for the address that the user already has is how they confirm it. */
+/** Only mails a link. A user confirms their current email address by requesting a change to it. */
 export async function requestEmailChange(
   services: MailServices,
   user: User,
@@ -43,15 +43,15 @@ export async function requestEmailChange(
 }
 
 /**
- * The address that the link would give this user. It is void for anyone else, or a stranger could ask for
- * another's address and have its owner confirm it with a careless click.
+ * Returns the new email address in a link. The link works only for the user who requested it. Otherwise an
+ * attacker could request someone else's email address, and its owner could confirm it with a careless click.
  */
 export async function findEmailChange({ links }: Records, user: User, token: string) {
   const link = await links.peek<Terms>('email-change', token)
   return link?.userId === user.id ? link.terms.email : undefined
 }
 
-/** False if the link no longer works. */
+/** Returns false if the link no longer works. */
 export async function confirmEmailChange(
   services: MailServices,
   user: User,
@@ -70,7 +70,7 @@ export async function confirmEmailChange(
       emailConfirmed: true,
       username: former && isSameName(username, former) ? email : username,
     }))
-    // Whoever reads the old inbox keeps no way in.
+    // Links that were sent to the old email address must stop working.
     await links.dropAllOf(user.id)
     if (former && !isSameName(former, email))
       await queueTemplatedMail(services, records, { kind: 'addressChanged', to: former, language })

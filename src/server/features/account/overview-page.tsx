@@ -7,7 +7,7 @@ export type Setting = keyof Texts['account']['links']
 interface App {
   readonly clientId: string
   readonly name: string
-  /** What it may do, as a person reads it. */
+  /** The labels of the scopes that the app has. */
   readonly access: readonly string[]
 }
 
@@ -18,7 +18,6 @@ interface Overview extends FormTarget {
   readonly roles: readonly string[]
   readonly done: keyof Texts['account']['done'] | undefined
   readonly settings: readonly { readonly name: Setting; readonly url: string }[]
-  /** For an admin. */
   readonly consoleUrl: string | undefined
   readonly apps: readonly App[]
   readonly signOutAction: string

@@ -12,7 +12,7 @@ import { readProfileFields } from '../../identity/users/name-rules.js'
 import { mailNotice } from '../../identity/users/notices.js'
 import type { User } from '../../store/repositories/users.js'
 
-// What users change about themselves, on the account pages or through the account API.
+// Users change their own accounts through these functions, from the account pages or the account API.
 
 export interface PasswordChange {
   readonly currentPassword: string
@@ -24,7 +24,7 @@ export interface PasswordChange {
 
 type Dependencies = AccountServices & Needs<'signInThrottle' | 'vault'>
 
-/** The current password is checked as a sign-in is, so a stolen session or token gets no free guesses at it. */
+/** The current password is throttled like a sign-in, so a stolen session or token gets no free guesses. */
 export async function changePassword(
   services: Dependencies,
   user: User,
@@ -39,7 +39,7 @@ export async function changePassword(
   return setOwnPassword(services, user, change)
 }
 
-/** Asks for no current password, so by itself it is only for a user who has none. */
+/** This does not check the current password, so call it directly only for a user who has none. */
 export function setOwnPassword(services: Dependencies, user: User, change: PasswordChange): Promise<User> {
   const { newPassword, spared, language } = change
   return setPassword(services, user, newPassword, {
@@ -67,11 +67,10 @@ async function currentPasswordFaults(
     : [{ field, code: 'PasswordMismatch' }]
 }
 
-/** A field named `username` is chosen once, at registration, and is no claim. */
+/** The `username` field is left out, because it is chosen once at registration and is not a claim. */
 export const profileFields = ({ settings }: Needs<'settings'>): ProfileField[] =>
   settings.accounts.fields.filter(({ name }) => name !== 'username')
 
-/** The text that each profile field shows. */
 export function profileOf({ claims }: User, fields: readonly ProfileField[]): Record<string, string> {
   const textOf = (name: string) => {
     const [value] = Object.hasOwn(claims, name) ? [claims[name]].flat() : []
@@ -80,7 +79,7 @@ export function profileOf({ claims }: User, fields: readonly ProfileField[]): Re
   return Object.fromEntries(fields.map(({ name }) => [name, textOf(name)]))
 }
 
-/** Writes only the fields that were edited, so a claim that is more than text is not flattened by a save. */
+/** Writes only the edited fields, so that saving does not turn a structured claim into text. */
 export async function saveProfile(
   services: Needs<'store' | 'settings'>,
   { id, isHosted }: User,
@@ -99,7 +98,7 @@ export async function saveProfile(
 }
 
 function withEdits(stored: Claims, typed: Claims, edited: readonly string[]): Claims {
-  // Whoever verified the old phone number did not verify the new one.
+  // An edited value, such as a phone number, loses its `_verified` flag.
   const outdated = edited.flatMap((name) => [name, `${name}_verified`])
   return {
     ...claimsWhere(stored, (type) => !outdated.includes(type)),

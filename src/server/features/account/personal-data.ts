@@ -5,13 +5,13 @@ import type { Needs } from '../../identity/services.js'
 import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
 
-/** All that the server keeps about a user, but for secrets and their hashes. */
+/** Returns everything that the server stores about a user, except secrets and their hashes. */
 export async function personalDataOf(services: Needs<'store' | 'registry'>, user: User): Promise<object> {
   const sessions = await services.store.sessions.of(user.id)
   const apps = await appsWithAccess(services, user.id)
   return {
     ...(await accountOf(services, user)),
-    // As it is stored, with what no longer counts.
+    // The stored row is read, so that data from providers that are no longer configured is included.
     fromProviders: (await services.store.users.findById(user.id))?.fromProviders,
     factors: await exportedFactors(services, user.id),
     logins: await exportedLogins(services, user.id),

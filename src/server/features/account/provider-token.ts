@@ -17,7 +17,7 @@ export const providerTokenRoute = (services: Services, provider: Provider): Rout
 
 const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
 
-/** Only the access token: the refresh token never leaves the server. */
+/** Returns only the access token. The refresh token never leaves the server. */
 async function handOver({ principal, note }: ApiRequest, services: Services, provider: Provider) {
   const { subject, clientId = '' } = principal
   if (!services.registry().clients.get(clientId)?.allowedProviderTokens.includes(provider.name)) {

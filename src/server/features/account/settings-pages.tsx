@@ -36,7 +36,7 @@ export const profilePage = view('profile', (form: Profile, { texts }) => ({
 
 interface PasswordForm extends SettingForm {
   readonly username: string
-  /** False for a user who has only ever signed in some other way. */
+  /** This is false for a user who has only signed in some other way. */
   readonly hasPassword: boolean
   readonly requiredLength: number
   readonly faults: readonly Fault[]
@@ -87,7 +87,7 @@ function deviceName({ browser, system }: SignedInDevice, { account: { devices } 
   return browser && system ? devices.name(browser, system) : (browser ?? system ?? devices.unknown)
 }
 
-/** In UTC, since a page without scripts cannot know the reader's zone. */
+/** Times are shown in UTC, because a page without scripts cannot know the reader's time zone. */
 const shownTime = (time: string, { language }: Texts) =>
   `${new Date(time).toLocaleString(language, { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' })} UTC`
 
@@ -144,23 +144,23 @@ export const personalDataPage = view('personalData', (form: SettingForm, { texts
 
 interface Deletion extends SettingForm {
   readonly username: string
-  /** What was typed instead of the username, if anything was. */
+  /** This holds the confirmation text if it did not match the username. */
   readonly mistyped: string | undefined
-  /** Why the account must stay. */
+  /** These say why the account cannot be deleted. */
   readonly faults: readonly Fault[]
   readonly personalDataUrl: string
 }
 
 export const deleteAccountPage = view('deleteAccount', (form: Deletion, { texts }) => {
   const { username, mistyped, faults, personalDataUrl, backUrl } = form
-  const objection = errorOf(faults, 'user', texts)
+  const error = errorOf(faults, 'user', texts)
   const t = texts.account.deletion
   return {
     title: texts.account.links.deleteAccount,
     content: (
       <>
         <p class="lead">{filled(t.lead, { user: username })}</p>
-        {objection && <Notice>{objection}</Notice>}
+        {error && <Notice>{error}</Notice>}
         <Form {...form}>
           <Field
             name="confirmation"

@@ -23,7 +23,7 @@ import {
   profilePage,
 } from './settings-pages.js'
 
-/** In the order of the overview's menu. What the host's own table holds is changed there, not here. */
+/** Lists the settings in menu order. Data that comes from `userStore` cannot be changed here. */
 export function offeredSettings(services: Services, { isHosted }: User): Setting[] {
   const offers: Record<Setting, boolean> = {
     profile: !isHosted && profileFields(services).length > 0,

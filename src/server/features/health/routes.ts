@@ -6,11 +6,11 @@ import { scrape } from '../../http/scrape.js'
 import type { Services } from '../../http/services.js'
 import type { Metrics } from '../../platform/telemetry/metrics.js'
 
-const open = { methods: ['GET', 'HEAD'], policy: anyone, fail: asProblem } as const
+const publicRoute = { methods: ['GET', 'HEAD'], policy: anyone, fail: asProblem } as const
 
-/** It asks for a token of its own, which the config demands wherever metrics share the public port. */
+/** Metrics have their own token. The config requires it whenever they are served on the public port. */
 const metricsRoute = (metrics: Metrics, token: string | undefined): Route => ({
-  ...open,
+  ...publicRoute,
   name: 'metrics',
   outlivesDatabase: true,
   handle: (request) => scrape(metrics, token, request),
@@ -18,9 +18,9 @@ const metricsRoute = (metrics: Metrics, token: string | undefined): Route => ({
 
 export const healthRoutes = ({ changes, settings, metrics }: Services): Route[] => [
   ...(metrics && !settings.metrics?.listen ? [metricsRoute(metrics, settings.metrics?.token)] : []),
-  { ...open, name: 'live', outlivesDatabase: true, handle: () => json(200, { status: 'live' }) },
+  { ...publicRoute, name: 'live', outlivesDatabase: true, handle: () => json(200, { status: 'live' }) },
   {
-    ...open,
+    ...publicRoute,
     name: 'ready',
     handle() {
       if (!changes.isConnected()) throw new Unavailable('the database cannot be read')

@@ -3,7 +3,7 @@ import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.
 import { view } from '../../ui/view.js'
 
 interface ForgotPassword extends LinkForm {
-  /** A username or an address, as it was typed. */
+  /** A username or an email address, as it was typed. */
   readonly email: string
   readonly loginUrl: string
 }

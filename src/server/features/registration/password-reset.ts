@@ -23,19 +23,19 @@ export interface Reset extends Terms {
 
 const linkLifetime = 3600
 
-/** An account without a password whose address nobody vouched for may be a stranger's, made through a provider. */
-function resetAddressOf(user: User | undefined): string | undefined {
+/** An account with no password and an unconfirmed email may be a stranger's, made through a provider. */
+function resetEmailOf(user: User | undefined): string | undefined {
   if (!user || user.disabled || user.isHosted) return undefined
   return user.emailConfirmed || user.passwordHash ? user.email : undefined
 }
 
-/** An unknown name costs the same commits as a known one, and the mail server is never waited for. */
+/** Timing reveals no account: an unknown name costs the same commits, and the mail is only queued. */
 export async function requestReset(services: MailServices, name: string, requester: Requester & LinkOrigin) {
   const { language, returnUrl, browser } = requester
   await throttleMailRequest(services, requester)
   const user = await services.store.users.findByName(name)
-  // The account's own spelling, never what was typed, which may only look like it.
-  const email = resetAddressOf(user)
+  // The mail goes to the stored email address, because the typed one may be a look-alike.
+  const email = resetEmailOf(user)
 
   await withinRecipientLimit(services, 'password-reset', email ?? name, async (records) => {
     if (!user || !email) return
@@ -52,19 +52,19 @@ export async function requestReset(services: MailServices, name: string, request
 export async function findReset({ store }: MailServices, token: string): Promise<Reset | undefined> {
   const link = await store.links.peek<Terms>('password-reset', token)
   const user = link?.userId ? await store.users.findById(link.userId) : undefined
-  return link && user && resetAddressOf(user) === link.terms.email ? { ...link.terms, user } : undefined
+  return link && user && resetEmailOf(user) === link.terms.email ? { ...link.terms, user } : undefined
 }
 
 /**
- * Signs nobody in, so any second factor is still asked for. Nor does it confirm the address: whoever opened the
- * account under it may have left a passkey behind. False if the link no longer works.
+ * Returns false if the link no longer works. It signs nobody in, so a second factor is still required. The
+ * email address stays unconfirmed, because whoever created the account may have left a passkey behind.
  */
 export async function resetPassword(
   services: MailServices,
   { user, email }: Reset,
   { token, password, language }: Readonly<Record<'token' | 'password' | 'language', string>>,
 ): Promise<boolean> {
-  // Before the link is spent, so that neither a weak password nor a busy server costs it.
+  // The link is spent after these steps, so that it survives a weak password or a busy server.
   requireNoFaults(await passwordFaults(services.settings, password, user))
   const passwordHash = await services.passwords.hash(password)
   if (!(await services.store.links.spend('password-reset', token))) return false
@@ -72,7 +72,7 @@ export async function resetPassword(
   await revokeAccess(services, user.id, {
     change: { passwordHash },
     async finish(records, { emailConfirmed }) {
-      // Anyone may have registered this address, and linked a login to wait for its owner.
+      // An attacker may have registered this email address and linked a login before its owner came.
       for (const { provider } of emailConfirmed ? [] : await linkedLogins(records, user.id))
         await removeLogin(records, user.id, provider)
       await records.lockouts.lift(user.id)

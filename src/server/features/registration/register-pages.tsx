@@ -15,10 +15,10 @@ import { view } from '../../ui/view.js'
 
 interface Register extends LinkForm {
   readonly appName: string | undefined
-  /** The address of the invitation, which cannot be changed. */
+  /** The email address that was invited. The user cannot change it. */
   readonly invitedAs: string | undefined
   readonly fields: readonly ProfileField[]
-  /** What was typed in `email` and in each of `fields`. */
+  /** The values that were typed in `email` and in each of `fields`. */
   readonly values: Readonly<Record<string, string>>
   readonly shortestPassword: number
   readonly loginUrl: string
@@ -80,7 +80,7 @@ export const registrationClosedPage = view('registrationClosed', (closed: Closed
 interface ConfirmEmail extends LinkForm {
   readonly email: string
   readonly username: string
-  /** True in any browser but the one that registered. */
+  /** This is true in any browser except the one that registered. */
   readonly needsPassword: boolean
   readonly registerUrl: string
 }
@@ -88,8 +88,8 @@ interface ConfirmEmail extends LinkForm {
 export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { texts }) => {
   const { email, username, needsPassword, faults } = form
   const t = texts.registration.confirm
-  // Someone else may have taken the name or the address since.
-  const clash = faults.find(({ field }) => field !== 'password')
+  // Someone else may have taken the username or the email address since the link was sent.
+  const conflict = faults.find(({ field }) => field !== 'password')
   return {
     title: t.title,
     formLeavesSite: true,
@@ -98,7 +98,7 @@ export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { text
         <p class="lead">
           {filled(t.lead, { email })} {needsPassword && t.whyPassword}
         </p>
-        {clash && <Notice>{describeFault(clash, texts.faults)}</Notice>}
+        {conflict && <Notice>{describeFault(conflict, texts.faults)}</Notice>}
         <Form {...form}>
           {needsPassword && (
             <>
@@ -115,7 +115,7 @@ export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { text
           )}
           <button type="submit">{t.submit}</button>
         </Form>
-        {(needsPassword || clash) && <NextLink url={form.registerUrl} label={t.startAgain} />}
+        {(needsPassword || conflict) && <NextLink url={form.registerUrl} label={t.startAgain} />}
       </>
     ),
   }

@@ -38,15 +38,15 @@ function register(context: RequestContext, services: Services): HttpResponse | P
   const { registration } = services.settings.accounts
   const destination = destinationOf(context, services)
   if (registration !== 'closed' && context.params.has('token'))
-    return byInvitation(context, services, destination)
-  if (registration === 'open') return openly(context, services, destination)
+    return registerByInvitation(context, services, destination)
+  if (registration === 'open') return registerOpenly(context, services, destination)
   return context.show(
     registrationClosedPage({ registration, loginUrl: loginUrlFor(services, destination) }),
     403,
   )
 }
 
-function openly(
+function registerOpenly(
   context: RequestContext,
   services: Services,
   destination: Destination,
@@ -60,7 +60,7 @@ function openly(
       registerPage({ ...form, ...formData(context, services, destination), invitedAs: undefined }),
     async submit() {
       if (!services.settings.accounts.requireConfirmedEmail)
-        return welcome(
+        return signInNewUser(
           context,
           services,
           await registerUnconfirmed(services, context.typed, requester),
@@ -77,7 +77,7 @@ function openly(
   })
 }
 
-async function byInvitation(
+async function registerByInvitation(
   context: RequestContext,
   services: Services,
   destination: Destination,
@@ -94,7 +94,7 @@ async function byInvitation(
       registerPage({ ...form, ...formData(context, services, destination), invitedAs: invitation.email }),
     async submit() {
       const user = await acceptInvitation(services, token, context.typed)
-      return user ? welcome(context, services, user, destination) : expired()
+      return user ? signInNewUser(context, services, user, destination) : expired()
     },
   })
 }
@@ -103,11 +103,11 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
   const registerUrl = services.urls.path('register')
   const expired = () => context.show(linkExpiredPage({ purpose: 'registration', againUrl: registerUrl }), 400)
   const token = context.typed('token')
-  const waiting = await findRegistration(services, token)
-  if (!waiting) return expired()
+  const pending = await findRegistration(services, token)
+  if (!pending) return expired()
 
-  const { email, applicant } = waiting
-  const needsPassword = !isSameBrowser(context, waiting)
+  const { email, applicant } = pending
+  const needsPassword = !isSameBrowser(context, pending)
   return serveForm(context, services, {
     route: 'confirmEmail',
     hidden: { token },
@@ -115,8 +115,10 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
       confirmEmailPage({ ...form, email, username: applicant.username, needsPassword, registerUrl }),
     async submit() {
       const proof = { ...requesterOf(context), token, password: context.typed('password') }
-      const user = await confirmRegistration(services, waiting, proof)
-      return user ? welcome(context, services, user, destinationAfter(context, services, waiting)) : expired()
+      const user = await confirmRegistration(services, pending, proof)
+      return user
+        ? signInNewUser(context, services, user, destinationAfter(context, services, pending))
+        : expired()
     },
   })
 }
@@ -136,7 +138,7 @@ function formData(context: RequestContext, services: Services, destination: Dest
 }
 
 /** The new user has just chosen or typed their password, which counts as signing in with it. */
-function welcome(
+function signInNewUser(
   context: RequestContext,
   services: Services,
   user: User,

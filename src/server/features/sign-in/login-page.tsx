@@ -6,12 +6,12 @@ export type LoginProblem = 'noUsername' | 'noPassword' | 'longPassword' | 'refus
 
 interface Login extends FormTarget {
   readonly appName: string | undefined
-  /** Whether someone is signed in already, but not recently enough. */
+  /** This is true if someone is signed in already, but not recently enough. */
   readonly again: boolean
-  /** False where the app takes only providers. */
+  /** This is false if the app accepts only external providers. */
   readonly takesPassword: boolean
   readonly username: string
-  /** Undefined where it is not offered. */
+  /** This is undefined if "remember me" is turned off. */
   readonly rememberMe: boolean | undefined
   readonly problem: LoginProblem | undefined
   readonly longestPassword: number

@@ -16,12 +16,11 @@ export const loginRoute = (services: Services): Route =>
     name: 'login',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    // It checks the token itself, to show the form again rather than an error.
+    // The handler checks the CSRF token itself, so that it can show the form again instead of an error.
     acceptsAnyPost: true,
     handle: (context) => login(context, context.services),
   })
 
-/** The providers that the client accepts, each with the link that starts a sign-in there. */
 function providersFor({ providers, urls }: Services, { client, returnUrl }: Destination) {
   return [...providers.values()]
     .filter(({ name }) => !client || acceptsProvider(client, name))
@@ -93,6 +92,6 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
     return form('refused', 400)
   }
   context.note({ event: 'sign-in throttled' })
-  const answer = await form('throttled', 429)
-  return { ...answer, headers: { ...answer.headers, 'retry-after': '60' } }
+  const response = await form('throttled', 429)
+  return { ...response, headers: { ...response.headers, 'retry-after': '60' } }
 }

@@ -18,7 +18,7 @@ export const PasskeySignIn = ({
   </PasskeyForm>
 )
 
-/** Where a passkey that was refused leads. */
+/** This page is shown after a passkey was refused. */
 export const passkeySignInPage = view(
   'passkeySignIn',
   ({ loginUrl, ...form }: PasskeySignInData & { readonly loginUrl: string }, { texts }) => ({

@@ -19,7 +19,7 @@ export function passkeySignInRoutes(services: Services): Route[] {
       name: 'passkeySignIn',
       methods: ['GET', 'HEAD', 'POST'],
       policy: anyone,
-      // Like the sign-in form, it checks the token itself, to offer another try rather than an error.
+      // The handler checks the CSRF token itself, so that it can offer another try instead of an error.
       acceptsAnyPost: true,
       handle: (context) => signInWithPasskey(context, context.services),
     }),
@@ -36,7 +36,6 @@ const signInForm = (
   options: requestOptions(services, context.browserToken()),
 })
 
-/** What the sign-in page needs to offer a passkey, where one can work. */
 export const passkeyOffer = async (
   context: RequestContext,
   services: Services,

@@ -2,7 +2,7 @@ import type { ProviderProblem } from '../../core/provider-problem.js'
 import { Form } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
-/** Its form returns to the app that waits, if one does. */
+/** The form cancels the sign-in and returns to the waiting app, if there is one. */
 interface ProviderFailed extends FormTarget {
   readonly provider: string
   readonly problem: ProviderProblem

@@ -6,11 +6,10 @@ export type SecondFactorProblem = 'noCode' | 'wrongCode' | 'lockedOut' | 'thrott
 
 interface SecondFactor extends FormTarget {
   readonly username: string
-  /** Which kind of code to ask for, if any. */
   readonly code: 'app' | 'recovery' | undefined
   readonly passkey: PasskeyFormData | undefined
   readonly problem: SecondFactorProblem | undefined
-  /** Leads to the form for a recovery code, or back from it. */
+  /** This links to the recovery code form, or back from it. */
   readonly otherWayUrl: string | undefined
   readonly startOverUrl: string
 }

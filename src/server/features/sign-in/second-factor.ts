@@ -21,8 +21,8 @@ export const secondFactorRoute = (services: Services): Route =>
     if (!(await services.store.factors.hasAny(step.user.id))) return askToSetUp(context, services, step)
     if (context.method !== 'POST') return askForFactor(context, services, step)
     return context.params.has('credential')
-      ? takePasskey(context, context.services, step)
-      : takeCode(context, context.services, step)
+      ? submitPasskey(context, context.services, step)
+      : submitCode(context, context.services, step)
   })
 
 function askToSetUp(context: RequestContext, services: Services, step: SecondStep): HttpResponse {
@@ -72,7 +72,7 @@ async function askForFactor(
   return context.show(page, problem && (problem === 'lockedOut' || problem === 'throttled' ? 429 : 400))
 }
 
-async function takeCode(
+async function submitCode(
   context: RequestContext,
   services: Services,
   step: SecondStep,
@@ -87,8 +87,8 @@ async function takeCode(
   return askForFactor(context, services, step, check.outcome)
 }
 
-/** A passkey cannot be guessed, so it is not locked out: it lets the user in while someone else tries codes. */
-async function takePasskey(
+/** A passkey cannot be guessed, so it has no lockout. It works even while someone else is guessing codes. */
+async function submitPasskey(
   context: RequestContext,
   services: Services,
   step: SecondStep,

@@ -35,7 +35,7 @@ export const authenticatorRoute = (services: Services): Route =>
 
     const actingUser = { user: step.user, language: context.texts.language }
     const added = await addFactor(context.services, actingUser, async (records) => {
-      // Sending the form again must not make the codes that were used since then good again.
+      // The key is spent, so that resubmitting the form cannot make used codes valid again.
       if (!(await records.usedIds.spend('challenge', offer.key, clock() + offerLifetime))) return false
       await saveAuthenticator(services, records, userId, offer.key, usedStep)
       return true

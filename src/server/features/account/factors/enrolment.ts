@@ -12,7 +12,7 @@ import {
 } from '../../../oauth/interaction/second-step.js'
 import { recoveryCodesPage } from './overview-page.js'
 
-/** A page that adds a factor. It takes a recent sign-in, with a factor that the user has, if they have any. */
+/** A page that adds a factor. It needs a recent sign-in, with a second factor if the user already has one. */
 export const enrolmentRoute = (services: Services, name: RouteName, handle: StepHandler): Route =>
   secondStepRoute(services, name, async (context, step) => {
     const { urls, store } = services
@@ -23,7 +23,7 @@ export const enrolmentRoute = (services: Services, name: RouteName, handle: Step
     return handle(context, step)
   })
 
-/** A factor that was just added has also just been shown. */
+/** Adding a factor proves that the user has it, so it also passes the second step. */
 export async function finishEnrolment(
   context: RequestContext,
   services: Services,
@@ -37,7 +37,7 @@ export async function finishEnrolment(
     : context.go(continueUrl)
 }
 
-/** Without a session, the destination would only ask for the password again. */
+/** Returns the "back" URL. With no session yet, the destination would just ask for the password again. */
 export function backFromEnrolment({ urls }: Services, step: SecondStep): string {
   const { returnUrl } = step.destination
   return 'pendingSignIn' in step ? urls.path('secondFactor', { returnUrl }) : returnUrl

@@ -8,7 +8,6 @@ interface Factors extends SettingForm {
   readonly passkeys: readonly { id: string; name: string; createdAt: number; usedAt: number | undefined }[]
   readonly recoveryCodesLeft: number
   readonly authenticatorUrl: string
-  /** Undefined where passkeys cannot work. */
   readonly passkeyUrl: string | undefined
   readonly problem: RemovalProblem | undefined
 }

@@ -35,7 +35,7 @@ async function change(context: RequestContext, services: Services, user: User): 
     return context.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
-    // An id can be longer than other parameters may be.
+    // A passkey id can exceed the usual length limit for parameters, so it is read unchecked.
     const passkeyId = asked === 'removePasskey' ? context.typed('passkey').replaceAll('\0', '') : undefined
     const problem = await removeFactor(services, actingUser, passkeyId)
     if (problem) return list(context, services, user, problem)

@@ -2,7 +2,7 @@ import { Field, NextLink, Notice } from '../../../ui/fields.js'
 import { NoPasskeys, PasskeyForm, type PasskeyFormData, passkeyScript } from '../../../ui/passkey-form.js'
 import { view } from '../../../ui/view.js'
 
-export const longestPasskeyName = 60
+export const maxPasskeyNameLength = 60
 
 export type AddPasskeyProblem = 'longName' | 'passkeyNotAdded' | 'tooManyPasskeys'
 
@@ -36,7 +36,7 @@ export const addPasskeyPage = view(
                   autocomplete="off"
                   optional
                   value={name}
-                  error={problem === 'longName' ? texts.faults.TooLong(longestPasskeyName) : undefined}
+                  error={problem === 'longName' ? texts.faults.TooLong(maxPasskeyNameLength) : undefined}
                 />
                 <button type="submit">{t.createPasskey}</button>
               </PasskeyForm>

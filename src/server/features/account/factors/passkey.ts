@@ -6,9 +6,9 @@ import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
 import { creationOptions, passkeysAvailable } from '../../../identity/factors/passkey-options.js'
 import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { backFromEnrolment, enrolmentRoute, finishEnrolment } from './enrolment.js'
-import { type AddPasskeyProblem, addPasskeyPage, longestPasskeyName } from './passkey-page.js'
+import { type AddPasskeyProblem, addPasskeyPage, maxPasskeyNameLength } from './passkey-page.js'
 
-const mostPasskeys = 20
+const maxPasskeys = 20
 
 export const addPasskeyRoutes = (services: Services): Route[] =>
   passkeysAvailable(services)
@@ -38,9 +38,9 @@ async function addPasskey(
       }),
       problem && 400,
     )
-  if (held.length >= mostPasskeys) return form('tooManyPasskeys')
+  if (held.length >= maxPasskeys) return form('tooManyPasskeys')
   if (context.method !== 'POST') return form()
-  if (name.length > longestPasskeyName) return form('longName')
+  if (name.length > maxPasskeyNameLength) return form('longName')
 
   const check = await checkNewPasskey(services, context.typed('credential'), { browser, userId: user.id })
   if (check.outcome === 'refused') {
