@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises'
-import { decodeRoughly } from '../server/config/formats/decode.js'
+import { decodeLossy } from '../server/config/formats/decode.js'
 import { readFault, unreadable } from '../server/config/formats/source.js'
 import { SetupError } from '../server/core/setup-error.js'
 import { firstBytes } from './core/first-bytes.js'
@@ -50,7 +50,7 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
   const [tag, length = 0] = head
   if (tag === 0x30 && length >= 0x80 && length <= 0x84) return 'der'
 
-  const text = decodeRoughly(head)
+  const text = decodeLossy(head)
   if (text.startsWith('SQLite format 3\0')) return 'tables'
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'
   if (jsonStart.test(text)) return 'json'

@@ -1,4 +1,4 @@
-import { decode, decodeRoughly, encodingNamed } from '../server/config/formats/decode.js'
+import { canonicalEncoding, decode, decodeLossy } from '../server/config/formats/decode.js'
 import type { Entries } from './core/entries.js'
 import { type Report, withSubject } from './core/findings.js'
 import type { ReadOptions, SourceOptions } from './core/options.js'
@@ -20,7 +20,7 @@ export async function readSources(
   given: ReadOptions,
   report: Report,
 ): Promise<Entries & { close(): Promise<void> }> {
-  const options = { ...given, encoding: given.encoding && encodingNamed(given.encoding) }
+  const options = { ...given, encoding: given.encoding && canonicalEncoding(given.encoding) }
   const sorted = await sortByContent(files, options, report)
   const settings = readSettings(sorted.settings, options, report)
   const tables = await openTables(sorted.tables, options, report)
@@ -48,7 +48,7 @@ export async function readSources(
 }
 
 async function sortByContent(files: readonly string[], options: SourceOptions, report: Report) {
-  const otherwise = 'name its code page, as in --encoding windows-1252'
+  const alternative = 'name its code page, as in --encoding windows-1252'
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
   const tables: string[] = []
@@ -59,9 +59,12 @@ async function sortByContent(files: readonly string[], options: SourceOptions, r
     else if (source.kind === 'der') keys.push(readDer(source.bytes, file, options.keyPassword))
     // PEM blocks are ASCII, so the encoding of the text around them does not matter.
     else if (source.kind === 'pem')
-      keys.push(readPem(decodeRoughly(source.bytes), file, options.keyPassword, report))
+      keys.push(readPem(decodeLossy(source.bytes), file, options.keyPassword, report))
     else {
-      const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, otherwise }), file)
+      const json = parseSettings(
+        decode(source.bytes, file, { codePage: options.encoding, alternative }),
+        file,
+      )
       const inJson = keysInJson(json)
       if (inJson.length > 0) keys.push(readJsonKeys(inJson, withSubject('keys', report)))
       else settings.push(json)

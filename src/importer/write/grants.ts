@@ -71,7 +71,7 @@ async function liveGrants(
 ): Promise<LiveGrant[]> {
   const { records, settings, now, clashingIds, tally } = context
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
-  const users = await records.imports.users.standingOf(subjects)
+  const users = await records.imports.users.statusOf(subjects)
   const inSource = await records.imports.ledger.find('users', subjects)
   const hadAuthenticator = (id: string) => 'authenticator' in JSON.parse(inSource.get(id)?.state ?? '{}')
 

@@ -58,7 +58,7 @@ function changesIn(counts: Counts): Record<string, number> {
 
 async function writeAll(context: Context, entries: Entries, onProgress: WriteOptions['onProgress']) {
   const { settings, records, now } = context
-  await records.imports.expectBulk()
+  await records.imports.tuneForBulk()
 
   await writeDefinitions(context, entries.definitions)
   const registry = await loadRegistry(settings, records)
@@ -67,5 +67,5 @@ async function writeAll(context: Context, entries: Entries, onProgress: WriteOpt
 
   const lastReferenceExpiry = await writeGrants(context, entries.grants(), registry)
   const lastJwtExpiry = now + registry.longestTokenLifetime * 1000
-  await records.imports.grants.allowForTokensUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
+  await records.imports.grants.keepRevocationsUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
 }

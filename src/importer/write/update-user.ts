@@ -183,7 +183,7 @@ async function changeCredentials(
   if (taken.has('email') || taken.has('password') || taken.has('disabled')) await records.links.dropAllOf(id)
 
   if (taken.has('lockout'))
-    await (lockedUntil ? records.lockouts.impose(id, lockedUntil) : records.lockouts.lift(id))
+    await (lockedUntil ? records.lockouts.lockUntil(id, lockedUntil) : records.lockouts.lift(id))
 
   if (taken.has('authenticator')) {
     if (authenticatorKey) await saveAuthenticator(context, records, id, authenticatorKey)

@@ -38,7 +38,7 @@ export async function loadNameOwners(
     wanted.push(normalizedUsername)
     if (normalizedEmail !== null && normalizedEmail !== normalizedUsername) wanted.push(normalizedEmail)
   }
-  const holders = await records.imports.users.holding(
+  const holders = await records.imports.users.findByIdOrName(
     users.map(({ id }) => id),
     wanted,
   )

@@ -85,7 +85,7 @@ async function addUsers(
   admitted.sort((one, other) => (one.id < other.id ? -1 : 1))
   await records.imports.users.addAll(admitted)
   for (const { id, lockedUntil, authenticatorKey, recoveryCodes } of admitted) {
-    if (lockedUntil !== undefined) await records.lockouts.impose(id, lockedUntil)
+    if (lockedUntil !== undefined) await records.lockouts.lockUntil(id, lockedUntil)
     if (authenticatorKey !== undefined) await saveAuthenticator(context, records, id, authenticatorKey)
     if (recoveryCodes.length > 0) await saveRecoveryCodes(context, records, id, recoveryCodes)
   }

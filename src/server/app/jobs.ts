@@ -27,7 +27,7 @@ export function startJobs(
     const goesOn = unfinished.delete(job)
     dueAt.set(job, clock() + everySeconds * 1000)
     try {
-      if (onOneNode && !goesOn && !(await store.jobs.takeTurn(name, everySeconds))) return
+      if (onOneNode && !goesOn && !(await store.jobs.claimInterval(name, everySeconds))) return
       if ((await job.run()) === true) unfinished.add(job)
     } catch (error) {
       log.error({ job: name, reason: messageOf(error) }, 'background job failed')

@@ -29,8 +29,8 @@ const rules = [
   adminRoleProblems,
 ]
 
-/** Finds every problem of a config. `settings` can be relied on only if there is none. */
-export function examineConfig(given: unknown, folder: string): { settings?: Settings; problems: Problem[] } {
+/** Finds every problem in a config. `settings` is valid only if there are no problems. */
+export function validateConfig(given: unknown, folder: string): { settings?: Settings; problems: Problem[] } {
   const config = withoutBlankSections(configSchema, given) ?? {}
   const { data, problems } = parseShape(configSchema, config)
   const draft = data ?? draftOf(configSchema, config) ?? {}
@@ -40,9 +40,9 @@ export function examineConfig(given: unknown, folder: string): { settings?: Sett
   }
 }
 
-/** Turns a config into settings, or throws a `ConfigError` with all its problems. Settings pass unchanged. */
+/** Turns a config into settings, or throws a `ConfigError`. Checking settings again does not change them. */
 export function checkConfig(given: unknown): Settings {
-  const { settings, problems } = examineConfig(given, process.cwd())
+  const { settings, problems } = validateConfig(given, process.cwd())
   if (!settings || problems.length > 0) throw new ConfigError(problems)
   return settings
 }

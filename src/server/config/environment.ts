@@ -4,12 +4,12 @@ import { at, type Path, type Problem } from './problems/problem.js'
 
 const reference = /\$\$\{|\$\{(?:([A-Za-z_]\w*)\})?/g
 
-/** Stands in for a value that could not be filled in. No schema takes it, so no rule reads half a value. */
+/** Replaces a value whose variable is missing. No schema accepts it, so no rule sees a partial value. */
 const unresolved = Symbol('unresolved')
 
 /**
- * Replaces `${NAME}` inside strings, and `$${` by a literal `${`. It runs after parsing and only once, so
- * whatever a variable holds stays text.
+ * Replaces `${NAME}` inside strings, and turns `$${` into a literal `${`. It runs once, after parsing, so a
+ * variable's value is never parsed or expanded.
  */
 export function fillFromEnvironment(config: unknown, environment: NodeJS.ProcessEnv) {
   const problems: Problem[] = []

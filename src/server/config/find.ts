@@ -6,7 +6,7 @@ const names = ['yaml', 'yml', 'json', 'js', 'mjs'].map((extension) => `postern.c
 
 export const configFilesIn = (folder: string) => names.map((name) => join(folder, name)).filter(existsSync)
 
-/** The one config file of the working directory. */
+/** Finds the config file in the working directory. Throws unless there is exactly one. */
 export function findConfigFile(): string {
   const [file, other] = configFilesIn('.')
   if (other) throw new SetupError(`Both ${file} and ${other} are here. Remove one, or choose with --config`)

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises'
 import { dirname, extname } from 'node:path'
-import { examineConfig } from './check.js'
+import { validateConfig } from './check.js'
 import { fillFromEnvironment } from './environment.js'
 import { findConfigFile } from './find.js'
 import { declaredEncoding, decode, encodingOf } from './formats/decode.js'
@@ -21,13 +21,13 @@ import type { Settings } from './schema/settings.js'
 export async function loadConfig(file: string = findConfigFile()): Promise<Settings> {
   const source = await readSource(file)
   const filled = fillFromEnvironment(source.value, process.env)
-  const { settings, problems: found } = examineConfig(filled.value, dirname(file))
+  const { settings, problems: found } = validateConfig(filled.value, dirname(file))
 
-  const isEcho = ({ path }: Problem) =>
+  const isRepeat = ({ path }: Problem) =>
     filled.problems.some(
       (unfilled) => unfilled.path.length === path.length && startsWith(path, unfilled.path),
     )
-  const problems = [...filled.problems, ...found.filter((problem) => !isEcho(problem))]
+  const problems = [...filled.problems, ...found.filter((problem) => !isRepeat(problem))]
   if (settings && problems.length === 0) return settings
 
   const located = problems.map((problem) => ({ ...problem, file, line: source.lineOf(problem.path) }))
@@ -39,7 +39,7 @@ async function readSource(file: string): Promise<Source> {
   const text = (comment: string) =>
     decode(bytes, file, {
       codePage: declaredEncoding(bytes),
-      otherwise: `name its code page in a first line such as "${comment} encoding: windows-1252"`,
+      alternative: `name its code page in a first line such as "${comment} encoding: windows-1252"`,
     })
 
   switch (extname(file).toLowerCase()) {

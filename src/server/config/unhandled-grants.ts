@@ -1,7 +1,7 @@
 import { isExtensionGrant } from './schema/grant-types.js'
 import type { Settings } from './schema/settings.js'
 
-/** Each grant type that a client names, but that is neither built in nor in `grants`. */
+/** Lists the grant types that clients name but that are neither built in nor in `grants`. */
 export const grantsWithoutHandler = ({ clients, grants }: Settings) =>
   clients.flatMap(({ clientId, allowedGrantTypes }) =>
     allowedGrantTypes

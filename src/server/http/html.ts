@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
 import { messageOf } from '../../wire/error-message.js'
-import { pageAnswerSchema } from '../config/schema/pages.js'
+import { pageResultSchema } from '../config/schema/pages.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { contentOf, documentOf } from '../ui/layout.js'
 import { stylesheetFor } from '../ui/stylesheet.js'
@@ -96,7 +96,7 @@ function replacement(
     })
     // A promise is refused below, but an unhandled rejection would end the process.
     if (made instanceof Promise) made.catch(() => {})
-    const { data: replaced, success } = pageAnswerSchema.safeParse(made)
+    const { data: replaced, success } = pageResultSchema.safeParse(made)
     if (!success) throw new Error('expected HTML, { html, contentSecurityPolicy } or nothing, and no promise')
     return typeof replaced === 'string' ? { html: replaced, contentSecurityPolicy } : replaced
   } catch (error) {

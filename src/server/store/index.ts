@@ -6,16 +6,15 @@ import { deleteExpired } from './maintenance/clean-up.js'
 import { migrate } from './maintenance/migrate.js'
 import { sealedValues } from './maintenance/sealed.js'
 import { accessTokens } from './repositories/access-tokens.js'
-import { allowances } from './repositories/allowances.js'
 import { apiKeys } from './repositories/api-keys.js'
 import { audit } from './repositories/audit.js'
-import { census } from './repositories/census.js'
 import { changeLog } from './repositories/changes.js'
 import { clientStates } from './repositories/client-states.js'
 import { codes } from './repositories/codes.js'
 import { consents } from './repositories/consents.js'
 import { definitions } from './repositories/definitions.js'
 import { deviceCodes } from './repositories/device-codes.js'
+import { diagnostics } from './repositories/diagnostics.js'
 import { factors } from './repositories/factors.js'
 import { grants } from './repositories/grants.js'
 import { imports } from './repositories/imports.js'
@@ -25,6 +24,7 @@ import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
 import { outbox } from './repositories/outbox.js'
 import { pushedRequests } from './repositories/pushed-requests.js'
+import { rateLimits } from './repositories/rate-limits.js'
 import { refreshTokens } from './repositories/refresh-tokens.js'
 import { seeds } from './repositories/seeds.js'
 import { sessions } from './repositories/sessions.js'
@@ -35,16 +35,15 @@ import { users } from './repositories/users.js'
 
 export const recordsOn = (sql: Sql) => ({
   accessTokens: accessTokens(sql),
-  allowances: allowances(sql),
   apiKeys: apiKeys(sql),
   audit: audit(sql),
-  census: census(sql),
   changes: changeLog(sql),
   clientStates: clientStates(sql),
   codes: codes(sql),
   consents: consents(sql),
   definitions: definitions(sql),
   deviceCodes: deviceCodes(sql),
+  diagnostics: diagnostics(sql),
   factors: factors(sql),
   grants: grants(sql),
   imports: imports(sql),
@@ -54,6 +53,7 @@ export const recordsOn = (sql: Sql) => ({
   logins: logins(sql),
   outbox: outbox(sql),
   pushedRequests: pushedRequests(sql),
+  rateLimits: rateLimits(sql),
   refreshTokens: refreshTokens(sql),
   sealedValues: sealedValues(sql),
   seeds: seeds(sql),
@@ -66,20 +66,20 @@ export const recordsOn = (sql: Sql) => ({
 
 export type Records = Readonly<ReturnType<typeof recordsOn>>
 
-const itself: Actor = { via: 'server' }
+const serverActor: Actor = { via: 'server' }
 
 export interface Store extends Records {
-  /** The same store, naming `actor` in the events that it records. */
+  /** Returns a view of this store that names `actor` in the audit events that it records. */
   actingAs(actor: Actor): Store
-  /** All or nothing. `work` must use the records that it is given: on SQLite the store itself would wait for it. */
+  /** `work` must use the records that it is given. On SQLite, using the store itself there would deadlock. */
   transaction<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
-  /** As `transaction`, and on one node at a time. */
+  /** Runs `work` in a transaction, under a lock that only one node can hold at a time. */
   withLock<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
-  /** As `withLock`, for rules that begin transactions of their own: with this store, those join the one. */
+  /** Like `withLock`, but passes a whole store. Transactions begun on that store join the locked one. */
   withLockedStore<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
-  /** Awaited after each commit that logs a change, so that this node sees its own changes at once. */
+  /** The listener is awaited after each commit that logs a change, so this node sees its own changes at once. */
   afterChanges(listener: () => Promise<void>): void
-  /** Called for each audit event, once it is committed. It must not throw. */
+  /** The listener is called for each audit event after its commit. It must not throw. */
   afterEvent(listener: (event: AuditEvent) => void): void
   deleteExpired(batch: number): Promise<boolean>
   close(): Promise<void>
@@ -96,8 +96,8 @@ export async function openStore({ database, masterKeyFingerprint, clock }: Store
   const listeners: Listeners = { afterChanges: async () => {}, afterEvent: () => {} }
   const base = await connect(database, { clock })
   try {
-    await migrate(createSql(base, itself, listeners), masterKeyFingerprint)
-    return storeFor(itself, base, listeners)
+    await migrate(createSql(base, serverActor, listeners), masterKeyFingerprint)
+    return storeFor(serverActor, base, listeners)
   } catch (error) {
     await base.db.destroy()
     throw cannotOpen(database, error)
@@ -107,7 +107,7 @@ export async function openStore({ database, masterKeyFingerprint, clock }: Store
 const storeFor = (actor: Actor, base: Database, listeners: Listeners): Store =>
   storeOn(createSql(base, actor, listeners), base, listeners)
 
-const alone = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
+const locked = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
   sql.transaction(async (transaction) => {
     await transaction.db.updateTable('installation').set({ id: 1 }).execute()
     return work(transaction)
@@ -118,8 +118,8 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
     ...recordsOn(sql),
     actingAs: (other) => storeFor(other, base, listeners),
     transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
-    withLock: (work) => alone(sql, (transaction) => work(recordsOn(transaction))),
-    withLockedStore: (work) => alone(sql, (transaction) => work(storeOn(transaction, base, listeners))),
+    withLock: (work) => locked(sql, (transaction) => work(recordsOn(transaction))),
+    withLockedStore: (work) => locked(sql, (transaction) => work(storeOn(transaction, base, listeners))),
     afterChanges(listener) {
       listeners.afterChanges = listener
     },
@@ -131,7 +131,7 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
   }
 }
 
-/** The same services, with a store that names `actor` in every event that it records. */
+/** Returns the same services, with a store that names `actor` in every event that it records. */
 export function actingAs<Given extends { readonly store: Store }>(services: Given, actor: Actor): Given {
   let store: Store | undefined
   return {

@@ -44,7 +44,7 @@ test('a clock that lags takes no turn twice, and one that was far ahead blocks n
   const { jobs } = await storeOn(await freshDatabase(), clock)
   const takenAfter = (seconds) => {
     clock.advance(seconds)
-    return jobs.takeTurn('clean-up', 60)
+    return jobs.claimInterval('clean-up', 60)
   }
   expect([await takenAfter(0), await takenAfter(0), await takenAfter(-60)]).toEqual([true, false, false])
   expect([await takenAfter(86_400), await takenAfter(-86_400)]).toEqual([true, true])

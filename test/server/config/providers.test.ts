@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { examineConfig } from '../../../src/server/config/check.js'
+import { validateConfig } from '../../../src/server/config/check.js'
 import { formatPath } from '../../../src/server/config/problems/problem.js'
 
 const app = { clientId: 'a', clientSecret: 'b' }
@@ -11,7 +11,7 @@ const endpoints = {
 }
 
 const problemsOf = (config) =>
-  examineConfig({ issuer: 'https://id.example.com', ...config }, '.').problems.map(
+  validateConfig({ issuer: 'https://id.example.com', ...config }, '.').problems.map(
     ({ path, message }) => `${formatPath(path)}: ${message}`,
   )
 

@@ -31,7 +31,7 @@ test('a search walks a range of an index, and sorts nothing', async () => {
   })
   onTestFinished(() => db.destroy())
   const after = { by: 'username', key: 'ada', id: 'u-ada' }
-  await userSearch({ db, dialect }).startingWith({ prefix: 'a', inAddresses: true, after, limit: 50 })
+  await userSearch({ db, dialect }).startingWith({ prefix: 'a', inEmails: true, after, limit: 50 })
   const walks = sent.splice(0)
   expect(walks).toHaveLength(2)
 

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import { createReadStream } from 'node:fs'
 import { StringDecoder } from 'node:string_decoder'
 import { TextDecoder } from 'node:util'
-import { encodingNamed, encodingOf } from '../../../server/config/formats/decode.js'
+import { canonicalEncoding, encodingOf } from '../../../server/config/formats/decode.js'
 import { messageOf } from '../../../wire/error-message.js'
 import type { SourceOptions } from '../../core/options.js'
 import { unreadable } from '../core/table.js'
@@ -22,7 +22,7 @@ export async function encodingOfFile(file: string, start: Buffer, options: Sourc
   const marked = encodingOf(start)
   if (marked !== 'utf-8' || options.encoding === undefined || (await isAllUtf8(file))) return marked
   // With a UTF-8 byte-order mark, invalid bytes are damage rather than another code page.
-  return start.toString().startsWith('\uFEFF') ? marked : encodingNamed(options.encoding)
+  return start.toString().startsWith('\uFEFF') ? marked : canonicalEncoding(options.encoding)
 }
 
 async function isAllUtf8(file: string): Promise<boolean> {

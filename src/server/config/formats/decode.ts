@@ -1,15 +1,15 @@
 import { ConfigError, type Problem } from '../problems/problem.js'
 import { lineAt, unreadable } from './source.js'
 
-/** YAML 1.2 §5.2: by the byte-order mark, or else by the zero half of the first character. */
+/** Detects the encoding from the byte-order mark, or from the first character's zero byte (YAML 1.2 §5.2). */
 export function encodingOf([first, second]: Uint8Array) {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le'
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be'
   return 'utf-8'
 }
 
-/** The standard name of an encoding. Windows knows them by number, as in `1252`, `cp932` or `CP-1251`. */
-export function encodingNamed(given: string, place: Pick<Problem, 'file' | 'line'> = {}): string {
+/** Returns an encoding's standard name. It also accepts Windows code pages, such as `1252` or `cp932`. */
+export function canonicalEncoding(given: string, place: Pick<Problem, 'file' | 'line'> = {}): string {
   const number = /^(?:cp|windows)?-?(\d+)$/i.exec(given)?.[1] ?? ''
   const label = byNumber[number] ?? (number ? `windows-${number}` : given)
   try {
@@ -30,56 +30,56 @@ const byNumber: Readonly<Record<string, string>> = {
 }
 
 export interface Fallback {
-  /** The encoding of a file that turns out not to be Unicode. */
+  /** The encoding to use if the file is not Unicode. */
   readonly codePage?: string | undefined
-  /** Another way out than saving the file again, such as "give --encoding". */
-  readonly otherwise?: string
+  /** What the error suggests besides saving the file as UTF-8, such as "give --encoding". */
+  readonly alternative?: string
 }
 
-/** Gives a file's text with Unix line ends. A code page is never guessed: a wrong guess changes passwords. */
-export function decode(bytes: Uint8Array, file: string, { codePage, otherwise }: Fallback = {}): string {
-  const marked = encodingOf(bytes)
-  const rough = decodeRoughly(bytes)
-  if (rough.includes('\0')) {
-    const line = lineAt(rough, rough.indexOf('\0'))
+/** Returns a file's text with Unix line ends. It never guesses a code page: a wrong guess changes passwords. */
+export function decode(bytes: Uint8Array, file: string, { codePage, alternative }: Fallback = {}): string {
+  const detected = encodingOf(bytes)
+  const lossy = decodeLossy(bytes)
+  if (lossy.includes('\0')) {
+    const line = lineAt(lossy, lossy.indexOf('\0'))
     throw unreadable(file, { line, message: 'holds zero bytes, so it is not text. Save the file as UTF-8' })
   }
 
-  const text = strictly(bytes, marked)
+  const text = decodeStrict(bytes, detected)
   if (text !== undefined) return text
 
-  const mayBeCodePage = marked === 'utf-8' && !(bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf)
-  const encoding = mayBeCodePage && codePage ? encodingNamed(codePage, { file, line: 1 }) : marked
-  const inCodePage = strictly(bytes, encoding)
+  const mayBeCodePage = detected === 'utf-8' && !(bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf)
+  const encoding = mayBeCodePage && codePage ? canonicalEncoding(codePage, { file, line: 1 }) : detected
+  const inCodePage = decodeStrict(bytes, encoding)
   if (inCodePage !== undefined) return inCodePage
 
-  const advice = `Save the file as UTF-8${mayBeCodePage && otherwise ? `, or ${otherwise}` : ''}`
+  const advice = `Save the file as UTF-8${mayBeCodePage && alternative ? `, or ${alternative}` : ''}`
   const message = `holds bytes that are not ${encoding.toUpperCase()}. ${advice}`
-  throw unreadable(file, { line: lineAt(rough, rough.indexOf('\uFFFD')), message })
+  throw unreadable(file, { line: lineAt(lossy, lossy.indexOf('\uFFFD')), message })
 }
 
-/** Enough to see what kind of file this is: what is not Unicode becomes U+FFFD. */
-export const decodeRoughly = (bytes: Uint8Array): string =>
-  tidy(new TextDecoder(encodingOf(bytes)).decode(bytes))
+/** Decodes well enough to detect the file's format. Invalid bytes become U+FFFD. */
+export const decodeLossy = (bytes: Uint8Array): string =>
+  normalize(new TextDecoder(encodingOf(bytes)).decode(bytes))
 
-function strictly(bytes: Uint8Array, encoding: string): string | undefined {
+function decodeStrict(bytes: Uint8Array, encoding: string): string | undefined {
   const decoder = new TextDecoder(encoding, { fatal: true })
   try {
-    // As a stream, because Node otherwise reads windows-1252 as ISO 8859-1, which has no "€".
-    return tidy(decoder.decode(bytes, { stream: true }) + decoder.decode())
+    // Streaming is needed because Node otherwise reads windows-1252 as ISO 8859-1, which has no "€".
+    return normalize(decoder.decode(bytes, { stream: true }) + decoder.decode())
   } catch {
     return undefined
   }
 }
 
 /** Tools that save a file again may add a second byte-order mark, and DOS ended a file with Ctrl-Z. */
-const tidy = (text: string) =>
+const normalize = (text: string) =>
   text
     .replace(/^\uFEFF+/, '')
     // biome-ignore lint/suspicious/noControlCharactersInRegex: this is Ctrl-Z
     .replace(/\x1a$/, '')
     .replace(/\r\r\n|\r\n?/g, '\n')
 
-/** The code page that a first line such as `# encoding: windows-1252` declares. */
+/** Reads the code page from a first line such as `# encoding: windows-1252`. */
 export const declaredEncoding = (bytes: Uint8Array): string | undefined =>
-  /^(?:#|\/\/) *encoding: *([\w-]+)/i.exec(decodeRoughly(bytes.subarray(0, 100)))?.[1]
+  /^(?:#|\/\/) *encoding: *([\w-]+)/i.exec(decodeLossy(bytes.subarray(0, 100)))?.[1]

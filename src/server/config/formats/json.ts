@@ -10,10 +10,10 @@ import {
 import type { Path } from '../problems/problem.js'
 import { lineAt, pasteFault, type Source, unreadable } from './source.js'
 
-/** .NET's own limit. It also keeps the parser, which recurses, within the stack. */
-const deepest = 64
+/** .NET has the same limit. It also keeps the recursive parser from overflowing the stack. */
+const maxDepth = 64
 
-/** JSON as .NET reads it: with comments and trailing commas. An empty file has no root. */
+/** Parses JSON as .NET does, with comments and trailing commas. Returns undefined for an empty file. */
 export function parseJsonTree(text: string, file: string): Node | undefined {
   requireShallow(text, file)
   const errors: ParseError[] = []
@@ -37,8 +37,8 @@ function requireShallow(text: string, file: string): void {
     if (token === '{') closers.push('}')
     else if (token === '[') closers.push(']')
     else if (token === closers.at(-1)) closers.pop()
-    if (closers.length > deepest) {
-      const message = `not valid JSON: nested more than ${deepest} deep. Check the brackets`
+    if (closers.length > maxDepth) {
+      const message = `not valid JSON: nested more than ${maxDepth} deep. Check the brackets`
       throw unreadable(file, { line: lineAt(text, scanner.getTokenOffset()), message })
     }
   }

@@ -13,7 +13,7 @@ export async function importModule(file: string): Promise<Source> {
   return { value: exported.default, lineOf: () => undefined }
 }
 
-/** An error's message may quote the file or a value in it, so only its kind is passed on. */
+/** An error's message may quote a secret from the file, so only the error's code or name is reported. */
 function explain(error: unknown): string {
   if (!(error instanceof Error)) return 'threw while it was loaded. Run it with node to see why'
   const kind = 'code' in error && typeof error.code === 'string' ? error.code : error.name

@@ -1,9 +1,9 @@
 import { ConfigError, type Path } from '../problems/problem.js'
 
-/** A config file once parsed, before anything in it is checked. */
+/** A config file that has been parsed but not yet validated. */
 export interface Source {
   readonly value: unknown
-  /** The line of `path`, or of the nearest thing around it that was written. */
+  /** Returns the line of `path`, or of its nearest ancestor that is in the file. */
   lineOf(path: Path): number | undefined
 }
 
@@ -22,7 +22,7 @@ const readFaults: Readonly<Record<string, string>> = {
   EACCES: 'may not be read by this user. Check its owner and mode',
 }
 
-/** Why the file system would not give a file. */
+/** Explains a file system error code. */
 export const readFault = (code = 'unknown'): string =>
   readFaults[code] ?? `cannot be read (${code}). Check the path`
 
@@ -32,7 +32,7 @@ const pasted = [
   [/^```/, 'this line is a Markdown fence. Remove it'],
 ] as const
 
-/** Names what pasting from a web page left on the line of a syntax error, which is hard to see. */
+/** Explains a syntax error caused by text pasted from a web page, since such characters are hard to see. */
 export function pasteFault(text: string, line: number): string | undefined {
   const written = text.split('\n')[line - 1] ?? ''
   return pasted.find(([pattern]) => pattern.test(written))?.[1]

@@ -2,7 +2,7 @@ import { type Document, type ErrorCode, isMap, isNode, isScalar, isSeq, parseDoc
 import type { Path } from '../problems/problem.js'
 import { type Fault, lineAt, pasteFault, type Source, unreadable } from './source.js'
 
-/** The parser's own messages quote the file, which holds secrets. */
+/** These replace the parser's own messages, which quote the file and so could leak secrets. */
 const explanations: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'a backslash in double quotes starts an escape. Double it, or use single quotes',
   BAD_INDENT: 'the indentation is off, or a bracket above is not closed',
@@ -14,25 +14,25 @@ const explanations: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: 'a value starts with "!". Put it in quotes',
 }
 const tabFault = 'not valid YAML: tabs cannot indent. Use spaces'
-const otherwise = 'check the indentation, and put values with any of $ { } [ ] , : # in quotes'
+const fallback = 'check the indentation, and put values with any of $ { } [ ] , : # in quotes'
 
-/** A phone number, a postcode or a long id, which would lose a sign or digits as a number. */
-const notQuiteANumber = /^(?:\+\d+|0\d+|\d{16,})$/
+/** Matches a phone number, a postcode or a long id. As a number it would lose its sign or some digits. */
+const digitString = /^(?:\+\d+|0\d+|\d{16,})$/
 
 export function parseYaml(text: string, file: string): Source {
   const document = parseDocument(text, { merge: true, stringKeys: true, logLevel: 'error' })
   const faults: Fault[] = [...document.errors, ...document.warnings].map(({ code, pos }) => {
     const line = lineAt(text, pos[0])
-    return { line, message: `not valid YAML: ${pasteFault(text, line) ?? explanations[code] ?? otherwise}` }
+    return { line, message: `not valid YAML: ${pasteFault(text, line) ?? explanations[code] ?? fallback}` }
   })
-  // One tab upsets the lines around it too, so only the cause is reported.
+  // One tab causes errors on the lines around it too, so only the tabs are reported.
   const tabs = document.errors.filter(({ code }) => code === 'TAB_AS_INDENT')
   const tabbed = tabs.map(({ pos }) => ({ line: lineAt(text, pos[0]), message: tabFault }))
   if (tabbed.length > 0) throw unreadable(file, ...tabbed)
 
   visit(document, {
     Scalar(_, scalar) {
-      if (notQuiteANumber.test(scalar.source ?? '')) scalar.value = scalar.source
+      if (digitString.test(scalar.source ?? '')) scalar.value = scalar.source
     },
     Alias(_, alias, parents) {
       const target = alias.resolve(document)

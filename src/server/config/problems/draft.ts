@@ -2,8 +2,8 @@ import { z } from 'zod'
 import type { Path } from './problem.js'
 
 /**
- * A value that may not have passed its schema: each faulty part is undefined. Rules read drafts, so that
- * one run reports faults of shape and faults between fields, and neither as an echo of the other.
+ * A config value that may have failed its schema, with each invalid part set to undefined. Rules read drafts, so
+ * that one run reports both schema errors and errors between fields, without reporting any twice.
  */
 export type Draft<Value> = Value extends readonly (infer Item)[]
   ? readonly (Draft<Item> | undefined)[]
@@ -22,18 +22,18 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 export const mapValues = <From, To>(object: Record<string, From>, map: (value: From, key: string) => To) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]))
 
-/** Looks through defaults and conversions to the schema that describes the input. */
-function bare(schema: Schema): Schema {
-  if (schema instanceof z.ZodPipe) return bare(schema.in instanceof z.ZodTransform ? schema.out : schema.in)
+/** Unwraps defaults and transforms, to reach the schema that describes the input. */
+function unwrap(schema: Schema): Schema {
+  if (schema instanceof z.ZodPipe) return unwrap(schema.in instanceof z.ZodTransform ? schema.out : schema.in)
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
-    return bare(schema.unwrap())
+    return unwrap(schema.unwrap())
   }
   return schema
 }
 
-/** The keys that the object at `path` may have. */
+/** Lists the keys that the object at `path` may have. */
 export function keysAt(schema: Schema | undefined, path: Path): string[] {
-  const inner = schema && bare(schema)
+  const inner = schema && unwrap(schema)
   const [step, ...rest] = path
   if (inner instanceof z.ZodUnion) return inner.options.flatMap((option) => keysAt(option, path))
   if (inner instanceof z.ZodArray) return keysAt(inner.element, rest)
@@ -41,9 +41,9 @@ export function keysAt(schema: Schema | undefined, path: Path): string[] {
   return step === undefined ? Object.keys(inner.shape) : keysAt(inner.shape[step], rest)
 }
 
-/** In YAML, a list or a section with all its entries commented out reads as null. It counts as left out. */
+/** In YAML, a list or a section whose entries are all commented out is null. This treats it as omitted. */
 export function withoutBlankSections(schema: Schema | undefined, given: unknown): unknown {
-  const inner = schema && bare(schema)
+  const inner = schema && unwrap(schema)
   if (inner instanceof z.ZodArray && Array.isArray(given)) {
     return given.map((item) => item && withoutBlankSections(inner.element, item))
   }
@@ -58,22 +58,22 @@ export function withoutBlankSections(schema: Schema | undefined, given: unknown)
 
 /** Keeps every part of `given` that passes its part of `schema`. */
 export function draftOf<Whole extends Schema>(schema: Whole, given: unknown) {
-  return salvage(schema, given) as Draft<z.output<Whole>> | undefined
+  return validParts(schema, given) as Draft<z.output<Whole>> | undefined
 }
 
-function salvage(schema: Schema, given: unknown): unknown {
+function validParts(schema: Schema, given: unknown): unknown {
   const parsed = z.safeParse(schema, given)
   if (parsed.success) return parsed.data
-  const inner = bare(schema)
+  const inner = unwrap(schema)
   if (inner instanceof z.ZodArray && Array.isArray(given)) {
-    return given.length === 0 ? undefined : given.map((item) => salvage(inner.element, item))
+    return given.length === 0 ? undefined : given.map((item) => validParts(inner.element, item))
   }
   if (inner instanceof z.ZodObject && isPlainObject(given)) {
-    return mapValues<Schema, unknown>(inner.shape, (part, key) => salvage(part, given[key]))
+    return mapValues<Schema, unknown>(inner.shape, (part, key) => validParts(part, given[key]))
   }
   return undefined
 }
 
-/** The usable items of a draft list, each with its index. */
+/** Lists the valid items of a draft list, each with its index. */
 export const itemsOf = <Item>(list: readonly (Item | undefined)[] = []) =>
   list.flatMap((item, index) => (item === undefined ? [] : [[index, item] as const]))

@@ -3,7 +3,7 @@ import { quote } from './problem.js'
 
 const plain = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '')
 
-/** Asks about the valid name that `given` is probably a slip for, if there is one. */
+/** Suggests the valid name that `given` is probably a misspelling of. */
 export function didYouMean(given: string, valid: readonly string[]): string | undefined {
   const wanted = plain(given)
   const names = valid.map(plain)

@@ -2,7 +2,7 @@ import { SetupError } from '../../core/setup-error.js'
 
 export type Path = readonly (string | number)[]
 
-/** One fault in a config. Its message says what is wrong and what to do, and never holds a secret. */
+/** One error in a config. Its message says what is wrong and what to do, and never holds a secret. */
 export interface Problem {
   readonly path: Path
   readonly message: string
@@ -28,7 +28,7 @@ export class ConfigError extends SetupError {
 
 export const at = (path: Path, message: string): Problem => ({ path, message })
 
-/** Moves the problems of a part to where that part sits in the whole. */
+/** Prefixes the path of each problem with `parent`. */
 export const under = (parent: Path, problems: Iterable<Problem>): Problem[] =>
   Array.from(problems, (problem) => ({ ...problem, path: [...parent, ...problem.path] }))
 

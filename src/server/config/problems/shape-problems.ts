@@ -26,8 +26,8 @@ function wrongType(expected: string, input: unknown): string {
   return expected === 'string' && typeof input !== 'object' ? `${what}. Put it in quotes` : what
 }
 
-/** Words for the faults that a schema has none for. They name the kind of a value, never the value. */
-const wording: z.core.$ZodErrorMap = (issue) => {
+/** Supplies a message where a schema has none. A message names a value's type, never the value itself. */
+const errorMap: z.core.$ZodErrorMap = (issue) => {
   switch (issue.code) {
     case 'invalid_type':
       return wrongType(issue.expected, issue.input)
@@ -59,15 +59,15 @@ function explain(schema: z.ZodType, issue: Issue, parent: Path): Problem[] {
     return issue.keys.map((key) => unknownKey(path, key, issue.input?.[key], keysAt(schema, path)))
   }
   if (issue.code === 'invalid_union') {
-    // Of several forms, the one that was meant is the one that fails on the inside.
+    // The union member that fails on a nested field is the one that the author meant.
     const meant = issue.errors.find((form) => form.some((inner) => inner.path.length > 0))
     if (meant) return meant.flatMap((inner) => explain(schema, inner, path))
   }
   return [at(path, issue.message)]
 }
 
-/** Parses `given`, and says in an operator's words where it does not fit. */
+/** Parses `given`, and turns each schema error into a message for the operator. */
 export function parseShape<Output>(schema: z.ZodType<Output>, given: unknown) {
-  const { data, error } = schema.safeParse(given, { error: wording, reportInput: true })
+  const { data, error } = schema.safeParse(given, { error: errorMap, reportInput: true })
   return { data, problems: error?.issues.flatMap((issue) => explain(schema, issue, [])) ?? [] }
 }

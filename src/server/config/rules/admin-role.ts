@@ -17,7 +17,7 @@ function* inRoles(path: Path, roles: Draft<string[]> | undefined): Iterable<Prob
   for (const [index, role] of itemsOf(roles)) if (namesAdmin(role)) yield at([...path, index], refusal)
 }
 
-/** A client's claims reach its tokens behind `prefix`, so both spellings of a name count. */
+/** A client's claims get `prefix` in its tokens, so each name is checked both with and without it. */
 export function* adminClaimProblems(path: Path, claims: object = {}, prefix = ''): Iterable<Problem> {
   for (const [type, value] of Object.entries(claims)) {
     const isRole = [type, prefix + type].some(isRoleClaim)

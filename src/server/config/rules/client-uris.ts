@@ -2,12 +2,12 @@ import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, quote } from '../problems/problem.js'
 import type { Client } from '../schema/client.js'
 
-/** These run code, read local data, or never lead to an app. */
+/** These schemes run code, read local data, or never lead to an app. */
 const refusedScheme = /^(?:javascript|vbscript|file|data|mailto|ftp|blob|about|ssh|tel|view-source|wss?):/i
-/** Both parse as URLs, but not as their author meant: `localhost:5002/callback` and `https:/callback`. */
+/** Matches `localhost:5002/callback` and `https:/callback`, which parse as URLs but not as intended. */
 const lacksSchemeOrHost = /^[^:]+:\d+(?:\/|$)|^https?:(?!\/\/[^/])/i
 
-/** RFC 6749 §3.1.2; an app may have a scheme of its own (RFC 8252 §7.1). */
+/** Checks a redirect URI against RFC 6749 §3.1.2. A native app may use its own scheme (RFC 8252 §7.1). */
 function redirectFault(uri: string): string | undefined {
   if (/[^!-~]/.test(uri)) return 'holds a space or a character beyond ASCII. Remove or percent-encode it'
   if (refusedScheme.test(uri))
@@ -22,7 +22,7 @@ function redirectFault(uri: string): string | undefined {
 function originFault(origin: string): string | undefined {
   const url = URL.canParse(origin) ? new URL(origin) : undefined
   if (!url?.host || url.host.includes('*')) return 'expected one origin, such as https://app.example.com'
-  // Not `url.origin`, which is "null" for an app's own scheme, such as capacitor://localhost.
+  // `url.origin` would be "null" for an app's own scheme, such as capacitor://localhost.
   const sent = `${url.protocol}//${url.host}`
   return origin === sent ? undefined : `is not an origin as browsers send it. Write ${quote(sent)}`
 }

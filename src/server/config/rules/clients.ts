@@ -13,7 +13,7 @@ export function* clientListProblems({ clients }: Draft<Settings>): Iterable<Prob
   for (const [index, client] of itemsOf(clients)) yield* under(['clients', index], clientProblems(client))
 }
 
-/** What makes one client unusable, wherever it was defined. Paths start at the client. */
+/** Validates one client, from the config or from the database. Paths are relative to the client. */
 export const clientProblems = (client: Draft<Client>): Problem[] => [
   ...grantProblems(client),
   ...secretProblems(client),
@@ -44,7 +44,7 @@ function* grantProblems({ allowedGrantTypes: grants, redirectUris }: Draft<Clien
 function* secretProblems(client: Draft<Client>): Iterable<Problem> {
   const { requireClientSecret, clientSecrets, allowedGrantTypes = [] } = client
   const grants = itemsOf(allowedGrantTypes).map(([, grant]) => grant)
-  // RFC 6749 §4.4: otherwise the client's id, which is public, would be enough for a token.
+  // Without a secret, the client's public id would be enough to get a token (RFC 6749 §4.4).
   for (const grant of confidentialGrants.filter((name) => grants.includes(name))) {
     if (requireClientSecret === false)
       yield at(['requireClientSecret'], `cannot be false with ${grant}. Remove it, and add a secret`)

@@ -3,7 +3,7 @@ import { at, type Problem } from '../problems/problem.js'
 import { isExtensionGrant } from '../schema/grant-types.js'
 import type { Settings } from '../schema/settings.js'
 
-/** Credentials and grants that could never work with the rest of the config. */
+/** Finds credentials and grants that could never work with the rest of the config. */
 export function* credentialProblems(settings: Draft<Settings>): Iterable<Problem> {
   yield* mutualTlsProblems(settings)
   for (const [index, client] of itemsOf(settings.clients)) {

@@ -1,7 +1,7 @@
 import { itemsOf } from '../problems/draft.js'
 import { at, formatPath, type Path, type Problem, quote } from '../problems/problem.js'
 
-/** A name and where it stands. Names with the same `owner` may repeat each other. */
+/** A name and its place in the config. Two equal names are allowed if they have the same `owner`. */
 export interface Named {
   readonly path: Path
   readonly name: string

@@ -12,7 +12,7 @@ export function* networkProblems(settings: Draft<Settings>): Iterable<Problem> {
   }
 }
 
-/** OpenID Connect Discovery §3. Clients compare the issuer as text, so it is never tidied up here. */
+/** Applies OpenID Connect Discovery §3. Clients compare the issuer as text, so it is never normalised. */
 function* issuerFaults({ issuer, allowHttp, tls }: Draft<Settings>): Iterable<string> {
   if (issuer === undefined) return
   const url = new URL(issuer)

@@ -14,7 +14,7 @@ type Provider = Draft<ProviderSettings>
 const codeFlow = ['endpoints.authorization', 'endpoints.token']
 const ownApi = [...codeFlow, 'endpoints.api']
 
-/** The keys that not every type has. */
+/** The keys that each type of provider requires or accepts, besides those that all types share. */
 const keysOf: Record<ProviderType, { readonly needs: string[]; readonly takes: string[] }> = {
   google: { needs: ['clientSecret'], takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
   entra: { needs: ['clientSecret', 'tenants'], takes: ['authority', 'nativeClientIds'] },
@@ -29,7 +29,7 @@ const keysOf: Record<ProviderType, { readonly needs: string[]; readonly takes: s
 }
 const typedKeys = new Set(Object.values(keysOf).flatMap(({ needs, takes }) => [...needs, ...takes]))
 
-const ownParams = [
+const reservedParams = [
   ...['client_id', 'redirect_uri', 'response_type', 'response_mode', 'scope'],
   ...['state', 'nonce', 'code_challenge', 'code_challenge_method'],
 ]
@@ -54,11 +54,11 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
     for (const key of ['allowedProviderTokens', 'allowedProviderExchange'] as const) {
       yield* unknownProviders(['clients', index, key], client[key], names)
     }
-    for (const [place, name] of itemsOf(client.allowedProviderExchange)) {
+    for (const [position, name] of itemsOf(client.allowedProviderExchange)) {
       if (
         itemsOf(providers).some(([, given]) => given.type === 'oauth' && (given.name ?? given.type) === name)
       ) {
-        const path = ['clients', index, 'allowedProviderExchange', place]
+        const path = ['clients', index, 'allowedProviderExchange', position]
         yield at(path, 'plain OAuth cannot tell which app a token was issued to. Remove it')
       }
     }
@@ -95,7 +95,7 @@ function* valueProblems(provider: Provider): Iterable<Problem> {
   if (tenants !== undefined && !entraTenants.accepts(tenants)) {
     yield at(['tenants'], `expected ${entraTenants.expected}`)
   }
-  for (const param of Object.keys(authorizationParams).filter((param) => ownParams.includes(param))) {
+  for (const param of Object.keys(authorizationParams).filter((param) => reservedParams.includes(param))) {
     yield at(['authorizationParams', param], 'is set by the server. Remove it')
   }
   for (const type of Object.keys(claims)) {

@@ -11,7 +11,7 @@ const builtInScopes = [
 
 export function* resourceProblems(settings: Draft<Settings>): Iterable<Problem> {
   const { identityResources, apiScopes, apiResources } = settings
-  // Both kinds are asked for by `scope`, so they share one set of names.
+  // Clients request both kinds through `scope`, so their names must not collide.
   const scopes = [
     ...namesIn('identityResources', identityResources, 'name'),
     ...namesIn('apiScopes', apiScopes, 'name'),

@@ -3,7 +3,7 @@ import { at, type Problem } from '../problems/problem.js'
 import type { Settings } from '../schema/settings.js'
 
 const postgresUrl = /^postgres(?:ql)?:\/\//
-/** Two letters at least, as one is a Windows drive. */
+/** The scheme needs at least two letters, because a single letter is a Windows drive. */
 const anyUrl = /^[a-z][a-z\d+.-]+:/i
 const connectionString = /^[a-z ]+=/i
 const base64Of32Bytes = /^[\w+/-]{43}=?$/

@@ -10,7 +10,7 @@ export function* userProblems({ users, roles, limits, accounts }: Draft<Settings
   yield* fieldProblems(accounts?.fields, roles)
   yield* duplicates(namesIn('roles', roles, 'name'))
   yield* duplicates(namesIn('users', users, 'id'))
-  // The sign-in page takes either, so one user's name must not be another's address.
+  // The sign-in page accepts either, so one user's username must not be another's email address.
   const signInNames = [...namesIn('users', users, 'username'), ...namesIn('users', users, 'email')]
   yield* duplicates(signInNames, normalizeName)
 
@@ -29,7 +29,7 @@ export function* userProblems({ users, roles, limits, accounts }: Draft<Settings
   }
 }
 
-const ownFields = [
+const reserved = [
   'email',
   'email_verified',
   'password',
@@ -42,14 +42,14 @@ const ownFields = [
   'phone_number_verified',
 ]
 
-/** Users write these claims themselves, so none may be one that grants anything. */
+/** Users fill in these claims themselves, so none may be a claim that grants access. */
 function* fieldProblems(
   fields: Draft<Settings['accounts']['fields']> | undefined,
   roles: Draft<Settings['roles']> | undefined,
 ) {
-  const bestowed = itemsOf(roles).flatMap(([, { claims }]) => Object.keys(claims ?? {}))
+  const fromRoles = itemsOf(roles).flatMap(([, { claims }]) => Object.keys(claims ?? {}))
   for (const [index, { name = '' }] of itemsOf(fields)) {
-    if (isRoleClaim(name) || isProtocolClaim(name) || ownFields.includes(name) || bestowed.includes(name)) {
+    if (isRoleClaim(name) || isProtocolClaim(name) || reserved.includes(name) || fromRoles.includes(name)) {
       yield at(
         ['accounts', 'fields', index, 'name'],
         'is not for users to fill in themselves. Choose another name',

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { claims, exactName, flag, listOf, seconds, text, wholeNumber } from './values.js'
 
-/** Runs the server. Only the config, the command line or another admin can grant it. */
+/** The role of the server's admins. Only the config, the command line or another admin can grant it. */
 export const adminRole = 'postern.admin'
 
 export const roleSchema = z.strictObject({
@@ -21,7 +21,7 @@ export const seededUserSchema = z.strictObject({
   claims: claims.default({}),
 })
 
-/** Something that users say about themselves, at registration and in their profile. It becomes a claim. */
+/** A field that users fill in at registration and in their profile. It becomes a claim. */
 const fieldSchema = z.strictObject({
   name: text.regex(/^[A-Za-z][\w.-]*$/, 'expected a claim name such as given_name'),
   label: z.union([text, z.record(text, text)], 'expected text, or text for each language').optional(),

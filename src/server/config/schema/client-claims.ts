@@ -3,7 +3,7 @@ import { type Claims, claims, flag, type Json, text } from './values.js'
 
 const numeric = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/i
 
-/** Reads a value as the type that ends its `valueType`, such as http://www.w3.org/2001/XMLSchema#integer. */
+/** Converts a value to the type named by `valueType`, such as http://www.w3.org/2001/XMLSchema#integer. */
 function typed(value: string, valueType: string): Json | undefined {
   const type = valueType.toLowerCase().replace(/^.*#/, '')
   if (type === 'boolean') return flag.safeParse(value).data
@@ -41,7 +41,7 @@ const claimList = z.array(listedClaim).transform((list): Claims => {
   )
 })
 
-/** A map of claims, or IdentityServer4's list of them. */
+/** Accepts a map of claims, or a list of them as IdentityServer4 writes it. */
 export const clientClaims = z.union(
   [claims, claimList],
   'expected keys with values, or a list of { type, value }',

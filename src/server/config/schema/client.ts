@@ -4,10 +4,10 @@ import { grantType } from './grant-types.js'
 import { handoffSchema } from './handoff.js'
 import { secretSchema } from './secret.js'
 import {
+  dotNetEnum,
   exactName,
   flag,
   listOf,
-  namedNumber,
   properties,
   scopeName,
   seconds,
@@ -59,7 +59,7 @@ export const clientSchema = z.strictObject({
   consentLifetime: seconds.optional(),
 
   deviceCodeLifetime: seconds.default(300),
-  userCodeType: namedNumber('numeric', 'letters').default('numeric'),
+  userCodeType: dotNetEnum('numeric', 'letters').default('numeric'),
 
   postLogoutRedirectUris: listOf(text),
   frontChannelLogoutUri: webUrl.optional(),
@@ -67,7 +67,7 @@ export const clientSchema = z.strictObject({
   backChannelLogoutUri: webUrl.optional(),
   backChannelLogoutSessionRequired: flag.default(true),
 
-  accessTokenType: namedNumber('jwt', 'reference').default('jwt'),
+  accessTokenType: dotNetEnum('jwt', 'reference').default('jwt'),
   accessTokenLifetime: seconds.default(3600),
   includeJwtId: flag
     .refine((included) => included, 'cannot be false: tokens are revoked by their jti')
@@ -82,8 +82,8 @@ export const clientSchema = z.strictObject({
   pairWiseSubjectSalt: refused('pairwise subjects are not supported: every client sees the same "sub"'),
 
   allowOfflineAccess: flag.default(false),
-  refreshTokenUsage: namedNumber('reUse', 'oneTimeOnly').default('oneTimeOnly'),
-  refreshTokenExpiration: namedNumber('sliding', 'absolute').default('absolute'),
+  refreshTokenUsage: dotNetEnum('reUse', 'oneTimeOnly').default('oneTimeOnly'),
+  refreshTokenExpiration: dotNetEnum('sliding', 'absolute').default('absolute'),
   absoluteRefreshTokenLifetime: wholeNumber(0).default(2_592_000),
   slidingRefreshTokenLifetime: wholeNumber(0).default(1_296_000),
   refreshTokenGrace: wholeNumber(0, 3600).default(0),

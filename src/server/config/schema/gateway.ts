@@ -30,12 +30,12 @@ const textsOrFiles = oneOrMany(textOrFile, 'text or { file }')
 const publicKeys = oneOrMany(z.union([textOrFile, z.record(text, z.json())]), 'a public key or { file }')
 const headerName = text.regex(/^[A-Za-z][A-Za-z\d-]*$/, 'expected the name of a header').toLowerCase()
 
-const allowance = { roles: listOf(exactName), scopes: listOf(scopeName) }
+const permissions = { roles: listOf(exactName), scopes: listOf(scopeName) }
 const callers = <Shape extends z.ZodRawShape>(credential: Shape) =>
-  z.record(text, z.strictObject({ ...allowance, ...credential }))
+  z.record(text, z.strictObject({ ...permissions, ...credential }))
 
 const listedKey = z.strictObject({
-  ...allowance,
+  ...permissions,
   name: text,
   key: text.optional(),
   hash: text.optional(),
@@ -88,7 +88,7 @@ const schemesSchema = z.strictObject({
 export const gatewaySchema = z.strictObject({
   proxy: z.enum(['nginx', 'traefik', 'envoy', 'caddy']),
   routes: listOf(routeSchema),
-  // It is written into the proxy's config, so it holds nothing that any of them would read as syntax.
+  // The secret is written into the proxy's config, so it must hold no character that is syntax there.
   secret: z
     .string()
     .regex(/^[\w+/=.~-]{32,}$/, 'expected 32 or more letters and digits. Make it with: openssl rand -hex 32')

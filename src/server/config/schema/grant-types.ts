@@ -1,23 +1,23 @@
 import { text } from './values.js'
 
 export interface GrantDescriptor {
-  /** As `allowedGrantTypes` lists it. Its step is the file of this name in `oauth/grants/types`. */
+  /** The name in `allowedGrantTypes`. The grant's handler is the file of this name in `oauth/grants/types`. */
   readonly name: string
-  /** The `grant_type` at the token endpoint, where that is not the name. */
+  /** The `grant_type` at the token endpoint, if it differs from the name. */
   readonly urn?: string
-  /** A grant with a user is a way in, so the sign-in requirements bind it. */
+  /** The sign-in requirements apply to every grant that has a user. */
   readonly hasUser: boolean
   /** Whether a client without a secret may use it. */
   readonly allowsPublic: boolean
   /** Whether it begins at the authorize endpoint, and so needs a redirect URI. */
   readonly redirects?: boolean
-  /** Set if the token endpoint does not know it, in which case it has no step. */
+  /** Set if the grant never uses the token endpoint, and so has no handler. */
   readonly authorizeOnly?: boolean
-  /** Why `postern doctor` warns of a client that may use it. */
+  /** The warning that `postern doctor` gives for a client that may use this grant. */
   readonly risk?: string
 }
 
-// RFC 9700 §2.4 and §2.1.2.
+// RFC 9700 §2.4 and §2.1.2 describe these risks.
 const seesPasswords = "It handles users' passwords, and cannot ask for a second factor."
 const leaksTokens = 'It gets tokens through the browser, where they leak.'
 
@@ -67,7 +67,7 @@ interface ClientGrants {
   readonly allowedGrantTypes?: readonly (string | undefined)[] | undefined
 }
 
-/** A public client cannot keep a secret, so naming it proves nothing. */
+/** A public client cannot keep a secret, so anyone can send requests in its name. */
 export const isPublic = ({ requireClientSecret, allowedGrantTypes }: ClientGrants): boolean =>
   requireClientSecret === false || allowedGrantTypes?.every((type) => type === 'implicit') === true
 

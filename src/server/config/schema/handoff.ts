@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { exactName, flag, webUrl } from './values.js'
 
-/** What a client that vouches for its own users may do. */
+/** The settings of a client that may hand its own users off to other clients. */
 export const handoffSchema = z.strictObject({
   targets: z.array(z.strictObject({ clientId: exactName, url: webUrl })).min(1, 'name at least one target'),
   createUsers: flag.default(false),

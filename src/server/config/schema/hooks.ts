@@ -22,16 +22,16 @@ export interface ProfileRequest {
   /** On the server's own pages, such as `/account`, its `clientId` is the issuer's URL. */
   readonly client: HookClient
   readonly scopes: readonly string[]
-  /** Where the claims would go. With `none`, only `active` is read. */
+  /** Where the claims will go. With `none`, the server reads only `active` from the result. */
   readonly target: 'access_token' | 'id_token' | 'userinfo' | 'none'
-  /** From `acr_values=tenant:…`. The client asked for it; nothing has checked that the user belongs to it. */
+  /** The client sent this in `acr_values=tenant:…`. Nothing has checked that the user belongs to the tenant. */
   readonly tenant: string | undefined
 }
 
 export interface Profile {
-  /** False refuses the user, for this request. */
+  /** Set this to false to refuse the user for this request. */
   readonly active?: boolean | undefined
-  /** Released whatever the scopes say. Each replaces the user's own claim of its type, and `null` removes that. */
+  /** These are issued whatever the scopes. Each replaces the user's claim of that type, and `null` removes it. */
   readonly claims?: Claims | undefined
 }
 
@@ -51,15 +51,15 @@ export interface ExtensionRequest {
 }
 
 export interface ExtensionApproval {
-  /** A user's id, or `null` for a token of the client's own. */
+  /** A user's id, or `null` to issue a token for the client itself. */
   readonly subject: string | null
   /** Default: the grant's name. */
   readonly amr?: readonly string[] | undefined
   /** Default: `local`. */
   readonly idp?: string | undefined
-  /** Added to the access token, and to those that refreshes bring. */
+  /** These are added to the access token, and to those that later refreshes issue. */
   readonly claims?: Claims | undefined
-  /** Added to the response. */
+  /** These are added to the token response. */
   readonly fields?: Claims | undefined
 }
 
@@ -70,7 +70,8 @@ export interface ExtensionRefusal {
 }
 
 /**
- * A grant type of your own. The client is already authenticated and the scopes are allowed; answering nothing refuses.
+ * Implements a custom grant type. The server has already authenticated the client and checked the scopes. Return
+ * undefined to refuse the request.
  *
  * @example
  * const sms: ExtensionGrant = async ({ params }) => {
@@ -82,7 +83,7 @@ export type ExtensionGrant = (
   request: ExtensionRequest,
 ) => Awaitable<ExtensionApproval | ExtensionRefusal | undefined>
 
-/** A claim whose look-up found nothing is left out. */
+/** Drops the claims whose value is undefined. */
 const hookClaims = z
   .record(text, z.json().optional())
   .transform((given) =>
@@ -90,12 +91,12 @@ const hookClaims = z
   )
   .transform((entries): Claims => Object.fromEntries(entries))
 
-// Strict, so that `false` or `{ isActive: false }` is a fault and not a yes.
-export const profileAnswer: z.ZodType<Profile | undefined> = z
+// The schema is strict, so that `false` or `{ isActive: false }` is an error and does not admit the user.
+export const profileResult: z.ZodType<Profile | undefined> = z
   .strictObject({ active: z.boolean().optional(), claims: hookClaims.optional() })
   .optional()
 
-export const extensionAnswer = z
+export const extensionResult = z
   .strictObject({
     subject: text.nullish(),
     amr: z.array(text).optional(),

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { exactName, flag, listOf, text, wholeNumber } from './values.js'
 
-/** RFC 1123, as Kubernetes wants a name, and short enough to take a prefix. */
+/** Kubernetes requires an RFC 1123 name. The limit leaves room for a prefix. */
 export const kubernetesName = z
   .string()
   .regex(/^[a-z\d](?:[a-z\d-]{0,61}[a-z\d])?$/, 'expected at most 63 small letters, digits and "-"')
@@ -22,7 +22,7 @@ const workloadSchema = z.strictObject({
   port: wholeNumber(1, 65_535).optional(),
 })
 
-/** Where the clients and APIs run. Only `postern export` reads it. */
+/** Describes where the clients and APIs run. Only `postern export` reads it. */
 export const meshSchema = z.strictObject({
   namespace: kubernetesName.default('default'),
   trustDomain: text.regex(/^[a-z\d._-]+$/, 'expected a name such as cluster.local').default('cluster.local'),

@@ -41,23 +41,23 @@ export const pageNames = [
 export type PageName = (typeof pageNames)[number]
 
 export interface PageRequest {
-  /** The language that was chosen for it, such as `en`. */
+  /** The language of the page, such as `en`. */
   readonly language: string
   readonly title: string
-  /** What the standard page is made from. A form must post `data.hidden` back to `data.action`. */
+  /** The data that the standard page shows. A form must post `data.hidden` back to `data.action`. */
   readonly data: Readonly<Record<string, unknown>>
-  /** The standard page's body, as HTML, for those who only want a frame of their own around it. */
+  /** The standard page's body as HTML. Use it to wrap the page in your own layout. */
   readonly content: string
   /** The URL of the standard stylesheet. */
   readonly stylesheet: string
-  /** The standard page's policy, to add to. It allows no inline style, and nothing from another site. */
+  /** The standard page's policy, which you can extend. It allows no inline style and nothing from other sites. */
   readonly contentSecurityPolicy: string
   /** Makes a value safe to put in HTML, in quoted attributes too. `title` and all of `data` need it. */
   escapeHtml(value: unknown): string
 }
 
 /**
- * Replaces a page with a whole HTML document. Answering nothing keeps the standard one.
+ * Replaces a page with a whole HTML document. Return undefined to keep the standard page.
  *
  * @example
  * const login: PageHook = ({ title, content, escapeHtml }) => `<!doctype html><title>${escapeHtml(title)}</title>${content}`
@@ -66,7 +66,7 @@ export type PageHook = (
   page: PageRequest,
 ) => string | { html: string; contentSecurityPolicy: string } | undefined
 
-export const pageAnswerSchema = z
+export const pageResultSchema = z
   .union([z.string(), z.object({ html: z.string(), contentSecurityPolicy: z.string().regex(/^[ -~]+$/) })])
   .optional()
 

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { exactName, flag, listOf, scopeName, text, webUrl, wholeNumber } from './values.js'
 
-/** Each type, with what its button says by default. */
+/** The types of provider, each with the default label of its button. */
 export const providerLabels = {
   google: 'Google',
   entra: 'Microsoft',
@@ -14,7 +14,7 @@ export const providerLabels = {
 
 export type ProviderType = keyof typeof providerLabels
 
-/** As text: they have more digits than a number holds. */
+/** Discord's ids are text, because they have more digits than a number can hold. */
 const discordId = z.string().regex(/^\d{1,20}$/, "expected one of Discord's ids, which are all digits")
 
 const guildRoleSchema = z.strictObject({
@@ -40,7 +40,7 @@ export const providerSchema = z.strictObject({
   usePkce: flag.default(true),
   timeout: wholeNumber(1, 60).default(10),
 
-  // Which type takes which of these is in rules/providers.ts.
+  // rules/providers.ts says which types of provider accept which of these keys.
   authority: webUrl.optional(),
   endpoints: z
     .strictObject({

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { parseCertificate } from '../../../wire/certificate.js'
 import { claims } from './values.js'
 
-/** Takes JSON text too, which is how IdentityServer4 holds a JWK. */
+/** Also accepts JSON text, which is how IdentityServer4 stores a JWK. */
 export const publicJwk = z.union([z.string(), claims], 'expected a JWK').transform((given, context) => {
   const jwk = claims.safeParse(typeof given === 'string' ? parseOrNothing(given) : given).data
   const fault = jwk && jwkFault(jwk)

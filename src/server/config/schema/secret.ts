@@ -7,10 +7,10 @@ const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
 const forms = {
   secret: z.string().min(1, 'must not be empty').optional(),
   hash: z.string().regex(sha256OrSha512, 'expected the base64 of a SHA-256 or SHA-512 hash').optional(),
-  // Keys that sign client assertions and request objects.
+  // These keys verify client assertions and request objects.
   jwk: publicJwk.optional(),
   certificate: certificate.optional(),
-  // Certificates for mutual TLS.
+  // These identify a certificate for mutual TLS.
   thumbprint: z
     .string()
     .transform((given) => given.replace(/[: ]/g, '').toUpperCase())
@@ -31,7 +31,7 @@ const secretEntry = z
     `give exactly one of ${formNames.join(', ')}`,
   )
 
-/** What a client or an API proves itself with. Plain text is short for `{ secret }`. */
+/** A credential of a client or an API. A plain string is short for `{ secret }`. */
 export const secretSchema = z.preprocess(
   (given: string | z.input<typeof secretEntry>) => (typeof given === 'string' ? { secret: given } : given),
   secretEntry,

@@ -15,7 +15,7 @@ import { userStoreSchema } from './user-store.js'
 import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
 
 const day = 86_400
-const limit = (standard: number) => wholeNumber(1).default(standard)
+const limit = (defaultValue: number) => wholeNumber(1).default(defaultValue)
 
 export const configSchema = z.strictObject({
   issuer: webUrl,
@@ -111,8 +111,8 @@ export const configSchema = z.strictObject({
   clock: hook<() => number>().optional(),
 })
 
-/** What a user writes. */
+/** The config as a user writes it. */
 export type Config = z.input<typeof configSchema>
 
-/** The same once checked: defaults filled in and paths absolute. */
+/** The config after validation, with defaults filled in and paths made absolute. */
 export type Settings = z.output<typeof configSchema>

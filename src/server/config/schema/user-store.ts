@@ -5,7 +5,7 @@ type Awaitable<Value> = Value | Promise<Value>
 
 /** A row of the host's own user table. */
 export interface HostUser {
-  /** Becomes `sub`, so it must never change or be used again. */
+  /** The id becomes `sub`, so it must never change or be reused. */
   readonly id: string
   readonly username: string
   readonly email?: string | undefined
@@ -26,9 +26,9 @@ export interface HostUser {
  * }
  */
 export interface UserStore {
-  /** `name` is what was typed, trimmed. */
+  /** `name` is what the user typed, trimmed. */
   findByName(name: string): Awaitable<HostUser | null | undefined>
-  /** Asked whenever a session or a grant is used, so changes take effect at once. */
+  /** The server calls this whenever a session or a grant is used, so changes take effect at once. */
   findById(id: string): Awaitable<HostUser | null | undefined>
   verifyPassword(user: HostUser, password: string): Awaitable<boolean>
 }

@@ -2,7 +2,7 @@ import { z } from 'zod'
 
 // `${NAME}` always yields text, so numbers and booleans may be written as text too.
 
-export const wholeNumber = (least: number, most = 2 ** 31 - 1) =>
+export const wholeNumber = (min: number, max = 2 ** 31 - 1) =>
   z
     .union(
       [
@@ -14,7 +14,7 @@ export const wholeNumber = (least: number, most = 2 ** 31 - 1) =>
       ],
       'expected a whole number',
     )
-    .pipe(z.number().refine(Number.isInteger, 'expected a whole number').min(least).max(most))
+    .pipe(z.number().refine(Number.isInteger, 'expected a whole number').min(min).max(max))
 
 export const seconds = wholeNumber(1)
 
@@ -28,7 +28,7 @@ export const text = z
   .min(1, 'must not be empty')
   .regex(/^\P{Cc}*$/u, 'must not hold control characters')
 
-/** Matched letter for letter, so a stray space would make it silently match nothing. */
+/** Such names are compared exactly, so a stray space would silently match nothing. */
 export const exactName = text.refine(
   (name) => name === name.trim(),
   'has a space at its start or end. Remove it',
@@ -36,11 +36,11 @@ export const exactName = text.refine(
 
 export const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).default([])
 
-/** One of IdentityServer4's enums: its name in any case, or its number, which is its place in `names`. */
-export const namedNumber = <const Name extends string>(...names: readonly Name[]) =>
+/** Accepts an IdentityServer4 enum by its name in any case, or by its number, which is its index in `names`. */
+export const dotNetEnum = <const Name extends string>(...names: readonly Name[]) =>
   z.union([z.string(), z.number()]).transform((given, context) => {
     const wanted = String(given).toLowerCase()
-    const found = names.find((name, place) => wanted === name.toLowerCase() || wanted === String(place))
+    const found = names.find((name, index) => wanted === name.toLowerCase() || wanted === String(index))
     if (found === undefined) context.addIssue(`expected one of ${names.join(', ')}`)
     return found ?? z.NEVER
   })
@@ -59,7 +59,7 @@ export const instant = z
 
 export const webUrl = text.pipe(z.url({ protocol: /^https?$/, error: 'expected an http or https URL' }))
 
-/** RFC 6749 §3.3. */
+/** RFC 6749 §3.3 defines the characters of a scope. */
 export const scopeName = z
   .string()
   .regex(/^[\x21\x23-\x5b\x5d-\x7e]+$/, 'a scope is printable ASCII, without spaces, quotes or backslashes')

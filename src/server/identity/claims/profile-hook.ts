@@ -1,9 +1,9 @@
-import { hookAnswer, hookClient } from '../../config/schema/hook-answers.js'
+import { hookClient, hookResult } from '../../config/schema/hook-results.js'
 import {
   type HookClient,
   type Profile,
   type ProfileRequest,
-  profileAnswer,
+  profileResult,
 } from '../../config/schema/hooks.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
@@ -30,7 +30,7 @@ export async function callProfileHook(
     target,
     tenant,
   }
-  return (await hookAnswer('profile', profileAnswer, () => profile(request))) ?? {}
+  return (await hookResult('profile', profileResult, () => profile(request))) ?? {}
 }
 
 export const isActive = async (services: Needs<'settings'>, context: ProfileContext): Promise<boolean> =>

@@ -33,10 +33,10 @@ export function throttleMailRequest(
   { ipAddress }: Requester,
 ): Promise<void> {
   const { network, total } = settings.mail.requestsPerHour
-  return store.transaction(async ({ allowances }) => {
-    if (!(await allowances.take(`network ${networkOf(ipAddress)}`, network)))
+  return store.transaction(async ({ rateLimits }) => {
+    if (!(await rateLimits.take(`network ${networkOf(ipAddress)}`, network)))
       throw new TooManyRequests('mail.requestsPerHour.network')
-    if (!(await allowances.take('total', total))) throw new TooManyRequests('mail.requestsPerHour.total')
+    if (!(await rateLimits.take('total', total))) throw new TooManyRequests('mail.requestsPerHour.total')
   })
 }
 
@@ -52,7 +52,7 @@ export function withinRecipientLimit(
 ): Promise<void> {
   const inbox = normalizeName(email).replace(/\+[^@]*@/, '@')
   return store.transaction(async (records) => {
-    const hasRoom = await records.allowances.take(
+    const hasRoom = await records.rateLimits.take(
       `${purpose} ${inbox}`,
       settings.mail.requestsPerHour.recipient,
     )

@@ -37,7 +37,7 @@ export async function revokeAccess(
 
     const notices = []
     for (const { id, authentication } of await sessions.of(userId)) {
-      if (id === spared?.sessionId) await sessions.amend(id, { ...authentication, userVersion })
+      if (id === spared?.sessionId) await sessions.setAuthentication(id, { ...authentication, userVersion })
       else notices.push(...((await endSessionIn(records, services, id))?.notices ?? []))
     }
     for (const grant of await grants.of(userId)) {

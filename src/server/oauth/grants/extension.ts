@@ -1,5 +1,5 @@
-import { hookAnswer, hookClient } from '../../config/schema/hook-answers.js'
-import { type ExtensionGrant, extensionAnswer } from '../../config/schema/hooks.js'
+import { hookClient, hookResult } from '../../config/schema/hook-results.js'
+import { type ExtensionGrant, extensionResult } from '../../config/schema/hooks.js'
 import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
 import { claimsWhere, withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/claim-sets.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
@@ -20,7 +20,7 @@ export const extensionGrant =
       request.params.entries().filter(([field]) => !credentialNames.includes(field)),
     )
 
-    const verdict = await hookAnswer(`grants.${name}`, extensionAnswer, () =>
+    const verdict = await hookResult(`grants.${name}`, extensionResult, () =>
       decide({ client: hookClient(client), scopes: requested.names, params }),
     )
     if (verdict?.error !== undefined)

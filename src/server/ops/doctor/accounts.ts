@@ -20,7 +20,7 @@ export async function* accountFindings(examined: Examined): AsyncIterable<Findin
     )
   }
 
-  const imported = (await store?.census.importedHashes(mostCounted)) ?? 0
+  const imported = (await store?.diagnostics.importedHashes(mostCounted)) ?? 0
   if (imported > 0) {
     yield warning(
       'hashes-not-upgraded',
@@ -35,7 +35,7 @@ async function* adminFindings({ settings, store }: Examined): AsyncIterable<Find
   if (!store) return
   const unseeded = await store.seeds.pending(settings.users)
   const admins = [
-    ...(await store.census.admins(mostAdmins)),
+    ...(await store.diagnostics.admins(mostAdmins)),
     ...unseeded
       .filter(({ roles }) => roles.includes(adminRole))
       .map(({ username }) => ({ username, hasSecondFactor: false })),

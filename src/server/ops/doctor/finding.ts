@@ -10,7 +10,7 @@ export interface Examined {
   readonly registry: Registry
   readonly now: number
   /** Absent where there is no database to read. */
-  readonly store?: Pick<Records, 'census' | 'seeds' | 'signingKeys'> | undefined
+  readonly store?: Pick<Records, 'diagnostics' | 'seeds' | 'signingKeys'> | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean
 }

@@ -25,7 +25,7 @@ export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
   }
   yield* overdueKeys(examined)
 
-  for (const id of (await store?.census.apiKeysOutlasting(now + year * 1000, mostListed)) ?? []) {
+  for (const id of (await store?.diagnostics.apiKeysValidAt(now + year * 1000, mostListed)) ?? []) {
     yield warning(
       'api-key-long-lived',
       named('API key', id),

@@ -20,7 +20,7 @@ export async function* mailFindings({ settings, store, probeMail }: Examined): A
     const message = 'Its options let reset links and the SMTP password be read on the way.'
     yield warning('mail-without-tls', subject, message, 'Remove the TLS options from the URL.')
   }
-  if (await store?.census.hasMailThatFailed(failedAttempts)) {
+  if (await store?.diagnostics.hasFailingMail(failedAttempts)) {
     const fix = 'Look for "mail failed" in the log of the server.'
     yield warning('mail-failing', subject, 'Mail is waiting that has failed several times.', fix)
   }

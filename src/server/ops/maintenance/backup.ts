@@ -1,14 +1,14 @@
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { requireMasterKey } from '../../platform/keys/master-key.js'
-import { connected } from '../../store/engine/connect.js'
+import { withConnection } from '../../store/engine/connect.js'
 import { inMemory, isPostgresUrl } from '../../store/engine/location.js'
 import type { Sql } from '../../store/engine/sql.js'
 import {
   type Copied,
   copyInto,
-  foldJournal,
   inSnapshot,
+  mergeJournal,
   requireIntact,
   vacuumInto,
 } from '../../store/maintenance/copy.js'
@@ -42,7 +42,7 @@ export function restore(settings: Settings, file: string, { signOut = false } = 
     requireMasterKey(settings, backup.fingerprint)
     await requireIntact(backup, file)
     return isPostgresUrl(database)
-      ? connected(database, { clock }, (target) => copyInto(target, backup.sql, { signOut }))
+      ? withConnection(database, { clock }, (target) => copyInto(target, backup.sql, { signOut }))
       : newDatabaseFile(database, (draft) => copyToFile(draft, backup.sql, { signOut }))
   })
 }
@@ -52,8 +52,8 @@ function requireFile(file: string): void {
 }
 
 const copyToFile = (file: string, source: Sql, { signOut = false } = {}) =>
-  connected(file, { clock }, async (target) => {
+  withConnection(file, { clock }, async (target) => {
     const copied = await copyInto(target, source, { signOut })
-    await foldJournal(target)
+    await mergeJournal(target)
     return copied
   })

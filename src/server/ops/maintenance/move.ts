@@ -1,11 +1,11 @@
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { requireMasterKey } from '../../platform/keys/master-key.js'
-import { connected } from '../../store/engine/connect.js'
+import { withConnection } from '../../store/engine/connect.js'
 import { isPostgresUrl } from '../../store/engine/location.js'
 import { type Copied, copyInto } from '../../store/maintenance/copy.js'
 import { withExisting } from '../../store/maintenance/existing.js'
-import { alone } from '../../store/maintenance/sole-use.js'
+import { whileOffline } from '../../store/maintenance/offline.js'
 
 const clock = Date.now
 
@@ -17,6 +17,6 @@ export function moveToPostgres(settings: Settings, url: string): Promise<Copied>
   }
   return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
     requireMasterKey(settings, fingerprint)
-    return alone(sql, (source) => connected(url, { clock }, (target) => copyInto(target, source)))
+    return whileOffline(sql, (source) => withConnection(url, { clock }, (target) => copyInto(target, source)))
   })
 }

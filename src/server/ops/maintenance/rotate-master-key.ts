@@ -14,8 +14,8 @@ import {
 import type { ConnectOptions } from '../../store/engine/connect.js'
 import { type Existing, withExisting } from '../../store/maintenance/existing.js'
 import { migrate, requireSameKey } from '../../store/maintenance/migrate.js'
+import { whileOffline } from '../../store/maintenance/offline.js'
 import { type Resealed, sealedValues } from '../../store/maintenance/sealed.js'
-import { alone } from '../../store/maintenance/sole-use.js'
 import { commandLog, operatingSystemUser } from './operator.js'
 
 export interface Rotation extends Resealed {
@@ -83,7 +83,7 @@ async function reseal(
   if (fingerprint === next.fingerprint) return { resealed: 0, damaged: 0 }
   requireSameKey(fingerprint, createVault(oldKey).fingerprint)
 
-  return alone(sql, async (transaction) => {
+  return whileOffline(sql, async (transaction) => {
     // It checks the key again too, as another rotation may have ended meanwhile.
     await migrate(transaction, fingerprint)
     keepNewKey()

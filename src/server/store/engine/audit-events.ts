@@ -7,14 +7,14 @@ import type { Tables } from './tables.js'
 
 const digits = (value: number, width: number) => String(Math.max(0, Math.floor(value))).padStart(width, '0')
 
-/** An id starts with its time, so a range of time is a range of any index. Digits sort alike in every collation. */
+/** An id starts with its time, so a time range is an id range. Digits sort the same in every collation. */
 export const firstIdAt = (time: number) => digits(time, 15)
 
 const thisProcess = digits(randomBytes(5).readUIntBE(0, 5), 13)
 
 let made = 0
 
-/** Events of one millisecond keep the order in which this process made them. */
+/** A counter in the id keeps this process's events in order within one millisecond. */
 export function newEvent(
   { type, details = {}, ...about }: Occurrence,
   actor: Actor,
@@ -26,7 +26,7 @@ export function newEvent(
 
 export type Row = Tables['audit_events']
 
-/** PostgreSQL's text cannot hold a NUL, nor its indexes a long value. */
+/** PostgreSQL's text cannot hold a NUL, and its indexes cannot hold a long value. */
 export const storable = (text: string) => text.slice(0, 500).replaceAll('\0', '\ufffd')
 
 const column = (text: string | undefined) => (text === undefined ? null : storable(text))
@@ -47,6 +47,6 @@ const rowOf = ({ id, time, type, userId, clientId, target, actor, details }: Aud
   details: JSON.stringify(details),
 })
 
-/** An event that waited in memory may come again, if the answer to its commit was lost. */
+/** Duplicates are ignored: a queued event is written again if the result of its commit was lost. */
 export const appendEvents = (transaction: Sql, events: readonly AuditEvent[]): Promise<void> =>
   insertAll(transaction, 'audit_events', events.map(rowOf), 'on conflict (id) do nothing')

@@ -3,21 +3,21 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { Actor } from '../../core/actor.js'
 import { SetupError } from '../../core/setup-error.js'
 import { Unavailable } from '../../core/unavailable.js'
+import { groupCommits, ownCommits } from './group-commits.js'
 import { isPostgresUrl } from './location.js'
-import { ownCommits, sharedCommits } from './shared-commits.js'
 import { createSql, type Database, type Listeners, type Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
 export interface ConnectOptions {
   readonly clock: () => number
-  /** For a SQLite file that must stay as it is, byte for byte. */
+  /** Opens a SQLite file without changing a byte of it. */
   readonly readOnly?: boolean
-  /** Who is named in the audit events that the work records, and who is told of them. */
+  /** The audit events of this connection name `actor`, and are passed to `afterEvent`. */
   readonly actor?: Actor
   readonly afterEvent?: Listeners['afterEvent']
 }
 
-/** Reaches a database, whatever it holds. */
+/** Connects to a database without checking its schema. */
 export async function connect(
   database: string,
   { clock, readOnly = false }: ConnectOptions,
@@ -30,20 +30,20 @@ export async function connect(
           ? (await import('./postgres.js')).postgresDialect(database)
           : await (await import('./sqlite.js')).sqliteDialect(database, { readOnly }),
     })
-    return { db, dialect, now: clock, transact: dialect === 'sqlite' ? sharedCommits(db) : ownCommits(db) }
+    return { db, dialect, now: clock, transact: dialect === 'sqlite' ? groupCommits(db) : ownCommits(db) }
   } catch (error) {
     throw cannotOpen(database, error)
   }
 }
 
-/** A PostgreSQL URL can hold a password. */
+/** Names a database for messages. A PostgreSQL URL is hidden, because it can hold a password. */
 export const nameOf = (database: string): string => (isPostgresUrl(database) ? 'PostgreSQL' : database)
 
 export const cannotOpen = (database: string, error: unknown): SetupError =>
   error instanceof SetupError ? error : new SetupError(`cannot open ${nameOf(database)}: ${messageOf(error)}`)
 
-/** Connects for one piece of upkeep. Unlike `openStore`, it migrates nothing. */
-export async function connected<Result>(
+/** Connects for one maintenance task. Unlike `openStore`, it runs no migrations. */
+export async function withConnection<Result>(
   database: string,
   options: ConnectOptions,
   work: (sql: Sql) => Promise<Result>,

@@ -1,5 +1,5 @@
 /**
- * Begins a statement that may outlast PostgreSQL's usual time limit: one that builds an index on a large
- * table, or waits for another node to do so.
+ * Prefix a statement with this to raise PostgreSQL's usual time limit. It is for statements that build an index on
+ * a large table, or that wait for another node to do so.
  */
 export const mayTakeLong = '/* may take long */'

@@ -7,7 +7,7 @@ const ignore = () => {}
 
 const longTimeout = { query_timeout: 3600_000 }
 
-/** Nothing outlasts a transaction (no session setting, lock or named statement), so PgBouncer can stand between. */
+/** No session setting, lock or named statement outlasts a transaction, so this works behind PgBouncer. */
 export function postgresDialect(url: string): Dialect {
   const types = new pg.TypeOverrides()
   types.setTypeParser(pg.types.builtins.INT8, Number)

@@ -1,7 +1,7 @@
 import type { Compilable, CompiledQuery, QueryResult } from 'kysely'
 import type { Sql } from './sql.js'
 
-/** Stands for a value while its query is compiled. */
+/** Takes the place of a value while its query is compiled. */
 class Placeholder {
   readonly name: string
 
@@ -13,8 +13,8 @@ class Placeholder {
 const placeholders = new Proxy({}, { get: (_, name) => new Placeholder(String(name)) })
 
 /**
- * A query that is compiled once, for the busiest paths: building one costs more than SQLite takes to run it.
- * `build` gets stand-ins for its values, so it may only hand them to the query, never look at them.
+ * Compiles a query once, for hot paths: building a query takes longer than SQLite takes to run it. `build`
+ * receives placeholders instead of values, so it must pass them to the query without inspecting them.
  */
 export function prepared<Values extends Readonly<Record<string, string | number>>, Row>(
   build: (db: Sql['db'], values: Values) => Compilable<Row>,

@@ -5,10 +5,10 @@ import type { AuditEvent, Occurrence } from '../../core/audit-event.js'
 import { Unavailable } from '../../core/unavailable.js'
 import { appendEvents, newEvent } from './audit-events.js'
 import { appendChanges, type Change } from './changes.js'
-import type { Transact } from './shared-commits.js'
+import type { Transact } from './group-commits.js'
 import type { Tables } from './tables.js'
 
-/** What every part of the store is built on. */
+/** The database handle that every repository is built on. */
 export interface Sql {
   readonly db: Kysely<Tables>
   readonly dialect: 'sqlite' | 'postgres'
@@ -17,7 +17,7 @@ export interface Sql {
   transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
 }
 
-/** A database before anyone acts on it. */
+/** A connection that has no actor yet. */
 export interface Database extends Omit<Sql, 'transaction'> {
   readonly transact: Transact
 }
@@ -25,13 +25,13 @@ export interface Database extends Omit<Sql, 'transaction'> {
 export interface Transaction extends Sql {
   /** Adds to the `changes` log when the transaction commits. */
   announce(change: Change): void
-  /** Adds to the audit trail, in the name of the store's actor. If that cannot be written, nothing is. */
+  /** Adds an audit event that names the store's actor. If the event cannot be written, the transaction fails. */
   record(occurrence: Occurrence): void
-  /** For an event that has its time and its actor already. */
+  /** Adds an audit event that already has its time and its actor. */
   recordAsIs(event: AuditEvent): void
 }
 
-/** Who is told of a commit. */
+/** These are called after a commit. */
 export interface Listeners {
   afterChanges(): Promise<void>
   afterEvent(event: AuditEvent): void
@@ -71,6 +71,6 @@ export function createSql({ db, dialect, now, transact }: Database, actor: Actor
   }
 }
 
-/** Keeps the driver's message alone: its other fields can hold a row's values. */
+/** Keeps only the driver's message, because the error's other fields can hold a row's values. */
 export const databaseFailure = (error: unknown): Unavailable =>
   new Unavailable(`database: ${messageOf(error)}`)

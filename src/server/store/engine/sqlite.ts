@@ -15,7 +15,7 @@ import { databaseFailure } from './sql.js'
 import { connectSqlite, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
 
 export async function sqliteDialect(file: string, { readOnly = false } = {}): Promise<Dialect> {
-  // SQLite gives its journal the mode of the database file, so both are kept from other users.
+  // SQLite gives its journal the mode of the database file, so other users can read neither.
   if (file !== inMemory && !readOnly) createIfMissing(file)
   const connection = await connectSqlite(file, { readOnly })
   try {
@@ -41,7 +41,7 @@ function createIfMissing(file: string): void {
   }
 }
 
-/** For each file, the end of the queue of this process's connections to it. */
+/** This process's connections to a file take turns. The map holds the last in line for each file. */
 const queues = new Map<string, Promise<void>>()
 
 class WriteLockingDriver extends SqliteDriver {
@@ -60,7 +60,7 @@ class WriteLockingDriver extends SqliteDriver {
     return this.#database.close()
   }
 
-  /** SQLite waits for a lock by blocking the thread, which another connection of this process needs to release it. */
+  /** SQLite blocks the thread while it waits for a lock, so another connection here could never release it. */
   override async acquireConnection(): Promise<DatabaseConnection> {
     const connection = await super.acquireConnection()
     const ahead = queues.get(this.#file)
@@ -79,7 +79,7 @@ class WriteLockingDriver extends SqliteDriver {
     await connection.executeQuery(CompiledQuery.raw('begin immediate'))
   }
 
-  /** On a full disk SQLite has rolled back already, and its complaint about that would hide the cause. */
+  /** On a full disk SQLite has already rolled back, and the error from a second rollback would hide the cause. */
   override async rollbackTransaction(connection: DatabaseConnection): Promise<void> {
     await super.rollbackTransaction(connection).catch((error) => {
       if (!messageOf(error).includes('no transaction is active')) throw error

@@ -51,7 +51,7 @@ export interface Tables {
     secret_hash: string
     user_id: string
     authentication: string
-    /** Each followed by a line break, which no client id holds. */
+    /** Each id is followed by a line break, which no client id can contain. */
     client_ids: string
     device: string
     created_at: number
@@ -160,14 +160,14 @@ export type GrantKind = 'refreshTokens' | 'referenceTokens' | 'consents'
 
 export type ImportedKind = DefinitionKind | 'keys' | 'users' | GrantKind
 
-/** What an import left behind. It outlives the thing itself, so that what is deleted here stays deleted. */
+/** Records one imported item. The entry outlives the item, so that a later import does not undo a deletion. */
 export interface LedgerEntry {
   readonly name: string
-  /** The latest import whose files held it. */
+  /** The latest import whose files contained the item. */
   readonly run: number
-  /** What the source said of it. Null for a user who has been deleted. */
+  /** The item's state in the source. It is null for a user who has been deleted. */
   readonly state: string | null
-  /** The digest of the hash that a sign-in put in place of the imported one: the same password, so no change. */
+  /** The digest of the password hash that replaced the imported one at sign-in. It does not count as a change. */
   readonly rehashed: string | null
 }
 

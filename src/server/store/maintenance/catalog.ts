@@ -1,7 +1,7 @@
 import { type RawBuilder, sql } from 'kysely'
 import type { Sql } from '../engine/sql.js'
 
-// What a database says about itself. Work on "every table" starts here, so that no list can fall behind the schema.
+// Code that works on every table reads the database's catalog, so that no list can fall behind the schema.
 
 async function namesFrom({ db }: Sql, query: RawBuilder<{ name: string }>): Promise<string[]> {
   return (await query.execute(db)).rows.map(({ name }) => name)
@@ -25,7 +25,7 @@ const parentsOf = (database: Sql, table: string): Promise<string[]> =>
             where contype = 'f' and conrelid = quote_ident(${table})::regclass`,
   )
 
-/** Every table, each after those that it refers to. */
+/** Lists every table after the tables that its foreign keys refer to. */
 export async function tablesInOrder(database: Sql): Promise<string[]> {
   const seen = new Set<string>()
   const ordered: string[] = []
@@ -43,7 +43,7 @@ export type Row = Record<string, unknown>
 
 const batch = 1000
 
-/** All rows of a table, a batch at a time. On PostgreSQL it belongs in a transaction. */
+/** Reads all rows of a table in batches. On PostgreSQL it must run in a transaction. */
 export const batchesOf = (database: Sql, table: string): AsyncIterable<Row[]> =>
   database.dialect === 'sqlite' ? byRowid(database, table) : byCursor(database, table)
 

@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import type { Sql } from '../engine/sql.js'
 
-/** Each table whose rows expire, with its key. Codes go with their grants. */
+/** The tables whose rows expire, each with its key. Codes are deleted together with their grants. */
 const expiring = {
   changes: ['position'],
   sessions: ['id'],
@@ -17,10 +17,10 @@ const expiring = {
   consents: ['user_id', 'client_id'],
 }
 
-/** Keeps a node whose clock is ahead from deleting what the others still honour. */
+/** The margin keeps a node whose clock is ahead from deleting rows that other nodes still accept. */
 const clockMargin = 300_000
 
-/** Deletes at most `batch` expired rows a table, so that no lock is held for long. True if more may remain. */
+/** Deletes at most `batch` expired rows per table, to keep locks short. Returns true if more may remain. */
 export async function deleteExpired({ db, now }: Sql, batch: number): Promise<boolean> {
   let more = false
   for (const [name, columns] of Object.entries(expiring)) {

@@ -2,21 +2,21 @@ import { sql } from 'kysely'
 import { messageOf } from '../../../wire/error-message.js'
 import { SetupError } from '../../core/setup-error.js'
 import { Unavailable } from '../../core/unavailable.js'
-import { expectBulk, insertAll } from '../engine/bulk.js'
+import { insertAll, tuneForBulk } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import { batchesOf, tableNames, tablesInOrder } from './catalog.js'
 import type { Existing } from './existing.js'
-import { buildSchema, formatOf, holdOffStarts } from './migrate.js'
+import { buildSchema, formatOf, lockMigrations } from './migrate.js'
 
 export interface Copied {
-  /** For each table. */
+  /** The number of rows copied into each table. */
   readonly rows: Readonly<Record<string, number>>
-  /** Tables of the source that no migration made, so that are not postern's. */
+  /** The source's tables that no migration created. They are not postern's, so they are not copied. */
   readonly leftOut: readonly string[]
 }
 
-/** What signs someone in or gets them a token, and is made anew without an operator's help. */
+/** These tables hold what signs someone in or gets them a token. The server refills them without an operator. */
 const credentialTables: readonly string[] = [
   'signing_keys',
   'sessions',
@@ -35,21 +35,21 @@ const isQueuedMail = (table: string, row: Record<string, unknown>) =>
   table === 'outbox' && row.kind === 'mail'
 
 /**
- * Copies an installation into an empty database of either kind, all or nothing. The migrations make the tables,
- * and whatever tables they make are filled, except for credentials if `signOut` is set. `source` must not change meanwhile.
+ * Copies an installation into an empty database of either kind, in one transaction. It runs the migrations and
+ * fills every table that they create. `signOut` skips the credentials. `source` must not change meanwhile.
  */
 export const copyInto = (target: Sql, source: Sql, { signOut = false } = {}): Promise<Copied> =>
   target.transaction(async (transaction) => {
-    await holdOffStarts(transaction)
+    await lockMigrations(transaction)
     const [present] = await tableNames(transaction)
     if (present)
       throw new SetupError(`the target is not empty: it has the table "${present}". Name an empty database.`)
     await buildSchema(transaction, await formatOf(source))
-    await expectBulk(transaction)
+    await tuneForBulk(transaction)
 
     const tables = await tablesInOrder(transaction)
     const rows: Record<string, number> = {}
-    // A migration may have put rows in.
+    // A migration may have inserted rows.
     for (const table of tables.toReversed())
       await sql`delete from ${sql.table(table)}`.execute(transaction.db)
     for (const table of tables) rows[table] = await copyTable(transaction, source, table, signOut)
@@ -72,20 +72,20 @@ async function copyTable(target: Sql, source: Sql, table: string, signOut: boole
   }
 }
 
-/** All that `work` reads from PostgreSQL is as of one moment, and no writer waits for it. */
+/** Runs `work` on a consistent PostgreSQL snapshot, which blocks no writer. */
 export const inSnapshot = <Result>(source: Sql, work: (snapshot: Sql) => Promise<Result>): Promise<Result> =>
   source.transaction(async (snapshot) => {
     await sql`set transaction isolation level repeatable read, read only`.execute(snapshot.db)
     return work(snapshot)
   })
 
-/** SQLite's own copy, as of one moment. `file` is empty. */
+/** Has SQLite write a consistent copy of itself to `file`, which must be empty. */
 export async function vacuumInto({ db }: Sql, file: string): Promise<void> {
   await sql`vacuum into ${file}`.execute(db)
 }
 
-/** Makes a SQLite database one file, which can be read where nothing can be written. */
-export async function foldJournal({ db }: Sql): Promise<void> {
+/** Merges SQLite's journal into the database file, so that it can be opened on read-only storage. */
+export async function mergeJournal({ db }: Sql): Promise<void> {
   await sql`pragma journal_mode = delete`.execute(db)
 }
 

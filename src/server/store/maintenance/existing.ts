@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs'
 import { SetupError } from '../../core/setup-error.js'
-import { type ConnectOptions, connected, nameOf } from '../engine/connect.js'
+import { type ConnectOptions, nameOf, withConnection } from '../engine/connect.js'
 import { inMemory, isPostgresUrl } from '../engine/location.js'
 import type { Sql } from '../engine/sql.js'
 import { tableNames } from './catalog.js'
@@ -15,11 +15,11 @@ export class NoInstallation extends SetupError {
 export interface Existing {
   readonly sql: Sql
   readonly format: number
-  /** Of the master key that it was sealed with. */
+  /** The fingerprint of the master key that the database was sealed with. */
   readonly fingerprint: string
 }
 
-/** Opens a database as it is: one that is missing is not made, and an older one is not migrated. */
+/** Opens a database as it is. It does not create a missing one or migrate an older one. */
 export async function withExisting<Result>(
   database: string,
   options: ConnectOptions,
@@ -27,7 +27,7 @@ export async function withExisting<Result>(
 ): Promise<Result> {
   if (!isPostgresUrl(database) && isMissing(database)) throw new NoInstallation(database)
 
-  return connected(database, options, async (sql) => {
+  return withConnection(database, options, async (sql) => {
     const tables = await tableNames(sql)
     if (!tables.includes('migrations') || !tables.includes('installation')) throw new NoInstallation(database)
     const format = await formatOf(sql)
@@ -41,7 +41,7 @@ function isMissing(file: string): boolean {
   try {
     return file === inMemory || !statSync(file, { throwIfNoEntry: false })?.size
   } catch {
-    // Opening it will name the cause.
+    // Opening the file will report the cause.
     return false
   }
 }

@@ -15,7 +15,7 @@ import { hashKeys } from '../migrations/0010-hash-keys.js'
 import { importedHashes } from '../migrations/0011-imported-hashes.js'
 import { outbox } from '../migrations/0012-outbox.js'
 
-/** A migration's version is its place in this list, from 1. A released one is never edited. */
+/** A migration's version is its position in this list, starting at 1. Never edit a released migration. */
 export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
   initial,
   mail,
@@ -31,10 +31,9 @@ export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = 
   outbox,
 ]
 
-/** How many migrations this version knows. */
 export const currentFormat = migrations.length
 
-/** Any number will do, so long as every node uses the same. */
+/** The lock's id is arbitrary, but every node must use the same one. */
 const migrationLock = 0x706f7374
 
 /** Brings the schema up to date and checks the master key. If either fails, nothing has changed. */
@@ -52,35 +51,35 @@ export function migrate(database: Sql, masterKeyFingerprint: string): Promise<vo
   })
 }
 
-/** Until the transaction ends, nodes that start wait. On SQLite every transaction has that effect. */
-export async function holdOffStarts({ db, dialect }: Sql): Promise<void> {
+/** Makes starting nodes wait until the transaction ends. On SQLite, every transaction already does that. */
+export async function lockMigrations({ db, dialect }: Sql): Promise<void> {
   if (dialect === 'postgres')
     await sql.raw(`${mayTakeLong} select pg_advisory_xact_lock(${migrationLock})`).execute(db)
 }
 
-/** Applies the migrations that are missing, up to `format`. Belongs in a transaction. */
+/** Applies the missing migrations up to `format`. It must run in a transaction. */
 export async function buildSchema(transaction: Sql, format: number): Promise<void> {
   const { db, now } = transaction
-  await holdOffStarts(transaction)
+  await lockMigrations(transaction)
   await sql`create table if not exists migrations (version integer primary key, applied_at bigint not null)`.execute(
     db,
   )
 
   const applied = await formatOf(transaction)
-  for (const [place, migration] of migrations.slice(0, format).entries()) {
-    if (place < applied) continue
+  for (const [index, migration] of migrations.slice(0, format).entries()) {
+    if (index < applied) continue
     const script = typeof migration === 'string' ? migration : migration[transaction.dialect]
     for (const statement of script.split(/;\n/).filter((text) => text.trim())) {
       await sql.raw(`${mayTakeLong} ${statement}`).execute(db)
     }
     await db
       .insertInto('migrations')
-      .values({ version: place + 1, applied_at: now() })
+      .values({ version: index + 1, applied_at: now() })
       .execute()
   }
 }
 
-/** How many migrations the database has had. One from a newer version is refused. */
+/** Returns the number of applied migrations. Throws if a newer version of postern wrote the database. */
 export async function formatOf({ db }: Sql): Promise<number> {
   const applied = (await db.selectFrom('migrations').select('version').execute()).length
   if (applied <= currentFormat) return applied

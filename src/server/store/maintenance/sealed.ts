@@ -13,7 +13,7 @@ type SealedColumn = {
   }
 }[keyof Tables]
 
-/** Every column that the master key seals. Its name starts with `sealed`, by which a test finds one that is missing. */
+/** Every column that the master key seals. Their names start with `sealed`, so a test finds any that is missing. */
 export const sealedColumns: readonly SealedColumn[] = [
   { table: 'installation', column: 'sealed_hash_keys', key: ['id'], purpose: 'hash-keys' },
   { table: 'signing_keys', column: 'sealed_private_key', key: ['kid'], purpose: 'signing-key' },
@@ -24,12 +24,12 @@ export const sealedColumns: readonly SealedColumn[] = [
 
 export interface Resealed {
   readonly resealed: number
-  /** Values that did not open, which are left as they are. */
+  /** The number of values that could not be decrypted. They are left as they are. */
   readonly damaged: number
 }
 
 export const sealedValues = (database: Sql) => ({
-  /** Undefined until the master key is first rotated. */
+  /** Returns undefined until the master key is first rotated. */
   async hashKeys(): Promise<string | undefined> {
     const row = await database.db.selectFrom('installation').select('sealed_hash_keys').executeTakeFirst()
     return row?.sealed_hash_keys ?? undefined
@@ -39,14 +39,14 @@ export const sealedValues = (database: Sql) => ({
     await database.db.updateTable('installation').set({ sealed_hash_keys: sealed }).execute()
   },
 
-  /** Passes every sealed value through `reseal`, and has the database expect the key with this fingerprint. */
+  /** Passes every sealed value through `reseal`, and stores the new key's fingerprint. */
   resealAll: (
     fingerprint: string,
     reseal: (purpose: Purpose, sealed: string) => string | undefined,
   ): Promise<Resealed> =>
     database.transaction(async (transaction) => {
       const { db, dialect, record } = transaction
-      // Or the file's free space would keep what the old key opens.
+      // Without this, the file's free pages would keep values that the old key can decrypt.
       if (dialect === 'sqlite') await sql`pragma secure_delete = on`.execute(db)
 
       const counts = { resealed: 0, damaged: 0 }

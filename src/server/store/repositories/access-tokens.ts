@@ -10,7 +10,7 @@ const claimsBy = prepared((db, { hash }: { hash: string }) =>
 )
 
 export const accessTokens = ({ db, dialect, transaction }: Sql) => ({
-  /** Keeps the claims that a JWT would carry, and gives the handle that stands for them. */
+  /** Stores the claims that a JWT would carry, and returns the reference token for them. */
   async issueReference(claims: { readonly exp: number }): Promise<string> {
     const token = newHandle()
     await db
@@ -25,7 +25,7 @@ export const accessTokens = ({ db, dialect, transaction }: Sql) => ({
     return row && JSON.parse(row.claims)
   },
 
-  /** For a JWT and a reference token alike. */
+  /** Revokes a JWT or a reference token. */
   revoke: (
     jti: string,
     audiences: readonly string[],

@@ -5,7 +5,7 @@ import { hashOf } from '../../core/ids.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 
-/** A client's key ends when the client's version is raised. A user's outlives a change of password. */
+/** A client's key is revoked when the client's version is raised. A user's key survives a password change. */
 export type KeyOwner =
   | { readonly kind: 'user'; readonly id: string }
   | { readonly kind: 'client'; readonly id: string; readonly version: number }
@@ -19,7 +19,7 @@ export interface ApiKeyTerms {
 
 export interface StoredApiKey extends ApiKeyTerms {
   readonly id: string
-  /** Raising it makes every guard forget what it was told of the key. */
+  /** Raising the version makes every guard drop what it has cached about the key. */
   readonly version: number
   readonly replacedBy: string | undefined
   readonly createdAt: number
@@ -29,7 +29,7 @@ export interface StoredApiKey extends ApiKeyTerms {
 
 export interface IssuedApiKey {
   readonly stored: StoredApiKey
-  /** Only its hash is kept. */
+  /** Only the key's hash is stored. */
   readonly key: string
 }
 
@@ -124,13 +124,13 @@ export const apiKeys = ({ db, now, transaction }: Sql) => {
     findById: async (id: string) => (id.includes('\0') ? undefined : findBy('id', id)),
     findByKey: (key: string) => findBy('hash', hashOf(key, kind)),
 
-    /** Oldest first. */
+    /** Lists the keys, oldest first. */
     async list(): Promise<StoredApiKey[]> {
       const rows = await db.selectFrom('api_keys').selectAll().orderBy('created_at').orderBy('id').execute()
       return rows.map(keyFrom)
     },
 
-    /** Issues a successor, and ends the key at `endsAt`. Undefined if it has one already, or is revoked. */
+    /** Issues a successor, and expires the key at `endsAt`. Returns undefined if it is already replaced or revoked. */
     replace: (id: string, endsAt: number, successor: ApiKeyTerms): Promise<IssuedApiKey | undefined> =>
       transaction(async (transaction) => {
         const successorId = newKeyId()

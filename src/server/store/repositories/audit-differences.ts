@@ -9,7 +9,7 @@ const unlessEmpty = (names: readonly string[]) => (names.length > 0 ? names : un
 const missingFrom = (others: readonly string[], names: readonly string[]) =>
   unlessEmpty([...new Set(names)].filter((name) => !others.includes(name)))
 
-/** Names alone, since a value may be a secret or personal. */
+/** Returns only the names, because a value may be secret or personal. */
 function changedFields(before: Document, after: Document): readonly string[] | undefined {
   const names = [...new Set([...Object.keys(before), ...Object.keys(after)])]
   return unlessEmpty(names.filter((name) => !isDeepStrictEqual(before[name], after[name])))
@@ -31,7 +31,7 @@ export const newUserDetails = (user: NewUser): Details => ({
   providerRolesGranted: unlessEmpty(providedRoles(user)),
 })
 
-/** Undefined if nothing differs that an auditor would ask about. */
+/** Returns undefined if nothing has changed that belongs in the audit trail. */
 export function userDifferences(before: User, after: User): Details | undefined {
   const details = {
     fields: changedFields(fieldsOf(before), fieldsOf(after)),
@@ -48,7 +48,7 @@ export function userDifferences(before: User, after: User): Details | undefined 
 const scopesIn = ({ allowedScopes }: Document) =>
   Array.isArray(allowedScopes) ? allowedScopes.map(String) : []
 
-/** For a client, scope, resource or role. */
+/** Compares two versions of a client, scope, resource or role. */
 export const definitionDifferences = (before: Document, after: Document): Details => ({
   fields: changedFields(before, after),
   scopesGranted: missingFrom(scopesIn(before), scopesIn(after)),

@@ -5,31 +5,31 @@ import type { Sql } from '../engine/sql.js'
 
 export interface EventFilter {
   readonly type?: EventType | undefined
-  /** Events about this user, and those that they caused. */
+  /** Matches events about this user, and events that the user caused. */
   readonly userId?: string | undefined
-  /** Likewise. */
+  /** Matches events about this client, and events that the client caused. */
   readonly clientId?: string | undefined
   readonly requestId?: string | undefined
-  /** From this time, and up to but not including that. */
+  /** `since` is inclusive, and `until` is exclusive. */
   readonly since?: number | undefined
   readonly until?: number | undefined
 }
 
 export interface EventQuery extends EventFilter {
   readonly limit: number
-  /** The `next` of the page before. */
+  /** The `next` value of the previous page. */
   readonly cursor?: string | undefined
   readonly oldestFirst?: boolean | undefined
 }
 
 export interface EventPage {
   readonly events: readonly AuditEvent[]
-  /** Undefined on the last page. */
+  /** The cursor of the next page, or undefined on the last page. */
   readonly next: string | undefined
 }
 
 export interface HourlyCount {
-  /** When the hour began. */
+  /** The time at which the hour began. */
   readonly hour: number
   readonly signIns: number
   readonly tokens: number
@@ -65,8 +65,8 @@ function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFi
 }
 
 /**
- * A user or a client may be in either of two columns. A query for each walks an index, where `or` would sort.
- * One client can be in most events, so beside a user or a request it only filters what their index finds.
+ * A user or a client may be in either of two columns. One query per column can use an index, whereas `or` would
+ * sort. One client can be in most events, so when a user or a request is given, the client is only a filter.
  */
 function queriesFor(sql: Sql, query: EventQuery) {
   const { userId, clientId, requestId } = query
@@ -92,7 +92,7 @@ async function search(sql: Sql, query: EventQuery): Promise<EventPage> {
   return { events, next: rows.length > limit ? events.at(-1)?.id : undefined }
 }
 
-/** Deletes at most `batch` of the events before `id`, so that no lock is held for long. True if more may remain. */
+/** Deletes at most `batch` events before `id`, to keep locks short. Returns true if more may remain. */
 async function deleteBefore({ db }: Sql, id: string, batch: number, type?: EventType): Promise<boolean> {
   const older = db.selectFrom('audit_events').select('id').where('id', '<', id).orderBy('id').limit(batch)
   const { numDeletedRows } = await db
@@ -103,18 +103,18 @@ async function deleteBefore({ db }: Sql, id: string, batch: number, type?: Event
 }
 
 export const audit = (sql: Sql) => ({
-  /** For what no other function of the store records. Inside `transaction` it is part of that transaction. */
+  /** Records an event that no other store function records. Inside a transaction, it joins that transaction. */
   record: (occurrence: Occurrence): Promise<void> =>
     sql.transaction(async ({ record }) => record(occurrence)),
 
-  /** For events that have waited in memory. */
+  /** Writes events that were queued in memory. */
   append: (events: readonly AuditEvent[]): Promise<void> =>
     sql.transaction(async ({ recordAsIs }) => events.forEach(recordAsIs)),
 
-  /** Newest first, unless the query says otherwise. */
+  /** Returns the newest events first, unless the query sets `oldestFirst`. */
   search: (query: EventQuery) => search(sql, query),
 
-  /** Oldest first, a page in memory at a time. */
+  /** Yields the events oldest first, and holds only one page in memory. */
   async *all(filter: EventFilter): AsyncGenerator<AuditEvent> {
     let cursor: string | undefined
     do {
@@ -124,7 +124,7 @@ export const audit = (sql: Sql) => ({
     } while (cursor !== undefined)
   },
 
-  /** Adds to what every node has counted. Oldest first, so that two nodes lock rows in the same order. */
+  /** Adds to the counts that all nodes share. The rows are sorted, so that nodes lock them in the same order. */
   addCounts: (counts: readonly HourlyCount[]): Promise<void> =>
     sql.transaction((transaction) =>
       insertAll(
@@ -145,13 +145,13 @@ export const audit = (sql: Sql) => ({
       .where('hour', '>=', hour)
       .execute(),
 
-  /** True if more may remain. */
+  /** Returns true if more may remain. */
   async deleteOlderThan(time: number, batch: number): Promise<boolean> {
     await sql.db.deleteFrom('hourly_counts').where('hour', '<', time).execute()
     return deleteBefore(sql, firstIdAt(time), batch)
   },
 
-  /** Leaves the newest `keep` of each kind of failure. True if more may remain. */
+  /** Keeps only the newest `keep` events of each failure type. Returns true if more may remain. */
   async trimFailures(keep: number, batch: number): Promise<boolean> {
     let more = false
     for (const type of failureTypes) {

@@ -1,5 +1,5 @@
 import type { Revocation } from '../../../wire/revocation-list.js'
-import { type Change, lastTokenExpiry, type Reach } from '../engine/changes.js'
+import { type Change, lastTokenExpiry, type Recipients } from '../engine/changes.js'
 import type { Sql } from '../engine/sql.js'
 
 export interface LoggedChange {
@@ -9,7 +9,7 @@ export interface LoggedChange {
 }
 
 export interface LoggedRevocation extends LoggedChange {
-  readonly change: Revocation & Reach
+  readonly change: Revocation & Recipients
 }
 
 export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation => 'id' in entry.change
@@ -34,14 +34,14 @@ export const changeLog = ({ db, now, transaction }: Sql) => ({
     return (await db.selectFrom('change_counter').select('last').executeTakeFirstOrThrow()).last
   },
 
-  /** When no token issued up to now will be accepted anywhere. */
+  /** Returns the time by which every token issued so far will be rejected everywhere. */
   async lastTokenExpiry(): Promise<number> {
     return lastTokenExpiry(await db.selectFrom('change_counter').selectAll().executeTakeFirstOrThrow(), now())
   },
 
   /**
-   * Records the longest lifetime in force. Tokens issued under a longer one are still allowed for. Each node
-   * says its own every minute, so that during a rollout the longer one is never forgotten.
+   * Records the longest token lifetime in force, and remembers when tokens from an earlier one expire. Each node
+   * calls this every minute, so that the longer lifetime is never forgotten during a rollout.
    */
   setLongestTokenLifetime: (milliseconds: number): Promise<void> =>
     transaction(async ({ db }) => {

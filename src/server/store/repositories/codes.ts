@@ -34,7 +34,7 @@ export const codes = ({ db, now }: Sql) => ({
     return code
   },
 
-  /** Another client's code is unknown, and stays unspent. A spent one is known for as long as its grant. */
+  /** Another client's code counts as unknown and stays unspent. Replays are detected as long as the grant exists. */
   async spend(code: string, clientId: string): Promise<SpentCode> {
     const hash = hashOf(code, kind)
     const row = await db

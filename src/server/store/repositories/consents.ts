@@ -6,7 +6,7 @@ export interface Consent {
 }
 
 export const consents = ({ db, now }: Sql) => ({
-  /** The user's remembered consents that have not expired. */
+  /** Lists the user's remembered consents that have not expired. */
   async of(userId: string): Promise<Consent[]> {
     const rows = await db
       .selectFrom('consents')

@@ -17,7 +17,7 @@ const hashOfDeviceCode = (code: string) => hashOf(code, 'device_code')
 const hashOfUserCode = (code: string) => hashOf(code, 'user_code')
 
 export const deviceCodes = ({ db, now }: Sql) => ({
-  /** The device code, or undefined if the user code is taken. */
+  /** Returns the device code, or undefined if the user code is taken. */
   async issue(userCode: string, request: DeviceRequest): Promise<string | undefined> {
     const deviceCode = newHandle()
     const added = await db
@@ -49,7 +49,7 @@ export const deviceCodes = ({ db, now }: Sql) => ({
     return row && JSON.parse(row.request)
   },
 
-  /** Approves with a grant, or denies without one. False if it has been decided already. */
+  /** Approves the request with a grant, or denies it without one. Returns false if it was already decided. */
   async decide(userCode: string, grantId: string | undefined): Promise<boolean> {
     const { numUpdatedRows } = await db
       .updateTable('device_codes')
@@ -60,7 +60,7 @@ export const deviceCodes = ({ db, now }: Sql) => ({
     return numUpdatedRows > 0
   },
 
-  /** Spends the code if it has been approved. `interval` is the least time between polls, in milliseconds. */
+  /** Spends the code if it has been approved. `interval` is the minimum time between polls, in milliseconds. */
   async poll(deviceCode: string, clientId: string, interval: number): Promise<DevicePoll> {
     const hash = hashOfDeviceCode(deviceCode)
     const row = await db

@@ -11,7 +11,7 @@ export interface NewPasskey {
   readonly name: string
   readonly counter: number
   readonly transports: readonly string[]
-  /** Whether it asked for a PIN or a fingerprint when it was added. */
+  /** Whether the passkey asked for a PIN or a fingerprint when it was added. */
   readonly verifiesUser: boolean
 }
 
@@ -59,7 +59,7 @@ const authenticators = ({ db, now, transaction }: Sql) => ({
     return row && { sealedKey: row.sealed_key, createdAt: row.created_at }
   },
 
-  /** Replaces any that the user has. No code up to `lastStep` will be taken. */
+  /** Replaces the user's authenticator, if any. Codes up to the time step `lastStep` will be refused. */
   save: (userId: string, sealedKey: string, lastStep: number): Promise<void> =>
     transaction(async ({ db, record }) => {
       const columns = { sealed_key: sealedKey, last_step: lastStep, created_at: now() }
@@ -71,7 +71,7 @@ const authenticators = ({ db, now, transaction }: Sql) => ({
       record(factorEvent('added', 'authenticators', userId))
     }),
 
-  /** False if the code of this time step, or of a later one, has been used (RFC 6238 §5.2). */
+  /** Returns false if the code of this time step, or of a later one, has been used (RFC 6238 §5.2). */
   async spendStep(userId: string, step: number): Promise<boolean> {
     const { numUpdatedRows } = await db
       .updateTable('authenticators')
@@ -124,7 +124,7 @@ const passkeys = ({ db, now, transaction }: Sql) => ({
     return (await query.orderBy('created_at').orderBy('id').execute()).map(passkeyFrom)
   },
 
-  /** False if anyone has this credential already. */
+  /** Returns false if any user already has this credential. */
   add: (passkey: NewPasskey): Promise<boolean> =>
     transaction(async ({ db, record }) => {
       const added = await db
@@ -147,7 +147,7 @@ const passkeys = ({ db, now, transaction }: Sql) => ({
       return added !== undefined
     }),
 
-  /** False unless the counter has risen, or has always been 0, as with keys that keep none (WebAuthn §6.1.1). */
+  /** Returns false unless the counter has risen. A key without a counter always sends 0 (WebAuthn §6.1.1). */
   async recordUse(id: string, counter: number): Promise<boolean> {
     const { numUpdatedRows } = await db
       .updateTable('passkeys')
@@ -189,10 +189,10 @@ export const factors = (sql: Sql) => ({
   recoveryCodes: recoveryCodes(sql),
   passkeys: passkeys(sql),
 
-  /** In a transaction, makes other changes to this user's factors wait for it. */
+  /** Makes other changes to this user's factors wait until the current transaction ends. */
   lock: (userId: string) => lockUser(sql, userId),
 
-  /** Recovery codes only stand in for a factor, and are none themselves. */
+  /** Recovery codes do not count, because they only substitute for a factor. */
   async hasAny(userId: string): Promise<boolean> {
     return (await anyFactor(sql, { userId })).rows.length > 0
   },

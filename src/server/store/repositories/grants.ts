@@ -4,7 +4,7 @@ import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import type { Authentication } from './sessions.js'
 
-/** What one client was allowed, on one occasion. Every token that descends from it carries its id. */
+/** One authorization given to one client. Every token that is issued from the grant carries its id. */
 export interface StoredGrant {
   readonly id: string
   readonly clientId: string
@@ -15,9 +15,9 @@ export interface StoredGrant {
   /** The APIs that its tokens are limited to, if the request named any (RFC 8707). */
   readonly resources?: readonly string[] | undefined
   readonly tenant?: string | undefined
-  /** From an extension grant, for every access token. */
+  /** An extension grant sets these claims, and every access token carries them. */
   readonly claims?: Claims | undefined
-  /** Set with the first refresh token. */
+  /** This is set when the first refresh token is issued. */
   readonly offline?: OfflineTerms | undefined
 }
 
@@ -39,7 +39,7 @@ export interface Confirmation {
 
 export const grantFrom = (row: Pick<Tables['grants'], 'terms'>): StoredGrant => JSON.parse(row.terms)
 
-/** Never shortens: `expiresAt` is when the last thing that descends from the grant expires. */
+/** Extends a grant until its last code or token expires. It never shortens the grant. */
 const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number }) =>
   db
     .updateTable('grants')
@@ -50,7 +50,7 @@ const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number
 
 export const grants = ({ db, dialect, now, transaction }: Sql) => {
   return {
-    /** Adds the grant or replaces its terms. One that has been revoked stays so. */
+    /** Adds the grant or replaces its terms. A revoked grant stays revoked. */
     async save(grant: StoredGrant, expiresAt: number): Promise<void> {
       const terms = JSON.stringify(grant)
       await db
@@ -78,7 +78,7 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       return row && grantFrom(row)
     },
 
-    /** The user's grants of which something may still be in use. */
+    /** Lists the user's grants that are neither revoked nor expired. */
     async of(userId: string): Promise<StoredGrant[]> {
       const rows = await db
         .selectFrom('grants')
@@ -90,7 +90,7 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       return rows.map(grantFrom)
     },
 
-    /** Likewise for a client, in the order of their ids. */
+    /** Lists one page of a client's active grants, ordered by id. */
     async ofClient(clientId: string, after: string, limit: number): Promise<StoredGrant[]> {
       const rows = await db
         .selectFrom('grants')
@@ -105,7 +105,7 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       return rows.map(grantFrom)
     },
 
-    /** Ends the grant's code and its refresh and access tokens. */
+    /** Revokes the grant with its code, its refresh tokens and its access tokens. */
     revoke: (id: string, reason?: string): Promise<void> =>
       transaction(async ({ db, announce, record }) => {
         const row = await db

@@ -2,8 +2,8 @@ import { among, insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { StoredGrant } from './grants.js'
 
-// Tokens come under the hashes of their handles, which are all that the source kept. Each kind can say what
-// state its rows are in, as text that an import compares with what it left.
+// Imported tokens are keyed by the hashes of their handles, because the source stored only those. `statesOf` describes
+// each row as text, which an import compares with what the previous import wrote.
 
 export interface ImportedToken {
   readonly hash: string
@@ -21,7 +21,7 @@ export interface ImportedConsent {
 
 type ConsentId = Pick<ImportedConsent, 'userId' | 'clientId'>
 
-/** Neither id holds a line break. */
+/** A line break is a safe separator, because neither id can contain one. */
 export const nameOfConsent = ({ userId, clientId }: ConsentId): string => `${userId}\n${clientId}`
 
 function consentIdFrom(name: string): ConsentId {
@@ -50,7 +50,7 @@ const refreshTokens = (sql: Sql) => ({
     )
   },
 
-  /** One that has been spent stays so. */
+  /** A spent token stays spent. */
   saveAll: (tokens: readonly ImportedToken[]): Promise<void> =>
     insertAll(
       sql,
@@ -156,7 +156,7 @@ export const importedGrants = (sql: Sql) => ({
     return new Set((await query.where(among(sql, 'id', ids)).execute()).map(({ id }) => id))
   },
 
-  /** Each id may come once. A grant that is here already keeps its terms, and is never shortened. */
+  /** The ids must be distinct. An existing grant keeps its terms, and is never shortened. */
   saveAll: (grants: readonly { readonly grant: StoredGrant; readonly keptUntil: number }[]): Promise<void> =>
     insertAll(
       sql,
@@ -173,8 +173,8 @@ export const importedGrants = (sql: Sql) => ({
       'on conflict (id) do update set expires_at = excluded.expires_at where grants.expires_at < excluded.expires_at',
     ),
 
-  /** Has revocations remembered for as long as tokens from elsewhere last. Like the log, it comes last. */
-  async allowForTokensUntil(time: number): Promise<void> {
+  /** Keeps revocations until the imported tokens expire. Like `appendChanges`, it must come last in a transaction. */
+  async keepRevocationsUntil(time: number): Promise<void> {
     await sql.db
       .updateTable('change_counter')
       .set({ older_tokens_expire_at: time })

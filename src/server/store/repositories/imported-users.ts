@@ -3,7 +3,7 @@ import { among, insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { LoginDetails, LoginId } from './logins.js'
 
-/** A user's id, with the normalised names that lead to them. */
+/** A user's id, with the normalised names that the user can be found by. */
 export interface NameHolder {
   readonly id: string
   readonly normalizedUsername: string
@@ -16,13 +16,13 @@ export interface ImportedUser extends NameHolder {
   readonly emailConfirmed: boolean
   readonly passwordHash: string | undefined
   readonly disabled: boolean
-  /** Each once. */
+  /** The roles must be distinct. */
   readonly roles: readonly string[]
   readonly claims: Claims
   readonly logins: readonly (LoginId & LoginDetails)[]
 }
 
-/** Users by the thousand. The caller has seen to it that nothing clashes. */
+/** Reads and writes users in bulk. The caller must make sure that no ids or names collide. */
 export const importedUsers = (sql: Sql) => {
   const { db, now } = sql
   const holders = db
@@ -30,8 +30,8 @@ export const importedUsers = (sql: Sql) => {
     .select(['id', 'normalized_username as normalizedUsername', 'normalized_email as normalizedEmail'])
 
   return {
-    /** Everyone who has one of the ids, or one of the normalised names as a username or as an address. */
-    holding: (ids: readonly string[], names: readonly string[]): Promise<NameHolder[]> =>
+    /** Finds the users who have one of the ids, or one of the normalised names as username or email address. */
+    findByIdOrName: (ids: readonly string[], names: readonly string[]): Promise<NameHolder[]> =>
       holders
         .where(among(sql, 'id', ids))
         .union(holders.where(among(sql, 'normalized_username', names)))
@@ -109,8 +109,8 @@ export const importedUsers = (sql: Sql) => {
       return rows.map(({ hash }) => hash)
     },
 
-    /** What decides whether the users' grants still hold, by id. */
-    async standingOf(ids: readonly string[]) {
+    /** Returns, by user id, the fields that decide whether a user's grants are still valid. */
+    async statusOf(ids: readonly string[]) {
       const query = db.selectFrom('users').select(['id', 'version', 'disabled', 'is_hosted'])
       const rows = await query.where(among(sql, 'id', ids)).execute()
       return new Map(

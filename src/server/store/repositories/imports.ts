@@ -1,11 +1,11 @@
 import { hashOf } from '../../core/ids.js'
-import { among, expectBulk, insertAll } from '../engine/bulk.js'
+import { among, insertAll, tuneForBulk } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { ImportedKind, LedgerEntry } from '../engine/tables.js'
 import { importedGrants } from './imported-grants.js'
 import { importedUsers } from './imported-users.js'
 
-/** A password's hash holds its salt, so this is of no help in guessing the password. */
+/** A password hash includes its salt, so this digest does not help anyone to guess the password. */
 export const digestOfHash = (passwordHash: string): string => hashOf(passwordHash, 'password')
 
 const ledger = (sql: Sql) => {
@@ -24,7 +24,7 @@ const ledger = (sql: Sql) => {
     hasAny: async (kind: ImportedKind): Promise<boolean> =>
       (await entries(kind).limit(1).execute()).length > 0,
 
-    /** Each name may come once. */
+    /** The names must be distinct. */
     record: (kind: ImportedKind, run: number, states: readonly Pick<LedgerEntry, 'name' | 'state'>[]) =>
       insertAll(
         sql,
@@ -33,7 +33,7 @@ const ledger = (sql: Sql) => {
         'on conflict (kind, name) do update set run = excluded.run, state = excluded.state',
       ),
 
-    /** A page of what earlier imports brought and this one did not, in the order of their names. */
+    /** Lists one page of the entries that earlier imports had and this one lacks, ordered by name. */
     missingFrom: (kind: ImportedKind, run: number, after: string): Promise<LedgerEntry[]> =>
       entries(kind)
         .where('name', '>', after)
@@ -57,9 +57,9 @@ export const imports = (sql: Sql) => ({
   ledger: ledger(sql),
   users: importedUsers(sql),
   grants: importedGrants(sql),
-  expectBulk: () => expectBulk(sql),
+  tuneForBulk: () => tuneForBulk(sql),
 
-  /** Revokes nothing, and gives way to a password that was set meanwhile. */
+  /** Replaces an imported hash without revoking anything. It does nothing if the password has changed meanwhile. */
   upgradeHash: (userId: string, imported: string, upgraded: string): Promise<void> =>
     sql.transaction(async ({ db }) => {
       const { numUpdatedRows } = await db

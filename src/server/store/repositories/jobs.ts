@@ -2,10 +2,10 @@ import type { Sql } from '../engine/sql.js'
 
 export const jobs = ({ db, now }: Sql) => ({
   /**
-   * Time is cut into turns of `seconds`, and this is true for the first node to ask in each. Nothing is held,
-   * so a node that dies has nothing to give back.
+   * Divides time into intervals of `seconds`, and returns true for the first node to ask in each. It holds no
+   * lock, so a node that dies leaves nothing to release.
    */
-  async takeTurn(name: string, seconds: number): Promise<boolean> {
+  async claimInterval(name: string, seconds: number): Promise<boolean> {
     const turn = Math.floor(now() / (seconds * 1000))
     const taken = await db
       .insertInto('job_turns')
@@ -14,7 +14,7 @@ export const jobs = ({ db, now }: Sql) => ({
         conflict
           .column('name')
           .doUpdateSet({ turn })
-          // A turn far ahead was taken by a wrong clock, which must not stop the job until then.
+          // An interval far in the future was claimed with a wrong clock, and must not block the job until then.
           .where((eb) => eb('job_turns.turn', '<', turn).or('job_turns.turn', '>', turn + 1)),
       )
       .returning('name')

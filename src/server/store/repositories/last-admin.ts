@@ -4,16 +4,16 @@ import { InvalidInput } from '../../core/invalid-input.js'
 import type { Transaction } from '../engine/sql.js'
 import type { User } from './users.js'
 
-/** Any number will do, so long as every node uses the same. */
+/** The lock's id is arbitrary, but every node must use the same one. */
 const adminsLock = 0x61646d6e
 
 const isAdmin = (user: User | undefined): user is User =>
   user !== undefined && !user.disabled && user.roles.includes(adminRole)
 
-/** A constraint that SQL cannot state. Every write of a user passes it, so that no caller can forget to. */
+/** Refuses to remove the last admin. Every update and deletion of a user calls this, so no caller can forget it. */
 export async function keepAnAdmin({ db, dialect }: Transaction, before?: User, after?: User): Promise<void> {
   if (!isAdmin(before) || isAdmin(after)) return
-  // Or two admins who are removed at once would each count on the other. SQLite has one writer anyway.
+  // Without the lock, two admins removed at once would each count on the other. SQLite has only one writer.
   if (dialect === 'postgres') await sql`select pg_advisory_xact_lock(${adminsLock})`.execute(db)
 
   const other = await db

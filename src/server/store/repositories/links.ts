@@ -5,7 +5,7 @@ import type { Sql } from '../engine/sql.js'
 export type LinkPurpose = 'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff'
 
 export interface Link<Terms> {
-  /** A user's links all end when their password changes or their access is revoked. */
+  /** All of a user's links are deleted when their password changes or their access is revoked. */
   readonly userId?: string | undefined
   readonly terms: Terms
 }
@@ -44,7 +44,7 @@ export const links = ({ db, now, transaction }: Sql) => {
       return token
     },
 
-    /** For the page that a link opens: mail filters fetch links too, so only its form may spend one. */
+    /** Reads a link without spending it. Mail filters fetch links too, so only the page's form may spend one. */
     async peek<Terms>(purpose: LinkPurpose, token: string): Promise<Link<Terms> | undefined> {
       const query = db
         .selectFrom('links')
@@ -62,7 +62,7 @@ export const links = ({ db, now, transaction }: Sql) => {
       return linkFrom(await query.returningAll().executeTakeFirst())
     },
 
-    /** Those that can still be spent. */
+    /** Lists the links that can still be spent. */
     async open<Terms>(purpose: LinkPurpose): Promise<{ terms: Terms; expiresAt: number }[]> {
       const rows = await db
         .selectFrom('links')
@@ -73,7 +73,7 @@ export const links = ({ db, now, transaction }: Sql) => {
       return rows.map((row) => ({ terms: JSON.parse(row.terms), expiresAt: row.expires_at }))
     },
 
-    /** False if none was open. */
+    /** Returns false if there was no open invitation. */
     withdrawInvitation: (email: string): Promise<boolean> =>
       transaction(async ({ db, record }) => {
         const { numDeletedRows } = await db

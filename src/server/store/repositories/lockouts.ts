@@ -7,18 +7,18 @@ export interface LockoutRule {
   readonly seconds: number
 }
 
-/** Failures are forgotten a day after the latest. */
-const memory = 24 * 3600_000
+/** Failures are forgotten a day after the latest one. */
+const retention = 24 * 3600_000
 
 const codePrefix = 'second factor of '
 
-/** Wrong codes are counted apart from wrong passwords, so that no password, right or new, clears them. */
+/** Wrong codes are counted apart from wrong passwords, so that a correct or a new password cannot clear them. */
 export const codeLockoutKey = (userId: string): string => codePrefix + userId
 
-/** For names that are nobody's. */
+/** Returns the key for a group of names that belong to no account. */
 export const nameLockoutKey = (group: string): string => ` ${group}`
 
-/** A name that is nobody's gets an event too, so that its lockout takes as long. The name stays out of it. */
+/** An unknown name gets an event too, so that its lockout takes the same time. The event omits the name. */
 function eventAbout(key: string, verb: 'started' | 'lifted'): Occurrence {
   if (key.startsWith(' ')) return { type: 'lockout.unknown-name' }
   const [userId, of] = key.startsWith(codePrefix)
@@ -29,10 +29,10 @@ function eventAbout(key: string, verb: 'started' | 'lifted'): Occurrence {
 
 const hashed = (key: string) => hashOf(key, 'lockout')
 
-/** Undefined during a lockout. Otherwise `locked_until` is set if this failure has started one. */
+/** Returns undefined during a lockout. Otherwise `locked_until` is set if this failure started one. */
 function countFailure({ db, now }: Sql, key: string, { attempts, seconds }: LockoutRule) {
   const lockUntil = now() + seconds * 1000
-  const expires_at = lockUntil + memory
+  const expires_at = lockUntil + retention
   return db
     .insertInto('lockouts')
     .values({
@@ -65,12 +65,12 @@ function countFailure({ db, now }: Sql, key: string, { attempts, seconds }: Lock
 }
 
 /**
- * Counts failures against a key: a user's id, or for a name that is nobody's its group, so that a failure costs
- * the same write whether or not the account exists.
+ * Counts failures by key. The key is a user's id, or the group of an unknown name, so that a failure costs the
+ * same write whether or not the account exists.
  */
 export const lockouts = ({ db, now, transaction }: Sql) => {
   return {
-    /** False during a lockout, which a failure does not prolong. */
+    /** Returns false during a lockout. A failure does not extend the lockout. */
     recordFailure: (key: string, rule: LockoutRule): Promise<boolean> =>
       transaction(async (transaction) => {
         const counted = await countFailure(transaction, key, rule)
@@ -79,8 +79,8 @@ export const lockouts = ({ db, now, transaction }: Sql) => {
       }),
 
     /**
-     * Counts a guess as wrong before `isRight` looks at it, so that guesses sent in parallel wait for each other
-     * and get no more tries. Belongs in a transaction, which `isRight` must use too.
+     * Counts a guess as wrong before `isRight` checks it, so that parallel guesses wait for each other and gain no
+     * extra tries. It must run in a transaction, which `isRight` must use too.
      */
     attempt: (key: string, rule: LockoutRule, isRight: () => Promise<boolean>) =>
       transaction(async (transaction) => {
@@ -94,7 +94,7 @@ export const lockouts = ({ db, now, transaction }: Sql) => {
         return 'wrong'
       }),
 
-    /** Forgets the failures, or is false during a lockout. A write, so that it cannot overtake the failures before it. */
+    /** Resets the count, and returns false during a lockout. It writes, so it cannot overtake earlier failures. */
     async recordSuccess(key: string): Promise<boolean> {
       const row = await db
         .updateTable('lockouts')
@@ -114,9 +114,9 @@ export const lockouts = ({ db, now, transaction }: Sql) => {
       return (await query.executeTakeFirst())?.locked_until
     },
 
-    /** For a lockout that was decided elsewhere. */
-    async impose(key: string, until: number): Promise<void> {
-      const terms = { failures: 0, locked_until: until, expires_at: until + memory }
+    /** Stores a lockout that was decided elsewhere, such as an imported one. */
+    async lockUntil(key: string, until: number): Promise<void> {
+      const terms = { failures: 0, locked_until: until, expires_at: until + retention }
       await db
         .insertInto('lockouts')
         .values({ hash: hashed(key), ...terms })

@@ -1,21 +1,21 @@
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 
-/** As in ASP.NET Core Identity: who vouches, and its own id for the person. */
+/** Identifies a login as ASP.NET Core Identity does: by the provider, and the provider's id for the user. */
 export interface LoginId {
   readonly provider: string
   readonly key: string
 }
 
 export interface LoginDetails {
-  /** What the person is called there. */
+  /** The user's name at the provider. */
   readonly displayName?: string | undefined
   readonly sealedTokens?: string | undefined
 }
 
 export interface Login extends LoginId, LoginDetails {
   readonly userId: string
-  /** Until then, one caller is refreshing the tokens and no other may. */
+  /** Until this time, one caller is refreshing the tokens and no other caller may. */
   readonly refreshingUntil: number
   readonly createdAt: number
 }
@@ -30,7 +30,7 @@ const loginFrom = (row: Tables['logins']): Login => ({
   createdAt: row.created_at,
 })
 
-/** The accounts elsewhere that lead to an account here. */
+/** The external accounts that are linked to local accounts. */
 export const logins = ({ db, now, transaction }: Sql) => {
   const updating = ({ provider, key }: LoginId) =>
     db.updateTable('logins').where('provider', '=', provider).where('provider_key', '=', key)
@@ -53,7 +53,7 @@ export const logins = ({ db, now, transaction }: Sql) => {
       return (await query.orderBy('provider').orderBy('provider_key').execute()).map(loginFrom)
     },
 
-    /** False if it leads to an account already. */
+    /** Returns false if the login is already linked to an account. */
     add: (login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> =>
       transaction(async ({ db, record }) => {
         const added = await db
@@ -74,7 +74,7 @@ export const logins = ({ db, now, transaction }: Sql) => {
         return added !== undefined
       }),
 
-    /** Without new tokens, the stored ones stay. */
+    /** Keeps the stored tokens unless new ones are given. */
     async update(id: LoginId, { displayName, sealedTokens }: LoginDetails): Promise<void> {
       const tokens = sealedTokens === undefined ? {} : { sealed_tokens: sealedTokens, refreshing_until: 0 }
       await updating(id)
@@ -93,7 +93,7 @@ export const logins = ({ db, now, transaction }: Sql) => {
         if (removed) record({ type: 'login.unlinked', userId, target: provider })
       }),
 
-    /** True for one of all who read the same tokens, on whichever node. */
+    /** Of all the callers that read the same tokens, on any node, only one gets true. */
     async beginRefresh(login: Login, until: number): Promise<boolean> {
       const query = whileUnchanged(login)
         .where('refreshing_until', '<=', now())
@@ -101,7 +101,7 @@ export const logins = ({ db, now, transaction }: Sql) => {
       return (await query.returning('provider').executeTakeFirst()) !== undefined
     },
 
-    /** Undefined drops the tokens. Those of a sign-in that came in between are newer, and stay. */
+    /** Saves the tokens, or clears them if undefined. If a sign-in has stored newer ones meanwhile, those stay. */
     async endRefresh(login: Login, sealedTokens: string | undefined): Promise<void> {
       await whileUnchanged(login)
         .set({ sealed_tokens: sealedTokens ?? null, refreshing_until: 0 })

@@ -34,7 +34,7 @@ export const pushedRequests = ({ db, now }: Sql) => ({
     return row && JSON.parse(row.request)
   },
 
-  /** False if any node has marked it before. The mark is hashed as another kind, so it cannot be spent. */
+  /** Returns false if any node has marked the id before. The mark has its own kind of hash, so it cannot be spent. */
   async markGranted(id: string, clientId: string, expiresAt: number): Promise<boolean> {
     const added = await db
       .insertInto('pushed_requests')

@@ -10,8 +10,8 @@ export interface RefreshToken {
 
 const kind = 'refresh_token'
 
-/** How long a spent token's return is still recognised as a replay, if its grant lasts that long. */
-const spentTokenMemory = 90 * 24 * 3600_000
+/** How long the reuse of a spent token is detected as a replay, if its grant lasts that long. */
+const spentTokenRetention = 90 * 24 * 3600_000
 
 const insert = prepared(
   (db, { hash, grantId, expiresAt }: { hash: string; grantId: string; expiresAt: number }) =>
@@ -46,21 +46,21 @@ export const refreshTokens = (sql: Sql) => ({
     return token
   },
 
-  /** Finds a spent token too, but none that is revoked, is another client's, or expired over `leeway` ms ago. */
+  /** Also finds spent tokens. It skips revoked ones, other clients' and those that expired over `leeway` ms ago. */
   async find(token: string, clientId: string, leeway = 0): Promise<RefreshToken | undefined> {
     const [row] = (await select(sql, { hash: hashOf(token, kind), clientId, now: sql.now() - leeway })).rows
     return row && { grant: grantFrom(row), spentAt: row.spent_at ?? undefined }
   },
 
-  /** False if it was spent before, unless that was less than `grace` milliseconds ago. */
+  /** Returns false if the token was already spent, unless that was less than `grace` milliseconds ago. */
   async spend(token: string, grace: number): Promise<boolean> {
     const now = sql.now()
-    // With no grace, not even a node whose clock is ahead may have spent it.
+    // Without a grace period, any earlier use counts, even one recorded by a node whose clock is ahead.
     const graceFrom = grace > 0 ? now - grace : Number.MAX_SAFE_INTEGER
     const { numAffectedRows } = await markSpent(sql, {
       hash: hashOf(token, kind),
       now,
-      keptUntil: now + spentTokenMemory,
+      keptUntil: now + spentTokenRetention,
       graceFrom,
     })
     return Boolean(numAffectedRows)

@@ -1,7 +1,7 @@
 import { normalizeName } from '../../core/names.js'
 import type { Sql } from '../engine/sql.js'
 
-/** Remembers which of the config's users were ever created, so that one who is deleted stays deleted. */
+/** Remembers which of the config's users were ever created, so that a deleted user stays deleted. */
 export const seeds = ({ db }: Sql) => ({
   async pending<Seed extends { readonly username: string }>(all: readonly Seed[]): Promise<Seed[]> {
     const rows = await db.selectFrom('seeded_users').selectAll().execute()
@@ -9,7 +9,7 @@ export const seeds = ({ db }: Sql) => ({
     return all.filter(({ username }) => !seeded.has(normalizeName(username)))
   },
 
-  /** False if another node got there first. */
+  /** Returns false if another node claimed the user first. */
   async claim(username: string): Promise<boolean> {
     const claimed = await db
       .insertInto('seeded_users')

@@ -9,20 +9,20 @@ export interface Authentication {
   readonly userId: string
   readonly userVersion: number
   readonly time: number
-  /** Set where a provider let the user through on a sign-in there that was made before `time`. */
+  /** This is set if a provider accepted an earlier sign-in of its own, and holds the time of that sign-in. */
   readonly provedAt?: number | undefined
   readonly idp: string
   readonly amr: readonly string[]
   readonly acr?: string | undefined
-  /** Set where another app vouched for the user: the only clients that this sign-in is good for. */
+  /** After a hand-off, the sign-in is valid only for these clients. */
   readonly onlyFor?: readonly string[] | undefined
-  /** That app, whose revocation ends this sign-in too. */
+  /** The client that handed the user off. Revoking that client ends this sign-in too. */
   readonly handedOffBy?: { readonly clientId: string; readonly version: number } | undefined
-  /** Set on an imported grant of a user with an authenticator: the old server had asked for it as it saw fit. */
+  /** Marks an imported grant of a user with an authenticator. The old server has already decided on the factor. */
   readonly factorSettled?: boolean | undefined
 }
 
-/** As the browser described itself at sign-in. */
+/** The browser's IP address and user agent at sign-in. */
 export interface Device {
   readonly address?: string | undefined
   readonly userAgent?: string | undefined
@@ -35,7 +35,7 @@ export interface Session {
   readonly expiresAt: number
 }
 
-/** A session, and the cookie value that leads to it. */
+/** A session together with its cookie value. */
 export interface OpenedSession extends Session {
   readonly secret: string
 }
@@ -43,7 +43,7 @@ export interface OpenedSession extends Session {
 export interface EndedSession {
   readonly id: string
   readonly userId: string
-  /** Those that got an authorize response in it. */
+  /** The clients that got an authorize response during the session. */
   readonly clientIds: readonly string[]
 }
 
@@ -75,7 +75,7 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
     expires_at: expiresAt,
   })
 
-  const placeOfClient = (eb: ExpressionBuilder<Tables, 'sessions'>, clientId: string) =>
+  const indexOfClient = (eb: ExpressionBuilder<Tables, 'sessions'>, clientId: string) =>
     eb.fn(dialect === 'postgres' ? 'strpos' : 'instr', [
       eb(eb.val('\n'), '||', eb.ref('client_ids')),
       eb.val(`\n${clientId}\n`),
@@ -95,22 +95,21 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
       return rows.map(sessionFrom)
     },
 
-    /** Those in which the client got an authorize response, in the order of their ids. */
+    /** Lists one page of the sessions in which the client got an authorize response, ordered by id. */
     async ofClient(clientId: string, after: string, limit: number): Promise<Session[]> {
       const rows = await db
         .selectFrom('sessions')
         .selectAll()
         .where('id', '>', after)
         .where('expires_at', '>', now())
-        .where((eb) => eb(placeOfClient(eb, clientId), '>', 0))
+        .where((eb) => eb(indexOfClient(eb, clientId), '>', 0))
         .orderBy('id')
         .limit(limit)
         .execute()
       return rows.map(sessionFrom)
     },
 
-    /** Changes what is on record about the sign-in, and nothing else. */
-    async amend(id: string, authentication: Authentication): Promise<void> {
+    async setAuthentication(id: string, authentication: Authentication): Promise<void> {
       await db
         .updateTable('sessions')
         .set({ authentication: JSON.stringify(authentication) })
@@ -131,7 +130,7 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
       return session
     },
 
-    /** Records a new sign-in under a new secret. A session that has ended is not brought back. */
+    /** Records a new sign-in under a new secret. It does not revive a session that has ended. */
     async renew(
       id: string,
       authentication: Authentication,
@@ -148,17 +147,17 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
       return numUpdatedRows > 0 ? session : undefined
     },
 
-    /** The list is in the session's own row, so that ending the session cannot miss a client that joins just then. */
+    /** The clients are listed in the session's own row, so ending the session cannot miss one that is just joining. */
     async addClient(id: string, clientId: string): Promise<void> {
       await db
         .updateTable('sessions')
         .set((eb) => ({ client_ids: eb('client_ids', '||', `${clientId}\n`) }))
         .where('id', '=', id)
-        .where((eb) => eb(placeOfClient(eb, clientId), '=', 0))
+        .where((eb) => eb(indexOfClient(eb, clientId), '=', 0))
         .execute()
     },
 
-    /** Also revokes the access tokens that were issued in it. Undefined if it had ended already. */
+    /** Also revokes the session's access tokens. Returns undefined if the session had already ended. */
     end: (id: string): Promise<EndedSession | undefined> =>
       transaction(async ({ db, announce, record }) => {
         const row = await db.deleteFrom('sessions').where('id', '=', id).returningAll().executeTakeFirst()

@@ -7,12 +7,12 @@ export interface StoredKey {
   readonly sealedPrivateKey: string
   readonly createdAt: number
   readonly signsFrom: number
-  /** Set once the key is retired. */
+  /** This is set when the key is retired. */
   readonly publishedUntil: number | null
 }
 
 export const signingKeys = ({ db, transaction }: Sql) => ({
-  /** In the order in which they sign. */
+  /** Lists the keys in the order in which they start to sign. */
   async list(): Promise<StoredKey[]> {
     const rows = await db
       .selectFrom('signing_keys')

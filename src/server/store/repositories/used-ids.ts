@@ -1,9 +1,9 @@
 import { hashOf } from '../../core/ids.js'
 import type { Sql } from '../engine/sql.js'
 
-/** The `jti` of each client assertion and DPoP proof, for as long as it would otherwise be accepted. */
+/** Remembers the `jti` of each client assertion and DPoP proof until it expires, to prevent replays. */
 export const usedIds = ({ db }: Sql) => ({
-  /** False if any node has seen it before. */
+  /** Returns false if any node has seen the id before. */
   async spend(kind: 'assertion' | 'dpop' | 'challenge', id: string, expiresAt: number): Promise<boolean> {
     const added = await db
       .insertInto('used_ids')

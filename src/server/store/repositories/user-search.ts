@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import { normalizeName } from '../../core/names.js'
 import type { Sql } from '../engine/sql.js'
 
-/** A user who was found, and where that leaves the search. */
+/** A user who was found. The last match of a page is the cursor for the next. */
 export interface Match {
   readonly by: 'username' | 'email'
   readonly key: string
@@ -12,22 +12,22 @@ export interface Match {
 export interface Search {
   readonly prefix: string
   readonly role?: string | undefined
-  readonly inAddresses: boolean
+  readonly inEmails: boolean
   readonly after?: Match | undefined
   readonly limit: number
 }
 
 const highestCharacter = '\u{10FFFF}'
 
-/** Each search is a walk along an index that stops when the page is full, so its time does not grow with the table. */
+/** Each search scans an index and stops when the page is full, so its time does not grow with the table. */
 export function userSearch({ db, dialect }: Sql) {
-  // Only in byte order do all names with one prefix lie together. It is SQLite's order already.
+  // Names with the same prefix are adjacent only in byte order, which is already SQLite's default.
   const inByteOrder = (by: Match['by']) => {
     const column = sql.ref<string>(`normalized_${by}`)
     return dialect === 'postgres' ? sql<string>`${column} collate "C"` : column
   }
 
-  async function walk(by: Match['by'], { prefix, role, after, limit }: Search): Promise<Match[]> {
+  async function scan(by: Match['by'], { prefix, role, after, limit }: Search): Promise<Match[]> {
     const key = inByteOrder(by)
     const end = prefix + highestCharacter
     const from = after?.by === by ? after : undefined
@@ -50,16 +50,16 @@ export function userSearch({ db, dialect }: Sql) {
   }
 
   return {
-    /** Those whose username starts with the prefix, and then the others whose address does. */
+    /** Finds the users whose username starts with the prefix, and then the others whose email address does. */
     async startingWith(given: Search): Promise<Match[]> {
       const search = { ...given, prefix: normalizeName(given.prefix) }
       const { prefix, role, after, limit } = search
       // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
       if ([prefix, role, after?.key, after?.id].some((text) => text?.includes('\0'))) return []
 
-      const named = after?.by === 'email' ? [] : await walk('username', search)
-      if (!search.inAddresses || prefix === '' || named.length === limit) return named
-      return [...named, ...(await walk('email', { ...search, limit: limit - named.length }))]
+      const named = after?.by === 'email' ? [] : await scan('username', search)
+      if (!search.inEmails || prefix === '' || named.length === limit) return named
+      return [...named, ...(await scan('email', { ...search, limit: limit - named.length }))]
     },
   }
 }

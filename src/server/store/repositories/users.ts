@@ -12,12 +12,12 @@ export interface NewUser {
   readonly email?: string | undefined
   readonly emailConfirmed: boolean
   readonly passwordHash?: string | undefined
-  /** Those that were granted here. */
+  /** The roles that were granted on this server, as opposed to by a provider. */
   readonly roles: readonly string[]
   readonly claims: Claims
-  /** By provider: what it said at the latest sign-in through it. */
+  /** What each provider reported at the user's latest sign-in through it. */
   readonly fromProviders?: Readonly<Record<string, ProviderFacts>> | undefined
-  /** Stands for a user of the host's own table, who is never found by name here. */
+  /** Marks a user from the host's `userStore`. Such a user is never found by name in this table. */
   readonly isHosted?: boolean | undefined
 }
 
@@ -28,7 +28,7 @@ export interface ProviderFacts {
 
 export interface User extends NewUser {
   readonly disabled: boolean
-  /** Raising it revokes every session, grant and token of the user. */
+  /** Raising the version revokes every session, grant and token of the user. */
   readonly version: number
   readonly createdAt: number
 }
@@ -47,7 +47,7 @@ const columnsOf = (user: NewUser) => ({
   from_providers: JSON.stringify(user.fromProviders ?? {}),
 })
 
-/** From a user's rows, one for each role. */
+/** Builds users from a join that has one row for each role. */
 function usersFrom(rows: readonly (Tables['users'] & { role: string | null })[]): User[] {
   const roles = new Map<string, string[]>()
   for (const { id, role } of rows) if (role !== null) roles.set(id, [...(roles.get(id) ?? []), role])
@@ -103,15 +103,15 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       : usersFrom(await withRoles({ db }).where('id', 'in', possible).execute())
   },
 
-  /** By username, or else by email address. An address that several share, as imported users may, finds nobody. */
+  /** Finds a user by username, or else by email address. An email address that imported users share finds nobody. */
   async findByName(name: string): Promise<User | undefined> {
     const [named] = await allBy({ db, dialect }, 'username', normalizeName(name))
     if (named) return named
-    const addressed = await allBy({ db, dialect }, 'email', normalizeName(name))
-    return addressed.length === 1 ? addressed[0] : undefined
+    const byEmail = await allBy({ db, dialect }, 'email', normalizeName(name))
+    return byEmail.length === 1 ? byEmail[0] : undefined
   },
 
-  /** Whether anyone else has it, as a username or as an address: the sign-in page takes either. */
+  /** Whether another user has the name as username or email address. The sign-in page accepts either. */
   async isTaken(name: string, exceptId = ''): Promise<boolean> {
     const normalized = normalizeName(name)
     const row = await db
@@ -124,7 +124,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
     return row !== undefined
   },
 
-  /** In the order of their names. `after` is the last user of the page before. */
+  /** Lists users by username. `after` is the last user of the previous page. */
   async list({
     after,
     limit,
@@ -143,7 +143,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
     return usersFrom(await withRoles({ db }).where('id', 'in', page).orderBy('normalized_username').execute())
   },
 
-  /** False if the id or the username is taken. */
+  /** Returns false if the id or the username is taken. */
   add: (user: NewUser): Promise<boolean> =>
     transaction(async (transaction) => {
       const added = await transaction.db
@@ -166,7 +166,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       return true
     }),
 
-  /** `change` sees the user with their row locked, so changes made at the same time all count. */
+  /** The user's row is locked before `change` sees it, so concurrent updates are not lost. */
   update: (id: string, change: (user: User) => UserChange): Promise<User | undefined> =>
     transaction(async (transaction) => {
       const { db, announce, record } = transaction
@@ -189,7 +189,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       return user
     }),
 
-  /** With their roles, factors and linked logins. Revoking what they hold is the caller's job. */
+  /** Also deletes the user's roles, factors and logins. The caller must revoke their sessions and tokens. */
   remove: (id: string): Promise<void> =>
     transaction(async (transaction) => {
       const { db } = transaction
@@ -198,7 +198,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
         await db.deleteFrom(table).where('user_id', '=', id).execute()
       const removed = await db.deleteFrom('users').where('id', '=', id).returning('id').executeTakeFirst()
       if (removed) transaction.record({ type: 'user.deleted', userId: id })
-      // Only the id is kept, so that no import brings them back.
+      // The import ledger keeps only the id, so that no import brings the user back.
       const inLedger = db.updateTable('imported').where('kind', '=', 'users').where('name', '=', id)
       await inLedger.set({ state: null, rehashed: null }).execute()
     }),

@@ -1,4 +1,4 @@
-import { examineConfig } from '../../../config/check.js'
+import { validateConfig } from '../../../config/check.js'
 import { type Problem, startsWith } from '../../../config/problems/problem.js'
 import type { Settings } from '../../../config/schema/settings.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
@@ -25,7 +25,7 @@ export function checkDefinition<Kind extends DefinitionKind>(
     roles: [],
     apiScopes,
   }
-  const examined = examineConfig({ ...alone, [kind]: [document] }, process.cwd())
+  const examined = validateConfig({ ...alone, [kind]: [document] }, process.cwd())
   const problems = examined.problems
     .filter(({ path }) => startsWith(path, [kind, 0]))
     .map((problem) => ({ ...problem, path: problem.path.slice(2) }))

@@ -28,7 +28,7 @@ const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), 
 
 /** Finds users by the start of their username or email address. An exact match of an id or a name comes first. */
 export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
-  searchBy(services, query, { inAddresses: true })
+  searchBy(services, query, { inEmails: true })
 
 /** What an app may know of any user. */
 export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, username, name })
@@ -38,11 +38,11 @@ export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, usernam
  * letter.
  */
 export async function searchUserNames(services: Dependencies, request: PageRequest) {
-  const { items, nextCursor } = await searchBy(services, request, { inAddresses: false })
+  const { items, nextCursor } = await searchBy(services, request, { inEmails: false })
   return { items: items.map(namesOnly), nextCursor }
 }
 
-async function searchBy(services: Dependencies, query: UserQuery, { inAddresses }: { inAddresses: boolean }) {
+async function searchBy(services: Dependencies, query: UserQuery, { inEmails }: { inEmails: boolean }) {
   const { search = '', role, cursor, limit = defaultPageSize } = query
   const prefix = search.trim()
   const exact = await exactMatch(services, prefix, role)
@@ -53,7 +53,7 @@ async function searchBy(services: Dependencies, query: UserQuery, { inAddresses 
   const found = await services.store.userSearch.startingWith({
     prefix,
     role,
-    inAddresses,
+    inEmails,
     after: after ?? undefined,
     // One extra row tells whether there is another page. The second makes up for the exact match, if it is among them.
     limit: remaining + 2,

@@ -4,18 +4,18 @@ import type { HookClient } from './hooks.js'
 
 export const hookClient = ({ clientId, properties }: HookClient): HookClient => ({ clientId, properties })
 
-/** A hook that answers nonsense counts as one that throws. */
-export const hookAnswer = <Answer>(
+/** Calls a hook and validates its result. An invalid result is treated as if the hook had thrown. */
+export const hookResult = <Result>(
   name: string,
-  shape: z.ZodType<Answer>,
+  shape: z.ZodType<Result>,
   call: () => unknown,
-): Promise<Answer> =>
+): Promise<Result> =>
   callHook(name, async () => {
-    const answer = shape.safeParse(await call())
-    if (!answer.success) throw new Error(answer.error.issues.map(describe).join('; '))
+    const result = shape.safeParse(await call())
+    if (!result.success) throw new Error(result.error.issues.map(describe).join('; '))
     // zod lets a circular value through, which no token can hold.
-    JSON.stringify(answer.data)
-    return answer.data
+    JSON.stringify(result.data)
+    return result.data
   })
 
 const describe = ({ path, message }: z.core.$ZodIssue) =>

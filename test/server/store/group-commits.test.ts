@@ -1,6 +1,6 @@
 import { Kysely, sql } from 'kysely'
 import { expect, onTestFinished, test } from 'vitest'
-import { sharedCommits } from '../../../src/server/store/engine/shared-commits.js'
+import { groupCommits } from '../../../src/server/store/engine/group-commits.js'
 import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
 
 async function setUp() {
@@ -9,7 +9,7 @@ async function setUp() {
   await sql`create table notes (id integer primary key, body text, parent references notes deferrable initially deferred)`.execute(
     db,
   )
-  const transact = sharedCommits(db)
+  const transact = groupCommits(db)
   const note = (values, then = () => values.id) =>
     transact(async (transaction) => {
       await transaction.insertInto('notes').values(values).execute()

@@ -3,9 +3,9 @@ import type { Sql } from '../engine/sql.js'
 
 const hour = 3600_000
 
-/** Counts that all nodes share. Each starts again an hour after its first use. */
-export const allowances = ({ db, now }: Sql) => ({
-  /** Uses one up, or is false if none is left. One write, so that parallel callers cannot outrun it. */
+/** Hourly counters that all nodes share. Each one resets an hour after its first use. */
+export const rateLimits = ({ db, now }: Sql) => ({
+  /** Counts one use, or returns false at the limit. It is one write, so parallel callers cannot exceed the limit. */
   async take(key: string, perHour: number): Promise<boolean> {
     const hash = hashOf(key, 'allowance')
     await db.deleteFrom('allowances').where('hash', '=', hash).where('expires_at', '<=', now()).execute()

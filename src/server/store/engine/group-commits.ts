@@ -3,16 +3,16 @@ import type { Tables } from './tables.js'
 
 type Db = Kysely<Tables>
 
-/** Runs `work` all or nothing, and settles only once the outcome is on disk. */
+/** Runs `work` in a transaction, and settles only once the outcome is on disk. */
 export type Transact = <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>
 
 interface Member {
-  /** Does the work, and gives the means to hand its result over. */
+  /** Does the work, and returns a function that resolves the caller's promise. */
   run(db: Db): Promise<() => void>
   reject(error: unknown): void
 }
 
-const largestGroup = 64
+const maxGroupSize = 64
 const [savepoint, undo, release] = ['savepoint member', 'rollback to member', 'release member'].map((text) =>
   CompiledQuery.raw(text),
 ) as [CompiledQuery, CompiledQuery, CompiledQuery]
@@ -23,10 +23,10 @@ export const ownCommits =
     db.transaction().execute(work)
 
 /**
- * SQLite holds up the whole thread while it waits for the disk, so the transactions that begin in one turn of the
- * event loop share a commit. They run one after another, and one that fails is undone alone.
+ * SQLite blocks the thread while it waits for the disk, so transactions that begin in the same turn of the event
+ * loop share one commit. They run one after another, and a failure rolls back only the one that failed.
  */
-export function sharedCommits(db: Db): Transact {
+export function groupCommits(db: Db): Transact {
   const waiting: Member[] = []
 
   async function commit(group: readonly Member[]): Promise<void> {
@@ -34,7 +34,7 @@ export function sharedCommits(db: Db): Transact {
       const outcomes = await db.transaction().execute(async (transaction) => {
         const outcomes = []
         for (const member of group) {
-          outcomes.push(await (group.length > 1 ? apart(transaction, member) : member.run(transaction)))
+          outcomes.push(await (group.length > 1 ? inSavepoint(transaction, member) : member.run(transaction)))
         }
         return outcomes
       })
@@ -45,7 +45,7 @@ export function sharedCommits(db: Db): Transact {
   }
 
   function commitAll(): void {
-    while (waiting.length > 0) commit(waiting.splice(0, largestGroup))
+    while (waiting.length > 0) commit(waiting.splice(0, maxGroupSize))
   }
 
   return (work) =>
@@ -58,8 +58,8 @@ export function sharedCommits(db: Db): Transact {
     })
 }
 
-/** Where SQLite has given up the whole transaction, as on a full disk, undoing fails too, and with it the group. */
-async function apart(transaction: Db, { run, reject }: Member): Promise<() => void> {
+/** If SQLite has aborted the whole transaction, as on a full disk, the rollback fails, and so does the group. */
+async function inSavepoint(transaction: Db, { run, reject }: Member): Promise<() => void> {
   await transaction.executeQuery(savepoint)
   const outcome = await run(transaction).catch(async (error) => {
     await transaction.executeQuery(undo).catch(() => Promise.reject(error))

@@ -7,10 +7,10 @@ export interface Admin {
   readonly hasSecondFactor: boolean
 }
 
-/** What `postern doctor` asks of the database. Each answer stops at `most`, so that none grows with the users. */
-export const census = ({ db, now }: Sql) => ({
-  /** Those who are enabled. */
-  async admins(most: number): Promise<Admin[]> {
+/** The queries of `postern doctor`. Each has a limit, so that its cost does not grow with the number of users. */
+export const diagnostics = ({ db, now }: Sql) => ({
+  /** Lists the enabled admins. */
+  async admins(limit: number): Promise<Admin[]> {
     const rows = await db
       .selectFrom('user_roles')
       .innerJoin('users', 'users.id', 'user_roles.user_id')
@@ -25,18 +25,18 @@ export const census = ({ db, now }: Sql) => ({
       .where('disabled', '=', 0)
       .orderBy('has_factor')
       .orderBy('username')
-      .limit(most)
+      .limit(limit)
       .execute()
     return rows.map((row) => ({ username: row.username, hasSecondFactor: Boolean(row.has_factor) }))
   },
 
-  async importedHashes(most: number): Promise<number> {
+  async importedHashes(limit: number): Promise<number> {
     const some = db
       .selectFrom('users')
       .select('created_at')
-      // Word for word the condition of its index.
+      // This must match the condition of its partial index exactly.
       .where(sql<boolean>`substr(password_hash, 1, 7) <> '$argon2'`)
-      .limit(most)
+      .limit(limit)
     const { count } = await db
       .selectFrom(some.as('found'))
       .select(({ fn }) => fn.countAll<number>().as('count'))
@@ -44,13 +44,14 @@ export const census = ({ db, now }: Sql) => ({
     return count
   },
 
-  /** The ids of those that will still work at `time`. */
-  async apiKeysOutlasting(time: number, most: number): Promise<string[]> {
+  /** Lists the ids of the API keys that will still be valid at `time`. */
+  async apiKeysValidAt(time: number, limit: number): Promise<string[]> {
     const keys = db.selectFrom('api_keys').select('id').where('revoked_at', 'is', null)
-    return (await keys.where('expires_at', '>', time).orderBy('id').limit(most).execute()).map(({ id }) => id)
+    const rows = await keys.where('expires_at', '>', time).orderBy('id').limit(limit).execute()
+    return rows.map(({ id }) => id)
   },
 
-  async hasMailThatFailed(attempts: number): Promise<boolean> {
+  async hasFailingMail(attempts: number): Promise<boolean> {
     const waiting = db
       .selectFrom('outbox')
       .select('id')
