@@ -48,7 +48,7 @@ export async function readSources(
 }
 
 async function sortByContent(files: readonly string[], options: SourceOptions, report: Report) {
-  const alternative = 'name its code page, as in --encoding windows-1252'
+  const hint = 'name its code page, as in --encoding windows-1252'
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
   const tables: string[] = []
@@ -61,10 +61,7 @@ async function sortByContent(files: readonly string[], options: SourceOptions, r
     else if (source.kind === 'pem')
       keys.push(readPem(decodeLossy(source.bytes), file, options.keyPassword, report))
     else {
-      const json = parseSettings(
-        decode(source.bytes, file, { codePage: options.encoding, alternative }),
-        file,
-      )
+      const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, hint }), file)
       const inJson = keysInJson(json)
       if (inJson.length > 0) keys.push(readJsonKeys(inJson, withSubject('keys', report)))
       else settings.push(json)

@@ -19,13 +19,13 @@ export type { Account } from './identity/lifecycle/user-api.js'
 export type { Config }
 
 export interface Server {
-  /** Serves on the config's `listen` address, and resolves to that address as a URL. */
+  /** Listens on the host and port in the config's `listen`, and resolves to their URL. */
   listen(): Promise<string>
-  /** Lets requests under way finish, then stops background work and closes the database. */
+  /** Lets running requests finish, then stops background work and closes the database. */
   close(): Promise<void>
-  /** Serves from inside another server. A path that is not postern's goes to `next`, if that is given. */
+  /** Mounts postern in another server. Requests for other paths go to `next`, if it is given. */
   readonly handler: (request: IncomingMessage, response: ServerResponse, next?: () => void) => void
-  /** Protects the host's own routes with no network call. It takes tokens whose audience is the issuer. */
+  /** Protects the host's own routes without a network call. It accepts tokens whose audience is the issuer. */
   readonly guard: Guard
   /** Manages accounts, by the same rules as `postern user`. */
   readonly users: Users

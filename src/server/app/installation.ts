@@ -11,7 +11,7 @@ import { openStore } from '../store/index.js'
 
 export type Installation = Awaited<ReturnType<typeof openInstallation>>
 
-/** The stored state and the means to change it, which a running server and the command line share. */
+/** Opens the database and the services around it. A running server and the command line both use these. */
 export async function openInstallation(settings: Settings, actor: Actor = { via: 'server' }) {
   const clock = settings.clock ?? Date.now
   const masterKey = findMasterKey(settings)

@@ -1,11 +1,11 @@
 import { messageOf } from '../../wire/error-message.js'
 import type { Needs } from '../http/services.js'
 
-/** Background work. A slow run can overlap another node's, so each job must be safe to run on several at once. */
+/** A background task. A slow run can overlap another node's, so every job must be safe to run concurrently. */
 export interface Job {
   readonly name: string
   readonly everySeconds: number
-  /** One node does it for all: the first to ask, each time. Otherwise every node runs it. */
+  /** If set, only the first node to ask in each interval runs the job. Otherwise every node runs it. */
   readonly onOneNode?: boolean
   /** Resolves to true if there is more to do straight away. */
   run(): Promise<unknown>
@@ -13,7 +13,7 @@ export interface Job {
 
 const tick = 100
 
-/** Jobs fall due by `clock`, first at once. Returns a function that stops them and waits for those under way. */
+/** Runs each job at once, and then on schedule by `clock`. The returned function stops them and waits for them. */
 export function startJobs(
   jobs: readonly Job[],
   { store, clock, log }: Needs<'store' | 'clock' | 'log'>,
@@ -24,10 +24,10 @@ export function startJobs(
 
   async function run(job: Job): Promise<void> {
     const { name, everySeconds, onOneNode } = job
-    const goesOn = unfinished.delete(job)
+    const isContinuing = unfinished.delete(job)
     dueAt.set(job, clock() + everySeconds * 1000)
     try {
-      if (onOneNode && !goesOn && !(await store.jobs.claimInterval(name, everySeconds))) return
+      if (onOneNode && !isContinuing && !(await store.jobs.claimInterval(name, everySeconds))) return
       if ((await job.run()) === true) unfinished.add(job)
     } catch (error) {
       log.error({ job: name, reason: messageOf(error) }, 'background job failed')

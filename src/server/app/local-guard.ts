@@ -8,7 +8,7 @@ import { callersCertificate } from '../http/client-certificate.js'
 import type { Services } from '../http/services.js'
 import { ownTokenScheme } from '../oauth/tokens/own-token-scheme.js'
 
-/** IdentityServer4's local API: the server's own check of a token, as a guard for the app that hosts it. */
+/** Implements IdentityServer4's local API: a guard for the host app that checks tokens inside the server. */
 export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
   const { settings, urls, changes, log } = services
 

@@ -9,7 +9,7 @@ import { actingAs } from '../store/index.js'
 import type { Installation } from './installation.js'
 import { operate } from './operate.js'
 
-/** `server.users` without a server. The config's users exist here too, even if none has ever started. */
+/** Provides `server.users` without a server. It seeds the config's users, in case no server has started yet. */
 export const operateOnUsers = (
   settings: Settings,
   work: (users: Users, installation: Installation) => Promise<void>,

@@ -3,7 +3,7 @@ import { commandLog, operatingSystemUser } from '../ops/maintenance/operator.js'
 import { callEventsHook } from '../platform/audit/hook.js'
 import { type Installation, openInstallation } from './installation.js'
 
-/** Runs one piece of administration. Running nodes learn of its changes from the log. */
+/** Runs one administrative command. Running nodes learn of its changes from the changes log. */
 export async function operate<Result>(
   settings: Settings,
   work: (installation: Installation) => Promise<Result>,

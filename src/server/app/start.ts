@@ -28,7 +28,7 @@ export interface Node {
   stop(): Promise<void>
 }
 
-/** Starts all of a node but its HTTP side. */
+/** Starts everything in a node except its HTTP server. */
 export async function startNode(settings: Settings): Promise<Node> {
   const installation = await openInstallation(settings)
   try {
@@ -66,7 +66,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   await reloadRegistry()
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
 
-  // Loaded on demand, so that a server without a gateway starts none the slower.
+  // The gateway is loaded on demand, so that it does not slow the start of a server that has none.
   const gateway =
     settings.gateway &&
     (await import('../features/gateway/index.js')).createGateway(

@@ -39,7 +39,7 @@ async function readSource(file: string): Promise<Source> {
   const text = (comment: string) =>
     decode(bytes, file, {
       codePage: declaredEncoding(bytes),
-      alternative: `name its code page in a first line such as "${comment} encoding: windows-1252"`,
+      hint: `name its code page in a first line such as "${comment} encoding: windows-1252"`,
     })
 
   switch (extname(file).toLowerCase()) {

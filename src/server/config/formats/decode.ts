@@ -33,11 +33,11 @@ export interface Fallback {
   /** The encoding to use if the file is not Unicode. */
   readonly codePage?: string | undefined
   /** What the error suggests besides saving the file as UTF-8, such as "give --encoding". */
-  readonly alternative?: string
+  readonly hint?: string
 }
 
 /** Returns a file's text with Unix line ends. It never guesses a code page: a wrong guess changes passwords. */
-export function decode(bytes: Uint8Array, file: string, { codePage, alternative }: Fallback = {}): string {
+export function decode(bytes: Uint8Array, file: string, { codePage, hint }: Fallback = {}): string {
   const detected = encodingOf(bytes)
   const lossy = decodeLossy(bytes)
   if (lossy.includes('\0')) {
@@ -53,7 +53,7 @@ export function decode(bytes: Uint8Array, file: string, { codePage, alternative 
   const inCodePage = decodeStrict(bytes, encoding)
   if (inCodePage !== undefined) return inCodePage
 
-  const advice = `Save the file as UTF-8${mayBeCodePage && alternative ? `, or ${alternative}` : ''}`
+  const advice = `Save the file as UTF-8${mayBeCodePage && hint ? `, or ${hint}` : ''}`
   const message = `holds bytes that are not ${encoding.toUpperCase()}. ${advice}`
   throw unreadable(file, { line: lineAt(lossy, lossy.indexOf('\uFFFD')), message })
 }

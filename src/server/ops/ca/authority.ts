@@ -25,7 +25,7 @@ interface IssueRequest {
   readonly addresses?: readonly string[] | undefined
   readonly lifetimeSeconds?: number | undefined
   readonly folder?: string | undefined
-  /** Gives a service that is already supplied a new key. What is not given stays as it was. */
+  /** Gives an existing service a new key. Omitted options keep their earlier values. */
   readonly replace?: boolean | undefined
 }
 
@@ -33,10 +33,10 @@ export type Authority = ReturnType<typeof authorityIn>
 export type ServiceSummary = ReturnType<typeof summaryOf>
 export type CrlSummary = ReturnType<typeof crlSummaryOf>
 
-/** The CA that lives in a folder. It needs neither a config nor a database. */
+/** Opens the CA that is stored in a folder. It needs neither a config nor a database. */
 export function authorityIn(path: string, clock: () => number = Date.now) {
   const folder = resolve(path)
-  // A certificate has no finer time.
+  // Times in a certificate are whole seconds.
   const now = () => Math.floor(clock() / 1000) * 1000
 
   return {
@@ -100,7 +100,7 @@ async function issue(
     lifetimeSeconds: request.lifetimeSeconds ?? earlier?.lifetimeSeconds ?? DAY,
     folder: resolve(request.folder ?? earlier?.folder ?? join(caFolder, 'services', name)),
   }
-  requireFitNames(wanted)
+  requireValidNames(wanted)
   requireLifetime('A certificate', wanted.lifetimeSeconds, 90)
 
   const others = ledger.services.filter((each) => each !== earlier)
@@ -120,7 +120,7 @@ async function issue(
   return summaryOf(ledger, service)
 }
 
-/** The key stays, so a renewal is the swap of one file, and no reader can catch a pair that does not fit. */
+/** Renewal keeps the key, so only one file changes, and no reader can see a mismatched key and certificate. */
 async function renew(ca: OpenCa, names: readonly string[], force: boolean, now: number) {
   const { ledger, signer } = ca
   const unknown = names.find((name) => !ledger.services.some((each) => each.name === name))
@@ -139,7 +139,7 @@ async function renew(ca: OpenCa, names: readonly string[], force: boolean, now: 
   }
 }
 
-/** All of a service's certificates go together, because renewals share a key. */
+/** A service's certificates are revoked together, because renewals share a key. */
 async function revoke(ca: OpenCa, name: string, onlyReplaced: boolean, now: number): Promise<CrlSummary> {
   const { ledger } = ca
   const issued = ledger.issued.filter((each) => each.name === name)
@@ -165,13 +165,13 @@ async function certify({ ledger, signer }: OpenCa, service: Omit<Service, 'certi
   const subject = { ...service, spiffeId: spiffeIdOf(ledger, name) }
   const { pem, serial } = await signer.certificate(subject, { from: now, until: expiresAt })
 
-  const stillMatter = ledger.issued.filter((each) => each.expiresAt >= now || each.revokedAt !== undefined)
-  ledger.issued = [...stillMatter, { serial, name, expiresAt }]
+  const retained = ledger.issued.filter((each) => each.expiresAt >= now || each.revokedAt !== undefined)
+  ledger.issued = [...retained, { serial, name, expiresAt }]
   return { pem, serial, expiresAt, renewAt: halfway(now, lifetimeSeconds) }
 }
 
 async function renewCrl({ ledger, signer }: OpenCa, now: number): Promise<CrlSummary> {
-  // RFC 5280 §3.3: an entry stays for one list after its certificate has expired.
+  // An entry must appear in one more CRL after its certificate has expired (RFC 5280 §3.3).
   const lastSigned = ledger.crl.expiresAt - ledger.crl.lifetimeSeconds * 1000
   ledger.issued = ledger.issued.filter(({ expiresAt }) => expiresAt >= lastSigned)
   ledger.crl = await nextCrl(signer, ledger.issued, ledger.crl, now)
@@ -191,7 +191,7 @@ async function nextCrl(
   return { pem, number, lifetimeSeconds, expiresAt, renewAt: halfway(now, lifetimeSeconds) }
 }
 
-function requireFitNames({
+function requireValidNames({
   name,
   dnsNames,
   addresses,
@@ -200,16 +200,16 @@ function requireFitNames({
   const badName = dnsNames.find((each) => !isDnsName(each))
   if (badName !== undefined)
     throw new SetupError(`"${badName}" is not a DNS name without a wildcard. For an address, use --ip`)
-  const badAddress = addresses.find((each) => isIP(each) === 0 || !/^(?:[\d.]+|[\da-f:]+)$/i.test(each))
-  if (badAddress !== undefined) throw new SetupError(`"${badAddress}" is not a plain IP address`)
+  const badIp = addresses.find((each) => isIP(each) === 0 || !/^(?:[\d.]+|[\da-f:]+)$/i.test(each))
+  if (badIp !== undefined) throw new SetupError(`"${badIp}" is not a plain IP address`)
 }
 
-function requireLifetime(what: string, seconds: number, mostDays: number): void {
-  if (seconds >= SHORTEST_LIFETIME && seconds <= mostDays * DAY) return
-  throw new SetupError(`${what} lasts from ${SHORTEST_LIFETIME / 60}m to ${mostDays}d`)
+function requireLifetime(what: string, seconds: number, maxDays: number): void {
+  if (seconds >= SHORTEST_LIFETIME && seconds <= maxDays * DAY) return
+  throw new SetupError(`${what} lasts from ${SHORTEST_LIFETIME / 60}m to ${maxDays}d`)
 }
 
-/** When to renew: the other half is the time that there is to notice a failure. */
+/** Renewal is due after half of the lifetime, which leaves the other half to notice a failure. */
 const halfway = (now: number, lifetimeSeconds: number) => now + (lifetimeSeconds * 1000) / 2
 
 const spiffeIdOf = ({ trustDomain }: Ledger, name: string) => `spiffe://${trustDomain}/${name}`

@@ -7,13 +7,13 @@ import { SetupError } from '../../core/setup-error.js'
 export const OWNER_ONLY = 0o600
 
 const LOCK_RETRY_MS = 50
-/** No command holds the lock for nearly so long, so its holder has died. */
+/** No command holds the lock nearly this long, so an older lock belongs to a process that has died. */
 const LOCK_ABANDONED_MS = 30_000
 
 export const codeOf = (error: unknown): unknown =>
   error instanceof Error && 'code' in error ? error.code : undefined
 
-export async function readIfThere(file: string): Promise<string | undefined> {
+export async function readIfExists(file: string): Promise<string | undefined> {
   try {
     return await readFile(file, 'utf8')
   } catch (error) {
@@ -22,9 +22,9 @@ export async function readIfThere(file: string): Promise<string | undefined> {
   }
 }
 
-/** By a rename, so that a running service never reads half a file. One that would not change is left alone. */
+/** Replaces a file by renaming, so that a running service never reads half of it. An unchanged file is skipped. */
 export async function replaceFile(file: string, content: string, mode = 0o644): Promise<void> {
-  if ((await readIfThere(file)) === content) return
+  if ((await readIfExists(file)) === content) return
   const draft = `${file}.${randomUUID()}.tmp`
   try {
     const handle = await open(draft, 'wx', mode)
@@ -38,10 +38,10 @@ export async function replaceFile(file: string, content: string, mode = 0o644): 
   }
 }
 
-/** One command at a time: an unattended renewal must not write over a revocation. */
+/** Runs one command at a time, so that an unattended renewal cannot overwrite a revocation. */
 export async function whileLocked<T>(folder: string, work: () => Promise<T>): Promise<T> {
   const lock = join(folder, 'lock')
-  while (!(await take(lock))) await pause(LOCK_RETRY_MS)
+  while (!(await tryLock(lock))) await pause(LOCK_RETRY_MS)
   try {
     return await work()
   } finally {
@@ -49,7 +49,7 @@ export async function whileLocked<T>(folder: string, work: () => Promise<T>): Pr
   }
 }
 
-async function take(lock: string): Promise<boolean> {
+async function tryLock(lock: string): Promise<boolean> {
   try {
     await (await open(lock, 'wx', OWNER_ONLY)).close()
     return true
@@ -61,7 +61,7 @@ async function take(lock: string): Promise<boolean> {
   return false
 }
 
-/** The system's own words name the path and the cause, and the operator can put it right. */
+/** A system error names the path and the cause, so the operator can act on its message. */
 export function rethrowForOperator(error: unknown): never {
   throw error instanceof Error && 'syscall' in error ? new SetupError(error.message) : error
 }

@@ -4,7 +4,7 @@ import { replaceFile, rethrowForOperator, whileLocked } from './files.js'
 import { type Ledger, readLedger, type Service, writeLedger } from './ledger.js'
 import { type Signer, signerOf } from './signing.js'
 
-/** A CA while one command has it to itself. */
+/** A CA that one command has locked. */
 export interface OpenCa {
   readonly ledger: Ledger
   readonly signer: Signer
@@ -16,7 +16,7 @@ export interface Changed<Result> {
   readonly faults: readonly string[]
 }
 
-/** Runs `change` on the ledger, saves that, and then brings every file in line with it. */
+/** Runs `change` on the ledger, saves the ledger, and then updates every file to match it. */
 export async function changeCa<Result>(
   folder: string,
   change: (ca: OpenCa) => Promise<Result>,
@@ -28,25 +28,25 @@ export async function changeCa<Result>(
     const ca = { ledger, signer: await signerOf(folder, await read('ca.pem'), await read('ca.key')) }
     const result = await change(ca)
 
-    // First, so that no certificate is ever out there which the CA could not revoke.
+    // The ledger is saved first, so that the CA can revoke every certificate that it hands out.
     await writeLedger(folder, ledger)
     await replaceFile(join(folder, 'crl.pem'), ledger.crl.pem)
 
     const faults: string[] = []
     for (const service of ledger.services) {
-      await supply(service, ca).catch((error: Error) => faults.push(`${service.name}: ${error.message}`))
+      await deploy(service, ca).catch((error: Error) => faults.push(`${service.name}: ${error.message}`))
     }
     return { result, faults }
   }
 
-  // Read before the lock is taken too, so that a wrong folder is told as such and nothing is written in it.
+  // The ledger is also read before locking, so that a wrong folder is reported and nothing is written to it.
   return readLedger(folder)
     .then(() => whileLocked(folder, run))
     .catch(rethrowForOperator)
 }
 
-/** A service's folder holds all that it needs, so it never has to see the CA's. */
-async function supply({ folder, certificate }: Service, { ledger, signer }: OpenCa): Promise<void> {
+/** A service's folder holds all that the service needs, so it never has to read the CA's folder. */
+async function deploy({ folder, certificate }: Service, { ledger, signer }: OpenCa): Promise<void> {
   await mkdir(folder, { recursive: true })
   await replaceFile(join(folder, 'cert.pem'), certificate.pem)
   await replaceFile(join(folder, 'ca.pem'), signer.pem)

@@ -1,19 +1,19 @@
 import { join } from 'node:path'
 import { z } from 'zod'
 import { SetupError } from '../../core/setup-error.js'
-import { OWNER_ONLY, readIfThere, replaceFile } from './files.js'
+import { OWNER_ONLY, readIfExists, replaceFile } from './files.js'
 
-/** In milliseconds since 1970. */
+/** Times are milliseconds since 1970. */
 const time = z.number()
 
-/** One that is kept supplied with a certificate. */
+/** A service whose certificate the CA keeps renewing. */
 const service = z.object({
   name: z.string(),
   dnsNames: z.array(z.string()),
   addresses: z.array(z.string()),
   lifetimeSeconds: z.number(),
   folder: z.string(),
-  /** In PEM. Kept here, because whoever can write to `folder` must not choose what the CA signs. */
+  /** The PEM key is stored here, because someone who can write to `folder` must not choose what the CA signs. */
   publicKey: z.string(),
   certificate: z.object({ pem: z.string(), serial: z.string(), renewAt: time, expiresAt: time }),
 })
@@ -22,7 +22,7 @@ const issued = z.object({
   serial: z.string(),
   name: z.string(),
   expiresAt: time,
-  /** Its service has been given another key since. */
+  /** Set if the service has since been given another key. */
   isReplaced: z.boolean().optional(),
   revokedAt: time.optional(),
 })
@@ -40,7 +40,7 @@ const ledger = z.object({
   }),
 })
 
-/** All that a CA remembers. Every other file but its own key and certificate, and services' keys, follows from it. */
+/** The CA's state. All its files are derived from this, except its own certificate and the private keys. */
 export type Ledger = z.infer<typeof ledger>
 export type Service = z.infer<typeof service>
 
@@ -48,7 +48,7 @@ export const ledgerFile = (folder: string): string => join(folder, 'ledger.json'
 
 export async function readLedger(folder: string): Promise<Ledger> {
   const file = ledgerFile(folder)
-  const text = await readIfThere(file)
+  const text = await readIfExists(file)
   if (text === undefined)
     throw new SetupError(`There is no CA in ${folder}. Run "postern ca init", or give --dir`)
   try {

@@ -13,13 +13,13 @@ import { SetupError } from '../../core/setup-error.js'
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' }
 const CRL_NUMBER = '2.5.29.20'
-/** So that a machine whose clock is behind accepts at once what has just been signed. */
+/** Validity starts early, so that a machine whose clock is behind accepts a new certificate at once. */
 const BACKDATING_MS = 60_000
 
 const { keyCertSign, cRLSign, digitalSignature } = x509.KeyUsageFlags
 const { serverAuth, clientAuth } = x509.ExtendedKeyUsage
 
-/** In milliseconds since 1970. */
+/** Both times are milliseconds since 1970. */
 export interface Period {
   readonly from: number
   readonly until: number
@@ -45,7 +45,7 @@ export interface Signer {
   crl(number: number, revoked: readonly Revoked[], period: Period): Promise<string>
 }
 
-/** Both in PEM. */
+/** Returns both keys as PEM. */
 export const newKeyPair = (): { publicKey: string; privateKey: string } =>
   generateKeyPairSync('ec', {
     namedCurve: 'P-256',
@@ -53,11 +53,11 @@ export const newKeyPair = (): { publicKey: string; privateKey: string } =>
     privateKeyEncoding: { type: 'pkcs8', format: 'pem' },
   })
 
-/** A root that signs services' certificates, and no further CA. */
+/** Creates a root that can sign services' certificates, but no intermediate CA. */
 export async function newRoot(trustDomain: string, period: Period): Promise<{ cert: string; key: string }> {
   const keys = newKeyPair()
   const publicKey = new x509.PublicKey(keys.publicKey)
-  // The suffix tells it from the CA that it replaces, while both are trusted.
+  // The random suffix tells this CA apart from the one that it replaces, while both are trusted.
   const name: x509.JsonName = [
     { O: [trustDomain.slice(0, 64)] },
     { CN: [`postern CA ${randomBytes(4).toString('hex')}`] },
@@ -79,8 +79,7 @@ export async function newRoot(trustDomain: string, period: Period): Promise<{ ce
 }
 
 export async function signerOf(folder: string, cert: string, key: string): Promise<Signer> {
-  if (!belongTogether(cert, key))
-    throw new SetupError(`In ${folder}, ca.pem and ca.key are damaged or not a pair`)
+  if (!isKeyPair(cert, key)) throw new SetupError(`In ${folder}, ca.pem and ca.key are damaged or not a pair`)
   const root = new x509.X509Certificate(cert)
   const signed = {
     issuer: root.subjectName,
@@ -93,7 +92,7 @@ export async function signerOf(folder: string, cert: string, key: string): Promi
     pem: cert,
     expiresAt: root.notAfter.getTime(),
 
-    /** X.509-SVID §4: fit for both ends of a connection. */
+    /** The certificate works for both ends of a connection (X.509-SVID §4). */
     async certificate({ name, spiffeId, dnsNames, addresses, ...subject }, period) {
       const publicKey = new x509.PublicKey(subject.publicKey)
       const leaf = await x509.X509CertificateGenerator.create({
@@ -131,9 +130,9 @@ export async function signerOf(folder: string, cert: string, key: string): Promi
   }
 }
 
-/** Signs the list again with its entries. Given them, the generator takes quadratic time and fails at a few thousand. */
+/** Adds the entries and signs the CRL again. The generator itself takes quadratic time, and fails at thousands. */
 function withEntries(empty: x509.X509Crl, revoked: readonly Revoked[], key: string): ArrayBuffer {
-  // RFC 5280 §5.1.2.6: with no entries the sequence is absent, not empty.
+  // With no entries, the sequence must be absent rather than empty (RFC 5280 §5.1.2.6).
   if (revoked.length === 0) return empty.rawData
 
   const crl = AsnConvert.parse(empty.rawData, CertificateList)
@@ -150,7 +149,7 @@ function withEntries(empty: x509.X509Crl, revoked: readonly Revoked[], key: stri
 }
 
 const basics = ({ from, until }: Period) => ({
-  // RFC 5280 §4.1.2.2: positive, and of 20 bytes at most.
+  // A serial number must be positive and at most 20 bytes long (RFC 5280 §4.1.2.2).
   serialNumber: `4${randomBytes(16).toString('hex').slice(1)}`,
   notBefore: new Date(from - BACKDATING_MS),
   notAfter: new Date(until),
@@ -162,7 +161,7 @@ function signingKeyOf(pem: string) {
   return webcrypto.subtle.importKey('pkcs8', der, ALGORITHM, false, ['sign']) as Promise<CryptoKey>
 }
 
-function belongTogether(cert: string, key: string): boolean {
+function isKeyPair(cert: string, key: string): boolean {
   try {
     return new X509Certificate(cert).checkPrivateKey(createPrivateKey(key))
   } catch {
@@ -170,7 +169,7 @@ function belongTogether(cert: string, key: string): boolean {
   }
 }
 
-/** X.690 §8.3: the fewest bytes that leave the sign bit clear. */
+/** Encodes an integer in the fewest bytes that leave the sign bit clear (X.690 §8.3). */
 function derInteger(value: number): Uint8Array<ArrayBuffer> {
   const length = Math.floor(value.toString(2).length / 8) + 1
   return Uint8Array.from([0x02, length, ...Buffer.from(value.toString(16).padStart(2 * length, '0'), 'hex')])

@@ -2,8 +2,8 @@ import { adminRole } from '../../config/schema/accounts.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, named, warning } from './finding.js'
 
-const mostAdmins = 50
-const mostCounted = 10_000
+const maxAdmins = 50
+const maxCounted = 10_000
 
 export async function* accountFindings(examined: Examined): AsyncIterable<Finding> {
   const { settings, store } = examined
@@ -20,12 +20,12 @@ export async function* accountFindings(examined: Examined): AsyncIterable<Findin
     )
   }
 
-  const imported = (await store?.diagnostics.importedHashes(mostCounted)) ?? 0
+  const imported = (await store?.diagnostics.importedHashes(maxCounted)) ?? 0
   if (imported > 0) {
     yield warning(
       'hashes-not-upgraded',
       'users',
-      `Imported password hashes, which are weaker than Argon2id: ${imported}${imported === mostCounted ? ' or more' : ''}.`,
+      `Imported password hashes, which are weaker than Argon2id: ${imported}${imported === maxCounted ? ' or more' : ''}.`,
       'Each is replaced when its user signs in. Delete the accounts of those who never will.',
     )
   }
@@ -35,7 +35,7 @@ async function* adminFindings({ settings, store }: Examined): AsyncIterable<Find
   if (!store) return
   const unseeded = await store.seeds.pending(settings.users)
   const admins = [
-    ...(await store.diagnostics.admins(mostAdmins)),
+    ...(await store.diagnostics.admins(maxAdmins)),
     ...unseeded
       .filter(({ roles }) => roles.includes(adminRole))
       .map(({ username }) => ({ username, hasSecondFactor: false })),

@@ -7,9 +7,9 @@ import { type Records, recordsOn } from '../../store/index.js'
 import { NoInstallation, withExisting } from '../../store/maintenance/existing.js'
 import { currentFormat } from '../../store/maintenance/migrate.js'
 import { error, note, warning } from './finding.js'
-import { type ExamineOptions, examine, gravestFirst } from './index.js'
+import { bySeverity, type ExamineOptions, examine } from './index.js'
 
-/** `examine` without a server. The database is neither made nor migrated, and what is wrong with it is a finding. */
+/** Runs `examine` without a server. It never creates or migrates the database, and reports problems with it. */
 export async function examineInstallation(settings: Settings, options: ExamineOptions): Promise<Finding[]> {
   const clock = settings.clock ?? Date.now
 
@@ -20,7 +20,7 @@ export async function examineInstallation(settings: Settings, options: ExamineOp
       clientStates: { all: async () => new Map() },
     })
     const findings = await examine({ settings, clock, store, registry: () => registry }, options)
-    return gravestFirst([...found, ...findings])
+    return bySeverity([...found, ...findings])
   }
 
   try {

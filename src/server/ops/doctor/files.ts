@@ -9,7 +9,7 @@ const anyoneReads = 0o004
 const anyoneWrites = 0o002
 
 export function* fileFindings({ settings, configFile }: Examined): Iterable<Finding> {
-  // Its files have access lists, of which a mode says nothing.
+  // Windows uses access control lists, so a file's mode says nothing there.
   if (process.platform === 'win32') return
 
   const { database, tls } = settings
@@ -46,7 +46,7 @@ function modeOf(file: string): number {
 
 /** A config that takes its secrets from the environment may be read by anyone. */
 function holdsSecrets(file: string, settings: Settings): boolean {
-  // Without the NULs, ASCII can be found in UTF-16 too.
+  // Removing the NULs lets ASCII secrets be found in a UTF-16 file too.
   const text = readFileSync(file, 'utf8').replaceAll('\0', '')
   return [...secretsIn(settings)].some((secret) => text.includes(secret))
 }
@@ -56,13 +56,13 @@ const urlPassword = /^[a-z]+:\/\/[^:/]*:([^@]+)@/i
 
 function* secretsIn(value: unknown, key = ''): Iterable<string> {
   if (typeof value === 'string') {
-    // A provider's `token` is the address of an endpoint.
+    // A provider's `token` is the URL of an endpoint, not a secret.
     const secret = secretKeys.test(key) && !/^https?:/.test(value) ? value : urlPassword.exec(value)?.[1]
     if (secret) yield secret
   } else if (Array.isArray(value)) {
     for (const item of value) yield* secretsIn(item, key)
   } else if (value && Object.getPrototypeOf(value) === Object.prototype) {
-    // A key in a list of keys is one of the gateway's API keys, and not the path of a TLS key.
+    // Under `keys`, a `key` is one of the gateway's API keys. Elsewhere it is the path of a TLS key.
     for (const [name, part] of Object.entries(value))
       yield* secretsIn(part, key === 'keys' && name === 'key' ? 'secret' : name)
   }

@@ -9,7 +9,7 @@ export interface Examined {
   readonly settings: Settings
   readonly registry: Registry
   readonly now: number
-  /** Absent where there is no database to read. */
+  /** This is undefined if there is no database to read. */
   readonly store?: Pick<Records, 'diagnostics' | 'seeds' | 'signingKeys'> | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean
@@ -36,8 +36,8 @@ export const named = (kind: string, name: string): string => `${kind} ${quote(na
 export const day = 86_400
 export const year = 366 * day
 
-/** In the largest unit that fits twice, such as "36 hours". */
-export function spanOf(seconds: number): string {
+/** Formats a duration in the largest unit that fits at least twice, such as "36 hours". */
+export function duration(seconds: number): string {
   const units = [
     ['days', day],
     ['hours', 3600],

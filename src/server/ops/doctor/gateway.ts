@@ -35,7 +35,7 @@ function* routeFindings({ routes }: GatewaySettings, { apiResources, clients }: 
       const message = 'It takes a token that was meant for any API, and its service gets no assertion.'
       yield warning('gateway-route-without-audience', subject, message, 'Set its audience.')
     }
-    // A gateway without clients serves callers with keys of their own, whose audiences need no entry.
+    // A gateway without clients serves callers that have their own keys, and their audiences need no API resource.
     if (audience !== undefined && clients.size > 0 && !apiResources.has(audience)) {
       const message = `No API is named ${quote(audience)}, so no token of this server passes.`
       yield warning('gateway-audience-undefined', subject, message, 'Name an entry of apiResources.')

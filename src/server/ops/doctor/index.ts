@@ -26,13 +26,13 @@ const checks: readonly Check[] = [
 ]
 
 export interface ExamineOptions {
-  /** Whether to connect to the mail server, for 5 s at most. Nothing is sent. */
+  /** Whether to test the connection to the mail server. It takes at most 5 s, and sends no mail. */
   readonly probeMail?: boolean | undefined
-  /** Where the settings came from, to see who may read it. */
+  /** The config file's path. If it is given, its permissions are checked. */
   readonly configFile?: string | undefined
 }
 
-/** What is unsafe or broken in an installation, gravest first. It only reads. */
+/** Lists what is unsafe or broken in an installation, most severe first. It changes nothing. */
 export async function examine(
   { settings, registry, clock, store }: Needs<'settings' | 'registry' | 'clock'> & Pick<Examined, 'store'>,
   { probeMail = false, configFile }: ExamineOptions = {},
@@ -40,8 +40,8 @@ export async function examine(
   const examined = { settings, registry: registry(), now: clock(), store, probeMail, configFile }
   const findings: Finding[] = []
   for (const check of checks) for await (const finding of check(examined)) findings.push(finding)
-  return gravestFirst(findings)
+  return bySeverity(findings)
 }
 
-export const gravestFirst = (findings: readonly Finding[]): Finding[] =>
+export const bySeverity = (findings: readonly Finding[]): Finding[] =>
   findings.toSorted((one, other) => severities.indexOf(one.severity) - severities.indexOf(other.severity))

@@ -1,21 +1,21 @@
 import type { Finding } from '../../core/finding.js'
 import { signingKey } from '../../platform/keys/schedule.js'
-import { day, type Examined, error, named, spanOf, warning, year } from './finding.js'
+import { day, duration, type Examined, error, named, warning, year } from './finding.js'
 
-/** Of 32 random bytes, about 30 differ. */
-const fewestDistinctBytes = 16
-const mostListed = 20
+/** 32 random bytes hold about 30 distinct values. */
+const minDistinctBytes = 16
+const maxListed = 20
 
 export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
   const { settings, store, now } = examined
   const masterKey = settings.masterKey ?? process.env.POSTERN_MASTER_KEY
-  if (masterKey && new Set(Buffer.from(masterKey, 'base64')).size < fewestDistinctBytes) {
+  if (masterKey && new Set(Buffer.from(masterKey, 'base64')).size < minDistinctBytes) {
     yield error('master-key-weak', 'master key', 'It is not random.', 'Run "postern master-key rotate".')
   }
 
   const { rotateAfter } = settings.signing
   if (rotateAfter > year) {
-    const message = `Each signing key stays in use for ${spanOf(rotateAfter)}.`
+    const message = `Each signing key stays in use for ${duration(rotateAfter)}.`
     yield warning(
       'signing-key-long-lived',
       'signing.rotateAfter',
@@ -25,7 +25,7 @@ export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
   }
   yield* overdueKeys(examined)
 
-  for (const id of (await store?.diagnostics.apiKeysValidAt(now + year * 1000, mostListed)) ?? []) {
+  for (const id of (await store?.diagnostics.apiKeysValidAt(now + year * 1000, maxListed)) ?? []) {
     yield warning(
       'api-key-long-lived',
       named('API key', id),
@@ -45,7 +45,7 @@ async function* overdueKeys({ settings, registry, store, now }: Examined): Async
     yield warning(
       'signing-key-overdue',
       named('signing key', key.kid),
-      `It has signed for ${spanOf(age)}, and should have been replaced after ${spanOf(rotateAfter)}.`,
+      `It has signed for ${duration(age)}, and should have been replaced after ${duration(rotateAfter)}.`,
       'A running server replaces it: look for "background job failed" in its log, or run "postern keys rotate".',
     )
   }

@@ -1,8 +1,8 @@
 import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
-import { day, type Examined, named, spanOf, warning, year } from './finding.js'
+import { day, duration, type Examined, named, warning, year } from './finding.js'
 
-/** The longest that passes without a word, in seconds. RFC 6749 §4.1.2 gives the code's. */
+/** The longest lifetimes that cause no warning, in seconds. RFC 6749 §4.1.2 sets the one for codes. */
 const longestFor = {
   accessTokenLifetime: 4 * 3600,
   identityTokenLifetime: 3600,
@@ -24,7 +24,7 @@ export function* lifetimeFindings({ settings, registry }: Examined): Iterable<Fi
 
 function* tooLong(subject: string, key: string, seconds: number, longest: number): Iterable<Finding> {
   if (seconds <= longest) return
-  const message = `Its ${key} is ${spanOf(seconds)}, and what is stolen works as long.`
+  const message = `Its ${key} is ${duration(seconds)}, and what is stolen works as long.`
   yield warning('long-lifetime', subject, message, `Lower it to ${longest} seconds or less.`)
 }
 

@@ -16,7 +16,7 @@ export async function* mailFindings({ settings, store, probeMail }: Examined): A
     return
   }
 
-  if (!isLocal(smtp) && mayGoInTheClear(new URL(smtp))) {
+  if (!isLocal(smtp) && allowsInsecureTls(new URL(smtp))) {
     const message = 'Its options let reset links and the SMTP password be read on the way.'
     yield warning('mail-without-tls', subject, message, 'Remove the TLS options from the URL.')
   }
@@ -31,12 +31,12 @@ export async function* mailFindings({ settings, store, probeMail }: Examined): A
   }
 }
 
-const mayGoInTheClear = ({ protocol, searchParams }: URL) =>
+const allowsInsecureTls = ({ protocol, searchParams }: URL) =>
   searchParams.get('tls.rejectUnauthorized') === 'false' ||
   (protocol === 'smtp:' &&
     (searchParams.get('ignoreTLS') === 'true' || searchParams.get('requireTLS') === 'false'))
 
-/** Connects and signs in as the mailer would. Of a reply it gives only the code: the words may quote anything. */
+/** Connects and signs in as the mailer would. It reports only a reply's code, as the text may quote anything. */
 async function probe(url: string): Promise<string | undefined> {
   const { createTransport } = await import('nodemailer')
   const transport = createTransport({

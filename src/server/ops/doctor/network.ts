@@ -55,7 +55,7 @@ function* proxyFindings({ trustProxy, mutualTls }: Settings): Iterable<Finding> 
   }
 }
 
-/** Wide is more than one ordinary subnet, and vast more than any private network. */
+/** A range is wide if it exceeds an ordinary subnet, and vast if it exceeds any private network. */
 function widthOf(range: string): 'narrow' | 'wide' | 'vast' {
   const [address = '', prefix] = range.split('/')
   if (prefix === undefined) return 'narrow'
@@ -71,7 +71,7 @@ function widthOf(range: string): 'narrow' | 'wide' | 'vast' {
 
 function* clientUriFindings(client: Client): Iterable<Finding> {
   const subject = named('client', client.clientId)
-  // Only the origin, since a query may hold a secret.
+  // Only the origin is reported, because a query may hold a secret.
   const plainOrigins = (urls: readonly (string | undefined)[]) =>
     [...new Set(urls.filter(isPlainHttp).map((url) => new URL(url).origin))].join(', ')
 

@@ -10,7 +10,7 @@ interface Holder {
   readonly fix: string
 }
 
-/** What samples and tutorials use. A hash can be checked only by guessing. */
+/** These secrets appear in samples and tutorials. A hashed secret can be checked only by guessing. */
 const usualGuesses = [
   ...['secret', 'Secret', 'password', 'changeme', 'change-me', 'test', 'admin', '123456'],
   ...['client_secret', 'clientsecret', 'client-secret', 'apisecret', 'topsecret', 'supersecret'],
@@ -49,8 +49,8 @@ const endOf = ({ expiration }: Secret) => (expiration ? Date.parse(expiration) :
 
 const hashesOf = (text: string) => ['sha256', 'sha512'].map((algorithm) => hash(algorithm, text, 'base64'))
 
-/** Two secrets are the same if they have a mark in common, whichever way each is written. */
-function marksOf({ secret, description: _, expiration: __, ...form }: Secret): string[] {
+/** Two secrets are the same if they share a digest, whether each is written as plain text or as a hash. */
+function digestsOf({ secret, description: _, expiration: __, ...form }: Secret): string[] {
   if (secret !== undefined) return hashesOf(secret)
   return [form.hash ?? JSON.stringify(form)]
 }
@@ -62,7 +62,7 @@ export const isWeakSecret = (text: string): boolean =>
 
 function* weakness({ name, subject, secrets, fix }: Holder): Iterable<Finding> {
   const fromName = ['', 'secret', 'Secret', '-secret', '_secret'].flatMap((end) => hashesOf(name + end))
-  if (secrets.flatMap(marksOf).some((mark) => usualHashes.has(mark) || fromName.includes(mark))) {
+  if (secrets.flatMap(digestsOf).some((digest) => usualHashes.has(digest) || fromName.includes(digest))) {
     yield error(
       'secret-guessable',
       subject,
@@ -78,14 +78,14 @@ function* weakness({ name, subject, secrets, fix }: Holder): Iterable<Finding> {
 function* sharing(holders: readonly Holder[]): Iterable<Finding> {
   const firstWith = new Map<string, Holder>()
   for (const holder of holders) {
-    const marks = holder.secrets.flatMap(marksOf)
+    const digests = holder.secrets.flatMap(digestsOf)
     // A service that is both a client and an API is one party.
-    const twin = marks.map((mark) => firstWith.get(mark)).find((other) => other && other.name !== holder.name)
+    const twin = digests.map((d) => firstWith.get(d)).find((other) => other && other.name !== holder.name)
     if (twin) {
       const message = `It shares a secret or a key with ${twin.subject}, so each can pass for the other.`
       yield error('secret-shared', holder.subject, message, holder.fix)
     }
-    for (const mark of marks) if (!firstWith.has(mark)) firstWith.set(mark, holder)
+    for (const digest of digests) if (!firstWith.has(digest)) firstWith.set(digest, holder)
   }
 }
 

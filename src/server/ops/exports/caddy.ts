@@ -6,7 +6,7 @@ import {
 } from '../../features/gateway/headers.js'
 import type { ProxySetup } from './proxy-setup.js'
 
-/** Caddy's placeholders for an answer's headers are found only under Go's spelling of them. */
+/** Caddy finds the placeholder for a response header only under Go's canonical spelling of its name. */
 const canonical = (header: string) => header.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())
 
 export function caddySnippet({ gateway, check, upstream }: ProxySetup): string {

@@ -1,19 +1,19 @@
 import { SetupError } from '../../core/setup-error.js'
 
-/** An address that can be written into any proxy's config as it is. */
+/** A URL that is safe to write into any proxy's config without escaping. */
 export interface Endpoint {
   readonly origin: string
   readonly isSecure: boolean
-  /** With the port, unless that is the scheme's own. */
+  /** The host includes the port, unless that is the scheme's default. */
   readonly host: string
-  /** An IPv6 address is without its brackets. */
+  /** An IPv6 address has no brackets here. */
   readonly hostname: string
   readonly port: number
-  /** Without a last slash. */
+  /** The path has no trailing slash. */
   readonly path: string
 }
 
-/** Not escaped but refused: `;`, `$`, `{`, quotes and spaces are each syntax to one proxy or another. */
+/** Other URLs are refused rather than escaped: `;`, `$`, `{`, quotes and spaces are syntax to some proxy. */
 const PLAIN_URL = /^https?:\/\/(?:[\w.-]+|\[[\da-f:]+\])(?::\d+)?(?:\/[\w.~/-]*)?$/i
 
 export function endpointOf(option: string, url: string): Endpoint {

@@ -14,7 +14,7 @@ import type { ProxySetup } from './proxy-setup.js'
 const PROXY_PORT = 10_000
 const CERTIFICATES = '/etc/envoy/tls'
 
-/** An extension by its name, with its settings and their type below `envoy.extensions`. */
+/** Describes an Envoy extension. `type` is relative to `envoy.extensions`. */
 const extension = (name: string, type: string, settings: object = {}) => ({
   name: `envoy.${name}`,
   typed_config: { '@type': `type.googleapis.com/envoy.extensions.${type}`, ...settings },
@@ -29,7 +29,7 @@ const headerList = (names: readonly string[]) => ({
   patterns: [...new Set(names)].map((exact) => ({ exact })),
 })
 
-/** The gateway: asks the check about each request, and passes on those that it allows. */
+/** Configures Envoy as the gateway, which asks postern about each request and forwards those that it allows. */
 export function envoyGateway(name: string, { gateway, check, upstream }: ProxySetup): object {
   const authorization = extension('filters.http.ext_authz', 'filters.http.ext_authz.v3.ExtAuthz', {
     transport_api_version: 'V3',
@@ -56,7 +56,7 @@ export function envoyGateway(name: string, { gateway, check, upstream }: ProxySe
   return bootstrap(name, chain, [cluster('postern', check), cluster('service', upstream)])
 }
 
-/** A service's sidecar: takes mutual TLS from these SPIFFE IDs alone. */
+/** Configures Envoy as a service's sidecar, which accepts mutual TLS from these SPIFFE IDs only. */
 export function envoySidecar(name: string, service: Endpoint, callers: readonly string[]): object {
   // An empty list of names would admit every certificate of the CA, so with no callers a filter refuses all.
   const refuseAll = extension('filters.network.rbac', 'filters.network.rbac.v3.RBAC', {
@@ -73,7 +73,7 @@ export function envoySidecar(name: string, service: Endpoint, callers: readonly 
   return bootstrap(name, chain, [cluster('service', service)])
 }
 
-/** Envoy shows the check no header that is not listed. */
+/** Envoy sends the check endpoint only the headers in this list. */
 const headersReadBy = ({ schemes }: GatewaySettings) => [
   ...['authorization', 'dpop', 'x-forwarded-for', 'x-forwarded-proto', certificateHeader('envoy')],
   ...['origin', 'access-control-request-method', ...OVERRIDE_HEADERS],

@@ -17,10 +17,10 @@ import { toYaml } from './yaml.js'
 export type Format = 'nginx' | 'caddy' | 'traefik' | 'envoy' | 'istio' | 'network-policy'
 
 export interface ExportOptions {
-  /** Where the proxy reaches postern. Default: the issuer. */
+  /** The URL at which the proxy reaches postern. The default is the issuer. */
   readonly server?: string | undefined
   readonly upstream: string
-  /** For Envoy, which reads one workload's config from a file. */
+  /** Selects one workload, because Envoy reads a single config from each file. */
   readonly workload?: string | undefined
   /** Default: what the config alone defines. */
   readonly registry?: Registry | undefined
@@ -68,7 +68,7 @@ function requireServices(topology: Topology): Topology {
 
 function serverRoute({ issuer }: Settings, { server }: ExportOptions, route: string) {
   const base = server ? endpointOf('--server', server) : endpointOf('issuer', issuer)
-  // The routes lie below the issuer's path, at whatever address the server is reached.
+  // The routes are under the issuer's path, whichever URL the server is reached at.
   const path = base.path || endpointOf('issuer', issuer).path
   return { ...base, path: path + route }
 }

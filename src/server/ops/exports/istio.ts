@@ -13,7 +13,7 @@ const resource = (kind: string, place: Workload | string, spec: object) => ({
 })
 
 export function istioPolicies(topology: Topology, { issuer, mesh }: Settings, jwksUri: string): string {
-  /** `from` and `when` stand in one rule, so both must hold. */
+  /** `from` and `when` are in the same rule, so both must match. */
   const ruleFor = ({ from, client, isRelayed }: Link, checksTokens: boolean) => ({
     from: [{ source: { principals: [identityOf(from, mesh.trustDomain)] } }],
     ...(checksTokens &&
@@ -48,7 +48,7 @@ export function istioPolicies(topology: Topology, { issuer, mesh }: Settings, jw
   )
 }
 
-/** A sidecar would refuse a reference token, and not find a DPoP one. Those are left to the service's guard. */
+/** A sidecar would refuse a reference token and miss a DPoP token, so the service's guard checks those. */
 const bringsReadableTokens = ({ client }: Link) =>
   !client || (client.accessTokenType === 'jwt' && !client.requireDPoP)
 

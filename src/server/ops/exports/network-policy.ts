@@ -1,7 +1,7 @@
 import { calleesOf, callersOf, metadataFor, openToAll, type Topology, type Workload } from './topology.js'
 import { toYaml } from './yaml.js'
 
-/** Both selectors in one item mean "these pods in that namespace". As two items they would each admit alone. */
+/** Two selectors in one item mean "these pods in that namespace". As two items, either would be enough. */
 const peer = ({ namespace, labels }: Pick<Workload, 'namespace' | 'labels'>) => ({
   namespaceSelector: { matchLabels: { 'kubernetes.io/metadata.name': namespace } },
   podSelector: { matchLabels: labels },
@@ -9,7 +9,7 @@ const peer = ({ namespace, labels }: Pick<Workload, 'namespace' | 'labels'>) => 
 
 const portOf = ({ port }: Workload) => (port ? { ports: [{ protocol: 'TCP', port }] } : {})
 
-/** No pod could find a peer without DNS, nor a sidecar start without istiod. */
+/** Every pod needs DNS to find its peers, and every sidecar needs istiod to start. */
 const infrastructure = [
   {
     to: [peer({ namespace: 'kube-system', labels: { 'k8s-app': 'kube-dns' } })],
@@ -36,7 +36,7 @@ const policy = (place: Workload | string, ingress: readonly object[], egress: re
 export function networkPolicies(topology: Topology): string {
   const { services, namespaces, server } = topology
 
-  // A rule for each peer, so that no peers give no rule: one with an empty list would admit everybody.
+  // Each peer gets its own rule, so no peers means no rule. A rule with an empty list would admit everybody.
   const ofService = (service: Workload) =>
     policy(
       service,

@@ -1,7 +1,7 @@
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Endpoint } from './endpoint.js'
 
-/** All that goes into a proxy's snippet. Routes and policies do not, so changing them needs no reload. */
+/** The inputs of a proxy's snippet. It holds no routes or policies, so changing those needs no proxy reload. */
 export interface ProxySetup {
   readonly gateway: GatewaySettings
   readonly check: Endpoint

@@ -14,22 +14,22 @@ export interface Workload {
   readonly port: number | undefined
 }
 
-/** One workload's leave to connect to another. */
+/** Permission for one workload to connect to another. */
 export interface Link {
   readonly from: Workload
   readonly to: Workload
-  /** Whose tokens it brings, if the config says. */
+  /** The client whose tokens the calls carry, if the config says. */
   readonly client?: RegisteredClient | undefined
-  /** Set where `from` only passes on the calls of a client that runs elsewhere. */
+  /** Set if `from` only forwards the calls of a client that runs elsewhere. */
   readonly isRelayed?: boolean
 }
 
-/** Who may call whom, in terms of what runs where. */
+/** Describes which workloads may call which. */
 export interface Topology {
   /** The workloads of the clients and APIs, with the names of the APIs that each serves. */
   readonly services: ReadonlyMap<Workload, readonly string[]>
   readonly links: readonly Link[]
-  /** Those of the services. What is not allowed there is refused. */
+  /** The services' namespaces. Traffic in them is refused unless a rule allows it. */
   readonly namespaces: readonly string[]
   readonly server: Workload
   readonly ingress: Workload
@@ -73,7 +73,7 @@ export function topologyOf({ issuer, mesh, gateway }: Settings, registry: Regist
   return { services, links, namespaces, server, ingress }
 }
 
-/** What `mesh` names but nothing defines: most likely a slip of the pen. */
+/** Lists the names in `mesh` that nothing defines. They are probably typos. */
 export function strayNames({ mesh, gateway }: Settings, { clients, apiResources }: Registry): string[] {
   const routed = (gateway?.routes ?? []).map(({ audience }) => audience)
   const defined = new Set([mesh.server, mesh.ingress, ...clients.keys(), ...apiResources.keys(), ...routed])
@@ -81,10 +81,10 @@ export function strayNames({ mesh, gateway }: Settings, { clients, apiResources 
   return [...mesh.outside, ...placed].filter((name) => !defined.has(name))
 }
 
-/** A client that keeps no secret runs in a browser or on a device, and so comes in by the ingress. */
+/** A public client runs in a browser or on a device, so its calls come in through the ingress. */
 const isService = (client: RegisteredClient) => !isPublic(client)
 
-/** Gives the workload that runs a client or an API: the one that says so, or else one of the same name. */
+/** Maps a client or an API to the workload that lists it in `runs`, or else to a workload of the same name. */
 function placeWorkloads(mesh: MeshSettings): (id: string) => Workload {
   const known = new Map<string, Workload>()
 
@@ -112,11 +112,11 @@ export const calleesOf = ({ links }: Topology, workload: Workload): Workload[] =
   ...new Set(links.filter(({ from }) => from === workload).map(({ to }) => to)),
 ]
 
-/** The server and the ingress, where they share a closed namespace and so need an opening of their own. */
+/** The server and the ingress need their own allow-all rule if they share a namespace with a service. */
 export const openToAll = ({ server, ingress, namespaces }: Topology): Workload[] =>
   [...new Set([server, ingress])].filter(({ namespace }) => namespaces.includes(namespace))
 
-/** A SPIFFE ID without its scheme, as Istio writes it. */
+/** Returns a SPIFFE ID without its scheme, as Istio writes it. */
 export const identityOf = ({ namespace, serviceAccount }: Workload, trustDomain: string): string =>
   `${trustDomain}/ns/${namespace}/sa/${serviceAccount}`
 

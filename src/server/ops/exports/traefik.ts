@@ -2,7 +2,7 @@ import { certificateHeader, GATEWAY_SECRET_HEADER, IDENTITY_HEADERS } from '../.
 import type { ProxySetup } from './proxy-setup.js'
 import { toYaml } from './yaml.js'
 
-/** An empty value takes the header away. */
+/** An empty value removes the header. */
 const setting = (customRequestHeaders: Record<string, string>) => ({ headers: { customRequestHeaders } })
 
 export function traefikSnippet({ gateway: { secret, forwardCertificate }, check }: ProxySetup): string {

@@ -15,11 +15,11 @@ import {
 import { withExisting } from '../../store/maintenance/existing.js'
 import { newDatabaseFile } from './new-file.js'
 
-// A backup is a SQLite file, whichever database it is of, so either can be restored from it.
+// A backup is always a SQLite file, and it can be restored to either kind of database.
 
 const clock = Date.now
 
-/** Safe while nodes serve. An older database is not migrated, so the version that made it can take the backup back. */
+/** This is safe while nodes serve. It runs no migrations, so an older version can still restore its backup. */
 export function backUp(settings: Settings, file: string): Promise<Pick<Copied, 'leftOut'>> {
   requireFile(file)
   return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
@@ -32,7 +32,7 @@ export function backUp(settings: Settings, file: string): Promise<Pick<Copied, '
   })
 }
 
-/** Into the config's database, which must be missing or empty. */
+/** Restores into the config's database, which must be missing or empty. */
 export function restore(settings: Settings, file: string, { signOut = false } = {}): Promise<Copied> {
   const { database } = settings
   requireFile(file)

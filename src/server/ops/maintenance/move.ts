@@ -9,7 +9,7 @@ import { whileOffline } from '../../store/maintenance/offline.js'
 
 const clock = Date.now
 
-/** The SQLite file stays as it is. Refused while a node runs, since what that wrote next would be lost. */
+/** Leaves the SQLite file as it is. It throws while a node runs, because that node's later writes would be lost. */
 export function moveToPostgres(settings: Settings, url: string): Promise<Copied> {
   if (!isPostgresUrl(url)) throw new SetupError('the target must be a URL such as postgres://user@host/name')
   if (isPostgresUrl(settings.database)) {

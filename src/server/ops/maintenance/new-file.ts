@@ -5,7 +5,7 @@ import { SetupError } from '../../core/setup-error.js'
 const exists = (file: string) =>
   new SetupError(`${file} exists, and is never overwritten. Move it away first.`)
 
-/** Has `fill` write a SQLite database that only its owner can read. It appears as `file` whole, or not at all. */
+/** Lets `fill` write a SQLite database that only its owner can read. `file` appears complete, or not at all. */
 export async function newDatabaseFile<Result>(
   file: string,
   fill: (draft: string) => Promise<Result>,

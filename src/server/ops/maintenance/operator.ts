@@ -2,7 +2,7 @@ import { userInfo } from 'node:os'
 import type { Settings } from '../../config/schema/settings.js'
 import { createLog } from '../../core/log.js'
 
-/** Standard output is the command's own. */
+/** A command logs to standard error, because standard output holds its result. */
 export const commandLog = ({ log }: Settings) =>
   createLog({ ...log, level: 'warn', destination: process.stderr })
 

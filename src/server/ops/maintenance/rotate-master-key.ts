@@ -19,7 +19,7 @@ import { type Resealed, sealedValues } from '../../store/maintenance/sealed.js'
 import { commandLog, operatingSystemUser } from './operator.js'
 
 export interface Rotation extends Resealed {
-  /** Where a key that is kept in a file now is, and where the old one went. */
+  /** If the key is kept in a file, these are the paths of the new key and of the old one. */
   readonly keyFile?: string
   readonly oldKeyFile?: string
 }
@@ -27,8 +27,8 @@ export interface Rotation extends Resealed {
 const newKeyVariable = 'POSTERN_NEW_MASTER_KEY'
 
 /**
- * Seals everything anew, all or nothing. Refused while a node runs: it would go on sealing with the old key.
- * If it is interrupted, running it again finishes it.
+ * Seals every value with a new master key, in one transaction. It throws while a node runs, because that node
+ * would keep using the old key. Running it again finishes an interrupted rotation.
  */
 export function rotateMasterKey(settings: Settings): Promise<Rotation> {
   const options: ConnectOptions = {
@@ -50,7 +50,7 @@ export function rotateMasterKey(settings: Settings): Promise<Rotation> {
   })
 }
 
-/** The new key is on disk before the database needs it, and the old one is kept for the backups that need it. */
+/** The new key is on disk before the database needs it. The old key is kept for older backups. */
 async function rotateInFile(
   existing: Existing,
   keyFile: string,
@@ -84,7 +84,7 @@ async function reseal(
   requireSameKey(fingerprint, createVault(oldKey).fingerprint)
 
   return whileOffline(sql, async (transaction) => {
-    // It checks the key again too, as another rotation may have ended meanwhile.
+    // `migrate` also checks the key again, because another rotation may have finished meanwhile.
     await migrate(transaction, fingerprint)
     keepNewKey()
     const values = sealedValues(transaction)
