@@ -3,6 +3,7 @@ import type { Actor } from '../core/actor.js'
 import { SetupError } from '../core/setup-error.js'
 import { urlsOf } from '../core/urls.js'
 import { createVault } from '../core/vault.js'
+import { createClients } from '../identity/clients/clients.js'
 import { loadRegistry } from '../identity/clients/registry.js'
 import { createPasswords } from '../identity/password-hashing/passwords.js'
 import { findMasterKey } from '../platform/keys/master-key.js'
@@ -35,6 +36,7 @@ export async function openInstallation(settings: Settings, actor: Actor = { via:
       store,
       keys: createKeyRotation({ store, vault, clock, signing: settings.signing, algorithmsInUse }),
       registry: () => registry,
+      clients: createClients(() => registry),
       async reloadRegistry() {
         registry = await loadRegistry(settings, store)
         return registry

@@ -40,7 +40,7 @@ export async function startNode(settings: Settings): Promise<Node> {
 }
 
 async function startOn(installation: Installation, settings: Settings): Promise<Node> {
-  const { clock, store, vault, registry, urls, passwords } = installation
+  const { clock, store, vault, registry, clients, urls, passwords } = installation
   const log = createLog(settings.log)
 
   const audit = createAuditTrail({ settings, store, clock, log })
@@ -70,7 +70,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const gateway =
     settings.gateway &&
     (await import('../features/gateway/index.js')).createGateway(
-      { settings, keys, clock, registry, revocations, store },
+      { settings, keys, clock, registry, clients, revocations, store },
       settings.gateway,
     )
 
@@ -84,7 +84,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
 
   const outbox = createOutbox({ store, clock, log }, [
     mailDelivery({ settings, vault, clock, log }),
-    logoutNoticeDelivery({ settings, keys, registry, clock }),
+    logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
   ])
   const parts = {
     audit,
@@ -95,6 +95,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     vault,
     keys,
     registry,
+    clients,
     revocations,
     changes,
     passwords,

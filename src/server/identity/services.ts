@@ -5,6 +5,7 @@ import type { RevocationJournal } from '../platform/changes/revocation-journal.j
 import type { KeyRing } from '../platform/keys/key-ring.js'
 import type { Outbox } from '../platform/outbox/index.js'
 import type { Services as PlatformServices } from '../platform/services.js'
+import type { Clients } from './clients/clients.js'
 import type { Registry } from './clients/registry.js'
 import type { Passwords } from './password-hashing/passwords.js'
 import type { Providers } from './providers/index.js'
@@ -19,6 +20,7 @@ export interface Services extends PlatformServices {
   readonly changes: ChangeFollower
   readonly outbox: Outbox
   readonly registry: () => Registry
+  readonly clients: Clients
   readonly passwords: Passwords
   readonly signInThrottle: Throttle
   readonly anonymousWrites: AnonymousWrites

@@ -6,7 +6,10 @@ import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
 
 /** Returns everything that the server stores about a user, except secrets and their hashes. */
-export async function personalDataOf(services: Needs<'store' | 'registry'>, user: User): Promise<object> {
+export async function personalDataOf(
+  services: Needs<'store' | 'registry' | 'clients'>,
+  user: User,
+): Promise<object> {
   const sessions = await services.store.sessions.of(user.id)
   const apps = await appsWithAccess(services, user.id)
   return {

@@ -20,7 +20,7 @@ const forbidden = (description: string) => new OAuthError('access_denied', descr
 /** Returns only the access token. The refresh token never leaves the server. */
 async function handOver({ principal, note }: ApiRequest, services: Services, provider: Provider) {
   const { subject, clientId = '' } = principal
-  if (!services.registry().clients.get(clientId)?.allowedProviderTokens.includes(provider.name)) {
+  if (!(await services.clients.find(clientId))?.allowedProviderTokens.includes(provider.name)) {
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)
   }
   if (subject === undefined) throw forbidden("this needs a user's token, not a client's own")

@@ -9,7 +9,9 @@ import { introspectApiKey } from '../../identity/api-keys/introspection.js'
 import type { Needs } from '../../identity/services.js'
 import { ownTokenScheme } from '../../oauth/tokens/own-token-scheme.js'
 
-export type Dependencies = Needs<'settings' | 'keys' | 'clock' | 'registry' | 'revocations' | 'store'>
+export type Dependencies = Needs<
+  'settings' | 'keys' | 'clock' | 'registry' | 'clients' | 'revocations' | 'store'
+>
 
 const callerWith = (claims: Claims, scheme: string): Authenticated => ({
   state: 'authenticated',

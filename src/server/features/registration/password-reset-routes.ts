@@ -24,8 +24,8 @@ export const passwordResetRoutes = (services: Services): Route[] => [
   }),
 ]
 
-function askForLink(context: RequestContext, services: Services): Promise<HttpResponse> {
-  const { returnUrl } = destinationOf(context, services)
+async function askForLink(context: RequestContext, services: Services): Promise<HttpResponse> {
+  const { returnUrl } = await destinationOf(context, services)
   const loginUrl = services.urls.path('login', { returnUrl })
   const name = context.typed('email').trim()
 
@@ -60,7 +60,7 @@ async function choosePassword(context: RequestContext, services: Services): Prom
       const chosen = { token, password: context.typed('password'), language: context.texts.language }
       if (!(await resetPassword(services, reset, chosen))) return expired()
       context.note({ event: 'password reset', sub: id })
-      const { returnUrl } = destinationAfter(context, services, reset)
+      const { returnUrl } = await destinationAfter(context, services, reset)
       return context.show(passwordWasResetPage({ loginUrl: urls.path('login', { returnUrl }) }))
     },
   })

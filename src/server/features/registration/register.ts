@@ -34,9 +34,9 @@ export const registrationRoutes = (services: Services): Route[] => [
   ...passwordResetRoutes(services),
 ]
 
-function register(context: RequestContext, services: Services): HttpResponse | Promise<HttpResponse> {
+async function register(context: RequestContext, services: Services): Promise<HttpResponse> {
   const { registration } = services.settings.accounts
-  const destination = destinationOf(context, services)
+  const destination = await destinationOf(context, services)
   if (registration !== 'closed' && context.params.has('token'))
     return registerByInvitation(context, services, destination)
   if (registration === 'open') return registerOpenly(context, services, destination)
@@ -117,7 +117,7 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
       const proof = { ...requesterOf(context), token, password: context.typed('password') }
       const user = await confirmRegistration(services, pending, proof)
       return user
-        ? signInNewUser(context, services, user, destinationAfter(context, services, pending))
+        ? signInNewUser(context, services, user, await destinationAfter(context, services, pending))
         : expired()
     },
   })

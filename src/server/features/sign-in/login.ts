@@ -33,7 +33,7 @@ function providersFor({ providers, urls }: Services, { client, returnUrl }: Dest
 
 async function login(context: RequestContext, services: Services): Promise<HttpResponse> {
   const { urls, settings } = services
-  const destination = destinationOf(context, services)
+  const destination = await destinationOf(context, services)
   const { returnUrl, client, request } = destination
   const providers = providersFor(services, destination)
   const takesPassword = client?.enableLocalLogin ?? true

@@ -46,7 +46,7 @@ export const passkeyOffer = async (
 /** A passkey that verifies its user is two factors by itself: the device, and its PIN or fingerprint. */
 async function signInWithPasskey(context: RequestContext, services: Services): Promise<HttpResponse> {
   const { urls } = services
-  const destination = destinationOf(context, services)
+  const destination = await destinationOf(context, services)
   const loginUrl = urls.url('login', { returnUrl: destination.returnUrl })
   if (context.method !== 'POST') return context.go(loginUrl)
 

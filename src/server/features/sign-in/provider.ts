@@ -28,8 +28,8 @@ export const providerSignInRoutes = (services: Services, provider: Provider): Ro
     provider: provider.id,
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
-    handle(context) {
-      const destination = destinationOf(context, services)
+    async handle(context) {
+      const destination = await destinationOf(context, services)
       if (context.method === 'POST') return giveUp(context, services, destination)
       const problem = problemIn(context)
       return problem
@@ -90,7 +90,7 @@ function arrive(context: RequestContext, services: Services, provider: Provider)
         loginState,
         returnOf(context, context.browserToken()),
       )
-      const destination = destinationAt(services, loginState.returnUrl)
+      const destination = await destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
       const admitted = await admit(services, identity)
       return signIn(context, services, { ...admitted, way: 'provider' }, destination, () => {
@@ -157,9 +157,13 @@ function explain(
 }
 
 /** Tells the app that waits that nobody signed in (RFC 6749 §4.1.2.1). */
-function giveUp(context: RequestContext, services: Services, { request }: Destination): HttpResponse {
+async function giveUp(
+  context: RequestContext,
+  services: Services,
+  { request }: Destination,
+): Promise<HttpResponse> {
   if (!request) throw new OAuthError('invalid_request', 'no app is waiting for this sign-in')
-  const address = readCallback(services, request)
+  const address = await readCallback(services, request)
   const [error, reason] = ['access_denied', 'the user did not sign in']
   context.note({ clientId: address.client.clientId, error, reason })
   const answer = { error, error_description: reason, request_id: context.id }

@@ -6,9 +6,9 @@ import { mergeClaims, withoutAdminRole } from '../claims/claim-sets.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
 import type { Needs } from '../services.js'
-import { apiKeyStateOf, ownerAllowsScope } from './state.js'
+import { apiKeyStateOf, scopesAllowedByOwner } from './state.js'
 
-type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
 /** A key's `lastUsedAt` is written at most this often. */
 const lastUsedInterval = 60_000
@@ -26,8 +26,8 @@ export async function introspectApiKey(
   const { state, user } = await apiKeyStateOf(services, key)
   if (state !== 'active' && state !== 'replaced') return `API key ${key.id} ${state}`
 
-  const scopes = key.scopes
-    .filter((name) => api.scopes.includes(name) && ownerAllowsScope(registry(), key.owner, name))
+  const scopes = (await scopesAllowedByOwner(services, key.owner, key.scopes))
+    .filter((name) => api.scopes.includes(name))
     .flatMap((name) => registry().apiScopes.get(name) ?? [])
   if (scopes.length === 0) return `API key ${key.id} is not for this API`
 

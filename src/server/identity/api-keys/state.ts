@@ -1,6 +1,5 @@
 import type { KeyOwner, StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
-import type { Registry } from '../clients/registry.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 
@@ -9,7 +8,7 @@ export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orpha
 
 /** How a key stands now, with its owner if that is a user and the key works. */
 export async function apiKeyStateOf(
-  services: Needs<'store' | 'settings' | 'registry' | 'clock'>,
+  services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
   { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,
 ): Promise<{ readonly state: ApiKeyState; readonly user?: User }> {
   if (revokedAt !== undefined) return { state: 'revoked' }
@@ -18,17 +17,20 @@ export async function apiKeyStateOf(
   const state = replacedBy === undefined ? 'active' : 'replaced'
   if (!owner) return { state }
   if (owner.kind === 'client') {
-    return {
-      state: services.registry().clients.get(owner.id)?.version === owner.version ? state : 'orphaned',
-    }
+    const client = await services.clients.find(owner.id)
+    return { state: client?.version === owner.version ? state : 'orphaned' }
   }
   const user = await findUserById(services, owner.id)
   return user && !user.disabled ? { state, user } : { state: 'orphaned' }
 }
 
 /** A client's key can do no more than the client. */
-export const ownerAllowsScope = (
-  { clients }: Registry,
+export async function scopesAllowedByOwner(
+  { clients }: Needs<'clients'>,
   owner: KeyOwner | undefined,
-  scope: string,
-): boolean => owner?.kind !== 'client' || clients.get(owner.id)?.allowedScopes.includes(scope) === true
+  scopes: readonly string[],
+): Promise<readonly string[]> {
+  if (owner?.kind !== 'client') return scopes
+  const client = await clients.find(owner.id)
+  return scopes.filter((scope) => client?.allowedScopes.includes(scope))
+}

@@ -9,6 +9,7 @@ import type { Needs } from '../../platform/services.js'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import { idTokenAlgorithm } from '../clients/algorithms.js'
+import type { Clients } from '../clients/clients.js'
 import type { Registry } from '../clients/registry.js'
 
 const KIND = 'logout notice'
@@ -21,7 +22,7 @@ interface EndedSession {
   readonly sessionId: string
 }
 
-type Dependencies = Needs<'settings' | 'clock'> & { keys: KeyRing; registry(): Registry }
+type Dependencies = Needs<'settings' | 'clock'> & { keys: KeyRing; clients: Clients; registry(): Registry }
 
 /** The notice is leased to the caller, which passes it to `outbox.sendNow` after the transaction. */
 export const queueLogoutNotice = (
@@ -39,7 +40,7 @@ export const logoutNoticeDelivery = (services: Dependencies): MessageKind => ({
   name: KIND,
   receiverField: 'clientId',
   async send({ receiver, payload = '' }, signal) {
-    const client = services.registry().clients.get(receiver)
+    const client = await services.clients.find(receiver)
     if (!client?.backChannelLogoutUri)
       throw new Undeliverable('the client has no backChannelLogoutUri any more')
 

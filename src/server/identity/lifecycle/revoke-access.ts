@@ -5,7 +5,7 @@ import type { Needs, Services } from '../services.js'
 import { endSessionIn } from '../sessions/sessions.js'
 
 /** `outbox` is absent in a CLI command. A running node then sends the command's logout notices. */
-export type AccountServices = Needs<'store' | 'settings' | 'registry' | 'passwords' | 'clock'> &
+export type AccountServices = Needs<'store' | 'settings' | 'registry' | 'clients' | 'passwords' | 'clock'> &
   Partial<Pick<Services, 'outbox'>>
 
 /** The session or grant that the user made the change from. It is not revoked. */

@@ -53,7 +53,7 @@ export async function devicesOf({ store }: Needs<'store'>, userId: string): Prom
 
 /** Unlike signing out, this also revokes the sessions' offline grants, because the device may be stolen. */
 export async function signOutDevices(
-  services: Needs<'store' | 'registry' | 'outbox'>,
+  services: Needs<'store' | 'clients' | 'outbox'>,
   userId: string,
   isChosen: (sessionId: string) => boolean,
 ): Promise<void> {

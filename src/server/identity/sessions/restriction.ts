@@ -19,13 +19,13 @@ export const isRestrictedTo = ({ onlyFor }: Restriction, client: { clientId: str
   client !== undefined && onlyFor?.includes(client.clientId) === true
 
 /** A hand-off ends when its user becomes an admin, or when its client is revoked or loses a target. */
-export function isRestrictionValid(
-  { registry }: Needs<'registry'>,
+export async function isRestrictionValid(
+  { clients }: Needs<'clients'>,
   user: User,
   { handedOffBy, onlyFor }: Restriction,
-): boolean {
+): Promise<boolean> {
   if (!onlyFor) return true
-  const client = handedOffBy && registry().clients.get(handedOffBy.clientId)
+  const client = handedOffBy && (await clients.find(handedOffBy.clientId))
   if (!client || client.version !== handedOffBy.version || namesAdmin(user.roles)) return false
   const current = handoffRestriction(client)
   return onlyFor.every((clientId) => isRestrictedTo(current, { clientId }))

@@ -14,12 +14,12 @@ export interface SignedIn {
 
 /** Returns the user of a sign-in, unless they have been deleted, disabled or revoked since. */
 export async function currentUser(
-  services: Needs<'store' | 'settings' | 'registry'>,
+  services: Needs<'store' | 'settings' | 'clients'>,
   authentication: Authentication,
 ) {
   const user = await findUserById(services, authentication.userId)
   if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
-  return isRestrictionValid(services, user, authentication) ? user : undefined
+  return (await isRestrictionValid(services, user, authentication)) ? user : undefined
 }
 
 export const signInNow = (
@@ -36,7 +36,7 @@ export const signInNow = (
 })
 
 export async function findSignedIn(
-  services: Needs<'store' | 'settings' | 'registry'>,
+  services: Needs<'store' | 'settings' | 'clients'>,
   secret: string,
 ): Promise<SignedIn | undefined> {
   const session = await services.store.sessions.findBySecret(secret)
@@ -46,7 +46,7 @@ export async function findSignedIn(
 
 /** Ends the session, revokes its access tokens, and sends back-channel logout notices to its apps. */
 export async function closeSession(
-  services: Needs<'store' | 'registry' | 'outbox'>,
+  services: Needs<'store' | 'clients' | 'outbox'>,
   sessionId: string,
 ): Promise<EndedSession | undefined> {
   const closed = await services.store.transaction((records) => endSessionIn(records, services, sessionId))
@@ -55,11 +55,12 @@ export async function closeSession(
 }
 
 /** Call this inside a transaction, so that a crash cannot end a session and lose its logout notices. */
-export async function endSessionIn(records: Records, { registry }: Needs<'registry'>, sessionId: string) {
+export async function endSessionIn(records: Records, { clients }: Needs<'clients'>, sessionId: string) {
   const session = await records.sessions.end(sessionId)
   if (!session) return undefined
   const notices: Message[] = []
-  for (const clientId of session.clientIds.filter((id) => registry().clients.get(id)?.backChannelLogoutUri)) {
+  for (const clientId of session.clientIds) {
+    if (!(await clients.findIn(records, clientId))?.backChannelLogoutUri) continue
     notices.push(await queueLogoutNotice(records, clientId, { userId: session.userId, sessionId }))
   }
   return { session, notices }

@@ -17,14 +17,17 @@ export interface Callback {
   readonly isOpenId: boolean
 }
 
-export function namedClient({ registry }: Needs<'registry'>, params: Params): RegisteredClient {
-  const client = registry().clients.get(params.required('client_id'))
+export async function namedClient({ clients }: Needs<'clients'>, params: Params): Promise<RegisteredClient> {
+  const client = await clients.find(params.required('client_id'))
   if (!client) throw unauthorizedClient('the client is unknown or disabled')
   return client
 }
 
-export function readCallback(services: Needs<'registry' | 'settings'>, params: Params): Callback {
-  const client = namedClient(services, params)
+export async function readCallback(
+  services: Needs<'clients' | 'settings'>,
+  params: Params,
+): Promise<Callback> {
+  const client = await namedClient(services, params)
   const redirectUri = params.required('redirect_uri')
   if (!isRegisteredUri(client.redirectUris, redirectUri))
     throw invalidRequest('redirect_uri is not registered for this client')

@@ -36,14 +36,14 @@ export async function authorize(
   browser: BrowserRequest,
   services: Services,
 ): Promise<AuthorizeStep> {
-  const client = namedClient(services, params)
+  const client = await namedClient(services, params)
   browser.note({ clientId: client.clientId })
   let pending: PendingAuthorization
   try {
     pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
   } catch (error) {
     if (!params.has('redirect_uri')) throw error
-    return responder(params, browser, services).fail(error)
+    return (await responder(params, browser, services)).fail(error)
   }
   return resume(pending, browser, services)
 }
@@ -57,7 +57,7 @@ export async function resume(
 ): Promise<AuthorizeStep> {
   const { signedIn, note } = browser
   const params = new Params(pending.entries, services.settings.limits)
-  const { callback, respond, fail } = responder(params, browser, services)
+  const { callback, respond, fail } = await responder(params, browser, services)
   try {
     const request = await readAuthorizeRequest(services, callback, params, {
       signed: pending.signed,
@@ -83,8 +83,8 @@ export async function resume(
   }
 }
 
-function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
-  const callback = readCallback(services, params)
+async function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
+  const callback = await readCallback(services, params)
   note({ clientId: callback.client.clientId, sub: signedIn?.user.id })
   const respond = (fields: Query) => authorizationResponse(services, callback, signedIn?.session.id, fields)
   function fail(error: unknown): Navigation {

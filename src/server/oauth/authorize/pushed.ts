@@ -35,7 +35,7 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
     : withClient
 
   const params = new Params(entries, services.settings.limits)
-  await readAuthorizeRequest(services, readCallback(services, params), params, { signed, pushed: true })
+  await readAuthorizeRequest(services, await readCallback(services, params), params, { signed, pushed: true })
   const handle = await services.store.pushedRequests.push(
     client.clientId,
     { entries, signed },

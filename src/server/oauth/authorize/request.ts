@@ -35,7 +35,7 @@ export interface AuthorizeRequest extends Callback {
   readonly expectedSubject: string | undefined
 }
 
-type Dependencies = Needs<'registry' | 'keys' | 'settings' | 'providers'>
+type Dependencies = Needs<'registry' | 'clients' | 'keys' | 'settings' | 'providers'>
 
 /** Parses and validates an authorize request (RFC 6749 §4.1.1, OIDC Core §3.1.2.2). */
 export async function readAuthorizeRequest(

@@ -38,12 +38,13 @@ export async function authenticateClient(
   request: ProtocolRequest,
   services: Services,
 ): Promise<AuthenticatedClient> {
-  const { registry, settings, clock } = services
+  const { clients, settings, clock } = services
   const refuse = (reason: string) =>
     invalidClient(reason, usesBasic(request) && settings.tokens.invalidClientStatus === 401)
 
   const credential = credentialOf(request, services)
-  const client = credential.ids.map((id) => registry().clients.get(id)).find(Boolean)
+  let client: RegisteredClient | undefined
+  for (const id of credential.ids) client ??= await clients.find(id)
   if (!client)
     throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
   request.note({ clientId: client.clientId })

@@ -4,14 +4,15 @@ import type { ConsentRequest } from './decision.js'
 
 /** Lists the apps that have a remembered consent or a live grant from the user, with their scopes. */
 export async function appsWithAccess(
-  { store, registry }: Needs<'store' | 'registry'>,
+  { store, registry, clients }: Needs<'store' | 'registry' | 'clients'>,
   userId: string,
 ): Promise<ConsentRequest[]> {
   const approvals = [...(await store.consents.of(userId)), ...(await store.grants.of(userId))]
-  return [...new Set(approvals.map(({ clientId }) => clientId))].sort().flatMap((clientId) => {
-    const client = registry().clients.get(clientId)
-    const names = approvals.flatMap((approval) => (approval.clientId === clientId ? approval.scopes : []))
-    return client ? { client, scopes: allowedScopes(registry(), client, [...new Set(names)]) } : []
+  const clientIds = [...new Set(approvals.map(({ clientId }) => clientId))].sort()
+  return (await Promise.all(clientIds.map(clients.find))).flatMap((client) => {
+    if (!client) return []
+    const names = approvals.flatMap(({ clientId, scopes }) => (clientId === client.clientId ? scopes : []))
+    return { client, scopes: allowedScopes(registry(), client, [...new Set(names)]) }
   })
 }
 

@@ -31,12 +31,12 @@ export async function findDevice(
   { user, session: { authentication } }: SignedIn,
   ipAddress: string,
 ): Promise<DeviceLookUp> {
-  const { store, registry, signInThrottle } = services
+  const { store, registry, clients, signInThrottle } = services
   const refund = signInThrottle.begin(ipAddress)
   if (!refund) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
   const request = await store.deviceCodes.findPending(userCode)
-  const client = request && registry().clients.get(request.clientId)
+  const client = request && (await clients.find(request.clientId))
   if (!request || !client) return { state: 'unknown' }
   refund()
 

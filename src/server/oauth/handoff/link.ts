@@ -47,8 +47,7 @@ export async function resolveHandoff(
 ): Promise<Handoff | undefined> {
   if (!link?.userId) return undefined
   const { clientId, clientVersion, targetId, userVersion, returnUrl } = link.terms
-  const { clients } = services.registry()
-  const [client, target] = [clients.get(clientId), clients.get(targetId)]
+  const [client, target] = await Promise.all([clientId, targetId].map(services.clients.find))
   if (client?.version !== clientVersion || !target) return undefined
 
   const user = await findUserById(services, link.userId)

@@ -12,13 +12,13 @@ const linkLifetime = 60
 
 /** A client that has authenticated a user itself asks for a link that signs the user in here too. */
 export async function requestHandoff(request: ProtocolRequest, services: Services): Promise<object> {
-  const { store, urls, registry, clock } = services
+  const { store, urls, clients, clock } = services
   const { client } = await authenticateClient(request, services)
   const { handoff } = client
   if (!handoff || isPublic(client)) throw unauthorizedClient('this client may not hand users off')
 
   const target = namedTarget(handoff, request.params)
-  const targetClient = registry().clients.get(target.clientId)
+  const targetClient = await clients.find(target.clientId)
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
   const returnUrl = returnUrlUnder(target.url, request.params.optional('return_url'))
 

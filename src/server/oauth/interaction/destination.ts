@@ -20,14 +20,14 @@ export interface Destination {
   readonly request: Params | undefined
 }
 
-export function destinationAt(services: Services, given: string | undefined): Destination {
+export async function destinationAt(services: Services, given: string | undefined): Promise<Destination> {
   const returnUrl = isLocalUrl(given) ? given : services.urls.path('account')
   const pending = pendingFromReturnUrl(services, returnUrl)
   const request = pending && new Params(pending.entries, services.settings.limits)
-  return { returnUrl, pending, request, client: request && namedClient(services, request) }
+  return { returnUrl, pending, request, client: request && (await namedClient(services, request)) }
 }
 
-export function destinationOf(context: RequestContext, services: Services): Destination {
+export function destinationOf(context: RequestContext, services: Services): Promise<Destination> {
   const query = queryOf(context, services.settings)
   // ASP.NET's cookie handler spells the parameter `ReturnUrl`.
   return destinationAt(

@@ -61,13 +61,13 @@ export const isSameBrowser = (context: RequestContext, { browser }: LinkOrigin):
   isSameSecret(browserOf(context), browser)
 
 /** Only the browser that began an app's request can finish it. Other browsers go to the account page. */
-export function destinationAfter(
+export async function destinationAfter(
   context: RequestContext,
   services: Services,
   origin: LinkOrigin,
-): Destination {
+): Promise<Destination> {
   try {
-    return destinationAt(services, isSameBrowser(context, origin) ? origin.returnUrl : undefined)
+    return await destinationAt(services, isSameBrowser(context, origin) ? origin.returnUrl : undefined)
   } catch (error) {
     // The app's request has expired, or the app was removed, since the mail was sent. The link still works.
     if (error instanceof OAuthError) return destinationAt(services, undefined)

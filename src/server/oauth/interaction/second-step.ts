@@ -51,7 +51,7 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
     async handle(context) {
-      const destination = destinationOf(context, services)
+      const destination = await destinationOf(context, services)
       const step = await findSecondStep(context, services, destination)
       const verdict = step && (await checkSignInFor(services, { ...step, way: 'second_factor' }, destination))
       if (!step || verdict?.outcome === 'refuse')

@@ -61,7 +61,7 @@ async function readRequest(params: Params, browser: BrowserRequest, services: Se
     return {}
   }
 
-  const client = hint?.client ?? services.registry().clients.get(clientId ?? '')
+  const client = hint?.client ?? (await services.clients.find(clientId ?? ''))
   browser.note({ clientId: client?.clientId })
   // If either is malformed, both are dropped, because an app would refuse a redirect without its state.
   const [uri, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []
@@ -86,8 +86,8 @@ export async function signOut(
   const ended = await closeSession(services, sessionId)
   if (!ended) return logout
   note({ event: 'signed out', sub: ended.userId })
-  const frames = ended.clientIds.flatMap((clientId) => {
-    const client = services.registry().clients.get(clientId)
+  const clients = await Promise.all(ended.clientIds.map(services.clients.find))
+  const frames = clients.flatMap((client) => {
     if (!client?.frontChannelLogoutUri) return []
     const session = client.frontChannelLogoutSessionRequired
       ? { sid: sessionId, iss: services.settings.issuer }

@@ -41,7 +41,7 @@ export interface ValidAccessToken {
 
 export type AccessTokenCheck = ValidAccessToken | { readonly valid: false; readonly reason: string }
 
-type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
+type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'clients' | 'revocations' | 'store'>
 
 export const tokenExpired = 'token expired'
 const invalid = (reason: string) => ({ valid: false, reason }) as const
@@ -94,7 +94,7 @@ export async function checkAccessToken(services: Dependencies, token: string): P
 
   const revoked = services.revocations.causeFor(claims)
   if (revoked) return invalid(`${revoked} revoked`)
-  const client = services.registry().clients.get(String(claims.client_id))
+  const client = await services.clients.find(String(claims.client_id))
   if (!client) return invalid('client unknown or disabled')
   const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)
   return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
@@ -123,7 +123,7 @@ export interface IdTokenHint {
 
 /** Accepts our own ID tokens, even expired ones, if their client still exists (RP-Initiated Logout §2). */
 export async function readIdTokenHint(
-  services: Needs<'keys' | 'settings' | 'registry'>,
+  services: Needs<'keys' | 'settings' | 'clients'>,
   token: string,
 ): Promise<IdTokenHint | undefined> {
   const verified = await compactVerify(token, ownKey(services)).catch(() => undefined)
@@ -131,7 +131,7 @@ export async function readIdTokenHint(
   const claims = decodeJwt<{ sid?: string }>(token)
   if (hasAccessClaims(claims)) return undefined
   const { iss, aud, sub, sid } = claims
-  const client = typeof aud === 'string' ? services.registry().clients.get(aud) : undefined
+  const client = typeof aud === 'string' ? await services.clients.find(aud) : undefined
   return client && sub && iss === services.settings.issuer
     ? { client, subject: sub, sessionId: sid }
     : undefined

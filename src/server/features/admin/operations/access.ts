@@ -8,7 +8,7 @@ import type { Needs } from '../../../identity/services.js'
 import { findUserById } from '../../../identity/users/directory.js'
 import { authenticationIn } from '../../../oauth/tokens/verify.js'
 
-type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
 export const adminScope = 'postern.admin'
 export const usersReadScope = 'postern.users.read'
@@ -24,9 +24,8 @@ export async function objectionTo(
   scope: AdminApiScope,
 ): Promise<string | undefined> {
   if (!principal.scopes.includes(scope)) return `this needs the scope ${scope}`
-  const registry = services.registry()
-  const client = registry.clients.get(principal.clientId ?? '')
-  if (!client || allowedScopes(registry, client, [scope]).names.length === 0)
+  const client = await services.clients.find(principal.clientId ?? '')
+  if (!client || allowedScopes(services.registry(), client, [scope]).names.length === 0)
     return `this client is no longer allowed the scope ${scope}`
 
   if (principal.subject === undefined) {

@@ -1,12 +1,12 @@
 import { type Fault, InvalidInput, requireNoFaults } from '../../../core/invalid-input.js'
-import { type ApiKeyState, apiKeyStateOf, ownerAllowsScope } from '../../../identity/api-keys/state.js'
+import { type ApiKeyState, apiKeyStateOf, scopesAllowedByOwner } from '../../../identity/api-keys/state.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
 import { type Page, type PageRequest, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 
-type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clock'>
+type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
 const day = 86_400
 const defaultLifetime = 90 * day
@@ -52,7 +52,7 @@ export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): 
   const owner = draft.owner === undefined ? undefined : await ownerNamed(services, draft.owner)
   requireNoFaults([
     ...nameFaults(name),
-    ...scopeFaults(services, scopes, owner),
+    ...scopeFaults(services, scopes, await scopesAllowedByOwner(services, owner, scopes)),
     ...durationFaults('expires', lifetime, 1),
   ])
   const expiresAt = services.clock() + lifetime * 1000
@@ -122,7 +122,7 @@ async function existing({ store }: Dependencies, id: string): Promise<StoredApiK
 
 async function ownerNamed(services: Dependencies, given: string): Promise<KeyOwner> {
   const [, kind, name = given] = /^(user|client):(.+)$/s.exec(given) ?? []
-  const client = kind === 'user' ? undefined : services.registry().clients.get(name)
+  const client = kind === 'user' ? undefined : await services.clients.find(name)
   const user = kind === 'client' ? undefined : await findUser(services, name)
   // Neither is preferred, because anyone who registers could take a client's id as their username.
   if (client && user) throw new InvalidInput([{ field: 'owner', code: 'AmbiguousOwner' }])
@@ -140,7 +140,7 @@ function nameFaults(name: string): Fault[] {
 function scopeFaults(
   { registry, settings }: Dependencies,
   scopes: readonly string[],
-  owner: KeyOwner | undefined,
+  allowed: readonly string[],
 ): Fault[] {
   if (scopes.length === 0) return [{ field: 'scope', code: 'Required' }]
   // The server's own APIs take no keys.
@@ -148,7 +148,7 @@ function scopeFaults(
   return scopes.flatMap((scope): Fault[] => {
     const isOfAnApi = registry().apiScopes.has(scope) && apis.some((api) => api.scopes.includes(scope))
     if (!isOfAnApi) return [{ field: scope, code: 'UnknownScope' }]
-    return ownerAllowsScope(registry(), owner, scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
+    return allowed.includes(scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
   })
 }
 

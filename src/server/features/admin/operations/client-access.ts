@@ -6,7 +6,7 @@ import { findDefinition } from './definitions.js'
 import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
 import { shownGrant, type UserGrant } from './user-access.js'
 
-type Dependencies = Needs<'store' | 'settings' | 'registry'>
+type Dependencies = Needs<'store' | 'settings' | 'clients'>
 type Paging = Omit<PageRequest, 'search'>
 
 export type ClientSession = SignedInDevice & { readonly userId: string }
@@ -58,7 +58,7 @@ export async function grantsOfClient(
   { cursor, limit = defaultPageSize }: Paging,
 ): Promise<Page<ClientGrant>> {
   await findDefinition(services, 'clients', clientId)
-  const version = services.registry().clients.get(clientId)?.version
+  const version = (await services.clients.find(clientId))?.version
 
   // Revoking a client raises its version, and leaves the rows of its grants until they expire.
   const found: ClientGrant[] = []

@@ -18,7 +18,7 @@ import { introspectApiKey } from '../../../identity/api-keys/introspection.js'
 import type { Needs } from '../../../identity/services.js'
 import { checkAccessTokenAndUser } from '../../../oauth/tokens/verify.js'
 
-type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'revocations' | 'store'>
+type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'clients' | 'revocations' | 'store'>
 
 export interface DiagnosisRequest {
   /** A JWT, a reference token or an API key, with or without the scheme of its header. */

@@ -39,7 +39,7 @@ export async function sessionsOf(services: Needs<'store'>, userId: string): Prom
 
 /** Ends a session and the grants that were made in it, and notifies its apps. */
 export async function endSession(
-  services: Needs<'store' | 'registry' | 'outbox'>,
+  services: Needs<'store' | 'clients' | 'outbox'>,
   userId: string,
   sessionId: string,
 ): Promise<void> {
@@ -49,18 +49,19 @@ export async function endSession(
 }
 
 /** Lists a user's grants, the latest sign-in first. */
-export async function grantsOf(services: Needs<'store' | 'registry'>, userId: string): Promise<UserGrant[]> {
+export async function grantsOf(services: Needs<'store' | 'clients'>, userId: string): Promise<UserGrant[]> {
   await existingUser(services, userId)
-  const { clients } = services.registry()
-  return (await services.store.grants.of(userId))
-    .filter(({ clientId, clientVersion }) => clients.get(clientId)?.version === clientVersion)
+  const grants = await services.store.grants.of(userId)
+  const clients = await Promise.all(grants.map(({ clientId }) => services.clients.find(clientId)))
+  return grants
+    .filter(({ clientVersion }, index) => clients[index]?.version === clientVersion)
     .map(shownGrant)
     .sort((one, other) => other.signedInAt.getTime() - one.signedInAt.getTime())
 }
 
 /** Revokes a grant, with its refresh and access tokens. */
 export async function revokeGrant(
-  services: Needs<'store' | 'registry'>,
+  services: Needs<'store' | 'clients'>,
   userId: string,
   grantId: string,
 ): Promise<void> {
