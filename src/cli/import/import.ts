@@ -41,7 +41,7 @@ export function addImport(program: Command) {
 }
 
 async function runImport(files: string[], options: Options) {
-  // Little outlives a batch, yet V8 would let the heap grow fourfold between collections: 80 MB of garbage.
+  // V8 would let the heap grow fourfold between collections. A million users would then need 340 MB instead of 250.
   setFlagsFromString('--heap-growing-percent=50')
 
   const { dryRun = false, sourceVersion } = options
