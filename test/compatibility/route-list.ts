@@ -24,8 +24,8 @@ export async function serverRoutes() {
   const routes = allRoutes(node)
   await node.stop()
 
-  const requests = routes.flatMap(({ name, provider, alias, methods, catchAll }) => {
-    const own = node.services.urls.path(name, { provider: provider && '{provider}' })
+  const requests = routes.flatMap(({ name, alias, methods, catchAll }) => {
+    const own = node.services.urls.path(name)
     if (name === 'adminApi') return operations.map(({ method, path }) => ({ method, path: own + path }))
     const paths = [own, alias, catchAll && `${own}/*`].filter(Boolean)
     return paths.flatMap((path) => methods.map((method) => ({ method, path })))

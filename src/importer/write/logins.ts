@@ -1,5 +1,5 @@
 import { quote } from '../../server/config/problems/problem.js'
-import { type ProviderSettings, providerLabels } from '../../server/config/schema/providers.js'
+import { type ProviderSettings, providerTypes } from '../../server/config/schema/providers.js'
 import type { LoginId } from '../../server/store/repositories/logins.js'
 import type { Place } from '../core/findings.js'
 import { isGuid } from '../tables/core/columns.js'
@@ -35,7 +35,7 @@ export function loginIdFor({ settings, tally }: Context, place: Place, login: Lo
 function providerFor(providers: readonly ProviderSettings[], scheme: string): ProviderSettings | undefined {
   const named = providers.find((provider) => idOf(provider) === scheme)
   if (named) return named
-  const ofType = providers.filter(({ type }) => providerLabels[type]?.toLowerCase() === scheme)
+  const ofType = providers.filter(({ type }) => providerTypes[type].label?.toLowerCase() === scheme)
   return ofType.length === 1 ? ofType[0] : undefined
 }
 

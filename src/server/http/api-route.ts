@@ -23,7 +23,7 @@ export interface ApiRequest extends HttpRequest {
 }
 
 interface ApiRoute<Result>
-  extends Pick<Route, 'name' | 'provider' | 'exists' | 'methods' | 'policy' | 'catchAll' | 'bodyLimit'> {
+  extends Pick<Route, 'name' | 'exists' | 'methods' | 'policy' | 'catchAll' | 'bodyLimit'> {
   handle(request: ApiRequest): Promise<Result>
 }
 

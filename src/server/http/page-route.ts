@@ -40,7 +40,7 @@ export interface RequestContext extends HttpRequest, BrowserRequest {
   go(navigation: Navigation | string): HttpResponse
 }
 
-interface PageRoute extends Pick<Route, 'name' | 'provider' | 'exists' | 'methods' | 'policy'> {
+interface PageRoute extends Pick<Route, 'name' | 'exists' | 'methods' | 'policy'> {
   /** For sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
   readonly needsRecentSignIn?: boolean
   /** For the routes that other sites post to by design, and for those that check by themselves. */

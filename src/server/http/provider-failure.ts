@@ -1,13 +1,13 @@
 import type { ProviderProblem } from '../core/provider-problem.js'
-import type { Provider } from '../identity/providers/index.js'
 import { ProviderFailure } from '../identity/providers/kit/provider.js'
+import type { RedirectSource } from '../identity/sources/source.js'
 import type { RequestContext } from './page-route.js'
 import type { HttpResponse } from './route.js'
 
 /** Runs `work`. If the provider fails, it redirects to a page whose URL holds no code and is safe to reload. */
 export async function orFailurePage(
   context: RequestContext,
-  provider: Pick<Provider, 'name'>,
+  provider: Pick<RedirectSource, 'name'>,
   pageFor: (failed: ProviderProblem) => string,
   work: () => Promise<HttpResponse>,
 ): Promise<HttpResponse> {

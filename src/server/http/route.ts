@@ -39,8 +39,6 @@ export type Method = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
 export interface Route {
   readonly name: RouteName
-  /** Fixes the path's `{provider}`. Without it, that part is a parameter. */
-  readonly provider?: string
   /**
    * Says whether the path's parameters name something. If they do not, the request is treated like one for any
    * unknown path: it gets 404, or goes on to the app that the server is mounted in.

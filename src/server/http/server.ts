@@ -40,7 +40,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   app.setNotFoundHandler(notFound)
 
   const routes = allRoutes.flatMap((route) =>
-    [urls.path(route.name, { provider: route.provider }), route.alias ?? []]
+    [urls.path(route.name), route.alias ?? []]
       .flat()
       .flatMap((path) => (route.catchAll ? [path, `${path}/*`] : path))
       .map((path) => ({ ...recordingRefusals(services, route, path), path })),

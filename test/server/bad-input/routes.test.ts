@@ -17,10 +17,10 @@ async function registeredRoutes({ config }) {
   const node = await startNode(checkConfig(config))
   const routes = allRoutes(node)
   await node.stop()
-  return routes.map(({ name, provider, via }) => ({
+  return routes.map(({ name, via }) => ({
     name,
     via,
-    path: node.services.urls.path(name, { provider }),
+    path: node.services.urls.path(name, { provider: 'github' }),
   }))
 }
 

@@ -56,8 +56,8 @@ async function registeredRequests({ config }) {
   const routes = allRoutes(node)
   await node.stop()
 
-  return routes.flatMap(({ name, provider, alias, methods }) => {
-    const path = node.services.urls.path(name, { provider })
+  return routes.flatMap(({ name, alias, methods }) => {
+    const path = node.services.urls.path(name, { provider: 'discord' })
     if (name === 'adminApi')
       return operations.map(({ method, path: below }) => ({ name, method, path: path + filled(below) }))
     const urls = name === 'console' ? Object.keys(consolePages).map((page) => path + page) : [path, alias]

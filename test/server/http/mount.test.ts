@@ -113,3 +113,26 @@ describe("a path that is not postern's", () => {
     expect(await (await fetch(`${url}/products`)).text()).toBe('host')
   })
 })
+
+test("a provider's paths are served in any letter case, and the host keeps those of other names", async () => {
+  const hostOf = (handler) =>
+    express()
+      .use(handler)
+      .use((_request, response) => response.status(418).end())
+  const providers = [{ type: 'github', name: 'Corp-Hub', clientId: 'id', clientSecret: 'secret' }]
+  const { url } = await mount('', hostOf, { providers, users: [] })
+  const get = (path) => fetch(url + path, { redirect: 'manual' })
+
+  for (const path of ['/signin-corp-hub', '/signin-Corp-Hub', '/SIGNIN-CORP-HUB/']) {
+    expect((await get(path)).headers.get('location')).toBe(`${url}/account/login/corp-hub?failed=expired`)
+  }
+  expect((await get('/api/account/logins/corp-hub/token')).status).toBe(401)
+  for (const path of [
+    '/signin-oidc',
+    '/signin-github',
+    '/account/login/help',
+    '/api/account/logins/x/token',
+  ]) {
+    expect((await get(path)).status, path).toBe(418)
+  }
+})

@@ -4,30 +4,14 @@ import { type Draft, itemsOf } from '../problems/draft.js'
 import { didYouMean } from '../problems/nearest.js'
 import { at, type Path, type Problem, quote, under } from '../problems/problem.js'
 import { adminRole } from '../schema/accounts.js'
-import type { ProviderSettings, ProviderType } from '../schema/providers.js'
+import { type ProviderSettings, providerTypes } from '../schema/providers.js'
 import type { Settings } from '../schema/settings.js'
 import { isRoleClaim, namesAdmin } from './admin-role.js'
 import { duplicates } from './duplicates.js'
 
 type Provider = Draft<ProviderSettings>
 
-const codeFlow = ['endpoints.authorization', 'endpoints.token']
-const ownApi = [...codeFlow, 'endpoints.api']
-
-/** The keys that each type of provider requires or accepts, besides those that all types share. */
-const keysOf: Record<ProviderType, { readonly needs: string[]; readonly takes: string[] }> = {
-  google: { needs: ['clientSecret'], takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
-  entra: { needs: ['clientSecret', 'tenants'], takes: ['authority', 'nativeClientIds'] },
-  github: { needs: ['clientSecret'], takes: ownApi },
-  facebook: { needs: ['clientSecret'], takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
-  discord: { needs: ['clientSecret'], takes: [...ownApi, 'guildRoles'] },
-  oidc: { needs: ['authority'], takes: ['clientSecret', 'clientAuthentication', 'nativeClientIds'] },
-  oauth: {
-    needs: [...codeFlow, 'endpoints.userinfo'],
-    takes: ['clientSecret', 'clientAuthentication', 'subjectField'],
-  },
-}
-const typedKeys = new Set(Object.values(keysOf).flatMap(({ needs, takes }) => [...needs, ...takes]))
+const typedKeys = new Set(Object.values(providerTypes).flatMap(({ needs, takes }) => [...needs, ...takes]))
 
 const reservedParams = [
   ...['client_id', 'redirect_uri', 'response_type', 'response_mode', 'scope'],
@@ -55,9 +39,8 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
       yield* unknownProviders(['clients', index, key], client[key], names)
     }
     for (const [position, name] of itemsOf(client.allowedProviderExchange)) {
-      if (
-        itemsOf(providers).some(([, given]) => given.type === 'oauth' && (given.name ?? given.type) === name)
-      ) {
+      const type = itemsOf(providers).find(([, given]) => (given.name ?? given.type) === name)?.[1].type
+      if (type && providerTypes[type].noExchange) {
         const path = ['clients', index, 'allowedProviderExchange', position]
         yield at(path, 'plain OAuth cannot tell which app a token was issued to. Remove it')
       }
@@ -67,7 +50,7 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
 
 function* keyProblems(provider: Provider): Iterable<Problem> {
   if (!provider.type) return
-  const { needs, takes } = keysOf[provider.type]
+  const { needs, takes } = providerTypes[provider.type]
   for (const key of typedKeys) {
     const path = key.split('.')
     const isGiven = path.reduce((value, step) => Object(value)[step], provider) !== undefined

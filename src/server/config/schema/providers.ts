@@ -1,18 +1,40 @@
 import { z } from 'zod'
 import { exactName, flag, listOf, scopeName, text, webUrl, wholeNumber } from './values.js'
 
-/** The types of provider, each with the default label of its button. */
-export const providerLabels = {
-  google: 'Google',
-  entra: 'Microsoft',
-  github: 'GitHub',
-  facebook: 'Facebook',
-  discord: 'Discord',
-  oidc: undefined,
-  oauth: undefined,
+interface ProviderTraits {
+  /** The default text of its button. Without this, the button shows the provider's name. */
+  readonly label?: string
+  /** The type-specific keys that must be set. */
+  readonly needs: readonly string[]
+  /** The type-specific keys that may be set. */
+  readonly takes: readonly string[]
+  /** Set this if the provider cannot tell which app a token was issued to, so apps cannot exchange its tokens. */
+  readonly noExchange?: true
 }
 
-export type ProviderType = keyof typeof providerLabels
+const secret = ['clientSecret']
+const codeFlow = ['endpoints.authorization', 'endpoints.token']
+const ownApi = [...codeFlow, 'endpoints.api']
+const anyClient = [...secret, 'clientAuthentication']
+
+/** To add a type, add a line here and write `identity/providers/types/<type>.ts`, which is loaded by its name. */
+const types = {
+  google: { label: 'Google', needs: secret, takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
+  entra: { label: 'Microsoft', needs: [...secret, 'tenants'], takes: ['authority', 'nativeClientIds'] },
+  github: { label: 'GitHub', needs: secret, takes: ownApi },
+  facebook: { label: 'Facebook', needs: secret, takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
+  discord: { label: 'Discord', needs: secret, takes: [...ownApi, 'guildRoles'] },
+  oidc: { needs: ['authority'], takes: [...anyClient, 'nativeClientIds'] },
+  oauth: {
+    needs: [...codeFlow, 'endpoints.userinfo'],
+    takes: [...anyClient, 'subjectField'],
+    noExchange: true,
+  },
+} satisfies Record<string, ProviderTraits>
+
+export type ProviderType = keyof typeof types
+
+export const providerTypes: Readonly<Record<ProviderType, ProviderTraits>> = types
 
 /** Discord's ids are text, because they have more digits than a number can hold. */
 const discordId = z.string().regex(/^\d{1,20}$/, "expected one of Discord's ids, which are all digits")
@@ -24,7 +46,7 @@ const guildRoleSchema = z.strictObject({
 })
 
 export const providerSchema = z.strictObject({
-  type: z.enum(Object.keys(providerLabels) as ProviderType[]),
+  type: z.enum(Object.keys(providerTypes) as ProviderType[]),
   name: text
     .regex(/^[A-Za-z][\w-]{0,63}$/, 'expected letters, digits, "_" and "-", a letter first')
     .optional(),
@@ -40,7 +62,7 @@ export const providerSchema = z.strictObject({
   usePkce: flag.default(true),
   timeout: wholeNumber(1, 60).default(10),
 
-  // rules/providers.ts says which types of provider accept which of these keys.
+  // The keys below are type-specific, as is `clientSecret`. `types` says which type takes which.
   authority: webUrl.optional(),
   endpoints: z
     .strictObject({

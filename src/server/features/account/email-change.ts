@@ -9,6 +9,7 @@ import {
   throttleMailRequest,
   withinRecipientLimit,
 } from '../../identity/lifecycle/mail-requests.js'
+import { requireMayChange } from '../../identity/sources/management.js'
 import { emailFaults } from '../../identity/users/name-rules.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
@@ -30,7 +31,8 @@ export async function requestEmailChange(
   requester: Requester,
 ) {
   const { language } = requester
-  requireNoFaults(user.isHosted ? [{ field: 'email', code: 'ManagedElsewhere' }] : emailFaults(email))
+  requireMayChange(user, 'email', 'email')
+  requireNoFaults(emailFaults(email))
   await throttleMailRequest(services, requester)
 
   const isTaken = await isNameTaken(services, email, user.id)

@@ -7,9 +7,9 @@ import { orFailurePage, problemIn } from '../../http/provider-failure.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { linkedLogins } from '../../identity/factors/sign-in-methods.js'
+import { createLoginState } from '../../identity/logins/login-state.js'
+import { unlink } from '../../identity/logins/logins.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
-import { createLoginState } from '../../identity/sources/login-state.js'
-import { unlink } from '../../identity/sources/logins.js'
 import { loginsPage } from './logins-page.js'
 
 export const loginsRoute = (services: Services): Route =>
@@ -30,7 +30,7 @@ type Row = Awaited<ReturnType<typeof rowsFor>>[number]
 
 /** Each provider, and each login at one that is no longer configured, so that it can be removed. */
 async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
-  const configured = [...providers.values()]
+  const configured = await providers.list()
   const logins = await linkedLogins(store, user.id)
   const ids = new Set([...configured.map(({ id }) => id), ...logins.map(({ provider }) => provider)])
   return [...ids].map((id) => ({

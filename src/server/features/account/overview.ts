@@ -40,7 +40,7 @@ async function overview(context: RequestContext, services: Services, user: User)
       emailConfirmed: user.emailConfirmed,
       roles: rolesOf(user, services.registry().roles),
       done: (['profile', 'password'] as const).find((name) => name === context.typed('done')),
-      settings: offeredSettings(services, user).map((name) => ({ name, url: path(name) })),
+      settings: (await offeredSettings(services, user)).map((name) => ({ name, url: path(name) })),
       consoleUrl: user.roles.includes(adminRole) ? services.urls.path('console') : undefined,
       apps: apps.map(({ client: { clientId, clientName = clientId }, scopes }) => ({
         clientId,

@@ -1,6 +1,6 @@
 import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
-import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { claimsWhere } from '../../identity/claims/claim-sets.js'
 import { setPassword } from '../../identity/lifecycle/accounts.js'
 import { changeUser } from '../../identity/lifecycle/entitlements.js'
@@ -8,6 +8,7 @@ import type { AccountServices, Spared } from '../../identity/lifecycle/revoke-ac
 import { checkPassword } from '../../identity/password/check-password.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
 import type { Needs } from '../../identity/services.js'
+import { requireMayChange } from '../../identity/sources/management.js'
 import { readProfileFields } from '../../identity/users/name-rules.js'
 import { mailNotice } from '../../identity/users/notices.js'
 import type { User } from '../../store/repositories/users.js'
@@ -31,7 +32,7 @@ export async function changePassword(
   change: PasswordChange,
 ): Promise<User> {
   const { newPassword } = change
-  if (user.isHosted) throw new InvalidInput([{ field: 'newPassword', code: 'ManagedElsewhere' }])
+  requireMayChange(user, 'password', 'newPassword')
   requireNoFaults([
     ...(await currentPasswordFaults(services, user, change)),
     ...(await passwordFaults(services.settings, newPassword, user, 'newPassword')),
@@ -82,15 +83,15 @@ export function profileOf({ claims }: User, fields: readonly ProfileField[]): Re
 /** Writes only the edited fields, so that saving does not turn a structured claim into text. */
 export async function saveProfile(
   services: Needs<'store' | 'settings'>,
-  { id, isHosted }: User,
+  account: User,
   typed: (name: string) => string,
 ): Promise<void> {
   const fields = profileFields(services)
-  if (isHosted) throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
+  requireMayChange(account, 'profile', 'user')
   const { claims, faults } = readProfileFields(fields, typed)
   requireNoFaults(faults)
 
-  await changeUser(services, id, (user) => {
+  await changeUser(services, account.id, (user) => {
     const shown = profileOf(user, fields)
     const edited = fields.map(({ name }) => name).filter((name) => typed(name).trim() !== shown[name])
     return { claims: withEdits(user.claims, claims, edited) }

@@ -1,6 +1,5 @@
 import { exportedFactors } from '../../identity/factors/second-factor.js'
 import { accountOf } from '../../identity/lifecycle/user-api.js'
-import { exportedLogins } from '../../identity/providers/index.js'
 import type { Needs } from '../../identity/services.js'
 import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
@@ -17,7 +16,13 @@ export async function personalDataOf(
     // The stored row is read, so that data from providers that are no longer configured is included.
     fromProviders: (await services.store.users.findById(user.id))?.fromProviders,
     factors: await exportedFactors(services, user.id),
-    logins: await exportedLogins(services, user.id),
+    // A login's tokens are left out.
+    logins: (await services.store.logins.of(user.id)).map(({ provider, key, displayName, createdAt }) => ({
+      provider,
+      key,
+      displayName,
+      createdAt: new Date(createdAt).toISOString(),
+    })),
     devices: sessions.map(({ device, authentication: { time, idp, amr } }) => ({
       ...device,
       signedInAt: new Date(time),

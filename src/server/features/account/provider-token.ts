@@ -1,24 +1,25 @@
 import { scope } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { type ApiRequest, apiRoute } from '../../http/api-route.js'
+import { providerExists, providerIn } from '../../http/provider-route.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import type { Provider } from '../../identity/providers/index.js'
-import { currentTokens } from '../../identity/sources/tokens.js'
+import { currentTokens } from '../../identity/logins/tokens.js'
+import type { RedirectSource } from '../../identity/sources/source.js'
 
-export const providerTokenRoute = (services: Services, provider: Provider): Route =>
+export const providerTokenRoute = (services: Services): Route =>
   apiRoute(services, {
     name: 'apiProviderToken',
-    provider: provider.id,
+    exists: providerExists(services),
     methods: ['GET'],
     policy: scope('IdentityServerApi'),
-    handle: (call) => handOver(call, services, provider),
+    handle: async (call) => handOver(call, services, await providerIn(services, call)),
   })
 
 const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
 
 /** Returns only the access token. The refresh token never leaves the server. */
-async function handOver({ principal, note }: ApiRequest, services: Services, provider: Provider) {
+async function handOver({ principal, note }: ApiRequest, services: Services, provider: RedirectSource) {
   const { subject, clientId = '' } = principal
   if (!(await services.clients.find(clientId))?.allowedProviderTokens.includes(provider.name)) {
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)

@@ -15,5 +15,5 @@ export const accountRoutes = (services: Services): Route[] => [
   ...factorRoutes(services),
   loginsRoute(services),
   ...accountApiRoutes(services),
-  ...[...services.providers.values()].map((provider) => providerTokenRoute(services, provider)),
+  providerTokenRoute(services),
 ]

@@ -9,6 +9,7 @@ import type { Services } from '../../http/services.js'
 import { deleteUser } from '../../identity/lifecycle/accounts.js'
 import { devicesOf, signOutDevices } from '../../identity/sessions/devices.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
+import { mayChange } from '../../identity/sources/management.js'
 import { replaceSecret } from '../../oauth/interaction/open-session.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Setting } from './overview-page.js'
@@ -24,16 +25,16 @@ import {
 } from './settings-pages.js'
 
 /** Lists the settings in menu order. Data that comes from `userStore` cannot be changed here. */
-export function offeredSettings(services: Services, { isHosted }: User): Setting[] {
+export async function offeredSettings(services: Services, user: User): Promise<Setting[]> {
   const offers: Record<Setting, boolean> = {
-    profile: !isHosted && profileFields(services).length > 0,
-    changeEmail: !isHosted,
-    changePassword: !isHosted,
+    profile: mayChange(user, 'profile') && profileFields(services).length > 0,
+    changeEmail: mayChange(user, 'email'),
+    changePassword: mayChange(user, 'password'),
     factors: true,
-    logins: services.providers.size > 0,
+    logins: (await services.providers.list()).length > 0,
     devices: true,
     personalData: true,
-    deleteAccount: !isHosted,
+    deleteAccount: mayChange(user, 'deletion'),
   }
   return (Object.keys(offers) as Setting[]).filter((name) => offers[name])
 }
@@ -47,8 +48,8 @@ export function accountSettingRoutes(services: Services): Route[] {
       methods: ['GET', 'HEAD', 'POST'],
       policy: authenticated,
       needsRecentSignIn,
-      handle: (context, signedIn) =>
-        offeredSettings(services, signedIn.user).includes(name)
+      handle: async (context, signedIn) =>
+        (await offeredSettings(services, signedIn.user)).includes(name)
           ? handle(context, context.services, signedIn)
           : accountLinks(services, context).goTo('account'),
     })

@@ -10,6 +10,7 @@ import {
 } from '../../identity/lifecycle/mail-requests.js'
 import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
+import { mayChange } from '../../identity/sources/management.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { User } from '../../store/repositories/users.js'
 
@@ -25,7 +26,7 @@ const linkLifetime = 3600
 
 /** An account with no password and an unconfirmed email may be a stranger's, made through a provider. */
 function resetEmailOf(user: User | undefined): string | undefined {
-  if (!user || user.disabled || user.isHosted) return undefined
+  if (!user || user.disabled || !mayChange(user, 'password')) return undefined
   return user.emailConfirmed || user.passwordHash ? user.email : undefined
 }
 

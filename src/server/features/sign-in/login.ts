@@ -21,8 +21,8 @@ export const loginRoute = (services: Services): Route =>
     handle: (context) => login(context, context.services),
   })
 
-function providersFor({ providers, urls }: Services, { client, returnUrl }: Destination) {
-  return [...providers.values()]
+async function providersFor({ providers, urls }: Services, { client, returnUrl }: Destination) {
+  return (await providers.list())
     .filter(({ name }) => !client || acceptsProvider(client, name))
     .map(({ name, label }) => ({
       name,
@@ -35,7 +35,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const { urls, settings } = services
   const destination = await destinationOf(context, services)
   const { returnUrl, client, request } = destination
-  const providers = providersFor(services, destination)
+  const providers = await providersFor(services, destination)
   const takesPassword = client?.enableLocalLogin ?? true
   if (!takesPassword && providers.length === 0) {
     throw new OAuthError('access_denied', 'this app takes no password sign-in, and no other way is set up', {

@@ -4,31 +4,33 @@ import type { ProviderProblem } from '../../core/provider-problem.js'
 import { withQuery } from '../../core/urls.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { orFailurePage, problemIn } from '../../http/provider-failure.js'
+import { providerExists, providerIn } from '../../http/provider-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
-import type { Provider } from '../../identity/providers/index.js'
-import { ProviderFailure } from '../../identity/providers/kit/provider.js'
 import {
   createLoginState,
   type LoginState,
   openLoginState,
   spendLoginState,
-} from '../../identity/sources/login-state.js'
-import { admit, link } from '../../identity/sources/logins.js'
+} from '../../identity/logins/login-state.js'
+import { link, signInThrough } from '../../identity/logins/logins.js'
+import { ProviderFailure } from '../../identity/providers/kit/provider.js'
+import type { RedirectSource } from '../../identity/sources/source.js'
 import { authorizationResponse, readCallback } from '../../oauth/authorize/callback.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
 import { findPendingSignIn } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import { providerFailedPage } from './provider-failed-page.js'
 
-export const providerSignInRoutes = (services: Services, provider: Provider): Route[] => [
+export const providerSignInRoutes = (services: Services): Route[] => [
   pageRoute(services, {
     name: 'providerStart',
-    provider: provider.id,
+    exists: providerExists(services),
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
     async handle(context) {
+      const provider = await providerIn(services, context)
       const destination = await destinationOf(context, services)
       if (context.method === 'POST') return giveUp(context, services, destination)
       const problem = problemIn(context)
@@ -39,19 +41,24 @@ export const providerSignInRoutes = (services: Services, provider: Provider): Ro
   }),
   pageRoute(services, {
     name: 'providerCallback',
-    provider: provider.id,
+    exists: providerExists(services),
     methods: ['GET'],
     policy: anyone,
-    handle: (context) => arrive(context, context.services, provider),
+    handle: async (context) => arrive(context, context.services, await providerIn(services, context)),
   }),
 ]
 
 const failurePage =
-  ({ urls }: Services, provider: Provider, returnUrl: string | undefined) =>
+  ({ urls }: Services, provider: RedirectSource, returnUrl: string | undefined) =>
   (failed: ProviderProblem) =>
     urls.url('providerStart', { provider: provider.id, failed, returnUrl })
 
-function depart(context: RequestContext, services: Services, provider: Provider, destination: Destination) {
+function depart(
+  context: RequestContext,
+  services: Services,
+  provider: RedirectSource,
+  destination: Destination,
+) {
   const { returnUrl, client } = destination
   return orFailurePage(context, provider, failurePage(services, provider, returnUrl), async () => {
     if (client && !acceptsProvider(client, provider.name)) {
@@ -73,7 +80,11 @@ function mustBeFresh(context: RequestContext, services: Services, destination: D
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
-function arrive(context: RequestContext, services: Services, provider: Provider): Promise<HttpResponse> {
+function arrive(
+  context: RequestContext,
+  services: Services,
+  provider: RedirectSource,
+): Promise<HttpResponse> {
   // It holds a return URL, and so may be longer than a client's own `state`.
   const loginState = openLoginState(services, context.typed('state'))
   if (loginState?.isLink) return finishLink(context, services, provider, loginState)
@@ -92,7 +103,7 @@ function arrive(context: RequestContext, services: Services, provider: Provider)
       )
       const destination = await destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
-      const admitted = await admit(services, identity)
+      const admitted = await signInThrough(services, provider, identity)
       return signIn(context, services, { ...admitted, way: 'provider' }, destination, () => {
         throw new ProviderFailure('disabled', 'user disabled')
       })
@@ -100,7 +111,12 @@ function arrive(context: RequestContext, services: Services, provider: Provider)
   )
 }
 
-function finishLink(context: RequestContext, services: Services, provider: Provider, loginState: LoginState) {
+function finishLink(
+  context: RequestContext,
+  services: Services,
+  provider: RedirectSource,
+  loginState: LoginState,
+) {
   const logins = services.urls.origin + loginState.returnUrl
   const pageFor = (failed: ProviderProblem) => withQuery(logins, { failed, at: provider.id })
   return orFailurePage(context, provider, pageFor, async () => {
@@ -119,20 +135,20 @@ function finishLink(context: RequestContext, services: Services, provider: Provi
 }
 
 const returnOf = ({ query, address }: RequestContext, browser: string) => ({
-  answer: new URLSearchParams(query),
+  response: new URLSearchParams(query),
   address,
   browser,
 })
 
-function explain(
+async function explain(
   context: RequestContext,
   { urls, providers }: Services,
-  provider: Provider,
+  provider: RedirectSource,
   problem: ProviderProblem,
   { returnUrl, client, request }: Destination,
-): HttpResponse {
+): Promise<HttpResponse> {
   // Otherwise the sign-in page would lead straight back to this provider.
-  const others = [...providers.values()].filter((other) => other !== provider)
+  const others = (await providers.list()).filter(({ id }) => id !== provider.id)
   const hasChoice =
     !client ||
     problem === 'notAccepted' ||

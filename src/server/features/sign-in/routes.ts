@@ -9,5 +9,5 @@ export const signInRoutes = (services: Services): Route[] => [
   loginRoute(services),
   secondFactorRoute(services),
   ...passkeySignInRoutes(services),
-  ...[...services.providers.values()].flatMap((provider) => providerSignInRoutes(services, provider)),
+  ...providerSignInRoutes(services),
 ]

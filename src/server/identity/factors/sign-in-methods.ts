@@ -1,6 +1,7 @@
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
+import { managerOf } from '../sources/management.js'
 import { isHandoffProvider } from '../users/provider-facts.js'
 import { passkeysAvailable } from './passkey-options.js'
 
@@ -10,9 +11,9 @@ export async function hasWayIn(
   { logins, factors }: Records,
   user: User,
 ): Promise<boolean> {
-  if (user.passwordHash !== undefined || user.isHosted) return true
-  const working = [...services.providers.values()].map(({ id }) => id)
-  if ((await logins.of(user.id)).some(({ provider }) => working.includes(provider))) return true
+  if (user.passwordHash !== undefined || managerOf(user) === 'userStore') return true
+  for (const { provider } of await logins.of(user.id))
+    if (await services.providers.find(provider)) return true
   return (
     passkeysAvailable(services) &&
     (await factors.passkeys.of(user.id)).some(({ verifiesUser }) => verifiesUser)

@@ -4,6 +4,7 @@ import type { Records } from '../../store/index.js'
 import { codeLockoutKey } from '../../store/repositories/lockouts.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
+import { requireMayChange } from '../sources/management.js'
 import { findUserById, isHostsName } from '../users/directory.js'
 import { emailFaults, usernameFaults } from '../users/name-rules.js'
 import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
@@ -72,7 +73,7 @@ export async function setPassword(
   } = {},
 ) {
   const { field = 'password', spared, ifUnchanged, also } = more
-  if (user.isHosted) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
+  requireMayChange(user, 'password', field)
   requireNoFaults(await passwordFaults(services.settings, password, user, field))
   const change = { passwordHash: await services.passwords.hash(password) }
   return revokeAccess(services, user.id, {
@@ -110,8 +111,8 @@ async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
 
 /** A `userStore` user cannot be deleted: they would return at the next sign-in, without a second factor. */
 export async function deleteUser(services: AccountServices, id: string): Promise<void> {
-  if ((await findUserById(services, id))?.isHosted)
-    throw new InvalidInput([{ field: 'user', code: 'ManagedElsewhere' }])
+  const user = await findUserById(services, id)
+  if (user) requireMayChange(user, 'deletion', 'user')
   await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
 }
 

@@ -1,5 +1,5 @@
 import { normalizeName } from '../../core/names.js'
-import { callHook, Unavailable } from '../../core/unavailable.js'
+import { Unavailable } from '../../core/unavailable.js'
 import { nameLockoutKey } from '../../store/repositories/lockouts.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
@@ -87,16 +87,12 @@ async function upgradeHash({ store, passwords }: Dependencies, { id, passwordHas
 }
 
 async function matches(
-  { settings, passwords }: Dependencies,
+  { passwords }: Dependencies,
   found: FoundUser | undefined,
   password: string,
 ): Promise<boolean> {
-  const hostUser = found?.hostUser
-  if (!hostUser) return passwords.verify(password, found?.user.passwordHash)
-  // An unknown name costs one hash, so a `userStore` user must take at least as long.
-  const [verdict] = await Promise.all([
-    callHook('userStore.verifyPassword', () => settings.userStore?.verifyPassword(hostUser, password)),
-    passwords.verify(password, undefined),
-  ])
-  return verdict === true
+  if (!found?.verifyPassword) return passwords.verify(password, found?.user.passwordHash)
+  // An unknown name costs one password hash, so a source's user must take at least as long.
+  const [isRight] = await Promise.all([found.verifyPassword(password), passwords.verify(password, undefined)])
+  return isRight
 }

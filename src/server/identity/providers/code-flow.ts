@@ -4,25 +4,13 @@ import { createConnection } from '../../../wire/oauth-client.js'
 import { isRecord } from '../../../wire/options.js'
 import { quoted } from '../../core/oauth-error.js'
 import { withQuery } from '../../core/urls.js'
+import type { LoginSecrets, ProviderTokens } from '../sources/source.js'
 import { textOf } from './kit/profile.js'
-import {
-  type Dialect,
-  type DialectContext,
-  type Endpoints,
-  failed,
-  ProviderFailure,
-  type ProviderTokens,
-} from './kit/provider.js'
-
-/** What ties a provider's answer to the request that was sent. */
-export interface Secrets {
-  readonly nonce: string
-  readonly verifier: string
-}
+import { type Dialect, type DialectContext, type Endpoints, failed, ProviderFailure } from './kit/provider.js'
 
 export type CodeFlow = ReturnType<typeof codeFlow>
 
-/** RFC 6749 §4.1 and §6, with this server as the client. */
+/** The authorization code flow and token refresh (RFC 6749 §4.1 and §6), with this server as the client. */
 export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri: string) {
   const { settings, clock } = context
   const client = { client_id: settings.clientId }
@@ -42,7 +30,7 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
     const response = await connection.requestTokens(grantType, params, endpoints.tokenHeaders)
     const { id_token, ...fields } = await tokenFields(response)
 
-    // The id token is kept from the library, which knows only one form of issuer. The dialect checks it.
+    // The library never sees the ID token, because it accepts only one form of issuer. The dialect checks it.
     const reply = await oauth
       .processGenericTokenEndpointResponse(server, client, Response.json({ token_type: 'bearer', ...fields }))
       .catch((error) =>
@@ -52,7 +40,7 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
       accessToken: reply.access_token,
       refreshToken: reply.refresh_token,
       expiresAt: reply.expires_in ? clock() + reply.expires_in * 1000 : undefined,
-      // GitHub puts commas between them.
+      // GitHub separates scopes with commas.
       scope: reply.scope?.replaceAll(',', ' '),
     }
     return { tokens, idToken: textOf(id_token) }
@@ -61,7 +49,11 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
   return {
     dialect,
 
-    async authorizationUrl(state: string, { nonce, verifier }: Secrets, askAgain: boolean): Promise<string> {
+    async authorizationUrl(
+      state: string,
+      { nonce, verifier }: LoginSecrets,
+      askAgain: boolean,
+    ): Promise<string> {
       const { authorization } = await dialect.endpoints()
       const challenge = await oauth.calculatePKCECodeChallenge(verifier)
       return withQuery(authorization, {
@@ -78,17 +70,17 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
       })
     },
 
-    /** `answer` is the query that the browser came back with, whose `state` has been checked. */
-    async redeem(answer: URLSearchParams, { nonce, verifier }: Secrets) {
+    /** `response` is the query that the browser came back with. Its `state` has already been checked. */
+    async redeem(response: URLSearchParams, { nonce, verifier }: LoginSecrets) {
       const { tokens, idToken } = await requestTokens('authorization_code', {
-        code: codeIn(answer, await dialect.endpoints()),
+        code: codeIn(response, await dialect.endpoints()),
         redirect_uri: redirectUri,
         ...(settings.usePkce && { code_verifier: verifier }),
       })
-      const identity = await dialect.identify({ accessToken: tokens.accessToken, idToken, nonce })
-      const longer = settings.offlineAccess && dialect.prolong?.(tokens.accessToken)
+      const user = await dialect.identify({ accessToken: tokens.accessToken, idToken, nonce })
+      const longer = settings.offlineAccess && dialect.longLivedTokenGrant?.(tokens.accessToken)
       return {
-        identity,
+        user,
         tokens: longer ? (await requestTokens(longer.grantType, longer.params)).tokens : tokens,
       }
     },
@@ -99,31 +91,36 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
   }
 }
 
-/** Where the issuer is not known, each provider's own redirect URI prevents a mix-up (RFC 9700 §4.4.2.2). */
-function codeIn(answer: URLSearchParams, { issuer, alwaysSendsIssuer }: Endpoints): string {
-  const error = answer.get('error')
+/**
+ * If the issuer is not known, each provider's own redirect URI prevents a mix-up attack (RFC 9700 §4.4.2.2).
+ */
+function codeIn(response: URLSearchParams, { issuer, alwaysSendsIssuer }: Endpoints): string {
+  const error = response.get('error')
   if (error) throw refusal('the provider', error)
 
-  const named = answer.get('iss')
+  const named = response.get('iss')
   if (issuer && (named ? named !== issuer : alwaysSendsIssuer)) {
     throw failed(`the answer does not name the issuer ${issuer}`)
   }
-  const code = answer.get('code')
+  const code = response.get('code')
   if (!code) throw failed('the answer holds no code')
   return code
 }
 
-/** Facebook's codes for a passing fault and for a throttle. Its code 1 can also mean a wrong secret. */
-const passingFaults = ['temporarily_unavailable', 'server_error', '2', '4']
+/** Facebook uses 2 for a temporary fault and 4 for a rate limit. Its code 1 can also mean a wrong secret. */
+const temporaryErrors = ['temporarily_unavailable', 'server_error', '2', '4']
 
-/** Only the code is kept: a description can quote what was sent. */
+/** Only the error code is kept, because a description can quote a secret that was sent. */
 function refusal(who: string, code: string): ProviderFailure {
   const problem =
-    code === 'access_denied' ? 'cancelled' : passingFaults.includes(code) ? 'unavailable' : 'failed'
+    code === 'access_denied' ? 'cancelled' : temporaryErrors.includes(code) ? 'unavailable' : 'failed'
   return new ProviderFailure(problem, `${who} answered ${quoted(code)}`, code)
 }
 
-/** Older providers answer with a form, GitHub refuses with status 200, and Facebook's `error` is an object. */
+/**
+ * Reads a token response. Older providers send a form, GitHub reports errors with status 200, and Facebook's
+ * `error` is an object.
+ */
 async function tokenFields(response: Response): Promise<Record<string, unknown>> {
   const isForm = response.headers.get('content-type')?.startsWith('application/x-www-form-urlencoded')
   const fields: unknown = isForm

@@ -1,46 +1,74 @@
-import { type ProviderSettings, type ProviderType, providerLabels } from '../../config/schema/providers.js'
+import { type ProviderSettings, providerTypes } from '../../config/schema/providers.js'
+import type { Claims } from '../../config/schema/values.js'
 import type { Needs } from '../../platform/services.js'
+import type { ExternalIdentity, RedirectSource, Source, TokenVerifier } from '../sources/source.js'
 import type { CodeFlow } from './code-flow.js'
-import type { Dialect, DialectContext } from './kit/provider.js'
+import { fieldAt } from './kit/profile.js'
+import type { Dialect, DialectContext, ProviderUser } from './kit/provider.js'
 import { providerFetch } from './kit/requests.js'
 
-/** To add a type: a file in `types`, a line here, and its keys in the config. */
-const dialects: Record<ProviderType, () => Promise<{ dialect(context: DialectContext): Dialect }>> = {
-  google: () => import('./types/google.js'),
-  entra: () => import('./types/entra.js'),
-  github: () => import('./types/github.js'),
-  facebook: () => import('./types/facebook.js'),
-  discord: () => import('./types/discord.js'),
-  oidc: () => import('./types/oidc.js'),
-  oauth: () => import('./types/oauth.js'),
+/** Looks up the sources that a browser can be sent to. */
+export interface Providers {
+  /** Ignores letter case, because ASP.NET calls a provider "Google" and returns to `/signin-google`. */
+  find(name: string): Promise<RedirectSource | undefined>
+  /** Returns the providers that the sign-in and account pages offer, in the config's order. */
+  list(): Promise<readonly RedirectSource[]>
 }
-
-export interface Provider {
-  /** As it was configured, which is how `idp` and clients name it. */
-  readonly name: string
-  /** The name in lower case, in URLs and in the database: ASP.NET says "Google", and returns to `/signin-google`. */
-  readonly id: string
-  readonly label: string
-  readonly settings: ProviderSettings
-  /** Its code is loaded at first use. */
-  connect(): Promise<CodeFlow>
-}
-
-/** The configured providers, by name. */
-export type Providers = ReadonlyMap<string, Provider>
 
 type Dependencies = Needs<'settings' | 'urls' | 'clock' | 'log'>
 
-export const createProviders = (services: Dependencies): Providers =>
-  new Map(
-    services.settings.providers
-      .map((settings) => createProvider(services, settings))
-      .map((provider) => [provider.name, provider]),
-  )
+export function createProviders(services: Dependencies): Providers {
+  const configured = services.settings.providers.map((settings) => createProvider(services, settings))
+  return {
+    find: async (name) => configured.find(({ id }) => id === name.toLowerCase()),
+    list: async () => configured,
+  }
+}
 
-function createProvider(services: Dependencies, settings: ProviderSettings): Provider {
-  const { type, name = type, label = providerLabels[type] ?? name } = settings
-  const id = name.toLowerCase()
+function createProvider(services: Dependencies, settings: ProviderSettings): RedirectSource {
+  const { type, name = type, label = providerTypes[type].label ?? name } = settings
+  const source = { name, id: name.toLowerCase() }
+  const redirectUri = services.urls.url('providerCallback', { provider: source.id })
+  services.log.info({ provider: name, redirectUri }, 'register this redirect URI with the provider')
+
+  // A provider's code is loaded on first use, so that it does not slow the server's start.
+  let loading: Promise<CodeFlow> | undefined
+  const flow = () => (loading ??= loadFlow(services, settings, redirectUri))
+  const verifier = (verify: Dialect['verifyIdToken']): TokenVerifier | undefined =>
+    verify && (async (token, nonce) => identityOf(source, settings, await verify(token, nonce)))
+
+  return {
+    ...source,
+    label,
+    registration: settings.registration,
+    startSignIn: async (state, secrets, askAgain) =>
+      (await flow()).authorizationUrl(state, secrets, askAgain),
+    async finishSignIn(response, secrets) {
+      const { user, tokens } = await (await flow()).redeem(response, secrets)
+      // The provider issued these tokens just now, whatever its clock says.
+      return { ...identityOf(source, settings, user), tokens, issuedAt: undefined }
+    },
+    oauth: {
+      timeoutMs: settings.timeout * 1000,
+      refresh: async (refreshToken) => (await flow()).refresh(refreshToken),
+      async verifiers() {
+        const { verifyIdToken, verifyAccessToken } = (await flow()).dialect
+        return { idToken: verifier(verifyIdToken), accessToken: verifier(verifyAccessToken) }
+      },
+    },
+  }
+}
+
+async function loadFlow(
+  services: Dependencies,
+  settings: ProviderSettings,
+  redirectUri: string,
+): Promise<CodeFlow> {
+  const { codeFlow } = await import('./code-flow.js')
+  // The config's schema allows only the names in `providerTypes`.
+  const type: { dialect(context: DialectContext): Dialect } = await import(
+    /* @vite-ignore */ `./types/${settings.type}.js`
+  )
   const context = {
     settings,
     send: providerFetch(settings.timeout),
@@ -48,23 +76,26 @@ function createProvider(services: Dependencies, settings: ProviderSettings): Pro
     allowHttp: services.settings.allowHttp,
     clockTolerance: services.settings.tokens.clockTolerance,
   }
-
-  const redirectUri = services.urls.url('providerCallback', { provider: id })
-  services.log.info({ provider: name, redirectUri }, 'register this redirect URI with the provider')
-
-  async function load() {
-    const [{ codeFlow }, { dialect }] = await Promise.all([import('./code-flow.js'), dialects[type]()])
-    return codeFlow(context, dialect(context), redirectUri)
-  }
-  let loading: Promise<CodeFlow> | undefined
-  return { name, id, label, settings, connect: () => (loading ??= load()) }
+  return codeFlow(context, type.dialect(context), redirectUri)
 }
 
-/** What "download my data" holds about the user's linked logins. Never a token. */
-export const exportedLogins = async ({ store }: Needs<'store'>, userId: string): Promise<readonly object[]> =>
-  (await store.logins.of(userId)).map(({ provider, key, displayName, createdAt }) => ({
-    provider,
-    key,
-    displayName,
-    createdAt: new Date(createdAt).toISOString(),
-  }))
+/** Applies the provider's `claims` and `trustEmail` settings to what it said. */
+function identityOf(
+  source: Source,
+  settings: ProviderSettings,
+  { profile, ...user }: ProviderUser,
+): ExternalIdentity {
+  const mapped = Object.entries(settings.claims).map(
+    ([type, path]) => [type, fieldAt(profile, path)] as const,
+  )
+  const claims = [...Object.entries(user.claims), ...mapped].filter(
+    ([, value]) => value !== undefined && value !== null,
+  )
+  return {
+    ...user,
+    source,
+    emailVerified: user.emailVerified || settings.trustEmail,
+    roles: [...new Set(user.roles)],
+    claims: Object.fromEntries(claims) as Claims,
+  }
+}

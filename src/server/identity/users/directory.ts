@@ -1,8 +1,9 @@
-import { namesAdmin } from '../../config/rules/admin-role.js'
-import type { HostUser } from '../../config/schema/user-store.js'
-import { callHook, Unavailable } from '../../core/unavailable.js'
+import { Unavailable } from '../../core/unavailable.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
+import { type InsertAccount, linkedUserId } from '../sources/linking.js'
+import type { ExternalIdentity, PasswordUser } from '../sources/source.js'
+import { userStoreSource } from '../sources/user-store.js'
 import { withCurrentFacts } from './provider-facts.js'
 
 // Users come from the database or from the host app's `userStore` hook. A `userStore` user gets a row when
@@ -12,16 +13,15 @@ type Dependencies = Needs<'store' | 'settings'>
 
 export interface FoundUser {
   readonly user: User
-  /** This is the object that `userStore` returned. It is passed back to `verifyPassword`. */
-  readonly hostUser?: HostUser
+  /** This is set if a source checks the user's password. */
+  readonly verifyPassword?: PasswordUser['verifyPassword']
 }
 
 export async function findUserById({ store, settings }: Dependencies, id: string): Promise<User | undefined> {
   const stored = await store.users.findById(id)
   if (stored && !stored.isHosted) return withCurrentFacts(settings, stored)
-  const hostUser = await callHook('userStore.findById', () => settings.userStore?.findById(id))
-  // The ids must match exactly, because a host table that reads "007" as 7 would return another user.
-  return hostUser && String(hostUser.id) === id ? hosted({ store, settings }, hostUser, stored) : undefined
+  const identity = await userStoreSource(settings)?.findByKey(id)
+  return identity && hosted({ store, settings }, identity, stored)
 }
 
 /** The database is searched first, so that an admin can sign in whatever `userStore` holds. */
@@ -31,8 +31,13 @@ export async function findUserByName(
 ): Promise<FoundUser | undefined> {
   const user = await store.users.findByName(name)
   if (user) return { user: withCurrentFacts(settings, user) }
-  const hostUser = await callHook('userStore.findByName', () => settings.userStore?.findByName(name.trim()))
-  return hostUser ? { hostUser, user: await hosted({ store, settings }, hostUser, undefined) } : undefined
+  const found = await userStoreSource(settings)?.findByName(name)
+  return (
+    found && {
+      user: await hosted({ store, settings }, found.identity, undefined),
+      verifyPassword: found.verifyPassword,
+    }
+  )
 }
 
 /**
@@ -52,36 +57,31 @@ export const resolveStoredUser = async (services: Dependencies, stored: User): P
 
 /** A local account with such a name would stop the `userStore` user from signing in. */
 export const isHostsName = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
-  Boolean(await callHook('userStore.findByName', () => settings.userStore?.findByName(name.trim())))
+  Boolean(await userStoreSource(settings)?.findByName(name))
 
+/** Combines what the host says now with the user's row here, which is created on first sight. */
 async function hosted(
   { store, settings }: Dependencies,
-  given: HostUser,
+  identity: ExternalIdentity,
   known: User | undefined,
 ): Promise<User> {
-  const id = String(given.id ?? '')
-  if (!id || !given.username) throw new Unavailable('userStore gave a user without an id or a username')
-  let stored = known ?? (await store.users.findById(id))
-  if (!stored) {
-    await store.users.add({
-      id,
-      username: given.username,
-      emailConfirmed: false,
-      roles: [],
-      claims: {},
-      isHosted: true,
-    })
-    stored = await store.users.findById(id)
+  const { key: id, username, email, emailVerified = false, disabled = false, roles, claims } = identity
+  if (!id || !username) throw new Unavailable('userStore gave a user without an id or a username')
+  const insertAccount: InsertAccount = async ({ users }) => {
+    await users.add({ id, username, emailConfirmed: false, roles: [], claims: {}, isHosted: true })
+    return id
   }
+  const stored =
+    known ?? (await store.users.findById(await linkedUserId(store, identity, () => insertAccount)))
   if (!stored?.isHosted)
     throw new Unavailable(`userStore gave the id "${id}", which a user of this server has`)
   return {
     ...withCurrentFacts(settings, stored),
-    username: given.username,
-    email: given.email ?? undefined,
-    emailConfirmed: given.emailConfirmed === true,
-    disabled: stored.disabled || Boolean(given.disabled),
-    roles: [...new Set([...stored.roles, ...(given.roles ?? []).filter((role) => !namesAdmin(role))])],
-    claims: { ...given.claims, ...stored.claims },
+    username,
+    email,
+    emailConfirmed: emailVerified,
+    disabled: stored.disabled || disabled,
+    roles: [...new Set([...stored.roles, ...roles])],
+    claims: { ...claims, ...stored.claims },
   }
 }

@@ -68,7 +68,7 @@ export async function readAuthorizeRequest(
     uiLocales: params.words('ui_locales'),
     acrValues: params.words('acr_values'),
     tenant: tenantIn(params),
-    idp: readProvider(services, callback, params),
+    idp: await readProvider(services, callback, params),
     dpopKey: params.optional('dpop_jkt'),
     expectedSubject: await readExpectedSubject(services, callback, params),
   }
@@ -102,8 +102,15 @@ export const tenantIn = (params: Params): string | undefined =>
     .find((value) => /^tenant:./.test(value))
     ?.slice('tenant:'.length)
 
-function readProvider({ providers }: Dependencies, { client }: Callback, params: Params): string | undefined {
-  const accepted = [...providers.keys()].filter((name) => acceptsProvider(client, name))
+async function readProvider(
+  { providers }: Dependencies,
+  { client }: Callback,
+  params: Params,
+): Promise<string | undefined> {
+  if (!params.has('acr_values')) return undefined
+  const accepted = (await providers.list())
+    .map(({ name }) => name)
+    .filter((name) => acceptsProvider(client, name))
   return [...accepted, ...(client.enableLocalLogin ? ['local'] : [])].find((name) =>
     params.words('acr_values').includes(`idp:${name}`),
   )

@@ -4,10 +4,11 @@ import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { insertUser } from '../../identity/lifecycle/accounts.js'
 import type { Services } from '../../identity/services.js'
+import { type InsertAccount, linkedUserId, saveSourceFacts } from '../../identity/sources/linking.js'
+import type { ExternalIdentity } from '../../identity/sources/source.js'
 import { findUserById, findUserByName } from '../../identity/users/directory.js'
 import { handoffProvider } from '../../identity/users/provider-facts.js'
-import type { LoginId } from '../../store/repositories/logins.js'
-import type { ProviderFacts, User } from '../../store/repositories/users.js'
+import type { User } from '../../store/repositories/users.js'
 
 const userParameters = ['sub', 'username', 'external_id']
 const profileClaims = ['name', 'given_name', 'family_name', 'email']
@@ -15,13 +16,15 @@ const profileClaims = ['name', 'given_name', 'family_name', 'email']
 /** An external id is indexed like a provider's key, and PostgreSQL limits the size of index entries. */
 const maxIdLength = 255
 
+const unknownUser = () => new OAuthError('unknown_user', 'there is no such user')
+
 /** Finds the user of a hand-off by `sub`, by `username`, or by the client's own `external_id`. */
 export async function namedUser(services: Services, client: Client, params: Params): Promise<User> {
   if (userParameters.filter((name) => params.has(name)).length !== 1) {
     throw invalidRequest('name the user by one of sub, username and external_id')
   }
   const user = await find(services, client, params)
-  if (!user) throw new OAuthError('unknown_user', 'there is no such user')
+  if (!user) throw unknownUser()
   return user
 }
 
@@ -29,43 +32,40 @@ async function find(services: Services, client: Client, params: Params): Promise
   if (params.has('sub')) return findUserById(services, params.required('sub'))
   if (params.has('username')) return (await findUserByName(services, params.required('username')))?.user
 
-  const { store } = services
-  const login = { provider: handoffProvider(client.clientId), key: params.required('external_id') }
-  if (login.key.length > maxIdLength)
-    throw invalidRequest(`external_id is longer than ${maxIdLength} characters`)
-  const facts = { [login.provider]: factsIn(params) }
-  const known = await store.logins.find(login)
-  if (!known) return client.handoff?.createUsers ? create(services, login, facts) : undefined
-  await store.users.update(known.userId, ({ fromProviders }) => ({
-    fromProviders: { ...fromProviders, ...facts },
-  }))
-  return findUserById(services, known.userId)
+  const identity = identityIn(client, params)
+  const userId = await linkedUserId(services.store, identity, () => {
+    if (!client.handoff?.createUsers) throw unknownUser()
+    return newAccount(services, identity)
+  })
+  await saveSourceFacts(services.store, userId, identity)
+  return findUserById(services, userId)
 }
 
 /** The email is only a claim. As the account's email, it could block its owner or allow a password reset. */
-function factsIn(params: Params): ProviderFacts {
+function identityIn({ clientId }: Client, params: Params): ExternalIdentity {
+  const key = params.required('external_id')
+  if (key.length > maxIdLength) throw invalidRequest(`external_id is longer than ${maxIdLength} characters`)
   const given = profileClaims.filter((type) => params.has(type)).map((type) => [type, params.required(type)])
+  const name = handoffProvider(clientId)
   return {
+    source: { name, id: name },
+    key,
     roles: [],
     claims: { ...Object.fromEntries(given), ...(params.has('email') && { email_verified: false }) },
   }
 }
 
-const create = ({ store, settings }: Services, login: LoginId, fromProviders: User['fromProviders']) =>
-  store.withLock(async (records) => {
-    const existing = await records.logins.find(login)
-    if (existing) return records.users.findById(existing.userId)
-
+const newAccount =
+  ({ settings }: Services, { source, roles, claims }: ExternalIdentity): InsertAccount =>
+  async (records) => {
     const id = randomUUID()
-    const roles = settings.accounts.defaultRoles
-    const user = await insertUser(records, {
+    await insertUser(records, {
       id,
       username: id,
       emailConfirmed: false,
-      roles,
+      roles: settings.accounts.defaultRoles,
       claims: {},
-      fromProviders,
+      fromProviders: { [source.id]: { roles, claims } },
     })
-    await records.logins.add({ ...login, userId: id })
-    return user
-  })
+    return id
+  }

@@ -1,4 +1,6 @@
+import { readdirSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
+import { providerTypes } from '../../../../src/server/config/schema/providers.js'
 import { userinfo } from '../../../support/oauth.js'
 import {
   guild,
@@ -15,6 +17,15 @@ import { claimsThrough, signInThrough, startWith, tokensThrough } from '../../..
 import { answer, clientId, clientSecret, startStandIn } from '../../../support/providers/stand-in.js'
 
 const problemWith = async (server, name) => (await signInThrough(server, name)).problem
+
+test("each type in the config's table has a file of its name, and no file lacks a line", () => {
+  const files = readdirSync(new URL('../../../../src/server/identity/providers/types', import.meta.url))
+  expect(files.sort()).toEqual(
+    Object.keys(providerTypes)
+      .map((type) => `${type}.ts`)
+      .sort(),
+  )
+})
 
 describe('Google', () => {
   test('gives a profile and a confirmed address, under either spelling of its issuer', async () => {

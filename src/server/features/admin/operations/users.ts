@@ -8,6 +8,7 @@ import { changeUser, claimFaults, roleFaults } from '../../../identity/lifecycle
 import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
 import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js'
 import type { Needs } from '../../../identity/services.js'
+import { mayChange } from '../../../identity/sources/management.js'
 import { isHostsName, resolveStoredUser } from '../../../identity/users/directory.js'
 import { emailFaults, usernameFaults } from '../../../identity/users/name-rules.js'
 import type { User, UserChange } from '../../../store/repositories/users.js'
@@ -113,10 +114,10 @@ async function editFaults(services: AccountServices, user: User, change: UserCha
     ...newRoles.flatMap(roleFaults).map((fault) => ({ ...fault, field: 'roles' })),
     ...claimFaults(newClaims),
   ]
-  if (user.isHosted) {
-    const hosts = ['username', 'email', 'emailConfirmed'].filter((field) => field in change)
-    return [...faults, ...hosts.map((field): Fault => ({ field, code: 'ManagedElsewhere' }))]
-  }
+  const parts = { username: 'username', email: 'email', emailConfirmed: 'email' } as const
+  const managed = Object.entries(parts).filter(([field, part]) => field in change && !mayChange(user, part))
+  if (managed.length > 0)
+    return [...faults, ...managed.map(([field]): Fault => ({ field, code: 'ManagedElsewhere' }))]
   return [
     ...faults,
     ...(username === undefined ? [] : usernameFaults(username)),

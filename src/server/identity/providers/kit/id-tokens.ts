@@ -21,7 +21,7 @@ export async function checkIdToken(
   })
 }
 
-/** The age is a difference of the provider's own times, so its clock need not agree with ours. */
+/** The age is computed from two of the provider's own times, so its clock need not agree with ours. */
 export const timesIn = ({ iat = 0, auth_time }: JWTPayload) => ({
   issuedAt: iat * 1000,
   signInAge: typeof auth_time === 'number' ? Math.max(0, iat - auth_time) * 1000 : undefined,
@@ -32,7 +32,7 @@ export const listedEndpoints = ({ endpoint }: Metadata) => ({
   token: endpoint('token_endpoint'),
 })
 
-/** A provider with a discovery document. Nothing is fetched until somebody signs in. */
+/** Connects to a provider that has a discovery document. Nothing is fetched until somebody signs in. */
 export function openAuthority(
   context: DialectContext,
   where: Pick<AuthorityOptions, 'authority' | 'acceptsIssuer'>,
@@ -54,7 +54,10 @@ export function openAuthority(
     read: <Result>(pick: (metadata: Metadata) => Result): Promise<Result> =>
       withMetadata(async (metadata) => pick(metadata)).catch(rethrowFetchFailure),
 
-    /** The claims, and the issuers that the authority and the signing key name, for the caller to compare. */
+    /**
+     * Returns the claims, and the issuers that the metadata and the signing key name. The caller compares
+     * them.
+     */
     async checkIdToken(idToken: string | undefined, nonce: string | undefined) {
       const { claims, header } = await checkIdToken(context, getKey, idToken, nonce)
       const { issuer, keyIssuers } = await keysFor(header.kid)

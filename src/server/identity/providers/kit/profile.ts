@@ -1,6 +1,6 @@
 import { failed } from './provider.js'
 
-/** A field by its name, which may have dots in it, or else by a path such as `picture.data.url`. */
+/** Reads a field by its name, which may contain dots, or else by a path such as `picture.data.url`. */
 export function fieldAt(document: unknown, path: string): unknown {
   const own = (value: unknown, name: string) =>
     value instanceof Object && Object.hasOwn(value, name) ? Reflect.get(value, name) : undefined
@@ -13,7 +13,10 @@ export const textOf = (value: unknown): string | undefined =>
 /** Some providers send their flags as text. */
 export const isTrue = (value: unknown): boolean => [true, 'true', '1'].includes(value as string)
 
-/** A number too long to be exact is refused, since it would stand for several people. */
+/**
+ * Reads the user's id. A number that is too large to be exact is refused, because several users could share
+ * it.
+ */
 export function keyAt(profile: unknown, path: string): string {
   const value = fieldAt(profile, path)
   const key = Number.isSafeInteger(value) ? String(value) : textOf(value)
@@ -21,10 +24,10 @@ export function keyAt(profile: unknown, path: string): string {
   return key
 }
 
-/** From a profile that uses OpenID's names (OIDC Core §5.1). */
+/** Reads a profile that uses the standard claim names (OpenID Connect Core §5.1). */
 export const standardProfile = (profile: Readonly<Record<string, unknown>>) => ({
   profile,
-  handle: textOf(profile.preferred_username),
+  username: textOf(profile.preferred_username),
   email: textOf(profile.email),
   claims: {
     name: textOf(profile.name),

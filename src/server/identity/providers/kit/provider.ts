@@ -3,56 +3,53 @@ import type { Claims } from '../../../config/schema/values.js'
 import type { ProviderProblem } from '../../../core/provider-problem.js'
 import type { Fetch } from './requests.js'
 
-/** Who a provider says that somebody is. */
-export interface Identity {
-  /** The provider's id for them, which never changes and never passes to another. */
+/** What a provider says about a user, before the provider's settings are applied. */
+export interface ProviderUser {
+  /** The provider's id for the user. It never changes, and never passes to another user. */
   readonly key: string
-  /** What they are called there. It can change, so it is only ever shown. */
-  readonly handle?: string | undefined
+  /** The user's name at the provider. It can change, so it never identifies an account. */
+  readonly username?: string | undefined
   readonly email?: string | undefined
-  /** Whether the provider vouches that the address is theirs. */
+  /** Whether the provider has verified that the email address belongs to the user. */
   readonly emailVerified?: boolean
   readonly claims: Readonly<Record<string, Claims[string] | undefined>>
   readonly roles?: readonly string[]
-  /** All that the provider said, for the `claims` setting to pick from. */
+  /** The provider's whole profile, from which the `claims` setting picks. */
   readonly profile: Readonly<Record<string, unknown>>
-  /** When a token that an app brings was made. */
+  /** When the ID token was issued. */
   readonly issuedAt?: number | undefined
-  /** How long before the proof they last signed in there, in milliseconds, if the provider says. */
+  /** How many milliseconds before the token the user signed in at the provider, if the provider says. */
   readonly signInAge?: number | undefined
-}
-
-export interface ProviderTokens {
-  readonly accessToken: string
-  readonly refreshToken?: string | undefined
-  readonly expiresAt?: number | undefined
-  readonly scope?: string | undefined
 }
 
 export interface Endpoints {
   readonly authorization: string
   readonly token: string
-  /** What `iss` must be if the answer has one (RFC 9207), where that is known. */
+  /** The value that `iss` must have if the authorization response includes it (RFC 9207). */
   readonly issuer?: string | undefined
   readonly alwaysSendsIssuer?: boolean
   readonly clientAuthentication?: ProviderSettings['clientAuthentication']
   readonly tokenHeaders?: Record<string, string>
 }
 
-/** What sets one type of provider apart. All that they share is in `code-flow.ts`. */
+/** Describes how one type of provider differs from the others. What they share is in `code-flow.ts`. */
 export interface Dialect {
   readonly scopes: readonly string[]
   readonly params?: Readonly<Record<string, string>>
-  /** The nearest that it has to "do not let them through on your own session". */
+  /** The parameters that come closest to making the user sign in again, such as `prompt=login`. */
   readonly askAgain?: Readonly<Record<string, string>>
   endpoints(): Endpoints | Promise<Endpoints>
-  /** For tokens that came straight from the provider's token endpoint. */
-  identify(proof: { accessToken: string; idToken: string | undefined; nonce: string }): Promise<Identity>
-  /** For `offlineAccess`, where there are no refresh tokens: the grant that buys a lasting access token. */
-  prolong?(accessToken: string): { grantType: string; params: Record<string, string> }
-  /** For tokens that an app brings, which may have been issued to any app at all. */
-  verifyIdToken?(idToken: string, nonce: string | undefined): Promise<Identity>
-  verifyAccessToken?(accessToken: string): Promise<Identity>
+  /** Identifies the user from tokens that came straight from the provider's token endpoint. */
+  identify(proof: { accessToken: string; idToken: string | undefined; nonce: string }): Promise<ProviderUser>
+  /**
+   * If the provider has no refresh tokens, `offlineAccess` uses this grant to get a long-lived access token.
+   */
+  longLivedTokenGrant?(accessToken: string): { grantType: string; params: Record<string, string> }
+  /**
+   * These two verify a token that an app brings. They must check that it was issued to one of our client ids.
+   */
+  verifyIdToken?(idToken: string, nonce: string | undefined): Promise<ProviderUser>
+  verifyAccessToken?(accessToken: string): Promise<ProviderUser>
 }
 
 export interface DialectContext {
@@ -64,7 +61,7 @@ export interface DialectContext {
   readonly clock: () => number
 }
 
-/** Why something with a provider did not happen. The message is for the log, and holds no token. */
+/** A sign-in through a provider, or a call to it, failed. The message is for the log, and holds no token. */
 export class ProviderFailure extends Error {
   override name = 'ProviderFailure'
   readonly problem: ProviderProblem

@@ -23,12 +23,12 @@ export const providerFetch =
     return new Response(text || null, { status, headers })
   }
 
-export interface ApiAnswer {
+export interface ApiResponse {
   readonly status: number
   readonly headers: Headers
-  /** Whatever the status. Undefined if it is not JSON. */
+  /** The parsed body, whatever the status. It is `undefined` if the body is not JSON. */
   readonly json: unknown
-  /** Each throws unless the status is 200 and the answer has that shape. */
+  /** These two throw unless the status is 200 and the body has the expected shape. */
   object(): Record<string, unknown>
   list(): Record<string, unknown>[]
 }
@@ -36,13 +36,13 @@ export interface ApiAnswer {
 interface ApiRequest {
   readonly accessToken?: string
   readonly headers?: Readonly<Record<string, string>>
-  /** Sent as JSON, in a POST. */
+  /** If this is set, the request is a POST with this value as JSON. */
   readonly body?: object
 }
 
-export async function callApi(send: Fetch, url: string, request: ApiRequest = {}): Promise<ApiAnswer> {
+export async function callApi(send: Fetch, url: string, request: ApiRequest = {}): Promise<ApiResponse> {
   const { accessToken, body } = request
-  // Node's own refusal of such a header would quote it.
+  // Node would refuse such a header too, but its error message would quote the token.
   if (accessToken && !/^[\x21-\x7e]+$/.test(accessToken))
     throw failed('the access token is not printable ASCII')
 

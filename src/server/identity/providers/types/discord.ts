@@ -1,10 +1,12 @@
 import { fieldAt, keyAt, textOf } from '../kit/profile.js'
-import { type Dialect, type DialectContext, failed, type Identity } from '../kit/provider.js'
+import { type Dialect, type DialectContext, failed, type ProviderUser } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
-/** The form that Discord asks of every caller. */
+/** Discord requires a user agent of this form. */
 const headers = { 'user-agent': 'DiscordBot (https://www.npmjs.com/package/postern, 1)' }
-/** "Unknown guild" and "unknown member". Nothing else may be read as "not a member". */
+/**
+ * These codes mean "unknown guild" and "unknown member". No other error proves that the user is not a member.
+ */
 const notAMember: unknown[] = [10004, 10007]
 
 export function dialect({ settings, send }: DialectContext): Dialect {
@@ -17,7 +19,7 @@ export function dialect({ settings, send }: DialectContext): Dialect {
   const scopes = ['identify', 'email', ...(guildRoles.length > 0 ? ['guilds', 'guilds.members.read'] : [])]
   const get = (path: string, accessToken: string) => callApi(send, api + path, { accessToken, headers })
 
-  /** One page holds as many as a user can join. */
+  /** One page is enough, because it holds as many guilds as a user can join. */
   async function guildsOf(accessToken: string): Promise<string[] | undefined> {
     if (![...scopes, ...settings.scopes].includes('guilds')) return undefined
     return (await get('/users/@me/guilds', accessToken)).list().map((guild) => keyAt(guild, 'id'))
@@ -25,20 +27,20 @@ export function dialect({ settings, send }: DialectContext): Dialect {
 
   async function rolesFrom(guild: string, accessToken: string): Promise<string[]> {
     const rules = guildRoles.filter((rule) => rule.guild === guild)
-    // This call is tightly rationed, so it is made only where it matters.
+    // This endpoint has a low rate limit, so it is called only for guilds that have rules.
     if (rules.length === 0) return []
-    const answer = await get(`/users/@me/guilds/${guild}/member`, accessToken)
-    if (answer.status === 404 && notAMember.includes(fieldAt(answer.json, 'code'))) return []
+    const response = await get(`/users/@me/guilds/${guild}/member`, accessToken)
+    if (response.status === 404 && notAMember.includes(fieldAt(response.json, 'code'))) return []
 
-    const { roles, pending } = answer.object()
-    // They have not passed the guild's screening.
+    const { roles, pending } = response.object()
+    // A pending member has not passed the guild's screening.
     if (pending === true) return []
     // `@everyone` has the guild's id, and is never listed.
     const held = [guild, roles].flat()
     return rules.filter(({ role = guild }) => held.includes(role)).flatMap(({ grants }) => grants)
   }
 
-  async function identify(accessToken: string): Promise<Identity> {
+  async function identify(accessToken: string): Promise<ProviderUser> {
     const profile = (await get('/users/@me', accessToken)).object()
     const [key, avatar] = [keyAt(profile, 'id'), textOf(profile.avatar)]
     const guilds = await guildsOf(accessToken)
@@ -46,7 +48,7 @@ export function dialect({ settings, send }: DialectContext): Dialect {
     return {
       profile,
       key,
-      handle: textOf(profile.username),
+      username: textOf(profile.username),
       email: textOf(profile.email),
       emailVerified: profile.verified === true,
       roles: roles.flat(),

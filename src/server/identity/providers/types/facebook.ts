@@ -3,14 +3,20 @@ import { createRemoteJWKSet, customFetch } from 'jose'
 import { withQuery } from '../../../core/urls.js'
 import { checkIdToken, timesIn } from '../kit/id-tokens.js'
 import { fieldAt, keyAt, standardProfile, textOf } from '../kit/profile.js'
-import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../kit/provider.js'
+import {
+  type Dialect,
+  type DialectContext,
+  failed,
+  ProviderFailure,
+  type ProviderUser,
+} from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
 const issuer = 'https://www.facebook.com'
-/** Graph gives these with a status that does not show that they will pass. */
-const passingFaults: unknown[] = [1, 2, 4]
+/** These Graph API errors are temporary, although their HTTP status does not show it. */
+const temporaryErrors: unknown[] = [1, 2, 4]
 
-/** It never says whether an address is verified, so none counts as that. */
+/** Facebook never says whether an email address is verified, so none counts as verified. */
 export function dialect(context: DialectContext): Dialect {
   const { settings, send } = context
   const { clientId, clientSecret = '', apiVersion = 'v23.0' } = settings
@@ -25,14 +31,14 @@ export function dialect(context: DialectContext): Dialect {
   async function graph(path: string, accessToken: string, query: Record<string, string>) {
     const appsecret_proof = createHmac('sha256', clientSecret).update(accessToken).digest('hex')
     const url = withQuery(api + path, { ...query, access_token: accessToken, appsecret_proof })
-    const answer = await callApi(send, url)
-    const code = fieldAt(answer.json, 'error.code')
-    if (passingFaults.includes(code))
+    const response = await callApi(send, url)
+    const code = fieldAt(response.json, 'error.code')
+    if (temporaryErrors.includes(code))
       throw new ProviderFailure('unavailable', `${path} answered with code ${code}`)
-    return answer.object()
+    return response.object()
   }
 
-  async function identify(accessToken: string): Promise<Identity> {
+  async function identify(accessToken: string): Promise<ProviderUser> {
     const mapped = Object.values(settings.claims).map((path) => path.split('.', 1)[0])
     const fields = new Set(['id', 'name', 'email', 'first_name', 'last_name', 'picture', ...mapped])
     const profile = await graph('/me', accessToken, { fields: [...fields].join() })
@@ -54,7 +60,7 @@ export function dialect(context: DialectContext): Dialect {
     askAgain: { auth_type: 'reauthenticate' },
     endpoints: () => ({ authorization, token }),
     identify: ({ accessToken }) => identify(accessToken),
-    prolong: (accessToken) => ({
+    longLivedTokenGrant: (accessToken) => ({
       grantType: 'fb_exchange_token',
       params: { fb_exchange_token: accessToken },
     }),
@@ -74,7 +80,7 @@ export function dialect(context: DialectContext): Dialect {
       return identity
     },
 
-    /** Limited Login, on iOS, gives nothing else. */
+    /** Limited Login on iOS gives an app only an ID token. */
     async verifyIdToken(idToken, nonce) {
       const { claims } = await checkIdToken(context, getKey, idToken, nonce)
       if (claims.iss !== issuer) throw failed('id token refused: wrong issuer')

@@ -1,9 +1,9 @@
 import { keyAt, textOf } from '../kit/profile.js'
-import { type Dialect, type DialectContext, failed, type Identity } from '../kit/provider.js'
+import { type Dialect, type DialectContext, failed, type ProviderUser } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
 const headers = { accept: 'application/vnd.github+json', 'x-github-api-version': '2022-11-28' }
-const mostEmailPages = 5
+const maxEmailPages = 5
 
 export function dialect({ settings, send }: DialectContext): Dialect {
   const {
@@ -12,28 +12,30 @@ export function dialect({ settings, send }: DialectContext): Dialect {
     api = 'https://api.github.com',
   } = settings.endpoints ?? {}
 
-  /** The address in the profile is only the public one, if there is any. */
+  /**
+   * The profile has only the public email address, if any, so the verified primary one is fetched separately.
+   */
   async function verifiedEmail(accessToken: string): Promise<string | undefined> {
-    for (let page = 1; page <= mostEmailPages; page++) {
-      const answer = await callApi(send, `${api}/user/emails?per_page=100&page=${page}`, {
+    for (let page = 1; page <= maxEmailPages; page++) {
+      const response = await callApi(send, `${api}/user/emails?per_page=100&page=${page}`, {
         accessToken,
         headers,
       })
-      // The user, or the app's permissions, withheld them.
-      if (answer.status === 403 || answer.status === 404) break
-      const primary = answer.list().find(({ primary }) => primary === true)
+      // The user declined to share their email addresses, or the app lacks the permission.
+      if (response.status === 403 || response.status === 404) break
+      const primary = response.list().find(({ primary }) => primary === true)
       if (primary?.verified === true) return textOf(primary.email)
-      if (primary || !answer.headers.get('link')?.includes('rel="next"')) break
+      if (primary || !response.headers.get('link')?.includes('rel="next"')) break
     }
     return undefined
   }
 
-  async function identify(accessToken: string): Promise<Identity> {
+  async function identify(accessToken: string): Promise<ProviderUser> {
     const profile = (await callApi(send, `${api}/user`, { accessToken, headers })).object()
     return {
       profile,
       key: keyAt(profile, 'id'),
-      handle: textOf(profile.login),
+      username: textOf(profile.login),
       email: await verifiedEmail(accessToken),
       emailVerified: true,
       claims: { name: textOf(profile.name) ?? textOf(profile.login), picture: textOf(profile.avatar_url) },
@@ -46,7 +48,7 @@ export function dialect({ settings, send }: DialectContext): Dialect {
     endpoints: () => ({ authorization, token, issuer: authorization.replace(/\/authorize$/, '') }),
     identify: ({ accessToken }) => identify(accessToken),
 
-    /** `/user` takes any app's token. This call finds only our own. */
+    /** `/user` accepts any app's token. This call succeeds only for a token that was issued to our app. */
     async verifyAccessToken(accessToken) {
       const { clientId, clientSecret } = settings
       const basic = Buffer.from(`${clientId}:${clientSecret}`).toString('base64')

@@ -1,14 +1,23 @@
 import { listedEndpoints, openAuthority, timesIn } from '../kit/id-tokens.js'
 import { isTrue, keyAt, standardProfile, textOf } from '../kit/profile.js'
-import { type Dialect, type DialectContext, failed, type Identity, ProviderFailure } from '../kit/provider.js'
+import {
+  type Dialect,
+  type DialectContext,
+  failed,
+  ProviderFailure,
+  type ProviderUser,
+} from '../kit/provider.js'
 
 export function dialect(context: DialectContext): Dialect {
   const { authority = 'https://accounts.google.com', hostedDomains, offlineAccess } = context.settings
   const google = openAuthority(context, { authority })
 
-  async function verifyIdToken(idToken: string | undefined, nonce: string | undefined): Promise<Identity> {
+  async function verifyIdToken(
+    idToken: string | undefined,
+    nonce: string | undefined,
+  ): Promise<ProviderUser> {
     const { claims, issuer } = await google.checkIdToken(idToken, nonce)
-    // It writes its issuer with or without the scheme.
+    // Google writes its issuer with or without the scheme.
     if (claims.iss !== issuer && claims.iss !== new URL(issuer).host)
       throw failed('id token refused: wrong issuer')
 
@@ -16,7 +25,8 @@ export function dialect(context: DialectContext): Dialect {
     if (hostedDomains && !hostedDomains.some((listed) => listed.toLowerCase() === domain)) {
       throw new ProviderFailure('notAdmitted', 'the account is in none of hostedDomains')
     }
-    // Of any other address it knows only who had it once.
+    // Google knows the current owner only of mailboxes that it hosts. Any other address may have changed
+    // hands.
     const keepsMailbox = domain !== undefined || /@gmail\.com$/i.test(String(claims.email))
     return {
       ...standardProfile(claims),
@@ -29,9 +39,10 @@ export function dialect(context: DialectContext): Dialect {
   return {
     scopes: ['openid', 'email', 'profile'],
     params: {
-      // This only steers the account picker. The claim decides.
+      // This parameter only filters the account picker. The `hd` claim is what is checked.
       ...(hostedDomains && { hd: hostedDomains.length > 1 ? '*' : hostedDomains.join() }),
-      // A refresh token comes only with a consent, so one that was lost would otherwise never come again.
+      // Google sends a refresh token only after consent, so consent is asked for every time in case one was
+      // lost.
       ...(offlineAccess && { access_type: 'offline', prompt: 'consent' }),
     },
     askAgain: { prompt: offlineAccess ? 'select_account consent' : 'select_account' },

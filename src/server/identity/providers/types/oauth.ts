@@ -2,7 +2,9 @@ import { keyAt, standardProfile } from '../kit/profile.js'
 import type { Dialect, DialectContext } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
-/** Plain OAuth has no way to ask whom a token was issued to, so an app can bring none. */
+/**
+ * Plain OAuth cannot tell which app a token was issued to, so this type verifies no token that an app brings.
+ */
 export function dialect({ settings, send }: DialectContext): Dialect {
   const { authorization = '', token = '', userinfo = '' } = settings.endpoints ?? {}
   return {

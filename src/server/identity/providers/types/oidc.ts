@@ -2,7 +2,13 @@ import type { Metadata } from '../../../../wire/discovery.js'
 import { secretMethodOf } from '../../../../wire/oauth-client.js'
 import { listedEndpoints, openAuthority, timesIn } from '../kit/id-tokens.js'
 import { isTrue, keyAt, standardProfile } from '../kit/profile.js'
-import { type Dialect, type DialectContext, type Endpoints, failed, type Identity } from '../kit/provider.js'
+import {
+  type Dialect,
+  type DialectContext,
+  type Endpoints,
+  failed,
+  type ProviderUser,
+} from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
 
 export function dialect(context: DialectContext): Dialect {
@@ -17,7 +23,7 @@ export function dialect(context: DialectContext): Dialect {
 
   return {
     scopes: ['openid', 'profile', 'email', ...(offlineAccess ? ['offline_access'] : [])],
-    // OIDC Core §11.
+    // Offline access requires consent (OpenID Connect Core §11).
     params: offlineAccess ? { prompt: 'consent' } : {},
     askAgain: { prompt: offlineAccess ? 'login consent' : 'login' },
     endpoints: () => provider.read(endpointsIn),
@@ -30,9 +36,9 @@ export function dialect(context: DialectContext): Dialect {
       if (!url) return { ...identityFrom(claims), ...timesIn(claims) }
 
       const userinfo = (await callApi(context.send, url, { accessToken })).object()
-      // §5.3.2.
+      // OpenID Connect Core §5.3.2 requires this comparison.
       if (userinfo.sub !== claims.sub) throw failed('userinfo is about another user than the id token')
-      // An address and the word that it is verified must come from the same place.
+      // `email` and `email_verified` must come from the same document.
       const { email, email_verified } = userinfo.email === undefined ? claims : userinfo
       return { ...identityFrom({ ...claims, ...userinfo, email, email_verified }), ...timesIn(claims) }
     },
@@ -46,7 +52,7 @@ export function dialect(context: DialectContext): Dialect {
   }
 }
 
-const identityFrom = (profile: Record<string, unknown>): Identity => ({
+const identityFrom = (profile: Record<string, unknown>): ProviderUser => ({
   ...standardProfile(profile),
   key: keyAt(profile, 'sub'),
   emailVerified: isTrue(profile.email_verified),

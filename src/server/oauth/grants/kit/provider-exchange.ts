@@ -1,11 +1,11 @@
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../../core/oauth-error.js'
 import { Unavailable } from '../../../core/unavailable.js'
 import { acceptsProvider } from '../../../identity/clients/accepted-providers.js'
-import type { Provider } from '../../../identity/providers/index.js'
-import { type Identity, ProviderFailure } from '../../../identity/providers/kit/provider.js'
+import { throttled } from '../../../identity/logins/login-state.js'
+import { signInThrough } from '../../../identity/logins/logins.js'
+import { ProviderFailure } from '../../../identity/providers/kit/provider.js'
 import type { Services } from '../../../identity/services.js'
-import { throttled } from '../../../identity/sources/login-state.js'
-import { admit } from '../../../identity/sources/logins.js'
+import type { ExternalIdentity, RedirectSource } from '../../../identity/sources/source.js'
 import { signInEvent } from '../../../platform/audit/sign-ins.js'
 import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
@@ -15,13 +15,13 @@ import { accessTokenType, idTokenType } from './token-types.js'
 /** A mobile app exchanges a token from a provider's own SDK for this server's tokens (RFC 8693). */
 export const providerExchange: Grant = async (request, services) => {
   const { client, binding, address, note } = request
-  const provider = permittedProvider(request, services)
+  const provider = await permittedProvider(request, services)
   const scopes = requestedScopes(request, services)
   const verify = await verifierFor(request, provider)
 
   try {
     const identity = await throttled(services, address, verify)
-    const { user, authentication } = await admit(services, { provider, identity })
+    const { user, authentication } = await signInThrough(services, provider, identity)
     note({ sub: user.id, idp: provider.name })
     const signIn = await requireSignIn(
       services,
@@ -43,28 +43,38 @@ export const providerExchange: Grant = async (request, services) => {
   }
 }
 
-function permittedProvider({ client, params }: TokenRequest, { providers }: Services): Provider {
+async function permittedProvider(
+  { client, params }: TokenRequest,
+  { providers }: Services,
+): Promise<RedirectSource> {
   const name = params.required('subject_issuer')
-  const provider = providers.get(name)
-  if (!provider || !client.allowedProviderExchange.includes(name) || !acceptsProvider(client, name)) {
+  const provider = await providers.find(name)
+  if (
+    provider?.name !== name ||
+    !client.allowedProviderExchange.includes(name) ||
+    !acceptsProvider(client, name)
+  ) {
     throw unauthorizedClient(`this client may not exchange tokens of ${quoted(name)}`)
   }
   return provider
 }
 
-async function verifierFor({ params }: TokenRequest, provider: Provider): Promise<() => Promise<Identity>> {
+async function verifierFor(
+  { params }: TokenRequest,
+  provider: RedirectSource,
+): Promise<() => Promise<ExternalIdentity>> {
   if (params.has('actor_token')) throw invalidRequest('actor_token cannot go with subject_issuer')
   const [token, type] = [params.required('subject_token'), params.required('subject_token_type')]
   const nonce = params.optional('nonce')
-  const { verifyIdToken, verifyAccessToken } = (await provider.connect()).dialect
+  const { idToken: verifyIdToken, accessToken: verifyAccessToken } = (await provider.oauth?.verifiers()) ?? {}
   if (type === idTokenType && verifyIdToken) return () => verifyIdToken(token, nonce)
-  if (type === accessTokenType && verifyAccessToken) return () => verifyAccessToken(token)
+  if (type === accessTokenType && verifyAccessToken) return () => verifyAccessToken(token, nonce)
 
   const taken = [verifyIdToken && idTokenType, verifyAccessToken && accessTokenType].filter(Boolean)
   throw invalidRequest(`subject_token_type must be ${taken.join(' or ')} for ${provider.name}`)
 }
 
-function refusalFor({ problem, message }: ProviderFailure, { name }: Provider): Error {
+function refusalFor({ problem, message }: ProviderFailure, { name }: RedirectSource): Error {
   const reason = `${name}: ${message}`
   switch (problem) {
     case 'unavailable':

@@ -1,3 +1,4 @@
+import { managerOf, mayChange } from '../../../../identity/sources/management.js'
 import type { Page } from '../../operations/paging.js'
 import type { UserSummary } from '../../operations/user-search.js'
 import type { EditableUser } from '../../operations/users.js'
@@ -90,7 +91,7 @@ interface ShownUser {
 }
 
 export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: FormState): ConsolePage {
-  const { id, disabled, isHosted } = user
+  const { id, disabled } = user
   const action = (name: string, label: string) => (
     <Link look="button quiet" to={consolePath(`/users/${name}`, { id })}>
       {label}
@@ -108,7 +109,7 @@ export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: Fo
           Audit trail
         </Link>
         {disabled ? action('enable', 'Enable') : action('disable', 'Disable')}
-        {!isHosted && (
+        {mayChange(user, 'deletion') && (
           <Link look="button risky" to={consolePath('/users/delete', { id })}>
             Delete
           </Link>
@@ -117,13 +118,15 @@ export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: Fo
     ),
     content: (
       <>
-        {isHosted && <p class="banner">The name, address and password come from your own user table.</p>}
+        {managerOf(user) === 'userStore' && (
+          <p class="banner">The name, address and password come from your own user table.</p>
+        )}
         <Card
           title="Sign-in"
           actions={
             <>
               {user.lockedUntil && !disabled && action('unlock', 'Lift the lockout')}
-              {!isHosted && action('password', 'Set a password')}
+              {mayChange(user, 'password') && action('password', 'Set a password')}
               {hasSecondFactor && action('reset-factors', 'Remove second factors')}
             </>
           }
@@ -131,7 +134,7 @@ export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: Fo
           <Facts
             of={{
               'Id (sub)': <code>{id}</code>,
-              Password: isHosted ? undefined : user.hasPassword ? 'Set' : <Nothing />,
+              Password: !mayChange(user, 'password') ? undefined : user.hasPassword ? 'Set' : <Nothing />,
               'Second factor': hasSecondFactor ? 'Set up' : <Nothing />,
               'Roles in tokens': <Tags names={user.effectiveRoles} />,
               Created: <When at={user.createdAt} />,

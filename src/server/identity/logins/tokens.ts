@@ -2,17 +2,20 @@ import { setTimeout as pause } from 'node:timers/promises'
 import { OAuthError } from '../../core/oauth-error.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Login } from '../../store/repositories/logins.js'
-import type { Provider } from '../providers/index.js'
-import { ProviderFailure, type ProviderTokens } from '../providers/kit/provider.js'
+import { ProviderFailure } from '../providers/kit/provider.js'
 import type { Needs } from '../services.js'
+import type { OAuthTokens, ProviderTokens, RedirectSource } from '../sources/source.js'
 
 type Dependencies = Needs<'store' | 'vault' | 'clock'>
 
-/** A token is refreshed this long before its end, so that whoever gets it has time to use it. */
+/** A token is refreshed this long before it expires, so that whoever gets it has time to use it. */
 const margin = 60_000
 const pollEvery = 50
 
-/** The refresh token will never work again. Any other refusal may be a fault in the config, and loses nothing. */
+/**
+ * These errors mean that the refresh token will never work again. After any other error it is kept, because
+ * the config may be at fault.
+ */
 const finalRefusals: unknown[] = [
   'invalid_grant',
   'bad_refresh_token',
@@ -25,17 +28,19 @@ function openTokens({ vault }: Needs<'vault'>, login: Login | undefined): Provid
   return text ? JSON.parse(text) : undefined
 }
 
-/** What the provider did not send again still holds (RFC 6749 §6). */
+/** A refresh token or a scope that the provider did not send again keeps its previous value (RFC 6749 §6). */
 export function sealTokens(services: Needs<'vault'>, login: Login, tokens: ProviderTokens): string {
   const earlier = openTokens(services, login)
   const { refreshToken = earlier?.refreshToken, scope = earlier?.scope } = tokens
   return services.vault.seal('provider-tokens', JSON.stringify({ ...tokens, refreshToken, scope }))
 }
 
-/** The user's tokens at a provider, with an access token that works. */
+/**
+ * Returns the user's tokens for a provider, and refreshes them first if the access token is about to expire.
+ */
 export async function currentTokens(
   services: Dependencies,
-  provider: Provider,
+  provider: RedirectSource,
   userId: string,
 ): Promise<ProviderTokens> {
   const { store, clock } = services
@@ -46,8 +51,8 @@ export async function currentTokens(
 
   let tokens = openTokens(services, login)
   let trouble = 'the refresh that another request made has failed'
-  if (tokens?.refreshToken && !outlives(tokens, margin)) {
-    trouble = (await refreshOnce(services, provider, login, tokens.refreshToken)) ?? trouble
+  if (provider.oauth && tokens?.refreshToken && !outlives(tokens, margin)) {
+    trouble = (await refreshOnce(services, provider.oauth, login, tokens.refreshToken)) ?? trouble
     tokens = openTokens(services, await store.logins.find(login))
   }
 
@@ -58,16 +63,20 @@ export async function currentTokens(
   })
 }
 
-/** Many refresh tokens work once, so one caller refreshes and the others wait. Gives the reason if it failed. */
+/**
+ * Many refresh tokens work only once, so one caller refreshes and the others wait. Returns the reason if it
+ * fails.
+ */
 async function refreshOnce(
   services: Dependencies,
-  provider: Provider,
+  oauth: OAuthTokens,
   login: Login,
   refreshToken: string,
 ): Promise<string | undefined> {
   const { logins } = services.store
-  // Time for discovery and the call itself. After it, the node that began must have died.
-  const refreshTimeout = 3 * provider.settings.timeout * 1000
+  // This allows for discovery and the request itself. After it, the node that began the refresh is presumed
+  // dead.
+  const refreshTimeout = 3 * oauth.timeoutMs
   if (!(await logins.beginRefresh(login, services.clock() + refreshTimeout))) {
     await waitForRefresh(services, login, refreshTimeout)
     return undefined
@@ -75,7 +84,7 @@ async function refreshOnce(
 
   let sealed = login.sealedTokens
   try {
-    sealed = sealTokens(services, login, await (await provider.connect()).refresh(refreshToken))
+    sealed = sealTokens(services, login, await oauth.refresh(refreshToken))
     return undefined
   } catch (error) {
     if (!(error instanceof ProviderFailure)) throw error

@@ -1,0 +1,24 @@
+import { InvalidInput } from '../../core/invalid-input.js'
+import type { User } from '../../store/repositories/users.js'
+
+type Account = Pick<User, 'isHosted'>
+
+export type AccountChange = 'username' | 'email' | 'password' | 'profile' | 'deletion'
+
+/** For each manager of accounts, the changes that must be made there and not here. */
+const reservedChanges = {
+  server: [],
+  userStore: ['username', 'email', 'password', 'profile', 'deletion'],
+} satisfies Record<string, AccountChange[]>
+
+/** Says who manages an account. Pages, APIs and commands all ask this, through `mayChange`. */
+export const managerOf = (account: Account): keyof typeof reservedChanges =>
+  account.isHosted ? 'userStore' : 'server'
+
+export const mayChange = (account: Account, change: AccountChange): boolean =>
+  !reservedChanges[managerOf(account)].some((reserved) => reserved === change)
+
+/** Throws `InvalidInput` about `field` if another system manages this part of the account. */
+export function requireMayChange(account: Account, change: AccountChange, field: string): void {
+  if (!mayChange(account, change)) throw new InvalidInput([{ field, code: 'ManagedElsewhere' }])
+}
