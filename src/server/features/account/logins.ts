@@ -28,7 +28,7 @@ export const loginsRoute = (services: Services): Route =>
 
 type Row = Awaited<ReturnType<typeof rowsFor>>[number]
 
-/** Each provider, and each login at one that is no longer configured, so that it can be removed. */
+/** Lists each provider, and also logins at providers that were removed, so that they can be unlinked. */
 async function rowsFor({ store, providers }: Services, { user }: SignedIn) {
   const configured = await providers.list()
   const logins = await linkedLogins(store, user.id)
@@ -69,7 +69,7 @@ function change(context: RequestContext, services: Services, signedIn: SignedIn,
   return orFailurePage(context, provider ?? { name: id }, pageFor, async () => {
     if (isLink) {
       if (!provider) throw invalidRequest('there is no such provider')
-      // Somebody else may still be signed in there, in a shared browser.
+      // In a shared browser, someone else may still be signed in at the provider.
       const origin = { browser: context.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
       return context.go(await createLoginState(services, provider, origin))
     }

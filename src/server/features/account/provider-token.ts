@@ -13,13 +13,13 @@ export const providerTokenRoute = (services: Services): Route =>
     exists: providerExists(services),
     methods: ['GET'],
     policy: scope('IdentityServerApi'),
-    handle: async (call) => handOver(call, services, await providerIn(services, call)),
+    handle: async (call) => providerToken(call, services, await providerIn(services, call)),
   })
 
 const forbidden = (description: string) => new OAuthError('access_denied', description, { status: 403 })
 
 /** Returns only the access token. The refresh token never leaves the server. */
-async function handOver({ principal, note }: ApiRequest, services: Services, provider: RedirectSource) {
+async function providerToken({ principal, note }: ApiRequest, services: Services, provider: RedirectSource) {
   const { subject, clientId = '' } = principal
   if (!(await services.clients.find(clientId))?.allowedProviderTokens.includes(provider.name)) {
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)

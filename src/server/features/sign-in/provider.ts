@@ -32,11 +32,11 @@ export const providerSignInRoutes = (services: Services): Route[] => [
     async handle(context) {
       const provider = await providerIn(services, context)
       const destination = await destinationOf(context, services)
-      if (context.method === 'POST') return giveUp(context, services, destination)
+      if (context.method === 'POST') return cancelSignIn(context, services, destination)
       const problem = problemIn(context)
       return problem
-        ? explain(context, services, provider, problem, destination)
-        : depart(context, services, provider, destination)
+        ? showFailure(context, services, provider, problem, destination)
+        : redirectToProvider(context, services, provider, destination)
     },
   }),
   pageRoute(services, {
@@ -44,7 +44,7 @@ export const providerSignInRoutes = (services: Services): Route[] => [
     exists: providerExists(services),
     methods: ['GET'],
     policy: anyone,
-    handle: async (context) => arrive(context, context.services, await providerIn(services, context)),
+    handle: async (context) => handleCallback(context, context.services, await providerIn(services, context)),
   }),
 ]
 
@@ -53,7 +53,7 @@ const failurePage =
   (failed: ProviderProblem) =>
     urls.url('providerStart', { provider: provider.id, failed, returnUrl })
 
-function depart(
+function redirectToProvider(
   context: RequestContext,
   services: Services,
   provider: RedirectSource,
@@ -70,22 +70,22 @@ function depart(
   })
 }
 
-/** Whether the point of this sign-in is to see the user again, which the provider's own session would defeat. */
+/** Tells whether the user must authenticate again, even if they still have a session at the provider. */
 function mustBeFresh(context: RequestContext, services: Services, destination: Destination): boolean {
   const { request, client } = destination
-  // They were sent back from setting up a factor, since their sign-in there was too old for that.
+  // The user was sent back from adding a factor, because their sign-in at the provider was too old.
   if (findPendingSignIn(context, services, destination)?.authentication.provedAt !== undefined) return true
   if (!request) return context.signedIn !== undefined
   if (client?.userSsoLifetime !== undefined) return true
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
-function arrive(
+function handleCallback(
   context: RequestContext,
   services: Services,
   provider: RedirectSource,
 ): Promise<HttpResponse> {
-  // It holds a return URL, and so may be longer than a client's own `state`.
+  // This `state` holds a return URL, so it may exceed the length limit for a client's `state`.
   const loginState = openLoginState(services, context.typed('state'))
   if (loginState?.isLink) return finishLink(context, services, provider, loginState)
 
@@ -99,12 +99,12 @@ function arrive(
         services,
         provider,
         loginState,
-        returnOf(context, context.browserToken()),
+        callbackOf(context, context.browserToken()),
       )
       const destination = await destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
-      const admitted = await signInThrough(services, provider, identity)
-      return signIn(context, services, { ...admitted, way: 'provider' }, destination, () => {
+      const authenticated = await signInThrough(services, provider, identity)
+      return signIn(context, services, { ...authenticated, way: 'provider' }, destination, () => {
         throw new ProviderFailure('disabled', 'user disabled')
       })
     },
@@ -126,7 +126,7 @@ function finishLink(
       services,
       provider,
       loginState,
-      returnOf(context, context.formToken()),
+      callbackOf(context, context.formToken()),
     )
     await link(services, signedIn.user.id, identity)
     context.note({ event: 'login linked', sub: signedIn.user.id, idp: provider.name })
@@ -134,20 +134,20 @@ function finishLink(
   })
 }
 
-const returnOf = ({ query, address }: RequestContext, browser: string) => ({
+const callbackOf = ({ query, address }: RequestContext, browser: string) => ({
   response: new URLSearchParams(query),
   address,
   browser,
 })
 
-async function explain(
+async function showFailure(
   context: RequestContext,
   { urls, providers }: Services,
   provider: RedirectSource,
   problem: ProviderProblem,
   { returnUrl, client, request }: Destination,
 ): Promise<HttpResponse> {
-  // Otherwise the sign-in page would lead straight back to this provider.
+  // Another way is offered only if there is one, or the sign-in page would redirect straight back here.
   const others = (await providers.list()).filter(({ id }) => id !== provider.id)
   const hasChoice =
     !client ||
@@ -172,16 +172,16 @@ async function explain(
   )
 }
 
-/** Tells the app that waits that nobody signed in (RFC 6749 §4.1.2.1). */
-async function giveUp(
+/** Tells the waiting app that the user did not sign in (RFC 6749 §4.1.2.1). */
+async function cancelSignIn(
   context: RequestContext,
   services: Services,
   { request }: Destination,
 ): Promise<HttpResponse> {
   if (!request) throw new OAuthError('invalid_request', 'no app is waiting for this sign-in')
-  const address = await readCallback(services, request)
+  const callback = await readCallback(services, request)
   const [error, reason] = ['access_denied', 'the user did not sign in']
-  context.note({ clientId: address.client.clientId, error, reason })
-  const answer = { error, error_description: reason, request_id: context.id }
-  return context.go(authorizationResponse(services, address, undefined, answer))
+  context.note({ clientId: callback.client.clientId, error, reason })
+  const response = { error, error_description: reason, request_id: context.id }
+  return context.go(authorizationResponse(services, callback, undefined, response))
 }

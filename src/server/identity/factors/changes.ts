@@ -3,7 +3,7 @@ import type { Needs } from '../services.js'
 import { type ActingUser, mailNotice } from '../users/notices.js'
 import { renewRecoveryCodes } from './recovery-codes.js'
 import { roleDemandsSecondFactor } from './second-factor.js'
-import { hasWayIn } from './sign-in-methods.js'
+import { hasSignInMethod } from './sign-in-methods.js'
 
 type Dependencies = Needs<'store' | 'vault' | 'settings' | 'clock'>
 
@@ -56,7 +56,7 @@ export async function removeFactor(
       else await factors.passkeys.remove(user.id, passkeyId)
       await mailNotice(services, records, actingUser, 'factorsWereChanged')
 
-      if (passkeyId !== undefined && !(await hasWayIn(services, records, user)))
+      if (passkeyId !== undefined && !(await hasSignInMethod(services, records, user)))
         throw new RemovalRefused('lastWayIn')
       if (await factors.hasAny(user.id)) return
       if (roleDemandsSecondFactor(services, user)) throw new RemovalRefused('lastFactor')

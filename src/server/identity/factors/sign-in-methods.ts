@@ -6,7 +6,7 @@ import { isHandoffProvider } from '../users/provider-facts.js'
 import { passkeysAvailable } from './passkey-options.js'
 
 /** Tells whether the user can sign in. Lock their row first, or two parallel removals could both pass. */
-export async function hasWayIn(
+export async function hasSignInMethod(
   services: Needs<'providers' | 'urls'>,
   { logins, factors }: Records,
   user: User,

@@ -4,7 +4,7 @@ import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
 import type { LinkPurpose } from '../../store/repositories/links.js'
 import type { Needs } from '../services.js'
-import { isHostsName } from '../users/directory.js'
+import { isNameInUserStore } from '../users/directory.js'
 import type { AccountServices } from './revoke-access.js'
 
 // Registration, invitations, password resets and email changes use this file to mail a single-use link.
@@ -103,7 +103,7 @@ export const mailEmailTaken = (services: MailServices, records: Records, to: str
 export async function isNameTaken(services: MailServices, name: string, exceptId?: string): Promise<boolean> {
   const results = await Promise.all([
     services.store.users.isTaken(name, exceptId),
-    isHostsName(services, name),
+    isNameInUserStore(services, name),
   ])
   return results.includes(true)
 }

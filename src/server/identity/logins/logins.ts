@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import type { Records } from '../../store/index.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
-import { hasWayIn, removeLogin } from '../factors/sign-in-methods.js'
+import { hasSignInMethod, removeLogin } from '../factors/sign-in-methods.js'
 import { insertUser, prepareUser } from '../lifecycle/accounts.js'
 import { type AccountServices, revokeAccess } from '../lifecycle/revoke-access.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
@@ -10,7 +10,7 @@ import type { Needs } from '../services.js'
 import { type SignedIn, signInNow } from '../sessions/sessions.js'
 import { type InsertAccount, linkedUserId, loginIdOf, saveSourceFacts } from '../sources/linking.js'
 import type { ExternalIdentity, RedirectSource } from '../sources/source.js'
-import { findUserById, isHostsName } from '../users/directory.js'
+import { findUserById, isNameInUserStore } from '../users/directory.js'
 import { isEmail } from '../users/name-rules.js'
 import { sealTokens } from './tokens.js'
 
@@ -64,7 +64,7 @@ export async function unlink(services: Dependencies, { user, session }: SignedIn
     // The user's row is locked here, so two removals at once cannot each rely on the other login remaining.
     async finish(records) {
       const changed = await removeLogin(records, user.id, providerId)
-      if (!changed || !(await hasWayIn(services, records, changed))) {
+      if (!changed || !(await hasSignInMethod(services, records, changed))) {
         throw new ProviderFailure('lastWayIn', 'it is the last way into the account')
       }
     },
@@ -86,7 +86,7 @@ async function prepareAccount(
   }
 
   const email = trustedEmail(identity)
-  const isHostsEmail = email !== undefined && (await isHostsName(services, email))
+  const isHostsEmail = email !== undefined && (await isNameInUserStore(services, email))
   const user = await prepareUser(services, {
     username: email ?? generatedUsername(identity),
     email,

@@ -56,7 +56,7 @@ export const resolveStoredUser = async (services: Dependencies, stored: User): P
   withCurrentFacts(services.settings, stored)
 
 /** A local account with such a name would stop the `userStore` user from signing in. */
-export const isHostsName = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
+export const isNameInUserStore = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
   Boolean(await userStoreSource(settings)?.findByName(name))
 
 /** Combines what the host says now with the user's row here, which is created on first sight. */

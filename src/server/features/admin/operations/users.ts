@@ -9,7 +9,7 @@ import type { AccountServices } from '../../../identity/lifecycle/revoke-access.
 import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js'
 import type { Needs } from '../../../identity/services.js'
 import { mayChange } from '../../../identity/sources/management.js'
-import { isHostsName, resolveStoredUser } from '../../../identity/users/directory.js'
+import { isNameInUserStore, resolveStoredUser } from '../../../identity/users/directory.js'
 import { emailFaults, usernameFaults } from '../../../identity/users/name-rules.js'
 import type { User, UserChange } from '../../../store/repositories/users.js'
 import { AdminRefusal } from './refusal.js'
@@ -122,7 +122,7 @@ async function editFaults(services: AccountServices, user: User, change: UserCha
     ...faults,
     ...(username === undefined ? [] : usernameFaults(username)),
     ...(email === undefined ? [] : emailFaults(email)),
-    ...(await takenNames(change, (name) => isHostsName(services, name))),
+    ...(await takenNames(change, (name) => isNameInUserStore(services, name))),
   ]
 }
 
