@@ -13,9 +13,7 @@ export type SourceFile =
 const url = /^[a-z][a-z\d+.-]+:\/\//i
 const connectionString = /^[\w ]+=.*;.*=/
 
-/**
- * JSON starts with a comment, a code fence, an object or a list. CSV may start with "[" too, as in `[dbo].[Clients]`.
- */
+/** JSON starts with a comment, a fence, an object or a list. CSV may start with "[" too, as in `[dbo].[Clients]`. */
 const jsonStart = /^[\s\u200b]*(?:\/\/|\/\*|```|\{|\[\s*(?:[{\]]|\/[/*]))/
 
 /** Detects the kind of a file from its content, whatever its name is. */

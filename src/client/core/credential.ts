@@ -1,9 +1,7 @@
 import { isRecord, type OptionRule } from '../../wire/options.js'
 import type { OutgoingRequest } from './outgoing-request.js'
 
-/**
- * Authenticates a client's requests. Make one with a factory such as `clientCredentials`. Its members are not public.
- */
+/** Authenticates a client's requests. Make one with `clientCredentials` or the like. Its members are not public. */
 export interface Credential {
   /**
    * Is called for each request to the client's own origin, including retries and redirects, and never for another
@@ -23,9 +21,7 @@ export interface Proof {
   readonly headers: Readonly<Record<string, string>>
   /** Is called after a 401, to drop the rejected token. If it is present, the request is tried once more. */
   discard?(): void
-  /**
-   * Inspects each response. If it returns true, as for a DPoP nonce, the request is sent once more with a new proof.
-   */
+  /** Inspects each response. If it returns true, as for a DPoP nonce, the request is resent with a new proof. */
   needsRetry?(response: Response): boolean
 }
 

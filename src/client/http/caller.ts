@@ -21,10 +21,7 @@ export interface Call {
   read(response: Response): AttemptResult | Promise<AttemptResult>
 }
 
-/**
- * Runs a client's calls. The layers, outermost first, are the total timeout, retries, the circuit breaker and each
- * attempt's timeout.
- */
+/** Runs each call inside these layers, outermost first: total timeout, retries, circuit breaker, attempt timeout. */
 export function createCaller(options: ClientOptions) {
   const { trace = !inBrowser, circuitBreaker: breaking } = options
   const defaultRetries = retryPolicy(options.retry)

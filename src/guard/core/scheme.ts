@@ -13,10 +13,7 @@ export interface Scheme {
   readonly takesEveryToken?: boolean
   /** Whether the request's unverified bearer token is meant for this scheme rather than for another in the guard. */
   ownsToken?(request: RequestView): boolean
-  /**
-   * Serves the scheme's own routes. It runs before authentication and before the public routes are matched. For any
-   * other path it returns `undefined` synchronously.
-   */
+  /** Serves the scheme's own routes, before authentication. Other paths get `undefined` synchronously. */
   serve?(request: RequestView): Promise<Reply> | undefined
   /** Returns synchronously whenever it can. */
   authenticate(request: RequestView): Awaitable<Authentication>

@@ -27,10 +27,7 @@ export function asEntry(field: Field, kind: DefinitionKind): Field {
   return field.called(typeof name === 'string' && name ? `${nouns[kind]} ${quote(name)}` : nouns[kind], kind)
 }
 
-/**
- * Translates IdentityServer4's clients, scopes and resources into postern's. `roles` are already translated, and are
- * only checked for duplicate names.
- */
+/** Translates IdentityServer4's clients, scopes and resources. `roles` are only checked for duplicate names. */
 export function translate(
   records: readonly SourceRecord[],
   roles: readonly DefinitionEntry[],

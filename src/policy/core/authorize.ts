@@ -65,10 +65,7 @@ function refusal(principal: Principal, finding: Finding): Decision {
   return cause === undefined ? { outcome, reasons } : { outcome, reasons, cause }
 }
 
-/**
- * Lists the missing scopes that caused a denial, for the guard's `insufficient_scope` error (RFC 6750 §3.1). Each is
- * safe inside a quoted header value.
- */
+/** Lists the missing scopes of a denial, for `insufficient_scope` (RFC 6750 §3.1). Each is safe in a header. */
 export function missingScopes(decision: Decision): string[] {
   const finding = findings.get(decision)
   const found = finding && !finding.isPrecondition ? failedRules(finding) : []

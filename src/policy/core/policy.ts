@@ -36,9 +36,7 @@ export class Policy<in Needs = unknown> {
   readonly outline: Outline
   #thawed: Thawed | undefined
 
-  /**
-   * Returns an unfrozen copy for `can`. V8 reads frozen arrays so slowly that `can` would lose a fifth of its speed.
-   */
+  /** Returns an unfrozen copy for `can`. V8 reads frozen arrays slowly enough to cost it a fifth of its speed. */
   static thawed(policy: Policy<never>): Thawed {
     const { rule, outline } = policy
     policy.#thawed ??= { rule: thaw(rule), outline: { ...outline, fields: [...outline.fields] } }

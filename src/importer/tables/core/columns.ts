@@ -18,10 +18,7 @@ const mangled = /^(?:\d(?:[.,]\d+)?E\+\d+|\d+[.,]0+|\d{1,3}(?:,\d{3})+|#+|#[A-Z]
 /** In a row with shifted cells, any cell may be a secret. So only text that looks like a date is shown. */
 const shown = (text: string) => (/^[\d\s:./+-]{1,40}$/.test(text) ? ` ${quote(text)}` : '')
 
-/**
- * Makes readers for a table's columns. Each returns `undefined` for an empty cell or a missing column, and refuses the
- * row if the cell has the wrong type.
- */
+/** Makes column readers. Each gives `undefined` for an empty or missing cell, and refuses a cell of the wrong type. */
 export function columnReaders(table: Table, { dateOrder }: SourceOptions) {
   const names = table.columns.map(plainName)
 

@@ -6,10 +6,7 @@ export type Delimiter = (typeof delimiters)[number]
 /** `open` means that the text ends inside quotes, so the row continues on the next line. */
 export type Split = string[] | 'open' | 'malformed'
 
-/**
- * Splits one row into cells, and trims spaces outside quotes. csv-parse is slower than all the rest of an import, so it
- * handles only irregular rows.
- */
+/** Splits a row into cells, trimmed outside quotes. csv-parse is very slow, so it handles only irregular rows. */
 export function cellSplitter(delimiter: Delimiter): (text: string) => Split {
   const cell = new RegExp(
     `(?: *"([^"]*(?:""[^"]*)*)" *|(?! *")([^${delimiter}\\n]*))(?:([${delimiter}])|$)`,
