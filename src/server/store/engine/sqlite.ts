@@ -96,8 +96,15 @@ function forKysely(connection: SqliteConnection): ClosingDatabase {
     max: 500,
     memoMethod: (sql) => connection.prepare(sql),
   })
-  const using = <Result>(sql: string, use: (statement: SqliteStatement) => Result): Result => {
+  function using<Result>(
+    sql: string,
+    parameters: readonly unknown[],
+    use: (statement: SqliteStatement) => Result,
+  ) {
     try {
+      // The driver for Node 20 would cut the text there, so that it matched a shorter one. PostgreSQL refuses it too.
+      if (parameters.some((value) => typeof value === 'string' && value.includes('\0')))
+        throw new Error('text cannot hold a NUL character')
       return use(statements.memo(sql))
     } catch (error) {
       throw databaseFailure(error)
@@ -110,9 +117,9 @@ function forKysely(connection: SqliteConnection): ClosingDatabase {
     },
     prepare: (sql) => ({
       reader: /^select\b|\breturning\b/.test(sql),
-      all: (parameters) => using(sql, (statement) => statement.all(...parameters)),
-      run: (parameters) => using(sql, (statement) => statement.run(...parameters)),
-      iterate: (parameters) => using(sql, (statement) => statement.all(...parameters)).values(),
+      all: (parameters) => using(sql, parameters, (statement) => statement.all(...parameters)),
+      run: (parameters) => using(sql, parameters, (statement) => statement.run(...parameters)),
+      iterate: (parameters) => using(sql, parameters, (statement) => statement.all(...parameters)).values(),
     }),
   }
 }
