@@ -22,7 +22,7 @@ import type { Services } from './services.js'
 
 /** A browser's request, and the ways of answering one. */
 export interface RequestContext extends HttpRequest, BrowserRequest {
-  /** The form of a POST, otherwise the query. */
+  /** These are the form's fields for a POST, and the query's for any other method. */
   readonly params: Params
   /** Whatever is changed through these is recorded as this visitor's doing. */
   readonly services: Services
@@ -30,20 +30,20 @@ export interface RequestContext extends HttpRequest, BrowserRequest {
   readonly texts: Texts
   /** A field as it was typed, with no limit applied, so that a form can say what is wrong beside it. */
   typed(name: string): string
-  /** Gives the browser a session, or with undefined takes it away. A lasting one outlives the browser's closing. */
+  /** Sets the session cookie, or removes it if `session` is undefined. A lasting cookie survives a browser restart. */
   keepSession(session: OpenedSession | undefined, isLasting?: boolean): void
   /** The value for a form's `csrf` field. */
   formToken(): string
-  /** The same for this browser whoever is signed in, and unguessable: it ties steps of a sign-in together. */
+  /** An unguessable value that stays the same for this browser, whoever signs in. It ties a sign-in's steps together. */
   browserToken(): string
   show(page: View, status?: number): HttpResponse
   go(navigation: Navigation | string): HttpResponse
 }
 
 interface PageRoute extends Pick<Route, 'name' | 'exists' | 'methods' | 'policy'> {
-  /** For sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
+  /** This is for sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
   readonly needsRecentSignIn?: boolean
-  /** For the routes that other sites post to by design, and for those that check by themselves. */
+  /** Skips the CSRF check, for routes that other sites post to by design or that make the check themselves. */
   readonly acceptsAnyPost?: boolean
   handle(context: RequestContext): HttpResponse | Promise<HttpResponse>
 }
@@ -94,8 +94,8 @@ export function pageRoute(
     via: 'browser',
     async handle(request) {
       const context = await contextFrom(services, request)
-      const answer = await admit(context)
-      return { ...answer, headers: { ...answer.headers, 'set-cookie': context.cookies.changes() } }
+      const response = await admit(context)
+      return { ...response, headers: { ...response.headers, 'set-cookie': context.cookies.changes() } }
     },
     fail: ({ status, code, description }, request) =>
       html(
@@ -107,7 +107,7 @@ export function pageRoute(
   }
 }
 
-/** As `pageRoute`, for a policy that no anonymous caller passes. */
+/** A page whose policy no anonymous caller passes, so its handler always has a signed-in user. */
 export const userPageRoute = (
   services: Services,
   route: Omit<PageRoute, 'handle'> & {

@@ -1,13 +1,51 @@
+export const TEXTS = {
+  'access-denied': {
+    status: 403,
+    title: 'Access denied',
+    message: 'You are signed in, but your account may not open this page.',
+    label: 'Go to the home page',
+  },
+  'sign-in-expired': {
+    status: 400,
+    title: 'This sign-in has expired',
+    message: 'It took too long, was already used, or your browser did not keep its cookie.',
+    label: 'Sign in again',
+  },
+  'sign-in-declined': {
+    status: 403,
+    title: 'You are not signed in',
+    message: 'The request to sign in was declined.',
+    label: 'Try again',
+  },
+  'sign-in-failed': {
+    status: 400,
+    title: 'Signing in did not work',
+    message: 'The answer from the sign-in service could not be accepted.',
+    label: 'Try again',
+  },
+  'sign-out': {
+    status: 200,
+    title: 'Sign out?',
+    message: 'You will need to sign in again to come back.',
+    label: 'Sign out',
+  },
+  'signed-out-here': {
+    status: 503,
+    title: 'You are signed out of this app',
+    message: 'The sign-in service could not be reached, so you may still be signed in there.',
+    label: 'Sign out there too',
+  },
+  unavailable: {
+    status: 503,
+    title: 'Please try again in a moment',
+    message: 'A service that this page needs is not answering just now.',
+    label: 'Try again',
+  },
+} as const
+
 /** The content of a built-in page. All of it is plain text, which the renderer must escape. */
 export interface WebPage {
-  readonly kind:
-    | 'access-denied'
-    | 'sign-in-expired'
-    | 'sign-in-declined'
-    | 'sign-in-failed'
-    | 'sign-out'
-    | 'signed-out-here'
-    | 'unavailable'
+  readonly kind: keyof typeof TEXTS
   readonly status: number
   readonly title: string
   readonly message: string
