@@ -6,6 +6,7 @@ import { guardDecision } from './guard-decision.js'
 import { guardedRoute, unseenTokens } from './guarded-route.js'
 import { importUsers } from './import-users.js'
 import { introspection } from './introspection.js'
+import { manyClients } from './many-clients.js'
 import { mixedRun } from './mixed-run.js'
 import { policyCan } from './policy.js'
 import { refresh } from './refresh.js'
@@ -32,6 +33,7 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'sign-in-beside-tokens': busySignIns,
   'scale-sqlite': scaleOnSqlite,
   'scale-postgres': scaleOnPostgres,
+  'many-clients': manyClients,
   'mixed-run': mixedRun,
   'start-up': startUp,
   'user-search': userSearch,

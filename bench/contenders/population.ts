@@ -42,12 +42,21 @@ export async function populate(execute: Execute, { users, clients }: Population)
     const client = {
       clientId: `client${number}`,
       clientSecrets: [{ hash: digest('sha256', `secret${number}`, 'base64') }],
-      allowedGrantTypes: ['authorization_code'],
+      allowedGrantTypes: ['authorization_code', 'client_credentials'],
       redirectUris: [`https://app${number}.example/callback`],
       allowedScopes: ['openid', job.scope],
     }
     return { kind: 'clients', name: client.clientId, document: JSON.stringify(client) }
   })
+  await insert('client_traits', clients, (number) => {
+    const value = digest('sha256', `https://app${number}.example`, 'base64url')
+    return { trait: 'redirectOrigin', value, client_id: `client${number}` }
+  })
+  await insert('client_traits', clients, (number) => ({
+    trait: 'tokenLifetime',
+    value: '0000003600',
+    client_id: `client${number}`,
+  }))
   await insert('users', users, (number) => {
     const [username, email] = [usernameOf(number), `${usernameOf(number)}@example.com`]
     const names = { username, normalized_username: username, email, normalized_email: email }

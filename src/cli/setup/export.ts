@@ -27,10 +27,11 @@ export function addExport(program: Command) {
 async function printExport(format: Format, options: Options) {
   const settings = await settingsFrom(options)
   const { exportConfig } = await import('../../server/ops/exports/index.js')
-  const registry = options.withDatabase
-    ? await (await import('../../server/app/operate.js')).operate(settings, async ({ registry }) =>
-        registry(),
-      )
-    : undefined
-  process.stdout.write(await exportConfig(format, settings, { ...options, registry, warn: console.error }))
+  const given = { ...options, warn: console.error }
+  if (!options.withDatabase) return void process.stdout.write(await exportConfig(format, settings, given))
+
+  const { operate } = await import('../../server/app/operate.js')
+  process.stdout.write(
+    await operate(settings, (installation) => exportConfig(format, settings, { ...given, installation })),
+  )
 }

@@ -28,12 +28,13 @@ const refuse = (context: Context, entry: DefinitionEntry, why: string) =>
 
 export async function writeDefinitions(context: Context, entries: readonly DefinitionEntry[]): Promise<void> {
   const configured = configuredKeys(context)
-  const stored = new Map((await context.records.definitions.list()).map((each) => [uniqueKeyOf(each), each]))
+  const { definitions } = context.records
+  const stored = new Map((await definitions.list()).map((each) => [uniqueKeyOf(each), each]))
   const seen = new Set<string>()
 
   for (const entry of entries) {
     const key = uniqueKeyOf(entry)
-    const here = stored.get(key)
+    const here = entry.kind === 'clients' ? await definitions.find(entry.kind, entry.name) : stored.get(key)
     if (entry.kind !== 'clients' && namesAdmin(entry.name))
       refuse(context, entry, 'has the name that runs the server, which no import defines')
     else if (configured.has(key))
@@ -41,6 +42,7 @@ export async function writeDefinitions(context: Context, entries: readonly Defin
     else if (seen.has(key)) refuse(context, entry, 'has the name of an earlier one in these files')
     else if (here && here.kind !== entry.kind)
       refuse(context, entry, `has the name of an ${nouns[here.kind]} that is here already`)
+    else if (here && !here.document) refuse(context, entry, 'is damaged in the database. Remove it there')
     else await writeDefinition(context, entry, here?.document)
     seen.add(key)
   }

@@ -1,5 +1,6 @@
 import { quote } from '../../server/config/problems/problem.js'
-import type { RegisteredClient, Registry } from '../../server/identity/clients/registry.js'
+import type { Clients } from '../../server/identity/clients/clients.js'
+import type { RegisteredClient } from '../../server/identity/clients/registry.js'
 import { grantExpiry } from '../../server/oauth/tokens/refresh-expiry.js'
 import type { GrantKind } from '../../server/store/engine/tables.js'
 import {
@@ -28,7 +29,7 @@ interface LiveGrant {
 export async function writeGrants(
   context: Context,
   batches: AsyncIterable<readonly GrantEntry[]>,
-  registry: Registry,
+  clients: Clients,
 ): Promise<number> {
   const { imports } = context.records
   let first: Place | undefined
@@ -36,7 +37,7 @@ export async function writeGrants(
 
   for await (const entries of batches) {
     first ??= entries[0]?.place
-    const live = await liveGrants(context, entries, registry)
+    const live = await liveGrants(context, entries, clients)
     const ofKind = (kind: GrantKind) => live.filter((each) => each.kind === kind)
 
     const refreshTokens = await mergeTokens(
@@ -67,7 +68,7 @@ export async function writeGrants(
 async function liveGrants(
   context: Context,
   entries: readonly GrantEntry[],
-  registry: Registry,
+  clients: Clients,
 ): Promise<LiveGrant[]> {
   const { records, settings, now, clashingIds, tally } = context
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
@@ -91,6 +92,10 @@ async function liveGrants(
     return user.version === 1 ? undefined : 'is of a user whose access has been revoked here'
   }
 
+  const clientsById = new Map<string, RegisteredClient | undefined>()
+  for (const clientId of new Set(entries.map((entry) => entry.clientId)))
+    clientsById.set(clientId, await clients.find(clientId))
+
   return entries.flatMap((entry) => {
     const { type, clientId, subjectId = '', place } = entry
     const kind = grantKinds.get(type)
@@ -98,7 +103,7 @@ async function liveGrants(
       tally('skipped', place, `a grant of the type ${quote(type.slice(0, 100))} is not imported`)
       return []
     }
-    const client = registry.clients.get(clientId)
+    const client = clientsById.get(clientId)
     const reason = client
       ? reasonToSkip(entry, client)
       : `is of the client ${quote(clientId.slice(0, 200))}, which is not here or is disabled`

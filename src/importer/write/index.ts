@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto'
 import type { Installation } from '../../server/app/installation.js'
-import { loadRegistry } from '../../server/identity/clients/registry.js'
+import { openRegistry } from '../../server/identity/clients/registry.js'
 import type { Entries } from '../core/entries.js'
 import type { Report } from '../core/findings.js'
 import { type Context, type Counts, createTallies, noCounts } from './context.js'
@@ -20,7 +20,7 @@ const rollBack = new Error('dry run')
 
 /** Writes in one transaction. A dry run does the same work and rolls it back, so it reports the same findings. */
 export async function writeEntries(
-  { store, settings, vault, passwords, clock }: Installation,
+  { store, settings, vault, passwords, clock, log }: Installation,
   entries: Entries,
   { dryRun, report, onProgress }: WriteOptions,
 ): Promise<Counts> {
@@ -36,7 +36,7 @@ export async function writeEntries(
   }
   try {
     await store.withLock(async (records) => {
-      await writeAll({ ...run, settings, vault, passwords, records }, entries, onProgress)
+      await writeAll({ ...run, settings, vault, passwords, records }, entries, log, onProgress)
       await records.audit.record({ type: 'import.completed', details: changesIn(counts) })
       if (dryRun) throw rollBack
     })
@@ -56,16 +56,22 @@ function changesIn(counts: Counts): Record<string, number> {
   return Object.fromEntries(all.filter(([, count]) => count > 0))
 }
 
-async function writeAll(context: Context, entries: Entries, onProgress: WriteOptions['onProgress']) {
+async function writeAll(
+  context: Context,
+  entries: Entries,
+  log: Installation['log'],
+  onProgress: WriteOptions['onProgress'],
+) {
   const { settings, records, now } = context
   await records.imports.tuneForBulk()
 
   await writeDefinitions(context, entries.definitions)
-  const registry = await loadRegistry(settings, records)
-  await writeKeys(context, entries.keys, registry)
+  // This registry reads through the import's own transaction, so it sees the clients that were just written.
+  const { registry, clients } = await openRegistry(settings, records, (problem) => log.error(problem))
+  await writeKeys(context, entries.keys, registry())
   await writeUsers(context, entries.users(), (done) => onProgress?.(done, entries.userCount))
 
-  const lastReferenceExpiry = await writeGrants(context, entries.grants(), registry)
-  const lastJwtExpiry = now + registry.longestTokenLifetime * 1000
+  const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients)
+  const lastJwtExpiry = now + registry().longestTokenLifetime * 1000
   await records.imports.grants.keepRevocationsUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
 }

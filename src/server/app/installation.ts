@@ -1,10 +1,10 @@
 import type { Settings } from '../config/schema/settings.js'
 import type { Actor } from '../core/actor.js'
+import { createLog, type Log } from '../core/log.js'
 import { SetupError } from '../core/setup-error.js'
 import { urlsOf } from '../core/urls.js'
 import { createVault } from '../core/vault.js'
-import { createClients } from '../identity/clients/clients.js'
-import { loadRegistry } from '../identity/clients/registry.js'
+import { openRegistry } from '../identity/clients/registry.js'
 import { createPasswords } from '../identity/password-hashing/passwords.js'
 import { findMasterKey } from '../platform/keys/master-key.js'
 import { createKeyRotation } from '../platform/keys/rotation.js'
@@ -13,7 +13,11 @@ import { openStore } from '../store/index.js'
 export type Installation = Awaited<ReturnType<typeof openInstallation>>
 
 /** Opens the database and the services around it. A running server and the command line both use these. */
-export async function openInstallation(settings: Settings, actor: Actor = { via: 'server' }) {
+export async function openInstallation(
+  settings: Settings,
+  actor: Actor = { via: 'server' },
+  log: Log = createLog(settings.log),
+) {
   const clock = settings.clock ?? Date.now
   const masterKey = findMasterKey(settings)
   const opened = await openStore({
@@ -24,23 +28,23 @@ export async function openInstallation(settings: Settings, actor: Actor = { via:
   const store = opened.actingAs(actor)
   try {
     const vault = createVault(masterKey, await store.sealedValues.hashKeys())
-    let registry = await loadRegistry(settings, store)
-    if (registry.problems.length > 0) throw new SetupError(registry.problems.join('\n'))
-    const algorithmsInUse = () => registry.signingAlgorithms
+    const { registry, clients, reloadRegistry } = await openRegistry(settings, store, (problem) =>
+      log.error(problem),
+    )
+    if (registry().problems.length > 0) throw new SetupError(registry().problems.join('\n'))
+    const algorithmsInUse = () => registry().signingAlgorithms
     return {
       settings,
       urls: urlsOf(settings),
       passwords: createPasswords(settings.limits.waitingPasswordHashes),
       clock,
+      log,
       vault,
       store,
       keys: createKeyRotation({ store, vault, clock, signing: settings.signing, algorithmsInUse }),
-      registry: () => registry,
-      clients: createClients(() => registry),
-      async reloadRegistry() {
-        registry = await loadRegistry(settings, store)
-        return registry
-      },
+      registry,
+      clients,
+      reloadRegistry,
     }
   } catch (error) {
     await store.close()

@@ -4,7 +4,6 @@ import { SetupError } from '../core/setup-error.js'
 import { Unavailable } from '../core/unavailable.js'
 import { createUserApi, type Users } from '../identity/lifecycle/user-api.js'
 import { seedUsers } from '../identity/users/seed.js'
-import { commandLog } from '../ops/maintenance/operator.js'
 import { actingAs } from '../store/index.js'
 import type { Installation } from './installation.js'
 import { operate } from './operate.js'
@@ -15,7 +14,7 @@ export const operateOnUsers = (
   work: (users: Users, installation: Installation) => Promise<void>,
 ): Promise<void> =>
   operate(settings, async (installation) => {
-    await seedUsers({ ...actingAs(installation, { via: 'server' }), log: commandLog(settings) })
+    await seedUsers(actingAs(installation, { via: 'server' }))
     await work(createUserApi(installation), installation).catch((error) => {
       const isForOperator = error instanceof InvalidInput || error instanceof Unavailable
       throw isForOperator ? new SetupError(error.message) : error

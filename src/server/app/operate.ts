@@ -9,8 +9,8 @@ export async function operate<Result>(
   work: (installation: Installation) => Promise<Result>,
   via: 'cli' | 'import' = 'cli',
 ): Promise<Result> {
-  const installation = await openInstallation(settings, { via, osUser: operatingSystemUser() })
   const log = commandLog(settings)
+  const installation = await openInstallation(settings, { via, osUser: operatingSystemUser() }, log)
   installation.store.afterEvent((event) => callEventsHook({ settings, log }, event))
   try {
     return await work(installation)

@@ -24,7 +24,9 @@ export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gatewa
   ...accountRoutes(services),
   ...registrationRoutes(services),
   adminApiRoute(services),
-  consoleRoute(services, async () => (await import('../ops/doctor/index.js')).examine(services)),
+  consoleRoute(services, async () =>
+    (await import('../ops/doctor/index.js')).examine(services, { mostClients: 1000 }),
+  ),
   ...gatewayRoutes(services, gateway),
   ...healthRoutes(services),
   stylesheetRoute(services),

@@ -1,6 +1,6 @@
 import type { Settings } from '../config/schema/settings.js'
 import { grantsWithoutHandler } from '../config/unhandled-grants.js'
-import { createLog, type Log } from '../core/log.js'
+import type { Log } from '../core/log.js'
 import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
@@ -40,8 +40,7 @@ export async function startNode(settings: Settings): Promise<Node> {
 }
 
 async function startOn(installation: Installation, settings: Settings): Promise<Node> {
-  const { clock, store, vault, registry, clients, urls, passwords } = installation
-  const log = createLog(settings.log)
+  const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   const audit = createAuditTrail({ settings, store, clock, log })
   store.afterEvent((event) => {
@@ -54,8 +53,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const certificateAuthorities = loadCertificateAuthorities(settings)
 
   const recordLifetimes = () => store.changes.setLongestTokenLifetime(registry().longestTokenLifetime * 1000)
-  async function reloadRegistry() {
-    for (const problem of (await installation.reloadRegistry()).problems) log.error(problem)
+  async function reloadRegistry(clientIds?: readonly string[]) {
+    await installation.reloadRegistry(clientIds)
     await recordLifetimes()
   }
 

@@ -1,15 +1,22 @@
-import type { Registry } from '../identity/clients/registry.js'
 import type { HttpRequest } from './route.js'
+import type { Needs } from './services.js'
 
 type Request = Pick<HttpRequest, 'method' | 'headers'>
 
 export const isPreflight = ({ method, headers }: Request): boolean =>
   method === 'OPTIONS' && headers['access-control-request-method'] !== undefined
 
+/** Discovery and the keys are served through an outage, so a failed look-up only leaves the origin out. */
+const isAllowed = ({ clients, changes }: Needs<'clients' | 'changes'>, origin: string) =>
+  clients.hasCorsOrigin(origin, { fromMemory: !changes.isConnected() }).catch(() => false)
+
 /** An origin that some client lists may read responses, but never with cookies. Other origins may not. */
-export function corsHeaders({ corsOrigins }: Registry, request: Request): Record<string, string> {
+export async function corsHeaders(
+  services: Needs<'clients' | 'changes'>,
+  request: Request,
+): Promise<Record<string, string>> {
   const { origin, 'access-control-request-headers': wanted } = request.headers
-  if (!origin || !corsOrigins.has(origin.toLowerCase())) return { vary: 'Origin' }
+  if (!origin || !(await isAllowed(services, origin))) return { vary: 'Origin' }
   const allowed = { vary: 'Origin', 'access-control-allow-origin': origin }
   if (!isPreflight(request))
     return {

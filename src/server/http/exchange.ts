@@ -12,11 +12,11 @@ import type { Services } from './services.js'
 type LogFields = Record<string, Facts[string]>
 
 /** What it takes to refuse a request. There is no `path` if no route matched. */
-type Refuser = Pick<RegisteredRoute, 'fail' | 'cors'> & { readonly path?: string }
+type Refuser = Pick<RegisteredRoute, 'fail'> & { readonly path?: string }
 
 /** Takes a request through a route, and writes one log line whether it succeeds or fails. */
 export function createExchange(services: Services) {
-  const { settings, urls, changes, registry, metrics, log } = services
+  const { settings, urls, changes, metrics, log } = services
   const certificateOf = clientCertificate(settings)
   const commonHeaders = {
     'x-content-type-options': 'nosniff',
@@ -25,9 +25,6 @@ export function createExchange(services: Services) {
 
   const probes = new Set<unknown>([urls.path('live'), urls.path('ready')])
   const polls = new Set<unknown>([urls.path('revocationFeed'), urls.path('metrics')])
-
-  const corsFor = ({ cors }: Refuser, request: FastifyRequest) =>
-    cors ? corsHeaders(registry(), request) : {}
 
   const unrouted: Refuser = {
     fail(failure, request) {
@@ -71,7 +68,7 @@ export function createExchange(services: Services) {
     failure: Failure,
     facts?: Facts,
   ) {
-    reply.headers(failure.headers).headers(corsFor(route, request))
+    reply.headers(failure.headers)
     send(
       route,
       request,
@@ -109,14 +106,14 @@ export function createExchange(services: Services) {
     try {
       const pathParams = decodeParams(request.params)
       if (!pathParams || (route.exists && !(await route.exists(pathParams)))) return notFound(request, reply)
+      if (route.cors) reply.headers(await corsHeaders(services, request))
       if (route.cors && isPreflight(request))
-        return send(route, request, reply, { status: 204, headers: corsFor(route, request) }, {})
+        return send(route, request, reply, { status: 204, headers: {} }, {})
       if (!route.catchAll) requireMethod(request, route.methods)
       if (!route.outlivesDatabase) await changes.requireCurrent()
       const response = await route.handle(
         httpRequestFrom(request, (added) => Object.assign(facts, added), pathParams),
       )
-      reply.headers(corsFor(route, request))
       facts.ms = Math.round(performance.now() - startedAt)
       send(route, request, reply, response, facts)
     } catch (error) {

@@ -17,7 +17,14 @@ function sourcesOf(origins: readonly string[] = []): string {
   return [...new Set(sources)].join(' ')
 }
 
-export function contentSecurityPolicy({ script, formLeavesSite, images, frames, framedBy }: Page): string {
+export function contentSecurityPolicy({
+  script,
+  callsServer,
+  formLeavesSite,
+  images,
+  frames,
+  framedBy,
+}: Page): string {
   return [
     "default-src 'none'",
     "style-src 'self'",
@@ -26,6 +33,7 @@ export function contentSecurityPolicy({ script, formLeavesSite, images, frames, 
     framedBy !== 'anyone' && `frame-ancestors ${sourcesOf(framedBy) || "'none'"}`,
     frames?.length && `frame-src ${sourcesOf(frames)}`,
     script && `script-src 'sha256-${hash('sha256', script, 'base64')}'`,
+    callsServer && "connect-src 'self'",
     // Chrome applies form-action to every redirect after a POST, the client's own included.
     !formLeavesSite && "form-action 'self'",
   ]

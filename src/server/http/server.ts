@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
+import { corsHeaders } from './cors.js'
 import { createExchange } from './exchange.js'
 import { failureFrom } from './failure.js'
 import { createListeners } from './listeners.js'
@@ -50,8 +51,11 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
       patternOf(route.path),
       {
         bodyLimit: settings.limits[route.bodyLimit ?? 'body'],
-        errorHandler: (error, request, reply) =>
-          refuse(route, request, reply, failureOf(error, route.bodyLimit)),
+        async errorHandler(error, request, reply) {
+          if (route.cors) reply.headers(await corsHeaders(services, request))
+          refuse(route, request, reply, failureOf(error, route.bodyLimit))
+          return reply
+        },
       },
       (request, reply) => void serve(route, request, reply),
     )

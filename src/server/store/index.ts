@@ -10,6 +10,7 @@ import { apiKeys } from './repositories/api-keys.js'
 import { audit } from './repositories/audit.js'
 import { changeLog } from './repositories/changes.js'
 import { clientStates } from './repositories/client-states.js'
+import { clients } from './repositories/clients.js'
 import { codes } from './repositories/codes.js'
 import { consents } from './repositories/consents.js'
 import { definitions } from './repositories/definitions.js'
@@ -38,6 +39,7 @@ export const recordsOn = (sql: Sql) => ({
   apiKeys: apiKeys(sql),
   audit: audit(sql),
   changes: changeLog(sql),
+  clients: clients(sql),
   clientStates: clientStates(sql),
   codes: codes(sql),
   consents: consents(sql),

@@ -9,6 +9,8 @@ export interface Page {
   readonly content: ComponentChildren
   /** A fixed script. It never holds anything from a request. */
   readonly script?: string | undefined
+  /** Whether the script sends requests to this server. */
+  readonly callsServer?: boolean
   /** Whether submitting the page's form can end in a redirect to a client or a provider. */
   readonly formLeavesSite?: boolean
   /** The URLs of the images and frames that the page loads from other sites. */

@@ -6,6 +6,7 @@ import {
   findDefinition,
   removeDefinition,
 } from '../../../src/server/features/admin/operations/definitions.js'
+import { query } from '../../server/store/raw-database.js'
 import { basic, post, serviceTokens } from '../../support/oauth.js'
 import { administer, client, definition, importInto, startTarget } from './source.js'
 
@@ -26,7 +27,7 @@ test('a running server serves imported clients, scopes and APIs, with their old 
   const token = (await serviceTokens(server, {}, 'old')).access_token
   expect(decodeJwt(token).aud).toBe('stock')
   expect((await post(server, '/connect/introspect', { token }, basic('stock'))).body.active).toBe(true)
-  const stored = await administer(server, ({ store }) => store.definitions.list())
+  const stored = await query(server.config.database, 'select * from definitions')
   expect(JSON.stringify(stored)).not.toContain('stock-secret')
 
   expect(await importInto(server, { definitions })).toMatchObject({

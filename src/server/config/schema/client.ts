@@ -17,11 +17,13 @@ import {
   wholeNumber,
 } from './values.js'
 
+export const longestClientId = 200
+
 const refused = (why: string) => z.never(why).optional()
 
 /** IdentityServer4's `Client`, in camelCase and with the defaults of its version 4. */
 export const clientSchema = z.strictObject({
-  clientId: exactName.max(200),
+  clientId: exactName.max(longestClientId),
   enabled: flag.default(true),
   protocolType: z.literal('oidc', 'only "oidc" is supported').default('oidc'),
   clientName: text.optional(),

@@ -1,22 +1,20 @@
-import { allowedScopes } from '../resources/scopes.js'
-import type { RegisteredClient, Registry } from './registry.js'
+import type { Client } from '../../config/schema/client.js'
+import { allowedScopes, type Resources } from '../resources/scopes.js'
 
-/** One client's leave to call one API. */
+/** One client's permission to call one API. */
 export interface Call {
-  readonly client: RegisteredClient
+  readonly client: Client
   readonly api: string
-  /** Those of the API's scopes that the client may ask for. */
+  /** The API's scopes that the client may request. */
   readonly scopes: readonly string[]
 }
 
-/** Who may call whom: a client may call each API that its tokens can have as an audience. */
-export function whoMayCallWhom(registry: Registry): Call[] {
-  return [...registry.clients.values()].flatMap((client) => {
-    const { names, resources } = allowedScopes(registry, client, client.allowedScopes)
-    return resources.map(({ name, scopes }) => ({
-      client,
-      api: name,
-      scopes: scopes.filter((scope) => names.includes(scope)),
-    }))
-  })
+/** A client may call each API that its tokens can have as an audience. */
+export function callsOf(registry: Resources, client: Client): Call[] {
+  const { names, resources } = allowedScopes(registry, client, client.allowedScopes)
+  return resources.map(({ name, scopes }) => ({
+    client,
+    api: name,
+    scopes: scopes.filter((scope) => names.includes(scope)),
+  }))
 }

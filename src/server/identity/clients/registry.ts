@@ -6,6 +6,8 @@ import type { SigningAlgorithm } from '../../config/schema/values.js'
 import type { Records } from '../../store/index.js'
 import { builtInApiScopes, builtInIdentityResources } from '../resources/built-ins.js'
 import type { Resources } from '../resources/scopes.js'
+import { createClients, type Report } from './clients.js'
+import { type ConfiguredClients, loadConfiguredClients } from './configured-clients.js'
 import { readDefinitions } from './stored-definitions.js'
 
 export interface RegisteredClient extends Client {
@@ -13,34 +15,73 @@ export interface RegisteredClient extends Client {
   readonly version: number
 }
 
-/** The enabled clients, scopes and resources, from the config and the database together. Never changed in place. */
+/**
+ * A snapshot of what a node always has in memory: the enabled scopes and resources, the roles, and a summary of the
+ * clients. The clients themselves are looked up through `Clients`.
+ */
 export interface Registry extends Resources {
-  readonly clients: ReadonlyMap<string, RegisteredClient>
   readonly roles: readonly Role[]
-  /** In lower case. */
-  readonly corsOrigins: ReadonlySet<string>
   readonly signingAlgorithms: readonly SigningAlgorithm[]
   readonly longestTokenLifetime: number
-  /** Entries of the database that were left out, and why. */
+  readonly allowsPlainPkce: boolean
+  /** The digests of the redirect origins of the config's clients. */
+  readonly configuredRedirectOrigins: ReadonlySet<string>
+  /** Why entries of the database were left out. An invalid client is found only when it is read, so it is not here. */
   readonly problems: readonly string[]
 }
 
-export async function loadRegistry(
-  settings: Settings,
-  store: {
-    definitions: Pick<Records['definitions'], 'list'>
-    clientStates: Pick<Records['clientStates'], 'all'>
-  },
+/** With none of these, only the config is read. */
+type Source = Partial<Pick<Records, 'definitions' | 'clients' | 'clientStates'>>
+
+/** Neither this nor a reload takes longer as the database gains clients. */
+export async function openRegistry(settings: Settings, store: Source, report: Report) {
+  let resources = await loadResources(settings, store)
+  let configured = await loadConfiguredClients(settings.clients, store)
+  let registry = await withClientSummary(settings, store, resources, configured)
+  const clients = createClients(() => configured, store.clients, report)
+
+  return {
+    registry: () => registry,
+    clients,
+    /** `clientIds` is given if only those clients have changed. Two reloads must not overlap. */
+    async reloadRegistry(clientIds?: readonly string[]): Promise<void> {
+      clients.forget(clientIds)
+      if (!clientIds) resources = await loadResources(settings, store)
+      if (!clientIds || clientIds.some((clientId) => configured.byId.has(clientId)))
+        configured = await loadConfiguredClients(settings.clients, store)
+      registry = await withClientSummary(settings, store, resources, configured)
+      for (const problem of registry.problems) report(problem)
+    },
+  }
+}
+
+async function withClientSummary(
+  { signing }: Settings,
+  { clients: stored }: Source,
+  resources: Awaited<ReturnType<typeof loadResources>>,
+  { valuesOf, problems }: ConfiguredClients,
 ): Promise<Registry> {
-  const stored = readDefinitions(await store.definitions.list(), settings)
-  const states = await store.clientStates.all()
+  const algorithmLists = [
+    ...((await stored?.distinctValues('idTokenAlgorithms')) ?? []),
+    ...valuesOf('idTokenAlgorithms'),
+  ]
+  const lifetimes = [(await stored?.greatestValue('tokenLifetime')) ?? 0, ...valuesOf('tokenLifetime')]
+  return {
+    ...resources,
+    signingAlgorithms: algorithmsNeeded(signing.algorithm, [
+      ...algorithmLists.map((list) => list.split(' ') as SigningAlgorithm[]),
+      ...[...resources.apiResources.values()].map((api) => api.allowedAccessTokenSigningAlgorithms),
+    ]),
+    longestTokenLifetime: Math.max(...lifetimes.map(Number)),
+    allowsPlainPkce:
+      valuesOf('pkceMethod').has('plain') || ((await stored?.hasTrait('pkceMethod', 'plain')) ?? false),
+    configuredRedirectOrigins: valuesOf('redirectOrigin'),
+    problems: [...problems, ...resources.problems],
+  }
+}
 
-  // A node that started later with a newer file has the last word on which of the file's clients are gone.
-  const stillConfigured = settings.clients.filter(({ clientId }) => states.get(clientId)?.inConfig ?? true)
-  const clients = [...stored.clients, ...stillConfigured]
-    .filter(({ enabled }) => enabled)
-    .map((client) => ({ ...client, version: states.get(client.clientId)?.version ?? 1 }))
-
+async function loadResources(settings: Settings, { definitions }: Source) {
+  const stored = readDefinitions((await definitions?.list()) ?? [], settings)
   const identityResources = [...stored.identityResources, ...settings.identityResources]
   const apiScopes = [...stored.apiScopes, ...settings.apiScopes]
   // A scope of either kind replaces a built-in of either kind.
@@ -53,7 +94,6 @@ export async function loadRegistry(
   const apiResources = enabledByName([ownApi, ...stored.apiResources, ...settings.apiResources])
 
   return {
-    clients: new Map(clients.map((client) => [client.clientId, client])),
     identityResources: enabledByName([
       ...builtInIdentityResources.filter(notRedefined),
       ...identityResources,
@@ -61,17 +101,6 @@ export async function loadRegistry(
     apiScopes: enabledByName([...builtInApiScopes.filter(notRedefined), ...apiScopes]),
     apiResources,
     roles: [...stored.roles, ...settings.roles],
-    corsOrigins: new Set(
-      clients.flatMap((client) => client.allowedCorsOrigins.map((origin) => origin.toLowerCase())),
-    ),
-    signingAlgorithms: algorithmsNeeded(settings.signing.algorithm, [
-      ...clients.map((client) => client.allowedIdentityTokenSigningAlgorithms),
-      ...[...apiResources.values()].map((resource) => resource.allowedAccessTokenSigningAlgorithms),
-    ]),
-    longestTokenLifetime: clients.reduce(
-      (longest, client) => Math.max(longest, client.accessTokenLifetime, client.identityTokenLifetime),
-      0,
-    ),
     problems: stored.problems,
   }
 }
@@ -84,7 +113,7 @@ function enabledByName<Entry extends { name: string; enabled: boolean }>(
   return new Map([...latest].filter(([, { enabled }]) => enabled))
 }
 
-/** The standard algorithm, and those of each client or API that does not accept it. */
+/** Lists the default algorithm, and the algorithms of each client or API that does not accept it. */
 const algorithmsNeeded = (standard: SigningAlgorithm, allowed: readonly (readonly SigningAlgorithm[])[]) => [
   ...new Set([standard, ...allowed.filter((list) => !list.includes(standard)).flat()]),
 ]

@@ -24,10 +24,9 @@ const backChannelEndpoints = (url: (route: RouteName) => string | undefined) => 
 
 /** OIDC Discovery §3, RFC 8414 §2. Only working features are listed, because clients enable what they see. */
 export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls' | 'registry'>) {
-  const { identityResources, apiScopes, apiResources, clients, signingAlgorithms } = registry()
+  const { identityResources, apiScopes, apiResources, allowsPlainPkce, signingAlgorithms } = registry()
   const { mutualTls } = settings
   const scopes = [...shown(identityResources), ...shown(apiScopes)]
-  const allowsPlainPkce = [...clients.values()].some((client) => client.allowPlainTextPkce)
   const authMethods = [
     ...['client_secret_basic', 'client_secret_post', 'private_key_jwt'],
     ...(mutualTls?.ca ? ['tls_client_auth'] : []),

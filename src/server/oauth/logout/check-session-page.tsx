@@ -1,5 +1,5 @@
+import { loopbackPort } from '../../config/schema/client-traits.js'
 import { view } from '../../ui/view.js'
-import { loopbackPort } from './watching-origins.js'
 
 /** Session Management §3.2. */
 const script = `
@@ -10,8 +10,19 @@ async function digestOf(text) {
   return btoa(String.fromCharCode(...new Uint8Array(sum))).replace(/\\+/g, '-').replace(/\\//g, '_').replace(/=/g, '')
 }
 
+const known = new Map(origins.split(' ').map((digest) => [digest, true]))
+
+async function isOfClient(origin) {
+  const digest = await digestOf(origin.replace(${loopbackPort}, ''))
+  if (!known.has(digest)) {
+    const response = await fetch('?origin_digest=' + digest, { credentials: 'omit' })
+    if (response.ok) known.set(digest, await response.json())
+  }
+  return known.get(digest) === true
+}
+
 async function compare(message, origin) {
-  if (!origins.split(' ').includes(await digestOf(origin.replace(${loopbackPort}, '')))) return 'error'
+  if (!(await isOfClient(origin))) return 'error'
   const [, clientId, digest, salt] = /^(.+) ([^ .]+)\\.([^ .]+)$/.exec(message)
   const cookie = document.cookie.split('; ').find((pair) => pair.startsWith(cookieName + '='))
   const sessionId = cookie ? cookie.slice(cookieName.length + 1) : ''
@@ -32,6 +43,7 @@ interface CheckSession {
 export const checkSessionPage = view('checkSession', ({ cookieName, origins }: CheckSession, { texts }) => ({
   title: texts.protocol.checkSession.title,
   script,
+  callsServer: true,
   framedBy: 'anyone',
   content: (
     <p class="lead" data-cookie-name={cookieName} data-origins={origins.join(' ')}>

@@ -1,14 +1,12 @@
 import { anyone } from '../../../policy/index.js'
-import { cookieName } from '../../http/cookies.js'
 import { isOwnForm } from '../../http/csrf.js'
 import { redirect } from '../../http/html.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { checkSessionPage } from './check-session-page.js'
+import { checkSessionRoute } from './check-session.js'
 import { endSession, type Logout, pendingLogout, signOut, tryReadParams } from './end-session.js'
 import { signedOutPage, signOutPage } from './pages.js'
-import { watchingOrigins } from './watching-origins.js'
 
 export function logoutRoutes(services: Services): Route[] {
   const { urls } = services
@@ -72,17 +70,6 @@ export function logoutRoutes(services: Services): Route[] {
         }),
       )
     }),
-    pageRoute(services, {
-      name: 'checkSession',
-      methods: ['GET'],
-      policy: anyone,
-      handle: ({ show }) =>
-        show(
-          checkSessionPage({
-            cookieName: cookieName(urls, 'sessionId'),
-            origins: watchingOrigins(services.registry()),
-          }),
-        ),
-    }),
+    checkSessionRoute(services),
   ]
 }

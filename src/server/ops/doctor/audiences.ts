@@ -1,4 +1,5 @@
 import { quote } from '../../config/problems/problem.js'
+import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
 import { type Examined, named, warning } from './finding.js'
 
@@ -22,17 +23,21 @@ export function* audienceFindings({ settings, registry }: Examined): Iterable<Fi
       'Have each API expect its own name, then remove this.',
     )
   }
+}
 
+export function* clientScopeFindings(
+  { allowedScopes }: Client,
+  subject: string,
+  { registry }: Examined,
+): Iterable<Finding> {
   const isDefined = (scope: string) =>
     scope === 'offline_access' || registry.apiScopes.has(scope) || registry.identityResources.has(scope)
-  for (const { clientId, allowedScopes } of registry.clients.values()) {
-    const unknown = allowedScopes.filter((scope) => !isDefined(scope))
-    if (unknown.length === 0) continue
-    yield warning(
-      'scope-undefined',
-      named('client', clientId),
-      `It is allowed scopes that are undefined or disabled: ${unknown.map(quote).join(', ')}.`,
-      'Define them, or remove them from its allowedScopes.',
-    )
-  }
+  const unknown = allowedScopes.filter((scope) => !isDefined(scope))
+  if (unknown.length === 0) return
+  yield warning(
+    'scope-undefined',
+    subject,
+    `It is allowed scopes that are undefined or disabled: ${unknown.map(quote).join(', ')}.`,
+    'Define them, or remove them from its allowedScopes.',
+  )
 }

@@ -1,7 +1,7 @@
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
 import { SetupError } from '../../core/setup-error.js'
-import { loadRegistry } from '../../identity/clients/registry.js'
+import { openRegistry } from '../../identity/clients/registry.js'
 import { requireMasterKey } from '../../platform/keys/master-key.js'
 import { type Records, recordsOn } from '../../store/index.js'
 import { NoInstallation, withExisting } from '../../store/maintenance/existing.js'
@@ -14,12 +14,11 @@ export async function examineInstallation(settings: Settings, options: ExamineOp
   const clock = settings.clock ?? Date.now
 
   async function examineWith(store: Records | undefined, ...found: Finding[]): Promise<Finding[]> {
-    const registry = await loadRegistry(settings, {
-      definitions: store?.definitions ?? { list: async () => [] },
-      // As after the next start, when every client of the config counts.
-      clientStates: { all: async () => new Map() },
-    })
-    const findings = await examine({ settings, clock, store, registry: () => registry }, options)
+    // The clients' states are left out, so that every client of the config counts, as it will after the next start.
+    const source = store ? { definitions: store.definitions, clients: store.clients } : {}
+    // `examine` turns each problem into a finding, so none needs logging.
+    const { registry, clients } = await openRegistry(settings, source, () => {})
+    const findings = await examine({ settings, clock, store, registry, clients }, options)
     return bySeverity([...found, ...findings])
   }
 

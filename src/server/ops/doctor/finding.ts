@@ -1,4 +1,5 @@
 import { quote } from '../../config/problems/problem.js'
+import type { Client } from '../../config/schema/client.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding, Severity } from '../../core/finding.js'
 import type { Registry } from '../../identity/clients/registry.js'
@@ -13,9 +14,16 @@ export interface Examined {
   readonly store?: Pick<Records, 'diagnostics' | 'seeds' | 'signingKeys'> | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean
+  /** This maps the digest of each secret that has been examined so far to its first holder. */
+  readonly secretHolders: Map<string, { readonly name: string; readonly subject: string }>
 }
 
-export type Check = (examined: Examined) => Iterable<Finding> | AsyncIterable<Finding>
+export type Check = (
+  examined: Examined & { readonly hasClients: boolean },
+) => Iterable<Finding> | AsyncIterable<Finding>
+
+/** Clients are read once, a page at a time, and each passes through every such check. */
+export type ClientCheck = (client: Client, subject: string, examined: Examined) => Iterable<Finding>
 
 const finding =
   (severity: Severity) =>

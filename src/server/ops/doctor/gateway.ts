@@ -11,7 +11,8 @@ type Schemes = GatewaySettings['schemes']
 export function* gatewayFindings({
   settings: { gateway, trustProxy },
   registry,
-}: Examined): Iterable<Finding> {
+  hasClients,
+}: Examined & { readonly hasClients: boolean }): Iterable<Finding> {
   if (!gateway) return
   if (trustProxy.length === 0) {
     yield error('gateway-unreachable', 'gateway', 'It answers nobody.', 'List your proxy in trustProxy.')
@@ -23,12 +24,16 @@ export function* gatewayFindings({
       'Set gateway.secret, and export the snippet again.',
     )
   }
-  yield* routeFindings(gateway, registry)
+  yield* routeFindings(gateway, registry, hasClients)
   yield* staticKeyFindings(gateway.schemes)
   yield* sharedKeyFindings(gateway.schemes)
 }
 
-function* routeFindings({ routes }: GatewaySettings, { apiResources, clients }: Registry): Iterable<Finding> {
+function* routeFindings(
+  { routes }: GatewaySettings,
+  { apiResources }: Registry,
+  hasClients: boolean,
+): Iterable<Finding> {
   for (const [index, { audience, policy }] of routes.entries()) {
     const subject = `gateway.routes[${index}]`
     if (audience === undefined && policy !== 'anyone') {
@@ -36,7 +41,7 @@ function* routeFindings({ routes }: GatewaySettings, { apiResources, clients }: 
       yield warning('gateway-route-without-audience', subject, message, 'Set its audience.')
     }
     // A gateway without clients serves callers that have their own keys, and their audiences need no API resource.
-    if (audience !== undefined && clients.size > 0 && !apiResources.has(audience)) {
+    if (audience !== undefined && hasClients && !apiResources.has(audience)) {
       const message = `No API is named ${quote(audience)}, so no token of this server passes.`
       yield warning('gateway-audience-undefined', subject, message, 'Name an entry of apiResources.')
     }

@@ -2,16 +2,10 @@ import { quote } from '../../config/problems/problem.js'
 import type { Client } from '../../config/schema/client.js'
 import { builtInGrants } from '../../config/schema/grant-types.js'
 import type { Finding } from '../../core/finding.js'
-import { type Examined, error, named, note, warning } from './finding.js'
+import { error, note, warning } from './finding.js'
 
-export function* grantFindings({ registry }: Examined): Iterable<Finding> {
-  for (const problem of registry.problems) {
-    yield error('entry-unusable', 'database', problem, 'No node starts until it is mended or removed.')
-  }
-  for (const client of registry.clients.values()) {
-    const subject = named('client', client.clientId)
-    for (const check of [retiredGrants, pkce, refreshTokens, handoff]) yield* check(client, subject)
-  }
+export function* grantFindings(client: Client, subject: string): Iterable<Finding> {
+  for (const check of [retiredGrants, pkce, refreshTokens, handoff]) yield* check(client, subject)
 }
 
 function* retiredGrants(client: Client, subject: string): Iterable<Finding> {

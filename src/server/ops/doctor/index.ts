@@ -1,22 +1,29 @@
 import { type Finding, severities } from '../../core/finding.js'
 import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
-import { audienceFindings } from './audiences.js'
+import { audienceFindings, clientScopeFindings } from './audiences.js'
 import { fileFindings } from './files.js'
-import type { Check, Examined } from './finding.js'
+import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
 import { gatewayFindings } from './gateway.js'
 import { grantFindings } from './grants.js'
 import { keyFindings } from './keys.js'
-import { lifetimeFindings } from './lifetimes.js'
+import { clientLifetimeFindings, lifetimeFindings } from './lifetimes.js'
 import { mailFindings } from './mail.js'
-import { networkFindings } from './network.js'
-import { secretFindings } from './secrets.js'
+import { clientUriFindings, networkFindings } from './network.js'
+import { apiSecretFindings, clientSecretFindings } from './secrets.js'
+
+const clientChecks: readonly ClientCheck[] = [
+  clientSecretFindings,
+  grantFindings,
+  clientLifetimeFindings,
+  clientScopeFindings,
+  clientUriFindings,
+]
 
 const checks: readonly Check[] = [
-  secretFindings,
+  apiSecretFindings,
   keyFindings,
   fileFindings,
-  grantFindings,
   lifetimeFindings,
   audienceFindings,
   networkFindings,
@@ -30,16 +37,52 @@ export interface ExamineOptions {
   readonly probeMail?: boolean | undefined
   /** The config file's path. If it is given, its permissions are checked. */
   readonly configFile?: string | undefined
+  /** A page that must load quickly stops after this many clients. */
+  readonly mostClients?: number
 }
 
 /** Lists what is unsafe or broken in an installation, most severe first. It changes nothing. */
 export async function examine(
-  { settings, registry, clock, store }: Needs<'settings' | 'registry' | 'clock'> & Pick<Examined, 'store'>,
-  { probeMail = false, configFile }: ExamineOptions = {},
+  {
+    settings,
+    registry,
+    clients,
+    clock,
+    store,
+  }: Needs<'settings' | 'registry' | 'clients' | 'clock'> & Pick<Examined, 'store'>,
+  { probeMail = false, configFile, mostClients = Number.POSITIVE_INFINITY }: ExamineOptions = {},
 ): Promise<Finding[]> {
-  const examined = { settings, registry: registry(), now: clock(), store, probeMail, configFile }
-  const findings: Finding[] = []
-  for (const check of checks) for await (const finding of check(examined)) findings.push(finding)
+  const examined = {
+    settings,
+    registry: registry(),
+    now: clock(),
+    store,
+    probeMail,
+    configFile,
+    secretHolders: new Map(),
+  }
+  const unusable = (problem: string, fix: string) => error('entry-unusable', 'database', problem, fix)
+  const findings = examined.registry.problems.map((problem) =>
+    unusable(problem, 'No node starts until it is mended or removed.'),
+  )
+  const reportInvalid = (problem: string) =>
+    findings.push(
+      unusable(problem, 'Its requests are refused. Use "postern client remove", and add it again.'),
+    )
+
+  let count = 0
+  for await (const client of clients.all(reportInvalid)) {
+    if (++count > mostClients) {
+      const message = `Only the first ${mostClients} clients were examined.`
+      findings.push(note('clients-not-examined', 'clients', message, 'Run "postern doctor" to examine all.'))
+      break
+    }
+    for (const check of clientChecks)
+      findings.push(...check(client, named('client', client.clientId), examined))
+  }
+  for (const check of checks) {
+    for await (const finding of check({ ...examined, hasClients: count > 0 })) findings.push(finding)
+  }
   return bySeverity(findings)
 }
 

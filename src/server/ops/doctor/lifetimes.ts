@@ -1,6 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import type { Finding } from '../../core/finding.js'
-import { day, duration, type Examined, named, warning, year } from './finding.js'
+import { day, duration, type Examined, warning, year } from './finding.js'
 
 /** The longest lifetimes that cause no warning, in seconds. RFC 6749 §4.1.2 sets the one for codes. */
 const longestFor = {
@@ -10,14 +10,14 @@ const longestFor = {
   deviceCodeLifetime: 1800,
 }
 
-export function* lifetimeFindings({ settings, registry }: Examined): Iterable<Finding> {
-  for (const client of registry.clients.values()) {
-    const subject = named('client', client.clientId)
-    for (const key of Object.keys(longestFor) as (keyof typeof longestFor)[]) {
-      yield* tooLong(subject, key, client[key], longestFor[key])
-    }
-    if (client.allowOfflineAccess) yield* refreshLifetimes(client, subject)
+export function* clientLifetimeFindings(client: Client, subject: string): Iterable<Finding> {
+  for (const key of Object.keys(longestFor) as (keyof typeof longestFor)[]) {
+    yield* tooLong(subject, key, client[key], longestFor[key])
   }
+  if (client.allowOfflineAccess) yield* refreshLifetimes(client, subject)
+}
+
+export function* lifetimeFindings({ settings }: Examined): Iterable<Finding> {
   yield* tooLong('accounts', 'sessionLifetime', settings.accounts.sessionLifetime, 30 * day)
   yield* tooLong('accounts', 'rememberMeLifetime', settings.accounts.rememberMeLifetime, year)
 }

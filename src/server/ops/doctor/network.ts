@@ -4,12 +4,11 @@ import { isLoopback } from '../../../wire/secure-url.js'
 import type { Client } from '../../config/schema/client.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
-import { type Examined, error, named, note, warning } from './finding.js'
+import { type Examined, error, note, warning } from './finding.js'
 
-export function* networkFindings({ settings, registry }: Examined): Iterable<Finding> {
+export function* networkFindings({ settings }: Examined): Iterable<Finding> {
   yield* issuerFindings(settings)
   yield* proxyFindings(settings)
-  for (const client of registry.clients.values()) yield* clientUriFindings(client)
 }
 
 export const isLocal = (url: string): boolean => isLoopback(new URL(url).hostname)
@@ -69,8 +68,7 @@ function widthOf(range: string): 'narrow' | 'wide' | 'vast' {
   return bits >= network ? 'wide' : 'vast'
 }
 
-function* clientUriFindings(client: Client): Iterable<Finding> {
-  const subject = named('client', client.clientId)
+export function* clientUriFindings(client: Client, subject: string): Iterable<Finding> {
   // Only the origin is reported, because a query may hold a secret.
   const plainOrigins = (urls: readonly (string | undefined)[]) =>
     [...new Set(urls.filter(isPlainHttp).map((url) => new URL(url).origin))].join(', ')

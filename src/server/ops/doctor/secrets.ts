@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto'
+import type { Client } from '../../config/schema/client.js'
 import type { Secret } from '../../config/schema/secret.js'
 import type { Finding } from '../../core/finding.js'
 import { day, type Examined, error, named, note, warning } from './finding.js'
@@ -20,29 +21,26 @@ const shortestSecret = 24
 const fewestCharacters = 8
 const noticePeriod = 30 * day * 1000
 
-export function* secretFindings({ registry, now }: Examined): Iterable<Finding> {
-  const holders: Holder[] = [
-    ...[...registry.clients.values()].map(({ clientId, clientSecrets }) => ({
-      name: clientId,
-      subject: named('client', clientId),
-      secrets: clientSecrets,
-      fix: 'Use "postern client rotate-secret", or for a client of the config "openssl rand -hex 32".',
-    })),
-    ...[...registry.apiResources.values()].map(({ name, apiSecrets }) => ({
-      name,
-      subject: named('API', name),
-      secrets: apiSecrets,
-      fix: 'Give it a secret of its own from "openssl rand -hex 32".',
-    })),
-  ]
+export function clientSecretFindings(
+  { clientId, clientSecrets }: Client,
+  subject: string,
+  examined: Examined,
+) {
+  const fix = 'Use "postern client rotate-secret", or for a client of the config "openssl rand -hex 32".'
+  return secretFindings({ name: clientId, subject, secrets: clientSecrets, fix }, examined)
+}
 
-  const living = holders.map((holder) => ({
-    ...holder,
-    secrets: holder.secrets.filter((secret) => endOf(secret) > now),
-  }))
-  for (const holder of living) yield* weakness(holder)
-  yield* sharing(living)
-  for (const holder of holders) yield* expiry(holder, now)
+export function* apiSecretFindings(examined: Examined): Iterable<Finding> {
+  const fix = 'Give it a secret of its own from "openssl rand -hex 32".'
+  for (const { name, apiSecrets } of examined.registry.apiResources.values())
+    yield* secretFindings({ name, subject: named('API', name), secrets: apiSecrets, fix }, examined)
+}
+
+function* secretFindings(holder: Holder, { now, secretHolders }: Examined): Iterable<Finding> {
+  const living = { ...holder, secrets: holder.secrets.filter((secret) => endOf(secret) > now) }
+  yield* weakness(living)
+  yield* sharing(living, secretHolders)
+  yield* expiry(holder, now)
 }
 
 const endOf = ({ expiration }: Secret) => (expiration ? Date.parse(expiration) : Number.POSITIVE_INFINITY)
@@ -75,18 +73,18 @@ function* weakness({ name, subject, secrets, fix }: Holder): Iterable<Finding> {
   }
 }
 
-function* sharing(holders: readonly Holder[]): Iterable<Finding> {
-  const firstWith = new Map<string, Holder>()
-  for (const holder of holders) {
-    const digests = holder.secrets.flatMap(digestsOf)
-    // A service that is both a client and an API is one party.
-    const twin = digests.map((d) => firstWith.get(d)).find((other) => other && other.name !== holder.name)
-    if (twin) {
-      const message = `It shares a secret or a key with ${twin.subject}, so each can pass for the other.`
-      yield error('secret-shared', holder.subject, message, holder.fix)
-    }
-    for (const digest of digests) if (!firstWith.has(digest)) firstWith.set(digest, holder)
+function* sharing(
+  { name, subject, secrets, fix }: Holder,
+  firstWith: Examined['secretHolders'],
+): Iterable<Finding> {
+  const digests = secrets.flatMap(digestsOf)
+  // A service that is both a client and an API is one party.
+  const twin = digests.map((digest) => firstWith.get(digest)).find((other) => other && other.name !== name)
+  if (twin) {
+    const message = `It shares a secret or a key with ${twin.subject}, so each can pass for the other.`
+    yield error('secret-shared', subject, message, fix)
   }
+  for (const digest of digests) if (!firstWith.has(digest)) firstWith.set(digest, { name, subject })
 }
 
 function* expiry({ subject, secrets, fix }: Holder, now: number): Iterable<Finding> {

@@ -2,7 +2,8 @@ import { quote } from '../../config/problems/problem.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { paths } from '../../core/urls.js'
-import { loadRegistry, type Registry } from '../../identity/clients/registry.js'
+import { openRegistry } from '../../identity/clients/registry.js'
+import type { Needs } from '../../identity/services.js'
 import { caddySnippet } from './caddy.js'
 import { endpointOf } from './endpoint.js'
 import { envoyGateway, envoySidecar } from './envoy.js'
@@ -22,8 +23,8 @@ export interface ExportOptions {
   readonly upstream: string
   /** Selects one workload, because Envoy reads a single config from each file. */
   readonly workload?: string | undefined
-  /** Default: what the config alone defines. */
-  readonly registry?: Registry | undefined
+  /** Without this, only what the config defines is exported. */
+  readonly installation?: Needs<'registry' | 'clients'>
   readonly warn: (message: string) => void
 }
 
@@ -49,14 +50,15 @@ export async function exportConfig(
   }
 }
 
-const nothingStored = { definitions: { list: async () => [] }, clientStates: { all: async () => new Map() } }
-
 async function readTopology(settings: Settings, options: ExportOptions): Promise<Topology> {
-  const registry = options.registry ?? (await loadRegistry(settings, nothingStored))
-  for (const name of strayNames(settings, registry)) {
+  const defined = options.installation ?? (await openRegistry(settings, {}, options.warn))
+  const registry = defined.registry()
+  const clients = []
+  for await (const client of defined.clients.all(options.warn)) clients.push(client)
+  for (const name of strayNames(settings, registry, clients)) {
     options.warn(`mesh: ${quote(name)} is no enabled client or API, so its entry has no effect`)
   }
-  return topologyOf(settings, registry)
+  return topologyOf(settings, registry, clients)
 }
 
 function requireServices(topology: Topology): Topology {

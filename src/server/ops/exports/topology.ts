@@ -1,10 +1,11 @@
 import { quote } from '../../config/problems/problem.js'
+import type { Client } from '../../config/schema/client.js'
 import { isPublic } from '../../config/schema/grant-types.js'
 import { kubernetesName, type MeshSettings } from '../../config/schema/mesh.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
-import { whoMayCallWhom } from '../../identity/clients/call-graph.js'
-import type { RegisteredClient, Registry } from '../../identity/clients/registry.js'
+import { callsOf } from '../../identity/clients/call-graph.js'
+import type { Registry } from '../../identity/clients/registry.js'
 
 export interface Workload {
   readonly name: string
@@ -19,7 +20,7 @@ export interface Link {
   readonly from: Workload
   readonly to: Workload
   /** The client whose tokens the calls carry, if the config says. */
-  readonly client?: RegisteredClient | undefined
+  readonly client?: Client | undefined
   /** Set if `from` only forwards the calls of a client that runs elsewhere. */
   readonly isRelayed?: boolean
 }
@@ -35,21 +36,25 @@ export interface Topology {
   readonly ingress: Workload
 }
 
-export function topologyOf({ issuer, mesh, gateway }: Settings, registry: Registry): Topology {
+export function topologyOf(
+  { issuer, mesh, gateway }: Settings,
+  registry: Registry,
+  allClients: readonly Client[],
+): Topology {
   const workloadOf = placeWorkloads(mesh)
   const [server, ingress] = [workloadOf(mesh.server), workloadOf(mesh.ingress)]
   const isInside = (id: string) => id !== issuer && !mesh.outside.includes(id)
 
   const routed = (gateway?.routes ?? []).flatMap(({ audience }) => audience ?? []).filter(isInside)
   const apis = [...new Set([...registry.apiResources.keys(), ...routed])].filter(isInside)
-  const clients = [...registry.clients.values()].filter(
-    (client) => isService(client) && isInside(client.clientId),
-  )
+  const runsInside = (client: Client) => isService(client) && isInside(client.clientId)
+  const clients = allClients.filter(runsInside)
 
-  const calls = whoMayCallWhom(registry)
+  const calls = allClients
+    .flatMap((client) => callsOf(registry, client))
     .filter(({ api }) => isInside(api))
     .map(({ client, api }) =>
-      clients.includes(client)
+      runsInside(client)
         ? { from: workloadOf(client.clientId), to: workloadOf(api), client }
         : { from: ingress, to: workloadOf(api), client, isRelayed: true },
     )
@@ -74,15 +79,25 @@ export function topologyOf({ issuer, mesh, gateway }: Settings, registry: Regist
 }
 
 /** Lists the names in `mesh` that nothing defines. They are probably typos. */
-export function strayNames({ mesh, gateway }: Settings, { clients, apiResources }: Registry): string[] {
+export function strayNames(
+  { mesh, gateway }: Settings,
+  { apiResources }: Registry,
+  clients: readonly Client[],
+): string[] {
   const routed = (gateway?.routes ?? []).map(({ audience }) => audience)
-  const defined = new Set([mesh.server, mesh.ingress, ...clients.keys(), ...apiResources.keys(), ...routed])
+  const defined = new Set([
+    mesh.server,
+    mesh.ingress,
+    ...clients.map(({ clientId }) => clientId),
+    ...apiResources.keys(),
+    ...routed,
+  ])
   const placed = mesh.workloads.flatMap(({ name, runs }) => (runs.length > 0 ? runs : name))
   return [...mesh.outside, ...placed].filter((name) => !defined.has(name))
 }
 
 /** A public client runs in a browser or on a device, so its calls come in through the ingress. */
-const isService = (client: RegisteredClient) => !isPublic(client)
+const isService = (client: Client) => !isPublic(client)
 
 /** Maps a client or an API to the workload that lists it in `runs`, or else to a workload of the same name. */
 function placeWorkloads(mesh: MeshSettings): (id: string) => Workload {

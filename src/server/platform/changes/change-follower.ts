@@ -11,9 +11,6 @@ const pollEvery = 100
 const cutOffAfter = 10_000
 const batch = 5000
 
-type Cache = 'registry' | 'keys'
-const caches: readonly Cache[] = ['registry', 'keys']
-
 export interface ChangeFollower {
   /** Reads the log to its current end. It never rejects: a failure is logged, and the next poll tries again. */
   catchUp(): Promise<void>
@@ -31,7 +28,11 @@ export interface ChangeFollower {
 interface Dependencies {
   readonly store: Pick<Store, 'changes'>
   readonly revocations: RevocationJournal
-  readonly reload: Readonly<Record<Cache, () => Promise<void>>>
+  readonly reload: {
+    /** `clientIds` is given if only those clients have changed. */
+    registry(clientIds?: readonly string[]): Promise<void>
+    keys(): Promise<void>
+  }
   readonly clock: () => number
   readonly log: Log
 }
@@ -44,16 +45,15 @@ export async function followChanges({
   clock,
   log,
 }: Dependencies): Promise<ChangeFollower> {
-  const outdated = new Set<Cache>()
   let position = 0
   let readAt = Number.NEGATIVE_INFINITY
   let connected = true
   const isRecent = () => Math.abs(clock() - readAt) < cutOffAfter
 
-  async function entriesAfter(start: number): Promise<LoggedChange[]> {
+  async function entriesAfter(start: number, skipsRegistry: boolean): Promise<LoggedChange[]> {
     const entries: LoggedChange[] = []
     for (let more = true; more; ) {
-      const found = await store.changes.after(entries.at(-1)?.position ?? start, batch)
+      const found = await store.changes.after(entries.at(-1)?.position ?? start, batch, { skipsRegistry })
       entries.push(...found)
       more = found.length === batch
     }
@@ -66,7 +66,7 @@ export async function followChanges({
     // After a gap, entries may have been deleted. After a restore or a failover, positions are reused.
     const startsOver = !isRecent() || !connected || last < position
     const start = startsOver ? 0 : position
-    const entries = last > start ? await entriesAfter(start) : []
+    const entries = last > start ? await entriesAfter(start, startsOver) : []
 
     // The table keeps an expired entry until it is next cleaned up.
     const live = entries.filter(isRevocation).filter(({ expiresAt }) => expiresAt > startedAt)
@@ -74,13 +74,11 @@ export async function followChanges({
     else revocations.append(live)
     position = Math.max(last, entries.at(-1)?.position ?? 0)
 
-    for (const cache of caches) {
-      if (startsOver || entries.some(({ change }) => change.kind === cache)) outdated.add(cache)
-    }
-    for (const cache of outdated) {
-      await reload[cache]()
-      outdated.delete(cache)
-    }
+    // If a reload fails, the next read starts over, so no change is lost.
+    const changed = entries.flatMap(({ change }) => (change.kind === 'registry' ? [change.clientId] : []))
+    if (startsOver || !changed.every((clientId) => clientId !== undefined)) await reload.registry()
+    else if (changed.length > 0) await reload.registry(changed)
+    if (startsOver || entries.some(({ change }) => change.kind === 'keys')) await reload.keys()
     readAt = startedAt
   }
 

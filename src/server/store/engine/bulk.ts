@@ -38,7 +38,11 @@ function placeholders(dialect: Sql['dialect'], rows: number, columns: number): s
 }
 
 /** Builds `column in (…)` with one parameter, so that the statement is the same for any number of values. */
-export const among = ({ dialect }: Sql, column: string, values: readonly string[]): RawBuilder<boolean> =>
+export const among = (
+  { dialect }: Pick<Sql, 'dialect'>,
+  column: string,
+  values: readonly string[],
+): RawBuilder<boolean> =>
   dialect === 'sqlite'
     ? sql`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`
     : sql`${sql.ref(column)} = any(${values})`

@@ -9,8 +9,19 @@ export interface Recipients {
   readonly scopes?: readonly string[]
 }
 
+/** Tells nodes to read one client again, or with no `clientId` every client, scope, resource and role. */
+export interface RegistryChange {
+  readonly kind: 'registry'
+  readonly clientId?: string
+  /** How many seconds the client's tokens now last. */
+  readonly tokenLifetime?: number | undefined
+}
+
 /** A revocation, or a notice that nodes must reload something that they cache. */
-export type Change = (Revocation & Recipients) | { readonly kind: 'registry' | 'keys' }
+export type Change = (Revocation & Recipients) | RegistryChange | { readonly kind: 'keys' }
+
+/** A transaction with more registry changes than this, such as an import, logs one change that covers them all. */
+const mostRegistryChanges = 100
 
 export const lastTokenExpiry = (counter: Tables['change_counter'], now: number) =>
   Math.max(now + counter.longest_token_lifetime, counter.older_tokens_expire_at) +
@@ -21,7 +32,23 @@ export const lastTokenExpiry = (counter: Tables['change_counter'], now: number) 
  * order, and a reader that sees one has seen all earlier ones. A sequence would not guarantee that.
  */
 export async function appendChanges({ db, now }: Sql, changes: readonly Change[]): Promise<void> {
-  for (const change of changes) {
+  const ofRegistry = changes.filter((change) => change.kind === 'registry')
+
+  // A node can issue a changed client's tokens before it reads the log, and their revocations must outlast them.
+  const lifetime = 1000 * ofRegistry.reduce((most, { tokenLifetime = 0 }) => Math.max(most, tokenLifetime), 0)
+  if (lifetime > 0) {
+    await db
+      .updateTable('change_counter')
+      .set({ longest_token_lifetime: lifetime })
+      .where('longest_token_lifetime', '<', lifetime)
+      .execute()
+  }
+
+  const logged: readonly Change[] =
+    ofRegistry.length > mostRegistryChanges
+      ? [...changes.filter(({ kind }) => kind !== 'registry'), { kind: 'registry' }]
+      : changes
+  for (const change of logged) {
     const counter = await db
       .updateTable('change_counter')
       .set((eb) => ({ last: eb('last', '+', 1) }))

@@ -19,6 +19,7 @@ export interface Tables {
     published_until: number | null
   }
   definitions: { kind: string; name: string; document: string }
+  client_traits: { trait: string; value: string; client_id: string }
   client_states: { client_id: string; version: number; in_config: Flag }
   users: {
     id: string

@@ -14,9 +14,15 @@ import { jobs } from '../migrations/0009-jobs.js'
 import { hashKeys } from '../migrations/0010-hash-keys.js'
 import { importedHashes } from '../migrations/0011-imported-hashes.js'
 import { outbox } from '../migrations/0012-outbox.js'
+import { clientTraits } from '../migrations/0013-client-traits.js'
+
+interface Migration extends Record<Sql['dialect'], string> {
+  /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
+  fill?(transaction: Sql): Promise<void>
+}
 
 /** A migration's version is its position in this list, starting at 1. Never edit a released migration. */
-export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = [
+export const migrations: readonly (string | Migration)[] = [
   initial,
   mail,
   factors,
@@ -29,6 +35,7 @@ export const migrations: readonly (string | Record<Sql['dialect'], string>)[] = 
   hashKeys,
   importedHashes,
   outbox,
+  clientTraits,
 ]
 
 export const currentFormat = migrations.length
@@ -76,6 +83,9 @@ export async function buildSchema(transaction: Sql, format: number): Promise<voi
       .insertInto('migrations')
       .values({ version: index + 1, applied_at: now() })
       .execute()
+  }
+  for (const migration of migrations.slice(applied, format)) {
+    if (typeof migration !== 'string') await migration.fill?.(transaction)
   }
 }
 

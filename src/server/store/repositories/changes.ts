@@ -12,14 +12,17 @@ export interface LoggedRevocation extends LoggedChange {
   readonly change: Revocation & Recipients
 }
 
-export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation => 'id' in entry.change
+export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation =>
+  entry.change.kind !== 'registry' && entry.change.kind !== 'keys'
 
 export const changeLog = ({ db, now, transaction }: Sql) => ({
-  async after(position: number, limit: number): Promise<LoggedChange[]> {
+  /** A reader that will reload the whole registry anyway can skip its changes, of which there may be very many. */
+  async after(position: number, limit: number, { skipsRegistry = false } = {}): Promise<LoggedChange[]> {
     const rows = await db
       .selectFrom('changes')
       .selectAll()
       .where('position', '>', position)
+      .$if(skipsRegistry, (query) => query.where('change', 'not like', '{"kind":"registry"%'))
       .orderBy('position')
       .limit(limit)
       .execute()

@@ -1,3 +1,5 @@
+import { sql } from 'kysely'
+import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 
 export interface ClientState {
@@ -6,10 +8,17 @@ export interface ClientState {
   readonly inConfig: boolean
 }
 
-/** A row outlives its client, so that one which comes back does not bring its old tokens with it. */
-export const clientStates = ({ db, transaction }: Sql) => ({
-  async all(): Promise<Map<string, ClientState>> {
-    const rows = await db.selectFrom('client_states').selectAll().execute()
+/** A row outlives its client, so that a client that returns does not get its old tokens back. */
+export const clientStates = ({ db, dialect, transaction }: Sql) => ({
+  async idsInConfig(): Promise<string[]> {
+    // The value is written out, because only then does SQLite use the partial index.
+    const rows = db.selectFrom('client_states').select('client_id').where('in_config', '=', sql.lit(1))
+    return (await rows.execute()).map((row) => row.client_id)
+  },
+
+  async of(clientIds: readonly string[]): Promise<Map<string, ClientState>> {
+    const isWanted = among({ dialect }, 'client_id', clientIds)
+    const rows = await db.selectFrom('client_states').selectAll().where(isWanted).execute()
     return new Map(
       rows.map((row) => [row.client_id, { version: row.version, inConfig: row.in_config === 1 }]),
     )
@@ -22,10 +31,13 @@ export const clientStates = ({ db, transaction }: Sql) => ({
         .values({ client_id: clientId, version: 1, in_config: 1 })
         .onConflict((conflict) => conflict.column('client_id').doUpdateSet({ in_config: 1 }))
         .execute()
-      announce({ kind: 'registry' })
+      announce({ kind: 'registry', clientId })
     }),
 
-  /** Revokes all that the client was issued, and what users consented to. Unless it `stays`, it no longer counts as the config's. */
+  /**
+   * Revokes everything that was issued to the client, and its users' consents. Unless it `stays`, it no longer counts
+   * as a client of the config.
+   */
   revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
     transaction(async ({ db, announce, record }) => {
       const { version } = await db
@@ -41,7 +53,7 @@ export const clientStates = ({ db, transaction }: Sql) => ({
         .executeTakeFirstOrThrow()
       await db.deleteFrom('consents').where('client_id', '=', clientId).execute()
       announce({ kind: 'client', id: clientId, version })
-      announce({ kind: 'registry' })
+      announce({ kind: 'registry', clientId })
       record({ type: 'client.revoked', clientId })
     }),
 })

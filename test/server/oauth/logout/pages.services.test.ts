@@ -1,4 +1,5 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { define } from '../../../support/administer.js'
 import { launchChromium } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
@@ -105,4 +106,18 @@ test("the check-session frame tells nothing to an origin that is no client's", a
   await page.goto(served)
   expect(await checkSession(server, page, `web ${sessionState}`)).toBe('error')
   expect(await (await fetch(`${server.url}/connect/checksession`)).text()).not.toContain('localhost')
+})
+
+test.each([
+  ['the referrer', 'strict-origin', 0],
+  ['asking the server', 'no-referrer', 1],
+])("the check-session frame learns of a stored client's origin by %s", async (_, policy, requests) => {
+  const { server, served, page, sessionState } = await start()
+  await define(server, 'clients', app('stored', { redirectUris: [`${served}/callback`] }))
+  await page.goto(served)
+  await page.setContent(`<meta name="referrer" content="${policy}">`)
+  const asked = []
+  page.on('request', (request) => request.url().includes('origin_digest') && asked.push(request))
+  expect(await checkSession(server, page, `stored ${sessionState}`)).toBe('changed')
+  expect(asked).toHaveLength(requests)
 })

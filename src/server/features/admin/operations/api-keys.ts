@@ -71,7 +71,7 @@ export async function searchApiKeys(
   services: Dependencies,
   request: PageRequest = {},
 ): Promise<Page<ApiKey>> {
-  const { items, nextCursor } = pageOf(await services.store.apiKeys.list(), request, {
+  const { items, nextCursor } = await pageOf(await services.store.apiKeys.list(), request, {
     keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
     textsOf: ({ id, name, owner, scopes }) => [id, name, owner?.id, ...scopes],
   })

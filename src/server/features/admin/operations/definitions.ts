@@ -1,10 +1,12 @@
 import { at, ConfigError, quote } from '../../../config/problems/problem.js'
-import { readDefinitions } from '../../../identity/clients/stored-definitions.js'
+import { inByteOrder } from '../../../core/names.js'
+import { invalidEntry, readDefinitions } from '../../../identity/clients/stored-definitions.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../../identity/resources/built-ins.js'
 import type { Needs } from '../../../identity/services.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import type { Records } from '../../../store/index.js'
 import { checkDefinition, type Entry } from './check-definition.js'
+import type { ListHints } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 import { requireRevision, revisionOf } from './revision.js'
 import { hashed } from './secrets.js'
@@ -47,39 +49,88 @@ export function withHashedSecrets<Given extends AnyEntry>(entry: Given): Given {
   return 'apiSecrets' in entry ? { ...entry, apiSecrets: entry.apiSecrets.map(hashed) } : entry
 }
 
-/** Everything that is defined, as one transaction sees it. */
-async function catalogue({ settings }: Needs<'settings'>, { definitions }: Pick<Records, 'definitions'>) {
+/** An entry from the config file has no revision. It cannot be edited, and its digest would cover secrets in the clear. */
+const defined = <Kind extends DefinitionKind>(
+  source: Defined<Kind>['source'],
+  entry: Entry<Kind>,
+): Defined<Kind> => ({
+  name: nameOf(entry),
+  source,
+  revision: source === 'database' ? revisionOf(entry) : '',
+  entry,
+})
+
+const byName = (one: { name: string }, other: { name: string }) => inByteOrder(one.name, other.name)
+
+/**
+ * Reads what work on one entry needs, as one transaction sees it. For a client, that is the client alone. For any other
+ * kind, it is all the scopes, resources and roles.
+ */
+async function catalogue(
+  { settings }: Needs<'settings'>,
+  records: Pick<Records, 'definitions' | 'clients'>,
+  about: { kind: DefinitionKind; name?: string },
+) {
+  const clientId = about.kind === 'clients' ? about.name : undefined
+  const configured = settings.clients.filter((client) => client.clientId === clientId)
+  const stored = clientId && configured.length === 0 ? await records.clients.find(clientId) : undefined
+  const others = readDefinitions(about.kind === 'clients' ? [] : await records.definitions.list(), settings)
   const sources = {
     'built-in': builtIn,
-    config: settings,
-    database: readDefinitions(await definitions.list(), settings),
+    config: { ...settings, clients: configured },
+    database: { ...others, clients: stored?.client ? [stored.client] : [] },
   }
 
-  return <Kind extends DefinitionKind>(kind: Kind): Defined<Kind>[] => {
-    const byName = new Map<string, Defined<Kind>>()
+  function of<Kind extends DefinitionKind>(kind: Kind): Defined<Kind>[] {
+    const latest = new Map<string, Defined<Kind>>()
     for (const source of ['built-in', 'config', 'database'] as const) {
-      for (const entry of sources[source][kind] as Entry<Kind>[]) {
-        // An entry from the config file has no revision. It cannot be edited, and its digest would cover secrets in the
-        // clear.
-        const revision = source === 'database' ? revisionOf(entry) : ''
-        byName.set(nameOf(entry), { name: nameOf(entry), source, revision, entry })
-      }
+      for (const entry of sources[source][kind] as Entry<Kind>[])
+        latest.set(nameOf(entry), defined(source, entry))
     }
-    return [...byName.values()].sort((one, other) => (one.name < other.name ? -1 : 1))
+    return [...latest.values()].sort(byName)
   }
+  return { of, isInvalidClient: stored !== undefined && !stored.client }
 }
 
 type Catalogue = Awaited<ReturnType<typeof catalogue>>
 
-/** Lists the definitions of one kind, by name. */
-export const listDefinitions = async <Kind extends DefinitionKind>(services: Dependencies, kind: Kind) =>
-  (await catalogue(services, services.store))(kind)
+/** Merges the config's clients into the pages of stored ones. An invalid one cannot be shown, so it is logged. */
+async function* eachClient({ settings, store, log }: Dependencies & Needs<'log'>, hints: ListHints) {
+  const configured = settings.clients.map((client) => defined<'clients'>('config', client)).sort(byName)
+  const configuredIds = new Set(configured.map(({ name }) => name))
+  for await (const { clientId, client } of store.clients.list(hints)) {
+    const later = configured.findIndex(({ name }) => inByteOrder(name, clientId) > 0)
+    yield* configured.splice(0, later < 0 ? configured.length : later)
+    if (!client) log.error(invalidEntry('clients', clientId))
+    else if (!configuredIds.has(clientId)) yield defined<'clients'>('database', client)
+  }
+  yield* configured
+}
+
+/** Yields the definitions of one kind, in the byte order of their names. */
+export async function* eachDefinition<Kind extends DefinitionKind>(
+  services: Dependencies & Needs<'log'>,
+  kind: Kind,
+  hints: ListHints = {},
+): AsyncIterable<Defined<Kind>> {
+  if (kind === 'clients') yield* eachClient(services, hints) as AsyncIterable<Defined<Kind>>
+  else yield* (await catalogue(services, services.store, { kind })).of(kind)
+}
+
+export async function listDefinitions<Kind extends DefinitionKind>(
+  services: Dependencies & Needs<'log'>,
+  kind: Kind,
+) {
+  const all: Defined<Kind>[] = []
+  for await (const each of eachDefinition(services, kind)) all.push(each)
+  return all
+}
 
 export const findDefinition = async <Kind extends DefinitionKind>(
   services: Dependencies,
   kind: Kind,
   name: string,
-) => existing(await catalogue(services, services.store), kind, name)
+) => existing(await catalogue(services, services.store, { kind, name }), kind, name)
 
 /** `document` is written as in the config file. */
 export async function addDefinition<Kind extends DefinitionKind>(
@@ -88,15 +139,15 @@ export async function addDefinition<Kind extends DefinitionKind>(
   document: unknown,
 ) {
   return services.store.withLock(async (records) => {
-    const all = await catalogue(services, records)
-    const entry = checked(services, all, kind, document)
+    const entry = checked(services, await catalogue(services, records, { kind }), kind, document)
     const name = nameOf(entry)
-    const rivals = isScope(kind) ? scopesIn(all) : all(kind)
+    const all = await catalogue(services, records, { kind, name })
+    const rivals = isScope(kind) ? scopesIn(all) : all.of(kind)
     if (rivals.some((rival) => rival.name === name && rival.source !== 'built-in')) {
       throw new AdminRefusal('taken', `The name ${quote(name)} is taken. Choose another.`)
     }
     await records.definitions.save({ kind, name, document: entry })
-    return existing(await catalogue(services, records), kind, name)
+    return existing(await catalogue(services, records, { kind, name }), kind, name)
   })
 }
 
@@ -115,7 +166,7 @@ export async function changeDefinition<Kind extends DefinitionKind>(
 ) {
   const { kind, name } = target
   return services.store.withLock(async (records) => {
-    const all = await catalogue(services, records)
+    const all = await catalogue(services, records, target)
     const before = editable(all, target)
     const entry = checked(services, all, kind, change(before))
     if (nameOf(entry) !== name) {
@@ -125,7 +176,7 @@ export async function changeDefinition<Kind extends DefinitionKind>(
     }
     await records.definitions.save({ kind, name, document: entry })
     if (isEnabledClient(before) && !isEnabledClient(entry)) await records.clientStates.revoke(name)
-    return existing(await catalogue(services, records), kind, name)
+    return existing(await catalogue(services, records, { kind, name }), kind, name)
   })
 }
 
@@ -135,9 +186,9 @@ export async function removeDefinition(
 ): Promise<void> {
   const { kind, name } = target
   await services.store.withLock(async (records) => {
-    const all = await catalogue(services, records)
-    editable(all, target)
-    const owner = isScope(kind) && all('apiResources').find(({ entry }) => entry.scopes.includes(name))
+    const all = await catalogue(services, records, target)
+    if (!all.isInvalidClient) editable(all, target)
+    const owner = isScope(kind) && all.of('apiResources').find(({ entry }) => entry.scopes.includes(name))
     if (owner)
       throw new AdminRefusal(
         'needed',
@@ -149,11 +200,16 @@ export async function removeDefinition(
 }
 
 const isScope = (kind: DefinitionKind) => kind === 'apiScopes' || kind === 'identityResources'
-const scopesIn = (all: Catalogue) => [...all('identityResources'), ...all('apiScopes')]
+const scopesIn = (all: Catalogue) => [...all.of('identityResources'), ...all.of('apiScopes')]
 const isEnabledClient = (entry: AnyEntry) => 'clientId' in entry && entry.enabled
 
 function existing<Kind extends DefinitionKind>(all: Catalogue, kind: Kind, name: string): Defined<Kind> {
-  const found = all(kind).find((each) => each.name === name)
+  if (all.isInvalidClient)
+    throw new AdminRefusal(
+      'unknown',
+      `The client ${quote(name)} is invalid in the database. Remove it, and add it again.`,
+    )
+  const found = all.of(kind).find((each) => each.name === name)
   if (!found) throw new AdminRefusal('unknown', `There is no ${nouns[kind]} ${quote(name)}.`)
   return found
 }

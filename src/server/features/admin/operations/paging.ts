@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { InvalidInput } from '../../../core/invalid-input.js'
+import { inByteOrder } from '../../../core/names.js'
 
 export const defaultPageSize = 50
 
@@ -35,19 +36,36 @@ interface Listing<Item> {
   textsOf(item: Item): readonly (string | undefined)[]
 }
 
-/** Returns one page of a list that is short enough to be read whole. */
-export function pageOf<Item>(
-  all: readonly Item[],
+/** Where to start reading a list. Both are hints: a reader may also yield items that they rule out. */
+export interface ListHints {
+  readonly from?: string
+  /** This is in lower case. */
+  readonly search?: string
+}
+
+/** Returns one page of a list that `read` yields in the byte order of its keys. It stops when the page is full. */
+export async function pageFrom<Item>(
+  read: (hints: Required<ListHints>) => AsyncIterable<Item> | Iterable<Item>,
   { search = '', cursor, limit = defaultPageSize }: PageRequest,
   { keyOf, textsOf }: Listing<Item>,
-): Page<Item> {
+): Promise<Page<Item>> {
   const after = cursor ? positionIn(cursor, z.string()) : ''
   const wanted = search.trim().toLowerCase()
-  const rest = all
-    .filter((item) => keyOf(item) > after)
-    .filter((item) => textsOf(item).some((text) => text?.toLowerCase().includes(wanted)))
-    .sort((one, other) => (keyOf(one) < keyOf(other) ? -1 : 1))
-
-  const last = rest.length > limit ? rest[limit - 1] : undefined
-  return { items: rest.slice(0, limit), nextCursor: last && cursorAt(keyOf(last)) }
+  const items: Item[] = []
+  for await (const item of read({ from: after, search: wanted })) {
+    if (inByteOrder(keyOf(item), after) <= 0) continue
+    if (!textsOf(item).some((text) => text?.toLowerCase().includes(wanted))) continue
+    const last = items[limit - 1]
+    if (last) return { items, nextCursor: cursorAt(keyOf(last)) }
+    items.push(item)
+  }
+  return { items, nextCursor: undefined }
 }
+
+/** Returns one page of a list that is short enough to be read whole. */
+export const pageOf = <Item>(all: readonly Item[], request: PageRequest, listing: Listing<Item>) =>
+  pageFrom(
+    () => all.toSorted((one, other) => inByteOrder(listing.keyOf(one), listing.keyOf(other))),
+    request,
+    listing,
+  )

@@ -4,8 +4,8 @@ import type { Secret } from '../../../config/schema/secret.js'
 import type { Needs } from '../../../identity/services.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import type { Entry } from './check-definition.js'
-import { changeDefinition, type Defined, listDefinitions, type Target } from './definitions.js'
-import { type Page, type PageRequest, pageOf } from './paging.js'
+import { changeDefinition, type Defined, eachDefinition, type Target } from './definitions.js'
+import { type Page, type PageRequest, pageFrom } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 import { newSecret, rotated, type SecretSummary, summaryOf } from './secrets.js'
 
@@ -41,11 +41,11 @@ export function shownDefinition<Kind extends DefinitionKind>({ entry, source, re
 
 /** Lists definitions by name. A search looks in the name, the display name and the description. */
 export async function searchDefinitions<Kind extends DefinitionKind>(
-  services: Dependencies,
+  services: Dependencies & Needs<'log'>,
   kind: Kind,
   request: PageRequest = {},
 ): Promise<Page<Shown<Kind>>> {
-  const { items, nextCursor } = pageOf(await listDefinitions(services, kind), request, {
+  const { items, nextCursor } = await pageFrom((hints) => eachDefinition(services, kind, hints), request, {
     keyOf: ({ name }) => name,
     textsOf({ name, entry }) {
       const { clientName, displayName, description }: Document = entry

@@ -12,19 +12,23 @@ interface Callers {
   readonly isService: boolean
 }
 
+export const mostDrawnClients = 1000
 const mostBoxes = 20
 const [width, boxWidth, boxHeight, rowHeight, top] = [880, 250, 32, 42, 30]
 
-function callersIn(calls: readonly Call[]): Callers[] {
-  const apisOf = new Map<Call['client'], string[]>()
-  for (const { client, api } of calls) apisOf.set(client, [...(apisOf.get(client) ?? []), api])
+/** `calls` are those of one client. */
+export const boxKeyOf = (calls: readonly Call[]): string =>
+  JSON.stringify([calls.some(({ client }) => actsAsItself(client)), calls.map(({ api }) => api).sort()])
 
+function callersIn(byClient: readonly (readonly Call[])[]): Callers[] {
   const alike = new Map<string, Callers>()
-  for (const [{ clientId, allowedGrantTypes }, apis] of apisOf) {
-    const isService = actsAsItself({ allowedGrantTypes })
-    const key = JSON.stringify([isService, apis.toSorted()])
-    const callers = alike.get(key) ?? { clientIds: [], apis, isService }
-    callers.clientIds.push(clientId)
+  for (const calls of byClient) {
+    const client = calls[0]?.client
+    if (!client) continue
+    const key = boxKeyOf(calls)
+    const apis = calls.map(({ api }) => api)
+    const callers = alike.get(key) ?? { clientIds: [], apis, isService: actsAsItself(client) }
+    callers.clientIds.push(client.clientId)
     alike.set(key, callers)
   }
   return [...alike.values()].sort((one, other) => other.clientIds.length - one.clientIds.length)
@@ -91,14 +95,9 @@ function Picture({ callers }: { readonly callers: readonly Callers[] }) {
   )
 }
 
-/** Returns the calls of all clients that share a box with this one. */
-export function callsLike(clientId: string, calls: readonly Call[]): Call[] {
-  const box = callersIn(calls).find(({ clientIds }) => clientIds.includes(clientId))
-  return calls.filter(({ client }) => box?.clientIds.includes(client.clientId))
-}
-
-export function callsPage(calls: readonly Call[], listed: Page<Call>): ConsolePage {
-  const callers = callersIn(calls)
+export function callsPage(byClient: readonly (readonly Call[])[], listed: Page<Call>): ConsolePage {
+  const callers = callersIn(byClient.slice(0, mostDrawnClients))
+  const isCutShort = byClient.length > mostDrawnClients
   const leftOut = callers.slice(mostBoxes).flatMap(({ clientIds }) => clientIds).length
   return {
     title: 'Who may call whom',
@@ -106,7 +105,7 @@ export function callsPage(calls: readonly Call[], listed: Page<Call>): ConsolePa
     content: (
       <>
         <Filters by={{ client: 'Client', api: 'API' }} />
-        {calls.length > 0 && (
+        {callers.length > 0 && (
           <Card title="Clients and APIs">
             <Scrolling label="Picture of calls">
               <Picture callers={callers.slice(0, mostBoxes)} />
@@ -114,7 +113,10 @@ export function callsPage(calls: readonly Call[], listed: Page<Call>): ConsolePa
             <p class="legend">
               <span class="solid">As itself</span>
               <span class="dashed">Only for a user</span>
-              {leftOut > 0 && (
+              {isCutShort && (
+                <strong>This draws from the first {mostDrawnClients} clients. Search to draw others.</strong>
+              )}
+              {leftOut > 0 && !isCutShort && (
                 <strong>{leftOut} more clients are only in the table. Search to draw them.</strong>
               )}
             </p>

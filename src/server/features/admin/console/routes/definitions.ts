@@ -1,12 +1,12 @@
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import {
   addDefinition,
+  eachDefinition,
   findDefinition,
-  listDefinitions,
   nouns,
   removeDefinition,
 } from '../../operations/definitions.js'
-import { pageOf } from '../../operations/paging.js'
+import { pageFrom } from '../../operations/paging.js'
 import { summaryOf } from '../../operations/secrets.js'
 import { patchDefinition } from '../../operations/shown-definitions.js'
 import { groupsOf, nameField } from '../pages/definition-fields.js'
@@ -17,7 +17,7 @@ import { formOptions } from './lookups.js'
 import { runForm, runFormPage } from './run-form.js'
 
 async function list(context: ConsoleContext, kind: DefinitionKind) {
-  const listed = pageOf(await listDefinitions(context.services, kind), context.paging, {
+  const listed = await pageFrom((hints) => eachDefinition(context.services, kind, hints), context.paging, {
     keyOf: ({ name }) => name,
     textsOf: (defined) => [defined.name, displayNameOf(defined)],
   })

@@ -24,7 +24,7 @@ const showKey = (context: ConsoleContext, { name, key }: NewApiKey) =>
   context.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, next: apiKeys }))
 
 async function list({ services, paging, show }: ConsoleContext) {
-  const listed = pageOf(await listApiKeys(services), paging, {
+  const listed = await pageOf(await listApiKeys(services), paging, {
     keyOf: ({ name, id }) => `${name} ${id}`,
     textsOf: ({ name, id, scopes }) => [name, id, ...scopes],
   })

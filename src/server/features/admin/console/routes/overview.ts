@@ -1,6 +1,8 @@
-import { whoMayCallWhom } from '../../../../identity/clients/call-graph.js'
-import { pageOf } from '../../operations/paging.js'
-import { callsLike, callsPage } from '../pages/calls.js'
+import { inByteOrder } from '../../../../core/names.js'
+import { type Call, callsOf } from '../../../../identity/clients/call-graph.js'
+import { eachDefinition } from '../../operations/definitions.js'
+import { pageFrom } from '../../operations/paging.js'
+import { boxKeyOf, callsPage, mostDrawnClients } from '../pages/calls.js'
 import { overviewPage } from '../pages/overview.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { usernamesIn } from './lookups.js'
@@ -17,18 +19,34 @@ async function overview({ services, examine, show }: ConsoleContext) {
 }
 
 async function calls({ services, queryParam, paging, show }: ConsoleContext) {
-  const fits = (name: string, filter: string) =>
-    name.toLowerCase().includes(queryParam(filter)?.trim().toLowerCase() ?? '')
-  const all = whoMayCallWhom(services.registry())
+  const registry = services.registry()
+  const [search = '', api = ''] = ['client', 'api'].map((name) => queryParam(name)?.trim().toLowerCase())
   const like = queryParam('like')
-  const chosen = (like ? callsLike(like, all) : all).filter(
-    ({ client, api }) => fits(client.clientId, 'client') && fits(api, 'api'),
-  )
-  const listed = pageOf(chosen, paging, {
+  const model = like ? await services.clients.find(like) : undefined
+  const box = model && boxKeyOf(callsOf(registry, model))
+
+  /** Yields the calls of one client at a time, for the clients that have any that pass the filters. */
+  async function* chosen(from = ''): AsyncIterable<Call[]> {
+    for await (const { name, entry } of eachDefinition(services, 'clients', { from, search })) {
+      const all = entry.enabled && name.toLowerCase().includes(search) ? callsOf(registry, entry) : []
+      const fitting = all.filter((call) => call.api.toLowerCase().includes(api))
+      if (fitting.length > 0 && (!like || boxKeyOf(all) === box))
+        yield fitting.sort((one, other) => inByteOrder(one.api, other.api))
+    }
+  }
+
+  const drawn: Call[][] = []
+  for await (const ofClient of chosen()) if (drawn.push(ofClient) > mostDrawnClients) break
+
+  async function* rows({ from }: { from: string }) {
+    for await (const ofClient of drawn.length > mostDrawnClients ? chosen(from.split('\n')[0]) : drawn)
+      yield* ofClient
+  }
+  const listed = await pageFrom(rows, paging, {
     keyOf: ({ client, api }) => `${client.clientId}\n${api}`,
     textsOf: ({ api }) => [api],
   })
-  return show(callsPage(chosen, listed))
+  return show(callsPage(drawn, listed))
 }
 
 export const overviewPages: Pages = {

@@ -1,0 +1,121 @@
+import { setImmediate } from 'node:timers/promises'
+import { sql } from 'kysely'
+import { type Client, clientSchema } from '../../config/schema/client.js'
+import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/schema/client-traits.js'
+import { among, insertAll } from '../engine/bulk.js'
+import type { Sql, Transaction } from '../engine/sql.js'
+
+export interface StoredClient {
+  readonly clientId: string
+  /** This is undefined if the stored document is not a valid client with this id. */
+  readonly client: Client | undefined
+  readonly version: number
+}
+
+/** Other requests wait while a page is parsed, so pages are short. */
+const pageSize = 100
+
+/** Returns undefined for a damaged document, which can then still be replaced or removed. */
+export function parseDocument(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+function clientIn(text: string, clientId: string): Client | undefined {
+  const { data } = clientSchema.safeParse(parseDocument(text))
+  return data?.clientId === clientId ? data : undefined
+}
+
+const storedClient = (row: { name: string; document: string; version: number | null }): StoredClient => ({
+  clientId: row.name,
+  client: clientIn(row.document, row.name),
+  version: row.version ?? 1,
+})
+
+/** Reads the database's clients. `definitions` writes them. */
+export function clients(database: Sql) {
+  const { db, dialect } = database
+  const rows = () => db.selectFrom('definitions').where('kind', '=', 'clients')
+  // One statement reads both, so that a document is never paired with the version from another moment.
+  const withVersions = () =>
+    rows().leftJoin('client_states', 'client_id', 'name').select(['name', 'document', 'version'])
+  const valuesOf = (trait: Trait) =>
+    db.selectFrom('client_traits').select('value').where('trait', '=', trait).limit(1)
+
+  return {
+    async find(clientId: string): Promise<StoredClient | undefined> {
+      // No client has such an id, and PostgreSQL would fail rather than find nothing.
+      if (clientId.includes('\0')) return undefined
+      const row = await withVersions().where('name', '=', clientId).executeTakeFirst()
+      return row && storedClient(row)
+    },
+
+    async idsAmong(clientIds: readonly string[]): Promise<string[]> {
+      const found = await rows()
+        .select('name')
+        .where(among(database, 'name', clientIds))
+        .execute()
+      return found.map(({ name }) => name)
+    },
+
+    /**
+     * Reads clients a page at a time, in the byte order of their ids, starting at `from`. It skips the documents that
+     * nowhere contain `search`, which is in lower case. That is much cheaper than parsing them.
+     */
+    async *list({ from = '', search = '' } = {}): AsyncIterable<StoredClient> {
+      const name = dialect === 'postgres' ? sql<string>`name collate "C"` : sql<string>`name`
+      const written = JSON.stringify(search).slice(1, -1)
+      for (let first = from.replace(/\0.*/s, ''); ; ) {
+        const page = await withVersions().where(name, '>=', first).orderBy(name).limit(pageSize).execute()
+        for (const row of page) if (row.document.toLowerCase().includes(written)) yield storedClient(row)
+        const last = page[pageSize - 1]
+        if (!last) return
+        first = `${last.name}\x01`
+        // SQLite answers without a turn of the event loop, so other requests would wait for the whole list.
+        await setImmediate()
+      }
+    },
+
+    hasTrait: async (trait: Trait, value: string): Promise<boolean> =>
+      (await valuesOf(trait).where('value', '=', value).execute()).length > 0,
+
+    greatestValue: async (trait: Trait): Promise<string | undefined> =>
+      (await valuesOf(trait).orderBy('value', 'desc').executeTakeFirst())?.value,
+
+    /** This jumps along the index from value to value. `select distinct` would read a row for each client. */
+    async distinctValues(trait: Trait): Promise<string[]> {
+      const values: string[] = []
+      for (;;) {
+        const after = values.at(-1) ?? ''
+        const next = await valuesOf(trait).where('value', '>', after).orderBy('value').executeTakeFirst()
+        if (!next) return values
+        values.push(next.value)
+      }
+    },
+  }
+}
+
+const traitRows = (client: Client | undefined) =>
+  client ? traitsOf(client).map((trait) => ({ ...trait, client_id: client.clientId })) : []
+
+/** Replaces a client's traits and tells every node. `document` is undefined if the client was removed. */
+export async function clientChanged(transaction: Transaction, clientId: string, document?: string) {
+  const client = document === undefined ? undefined : clientIn(document, clientId)
+  await transaction.db.deleteFrom('client_traits').where('client_id', '=', clientId).execute()
+  await insertAll(transaction, 'client_traits', traitRows(client))
+  const tokenLifetime = client?.enabled ? longestTokenLifetimeOf(client) : undefined
+  transaction.announce({ kind: 'registry', clientId, tokenLifetime })
+}
+
+export async function indexAllClients(transaction: Sql): Promise<void> {
+  await transaction.db.deleteFrom('client_traits').execute()
+  const rows = []
+  for await (const { client } of clients(transaction).list()) {
+    rows.push(...traitRows(client))
+    if (rows.length >= 1000) await insertAll(transaction, 'client_traits', rows.splice(0))
+  }
+  await insertAll(transaction, 'client_traits', rows)
+}
