@@ -33,7 +33,12 @@ const aboveTheStore = [
   'test/server/platform/telemetry/tracing.test.ts',
 ]
 
-const { FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
+const cheapArgon2 = {
+  find: '@node-rs/argon2',
+  replacement: fileURLToPath(new URL('test/support/cheap-argon2.ts', import.meta.url)),
+}
+
+const { FULL_COST_HASHES, FUZZ_SEED = Date.now() % 1_000_000, FUZZ_TIMES = 20 } = process.env
 const fuzz = {
   provide: { fuzz: { seed: Number(FUZZ_SEED), times: Number(FUZZ_TIMES) } },
   testTimeout: 30_000 * Number(FUZZ_TIMES),
@@ -51,6 +56,7 @@ export default defineConfig({
     projects: [
       {
         extends: true,
+        resolve: { alias: FULL_COST_HASHES ? [] : [cheapArgon2] },
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],

@@ -1,9 +1,11 @@
-import { existsSync, rmSync } from 'node:fs'
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import pg from 'pg'
 import { inject, onTestFinished } from 'vitest'
+import { createVault } from '../../src/server/core/vault.js'
+import { openStore } from '../../src/server/store/index.js'
 import { createPostgresDatabase } from './postgres.js'
 
 export const masterKey = Buffer.alloc(32, 7).toString('base64')
@@ -15,6 +17,22 @@ export async function freshDatabase() {
   const folder = await mkdtemp(join(tmpdir(), 'postern-'))
   onTestFinished(() => rm(folder, { recursive: true, force: true }))
   return join(folder, 'postern.db')
+}
+
+let migratedFile: Buffer | undefined
+
+/** As `freshDatabase`, but a SQLite file already has its tables. Copying them is quicker than migrating. */
+export async function migratedDatabase() {
+  const database = await freshDatabase()
+  if (inject('postgresUrl')) return database
+  if (migratedFile) writeFileSync(database, migratedFile, { mode: 0o600 })
+  else {
+    const { fingerprint } = createVault(Buffer.from(masterKey, 'base64'))
+    const store = await openStore({ database, masterKeyFingerprint: fingerprint, clock: Date.now })
+    await store.close()
+    migratedFile = readFileSync(database)
+  }
+  return database
 }
 
 /** On Node 20, closing a SQLite file takes a garbage collection, unless the file is gone. Windows cannot remove it yet. */

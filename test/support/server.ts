@@ -1,7 +1,7 @@
 import { createServer } from 'postern'
 import { expect, onTestFinished } from 'vitest'
 import { movableClock } from './clock.js'
-import { discardDatabase, freshDatabase, masterKey } from './database.js'
+import { discardDatabase, freshDatabase, masterKey, migratedDatabase } from './database.js'
 import { freePort } from './ports.js'
 import { watchSecrets } from './secret-watch.js'
 
@@ -73,7 +73,7 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
     log: { level: 'debug', destination: { write: (line) => logs.push(JSON.parse(line)) } },
     ...standardConfig,
     ...given,
-    database: given.database ?? (await freshDatabase()),
+    database: given.database ?? (await ('masterKey' in given ? freshDatabase() : migratedDatabase())),
   }
 
   const server = {

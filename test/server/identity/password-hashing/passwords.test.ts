@@ -2,9 +2,11 @@ import { expect, onTestFinished, test } from 'vitest'
 import { openInstallation } from '../../../../src/server/app/installation.js'
 import { checkConfig } from '../../../../src/server/config/check.js'
 import { createPasswords } from '../../../../src/server/identity/password-hashing/passwords.js'
+import { hashAtFullCost } from '../../../support/cheap-argon2.js'
 import { startServer } from '../../../support/server.js'
 
 test("passwords are stored as salted Argon2id, at OWASP's minimum cost or more", async () => {
+  hashAtFullCost()
   const { store } = await openInstallation(checkConfig((await startServer()).config))
   onTestFinished(() => store.close())
   const [ada, bo] = [await store.users.findById('u-ada'), await store.users.findById('u-bo')]
