@@ -53,6 +53,7 @@ export default defineConfig({
     isolate: false,
     testTimeout: 60_000,
     hookTimeout: 60_000,
+    coverage: { include: ['src/**'], reporter: ['text-summary', 'html'], reportsDirectory: 'build/coverage' },
     projects: [
       {
         extends: true,

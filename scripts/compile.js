@@ -2,12 +2,15 @@ import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fail, root, runNode } from './run.js'
 
-const tsc = join(root, 'node_modules/typescript/bin/tsc')
+export const tsc = join(root, 'node_modules/typescript/bin/tsc')
 
-/** @param {string} project */
-function compile(project) {
+/**
+ * @param {string} project
+ * @param {string[]} flags
+ */
+function compile(project, ...flags) {
   if (!existsSync(tsc)) fail('TypeScript is not installed. Run: npm run build')
-  runNode([tsc, '--project', project], `${project} does not compile.`)
+  runNode([tsc, '--project', project, ...flags], `${project} does not compile.`)
 }
 
 /** Compiles src to dist. */
@@ -17,11 +20,21 @@ export function compilePackage() {
   chmodSync(join(root, 'dist/cli/main.js'), 0o755)
 }
 
-/** The package, and then each folder with a tsconfig.json of its own, since those import the package. */
+/** The folders that have a tsconfig.json of their own. They import the built package, so they come after it. */
+const otherProjects = () =>
+  readdirSync(root)
+    .map((folder) => join(folder, 'tsconfig.json'))
+    .filter((project) => existsSync(join(root, project)))
+
 export function compileAll() {
   compilePackage()
-  const projects = readdirSync(root).map((folder) => join(folder, 'tsconfig.json'))
-  for (const project of projects) if (existsSync(join(root, project))) compile(project)
+  for (const project of otherProjects()) compile(project)
+}
+
+/** Writes only the package's declarations, which the other projects are checked against. */
+export function checkTypes() {
+  compile('tsconfig.json', '--emitDeclarationOnly')
+  for (const project of otherProjects()) compile(project, '--noEmit')
 }
 
 /** What a renamed source left behind would be packed. Emptying dist instead would break whatever runs from it. */

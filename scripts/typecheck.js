@@ -1,0 +1,5 @@
+import { checkTypes } from './compile.js'
+import { installIfNeeded } from './install.js'
+
+installIfNeeded()
+checkTypes()
