@@ -7,13 +7,13 @@ import { tsc } from './compile.js'
 import { installIfNeeded } from './install.js'
 import { root } from './run.js'
 
-/** @type {import('node:child_process').ChildProcess[]} */
-const children = []
+/** @type {(() => void)[]} */
+const stops = []
 let stopping = false
 
 function stop() {
   stopping = true
-  for (const child of children) child.kill()
+  for (const each of stops.splice(0)) each()
 }
 
 /**
@@ -22,8 +22,13 @@ function stop() {
  * @param {'inherit' | 'pipe'} stdout
  */
 function startNode(args, stdout) {
-  const child = spawn(process.execPath, args, { cwd: root, stdio: ['ignore', stdout, 'inherit'] })
-  children.push(child)
+  // The tsc script does not pass a signal on to the compiler that it starts, so a whole process group is signalled.
+  const detached = process.platform !== 'win32'
+  const child = spawn(process.execPath, args, { cwd: root, stdio: ['ignore', stdout, 'inherit'], detached })
+  stops.push(() => {
+    if (!child.pid || child.exitCode !== null || child.signalCode) return
+    process.kill(detached ? -child.pid : child.pid)
+  })
   return child.on('exit', () => {
     if (!stopping) process.exitCode = 1
     stop()
@@ -47,7 +52,7 @@ function compileOnChange(project) {
 }
 
 installIfNeeded()
-process.on('SIGINT', stop).on('SIGTERM', stop)
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop)
 
 // The examples import the built package, so it is compiled first.
 await compileOnChange('.')

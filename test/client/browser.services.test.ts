@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
-import { expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../support/browser.js'
 import { importMap, servedClient } from '../support/browser-client.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 
@@ -31,9 +31,7 @@ test('the client loads in Chromium as it is, builds an authorize URL and reads t
         res.redirect(`/#state=${query.state}&code=${query.code_challenge}`),
       ),
   )
-  const browser = await launchChromium()
-  onTestFinished(() => browser.close())
-  const tab = await browser.newPage()
+  const tab = await newPage()
   await tab.goto(origin, { waitUntil: 'commit' })
   const { pending, result } = JSON.parse(await tab.locator('output').textContent())
   expect(result).toEqual({

@@ -3,12 +3,12 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, beforeAll } from 'vitest'
 import { launch } from '../../build/examples/demo/launch.js'
+import { newPage } from '../support/browser.js'
 import { freePorts } from './demo.js'
-import { sharedChromium, signInAs } from './visitors.js'
+import { signInAs } from './visitors.js'
 
-/** One built example with its identity server and a Chromium, for all the tests of a file. */
+/** One built example with its identity server, for all the tests of a file. */
 export function sharedExample(example) {
-  const newPage = sharedChromium()
   const dataFolder = mkdtempSync(join(tmpdir(), 'postern-'))
   let demo: Awaited<ReturnType<typeof launch>>
 
@@ -16,7 +16,6 @@ export function sharedExample(example) {
     url: '',
     authority: '',
     apis: {},
-    newPage,
     signIn: (page, username) => signInAs(page, username, demo.data.secret(`${username}-password`)),
     async pageOf(username) {
       const page = await newPage()

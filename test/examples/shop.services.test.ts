@@ -1,12 +1,14 @@
 import { expect, test } from 'vitest'
 import { shop as example } from '../../build/examples/shop/index.js'
+import { newPage } from '../support/browser.js'
+import { watchUsability } from '../support/page-checks.js'
 import { sharedExample } from './shared-example.js'
-import { confirmSignOut, watchUsability } from './visitors.js'
+import { confirmSignOut } from './visitors.js'
 
 const shop = sharedExample(example)
 
 test('a person signs in, orders and changes account, on pages that everybody can use', async () => {
-  const page = await shop.newPage()
+  const page = await newPage()
   const expectUsable = watchUsability(page)
 
   const welcome = await page.goto(shop.url)

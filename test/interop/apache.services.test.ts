@@ -1,12 +1,9 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../support/browser.js'
 import { basic, post, serviceTokens, userinfo } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
 import { orders, password, startServer, web } from '../support/server.js'
 import { startApache } from './apache.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const inRealTime = (clients) =>
   startServer({ signing: { algorithm: 'RS256' }, clients }, { clock: { now: Date.now } })
@@ -44,9 +41,7 @@ async function signIn(directives = '', changes = {}) {
       Require valid-user
     </Location>`,
   )
-  const context = await browser.newContext()
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage()
   const callbacks = []
   page.on('request', (request) => request.url().startsWith(callback) && callbacks.push(request))
   await page.goto(`${origin}/app/page`)
@@ -56,7 +51,7 @@ async function signIn(directives = '', changes = {}) {
   await page.waitForURL(`${origin}/app/page`)
   expect(await page.innerText('body')).toBe('the app')
 
-  const login = await (await context.request.get(`${callback}?info=json`)).json()
+  const login = await (await page.context().request.get(`${callback}?info=json`)).json()
   async function asksToSignIn() {
     await page.goto(`${origin}/app/page`)
     return page.url().startsWith(`${server.url}/account/login`)

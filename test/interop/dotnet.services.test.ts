@@ -3,8 +3,8 @@ import { mkdtemp, readdir, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { TOTP } from 'otpauth'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { afterAll, expect, test } from 'vitest'
+import { newPage } from '../support/browser.js'
 import { folderWith, postern, start } from '../support/cli.js'
 import { bearing } from '../support/gateway.js'
 import { answerIn, authorizeRequest, redeem, serviceTokens, userinfo } from '../support/oauth.js'
@@ -16,8 +16,6 @@ import { compile, dotnetEnv } from './dotnet/compile.js'
 const built = await mkdtemp(join(tmpdir(), 'postern-dotnet-'))
 afterAll(() => rm(built, { recursive: true }))
 const [app, accounts] = await Promise.all([compile('App', built), compile('Accounts', built)])
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const inRealTime = { clock: { now: Date.now } }
 const dotnet = (args, cwd) => start('dotnet', args, { cwd, env: { ...dotnetEnv, HOME: cwd } })
@@ -49,9 +47,7 @@ test.each([
   'OpenIdConnect signs in with %s and out by the front channel, and JwtBearer takes its token',
   async (type, grant) => {
     const { origin, server, callApi } = await startBoth(type, grant)
-    const context = await browser.newContext()
-    onTestFinished(() => context.close())
-    const page = await context.newPage()
+    const page = await newPage()
     await page.goto(`${origin}/page`)
     await page.fill('#username', 'ada')
     await page.fill('#password', password)

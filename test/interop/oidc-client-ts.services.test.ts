@@ -1,11 +1,8 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { expect, test } from 'vitest'
+import { newContext } from '../support/browser.js'
 import { userinfo } from '../support/oauth.js'
 import { password, startServer } from '../support/server.js'
 import { serveSinglePageApp } from './single-page-app.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const eventually = (page, expression) => expect.poll(() => page.evaluate(expression), { timeout: 20_000 })
 
@@ -15,8 +12,7 @@ async function start({ settings = {}, hasFrontChannel = false, host = undefined 
   if (hasFrontChannel) blog.client.frontChannelLogoutUri = `${blog.origin}/front-channel`
   const server = await startServer({ clients: [shop.client, blog.client] }, { clock: { now: Date.now } })
   for (const app of [shop, blog]) Object.assign(app.settings, { authority: server.issuer }, settings)
-  const context = await browser.newContext()
-  onTestFinished(() => context.close())
+  const context = await newContext()
 
   async function signIn(app, username = undefined) {
     const page = await context.newPage()

@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto'
 import { expect, test } from 'vitest'
 import { bank as example } from '../../build/examples/bank/index.js'
 import { sharedExample } from '../examples/shared-example.js'
-import { confirmSignOut, watchUsability } from '../examples/visitors.js'
+import { confirmSignOut } from '../examples/visitors.js'
+import { newPage } from '../support/browser.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
+import { watchUsability } from '../support/page-checks.js'
 
 /** Cleo is an active customer, Dan a pending one, and Eve a teller who is a customer too. Bo is neither. */
 const bank = sharedExample(async (stage) => {
@@ -38,7 +40,7 @@ async function statusOf(page, url) {
 }
 
 test('an anonymous visitor is sent to sign in, and then to the page that they wanted', async () => {
-  const page = await bank.newPage()
+  const page = await newPage()
   await page.goto(`${bank.url}/transfers/new?from=mail`)
   expect(page.url()).toContain(`${bank.authority}/account/login`)
 

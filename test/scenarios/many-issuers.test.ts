@@ -5,20 +5,20 @@ import { role } from 'postern/policy'
 import { expect, onTestFinished, test } from 'vitest'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { userTokens } from '../support/oauth.js'
+import { startEntra, tenant } from '../support/providers/entra.js'
 import { standardConfig, startServer } from '../support/server.js'
-import { startStandInEntra, tenant } from '../support/stand-in-entra.js'
 
 const aud = 'api://products'
 
 test('one API serves callers from postern and from each tenant form of Entra ID', async () => {
   const server = await startServer({ users: standardConfig.users.slice(0, 1) })
-  const entra = await startStandInEntra()
-  const mia = `${entra.instance}/${tenant.north}/v2.0|pairwise-mia`
+  const entra = await startEntra()
+  const mia = `${entra.url}/${tenant.north}/v2.0|pairwise-mia`
   const plans = { 'u-ada': 'gold', [mia]: 'silver' }
 
   async function startApi(tenants) {
     const microsoft = {
-      entra: { tenants, instance: entra.instance },
+      entra: { tenants, instance: entra.url },
       audience: aud,
       nameClaim: 'given_name',
       roles: { 'Catalog.Edit': 'Editor' },

@@ -2,7 +2,7 @@ import express from 'express'
 import { protect } from 'postern/express'
 import { bearer, createGuard } from 'postern/guard'
 import { expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { newPage } from '../support/browser.js'
 import { importMap, servedClient } from '../support/browser-client.js'
 import { recordingApi } from '../support/called-api.js'
 import { sendJson, serveOnLoopback } from '../support/loopback-server.js'
@@ -68,9 +68,7 @@ test('a browser app on another origin signs in by password, and its calls attach
   const baseUrl = await startApi(server, elsewhere.url)
   app.get('/', (_req, res) => res.send(page(server.issuer, baseUrl)))
 
-  const browser = await launchChromium()
-  onTestFinished(() => browser.close())
-  const tab = await browser.newPage()
+  const tab = await newPage()
   await tab.goto(origin)
   const run = (name, ...args) => tab.evaluate(`${name}(...${JSON.stringify(args)})`)
   async function aDayLater() {

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest'
 import { spa } from '../../build/examples/spa/index.js'
 import { sharedExample } from '../examples/shared-example.js'
-import { confirmSignOut, watchUsability } from '../examples/visitors.js'
+import { confirmSignOut } from '../examples/visitors.js'
+import { newPage } from '../support/browser.js'
+import { watchUsability } from '../support/page-checks.js'
 
 /** Gita is a moderator, and Finn has no role. */
 const board = sharedExample(spa)
@@ -35,7 +37,7 @@ async function pin(page, text) {
 const noteOn = (page, text) => page.getByRole('listitem').filter({ hasText: text })
 
 test('the page learns who is signed in and calls its API, holding only an HttpOnly cookie', async () => {
-  const page = await board.newPage()
+  const page = await newPage()
   const expectUsable = watchUsability(page)
   const received = []
   page.on('response', (response) => {

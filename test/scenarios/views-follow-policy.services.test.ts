@@ -1,11 +1,10 @@
 import { allow } from 'postern/express'
 import { anyOf, authenticated, can, permission, role } from 'postern/policy'
 import { expect, test } from 'vitest'
-import { sharedChromium, signInAs } from '../examples/visitors.js'
+import { signInAs } from '../examples/visitors.js'
 import { startWebApp } from '../examples/web-app.js'
+import { newPage } from '../support/browser.js'
 import { password } from '../support/server.js'
-
-const newPage = sharedChromium()
 
 const actions = {
   download: authenticated,

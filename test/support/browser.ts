@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { chromium } from 'playwright-core'
+import { type Browser, chromium } from 'playwright-core'
+import { onTestFinished } from 'vitest'
 
 const offline = [
   '--disable-gpu',
@@ -18,9 +19,21 @@ function findOnPath() {
     .find(existsSync)
 }
 
-/** A headless Chromium with an empty profile. The caller closes it. */
-export async function launchChromium() {
+async function launchChromium() {
   const executablePath = process.env.CHROMIUM_PATH || findOnPath()
   if (!executablePath) throw new Error('These tests need Chromium: put it on the PATH or set CHROMIUM_PATH')
   return chromium.launch({ executablePath, args: offline })
 }
+
+/** Test files share their process, and so this browser. It ends when the process closes its pipe. */
+let browser: Promise<Browser> | undefined
+
+/** A context of a headless Chromium, with no cookies, until the test ends. */
+export async function newContext(options = {}) {
+  browser ??= launchChromium()
+  const context = await (await browser).newContext(options)
+  onTestFinished(() => context.close())
+  return context
+}
+
+export const newPage = async (options = {}) => (await newContext(options)).newPage()

@@ -13,3 +13,24 @@ export async function expectSoundPage(page, text = undefined) {
   const width = await page.evaluate('document.documentElement.scrollWidth')
   expect.soft(width, label).toBeLessThanOrEqual(page.viewportSize().width)
 }
+
+const looks = [
+  { colorScheme: 'light', viewport: { width: 1100, height: 800 } },
+  { colorScheme: 'dark', viewport: { width: 360, height: 800 } },
+]
+
+/** Gives the check that the page is sound in each of the `looks`, and that its policy has blocked nothing. */
+export function watchUsability(page) {
+  const blocked = []
+  page.on('console', (line) => /Content.Security.Policy/i.test(line.text()) && blocked.push(line.text()))
+
+  return async () => {
+    await page.waitForLoadState()
+    for (const { colorScheme, viewport } of looks) {
+      await page.emulateMedia({ colorScheme })
+      await page.setViewportSize(viewport)
+      await expectSoundPage(page)
+    }
+    expect(blocked).toEqual([])
+  }
+}

@@ -1,12 +1,9 @@
 import AxeBuilder from '@axe-core/playwright'
 import { webLogin } from 'postern/web'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../support/browser.js'
 import { password } from '../support/server.js'
 import { clientAt, reserveOrigin, serveApp, startProvider } from './site.js'
-
-const chromium = await launchChromium()
-afterAll(() => chromium.close())
 
 /** The app is at localhost and its provider at 127.0.0.1, which to a browser are two sites. */
 async function signIn(allowedGrantTypes, options) {
@@ -16,9 +13,7 @@ async function signIn(allowedGrantTypes, options) {
   const client = { authority: provider.url, clientId: 'web', clientSecret: 'web-secret' }
   await serveApp(place, [webLogin({ ...client, baseUrl, ...options })])
 
-  const context = await chromium.newContext({ viewport: { width: 360, height: 640 } })
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage({ viewport: { width: 360, height: 640 } })
   await page.goto(`${baseUrl}/orders`)
   await page.fill('[name=username]', 'ada')
   await page.fill('[name=password]', password)

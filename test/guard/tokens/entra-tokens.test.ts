@@ -1,11 +1,11 @@
 import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
 import { guardedBy } from '../../support/guarded.js'
-import { startStandInEntra, tenant } from '../../support/stand-in-entra.js'
+import { startEntra, tenant } from '../../support/providers/entra.js'
 
 async function guardedByEntra(tenants, more = {}) {
-  const entra = await startStandInEntra()
-  return { entra, ...guardedBy(bearer, { entra: { tenants, instance: entra.instance, ...more } }) }
+  const entra = await startEntra()
+  return { entra, ...guardedBy(bearer, { entra: { tenants, instance: entra.url, ...more } }) }
 }
 
 const appOnly = { sub: 'object-app', oid: 'object-app', scp: undefined, preferred_username: undefined }

@@ -1,12 +1,9 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../support/browser.js'
 import { basic, post, requestTokens } from '../../support/oauth.js'
 import { expectSoundPage } from '../../support/page-checks.js'
 import { password, startServer } from '../../support/server.js'
 import { app } from './requests.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 test('a device is connected from a phone, through accessible pages that fit', async () => {
   const server = await startServer({
@@ -14,9 +11,7 @@ test('a device is connected from a phone, through accessible pages that fit', as
   })
   const scope = 'openid profile products.read offline_access'
   const { body: device } = await post(server, '/connect/deviceauthorization', { scope }, basic('app'))
-  const context = await browser.newContext({ viewport: { width: 360, height: 680 } })
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage({ viewport: { width: 360, height: 680 } })
   async function enter(label, value) {
     await page.getByLabel(label).fill(value)
     await page.keyboard.press('Enter')

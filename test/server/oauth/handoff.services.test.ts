@@ -1,12 +1,9 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { basic, post } from '../../support/oauth.js'
 import { expectSoundPage } from '../../support/page-checks.js'
 import { orders, password, startServer, web } from '../../support/server.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 test.each([
   ['light', 1000, 'en'],
@@ -18,9 +15,7 @@ test.each([
     const server = await startServer({
       clients: [web, { ...orders, handoff: { targets: [{ clientId: 'web', url }] } }],
     })
-    const context = await browser.newContext({ colorScheme, locale, viewport: { width, height: 680 } })
-    onTestFinished(() => context.close())
-    const page = await context.newPage()
+    const page = await newPage({ colorScheme, locale, viewport: { width, height: 680 } })
     await page.goto(`${server.url}/account`)
     await page.fill('#username', 'bo')
     await page.fill('#password', password)

@@ -1,13 +1,10 @@
 import { text } from 'node:stream/consumers'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../support/browser.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { authorizeRequest, redeem, refresh } from '../../support/oauth.js'
 import { expectSoundPage } from '../../support/page-checks.js'
 import { password, standardConfig, startServer, web } from '../../support/server.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const logo =
   '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 2 2"><circle cx="1" cy="1" r="1" fill="#c60"/></svg>'
@@ -35,9 +32,7 @@ async function openConsent(options = {}) {
       ...standardConfig.apiScopes.slice(1),
     ],
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
   const violations = []
   page.on(
     'console',

@@ -1,9 +1,20 @@
-import { answer, clientId, clientSecret, publicKey, signIdToken, startStandIn } from './stand-in.js'
+import { SignJWT } from 'jose'
+import { signingKey } from '../stand-in-authority.js'
+import { answer, clientId, clientSecret, key, signIdToken, startStandIn } from './stand-in.js'
 
-export const north = '11111111-1111-4111-8111-111111111111'
-export const south = '22222222-2222-4222-8222-222222222222'
-export const personal = '9188040d-6c67-4c5b-b112-36a304b66dad'
+export const tenant = {
+  north: '11111111-aaaa-4aaa-8aaa-111111111111',
+  south: '22222222-bbbb-4bbb-8bbb-222222222222',
+  west: '33333333-cccc-4ccc-8ccc-333333333333',
+  personal: '9188040d-6c67-4c5b-b112-36a304b66dad',
+}
+export const { north, south, personal } = tenant
 
+const anyTenant = '{tenantid}'
+const sharedPaths = { common: anyTenant, organizations: anyTenant, consumers: personal }
+const keys = { work: key, personal: await signingKey() }
+
+/** Microsoft Entra ID as its documentation describes it: sign-in, discovery by tenant, shared keys, v1 and v2 tokens. */
 export async function startEntra(clock) {
   const mia = {
     tid: north,
@@ -13,25 +24,51 @@ export async function startEntra(clock) {
     preferred_username: 'mia@north.example',
     email: 'mia@north.example',
   }
-  const issuerOf = (tenant) => `${entra.url}/${tenant}/v2.0`
+  const issuerOf = (tid, ver = '2.0') =>
+    ver === '2.0' ? `${entra.url}/${tid}/v2.0` : `https://sts.entra.example/${tid}/`
   const idToken = (claims = {}) => {
     const person = { ...entra.person, ...claims }
     return signIdToken(clock, { ver: '2.0', iss: issuerOf(person.tid), ...person })
   }
 
+  /** A user's access token for the API `products`. */
+  function sign(tid, claims = {}, { alg, kid, privateKey } = tid === personal ? keys.personal : keys.work) {
+    const { ver = '2.0' } = claims
+    const byVersion =
+      ver === '2.0'
+        ? { azp: 'portal', preferred_username: 'mia@north.example' }
+        : { appid: 'portal', unique_name: 'mia@north.example' }
+    const user = { sub: 'pairwise-mia', oid: 'object-mia', scp: 'Products.Read' }
+    const usual = { iss: issuerOf(tid, ver), aud: 'products', tid, ver, ...byVersion, ...user }
+    return new SignJWT({ ...usual, ...claims })
+      .setProtectedHeader({ alg, kid, typ: 'JWT' })
+      .setExpirationTime('1h')
+      .sign(privateKey)
+  }
+
   const entra = await startStandIn(mia, {
+    '/[^/]+/.well-known/openid-configuration'({ path }) {
+      const [, name] = path.split('/')
+      const issuer = issuerOf(sharedPaths[name] ?? name, '1.0')
+      return answer({ issuer, jwks_uri: `${entra.url}/${name}/discovery/keys` })
+    },
+    '/[^/]+/discovery/keys': () => answer({ keys: [keys.work.jwk] }),
     '/[^/]+/v2.0/.well-known/openid-configuration'({ path }) {
-      const [, tenant] = path.split('/')
-      const named = { common: '{tenantid}', organizations: '{tenantid}', consumers: personal }[tenant]
+      const [, name] = path.split('/')
       return answer({
-        issuer: issuerOf(named ?? tenant),
-        authorization_endpoint: `${entra.url}/${tenant}/oauth2/v2.0/authorize`,
-        token_endpoint: `${entra.url}/${tenant}/oauth2/v2.0/token`,
-        jwks_uri: `${entra.url}/${tenant}/discovery/v2.0/keys`,
+        issuer: issuerOf(sharedPaths[name] ?? name),
+        authorization_endpoint: `${entra.url}/${name}/oauth2/v2.0/authorize`,
+        token_endpoint: `${entra.url}/${name}/oauth2/v2.0/token`,
+        jwks_uri: `${entra.url}/${name}/discovery/v2.0/keys`,
       })
     },
     '/[^/]+/discovery/v2.0/keys': () =>
-      answer({ keys: [{ ...publicKey, issuer: issuerOf(entra.keyTenant) }] }),
+      answer({
+        keys: [
+          { ...keys.work.jwk, issuer: issuerOf(entra.keyTenant) },
+          { ...keys.personal.jwk, issuer: issuerOf(personal) },
+        ],
+      }),
     '/[^/]+/oauth2/v2.0/authorize': (call) => entra.authorize(call),
     async '/[^/]+/oauth2/v2.0/token'(call) {
       const grant = entra.isOurApp(call) && entra.redeem(call)
@@ -55,7 +92,9 @@ export async function startEntra(clock) {
   })
   return Object.assign(entra, {
     idToken,
-    keyTenant: '{tenantid}',
+    sign,
+    keys,
+    keyTenant: anyTenant,
     config: { type: 'entra', clientId, clientSecret, authority: entra.url, tenants: north },
   })
 }

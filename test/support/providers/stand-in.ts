@@ -7,7 +7,7 @@ import { signingKey } from '../stand-in-authority.js'
 export const clientId = '900100200300400500'
 export const clientSecret = 'the-provider-secret'
 
-const key = await signingKey('RS256')
+export const key = await signingKey('RS256')
 export const publicKey = key.jwk
 
 export function signIdToken(clock, claims, header = {}, { kid, privateKey } = key) {

@@ -1,12 +1,9 @@
 import { AxeBuilder } from '@axe-core/playwright'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../../support/browser.js'
 import { userTokens } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, startServer, web } from '../../../support/server.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const fields = [
   {
@@ -23,9 +20,7 @@ async function openSignIn(branding, options) {
     accounts: { fields },
     branding,
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
   await page.goto(`${server.url}/account`)
   return { server, page }
 }

@@ -1,14 +1,11 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { startMailingServer } from '../../../support/mail.js'
 import { authorizeRequest, redeem } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, web } from '../../../support/server.js'
 import { newPassword } from './visitors.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 const email = 'mia.stone@example.com'
 
@@ -19,9 +16,7 @@ async function setUp(options = {}) {
     clients: [{ ...web, clientName: 'North Shop', redirectUris: [redirect_uri] }],
     accounts: { registration: 'open', fields: [{ name: 'name', label: 'Full name', autocomplete: 'name' }] },
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
 
   /** Fills in fields by their labels, presses Enter in the last, and waits for the next page. */
   async function send(values) {
@@ -47,7 +42,6 @@ async function setUp(options = {}) {
   return {
     app,
     server,
-    context,
     page,
     send,
     openMail,
@@ -70,7 +64,7 @@ test('without scripts, a new user gets from the app through their mail and back 
 })
 
 test('the pages of registration and invitation are accessible and fit', { timeout: 120_000 }, async () => {
-  const { server, context, page, send, openMail, check, request } = await setUp()
+  const { server, page, send, openMail, check, request } = await setUp()
   await page.goto(request.url)
   await page.getByRole('link', { name: 'Create an account' }).click()
   await send({ Email: 'mia', 'Full name': 'Mia Stone', Password: 'monkey' })
@@ -78,7 +72,7 @@ test('the pages of registration and invitation are accessible and fit', { timeou
   await send({ Email: email, Password: password })
   await check('Check your mail')
 
-  await context.clearCookies()
+  await page.context().clearCookies()
   const confirmation = await openMail()
   await check('Confirm your address')
   await send({ Password: password })

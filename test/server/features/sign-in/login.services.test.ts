@@ -1,12 +1,9 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest, redeem } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, startServer, web } from '../../../support/server.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 async function openSignIn(options) {
   const app = await serveOnLoopback((_request, response) => response.end('the app'))
@@ -14,9 +11,7 @@ async function openSignIn(options) {
   const server = await startServer({
     clients: [{ ...web, clientName: 'North Shop', redirectUris: [redirect_uri] }],
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
   const violations = []
   page.on(
     'console',

@@ -1,14 +1,11 @@
 import { decodeJwt } from 'jose'
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest, redeem } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, web } from '../../../support/server.js'
 import { nextCode, startOnLocalhost } from './factors.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 /** An app that demands a second factor, and a browser with a virtual authenticator. */
 async function setUp(options) {
@@ -17,10 +14,8 @@ async function setUp(options) {
     branding: { name: 'North Shop' },
     clients: [{ ...web, redirectUris: [redirect_uri], requireSecondFactor: true }],
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
-  const devtools = await context.newCDPSession(page)
+  const page = await newPage(options)
+  const devtools = await page.context().newCDPSession(page)
   await devtools.send('WebAuthn.enable')
   await devtools.send('WebAuthn.addVirtualAuthenticator', {
     options: {
@@ -43,7 +38,7 @@ async function setUp(options) {
     page,
     press,
     async start() {
-      await context.clearCookies()
+      await page.context().clearCookies()
       await page.goto(request.url)
     },
     async givePassword() {

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { hashAtFullCost } from '../../../support/cheap-argon2.js'
 import { password, startServer } from '../../../support/server.js'
 import { formOf, userAgent } from '../../../support/user-agent.js'
 
@@ -96,6 +97,7 @@ test('behind a trusted proxy each caller is throttled alone, and an IPv6 /64 is 
 })
 
 test('a full hash queue answers 503, which does not count as a failed sign-in', async () => {
+  hashAtFullCost()
   const server = await startServer({ limits: { waitingPasswordHashes: 1, failedSignInsPerMinute: 40 } })
   const pages = await together(40, () => attempt(server, 'nobody'))
   expect(new Set(pages.map(({ status }) => status))).toEqual(new Set([400, 503]))

@@ -1,5 +1,5 @@
-import { afterAll, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../support/browser.js'
+import { test } from 'vitest'
+import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
@@ -7,9 +7,6 @@ import { startFacebook } from '../../../support/providers/facebook.js'
 import { startGitHub } from '../../../support/providers/github.js'
 import { startGoogle } from '../../../support/providers/google.js'
 import { startWith } from '../../../support/providers/journey.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 /** Under another host name, so that the way back is a cross-site one, as it is for real. */
 async function startGitHubElsewhere() {
@@ -30,9 +27,7 @@ test.each([
     const redirect_uri = `${app}/callback`
     const client = { clientName: 'North Shop', redirectUris: [redirect_uri] }
     const [server, github] = await startWith([startGitHubElsewhere, startGoogle, startFacebook], { client })
-    const context = await browser.newContext({ colorScheme, viewport: { width, height: 760 } })
-    onTestFinished(() => context.close())
-    const page = await context.newPage()
+    const page = await newPage({ colorScheme, viewport: { width, height: 760 } })
 
     const press = (role, name) => page.getByRole(role, { name, exact: true }).click()
 

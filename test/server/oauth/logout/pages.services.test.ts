@@ -1,14 +1,11 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { define } from '../../../support/administer.js'
-import { launchChromium } from '../../../support/browser.js'
+import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password, startServer } from '../../../support/server.js'
 import { app } from './apps.js'
-
-const browser = await launchChromium()
-afterAll(() => browser.close())
 
 /** Signed in to an app on `localhost`, which is another site than the server's `127.0.0.1`. */
 async function start({ frontChannel = '/front-channel', host = 'localhost', ...options } = {}) {
@@ -24,9 +21,7 @@ async function start({ frontChannel = '/front-channel', host = 'localhost', ...o
   const server = await startServer({
     clients: [app('web', { ...uris, frontChannelLogoutUri: origin + frontChannel })],
   })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
   await page.goto(authorizeRequest(server, { redirect_uri }).url)
   await page.fill('#username', 'ada')
   await page.fill('#password', password)

@@ -1,18 +1,13 @@
-import { afterAll, expect, onTestFinished, test } from 'vitest'
-import { launchChromium } from '../../../../support/browser.js'
+import { expect, test } from 'vitest'
+import { newPage } from '../../../../support/browser.js'
 import { userTokens } from '../../../../support/oauth.js'
 import { expectSoundPage } from '../../../../support/page-checks.js'
 import { password, startServer } from '../../../../support/server.js'
 import { users } from './admin.js'
 
-const browser = await launchChromium()
-afterAll(() => browser.close())
-
 async function openConsole(options) {
   const server = await startServer({ users })
-  const context = await browser.newContext(options)
-  onTestFinished(() => context.close())
-  const page = await context.newPage()
+  const page = await newPage(options)
   const complaints = []
   page.on(
     'console',
