@@ -16,6 +16,8 @@ const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
 )
 
 const openIdPlans = 'test/conformance/openid-plans.test.ts'
+/** Each example loads its modules anew, which would make every later file in the same process do so too. */
+const docExamples = 'test/docs/{examples,workbench}.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */
@@ -51,6 +53,7 @@ export default defineConfig({
     maxWorkers: availableParallelism() + 1,
     // Loading the server anew for each file would take longer than the tests. So a test undoes what it does to globals.
     isolate: false,
+    setupFiles: 'test/support/setup.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     coverage: { include: ['src/**'], reporter: ['text-summary', 'html'], reportsDirectory: 'build/coverage' },
@@ -61,7 +64,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: [needsServices, openIdPlans, 'test/package/**', 'test/faults/**'],
+          exclude: [needsServices, openIdPlans, docExamples, 'test/package/**', 'test/faults/**'],
         },
       },
       {
@@ -79,6 +82,7 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
+      { extends: true, test: { name: 'docs', include: [docExamples] } },
       { extends: true, test: { name: 'conformance', include: [openIdPlans] } },
       { extends: true, test: { name: 'services', include: [needsServices] } },
       { extends: true, test: { name: 'faults', include: ['test/faults/*.test.ts'], testTimeout: 180_000 } },

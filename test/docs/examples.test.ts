@@ -18,7 +18,7 @@
  * A fixture is loaded afresh for each example, so it can start a real server at its top level. With vitest's
  * `onTestFinished` it stops that server, and it can first try out what the example has set up.
  *
- * One page alone: npx vitest run --project node test/docs -t docs/policy.md
+ * One page alone: npx vitest run --project docs -t docs/policy.md
  */
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'

@@ -1,7 +1,7 @@
 import { createServer } from 'postern'
 import { expect, onTestFinished } from 'vitest'
 import { movableClock } from './clock.js'
-import { discardDatabase, freshDatabase, masterKey, migratedDatabase } from './database.js'
+import { freshDatabase, keepDatabase, masterKey, migratedDatabase } from './database.js'
 import { freePort } from './ports.js'
 import { watchSecrets } from './secret-watch.js'
 
@@ -101,13 +101,11 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
   // No scenario may leave a secret in the log or the database.
   const isScenario = expect.getState().testPath.includes('/test/scenarios/')
   if (isScenario) {
+    keepDatabase(config.database)
     const { leaks } = watchSecrets(server)
     onTestFinished(async () => expect(await leaks()).toEqual([]))
   }
   await server.restart()
-  onTestFinished(() => {
-    if (!isScenario && !given.database) discardDatabase(config.database)
-    return server.instance.close()
-  })
+  onTestFinished(() => server.instance.close())
   return server
 }

@@ -3,30 +3,42 @@ import { isPostgresUrl } from '../../../src/server/store/engine/location.js'
 import { postgresDialect } from '../../../src/server/store/engine/postgres.js'
 import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
 
-/** Runs one statement behind the store's back, as someone with access to the database could. */
-export async function query(database, statement) {
+/**
+ * Reaches a database behind the store's back, as someone with access to it could. On Node 20, closing a SQLite
+ * file takes a garbage collection, so use one connection for many statements.
+ */
+export async function connectTo(database) {
   const dialect = isPostgresUrl(database) ? postgresDialect(database) : await sqliteDialect(database)
   const db = new Kysely({ dialect })
+  return { run: async (statement) => (await sql.raw(statement).execute(db)).rows, close: () => db.destroy() }
+}
+
+async function connected(database, work) {
+  const { run, close } = await connectTo(database)
   try {
-    return (await sql.raw(statement).execute(db)).rows
+    return await work(run)
   } finally {
-    await db.destroy()
+    await close()
   }
 }
 
-export async function tableNames(database) {
-  const statement = isPostgresUrl(database)
+export const query = (database, statement) => connected(database, (run) => run(statement))
+
+const listTables = (database) =>
+  isPostgresUrl(database)
     ? "select tablename as name from pg_tables where schemaname = 'public' order by name"
     : "select name from sqlite_master where type = 'table' and name not like 'sqlite%' order by name"
-  return (await query(database, statement)).map(({ name }) => name)
-}
+
+export const tableNames = async (database) =>
+  (await query(database, listTables(database))).map(({ name }) => name)
 
 /** Every row of every table, but for the turns that background jobs take whatever a test does. */
-export async function dump(database) {
-  const tables = {}
-  for (const name of await tableNames(database)) tables[name] = await query(database, `select * from ${name}`)
-  return { ...tables, job_turns: [] }
-}
+export const dump = (database) =>
+  connected(database, async (run) => {
+    const tables = {}
+    for (const { name } of await run(listTables(database))) tables[name] = await run(`select * from ${name}`)
+    return { ...tables, job_turns: [] }
+  })
 
 /** Makes every use of a table fail. Returns the function that undoes it. */
 export async function hideTable(database, name) {

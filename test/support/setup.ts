@@ -1,0 +1,4 @@
+import { afterEach } from 'vitest'
+import { discardDatabases } from './database.js'
+
+afterEach(discardDatabases)
