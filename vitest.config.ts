@@ -53,6 +53,8 @@ export default defineConfig({
     maxWorkers: availableParallelism() + 1,
     // Loading the server anew for each file would take longer than the tests. So a test undoes what it does to globals.
     isolate: false,
+    // A test that checks nothing fails.
+    expect: { requireAssertions: true },
     setupFiles: 'test/support/setup.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,
@@ -82,7 +84,7 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
-      { extends: true, test: { name: 'docs', include: [docExamples] } },
+      { extends: true, test: { name: 'docs', include: [docExamples], expect: { requireAssertions: false } } },
       { extends: true, test: { name: 'conformance', include: [openIdPlans] } },
       { extends: true, test: { name: 'services', include: [needsServices] } },
       { extends: true, test: { name: 'faults', include: ['test/faults/*.test.ts'], testTimeout: 180_000 } },

@@ -45,7 +45,10 @@ test('each scenario has its file in test/scenarios, and each file there is a lis
 })
 
 test('each scenario has its section in the manual', () => {
-  const hasSection = ([page, heading]) =>
-    readFileSync(join(projectRoot, `docs/${page}.md`), 'utf8').includes(`# ${heading}\n`)
+  function hasSection([page, heading]) {
+    const [, rest = ''] = readFileSync(join(projectRoot, `docs/${page}.md`), 'utf8').split(`# ${heading}\n`)
+    // A heading with nothing under it shows nobody how.
+    return rest.split(/^#{1,2} /m)[0].trim().length >= 100
+  }
   expect(Object.keys(scenarios).filter((slug) => !hasSection(scenarios[slug]))).toEqual([])
 })

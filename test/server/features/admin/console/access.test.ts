@@ -56,8 +56,22 @@ test('pages allow no script, are never stored, and stay below the path of the is
   expect((await send('/roles/new', { name: 'Auditor' })).url.pathname).toBe('/id/admin/roles/edit')
 })
 
+/** What each refusal must say. Any other status, a 403 or a 500 for one, has no place here. */
+const explanations = {
+  400: /role="alert"|not a valid value|read-only here/,
+  404: /There is no /,
+  409: /Nothing was changed\..*is in the config file/,
+}
+
+function expectPageOrExplanation({ status, url, text }, label) {
+  expect(url.pathname, label).toMatch(/^\/admin/)
+  if (status === 200) return
+  expect(Object.keys(explanations), label).toContain(String(status))
+  expect.soft(text, label).toMatch(explanations[status])
+}
+
 test('no page answers nonsense with a mistake of its own', async () => {
-  const { open } = await openConsole()
+  const { server, open } = await openConsole()
   const { csrf } = (await open('/roles/new')).values
   const nested = `${'['.repeat(5000)}${']'.repeat(5000)}`
   const nonsense = post({
@@ -70,14 +84,16 @@ test('no page answers nonsense with a mistake of its own', async () => {
     route: 'x',
   })
 
-  for (const path of [...paths, '/constructor']) {
-    for (const query of [
-      '',
-      '?id=web&cursor=x&from=x&kind=constructor&index=x&like=x',
-      '?id=u-bo&search=%00',
-    ]) {
-      expect((await open(path + query)).status, path + query).toBeLessThan(500)
-      expect((await open(path + query, nonsense)).status, path + query).toBeLessThan(500)
+  for (const init of [undefined, nonsense]) {
+    expect((await open('/constructor', init)).status).toBe(404)
+    for (const path of paths) {
+      for (const query of ['', '?id=web&cursor=x&from=x&kind=constructor&index=x&like=x']) {
+        const page = await open(path + query, init)
+        expectPageOrExplanation(page, path + query)
+        if (init && /(?<!clients)\/new$/.test(path)) expect(page.status, path + query).toBe(400)
+      }
+      expect((await open(`${path}?id=u-bo&search=%00`, init)).status, path).toBe(400)
     }
   }
+  expect(server.logs.filter(({ level }) => level === 'error')).toEqual([])
 })
