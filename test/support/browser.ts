@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { type Browser, chromium } from 'playwright-core'
+import type { Browser } from 'playwright-core'
 import { onTestFinished } from 'vitest'
 
 const offline = [
@@ -22,11 +22,19 @@ function findOnPath() {
 async function launchChromium() {
   const executablePath = process.env.CHROMIUM_PATH || findOnPath()
   if (!executablePath) throw new Error('These tests need Chromium: put it on the PATH or set CHROMIUM_PATH')
+  const { chromium } = await import('playwright-core')
   return chromium.launch({ executablePath, args: offline })
 }
 
-/** Test files share their process, and so this browser. It ends when the process closes its pipe. */
+/** The tests of one file share a browser. */
 let browser: Promise<Browser> | undefined
+
+/** Runs after each file. A browser that was left to end with the process would leave its profile behind. */
+export async function closeChromium() {
+  const launched = await browser?.catch(() => undefined)
+  browser = undefined
+  await launched?.close()
+}
 
 /** A context of a headless Chromium, with no cookies, until the test ends. */
 export async function newContext(options = {}) {

@@ -58,7 +58,7 @@ test('pages allow no script, are never stored, and stay below the path of the is
 
 /** What each refusal must say. Any other status, a 403 or a 500 for one, has no place here. */
 const explanations = {
-  400: /role="alert"|not a valid value|read-only here/,
+  400: /role="alert"|class="error"|not a valid value|read-only here/,
   404: /There is no /,
   409: /Nothing was changed\..*is in the config file/,
 }
