@@ -20,6 +20,15 @@ const openIdPlans = 'test/conformance/openid-plans.test.ts'
 const docExamples = 'test/docs/{examples,workbench}.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 
+/** These start many programs or try thousands of inputs. CI runs them, so that `npm test` stays short. */
+const slow = [
+  'test/cli/{admin,import,maintenance}/*.test.ts',
+  'test/cli/setup/export.test.ts',
+  'test/examples/start.test.ts',
+  'test/server/app/{durability,workers}.test.ts',
+  'test/server/bad-input/{limits,routes}.test.ts',
+]
+
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */
 const aboveTheStore = [
   'test/server/{config,ops/ca,features/gateway}/**',
@@ -66,7 +75,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: [needsServices, openIdPlans, docExamples, 'test/package/**', 'test/faults/**'],
+          exclude: [needsServices, openIdPlans, docExamples, ...slow, 'test/package/**', 'test/faults/**'],
         },
       },
       {
@@ -84,6 +93,7 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
+      { extends: true, test: { name: 'slow', include: slow, exclude: [needsServices] } },
       { extends: true, test: { name: 'docs', include: [docExamples], expect: { requireAssertions: false } } },
       { extends: true, test: { name: 'conformance', include: [openIdPlans] } },
       { extends: true, test: { name: 'services', include: [needsServices] } },

@@ -1,4 +1,4 @@
-// Compiled by types.test.ts, never run. A line marked as an expected error fails the test if it compiles.
+// Compiled by test/types.test.ts, never run. A line marked as an expected error fails the test if it compiles.
 import type { Kysely } from 'kysely'
 import {
   allOf,

@@ -1,8 +1,10 @@
 import { operate } from '../../src/server/app/operate.js'
 import { checkConfig } from '../../src/server/config/check.js'
+import { besideServer } from './sqlite-closing.js'
 
 /** Works on a server's database from outside it, as a command does. */
-export const administer = (server, work) => operate(checkConfig(server.config), work)
+export const administer = (server, work) =>
+  besideServer(server.config.database, () => operate(checkConfig(server.config), work))
 
 /** Puts a client, scope or resource in the database. */
 export const define = (server, kind, document) =>

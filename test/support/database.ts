@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -10,18 +10,13 @@ import { createPostgresDatabase } from './postgres.js'
 
 export const masterKey = Buffer.alloc(32, 7).toString('base64')
 
-/** The SQLite files of the current test. */
-const files = new Set()
-
 /** An empty database for one test: SQLite, or PostgreSQL in the project that provides one. */
 export async function freshDatabase() {
   const postgresUrl = inject('postgresUrl')
   if (postgresUrl) return borrowPostgresDatabase(postgresUrl)
   const folder = await mkdtemp(join(tmpdir(), 'postern-'))
   onTestFinished(() => rm(folder, { recursive: true, force: true }))
-  const file = join(folder, 'postern.db')
-  files.add(file)
-  return file
+  return join(folder, 'postern.db')
 }
 
 let migratedFile: Buffer | undefined
@@ -39,18 +34,6 @@ export async function migratedDatabase() {
   }
   return database
 }
-
-/**
- * Runs after each test, before its servers close. On Node 20, closing a SQLite file takes a garbage collection,
- * unless the file is gone. Windows cannot remove it yet.
- */
-export function discardDatabases() {
-  if (process.platform !== 'win32') for (const file of files) rmSync(file, { force: true })
-  files.clear()
-}
-
-/** For a database that is still read while the test's servers close. */
-export const keepDatabase = (database) => files.delete(database)
 
 const returned = []
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { SMTPServer } from 'smtp-server'
 import { expect, onTestFinished, vi } from 'vitest'
-import { connectTo, query } from '../server/store/raw-database.js'
+import { query } from '../server/store/raw-database.js'
 import { startServer } from './server.js'
 
 const fromQuotedPrintable = (text) =>
@@ -75,11 +75,8 @@ export async function startMailingServer(changes = {}) {
   const smtp = await startSmtp()
   const server = await startServer({ ...changes, mail: { smtp: smtp.url, ...changes.mail } })
 
-  const database = await connectTo(server.config.database)
-  onTestFinished(database.close)
-
   async function mails() {
-    await tickUntil(server, async () => expect(await database.run('select * from mail_queue')).toEqual([]))
+    await tickUntil(server, async () => expect(await queuedMail(server)).toEqual([]))
     return smtp.received.splice(0)
   }
 

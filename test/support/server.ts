@@ -1,9 +1,10 @@
 import { createServer } from 'postern'
 import { expect, onTestFinished } from 'vitest'
 import { movableClock } from './clock.js'
-import { freshDatabase, keepDatabase, masterKey, migratedDatabase } from './database.js'
+import { freshDatabase, masterKey, migratedDatabase } from './database.js'
 import { freePort } from './ports.js'
 import { watchSecrets } from './secret-watch.js'
+import { noteServer } from './sqlite-closing.js'
 
 export const password = 'a long enough password'
 export const redirectUri = 'https://app.example/callback'
@@ -89,7 +90,7 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
     lastReason: () => logs.findLast((line) => line.reason)?.reason,
     async restart(more = {}) {
       await server.instance?.close()
-      server.instance = await createServer(Object.assign(config, more))
+      server.instance = noteServer(await createServer(Object.assign(config, more)), config.database)
       await server.instance.listen()
     },
     /** Another node of the same installation. */
@@ -101,7 +102,6 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
   // No scenario may leave a secret in the log or the database.
   const isScenario = expect.getState().testPath.includes('/test/scenarios/')
   if (isScenario) {
-    keepDatabase(config.database)
     const { leaks } = watchSecrets(server)
     onTestFinished(async () => expect(await leaks()).toEqual([]))
   }

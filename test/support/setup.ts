@@ -1,6 +1,12 @@
-import { afterAll, afterEach } from 'vitest'
+import { afterAll, afterEach, beforeEach } from 'vitest'
 import { closeChromium } from './browser.js'
-import { discardDatabases } from './database.js'
+import { setTestHasEnded } from './sqlite-closing.js'
 
-afterEach(discardDatabases)
-afterAll(closeChromium)
+beforeEach(() => setTestHasEnded(false))
+// This runs before the handlers of `onTestFinished`, which close the test's servers.
+afterEach(() => setTestHasEnded(true))
+
+afterAll(async () => {
+  setTestHasEnded(false)
+  await closeChromium()
+})

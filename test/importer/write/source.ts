@@ -1,7 +1,6 @@
 import { createHash, generateKeyPairSync, pbkdf2Sync, randomBytes } from 'node:crypto'
 import { writeEntries } from '../../../src/importer/write/index.js'
-import { operate } from '../../../src/server/app/operate.js'
-import { checkConfig } from '../../../src/server/config/check.js'
+import { administer as workOn } from '../../support/administer.js'
 import { requestTokens } from '../../support/oauth.js'
 import { standardConfig, startServer, web } from '../../support/server.js'
 
@@ -117,7 +116,7 @@ export async function importInto(server, given, { batch = 2, ...options } = {}) 
 
 /** A node that finds its clock far ahead of its last poll reads the log before it answers. */
 export async function administer(server, work) {
-  const result = await operate(checkConfig(server.config), work)
+  const result = await workOn(server, work)
   server.clock.advance(11)
   return result
 }

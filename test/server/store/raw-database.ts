@@ -2,25 +2,19 @@ import { Kysely, sql } from 'kysely'
 import { isPostgresUrl } from '../../../src/server/store/engine/location.js'
 import { postgresDialect } from '../../../src/server/store/engine/postgres.js'
 import { sqliteDialect } from '../../../src/server/store/engine/sqlite.js'
+import { besideServer } from '../../support/sqlite-closing.js'
 
-/**
- * Reaches a database behind the store's back, as someone with access to it could. On Node 20, closing a SQLite
- * file takes a garbage collection, so use one connection for many statements.
- */
-export async function connectTo(database) {
-  const dialect = isPostgresUrl(database) ? postgresDialect(database) : await sqliteDialect(database)
-  const db = new Kysely({ dialect })
-  return { run: async (statement) => (await sql.raw(statement).execute(db)).rows, close: () => db.destroy() }
-}
-
-async function connected(database, work) {
-  const { run, close } = await connectTo(database)
-  try {
-    return await work(run)
-  } finally {
-    await close()
-  }
-}
+/** Reaches a database behind the store's back, as someone with access to it could. */
+const connected = (database, work) =>
+  besideServer(database, async () => {
+    const dialect = isPostgresUrl(database) ? postgresDialect(database) : await sqliteDialect(database)
+    const db = new Kysely({ dialect })
+    try {
+      return await work(async (statement) => (await sql.raw(statement).execute(db)).rows)
+    } finally {
+      await db.destroy()
+    }
+  })
 
 export const query = (database, statement) => connected(database, (run) => run(statement))
 

@@ -1,30 +1,12 @@
-import { onTestFinished } from 'vitest'
-import { openInstallation } from '../../../../src/server/app/installation.js'
-import { checkConfig } from '../../../../src/server/config/check.js'
-
-/** Tests read the trail many times, so each keeps one connection to each database. */
-const installations = new Map()
-
-function installationOf({ config }) {
-  const { database } = config
-  if (!installations.has(database)) {
-    const opening = openInstallation(checkConfig(config))
-    installations.set(database, opening)
-    onTestFinished(async () => {
-      installations.delete(database)
-      await (await opening).store.close()
-    })
-  }
-  return installations.get(database)
-}
+import { administer } from '../../../support/administer.js'
 
 /** Oldest first, read from the database as a command would. */
-export async function eventsOf(server, filter = {}) {
-  const { store } = await installationOf(server)
-  const events = []
-  for await (const event of store.audit.all(filter)) events.push(event)
-  return events
-}
+export const eventsOf = (server, filter = {}) =>
+  administer(server, async ({ store }) => {
+    const events = []
+    for await (const event of store.audit.all(filter)) events.push(event)
+    return events
+  })
 
 /** The events that `work` adds, but for refusals, which are written a moment later. */
 export async function eventsFrom(server, work) {

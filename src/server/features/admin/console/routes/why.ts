@@ -50,7 +50,10 @@ async function byToken(context: ConsoleContext) {
     return context.show(whyPage({ tokenFields, state: { typed }, result }))
   } catch (error) {
     return context.show(
-      whyPage({ tokenFields, state: { typed, refusal: refusalOf(error, tokenFields, typed, { '*': 'token' }) } }),
+      whyPage({
+        tokenFields,
+        state: { typed, refusal: refusalOf(error, tokenFields, typed, { '*': 'token' }) },
+      }),
       400,
     )
   }
