@@ -96,7 +96,7 @@ export const checks = [
   {
     name: 'only listed origins get CORS headers',
     file: 'src/server/http/cors.ts',
-    text: '!corsOrigins.has(origin.toLowerCase())',
+    text: '!(await isAllowed(services, origin))',
     weakened: 'false',
     test: 'test/server/http/cors.test.ts',
   },

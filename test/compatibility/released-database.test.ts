@@ -2,7 +2,7 @@ import { createPrivateKey, randomBytes } from 'node:crypto'
 import { decodeJwt } from 'jose'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { rotateMasterKey } from '../../src/server/ops/maintenance/rotate-master-key.js'
-import { connected } from '../../src/server/store/engine/connect.js'
+import { withConnection } from '../../src/server/store/engine/connect.js'
 import { buildSchema, currentFormat } from '../../src/server/store/maintenance/migrate.js'
 import { oldPassword } from '../importer/write/source.js'
 import { canSignIn, fillIn, isSignedIn, newPassword } from '../server/features/registration/visitors.js'
@@ -57,7 +57,7 @@ const isActive = async (server, token, token_type_hint = undefined) =>
 
 test("the newest fixture has a row in each of today's tables", async () => {
   const database = await loaded(fixtureNames().at(-1))
-  await connected(database, { clock: Date.now }, (sql) =>
+  await withConnection(database, { clock: Date.now }, (sql) =>
     sql.transaction((transaction) => buildSchema(transaction, currentFormat)),
   )
   expect(await emptyTables(database), 'use them in use-everything.ts, and keep a new database').toEqual([])

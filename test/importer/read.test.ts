@@ -141,17 +141,20 @@ describe('no input crashes the reader', () => {
 
   test('damaged bytes are read or refused', async () => {
     const place = fc.nat(clean.length)
+    const outcomes = new Set()
     const property = fc.asyncProperty(
       place,
       fc.nat(20),
       fc.uint8Array({ maxLength: 4 }),
       async (at, cut, bytes) => {
         const whole = Buffer.from(clean)
-        await orRefusal(
+        const found = await orRefusal(
           readFiles({ 'a.json': Buffer.concat([whole.subarray(0, at), bytes, whole.subarray(at + cut)]) }),
         )
+        outcomes.add(found ? 'read' : 'refused')
       },
     )
     await fc.assert(property, { seed: 7, numRuns: 120 })
+    expect(outcomes).toEqual(new Set(['read', 'refused']))
   })
 })

@@ -4,7 +4,7 @@ import { movableClock } from './clock.js'
 import { freshDatabase, masterKey, migratedDatabase } from './database.js'
 import { freePort } from './ports.js'
 import { watchSecrets } from './secret-watch.js'
-import { noteServer } from './sqlite-closing.js'
+import { noteServer, withoutCollecting } from './sqlite-closing.js'
 
 export const password = 'a long enough password'
 export const redirectUri = 'https://app.example/callback'
@@ -89,7 +89,7 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
     /** The operator's reason for the latest refusal. */
     lastReason: () => logs.findLast((line) => line.reason)?.reason,
     async restart(more = {}) {
-      await server.instance?.close()
+      await withoutCollecting(() => server.instance?.close())
       server.instance = noteServer(await createServer(Object.assign(config, more)), config.database)
       await server.instance.listen()
     },

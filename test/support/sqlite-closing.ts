@@ -37,9 +37,8 @@ export function noteServer(instance, database) {
   return instance
 }
 
-/** For work that opens and closes a connection. A running server keeps the file open, and collects when it closes. */
-export async function besideServer(database, work) {
-  if (![...servers].some((server) => server.database === database)) return work()
+/** For work that closes a connection to a file which stays open anyway, as it does through a restart. */
+export async function withoutCollecting(work) {
   sideConnections++
   try {
     return await work()
@@ -47,3 +46,7 @@ export async function besideServer(database, work) {
     sideConnections--
   }
 }
+
+/** For work that opens and closes a connection. A running server keeps the file open, and collects when it closes. */
+export const besideServer = (database, work) =>
+  [...servers].some((server) => server.database === database) ? withoutCollecting(work) : work()

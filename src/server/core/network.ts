@@ -6,5 +6,7 @@ export function networkOf(ipAddress: string): string {
   const [bare = ''] = ipAddress.split('%', 1)
   if (!ipaddr.IPv6.isValid(bare)) return bare
   const parsed = ipaddr.IPv6.parse(bare)
-  return parsed.isIPv4MappedAddress() ? parsed.toIPv4Address().toString() : parsed.parts.slice(0, 4).join(':')
+  // The parser also takes the obsolete form ::1.2.3.4 for a mapped address.
+  const isMapped = parsed.isIPv4MappedAddress() && /ffff/i.test(bare)
+  return isMapped ? parsed.toIPv4Address().toString() : parsed.parts.slice(0, 4).join(':')
 }

@@ -30,7 +30,6 @@ const descriptors = [
   { name: 'password', hasUser: true, allowsPublic: true, risk: seesPasswords },
   { name: 'device_code', urn: `${ietf}:device_code`, hasUser: true, allowsPublic: true },
   { name: 'token_exchange', urn: `${ietf}:token-exchange`, hasUser: true, allowsPublic: false },
-  { name: 'hybrid', hasUser: true, allowsPublic: true, redirects: true, authorizeOnly: true },
   {
     name: 'implicit',
     hasUser: true,
@@ -39,6 +38,7 @@ const descriptors = [
     authorizeOnly: true,
     risk: leaksTokens,
   },
+  { name: 'hybrid', hasUser: true, allowsPublic: true, redirects: true, authorizeOnly: true },
 ] as const satisfies readonly GrantDescriptor[]
 
 export type GrantName = (typeof descriptors)[number]['name']

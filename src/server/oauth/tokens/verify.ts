@@ -96,6 +96,8 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   if (revoked) return invalid(`${revoked} revoked`)
   const client = await services.clients.find(String(claims.client_id))
   if (!client) return invalid('client unknown or disabled')
+  // The client may have been read from the database before its revocation reached this node.
+  if (typeof claims.cver === 'number' && claims.cver < client.version) return invalid('client revoked')
   const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)
   return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
 }

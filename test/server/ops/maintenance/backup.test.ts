@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path'
 import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
 import { backUp, restore } from '../../../../src/server/ops/maintenance/backup.js'
-import { connected } from '../../../../src/server/store/engine/connect.js'
+import { withConnection } from '../../../../src/server/store/engine/connect.js'
 import { buildSchema } from '../../../../src/server/store/maintenance/migrate.js'
 import { patiently } from '../../../support/administer.js'
 import { asProducts } from '../../../support/api-keys.js'
@@ -97,7 +97,7 @@ test('an older database is backed up and restored in its own format', async () =
   await server.instance.close()
   const [{ master_key_fingerprint }] = await query(server.config.database, 'select * from installation')
   const older = await freshDatabase()
-  await connected(older, { clock: Date.now }, (sql) =>
+  await withConnection(older, { clock: Date.now }, (sql) =>
     sql.transaction((transaction) => buildSchema(transaction, 2)),
   )
   await query(
