@@ -102,7 +102,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     urls,
     outbox,
     providers: createProviders({ settings, urls, clock, log }),
-    signInThrottle: createThrottle(settings.limits.failedSignInsPerMinute, clock),
+    signInThrottle: createThrottle(settings.limits, clock),
     anonymousWrites: createAnonymousWrites(settings.limits, clock),
   }
 

@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../core/log.js'
 import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
+import { callerAddress } from './caller-address.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
 import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from './failure.js'
@@ -18,6 +19,7 @@ type Refuser = Pick<RegisteredRoute, 'fail'> & { readonly path?: string }
 export function createExchange(services: Services) {
   const { settings, urls, changes, metrics, log } = services
   const certificateOf = clientCertificate(settings)
+  const addressOf = callerAddress(settings.trustProxy)
   const commonHeaders = {
     'x-content-type-options': 'nosniff',
     ...(urls.isSecure && { 'strict-transport-security': 'max-age=31536000' }),
@@ -52,7 +54,7 @@ export function createExchange(services: Services) {
       method: request.method,
       path,
       status,
-      address: request.ip,
+      address: addressOf(request.raw),
       ...facts,
     }
     const isProbe = probes.has(path)
@@ -125,7 +127,7 @@ export function createExchange(services: Services) {
   }
 
   function httpRequestFrom(request: FastifyRequest, note: HttpRequest['note'], pathParams = {}): HttpRequest {
-    const { id, method, originalUrl: url, headers, body, ip } = request
+    const { id, method, originalUrl: url, headers, body } = request
     const mark = url.includes('?') ? url.indexOf('?') : url.length
     return {
       id,
@@ -135,7 +137,7 @@ export function createExchange(services: Services) {
       query: url.slice(mark + 1),
       headers,
       body: Buffer.isBuffer(body) ? body.toString() : '',
-      address: ip ?? '',
+      address: addressOf(request.raw),
       peer: request.socket.remoteAddress,
       certificate: certificateOf(request.raw),
       note,

@@ -29,7 +29,6 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
     routerOptions,
     rewriteUrl: ({ url = '' }) => routableUrl(url),
     bodyLimit: settings.limits.body,
-    trustProxy: settings.trustProxy.length > 0 && settings.trustProxy,
     genReqId: () => randomUUID(),
     frameworkErrors: refuseUnrouted,
     // No route has a JSON schema, so Fastify need not load its validator and serializer.

@@ -88,4 +88,35 @@ describe("the caller's address", () => {
     await fetch(`${server.url}/health/live`, { headers: { 'x-forwarded-for': forwarded } })
     expect(server.logs.findLast(({ msg }) => msg === 'request')).toMatchObject({ address: ip })
   })
+
+  test('is read in every form that proxies write', async () => {
+    const server = await startServer({ trustProxy: ['127.0.0.1', '10.0.0.0/8', 'fd00::/8'], users: [] })
+    const [v4, v6] = ['203.0.113.8', '2001:db8::8']
+    const list = (value, more) => ({ 'x-forwarded-for': value, ...more })
+    for (const [headers, address] of [
+      [list('203.0.113.8:50001'), v4],
+      [list('"203.0.113.8"'), v4],
+      [list('::ffff:203.0.113.8'), v4],
+      [list('::ffff:203.0.113.8:50001'), v4],
+      [list('[::ffff:cb00:7108]:443'), v4],
+      [list('[2001:db8::8]:50001'), v6],
+      [list('[2001:DB8:0::8]'), v6],
+      [list('2001:db8::8'), v6],
+      [list('2001:db8::8:50001'), v6],
+      [list('2001:db8:0:0:0:0:0:8:443'), v6],
+      [list('[2001:db8::8%12]:50001'), v6],
+      [list('198.51.100.1,203.0.113.8:50001 ,, [fd00::1]:80, 10.1.1.1:443'), v4],
+      [list('198.51.100.1, unknown, 10.1.1.1'), '10.1.1.1'],
+      [list('198.51.100.1, unix:'), '127.0.0.1'],
+      [list(v4, { forwarded: 'for=198.51.100.1' }), v4],
+      [{ forwarded: 'for=198.51.100.1, proto=https;For="203.0.113.8:_port", for=10.1.1.1' }, v4],
+      [{ forwarded: 'for="[2001:db8::8]:50001";host="a,for=198.51.100.1"' }, v6],
+      [{ forwarded: 'for=198.51.100.1;by=", for=203.0.113.8' }, '127.0.0.1'],
+      [{ forwarded: 'for=198.51.100.1, for=_hidden' }, '127.0.0.1'],
+    ]) {
+      await fetch(`${server.url}/health/live`, { headers })
+      const line = server.logs.findLast(({ msg }) => msg === 'request')
+      expect.soft(line.address, JSON.stringify(headers)).toBe(address)
+    }
+  })
 })

@@ -1,5 +1,6 @@
 import { codeLockoutKey } from '../../store/repositories/lockouts.js'
 import type { Needs } from '../services.js'
+import { throttled } from '../throttle/throttle.js'
 import { isAuthenticatorCode, spendAuthenticatorCode } from './authenticator.js'
 import { spendRecoveryCode } from './recovery-codes.js'
 import type { FactorMethod } from './second-factor.js'
@@ -17,18 +18,17 @@ export async function checkCode(
   { userId, code, ipAddress }: Readonly<Record<'userId' | 'code' | 'ipAddress', string>>,
 ): Promise<CodeCheck> {
   const { store, settings, signInThrottle } = services
-  const refund = signInThrottle.begin(ipAddress)
-  if (!refund) return { outcome: 'throttled' }
-
   const method = isAuthenticatorCode(code) ? 'otp' : 'recovery'
   const spend = method === 'otp' ? spendAuthenticatorCode : spendRecoveryCode
-  const verdict = await store.transaction((records) =>
-    records.lockouts.attempt(codeLockoutKey(userId), settings.accounts.lockout, () =>
-      spend(services, records, userId, code),
-    ),
-  )
-  if (verdict !== 'right') return { outcome: verdict === 'wrong' ? 'wrongCode' : 'lockedOut' }
+  const check = () =>
+    store.transaction((records) =>
+      records.lockouts.attempt(codeLockoutKey(userId), settings.accounts.lockout, () =>
+        spend(services, records, userId, code),
+      ),
+    )
 
-  refund()
-  return { outcome: 'accepted', method }
+  const verdict = await signInThrottle.attempt(ipAddress, check, (verdict) => verdict !== 'right')
+  if (verdict === throttled) return { outcome: 'throttled' }
+  if (verdict === 'right') return { outcome: 'accepted', method }
+  return { outcome: verdict === 'wrong' ? 'wrongCode' : 'lockedOut' }
 }

@@ -4,6 +4,7 @@ import { normalizeName } from '../../core/names.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
 import type { Needs } from '../services.js'
+import { throttled } from '../throttle/throttle.js'
 import { emailFaults, readProfileFields, usernameFaults } from '../users/name-rules.js'
 import { insertUser, prepareUser, type UserDraft } from './accounts.js'
 import {
@@ -124,11 +125,10 @@ export async function confirmRegistration(
   { token, browser, password, ipAddress }: Confirmation,
 ): Promise<User | undefined> {
   if (!isSameSecret(browser, registeredIn)) {
-    const refund = services.signInThrottle.begin(ipAddress)
-    if (!refund) throw new InvalidInput([{ field: 'password', code: 'TooManyTries' }])
-    if (!(await services.passwords.verify(password, applicant.passwordHash)))
-      throw new InvalidInput([{ field: 'password', code: 'NotChosenPassword' }])
-    refund()
+    const check = () => services.passwords.verify(password, applicant.passwordHash)
+    const matches = await services.signInThrottle.attempt(ipAddress, check, (matches) => !matches)
+    if (matches === throttled) throw new InvalidInput([{ field: 'password', code: 'TooManyTries' }])
+    if (!matches) throw new InvalidInput([{ field: 'password', code: 'NotChosenPassword' }])
   }
   return redeemLink(services, 'registration', token, applicant)
 }

@@ -4,6 +4,7 @@ import { newHandle } from '../../core/ids.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
 import type { Needs } from '../services.js'
 import type { ExternalIdentity, LoginSecrets, RedirectSource } from '../sources/source.js'
+import { throttled } from '../throttle/throttle.js'
 
 /** Why a browser is sent to a provider. */
 export interface LoginPurpose {
@@ -63,7 +64,7 @@ export async function spendLoginState(
   // account.
   if (!isSameSecret(browser, loginState.browser)) throw expired('it was begun in another browser or session')
 
-  const identity = await throttled(services, address, () => provider.finishSignIn(response, loginState))
+  const identity = await askThrottled(services, address, () => provider.finishSignIn(response, loginState))
   if (!(await services.store.usedIds.spend('challenge', loginState.nonce, loginState.expiresAt))) {
     throw expired('it has been finished already')
   }
@@ -86,19 +87,19 @@ function predates(
  * Counts an invalid code or token as a failed sign-in, because a provider that gets too many blocks this
  * server.
  */
-export async function throttled<Result>(
+export async function askThrottled<Result>(
   { signInThrottle }: Needs<'signInThrottle'>,
   address: string,
   ask: () => Promise<Result>,
 ): Promise<Result> {
-  const refund = signInThrottle.begin(address)
-  if (!refund) throw new ProviderFailure('throttled', 'too many failed sign-ins from this address')
-  try {
-    const result = await ask()
-    refund()
-    return result
-  } catch (error) {
-    if (!(error instanceof ProviderFailure && error.problem === 'failed')) refund()
-    throw error
-  }
+  const check = () =>
+    ask().catch((error: unknown) => {
+      if (error instanceof ProviderFailure && error.problem === 'failed') return error
+      throw error
+    })
+  const result = await signInThrottle.attempt(address, check, (result) => result instanceof ProviderFailure)
+  if (result === throttled)
+    throw new ProviderFailure('throttled', 'too many failed sign-ins from this address')
+  if (result instanceof ProviderFailure) throw result
+  return result
 }

@@ -5,6 +5,7 @@ import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { isImportedHash } from '../password-hashing/passwords.js'
 import type { Needs } from '../services.js'
+import { throttled } from '../throttle/throttle.js'
 import { type FoundUser, findUserByName } from '../users/directory.js'
 
 export interface Credentials {
@@ -26,16 +27,12 @@ export async function checkPassword(
   services: Dependencies,
   credentials: Credentials,
 ): Promise<PasswordCheck> {
-  const refund = services.signInThrottle.begin(credentials.ipAddress)
-  if (!refund) return { outcome: 'throttled' }
-  let check: PasswordCheck | undefined
-  try {
-    check = await verifyCredentials(services, credentials)
-    return check
-  } finally {
-    // Only a refusal counts against the throttle. An outage does not.
-    if (check?.outcome !== 'refused') refund()
-  }
+  const check = await services.signInThrottle.attempt(
+    credentials.ipAddress,
+    () => verifyCredentials(services, credentials),
+    ({ outcome }) => outcome === 'refused',
+  )
+  return check === throttled ? { outcome: 'throttled' } : check
 }
 
 async function verifyCredentials(

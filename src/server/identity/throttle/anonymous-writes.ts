@@ -1,6 +1,7 @@
 import type { Settings } from '../../config/schema/settings.js'
+import { networkOf } from '../../core/network.js'
 import { OAuthError } from '../../core/oauth-error.js'
-import { createThrottle } from './throttle.js'
+import { createRateWindow } from '../../core/rate-window.js'
 
 /**
  * Anybody can act as a public client, so the rate of its device codes, pushed requests and DPoP ids is
@@ -12,19 +13,19 @@ export interface AnonymousWrites {
 }
 
 export function createAnonymousWrites(limits: Settings['limits'], clock: () => number): AnonymousWrites {
-  const byNetwork = createThrottle(limits.anonymousWritesPerMinute, clock)
-  const inAll = createThrottle(limits.allAnonymousWritesPerMinute, clock)
+  const byNetwork = createRateWindow(limits.anonymousWritesPerMinute, 60, clock)
+  const inAll = createRateWindow(limits.allAnonymousWritesPerMinute, 60, clock)
 
   return {
     admit(ipAddress) {
-      const refundNetwork = byNetwork.begin(ipAddress)
-      if (!refundNetwork) throw tooMany('anonymousWritesPerMinute')
-      const refundTotal = inAll.begin('everyone')
-      if (!refundTotal) throw tooMany('allAnonymousWritesPerMinute')
+      const network = byNetwork(networkOf(ipAddress))
+      if (!network.allowed) throw tooMany('anonymousWritesPerMinute')
+      const total = inAll('everyone')
+      if (!total.allowed) throw tooMany('allAnonymousWritesPerMinute')
 
       return () => {
-        refundNetwork()
-        refundTotal()
+        network.refund()
+        total.refund()
       }
     },
   }

@@ -1,20 +1,92 @@
+import { LRUCache } from 'lru-cache'
+import { awaitAtMost } from '../../../wire/bounded-wait.js'
+import type { Settings } from '../../config/schema/settings.js'
 import { networkOf } from '../../core/network.js'
-import { createRateWindow } from '../../core/rate-window.js'
+import { Unavailable } from '../../core/unavailable.js'
+
+export const throttled = Symbol('throttled')
 
 export interface Throttle {
   /**
-   * Counts an attempt as failed before it runs, so that parallel attempts cannot exceed the limit. Returns a
-   * function to call if the attempt succeeds, or `undefined` if the network has no attempts left this minute.
+   * Runs `check`, unless the caller's network has failed too often this minute. The attempt counts only if
+   * `isFailure` says so of its result, and never if it throws. Rejects with `Unavailable` if too many are waiting.
    */
-  begin(ipAddress: string): (() => void) | undefined
+  attempt<Result>(
+    ipAddress: string,
+    check: () => Promise<Result>,
+    isFailure: (result: Result) => boolean,
+  ): Promise<Result | typeof throttled>
 }
 
-export function createThrottle(failuresPerMinute: number, clock: () => number): Throttle {
-  const count = createRateWindow(failuresPerMinute, 60, clock)
+/** One network's attempts in one minute. */
+interface Window {
+  readonly endsAt: number
+  failures: number
+  running: number
+  /** These are called when a running attempt ends. */
+  readonly waiting: Set<() => void>
+}
+
+const maxNetworks = 50_000
+
+/** A waiting attempt gives up if none of those before it ends within this many milliseconds. */
+const patience = 10_000
+
+/**
+ * Any running attempt may yet fail, so no more run at once than the network has failures left. The others wait
+ * for them. So a burst of guesses cannot exceed the limit, and a crowd with right passwords is not refused.
+ */
+export function createThrottle(
+  limits: Pick<Settings['limits'], 'failedSignInsPerMinute' | 'waitingPasswordHashes'>,
+  clock: () => number,
+): Throttle {
+  const { failedSignInsPerMinute: maxFailures, waitingPasswordHashes: maxWaiting } = limits
+  // With `max`, the cache would allocate all of its slots at start-up.
+  const windows = new LRUCache<string, Window>({ maxSize: maxNetworks, sizeCalculation: () => 1 })
+
+  function windowOf(network: string): Window {
+    const open = windows.get(network)
+    if (open && open.endsAt > clock()) return open
+    const window: Window = { endsAt: clock() + 60_000, failures: 0, running: 0, waiting: new Set() }
+    windows.set(network, window)
+    return window
+  }
+
+  async function oneHasEnded({ waiting }: Window): Promise<void> {
+    if (waiting.size >= maxWaiting)
+      throw new Unavailable(
+        `${maxWaiting} sign-ins of one network are waiting (limits.waitingPasswordHashes)`,
+      )
+    let wake = () => {}
+    const woken = new Promise<true>((resolve) => {
+      wake = () => resolve(true)
+    })
+    waiting.add(wake)
+    if (await awaitAtMost(woken, patience)) return
+    waiting.delete(wake)
+    throw new Unavailable(`no earlier sign-in of this network has ended in ${patience / 1000} seconds`)
+  }
+
   return {
-    begin(ipAddress) {
-      const decision = count(networkOf(ipAddress))
-      return decision.allowed ? decision.refund : undefined
+    async attempt(ipAddress, check, isFailure) {
+      const network = networkOf(ipAddress)
+      let window = windowOf(network)
+      while (window.failures + window.running >= maxFailures) {
+        if (window.failures >= maxFailures) return throttled
+        await oneHasEnded(window)
+        window = windowOf(network)
+      }
+
+      window.running++
+      try {
+        const result = await check()
+        if (isFailure(result)) window.failures++
+        return result
+      } finally {
+        window.running--
+        for (const wake of window.waiting) wake()
+        window.waiting.clear()
+      }
     },
   }
 }

@@ -6,6 +6,7 @@ import { forResources } from '../../identity/resources/resource-indicators.js'
 import { allowedScopes, type Scopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
+import { throttled } from '../../identity/throttle/throttle.js'
 import { type ConsentDecision, consentEvent, consentedScopes } from '../consent/decision.js'
 import { newGrant } from '../tokens/issuance.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
@@ -32,14 +33,17 @@ export async function findDevice(
   ipAddress: string,
 ): Promise<DeviceLookUp> {
   const { store, registry, clients, signInThrottle } = services
-  const refund = signInThrottle.begin(ipAddress)
-  if (!refund) return { state: 'throttled' }
   const userCode = normalizeUserCode(typed)
-  const request = await store.deviceCodes.findPending(userCode)
-  const client = request && (await clients.find(request.clientId))
-  if (!request || !client) return { state: 'unknown' }
-  refund()
+  async function lookUp() {
+    const request = await store.deviceCodes.findPending(userCode)
+    const client = request && (await clients.find(request.clientId))
+    return request && client && { request, client }
+  }
+  const found = await signInThrottle.attempt(ipAddress, lookUp, (found) => !found)
+  if (found === throttled) return { state: 'throttled' }
+  if (!found) return { state: 'unknown' }
 
+  const { request, client } = found
   const scopes = forResources(allowedScopes(registry(), client, request.scopes), request.resources)
   const verdict = await checkSignIn(services, {
     way: 'device_verification',

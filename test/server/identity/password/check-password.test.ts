@@ -87,9 +87,11 @@ test('behind a trusted proxy each caller is throttled alone, and an IPv6 /64 is 
     ['192.0.2.1', 400],
     ['::ffff:192.0.2.1', 429],
     ['192.0.2.9, 192.0.2.1', 429],
+    ['192.0.2.1:50001', 429],
     ['192.0.2.2', 400],
     ['2001:db8::1', 400],
     ['2001:DB8:0:0:ffff::2', 429],
+    ['[2001:db8::3]:50002', 429],
     ['2001:db8:0:1::1', 400],
   ]) {
     expect.soft(await outcome(server, 'nobody', 'x', { 'x-forwarded-for': address }), address).toBe(expected)

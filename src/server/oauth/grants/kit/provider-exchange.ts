@@ -1,7 +1,7 @@
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../../core/oauth-error.js'
 import { Unavailable } from '../../../core/unavailable.js'
 import { acceptsProvider } from '../../../identity/clients/accepted-providers.js'
-import { throttled } from '../../../identity/logins/login-state.js'
+import { askThrottled } from '../../../identity/logins/login-state.js'
 import { signInThrough } from '../../../identity/logins/logins.js'
 import { ProviderFailure } from '../../../identity/providers/kit/provider.js'
 import type { Services } from '../../../identity/services.js'
@@ -20,7 +20,7 @@ export const providerExchange: Grant = async (request, services) => {
   const verify = await verifierFor(request, provider)
 
   try {
-    const identity = await throttled(services, address, verify)
+    const identity = await askThrottled(services, address, verify)
     const { user, authentication } = await signInThrough(services, provider, identity)
     note({ sub: user.id, idp: provider.name })
     const signIn = await requireSignIn(
