@@ -57,6 +57,7 @@ export async function startSite(database, time, { othersAreDown = false } = {}) 
       client(web, 'told', { backChannelLogoutUri }),
       client(app, 'app', { accessTokenType: 'reference' }),
       client(app, 'tv', { allowedGrantTypes: ['device_code'] }),
+      client(app, 'relay', { allowedGrantTypes: ['token_exchange'] }),
       client(orders, 'ops', { allowedScopes: ['postern.admin'] }),
       orders,
     ],

@@ -42,6 +42,12 @@ async function browserSignIn(server) {
   const spent = await userTokens(server, 'ada', { scope }, browser)
   const tokens = await refresh(server, spent)
 
+  await requestTokens(server, 'relay', {
+    grant_type: 'urn:ietf:params:oauth:grant-type:token-exchange',
+    subject_token: tokens.access_token,
+    subject_token_type: 'urn:ietf:params:oauth:token-type:access_token',
+  })
+
   const { page } = await signIn(server, 'ada', { client_id: 'asking', scope: 'openid email' }, browser)
   await page.submit({ decision: 'allow' })
 

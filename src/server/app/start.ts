@@ -9,6 +9,7 @@ import { createProviders } from '../identity/providers/index.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { seedUsers } from '../identity/users/seed.js'
+import { exchangeRevoker } from '../oauth/tokens/exchange-chain.js'
 import { callEventsHook } from '../platform/audit/hook.js'
 import { createAuditTrail } from '../platform/audit/trail.js'
 import { followChanges } from '../platform/changes/change-follower.js'
@@ -112,6 +113,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'key rotation', everySeconds: 60, onOneNode: true, run: installation.keys.maintain },
       // Every node sends, and a lease keeps two nodes from sending the same message.
       { name: 'outbox', everySeconds: 1, run: outbox.sendDue },
+      { name: 'exchanged tokens', everySeconds: 1, run: exchangeRevoker(parts) },
       { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },

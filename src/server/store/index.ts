@@ -16,6 +16,7 @@ import { consents } from './repositories/consents.js'
 import { definitions } from './repositories/definitions.js'
 import { deviceCodes } from './repositories/device-codes.js'
 import { diagnostics } from './repositories/diagnostics.js'
+import { exchanges } from './repositories/exchanges.js'
 import { factors } from './repositories/factors.js'
 import { grants } from './repositories/grants.js'
 import { imports } from './repositories/imports.js'
@@ -34,39 +35,66 @@ import { usedIds } from './repositories/used-ids.js'
 import { userSearch } from './repositories/user-search.js'
 import { users } from './repositories/users.js'
 
-export const recordsOn = (sql: Sql) => ({
-  accessTokens: accessTokens(sql),
-  apiKeys: apiKeys(sql),
-  audit: audit(sql),
-  changes: changeLog(sql),
-  clients: clients(sql),
-  clientStates: clientStates(sql),
-  codes: codes(sql),
-  consents: consents(sql),
-  definitions: definitions(sql),
-  deviceCodes: deviceCodes(sql),
-  diagnostics: diagnostics(sql),
-  factors: factors(sql),
-  grants: grants(sql),
-  imports: imports(sql),
-  jobs: jobs(sql),
-  links: links(sql),
-  lockouts: lockouts(sql),
-  logins: logins(sql),
-  outbox: outbox(sql),
-  pushedRequests: pushedRequests(sql),
-  rateLimits: rateLimits(sql),
-  refreshTokens: refreshTokens(sql),
-  sealedValues: sealedValues(sql),
-  seeds: seeds(sql),
-  sessions: sessions(sql),
-  signingKeys: signingKeys(sql),
-  usedIds: usedIds(sql),
-  users: users(sql),
-  userSearch: userSearch(sql),
-})
+const repositories = {
+  accessTokens,
+  apiKeys,
+  audit,
+  changes: changeLog,
+  clients,
+  clientStates,
+  codes,
+  consents,
+  definitions,
+  deviceCodes,
+  diagnostics,
+  exchanges,
+  factors,
+  grants,
+  imports,
+  jobs,
+  links,
+  lockouts,
+  logins,
+  outbox,
+  pushedRequests,
+  rateLimits,
+  refreshTokens,
+  sealedValues,
+  seeds,
+  sessions,
+  signingKeys,
+  usedIds,
+  users,
+  userSearch,
+}
 
-export type Records = Readonly<ReturnType<typeof recordsOn>>
+export type Records = {
+  readonly [Name in keyof typeof repositories]: ReturnType<(typeof repositories)[Name]>
+}
+
+/**
+ * Builds a repository only when it is used. Every request has a store of its own, which names its caller in the
+ * audit trail, and building all the repositories for each request would halve the rate of tokens.
+ */
+class LazyRecords {
+  readonly #sql: Sql
+
+  constructor(sql: Sql) {
+    this.#sql = sql
+  }
+
+  static {
+    for (const [name, build] of Object.entries(repositories)) {
+      Object.defineProperty(LazyRecords.prototype, name, {
+        get(this: LazyRecords) {
+          return build(this.#sql)
+        },
+      })
+    }
+  }
+}
+
+export const recordsOn = (sql: Sql) => new LazyRecords(sql) as unknown as Records
 
 const serverActor: Actor = { via: 'server' }
 
@@ -116,8 +144,7 @@ const locked = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =
   })
 
 function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
-  return {
-    ...recordsOn(sql),
+  return Object.assign<Records, Omit<Store, keyof Records>>(recordsOn(sql), {
     actingAs: (other) => storeFor(other, base, listeners),
     transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
     withLock: (work) => locked(sql, (transaction) => work(recordsOn(transaction))),
@@ -130,18 +157,11 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
     },
     deleteExpired: (batch) => deleteExpired(sql, batch),
     close: () => sql.db.destroy(),
-  }
+  })
 }
 
 /** Returns the same services, with a store that names `actor` in every event that it records. */
-export function actingAs<Given extends { readonly store: Store }>(services: Given, actor: Actor): Given {
-  let store: Store | undefined
-  return {
-    ...services,
-    // The store is built on first use, because many token requests never touch it.
-    get store() {
-      store ??= services.store.actingAs(actor)
-      return store
-    },
-  }
-}
+export const actingAs = <Given extends { readonly store: Store }>(services: Given, actor: Actor): Given => ({
+  ...services,
+  store: services.store.actingAs(actor),
+})

@@ -32,12 +32,13 @@ test('a search walks a range of an index, and sorts nothing', async () => {
   onTestFinished(() => db.destroy())
   const after = { by: 'username', key: 'ada', id: 'u-ada' }
   await userSearch({ db, dialect }).startingWith({ prefix: 'a', inEmails: true, after, limit: 50 })
+  await userSearch({ db, dialect }).startingWith({ prefix: 'a', inEmails: false, after, limit: 50 })
   const walks = sent.splice(0)
-  expect(walks).toHaveLength(2)
+  expect(walks).toHaveLength(3)
 
   for (const walk of walks) {
     const plan = JSON.stringify(await plans[dialect](db, walk))
-    expect(plan).toMatch(/INDEX \w+ \(normalized_\w+>\? AND normalized_\w+<\?\)|Index Cond: .*>=.*</)
+    expect(plan).toMatch(/INDEX \w+ \((normalized_\w+|<expr>)>\? AND \1<\?\)|Index Cond: .*>=.*</)
     expect(plan).not.toMatch(/Sort|TEMP B-TREE/)
   }
 })

@@ -8,7 +8,7 @@ import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { invalidProof, provenKey, satisfies } from '../proofs/binding.js'
-import { checkAccessToken, tokenExpired } from '../tokens/verify.js'
+import { checkAccessToken, tenantOf, tokenExpired } from '../tokens/verify.js'
 
 const invalidToken = (reason: string) =>
   new OAuthError(
@@ -62,7 +62,8 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const user = claims.sub === undefined ? undefined : await findUserById(services, claims.sub)
   if (!user || user.disabled) throw invalidToken('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes)
-  const released = await releasedClaims(services, { user, client, scopes }, 'userinfo')
+  const tenant = await tenantOf(services, claims)
+  const released = await releasedClaims(services, { user, client, scopes, tenant }, 'userinfo')
   if (!released) throw invalidToken('user inactive')
   return { sub: user.id, ...released }
 }

@@ -49,7 +49,7 @@ function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance
     act: delegation?.act,
     cnf: binding,
     scope: settings.tokens.scopeFormat === 'string' ? scope.join(' ') : scope,
-    jti: newId(),
+    jti: delegation?.tokenId ?? newId(),
     gid: grant.id,
     cver: grant.clientVersion,
     uver: signIn?.authentication.userVersion,

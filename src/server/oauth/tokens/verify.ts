@@ -114,7 +114,16 @@ export async function checkAccessTokenAndUser(
   const user = await findUserById(services, token.claims.sub)
   if (!user || user.disabled) return invalid('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes).names
-  return (await isActive(services, { user, client, scopes })) ? token : invalid('user inactive')
+  const tenant = await tenantOf(services, token.claims)
+  return (await isActive(services, { user, client, scopes, tenant })) ? token : invalid('user inactive')
+}
+
+/** The tenant is kept with the grant and not in its tokens. Only the `profile` hook needs it. */
+export async function tenantOf(
+  { settings, store }: Needs<'settings' | 'store'>,
+  { gid }: { readonly gid?: unknown },
+): Promise<string | undefined> {
+  return settings.profile && typeof gid === 'string' ? (await store.grants.findById(gid))?.tenant : undefined
 }
 
 export interface IdTokenHint {

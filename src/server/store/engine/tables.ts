@@ -21,6 +21,14 @@ export interface Tables {
   definitions: { kind: string; name: string; document: string }
   client_traits: { trait: string; value: string; client_id: string }
   client_states: { client_id: string; version: number; in_config: Flag }
+  exchanges: {
+    id: string
+    client_id: string
+    client_version: number
+    revocation: string
+    revoked: Flag
+    expires_at: number
+  }
   users: {
     id: string
     username: string

@@ -7,6 +7,7 @@ const expiring = {
   sessions: ['id'],
   refresh_tokens: ['hash'],
   grants: ['id'],
+  exchanges: ['id', 'client_id'],
   reference_tokens: ['hash'],
   device_codes: ['hash'],
   pushed_requests: ['hash'],

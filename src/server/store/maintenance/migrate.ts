@@ -15,6 +15,8 @@ import { hashKeys } from '../migrations/0010-hash-keys.js'
 import { importedHashes } from '../migrations/0011-imported-hashes.js'
 import { outbox } from '../migrations/0012-outbox.js'
 import { clientTraits } from '../migrations/0013-client-traits.js'
+import { exchanges } from '../migrations/0014-exchanges.js'
+import { usernamesWithoutAddresses } from '../migrations/0015-usernames-without-addresses.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -36,6 +38,8 @@ export const migrations: readonly (string | Migration)[] = [
   importedHashes,
   outbox,
   clientTraits,
+  exchanges,
+  usernamesWithoutAddresses,
 ]
 
 export const currentFormat = migrations.length

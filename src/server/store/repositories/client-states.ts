@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
+import { exchanges } from './exchanges.js'
 
 export interface ClientState {
   readonly version: number
@@ -39,7 +40,8 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
    * as a client of the config.
    */
   revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
-    transaction(async ({ db, announce, record }) => {
+    transaction(async (inTransaction) => {
+      const { db, announce, record } = inTransaction
       const { version } = await db
         .insertInto('client_states')
         .values({ client_id: clientId, version: 2, in_config: 0 })
@@ -52,6 +54,7 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
         .returning('version')
         .executeTakeFirstOrThrow()
       await db.deleteFrom('consents').where('client_id', '=', clientId).execute()
+      await exchanges(inTransaction).revokeEarlier({ clientId, version })
       announce({ kind: 'client', id: clientId, version })
       announce({ kind: 'registry', clientId })
       record({ type: 'client.revoked', clientId })

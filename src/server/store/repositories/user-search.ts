@@ -1,4 +1,4 @@
-import { sql } from 'kysely'
+import { type RawBuilder, sql } from 'kysely'
 import { normalizeName } from '../../core/names.js'
 import type { Sql } from '../engine/sql.js'
 
@@ -12,6 +12,7 @@ export interface Match {
 export interface Search {
   readonly prefix: string
   readonly role?: string | undefined
+  /** If false, no email address is matched, not even one that is a username. */
   readonly inEmails: boolean
   readonly after?: Match | undefined
   readonly limit: number
@@ -22,13 +23,17 @@ const highestCharacter = '\u{10FFFF}'
 /** Each search scans an index and stops when the page is full, so its time does not grow with the table. */
 export function userSearch({ db, dialect }: Sql) {
   // Names with the same prefix are adjacent only in byte order, which is already SQLite's default.
-  const inByteOrder = (by: Match['by']) => {
-    const column = sql.ref<string>(`normalized_${by}`)
-    return dialect === 'postgres' ? sql<string>`${column} collate "C"` : column
-  }
+  const inByteOrder = (key: RawBuilder<string>) =>
+    dialect === 'postgres' ? sql<string>`${key} collate "C"` : key
+  const column = (by: Match['by']) => inByteOrder(sql.ref(`normalized_${by}`))
+  // The id stands in for a username that is an address, or the order and the cursor would give the address away.
+  const find = sql.raw(dialect === 'postgres' ? 'strpos' : 'instr')
+  const publicName = inByteOrder(
+    sql`(case when ${find}(normalized_username, '@') > 1 then '~' || id else normalized_username end)`,
+  )
 
-  async function scan(by: Match['by'], { prefix, role, after, limit }: Search): Promise<Match[]> {
-    const key = inByteOrder(by)
+  async function scan(by: Match['by'], { prefix, role, inEmails, after, limit }: Search): Promise<Match[]> {
+    const key = inEmails ? column(by) : publicName
     const end = prefix + highestCharacter
     const from = after?.by === by ? after : undefined
 
@@ -43,7 +48,7 @@ export function userSearch({ db, dialect }: Sql) {
 
     query = query.orderBy(key)
     if (by === 'email') {
-      const username = inByteOrder('username')
+      const username = column('username')
       query = query.where(sql<boolean>`not (${username} >= ${prefix} and ${username} < ${end})`).orderBy('id')
     }
     return (await query.limit(limit).execute()).map((row) => ({ by, ...row }))

@@ -7,10 +7,12 @@ import {
   redeem,
   refresh,
   signIn,
+  userinfo,
   userTokens,
 } from '../../../support/oauth.js'
 import { password, redirectUri, startServer, web } from '../../../support/server.js'
 import { formOf, userAgent } from '../../../support/user-agent.js'
+import { introspect } from '../requests.js'
 
 const ask = (server, changes, browser = userAgent(server)) =>
   browser.open(authorizeRequest(server, changes).url)
@@ -272,4 +274,12 @@ test('tenant: in acr_values reaches the profile hook, and an empty one does not'
     expect.soft(decodeJwt(tokens.access_token).tenant).toBe(tenant)
     expect.soft(decodeJwt((await refresh(server, tokens)).access_token).tenant).toBe(tenant)
   }
+})
+
+test('the profile hook gets the tenant at userinfo and introspection too', async () => {
+  const profile = ({ tenant }) => ({ active: tenant === 'north', claims: { name: `Ada of ${tenant}` } })
+  const server = await startServer({ profile })
+  const tokens = await userTokens(server, 'ada', { acr_values: 'tenant:north' })
+  expect((await userinfo(server, tokens)).body).toMatchObject({ name: 'Ada of north' })
+  expect(await introspect(server, tokens)).toMatchObject({ active: true })
 })

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { administer } from '../../../support/administer.js'
 import { basic, requestTokens, serviceTokens, userTokens } from '../../../support/oauth.js'
 import { standardConfig, startServer, web } from '../../../support/server.js'
+import { query } from '../../store/raw-database.js'
 import { app, dpopKey, introspect, outcomeOf, passwordTokens, revoke } from '../requests.js'
 
 const accessToken = 'urn:ietf:params:oauth:token-type:access_token'
@@ -148,6 +149,53 @@ test('it ends with its grant, and with its session', async () => {
     await expect.poll(() => introspect(server, tokens), { timeout: 10_000 }).toEqual({ active: false })
     expect(await outcomeOf(exchange(server, subject))).toBe('invalid_request')
   }
+})
+
+const revokeClient = (server, clientId) =>
+  administer(server, ({ store }) => store.clientStates.revoke(clientId, { stays: true }))
+const areActive = (server, ...tokens) =>
+  Promise.all(tokens.map(async (token) => (await introspect(server, token)).active))
+
+test('it ends with any client that it came through, and takes nothing earlier with it', async () => {
+  const server = await start({ clients: [...clients, service('second'), service('third')] })
+  const subject = await passwordTokens(server, { scope: 'products.read' })
+  const first = await exchange(server, subject)
+  const second = await exchange(server, first, {}, 'second')
+  const third = await exchange(server, second, {}, 'third')
+  const beside = await exchange(server, subject, {}, 'third')
+  const chain = () => areActive(server, subject, first, second, third, beside)
+
+  await revokeClient(server, 'gateway')
+  await expect.poll(chain, { timeout: 10_000 }).toEqual([true, false, false, false, true])
+  await revokeClient(server, app.clientId)
+  await expect.poll(chain, { timeout: 10_000 }).toEqual([false, false, false, false, false])
+
+  const afterwards = await exchange(server, await passwordTokens(server, { scope: 'products.read' }))
+  expect(await areActive(server, afterwards)).toEqual([true])
+})
+
+test('a node finishes the revocation of a client that has more exchanges than one transaction takes', async () => {
+  const server = await start()
+  const ids = Array.from({ length: 450 }, (_, index) => `grant-${index}`)
+  const record = (exchanges, id) =>
+    exchanges.record({ kind: 'grant', id }, [{ clientId: 'web', version: 1 }], server.clock.now() + 60_000)
+  await administer(server, ({ store }) =>
+    store.transaction(async ({ exchanges }) => {
+      for (const id of ids) await record(exchanges, id)
+    }),
+  )
+  await revokeClient(server, 'web')
+
+  async function announced() {
+    server.clock.advance(1)
+    const rows = await query(server.config.database, 'select change from changes')
+    return rows
+      .map(({ change }) => JSON.parse(change))
+      .flatMap(({ kind, id }) => (kind === 'grant' ? [id] : []))
+  }
+  await expect.poll(async () => (await announced()).sort(), { timeout: 10_000 }).toEqual(ids.sort())
+  // An exchange that was under way during the revocation must issue nothing.
+  expect(await administer(server, ({ store }) => record(store.exchanges, 'late'))).toBe(false)
 })
 
 test('a bound token is exchanged only by an API that it was meant for', async () => {

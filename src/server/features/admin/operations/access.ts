@@ -6,7 +6,7 @@ import { checkSignIn } from '../../../identity/requirements/index.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUserById } from '../../../identity/users/directory.js'
-import { authenticationIn } from '../../../oauth/tokens/verify.js'
+import { authenticationIn, tenantOf } from '../../../oauth/tokens/verify.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
@@ -50,7 +50,15 @@ async function objectionToPerson(
   const user = await findUserById(services, subject)
   if (!user?.roles.includes(adminRole)) return `this needs the role ${adminRole}`
   const authentication = authenticationIn(claims, subject)
-  const verdict = await checkSignIn(services, { way: 'admin_api', user, authentication, client, scopes })
+  const tenant = await tenantOf(services, claims)
+  const verdict = await checkSignIn(services, {
+    way: 'admin_api',
+    user,
+    authentication,
+    client,
+    scopes,
+    tenant,
+  })
   if (verdict.outcome === 'met') return undefined
   return verdict.requirement === 'secondFactor' ? 'this needs a sign-in with a second factor' : verdict.reason
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { normalizeName } from '../../../core/names.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser, resolveStoredUser } from '../../../identity/users/directory.js'
 import type { User } from '../../../store/repositories/users.js'
@@ -30,8 +31,14 @@ const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), 
 export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
   searchBy(services, query, { inEmails: true })
 
-/** What an app may know of any user. */
-export const namesOnly = ({ id, username, name }: UserSummary) => ({ id, username, name })
+const looksLikeEmail = (name: string) => normalizeName(name).indexOf('@') > 0
+
+/** What an app may know of any user. It includes no email address, even where one serves as a name. */
+export const namesOnly = ({ id, username, name }: UserSummary) => ({
+  id,
+  username: looksLikeEmail(username) ? id : username,
+  name: name !== undefined && looksLikeEmail(name) ? undefined : name,
+})
 
 /**
  * The search for `postern.users.read`. An email address must be given whole, or it could be guessed letter by

@@ -1,4 +1,5 @@
 import type { Claims } from '../../../config/schema/values.js'
+import { newId } from '../../../core/ids.js'
 import { invalidRequest, invalidScope, OAuthError, quoted } from '../../../core/oauth-error.js'
 import { claimsOfTypes, claimTypesFor } from '../../../identity/claims/user-claims.js'
 import type { AcceptedSignIn } from '../../../identity/requirements/index.js'
@@ -11,7 +12,9 @@ import {
 } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
 import { findUserById } from '../../../identity/users/directory.js'
+import type { StoredGrant } from '../../../store/repositories/grants.js'
 import { satisfies } from '../../proofs/binding.js'
+import { recordExchange } from '../../tokens/exchange-chain.js'
 import { type Issuance, newGrant } from '../../tokens/issuance.js'
 import { createTokens } from '../../tokens/response.js'
 import {
@@ -60,15 +63,25 @@ const delegationExchange: Grant = async (request, services) => {
   request.note({ sub })
 
   const scopes = scopesWithin(subject, request, services)
-  const signIn = await requireSubjectSignIn(subject, sub, { client, scopes }, services)
+  // A stored grant has more details of the sign-in than its tokens carry.
+  const stored = gid === undefined ? undefined : await services.store.grants.findById(gid)
+  const signIn = await requireSubjectSignIn(subject, sub, { client, scopes, stored }, services)
   // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
   const delegation = {
     act: { sub: await actorOf(request, services), client_id: client.clientId, act },
     notAfter: exp,
+    tokenId: newId(),
   }
+  const grant = newGrant(client, scopes, inherited)
+  const ids = {
+    tokenId: delegation.tokenId,
+    grantId: grant.id,
+    grantScopes: stored?.scopes ?? subject.scopes,
+  }
+  if (!(await recordExchange(services, subject, ids))) throw unacceptable('subject_token', 'client revoked')
 
-  const issuance = { client, grant: newGrant(client, scopes, inherited), scopes, signIn, binding, delegation }
+  const issuance = { client, grant, scopes, signIn, binding, delegation }
   const userClaims = claimsOfTypes(subject.claims as Claims, claimTypesFor(scopes, 'access_token'))
   return createTokens(services, issuance, userClaims)
 }
@@ -77,13 +90,11 @@ const delegationExchange: Grant = async (request, services) => {
 async function requireSubjectSignIn(
   { claims }: ValidAccessToken,
   userId: string,
-  { client, scopes }: Pick<Issuance, 'client' | 'scopes'>,
+  { client, scopes, stored }: Pick<Issuance, 'client' | 'scopes'> & { stored: StoredGrant | undefined },
   services: Services,
 ): Promise<AcceptedSignIn> {
   const user = await findUserById(services, userId)
   if (!user) throw unacceptable('subject_token', 'its user is unknown')
-  // A stored grant has more details of the sign-in than its tokens carry.
-  const stored = claims.gid === undefined ? undefined : await services.store.grants.findById(claims.gid)
   const authentication = stored?.authentication ?? authenticationIn(claims, userId)
   return requireSignIn(
     services,

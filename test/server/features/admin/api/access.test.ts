@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest'
 import {
   adminApi,
   adminConfig,
+  allPages,
   overwrite,
   serviceApi,
   startAdminApi,
@@ -109,6 +110,31 @@ describe('postern.users.read', () => {
       { id: 'u-root', username: 'root' },
       ada,
     ])
+  })
+
+  test('treats a name that is an email address as an address', async () => {
+    const users = [
+      { id: 'u-2', username: 'al@example.com', claims: { name: 'al@example.com' } },
+      { id: 'u-1', username: 'zed@example.com', claims: { name: 'Zed' } },
+      { id: 'u-3', username: 'alma' },
+    ]
+    const { server, api } = await startAdminApi({ users })
+    const reader = await serviceApi(server, 'postern.users.read')
+    const [al, zed, alma] = [
+      { id: 'u-2', username: 'u-2' },
+      { id: 'u-1', username: 'u-1', name: 'Zed' },
+      { id: 'u-3', username: 'alma' },
+    ]
+    expect((await reader('GET /users?search=al')).body.items).toEqual([alma])
+    expect((await reader('GET /users?search=AL@example.com')).body.items).toEqual([al])
+    expect((await reader('GET /users/u-2')).body).toEqual(al)
+    expect((await reader('GET /users?id=u-1')).body.items).toEqual([zed])
+
+    // Neither the order nor a cursor depends on an address.
+    expect(await allPages(reader, '/users?limit=1')).toEqual([alma, zed, al])
+    const { nextCursor } = (await reader('GET /users?limit=2')).body
+    expect(Buffer.from(nextCursor, 'base64url').toString()).not.toContain('@')
+    expect((await api('GET /users?search=al')).body.items).toHaveLength(2)
   })
 
   test('can neither spell out an address nor list the admins', async () => {
