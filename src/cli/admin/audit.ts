@@ -54,9 +54,10 @@ async function exportEvents(options: Options) {
   const { format, type, user, client: clientId, requestId, since, until } = options
   const settings = await settingsFrom(options)
   const { operate } = await import('../../server/app/operate.js')
+  const { findOwnUserByName } = await import('../../server/identity/users/directory.js')
 
   await operate(settings, async ({ store }) => {
-    const known = user && ((await store.users.findById(user)) ?? (await store.users.findByName(user)))
+    const known = user && ((await store.users.findById(user)) ?? (await findOwnUserByName({ store }, user)))
     const userId = known ? known.id : user
     const events = store.audit.all({ type, userId, clientId, requestId, since, until })
     await pipeline(Readable.from(formats[format](events)), process.stdout, { end: false }).catch((error) => {

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline'
 import { Writable } from 'node:stream'
 import { SetupError } from '../../server/core/setup-error.js'
+import { cleanPassword } from '../../server/core/typed-text.js'
 
 /** This is far above any password limit. It only keeps a wrong redirection from filling the memory. */
 const maxInput = 65_536
@@ -34,7 +35,8 @@ async function askTwice(): Promise<string> {
 
   try {
     const password = await ask('Password: ')
-    if (password !== (await ask('Once more: '))) throw new SetupError('The two differ. Nothing was changed.')
+    if (cleanPassword(password) !== cleanPassword(await ask('Once more: ')))
+      throw new SetupError('The two differ. Nothing was changed.')
     return password
   } finally {
     terminal.close()

@@ -27,6 +27,9 @@ const titles: Readonly<Record<keyof ImportCounts, string>> = {
 
 const none = { added: 0, changed: 0, unchanged: 0, skipped: 0 }
 
+const hasAny = ({ skipped: _, ...taken }: ImportCounts[keyof ImportCounts]) =>
+  Object.values<number>(taken).some((count) => count > 0)
+
 const print = (line = '') => writeStdoutSync(`${line}\n`)
 
 /** Text from a file must not control the terminal, or forge a line of the report. */
@@ -52,7 +55,8 @@ export function textPrinter(dryRun: boolean): Printer {
       const totals = Object.entries(found).map(([kind, count]) => `${kind} ${count}`)
       if (hasFindings()) print(`Findings above: ${totals.join(', ')}.`)
       if (dryRun) print('This was a dry run: nothing has changed.')
-      else if (rows.length > 0) print('Imported.')
+      else if (rows.length > 0)
+        print(Object.values(counts).some(hasAny) ? 'Imported.' : 'Nothing was imported.')
     },
     abandon() {
       if (hasFindings()) print('\nNothing was imported.')

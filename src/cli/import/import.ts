@@ -1,6 +1,7 @@
 import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
 import type { SourceOptions } from '../../importer/core/options.js'
+import { withoutFileMarks } from '../../server/core/file-text.js'
 import {
   type ConfigOption,
   configOption,
@@ -54,7 +55,7 @@ async function runImport(files: string[], options: Options) {
     const counts = await importFiles(settings, files, {
       ...options,
       sourceVersion: sourceVersion && versions[sourceVersion],
-      keyPassword: process.env.POSTERN_KEY_PASSWORD,
+      keyPassword: withoutFileMarks(process.env.POSTERN_KEY_PASSWORD ?? '') || undefined,
       onRead: (rows) => progress.count(rows, 'rows read'),
       onProgress: progress.show,
       report(kind, place, message) {

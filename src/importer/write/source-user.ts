@@ -2,8 +2,9 @@ import { quote } from '../../server/config/problems/problem.js'
 import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js'
 import { adminRole } from '../../server/config/schema/accounts.js'
 import { normalizeName } from '../../server/core/names.js'
+import { cleanName } from '../../server/core/typed-text.js'
 import { claimsWhere } from '../../server/identity/claims/claim-sets.js'
-import { readAspNetHash } from '../../server/identity/password-hashing/aspnet-hash.js'
+import { readImportedHash } from '../../server/identity/password-hashing/imported-hash.js'
 import { isEmail } from '../../server/identity/users/name-rules.js'
 import type { ImportedUser } from '../../server/store/repositories/imported-users.js'
 import type { UserEntry } from '../core/entries.js'
@@ -85,11 +86,13 @@ function derivedId({ vault }: Context, normalizedUsername: string): string {
 function emailOf(entry: UserEntry, drop: Drop): string | undefined {
   const email = entry.email?.trim()
   if (!email) return undefined
-  return isEmail(email) ? email : drop(`${quote(email.slice(0, 256))} is not an email address`)
+  return (
+    [email, cleanName(email)].find(isEmail) ?? drop(`${quote(email.slice(0, 256))} is not an email address`)
+  )
 }
 
 function hashOf(hash: string, drop: Drop): string | undefined {
-  const fault = readAspNetHash(hash)
+  const fault = readImportedHash(hash)
   return typeof fault === 'string' ? drop(`the password hash ${fault}. They need a new password`) : hash
 }
 

@@ -1,4 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
+import { withoutFileMarks } from '../core/file-text.js'
 import { isPlainObject, mapValues } from './problems/draft.js'
 import { at, type Path, type Problem } from './problems/problem.js'
 
@@ -19,7 +20,8 @@ export function fillFromEnvironment(config: unknown, environment: NodeJS.Process
     const filled = text.replace(reference, (found, name: string | undefined) => {
       if (found === '$${') return '${'
       const value = name === undefined ? undefined : environment[name]
-      if (typeof value === 'string') return value
+      // A password stays whole here, because hashing decides which of its characters count.
+      if (typeof value === 'string') return path.at(-1) === 'password' ? value : withoutFileMarks(value)
       faults.add(
         name === undefined
           ? 'has a "${" that is not a ${NAME}. Write "$${" to mean it literally'

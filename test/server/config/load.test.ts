@@ -221,3 +221,29 @@ describe('the manual', () => {
     expect([...keys].filter((key) => !new RegExp(`[\`. ]${key}[\`.:, ]`).test(manual))).toEqual([])
   })
 })
+
+test('a value that came from a file loses its final line break, but PEM keeps its lines', async () => {
+  const secret = 'k'.repeat(43)
+  vi.stubEnv('SECRET', `\uFEFF${secret}\r\n`)
+  vi.stubEnv('PORT', '5001\n')
+  vi.stubEnv('LINES', 'one\ntwo\n')
+  expect(
+    await load(`${issuer}listen: { port: "\${PORT}" }
+mail: { smtp: "smtps://id:\${SECRET}@mail.example.com", from: id@example.com }
+users: [{ username: ada, claims: { note: "\${LINES}" } }]`),
+  ).toMatchObject({
+    listen: { port: 5001 },
+    mail: { smtp: `smtps://id:${secret}@mail.example.com` },
+    users: [{ claims: { note: 'one\ntwo\n' } }],
+  })
+
+  const withSecret = (given) => ({
+    masterKey: given,
+    metrics: { token: given },
+    providers: [{ type: 'github', clientId: 'id', clientSecret: given }],
+    gateway: { proxy: 'nginx', secret: given, schemes: { apiKey: { keys: [{ name: 'a', key: given }] } } },
+  })
+  expect(checkConfig({ issuer: 'https://id.example.com', ...withSecret(`${secret}\n`) })).toMatchObject(
+    withSecret(secret),
+  )
+})

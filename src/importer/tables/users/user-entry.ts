@@ -3,6 +3,7 @@ import type { Json } from '../../../server/config/schema/values.js'
 import type { UserEntry } from '../../core/entries.js'
 import type { Place, Report } from '../../core/findings.js'
 import { addClaim } from './claims.js'
+import { isProtected, protectedFault } from './protected-data.js'
 import type { Account, Part } from './user-rows.js'
 
 export interface UserRows {
@@ -59,6 +60,11 @@ export function userEntry(
     )
   }
 
+  const encrypted = Object.entries(tokens).flatMap(([name, value]) =>
+    hasFactor && isProtected(value) ? name : [],
+  )
+  for (const name of encrypted) report('dropped', place, `user ${quote(username)}: ${protectedFault(name)}`)
+
   return {
     place,
     id,
@@ -72,7 +78,9 @@ export function userEntry(
     logins: logins.sort((one, other) => (one.provider + one.key < other.provider + other.key ? -1 : 1)),
     lockedUntil: lockedUntil ?? undefined,
     authenticatorKey: hasFactor ? tokens.AuthenticatorKey : undefined,
-    recoveryCodes: hasFactor ? tokens.RecoveryCodes.split(';').filter(Boolean) : [],
+    recoveryCodes: hasFactor
+      ? tokens.RecoveryCodes.split(';').filter((code) => code && !isProtected(code))
+      : [],
     unread,
   }
 }

@@ -7,6 +7,7 @@ import { orphan, type Parents } from '../join/parents.js'
 import type { Sources } from '../sources/index.js'
 import { type Claim, claimReader } from './claims.js'
 import { extraColumns } from './extra-columns.js'
+import { unprotected } from './protected-data.js'
 import { type RoleRow, roleClaimWarner, roleName } from './roles.js'
 
 // These are the staged forms of rows. They are tuples, because millions of them are written to a file.
@@ -62,7 +63,7 @@ export function accountReader(
 
   function phoneClaims(row: Row): Claim[] {
     try {
-      const number = phone(row)
+      const number = unprotected('PhoneNumber', phone(row))
       if (number === undefined) return []
       return [
         ['phone_number', number],
@@ -76,8 +77,8 @@ export function accountReader(
   }
 
   return (row) => [
-    username(row),
-    email(row) ?? null,
+    unprotected('UserName', username(row)),
+    unprotected('Email', email(row)) ?? null,
     emailConfirmed(row) ?? false,
     hash(row) ?? null,
     extra.isDisabled(row),

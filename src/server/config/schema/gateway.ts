@@ -1,7 +1,19 @@
 import { resolve } from 'node:path'
 import { z } from 'zod'
 import { isPlainObject, mapValues } from '../problems/draft.js'
-import { exactName, flag, instant, listOf, scopeName, seconds, text, webUrl, wholeNumber } from './values.js'
+import {
+  exactName,
+  flag,
+  instant,
+  listOf,
+  scopeName,
+  seconds,
+  secretString,
+  secretText,
+  text,
+  webUrl,
+  wholeNumber,
+} from './values.js'
 
 const routeSchema = z.strictObject({
   host: text
@@ -37,8 +49,8 @@ const callers = <Shape extends z.ZodRawShape>(credential: Shape) =>
 const listedKey = z.strictObject({
   ...permissions,
   name: text,
-  key: text.optional(),
-  hash: text.optional(),
+  key: secretText.optional(),
+  hash: secretText.optional(),
   expiresAt: instant.optional(),
 })
 
@@ -89,8 +101,7 @@ export const gatewaySchema = z.strictObject({
   proxy: z.enum(['nginx', 'traefik', 'envoy', 'caddy']),
   routes: listOf(routeSchema),
   // The secret is written into the proxy's config, so it must hold no character that is syntax there.
-  secret: z
-    .string()
+  secret: secretString
     .regex(/^[\w+/=.~-]{32,}$/, 'expected 32 or more letters and digits. Make it with: openssl rand -hex 32')
     .optional(),
   forwardCertificate: flag.default(false),

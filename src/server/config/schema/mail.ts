@@ -1,12 +1,12 @@
 import { z } from 'zod'
-import { text, wholeNumber } from './values.js'
+import { secretText, text, wholeNumber } from './values.js'
 
 const isSmtpUrl = (url: string) => /^smtps?:\/\/[^/?#]+\/?(?:\?[^#]*)?$/.test(url) && URL.canParse(url)
 
 const sender = /^(?:[^\s@<>,]+@[^\s@<>,]+|[^<>]*<[^\s@<>,]+@[^\s@<>,]+>)$/
 
 export const mailSchema = z.strictObject({
-  smtp: text
+  smtp: secretText
     .refine(isSmtpUrl, 'expected an smtp:// or smtps:// URL. Percent-encode any of # / ? @ in its password')
     .optional(),
   from: text.regex(sender, 'expected id@example.com, or "Name <id@example.com>"').optional(),

@@ -1,9 +1,9 @@
 import { z } from 'zod'
-import { text, wholeNumber } from './values.js'
+import { secretText, text, wholeNumber } from './values.js'
 
 export const metricsSchema = z
   .strictObject({
-    token: text
+    token: secretText
       .regex(
         /^[!-~]{16,}$/,
         'expected 16 or more characters without spaces. Make one with: openssl rand -hex 32',

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { exactName, flag, listOf, scopeName, text, webUrl, wholeNumber } from './values.js'
+import { exactName, flag, listOf, scopeName, secretText, text, webUrl, wholeNumber } from './values.js'
 
 interface ProviderTraits {
   /** The default text of its button. Without this, the button shows the provider's name. */
@@ -52,7 +52,7 @@ export const providerSchema = z.strictObject({
     .optional(),
   label: text.optional(),
   clientId: text,
-  clientSecret: text.optional(),
+  clientSecret: secretText.optional(),
   scopes: listOf(scopeName),
   authorizationParams: z.record(text, text).default({}),
   claims: z.record(text, text).default({}),

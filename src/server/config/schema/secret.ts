@@ -1,19 +1,23 @@
 import { z } from 'zod'
 import { certificate, publicJwk } from './public-key.js'
-import { instant, text } from './values.js'
+import { instant, secretString, text } from './values.js'
 
 const sha256OrSha512 = /^(?:[A-Za-z0-9+/]{43}=|[A-Za-z0-9+/]{86}==)$/
 
 const forms = {
-  secret: z.string().min(1, 'must not be empty').optional(),
-  hash: z.string().regex(sha256OrSha512, 'expected the base64 of a SHA-256 or SHA-512 hash').optional(),
+  secret: secretString.optional(),
+  hash: z
+    .string()
+    .trim()
+    .regex(sha256OrSha512, 'expected the base64 of a SHA-256 or SHA-512 hash')
+    .optional(),
   // These keys verify client assertions and request objects.
   jwk: publicJwk.optional(),
   certificate: certificate.optional(),
   // These identify a certificate for mutual TLS.
   thumbprint: z
     .string()
-    .transform((given) => given.replace(/[: ]/g, '').toUpperCase())
+    .transform((given) => given.replace(/[:\s]/g, '').toUpperCase())
     .pipe(
       z
         .string()

@@ -12,7 +12,7 @@ import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
 import { userStoreSchema } from './user-store.js'
-import { flag, listOf, seconds, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
+import { flag, listOf, seconds, secretText, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
 
 const day = 86_400
 const limit = (defaultValue: number) => wholeNumber(1).default(defaultValue)
@@ -36,8 +36,8 @@ export const configSchema = z.strictObject({
     })
     .optional(),
   trustProxy: listOf(text),
-  database: text.default('./data/postern.db'),
-  masterKey: text.optional(),
+  database: secretText.default('./data/postern.db'),
+  masterKey: secretText.optional(),
 
   signing: z
     .strictObject({

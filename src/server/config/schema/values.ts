@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { withoutFileMarks } from '../../core/file-text.js'
 
 // `${NAME}` always yields text, so numbers and booleans may be written as text too.
 
@@ -27,6 +28,11 @@ export const text = z
   .string()
   .min(1, 'must not be empty')
   .regex(/^\P{Cc}*$/u, 'must not hold control characters')
+
+/** A secret is often read from a file, whose final line break is no part of it. */
+export const secretString = z.string().overwrite(withoutFileMarks).min(1, 'must not be empty')
+
+export const secretText = secretString.regex(/^\P{Cc}*$/u, 'must not hold control characters')
 
 /** Such names are compared exactly, so a stray space would silently match nothing. */
 export const exactName = text.refine(

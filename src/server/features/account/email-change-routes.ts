@@ -1,4 +1,5 @@
 import { authenticated } from '../../../policy/index.js'
+import { cleanName } from '../../core/typed-text.js'
 import { accountLinks } from '../../http/account-links.js'
 import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
@@ -26,7 +27,7 @@ export const emailChangeRoutes = (services: Services): Route[] => [
 ]
 
 function askForLink(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
-  const email = context.typed('email').trim()
+  const email = cleanName(context.typed('email'))
   const backUrl = accountLinks(services, context).path('account')
   return serveForm(context, services, {
     route: 'changeEmail',

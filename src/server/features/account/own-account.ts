@@ -1,6 +1,7 @@
 import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
+import { cleanText } from '../../core/typed-text.js'
 import { claimsWhere } from '../../identity/claims/claim-sets.js'
 import { setPassword } from '../../identity/lifecycle/accounts.js'
 import { changeUser } from '../../identity/lifecycle/entitlements.js'
@@ -93,7 +94,9 @@ export async function saveProfile(
 
   await changeUser(services, account.id, (user) => {
     const shown = profileOf(user, fields)
-    const edited = fields.map(({ name }) => name).filter((name) => typed(name).trim() !== shown[name])
+    const edited = fields
+      .map(({ name }) => name)
+      .filter((name) => cleanText(typed(name)) !== cleanText(shown[name] ?? ''))
     return { claims: withEdits(user.claims, claims, edited) }
   })
 }

@@ -1,6 +1,7 @@
 import { authenticated } from '../../../policy/index.js'
 import { type Fault, faultsOf } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
+import { cleanName } from '../../core/typed-text.js'
 import { accountLinks } from '../../http/account-links.js'
 import { refusalOf, showRefused } from '../../http/invalid-input.js'
 import { type RequestContext, userPageRoute } from '../../http/page-route.js'
@@ -146,7 +147,8 @@ const deletion: Handler = async (context, services, { user: { id, username } }) 
   if (context.method !== 'POST') return context.show(page())
 
   const typed = context.typed('confirmation')
-  if (normalizeName(typed) !== normalizeName(username)) return context.show(page(typed), 400)
+  if (normalizeName(cleanName(typed)) !== normalizeName(cleanName(username)))
+    return context.show(page(typed), 400)
   const faults = await faultsOf(() => deleteUser(services, id))
   if (faults.length > 0) {
     context.note({ sub: id })

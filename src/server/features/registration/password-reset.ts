@@ -11,6 +11,7 @@ import {
 import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
 import { mayChange } from '../../identity/sources/management.js'
+import { findOwnUserByName } from '../../identity/users/directory.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { User } from '../../store/repositories/users.js'
 
@@ -34,7 +35,7 @@ function resetEmailOf(user: User | undefined): string | undefined {
 export async function requestReset(services: MailServices, name: string, requester: Requester & LinkOrigin) {
   const { language, returnUrl, browser } = requester
   await throttleMailRequest(services, requester)
-  const user = await services.store.users.findByName(name)
+  const user = await findOwnUserByName(services, name)
   // The mail goes to the stored email address, because the typed one may be a look-alike.
   const email = resetEmailOf(user)
 

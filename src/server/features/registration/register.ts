@@ -1,4 +1,5 @@
 import { anyone } from '../../../policy/index.js'
+import { cleanName } from '../../core/typed-text.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -71,7 +72,7 @@ function registerOpenly(
       context.note({ event: 'registration requested' })
       const backUrl = loginUrlFor(services, destination)
       return context.show(
-        checkMailPage({ purpose: 'registration', name: context.typed('email').trim(), backUrl }),
+        checkMailPage({ purpose: 'registration', name: cleanName(context.typed('email')), backUrl }),
       )
     },
   })

@@ -1,7 +1,8 @@
+import { cleanCode } from '../../core/typed-text.js'
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { checkCode, normalizeCode } from '../../identity/factors/check-code.js'
+import { checkCode } from '../../identity/factors/check-code.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
 import { passkeysAvailable, requestOptions } from '../../identity/factors/passkey-options.js'
 import { usedSecondFactor } from '../../identity/factors/second-factor.js'
@@ -77,7 +78,7 @@ async function submitCode(
   services: Services,
   step: SecondStep,
 ): Promise<HttpResponse> {
-  const code = normalizeCode(context.typed('code'))
+  const code = cleanCode(context.typed('code'))
   if (!code) return askForFactor(context, services, step, 'noCode')
 
   const check = await checkCode(services, { userId: step.user.id, code, ipAddress: context.address })

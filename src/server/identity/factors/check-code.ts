@@ -9,9 +9,6 @@ export type CodeCheck =
   | { readonly outcome: 'accepted'; readonly method: FactorMethod }
   | { readonly outcome: 'wrongCode' | 'lockedOut' | 'throttled' }
 
-/** Apps show a code in groups, and some keyboards type full-width digits. */
-export const normalizeCode = (typed: string): string => typed.normalize('NFKC').replace(/\s/g, '')
-
 /** Verifies and spends a code from the user's authenticator app, or one of their recovery codes. */
 export async function checkCode(
   services: Needs<'store' | 'vault' | 'clock' | 'settings' | 'signInThrottle'>,

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
+import { cleanName } from '../../core/typed-text.js'
 import type { Records } from '../../store/index.js'
 import { codeLockoutKey } from '../../store/repositories/lockouts.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
@@ -19,7 +20,7 @@ export async function prepareUser(
   { settings, passwords }: AccountServices,
   { password, ...draft }: UserDraft,
 ): Promise<NewUser> {
-  const [username, email] = [draft.username.trim(), draft.email?.trim()]
+  const [username, email] = [cleanName(draft.username), draft.email && cleanName(draft.email)]
   requireNoFaults([
     ...usernameFaults(username),
     ...(email === undefined ? [] : emailFaults(email)),

@@ -1,4 +1,5 @@
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
+import { cleanName } from '../../core/typed-text.js'
 import type { User } from '../../store/repositories/users.js'
 import { emailFaults } from '../users/name-rules.js'
 import { roleFaults } from './entitlements.js'
@@ -29,7 +30,7 @@ export async function invite(
   services: MailServices,
   { email: given, roles = [], lifetime = 7 * day, language }: Invitation,
 ): Promise<{ readonly url: string; readonly expiresAt: number }> {
-  const email = given.trim()
+  const email = cleanName(given)
   const faults: Fault[] = emailFaults(email)
   if (faults.length === 0 && (await isNameTaken(services, email)))
     faults.push({ field: 'email', code: 'DuplicateEmail' })

@@ -1,6 +1,7 @@
 import { isSameSecret } from '../../../wire/constant-time.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
+import { cleanName } from '../../core/typed-text.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
 import type { Needs } from '../services.js'
@@ -34,10 +35,10 @@ const linkLifetime = 86_400
 /** Reports every fault at once. It does not check whether the email address already has an account. */
 export async function checkRegistration(services: MailServices, typed: FormValues): Promise<Draft> {
   const { settings } = services
-  const [email, password] = [typed('email').trim(), typed('password')]
+  const [email, password] = [cleanName(typed('email')), typed('password')]
   const profile = readProfileFields(settings.accounts.fields, typed)
   const { username: chosen, ...claims } = profile.claims
-  const username = String(chosen ?? email)
+  const username = cleanName(String(chosen ?? email))
   const usernameIsEmail = normalizeName(username) === normalizeName(email)
 
   requireNoFaults([

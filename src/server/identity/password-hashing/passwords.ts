@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { availableParallelism } from 'node:os'
 import { hash, verify } from '@node-rs/argon2'
+import { cleanPassword, passwordForms } from '../../core/typed-text.js'
 import { Unavailable } from '../../core/unavailable.js'
-import { matchesAspNetHash, readAspNetHash } from './aspnet-hash.js'
+import { readImportedHash } from './imported-hash.js'
 
 /** OWASP's minimum for Argon2id, which is the library's default variant: 19 MiB, two passes, one lane. */
 const cost = { memoryCost: 19_456, timeCost: 2, parallelism: 1 }
@@ -19,8 +20,14 @@ async function matches(password: string, passwordHash: string | undefined): Prom
 
   // The oldest format takes under a millisecond, and such a quick response would reveal the account.
   await dummyVerify()
-  const imported = readAspNetHash(passwordHash)
-  return typeof imported !== 'string' && matchesAspNetHash(password, imported)
+  const imported = readImportedHash(passwordHash)
+  return typeof imported !== 'string' && imported.matches(password)
+}
+
+/** How long a refusal takes depends on what was typed, and not on what is stored. */
+async function matchesAnyForm(typed: string, passwordHash: string | undefined): Promise<boolean> {
+  for (const form of passwordForms(typed)) if (await matches(form, passwordHash)) return true
+  return false
 }
 
 export interface Passwords {
@@ -50,8 +57,8 @@ export function createPasswords(maxWaiting: number): Passwords {
   }
 
   return {
-    hash: (password) => queued(() => hash(password, cost)),
-    verify: (password, passwordHash) => queued(() => matches(password, passwordHash)),
+    hash: (password) => queued(() => hash(cleanPassword(password), cost)),
+    verify: (password, passwordHash) => queued(() => matchesAnyForm(password, passwordHash)),
     waiting: () => waiting.length,
   }
 }

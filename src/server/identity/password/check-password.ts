@@ -1,4 +1,5 @@
 import { normalizeName } from '../../core/names.js'
+import { cleanName } from '../../core/typed-text.js'
 import { Unavailable } from '../../core/unavailable.js'
 import { nameLockoutKey } from '../../store/repositories/lockouts.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
@@ -71,7 +72,7 @@ async function verifyCredentials(
  * attacker could lock a name's counter first and tell by timing whether the name has an account.
  */
 const keyOfUnknown = ({ vault }: Dependencies, name: string) =>
-  nameLockoutKey(vault.mac('unknown-name', normalizeName(name)).slice(0, 3))
+  nameLockoutKey(vault.mac('unknown-name', normalizeName(cleanName(name))).slice(0, 3))
 
 async function upgradeHash({ store, passwords }: Dependencies, { id, passwordHash }: User, password: string) {
   if (!passwordHash || !isImportedHash(passwordHash)) return

@@ -1,6 +1,7 @@
 import type { Settings } from '../../config/schema/settings.js'
 import type { Fault, FaultCode } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
+import { cleanPassword } from '../../core/typed-text.js'
 
 let commonPasswords: Promise<ReadonlySet<string>> | undefined
 
@@ -36,11 +37,12 @@ function isOwnName(password: string, { username, email = '' }: Owner): boolean {
 /** Checks a new password. Existing passwords are never checked against the current rules. */
 export async function passwordFaults(
   { accounts, limits }: Settings,
-  password: string,
+  typed: string,
   owner: Owner,
   field = 'password',
 ): Promise<Fault[]> {
-  if (password.length > limits.password) return [{ field, code: 'PasswordTooLong', limit: limits.password }]
+  if (typed.length > limits.password) return [{ field, code: 'PasswordTooLong', limit: limits.password }]
+  const password = cleanPassword(typed)
   const rules = accounts.password
   const characters = [...password]
   // ASP.NET's classes of characters are ASCII only.

@@ -1,6 +1,7 @@
 import { namesAdmin } from '../../config/rules/admin-role.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { HostUser } from '../../config/schema/user-store.js'
+import { passwordForms } from '../../core/typed-text.js'
 import { callHook } from '../../core/unavailable.js'
 import type { ExternalIdentity, PasswordSource, Source } from './source.js'
 
@@ -17,9 +18,13 @@ export function userStoreSource({ userStore }: Settings): PasswordSource | undef
       if (!user) return undefined
       return {
         identity: identityOf(user),
-        verifyPassword: async (password) =>
-          (await callHook('userStore.verifyPassword', () => userStore.verifyPassword(user, password))) ===
-          true,
+        async verifyPassword(typed) {
+          for (const form of passwordForms(typed)) {
+            const check = () => userStore.verifyPassword(user, form)
+            if ((await callHook('userStore.verifyPassword', check)) === true) return true
+          }
+          return false
+        },
       }
     },
     async findByKey(id) {

@@ -1,3 +1,4 @@
+import { nameForms } from '../../core/typed-text.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
@@ -24,8 +25,21 @@ export async function findUserById({ store, settings }: Dependencies, id: string
   return identity && hosted({ store, settings }, identity, stored)
 }
 
+export async function findUserByName(services: Dependencies, typed: string): Promise<FoundUser | undefined> {
+  for (const name of nameForms(typed)) {
+    const found = await findBySpelling(services, name)
+    if (found) return found
+  }
+  return undefined
+}
+
+/** Searches only this server's own users. It tries every spelling, so that its time does not reveal an account. */
+export async function findOwnUserByName({ store }: Needs<'store'>, typed: string): Promise<User | undefined> {
+  return (await Promise.all(nameForms(typed).map((name) => store.users.findByName(name)))).find(Boolean)
+}
+
 /** The database is searched first, so that an admin can sign in whatever `userStore` holds. */
-export async function findUserByName(
+async function findBySpelling(
   { store, settings }: Dependencies,
   name: string,
 ): Promise<FoundUser | undefined> {

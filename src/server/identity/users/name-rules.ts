@@ -1,6 +1,7 @@
 import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { Fault } from '../../core/invalid-input.js'
+import { cleanText } from '../../core/typed-text.js'
 
 const maxNameLength = 254
 
@@ -23,7 +24,7 @@ export function readProfileFields(
   fields: readonly ProfileField[],
   typed: (name: string) => string,
 ): { claims: Claims; faults: Fault[] } {
-  const values = fields.map((field) => ({ ...field, value: typed(field.name).trim() }))
+  const values = fields.map((field) => ({ ...field, value: cleanText(typed(field.name)) }))
   return {
     claims: Object.fromEntries(values.filter(({ value }) => value).map(({ name, value }) => [name, value])),
     faults: values.flatMap(({ name: field, value, required, maxLength }): Fault[] => {

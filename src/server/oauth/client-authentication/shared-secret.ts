@@ -1,6 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto'
 import { isSameSecret } from '../../../wire/constant-time.js'
 import type { Secret } from '../../config/schema/secret.js'
+import { withoutFileMarks } from '../../core/file-text.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Credential } from './party.js'
@@ -59,10 +60,15 @@ export const sharedSecret = ({ ids, secrets }: PresentedSecret): Credential => (
       : 'wrong or expired secret',
 })
 
+/** A secret holds no line break (RFC 6749 Appendix A.2), but either end may have read a final one from a file. */
 function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {
-  if (secret !== undefined) return isSameSecret(presented, secret)
+  const bare = withoutFileMarks(presented)
+  if (secret !== undefined) return isSameSecret(bare, secret)
   if (stored === undefined) return false
   // IdentityServer4 stores an unsalted SHA-256 or SHA-512 digest. Its length tells which one it is.
   const digest = Buffer.from(stored, 'base64')
-  return timingSafeEqual(hash(digest.length === 32 ? 'sha256' : 'sha512', presented, 'buffer'), digest)
+  const algorithm = digest.length === 32 ? 'sha256' : 'sha512'
+  return [...new Set([presented, bare, `${bare}\n`, `${bare}\r\n`])].some((form) =>
+    timingSafeEqual(hash(algorithm, form, 'buffer'), digest),
+  )
 }

@@ -122,3 +122,16 @@ test('a public client needs only its id, and a secret that it sends is not check
     expect.soft(answer.status, String(client_secret)).toBe(200)
   }
 })
+
+test('a final line break is no part of a secret, at either end', async () => {
+  const forms = ['s3cret', 's3cret\n', 's3cret\r\n']
+  const stored = forms.flatMap((secret) => [secret, { hash: `${digest('sha256', secret)}\n` }])
+  const server = await startServer({
+    clients: stored.map((secret, index) => ({ ...orders, clientId: `c${index}`, clientSecrets: [secret] })),
+  })
+  for (const index of stored.keys()) {
+    const statusOf = async (secret) => (await ask(server, {}, header(`c${index}:${secret}`))).status
+    expect(await Promise.all(forms.map(statusOf))).toEqual([200, 200, 200])
+    expect(await Promise.all(['s3cret ', 's3\ncret', '\n'].map(statusOf))).toEqual([401, 401, 401])
+  }
+})

@@ -1,4 +1,5 @@
 import { continuation } from '../../../core/continuation.js'
+import { cleanCode } from '../../../core/typed-text.js'
 import type { RequestContext } from '../../../http/page-route.js'
 import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
@@ -9,7 +10,6 @@ import {
   timeStepOf,
 } from '../../../identity/factors/authenticator.js'
 import { addFactor } from '../../../identity/factors/changes.js'
-import { normalizeCode } from '../../../identity/factors/check-code.js'
 import { serverName } from '../../../identity/factors/passkey-options.js'
 import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { authenticatorPage } from './authenticator-page.js'
@@ -30,7 +30,7 @@ export const authenticatorRoute = (services: Services): Route =>
     const startAgain = async () =>
       offerKey(context, services, step, await newAuthenticatorKey(), 'keyExpired')
     if (offer?.userId !== userId) return startAgain()
-    const usedStep = await timeStepOf(offer.key, normalizeCode(context.typed('code')), clock())
+    const usedStep = await timeStepOf(offer.key, cleanCode(context.typed('code')), clock())
     if (usedStep === undefined) return offerKey(context, services, step, offer.key, 'wrongCode')
 
     const actingUser = { user: step.user, language: context.texts.language }

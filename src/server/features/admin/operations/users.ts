@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Claims } from '../../../config/schema/values.js'
 import { type Fault, requireNoFaults } from '../../../core/invalid-input.js'
 import { normalizeName } from '../../../core/names.js'
+import { cleanName } from '../../../core/typed-text.js'
 import { claimsWhere } from '../../../identity/claims/claim-sets.js'
 import { deleteUser, disableUser, enableUser } from '../../../identity/lifecycle/accounts.js'
 import { changeUser, claimFaults, roleFaults } from '../../../identity/lifecycle/entitlements.js'
@@ -91,10 +92,13 @@ function whileUnchanged(
   })
 }
 
+const editedName = <Stored>(stored: Stored, typed: string | undefined) =>
+  typed === undefined || typed.trim() === stored ? stored : cleanName(typed)
+
 /** Omits an unchanged name, so that an imported name that breaks today's rules does not block other edits. */
 function changeFrom(user: User, edit: UserEdit): UserChange {
-  const username = edit.username?.trim() ?? user.username
-  const email = edit.email === undefined ? user.email : edit.email?.trim()
+  const username = editedName(user.username, edit.username)
+  const email = edit.email === null ? undefined : editedName(user.email, edit.email)
   const isSameInbox = normalizeName(email ?? '') === normalizeName(user.email ?? '')
   const emailConfirmed = email !== undefined && (edit.emailConfirmed ?? (isSameInbox && user.emailConfirmed))
   return {
