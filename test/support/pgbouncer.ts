@@ -4,10 +4,10 @@ import { freePort } from './ports.js'
 import { runProxy } from './proxy-process.js'
 
 /**
- * Debian's PgBouncer in transaction mode until the test ends, and the URL of `database` through it. It has two
+ * Debian's PgBouncer in transaction mode until the test ends, and the URL of `database` through it. It has few
  * connections for all its clients, and wipes each after every transaction, so nothing can lean on a session.
  */
-export async function throughPgBouncer(database) {
+export async function throughPgBouncer(database, { poolSize = 2 } = {}) {
   const url = new URL(database)
   const port = await freePort()
   const cwd = folderWith({
@@ -22,7 +22,7 @@ export async function throughPgBouncer(database) {
       'auth_type = scram-sha-256',
       'auth_file = users.txt',
       'pool_mode = transaction',
-      'default_pool_size = 2',
+      `default_pool_size = ${poolSize}`,
       'server_reset_query_always = 1',
     ].join('\n'),
   })

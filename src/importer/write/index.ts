@@ -35,7 +35,7 @@ export async function writeEntries(
     tally: tallies.add,
   }
   try {
-    await store.withLock(async (records) => {
+    await store.withLongLock(async (records) => {
       await writeAll({ ...run, settings, vault, passwords, records }, entries, log, onProgress)
       await records.audit.record({ type: 'import.completed', details: changesIn(counts) })
       if (dryRun) throw rollBack

@@ -22,6 +22,7 @@ export async function openInstallation(
   const masterKey = findMasterKey(settings)
   const opened = await openStore({
     database: settings.database,
+    databaseOptions: settings.databaseOptions,
     masterKeyFingerprint: createVault(masterKey).fingerprint,
     clock,
   })

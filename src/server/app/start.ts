@@ -53,7 +53,13 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const revocations = createRevocationJournal()
   const certificateAuthorities = loadCertificateAuthorities(settings)
 
-  const recordLifetimes = () => store.changes.setLongestTokenLifetime(registry().longestTokenLifetime * 1000)
+  // The writes take turns, so that a slow one cannot put back an older lifetime.
+  let recording = Promise.resolve()
+  const recordLifetimes = () => {
+    const record = () => store.changes.setLongestTokenLifetime(registry().longestTokenLifetime * 1000)
+    recording = recording.then(record, record)
+    return recording
+  }
   async function reloadRegistry(clientIds?: readonly string[]) {
     await installation.reloadRegistry(clientIds)
     await recordLifetimes()

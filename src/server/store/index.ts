@@ -1,6 +1,8 @@
+import { type DatabaseOptions, defaultDatabaseOptions } from '../config/schema/database.js'
 import type { Actor } from '../core/actor.js'
 import type { AuditEvent } from '../core/audit-event.js'
 import { cannotOpen, connect } from './engine/connect.js'
+import { mayTakeLong } from './engine/may-take-long.js'
 import { createSql, type Database, type Listeners, type Sql } from './engine/sql.js'
 import { deleteExpired } from './maintenance/clean-up.js'
 import { migrate } from './maintenance/migrate.js'
@@ -8,7 +10,7 @@ import { sealedValues } from './maintenance/sealed.js'
 import { accessTokens } from './repositories/access-tokens.js'
 import { apiKeys } from './repositories/api-keys.js'
 import { audit } from './repositories/audit.js'
-import { changeLog } from './repositories/changes.js'
+import { type ChangesReader, changeLog } from './repositories/changes.js'
 import { clientStates } from './repositories/client-states.js'
 import { clients } from './repositories/clients.js'
 import { codes } from './repositories/codes.js'
@@ -99,12 +101,16 @@ export const recordsOn = (sql: Sql) => new LazyRecords(sql) as unknown as Record
 const serverActor: Actor = { via: 'server' }
 
 export interface Store extends Records {
+  /** Reads the changes log. On PostgreSQL it has a connection of its own, so no other work can hold it up. */
+  readonly changesReader: ChangesReader
   /** Returns a view of this store that names `actor` in the audit events that it records. */
   actingAs(actor: Actor): Store
   /** `work` must use the records that it is given. On SQLite, using the store itself there would deadlock. */
   transaction<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** Runs `work` in a transaction, under a lock that only one node can hold at a time. */
   withLock<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
+  /** Like `withLock`, but free of the database's time limits, even while it waits for the lock. */
+  withLongLock<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** Like `withLock`, but passes a whole store. Transactions begun on that store join the locked one. */
   withLockedStore<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
   /** The listener is awaited after each commit that logs a change, so this node sees its own changes at once. */
@@ -118,24 +124,42 @@ export interface Store extends Records {
 export interface StoreOptions {
   /** A SQLite file or a PostgreSQL URL. */
   readonly database: string
+  readonly databaseOptions?: DatabaseOptions
   readonly masterKeyFingerprint: string
   readonly clock: () => number
 }
 
-export async function openStore({ database, masterKeyFingerprint, clock }: StoreOptions): Promise<Store> {
+/** What all views of one store share. */
+interface Shared {
+  readonly base: Database
+  readonly listeners: Listeners
+  readonly changesReader: ChangesReader
+  close(): Promise<void>
+}
+
+export async function openStore(options: StoreOptions): Promise<Store> {
+  const { database, databaseOptions = defaultDatabaseOptions, masterKeyFingerprint, clock } = options
   const listeners: Listeners = { afterChanges: async () => {}, afterEvent: () => {} }
-  const base = await connect(database, { clock })
+  const poolOf = (poolSize: number) =>
+    connect(database, { clock, isServing: true, databaseOptions: { ...databaseOptions, poolSize } })
+  const base = await poolOf(databaseOptions.poolSize - 1)
+  const forChanges = base.dialect === 'postgres' ? await poolOf(1) : base
+  async function close(): Promise<void> {
+    await Promise.all([...new Set([base, forChanges])].map(({ db }) => db.destroy()))
+  }
+
   try {
     await migrate(createSql(base, serverActor, listeners), masterKeyFingerprint)
-    return storeFor(serverActor, base, listeners)
+    const changesReader = changeLog(createSql(forChanges, serverActor, listeners))
+    return storeFor(serverActor, { base, listeners, changesReader, close })
   } catch (error) {
-    await base.db.destroy()
+    await close()
     throw cannotOpen(database, error)
   }
 }
 
-const storeFor = (actor: Actor, base: Database, listeners: Listeners): Store =>
-  storeOn(createSql(base, actor, listeners), base, listeners)
+const storeFor = (actor: Actor, shared: Shared): Store =>
+  storeOn(createSql(shared.base, actor, shared.listeners), shared)
 
 const locked = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =>
   sql.transaction(async (transaction) => {
@@ -143,12 +167,19 @@ const locked = <Result>(sql: Sql, work: (transaction: Sql) => Promise<Result>) =
     return work(transaction)
   })
 
-function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
+function storeOn(sql: Sql, shared: Shared): Store {
+  const { listeners, changesReader, close } = shared
   return Object.assign<Records, Omit<Store, keyof Records>>(recordsOn(sql), {
-    actingAs: (other) => storeFor(other, base, listeners),
+    changesReader,
+    actingAs: (other) => storeFor(other, shared),
     transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
     withLock: (work) => locked(sql, (transaction) => work(recordsOn(transaction))),
-    withLockedStore: (work) => locked(sql, (transaction) => work(storeOn(transaction, base, listeners))),
+    withLongLock: (work) =>
+      sql.transaction(async (transaction) => {
+        await mayTakeLong(transaction)
+        return locked(transaction, () => work(recordsOn(transaction)))
+      }),
+    withLockedStore: (work) => locked(sql, (transaction) => work(storeOn(transaction, shared))),
     afterChanges(listener) {
       listeners.afterChanges = listener
     },
@@ -156,7 +187,7 @@ function storeOn(sql: Sql, base: Database, listeners: Listeners): Store {
       listeners.afterEvent = listener
     },
     deleteExpired: (batch) => deleteExpired(sql, batch),
-    close: () => sql.db.destroy(),
+    close,
   })
 }
 

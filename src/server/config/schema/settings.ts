@@ -3,6 +3,7 @@ import type { EventsHook } from '../../core/audit-event.js'
 import type { LogDestination } from '../../core/log.js'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
+import { databaseOptionsSchema } from './database.js'
 import { gatewaySchema } from './gateway.js'
 import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
 import { mailSchema } from './mail.js'
@@ -37,6 +38,7 @@ export const configSchema = z.strictObject({
     .optional(),
   trustProxy: listOf(text),
   database: secretText.default('./data/postern.db'),
+  databaseOptions: databaseOptionsSchema.prefault({}),
   masterKey: secretText.optional(),
 
   signing: z

@@ -33,9 +33,13 @@ export async function loadConfiguredClients(
 }
 
 /** Revokes each client that was removed from the config, or disabled there, since the last start. Returns their ids. */
-export function syncConfiguredClients(store: Store, clients: readonly Client[]): Promise<string[]> {
+export async function syncConfiguredClients(store: Store, clients: readonly Client[]): Promise<string[]> {
   const enabled = new Set(clients.filter((client) => client.enabled).map(({ clientId }) => clientId))
-  return store.withLock(async ({ clientStates }) => {
+  // Most starts change nothing, and must not wait for an import that holds the lock.
+  const seen = await store.clientStates.idsInConfig()
+  if (seen.length === enabled.size && seen.every((id) => enabled.has(id))) return []
+
+  return store.withLongLock(async ({ clientStates }) => {
     const before = new Set(await clientStates.idsInConfig())
     const removed = [...before].filter((id) => !enabled.has(id))
     for (const id of removed) await clientStates.revoke(id)

@@ -23,7 +23,8 @@ export async function examineInstallation(settings: Settings, options: ExamineOp
   }
 
   try {
-    return await withExisting(settings.database, { clock }, async ({ sql, format, fingerprint }) => {
+    const { database, databaseOptions } = settings
+    return await withExisting(database, { clock, databaseOptions }, async ({ sql, format, fingerprint }) => {
       requireMasterKey(settings, fingerprint)
       return format < currentFormat ? examineWith(undefined, outdated) : examineWith(recordsOn(sql))
     })

@@ -22,7 +22,8 @@ const clock = Date.now
 /** This is safe while nodes serve. It runs no migrations, so an older version can still restore its backup. */
 export function backUp(settings: Settings, file: string): Promise<Pick<Copied, 'leftOut'>> {
   requireFile(file)
-  return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
+  const { database, databaseOptions } = settings
+  return withExisting(database, { clock, databaseOptions }, ({ sql, fingerprint }) => {
     requireMasterKey(settings, fingerprint)
     return newDatabaseFile(file, async (draft) => {
       if (sql.dialect === 'postgres') return inSnapshot(sql, (snapshot) => copyToFile(draft, snapshot))
@@ -34,7 +35,7 @@ export function backUp(settings: Settings, file: string): Promise<Pick<Copied, '
 
 /** Restores into the config's database, which must be missing or empty. */
 export function restore(settings: Settings, file: string, { signOut = false } = {}): Promise<Copied> {
-  const { database } = settings
+  const { database, databaseOptions } = settings
   requireFile(file)
   if (database === inMemory) throw new SetupError('a database in memory cannot be restored')
 
@@ -42,7 +43,9 @@ export function restore(settings: Settings, file: string, { signOut = false } = 
     requireMasterKey(settings, backup.fingerprint)
     await requireIntact(backup, file)
     return isPostgresUrl(database)
-      ? withConnection(database, { clock }, (target) => copyInto(target, backup.sql, { signOut }))
+      ? withConnection(database, { clock, databaseOptions }, (target) =>
+          copyInto(target, backup.sql, { signOut }),
+        )
       : newDatabaseFile(database, (draft) => copyToFile(draft, backup.sql, { signOut }))
   })
 }

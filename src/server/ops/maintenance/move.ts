@@ -17,6 +17,7 @@ export function moveToPostgres(settings: Settings, url: string): Promise<Copied>
   }
   return withExisting(settings.database, { clock }, ({ sql, fingerprint }) => {
     requireMasterKey(settings, fingerprint)
-    return whileOffline(sql, (source) => withConnection(url, { clock }, (target) => copyInto(target, source)))
+    const options = { clock, databaseOptions: settings.databaseOptions }
+    return whileOffline(sql, (source) => withConnection(url, options, (target) => copyInto(target, source)))
   })
 }

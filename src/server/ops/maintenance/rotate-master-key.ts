@@ -33,6 +33,7 @@ const newKeyVariable = 'POSTERN_NEW_MASTER_KEY'
 export function rotateMasterKey(settings: Settings): Promise<Rotation> {
   const options: ConnectOptions = {
     clock: settings.clock ?? Date.now,
+    databaseOptions: settings.databaseOptions,
     actor: { via: 'cli', osUser: operatingSystemUser() },
     afterEvent: (event) => callEventsHook({ settings, log: commandLog(settings) }, event),
   }

@@ -26,7 +26,7 @@ export interface ChangeFollower {
 }
 
 interface Dependencies {
-  readonly store: Pick<Store, 'changes'>
+  readonly store: Pick<Store, 'changesReader'>
   readonly revocations: RevocationJournal
   readonly reload: {
     /** `clientIds` is given if only those clients have changed. */
@@ -53,7 +53,9 @@ export async function followChanges({
   async function entriesAfter(start: number, skipsRegistry: boolean): Promise<LoggedChange[]> {
     const entries: LoggedChange[] = []
     for (let more = true; more; ) {
-      const found = await store.changes.after(entries.at(-1)?.position ?? start, batch, { skipsRegistry })
+      const found = await store.changesReader.after(entries.at(-1)?.position ?? start, batch, {
+        skipsRegistry,
+      })
       entries.push(...found)
       more = found.length === batch
     }
@@ -62,7 +64,7 @@ export async function followChanges({
 
   async function read(): Promise<void> {
     const startedAt = clock()
-    const last = await store.changes.lastPosition()
+    const last = await store.changesReader.lastPosition()
     // After a gap, entries may have been deleted. After a restore or a failover, positions are reused.
     const startsOver = !isRecent() || !connected || last < position
     const start = startsOver ? 0 : position

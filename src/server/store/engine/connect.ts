@@ -1,5 +1,6 @@
 import { Kysely } from 'kysely'
 import { messageOf } from '../../../wire/error-message.js'
+import { type DatabaseOptions, defaultDatabaseOptions } from '../../config/schema/database.js'
 import type { Actor } from '../../core/actor.js'
 import { SetupError } from '../../core/setup-error.js'
 import { Unavailable } from '../../core/unavailable.js'
@@ -10,8 +11,11 @@ import type { Tables } from './tables.js'
 
 export interface ConnectOptions {
   readonly clock: () => number
+  readonly databaseOptions?: DatabaseOptions
   /** Opens a SQLite file without changing a byte of it. */
   readonly readOnly?: boolean
+  /** Lets other work go on while SQLite waits for another process. */
+  readonly isServing?: boolean
   /** The audit events of this connection name `actor`, and are passed to `afterEvent`. */
   readonly actor?: Actor
   readonly afterEvent?: Listeners['afterEvent']
@@ -20,17 +24,18 @@ export interface ConnectOptions {
 /** Connects to a database without checking its schema. */
 export async function connect(
   database: string,
-  { clock, readOnly = false }: ConnectOptions,
+  { clock, databaseOptions = defaultDatabaseOptions, readOnly = false, isServing = false }: ConnectOptions,
 ): Promise<Database> {
   const dialect = isPostgresUrl(database) ? 'postgres' : 'sqlite'
   try {
     const db = new Kysely<Tables>({
       dialect:
         dialect === 'postgres'
-          ? (await import('./postgres.js')).postgresDialect(database)
-          : await (await import('./sqlite.js')).sqliteDialect(database, { readOnly }),
+          ? (await import('./postgres.js')).postgresDialect(database, databaseOptions)
+          : await (await import('./sqlite.js')).sqliteDialect(database, { readOnly, isServing }),
     })
-    return { db, dialect, now: clock, transact: dialect === 'sqlite' ? groupCommits(db) : ownCommits(db) }
+    const transact = dialect === 'sqlite' ? groupCommits(db) : ownCommits(db)
+    return { db, dialect, schema: databaseOptions.schema, now: clock, transact }
   } catch (error) {
     throw cannotOpen(database, error)
   }

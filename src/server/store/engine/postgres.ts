@@ -1,44 +1,33 @@
 import { type Dialect, PostgresDialect, type PostgresPoolClient } from 'kysely'
-import pg from 'pg'
-import { mayTakeLong } from './may-take-long.js'
+import { messageOf } from '../../../wire/error-message.js'
+import { defaultDatabaseOptions } from '../../config/schema/database.js'
+import { createLockQueue } from './lock-queue.js'
+import { createPool } from './postgres-pool.js'
+import { createSession } from './postgres-session.js'
 import { databaseFailure } from './sql.js'
 
-const ignore = () => {}
+const tlsAdvice =
+  'Unlike psql, postern checks the certificate with any sslmode that encrypts. ' +
+  'Name its CA with sslrootcert=FILE, or give sslmode=no-verify to encrypt without the check.'
 
-const longTimeout = { query_timeout: 3600_000 }
+const isAboutCertificate = (error: unknown) => /CERT|UNABLE_TO_VERIFY/.test(Object(error).code)
 
-/** No session setting, lock or named statement outlasts a transaction, so this works behind PgBouncer. */
-export function postgresDialect(url: string): Dialect {
-  const types = new pg.TypeOverrides()
-  types.setTypeParser(pg.types.builtins.INT8, Number)
-  const pool = new pg.Pool({
-    connectionString: url,
-    types,
-    connectionTimeoutMillis: 5000,
-    query_timeout: 10_000,
-  })
-  // A lost connection also fails the query that next uses it, and is reported there.
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))
+const failureOf = (error: unknown) =>
+  databaseFailure(isAboutCertificate(error) ? new Error(`${messageOf(error)}. ${tlsAdvice}`) : error)
 
-  const connect = () =>
-    pool.connect().then(forKysely, (error) => {
-      throw databaseFailure(error)
-    })
-  return new PostgresDialect({ pool: { connect, end: () => pool.end() } })
-}
+export function postgresDialect(url: string, options = defaultDatabaseOptions): Dialect {
+  const pool = createPool(url, options)
+  const lockQueue = createLockQueue(Math.ceil(options.poolSize / 3), options.lockTimeout)
 
-function forKysely(client: pg.PoolClient): PostgresPoolClient {
-  // After a timeout the connection may still be inside a transaction, so nothing else may use it.
-  let lost: unknown
-  const query = async (sql: string, parameters: unknown[]) => {
-    try {
-      if (lost) throw lost
-      return await client.query({ text: sql, ...(sql.startsWith(mayTakeLong) && longTimeout) }, parameters)
-    } catch (error) {
-      if (!(error instanceof pg.DatabaseError)) lost = error
-      throw databaseFailure(error)
+  async function connect() {
+    const { query, release } = createSession(pool, lockQueue)
+    const client = {
+      query: (text: string, values: readonly unknown[]) =>
+        query(text, values).catch((error) => Promise.reject(failureOf(error))),
+      release,
     }
+    // Kysely's type has a second form of `query`, for cursors, which the store does not use.
+    return client as unknown as PostgresPoolClient
   }
-  // Kysely's type has a second form of `query`, for cursors, which the store does not use.
-  return { query, release: () => client.release(Boolean(lost)) } as unknown as PostgresPoolClient
+  return new PostgresDialect({ pool: { connect, end: pool.end } })
 }

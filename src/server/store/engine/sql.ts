@@ -12,6 +12,8 @@ import type { Tables } from './tables.js'
 export interface Sql {
   readonly db: Kysely<Tables>
   readonly dialect: 'sqlite' | 'postgres'
+  /** The PostgreSQL schema, if the config names one. */
+  readonly schema?: string | undefined
   readonly now: () => number
   /** Runs `work` in a transaction, or in the one that is already open. */
   transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result>
@@ -37,10 +39,15 @@ export interface Listeners {
   afterEvent(event: AuditEvent): void
 }
 
-export function createSql({ db, dialect, now, transact }: Database, actor: Actor, listeners: Listeners): Sql {
+export function createSql(
+  { db, dialect, schema, now, transact }: Database,
+  actor: Actor,
+  listeners: Listeners,
+): Sql {
   return {
     db,
     dialect,
+    schema,
     now,
     async transaction(work) {
       const announced: Change[] = []
@@ -49,6 +56,7 @@ export function createSql({ db, dialect, now, transact }: Database, actor: Actor
         const transaction: Transaction = {
           db,
           dialect,
+          schema,
           now,
           announce: (change) => announced.push(change),
           record(occurrence) {

@@ -26,13 +26,16 @@ interface SqliteDriver {
   ) => Omit<SqliteConnection, 'close'> & { close(): void }
 }
 
+/** How long a statement waits while another process has locked the file. */
+export const lockTimeoutMs = 5000
+
 export async function connectSqlite(file: string, { readOnly = false } = {}): Promise<SqliteConnection> {
   const builtIn = process.getBuiltinModule('node:sqlite') as SqliteDriver | undefined
   const { DatabaseSync } = builtIn ?? (await loadDriverForNode20())
   const database = new DatabaseSync(file, { readOnly })
   try {
     // The cache is held to 2 MB on every driver, because the system caches the same pages anyway.
-    database.exec('pragma busy_timeout = 5000; pragma cache_size = -2000')
+    database.exec(`pragma busy_timeout = ${lockTimeoutMs}; pragma cache_size = -2000`)
   } catch (error) {
     database.close()
     throw error

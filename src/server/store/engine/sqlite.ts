@@ -1,5 +1,6 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { setTimeout as pause } from 'node:timers/promises'
 import {
   CompiledQuery,
   type DatabaseConnection,
@@ -12,22 +13,27 @@ import { LRUCache } from 'lru-cache'
 import { messageOf } from '../../../wire/error-message.js'
 import { inMemory } from './location.js'
 import { databaseFailure } from './sql.js'
-import { connectSqlite, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
+import { connectSqlite, lockTimeoutMs, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
 
-export async function sqliteDialect(file: string, { readOnly = false } = {}): Promise<Dialect> {
+/** With `isServing`, a wait for another process's lock does not block the thread. */
+export async function sqliteDialect(
+  file: string,
+  { readOnly = false, isServing = false } = {},
+): Promise<Dialect> {
   // SQLite gives its journal the mode of the database file, so other users can read neither.
   if (file !== inMemory && !readOnly) createIfMissing(file)
   const connection = await connectSqlite(file, { readOnly })
   try {
     if (!readOnly)
       connection.exec('pragma journal_mode = wal; pragma synchronous = full; pragma foreign_keys = on')
+    if (isServing) connection.exec('pragma busy_timeout = 0')
   } catch (error) {
     await connection.close()
     throw error
   }
   const config = { database: forKysely(connection) }
   return Object.assign(new SqliteDialect(config), {
-    createDriver: () => new WriteLockingDriver(config.database, file),
+    createDriver: () => new WriteLockingDriver(config.database, file, isServing ? lockTimeoutMs : 0),
   })
 }
 
@@ -44,15 +50,21 @@ function createIfMissing(file: string): void {
 /** This process's connections to a file take turns. The map holds the last in line for each file. */
 const queues = new Map<string, Promise<void>>()
 
+const longestPauseMs = 25
+const isLocked = (error: unknown) => messageOf(error).includes('database is locked')
+
 class WriteLockingDriver extends SqliteDriver {
   readonly #database: ClosingDatabase
   readonly #file: string
+  readonly #lockTimeoutMs: number
+  #connection: DatabaseConnection | undefined
   #leaveQueue = () => {}
 
-  constructor(database: ClosingDatabase, file: string) {
+  constructor(database: ClosingDatabase, file: string, lockTimeoutMs: number) {
     super({ database })
     this.#database = database
     this.#file = file
+    this.#lockTimeoutMs = lockTimeoutMs
   }
 
   /** Kysely's own driver would not wait until the file is closed. */
@@ -60,18 +72,52 @@ class WriteLockingDriver extends SqliteDriver {
     return this.#database.close()
   }
 
-  /** SQLite blocks the thread while it waits for a lock, so another connection here could never release it. */
-  override async acquireConnection(): Promise<DatabaseConnection> {
-    const connection = await super.acquireConnection()
-    const ahead = queues.get(this.#file)
-    queues.set(this.#file, new Promise((resolve) => (this.#leaveQueue = resolve)))
-    await ahead
-    return connection
+  override async init(): Promise<void> {
+    await super.init()
+    // Kysely's connection is kept for good, because the queue decides who may use it.
+    this.#connection = await super.acquireConnection()
   }
 
-  override releaseConnection(): Promise<void> {
+  async #takeTurn(): Promise<void> {
+    const ahead = queues.get(this.#file)
+    let leave = () => {}
+    queues.set(this.#file, new Promise((resolve) => (leave = resolve)))
+    await ahead
+    this.#leaveQueue = leave
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    await this.#takeTurn()
+    const connection = this.#connection as DatabaseConnection
+    let hasStarted = false
+    return {
+      streamQuery: (query) => connection.streamQuery(query),
+      executeQuery: (query) => {
+        // Only the first statement can meet a lock: a transaction holds the write lock from its `begin` on.
+        if (hasStarted) return connection.executeQuery(query)
+        hasStarted = true
+        return this.#whenUnlocked(() => connection.executeQuery(query))
+      },
+    }
+  }
+
+  /** SQLite's own wait for another process would block the thread. This one lets other work run meanwhile. */
+  async #whenUnlocked<Result>(execute: () => Promise<Result>): Promise<Result> {
+    const deadline = performance.now() + this.#lockTimeoutMs
+    for (let pauseMs = 1; ; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
+      try {
+        return await execute()
+      } catch (error) {
+        if (!isLocked(error) || performance.now() >= deadline) throw error
+      }
+      this.#leaveQueue()
+      await pause(pauseMs)
+      await this.#takeTurn()
+    }
+  }
+
+  override async releaseConnection(): Promise<void> {
     this.#leaveQueue()
-    return super.releaseConnection()
   }
 
   /** Takes the write lock at once. A transaction that asked for it later could fail instead of waiting. */

@@ -3,6 +3,7 @@ import { messageOf } from '../../../wire/error-message.js'
 import { SetupError } from '../../core/setup-error.js'
 import { Unavailable } from '../../core/unavailable.js'
 import { insertAll, tuneForBulk } from '../engine/bulk.js'
+import { mayTakeLong } from '../engine/may-take-long.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import { batchesOf, tableNames, tablesInOrder } from './catalog.js'
@@ -76,6 +77,7 @@ async function copyTable(target: Sql, source: Sql, table: string, signOut: boole
 export const inSnapshot = <Result>(source: Sql, work: (snapshot: Sql) => Promise<Result>): Promise<Result> =>
   source.transaction(async (snapshot) => {
     await sql`set transaction isolation level repeatable read, read only`.execute(snapshot.db)
+    await mayTakeLong(snapshot)
     return work(snapshot)
   })
 

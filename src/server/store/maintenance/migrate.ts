@@ -62,16 +62,28 @@ export function migrate(database: Sql, masterKeyFingerprint: string): Promise<vo
   })
 }
 
-/** Makes starting nodes wait until the transaction ends. On SQLite, every transaction already does that. */
-export async function lockMigrations({ db, dialect }: Sql): Promise<void> {
-  if (dialect === 'postgres')
-    await sql.raw(`${mayTakeLong} select pg_advisory_xact_lock(${migrationLock})`).execute(db)
+/**
+ * Makes starting nodes wait until the transaction ends, however long it takes. On SQLite, every transaction already
+ * does that.
+ */
+export async function lockMigrations(transaction: Sql): Promise<void> {
+  await mayTakeLong(transaction)
+  if (transaction.dialect === 'postgres')
+    await sql`select pg_advisory_xact_lock(${sql.lit(migrationLock)})`.execute(transaction.db)
+}
+
+/** It looks first, because `create schema if not exists` needs the right to create one even if it exists. */
+async function createSchemaIfMissing({ db, dialect, schema }: Sql): Promise<void> {
+  if (dialect !== 'postgres' || schema === undefined) return
+  const { rows } = await sql`select 1 from pg_namespace where nspname = ${schema}`.execute(db)
+  if (rows.length === 0) await db.schema.createSchema(schema).execute()
 }
 
 /** Applies the missing migrations up to `format`. It must run in a transaction. */
 export async function buildSchema(transaction: Sql, format: number): Promise<void> {
   const { db, now } = transaction
   await lockMigrations(transaction)
+  await createSchemaIfMissing(transaction)
   await sql`create table if not exists migrations (version integer primary key, applied_at bigint not null)`.execute(
     db,
   )
@@ -81,7 +93,7 @@ export async function buildSchema(transaction: Sql, format: number): Promise<voi
     if (index < applied) continue
     const script = typeof migration === 'string' ? migration : migration[transaction.dialect]
     for (const statement of script.split(/;\n/).filter((text) => text.trim())) {
-      await sql.raw(`${mayTakeLong} ${statement}`).execute(db)
+      await sql.raw(statement).execute(db)
     }
     await db
       .insertInto('migrations')

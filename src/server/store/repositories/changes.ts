@@ -15,6 +15,8 @@ export interface LoggedRevocation extends LoggedChange {
 export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation =>
   entry.change.kind !== 'registry' && entry.change.kind !== 'keys'
 
+export type ChangesReader = Pick<ReturnType<typeof changeLog>, 'after' | 'lastPosition'>
+
 export const changeLog = ({ db, now, transaction }: Sql) => ({
   /** A reader that will reload the whole registry anyway can skip its changes, of which there may be very many. */
   async after(position: number, limit: number, { skipsRegistry = false } = {}): Promise<LoggedChange[]> {
