@@ -44,6 +44,11 @@ describe('a token exchange', () => {
     expect(server.lastReason()).toBe('subject_token: this client does not accept that provider')
   })
 
+  test('is open to a service that has no sign-in page, and so has local login switched off', async () => {
+    const server = await startServer({ clients: [app, { ...gateway, enableLocalLogin: false }] })
+    expect(await outcomeOf(exchange(server, await passwordTokens(server)))).toBe('issued')
+  })
+
   test('tells the hook the tenant that the subject token was issued for', async () => {
     const profile = ({ client, tenant }) => ({ active: client.clientId !== 'gateway' || tenant === 'north' })
     const server = await startServer({ clients: [web, gateway], profile })

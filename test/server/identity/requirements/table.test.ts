@@ -22,7 +22,7 @@ authorization_code  stops   stops       stops           stops      stops  passes
 refresh_token       stops   stops       stops           passes     stops  passes       stops
 password            stops   -           passes          passes     stops  passes       stops
 device_code         stops   -           stops           stops      stops  passes       stops
-token_exchange      stops   passes      stops           stops      stops  passes       stops
+token_exchange      stops   passes      stops           passes     stops  passes       stops
 provider_exchange   stops   -           stops           passes     stops  passes       stops
 extension           stops   -           stops           passes     stops  passes       stops
 admin_api           stops   -           stops           passes     stops  passes       stops
