@@ -1,12 +1,12 @@
 import { generateKeyPairSync } from 'node:crypto'
-import { decodeProtectedHeader, SignJWT } from 'jose'
+import { decodeJwt, decodeProtectedHeader, SignJWT } from 'jose'
 import { bearer, createGuard } from 'postern/guard'
 import { authenticated } from 'postern/policy'
 import { expect, onTestFinished, test } from 'vitest'
-import { basic, post, serviceTokens, userinfo } from '../../support/oauth.js'
+import { basic, post, requestTokens, serviceTokens, userinfo } from '../../support/oauth.js'
 import { orders, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
-import { administer, importInto, key, place, startTarget, user } from './source.js'
+import { administer, importInto, key, oldPassword, place, startTarget, user } from './source.js'
 
 const signed = (server, { kid, algorithm, privateKey }, typ, claims) =>
   new SignJWT({
@@ -42,6 +42,25 @@ test("tokens signed before the move verify at an API, at userinfo and at introsp
   }
   await server.instance.users.disable('mia')
   expect(await isActive(server, tokens[1])).toBe(false)
+})
+
+test("an old token's own gid claim does not tie its exchange to another user's grant", async () => {
+  const server = await startTarget({
+    clients: [{ ...web, allowedGrantTypes: ['password', 'token_exchange'], allowOfflineAccess: true }],
+  })
+  const old = key('OLD')
+  await importInto(server, { keys: [old], users: [user('mia'), user('noa')] })
+  const fields = { grant_type: 'password', username: 'noa', password: oldPassword }
+  const { gid: ofNoa } = decodeJwt((await requestTokens(server, 'web', fields)).access_token)
+
+  for (const gid of [ofNoa, ['staff', 'sales'], true]) {
+    const { access_token } = await requestTokens(server, 'web', {
+      grant_type: 'urn:ietf:params:oauth:grant-type:token-exchange',
+      subject_token: await signed(server, old, 'at+jwt', { ...access, gid }),
+      subject_token_type: 'urn:ietf:params:oauth:token-type:access_token',
+    })
+    expect(decodeJwt(access_token).sub).toBe('id-mia')
+  }
 })
 
 test('an old id token is a hint at sign-out, and no kind of token passes for another', async () => {

@@ -56,15 +56,14 @@ const delegationExchange: Grant = async (request, services) => {
   const { client, binding } = request
   const subject = await presentedToken(request, services, 'subject_token')
   requireEntitlement(request, subject)
-  const { sub, sid, gid, exp = 0, act } = subject.claims
+  const { sub, sid, exp = 0, act } = subject.claims
   if (sub === undefined) throw unacceptable('subject_token', 'it names no user')
   if (actorsIn(act) >= maxActors)
     throw invalidRequest(`subject_token has been exchanged ${maxActors} times already`)
   request.note({ sub })
 
   const scopes = scopesWithin(subject, request, services)
-  // A stored grant has more details of the sign-in than its tokens carry.
-  const stored = gid === undefined ? undefined : await services.store.grants.findById(gid)
+  const { gid, stored } = await grantOf(subject, services)
   const signIn = await requireSubjectSignIn(subject, sub, { client, scopes, stored }, services)
   // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
@@ -84,6 +83,14 @@ const delegationExchange: Grant = async (request, services) => {
   const issuance = { client, grant, scopes, signIn, binding, delegation }
   const userClaims = claimsOfTypes(subject.claims as Claims, claimTypesFor(scopes, 'access_token'))
   return createTokens(services, issuance, userClaims)
+}
+
+/** Finds the token's grant. If that is stored, it has more details of the sign-in than the token carries. */
+async function grantOf({ claims: { gid, sub } }: ValidAccessToken, { store }: Services) {
+  // In a token that IdentityServer4 signed, `gid` is an ordinary claim, and can hold anything.
+  if (typeof gid !== 'string') return {}
+  const stored = await store.grants.findById(gid)
+  return stored && stored.authentication?.userId !== sub ? {} : { gid, stored }
 }
 
 /** The subject token's sign-in must also meet the requirements for the client that exchanges it. */
