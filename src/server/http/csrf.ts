@@ -5,7 +5,7 @@ import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
 
 /**
- * A signed double-submit token. `sessionId` ties it to who is signed in; the sign-in form does without, so
+ * Returns a signed double-submit token. `sessionId` ties it to the session. The sign-in form passes none, so
  * that it still works after another tab has signed in.
  */
 export function formToken({ vault }: Needs<'vault'>, cookies: CookieJar, sessionId = ''): string {

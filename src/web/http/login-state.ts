@@ -30,8 +30,6 @@ export interface LoginState extends LoginRequest {
   readonly startedAt: number
 }
 
-export type LoginStates = ReturnType<typeof createLoginStates>
-
 /** Keeps each login state in its own cookie, so tabs do not clash and anonymous requests use no storage. */
 export function createLoginStates({ clock }: Settings, cookies: Cookies) {
   const { loginStatePrefix } = cookies

@@ -12,8 +12,6 @@ interface Ticket {
   readonly sealedSessionId: string
 }
 
-export type Tickets = ReturnType<typeof createTickets>
-
 /** Issues single-use tickets. A session's tickets share one store entry, so they cannot fill the store. */
 export function createTickets({ store, realm, clock }: Settings) {
   const keyOf = (listId: string) => `${realm}:tickets:${listId}`

@@ -55,5 +55,4 @@ export const accountsSchema = z.strictObject({
 })
 
 export type Role = z.output<typeof roleSchema>
-export type SeededUser = z.output<typeof seededUserSchema>
 export type ProfileField = z.output<typeof fieldSchema>

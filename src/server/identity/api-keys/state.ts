@@ -3,10 +3,10 @@ import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 
-/** `replaced` is a key in its overlap, which still works. `orphaned` is one whose owner is disabled or gone. */
+/** A `replaced` key has been rotated, and works until it expires. An `orphaned` key's owner is disabled or gone. */
 export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orphaned'
 
-/** How a key stands now, with its owner if that is a user and the key works. */
+/** Returns the key's current state. If the key works and belongs to a user, it returns that user too. */
 export async function apiKeyStateOf(
   services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
   { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,

@@ -48,7 +48,7 @@ export async function serveForm(
 const maxReturnUrlLength = 8192
 
 /** Identifies the browser by a hash of its token, so that a reader of the database cannot use the token. */
-export const browserOf = (context: RequestContext): string => hashOf(context.browserToken(), 'browser')
+const browserOf = (context: RequestContext): string => hashOf(context.browserToken(), 'browser')
 
 export const requesterOf = (context: RequestContext, returnUrl?: string): Requester & LinkOrigin => ({
   ipAddress: context.address,

@@ -10,7 +10,7 @@ const LOCK_RETRY_MS = 50
 /** No command holds the lock nearly this long, so an older lock belongs to a process that has died. */
 const LOCK_ABANDONED_MS = 30_000
 
-export const codeOf = (error: unknown): unknown =>
+const codeOf = (error: unknown): unknown =>
   error instanceof Error && 'code' in error ? error.code : undefined
 
 export async function readIfExists(file: string): Promise<string | undefined> {

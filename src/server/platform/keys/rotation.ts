@@ -19,8 +19,6 @@ interface Dependencies {
   readonly algorithmsInUse: () => readonly SigningAlgorithm[]
 }
 
-export type KeyRotation = ReturnType<typeof createKeyRotation>
-
 export function createKeyRotation({ store, vault, clock, signing, algorithmsInUse }: Dependencies) {
   const rotateAfter = signing.rotateAfter * 1000
   const publishAhead = signing.publishAhead * 1000

@@ -5,14 +5,14 @@ import { exchanges } from './exchanges.js'
 
 export interface ClientState {
   readonly version: number
-  /** Whether the config file had the client, enabled, at the latest start of any node. */
+  /** Whether the client was enabled in the config file of the node that started last. */
   readonly inConfig: boolean
 }
 
-/** A row outlives its client, so that a client that returns does not get its old tokens back. */
+/** Keeps each client's version, even after its removal, so that adding it again does not revive its old tokens. */
 export const clientStates = ({ db, dialect, transaction }: Sql) => ({
   async idsInConfig(): Promise<string[]> {
-    // The value is written out, because only then does SQLite use the partial index.
+    // SQLite uses the partial index only if the value is a literal and not a parameter.
     const rows = db.selectFrom('client_states').select('client_id').where('in_config', '=', sql.lit(1))
     return (await rows.execute()).map((row) => row.client_id)
   },
@@ -36,8 +36,8 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
     }),
 
   /**
-   * Revokes everything that was issued to the client, and its users' consents. Unless it `stays`, it no longer counts
-   * as a client of the config.
+   * Revokes everything that was issued to the client, and its users' consents. It also marks the client as
+   * removed from the config, unless `stays` is set.
    */
   revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
     transaction(async (inTransaction) => {

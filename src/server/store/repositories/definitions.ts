@@ -46,7 +46,7 @@ async function changed(transaction: Transaction, kind: DefinitionKind, name: str
 }
 
 export const definitions = ({ db, transaction }: Sql) => ({
-  /** Lists the scopes, resources and roles. There can be too many clients for that, so `clients` reads those. */
+  /** Lists the scopes, resources and roles. Clients can be too many to list, so the `clients` repository reads them. */
   async list(): Promise<Definition[]> {
     const all = db.selectFrom('definitions').selectAll().where('kind', 'in', otherThanClients)
     return (await all.orderBy('name').execute()).map(({ kind, name, document }) => ({

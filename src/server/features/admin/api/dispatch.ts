@@ -10,7 +10,7 @@ import { type HttpResponse, json, noCache, type PathParams } from '../../../http
 import { createRouter } from '../../../http/router.js'
 import type { Services } from '../../../http/services.js'
 import { actingAs } from '../../../store/index.js'
-import { type AdminApiScope, adminScope, objectionTo } from '../operations/access.js'
+import { type AdminApiScope, adminScope, reasonToRefuse } from '../operations/access.js'
 import { apiCaller, apiScopes, type PolicyName, policies, scopesFor } from '../operations/policies.js'
 import { AdminRefusal } from '../operations/refusal.js'
 import type { Operation } from './operation.js'
@@ -73,17 +73,17 @@ async function authorizedCaller(
   token: Principal,
   policy: PolicyName,
 ): Promise<Principal> {
-  const objections = new Map<AdminApiScope, string | undefined>()
-  for (const scope of apiScopes) objections.set(scope, await objectionTo(services, token, scope))
+  const reasons = new Map<AdminApiScope, string | undefined>()
+  for (const scope of apiScopes) reasons.set(scope, await reasonToRefuse(services, token, scope))
   const caller = apiCaller(
-    apiScopes.filter((scope) => objections.get(scope) === undefined),
+    apiScopes.filter((scope) => reasons.get(scope) === undefined),
     token,
   )
   if (can(caller, policies[policy])) return caller
 
   // The refusal is about the narrowest of the token's scopes that would have been enough.
   const tried = scopesFor(policy).findLast((scope) => token.scopes.includes(scope)) ?? adminScope
-  throw new OAuthError('insufficient_scope', objections.get(tried) ?? 'you are not allowed to do this', {
+  throw new OAuthError('insufficient_scope', reasons.get(tried) ?? 'you are not allowed to do this', {
     status: 403,
     headers: { 'www-authenticate': `Bearer error="insufficient_scope", scope="${adminScope}"` },
   })

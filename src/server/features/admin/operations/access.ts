@@ -15,10 +15,10 @@ export const usersReadScope = 'postern.users.read'
 export type AdminApiScope = typeof adminScope | typeof usersReadScope
 
 /**
- * Why the holder of a valid token may not use `scope`, or undefined if they may. The client and the user are read
- * as they are now, not as they were when the token was issued.
+ * Returns why the holder of a valid token may not use `scope`, or undefined if they may. The client and the user are
+ * read as they are now, not as they were when the token was issued.
  */
-export async function objectionTo(
+export async function reasonToRefuse(
   services: Dependencies,
   principal: Principal,
   scope: AdminApiScope,
@@ -34,10 +34,10 @@ export async function objectionTo(
       ? undefined
       : `a token without a user needs a client with the grant ${grantsWithoutUser.join(' or ')}`
   }
-  return scope === adminScope ? objectionToPerson(services, principal, client) : undefined
+  return scope === adminScope ? reasonToRefuseUser(services, principal, client) : undefined
 }
 
-async function objectionToPerson(
+async function reasonToRefuseUser(
   services: Dependencies,
   { subject = '', claims, scopes }: Principal,
   client: Client,
