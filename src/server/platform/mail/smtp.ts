@@ -28,13 +28,31 @@ export const smtpTransport =
     }
   }
 
-/** Keeps a reply's code and drops its text, because a spam filter may quote the mail's link. */
-function failureFrom(error: unknown): unknown {
-  const { responseCode, command }: { responseCode?: number; command?: string } = Object(error)
-  if (!responseCode) return error
-  const reason = `the mail server answered ${command} with ${responseCode}`
-  // Codes from 550 are permanent (RFC 5321 §4.2.1). If the server refused our login or our sender, the
-  // operator can fix that, so the mail is retried.
-  const isFinal = responseCode >= 550 && (command === 'RCPT TO' || command === 'DATA')
-  return isFinal ? new Undeliverable(reason) : new Error(reason)
+interface SmtpError {
+  readonly command?: string
+  readonly responseCode?: number
+  readonly response?: string
 }
+
+/** Keeps a reply's codes and drops its text, because a spam filter may quote the mail's link. */
+function failureFrom(error: unknown): unknown {
+  const { command, responseCode, response = '' }: SmtpError = Object(error)
+  if (!responseCode) return error
+  const status = /^\d{3}[ -]#?([45]\.\d{1,3}\.\d{1,3})\b/.exec(response)?.[1]
+  const reason = `the mail server answered ${command} with ${responseCode}${status ? ` ${status}` : ''}`
+  const isAboutMail = command === 'RCPT TO' || command === 'DATA'
+  return isAboutMail && isFinal(responseCode, status) ? new Undeliverable(reason) : new Error(reason)
+}
+
+/**
+ * The enhanced status codes that blame the recipient's address or mailbox, or the message's size or content
+ * (RFC 3463 §3, RFC 7505).
+ */
+const BLAMES_THE_MAIL = /^5\.(1\.([1-46]|10)|2\.[1-3]|3\.4|6\.\d+)$/
+
+/**
+ * A refusal of our host, login or sender is not final, because the operator can fix it. Postfix reports those
+ * only after RCPT TO (`smtpd_delay_reject`), so the enhanced status code decides if the reply has a specific one.
+ */
+const isFinal = (responseCode: number, status = '5.0.0') =>
+  status === '5.0.0' ? responseCode >= 550 : responseCode >= 500 && BLAMES_THE_MAIL.test(status)
