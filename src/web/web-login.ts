@@ -77,7 +77,11 @@ export function webLogin(options: WebLoginOptions): WebLogin {
       sessions.anchors.outdateClaims(providerSubject('renewClaims', subject, settings)),
     endSessions: async (subject) =>
       sessions.anchors.drop('user', providerSubject('endSessions', subject, settings)),
-    close: () => closing.abort(new Error('the guard was closed')),
+    async close() {
+      // A running refresh must be saved before the process exits, or only the spent token would remain.
+      await context.finishRenewals()
+      closing.abort(new Error('the guard was closed'))
+    },
   }
 }
 

@@ -10,7 +10,7 @@ import { Outage, quoted, Refusal } from '../core/failure.js'
 type Fetched = oauth.CustomFetchOptions<string, unknown>
 
 /** Builds the arguments that `oauth4webapi` needs to call one endpoint. */
-export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal: AbortSignal) {
+export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal?: AbortSignal) {
   const { clientId, clientSecret, clock, clockTolerance, timeoutMs } = settings
 
   async function send(url: string, { headers, body }: Fetched): Promise<Response> {

@@ -9,7 +9,7 @@ import type { SignedTokens } from './signed-tokens.js'
 import type { Claims, Tokens } from './tokens.js'
 
 /** This limit is long because the provider may still spend the refresh token after we stop waiting. */
-export const REFRESH_TIMEOUT_MS = 300_000
+const REFRESH_TIMEOUT_MS = 300_000
 /** The token lifetime to assume when the provider sends no `expires_in`. */
 const ASSUMED_TOKEN_SECONDS = 3600
 
@@ -17,6 +17,8 @@ export interface Grant {
   readonly tokens: Tokens
   /** The claims of the ID token, if the response had one and it could be verified. */
   readonly claims: Claims | undefined
+  /** The response had an ID token, but the keys to verify it could not be fetched. */
+  readonly needsIdToken: boolean
 }
 
 export type Provider = ReturnType<typeof createProvider>
@@ -104,7 +106,8 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
     refresh: (refreshToken: string, before: Tokens, subject: string): Promise<Grant> =>
       ask(async (metadata) => {
         const withLongTimeout = { ...settings, timeoutMs: REFRESH_TIMEOUT_MS }
-        const { server, client, requestTokens } = connect(metadata, 'token_endpoint', withLongTimeout, signal)
+        // It gets no signal, because cancelling the request would not stop the provider from spending the token.
+        const { server, client, requestTokens } = connect(metadata, 'token_endpoint', withLongTimeout)
         const response = await requestTokens('refresh_token', { refresh_token: refreshToken })
         const body = await oauth.processRefreshTokenResponse(server, client, response)
         const claims = await (body.id_token ? signed.idToken(body.id_token) : undefined)?.catch((error) => {
@@ -116,6 +119,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         return {
           tokens: { ...tokensIn(body, before), ...(!claims && { idToken: before.idToken }) },
           claims,
+          needsIdToken: Boolean(body.id_token) && !claims,
         }
       }),
 

@@ -3,7 +3,7 @@ import { cookiesFor } from '../http/cookies.js'
 import { createLoginStates } from '../http/login-state.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
-import { createResume } from '../sessions/resume.js'
+import { createRenewals } from '../sessions/resume.js'
 import { createSessions } from '../sessions/sessions.js'
 import { createTickets } from '../sessions/tickets.js'
 
@@ -23,6 +23,6 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
     sessions,
     loginStates: createLoginStates(settings, cookies),
     tickets: createTickets(settings),
-    resume: createResume({ settings, sessions, provider, closing }),
+    ...createRenewals({ settings, sessions, provider, closing }),
   }
 }

@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js'
 import { derive, newSecret } from '../core/secrets.js'
-import { revise } from '../stores/session-store.js'
+import { revise } from '../stores/revise.js'
 
 type Kind = 'user' | 'sid'
 

@@ -15,13 +15,14 @@ export const isOutdated = (session: LiveSession): boolean => session.claimsVersi
  */
 export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
   isOutdated(session) ||
-  (hasExpired(session, settings) &&
-    (session.tokens.refreshToken !== undefined || hasOldClaims(session, settings)))
+  haveClaimsExpired(session, settings) ||
+  (hasExpired(session, settings) && session.tokens.refreshToken !== undefined)
 
 /** Tokens are refreshed a little early, so that one does not expire on its way to an API. */
 export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
   const { refreshToken, issuedAt, expiresAt } = session.tokens
   if (refreshToken === undefined) return false
+  if (session.needsIdToken) return true
   const isEnding = settings.clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
   return isEnding || isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
 }
@@ -36,3 +37,7 @@ export const shouldRenew = (session: LiveSession, settings: Settings): boolean =
 
 const hasOldClaims = ({ claimsReadAt }: LiveSession, { clock, claimsMaxAge }: Settings) =>
   clock() >= claimsReadAt + claimsMaxAge * 1000
+
+/** A new access token does not extend the life of claims that were read with the one before it. */
+const haveClaimsExpired = (session: LiveSession, settings: Settings) =>
+  hasOldClaims(session, settings) && settings.clock() >= (session.claimsExpireAt ?? session.tokens.expiresAt)

@@ -2,14 +2,16 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { messageOf } from '../../wire/error-message.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 import type { Settings } from '../config/settings.js'
-import { Refusal } from '../core/failure.js'
-import { type Provider, REFRESH_TIMEOUT_MS } from '../provider/provider.js'
+import { Outage, Refusal } from '../core/failure.js'
+import type { Provider } from '../provider/provider.js'
 import { canAskUserinfo, wantsRefresh } from './freshness.js'
 import { idClaimsFrom, identify } from './identity.js'
+import { hasTokensOf, withRefreshMark } from './refresh-mark.js'
 import type { LiveSession, Session } from './session.js'
 import type { Sessions } from './sessions.js'
 
 const SAVE_PAUSE_MS = 100
+const LONGEST_SAVE_PAUSE_MS = 1_000
 
 export interface RenewalContext {
   readonly settings: Settings
@@ -28,6 +30,8 @@ export async function renew(session: LiveSession, context: RenewalContext): Prom
   } catch (error) {
     settings.report('renewal', error)
     if (error instanceof Refusal) return sessions.end(sessions.handleOf(session.id))
+    // A request that `close` has cancelled says nothing about the provider, so other instances need not wait.
+    if (context.closing.aborted) return
     const until = settings.clock() + RETRY_PAUSE_SECONDS * 1000
     await sessions.update(session.id, { setback: { reason: messageOf(error), until } })
   }
@@ -49,20 +53,34 @@ async function rereadClaims(session: LiveSession, context: RenewalContext): Prom
 }
 
 async function refresh(session: LiveSession, context: RenewalContext): Promise<void> {
+  const refreshed = await withRefreshMark(context.sessions, session, () => replaceTokens(session, context))
+  if (refreshed?.needsIdToken) throw new Outage("the provider's keys are needed to verify the new id token")
+  if (refreshed) await readClaims(refreshed, context)
+}
+
+/** Spends the refresh token and saves what it buys. Returns `undefined` if the session has ended. */
+async function replaceTokens(session: LiveSession, context: RenewalContext) {
   const { provider } = context
-  const { tokens, claims } = await provider.refresh(
-    session.tokens.refreshToken ?? '',
-    session.tokens,
-    session.subject,
-  )
-  const idClaims = claims ? idClaimsFrom(claims, session.idClaims) : session.idClaims
-  // Save the new tokens before anything else can fail, because the stored refresh token is now spent.
-  if (await saveWithRetry(session.id, { tokens, idClaims, claimsReadAt: 0 }, context)) {
-    await readClaims({ ...session, tokens, idClaims }, context)
-  } else if (tokens.refreshToken) {
-    // The user signed out during the refresh, so the new token must not stay valid.
-    await provider.revoke(tokens.refreshToken)
+  const { tokens, claims, needsIdToken } = await provider
+    .refresh(session.tokens.refreshToken ?? '', session.tokens, session.subject)
+    .catch(async (error) => {
+      // After a refusal the mark stays until the session is ended, so that nobody repeats the request.
+      if (error instanceof Outage) await saveOutcome(session, {}, context)
+      throw error
+    })
+  const changes = {
+    tokens,
+    needsIdToken,
+    idClaims: claims ? idClaimsFrom(claims, session.idClaims) : session.idClaims,
+    claimsReadAt: 0,
+    claimsExpireAt: session.claimsExpireAt ?? session.tokens.expiresAt,
   }
+  // Save the new tokens before anything else can fail, because the stored refresh token is now spent.
+  const outcome = await saveOutcome(session, changes, context)
+  if (outcome !== 'ended') return { ...session, ...changes }
+  // The user signed out during the refresh, so the new token must not stay valid.
+  if (tokens.refreshToken) await provider.revoke(tokens.refreshToken)
+  return undefined
 }
 
 async function readClaims(
@@ -73,20 +91,28 @@ async function readClaims(
   await sessions.update(session.id, {
     ...(await identify(session, userinfoResponse, session.tokens.scope, settings)),
     claimsReadAt: settings.clock(),
+    claimsExpireAt: undefined,
     claimsVersion: session.wantedVersion,
     setback: undefined,
   })
 }
 
-/** Saves the changes, and keeps retrying while the store is unavailable. */
-async function saveWithRetry(id: string, changes: Partial<Session>, { sessions, closing }: RenewalContext) {
-  const deadline = performance.now() + REFRESH_TIMEOUT_MS
-  for (;;) {
+/**
+ * Saves the outcome of a refresh, and keeps trying for as long as the session could outlive an outage of the
+ * store. A write that timed out may have been applied, so a repeat must not overwrite later tokens.
+ */
+async function saveOutcome(
+  session: LiveSession,
+  changes: Partial<Session>,
+  { settings, sessions, closing }: RenewalContext,
+) {
+  const deadline = settings.clock() + settings.idleTimeout * 1000
+  for (let failures = 1; ; failures++) {
     try {
-      return await sessions.update(id, changes)
+      return await sessions.update(session.id, { ...changes, refreshMark: undefined }, hasTokensOf(session))
     } catch (error) {
-      if (closing.aborted || performance.now() > deadline) throw error
-      await delay(SAVE_PAUSE_MS)
+      if (closing.aborted || settings.clock() > deadline) throw error
+      await delay(Math.min(failures * SAVE_PAUSE_MS, LONGEST_SAVE_PAUSE_MS))
     }
   }
 }

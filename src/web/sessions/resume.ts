@@ -4,6 +4,7 @@ import { messageOf } from '../../wire/error-message.js'
 import { Outage } from '../core/failure.js'
 import { mustRenew, shouldRenew } from './freshness.js'
 import { withLease } from './lease.js'
+import { findUnmarked } from './refresh-mark.js'
 import { type RenewalContext, renew } from './renew.js'
 import type { LiveSession } from './session.js'
 
@@ -16,16 +17,22 @@ interface Renewal {
   readonly doneOrSlow: Promise<unknown>
 }
 
-export type Resume = (id: string | undefined) => Promise<LiveSession | undefined>
+export interface Renewals {
+  /** Finds the session for a cookie, and renews it if that is due. It may reject with an `Outage`. */
+  resume(id: string | undefined): Promise<LiveSession | undefined>
+  /** Starts no more renewals, and waits up to `refreshWaitMs` for those that are running. */
+  finishRenewals(): Promise<void>
+}
 
 /**
- * Finds the session for a cookie, and renews it if that is due. It may reject with an `Outage`. Requests to
- * one instance share a renewal, and instances take a lease first, so each refresh token is used only once.
+ * Requests to one instance share a renewal, and instances take a lease first, so each refresh token is used
+ * only once.
  */
-export function createResume(context: RenewalContext): Resume {
-  const { settings, sessions, closing } = context
+export function createRenewals(context: RenewalContext): Renewals {
+  const { settings, sessions } = context
   const { store, realm, clock, refreshWaitMs } = settings
   const inFlight = new Map<string, Renewal>()
+  const finishing = new AbortController()
 
   const isDue = (session: LiveSession | undefined): session is LiveSession =>
     session !== undefined && shouldRenew(session, settings) && clock() >= (session.setback?.until ?? 0)
@@ -33,11 +40,11 @@ export function createResume(context: RenewalContext): Resume {
   async function renewOnce(id: string): Promise<void> {
     const renewIfDue = async () => {
       // Read the session again under the lease, because the previous holder may have renewed it.
-      const session = await sessions.find(id)
+      const session = await findUnmarked(sessions, id, finishing.signal)
       if (isDue(session)) await renew(session, context)
     }
     const lease = `${realm}:renewal:${sessions.handleOf(id)}`
-    while (!closing.aborted && !(await withLease(store, lease, renewIfDue))) await delay(POLL_MS)
+    while (!finishing.signal.aborted && !(await withLease(store, lease, renewIfDue))) await delay(POLL_MS)
   }
 
   function join(id: string): Renewal {
@@ -52,7 +59,7 @@ export function createResume(context: RenewalContext): Resume {
     return renewal
   }
 
-  return async (id) => {
+  async function resume(id: string | undefined) {
     const found = await sessions.find(id)
     if (!found) return undefined
     await sessions.touch(found)
@@ -69,4 +76,11 @@ export function createResume(context: RenewalContext): Resume {
     if (!session || !mustRenew(session, settings)) return session
     throw new Outage(session.setback?.reason ?? 'the session could not be renewed')
   }
+
+  async function finishRenewals() {
+    finishing.abort()
+    await awaitAtMost(Promise.all([...inFlight.values()].map(({ done }) => done)), refreshWaitMs)
+  }
+
+  return { resume, finishRenewals }
 }

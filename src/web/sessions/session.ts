@@ -21,6 +21,15 @@ export interface Session extends Identity {
   readonly claimsReadAt: number
   /** The user's claims version when the claims were read. */
   readonly claimsVersion: string
+  /**
+   * This is set while the tokens are newer than the claims. It is the expiry of the access token with which
+   * the claims were read.
+   */
+  readonly claimsExpireAt?: number | undefined
+  /** This is set if the last refresh brought an ID token that could not be verified, for lack of keys. */
+  readonly needsIdToken?: boolean | undefined
+  /** This is set while the refresh token is at the provider. See refresh-mark.ts. */
+  readonly refreshMark?: string | undefined
   /** This is set when the last renewal failed. No instance tries again before `until`. */
   readonly setback?: { readonly reason: string; readonly until: number } | undefined
 }

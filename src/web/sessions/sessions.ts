@@ -3,7 +3,7 @@ import { Outage } from '../core/failure.js'
 import { derive, isSecret, newSecret } from '../core/secrets.js'
 import { asText } from '../provider/signed-tokens.js'
 import type { Tokens } from '../provider/tokens.js'
-import { revise } from '../stores/session-store.js'
+import { revise } from '../stores/revise.js'
 import { createAnchors } from './anchors.js'
 import { seal, unseal } from './seal.js'
 import type { Identity, LiveSession, Session } from './session.js'
@@ -28,16 +28,23 @@ export function createSessions(settings: Settings) {
   }
 
   /**
-   * Updates a session and returns true, unless it has ended. A late write therefore cannot undo a sign-out.
+   * Updates a session, unless it has ended or fails the condition. A late write therefore cannot undo a
+   * sign-out.
    */
-  async function update(id: string, changes: Partial<Session>): Promise<boolean> {
-    const done = await revise(store, keyOf(handleOf(id)), (sealed) => {
+  async function update(
+    id: string,
+    changes: Partial<Session>,
+    condition: (current: Session) => boolean = () => true,
+  ): Promise<'updated' | 'skipped' | 'ended'> {
+    let isLive = false
+    const updated = await revise(store, keyOf(handleOf(id)), (sealed) => {
       const current = open(sealed, id)
-      if (!current) return undefined
+      isLive = current !== undefined
+      if (!current || !condition(current)) return undefined
       const next = { ...current, ...changes }
-      return { text: seal(JSON.stringify(next), id), ttlMs: timeLeft(next), result: true }
+      return { text: seal(JSON.stringify(next), id), ttlMs: timeLeft(next), result: 'updated' as const }
     })
-    return done ?? false
+    return updated ?? (isLive ? 'skipped' : 'ended')
   }
 
   return {
@@ -87,9 +94,10 @@ export function createSessions(settings: Settings) {
     },
 
     /** Extends the idle timeout. It does so only now and then, so that most requests write nothing. */
-    async touch({ id, seenAt }: LiveSession): Promise<void> {
+    async touch(session: LiveSession): Promise<void> {
       const pause = Math.min(TOUCH_EVERY_MS, (idleTimeout * 1000) / 10)
-      if (clock() - seenAt >= pause) await update(id, { seenAt: clock() })
+      const isDue = ({ seenAt }: Session) => clock() - seenAt >= pause
+      if (isDue(session)) await update(session.id, { seenAt: clock() }, isDue)
     },
   }
 }

@@ -1,6 +1,6 @@
 import type { Settings } from '../config/settings.js'
 import { derive, isSecret, newSecret } from '../core/secrets.js'
-import { revise } from '../stores/session-store.js'
+import { revise } from '../stores/revise.js'
 import { seal, unseal } from './seal.js'
 
 export const TICKET_SECONDS = 30

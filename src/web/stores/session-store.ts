@@ -21,8 +21,6 @@ export interface SessionStore {
   delete(key: string, expected?: string): Promise<void>
 }
 
-const MOST_CONFLICTS = 100
-
 /**
  * Wraps a store so that any failure or timeout becomes an `Outage`. The timeout is needed because Redis
  * clients queue commands while they are offline.
@@ -41,27 +39,4 @@ export function timed(store: SessionStore, timeoutMs: number): SessionStore {
     set: (key, value, write) => ask(() => store.set(key, value, write)),
     delete: (key, expected) => ask(() => store.delete(key, expected)),
   }
-}
-
-export interface Revision<T> {
-  readonly text: string
-  readonly ttlMs: number
-  readonly result: T
-}
-
-/**
- * Reads, changes and writes an entry, and retries after a conflicting write. If `change` returns `undefined`,
- * nothing is written.
- */
-export async function revise<T>(
-  store: SessionStore,
-  key: string,
-  change: (current: string | undefined) => Revision<T> | undefined,
-): Promise<T | undefined> {
-  for (let conflicts = 0; conflicts < MOST_CONFLICTS; conflicts++) {
-    const expected = await store.get(key)
-    const next = change(expected)
-    if (!next || (await store.set(key, next.text, { expected, ttlMs: next.ttlMs }))) return next?.result
-  }
-  throw new Outage(`the session store turned down ${MOST_CONFLICTS} conditional writes in a row`)
 }

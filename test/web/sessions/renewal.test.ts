@@ -1,7 +1,8 @@
+import { setImmediate } from 'node:timers/promises'
 import { memoryStore } from 'postern/web'
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { basic, post } from '../../support/oauth.js'
-import { signedIn } from '../site.js'
+import { signal, signedIn } from '../site.js'
 
 const TOKEN = '/connect/token'
 const withoutRefresh = { scope: 'profile roles products.read' }
@@ -121,4 +122,139 @@ test('a session ends when idle, and at its lifetime however busy', async () => {
   expect(await idle.status()).toBe(401)
   clock.advance(70)
   expect(await browser.status()).toBe(401)
+})
+
+describe('a role that was removed', () => {
+  const userinfoDown = (request, response, pass) =>
+    request.url === '/connect/userinfo' ? response.writeHead(503).end() : pass()
+
+  test.each(['userinfo', 'addClaims'])('passes only until its token expires while %s fails', async (part) => {
+    let hookFails = false
+    const addClaims = () => (hookFails ? Promise.reject(new Error('no database')) : {})
+    const { browser, clock, provider } = await signedIn({ addClaims })
+    provider.profile = { claims: { role: null } }
+    if (part === 'userinfo') provider.intercept = userinfoDown
+    else hookFails = true
+
+    clock.advance(3590)
+    expect((await browser.me()).roles).toEqual(['Editor'])
+    expect(provider.count(TOKEN)).toBe(2)
+    for (const seconds of [10, 3600, 3600]) {
+      clock.advance(seconds)
+      expect(await browser.status()).toBe(503)
+    }
+
+    provider.intercept = undefined
+    hookFails = false
+    clock.advance(2)
+    expect((await browser.me()).roles).toEqual([])
+  })
+
+  test('does not outlive its token because the new id token cannot be verified', async () => {
+    const { browser, clock, provider, anotherInstance } = await signedIn({
+      store: memoryStore(),
+      userinfo: false,
+      client: { alwaysIncludeUserClaimsInIdToken: true },
+    })
+    const withoutKeys = await anotherInstance()
+    provider.profile = { claims: { role: null } }
+    provider.intercept = (request, response, pass) =>
+      request.url.endsWith('/jwks') ? response.writeHead(503).end() : pass()
+    clock.advance(3600)
+    expect(await browser.status(`${withoutKeys.url}/auth/me`)).toBe(503)
+
+    provider.intercept = undefined
+    clock.advance(2)
+    expect((await browser.me(`${withoutKeys.url}/auth/me`)).roles).toEqual([])
+  })
+})
+
+test('closing the guard waits for a running refresh, and the session goes on at another instance', async () => {
+  const { browser, clock, provider, guard, anotherInstance } = await signedIn({ store: memoryStore() })
+  const other = await anotherInstance()
+  clock.advance(3600)
+  const { arrived, release } = provider.hold(TOKEN)
+  const call = browser.status()
+  await arrived
+  const closed = guard.close()
+  release()
+  await closed
+  expect([await call, await browser.status(`${other.url}/auth/me`)]).toEqual([200, 200])
+  expect(provider.count(TOKEN)).toBe(2)
+})
+
+test('a refresh that outlasts the wait of a closing guard is still saved', async () => {
+  const { browser, clock, provider, anotherInstance } = await signedIn({ store: memoryStore() })
+  const leaving = await anotherInstance({ refreshWaitMs: 20 })
+  clock.advance(3600)
+  await leaving.guard.ready()
+  const { arrived, release } = provider.hold(TOKEN)
+  const call = browser.status(`${leaving.url}/auth/me`)
+  await arrived
+  await leaving.guard.close()
+  release()
+  expect([await call, await browser.status()]).toEqual([503, 200])
+  expect(provider.count(TOKEN)).toBe(2)
+})
+
+test('after a store outage that outlasts the lease, no other instance sends the spent token', async () => {
+  let storeTime = 0
+  const store = memoryStore({ clock: () => storeTime })
+  let isCutOff = false
+  const failed = signal()
+  const get = async (key) => {
+    if (!isCutOff) return store.get(key)
+    failed.give()
+    throw new Error('down')
+  }
+  const { browser, clock, provider, anotherInstance } = await signedIn({ store: { ...store, get } })
+  const other = await anotherInstance({ store, refreshWaitMs: 150 })
+  clock.advance(3600)
+  const { arrived, release } = provider.hold(TOKEN)
+  const call = browser.status()
+  await arrived
+  isCutOff = true
+  release()
+  await failed.given
+  storeTime += 31_000
+  clock.advance(31)
+
+  // The other instance is the first to reach the store again.
+  expect(await browser.status(`${other.url}/auth/me`)).toBe(503)
+  isCutOff = false
+  expect([await call, await browser.status(`${other.url}/auth/me`)]).toEqual([200, 200])
+  expect(provider.count(TOKEN)).toBe(2)
+})
+
+describe('120 requests at once on one session', () => {
+  async function crowded() {
+    const store = memoryStore()
+    const counted = { calls: 0 }
+    const overNetwork =
+      (method) =>
+      async (...args) => {
+        counted.calls++
+        await setImmediate()
+        return store[method](...args)
+      }
+    const site = await signedIn({
+      store: { get: overNetwork('get'), set: overNetwork('set'), delete: overNetwork('delete') },
+    })
+    counted.calls = 0
+    return { ...site, counted, all: (call) => Promise.all(Array.from({ length: 120 }, call)) }
+  }
+
+  test('extend it with one write after a quiet minute', async () => {
+    const { clock, session, counted, all } = await crowded()
+    clock.advance(61)
+    const sessions = await all(session)
+    expect(sessions.map(({ principal }) => principal.subject)).toEqual(Array(120).fill('u-ada'))
+    expect(counted.calls).toBeLessThan(370)
+  })
+
+  test('can all ask for new claims', async () => {
+    const { login, counted, all } = await crowded()
+    await all(() => login.renewClaims('u-ada'))
+    expect(counted.calls).toBeLessThan(10)
+  })
 })

@@ -86,3 +86,18 @@ test('all that Redis holds expires, and shows no cookie, token or user', async (
 test('a URL in place of a client is refused at start-up', () => {
   expect(() => redisStore(redis.url)).toThrow('expected a client of redis or ioredis')
 })
+
+test('a refresh that a dead instance left unfinished is taken over', async () => {
+  const store = redisStore(await clients.redis())
+  const doomedClient = await clients.ioredis()
+  const { browser, clock, provider, anotherInstance } = await signedIn({ store })
+  const doomed = await anotherInstance({ store: redisStore(doomedClient), refreshWaitMs: 50 })
+  clock.advance(3600)
+  const { arrived } = provider.hold('/connect/token')
+  await Promise.all([arrived, browser.status(`${doomed.url}/auth/me`)])
+  provider.intercept = undefined
+  // The lease is deleted to spare the test the 30 seconds in which it would expire.
+  await doomedClient.del(await doomedClient.keys('*:renewal:*'))
+  doomedClient.disconnect()
+  expect(await browser.status()).toBe(200)
+})
