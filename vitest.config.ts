@@ -20,13 +20,25 @@ const openIdPlans = 'test/conformance/openid-plans.test.ts'
 const docExamples = 'test/docs/{examples,workbench}.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 
-/** These start many programs or try thousands of inputs. CI runs them, so that `npm test` stays short. */
+/** `npm run test:slow` and CI run these, so that `npm test` stays short. */
 const slow = [
-  'test/cli/{admin,import,maintenance}/*.test.ts',
-  'test/cli/setup/export.test.ts',
-  'test/examples/start.test.ts',
+  // Whole jobs, from end to end.
+  'test/{scenarios,examples,interop}/*.test.ts',
+  'test/compatibility/released-database.test.ts',
+  // These start many programs.
+  'test/cli/**/*.test.ts',
+  'test/importer/{import,write/*}.test.ts',
+  'test/server/ops/{maintenance,doctor}/*.test.ts',
   'test/server/app/{durability,workers}.test.ts',
-  'test/server/bad-input/{limits,routes}.test.ts',
+  // These try every route, or thousands of inputs or rows.
+  'test/server/bad-input/{limits,routes,text}.test.ts',
+  'test/server/http/every-route.test.ts',
+  'test/server/features/admin/{console/access,api/requests}.test.ts',
+  'test/server/identity/clients/{lookup,registry}.test.ts',
+  'test/importer/{read,tables/csv}.test.ts',
+  // These wait for background jobs.
+  'test/server/platform/{keys/rotation,mail/queue}.test.ts',
+  'test/server/oauth/logout/back-channel.test.ts',
 ]
 
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */

@@ -1,6 +1,6 @@
 // These check, on a table of awkward values, that a query returns exactly the rows that `can` allows.
 import fc from 'fast-check'
-import { anonymous, can, filter, principalFrom } from 'postern/policy'
+import { anonymous, can, filter, policyFrom, principalFrom } from 'postern/policy'
 import { expect } from 'vitest'
 
 const seed = 20_240_611
@@ -73,7 +73,8 @@ export async function expectAgreement(select, { knowsBooleans = true } = {}) {
   ]
   let partial = 0
   const agrees = async (policy, caller) => {
-    const allowed = rows.filter((row) => can(caller, policy, row)).map(({ id }) => id)
+    const parsed = policyFrom(policy)
+    const allowed = rows.filter((row) => can(caller, parsed, row)).map(({ id }) => id)
     const found = await select(filter(caller, policy))
     expect(
       found.map(Number).toSorted((a, b) => a - b),

@@ -18,12 +18,12 @@ const mostCharacters = 10_000_000
 export function createLookupCache<Value extends NonNullable<unknown>>(
   load: (key: string) => Promise<Value | undefined>,
 ): LookupCache<Value> {
+  // The bounds are sizes, because `max` would allocate room for every entry at the start.
   const found = new LRUCache<string, Value>({
-    max: mostFound,
     maxSize: mostCharacters,
-    sizeCalculation: (value) => JSON.stringify(value).length,
+    sizeCalculation: (value) => Math.max(JSON.stringify(value).length, mostCharacters / mostFound),
   })
-  const unknown = new LRUCache<string, true>({ max: mostUnknown })
+  const unknown = new LRUCache<string, true>({ maxSize: mostUnknown, sizeCalculation: () => 1 })
   const loading = new Map<string, Promise<Value | undefined>>()
 
   async function loadAndKeep(key: string): Promise<Value | undefined> {
