@@ -32,7 +32,7 @@ export async function openInstallation(
     const { registry, clients, reloadRegistry } = await openRegistry(settings, store, (problem) =>
       log.error(problem),
     )
-    if (registry().problems.length > 0) throw new SetupError(registry().problems.join('\n'))
+    if (registry().conflicts.length > 0) throw new SetupError(registry().conflicts.join('\n'))
     const algorithmsInUse = () => registry().signingAlgorithms
     return {
       settings,

@@ -1,4 +1,5 @@
 import type { Settings } from '../config/schema/settings.js'
+import { unreadableIn } from '../identity/clients/registry.js'
 import { commandLog, operatingSystemUser } from '../ops/maintenance/operator.js'
 import { callEventsHook } from '../platform/audit/hook.js'
 import { type Installation, openInstallation } from './installation.js'
@@ -11,6 +12,7 @@ export async function operate<Result>(
 ): Promise<Result> {
   const log = commandLog(settings)
   const installation = await openInstallation(settings, { via, osUser: operatingSystemUser() }, log)
+  for (const problem of unreadableIn(installation.registry())) log.error(problem)
   installation.store.afterEvent((event) => callEventsHook({ settings, log }, event))
   try {
     return await work(installation)

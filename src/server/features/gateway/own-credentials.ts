@@ -6,6 +6,7 @@ import { basePrincipal, type Claims } from '../../../guard/tokens/claim-mapping.
 import { isIssuedApiKey } from '../../../wire/api-key.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { introspectApiKey } from '../../identity/api-keys/introspection.js'
+import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Needs } from '../../identity/services.js'
 import { ownTokenScheme } from '../../oauth/tokens/own-token-scheme.js'
 
@@ -40,6 +41,7 @@ export function apiKeys(
   const listed = apiKey({ ...options, clock: services.clock })
 
   async function verifyIssued(key: string) {
+    if (audience !== undefined) requireReadable(services.registry(), 'apiResources', [audience])
     const api = audience === undefined ? undefined : services.registry().apiResources.get(audience)
     if (!api) return invalidToken("an issued API key needs a route whose audience is an API resource's name")
     const found = await introspectApiKey(services, api, key)

@@ -5,6 +5,7 @@ import type { User } from '../../store/repositories/users.js'
 import { mergeClaims, withoutAdminRole } from '../claims/claim-sets.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
+import { requireReadableScopes } from '../resources/unreadable.js'
 import type { Needs } from '../services.js'
 import { apiKeyStateOf, scopesAllowedByOwner } from './state.js'
 
@@ -23,12 +24,15 @@ export async function introspectApiKey(
   const { store, settings, registry, clock } = services
   const key = await store.apiKeys.findByKey(presented)
   if (!key) return 'API key unknown'
+  // Otherwise the key of a client that cannot be read would be called orphaned.
+  if (key.owner?.kind === 'client') await services.clients.findOrFail(key.owner.id)
   const { state, user } = await apiKeyStateOf(services, key)
   if (state !== 'active' && state !== 'replaced') return `API key ${key.id} ${state}`
 
-  const scopes = (await scopesAllowedByOwner(services, key.owner, key.scopes))
-    .filter((name) => api.scopes.includes(name))
-    .flatMap((name) => registry().apiScopes.get(name) ?? [])
+  const allowed = await scopesAllowedByOwner(services, key.owner, key.scopes)
+  const names = allowed.filter((name) => api.scopes.includes(name))
+  requireReadableScopes(registry(), names)
+  const scopes = names.flatMap((name) => registry().apiScopes.get(name) ?? [])
   if (scopes.length === 0) return `API key ${key.id} is not for this API`
 
   if (isUse && clock() - (key.lastUsedAt ?? 0) >= lastUsedInterval) await store.apiKeys.recordUse(key.id)

@@ -40,7 +40,7 @@ export const logoutNoticeDelivery = (services: Dependencies): MessageKind => ({
   name: KIND,
   receiverField: 'clientId',
   async send({ receiver, payload = '' }, signal) {
-    const client = await services.clients.find(receiver)
+    const client = await services.clients.findOrFail(receiver)
     if (!client?.backChannelLogoutUri)
       throw new Undeliverable('the client has no backChannelLogoutUri any more')
 

@@ -4,7 +4,7 @@ import type { ProfileRequest } from '../../config/schema/hooks.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Scopes } from '../resources/scopes.js'
-import { rolesOf } from '../roles/roles.js'
+import { requireReadableRoles, rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { claimsWhere, mergeClaims, withoutAdminRole, withoutProtocolClaims } from './claim-sets.js'
 import { callProfileHook, type ProfileContext } from './profile-hook.js'
@@ -22,6 +22,7 @@ function overlaid(sets: readonly Claims[]): Claims {
 }
 
 function allClaimsOf({ registry }: Needs<'registry'>, user: User): Claims {
+  requireReadableRoles(registry(), user)
   const { roles } = registry()
   const account = {
     name: user.username,

@@ -1,5 +1,5 @@
 import type { Client } from '../../config/schema/client.js'
-import { allowedScopes, type Resources } from '../resources/scopes.js'
+import { type Resources, shownScopes } from '../resources/scopes.js'
 
 /** One client's permission to call one API. */
 export interface Call {
@@ -11,7 +11,7 @@ export interface Call {
 
 /** A client may call each API that its tokens can have as an audience. */
 export function callsOf(registry: Resources, client: Client): Call[] {
-  const { names, resources } = allowedScopes(registry, client, client.allowedScopes)
+  const { names, resources } = shownScopes(registry, client, client.allowedScopes)
   return resources.map(({ name, scopes }) => ({
     client,
     api: name,

@@ -2,16 +2,19 @@ import { longestClientId } from '../../config/schema/client.js'
 import { corsOriginDigest, type Trait } from '../../config/schema/client-traits.js'
 import type { Records } from '../../store/index.js'
 import type { StoredClient } from '../../store/repositories/clients.js'
+import { cannotRead, invalidEntry } from '../resources/unreadable.js'
 import type { ConfiguredClients } from './configured-clients.js'
 import { createLookupCache } from './lookup-cache.js'
 import type { RegisteredClient } from './registry.js'
-import { invalidEntry } from './stored-definitions.js'
 
-/** The enabled clients, wherever they are defined. A stored client that is invalid is reported, and counts as unknown. */
+/** The enabled clients, wherever they are defined. A stored client that cannot be read is reported. */
 export interface Clients {
+  /** A client that cannot be read counts as unknown here, so that it fails no list that it is in. */
   find(clientId: string): Promise<RegisteredClient | undefined>
+  /** Use this for the client that a request or a token belongs to. It throws if that client cannot be read. */
+  findOrFail(clientId: string): Promise<RegisteredClient | undefined>
   /** Use this inside a transaction, where `find` could wait for the connection that the transaction holds. */
-  findIn(records: Pick<Records, 'clients'>, clientId: string): Promise<RegisteredClient | undefined>
+  findIn(records: Pick<Records, 'clients'>, clientId: string): Promise<Found>
   /** Reads every client, a page at a time. Nothing that serves a token may use it. */
   all(report?: Report): AsyncIterable<RegisteredClient>
   /** Whether any client lists the origin in its `allowedCorsOrigins`. */
@@ -22,6 +25,14 @@ export interface Clients {
   forget(clientIds?: readonly string[]): void
 }
 
+type Found = RegisteredClient | 'unreadable' | undefined
+
+const ifReadable = (found: Found) => (found === 'unreadable' ? undefined : found)
+
+/** A client that cannot be read may have a back channel, so its notices are queued for a node that can read it. */
+export const mayHaveBackChannel = (found: Found): boolean =>
+  found === 'unreadable' || found?.backChannelLogoutUri !== undefined
+
 export type Report = (problem: string) => void
 
 /** The config's clients are always in memory, and hide stored ones with the same id. Stored ones are cached. */
@@ -30,9 +41,11 @@ export function createClients(
   stored: Records['clients'] | undefined,
   reportToLog: Report,
 ): Clients {
-  function registered(found: StoredClient | undefined, report = reportToLog): RegisteredClient | undefined {
-    if (found && !found.client) report(invalidEntry('clients', found.clientId))
-    return found?.client?.enabled ? { ...found.client, version: found.version } : undefined
+  function registered(found: StoredClient | undefined, report = reportToLog): Found {
+    if (!found) return undefined
+    if (found.client) return found.client.enabled ? { ...found.client, version: found.version } : undefined
+    report(invalidEntry('clients', found.clientId))
+    return 'unreadable'
   }
 
   const byId = createLookupCache(async (clientId) => registered(await stored?.find(clientId)))
@@ -44,8 +57,16 @@ export function createClients(
   const mayBeStored = (clientId: string) =>
     !configured().byId.has(clientId) && clientId !== '' && clientId.length <= longestClientId
 
+  const lookUp = (clientId: string) =>
+    mayBeStored(clientId) ? byId.get(clientId) : configured().byId.get(clientId)
+
   return {
-    find: async (clientId) => (mayBeStored(clientId) ? byId.get(clientId) : configured().byId.get(clientId)),
+    find: async (clientId) => ifReadable(await lookUp(clientId)),
+    async findOrFail(clientId) {
+      const found = await lookUp(clientId)
+      if (found === 'unreadable') throw cannotRead('clients', clientId)
+      return found
+    },
     async findIn(records, clientId) {
       if (!mayBeStored(clientId)) return configured().byId.get(clientId)
       // The transaction may yet be rolled back, so what it reads is not cached.
@@ -53,7 +74,9 @@ export function createClients(
     },
     async *all(report) {
       for await (const found of stored?.list() ?? []) {
-        const client = configured().byId.has(found.clientId) ? undefined : registered(found, report)
+        const client = configured().byId.has(found.clientId)
+          ? undefined
+          : ifReadable(registered(found, report))
         if (client) yield client
       }
       for (const client of configured().byId.values()) if (client) yield client

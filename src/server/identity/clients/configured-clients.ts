@@ -8,7 +8,7 @@ export interface ConfiguredClients {
   /** This has every id in the config. A client that is disabled or was removed is undefined. */
   readonly byId: ReadonlyMap<string, RegisteredClient | undefined>
   valuesOf(trait: Trait): ReadonlySet<string>
-  readonly problems: readonly string[]
+  readonly conflicts: readonly string[]
 }
 
 /** Without `clientStates`, every enabled client of the config counts, as it will after the next start. */
@@ -29,7 +29,7 @@ export async function loadConfiguredClients(
     byId.set(client.clientId, client.enabled && inConfig ? { ...client, version } : undefined)
     if (inConfig) for (const { trait, value } of traitsOf(client)) valuesOf(trait).add(value)
   }
-  return { byId, valuesOf, problems: alsoStored.map((clientId) => entryInBoth('clients', clientId)) }
+  return { byId, valuesOf, conflicts: alsoStored.map((clientId) => entryInBoth('clients', clientId)) }
 }
 
 /** Revokes each client that was removed from the config, or disabled there, since the last start. Returns their ids. */

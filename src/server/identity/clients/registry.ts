@@ -2,10 +2,11 @@ import type { Role } from '../../config/schema/accounts.js'
 import type { Client } from '../../config/schema/client.js'
 import { apiResourceSchema, type IdentityResource } from '../../config/schema/resources.js'
 import type { Settings } from '../../config/schema/settings.js'
-import type { SigningAlgorithm } from '../../config/schema/values.js'
+import { type SigningAlgorithm, signingAlgorithm } from '../../config/schema/values.js'
 import type { Records } from '../../store/index.js'
 import { builtInApiScopes, builtInIdentityResources } from '../resources/built-ins.js'
 import type { Resources } from '../resources/scopes.js'
+import { invalidEntry, isUnreadable } from '../resources/unreadable.js'
 import { createClients, type Report } from './clients.js'
 import { type ConfiguredClients, loadConfiguredClients } from './configured-clients.js'
 import { readDefinitions } from './stored-definitions.js'
@@ -26,9 +27,13 @@ export interface Registry extends Resources {
   readonly allowsPlainPkce: boolean
   /** The digests of the redirect origins of the config's clients. */
   readonly configuredRedirectOrigins: ReadonlySet<string>
-  /** Why entries of the database were left out. An invalid client is found only when it is read, so it is not here. */
-  readonly problems: readonly string[]
+  /** One message for each name that is in both the config and the database. The config's entry counts. */
+  readonly conflicts: readonly string[]
 }
+
+/** An invalid client is found only when it is read, so it is not among these. */
+export const unreadableIn = ({ unreadable }: Registry): string[] =>
+  unreadable.map(({ kind, name }) => invalidEntry(kind, name))
 
 /** With none of these, only the config is read. */
 type Source = Partial<Pick<Records, 'definitions' | 'clients' | 'clientStates'>>
@@ -50,7 +55,7 @@ export async function openRegistry(settings: Settings, store: Source, report: Re
       if (!clientIds || clientIds.some((clientId) => configured.byId.has(clientId)))
         configured = await loadConfiguredClients(settings.clients, store)
       registry = await withClientSummary(settings, store, resources, configured)
-      for (const problem of registry.problems) report(problem)
+      for (const problem of [...registry.conflicts, ...unreadableIn(registry)]) report(problem)
     },
   }
 }
@@ -59,7 +64,7 @@ async function withClientSummary(
   { signing }: Settings,
   { clients: stored }: Source,
   resources: Awaited<ReturnType<typeof loadResources>>,
-  { valuesOf, problems }: ConfiguredClients,
+  { valuesOf, conflicts }: ConfiguredClients,
 ): Promise<Registry> {
   const algorithmLists = [
     ...((await stored?.distinctValues('idTokenAlgorithms')) ?? []),
@@ -69,14 +74,15 @@ async function withClientSummary(
   return {
     ...resources,
     signingAlgorithms: algorithmsNeeded(signing.algorithm, [
-      ...algorithmLists.map((list) => list.split(' ') as SigningAlgorithm[]),
+      // A newer node may have stored a client with an algorithm that this version lacks.
+      ...algorithmLists.map((list) => list.split(' ').filter(isSigningAlgorithm)),
       ...[...resources.apiResources.values()].map((api) => api.allowedAccessTokenSigningAlgorithms),
     ]),
     longestTokenLifetime: Math.max(...lifetimes.map(Number)),
     allowsPlainPkce:
       valuesOf('pkceMethod').has('plain') || ((await stored?.hasTrait('pkceMethod', 'plain')) ?? false),
     configuredRedirectOrigins: valuesOf('redirectOrigin'),
-    problems: [...problems, ...resources.problems],
+    conflicts: [...conflicts, ...resources.conflicts],
   }
 }
 
@@ -84,14 +90,18 @@ async function loadResources(settings: Settings, { definitions }: Source) {
   const stored = readDefinitions((await definitions?.list()) ?? [], settings)
   const identityResources = [...stored.identityResources, ...settings.identityResources]
   const apiScopes = [...stored.apiScopes, ...settings.apiScopes]
-  // A scope of either kind replaces a built-in of either kind.
+  const unreadableScopes = stored.unreadable.filter(
+    ({ kind }) => kind === 'identityResources' || kind === 'apiScopes',
+  )
+  // A scope of either kind replaces a built-in of either kind, even if it cannot be read.
   const notRedefined = (builtIn: IdentityResource) =>
-    ![...identityResources, ...apiScopes].some(({ name }) => name === builtIn.name)
+    ![...identityResources, ...apiScopes, ...unreadableScopes].some(({ name }) => name === builtIn.name)
   const ownApi = apiResourceSchema.parse({
     name: settings.issuer,
     scopes: builtInApiScopes.map(({ name }) => name),
   })
   const apiResources = enabledByName([ownApi, ...stored.apiResources, ...settings.apiResources])
+  if (isUnreadable(stored, 'apiResources', ownApi.name)) apiResources.delete(ownApi.name)
 
   return {
     identityResources: enabledByName([
@@ -101,7 +111,8 @@ async function loadResources(settings: Settings, { definitions }: Source) {
     apiScopes: enabledByName([...builtInApiScopes.filter(notRedefined), ...apiScopes]),
     apiResources,
     roles: [...stored.roles, ...settings.roles],
-    problems: stored.problems,
+    conflicts: stored.conflicts,
+    unreadable: stored.unreadable,
   }
 }
 
@@ -112,6 +123,9 @@ function enabledByName<Entry extends { name: string; enabled: boolean }>(
   const latest = new Map(entries.map((entry) => [entry.name, entry]))
   return new Map([...latest].filter(([, { enabled }]) => enabled))
 }
+
+const isSigningAlgorithm = (name: string): name is SigningAlgorithm =>
+  signingAlgorithm.safeParse(name).success
 
 /** Lists the default algorithm, and the algorithms of each client or API that does not accept it. */
 const algorithmsNeeded = (standard: SigningAlgorithm, allowed: readonly (readonly SigningAlgorithm[])[]) => [

@@ -1,11 +1,10 @@
+import { z } from 'zod'
 import { roleSchema } from '../../config/schema/accounts.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from '../../config/schema/resources.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { DefinitionKind } from '../../store/engine/tables.js'
 import type { Definition } from '../../store/repositories/definitions.js'
-
-export const invalidEntry = (kind: DefinitionKind, name: string): string =>
-  `${kind}: "${name}" is invalid in the database.`
+import type { UnreadableEntry } from '../resources/unreadable.js'
 
 export const entryInBoth = (kind: DefinitionKind, name: string): string =>
   `${kind}: "${name}" is in both the config and the database. Remove one.`
@@ -14,25 +13,36 @@ export const entryInBoth = (kind: DefinitionKind, name: string): string =>
 const keyOf = (kind: DefinitionKind, name: string) =>
   `${kind === 'identityResources' ? 'apiScopes' : kind} ${name}`
 
-/** Parses the stored scopes, resources and roles. One that is invalid, or whose name the config has, is a problem. */
+const listedScopes = z.object({ scopes: z.array(z.string()) })
+
+function unreadableEntry({ kind, name, document }: Definition): UnreadableEntry {
+  if (kind === 'apiResources')
+    return { kind, name, scopes: listedScopes.safeParse(document).data?.scopes ?? [] }
+  return { kind, name, scopes: kind === 'roles' ? [] : [name] }
+}
+
+/** Parses the stored scopes, resources and roles. One whose name the config has too is left out, as a conflict. */
 export function readDefinitions(definitions: readonly Definition[], settings: Settings) {
-  const problems: string[] = []
+  const conflicts: string[] = []
+  const unreadable: UnreadableEntry[] = []
   const configured = new Set([
     ...settings.apiResources.map(({ name }) => keyOf('apiResources', name)),
     ...settings.roles.map(({ name }) => keyOf('roles', name)),
     ...[...settings.identityResources, ...settings.apiScopes].map(({ name }) => keyOf('apiScopes', name)),
   ])
 
-  const read = <Entry>(
+  const read = <Entry extends { name: string }>(
     kind: DefinitionKind,
     schema: { safeParse(document: unknown): { data?: Entry } },
   ): Entry[] =>
     definitions
       .filter((definition) => definition.kind === kind)
-      .flatMap(({ name, document }) => {
+      .flatMap((definition) => {
+        const { name, document } = definition
         const { data } = schema.safeParse(document)
-        if (data && !configured.has(keyOf(kind, name))) return [data]
-        problems.push(data ? entryInBoth(kind, name) : invalidEntry(kind, name))
+        if (configured.has(keyOf(kind, name))) conflicts.push(entryInBoth(kind, name))
+        else if (data?.name === name) return [data]
+        else unreadable.push(unreadableEntry(definition))
         return []
       })
 
@@ -41,6 +51,7 @@ export function readDefinitions(definitions: readonly Definition[], settings: Se
     apiScopes: read('apiScopes', apiScopeSchema),
     apiResources: read('apiResources', apiResourceSchema),
     roles: read('roles', roleSchema),
-    problems,
+    conflicts,
+    unreadable,
   }
 }

@@ -1,3 +1,4 @@
+import { requireReadableRoles } from '../roles/roles.js'
 import { active } from './active.js'
 import { allowedProvider } from './allowed-provider.js'
 import { enabled } from './enabled.js'
@@ -36,6 +37,7 @@ export async function checkSignIn(
   services: RequirementServices,
   signIn: SignIn,
 ): Promise<AcceptedSignIn | UnmetRequirement> {
+  requireReadableRoles(services.registry(), signIn.user)
   for (const [requirement, { exempt, check }] of ordered) {
     if (exempt?.includes(signIn.way)) continue
     const verdict = await check(signIn, services)

@@ -1,11 +1,12 @@
 import type { Client } from '../../config/schema/client.js'
 import type { ApiResource, ApiScope, IdentityResource } from '../../config/schema/resources.js'
 import { invalidScope, quoted } from '../../core/oauth-error.js'
+import { requireReadableScopes, type WithUnreadable } from './unreadable.js'
 
 export const offlineAccess = 'offline_access'
 
 /** The enabled scopes and APIs, by name. */
-export interface Resources {
+export interface Resources extends WithUnreadable {
   readonly identityResources: ReadonlyMap<string, IdentityResource>
   readonly apiScopes: ReadonlyMap<string, ApiScope>
   readonly apiResources: ReadonlyMap<string, ApiResource>
@@ -32,7 +33,18 @@ function isAllowed(registry: Resources, client: Client, name: string): boolean {
 const definedIn = <Scope>(defined: ReadonlyMap<string, Scope>, names: readonly string[]) =>
   names.map((name) => defined.get(name)).filter((scope) => scope !== undefined)
 
+/** Keeps the scopes that the client is allowed. It throws rather than leave out one that cannot be read. */
 export function allowedScopes(registry: Resources, client: Client, names: readonly string[]): Scopes {
+  if (registry.unreadable.length > 0)
+    requireReadableScopes(
+      registry,
+      names.filter((name) => client.allowedScopes.includes(name)),
+    )
+  return shownScopes(registry, client, names)
+}
+
+/** Like `allowedScopes`, but it leaves out what cannot be read. It is for lists, and never for granting. */
+export function shownScopes(registry: Resources, client: Client, names: readonly string[]): Scopes {
   const allowed = names.filter((name) => isAllowed(registry, client, name))
   return {
     names: allowed,
@@ -46,10 +58,11 @@ export function allowedScopes(registry: Resources, client: Client, names: readon
 
 /** One bad scope fails the whole request. */
 export function requireScopes(registry: Resources, client: Client, names: readonly string[]): Scopes {
-  const refused = names.find((name) => !isAllowed(registry, client, name))
+  const scopes = allowedScopes(registry, client, names)
+  const refused = names.find((name) => !scopes.names.includes(name))
   if (refused) throw invalidScope(`scope ${quoted(refused)} is unknown, or not allowed for this client`)
   if (names.length === 0) throw invalidScope('there is no scope that this client could be granted')
-  return allowedScopes(registry, client, names)
+  return scopes
 }
 
 export function requireOpenIdForIdentity({ names, identity }: Scopes): void {

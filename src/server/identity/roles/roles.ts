@@ -1,6 +1,7 @@
 import { namesAdmin } from '../../config/rules/admin-role.js'
 import type { Role } from '../../config/schema/accounts.js'
 import type { User } from '../../store/repositories/users.js'
+import { requireReadable, type WithUnreadable } from '../resources/unreadable.js'
 
 /** Collects direct roles, provider roles and included roles. Only a direct role can be the admin role. */
 export function rolesOf(user: Pick<User, 'roles' | 'fromProviders'>, defined: readonly Role[]): string[] {
@@ -12,4 +13,12 @@ export function rolesOf(user: Pick<User, 'roles' | 'fromProviders'>, defined: re
   // Iterating a Set also visits items added on the way, once each, so roles may include each other.
   for (const name of held) gain(defined.find((role) => role.name === name)?.includes)
   return [...held]
+}
+
+/** Throws if the user holds a role that cannot be read, or one that includes it: it may demand anything. */
+export function requireReadableRoles(
+  registry: WithUnreadable & { roles: readonly Role[] },
+  user: User,
+): void {
+  if (registry.unreadable.length > 0) requireReadable(registry, 'roles', rolesOf(user, registry.roles))
 }

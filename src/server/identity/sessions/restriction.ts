@@ -25,7 +25,7 @@ export async function isRestrictionValid(
   { handedOffBy, onlyFor }: Restriction,
 ): Promise<boolean> {
   if (!onlyFor) return true
-  const client = handedOffBy && (await clients.find(handedOffBy.clientId))
+  const client = handedOffBy && (await clients.findOrFail(handedOffBy.clientId))
   if (!client || client.version !== handedOffBy.version || namesAdmin(user.roles)) return false
   const current = handoffRestriction(client)
   return onlyFor.every((clientId) => isRestrictedTo(current, { clientId }))

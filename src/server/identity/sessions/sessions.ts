@@ -3,6 +3,7 @@ import type { Message } from '../../store/repositories/outbox.js'
 import type { Authentication, EndedSession, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { queueLogoutNotice } from '../back-channel/index.js'
+import { mayHaveBackChannel } from '../clients/clients.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 import { isRestrictionValid } from './restriction.js'
@@ -60,7 +61,7 @@ export async function endSessionIn(records: Records, { clients }: Needs<'clients
   if (!session) return undefined
   const notices: Message[] = []
   for (const clientId of session.clientIds) {
-    if (!(await clients.findIn(records, clientId))?.backChannelLogoutUri) continue
+    if (!mayHaveBackChannel(await clients.findIn(records, clientId))) continue
     notices.push(await queueLogoutNotice(records, clientId, { userId: session.userId, sessionId }))
   }
   return { session, notices }

@@ -18,7 +18,7 @@ export interface Callback {
 }
 
 export async function namedClient({ clients }: Needs<'clients'>, params: Params): Promise<RegisteredClient> {
-  const client = await clients.find(params.required('client_id'))
+  const client = await clients.findOrFail(params.required('client_id'))
   if (!client) throw unauthorizedClient('the client is unknown or disabled')
   return client
 }

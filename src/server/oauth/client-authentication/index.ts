@@ -3,6 +3,7 @@ import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
 import { type Credential, partyOf } from './party.js'
@@ -44,7 +45,7 @@ export async function authenticateClient(
 
   const credential = credentialOf(request, services)
   let client: RegisteredClient | undefined
-  for (const id of credential.ids) client ??= await clients.find(id)
+  for (const id of credential.ids) client ??= await clients.findOrFail(id)
   if (!client)
     throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
   request.note({ clientId: client.clientId })
@@ -58,6 +59,7 @@ export async function authenticateClient(
 /** RFC 7662 §2.1. As in IdentityServer4, the caller is an API resource and not a client. */
 export async function authenticateApi(request: ProtocolRequest, services: Services): Promise<ApiResource> {
   const credential = credentialOf(request, services)
+  requireReadable(services.registry(), 'apiResources', credential.ids)
   const api = credential.ids.map((name) => services.registry().apiResources.get(name)).find(Boolean)
   if (!api) throw invalidClient('API resource unknown or disabled', true)
   request.note({ api: api.name })

@@ -1,4 +1,4 @@
-import { allowedScopes } from '../../identity/resources/scopes.js'
+import { shownScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import type { ConsentRequest } from './decision.js'
 
@@ -12,7 +12,7 @@ export async function appsWithAccess(
   return (await Promise.all(clientIds.map(clients.find))).flatMap((client) => {
     if (!client) return []
     const names = approvals.flatMap(({ clientId, scopes }) => (clientId === client.clientId ? scopes : []))
-    return { client, scopes: allowedScopes(registry(), client, [...new Set(names)]) }
+    return { client, scopes: shownScopes(registry(), client, [...new Set(names)]) }
   })
 }
 

@@ -36,7 +36,7 @@ export async function findDevice(
   const userCode = normalizeUserCode(typed)
   async function lookUp() {
     const request = await store.deviceCodes.findPending(userCode)
-    const client = request && (await clients.find(request.clientId))
+    const client = request && (await clients.findOrFail(request.clientId))
     return request && client && { request, client }
   }
   const found = await signInThrottle.attempt(ipAddress, lookUp, (found) => !found)

@@ -3,6 +3,7 @@ import { invalidRequest, OAuthError, quoted } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { Unavailable } from '../../core/unavailable.js'
+import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { cursorAt, firstCursor } from '../../platform/changes/revocation-journal.js'
 import type { LoggedRevocation } from '../../store/repositories/changes.js'
@@ -56,6 +57,7 @@ async function requireSecretOf(
   request: ProtocolRequest,
   { registry, clock }: Needs<'registry' | 'clock'>,
 ) {
+  requireReadable(registry(), 'apiResources', [name])
   const other = registry().apiResources.get(name)
   if (!other) return
   const fault = await sharedSecret(presentedSecret(request)).faultFor(
@@ -74,6 +76,7 @@ function filterFor({ registry, settings }: Needs<'registry' | 'settings'>, names
       if (audiences) return audiences.includes(name)
       if (!scopes) return true
       // The API is looked up for each entry, because it may gain a scope during the long poll.
+      requireReadable(registry(), 'apiResources', [name])
       const api = registry().apiResources.get(name)
       if (api) return api.scopes.some((scope) => scopes.includes(scope))
       // The static audience is not an API's name, and it appears in the tokens of every grant.

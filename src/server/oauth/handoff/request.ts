@@ -18,7 +18,7 @@ export async function requestHandoff(request: ProtocolRequest, services: Service
   if (!handoff || isPublic(client)) throw unauthorizedClient('this client may not hand users off')
 
   const target = namedTarget(handoff, request.params)
-  const targetClient = await clients.find(target.clientId)
+  const targetClient = await clients.findOrFail(target.clientId)
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
   const returnUrl = returnUrlUnder(target.url, request.params.optional('return_url'))
 

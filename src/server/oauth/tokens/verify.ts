@@ -94,7 +94,7 @@ export async function checkAccessToken(services: Dependencies, token: string): P
 
   const revoked = services.revocations.causeFor(claims)
   if (revoked) return invalid(`${revoked} revoked`)
-  const client = await services.clients.find(String(claims.client_id))
+  const client = await services.clients.findOrFail(String(claims.client_id))
   if (!client) return invalid('client unknown or disabled')
   // The client may have been read from the database before its revocation reached this node.
   if (typeof claims.cver === 'number' && claims.cver < client.version) return invalid('client revoked')

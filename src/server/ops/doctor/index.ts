@@ -1,4 +1,6 @@
 import { type Finding, severities } from '../../core/finding.js'
+import { unreadableIn } from '../../identity/clients/registry.js'
+import { unreadableAdvice } from '../../identity/resources/unreadable.js'
 import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
@@ -62,13 +64,12 @@ export async function examine(
     secretHolders: new Map(),
   }
   const unusable = (problem: string, fix: string) => error('entry-unusable', 'database', problem, fix)
-  const findings = examined.registry.problems.map((problem) =>
-    unusable(problem, 'No node starts until it is mended or removed.'),
+  const findings = examined.registry.conflicts.map((problem) =>
+    unusable(problem, 'No node starts until one is removed.'),
   )
   const reportInvalid = (problem: string) =>
-    findings.push(
-      unusable(problem, 'Its requests are refused. Use "postern client remove", and add it again.'),
-    )
+    findings.push(unusable(problem, `The requests that need it get 503. ${unreadableAdvice}`))
+  unreadableIn(examined.registry).forEach(reportInvalid)
 
   let count = 0
   for await (const client of clients.all(reportInvalid)) {

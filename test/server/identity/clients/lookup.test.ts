@@ -258,7 +258,7 @@ test.each([
   const doctor = async () =>
     (await examineInstallation(checkConfig(server.config), {})).map(({ message }) => message)
 
-  expect(await outcome(server, 'broken')).toBe('invalid_client')
+  expect(await outcome(server, 'broken')).toBe('temporarily_unavailable')
   expect(timesLogged()).toBe(1)
   expect(await doctor()).toContain(problem)
 

@@ -1,7 +1,8 @@
 import { at, ConfigError, quote } from '../../../config/problems/problem.js'
 import { inByteOrder } from '../../../core/names.js'
-import { invalidEntry, readDefinitions } from '../../../identity/clients/stored-definitions.js'
+import { readDefinitions } from '../../../identity/clients/stored-definitions.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../../identity/resources/built-ins.js'
+import { invalidEntry, isUnreadable, unreadableAdvice } from '../../../identity/resources/unreadable.js'
 import type { Needs } from '../../../identity/services.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import type { Records } from '../../../store/index.js'
@@ -89,7 +90,8 @@ async function catalogue(
     }
     return [...latest.values()].sort(byName)
   }
-  return { of, isInvalidClient: stored !== undefined && !stored.client }
+  const unreadable = stored && !stored.client ? [{ kind: about.kind, name: stored.clientId, scopes: [] }] : []
+  return { of, unreadable: [...unreadable, ...others.unreadable] }
 }
 
 type Catalogue = Awaited<ReturnType<typeof catalogue>>
@@ -114,7 +116,12 @@ export async function* eachDefinition<Kind extends DefinitionKind>(
   hints: ListHints = {},
 ): AsyncIterable<Defined<Kind>> {
   if (kind === 'clients') yield* eachClient(services, hints) as AsyncIterable<Defined<Kind>>
-  else yield* (await catalogue(services, services.store, { kind })).of(kind)
+  else {
+    const all = await catalogue(services, services.store, { kind })
+    for (const each of all.unreadable)
+      if (each.kind === kind) services.log.error(invalidEntry(kind, each.name))
+    yield* all.of(kind)
+  }
 }
 
 export async function listDefinitions<Kind extends DefinitionKind>(
@@ -142,6 +149,8 @@ export async function addDefinition<Kind extends DefinitionKind>(
     const entry = checked(services, await catalogue(services, records, { kind }), kind, document)
     const name = nameOf(entry)
     const all = await catalogue(services, records, { kind, name })
+    const hidden = all.unreadable.find((each) => each.name === name && shareNames(each.kind, kind))
+    if (hidden) throw new AdminRefusal('taken', cannotBeRead(hidden.kind, name))
     const rivals = isScope(kind) ? scopesIn(all) : all.of(kind)
     if (rivals.some((rival) => rival.name === name && rival.source !== 'built-in')) {
       throw new AdminRefusal('taken', `The name ${quote(name)} is taken. Choose another.`)
@@ -187,8 +196,12 @@ export async function removeDefinition(
   const { kind, name } = target
   await services.store.withLock(async (records) => {
     const all = await catalogue(services, records, target)
-    if (!all.isInvalidClient) editable(all, target)
-    const owner = isScope(kind) && all.of('apiResources').find(({ entry }) => entry.scopes.includes(name))
+    if (!isUnreadable(all, kind, name)) editable(all, target)
+    const apis = [
+      ...all.of('apiResources').map(({ entry }) => entry),
+      ...all.unreadable.filter((each) => each.kind === 'apiResources'),
+    ]
+    const owner = isScope(kind) && apis.find(({ scopes }) => scopes.includes(name))
     if (owner)
       throw new AdminRefusal(
         'needed',
@@ -200,15 +213,15 @@ export async function removeDefinition(
 }
 
 const isScope = (kind: DefinitionKind) => kind === 'apiScopes' || kind === 'identityResources'
+const shareNames = (one: DefinitionKind, other: DefinitionKind) =>
+  one === other || (isScope(one) && isScope(other))
+const cannotBeRead = (kind: DefinitionKind, name: string) =>
+  `The ${nouns[kind]} ${quote(name)} is invalid in the database. ${unreadableAdvice}`
 const scopesIn = (all: Catalogue) => [...all.of('identityResources'), ...all.of('apiScopes')]
 const isEnabledClient = (entry: AnyEntry) => 'clientId' in entry && entry.enabled
 
 function existing<Kind extends DefinitionKind>(all: Catalogue, kind: Kind, name: string): Defined<Kind> {
-  if (all.isInvalidClient)
-    throw new AdminRefusal(
-      'unknown',
-      `The client ${quote(name)} is invalid in the database. Remove it, and add it again.`,
-    )
+  if (isUnreadable(all, kind, name)) throw new AdminRefusal('unknown', cannotBeRead(kind, name))
   const found = all.of(kind).find((each) => each.name === name)
   if (!found) throw new AdminRefusal('unknown', `There is no ${nouns[kind]} ${quote(name)}.`)
   return found
@@ -238,7 +251,7 @@ function checked<Kind extends DefinitionKind>(
     settings,
     kind,
     document,
-    scopesIn(all).map(({ name }) => name),
+    [...scopesIn(all), ...all.unreadable.filter((each) => isScope(each.kind))].map(({ name }) => name),
   )
   if (!entry) throw new ConfigError(problems)
   return withHashedSecrets(entry)

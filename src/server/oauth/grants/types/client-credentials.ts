@@ -1,5 +1,6 @@
 import { invalidScope } from '../../../core/oauth-error.js'
 import type { Scopes } from '../../../identity/resources/scopes.js'
+import { isUnreadable } from '../../../identity/resources/unreadable.js'
 import type { Services } from '../../../identity/services.js'
 import { newGrant } from '../../tokens/issuance.js'
 import { issueTokens } from '../../tokens/response.js'
@@ -13,7 +14,10 @@ export const grant: Grant = async (request, services) => {
 }
 
 export function scopesWithoutUser(request: TokenRequest, services: Services): Scopes {
-  const apiScopes = request.client.allowedScopes.filter((name) => services.registry().apiScopes.has(name))
+  const registry = services.registry()
+  const apiScopes = request.client.allowedScopes.filter(
+    (name) => registry.apiScopes.has(name) || isUnreadable(registry, 'apiScopes', name),
+  )
   const scopes = requestedScopes(request, services, apiScopes)
   if (scopes.api.length < scopes.names.length)
     throw invalidScope('identity scopes and offline_access need a user')
