@@ -1,4 +1,5 @@
 import { checkOptions, listOf, optional, wholeNumber } from '../../wire/options.js'
+import { retryAfter } from '../../wire/retry-after.js'
 import { ClientError } from '../core/client-error.js'
 import { pause } from '../core/deadline.js'
 import { isStream, type OutgoingRequest } from '../core/outgoing-request.js'
@@ -104,12 +105,4 @@ function backoff({ delayMs, maxDelayMs }: RetryPolicy, count: number): number {
       ? Math.min(delayMs * 2 ** (count - 1), maxDelayMs)
       : (delayMs[Math.min(count, delayMs.length) - 1] ?? 0)
   return (step * (1 + Math.random())) / 2
-}
-
-/** `Retry-After` is seconds or a date (RFC 9110 §10.2.3). A date is compared with the server's `Date` header. */
-function retryAfter(headers: Headers): number {
-  const value = headers.get('retry-after') ?? ''
-  if (/^\d+$/.test(value)) return Number(value) * 1000
-  const now = Date.parse(headers.get('date') ?? '') || Date.now()
-  return Math.max(0, Date.parse(value) - now) || 0
 }

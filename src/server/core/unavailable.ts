@@ -2,6 +2,15 @@ import { messageOf } from '../../wire/error-message.js'
 /** Something that the server needs is down or full. The caller did nothing wrong, and may try again. */
 export class Unavailable extends Error {
   override name = 'Unavailable'
+  readonly retryAfterSeconds: number
+
+  constructor(
+    reason: string,
+    options: ErrorOptions & { readonly retryAfterSeconds?: number | undefined } = {},
+  ) {
+    super(reason, options)
+    this.retryAfterSeconds = options.retryAfterSeconds ?? 5
+  }
 }
 
 /**

@@ -49,7 +49,7 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
       code: 'temporarily_unavailable',
       description,
       reason,
-      headers: { 'retry-after': '5' },
+      headers: { 'retry-after': String(error.retryAfterSeconds) },
     }
   }
   // Fastify sets `statusCode` on the errors that it raises while it reads a request.

@@ -5,8 +5,8 @@ export const otherGuild = '810000000000000002'
 export const moderator = '820000000000000001'
 
 export const rateLimited = () =>
-  answer({ message: 'You are being rate limited.', retry_after: 1.5, global: false }, 429, {
-    'retry-after': '2',
+  answer({ message: 'You are being rate limited.', retry_after: 14.5, global: false }, 429, {
+    'retry-after': '15',
   })
 
 export async function startDiscord() {

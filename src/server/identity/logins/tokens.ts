@@ -50,29 +50,32 @@ export async function currentTokens(
     expiresAt > clock() + span
 
   let tokens = openTokens(services, login)
-  let trouble = 'the refresh that another request made has failed'
+  let failure: ProviderFailure | undefined
   if (provider.oauth && tokens?.refreshToken && !outlives(tokens, margin)) {
-    trouble = (await refreshOnce(services, provider.oauth, login, tokens.refreshToken)) ?? trouble
+    failure = await refreshOnce(services, provider.oauth, login, tokens.refreshToken)
     tokens = openTokens(services, await store.logins.find(login))
   }
 
   if (tokens && outlives(tokens, 0)) return tokens
-  if (tokens?.refreshToken) throw new Unavailable(`${provider.name}: ${trouble}`)
+  if (tokens?.refreshToken) {
+    const { message = 'the refresh that another request made has failed', retryAfterSeconds } = failure ?? {}
+    throw new Unavailable(`${provider.name}: ${message}`, { retryAfterSeconds })
+  }
   throw new OAuthError('login_required', `the user must sign in through ${provider.name} again`, {
     status: 409,
   })
 }
 
 /**
- * Many refresh tokens work only once, so one caller refreshes and the others wait. Returns the reason if it
- * fails.
+ * Many refresh tokens work only once, so one caller refreshes and the others wait. Returns the failure, if
+ * there is one.
  */
 async function refreshOnce(
   services: Dependencies,
   oauth: OAuthTokens,
   login: Login,
   refreshToken: string,
-): Promise<string | undefined> {
+): Promise<ProviderFailure | undefined> {
   const { logins } = services.store
   // This allows for discovery and the request itself. After it, the node that began the refresh is presumed
   // dead.
@@ -89,7 +92,7 @@ async function refreshOnce(
   } catch (error) {
     if (!(error instanceof ProviderFailure)) throw error
     if (finalRefusals.includes(error.code)) sealed = undefined
-    return error.message
+    return error
   } finally {
     await logins.endRefresh(login, sealed)
   }

@@ -107,14 +107,13 @@ function codeIn(response: URLSearchParams, { issuer, alwaysSendsIssuer }: Endpoi
   return code
 }
 
-/** Facebook uses 2 for a temporary fault and 4 for a rate limit. Its code 1 can also mean a wrong secret. */
-const temporaryErrors = ['temporarily_unavailable', 'server_error', '2', '4']
+const temporaryErrors = ['temporarily_unavailable', 'server_error', 'slow_down']
 
 /** Only the error code is kept, because a description can quote a secret that was sent. */
 function refusal(who: string, code: string): ProviderFailure {
   const problem =
     code === 'access_denied' ? 'cancelled' : temporaryErrors.includes(code) ? 'unavailable' : 'failed'
-  return new ProviderFailure(problem, `${who} answered ${quoted(code)}`, code)
+  return new ProviderFailure(problem, `${who} answered ${quoted(code)}`, { code })
 }
 
 /**

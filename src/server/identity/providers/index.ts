@@ -6,6 +6,7 @@ import type { CodeFlow } from './code-flow.js'
 import { fieldAt } from './kit/profile.js'
 import type { Dialect, DialectContext, ProviderUser } from './kit/provider.js'
 import { providerFetch } from './kit/requests.js'
+import type { ThrottleReader } from './kit/throttles.js'
 
 /** Looks up the sources that a browser can be sent to. */
 export interface Providers {
@@ -66,12 +67,12 @@ async function loadFlow(
 ): Promise<CodeFlow> {
   const { codeFlow } = await import('./code-flow.js')
   // The config's schema allows only the names in `providerTypes`.
-  const type: { dialect(context: DialectContext): Dialect } = await import(
+  const type: { dialect(context: DialectContext): Dialect; throttleIn?: ThrottleReader } = await import(
     /* @vite-ignore */ `./types/${settings.type}.js`
   )
   const context = {
     settings,
-    send: providerFetch(settings.timeout),
+    send: providerFetch(settings.timeout, type.throttleIn),
     clock: services.clock,
     allowHttp: services.settings.allowHttp,
     clockTolerance: services.settings.tokens.clockTolerance,

@@ -67,11 +67,18 @@ export class ProviderFailure extends Error {
   readonly problem: ProviderProblem
   /** The OAuth error that the provider answered with, if it did. */
   readonly code: string | undefined
+  /** How long an unavailable provider asked us to wait, if it said. */
+  readonly retryAfterSeconds: number | undefined
 
-  constructor(problem: ProviderProblem, reason: string, code?: string) {
+  constructor(
+    problem: ProviderProblem,
+    reason: string,
+    details: { readonly code?: string; readonly retryAfterSeconds?: number } = {},
+  ) {
     super(reason)
     this.problem = problem
-    this.code = code
+    this.code = details.code
+    this.retryAfterSeconds = details.retryAfterSeconds
   }
 }
 

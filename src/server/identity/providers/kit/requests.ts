@@ -1,7 +1,10 @@
+import { setTimeout as pause } from 'node:timers/promises'
 import { FetchFailure, isOutage, withoutQuery } from '../../../../wire/fetch-json.js'
 import { isRecord } from '../../../../wire/options.js'
+import { retryAfter } from '../../../../wire/retry-after.js'
 import { sendRequest } from '../../../platform/outbound/index.js'
 import { failed, ProviderFailure } from './provider.js'
+import { standardThrottleIn, type ThrottleReader } from './throttles.js'
 
 export type Fetch = (url: string, init?: RequestInit) => Promise<Response>
 
@@ -11,17 +14,56 @@ export function rethrowFetchFailure(error: unknown): never {
   throw new ProviderFailure(error.code === 'bad_answer' ? 'failed' : 'unavailable', error.message)
 }
 
-/** Returns the function that calls a provider. It rejects if the provider is down or limits our rate. */
+/** A sign-in sits out this much throttling of one request. A longer wait is passed on to the caller. */
+const MAX_WAIT_MS = 2000
+/** Discord counts each throttled request towards banning our IP address, so there are few. */
+const MAX_ATTEMPTS = 3
+
+/**
+ * Returns the function that calls a provider. It rejects as `unavailable` if the provider is down or limits
+ * our rate. `timeoutSeconds` covers all attempts and the waits between them.
+ */
 export const providerFetch =
-  (timeoutSeconds: number): Fetch =>
+  (timeoutSeconds: number, throttleIn?: ThrottleReader): Fetch =>
   async (url, init = {}) => {
-    const limits = { timeoutMs: timeoutSeconds * 1000 }
-    const { status, headers, text } = await sendRequest(url, init, limits).catch(rethrowFetchFailure)
-    if (isOutage(status)) {
-      throw new ProviderFailure('unavailable', `${withoutQuery(url)} answered with status ${status}`)
+    let timeoutMs = timeoutSeconds * 1000
+    const endsAt = performance.now() + timeoutMs
+    let patienceMs = Math.min(MAX_WAIT_MS, timeoutMs / 2)
+
+    for (let attempt = 1; ; attempt++) {
+      const { status, headers, text } = await sendRequest(url, init, { timeoutMs }).catch(rethrowFetchFailure)
+      const response = { status, headers, json: jsonIn(text) }
+      const throttle = throttleIn?.(response) ?? standardThrottleIn(response)
+      const answered = `${withoutQuery(url)} answered with status ${status}`
+      if (!throttle) {
+        // An outage is not retried, because the provider may have spent the code or the refresh token.
+        if (isOutage(status) || status === 408) throw unavailable(answered, retryAfter(headers))
+        return new Response(text || null, { status, headers })
+      }
+
+      const { waitMs } = throttle
+      timeoutMs = Math.floor(endsAt - performance.now() - (waitMs ?? 0))
+      if (waitMs === undefined || waitMs > patienceMs || timeoutMs <= 0 || attempt === MAX_ATTEMPTS) {
+        throw unavailable(`${answered}, which means to try later`, waitMs)
+      }
+      patienceMs -= waitMs
+      await pause(Math.ceil(waitMs))
     }
-    return new Response(text || null, { status, headers })
   }
+
+function unavailable(reason: string, waitMs: number | undefined): ProviderFailure {
+  if (waitMs === undefined) return new ProviderFailure('unavailable', reason)
+  const retryAfterSeconds = Math.min(Math.max(1, Math.ceil(waitMs / 1000)), 86_400)
+  return new ProviderFailure('unavailable', `${reason} (in ${retryAfterSeconds} s)`, { retryAfterSeconds })
+}
+
+function jsonIn(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
 
 export interface ApiResponse {
   readonly status: number

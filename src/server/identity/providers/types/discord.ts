@@ -1,6 +1,8 @@
+import { retryAfter } from '../../../../wire/retry-after.js'
 import { fieldAt, keyAt, textOf } from '../kit/profile.js'
 import { type Dialect, type DialectContext, failed, type ProviderUser } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
+import type { ThrottleReader } from '../kit/throttles.js'
 
 /** Discord requires a user agent of this form. */
 const headers = { 'user-agent': 'DiscordBot (https://www.npmjs.com/package/postern, 1)' }
@@ -8,6 +10,17 @@ const headers = { 'user-agent': 'DiscordBot (https://www.npmjs.com/package/poste
  * These codes mean "unknown guild" and "unknown member". No other error proves that the user is not a member.
  */
 const notAMember: unknown[] = [10004, 10007]
+
+/**
+ * The body states the wait more exactly than the header. The token endpoint is reported to throttle with a 400
+ * that only its description tells from a bad code.
+ */
+export const throttleIn: ThrottleReader = ({ status, headers, json }) => {
+  const description = textOf(fieldAt(json, 'error_description')) ?? textOf(fieldAt(json, 'message')) ?? ''
+  if (status !== 429 && !(status === 400 && /rate limit/i.test(description))) return undefined
+  const seconds = fieldAt(json, 'retry_after')
+  return { waitMs: typeof seconds === 'number' && seconds >= 0 ? seconds * 1000 : retryAfter(headers) }
+}
 
 export function dialect({ settings, send }: DialectContext): Dialect {
   const {

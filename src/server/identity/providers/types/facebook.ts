@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto'
 import { createRemoteJWKSet, customFetch } from 'jose'
+import { retryAfter } from '../../../../wire/retry-after.js'
 import { withQuery } from '../../../core/urls.js'
 import { checkIdToken, timesIn } from '../kit/id-tokens.js'
 import { fieldAt, keyAt, standardProfile, textOf } from '../kit/profile.js'
@@ -11,10 +12,17 @@ import {
   type ProviderUser,
 } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
+import type { ThrottleReader } from '../kit/throttles.js'
 
 const issuer = 'https://www.facebook.com'
-/** These Graph API errors are temporary, although their HTTP status does not show it. */
-const temporaryErrors: unknown[] = [1, 2, 4]
+/** Code 2 is a temporary fault, and the others are rate limits of the app or the user. */
+const temporaryErrors: unknown[] = [2, 4, 17, 32, 341, 613]
+
+/** The Graph API and the token endpoint report these errors with the same status as a bad token. */
+export const throttleIn: ThrottleReader = ({ headers, json }) =>
+  temporaryErrors.includes(fieldAt(json, 'error.code')) || fieldAt(json, 'error.is_transient') === true
+    ? { waitMs: retryAfter(headers) }
+    : undefined
 
 /** Facebook never says whether an email address is verified, so none counts as verified. */
 export function dialect(context: DialectContext): Dialect {
@@ -32,9 +40,9 @@ export function dialect(context: DialectContext): Dialect {
     const appsecret_proof = createHmac('sha256', clientSecret).update(accessToken).digest('hex')
     const url = withQuery(api + path, { ...query, access_token: accessToken, appsecret_proof })
     const response = await callApi(send, url)
-    const code = fieldAt(response.json, 'error.code')
-    if (temporaryErrors.includes(code))
-      throw new ProviderFailure('unavailable', `${path} answered with code ${code}`)
+    // Code 1 is an unknown fault here. At the token endpoint it can also mean a wrong secret.
+    if (fieldAt(response.json, 'error.code') === 1)
+      throw new ProviderFailure('unavailable', `${path} answered with code 1`)
     return response.object()
   }
 

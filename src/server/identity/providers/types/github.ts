@@ -1,9 +1,27 @@
-import { keyAt, textOf } from '../kit/profile.js'
+import { retryAfter, timeUntil } from '../../../../wire/retry-after.js'
+import { fieldAt, keyAt, textOf } from '../kit/profile.js'
 import { type Dialect, type DialectContext, failed, type ProviderUser } from '../kit/provider.js'
 import { callApi } from '../kit/requests.js'
+import type { ThrottleReader } from '../kit/throttles.js'
 
 const headers = { accept: 'application/vnd.github+json', 'x-github-api-version': '2022-11-28' }
 const maxEmailPages = 5
+
+/**
+ * GitHub throttles with 403 as well as 429. A secondary rate limit may show only in the message, and GitHub
+ * then asks for a wait of a minute.
+ */
+export const throttleIn: ThrottleReader = ({ status, headers, json }) => {
+  if (status !== 403 && status !== 429) return undefined
+  const stated = retryAfter(headers)
+  if (stated !== undefined) return { waitMs: stated }
+  if (headers.get('x-ratelimit-remaining') === '0') {
+    const resetsAt = Number(headers.get('x-ratelimit-reset')) * 1000
+    return { waitMs: resetsAt > 0 ? timeUntil(resetsAt, headers) : 60_000 }
+  }
+  const isThrottle = status === 429 || /rate limit/i.test(textOf(fieldAt(json, 'message')) ?? '')
+  return isThrottle ? { waitMs: 60_000 } : undefined
+}
 
 export function dialect({ settings, send }: DialectContext): Dialect {
   const {

@@ -74,11 +74,14 @@ async function verifierFor(
   throw invalidRequest(`subject_token_type must be ${taken.join(' or ')} for ${provider.name}`)
 }
 
-function refusalFor({ problem, message }: ProviderFailure, { name }: RedirectSource): Error {
+function refusalFor(
+  { problem, message, retryAfterSeconds }: ProviderFailure,
+  { name }: RedirectSource,
+): Error {
   const reason = `${name}: ${message}`
   switch (problem) {
     case 'unavailable':
-      return new Unavailable(reason)
+      return new Unavailable(reason, { retryAfterSeconds })
     case 'throttled': {
       const more = { status: 429, headers: { 'retry-after': '60' } }
       return new OAuthError('temporarily_unavailable', `${message} (limits.failedSignInsPerMinute)`, more)
