@@ -4,6 +4,7 @@ import { allRoutes } from './app/routes.js'
 import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
+import { stockPageRoutes } from './features/stock-pages/routes.js'
 import { createHttpServer } from './http/server.js'
 import { createUserApi, type Users } from './identity/lifecycle/user-api.js'
 import { actingAs } from './store/index.js'
@@ -40,10 +41,12 @@ export interface Server {
  */
 export async function createServer(config: Config): Promise<Server> {
   const node = await startNode(checkConfig(config))
-  const app = await createHttpServer(node.services, allRoutes(node)).catch(async (error) => {
-    await node.stop()
-    throw error
-  })
+  const app = await createHttpServer(node.services, allRoutes(node), stockPageRoutes(node.services)).catch(
+    async (error) => {
+      await node.stop()
+      throw error
+    },
+  )
   let closed: Promise<void> | undefined
   return {
     listen: app.listen,

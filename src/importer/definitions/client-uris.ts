@@ -2,8 +2,10 @@ import { quote } from '../../server/config/problems/problem.js'
 import { clientUriProblems } from '../../server/config/rules/client-uris.js'
 import { type Field, readEach } from './field.js'
 
+type UriList = 'redirectUris' | 'postLogoutRedirectUris' | 'allowedCorsOrigins'
+
 /** Drops invalid URIs, so that the rest of the client can be imported. */
-function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: (uri: string) => string) {
+function usable(list: Field, key: UriList, adapt: (uri: string) => string) {
   const uris = readEach(list.items(), 'dropped', (item) => {
     const written = item.requiredText()
     const uri = adapt(written.trim())
@@ -15,9 +17,13 @@ function usable(list: Field, key: 'redirectUris' | 'allowedCorsOrigins', adapt: 
   return [...new Set(uris)]
 }
 
+const encoded = (uri: string) => uri.replace(/[^!-~\p{Cs}]+/gu, encodeURI)
+
 /** RFC 6749 §3.1.2 allows no fragment, though IdentityServer4 does. */
 export const readRedirectUris = (list: Field): string[] =>
-  usable(list, 'redirectUris', (uri) => uri.replace(/#.*/s, '').replace(/[^!-~\p{Cs}]+/gu, encodeURI))
+  usable(list, 'redirectUris', (uri) => encoded(uri.replace(/#.*/s, '')))
+
+export const readPostLogoutUris = (list: Field): string[] => usable(list, 'postLogoutRedirectUris', encoded)
 
 /** IdentityServer4 ignores case in origins, so they are normalised to the form that browsers send. */
 export const readOrigins = (list: Field): string[] =>

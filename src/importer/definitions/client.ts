@@ -5,7 +5,7 @@ import { scopeName, webUrl } from '../../server/config/schema/values.js'
 import type { SourceOptions } from '../core/options.js'
 import { readClaims } from './claims.js'
 import { adaptClient } from './client-adaptations.js'
-import { readOrigins, readRedirectUris } from './client-uris.js'
+import { readOrigins, readPostLogoutUris, readRedirectUris } from './client-uris.js'
 import { requireValidAtSource } from './client-validity.js'
 import { type Field, readEach } from './field.js'
 import {
@@ -94,7 +94,8 @@ function documentOf(source: Field, { version, options, scopes }: Context) {
     ),
     ...each([...lifetimes, ...optionalLifetimes], readLifetime),
     ...each(refreshLifetimes, (field) => field.wholeNumber()),
-    ...each(['RedirectUris', 'PostLogoutRedirectUris'], readRedirectUris),
+    ...each(['RedirectUris'], readRedirectUris),
+    ...each(['PostLogoutRedirectUris'], readPostLogoutUris),
     requirePkce: source.get('RequirePkce').flag() ?? version === 4,
     requireConsent: source.get('RequireConsent').flag() ?? version < 4,
     clientSecrets: readSecrets(source.get('ClientSecrets'), options),

@@ -105,8 +105,10 @@ export const givenEntries = (query: Query): [string, string][] =>
 export const encodeQuery = (query: Query): string =>
   new URLSearchParams(givenEntries(query)).toString().replaceAll('+', '%20')
 
-/** Appends parameters and leaves the rest of `url` as it was written, including its query (RFC 6749 §3.1.2). */
+/** Adds parameters and leaves the rest of `url` as it was written, including its query (RFC 6749 §3.1.2). */
 export function withQuery(url: string, query: Query): string {
   const added = encodeQuery(query)
-  return added ? `${url}${url.includes('?') ? '&' : '?'}${added}` : url
+  if (!added) return url
+  const [start = ''] = url.split('#', 1)
+  return `${start}${start.includes('?') ? '&' : '?'}${added}${url.slice(start.length)}`
 }

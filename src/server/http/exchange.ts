@@ -5,6 +5,7 @@ import { callerAddress } from './caller-address.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
 import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from './failure.js'
+import { failurePage } from './failure-page.js'
 import { recordRefusal } from './refusals.js'
 import type { HttpRequest, HttpResponse, RegisteredRoute } from './route.js'
 import { decodeParams } from './router.js'
@@ -32,7 +33,8 @@ export function createExchange(services: Services) {
     fail(failure, request) {
       const { status, code: error, reason } = failure
       recordRefusal(services, { via: 'api' }, request, status, { error, reason })
-      return asProblem(failure, request)
+      const isBrowser = request.headers.accept?.includes('text/html')
+      return isBrowser ? failurePage(services, failure, request) : asProblem(failure, request)
     },
   }
 

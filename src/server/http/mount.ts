@@ -19,7 +19,11 @@ function asSent(body: unknown, contentType: string | undefined): string | Buffer
 }
 
 /** Lets another framework, the host, serve `app`. Call this before the app is ready. */
-export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute[]) {
+export function mountable(
+  app: FastifyInstance,
+  routes: readonly RegisteredRoute[],
+  hasFallback: (url: string) => boolean,
+) {
   const routesAt = createRouter(routes)
   const events = new EventEmitter()
   let running = 0
@@ -48,6 +52,7 @@ export function mountable(app: FastifyInstance, routes: readonly RegisteredRoute
 
   function owns(url: string): boolean | Promise<boolean> {
     const [match] = routesAt(url)
+    if (!match && hasFallback(url)) return true
     // A path below a catch-all route is ours even if it cannot be decoded.
     if (!match) return routesAt(url.replaceAll('%', '%25')).some(({ entry }) => entry.catchAll)
     if (!match.entry.exists) return true

@@ -8,12 +8,12 @@ import { findSignedIn, type SignedIn } from '../identity/sessions/sessions.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { actingAs } from '../store/index.js'
 import type { OpenedSession } from '../store/repositories/sessions.js'
-import { errorPage } from '../ui/error.js'
 import { formPostPage } from '../ui/form-post.js'
 import type { View } from '../ui/view.js'
 import type { BrowserRequest, Navigation } from './browser-request.js'
 import { type CookieJar, cookieJar } from './cookies.js'
 import { formToken, isOwnForm } from './csrf.js'
+import { failurePage } from './failure-page.js'
 import { formOf, queryOf } from './form.js'
 import { html, redirect } from './html.js'
 import { textsOf } from './language.js'
@@ -97,13 +97,7 @@ export function pageRoute(
       const response = await admit(context)
       return { ...response, headers: { ...response.headers, 'set-cookie': context.cookies.changes() } }
     },
-    fail: ({ status, code, description }, request) =>
-      html(
-        services,
-        errorPage({ status, code, description, requestId: request.id }),
-        textsOf(services, request),
-        status,
-      ),
+    fail: (failure, request) => failurePage(services, failure, request),
   }
 }
 

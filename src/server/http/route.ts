@@ -70,6 +70,9 @@ export interface RegisteredRoute extends Route {
   readonly path: string
 }
 
+/** Finds a route for a path that no listed route has. `isMounted` is true if a host app would get the path otherwise. */
+export type FallbackRoutes = (path: string, isMounted: boolean) => RegisteredRoute | undefined
+
 export const noCache = { 'cache-control': 'no-store, no-cache, max-age=0', pragma: 'no-cache' }
 
 export const json = (

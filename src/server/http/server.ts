@@ -6,7 +6,7 @@ import { failureFrom } from './failure.js'
 import { createListeners } from './listeners.js'
 import { mountable } from './mount.js'
 import { recordingRefusals } from './refusals.js'
-import type { Route } from './route.js'
+import type { FallbackRoutes, Route } from './route.js'
 import { patternOf, routableUrl, routerOptions } from './router.js'
 import type { Services } from './services.js'
 
@@ -17,7 +17,13 @@ const unused = () => () => {
   throw new Error('routes have no JSON schemas')
 }
 
-export async function createHttpServer(services: Services, allRoutes: readonly Route[]) {
+const pathIn = (url: string) => url.split('?', 1)[0] ?? ''
+
+export async function createHttpServer(
+  services: Services,
+  allRoutes: readonly Route[],
+  fallback: FallbackRoutes = () => undefined,
+) {
   const { settings, urls } = services
   const { serve, refuse, unrouted, notFound } = createExchange(services)
   const failureOf = (error: unknown, limit: Route['bodyLimit'] = 'body') =>
@@ -37,7 +43,11 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   app.removeAllContentTypeParsers()
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setErrorHandler(refuseUnrouted)
-  app.setNotFoundHandler(notFound)
+  app.setNotFoundHandler((request, reply) => {
+    const route = fallback(pathIn(request.originalUrl), false)
+    if (route) void serve(route, request, reply)
+    else notFound(request, reply)
+  })
 
   const routes = allRoutes.flatMap((route) =>
     [urls.path(route.name), route.alias ?? []]
@@ -63,6 +73,7 @@ export async function createHttpServer(services: Services, allRoutes: readonly R
   const mounted = mountable(
     app,
     routes.filter(({ name }) => name !== 'home'),
+    (url) => fallback(pathIn(url), true) !== undefined,
   )
   await app.ready()
   const listeners = createListeners(services, app.routing)

@@ -155,7 +155,10 @@ export function checkWebLoginOptions(options: WebLoginOptions): void {
     allowedReturnUrls: optional(listOf(url, 0)),
     trustedOrigins: optional(listOf(origin, 0)),
     idTokenHint: optional(flag),
-    postLogoutRedirectUri: optional(url),
+    postLogoutRedirectUri: optional({
+      expected: 'an https URL with no password (http is for loopback, unless "allowHttp" is true)',
+      accepts: (value) => isSecureUrl(value, options?.allowHttp) && !/\s/.test(value),
+    }),
     accessDeniedPath: optional({ expected: 'a path such as "/denied"', accepts: isLocalUrl }),
     renderPage: optional(callback),
     clockTolerance: optional(wholeNumber('seconds', 0, 600)),

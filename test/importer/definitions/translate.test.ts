@@ -276,6 +276,11 @@ describe('secrets', () => {
   })
 })
 
+test('a post-logout URI keeps its fragment', async () => {
+  const { client } = await readClient(browserApp({ PostLogoutRedirectUris: ['https://a.example/#/bye'] }))
+  expect(client.postLogoutRedirectUris).toEqual(['https://a.example/#/bye'])
+})
+
 test("client claims keep their names and their values' types", async () => {
   const Claims = [
     { Type: 'floor', Value: '2', ValueType: 'http://www.w3.org/2001/XMLSchema#integer' },

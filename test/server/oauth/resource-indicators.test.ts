@@ -96,3 +96,30 @@ test('an API whose scopes the user unticked is no longer a target', async () => 
   expect(audienceOf(tokens)).toBe('billing')
   await expect(refresh(server, tokens, { resource: 'products' })).rejects.toMatchObject(invalidTarget)
 })
+
+test('a resource is the same after a URL class has spelled it, and aud is the name as registered', async () => {
+  const names = [
+    'https://tools.example',
+    'https://slash.example/',
+    'api://Orders',
+    'https://deep.example/mcp',
+  ]
+  const server = await startServer({
+    apiResources: names.map((name) => ({ name, scopes: ['products.read'] })),
+  })
+  for (const [resource, audience] of [
+    ['https://tools.example/', names[0]],
+    [['HTTPS://Tools.example:443', names[0]], names[0]],
+    ['https://slash.example', names[1]],
+    ['api://orders/', names[2]],
+  ])
+    expect(audienceOf(await serviceTokens(server, { resource }))).toBe(audience)
+  const others = ['//', '/a', '/?a', '/#', ':8443', ' '].map((rest) => names[0] + rest)
+  for (const resource of [...others, 'https://deep.example/mcp/', 'https://deep.example/MCP'])
+    await expect(serviceTokens(server, { resource }), resource).rejects.toMatchObject(invalidTarget)
+
+  const resource = 'https://tools.example/'
+  const visit = await signIn(server, 'ada', { resource })
+  const tokens = await redeem(server, visit, { resource })
+  expect([tokens, await refresh(server, tokens)].map(audienceOf)).toEqual([names[0], names[0]])
+})

@@ -142,3 +142,10 @@ describe('a notice from the provider', () => {
     expect(JSON.stringify(failures)).not.toContain(good.split('.')[1])
   })
 })
+
+test('postLogoutRedirectUri may be a hash route', async () => {
+  const postLogoutRedirectUri = 'https://app.example/#/bye'
+  const { browser } = await signedIn({ postLogoutRedirectUri })
+  const to = new URL((await (await browser.call('/auth/logout', POST)).json()).redirectTo)
+  expect(to.searchParams.get('post_logout_redirect_uri')).toBe(postLogoutRedirectUri)
+})

@@ -7,17 +7,21 @@ const refusedScheme = /^(?:javascript|vbscript|file|data|mailto|ftp|blob|about|s
 /** Matches `localhost:5002/callback` and `https:/callback`, which parse as URLs but not as intended. */
 const lacksSchemeOrHost = /^[^:]+:\d+(?:\/|$)|^https?:(?!\/\/[^/])/i
 
-/** Checks a redirect URI against RFC 6749 §3.1.2. A native app may use its own scheme (RFC 8252 §7.1). */
-function redirectFault(uri: string): string | undefined {
+/** Checks a URI that a browser is sent to. A native app may use its own scheme (RFC 8252 §7.1). */
+function targetFault(uri: string): string | undefined {
   if (/[^!-~]/.test(uri)) return 'holds a space or a character beyond ASCII. Remove or percent-encode it'
   if (refusedScheme.test(uri))
     return "has a scheme that is not safe to redirect to. Use https or the app's own"
   if (!URL.canParse(uri) || lacksSchemeOrHost.test(uri)) {
     return 'is not absolute. Write it in full, such as https://app.example.com/callback'
   }
-  if (uri.includes('#')) return 'must not have a fragment. Remove the "#" and what follows'
   return new URL(uri).host.includes('*') ? 'wildcards are not supported. List each URI' : undefined
 }
+
+/** RFC 6749 §3.1.2 bans a fragment only at the authorize endpoint, whose response may need it. */
+const redirectFault = (uri: string) =>
+  targetFault(uri) ??
+  (uri.includes('#') ? 'must not have a fragment. Remove the "#" and what follows' : undefined)
 
 function originFault(origin: string): string | undefined {
   const url = URL.canParse(origin) ? new URL(origin) : undefined
@@ -29,7 +33,7 @@ function originFault(origin: string): string | undefined {
 
 const checks = [
   ['redirectUris', redirectFault],
-  ['postLogoutRedirectUris', redirectFault],
+  ['postLogoutRedirectUris', targetFault],
   ['allowedCorsOrigins', originFault],
 ] as const
 

@@ -11,6 +11,7 @@ import {
   requestRegistration,
 } from '../../identity/lifecycle/registration.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
+import { isEmail } from '../../identity/users/name-rules.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
 import { destinationAfter, isSameBrowser, requesterOf, serveForm } from '../../oauth/interaction/link-form.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
@@ -129,10 +130,14 @@ const loginUrlFor = ({ urls }: Services, { returnUrl }: Destination) => urls.pat
 function formData(context: RequestContext, services: Services, destination: Destination) {
   const { fields, password } = services.settings.accounts
   const names = ['email', ...fields.map(({ name }) => name)]
+  const hint = context.method === 'POST' ? undefined : destination.request?.optional('login_hint')
   return {
     appName: destination.client?.clientName ?? destination.client?.clientId,
     fields,
-    values: Object.fromEntries(names.map((name) => [name, context.typed(name)])),
+    values: {
+      ...Object.fromEntries(names.map((name) => [name, context.typed(name)])),
+      ...(hint && isEmail(hint) && { email: hint }),
+    },
     shortestPassword: password.requiredLength,
     loginUrl: loginUrlFor(services, destination),
   }

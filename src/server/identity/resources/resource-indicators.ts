@@ -18,8 +18,23 @@ export function forResources(scopes: Scopes, named: readonly string[] | undefine
 
 /** Works like `forResources`, but throws if a named API has none of these scopes. */
 export function requireResources(scopes: Scopes, named: readonly string[]): Scopes {
-  const refused = named.find((wanted) => !scopes.resources.some(({ name }) => name === wanted))
-  if (refused)
-    throw new OAuthError('invalid_target', `resource ${quoted(refused)} is unknown, or outside the scopes`)
-  return forResources(scopes, [...new Set(named)])
+  const known = scopes.resources.map(({ name }) => name)
+  const registered = named.map((wanted) => {
+    const name = known.includes(wanted) ? wanted : known.find((name) => normalUri(name) === normalUri(wanted))
+    if (name !== undefined) return name
+    throw new OAuthError('invalid_target', `resource ${quoted(wanted)} is unknown, or outside the scopes`)
+  })
+  return forResources(scopes, [...new Set(registered)])
+}
+
+/**
+ * Clients pass a resource through a URL class, which gives an empty path a "/", drops a default port and changes the
+ * host's case. Such spellings name the same resource (RFC 3986 §6.2.2, §6.2.3).
+ */
+function normalUri(name: string): string {
+  if (!/^[a-z][a-z\d+.-]*:\/\/[^\s\\/][^\s\\]*$/i.test(name) || !URL.canParse(name)) return name
+  const url = new URL(name)
+  url.hostname = url.hostname.toLowerCase()
+  url.pathname ||= '/'
+  return url.href
 }

@@ -10,6 +10,7 @@ import {
   hasOwnSignIn,
   type PendingAuthorization,
   resumePath,
+  signInOf,
 } from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
@@ -68,6 +69,8 @@ export async function resume(
       throw failure.isOutage
         ? new Unavailable(failure.reason)
         : new OAuthError('login_required', failure.reason)
+    if (mustRegister(services, request, signedIn, pending))
+      return toStep(services, request, pending, browser, registerFirst)
     if (!signedIn) return toStep(services, request, pending, browser, signInFirst)
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
@@ -115,6 +118,23 @@ function asAuthorizeError(error: unknown): OAuthError {
 type Step = Extract<Unmet, { outcome: 'step' }>
 
 const signInFirst: Step = { outcome: 'step', step: 'login', reason: 'the user must sign in' }
+
+const registerFirst: Step = { outcome: 'step', step: 'register', reason: 'the user must register' }
+
+/**
+ * Initiating User Registration via OpenID Connect §4. An earlier session does not skip the page, but the user may
+ * sign in from there instead. The word is ignored where an account with a password would be of no use.
+ */
+function mustRegister(
+  { settings }: Services,
+  { prompt, client, idp = 'local', expectedSubject }: AuthorizeRequest,
+  signedIn: SignedIn | undefined,
+  pending: PendingAuthorization,
+): boolean {
+  if (!prompt.includes('create') || settings.accounts.registration !== 'open') return false
+  if (!client.enableLocalLogin || idp !== 'local' || expectedSubject !== undefined) return false
+  return !signedIn || pending.signIn !== signInOf(signedIn.session)
+}
 
 /** Accepts the session for this request, or returns the step to take first (OIDC Core §3.1.2.3). */
 async function checkSession(

@@ -1,4 +1,4 @@
-const loopbackPort = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]))(?::[1-9]\d{0,4})?(?=[/?]|$)/
+const loopbackPort = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]))(?::[1-9]\d{0,4})?(?=[/?#]|$)/
 
 /**
  * Redirect URIs must match exactly (OIDC Core §3.1.2.1). Only the port of a loopback IP address may differ,

@@ -1,5 +1,6 @@
 import { anyone } from '../../../policy/index.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
+import { localReturnUrl, returnUrlIn } from '../../http/return-url.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { openPending, sealPending } from '../../identity/sessions/pending-authorization.js'
@@ -32,6 +33,9 @@ export function authorizeRoutes(services: Services): Route[] {
       // `resume` checks the session itself, and sends the user to sign in if it does not suit the request.
       policy: anyone,
       async handle(context) {
+        // IdentityServer4's consent page had only the return URL, which leads back here if consent is needed.
+        const old = context.params.has('pending') ? undefined : returnUrlIn(context.params, urls)
+        if (old) return context.go(urls.origin + localReturnUrl(old, urls))
         const step = await resume(pendingIn(context), context, context.services, decisionIn(context))
         if (step.kind !== 'consent') return context.go(step)
         const hidden = { csrf: context.formToken(), pending: context.params.required('pending') }

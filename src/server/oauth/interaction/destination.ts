@@ -1,7 +1,7 @@
-import { isLocalUrl } from '../../../wire/local-url.js'
 import { Params } from '../../core/params.js'
 import { queryOf } from '../../http/form.js'
 import type { RequestContext } from '../../http/page-route.js'
+import { localReturnUrl, returnUrlIn } from '../../http/return-url.js'
 import type { Services } from '../../http/services.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import {
@@ -21,17 +21,14 @@ export interface Destination {
 }
 
 export async function destinationAt(services: Services, given: string | undefined): Promise<Destination> {
-  const returnUrl = isLocalUrl(given) ? given : services.urls.path('account')
+  const returnUrl = localReturnUrl(given, services.urls)
   const pending = pendingFromReturnUrl(services, returnUrl)
   const request = pending && new Params(pending.entries, services.settings.limits)
   return { returnUrl, pending, request, client: request && (await namedClient(services, request)) }
 }
 
 export function destinationOf(context: RequestContext, services: Services): Promise<Destination> {
-  const query = queryOf(context, services.settings)
-  // ASP.NET's cookie handler spells the parameter `ReturnUrl`.
-  return destinationAt(
-    services,
-    context.params.optional('returnUrl') ?? query.optional('returnUrl') ?? query.optional('ReturnUrl'),
-  )
+  const { settings, urls } = services
+  const given = returnUrlIn(context.params, urls) ?? returnUrlIn(queryOf(context, settings), urls)
+  return destinationAt(services, given)
 }
