@@ -45,9 +45,21 @@ export async function importFiles(
   }
 }
 
-function write(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
+function write(
+  settings: Settings,
+  entries: Entries,
+  options: WriteOptions,
+  onceOpen = () => {},
+): Promise<Counts> {
   const inLargeBatches = { ...entries, users: () => inBatches(entries.users()) }
-  return operate(settings, (installation) => writeEntries(installation, inLargeBatches, options), 'import')
+  return operate(
+    settings,
+    (installation) => {
+      onceOpen()
+      return writeEntries(installation, inLargeBatches, options)
+    },
+    'import',
+  )
 }
 
 /** A batch is large enough that, once it is sorted, neighbouring rows share index pages. */
@@ -65,9 +77,12 @@ async function* inBatches(batches: AsyncIterable<readonly UserEntry[]>) {
 /** Writes to a temporary database, so that a dry run creates neither the real one nor a master key. */
 async function writeToScratch(settings: Settings, entries: Entries, options: WriteOptions): Promise<Counts> {
   const folder = mkdtempSync(join(tmpdir(), 'postern-dry-run-'))
+  const remove = () => rmSync(folder, { recursive: true, force: true })
+  // An open database works without a name, so a run that is killed leaves no copy of the users. Windows forbids this.
+  const removeEarly = process.platform === 'win32' ? undefined : remove
   try {
-    return await write({ ...settings, database: join(folder, 'postern.db') }, entries, options)
+    return await write({ ...settings, database: join(folder, 'postern.db') }, entries, options, removeEarly)
   } finally {
-    rmSync(folder, { recursive: true, force: true })
+    remove()
   }
 }

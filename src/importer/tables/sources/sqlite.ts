@@ -1,8 +1,9 @@
-import { existsSync, realpathSync } from 'node:fs'
+import { existsSync, realpathSync, rmSync } from 'node:fs'
 import { copyFile, mkdtemp, rm, stat } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
+import { onInterruption } from '../../../server/core/interruption.js'
 import { connectSqlite, type SqliteConnection } from '../../../server/store/engine/sqlite-driver.js'
 import { messageOf } from '../../../wire/error-message.js'
 import { type Cell, type Database, quoteIdentifier, type Row, type Table, unreadable } from '../core/table.js'
@@ -53,7 +54,10 @@ async function openSnapshot(file: string, start: Buffer): Promise<SqliteConnecti
   try {
     const copy = join(folder, 'copy.db')
     const before = await stat(file)
-    await copyFile(file, copy)
+    await onInterruption(
+      () => rmSync(folder, { recursive: true, force: true }),
+      () => copyFile(file, copy),
+    )
     const isWhole = isClosedWal() && (await stat(file)).mtimeMs === before.mtimeMs
     const connection = await beginReading(isWhole ? copy : file)
     // An open file can be unlinked, except on Windows. There it is removed on close.

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path'
 import { isDnsName, isSpiffeId } from '../../../wire/identities.js'
 import { callerName } from '../../../wire/service-credentials.js'
 import { SetupError } from '../../core/setup-error.js'
-import { OWNER_ONLY, replaceFile, rethrowForOperator, whileLocked } from './files.js'
+import { OWNER_ONLY, rethrowForOperator, updateFile, withCaLock } from './files.js'
 import { changeCa, type OpenCa } from './folder.js'
 import { type Ledger, ledgerFile, type Service, writeLedger } from './ledger.js'
 import { newKeyPair, newRoot, type Signer, signerOf } from './signing.js'
@@ -61,7 +61,7 @@ async function init(folder: string, request: InitRequest, now: number) {
   requireLifetime('A CRL', crlLifetimeSeconds, 90)
 
   await mkdir(folder, { recursive: true, mode: 0o700 })
-  return whileLocked(folder, async () => {
+  return withCaLock(folder, async () => {
     const existing = [ledgerFile(folder), join(folder, 'ca.key'), join(folder, 'ca.pem')].find(existsSync)
     if (existing)
       throw new SetupError(`${existing} exists, and a CA is never overwritten. Give another --dir`)
@@ -70,9 +70,9 @@ async function init(folder: string, request: InitRequest, now: number) {
     const signer = await signerOf(folder, cert, key)
     const crl = await nextCrl(signer, [], { number: 0, lifetimeSeconds: crlLifetimeSeconds }, now)
 
-    await replaceFile(join(folder, 'ca.key'), key, OWNER_ONLY)
-    await replaceFile(join(folder, 'ca.pem'), cert)
-    await replaceFile(join(folder, 'crl.pem'), crl.pem)
+    await updateFile(join(folder, 'ca.key'), key, OWNER_ONLY)
+    await updateFile(join(folder, 'ca.pem'), cert)
+    await updateFile(join(folder, 'crl.pem'), crl.pem)
     await writeLedger(folder, { trustDomain, services: [], issued: [], crl })
     return { trustDomain, folder, expiresAt: new Date(signer.expiresAt) }
   })
@@ -116,7 +116,7 @@ async function issue(
   ledger.services = [...others, service]
 
   await mkdir(wanted.folder, { recursive: true })
-  await replaceFile(keyFile, privateKey, OWNER_ONLY)
+  await updateFile(keyFile, privateKey, OWNER_ONLY)
   return summaryOf(ledger, service)
 }
 

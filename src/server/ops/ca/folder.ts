@@ -1,6 +1,6 @@
 import { mkdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { replaceFile, rethrowForOperator, whileLocked } from './files.js'
+import { rethrowForOperator, updateFile, withCaLock } from './files.js'
 import { type Ledger, readLedger, type Service, writeLedger } from './ledger.js'
 import { type Signer, signerOf } from './signing.js'
 
@@ -30,7 +30,7 @@ export async function changeCa<Result>(
 
     // The ledger is saved first, so that the CA can revoke every certificate that it hands out.
     await writeLedger(folder, ledger)
-    await replaceFile(join(folder, 'crl.pem'), ledger.crl.pem)
+    await updateFile(join(folder, 'crl.pem'), ledger.crl.pem)
 
     const faults: string[] = []
     for (const service of ledger.services) {
@@ -41,14 +41,14 @@ export async function changeCa<Result>(
 
   // The ledger is also read before locking, so that a wrong folder is reported and nothing is written to it.
   return readLedger(folder)
-    .then(() => whileLocked(folder, run))
+    .then(() => withCaLock(folder, run))
     .catch(rethrowForOperator)
 }
 
 /** A service's folder holds all that the service needs, so it never has to read the CA's folder. */
 async function deploy({ folder, certificate }: Service, { ledger, signer }: OpenCa): Promise<void> {
   await mkdir(folder, { recursive: true })
-  await replaceFile(join(folder, 'cert.pem'), certificate.pem)
-  await replaceFile(join(folder, 'ca.pem'), signer.pem)
-  await replaceFile(join(folder, 'crl.pem'), ledger.crl.pem)
+  await updateFile(join(folder, 'cert.pem'), certificate.pem)
+  await updateFile(join(folder, 'ca.pem'), signer.pem)
+  await updateFile(join(folder, 'crl.pem'), ledger.crl.pem)
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { z } from 'zod'
 import { SetupError } from '../../core/setup-error.js'
-import { OWNER_ONLY, readIfExists, replaceFile } from './files.js'
+import { OWNER_ONLY, readIfExists, updateFile } from './files.js'
 
 /** Times are milliseconds since 1970. */
 const time = z.number()
@@ -59,4 +59,4 @@ export async function readLedger(folder: string): Promise<Ledger> {
 }
 
 export const writeLedger = (folder: string, content: Ledger): Promise<void> =>
-  replaceFile(ledgerFile(folder), `${JSON.stringify(content, null, 2)}\n`, OWNER_ONLY)
+  updateFile(ledgerFile(folder), `${JSON.stringify(content, null, 2)}\n`, OWNER_ONLY)

@@ -1,6 +1,8 @@
-import { existsSync, renameSync, rmSync } from 'node:fs'
-import { createDraft, publishDraft } from '../../core/draft-file.js'
+import { existsSync, renameSync } from 'node:fs'
+import { publishDraft } from '../../core/draft-file.js'
+import { allowInterruption } from '../../core/interruption.js'
 import { SetupError } from '../../core/setup-error.js'
+import { removeAbandonedDrafts, withDraft } from './database-draft.js'
 
 const exists = (file: string) =>
   new SetupError(`${file} exists, and is never overwritten. Move it away first.`)
@@ -10,21 +12,22 @@ export async function newDatabaseFile<Result>(
   file: string,
   fill: (draft: string) => Promise<Result>,
 ): Promise<Result> {
+  await removeAbandonedDrafts(file)
+
   // SQLite would replay another database's journal into this one.
   const inTheWay = [file, `${file}-wal`].find(existsSync)
   if (inTheWay) throw exists(inTheWay)
 
-  let draft: string | undefined
   try {
-    draft = createDraft(file)
-    const result = await fill(draft)
-    if (!publish(draft, file)) throw exists(file)
-    return result
+    return await withDraft(file, async (draft) => {
+      const result = await fill(draft)
+      await allowInterruption()
+      if (!publish(draft, file)) throw exists(file)
+      return result
+    })
   } catch (error) {
     const { syscall, code }: NodeJS.ErrnoException = Object(error)
     throw syscall ? new SetupError(`cannot write ${file} (${code})`) : error
-  } finally {
-    if (draft) for (const end of ['', '-wal', '-shm', '-journal']) rmSync(draft + end, { force: true })
   }
 }
 

@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { messageOf } from '../../../wire/error-message.js'
+import { allowInterruption } from '../../core/interruption.js'
 import { SetupError } from '../../core/setup-error.js'
 import { Unavailable } from '../../core/unavailable.js'
 import { insertAll, tuneForBulk } from '../engine/bulk.js'
@@ -65,6 +66,7 @@ async function copyTable(target: Sql, source: Sql, table: string, signOut: boole
       const rows = signOut ? batch.filter((row) => !isQueuedMail(table, row)) : batch
       await insertAll(target, table as keyof Tables, rows as Tables[keyof Tables][])
       count += rows.length
+      await allowInterruption()
     }
     return count
   } catch (error) {

@@ -1,8 +1,10 @@
-import { X509Certificate } from 'node:crypto'
-import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs'
+import { randomUUID, X509Certificate } from 'node:crypto'
+import { existsSync, mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs'
+import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { authorityIn } from '../../../../src/server/ops/ca/authority.js'
+import { withCaLock } from '../../../../src/server/ops/ca/files.js'
 import { folderWith } from '../../../support/cli.js'
 import { newCa } from './new-ca.js'
 
@@ -78,6 +80,32 @@ test('the lock of a command that died does not stop renewal', async () => {
   writeFileSync(join(folder, 'lock'), '')
   utimesSync(join(folder, 'lock'), 0, 0)
   expect((await ca.crl()).result.number).toBe(2)
+})
+
+test('of the commands that find an abandoned lock together, one runs at a time', async () => {
+  const folder = folderWith()
+  let [running, most] = [0, 0]
+  async function command(delayInTurns) {
+    for (let turn = 0; turn < delayInTurns; turn++) await stat(folder)
+    await withCaLock(folder, async () => {
+      most = Math.max(most, ++running)
+      for (let turn = 0; turn < 10; turn++) await stat(folder)
+      running--
+    })
+  }
+  writeFileSync(join(folder, 'lock'), '')
+  utimesSync(join(folder, 'lock'), 0, 0)
+  await Promise.all([0, 1, 2, 3, 4, 5].map(command))
+  expect(most).toBe(1)
+})
+
+test('the draft of a command that was killed is removed by a later one', async () => {
+  const { ca, folder } = await newCa()
+  const draft = join(folder, `crl.pem.${randomUUID()}.tmp`)
+  writeFileSync(draft, 'half')
+  utimesSync(draft, 0, 0)
+  await ca.crl()
+  expect(existsSync(draft)).toBe(false)
 })
 
 test('a service whose files cannot be written is reported, and holds up no other', async () => {
