@@ -1,5 +1,8 @@
 // The server's gateway check writes this assertion, and the guard's `gateway` scheme reads it.
 
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import type { Principal } from '../policy/index.js'
+
 export const ASSERTION_HEADER = 'x-postern-assertion'
 
 /** The assertion has its own type and audience, so it cannot pass for an access token (RFC 8725 §3.11). */
@@ -12,4 +15,17 @@ export interface AssertedRequest {
   readonly path: string
   /** This is present if the caller signed the request. It has no digest if the signed request had no body. */
   readonly body?: { readonly digest?: string | undefined } | undefined
+}
+
+/** Returns the claim that holds the caller. It is compressed (RFC 1951) if its JSON is longer than `maxBytes`. */
+export function callerClaim(caller: Principal, maxBytes: number): object {
+  const json = Buffer.from(JSON.stringify(caller))
+  if (json.length <= maxBytes) return { caller }
+  return { caller_deflated: deflateRawSync(json).toString('base64url') }
+}
+
+/** Reads the caller in either form. Verify the signature first, because this trusts the claims' shape and size. */
+export function callerIn({ caller, caller_deflated }: Readonly<Record<string, unknown>>): Principal {
+  if (typeof caller_deflated !== 'string') return caller as Principal
+  return JSON.parse(inflateRawSync(Buffer.from(caller_deflated, 'base64url')).toString())
 }

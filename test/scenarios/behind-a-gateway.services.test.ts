@@ -6,10 +6,10 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { productApi } from '../../examples/shop/product-api.js'
 import { startCaddy } from '../support/caddy.js'
 import { certificateAuthority } from '../support/certificates.js'
-import { bearing, readProducts, runExport, sendRaw } from '../support/gateway.js'
+import { bearing, readProducts, runExport, sendRaw, userWithRoles } from '../support/gateway.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { startNginx } from '../support/nginx.js'
-import { basic, post, serviceTokens } from '../support/oauth.js'
+import { basic, post, serviceTokens, userTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
 import { startServer } from '../support/server.js'
 import { startTraefik } from '../support/traefik.js'
@@ -36,8 +36,9 @@ describe.each([
   ['caddy', startCaddy],
   ['traefik', startTraefik],
 ])('%s, with the exported snippet', (proxy, startProxy) => {
-  async function front(service, changes = {}, listening = {}) {
+  async function front(service, changes = {}, listening = {}, settings = {}) {
     const config = {
+      ...settings,
       trustProxy: ['127.0.0.1'],
       gateway: { proxy, secret, routes: [readProducts], ...changes },
     }
@@ -127,6 +128,20 @@ describe.each([
     expect((await sendRaw(baseUrl, '/products/1', { headers: elsewhere })).status).toBe(403)
     const aroundTheProxy = { 'x-postern-kind': 'service', 'x-postern-client': 'orders', ...token }
     expect((await sendRaw(upstream, '/products/1', { headers: aroundTheProxy })).status).toBe(401)
+  })
+
+  test('passes a user with 100 roles to a service that has the default limit on headers', async () => {
+    const accounts = userWithRoles(100)
+    const { server, baseUrl } = await front(mirror, {}, {}, accounts)
+    const headers = bearing(await userTokens(server, 'ada', { scope: 'openid products.read' }))
+    const { status, body } = await sendRaw(baseUrl, '/products/1', { headers })
+    expect(status).toBe(200)
+
+    const seen = JSON.parse(body)
+    const { roles, claims } = seen.principal
+    for (const list of [roles, claims.role, seen.headers['x-postern-roles'].split(',')]) {
+      expect(list.toSorted()).toEqual(accounts.users[0].roles.toSorted())
+    }
   })
 
   test('tells a caller over the rate limit when to come back', async () => {

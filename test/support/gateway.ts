@@ -1,16 +1,26 @@
+import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
 import { folderWith, postern } from './cli.js'
 import { serviceTokens } from './oauth.js'
-import { startServer } from './server.js'
+import { password, startServer } from './server.js'
 
 export const readProducts = {
   path: '/products/*',
   methods: ['GET'],
   audience: 'products',
   policy: { scope: 'products.read' },
+}
+
+/** The config of a user `ada` with this many roles. They are UUIDs, as Entra's groups are, and compress badly. */
+export function userWithRoles(count) {
+  const roles = Array.from({ length: count }, () => randomUUID())
+  return {
+    roles: roles.map((name) => ({ name })),
+    users: [{ id: 'u-ada', username: 'ada', password, roles }],
+  }
 }
 
 export const bearing = ({ access_token }) => ({ authorization: `Bearer ${access_token}` })

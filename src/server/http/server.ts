@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { METHODS } from 'node:http'
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
 import { corsHeaders } from './cors.js'
 import { createExchange } from './exchange.js'
@@ -40,6 +41,10 @@ export async function createHttpServer(
     // No route has a JSON schema, so Fastify need not load its validator and serializer.
     schemaController: { compilersFactory: { buildValidator: unused, buildSerializer: unused } },
   })
+  // Envoy asks the gateway check with its caller's method, which may be any. No route reads the body of these.
+  for (const method of METHODS.filter((each) => each === 'QUERY' || !app.supportedMethods.includes(each))) {
+    app.addHttpMethod(method, { overrideExisting: true })
+  }
   app.removeAllContentTypeParsers()
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body))
   app.setErrorHandler(refuseUnrouted)

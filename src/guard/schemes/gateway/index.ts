@@ -6,6 +6,7 @@ import {
   ASSERTION_TYPE,
   type AssertedRequest,
   assertionAudience,
+  callerIn,
 } from '../../../wire/gateway-assertion.js'
 import { checkOptions, flag, optional, text, wholeNumber } from '../../../wire/options.js'
 import { problem } from '../../core/reply.js'
@@ -58,9 +59,9 @@ export function gateway(options: GatewayOptions): Scheme {
     const verified = await verifyJwt(assertion, keys, rules)
     if (verified.state === 'refused') return verified
 
-    // The casts are safe, because the issuer signed these claims.
+    // The cast is safe, because the issuer signed these claims.
     const asserted = verified.claims.request as AssertedRequest
-    const principal: Principal = { ...anonymous, ...(verified.claims.caller as Principal) }
+    const principal: Principal = { ...anonymous, ...callerIn(verified.claims) }
     return (await requestFault(asserted, request)) ?? { state: 'authenticated', principal }
   }
 

@@ -106,6 +106,7 @@ export const gatewaySchema = z.strictObject({
     .optional(),
   forwardCertificate: flag.default(false),
   assertionLifetime: wholeNumber(1, 300).default(30),
+  maxHeaderBytes: wholeNumber(4096).default(16_384),
   rateLimit: z
     .strictObject({ requests: wholeNumber(1), seconds: wholeNumber(1, 86_400).default(60) })
     .optional(),

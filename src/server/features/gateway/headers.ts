@@ -37,13 +37,17 @@ export const IDENTITY_HEADERS = [...Object.keys(identity), ASSERTION_HEADER]
  * Returns every identity header, even empty ones. Some proxies keep the caller's own copy of a header that
  * the response lacks.
  */
-export function identityHeaders(principal: Principal, assertion = ''): Record<string, string> {
+export function identityHeaders(principal: Principal): Record<string, string> {
   const headers = Object.entries(identity).map(([name, read]) => {
     const values = [read(principal) ?? []].flat()
     return [name, values.map(percentEncode).join(',')]
   })
-  return { ...Object.fromEntries(headers), [ASSERTION_HEADER]: assertion }
+  return { ...Object.fromEntries(headers), [ASSERTION_HEADER]: '' }
 }
+
+/** Returns the length of these headers in HTTP/1.1, where each also takes a colon, a space and a line break. */
+export const headerBytes = (headers: Readonly<Record<string, string | string[] | undefined>>): number =>
+  Object.entries(headers).reduce((sum, [name, value = '']) => sum + name.length + String(value).length + 4, 0)
 
 /**
  * Encoding keeps a comma from adding a role, a line break from adding a header, and a brace from starting a

@@ -4,10 +4,18 @@ import { pathOf } from '../../../guard/core/request-view.js'
 import { trustedProxies } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
 import { quote } from '../../../guard/tokens/access-token.js'
 import { isSameSecret } from '../../../wire/constant-time.js'
+import { ASSERTION_HEADER } from '../../../wire/gateway-assertion.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Facts } from '../../core/log.js'
 import { signAssertion } from './assertion.js'
-import { GATEWAY_SECRET_HEADER, identityHeaders, isMisleading, STATUS_HEADER } from './headers.js'
+import {
+  GATEWAY_SECRET_HEADER,
+  headerBytes,
+  identityHeaders,
+  isMisleading,
+  STATUS_HEADER,
+} from './headers.js'
+import { isIstioSidecar } from './istio-sidecar.js'
 import { type CheckRequest, type OriginalRequest, readOriginal } from './original-request.js'
 import type { Dependencies } from './own-credentials.js'
 import { createRateLimit } from './rate-limit.js'
@@ -16,6 +24,9 @@ import { createSchemes } from './schemes.js'
 
 /** Adds fields to the log line. The reason for a refusal appears only there. */
 type Note = (facts: Facts) => void
+
+/** This much of `maxHeaderBytes` is left for headers that the check does not see, such as those of a later proxy. */
+const SPARE_BYTES = 1024
 
 export interface Gateway {
   /** The proxy lets the original request pass only if the reply has status 200. */
@@ -48,17 +59,25 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
     if (typeof route === 'string') return refuse(route)
 
     note({ route: route.name })
-    return decide(route, request, checkRequest.address, note)
+    return decide(route, request, checkRequest, note)
   }
 
   function proxyFault({ peer, headers }: CheckRequest): string | undefined {
     if (!isProxy(peer)) return `${peer} is not in trustProxy`
+    if (!gateway.secret && isIstioSidecar(peer)) {
+      return `${peer} is Istio's sidecar, through which anybody can call. Set gateway.secret`
+    }
     const presented = String(headers[GATEWAY_SECRET_HEADER] ?? '')
     const knowsSecret = !gateway.secret || isSameSecret(presented, gateway.secret)
     return knowsSecret ? undefined : `${GATEWAY_SECRET_HEADER} is missing or wrong`
   }
 
-  async function decide(route: Route, request: OriginalRequest, address: string, note: Note): Promise<Reply> {
+  async function decide(
+    route: Route,
+    request: OriginalRequest,
+    checkRequest: CheckRequest,
+    note: Note,
+  ): Promise<Reply> {
     const { audience, policy } = route
     const context = await authenticateRequest(
       {
@@ -70,7 +89,7 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
     const caller = context.principal
     note({ scheme: caller.scheme, clientId: caller.clientId, subject: caller.subject })
 
-    const wait = secondsToWait(caller, address)
+    const wait = secondsToWait(caller, checkRequest.address)
     if (wait > 0) {
       note({ reason: 'the caller is over gateway.rateLimit' })
       return tooManyRequests(gateway, wait)
@@ -84,11 +103,18 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
       return problem(403)
     }
 
+    const identity = identityHeaders(caller)
+    const takenBytes = checkRequest.suffix.length + headerBytes(checkRequest.headers) + headerBytes(identity)
+    const maxBytes = gateway.maxHeaderBytes - SPARE_BYTES - takenBytes
+    const lifetime = gateway.assertionLifetime
     const assertion =
       caller.kind === 'anonymous' || audience === undefined
-        ? undefined
-        : await signAssertion(services, { caller, request, audience, lifetime: gateway.assertionLifetime })
-    return admitted(gateway, identityHeaders(caller, assertion))
+        ? ''
+        : await signAssertion(services, { caller, request, audience, lifetime, maxBytes })
+    if (takenBytes + assertion.length > gateway.maxHeaderBytes) {
+      note({ reason: 'the headers exceed gateway.maxHeaderBytes, so the service may answer 431' })
+    }
+    return admitted(gateway, { ...identity, [ASSERTION_HEADER]: assertion })
   }
 
   return {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import { quote } from '../../config/problems/problem.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Finding } from '../../core/finding.js'
+import { ISTIO_SIDECAR_ADDRESSES } from '../../features/gateway/istio-sidecar.js'
 import type { Registry } from '../../identity/clients/registry.js'
 import { type Examined, error, named, warning } from './finding.js'
 import { isWeakSecret } from './secrets.js'
@@ -16,6 +17,13 @@ export function* gatewayFindings({
   if (!gateway) return
   if (trustProxy.length === 0) {
     yield error('gateway-unreachable', 'gateway', 'It answers nobody.', 'List your proxy in trustProxy.')
+  } else if (!gateway.secret && trustProxy.some(namesIstioSidecar)) {
+    yield error(
+      'gateway-unreachable',
+      'gateway',
+      "Every caller has the address of Istio's sidecar, so checks from it are refused without a secret.",
+      'Set gateway.secret, and export the snippet again.',
+    )
   } else if (!gateway.secret) {
     yield warning(
       'gateway-trusts-address',
@@ -28,6 +36,9 @@ export function* gatewayFindings({
   yield* staticKeyFindings(gateway.schemes)
   yield* sharedKeyFindings(gateway.schemes)
 }
+
+const namesIstioSidecar = (range: string) =>
+  ISTIO_SIDECAR_ADDRESSES.includes(range.replace(/\/(?:32|128)$/, ''))
 
 function* routeFindings(
   { routes }: GatewaySettings,

@@ -77,6 +77,8 @@ export function envoySidecar(name: string, service: Endpoint, callers: readonly 
 const headersReadBy = ({ schemes }: GatewaySettings) => [
   ...['authorization', 'dpop', 'x-forwarded-for', 'x-forwarded-proto', certificateHeader('envoy')],
   ...['origin', 'access-control-request-method', ...OVERRIDE_HEADERS],
+  // Cookies can be long, and they count towards `maxHeaderBytes`.
+  'cookie',
   schemes.apiKey.header,
   ...(schemes.sharedSecret ? [schemes.sharedSecret.header ?? SECRET_HEADER] : []),
   ...(schemes.signature

@@ -1,9 +1,10 @@
+import { decodeJwt } from 'jose'
 import { bearer, createGuard, gateway } from 'postern/guard'
 import { scope } from 'postern/policy'
 import { expect, test } from 'vitest'
-import { startGateway } from '../../../support/gateway.js'
+import { bearing, startGateway, userWithRoles } from '../../../support/gateway.js'
 import { guardedBy } from '../../../support/guarded.js'
-import { serviceTokens } from '../../../support/oauth.js'
+import { serviceTokens, userTokens } from '../../../support/oauth.js'
 
 async function behindGateway(options = {}) {
   const front = await startGateway()
@@ -34,6 +35,26 @@ test('an assertion yields the caller who passed the gateway, for policies to jud
   })
   expect(await status(assertion, { policy: scope('products.write') })).toBe(403)
   expect(await guard.ready()).toBe(true)
+})
+
+test('the caller is compressed only if the headers would be too long, and is read back whole', async () => {
+  const { server, ask } = await startGateway({}, userWithRoles(100))
+  const token = bearing(await userTokens(server, 'ada', { scope: 'openid products.read' }))
+  const { guard } = guardedBy(gateway, { authority: server.issuer, clock: server.clock.now })
+  async function passWith(maxHeaderBytes, more = {}) {
+    await server.restart({ gateway: { ...server.config.gateway, maxHeaderBytes } })
+    const assertion = (await ask('/products/1', { ...token, ...more })).headers['x-postern-assertion']
+    const { reason } = server.logs.findLast(({ original }) => original)
+    const headers = { 'x-postern-assertion': assertion }
+    const { principal } = await guard.check(new Request('http://service/products/1', { headers }))
+    return { principal, reason, isPlain: 'caller' in decodeJwt(assertion) }
+  }
+
+  const { principal, isPlain } = await passWith(24_000)
+  expect([principal.roles.length, isPlain]).toEqual([100, true])
+  expect(await passWith(undefined)).toEqual({ principal, isPlain: false })
+  expect(await passWith(24_000, { cookie: 'a'.repeat(4000) })).toEqual({ principal, isPlain: false })
+  expect(await passWith(8192)).toMatchObject({ principal, reason: expect.stringContaining('maxHeaderBytes') })
 })
 
 test('it lasts half a minute', async () => {

@@ -1,3 +1,4 @@
+import { METHODS } from 'node:http'
 import express from 'express'
 import { createServer } from 'postern'
 import { describe, expect, test } from 'vitest'
@@ -54,6 +55,37 @@ test.each([[[]], [['10.0.0.0/8']]])(
     expect(server.lastReason()).toBe('127.0.0.1 is not in trustProxy')
   },
 )
+
+// Only Linux has every loopback address without being told.
+test.runIf(process.platform === 'linux')(
+  "Istio's sidecar gives every caller its own address, so that address needs the secret too",
+  async () => {
+    const secret = 's'.repeat(32)
+    const routes = [{ path: '/*', policy: 'anyone' }]
+    const { server } = await startGateway({ proxy: 'envoy', routes }, { trustProxy: ['127.0.0.6'] })
+    const fromSidecar = async (headers) =>
+      (await sendRaw(server.url, '/gateway/check/a', { headers, localAddress: '127.0.0.6' })).status
+
+    expect(await fromSidecar({})).toBe(403)
+    expect(server.lastReason()).toContain('Set gateway.secret')
+    await server.restart({ gateway: { ...server.config.gateway, secret } })
+    expect([await fromSidecar({}), await fromSidecar({ 'x-gateway-secret': secret })]).toEqual([403, 200])
+  },
+)
+
+test("Envoy asks with its caller's method, and the routes decide on each", async () => {
+  const routes = [
+    { path: '/dav/*', methods: ['PROPFIND'] },
+    { path: '/open', policy: 'anyone' },
+  ]
+  const { server, status } = await startGateway({ proxy: 'envoy', routes })
+  for (const method of METHODS.filter((each) => each !== 'CONNECT')) {
+    expect(await status('/open', { 'content-length': '0' }, { method }), method).toBe(200)
+  }
+  expect(await status('/dav/a', {}, { method: 'PROPFIND' })).toBe(401)
+  expect(await status('/dav/a', {}, { method: 'REPORT' })).toBe(403)
+  expect((await sendRaw(server.url, '/account/login', { method: 'PROPFIND' })).status).toBe(405)
+})
 
 test('with a secret, a trusted address alone is not enough', async () => {
   const secret = 's'.repeat(32)
