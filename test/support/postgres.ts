@@ -81,6 +81,16 @@ export async function startPostgres() {
   }
 }
 
+/** Dumps a database with `pg_dump`. The returned function puts the dump back, in place. */
+export async function dumpPostgres(url) {
+  const { stdout } = await run(program('pg_dump'), ['--clean', url], { maxBuffer: 64 << 20 })
+  return () => {
+    const restoring = run(program('psql'), ['--single-transaction', '--set=ON_ERROR_STOP=1', '--file=-', url])
+    restoring.child.stdin.end(stdout)
+    return restoring
+  }
+}
+
 /** Gives the URL of a new, empty database on the server at `adminUrl`. */
 export async function createPostgresDatabase(adminUrl) {
   const name = `test_${randomBytes(8).toString('hex')}`

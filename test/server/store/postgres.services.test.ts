@@ -168,9 +168,9 @@ describe('a transaction that meets a lock half-way', () => {
 
 test('the changes log is read while every other connection is in use', async () => {
   const store = await storeOn(await createPostgresDatabase(postgres.url), { poolSize: 2 })
-  const position = await store.transaction(async ({ changes }) => {
-    await changes.lastPosition()
-    return store.changesReader.lastPosition()
+  const { position } = await store.transaction(async ({ changes }) => {
+    await changes.end()
+    return store.changesReader.end()
   })
   expect(position).toBe(0)
 })

@@ -3,7 +3,7 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { Log } from '../../core/log.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Store } from '../../store/index.js'
-import { isRevocation, type LoggedChange } from '../../store/repositories/changes.js'
+import { isRevocation, type LoggedChange, startOfLog } from '../../store/repositories/changes.js'
 import type { RevocationJournal } from './revocation-journal.js'
 
 const pollEvery = 100
@@ -45,36 +45,36 @@ export async function followChanges({
   clock,
   log,
 }: Dependencies): Promise<ChangeFollower> {
-  let position = 0
+  let bookmark = startOfLog
   let readAt = Number.NEGATIVE_INFINITY
   let connected = true
   const isRecent = () => Math.abs(clock() - readAt) < cutOffAfter
 
-  async function entriesAfter(start: number, skipsRegistry: boolean): Promise<LoggedChange[]> {
+  async function entriesBetween(start: number, end: number, skipsRegistry: boolean): Promise<LoggedChange[]> {
     const entries: LoggedChange[] = []
-    for (let more = true; more; ) {
+    for (let more = start < end; more; ) {
       const found = await store.changesReader.after(entries.at(-1)?.position ?? start, batch, {
         skipsRegistry,
       })
       entries.push(...found)
       more = found.length === batch
     }
-    return entries
+    return entries.filter(({ position }) => position <= end)
   }
 
   async function read(): Promise<void> {
     const startedAt = clock()
-    const last = await store.changesReader.lastPosition()
-    // After a gap, entries may have been deleted. After a restore or a failover, positions are reused.
-    const startsOver = !isRecent() || !connected || last < position
-    const start = startsOver ? 0 : position
-    const entries = last > start ? await entriesAfter(start, startsOver) : []
+    const end = await store.changesReader.end(bookmark)
+    if (end.wasSetBack) log.warn('the database was set back: reading keys, clients and revocations again')
+    // After a gap, entries may have been deleted.
+    const startsOver = end.wasSetBack || !isRecent() || !connected
+    const entries = await entriesBetween(startsOver ? 0 : bookmark.position, end.position, startsOver)
 
     // The table keeps an expired entry until it is next cleaned up.
     const live = entries.filter(isRevocation).filter(({ expiresAt }) => expiresAt > startedAt)
     if (startsOver) revocations.replace(live)
     else revocations.append(live)
-    position = Math.max(last, entries.at(-1)?.position ?? 0)
+    bookmark = end
 
     // If a reload fails, the next read starts over, so no change is lost.
     const changed = entries.flatMap(({ change }) => (change.kind === 'registry' ? [change.clientId] : []))

@@ -1,5 +1,6 @@
 import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import type { Revocation } from '../../../wire/revocation-list.js'
+import { newId } from '../../core/ids.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
@@ -58,7 +59,8 @@ export async function appendChanges({ db, now }: Sql, changes: readonly Change[]
       .insertInto('changes')
       .values({
         position: counter.last,
-        change: JSON.stringify(change),
+        // A restored database reuses positions, so the nonce tells this entry from any other that had its place.
+        change: JSON.stringify({ ...change, nonce: newId() }),
         expires_at: lastTokenExpiry(counter, now()),
       })
       .execute()

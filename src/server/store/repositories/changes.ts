@@ -1,11 +1,15 @@
 import type { Revocation } from '../../../wire/revocation-list.js'
+import { Unavailable } from '../../core/unavailable.js'
 import { type Change, lastTokenExpiry, type Recipients } from '../engine/changes.js'
+import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
 
 export interface LoggedChange {
   readonly position: number
   readonly change: Change
   readonly expiresAt: number
+  /** It is random. Entries from earlier versions have none. */
+  readonly nonce?: string | undefined
 }
 
 export interface LoggedRevocation extends LoggedChange {
@@ -15,9 +19,25 @@ export interface LoggedRevocation extends LoggedChange {
 export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation =>
   entry.change.kind !== 'registry' && entry.change.kind !== 'keys'
 
-export type ChangesReader = Pick<ReturnType<typeof changeLog>, 'after' | 'lastPosition'>
+/** How far a reader has come. `entry` is the text at that position, or null if it has expired. */
+export interface Bookmark {
+  readonly position: number
+  readonly entry: string | null
+}
 
-export const changeLog = ({ db, now, transaction }: Sql) => ({
+export const startOfLog: Bookmark = { position: 0, entry: null }
+
+export type ChangesReader = Pick<ReturnType<typeof changeLog>, 'after' | 'end'>
+
+const selectEnd = prepared((db, { bookmarked }: { bookmarked: number }) =>
+  db
+    .selectFrom('change_counter')
+    .leftJoin('changes as newest', 'newest.position', 'change_counter.last')
+    .leftJoin('changes as known', (join) => join.on('known.position', '=', bookmarked))
+    .select(['last', 'newest.change as newest', 'known.change as known']),
+)
+
+export const changeLog = ({ db, dialect, now, transaction }: Sql) => ({
   /** A reader that will reload the whole registry anyway can skip its changes, of which there may be very many. */
   async after(position: number, limit: number, { skipsRegistry = false } = {}): Promise<LoggedChange[]> {
     const rows = await db
@@ -28,15 +48,18 @@ export const changeLog = ({ db, now, transaction }: Sql) => ({
       .orderBy('position')
       .limit(limit)
       .execute()
-    return rows.map((row) => ({
-      position: row.position,
-      change: JSON.parse(row.change),
-      expiresAt: row.expires_at,
-    }))
+    return rows.map((row) => {
+      const { nonce, ...change } = JSON.parse(row.change)
+      return { position: row.position, change, expiresAt: row.expires_at, nonce }
+    })
   },
 
-  async lastPosition(): Promise<number> {
-    return (await db.selectFrom('change_counter').select('last').executeTakeFirstOrThrow()).last
+  /** Returns the end of the log. `wasSetBack` is true if a restore or a failover has undone what led to `since`. */
+  async end(since = startOfLog): Promise<Bookmark & { readonly wasSetBack: boolean }> {
+    const [row] = (await selectEnd({ db, dialect }, { bookmarked: since.position })).rows
+    if (!row) throw new Unavailable('database: change_counter is empty')
+    const wasSetBack = row.last < since.position || (row.known !== null && row.known !== since.entry)
+    return { position: row.last, entry: row.newest, wasSetBack }
   },
 
   /** Returns the time by which every token issued so far will be rejected everywhere. */
