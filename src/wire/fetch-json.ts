@@ -1,3 +1,4 @@
+import { onAbort } from './abort-listeners.js'
 import { isRecord } from './options.js'
 
 const MAX_RESPONSE_BYTES = 1024 * 1024
@@ -44,26 +45,28 @@ export interface JsonResponse {
 /** Fetches with a time limit and a size limit, and follows no redirect. It rejects only with a `FetchFailure`. */
 export async function boundedFetch(url: string, init: RequestInit, limits: FetchLimits) {
   const { timeoutMs, signal, transport = fetch } = limits
-  const deadline = new AbortController()
-  const timer = setTimeout(() => deadline.abort(), timeoutMs)
+  const ended = new AbortController()
+  const stopListening = onAbort(signal, () => ended.abort(signal?.reason))
+  const timer = setTimeout(() => ended.abort(), timeoutMs)
   if (limits.isBackground) timer.unref()
   try {
     const response = await transport(url, {
       ...init,
       // A redirect could leak a secret, or bring keys from a URL that nobody has checked.
       redirect: 'manual',
-      signal: signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal,
+      signal: ended.signal,
     })
     if (limits.ignoresBody) await response.body?.cancel()
     const text = limits.ignoresBody ? '' : await readBounded(url, response)
     return { status: response.status, headers: response.headers, text }
   } catch (error) {
     if (error instanceof FetchFailure) throw error
-    throw deadline.signal.aborted
+    throw ended.signal.aborted && !signal?.aborted
       ? new FetchFailure('timed_out', url, `gave no answer within ${timeoutMs} ms`)
       : new FetchFailure('unreachable', url, `is unreachable: ${networkCause(error)}`)
   } finally {
     clearTimeout(timer)
+    stopListening()
   }
 }
 

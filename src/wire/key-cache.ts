@@ -9,6 +9,8 @@ import { singleFlight } from './single-flight.js'
 export const RETRY_PAUSE_SECONDS = 2
 /** How long to wait before downloading again, after a download that lacked the requested key. */
 const COOL_DOWN_SECONDS = 5
+/** Kubernetes serves its keys only under the type of RFC 7517 §8.5, and answers 406 to a request for plain JSON. */
+const KEY_SET_TYPES = 'application/json, application/jwk-set+json'
 
 /**
  * One issuer's keys. The object is replaced only when the keys change, so a cache can compare it with `===`.
@@ -104,7 +106,8 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
 async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOptions): Promise<KeySet> {
   const url = endpoint('jwks_uri')
   const { timeoutMs, signal, transport } = options
-  const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport }))
+  const headers = { accept: KEY_SET_TYPES }
+  const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport, headers }))
   if (!Array.isArray(keys) || !keys.every(isRecord)) {
     throw new FetchFailure('bad_answer', url, 'did not answer with a key set')
   }

@@ -1,12 +1,13 @@
+import { onAbort } from '../../wire/abort-listeners.js'
 import { ClientError } from './client-error.js'
 
-export interface Limits {
+export interface Limits<T> {
   /** Names the call in the error. */
   readonly call: string
   readonly timeoutMs: number
   readonly signal: AbortSignal | null | undefined
-  /** The body is read after the work ends, and `signal` must still be able to abort it. */
-  readonly leavesBody?: boolean
+  /** Returns a body that is read after the work ends, which `signal` must still be able to abort. */
+  readonly unreadBody?: ((value: T) => ReadableStream | null) | undefined
   /** Which server is being waited for. Default: the API. */
   readonly source?: () => ClientError['source']
   /** While the work runs, a function that cancels it is kept in this set. */
@@ -17,9 +18,9 @@ export interface Limits {
  * Runs `work` until it ends, times out or is aborted. It rejects without waiting for `work` to stop, because a token
  * request that other calls share must continue.
  */
-export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const { call, timeoutMs, signal, leavesBody, source, inFlight } = limits
-  return new Promise<T>((resolve, reject) => {
+export function withDeadline<T>(limits: Limits<T>, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const { call, timeoutMs, signal, unreadBody, source, inFlight } = limits
+  return new Promise((resolve, reject) => {
     signal?.throwIfAborted()
     const ended = new AbortController()
     const timer = setTimeout(
@@ -27,13 +28,12 @@ export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => P
         end(new ClientError('timed_out', `${call} took longer than ${timeoutMs} ms`, { source: source?.() })),
       timeoutMs,
     )
-    const onAbort = () => end(signal?.reason)
-    signal?.addEventListener('abort', onAbort)
+    const stopListening = onAbort(signal, () => end(signal?.reason))
     inFlight?.add(end)
 
     function release() {
       clearTimeout(timer)
-      signal?.removeEventListener('abort', onAbort)
+      stopListening()
       inFlight?.delete(end)
     }
     function end(reason: unknown) {
@@ -42,12 +42,25 @@ export function withDeadline<T>(limits: Limits, work: (signal: AbortSignal) => P
       ended.abort(reason)
     }
 
-    // `AbortSignal.any` is used only when needed, because on Node 20 it leaks memory on a long-lived signal.
-    work(signal && leavesBody ? AbortSignal.any([signal, ended.signal]) : ended.signal).then((value) => {
+    work(ended.signal).then((value) => {
       release()
+      const body = signal && unreadBody?.(value)
+      if (body) abortWhileReadable(body, ended, signal)
       resolve(value)
     }, end)
   })
+}
+
+/** Keeps each controller alive for as long as somebody can read its body. */
+const controllersOf = new WeakMap<ReadableStream, AbortController[]>()
+const whenCollected = new FinalizationRegistry<() => void>((stopListening) => stopListening())
+
+/** Nothing tells us when the caller is done with a body, so `signal` holds the controller weakly. */
+function abortWhileReadable(body: ReadableStream, controller: AbortController, signal: AbortSignal): void {
+  controllersOf.set(body, [...(controllersOf.get(body) ?? []), controller])
+  const held = new WeakRef(controller)
+  const stopListening = onAbort(signal, () => held.deref()?.abort(signal.reason))
+  whenCollected.register(controller, stopListening)
 }
 
 /** Waits, and leaves no timer behind if `signal` ends the wait. */
@@ -55,13 +68,13 @@ export function pause(milliseconds: number, signal: AbortSignal): Promise<void> 
   return new Promise((resolve, reject) => {
     signal.throwIfAborted()
     const timer = setTimeout(() => {
-      signal.removeEventListener('abort', onAbort)
+      signal.removeEventListener('abort', cancel)
       resolve()
     }, milliseconds)
-    function onAbort() {
+    function cancel() {
       clearTimeout(timer)
       reject(signal.reason)
     }
-    signal.addEventListener('abort', onAbort, { once: true })
+    signal.addEventListener('abort', cancel, { once: true })
   })
 }

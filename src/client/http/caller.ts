@@ -35,7 +35,8 @@ export function createCaller(options: ClientOptions) {
     timeoutMs: number,
     signal: AbortSignal,
   ): Promise<AttemptResult> {
-    const { name, conduct, leavesBody } = call
+    const { name, conduct } = call
+    const unreadBody = unreadBodyOf(call)
     const { attemptTimeoutMs = options.attemptTimeoutMs } = conduct
     const retries = retryPolicy(conduct.retry, defaultRetries)
 
@@ -48,7 +49,7 @@ export function createCaller(options: ClientOptions) {
     const limited = () =>
       attemptTimeoutMs
         ? withDeadline(
-            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, leavesBody, source },
+            { call: `An attempt at ${name}`, timeoutMs: attemptTimeoutMs, signal, unreadBody, source },
             exchange,
           )
         : exchange(signal)
@@ -67,7 +68,7 @@ export function createCaller(options: ClientOptions) {
         call: call.name,
         timeoutMs,
         signal: call.signal,
-        leavesBody: call.leavesBody,
+        unreadBody: unreadBodyOf(call),
         source: () => state.waitsFor,
         inFlight,
       }
@@ -81,5 +82,8 @@ export function createCaller(options: ClientOptions) {
     },
   }
 }
+
+const unreadBodyOf = ({ leavesBody }: Call) =>
+  leavesBody ? ({ response }: AttemptResult) => response.body : undefined
 
 const closed = () => new ClientError('cancelled', 'The client has been closed')

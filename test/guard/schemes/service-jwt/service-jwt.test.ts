@@ -257,6 +257,8 @@ describe('Kubernetes', () => {
     const api = { token: 'first', keys: [jwkOf(cluster, 'one')] }
     const authority = await serveOverTls(serverTls(await ca.server()), ({ url, headers }, response) => {
       if (headers.authorization !== `Bearer ${api.token}`) return sendJson(response, {}, 403)
+      if (url === '/openid/v1/jwks' && !headers.accept.includes('application/jwk-set+json'))
+        return sendJson(response, {}, 406)
       // Nothing listens at this external URL.
       const document = { issuer, jwks_uri: 'https://127.0.0.1:1/openid/v1/jwks' }
       sendJson(response, url === '/openid/v1/jwks' ? { keys: api.keys } : document)
