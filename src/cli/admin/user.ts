@@ -119,7 +119,8 @@ const list = (options: Options) =>
 
 const invite = (email: string, { role: roles, expires: lifetime, language, ...options }: InviteOptions) =>
   withUsers(options, async (users) => {
-    const { url, expiresAt } = await users.invite({ email, roles, lifetime, language })
+    const { url, expiresAt, warnings } = await users.invite({ email, roles, lifetime, language })
+    warn(warnings)
     const message = `A running server mails this link. It works once, until ${expiresAt.toISOString()}:\n${url}`
     console.log(options.json ? asJson({ url, expiresAt }) : message)
   })
@@ -133,9 +134,14 @@ const remove = (name: string, options: Options) =>
 
 const printAccount = (options: Options, work: (users: Users) => Promise<Account>) =>
   withUsers(options, async (users) => {
-    const account = await work(users)
+    const { warnings, ...account } = await work(users)
+    warn(warnings)
     console.log(options.json ? asJson(account) : accountDetails(account))
   })
+
+function warn(warnings: readonly string[] = []): void {
+  for (const warning of warnings) console.error(`Warning: ${warning}`)
+}
 
 async function withUsers(options: Options, work: (users: Users) => Promise<void>) {
   const settings = await settingsFrom(options)

@@ -7,6 +7,7 @@ import { type Context, type Counts, createTallies, noCounts } from './context.js
 import { writeDefinitions } from './definitions.js'
 import { writeGrants } from './grants.js'
 import { writeKeys } from './keys.js'
+import { noteMisspeltRoles } from './role-spelling.js'
 import { writeUsers } from './users.js'
 
 export interface WriteOptions {
@@ -69,7 +70,8 @@ async function writeAll(
   // This registry reads through the import's own transaction, so it sees the clients that were just written.
   const { registry, clients } = await openRegistry(settings, records, (problem) => log.error(problem))
   await writeKeys(context, entries.keys, registry())
-  await writeUsers(context, entries.users(), (done) => onProgress?.(done, entries.userCount))
+  const users = noteMisspeltRoles(context, entries, registry())
+  await writeUsers(context, users, (done) => onProgress?.(done, entries.userCount))
 
   const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients)
   const lastJwtExpiry = now + registry().longestTokenLifetime * 1000

@@ -120,12 +120,15 @@ function isBan({ now, tally }: Context, place: Place, lockedUntil = now): boolea
 }
 
 /** In ASP.NET a role claim counts as a role. Here it does not, so such claims are converted to roles. */
-function rolesOf({ roles, claims }: UserEntry, drop: Drop): string[] {
+export function roleNamesOf({ roles, claims }: UserEntry): string[] {
   const held = new Set(roles)
   for (const type of Object.keys(claims).filter(isRoleClaim))
     for (const role of [claims[type]].flat()) held.add(String(role))
+  return [...held]
+}
 
-  return [...held].filter((role) => {
+function rolesOf(entry: UserEntry, drop: Drop): string[] {
+  return roleNamesOf(entry).filter((role) => {
     if (namesAdmin(role)) return drop(`no import grants "${adminRole}". Use "postern user grant-role"`)
     return isKeyText(role) || drop(`a role's name ${notKeyText}`)
   })

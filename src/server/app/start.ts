@@ -6,6 +6,7 @@ import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
 import { createProviders } from '../identity/providers/index.js'
+import { misspeltRoles } from '../identity/roles/spelling.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { seedUsers } from '../identity/users/seed.js'
@@ -70,6 +71,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     log.warn({ clientId }, 'client revoked: it is no longer enabled in the config')
   }
   await reloadRegistry()
+  for (const { place, warning } of misspeltRoles({ settings, registry: registry() }))
+    log.warn({ place }, warning)
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
 
   // The gateway is loaded on demand, so that it does not slow the start of a server that has none.

@@ -76,3 +76,12 @@ test("the manual's commands run", { timeout: 180_000 }, async () => {
     expect(await user(cwd, line, password), line).toMatchObject({ code: 0, stderr: '' })
   expect((await user(cwd, 'list')).stdout).toMatch(/^USERNAME .*\nbo +- +- +active +\S+\n$/)
 })
+
+test('a role that differs from a known one only by case is granted as written, with a warning', async () => {
+  const cwd = folderWith({
+    'postern.config.yaml': `${offline['postern.config.yaml']}\nroles: [{ name: Editor }]`,
+  })
+  const { code, stdout, stderr } = await user(cwd, 'grant-role bo editor --json')
+  expect([code, JSON.parse(stdout).effectiveRoles]).toEqual([0, ['editor']])
+  expect(stderr).toContain('Warning: The role "editor" is not "Editor"')
+})

@@ -11,6 +11,7 @@ import { userAgent } from '../../support/user-agent.js'
 import {
   administer,
   client,
+  definition,
   importInto,
   oldPassword,
   passwordTokens,
@@ -324,4 +325,17 @@ test('a dry run reports what the real one will, and neither it nor a failed run 
   expect(dry.counts.users).toMatchObject({ added: 1203, skipped: 1 })
   expect(progress.flat()).toEqual([1100, 1204, 1204, 1204])
   expect((await server.instance.users.find('u1202')).roles).toEqual(['Editor'])
+})
+
+test('a role that differs from a known one only by case is imported as written, with a note', async () => {
+  const server = await startTarget({ roles: [{ name: 'Editor' }, { name: 'Chief' }] })
+  const definitions = [definition('roles', 'CHIEF')]
+  const users = [user('mia', { roles: ['editor', 'Clerk'] }), user('ned', { claims: { role: 'clerk' } })]
+  const { findings } = await importInto(server, { definitions, users })
+  expect(findings).toEqual([
+    expect.stringMatching(/^note: .*"CHIEF" is not "Chief"/),
+    expect.stringMatching(/^note: .*"editor" is not "Editor"/),
+    expect.stringMatching(/^note: .*"clerk" is not "Clerk"/),
+  ])
+  expect((await server.instance.users.find('ned')).roles).toEqual(['clerk'])
 })

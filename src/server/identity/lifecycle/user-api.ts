@@ -3,6 +3,7 @@ import { type Claims, type Json, text } from '../../config/schema/values.js'
 import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User } from '../../store/repositories/users.js'
 import { rolesOf } from '../roles/roles.js'
+import { roleWarnings } from '../roles/spelling.js'
 import type { Needs } from '../services.js'
 import { findUser, resolveStoredUser } from '../users/directory.js'
 import { createUser, deleteUser, disableUser, enableUser, resetFactors, setPassword } from './accounts.js'
@@ -29,6 +30,8 @@ export interface Account {
   readonly effectiveRoles: readonly string[]
   readonly claims: Claims
   readonly createdAt: Date
+  /** `add` and `grantRole` set this if a role differs from a known one only by case. */
+  readonly warnings?: readonly string[]
 }
 
 export interface NewAccount {
@@ -71,7 +74,9 @@ export interface Users {
   /** Removes all of the user's second factors, and ends their sessions and tokens. */
   resetFactors(user: string): Promise<Account>
   /** Queues the invitation mail, and returns its link too. */
-  invite(invitation: Invitation): Promise<{ readonly url: string; readonly expiresAt: Date }>
+  invite(
+    invitation: Invitation,
+  ): Promise<{ readonly url: string; readonly expiresAt: Date; readonly warnings?: readonly string[] }>
   delete(user: string): Promise<void>
 }
 
@@ -91,14 +96,20 @@ export function createUserApi(services: Dependencies): Users {
   }
 
   return {
-    add: async (account) => accountOf(services, await createUser(services, checked(account))),
+    async add(account) {
+      const user = await createUser(services, checked(account))
+      return { ...(await accountOf(services, user)), ...(await roleWarnings(services, user.roles)) }
+    },
     async find(name) {
       const user = await findUser(services, name)
       return user && accountOf(services, user)
     },
     list: () => allAccounts(services),
     setPassword: (name, password) => change(name, (user) => setPassword(services, user, password)),
-    grantRole: (name, role) => change(name, ({ id }) => grantRole(services, id, role)),
+    async grantRole(name, role) {
+      const account = await change(name, ({ id }) => grantRole(services, id, role))
+      return { ...account, ...(await roleWarnings(services, [role])) }
+    },
     revokeRole: (name, role) => change(name, ({ id }) => revokeRole(services, id, role)),
     addClaim: (name, type, value) => change(name, ({ id }) => addClaim(services, id, type, value)),
     removeClaim: (name, type, value) => change(name, ({ id }) => removeClaim(services, id, type, value)),
@@ -108,7 +119,7 @@ export function createUserApi(services: Dependencies): Users {
     resetFactors: (name) => change(name, ({ id }) => resetFactors(services, id)),
     async invite(invitation) {
       const { url, expiresAt } = await invite(services, invitation)
-      return { url, expiresAt: new Date(expiresAt) }
+      return { url, expiresAt: new Date(expiresAt), ...(await roleWarnings(services, invitation.roles)) }
     },
     delete: async (name) => deleteUser(services, (await existing(name)).id),
   }

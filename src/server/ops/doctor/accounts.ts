@@ -1,5 +1,6 @@
 import { adminRole } from '../../config/schema/accounts.js'
 import type { Finding } from '../../core/finding.js'
+import { misspeltRoles } from '../../identity/roles/spelling.js'
 import { type Examined, named, warning } from './finding.js'
 
 const maxAdmins = 50
@@ -8,6 +9,8 @@ const maxCounted = 10_000
 export async function* accountFindings(examined: Examined): AsyncIterable<Finding> {
   const { settings, store } = examined
   yield* adminFindings(examined)
+  for (const { place, warning: message } of misspeltRoles(examined))
+    yield warning('role-misspelt', place, message, 'Use one spelling, or define both under "roles".')
 
   const { requiredLength } = settings.accounts.password
   for (const { username, password } of settings.users) {

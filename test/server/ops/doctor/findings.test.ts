@@ -102,6 +102,7 @@ test.each([
   ['warning scope-without-audience', { apiResources: [] }],
   ['warning static-audience', { tokens: { emitStaticAudienceClaim: true } }],
   ['warning long-lifetime', { accounts: { sessionLifetime: 90 * 86_400 } }],
+  ['warning role-misspelt', { roles: [{ name: 'Editor' }], accounts: { defaultRoles: ['editor'] } }],
   ['warning password-weak', { users: [{ username: 'alice', password: 'alice' }] }],
   ['warning mail-not-sent', { mail: {} }],
   ['warning mail-without-tls', { mail: { smtp: 'smtp://mail.example?ignoreTLS=true' } }],

@@ -8,6 +8,7 @@ import {
 } from '../../../config/schema/resources.js'
 import { secretSchema } from '../../../config/schema/secret.js'
 import { OAuthError } from '../../../core/oauth-error.js'
+import { definitionWarnings } from '../../../identity/roles/spelling.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import { addClient } from '../operations/clients.js'
 import { addDefinition, findDefinition, nouns, removeDefinition } from '../operations/definitions.js'
@@ -23,7 +24,7 @@ import {
   shownDefinition,
 } from '../operations/shown-definitions.js'
 import { type Operation, type OperationContext, operation } from './operation.js'
-import { named, pageWith, revision, searching, texts, time } from './shapes.js'
+import { named, pageWith, revision, searching, texts, time, warnings } from './shapes.js'
 
 const day = 86_400
 
@@ -99,6 +100,10 @@ const targetOf = <Kind>(kind: Kind, { path, revision }: OperationContext<'name'>
   revision,
 })
 
+async function withWarnings({ services }: Pick<OperationContext, 'services'>, saved: object) {
+  return { ...saved, ...(await definitionWarnings(services, saved)) }
+}
+
 /** The schema of a PATCH body. Every field is optional and has no default, because an omitted field stays as it is. */
 function patchOf({ shape }: z.ZodObject) {
   const fields = Object.entries(shape).map(([name, field]) => {
@@ -110,7 +115,11 @@ function patchOf({ shape }: z.ZodObject) {
 
 function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection): Operation[] {
   const noun = nouns[kind]
-  const origin = { source: z.enum(['built-in', 'config', 'database']), revision }
+  const origin = {
+    source: z.enum(['built-in', 'config', 'database']),
+    revision,
+    ...((kind === 'roles' || kind === 'apiScopes') && { warnings }),
+  }
   const shown = named(title, schema.extend({ ...shownAs, ...origin }))
   // A caller may send back what it read, so the read-only fields are accepted too.
   const readOnly = Object.entries<z.core.$ZodType>({ ...shownAs, ...origin })
@@ -137,7 +146,8 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       response:
         kind === 'clients' ? named('AddedClient', shown.extend({ secret: shownOnce.optional() })) : shown,
       async handle({ services, document }) {
-        if (kind !== 'clients') return shownDefinition(await addDefinition(services, kind, document()))
+        if (kind !== 'clients')
+          return withWarnings({ services }, shownDefinition(await addDefinition(services, kind, document())))
         const { client, secret } = await addClient(services, document())
         return { ...client, secret }
       },
@@ -158,7 +168,11 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       ifMatch: 'required',
       body: named(`${title}Replacement`, editable),
       response: shown,
-      handle: (context) => replaceDefinition(context.services, targetOf(kind, context), context.document()),
+      handle: async (context) =>
+        withWarnings(
+          context,
+          await replaceDefinition(context.services, targetOf(kind, context), context.document()),
+        ),
     }),
 
     operation('PATCH', `${path}/{name}`, {
@@ -168,7 +182,11 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       ifMatch: 'required',
       body: named(`${title}Edit`, patchOf(editable)),
       response: shown,
-      handle: (context) => patchDefinition(context.services, targetOf(kind, context), context.document()),
+      handle: async (context) =>
+        withWarnings(
+          context,
+          await patchDefinition(context.services, targetOf(kind, context), context.document()),
+        ),
     }),
 
     operation('DELETE', `${path}/{name}`, {

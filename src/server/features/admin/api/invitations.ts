@@ -3,7 +3,7 @@ import { text } from '../../../config/schema/values.js'
 import { createUserApi } from '../../../identity/lifecycle/user-api.js'
 import { listInvitations, withdrawInvitation } from '../operations/invitations.js'
 import { operation } from './operation.js'
-import { named, pageWith, roleList, searching, texts, time } from './shapes.js'
+import { named, pageWith, roleList, searching, texts, time, warnings } from './shapes.js'
 import { userField } from './users.js'
 
 const newInvitation = z.strictObject({
@@ -29,7 +29,7 @@ export const invitationOperations = [
     summary: 'Mail an invitation, in place of any earlier one to that address',
     body: named('NewInvitation', newInvitation),
     status: 201,
-    response: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time }),
+    response: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time, warnings }),
     fieldOf: userField,
     handle: ({ services, body }) => createUserApi(services).invite(body()),
   }),

@@ -6,7 +6,17 @@ import { createUserApi, newAccountSchema } from '../../../identity/lifecycle/use
 import { namesOnly, searchUserNames, searchUsers, usersWithIds } from '../operations/user-search.js'
 import { editUser, readUser, removeUser } from '../operations/users.js'
 import { type OperationContext, operation } from './operation.js'
-import { largestPage, named, pageWith, revision, roleList, searching, texts, time } from './shapes.js'
+import {
+  largestPage,
+  named,
+  pageWith,
+  revision,
+  roleList,
+  searching,
+  texts,
+  time,
+  warnings,
+} from './shapes.js'
 
 const claims = z.record(z.string(), z.json())
 
@@ -37,6 +47,7 @@ const user = named(
     effectiveRoles: texts,
     claims,
     revision,
+    warnings,
   }),
 )
 

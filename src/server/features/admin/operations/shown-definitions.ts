@@ -73,8 +73,8 @@ export const patchDefinition = <Kind extends DefinitionKind>(
 async function edit<Kind extends DefinitionKind>(
   services: Dependencies,
   target: Target<Kind>,
-  // A caller may send back what it read, so these two read-only fields are ignored.
-  { source: _source, revision: _revision, ...given }: Document,
+  // A caller may send back what it read, so these read-only fields are ignored.
+  { source: _source, revision: _revision, warnings: _warnings, ...given }: Document,
   baseOf: (entry: Entry<Kind>) => Document,
 ): Promise<Shown<Kind>> {
   const changed = await changeDefinition(services, target, (entry) => {

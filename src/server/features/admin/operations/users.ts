@@ -8,6 +8,7 @@ import { deleteUser, disableUser, enableUser } from '../../../identity/lifecycle
 import { changeUser, claimFaults, roleFaults } from '../../../identity/lifecycle/entitlements.js'
 import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
 import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js'
+import { roleWarnings } from '../../../identity/roles/spelling.js'
 import type { Needs } from '../../../identity/services.js'
 import { mayChange } from '../../../identity/sources/management.js'
 import { isNameInUserStore, resolveStoredUser } from '../../../identity/users/directory.js'
@@ -49,7 +50,14 @@ export async function existingUser({ store }: Needs<'store'>, id: string): Promi
 export async function readUser(services: AccountServices, id: string): Promise<EditableUser> {
   const stored = await existingUser(services, id)
   const account = await accountOf(services, await resolveStoredUser(services, stored))
-  return { ...account, roles: stored.roles, claims: stored.claims, revision: userRevision(stored) }
+  const { roles, claims } = stored
+  return {
+    ...account,
+    roles,
+    claims,
+    revision: userRevision(stored),
+    ...(await roleWarnings(services, roles)),
+  }
 }
 
 /** Applies the whole edit or none of it. Disabling also ends the user's sessions, tokens and API keys. */

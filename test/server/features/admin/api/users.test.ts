@@ -222,3 +222,28 @@ test('an invitation is listed without its link, and withdrawn', async () => {
   expect((await userAgent(server).open(url)).status).toBeGreaterThanOrEqual(400)
   expect((await api('DELETE /invitations/mia@example.com')).status).toBe(404)
 })
+
+test('a role that differs from a defined or held one only by case is granted as written, with a warning', async () => {
+  const users = [{ id: 'u-bo', username: 'bo', roles: ['EDITOR'] }]
+  const { api, server } = await startAdminApi({ users, roles: [{ name: 'Editor' }] })
+  const warning = (given, known) => `The role "${given}" is not "${known}": names are case-sensitive.`
+  expect(server.logs).toContainEqual(
+    expect.objectContaining({ place: 'user "bo"', msg: warning('EDITOR', 'Editor') }),
+  )
+  expect(await server.instance.users.add({ username: 'cy', roles: ['Editor', 'Ärztin'] })).not.toHaveProperty(
+    'warnings',
+  )
+
+  const roles = ['editor', 'ärztin', 'New']
+  const warnings = [warning('editor', 'Editor'), warning('ärztin', 'Ärztin')]
+  const added = await api('POST /users', { username: 'di', roles })
+  expect(added.body.effectiveRoles.sort()).toEqual(roles.toSorted())
+  expect(added.body.warnings).toEqual(warnings)
+  expect((await api('PATCH /users/u-bo', { roles }, overwrite)).body.warnings).toEqual(warnings)
+  expect((await api('POST /invitations', { email: 'e@example.com', roles })).body.warnings).toEqual(warnings)
+
+  const chief = (await api('POST /roles', { name: 'Chief', includes: ['editor'] })).body
+  expect(chief.warnings).toEqual([warnings[0]])
+  const mended = await api('PUT /roles/Chief', { ...chief, includes: ['Editor'] }, overwrite)
+  expect([mended.status, mended.body.warnings]).toEqual([200, undefined])
+})

@@ -85,3 +85,14 @@ test("an invitation's link is shown once, and works until it is withdrawn", asyn
     (await send('/invitations/new', { email: 'cy@example.com', lifetime: '999' })).errors.lifetime,
   ).toContain('365')
 })
+
+test('a role that differs from a known one only by case gets a warning', async () => {
+  const { server, send } = await openConsole()
+  await server.instance.users.grantRole('ada', 'Clerk')
+  for (const [page, fields] of [
+    ['/users/edit?id=u-bo', { roles: 'clerk' }],
+    ['/invitations/new', { email: 'cy@example.com', roles: 'clerk' }],
+    ['/roles/new', { name: 'Chief', includes: 'clerk' }],
+  ])
+    expect((await send(page, fields)).words, page).toMatch(/clerk\S+ is not \S+Clerk/)
+})

@@ -9,6 +9,7 @@ export interface ConsolePage {
   readonly lead?: ComponentChildren
   /** The buttons beside the title. */
   readonly actions?: ComponentChildren
+  readonly warnings?: readonly string[] | undefined
   readonly content: ComponentChildren
 }
 
@@ -111,6 +112,11 @@ export function consoleDocument(page: ConsolePage, frame: Frame): VNode {
                 {outcome}
               </p>
             )}
+            {page.warnings?.map((warning) => (
+              <p key={warning} class="banner warn">
+                {warning}
+              </p>
+            ))}
             {page.content}
           </main>
         </body>

@@ -100,6 +100,7 @@ export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: Fo
   return {
     title: user.username,
     lead: <Status user={user} />,
+    warnings: user.warnings,
     actions: (
       <>
         <Link look="button quiet" to={consolePath('/sessions/user', { id })}>

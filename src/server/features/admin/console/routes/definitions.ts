@@ -1,3 +1,4 @@
+import { definitionWarnings } from '../../../../identity/roles/spelling.js'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import {
   addDefinition,
@@ -47,6 +48,7 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
   const groups = groupsOf[kind](await formOptions(context.services))
   const secrets =
     'clientSecrets' in entry ? entry.clientSecrets : 'apiSecrets' in entry ? entry.apiSecrets : undefined
+  const { warnings } = await definitionWarnings(context.services, entry)
   return runForm(
     context,
     {
@@ -59,7 +61,10 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
         return context.done('saved', entryPath(kind, name))
       },
     },
-    (state) => definitionPage({ kind, defined, groups, secrets: secrets?.map(summaryOf) }, state),
+    (state) => ({
+      ...definitionPage({ kind, defined, groups, secrets: secrets?.map(summaryOf) }, state),
+      warnings,
+    }),
   )
 }
 

@@ -1,4 +1,4 @@
-import { invite } from '../../../../identity/lifecycle/invitations.js'
+import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import { listInvitations, withdrawInvitation } from '../../operations/invitations.js'
 import { day } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
@@ -27,11 +27,13 @@ async function add(context: ConsoleContext) {
     submit: 'Send',
     cancel: list,
     async save({ acting, typed: { email = '', roles, lifetime } }) {
-      const { url } = await invite(acting, { email, roles: linesOf(roles), lifetime: Number(lifetime) * day })
+      const invitation = { email, roles: linesOf(roles), lifetime: Number(lifetime) * day }
+      const { url, warnings } = await createUserApi(acting).invite(invitation)
       const title = `The invitation to ${email} is on its way`
-      return context.show(
-        secretPage({ title, what: 'link, to pass it on yourself,', secret: url, next: list }),
-      )
+      return context.show({
+        ...secretPage({ title, what: 'link, to pass it on yourself,', secret: url, next: list }),
+        warnings,
+      })
     },
   })
 }
