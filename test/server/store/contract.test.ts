@@ -267,6 +267,46 @@ describe('clean-up', () => {
     expect(await query(database, 'select id from sessions')).toHaveLength(2)
     expect(await store.deleteExpired(3)).toBe(false)
   })
+
+  /** Gives a grant spent refresh tokens, which are kept for longer than the grant lasts. */
+  const addSpentTokens = (database, grantId, count) =>
+    query(
+      database,
+      `insert into refresh_tokens
+       with recursive numbers (n) as (select 1 union all select n + 1 from numbers where n < ${count})
+       select '${grantId} ' || n, '${grantId}', 1, 9000000000000 from numbers`,
+    )
+
+  test("deletes an expired grant's spent refresh tokens in batches too, and then the grant", async () => {
+    const { store, clock, database, inAnHour } = await setUp()
+    await store.grants.save(grantOf('brief'), inAnHour)
+    for (const id of ['brief', 'g1']) await addSpentTokens(database, id, 5)
+    clock.advance(2 * 3600)
+    expect(await store.deleteExpired(3)).toBe(true)
+    expect((await dump(database)).refresh_tokens).toHaveLength(7)
+    expect(await store.deleteExpired(3)).toBe(false)
+    expect(await dump(database)).toMatchObject({
+      grants: [{ id: 'g1' }],
+      refresh_tokens: Array(5).fill({ grant_id: 'g1' }),
+    })
+  })
+
+  test("finishes deleting a user's long-lived grant, which meanwhile works for nobody and names nobody", async () => {
+    const { store, database, inAnHour } = await setUp()
+    await store.users.add(userOf('u1'))
+    await store.grants.save(grantOf('brief'), inAnHour)
+    await addSpentTokens(database, 'g1', 900)
+    const token = await store.refreshTokens.issue('g1', inAnHour)
+    const code = await store.codes.issue('g1', request, inAnHour)
+
+    await store.users.remove('u1')
+    expect((await dump(database)).grants).toMatchObject([{ id: 'g1', user_id: null, terms: '{}' }])
+    expect(await store.refreshTokens.find(token, 'web')).toBeUndefined()
+    expect(await store.codes.spend(code, 'web')).toEqual({ state: 'unknown' })
+    expect(await store.grants.findById('g1')).toBeUndefined()
+    await store.deleteExpired(500)
+    expect(await dump(database)).toMatchObject({ grants: [], codes: [], refresh_tokens: [] })
+  })
 })
 
 describe('opening', () => {

@@ -1,12 +1,14 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { sql } from 'kysely'
+import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
+import { deleteGrants } from '../repositories/grants.js'
 
-/** The tables whose rows expire, each with its key. Codes are deleted together with their grants. */
+/** The tables whose rows expire, each with its key. Grants, with their codes, are deleted apart from these. */
 const expiring = {
   changes: ['position'],
   sessions: ['id'],
   refresh_tokens: ['hash'],
-  grants: ['id'],
   exchanges: ['id', 'client_id'],
   reference_tokens: ['hash'],
   device_codes: ['hash'],
@@ -22,15 +24,27 @@ const expiring = {
 const clockMargin = 300_000
 
 /** Deletes at most `batch` expired rows per table, to keep locks short. Returns true if more may remain. */
-export async function deleteExpired({ db, now }: Sql, batch: number): Promise<boolean> {
-  let more = false
+export async function deleteExpired(database: Sql, batch: number): Promise<boolean> {
+  const before = database.now() - clockMargin
+  let more = await deleteExpiredGrants(database, before, batch)
   for (const [name, columns] of Object.entries(expiring)) {
+    // SQLite blocks the thread, so requests get a turn between the tables.
+    await nextTurn()
     const [table, key] = [sql.table(name), sql.join(columns.map(sql.ref))]
-    const expired = sql`expires_at < ${now() - clockMargin}`
+    const expired = sql`expires_at < ${before}`
     const { numAffectedRows = 0n } = await sql`
       delete from ${table} where ${expired} and (${key}) in (select ${key} from ${table} where ${expired} limit ${batch})
-    `.execute(db)
+    `.execute(database.db)
     more ||= numAffectedRows >= batch
   }
   return more
+}
+
+async function deleteExpiredGrants(database: Sql, before: number, batch: number): Promise<boolean> {
+  const { db } = database
+  const expired = db.selectFrom('grants').select('id').where('expires_at', '<', before)
+  const ids = (await expired.orderBy('expires_at').limit(batch).execute()).map(({ id }) => id)
+  if (ids.length === 0) return false
+  const isChosen = sql<boolean>`${among(database, 'id', ids)} and expires_at < ${before}`
+  return (await deleteGrants(db, isChosen, batch)) || ids.length === batch
 }

@@ -1,3 +1,4 @@
+import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Claims } from '../../config/schema/values.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
@@ -48,6 +49,37 @@ const prolong = prepared((db, { id, expiresAt }: { id: string; expiresAt: number
     .where('expires_at', '<', expiresAt),
 )
 
+/**
+ * Deletes the chosen grants, with their codes and at most `batch` of their refresh tokens. A grant can have thousands
+ * of spent ones, and it stays until they are all gone. Returns true if any may have stayed.
+ */
+export async function deleteGrants(
+  db: Sql['db'],
+  isChosen: Expression<SqlBool>,
+  batch: number,
+): Promise<boolean> {
+  const chosen = db.selectFrom('grants').select('id').where(isChosen)
+  const tokens = db.selectFrom('refresh_tokens').select('hash')
+  const { numDeletedRows } = await db
+    .deleteFrom('refresh_tokens')
+    .where('hash', 'in', tokens.where('grant_id', 'in', chosen).limit(batch))
+    .executeTakeFirstOrThrow()
+  await db
+    .deleteFrom('grants')
+    .where(isChosen)
+    .where((eb) => eb.not(eb.exists(tokens.where('grant_id', '=', eb.ref('grants.id')))))
+    .execute()
+  return numDeletedRows >= batch
+}
+
+const emptied = { user_id: null, terms: '{}', revoked: 1, expires_at: 0 } as const
+
+/** Deletes a user's grants. Any that are too large for one transaction are emptied, and left to the clean-up. */
+export async function deleteGrantsOf(db: Sql['db'], userId: string): Promise<void> {
+  await deleteGrants(db, sql`user_id = ${userId}`, 500)
+  await db.updateTable('grants').set(emptied).where('user_id', '=', userId).execute()
+}
+
 export const grants = ({ db, dialect, now, transaction }: Sql) => {
   return {
     /** Adds the grant or replaces its terms. A revoked grant stays revoked. */
@@ -74,7 +106,12 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
     },
 
     async findById(id: string): Promise<StoredGrant | undefined> {
-      const row = await db.selectFrom('grants').select('terms').where('id', '=', id).executeTakeFirst()
+      const row = await db
+        .selectFrom('grants')
+        .select('terms')
+        .where('id', '=', id)
+        .where('terms', '<>', emptied.terms)
+        .executeTakeFirst()
       return row && grantFrom(row)
     },
 

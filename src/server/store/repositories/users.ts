@@ -4,6 +4,7 @@ import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import { newUserDetails, userDifferences } from './audit-differences.js'
+import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
 
 export interface NewUser {
@@ -194,8 +195,8 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
     transaction(async (transaction) => {
       const { db } = transaction
       await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
-      for (const table of ['consents', 'grants'] as const)
-        await db.deleteFrom(table).where('user_id', '=', id).execute()
+      await db.deleteFrom('consents').where('user_id', '=', id).execute()
+      await deleteGrantsOf(db, id)
       const removed = await db.deleteFrom('users').where('id', '=', id).returning('id').executeTakeFirst()
       if (removed) transaction.record({ type: 'user.deleted', userId: id })
       // The import ledger keeps only the id, so that no import brings the user back.
