@@ -11,7 +11,7 @@ async function latencies(call, goesOn) {
 }
 
 /** Makes `call` over and over while `trouble` runs. None may take over 10 times its usual time, or 300 ms. */
-export async function expectUndisturbed(call, trouble) {
+export async function expectUndisturbed(call, trouble, label = '') {
   const usual = (await latencies(call, (count) => count < 100))[50]
   let isOver = false
   const [during] = await Promise.all([
@@ -19,6 +19,8 @@ export async function expectUndisturbed(call, trouble) {
     trouble().finally(() => (isOver = true)),
   ])
   const slowest = during.at(-1)
-  console.info(`usual ${usual.toFixed(1)} ms; slowest of ${during.length} calls ${slowest.toFixed(1)} ms`)
-  expect(slowest).toBeLessThan(Math.max(10 * usual, 300))
+  console.info(
+    `${label} usual ${usual.toFixed(1)} ms; slowest of ${during.length} calls ${slowest.toFixed(1)} ms`,
+  )
+  expect.soft(slowest, label).toBeLessThan(Math.max(10 * usual, 300))
 }

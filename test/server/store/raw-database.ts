@@ -39,3 +39,7 @@ export async function hideTable(database, name) {
   await query(database, `alter table ${name} rename to hidden_${name}`)
   return () => query(database, `alter table hidden_${name} rename to ${name}`)
 }
+
+/** A table `n` with the numbers `i` from 1 to `count`, for filling other tables in one statement. */
+export const numbers = (count) =>
+  `(with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count}) select i from n) n`

@@ -81,6 +81,8 @@ export const changePasswordPage = view('changePassword', (form: PasswordForm, { 
 
 interface Devices extends SettingForm {
   readonly devices: readonly (SignedInDevice & { readonly isCurrent: boolean })[]
+  /** How many devices with older sign-ins are not listed. */
+  readonly more: number
 }
 
 function deviceName({ browser, system }: SignedInDevice, { account: { devices } }: Texts): string {
@@ -91,43 +93,47 @@ function deviceName({ browser, system }: SignedInDevice, { account: { devices } 
 const shownTime = (time: string, { language }: Texts) =>
   `${new Date(time).toLocaleString(language, { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' })} UTC`
 
-export const devicesPage = view('devices', ({ devices, action, hidden, backUrl }: Devices, { texts }) => {
-  const t = texts.account.devices
-  return {
-    title: texts.account.links.devices,
-    content: (
-      <>
-        <p class="lead">{t.lead}</p>
-        <ul class="apps">
-          {devices.map((device) => (
-            <li key={device.id}>
-              <span>
-                {deviceName(device, texts)}
-                <small>{shownTime(device.signedInAt, texts)}</small>
-                <small>{device.address}</small>
-              </span>
-              {device.isCurrent ? (
-                <small class="tag">{t.current}</small>
-              ) : (
-                <Form action={action} hidden={{ ...hidden, device: device.id }}>
-                  <button type="submit" class="quiet" aria-label={t.signOut(deviceName(device, texts))}>
-                    {texts.account.signOut}
-                  </button>
-                </Form>
-              )}
-            </li>
-          ))}
-        </ul>
-        {devices.length > 1 && (
-          <Form action={action} hidden={{ ...hidden, device: 'others' }}>
-            <button type="submit">{t.signOutOthers}</button>
-          </Form>
-        )}
-        <NextLink url={backUrl} label={texts.account.back} />
-      </>
-    ),
-  }
-})
+export const devicesPage = view(
+  'devices',
+  ({ devices, more, action, hidden, backUrl }: Devices, { texts }) => {
+    const t = texts.account.devices
+    return {
+      title: texts.account.links.devices,
+      content: (
+        <>
+          <p class="lead">{t.lead}</p>
+          <ul class="apps">
+            {devices.map((device) => (
+              <li key={device.id}>
+                <span>
+                  {deviceName(device, texts)}
+                  <small>{shownTime(device.signedInAt, texts)}</small>
+                  <small>{device.address}</small>
+                </span>
+                {device.isCurrent ? (
+                  <small class="tag">{t.current}</small>
+                ) : (
+                  <Form action={action} hidden={{ ...hidden, device: device.id }}>
+                    <button type="submit" class="quiet" aria-label={t.signOut(deviceName(device, texts))}>
+                      {texts.account.signOut}
+                    </button>
+                  </Form>
+                )}
+              </li>
+            ))}
+          </ul>
+          {more > 0 && <p>{t.more(more)}</p>}
+          {devices.length > 1 && (
+            <Form action={action} hidden={{ ...hidden, device: 'others' }}>
+              <button type="submit">{t.signOutOthers}</button>
+            </Form>
+          )}
+          <NextLink url={backUrl} label={texts.account.back} />
+        </>
+      ),
+    }
+  },
+)
 
 export const personalDataPage = view('personalData', (form: SettingForm, { texts }) => ({
   title: texts.account.links.personalData,

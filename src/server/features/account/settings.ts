@@ -113,12 +113,18 @@ const password: Handler = async (context, services, { user, session }) => {
   return links.goTo('account', { done: 'password' })
 }
 
+const mostDevices = 100
+
 const devices: Handler = async (context, services, { user, session }) => {
   const links = accountLinks(services, context)
   if (context.method !== 'POST') {
     const all = await devicesOf(services, user.id)
-    const marked = all.map((device) => ({ ...device, isCurrent: device.id === session.id }))
-    return context.show(devicesPage({ ...links.form('devices'), devices: marked }))
+    const shown = all
+      .filter(({ id }, index) => index < mostDevices || id === session.id)
+      .map((device) => ({ ...device, isCurrent: device.id === session.id }))
+    return context.show(
+      devicesPage({ ...links.form('devices'), devices: shown, more: all.length - shown.length }),
+    )
   }
   const chosen = context.params.required('device')
   await signOutDevices(services, user.id, (id) => id !== session.id && (chosen === 'others' || chosen === id))

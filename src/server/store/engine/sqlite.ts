@@ -11,6 +11,7 @@ import {
 } from 'kysely'
 import { LRUCache } from 'lru-cache'
 import { messageOf } from '../../../wire/error-message.js'
+import { yieldIfBusy } from '../../core/event-loop.js'
 import { inMemory } from './location.js'
 import { databaseFailure } from './sql.js'
 import { connectSqlite, lockTimeoutMs, type SqliteConnection, type SqliteStatement } from './sqlite-driver.js'
@@ -92,7 +93,8 @@ class WriteLockingDriver extends SqliteDriver {
     let hasStarted = false
     return {
       streamQuery: (query) => connection.streamQuery(query),
-      executeQuery: (query) => {
+      executeQuery: async (query) => {
+        await yieldIfBusy()
         // Only the first statement can meet a lock: a transaction holds the write lock from its `begin` on.
         if (hasStarted) return connection.executeQuery(query)
         hasStarted = true

@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto'
+import { sql } from 'kysely'
 import { spellApiKey } from '../../../wire/api-key.js'
 import type { EventType, Occurrence } from '../../core/audit-event.js'
 import { hashOf } from '../../core/ids.js'
+import { batchSize, inBatches } from '../engine/batches.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 
@@ -124,10 +126,19 @@ export const apiKeys = ({ db, now, transaction }: Sql) => {
     findById: async (id: string) => (id.includes('\0') ? undefined : findBy('id', id)),
     findByKey: (key: string) => findBy('hash', hashOf(key, kind)),
 
-    /** Lists the keys, oldest first. */
-    async list(): Promise<StoredApiKey[]> {
-      const rows = await db.selectFrom('api_keys').selectAll().orderBy('created_at').orderBy('id').execute()
-      return rows.map(keyFrom)
+    /** Yields the keys that were made at `since` or later, oldest first. */
+    async *list(since = 0): AsyncIterable<StoredApiKey> {
+      const rows = inBatches<Row>((last) =>
+        db
+          .selectFrom('api_keys')
+          .selectAll()
+          .where(sql<boolean>`(created_at, id) > (${last?.created_at ?? since}, ${last?.id ?? ''})`)
+          .orderBy('created_at')
+          .orderBy('id')
+          .limit(batchSize)
+          .execute(),
+      )
+      for await (const row of rows) yield keyFrom(row)
     },
 
     /** Issues a successor, and expires the key at `endsAt`. Returns undefined if it is already replaced or revoked. */

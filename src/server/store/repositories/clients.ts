@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import { type Client, clientSchema } from '../../config/schema/client.js'
 import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/schema/client-traits.js'
@@ -74,8 +73,6 @@ export function clients(database: Sql) {
         const last = page[pageSize - 1]
         if (!last) return
         first = `${last.name}\x01`
-        // SQLite answers without a turn of the event loop, so other requests would wait for the whole list.
-        await setImmediate()
       }
     },
 

@@ -1,6 +1,8 @@
 import { hashOf, newHandle } from '../../core/ids.js'
 import { normalizeName } from '../../core/names.js'
+import { batchSize, inBatches } from '../engine/batches.js'
 import type { Sql } from '../engine/sql.js'
+import type { Tables } from '../engine/tables.js'
 
 export type LinkPurpose = 'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff'
 
@@ -62,15 +64,22 @@ export const links = ({ db, now, transaction }: Sql) => {
       return linkFrom(await query.returningAll().executeTakeFirst())
     },
 
-    /** Lists the links that can still be spent. */
-    async open<Terms>(purpose: LinkPurpose): Promise<{ terms: Terms; expiresAt: number }[]> {
-      const rows = await db
-        .selectFrom('links')
-        .select(['terms', 'expires_at'])
-        .where('purpose', '=', purpose)
-        .where('expires_at', '>', now())
-        .execute()
-      return rows.map((row) => ({ terms: JSON.parse(row.terms), expiresAt: row.expires_at }))
+    /** Yields the links that can still be spent. */
+    async *open<Terms>(purpose: LinkPurpose): AsyncIterable<{ terms: Terms; expiresAt: number }> {
+      const rows = inBatches<Tables['links']>((last) =>
+        db
+          .selectFrom('links')
+          .selectAll()
+          .where('hash', '>', last?.hash ?? '')
+          .orderBy('hash')
+          .limit(batchSize)
+          .execute(),
+      )
+      // The filter is here, because in the statement it could make one batch scan the whole table.
+      for await (const row of rows) {
+        if (row.purpose === purpose && row.expires_at > now())
+          yield { terms: JSON.parse(row.terms), expiresAt: row.expires_at }
+      }
     },
 
     /** Returns false if there was no open invitation. */

@@ -18,6 +18,8 @@ export interface Search {
   readonly limit: number
 }
 
+const commonRoleHolders = 10_000
+
 const highestCharacter = '\u{10FFFF}'
 
 /** Each search scans an index and stops when the page is full, so its time does not grow with the table. */
@@ -32,6 +34,15 @@ export function userSearch({ db, dialect }: Sql) {
     sql`(case when ${find}(normalized_username, '@') > 1 then '~' || id else normalized_username end)`,
   )
 
+  /** SQLite reads all of an `in` list first. That is the quick way for a rare role, and the slow way for a common one. */
+  async function holding(role: string): Promise<RawBuilder<boolean>> {
+    const holders = db.selectFrom('user_roles').select('user_id').where('role', '=', role)
+    const isCommon = await holders.limit(1).offset(commonRoleHolders).executeTakeFirst()
+    return isCommon
+      ? sql`exists ${holders.where('user_id', '=', sql.ref<string>('users.id'))}`
+      : sql`id in ${holders}`
+  }
+
   async function scan(by: Match['by'], { prefix, role, inEmails, after, limit }: Search): Promise<Match[]> {
     const key = inEmails ? column(by) : publicName
     const end = prefix + highestCharacter
@@ -43,8 +54,7 @@ export function userSearch({ db, dialect }: Sql) {
       .where(key, '>=', from?.key ?? prefix)
     if (prefix !== '') query = query.where(key, '<', end)
     if (from) query = query.where((eb) => eb(key, '>', from.key).or('id', '>', from.id))
-    if (role !== undefined)
-      query = query.where('id', 'in', db.selectFrom('user_roles').select('user_id').where('role', '=', role))
+    if (role !== undefined) query = query.where(await holding(role))
 
     query = query.orderBy(key)
     if (by === 'email') {

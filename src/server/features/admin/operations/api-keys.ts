@@ -3,7 +3,7 @@ import { type ApiKeyState, apiKeyStateOf, scopesAllowedByOwner } from '../../../
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
-import { type Page, type PageRequest, pageOf } from './paging.js'
+import { type Page, type PageRequest, pageFrom, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
@@ -61,27 +61,46 @@ export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): 
 
 export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   const keys: ApiKey[] = []
-  for (const stored of await services.store.apiKeys.list())
-    keys.push(await resolveStoredUser(services, stored))
+  for await (const stored of services.store.apiKeys.list()) keys.push(await withState(services, stored))
   return keys
 }
+
+const textsOf = ({ id, name, owner, scopes }: StoredApiKey) => [id, name, owner?.id, ...scopes]
 
 /** Lists keys, oldest first. A search looks in the id, the name, the owner's id and the scopes. */
 export async function searchApiKeys(
   services: Dependencies,
   request: PageRequest = {},
 ): Promise<Page<ApiKey>> {
-  const { items, nextCursor } = await pageOf(await services.store.apiKeys.list(), request, {
+  const timeIn = (key: string) => Date.parse(key.slice(0, key.indexOf('Z') + 1)) || 0
+  const page = await pageFrom(({ from }) => services.store.apiKeys.list(timeIn(from)), request, {
     keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
-    textsOf: ({ id, name, owner, scopes }) => [id, name, owner?.id, ...scopes],
+    textsOf,
   })
-  return { items: await Promise.all(items.map((stored) => resolveStoredUser(services, stored))), nextCursor }
+  return withStates(services, page)
+}
+
+export async function searchApiKeysByName(
+  services: Dependencies,
+  request: PageRequest,
+): Promise<Page<ApiKey>> {
+  const page = await pageOf(services.store.apiKeys.list(), request, {
+    keyOf: ({ name, id }) => `${name} ${id}`,
+    textsOf,
+  })
+  return withStates(services, page)
+}
+
+async function withStates(services: Dependencies, page: Page<StoredApiKey>): Promise<Page<ApiKey>> {
+  const items: ApiKey[] = []
+  for (const stored of page.items) items.push(await withState(services, stored))
+  return { ...page, items }
 }
 
 export const findApiKey = async (services: Dependencies, id: string): Promise<ApiKey> =>
-  resolveStoredUser(services, await existing(services, id))
+  withState(services, await existing(services, id))
 
-const resolveStoredUser = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
+const withState = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
   describe(stored, (await apiKeyStateOf(services, stored)).state)
 
 /** Issues a key on the same terms. The old one ends after the overlap, or when it would have anyway. */

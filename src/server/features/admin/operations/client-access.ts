@@ -3,7 +3,7 @@ import type { Needs } from '../../../identity/services.js'
 import { deviceOf, type SignedInDevice } from '../../../identity/sessions/devices.js'
 import { endSessionIn } from '../../../identity/sessions/sessions.js'
 import { findDefinition } from './definitions.js'
-import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
+import { defaultPageSize, firstOf, type Page, type PageRequest, positionIn } from './paging.js'
 import { shownGrant, type UserGrant } from './user-access.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'clients'>
@@ -18,11 +18,7 @@ const batch = 200
 const idIn = (cursor: string | undefined) =>
   cursor ? positionIn(cursor, z.string().regex(/^\P{Cc}*$/u)) : ''
 
-/** Makes a page of the first `limit` items. Any further item in `found` means that there is another page. */
-function firstOf<Item extends { readonly id: string }>(found: readonly Item[], limit: number): Page<Item> {
-  const items = found.slice(0, limit)
-  return { items, nextCursor: found.length > limit ? cursorAt(items.at(-1)?.id) : undefined }
-}
+const idOf = ({ id }: { readonly id: string }) => id
 
 /** Lists the sessions in which the client signed a user in. */
 export async function sessionsOfClient(
@@ -35,6 +31,7 @@ export async function sessionsOfClient(
   return firstOf(
     sessions.map((session) => ({ ...deviceOf(session), userId: session.authentication.userId })),
     limit,
+    idOf,
   )
 }
 
@@ -71,7 +68,7 @@ export async function grantsOfClient(
     }
     after = grants[batch - 1]?.id
   }
-  return firstOf(found, limit)
+  return firstOf(found, limit, idOf)
 }
 
 /** Revokes the client's grants, tokens, API keys and consents. The client stays enabled, and can get new ones. */

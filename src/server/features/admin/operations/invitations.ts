@@ -16,12 +16,14 @@ export async function listInvitations(
   { store }: Needs<'store'>,
   request: PageRequest = {},
 ): Promise<Page<OpenInvitation>> {
-  const links = await store.links.open<InvitationTerms>('invitation')
-  return pageOf(
-    links.map(({ terms, expiresAt }) => ({ ...terms, expiresAt: new Date(expiresAt) })),
-    request,
-    { keyOf: ({ email }) => email, textsOf: ({ email, roles }) => [email, ...roles] },
-  )
+  const { items, nextCursor } = await pageOf(store.links.open<InvitationTerms>('invitation'), request, {
+    keyOf: ({ terms }) => terms.email,
+    textsOf: ({ terms }) => [terms.email, ...terms.roles],
+  })
+  return {
+    items: items.map(({ terms, expiresAt }) => ({ ...terms, expiresAt: new Date(expiresAt) })),
+    nextCursor,
+  }
 }
 
 export async function withdrawInvitation({ store }: Needs<'store'>, email: string): Promise<void> {

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { yieldIfBusy } from '../../../core/event-loop.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { inByteOrder } from '../../../core/names.js'
 
@@ -43,29 +44,56 @@ export interface ListHints {
   readonly search?: string
 }
 
+/** Returns the hints for a request, and a test of whether an item belongs on its page or a later one. */
+function selection<Item>({ search = '', cursor }: PageRequest, { keyOf, textsOf }: Listing<Item>) {
+  const hints = { from: cursor ? positionIn(cursor, z.string()) : '', search: search.trim().toLowerCase() }
+  const isWanted = (item: Item) =>
+    textsOf(item).some((text) => text?.toLowerCase().includes(hints.search)) &&
+    inByteOrder(keyOf(item), hints.from) > 0
+  return { hints, isWanted }
+}
+
+/** Makes a page of the first `limit` items. Any further item in `found` means that there is another page. */
+export function firstOf<Item>(
+  found: readonly Item[],
+  limit: number,
+  keyOf: (item: Item) => string,
+): Page<Item> {
+  const last = found.length > limit ? found[limit - 1] : undefined
+  return { items: found.slice(0, limit), nextCursor: last === undefined ? undefined : cursorAt(keyOf(last)) }
+}
+
 /** Returns one page of a list that `read` yields in the byte order of its keys. It stops when the page is full. */
 export async function pageFrom<Item>(
   read: (hints: Required<ListHints>) => AsyncIterable<Item> | Iterable<Item>,
-  { search = '', cursor, limit = defaultPageSize }: PageRequest,
-  { keyOf, textsOf }: Listing<Item>,
+  request: PageRequest,
+  listing: Listing<Item>,
 ): Promise<Page<Item>> {
-  const after = cursor ? positionIn(cursor, z.string()) : ''
-  const wanted = search.trim().toLowerCase()
-  const items: Item[] = []
-  for await (const item of read({ from: after, search: wanted })) {
-    if (inByteOrder(keyOf(item), after) <= 0) continue
-    if (!textsOf(item).some((text) => text?.toLowerCase().includes(wanted))) continue
-    const last = items[limit - 1]
-    if (last) return { items, nextCursor: cursorAt(keyOf(last)) }
-    items.push(item)
-  }
-  return { items, nextCursor: undefined }
+  const { limit = defaultPageSize } = request
+  const { hints, isWanted } = selection(request, listing)
+  const found: Item[] = []
+  for await (const item of read(hints)) if (isWanted(item) && found.push(item) > limit) break
+  return firstOf(found, limit, listing.keyOf)
 }
 
-/** Returns one page of a list that is short enough to be read whole. */
-export const pageOf = <Item>(all: readonly Item[], request: PageRequest, listing: Listing<Item>) =>
-  pageFrom(
-    () => all.toSorted((one, other) => inByteOrder(listing.keyOf(one), listing.keyOf(other))),
-    request,
-    listing,
+/** Returns one page of a list that comes in any order. It reads the whole list, but holds little more than a page. */
+export async function pageOf<Item>(
+  all: AsyncIterable<Item> | Iterable<Item>,
+  request: PageRequest,
+  listing: Listing<Item>,
+): Promise<Page<Item>> {
+  const { limit = defaultPageSize } = request
+  const { isWanted } = selection(request, listing)
+  const found: { key: string; item: Item }[] = []
+  const keepFirst = () => found.sort((one, other) => inByteOrder(one.key, other.key)).splice(limit + 1)
+  for await (const item of all) {
+    if (isWanted(item) && found.push({ key: listing.keyOf(item), item }) > 2 * limit) keepFirst()
+    await yieldIfBusy()
+  }
+  keepFirst()
+  return firstOf(
+    found.map(({ item }) => item),
+    limit,
+    listing.keyOf,
   )
+}

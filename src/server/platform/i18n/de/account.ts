@@ -47,6 +47,7 @@ export const account = {
     unknown: 'Unbekanntes Gerät',
     current: 'Dieses Gerät',
     signOut: (device: string) => `${device} abmelden`,
+    more: (count: number) => `Nicht aufgeführte Geräte mit älterer Anmeldung: ${count}.`,
     signOutOthers: 'Alle anderen Geräte abmelden',
   },
   data: {

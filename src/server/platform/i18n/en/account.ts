@@ -47,6 +47,7 @@ export const account = {
     unknown: 'Unknown device',
     current: 'This device',
     signOut: (device: string) => `Sign out ${device}`,
+    more: (count: number) => `Devices with older sign-ins that are not listed: ${count}.`,
     signOutOthers: 'Sign out all other devices',
   },
   data: {

@@ -40,6 +40,15 @@ export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => 
   ),
 })
 
+const mostRows = 200
+
+const LeftOut = ({ of: { length } }: { readonly of: readonly unknown[] }) =>
+  length > mostRows ? (
+    <p class="soft">
+      These are the latest {mostRows} of {length.toLocaleString('en')}. The admin API lists them all.
+    </p>
+  ) : null
+
 export const accessPage = (
   { user: { id, username }, sessions, grants }: Access<Pick<UserSummary, 'id' | 'username'>>,
   ownSession: string,
@@ -60,7 +69,7 @@ export const accessPage = (
       <Card title="Sessions">
         <Table
           label="Sessions"
-          rows={sessions}
+          rows={sessions.slice(0, mostRows)}
           empty="No browser is signed in."
           columns={{
             Device: (session) => (
@@ -73,11 +82,12 @@ export const accessPage = (
             Action: ({ id: session }) => <Link to={consolePath('/sessions/end', { id, session })}>End</Link>,
           }}
         />
+        <LeftOut of={sessions} />
       </Card>
       <Card title="Grants">
         <Table
           label="Grants"
-          rows={grants}
+          rows={grants.slice(0, mostRows)}
           empty="No app holds a grant."
           columns={{
             Client: ({ clientId, offline }) => (
@@ -93,6 +103,7 @@ export const accessPage = (
             ),
           }}
         />
+        <LeftOut of={grants} />
       </Card>
     </>
   ),

@@ -1,11 +1,10 @@
 import {
   createApiKey,
-  listApiKeys,
   type NewApiKey,
   revokeApiKey,
   rotateApiKey,
+  searchApiKeysByName,
 } from '../../operations/api-keys.js'
-import { pageOf } from '../../operations/paging.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { listSigningKeys, rotateSigningKeys } from '../../operations/signing-keys.js'
 import { day, overlapField } from '../pages/definition-fields.js'
@@ -24,10 +23,7 @@ const showKey = (context: ConsoleContext, { name, key }: NewApiKey) =>
   context.show(secretPage({ title: `New API key: ${name}`, what: 'key', secret: key, next: apiKeys }))
 
 async function list({ services, paging, show }: ConsoleContext) {
-  const listed = await pageOf(await listApiKeys(services), paging, {
-    keyOf: ({ name, id }) => `${name} ${id}`,
-    textsOf: ({ name, id, scopes }) => [name, id, ...scopes],
-  })
+  const listed = await searchApiKeysByName(services, paging)
   return show(
     apiKeysPage(
       listed,
