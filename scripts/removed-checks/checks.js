@@ -47,7 +47,7 @@ export const checks = [
   {
     name: 'a replayed refresh token ends its family',
     file: 'src/server/oauth/grants/types/refresh-token.ts',
-    text: "await store.grants.revoke(grantId, 'refresh token replayed')",
+    text: "await endGrant(services, grantId, 'refresh token replayed')",
     weakened: '',
     test: 'test/server/oauth/grants/refresh-token.test.ts',
   },

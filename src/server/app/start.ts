@@ -5,6 +5,7 @@ import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
+import { sessionSweep } from '../identity/lifecycle/sweep.js'
 import { createProviders } from '../identity/providers/index.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
@@ -18,7 +19,7 @@ import { createRevocationJournal } from '../platform/changes/revocation-journal.
 import { loadCertificateAuthorities } from '../platform/keys/certificate-authorities.js'
 import { createKeyRing } from '../platform/keys/key-ring.js'
 import { mailDelivery } from '../platform/mail/index.js'
-import { createOutbox } from '../platform/outbox/index.js'
+import { createOutbox, type Outbox } from '../platform/outbox/index.js'
 import { inMemory } from '../store/engine/location.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
@@ -91,9 +92,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     settings.metrics &&
     (await import('../platform/telemetry/metrics.js')).createMetrics({ store, passwords, changes })
 
-  const outbox = createOutbox({ store, clock, log }, [
+  const outbox: Outbox = createOutbox({ store, clock, log }, [
     mailDelivery({ settings, vault, clock, log }),
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
+    sessionSweep({ store, clients }, () => outbox.sendDue()),
   ])
   const parts = {
     audit,

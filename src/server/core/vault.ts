@@ -19,6 +19,7 @@ export const purposes = {
   import: 'hashed',
   'recovery-code': 'hashed',
   form: 'in-transit',
+  'mail-domain': 'in-transit',
   'unknown-name': 'in-transit',
   'pending-authorization': 'in-transit',
   'pending-logout': 'in-transit',

@@ -1,12 +1,15 @@
 import type { Facts } from '../core/log.js'
 import type { Entries } from '../core/params.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
+import type { KeptSession } from '../store/repositories/sessions.js'
 
 /** What the protocol rules need to know about a browser's request, free of HTTP details. */
 export interface BrowserRequest {
   /** The request id, by which an operator finds out why the request was refused. */
   readonly id: string
   readonly signedIn: SignedIn | undefined
+  /** The browser's session, even if it has expired. Its apps may still be signed in. */
+  readonly heldSession: KeptSession | undefined
   /** True for a cross-site POST, which comes without Lax cookies. A redirect to a GET brings them back. */
   readonly mayHideSession: boolean
   note(facts: Facts): void

@@ -11,6 +11,8 @@ const kinds = {
   session: { name: 'postern.session', httpOnly: true, reachesFrames: true },
   // The session's id, which is in every token and opens nothing. The check-session frame reads it.
   sessionId: { name: 'postern.sid', httpOnly: false, reachesFrames: true },
+  // A lasting session cookie expires with the session. This copy stays, to find the session's apps, and signs nobody in.
+  expiredSession: { name: 'postern.apps', httpOnly: true, reachesFrames: true },
   form: { name: 'postern.form', httpOnly: true, reachesFrames: false },
   pendingSignIn: { name: 'postern.half', httpOnly: true, reachesFrames: false },
 } satisfies Record<string, CookieKind>

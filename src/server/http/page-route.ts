@@ -4,7 +4,7 @@ import type { Params } from '../core/params.js'
 import type { RouteName } from '../core/urls.js'
 import { principalOf } from '../identity/claims/user-claims.js'
 import { checkSignIn } from '../identity/requirements/index.js'
-import { findSignedIn, type SignedIn } from '../identity/sessions/sessions.js'
+import { findBrowserSession, type SignedIn } from '../identity/sessions/sessions.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { actingAs } from '../store/index.js'
 import type { OpenedSession } from '../store/repositories/sessions.js'
@@ -120,7 +120,10 @@ async function contextFrom(services: Services, request: HttpRequest): Promise<Re
   const { urls, settings } = services
   const cookies = cookieJar(urls, request.headers.cookie)
   const secret = cookies.get('session')
-  const signedIn = secret ? await findSignedIn(services, secret) : undefined
+  const anySecret = secret ?? cookies.get('expiredSession')
+  const { signedIn, heldSession } = anySecret
+    ? await findBrowserSession(services, anySecret, { signsIn: secret !== undefined })
+    : {}
   // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
   if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
   const { origin = urls.origin } = request.headers
@@ -139,6 +142,7 @@ async function contextFrom(services: Services, request: HttpRequest): Promise<Re
     cookies,
     texts,
     signedIn,
+    heldSession,
     mayHideSession: request.method === 'POST' && !secret && origin !== urls.origin,
     typed: (name) => params.entries().find(([field]) => field === name)?.[1] ?? '',
     keepSession(session, isLasting) {
@@ -146,6 +150,8 @@ async function contextFrom(services: Services, request: HttpRequest): Promise<Re
         session && isLasting ? Math.round((session.expiresAt - services.clock()) / 1000) : undefined
       cookies.set('session', session?.secret, maxAge)
       cookies.set('sessionId', session?.id, maxAge)
+      const appsMaxAge = maxAge && maxAge + settings.accounts.appSessionLifetime
+      cookies.set('expiredSession', appsMaxAge ? session?.secret : undefined, appsMaxAge)
     },
     formToken: () => formToken(services, cookies, signedIn?.session.id),
     browserToken: () => formToken(services, cookies),

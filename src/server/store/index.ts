@@ -107,6 +107,8 @@ export interface Store extends Records {
   actingAs(actor: Actor): Store
   /** `work` must use the records that it is given. On SQLite, using the store itself there would deadlock. */
   transaction<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
+  /** Like `transaction`, but passes a whole store. Transactions begun on that store join this one. */
+  withStore<Result>(work: (store: Store) => Promise<Result>): Promise<Result>
   /** Runs `work` in a transaction, under a lock that only one node can hold at a time. */
   withLock<Result>(work: (records: Records) => Promise<Result>): Promise<Result>
   /** Like `withLock`, but free of the database's time limits, even while it waits for the lock. */
@@ -173,6 +175,7 @@ function storeOn(sql: Sql, shared: Shared): Store {
     changesReader,
     actingAs: (other) => storeFor(other, shared),
     transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
+    withStore: (work) => sql.transaction((transaction) => work(storeOn(transaction, base, listeners))),
     withLock: (work) => locked(sql, (transaction) => work(recordsOn(transaction))),
     withLongLock: (work) =>
       sql.transaction(async (transaction) => {

@@ -72,6 +72,29 @@ test('many receivers that hang leave room for another receiver, and for another 
   expect(attemptsAt('a slow')).toBe(10 * 50 + 11)
 })
 
+test("a receiver with 2,000 failing messages gets its share of each poll, and another's retry comes at once", async () => {
+  const { store, outbox, queue, attemptsAt } = await start()
+  await store.outbox.addAll(Array(2000).fill({ kind: 'a', receiver: 'down' }), { lifetimeMs: 60_000 })
+  await queue('b', 'up')
+  await queue('a', 'up')
+  await outbox.sendDue()
+
+  await eventually(() => attemptsAt('a up')).toBe(1)
+  expect(attemptsAt('a down')).toBeLessThanOrEqual(100)
+})
+
+test('first attempts at a receiver that hangs cannot fill the capacity, and those left over stay due', async () => {
+  const { store, outbox, queue, attemptsAt } = await start()
+  const terms = { lifetimeMs: 60_000, leaseMs: 900_000 }
+  void outbox.sendNow(await store.outbox.addAll(Array(1000).fill({ kind: 'a', receiver: 'slow' }), terms))
+  await queue('a', 'up')
+  await outbox.sendDue()
+
+  await eventually(() => attemptsAt('a up')).toBe(1)
+  expect(attemptsAt('a slow')).toBe(50)
+  expect(await store.outbox.due('a', 1000, ['up'])).toHaveLength(950)
+})
+
 test('a node whose lease has run out cannot shorten the lease of the next node', async () => {
   const { time, store } = await start()
   const first = await store.outbox.add({ kind: 'a', receiver: 'up' }, { lifetimeMs: 60_000, leaseMs: 1000 })

@@ -50,6 +50,8 @@ export const accountsSchema = z.strictObject({
     .strictObject({ attempts: wholeNumber(1).default(5), seconds: seconds.default(300) })
     .prefault({}),
   sessionLifetime: seconds.default(36_000),
+  sessionIdleTimeout: seconds.optional(),
+  appSessionLifetime: seconds.default(30 * 86_400),
   rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
   recentSignIn: seconds.default(600),
 })

@@ -9,7 +9,7 @@ import type { Needs } from '../../platform/services.js'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import { idTokenAlgorithm } from '../clients/algorithms.js'
-import type { Clients } from '../clients/clients.js'
+import { type Clients, mayHaveBackChannel } from '../clients/clients.js'
 import type { Registry } from '../clients/registry.js'
 
 const KIND = 'logout notice'
@@ -17,23 +17,38 @@ const TIMEOUT_MS = 10_000
 const LEASE_MS = 15_000
 const GIVE_UP_AFTER_MS = 24 * 3600_000
 
-interface EndedSession {
+/** The sign-in that one app has from one session. */
+export interface AppSession {
+  readonly clientId: string
   readonly userId: string
   readonly sessionId: string
 }
 
 type Dependencies = Needs<'settings' | 'clock'> & { keys: KeyRing; clients: Clients; registry(): Registry }
 
-/** The notice is leased to the caller, which passes it to `outbox.sendNow` after the transaction. */
-export const queueLogoutNotice = (
-  { outbox }: Records,
-  clientId: string,
-  session: EndedSession,
-): Promise<Message> =>
-  outbox.add(
-    { kind: KIND, receiver: clientId, payload: JSON.stringify(session) },
-    { lifetimeMs: GIVE_UP_AFTER_MS, leaseMs: LEASE_MS },
-  )
+/**
+ * Queues a notice for each app that has a back channel. With `isLeased`, no node sends them for a while, so the
+ * caller must pass them to `outbox.sendNow` after the transaction.
+ */
+export async function queueLogoutNotices(
+  records: Records,
+  clients: Clients,
+  apps: readonly AppSession[],
+  isLeased: boolean,
+): Promise<Message[]> {
+  const listening = new Set<string>()
+  for (const clientId of new Set(apps.map((app) => app.clientId)))
+    if (mayHaveBackChannel(await clients.findIn(records, clientId))) listening.add(clientId)
+
+  const notices = apps
+    .filter(({ clientId }) => listening.has(clientId))
+    .map(({ clientId, userId, sessionId }) => ({
+      kind: KIND,
+      receiver: clientId,
+      payload: JSON.stringify({ userId, sessionId }),
+    }))
+  return records.outbox.addAll(notices, { lifetimeMs: GIVE_UP_AFTER_MS, leaseMs: isLeased ? LEASE_MS : 0 })
+}
 
 /** Tells the outbox how to send logout notices (OpenID Connect Back-Channel Logout §2.5). */
 export const logoutNoticeDelivery = (services: Dependencies): MessageKind => ({
@@ -62,7 +77,11 @@ export const logoutNoticeDelivery = (services: Dependencies): MessageKind => ({
 })
 
 /** Each attempt signs a new logout token (§2.4), so that a late attempt does not send an expired one. */
-const logoutToken = (services: Dependencies, client: Client, { userId, sessionId }: EndedSession) =>
+const logoutToken = (
+  services: Dependencies,
+  client: Client,
+  { userId, sessionId }: Omit<AppSession, 'clientId'>,
+) =>
   signJwt(services.keys.signingKey(idTokenAlgorithm(services, client)), 'logout+jwt', {
     iss: services.settings.issuer,
     ...validity(services.clock(), 300),

@@ -1,6 +1,6 @@
 import type { Session } from '../../store/repositories/sessions.js'
 import type { Needs } from '../services.js'
-import { endSessionIn } from './sessions.js'
+import { type EndingServices, endInBatches } from './ending.js'
 
 /** A session as the user's list of devices shows it. */
 export interface SignedInDevice {
@@ -46,27 +46,29 @@ export const deviceOf = ({
 })
 
 /** Lists the user's devices, with the latest sign-in first. */
-export async function devicesOf({ store }: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
-  const sessions = await store.sessions.of(userId)
+export async function devicesOf(
+  { store, clock }: Needs<'store' | 'clock'>,
+  userId: string,
+): Promise<SignedInDevice[]> {
+  const sessions = (await store.sessions.of(userId)).filter(({ activeUntil }) => activeUntil > clock())
   return sessions.toSorted((one, other) => other.authentication.time - one.authentication.time).map(deviceOf)
 }
 
 /** Unlike signing out, this also revokes the sessions' offline grants, because the device may be stolen. */
 export async function signOutDevices(
-  services: Needs<'store' | 'clients' | 'outbox'>,
+  services: EndingServices,
   userId: string,
   isChosen: (sessionId: string) => boolean,
 ): Promise<void> {
-  const notices = await services.store.transaction(async (records) => {
-    const { sessions, grants } = records
-    const notices = []
-    for (const { id } of await sessions.of(userId)) {
-      if (isChosen(id)) notices.push(...((await endSessionIn(records, services, id))?.notices ?? []))
-    }
-    for (const { id, sessionId } of await grants.of(userId)) {
-      if (sessionId !== undefined && isChosen(sessionId)) await grants.revoke(id)
-    }
-    return notices
-  })
-  if (notices.length > 0) await services.outbox.sendNow(notices)
+  const { sessions, grants } = services.store
+  const chosenGrantIds = async () =>
+    (await grants.of(userId)).flatMap(({ id, sessionId }) =>
+      sessionId !== undefined && isChosen(sessionId) ? id : [],
+    )
+
+  const sessionIds = (await sessions.idsOf(userId)).filter(isChosen)
+  await endInBatches(services, { sessionIds, grantIds: await chosenGrantIds() })
+  // A device may have got another grant before its session ended.
+  const grantIds = await chosenGrantIds()
+  if (grantIds.length > 0) await endInBatches(services, { grantIds })
 }

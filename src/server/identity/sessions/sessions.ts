@@ -1,11 +1,8 @@
-import type { Records } from '../../store/index.js'
-import type { Message } from '../../store/repositories/outbox.js'
-import type { Authentication, EndedSession, Session } from '../../store/repositories/sessions.js'
+import type { Authentication, KeptSession, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
-import { queueLogoutNotice } from '../back-channel/index.js'
-import { mayHaveBackChannel } from '../clients/clients.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
+import { recordUse } from './lifetimes.js'
 import { isRestrictionValid } from './restriction.js'
 
 export interface SignedIn {
@@ -36,33 +33,26 @@ export const signInNow = (
   amr,
 })
 
-export async function findSignedIn(
-  services: Needs<'store' | 'settings' | 'clients'>,
+export interface BrowserSession {
+  readonly signedIn?: SignedIn
+  /** The browser's session, even if it signs nobody in any more. Its apps may still be signed in. */
+  readonly heldSession?: KeptSession
+}
+
+/** Finds the session of a cookie, which counts as a use of it. Without `signsIn`, the cookie only names the session. */
+export async function findBrowserSession(
+  services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
   secret: string,
-): Promise<SignedIn | undefined> {
-  const session = await services.store.sessions.findBySecret(secret)
-  const user = session && (await currentUser(services, session.authentication))
-  return user && { session, user }
+  { signsIn }: { readonly signsIn: boolean },
+): Promise<BrowserSession> {
+  const held = await services.store.sessions.findKeptBySecret(secret)
+  if (!held) return {}
+  const isActive = signsIn && held.activeUntil > services.clock()
+  const user = isActive && (await currentUser(services, held.authentication))
+  if (user) return { heldSession: held, signedIn: { session: await recordUse(services, held), user } }
+  return held.clientIds.length > 0 ? { heldSession: held } : {}
 }
 
-/** Ends the session, revokes its access tokens, and sends back-channel logout notices to its apps. */
-export async function closeSession(
-  services: Needs<'store' | 'clients' | 'outbox'>,
-  sessionId: string,
-): Promise<EndedSession | undefined> {
-  const closed = await services.store.transaction((records) => endSessionIn(records, services, sessionId))
-  if (closed?.notices.length) await services.outbox.sendNow(closed.notices)
-  return closed?.session
-}
-
-/** Call this inside a transaction, so that a crash cannot end a session and lose its logout notices. */
-export async function endSessionIn(records: Records, { clients }: Needs<'clients'>, sessionId: string) {
-  const session = await records.sessions.end(sessionId)
-  if (!session) return undefined
-  const notices: Message[] = []
-  for (const clientId of session.clientIds) {
-    if (!mayHaveBackChannel(await clients.findIn(records, clientId))) continue
-    notices.push(await queueLogoutNotice(records, clientId, { userId: session.userId, sessionId }))
-  }
-  return { session, notices }
-}
+/** The name by which a page asks whether to end a session. */
+export const usernameOf = async (services: Needs<'store' | 'settings'>, { authentication }: Session) =>
+  (await findUserById(services, authentication.userId))?.username ?? authentication.userId

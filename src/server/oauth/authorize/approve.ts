@@ -2,6 +2,7 @@ import type { Query } from '../../core/urls.js'
 import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
 import type { AcceptedSignIn } from '../../identity/requirements/index.js'
 import type { Services } from '../../identity/services.js'
+import { appRememberedUntil } from '../../identity/sessions/lifetimes.js'
 import { halfHash } from '../../platform/keys/algorithms.js'
 import type { Session } from '../../store/repositories/sessions.js'
 import { createIdToken } from '../tokens/id-token.js'
@@ -28,7 +29,7 @@ export async function approve(
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
 
   const code = await services.store.transaction(async ({ sessions, grants, codes }) => {
-    await sessions.addClient(session.id, client.clientId)
+    await sessions.addClient(session.id, client.clientId, appRememberedUntil(services))
     await grants.save(grant, grantExpiry(client, codeExpiry))
     return responseType.code
       ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)

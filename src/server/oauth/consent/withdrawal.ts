@@ -1,5 +1,6 @@
 import { shownScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
+import { type EndingServices, endInBatches } from '../../identity/sessions/ending.js'
 import type { ConsentRequest } from './decision.js'
 
 /** Lists the apps that have a remembered consent or a live grant from the user, with their scopes. */
@@ -16,14 +17,25 @@ export async function appsWithAccess(
   })
 }
 
-/** Forgets the consent, and revokes the user's grants to this client along with their tokens. */
-export const withdrawAccess = ({ store }: Needs<'store'>, userId: string, clientId: string): Promise<void> =>
-  store.transaction(async ({ consents, grants, audit }) => {
-    const isForClient = (approval: { clientId: string }) => approval.clientId === clientId
-    const given = (await grants.of(userId)).filter(isForClient)
-    if (given.length > 0 || (await consents.of(userId)).some(isForClient))
-      await audit.record({ type: 'consent.withdrawn', userId, clientId })
+/** Forgets the consent, revokes the user's grants to this client along with their tokens, and tells the client. */
+export async function withdrawAccess(
+  services: EndingServices,
+  userId: string,
+  clientId: string,
+): Promise<void> {
+  const { grants, sessions } = services.store
+  const isForClient = (approval: { clientId: string }) => approval.clientId === clientId
+  const grantIds = (await grants.of(userId)).filter(isForClient).map(({ id }) => id)
+  const apps = (await sessions.of(userId))
+    .filter(({ clientIds }) => clientIds.includes(clientId))
+    .map(({ id }) => ({ clientId, userId, sessionId: id }))
 
+  const hasConsent = (await services.store.consents.of(userId)).some(isForClient)
+  // A second click must not sign the user out again.
+  if (grantIds.length === 0 && !hasConsent) return
+
+  await endInBatches(services, { grantIds, apps }, async ({ consents, audit }) => {
+    await audit.record({ type: 'consent.withdrawn', userId, clientId })
     await consents.forget(userId, clientId)
-    for (const grant of given) await grants.revoke(grant.id)
   })
+}

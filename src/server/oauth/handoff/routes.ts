@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { endpoint } from '../../http/endpoint.js'
@@ -5,10 +6,17 @@ import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
+import { usernameOf } from '../../identity/sessions/sessions.js'
+import type { KeptSession } from '../../store/repositories/sessions.js'
 import { openSession } from '../interaction/open-session.js'
+import { signOut } from '../logout/end-session.js'
+import { signedOutPage } from '../logout/pages.js'
 import { type Handoff, type HandoffTerms, resolveHandoff } from './link.js'
 import { handoffPage } from './page.js'
 import { requestHandoff } from './request.js'
+
+/** An app that follows the revocation feed, at any node, has heard of an ended session after this long. */
+const FEED_DELAY_MS = 300
 
 export const handoffRoutes = (services: Services): Route[] => [
   endpoint(services, { name: 'handoff', methods: ['POST'], policy: anyone, rule: requestHandoff }),
@@ -42,7 +50,7 @@ async function followLink(context: RequestContext, services: Services): Promise<
         action: urls.path('handoffLink'),
         hidden: { csrf: context.formToken(), token },
         username: typeof name === 'string' ? name : user.username,
-        signedInAs: context.signedIn?.user.username,
+        signedInAs: context.heldSession && (await usernameOf(services, context.heldSession)),
       }),
     )
   }
@@ -50,9 +58,13 @@ async function followLink(context: RequestContext, services: Services): Promise<
 }
 
 /** A prefetch must not spend the link. Anyone can send a link, so it asks before it ends another session. */
-function mustAsk({ method, headers, signedIn }: RequestContext, { signIn: { user } }: Handoff): boolean {
+function mustAsk({ method, headers, heldSession }: RequestContext, { signIn: { user } }: Handoff): boolean {
   if (method === 'POST') return false
-  return method === 'HEAD' || 'sec-purpose' in headers || (signedIn?.user.id ?? user.id) !== user.id
+  return (
+    method === 'HEAD' ||
+    'sec-purpose' in headers ||
+    (heldSession?.authentication.userId ?? user.id) !== user.id
+  )
 }
 
 async function signInBy(
@@ -61,9 +73,22 @@ async function signInBy(
   services: Services,
 ) {
   const { user } = signIn
-  const earlier = context.signedIn?.session
-  const hasOwnSignIn = earlier?.authentication.userId === user.id && !isRestricted(earlier.authentication)
+  const { signedIn, heldSession } = context
+  const frames =
+    heldSession && heldSession.authentication.userId !== user.id
+      ? await signOutOther(heldSession, context)
+      : []
+  const hasOwnSignIn = signedIn?.user.id === user.id && !isRestricted(signedIn.session.authentication)
   if (!hasOwnSignIn) await openSession(context, services, signIn)
   context.note({ event: 'handed off', sub: user.id, clientId })
-  return context.go(returnUrl)
+  return frames.length > 0
+    ? context.show(signedOutPage({ frames, returnTo: returnUrl }))
+    : context.go(returnUrl)
+}
+
+/** The target app starts no sign-in while it has the other user's, so it must hear before the browser arrives. */
+async function signOutOther({ id, clientIds }: KeptSession, context: RequestContext) {
+  const { frames } = await signOut({ frames: [] }, id, context, context.services)
+  if (clientIds.length > 0) await delay(FEED_DELAY_MS)
+  return frames
 }

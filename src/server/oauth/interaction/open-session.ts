@@ -1,7 +1,8 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { Needs, Services } from '../../http/services.js'
 import type { AcceptedSignIn } from '../../identity/requirements/index.js'
-import { closeSession } from '../../identity/sessions/sessions.js'
+import { closeSession } from '../../identity/sessions/ending.js'
+import { activeUntil } from '../../identity/sessions/lifetimes.js'
 import { signInEvent } from '../../platform/audit/sign-ins.js'
 import type { Records } from '../../store/index.js'
 import type { Session } from '../../store/repositories/sessions.js'
@@ -14,7 +15,7 @@ interface SessionOptions {
 
 /**
  * Opens a session with a new secret, and replaces any session that the browser has. If the user is the same,
- * the session keeps its id, so that its apps are still notified when it ends.
+ * the session keeps its id even if it has expired, so that its apps are still notified when it ends.
  */
 export async function openSession(
   context: RequestContext,
@@ -22,19 +23,22 @@ export async function openSession(
   { authentication }: AcceptedSignIn,
   { clientId, rememberMe }: SessionOptions = {},
 ): Promise<Session> {
-  const earlier = context.signedIn?.session
+  const earlier = context.heldSession
   const device = { address: context.address, userAgent: context.headers['user-agent']?.slice(0, 300) }
   const { store, settings, clock } = services
   const { sessionLifetime, rememberMeLifetime } = settings.accounts
   const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
-  const isSameUser = earlier?.authentication.userId === authentication.userId
+  const until = activeUntil(services, expiresAt)
+  const isSameUser =
+    earlier?.authentication.userId === authentication.userId &&
+    earlier.authentication.userVersion === authentication.userVersion
   if (earlier && !isSameUser) await closeSession(services, earlier.id)
 
   const opened = await store.transaction(async ({ sessions, audit }) => {
     const renewed = isSameUser
-      ? await sessions.renew(earlier.id, authentication, expiresAt, device)
+      ? await sessions.renew(earlier.id, authentication, expiresAt, device, until)
       : undefined
-    const session = renewed ?? (await sessions.open(authentication, expiresAt, device))
+    const session = renewed ?? (await sessions.open(authentication, expiresAt, device, until))
     await audit.record(signInEvent(authentication, clientId, session.id))
     return session
   })
@@ -46,10 +50,10 @@ export async function openSession(
 export async function replaceSecret(
   context: RequestContext,
   { store, settings }: Needs<'settings'> & { readonly store: Records },
-  { id, authentication, expiresAt, device }: Session,
+  { id, authentication, expiresAt, device, activeUntil: until }: Session,
 ): Promise<void> {
   const { sessionLifetime, rememberMeLifetime } = settings.accounts
   const isRemembered =
     rememberMeLifetime > sessionLifetime && expiresAt - authentication.time >= rememberMeLifetime * 1000
-  context.keepSession(await store.sessions.renew(id, authentication, expiresAt, device), isRemembered)
+  context.keepSession(await store.sessions.renew(id, authentication, expiresAt, device, until), isRemembered)
 }

@@ -4,7 +4,7 @@ import type { Params } from '../../core/params.js'
 import { withQuery } from '../../core/urls.js'
 import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Services } from '../../identity/services.js'
-import { closeSession } from '../../identity/sessions/sessions.js'
+import { closeSession } from '../../identity/sessions/ending.js'
 import { isRegisteredUri } from '../authorize/redirect-uri.js'
 import { readIdTokenHint } from '../tokens/verify.js'
 
@@ -43,10 +43,10 @@ export async function endSession(
 ): Promise<LogoutStep> {
   const { hint, returnTo } = await readRequest(params, browser, services)
   const logout = { returnTo, frames: [] }
-  const { signedIn, mayHideSession } = browser
+  const { heldSession, mayHideSession } = browser
   return {
     logout: hint?.sessionId ? await signOut(logout, hint.sessionId, browser, services) : logout,
-    mustAsk: signedIn ? signedIn.session.id !== hint?.sessionId : mayHideSession,
+    mustAsk: heldSession ? heldSession.id !== hint?.sessionId : mayHideSession,
   }
 }
 

@@ -4,6 +4,7 @@ import { redirect } from '../../http/html.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { usernameOf } from '../../identity/sessions/sessions.js'
 import { checkSessionRoute } from './check-session.js'
 import { endSession, type Logout, pendingLogout, signOut, tryReadParams } from './end-session.js'
 import { signedOutPage, signOutPage } from './pages.js'
@@ -49,7 +50,7 @@ export function logoutRoutes(services: Services): Route[] {
       )
     }),
     signOutRoute('logout', async (context) => {
-      const { signedIn, method, params } = context
+      const { heldSession, method, params } = context
       const [sealed = '', csrf] = tryReadParams(params, context, 'logoutId', 'csrf') ?? []
       const pending = pendingLogout.open(services, sealed)
       const logoutId = pending && sealed
@@ -57,16 +58,16 @@ export function logoutRoutes(services: Services): Route[] {
       // A cross-site form, or one from a tab whose session has ended, only leads to the confirmation page.
       if (method === 'POST' && !isOwnForm(context, urls.origin, csrf, context.formToken()))
         return context.go(urls.url('logout', { logoutId }))
-      if (!signedIn) return finish(context, logout)
+      if (!heldSession) return finish(context, logout)
       if (method === 'POST')
-        return finish(context, await signOut(logout, signedIn.session.id, context, context.services))
+        return finish(context, await signOut(logout, heldSession.id, context, context.services))
       const hidden = { csrf: context.formToken(), logoutId, ui_locales: context.texts.language }
       return context.show(
         signOutPage({
           action: urls.path('logout'),
           hidden,
           frames: logout.frames,
-          username: signedIn.user.username,
+          username: await usernameOf(services, heldSession),
         }),
       )
     }),

@@ -4,6 +4,7 @@ import type { Claims } from '../../config/schema/values.js'
 import { claimsWhere, comesFromRoles } from '../../identity/claims/claim-sets.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
+import { appRememberedUntil } from '../../identity/sessions/lifetimes.js'
 import { createAccessToken } from './access-token.js'
 import { createIdToken, type IdTokenParams } from './id-token.js'
 import { type Issuance, userClaimsFor } from './issuance.js'
@@ -69,8 +70,10 @@ export async function issueTokens(
     boundTo: isPublic(client) ? binding : undefined,
   }
   const expiresAt = refreshExpiry(client, offline.since, offline.since)
-  const refreshToken = await services.store.transaction(async ({ grants, refreshTokens }) => {
-    await grants.save({ ...grant, offline }, grantExpiry(client, expiresAt))
+  const refreshToken = await services.store.transaction(async ({ sessions, grants, refreshTokens }) => {
+    const keptUntil = grantExpiry(client, expiresAt)
+    if (grant.sessionId) await sessions.keepUntil(grant.sessionId, appRememberedUntil(services, keptUntil))
+    await grants.save({ ...grant, offline }, keptUntil)
     return refreshTokens.issue(grant.id, expiresAt)
   })
   return { ...tokens, refresh_token: refreshToken }

@@ -19,6 +19,8 @@ export function mailDelivery(services: Needs<'settings' | 'vault' | 'clock' | 'l
       await transport(message.id, mail, signal)
     },
     parallelPerReceiver: 4,
+    // Postfix accepts 50 connections from one client by default.
+    parallel: 40,
     timeoutMs: 60_000,
     leaseMs: 120_000,
     firstPauseMs: 2000,

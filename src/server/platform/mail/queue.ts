@@ -22,9 +22,10 @@ export async function queueMail(
   mail: Mail,
   lifetimeMs: number,
 ) {
-  // All mail goes through one mail server, so it all has the same receiver.
+  // A relay may hang on one domain while it serves the others. The digest keeps the domain out of the database.
+  const receiver = vault.mac('mail-domain', mail.to.slice(mail.to.lastIndexOf('@') + 1).toLowerCase())
   await outbox.add(
-    { kind: 'mail', receiver: '', sealed: vault.seal('mail', JSON.stringify(mail)) },
+    { kind: 'mail', receiver, sealed: vault.seal('mail', JSON.stringify(mail)) },
     { lifetimeMs },
   )
 }

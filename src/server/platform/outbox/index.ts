@@ -27,7 +27,9 @@ export function createOutbox(
   const senders = new Map(kinds.map((kind) => [kind.name, createSender(services, kind)]))
   return {
     async sendNow(messages) {
-      const attempts = messages.map((message) => senders.get(message.kind)?.start(message))
+      const attempts = [...senders].map(([name, sender]) =>
+        sender.sendNow(messages.filter(({ kind }) => kind === name)),
+      )
       await awaitAtMost(Promise.all(attempts), FIRST_ATTEMPT_WAIT_MS)
     },
     async sendDue() {

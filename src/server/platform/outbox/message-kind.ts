@@ -10,6 +10,8 @@ export interface MessageKind {
   readonly receiverField?: string
   /** How many attempts one node makes at once for one receiver. */
   readonly parallelPerReceiver: number
+  /** How many attempts one node makes at once for all receivers together. The default is 1,000. */
+  readonly parallel?: number
   readonly timeoutMs: number
   /** How long a node has a message to itself. It must be well above `timeoutMs`. */
   readonly leaseMs: number

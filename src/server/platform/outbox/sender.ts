@@ -3,13 +3,14 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import type { Needs } from '../services.js'
 import { type MessageKind, Undeliverable } from './message-kind.js'
+import { createOutcomeWriter } from './outcomes.js'
 
 const BATCH = 50
-/** The most queued messages of one kind that a node sends at once. */
-const MAX_PARALLEL = 1000
 
 /** Sends and retries the messages of one kind. */
 export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'log'>, kind: MessageKind) {
+  const { parallel = 1000, parallelPerReceiver } = kind
+  const saveOutcome = createOutcomeWriter(store)
   const underWay = new Map<Promise<boolean>, { receiver: string; attempt: AbortController }>()
   let passes: Promise<void> | undefined
   let wantsPass = false
@@ -30,11 +31,11 @@ export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'l
     } catch (error) {
       const isFinal = isLastAttempt || error instanceof Undeliverable
       const pause = Math.min(kind.firstPauseMs * 2 ** (attempts - 1), kind.longestPauseMs)
-      await (isFinal ? store.outbox.remove(id) : store.outbox.postpone(message, clock() + pause))
+      await saveOutcome(message, isFinal ? undefined : clock() + pause)
       log.warn({ ...facts, reason: messageOf(error) }, `${kind.name} ${isFinal ? 'given up' : 'failed'}`)
       return isFinal
     }
-    await store.outbox.remove(id)
+    await saveOutcome(message)
     log.info(facts, `${kind.name} sent`)
     return true
   }
@@ -51,40 +52,58 @@ export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'l
         clearTimeout(timer)
         underWay.delete(delivery)
       })
+    // A receiver that keeps up gets its next message at once. One that fails waits for the next poll.
+    void delivery.then((hasLeft) => hasLeft && startDue())
     underWay.set(delivery, { receiver: message.receiver, attempt })
     return delivery
   }
 
-  /** Starts each receiver's share of the due messages, passing over receivers that have their share already. */
-  async function startShares(): Promise<void> {
-    // The counts only grow in this pass, so a receiver that fails quickly cannot keep the loop going.
+  /** Shares out the free capacity. Its counts only grow, so a receiver that fails quickly cannot keep a pass going. */
+  function shares() {
     const counts = new Map<string, number>()
-    const count = (receiver: string) => counts.set(receiver, (counts.get(receiver) ?? 0) + 1)
+    let total = 0
+    function count(receiver: string) {
+      counts.set(receiver, (counts.get(receiver) ?? 0) + 1)
+      total++
+    }
     for (const { receiver } of underWay.values()) count(receiver)
 
-    for (let total = underWay.size; !isStopping && total < MAX_PARALLEL; ) {
-      // The second half of the capacity goes out one attempt per receiver, so a few slow ones cannot fill it.
-      const share = total < MAX_PARALLEL / 2 ? kind.parallelPerReceiver : 1
-      const isBusy = (receiver: string) => (counts.get(receiver) ?? 0) >= share
-      const due = await store.outbox.due(
-        kind.name,
-        Math.min(BATCH, MAX_PARALLEL - total),
-        [...counts.keys()].filter(isBusy),
-      )
-      if (due.length === 0) return
-
-      const ids: string[] = []
-      for (const { id, receiver } of due) {
-        if (isBusy(receiver)) continue
+    // The second half of the capacity goes out one attempt per receiver, so a few slow ones cannot fill it.
+    const isBusy = (receiver: string) =>
+      (counts.get(receiver) ?? 0) >= (total < parallel / 2 ? parallelPerReceiver : 1)
+    return {
+      free: () => (isStopping ? 0 : parallel - total),
+      busyReceivers: () => [...counts.keys()].filter(isBusy),
+      take({ receiver }: Pick<Message, 'receiver'>): boolean {
+        if (total >= parallel || isBusy(receiver)) return false
         count(receiver)
-        ids.push(id)
-      }
-      total += ids.length
-      for (const message of await store.outbox.lease(ids, kind.leaseMs)) {
-        // A receiver that keeps up gets its next message at once. One that fails waits for the next poll.
-        void start(message).then((hasLeft) => hasLeft && startDue())
-      }
+        return true
+      },
     }
+  }
+
+  /** Starts each receiver's share of the due messages, passing over receivers that have their share already. */
+  async function startShares(): Promise<void> {
+    const { free, busyReceivers, take } = shares()
+    while (free() > 0) {
+      const due = await store.outbox.due(kind.name, Math.min(BATCH, free()), busyReceivers())
+      if (due.length === 0) return
+      const ids = due.filter(take).map(({ id }) => id)
+      for (const message of await store.outbox.lease(ids, kind.leaseMs)) void start(message)
+    }
+  }
+
+  /** First attempts count towards a receiver's share too. Those beyond it are left in the queue. */
+  async function sendNow(messages: readonly Message[]): Promise<void> {
+    const { take } = shares()
+    const attempts: Promise<unknown>[] = []
+    const excess: string[] = []
+    for (const message of messages) {
+      if (take(message)) attempts.push(start(message))
+      else excess.push(message.id)
+    }
+    if (excess.length > 0) await store.outbox.release(excess).then(startDue, report)
+    await Promise.all(attempts)
   }
 
   /** Passes never overlap. A call during one pass causes another, because a slot may have become free. */
@@ -102,7 +121,7 @@ export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'l
   }
 
   return {
-    start,
+    sendNow,
     startDue,
     async stop(): Promise<void> {
       isStopping = true

@@ -1,6 +1,7 @@
 import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import type { Revocation } from '../../../wire/revocation-list.js'
 import { newId } from '../../core/ids.js'
+import { insertAll } from './bulk.js'
 import type { Sql } from './sql.js'
 import type { Tables } from './tables.js'
 
@@ -8,6 +9,10 @@ import type { Tables } from './tables.js'
 export interface Recipients {
   readonly audiences?: readonly string[]
   readonly scopes?: readonly string[]
+  /** The clients that are told, because the grant, the session or the user is theirs. */
+  readonly clientIds?: readonly string[]
+  /** A grant's user. Only its client is told this. */
+  readonly userId?: string
 }
 
 /** Tells nodes to read one client again, or with no `clientId` every client, scope, resource and role. */
@@ -32,7 +37,8 @@ export const lastTokenExpiry = (counter: Tables['change_counter'], now: number) 
  * Call this last in a transaction. The counter's row stays locked until the commit, so positions are in commit
  * order, and a reader that sees one has seen all earlier ones. A sequence would not guarantee that.
  */
-export async function appendChanges({ db, now }: Sql, changes: readonly Change[]): Promise<void> {
+export async function appendChanges(transaction: Sql, changes: readonly Change[]): Promise<void> {
+  const { db, now } = transaction
   const ofRegistry = changes.filter((change) => change.kind === 'registry')
 
   // A node can issue a changed client's tokens before it reads the log, and their revocations must outlast them.
@@ -49,20 +55,17 @@ export async function appendChanges({ db, now }: Sql, changes: readonly Change[]
     ofRegistry.length > mostRegistryChanges
       ? [...changes.filter(({ kind }) => kind !== 'registry'), { kind: 'registry' }]
       : changes
-  for (const change of logged) {
-    const counter = await db
-      .updateTable('change_counter')
-      .set((eb) => ({ last: eb('last', '+', 1) }))
-      .returningAll()
-      .executeTakeFirstOrThrow()
-    await db
-      .insertInto('changes')
-      .values({
-        position: counter.last,
-        // A restored database reuses positions, so the nonce tells this entry from any other that had its place.
-        change: JSON.stringify({ ...change, nonce: newId() }),
-        expires_at: lastTokenExpiry(counter, now()),
-      })
-      .execute()
-  }
+  if (logged.length === 0) return
+  const counter = await db
+    .updateTable('change_counter')
+    .set((eb) => ({ last: eb('last', '+', logged.length) }))
+    .returningAll()
+    .executeTakeFirstOrThrow()
+  const rows = logged.map((change, index) => ({
+    position: counter.last - logged.length + index + 1,
+    // A restored database reuses positions, so the nonce tells this entry from any other that had its place.
+    change: JSON.stringify({ ...change, nonce: newId() }),
+    expires_at: lastTokenExpiry(counter, now()),
+  }))
+  await insertAll(transaction, 'changes', rows)
 }

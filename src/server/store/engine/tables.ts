@@ -64,7 +64,12 @@ export interface Tables {
     client_ids: string
     device: string
     created_at: number
+    /** From this time the session signs nobody in. With an idle time-out, each use moves it on. */
     expires_at: number
+    /** `expires_at` never moves past this. It is null in a row that an earlier version wrote. */
+    latest_expiry: number | null
+    /** The row stays until this time even if it has expired, because its apps may still hold a sign-in. */
+    kept_until: number
   }
   grants: {
     id: string

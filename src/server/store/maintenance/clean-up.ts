@@ -31,7 +31,7 @@ export async function deleteExpired(database: Sql, batch: number): Promise<boole
     // SQLite blocks the thread, so requests get a turn between the tables.
     await nextTurn()
     const [table, key] = [sql.table(name), sql.join(columns.map(sql.ref))]
-    const expired = sql`expires_at < ${before}`
+    const expired = sql`expires_at < ${before} ${name === 'sessions' ? sql`and kept_until < ${before}` : sql``}`
     const { numAffectedRows = 0n } = await sql`
       delete from ${table} where ${expired} and (${key}) in (select ${key} from ${table} where ${expired} limit ${batch})
     `.execute(database.db)

@@ -17,6 +17,7 @@ import { outbox } from '../migrations/0012-outbox.js'
 import { clientTraits } from '../migrations/0013-client-traits.js'
 import { exchanges } from '../migrations/0014-exchanges.js'
 import { usernamesWithoutAddresses } from '../migrations/0015-usernames-without-addresses.js'
+import { rememberedSessions } from '../migrations/0016-remembered-sessions.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -40,6 +41,7 @@ export const migrations: readonly (string | Migration)[] = [
   clientTraits,
   exchanges,
   usernamesWithoutAddresses,
+  rememberedSessions,
 ]
 
 export const currentFormat = migrations.length

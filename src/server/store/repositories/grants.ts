@@ -1,9 +1,11 @@
 import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Claims } from '../../config/schema/values.js'
+import { among } from '../engine/bulk.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import type { Authentication } from './sessions.js'
+import { isOutdated, presentUserVersion } from './user-versions.js'
 
 /** One authorization given to one client. Every token that is issued from the grant carries its id. */
 export interface StoredGrant {
@@ -81,6 +83,40 @@ export async function deleteGrantsOf(db: Sql['db'], userId: string): Promise<voi
 }
 
 export const grants = ({ db, dialect, now, transaction }: Sql) => {
+  const activeOf = (userId: string) =>
+    db
+      .selectFrom('grants')
+      .where('user_id', '=', userId)
+      .where('revoked', '=', 0)
+      .where('expires_at', '>', now())
+
+  /**
+   * Revokes the grants with their codes and tokens, and returns those that were not revoked before. `isCovered`
+   * says that their user's version already revokes the access tokens.
+   */
+  const revokeAll = (
+    ids: readonly string[],
+    { reason, isCovered }: { reason?: string | undefined; isCovered?: boolean | undefined } = {},
+  ): Promise<StoredGrant[]> =>
+    transaction(async ({ db, announce, record }) => {
+      if (ids.length === 0) return []
+      const rows = await db
+        .updateTable('grants')
+        .set({ revoked: 1 })
+        .where(among({ dialect }, 'id', ids))
+        .where('revoked', '=', 0)
+        .returning('terms')
+        .execute()
+      const revoked = rows.map(grantFrom)
+      for (const { id, clientId, scopes, authentication } of revoked) {
+        const userId = authentication?.userId
+        if (!isCovered)
+          announce({ kind: 'grant', id, scopes, clientIds: [clientId], ...(userId && { userId }) })
+        record({ type: 'grant.revoked', userId, clientId, target: id, details: { scopes, reason } })
+      }
+      return revoked
+    })
+
   return {
     /** Adds the grant or replaces its terms. A revoked grant stays revoked. */
     async save(grant: StoredGrant, expiresAt: number): Promise<void> {
@@ -117,14 +153,26 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
 
     /** Lists the user's grants that are neither revoked nor expired. */
     async of(userId: string): Promise<StoredGrant[]> {
-      const rows = await db
+      const rows = await activeOf(userId)
+        .select(['terms', presentUserVersion('grants')])
+        .execute()
+      return rows.flatMap((row) => {
+        const grant = grantFrom(row)
+        return isOutdated(grant, row.user_version) ? [] : grant
+      })
+    },
+
+    /** Unlike `of`, this also lists grants from before the user's version was raised. */
+    async idsOf(userId: string, limit = Number.MAX_SAFE_INTEGER): Promise<string[]> {
+      return (await activeOf(userId).select('id').limit(limit).execute()).map(({ id }) => id)
+    },
+
+    async withIds(ids: readonly string[]): Promise<StoredGrant[]> {
+      const rows = db
         .selectFrom('grants')
         .select('terms')
-        .where('user_id', '=', userId)
-        .where('revoked', '=', 0)
-        .where('expires_at', '>', now())
-        .execute()
-      return rows.map(grantFrom)
+        .where(among({ dialect }, 'id', ids))
+      return (await rows.execute()).map(grantFrom)
     },
 
     /** Lists one page of a client's active grants, ordered by id. */
@@ -142,27 +190,9 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       return rows.map(grantFrom)
     },
 
-    /** Revokes the grant with its code, its refresh tokens and its access tokens. */
-    revoke: (id: string, reason?: string): Promise<void> =>
-      transaction(async ({ db, announce, record }) => {
-        const row = await db
-          .updateTable('grants')
-          .set({ revoked: 1 })
-          .where('id', '=', id)
-          .where('revoked', '=', 0)
-          .returning('terms')
-          .executeTakeFirst()
-        if (!row) return
-
-        const { clientId, scopes, authentication } = grantFrom(row)
-        announce({ kind: 'grant', id, scopes })
-        record({
-          type: 'grant.revoked',
-          userId: authentication?.userId,
-          clientId,
-          target: id,
-          details: { scopes, reason },
-        })
-      }),
+    revokeAll,
+    async revoke(id: string, reason?: string): Promise<void> {
+      await revokeAll([id], { reason })
+    },
   }
 }

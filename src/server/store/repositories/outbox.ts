@@ -1,4 +1,5 @@
 import { newId } from '../../core/ids.js'
+import { among, insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 
 export interface NewMessage {
@@ -19,30 +20,40 @@ export interface Message extends NewMessage {
   readonly attempts: number
 }
 
+export interface QueueTerms {
+  readonly lifetimeMs: number
+  /** If this is given, the caller makes the first attempt itself, and no other node takes the message meanwhile. */
+  readonly leaseMs?: number
+}
+
+const created = (message: NewMessage, { lifetimeMs, leaseMs = 0 }: QueueTerms, now: number): Message => ({
+  ...message,
+  id: newId(),
+  attempts: leaseMs > 0 ? 1 : 0,
+  expiresAt: now + lifetimeMs,
+})
+
+function insert(sql: Sql, messages: readonly Message[], { leaseMs = 0 }: QueueTerms): Promise<void> {
+  const rows = messages.map(({ id, kind, receiver, payload = null, sealed = null, attempts, expiresAt }) => ({
+    ...{ id, kind, receiver, payload, sealed, attempts },
+    due_at: sql.now() + leaseMs,
+    expires_at: expiresAt,
+  }))
+  return insertAll(sql, 'outbox', rows)
+}
+
 /** Messages that their receivers have not accepted yet. */
-export const outbox = ({ db, now }: Sql) => ({
-  /** With `leaseMs`, the caller makes the first attempt itself, and no other node takes the message meanwhile. */
-  async add(
-    message: NewMessage,
-    { lifetimeMs, leaseMs = 0 }: { lifetimeMs: number; leaseMs?: number },
-  ): Promise<Message> {
-    const { kind, receiver, payload = null, sealed = null } = message
-    const expiresAt = now() + lifetimeMs
-    const [id, attempts] = [newId(), leaseMs > 0 ? 1 : 0]
-    await db
-      .insertInto('outbox')
-      .values({
-        id,
-        kind,
-        receiver,
-        payload,
-        sealed,
-        attempts,
-        due_at: now() + leaseMs,
-        expires_at: expiresAt,
-      })
-      .execute()
-    return { ...message, id, attempts, expiresAt }
+export const outbox = ({ db, dialect, now, transaction }: Sql) => ({
+  async add(message: NewMessage, terms: QueueTerms): Promise<Message> {
+    const added = created(message, terms, now())
+    await transaction((sql) => insert(sql, [added], terms))
+    return added
+  },
+
+  async addAll(messages: readonly NewMessage[], terms: QueueTerms): Promise<Message[]> {
+    const added = messages.map((message) => created(message, terms, now()))
+    await transaction((sql) => insert(sql, added, terms))
+    return added
   },
 
   /** Lists the messages that have been due longest. It only reads, so polling never takes SQLite's write lock. */
@@ -77,6 +88,16 @@ export const outbox = ({ db, now }: Sql) => ({
     }))
   },
 
+  /** Gives up the lease on messages that were added with one, before their first attempt. */
+  async release(ids: readonly string[]): Promise<void> {
+    await db
+      .updateTable('outbox')
+      .set({ due_at: now(), attempts: 0 })
+      .where(among({ dialect }, 'id', ids))
+      .where('attempts', '=', 1)
+      .execute()
+  },
+
   /** Does nothing if the lease has run out and another node has taken the message. */
   async postpone({ id, attempts }: Message, dueAt: number): Promise<void> {
     await db
@@ -87,8 +108,12 @@ export const outbox = ({ db, now }: Sql) => ({
       .execute()
   },
 
-  async remove(id: string): Promise<void> {
-    await db.deleteFrom('outbox').where('id', '=', id).execute()
+  async remove(ids: readonly string[]): Promise<void> {
+    if (ids.length > 0)
+      await db
+        .deleteFrom('outbox')
+        .where(among({ dialect }, 'id', ids))
+        .execute()
   },
 
   async count(kind: string): Promise<number> {

@@ -1,8 +1,10 @@
 import type { ExpressionBuilder } from 'kysely'
 import { hashOf, newHandle, newId } from '../../core/ids.js'
+import { among } from '../engine/bulk.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
+import { isOutdated, presentUserVersion } from './user-versions.js'
 
 /** Who signed in, when and how. */
 export interface Authentication {
@@ -32,7 +34,17 @@ export interface Session {
   readonly id: string
   readonly authentication: Authentication
   readonly device: Device
+  /** The session expires at this time, however much it is used. */
   readonly expiresAt: number
+  /** The session expires at this time if it is not used again. Without an idle time-out it is `expiresAt`. */
+  readonly activeUntil: number
+}
+
+/** A session that may have expired. It is kept for as long as its apps can hold a sign-in from it. */
+export interface KeptSession extends Session {
+  readonly keptUntil: number
+  /** The clients that got an authorize response during the session. */
+  readonly clientIds: readonly string[]
 }
 
 /** A session together with its cookie value. */
@@ -40,68 +52,122 @@ export interface OpenedSession extends Session {
   readonly secret: string
 }
 
-export interface EndedSession {
-  readonly id: string
+export interface EndedSession extends Pick<KeptSession, 'id' | 'clientIds'> {
   readonly userId: string
-  /** The clients that got an authorize response during the session. */
-  readonly clientIds: readonly string[]
 }
 
-const sessionFrom = (row: Tables['sessions']): Session => ({
+export const clientIdsIn = (row: Pick<Tables['sessions'], 'client_ids'>): string[] =>
+  row.client_ids.split('\n').filter(Boolean)
+
+const sessionFrom = (row: Tables['sessions']): KeptSession => ({
   id: row.id,
   authentication: JSON.parse(row.authentication),
   device: JSON.parse(row.device),
-  expiresAt: row.expires_at,
+  expiresAt: Math.max(row.latest_expiry ?? 0, row.expires_at),
+  activeUntil: row.expires_at,
+  keptUntil: row.kept_until,
+  clientIds: clientIdsIn(row),
 })
+
+type Expressions = ExpressionBuilder<Tables, 'sessions'>
+
+const isKept = (now: number) => (eb: Expressions) => eb('expires_at', '>', now).or('kept_until', '>', now)
 
 const lookUpBy = (column: 'id' | 'secret_hash') =>
   prepared((db, { value, now }: { value: string; now: number }) =>
-    db.selectFrom('sessions').selectAll().where(column, '=', value).where('expires_at', '>', now),
+    db.selectFrom('sessions').selectAll().where(column, '=', value).where(isKept(now)),
   )
 
 const lookUps = { id: lookUpBy('id'), secret_hash: lookUpBy('secret_hash') }
 
 export const sessions = ({ db, dialect, now, transaction }: Sql) => {
-  async function findBy(column: keyof typeof lookUps, value: string): Promise<Session | undefined> {
+  async function findBy(column: keyof typeof lookUps, value: string): Promise<KeptSession | undefined> {
     const [row] = (await lookUps[column]({ db, dialect }, { value, now: now() })).rows
     return row && sessionFrom(row)
   }
 
-  const columns = ({ secret, authentication, device, expiresAt }: OpenedSession) => ({
+  const findKeptById = (id: string) => findBy('id', id)
+  const findKeptBySecret = (secret: string) => findBy('secret_hash', hashOf(secret, 'session'))
+  const ifActive = (session: Session | undefined) =>
+    session && session.activeUntil > now() ? session : undefined
+
+  const columns = ({ secret, authentication, device, expiresAt, activeUntil }: OpenedSession) => ({
     device: JSON.stringify(device),
     secret_hash: hashOf(secret, 'session'),
     user_id: authentication.userId,
     authentication: JSON.stringify(authentication),
-    expires_at: expiresAt,
+    expires_at: activeUntil,
+    latest_expiry: expiresAt,
   })
 
-  const indexOfClient = (eb: ExpressionBuilder<Tables, 'sessions'>, clientId: string) =>
+  const indexOfClient = (eb: Expressions, clientId: string) =>
     eb.fn(dialect === 'postgres' ? 'strpos' : 'instr', [
       eb(eb.val('\n'), '||', eb.ref('client_ids')),
       eb.val(`\n${clientId}\n`),
     ])
 
-  return {
-    findById: (id: string) => findBy('id', id),
-    findBySecret: (secret: string) => findBy('secret_hash', hashOf(secret, 'session')),
+  const keptAtLeastUntil = (eb: Expressions, time: number) =>
+    eb.fn<number>(dialect === 'postgres' ? 'greatest' : 'max', ['kept_until', eb.val(time)])
 
-    async of(userId: string): Promise<Session[]> {
+  /** Also revokes the sessions' access tokens, unless `isCovered` says that their user's version already does. */
+  const endAll = (ids: readonly string[], { isCovered = false } = {}): Promise<EndedSession[]> =>
+    transaction(async ({ db, announce, record }) => {
+      if (ids.length === 0) return []
+      const rows = await db
+        .deleteFrom('sessions')
+        .where(among({ dialect }, 'id', ids))
+        .returning(['id', 'user_id', 'client_ids'])
+        .execute()
+      return rows.map(({ id, user_id: userId, ...row }) => {
+        const clientIds = clientIdsIn(row)
+        if (!isCovered) announce({ kind: 'session', id, clientIds })
+        record({ type: 'session.ended', userId, target: id })
+        return { id, userId, clientIds }
+      })
+    })
+
+  return {
+    findById: (id: string) => findKeptById(id).then(ifActive),
+    findBySecret: (secret: string) => findKeptBySecret(secret).then(ifActive),
+    findKeptById,
+    findKeptBySecret,
+
+    /** Lists the user's sessions, including expired ones that are kept for their apps. */
+    async of(userId: string): Promise<KeptSession[]> {
       const rows = await db
         .selectFrom('sessions')
         .selectAll()
+        .select(presentUserVersion('sessions'))
         .where('user_id', '=', userId)
-        .where('expires_at', '>', now())
+        .where(isKept(now()))
         .execute()
-      return rows.map(sessionFrom)
+      return rows.flatMap((row) => {
+        const session = sessionFrom(row)
+        return isOutdated(session, row.user_version) ? [] : session
+      })
     },
 
-    /** Lists one page of the sessions in which the client got an authorize response, ordered by id. */
-    async ofClient(clientId: string, after: string, limit: number): Promise<Session[]> {
+    /** Unlike `of`, this also lists sessions from before the user's version was raised. */
+    async idsOf(userId: string, limit = Number.MAX_SAFE_INTEGER): Promise<string[]> {
+      const rows = db.selectFrom('sessions').select('id').where('user_id', '=', userId).where(isKept(now()))
+      return (await rows.limit(limit).execute()).map(({ id }) => id)
+    },
+
+    async withIds(ids: readonly string[]): Promise<KeptSession[]> {
+      const rows = db
+        .selectFrom('sessions')
+        .selectAll()
+        .where(among({ dialect }, 'id', ids))
+      return (await rows.execute()).map(sessionFrom)
+    },
+
+    /** Lists one page of the sessions from which the client can hold a sign-in, ordered by id. */
+    async ofClient(clientId: string, after: string, limit: number): Promise<KeptSession[]> {
       const rows = await db
         .selectFrom('sessions')
         .selectAll()
         .where('id', '>', after)
-        .where('expires_at', '>', now())
+        .where(isKept(now()))
         .where((eb) => eb(indexOfClient(eb, clientId), '>', 0))
         .orderBy('id')
         .limit(limit)
@@ -121,11 +187,18 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
       authentication: Authentication,
       expiresAt: number,
       device: Device = {},
+      activeUntil = expiresAt,
     ): Promise<OpenedSession> {
-      const session = { id: newId(), secret: newHandle(), authentication, device, expiresAt }
+      const session = { id: newId(), secret: newHandle(), authentication, device, expiresAt, activeUntil }
       await db
         .insertInto('sessions')
-        .values({ id: session.id, client_ids: '', created_at: now(), ...columns(session) })
+        .values({
+          id: session.id,
+          client_ids: '',
+          created_at: now(),
+          kept_until: expiresAt,
+          ...columns(session),
+        })
         .execute()
       return session
     },
@@ -136,35 +209,58 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
       authentication: Authentication,
       expiresAt: number,
       device: Device = {},
+      activeUntil = expiresAt,
     ): Promise<OpenedSession | undefined> {
-      const session = { id, secret: newHandle(), authentication, device, expiresAt }
+      const session = { id, secret: newHandle(), authentication, device, expiresAt, activeUntil }
       const { numUpdatedRows } = await db
         .updateTable('sessions')
-        .set(columns(session))
+        .set((eb) => ({ ...columns(session), kept_until: keptAtLeastUntil(eb, expiresAt) }))
         .where('id', '=', id)
-        .where('expires_at', '>', now())
+        .where(isKept(now()))
         .executeTakeFirstOrThrow()
       return numUpdatedRows > 0 ? session : undefined
     },
 
-    /** The clients are listed in the session's own row, so ending the session cannot miss one that is just joining. */
-    async addClient(id: string, clientId: string): Promise<void> {
+    /** Does nothing if the session has changed since it was read, so that a late write cannot undo a new sign-in. */
+    async setActiveUntil({ id, expiresAt, activeUntil }: Session, time: number): Promise<void> {
       await db
         .updateTable('sessions')
-        .set((eb) => ({ client_ids: eb('client_ids', '||', `${clientId}\n`) }))
+        .set({ expires_at: time, latest_expiry: expiresAt })
         .where('id', '=', id)
-        .where((eb) => eb(indexOfClient(eb, clientId), '=', 0))
+        .where('expires_at', '=', activeUntil)
         .execute()
     },
 
-    /** Also revokes the session's access tokens. Returns undefined if the session had already ended. */
-    end: (id: string): Promise<EndedSession | undefined> =>
-      transaction(async ({ db, announce, record }) => {
-        const row = await db.deleteFrom('sessions').where('id', '=', id).returningAll().executeTakeFirst()
-        if (!row) return undefined
-        announce({ kind: 'session', id })
-        record({ type: 'session.ended', userId: row.user_id, target: id })
-        return { id, userId: row.user_id, clientIds: row.client_ids.split('\n').filter(Boolean) }
-      }),
+    /** The clients are listed in the session's own row, so ending the session cannot miss one that is just joining. */
+    async addClient(id: string, clientId: string, keptUntil: number): Promise<void> {
+      await db
+        .updateTable('sessions')
+        .set((eb) => ({
+          client_ids: eb
+            .case()
+            .when(indexOfClient(eb, clientId), '=', 0)
+            .then(eb('client_ids', '||', `${clientId}\n`))
+            .else(eb.ref('client_ids'))
+            .end(),
+          kept_until: keptAtLeastUntil(eb, keptUntil),
+        }))
+        .where('id', '=', id)
+        .where((eb) => eb(indexOfClient(eb, clientId), '=', 0).or('kept_until', '<', keptUntil))
+        .execute()
+    },
+
+    /** Keeps the session for its apps until this time. It never shortens that. */
+    async keepUntil(id: string, time: number): Promise<void> {
+      await db
+        .updateTable('sessions')
+        .set({ kept_until: time })
+        .where('id', '=', id)
+        .where('kept_until', '<', time)
+        .execute()
+    },
+
+    endAll,
+    /** Returns undefined if the session had already ended. */
+    end: async (id: string): Promise<EndedSession | undefined> => (await endAll([id]))[0],
   }
 }

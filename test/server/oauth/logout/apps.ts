@@ -1,8 +1,10 @@
 import { text } from 'node:stream/consumers'
+import { decodeJwt } from 'jose'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { signIn, userTokens } from '../../../support/oauth.js'
 import { web } from '../../../support/server.js'
 import { formOf, userAgent } from '../../../support/user-agent.js'
+import { query } from '../../store/raw-database.js'
 
 export const farewell = 'https://app.example/signed-out'
 
@@ -37,4 +39,25 @@ export async function noticeBoard(answer = (_count) => 200) {
     response.writeHead(await answer(notices.length), { location: '/elsewhere' }).end()
   })
   return { notices, backChannelLogoutUri: `${origin}/logout?app=1` }
+}
+
+/** The sessions that a board was told of. */
+export const sidsAt = ({ notices }) => notices.map(({ logout_token }) => decodeJwt(logout_token).sid)
+
+/** Copies a user's one session, and its grants, as if a script had signed in that often. */
+export async function multiplySessions(server, count) {
+  const numbers = `(with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count}) select i from n) n`
+  await query(
+    server.config.database,
+    `insert into sessions (id, secret_hash, user_id, authentication, client_ids, device, created_at, expires_at, kept_until)
+     select id || i, secret_hash || i, user_id, authentication, client_ids, device, created_at, expires_at, kept_until
+     from sessions, ${numbers}`,
+  )
+  const [{ id: sid }] = await query(server.config.database, 'select min(id) as id from sessions')
+  await query(
+    server.config.database,
+    `insert into grants (id, client_id, user_id, terms, revoked, created_at, expires_at)
+     select id || i, client_id, user_id, replace(replace(terms, id, id || i), '${sid}', '${sid}' || i), 0, created_at, expires_at
+     from grants, ${numbers}`,
+  )
 }

@@ -86,6 +86,27 @@ describe('the queue', () => {
     expect((await server.mails()).flatMap(({ to }) => to).sort()).toEqual(emails)
   })
 
+  test('sends other mail while the relay hangs on one domain', async () => {
+    const hanging = []
+    const smtp = await startSmtp({
+      onRcptTo: ({ address }, _session, done) => (/@slow/i.test(address) ? hanging.push(done) : done()),
+    })
+    const server = await startServer({ mail: { smtp: smtp.url } })
+    for (const email of [
+      'a@slow.example',
+      'b@SLOW.example',
+      ...[...'cde'].map((name) => `${name}@slow.example`),
+    ])
+      await server.instance.users.invite({ email })
+    await tickUntil(server, () => expect(hanging).toHaveLength(4))
+
+    await server.instance.users.invite({ email: 'a@quick.example' })
+    await tickUntil(server, () => expect(smtp.received).toMatchObject([{ to: ['a@quick.example'] }]))
+    expect(hanging).toHaveLength(4)
+    expect(JSON.stringify(await queuedMail(server))).not.toContain('.example')
+    await smtp.stop()
+  })
+
   test('hands a mail to another node once the lease of a stuck one has run out', async () => {
     let isStuck = false
     const silent = await startSmtp({ onRcptTo: () => (isStuck = true) })

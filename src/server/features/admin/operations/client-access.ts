@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Needs } from '../../../identity/services.js'
 import { deviceOf, type SignedInDevice } from '../../../identity/sessions/devices.js'
-import { endSessionIn } from '../../../identity/sessions/sessions.js'
+import { endIn } from '../../../identity/sessions/ending.js'
 import { findDefinition } from './definitions.js'
 import { defaultPageSize, firstOf, type Page, type PageRequest, positionIn } from './paging.js'
 import { shownGrant, type UserGrant } from './user-access.js'
@@ -41,9 +41,9 @@ export async function endSessionsOfClient(services: Dependencies, clientId: stri
   let after: string | undefined = ''
   while (after !== undefined) {
     const sessions: readonly { id: string }[] = await services.store.sessions.ofClient(clientId, after, batch)
-    await services.store.transaction(async (records) => {
-      for (const { id } of sessions) await endSessionIn(records, services, id)
-    })
+    await services.store.transaction((records) =>
+      endIn(records, { clients: services.clients }, { sessionIds: sessions.map(({ id }) => id) }),
+    )
     after = sessions[batch - 1]?.id
   }
 }

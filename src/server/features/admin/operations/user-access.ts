@@ -1,5 +1,6 @@
 import type { Needs } from '../../../identity/services.js'
 import { devicesOf, type SignedInDevice, signOutDevices } from '../../../identity/sessions/devices.js'
+import { type EndingServices, endGrant } from '../../../identity/sessions/ending.js'
 import type { StoredGrant } from '../../../store/repositories/grants.js'
 import { AdminRefusal } from './refusal.js'
 import { existingUser } from './users.js'
@@ -32,7 +33,10 @@ export const shownGrant = ({
 })
 
 /** Lists a user's sessions, the latest sign-in first. */
-export async function sessionsOf(services: Needs<'store'>, userId: string): Promise<SignedInDevice[]> {
+export async function sessionsOf(
+  services: Needs<'store' | 'clock'>,
+  userId: string,
+): Promise<SignedInDevice[]> {
   await existingUser(services, userId)
   return devicesOf(services, userId)
 }
@@ -43,7 +47,8 @@ export async function endSession(
   userId: string,
   sessionId: string,
 ): Promise<void> {
-  if (!(await sessionsOf(services, userId)).some(({ id }) => id === sessionId))
+  await existingUser(services, userId)
+  if (!(await services.store.sessions.of(userId)).some(({ id }) => id === sessionId))
     throw new AdminRefusal('unknown', 'The user has no such session. It may have ended.')
   await signOutDevices(services, userId, (id) => id === sessionId)
 }
@@ -59,13 +64,9 @@ export async function grantsOf(services: Needs<'store' | 'clients'>, userId: str
     .sort((one, other) => other.signedInAt.getTime() - one.signedInAt.getTime())
 }
 
-/** Revokes a grant, with its refresh and access tokens. */
-export async function revokeGrant(
-  services: Needs<'store' | 'clients'>,
-  userId: string,
-  grantId: string,
-): Promise<void> {
+/** Revokes a grant, with its refresh and access tokens, and notifies its app. */
+export async function revokeGrant(services: EndingServices, userId: string, grantId: string): Promise<void> {
   if (!(await grantsOf(services, userId)).some(({ id }) => id === grantId))
     throw new AdminRefusal('unknown', 'The user has no such grant. It may have ended.')
-  await services.store.grants.revoke(grantId)
+  await endGrant(services, grantId)
 }

@@ -67,7 +67,8 @@ export async function editUser(services: AccountServices, target: UserTarget, ed
   const change = changeFrom(await resolveStoredUser(services, seen), edit)
   requireNoFaults(await editFaults(services, seen, change))
 
-  await whileUnchanged(services, target, async (inside, before) => {
+  const takesName = change.username !== undefined || change.email !== undefined
+  await whileUnchanged(services, { ...target, takesName }, async (inside, before) => {
     requireNoFaults(await takenNames(change, (name) => inside.store.users.isTaken(name, before.id)))
     if (edit.disabled === true && !before.disabled) await disableUser(inside, before.id)
     await changeUser(inside, before.id, () => change)
@@ -87,17 +88,20 @@ const userRevision = ({ username, email, emailConfirmed, disabled, roles, claims
   revisionOf([username, email, emailConfirmed, disabled, roles, claims])
 
 /** Runs `work` in one transaction, with the user's row locked and its revision checked. */
-function whileUnchanged(
-  { outbox: _, ...services }: AccountServices,
-  { id, revision }: UserTarget,
+async function whileUnchanged(
+  { outbox, ...services }: AccountServices,
+  { id, revision, takesName }: UserTarget & { readonly takesName?: boolean },
   work: (inside: AccountServices, user: User) => Promise<void>,
 ): Promise<void> {
-  // Without the sender, logout notices wait in the outbox until the transaction is over.
-  return services.store.withLockedStore(async (store) => {
+  // Only a new name needs the installation's lock: no index stops one user's username from being another's email.
+  const inTransaction = takesName ? services.store.withLockedStore : services.store.withStore
+  await inTransaction(async (store) => {
     const user = await changeUser({ store }, id, () => ({}))
     requireRevision('This user', revision, userRevision(user))
     await work({ ...services, store }, user)
   })
+  // The work had no sender, because a logout notice must not leave before the commit.
+  await outbox?.sendDue()
 }
 
 const editedName = <Stored>(stored: Stored, typed: string | undefined) =>

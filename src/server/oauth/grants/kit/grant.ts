@@ -12,6 +12,7 @@ import {
   type Scopes,
 } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
+import { appRememberedUntil } from '../../../identity/sessions/lifetimes.js'
 import { currentUser } from '../../../identity/sessions/sessions.js'
 import type { Confirmation, StoredGrant } from '../../../store/repositories/grants.js'
 import type { Issuance } from '../../tokens/issuance.js'
@@ -83,6 +84,19 @@ export async function resumeGrant(
 export const sessionHasEnded = async ({ store }: Services, { sessionId }: StoredGrant): Promise<boolean> =>
   sessionId !== undefined && !(await store.sessions.findById(sessionId))
 
-/** Some grants outlive sign-out. Once the session has ended, their new tokens carry no session id. */
-export const withLiveSession = async (services: Services, grant: StoredGrant): Promise<StoredGrant> =>
-  (await sessionHasEnded(services, grant)) ? { ...grant, sessionId: undefined } : grant
+/**
+ * Some grants outlive sign-out, and their new tokens then carry no session id. A session that has only expired
+ * is kept for as long as the grant, which now lasts until `grantExpiresAt`.
+ */
+export async function withLiveSession(
+  services: Services,
+  grant: StoredGrant,
+  grantExpiresAt = 0,
+): Promise<StoredGrant> {
+  const { sessions } = services.store
+  const session = grant.sessionId && (await sessions.findKeptById(grant.sessionId))
+  if (!session) return { ...grant, sessionId: undefined }
+  const keptUntil = appRememberedUntil(services, grantExpiresAt)
+  if (session.keptUntil < keptUntil) await sessions.keepUntil(session.id, keptUntil)
+  return grant
+}

@@ -1,4 +1,5 @@
 import { invalidGrant } from '../../../core/oauth-error.js'
+import { endGrant } from '../../../identity/sessions/ending.js'
 import { satisfies } from '../../proofs/binding.js'
 import { requirePkceProof } from '../../proofs/pkce.js'
 import { issueTokens } from '../../tokens/response.js'
@@ -16,7 +17,7 @@ export const requireAllowed = ({ client }: TokenRequest): void =>
 /** RFC 6749 §4.1.3: trades a single-use code for tokens. */
 export const grant: Grant = async (request, services) => {
   const { client, params } = request
-  const { codes, grants } = services.store
+  const { codes } = services.store
   const redirectUri = params.required('redirect_uri')
   const verifier = params.optional('code_verifier')
 
@@ -26,7 +27,7 @@ export const grant: Grant = async (request, services) => {
     // Without this, anyone who finds a public client's used code in a log or history could revoke its grant.
     if (code.request.pkce) requirePkceProof(code.request, verifier)
     // A second use means that the code leaked, so the tokens from the first use are revoked (§4.1.2).
-    await grants.revoke(code.grantId, 'code replayed')
+    await endGrant(services, code.grantId, 'code replayed')
     throw invalidGrant('code replayed')
   }
   if (redirectUri !== code.request.redirectUri)

@@ -5,6 +5,7 @@ import { claimsWhere, comesFromRoles } from '../../../identity/claims/claim-sets
 import { forResources } from '../../../identity/resources/resource-indicators.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
+import { endGrant } from '../../../identity/sessions/ending.js'
 import { satisfies } from '../../proofs/binding.js'
 import { type Issuance, userClaimsFor } from '../../tokens/issuance.js'
 import { grantExpiry, refreshExpiry } from '../../tokens/refresh-expiry.js'
@@ -32,7 +33,8 @@ export const grant: Grant = async (request, services) => {
   const expiresAt = refreshExpiry(client, found.grant.offline.since, clock())
   if (expiresAt <= clock()) throw invalidGrant('refresh token expired')
 
-  const stored = await withLiveSession(services, found.grant)
+  const keptUntil = grantExpiry(client, expiresAt)
+  const stored = await withLiveSession(services, found.grant, keptUntil)
   const resumed = await resumeGrant(request, services, 'refresh_token', stored)
   const issuance = narrowed(services, resumed, params.words('scope'))
   const tokens = await createTokens(services, issuance, await refreshedClaims(services, issuance), {})
@@ -40,7 +42,6 @@ export const grant: Grant = async (request, services) => {
   // When a public client starts to prove a key, its refresh token is bound to that key (RFC 9449 §5).
   const gainsKey = isPublic(client) && !satisfies(found.grant.offline.boundTo, request.binding)
   const rebound = { ...found.grant, offline: { ...found.grant.offline, boundTo: request.binding } }
-  const keptUntil = grantExpiry(client, expiresAt)
   const keepGrant = (grants: Services['store']['grants']) =>
     gainsKey ? grants.save(rebound, keptUntil) : grants.keepUntil(stored.id, keptUntil)
 
@@ -61,8 +62,8 @@ export const grant: Grant = async (request, services) => {
 }
 
 /** Two parties hold the token and either could be the thief, so the grant is revoked (RFC 9700 §4.14.2). */
-async function refuseReplay({ store }: Services, grantId: string): Promise<never> {
-  await store.grants.revoke(grantId, 'refresh token replayed')
+async function refuseReplay(services: Services, grantId: string): Promise<never> {
+  await endGrant(services, grantId, 'refresh token replayed')
   throw invalidGrant('refresh token replayed')
 }
 

@@ -1,0 +1,54 @@
+import type { MessageKind } from '../../platform/outbox/message-kind.js'
+import type { Records } from '../../store/index.js'
+import { isOutdated } from '../../store/repositories/user-versions.js'
+import type { User } from '../../store/repositories/users.js'
+import type { Needs } from '../services.js'
+import { batchesOf, type Ending, endIn } from '../sessions/ending.js'
+
+const KIND = 'session sweep'
+const GIVE_UP_AFTER_MS = 30 * 86_400_000
+
+/** Asks any node to clear away the sessions and grants from before the user's present version, and tell their apps. */
+export const queueSweep = ({ outbox }: Records, { id, version }: User) =>
+  outbox.add({ kind: KIND, receiver: id, payload: String(version) }, { lifetimeMs: GIVE_UP_AFTER_MS })
+
+/** Leaves out what was spared, and what the user has begun since they reached `version`. */
+export async function outdatedAmong(
+  { sessions, grants }: Records,
+  { sessionIds = [], grantIds = [] }: Ending,
+  version: number,
+): Promise<Ending> {
+  return {
+    sessionIds: (await sessions.withIds(sessionIds)).flatMap((one) =>
+      isOutdated(one, version) ? one.id : [],
+    ),
+    grantIds: (await grants.withIds(grantIds)).flatMap((one) => (isOutdated(one, version) ? one.id : [])),
+  }
+}
+
+/** The sweep is a message in the outbox, so it outlives a crash, and one node does it. It can stop after any batch. */
+export const sessionSweep = (
+  { store, clients }: Needs<'store' | 'clients'>,
+  sendNotices: () => Promise<void>,
+): MessageKind => ({
+  name: KIND,
+  receiverField: 'sub',
+  async send({ receiver: userId, payload }, signal) {
+    const all = { sessionIds: await store.sessions.idsOf(userId), grantIds: await store.grants.idsOf(userId) }
+    for (const batch of batchesOf(all)) {
+      signal.throwIfAborted()
+      await store.transaction(async (records) => {
+        const outdated = await outdatedAmong(records, batch, Number(payload))
+        await endIn(records, { clients }, { ...outdated, isCovered: true })
+      })
+      await sendNotices()
+    }
+  },
+  parallelPerReceiver: 1,
+  parallel: 2,
+  timeoutMs: 20_000,
+  leaseMs: 30_000,
+  firstPauseMs: 100,
+  longestPauseMs: 5000,
+  shutdownGraceMs: 0,
+})
