@@ -175,7 +175,7 @@ function storeOn(sql: Sql, shared: Shared): Store {
     changesReader,
     actingAs: (other) => storeFor(other, shared),
     transaction: (work) => sql.transaction((transaction) => work(recordsOn(transaction))),
-    withStore: (work) => sql.transaction((transaction) => work(storeOn(transaction, base, listeners))),
+    withStore: (work) => sql.transaction((transaction) => work(storeOn(transaction, shared))),
     withLock: (work) => locked(sql, (transaction) => work(recordsOn(transaction))),
     withLongLock: (work) =>
       sql.transaction(async (transaction) => {

@@ -35,7 +35,7 @@ export const sessionSweep = (
   receiverField: 'sub',
   async send({ receiver: userId, payload }, signal) {
     const all = { sessionIds: await store.sessions.idsOf(userId), grantIds: await store.grants.idsOf(userId) }
-    for (const batch of batchesOf(all)) {
+    for await (const batch of batchesOf(all)) {
       signal.throwIfAborted()
       await store.transaction(async (records) => {
         const outdated = await outdatedAmong(records, batch, Number(payload))

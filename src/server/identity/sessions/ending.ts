@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import type { EndedSession } from '../../store/repositories/sessions.js'
@@ -9,6 +10,9 @@ export type EndingServices = Needs<'store' | 'clients'> & Partial<Pick<Services,
 
 /** One transaction ends at most this many sessions or grants, so that no other request waits long for it. */
 export const ENDING_BATCH = 100
+
+/** SQLite blocks the thread during a batch, so other requests are served in this pause. */
+const PAUSE_BETWEEN_BATCHES_MS = 15
 
 export interface Ending {
   readonly sessionIds?: readonly string[]
@@ -46,13 +50,17 @@ export async function closeSession(
   return sessions[0]
 }
 
-/** Splits an ending into batches. There is always at least one. */
-export function batchesOf({ sessionIds = [], grantIds = [], apps = [] }: Ending) {
-  const length = Math.ceil(Math.max(1, sessionIds.length, grantIds.length, apps.length) / ENDING_BATCH)
-  return Array.from({ length }, (_, index) => {
+const batchCount = ({ sessionIds = [], grantIds = [], apps = [] }: Ending) =>
+  Math.ceil(Math.max(1, sessionIds.length, grantIds.length, apps.length) / ENDING_BATCH)
+
+/** Splits an ending into batches, and pauses between them. There is always at least one. */
+export async function* batchesOf(ending: Ending): AsyncIterable<Ending & { readonly isFirst: boolean }> {
+  const { sessionIds = [], grantIds = [], apps = [] } = ending
+  for (let index = 0; index < batchCount(ending); index++) {
+    if (index > 0) await delay(PAUSE_BETWEEN_BATCHES_MS)
     const part = <Item>(all: readonly Item[]) => all.slice(index * ENDING_BATCH, (index + 1) * ENDING_BATCH)
-    return { sessionIds: part(sessionIds), grantIds: part(grantIds), apps: part(apps) }
-  })
+    yield { sessionIds: part(sessionIds), grantIds: part(grantIds), apps: part(apps), isFirst: index === 0 }
+  }
 }
 
 /** Ends any number of sessions and grants. `first` runs in the first batch's transaction. */
@@ -61,12 +69,11 @@ export async function endInBatches(
   ending: Ending,
   first?: (records: Records) => Promise<void>,
 ): Promise<void> {
-  const batches = batchesOf(ending)
   // The caller waits for the notices of a single batch. More than that are left to the queue.
-  const sender = batches.length === 1 && outbox ? { outbox } : {}
-  for (const batch of batches) {
+  const sender = batchCount(ending) === 1 && outbox ? { outbox } : {}
+  for await (const batch of batchesOf(ending)) {
     const { notices } = await store.transaction(async (records) => {
-      if (batch === batches[0]) await first?.(records)
+      if (batch.isFirst) await first?.(records)
       return endIn(records, { clients, ...sender }, batch)
     })
     await (sender.outbox ? sender.outbox.sendNow(notices) : outbox?.sendDue())

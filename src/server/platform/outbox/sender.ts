@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { awaitAtMost } from '../../../wire/bounded-wait.js'
 import { messageOf } from '../../../wire/error-message.js'
 import type { Message } from '../../store/repositories/outbox.js'
@@ -89,7 +90,11 @@ export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'l
       const due = await store.outbox.due(kind.name, Math.min(BATCH, free()), busyReceivers())
       if (due.length === 0) return
       const ids = due.filter(take).map(({ id }) => id)
-      for (const message of await store.outbox.lease(ids, kind.leaseMs)) void start(message)
+      for (const message of await store.outbox.lease(ids, kind.leaseMs)) {
+        void start(message)
+        // A request takes several turns of the event loop, and each would otherwise hold a whole share of messages.
+        await nextTurn()
+      }
     }
   }
 

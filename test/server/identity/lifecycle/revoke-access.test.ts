@@ -41,7 +41,10 @@ describe('an app is told at once', () => {
   })
 
   test.each([
-    ['a command disables its user', ({ server }) => administer(server, (command) => disableUser(command, 'u-ada'))],
+    [
+      'a command disables its user',
+      ({ server }) => administer(server, (command) => disableUser(command, 'u-ada')),
+    ],
     ["an admin ends all of an app's sessions", ({ api }) => api('DELETE /clients/shop/sessions')],
   ])('at the next poll, when %s', async (_, end) => {
     const site = await start()
@@ -87,10 +90,13 @@ describe('an app is told at once', () => {
 describe('a user with many sessions', () => {
   test('loses access at once, and any node clears the rows away and tells the apps later', async () => {
     const { server, api, browser, tokens, web, count, sid } = await start()
-    await server.restart({ clients: server.config.clients.filter(({ clientId }) => clientId !== 'shop') })
+    await server.instance.close()
     await multiplySessions(server, 119)
     await administer(server, (command) => revokeAccess(command, 'u-ada'))
     expect([await count('sessions'), await count('grants where revoked = 0')]).toEqual([120, 240])
+    // The sweep waits until the clock moves.
+    await query(server.config.database, 'update outbox set due_at = due_at + 1')
+    await server.restart({ clients: server.config.clients.filter(({ clientId }) => clientId !== 'shop') })
 
     expect(await isSignedIn(server, browser)).toBe(false)
     await expect(refresh(server, tokens)).rejects.toThrow('invalid_grant')

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Needs } from '../../../identity/services.js'
 import { deviceOf, type SignedInDevice } from '../../../identity/sessions/devices.js'
-import { endIn } from '../../../identity/sessions/ending.js'
+import { endInBatches } from '../../../identity/sessions/ending.js'
 import { findDefinition } from './definitions.js'
 import { defaultPageSize, firstOf, type Page, type PageRequest, positionIn } from './paging.js'
 import { shownGrant, type UserGrant } from './user-access.js'
@@ -38,12 +38,11 @@ export async function sessionsOfClient(
 /** Ends those sessions as if each user had signed out. The logout notices are only queued, since there may be many. */
 export async function endSessionsOfClient(services: Dependencies, clientId: string): Promise<void> {
   await findDefinition(services, 'clients', clientId)
+  const { store, clients } = services
   let after: string | undefined = ''
   while (after !== undefined) {
     const sessions: readonly { id: string }[] = await services.store.sessions.ofClient(clientId, after, batch)
-    await services.store.transaction((records) =>
-      endIn(records, { clients: services.clients }, { sessionIds: sessions.map(({ id }) => id) }),
-    )
+    await endInBatches({ store, clients }, { sessionIds: sessions.map(({ id }) => id) })
     after = sessions[batch - 1]?.id
   }
 }
