@@ -1,13 +1,15 @@
+import { once } from 'node:events'
 import express from 'express'
 import { clientCertificate, clientCredentials, createClient, sharedSecret, signature } from 'postern/client'
 import { protect } from 'postern/express'
 import { createGuard, gateway } from 'postern/guard'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { WebSocket, WebSocketServer } from 'ws'
 import { productApi } from '../../examples/shop/product-api.js'
 import { startCaddy } from '../support/caddy.js'
 import { certificateAuthority } from '../support/certificates.js'
 import { bearing, readProducts, runExport, sendRaw, userWithRoles } from '../support/gateway.js'
-import { serveOnLoopback } from '../support/loopback-server.js'
+import { sendJson, serveOnLoopback } from '../support/loopback-server.js'
 import { startNginx } from '../support/nginx.js'
 import { basic, post, serviceTokens, userTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
@@ -141,6 +143,41 @@ describe.each([
     const { roles, claims } = seen.principal
     for (const list of [roles, claims.role, seen.headers['x-postern-roles'].split(',')]) {
       expect(list.toSorted()).toEqual(accounts.users[0].roles.toSorted())
+    }
+  })
+
+  test('carries a WebSocket, once its handshake has passed the check', async () => {
+    const sockets = new WebSocketServer({ noServer: true })
+    const { server, baseUrl } = await front(
+      () => (request) =>
+        sockets.handleUpgrade(request, request.socket, Buffer.alloc(0), (socket) =>
+          socket.on('message', (text) => socket.send(`${request.headers['x-postern-client']}: ${text}`)),
+        ),
+    )
+    const connect = (headers) => new WebSocket(`${baseUrl.replace('http', 'ws')}/products/feed`, { headers })
+    await expect(once(connect({}), 'open')).rejects.toThrow('401')
+
+    const socket = connect(bearing(await serviceTokens(server)))
+    await once(socket, 'open')
+    socket.send('hello')
+    expect(String((await once(socket, 'message'))[0])).toBe('orders: hello')
+    socket.terminate()
+  })
+
+  test('speaks HTTP/1.1 to the service, and passes on no valid offer of h2c, which would end the checks', async () => {
+    const { server, baseUrl } = await front(
+      () =>
+        ({ httpVersion, headers }, response) =>
+          sendJson(response, { httpVersion, ...headers }),
+    )
+    // Java's HTTP client sends this with every plain request.
+    const offer = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': 'AAMAAABk' }
+    for (const connection of [offer.connection, 'Upgrade']) {
+      const headers = { ...bearing(await serviceTokens(server)), ...offer, connection }
+      const seen = JSON.parse((await sendRaw(baseUrl, '/products/1', { headers })).body)
+      expect(seen.httpVersion).toBe('1.1')
+      expect(seen).not.toHaveProperty('http2-settings')
+      expect(seen.upgrade).toBe(proxy === 'traefik' ? 'h2c' : undefined)
     }
   })
 

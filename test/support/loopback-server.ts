@@ -3,8 +3,8 @@ import { createServer } from 'node:http'
 import { onTestFinished } from 'vitest'
 
 /** Serves `handler` on a free loopback port until the test ends, and gives its origin. */
-export async function serveOnLoopback(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1')
+export async function serveOnLoopback(handler, server = createServer()) {
+  server.on('request', handler).listen(0, '127.0.0.1')
   await once(server, 'listening')
   onTestFinished(async () => {
     server.close().closeAllConnections()

@@ -159,3 +159,86 @@ test("Envoy's gateway fails closed, and shows the check the headers of each sche
     'only gateway, products, billing, orders',
   )
 })
+
+const documentsOf = async (...args) => parseAllDocuments(await exported(...args)).map((each) => each.toJS())
+
+async function warningsOf(format, changes, options = {}) {
+  const warnings = []
+  await exported(format, changes, { ...options, warn: (line) => warnings.push(line) })
+  return warnings.join('\n')
+}
+
+const envoy = { ...config.gateway, proxy: 'envoy' }
+
+test.each([
+  [undefined, [3000, 'envoy']],
+  ['envoy', ['envoy']],
+  ['istio', [3000]],
+  ['none', [3000]],
+])('with mesh.sidecar %s, the network policies open %j on both sides', async (sidecar, expected) => {
+  const workloads = [
+    { name: 'products', port: 3000 },
+    { name: 'gateway', port: 8443 },
+    { name: 'postern', port: 5001 },
+  ]
+  const changes = { gateway: envoy, mesh: { sidecar, workloads } }
+  const policies = await documentsOf('network-policy', changes)
+  const specOf = (name) => policies.find(({ metadata }) => metadata.name === `postern-${name}`).spec
+  const portsIn = (rules, app) =>
+    rules
+      .filter(({ from, to }) => (from ?? to)?.[0].podSelector.matchLabels.app === app)
+      .map(({ ports }) => ports[0].port)
+  const listenerOf = async (workload) =>
+    (await documentsOf('envoy', changes, { workload }))[0].static_resources.listeners[0].address
+      .socket_address.port_value
+
+  const sidecarPort = await listenerOf('products')
+  const ports = expected.map((port) => (port === 'envoy' ? sidecarPort : port))
+  expect(portsIn(specOf('products').ingress, 'orders')).toEqual(ports)
+  expect(portsIn(specOf('orders').egress, 'products')).toEqual(ports)
+  expect(portsIn(specOf('orders').egress, 'postern')).toEqual([5001])
+  expect(portsIn(specOf('gateway').ingress)).toEqual([8443, await listenerOf('gateway')])
+})
+
+test("Istio leaves the tokens of a routed service alone if the gateway takes services' own JWTs", async () => {
+  async function checked(schemes) {
+    const policies = await documentsOf('istio', { gateway: { ...config.gateway, schemes } })
+    const namesOf = (list) => list.map(({ metadata }) => metadata.name)
+    const verifying = namesOf(policies.filter(({ kind }) => kind === 'RequestAuthentication'))
+    // A rule that asks for a claim would refuse everybody where no token is read.
+    expect(namesOf(policies.filter(({ spec }) => spec.rules?.some(({ when }) => when)))).toEqual(verifying)
+    return verifying
+  }
+  expect(await checked({})).toEqual(['postern-products', 'postern-billing'])
+  expect(await checked({ serviceJwt: { callers: {} } })).toEqual(['postern-billing'])
+})
+
+test('the Istio export says what the check needs behind a sidecar, until the config has it', async () => {
+  const [gateway, trustProxy] = [{ ...config.gateway, secret }, ['127.0.0.6']]
+  expect(await warningsOf('istio', { trustProxy })).toContain('gateway.secret')
+  expect(await warningsOf('istio', { gateway })).toContain('trustProxy')
+  expect(await warningsOf('istio', { gateway, trustProxy })).toBe('')
+})
+
+test.each([
+  [{}, /^$/],
+  [{ server: undefined }, /caller's Host.*--server/],
+  [{ upstream: 'http://products:10000' }, /takes only https/],
+  [{ upstream: 'https://billing:10000' }, /"billing" refuses the gateway/],
+  [{ workload: 'billing' }, /needs another port/],
+])("Envoy's export with %j warns of %s", async (options, warning) => {
+  const changes = { gateway: envoy, mesh: { workloads: [{ name: 'billing', port: 10_000 }] } }
+  const sound = { workload: 'gateway', server: 'http://postern:5001', upstream: 'https://products:10000' }
+  expect(await warningsOf('envoy', changes, { ...sound, ...options })).toMatch(warning)
+})
+
+test.each([
+  [{}, 'https://api.example.com'],
+  [{ sidecar: 'none' }, 'https://api.example.com:10000'],
+])('with a mesh of %j, %s is verified by the public CAs and sees no certificate', async (mesh, upstream) => {
+  for (const format of ['nginx', 'caddy', 'envoy']) {
+    expect(await exported(format, { mesh }, { upstream, workload: 'gateway' })).not.toContain(
+      '/etc/envoy/tls',
+    )
+  }
+})

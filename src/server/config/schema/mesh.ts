@@ -30,6 +30,7 @@ export const meshSchema = z.strictObject({
   ingress: kubernetesName.default('gateway'),
   outside: listOf(exactName),
   checkTokens: flag.default(true),
+  sidecar: z.enum(['envoy', 'istio', 'none']).optional(),
   workloads: listOf(workloadSchema),
 })
 

@@ -8,7 +8,7 @@ import { fileFindings } from './files.js'
 import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
 import { gatewayFindings } from './gateway.js'
 import { grantFindings } from './grants.js'
-import { keyFindings } from './keys.js'
+import { clientAlgorithmFindings, keyFindings } from './keys.js'
 import { clientLifetimeFindings, lifetimeFindings } from './lifetimes.js'
 import { mailFindings } from './mail.js'
 import { clientUriFindings, networkFindings } from './network.js'
@@ -20,6 +20,7 @@ const clientChecks: readonly ClientCheck[] = [
   clientLifetimeFindings,
   clientScopeFindings,
   clientUriFindings,
+  clientAlgorithmFindings,
 ]
 
 const checks: readonly Check[] = [

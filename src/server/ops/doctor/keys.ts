@@ -1,6 +1,8 @@
+import type { SigningAlgorithm } from '../../config/schema/values.js'
 import type { Finding } from '../../core/finding.js'
+import { commonAlgorithm } from '../../platform/keys/algorithms.js'
 import { signingKey } from '../../platform/keys/schedule.js'
-import { day, duration, type Examined, error, named, warning, year } from './finding.js'
+import { type ClientCheck, day, duration, type Examined, error, named, warning, year } from './finding.js'
 
 /** 32 random bytes hold about 30 distinct values. */
 const minDistinctBytes = 16
@@ -24,6 +26,7 @@ export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
     )
   }
   yield* overdueKeys(examined)
+  yield* algorithmFindings(examined)
 
   for (const id of (await store?.diagnostics.apiKeysValidAt(now + year * 1000, maxListed)) ?? []) {
     yield warning(
@@ -34,6 +37,28 @@ export async function* keyFindings(examined: Examined): AsyncIterable<Finding> {
     )
   }
 }
+
+const eddsaWarning = (subject: string) =>
+  warning(
+    'signing-eddsa',
+    subject,
+    "Its tokens are signed with EdDSA. .NET's Microsoft.IdentityModel loads no such key, and refuses them (IDX10500).",
+    'Use ES256 or RS256, unless every app and API that reads them supports EdDSA.',
+  )
+
+/** Tells whether an API's or a client's own list leads to EdDSA, although the server's default is another. */
+const choosesEdDsa = ({ settings, registry }: Examined, allowed: readonly SigningAlgorithm[]) =>
+  settings.signing.algorithm !== 'EdDSA' && commonAlgorithm(registry.signingAlgorithms, [allowed]) === 'EdDSA'
+
+function* algorithmFindings(examined: Examined): Iterable<Finding> {
+  if (examined.settings.signing.algorithm === 'EdDSA') yield eddsaWarning('signing.algorithm')
+  for (const { name, allowedAccessTokenSigningAlgorithms } of examined.registry.apiResources.values()) {
+    if (choosesEdDsa(examined, allowedAccessTokenSigningAlgorithms)) yield eddsaWarning(named('API', name))
+  }
+}
+
+export const clientAlgorithmFindings: ClientCheck = (client, subject, examined) =>
+  choosesEdDsa(examined, client.allowedIdentityTokenSigningAlgorithms) ? [eddsaWarning(subject)] : []
 
 async function* overdueKeys({ settings, registry, store, now }: Examined): AsyncIterable<Finding> {
   const keys = (await store?.signingKeys.list()) ?? []

@@ -10,9 +10,7 @@ import {
 } from '../../features/gateway/headers.js'
 import { type Endpoint, SYSTEM_CAS } from './endpoint.js'
 import type { ProxySetup } from './proxy-setup.js'
-
-const PROXY_PORT = 10_000
-const CERTIFICATES = '/etc/envoy/tls'
+import { ENVOY_PORT, MESH_FILES } from './sidecar.js'
 
 /** Describes an Envoy extension. `type` is relative to `envoy.extensions`. */
 const extension = (name: string, type: string, settings: object = {}) => ({
@@ -25,24 +23,29 @@ const tls = (context: string, settings: object) =>
 
 const address = (host: string, port: number) => ({ socket_address: { address: host, port_value: port } })
 const named = (san_type: string, exact: string) => ({ san_type, matcher: { exact } })
-const headerList = (names: readonly string[]) => ({
-  patterns: [...new Set(names)].map((exact) => ({ exact })),
-})
+const exactly = (names: readonly string[]) => [...new Set(names)].map((exact) => ({ exact }))
 
-/** Configures Envoy as the gateway, which asks postern about each request and forwards those that it allows. */
-export function envoyGateway(name: string, { gateway, check, upstream }: ProxySetup): object {
+/** The check refuses spellings such as `x.postern.roles`, so it must be shown them. */
+const oddlySpelled = { safe_regex: { regex: 'x.*[^a-z0-9-].*' } }
+
+/**
+ * Configures Envoy as the gateway, which asks postern about each request and forwards those that it allows.
+ * An upstream in the mesh must have one of the SPIFFE IDs in `services`.
+ */
+export function envoyGateway(name: string, setup: ProxySetup, services: readonly string[]): object {
+  const { gateway, check, upstream, isUpstreamInMesh } = setup
   const authorization = extension('filters.http.ext_authz', 'filters.http.ext_authz.v3.ExtAuthz', {
     transport_api_version: 'V3',
     failure_mode_allow: false,
     status_on_error: { code: 'ServiceUnavailable' },
-    allowed_headers: headerList(headersReadBy(gateway)),
+    allowed_headers: { patterns: [...exactly(headersReadBy(gateway)), oddlySpelled] },
     http_service: {
       server_uri: { uri: check.origin, cluster: 'postern', timeout: '5s' },
       path_prefix: check.path,
       ...(gateway.secret && {
         authorization_request: { headers_to_add: [{ key: GATEWAY_SECRET_HEADER, value: gateway.secret }] },
       }),
-      authorization_response: { allowed_upstream_headers: headerList(IDENTITY_HEADERS) },
+      authorization_response: { allowed_upstream_headers: { patterns: exactly(IDENTITY_HEADERS) } },
     },
   })
   const certificates = gateway.forwardCertificate && {
@@ -51,9 +54,10 @@ export function envoyGateway(name: string, { gateway, check, upstream }: ProxySe
   }
   const chain = {
     filters: [connectionManager([authorization], { ...certificates })],
-    ...(gateway.forwardCertificate && { transport_socket: downstreamTls({}, false) }),
+    ...(gateway.forwardCertificate && { transport_socket: downstreamTls(undefined, false) }),
   }
-  return bootstrap(name, chain, [cluster('postern', check), cluster('service', upstream)])
+  const service = cluster('service', upstream, isUpstreamInMesh ? services : undefined)
+  return bootstrap(name, chain, [cluster('postern', check), service])
 }
 
 /** Configures Envoy as a service's sidecar, which accepts mutual TLS from these SPIFFE IDs only. */
@@ -66,7 +70,7 @@ export function envoySidecar(name: string, service: Endpoint, callers: readonly 
   const chain = {
     filters: [...(callers.length === 0 ? [refuseAll] : []), connectionManager([], {})],
     transport_socket: downstreamTls(
-      { match_typed_subject_alt_names: callers.map((id) => named('URI', id)) },
+      callers.map((id) => named('URI', id)),
       true,
     ),
   }
@@ -89,7 +93,7 @@ const headersReadBy = ({ schemes }: GatewaySettings) => [
 const bootstrap = (name: string, chain: object, clusters: readonly object[]) => ({
   node: { id: name, cluster: name },
   static_resources: {
-    listeners: [{ name, address: address('0.0.0.0', PROXY_PORT), filter_chains: [chain] }],
+    listeners: [{ name, address: address('0.0.0.0', ENVOY_PORT), filter_chains: [chain] }],
     clusters,
   },
 })
@@ -104,6 +108,8 @@ const connectionManager = (filters: readonly object[], settings: object) =>
       normalize_path: true,
       path_with_escaped_slashes_action: 'REJECT_REQUEST',
       common_http_protocol_options: { headers_with_underscores_action: 'REJECT_REQUEST' },
+      // The handshake passes through the same filters as any request. Other upgrades stay refused.
+      upgrade_configs: [{ upgrade_type: 'websocket' }],
       ...settings,
       route_config: {
         virtual_hosts: [
@@ -118,32 +124,35 @@ const connectionManager = (filters: readonly object[], settings: object) =>
     },
   )
 
-const downstreamTls = (validation: object, isCertificateRequired: boolean) =>
+/** Presents the pod's own certificate, and accepts those of the mesh's CA that have one of `peerNames`. */
+const meshContext = (peerNames: readonly object[] | undefined) => ({
+  tls_certificates: [
+    { certificate_chain: { filename: MESH_FILES.certificate }, private_key: { filename: MESH_FILES.key } },
+  ],
+  validation_context: { trusted_ca: { filename: MESH_FILES.ca }, match_typed_subject_alt_names: peerNames },
+})
+
+const downstreamTls = (peerNames: readonly object[] | undefined, isCertificateRequired: boolean) =>
   tls('DownstreamTlsContext', {
     require_client_certificate: isCertificateRequired,
-    common_tls_context: {
-      tls_certificates: [
-        {
-          certificate_chain: { filename: `${CERTIFICATES}/tls.crt` },
-          private_key: { filename: `${CERTIFICATES}/tls.key` },
-        },
-      ],
-      validation_context: { trusted_ca: { filename: `${CERTIFICATES}/ca.crt` }, ...validation },
-    },
+    common_tls_context: meshContext(peerNames),
   })
 
-const upstreamTls = (hostname: string) =>
-  tls('UpstreamTlsContext', {
+/** `spiffeIds` is given for a peer in the mesh. An empty list would accept any name, so the host's counts then. */
+function upstreamTls(hostname: string, spiffeIds: readonly string[] | undefined) {
+  const peerNames = spiffeIds?.length
+    ? spiffeIds.map((id) => named('URI', id))
+    : [named(isIP(hostname) ? 'IP_ADDRESS' : 'DNS', hostname)]
+  const publicContext = {
+    validation_context: { trusted_ca: { filename: SYSTEM_CAS }, match_typed_subject_alt_names: peerNames },
+  }
+  return tls('UpstreamTlsContext', {
     ...(!isIP(hostname) && { sni: hostname }),
-    common_tls_context: {
-      validation_context: {
-        trusted_ca: { filename: SYSTEM_CAS },
-        match_typed_subject_alt_names: [named(isIP(hostname) ? 'IP_ADDRESS' : 'DNS', hostname)],
-      },
-    },
+    common_tls_context: spiffeIds ? meshContext(peerNames) : publicContext,
   })
+}
 
-const cluster = (name: string, { hostname, port, isSecure }: Endpoint) => ({
+const cluster = (name: string, { hostname, port, isSecure }: Endpoint, spiffeIds?: readonly string[]) => ({
   name,
   type: isIP(hostname) ? 'STATIC' : 'STRICT_DNS',
   connect_timeout: '5s',
@@ -151,5 +160,5 @@ const cluster = (name: string, { hostname, port, isSecure }: Endpoint) => ({
     cluster_name: name,
     endpoints: [{ lb_endpoints: [{ endpoint: { address: address(hostname, port) } }] }],
   },
-  ...(isSecure && { transport_socket: upstreamTls(hostname) }),
+  ...(isSecure && { transport_socket: upstreamTls(hostname, spiffeIds) }),
 })

@@ -12,7 +12,17 @@ const resource = (kind: string, place: Workload | string, spec: object) => ({
   spec: typeof place === 'string' ? spec : { selector: { matchLabels: place.labels }, ...spec },
 })
 
-export function istioPolicies(topology: Topology, { issuer, mesh }: Settings, jwksUri: string): string {
+export function istioPolicies(
+  topology: Topology,
+  { issuer, mesh, gateway }: Settings,
+  jwksUri: string,
+): string {
+  /** A sidecar would refuse a reference token or a service's own JWT, and miss a DPoP token. */
+  const bringsReadableTokens = ({ client, isRouted }: Link) =>
+    client
+      ? client.accessTokenType === 'jwt' && !client.requireDPoP
+      : !(isRouted && gateway?.schemes.serviceJwt)
+
   /** `from` and `when` are in the same rule, so both must match. */
   const ruleFor = ({ from, client, isRelayed }: Link, checksTokens: boolean) => ({
     from: [{ source: { principals: [identityOf(from, mesh.trustDomain)] } }],
@@ -47,10 +57,6 @@ export function istioPolicies(topology: Topology, { issuer, mesh }: Settings, jw
     ]),
   )
 }
-
-/** A sidecar would refuse a reference token and miss a DPoP token, so the service's guard checks those. */
-const bringsReadableTokens = ({ client }: Link) =>
-  !client || (client.accessTokenType === 'jwt' && !client.requireDPoP)
 
 function claimIs(claim: string, value: string) {
   if (value.startsWith('*') || value.endsWith('*')) {

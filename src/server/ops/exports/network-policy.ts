@@ -1,3 +1,5 @@
+import type { Settings } from '../../config/schema/settings.js'
+import { ENVOY_PORT } from './sidecar.js'
 import { calleesOf, callersOf, metadataFor, openToAll, type Topology, type Workload } from './topology.js'
 import { toYaml } from './yaml.js'
 
@@ -7,7 +9,8 @@ const peer = ({ namespace, labels }: Pick<Workload, 'namespace' | 'labels'>) => 
   podSelector: { matchLabels: labels },
 })
 
-const portOf = ({ port }: Workload) => (port ? { ports: [{ protocol: 'TCP', port }] } : {})
+/** A rule that names no port opens them all. */
+const onPort = (port: number | undefined) => (port ? { ports: [{ protocol: 'TCP', port }] } : {})
 
 /** Every pod needs DNS to find its peers, and every sidecar needs istiod to start. */
 const infrastructure = [
@@ -33,20 +36,31 @@ const policy = (place: Workload | string, ingress: readonly object[], egress: re
   },
 })
 
-export function networkPolicies(topology: Topology): string {
-  const { services, namespaces, server } = topology
+export function networkPolicies(topology: Topology, { mesh: { sidecar }, gateway }: Settings): string {
+  const { services, namespaces, server, ingress } = topology
+
+  /** Lists the ports that a workload's callers connect to. */
+  function portsOf(workload: Workload): (number | undefined)[] {
+    const isService = services.has(workload)
+    // The service's own port stays closed, because it would lead around the sidecar's mutual TLS.
+    if (isService && sidecar === 'envoy') return [ENVOY_PORT]
+    const mayRunEnvoy = isService ? sidecar === undefined : workload === ingress && gateway?.proxy === 'envoy'
+    return mayRunEnvoy && workload.port ? [...new Set([workload.port, ENVOY_PORT])] : [workload.port]
+  }
+  const rulesFor = (workload: Workload, peers: object) =>
+    portsOf(workload).map((port) => ({ ...peers, ...onPort(port) }))
 
   // Each peer gets its own rule, so no peers means no rule. A rule with an empty list would admit everybody.
   const ofService = (service: Workload) =>
     policy(
       service,
-      callersOf(topology, service).map((caller) => ({ from: [peer(caller)], ...portOf(service) })),
-      [server, ...calleesOf(topology, service)].map((callee) => ({ to: [peer(callee)], ...portOf(callee) })),
+      callersOf(topology, service).flatMap((caller) => rulesFor(service, { from: [peer(caller)] })),
+      [server, ...calleesOf(topology, service)].flatMap((callee) => rulesFor(callee, { to: [peer(callee)] })),
     )
 
   return toYaml(
     ...namespaces.map((namespace) => policy(namespace, [], infrastructure)),
     ...[...services.keys()].map(ofService),
-    ...openToAll(topology).map((workload) => policy(workload, [portOf(workload)], [{}])),
+    ...openToAll(topology).map((workload) => policy(workload, rulesFor(workload, {}), [{}])),
   )
 }

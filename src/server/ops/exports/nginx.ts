@@ -6,11 +6,12 @@ import {
 } from '../../features/gateway/headers.js'
 import { type Endpoint, SYSTEM_CAS } from './endpoint.js'
 import type { ProxySetup } from './proxy-setup.js'
+import { MESH_FILES } from './sidecar.js'
 
 const variableFor = (header: string) => header.replaceAll('-', '_')
 const indented = (lines: readonly string[]) => lines.map((line) => `    ${line}`).join('\n')
 
-export function nginxSnippet({ gateway, check, upstream }: ProxySetup): string {
+export function nginxSnippet({ gateway, check, upstream, isUpstreamInMesh }: ProxySetup): string {
   const proof = [
     `proxy_set_header ${certificateHeader('nginx')} ${gateway.forwardCertificate ? '$ssl_client_escaped_cert' : '""'};`,
     ...(gateway.secret ? [`proxy_set_header ${GATEWAY_SECRET_HEADER} "${gateway.secret}";`] : []),
@@ -25,6 +26,14 @@ export function nginxSnippet({ gateway, check, upstream }: ProxySetup): string {
 # $host is the name that chose this block, but lacks the port, which a DPoP proof names.
 set $postern_port "";
 if ($http_host ~ "(:[0-9]+)$") { set $postern_port $1; }
+
+# Only a WebSocket may upgrade. After an upgrade to h2c, further requests would pass unchecked.
+set $postern_upgrade "";
+set $postern_connection close;
+if ($http_upgrade ~* "^websocket$") {
+    set $postern_upgrade websocket;
+    set $postern_connection upgrade;
+}
 
 # Copy this block whole for each further service. A "return" in it would skip the check.
 location / {
@@ -41,12 +50,14 @@ ${indented(identity)}
     proxy_set_header X-Forwarded-Host $host$postern_port;
     proxy_set_header X-Forwarded-For $remote_addr;
     proxy_set_header X-Forwarded-Proto $scheme;
-${indented(passTo(upstream, upstream.origin))}
+    proxy_set_header Upgrade $postern_upgrade;
+    proxy_set_header Connection $postern_connection;
+${indented(passTo(upstream, upstream.origin, isUpstreamInMesh ? meshTls : publicTls))}
 }
 
 location = /_postern_check {
     internal;
-${indented(passTo(check, check.origin + check.path))}
+${indented(passTo(check, check.origin + check.path, publicTls))}
     proxy_pass_request_body off;
     # Room for an assertion with many roles.
     proxy_buffer_size 32k;
@@ -76,11 +87,18 @@ location @postern_unavailable {
 `
 }
 
-const verifyTls = [
-  'proxy_ssl_server_name on;',
-  'proxy_ssl_verify on;',
-  'proxy_ssl_verify_depth 3;',
-  `proxy_ssl_trusted_certificate ${SYSTEM_CAS};`,
+const verifyTls = ['proxy_ssl_server_name on;', 'proxy_ssl_verify on;', 'proxy_ssl_verify_depth 3;']
+const publicTls = [...verifyTls, `proxy_ssl_trusted_certificate ${SYSTEM_CAS};`]
+const meshTls = [
+  ...verifyTls,
+  `proxy_ssl_trusted_certificate ${MESH_FILES.ca};`,
+  `proxy_ssl_certificate ${MESH_FILES.certificate};`,
+  `proxy_ssl_certificate_key ${MESH_FILES.key};`,
 ]
 
-const passTo = ({ isSecure }: Endpoint, url: string) => [`proxy_pass ${url};`, ...(isSecure ? verifyTls : [])]
+const passTo = ({ isSecure }: Endpoint, url: string, tls: readonly string[]) => [
+  `proxy_pass ${url};`,
+  // The default is HTTP/1.0, which has no upgrades, and which Envoy and Istio refuse with 426.
+  'proxy_http_version 1.1;',
+  ...(isSecure ? tls : []),
+]

@@ -7,4 +7,6 @@ export interface ProxySetup {
   readonly check: Endpoint
   /** The service behind the proxy. */
   readonly upstream: Endpoint
+  /** Whether the upstream is an Envoy sidecar, which demands the proxy's certificate and has one of the mesh's CA. */
+  readonly isUpstreamInMesh: boolean
 }

@@ -23,6 +23,8 @@ export interface Link {
   readonly client?: Client | undefined
   /** Set if `from` only forwards the calls of a client that runs elsewhere. */
   readonly isRelayed?: boolean
+  /** Set if a route of the gateway leads to `to`. */
+  readonly isRouted?: boolean
 }
 
 /** Describes which workloads may call which. */
@@ -64,7 +66,8 @@ export function topologyOf(
   const notifiedApps = clients.filter((client) => client.backChannelLogoutUri).map(({ clientId }) => clientId)
   const links = [
     ...calls,
-    ...[...routed, ...browsedApps].map((id) => ({ from: ingress, to: workloadOf(id) })),
+    ...routed.map((id) => ({ from: ingress, to: workloadOf(id), isRouted: true })),
+    ...browsedApps.map((id) => ({ from: ingress, to: workloadOf(id) })),
     ...notifiedApps.map((id) => ({ from: server, to: workloadOf(id) })),
   ]
 

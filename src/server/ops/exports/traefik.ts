@@ -8,7 +8,13 @@ const setting = (customRequestHeaders: Record<string, string>) => ({ headers: { 
 export function traefikSnippet({ gateway: { secret, forwardCertificate }, check }: ProxySetup): string {
   // With trustForwardHeader, Traefik would prefer a method and a URL that came in these headers to the real ones.
   const untrusted = ['x-forwarded-method', 'x-forwarded-uri', 'x-forwarded-host', 'x-original-uri']
-  const removed = [...untrusted, certificateHeader('traefik'), ...IDENTITY_HEADERS].map((name) => [name, ''])
+  // After an upgrade to h2c, further requests would pass unchecked. A middleware cannot drop only some values of
+  // `Upgrade`, but a server must decline h2c if this header is missing (RFC 7540 §3.2.1).
+  const h2c = 'http2-settings'
+  const removed = [...untrusted, h2c, certificateHeader('traefik'), ...IDENTITY_HEADERS].map((name) => [
+    name,
+    '',
+  ])
 
   const steps = {
     'postern-prepare': setting({

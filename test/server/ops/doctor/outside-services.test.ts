@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
 import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
+import { web } from '../../../support/server.js'
 
 async function subjectsOf(code, config) {
   const settings = checkConfig({ issuer: 'https://id.example', database: ':memory:', ...config })
@@ -17,3 +18,14 @@ test.each(['127.0.0.6', '127.0.0.6/32', '::6'])(
     expect(await findingsWith('s'.repeat(32))).toEqual([])
   },
 )
+
+test('EdDSA, which .NET cannot verify, is reported wherever tokens would be signed with it', async () => {
+  const allowing = (...algorithms) => ({
+    apiResources: [{ name: 'products', allowedAccessTokenSigningAlgorithms: algorithms }],
+    clients: [{ ...web, allowedScopes: ['openid'], allowedIdentityTokenSigningAlgorithms: algorithms }],
+  })
+  const subjects = (config) => subjectsOf('signing-eddsa', config)
+  expect(await subjects({ ...allowing(), signing: { algorithm: 'EdDSA' } })).toEqual(['signing.algorithm'])
+  expect(await subjects(allowing('EdDSA'))).toEqual(['client "web"', 'API "products"'])
+  expect(await subjects(allowing('EdDSA', 'RS256'))).toEqual([])
+})
