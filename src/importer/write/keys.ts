@@ -50,7 +50,7 @@ function faultOf({ kid, algorithm, privateKey }: KeyEntry): string | undefined {
 }
 
 function isSame({ vault }: Context, here: StoredKey, { algorithm, privateKey }: KeyEntry): boolean {
-  const pem = vault.open('signing-key', here.sealedPrivateKey)
+  const pem = vault.open('signing-key', here.sealedPrivateKey, [here.kid])
   return here.algorithm === algorithm && pem !== undefined && isSameKey(createPrivateKey(pem), privateKey)
 }
 
@@ -68,7 +68,7 @@ async function add(
   await records.signingKeys.add({
     kid,
     algorithm,
-    sealedPrivateKey: vault.seal('signing-key', pem),
+    sealedPrivateKey: vault.seal('signing-key', pem, [kid]),
     createdAt: now,
     signsFrom: now,
     publishedUntil: signs ? null : retiredUntil,

@@ -29,6 +29,17 @@ export const purposes = {
 } as const satisfies Record<string, 'sealed' | 'hashed' | 'in-transit'>
 
 export type Purpose = keyof typeof purposes
+export type SealedPurpose = {
+  [Name in Purpose]: (typeof purposes)[Name] extends 'sealed' ? Name : never
+}[Purpose]
+
+/** A stored value is bound to the cells that identify its row, in the order of `boundTo` in `sealedColumns`. */
+export type Row = readonly string[]
+
+/** The compiler asks for the row of every stored value. */
+type RowFor<Given extends Purpose> = Given extends SealedPurpose ? [row: Row] : []
+
+const associatedData = (row: Row = []) => (row.length > 0 ? JSON.stringify(row) : '')
 
 const hashPurposes = (Object.keys(purposes) as Purpose[]).filter((purpose) => purposes[purpose] === 'hashed')
 
@@ -37,9 +48,9 @@ export interface Vault {
   /** The fingerprint tells two master keys apart, and reveals nothing about either. */
   readonly fingerprint: string
   /** Encrypts with AES-256-GCM, and returns base64url. */
-  seal(purpose: Purpose, text: string): string
-  /** Returns `undefined` if the value was not sealed for this purpose, or was changed afterwards. */
-  open(purpose: Purpose, sealed: string): string | undefined
+  seal<Given extends Purpose>(purpose: Given, text: string, ...row: RowFor<Given>): string
+  /** Returns `undefined` if the value was not sealed for this purpose and row, or was changed afterwards. */
+  open<Given extends Purpose>(purpose: Given, sealed: string, ...row: RowFor<Given>): string | undefined
   /** Returns the HMAC-SHA-256 of the text, in base64url. */
   mac(purpose: Purpose, text: string): string
   /** Seals the keys of the `hashed` purposes, so that they can be kept when the master key is rotated. */
@@ -57,19 +68,23 @@ export function createVault(masterKey: Buffer, sealedHashKeys?: string): Vault {
 
   const vault: Vault = {
     fingerprint: keyFor('fingerprint').toString('base64url'),
-    seal: (purpose, text) => encrypt(keyFor(purpose), text),
-    open: (purpose, sealed) => decrypt(keyFor(purpose), sealed),
+    seal: (purpose, text, ...[row]) => encrypt(keyFor(purpose), text, associatedData(row)),
+    open(purpose, sealed, ...[row]) {
+      const [key, data] = [keyFor(purpose), associatedData(row)]
+      // Earlier versions bound no value to its row. A bound value never opens without its row.
+      return decrypt(key, sealed, data) ?? (data ? decrypt(key, sealed) : undefined)
+    },
     mac: (purpose, text) => createHmac('sha256', keyFor(purpose)).update(text).digest('base64url'),
     sealedHashKeys() {
       const entries = hashPurposes.map((purpose) => [purpose, keyFor(purpose).toString('base64')])
-      return vault.seal('hash-keys', JSON.stringify(entries))
+      return vault.seal('hash-keys', JSON.stringify(entries), [])
     },
   }
   return vault
 }
 
 function openHashKeys(masterKey: Buffer, sealed: string): [string, Buffer][] {
-  const text = createVault(masterKey).open('hash-keys', sealed)
+  const text = createVault(masterKey).open('hash-keys', sealed, [])
   if (!text) throw new SetupError('installation.sealed_hash_keys is damaged. Restore a backup.')
   const entries: [string, string][] = JSON.parse(text)
   return entries.map(([purpose, key]) => [purpose, Buffer.from(key, 'base64')])

@@ -45,7 +45,7 @@ export function saveAuthenticator(
 ): Promise<void> {
   return factors.authenticators.save(
     userId,
-    vault.seal('totp-seed', JSON.stringify({ userId, key })),
+    vault.seal('totp-seed', JSON.stringify({ userId, key }), [userId]),
     usedStep,
   )
 }
@@ -56,8 +56,8 @@ export async function authenticatorKeyOf(
   userId: string,
 ): Promise<string | undefined> {
   const stored = await factors.authenticators.of(userId)
-  const sealed = JSON.parse((stored && vault.open('totp-seed', stored.sealedKey)) ?? '{}')
-  // A key is sealed with its owner's id, so that it is useless if it is copied to another user's row.
+  const sealed = JSON.parse((stored && vault.open('totp-seed', stored.sealedKey, [userId])) ?? '{}')
+  // The owner's id is also inside the value, which protects the keys that an earlier version sealed.
   return sealed.userId === userId ? sealed.key : undefined
 }
 

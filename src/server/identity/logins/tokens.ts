@@ -23,8 +23,10 @@ const finalRefusals: unknown[] = [
   'consent_required',
 ]
 
+const rowOf = ({ provider, key, userId }: Login) => [provider, key, userId]
+
 function openTokens({ vault }: Needs<'vault'>, login: Login | undefined): ProviderTokens | undefined {
-  const text = login?.sealedTokens && vault.open('provider-tokens', login.sealedTokens)
+  const text = login?.sealedTokens && vault.open('provider-tokens', login.sealedTokens, rowOf(login))
   return text ? JSON.parse(text) : undefined
 }
 
@@ -32,7 +34,11 @@ function openTokens({ vault }: Needs<'vault'>, login: Login | undefined): Provid
 export function sealTokens(services: Needs<'vault'>, login: Login, tokens: ProviderTokens): string {
   const earlier = openTokens(services, login)
   const { refreshToken = earlier?.refreshToken, scope = earlier?.scope } = tokens
-  return services.vault.seal('provider-tokens', JSON.stringify({ ...tokens, refreshToken, scope }))
+  return services.vault.seal(
+    'provider-tokens',
+    JSON.stringify({ ...tokens, refreshToken, scope }),
+    rowOf(login),
+  )
 }
 
 /**

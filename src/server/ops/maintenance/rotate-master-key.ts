@@ -91,9 +91,9 @@ async function reseal(
     const values = sealedValues(transaction)
     const old = createVault(oldKey, await values.hashKeys())
     await values.saveHashKeys(old.sealedHashKeys())
-    return values.resealAll(next.fingerprint, (purpose, sealed) => {
-      const text = old.open(purpose, sealed)
-      return text === undefined ? undefined : next.seal(purpose, text)
+    return values.resealAll(next.fingerprint, (purpose, sealed, row) => {
+      const text = old.open(purpose, sealed, row)
+      return text === undefined ? undefined : next.seal(purpose, text, row)
     })
   })
 }

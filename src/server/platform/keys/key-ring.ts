@@ -30,7 +30,7 @@ export function createKeyRing(
   const published = () => keys.filter((key) => isPublished(key, clock()))
 
   function unseal(key: StoredKey): OpenKey {
-    const pem = vault.open('signing-key', key.sealedPrivateKey)
+    const pem = vault.open('signing-key', key.sealedPrivateKey, [key.kid])
     if (pem === undefined)
       throw new Unavailable(`signing key ${key.kid} is damaged: the master key does not open it`)
     const privateKey = createPrivateKey(pem)

@@ -27,7 +27,8 @@ export function createKeyRotation({ store, vault, clock, signing, algorithmsInUs
   async function generate(algorithm: SigningAlgorithm) {
     const { privateKey } = await algorithms[algorithm].generate()
     const pem = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString()
-    return { kid: newId(), algorithm, sealedPrivateKey: vault.seal('signing-key', pem), publishedUntil: null }
+    const kid = newId()
+    return { kid, algorithm, sealedPrivateKey: vault.seal('signing-key', pem, [kid]), publishedUntil: null }
   }
 
   function needsNewKey(keys: readonly StoredKey[], algorithm: SigningAlgorithm): boolean {

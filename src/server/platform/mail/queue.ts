@@ -1,3 +1,4 @@
+import { newId } from '../../core/ids.js'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import type { Needs } from '../services.js'
@@ -24,13 +25,14 @@ export async function queueMail(
 ) {
   // A relay may hang on one domain while it serves the others. The digest keeps the domain out of the database.
   const receiver = vault.mac('mail-domain', mail.to.slice(mail.to.lastIndexOf('@') + 1).toLowerCase())
+  const id = newId()
   await outbox.add(
-    { kind: 'mail', receiver, sealed: vault.seal('mail', JSON.stringify(mail)) },
+    { id, kind: 'mail', receiver, sealed: vault.seal('mail', JSON.stringify(mail), [id]) },
     { lifetimeMs },
   )
 }
 
-export function openMail({ vault }: Needs<'vault'>, { sealed = '' }: Message): Mail | undefined {
-  const text = vault.open('mail', sealed)
+export function openMail({ vault }: Needs<'vault'>, { id, sealed = '' }: Message): Mail | undefined {
+  const text = vault.open('mail', sealed, [id])
   return text === undefined ? undefined : JSON.parse(text)
 }

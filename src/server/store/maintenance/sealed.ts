@@ -1,5 +1,5 @@
 import { sql } from 'kysely'
-import type { Purpose } from '../../core/vault.js'
+import type { Row, SealedPurpose } from '../../core/vault.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import { batchesOf } from './catalog.js'
@@ -8,18 +8,24 @@ type SealedColumn = {
   [Table in keyof Tables]: {
     readonly table: Table
     readonly column: keyof Tables[Table] & `sealed${string}`
-    readonly key: readonly (keyof Tables[Table] & string)[]
-    readonly purpose: Purpose
+    /** These columns identify the row, and the value opens only beside them. A table of one row needs none. */
+    readonly boundTo: readonly (keyof Tables[Table] & string)[]
+    readonly purpose: SealedPurpose
   }
 }[keyof Tables]
 
 /** Every column that the master key seals. Their names start with `sealed`, so a test finds any that is missing. */
 export const sealedColumns: readonly SealedColumn[] = [
-  { table: 'installation', column: 'sealed_hash_keys', key: ['id'], purpose: 'hash-keys' },
-  { table: 'signing_keys', column: 'sealed_private_key', key: ['kid'], purpose: 'signing-key' },
-  { table: 'authenticators', column: 'sealed_key', key: ['user_id'], purpose: 'totp-seed' },
-  { table: 'logins', column: 'sealed_tokens', key: ['provider', 'provider_key'], purpose: 'provider-tokens' },
-  { table: 'outbox', column: 'sealed', key: ['id'], purpose: 'mail' },
+  { table: 'installation', column: 'sealed_hash_keys', boundTo: [], purpose: 'hash-keys' },
+  { table: 'signing_keys', column: 'sealed_private_key', boundTo: ['kid'], purpose: 'signing-key' },
+  { table: 'authenticators', column: 'sealed_key', boundTo: ['user_id'], purpose: 'totp-seed' },
+  {
+    table: 'logins',
+    column: 'sealed_tokens',
+    boundTo: ['provider', 'provider_key', 'user_id'],
+    purpose: 'provider-tokens',
+  },
+  { table: 'outbox', column: 'sealed', boundTo: ['id'], purpose: 'mail' },
 ]
 
 export interface Resealed {
@@ -42,7 +48,7 @@ export const sealedValues = (database: Sql) => ({
   /** Passes every sealed value through `reseal`, and stores the new key's fingerprint. */
   resealAll: (
     fingerprint: string,
-    reseal: (purpose: Purpose, sealed: string) => string | undefined,
+    reseal: (purpose: SealedPurpose, sealed: string, row: Row) => string | undefined,
   ): Promise<Resealed> =>
     database.transaction(async (transaction) => {
       const { db, dialect, record } = transaction
@@ -50,14 +56,18 @@ export const sealedValues = (database: Sql) => ({
       if (dialect === 'sqlite') await sql`pragma secure_delete = on`.execute(db)
 
       const counts = { resealed: 0, damaged: 0 }
-      for (const { table, column, key, purpose } of sealedColumns) {
+      for (const { table, column, boundTo, purpose } of sealedColumns) {
         for await (const rows of batchesOf(transaction, table)) {
           for (const row of rows.filter((row) => row[column] !== null)) {
-            const sealed = reseal(purpose, String(row[column]))
+            const sealed = reseal(
+              purpose,
+              String(row[column]),
+              boundTo.map((name) => String(row[name])),
+            )
             counts[sealed ? 'resealed' : 'damaged']++
             if (!sealed) continue
             const isRow = sql.join(
-              key.map((name) => sql`${sql.ref(name)} = ${row[name]}`),
+              [sql`true`, ...boundTo.map((name) => sql`${sql.ref(name)} = ${row[name]}`)],
               sql` and `,
             )
             await sql`update ${sql.table(table)} set ${sql.ref(column)} = ${sealed} where ${isRow}`.execute(

@@ -3,6 +3,8 @@ import { among, insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 
 export interface NewMessage {
+  /** The sender chooses the id of a sealed message, because the content is bound to it. */
+  readonly id?: string
   readonly kind: string
   /** Messages with the same receiver share a limit on parallel attempts. */
   readonly receiver: string
@@ -28,7 +30,7 @@ export interface QueueTerms {
 
 const created = (message: NewMessage, { lifetimeMs, leaseMs = 0 }: QueueTerms, now: number): Message => ({
   ...message,
-  id: newId(),
+  id: message.id ?? newId(),
   attempts: leaseMs > 0 ? 1 : 0,
   expiresAt: now + lifetimeMs,
 })

@@ -3,7 +3,9 @@ import { existsSync, readFileSync, renameSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterEach, expect, test, vi } from 'vitest'
 import { createVault, purposes } from '../../../../src/server/core/vault.js'
+import { sealTokens } from '../../../../src/server/identity/logins/tokens.js'
 import { rotateMasterKey } from '../../../../src/server/ops/maintenance/rotate-master-key.js'
+import { queueMail } from '../../../../src/server/platform/mail/queue.js'
 import { isPostgresUrl } from '../../../../src/server/store/engine/location.js'
 import { sealedColumns } from '../../../../src/server/store/maintenance/sealed.js'
 import { administer } from '../../../support/administer.js'
@@ -11,6 +13,7 @@ import { folderWith } from '../../../support/cli.js'
 import { masterKey } from '../../../support/database.js'
 import { password, startServer } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
+import { userWithApp } from '../../identity/factors/factors.js'
 import { publishedKids } from '../../platform/keys/published.js'
 import { dump, hideTable, query } from '../../store/raw-database.js'
 import { livedIn, settingsOf } from './installation.js'
@@ -27,16 +30,26 @@ function rotate(server, key) {
   return rotateMasterKey(settingsOf(server))
 }
 
-/** Tries every purpose on whatever looks sealed in any cell, inside documents too. Gives `table.column purpose`. */
-async function openedBy(key, database) {
+/**
+ * Tries every purpose on whatever looks sealed in any cell, inside documents too. Gives `table.column purpose`. With
+ * `withRow: false` it finds only the values that are not bound to their row.
+ */
+async function openedBy(key, database, { withRow = true } = {}) {
   const vault = createVault(Buffer.from(key, 'base64'))
-  const cells = Object.entries(await dump(database)).flatMap(([table, rows]) =>
-    rows.flatMap(Object.entries).map(([column, value]) => [`${table}.${column}`, String(value)]),
-  )
-  const opened = cells.flatMap(([place, value]) =>
+  const cells = Object.entries(await dump(database)).flatMap(([table, rows]) => {
+    const { boundTo = [] } = (withRow && sealedColumns.find((sealed) => sealed.table === table)) || {}
+    return rows.flatMap((row) =>
+      Object.entries(row).map(([column, value]) => [
+        `${table}.${column}`,
+        String(value),
+        boundTo.map((name) => row[name]),
+      ]),
+    )
+  })
+  const opened = cells.flatMap(([place, value, row]) =>
     Object.keys(purposes)
       .filter((purpose) =>
-        value.match(/[\w-]{38,}/g)?.some((text) => vault.open(purpose, text) !== undefined),
+        value.match(/[\w-]{38,}/g)?.some((text) => vault.open(purpose, text, row) !== undefined),
       )
       .map((purpose) => `${place} ${purpose}`),
   )
@@ -75,6 +88,9 @@ test('after each of two rotations the old key opens nothing, and tokens, codes a
     expect(await openedBy(key, database)).toEqual(
       sealedColumns.map(({ table, column, purpose }) => `${table}.${column} ${purpose}`).sort(),
     )
+    expect(await openedBy(key, database, { withRow: false })).toEqual([
+      'installation.sealed_hash_keys hash-keys',
+    ])
     await expect(server.restart()).rejects.toThrow('master key')
     await server.restart({ masterKey: key })
     await expectIntact()
@@ -83,6 +99,30 @@ test('after each of two rotations the old key opens nothing, and tokens, codes a
   expect(await query(database, "select id from audit_events where type = 'master-key.rotated'")).toHaveLength(
     2,
   )
+})
+
+test('whatever the server seals is bound to the row that a rotation expects', async () => {
+  const server = await startServer()
+  const { database } = server.config
+  await userWithApp(server)
+  await server.instance.close()
+  await administer(server, async (services) => {
+    const login = { provider: 'github', key: '1', userId: 'u-bo' }
+    await services.store.logins.add({
+      ...login,
+      sealedTokens: sealTokens(services, login, { accessToken: 'theirs' }),
+    })
+    await queueMail(services, services.store, { to: 'bo@example.com', text: 'Hello' }, 60_000)
+  })
+
+  const bound = sealedColumns.filter(({ boundTo }) => boundTo.length > 0)
+  expect(await openedBy(masterKey, database)).toEqual(
+    bound.map(({ table, column, purpose }) => `${table}.${column} ${purpose}`).sort(),
+  )
+  expect(await openedBy(masterKey, database, { withRow: false })).toEqual([])
+
+  await query(database, "update logins set user_id = 'u-ada'")
+  expect(await rotate(server, newKey())).toMatchObject({ damaged: 1 })
 })
 
 test('a session outlives a rotation, and a form that was open must be sent again', async () => {
