@@ -3,6 +3,7 @@ import { withDeadline } from '../core/deadline.js'
 import { buffered, type OutgoingRequest, replayable } from '../core/outgoing-request.js'
 import type { AttemptResult } from '../core/result.js'
 import { inBrowser } from '../core/runtime.js'
+import { watchRequest } from './blame.js'
 import { circuitBreaker } from './circuit-breaker.js'
 import type { CallConduct, ClientOptions } from './client-options.js'
 import { mayRepeat, retryPolicy, withRetries } from './retry.js'
@@ -45,7 +46,9 @@ export function createCaller(options: ClientOptions) {
     if (trace || conduct.traceFrom) await addTrace(request.headers, conduct.traceFrom)
 
     const source = () => state.waitsFor
-    const exchange = async (until: AbortSignal) => call.read(await send(request, state, until))
+    const watched = breaker && watchRequest(request, call.signal)
+    const exchange = async (until: AbortSignal) =>
+      call.read(await send(watched?.request ?? request, state, until))
     const limited = () =>
       attemptTimeoutMs
         ? withDeadline(
@@ -53,7 +56,9 @@ export function createCaller(options: ClientOptions) {
             exchange,
           )
         : exchange(signal)
-    const attempt = breaker ? () => breaker(name, limited) : limited
+    const attempt = watched
+      ? () => breaker({ name, signal, run: limited, blamesApi: watched.blamesApi })
+      : limited
 
     if (!mayRepeat(request, Boolean(conduct.retry))) return attempt()
     return withRetries(retries, { timeoutMs, signal }, attempt)

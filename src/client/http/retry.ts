@@ -66,7 +66,7 @@ export const isTransient = (error: unknown): error is ClientError =>
 
 /**
  * Repeats `attempt` after transient failures, and returns the last outcome. It never starts a delay that would outlast
- * `timeoutMs`. Cockatiel's retry is not used, because its delays cannot be cancelled and keep a process alive.
+ * `timeoutMs`.
  */
 export async function withRetries(
   policy: RetryPolicy,

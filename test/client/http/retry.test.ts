@@ -1,8 +1,10 @@
 import { getEventListeners } from 'node:events'
-import { createClient } from 'postern/client'
+import { Readable } from 'node:stream'
+import { text } from 'node:stream/consumers'
+import { ClientError, createClient } from 'postern/client'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { calledApi, recordingApi } from '../../support/called-api.js'
-import { sendJson } from '../../support/loopback-server.js'
+import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'
 import { faults } from '../../support/stand-in-authority.js'
 
 /** Answers with each in turn, and then with 200. Each is a status, or a function of the response. */
@@ -174,6 +176,79 @@ describe('the circuit breaker', () => {
     expect((await client.get('/a', { timeoutMs: 50 })).error.code).toBe('timed_out')
     await new Promise(setImmediate)
     expect((await client.get('/a', { timeoutMs: 5000 })).error.code).toBe('circuit_open')
+  })
+
+  /** An API that fails at /fail, never finishes its answer at /slow, and otherwise echoes the body. */
+  async function fragileClient() {
+    const baseUrl = await serveOnLoopback((request, response) => {
+      if (request.url === '/slow') return response.write('more to come')
+      text(request).then(
+        (body) => sendJson(response, body, request.url === '/fail' ? 500 : 200),
+        () => {},
+      )
+    })
+    return createClient({ baseUrl, retry: false, circuitBreaker: { failures: 2 }, fetch: fetchThen })
+  }
+  let onHeaders: (() => void) | undefined
+  const fetchThen = (url, init) => fetch(url, init).finally(() => onHeaders && setImmediate(onHeaders))
+  async function* breaksOff() {
+    yield Buffer.from('half')
+    throw new Error('the disk failed')
+  }
+  const ownFailures = {
+    'is cancelled in the middle of its answer'(client) {
+      const caller = new AbortController()
+      onHeaders = () => caller.abort()
+      return client.get('/slow', { signal: caller.signal })
+    },
+    'has a web stream that breaks': (client) => client.post('/a', ReadableStream.from(breaksOff())),
+    'has a Node stream that breaks': (client) => client.post('/a', Readable.from(breaksOff())),
+    'has an upload that stalls': (client) => client.post('/a', new ReadableStream(), { timeoutMs: 100 }),
+    'has a header that fetch refuses': (client) => client.get('/a', { headers: { expect: 'nothing' } }),
+    'has a method that fetch refuses': (client) =>
+      client.fetch('/a', { method: 'TRACE' }).catch((error) => ({ error })),
+    'gets no token': (client) =>
+      client.get('/a', {
+        auth: {
+          prove: () => Promise.reject(new ClientError('unreachable', 'down', { source: 'authority' })),
+        },
+      }),
+    'waits for a token for ever': (client) =>
+      client.get('/a', { auth: { prove: () => new Promise(() => {}) }, timeoutMs: 20 }),
+  }
+
+  test.each(Object.entries(ownFailures))(
+    'a call that %s neither opens nor closes it',
+    async (_name, fail) => {
+      vi.useFakeTimers({ toFake: ['Date'] })
+      onTestFinished(() => vi.useRealTimers())
+      const client = await fragileClient()
+      const failOwn = async () => expect((await fail(client)).error.code).not.toBe('circuit_open')
+      const failApi = () => client.get('/fail').then((it) => it.status || it.error.code)
+
+      expect(await failApi()).toBe(500)
+      await failOwn()
+      await failOwn()
+      expect([await failApi(), await failApi()]).toEqual([500, 'circuit_open'])
+
+      vi.advanceTimersByTime(10_000)
+      const trial = failOwn()
+      await new Promise(setImmediate)
+      const [, ...waiting] = await Promise.all([trial, failApi(), failApi()])
+      expect(waiting).toEqual([500, 'circuit_open'])
+    },
+  )
+
+  test('uploads arrive whole, and one that the API cuts off counts', async () => {
+    const client = await fragileClient()
+    const chunks = [Buffer.from('one '), Buffer.from('two')]
+    for (const body of [ReadableStream.from(chunks), Readable.from(chunks)]) {
+      expect((await client.post('/a', body)).body).toBe('one two')
+    }
+    const baseUrl = await serveOnLoopback((request) => request.socket.destroy())
+    const cutOff = createClient({ baseUrl, circuitBreaker: { failures: 1 } })
+    const upload = async () => (await cutOff.post('/a', Readable.from(chunks))).error.code
+    expect([await upload(), await upload()]).toEqual(['unreachable', 'circuit_open'])
   })
 })
 
