@@ -22,7 +22,9 @@ export const wholeNumber = (unit: string, least: number, most: number): OptionRu
 })
 
 /** Timers overflow past 2³¹ − 1 and then fire at once. */
-export const milliseconds = wholeNumber('milliseconds', 1, 2 ** 31 - 1)
+export const MAX_TIMER_MS = 2 ** 31 - 1
+
+export const milliseconds = wholeNumber('milliseconds', 1, MAX_TIMER_MS)
 
 export const listOf = (item: OptionRule, least = 1): OptionRule => ({
   expected: `a list${least > 0 ? ` of ${least} or more` : ''}, each ${item.expected}`,

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
 import type { SourceOptions } from '../../importer/core/options.js'
-import { withoutFileMarks } from '../../server/core/file-text.js'
+import { withoutFileMarks } from '../../wire/file-text.js'
 import {
   type ConfigOption,
   configOption,

@@ -12,7 +12,7 @@ import { type AuthorizeOptions, checkAuthorizeOptions, secureEndpoint } from '..
 import { buildAuthorizeUrl } from '../authorize/url.js'
 import { ClientError } from '../core/client-error.js'
 import { withDeadline } from '../core/deadline.js'
-import { tokenEndpoint } from '../tokens/endpoint.js'
+import { type OnOverdue, tokenEndpoint } from '../tokens/endpoint.js'
 import { type LoopbackRedirect, loopbackRedirect } from '../tokens/loopback-redirect.js'
 import { checkTokenOptions } from '../tokens/options.js'
 import { openSystemBrowser } from '../tokens/system-browser.js'
@@ -112,17 +112,17 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
     }
   }
 
-  async function signIn() {
+  async function signIn(onOverdue: OnOverdue) {
     const redirect = await loopbackRedirect(redirectUri)
     const limits = { call: 'The sign-in', timeoutMs: signInTimeoutMs, signal: undefined, inFlight }
     const grant = await withDeadline(limits, (signal) => askUser(redirect, signal))
       .catch(refuseOnUserTimeout)
       .finally(redirect.close)
-    return endpoint.request({ grant_type: 'authorization_code', ...grant })
+    return endpoint.request({ grant_type: 'authorization_code', ...grant }, onOverdue)
   }
 
   const credential = userCredential(options, endpoint, {
-    start: async ({ isEarly }) => (isEarly ? undefined : signIn()),
+    start: async ({ isEarly }, onOverdue) => (isEarly ? undefined : signIn(onOverdue)),
   })
 
   function cancelSignIn(): void {

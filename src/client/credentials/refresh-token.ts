@@ -1,3 +1,4 @@
+import { withoutFileMarks } from '../../wire/file-text.js'
 import { optional, text } from '../../wire/options.js'
 import { sha256 } from '../core/sha256.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
@@ -30,17 +31,17 @@ export function refreshToken(options: RefreshTokenOptions): UserCredential {
       ? optional(text)
       : { ...text, expected: `${text.expected}, unless "store" is given` },
   })
-  const { refreshToken: first } = options
+  const first = options.refreshToken && withoutFileMarks(options.refreshToken)
   const endpoint = tokenEndpoint(options)
   let unspent = first
 
   return userCredential(options, endpoint, {
     account: first === undefined ? undefined : () => sha256(first),
 
-    async start() {
+    async start(_renewal, onOverdue) {
       if (unspent === undefined) return undefined
       try {
-        const tokens = await refresh(endpoint, unspent)
+        const tokens = await refresh(endpoint, unspent, onOverdue)
         unspent = undefined
         return tokens
       } catch (error) {

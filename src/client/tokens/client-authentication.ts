@@ -1,4 +1,5 @@
 import type { Metadata } from '../../wire/discovery.js'
+import { withoutFileMarks } from '../../wire/file-text.js'
 import { followFiles, isFile, type TextOrFile } from '../../wire/followed-files.js'
 import type { Fields } from '../core/encode.js'
 import type { TokenOptions } from './options.js'
@@ -22,7 +23,7 @@ export function clientAuthentication(options: TokenOptions): Authenticate {
   if (!clientSecret) return async () => ({ fields: { client_id: clientId } })
 
   const secret = followFiles('clientSecret', clock, (read) =>
-    isFile(clientSecret) ? firstLineOf(read(clientSecret)) : clientSecret,
+    withoutFileMarks(isFile(clientSecret) ? firstLineOf(read(clientSecret)) : clientSecret),
   )
   return async (metadata) => bySecret(clientId, secret(), authMethod ?? methodAt(metadata))
 }

@@ -1,19 +1,34 @@
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
-import { FetchFailure, fetchJson, type JsonResponse, requireDocument } from '../../wire/fetch-json.js'
-import { isRecord } from '../../wire/options.js'
+import {
+  FetchFailure,
+  fetchJson,
+  type JsonResponse,
+  requireDocument,
+  withoutQuery,
+} from '../../wire/fetch-json.js'
+import { isRecord, MAX_TIMER_MS } from '../../wire/options.js'
 import { isSecureUrl } from '../../wire/secure-url.js'
 import { ClientError } from '../core/client-error.js'
 import { type Fields, formOf } from '../core/encode.js'
 import { clientAuthentication } from './client-authentication.js'
 import { createDpop, type Dpop } from './dpop.js'
-import type { TokenOptions } from './options.js'
+import { DEFAULT_TIMEOUT_MS, type TokenOptions } from './options.js'
 import { readTokens, type Tokens, throwIfRefused } from './token-response.js'
+
+/** How long after its timeout the answer to a single-use grant is still awaited. */
+const LATE_ANSWER_MS = 30_000
+
+/** Is called when a request has passed its timeout and goes on. */
+export type OnOverdue = (timeout: ClientError) => void
 
 /** The authority, as one client sees it. Each function rejects with a `ClientError`. */
 export interface TokenEndpoint {
   readonly dpop: Dpop | undefined
-  /** Trades a grant for tokens (RFC 6749 §3.2). */
-  request(grant: Fields): Promise<Tokens>
+  /**
+   * Trades a grant for tokens (RFC 6749 §3.2). Give `onOverdue` for a grant that works once: the authority may have
+   * spent it, so the request then outlasts its timeout, and can still resolve.
+   */
+  request(grant: Fields, onOverdue?: OnOverdue): Promise<Tokens>
   /** Revokes a token (RFC 7009), if the authority lists a revocation endpoint. */
   revoke(token: string, hint: 'access_token' | 'refresh_token'): Promise<void>
   withMetadata<T>(use: (metadata: Metadata) => Promise<T>): Promise<T>
@@ -21,7 +36,7 @@ export interface TokenEndpoint {
 
 export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
   const { authority, tokenUrl = '', issuer, clientId, certificate, resource, audience, extra } = options
-  const { timeoutMs = 10_000, allowHttp = false, clock = Date.now } = options
+  const { timeoutMs = DEFAULT_TIMEOUT_MS, allowHttp = false, clock = Date.now } = options
   const transport = certificate?.transport ?? options.fetch
   const authenticate = clientAuthentication(options)
   const dpop = createDpop(options)
@@ -55,11 +70,20 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
     url: string,
     fields: Fields,
     metadata: Metadata,
-    proof?: string,
+    { proof, onOverdue }: { proof?: string | undefined; onOverdue?: OnOverdue | undefined } = {},
   ): Promise<JsonResponse> {
     const client = await authenticate(metadata)
     const headers = { ...client.headers, ...(proof && { dpop: proof }) }
-    return fetchJson(url, { timeoutMs, transport, headers, form: formOf({ ...fields, ...client.fields }) })
+    const request = { transport, headers, form: formOf({ ...fields, ...client.fields }) }
+    if (!onOverdue) return fetchJson(url, { ...request, timeoutMs })
+
+    const message = `No token: ${withoutQuery(url)} gave no answer within ${timeoutMs} ms`
+    const timer = setTimeout(
+      () => onOverdue(new ClientError('timed_out', message, { source: 'authority' })),
+      timeoutMs,
+    )
+    const limit = Math.min(timeoutMs + LATE_ANSWER_MS, MAX_TIMER_MS)
+    return fetchJson(url, { ...request, timeoutMs: limit }).finally(() => clearTimeout(timer))
   }
 
   /** RFC 9449 §8: a server may first respond with a nonce, and the request is then repeated with it. */
@@ -67,23 +91,32 @@ export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
     url: string,
     fields: Fields,
     metadata: Metadata,
-    isRepeat = false,
-  ): Promise<JsonResponse> {
-    const response = await post(url, fields, metadata, await dpop?.proof('POST', new URL(url)))
-    const hasNonce = dpop?.noteNonce('authority', new URL(url), response.headers)
-    const demandsNonce = hasNonce && response.json?.error === 'use_dpop_nonce'
-    return demandsNonce && !isRepeat ? postProved(url, fields, metadata, true) : response
+    onOverdue: OnOverdue | undefined,
+  ) {
+    const send = async () => {
+      const proof = await dpop?.proof('POST', new URL(url))
+      const response = await post(url, fields, metadata, { proof, onOverdue })
+      const hasNonce = dpop?.noteNonce('authority', new URL(url), response.headers)
+      return { response, demandsNonce: hasNonce && response.json?.error === 'use_dpop_nonce' }
+    }
+    const first = await send()
+    return (first.demandsNonce ? await send() : first).response
   }
 
   return {
     dpop,
     withMetadata: (use) => withMetadata('No token', use),
 
-    request: (grant) =>
+    request: (grant, onOverdue) =>
       withMetadata('No token', async (metadata) => {
         const url = locate(metadata, 'token_endpoint')
         const askedAt = clock()
-        const response = await postProved(url, { ...extra, resource, audience, ...grant }, metadata)
+        const response = await postProved(
+          url,
+          { ...extra, resource, audience, ...grant },
+          metadata,
+          onOverdue,
+        )
         throwIfRefused(`${url} refused "${clientId}" a token`, response)
         return readTokens(url, response, { tokenType: dpop ? 'DPoP' : 'Bearer', askedAt })
       }),

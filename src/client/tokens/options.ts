@@ -15,6 +15,8 @@ import { oneOf, parameters, secureEndpoint, wordsOf } from '../authorize/options
 import type { Credential, Transport } from '../core/credential.js'
 import type { KeyPair, PrivateKey } from './signing-key.js'
 
+export const DEFAULT_TIMEOUT_MS = 10_000
+
 const AUTH_METHODS = ['client_secret_basic', 'client_secret_post'] as const
 
 /** The grant or the client authentication sets these parameters, so `extra` may not. */

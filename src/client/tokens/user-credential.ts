@@ -1,7 +1,9 @@
+import { awaitAtMost } from '../../wire/bounded-wait.js'
 import { optional } from '../../wire/options.js'
+import type { ClientError } from '../core/client-error.js'
 import { type Renewal, renewalTime, tokenCache } from './cache.js'
-import type { TokenEndpoint } from './endpoint.js'
-import type { TokenOptions } from './options.js'
+import type { OnOverdue, TokenEndpoint } from './endpoint.js'
+import { DEFAULT_TIMEOUT_MS, type TokenOptions } from './options.js'
 import { type TokenStore, tokenStore } from './store.js'
 import { type Grant, type GrantRecord, storedGrant } from './stored-grant.js'
 import { type TokenCredential, tokenCredential } from './token-credential.js'
@@ -24,7 +26,7 @@ export interface SignIn {
   /** If true, stored tokens are used only after `start` has succeeded once. */
   readonly comesFirst?: boolean
   /** Returns `undefined` if it has no way to sign in. */
-  start(renewal: Renewal): Promise<Tokens | undefined>
+  start(renewal: Renewal, onOverdue: OnOverdue): Promise<Tokens | undefined>
   /** Is called when the store holds tokens from an earlier `start`. */
   resumed?(): void
   /** Drops any secret that could sign in again. If that is a refresh token, it is returned to be revoked. */
@@ -34,8 +36,15 @@ export interface SignIn {
 export const userRules = { store: optional(tokenStore) }
 
 /** Refreshes (RFC 6749 §6). A server that does not rotate sends no new refresh token, so the old one is kept. */
-export async function refresh(endpoint: TokenEndpoint, refreshToken: string): Promise<Tokens> {
-  const tokens = await endpoint.request({ grant_type: 'refresh_token', refresh_token: refreshToken })
+export async function refresh(
+  endpoint: TokenEndpoint,
+  refreshToken: string,
+  onOverdue: OnOverdue,
+): Promise<Tokens> {
+  const tokens = await endpoint.request(
+    { grant_type: 'refresh_token', refresh_token: refreshToken },
+    onOverdue,
+  )
   return { ...tokens, refreshToken: tokens.refreshToken ?? refreshToken }
 }
 
@@ -45,19 +54,22 @@ export function userCredential(
   endpoint: TokenEndpoint,
   signIn: SignIn,
 ): UserCredential {
-  const { store = new Map<string, string>(), clock = Date.now } = options
+  const { store = new Map<string, string>(), clock = Date.now, timeoutMs = DEFAULT_TIMEOUT_MS } = options
   if (options.store && options.dpop === true) {
     throw new TypeError('Stored tokens outlast a generated key: with "store", give "dpop" a key of your own')
   }
   const withRecord = storedGrant(store, options)
   let trustsStore = !signIn.comesFirst
+  let obtaining: Promise<void> | undefined
+  /** This is set while a request that has timed out still waits for its answer. */
+  let overdue: ClientError | undefined
 
   async function ownGrant(record: GrantRecord): Promise<Grant | undefined> {
     const grant = trustsStore ? await record.read() : undefined
     return !signIn.account || grant?.account === (await signIn.account()) ? grant : undefined
   }
 
-  async function obtain(record: GrantRecord, renewal: Renewal): Promise<Tokens> {
+  async function obtain(record: GrantRecord, renewal: Renewal, onOverdue: OnOverdue): Promise<Tokens> {
     const stored = await ownGrant(record)
     if (stored) signIn.resumed?.()
     // An earlier run or another process may already have renewed the tokens.
@@ -67,29 +79,46 @@ export function userCredential(
     let ending: unknown
     if (stored?.refreshToken) {
       try {
-        return await keep(record, await refresh(endpoint, stored.refreshToken), stored.account)
+        return await keep(record, await refresh(endpoint, stored.refreshToken, onOverdue), stored.account)
       } catch (error) {
         // The grant is erased only if the authority rejected it, and never because of an outage.
         if (!isInvalidGrant(error)) throw error
         await record.erase()
+        // Nobody waits for a late refusal, so it must not start a sign-in.
+        if (overdue) throw error
         ending = error
       }
     }
 
-    const tokens = await signIn.start(renewal)
+    const tokens = await signIn.start(renewal, onOverdue)
     if (!tokens) throw ending ?? refusal('No token, as nobody is signed in', 'login_required')
     trustsStore = true
     return keep(record, tokens, await signIn.account?.())
   }
 
-  let obtaining: Promise<void> | undefined
-  const cache = tokenCache(options, (renewal) =>
-    withRecord((record) => {
-      const tokens = obtain(record, renewal)
-      obtaining = tokens.then(ignore, ignore)
-      return tokens
-    }),
-  )
+  /**
+   * Rejects at the timeout, but keeps the record locked until a late answer is stored. Meanwhile nobody can send the
+   * spent token again, which the authority would take for theft.
+   */
+  const obtainInTime = (renewal: Renewal) =>
+    new Promise<Tokens>((resolve, reject) => {
+      withRecord((record) => {
+        const tokens = obtain(record, renewal, (timeout) => {
+          overdue = timeout
+          reject(timeout)
+        })
+        obtaining = tokens.then(ignore, ignore).then(() => {
+          overdue = undefined
+        })
+        return tokens
+      }).then(resolve, reject)
+    })
+
+  const cache = tokenCache(options, async (renewal) => {
+    if (overdue && obtaining) await awaitAtMost(obtaining, timeoutMs)
+    if (overdue) throw overdue
+    return obtainInTime(renewal)
+  })
   const credential = tokenCredential(options, endpoint, () => cache)
 
   return {

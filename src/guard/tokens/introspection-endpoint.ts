@@ -1,6 +1,7 @@
 import { awaitAtMost } from '../../wire/bounded-wait.js'
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
+import { withoutFileMarks } from '../../wire/file-text.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 import type { Unavailable } from '../core/scheme.js'
 import type { Claims } from './claim-mapping.js'
@@ -74,7 +75,7 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
 
 /** RFC 6749 §2.3.1: the id and the secret are each form-encoded. */
 export const basicAuthorization = ({ clientId, secret }: EndpointSetup): string =>
-  `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(secret)}`)}`
+  `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(withoutFileMarks(secret))}`)}`
 
 /** Sends the introspection request (RFC 7662 §2.1). */
 async function post(
@@ -91,7 +92,7 @@ async function post(
   ].flat()
   if (methods.includes('client_secret_post') && !methods.includes('client_secret_basic')) {
     form.set('client_id', clientId)
-    form.set('client_secret', secret)
+    form.set('client_secret', withoutFileMarks(secret))
   } else {
     headers.authorization = basicAuthorization(setup)
   }

@@ -1,5 +1,5 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
-import { withoutFileMarks } from '../core/file-text.js'
+import { withoutFileMarks } from '../../wire/file-text.js'
 import { isPlainObject, mapValues } from './problems/draft.js'
 import { at, type Path, type Problem } from './problems/problem.js'
 

@@ -1,6 +1,7 @@
 import { observer } from '../../guard/core/observer.js'
 import { confineClaims } from '../../guard/schemes/bearer/foreign-claims.js'
 import { messageOf } from '../../wire/error-message.js'
+import { withoutFileMarks } from '../../wire/file-text.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import type { WebFailure } from '../core/failure.js'
 import { derive } from '../core/secrets.js'
@@ -24,6 +25,7 @@ export function settingsFrom(options: WebLoginOptions) {
   return {
     ...options,
     name,
+    clientSecret: options.clientSecret && withoutFileMarks(options.clientSecret),
     origin,
     basePath,
     home: `${origin}${basePath}/`,

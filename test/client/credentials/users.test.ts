@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
+import { once } from 'node:events'
 import { chmodSync, mkdirSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { inspect } from 'node:util'
@@ -15,10 +16,11 @@ import { whoAmIApi } from '../../support/who-am-i.js'
 /** A token endpoint whose tokens are a1, r1, a2, r2 and so on. `next` holds changes to the coming answers. */
 async function countingAuthority() {
   const [clock, next, grants] = [movableClock(), [], []]
-  const { url } = await recordingApi(({ body }, response) => {
+  const { url } = await recordingApi(async ({ body }, response) => {
     const form = new URLSearchParams(body)
     const count = grants.push(form.get('refresh_token') ?? form.get('username') ?? form.get('subject_token'))
-    const { status, ...changes } = next.shift() ?? {}
+    const { status, heldUntil, ...changes } = next.shift() ?? {}
+    await heldUntil
     const tokens = { access_token: `a${count}`, refresh_token: `r${count}`, expires_in: 600 }
     sendJson(response, { ...tokens, ...changes }, status)
   })
@@ -61,6 +63,47 @@ describe('refreshToken', () => {
       body: { error: 'login_required' },
     })
     expect([grants, store.size]).toEqual([['r0', 'r1', 'r1'], 0])
+  })
+
+  /** Lets the next refresh time out, twice. The returned function releases its answer. */
+  async function timeOut(auth, { next, later }, answer = {}) {
+    const released = new AbortController()
+    next.push({ ...answer, heldUntil: once(released.signal, 'abort') })
+    for (let call = 0; call < 2; call++) {
+      await expect(later(auth)).rejects.toMatchObject({ code: 'timed_out', source: 'authority' })
+    }
+    return () => released.abort()
+  }
+  /** A busy machine can pass a short timeout by itself, so the call is repeated until its answer has come. */
+  const eventually = (call) => vi.waitFor(call, 20_000)
+
+  test('an answer that comes after the timeout is kept, and the spent token is not sent again', async () => {
+    const authority = await countingAuthority()
+    const settings = { ...authority.settings, refreshToken: 'r0', store: new Map(), timeoutMs: 50 }
+    const auth = refreshToken({ ...settings, clock: Date.now })
+    const release = await timeOut(auth, authority)
+    release()
+    expect(await eventually(() => authority.tokenOf(auth))).toBe('a1')
+
+    authority.clock.advance(86_400)
+    const restarted = refreshToken(settings)
+    const releaseNext = await timeOut(restarted, authority)
+    const closing = restarted.close()
+    releaseNext()
+    await closing
+    await authority.later(refreshToken({ ...settings, timeoutMs: 20_000 }))
+    expect(authority.grants).toEqual(['r0', 'r1', 'r2'])
+  })
+
+  test('a refusal that comes after the timeout ends the grant, and signs nobody in unasked', async () => {
+    const authority = await countingAuthority()
+    const store = new Map()
+    const auth = password({ ...authority.settings, ...ada, store, timeoutMs: 200 })
+    await eventually(() => authority.tokenOf(auth))
+    const release = await timeOut(auth, authority, deadGrant)
+    release()
+    await auth.close()
+    expect([authority.grants.at(-1), store.size]).toEqual([expect.stringMatching(/^r\d/), 0])
   })
 
   test('after a restart the stored successor is used, unless another token is given', async () => {

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { withoutFileMarks } from '../../core/file-text.js'
+import { withoutFileMarks } from '../../../wire/file-text.js'
 
 // `${NAME}` always yields text, so numbers and booleans may be written as text too.
 

@@ -1,7 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto'
 import { isSameSecret } from '../../../wire/constant-time.js'
+import { withoutFileMarks } from '../../../wire/file-text.js'
 import type { Secret } from '../../config/schema/secret.js'
-import { withoutFileMarks } from '../../core/file-text.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Credential } from './party.js'
