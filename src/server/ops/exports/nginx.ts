@@ -52,6 +52,7 @@ ${indented(identity)}
     proxy_set_header X-Forwarded-Proto $scheme;
     proxy_set_header Upgrade $postern_upgrade;
     proxy_set_header Connection $postern_connection;
+    proxy_set_header HTTP2-Settings "";
 ${indented(passTo(upstream, upstream.origin, isUpstreamInMesh ? meshTls : publicTls))}
 }
 
