@@ -1,5 +1,5 @@
 /** Other requests wait while a statement's rows are parsed, so a list with no bound is read in batches. */
-export const batchSize = 500
+export const batchSize = 250
 
 /** Yields every row. `read` returns the `batchSize` rows that follow `last`, in a fixed order. */
 export async function* inBatches<Row>(read: (last: Row | undefined) => Promise<Row[]>): AsyncIterable<Row> {

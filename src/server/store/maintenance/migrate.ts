@@ -18,6 +18,7 @@ import { clientTraits } from '../migrations/0013-client-traits.js'
 import { exchanges } from '../migrations/0014-exchanges.js'
 import { usernamesWithoutAddresses } from '../migrations/0015-usernames-without-addresses.js'
 import { rememberedSessions } from '../migrations/0016-remembered-sessions.js'
+import { apiKeysInOrder } from '../migrations/0017-api-keys-in-order.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -42,6 +43,7 @@ export const migrations: readonly (string | Migration)[] = [
   exchanges,
   usernamesWithoutAddresses,
   rememberedSessions,
+  apiKeysInOrder,
 ]
 
 export const currentFormat = migrations.length

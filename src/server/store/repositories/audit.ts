@@ -1,5 +1,6 @@
 import { type AuditEvent, type EventType, failureTypes, type Occurrence } from '../../core/audit-event.js'
 import { firstIdAt, type Row, storable } from '../engine/audit-events.js'
+import { batchSize } from '../engine/batches.js'
 import { insertAll } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 
@@ -118,7 +119,7 @@ export const audit = (sql: Sql) => ({
   async *all(filter: EventFilter): AsyncGenerator<AuditEvent> {
     let cursor: string | undefined
     do {
-      const { events, next } = await search(sql, { ...filter, cursor, oldestFirst: true, limit: 1000 })
+      const { events, next } = await search(sql, { ...filter, cursor, oldestFirst: true, limit: batchSize })
       yield* events
       cursor = next
     } while (cursor !== undefined)

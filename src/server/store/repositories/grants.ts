@@ -1,5 +1,6 @@
 import { type Expression, type SqlBool, sql } from 'kysely'
 import type { Claims } from '../../config/schema/values.js'
+import { readByIds } from '../engine/batches.js'
 import { among } from '../engine/bulk.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
@@ -153,12 +154,16 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
 
     /** Lists the user's grants that are neither revoked nor expired. */
     async of(userId: string): Promise<StoredGrant[]> {
-      const rows = await activeOf(userId)
-        .select(['terms', presentUserVersion('grants')])
-        .execute()
-      return rows.flatMap((row) => {
-        const grant = grantFrom(row)
-        return isOutdated(grant, row.user_version) ? [] : grant
+      return readByIds(await activeOf(userId).select('id').execute(), async (ids) => {
+        const rows = await db
+          .selectFrom('grants')
+          .select(['terms', presentUserVersion('grants')])
+          .where(among({ dialect }, 'id', ids))
+          .execute()
+        return rows.flatMap((row) => {
+          const grant = grantFrom(row)
+          return isOutdated(grant, row.user_version) ? [] : grant
+        })
       })
     },
 

@@ -1,5 +1,6 @@
 import type { ExpressionBuilder } from 'kysely'
 import { hashOf, newHandle, newId } from '../../core/ids.js'
+import { readByIds } from '../engine/batches.js'
 import { among } from '../engine/bulk.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
@@ -91,6 +92,9 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
   const ifActive = (session: Session | undefined) =>
     session && session.activeUntil > now() ? session : undefined
 
+  const keptOf = (userId: string) =>
+    db.selectFrom('sessions').select('id').where('user_id', '=', userId).where(isKept(now()))
+
   const columns = ({ secret, authentication, device, expiresAt, activeUntil }: OpenedSession) => ({
     device: JSON.stringify(device),
     secret_hash: hashOf(secret, 'session'),
@@ -134,23 +138,23 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
 
     /** Lists the user's sessions, including expired ones that are kept for their apps. */
     async of(userId: string): Promise<KeptSession[]> {
-      const rows = await db
-        .selectFrom('sessions')
-        .selectAll()
-        .select(presentUserVersion('sessions'))
-        .where('user_id', '=', userId)
-        .where(isKept(now()))
-        .execute()
-      return rows.flatMap((row) => {
-        const session = sessionFrom(row)
-        return isOutdated(session, row.user_version) ? [] : session
+      return readByIds(await keptOf(userId).execute(), async (ids) => {
+        const rows = await db
+          .selectFrom('sessions')
+          .selectAll()
+          .select(presentUserVersion('sessions'))
+          .where(among({ dialect }, 'id', ids))
+          .execute()
+        return rows.flatMap((row) => {
+          const session = sessionFrom(row)
+          return isOutdated(session, row.user_version) ? [] : session
+        })
       })
     },
 
     /** Unlike `of`, this also lists sessions from before the user's version was raised. */
     async idsOf(userId: string, limit = Number.MAX_SAFE_INTEGER): Promise<string[]> {
-      const rows = db.selectFrom('sessions').select('id').where('user_id', '=', userId).where(isKept(now()))
-      return (await rows.limit(limit).execute()).map(({ id }) => id)
+      return (await keptOf(userId).limit(limit).execute()).map(({ id }) => id)
     },
 
     async withIds(ids: readonly string[]): Promise<KeptSession[]> {

@@ -10,7 +10,7 @@ import { signIn } from '../../../support/oauth.js'
 import { startServer } from '../../../support/server.js'
 import { numbers, query } from '../../store/raw-database.js'
 
-// This is more than two batches of the store.
+// This is several batches of the store.
 const count = 1100
 const upTo = (length) => Array.from({ length }, (_, index) => index + 1)
 
