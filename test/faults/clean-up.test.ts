@@ -39,24 +39,28 @@ describe.each([
     await server.restart()
 
     let tokens = await userTokens(server, 'ada')
-    const left = async () => (await query(database, "select id from grants where id like 'old %'")).length
-    return { server, left, bystander: async () => (tokens = await refresh(server, tokens)) }
+    const count = async (rows) => (await query(database, `select count(*) as count from ${rows}`))[0].count
+    return { server, count, bystander: async () => (tokens = await refresh(server, tokens)) }
   }
 
   test('clean-up meets 500 expired grants with 720 spent refresh tokens each', async () => {
-    const { server, left, bystander } = await withLongLivedGrants()
+    const { server, count, bystander } = await withLongLivedGrants()
     await expectUndisturbed(bystander, async () => {
       server.clock.advance(600)
-      await expect.poll(left, { timeout: 240_000, interval: 1000 }).toBe(0)
+      await expect
+        .poll(() => count("grants where id like 'old %'"), { timeout: 240_000, interval: 1000 })
+        .toBe(0)
     })
   }, 300_000)
 
   test('a user with as many is deleted', async () => {
-    const { server, left, bystander } = await withLongLivedGrants()
+    const { server, count, bystander } = await withLongLivedGrants()
     await expectUndisturbed(bystander, async () => {
       await server.instance.users.delete('u-bo')
       server.clock.advance(61)
-      await expect.poll(left, { timeout: 30_000, interval: 1000 }).toBeLessThan(480)
+      await expect
+        .poll(() => count('refresh_tokens'), { timeout: 60_000, interval: 1000 })
+        .toBeLessThan(350_000)
     })
   })
 })

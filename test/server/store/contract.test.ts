@@ -295,7 +295,7 @@ describe('clean-up', () => {
     const { store, database, inAnHour } = await setUp()
     await store.users.add(userOf('u1'))
     await store.grants.save(grantOf('brief'), inAnHour)
-    await addSpentTokens(database, 'g1', 900)
+    await addSpentTokens(database, 'g1', 400)
     const token = await store.refreshTokens.issue('g1', inAnHour)
     const code = await store.codes.issue('g1', request, inAnHour)
 

@@ -79,7 +79,7 @@ const emptied = { user_id: null, terms: '{}', revoked: 1, expires_at: 0 } as con
 
 /** Deletes a user's grants. Any that are too large for one transaction are emptied, and left to the clean-up. */
 export async function deleteGrantsOf(db: Sql['db'], userId: string): Promise<void> {
-  await deleteGrants(db, sql`user_id = ${userId}`, 500)
+  await deleteGrants(db, sql`user_id = ${userId}`, 100)
   await db.updateTable('grants').set(emptied).where('user_id', '=', userId).execute()
 }
 
