@@ -44,3 +44,32 @@ test('the pages are styled and accessible, light and dark, and sign-out works by
   await page.waitForURL(`${baseUrl}/welcome`)
   expect(await page.evaluate(async () => (await fetch('/auth/me')).status)).toBe(401)
 })
+
+test.each([
+  ['code', ['authorization_code']],
+  ['code id_token', ['hybrid']],
+])(
+  'ten tabs with long URLs start signing in at once by %s, and each ends where it began',
+  async (responseType, grants) => {
+    const { page, baseUrl } = await signIn(grants, { responseType })
+    await page.context().clearCookies({ domain: 'localhost' })
+    const urls = Array.from({ length: 10 }, (_, tab) => `${baseUrl}/${tab}?q=${'x'.repeat(1900)}`)
+
+    // As when a browser restores its tabs, every sign-in starts before any cookie has arrived.
+    const starts = await Promise.all(
+      urls.map((url) =>
+        fetch(`${baseUrl}/auth/login?returnUrl=${encodeURIComponent(url)}`, { redirect: 'manual' }),
+      ),
+    )
+    for (const { headers } of starts) {
+      const answer = { headers: { 'set-cookie': headers.getSetCookie().join('\n') }, body: 'started' }
+      await page.route(`${baseUrl}/auth/login`, (route) => route.fulfill(answer), { times: 1 })
+      await page.goto(`${baseUrl}/auth/login`)
+    }
+    for (const [tab, { headers }] of starts.entries()) {
+      await page.goto(headers.get('location'), { waitUntil: 'commit' })
+      await page.waitForURL(urls[tab])
+      expect(await page.textContent('body')).toContain('u-ada')
+    }
+  },
+)

@@ -14,9 +14,11 @@ const nameOf = (settings: Settings) =>
 
 export const cookiesOf = (request: RequestHead) => parse(request.header('cookie') ?? '')
 
-/** Defines the session cookie, and the short-lived cookies that each hold the state of one sign-in. */
+/** Defines the session cookie, and the short-lived cookies of a sign-in or sign-out that is under way. */
 export function cookiesFor(settings: Settings) {
   const sessionName = nameOf(settings)
+  // `__Host-` would demand the path `/`.
+  const parkedUrlName = `${sessionName.replace('__Host-', '__Secure-')}.return`
   const usual = { path: '/', httpOnly: true, sameSite: 'lax', secure: isHttps(settings) } as const
   // Browsers leave a SameSite=Lax cookie out of a cross-site form post. SameSite=None requires Secure.
   const crossesSites = settings.responseMode === 'form_post' && isSecureUrl(settings.origin)
@@ -30,5 +32,9 @@ export function cookiesFor(settings: Settings) {
     loginStatePrefix: `${sessionName}.login.`,
     setLoginState: (name: string, value: string, maxAge: number) =>
       header(serialize(name, value, { ...ofLoginState, maxAge })),
+    parkedUrl: (request: RequestHead) => cookiesOf(request)[parkedUrlName],
+    // A browser whose jar is full drops cookies of low priority first.
+    setParkedUrl: (path: string, value: string, maxAge: number) =>
+      header(serialize(parkedUrlName, value, { ...usual, path, maxAge, priority: 'low' })),
   }
 }

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js'
 import { cookiesFor } from '../http/cookies.js'
 import { createLoginStates } from '../http/login-state.js'
+import { createParkedUrls } from '../http/parked-urls.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
 import { createRenewals } from '../sessions/resume.js'
@@ -22,6 +23,7 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
     provider,
     sessions,
     loginStates: createLoginStates(settings, cookies),
+    parkedUrls: createParkedUrls(settings, cookies),
     tickets: createTickets(settings),
     ...createRenewals({ settings, sessions, provider, closing }),
   }

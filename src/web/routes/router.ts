@@ -10,7 +10,7 @@ import { backChannelLogout, frontChannelLogout } from './logout-notices.js'
 import type { LoginContext } from './parts.js'
 import { apisOf, PROXIED_METHODS, proxyTo } from './proxy.js'
 import type { Route } from './route.js'
-import { finishSignIn, startSignIn } from './sign-in.js'
+import { finishSignIn, returnToParkedUrl, startSignIn } from './sign-in.js'
 import { confirmSignOut, finishSignOut, signOut } from './sign-out.js'
 
 interface Endpoint {
@@ -36,6 +36,7 @@ export function createRouter(context: LoginContext): (request: RequestView) => P
     [paths.backChannelLogout, endpoint('sign-out', { POST: backChannelLogout })],
     [paths.frontChannelLogout, endpoint('sign-out', { GET: frontChannelLogout })],
   ])
+  const parked = endpoint('sign-in', { GET: returnToParkedUrl })
   const proxied = apisOf(context.settings).map((api) => ({
     prefix: api.prefix,
     ...endpoint('proxy', Object.fromEntries(PROXIED_METHODS.map((method) => [method, proxyTo(api)]))),
@@ -43,7 +44,9 @@ export function createRouter(context: LoginContext): (request: RequestView) => P
 
   return (request) => {
     const path = pathOf(request)
-    const found = own.get(path) ?? proxied.find(({ prefix }) => isBelow(path, prefix))
+    const found =
+      (context.parkedUrls.isShortPath(path) ? parked : own.get(path)) ??
+      proxied.find(({ prefix }) => isBelow(path, prefix))
     return found && !isPreflight(request) ? respond(request, found, context) : undefined
   }
 }

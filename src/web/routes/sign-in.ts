@@ -1,5 +1,5 @@
 import type { Reply } from '../../guard/core/reply.js'
-import type { RequestView } from '../../guard/core/request-view.js'
+import { pathOf, type RequestView } from '../../guard/core/request-view.js'
 import { Refusal } from '../core/failure.js'
 import { type LoginState, secondsIn } from '../http/login-state.js'
 import { page } from '../http/pages.js'
@@ -13,18 +13,24 @@ import { formOf, queryOf, type Route } from './route.js'
 /** A link to the login route may pass these on to the provider, unless `authorizationParams` sets them. */
 const LINK_PARAMS = ['prompt', 'max_age', 'login_hint', 'ui_locales', 'acr_values']
 
-export const startSignIn: Route = async (request, { settings, cookies, loginStates, sessions, provider }) => {
+export const startSignIn: Route = async (request, context) => {
+  const { settings, cookies, loginStates, parkedUrls, sessions, provider } = context
   const query = queryOf(request)
   const asked = [...query].filter(([name, value]) => LINK_PARAMS.includes(name) && value !== '')
   const params = { ...Object.fromEntries(asked), ...settings.authorizationParams }
   const held = cookies.sessionId(request)
+  const returnTo = parkedUrls.shorten(safeReturnUrl(query.get('returnUrl'), settings))
   const { loginState, headers } = loginStates.start(request, {
-    returnUrl: safeReturnUrl(query.get('returnUrl'), settings),
+    returnUrl: returnTo.url,
     maxAge: secondsIn(params.max_age),
     replaces: held && sessions.handleOf(held),
   })
-  return redirect(request, await provider.authorizeUrl(loginState, params), headers)
+  return redirect(request, await provider.authorizeUrl(loginState, params), [...headers, ...returnTo.headers])
 }
+
+/** Redirects from the short URL that stood in for a long return URL. */
+export const returnToParkedUrl: Route = async (request, { settings, parkedUrls }) =>
+  redirect(request, safeReturnUrl(parkedUrls.find(request, pathOf(request)), settings))
 
 export const finishSignIn: Route = async (request, context) => {
   const { settings, loginStates } = context

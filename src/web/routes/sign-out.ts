@@ -26,11 +26,12 @@ export const signOut: Route = async (request, context) => {
   const session = await sessions.find(cookies.sessionId(request))
   if (session) await endLocalSession(session, context)
   try {
-    const redirectTo = await signOutUrl(session, returnUrl, context)
+    // The URL travels in `state`, which providers limit. postern takes 2,000 characters by default.
+    const returnTo = context.parkedUrls.shorten(returnUrl)
+    const redirectTo = await signOutUrl(session, returnTo.url, context)
+    const headers = [...cookies.clearSession, ...returnTo.headers]
     // A script cannot follow a redirect to the provider, so it is told where to send the window.
-    return isScript(request)
-      ? json({ redirectTo }, cookies.clearSession)
-      : redirect(request, redirectTo, cookies.clearSession)
+    return isScript(request) ? json({ redirectTo }, headers) : redirect(request, redirectTo, headers)
   } catch (error) {
     if (!(error instanceof Outage)) throw error
     settings.report('sign-out', error)

@@ -123,6 +123,37 @@ describe('attempts', () => {
       expect(await browser.open(answers[tab])).toMatchObject({ status: 200, url: new URL(url + tab) })
   })
 
+  test('tabs with long URLs that start at once add little to other requests', async () => {
+    const { browser } = await startSite()
+    const start = (_, tab) =>
+      browser.call(`/auth/login?returnUrl=/${tab}/${'x'.repeat(tab < 5 ? 1900 : 150)}`)
+    const set = (await Promise.all(Array.from({ length: 10 }, start))).flatMap(({ headers }) =>
+      headers.getSetCookie(),
+    )
+    const sentEverywhere = set.filter((line) => line.includes('; Path=/;')).map((line) => line.split(';')[0])
+    expect(sentEverywhere).toHaveLength(10)
+    expect(sentEverywhere.join('; ').length).toBeLessThan(4096)
+  })
+
+  test('a long URL is returned to after sign-in and sign-out, unless its cookie was changed', async () => {
+    const { browser, url } = await startSite({ idTokenHint: true })
+    const long = `/welcome?q=${'x'.repeat(1900)}`
+    const { location: short } = await browser.step(await browser.answerTo(`/auth/login?returnUrl=${long}`))
+    expect((await browser.open(short)).url.href).toBe(url + long)
+
+    const [name] = [...browser.cookies].find(([each]) => each.endsWith('.return'))
+    browser.cookies.set(name, Buffer.from(`${url}/planted`).toString('base64url'))
+    expect((await browser.step(short)).location).toBe(`${url}/`)
+
+    const asked = await browser.open(`/auth/logout?returnUrl=${long}`)
+    expect((await asked.submit({})).url.href).toBe(url + long)
+  })
+
+  test('a client secret may end in a line break', async () => {
+    const { browser } = await signedIn({ clientSecret: '\uFEFFweb-secret\r\n' })
+    expect(await browser.status()).toBe(200)
+  })
+
   test('abandoned ones are capped in number and in size, and expire', async () => {
     const { browser, clock } = await startSite()
     const abandon = async (times, returnUrl) => {
