@@ -79,7 +79,12 @@ export default defineConfig({
     setupFiles: 'test/support/setup.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    coverage: { include: ['src/**'], reporter: ['text-summary', 'html'], reportsDirectory: 'build/coverage' },
+    coverage: {
+      include: ['src/**'],
+      reporter: ['text-summary', 'html'],
+      reportsDirectory: 'build/coverage',
+      reportOnFailure: true,
+    },
     projects: [
       {
         extends: true,
