@@ -36,15 +36,33 @@ function startNode(args, stdout) {
 }
 
 /**
+ * Prints a compiler's report once it has stood for a second. A compilation can read files that another is still
+ * writing. It then finds errors that are not there, and starts again at once.
+ * @param {string} project
+ */
+function reporterFor(project) {
+  /** @type {string[]} */
+  let report = []
+  /** @type {NodeJS.Timeout | undefined} */
+  let timer
+  return (/** @type {string} */ line) => {
+    clearTimeout(timer)
+    if (line.includes('File change detected')) report = []
+    if (line) report.push(`[${project}] ${line}\n`)
+    timer = setTimeout(() => process.stdout.write(report.splice(0).join('')), 1000)
+  }
+}
+
+/**
  * Resolves after the first compilation, even if it found errors.
  * @param {string} project
  */
 function compileOnChange(project) {
   const compiler = startNode([tsc, '--project', project, '--watch', '--preserveWatchOutput'], 'pipe')
   const lines = createInterface(/** @type {import('node:stream').Readable} */ (compiler.stdout))
+  lines.on('line', reporterFor(project))
   const compiled = new Promise((resolve) => {
     lines.on('line', (line) => {
-      if (line) console.log(`[${project}] ${line}`)
       if (line.includes('Watching for file changes')) resolve(undefined)
     })
   })
