@@ -288,6 +288,14 @@ describe('fileTokenStore', () => {
     expect(readdirSync(folder)).toEqual([])
   })
 
+  test('the half-written file of a process that died is deleted with its tokens', async () => {
+    const draft = 'k.json.01234567-0123-0123-0123-0123456789ab.tmp'
+    const folder = folderWith({ [draft]: '{"refreshToken":"r1' })
+    utimesSync(join(folder, draft), 0, 0)
+    await fileTokenStore(folder).delete('k')
+    expect(readdirSync(folder)).toEqual([])
+  })
+
   test('a generated DPoP key cannot go with it', () => {
     const settings = { tokenUrl: 'https://id.example/t', clientId: 'app', store: new Map(), dpop: true }
     expect(() => refreshToken(settings)).toThrow('give "dpop" a key of your own')

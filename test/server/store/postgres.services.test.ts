@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { sql } from 'kysely'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
+import { openPostgres } from '../../../src/importer/tables/sources/postgres.js'
 import { writeEntries } from '../../../src/importer/write/index.js'
 import { defaultDatabaseOptions } from '../../../src/server/config/schema/database.js'
 import { backUp, restore } from '../../../src/server/ops/maintenance/backup.js'
@@ -189,6 +190,7 @@ test('a certificate that is not trusted stops the start with advice, and the adv
   await own.resume()
 
   await expect(storeOn(`${own.url}?sslmode=verify-full`)).rejects.toThrow(/certificate.*sslrootcert=FILE/)
+  await expect(openPostgres(`${own.url}?sslmode=verify-full`)).rejects.toThrow('sslrootcert=FILE')
   const caFile = join(folderWith({ 'ca.pem': ca.cert }), 'ca.pem')
   await storeOn(`${own.url}?sslmode=verify-full&sslrootcert=${caFile}`)
   await storeOn(`${own.url}?sslmode=no-verify`)

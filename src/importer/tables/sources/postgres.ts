@@ -1,5 +1,5 @@
 import pg from 'pg'
-import { messageOf } from '../../../wire/error-message.js'
+import { postgresMessageOf } from '../../../server/store/engine/postgres.js'
 import { type Cell, type Database, quoteIdentifier, type Table, unreadable } from '../core/table.js'
 
 const rowsAtOnce = 1000
@@ -26,7 +26,7 @@ export const withoutPassword = (url: string): string =>
 export async function openPostgres(url: string): Promise<Database> {
   const file = withoutPassword(url)
   const schemas = schemasIn(url, file)
-  const failure = (error: unknown) => unreadable({ file }, `cannot be read: ${messageOf(error)}`)
+  const failure = (error: unknown) => unreadable({ file }, `cannot be read: ${postgresMessageOf(error)}`)
   const client = await connect(url).catch((error) => Promise.reject(failure(error)))
   const query = <Cells extends Cell[]>(text: string) =>
     client.query<Cells>({ text, rowMode: 'array' }).then(

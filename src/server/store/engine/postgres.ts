@@ -12,8 +12,11 @@ const tlsAdvice =
 
 const isAboutCertificate = (error: unknown) => /CERT|UNABLE_TO_VERIFY/.test(Object(error).code)
 
-const failureOf = (error: unknown) =>
-  databaseFailure(isAboutCertificate(error) ? new Error(`${messageOf(error)}. ${tlsAdvice}`) : error)
+/** The driver's message, with advice if it is about the server's certificate. */
+export const postgresMessageOf = (error: unknown): string =>
+  isAboutCertificate(error) ? `${messageOf(error)}. ${tlsAdvice}` : messageOf(error)
+
+const failureOf = (error: unknown) => databaseFailure(new Error(postgresMessageOf(error)))
 
 export function postgresDialect(url: string, options = defaultDatabaseOptions): Dialect {
   const pool = createPool(url, options)
