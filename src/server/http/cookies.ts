@@ -26,6 +26,8 @@ export interface CookieJar {
    * a live session.
    */
   set(cookie: CookieName, value: string | undefined, maxAge?: number): void
+  /** Gives access to a cookie that the browser sends only to `path`, so that it weighs on no other request. */
+  at(path: string, name: string): { get(): string | undefined; set(value: string, maxAge: number): void }
   /** The `Set-Cookie` values for what was set. */
   changes(): string[]
 }
@@ -36,7 +38,7 @@ export const cookieName = ({ isSecure, base }: Urls, cookie: CookieName): string
 
 export function cookieJar(urls: Urls, header: string | undefined): CookieJar {
   const values = parse(header ?? '')
-  const changes = new Map<CookieName, string>()
+  const changes = new Map<string, string>()
   return {
     get: (cookie) => values[cookieName(urls, cookie)] || undefined,
     set(cookie, value, maxAge) {
@@ -55,6 +57,15 @@ export function cookieJar(urls: Urls, header: string | undefined): CookieJar {
           ...(value === undefined ? { maxAge: 0 } : maxAge && { maxAge }),
         }),
       )
+    },
+    at(path, plainName) {
+      // `__Host-` allows no path.
+      const name = (urls.isSecure ? '__Secure-' : '') + plainName
+      const options = { path, httpOnly: true, secure: urls.isSecure, sameSite: 'lax' } as const
+      return {
+        get: () => values[name] || undefined,
+        set: (value, maxAge) => void changes.set(name, serialize(name, value, { ...options, maxAge })),
+      }
     },
     changes: () => [...changes.values()],
   }

@@ -40,7 +40,7 @@ export interface RequestContext extends HttpRequest, BrowserRequest {
   go(navigation: Navigation | string): HttpResponse
 }
 
-interface PageRoute extends Pick<Route, 'name' | 'exists' | 'methods' | 'policy'> {
+interface PageRoute extends Pick<Route, 'name' | 'alias' | 'exists' | 'methods' | 'policy'> {
   /** This is for sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
   readonly needsRecentSignIn?: boolean
   /** Skips the CSRF check, for routes that other sites post to by design or that make the check themselves. */

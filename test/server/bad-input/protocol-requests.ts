@@ -93,7 +93,12 @@ export const protocolRequests = {
   providerCallback: [
     async (_, { browser, headers }) => {
       const { location = 'http://localhost' } = await browser.open('/account/login/github')
-      return { headers, query: { code: 'a', state: new URL(location).searchParams.get('state') ?? 'a' } }
+      const state = new URL(location).searchParams.get('state') ?? 'a'
+      const name = `postern.login.${state}.0`
+      const cookie = `${headers.cookie}; ${name}=${browser.cookies.get(name)}`
+      // This jar knows no paths, so it would send the cookie with every later request.
+      browser.cookies.delete(name)
+      return { headers: { ...headers, cookie }, query: { code: 'a', state } }
     },
   ],
   apiChangePassword: [

@@ -2,6 +2,7 @@ import { authenticated } from '../../../policy/index.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { ProviderProblem } from '../../core/provider-problem.js'
 import { accountLinks } from '../../http/account-links.js'
+import { loginStateCookies } from '../../http/login-state-cookies.js'
 import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import { orFailurePage, problemIn } from '../../http/provider-failure.js'
 import type { HttpResponse, Route } from '../../http/route.js'
@@ -71,7 +72,8 @@ function change(context: RequestContext, services: Services, signedIn: SignedIn,
       if (!provider) throw invalidRequest('there is no such provider')
       // In a shared browser, someone else may still be signed in at the provider.
       const origin = { browser: context.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
-      return context.go(await createLoginState(services, provider, origin))
+      const { keep } = loginStateCookies(services.urls, context.cookies, provider.id)
+      return context.go(await createLoginState(services, provider, origin, keep))
     }
     // A form that is sent twice has nothing left to do.
     if (login) await unlink(services, signedIn, id)

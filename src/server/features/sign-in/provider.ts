@@ -2,6 +2,7 @@ import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProviderProblem } from '../../core/provider-problem.js'
 import { withQuery } from '../../core/urls.js'
+import { isLoginHandle, loginStateCookies, loginStatePath } from '../../http/login-state-cookies.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { orFailurePage, problemIn } from '../../http/provider-failure.js'
 import { providerExists, providerIn } from '../../http/provider-route.js'
@@ -41,6 +42,7 @@ export const providerSignInRoutes = (services: Services): Route[] => [
   }),
   pageRoute(services, {
     name: 'providerCallback',
+    alias: loginStatePath(services.urls, '{provider}', '{handle}'),
     exists: providerExists(services),
     methods: ['GET'],
     policy: anyone,
@@ -66,7 +68,8 @@ function redirectToProvider(
     }
     const askAgain = mustBeFresh(context, services, destination)
     const purpose = { browser: context.browserToken(), isLink: false, returnUrl, askAgain }
-    return context.go(await createLoginState(services, provider, purpose))
+    const { keep } = loginStateCookies(services.urls, context.cookies, provider.id)
+    return context.go(await createLoginState(services, provider, purpose, keep))
   })
 }
 
@@ -80,13 +83,22 @@ function mustBeFresh(context: RequestContext, services: Services, destination: D
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
-function handleCallback(
+async function handleCallback(
   context: RequestContext,
   services: Services,
   provider: RedirectSource,
 ): Promise<HttpResponse> {
-  // This `state` holds a return URL, so it may exceed the length limit for a client's `state`.
-  const loginState = openLoginState(services, context.typed('state'))
+  const { urls } = services
+  // This `state` may be a whole login state, which can exceed the length limit for a client's `state`.
+  const state = context.typed('state')
+  if (isLoginHandle(state) && !context.pathParams.handle) {
+    // The redirect URI is the same for all sign-ins, but the browser sends this one's cookies only to its own path.
+    const query = new URLSearchParams(context.query)
+    return context.go(`${urls.origin}${loginStatePath(urls, provider.id, state)}?${query}`)
+  }
+  const cookies = loginStateCookies(urls, context.cookies, provider.id)
+  const loginState = openLoginState(services, cookies.read(state))
+  if (loginState) cookies.finish(state)
   if (loginState?.isLink) return finishLink(context, services, provider, loginState)
 
   return orFailurePage(

@@ -16,10 +16,7 @@ export interface LoginPurpose {
   readonly askAgain: boolean
 }
 
-/**
- * The login state travels sealed in the `state` parameter, so the server stores nothing for an anonymous
- * browser.
- */
+/** The browser carries the login state sealed, so the server stores nothing for an anonymous caller. */
 export interface LoginState extends LoginPurpose, LoginSecrets {
   readonly provider: string
   readonly expiresAt: number
@@ -34,15 +31,19 @@ const sealing = continuation<LoginState>('provider-state')
 
 export const openLoginState = sealing.open
 
-/** Starts a sign-in, and returns the provider's URL that the browser must go to. */
+/**
+ * Starts a sign-in, and returns the provider's URL that the browser must go to. `keep` gives the sealed login state
+ * to the browser, and returns the `state` parameter that stands for it.
+ */
 export async function createLoginState(
   services: Dependencies,
   provider: RedirectSource,
   purpose: LoginPurpose,
+  keep: (sealed: string) => string,
 ): Promise<string> {
   const secrets = { nonce: newHandle(), verifier: newHandle() }
   const loginState = { ...purpose, ...secrets, provider: provider.id, expiresAt: services.clock() + lifetime }
-  return provider.startSignIn(sealing.seal(services, loginState), secrets, purpose.askAgain)
+  return provider.startSignIn(keep(sealing.seal(services, loginState)), secrets, purpose.askAgain)
 }
 
 interface Callback {

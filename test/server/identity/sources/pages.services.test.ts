@@ -1,4 +1,4 @@
-import { test } from 'vitest'
+import { expect, test } from 'vitest'
 import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
@@ -55,3 +55,32 @@ test.each([
     await page.getByRole('button', { name: 'Unlink GitHub' }).waitFor()
   },
 )
+
+test('ten sign-ins with long states wait at once, add no cookie to other requests, and all finish', async () => {
+  const app = await serveOnLoopback((_request, response) => response.end('the app'))
+  const redirect_uri = `${app}/callback`
+  const [server] = await startWith([startGitHubElsewhere], { client: { redirectUris: [redirect_uri] } })
+  const page = await newPage()
+
+  const waiting = []
+  for (const state of Array.from({ length: 10 }, (_, index) => String(index).repeat(2000))) {
+    let { url } = authorizeRequest(server, { redirect_uri, state, scope: 'openid', acr_values: 'idp:github' })
+    // These requests share the browser's cookies, and stop short of the provider.
+    while (String(url).startsWith(server.url)) {
+      url = (await page.request.get(String(url), { maxRedirects: 0 })).headers().location
+    }
+    waiting.push({ state, url })
+  }
+  const sent = await page
+    .context()
+    .cookies([`${server.url}/signin-github`, `${server.url}/account/login/github`])
+  expect(sent.map(({ name }) => name)).toEqual(['postern.form'])
+
+  for (const { state, url } of waiting) {
+    await page.goto(url)
+    expect(Object.fromEntries(new URL(page.url()).searchParams)).toMatchObject({
+      state,
+      code: expect.any(String),
+    })
+  }
+})

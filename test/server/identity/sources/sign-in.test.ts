@@ -66,6 +66,46 @@ describe('the way there', () => {
 })
 
 describe('the way back', () => {
+  const stateSentBy = (page) => new URL(page.location).searchParams.get('state')
+
+  test("the provider gets a short state, however long the app's is, and tabs finish in any order", async () => {
+    const [server] = await startWith([startGitHub])
+    const browser = userAgent(server)
+    const tabs = []
+    for (const state of ['a', 'b'.repeat(390), 'c'.repeat(2000)]) {
+      tabs.unshift({ state, ...(await leaveFor(server, 'github', { state }, browser)) })
+    }
+    for (const { state, page } of tabs) {
+      expect(stateSentBy(page)).toHaveLength(32)
+      expect(answerIn(await browser.open(await callbackFrom(page)))).toMatchObject({
+        state,
+        code: expect.any(String),
+      })
+    }
+    const again = await browser.open(await callbackFrom(tabs[0].page))
+    expect([problemOn(again), again.text]).toEqual(['expired', expect.stringContaining('Back to web')])
+  })
+
+  test('a login state that is too long for cookies travels in the URL', async () => {
+    const [server] = await startWith([startGitHub])
+    const browser = userAgent(server)
+    const returnUrl = `/account?note=${'a'.repeat(6000)}`
+    const page = await browser.open(`/account/login/github?${new URLSearchParams({ returnUrl })}`)
+    expect(stateSentBy(page).length).toBeGreaterThan(6000)
+    expect((await browser.open(await callbackFrom(page))).url.href).toBe(server.url + returnUrl)
+  })
+
+  test("a login state's cookie is worth nothing in another browser", async () => {
+    const [server, github] = await startWith([startGitHub])
+    const { browser, page } = await leaveFor(server, 'github')
+    const other = userAgent(server)
+    const name = `postern.login.${stateSentBy(page)}.0`
+    other.cookies.set(name, browser.cookies.get(name))
+    expect(problemOn(await other.open(await callbackFrom(page)))).toBe('expired')
+    expect(server.logs.map(({ reason }) => reason)).toContain('it was begun in another browser or session')
+    expect(github.callsTo(tokenPath)).toEqual([])
+  })
+
   test('an answer works only in its own browser, at its own provider, in time, and once', async () => {
     const [server, github] = await startWith([startGitHub, startGoogle])
     const { browser, page } = await leaveFor(server, 'github')
