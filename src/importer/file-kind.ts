@@ -1,7 +1,9 @@
-import { readFile, stat } from 'node:fs/promises'
+import { stat } from 'node:fs/promises'
 import { decodeLossy } from '../server/config/formats/decode.js'
+import { largestDocument } from '../server/config/formats/memory-budget.js'
 import { readFault, unreadable } from '../server/config/formats/source.js'
 import { SetupError } from '../server/core/setup-error.js'
+import { megabyte, readBytes } from '../wire/files/read.js'
 import { firstBytes } from './core/first-bytes.js'
 import { isPem } from './keys/pem.js'
 
@@ -9,6 +11,8 @@ export type SourceFile =
   | { readonly kind: 'json' | 'pem' | 'der'; readonly bytes: Buffer }
   /** A database or a CSV export. These may be huge, so they are not read here. */
   | { readonly kind: 'tables' }
+
+const largestKeyFile = megabyte
 
 const url = /^[a-z][a-z\d+.-]+:\/\//i
 const connectionString = /^[\w ]+=.*;.*=/
@@ -21,7 +25,8 @@ export async function openSourceFile(file: string): Promise<SourceFile> {
   if (url.test(file)) return { kind: 'tables' }
   try {
     const kind = kindOf(await headOf(file), file)
-    return kind === 'tables' ? { kind } : { kind, bytes: await readFile(file) }
+    if (kind === 'tables') return { kind }
+    return { kind, bytes: readBytes(file, kind === 'json' ? largestDocument : largestKeyFile) }
   } catch (error) {
     if (error instanceof SetupError) throw error
     // The argument is left out of the message, because it may hold a password.
@@ -30,7 +35,7 @@ export async function openSourceFile(file: string): Promise<SourceFile> {
         'A connection string cannot be imported. Give a postgres:// URL, a SQLite file or CSV exports',
       )
     }
-    throw unreadable(file, { message: readFault((error as NodeJS.ErrnoException).code) })
+    throw unreadable(file, { message: readFault(error) })
   }
 }
 

@@ -1,4 +1,6 @@
 import { canonicalEncoding, decode, decodeLossy } from '../server/config/formats/decode.js'
+import type { MemoryBudget } from '../server/config/formats/memory-budget.js'
+import { createImportBudget } from './core/budget.js'
 import type { Entries } from './core/entries.js'
 import { type Report, withSubject } from './core/findings.js'
 import type { ReadOptions, SourceOptions } from './core/options.js'
@@ -21,9 +23,10 @@ export async function readSources(
   report: Report,
 ): Promise<Entries & { close(): Promise<void> }> {
   const options = { ...given, encoding: given.encoding && canonicalEncoding(given.encoding) }
-  const sorted = await sortByContent(files, options, report)
+  const budget = createImportBudget()
+  const sorted = await sortByContent(files, options, report, budget)
   const settings = readSettings(sorted.settings, options, report)
-  const tables = await openTables(sorted.tables, options, report)
+  const tables = await openTables(sorted.tables, options, report, budget)
 
   try {
     // Entries of seed files are often in the tables too, where they are current. So the tables take precedence.
@@ -47,7 +50,12 @@ export async function readSources(
   }
 }
 
-async function sortByContent(files: readonly string[], options: SourceOptions, report: Report) {
+async function sortByContent(
+  files: readonly string[],
+  options: SourceOptions,
+  report: Report,
+  budget: MemoryBudget,
+) {
   const hint = 'name its code page, as in --encoding windows-1252'
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
@@ -61,7 +69,12 @@ async function sortByContent(files: readonly string[], options: SourceOptions, r
     else if (source.kind === 'pem')
       keys.push(readPem(decodeLossy(source.bytes), file, options.keyPassword, report))
     else {
-      const json = parseSettings(decode(source.bytes, file, { codePage: options.encoding, hint }), file)
+      budget.spendOnText(file, source.bytes.length)
+      const json = parseSettings(
+        decode(source.bytes, file, { codePage: options.encoding, hint }),
+        file,
+        budget,
+      )
       const inJson = keysInJson(json)
       if (inJson.length > 0) keys.push(readJsonKeys(inJson, withSubject('keys', report)))
       else settings.push(json)

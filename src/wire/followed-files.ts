@@ -1,3 +1,4 @@
+import { readTextFile } from './files/read.js'
 import { isRecord, type OptionRule, text } from './options.js'
 
 const CHECK_EVERY_MS = 1000
@@ -68,8 +69,7 @@ export function followFiles<T>(
 
 function contentOf(file: string): string | Error {
   try {
-    // A static import of `node:fs` would stop this module from loading in a browser.
-    return process.getBuiltinModule('node:fs').readFileSync(file, 'utf8')
+    return readTextFile(file)
   } catch (error) {
     return error instanceof Error ? error : new Error(file)
   }

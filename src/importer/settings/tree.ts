@@ -1,6 +1,7 @@
 import type { Node } from 'jsonc-parser'
 import { parseJsonTree } from '../../server/config/formats/json.js'
-import { unreadable } from '../../server/config/formats/source.js'
+import { longestValue, longValueFault, type MemoryBudget } from '../../server/config/formats/memory-budget.js'
+import { lineFinder, unreadable } from '../../server/config/formats/source.js'
 import type { Path } from '../../server/config/problems/problem.js'
 import type { Place, Report } from '../core/findings.js'
 import { Field } from '../definitions/field.js'
@@ -14,12 +15,16 @@ export interface Setting {
   readonly children: Map<string, Setting>
 }
 
-export function parseSettings(text: string, file: string): Setting {
-  const json = parseJsonTree(text, file)
+/** The bytes of heap that a key takes besides its tokens, here and in the entry that is made of it. */
+const heapPerKey = 500
+
+export function parseSettings(text: string, file: string, budget: MemoryBudget): Setting {
+  const json = parseJsonTree(text, file, budget)
   if (json?.type !== 'object' && json?.type !== 'array') {
     throw unreadable(file, { message: 'holds no settings. Expected JSON that starts with "{"' })
   }
-  const placeOf = placesIn(text, file)
+  const lineAt = lineFinder(text)
+  const placeOf = (node: Node): Place => ({ file, line: lineAt(node.offset) })
 
   function fill(setting: Setting, node: Node): void {
     if (node.type === 'array') {
@@ -30,12 +35,15 @@ export function parseSettings(text: string, file: string): Setting {
       for (const { children: [key, value] = [] } of node.children ?? []) {
         // "A:B" is short for B inside A, as `dotnet user-secrets` writes it.
         const steps = String(key?.value).split(':')
+        budget.spend(file, steps.length * heapPerKey)
         if (key && value)
           fill(
             steps.reduce((at, step) => ensureChild(at, step, placeOf(key)), setting),
             value,
           )
       }
+    } else if (node.length > longestValue) {
+      throw unreadable(file, { line: placeOf(node).line, message: `this value ${longValueFault}` })
     } else if (setting.text === undefined) {
       // A number is kept as written, so that a long id keeps all its digits.
       setting.text =
@@ -55,16 +63,6 @@ export function parseSettings(text: string, file: string): Setting {
 
 const isTooDeep = ({ children }: Setting, depth = 0): boolean =>
   depth > 64 || [...children.values()].some((child) => isTooDeep(child, depth + 1))
-
-/** Counts lines incrementally, so nodes must be passed in the order of the text. */
-function placesIn(text: string, file: string) {
-  let offset = 0
-  let line = 1
-  return (node: Node): Place => {
-    for (; offset < node.offset; offset++) if (text[offset] === '\n') line++
-    return { file, line }
-  }
-}
 
 function ensureChild(parent: Setting, key: string, place: Place): Setting {
   const child = childOf(parent, key) ?? { key, place, children: new Map() }

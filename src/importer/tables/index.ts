@@ -1,3 +1,4 @@
+import { createImportBudget } from '../core/budget.js'
 import type { DefinitionEntry, Entries, GrantEntry } from '../core/entries.js'
 import type { Report } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
@@ -24,6 +25,7 @@ export async function openTables(
   files: readonly string[],
   options: ReadOptions,
   report: Report,
+  budget = createImportBudget(),
 ): Promise<Tables> {
   const userRows = new Staging<StagedRow>()
   const grantRows = new Staging<GrantEntry>()
@@ -33,7 +35,7 @@ export async function openTables(
   }
 
   try {
-    return await withSources(files, options, report, async (sources) => {
+    return await withSources(files, { options, report, budget }, async (sources) => {
       const records = await readConfiguration(sources)
       const roles = await readRoles(sources)
       const users = await stageUsers(sources, roles, userRows)

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
-import { draftOf, withoutBlankSections } from './problems/draft.js'
+import type { z } from 'zod'
+import { draftOf, isPlainObject, mapValues, withoutBlankSections } from './problems/draft.js'
 import { ConfigError, type Problem } from './problems/problem.js'
 import { parseShape } from './problems/shape-problems.js'
 import { adminRoleProblems } from './rules/admin-role.js'
@@ -29,9 +30,25 @@ const rules = [
   adminRoleProblems,
 ]
 
-/** Finds every problem in a config. `settings` is valid only if there are no problems. */
+/** A generated config may repeat one mistake in every entry, and a problem takes far more memory than its entry. */
+export const mostProblems = 1000
+
+/** Cuts a long list off where it has shown more problems than are reported. */
+function untilTooManyProblems(list: unknown, key: string): unknown {
+  const schema = new Map<string, z.ZodType>(Object.entries(configSchema.shape)).get(key)
+  if (!schema || !Array.isArray(list) || list.length <= mostProblems) return list
+  let problems = 0
+  for (let start = 0; start < list.length; start += mostProblems) {
+    problems += schema.safeParse(list.slice(start, start + mostProblems)).error?.issues.length ?? 0
+    if (problems > mostProblems) return list.slice(0, start + mostProblems)
+  }
+  return list
+}
+
+/** Finds the problems in a config. `settings` is valid only if there are no problems. */
 export function validateConfig(given: unknown, folder: string): { settings?: Settings; problems: Problem[] } {
-  const config = withoutBlankSections(configSchema, given) ?? {}
+  const whole = withoutBlankSections(configSchema, given) ?? {}
+  const config = isPlainObject(whole) ? mapValues(whole, untilTooManyProblems) : whole
   const { data, problems } = parseShape(configSchema, config)
   const draft = data ?? draftOf(configSchema, config) ?? {}
   return {

@@ -1,5 +1,6 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: this is the config's own syntax
 import { withoutFileMarks } from '../../wire/file-text.js'
+import { longestValue, longValueFault } from './formats/memory-budget.js'
 import { isPlainObject, mapValues } from './problems/draft.js'
 import { at, type Path, type Problem } from './problems/problem.js'
 
@@ -17,6 +18,7 @@ export function fillFromEnvironment(config: unknown, environment: NodeJS.Process
 
   function fillText(text: string, path: Path) {
     const faults = new Set<string>()
+    if (text.length > longestValue) faults.add(longValueFault)
     const filled = text.replace(reference, (found, name: string | undefined) => {
       if (found === '$${') return '${'
       const value = name === undefined ? undefined : environment[name]

@@ -1,9 +1,9 @@
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http'
 import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
 import { messageOf } from '../../wire/error-message.js'
+import { readTextFile } from '../../wire/files/read.js'
 import type { Settings } from '../config/schema/settings.js'
 import { SetupError } from '../core/setup-error.js'
 import { scrapeListener } from './scrape.js'
@@ -67,7 +67,7 @@ export function createListeners(
 function createListener(tls: Settings['tls'], requestCert: boolean, handler: RequestListener): Server {
   if (!tls) return createHttpServer(options, handler)
   try {
-    const [cert, key] = [readFileSync(tls.cert), readFileSync(tls.key)]
+    const [cert, key] = [readTextFile(tls.cert), readTextFile(tls.key)]
     // The handshake accepts any client certificate. It is checked later, against the client that presents it.
     return createHttpsServer({ ...options, cert, key, requestCert, rejectUnauthorized: false }, handler)
   } catch (error) {

@@ -102,7 +102,10 @@ export async function* linesOf(file: string, encoding: string): AsyncGenerator<s
     rest = lines.pop() ?? ''
     count += lines.length
     if (rest.length > longestRow)
-      throw unreadable({ file, line: count + 1 }, 'is too long to be a row of a table')
+      throw unreadable(
+        { file, line: count + 1 },
+        `is too long to be a row of a table: the limit is ${longestRow} characters`,
+      )
     return lines
   }
 

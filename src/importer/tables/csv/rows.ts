@@ -59,7 +59,7 @@ export function rowReader(file: string, header: Header, loss: FindingKind, repor
         const line = linesBefore + first + 1
         throw unreadable(
           { file, line },
-          'has a quote that is not closed, or a huge value. Mend or remove the row',
+          `has a quote that is not closed, or a huge value. Mend or remove the row: the limit is ${longestRow} characters`,
         )
       }
       if (!mayEndCell(lines[last] ?? '')) continue

@@ -3,10 +3,23 @@ import { describePlace, type Place, withSubject } from '../../core/findings.js'
 import { entryKindOf, type Kind, nameOf } from '../core/catalogue.js'
 import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from '../core/columns.js'
 import type { KnownTable } from '../core/identify.js'
-import { eachRow, placeOf } from '../core/table.js'
+import { eachRow, placeOf, type Row } from '../core/table.js'
 import type { Sources } from '../sources/index.js'
 
 // Clients, resources and roles are few, so they are joined with their parts in memory.
+
+/** The bytes of heap that a row takes until the import ends, besides its text. */
+const heapPerClient = 7000
+const heapPerParent = 2500
+const heapPerChild = 500
+
+function spendOn({ cells }: Row, { file }: KnownTable, { budget }: Sources, heapPerRow: number): void {
+  const characters = cells.reduce(
+    (sum: number, cell) => sum + (typeof cell === 'string' ? cell.length : 0),
+    0,
+  )
+  budget.spend(file, heapPerRow + characters * 4)
+}
 
 type Reader<Value> = (columns: ColumnReaders, table: KnownTable) => Column<Value>
 
@@ -38,6 +51,7 @@ export async function readParents<Value>(
     const read = reader(columns, table)
 
     await eachRow(table, 'skipped', report, (row) => {
+      spendOn(row, table, sources, kind === 'clients' ? heapPerClient : heapPerParent)
       const id = joinKey(idOf(row))
       const place = placeOf(table, row.at)
       const isTaken = byId.has(id)
@@ -80,6 +94,7 @@ export async function readChildren<Parent, Value>(
       if (!parents.byId.has(id)) refuse(orphan(column, id, parents.kind))
       const parent = parents.byId.get(id)?.value
       if (parent === undefined) return
+      spendOn(row, table, sources, heapPerChild)
       children.push({
         parent,
         value: read(row),

@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises'
+import type { MemoryBudget } from '../../../server/config/formats/memory-budget.js'
 import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
 import { isPostgresUrl } from '../../../server/store/engine/location.js'
@@ -17,14 +18,14 @@ import { isSqlite, openSqlite } from './sqlite.js'
 export interface Sources {
   readonly options: SourceOptions
   readonly report: Report
+  readonly budget: MemoryBudget
   tablesOf(kind: Kind): readonly KnownTable[]
 }
 
 /** Keeps all of `files` open while `read` runs. */
 export async function withSources<Result>(
   files: readonly string[],
-  options: ReadOptions,
-  report: Report,
+  { options, report, budget }: Omit<Sources, 'tablesOf'> & { readonly options: ReadOptions },
   read: (sources: Sources) => Promise<Result>,
 ): Promise<Result> {
   const databases: Database[] = []
@@ -43,7 +44,12 @@ export async function withSources<Result>(
     requireOneOrigin(tables)
     for (const table of tables) reportIgnored(table, report)
     const counted = withRowsCounted(tables, options.onRead)
-    return await read({ options, report, tablesOf: (kind) => counted.filter((table) => table.kind === kind) })
+    return await read({
+      options,
+      report,
+      budget,
+      tablesOf: (kind) => counted.filter((table) => table.kind === kind),
+    })
   } finally {
     await Promise.all(databases.map((database) => database.close()))
   }

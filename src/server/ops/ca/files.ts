@@ -1,13 +1,13 @@
-import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { ifMissing, replaceFile } from '../../../wire/files/drafts.js'
 import { whileLocked } from '../../../wire/files/lock.js'
+import { FileTooLarge, readTextFile } from '../../../wire/files/read.js'
 import { SetupError } from '../../core/setup-error.js'
 
 export const OWNER_ONLY = 0o600
 
 export const readIfExists = (file: string): Promise<string | undefined> =>
-  readFile(file, 'utf8').catch(ifMissing)
+  Promise.resolve(file).then(readTextFile).catch(ifMissing)
 
 /** Skips an unchanged file, so that a service which watches it does not reload. */
 export async function updateFile(file: string, content: string, mode = 0o644): Promise<void> {
@@ -20,5 +20,6 @@ export const withCaLock = <T>(folder: string, work: () => Promise<T>): Promise<T
 
 /** A system error names the path and the cause, so the operator can act on its message. */
 export function rethrowForOperator(error: unknown): never {
-  throw error instanceof Error && 'syscall' in error ? new SetupError(error.message) : error
+  const isAboutFile = error instanceof FileTooLarge || (error instanceof Error && 'syscall' in error)
+  throw isAboutFile ? new SetupError(error.message) : error
 }

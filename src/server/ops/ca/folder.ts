@@ -1,5 +1,6 @@
-import { mkdir, readFile } from 'node:fs/promises'
+import { mkdir } from 'node:fs/promises'
 import { join } from 'node:path'
+import { readTextFile } from '../../../wire/files/read.js'
 import { rethrowForOperator, updateFile, withCaLock } from './files.js'
 import { type Ledger, readLedger, type Service, writeLedger } from './ledger.js'
 import { type Signer, signerOf } from './signing.js'
@@ -21,11 +22,11 @@ export async function changeCa<Result>(
   folder: string,
   change: (ca: OpenCa) => Promise<Result>,
 ): Promise<Changed<Result>> {
-  const read = (name: string) => readFile(join(folder, name), 'utf8')
+  const read = (name: string) => readTextFile(join(folder, name))
 
   async function run(): Promise<Changed<Result>> {
     const ledger = await readLedger(folder)
-    const ca = { ledger, signer: await signerOf(folder, await read('ca.pem'), await read('ca.key')) }
+    const ca = { ledger, signer: await signerOf(folder, read('ca.pem'), read('ca.key')) }
     const result = await change(ca)
 
     // The ledger is saved first, so that the CA can revoke every certificate that it hands out.

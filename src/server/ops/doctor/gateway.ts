@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readTextFile } from '../../../wire/files/read.js'
 import { quote } from '../../config/problems/problem.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Finding } from '../../core/finding.js'
@@ -97,7 +97,7 @@ function* sharedKeyFindings({ sharedSecret, signature, apiKey }: Schemes): Itera
 function linesOf(secret: string | { file: string }): string[] {
   if (typeof secret === 'string') return [secret]
   try {
-    return readFileSync(secret.file, 'utf8').match(/\S+/g) ?? []
+    return readTextFile(secret.file).match(/\S+/g) ?? []
   } catch {
     // The file may exist only where the server runs, which refuses to start without it.
     return []

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, readFileSync, renameSync } from 'node:fs'
+import { existsSync, renameSync } from 'node:fs'
+import { readTextFile } from '../../../wire/files/read.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { createVault } from '../../core/vault.js'
@@ -59,7 +60,7 @@ async function rotateInFile(
   givenKey?: Buffer,
 ): Promise<Rotation> {
   const nextFile = `${keyFile}.next`
-  const begun = existsSync(nextFile) ? decodeMasterKey(readFileSync(nextFile, 'utf8'), nextFile) : undefined
+  const begun = existsSync(nextFile) ? decodeMasterKey(readTextFile(nextFile), nextFile) : undefined
   if (begun && givenKey && !begun.equals(givenKey)) {
     throw new SetupError(
       `a rotation to the key in ${nextFile} was interrupted. Finish it without ${newKeyVariable}.`,

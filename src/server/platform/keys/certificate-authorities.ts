@@ -1,13 +1,13 @@
 import { X509Certificate } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { messageOf } from '../../../wire/error-message.js'
+import { readTextFile } from '../../../wire/files/read.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 
 export function loadCertificateAuthorities({ mutualTls }: Settings): X509Certificate[] {
   if (!mutualTls?.ca) return []
   try {
-    const blocks = readFileSync(mutualTls.ca, 'utf8').match(
+    const blocks = readTextFile(mutualTls.ca).match(
       /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g,
     )
     if (!blocks) throw new Error('it holds no PEM certificate')

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { existsSync, rmSync, statSync } from 'node:fs'
 import { messageOf } from '../../../wire/error-message.js'
+import { readTextFile } from '../../../wire/files/read.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { createDraft, publishDraft } from '../../core/draft-file.js'
 import { SetupError } from '../../core/setup-error.js'
@@ -44,7 +45,7 @@ function readKeyFile(file: string, database: string, create: boolean): string {
   try {
     if (create && !statSync(database, { throwIfNoEntry: false })?.size && !existsSync(file))
       createKeyFile(file)
-    return readFileSync(file, 'utf8')
+    return readTextFile(file)
   } catch (error) {
     throw new SetupError(
       `cannot get the master key of ${database} (${messageOf(error)}). Restore ${file}, or set POSTERN_MASTER_KEY.`,
