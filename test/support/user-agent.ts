@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto'
+
 /** A pooled connection would be dead after a restart of the server. */
 export const ownConnection = { connection: 'close' }
 
@@ -56,7 +58,19 @@ export function userAgent(server) {
       const kept = form.fields.filter(([name]) => !(name in changes))
       return open(form.action, { method: 'POST', body: new URLSearchParams([...kept, ...formOf(changes)]) })
     }
-    return { url, status: response.status, headers: response.headers, text, location, forms, submit }
+    /** Sends the form as if it had been shown once more, so that the server does not take it for a repeat. */
+    const submitAnew = (changes = {}, form = forms[0]) =>
+      submit({ csrf: Object.fromEntries(form.fields).csrf + randomUUID(), ...changes }, form)
+    return {
+      url,
+      status: response.status,
+      headers: response.headers,
+      text,
+      location,
+      forms,
+      submit,
+      submitAnew,
+    }
   }
 
   return { cookies, open }

@@ -19,6 +19,8 @@ export const purposes = {
   import: 'hashed',
   'recovery-code': 'hashed',
   form: 'in-transit',
+  'form-submission': 'in-transit',
+  'form-answer': 'in-transit',
   'mail-domain': 'in-transit',
   'unknown-name': 'in-transit',
   'pending-authorization': 'in-transit',

@@ -12,6 +12,8 @@ export interface BrowserRequest {
   readonly heldSession: KeptSession | undefined
   /** True for a cross-site POST, which comes without Lax cookies. A redirect to a GET brings them back. */
   readonly mayHideSession: boolean
+  /** Whether a repeated form has just sent the browser here again. It is true once for each repeat. */
+  followsRepeat(): Promise<boolean>
   note(facts: Facts): void
 }
 

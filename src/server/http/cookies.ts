@@ -14,6 +14,7 @@ const kinds = {
   // A lasting session cookie expires with the session. This copy stays, to find the session's apps, and signs nobody in.
   expiredSession: { name: 'postern.apps', httpOnly: true, reachesFrames: true },
   form: { name: 'postern.form', httpOnly: true, reachesFrames: false },
+  authenticatorKey: { name: 'postern.authenticator', httpOnly: true, reachesFrames: false },
   pendingSignIn: { name: 'postern.half', httpOnly: true, reachesFrames: false },
 } satisfies Record<string, CookieKind>
 

@@ -1,27 +1,24 @@
 import { isSameSecret } from '../../wire/constant-time.js'
-import { newHandle } from '../core/ids.js'
+import { newHandle, newId } from '../core/ids.js'
 import type { CookieJar } from './cookies.js'
 import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
 
-/**
- * Returns a signed double-submit token. `sessionId` ties it to the session. The sign-in form passes none, so
- * that it still works after another tab has signed in.
- */
-export function formToken({ vault }: Needs<'vault'>, cookies: CookieJar, sessionId = ''): string {
+/** Returns a signed double-submit token. `sessionId` ties it to the session as well as to the browser. */
+export function browserToken({ vault }: Needs<'vault'>, cookies: CookieJar, sessionId = ''): string {
   const secret = cookies.get('form') ?? newHandle()
   if (!cookies.get('form')) cookies.set('form', secret)
   return vault.mac('form', `${sessionId}.${secret}`)
 }
 
-/** The browser's headers must say that the form came from this origin, and the token must match. */
-export function isOwnForm(
-  { headers }: HttpRequest,
-  origin: string,
-  sent: string | undefined,
-  expected: string,
-): boolean {
+/** Each showing of a form gets its own suffix, which tells sending it twice from filling it in anew. */
+export const formToken = (token: string): string => `${token}.${newId()}`
+
+export function isSameOrigin({ headers }: HttpRequest, origin: string): boolean {
   const site = headers['sec-fetch-site']
-  const isSameOrigin = site ? site === 'same-origin' : (headers.origin ?? origin) === origin
-  return isSameOrigin && isSameSecret(sent ?? '', expected)
+  return site ? site === 'same-origin' : (headers.origin ?? origin) === origin
 }
+
+/** The browser's headers must say that the form came from this origin, and the token must match. */
+export const isOwnForm = (request: HttpRequest, origin: string, sent: string, token: string): boolean =>
+  isSameOrigin(request, origin) && isSameSecret(sent.split('.', 1)[0] ?? '', token)

@@ -13,6 +13,8 @@ const failedSignIns: readonly unknown[] = [
   'provider failed',
 ]
 
+export const isFailedSignIn = (event: Facts[string]): boolean => failedSignIns.includes(event)
+
 const textOf = (fact: Facts[string]) => fact?.toString().slice(0, 1000)
 
 interface Source {
@@ -32,7 +34,7 @@ export function recordRefusal(
   if (routine.includes(error)) return
   audit.recordFailure(
     {
-      type: failedSignIns.includes(event) ? 'sign-in.failed' : 'request.refused',
+      type: isFailedSignIn(event) ? 'sign-in.failed' : 'request.refused',
       // The request only named this user and may have proved nothing, so they are not recorded as the actor.
       userId: textOf(sub ?? subject),
       clientId: textOf(clientId),

@@ -20,6 +20,7 @@ import { deviceCodes } from './repositories/device-codes.js'
 import { diagnostics } from './repositories/diagnostics.js'
 import { exchanges } from './repositories/exchanges.js'
 import { factors } from './repositories/factors.js'
+import { formSubmissions } from './repositories/form-submissions.js'
 import { grants } from './repositories/grants.js'
 import { imports } from './repositories/imports.js'
 import { jobs } from './repositories/jobs.js'
@@ -51,6 +52,7 @@ const repositories = {
   diagnostics,
   exchanges,
   factors,
+  formSubmissions,
   grants,
   imports,
   jobs,

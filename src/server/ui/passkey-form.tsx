@@ -8,7 +8,7 @@ export interface PasskeyFormData extends FormTarget {
   readonly options: object
 }
 
-/** Shows the form if the browser has WebAuthn, and adds the authenticator's response to it on submit. */
+/** Shows the form if the browser has WebAuthn, and adds the authenticator's response to it on submit. It ignores a second click. */
 export const passkeyScript = `
 const box = document.querySelector('[data-passkey]')
 const form = box.querySelector('form')
@@ -25,8 +25,11 @@ function ask() {
   return navigator.credentials.create({ publicKey })
 }
 
+let isAsking = false
 form.addEventListener('submit', async (event) => {
   event.preventDefault()
+  if (isAsking) return
+  isAsking = true
   failure.hidden = true
   try {
     const { id, response } = await ask()
@@ -36,8 +39,10 @@ form.addEventListener('submit', async (event) => {
     form.submit()
   } catch {
     failure.hidden = false
+    isAsking = false
   }
 })
+addEventListener('pageshow', () => (isAsking = false))
 
 if (window.PublicKeyCredential) {
   box.hidden = false

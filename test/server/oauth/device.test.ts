@@ -107,7 +107,7 @@ test('guessing codes is throttled (RFC 8628 §5.1)', async () => {
   const form = await open(server, verification_uri)
   const statuses = []
   for (const userCode of ['1', user_code, '2', user_code])
-    statuses.push((await form.submit({ userCode })).status)
+    statuses.push((await form.submitAnew({ userCode })).status)
   expect(statuses).toEqual([400, 200, 400, 429])
 })
 

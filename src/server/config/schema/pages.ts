@@ -35,7 +35,7 @@ export const pageNames = [
   ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
   ...['addPasskey', 'passkeySignIn'],
-  ...['logins', 'providerFailed', 'handoff'],
+  ...['logins', 'providerFailed', 'handoff', 'alreadyDone'],
 ] as const
 
 export type PageName = (typeof pageNames)[number]

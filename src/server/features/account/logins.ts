@@ -71,7 +71,7 @@ function change(context: RequestContext, services: Services, signedIn: SignedIn,
     if (isLink) {
       if (!provider) throw invalidRequest('there is no such provider')
       // In a shared browser, someone else may still be signed in at the provider.
-      const origin = { browser: context.formToken(), isLink, returnUrl: path('logins'), askAgain: true }
+      const origin = { browser: context.sessionToken(), isLink, returnUrl: path('logins'), askAgain: true }
       const { keep } = loginStateCookies(services.urls, context.cookies, provider.id)
       return context.go(await createLoginState(services, provider, origin, keep))
     }

@@ -3,6 +3,7 @@ import { type Fault, faultsOf } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
 import { accountLinks } from '../../http/account-links.js'
+import type { RepeatOptions } from '../../http/form-submission.js'
 import { refusalOf, showRefused } from '../../http/invalid-input.js'
 import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import { type HttpResponse, json, noCache, type Route } from '../../http/route.js'
@@ -43,12 +44,16 @@ export async function offeredSettings(services: Services, user: User): Promise<S
 type Handler = (context: RequestContext, services: Services, signedIn: SignedIn) => Promise<HttpResponse>
 
 export function accountSettingRoutes(services: Services): Route[] {
-  const route = (name: Setting, handle: Handler, { needsRecentSignIn = false } = {}) =>
+  const route = (
+    name: Setting,
+    handle: Handler,
+    options: RepeatOptions & { needsRecentSignIn?: boolean } = {},
+  ) =>
     userPageRoute(services, {
       name,
       methods: ['GET', 'HEAD', 'POST'],
       policy: authenticated,
-      needsRecentSignIn,
+      ...options,
       handle: async (context, signedIn) =>
         (await offeredSettings(services, signedIn.user)).includes(name)
           ? handle(context, context.services, signedIn)
@@ -57,8 +62,8 @@ export function accountSettingRoutes(services: Services): Route[] {
   return [
     route('profile', profile),
     route('devices', devices),
-    route('changePassword', password, { needsRecentSignIn: true }),
-    route('personalData', personalData, { needsRecentSignIn: true }),
+    route('changePassword', password, { needsRecentSignIn: true, countsFailures: true }),
+    route('personalData', personalData, { needsRecentSignIn: true, isSafeToRepeat: true }),
     route('deleteAccount', deletion, { needsRecentSignIn: true }),
   ]
 }

@@ -14,12 +14,14 @@ export const passwordResetRoutes = (services: Services): Route[] => [
     name: 'forgotPassword',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
+    formsOutliveSession: true,
     handle: (context) => askForLink(context, context.services),
   }),
   pageRoute(services, {
     name: 'resetPassword',
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
+    formsOutliveSession: true,
     handle: (context) => choosePassword(context, context.services),
   }),
 ]

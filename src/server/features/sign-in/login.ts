@@ -1,6 +1,5 @@
 import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
-import { isOwnForm } from '../../http/csrf.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -18,6 +17,8 @@ export const loginRoute = (services: Services): Route =>
     policy: anyone,
     // The handler checks the CSRF token itself, so that it can show the form again instead of an error.
     acceptsAnyPost: true,
+    formsOutliveSession: true,
+    countsFailures: true,
     handle: (context) => login(context, context.services),
   })
 
@@ -47,7 +48,6 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const onlyWay = asked ?? (takesPassword || providers.length > 1 ? undefined : providers[0])
   if (onlyWay && !isPosted) return context.go(onlyWay.url)
 
-  const csrf = context.browserToken()
   const known = request ? request.optional('login_hint') : context.signedIn?.user.username
   const username = isPosted ? context.typed('username') : (known ?? '')
   const rememberMe =
@@ -56,7 +56,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
     context.show(
       loginPage({
         action: urls.path('login'),
-        hidden: { csrf, returnUrl },
+        hidden: { csrf: context.formToken(), returnUrl },
         appName: client?.clientName ?? client?.clientId,
         again: context.signedIn !== undefined,
         takesPassword,
@@ -75,7 +75,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   if (!isPosted) return form()
 
   const password = context.typed('password')
-  if (!isOwnForm(context, urls.origin, context.typed('csrf'), csrf)) return form('expired', 403)
+  if (!context.isOwnForm()) return form('expired', 403)
   if (!username.trim()) return form('noUsername', 400)
   if (!password) return form('noPassword', 400)
   if (password.length > settings.limits.password) return form('longPassword', 400)

@@ -1,5 +1,4 @@
 import { anyone } from '../../../policy/index.js'
-import { isOwnForm } from '../../http/csrf.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -21,6 +20,7 @@ export function passkeySignInRoutes(services: Services): Route[] {
       policy: anyone,
       // The handler checks the CSRF token itself, so that it can offer another try instead of an error.
       acceptsAnyPost: true,
+      formsOutliveSession: true,
       handle: (context) => signInWithPasskey(context, context.services),
     }),
   ]
@@ -32,7 +32,7 @@ const signInForm = (
   { returnUrl }: Destination,
 ): PasskeySignInData => ({
   action: services.urls.path('passkeySignIn'),
-  hidden: { csrf: context.browserToken(), returnUrl },
+  hidden: { csrf: context.formToken(), returnUrl },
   options: requestOptions(services, context.browserToken()),
 })
 
@@ -55,8 +55,7 @@ async function signInWithPasskey(context: RequestContext, services: Services): P
     return context.show(passkeySignInPage({ ...signInForm(context, services, destination), loginUrl }), 400)
   }
   const browser = context.browserToken()
-  if (!isOwnForm(context, urls.origin, context.typed('csrf'), browser))
-    return refuse('form expired or foreign')
+  if (!context.isOwnForm()) return refuse('form expired or foreign')
   const check = await checkPasskey(services, context.typed('credential'), { browser })
   if (check.outcome === 'refused') return refuse(check.reason)
   const user = await findUserById(services, check.userId)

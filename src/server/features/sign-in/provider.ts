@@ -30,6 +30,7 @@ export const providerSignInRoutes = (services: Services): Route[] => [
     exists: providerExists(services),
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
+    formsOutliveSession: true,
     async handle(context) {
       const provider = await providerIn(services, context)
       const destination = await destinationOf(context, services)
@@ -138,7 +139,7 @@ function finishLink(
       services,
       provider,
       loginState,
-      callbackOf(context, context.formToken()),
+      callbackOf(context, context.sessionToken()),
     )
     await link(services, signedIn.user.id, identity)
     context.note({ event: 'login linked', sub: signedIn.user.id, idp: provider.name })

@@ -12,6 +12,12 @@ export interface PendingAuthorization {
   readonly pushed?: { readonly id: string; readonly expiresAt: number }
   /** This identifies the sign-in that the user made for this request, if they made one. */
   readonly signIn?: string
+  /** The scopes that the user has just allowed for this request, in the sign-in that `signInOf` names. */
+  readonly consent?: {
+    readonly scopes: readonly string[]
+    readonly signIn: string
+    readonly expiresAt: number
+  }
   /** This is set if that sign-in was refused or hit an outage. The client is told on resuming. */
   readonly failure?: { readonly reason: string; readonly isOutage?: boolean }
 }

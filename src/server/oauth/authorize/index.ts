@@ -75,9 +75,10 @@ export async function resume(
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
-    const granted = await withConsent(services, request, signedIn, decision)
+    if (decision) return await afterDecision(services, request, pending, { ...browser, signedIn }, decision)
+    const granted = await withConsent(services, request, signedIn, pending)
     if (!granted) return { kind: 'consent', pending, consent: request }
-    await requireFirstGrant(services, request.client, pending)
+    await requireFirstGrant(services, request.client, pending, browser)
     const fields = await approve(services, granted, signIn, signedIn.session)
     note({ event: 'authorized', scope: fields.scope })
     return respond(fields)
@@ -185,18 +186,42 @@ function toStep(
   return { kind: 'redirect', url: urls.url(step, { returnUrl }) }
 }
 
+/** This is long enough for a repeat of the consent form, which gets the same redirect for a minute. */
+const consentCountsFor = 2 * 60_000
+
+/**
+ * Records the decision, and leaves the response to the next request. A double click then gives the app a new code,
+ * whereas the same code twice would revoke the grant.
+ */
+async function afterDecision(
+  services: Services,
+  request: AuthorizeRequest,
+  pending: PendingAuthorization,
+  { signedIn: { user, session }, note }: BrowserRequest & { readonly signedIn: SignedIn },
+  decision: ConsentDecision,
+): Promise<Navigation> {
+  const scopes = consentedScopes(services, request, decision)
+  await recordConsent(services, request.client, user.id, { scopes, remember: decision.remember })
+  note({ event: scopes ? 'consent granted' : 'consent denied' })
+  if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
+  const consent = {
+    scopes: scopes.names,
+    signIn: signInOf(session),
+    expiresAt: services.clock() + consentCountsFor,
+  }
+  return { kind: 'redirect', url: services.urls.origin + resumePath(services, { ...pending, consent }) }
+}
+
 /** Narrows the request to the consented scopes, or returns undefined to ask the user (OIDC Core §3.1.2.4). */
 async function withConsent(
   services: Services,
   request: AuthorizeRequest,
   { user, session }: SignedIn,
-  decision: ConsentDecision | undefined,
+  { consent }: PendingAuthorization,
 ) {
-  if (decision) {
-    const scopes = consentedScopes(services, request, decision)
-    await recordConsent(services, request.client, user.id, { scopes, remember: decision.remember })
-    if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
-    return { ...request, scopes }
+  if (consent?.signIn === signInOf(session) && consent.expiresAt > services.clock()) {
+    const scopes = consentedScopes(services, request, { allowed: true, scopes: consent.scopes })
+    if (scopes) return { ...request, scopes }
   }
   // A hand-off needs no consent, because the operator has listed this client as its target.
   const hasConsent = isRestricted(session.authentication) || !(await needsConsent(services, request, user.id))

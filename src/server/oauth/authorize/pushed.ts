@@ -4,6 +4,7 @@ import { newId } from '../../core/ids.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import { type Entries, Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { knownEntries, type PendingAuthorization } from '../../identity/sessions/pending-authorization.js'
 import { authenticateClient } from '../client-authentication/index.js'
@@ -71,10 +72,10 @@ export async function requireFirstGrant(
   { store, clock }: Needs<'store' | 'clock'>,
   { clientId }: Client,
   { pushed }: PendingAuthorization,
+  browser: BrowserRequest,
 ): Promise<void> {
   if (!pushed) return
-  const isFirst =
-    pushed.expiresAt > clock() &&
-    (await store.pushedRequests.markGranted(pushed.id, clientId, pushed.expiresAt))
-  if (!isFirst) throw unusable()
+  if (pushed.expiresAt <= clock()) throw unusable()
+  const isFirst = await store.pushedRequests.markGranted(pushed.id, clientId, pushed.expiresAt)
+  if (!isFirst && !(await browser.followsRepeat())) throw unusable()
 }

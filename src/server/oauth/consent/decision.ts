@@ -35,7 +35,7 @@ export async function needsConsent(
 export function consentedScopes(
   { registry }: Needs<'registry'>,
   { client, scopes }: ConsentRequest,
-  decision: ConsentDecision,
+  decision: Omit<ConsentDecision, 'remember'>,
 ) {
   const names = scopes.names.filter((name) => decision.scopes.includes(name))
   const lacksRequired = [...scopes.identity, ...scopes.api].some(

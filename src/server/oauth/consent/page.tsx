@@ -61,11 +61,12 @@ export const consentPage = view('consent', (consent: Consent, { texts }) => {
             </Checkbox>
           )}
           <div class="buttons">
-            <button type="submit" name="decision" value="deny" class="quiet">
-              {t.deny}
-            </button>
+            {/* Enter presses a form's first button. */}
             <button type="submit" name="decision" value="allow">
               {t.allow}
+            </button>
+            <button type="submit" name="decision" value="deny" class="quiet">
+              {t.deny}
             </button>
           </div>
         </Form>

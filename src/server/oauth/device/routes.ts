@@ -12,6 +12,7 @@ export const deviceRoute = (services: Services): Route =>
     name: 'device',
     methods: ['GET', 'POST'],
     policy: authenticated,
+    countsFailures: true,
     async handle(context, signedIn) {
       const { urls } = services
       const action = urls.path('device')
@@ -27,7 +28,10 @@ export const deviceRoute = (services: Services): Route =>
       const device = await findDevice(services, userCode, signedIn, context.address)
       const returnUrl = urls.path('device', { userCode })
       if (device.state === 'step') return context.go(urls.url(device.step, { returnUrl }))
-      if (device.state !== 'waiting') return askForCode(device.state)
+      if (device.state !== 'waiting') {
+        context.note({ event: 'user code refused' })
+        return askForCode(device.state)
+      }
 
       // Consent is asked whatever `requireConsent` says, since the link may be phishing (RFC 8628 §5.4).
       const decision = decisionIn(context)

@@ -50,6 +50,7 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     name,
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
+    countsFailures: name === 'secondFactor',
     async handle(context) {
       const destination = await destinationOf(context, services)
       const step = await findSecondStep(context, services, destination)

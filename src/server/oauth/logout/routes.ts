@@ -1,5 +1,4 @@
 import { anyone } from '../../../policy/index.js'
-import { isOwnForm } from '../../http/csrf.js'
 import { redirect } from '../../http/html.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
@@ -51,13 +50,12 @@ export function logoutRoutes(services: Services): Route[] {
     }),
     signOutRoute('logout', async (context) => {
       const { heldSession, method, params } = context
-      const [sealed = '', csrf] = tryReadParams(params, context, 'logoutId', 'csrf') ?? []
+      const [sealed = ''] = tryReadParams(params, context, 'logoutId') ?? []
       const pending = pendingLogout.open(services, sealed)
       const logoutId = pending && sealed
       const logout = pending ?? { frames: [] }
       // A cross-site form, or one from a tab whose session has ended, only leads to the confirmation page.
-      if (method === 'POST' && !isOwnForm(context, urls.origin, csrf, context.formToken()))
-        return context.go(urls.url('logout', { logoutId }))
+      if (method === 'POST' && !context.isOwnForm()) return context.go(urls.url('logout', { logoutId }))
       if (!heldSession) return finish(context, logout)
       if (method === 'POST')
         return finish(context, await signOut(logout, heldSession.id, context, context.services))

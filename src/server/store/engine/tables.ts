@@ -94,6 +94,14 @@ export interface Tables {
     expires_at: number
   }
   pushed_requests: { hash: string; client_id: string; request: string; expires_at: number }
+  form_submissions: {
+    id: string
+    browser: string
+    answer: string | null
+    answer_until: number | null
+    outcome: string | null
+    expires_at: number
+  }
   used_ids: { hash: string; expires_at: number }
   consents: {
     user_id: string

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { sql } from 'kysely'
 import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
+import { eraseOldAnswers } from '../repositories/form-submissions.js'
 import { deleteGrants } from '../repositories/grants.js'
 
 /** The tables whose rows expire, each with its key. Grants, with their codes, are deleted apart from these. */
@@ -14,6 +15,7 @@ const expiring = {
   device_codes: ['hash'],
   pushed_requests: ['hash'],
   used_ids: ['hash'],
+  form_submissions: ['id'],
   lockouts: ['hash'],
   links: ['hash'],
   allowances: ['hash'],
@@ -27,6 +29,7 @@ const clockMargin = 300_000
 export async function deleteExpired(database: Sql, batch: number): Promise<boolean> {
   const before = database.now() - clockMargin
   let more = await deleteExpiredGrants(database, before, batch)
+  more = (await eraseOldAnswers(database, batch)) || more
   for (const [name, columns] of Object.entries(expiring)) {
     // SQLite blocks the thread, so requests get a turn between the tables.
     await nextTurn()

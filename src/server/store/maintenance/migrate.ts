@@ -19,6 +19,7 @@ import { exchanges } from '../migrations/0014-exchanges.js'
 import { usernamesWithoutAddresses } from '../migrations/0015-usernames-without-addresses.js'
 import { rememberedSessions } from '../migrations/0016-remembered-sessions.js'
 import { apiKeysInOrder } from '../migrations/0017-api-keys-in-order.js'
+import { formSubmissions } from '../migrations/0018-form-submissions.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -44,6 +45,7 @@ export const migrations: readonly (string | Migration)[] = [
   usernamesWithoutAddresses,
   rememberedSessions,
   apiKeysInOrder,
+  formSubmissions,
 ]
 
 export const currentFormat = migrations.length

@@ -44,7 +44,7 @@ test('neither a mail filter nor a weak password spends the link, and of two post
   const refused = await fillIn(browser, link, { password: 'password1234' })
   expect(refused.text).toContain('Too many people use this password')
 
-  const answers = await Promise.all([1, 2].map(() => refused.submit({ password: newPassword })))
+  const answers = await Promise.all([1, 2].map(() => refused.submitAnew({ password: newPassword })))
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 400])
 })
 

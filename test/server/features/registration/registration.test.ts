@@ -53,7 +53,7 @@ describe('open registration', () => {
     })
   })
 
-  test('a link survives a mail filter, and then works once, even when posted twice at the same time', async () => {
+  test('a link survives a mail filter, and then works once, even when posted from two tabs at the same time', async () => {
     const { server, browser } = await setUp()
     await register(browser)
     const { link } = await server.onlyMail()
@@ -61,7 +61,7 @@ describe('open registration', () => {
       expect((await userAgent(server).open(link, { method })).status).toBe(200)
 
     const page = await browser.open(link)
-    const answers = await Promise.all([page.submit(), page.submit()])
+    const answers = await Promise.all([page.submitAnew(), page.submitAnew()])
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 400])
     expect((await browser.open(link)).text).toContain('no longer works')
   })

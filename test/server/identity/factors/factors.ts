@@ -135,4 +135,4 @@ export function softPasskey(server, traits = {}) {
 }
 
 export const submitPasskey = (page, credential, more = {}) =>
-  page.submit({ credential, ...more }, formWith(page, 'credential'))
+  page.submitAnew({ credential, ...more }, formWith(page, 'credential'))

@@ -113,7 +113,7 @@ test('failing to sign in costs the same writes whether or not the account exists
   const server = await startServer({ accounts: { lockout: { attempts: 2 } } })
   const form = await userAgent(server).open('/account/login')
   const failAs = async (username) => {
-    const { headers } = await form.submit({ username, password: 'a wrong guess' })
+    const { headers } = await form.submitAnew({ username, password: 'a wrong guess' })
     return headers.get('x-request-id')
   }
   const ids = [await failAs('ada'), await failAs('ada'), await failAs(password), await failAs(password)]

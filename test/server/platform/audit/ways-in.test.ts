@@ -44,7 +44,7 @@ test('the last attempt at a code is a lockout only if it is wrong', async () => 
   async function typesAfter(codes) {
     const { page } = await openAs(server, 'ada')
     const events = await eventsFrom(server, async () => {
-      for (const code of codes) await page.submit({ code })
+      for (const code of codes) await page.submitAnew({ code })
     })
     return typesOf(changesIn(events))
   }

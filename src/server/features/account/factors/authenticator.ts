@@ -24,7 +24,16 @@ export const authenticatorRoute = (services: Services): Route =>
   enrolmentRoute(services, 'authenticator', async (context, step) => {
     const { clock } = services
     const userId = step.user.id
-    if (context.method !== 'POST') return offerKey(context, services, step, await newAuthenticatorKey())
+    if (context.method !== 'POST') {
+      // A reload or another tab shows the same key, which the user may already have scanned.
+      const shown = offers.open(services, context.cookies.get('authenticatorKey') ?? '')
+      return offerKey(
+        context,
+        services,
+        step,
+        shown?.userId === userId ? shown.key : await newAuthenticatorKey(),
+      )
+    }
 
     const offer = offers.open(services, context.typed('offer'))
     const startAgain = async () =>
@@ -40,6 +49,7 @@ export const authenticatorRoute = (services: Services): Route =>
       await saveAuthenticator(services, records, userId, offer.key, usedStep)
       return true
     })
+    context.cookies.set('authenticatorKey', undefined)
     if (added) return finishEnrolment(context, context.services, step, { ...added, method: 'otp' })
     return context.go(services.urls.origin + step.destination.returnUrl)
   })
@@ -53,9 +63,11 @@ async function offerKey(
 ): Promise<HttpResponse> {
   const { id: userId, username } = step.user
   const { action, hidden } = formFor(context, services, 'authenticator', step)
+  const offer = offers.seal(services, { userId, key })
+  context.cookies.set('authenticatorKey', offer, offerLifetime / 1000)
   const page = authenticatorPage({
     action,
-    hidden: { ...hidden, offer: offers.seal(services, { userId, key }) },
+    hidden: { ...hidden, offer },
     key,
     ...(await keyUriAndQrCode(key, serverName(services), username)),
     problem,

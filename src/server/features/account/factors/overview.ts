@@ -32,7 +32,9 @@ async function change(context: RequestContext, services: Services, user: User): 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
     const codes = await replaceRecoveryCodes(services, actingUser)
     context.note({ event: 'recovery codes renewed', sub: user.id })
-    return context.show(recoveryCodesPage({ codes, continueUrl: links.path('factors') }))
+    const continueUrl = links.path('factors')
+    context.describeOutcome({ text: context.texts.alreadyDone.recoveryCodes, continueUrl })
+    return context.show(recoveryCodesPage({ codes, continueUrl }))
   }
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // A passkey id can exceed the usual length limit for parameters, so it is read unchecked.

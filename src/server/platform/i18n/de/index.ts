@@ -1,5 +1,6 @@
 import type { en } from '../en/index.js'
 import { account } from './account.js'
+import { alreadyDone } from './already-done.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
@@ -11,6 +12,7 @@ import { signIn } from './sign-in.js'
 export const de: typeof en = {
   language: 'de',
   account,
+  alreadyDone,
   faults,
   factors,
   protocol,

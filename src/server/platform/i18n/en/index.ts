@@ -1,5 +1,6 @@
 import { faults } from '../../../core/fault-messages.js'
 import { account } from './account.js'
+import { alreadyDone } from './already-done.js'
 import { factors } from './factors.js'
 import { handoff } from './handoff.js'
 import { protocol } from './protocol.js'
@@ -10,6 +11,7 @@ import { signIn } from './sign-in.js'
 export const en = {
   language: 'en',
   account,
+  alreadyDone,
   faults,
   factors,
   protocol,

@@ -83,7 +83,7 @@ test('an edit is saved, keeps the secret, and saving it again changes nothing', 
   expect(JSON.parse(Buffer.from(access_token.split('.')[1], 'base64url')).tier).toBe('gold')
   const again = await saved.send()
   expect(again.words).toContain('Saved.')
-  expect(again.values).toEqual(saved.values)
+  expect(again.values).toEqual({ ...saved.values, csrf: expect.any(String) })
 })
 
 test('errors stand beside their fields, with the typed values kept and nothing saved', async () => {

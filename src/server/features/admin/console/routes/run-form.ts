@@ -1,5 +1,6 @@
 import { ConfigError, formatPath, type Problem } from '../../../../config/problems/problem.js'
 import { describeFault, InvalidInput } from '../../../../core/invalid-input.js'
+import type { Outcome } from '../../../../http/request-context.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import { actingAs } from '../../../../store/index.js'
@@ -62,9 +63,28 @@ export async function runForm(
     requestId: request.id,
   })
   try {
-    return await save({ acting, typed, values: valuesFrom(fields, typed), revision: typed.revision ?? '' })
+    const values = valuesFrom(fields, typed)
+    const response = await save({ acting, typed, values, revision: typed.revision ?? '' })
+    request.note({ event: 'changed in the console' })
+    request.describeOutcome(outcomeOf(context, page({ typed }), response))
+    return response
   } catch (error) {
     return refuse(refusalOf(error, fields, typed, errorInputs))
+  }
+}
+
+/** A change redirects to its result, unless it shows a secret. Then the way on is the list that the form belongs to. */
+function outcomeOf(
+  { services: { urls }, request }: ConsoleContext,
+  { title }: ConsolePage,
+  { headers }: HttpResponse,
+): Outcome {
+  const done = `You sent the form “${title}” before, and the change was made.`
+  if (typeof headers.location === 'string') return { text: done, continueUrl: headers.location }
+  const root = urls.path('console')
+  return {
+    text: `${done} A secret or a link is shown only once, so make a new one if you missed it.`,
+    continueUrl: root + (/^\/[a-z-]+/.exec(request.path.slice(root.length))?.[0] ?? ''),
   }
 }
 
