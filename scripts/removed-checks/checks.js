@@ -68,15 +68,15 @@ export const checks = [
   {
     name: 'a form carries its token',
     file: 'src/server/http/csrf.ts',
-    text: "isSameSecret(sent ?? '', expected)",
+    text: "isSameSecret(sent.split('.', 1)[0] ?? '', token)",
     weakened: 'true',
     test: 'test/server/features/sign-in/login.test.ts',
   },
   {
     name: 'a form comes from this origin',
     file: 'src/server/http/csrf.ts',
-    text: 'return isSameOrigin &&',
-    weakened: 'return',
+    text: 'isSameOrigin(request, origin) &&',
+    weakened: '',
     test: 'test/server/features/sign-in/login.test.ts',
   },
   {
@@ -95,7 +95,7 @@ export const checks = [
   },
   {
     name: 'only listed origins get CORS headers',
-    file: 'src/server/http/cors.ts',
+    file: 'src/server/http/server/cors.ts',
     text: '!(await isAllowed(services, origin))',
     weakened: 'false',
     test: 'test/server/http/cors.test.ts',

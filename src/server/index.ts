@@ -5,7 +5,7 @@ import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
 import { stockPageRoutes } from './features/stock-pages/routes.js'
-import { createHttpServer } from './http/server.js'
+import { createHttpServer } from './http/server/index.js'
 import { createUserApi, type Users } from './identity/lifecycle/user-api.js'
 import { actingAs } from './store/index.js'
 

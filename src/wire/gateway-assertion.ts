@@ -1,7 +1,6 @@
 // The server's gateway check writes this assertion, and the guard's `gateway` scheme reads it.
 
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
-import type { Principal } from '../policy/index.js'
 
 export const ASSERTION_HEADER = 'x-postern-assertion'
 
@@ -18,14 +17,14 @@ export interface AssertedRequest {
 }
 
 /** Returns the claim that holds the caller. It is compressed (RFC 1951) if its JSON is longer than `maxBytes`. */
-export function callerClaim(caller: Principal, maxBytes: number): object {
+export function callerClaim(caller: object, maxBytes: number): object {
   const json = Buffer.from(JSON.stringify(caller))
   if (json.length <= maxBytes) return { caller }
   return { caller_deflated: deflateRawSync(json).toString('base64url') }
 }
 
 /** Reads the caller in either form. Verify the signature first, because this trusts the claims' shape and size. */
-export function callerIn({ caller, caller_deflated }: Readonly<Record<string, unknown>>): Principal {
-  if (typeof caller_deflated !== 'string') return caller as Principal
+export function callerIn({ caller, caller_deflated }: Readonly<Record<string, unknown>>): object {
+  if (typeof caller_deflated !== 'string') return caller as object
   return JSON.parse(inflateRawSync(Buffer.from(caller_deflated, 'base64url')).toString())
 }

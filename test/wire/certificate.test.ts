@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { certificateThumbprint, parseCertificate } from '../../src/wire/certificate.js'
+import { certificateThumbprint, parseCertificate } from '../../src/wire/tls/certificate.js'
 import { certificateAuthority } from '../support/certificates.js'
 
 const ca = await certificateAuthority()

@@ -2,8 +2,8 @@ import type { PeerCertificate } from 'node:tls'
 import { type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { identitiesIn, identity, normalIdentity } from '../../wire/identities.js'
 import { callback, checkOptions, oneOrMany, optional } from '../../wire/options.js'
-import { followTlsFiles } from '../../wire/tls-files.js'
-import { createTlsTransport } from '../../wire/tls-transport.js'
+import { followTlsFiles } from '../../wire/tls/files.js'
+import { createTlsTransport } from '../../wire/tls/transport.js'
 import type { Credential } from '../core/credential.js'
 
 export interface ClientCertificateOptions {

@@ -1,5 +1,5 @@
-import { certificateThumbprint } from '../../wire/certificate.js'
 import { isRecord } from '../../wire/options.js'
+import { certificateThumbprint } from '../../wire/tls/certificate.js'
 import type { Connection } from '../core/request-view.js'
 
 type Confirmation =

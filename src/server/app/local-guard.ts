@@ -4,7 +4,7 @@ import type { Authentication } from '../../guard/core/scheme.js'
 import { invalidToken } from '../../guard/tokens/bearer-header.js'
 import { principalFrom } from '../../policy/index.js'
 import { Unavailable } from '../core/unavailable.js'
-import { callersCertificate } from '../http/client-certificate.js'
+import { callersCertificate } from '../http/server/client-certificate.js'
 import type { Services } from '../http/services.js'
 import { ownTokenScheme } from '../oauth/tokens/own-token-scheme.js'
 

@@ -5,7 +5,7 @@ import { checkConfig } from '../../../src/server/config/check.js'
 import { Unavailable } from '../../../src/server/core/unavailable.js'
 import { asProblem } from '../../../src/server/http/failure.js'
 import { json } from '../../../src/server/http/route.js'
-import { createHttpServer } from '../../../src/server/http/server.js'
+import { createHttpServer } from '../../../src/server/http/server/index.js'
 import { freshDatabase, masterKey } from '../../support/database.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 

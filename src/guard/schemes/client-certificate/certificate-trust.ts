@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
-import { pemBlocks } from '../../../wire/pem.js'
+import { pemBlocks } from '../../../wire/tls/pem.js'
 import type { Refused, Unavailable } from '../../core/scheme.js'
 import { refuse } from '../../services/callers.js'
 import { quote } from '../../tokens/access-token.js'

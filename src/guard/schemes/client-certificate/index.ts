@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto'
-import { certificateThumbprint } from '../../../wire/certificate.js'
 import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
 import { identitiesIn, identity, normalIdentity } from '../../../wire/identities.js'
 import { checkOptions, listOf, oneOrMany, optional, text } from '../../../wire/options.js'
 import { headerName } from '../../../wire/service-credentials.js'
+import { certificateThumbprint } from '../../../wire/tls/certificate.js'
 import { type Authentication, absent, type Scheme } from '../../core/scheme.js'
 import {
   type Allowance,

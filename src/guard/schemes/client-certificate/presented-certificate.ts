@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
-import { parseCertificate } from '../../../wire/certificate.js'
+import { parseCertificate } from '../../../wire/tls/certificate.js'
 import type { RequestView } from '../../core/request-view.js'
 import { trustedProxies } from './trusted-proxies.js'
 

@@ -2,7 +2,7 @@
 import type { Server, TlsOptions } from 'node:tls'
 import { type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
 import { callback, checkOptions, optional } from '../../../wire/options.js'
-import { followTlsFiles } from '../../../wire/tls-files.js'
+import { followTlsFiles } from '../../../wire/tls/files.js'
 
 export interface ServerTlsOptions {
   /** The server's own certificate in PEM, with any chain after it. */

@@ -2,7 +2,7 @@ import { createPublicKey, type JsonWebKey } from 'node:crypto'
 import { isFile, type ReadText } from '../../../wire/followed-files.js'
 import type { KeyCache } from '../../../wire/key-cache.js'
 import { isRecord, type OptionRule } from '../../../wire/options.js'
-import { pemBlocks } from '../../../wire/pem.js'
+import { pemBlocks } from '../../../wire/tls/pem.js'
 import { type GivenKeys, givenKeys } from '../../tokens/given-keys.js'
 
 type KeyFile = { readonly file: string }

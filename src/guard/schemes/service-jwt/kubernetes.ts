@@ -2,8 +2,8 @@ import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed
 import { createKeyCache, type KeyCache } from '../../../wire/key-cache.js'
 import { checkOptions, type OptionRule, optional, text, wholeNumber } from '../../../wire/options.js'
 import { secureBaseUrl } from '../../../wire/secure-url.js'
-import { followTlsFiles } from '../../../wire/tls-files.js'
-import { createTlsTransport } from '../../../wire/tls-transport.js'
+import { followTlsFiles } from '../../../wire/tls/files.js'
+import { createTlsTransport } from '../../../wire/tls/transport.js'
 import { type KeySources, keySources, readKeys } from './caller-keys.js'
 
 /** The cluster whose service-account tokens are accepted. Its keys come from `authority` or from `keys`. */

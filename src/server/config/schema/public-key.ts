@@ -1,6 +1,6 @@
 import { createPublicKey, type KeyObject } from 'node:crypto'
 import { z } from 'zod'
-import { parseCertificate } from '../../../wire/certificate.js'
+import { parseCertificate } from '../../../wire/tls/certificate.js'
 import { claims } from './values.js'
 
 /** Also accepts JSON text, which is how IdentityServer4 stores a JWK. */

@@ -1,6 +1,6 @@
 import type { HeaderList } from '../../../guard/core/reply.js'
 import type { RequestView } from '../../../guard/core/request-view.js'
-import { parseCertificate } from '../../../wire/certificate.js'
+import { parseCertificate } from '../../../wire/tls/certificate.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import { certificateHeader } from './headers.js'
 

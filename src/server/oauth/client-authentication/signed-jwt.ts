@@ -1,7 +1,7 @@
 import { createPublicKey } from 'node:crypto'
 import { errors, type JWTVerifyResult, jwtVerify } from 'jose'
-import { parseCertificate } from '../../../wire/certificate.js'
 import { clientAlgorithms } from '../../../wire/dpop.js'
+import { parseCertificate } from '../../../wire/tls/certificate.js'
 import type { Secret } from '../../config/schema/secret.js'
 import type { Needs } from '../../identity/services.js'
 import { isCurrent, type Party } from './party.js'

@@ -1,5 +1,5 @@
-import { certificateThumbprint } from '../../../wire/certificate.js'
 import { clientAlgorithms } from '../../../wire/dpop.js'
+import { certificateThumbprint } from '../../../wire/tls/certificate.js'
 import type { Claims } from '../../config/schema/values.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'

@@ -1,15 +1,15 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Facts } from '../core/log.js'
-import { inSpan, isTracing } from '../platform/telemetry/tracing.js'
+import type { Facts } from '../../core/log.js'
+import { inSpan, isTracing } from '../../platform/telemetry/tracing.js'
+import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from '../failure.js'
+import { failurePage } from '../failure-page.js'
+import { recordRefusal } from '../refusals.js'
+import type { HttpRequest, HttpResponse, RegisteredRoute } from '../route.js'
+import { decodeParams } from '../router.js'
+import type { Services } from '../services.js'
 import { callerAddress } from './caller-address.js'
 import { clientCertificate } from './client-certificate.js'
 import { corsHeaders, isPreflight } from './cors.js'
-import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from './failure.js'
-import { failurePage } from './failure-page.js'
-import { recordRefusal } from './refusals.js'
-import type { HttpRequest, HttpResponse, RegisteredRoute } from './route.js'
-import { decodeParams } from './router.js'
-import type { Services } from './services.js'
 
 type LogFields = Record<string, Facts[string]>
 

@@ -1,11 +1,11 @@
 import type { X509Certificate } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
-import { NodeConnection } from '../../guard/adapter-kit/node-request-view.js'
+import { NodeConnection } from '../../../guard/adapter-kit/node-request-view.js'
 import {
   type CertificateSource,
   presentedCertificate,
-} from '../../guard/schemes/client-certificate/presented-certificate.js'
-import type { Settings } from '../config/schema/settings.js'
+} from '../../../guard/schemes/client-certificate/presented-certificate.js'
+import type { Settings } from '../../config/schema/settings.js'
 
 /** Finds a caller's certificate: in the handshake, or in a header if the peer is a trusted proxy. */
 export function callersCertificate({ mutualTls, trustProxy }: Settings) {

@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { METHODS } from 'node:http'
 import { type FastifyReply, type FastifyRequest, fastify } from 'fastify'
+import { failureFrom } from '../failure.js'
+import { recordingRefusals } from '../refusals.js'
+import type { FallbackRoutes, Route } from '../route.js'
+import { patternOf, routableUrl, routerOptions } from '../router.js'
+import type { Services } from '../services.js'
 import { corsHeaders } from './cors.js'
 import { createExchange } from './exchange.js'
-import { failureFrom } from './failure.js'
 import { createListeners } from './listeners.js'
 import { mountable } from './mount.js'
-import { recordingRefusals } from './refusals.js'
-import type { FallbackRoutes, Route } from './route.js'
-import { patternOf, routableUrl, routerOptions } from './router.js'
-import type { Services } from './services.js'
 
 /** How many milliseconds running requests get to finish at shutdown. */
 const shutdownGrace = 10_000

@@ -2,12 +2,12 @@ import { once } from 'node:events'
 import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http'
 import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
-import { messageOf } from '../../wire/error-message.js'
-import { readTextFile } from '../../wire/files/read.js'
-import type { Settings } from '../config/schema/settings.js'
-import { SetupError } from '../core/setup-error.js'
-import { scrapeListener } from './scrape.js'
-import type { Needs } from './services.js'
+import { messageOf } from '../../../wire/error-message.js'
+import { readTextFile } from '../../../wire/files/read.js'
+import type { Settings } from '../../config/schema/settings.js'
+import { SetupError } from '../../core/setup-error.js'
+import { scrapeListener } from '../scrape.js'
+import type { Needs } from '../services.js'
 
 interface ListenAddress {
   readonly host: string

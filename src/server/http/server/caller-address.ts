@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import { isIPv4, isIPv6 } from 'node:net'
 import ipaddr from 'ipaddr.js'
-import { trustedProxies } from '../../guard/schemes/client-certificate/trusted-proxies.js'
+import { trustedProxies } from '../../../guard/schemes/client-certificate/trusted-proxies.js'
 
 /**
  * Returns a function that finds a caller's IP address. Each proxy appends the address that it was called from, so

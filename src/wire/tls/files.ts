@@ -1,5 +1,5 @@
 import { createSecureContext, type SecureContextOptions } from 'node:tls'
-import { followFiles, type TextOrFile } from './followed-files.js'
+import { followFiles, type TextOrFile } from '../followed-files.js'
 import { pemBlocks } from './pem.js'
 
 type OneOrMany = TextOrFile | readonly TextOrFile[]

@@ -3,9 +3,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { type ParsedUrlQueryInput, stringify } from 'node:querystring'
 import { Readable } from 'node:stream'
 import type { FastifyInstance } from 'fastify'
-import { isJson } from './form.js'
-import type { RegisteredRoute } from './route.js'
-import { createRouter } from './router.js'
+import { isJson } from '../form.js'
+import type { RegisteredRoute } from '../route.js'
+import { createRouter } from '../router.js'
 
 /** What Express and its like add to a request before handing it on. */
 export interface HostRequest extends IncomingMessage {

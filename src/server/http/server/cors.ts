@@ -1,5 +1,5 @@
-import type { HttpRequest } from './route.js'
-import type { Needs } from './services.js'
+import type { HttpRequest } from '../route.js'
+import type { Needs } from '../services.js'
 
 type Request = Pick<HttpRequest, 'method' | 'headers'>
 
