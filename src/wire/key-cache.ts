@@ -42,6 +42,8 @@ export interface KeyCache {
    * rejects with a `FetchFailure` if the key is unknown and the download failed.
    */
   lookFor(kid: string | undefined): Promise<KeySet>
+  /** Downloads the keys if `kid` is among them, and returns whether it still is. It never rejects. */
+  refreshIfHeld(kid: string): Promise<boolean>
 }
 
 /** Caches an authority's signing keys. Only requests trigger downloads, so there is no timer to stop. */
@@ -100,7 +102,12 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
     throw failure
   }
 
-  return { current, lookFor }
+  async function refreshIfHeld(kid: string): Promise<boolean> {
+    if (keys?.ids.has(kid)) await refresh()
+    return keys?.ids.has(kid) ?? false
+  }
+
+  return { current, lookFor, refreshIfHeld }
 }
 
 async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOptions): Promise<KeySet> {

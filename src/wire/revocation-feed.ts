@@ -10,8 +10,25 @@ export const FEED_ENDPOINT = 'revocation_feed_endpoint'
  */
 export const REVOCATION_LEEWAY_SECONDS = 300
 
+/** A client sends this token request parameter, and gets the claims that the feed's entries are compared with. */
+export const REVOCATION_CLAIMS = 'revocation_claims'
+
+/**
+ * A hint revokes nothing, and is safe to ignore. `keys` says that the signing key `id` was withdrawn. `claims` says
+ * that the claims of the user `id` have changed, and a later change has a higher `version`.
+ */
+export interface Hint {
+  readonly kind: 'keys' | 'claims'
+  readonly id: string
+  readonly version?: number
+}
+
+export const isHint = <Entry extends { readonly kind: string }>(
+  entry: Entry,
+): entry is Extract<Entry, Pick<Hint, 'kind'>> => entry.kind === 'keys' || entry.kind === 'claims'
+
 /** `exp` is when the entry may be forgotten, in seconds since 1970. */
-export type FeedEntry = Revocation & { readonly exp: number }
+export type FeedEntry = (Revocation | Hint) & { readonly exp: number }
 
 /** One response from `/connect/revocations`. */
 export interface FeedPage {

@@ -1,11 +1,18 @@
-import { createDiscovery } from '../../wire/discovery.js'
+import { type AuthorityOptions, createDiscovery } from '../../wire/discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
-import { FEED_ENDPOINT, type FeedPage, isFeedPage } from '../../wire/revocation-feed.js'
-import { basicAuthorization, type EndpointSetup } from '../tokens/introspection-endpoint.js'
+import { FEED_ENDPOINT, type FeedPage, type Hint, isFeedPage } from '../../wire/revocation-feed.js'
+import { basicAuthorization } from '../tokens/introspection-endpoint.js'
 import { backgroundFetch } from './background-fetch.js'
 
-export interface FeedSetup extends EndpointSetup {
-  readonly audiences: readonly string[]
+export interface FeedSetup extends AuthorityOptions {
+  readonly clientId: string
+  readonly secret: string
+  /** A client sets this. Without it, the reader is the API that `clientId` names. */
+  readonly reader?: 'client'
+  /** The names that an API accepts tokens for. */
+  readonly audiences?: readonly string[]
+  /** The hints to ask for, each with its handler. A snapshot can bring a hint again. */
+  readonly hints?: { readonly [Kind in Hint['kind']]?: (hint: Hint) => void }
 }
 
 interface FeedRequest {
@@ -21,7 +28,7 @@ const NO_FEED =
 
 /** The returned function fetches one page of the feed, or rejects with a `FetchFailure`. */
 export function createFeedEndpoint(setup: FeedSetup): (request: FeedRequest) => Promise<FeedPage> {
-  const { authority, clientId, audiences, timeoutMs } = setup
+  const { authority, clientId, reader, audiences = [], hints, timeoutMs } = setup
   const withMetadata = createDiscovery(setup)
 
   return ({ cursor = '', waitMs, signal }) =>
@@ -30,6 +37,8 @@ export function createFeedEndpoint(setup: FeedSetup): (request: FeedRequest) => 
       const url = endpoint(FEED_ENDPOINT)
       const form = new URLSearchParams({ cursor, wait: String(waitMs / 1000) })
       for (const audience of audiences) form.append('audience', audience)
+      if (reader) form.set('reader', reader)
+      if (hints) form.set('hints', Object.keys(hints).join(' '))
 
       const reply = await fetchJson(url, {
         form,

@@ -22,7 +22,7 @@ export const revocationRule: OptionRule = optional({
 /** Creates the revocation follower, unless the options turn it off. */
 export function liveRevocation(
   { revocation = {}, onFetch }: RevocationOptions & Pick<TokenOptions, 'onFetch'>,
-  setup: Omit<FollowerSetup, 'maxStaleMs' | 'onOutage'>,
+  setup: Omit<FollowerSetup, 'maxStaleMs' | 'onOutage'> & { readonly scheme: string },
 ): RevocationFollower | undefined {
   if (revocation === false) return undefined
   checkOptions(`${setup.scheme}: revocation`, revocation, {

@@ -2,13 +2,14 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { awaitAtMost } from '../../wire/bounded-wait.js'
 import { FetchFailure, networkCause } from '../../wire/fetch-json.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
-import type { FeedPage } from '../../wire/revocation-feed.js'
+import { type FeedPage, isHint } from '../../wire/revocation-feed.js'
 import { createRevocationList, type Revocation, type RevocationList } from '../../wire/revocation-list.js'
 import { singleFlight } from '../../wire/single-flight.js'
 import type { Awaitable } from '../core/awaitable.js'
 import type { Unavailable } from '../core/scheme.js'
 import type { Claims } from '../tokens/claim-mapping.js'
 import { unavailable } from '../tokens/token-caller.js'
+import type { TokenSettings } from '../tokens/token-options.js'
 import { createFeedEndpoint, type FeedSetup } from './feed-endpoint.js'
 
 /** A long poll must end before a proxy times it out, and soon enough to notice a dead connection. */
@@ -18,12 +19,13 @@ const SHORTEST_ROUND_MS = 100
 const LONGEST_PAUSE_MS = 1000
 const SWEEP_EVERY_MS = 60_000
 
-export interface FollowerSetup extends FeedSetup {
+export interface FollowerSetup extends FeedSetup, Pick<TokenSettings, 'onFetch'> {
+  readonly signal: AbortSignal
   /** The kinds of revocation that concern this scheme. Other kinds are not stored. */
   readonly kinds: readonly Revocation['kind'][]
   readonly maxStaleMs: number
   /** Is called at the first failure of each outage. */
-  readonly onOutage: (reason: string) => void
+  readonly onOutage?: (reason: string) => void
 }
 
 export interface RevocationFollower {
@@ -75,7 +77,7 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
   function recordFailure(error: unknown): void {
     const failure =
       error instanceof FetchFailure ? error : new FetchFailure('bad_answer', authority, networkCause(error))
-    if (!outage) setup.onOutage(failure.message)
+    if (!outage) setup.onOutage?.(failure.message)
     outage = { failure, at: clock(), attempts: (outage?.attempts ?? 0) + 1 }
     onFetch({ what: 'revocations', authority, ok: false, reason: failure.message })
   }
@@ -124,7 +126,7 @@ const backOff = (attempts: number): number =>
   Math.min(LONGEST_PAUSE_MS, SHORTEST_ROUND_MS * 2 ** (attempts - 1)) * (0.5 + Math.random() / 2)
 
 /** Builds the local list from the feed's pages. A snapshot replaces the list only once it is complete. */
-function createCopy({ kinds, clock }: FollowerSetup) {
+function createCopy({ kinds, hints, clock }: FollowerSetup) {
   let list = createRevocationList()
   let filling: RevocationList = list
   let cursor: string | undefined
@@ -135,8 +137,10 @@ function createCopy({ kinds, clock }: FollowerSetup) {
     causeFor: (claims: Claims) => list.causeFor(claims),
     take(page: FeedPage): void {
       if (page.snapshot) filling = createRevocationList()
-      for (const entry of page.revocations)
-        if (kinds.includes(entry.kind)) filling.add(entry, entry.exp * 1000)
+      for (const entry of page.revocations) {
+        if (isHint(entry)) hints?.[entry.kind]?.(entry)
+        else if (kinds.includes(entry.kind)) filling.add(entry, entry.exp * 1000)
+      }
       cursor = page.cursor
       if (!page.more) list = filling
 

@@ -27,7 +27,7 @@ export function givenKeys(owner: string, issuer: string, given: GivenKeys): KeyC
     keyIssuers: new Map(),
     source: JSON.stringify(keys),
   }
-  return { current: () => set, lookFor: async () => set }
+  return { current: () => set, lookFor: async () => set, refreshIfHeld: async (kid) => set.ids.has(kid) }
 }
 
 function toJwk(place: string, given: unknown): JWK {

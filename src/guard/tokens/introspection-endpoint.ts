@@ -74,7 +74,10 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
 }
 
 /** RFC 6749 §2.3.1: the id and the secret are each form-encoded. */
-export const basicAuthorization = ({ clientId, secret }: EndpointSetup): string =>
+export const basicAuthorization = ({
+  clientId,
+  secret,
+}: Pick<EndpointSetup, 'clientId' | 'secret'>): string =>
   `Basic ${btoa(`${encodeURIComponent(clientId)}:${encodeURIComponent(withoutFileMarks(secret))}`)}`
 
 /** Sends the introspection request (RFC 7662 §2.1). */

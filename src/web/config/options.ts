@@ -55,6 +55,8 @@ export interface WebLoginOptions extends ClaimMapping {
   readonly userinfo?: boolean | undefined
   /** Seconds before claims are read from the provider again. Default: 300. */
   readonly claimsMaxAge?: number | undefined
+  /** Whether to follow the provider's revocation feed, if it offers this client one. Default: true. */
+  readonly revocation?: boolean | undefined
   /** Seconds without a request after which a session ends. Default: 8 hours. */
   readonly idleTimeout?: number | undefined
   /** Seconds from sign-in after which a session ends, even if it is in use. Default: 7 days. */
@@ -150,6 +152,7 @@ export function checkWebLoginOptions(options: WebLoginOptions): void {
     authorizationParams: optional(mapOf(extraParam, text)),
     userinfo: optional(flag),
     claimsMaxAge: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
+    revocation: optional(flag),
     idleTimeout: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
     sessionLifetime: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
     allowedReturnUrls: optional(listOf(url, 0)),

@@ -39,6 +39,7 @@ export function settingsFrom(options: WebLoginOptions) {
     responseMode: options.responseMode ?? (responseType === 'code' ? 'query' : 'form_post'),
     userinfo: options.userinfo ?? true,
     claimsMaxAge: options.claimsMaxAge ?? 300,
+    revocation: options.revocation ?? true,
     idleTimeout: options.idleTimeout ?? 8 * 3600,
     sessionLifetime: options.sessionLifetime ?? 7 * 86_400,
     clockTolerance: options.clockTolerance ?? 30,

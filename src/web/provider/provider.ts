@@ -1,6 +1,8 @@
 import * as oauth from 'oauth4webapi'
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { fetchJson } from '../../wire/fetch-json.js'
+import { isRecord } from '../../wire/options.js'
+import { FEED_ENDPOINT, REVOCATION_CLAIMS } from '../../wire/revocation-feed.js'
 import type { Settings } from '../config/settings.js'
 import { Outage, Refusal } from '../core/failure.js'
 import type { LoginState } from '../http/login-state.js'
@@ -31,10 +33,14 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
   const ask = <T>(use: (metadata: Metadata) => Promise<T>): Promise<T> =>
     withMetadata(use).catch((error) => Promise.reject(classifyError(error)))
 
+  const feedParams = ({ document }: Metadata): Record<string, string> =>
+    settings.revocation && document[FEED_ENDPOINT] ? { [REVOCATION_CLAIMS]: 'true' } : {}
+
   /** A value that the token response leaves out keeps its previous value (RFC 6749 §5.1, §6). */
   function tokensIn(body: oauth.TokenEndpointResponse, before: Partial<Tokens>): Tokens {
     if (body.token_type !== 'bearer') throw new Refusal('the access token is not a bearer token')
     if (!/^[ -~]+$/.test(body.access_token)) throw new Refusal('the access token does not fit in a header')
+    const revocationClaims = body[REVOCATION_CLAIMS]
     return {
       accessToken: body.access_token,
       refreshToken: body.refresh_token ?? before.refreshToken,
@@ -42,6 +48,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
       scope: body.scope ?? before.scope ?? settings.scope,
       issuedAt: clock(),
       expiresAt: clock() + (body.expires_in ?? ASSUMED_TOKEN_SECONDS) * 1000,
+      revocationClaims: isRecord(revocationClaims) ? revocationClaims : undefined,
     }
   }
 
@@ -90,7 +97,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
           checked,
           redirectUri,
           verifier,
-          options,
+          { ...options, additionalParameters: feedParams(metadata) },
         )
         const expected = { expectedNonce: nonce, maxAge: maxAge ?? oauth.skipAuthTimeCheck } as const
         const tokens = tokensIn(
@@ -108,7 +115,10 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         const withLongTimeout = { ...settings, timeoutMs: REFRESH_TIMEOUT_MS }
         // It gets no signal, because cancelling the request would not stop the provider from spending the token.
         const { server, client, requestTokens } = connect(metadata, 'token_endpoint', withLongTimeout)
-        const response = await requestTokens('refresh_token', { refresh_token: refreshToken })
+        const response = await requestTokens('refresh_token', {
+          refresh_token: refreshToken,
+          ...feedParams(metadata),
+        })
         const body = await oauth.processRefreshTokenResponse(server, client, response)
         const claims = await (body.id_token ? signed.idToken(body.id_token) : undefined)?.catch((error) => {
           // The old refresh token is spent, so the new one is kept even if the id token cannot be checked.

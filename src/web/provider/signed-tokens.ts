@@ -36,6 +36,8 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
   }
 
   return {
+    keys,
+
     async ready(): Promise<void> {
       await keys.lookFor(undefined)
     },

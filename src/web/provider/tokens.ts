@@ -8,4 +8,6 @@ export interface Tokens {
   readonly scope: string
   readonly issuedAt: number
   readonly expiresAt: number
+  /** The ids and versions by which the provider's feed revokes these tokens. They are absent if it has no feed. */
+  readonly revocationClaims?: Claims | undefined
 }

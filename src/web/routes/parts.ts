@@ -2,6 +2,7 @@ import type { Settings } from '../config/settings.js'
 import { cookiesFor } from '../http/cookies.js'
 import { createLoginStates } from '../http/login-state.js'
 import { createParkedUrls } from '../http/parked-urls.js'
+import { createFeed } from '../provider/feed.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
 import { createRenewals } from '../sessions/resume.js'
@@ -15,7 +16,7 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
   const cookies = cookiesFor(settings)
   const signed = createSignedTokens(settings, closing)
   const provider = createProvider(settings, signed, closing)
-  const sessions = createSessions(settings)
+  const sessions = createSessions(settings, createFeed(settings, signed.keys, closing))
   return {
     settings,
     cookies,

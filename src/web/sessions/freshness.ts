@@ -9,11 +9,15 @@ export const hasExpired = ({ tokens }: LiveSession, { clock }: Settings): boolea
 /** Whether the app has asked for the claims to be read again. */
 export const isOutdated = (session: LiveSession): boolean => session.claimsVersion !== session.wantedVersion
 
+/** Whether the provider has hinted that the claims have changed since they were read. */
+const isHinted = ({ latestHint, claimsHint = 0 }: LiveSession) => latestHint > claimsHint
+
 /**
  * Whether the session must be renewed before use. If its claims are old and cannot be renewed, the session
  * must not go on, because it could keep a role that was removed.
  */
 export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
+  session.isRevoked ||
   isOutdated(session) ||
   haveClaimsExpired(session, settings) ||
   (hasExpired(session, settings) && session.tokens.refreshToken !== undefined)
@@ -22,7 +26,8 @@ export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
 export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
   const { refreshToken, issuedAt, expiresAt } = session.tokens
   if (refreshToken === undefined) return false
-  if (session.needsIdToken) return true
+  // Revoked tokens do not always mean that the grant has ended: one that changed the password goes on.
+  if (session.needsIdToken || session.isRevoked || isHinted(session)) return true
   const isEnding = settings.clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
   return isEnding || isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
 }
@@ -33,7 +38,7 @@ export const canAskUserinfo = (session: LiveSession, settings: Settings): boolea
 export const shouldRenew = (session: LiveSession, settings: Settings): boolean =>
   mustRenew(session, settings) ||
   wantsRefresh(session, settings) ||
-  (hasOldClaims(session, settings) && canAskUserinfo(session, settings))
+  ((hasOldClaims(session, settings) || isHinted(session)) && canAskUserinfo(session, settings))
 
 const hasOldClaims = ({ claimsReadAt }: LiveSession, { clock, claimsMaxAge }: Settings) =>
   clock() >= claimsReadAt + claimsMaxAge * 1000

@@ -4,6 +4,7 @@ import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 import type { Settings } from '../config/settings.js'
 import { Outage, Refusal } from '../core/failure.js'
 import type { Provider } from '../provider/provider.js'
+import type { Tokens } from '../provider/tokens.js'
 import { canAskUserinfo, wantsRefresh } from './freshness.js'
 import { idClaimsFrom, identify } from './identity.js'
 import { hasTokensOf, withRefreshMark } from './refresh-mark.js'
@@ -38,6 +39,7 @@ export async function renew(session: LiveSession, context: RenewalContext): Prom
 }
 
 async function rereadClaims(session: LiveSession, context: RenewalContext): Promise<void> {
+  if (session.isRevoked) throw new Refusal("the provider has revoked the session's tokens")
   if (!canAskUserinfo(session, context.settings)) {
     throw new Refusal(
       'the claims are outdated, and without a refresh token only a new sign-in can renew them',
@@ -75,6 +77,7 @@ async function replaceTokens(session: LiveSession, context: RenewalContext) {
     claimsReadAt: 0,
     claimsExpireAt: session.claimsExpireAt ?? session.tokens.expiresAt,
   }
+  if (hasSignedOut(session.tokens, tokens)) await context.sessions.end(context.sessions.handleOf(session.id))
   // Save the new tokens before anything else can fail, because the stored refresh token is now spent.
   const outcome = await saveOutcome(session, changes, context)
   if (outcome !== 'ended') return { ...session, ...changes }
@@ -82,6 +85,10 @@ async function replaceTokens(session: LiveSession, context: RenewalContext) {
   if (tokens.refreshToken) await provider.revoke(tokens.refreshToken)
   return undefined
 }
+
+/** A refresh token outlives a sign-out at the provider, and the tokens that it buys then name no session. */
+const hasSignedOut = ({ revocationClaims: before }: Tokens, { revocationClaims: after }: Tokens) =>
+  before?.sid !== undefined && after !== undefined && after.sid === undefined
 
 async function readClaims(
   session: LiveSession,
@@ -93,6 +100,7 @@ async function readClaims(
     claimsReadAt: settings.clock(),
     claimsExpireAt: undefined,
     claimsVersion: session.wantedVersion,
+    claimsHint: session.latestHint,
     setback: undefined,
   })
 }

@@ -1,4 +1,5 @@
 import type { Principal } from '../../policy/index.js'
+import type { FeedStatus } from '../provider/feed.js'
 import type { Claims, Tokens } from '../provider/tokens.js'
 
 /** What the provider has said about the user. */
@@ -21,6 +22,8 @@ export interface Session extends Identity {
   readonly claimsReadAt: number
   /** The user's claims version when the claims were read. */
   readonly claimsVersion: string
+  /** The feed's `latestHint` when the claims were read. */
+  readonly claimsHint?: number | undefined
   /**
    * This is set while the tokens are newer than the claims. It is the expiry of the access token with which
    * the claims were read.
@@ -35,7 +38,7 @@ export interface Session extends Identity {
 }
 
 /** A session that has not ended, as one request found it. */
-export interface LiveSession extends Session {
+export interface LiveSession extends Session, FeedStatus {
   /** The cookie's value. */
   readonly id: string
   /** The user's current claims version. If it differs from `claimsVersion`, the claims must be read again. */

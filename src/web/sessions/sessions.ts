@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js'
 import { Outage } from '../core/failure.js'
 import { derive, isSecret, newSecret } from '../core/secrets.js'
+import type { Feed } from '../provider/feed.js'
 import { asText } from '../provider/signed-tokens.js'
 import type { Tokens } from '../provider/tokens.js'
 import { revise } from '../stores/revise.js'
@@ -13,7 +14,7 @@ const TOUCH_EVERY_MS = 60_000
 export type Sessions = ReturnType<typeof createSessions>
 
 /** Keeps sessions in the store. Each is encrypted, and its key is a hash of its cookie. */
-export function createSessions(settings: Settings) {
+export function createSessions(settings: Settings, feed: Feed) {
   const { store, realm, clock, idleTimeout, sessionLifetime } = settings
   const anchors = createAnchors(settings)
   const handleOf = (id: string) => derive(id, 'handle')
@@ -87,7 +88,12 @@ export function createSessions(settings: Settings) {
         session.sid === undefined ? undefined : anchors.read('sid', session.sid),
       ])
       if (user?.value === session.anchors.user && ofSid?.value === session.anchors.sid) {
-        return { ...session, id, wantedVersion: user.version }
+        return {
+          ...session,
+          ...(await feed(session.subject, session.tokens)),
+          id,
+          wantedVersion: user.version,
+        }
       }
       await store.delete(keyOf(handleOf(id)))
       return undefined

@@ -98,12 +98,14 @@ test('nor does a refresh that was under way, whose new token is revoked', async 
 })
 
 describe('a notice from the provider', () => {
+  // The revocation feed would end these sessions too, whether or not the notice worked.
+  const withoutFeed = { revocation: false }
   const signOutAtProvider = async (browser, provider) =>
     (await browser.open(`${provider.url}/account/logout`)).submit()
 
   test("by the back channel ends that browser's session, and no other", async () => {
     const client = (baseUrl) => ({ backChannelLogoutUri: `${baseUrl}/auth/backchannel-logout` })
-    const { browser, newBrowser, provider } = await signedIn({ client })
+    const { browser, newBrowser, provider } = await signedIn({ client, ...withoutFeed })
     const phone = newBrowser()
     await phone.signIn()
     await signOutAtProvider(browser, provider)
@@ -113,7 +115,7 @@ describe('a notice from the provider', () => {
 
   test('by the front channel needs the right issuer, and no cookie', async () => {
     const client = (baseUrl) => ({ frontChannelLogoutUri: `${baseUrl}/signout-oidc` })
-    const { browser, provider } = await signedIn({ client })
+    const { browser, provider } = await signedIn({ client, ...withoutFeed })
     const { text } = await signOutAtProvider(browser, provider)
     const frame = /<iframe src="([^"]+)"/.exec(text)[1].replaceAll('&amp;', '&')
     expect((await fetch(`${frame}.evil.example`)).status).toBe(400)

@@ -1,9 +1,8 @@
 import { API_KEY_TYPE, isIssuedApiKey } from '../../../wire/api-key.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
-import type { FeedSetup } from '../../revocation/feed-endpoint.js'
 import type { RevocationFollower } from '../../revocation/revocation-follower.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
-import { createIntrospectionEndpoint } from '../../tokens/introspection-endpoint.js'
+import { createIntrospectionEndpoint, type EndpointSetup } from '../../tokens/introspection-endpoint.js'
 import { callerOf, type TokenVerdict } from '../../tokens/token-caller.js'
 import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
 
@@ -19,7 +18,7 @@ export interface KeyCheck {
  * again.
  */
 export function createIssuedKeyCheck(
-  setup: FeedSetup,
+  setup: EndpointSetup & { readonly audiences: readonly string[] },
   revocations: RevocationFollower | undefined,
 ): KeyCheck {
   const { clock, cacheMs, cacheSize, audiences } = setup

@@ -9,10 +9,11 @@ import {
   text,
   wholeNumber,
 } from '../../../wire/options.js'
-import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
+import { type Hint, REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
 import type { Scheme } from '../../core/scheme.js'
 import { liveRevocation, type RevocationOptions, revocationRule } from '../../revocation/live-revocation.js'
+import { dropWithdrawnKey } from '../../revocation/withdrawn-keys.js'
 import { readJwt } from '../../tokens/access-token.js'
 import { bearerScheme, invalidToken } from '../../tokens/bearer-header.js'
 import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
@@ -79,7 +80,8 @@ export function bearer(options: BearerOptions): Scheme {
   const asApi =
     authority && secret ? { ...settings, authority, issuer, clientId, secret, audiences } : undefined
   const references = asApi && createIntrospectionCheck({ ...asApi, cache })
-  const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS })
+  const hints = { keys: ({ id }: Hint) => void dropWithdrawnKey(own.keys, id, settings.signal) }
+  const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS, hints })
 
   function verifyUncached(token: string) {
     const unverified = readJwt(token)

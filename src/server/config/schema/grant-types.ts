@@ -71,6 +71,11 @@ interface ClientGrants {
 export const isPublic = ({ requireClientSecret, allowedGrantTypes }: ClientGrants): boolean =>
   requireClientSecret === false || allowedGrantTypes?.every((type) => type === 'implicit') === true
 
+/** Whether the client may follow the revocation feed, which tells it of its own grants, sessions and users. */
+export const mayFollowFeed = (client: ClientGrants): boolean =>
+  !isPublic(client) &&
+  (client.allowedGrantTypes ?? []).some((name) => !grantsWithoutUser.includes(name ?? ''))
+
 /** Whether the client may get tokens of its own, which have no user. */
 export const actsAsItself = ({ allowedGrantTypes = [] }: ClientGrants): boolean =>
   grantsWithoutUser.some((name) => allowedGrantTypes.includes(name))

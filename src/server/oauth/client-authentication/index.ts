@@ -1,4 +1,4 @@
-import { isPublic } from '../../config/schema/grant-types.js'
+import { isPublic, mayFollowFeed } from '../../config/schema/grant-types.js'
 import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
@@ -38,10 +38,10 @@ const invalidClient = (reason: string, withChallenge: boolean) =>
 export async function authenticateClient(
   request: ProtocolRequest,
   services: Services,
+  withChallenge = usesBasic(request) && services.settings.tokens.invalidClientStatus === 401,
 ): Promise<AuthenticatedClient> {
-  const { clients, settings, clock } = services
-  const refuse = (reason: string) =>
-    invalidClient(reason, usesBasic(request) && settings.tokens.invalidClientStatus === 401)
+  const { clients, clock } = services
+  const refuse = (reason: string) => invalidClient(reason, withChallenge)
 
   const credential = credentialOf(request, services)
   let client: RegisteredClient | undefined
@@ -54,6 +54,23 @@ export async function authenticateClient(
   const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
   if (fault) throw refuse(fault)
   return { client, byCertificate: credential.isCertificate === true }
+}
+
+/** Authenticates a client that asks for the revocation feed. It is refused in the same way as an API. */
+export async function authenticateFollower(
+  request: ProtocolRequest,
+  services: Services,
+): Promise<RegisteredClient> {
+  const { client } = await authenticateClient(request, services, true)
+  if (mayFollowFeed(client)) return client
+  throw invalidClient('only a confidential client that has users may follow the feed', true)
+}
+
+/** Whether the caller claims to be an API resource. This authenticates nobody. */
+export function namesApi(request: ProtocolRequest, services: Services): boolean {
+  const { ids } = credentialOf(request, services)
+  requireReadable(services.registry(), 'apiResources', ids)
+  return ids.some((name) => services.registry().apiResources.has(name))
 }
 
 /** RFC 7662 §2.1. As in IdentityServer4, the caller is an API resource and not a client. */

@@ -1,15 +1,12 @@
 import type { FeedEntry, FeedPage } from '../../../wire/revocation-feed.js'
-import { invalidRequest, OAuthError, quoted } from '../../core/oauth-error.js'
+import { invalidRequest } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { Unavailable } from '../../core/unavailable.js'
-import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { cursorAt, firstCursor } from '../../platform/changes/revocation-journal.js'
-import type { LoggedRevocation } from '../../store/repositories/changes.js'
-import { authenticateApi } from '../client-authentication/index.js'
-import { partyOf } from '../client-authentication/party.js'
-import { presentedSecret, sharedSecret } from '../client-authentication/shared-secret.js'
+import type { LoggedFeedChange } from '../../store/repositories/changes.js'
+import { type Filter, filterForReader } from './feed-readers.js'
 
 /** A page of this many entries stays well below the megabyte that a guard reads. */
 const pageSize = 2000
@@ -17,18 +14,14 @@ const pageSize = 2000
 const maxWaitSeconds = 25
 
 type Dependencies = Needs<'revocations' | 'changes' | 'clock'>
-type Filter = (change: LoggedRevocation['change']) => boolean
 
 /**
- * Returns the revocations after an API's cursor. If there are none, it long-polls for up to `wait` seconds.
+ * Returns the revocations after the cursor of an API or a client. If there are none, it long-polls for up to `wait` seconds.
  * Each response is a complete document, so a buffering proxy delays nothing.
  */
 export async function revocationFeed(request: ProtocolRequest, services: Services): Promise<FeedPage> {
   const { revocations, changes } = services
-  const api = await authenticateApi(request, services)
-  const otherNames = new Set(request.params.all('audience').filter((name) => name !== api.name))
-  for (const name of otherNames) await requireSecretOf(name, request, services)
-  const filter = filterFor(services, [api.name, ...otherNames])
+  const filter = await filterForReader(request, services)
   const waitMs = waitOf(request.params)
 
   let page = await readPage(services, request.params.optional('cursor'), filter)
@@ -49,39 +42,6 @@ function waitOf(params: Params): number {
   const seconds = params.optional('wait') ?? '0'
   if (!/^\d+(?:\.\d+)?$/.test(seconds)) throw invalidRequest('wait must be a number of seconds')
   return Math.round(Math.min(Number(seconds), maxWaitSeconds) * 1000)
-}
-
-/** Throws rather than skipping the audience, or the guard would keep accepting that API's revoked tokens. */
-async function requireSecretOf(
-  name: string,
-  request: ProtocolRequest,
-  { registry, clock }: Needs<'registry' | 'clock'>,
-) {
-  requireReadable(registry(), 'apiResources', [name])
-  const other = registry().apiResources.get(name)
-  if (!other) return
-  const fault = await sharedSecret(presentedSecret(request)).faultFor(
-    partyOf(name, other.apiSecrets, clock()),
-  )
-  if (fault) {
-    const advice = `add this secret to the apiSecrets of ${quoted(name)}, or leave that audience out`
-    throw new OAuthError('invalid_target', `an API may follow only its own revocations: ${advice}`)
-  }
-}
-
-/** Selects the entries for these APIs. An entry with no audiences and no scopes goes to every API. */
-function filterFor({ registry, settings }: Needs<'registry' | 'settings'>, names: readonly string[]): Filter {
-  return ({ kind, audiences, scopes }) =>
-    names.some((name) => {
-      if (audiences) return audiences.includes(name)
-      if (!scopes) return true
-      // The API is looked up for each entry, because it may gain a scope during the long poll.
-      requireReadable(registry(), 'apiResources', [name])
-      const api = registry().apiResources.get(name)
-      if (api) return api.scopes.some((scope) => scopes.includes(scope))
-      // The static audience is not an API's name, and it appears in the tokens of every grant.
-      return kind === 'grant' && settings.tokens.emitStaticAudienceClaim
-    })
 }
 
 async function readPage(
@@ -110,8 +70,9 @@ async function readPage(
   }
 }
 
-function feedEntry({ change, expiresAt }: LoggedRevocation): FeedEntry {
+function feedEntry({ change, position, expiresAt }: LoggedFeedChange): FeedEntry {
   const exp = Math.ceil(expiresAt / 1000)
+  if (change.kind === 'claims') return { kind: 'claims', id: change.id, version: position, exp }
   return 'version' in change
     ? { kind: change.kind, id: change.id, version: change.version, exp }
     : { kind: change.kind, id: change.id, exp }

@@ -18,6 +18,8 @@ export interface Issuance {
   /** If this is absent, the tokens have no user. */
   readonly signIn?: AcceptedSignIn | undefined
   readonly binding?: Confirmation | undefined
+  /** Whether the response tells the client which entries of the revocation feed concern these tokens. */
+  readonly showsRevocationClaims?: boolean
   /** Token exchange sets this. It holds the actor (RFC 8693 §4.1), the subject token's `exp` and the new `jti`. */
   readonly delegation?: { readonly act: object; readonly notAfter: number; readonly tokenId: string }
 }

@@ -18,6 +18,8 @@ export interface TokenResponse {
   readonly token_type: string
   readonly refresh_token?: string | undefined
   readonly scope: string
+  /** This is an extension, for clients that follow the revocation feed and ask for it. */
+  readonly revocation_claims?: object
 }
 
 /** Hashes the scopes, the audiences and the user's stored data, so that a refresh can detect a change. */
@@ -48,8 +50,19 @@ export async function createTokens(
     // This placeholder keeps the JSON fields in IdentityServer4's order.
     refresh_token: undefined,
     scope: issuance.scopes.names.join(' '),
+    ...(issuance.showsRevocationClaims && { revocation_claims: revocationClaimsOf(issuance) }),
   }
 }
+
+/** A client cannot read these in its access token, which may be a reference token. */
+const revocationClaimsOf = ({ client, grant, signIn }: Issuance) => ({
+  gid: grant.id,
+  sid: grant.sessionId,
+  sub: signIn?.authentication.userId,
+  uver: signIn?.authentication.userVersion,
+  client_id: client.clientId,
+  cver: grant.clientVersion,
+})
 
 /** Issues a grant's first tokens, including a refresh token if `offline_access` was granted. */
 export async function issueTokens(

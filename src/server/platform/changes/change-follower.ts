@@ -3,7 +3,7 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { Log } from '../../core/log.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Store } from '../../store/index.js'
-import { isRevocation, type LoggedChange, startOfLog } from '../../store/repositories/changes.js'
+import { isForFeed, type LoggedChange, startOfLog } from '../../store/repositories/changes.js'
 import type { RevocationJournal } from './revocation-journal.js'
 
 const pollEvery = 100
@@ -71,7 +71,7 @@ export async function followChanges({
     const entries = await entriesBetween(startsOver ? 0 : bookmark.position, end.position, startsOver)
 
     // The table keeps an expired entry until it is next cleaned up.
-    const live = entries.filter(isRevocation).filter(({ expiresAt }) => expiresAt > startedAt)
+    const live = entries.filter(isForFeed).filter(({ expiresAt }) => expiresAt > startedAt)
     if (startsOver) revocations.replace(live)
     else revocations.append(live)
     bookmark = end

@@ -1,19 +1,20 @@
 import { hash } from 'node:crypto'
+import { isHint } from '../../../wire/revocation-feed.js'
 import { createRevocationList, type RevocationList } from '../../../wire/revocation-list.js'
-import type { LoggedRevocation } from '../../store/repositories/changes.js'
+import type { LoggedFeedChange } from '../../store/repositories/changes.js'
 
 /** This cursor comes before every entry. */
 export const firstCursor = '0'
 
-/** Holds a node's unexpired revocations: by id for its own checks, and in log order for the revocation feed. */
+/** Holds a node's unexpired revocations: by id for its own checks, and with hints, in log order, for the feed. */
 export interface RevocationJournal extends Pick<RevocationList, 'causeFor' | 'dropExpired'> {
-  append(entries: readonly LoggedRevocation[]): void
-  replace(entries: readonly LoggedRevocation[]): void
+  append(entries: readonly LoggedFeedChange[]): void
+  replace(entries: readonly LoggedFeedChange[]): void
   /**
    * Returns the entries after a cursor. Returns `undefined` if the cursor's own entry has expired, has not
    * been read yet, or was lost in a restore.
    */
-  after(cursor: string, limit: number): readonly LoggedRevocation[] | undefined
+  after(cursor: string, limit: number): readonly LoggedFeedChange[] | undefined
   /** Resolves at the next change, when `until` aborts, or on `close`. */
   nextChange(until: AbortSignal): Promise<void>
   /** Resolves every pending `nextChange`, so that long polls do not delay a shutdown. */
@@ -25,12 +26,12 @@ export interface RevocationJournal extends Pick<RevocationList, 'causeFor' | 'dr
  * An entry has the same cursor on every node. It includes a hash, because a restored database reuses
  * positions.
  */
-export const cursorAt = (entry: LoggedRevocation): string =>
+export const cursorAt = (entry: LoggedFeedChange): string =>
   `${entry.position}.${hash('sha256', JSON.stringify(entry), 'base64url').slice(0, 16)}`
 
 export function createRevocationJournal(): RevocationJournal {
   let list = createRevocationList()
-  let entries: LoggedRevocation[] = []
+  let entries: LoggedFeedChange[] = []
   let isClosed = false
   const waiting = new Set<() => void>()
 
@@ -38,9 +39,9 @@ export function createRevocationJournal(): RevocationJournal {
     for (const wake of waiting) wake()
   }
 
-  function append(added: readonly LoggedRevocation[]): void {
+  function append(added: readonly LoggedFeedChange[]): void {
     for (const entry of added) {
-      list.add(entry.change, entry.expiresAt)
+      if (!isHint(entry.change)) list.add(entry.change, entry.expiresAt)
       entries.push(entry)
     }
     if (added.length > 0) wakeAll()

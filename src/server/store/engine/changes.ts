@@ -11,8 +11,6 @@ export interface Recipients {
   readonly scopes?: readonly string[]
   /** The clients that are told, because the grant, the session or the user is theirs. */
   readonly clientIds?: readonly string[]
-  /** A grant's user. Only its client is told this. */
-  readonly userId?: string
 }
 
 /** Tells nodes to read one client again, or with no `clientId` every client, scope, resource and role. */
@@ -23,8 +21,20 @@ export interface RegistryChange {
   readonly tokenLifetime?: number | undefined
 }
 
-/** A revocation, or a notice that nodes must reload something that they cache. */
-export type Change = (Revocation & Recipients) | RegistryChange | { readonly kind: 'keys' }
+/** Tells nodes to read the signing keys again. `id` names a key that was withdrawn, and guards then hear of it too. */
+export interface KeysChange {
+  readonly kind: 'keys'
+  readonly id?: string
+}
+
+/** Tells clients that the roles or claims of the user `id` have changed. It revokes nothing. */
+export interface ClaimsChange extends Recipients {
+  readonly kind: 'claims'
+  readonly id: string
+}
+
+/** A revocation, or a notice that something which nodes or apps cache is out of date. */
+export type Change = (Revocation & Recipients) | RegistryChange | KeysChange | ClaimsChange
 
 /** A transaction with more registry changes than this, such as an import, logs one change that covers them all. */
 const mostRegistryChanges = 100

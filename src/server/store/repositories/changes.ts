@@ -1,6 +1,12 @@
 import type { Revocation } from '../../../wire/revocation-list.js'
 import { Unavailable } from '../../core/unavailable.js'
-import { type Change, lastTokenExpiry, type Recipients } from '../engine/changes.js'
+import {
+  type Change,
+  type ClaimsChange,
+  type KeysChange,
+  lastTokenExpiry,
+  type Recipients,
+} from '../engine/changes.js'
 import { prepared } from '../engine/prepared.js'
 import type { Sql } from '../engine/sql.js'
 
@@ -12,12 +18,14 @@ export interface LoggedChange {
   readonly nonce?: string | undefined
 }
 
-export interface LoggedRevocation extends LoggedChange {
-  readonly change: Revocation & Recipients
+/** A revocation or a hint. The revocation feed serves both. */
+export type FeedChange = (Revocation & Recipients) | ClaimsChange | Required<KeysChange>
+
+export interface LoggedFeedChange extends LoggedChange {
+  readonly change: FeedChange
 }
 
-export const isRevocation = (entry: LoggedChange): entry is LoggedRevocation =>
-  entry.change.kind !== 'registry' && entry.change.kind !== 'keys'
+export const isForFeed = (entry: LoggedChange): entry is LoggedFeedChange => 'id' in entry.change
 
 /** How far a reader has come. `entry` is the text at that position, or null if it has expired. */
 export interface Bookmark {

@@ -111,8 +111,7 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       const revoked = rows.map(grantFrom)
       for (const { id, clientId, scopes, authentication } of revoked) {
         const userId = authentication?.userId
-        if (!isCovered)
-          announce({ kind: 'grant', id, scopes, clientIds: [clientId], ...(userId && { userId }) })
+        if (!isCovered) announce({ kind: 'grant', id, scopes, clientIds: [clientId] })
         record({ type: 'grant.revoked', userId, clientId, target: id, details: { scopes, reason } })
       }
       return revoked

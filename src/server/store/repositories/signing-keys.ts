@@ -61,7 +61,7 @@ export const signingKeys = ({ db, transaction }: Sql) => ({
   remove: (kid: string): Promise<void> =>
     transaction(async ({ db, announce, record }) => {
       await db.deleteFrom('signing_keys').where('kid', '=', kid).execute()
-      announce({ kind: 'keys' })
+      announce({ kind: 'keys', id: kid })
       record({ type: 'signing-key.deleted', target: kid })
     }),
 })

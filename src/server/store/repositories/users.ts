@@ -6,6 +6,7 @@ import type { Tables } from '../engine/tables.js'
 import { newUserDetails, userDifferences } from './audit-differences.js'
 import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
+import { changeOfUser } from './user-changes.js'
 
 export interface NewUser {
   readonly id: string
@@ -183,7 +184,8 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
         await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
         await addRoles(transaction, user)
       }
-      if (user.version !== before.version) announce({ kind: 'user', id, version: user.version })
+      const logged = await changeOfUser(transaction, before, user)
+      if (logged) announce(logged)
 
       const details = userDifferences(before, user)
       if (details) record({ type: 'user.changed', userId: id, details })

@@ -1,3 +1,5 @@
+import { REVOCATION_CLAIMS } from '../../../../wire/revocation-feed.js'
+import { mayFollowFeed } from '../../../config/schema/grant-types.js'
 import { invalidGrant, unauthorizedClient } from '../../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../../core/protocol-request.js'
 import type { RegisteredClient } from '../../../identity/clients/registry.js'
@@ -78,7 +80,8 @@ export async function resumeGrant(
     authentication &&
     user &&
     (await requireSignIn(services, { way, user, authentication, client, scopes: scopes.names, tenant }))
-  return { client, grant, signIn, binding, scopes }
+  const showsRevocationClaims = params.optional(REVOCATION_CLAIMS) === 'true' && mayFollowFeed(client)
+  return { client, grant, signIn, binding, scopes, showsRevocationClaims }
 }
 
 export const sessionHasEnded = async ({ store }: Services, { sessionId }: StoredGrant): Promise<boolean> =>
