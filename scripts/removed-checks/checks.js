@@ -117,7 +117,7 @@ export const checks = [
   {
     name: 'an id token is no access token',
     file: 'src/guard/tokens/access-token.ts',
-    text: 'ID_TOKEN_CLAIMS.some(has)',
+    text: "has('nonce')",
     weakened: 'false',
     test: 'test/guard/schemes/bearer/bearer.test.ts',
   },

@@ -15,6 +15,8 @@ export interface AuthorityOptions {
   readonly issuer?: string | undefined
   /** Replaces the issuer comparison, for an authority such as Entra ID whose issuer differs from its URL. */
   readonly acceptsIssuer?: ((issuer: string) => boolean) | undefined
+  /** Parameters of the request for the OpenID discovery document. */
+  readonly discoveryQuery?: Readonly<Record<string, string>> | undefined
   /** Falls back to RFC 8414 metadata when the server has no OpenID discovery document. */
   readonly acceptsOAuthMetadata?: boolean
   readonly allowHttp: boolean
@@ -98,8 +100,9 @@ async function discover(options: AuthorityOptions): Promise<Metadata> {
 }
 
 async function fetchDocument(base: string, options: AuthorityOptions) {
-  const { timeoutMs, signal, transport } = options
-  const url = `${base}/.well-known/openid-configuration`
+  const { timeoutMs, signal, transport, discoveryQuery } = options
+  const query = discoveryQuery ? `?${new URLSearchParams(discoveryQuery)}` : ''
+  const url = `${base}/.well-known/openid-configuration${query}`
   const response = await fetchJson(url, { timeoutMs, signal, transport })
 
   if (response.status === 404 && options.acceptsOAuthMetadata) {

@@ -33,13 +33,25 @@ export function admitsTenant(tenants: EntraTenants, tid: string): boolean {
   return [tenants].flat().some((listed) => listed.toLowerCase() === id)
 }
 
-/** Returns the options that `createDiscovery` and `createKeyCache` need for these tenants. */
-export function entraAuthority(tenants: EntraTenants, instance: string, version: EntraVersion = '2.0') {
+/** A tenant holds the private half of its custom signing key, so that key must never vouch for another tenant. */
+export const isOneTenant = (tenants: unknown): boolean =>
+  [tenants].flat().length === 1 && isTenantId([tenants].flat()[0])
+
+/**
+ * Returns the options that `createDiscovery` and `createKeyCache` need for these tenants. Give `appId` for an app with
+ * a custom signing key, which only a document that was asked for with that id leads to.
+ */
+export function entraAuthority(
+  tenants: EntraTenants,
+  instance: string,
+  { version = '2.0', appId }: { version?: EntraVersion; appId?: string | undefined } = {},
+) {
   const base = withoutTrailingSlash(instance)
   const [only = 'common', ...more] = [tenants].flat()
   const path = more.length > 0 ? 'common' : only.toLowerCase()
   return {
     authority: `${base}/${path}${version === '2.0' ? '/v2.0' : ''}`,
+    discoveryQuery: appId === undefined ? undefined : { appid: appId },
     acceptsIssuer(issuer: string): boolean {
       // A v1 issuer is on a host of its own, which differs between Microsoft's clouds.
       const form = version === '2.0' ? /^(.+)\/([^/]+)\/v2\.0$/ : /^(https:\/\/[^/]+)\/([^/]+)\/$/

@@ -14,6 +14,7 @@ import {
   type Policy,
   permission,
   policyFrom,
+  principalFrom,
   role,
   secondFactor,
   signedInWithin,
@@ -95,3 +96,6 @@ toSql(edit, { dialect: 'sqlite' })
 toSql(mine, { dialect: 'oracle' })
 // @ts-expect-error: a database is no expression builder
 toKysely(mine, db, { dialect: 'postgres' })
+
+declare const post: { authorId: { toHexString(): string } }
+can(principalFrom({ sub: 'ada' }), owner('authorId'), post)

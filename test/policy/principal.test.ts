@@ -1,4 +1,4 @@
-import { anonymous, can, principalFrom, role } from 'postern/policy'
+import { anonymous, can, claim, filter, principalFrom, role, tenant, toPrisma } from 'postern/policy'
 import { expect, test } from 'vitest'
 
 test("a user's token gives a user", () => {
@@ -91,4 +91,35 @@ test('a principal still works after a trip through JSON', () => {
 
 test.each([[undefined], [null], ['a.b.c'], [[]]])('%j is not a set of claims', (claims) => {
   expect(() => principalFrom(claims)).toThrow('principalFrom needs an object of claims')
+})
+
+test.each([
+  ['realm_access.roles', { realm_access: { roles: ['Editor'] } }, ['Editor']],
+  ['realm_access.roles', { 'realm_access.roles': [], realm_access: { roles: ['Editor'] } }, []],
+  ['https://north.example/roles', { 'https://north.example/roles': 'Editor' }, ['Editor']],
+  ['https://north.example/app.roles', { 'https://north.example/app': { roles: 'Editor' } }, ['Editor']],
+  [
+    'resource_access.shop.api.roles',
+    { resource_access: { shop: {}, 'shop.api': { roles: ['Editor'] } } },
+    ['Editor'],
+  ],
+  ['groups.value', { groups: [{ value: 'Editor' }, 'Admin', null, { value: 'Buyer' }] }, ['Editor', 'Buyer']],
+  ['project', { project: { Editor: { 481516: 'north.example' }, Admin: null, Owner: false } }, ['Editor']],
+  ['realm_access', { realm_access: { roles: ['Editor'] } }, []],
+  ['groups', { groups: [{ meta: {} }] }, []],
+  ['org.constructor.name', { org: {} }, []],
+  ['org.length', { org: 'north' }, []],
+])('the role claim %s in %j gives %j', (roleClaim, claims, roles) => {
+  expect(principalFrom({ sub: 'u1', ...claims }, { roleClaim }).roles).toEqual(roles)
+})
+
+test('the name, rules and queries follow a path too', () => {
+  const user = principalFrom({ sub: 'u1', ext: { name: 'Ada', org: 'north' } }, { nameClaim: 'ext.name' })
+  const sameOrg = tenant('orgId', 'ext.org')
+  expect(user.name).toBe('Ada')
+  expect([can(user, claim('ext.org', 'north')), can(user, claim('ext.plan'))]).toEqual([true, false])
+  expect(['north', 'south'].map((orgId) => can(user, sameOrg, { orgId }))).toEqual([true, false])
+  expect(toPrisma(filter(user, sameOrg), { fields: { orgId: 'String' } })).toEqual({
+    orgId: { in: ['north'] },
+  })
 })

@@ -4,8 +4,9 @@ import { isRecord } from '../../wire/options.js'
 import type { Refused } from '../core/scheme.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
+import { NOT_AN_ACCESS_TOKEN, statedKind } from './stated-kind.js'
 
-const ID_TOKEN_CLAIMS = ['nonce', 'at_hash', 'c_hash', 's_hash']
+const ID_TOKEN_CLAIMS = ['at_hash', 'c_hash', 's_hash']
 const ACCESS_TOKEN_CLAIMS = ['client_id', 'scope', 'scp']
 const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]*$/
 
@@ -107,10 +108,16 @@ export function tokenTypeFault({ header: { typ = 'JWT' }, claims }: UnverifiedJw
   // IdentityServer4 gives its logout tokens the type at+jwt, so the type alone is not enough.
   if (has('events')) return 'token is a logout token or another event, not an access token'
 
+  const kind = statedKind(claims)
+  if (kind === 'id' || kind === 'other') return NOT_AN_ACCESS_TOKEN[kind]
+
   const type = typeof typ === 'string' ? typ.toLowerCase().replace(/^application\//, '') : undefined
   if (type === 'at+jwt') return undefined
   if (type !== 'jwt') return `token has the type ${quote(typ)}, which is not an access token's`
-  if (ID_TOKEN_CLAIMS.some(has)) return 'token is an id token, not an access token'
+  if (ID_TOKEN_CLAIMS.some(has)) return NOT_AN_ACCESS_TOKEN.id
+  // Keycloak before version 25 repeats the sign-in's nonce in its access tokens.
+  if (kind === 'access') return undefined
+  if (has('nonce')) return NOT_AN_ACCESS_TOKEN.id
   if (ACCESS_TOKEN_CLAIMS.some(has)) return undefined
   return 'token may be an id token: it has neither the type at+jwt nor a client_id, scope or scp claim'
 }

@@ -1,4 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
+import { claimOf, listedRoles } from '../../policy/core/principal.js'
+import { idTextOf } from '../../policy/core/value.js'
 import { type Principal, principalFrom } from '../../policy/index.js'
 import { callback, isRecord, type OptionRule, oneOrMany, optional, text } from '../../wire/options.js'
 import type { Awaitable } from '../core/awaitable.js'
@@ -15,7 +17,7 @@ export type Claims = Readonly<Record<string, unknown>>
 export interface ClaimMapping {
   /** The claims to try for the name, in order. Default: `name`, `preferred_username`, `unique_name`, `username`. */
   readonly nameClaim?: string | readonly string[] | undefined
-  /** The claims that hold roles. Default: `role` and `roles`. */
+  /** The claims that hold roles, such as `groups` or the path `realm_access.roles`. Default: `role` and `roles`. */
   readonly roleClaim?: string | readonly string[] | undefined
   /** Adds the app's own claims. If the caller already has such a claim, the values are merged. */
   readonly addClaims?: ((claims: Claims) => Claims | undefined | PromiseLike<Claims | undefined>) | undefined
@@ -47,7 +49,8 @@ export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string)
   const stated = basePrincipal(claims, mapping, scheme)
   if (!mapping.addClaims || stated.kind === 'anonymous') return stated
 
-  const finish = (added: unknown) => basePrincipal(join(stated.claims, added), mapping, scheme)
+  const finish = (added: unknown) =>
+    basePrincipal(join(stated.claims, added, roleClaimsOf(mapping)), mapping, scheme)
   const added = mapping.addClaims(stated.claims)
   // A query builder often returns a thenable that is not a promise.
   return typeof added?.then === 'function' ? Promise.resolve(added).then(finish) : finish(added)
@@ -64,19 +67,26 @@ function inBothForms(types: string | readonly string[]): string[] {
   return [...new Set([types].flat().flatMap((type) => [shortName(type), type]))]
 }
 
-function join(claims: Claims, added: unknown): Claims {
+function join(claims: Claims, added: unknown, roleClaims: readonly string[]): Claims {
   if (added === undefined || added === null) return claims
   if (!isRecord(added)) throw new TypeError('addClaims must give an object of claims, or nothing')
 
   const joined = new Map(Object.entries(claims))
-  // The claims are copied, because the principal may be frozen and cached, and the app's own objects must not be.
-  for (const [type, value] of Object.entries(structuredClone(added))) {
-    const held = joined.get(type)
+  for (const [type, given] of Object.entries(added)) {
+    const [held, value] = [claimOf(claims, type), copyOf(given)]
     if (value === undefined || isDeepStrictEqual(held, value)) continue
     if (ISSUERS_OWN_CLAIMS.includes(shortName(type))) {
       throw new TypeError(`addClaims may not set "${type}", which only the issuer can state`)
     }
-    joined.set(type, held === undefined ? value : [...new Set([held, value].flat())])
+    const both = roleClaims.includes(type) ? [held, value].map(listedRoles) : [held, value]
+    joined.set(type, held === undefined ? value : [...new Set(both.flat())])
   }
   return Object.fromEntries(joined)
 }
+
+/**
+ * The principal may be frozen and cached, and the app's own objects must not be. An id such as an ObjectId becomes its
+ * text, because a copy of it would be a plain object.
+ */
+const copyOf = (value: unknown): unknown =>
+  Array.isArray(value) ? value.map(copyOf) : (idTextOf(value) ?? structuredClone(value))

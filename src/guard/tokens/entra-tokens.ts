@@ -5,9 +5,10 @@ import {
   entraAuthority,
   entraIssuerFault,
   entraTenants,
+  isOneTenant,
   isTenantId,
 } from '../../wire/entra.js'
-import { checkOptions, flag, optional } from '../../wire/options.js'
+import { checkOptions, flag, optional, text } from '../../wire/options.js'
 import { secureBaseUrl, withoutTrailingSlash } from '../../wire/secure-url.js'
 import { tokenTypeFault } from './access-token.js'
 import { invalidToken } from './bearer-header.js'
@@ -19,6 +20,8 @@ export interface EntraOptions {
   readonly tenants: EntraTenants
   /** The URL of a national cloud. Default: `https://login.microsoftonline.com`. */
   readonly instance?: string | undefined
+  /** The API's application id. Set it if the API has a custom signing key. It needs a single tenant. */
+  readonly appId?: string | undefined
   /** Admits an app-only token with no role, which any app in an admitted tenant can get. */
   readonly allowAppsWithoutRoles?: boolean | undefined
 }
@@ -33,13 +36,17 @@ export function entraIssuer(
   checkOptions(`${owner}: entra`, options, {
     tenants: entraTenants,
     instance: optional(secureBaseUrl(allowHttp)),
+    appId: optional(text),
     allowAppsWithoutRoles: optional(flag),
   })
+  if (options.appId && !isOneTenant(options.tenants)) {
+    throw new TypeError(`${owner}: entra: "appId" needs the id of one tenant, whose signing key it is`)
+  }
   const tenants = structuredClone(options.tenants)
-  const { allowAppsWithoutRoles = false } = options
+  const { appId, allowAppsWithoutRoles = false } = options
   const instance = withoutTrailingSlash(options.instance ?? ENTRA_INSTANCE)
-  const v1 = open(entraAuthority(tenants, instance, '1.0'))
-  const v2 = open(entraAuthority(tenants, instance, '2.0'))
+  const v1 = open(entraAuthority(tenants, instance, { version: '1.0', appId }))
+  const v2 = open(entraAuthority(tenants, instance, { version: '2.0', appId }))
   const v2Issuer = (tid: unknown) => `${instance}/${tid}/v2.0`
 
   return {

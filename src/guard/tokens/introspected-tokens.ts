@@ -5,6 +5,7 @@ import {
   type EndpointSetup,
   type Introspected,
 } from './introspection-endpoint.js'
+import { NOT_AN_ACCESS_TOKEN, statedKind } from './stated-kind.js'
 import { callerOf, type TokenVerdict } from './token-caller.js'
 import type { VerifiedTokens } from './verified-tokens.js'
 
@@ -81,9 +82,9 @@ function introspectionFault(
   if (otherKind !== undefined) return `token has the type ${quote(otherKind)}, which is not an access token's`
   // Some servers introspect every JWT that they signed.
   if (body.events !== undefined) return 'token is a logout token or another event, not an access token'
-  if (body.at_hash !== undefined || body.c_hash !== undefined || body.typ === 'ID') {
-    return 'token is an id token, not an access token'
-  }
+  if (body.at_hash !== undefined || body.c_hash !== undefined) return NOT_AN_ACCESS_TOKEN.id
+  const kind = statedKind(body)
+  if (kind === 'id' || kind === 'other') return NOT_AN_ACCESS_TOKEN[kind]
 
   const now = clock() / 1000
   const { exp = Number.POSITIVE_INFINITY, nbf = 0, iat = 0 } = body

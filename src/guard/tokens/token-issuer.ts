@@ -40,7 +40,9 @@ export interface TokenIssuer {
   accept(token: UnverifiedJwt, keys: KeySet): Accepted | Refused
 }
 
-export type OpenKeyCache = (at: Pick<KeyCacheOptions, 'authority' | 'issuer' | 'acceptsIssuer'>) => KeyCache
+export type OpenKeyCache = (
+  at: Pick<KeyCacheOptions, 'authority' | 'issuer' | 'acceptsIssuer' | 'discoveryQuery'>,
+) => KeyCache
 
 const ENTRA_HOST = /^https:\/\/(?:login\.microsoftonline\.(?:com|us)|sts\.windows\.net)\//i
 

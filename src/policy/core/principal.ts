@@ -1,4 +1,4 @@
-import { isObject } from './value.js'
+import { idTextOf, isObject } from './value.js'
 
 type Claims = Readonly<Record<string, unknown>>
 
@@ -24,7 +24,7 @@ export interface PrincipalOptions {
   readonly scheme?: string | undefined
   /** The first of these claims that is present gives the name. Default: `name`, then `preferred_username`. */
   readonly nameClaim?: string | readonly string[] | undefined
-  /** The claims that hold roles. Default: `role` and `roles`. */
+  /** The claims that hold roles, such as `groups` or the path `realm_access.roles`. Default: `role` and `roles`. */
   readonly roleClaim?: string | readonly string[] | undefined
 }
 
@@ -62,7 +62,7 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
   const sub = asItem(claimOf(claims, 'sub'))
   // RFC 9068 §2.2: where there is no user, `sub` holds the client's id.
   const subject = sub === clientId ? undefined : sub
-  const roles = itemsOf(claims, roleClaim)
+  const roles = itemsOf(claims, roleClaim, listedRoles)
   // RFC 8693 §4.2: scopes are separated by spaces. Roles are not split, because a role may contain spaces.
   const scopes = itemsOf(claims, ['scope', 'scp']).join(' ').split(' ').filter(Boolean)
   if (sub === undefined && clientId === undefined && roles.length + scopes.length === 0) return anonymous
@@ -82,9 +82,32 @@ export function principalFrom(claims: object, options: PrincipalOptions = {}): P
   })
 }
 
-/** Inherited properties are ignored, because every object inherits a `constructor`. */
+/**
+ * Reads the claim of exactly this name, or else follows the name's dots as a path. Inherited properties are ignored,
+ * because every object inherits a `constructor`.
+ */
 export function claimOf(claims: Claims, type: string): unknown {
-  return Object.hasOwn(claims, type) ? claims[type] : undefined
+  if (Object.hasOwn(claims, type)) return claims[type]
+  // A step may hold dots itself, as a URL or a client's id does, so the longest name that exists is taken.
+  for (let dot = type.lastIndexOf('.'); dot > 0; dot = type.lastIndexOf('.', dot - 1)) {
+    const step = type.slice(0, dot)
+    if (Object.hasOwn(claims, step)) return claimWithin(claims[step], type.slice(dot + 1))
+  }
+  return undefined
+}
+
+/** A path through a list reads each of its objects, so `groups.value` gives the value of every group. */
+function claimWithin(held: unknown, path: string): unknown {
+  if (isRecord(held)) return claimOf(held, path)
+  return Array.isArray(held) ? held.filter(isRecord).flatMap((each) => claimOf(each, path) ?? []) : undefined
+}
+
+const isRecord = (value: unknown): value is Claims => isObject(value) && !Array.isArray(value)
+
+/** Zitadel sends roles as an object, in which each key that holds an object is a role. This makes a list of them. */
+export function listedRoles(held: unknown): unknown {
+  if (!isRecord(held)) return held
+  return idTextOf(held) ?? Object.keys(held).filter((key) => isRecord(held[key]))
 }
 
 /** An unknown `kind` counts as anonymous. */
@@ -93,10 +116,14 @@ export function isSignedIn(principal: Principal): boolean {
 }
 
 /** Collects the values of these claims. Each claim may hold one value or a list. */
-export function itemsOf(claims: Claims, types: string | readonly string[]): string[] {
+export function itemsOf(
+  claims: Claims,
+  types: string | readonly string[],
+  read?: (held: unknown) => unknown,
+): string[] {
   const items: string[] = []
   for (const type of typeof types === 'string' ? [types] : types) {
-    const held = claimOf(claims, type)
+    const held = read ? read(claimOf(claims, type)) : claimOf(claims, type)
     for (const value of Array.isArray(held) ? held : [held]) {
       const item = asItem(value)
       if (item !== undefined) items.push(item)
@@ -108,5 +135,5 @@ export function itemsOf(claims: Claims, types: string | readonly string[]): stri
 function asItem(value: unknown): string | undefined {
   // Past 2^53, two different ids can parse to the same number.
   if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value)
-  return typeof value === 'string' && value !== '' ? value : undefined
+  return typeof value === 'string' && value !== '' ? value : idTextOf(value)
 }

@@ -1,6 +1,6 @@
 import { Policy } from './policy.js'
 import type { Principal } from './principal.js'
-import { type Text, textOf, type Value } from './value.js'
+import { idTextOf, type Text, textOf, type Value } from './value.js'
 
 type WithField<Name extends string> = { readonly [Key in Name]: Value }
 
@@ -133,8 +133,9 @@ export function claim(type: string, ...values: readonly Value[]): Policy {
 export function field<Name extends string>(name: Name, ...values: readonly Value[]): Policy<WithField<Name>> {
   requireName('field', name)
   if (values.length === 0) throw new TypeError(`field ${JSON.stringify(name)} needs at least one value`)
+  const written = values.map((value) => idTextOf(value) ?? value)
   return new Policy(
-    { kind: 'field', name, values: requireTexts('field', values), written: values },
+    { kind: 'field', name, values: requireTexts('field', values), written },
     { fields: [name], needsRecord: true },
   )
 }

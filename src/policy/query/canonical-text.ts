@@ -9,6 +9,8 @@ export const isBoolean = (text: string) => text === 'true' || text === 'false'
 
 export const isUuid = (text: string) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)
 
+export const isObjectId = (text: string) => /^[\da-f]{24}$/.test(text)
+
 /** A driver sends a lone surrogate as U+FFFD, which would match a different string. */
 export const isUnicode = (text: string) => !/\p{Surrogate}/u.test(text)
 

@@ -1,5 +1,5 @@
 import { isObject } from '../core/value.js'
-import { isBoolean, isSignedInteger, isUnicodeWithoutNul, isUuid } from './canonical-text.js'
+import { isBoolean, isObjectId, isSignedInteger, isUnicodeWithoutNul, isUuid } from './canonical-text.js'
 import { type Condition, mapLeaves, narrow } from './condition.js'
 import { type Filter, requireFilter } from './filter.js'
 
@@ -9,10 +9,11 @@ const scalars = {
   Int: { canHold: isSignedInteger(32), parse: Number },
   BigInt: { canHold: isSignedInteger(64), parse: BigInt },
   Boolean: { canHold: isBoolean, parse: (text: string) => text === 'true' },
+  ObjectId: { canHold: isObjectId, parse: String },
 }
 type Scalar = keyof typeof scalars
 
-/** Each field's type, as in the Prisma schema. `Uuid` stands for `String @db.Uuid`. */
+/** Each field's type, as in the Prisma schema. `Uuid` stands for `String @db.Uuid`, and `ObjectId` for `String @db.ObjectId`. */
 type Fields = Readonly<Record<string, Scalar | `${Scalar}?`>>
 
 /**

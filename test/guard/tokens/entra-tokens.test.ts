@@ -2,6 +2,7 @@ import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
 import { guardedBy } from '../../support/guarded.js'
 import { startEntra, tenant } from '../../support/providers/entra.js'
+import { clientId } from '../../support/providers/stand-in.js'
 
 async function guardedByEntra(tenants, more = {}) {
   const entra = await startEntra()
@@ -80,3 +81,20 @@ test.each([
 ])('the options %j are an error at start-up', (options, message) => {
   expect(() => bearer({ audience: 'products', ...options })).toThrow(message)
 })
+
+test.each(['1.0', '2.0'])('a token of version %s with a custom signing key needs appId', async (ver) => {
+  for (const [appId, expected] of [
+    [undefined, 401],
+    [clientId, 200],
+  ]) {
+    const { entra, status } = await guardedByEntra(tenant.north, { appId })
+    expect(await status(await entra.sign(tenant.north, { ver }, entra.keys.custom))).toBe(expected)
+  }
+})
+
+test.each([['common'], [[tenant.north, tenant.south]]])(
+  'a custom signing key cannot vouch for %j',
+  (tenants) => {
+    expect(() => bearer({ audience: 'products', entra: { tenants, appId: clientId } })).toThrow('one tenant')
+  },
+)

@@ -19,6 +19,10 @@ test.each([
   [{ ...app, type: 'twitter' }, 'type: expected one of google, entra'],
   [{ type: 'github', clientId: 'a' }, 'clientSecret: is needed for the type github'],
   [{ ...app, type: 'oidc' }, 'authority: is needed'],
+  [
+    { ...app, type: 'entra', tenants: 'common', customSigningKey: true },
+    'customSigningKey: needs the id of one tenant',
+  ],
   [{ ...app, type: 'entra' }, 'tenants: is needed'],
   [{ ...app, type: 'entra', tenants: 'north.example' }, "tenants: expected a tenant's id"],
   [{ ...app, type: 'oauth', endpoints: { ...endpoints, token: undefined } }, 'endpoints.token: is needed'],

@@ -12,7 +12,10 @@ export const { north, south, personal } = tenant
 
 const anyTenant = '{tenantid}'
 const sharedPaths = { common: anyTenant, organizations: anyTenant, consumers: personal }
-const keys = { work: key, personal: await signingKey() }
+const keys = { work: key, personal: await signingKey(), custom: await signingKey() }
+/** An app's custom signing key is listed only when the request names the app. */
+const appQuery = ({ appid }) => (appid ? `?appid=${appid}` : '')
+const customKeys = ({ query }) => query.appid === clientId && answer({ keys: [keys.custom.jwk] })
 
 /** Microsoft Entra ID as its documentation describes it: sign-in, discovery by tenant, shared keys, v1 and v2 tokens. */
 export async function startEntra(clock) {
@@ -28,7 +31,12 @@ export async function startEntra(clock) {
     ver === '2.0' ? `${entra.url}/${tid}/v2.0` : `https://sts.entra.example/${tid}/`
   const idToken = (claims = {}) => {
     const person = { ...entra.person, ...claims }
-    return signIdToken(clock, { ver: '2.0', iss: issuerOf(person.tid), ...person })
+    return signIdToken(
+      clock,
+      { ver: '2.0', iss: issuerOf(person.tid), ...person },
+      { alg: entra.idTokenKey.alg },
+      entra.idTokenKey,
+    )
   }
 
   /** A user's access token for the API `products`. */
@@ -47,22 +55,23 @@ export async function startEntra(clock) {
   }
 
   const entra = await startStandIn(mia, {
-    '/[^/]+/.well-known/openid-configuration'({ path }) {
+    '/[^/]+/.well-known/openid-configuration'({ path, query }) {
       const [, name] = path.split('/')
       const issuer = issuerOf(sharedPaths[name] ?? name, '1.0')
-      return answer({ issuer, jwks_uri: `${entra.url}/${name}/discovery/keys` })
+      return answer({ issuer, jwks_uri: `${entra.url}/${name}/discovery/keys${appQuery(query)}` })
     },
-    '/[^/]+/discovery/keys': () => answer({ keys: [keys.work.jwk] }),
-    '/[^/]+/v2.0/.well-known/openid-configuration'({ path }) {
+    '/[^/]+/discovery/keys': (call) => customKeys(call) || answer({ keys: [keys.work.jwk] }),
+    '/[^/]+/v2.0/.well-known/openid-configuration'({ path, query }) {
       const [, name] = path.split('/')
       return answer({
         issuer: issuerOf(sharedPaths[name] ?? name),
         authorization_endpoint: `${entra.url}/${name}/oauth2/v2.0/authorize`,
         token_endpoint: `${entra.url}/${name}/oauth2/v2.0/token`,
-        jwks_uri: `${entra.url}/${name}/discovery/v2.0/keys`,
+        jwks_uri: `${entra.url}/${name}/discovery/v2.0/keys${appQuery(query)}`,
       })
     },
-    '/[^/]+/discovery/v2.0/keys': () =>
+    '/[^/]+/discovery/v2.0/keys': (call) =>
+      customKeys(call) ||
       answer({
         keys: [
           { ...keys.work.jwk, issuer: issuerOf(entra.keyTenant) },
@@ -94,6 +103,7 @@ export async function startEntra(clock) {
     idToken,
     sign,
     keys,
+    idTokenKey: keys.work,
     keyTenant: anyTenant,
     config: { type: 'entra', clientId, clientSecret, authority: entra.url, tenants: north },
   })

@@ -150,7 +150,16 @@ describe('attempts', () => {
   })
 
   test('a client secret may end in a line break', async () => {
-    const { browser } = await signedIn({ clientSecret: '\uFEFFweb-secret\r\n' })
+    const { browser, provider } = await startSite({ clientSecret: 'web-secret\r\n' })
+    // postern would forgive the line break, and other providers would not.
+    const sent = []
+    provider.intercept = (request, _response, pass) => {
+      if (request.url === '/connect/token')
+        sent.push(decodeURIComponent(atob(request.headers.authorization.slice(6))))
+      pass()
+    }
+    await browser.signIn()
+    expect(sent).toEqual(['web:web-secret'])
     expect(await browser.status()).toBe(200)
   })
 

@@ -1,3 +1,4 @@
+import { claimOf } from '../../../policy/core/principal.js'
 import { isRecord, listOf, type OptionRule, oneOrMany, optional, text } from '../../../wire/options.js'
 import {
   basePrincipal,
@@ -47,7 +48,8 @@ export function confineClaims(owner: string, trust: ForeignTrust, own: ClaimMapp
   const [roleClaim = 'role'] = ownRoleClaims
   const trusted = (trust.claims ?? []).map(shortName)
   const reserved = [...ISSUERS_OWN_CLAIMS, ...ownRoleClaims, 'role', 'roles', 'scope', 'scp', 'foreign']
-  const clash = trusted.find((type) => reserved.includes(type))
+  // A claim that holds the path to this API's roles would bring those roles along.
+  const clash = trusted.find((type) => reserved.some((own) => own === type || own.startsWith(`${type}.`)))
   if (clash) {
     throw new TypeError(
       `${owner}: "claims" may not list "${clash}": ids are prefixed, and roles and scopes pass through "roles" and "scopes"`,
@@ -61,7 +63,7 @@ export function confineClaims(owner: string, trust: ForeignTrust, own: ClaimMapp
     const stated = basePrincipal(claims, { nameClaim, roleClaim: theirRoleClaim }, 'bearer')
     const prefixed = (id: string | undefined) => id && `${issuer}|${id}`
     const confined = {
-      ...Object.fromEntries(Object.entries(stated.claims).filter(([type]) => kept.includes(type))),
+      ...Object.fromEntries(kept.map((type) => [type, claimOf(stated.claims, type)])),
       sub: prefixed(stated.subject),
       client_id: prefixed(stated.clientId),
       [roleClaim]: ownRoles(stated.roles),

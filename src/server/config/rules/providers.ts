@@ -1,4 +1,4 @@
-import { entraTenants } from '../../../wire/entra.js'
+import { entraTenants, isOneTenant } from '../../../wire/entra.js'
 import { isSecureUrl } from '../../../wire/secure-url.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { didYouMean } from '../problems/nearest.js'
@@ -77,6 +77,9 @@ function* valueProblems(provider: Provider): Iterable<Problem> {
     yield at(['name'], 'means a sign-in through no provider. Choose another')
   if (tenants !== undefined && !entraTenants.accepts(tenants)) {
     yield at(['tenants'], `expected ${entraTenants.expected}`)
+  }
+  if (provider.customSigningKey && tenants !== undefined && !isOneTenant(tenants)) {
+    yield at(['customSigningKey'], 'needs the id of one tenant in tenants. Add a provider for each tenant')
   }
   for (const param of Object.keys(authorizationParams).filter((param) => reservedParams.includes(param))) {
     yield at(['authorizationParams', param], 'is set by the server. Remove it')

@@ -20,7 +20,11 @@ const anyClient = [...secret, 'clientAuthentication']
 /** To add a type, add a line here and write `identity/providers/types/<type>.ts`, which is loaded by its name. */
 const types = {
   google: { label: 'Google', needs: secret, takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
-  entra: { label: 'Microsoft', needs: [...secret, 'tenants'], takes: ['authority', 'nativeClientIds'] },
+  entra: {
+    label: 'Microsoft',
+    needs: [...secret, 'tenants'],
+    takes: ['authority', 'nativeClientIds', 'customSigningKey'],
+  },
   github: { label: 'GitHub', needs: secret, takes: ownApi },
   facebook: { label: 'Facebook', needs: secret, takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
   discord: { label: 'Discord', needs: secret, takes: [...ownApi, 'guildRoles'] },
@@ -77,6 +81,7 @@ export const providerSchema = z.strictObject({
   nativeClientIds: z.array(text).optional(),
   hostedDomains: z.array(text).min(1).optional(),
   tenants: z.union([text, z.array(text)], 'expected a tenant, or a list of them').optional(),
+  customSigningKey: flag.optional(),
   apiVersion: text.regex(/^v\d+\.\d+$/, 'expected a version such as v23.0').optional(),
   guildRoles: z.array(guildRoleSchema).optional(),
   subjectField: text.optional(),

@@ -13,7 +13,13 @@ import { north, personal, south, startEntra } from '../../../support/providers/e
 import { graphError, startFacebook } from '../../../support/providers/facebook.js'
 import { startGitHub } from '../../../support/providers/github.js'
 import { startGoogle } from '../../../support/providers/google.js'
-import { claimsThrough, signInThrough, startWith, tokensThrough } from '../../../support/providers/journey.js'
+import {
+  claimsThrough,
+  leaveFor,
+  signInThrough,
+  startWith,
+  tokensThrough,
+} from '../../../support/providers/journey.js'
 import { answer, clientId, clientSecret, startStandIn } from '../../../support/providers/stand-in.js'
 
 const problemWith = async (server, name) => (await signInThrough(server, name)).problem
@@ -93,6 +99,25 @@ describe('Entra ID', () => {
       entra.person = { ...entra.person, tid }
       expect(await problemWith(server, 'entra')).toBe('notAdmitted')
     }
+  })
+
+  test("a provider for one tenant signs in at that tenant's own endpoint, which its guests need", async () => {
+    const providers = Object.entries({ north, south, both: [north, south] })
+    const [server] = await startWith(providers.map(([name, tenants]) => [startEntra, { name, tenants }]))
+    const endpoints = []
+    for (const [name] of providers)
+      endpoints.push(new URL((await leaveFor(server, name)).page.location).pathname)
+    expect(endpoints).toEqual([north, south, 'common'].map((path) => `/${path}/oauth2/v2.0/authorize`))
+  })
+
+  test('an app with a custom signing key needs customSigningKey', async () => {
+    const [server, ...apps] = await startWith([
+      startEntra,
+      [startEntra, { name: 'custom', customSigningKey: true }],
+    ])
+    for (const app of apps) app.idTokenKey = app.keys.custom
+    expect(await problemWith(server, 'entra')).toBe('failed')
+    expect(await claimsThrough(server, 'custom')).toMatchObject({ name: 'Mia Stone' })
   })
 
   test("a token that names another tenant's issuer, or that another tenant's key signed, is refused", async () => {

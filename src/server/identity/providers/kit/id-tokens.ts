@@ -35,7 +35,7 @@ export const listedEndpoints = ({ endpoint }: Metadata) => ({
 /** Connects to a provider that has a discovery document. Nothing is fetched until somebody signs in. */
 export function openAuthority(
   context: DialectContext,
-  where: Pick<AuthorityOptions, 'authority' | 'acceptsIssuer'>,
+  where: Pick<AuthorityOptions, 'authority' | 'acceptsIssuer' | 'discoveryQuery'>,
 ) {
   const { settings, allowHttp, clock } = context
   const options = {

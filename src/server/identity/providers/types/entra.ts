@@ -16,8 +16,15 @@ import {
 } from '../kit/provider.js'
 
 export function dialect(context: DialectContext): Dialect {
-  const { authority = ENTRA_INSTANCE, tenants = [], offlineAccess } = context.settings
-  const entra = openAuthority(context, entraAuthority(tenants, authority))
+  const {
+    authority = ENTRA_INSTANCE,
+    tenants = [],
+    offlineAccess,
+    clientId,
+    customSigningKey,
+  } = context.settings
+  const appId = customSigningKey ? clientId : undefined
+  const entra = openAuthority(context, entraAuthority(tenants, authority, { appId }))
 
   async function verifyIdToken(
     idToken: string | undefined,
