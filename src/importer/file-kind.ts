@@ -17,8 +17,8 @@ const largestKeyFile = megabyte
 const url = /^[a-z][a-z\d+.-]+:\/\//i
 const connectionString = /^[\w ]+=.*;.*=/
 
-/** JSON starts with a comment, a fence, an object or a list. CSV may start with "[" too, as in `[dbo].[Clients]`. */
-const jsonStart = /^[\s\u200b]*(?:\/\/|\/\*|```|\{|\[\s*(?:[{\]]|\/[/*]))/
+/** JSON starts with a comment, an object or a list, perhaps after a fence. CSV may start with "[" too, as in `[dbo].[Clients]`. */
+const jsonStart = /^[\s\u200b]*(?:```\w*\s+)?(?:\/\/|\/\*|\{|\[\s*(?:[{\]]|\/[/*]))/
 
 /** Detects the kind of a file from its content, whatever its name is. */
 export async function openSourceFile(file: string): Promise<SourceFile> {

@@ -158,3 +158,10 @@ describe('no input crashes the reader', () => {
     expect(outcomes).toEqual(new Set(['read', 'refused']))
   })
 })
+
+test('a table that was pasted with its Markdown fence is not taken for JSON', async () => {
+  const file = join(folderWith({ 'AspNetRoles.csv': '```csv\nId,Name\n1,Editor\n```\n' }), 'AspNetRoles.csv')
+  const entries = await readSources([file], { issuer: 'https://id.example' }, () => {})
+  await entries.close()
+  expect(entries.definitions.map(({ name }) => name)).toEqual(['Editor'])
+})

@@ -34,5 +34,9 @@ export function readBytes(file: string, maxBytes = largestTextFile): Buffer {
   }
 }
 
-/** Reads a file of secrets, keys or certificates. */
-export const readTextFile = (file: string): string => readBytes(file).toString()
+/** Reads a file of secrets, keys or certificates, and gives it Unix line ends. Windows PowerShell's `>` writes UTF-16. */
+export function readTextFile(file: string): string {
+  const bytes = readBytes(file)
+  const encoding = bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8'
+  return new TextDecoder(encoding).decode(bytes).replace(/\r{1,2}\n|\r/g, '\n')
+}

@@ -37,6 +37,14 @@ test('a chain in the certificate file is sent whole', async () => {
   expect((await discover(server, { ca: root.cert })).body.issuer).toBe(server.issuer)
 })
 
+test('files in UTF-16, or with other line ends, are read', async () => {
+  const ca = await certificateAuthority()
+  const { cert, key } = await ca.server()
+  const inUtf16 = Buffer.from(`\uFEFF${cert.replaceAll('\n', '\r\n')}`, 'utf16le')
+  const server = await startWith({ cert: inUtf16, key: key.replaceAll('\n', '\r') })
+  expect((await discover(server, { ca: ca.cert })).body.issuer).toBe(server.issuer)
+})
+
 test('TLS 1.1 is refused', async () => {
   const ca = await certificateAuthority()
   const server = await startWith(await ca.server())
@@ -46,6 +54,8 @@ test('TLS 1.1 is refused', async () => {
 
 test.each([
   ['missing', ({ cert }) => ({ cert })],
+  ['empty', ({ cert }) => ({ cert, key: '' })],
+  ['beside an empty certificate', ({ key }) => ({ cert: '', key })],
   ['not PEM', ({ cert }) => ({ cert, key: 'hunter2' })],
   ["another certificate's", ({ cert }, other) => ({ cert, key: other.key })],
 ])('a key file that is %s stops the start, and its content is not shown', async (_, filesFrom) => {

@@ -68,6 +68,8 @@ function createListener(tls: Settings['tls'], requestCert: boolean, handler: Req
   if (!tls) return createHttpServer(options, handler)
   try {
     const [cert, key] = [readTextFile(tls.cert), readTextFile(tls.key)]
+    // Node takes empty text for none, and would listen although no handshake can succeed.
+    if (!cert || !key) throw new Error(`${cert ? tls.key : tls.cert} is empty`)
     // The handshake accepts any client certificate. It is checked later, against the client that presents it.
     return createHttpsServer({ ...options, cert, key, requestCert, rejectUnauthorized: false }, handler)
   } catch (error) {
