@@ -219,4 +219,11 @@ export const checks = [
     weakened: 'true',
     test: 'test/wire/local-url.test.ts',
   },
+  {
+    name: "a client's feed holds only its own entries",
+    file: 'src/server/oauth/endpoints/feed-readers.ts',
+    text: 'clientIds.includes(clientId)',
+    weakened: 'true',
+    test: 'test/server/oauth/endpoints/client-feed.test.ts',
+  },
 ]

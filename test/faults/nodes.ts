@@ -31,6 +31,11 @@ export async function startCluster(clocks, changes = {}) {
     nodes[turn++ % nodes.length].instance.handler(request, response),
   )
   for (const clock of clocks)
-    nodes.push(await startServer({ ...changes, issuer: url, database: nodes[0]?.config.database }, { clock }))
+    nodes.push(
+      await startServer(
+        { ...changes, issuer: url, database: nodes[0]?.config.database ?? changes.database },
+        { clock },
+      ),
+    )
   return { url, issuer: url, nodes, lastReason: () => nodes.map((node) => node.lastReason()).join(' or ') }
 }
