@@ -1,5 +1,6 @@
 import { quote } from '../../server/config/problems/problem.js'
 import { clientUriProblems } from '../../server/config/rules/client-uris.js'
+import { percentEncoded } from '../../server/core/urls.js'
 import { type Field, readEach } from './field.js'
 
 type UriList = 'redirectUris' | 'postLogoutRedirectUris' | 'allowedCorsOrigins'
@@ -11,19 +12,19 @@ function usable(list: Field, key: UriList, adapt: (uri: string) => string) {
     const uri = adapt(written.trim())
     const [problem] = clientUriProblems({ [key]: [uri] })
     if (problem) item.refuse(problem.message)
-    if (uri !== written) item.report('note', `became ${quote(uri)}, which is what the app must send`)
+    const demand = key === 'postLogoutRedirectUris' ? '' : ', which is what the app must send'
+    if (uri !== written) item.report('note', `became ${quote(uri)}${demand}`)
     return uri
   })
   return [...new Set(uris)]
 }
 
-const encoded = (uri: string) => uri.replace(/[^!-~\p{Cs}]+/gu, encodeURI)
-
 /** RFC 6749 §3.1.2 allows no fragment, though IdentityServer4 does. */
 export const readRedirectUris = (list: Field): string[] =>
-  usable(list, 'redirectUris', (uri) => encoded(uri.replace(/#.*/s, '')))
+  usable(list, 'redirectUris', (uri) => percentEncoded(uri.replace(/#.*/s, '')))
 
-export const readPostLogoutUris = (list: Field): string[] => usable(list, 'postLogoutRedirectUris', encoded)
+export const readPostLogoutUris = (list: Field): string[] =>
+  usable(list, 'postLogoutRedirectUris', percentEncoded)
 
 /** IdentityServer4 ignores case in origins, so they are normalised to the form that browsers send. */
 export const readOrigins = (list: Field): string[] =>

@@ -1,3 +1,4 @@
+import { namesAdmin } from '../../server/config/rules/admin-role.js'
 import type { Registry } from '../../server/identity/clients/registry.js'
 import { installedSpelling, rolesNamedBy, spellingCheck } from '../../server/identity/roles/spelling.js'
 import type { Entries, UserEntry } from '../core/entries.js'
@@ -23,7 +24,9 @@ export async function* noteMisspeltRoles(
   }
 
   for await (const batch of users()) {
-    for (const user of batch) for (const role of roleNamesOf(user)) note(user.place, check(role))
+    // The admin role is dropped in any spelling, with a finding of its own.
+    for (const user of batch)
+      for (const role of roleNamesOf(user)) if (!namesAdmin(role)) note(user.place, check(role))
     yield batch
   }
 }

@@ -112,3 +112,6 @@ export function withQuery(url: string, query: Query): string {
   const [start = ''] = url.split('#', 1)
   return `${start}${start.includes('?') ? '&' : '?'}${added}${url.slice(start.length)}`
 }
+
+/** Encodes spaces and characters beyond ASCII, which turns an IRI into a URI (RFC 3987 §3.1). */
+export const percentEncoded = (iri: string): string => iri.replace(/[^!-~\p{Cs}]+/gu, encodeURI)

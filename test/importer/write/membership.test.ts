@@ -44,3 +44,14 @@ test("SQL Membership's other formats are named, and never quoted", async () => {
   expect(findings.join()).not.toMatch(/hunter|aHVudGVy/)
   expect(await signsIn(server, 'plain', 'hunter|2')).toBe(false)
 })
+
+test("a hash from an app's own hasher is reported by name", async () => {
+  const hashes = {
+    bcrypt: `$2a$11$${'a'.repeat(53)}`,
+    Argon2: '$argon2id$v=19$m=65536,t=3,p=1$c2FsdHNhbHQ$aGFzaGhhc2g',
+    scrypt: '$s2$16384$8$1$c2FsdA==$aGFzaA==',
+    MD5: 'ab'.repeat(16),
+  }
+  const { findings } = await importInto(await startTarget(), { users: usersWith(hashes) })
+  expect(findings).toEqual(Object.keys(hashes).map((name) => expect.stringMatching(`hash is [a-z ]*${name}`)))
+})

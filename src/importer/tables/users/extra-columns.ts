@@ -5,7 +5,7 @@ import type { Column, ColumnReaders } from '../core/columns.js'
 import { type KnownTable, unknownColumns } from '../core/identify.js'
 import { placeOf, plainName, type Row } from '../core/table.js'
 import type { Claim } from './claims.js'
-import { isProtected, protectedFault } from './protected-data.js'
+import { protectedFault } from './protected-data.js'
 
 const anyWord = (words: string) => new RegExp(`(?:^|_)(?:${words})(?:s|es)?\\d*(?:_|$)`)
 
@@ -74,7 +74,8 @@ export function extraColumns(table: KnownTable, columns: ColumnReaders, report: 
     for (const { column, type, read } of claims) {
       const value = read(row)
       if (value === undefined) continue
-      if (isProtected(value)) report('dropped', placeOf(table, row.at), protectedFault(column))
+      const fault = protectedFault(column, value)
+      if (fault) report('dropped', placeOf(table, row.at), fault)
       else if (value.length <= longestClaim && !binary.test(value)) found.push([type, value])
       else report('dropped', placeOf(table, row.at), `${column} is binary, or too long for a claim`)
     }

@@ -8,16 +8,35 @@ const withKeyId = /^[^\s:]{1,100}:((?:[A-Za-z\d+/]{4}){5,}[A-Za-z\d+/]{2}[A-Za-z
 /** Every payload of ASP.NET's Data Protection starts with the same four bytes. */
 const dataProtection = /^(?:[^\s:]{1,100}:)?CfDJ8[\w+/-]{60,}=*$/
 
-export function isProtected(value: string): boolean {
+function isEncryptedByApp(value: string): boolean {
   const payload = withKeyId.exec(value)?.[1]
   if (payload === undefined) return dataProtection.test(value)
   // A name such as "google:108234567890123456789012" is a provider's id: it is hex, or short and without padding.
   return !/^[\da-f]+$/.test(payload) && (payload.length >= 44 || /[+/=]/.test(payload))
 }
 
-export const protectedFault = (column: string): string =>
-  `${column} is encrypted, as by ProtectPersonalData. Export the values decrypted, through the old app's UserManager`
+/** The database can hide values too, from a login or a tool that may not see them. */
+const hiddenBySqlServer = [
+  [
+    /^0x01[\da-f]{128,}$/i,
+    'is encrypted, as by Always Encrypted. Export with Column Encryption Setting=Enabled',
+  ],
+  // Such an email address is valid, so mail for the account would go to a stranger.
+  [/^.X{2,3}@XXXX\.com$/, 'is masked, as by Dynamic Data Masking. Export as a login that has UNMASK'],
+] as const
 
-/** Returns the value, or refuses its row if it is encrypted. */
-export const unprotected = <Value extends string | undefined>(column: string, value: Value): Value =>
-  value !== undefined && isProtected(value) ? refuse(protectedFault(column)) : value
+/** Says why the column's value is not the real one, and what to do. It returns undefined for a real value. */
+export function protectedFault(column: string, value: string): string | undefined {
+  if (isEncryptedByApp(value))
+    return `${column} is encrypted, as by ProtectPersonalData. Export the values decrypted, through the old app's UserManager`
+  const [, fault] = hiddenBySqlServer.find(([shape]) => shape.test(value)) ?? []
+  return fault && `${column} ${fault}`
+}
+
+export const isProtected = (value: string): boolean => protectedFault('', value) !== undefined
+
+/** Returns the value, or refuses its row if it is not the real one. */
+export function unprotected<Value extends string | undefined>(column: string, value: Value): Value {
+  const fault = value && protectedFault(column, value)
+  return fault ? refuse(fault) : value
+}

@@ -60,10 +60,10 @@ export function userEntry(
     )
   }
 
-  const encrypted = Object.entries(tokens).flatMap(([name, value]) =>
-    hasFactor && isProtected(value) ? name : [],
-  )
-  for (const name of encrypted) report('dropped', place, `user ${quote(username)}: ${protectedFault(name)}`)
+  for (const [name, value] of hasFactor ? Object.entries(tokens) : []) {
+    const fault = protectedFault(name, value)
+    if (fault) report('dropped', place, `user ${quote(username)}: ${fault}`)
+  }
 
   return {
     place,

@@ -1,5 +1,6 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { cleanName } from '../../core/typed-text.js'
 import type { Records } from '../../store/index.js'
 import type { Registry } from '../clients/registry.js'
 
@@ -14,7 +15,7 @@ export function spellingCheck(defined: readonly string[], used: Iterable<string>
   const exact = new Set(defined)
   const spellings = new Map<string, string>()
   function knownAs(role: string): string {
-    const folded = role.normalize('NFKC').toLowerCase()
+    const folded = cleanName(role).normalize('NFKC').toLowerCase()
     if (!spellings.has(folded)) spellings.set(folded, role)
     return spellings.get(folded) ?? role
   }
@@ -22,8 +23,13 @@ export function spellingCheck(defined: readonly string[], used: Iterable<string>
   return (role) =>
     exact.has(role) || knownAs(role) === role
       ? undefined
-      : `The role ${quote(role)} is not ${quote(knownAs(role))}: names are case-sensitive.`
+      : `The role ${quote(role)} is not ${quote(knownAs(role))}: ${difference(role, knownAs(role))}.`
 }
+
+const difference = (one: string, other: string) =>
+  one.toLowerCase() === other.toLowerCase()
+    ? 'names are case-sensitive'
+    : 'they differ in a character that is hard to see'
 
 interface Sources {
   readonly settings: Settings

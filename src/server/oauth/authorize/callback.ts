@@ -1,10 +1,10 @@
-import { invalidRequest, unauthorizedClient } from '../../core/oauth-error.js'
+import { OAuthError, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
 import type { Navigation } from '../../http/browser-request.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import type { Needs } from '../../identity/services.js'
-import { isRegisteredUri } from './redirect-uri.js'
+import { isRegisteredUri, nearMiss } from './redirect-uri.js'
 import { type ResponseMode, responseModeFor } from './response-types.js'
 import { sessionState } from './session-state.js'
 
@@ -23,14 +23,20 @@ export async function namedClient({ clients }: Needs<'clients'>, params: Params)
   return client
 }
 
+function requireRegistered({ redirectUris }: RegisteredClient, uri: string): void {
+  if (isRegisteredUri(redirectUris, uri)) return
+  const description = 'redirect_uri is not registered for this client'
+  const hint = nearMiss(redirectUris, uri)
+  throw new OAuthError('invalid_request', description, { reason: hint && `${description}: ${hint}` })
+}
+
 export async function readCallback(
   services: Needs<'clients' | 'settings'>,
   params: Params,
 ): Promise<Callback> {
   const client = await namedClient(services, params)
   const redirectUri = params.required('redirect_uri')
-  if (!isRegisteredUri(client.redirectUris, redirectUri))
-    throw invalidRequest('redirect_uri is not registered for this client')
+  requireRegistered(client, redirectUri)
   // `state` and `scope` are not validated yet, because an error about them is sent to this callback too.
   const given = new Map(params.entries().toReversed())
   const state = given.get('state')

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { hash, timingSafeEqual } from 'node:crypto'
 import { isSameSecret } from '../../../wire/constant-time.js'
 import { withoutFileMarks } from '../../../wire/file-text.js'
@@ -10,6 +11,8 @@ import type { Credential } from './party.js'
 export interface PresentedSecret {
   readonly ids: readonly string[]
   readonly secrets: readonly string[]
+  /** The readings of a Basic header in which the id holds a colon. */
+  readonly others?: readonly PresentedSecret[]
 }
 
 export const usesBasic = ({ authorization }: ProtocolRequest): boolean =>
@@ -19,26 +22,37 @@ export const usesBasic = ({ authorization }: ProtocolRequest): boolean =>
 export function presentedSecret(request: ProtocolRequest): PresentedSecret {
   const id = request.params.optional('client_id')
   const secret = request.params.optional('client_secret')
-  const inBody = { ids: id ? [id] : [], secrets: secret ? [secret] : [] }
-  if (!usesBasic(request)) return inBody
+  // A "+" that was not form-encoded, as by `curl -d`, arrives as a space.
+  const secrets = secret ? [...new Set([secret, secret.replaceAll(' ', '+')])] : []
+  if (!usesBasic(request)) return { ids: id ? [id] : [], secrets }
 
-  const basic = parseBasic(request.authorization ?? '')
-  if (basic.ids.length === 0) return basic
+  const [standard, ...others] = parseBasic(request.authorization ?? '')
+  if (!standard || standard.ids.length === 0) return standard ?? { ids: [], secrets: [] }
   // A client may repeat the same credentials in the body, as IdentityServer4 allows.
-  if (id && !basic.ids.includes(id))
-    throw invalidRequest('client_id differs from the one in the Authorization header')
-  if (secret && basic.secrets.length > 0 && !basic.secrets.some((decoded) => isSameSecret(decoded, secret))) {
+  const basic = id ? [standard, ...others].find(({ ids }) => ids.includes(id)) : standard
+  if (!basic) throw invalidRequest('client_id differs from the one in the Authorization header')
+  const isRepeated = (decoded: string) => secrets.some((inBody) => isSameSecret(decoded, inBody))
+  if (secret && basic.secrets.length > 0 && !basic.secrets.some(isRepeated))
     throw invalidRequest('client_secret differs from the one in the Authorization header')
-  }
-  return { ids: id ? [id] : basic.ids, secrets: secret ? [secret] : basic.secrets }
+  if (id || secret) return { ids: id ? [id] : basic.ids, secrets: secret ? secrets : basic.secrets }
+  return { ...standard, others }
 }
 
-/** RFC 7617 §2: the first colon ends the id. */
-function parseBasic(header: string): PresentedSecret {
-  const text = Buffer.from(/^basic +([\w+/-]+=*)$/i.exec(header)?.[1] ?? '', 'base64').toString()
-  const colon = text.indexOf(':')
-  if (colon < 0) return { ids: [], secrets: [] }
-  return { ids: decodings(text.slice(0, colon)), secrets: decodings(text.slice(colon + 1)) }
+/** Each reading of a header may cost a look-up. */
+const mostColonsInId = 4
+
+/**
+ * RFC 7617 §2: the first colon ends the id. But many clients do not encode an id such as `urn:north:app`, so each
+ * later colon gives another reading.
+ */
+function parseBasic(header: string): PresentedSecret[] {
+  const bytes = Buffer.from(/^basic +([\w+/-]+=*)$/i.exec(header)?.[1] ?? '', 'base64')
+  // RFC 7617 §2.1 leaves the encoding open, and Python's and Java's clients use Latin-1.
+  const parts = bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1').split(':')
+  return parts.slice(1, mostColonsInId + 2).map((_, colons) => ({
+    ids: decodings(parts.slice(0, colons + 1).join(':')),
+    secrets: decodings(parts.slice(colons + 1).join(':')),
+  }))
 }
 
 /** The id and the secret should be form-encoded, but many clients send them raw, so both are tried. */
@@ -52,13 +66,40 @@ function decodings(encoded: string): string[] {
   }
 }
 
-export const sharedSecret = ({ ids, secrets }: PresentedSecret): Credential => ({
-  ids,
-  faultFor: (party) =>
-    party.secrets.some((known) => secrets.some((secret) => matchesSecret(secret, known)))
-      ? undefined
-      : 'wrong or expired secret',
-})
+export function sharedSecret({ others = [], ...standard }: PresentedSecret): Credential {
+  const readings = [standard, ...others]
+  return {
+    ids: readings.flatMap(({ ids }) => ids),
+    faultFor(party) {
+      const { secrets } = readings.find(({ ids }) => ids.includes(party.id)) ?? standard
+      const holds = (test: typeof matchesSecret) =>
+        party.secrets.some((known) => secrets.some((secret) => test(secret, known)))
+      if (holds(matchesSecret)) return undefined
+      const [, cause] = nearMisses.find(([test]) => holds(test)) ?? []
+      return `wrong or expired secret${cause ? `: ${cause}` : ''}`
+    },
+  }
+}
+
+/** `docker --env-file` keeps the quotes around a value, and Windows' `set` keeps a space after it. */
+const unwrapped = (secret: string) => secret.trim().replace(/^(["'])(.*)\1$/, '$2')
+
+/** These mistakes cannot be seen in a config, so the log names them. The caller is told nothing. */
+const nearMisses: readonly (readonly [typeof matchesSecret, string])[] = [
+  [
+    (presented, known) => matchesSecret(unwrapped(presented), known),
+    'the caller sent it with quotes or spaces around it',
+  ],
+  [
+    (presented, { secret }) => secret !== undefined && isSameSecret(presented, unwrapped(secret)),
+    'the configured one has quotes or spaces around it',
+  ],
+  [
+    (presented, { secret }) =>
+      secret !== undefined && isSameSecret(hash('sha256', presented, 'base64'), secret),
+    'the configured one is its hash. Write it as { hash }',
+  ],
+]
 
 /** A secret holds no line break (RFC 6749 Appendix A.2), but either end may have read a final one from a file. */
 function matchesSecret(presented: string, { secret, hash: stored }: Secret): boolean {

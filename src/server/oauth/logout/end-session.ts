@@ -1,11 +1,11 @@
 import { continuation } from '../../core/continuation.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
-import { withQuery } from '../../core/urls.js'
+import { percentEncoded, withQuery } from '../../core/urls.js'
 import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Services } from '../../identity/services.js'
 import { closeSession } from '../../identity/sessions/ending.js'
-import { isRegisteredUri } from '../authorize/redirect-uri.js'
+import { isRegisteredUri, nearMiss } from '../authorize/redirect-uri.js'
 import { readIdTokenHint } from '../tokens/verify.js'
 
 /** The steps of a logout that the browser still has to take. */
@@ -64,11 +64,14 @@ async function readRequest(params: Params, browser: BrowserRequest, services: Se
   const client = hint?.client ?? (await services.clients.find(clientId ?? ''))
   browser.note({ clientId: client?.clientId })
   // If either is malformed, both are dropped, because an app would refuse a redirect without its state.
-  const [uri, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []
-  if (uri === undefined) return { hint }
-  if (isRegisteredUri(client?.postLogoutRedirectUris ?? [], uri))
-    return { hint, returnTo: withQuery(uri, { state }) }
+  const [sent, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []
+  if (sent === undefined) return { hint }
+  // A registered URI is ASCII, but an app may send a route such as /#/tschüss as it is written.
+  const uri = percentEncoded(sent)
+  const registered = client?.postLogoutRedirectUris ?? []
+  if (isRegisteredUri(registered, uri)) return { hint, returnTo: withQuery(uri, { state }) }
   browser.note({
+    hint: nearMiss(registered, uri),
     reason: client
       ? 'post_logout_redirect_uri is not registered'
       : 'post_logout_redirect_uri needs an id_token_hint or a known client_id',

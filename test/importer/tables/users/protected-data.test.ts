@@ -38,3 +38,14 @@ test('what else was left encrypted becomes no claim and no recovery code', async
   expect([users[0].claims, users[0].recoveryCodes]).toEqual([{}, []])
   expect(about(problems)).toHaveLength(4)
 })
+
+test('a user whose data SQL Server has encrypted or masked is not imported', async () => {
+  const rows = [{ UserName: `0x01${'A7'.repeat(64)}` }, { Email: 'mXXX@XXXX.com' }]
+  const AspNetUsers = rows.map((row, index) => userRow({ Id: `u${index}`, ...row }))
+  const { users, problems } = await readFiles(csvFilesOf({ AspNetUsers }))
+  expect(users).toEqual([])
+  expect(problems.filter((problem) => problem.startsWith('skipped'))).toEqual([
+    expect.stringContaining('Always Encrypted'),
+    expect.stringContaining('Dynamic Data Masking'),
+  ])
+})

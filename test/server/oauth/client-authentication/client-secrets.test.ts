@@ -135,3 +135,38 @@ test('a final line break is no part of a secret, at either end', async () => {
     expect(await Promise.all(['s3cret ', 's3\ncret', '\n'].map(statusOf))).toEqual([401, 401, 401])
   }
 })
+
+test('credentials work as clients really send them: with a colon in the id, in Latin-1, or with a bare plus', async () => {
+  const server = await startServer({
+    users: [],
+    clients: [
+      { ...orders, clientId: 'urn:north:app', clientSecrets: ['a:b'] },
+      { ...orders, clientSecrets: ['pässwörd', 'k9+Zx'] },
+    ],
+  })
+  const statusOf = async (fields, headers) => (await ask(server, fields, headers)).status
+  expect(await statusOf({}, header('urn:north:app:a:b'))).toBe(200)
+  expect(await statusOf({ client_id: 'urn:north:app' }, header('urn:north:app:a:b'))).toBe(200)
+  expect(await statusOf({}, header(Buffer.from('orders:pässwörd', 'latin1')))).toBe(200)
+  expect(await statusOf({ client_id: 'orders', client_secret: 'k9 Zx' })).toBe(200)
+
+  // An id and a secret count only as the two halves of one reading.
+  for (const text of ['urn:north:app:x:a:b', 'urn:north:app:b', 'orders:x:k9+Zx'])
+    expect(await statusOf({}, header(text)), text).toBe(401)
+})
+
+test('the log names a mistake around a secret, which stays refused', async () => {
+  const clientSecrets = ['plain-one', '"quoted-one"', digest('sha256', 'hashed-one')]
+  const server = await startServer({ users: [], clients: [{ ...orders, clientSecrets }] })
+  for (const [client_secret, cause] of [
+    ['plain-one ', ': the caller sent it with quotes or spaces around it'],
+    ["'plain-one'", ': the caller sent it with quotes or spaces around it'],
+    ['quoted-one', ': the configured one has quotes or spaces around it'],
+    ['hashed-one', ': the configured one is its hash. Write it as { hash }'],
+    ['another-one', ''],
+  ]) {
+    const { body } = await ask(server, { client_id: 'orders', client_secret })
+    expect(body.error_description).toBe('client authentication failed')
+    expect(server.lastReason()).toBe(`wrong or expired secret${cause}`)
+  }
+})

@@ -15,3 +15,22 @@ test('an app with hash routes returns to its route, with state in the query', as
   expect(await returnFrom(postLogoutRedirectUris[1], 's1')).toBe('https://app.example/?a=1&state=s1#/bye?b=2')
   expect(await returnFrom('https://app.example/#/other', 's1')).toBeUndefined()
 })
+
+test('an app may send its route as it is written, and a URI that is nearly registered is named in the log', async () => {
+  const uri = 'https://app.example/#/tsch%C3%BCss'
+  const client = { ...web, postLogoutRedirectUris: [uri], redirectUris: ['https://app.example/signin-oidc'] }
+  const server = await startServer({ users: [], clients: [client] })
+  const open = (path, fields) => userAgent(server).open(`${path}?${formOf({ client_id: 'web', ...fields })}`)
+  const signOut = (post_logout_redirect_uri) => open('/connect/endsession', { post_logout_redirect_uri })
+
+  expect((await signOut('https://app.example/#/tschüss')).location).toBe(uri)
+  expect((await signOut('https://app.example#/tschüss')).location).toBeUndefined()
+  expect(server.logs.at(-1).hint).toContain(`differs from ${uri}`)
+
+  for (const redirect_uri of ['https://app.example/SignIn-Oidc/', 'http://app.example/signin-oidc']) {
+    expect((await open('/connect/authorize', { redirect_uri })).status).toBe(400)
+    expect(server.lastReason()).toContain('differs from https://app.example/signin-oidc')
+  }
+  await open('/connect/authorize', { redirect_uri: 'https://app.example/other' })
+  expect(server.lastReason()).not.toContain('differs')
+})

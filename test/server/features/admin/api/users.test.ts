@@ -242,6 +242,10 @@ test('a role that differs from a defined or held one only by case is granted as 
   expect((await api('PATCH /users/u-bo', { roles }, overwrite)).body.warnings).toEqual(warnings)
   expect((await api('POST /invitations', { email: 'e@example.com', roles })).body.warnings).toEqual(warnings)
 
+  expect((await server.instance.users.grantRole('cy', 'Editor\u200b')).warnings).toEqual([
+    expect.stringContaining('is not "Editor": they differ in a character that is hard to see'),
+  ])
+
   const chief = (await api('POST /roles', { name: 'Chief', includes: ['editor'] })).body
   expect(chief.warnings).toEqual([warnings[0]])
   const mended = await api('PUT /roles/Chief', { ...chief, includes: ['Editor'] }, overwrite)
