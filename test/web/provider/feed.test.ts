@@ -2,7 +2,8 @@ import { memoryStore, webLogin } from 'postern/web'
 import { describe, expect, test } from 'vitest'
 import { adminConfig, overwrite, serviceApi, usersWithPasswords } from '../../support/admin-api.js'
 import { patiently } from '../../support/administer.js'
-import { password } from '../../support/server.js'
+import { basic, post } from '../../support/oauth.js'
+import { orders, password, standardConfig } from '../../support/server.js'
 import { faults } from '../../support/stand-in-authority.js'
 import { clientAt, reserveOrigin, serveApp, startProvider } from '../site.js'
 import { visitor } from '../visitor.js'
@@ -12,14 +13,15 @@ const TOKEN = '/connect/token'
 const withoutRefresh = { scope: 'profile roles products.read' }
 
 /** The app has no back channel, and the clock stands still. So only the feed can tell it anything. */
-async function start({ client, ...options } = {}) {
+async function start({ client, config, ...options } = {}) {
   const place = await reserveOrigin()
   const web = clientAt(place.url)
   const clients = [
     { ...web, allowedScopes: [...web.allowedScopes, 'IdentityServerApi'], ...client },
     adminConfig.clients[2],
+    { ...orders, handoff: { targets: [{ clientId: 'web', url: `${place.url}/` }] } },
   ]
-  const provider = await startProvider(clients, { users: usersWithPasswords })
+  const provider = await startProvider(clients, { users: usersWithPasswords, ...config })
   const failures = []
   const settings = {
     authority: provider.url,
@@ -122,6 +124,15 @@ test('a sign-out ends only its own session, and an old revocation ends no later 
   const refreshes = site.provider.count(TOKEN)
   expect(await phone.status(await site.anotherInstance())).toBe(200)
   expect(site.provider.count(TOKEN)).toBe(refreshes)
+})
+
+test("a hand-off after the server's session has expired does not open the first user's account", async () => {
+  const config = { users: standardConfig.users, accounts: { sessionLifetime: 25 } }
+  const { browser, provider, clock } = await start({ config })
+  clock.advance(30)
+  const { body } = await post(provider.server, '/connect/handoff', { username: 'bo' }, basic('orders'))
+  const landing = await (await browser.open(body.url)).submit({})
+  expect(JSON.parse(landing.text).subject).toBe('u-bo')
 })
 
 test('an instance that starts after the revocation refuses the very first request', async () => {
