@@ -1,7 +1,7 @@
-import { faults as english } from './fault-messages.js'
+import { faultMessages } from './fault-messages.js'
 
 /** A code is the same as ASP.NET Core Identity's, where that has one for the same fault. */
-export type FaultCode = keyof typeof english
+export type FaultCode = keyof typeof faultMessages
 
 export interface Fault {
   readonly field: string
@@ -10,7 +10,10 @@ export interface Fault {
   readonly limit?: number
 }
 
-export const describeFault = ({ code, limit = 0 }: Fault, texts = english): string => texts[code](limit)
+export const describeFault = (
+  { code, limit = 0 }: Fault,
+  texts?: Readonly<Record<FaultCode, (limit: number) => string>>,
+): string => texts?.[code](limit) ?? faultMessages[code].replace('{limit}', String(limit))
 
 /** The input broke an account rule, and nothing was changed. */
 export class InvalidInput extends Error {

@@ -1,4 +1,5 @@
 import type { Records } from '../../store/index.js'
+import { fill } from '../i18n/format/text.js'
 import { type Texts, textsFor } from '../i18n/index.js'
 import type { Needs } from '../services.js'
 import { queueMail } from './queue.js'
@@ -27,14 +28,14 @@ export function queueTemplatedMail(
   const { settings, clock } = services
   const { language, registration } = textsFor(asked)
   const site = settings.branding.name ?? new URL(settings.issuer).host
-  const { subject, opening, closing } = registration.mails[kind](site)
+  const { subject, opening, closing } = registration.mails[kind]
   const validity = expiresAt && registration.linkWorksUntil(timeIn(language, expiresAt))
 
-  const text = `${[opening, url, validity, closing].filter(Boolean).join('\n\n')}\n`
+  const text = `${[fill(opening, { site }), url, validity, fill(closing, { site })].filter(Boolean).join('\n\n')}\n`
   return queueMail(
     services,
     records,
-    { to, language, subject, text, url },
+    { to, language, subject: fill(subject, { site }), text, url },
     expiresAt ? expiresAt - clock() : noticeLifetime,
   )
 }

@@ -27,7 +27,7 @@ export const account = {
     title: 'Apps mit Zugriff',
     none: 'Keine App hat Zugriff auf Ihr Konto.',
     withdraw: 'Entziehen',
-    withdrawFrom: (app: string) => `${app} den Zugriff entziehen`,
+    withdrawFrom: '{app} den Zugriff entziehen',
   },
   profile: {
     lead: 'Apps, bei denen Sie sich anmelden, können diese Angaben sehen.',
@@ -43,11 +43,11 @@ export const account = {
   },
   devices: {
     lead: 'Melden Sie Geräte ab, die Sie nicht kennen, und ändern Sie danach Ihr Passwort.',
-    name: (browser: string, system: string) => `${browser} unter ${system}`,
+    name: '{browser} unter {system}',
     unknown: 'Unbekanntes Gerät',
     current: 'Dieses Gerät',
-    signOut: (device: string) => `${device} abmelden`,
-    more: (count: number) => `Nicht aufgeführte Geräte mit älterer Anmeldung: ${count}.`,
+    signOut: '{device} abmelden',
+    more: 'Nicht aufgeführte Geräte mit älterer Anmeldung: {count}.',
     signOutOthers: 'Alle anderen Geräte abmelden',
   },
   data: {

@@ -19,10 +19,10 @@ export const factors = {
   isOn: 'Zum Anmelden brauchen Sie einen davon.',
   isOff: 'Mit einem zweiten Faktor reicht ein gestohlenes Passwort nicht zum Anmelden.',
   yourFactors: 'Ihre Faktoren',
-  added: (day: string) => `Hinzugefügt am ${day}`,
-  lastUsed: (day: string) => `Zuletzt verwendet am ${day}`,
+  added: 'Hinzugefügt am {day}',
+  lastUsed: 'Zuletzt verwendet am {day}',
   remove: 'Entfernen',
-  removeNamed: (name: string) => `${name} entfernen`,
+  removeNamed: '{name} entfernen',
   lastFactor:
     'Ihr Konto braucht einen zweiten Faktor. Fügen Sie einen anderen hinzu, bevor Sie diesen entfernen.',
   lastWayIn:
@@ -56,7 +56,7 @@ export const factors = {
   tooManyPasskeys: 'Ihr Konto kann keine weiteren Passkeys aufnehmen. Entfernen Sie zuerst einen.',
 
   recoveryCodes: 'Wiederherstellungscodes',
-  codesLeft: (count: number) => `Sie haben noch ${count}. Neue Codes ersetzen die alten.`,
+  codesLeft: 'Sie haben noch {count}. Neue Codes ersetzen die alten.',
   renewCodes: 'Neue Codes erstellen',
   saveCodes: 'Sichern Sie diese Codes',
   codesMean:

@@ -1,4 +1,5 @@
 import type { en } from '../en/index.js'
+import type { Translation } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
 import { factors } from './factors.js'
@@ -9,8 +10,7 @@ import { providers } from './providers.js'
 import { registration } from './registration.js'
 import { signIn } from './sign-in.js'
 
-export const de: typeof en = {
-  language: 'de',
+export const de: Translation<typeof en> = {
   account,
   alreadyDone,
   faults,

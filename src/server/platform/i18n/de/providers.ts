@@ -1,38 +1,32 @@
-import type { providers as english } from '../en/providers.js'
-
-export const providers: typeof english = {
+export const providers = {
   problems: {
-    cancelled: (provider) => `Die Anmeldung mit ${provider} wurde abgebrochen.`,
-    unavailable: (provider) =>
-      `${provider} ist gerade nicht erreichbar. Versuchen Sie es gleich noch einmal.`,
-    failed: (provider) =>
-      `${provider} hat nicht bestätigt, wer Sie sind. Wenn das wieder passiert, wenden Sie sich an den Betreiber dieser Seite.`,
-    expired: (provider) =>
-      `Die Anmeldung mit ${provider} hat zu lange gedauert oder in einem anderen Browser begonnen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.`,
-    throttled: () =>
-      'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
-    notRecent: (provider) =>
-      `Dafür ist eine neue Anmeldung nötig, aber ${provider} hat keine verlangt. Melden Sie sich bei ${provider} ab und versuchen Sie es erneut.`,
-    notAdmitted: (provider) =>
-      `Dieses ${provider}-Konto gehört zu keiner Organisation, die sich hier anmelden darf.`,
-    notAccepted: (provider) => `Diese App erlaubt keine Anmeldung mit ${provider}.`,
-    noAccount: (provider) =>
-      `Diese ${provider}-Anmeldung ist hier mit keinem Konto verknüpft. Wenn Sie ein Konto oder eine Einladung haben, melden Sie sich zuerst damit an und verknüpfen Sie ${provider} dann auf Ihrer Kontoseite.`,
-    emailInUse: (provider) =>
-      `Es gibt hier schon ein Konto mit Ihrer E-Mail-Adresse. Melden Sie sich auf anderem Weg an und verknüpfen Sie ${provider} dann auf Ihrer Kontoseite.`,
-    disabled: () => 'Ihr Konto ist deaktiviert. Wenden Sie sich an den Betreiber dieser Seite.',
-    linkedElsewhere: (provider) =>
-      `Diese ${provider}-Anmeldung gehört hier zu einem anderen Konto. Trennen Sie sie zuerst dort.`,
-    alreadyLinked: (provider) =>
-      `Ihr Konto hat schon eine andere ${provider}-Anmeldung. Trennen Sie diese zuerst.`,
-    lastWayIn: (provider) =>
-      `${provider} ist Ihr einziger Weg, sich anzumelden. Legen Sie zuerst ein Passwort fest oder verknüpfen Sie eine weitere Anmeldung.`,
+    cancelled: 'Die Anmeldung mit {provider} wurde abgebrochen.',
+    unavailable: '{provider} ist gerade nicht erreichbar. Versuchen Sie es gleich noch einmal.',
+    failed:
+      '{provider} hat nicht bestätigt, wer Sie sind. Wenn das wieder passiert, wenden Sie sich an den Betreiber dieser Seite.',
+    expired:
+      'Die Anmeldung mit {provider} hat zu lange gedauert oder in einem anderen Browser begonnen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.',
+    throttled: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
+    notRecent:
+      'Dafür ist eine neue Anmeldung nötig, aber {provider} hat keine verlangt. Melden Sie sich bei {provider} ab und versuchen Sie es erneut.',
+    notAdmitted: 'Dieses {provider}-Konto gehört zu keiner Organisation, die sich hier anmelden darf.',
+    notAccepted: 'Diese App erlaubt keine Anmeldung mit {provider}.',
+    noAccount:
+      'Diese {provider}-Anmeldung ist hier mit keinem Konto verknüpft. Wenn Sie ein Konto oder eine Einladung haben, melden Sie sich zuerst damit an und verknüpfen Sie {provider} dann auf Ihrer Kontoseite.',
+    emailInUse:
+      'Es gibt hier schon ein Konto mit Ihrer E-Mail-Adresse. Melden Sie sich auf anderem Weg an und verknüpfen Sie {provider} dann auf Ihrer Kontoseite.',
+    disabled: 'Ihr Konto ist deaktiviert. Wenden Sie sich an den Betreiber dieser Seite.',
+    linkedElsewhere:
+      'Diese {provider}-Anmeldung gehört hier zu einem anderen Konto. Trennen Sie sie zuerst dort.',
+    alreadyLinked: 'Ihr Konto hat schon eine andere {provider}-Anmeldung. Trennen Sie diese zuerst.',
+    lastWayIn:
+      '{provider} ist Ihr einziger Weg, sich anzumelden. Legen Sie zuerst ein Passwort fest oder verknüpfen Sie eine weitere Anmeldung.',
   },
   failed: {
     title: 'Die Anmeldung hat nicht geklappt',
-    retry: (provider) => `Erneut mit ${provider} versuchen`,
+    retry: 'Erneut mit {provider} versuchen',
     otherWay: 'Anders anmelden',
-    backTo: (app) => `Zurück zu ${app}`,
+    backTo: 'Zurück zu {app}',
   },
   logins: {
     title: 'Verknüpfte Anmeldungen',
@@ -41,7 +35,7 @@ export const providers: typeof english = {
     linked: 'Verknüpft',
     notLinked: 'Nicht verknüpft',
     button: { link: 'Verknüpfen', unlink: 'Trennen' },
-    buttonFor: { link: (provider) => `${provider} verknüpfen`, unlink: (provider) => `${provider} trennen` },
+    buttonFor: { link: '{provider} verknüpfen', unlink: '{provider} trennen' },
     done: { linked: 'Die Anmeldung ist verknüpft.', unlinked: 'Die Anmeldung ist getrennt.' },
   },
 }

@@ -1,7 +1,7 @@
 export const registration = {
   email: 'E-Mail',
   newPassword: 'Neues Passwort',
-  passwordHint: (least: number) => `Mindestens ${least} Zeichen.`,
+  passwordHint: 'Mindestens {limit} Zeichen.',
   backToSignIn: 'Zurück zur Anmeldung',
   throttled: 'Es gab gerade zu viele Anfragen. Versuchen Sie es später erneut.',
   register: {
@@ -62,54 +62,60 @@ export const registration = {
     again: 'Neuen Link anfordern',
   },
 
-  linkWorksUntil: (time: string) => `Der Link gilt einmal, bis zum ${time}.`,
+  linkWorksUntil: 'Der Link gilt einmal, bis zum {time}.',
   mails: {
-    confirmAddress: (site: string) => ({
-      subject: `Bestätigen Sie Ihre Adresse für ${site}`,
-      opening: `Öffnen Sie diesen Link, um Ihr Konto bei ${site} zu erstellen:`,
+    confirmAddress: {
+      subject: 'Bestätigen Sie Ihre Adresse für {site}',
+      opening: 'Öffnen Sie diesen Link, um Ihr Konto bei {site} zu erstellen:',
       closing:
         'Wenn Sie sich nicht registriert haben, ignorieren Sie diese Nachricht. Es wurde kein Konto erstellt.',
-    }),
-    addressTaken: (site: string) => ({
-      subject: `Sie haben schon ein Konto bei ${site}`,
-      opening: `Jemand hat diese Adresse bei ${site} eingegeben, wo sie schon zu einem Konto gehört. Wenn Sie das waren, melden Sie sich an, oder wählen Sie hier ein neues Passwort:`,
+    },
+    addressTaken: {
+      subject: 'Sie haben schon ein Konto bei {site}',
+      opening:
+        'Jemand hat diese Adresse bei {site} eingegeben, wo sie schon zu einem Konto gehört. Wenn Sie das waren, melden Sie sich an, oder wählen Sie hier ein neues Passwort:',
       closing: 'Wenn Sie es nicht waren, ignorieren Sie diese Nachricht. Es wurde nichts geändert.',
-    }),
-    invitation: (site: string) => ({
-      subject: `Einladung zu ${site}`,
-      opening: `Öffnen Sie diesen Link, um Ihr Konto bei ${site} zu erstellen:`,
+    },
+    invitation: {
+      subject: 'Einladung zu {site}',
+      opening: 'Öffnen Sie diesen Link, um Ihr Konto bei {site} zu erstellen:',
       closing: 'Die Einladung gilt nur für Sie. Leiten Sie sie nicht weiter.',
-    }),
-    resetPassword: (site: string) => ({
-      subject: `Passwort für ${site} zurücksetzen`,
-      opening: `Öffnen Sie diesen Link, um ein neues Passwort für Ihr Konto bei ${site} zu wählen:`,
+    },
+    resetPassword: {
+      subject: 'Passwort für {site} zurücksetzen',
+      opening: 'Öffnen Sie diesen Link, um ein neues Passwort für Ihr Konto bei {site} zu wählen:',
       closing:
         'Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht. Ihr Passwort bleibt unverändert.',
-    }),
-    passwordWasReset: (site: string) => ({
-      subject: `Ihr Passwort für ${site} wurde zurückgesetzt`,
-      opening: `Das Passwort Ihres Kontos bei ${site} wurde mit einem Link zurückgesetzt, der an diese Adresse ging.`,
-      closing: `Wenn Sie das nicht waren, sichern Sie dieses Postfach, setzen Sie das Passwort erneut zurück und wenden Sie sich an ${site}.`,
-    }),
-    passwordWasChanged: (site: string) => ({
-      subject: `Ihr Passwort für ${site} wurde geändert`,
-      opening: `Jemand, der in Ihrem Konto bei ${site} angemeldet war, hat ein neues Passwort festgelegt.`,
-      closing: `Wenn Sie das nicht waren, setzen Sie das Passwort jetzt zurück und wenden Sie sich an ${site}.`,
-    }),
-    factorsWereChanged: (site: string) => ({
-      subject: `Ihre Anmeldemethoden für ${site} wurden geändert`,
-      opening: `Eine Authenticator-App, ein Passkey oder die Wiederherstellungscodes Ihres Kontos bei ${site} wurden geändert.`,
-      closing: `Wenn Sie das nicht waren, setzen Sie Ihr Passwort jetzt zurück und wenden Sie sich an ${site}.`,
-    }),
-    confirmNewAddress: (site: string) => ({
-      subject: `Bestätigen Sie Ihre neue Adresse für ${site}`,
-      opening: `Öffnen Sie diesen Link, um diese Adresse für Ihr Konto bei ${site} zu verwenden:`,
+    },
+    passwordWasReset: {
+      subject: 'Ihr Passwort für {site} wurde zurückgesetzt',
+      opening:
+        'Das Passwort Ihres Kontos bei {site} wurde mit einem Link zurückgesetzt, der an diese Adresse ging.',
+      closing:
+        'Wenn Sie das nicht waren, sichern Sie dieses Postfach, setzen Sie das Passwort erneut zurück und wenden Sie sich an {site}.',
+    },
+    passwordWasChanged: {
+      subject: 'Ihr Passwort für {site} wurde geändert',
+      opening: 'Jemand, der in Ihrem Konto bei {site} angemeldet war, hat ein neues Passwort festgelegt.',
+      closing:
+        'Wenn Sie das nicht waren, setzen Sie das Passwort jetzt zurück und wenden Sie sich an {site}.',
+    },
+    factorsWereChanged: {
+      subject: 'Ihre Anmeldemethoden für {site} wurden geändert',
+      opening:
+        'Eine Authenticator-App, ein Passkey oder die Wiederherstellungscodes Ihres Kontos bei {site} wurden geändert.',
+      closing:
+        'Wenn Sie das nicht waren, setzen Sie Ihr Passwort jetzt zurück und wenden Sie sich an {site}.',
+    },
+    confirmNewAddress: {
+      subject: 'Bestätigen Sie Ihre neue Adresse für {site}',
+      opening: 'Öffnen Sie diesen Link, um diese Adresse für Ihr Konto bei {site} zu verwenden:',
       closing: 'Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht.',
-    }),
-    addressChanged: (site: string) => ({
-      subject: `Ihre Adresse bei ${site} wurde geändert`,
-      opening: `Ihr Konto bei ${site} hat eine neue E-Mail-Adresse und verwendet diese nicht mehr.`,
-      closing: `Wenn Sie das nicht waren, wenden Sie sich sofort an ${site}.`,
-    }),
+    },
+    addressChanged: {
+      subject: 'Ihre Adresse bei {site} wurde geändert',
+      opening: 'Ihr Konto bei {site} hat eine neue E-Mail-Adresse und verwendet diese nicht mehr.',
+      closing: 'Wenn Sie das nicht waren, wenden Sie sich sofort an {site}.',
+    },
   },
 }

@@ -9,7 +9,7 @@ export const signIn = {
   forgotPassword: 'Passwort vergessen?',
   register: 'Konto erstellen',
   or: 'oder',
-  continueWith: (provider: string) => `Weiter mit ${provider}`,
+  continueWith: 'Weiter mit {provider}',
   noUsername: 'Geben Sie Ihren Benutzernamen oder Ihre E-Mail-Adresse ein.',
   noPassword: 'Geben Sie Ihr Passwort ein.',
   refused:

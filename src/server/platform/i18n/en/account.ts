@@ -1,3 +1,5 @@
+import { text } from '../format/text.js'
+
 export const account = {
   title: 'Your account',
   username: 'Username',
@@ -27,7 +29,7 @@ export const account = {
     title: 'Apps with access',
     none: 'No app has access to your account.',
     withdraw: 'Withdraw',
-    withdrawFrom: (app: string) => `Withdraw access from ${app}`,
+    withdrawFrom: text('Withdraw access from {app}'),
   },
   profile: {
     lead: 'Apps that you sign in to may see this.',
@@ -43,11 +45,11 @@ export const account = {
   },
   devices: {
     lead: 'Sign out any that you do not recognise, and then change your password.',
-    name: (browser: string, system: string) => `${browser} on ${system}`,
+    name: text('{browser} on {system}'),
     unknown: 'Unknown device',
     current: 'This device',
-    signOut: (device: string) => `Sign out ${device}`,
-    more: (count: number) => `Devices with older sign-ins that are not listed: ${count}.`,
+    signOut: text('Sign out {device}'),
+    more: text('Devices with older sign-ins that are not listed: {count}.'),
     signOutOthers: 'Sign out all other devices',
   },
   data: {

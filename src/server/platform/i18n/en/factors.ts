@@ -1,3 +1,5 @@
+import { text } from '../format/text.js'
+
 export const factors = {
   confirm: 'Confirm that it is you',
   oneMoreStep: 'One more step for {user}.',
@@ -18,10 +20,10 @@ export const factors = {
   isOn: 'Signing in takes one of these.',
   isOff: 'With a second factor, a stolen password is not enough to sign in as you.',
   yourFactors: 'Your factors',
-  added: (day: string) => `Added ${day}`,
-  lastUsed: (day: string) => `Last used ${day}`,
+  added: text('Added {day}'),
+  lastUsed: text('Last used {day}'),
   remove: 'Remove',
-  removeNamed: (name: string) => `Remove ${name}`,
+  removeNamed: text('Remove {name}'),
   lastFactor: 'Your account must have a second factor. Add another before you remove this one.',
   lastWayIn: 'This passkey is your only way to sign in. Set a password or add another passkey first.',
 
@@ -52,7 +54,7 @@ export const factors = {
   tooManyPasskeys: 'Your account has as many passkeys as it can hold. Remove one first.',
 
   recoveryCodes: 'Recovery codes',
-  codesLeft: (count: number) => `You have ${count} left. New codes replace them.`,
+  codesLeft: text('You have {count} left. New codes replace them.'),
   renewCodes: 'Make new codes',
   saveCodes: 'Save your recovery codes',
   codesMean: 'If you lose your second factor, each of these stands in for it once. They are not shown again.',

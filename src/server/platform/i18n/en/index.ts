@@ -1,7 +1,8 @@
-import { faults } from '../../../core/fault-messages.js'
+import type { Catalogue } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
 import { factors } from './factors.js'
+import { faults } from './faults.js'
 import { handoff } from './handoff.js'
 import { protocol } from './protocol.js'
 import { providers } from './providers.js'
@@ -9,7 +10,6 @@ import { registration } from './registration.js'
 import { signIn } from './sign-in.js'
 
 export const en = {
-  language: 'en',
   account,
   alreadyDone,
   faults,
@@ -19,4 +19,4 @@ export const en = {
   registration,
   signIn,
   handoff,
-}
+} satisfies Catalogue

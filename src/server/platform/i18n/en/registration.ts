@@ -1,7 +1,9 @@
+import { text } from '../format/text.js'
+
 export const registration = {
   email: 'Email',
   newPassword: 'New password',
-  passwordHint: (least: number) => `At least ${least} characters.`,
+  passwordHint: text('At least {limit} characters.'),
   backToSignIn: 'Back to sign-in',
   throttled: 'There were too many requests just now. Try again later.',
   register: {
@@ -58,52 +60,55 @@ export const registration = {
     again: 'Get a new link',
   },
 
-  linkWorksUntil: (time: string) => `The link works once, until ${time}.`,
+  linkWorksUntil: text('The link works once, until {time}.'),
   mails: {
-    confirmAddress: (site: string) => ({
-      subject: `Confirm your address for ${site}`,
-      opening: `Open this link to finish creating your account at ${site}:`,
+    confirmAddress: {
+      subject: 'Confirm your address for {site}',
+      opening: 'Open this link to finish creating your account at {site}:',
       closing: 'If you did not register, ignore this message. No account has been created.',
-    }),
-    addressTaken: (site: string) => ({
-      subject: `You already have an account at ${site}`,
-      opening: `Someone entered this address at ${site}, where it already has an account. If that was you, sign in, or choose a new password here:`,
+    },
+    addressTaken: {
+      subject: 'You already have an account at {site}',
+      opening:
+        'Someone entered this address at {site}, where it already has an account. If that was you, sign in, or choose a new password here:',
       closing: 'If it was not you, ignore this message. Nothing has changed.',
-    }),
-    invitation: (site: string) => ({
-      subject: `You are invited to ${site}`,
-      opening: `Open this link to create your account at ${site}:`,
+    },
+    invitation: {
+      subject: 'You are invited to {site}',
+      opening: 'Open this link to create your account at {site}:',
       closing: 'The invitation is for you alone, so do not forward it.',
-    }),
-    resetPassword: (site: string) => ({
-      subject: `Reset your password for ${site}`,
-      opening: `Open this link to choose a new password for your account at ${site}:`,
+    },
+    resetPassword: {
+      subject: 'Reset your password for {site}',
+      opening: 'Open this link to choose a new password for your account at {site}:',
       closing: 'If you did not ask for this, ignore this message. Your password has not changed.',
-    }),
-    passwordWasReset: (site: string) => ({
-      subject: `Your password for ${site} was reset`,
-      opening: `The password of your account at ${site} was reset with a link that was sent to this address.`,
-      closing: `If that was not you, secure this mailbox, reset the password again, and tell whoever runs ${site}.`,
-    }),
-    passwordWasChanged: (site: string) => ({
-      subject: `Your password for ${site} was changed`,
-      opening: `Somebody who was signed in to your account at ${site} has set a new password.`,
-      closing: `If that was not you, reset the password now, and tell whoever runs ${site}.`,
-    }),
-    factorsWereChanged: (site: string) => ({
-      subject: `Your ways of signing in to ${site} were changed`,
-      opening: `An authenticator app, a passkey or the recovery codes of your account at ${site} were changed.`,
-      closing: `If that was not you, reset your password now, and tell whoever runs ${site}.`,
-    }),
-    confirmNewAddress: (site: string) => ({
-      subject: `Confirm your new address for ${site}`,
-      opening: `Open this link to use this address for your account at ${site}:`,
+    },
+    passwordWasReset: {
+      subject: 'Your password for {site} was reset',
+      opening: 'The password of your account at {site} was reset with a link that was sent to this address.',
+      closing:
+        'If that was not you, secure this mailbox, reset the password again, and tell whoever runs {site}.',
+    },
+    passwordWasChanged: {
+      subject: 'Your password for {site} was changed',
+      opening: 'Somebody who was signed in to your account at {site} has set a new password.',
+      closing: 'If that was not you, reset the password now, and tell whoever runs {site}.',
+    },
+    factorsWereChanged: {
+      subject: 'Your ways of signing in to {site} were changed',
+      opening:
+        'An authenticator app, a passkey or the recovery codes of your account at {site} were changed.',
+      closing: 'If that was not you, reset your password now, and tell whoever runs {site}.',
+    },
+    confirmNewAddress: {
+      subject: 'Confirm your new address for {site}',
+      opening: 'Open this link to use this address for your account at {site}:',
       closing: 'If you did not ask for this, ignore this message.',
-    }),
-    addressChanged: (site: string) => ({
-      subject: `Your address at ${site} was changed`,
-      opening: `Your account at ${site} has a new email address, and no longer uses this one.`,
-      closing: `If that was not you, tell whoever runs ${site} at once.`,
-    }),
+    },
+    addressChanged: {
+      subject: 'Your address at {site} was changed',
+      opening: 'Your account at {site} has a new email address, and no longer uses this one.',
+      closing: 'If that was not you, tell whoever runs {site} at once.',
+    },
   },
 }

@@ -1,3 +1,5 @@
+import { text } from '../format/text.js'
+
 export const signIn = {
   title: 'Sign in',
   toContinueTo: 'to continue to {app}',
@@ -9,7 +11,7 @@ export const signIn = {
   forgotPassword: 'Forgot your password?',
   register: 'Create an account',
   or: 'or',
-  continueWith: (provider: string) => `Continue with ${provider}`,
+  continueWith: text('Continue with {provider}'),
   noUsername: 'Enter your username or email address.',
   noPassword: 'Enter your password.',
   // An unknown name, a wrong password and a lockout share this text, so that it reveals no account.
