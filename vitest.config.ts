@@ -37,7 +37,7 @@ const slow = [
   'test/server/identity/clients/{lookup,registry}.test.ts',
   'test/importer/{read,tables/csv}.test.ts',
   // These wait for background jobs.
-  'test/server/platform/{keys/rotation,mail/queue}.test.ts',
+  'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
   'test/server/oauth/logout/back-channel.test.ts',
   'test/{web/provider/feed,guard/revocation/withdrawn-keys}.test.ts',
 ]

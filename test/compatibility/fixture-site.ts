@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers'
 import { onTestFinished, vi } from 'vitest'
 import { app } from '../server/oauth/requests.js'
+import { secret } from '../server/platform/webhooks/receiver.js'
 import { movableClock } from '../support/clock.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { startSmtp } from '../support/mail.js'
@@ -48,6 +49,7 @@ export async function startSite(database, time, { othersAreDown = false } = {}) 
     database,
     mail: { smtp: smtp.url },
     providers: [github.config],
+    webhooks: [{ name: 'crm', url: 'http://127.0.0.1:1/hooks', secret, events: ['user.created'] }],
     clients: [
       client(web, 'web', {
         allowedScopes: [...web.allowedScopes, 'IdentityServerApi'],

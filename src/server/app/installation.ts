@@ -23,6 +23,7 @@ export async function openInstallation(
   const opened = await openStore({
     database: settings.database,
     databaseOptions: settings.databaseOptions,
+    webhooks: settings.webhooks,
     masterKeyFingerprint: createVault(masterKey).fingerprint,
     clock,
   })

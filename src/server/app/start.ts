@@ -92,10 +92,15 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     settings.metrics &&
     (await import('../platform/telemetry/metrics.js')).createMetrics({ store, passwords, changes })
 
+  const webhooks =
+    settings.webhooks.length > 0
+      ? [(await import('../platform/webhooks/index.js')).webhookDelivery({ settings, store, clock })]
+      : []
   const outbox: Outbox = createOutbox({ store, clock, log }, [
     mailDelivery({ settings, vault, clock, log }),
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
     sessionSweep({ store, clients }, () => outbox.sendDue()),
+    ...webhooks,
   ])
   const parts = {
     audit,

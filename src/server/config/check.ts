@@ -12,6 +12,7 @@ import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
 import { userProblems } from './rules/users.js'
+import { webhookProblems } from './rules/webhooks.js'
 import { withAbsoluteFiles } from './schema/gateway.js'
 import { configSchema, type Settings } from './schema/settings.js'
 
@@ -25,6 +26,7 @@ const rules = [
   credentialProblems,
   userProblems,
   providerProblems,
+  webhookProblems,
   gatewayProblems,
   meshProblems,
   adminRoleProblems,

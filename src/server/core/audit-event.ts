@@ -45,6 +45,7 @@ export const eventTypes = [
   'signing-key.deleted',
   'master-key.rotated',
   'import.completed',
+  'webhook.resent',
   'request.refused',
   'failures.summarized',
 ] as const

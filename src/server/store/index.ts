@@ -1,4 +1,5 @@
 import { type DatabaseOptions, defaultDatabaseOptions } from '../config/schema/database.js'
+import type { Webhook } from '../config/schema/webhooks.js'
 import type { Actor } from '../core/actor.js'
 import type { AuditEvent } from '../core/audit-event.js'
 import { cannotOpen, connect } from './engine/connect.js'
@@ -37,6 +38,8 @@ import { signingKeys } from './repositories/signing-keys.js'
 import { usedIds } from './repositories/used-ids.js'
 import { userSearch } from './repositories/user-search.js'
 import { users } from './repositories/users.js'
+import { webhookDeliveries } from './repositories/webhook-deliveries.js'
+import { webhookQueuing } from './repositories/webhook-queuing.js'
 
 const repositories = {
   accessTokens,
@@ -70,6 +73,7 @@ const repositories = {
   usedIds,
   users,
   userSearch,
+  webhookDeliveries,
 }
 
 export type Records = {
@@ -129,6 +133,7 @@ export interface StoreOptions {
   /** A SQLite file or a PostgreSQL URL. */
   readonly database: string
   readonly databaseOptions?: DatabaseOptions
+  readonly webhooks?: readonly Webhook[]
   readonly masterKeyFingerprint: string
   readonly clock: () => number
 }
@@ -143,7 +148,11 @@ interface Shared {
 
 export async function openStore(options: StoreOptions): Promise<Store> {
   const { database, databaseOptions = defaultDatabaseOptions, masterKeyFingerprint, clock } = options
-  const listeners: Listeners = { afterChanges: async () => {}, afterEvent: () => {} }
+  const listeners: Listeners = {
+    beforeCommit: webhookQueuing(options.webhooks),
+    afterChanges: async () => {},
+    afterEvent: () => {},
+  }
   const poolOf = (poolSize: number) =>
     connect(database, { clock, isServing: true, databaseOptions: { ...databaseOptions, poolSize } })
   const base = await poolOf(databaseOptions.poolSize - 1)

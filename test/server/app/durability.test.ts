@@ -13,14 +13,16 @@ import {
 import { freePort } from '../../support/ports.js'
 import { standardConfig } from '../../support/server.js'
 import { publishedKids, verify } from '../platform/keys/published.js'
+import { startReceiver } from '../platform/webhooks/receiver.js'
+import { query } from '../store/raw-database.js'
 
 const invalidGrant = { error: 'invalid_grant' }
 
 /** A node that runs as the real command. SQLite is left to make its own master key. */
-async function nodeOn(database, issuer = undefined) {
+async function nodeOn(database, issuer = undefined, more = {}) {
   const port = await freePort()
   const url = `http://127.0.0.1:${port}`
-  const config = { ...standardConfig, issuer: issuer ?? url, listen: { port }, database }
+  const config = { ...standardConfig, issuer: issuer ?? url, listen: { port }, database, ...more }
   const cwd = folderWith({ 'postern.config.json': JSON.stringify(config) })
   const env = { POSTERN_MASTER_KEY: database.startsWith('postgres') ? masterKey : undefined }
   return { url, issuer: config.issuer, lastReason: () => undefined, start: () => serve([], { cwd, env }) }
@@ -57,4 +59,22 @@ test('processes that start together on an empty database all come up, with one k
   const kids = await publishedKids(nodes[0])
   expect(kids).toHaveLength(1)
   for (const node of nodes) expect(await publishedKids(node)).toEqual(kids)
+})
+
+test('a webhook whose node is killed while it sends it arrives after the restart', async () => {
+  const receiver = await startReceiver(['sign-in.succeeded'])
+  receiver.answer = undefined
+  const database = await freshDatabase()
+  const server = await nodeOn(database, undefined, { webhooks: [receiver.config] })
+  const running = await server.start()
+  await signIn(server)
+  await receiver.verified(1)
+  await running.stop('SIGKILL')
+
+  // This stands for the 30 seconds after which the dead node's lease ends.
+  await query(database, 'update outbox set due_at = due_at - 30000')
+  receiver.answer = [200]
+  await server.start()
+  const [first, second] = await receiver.verified(2)
+  expect([second, second.data.userId]).toEqual([first, 'u-ada'])
 })

@@ -14,6 +14,7 @@ import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
 import { userStoreSchema } from './user-store.js'
 import { flag, listOf, seconds, secretText, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
+import { webhookSchema } from './webhooks.js'
 
 const day = 86_400
 const limit = (defaultValue: number) => wholeNumber(1).default(defaultValue)
@@ -67,6 +68,7 @@ export const configSchema = z.strictObject({
   accounts: accountsSchema.prefault({}),
   mail: mailSchema.prefault({}),
   providers: listOf(providerSchema),
+  webhooks: listOf(webhookSchema),
   branding: brandingSchema.prefault({}),
   gateway: gatewaySchema.optional(),
   mesh: meshSchema.prefault({}),

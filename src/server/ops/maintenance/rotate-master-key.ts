@@ -17,6 +17,7 @@ import { type Existing, withExisting } from '../../store/maintenance/existing.js
 import { migrate, requireSameKey } from '../../store/maintenance/migrate.js'
 import { whileOffline } from '../../store/maintenance/offline.js'
 import { type Resealed, sealedValues } from '../../store/maintenance/sealed.js'
+import { webhookQueuing } from '../../store/repositories/webhook-queuing.js'
 import { commandLog, operatingSystemUser } from './operator.js'
 
 export interface Rotation extends Resealed {
@@ -36,6 +37,7 @@ export function rotateMasterKey(settings: Settings): Promise<Rotation> {
     clock: settings.clock ?? Date.now,
     databaseOptions: settings.databaseOptions,
     actor: { via: 'cli', osUser: operatingSystemUser() },
+    beforeCommit: webhookQueuing(settings.webhooks),
     afterEvent: (event) => callEventsHook({ settings, log: commandLog(settings) }, event),
   }
   return withExisting(settings.database, options, async (existing) => {

@@ -26,3 +26,14 @@ export interface MessageKind {
 export class Undeliverable extends Error {
   override name = 'Undeliverable'
 }
+
+/** The receiver may have asked for a longer pause than the usual one. */
+export class RetryLater extends Error {
+  override name = 'RetryLater'
+  readonly waitMs: number
+
+  constructor(reason: string, waitMs = 0) {
+    super(reason)
+    this.waitMs = waitMs
+  }
+}

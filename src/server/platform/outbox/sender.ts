@@ -3,7 +3,7 @@ import { awaitAtMost } from '../../../wire/bounded-wait.js'
 import { messageOf } from '../../../wire/error-message.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import type { Needs } from '../services.js'
-import { type MessageKind, Undeliverable } from './message-kind.js'
+import { type MessageKind, RetryLater, Undeliverable } from './message-kind.js'
 import { createOutcomeWriter } from './outcomes.js'
 
 const BATCH = 50
@@ -31,7 +31,8 @@ export function createSender({ store, clock, log }: Needs<'store' | 'clock' | 'l
       await kind.send(message, signal)
     } catch (error) {
       const isFinal = isLastAttempt || error instanceof Undeliverable
-      const pause = Math.min(kind.firstPauseMs * 2 ** (attempts - 1), kind.longestPauseMs)
+      const asked = error instanceof RetryLater ? Math.ceil(error.waitMs) : 0
+      const pause = Math.min(Math.max(kind.firstPauseMs * 2 ** (attempts - 1), asked), kind.longestPauseMs)
       await saveOutcome(message, isFinal ? undefined : clock() + pause)
       log.warn({ ...facts, reason: messageOf(error) }, `${kind.name} ${isFinal ? 'given up' : 'failed'}`)
       return isFinal

@@ -45,6 +45,12 @@ export function addGauges(registry: Registry, { store, passwords, changes }: Gau
       read: backlogOf('logout notice'),
     },
     {
+      name: 'postern_webhooks_queued',
+      help: 'Webhooks of the whole installation that no endpoint has accepted yet.',
+      aggregator: 'max',
+      read: backlogOf('webhook'),
+    },
+    {
       name: 'postern_changes_lag_seconds',
       help: 'Time since this node last read the changes log to its end.',
       aggregator: 'max',

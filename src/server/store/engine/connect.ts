@@ -19,6 +19,7 @@ export interface ConnectOptions {
   /** The audit events of this connection name `actor`, and are passed to `afterEvent`. */
   readonly actor?: Actor
   readonly afterEvent?: Listeners['afterEvent']
+  readonly beforeCommit?: Listeners['beforeCommit']
 }
 
 /** Connects to a database without checking its schema. */
@@ -53,10 +54,10 @@ export async function withConnection<Result>(
   options: ConnectOptions,
   work: (sql: Sql) => Promise<Result>,
 ): Promise<Result> {
-  const { actor = { via: 'cli' }, afterEvent = () => {} } = options
+  const { actor = { via: 'cli' }, afterEvent = () => {}, beforeCommit } = options
   const base = await connect(database, options)
   try {
-    return await work(createSql(base, actor, { afterChanges: async () => {}, afterEvent }))
+    return await work(createSql(base, actor, { beforeCommit, afterChanges: async () => {}, afterEvent }))
   } catch (error) {
     throw error instanceof Unavailable ? new SetupError(`${nameOf(database)}: ${error.message}`) : error
   } finally {

@@ -33,8 +33,10 @@ export interface Transaction extends Sql {
   recordAsIs(event: AuditEvent): void
 }
 
-/** These are called after a commit. */
 export interface Listeners {
+  /** Writes what follows from a transaction's audit events, in that transaction. */
+  readonly beforeCommit?: ((transaction: Sql, events: readonly AuditEvent[]) => Promise<void>) | undefined
+  /** This and `afterEvent` are called after the commit. */
   afterChanges(): Promise<void>
   afterEvent(event: AuditEvent): void
 }
@@ -69,6 +71,7 @@ export function createSql(
         }
         const outcome = await work(transaction)
         await appendEvents(transaction, recorded)
+        if (recorded.length > 0) await listeners.beforeCommit?.(transaction, recorded)
         await appendChanges(transaction, announced)
         return outcome
       })

@@ -102,6 +102,19 @@ export interface Tables {
     outcome: string | null
     expires_at: number
   }
+  webhook_deliveries: {
+    id: string
+    endpoint: string
+    event: string
+    /** This is set only beside a snapshot, so that deleting the user can find and erase it. */
+    user_id: string | null
+    user_snapshot: string | null
+    attempts: number
+    attempted_at: number | null
+    result: string | null
+    is_delivered: 0 | 1
+    expires_at: number
+  }
   used_ids: { hash: string; expires_at: number }
   consents: {
     user_id: string

@@ -4,6 +4,7 @@ import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import { eraseOldAnswers } from '../repositories/form-submissions.js'
 import { deleteGrants } from '../repositories/grants.js'
+import { deleteAbandonedWebhooks } from '../repositories/webhook-deliveries.js'
 
 /** The tables whose rows expire, each with its key. Grants, with their codes, are deleted apart from these. */
 const expiring = {
@@ -16,6 +17,7 @@ const expiring = {
   pushed_requests: ['hash'],
   used_ids: ['hash'],
   form_submissions: ['id'],
+  webhook_deliveries: ['id'],
   lockouts: ['hash'],
   links: ['hash'],
   allowances: ['hash'],
@@ -30,6 +32,7 @@ export async function deleteExpired(database: Sql, batch: number): Promise<boole
   const before = database.now() - clockMargin
   let more = await deleteExpiredGrants(database, before, batch)
   more = (await eraseOldAnswers(database, batch)) || more
+  more = (await deleteAbandonedWebhooks(database, batch)) || more
   for (const [name, columns] of Object.entries(expiring)) {
     // SQLite blocks the thread, so requests get a turn between the tables.
     await nextTurn()

@@ -20,6 +20,7 @@ import { usernamesWithoutAddresses } from '../migrations/0015-usernames-without-
 import { rememberedSessions } from '../migrations/0016-remembered-sessions.js'
 import { apiKeysInOrder } from '../migrations/0017-api-keys-in-order.js'
 import { formSubmissions } from '../migrations/0018-form-submissions.js'
+import { webhookDeliveries } from '../migrations/0019-webhook-deliveries.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -46,6 +47,7 @@ export const migrations: readonly (string | Migration)[] = [
   rememberedSessions,
   apiKeysInOrder,
   formSubmissions,
+  webhookDeliveries,
 ]
 
 export const currentFormat = migrations.length

@@ -32,15 +32,14 @@ export const diagnostics = ({ db, now }: Sql) => ({
 
   /** Lists the names of the roles that users hold. It skips through the index, one step for each name. */
   async heldRoles(limit: number): Promise<string[]> {
-    // The SQLite driver returns rows only from a statement that starts with "select".
-    const { rows } = await sql<{ role: string }>`select role from (
+    const { rows } = await sql<{ role: string }>`
       with recursive held (role) as (
         select min(role) from user_roles
         union all
         select (select min(role) from user_roles where role > held.role) from held where held.role is not null
       )
       select role from held where role is not null limit ${limit}
-    ) as names`.execute(db)
+    `.execute(db)
     return rows.map(({ role }) => role)
   },
 

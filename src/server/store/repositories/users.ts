@@ -199,6 +199,11 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
       await db.deleteFrom('consents').where('user_id', '=', id).execute()
       await deleteGrantsOf(db, id)
+      await db
+        .updateTable('webhook_deliveries')
+        .set({ user_id: null, user_snapshot: null })
+        .where('user_id', '=', id)
+        .execute()
       const removed = await db.deleteFrom('users').where('id', '=', id).returning('id').executeTakeFirst()
       if (removed) transaction.record({ type: 'user.deleted', userId: id })
       // The import ledger keeps only the id, so that no import brings the user back.

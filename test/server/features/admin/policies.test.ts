@@ -4,6 +4,7 @@ import { operations } from '../../../../src/server/features/admin/api/operations
 import { consolePages } from '../../../../src/server/features/admin/console/routes/serve.js'
 import { policies } from '../../../../src/server/features/admin/operations/policies.js'
 import { startAdminApi, usersWithPasswords } from '../../../support/admin-api.js'
+import { startReceiver } from '../../platform/webhooks/receiver.js'
 import { signInTo } from './console/admin.js'
 
 const pages = Object.entries(consolePages)
@@ -16,8 +17,8 @@ function withhold(isWithheld) {
   for (const name of Object.keys(policies).filter(isWithheld)) policies[name] = role('held by nobody')
 }
 
-async function startBoth() {
-  const { server, api } = await startAdminApi({ users: usersWithPasswords })
+async function startBoth(more = {}) {
+  const { server, api } = await startAdminApi({ users: usersWithPasswords, ...more })
   const { open } = await signInTo(server)
   const { csrf } = (await open('/roles/new')).values
   const submit = (path) => open(path, { method: 'POST', body: new URLSearchParams({ csrf }) })
@@ -62,8 +63,9 @@ test('a policy for reading guards no change', async () => {
   expect(operations.filter(({ method, policy }) => method !== 'GET' && isRead(policy))).toEqual([])
 
   // Every change in the console needs a recent sign-in, so an old one reveals the pages that make changes.
-  const { server, api, submit } = await startBoth()
+  const { server, api, submit } = await startBoth({ webhooks: [(await startReceiver()).config] })
   const { id: keyId } = (await api('POST /api-keys', { name: 'k', scopes: ['products.read'] })).body
+  const [delivery] = (await api('GET /webhook-deliveries')).body.items
   server.clock.advance(601)
   const ids = {
     clients: 'web',
@@ -72,6 +74,7 @@ test('a policy for reading guards no change', async () => {
     roles: 'Editor',
     'identity-resources': 'roles',
     'api-keys': keyId,
+    webhooks: delivery.id,
   }
   const changing = []
   for (const [path, { policy }] of pages) {

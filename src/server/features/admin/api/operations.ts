@@ -8,6 +8,7 @@ import { openApiDocument } from './openapi.js'
 import { type Operation, operation } from './operation.js'
 import { userAccessOperations } from './user-access.js'
 import { userOperations } from './users.js'
+import { webhookOperations } from './webhooks.js'
 
 export const operations: readonly Operation[] = [
   ...userOperations,
@@ -18,6 +19,7 @@ export const operations: readonly Operation[] = [
   ...apiKeyOperations,
   ...signingKeyOperations,
   ...auditOperations,
+  ...webhookOperations,
   operation('GET', '/openapi.json', {
     id: 'describeApi',
     policy: 'readApiDescription',

@@ -46,6 +46,9 @@ export const policies = {
   readSigningKeys: admin,
   rotateSigningKeys: admin,
 
+  readWebhooks: admin,
+  resendWebhooks: admin,
+
   readAudit: admin,
   diagnoseToken: admin,
 } satisfies Record<string, Policy>

@@ -26,7 +26,12 @@ export const navigation = [
   },
   {
     heading: 'Operations',
-    sections: { '/keys': 'Signing keys', '/audit': 'Audit trail', '/why': 'Why was this refused?' },
+    sections: {
+      '/keys': 'Signing keys',
+      '/audit': 'Audit trail',
+      '/webhooks': 'Webhooks',
+      '/why': 'Why was this refused?',
+    },
   },
 ] as const
 
@@ -61,6 +66,7 @@ export const outcomes = {
   unlocked: 'The lockout has been lifted.',
   passwordSet: 'The password has been set, and the user signed out everywhere.',
   factorsRemoved: 'The second factors have been removed.',
+  resent: 'Queued. Reload in a moment to see the result.',
   rotated: 'A new key has been made.',
 }
 

@@ -22,6 +22,7 @@ import { overviewPages } from './overview.js'
 import { secretPages } from './secrets.js'
 import { sessionPages } from './sessions.js'
 import { userPages } from './users.js'
+import { webhookPages } from './webhooks.js'
 import { whyPages } from './why.js'
 
 const stylesheet: Pages = {
@@ -48,6 +49,7 @@ export const consolePages: Pages = {
   ...secretPages,
   ...keyPages,
   ...auditPages,
+  ...webhookPages,
   ...whyPages,
   ...stylesheet,
 }
