@@ -164,7 +164,7 @@ function forKysely(connection: SqliteConnection): ClosingDatabase {
       return connection.close()
     },
     prepare: (sql) => ({
-      reader: /^(?:select|with)\b|\breturning\b/.test(sql),
+      reader: /^\s*(?:select|with)\b|\breturning\b/.test(sql),
       all: (parameters) => using(sql, parameters, (statement) => statement.all(...parameters)),
       run: (parameters) => using(sql, parameters, (statement) => statement.run(...parameters)),
       iterate: (parameters) => using(sql, parameters, (statement) => statement.all(...parameters)).values(),
