@@ -39,7 +39,7 @@ const slow = [
   // These wait for background jobs.
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
   'test/server/oauth/logout/back-channel.test.ts',
-  'test/{web/provider/feed,guard/revocation/withdrawn-keys}.test.ts',
+  'test/{web/provider/feed,web/repeats,guard/revocation/withdrawn-keys}.test.ts',
 ]
 
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */

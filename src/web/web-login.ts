@@ -1,15 +1,19 @@
 /// <reference types="node" preserve="true" />
 import type { IncomingHttpHeaders } from 'node:http'
+import type { Credential } from '../client/core/credential.js'
 import type { Scheme } from '../guard/core/scheme.js'
 import type { Principal } from '../policy/index.js'
 import { text } from '../wire/options.js'
 import type { WebLoginOptions } from './config/options.js'
 import { type Settings, settingsFrom } from './config/settings.js'
+import { sessionCredential } from './credential.js'
 import { isCrossOriginWrite, type RequestHead } from './http/caller.js'
 import { createLoginContext } from './routes/parts.js'
 import { cookieScheme } from './scheme.js'
 import { hasExpired } from './sessions/freshness.js'
 import type { LiveSession } from './sessions/session.js'
+import { watchSession } from './sessions/watch.js'
+import { type Submission, submitOnce } from './submissions.js'
 
 /** A signed-in user with their saved tokens, for the app's server-side code only. */
 export interface WebSession {
@@ -32,6 +36,32 @@ interface AppRequest {
 export interface WebLogin extends Scheme {
   /** Returns the request's session with this login, even if another scheme authenticated the request. */
   session(request: AppRequest): Promise<WebSession | undefined>
+  /**
+   * Returns the signed-in user's credential for `postern/client`. After a 401 it refreshes the token for one more try.
+   *
+   * @example
+   * const orders = await orderService.get('/orders', { auth: login.credential(req) })
+   */
+  credential(request: AppRequest): Credential
+  /**
+   * Runs a form's action once, on any number of instances. A repeat waits for the first and gets its result, which
+   * must be small JSON data. The action gets a key that is the same for every repeat, to pass on to an API.
+   *
+   * @example
+   * const id = await login.once(req, { key: req.body.key, values: req.body }, () => orders.add(req.body))
+   */
+  once<Result>(
+    request: AppRequest,
+    submission: Submission,
+    action: (idempotencyKey: string) => Result | Promise<Result>,
+  ): Promise<Result>
+  /**
+   * Calls `onEnd` when the session has ended or cannot be checked, and returns a function that stops watching.
+   *
+   * @example
+   * socket.on('close', login.watch(session, () => socket.close()))
+   */
+  watch(session: WebSession, onEnd: () => void): () => void
   /**
    * Spends a ticket from `POST /auth/ticket`. It returns `undefined` if the ticket is unknown, used or
    * expired, or if its session has ended.
@@ -56,20 +86,37 @@ export function webLogin(options: WebLoginOptions): WebLogin {
   const context = createLoginContext(settings, closing.signal)
   const { cookies, resume, tickets, sessions } = context
 
-  const shown = (session: LiveSession | undefined): WebSession | undefined =>
-    session && {
+  // A session's id is its cookie, so it is kept where logging a `WebSession` cannot show it.
+  const ids = new WeakMap<WebSession, string>()
+
+  function shown(session: LiveSession | undefined): WebSession | undefined {
+    if (!session) return undefined
+    const webSession = {
       principal: session.principal,
       accessToken: hasExpired(session, settings) ? undefined : session.tokens.accessToken,
       accessTokenExpiresAt: new Date(session.tokens.expiresAt),
       idToken: session.tokens.idToken,
       refreshToken: session.tokens.refreshToken,
     }
+    ids.set(webSession, session.id)
+    return webSession
+  }
+
+  function sessionIdOf(request: AppRequest): string | undefined {
+    const head = requestHeadOf(request)
+    return isCrossOriginWrite(head, settings) ? undefined : cookies.sessionId(head)
+  }
 
   return {
     ...cookieScheme(context),
-    async session(request) {
-      const head = requestHeadOf(request)
-      return isCrossOriginWrite(head, settings) ? undefined : shown(await resume(cookies.sessionId(head)))
+    session: async (request) => shown(await resume(sessionIdOf(request))),
+    credential: (request) => sessionCredential(sessionIdOf(request), context),
+    once: async (request, submission, action) =>
+      submitOnce(sessionIdOf(request), submission, action, context),
+    watch(session, onEnd) {
+      const id = ids.get(session)
+      if (!id) throw new TypeError("watch: expected a session from this login's session or redeemTicket")
+      return watchSession(id, onEnd, context, closing.signal)
     },
     redeemTicket: async (ticket) =>
       typeof ticket === 'string' ? shown(await resume(await tickets.spend(ticket))) : undefined,

@@ -19,6 +19,16 @@ export class Outage extends Error {
   }
 }
 
+/** The app asked for something that needs a session. Express, Fastify and Hono all turn this error into a 401. */
+export class NotSignedIn extends Error {
+  override readonly name = 'NotSignedIn'
+  readonly statusCode = 401
+
+  getResponse(): Response {
+    return toResponse(problem(401))
+  }
+}
+
 /**
  * The provider refused a request, or a message that claims to be from it is invalid. A retry would not help.
  */

@@ -5,6 +5,8 @@ import { createParkedUrls } from '../http/parked-urls.js'
 import { createFeed } from '../provider/feed.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
+import { createLandings } from '../sessions/landings.js'
+import { createOnce } from '../sessions/once.js'
 import { createRenewals } from '../sessions/resume.js'
 import { createSessions } from '../sessions/sessions.js'
 import { createTickets } from '../sessions/tickets.js'
@@ -25,6 +27,8 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
     sessions,
     loginStates: createLoginStates(settings, cookies),
     parkedUrls: createParkedUrls(settings, cookies),
+    landings: createLandings(settings),
+    once: createOnce(settings),
     tickets: createTickets(settings),
     ...createRenewals({ settings, sessions, provider, closing }),
   }

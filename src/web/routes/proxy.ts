@@ -10,6 +10,7 @@ import { isBelow } from '../config/paths.js'
 import type { Settings } from '../config/settings.js'
 import { failed } from '../http/replies.js'
 import { hasExpired } from '../sessions/freshness.js'
+import { noteRefusedToken } from '../sessions/refused-token.js'
 import { forOwnScript } from './bff.js'
 import { headersForApi, headersForBrowser } from './proxy-headers.js'
 import type { Route } from './route.js'
@@ -55,6 +56,7 @@ export const proxyTo =
       try {
         const url = api.target + request.url.slice(api.prefix.length)
         const response = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
+        if (response.statusCode === 401) await noteRefusedToken(session, context)
         return replyFrom(response, request, (location) => relocated(location, url, api, settings))
       } catch (error) {
         if (!request.signal.aborted) settings.report('proxy', `${api.target} failed: ${networkCause(error)}`)

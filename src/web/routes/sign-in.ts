@@ -7,6 +7,7 @@ import { redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
 import { Declined } from '../provider/connection.js'
 import { idClaimsFrom, identify } from '../sessions/identity.js'
+import { REPEAT_MS } from '../sessions/landings.js'
 import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
@@ -36,13 +37,23 @@ export const finishSignIn: Route = async (request, context) => {
   const { settings, loginStates } = context
   const params = request.method === 'POST' ? await formOf(request) : queryOf(request)
   const loginState = loginStates.find(request, params.get('state') ?? '')
-  if (!loginState) return withoutLoginState(request, context)
+  if (!loginState) return withoutLoginState(request, params, context)
 
   // The URL is checked again, because it comes from a cookie that the caller could have edited.
   const returnUrl = safeReturnUrl(loginState.returnUrl, settings)
   const spent = loginStates.finish(loginState)
   try {
-    const id = await openSession(request, params, loginState, context)
+    // After a double click or a reload, the browser drops the first answer and comes again. A second use of the code
+    // would revoke its tokens, so whoever has both the login state and the code gets the session that they bought.
+    const callback = { secret: loginState.verifier, name: params.get('code') ?? '', lifetimeMs: REPEAT_MS }
+    let isRepeat = true
+    const id = await context.once(callback, async () => {
+      isRepeat = false
+      const opened = await openSession(request, params, loginState, context)
+      await context.landings.keep(opened, params, returnUrl)
+      return opened
+    })
+    if (isRepeat && !(await context.sessions.find(id))) return withoutLoginState(request, params, context)
     return redirect(request, returnUrl, [...context.cookies.setSession(id), ...spent])
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
@@ -81,12 +92,17 @@ async function openSession(
  */
 async function withoutLoginState(
   request: RequestView,
-  { settings, sessions, cookies }: LoginContext,
+  params: URLSearchParams,
+  { settings, sessions, cookies, landings }: LoginContext,
 ): Promise<Reply> {
   const { origin, paths, home } = settings
   // A cross-site form post lacks the session cookie. The GET after this redirect will carry it.
   if (request.method === 'POST') return redirect(request, origin + paths.callback)
-  if (await sessions.find(cookies.sessionId(request))) return redirect(request, home)
+  const session = await sessions.find(cookies.sessionId(request))
+  if (session) return redirect(request, (await landings.find(session.id, params)) ?? home)
+  // The first click on Deny has already spent the login state.
+  if (params.get('error') === 'access_denied')
+    return page(settings, 'sign-in-declined', { url: origin + paths.login })
   settings.report('sign-in', `no attempt has this state: it expired, was used, or did not start at ${origin}`)
   return page(settings, 'sign-in-expired', { url: origin + paths.login })
 }

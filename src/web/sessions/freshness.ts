@@ -28,6 +28,7 @@ export function wantsRefresh(session: LiveSession, settings: Settings): boolean 
   if (refreshToken === undefined) return false
   // Revoked tokens do not always mean that the grant has ended: one that changed the password goes on.
   if (session.needsIdToken || session.isRevoked || isHinted(session)) return true
+  if (session.isTokenRefused) return true
   const isEnding = settings.clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
   return isEnding || isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
 }

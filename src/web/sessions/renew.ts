@@ -73,6 +73,7 @@ async function replaceTokens(session: LiveSession, context: RenewalContext) {
   const changes = {
     tokens,
     needsIdToken,
+    isTokenRefused: undefined,
     idClaims: claims ? idClaimsFrom(claims, session.idClaims) : session.idClaims,
     claimsReadAt: 0,
     claimsExpireAt: session.claimsExpireAt ?? session.tokens.expiresAt,

@@ -20,6 +20,8 @@ interface Renewal {
 export interface Renewals {
   /** Finds the session for a cookie, and renews it if that is due. It may reject with an `Outage`. */
   resume(id: string | undefined): Promise<LiveSession | undefined>
+  /** Does the same without counting as the user's activity, so the idle timeout still comes. */
+  recheck(id: string): Promise<LiveSession | undefined>
   /** Starts no more renewals, and waits up to `refreshWaitMs` for those that are running. */
   finishRenewals(): Promise<void>
 }
@@ -59,10 +61,10 @@ export function createRenewals(context: RenewalContext): Renewals {
     return renewal
   }
 
-  async function resume(id: string | undefined) {
+  async function resume(id: string | undefined, isActivity = true) {
     const found = await sessions.find(id)
     if (!found) return undefined
-    await sessions.touch(found)
+    if (isActivity) await sessions.touch(found)
 
     let session: LiveSession | undefined = found
     if (isDue(found)) {
@@ -82,5 +84,5 @@ export function createRenewals(context: RenewalContext): Renewals {
     await awaitAtMost(Promise.all([...inFlight.values()].map(({ done }) => done)), refreshWaitMs)
   }
 
-  return { resume, finishRenewals }
+  return { resume, recheck: (id) => resume(id, false), finishRenewals }
 }

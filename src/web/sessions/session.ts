@@ -31,6 +31,9 @@ export interface Session extends Identity {
   readonly claimsExpireAt?: number | undefined
   /** This is set if the last refresh brought an ID token that could not be verified, for lack of keys. */
   readonly needsIdToken?: boolean | undefined
+  /** This is set from an API's 401 until the next refresh. See refused-token.ts. */
+  readonly isTokenRefused?: boolean | undefined
+  readonly tokenRefusedAt?: number | undefined
   /** This is set while the refresh token is at the provider. See refresh-mark.ts. */
   readonly refreshMark?: string | undefined
   /** This is set when the last renewal failed. No instance tries again before `until`. */
