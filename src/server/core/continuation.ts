@@ -21,4 +21,8 @@ export const continuation = <State extends object>(purpose: Purpose, lifetime = 
     const { state, expiresAt = 0 } = JSON.parse(vault.open(purpose, sealed) ?? '{}')
     return expiresAt > clock() ? state : undefined
   },
+
+  /** Opens a value even if it has expired. The result may be used to show the user a way on, and for nothing else. */
+  openAtAnyAge: ({ vault }: Dependencies, sealed: string): State | undefined =>
+    JSON.parse(vault.open(purpose, sealed) ?? '{}').state,
 })

@@ -3,6 +3,8 @@ import { messageOf } from '../../wire/error-message.js'
 import { InvalidInput } from '../core/invalid-input.js'
 import { OAuthError } from '../core/oauth-error.js'
 import { Unavailable } from '../core/unavailable.js'
+import type { Guidance } from '../ui/error.js'
+import { GuidedError } from './guidance.js'
 import { type HttpRequest, type HttpResponse, json, noCache } from './route.js'
 
 /** Anything that went wrong. `description` goes to the caller, and `reason` only to the operator. */
@@ -12,6 +14,8 @@ export interface Failure {
   readonly description: string
   readonly reason: string
   readonly headers: Readonly<Record<string, string>>
+  /** Only an error page shows this. */
+  readonly guidance?: Guidance
 }
 
 export const badRequest = (status: number, description: string, headers = {}): Failure => ({
@@ -38,7 +42,14 @@ export function failureFrom(error: unknown, bodyLimit: number, setting = 'body')
   const reason = messageOf(error)
   if (error instanceof OAuthError) {
     const { status, code, description, headers } = error
-    return { status, code, description, reason, headers }
+    return {
+      status,
+      code,
+      description,
+      reason,
+      headers,
+      ...(error instanceof GuidedError && { guidance: error.guidance }),
+    }
   }
   // No form caught this error. That happens when, say, the user is deleted during their request.
   if (error instanceof InvalidInput) return badRequest(400, reason)

@@ -6,6 +6,7 @@ import { checkSignIn } from '../identity/requirements/index.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
 import { failurePage } from './failure-page.js'
 import { eraseAnswersAtSignOut, type RepeatOptions, submissionIn } from './form-submission.js'
+import { GuidedError, retryUrlOf, withWayBack } from './guidance.js'
 import { contextFrom, type RequestContext } from './request-context.js'
 import type { HttpResponse, Route } from './route.js'
 import type { Services } from './services.js'
@@ -25,6 +26,8 @@ interface PageRoute extends Pick<Route, 'name' | 'alias' | 'exists' | 'methods' 
 const forbidden = (description: string, reason = description) =>
   new OAuthError('access_denied', description, { status: 403, reason })
 
+const pageOf = ({ path, query }: RequestContext) => path + (query && `?${query}`)
+
 const withCookies = ({ cookies }: RequestContext, response: HttpResponse): HttpResponse => ({
   ...response,
   headers: { ...response.headers, 'set-cookie': cookies.changes() },
@@ -37,7 +40,8 @@ export function pageRoute(services: Services, page: PageRoute): Route {
   const maxAge = needsRecentSignIn ? settings.accounts.recentSignIn : undefined
 
   /** Gives the page that the user must visit first, if there is one, and throws if the policy refuses them. */
-  async function stepBefore({ signedIn, note }: RequestContext): Promise<RouteName | undefined> {
+  async function stepBefore(context: RequestContext): Promise<RouteName | undefined> {
+    const { signedIn, note } = context
     if (can(anonymous, policy)) return undefined
     if (!signedIn) return 'login'
     const { user, session } = signedIn
@@ -49,22 +53,32 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     if (can(principal, policy)) return undefined
     note({ sub: user.id })
     const { reasons } = await authorize(principal, policy)
-    throw forbidden('you are not allowed to open this page', reasons.join('; '))
+    throw new GuidedError(forbidden('you are not allowed to open this page', reasons.join('; ')), {
+      situation: 'notAllowed',
+      signedInAs: user.username,
+      signInUrl: urls.path('login', { returnUrl: pageOf(context) }),
+    })
   }
 
   async function admit(context: RequestContext): Promise<HttpResponse> {
-    const { method, path, query } = context
+    const { method } = context
     // A repeat is looked for first, because the first submission may have ended the session.
     const submission = submissionIn(services, context, page)
     const earlier = await submission?.earlierAnswer()
     if (earlier) return earlier
 
     const step = await stepBefore(context)
-    if (step)
-      return withCookies(context, context.go(urls.url(step, { returnUrl: path + (query && `?${query}`) })))
+    if (step) {
+      const notice = method === 'POST' ? 'notSaved' : undefined
+      return withCookies(context, context.go(urls.url(step, { returnUrl: pageOf(context), notice })))
+    }
     const isOwnForm = context.isOwnForm()
-    if (method === 'POST' && !acceptsAnyPost && !isOwnForm)
-      throw forbidden('this form has expired, or was not sent from this site; go back and reload it')
+    if (method === 'POST' && !acceptsAnyPost && !isOwnForm) {
+      throw new GuidedError(forbidden('this form has expired, or was not sent from this site'), {
+        situation: 'formExpired',
+        retryUrl: retryUrlOf(services, context),
+      })
+    }
 
     async function respond(): Promise<HttpResponse> {
       const response = withCookies(context, await handle(context))
@@ -81,7 +95,13 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     methods,
     policy,
     via: 'browser',
-    handle: async (request) => admit(await contextFrom(services, request, page)),
+    async handle(request) {
+      try {
+        return await admit(await contextFrom(services, request, page))
+      } catch (error) {
+        throw error instanceof OAuthError ? await withWayBack(services, error, request) : error
+      }
+    },
     fail: (failure, request) => failurePage(services, failure, request),
   }
 }

@@ -8,7 +8,10 @@ export interface PasskeyFormData extends FormTarget {
   readonly options: object
 }
 
-/** Shows the form if the browser has WebAuthn, and adds the authenticator's response to it on submit. It ignores a second click. */
+/**
+ * Shows the form if the browser has WebAuthn, and adds the authenticator's response to it on submit. It ignores a second
+ * click. A page that is too old for the server to accept a new passkey is sent empty, so that the device makes none.
+ */
 export const passkeyScript = `
 const box = document.querySelector('[data-passkey]')
 const form = box.querySelector('form')
@@ -25,12 +28,16 @@ function ask() {
   return navigator.credentials.create({ publicKey })
 }
 
+const shownAt = Date.now()
 let isAsking = false
 form.addEventListener('submit', async (event) => {
   event.preventDefault()
   if (isAsking) return
   isAsking = true
   failure.hidden = true
+  if (JSON.parse(box.dataset.passkey).user && Date.now() - shownAt > 600000) return form.submit()
+  const rememberMe = document.querySelector('[type=checkbox][name=rememberMe]')
+  if (rememberMe && form.elements.rememberMe) form.elements.rememberMe.value = rememberMe.checked ? 'yes' : ''
   try {
     const { id, response } = await ask()
     const parts = ['clientDataJSON', 'attestationObject', 'authenticatorData', 'signature', 'userHandle']

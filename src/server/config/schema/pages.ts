@@ -34,7 +34,7 @@ export const pageNames = [
   ],
   ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
-  ...['addPasskey', 'passkeySignIn'],
+  ...['addPasskey', 'passkeySignIn', 'confirmFactorChange'],
   ...['logins', 'providerFailed', 'handoff', 'alreadyDone'],
 ] as const
 

@@ -2,7 +2,15 @@ import { Checkbox, Field, Form, filled, Notice } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 import { PasskeySignIn, type PasskeySignInData, passkeySignInScript } from './passkey-page.js'
 
-export type LoginProblem = 'noUsername' | 'noPassword' | 'longPassword' | 'refused' | 'throttled' | 'expired'
+export type LoginProblem =
+  | 'noUsername'
+  | 'noPassword'
+  | 'longPassword'
+  | 'refused'
+  | 'throttled'
+  | 'expired'
+  | 'notSaved'
+  | 'stepExpired'
 
 interface Login extends FormTarget {
   readonly appName: string | undefined
@@ -41,7 +49,7 @@ export const loginPage = view('login', (login: Login, { texts }) => {
         ) : (
           again && <p class="lead">{t.again}</p>
         )}
-        {messageIf('throttled', 'expired') && <Notice>{message}</Notice>}
+        {messageIf('throttled', 'expired', 'notSaved', 'stepExpired') && <Notice>{message}</Notice>}
         {takesPassword && (
           <Form {...login}>
             <Field

@@ -10,6 +10,9 @@ import { signIn } from '../../oauth/interaction/sign-in.js'
 import { type LoginProblem, loginPage } from './login-page.js'
 import { passkeyOffer } from './passkey.js'
 
+/** A page that sends the user back here says why in `notice`. */
+const notices = ['notSaved', 'stepExpired'] as const
+
 export const loginRoute = (services: Services): Route =>
   pageRoute(services, {
     name: 'login',
@@ -72,7 +75,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
       }),
       status,
     )
-  if (!isPosted) return form()
+  if (!isPosted) return form(notices.find((notice) => notice === context.typed('notice')))
 
   const password = context.typed('password')
   if (!context.isOwnForm()) return form('expired', 403)

@@ -26,13 +26,21 @@ export function passkeySignInRoutes(services: Services): Route[] {
   ]
 }
 
+const asksToBeRemembered = ({ method, typed }: RequestContext, { settings }: Services) =>
+  method === 'POST' && settings.accounts.rememberMeLifetime > 0 && typed('rememberMe') !== ''
+
 const signInForm = (
   context: RequestContext,
   services: Services,
   { returnUrl }: Destination,
 ): PasskeySignInData => ({
   action: services.urls.path('passkeySignIn'),
-  hidden: { csrf: context.formToken(), returnUrl },
+  // The page's script copies the password form's checkbox into `rememberMe`.
+  hidden: {
+    csrf: context.formToken(),
+    returnUrl,
+    rememberMe: asksToBeRemembered(context, services) ? 'yes' : '',
+  },
   options: requestOptions(services, context.browserToken()),
 })
 
@@ -63,5 +71,12 @@ async function signInWithPasskey(context: RequestContext, services: Services): P
   if (!user) return refuseUser()
 
   const authentication = withSecondFactor(signInNow(services, user, 'local', []), check.method)
-  return signIn(context, services, { way: 'passkey', user, authentication }, destination, refuseUser)
+  const rememberMe = asksToBeRemembered(context, services)
+  return signIn(
+    context,
+    services,
+    { way: 'passkey', user, authentication, rememberMe },
+    destination,
+    refuseUser,
+  )
 }

@@ -1,8 +1,10 @@
 import { Field, Form, filled, Notice } from '../../ui/fields.js'
 import { NoPasskeys, PasskeyForm, type PasskeyFormData, passkeyScript } from '../../ui/passkey-form.js'
 import { type FormTarget, view } from '../../ui/view.js'
+import { WaysOut, type WaysOutData } from '../../ui/ways-out.js'
 
-export type SecondFactorProblem = 'noCode' | 'wrongCode' | 'lockedOut' | 'throttled' | 'passkeyRefused'
+export type SecondFactorProblem =
+  'noCode' | 'wrongCode' | 'lockedOut' | 'throttled' | 'passkeyRefused' | 'notSaved'
 
 interface SecondFactor extends FormTarget {
   readonly username: string
@@ -17,7 +19,8 @@ interface SecondFactor extends FormTarget {
 export const secondFactorPage = view('secondFactor', (page: SecondFactor, { texts }) => {
   const { username, code, passkey, problem, otherWayUrl, startOverUrl } = page
   const t = texts.factors
-  const message = problem === 'throttled' ? texts.signIn.throttled : problem && t[problem]
+  const message =
+    problem === 'throttled' || problem === 'notSaved' ? texts.signIn[problem] : problem && t[problem]
   const isAboutField = code !== undefined && (problem === 'noCode' || problem === 'wrongCode')
   return {
     title: t.confirm,
@@ -57,7 +60,7 @@ export const secondFactorPage = view('secondFactor', (page: SecondFactor, { text
   }
 })
 
-interface SetUpFactor {
+interface SetUpFactor extends WaysOutData {
   readonly username: string
   readonly authenticatorUrl: string
   readonly passkeyUrl: string | undefined
@@ -65,7 +68,10 @@ interface SetUpFactor {
 
 export const setUpFactorPage = view(
   'setUpFactor',
-  ({ username, authenticatorUrl, passkeyUrl }: SetUpFactor, { texts: { factors: t } }) => ({
+  (
+    { username, authenticatorUrl, passkeyUrl, ...waysOut }: SetUpFactor,
+    { texts, texts: { factors: t } },
+  ) => ({
     title: t.setUp,
     content: (
       <>
@@ -78,6 +84,7 @@ export const setUpFactorPage = view(
         <a class={passkeyUrl ? 'button quiet' : 'button'} href={authenticatorUrl}>
           {t.setUpApp}
         </a>
+        <WaysOut {...waysOut} texts={texts} />
       </>
     ),
   }),

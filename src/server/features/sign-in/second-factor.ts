@@ -12,6 +12,7 @@ import {
   passSecondStep,
   type SecondStep,
   secondStepRoute,
+  waysOutOf,
 } from '../../oauth/interaction/second-step.js'
 import { type SecondFactorProblem, secondFactorPage, setUpFactorPage } from './second-factor-page.js'
 
@@ -20,7 +21,13 @@ export const secondFactorRoute = (services: Services): Route =>
     if ('session' in step && usedSecondFactor(step.authentication))
       return context.go(services.urls.origin + step.destination.returnUrl)
     if (!(await services.store.factors.hasAny(step.user.id))) return askToSetUp(context, services, step)
-    if (context.method !== 'POST') return askForFactor(context, services, step)
+    if (context.method !== 'POST')
+      return askForFactor(
+        context,
+        services,
+        step,
+        context.typed('notice') === 'notSaved' ? 'notSaved' : undefined,
+      )
     return context.params.has('credential')
       ? submitPasskey(context, context.services, step)
       : submitCode(context, context.services, step)
@@ -32,6 +39,7 @@ function askToSetUp(context: RequestContext, services: Services, step: SecondSte
   if (!isRecent(services, step)) return context.go(urls.url('login', { returnUrl }))
   return context.show(
     setUpFactorPage({
+      ...waysOutOf(services, step, 'the user did not set up a second factor'),
       username: step.user.username,
       authenticatorUrl: urls.path('authenticator', { returnUrl }),
       passkeyUrl: passkeysAvailable(services) ? urls.path('addPasskey', { returnUrl }) : undefined,
@@ -70,7 +78,8 @@ async function askForFactor(
         : undefined,
     startOverUrl: urls.path('login', { returnUrl }),
   })
-  return context.show(page, problem && (problem === 'lockedOut' || problem === 'throttled' ? 429 : 400))
+  if (!problem || problem === 'notSaved') return context.show(page)
+  return context.show(page, problem === 'lockedOut' || problem === 'throttled' ? 429 : 400)
 }
 
 async function submitCode(

@@ -29,7 +29,7 @@ export const replaceRecoveryCodes = (services: Dependencies, actingUser: ActingU
     return renewRecoveryCodes(services, records, actingUser.user.id)
   })
 
-export type RemovalProblem = 'lastFactor' | 'lastWayIn'
+export type RemovalProblem = 'lastFactor' | 'lastWayIn' | 'unconfirmed'
 
 /** This is thrown to roll back the transaction of a removal. */
 class RemovalRefused extends Error {
@@ -46,12 +46,14 @@ export async function removeFactor(
   services: Dependencies & Needs<'registry' | 'providers' | 'urls'>,
   actingUser: ActingUser,
   passkeyId: string | undefined,
+  { mayBeLast }: { readonly mayBeLast: boolean },
 ): Promise<RemovalProblem | undefined> {
   const { user } = actingUser
   try {
     await services.store.transaction(async (records) => {
       const { factors } = records
       await factors.lock(user.id)
+      if (!(await factors.hasAny(user.id))) return
       if (passkeyId === undefined) await factors.authenticators.remove(user.id)
       else await factors.passkeys.remove(user.id, passkeyId)
       await mailNotice(services, records, actingUser, 'factorsWereChanged')
@@ -60,6 +62,7 @@ export async function removeFactor(
         throw new RemovalRefused('lastWayIn')
       if (await factors.hasAny(user.id)) return
       if (roleDemandsSecondFactor(services, user)) throw new RemovalRefused('lastFactor')
+      if (!mayBeLast) throw new RemovalRefused('unconfirmed')
       await factors.removeAll(user.id)
     })
     return undefined

@@ -1,3 +1,4 @@
+import { isLocalUrl } from '../../../wire/local-url.js'
 import { continuation } from '../../core/continuation.js'
 import { invalidRequest } from '../../core/oauth-error.js'
 import type { Entries } from '../../core/params.js'
@@ -56,12 +57,26 @@ export function openPending(services: Dependencies, sealed: string): PendingAuth
 export const resumePath = (services: Dependencies, pending: PendingAuthorization): string =>
   services.urls.path('authorizeCallback', { pending: sealPending(services, pending) })
 
+function sealedIn({ urls }: Dependencies, returnUrl: string): string | null {
+  const { pathname, searchParams } = new URL(returnUrl, urls.origin)
+  return pathname === urls.path('authorizeCallback') ? searchParams.get('pending') : null
+}
+
 /** Returns the authorize request that a return URL resumes, if it resumes one. */
 export function pendingFromReturnUrl(
   services: Dependencies,
   returnUrl: string,
 ): PendingAuthorization | undefined {
-  const { pathname, searchParams } = new URL(returnUrl, services.urls.origin)
-  const sealed = pathname === services.urls.path('authorizeCallback') ? searchParams.get('pending') : null
+  const sealed = sealedIn(services, returnUrl)
   return sealed === null ? undefined : openPending(services, sealed)
+}
+
+/** Says which app a page's `pending` or `returnUrl` came from, even if its request has expired. */
+export function senderOfPending(services: Dependencies, params: URLSearchParams) {
+  const returnUrl = params.get('returnUrl') ?? undefined
+  const sealed = params.get('pending') ?? (isLocalUrl(returnUrl) ? sealedIn(services, returnUrl) : null) ?? ''
+  const entries = new Map(sealing.openAtAnyAge(services, sealed)?.entries)
+  const clientId = entries.get('client_id')
+  if (clientId === undefined) return undefined
+  return { clientId, redirectUri: entries.get('redirect_uri'), hasExpired: !sealing.open(services, sealed) }
 }

@@ -1,5 +1,6 @@
 import { OAuthError } from '../../core/oauth-error.js'
 import type { RouteName } from '../../core/urls.js'
+import { GuidedError } from '../../http/guidance.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { checkSignIn } from '../../identity/requirements/index.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
@@ -32,7 +33,7 @@ export async function findDevice(
   { user, session: { authentication } }: SignedIn,
   ipAddress: string,
 ): Promise<DeviceLookUp> {
-  const { store, registry, clients, signInThrottle } = services
+  const { store, registry, clients, signInThrottle, urls } = services
   const userCode = normalizeUserCode(typed)
   async function lookUp() {
     const request = await store.deviceCodes.findPending(userCode)
@@ -52,7 +53,13 @@ export async function findDevice(
     client,
     scopes: scopes.names,
   })
-  if (verdict.outcome === 'refuse') throw new OAuthError('access_denied', verdict.reason, { status: 403 })
+  if (verdict.outcome === 'refuse') {
+    throw new GuidedError(new OAuthError('access_denied', verdict.reason, { status: 403 }), {
+      situation: 'notAllowed',
+      signedInAs: user.username,
+      signInUrl: urls.path('login', { returnUrl: urls.path('device', { userCode }) }),
+    })
+  }
   if (verdict.outcome === 'step') return { state: 'step', step: verdict.step }
   return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt }
 }

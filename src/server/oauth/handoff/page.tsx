@@ -5,22 +5,26 @@ interface Prompt extends FormTarget {
   readonly username: string
   /** The user whose session would end. */
   readonly signedInAs: string | undefined
+  readonly stayUrl: string
 }
 
-export const handoffPage = view('handoff', ({ username, signedInAs, ...form }: Prompt, { texts, urls }) => {
-  const t = texts.handoff
-  return {
-    title: t.title,
-    formLeavesSite: true,
-    content: (
-      <>
-        <p class="lead">{filled(t.offer, { user: username })}</p>
-        {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
-        <Form {...form}>
-          <button type="submit">{t.submit}</button>
-        </Form>
-        {signedInAs && <NextLink url={urls.path('account')} label={t.stay} />}
-      </>
-    ),
-  }
-})
+export const handoffPage = view(
+  'handoff',
+  ({ username, signedInAs, stayUrl, ...form }: Prompt, { texts }) => {
+    const t = texts.handoff
+    return {
+      title: t.title,
+      formLeavesSite: true,
+      content: (
+        <>
+          <p class="lead">{filled(t.offer, { user: username })}</p>
+          {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          {signedInAs && <NextLink url={stayUrl} label={t.stay} />}
+        </>
+      ),
+    }
+  },
+)

@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises'
 import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { endpoint } from '../../http/endpoint.js'
+import { GuidedError } from '../../http/guidance.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -11,6 +12,7 @@ import type { KeptSession } from '../../store/repositories/sessions.js'
 import { openSession } from '../interaction/open-session.js'
 import { signOut } from '../logout/end-session.js'
 import { signedOutPage } from '../logout/pages.js'
+import { stayUrlOf } from '../logout/stay-url.js'
 import { type Handoff, type HandoffTerms, resolveHandoff } from './link.js'
 import { handoffPage } from './page.js'
 import { requestHandoff } from './request.js'
@@ -34,11 +36,15 @@ async function followLink(context: RequestContext, services: Services): Promise<
   const open = async (how: 'peek' | 'spend') => {
     const handoff = await resolveHandoff(services, await store.links[how]<HandoffTerms>('handoff', token))
     if (handoff) return handoff
-    throw new OAuthError(
+    const refusal = new OAuthError(
       'invalid_request',
       'this link has expired or has been used; go back to the app that you came from',
       { status: 410 },
     )
+    // Someone who comes Back to a link that they have used is still signed in to its app.
+    const url = await stayUrlOf(services, context)
+    const app = URL.canParse(url) ? { name: new URL(url).host, url } : undefined
+    throw new GuidedError(refusal, { situation: 'linkExpired', app })
   }
 
   const handoff = await open('peek')
@@ -51,6 +57,7 @@ async function followLink(context: RequestContext, services: Services): Promise<
         hidden: { csrf: context.formToken(), token },
         username: typeof name === 'string' ? name : user.username,
         signedInAs: context.heldSession && (await usernameOf(services, context.heldSession)),
+        stayUrl: await stayUrlOf(services, context),
       }),
     )
   }

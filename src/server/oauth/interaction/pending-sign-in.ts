@@ -16,20 +16,27 @@ export interface PendingSignIn {
 /** This is long enough to install an authenticator app. */
 const lifetime = 15 * 60_000
 
-const sealing = continuation<PendingSignIn & { readonly leadsTo: string }>('half-signed-in', lifetime)
+/** A sign-in can be finished in this many tabs. The limit keeps the cookie small. */
+const mostTabs = 8
+
+const sealing = continuation<PendingSignIn & { readonly leadsTo: readonly string[] }>(
+  'half-signed-in',
+  lifetime,
+)
 
 const digestOf = ({ returnUrl }: Destination) => hash('sha256', returnUrl, 'base64url')
 
+/** If the same user is already half-way in other tabs, those can finish with this sign-in too. */
 export function savePendingSignIn(
   { cookies }: RequestContext,
   services: Services,
   signIn: Omit<PendingSignIn, 'id'>,
   destination: Destination,
 ): void {
-  cookies.set(
-    'pendingSignIn',
-    sealing.seal(services, { ...signIn, id: newId(), leadsTo: digestOf(destination) }),
-  )
+  const earlier = sealing.open(services, cookies.get('pendingSignIn') ?? '')
+  const otherTabs = earlier?.authentication.userId === signIn.authentication.userId ? earlier.leadsTo : []
+  const leadsTo = [...new Set([digestOf(destination)].concat(otherTabs))].slice(0, mostTabs)
+  cookies.set('pendingSignIn', sealing.seal(services, { ...signIn, id: newId(), leadsTo }))
 }
 
 /** The destination must match, so that an abandoned sign-in does not reappear in an unrelated flow. */
@@ -39,7 +46,7 @@ export function findPendingSignIn(
   destination: Destination,
 ): PendingSignIn | undefined {
   const signIn = sealing.open(services, cookies.get('pendingSignIn') ?? '')
-  return signIn?.leadsTo === digestOf(destination) ? signIn : undefined
+  return signIn?.leadsTo.includes(digestOf(destination)) ? signIn : undefined
 }
 
 export const spendPendingSignIn = ({ store, clock }: Services, { id }: PendingSignIn): Promise<boolean> =>

@@ -9,11 +9,13 @@ import {
   withSecondFactor,
 } from '../../identity/factors/second-factor.js'
 import { isOlderThan } from '../../identity/requirements/recent-enough.js'
+import { resumePath } from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import { currentUser } from '../../identity/sessions/sessions.js'
 import type { Authentication, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { FormTarget } from '../../ui/view.js'
+import type { WaysOutData } from '../../ui/ways-out.js'
 import { type Destination, destinationOf } from './destination.js'
 import { replaceSecret } from './open-session.js'
 import { findPendingSignIn, type PendingSignIn, spendPendingSignIn } from './pending-sign-in.js'
@@ -42,6 +44,20 @@ async function findSecondStep(
   return { ...signedIn, authentication: signedIn.session.authentication, destination }
 }
 
+/** Somebody else may have signed in since the form was shown. */
+export const isFormOfAnother = ({ typed }: RequestContext, { id }: User): boolean =>
+  ![id, ''].includes(typed('user'))
+
+/** Sends the user back to the sign-in page, which says why if they had been half-way. */
+export function startOver(
+  context: RequestContext,
+  { urls }: Services,
+  { returnUrl }: Destination,
+): HttpResponse {
+  const hadBegun = context.method === 'POST' || context.cookies.get('pendingSignIn') !== undefined
+  return context.go(urls.url('login', { returnUrl, notice: hadBegun ? 'stepExpired' : undefined }))
+}
+
 export type StepHandler = (context: RequestContext, step: SecondStep) => HttpResponse | Promise<HttpResponse>
 
 /** The user may have no session yet, so this route identifies them itself and the policy is `anyone`. */
@@ -51,21 +67,23 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     methods: ['GET', 'HEAD', 'POST'],
     policy: anyone,
     countsFailures: name === 'secondFactor',
+    // Another tab may finish the sign-in first. This one then goes on to its own destination.
+    formsOutliveSession: name === 'secondFactor',
     async handle(context) {
       const destination = await destinationOf(context, services)
       const step = await findSecondStep(context, services, destination)
       const verdict = step && (await checkSignInFor(services, { ...step, way: 'second_factor' }, destination))
-      if (!step || verdict?.outcome === 'refuse')
-        return context.go(services.urls.url('login', { returnUrl: destination.returnUrl }))
+      if (!step || verdict?.outcome === 'refuse' || isFormOfAnother(context, step.user))
+        return startOver(context, services, destination)
       context.note({ sub: step.user.id })
       return handle(context, step)
     },
   })
 
 /** A pending sign-in counts as recent, unless a provider has reported an older authentication time. */
-export function isRecent({ settings, clock }: Services, step: SecondStep): boolean {
+export function isRecent({ settings, clock }: Services, step: SecondStep, graceSeconds = 0): boolean {
   if ('pendingSignIn' in step && step.authentication.provedAt === undefined) return true
-  return !isOlderThan(settings.accounts.recentSignIn, step.authentication, clock())
+  return !isOlderThan(settings.accounts.recentSignIn + graceSeconds, step.authentication, clock())
 }
 
 export const formFor = (
@@ -75,8 +93,23 @@ export const formFor = (
   step: SecondStep,
 ): FormTarget => ({
   action: urls.path(name),
-  hidden: { csrf: context.formToken(), returnUrl: step.destination.returnUrl },
+  hidden: { csrf: context.formToken(), returnUrl: step.destination.returnUrl, user: step.user.id },
 })
+
+/** Returns the links by which a user can leave a step that they cannot or will not take. */
+export function waysOutOf(services: Services, step: SecondStep, reason: string): WaysOutData {
+  const { urls } = services
+  const { returnUrl, pending, client } = step.destination
+  return {
+    app: pending &&
+      client && {
+        name: client.clientName ?? client.clientId,
+        url: resumePath(services, { ...pending, failure: { reason } }),
+      },
+    signInUrl: urls.path('login', { returnUrl }),
+    signOutUrl: 'session' in step ? urls.path('logout') : undefined,
+  }
+}
 
 /** Records that the user has passed a second factor, and returns the URL to redirect to. */
 export async function passSecondStep(
@@ -94,7 +127,7 @@ export async function passSecondStep(
   }
 
   if (!(await spendPendingSignIn(services, step.pendingSignIn)))
-    return urls.url('login', { returnUrl: destination.returnUrl })
+    return urls.url('login', { returnUrl: destination.returnUrl, notice: 'stepExpired' })
   const { rememberMe } = step.pendingSignIn
   const attempt: BrowserSignIn = {
     way: 'second_factor',

@@ -1,5 +1,6 @@
 import { OAuthError } from '../../core/oauth-error.js'
 import { Unavailable } from '../../core/unavailable.js'
+import { GuidedError } from '../../http/guidance.js'
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -74,7 +75,11 @@ export async function followVerdict(
     const { reason } = verdict
     context.note({ event: 'sign-in failed', reason })
     if (pending) return urls.origin + resumePath(services, { ...pending, failure: { reason } })
-    throw new OAuthError('access_denied', 'this account cannot sign in here', { status: 403, reason })
+    const refusal = new OAuthError('access_denied', 'this account cannot sign in here', {
+      status: 403,
+      reason,
+    })
+    throw new GuidedError(refusal, { situation: 'notAllowed', signInUrl: urls.path('login', { returnUrl }) })
   }
 
   const session = await openSession(context, services, verdict, { rememberMe, clientId })

@@ -10,6 +10,8 @@ import { readIdTokenHint } from '../tokens/verify.js'
 
 /** The steps of a logout that the browser still has to take. */
 export interface Logout {
+  /** The app that asked for the logout, if it is known. */
+  readonly clientId?: string | undefined
   /** This is a registered post-logout redirect URI, with the client's `state` added. */
   readonly returnTo?: string | undefined
   /** The browser loads these front-channel logout URLs first. */
@@ -41,8 +43,8 @@ export async function endSession(
   browser: BrowserRequest,
   services: Services,
 ): Promise<LogoutStep> {
-  const { hint, returnTo } = await readRequest(params, browser, services)
-  const logout = { returnTo, frames: [] }
+  const { hint, clientId, returnTo } = await readRequest(params, browser, services)
+  const logout = { clientId, returnTo, frames: [] }
   const { heldSession, mayHideSession } = browser
   return {
     logout: hint?.sessionId ? await signOut(logout, hint.sessionId, browser, services) : logout,
@@ -50,8 +52,16 @@ export async function endSession(
   }
 }
 
+interface LogoutRequest extends Omit<Logout, 'frames'> {
+  readonly hint?: Awaited<ReturnType<typeof readIdTokenHint>>
+}
+
 /** Invalid parameters are ignored (§4), so that signing out never ends on an error page. */
-async function readRequest(params: Params, browser: BrowserRequest, services: Services) {
+async function readRequest(
+  params: Params,
+  browser: BrowserRequest,
+  services: Services,
+): Promise<LogoutRequest> {
   const caller = tryReadParams(params, browser, 'id_token_hint', 'client_id')
   if (!caller) return {}
   const [token, clientId] = caller
@@ -63,20 +73,21 @@ async function readRequest(params: Params, browser: BrowserRequest, services: Se
 
   const client = hint?.client ?? (await services.clients.find(clientId ?? ''))
   browser.note({ clientId: client?.clientId })
+  const known = { hint, clientId: client?.clientId }
   // If either is malformed, both are dropped, because an app would refuse a redirect without its state.
   const [sent, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []
-  if (sent === undefined) return { hint }
+  if (sent === undefined) return known
   // A registered URI is ASCII, but an app may send a route such as /#/tschüss as it is written.
   const uri = percentEncoded(sent)
   const registered = client?.postLogoutRedirectUris ?? []
-  if (isRegisteredUri(registered, uri)) return { hint, returnTo: withQuery(uri, { state }) }
+  if (isRegisteredUri(registered, uri)) return { ...known, returnTo: withQuery(uri, { state }) }
   browser.note({
     hint: nearMiss(registered, uri),
     reason: client
       ? 'post_logout_redirect_uri is not registered'
       : 'post_logout_redirect_uri needs an id_token_hint or a known client_id',
   })
-  return { hint }
+  return known
 }
 
 /** Ends a session, and adds the iframes that notify its apps (Front-Channel Logout §2). */

@@ -12,27 +12,31 @@ const Frames = ({ frames, title }: Pick<Logout, 'frames'> & { readonly title: st
 
 interface SignOutForm extends FormTarget, Pick<Logout, 'frames'> {
   readonly username: string
+  readonly stayUrl: string
 }
 
 /** Asks the user to confirm. The frames belong to a session that `id_token_hint` has already ended. */
-export const signOutPage = view('signOut', ({ frames, username, ...form }: SignOutForm, { texts, urls }) => {
-  const t = texts.protocol.signOut
-  return {
-    title: t.question,
-    formLeavesSite: true,
-    frames,
-    content: (
-      <>
-        <p class="lead">{filled(t.effect, { user: username })}</p>
-        <Form {...form}>
-          <button type="submit">{t.submit}</button>
-        </Form>
-        <NextLink url={urls.path('account')} label={t.stay} />
-        <Frames frames={frames} title={t.frame} />
-      </>
-    ),
-  }
-})
+export const signOutPage = view(
+  'signOut',
+  ({ frames, username, stayUrl, ...form }: SignOutForm, { texts }) => {
+    const t = texts.protocol.signOut
+    return {
+      title: t.question,
+      formLeavesSite: true,
+      frames,
+      content: (
+        <>
+          <p class="lead">{filled(t.effect, { user: username })}</p>
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+          <NextLink url={stayUrl} label={t.stay} />
+          <Frames frames={frames} title={t.frame} />
+        </>
+      ),
+    }
+  },
+)
 
 /** Redirects once the frames have loaded, or after five seconds if one of them hangs. */
 const returnWhenLoaded = `

@@ -7,6 +7,7 @@ import { usernameOf } from '../../identity/sessions/sessions.js'
 import { checkSessionRoute } from './check-session.js'
 import { endSession, type Logout, pendingLogout, signOut, tryReadParams } from './end-session.js'
 import { signedOutPage, signOutPage } from './pages.js'
+import { stayUrlOf } from './stay-url.js'
 
 export function logoutRoutes(services: Services): Route[] {
   const { urls } = services
@@ -66,6 +67,7 @@ export function logoutRoutes(services: Services): Route[] {
           hidden,
           frames: logout.frames,
           username: await usernameOf(services, heldSession),
+          stayUrl: await stayUrlOf(services, context, pending),
         }),
       )
     }),

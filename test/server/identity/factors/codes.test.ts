@@ -12,6 +12,7 @@ import {
   addApp,
   claimsFrom,
   codeAt,
+  confirmChange,
   follow,
   formWith,
   keyOn,
@@ -119,7 +120,7 @@ test('a recovery code works once, for its owner, in any case, until new ones are
 
   const list = await browser.open('/account/factors')
   expect(list.text).toContain('You have 9 left')
-  const [renewed] = recoveryCodesOn(await list.submit({}, formWith(list, 'renewCodes')))
+  const [renewed] = recoveryCodesOn(await confirmChange(list, 'renewCodes'))
   expect((await page.submit({ code: another })).status).toBe(400)
   expect(isAccepted(await page.submit({ code: renewed }))).toBe(true)
 })
@@ -204,7 +205,7 @@ test('a new app replaces the old, and removing it leaves the password enough', a
   expect(isAccepted(await page.submit({ code: nextCode(server, replaced.key) }))).toBe(true)
 
   const list = await browser.open('/account/factors')
-  await list.submit({}, formWith(list, 'removeAuthenticator'))
+  await confirmChange(list, 'removeAuthenticator')
   expect((await signIn(server)).code).toBeDefined()
 })
 

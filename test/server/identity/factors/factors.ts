@@ -44,6 +44,9 @@ export const recoveryCodesOn = (page) =>
   [...page.text.matchAll(/<code>(\w{5}-\w{5})</g)].map(([, code]) => code)
 export const formWith = (page, value) => page.forms.find(({ fields }) => fields.flat().includes(value))
 
+/** Presses a button of the factors page, and then the one that confirms it. */
+export const confirmChange = async (page, change) => (await page.submit({}, formWith(page, change))).submit()
+
 export const follow = (browser, page, text) =>
   browser.open(new RegExp(`href="([^"]+)"[^>]*>${text}<`).exec(page.text)[1].replaceAll('&amp;', '&'))
 

@@ -124,10 +124,11 @@ test('only its owner can remove a passkey, after which it no longer signs in', a
   const other = await userWithPasskey(server, {}, 'bo')
   await (await other.browser.open('/account/factors')).submit({
     passkey: Object.fromEntries(removal.fields).passkey,
+    confirmed: 'yes',
   })
   expect((await browser.open('/account/factors')).text).toContain('Laptop')
 
-  await list.submit({}, removal)
+  await (await list.submit({}, removal)).submit()
   const login = await loginPage(server)
   expect((await submitPasskey(login, passkey.get(login))).status).toBe(400)
 })

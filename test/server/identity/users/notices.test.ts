@@ -3,7 +3,7 @@ import { startMailingServer } from '../../../support/mail.js'
 import { signIn } from '../../../support/oauth.js'
 import { password } from '../../../support/server.js'
 import { fillIn, newPassword } from '../../features/registration/visitors.js'
-import { formWith, userWithApp } from '../factors/factors.js'
+import { confirmChange, userWithApp } from '../factors/factors.js'
 
 test('a changed password is told to a confirmed address, and a refused change is not', async () => {
   const ada = { username: 'ada', email: 'ada@example.com', emailConfirmed: true, password }
@@ -25,7 +25,7 @@ test('adding a factor, renewing the recovery codes and removing the factor are e
   const { browser } = await userWithApp(server)
   for (const change of ['renewCodes', 'removeAuthenticator']) {
     const page = await browser.open('/account/factors')
-    await page.submit({}, formWith(page, change))
+    await confirmChange(page, change)
   }
   const notice = { to: ['ada@example.com'], text: expect.stringContaining('a passkey or the recovery codes') }
   expect(await server.mails()).toMatchObject([notice, notice, notice])

@@ -11,9 +11,9 @@ import {
 } from '../../../identity/factors/authenticator.js'
 import { addFactor } from '../../../identity/factors/changes.js'
 import { serverName } from '../../../identity/factors/passkey-options.js'
-import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
+import { formFor, isRecent, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { authenticatorPage } from './authenticator-page.js'
-import { backFromEnrolment, enrolmentRoute, finishEnrolment } from './enrolment.js'
+import { backFromEnrolment, enrolmentRoute, finishEnrolment, stepFirst } from './enrolment.js'
 
 const offerLifetime = 3600_000
 
@@ -36,9 +36,10 @@ export const authenticatorRoute = (services: Services): Route =>
     }
 
     const offer = offers.open(services, context.typed('offer'))
-    const startAgain = async () =>
-      offerKey(context, services, step, await newAuthenticatorKey(), 'keyExpired')
-    if (offer?.userId !== userId) return startAgain()
+    if (offer?.userId !== userId) {
+      if (!isRecent(services, step)) return stepFirst(context, services, step, 'login')
+      return offerKey(context, services, step, await newAuthenticatorKey(), 'keyExpired')
+    }
     const usedStep = await timeStepOf(offer.key, cleanCode(context.typed('code')), clock())
     if (usedStep === undefined) return offerKey(context, services, step, offer.key, 'wrongCode')
 

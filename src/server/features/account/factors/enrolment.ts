@@ -12,16 +12,29 @@ import {
 } from '../../../oauth/interaction/second-step.js'
 import { recoveryCodesPage } from './overview-page.js'
 
-/** A page that adds a factor. It needs a recent sign-in, with a second factor if the user already has one. */
+/** By the time that the form is sent, the key or the passkey is on the user's device. So it may come this much later. */
+const graceSeconds = 15 * 60
+
+/**
+ * A page that adds a factor. It needs a recent sign-in, with a second factor if the user already has one. A late form
+ * still reaches `handle`, which must then offer no new key or challenge.
+ */
 export const enrolmentRoute = (services: Services, name: RouteName, handle: StepHandler): Route =>
   secondStepRoute(services, name, async (context, step) => {
-    const { urls, store } = services
-    const { returnUrl } = step.destination
-    if (!isRecent(services, step)) return context.go(urls.url('login', { returnUrl }))
-    if (!usedSecondFactor(step.authentication) && (await store.factors.hasAny(step.user.id)))
-      return context.go(urls.url('secondFactor', { returnUrl }))
+    if (!isRecent(services, step, context.method === 'POST' ? graceSeconds : 0))
+      return stepFirst(context, services, step, 'login')
+    if (!usedSecondFactor(step.authentication) && (await services.store.factors.hasAny(step.user.id)))
+      return stepFirst(context, services, step, 'secondFactor')
     return handle(context, step)
   })
+
+/** Sends the user to prove who they are. If they have just sent a form, that page says that it was not saved. */
+export const stepFirst = (
+  { go, method }: RequestContext,
+  { urls }: Services,
+  { destination: { returnUrl } }: SecondStep,
+  page: 'login' | 'secondFactor',
+): HttpResponse => go(urls.url(page, { returnUrl, notice: method === 'POST' ? 'notSaved' : undefined }))
 
 /** Adding a factor proves that the user has it, so it also passes the second step. */
 export async function finishEnrolment(

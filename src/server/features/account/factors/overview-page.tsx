@@ -9,7 +9,7 @@ interface Factors extends SettingForm {
   readonly recoveryCodesLeft: number
   readonly authenticatorUrl: string
   readonly passkeyUrl: string | undefined
-  readonly problem: RemovalProblem | undefined
+  readonly problem: Exclude<RemovalProblem, 'unconfirmed'> | undefined
 }
 
 export const factorsPage = view('factors', (page: Factors, { texts }) => {
@@ -77,6 +77,27 @@ export const factorsPage = view('factors', (page: Factors, { texts }) => {
     ),
   }
 })
+
+export type FactorQuestion = 'renewCodes' | 'removeLast'
+
+export const confirmFactorChangePage = view(
+  'confirmFactorChange',
+  ({ question, backUrl, ...form }: SettingForm & { readonly question: FactorQuestion }, { texts }) => {
+    const { title, effect, submit } = texts.factors.questions[question]
+    return {
+      title,
+      content: (
+        <>
+          <p class="lead">{effect}</p>
+          <Form {...form}>
+            <button type="submit">{submit}</button>
+          </Form>
+          <NextLink url={backUrl} label={texts.factors.back} />
+        </>
+      ),
+    }
+  },
+)
 
 interface RecoveryCodes {
   readonly codes: readonly string[]

@@ -7,7 +7,12 @@ import { type RemovalProblem, removeFactor, replaceRecoveryCodes } from '../../.
 import { passkeysAvailable } from '../../../identity/factors/passkey-options.js'
 import type { User } from '../../../store/repositories/users.js'
 import { authenticatorRoute } from './authenticator.js'
-import { factorsPage, recoveryCodesPage } from './overview-page.js'
+import {
+  confirmFactorChangePage,
+  type FactorQuestion,
+  factorsPage,
+  recoveryCodesPage,
+} from './overview-page.js'
 import { addPasskeyRoutes } from './passkey.js'
 
 export const factorRoutes = (services: Services): Route[] => [
@@ -28,8 +33,15 @@ async function change(context: RequestContext, services: Services, user: User): 
   const links = accountLinks(services, context)
   const asked = context.typed('change')
   const actingUser = { user, language: context.texts.language }
+  const isConfirmed = context.params.has('confirmed')
+  function askFirst(question: FactorQuestion, passkey?: string) {
+    const { action, hidden } = links.form('factors')
+    const form = { action, hidden: { ...hidden, change: asked, passkey, confirmed: 'yes' } }
+    return context.show(confirmFactorChangePage({ ...form, question, backUrl: links.path('factors') }))
+  }
 
   if (asked === 'renewCodes' && (await store.factors.hasAny(user.id))) {
+    if (!isConfirmed) return askFirst('renewCodes')
     const codes = await replaceRecoveryCodes(services, actingUser)
     context.note({ event: 'recovery codes renewed', sub: user.id })
     const continueUrl = links.path('factors')
@@ -39,7 +51,8 @@ async function change(context: RequestContext, services: Services, user: User): 
   if (asked === 'removeAuthenticator' || asked === 'removePasskey') {
     // A passkey id can exceed the usual length limit for parameters, so it is read unchecked.
     const passkeyId = asked === 'removePasskey' ? context.typed('passkey').replaceAll('\0', '') : undefined
-    const problem = await removeFactor(services, actingUser, passkeyId)
+    const problem = await removeFactor(services, actingUser, passkeyId, { mayBeLast: isConfirmed })
+    if (problem === 'unconfirmed') return askFirst('removeLast', passkeyId)
     if (problem) return list(context, services, user, problem)
     context.note({ event: 'factor removed', sub: user.id })
   }
@@ -50,7 +63,7 @@ async function list(
   context: RequestContext,
   services: Services,
   user: User,
-  problem?: RemovalProblem,
+  problem?: Exclude<RemovalProblem, 'unconfirmed'>,
 ): Promise<HttpResponse> {
   const { urls, store } = services
   const { authenticators, passkeys, recoveryCodes } = store.factors

@@ -4,8 +4,8 @@ import type { Services } from '../../../http/services.js'
 import { addFactor } from '../../../identity/factors/changes.js'
 import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
 import { creationOptions, passkeysAvailable } from '../../../identity/factors/passkey-options.js'
-import { formFor, type SecondStep } from '../../../oauth/interaction/second-step.js'
-import { backFromEnrolment, enrolmentRoute, finishEnrolment } from './enrolment.js'
+import { formFor, isRecent, type SecondStep } from '../../../oauth/interaction/second-step.js'
+import { backFromEnrolment, enrolmentRoute, finishEnrolment, stepFirst } from './enrolment.js'
 import { type AddPasskeyProblem, addPasskeyPage, maxPasskeyNameLength } from './passkey-page.js'
 
 const maxPasskeys = 20
@@ -27,8 +27,9 @@ async function addPasskey(
     .typed('name')
     .replace(/\p{Cc}/gu, ' ')
     .trim()
-  const form = (problem?: AddPasskeyProblem) =>
-    context.show(
+  function form(problem?: AddPasskeyProblem) {
+    if (!isRecent(services, step)) return stepFirst(context, services, step, 'login')
+    return context.show(
       addPasskeyPage({
         ...formFor(context, services, 'addPasskey', step),
         options: creationOptions(services, browser, user, held),
@@ -38,6 +39,7 @@ async function addPasskey(
       }),
       problem && 400,
     )
+  }
   if (held.length >= maxPasskeys) return form('tooManyPasskeys')
   if (context.method !== 'POST') return form()
   if (name.length > maxPasskeyNameLength) return form('longName')

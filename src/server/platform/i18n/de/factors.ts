@@ -62,4 +62,17 @@ export const factors = {
   codesMean:
     'Falls Sie Ihren zweiten Faktor verlieren, ersetzt ihn jeder dieser Wiederherstellungscodes einmal. Sie werden nicht noch einmal angezeigt.',
   codesSaved: 'Ich habe sie gesichert',
+  questions: {
+    renewCodes: {
+      title: 'Neue Wiederherstellungscodes erzeugen?',
+      effect: 'Ihre gespeicherten Codes gelten dann nicht mehr.',
+      submit: 'Meine Codes ersetzen',
+    },
+    removeLast: {
+      title: 'Ihren letzten zweiten Faktor entfernen?',
+      effect:
+        'Die Anmeldung fragt dann nach keinem zweiten Faktor mehr, und Ihre Wiederherstellungscodes gelten nicht mehr.',
+      submit: 'Entfernen',
+    },
+  },
 }

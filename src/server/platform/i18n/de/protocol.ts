@@ -11,6 +11,28 @@ export const protocol = {
     cause: 'Ursache',
     code: 'Fehler',
     request: 'Anfrage',
+    tryAgain: 'Erneut versuchen',
+    toAccount: 'Zu Ihrem Konto',
+    signedInAs: 'Sie sind als {user} angemeldet.',
+    notFound: {
+      title: 'Seite nicht gefunden',
+      advice: 'Unter dieser Adresse gibt es keine Seite. Prüfen Sie sie auf Tippfehler.',
+    },
+    signInExpired: {
+      title: 'Diese Anmeldung ist abgelaufen',
+      advice: 'Die Seite war zu lange geöffnet. Beginnen Sie in der App von vorn.',
+    },
+    formExpired: {
+      title: 'Dieses Formular ist abgelaufen',
+      advice:
+        'Es wurde nichts geändert. Vielleicht haben Sie sich in einem anderen Tab an- oder abgemeldet, oder Cookies sind blockiert.',
+    },
+    linkExpired: {
+      title: 'Dieser Link gilt nicht mehr',
+      advice:
+        'Er gilt einmal, für eine Minute. Kehren Sie zur App zurück und folgen Sie dort dem Link erneut.',
+    },
+    notAllowed: { title: 'Sie haben keinen Zugriff', advice: 'Mit diesem Konto geht es hier nicht weiter.' },
   },
   consent: {
     title: 'Zugriff erlauben?',
@@ -58,4 +80,5 @@ export const protocol = {
     title: 'Sitzungsprüfung',
     purpose: 'Apps laden diese Seite unsichtbar, um von Ihrer Abmeldung zu erfahren.',
   },
+  backTo: 'Zurück zu {app}',
 }

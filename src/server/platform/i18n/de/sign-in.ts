@@ -16,4 +16,9 @@ export const signIn = {
     'Benutzername oder Passwort ist falsch. Nach mehreren Fehlversuchen wird ein Konto eine Zeit lang gesperrt.',
   throttled: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
   expired: 'Das Formular war abgelaufen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.',
+  asSomeoneElse: 'Mit einem anderen Konto anmelden',
+  notSaved:
+    'Ihre Eingabe wurde nicht gespeichert, weil Ihre Anmeldung erneuert werden muss. Schließen Sie diesen Schritt ab und senden Sie sie dann erneut.',
+  stepExpired:
+    'Dieser Schritt war abgelaufen, oder eine andere Anmeldung hat ihn ersetzt. Melden Sie sich erneut an.',
 }

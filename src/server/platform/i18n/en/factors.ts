@@ -59,4 +59,16 @@ export const factors = {
   saveCodes: 'Save your recovery codes',
   codesMean: 'If you lose your second factor, each of these stands in for it once. They are not shown again.',
   codesSaved: 'I have saved them',
+  questions: {
+    renewCodes: {
+      title: 'Make new recovery codes?',
+      effect: 'The codes that you have saved will stop working.',
+      submit: 'Replace my codes',
+    },
+    removeLast: {
+      title: 'Remove your last second factor?',
+      effect: 'Signing in will no longer ask for a second factor, and your recovery codes will stop working.',
+      submit: 'Remove it',
+    },
+  },
 }

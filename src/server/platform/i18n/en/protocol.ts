@@ -1,3 +1,5 @@
+import { text } from '../format/text.js'
+
 export const protocol = {
   continue: 'Continue',
   closeWindow: 'You can close this window.',
@@ -11,6 +13,27 @@ export const protocol = {
     cause: 'Cause',
     code: 'Error',
     request: 'Request',
+    tryAgain: 'Try again',
+    toAccount: 'Go to your account',
+    signedInAs: 'You are signed in as {user}.',
+    notFound: {
+      title: 'Page not found',
+      advice: 'There is no page at this address. Check it for typing mistakes.',
+    },
+    signInExpired: {
+      title: 'This sign-in has expired',
+      advice: 'The page was open for too long. Start again from the app.',
+    },
+    formExpired: {
+      title: 'This form has expired',
+      advice: 'Nothing was changed. Perhaps you signed in or out in another tab, or cookies are blocked.',
+    },
+    linkExpired: {
+      title: 'This link no longer works',
+      advice:
+        'It works once, for a minute. Go back to the app that you came from, and follow its link again.',
+    },
+    notAllowed: { title: 'You do not have access', advice: 'This account may not go on from here.' },
   },
   consent: {
     title: 'Allow access?',
@@ -57,4 +80,5 @@ export const protocol = {
     title: 'Session check',
     purpose: 'Apps load this page out of sight, to learn when you sign out.',
   },
+  backTo: text('Back to {app}'),
 }

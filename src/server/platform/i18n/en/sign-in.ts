@@ -18,4 +18,8 @@ export const signIn = {
   refused: 'Wrong username or password. After several wrong tries, an account is locked for a while.',
   throttled: 'There were too many failed sign-ins from your network. Try again in a minute.',
   expired: 'This form had expired. Check that cookies are allowed, and try again.',
+  asSomeoneElse: 'Sign in as someone else',
+  notSaved:
+    'What you sent was not saved, because your sign-in needs renewing. Finish this step, then send it again.',
+  stepExpired: 'That step had expired, or another sign-in took its place. Sign in again.',
 }
