@@ -26,6 +26,7 @@ interface AddOptions extends Options {
 
 interface InviteOptions extends Options {
   readonly role?: string[]
+  readonly client?: string
   readonly expires?: number
   readonly language?: string
 }
@@ -93,6 +94,7 @@ export function addUser(program: Command) {
 
   command('invite <email>', 'mail a link that creates one account, and print it')
     .option('--role <role>', 'a role that the account gets (repeatable)', collect)
+    .option('--client <id>', 'the app that the user goes to once they have accepted')
     .option('--expires <time>', 'such as 30m, 12h or 14d (default: 7d)', inSeconds)
     .option('--language <tag>', 'of the mail, such as de')
     .action(invite)
@@ -117,9 +119,12 @@ const list = (options: Options) =>
     console.log(options.json ? asJson(accounts) : accountList(accounts))
   })
 
-const invite = (email: string, { role: roles, expires: lifetime, language, ...options }: InviteOptions) =>
+const invite = (
+  email: string,
+  { role: roles, client: clientId, expires: lifetime, language, ...options }: InviteOptions,
+) =>
   withUsers(options, async (users) => {
-    const { url, expiresAt, warnings } = await users.invite({ email, roles, lifetime, language })
+    const { url, expiresAt, warnings } = await users.invite({ email, roles, clientId, lifetime, language })
     warn(warnings)
     const message = `A running server mails this link. It works once, until ${expiresAt.toISOString()}:\n${url}`
     console.log(options.json ? asJson({ url, expiresAt }) : message)

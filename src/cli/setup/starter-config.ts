@@ -39,6 +39,11 @@ clients:
     allowedScopes: [openid, profile, email, products.read]
     allowOfflineAccess: true
 
+# What users can fill in when they register, and edit at /account. Each field becomes a claim.
+accounts:
+  fields:
+    - { name: name, label: Name, autocomplete: name }
+
 # Created at the first start. Later changes here do not reach a user who exists.
 users:
   - username: admin

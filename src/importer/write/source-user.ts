@@ -5,7 +5,7 @@ import { normalizeName } from '../../server/core/names.js'
 import { cleanName } from '../../server/core/typed-text.js'
 import { claimsWhere } from '../../server/identity/claims/claim-sets.js'
 import { readImportedHash } from '../../server/identity/password-hashing/imported-hash.js'
-import { isEmail } from '../../server/identity/users/name-rules.js'
+import { looksLikeEmail } from '../../server/identity/users/name-rules.js'
 import type { ImportedUser } from '../../server/store/repositories/imported-users.js'
 import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
@@ -87,7 +87,8 @@ function emailOf(entry: UserEntry, drop: Drop): string | undefined {
   const email = entry.email?.trim()
   if (!email) return undefined
   return (
-    [email, cleanName(email)].find(isEmail) ?? drop(`${quote(email.slice(0, 256))} is not an email address`)
+    [email, cleanName(email)].find(looksLikeEmail) ??
+    drop(`${quote(email.slice(0, 256))} is not an email address`)
   )
 }
 

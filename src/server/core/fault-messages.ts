@@ -15,6 +15,7 @@ export const faultMessages = {
   LastAdmin: 'This is the last admin. Make someone else an admin first.',
   UnknownOwner: 'There is no such user or client, or it is disabled.',
   AmbiguousOwner: 'A user and a client both have this name. Put "user:" or "client:" before it.',
+  UnknownClient: 'There is no such client, or it is disabled.',
   UnknownScope: 'No API resource has this scope.',
   ScopeNotAllowed: "This scope is not among the owner's allowedScopes.",
   InvalidValue: 'This is not a valid value here.',

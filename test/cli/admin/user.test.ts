@@ -58,6 +58,7 @@ test('bad input is one clear message, and a password is never an argument', asyn
     ['add cy', '', 1, /^No password was given/],
     ['add BO --no-password', '', 1, /^username: This name is taken.\n$/],
     ['grant-role nobody Admin', '', 1, /^user: There is no such user.\n$/],
+    ['invite cy@example.com --client nobody', '', 1, /^clientId: There is no such client/],
     ['set-password bo hunter2', '', 2, /too many arguments/],
     ['invite cy@example.com --expires soon', '', 2, /such as 30m/],
   ]) {

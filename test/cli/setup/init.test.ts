@@ -13,6 +13,7 @@ test('it writes a valid config that only its owner can read, and says how to ser
   expect(statSync(file).mode & 0o777).toBe(0o600)
   expect(await loadConfig(file)).toMatchObject({
     issuer: 'http://127.0.0.1:5001',
+    accounts: { fields: [{ name: 'name', label: 'Name' }] },
     users: [{ username: 'admin' }],
   })
 })

@@ -42,6 +42,7 @@ export const clientSchema = z.strictObject({
   tokenExchangeAudiences: listOf(text),
 
   redirectUris: listOf(text),
+  initiateLoginUri: webUrl.optional(),
   requirePkce: flag.default(true),
   allowPlainTextPkce: flag.default(false),
   allowAccessTokensViaBrowser: flag.default(false),

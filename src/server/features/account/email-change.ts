@@ -32,13 +32,15 @@ export async function requestEmailChange(
 ) {
   const { language } = requester
   requireMayChange(user, 'email', 'email')
-  requireNoFaults(emailFaults(email))
+  // The stored email address can be confirmed even if it breaks today's rules.
+  if (email !== user.email) requireNoFaults(emailFaults(email))
   await throttleMailRequest(services, requester)
 
   const isTaken = await isNameTaken(services, email, user.id)
   const link = { userId: user.id, terms: { email }, lifetime: linkLifetime, language }
   await withinRecipientLimit(services, 'email-change', email, async (records) => {
-    await records.links.dropAllOf(user.id, 'email-change')
+    // A link to a mistyped email address must end. One to the same address may be the mail that the user opens.
+    await records.links.dropSentElsewhere(user.id, 'email-change', email)
     if (isTaken) await mailEmailTaken(services, records, email, language)
     else await mailLink<Terms>(services, records, { purpose: 'email-change', ...link })
   })

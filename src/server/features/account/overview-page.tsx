@@ -1,5 +1,5 @@
 import type { Texts } from '../../platform/i18n/index.js'
-import { Done, Form } from '../../ui/fields.js'
+import { Done, Form, filled } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
 export type Setting = keyof Texts['account']['links']
@@ -12,6 +12,9 @@ interface App {
 }
 
 interface Overview extends FormTarget {
+  readonly name: string | undefined
+  /** The app that the user was going to, if a browser cannot be sent there. */
+  readonly appToOpen: string | undefined
   readonly username: string
   readonly email: string | undefined
   readonly emailConfirmed: boolean
@@ -32,7 +35,14 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
     content: (
       <>
         {done && <Done>{t.done[done]}</Done>}
+        {overview.appToOpen && <Done>{filled(t.openApp, { app: overview.appToOpen })}</Done>}
         <dl>
+          {overview.name && (
+            <>
+              <dt>{t.name}</dt>
+              <dd>{overview.name}</dd>
+            </>
+          )}
           <dt>{t.username}</dt>
           <dd>{username}</dd>
           <dt>{t.email}</dt>

@@ -4,6 +4,8 @@ import { accountLinks } from '../../http/account-links.js'
 import { pageRoute, type RequestContext, userPageRoute } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { storedClaims } from '../../identity/claims/user-claims.js'
+import { entryUrl } from '../../identity/clients/app-entry.js'
 import { rolesOf } from '../../identity/roles/roles.js'
 import { scopeTexts } from '../../oauth/consent/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../oauth/consent/withdrawal.js'
@@ -28,6 +30,10 @@ export const overviewRoutes = (services: Services): Route[] => [
 ]
 
 async function overview(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+  const next = context.typed('app') ? await services.clients.find(context.typed('app')) : undefined
+  const nextUrl = next && entryUrl(services, next, context.typed('origin') || undefined)
+  if (nextUrl) return context.go(nextUrl)
+
   const { path, form } = accountLinks(services, context)
   const { action, hidden } = form('account')
   const apps = await appsWithAccess(services, user.id)
@@ -35,6 +41,8 @@ async function overview(context: RequestContext, services: Services, user: User)
     accountPage({
       action,
       hidden,
+      name: fullName(services, user),
+      appToOpen: next?.clientName ?? next?.clientId,
       username: user.username,
       email: user.email,
       emailConfirmed: user.emailConfirmed,
@@ -50,6 +58,19 @@ async function overview(context: RequestContext, services: Services, user: User)
       signOutAction: services.urls.path('logout'),
     }),
   )
+}
+
+/** The `name` claim falls back to the username, which the page shows anyway. */
+function fullName(services: Services, user: User): string | undefined {
+  const claims = storedClaims(services, user, ['name', 'given_name', 'family_name'])
+  const textOf = (type: string) =>
+    [claims[type]]
+      .flat()
+      .find((value) => typeof value === 'string' && value !== '')
+      ?.toString()
+  const name = textOf('name')
+  if (name !== user.username) return name
+  return [textOf('given_name'), textOf('family_name')].filter(Boolean).join(' ') || undefined
 }
 
 async function withdraw(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {

@@ -27,7 +27,8 @@ export const passwordResetRoutes = (services: Services): Route[] => [
 ]
 
 async function askForLink(context: RequestContext, services: Services): Promise<HttpResponse> {
-  const { returnUrl } = await destinationOf(context, services)
+  const destination = await destinationOf(context, services)
+  const { returnUrl } = destination
   const loginUrl = services.urls.path('login', { returnUrl })
   const name = context.typed('email').trim()
 
@@ -37,7 +38,7 @@ async function askForLink(context: RequestContext, services: Services): Promise<
     page: (form) => forgotPasswordPage({ ...form, email: name, loginUrl }),
     async submit() {
       if (!name) throw new InvalidInput([{ field: 'email', code: 'Required' }])
-      await requestReset(services, name, requesterOf(context, returnUrl))
+      await requestReset(services, name, requesterOf(context, destination))
       context.note({ event: 'password reset requested' })
       return context.show(checkMailPage({ purpose: 'reset', name, backUrl: loginUrl }))
     },

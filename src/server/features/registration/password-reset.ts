@@ -33,7 +33,7 @@ function resetEmailOf(user: User | undefined): string | undefined {
 
 /** Timing reveals no account: an unknown name costs the same commits, and the mail is only queued. */
 export async function requestReset(services: MailServices, name: string, requester: Requester & LinkOrigin) {
-  const { language, returnUrl, browser } = requester
+  const { language, returnUrl, app, browser } = requester
   await throttleMailRequest(services, requester)
   const user = await findOwnUserByName(services, name)
   // The mail goes to the stored email address, because the typed one may be a look-alike.
@@ -44,7 +44,7 @@ export async function requestReset(services: MailServices, name: string, request
     await mailLink<Terms>(services, records, {
       purpose: 'password-reset',
       userId: user.id,
-      terms: { email, returnUrl, browser },
+      terms: { email, returnUrl, app, browser },
       lifetime: linkLifetime,
       language,
     })

@@ -3,6 +3,7 @@ import { cleanName } from '../../core/typed-text.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { pathToApp } from '../../identity/clients/app-entry.js'
 import { acceptInvitation, findInvitation } from '../../identity/lifecycle/invitations.js'
 import {
   confirmRegistration,
@@ -12,8 +13,14 @@ import {
 } from '../../identity/lifecycle/registration.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { isEmail } from '../../identity/users/name-rules.js'
-import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
-import { destinationAfter, isSameBrowser, requesterOf, serveForm } from '../../oauth/interaction/link-form.js'
+import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
+import {
+  appIn,
+  destinationAfter,
+  isSameBrowser,
+  requesterOf,
+  serveForm,
+} from '../../oauth/interaction/link-form.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import type { User } from '../../store/repositories/users.js'
 import { checkMailPage, linkExpiredPage } from '../../ui/mailed-links.js'
@@ -51,18 +58,18 @@ async function register(context: RequestContext, services: Services): Promise<Ht
   )
 }
 
-function registerOpenly(
+async function registerOpenly(
   context: RequestContext,
   services: Services,
   destination: Destination,
 ): Promise<HttpResponse> {
   const { returnUrl } = destination
-  const requester = requesterOf(context, returnUrl)
+  const requester = requesterOf(context, destination)
+  const data = await formData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
     hidden: { returnUrl },
-    page: (form) =>
-      registerPage({ ...form, ...formData(context, services, destination), invitedAs: undefined }),
+    page: (form) => registerPage({ ...form, ...data, invitedAs: undefined }),
     async submit() {
       if (!services.settings.accounts.requireConfirmedEmail)
         return signInNewUser(
@@ -85,18 +92,23 @@ function registerOpenly(
 async function registerByInvitation(
   context: RequestContext,
   services: Services,
-  destination: Destination,
+  asked: Destination,
 ): Promise<HttpResponse> {
   const expired = () => context.show(linkExpiredPage({ purpose: 'invitation', againUrl: undefined }), 400)
   const token = context.typed('token')
   const invitation = await findInvitation(services, token)
   if (!invitation) return expired()
 
+  const { clientId } = invitation
+  const destination =
+    clientId && asked.returnUrl === services.urls.path('account')
+      ? await destinationAt(services, pathToApp(services, { clientId }))
+      : asked
+  const data = await formData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
     hidden: { token, returnUrl: destination.returnUrl },
-    page: (form) =>
-      registerPage({ ...form, ...formData(context, services, destination), invitedAs: invitation.email }),
+    page: (form) => registerPage({ ...form, ...data, invitedAs: invitation.email }),
     async submit() {
       const user = await acceptInvitation(services, token, context.typed)
       return user ? signInNewUser(context, services, user, destination) : expired()
@@ -105,13 +117,15 @@ async function registerByInvitation(
 }
 
 async function confirm(context: RequestContext, services: Services): Promise<HttpResponse> {
-  const registerUrl = services.urls.path('register')
-  const expired = () => context.show(linkExpiredPage({ purpose: 'registration', againUrl: registerUrl }), 400)
+  const { urls } = services
+  const expired = () =>
+    context.show(linkExpiredPage({ purpose: 'registration', againUrl: urls.path('register') }), 400)
   const token = context.typed('token')
   const pending = await findRegistration(services, token)
   if (!pending) return expired()
 
-  const { email, applicant } = pending
+  const { email, applicant, app } = pending
+  const registerUrl = urls.path('register', { returnUrl: app && pathToApp(services, app) })
   const needsPassword = !isSameBrowser(context, pending)
   return serveForm(context, services, {
     route: 'confirmEmail',
@@ -130,12 +144,14 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
 
 const loginUrlFor = ({ urls }: Services, { returnUrl }: Destination) => urls.path('login', { returnUrl })
 
-function formData(context: RequestContext, services: Services, destination: Destination) {
+async function formData(context: RequestContext, services: Services, destination: Destination) {
   const { fields, password } = services.settings.accounts
   const names = ['email', ...fields.map(({ name }) => name)]
   const hint = context.method === 'POST' ? undefined : destination.request?.optional('login_hint')
+  const app = appIn(services, destination)
+  const client = app && (await services.clients.find(app.clientId))
   return {
-    appName: destination.client?.clientName ?? destination.client?.clientId,
+    appName: client?.clientName ?? client?.clientId,
     fields,
     values: {
       ...Object.fromEntries(names.map((name) => [name, context.typed(name)])),

@@ -25,6 +25,8 @@ interface Login extends FormTarget {
   readonly longestPassword: number
   readonly passkey: PasskeySignInData | undefined
   readonly providers: readonly { readonly label: string; readonly url: string }[]
+  /** The user came by the link that confirms a new email address, which cannot sign in yet. */
+  readonly confirmsNewEmail: boolean
   readonly forgotPasswordUrl: string
   readonly registerUrl: string | undefined
 }
@@ -49,6 +51,7 @@ export const loginPage = view('login', (login: Login, { texts }) => {
         ) : (
           again && <p class="lead">{t.again}</p>
         )}
+        {login.confirmsNewEmail && <p class="lead">{texts.registration.changeEmail.signInFirst}</p>}
         {messageIf('throttled', 'expired', 'notSaved', 'stepExpired') && <Notice>{message}</Notice>}
         {takesPassword && (
           <Form {...login}>

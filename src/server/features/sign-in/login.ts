@@ -62,6 +62,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
         hidden: { csrf: context.formToken(), returnUrl },
         appName: client?.clientName ?? client?.clientId,
         again: context.signedIn !== undefined,
+        confirmsNewEmail: returnUrl.startsWith(`${urls.path('confirmNewEmail')}?`),
         takesPassword,
         username,
         rememberMe,

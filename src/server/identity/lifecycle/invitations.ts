@@ -1,6 +1,7 @@
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { cleanName } from '../../core/typed-text.js'
 import type { User } from '../../store/repositories/users.js'
+import type { Needs } from '../services.js'
 import { emailFaults } from '../users/name-rules.js'
 import { roleFaults } from './entitlements.js'
 import { isNameTaken, type MailServices, mailLink } from './mail-requests.js'
@@ -9,6 +10,8 @@ import { checkRegistration, type FormValues, prepareApplicant, redeemLink } from
 export interface Invitation {
   readonly email: string
   readonly roles?: readonly string[] | undefined
+  /** The client whose app the user goes to once they have accepted. */
+  readonly clientId?: string | undefined
   /** The link works for this many seconds. The default is 7 days. */
   readonly lifetime?: number | undefined
   readonly language?: string | undefined
@@ -17,6 +20,7 @@ export interface Invitation {
 export interface InvitationTerms {
   readonly email: string
   readonly roles: readonly string[]
+  readonly clientId?: string | undefined
 }
 
 const day = 86_400
@@ -27,8 +31,8 @@ const maxLifetime = 365 * day
  * any earlier invitation to that email address, so that roles given by mistake can be withdrawn.
  */
 export async function invite(
-  services: MailServices,
-  { email: given, roles = [], lifetime = 7 * day, language }: Invitation,
+  services: MailServices & Needs<'clients'>,
+  { email: given, roles = [], clientId, lifetime = 7 * day, language }: Invitation,
 ): Promise<{ readonly url: string; readonly expiresAt: number }> {
   const email = cleanName(given)
   const faults: Fault[] = emailFaults(email)
@@ -38,14 +42,16 @@ export async function invite(
     faults.push({ field: 'email', code: 'RegistrationClosed' })
   if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= maxLifetime))
     faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: maxLifetime / day })
+  if (clientId !== undefined && !(await services.clients.findOrFail(clientId)))
+    faults.push({ field: 'clientId', code: 'UnknownClient' })
   requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
 
   return services.store.withLock(async (records) => {
     await records.links.dropSentTo(email, 'invitation')
-    await records.audit.record({ type: 'invitation.created', target: email, details: { roles } })
+    await records.audit.record({ type: 'invitation.created', target: email, clientId, details: { roles } })
     return mailLink<InvitationTerms>(services, records, {
       purpose: 'invitation',
-      terms: { email, roles },
+      terms: { email, roles, clientId },
       lifetime,
       language,
     })

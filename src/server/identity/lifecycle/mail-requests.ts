@@ -3,6 +3,7 @@ import { networkOf } from '../../core/network.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
 import type { LinkPurpose } from '../../store/repositories/links.js'
+import { type NamedApp, pathToApp } from '../clients/app-entry.js'
 import type { Needs } from '../services.js'
 import { isNameInUserStore } from '../users/directory.js'
 import type { AccountServices } from './revoke-access.js'
@@ -16,9 +17,10 @@ export interface Requester {
   readonly language: string
 }
 
-/** The browser in which a link was requested, and the page that the user was going to. */
+/** The browser in which a link was requested, and the page and the app that the user was going to. */
 export interface LinkOrigin {
   readonly returnUrl: string | undefined
+  readonly app?: NamedApp | undefined
   readonly browser: string
 }
 
@@ -91,12 +93,21 @@ export async function mailLink<Terms extends { readonly email: string }>(
 }
 
 /** This is sent instead of a link, so that only the email's owner learns that it has an account. */
-export const mailEmailTaken = (services: MailServices, records: Records, to: string, language: string) =>
+export const mailEmailTaken = (
+  services: MailServices,
+  records: Records,
+  to: string,
+  language: string,
+  app?: NamedApp,
+) =>
   queueTemplatedMail(services, records, {
     kind: 'addressTaken',
     to,
     language,
-    url: services.urls.url('forgotPassword', { ui_locales: language }),
+    url: services.urls.url('forgotPassword', {
+      returnUrl: app && pathToApp(services, app),
+      ui_locales: language,
+    }),
   })
 
 /** Always asks both the database and `userStore`, so that the response time does not reveal the result. */

@@ -84,13 +84,14 @@ export async function requestRegistration(
   typed: FormValues,
   requester: Requester & LinkOrigin,
 ): Promise<void> {
-  const { language, returnUrl, browser } = requester
+  const { language, returnUrl, app, browser } = requester
   await throttleMailRequest(services, requester)
   const draft = await checkRegistration(services, typed)
   const { email } = draft
   const terms: PendingRegistration = {
     email,
     returnUrl,
+    app,
     browser,
     applicant: await prepareApplicant(services, draft),
   }
@@ -98,7 +99,7 @@ export async function requestRegistration(
   const isTaken = await isNameTaken(services, email)
   await withinRecipientLimit(services, 'registration', email, (records) =>
     isTaken
-      ? mailEmailTaken(services, records, email, language)
+      ? mailEmailTaken(services, records, email, language, app)
       : mailLink(services, records, { purpose: 'registration', terms, lifetime: linkLifetime, language }),
   )
 }

@@ -80,7 +80,7 @@ export interface Users {
   delete(user: string): Promise<void>
 }
 
-type Dependencies = AccountServices & Needs<'urls' | 'vault'>
+type Dependencies = AccountServices & Needs<'urls' | 'vault' | 'clients'>
 
 export function createUserApi(services: Dependencies): Users {
   async function existing(name: string): Promise<User> {

@@ -9,6 +9,8 @@ import type { Needs } from '../services.js'
 export interface PendingAuthorization {
   readonly entries: Entries
   readonly signed?: boolean | undefined
+  /** When the app sent the request. */
+  readonly startedAt?: number
   /** This is set for a pushed request, so that it is granted only once however often its URL is opened. */
   readonly pushed?: { readonly id: string; readonly expiresAt: number }
   /** This identifies the sign-in that the user made for this request, if they made one. */

@@ -8,7 +8,13 @@ const maxNameLength = 254
 /** RFC 5322's dot-atom, with RFC 6531's letters. Quoted forms are refused: they could add a recipient. */
 const emailShape = /^[\p{L}\p{M}\p{N}!#$%&'*+/=?^_`{|}~.-]+@[\p{L}\p{M}\p{N}-]+(?:\.[\p{L}\p{M}\p{N}-]+)*$/u
 
-export const isEmail = (text: string): boolean => text.length <= maxNameLength && emailShape.test(text)
+/** Accepts more than `isEmail`, so that an import keeps the email addresses that another server let in. */
+export const looksLikeEmail = (text: string): boolean => text.length <= maxNameLength && emailShape.test(text)
+
+/** A dot stands between other characters, and so does a hyphen in a domain's label (RFC 5321 §4.1.2). */
+const strayPunctuation = /^\.|\.[.@]|@(?:.*\.)?-|@.*-(?:\.|$)/
+
+export const isEmail = (text: string): boolean => looksLikeEmail(text) && !strayPunctuation.test(text)
 
 export const emailFaults = (email: string, field = 'email'): Fault[] =>
   isEmail(email) ? [] : [{ field, code: 'InvalidEmail' }]

@@ -46,7 +46,7 @@ export async function authorize(
     if (!params.has('redirect_uri')) throw error
     return (await responder(params, browser, services)).fail(error)
   }
-  return resume(pending, browser, services)
+  return resume({ ...pending, startedAt: services.clock() }, browser, services)
 }
 
 /** Continues a request. It is validated again each time, because the config may have changed. */

@@ -97,6 +97,15 @@ export const links = ({ db, now, transaction }: Sql) => {
 
     dropAllOf: (userId: string, purpose?: LinkPurpose) => drop('user_id', userId, purpose),
 
+    async dropSentElsewhere(userId: string, purpose: LinkPurpose, email: string): Promise<void> {
+      await db
+        .deleteFrom('links')
+        .where('user_id', '=', userId)
+        .where('purpose', '=', purpose)
+        .where('email_hash', '!=', emailHash(email))
+        .execute()
+    },
+
     dropSentTo: (email: string, purpose?: LinkPurpose) => drop('email_hash', emailHash(email), purpose),
   }
 }

@@ -233,3 +233,14 @@ test('a language that was asked for by a link holds on every account page, and o
   }
   expect(urls.size).toBeGreaterThan(9)
 })
+
+test('the account page shows a name, whole or in parts, but does not repeat the username as one', async () => {
+  const claims = { ada: { name: 'Ada King' }, bo: { given_name: 'Bo', family_name: 'Berg' }, cy: {} }
+  const users = Object.entries(claims).map(([username, claims]) => ({ username, password, claims }))
+  const server = await startServer({ users })
+  const nameOf = async ({ username }) => {
+    const page = await (await userAgent(server).open('/account')).submit({ username, password })
+    return /<dt>Name<\/dt><dd>(.*?)</.exec(page.text)?.[1]
+  }
+  expect(await Promise.all(users.map(nameOf))).toEqual(['Ada King', 'Bo Berg', undefined])
+})

@@ -58,7 +58,7 @@ test('asking needs a recent sign-in and a real address', async () => {
   expect(await server.mails()).toEqual([])
 })
 
-test('only the latest link works, and only for the user who asked, in any browser', async () => {
+test('only a link to the latest address works, and only for the user who asked, in any browser', async () => {
   const server = await startMailingServer()
   const browser = await signedInBrowser(server)
   const mistyped = await changeTo(server, browser, 'nwe@example.com')
@@ -87,4 +87,27 @@ test('of two who ask for the same address, the second to confirm is refused', as
   ]
   await fillIn(ada, links[0])
   expect((await fillIn(bo, links[1])).text).toContain('Another account has this address')
+})
+
+test('asking twice for one address leaves the first link working, and it says which address signs in', async () => {
+  const server = await startMailingServer()
+  const browser = await signedInBrowser(server)
+  const first = await changeTo(server, browser, 'new@example.com')
+  await askFor(browser, 'New@example.com')
+  const second = await server.onlyMail()
+  expect(second.text).toContain('use your old address')
+
+  const login = await userAgent(server).open(first)
+  expect(login.text).toContain('Sign in with your old email address')
+  await (await login.submit({ username: 'ada@example.com', password })).submit()
+  expect(await canSignIn(server, 'new@example.com')).toBe(true)
+  expect((await browser.open(second.link)).status).toBe(400)
+})
+
+test("a stored address that breaks today's rules still signs in, and its user may ask to confirm it", async () => {
+  const email = 'a..b@example.com'
+  const server = await startMailingServer({ users: [{ username: email, email, password }] })
+  const browser = await signedInBrowser(server, email)
+  expect((await askFor(browser, 'c..d@example.com')).status).toBe(400)
+  expect((await askFor(browser, email)).text).toContain('Check your mail')
 })

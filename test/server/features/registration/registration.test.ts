@@ -2,7 +2,7 @@ import { decodeJwt } from 'jose'
 import { describe, expect, test } from 'vitest'
 import { startMailingServer } from '../../../support/mail.js'
 import { answerIn, authorizeRequest, redeem, userinfo, userTokens } from '../../../support/oauth.js'
-import { password, startServer } from '../../../support/server.js'
+import { password, redirectUri, startServer } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { dump, query } from '../../store/raw-database.js'
 import { canSignIn, fillIn, isSignedIn, newPassword, register } from './visitors.js'
@@ -76,14 +76,14 @@ describe('open registration', () => {
     expect(await userCount(server)).toBe(0)
   })
 
-  test('another browser must give the password, and then gets the account page instead of the app', async () => {
+  test('another browser must give the password, and then enters the app afresh', async () => {
     const { server, browser } = await setUp()
     await registerForApp(server, browser)
     const phone = userAgent(server)
     const refused = await fillIn(phone, (await server.onlyMail()).link, { password: newPassword })
     expect(refused.text).toContain('not the password that was chosen')
 
-    expect((await refused.submit({ password })).url.pathname).toBe('/account')
+    expect((await refused.submit({ password })).location).toBe(new URL('/', redirectUri).href)
     expect([await isSignedIn(phone), await isSignedIn(browser)]).toEqual([true, false])
   })
 
@@ -117,7 +117,7 @@ describe('open registration', () => {
     const { link } = await server.onlyMail()
     server.clock.advance(2 * 3600)
 
-    expect((await fillIn(browser, link)).url.pathname).toBe('/account')
+    expect((await fillIn(browser, link)).location).toBe(new URL('/', redirectUri).href)
   })
 
   test('a taken address, in any spelling, gets the same page as a free one, and only its owner is told', async () => {
@@ -145,6 +145,32 @@ describe('open registration', () => {
     await register(browser, { email })
     await fillIn(browser, (await server.onlyMail()).link)
     expect(await canSignIn(server, spelling)).toBe(true)
+  })
+
+  test('an address with a stray dot or hyphen is refused', async () => {
+    const { server, browser } = await setUp()
+    const form = await browser.open('/account/register')
+    for (const email of [
+      'a..b@example.com',
+      '.a@example.com',
+      'a.@example.com',
+      'x@-.-',
+      'x@a-.com',
+      'x@a.-b.com',
+      'x@a.com-',
+    ])
+      expect((await form.submit({ email, password })).text, email).toContain('id="email-error"')
+    await form.submit({ email: '-a-.b-@x--y.example', password })
+    expect((await server.onlyMail()).to).toEqual(['-a-.b-@x--y.example'])
+  })
+
+  test('asking twice leaves the first link working', async () => {
+    const { server, browser } = await setUp()
+    await register(browser)
+    const first = await server.onlyMail()
+    await register(browser)
+    await fillIn(browser, first.link)
+    expect(await isSignedIn(browser)).toBe(true)
   })
 
   test('every fault stands beside its field, with all but the password kept, and nothing is mailed', async () => {

@@ -9,6 +9,7 @@ import { userField } from './users.js'
 const newInvitation = z.strictObject({
   email: z.string(),
   roles: roleList.optional(),
+  clientId: text.optional().describe('The app that the user goes to once they have accepted'),
   lifetime: z.number().optional().describe('In seconds. Default: 7 days'),
   language: text.max(35).optional(),
 })
@@ -19,7 +20,12 @@ export const invitationOperations = [
     policy: 'readInvitations',
     summary: 'List the open invitations',
     query: searching,
-    response: pageWith(named('Invitation', z.object({ email: z.string(), roles: texts, expiresAt: time }))),
+    response: pageWith(
+      named(
+        'Invitation',
+        z.object({ email: z.string(), roles: texts, clientId: z.string().optional(), expiresAt: time }),
+      ),
+    ),
     handle: ({ services, query }) => listInvitations(services, query),
   }),
 

@@ -9,6 +9,8 @@ export const account = {
   back: 'Zurück zu Ihrem Konto',
   settings: 'Einstellungen',
   console: 'Verwaltungskonsole',
+  name: 'Name',
+  openApp: 'Ihr Konto ist bereit. Öffnen Sie {app}, und melden Sie sich dort an.',
   links: {
     profile: 'Profil',
     changeEmail: 'E-Mail-Adresse',

@@ -15,6 +15,7 @@ export const faults = {
   LastAdmin: 'Dies ist das letzte Administratorkonto. Ernennen Sie zuerst ein anderes.',
   UnknownOwner: 'Diesen Benutzer oder Client gibt es nicht, oder er ist deaktiviert.',
   AmbiguousOwner: 'Ein Benutzer und ein Client heißen so. Stellen Sie "user:" oder "client:" voran.',
+  UnknownClient: 'Diesen Client gibt es nicht, oder er ist deaktiviert.',
   UnknownScope: 'Keine API-Ressource hat diesen Scope.',
   ScopeNotAllowed: 'Dieser Scope gehört nicht zu den allowedScopes des Besitzers.',
   InvalidValue: 'Dieser Wert ist hier nicht gültig.',

@@ -28,7 +28,7 @@ export const registration = {
     title: 'Adresse bestätigen',
     lead: 'Damit wird das Konto für {email} erstellt.',
     whyPassword:
-      'Sie haben sich in einem anderen Browser registriert. Geben Sie das dort gewählte Passwort ein.',
+      'Sie haben sich in einem anderen Browser registriert oder diesen seitdem geschlossen. Geben Sie das gewählte Passwort ein.',
     submit: 'Bestätigen',
     startAgain: 'Mit einer neuen Registrierung beginnen',
   },
@@ -52,6 +52,8 @@ export const registration = {
     none: 'Ihr Konto hat noch keine Adresse.',
     newEmail: 'Neue E-Mail-Adresse',
     submit: 'Link senden',
+    signInFirst:
+      'Melden Sie sich mit Ihrer alten E-Mail-Adresse oder Ihrem Benutzernamen an. Die neue Adresse gilt erst, wenn Sie sie bestätigt haben.',
     confirmLead: 'Die Adresse von {username} lautet künftig {email}.',
   },
   expired: {
@@ -110,7 +112,8 @@ export const registration = {
     confirmNewAddress: {
       subject: 'Bestätigen Sie Ihre neue Adresse für {site}',
       opening: 'Öffnen Sie diesen Link, um diese Adresse für Ihr Konto bei {site} zu verwenden:',
-      closing: 'Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht.',
+      closing:
+        'Falls Sie sich anmelden müssen, verwenden Sie Ihre alte Adresse oder Ihren Benutzernamen. Wenn Sie das nicht angefordert haben, ignorieren Sie diese Nachricht.',
     },
     addressChanged: {
       subject: 'Ihre Adresse bei {site} wurde geändert',

@@ -11,6 +11,8 @@ export const account = {
   back: 'Back to your account',
   settings: 'Settings',
   console: 'Admin console',
+  name: 'Name',
+  openApp: 'Your account is ready. Open {app}, and sign in there.',
   links: {
     profile: 'Profile',
     changeEmail: 'Email address',

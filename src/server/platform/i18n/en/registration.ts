@@ -27,7 +27,8 @@ export const registration = {
   confirm: {
     title: 'Confirm your address',
     lead: 'This creates the account for {email}.',
-    whyPassword: 'You registered in another browser, so enter the password that you chose there.',
+    whyPassword:
+      'You registered in another browser, or have closed this one since. Enter the password that you chose.',
     submit: 'Confirm',
     startAgain: 'Start again with a new registration',
   },
@@ -50,6 +51,8 @@ export const registration = {
     none: 'Your account has no address yet.',
     newEmail: 'New email',
     submit: 'Send link',
+    signInFirst:
+      'Sign in with your old email address or your username. The new address works once you have confirmed it.',
     confirmLead: 'The address of {username} will be {email}.',
   },
   expired: {
@@ -103,7 +106,8 @@ export const registration = {
     confirmNewAddress: {
       subject: 'Confirm your new address for {site}',
       opening: 'Open this link to use this address for your account at {site}:',
-      closing: 'If you did not ask for this, ignore this message.',
+      closing:
+        'If you are asked to sign in, use your old address or your username. If you did not ask for this, ignore this message.',
     },
     addressChanged: {
       subject: 'Your address at {site} was changed',

@@ -211,7 +211,9 @@ describe('the last admin', () => {
 test('an invitation is listed without its link, and withdrawn', async () => {
   const { server, api } = await startAdminApi()
   const { url } = (await api('POST /invitations', { email: 'mia@example.com', roles: ['Editor'] })).body
-  await api('POST /invitations', { email: 'noa@example.com' })
+  expect((await api('POST /invitations', { email: 'noa@example.com', clientId: 'nobody' })).status).toBe(400)
+  await api('POST /invitations', { email: 'noa@example.com', clientId: 'web' })
+  expect((await api('GET /invitations?search=noa')).body.items).toMatchObject([{ clientId: 'web' }])
   expect(await allPages(api, '/invitations?limit=1')).toHaveLength(2)
   expect((await api('GET /invitations?search=MIA')).body.items).toEqual([
     { email: 'mia@example.com', roles: ['Editor'], expiresAt: expect.any(String) },

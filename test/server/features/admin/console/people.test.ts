@@ -74,16 +74,22 @@ test('a grant is revoked, a session ended, and a user signed out everywhere', as
 
 test("an invitation's link is shown once, and works until it is withdrawn", async () => {
   const { open, send } = await openConsole()
-  const { secret: link } = await send('/invitations/new', { email: 'cy@example.com', roles: 'Editor' })
+  const { secret: link } = await send('/invitations/new', {
+    email: 'cy@example.com',
+    roles: 'Editor',
+    clientId: 'web',
+  })
   expect((await fetch(link)).status).toBe(200)
 
   const list = await open('/invitations')
-  expect(list.words).toContain('cy@example.com Editor')
+  expect(list.words).toContain('cy@example.com Editor web')
   await send(list.links.Withdraw)
   expect((await fetch(link)).ok).toBe(false)
   expect(
     (await send('/invitations/new', { email: 'cy@example.com', lifetime: '999' })).errors.lifetime,
   ).toContain('365')
+  const { errors } = await send('/invitations/new', { email: 'cy@example.com', clientId: 'nobody' })
+  expect(errors.clientId).toContain('no such client')
 })
 
 test('a role that differs from a known one only by case gets a warning', async () => {

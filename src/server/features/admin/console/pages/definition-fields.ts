@@ -30,6 +30,7 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
       text('clientName', 'Name', 'Shown at sign-in and consent.'),
       text('description', 'Description'),
       text('clientUri', 'Home page'),
+      text('initiateLoginUri', 'Sign-in URL', 'Starts a sign-in in the app, after a mailed link.'),
       text('logoUri', 'Logo URL'),
     ],
   },

@@ -22,6 +22,7 @@ export const invitationsPage = (listed: Page<OpenInvitation>): ConsolePage => ({
         columns={{
           Address: ({ email }) => email,
           Roles: ({ roles }) => <Tags names={roles} most={3} />,
+          App: ({ clientId }) => clientId,
           Expires: ({ expiresAt }) => <When at={expiresAt} />,
           Action: ({ email }) => <Link to={consolePath('/invitations/withdraw', { email })}>Withdraw</Link>,
         }}

@@ -16,6 +16,7 @@ async function add(context: ConsoleContext) {
   const fields = [
     field.text('email', 'Email address', undefined, { required: true }),
     field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
+    field.text('clientId', 'App', 'The id of the client that they go to once they have accepted.'),
     rolesField(await grantableRoles(context.services)),
   ]
   return runFormPage(context, {
@@ -26,8 +27,13 @@ async function add(context: ConsoleContext) {
     errorInputs: { role: 'roles' },
     submit: 'Send',
     cancel: list,
-    async save({ acting, typed: { email = '', roles, lifetime } }) {
-      const invitation = { email, roles: linesOf(roles), lifetime: Number(lifetime) * day }
+    async save({ acting, typed: { email = '', roles, lifetime, clientId } }) {
+      const invitation = {
+        email,
+        roles: linesOf(roles),
+        lifetime: Number(lifetime) * day,
+        clientId: clientId?.trim() || undefined,
+      }
       const { url, warnings } = await createUserApi(acting).invite(invitation)
       const title = `The invitation to ${email} is on its way`
       return context.show({

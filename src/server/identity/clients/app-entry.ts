@@ -1,0 +1,35 @@
+import type { Client } from '../../config/schema/client.js'
+import { withQuery } from '../../core/urls.js'
+import type { Needs } from '../../platform/services.js'
+
+/** Names the app that a user was going to. Unlike an authorize request, it does not expire. */
+export interface NamedApp {
+  readonly clientId: string
+  /** The origin of the request's redirect URI, because one client may serve several sites. */
+  readonly origin?: string | undefined
+}
+
+/** The account page sends a signed-in user on to the app that its query names. */
+export const pathToApp = ({ urls }: Needs<'urls'>, { clientId, origin }: NamedApp): string =>
+  urls.path('account', { app: clientId, origin })
+
+export const originOf = (url: string | undefined): string | undefined =>
+  url && URL.canParse(url) ? new URL(url).origin : undefined
+
+/**
+ * Returns the URL at which a browser can enter an app afresh. It always comes from the client's own settings.
+ * A native app has none.
+ */
+export function entryUrl(
+  { settings }: Needs<'settings'>,
+  { initiateLoginUri, clientUri, redirectUris }: Client,
+  origin: string | undefined,
+): string | undefined {
+  // OIDC Core §4
+  if (initiateLoginUri) return withQuery(initiateLoginUri, { iss: settings.issuer })
+  const sites = redirectUris.filter((uri) => /^https?:/i.test(uri)).map(originOf)
+  const site = origin ?? sites.find((known) => known === originOf(clientUri)) ?? sites[0]
+  if (!site || !sites.includes(site)) return undefined
+  // A `clientUri` on another site is a page about the app, where nobody can sign in.
+  return originOf(clientUri) === site ? clientUri : `${site}/`
+}
