@@ -44,6 +44,12 @@ export function connect(metadata: Metadata, endpoint: string, settings: Settings
 /** The provider answered the sign-in with `access_denied`. */
 export class Declined extends Refusal {}
 
+/** The provider ended the sign-in because of an outage of its own. Only a new sign-in can succeed. */
+export class ProviderFailed extends Refusal {}
+
+/** RFC 6749 §4.1.2.1: these stand for a 503 and a 500, which a redirect cannot carry. */
+const OUTAGE_ERRORS = ['temporarily_unavailable', 'server_error']
+
 /**
  * Turns any error into an `Outage` or a `Refusal`. Only the message is kept, because the cause holds tokens.
  */
@@ -53,6 +59,7 @@ export function classifyError(error: unknown): Outage | Refusal {
   if (error instanceof oauth.AuthorizationResponseError) {
     const reason = `the provider answered the sign-in with ${quoted(error.error)}`
     if (error.error === 'access_denied') return new Declined(reason)
+    if (OUTAGE_ERRORS.includes(error.error)) return new ProviderFailed(reason)
     return new Refusal(reason)
   }
   if (error instanceof oauth.ResponseBodyError) {

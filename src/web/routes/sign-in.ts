@@ -3,9 +3,9 @@ import { pathOf, type RequestView } from '../../guard/core/request-view.js'
 import { Refusal } from '../core/failure.js'
 import { type LoginState, secondsIn } from '../http/login-state.js'
 import { page } from '../http/pages.js'
-import { redirect } from '../http/replies.js'
+import { RETRY_SOON, redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
-import { Declined } from '../provider/connection.js'
+import { Declined, ProviderFailed } from '../provider/connection.js'
 import { idClaimsFrom, identify } from '../sessions/identity.js'
 import { REPEAT_MS } from '../sessions/landings.js'
 import type { LoginContext } from './parts.js'
@@ -59,6 +59,8 @@ export const finishSignIn: Route = async (request, context) => {
     if (!(error instanceof Refusal)) throw error
     settings.report('sign-in', error)
     const url = routeUrl(settings.paths.login, returnUrl, settings)
+    if (error instanceof ProviderFailed)
+      return page(settings, 'unavailable', { url }, [...spent, ...RETRY_SOON])
     return page(settings, error instanceof Declined ? 'sign-in-declined' : 'sign-in-failed', { url }, spent)
   }
 }

@@ -213,6 +213,19 @@ describe('attempts', () => {
     }
   })
 
+  test('a provider that reports its own outage gets the 503 page, whose link keeps the return URL', async () => {
+    const { browser, failures } = await startSite()
+    for (const error of ['temporarily_unavailable', 'server_error']) {
+      const answer = new URLSearchParams({ ...queryOf(await browser.answerTo('/orders')), error })
+      const page = await browser.open(`/signin-oidc?${answer}`)
+      expect([page.status, page.headers.get('retry-after')]).toEqual([503, '2'])
+      expect(page.text).toContain('Please try again in a moment')
+      expect(page.text).toMatch(/href="[^"]*\/auth\/login\?returnUrl=[^"]*orders"/)
+      expect(failures.at(-1)).toEqual({ during: 'sign-in', reason: expect.stringContaining(error) })
+      expect(await browser.status()).toBe(401)
+    }
+  })
+
   test('a state that only begins like the one sent finds no attempt, and spoils none', async () => {
     const { browser, failures } = await startSite()
     const answer = queryOf(await browser.answerTo('/'))
