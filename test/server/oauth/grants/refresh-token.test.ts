@@ -103,9 +103,10 @@ test('scope narrows one access token but not the grant, and never widens', async
   expect((await refresh(server, narrow)).scope).toBe(tokens.scope)
 })
 
-test('a refreshed id token describes the first sign-in, and names its session while that lives', async () => {
+test('a refreshed id token describes the first sign-in, and names its session until the user signs out', async () => {
   const server = await startServer({ accounts: { sessionLifetime: 100 } })
-  const first = await userTokens(server)
+  const browser = userAgent(server)
+  const first = await userTokens(server, 'ada', {}, browser)
   const { iss, sub, aud, auth_time, sid, iat } = decodeJwt(first.id_token)
   server.clock.advance(60)
   const second = await refresh(server, first)
@@ -113,7 +114,11 @@ test('a refreshed id token describes the first sign-in, and names its session wh
   expect(decodeJwt(second.id_token)).not.toHaveProperty('nonce')
   expect(decodeJwt(second.access_token).jti).not.toBe(decodeJwt(first.access_token).jti)
   server.clock.advance(60)
-  expect(decodeJwt((await refresh(server, second)).id_token)).not.toHaveProperty('sid')
+  // The session has expired, but a sign-out can still end it for its apps.
+  const third = await refresh(server, second)
+  expect(decodeJwt(third.id_token).sid).toBe(sid)
+  await browser.open(`/connect/endsession?id_token_hint=${third.id_token}`)
+  expect(decodeJwt((await refresh(server, third)).id_token)).not.toHaveProperty('sid')
 })
 
 test('a refresh gives only what the client is still allowed', async () => {
