@@ -184,6 +184,7 @@ test.each([
   { accounts: { defaultRoles: ['postern.admin'] } },
   { roles: [{ name: 'a', claims: { role: ['b', 'POSTERN.ADMIN'] } }] },
   { users: [{ username: 'a', claims: { Role: 'postern.admin' } }] },
+  { roles: [{ name: 'a', claims: { roles: [{ b: {}, 'Postern.Admin': {} }] } }] },
   { clients: [{ ...service, claims: [{ type: 'role', value: 'postern.admin' }] }] },
   { clients: [{ ...service, clientClaimsPrefix: 'ro', claims: { le: 'postern.admin' } }] },
 ])('the admin role cannot come by %j', (config) => {

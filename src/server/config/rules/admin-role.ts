@@ -1,3 +1,4 @@
+import { listedRoles } from '../../../policy/core/principal.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Path, type Problem } from '../problems/problem.js'
 import { adminRole } from '../schema/accounts.js'
@@ -8,10 +9,13 @@ const refusal = `"${adminRole}" runs the server and cannot be granted here. List
 
 export const isRoleClaim = (type: string): boolean => roleClaims.includes(type.toLowerCase())
 
-export const namesAdmin = (value: unknown): boolean =>
-  Array.isArray(value)
-    ? value.some(namesAdmin)
-    : typeof value === 'string' && value.normalize('NFKC').trim().toLowerCase() === adminRole
+/** Reads the value as a guard would, for which the keys of an object can be roles too. */
+export function namesAdmin(value: unknown): boolean {
+  const roles = listedRoles(value)
+  return Array.isArray(roles)
+    ? roles.some(namesAdmin)
+    : typeof roles === 'string' && roles.normalize('NFKC').trim().toLowerCase() === adminRole
+}
 
 function* inRoles(path: Path, roles: Draft<string[]> | undefined): Iterable<Problem> {
   for (const [index, role] of itemsOf(roles)) if (namesAdmin(role)) yield at([...path, index], refusal)

@@ -133,6 +133,7 @@ describe('the role postern.admin', () => {
     ['a scope, in another spelling', { roles: ['Postern.Admin'] }, {}],
     ["a client's role claim", {}, { clientClaimsPrefix: '', claims: { role: 'postern.admin' } }],
     ["a client's roles claim", {}, { clientClaimsPrefix: '', claims: { roles: ['postern.admin'] } }],
+    ['a key of a role claim', {}, { clientClaimsPrefix: '', claims: { role: { 'postern.admin': {} } } }],
   ])('is not granted from the database by %s', async (_, scope, client) => {
     const server = await startServer({ users: [], clients: [] })
     await define(server, 'apiScopes', { name: 'power', ...scope })
