@@ -13,7 +13,7 @@ export type Filter = (change: FeedChange) => boolean
 /** Authenticates the API or the client that asks for the feed, and selects what it may see. */
 export async function filterForReader(request: ProtocolRequest, services: Services): Promise<Filter> {
   // An API and a client can have the same name and secret, and neither must be given the other's feed unawares.
-  const reader = request.params.optional('reader') ?? (namesApi(request, services) ? 'api' : 'client')
+  const reader = request.params.optional('reader') ?? likelyReader(request, services)
   if (reader !== 'api' && reader !== 'client') throw invalidRequest('reader must be api or client')
   const concerns = await (reader === 'api' ? apiFilter : clientFilter)(request, services)
 
@@ -24,6 +24,10 @@ export async function filterForReader(request: ProtocolRequest, services: Servic
     return concerns(change)
   }
 }
+
+/** Every guard names its audiences. Given a client's feed, it would accept the revoked tokens of all other clients. */
+const likelyReader = (request: ProtocolRequest, services: Services) =>
+  request.params.all('audience').length > 0 || namesApi(request, services) ? 'api' : 'client'
 
 type Concerns = (change: Exclude<FeedChange, { kind: 'keys' }>) => boolean
 

@@ -54,3 +54,9 @@ test('a client needs a secret and users, and says that it is one if an API has i
   expect(await entries(server, 'products')).toEqual([['grant', gid]])
   expect(await entries(server, 'products', { reader: 'client' })).toEqual([])
 })
+
+test("a guard that has a client's name and secret is refused, and not given that client's narrower feed", async () => {
+  const server = await startServer({ clients: [app('web')] })
+  expect((await ask(server, 'web', { audience: 'products' })).status).toBe(401)
+  expect((await ask(server, 'web')).status).toBe(200)
+})
