@@ -22,6 +22,7 @@ const needsServices = 'test/**/*.services.test.ts'
 
 /** `npm run test:slow` and CI run these, so that `npm test` stays short. */
 const slow = [
+  'test/server/features/admin/support.test.ts',
   // Whole jobs, from end to end.
   'test/{scenarios,examples,interop}/*.test.ts',
   'test/compatibility/released-database.test.ts',

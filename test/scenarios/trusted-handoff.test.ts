@@ -161,13 +161,14 @@ describe('an unknown user', () => {
   })
 })
 
-test('no hand-off stands for an admin, a disabled user, or anyone who needs a second factor', async () => {
+test('no hand-off stands for an admin, support, a disabled user, or anyone who needs a second factor', async () => {
   const server = await start(
     {},
     {
       roles: [{ name: 'Payroll', requireSecondFactor: true }],
       users: [
         { username: 'root', roles: ['postern.admin'] },
+        { username: 'sam', roles: ['postern.support'] },
         { username: 'pay', roles: ['Payroll'] },
         { username: 'gone' },
       ],
@@ -175,11 +176,16 @@ test('no hand-off stands for an admin, a disabled user, or anyone who needs a se
   )
   await server.instance.users.disable('gone')
   const reasons = []
-  for (const username of ['root', 'gone', 'pay']) {
+  for (const username of ['root', 'sam', 'gone', 'pay']) {
     expect((await ask(server, { username })).body.error).toBe('access_denied')
     reasons.push(server.lastReason())
   }
-  expect(reasons).toEqual(['the user is an admin', 'the user is disabled', 'a second factor is needed'])
+  expect(reasons).toEqual([
+    'the user is an admin',
+    'the user has the support role',
+    'the user is disabled',
+    'a second factor is needed',
+  ])
 })
 
 test('a request that is not permitted, or would lead elsewhere, is refused', async () => {

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import { formatPath, quote } from '../../server/config/problems/problem.js'
-import { namesAdmin } from '../../server/config/rules/admin-role.js'
+import { namesAdmin, namesServerRole } from '../../server/config/rules/admin-role.js'
 import { adminRole } from '../../server/config/schema/accounts.js'
 import { checkDefinition, type Entry } from '../../server/features/admin/operations/check-definition.js'
 import { nouns, withHashedSecrets } from '../../server/features/admin/operations/definitions.js'
@@ -35,7 +35,7 @@ export async function writeDefinitions(context: Context, entries: readonly Defin
   for (const entry of entries) {
     const key = uniqueKeyOf(entry)
     const here = entry.kind === 'clients' ? await definitions.find(entry.kind, entry.name) : stored.get(key)
-    if (entry.kind !== 'clients' && namesAdmin(entry.name))
+    if (entry.kind !== 'clients' && namesServerRole(entry.name))
       refuse(context, entry, 'has the name that runs the server, which no import defines')
     else if (configured.has(key))
       refuse(context, entry, 'is in the config file already. Remove it there to import this one')

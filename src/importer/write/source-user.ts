@@ -1,6 +1,5 @@
 import { quote } from '../../server/config/problems/problem.js'
-import { isRoleClaim, namesAdmin } from '../../server/config/rules/admin-role.js'
-import { adminRole } from '../../server/config/schema/accounts.js'
+import { isRoleClaim, serverRoleNamedBy } from '../../server/config/rules/admin-role.js'
 import { normalizeName } from '../../server/core/names.js'
 import { cleanName } from '../../server/core/typed-text.js'
 import { claimsWhere } from '../../server/identity/claims/claim-sets.js'
@@ -130,7 +129,8 @@ export function roleNamesOf({ roles, claims }: UserEntry): string[] {
 
 function rolesOf(entry: UserEntry, drop: Drop): string[] {
   return roleNamesOf(entry).filter((role) => {
-    if (namesAdmin(role)) return drop(`no import grants "${adminRole}". Use "postern user grant-role"`)
+    const serverRole = serverRoleNamedBy(role)
+    if (serverRole) return drop(`no import grants "${serverRole}". Use "postern user grant-role"`)
     return isKeyText(role) || drop(`a role's name ${notKeyText}`)
   })
 }

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { isPublic } from '../../server/config/schema/grant-types.js'
 import type { Json } from '../../server/config/schema/values.js'
-import { withoutAdminRole, withoutProtocolClaims } from '../../server/identity/claims/claim-sets.js'
+import { withoutProtocolClaims, withoutServerRoles } from '../../server/identity/claims/claim-sets.js'
 import type { RegisteredClient } from '../../server/identity/clients/registry.js'
 import { signInClaims } from '../../server/oauth/tokens/issuance.js'
 import { inSeconds } from '../../server/platform/keys/jwt-times.js'
@@ -74,7 +74,7 @@ export function referenceTokenFrom(token: LiveToken, issuer: string) {
   const grant = { id: idFrom('grant', entry.key), ...termsOf(token) }
   const { authentication } = grant
   const claims = {
-    ...withoutAdminRole(withoutProtocolClaims(data.claims)),
+    ...withoutServerRoles(withoutProtocolClaims(data.claims)),
     iss: issuer,
     nbf: inSeconds(entry.createdAt),
     iat: inSeconds(entry.createdAt),

@@ -7,6 +7,7 @@ import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
 import { sessionSweep } from '../identity/lifecycle/sweep.js'
 import { createProviders } from '../identity/providers/index.js'
+import { ignoredSupportGrants } from '../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
@@ -72,7 +73,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     log.warn({ clientId }, 'client revoked: it is no longer enabled in the config')
   }
   await reloadRegistry()
-  for (const { place, warning } of misspeltRoles({ settings, registry: registry() }))
+  const roleSources = { settings, registry: registry() }
+  for (const { place, warning } of [...misspeltRoles(roleSources), ...ignoredSupportGrants(roleSources)])
     log.warn({ place }, warning)
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
 

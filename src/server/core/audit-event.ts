@@ -8,6 +8,7 @@ export const eventTypes = [
   'lockout.started',
   'lockout.unknown-name',
   'lockout.lifted',
+  'password-reset.sent',
   'handoff.issued',
   'consent.granted',
   'consent.denied',

@@ -106,6 +106,16 @@ test('roles and claims arrive, but never the role that runs the server', async (
   expect(findings).toEqual(Array(2).fill(expect.stringContaining('no import grants "postern.admin"')))
 })
 
+test('the support role is neither granted nor defined', async () => {
+  const server = await startTarget()
+  const mia = user('mia', { roles: ['postern.support'], claims: { role: 'Postern.Support' } })
+  const definitions = [definition('roles', 'postern.support')]
+  const { findings } = await importInto(server, { users: [mia], definitions })
+
+  expect((await server.instance.users.find('mia')).roles).toEqual([])
+  expect(findings.join()).toMatch(/which no import defines.*no import grants "postern.support"/)
+})
+
 test.each([1, 100])('clashes name both ids and block nobody else, in batches of %i', async (batch) => {
   const server = await startTarget({ users: [{ id: 'u-ada', username: 'ada' }] })
   const login = { provider: 'Google', key: '7' }

@@ -1,6 +1,6 @@
 import { quote } from '../../../server/config/problems/problem.js'
-import { namesAdmin } from '../../../server/config/rules/admin-role.js'
-import { adminRole, roleSchema } from '../../../server/config/schema/accounts.js'
+import { serverRoleNamedBy } from '../../../server/config/rules/admin-role.js'
+import { roleSchema } from '../../../server/config/schema/accounts.js'
 import { exactName, type Json } from '../../../server/config/schema/values.js'
 import type { DefinitionEntry } from '../../core/entries.js'
 import type { Place, Report } from '../../core/findings.js'
@@ -18,7 +18,8 @@ export interface RoleRow {
 /** Returns the role's name, or refuses the row if an import may not grant that role. */
 export function roleName(given: Json): string {
   const name = String(given).trim()
-  if (namesAdmin(name)) refuse(`the role "${adminRole}" runs the server, so no import grants it`)
+  const serverRole = serverRoleNamedBy(name)
+  if (serverRole) refuse(`the role "${serverRole}" runs the server, so no import grants it`)
   return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
 }
 

@@ -4,6 +4,12 @@ import { claims, exactName, flag, listOf, seconds, text, wholeNumber } from './v
 /** The role of the server's admins. Only the config, the command line or another admin can grant it. */
 export const adminRole = 'postern.admin'
 
+/** The role of a help desk. It is granted in the same ways as the admin role. */
+export const supportRole = 'postern.support'
+
+/** The roles that give power over the server itself. */
+export const serverRoles: readonly string[] = [adminRole, supportRole]
+
 export const roleSchema = z.strictObject({
   name: exactName,
   claims: claims.default({}),

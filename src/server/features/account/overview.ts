@@ -1,5 +1,5 @@
 import { anyone, authenticated } from '../../../policy/index.js'
-import { adminRole } from '../../config/schema/accounts.js'
+import { serverRoles } from '../../config/schema/accounts.js'
 import { accountLinks } from '../../http/account-links.js'
 import { pageRoute, type RequestContext, userPageRoute } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
@@ -49,7 +49,9 @@ async function overview(context: RequestContext, services: Services, user: User)
       roles: rolesOf(user, services.registry().roles),
       done: (['profile', 'password'] as const).find((name) => name === context.typed('done')),
       settings: (await offeredSettings(services, user)).map((name) => ({ name, url: path(name) })),
-      consoleUrl: user.roles.includes(adminRole) ? services.urls.path('console') : undefined,
+      consoleUrl: serverRoles.some((role) => user.roles.includes(role))
+        ? services.urls.path('console')
+        : undefined,
       apps: apps.map(({ client: { clientId, clientName = clientId }, scopes }) => ({
         clientId,
         name: clientName,

@@ -8,9 +8,9 @@ import {
   throttleMailRequest,
   withinRecipientLimit,
 } from '../../identity/lifecycle/mail-requests.js'
+import { resetEmailOf, resetLinkLifetime } from '../../identity/lifecycle/reset-links.js'
 import { revokeAccess } from '../../identity/lifecycle/revoke-access.js'
 import { passwordFaults } from '../../identity/password/password-rules.js'
-import { mayChange } from '../../identity/sources/management.js'
 import { findOwnUserByName } from '../../identity/users/directory.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { User } from '../../store/repositories/users.js'
@@ -21,14 +21,6 @@ interface Terms extends LinkOrigin {
 
 export interface Reset extends Terms {
   readonly user: User
-}
-
-const linkLifetime = 3600
-
-/** An account with no password and an unconfirmed email may be a stranger's, made through a provider. */
-function resetEmailOf(user: User | undefined): string | undefined {
-  if (!user || user.disabled || !mayChange(user, 'password')) return undefined
-  return user.emailConfirmed || user.passwordHash ? user.email : undefined
 }
 
 /** Timing reveals no account: an unknown name costs the same commits, and the mail is only queued. */
@@ -45,7 +37,7 @@ export async function requestReset(services: MailServices, name: string, request
       purpose: 'password-reset',
       userId: user.id,
       terms: { email, returnUrl, app, browser },
-      lifetime: linkLifetime,
+      lifetime: resetLinkLifetime,
       language,
     })
   })

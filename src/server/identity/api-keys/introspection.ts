@@ -2,7 +2,7 @@ import { API_KEY_TYPE, clientIdOfKey } from '../../../wire/api-key.js'
 import type { ApiResource } from '../../config/schema/resources.js'
 import type { StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
-import { mergeClaims, withoutAdminRole } from '../claims/claim-sets.js'
+import { mergeClaims, withoutServerRoles } from '../claims/claim-sets.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
 import { requireReadableScopes } from '../resources/unreadable.js'
@@ -39,7 +39,7 @@ export async function introspectApiKey(
   const types = [api, ...scopes].flatMap(({ userClaims }) => userClaims)
   return {
     name: key.name,
-    ...withoutAdminRole(user ? storedClaims(services, user, types) : mergeClaims(scopeClaims(scopes))),
+    ...withoutServerRoles(user ? storedClaims(services, user, types) : mergeClaims(scopeClaims(scopes))),
     ...callerOf(key, user),
     active: true,
     token_type: API_KEY_TYPE,

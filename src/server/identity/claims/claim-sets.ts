@@ -1,4 +1,4 @@
-import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
+import { isRoleClaim, serverRolesIn } from '../../config/rules/admin-role.js'
 import type { Role } from '../../config/schema/accounts.js'
 import type { Claims, Json } from '../../config/schema/values.js'
 import { protocolClaims } from '../../core/reserved-claims.js'
@@ -24,14 +24,16 @@ export const claimsWhere = (claims: Claims, keep: (type: string) => boolean): Cl
 export const withoutProtocolClaims = (claims: Claims): Claims =>
   claimsWhere(claims, (type) => !protocolClaims.has(type))
 
-/** Removes the admin role. It comes only from a user's own roles, never from a claim, a scope or a hook. */
-export const withoutAdminRole = (claims: Claims): Claims =>
-  Object.fromEntries(
+/** Removes the server roles that are not `held`. They never come from a claim, a scope or a hook. */
+export function withoutServerRoles(claims: Claims, held: readonly string[] = []): Claims {
+  const isAllowed = (value: Json) => serverRolesIn(value).every((role) => held.includes(role))
+  return Object.fromEntries(
     Object.entries(claims).map(([type, value]) => [
       type,
-      isRoleClaim(type) ? [value].flat().filter((role) => !namesAdmin(role)) : value,
+      isRoleClaim(type) ? [value].flat().filter(isAllowed) : value,
     ]),
   )
+}
 
 /** Tells whether roles can grant this claim type. If they can, a refresh must not reuse an old value. */
 export const comesFromRoles = (type: string, roles: readonly Role[]): boolean =>

@@ -1,12 +1,12 @@
 import { type Principal, principalFrom } from '../../../policy/index.js'
-import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
+import { isRoleClaim } from '../../config/rules/admin-role.js'
 import type { ProfileRequest } from '../../config/schema/hooks.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Scopes } from '../resources/scopes.js'
 import { requireReadableRoles, rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
-import { claimsWhere, mergeClaims, withoutAdminRole, withoutProtocolClaims } from './claim-sets.js'
+import { claimsWhere, mergeClaims, withoutProtocolClaims, withoutServerRoles } from './claim-sets.js'
 import { callProfileHook, type ProfileContext } from './profile-hook.js'
 
 // Only this file assembles a user's claims, for tokens, userinfo, API keys and the server's own pages.
@@ -65,5 +65,5 @@ export async function releasedClaims(
     ...storedClaims(services, user, claimTypesFor(scopes, target)),
     ...withoutProtocolClaims(claims),
   }
-  return mergeClaims(namesAdmin(user.roles) ? all : withoutAdminRole(all))
+  return mergeClaims(withoutServerRoles(all, user.roles))
 }

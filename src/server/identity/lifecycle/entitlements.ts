@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
-import { isRoleClaim, namesAdmin } from '../../config/rules/admin-role.js'
-import { adminRole } from '../../config/schema/accounts.js'
+import { isRoleClaim, namesServerRole } from '../../config/rules/admin-role.js'
+import { serverRoles } from '../../config/schema/accounts.js'
 import { type Claims, claims as claimsSchema, exactName, type Json } from '../../config/schema/values.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User, UserChange } from '../../store/repositories/users.js'
@@ -14,8 +14,8 @@ const grantable = exactName.max(256)
 
 export function roleFaults(role: string): Fault[] {
   if (!grantable.safeParse(role).success) return [{ field: 'role', code: 'InvalidRoleName' }]
-  // A look-alike of the admin role would pass some admin checks and fail others.
-  return namesAdmin(role) && role !== adminRole ? [{ field: 'role', code: 'ReservedName' }] : []
+  // A look-alike of a server role would pass some checks and fail others.
+  return namesServerRole(role) && !serverRoles.includes(role) ? [{ field: 'role', code: 'ReservedName' }] : []
 }
 
 /** Roles, the email address and protocol claims have their own sources, so no stored claim may set them. */

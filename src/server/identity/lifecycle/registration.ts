@@ -4,6 +4,7 @@ import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
+import { defaultRolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { throttled } from '../throttle/throttle.js'
 import { emailFaults, readProfileFields, usernameFaults } from '../users/name-rules.js'
@@ -59,7 +60,7 @@ async function chosenNameFaults(services: MailServices, username: string): Promi
 }
 
 export const prepareApplicant = (services: MailServices, draft: Draft, roles: readonly string[] = []) =>
-  prepareUser(services, { ...draft, roles: [...services.settings.accounts.defaultRoles, ...roles] })
+  prepareUser(services, { ...draft, roles: [...defaultRolesOf(services.settings), ...roles] })
 
 async function requireUnusedEmail(services: MailServices, { email }: NewUser): Promise<void> {
   if (email && (await isNameTaken(services, email)))

@@ -6,6 +6,7 @@ import { hasSignInMethod, removeLogin } from '../factors/sign-in-methods.js'
 import { insertUser, prepareUser } from '../lifecycle/accounts.js'
 import { type AccountServices, revokeAccess } from '../lifecycle/revoke-access.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
+import { defaultRolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { type SignedIn, signInNow } from '../sessions/sessions.js'
 import { type InsertAccount, linkedUserId, loginIdOf, saveSourceFacts } from '../sources/linking.js'
@@ -91,7 +92,7 @@ async function prepareAccount(
     username: email ?? generatedUsername(identity),
     email,
     emailConfirmed: email !== undefined,
-    roles: settings.accounts.defaultRoles,
+    roles: defaultRolesOf(settings),
   })
 
   return async (records) => {

@@ -50,7 +50,7 @@ async function verifyCredentials(
       found?.user.id ?? keyOfUnknown(services, username),
       settings.accounts.lockout,
     )
-    return refused(found ? 'wrong password' : 'no such user')
+    return refused(whyNoMatch(found))
   }
   const { user } = found
   if (!(await store.lockouts.recordSuccess(user.id))) return refused('locked out')
@@ -65,6 +65,11 @@ async function verifyCredentials(
     amr: ['pwd'],
   }
   return { outcome: 'accepted', user, authentication }
+}
+
+function whyNoMatch(found: FoundUser | undefined): string {
+  if (!found) return 'no such user'
+  return found.verifyPassword || found.user.passwordHash ? 'wrong password' : 'the user has no password'
 }
 
 /**

@@ -1,4 +1,4 @@
-import { namesAdmin } from '../../config/rules/admin-role.js'
+import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { RegisteredClient } from '../clients/registry.js'
@@ -18,7 +18,7 @@ export const isRestricted = ({ onlyFor }: Restriction): boolean => onlyFor !== u
 export const isRestrictedTo = ({ onlyFor }: Restriction, client: { clientId: string } | undefined): boolean =>
   client !== undefined && onlyFor?.includes(client.clientId) === true
 
-/** A hand-off ends when its user becomes an admin, or when its client is revoked or loses a target. */
+/** A hand-off ends when its user gains a server role, or when its client is revoked or loses a target. */
 export async function isRestrictionValid(
   { clients }: Needs<'clients'>,
   user: User,
@@ -26,7 +26,7 @@ export async function isRestrictionValid(
 ): Promise<boolean> {
   if (!onlyFor) return true
   const client = handedOffBy && (await clients.findOrFail(handedOffBy.clientId))
-  if (!client || client.version !== handedOffBy.version || namesAdmin(user.roles)) return false
+  if (!client || client.version !== handedOffBy.version || namesServerRole(user.roles)) return false
   const current = handoffRestriction(client)
   return onlyFor.every((clientId) => isRestrictedTo(current, { clientId }))
 }

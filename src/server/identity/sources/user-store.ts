@@ -1,4 +1,4 @@
-import { namesAdmin } from '../../config/rules/admin-role.js'
+import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { HostUser } from '../../config/schema/user-store.js'
 import { passwordForms } from '../../core/typed-text.js'
@@ -42,6 +42,6 @@ const identityOf = (user: HostUser): ExternalIdentity => ({
   email: user.email ?? undefined,
   emailVerified: user.emailConfirmed === true,
   disabled: Boolean(user.disabled),
-  roles: (user.roles ?? []).filter((role) => !namesAdmin(role)),
+  roles: (user.roles ?? []).filter((role) => !namesServerRole(role)),
   claims: user.claims ?? {},
 })

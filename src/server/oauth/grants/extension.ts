@@ -1,7 +1,7 @@
 import { hookClient, hookResult } from '../../config/schema/hook-results.js'
 import { type ExtensionGrant, extensionResult } from '../../config/schema/hooks.js'
 import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
-import { claimsWhere, withoutAdminRole, withoutProtocolClaims } from '../../identity/claims/claim-sets.js'
+import { claimsWhere, withoutProtocolClaims, withoutServerRoles } from '../../identity/claims/claim-sets.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { credentialNames } from '../client-authentication/index.js'
@@ -44,7 +44,7 @@ export const extensionGrant =
     const scopes = signIn ? requested : scopesWithoutUser(request, services)
     const grant = newGrant(client, scopes, {
       authentication: signIn?.authentication,
-      claims: withoutAdminRole(withoutProtocolClaims(verdict.claims ?? {})),
+      claims: withoutServerRoles(withoutProtocolClaims(verdict.claims ?? {})),
     })
     const tokens = await issueTokens(services, { client, grant, scopes, signIn, binding })
     const isOwnField = (field: string) => !Object.hasOwn(tokens, field) && field !== 'error'

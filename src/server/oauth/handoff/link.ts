@@ -1,4 +1,4 @@
-import { namesAdmin } from '../../config/rules/admin-role.js'
+import { namesAdmin, namesServerRole } from '../../config/rules/admin-role.js'
 import type { Client } from '../../config/schema/client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
@@ -33,6 +33,7 @@ export async function checkHandoff(
   target: Client,
 ): Promise<AcceptedSignIn | Unmet> {
   if (namesAdmin(user.roles)) return refuse('the user is an admin')
+  if (namesServerRole(user.roles)) return refuse('the user has the support role')
   const authentication = {
     ...signInNow(services, user, handoffProvider(client.clientId), ['handoff']),
     ...handoffRestriction(client),

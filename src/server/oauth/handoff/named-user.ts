@@ -3,6 +3,7 @@ import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { insertUser } from '../../identity/lifecycle/accounts.js'
+import { defaultRolesOf } from '../../identity/roles/roles.js'
 import type { Services } from '../../identity/services.js'
 import { type InsertAccount, linkedUserId, saveSourceFacts } from '../../identity/sources/linking.js'
 import type { ExternalIdentity } from '../../identity/sources/source.js'
@@ -63,7 +64,7 @@ const newAccount =
       id,
       username: id,
       emailConfirmed: false,
-      roles: settings.accounts.defaultRoles,
+      roles: defaultRolesOf(settings),
       claims: {},
       fromProviders: { [source.id]: { roles, claims } },
     })

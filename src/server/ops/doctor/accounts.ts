@@ -1,5 +1,6 @@
 import { adminRole } from '../../config/schema/accounts.js'
 import type { Finding } from '../../core/finding.js'
+import { ignoredSupportGrants } from '../../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../../identity/roles/spelling.js'
 import { type Examined, named, warning } from './finding.js'
 
@@ -11,6 +12,8 @@ export async function* accountFindings(examined: Examined): AsyncIterable<Findin
   yield* adminFindings(examined)
   for (const { place, warning: message } of misspeltRoles(examined))
     yield warning('role-misspelt', place, message, 'Use one spelling, or define both under "roles".')
+  for (const { place, warning: message } of ignoredSupportGrants(examined))
+    yield warning('support-not-granted', place, message, 'Remove it, and grant the role to each user.')
 
   const { requiredLength } = settings.accounts.password
   for (const { username, password } of settings.users) {

@@ -21,6 +21,7 @@ import { rememberedSessions } from '../migrations/0016-remembered-sessions.js'
 import { apiKeysInOrder } from '../migrations/0017-api-keys-in-order.js'
 import { formSubmissions } from '../migrations/0018-form-submissions.js'
 import { webhookDeliveries } from '../migrations/0019-webhook-deliveries.js'
+import { formerSupportRole } from '../migrations/0020-support-role.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -48,6 +49,7 @@ export const migrations: readonly (string | Migration)[] = [
   apiKeysInOrder,
   formSubmissions,
   webhookDeliveries,
+  formerSupportRole,
 ]
 
 export const currentFormat = migrations.length

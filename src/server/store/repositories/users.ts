@@ -126,6 +126,12 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
     return row !== undefined
   },
 
+  /** Lists those who were granted a role. It has no limit, so it is only for a role that few hold. */
+  async idsWithRole(role: string): Promise<string[]> {
+    const rows = await db.selectFrom('user_roles').select('user_id').where('role', '=', role).execute()
+    return rows.map(({ user_id }) => user_id)
+  },
+
   /** Lists users by username. `after` is the last user of the previous page. */
   async list({
     after,

@@ -49,11 +49,12 @@ test('every operation and page refuses an admin who does not pass its policy', a
 
 test('one policy closes its operation in the API and in the console, and leaves the others open', async () => {
   const { api, open, submit } = await startBoth()
+  const form = await open('/users/edit?id=u-ada')
   withhold((name) => name === 'editUser')
 
   expect((await api('PATCH /users/u-ada', { disabled: true }, { 'if-match': '*' })).status).toBe(403)
   expect((await submit('/users/disable?id=u-ada')).status).toBe(403)
-  expect((await (await open('/users/edit?id=u-ada')).send({ username: 'eve' })).status).toBe(403)
+  expect((await form.send({ username: 'eve' })).status).toBe(403)
   expect((await api('GET /users/u-ada')).body).toMatchObject({ username: 'ada', disabled: false })
   expect((await api('DELETE /users/u-ada/lockout')).status).toBe(204)
   expect((await submit('/users/unlock?id=u-ada')).words).toContain('The lockout has been lifted.')

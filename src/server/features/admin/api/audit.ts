@@ -44,6 +44,7 @@ export const auditOperations = [
   operation('GET', '/audit-events', {
     id: 'listAuditEvents',
     policy: 'readAudit',
+    trailOf: 'userId',
     summary: 'Search the audit trail, newest first',
     query: filter.extend({
       ...paging.shape,
@@ -62,6 +63,7 @@ export const auditOperations = [
   operation('GET', '/audit-events/export', {
     id: 'exportAuditEvents',
     policy: 'readAudit',
+    trailOf: 'userId',
     summary: 'Download the audit trail, oldest first',
     query: filter.extend({ format: z.enum(['jsonl', 'csv']).default('jsonl') }),
     files: Object.values(downloadFormats).map(({ type }) => type),

@@ -1,7 +1,8 @@
 import { z } from 'zod'
-import { can, type Principal } from '../../../../policy/index.js'
+import type { Principal } from '../../../../policy/index.js'
 import { ConfigError } from '../../../config/problems/problem.js'
 import { parseShape } from '../../../config/problems/shape-problems.js'
+import { adminRole } from '../../../config/schema/accounts.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { OAuthError } from '../../../core/oauth-error.js'
 import type { ApiRequest } from '../../../http/api-route.js'
@@ -10,9 +11,17 @@ import { type HttpResponse, json, noCache, type PathParams } from '../../../http
 import { createRouter } from '../../../http/router.js'
 import type { Services } from '../../../http/services.js'
 import { actingAs } from '../../../store/index.js'
-import { type AdminApiScope, adminScope, reasonToRefuse } from '../operations/access.js'
-import { apiCaller, apiScopes, type PolicyName, policies, scopesFor } from '../operations/policies.js'
+import { type AdminApiScope, adminScope, currentRoles, reasonToRefuse } from '../operations/access.js'
+import {
+  apiCaller,
+  apiScopes,
+  type PolicyName,
+  passes,
+  scopesFor,
+  type Target,
+} from '../operations/policies.js'
 import { AdminRefusal } from '../operations/refusal.js'
+import { targetById, targetOfTrail } from '../operations/targets.js'
 import type { Operation } from './operation.js'
 import { operations } from './operations.js'
 
@@ -38,17 +47,21 @@ async function run(
 ): Promise<HttpResponse> {
   const { principal, address, id: requestId } = request
   request.note({ operation: operation.id })
-  const caller = await authorizedCaller(services, principal, operation.policy)
+  const given = fieldsIn(request.query)
+  const target = operation.path.startsWith('/users/{id}')
+    ? await targetById(services, path.id ?? '')
+    : await targetOfTrail(services, operation.trailOf && given[operation.trailOf])
+  const caller = await authorizedCaller(services, principal, operation.policy, target)
 
   const actor = { userId: principal.subject, clientId: principal.clientId, address, requestId }
   const revision = revisionIn(request, operation)
-  const query = parsed(operation.query ?? z.strictObject({}), fieldsIn(request.query))
+  const query = parsed(operation.query ?? z.strictObject({}), given)
   // A POST may have no body, since some operations have a default for every field.
   const document = () => (request.body === '' && request.method === 'POST' ? {} : request.json())
   try {
     const result = await operation.handle({
       services: actingAs(services, { via: 'admin-api', ...actor }),
-      may: (policy) => can(caller, policies[policy]),
+      may: (policy, other = target) => passes(caller, policy, other),
       path,
       query,
       revision,
@@ -72,18 +85,20 @@ async function authorizedCaller(
   services: Services,
   token: Principal,
   policy: PolicyName,
+  target: Target,
 ): Promise<Principal> {
   const reasons = new Map<AdminApiScope, string | undefined>()
   for (const scope of apiScopes) reasons.set(scope, await reasonToRefuse(services, token, scope))
   const caller = apiCaller(
     apiScopes.filter((scope) => reasons.get(scope) === undefined),
+    await currentRoles(services, token),
     token,
   )
-  if (can(caller, policies[policy])) return caller
+  if (passes(caller, policy, target)) return caller
 
   // The refusal is about the narrowest of the token's scopes that would have been enough.
   const tried = scopesFor(policy).findLast((scope) => token.scopes.includes(scope)) ?? adminScope
-  throw new OAuthError('insufficient_scope', reasons.get(tried) ?? 'you are not allowed to do this', {
+  throw new OAuthError('insufficient_scope', reasons.get(tried) ?? `this needs the role ${adminRole}`, {
     status: 403,
     headers: { 'www-authenticate': `Bearer error="insufficient_scope", scope="${adminScope}"` },
   })

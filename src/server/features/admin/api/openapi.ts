@@ -15,7 +15,7 @@ export function openApiDocument(urls: Urls, operations: readonly Operation[]) {
   }
 
   const scopes = {
-    [adminScope]: 'Everything. A person also needs the role of that name',
+    [adminScope]: 'Everything. A person also needs the role of that name, or has less with postern.support',
     [usersReadScope]: 'Search users, and resolve ids to names',
   }
   const tokenUrl = urls.url('token')

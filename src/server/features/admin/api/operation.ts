@@ -2,7 +2,7 @@ import type { z } from 'zod'
 import type { Fault } from '../../../core/invalid-input.js'
 import type { Method } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
-import type { PolicyName } from '../operations/policies.js'
+import type { PolicyName, Target } from '../operations/policies.js'
 
 type Document = Readonly<Record<string, unknown>>
 
@@ -16,7 +16,7 @@ export interface OperationContext<Name extends string = string, Query = unknown,
   /** The revision that `If-Match` names. */
   readonly revision: string | undefined
   /** Whether the caller also passes another policy, for an operation that shows more to some callers. */
-  may(policy: PolicyName): boolean
+  may(policy: PolicyName, target?: Target): boolean
   body(): Body
   /** Returns the body unchecked, for an operation that applies the schema itself, along with its own checks. */
   document(): Document
@@ -27,6 +27,8 @@ interface OperationSpec<Body = unknown> {
   readonly id: string
   readonly summary: string
   readonly policy: PolicyName
+  /** The query parameter that narrows the operation to one user's trail. A path below `/users/{id}` needs none. */
+  readonly trailOf?: string
   readonly ifMatch?: 'required' | 'optional'
   readonly body?: z.ZodType<Body>
   /** The schema of the JSON response. With neither this nor `files`, the response is 204. */

@@ -1,8 +1,10 @@
 import { z } from 'zod'
 import type { Services } from '../../../http/services.js'
-import { liftLockouts, resetFactors, setPassword } from '../../../identity/lifecycle/accounts.js'
+import { liftLockouts, resetFactors } from '../../../identity/lifecycle/accounts.js'
 import { revokeAccess } from '../../../identity/lifecycle/revoke-access.js'
 import { pageOf } from '../operations/paging.js'
+import { sendPasswordReset, setUserPassword } from '../operations/passwords.js'
+import { signInProblemsOf, signInReasons } from '../operations/sign-in-problems.js'
 import { endSession, grantsOf, revokeGrant, sessionsOf } from '../operations/user-access.js'
 import { existingUser } from '../operations/users.js'
 import { type OperationContext, operation } from './operation.js'
@@ -31,6 +33,11 @@ export const grant = named(
   }),
 )
 
+const signInProblem = named(
+  'SignInProblem',
+  z.object({ reason: z.enum(signInReasons), until: time.optional().describe('When a lockout ends') }),
+)
+
 const onUser =
   (act: (services: Services, id: string) => Promise<unknown>) =>
   async ({ services, path }: OperationContext<'id'>) =>
@@ -40,10 +47,24 @@ export const userAccessOperations = [
   operation('PUT', '/users/{id}/password', {
     id: 'setPassword',
     policy: 'setPassword',
-    summary: "Set a password, lift a lockout, and end the user's sessions and tokens",
+    summary: "Set a password, lift any lockout, and end the user's sessions and tokens",
     body: z.strictObject({ password: z.string() }),
-    handle: async ({ services, path, body }) =>
-      setPassword(services, await existingUser(services, path.id), body().password),
+    handle: ({ services, path, body }) => setUserPassword(services, path.id, body().password),
+  }),
+
+  operation('POST', '/users/{id}/password-reset', {
+    id: 'sendPasswordReset',
+    policy: 'sendPasswordReset',
+    summary: 'Mail the user a link to choose a new password',
+    handle: ({ services, path }) => sendPasswordReset(services, path.id),
+  }),
+
+  operation('GET', '/users/{id}/sign-in-problems', {
+    id: 'listSignInProblems',
+    policy: 'readUsers',
+    summary: 'List what keeps a user from signing in',
+    response: z.object({ items: z.array(signInProblem) }),
+    handle: async ({ services, path }) => ({ items: await signInProblemsOf(services, path.id) }),
   }),
 
   operation('DELETE', '/users/{id}/lockout', {

@@ -63,7 +63,7 @@ const userEdit = z
   .partial()
 
 const userQuery = searching.extend({
-  role: z.string().max(256).optional().describe('Only those who were granted it. For admins'),
+  role: z.string().max(256).optional().describe('Only those who were granted it. For admins and support'),
   id: z
     .preprocess((given) => [given].flat(), texts.max(largestPage))
     .optional()
@@ -79,7 +79,7 @@ export function userField({ field, code }: Fault, document: { claims?: unknown }
 
 async function listUsers({ services, may, query }: OperationContext<never, z.output<typeof userQuery>>) {
   const { id: ids, ...search } = query
-  const seesAll = may('readUsers')
+  const seesAll = may('readUserList')
   if (!seesAll && search.role !== undefined)
     throw new OAuthError('insufficient_scope', 'only an admin may search by role', { status: 403 })
   if (!ids) return (seesAll ? searchUsers : searchUserNames)(services, search)

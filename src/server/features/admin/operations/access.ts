@@ -1,5 +1,5 @@
 import type { Principal } from '../../../../policy/index.js'
-import { adminRole } from '../../../config/schema/accounts.js'
+import { adminRole, serverRoles } from '../../../config/schema/accounts.js'
 import type { Client } from '../../../config/schema/client.js'
 import { actsAsItself, grantsWithoutUser } from '../../../config/schema/grant-types.js'
 import { checkSignIn } from '../../../identity/requirements/index.js'
@@ -37,6 +37,13 @@ export async function reasonToRefuse(
   return scope === adminScope ? reasonToRefuseUser(services, principal, client) : undefined
 }
 
+/** Returns the roles of the token's user as they are now. A client that acts as itself counts as an admin. */
+export const currentRoles = async (
+  { store }: Dependencies,
+  { subject }: Principal,
+): Promise<readonly string[]> =>
+  subject === undefined ? [adminRole] : ((await store.users.findById(subject))?.roles ?? [])
+
 async function reasonToRefuseUser(
   services: Dependencies,
   { subject = '', claims, scopes }: Principal,
@@ -48,7 +55,8 @@ async function reasonToRefuseUser(
     return 'a client with allowedProviderExchange cannot act for an admin'
 
   const user = await findUserById(services, subject)
-  if (!user?.roles.includes(adminRole)) return `this needs the role ${adminRole}`
+  if (!user || !serverRoles.some((role) => user.roles.includes(role)))
+    return `this needs the role ${adminRole}`
   const authentication = authenticationIn(claims, subject)
   const tenant = await tenantOf(services, claims)
   const verdict = await checkSignIn(services, {

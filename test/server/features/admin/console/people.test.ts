@@ -39,7 +39,7 @@ test("a user's faults stand beside their fields, and the password is not sent ba
 test('the last admin cannot be demoted, disabled or deleted', async () => {
   const { open, send } = await openConsole()
   for (const action of ['edit', 'disable', 'delete']) {
-    const refused = await send(`/users/${action}?id=u-root`, { roles: undefined })
+    const refused = await send(`/users/${action}?id=u-root`, { roles: undefined, dropOwnRole: 'yes' })
     expect(refused.words, action).toMatch(/Nothing was changed.*admin/)
   }
   expect((await open()).status).toBe(200)

@@ -1,7 +1,7 @@
 import { type AuditEvent, eventTypes, failureTypes } from '../../../../core/audit-event.js'
 import type { Query } from '../../../../core/urls.js'
 import type { Page } from '../../operations/paging.js'
-import type { ConsolePage } from './frame.js'
+import { type ConsolePage, useFrame } from './frame.js'
 import { Badge, Filters, Link, List, When } from './parts.js'
 import { consolePath, userPath } from './paths.js'
 
@@ -48,6 +48,7 @@ function Details({ event: { type, userId, clientId, target, details, actor } }: 
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}: ${[value].flat().join(', ')}`)
     .join(' · ')
+  const { mayOpen } = useFrame()
   const isFailure = type === 'request.refused' || type === 'sign-in.failed'
   return (
     <>
@@ -59,7 +60,7 @@ function Details({ event: { type, userId, clientId, target, details, actor } }: 
       ) : (
         <small>{text}</small>
       )}
-      {isFailure && actor.requestId && (
+      {isFailure && actor.requestId && mayOpen('/why') && (
         <Link to={consolePath('/why', { request: actor.requestId })}>Why?</Link>
       )}
     </>

@@ -20,6 +20,8 @@ export interface Frame {
   readonly root: string
   /** This page's path and query, below `root`. */
   readonly here: string
+  /** Whether the viewer may open a path below `root`. */
+  mayOpen(path: string): boolean
   readonly csrf: string
   readonly stylesheet: string
   readonly username: string
@@ -41,13 +43,19 @@ export function useFrame(): Frame {
 const sections = navigation.flatMap(({ sections }) => Object.entries(sections) as [Section, string][])
 
 function Links({ current }: { readonly current: string }) {
-  const { root, username, accountUrl, signOutUrl } = useFrame()
+  const { root, username, accountUrl, signOutUrl, mayOpen } = useFrame()
+  const groups = navigation
+    .map(({ heading, sections }) => ({
+      heading,
+      links: Object.entries(sections).filter(([path]) => mayOpen(path)),
+    }))
+    .filter(({ links }) => links.length > 0)
   return (
     <>
-      {navigation.map(({ heading, sections }) => (
+      {groups.map(({ heading, links }) => (
         <div key={heading}>
           {heading && <p>{heading}</p>}
-          {Object.entries(sections).map(([path, label]) => (
+          {links.map(([path, label]) => (
             <a key={path} href={root + path} aria-current={path === current ? 'page' : undefined}>
               {label}
             </a>
@@ -97,7 +105,7 @@ export function consoleDocument(page: ConsolePage, frame: Frame): VNode {
           <main id="main">
             <div class="top">
               <div>
-                {parent && (
+                {parent && frame.mayOpen(parent[0]) && (
                   <a class="back" href={root + parent[0]}>
                     {parent[1]}
                   </a>

@@ -8,16 +8,16 @@ export interface WithChildren {
 
 type Look = 'button' | 'button quiet' | 'button risky'
 
-/** `to` is a path below `/admin`. */
-export const Link = ({
-  to,
-  look,
-  children,
-}: WithChildren & { readonly to: string; readonly look?: Look }) => (
-  <a class={look} href={useFrame().root + to}>
-    {children}
-  </a>
-)
+/** `to` is a path below `/admin`. If the viewer may not open it, a button is left out, and a link is plain text. */
+export function Link({ to, look, children }: WithChildren & { readonly to: string; readonly look?: Look }) {
+  const { root, mayOpen } = useFrame()
+  if (!mayOpen(to)) return look ? null : <span>{children}</span>
+  return (
+    <a class={look} href={root + to}>
+      {children}
+    </a>
+  )
+}
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain'
 

@@ -56,6 +56,8 @@ export const entryPath = (kind: DefinitionKind, id: string) => consolePath(`${se
 /** The messages that a page can show after a change. A URL names one by its key, so no link can inject text. */
 export const outcomes = {
   saved: 'Saved.',
+  savedUnconfirmed:
+    'Saved. The new address is not confirmed. Tick the box again if you know that it is theirs.',
   added: 'Added.',
   deleted: 'Deleted.',
   disabled: 'Disabled. All that was issued to it has been revoked.',
@@ -65,6 +67,7 @@ export const outcomes = {
   withdrawn: 'Withdrawn.',
   unlocked: 'The lockout has been lifted.',
   passwordSet: 'The password has been set, and the user signed out everywhere.',
+  resetQueued: 'The mail with the link is queued. The link works for an hour.',
   factorsRemoved: 'The second factors have been removed.',
   resent: 'Queued. Reload in a moment to see the result.',
   rotated: 'A new key has been made.',

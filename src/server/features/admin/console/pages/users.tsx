@@ -1,15 +1,33 @@
-import { managerOf, mayChange } from '../../../../identity/sources/management.js'
 import type { Page } from '../../operations/paging.js'
 import type { UserSummary } from '../../operations/user-search.js'
-import type { EditableUser } from '../../operations/users.js'
-import { type FieldGroup, field } from './fields.js'
-import { Editor, type FormState } from './form.js'
+import { type FieldGroup, field, linesOf } from './fields.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Card, Facts, Filters, Link, List, Nothing, Tags, When } from './parts.js'
+import { Badge, Filters, Link, List, Nothing, Tags, When } from './parts.js'
 import { consolePath, userPath } from './paths.js'
 
 export const rolesField = (options: readonly string[]) =>
-  field.choices('roles', 'Roles', 'postern.admin opens this console.', { options, other: 'Another role' })
+  field.choices(
+    'roles',
+    'Roles',
+    'postern.admin opens all of this console, and postern.support its help desk.',
+    {
+      options,
+      other: 'Other roles, separated by commas',
+    },
+  )
+
+/** Reads what `rolesField` sent. A comma separates roles, except in the name of a role that is known. */
+export const rolesIn = (typed: string | undefined, known: readonly string[]): string[] =>
+  linesOf(
+    linesOf(typed)
+      .map((line) => (known.includes(line) ? line : line.replaceAll(',', '\n')))
+      .join('\n'),
+  )
+
+export const ownRoleGroup: FieldGroup = {
+  title: 'Your own role',
+  fields: [field.flag('dropOwnRole', 'Stop being an admin', 'You cannot undo this yourself.')],
+}
 
 export const userGroups = (roles: readonly string[], isNew: boolean): FieldGroup[] => [
   {
@@ -73,77 +91,3 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
     </>
   ),
 })
-
-function Status({ user }: { readonly user: EditableUser }) {
-  if (user.disabled) return <Badge tone="bad">Disabled</Badge>
-  if (!user.lockedUntil) return <Badge tone="good">Active</Badge>
-  return (
-    <Badge tone="warn">
-      Locked until <When at={user.lockedUntil} />
-    </Badge>
-  )
-}
-
-interface ShownUser {
-  readonly user: EditableUser
-  readonly hasSecondFactor: boolean
-  readonly groups: readonly FieldGroup[]
-}
-
-export function userPage({ user, hasSecondFactor, groups }: ShownUser, state: FormState): ConsolePage {
-  const { id, disabled } = user
-  const action = (name: string, label: string) => (
-    <Link look="button quiet" to={consolePath(`/users/${name}`, { id })}>
-      {label}
-    </Link>
-  )
-  return {
-    title: user.username,
-    lead: <Status user={user} />,
-    warnings: user.warnings,
-    actions: (
-      <>
-        <Link look="button quiet" to={consolePath('/sessions/user', { id })}>
-          Sessions and grants
-        </Link>
-        <Link look="button quiet" to={consolePath('/audit', { user: id })}>
-          Audit trail
-        </Link>
-        {disabled ? action('enable', 'Enable') : action('disable', 'Disable')}
-        {mayChange(user, 'deletion') && (
-          <Link look="button risky" to={consolePath('/users/delete', { id })}>
-            Delete
-          </Link>
-        )}
-      </>
-    ),
-    content: (
-      <>
-        {managerOf(user) === 'userStore' && (
-          <p class="banner">The name, address and password come from your own user table.</p>
-        )}
-        <Card
-          title="Sign-in"
-          actions={
-            <>
-              {user.lockedUntil && !disabled && action('unlock', 'Lift the lockout')}
-              {mayChange(user, 'password') && action('password', 'Set a password')}
-              {hasSecondFactor && action('reset-factors', 'Remove second factors')}
-            </>
-          }
-        >
-          <Facts
-            of={{
-              'Id (sub)': <code>{id}</code>,
-              Password: !mayChange(user, 'password') ? undefined : user.hasPassword ? 'Set' : <Nothing />,
-              'Second factor': hasSecondFactor ? 'Set up' : <Nothing />,
-              'Roles in tokens': <Tags names={user.effectiveRoles} />,
-              Created: <When at={user.createdAt} />,
-            }}
-          />
-        </Card>
-        <Editor groups={groups} state={state} submit="Save" cancel={consolePath('/users')} />
-      </>
-    ),
-  }
-}

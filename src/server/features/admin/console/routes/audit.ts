@@ -7,7 +7,7 @@ import { auditDownload } from '../../api/audit-download.js'
 import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
 import { day } from '../pages/definition-fields.js'
-import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { aboutUser, type ConsoleContext, type Pages } from './context.js'
 import { usernamesIn } from './lookups.js'
 
 const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
@@ -59,6 +59,6 @@ const download = ({ services, queryParam }: ConsoleContext, filter: EventFilter)
   auditDownload(services, queryParam('format') === 'csv' ? 'csv' : 'jsonl', filter)
 
 export const auditPages: Pages = {
-  '/audit': guarded('readAudit', filtered(list)),
-  '/audit/export': guarded('readAudit', filtered(download)),
+  '/audit': aboutUser('readAudit', filtered(list), 'user'),
+  '/audit/export': aboutUser('readAudit', filtered(download), 'user'),
 }

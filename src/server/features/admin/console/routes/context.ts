@@ -9,8 +9,8 @@ import type { Services } from '../../../../http/services.js'
 import { isOlderThan } from '../../../../identity/requirements/recent-enough.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import type { PageRequest } from '../../operations/paging.js'
-import type { PolicyName } from '../../operations/policies.js'
-import { type ConsolePage, consoleDocument } from '../pages/frame.js'
+import type { PolicyName, Target } from '../../operations/policies.js'
+import { type ConsolePage, consoleDocument, type Frame } from '../pages/frame.js'
 import { type Outcome, outcomes } from '../pages/paths.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 
@@ -24,6 +24,8 @@ export interface ConsoleContext {
   /** The `id` parameter of the query, which names the user or entry that the page is about. */
   readonly id: string
   readonly paging: PageRequest
+  /** Whether the admin also passes another policy. The default target is the user whom the page is about. */
+  may(policy: PolicyName, target?: Target): boolean
   /** Runs the checks of `postern doctor`. */
   examine(): Promise<Finding[]>
   /** Reads a parameter of the URL's query, even in a POST. */
@@ -35,9 +37,11 @@ export interface ConsoleContext {
 
 type Handler = (context: ConsoleContext) => Promise<HttpResponse>
 
-interface ConsoleRoute {
+export interface ConsoleRoute {
   /** The policy for opening the page, and the one for sending its form. */
   readonly policy: Readonly<Record<'open' | 'submit', PolicyName>>
+  /** The query parameter that names the user whom the page is about: `id` by id, or `user` by id or name. */
+  readonly userIn?: 'id' | 'user'
   readonly handle: Handler
 }
 
@@ -49,11 +53,22 @@ export const guarded = (policy: PolicyName | ConsoleRoute['policy'], handle: Han
   handle,
 })
 
+/** A page about one user, who becomes the record of its policies. Support can open no other page about a user. */
+export const aboutUser = (
+  policy: PolicyName | ConsoleRoute['policy'],
+  handle: Handler,
+  userIn: 'id' | 'user' = 'id',
+): ConsoleRoute => ({ ...guarded(policy, handle), userIn })
+
+/** What the signed-in admin or support user may do. */
+export type Permissions = Pick<ConsoleContext, 'may'> & Pick<Frame, 'mayOpen'>
+
 export function consoleContextFor(
   services: Services,
   request: RequestContext,
   admin: SignedIn,
   path: string,
+  { may, mayOpen }: Permissions,
 ): Omit<ConsoleContext, 'examine'> {
   const { urls, settings, clock } = services
   const root = urls.path('console')
@@ -68,6 +83,7 @@ export function consoleContextFor(
       branding,
       root,
       here,
+      mayOpen,
       csrf: request.formToken(),
       stylesheet: `${root}/console.css?v=${consoleStylesheet(branding).version}`,
       username: admin.user.username,
@@ -88,6 +104,7 @@ export function consoleContextFor(
     id: queryParam('id') ?? '',
     paging: { search: queryParam('search'), cursor: queryParam('cursor') },
     queryParam,
+    may,
     show,
     done: (outcome, target) => request.go(urls.url('console') + withQuery(target, { done: outcome })),
   }

@@ -2,10 +2,10 @@ import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import { listInvitations, withdrawInvitation } from '../../operations/invitations.js'
 import { day } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
-import { field, linesOf } from '../pages/fields.js'
+import { field } from '../pages/fields.js'
 import { invitationsPage } from '../pages/invitations.js'
 import { consolePath } from '../pages/paths.js'
-import { rolesField } from '../pages/users.js'
+import { rolesField, rolesIn } from '../pages/users.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { grantableRoles } from './lookups.js'
 import { runFormPage } from './run-form.js'
@@ -13,11 +13,12 @@ import { runFormPage } from './run-form.js'
 const list = consolePath('/invitations')
 
 async function add(context: ConsoleContext) {
+  const offered = await grantableRoles(context.services)
   const fields = [
     field.text('email', 'Email address', undefined, { required: true }),
     field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
     field.text('clientId', 'App', 'The id of the client that they go to once they have accepted.'),
-    rolesField(await grantableRoles(context.services)),
+    rolesField(offered),
   ]
   return runFormPage(context, {
     title: 'New invitation',
@@ -30,7 +31,7 @@ async function add(context: ConsoleContext) {
     async save({ acting, typed: { email = '', roles, lifetime, clientId } }) {
       const invitation = {
         email,
-        roles: linesOf(roles),
+        roles: rolesIn(roles, offered),
         lifetime: Number(lifetime) * day,
         clientId: clientId?.trim() || undefined,
       }

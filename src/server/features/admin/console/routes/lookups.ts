@@ -1,4 +1,4 @@
-import { adminRole } from '../../../../config/schema/accounts.js'
+import { serverRoles } from '../../../../config/schema/accounts.js'
 import type { AuditEvent } from '../../../../core/audit-event.js'
 import type { Services } from '../../../../http/services.js'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
@@ -18,7 +18,7 @@ export async function formOptions(services: Services): Promise<FormOptions> {
 }
 
 export const grantableRoles = async (services: Services) => [
-  ...new Set([...(await namesOf(services, 'roles')), adminRole]),
+  ...new Set([...(await namesOf(services, 'roles')), ...serverRoles]),
 ]
 
 export async function usernames(services: Services, ids: readonly (string | undefined)[]): Promise<Names> {

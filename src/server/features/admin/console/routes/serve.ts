@@ -1,13 +1,14 @@
-import { authorize } from '../../../../../policy/index.js'
+import { authorize, type Principal } from '../../../../../policy/index.js'
 import { InvalidInput } from '../../../../core/invalid-input.js'
 import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
+import { queryOf } from '../../../../http/form.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import { createRouter } from '../../../../http/router.js'
 import type { Services } from '../../../../http/services.js'
 import { principalOf } from '../../../../identity/claims/user-claims.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
-import { type PolicyName, policies } from '../../operations/policies.js'
+import { type PolicyName, policies, type Target } from '../../operations/policies.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { missingPage } from '../pages/definitions.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
@@ -19,6 +20,7 @@ import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
 import { overviewPages } from './overview.js'
+import { permissionsOf, targetOf } from './permissions.js'
 import { secretPages } from './secrets.js'
 import { sessionPages } from './sessions.js'
 import { userPages } from './users.js'
@@ -66,9 +68,17 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
 
     const page = pagesAt(request.path)[0]?.entry
     const path = page?.path ?? request.path.slice(root.length).toLowerCase()
-    const context = { ...consoleContextFor(services, request, admin, path), examine }
+    const viewer = principalOf(services, admin.user)
+    const query = queryOf(request, services.settings)
+    const target = await targetOf(services, page, (name) => query.optional(name))
+    const permissions = await permissionsOf(services, consolePages, viewer, target)
+    const context = { ...consoleContextFor(services, request, admin, path, permissions), examine }
     if (!page) return context.show(missingPage('The console has no page at this address.'), 404)
-    await requirePolicy(context, page.policy[request.method === 'POST' ? 'submit' : 'open'])
+    // Support has no overview, and starts with the users.
+    if (path === '' && !permissions.mayOpen('') && permissions.mayOpen('/users'))
+      return request.go(`${services.urls.url('console')}/users`)
+
+    await requirePolicy(request, viewer, page.policy[request.method === 'POST' ? 'submit' : 'open'], target)
     try {
       return await page.handle(context)
     } catch (error) {
@@ -80,12 +90,12 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
   }
 }
 
-async function requirePolicy({ services, request, admin: { user } }: ConsoleContext, policy: PolicyName) {
-  const { outcome, reasons } = await authorize(principalOf(services, user), policies[policy])
+async function requirePolicy(request: RequestContext, viewer: Principal, policy: PolicyName, target: Target) {
+  const { outcome, reasons } = await authorize<Target>(viewer, policies[policy], target)
   if (outcome === 'allow') return
 
-  request.note({ sub: user.id })
-  throw new OAuthError('access_denied', 'you are not allowed to open this page', {
+  request.note({ sub: viewer.subject })
+  throw new OAuthError('access_denied', 'only an admin may open this page', {
     status: 403,
     reason: `${policy}: ${reasons.join('; ')}`,
   })

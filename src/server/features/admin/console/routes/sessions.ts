@@ -1,12 +1,13 @@
 import type { Services } from '../../../../http/services.js'
 import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import type { Page } from '../../operations/paging.js'
+import { targetWith } from '../../operations/policies.js'
 import { endSession, grantsOf, revokeGrant, sessionsOf } from '../../operations/user-access.js'
 import { searchUsers, type UserSummary, usersWithIds } from '../../operations/user-search.js'
 import { existingUser } from '../../operations/users.js'
 import { consolePath } from '../pages/paths.js'
 import { accessPage, sessionsPage } from '../pages/sessions.js'
-import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { aboutUser, type ConsoleContext, guarded, type Pages } from './context.js'
 import { runFormPage } from './run-form.js'
 import { userAction } from './users.js'
 
@@ -25,12 +26,13 @@ async function latestToSignIn(services: Services): Promise<Page<UserSummary>> {
   return { items: await usersWithIds(services, [...ids].slice(0, limit)) }
 }
 
-async function list({ services, paging, show }: ConsoleContext) {
+async function list({ services, paging, may, show }: ConsoleContext) {
   const users = paging.search
     ? await searchUsers(services, { ...paging, limit })
     : await latestToSignIn(services)
   const items = []
-  for (const user of users.items) items.push(await accessOf(services, user))
+  for (const user of users.items)
+    if (may('readUserSessions', targetWith(user.roles))) items.push(await accessOf(services, user))
   return show(sessionsPage({ ...users, items }))
 }
 
@@ -79,9 +81,9 @@ const endAll = userAction({
 })
 
 export const sessionPages: Pages = {
-  '/sessions': guarded('readUserSessions', list),
-  '/sessions/user': guarded('readUserSessions', ofUser),
-  '/sessions/end': guarded('endUserSessions', end),
-  '/sessions/revoke': guarded('endUserSessions', revoke),
-  '/sessions/end-all': guarded('endUserSessions', endAll),
+  '/sessions': guarded('readUserList', list),
+  '/sessions/user': aboutUser('readUserSessions', ofUser),
+  '/sessions/end': aboutUser('endUserSessions', end),
+  '/sessions/revoke': aboutUser('endUserSessions', revoke),
+  '/sessions/end-all': aboutUser('endUserSessions', endAll),
 }

@@ -1,60 +1,100 @@
 import { isPlainObject } from '../../../../config/problems/draft.js'
 import { at, ConfigError } from '../../../../config/problems/problem.js'
+import { adminRole } from '../../../../config/schema/accounts.js'
 import type { Claims } from '../../../../config/schema/values.js'
 import type { Services } from '../../../../http/services.js'
 import { liftLockouts } from '../../../../identity/lifecycle/accounts.js'
+import { resetEmailOf } from '../../../../identity/lifecycle/reset-links.js'
 import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
+import { sendPasswordReset, setUserPassword } from '../../operations/passwords.js'
 import { AdminRefusal } from '../../operations/refusal.js'
+import { signInProblemsOf } from '../../operations/sign-in-problems.js'
 import { searchUsers } from '../../operations/user-search.js'
-import { type EditableUser, editUser, readUser, removeUser } from '../../operations/users.js'
-import { field, linesOf } from '../pages/fields.js'
+import { type EditableUser, editUser, existingUser, readUser, removeUser } from '../../operations/users.js'
+import { field } from '../pages/fields.js'
 import { consolePath, type Outcome, userPath } from '../pages/paths.js'
-import { userGroups, userPage, usersPage } from '../pages/users.js'
-import { type ConsoleContext, guarded, type Pages } from './context.js'
+import { type SignInFacts, userPage } from '../pages/user.js'
+import { ownRoleGroup, rolesIn, userGroups, usersPage } from '../pages/users.js'
+import { aboutUser, type ConsoleContext, guarded, type Pages } from './context.js'
 import { grantableRoles } from './lookups.js'
-import { runForm, runFormPage, type Submission } from './run-form.js'
+import { runForm, runFormPage, type Submission, typedIn } from './run-form.js'
 
 /** A fault in a claim has the claim's type as its field, so unknown fields belong to the claims input. */
 const errorInputs = { role: 'roles', user: '', '*': 'claims' }
 
-function accountIn({ typed, values: { claims = {} } }: Submission) {
+function accountIn({ typed, values: { claims = {} } }: Submission, knownRoles: readonly string[]) {
   if (!isPlainObject(claims)) throw new ConfigError([at(['claims'], 'expected an object, in braces')])
   return {
     username: typed.username ?? '',
     email: typed.email?.trim() || undefined,
     emailConfirmed: typed.emailConfirmed !== undefined,
-    roles: linesOf(typed.roles),
+    roles: rolesIn(typed.roles, knownRoles),
     // The cast is safe, because the value was parsed from JSON.
     claims: claims as Claims,
   }
 }
 
-const add = async (context: ConsoleContext) =>
-  runFormPage(context, {
+async function add(context: ConsoleContext) {
+  const offered = await grantableRoles(context.services)
+  return runFormPage(context, {
     title: 'New user',
-    groups: userGroups(await grantableRoles(context.services), true),
+    groups: userGroups(offered, true),
     errorInputs,
     submit: 'Add the user',
     cancel: consolePath('/users'),
     async save(submission) {
       const { acting, typed } = submission
-      const { id } = await createUserApi(acting).add({ ...accountIn(submission), password: typed.password })
-      return context.done('added', userPath(id))
+      const account = { ...accountIn(submission, offered), password: typed.password }
+      return context.done('added', userPath((await createUserApi(acting).add(account)).id))
     },
   })
+}
+
+async function signInFactsOf(services: Services, id: string): Promise<SignInFacts> {
+  const { store, audit } = services
+  const { events } = await audit.search({ userId: id, type: 'sign-in.failed', limit: 1 })
+  return {
+    problems: await signInProblemsOf(services, id),
+    hasSecondFactor: await store.factors.hasAny(id),
+    canBeMailedReset: resetEmailOf(await existingUser(services, id)) !== undefined,
+    providers: (await store.logins.of(id)).map(({ provider }) => provider),
+    lastFailure: events[0],
+  }
+}
 
 async function edit(context: ConsoleContext) {
-  const { services, id } = context
+  const { services, request, id } = context
   const user = await readUser(services, id)
-  const hasSecondFactor = await services.store.factors.hasAny(id)
-  const groups = userGroups(await grantableRoles(services), false)
+  const facts = await signInFactsOf(services, id)
+  if (!context.may('editUser')) return context.show(userPage(user, facts))
+
+  const offered = await grantableRoles(services)
+  const knownRoles = [...offered, ...user.roles]
+  const dropsOwnRole =
+    request.method === 'POST' &&
+    id === context.admin.user.id &&
+    !rolesIn(typedIn(context).roles, knownRoles).includes(adminRole)
+  const groups = [...userGroups(offered, false), ...(dropsOwnRole ? [ownRoleGroup] : [])]
+
   async function save(submission: Submission) {
-    const { email = null, ...account } = accountIn(submission)
-    await editUser(submission.acting, { id, revision: submission.revision }, { ...account, email })
-    return context.done('saved', userPath(id))
+    const { acting, revision, typed } = submission
+    if (dropsOwnRole && !typed.dropOwnRole)
+      throw new ConfigError([
+        at(['dropOwnRole'], `You are removing your own role ${adminRole}. Tick the box to go on`),
+      ])
+
+    const { email = null, emailConfirmed: isTicked, ...account } = accountIn(submission, knownRoles)
+    // A tick that was only left as it was says nothing about a new address.
+    const emailConfirmed = isTicked && user.emailConfirmed ? undefined : isTicked
+    const saved = await editUser(acting, { id, revision }, { ...account, email, emailConfirmed })
+    if (dropsOwnRole) return request.go(services.urls.url('account'))
+    return context.done(
+      isTicked && email && !saved.emailConfirmed ? 'savedUnconfirmed' : 'saved',
+      userPath(id),
+    )
   }
   return runForm(context, { groups, initial: user, revision: user.revision, errorInputs, save }, (state) =>
-    userPage({ user, hasSecondFactor, groups }, state),
+    userPage(user, facts, { groups, state }),
   )
 }
 
@@ -88,7 +128,7 @@ async function setPassword(context: ConsoleContext) {
     submit: 'Set the password',
     cancel: userPath(id),
     async save({ acting, typed }) {
-      await createUserApi(acting).setPassword(id, typed.password ?? '')
+      await setUserPassword(acting, id, typed.password ?? '')
       return context.done('passwordSet', userPath(id))
     },
   })
@@ -149,6 +189,15 @@ const unlock = userAction({
   },
 })
 
+const sendReset = userAction({
+  verb: 'Mail a reset link to',
+  warning:
+    'The link goes to their stored address. Their password and sessions stay as they are until they use it.',
+  destroys: false,
+  outcome: 'resetQueued',
+  run: (services, { id }) => sendPasswordReset(services, id),
+})
+
 const resetFactors = userAction({
   verb: 'Remove the second factors of',
   warning:
@@ -162,13 +211,14 @@ const list = async ({ services, paging, queryParam, show }: ConsoleContext) =>
   show(usersPage(await searchUsers(services, { ...paging, role: queryParam('role') })))
 
 export const userPages: Pages = {
-  '/users': guarded('readUsers', list),
+  '/users': guarded('readUserList', list),
   '/users/new': guarded('addUser', add),
-  '/users/edit': guarded({ open: 'readUsers', submit: 'editUser' }, edit),
+  '/users/edit': aboutUser({ open: 'readUsers', submit: 'editUser' }, edit),
   '/users/delete': guarded('removeUser', remove),
   '/users/password': guarded('setPassword', setPassword),
   '/users/disable': guarded('editUser', disable),
   '/users/enable': guarded('editUser', enable),
-  '/users/unlock': guarded('liftLockout', unlock),
+  '/users/send-reset': aboutUser('sendPasswordReset', sendReset),
+  '/users/unlock': aboutUser('liftLockout', unlock),
   '/users/reset-factors': guarded('resetFactors', resetFactors),
 }
