@@ -33,7 +33,7 @@ const slow = [
   'test/server/app/{durability,workers}.test.ts',
   // These try every route, or thousands of inputs or rows.
   'test/server/bad-input/{limits,routes,text}.test.ts',
-  'test/server/http/every-route.test.ts',
+  'test/server/http/{every-route,forms/every-form}.test.ts',
   'test/server/features/admin/{console/access,api/requests}.test.ts',
   'test/server/identity/clients/{lookup,registry}.test.ts',
   'test/importer/{read,tables/csv}.test.ts',

@@ -13,7 +13,7 @@ import { newCaller } from './site.js'
 let mailsAsked = 0
 
 /** The link in the mail that `ask` has sent to the address that it is given. */
-async function mailedLink(site, ask, email = `mailed-${++mailsAsked}@example.com`) {
+export async function mailedLink(site, ask, email = `mailed-${++mailsAsked}@example.com`) {
   await ask(email)
   const mailed = () => site.smtp.received.findLast(({ to }) => to.includes(email))
   await tickUntil(site, () => expect(mailed()).toBeDefined())
@@ -21,7 +21,7 @@ async function mailedLink(site, ask, email = `mailed-${++mailsAsked}@example.com
 }
 
 /** For the pages that show their forms only at the end of a journey: the link that leads there. */
-const entrances = {
+export const entrances = {
   consent: async (site, { browser }) =>
     (await browser.open(authorizeRequest(site, { client_id: 'asking' }).url)).url,
   device: async (site) => (await newDevice(site)).verification_uri_complete,

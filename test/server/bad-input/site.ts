@@ -29,7 +29,7 @@ const clients = [
 ]
 
 /** A server with every feature on, and with nothing that would turn a persistent caller away unread. */
-export async function startSite() {
+export async function startSite(more = {}) {
   const clock = movableClock()
   const [smtp, github] = await Promise.all([startSmtp(), startGitHub(clock)])
   const config = (origin) => ({
@@ -48,6 +48,7 @@ export async function startSite() {
     metrics: { token: metricsToken },
     mutualTls: { header: 'x-client-cert' },
     trustProxy: ['127.0.0.1'],
+    ...more,
   })
   const server = await startServer(config, { clock })
   server.url = server.issuer

@@ -1,0 +1,109 @@
+import { overwrite } from '../../../support/admin-api.js'
+import { userTokens } from '../../../support/oauth.js'
+import { password } from '../../../support/server.js'
+import { userAgent } from '../../../support/user-agent.js'
+import { addRecord } from '../../bad-input/admin-requests.js'
+import { linksIn } from '../../bad-input/forms.js'
+import { entrances, mailedLink } from '../../bad-input/page-requests.js'
+import { newCaller } from '../../bad-input/site.js'
+import { fillIn } from '../../features/registration/visitors.js'
+import { addApp, codeAt, keyOn, openAs, softPasskey, submitPasskey } from '../../identity/factors/factors.js'
+
+// A visit gets a new user to a page, and gives `{ browser, page, typed }`. Most pages need no entry here, because
+// opening their path shows a form that takes any plausible values.
+
+const newPassword = 'another long password'
+
+const opened = async (browser, address, typed = {}) => ({ browser, page: await browser.open(address), typed })
+
+async function withPasskey(site, { browser }) {
+  const passkey = softPasskey(site)
+  const page = await browser.open('/account/factors/passkey')
+  await submitPasskey(page, passkey.create(page))
+  return passkey
+}
+
+const pageVisits = {
+  login: (site, { username }) => opened(userAgent(site), '/account/login', { username, password }),
+  register: (site) => opened(userAgent(site), '/account/register'),
+  forgotPassword: (site, { email }) => opened(userAgent(site), '/account/forgot-password', { email }),
+  changePassword: (_, { browser }) => opened(browser, '/account/password', { newPassword }),
+  deleteAccount: (_, { browser, username }) => opened(browser, '/account/delete', { confirmation: username }),
+  async confirmNewEmail(site, { browser }) {
+    return opened(browser, await mailedLink(site, (email) => fillIn(browser, '/account/email', { email })))
+  },
+  async devices(site, { browser, username }) {
+    await userTokens(site, username)
+    return opened(browser, '/account/devices')
+  },
+  async authenticator(site, { browser }) {
+    const page = await browser.open('/account/factors/authenticator')
+    return { browser, page, typed: { code: codeAt(keyOn(page), site.clock.now()) } }
+  },
+  async factors(site, { browser }) {
+    await addApp(site, browser)
+    return opened(browser, '/account/factors')
+  },
+  async secondFactor(site, { browser, username }) {
+    const { recoveryCodes } = await addApp(site, browser)
+    return { ...(await openAs(site, username, '/account')), typed: { code: recoveryCodes[0] } }
+  },
+  async addPasskey(site, { browser }) {
+    const page = await browser.open('/account/factors/passkey')
+    return { browser, page, typed: { credential: softPasskey(site).create(page) } }
+  },
+  async passkeySignIn(site, caller) {
+    const passkey = await withPasskey(site, caller)
+    const { browser, page } = await opened(userAgent(site), '/account/login')
+    return { browser, page, typed: { credential: passkey.get(page) } }
+  },
+  async providerStart(site) {
+    const browser = userAgent(site)
+    const { url } = await browser.open(await entrances.consent(site, { browser }))
+    return opened(browser, `/account/login/github${url.search}&failed=cancelled`)
+  },
+}
+
+export async function visitPage(site, name, path) {
+  const caller = await newCaller(site, 'user')
+  if (pageVisits[name]) return pageVisits[name](site, caller)
+  return opened(caller.browser, (await entrances[name]?.(site, caller)) ?? path)
+}
+
+const collections = { resources: 'api-resources', scopes: 'api-scopes' }
+
+/** Makes a record for a section of the console, and gives the pages from which its actions are linked. */
+async function recordIn(site, section) {
+  if (section === 'users' || section === 'sessions') {
+    const { browser, username } = await newCaller(site, 'user')
+    await addApp(site, browser)
+    const { id } = await site.instance.users.find(username)
+    return { id, pages: [`/admin/users/edit?id=${id}`, `/admin/sessions/user?id=${id}`] }
+  }
+  if (section === 'webhooks') {
+    const [{ id }] = (await site.api('GET /webhook-deliveries')).body.items
+    return { id, pages: [] }
+  }
+  const collection = collections[section] ?? section
+  const { id } = await addRecord(site, collection)
+  if (section === 'clients' || section === 'resources') {
+    for (const _secret of [1, 2]) await site.api(`POST /${collection}/${id}/rotate-secret`, {}, overwrite)
+  }
+  return { id, pages: [`/admin/${section}/edit?id=${id}`, `/admin/${section}?search=${id}`] }
+}
+
+const consoleValues = {
+  '/clients/new': { query: 'kind=service', typed: { allowedScopes: 'products.read' } },
+  '/api-keys/new': { typed: { scope: 'products.read' } },
+  '/identity-resources/new': { typed: { userClaims: 'team' } },
+}
+
+export async function visitConsole(site, path) {
+  const { browser } = await newCaller(site, 'admin')
+  const { id, pages } = await recordIn(site, path.split('/')[1])
+  const { query, typed } = consoleValues[path] ?? {}
+  const links = []
+  for (const page of query ? [] : pages) links.push(...linksIn((await browser.open(page)).text))
+  const linked = links.find((link) => link.startsWith(`/admin${path}?`) && !link.includes('like='))
+  return opened(browser, linked ?? `/admin${path}?${query ?? `id=${id}`}`, typed)
+}
