@@ -61,12 +61,17 @@ async function checkRepeats(site, browser, form) {
   const submit = (jar) =>
     send(site, { ...form, headers: { cookie: [...jar].map((pair) => pair.join('=')).join('; ') } })
 
+  const before = await stored(site)
   const atOnce = await Promise.all([submit(cookies), submit(cookies)])
   const [first, second] = atOnce.map(answerOf)
   const reason = /class="(?:error|notice)"[^>]*>([^<]*)/.exec(first.text)?.[1] ?? site.lastReason()
   expect.soft(first.status, `${label} needs values in visits.ts: ${reason}`).toBeLessThan(400)
   if (first.status >= 400) return
   if (changingNothing.includes(form.path)) return expectNoChange(site, label, () => submit(cookies))
+
+  const confirmation = formsIn(first.text, form).find(({ path }) => path === form.path)
+  if (confirmation && [...(await stored(site))].every((row) => before.has(row)))
+    return checkRepeats(site, browser, confirmation)
 
   expect.soft(second, `${label} at once`).toEqual(first)
   const ids = atOnce.map(({ headers }) => headers['x-request-id'])
