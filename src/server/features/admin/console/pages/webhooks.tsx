@@ -2,7 +2,7 @@ import { nameOfWebhook, type Webhook } from '../../../../config/schema/webhooks.
 import type { Page } from '../../operations/paging.js'
 import type { ShownDelivery } from '../../operations/webhooks.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Card, Facts, Link, List, Nothing, Table, Tags, When } from './parts.js'
+import { Badge, Card, Facts, Link, List, Nothing, Scrolling, Table, Tags, When } from './parts.js'
 import { consolePath } from './paths.js'
 
 function State({ of: { state, attempts } }: { readonly of: ShownDelivery }) {
@@ -86,7 +86,9 @@ export const deliveryPage = (delivery: ShownDelivery, canResend: boolean): Conso
         />
       </Card>
       <Card title="Body">
-        <pre>{JSON.stringify(delivery.payload, undefined, 2)}</pre>
+        <Scrolling label="Body">
+          <pre class="snippet">{JSON.stringify(delivery.payload, undefined, 2)}</pre>
+        </Scrolling>
       </Card>
     </>
   ),
