@@ -46,4 +46,5 @@ const hasOldClaims = ({ claimsReadAt }: LiveSession, { clock, claimsMaxAge }: Se
 
 /** A new access token does not extend the life of claims that were read with the one before it. */
 const haveClaimsExpired = (session: LiveSession, settings: Settings) =>
-  hasOldClaims(session, settings) && settings.clock() >= (session.claimsExpireAt ?? session.tokens.expiresAt)
+  (hasOldClaims(session, settings) || isHinted(session)) &&
+  settings.clock() >= (session.claimsExpireAt ?? session.tokens.expiresAt)

@@ -179,6 +179,21 @@ test('a hint signs nobody out who cannot read their claims again', async () => {
   expect(await browser.status(await anotherInstance())).toBe(200)
 })
 
+test('claims that are known to have changed do not outlive their token, and unchanged ones do', async () => {
+  const { browser, signIn, edit, clock } = await start({
+    ...withoutRefresh,
+    client: { accessTokenLifetime: 60 },
+  })
+  const bystander = await signIn('root')
+  clock.advance(61)
+  expect(await browser.status()).toBe(200)
+
+  await edit({ roles: [] })
+  await statusOf(browser).toBe(401)
+  expect(await bystander.status()).toBe(200)
+  expect((await (await signIn()).me()).roles).toEqual([])
+})
+
 test('without the feed a session goes on until claimsMaxAge, and a long outage is reported once', async () => {
   const { browser, provider, guard, edit, clock, failures, anotherInstance } = await start()
   await guard.close()
