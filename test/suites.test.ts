@@ -14,8 +14,9 @@ const testFiles = readdirSync(join(projectRoot, 'test'), { recursive: true, enco
   .map((file) => join('test', file))
 
 test('CI runs every test file but the long fault tests', async () => {
-  const [, projects] = /^for project in (.+); do$/m.exec(read('.ci/run'))
-  const flags = ['node', ...projects.split(' ')].map((name) => `--project=${name}`)
+  const loops = [...read('.ci/run').matchAll(/^ *for project in (.+); do$/gm)]
+  const projects = loops.flatMap(([, names]) => names.split(' '))
+  const flags = ['node', ...projects].map((name) => `--project=${name}`)
   const list = ['node_modules/vitest/vitest.mjs', 'list', '--filesOnly', ...flags, '--json']
   const { stdout } = await start(process.execPath, list, { cwd: projectRoot }).ended
   const run = new Set(JSON.parse(stdout).map(({ file }) => relative(projectRoot, file)))
