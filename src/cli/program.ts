@@ -15,6 +15,7 @@ import { addServe } from './serve/serve.js'
 import { addCa } from './setup/ca.js'
 import { addExport } from './setup/export.js'
 import { addInit } from './setup/init.js'
+import { addLanguages } from './setup/languages.js'
 
 const { version }: { version: string } = createRequire(import.meta.url)('../../package.json')
 
@@ -41,5 +42,6 @@ for (const addCommand of [
   addCa,
   addToken,
   addExport,
+  addLanguages,
 ])
   addCommand(program)

@@ -2,6 +2,7 @@ import { allRoutes } from '../../src/server/app/routes.js'
 import { startNode } from '../../src/server/app/start.js'
 import { checkConfig } from '../../src/server/config/check.js'
 import { operations } from '../../src/server/features/admin/api/operations.js'
+import { logo } from '../server/ui/files.js'
 import { freshDatabase, masterKey } from '../support/database.js'
 
 /** Turns on every feature that has routes of its own. */
@@ -10,6 +11,7 @@ const everything = {
   masterKey,
   log: { level: 'silent' },
   signing: { algorithm: 'ES256' },
+  branding: { logo },
   accounts: { registration: 'open' },
   trustProxy: ['127.0.0.1'],
   mutualTls: { header: 'x-client-certificate' },

@@ -12,14 +12,27 @@ const fromQuotedPrintable = (text) =>
       .replace(/=([\dA-F]{2})/g, '%$1'),
   )
 
-/** Reads a plain-text mail as `{ header(name), text, link }`. */
-export function parseMail(raw) {
+function parsePart(raw) {
   const [head, ...rest] = raw.split('\r\n\r\n')
   const unfolded = head.replace(/\r\n(?=[ \t])/g, '')
   const header = (name) => new RegExp(`^${name}: *(.*)$`, 'im').exec(unfolded)?.[1]
   const body = rest.join('\r\n\r\n')
-  const text = header('content-transfer-encoding') === 'quoted-printable' ? fromQuotedPrintable(body) : body
-  return { header, text, link: /^https?:\S+/m.exec(text)?.[0] }
+  const encoding = header('content-transfer-encoding')
+  if (encoding === 'base64') return { header, body: Buffer.from(body, 'base64').toString() }
+  return { header, body: encoding === 'quoted-printable' ? fromQuotedPrintable(body) : body }
+}
+
+/** Reads a mail as `{ header(name), text, html, link }`. */
+export function parseMail(raw) {
+  const whole = parsePart(raw)
+  const boundary = /boundary="(.+)"/.exec(whole.header('content-type'))?.[1]
+  const parts = boundary
+    ? `\r\n${whole.body}`.split(`\r\n--${boundary}`).slice(1, -1).map(parsePart)
+    : [whole]
+  const [text, html] = ['text/plain', 'text/html'].map(
+    (type) => parts.find(({ header }) => header('content-type').startsWith(type))?.body,
+  )
+  return { header: whole.header, text, html, link: /^https?:\S+/m.exec(text)?.[0] }
 }
 
 /**

@@ -5,8 +5,8 @@ import { gatewayRoutes } from '../features/gateway/check-route.js'
 import { healthRoutes } from '../features/health/routes.js'
 import { registrationRoutes } from '../features/registration/register.js'
 import { signInRoutes } from '../features/sign-in/routes.js'
+import { assetRoutes } from '../http/assets.js'
 import type { Route } from '../http/route.js'
-import { stylesheetRoute } from '../http/stylesheet.js'
 import { authorizeRoutes } from '../oauth/authorize/routes.js'
 import { deviceRoute } from '../oauth/device/routes.js'
 import { protocolRoutes } from '../oauth/endpoints/routes.js'
@@ -29,5 +29,5 @@ export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gatewa
   ),
   ...gatewayRoutes(services, gateway),
   ...healthRoutes(services),
-  stylesheetRoute(services),
+  ...assetRoutes(services),
 ]

@@ -25,6 +25,7 @@ import { inMemory } from '../store/engine/location.js'
 import { type Installation, openInstallation } from './installation.js'
 import { startJobs } from './jobs.js'
 import { createLocalGuard } from './local-guard.js'
+import { readOperatorFiles } from './operator-files.js'
 
 export interface Node {
   readonly services: Services
@@ -45,6 +46,8 @@ export async function startNode(settings: Settings): Promise<Node> {
 
 async function startOn(installation: Installation, settings: Settings): Promise<Node> {
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
+
+  readOperatorFiles(settings, log)
 
   const audit = createAuditTrail({ settings, store, clock, log })
   store.afterEvent((event) => {

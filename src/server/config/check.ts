@@ -14,6 +14,7 @@ import { isSqliteFile, storageProblems } from './rules/storage.js'
 import { userProblems } from './rules/users.js'
 import { webhookProblems } from './rules/webhooks.js'
 import { withAbsoluteFiles } from './schema/gateway.js'
+import { isLogoFile } from './schema/pages.js'
 import { configSchema, type Settings } from './schema/settings.js'
 
 export { ConfigError } from './problems/problem.js'
@@ -67,11 +68,24 @@ export function checkConfig(given: unknown): Settings {
 }
 
 function withAbsolutePaths(settings: Settings, folder: string): Settings {
-  const { database, tls, mutualTls, mail } = settings
+  const { database, tls, mutualTls, mail, branding, languages } = settings
+  const { logo, stylesheet } = branding
   return {
     ...settings,
     database: isSqliteFile(database) ? resolve(folder, database) : database,
-    ...(mail.outbox && { mail: { ...mail, outbox: resolve(folder, mail.outbox) } }),
+    mail: {
+      ...mail,
+      ...(mail.outbox && { outbox: resolve(folder, mail.outbox) }),
+      ...(mail.templates && { templates: resolve(folder, mail.templates) }),
+    },
+    branding: {
+      ...branding,
+      ...(logo && isLogoFile(logo) && { logo: resolve(folder, logo) }),
+      ...(stylesheet && { stylesheet: resolve(folder, stylesheet) }),
+    },
+    languages: Object.fromEntries(
+      Object.entries(languages).map(([tag, file]) => [tag, resolve(folder, file)]),
+    ),
     ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),

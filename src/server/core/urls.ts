@@ -49,6 +49,7 @@ export const paths = {
   gatewayCheck: '/gateway/check',
   console: '/admin',
   stylesheet: '/assets/postern.css',
+  logo: '/assets/logo',
   live: '/health/live',
   ready: '/health/ready',
   metrics: '/metrics',

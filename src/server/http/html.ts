@@ -1,10 +1,11 @@
 import { hash } from 'node:crypto'
 import { renderToString } from 'preact-render-to-string'
 import { messageOf } from '../../wire/error-message.js'
-import { pageResultSchema } from '../config/schema/pages.js'
+import { type PageRequest, pageResultSchema } from '../config/schema/pages.js'
+import { escapeHtml } from '../core/escape-html.js'
 import type { Texts } from '../platform/i18n/index.js'
+import { shownBranding, stylesheetOf } from '../ui/brand-files.js'
 import { contentOf, documentOf } from '../ui/layout.js'
-import { stylesheetFor } from '../ui/stylesheet.js'
 import type { Page, View } from '../ui/view.js'
 import { type HttpResponse, noCache } from './route.js'
 import type { Needs } from './services.js'
@@ -17,18 +18,15 @@ function sourcesOf(origins: readonly string[] = []): string {
   return [...new Set(sources)].join(' ')
 }
 
-export function contentSecurityPolicy({
-  script,
-  callsServer,
-  formLeavesSite,
-  images,
-  frames,
-  framedBy,
-}: Page): string {
+export function contentSecurityPolicy(
+  { script, callsServer, formLeavesSite, images, frames, framedBy }: Page,
+  { allowsFonts = false } = {},
+): string {
   return [
     "default-src 'none'",
     "style-src 'self'",
     `img-src 'self' data: ${sourcesOf(images)}`.trim(),
+    allowsFonts && "font-src 'self' data:",
     "base-uri 'none'",
     framedBy !== 'anyone' && `frame-ancestors ${sourcesOf(framedBy) || "'none'"}`,
     frames?.length && `frame-src ${sourcesOf(frames)}`,
@@ -53,17 +51,19 @@ export const htmlHeaders = ({ framedBy }: Page, policy: string): HttpResponse['h
 type Dependencies = Needs<'settings' | 'urls' | 'log'>
 
 export function html(services: Dependencies, view: View, texts: Texts, status = 200): HttpResponse {
-  const {
-    urls,
-    settings: { branding },
-  } = services
+  const { urls, settings } = services
+  const { branding, images } = shownBranding(settings.branding, urls)
   const page = view.render({ texts, urls })
   const frame = {
     branding,
     language: texts.language,
-    stylesheet: urls.path('stylesheet', { v: stylesheetFor(branding).version }),
+    direction: texts.direction,
+    stylesheet: urls.path('stylesheet', { v: stylesheetOf(settings.branding).version }),
   }
-  const policy = contentSecurityPolicy({ ...page, images: [page.images ?? [], branding.logo ?? []].flat() })
+  const policy = contentSecurityPolicy(
+    { ...page, images: [...(page.images ?? []), ...images] },
+    { allowsFonts: branding.stylesheet !== undefined },
+  )
   const own = replacement(services, view, page, { ...frame, contentSecurityPolicy: policy })
   return {
     status,
@@ -71,9 +71,6 @@ export function html(services: Dependencies, view: View, texts: Texts, status = 
     body: own?.html ?? `<!doctype html>${renderToString(documentOf(page, frame))}`,
   }
 }
-
-const escapeHtml = (value: unknown) =>
-  String(value ?? '').replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
 
 /**
  * Returns the `pages` hook's version of a page. If the hook fails, the standard page is shown, so people can
@@ -85,15 +82,17 @@ function replacement(
   page: Page,
   {
     language,
+    direction,
     stylesheet,
     contentSecurityPolicy,
-  }: Record<'language' | 'stylesheet' | 'contentSecurityPolicy', string>,
+  }: Pick<PageRequest, 'language' | 'direction' | 'stylesheet' | 'contentSecurityPolicy'>,
 ): { html: string; contentSecurityPolicy: string } | undefined {
   const hook = settings.pages[name]
   if (!hook) return undefined
   try {
     const made = hook({
       language,
+      direction,
       stylesheet,
       title: page.title,
       // The hook gets a copy in plain values, so that it cannot reach or change the server's state.

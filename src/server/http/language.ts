@@ -1,10 +1,10 @@
 import { isLocalUrl } from '../../wire/local-url.js'
 import { openPending, pendingFromReturnUrl } from '../identity/sessions/pending-authorization.js'
-import { type Texts, textsFor } from '../platform/i18n/index.js'
+import { languagesOf, type Texts } from '../platform/i18n/index.js'
 import type { HttpRequest } from './route.js'
 import type { Needs } from './services.js'
 
-type Dependencies = Needs<'vault' | 'clock' | 'urls'>
+type Dependencies = Needs<'settings' | 'vault' | 'clock' | 'urls'>
 
 /**
  * Picks the language by the `ui_locales` of this request, then of the pending authorize request, then by
@@ -16,7 +16,10 @@ export function textsOf(
 ): Texts {
   const params = new URLSearchParams(`${body}&${query}`)
   const asked = params.get('ui_locales') || pendingLocales(services, params) || ''
-  return textsFor(...asked.split(' ', 20), ...acceptedLanguages(headers['accept-language'] ?? ''))
+  return languagesOf(services.settings).textsFor(
+    ...asked.split(' ', 20),
+    ...acceptedLanguages(headers['accept-language'] ?? ''),
+  )
 }
 
 function pendingLocales(services: Dependencies, params: URLSearchParams): string | undefined {

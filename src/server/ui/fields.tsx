@@ -1,8 +1,10 @@
 import type { ComponentChildren } from 'preact'
 import type { ProfileField } from '../config/schema/accounts.js'
+import { canonicalTag } from '../config/schema/languages.js'
 import { describeFault, type Fault } from '../core/invalid-input.js'
 import { givenEntries } from '../core/urls.js'
 import type { Texts } from '../platform/i18n/index.js'
+import { nearestTag } from '../platform/i18n/tags.js'
 import type { FormTarget } from './view.js'
 
 interface WithChildren {
@@ -103,7 +105,13 @@ export const ProfileFields = ({ fields, values, faults, texts }: ProfileFieldsPr
       <Field
         key={name}
         name={name}
-        label={typeof label === 'string' ? label : (label[texts.language] ?? Object.values(label)[0] ?? name)}
+        label={
+          typeof label === 'string'
+            ? label
+            : (label[nearestTag(texts.language, Object.keys(label).filter(canonicalTag)) ?? ''] ??
+              Object.values(label)[0] ??
+              name)
+        }
         autocomplete={autocomplete}
         optional={!required}
         value={values[name]}

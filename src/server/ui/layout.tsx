@@ -10,6 +10,7 @@ const doorIcon = (color = '#2f6f62') =>
 interface Frame {
   readonly branding: Settings['branding']
   readonly language: string
+  readonly direction: 'ltr' | 'rtl'
   readonly stylesheet: string
 }
 
@@ -25,7 +26,7 @@ export const Head = ({
   title,
   branding: { name, logo, color },
   stylesheet,
-}: Pick<Page, 'title'> & Omit<Frame, 'language'>) => (
+}: Pick<Page, 'title'> & Pick<Frame, 'branding' | 'stylesheet'>) => (
   <head>
     <meta charset="utf-8" />
     <meta name="viewport" content="width=device-width, initial-scale=1" />
@@ -50,8 +51,8 @@ export const Brand = ({ name, logo }: Frame['branding']) => (
   </p>
 )
 
-export const documentOf = (page: Page, { branding, language, stylesheet }: Frame): VNode => (
-  <html lang={language}>
+export const documentOf = (page: Page, { branding, language, direction, stylesheet }: Frame): VNode => (
+  <html lang={language} dir={direction === 'rtl' ? direction : undefined}>
     <Head title={page.title} branding={branding} stylesheet={stylesheet} />
     <body>
       <main>

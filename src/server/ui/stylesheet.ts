@@ -1,6 +1,4 @@
-import { hash } from 'node:crypto'
-import type { Settings } from '../config/schema/settings.js'
-import { readableOn, textColorOn } from './brand-colors.js'
+import { readableOn, textColorOn } from '../core/brand-colors.js'
 
 export const palette = `
 :root {
@@ -31,6 +29,15 @@ export const palette = `
     --danger-ground: #3a1f1c;
   }
 }
+`
+
+/**
+ * A double click's second click lands on the next page. If that page shows a secret once, a link or a button under the
+ * pointer would take the secret away unread, so the page ignores the pointer for its first half second.
+ */
+export const doubleClickGuard = (secret: string) => `
+body:has(${secret}) :is(a, button) { animation: ignore-pointer 0.5s; }
+@keyframes ignore-pointer { from, to { pointer-events: none; } }
 `
 
 const standard = `${palette}
@@ -87,7 +94,7 @@ dd { margin: 0; }
   dd + dt { margin-top: 0.625rem; }
 }
 
-.logo { float: right; width: 2.75rem; height: 2.75rem; margin: -5.125rem 0 0; object-fit: contain; }
+.logo { float: inline-end; width: 2.75rem; height: 2.75rem; margin: -5.125rem 0 0; object-fit: contain; }
 fieldset { min-width: 0; margin: 0; padding: 0; border: 0; }
 legend { margin: 0 0 0.25rem; }
 .choice { display: grid; grid-template-columns: 1.25rem 1fr; gap: 0 0.75rem; align-items: start; }
@@ -104,9 +111,9 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .menu { margin-top: 0.25rem; }
 .menu a { display: flex; gap: 1rem; align-items: center; justify-content: space-between; min-height: 2.75rem; border-bottom: 1px solid var(--rule); color: inherit; text-decoration: none; }
 .menu a:hover { color: var(--accent); }
-.menu a::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-right: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
+.menu a::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-inline-end: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
 .lead + .apps { margin-top: 0.75rem; }
-.done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-left: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
+.done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-inline-start: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
 .links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }
 .divider { display: flex; gap: 0.75rem; align-items: center; margin: 1.25rem 0 0; color: var(--soft); font-size: 0.875rem; }
 .divider::before, .divider::after { content: ""; flex: 1; border-top: 1px solid var(--rule); }
@@ -115,7 +122,14 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .codes code { font-size: 0.9375rem; }
 form + form { margin-top: 0.75rem; }
 [hidden] { display: none; }
-`
+
+[dir="rtl"] :is(h1, .user-code) { letter-spacing: normal; }
+[dir="rtl"] .brand img { object-position: right; }
+[dir="rtl"] .menu a::after { rotate: -135deg; }
+[dir="rtl"] code { direction: ltr; }
+[dir="rtl"] :is(strong, code) { unicode-bidi: isolate; }
+[dir="rtl"] .field input { unicode-bidi: plaintext; }
+${doubleClickGuard('.codes')}`
 
 /** Buttons use the brand colour as it is. Links use it darkened or lightened enough to stay readable. */
 export const coloured = (color: string) => `
@@ -129,9 +143,5 @@ export const coloured = (color: string) => `
 }
 `
 
-const standardVersion = hash('sha256', standard, 'hex').slice(0, 12)
-
-export const stylesheetFor = ({ color }: Settings['branding']) => ({
-  css: color ? standard + coloured(color) : standard,
-  version: standardVersion + (color?.slice(1) ?? ''),
-})
+export const standardStylesheet = (color: string | undefined): string =>
+  standard + (color ? coloured(color) : '')

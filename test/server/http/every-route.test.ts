@@ -9,13 +9,23 @@ import { adminApi, adminConfig, serviceApi, usersWithPasswords } from '../../sup
 import { userTokens } from '../../support/oauth.js'
 import { startServer } from '../../support/server.js'
 import { ownConnection, userAgent } from '../../support/user-agent.js'
+import { logo } from '../ui/files.js'
 
 // A new route is closed to everyone but admins and clients, until somebody writes here why it is not.
 
 const deliberatelyPublic = {
   'what clients need to know': ['discovery', 'jwks', 'metadata'],
   'what a browser passes before it is signed in': [
-    ...['home', 'stylesheet', 'authorize', 'authorizeCallback', 'login', 'secondFactor', 'passkeySignIn'],
+    ...[
+      'home',
+      'stylesheet',
+      'logo',
+      'authorize',
+      'authorizeCallback',
+      'login',
+      'secondFactor',
+      'passkeySignIn',
+    ],
     ...['providerStart', 'providerCallback', 'register', 'forgotPassword'],
   ],
   'a step of authorizing, where the sealed request decides whose sign-in will do': ['consent'],
@@ -39,6 +49,7 @@ const everythingOn = {
     ...client,
     allowedScopes: [...client.allowedScopes, 'IdentityServerApi'],
   })),
+  branding: { logo },
   accounts: { registration: 'open' },
   providers: [{ type: 'discord', clientId: 'id', clientSecret: 'secret' }],
   gateway: { proxy: 'nginx', routes: [] },

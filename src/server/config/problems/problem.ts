@@ -41,7 +41,7 @@ export function formatPath(path: Path): string {
 
 export const quote = (value: string | number) => JSON.stringify(value)
 
-function formatProblem({ file, line, path, message }: Problem): string {
+export function formatProblem({ file, line, path, message }: Problem): string {
   const place = file === undefined ? '' : `${file}${line === undefined ? '' : `:${line}`}  `
   return `${place}${path.length === 0 ? '' : `${formatPath(path)}: `}${message}`
 }

@@ -11,6 +11,7 @@ export const mailSchema = z.strictObject({
     .optional(),
   from: text.regex(sender, 'expected id@example.com, or "Name <id@example.com>"').optional(),
   outbox: text.optional(),
+  templates: text.optional(),
   requestsPerHour: z
     .strictObject({
       recipient: wholeNumber(1).default(5),

@@ -2,9 +2,18 @@ import { z } from 'zod'
 import { hook } from './hooks.js'
 import { text, webUrl } from './values.js'
 
+/** A scheme has two letters or more, and a Windows drive has one. */
+export const isLogoFile = (logo: string): boolean => !/^\s*[a-z][a-z\d+.-]+:/i.test(logo)
+
 export const brandingSchema = z.strictObject({
   name: text.optional(),
-  logo: webUrl.optional(),
+  logo: text
+    .refine(
+      (logo) => isLogoFile(logo) || webUrl.safeParse(logo).success,
+      'expected an http or https URL, or a file',
+    )
+    .optional(),
+  stylesheet: text.optional(),
   color: text.regex(/^#[\da-f]{6}$/i, 'expected a colour such as "#23685a", in quotes').optional(),
 })
 
@@ -43,12 +52,14 @@ export type PageName = (typeof pageNames)[number]
 export interface PageRequest {
   /** The language of the page, such as `en`. */
   readonly language: string
+  /** The value for the `dir` attribute of the page. */
+  readonly direction: 'ltr' | 'rtl'
   readonly title: string
   /** The data that the standard page shows. A form must post `data.hidden` back to `data.action`. */
   readonly data: Readonly<Record<string, unknown>>
   /** The standard page's body as HTML. Use it to wrap the page in your own layout. */
   readonly content: string
-  /** The URL of the standard stylesheet. */
+  /** The URL of the standard stylesheet, which ends with `branding.stylesheet`. */
   readonly stylesheet: string
   /** The standard page's policy, which you can extend. It allows no inline style and nothing from other sites. */
   readonly contentSecurityPolicy: string

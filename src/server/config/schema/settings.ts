@@ -6,6 +6,7 @@ import { clientSchema } from './client.js'
 import { databaseOptionsSchema } from './database.js'
 import { gatewaySchema } from './gateway.js'
 import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
+import { languagesSchema } from './languages.js'
 import { mailSchema } from './mail.js'
 import { meshSchema } from './mesh.js'
 import { metricsSchema } from './metrics.js'
@@ -70,6 +71,7 @@ export const configSchema = z.strictObject({
   providers: listOf(providerSchema),
   webhooks: listOf(webhookSchema),
   branding: brandingSchema.prefault({}),
+  languages: languagesSchema.default({}),
   gateway: gatewaySchema.optional(),
   mesh: meshSchema.prefault({}),
   metrics: metricsSchema.optional(),

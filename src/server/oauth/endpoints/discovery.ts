@@ -4,7 +4,7 @@ import type { RouteName } from '../../core/urls.js'
 import { multiFactorAcr } from '../../identity/factors/second-factor.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
-import { languages } from '../../platform/i18n/index.js'
+import { languagesOf } from '../../platform/i18n/index.js'
 import { responseModes, responseTypes } from '../authorize/response-types.js'
 import { builtInGrantTypes } from '../grants/index.js'
 
@@ -58,7 +58,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
       'select_account',
       ...(settings.accounts.registration === 'open' ? ['create'] : []),
     ],
-    ui_locales_supported: languages,
+    ui_locales_supported: languagesOf(settings).tags,
     token_endpoint_auth_methods_supported: [...authMethods, 'none'],
     token_endpoint_auth_signing_alg_values_supported: clientAlgorithms,
     revocation_endpoint_auth_methods_supported: [...authMethods, 'none'],

@@ -10,6 +10,7 @@ import { gatewayFindings } from './gateway.js'
 import { grantFindings } from './grants.js'
 import { clientAlgorithmFindings, keyFindings } from './keys.js'
 import { clientLifetimeFindings, lifetimeFindings } from './lifetimes.js'
+import { lookFindings } from './look.js'
 import { mailFindings } from './mail.js'
 import { clientUriFindings, networkFindings } from './network.js'
 import { apiSecretFindings, clientSecretFindings } from './secrets.js'
@@ -33,6 +34,7 @@ const checks: readonly Check[] = [
   gatewayFindings,
   accountFindings,
   mailFindings,
+  lookFindings,
 ]
 
 export interface ExamineOptions {

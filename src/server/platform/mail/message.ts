@@ -15,6 +15,7 @@ export function messageFor({ issuer, mail, branding }: Settings, id: string, mes
     to: { name: '', address: message.to },
     subject: message.subject,
     text: message.text,
+    ...(message.html && { html: message.html }),
     // If a node dies just after sending, the mail is sent again. The same id lets the inbox drop the copy.
     messageId: `<${id}@${domain}>`,
     // This header prevents out-of-office replies, which would quote the link (RFC 3834 §5).

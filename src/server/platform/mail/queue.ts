@@ -7,8 +7,9 @@ export interface Mail {
   readonly to: string
   readonly language: string
   readonly subject: string
-  /** Mail is plain text only, so nothing in it can be taken for markup. */
   readonly text: string
+  /** Mail that an earlier release queued has none. */
+  readonly html?: string
   /** The link that `text` asks the reader to open, if there is one. */
   readonly url?: string | undefined
 }

@@ -64,6 +64,7 @@ export const registration = {
     again: 'Neuen Link anfordern',
   },
 
+  openLink: 'Link öffnen',
   linkWorksUntil: 'Der Link gilt einmal, bis zum {time}.',
   mails: {
     confirmAddress: {

@@ -63,6 +63,7 @@ export const registration = {
     again: 'Get a new link',
   },
 
+  openLink: 'Open the link',
   linkWorksUntil: text('The link works once, until {time}.'),
   mails: {
     confirmAddress: {

@@ -16,3 +16,20 @@ export function translate<Texts extends Catalogue>(
   })
   return Object.fromEntries(entries)
 }
+
+/** Returns a catalogue in the form of a language file. */
+export const templatesOf = (texts: Catalogue): object =>
+  Object.fromEntries(
+    Object.entries(texts).map(([key, entry]) => [
+      key,
+      typeof entry === 'object' ? templatesOf(entry) : typeof entry === 'function' ? entry.english : entry,
+    ]),
+  )
+
+/** Lists the keys that none of the translations has. A section that is missing as a whole ends in `.*`. */
+export const missingKeys = (texts: Catalogue, translations: readonly object[]): string[] =>
+  Object.entries(texts).flatMap(([key, entry]) => {
+    const given = translations.flatMap((translation) => Reflect.get(translation, key) ?? [])
+    if (typeof entry !== 'object') return given.length > 0 ? [] : [key]
+    return given.length > 0 ? missingKeys(entry, given).map((below) => `${key}.${below}`) : [`${key}.*`]
+  })

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import type { Settings } from '../../../../config/schema/settings.js'
-import { coloured, palette } from '../../../../ui/stylesheet.js'
+import { coloured, doubleClickGuard, palette } from '../../../../ui/stylesheet.js'
 
 const rules = `
 :root { --tint: #f7f8f6; --good: #1b6344; --good-ground: #e4f3ea; --warn: #7a4b00; --warn-ground: #fcf2dc; --blue: #3c64b1; }
@@ -174,6 +174,6 @@ input[type="checkbox"] { flex: none; width: 1rem; min-height: 0; height: 1rem; m
 `
 
 export function consoleStylesheet({ color }: Settings['branding']) {
-  const css = palette + rules + (color ? coloured(color) : '')
+  const css = palette + rules + doubleClickGuard('.secret') + (color ? coloured(color) : '')
   return { css, version: hash('sha256', css, 'hex').slice(0, 12) }
 }

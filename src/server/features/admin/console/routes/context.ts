@@ -8,6 +8,7 @@ import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
 import { isOlderThan } from '../../../../identity/requirements/recent-enough.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
+import { shownBranding } from '../../../../ui/brand-files.js'
 import type { PageRequest } from '../../operations/paging.js'
 import type { PolicyName, Target } from '../../operations/policies.js'
 import { type ConsolePage, consoleDocument, type Frame } from '../pages/frame.js'
@@ -77,7 +78,7 @@ export function consoleContextFor(
   const hasRecentSignIn = !isOlderThan(settings.accounts.recentSignIn, admin.session.authentication, clock())
 
   function show(page: ConsolePage, status = 200): HttpResponse {
-    const { branding } = settings
+    const { branding, images } = shownBranding(settings.branding, urls)
     const here = withQuery(path, { ...Object.fromEntries(query.entries()), done: undefined })
     const document = consoleDocument(page, {
       branding,
@@ -92,7 +93,7 @@ export function consoleContextFor(
       signInAgainUrl: hasRecentSignIn ? undefined : urls.path('login', { returnUrl: root + here }),
       outcome: Object.entries(outcomes).find(([name]) => name === queryParam('done'))?.[1],
     })
-    const policy = contentSecurityPolicy({ ...page, images: [branding.logo ?? []].flat() })
+    const policy = contentSecurityPolicy({ ...page, images })
     return { status, headers: htmlHeaders(page, policy), body: `<!doctype html>${renderToString(document)}` }
   }
 

@@ -1,0 +1,16 @@
+import { formatProblem } from '../config/problems/problem.js'
+import type { Settings } from '../config/schema/settings.js'
+import type { Log } from '../core/log.js'
+import { languagesOf } from '../platform/i18n/index.js'
+import { mailTemplatesOf } from '../platform/mail/template-files.js'
+import { logoFileOf, stylesheetOf } from '../ui/brand-files.js'
+
+/** Reads the files that shape pages and mail, so that a broken one stops the start and not a user's request. */
+export function readOperatorFiles(settings: Settings, log: Log): void {
+  stylesheetOf(settings.branding)
+  logoFileOf(settings.branding)
+  mailTemplatesOf(settings)
+  for (const { ignored } of languagesOf(settings).files.values()) {
+    for (const problem of ignored) log.warn({ reason: formatProblem(problem) }, 'text ignored')
+  }
+}

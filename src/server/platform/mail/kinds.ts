@@ -1,0 +1,16 @@
+import type { Texts } from '../i18n/index.js'
+
+export type MailKind = keyof Texts['registration']['mails']
+
+/** What each mail brings its reader besides words. A template for it must show the first of these. */
+export const mailValues: Readonly<Record<MailKind, readonly ('link' | 'expires')[]>> = {
+  confirmAddress: ['link', 'expires'],
+  addressTaken: ['link'],
+  invitation: ['link', 'expires'],
+  resetPassword: ['link', 'expires'],
+  confirmNewAddress: ['link', 'expires'],
+  passwordWasReset: [],
+  passwordWasChanged: [],
+  factorsWereChanged: [],
+  addressChanged: [],
+}
