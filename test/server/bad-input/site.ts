@@ -6,6 +6,7 @@ import { startGitHub } from '../../support/providers/github.js'
 import { password, startServer, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
 import { app } from '../oauth/requests.js'
+import { logo } from '../ui/files.js'
 import { send } from './send.js'
 
 const plenty = 1_000_000
@@ -43,6 +44,7 @@ export async function startSite(more = {}) {
     },
     mail: { smtp: smtp.url, requestsPerHour: { network: plenty, total: plenty, recipient: plenty } },
     limits: { failedSignInsPerMinute: plenty },
+    branding: { logo },
     providers: [github.config],
     gateway: { proxy: 'nginx', routes: [{ path: '/*', audience: 'products', policy: 'authenticated' }] },
     metrics: { token: metricsToken },
