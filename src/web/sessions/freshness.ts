@@ -23,14 +23,16 @@ export const mustRenew = (session: LiveSession, settings: Settings): boolean =>
   (hasExpired(session, settings) && session.tokens.refreshToken !== undefined)
 
 /** Tokens are refreshed a little early, so that one does not expire on its way to an API. */
+export const isEnding = ({ tokens: { issuedAt, expiresAt } }: LiveSession, { clock }: Settings): boolean =>
+  clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
+
 export function wantsRefresh(session: LiveSession, settings: Settings): boolean {
-  const { refreshToken, issuedAt, expiresAt } = session.tokens
-  if (refreshToken === undefined) return false
+  if (session.tokens.refreshToken === undefined) return false
   // Revoked tokens do not always mean that the grant has ended: one that changed the password goes on.
   if (session.needsIdToken || session.isRevoked || isHinted(session)) return true
   if (session.isTokenRefused) return true
-  const isEnding = settings.clock() >= expiresAt - Math.min(EARLY_MS, (expiresAt - issuedAt) / 4)
-  return isEnding || isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
+  if (isEnding(session, settings)) return true
+  return isOutdated(session) || (!settings.userinfo && hasOldClaims(session, settings))
 }
 
 export const canAskUserinfo = (session: LiveSession, settings: Settings): boolean =>

@@ -5,7 +5,7 @@ import type { Settings } from '../config/settings.js'
 import { Outage, Refusal } from '../core/failure.js'
 import type { Provider } from '../provider/provider.js'
 import type { Tokens } from '../provider/tokens.js'
-import { canAskUserinfo, wantsRefresh } from './freshness.js'
+import { canAskUserinfo, isEnding, wantsRefresh } from './freshness.js'
 import { idClaimsFrom, identify } from './identity.js'
 import { hasTokensOf, withRefreshMark } from './refresh-mark.js'
 import type { LiveSession, Session } from './session.js'
@@ -57,7 +57,11 @@ async function rereadClaims(session: LiveSession, context: RenewalContext): Prom
 async function refresh(session: LiveSession, context: RenewalContext): Promise<void> {
   const refreshed = await withRefreshMark(context.sessions, session, () => replaceTokens(session, context))
   if (refreshed?.needsIdToken) throw new Outage("the provider's keys are needed to verify the new id token")
-  if (refreshed) await readClaims(refreshed, context)
+  if (!refreshed) return
+  await readClaims(refreshed, context).catch((error) => {
+    // The new token may have expired while the store was down. Its refusal then says nothing about the user.
+    if (!(error instanceof Refusal && isEnding(refreshed, context.settings))) throw error
+  })
 }
 
 /** Spends the refresh token and saves what it buys. Returns `undefined` if the session has ended. */

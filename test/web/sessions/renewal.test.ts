@@ -226,6 +226,30 @@ test('after a store outage that outlasts the lease, no other instance sends the 
   expect(provider.count(TOKEN)).toBe(2)
 })
 
+test('a store outage that outlasts the new access token does not end the session', async () => {
+  const store = memoryStore()
+  let isCutOff = false
+  const failed = signal()
+  const get = async (key) => {
+    if (!isCutOff) return store.get(key)
+    failed.give()
+    throw new Error('down')
+  }
+  const { browser, clock, provider } = await signedIn({ store: { ...store, get } })
+  clock.advance(3600)
+  const { arrived, release } = provider.hold(TOKEN)
+  const call = browser.status()
+  await arrived
+  isCutOff = true
+  release()
+  await failed.given
+  clock.advance(4000)
+  isCutOff = false
+
+  expect([await call, await browser.status()]).toEqual([503, 200])
+  expect(provider.count(TOKEN)).toBe(3)
+})
+
 describe('120 requests at once on one session', () => {
   async function crowded() {
     const store = memoryStore()
