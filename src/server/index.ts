@@ -11,7 +11,7 @@ import { actingAs } from './store/index.js'
 
 export { ConfigError } from './config/check.js'
 export { loadConfig } from './config/load.js'
-export type { ExtensionGrant, ProfileHook } from './config/schema/hooks.js'
+export type { BeforeRegistrationHook, ExtensionGrant, ProfileHook } from './config/schema/hooks.js'
 export type { PageHook } from './config/schema/pages.js'
 export type { UserStore } from './config/schema/user-store.js'
 export type { AuditEvent } from './core/audit-event.js'

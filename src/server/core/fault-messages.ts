@@ -7,6 +7,7 @@ export const faultMessages = {
   UserNameIsAddress: 'Choose a name without "@", or use your own address.',
   NotChosenPassword: 'This is not the password that was chosen at registration.',
   RegistrationClosed: 'Nobody can be invited while accounts.registration is "closed".',
+  RegistrationRefused: 'This account cannot be created.',
   InvalidLifetime: 'Choose whole seconds, from one second to {limit} days.',
   DuplicateEmail: 'Another account has this address.',
   DuplicateUserName: 'This name is taken.',

@@ -8,12 +8,14 @@ export interface Fault {
   readonly code: FaultCode
   /** The number that the message mentions, such as a maximum length. */
   readonly limit?: number
+  /** A hook's own words, which replace the code's message. */
+  readonly message?: string
 }
 
 export const describeFault = (
-  { code, limit = 0 }: Fault,
+  { code, limit = 0, message }: Fault,
   texts?: Readonly<Record<FaultCode, (limit: number) => string>>,
-): string => texts?.[code](limit) ?? faultMessages[code].replace('{limit}', String(limit))
+): string => message ?? texts?.[code](limit) ?? faultMessages[code].replace('{limit}', String(limit))
 
 /** The input broke an account rule, and nothing was changed. */
 export class InvalidInput extends Error {

@@ -9,6 +9,7 @@ export type ProviderProblem =
   | 'notAdmitted'
   | 'notAccepted'
   | 'noAccount'
+  | 'refused'
   | 'emailInUse'
   | 'disabled'
   | 'linkedElsewhere'

@@ -1,8 +1,13 @@
+import { continuation } from '../core/continuation.js'
 import type { ProviderProblem } from '../core/provider-problem.js'
+import { withQuery } from '../core/urls.js'
 import { ProviderFailure } from '../identity/providers/kit/provider.js'
 import type { RedirectSource } from '../identity/sources/source.js'
 import type { RequestContext } from './page-route.js'
 import type { HttpResponse } from './route.js'
+
+/** An explanation is sealed, so that nobody can make a link that shows their own text on this site. */
+const sealing = continuation<{ readonly explanation: string }>('provider-refusal')
 
 /** Runs `work`. If the provider fails, it redirects to a page whose URL holds no code and is safe to reload. */
 export async function orFailurePage(
@@ -21,7 +26,9 @@ export async function orFailurePage(
       error: error.problem,
       reason: error.message,
     })
-    return context.go(pageFor(error.problem))
+    const { problem, explanation } = error
+    if (explanation === undefined) return context.go(pageFor(problem))
+    return context.go(withQuery(pageFor(problem), { why: sealing.seal(context.services, { explanation }) }))
   }
 }
 
@@ -30,3 +37,6 @@ export function problemIn({ params, texts }: RequestContext): ProviderProblem | 
   const named = params.optional('failed') ?? ''
   return Object.hasOwn(texts.providers.problems, named) ? (named as ProviderProblem) : undefined
 }
+
+export const explanationIn = ({ services, typed }: RequestContext): string | undefined =>
+  sealing.open(services, typed('why'))?.explanation

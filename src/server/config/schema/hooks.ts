@@ -43,6 +43,45 @@ export interface Profile {
  */
 export type ProfileHook = (request: ProfileRequest) => Awaitable<Profile | undefined>
 
+export interface RegistrationRequest {
+  /** `provider` covers a sign-in in the browser and the exchange of a provider's token. */
+  readonly way: 'form' | 'invitation' | 'provider' | 'handoff'
+  /** The account as it would be. Its `claims` are the form's fields, or what the provider or the client says. */
+  readonly user: {
+    readonly username: string
+    readonly email: string | undefined
+    readonly emailConfirmed: boolean
+    readonly roles: readonly string[]
+    readonly claims: Claims
+  }
+  /** The app that the user is going to, or the client that hands them off. A visitor can choose it, or name none. */
+  readonly client: HookClient | undefined
+  /** The provider's name, if the way is `provider`. */
+  readonly provider: string | undefined
+  readonly ipAddress: string
+  /** The language of the page that would show a refusal. It is undefined if no page would. */
+  readonly language: string | undefined
+}
+
+export interface RegistrationRefusal {
+  /** The user sees this as plain text. It has at most 500 characters. */
+  readonly message: string
+  /** `email`, or a name from `accounts.fields`. Otherwise the message stands above the form. */
+  readonly field?: string | undefined
+}
+
+/**
+ * Decides whether someone may get an account. Return nothing to allow it. It can be called more than once for one
+ * account, and for accounts that are never created.
+ *
+ * @example
+ * const beforeRegistration: BeforeRegistrationHook = ({ user }) =>
+ *   user.email?.endsWith('@example.com') ? undefined : { field: 'email', message: 'Use your work address.' }
+ */
+export type BeforeRegistrationHook = (
+  request: RegistrationRequest,
+) => Awaitable<RegistrationRefusal | undefined>
+
 export interface ExtensionRequest {
   readonly client: HookClient
   readonly scopes: readonly string[]
@@ -94,6 +133,11 @@ const hookClaims = z
 // The schema is strict, so that `false` or `{ isActive: false }` is an error and does not admit the user.
 export const profileResult: z.ZodType<Profile | undefined> = z
   .strictObject({ active: z.boolean().optional(), claims: hookClaims.optional() })
+  .optional()
+
+// This is strict too, so that `false` is an error and does not allow the account.
+export const registrationResult: z.ZodType<RegistrationRefusal | undefined> = z
+  .strictObject({ message: text.max(500), field: z.string().optional() })
   .optional()
 
 export const extensionResult = z

@@ -40,6 +40,7 @@ export const pageNames = [
     'registrationClosed',
     'passwordWasReset',
     'confirmNewEmail',
+    'acceptInvitation',
   ],
   ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],

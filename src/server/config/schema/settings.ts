@@ -5,7 +5,7 @@ import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { clientSchema } from './client.js'
 import { databaseOptionsSchema } from './database.js'
 import { gatewaySchema } from './gateway.js'
-import { type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
+import { type BeforeRegistrationHook, type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
 import { languagesSchema } from './languages.js'
 import { mailSchema } from './mail.js'
 import { meshSchema } from './mesh.js'
@@ -110,6 +110,7 @@ export const configSchema = z.strictObject({
     .prefault({}),
 
   profile: hook<ProfileHook>().optional(),
+  beforeRegistration: hook<BeforeRegistrationHook>().optional(),
   events: hook<EventsHook>().optional(),
   userStore: userStoreSchema.optional(),
   pages: pagesSchema.prefault({}),

@@ -1,5 +1,6 @@
 import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
+import { takeInvitedRoles, withRoles } from '../../identity/lifecycle/invited-roles.js'
 import {
   isNameTaken,
   type MailServices,
@@ -69,7 +70,9 @@ export async function confirmEmailChange(
       throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
 
     const former = user.email
-    await users.update(user.id, ({ username }) => ({
+    const invited = await takeInvitedRoles(records, email)
+    await users.update(user.id, ({ username, roles }) => ({
+      ...(invited.length > 0 && { roles: withRoles(roles, invited) }),
       email,
       emailConfirmed: true,
       username: former && isSameName(username, former) ? email : username,

@@ -28,6 +28,7 @@ export const registerPage = view('register', (form: Register, { texts }) => {
   const { appName, invitedAs, fields, values, faults } = form
   const t = texts.registration
   const emailError = errorOf(faults, 'email', texts)
+  const formError = errorOf(faults, '', texts)
   const hasUsername = fields.some(({ name }) => name === 'username')
   return {
     title: t.register.title,
@@ -37,6 +38,7 @@ export const registerPage = view('register', (form: Register, { texts }) => {
         {appName && <p class="lead">{filled(texts.signIn.toContinueTo, { app: appName })}</p>}
         {invitedAs && <p class="lead">{filled(t.register.invitedAs, { email: invitedAs })}</p>}
         {invitedAs && emailError && <Notice>{emailError}</Notice>}
+        {formError && <Notice>{formError}</Notice>}
         <Throttled form={form} texts={texts} />
         <Form {...form}>
           {invitedAs ? (
@@ -57,6 +59,35 @@ export const registerPage = view('register', (form: Register, { texts }) => {
           <button type="submit">{t.register.submit}</button>
         </Form>
         <NextLink url={form.loginUrl} label={t.register.haveAccount} />
+      </>
+    ),
+  }
+})
+
+interface AcceptInvitation extends LinkForm {
+  readonly email: string
+  /** This is set until the user has signed in to the account that has this email address. */
+  readonly loginUrl: string | undefined
+}
+
+export const acceptInvitationPage = view('acceptInvitation', (form: AcceptInvitation, { texts }) => {
+  const { email, loginUrl } = form
+  const t = texts.registration.accept
+  return {
+    title: t.title,
+    formLeavesSite: true,
+    content: (
+      <>
+        <p class="lead">{filled(loginUrl ? t.signInFirst : t.lead, { email })}</p>
+        {loginUrl ? (
+          <a class="button" href={loginUrl}>
+            {texts.signIn.submit}
+          </a>
+        ) : (
+          <Form {...form}>
+            <button type="submit">{t.submit}</button>
+          </Form>
+        )}
       </>
     ),
   }
@@ -88,7 +119,7 @@ interface ConfirmEmail extends LinkForm {
 export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { texts }) => {
   const { email, username, needsPassword, faults } = form
   const t = texts.registration.confirm
-  // Someone else may have taken the username or the email address since the link was sent.
+  // Someone else may have taken the username or the email address since the link was sent, or the hook refuses.
   const conflict = faults.find(({ field }) => field !== 'password')
   return {
     title: t.title,

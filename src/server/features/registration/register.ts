@@ -4,7 +4,7 @@ import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { pathToApp } from '../../identity/clients/app-entry.js'
-import { acceptInvitation, findInvitation } from '../../identity/lifecycle/invitations.js'
+import { acceptInvitation, findInvitation, findInvitee } from '../../identity/lifecycle/invitations.js'
 import {
   confirmRegistration,
   findRegistration,
@@ -24,6 +24,7 @@ import {
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import type { User } from '../../store/repositories/users.js'
 import { checkMailPage, linkExpiredPage } from '../../ui/mailed-links.js'
+import { acceptWithAccount } from './invited-account.js'
 import { passwordResetRoutes } from './password-reset-routes.js'
 import { confirmEmailPage, registerPage, registrationClosedPage } from './register-pages.js'
 
@@ -104,13 +105,16 @@ async function registerByInvitation(
     clientId && asked.returnUrl === services.urls.path('account')
       ? await destinationAt(services, pathToApp(services, { clientId }))
       : asked
+  const invitee = await findInvitee(services, invitation)
+  if (invitee) return acceptWithAccount(context, services, { invitee, email: invitation.email, destination })
+
   const data = await formData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
     hidden: { token, returnUrl: destination.returnUrl },
     page: (form) => registerPage({ ...form, ...data, invitedAs: invitation.email }),
     async submit() {
-      const user = await acceptInvitation(services, token, context.typed)
+      const user = await acceptInvitation(services, token, context.typed, requesterOf(context, destination))
       return user ? signInNewUser(context, services, user, destination) : expired()
     },
   })

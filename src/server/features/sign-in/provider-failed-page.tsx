@@ -1,11 +1,13 @@
 import type { ProviderProblem } from '../../core/provider-problem.js'
-import { Form } from '../../ui/fields.js'
+import { Form, Notice } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
 /** The form cancels the sign-in and returns to the waiting app, if there is one. */
 interface ProviderFailed extends FormTarget {
   readonly provider: string
   readonly problem: ProviderProblem
+  /** The `beforeRegistration` hook's message, if it refused the account. */
+  readonly explanation: string | undefined
   readonly retryUrl: string | undefined
   readonly otherWayUrl: string | undefined
   readonly appName: string | undefined
@@ -26,6 +28,7 @@ export const providerFailedPage = view('providerFailed', (data: ProviderFailed, 
     content: (
       <>
         <p class="lead">{texts.providers.problems[problem](provider)}</p>
+        {data.explanation && <Notice>{data.explanation}</Notice>}
         <Form {...data}>
           <div>
             {ways.map(({ url, text }, place) => (

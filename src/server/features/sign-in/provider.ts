@@ -4,7 +4,7 @@ import type { ProviderProblem } from '../../core/provider-problem.js'
 import { withQuery } from '../../core/urls.js'
 import { isLoginHandle, loginStateCookies, loginStatePath } from '../../http/login-state-cookies.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
-import { orFailurePage, problemIn } from '../../http/provider-failure.js'
+import { explanationIn, orFailurePage, problemIn } from '../../http/provider-failure.js'
 import { providerExists, providerIn } from '../../http/provider-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
@@ -116,7 +116,11 @@ async function handleCallback(
       )
       const destination = await destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
-      const authenticated = await signInThrough(services, provider, identity)
+      const authenticated = await signInThrough(services, provider, identity, {
+        clientId: destination.client?.clientId,
+        ipAddress: context.address,
+        language: context.texts.language,
+      })
       return signIn(context, services, { ...authenticated, way: 'provider' }, destination, () => {
         throw new ProviderFailure('disabled', 'user disabled')
       })
@@ -173,6 +177,7 @@ async function showFailure(
     providerFailedPage({
       provider: provider.label,
       problem,
+      explanation: explanationIn(context),
       retryUrl:
         problem === 'notAccepted'
           ? undefined

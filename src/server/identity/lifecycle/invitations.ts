@@ -1,11 +1,20 @@
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
+import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
 import type { User } from '../../store/repositories/users.js'
-import type { Needs } from '../services.js'
+import { findOwnUserByName } from '../users/directory.js'
 import { emailFaults } from '../users/name-rules.js'
+import { requireRegistrationAllowed } from './before-registration.js'
 import { roleFaults } from './entitlements.js'
-import { isNameTaken, type MailServices, mailLink } from './mail-requests.js'
-import { checkRegistration, type FormValues, prepareApplicant, redeemLink } from './registration.js'
+import { type InvitationTerms, withRoles } from './invited-roles.js'
+import { isNameTaken, type LinkOrigin, type MailServices, mailLink, type Requester } from './mail-requests.js'
+import {
+  checkRegistration,
+  type FormValues,
+  prepareApplicant,
+  type RegistrationServices,
+  redeemLink,
+} from './registration.js'
 
 export interface Invitation {
   readonly email: string
@@ -17,12 +26,6 @@ export interface Invitation {
   readonly language?: string | undefined
 }
 
-export interface InvitationTerms {
-  readonly email: string
-  readonly roles: readonly string[]
-  readonly clientId?: string | undefined
-}
-
 const day = 86_400
 const maxLifetime = 365 * day
 
@@ -31,7 +34,7 @@ const maxLifetime = 365 * day
  * any earlier invitation to that email address, so that roles given by mistake can be withdrawn.
  */
 export async function invite(
-  services: MailServices & Needs<'clients'>,
+  services: RegistrationServices,
   { email: given, roles = [], clientId, lifetime = 7 * day, language }: Invitation,
 ): Promise<{ readonly url: string; readonly expiresAt: number }> {
   const email = cleanName(given)
@@ -67,13 +70,48 @@ export async function findInvitation(
 
 /** Creates the user with the invited email, already confirmed. Returns undefined if the link is invalid. */
 export async function acceptInvitation(
-  services: MailServices,
+  services: RegistrationServices,
   token: string,
   typed: FormValues,
+  { ipAddress, language, app }: Requester & Pick<LinkOrigin, 'app'>,
 ): Promise<User | undefined> {
   const terms = await findInvitation(services, token)
   if (!terms) return undefined
   const draft = await checkRegistration(services, (field) => (field === 'email' ? terms.email : typed(field)))
   const applicant = await prepareApplicant(services, draft, terms.roles)
+  const context = { way: 'invitation', ipAddress, language, clientId: app?.clientId } as const
+  await requireRegistrationAllowed(services, { ...applicant, emailConfirmed: true }, context)
   return redeemLink(services, 'invitation', token, applicant)
 }
+
+const hasEmail = (user: User | undefined, email: string) =>
+  user?.email !== undefined && normalizeName(user.email) === normalizeName(email)
+
+/** Returns the account that has got the invited email address since the invitation was sent, if there is one. */
+export async function findInvitee(
+  services: MailServices,
+  { email }: InvitationTerms,
+): Promise<User | undefined> {
+  const user = await findOwnUserByName(services, email)
+  return hasEmail(user, email) ? user : undefined
+}
+
+/**
+ * Gives an invitation's roles to the signed-in user who has its email address, and confirms that address. Returns
+ * false if the link is invalid.
+ */
+export const acceptInvitationAs = (
+  { store }: MailServices,
+  userId: string,
+  token: string,
+): Promise<boolean> =>
+  store.withLock(async ({ links, users }) => {
+    const terms = (await links.peek<InvitationTerms>('invitation', token))?.terms
+    if (!terms || !hasEmail(await users.findById(userId), terms.email)) return false
+    if (!(await links.spend('invitation', token))) return false
+    await users.update(userId, ({ roles }) => ({
+      emailConfirmed: true,
+      roles: withRoles(roles, terms.roles),
+    }))
+    return true
+  })

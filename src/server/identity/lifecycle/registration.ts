@@ -9,6 +9,8 @@ import type { Needs } from '../services.js'
 import { throttled } from '../throttle/throttle.js'
 import { emailFaults, readProfileFields, usernameFaults } from '../users/name-rules.js'
 import { insertUser, prepareUser, type UserDraft } from './accounts.js'
+import { requireRegistrationAllowed } from './before-registration.js'
+import { takeInvitedRoles, withRoles } from './invited-roles.js'
 import {
   isNameTaken,
   type LinkOrigin,
@@ -22,6 +24,8 @@ import {
 
 /** Returns the text that was typed in a field of the form. */
 export type FormValues = (field: string) => string
+
+export type RegistrationServices = MailServices & Needs<'clients'>
 
 type Draft = UserDraft & { readonly email: string }
 
@@ -67,21 +71,34 @@ async function requireUnusedEmail(services: MailServices, { email }: NewUser): P
     throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
 }
 
+const requireAllowed = (
+  services: RegistrationServices,
+  applicant: NewUser,
+  { ipAddress, language, app }: Requester & Pick<LinkOrigin, 'app'>,
+) =>
+  requireRegistrationAllowed(services, applicant, {
+    way: 'form',
+    ipAddress,
+    language,
+    clientId: app?.clientId,
+  })
+
 /** This runs if confirmation is off. Success signs the user in, so a taken email cannot be kept secret. */
 export async function registerUnconfirmed(
-  services: MailServices,
+  services: RegistrationServices,
   typed: FormValues,
-  requester: Requester,
+  requester: Requester & LinkOrigin,
 ): Promise<User> {
   await throttleMailRequest(services, requester)
   const applicant = await prepareApplicant(services, await checkRegistration(services, typed))
+  await requireAllowed(services, applicant, requester)
   await requireUnusedEmail(services, applicant)
   return services.store.withLock((records) => insertUser(records, applicant))
 }
 
 /** A taken email costs the same hash and commit as a free one, and gets a mail too, so it is not revealed. */
 export async function requestRegistration(
-  services: MailServices,
+  services: RegistrationServices,
   typed: FormValues,
   requester: Requester & LinkOrigin,
 ): Promise<void> {
@@ -97,6 +114,7 @@ export async function requestRegistration(
     applicant: await prepareApplicant(services, draft),
   }
 
+  await requireAllowed(services, terms.applicant, requester)
   const isTaken = await isNameTaken(services, email)
   await withinRecipientLimit(services, 'registration', email, (records) =>
     isTaken
@@ -110,11 +128,10 @@ export async function findRegistration({ store, settings }: MailServices, token:
   return (await store.links.peek<PendingRegistration>('registration', token))?.terms
 }
 
-interface Confirmation {
+interface Confirmation extends Requester {
   readonly token: string
   readonly browser: string
   readonly password: string
-  readonly ipAddress: string
 }
 
 /**
@@ -123,9 +140,9 @@ interface Confirmation {
  * Returns undefined if the link no longer works.
  */
 export async function confirmRegistration(
-  services: MailServices & Needs<'signInThrottle'>,
-  { applicant, browser: registeredIn }: PendingRegistration,
-  { token, browser, password, ipAddress }: Confirmation,
+  services: RegistrationServices & Needs<'signInThrottle'>,
+  { applicant, app, browser: registeredIn }: PendingRegistration,
+  { token, browser, password, ipAddress, language }: Confirmation,
 ): Promise<User | undefined> {
   if (!isSameSecret(browser, registeredIn)) {
     const check = () => services.passwords.verify(password, applicant.passwordHash)
@@ -133,10 +150,12 @@ export async function confirmRegistration(
     if (matches === throttled) throw new InvalidInput([{ field: 'password', code: 'TooManyTries' }])
     if (!matches) throw new InvalidInput([{ field: 'password', code: 'NotChosenPassword' }])
   }
+  // The hook is asked again, because its answer may have changed while the mail waited.
+  await requireAllowed(services, { ...applicant, emailConfirmed: true }, { ipAddress, language, app })
   return redeemLink(services, 'registration', token, applicant)
 }
 
-/** Spends a link and creates its user in one transaction, and deletes all other links to that email. */
+/** Spends a link and creates its user in one transaction, and ends the other registrations of that email. */
 export async function redeemLink(
   services: MailServices,
   purpose: 'registration' | 'invitation',
@@ -147,7 +166,10 @@ export async function redeemLink(
   return services.store.withLock(async (records) => {
     const link = await records.links.spend<{ email: string }>(purpose, token)
     if (!link) return undefined
-    await records.links.dropSentTo(link.terms.email)
-    return insertUser(records, { ...applicant, emailConfirmed: true })
+    const { email } = link.terms
+    await records.links.dropSentTo(email, 'registration')
+    await records.links.dropSentTo(email, 'email-change')
+    const roles = withRoles(applicant.roles, await takeInvitedRoles(records, email))
+    return insertUser(records, { ...applicant, roles, emailConfirmed: true })
   })
 }

@@ -4,6 +4,7 @@ import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { hasSignInMethod, removeLogin } from '../factors/sign-in-methods.js'
 import { insertUser, prepareUser } from '../lifecycle/accounts.js'
+import { type RegistrationContext, registrationRefusal } from '../lifecycle/before-registration.js'
 import { type AccountServices, revokeAccess } from '../lifecycle/revoke-access.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
 import { defaultRolesOf } from '../roles/roles.js'
@@ -15,16 +16,21 @@ import { findUserById, isNameInUserStore } from '../users/directory.js'
 import { isEmail } from '../users/name-rules.js'
 import { sealTokens } from './tokens.js'
 
-type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'urls'>
+type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'urls' | 'clients'>
+
+type Caller = Omit<RegistrationContext, 'way' | 'provider'>
 
 /** Finds or registers the account of a provider's user, and saves what the provider says about them. */
 export async function signInThrough(
   services: Dependencies,
   provider: RedirectSource,
   identity: ExternalIdentity,
+  caller: Caller,
 ): Promise<{ user: User; authentication: Authentication }> {
   const { store } = services
-  const userId = await linkedUserId(store, identity, () => prepareAccount(services, provider, identity))
+  const userId = await linkedUserId(store, identity, () =>
+    prepareAccount(services, provider, identity, caller),
+  )
   await store.transaction((records) => updateLogin(services, records, userId, identity))
 
   const user = await findUserById(services, userId)
@@ -76,6 +82,7 @@ async function prepareAccount(
   services: Dependencies,
   provider: RedirectSource,
   identity: ExternalIdentity,
+  caller: Caller,
 ): Promise<InsertAccount> {
   const { settings } = services
   const { registration = settings.accounts.registration } = provider
@@ -94,6 +101,15 @@ async function prepareAccount(
     emailConfirmed: email !== undefined,
     roles: defaultRolesOf(settings),
   })
+  const refusal = await registrationRefusal(
+    services,
+    { ...user, roles: [...user.roles, ...identity.roles], claims: identity.claims },
+    { ...caller, way: 'provider', provider: provider.name },
+  )
+  if (refusal)
+    throw new ProviderFailure('refused', 'beforeRegistration refused the account', {
+      explanation: refusal.message,
+    })
 
   return async (records) => {
     // Somebody who controls this email address at one provider must not get the account that has it here.

@@ -2,7 +2,12 @@ import { randomUUID } from 'node:crypto'
 import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
+import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { insertUser } from '../../identity/lifecycle/accounts.js'
+import {
+  type RegistrationContext,
+  registrationRefusal,
+} from '../../identity/lifecycle/before-registration.js'
 import { defaultRolesOf } from '../../identity/roles/roles.js'
 import type { Services } from '../../identity/services.js'
 import { type InsertAccount, linkedUserId, saveSourceFacts } from '../../identity/sources/linking.js'
@@ -20,23 +25,28 @@ const maxIdLength = 255
 const unknownUser = () => new OAuthError('unknown_user', 'there is no such user')
 
 /** Finds the user of a hand-off by `sub`, by `username`, or by the client's own `external_id`. */
-export async function namedUser(services: Services, client: Client, params: Params): Promise<User> {
+export async function namedUser(services: Services, client: Client, request: ProtocolRequest): Promise<User> {
+  const { params } = request
   if (userParameters.filter((name) => params.has(name)).length !== 1) {
     throw invalidRequest('name the user by one of sub, username and external_id')
   }
-  const user = await find(services, client, params)
+  const user = await find(services, client, request)
   if (!user) throw unknownUser()
   return user
 }
 
-async function find(services: Services, client: Client, params: Params): Promise<User | undefined> {
+async function find(
+  services: Services,
+  client: Client,
+  { params, address }: ProtocolRequest,
+): Promise<User | undefined> {
   if (params.has('sub')) return findUserById(services, params.required('sub'))
   if (params.has('username')) return (await findUserByName(services, params.required('username')))?.user
 
   const identity = identityIn(client, params)
   const userId = await linkedUserId(services.store, identity, () => {
     if (!client.handoff?.createUsers) throw unknownUser()
-    return newAccount(services, identity)
+    return newAccount(services, identity, { way: 'handoff', clientId: client.clientId, ipAddress: address })
   })
   await saveSourceFacts(services.store, userId, identity)
   return findUserById(services, userId)
@@ -56,17 +66,24 @@ function identityIn({ clientId }: Client, params: Params): ExternalIdentity {
   }
 }
 
-const newAccount =
-  ({ settings }: Services, { source, roles, claims }: ExternalIdentity): InsertAccount =>
-  async (records) => {
-    const id = randomUUID()
-    await insertUser(records, {
-      id,
-      username: id,
-      emailConfirmed: false,
-      roles: defaultRolesOf(settings),
-      claims: {},
-      fromProviders: { [source.id]: { roles, claims } },
-    })
-    return id
+async function newAccount(
+  services: Services,
+  { source, roles, claims }: ExternalIdentity,
+  context: RegistrationContext,
+): Promise<InsertAccount> {
+  const id = randomUUID()
+  const user = {
+    id,
+    username: id,
+    emailConfirmed: false,
+    roles: defaultRolesOf(services.settings),
+    claims: {},
   }
+  const refusal = await registrationRefusal(services, { ...user, claims }, context)
+  if (refusal)
+    throw new OAuthError('access_denied', refusal.message, {
+      reason: 'beforeRegistration refused the account',
+    })
+  const fromProviders = { [source.id]: { roles, claims } }
+  return async (records) => (await insertUser(records, { ...user, fromProviders })).id
+}

@@ -22,7 +22,7 @@ export async function requestHandoff(request: ProtocolRequest, services: Service
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
   const returnUrl = returnUrlUnder(target.url, request.params.optional('return_url'))
 
-  const user = await namedUser(services, client, request.params)
+  const user = await namedUser(services, client, request)
   request.note({ sub: user.id })
   const verdict = await checkHandoff(services, user, client, targetClient)
   if (verdict.outcome !== 'met')

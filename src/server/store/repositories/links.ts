@@ -64,6 +64,26 @@ export const links = ({ db, now, transaction }: Sql) => {
       return linkFrom(await query.returningAll().executeTakeFirst())
     },
 
+    /** Returns a link to this email address that can still be spent. */
+    async findSentTo<Terms>(email: string, purpose: LinkPurpose): Promise<Link<Terms> | undefined> {
+      const query = db
+        .selectFrom('links')
+        .selectAll()
+        .where('email_hash', '=', emailHash(email))
+        .where('purpose', '=', purpose)
+        .where('expires_at', '>', now())
+      return linkFrom(await query.executeTakeFirst())
+    },
+
+    async rewriteSentTo<Terms>(email: string, purpose: LinkPurpose, terms: Terms): Promise<void> {
+      await db
+        .updateTable('links')
+        .set({ terms: JSON.stringify(terms) })
+        .where('email_hash', '=', emailHash(email))
+        .where('purpose', '=', purpose)
+        .execute()
+    },
+
     /** Yields the links that can still be spent. */
     async *open<Terms>(purpose: LinkPurpose): AsyncIterable<{ terms: Terms; expiresAt: number }> {
       const rows = inBatches<Tables['links']>((last) =>

@@ -1,4 +1,4 @@
-import type { InvitationTerms } from '../../../identity/lifecycle/invitations.js'
+import type { InvitationTerms } from '../../../identity/lifecycle/invited-roles.js'
 import type { Needs } from '../../../identity/services.js'
 import { type Page, type PageRequest, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'

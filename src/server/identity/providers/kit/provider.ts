@@ -69,15 +69,22 @@ export class ProviderFailure extends Error {
   readonly code: string | undefined
   /** How long an unavailable provider asked us to wait, if it said. */
   readonly retryAfterSeconds: number | undefined
+  /** What the `beforeRegistration` hook wants the user to be told. */
+  readonly explanation: string | undefined
 
   constructor(
     problem: ProviderProblem,
     reason: string,
-    details: { readonly code?: string; readonly retryAfterSeconds?: number } = {},
+    details: {
+      readonly code?: string
+      readonly retryAfterSeconds?: number
+      readonly explanation?: string
+    } = {},
   ) {
     super(reason)
     this.problem = problem
     this.code = details.code
+    this.explanation = details.explanation
     this.retryAfterSeconds = details.retryAfterSeconds
   }
 }

@@ -21,7 +21,10 @@ export const providerExchange: Grant = async (request, services) => {
 
   try {
     const identity = await askThrottled(services, address, verify)
-    const { user, authentication } = await signInThrough(services, provider, identity)
+    const { user, authentication } = await signInThrough(services, provider, identity, {
+      clientId: client.clientId,
+      ipAddress: address,
+    })
     note({ sub: user.id, idp: provider.name })
     const signIn = await requireSignIn(
       services,
@@ -75,7 +78,7 @@ async function verifierFor(
 }
 
 function refusalFor(
-  { problem, message, retryAfterSeconds }: ProviderFailure,
+  { problem, message, retryAfterSeconds, explanation = message }: ProviderFailure,
   { name }: RedirectSource,
 ): Error {
   const reason = `${name}: ${message}`
@@ -90,6 +93,8 @@ function refusalFor(
     case 'noAccount':
     case 'emailInUse':
       return new OAuthError('interaction_required', 'this login is linked to no account', { reason })
+    case 'refused':
+      return new OAuthError('access_denied', explanation, { reason })
     default:
       // RFC 8693 §2.2.2 requires invalid_request for a bad subject token.
       return new OAuthError('invalid_request', 'subject_token is invalid, or was not issued to this app', {

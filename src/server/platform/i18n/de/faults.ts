@@ -7,6 +7,7 @@ export const faults = {
   UserNameIsAddress: 'Wählen Sie einen Namen ohne „@“ oder Ihre eigene Adresse.',
   NotChosenPassword: 'Das ist nicht das bei der Registrierung gewählte Passwort.',
   RegistrationClosed: 'Solange accounts.registration auf "closed" steht, gibt es keine Einladungen.',
+  RegistrationRefused: 'Dieses Konto kann nicht erstellt werden.',
   InvalidLifetime: 'Wählen Sie ganze Sekunden, von einer Sekunde bis zu {limit} Tagen.',
   DuplicateEmail: 'Ein anderes Konto hat diese Adresse.',
   DuplicateUserName: 'Dieser Name ist vergeben.',

@@ -13,6 +13,7 @@ export const providers = {
     notAccepted: 'Diese App erlaubt keine Anmeldung mit {provider}.',
     noAccount:
       'Diese {provider}-Anmeldung ist hier mit keinem Konto verknüpft. Wenn Sie ein Konto oder eine Einladung haben, melden Sie sich zuerst damit an und verknüpfen Sie {provider} dann auf Ihrer Kontoseite.',
+    refused: 'Für diese {provider}-Anmeldung kann hier kein Konto erstellt werden.',
     emailInUse:
       'Es gibt hier schon ein Konto mit Ihrer E-Mail-Adresse. Melden Sie sich auf anderem Weg an und verknüpfen Sie {provider} dann auf Ihrer Kontoseite.',
     disabled: 'Ihr Konto ist deaktiviert. Wenden Sie sich an den Betreiber dieser Seite.',

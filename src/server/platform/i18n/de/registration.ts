@@ -10,6 +10,14 @@ export const registration = {
     submit: 'Konto erstellen',
     haveAccount: 'Stattdessen anmelden',
   },
+  accept: {
+    title: 'Einladung annehmen',
+    signInFirst:
+      'Für {email} gibt es schon ein Konto. Melden Sie sich damit an, und nehmen Sie dann die Einladung an.',
+    lead: 'Die Einladung gilt dann für Ihr Konto {email}.',
+    submit: 'Annehmen',
+    done: 'Sie haben die Einladung angenommen.',
+  },
   closed: {
     title: 'Die Registrierung ist geschlossen',
     invite: 'Konten gibt es nur auf Einladung. Wenn Sie eine haben, öffnen Sie den Link darin.',

@@ -19,6 +19,7 @@ const problems: Readonly<Record<ProviderProblem, Text<[provider: string]>>> = {
   noAccount: text(
     'That {provider} login is not linked to an account here. If you have an account or an invitation, use that first, and then link {provider} from your account page.',
   ),
+  refused: text('No account can be created here for that {provider} login.'),
   emailInUse: text(
     'An account here already has your email address. Sign in to it another way, and then link {provider} from your account page.',
   ),

@@ -12,6 +12,13 @@ export const registration = {
     submit: 'Create account',
     haveAccount: 'Sign in instead',
   },
+  accept: {
+    title: 'Accept your invitation',
+    signInFirst: '{email} already has an account. Sign in to it, and then accept the invitation.',
+    lead: 'This adds the invitation to your account, {email}.',
+    submit: 'Accept',
+    done: 'You have accepted the invitation.',
+  },
   closed: {
     title: 'Registration is closed',
     invite: 'Accounts are by invitation. If you have one, open the link in it.',
