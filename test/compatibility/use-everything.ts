@@ -26,6 +26,7 @@ import { issuer, passkeySite } from './fixture-site.js'
 
 /** Uses a server until each table has a row. Gives what its users, clients and admins then hold. */
 export const useEverything = async (server) => ({
+  ...(await acceptedTerms(server)),
   ...(await browserSignIn(server)),
   ...(await unfinishedRequests(server)),
   ...(await secondFactors(server)),
@@ -34,6 +35,15 @@ export const useEverything = async (server) => ({
   ...(await imports(server)),
   ...(await queues(server)),
 })
+
+async function acceptedTerms(server) {
+  const { accounts = {} } = server.config
+  const terms = { version: '2027-01', url: 'https://app.example/terms' }
+  await server.restart({ accounts: { ...accounts, terms } })
+  await (await openAs(server, 'ada', '/account')).page.submit()
+  await server.restart({ accounts })
+  return { terms }
+}
 
 async function browserSignIn(server) {
   const browser = await signedInBrowser(server)

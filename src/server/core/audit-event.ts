@@ -13,6 +13,7 @@ export const eventTypes = [
   'consent.granted',
   'consent.denied',
   'consent.withdrawn',
+  'terms.accepted',
   'grant.revoked',
   'token.revoked',
   'user.created',

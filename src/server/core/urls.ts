@@ -30,6 +30,7 @@ export const paths = {
   personalData: '/account/data',
   deleteAccount: '/account/delete',
   secondFactor: '/account/second-factor',
+  terms: '/account/terms',
   passkeySignIn: '/account/passkey',
   factors: '/account/factors',
   authenticator: '/account/factors/authenticator',

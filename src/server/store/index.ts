@@ -8,6 +8,7 @@ import { createSql, type Database, type Listeners, type Sql } from './engine/sql
 import { deleteExpired } from './maintenance/clean-up.js'
 import { migrate } from './maintenance/migrate.js'
 import { sealedValues } from './maintenance/sealed.js'
+import { acceptedTerms } from './repositories/accepted-terms.js'
 import { accessTokens } from './repositories/access-tokens.js'
 import { apiKeys } from './repositories/api-keys.js'
 import { audit } from './repositories/audit.js'
@@ -42,6 +43,7 @@ import { webhookDeliveries } from './repositories/webhook-deliveries.js'
 import { webhookQueuing } from './repositories/webhook-queuing.js'
 
 const repositories = {
+  acceptedTerms,
   accessTokens,
   apiKeys,
   audit,

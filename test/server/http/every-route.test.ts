@@ -26,7 +26,7 @@ const deliberatelyPublic = {
       'secondFactor',
       'passkeySignIn',
     ],
-    ...['providerStart', 'providerCallback', 'register', 'forgotPassword'],
+    ...['providerStart', 'providerCallback', 'register', 'forgotPassword', 'terms'],
   ],
   'a step of authorizing, where the sealed request decides whose sign-in will do': ['consent'],
   'signing out, which must work with no session': ['endSession', 'checkSession', 'logout'],

@@ -82,11 +82,30 @@ test('a remembered consent covers those scopes, for that user and that client, a
 
 test('the latest answer replaces a remembered one, a refusal too', async () => {
   const ada = person(await startServer({ clients: [asking()] }))
-  for (const fields of [{ decision: 'deny' }, { ...allow, remember: [] }, { ...allow, scope: 'openid' }]) {
+  for (const fields of [{ decision: 'deny' }, { ...allow, remember: [] }]) {
     await ada.answer('openid profile')
     await ada.answer('openid profile', fields, { prompt: 'consent' })
     expect(await ada.isAsked('openid profile'), JSON.stringify(fields)).toBe(true)
   }
+  await ada.answer('openid profile')
+  await ada.answer('openid profile', { ...allow, scope: 'openid' }, { prompt: 'consent' })
+  expect((await ada.ask('openid profile')).scope).toBe('openid')
+})
+
+test('an unticked scope stays refused for the same request, and starts unticked in any other', async () => {
+  const ada = person(await startServer({ clients: [asking()] }))
+  await ada.answer('openid profile email', { ...allow, scope: ['openid', 'profile'] })
+  expect((await ada.ask('email openid profile', { prompt: 'none' })).scope).toBe('openid profile')
+  expect((await ada.answer('openid profile email roles')).scope).toBe('openid profile roles')
+  expect((await ada.answer('openid email', { ...allow, scope: ['openid', 'email'] })).scope).toBe(
+    'openid email',
+  )
+  expect((await ada.ask('openid email')).scope).toBe('openid email')
+})
+
+test('"Remember my answer" is not offered with offline_access, which asks every time', async () => {
+  const { page } = await person(await startServer({ clients: [asking()] })).ask('openid offline_access')
+  expect([isConsentPage(page), page.text.includes('Remember')]).toEqual([true, false])
 })
 
 test('the question comes again after consentLifetime, for offline_access, and where nothing is remembered', async () => {

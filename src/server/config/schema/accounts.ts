@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { claims, exactName, flag, listOf, seconds, text, wholeNumber } from './values.js'
+import { claims, exactName, flag, listOf, seconds, text, webUrl, wholeNumber } from './values.js'
 
 /** The role of the server's admins. Only the config, the command line or another admin can grant it. */
 export const adminRole = 'postern.admin'
@@ -60,6 +60,7 @@ export const accountsSchema = z.strictObject({
   appSessionLifetime: seconds.default(30 * 86_400),
   rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
   recentSignIn: seconds.default(600),
+  terms: z.strictObject({ version: text.max(100), url: webUrl }).optional(),
 })
 
 export type Role = z.output<typeof roleSchema>

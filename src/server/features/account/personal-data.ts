@@ -11,6 +11,7 @@ export async function personalDataOf(
 ): Promise<object> {
   const sessions = await services.store.sessions.of(user.id)
   const apps = await appsWithAccess(services, user.id)
+  const terms = await services.store.acceptedTerms.of(user.id)
   return {
     ...(await accountOf(services, user)),
     // The stored row is read, so that data from providers that are no longer configured is included.
@@ -30,5 +31,8 @@ export async function personalDataOf(
       amr,
     })),
     apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
+    ...(terms.length > 0 && {
+      terms: terms.map(({ version, acceptedAt }) => ({ version, acceptedAt: new Date(acceptedAt) })),
+    }),
   }
 }

@@ -4,10 +4,12 @@ import { loginRoute } from './login.js'
 import { passkeySignInRoutes } from './passkey.js'
 import { providerSignInRoutes } from './provider.js'
 import { secondFactorRoute } from './second-factor.js'
+import { termsRoute } from './terms.js'
 
 export const signInRoutes = (services: Services): Route[] => [
   loginRoute(services),
   secondFactorRoute(services),
+  termsRoute(services),
   ...passkeySignInRoutes(services),
   ...providerSignInRoutes(services),
 ]

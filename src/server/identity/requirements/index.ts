@@ -7,6 +7,7 @@ import { recentEnough } from './recent-enough.js'
 import type { Requirement, RequirementServices, SignIn, Unmet } from './requirement.js'
 import { restriction } from './restriction.js'
 import { secondFactor } from './second-factor.js'
+import { terms } from './terms.js'
 
 /** Requirements are checked in this order. Refusals come first, so that nobody takes a step in vain. */
 export const requirements: Readonly<Record<string, Requirement>> = {
@@ -18,6 +19,8 @@ export const requirements: Readonly<Record<string, Requirement>> = {
   // A new sign-in asks for the second factor too, so in the other order a user would give it twice.
   recentEnough,
   secondFactor,
+  // Only someone who has fully proved who they are may accept for the account.
+  terms,
 }
 
 const ordered = Object.entries(requirements)

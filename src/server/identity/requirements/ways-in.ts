@@ -7,6 +7,7 @@ export const signInPages = [
   'provider',
   'registration',
   'second_factor',
+  'terms',
   'handoff',
 ] as const
 

@@ -18,8 +18,8 @@ import {
   type ConsentDecision,
   type ConsentRequest,
   consentedScopes,
-  needsConsent,
   recordConsent,
+  scopesWithoutAsking,
 } from '../consent/decision.js'
 import { approve } from './approve.js'
 import { authorizationResponse, namedClient, readCallback } from './callback.js'
@@ -201,7 +201,7 @@ async function afterDecision(
   decision: ConsentDecision,
 ): Promise<Navigation> {
   const scopes = consentedScopes(services, request, decision)
-  await recordConsent(services, request.client, user.id, { scopes, remember: decision.remember })
+  await recordConsent(services, request, user.id, { scopes, remember: decision.remember })
   note({ event: scopes ? 'consent granted' : 'consent denied' })
   if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
   const consent = {
@@ -224,8 +224,10 @@ async function withConsent(
     if (scopes) return { ...request, scopes }
   }
   // A hand-off needs no consent, because the operator has listed this client as its target.
-  const hasConsent = isRestricted(session.authentication) || !(await needsConsent(services, request, user.id))
-  if (hasConsent && !request.prompt.includes('consent')) return request
+  const scopes = isRestricted(session.authentication)
+    ? request.scopes
+    : await scopesWithoutAsking(services, request, user.id)
+  if (scopes && !request.prompt.includes('consent')) return { ...request, scopes }
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined
 }

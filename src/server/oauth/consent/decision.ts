@@ -19,16 +19,28 @@ export interface ConsentRequest {
 export const isRequired = (scope: { name: string; required: boolean }): boolean =>
   scope.required || scope.name === 'openid'
 
-/** As in IdentityServer4, `offline_access` needs consent every time (OIDC Core §11). */
-export async function needsConsent(
-  { store }: Needs<'store'>,
-  { client, scopes }: ConsentRequest,
+export const rememberedConsent = async ({ store }: Needs<'store'>, { clientId }: Client, userId: string) =>
+  (await store.consents.of(userId)).find((consent) => consent.clientId === clientId)
+
+/** Returns the scopes that may be granted without asking, or undefined if the user must be asked. */
+export async function scopesWithoutAsking(
+  services: Needs<'store' | 'registry'>,
+  request: ConsentRequest,
   userId: string,
-): Promise<boolean> {
-  if (!client.requireConsent) return false
-  if (!client.allowRememberConsent || scopes.names.includes(offlineAccess)) return true
-  const remembered = (await store.consents.of(userId)).find(({ clientId }) => clientId === client.clientId)
-  return !scopes.names.every((name) => remembered?.scopes.includes(name))
+): Promise<Scopes | undefined> {
+  const { client, scopes } = request
+  if (!client.requireConsent) return scopes
+  const remembered = canRemember(request) && (await rememberedConsent(services, client, userId))
+  if (!remembered) return undefined
+  if (scopes.names.every((name) => remembered.scopes.includes(name))) return scopes
+
+  // The same question gets the same answer. An app that needs a refused scope can ask for it in another request.
+  const answered = [...remembered.scopes, ...(remembered.refused ?? [])]
+  const isSameQuestion =
+    answered.length === scopes.names.length && answered.every((name) => scopes.names.includes(name))
+  return isSameQuestion
+    ? consentedScopes(services, request, { allowed: true, scopes: remembered.scopes })
+    : undefined
 }
 
 /** Returns the ticked scopes, or undefined if the user refused, ticked none or left out a required one. */
@@ -45,8 +57,11 @@ export function consentedScopes(
   return forResources(allowedScopes(registry(), client, names), scopes.limitedTo)
 }
 
-export const remembersConsent = (client: Client): boolean =>
-  client.requireConsent && client.allowRememberConsent
+const remembersConsent = (client: Client): boolean => client.requireConsent && client.allowRememberConsent
+
+/** As in IdentityServer4, a request for `offline_access` needs consent every time (OIDC Core §11). */
+export const canRemember = ({ client, scopes }: ConsentRequest): boolean =>
+  remembersConsent(client) && !scopes.names.includes(offlineAccess)
 
 /** If `scopes` is undefined, the user refused. */
 export const consentEvent = (
@@ -61,19 +76,24 @@ export const consentEvent = (
   details: { scopes: scopes?.names, ...more },
 })
 
-/** Replaces any stored consent. If the user refused or did not ask to remember, none stays stored. */
+/**
+ * Replaces any stored consent. If the user refused or did not ask to remember, none stays stored. Offline access lasts
+ * until it is withdrawn, so the answer that allows it is remembered too.
+ */
 export function recordConsent(
   { store, clock }: Needs<'store' | 'clock'>,
-  client: Client,
+  { client, scopes: asked }: ConsentRequest,
   userId: string,
   { scopes, remember }: { readonly scopes: Scopes | undefined; readonly remember: boolean },
 ): Promise<void> {
   const { clientId, consentLifetime } = client
-  const remembered = remember && remembersConsent(client) ? scopes?.names : undefined
+  const isLasting = remember || scopes?.names.includes(offlineAccess)
+  const remembered = isLasting && remembersConsent(client) ? scopes?.names : undefined
+  const refused = asked.names.filter((name) => !remembered?.includes(name))
   const expiresAt = consentLifetime && clock() + consentLifetime * 1000
 
   return store.transaction(async ({ consents, audit }) => {
-    if (remembered) await consents.remember(userId, { clientId, scopes: remembered }, expiresAt)
+    if (remembered) await consents.remember(userId, { clientId, scopes: remembered, refused }, expiresAt)
     else await consents.forget(userId, clientId)
     await audit.record(consentEvent(client, userId, scopes, { remembered: remembered !== undefined }))
   })

@@ -1,17 +1,19 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
 import type { FormTarget } from '../../ui/view.js'
-import { type ConsentDecision, type ConsentRequest, remembersConsent } from './decision.js'
+import { type ConsentDecision, type ConsentRequest, canRemember, rememberedConsent } from './decision.js'
 import { consentPage } from './page.js'
 import { scopeTexts } from './scope-texts.js'
 
 /** Shows the consent form. The device page uses it too, and passes `userCode`. */
-export function askForConsent(
-  { show, texts, signedIn }: RequestContext,
-  { client, scopes }: ConsentRequest,
+export async function askForConsent(
+  { show, texts, signedIn, services }: RequestContext,
+  request: ConsentRequest,
   form: FormTarget,
   userCode?: string,
-): HttpResponse {
+): Promise<HttpResponse> {
+  const { client, scopes } = request
+  const remembered = signedIn && (await rememberedConsent(services, client, signedIn.user.id))
   const { clientId, clientName = clientId, description, clientUri, logoUri } = client
   return show(
     consentPage({
@@ -19,7 +21,8 @@ export function askForConsent(
       app: { name: clientName, description, url: clientUri, logo: logoUri },
       scopes: scopeTexts(scopes, texts),
       username: signedIn?.user.username ?? '',
-      canRemember: userCode === undefined && remembersConsent(client),
+      canRemember: userCode === undefined && canRemember(request),
+      refused: remembered?.refused ?? [],
       userCode,
     }),
   )

@@ -10,6 +10,8 @@ interface Consent extends FormTarget {
     readonly logo: string | undefined
   }
   readonly scopes: readonly ScopeText[]
+  /** The user unticked these scopes last time, so they start unticked. */
+  readonly refused: readonly string[]
   readonly username: string
   readonly canRemember: boolean
   /** This is set when the app runs on another device. */
@@ -17,7 +19,7 @@ interface Consent extends FormTarget {
 }
 
 export const consentPage = view('consent', (consent: Consent, { texts }) => {
-  const { app, scopes, username, canRemember, userCode } = consent
+  const { app, scopes, refused, username, canRemember, userCode } = consent
   const t = texts.protocol.consent
   return {
     title: t.title,
@@ -41,7 +43,13 @@ export const consentPage = view('consent', (consent: Consent, { texts }) => {
             <legend>{t.asksFor}</legend>
             {scopes.map(({ name, label, description, required, emphasize }) => (
               <label key={name} class="choice">
-                <input type="checkbox" name="scope" value={name} checked disabled={required} />
+                <input
+                  type="checkbox"
+                  name="scope"
+                  value={name}
+                  checked={required || !refused.includes(name)}
+                  disabled={required}
+                />
                 <span>
                   {emphasize ? <strong>{label}</strong> : label}
                   {description && <small>{description}</small>}

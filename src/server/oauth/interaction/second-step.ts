@@ -28,7 +28,7 @@ export type SecondStep = {
   readonly destination: Destination
 } & ({ readonly pendingSignIn: PendingSignIn } | { readonly session: Session })
 
-async function findSecondStep(
+export async function findSecondStep(
   context: RequestContext,
   services: Services,
   destination: Destination,
@@ -39,9 +39,7 @@ async function findSecondStep(
     return user && { user, pendingSignIn, authentication: pendingSignIn.authentication, destination }
   }
   const { signedIn } = context
-  // A hand-off has no first factor, so a second one cannot be added to it.
-  if (!signedIn || isRestricted(signedIn.session.authentication)) return undefined
-  return { ...signedIn, authentication: signedIn.session.authentication, destination }
+  return signedIn && { ...signedIn, authentication: signedIn.session.authentication, destination }
 }
 
 /** Somebody else may have signed in since the form was shown. */
@@ -71,7 +69,9 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     formsOutliveSession: name === 'secondFactor',
     async handle(context) {
       const destination = await destinationOf(context, services)
-      const step = await findSecondStep(context, services, destination)
+      const found = await findSecondStep(context, services, destination)
+      // A hand-off has no first factor, so a second one cannot be added to it.
+      const step = found && !isRestricted(found.authentication) ? found : undefined
       const verdict = step && (await checkSignInFor(services, { ...step, way: 'second_factor' }, destination))
       if (!step || verdict?.outcome === 'refuse' || isFormOfAnother(context, step.user))
         return startOver(context, services, destination)
@@ -118,23 +118,27 @@ export async function passSecondStep(
   step: SecondStep,
   method: FactorMethod,
 ): Promise<string> {
-  const { urls, clock } = services
-  const { user, destination } = step
   const authentication = withSecondFactor(step.authentication, method)
-  if ('session' in step) {
-    if (!usedSecondFactor(step.authentication)) await stepUp(context, services, step.session, authentication)
-    return urls.origin + destination.returnUrl
-  }
+  if ('session' in step && !usedSecondFactor(step.authentication))
+    await stepUp(context, services, step.session, authentication)
+  return finishStep(context, services, { ...step, authentication }, 'second_factor')
+}
+
+/** Returns the URL to redirect to after a step. A pending sign-in gets its session, unless another step is left. */
+export async function finishStep(
+  context: RequestContext,
+  services: Services,
+  step: SecondStep,
+  way: BrowserSignIn['way'],
+): Promise<string> {
+  const { urls, clock } = services
+  const { user, authentication, destination } = step
+  if ('session' in step) return urls.origin + destination.returnUrl
 
   if (!(await spendPendingSignIn(services, step.pendingSignIn)))
     return urls.url('login', { returnUrl: destination.returnUrl, notice: 'stepExpired' })
   const { rememberMe } = step.pendingSignIn
-  const attempt: BrowserSignIn = {
-    way: 'second_factor',
-    user,
-    rememberMe,
-    authentication: { ...authentication, time: clock() },
-  }
+  const attempt = { way, user, rememberMe, authentication: { ...authentication, time: clock() } }
   const verdict = await checkSignInFor(services, attempt, destination)
   return followVerdict(context, services, verdict, attempt, destination)
 }

@@ -116,10 +116,12 @@ export interface Tables {
     expires_at: number
   }
   used_ids: { hash: string; expires_at: number }
+  accepted_terms: { user_id: string; version: string; accepted_at: number }
   consents: {
     user_id: string
     client_id: string
     scopes: string
+    refused_scopes?: string | null
     created_at: number
     expires_at: number | null
   }

@@ -22,6 +22,7 @@ import { apiKeysInOrder } from '../migrations/0017-api-keys-in-order.js'
 import { formSubmissions } from '../migrations/0018-form-submissions.js'
 import { webhookDeliveries } from '../migrations/0019-webhook-deliveries.js'
 import { formerSupportRole } from '../migrations/0020-support-role.js'
+import { termsAndRefusedScopes } from '../migrations/0021-terms-and-refused-scopes.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -50,6 +51,7 @@ export const migrations: readonly (string | Migration)[] = [
   formSubmissions,
   webhookDeliveries,
   formerSupportRole,
+  termsAndRefusedScopes,
 ]
 
 export const currentFormat = migrations.length

@@ -3,6 +3,8 @@ import type { Sql } from '../engine/sql.js'
 export interface Consent {
   readonly clientId: string
   readonly scopes: readonly string[]
+  /** The scopes that the user was asked for too, and unticked. */
+  readonly refused?: readonly string[] | undefined
 }
 
 export const consents = ({ db, now }: Sql) => ({
@@ -10,19 +12,28 @@ export const consents = ({ db, now }: Sql) => ({
   async of(userId: string): Promise<Consent[]> {
     const rows = await db
       .selectFrom('consents')
-      .select(['client_id', 'scopes'])
+      .select(['client_id', 'scopes', 'refused_scopes'])
       .where('user_id', '=', userId)
       .where((eb) => eb('expires_at', 'is', null).or('expires_at', '>', now()))
       .execute()
-    return rows.map((row) => ({ clientId: row.client_id, scopes: JSON.parse(row.scopes) }))
+    return rows.map((row) => ({
+      clientId: row.client_id,
+      scopes: JSON.parse(row.scopes),
+      ...(row.refused_scopes && { refused: JSON.parse(row.refused_scopes) }),
+    }))
   },
 
   async remember(
     userId: string,
-    { clientId, scopes }: Consent,
+    { clientId, scopes, refused = [] }: Consent,
     expiresAt: number | undefined,
   ): Promise<void> {
-    const terms = { scopes: JSON.stringify(scopes), created_at: now(), expires_at: expiresAt ?? null }
+    const terms = {
+      scopes: JSON.stringify(scopes),
+      refused_scopes: refused.length > 0 ? JSON.stringify(refused) : null,
+      created_at: now(),
+      expires_at: expiresAt ?? null,
+    }
     await db
       .insertInto('consents')
       .values({ user_id: userId, client_id: clientId, ...terms })

@@ -132,7 +132,8 @@ const consents = (sql: Sql) => ({
         expires_at: expiresAt ?? null,
       })),
       `on conflict (user_id, client_id) do update
-       set scopes = excluded.scopes, created_at = excluded.created_at, expires_at = excluded.expires_at`,
+       set scopes = excluded.scopes, refused_scopes = null, created_at = excluded.created_at,
+           expires_at = excluded.expires_at`,
     ),
 
   async removeAll(names: readonly string[]): Promise<void> {

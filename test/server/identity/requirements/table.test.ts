@@ -8,24 +8,25 @@ import { approaches, forEveryUser, startSite } from './ways-in.js'
  * "stops" means no session, page or token. "passes" means that the user gets in. "-" cannot happen.
  */
 const table = `
-                    enabled restriction allowedProvider localLogin active recentEnough secondFactor
-password_page       stops   -           passes          stops      stops  passes       stops
-passkey             stops   -           passes          stops      stops  passes       passes
-provider            stops   -           stops           passes     stops  passes       stops
-registration        -       -           passes          stops      stops  passes       stops
-second_factor       stops   -           stops           stops      stops  passes       passes
-handoff             stops   stops       passes          passes     stops  passes       stops
-own_page            stops   stops       passes          passes     stops  stops        stops
-authorize           stops   stops       stops           stops      stops  stops        stops
-device_verification stops   stops       stops           stops      stops  stops        stops
-authorization_code  stops   stops       stops           stops      stops  passes       stops
-refresh_token       stops   stops       stops           passes     stops  passes       stops
-password            stops   -           passes          passes     stops  passes       stops
-device_code         stops   -           stops           stops      stops  passes       stops
-token_exchange      stops   passes      stops           passes     stops  passes       stops
-provider_exchange   stops   -           stops           passes     stops  passes       stops
-extension           stops   -           stops           passes     stops  passes       stops
-admin_api           stops   -           stops           passes     stops  passes       stops
+                    enabled restriction allowedProvider localLogin active recentEnough secondFactor terms
+password_page       stops   -           passes          stops      stops  passes       stops        stops
+passkey             stops   -           passes          stops      stops  passes       passes       stops
+provider            stops   -           stops           passes     stops  passes       stops        stops
+registration        -       -           passes          stops      stops  passes       stops        stops
+second_factor       stops   -           stops           stops      stops  passes       passes       stops
+terms               stops   -           stops           stops      stops  passes       stops        stops
+handoff             stops   stops       passes          passes     stops  passes       stops        passes
+own_page            stops   stops       passes          passes     stops  stops        stops        stops
+authorize           stops   stops       stops           stops      stops  stops        stops        stops
+device_verification stops   stops       stops           stops      stops  stops        stops        stops
+authorization_code  stops   stops       stops           stops      stops  passes       stops        stops
+refresh_token       stops   stops       stops           passes     stops  passes       stops        passes
+password            stops   -           passes          passes     stops  passes       stops        stops
+device_code         stops   -           stops           stops      stops  passes       stops        stops
+token_exchange      stops   passes      stops           passes     stops  passes       stops        passes
+provider_exchange   stops   -           stops           passes     stops  passes       stops        stops
+extension           stops   -           stops           passes     stops  passes       stops        stops
+admin_api           stops   -           stops           passes     stops  passes       stops        passes
 `
 const [columns, ...rows] = table
   .trim()
@@ -61,6 +62,10 @@ const breaches = {
   },
   secondFactor: {
     breach: (site) => site.reconfigure({ roles: [{ name: 'Editor', requireSecondFactor: true }] }),
+  },
+  terms: {
+    breach: (site) =>
+      site.reconfigure({ accounts: { terms: { version: 'new', url: 'https://app.example/terms' } } }),
   },
 }
 

@@ -57,7 +57,7 @@ export async function startSite({ origin = 'password', handoffTarget = 'web' } =
     const clients = clientsWith(client, target)
     return server.restart({ ...changes, clients, accounts: { ...accounts, ...changes.accounts } })
   }
-  return Object.assign(site, { server: Object.assign(server, { url: server.issuer }) })
+  return Object.assign(site, { accounts, server: Object.assign(server, { url: server.issuer }) })
 }
 
 export async function forEveryUser({ server }, change) {
@@ -152,6 +152,15 @@ export const approaches = {
     )
     const question = await (callback ? browser.open(callback) : page.submit({ username: 'ada', password }))
     return opensSession(browser, () => question.submit({ code: nextCode(site.server, key) }))
+  },
+  async terms(site) {
+    site.accounts.terms = { version: 'first', url: 'https://app.example/terms' }
+    await site.reconfigure({})
+    const { browser, page, callback } = await (site.origin === 'provider' ? backFromProvider : atLoginPage)(
+      site,
+    )
+    const question = await (callback ? browser.open(callback) : page.submit({ username: 'ada', password }))
+    return opensSession(browser, () => question.submit())
   },
   async handoff(site) {
     const [browser, link] = [userAgent(site.server), await handoffLink(site)]

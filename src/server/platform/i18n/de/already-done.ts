@@ -29,5 +29,6 @@ export const alreadyDone = {
       'Ihre Authenticator-App wurde eingeschaltet. Falls Sie Ihre Wiederherstellungscodes verpasst haben, erstellen Sie in Ihrem Konto neue.',
     addPasskey:
       'Ihr Passkey wurde hinzugefügt. Falls Sie Ihre Wiederherstellungscodes verpasst haben, erstellen Sie in Ihrem Konto neue.',
+    terms: 'Sie haben die Bedingungen akzeptiert.',
   },
 }

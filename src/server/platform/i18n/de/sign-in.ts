@@ -21,4 +21,12 @@ export const signIn = {
     'Ihre Eingabe wurde nicht gespeichert, weil Ihre Anmeldung erneuert werden muss. Schließen Sie diesen Schritt ab und senden Sie sie dann erneut.',
   stepExpired:
     'Dieser Schritt war abgelaufen, oder eine andere Anmeldung hat ihn ersetzt. Melden Sie sich erneut an.',
+  terms: {
+    title: 'Bedingungen akzeptieren',
+    changed: 'Die Bedingungen haben sich geändert',
+    mustAccept: 'Um als {user} fortzufahren, lesen und akzeptieren Sie die Nutzungsbedingungen.',
+    read: 'Bedingungen lesen (öffnet einen neuen Tab)',
+    version: 'Version {version}',
+    accept: 'Akzeptieren und fortfahren',
+  },
 }

@@ -29,5 +29,6 @@ export const alreadyDone = {
     authenticator:
       'Your authenticator app was turned on. If you missed your recovery codes, make new ones in your account.',
     addPasskey: 'Your passkey was added. If you missed your recovery codes, make new ones in your account.',
+    terms: 'You have accepted the terms.',
   },
 }

@@ -22,4 +22,12 @@ export const signIn = {
   notSaved:
     'What you sent was not saved, because your sign-in needs renewing. Finish this step, then send it again.',
   stepExpired: 'That step had expired, or another sign-in took its place. Sign in again.',
+  terms: {
+    title: 'Accept the terms',
+    changed: 'The terms have changed',
+    mustAccept: 'To go on as {user}, read and accept the terms of use.',
+    read: 'Read the terms (opens a new tab)',
+    version: text('Version {version}'),
+    accept: 'Accept and continue',
+  },
 }
