@@ -1,5 +1,5 @@
 import { OAuthError } from '../core/oauth-error.js'
-import { appLinkOf } from '../identity/clients/app-link.js'
+import { entryUrl, originOf } from '../identity/clients/app-entry.js'
 import { senderOfPending } from '../identity/sessions/pending-authorization.js'
 import type { Guidance } from '../ui/error.js'
 import type { HttpRequest } from './route.js'
@@ -20,7 +20,8 @@ export async function withWayBack(services: Services, error: OAuthError, { body,
   const sender = senderOfPending(services, new URLSearchParams(`${body}&${query}`))
   if (!sender) return error
   const client = await services.clients.find(sender.clientId)
-  const app = client && appLinkOf(client, sender.redirectUri)
+  const url = client && entryUrl(services, client, originOf(sender.redirectUri))
+  const app = client && url ? { name: client.clientName ?? client.clientId, url } : undefined
   const given = error instanceof GuidedError ? error.guidance : {}
   return new GuidedError(error, { ...(sender.hasExpired ? { situation: 'signInExpired' } : given), app })
 }

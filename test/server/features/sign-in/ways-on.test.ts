@@ -63,7 +63,7 @@ describe('a form that comes after the sign-in has stopped being recent', () => {
 describe('an error page', () => {
   test.each([
     [{}, 'https://app.example/'],
-    [{ clientUri: 'https://www.example/shop' }, 'https://www.example/shop'],
+    [{ clientUri: 'https://app.example/shop' }, 'https://app.example/shop'],
   ])('leads back to the app when a sign-in has been open for a day', async (settings, url) => {
     const server = await startServer({ clients: [{ ...web, clientName: 'Shop', ...settings }] })
     const browser = userAgent(server)
