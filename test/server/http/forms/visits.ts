@@ -23,6 +23,8 @@ async function withPasskey(site, { browser }) {
   return passkey
 }
 
+const setTerms = (site, terms) => site.restart({ accounts: { ...site.config.accounts, terms } })
+
 const pageVisits = {
   login: (site, { username }) => opened(userAgent(site), '/account/login', { username, password }),
   register: (site) => opened(userAgent(site), '/account/register'),
@@ -48,6 +50,10 @@ const pageVisits = {
     const { recoveryCodes } = await addApp(site, browser)
     return { ...(await openAs(site, username, '/account')), typed: { code: recoveryCodes[0] } }
   },
+  async terms(site, { username }) {
+    await setTerms(site, { version: '1', url: 'https://app.example/terms' })
+    return openAs(site, username, '/account')
+  },
   async addPasskey(site, { browser }) {
     const page = await browser.open('/account/factors/passkey')
     return { browser, page, typed: { credential: softPasskey(site).create(page) } }
@@ -65,6 +71,8 @@ const pageVisits = {
 }
 
 export async function visitPage(site, name, path) {
+  // Terms would stand before every other page.
+  if (site.config.accounts.terms) await setTerms(site, undefined)
   const caller = await newCaller(site, 'user')
   if (pageVisits[name]) return pageVisits[name](site, caller)
   return opened(caller.browser, (await entrances[name]?.(site, caller)) ?? path)
