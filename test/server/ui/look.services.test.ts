@@ -72,7 +72,8 @@ test('a double click cannot leave the recovery codes', async () => {
   const server = await startServer()
   const page = await newPage()
   await holdAnimations(page)
-  await signIn(page, `${server.url}/account/factors/authenticator`, 'ada')
+  await signIn(page, `${server.url}/account/factors`, 'ada')
+  await page.getByRole('link', { name: 'Set up an authenticator app' }).click()
   const key = /secret=([A-Z2-7]+)/.exec(await page.locator('a[href^="otpauth:"]').getAttribute('href'))[1]
   await page.getByLabel('Code from').fill(nextCode(server, key))
   await page.getByRole('button', { name: 'Turn on' }).click()
