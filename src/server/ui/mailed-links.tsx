@@ -60,26 +60,30 @@ interface LinkExpired {
   readonly purpose: CheckMail['purpose'] | 'invitation'
   /** Where the user can request another link, if they can. */
   readonly againUrl: string | undefined
+  readonly loginUrl?: string
 }
 
-export const linkExpiredPage = view('linkExpired', ({ purpose, againUrl }: LinkExpired, { texts, urls }) => {
-  const { expired: t, backToSignIn } = texts.registration
-  return {
-    title: t.title,
-    content: (
-      <>
-        <p class="lead">
-          {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
-        </p>
-        <p class="links">
-          {againUrl && <a href={againUrl}>{t.again}</a>}
-          {purpose === 'emailChange' ? (
-            <a href={urls.path('account')}>{texts.account.back}</a>
-          ) : (
-            <a href={urls.path('login')}>{backToSignIn}</a>
-          )}
-        </p>
-      </>
-    ),
-  }
-})
+export const linkExpiredPage = view(
+  'linkExpired',
+  ({ purpose, againUrl, loginUrl }: LinkExpired, { texts, urls }) => {
+    const { expired: t, backToSignIn } = texts.registration
+    return {
+      title: t.title,
+      content: (
+        <>
+          <p class="lead">
+            {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
+          </p>
+          <p class="links">
+            {againUrl && <a href={againUrl}>{t.again}</a>}
+            {purpose === 'emailChange' ? (
+              <a href={urls.path('account')}>{texts.account.back}</a>
+            ) : (
+              <a href={loginUrl ?? urls.path('login')}>{backToSignIn}</a>
+            )}
+          </p>
+        </>
+      ),
+    }
+  },
+)

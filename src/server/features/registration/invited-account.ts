@@ -4,9 +4,8 @@ import type { Services } from '../../http/services.js'
 import { acceptInvitationAs } from '../../identity/lifecycle/invitations.js'
 import { checkSignIn } from '../../identity/requirements/index.js'
 import type { Destination } from '../../oauth/interaction/destination.js'
-import { serveForm } from '../../oauth/interaction/link-form.js'
+import { serveForm, showExpired } from '../../oauth/interaction/link-form.js'
 import type { User } from '../../store/repositories/users.js'
-import { linkExpiredPage } from '../../ui/mailed-links.js'
 import { acceptInvitationPage } from './register-pages.js'
 
 interface InvitedAccount {
@@ -33,8 +32,7 @@ export async function acceptWithAccount(
     page: (form) => acceptInvitationPage({ ...form, email, loginUrl }),
     async submit() {
       if (step) return context.go(urls.origin + ownUrl)
-      if (!(await acceptInvitationAs(services, invitee.id, token)))
-        return context.show(linkExpiredPage({ purpose: 'invitation', againUrl: undefined }), 400)
+      if (!(await acceptInvitationAs(services, invitee.id, token))) return showExpired(context, 'invitation')
       context.note({ event: 'invitation accepted', sub: invitee.id })
       context.describeOutcome({ text: context.texts.registration.accept.done, continueUrl: returnUrl })
       return context.go(urls.origin + returnUrl)

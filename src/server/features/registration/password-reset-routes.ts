@@ -3,9 +3,15 @@ import { InvalidInput } from '../../core/invalid-input.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { pathToApp } from '../../identity/clients/app-entry.js'
 import { destinationOf } from '../../oauth/interaction/destination.js'
-import { destinationAfter, requesterOf, serveForm } from '../../oauth/interaction/link-form.js'
-import { checkMailPage, linkExpiredPage } from '../../ui/mailed-links.js'
+import {
+  destinationAfter,
+  requesterGoingTo,
+  serveForm,
+  showExpired,
+} from '../../oauth/interaction/link-form.js'
+import { checkMailPage } from '../../ui/mailed-links.js'
 import { findReset, requestReset, resetPassword } from './password-reset.js'
 import { forgotPasswordPage, passwordWasResetPage, resetPasswordPage } from './password-reset-pages.js'
 
@@ -38,7 +44,7 @@ async function askForLink(context: RequestContext, services: Services): Promise<
     page: (form) => forgotPasswordPage({ ...form, email: name, loginUrl }),
     async submit() {
       if (!name) throw new InvalidInput([{ field: 'email', code: 'Required' }])
-      await requestReset(services, name, requesterOf(context, destination))
+      await requestReset(services, name, await requesterGoingTo(context, destination))
       context.note({ event: 'password reset requested' })
       return context.show(checkMailPage({ purpose: 'reset', name, backUrl: loginUrl }))
     },
@@ -47,8 +53,7 @@ async function askForLink(context: RequestContext, services: Services): Promise<
 
 async function choosePassword(context: RequestContext, services: Services): Promise<HttpResponse> {
   const { urls, settings } = services
-  const expired = () =>
-    context.show(linkExpiredPage({ purpose: 'reset', againUrl: urls.path('forgotPassword') }), 400)
+  const expired = () => showExpired(context, 'reset', 'forgotPassword')
   const token = context.typed('token')
   const reset = await findReset(services, token)
   if (!reset) return expired()
@@ -57,7 +62,7 @@ async function choosePassword(context: RequestContext, services: Services): Prom
   const shortestPassword = settings.accounts.password.requiredLength
   return serveForm(context, services, {
     route: 'resetPassword',
-    hidden: { token },
+    hidden: { token, returnUrl: reset.app && pathToApp(services, reset.app) },
     page: (form) => resetPasswordPage({ ...form, username, shortestPassword }),
     async submit() {
       const chosen = { token, password: context.typed('password'), language: context.texts.language }

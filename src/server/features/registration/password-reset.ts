@@ -37,6 +37,7 @@ export async function requestReset(services: MailServices, name: string, request
       purpose: 'password-reset',
       userId: user.id,
       terms: { email, returnUrl, app, browser },
+      app,
       lifetime: resetLinkLifetime,
       language,
     })

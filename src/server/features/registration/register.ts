@@ -18,12 +18,14 @@ import {
   appIn,
   destinationAfter,
   isSameBrowser,
+  requesterGoingTo,
   requesterOf,
   serveForm,
+  showExpired,
 } from '../../oauth/interaction/link-form.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import type { User } from '../../store/repositories/users.js'
-import { checkMailPage, linkExpiredPage } from '../../ui/mailed-links.js'
+import { checkMailPage } from '../../ui/mailed-links.js'
 import { acceptWithAccount } from './invited-account.js'
 import { passwordResetRoutes } from './password-reset-routes.js'
 import { confirmEmailPage, registerPage, registrationClosedPage } from './register-pages.js'
@@ -65,7 +67,7 @@ async function registerOpenly(
   destination: Destination,
 ): Promise<HttpResponse> {
   const { returnUrl } = destination
-  const requester = requesterOf(context, destination)
+  const requester = await requesterGoingTo(context, destination)
   const data = await formData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
@@ -77,7 +79,7 @@ async function registerOpenly(
           context,
           services,
           await registerUnconfirmed(services, context.typed, requester),
-          destination,
+          await destinationAfter(context, services, { ...requester, returnUrl }),
         )
 
       await requestRegistration(services, context.typed, requester)
@@ -95,7 +97,7 @@ async function registerByInvitation(
   services: Services,
   asked: Destination,
 ): Promise<HttpResponse> {
-  const expired = () => context.show(linkExpiredPage({ purpose: 'invitation', againUrl: undefined }), 400)
+  const expired = () => showExpired(context, 'invitation')
   const token = context.typed('token')
   const invitation = await findInvitation(services, token)
   if (!invitation) return expired()
@@ -114,7 +116,12 @@ async function registerByInvitation(
     hidden: { token, returnUrl: destination.returnUrl },
     page: (form) => registerPage({ ...form, ...data, invitedAs: invitation.email }),
     async submit() {
-      const user = await acceptInvitation(services, token, context.typed, requesterOf(context, destination))
+      const user = await acceptInvitation(
+        services,
+        token,
+        context.typed,
+        await requesterGoingTo(context, destination),
+      )
       return user ? signInNewUser(context, services, user, destination) : expired()
     },
   })
@@ -122,18 +129,18 @@ async function registerByInvitation(
 
 async function confirm(context: RequestContext, services: Services): Promise<HttpResponse> {
   const { urls } = services
-  const expired = () =>
-    context.show(linkExpiredPage({ purpose: 'registration', againUrl: urls.path('register') }), 400)
+  const expired = () => showExpired(context, 'registration', 'register')
   const token = context.typed('token')
   const pending = await findRegistration(services, token)
   if (!pending) return expired()
 
   const { email, applicant, app } = pending
-  const registerUrl = urls.path('register', { returnUrl: app && pathToApp(services, app) })
+  const returnUrl = app && pathToApp(services, app)
+  const registerUrl = urls.path('register', { returnUrl })
   const needsPassword = !isSameBrowser(context, pending)
   return serveForm(context, services, {
     route: 'confirmEmail',
-    hidden: { token },
+    hidden: { token, returnUrl },
     page: (form) =>
       confirmEmailPage({ ...form, email, username: applicant.username, needsPassword, registerUrl }),
     async submit() {
@@ -152,7 +159,7 @@ async function formData(context: RequestContext, services: Services, destination
   const { fields, password } = services.settings.accounts
   const names = ['email', ...fields.map(({ name }) => name)]
   const hint = context.method === 'POST' ? undefined : destination.request?.optional('login_hint')
-  const app = appIn(services, destination)
+  const app = await appIn(services, destination)
   const client = app && (await services.clients.find(app.clientId))
   return {
     appName: client?.clientName ?? client?.clientId,

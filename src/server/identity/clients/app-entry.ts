@@ -16,6 +16,18 @@ export const pathToApp = ({ urls }: Needs<'urls'>, { clientId, origin }: NamedAp
 export const originOf = (url: string | undefined): string | undefined =>
   url && URL.canParse(url) ? new URL(url).origin : undefined
 
+const sitesIn = (redirectUris: readonly string[]) =>
+  redirectUris.filter((uri) => /^https?:/i.test(uri)).map(originOf)
+
+/**
+ * Names an app only by values from its client's settings, because the name goes into mail, which holds nothing that
+ * a visitor typed. Any other origin becomes "null", as a native app's is.
+ */
+export const nameApp = ({ clientId, redirectUris }: Client, origin: string | undefined): NamedApp => ({
+  clientId,
+  origin: origin && (sitesIn(redirectUris).includes(origin) ? origin : 'null'),
+})
+
 /**
  * Returns the URL at which a browser can enter an app afresh. It always comes from the client's own settings.
  * A native app has none.
@@ -27,7 +39,7 @@ export function entryUrl(
 ): string | undefined {
   // OIDC Core §4
   if (initiateLoginUri) return withQuery(initiateLoginUri, { iss: settings.issuer })
-  const sites = redirectUris.filter((uri) => /^https?:/i.test(uri)).map(originOf)
+  const sites = sitesIn(redirectUris)
   const site = origin ?? sites.find((known) => known === originOf(clientUri)) ?? sites[0]
   if (!site || !sites.includes(site)) return undefined
   // A `clientUri` on another site is a page about the app, where nobody can sign in.

@@ -55,6 +55,7 @@ export async function invite(
     return mailLink<InvitationTerms>(services, records, {
       purpose: 'invitation',
       terms: { email, roles, clientId },
+      app: clientId === undefined ? undefined : { clientId },
       lifetime,
       language,
     })

@@ -73,6 +73,7 @@ interface MailedLink<Terms> {
   readonly purpose: keyof typeof kinds
   readonly userId?: string
   readonly terms: Terms
+  readonly app?: NamedApp | undefined
   /** The link works for this many seconds. */
   readonly lifetime: number
   readonly language: string | undefined
@@ -82,12 +83,16 @@ interface MailedLink<Terms> {
 export async function mailLink<Terms extends { readonly email: string }>(
   services: MailServices,
   records: Records,
-  { purpose, userId, terms, lifetime, language }: MailedLink<Terms>,
+  { purpose, userId, terms, app, lifetime, language }: MailedLink<Terms>,
 ) {
   const { route, template } = kinds[purpose]
   const expiresAt = services.clock() + lifetime * 1000
   const token = await records.links.issue(purpose, { userId, email: terms.email, terms }, expiresAt)
-  const url = services.urls.url(route, { token, ui_locales: language })
+  const url = services.urls.url(route, {
+    token,
+    returnUrl: app && pathToApp(services, app),
+    ui_locales: language,
+  })
   await queueTemplatedMail(services, records, { kind: template, to: terms.email, language, url, expiresAt })
   return { url, expiresAt }
 }

@@ -119,7 +119,13 @@ export async function requestRegistration(
   await withinRecipientLimit(services, 'registration', email, (records) =>
     isTaken
       ? mailEmailTaken(services, records, email, language, app)
-      : mailLink(services, records, { purpose: 'registration', terms, lifetime: linkLifetime, language }),
+      : mailLink(services, records, {
+          purpose: 'registration',
+          terms,
+          app,
+          lifetime: linkLifetime,
+          language,
+        }),
   )
 }
 

@@ -5,11 +5,12 @@ import { OAuthError } from '../../core/oauth-error.js'
 import type { Query, RouteName } from '../../core/urls.js'
 import { refusalOf, showRefused } from '../../http/invalid-input.js'
 import type { RequestContext } from '../../http/page-route.js'
+import { localReturnUrl } from '../../http/return-url.js'
 import type { HttpResponse } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { entryUrl, type NamedApp, originOf, pathToApp } from '../../identity/clients/app-entry.js'
+import { entryUrl, type NamedApp, nameApp, originOf, pathToApp } from '../../identity/clients/app-entry.js'
 import { type LinkOrigin, type Requester, TooManyRequests } from '../../identity/lifecycle/mail-requests.js'
-import type { LinkForm } from '../../ui/mailed-links.js'
+import { type LinkForm, linkExpiredPage } from '../../ui/mailed-links.js'
 import type { View } from '../../ui/view.js'
 import { type Destination, destinationAt } from './destination.js'
 
@@ -52,22 +53,43 @@ const maxReturnUrlLength = 8192
 const browserOf = (context: RequestContext): string => hashOf(context.browserToken(), 'browser')
 
 /** Returns the app that a destination leads to, whether by an authorize request or through the account page. */
-export function appIn({ urls }: Services, { returnUrl, client, request }: Destination): NamedApp | undefined {
-  if (client) return { clientId: client.clientId, origin: originOf(request?.optional('redirect_uri')) }
+export async function appIn(
+  { urls, clients }: Services,
+  { returnUrl, client, request }: Destination,
+): Promise<NamedApp | undefined> {
+  if (client) return nameApp(client, originOf(request?.optional('redirect_uri')))
   const { pathname, searchParams } = new URL(returnUrl, urls.origin)
   const clientId = pathname === urls.path('account') && searchParams.get('app')
-  return clientId ? { clientId, origin: searchParams.get('origin') ?? undefined } : undefined
+  const named = clientId ? await clients.find(clientId) : undefined
+  return named && nameApp(named, searchParams.get('origin') || undefined)
 }
 
-export function requesterOf(context: RequestContext, destination?: Destination): Requester & LinkOrigin {
-  const fits = destination !== undefined && destination.returnUrl.length <= maxReturnUrlLength
-  return {
-    ipAddress: context.address,
-    language: context.texts.language,
-    browser: browserOf(context),
-    returnUrl: fits ? destination.returnUrl : undefined,
-    app: destination && (fits || destination.client) ? appIn(context.services, destination) : undefined,
-  }
+export const requesterOf = (context: RequestContext): Requester & Pick<LinkOrigin, 'browser'> => ({
+  ipAddress: context.address,
+  language: context.texts.language,
+  browser: browserOf(context),
+})
+
+export const requesterGoingTo = async (
+  context: RequestContext,
+  destination: Destination,
+): Promise<Requester & LinkOrigin> => ({
+  ...requesterOf(context),
+  returnUrl: destination.returnUrl.length <= maxReturnUrlLength ? destination.returnUrl : undefined,
+  app: await appIn(context.services, destination),
+})
+
+/** The link's own URL names the app, so the ways on from this page still lead there. */
+export function showExpired(
+  context: RequestContext,
+  purpose: 'registration' | 'reset' | 'invitation',
+  again?: RouteName,
+): HttpResponse {
+  const { urls } = context.services
+  const given = context.typed('returnUrl')
+  const query = { returnUrl: given ? localReturnUrl(given, urls) : undefined }
+  const links = { againUrl: again && urls.path(again, query), loginUrl: urls.path('login', query) }
+  return context.show(linkExpiredPage({ purpose, ...links }), 400)
 }
 
 export const isSameBrowser = (context: RequestContext, { browser }: LinkOrigin): boolean =>

@@ -102,3 +102,31 @@ test('an invitation that names an app leads there, and still works if the app is
   await server.restart({ clients: [] })
   expect((await fillIn(userAgent(server), cy.url, { password })).text).toContain('Your account')
 })
+
+test('a link that has expired offers a new one, which still leads to the app', async () => {
+  const server = await setUp()
+  const browser = userAgent(server)
+  const form = await browser.open(await linkFrom(server, browser, 'forgot-password', 'ada'))
+  server.clock.advance(3600)
+  const expired = await form.submit({ password: newPassword })
+  expect(expired.text).toBe((await browser.open(form.url)).text)
+
+  await fillIn(browser, /href="([^"]*)">Get a new link/.exec(expired.text)[1], { email: 'ada' })
+  expect((await resetAndSignIn(browser, (await server.onlyMail()).link)).location).toBe(`${outlet}/`)
+})
+
+test('with confirmation off, a form that was filled in slowly enters the app afresh', async () => {
+  const server = await setUp({ accounts: { registration: 'open', requireConfirmedEmail: false } })
+  const request = authorizeRequest(server, { redirect_uri: `${shop}/callback`, prompt: 'create' })
+  const form = await userAgent(server).open(request.url)
+  server.clock.advance(15 * 60)
+  expect((await form.submit({ email: 'mia@example.com', password })).location).toBe(`${shop}/`)
+})
+
+test('no text that a visitor puts in the return URL reaches a mail', async () => {
+  const server = await setUp()
+  for (const returnUrl of ['/account?app=call-me', '/account?app=web&origin=https://call-me.example']) {
+    await fillIn(userAgent(server), '/account/forgot-password', { email: 'ada', returnUrl })
+    expect((await server.onlyMail()).text).not.toContain('call-me')
+  }
+})
