@@ -3,8 +3,9 @@ import { DemoError } from './demo/demo-error.js'
 import { runDemo } from './demo/run.js'
 import { shop } from './shop/index.js'
 import { spa } from './spa/index.js'
+import { tv } from './tv/index.js'
 
-const examples = [shop, bank, spa]
+const examples = [shop, bank, spa, tv]
 
 try {
   await runDemo(examples, {

@@ -6,7 +6,7 @@ import { layout } from './pages.js'
 import { transfersIn } from './transfers.js'
 
 /** A server-rendered app in which roles and ownership decide. Read policies.ts first, then app.ts. */
-export const bank: Example = async ({ authority, secret, file, serve }) => {
+export const bank: Example = async ({ authority, secret, file, serve, onStop }) => {
   const cleo = demoUser('cleo', 'Cleo Baptiste', ['Customer', 'ActiveCustomer'], secret)
   const dan = demoUser('dan', 'Dan Okafor', ['Customer', 'PendingCustomer'], secret)
   const eve = demoUser('eve', 'Eve Tanaka', ['Teller', 'Customer', 'ActiveCustomer'], secret)
@@ -21,7 +21,7 @@ export const bank: Example = async ({ authority, secret, file, serve }) => {
   }
 
   const clientSecret = secret('bank-client')
-  const url = await serve((baseUrl) => bankApp({ authority, baseUrl, clientSecret }, transfers))
+  const url = await serve((baseUrl) => bankApp({ authority, baseUrl, clientSecret, transfers, onStop }))
 
   return {
     title: 'Bank',

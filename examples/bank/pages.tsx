@@ -2,9 +2,10 @@ import { can, type Principal } from 'postern/policy'
 import type { ComponentChildren } from 'preact'
 import { SignIn, SignOut } from '../kit/account.js'
 import { createLayout } from '../kit/layout.js'
+import { SubmissionKey } from '../kit/submission-key.js'
 import { cancelTransfer, sendMoney, settleTransfer } from './policies.js'
 import type { TransferForm } from './transfer-form.js'
-import type { Transfer } from './transfers.js'
+import type { Transfer, TransferPage } from './transfers.js'
 
 export const layout = createLayout('The Gatehouse Bank', 'blue')
 
@@ -22,7 +23,7 @@ export const welcomePage = (user: Principal) =>
       <h1>A small bank, behind postern</h1>
       <ol class="steps">
         <li>Customers see their own transfers, and a teller sees everyone's.</li>
-        <li>An active customer can send and cancel. A pending one can only layout.</li>
+        <li>An active customer can send and cancel. A pending one can only look.</li>
         <li>The same policies guard the routes, filter the SQL and choose the buttons.</li>
       </ol>
       {user.kind === 'user' ? (
@@ -39,7 +40,7 @@ export const welcomePage = (user: Principal) =>
 
 const Status = ({ status }: Transfer) => <span class={`tag ${status}`}>{status}</span>
 
-export const listPage = (user: Principal, transfers: readonly Transfer[]) =>
+export const listPage = (user: Principal, { transfers, older }: TransferPage, isLatest: boolean) =>
   signedInPage(
     'Transfers',
     <>
@@ -55,7 +56,7 @@ export const listPage = (user: Principal, transfers: readonly Transfer[]) =>
         )}
       </div>
       <section>
-        <h2>Latest transfers</h2>
+        <h2>{isLatest ? 'Latest transfers' : 'Older transfers'}</h2>
         <p class="note">The database returns only those that the policy lets you see.</p>
         <ul>
           {transfers.length === 0 && <li>None yet.</li>}
@@ -70,6 +71,16 @@ export const listPage = (user: Principal, transfers: readonly Transfer[]) =>
             </li>
           ))}
         </ul>
+        {(older || !isLatest) && (
+          <p class="actions">
+            {!isLatest && <a href="/transfers">Latest transfers</a>}
+            {older && (
+              <a rel="next" href={`/transfers?before=${older}`}>
+                Older transfers
+              </a>
+            )}
+          </p>
+        )}
       </section>
     </>,
   )
@@ -80,7 +91,7 @@ const Action = ({ url, label }: { url: string; label: string }) => (
   </form>
 )
 
-export function transferPage(user: Principal, transfer: Transfer) {
+export function transferPage(user: Principal, transfer: Transfer, notice?: string) {
   const url = `/transfers/${transfer.id}`
   const facts = {
     From: transfer.customerName,
@@ -95,6 +106,11 @@ export function transferPage(user: Principal, transfer: Transfer) {
         <h1>{amountOf(transfer)}</h1>
         <Status {...transfer} />
       </div>
+      {notice && (
+        <p role="alert" class="notice">
+          {notice}
+        </p>
+      )}
       <dl>
         {Object.entries(facts).map(([term, value]) => (
           <div key={term}>
@@ -143,6 +159,7 @@ export const formPage = (form: TransferForm) =>
       <h1>New transfer</h1>
       <p class="note">You can cancel it until a teller settles it.</p>
       <form method="post" action="/transfers">
+        <SubmissionKey />
         <Field form={form} name="payee" label="To" />
         <Field form={form} name="amount" label="Amount in euros" />
         <p class="actions">

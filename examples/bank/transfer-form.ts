@@ -8,7 +8,14 @@ export interface TransferForm {
 
 export const emptyForm: TransferForm = { payee: '', amount: '', cents: 0, errors: {} }
 
-const EUROS = /^\d{1,6}(?:\.\d{1,2})?$/
+/** Cents follow a point or a comma. `1,250` and `1.250` are refused, because people read them differently. */
+const PLAIN = /^(?<euros>\d{1,6})(?:[.,](?<cents>\d{1,2}))?$/
+const GROUPED = /^(?<euros>\d{1,3}(?<mark>[.,\s])\d{3})(?!\k<mark>)[.,](?<cents>\d{1,2})$/
+
+function centsIn(amount: string): number {
+  const { euros = '', cents = '' } = (PLAIN.exec(amount) ?? GROUPED.exec(amount))?.groups ?? {}
+  return Number(euros.replace(/\D/, '') + cents.padEnd(2, '0'))
+}
 
 const textOf = (value: unknown) => (typeof value === 'string' ? value.trim() : '')
 
@@ -16,11 +23,11 @@ const textOf = (value: unknown) => (typeof value === 'string' ? value.trim() : '
 export function readForm(body: Record<string, unknown> = {}): TransferForm {
   const payee = textOf(body.payee)
   const amount = textOf(body.amount)
-  const cents = EUROS.test(amount) ? Math.round(Number(amount) * 100) : 0
+  const cents = centsIn(amount)
 
   const errors = {
     ...((payee === '' || payee.length > 70) && { payee: 'Enter a name of up to 70 characters.' }),
-    ...(cents === 0 && { amount: 'Enter an amount from 0.01 to 999999.99, such as 12.50.' }),
+    ...(cents === 0 && { amount: 'Enter an amount from 0.01 to 999999.99, such as 12.50 or 12,50.' }),
   }
   return { payee, amount, cents, errors }
 }

@@ -15,6 +15,14 @@ export interface Transfer {
 
 export type Transfers = ReturnType<typeof transfersIn>
 
+export interface TransferPage {
+  readonly transfers: readonly Transfer[]
+  /** The value of `before` that gives the next page, if there is one. */
+  readonly older: string | undefined
+}
+
+const PAGE_SIZE = 100
+
 const schema = `
   create table if not exists transfers (
     id text primary key,
@@ -38,11 +46,19 @@ export function transfersIn(db: Sqlite) {
   return {
     isEmpty: () => db.prepare('select 1 from transfers').get() === undefined,
 
-    /** The database does the filtering, so the limit counts only what the user may see. */
-    latest(user: Principal) {
+    /**
+     * The database does the filtering, so a page counts only what the user may see. A page starts after a
+     * transfer and not at a number, so new transfers do not shift it.
+     */
+    list(user: Principal, before = ''): TransferPage {
       const { sql, params } = allowed(user, seeTransfer)
-      const query = db.prepare(`select * from transfers where ${sql} order by rowid desc limit 100`)
-      return query.all(...params) as Transfer[]
+      const start = `coalesce((select rowid from transfers where id = ? and ${sql}), ${Number.MAX_SAFE_INTEGER})`
+      const query = db.prepare(
+        `select * from transfers where rowid < ${start} and ${sql} order by rowid desc limit ?`,
+      )
+      const found = query.all(before, ...params, ...params, PAGE_SIZE + 1) as Transfer[]
+      const transfers = found.slice(0, PAGE_SIZE)
+      return { transfers, older: found.length > PAGE_SIZE ? transfers.at(-1)?.id : undefined }
     },
 
     /** Someone else's transfer is not found, as if it did not exist. */

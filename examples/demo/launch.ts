@@ -42,7 +42,7 @@ export async function launch(examples: readonly Example[], { firstPort, dataFold
       issuer: authority,
       database: data.database,
       log: { destination: data.log },
-      identityResources: [{ name: 'roles', userClaims: ['role'] }],
+      identityResources: [{ name: 'roles', displayName: 'Your roles', userClaims: ['role'] }],
       apiScopes: configs.flatMap((config) => config.apiScopes ?? []),
       apiResources: configs.flatMap((config) => config.apiResources ?? []),
       clients: configs.flatMap((config) => config.clients ?? []),

@@ -28,6 +28,8 @@ export async function runDemo(examples: readonly Example[], options: DemoOptions
       '\nThe apps and the console share one sign-in. To change user, sign out or open a private window.',
     )
 
+    console.log('To see the consent page, follow "Choose what the shop may do" in the shop.')
+
     print('Kept for the next start', [row('Data', data.folder), row('Server log', data.logFile)])
     console.log('\nPress Ctrl-C to stop.')
     await interrupted

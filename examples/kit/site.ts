@@ -12,7 +12,10 @@ export interface SiteOptions {
 }
 
 /** An Express app with strict headers and the stylesheet. `allowed` adds to its content security policy. */
-export function createSite({ authority, baseUrl }: SiteOptions, allowed: readonly string[] = []): Express {
+export function createSite(
+  { authority, baseUrl }: Omit<SiteOptions, 'clientSecret'>,
+  allowed: readonly string[] = [],
+): Express {
   const policy = [
     "default-src 'none'",
     "style-src 'self'",
@@ -45,10 +48,17 @@ export function errorPages({ notice }: Layout) {
     res.status(404).send(notice({ title: 'Not found', message: 'There is no such page.' }))
   }
   const failed: ErrorRequestHandler = (error, _req, res, _next) => {
-    const isCallersFault = error.status >= 400 && error.status < 500
+    // The login's methods reject like this while the session store or the provider is down.
+    if (error.statusCode === 503) {
+      const message = 'A service that this page needs is not answering just now.'
+      return res.status(503).send(notice({ title: 'Please try again in a moment', message }))
+    }
+    const isCallersFault = error.statusCode >= 400 && error.statusCode < 500
     if (!isCallersFault) console.error(error.stack)
     const message = isCallersFault ? 'The request could not be read.' : 'Something went wrong here.'
-    res.status(isCallersFault ? error.status : 500).send(notice({ title: 'That did not work', message }))
+    return res
+      .status(isCallersFault ? error.statusCode : 500)
+      .send(notice({ title: 'That did not work', message }))
   }
   return [notFound, answerAccessDenied, failed]
 }

@@ -34,6 +34,7 @@ code, .claims { font: 0.8125rem/1.5 ui-monospace, Menlo, Consolas, monospace; }
 .tag { flex: none; padding: 0 0.625rem; border: 1px solid; border-radius: 1rem; color: var(--soft); font-size: 0.8125rem; }
 .tag.pending { color: var(--accent); }
 .tag.settled, .tag.live { color: var(--good); }
+.user-code { margin: 1rem 0; font: 700 2rem/1.2 ui-monospace, Menlo, Consolas, monospace; letter-spacing: 0.1em; }
 .amount { flex: none; font-variant-numeric: tabular-nums; }
 
 button, .button {
@@ -41,7 +42,11 @@ button, .button {
   background: var(--accent); color: var(--card); font: inherit; font-weight: 600; text-decoration: none; cursor: pointer;
 }
 button:hover, .button:hover { filter: brightness(1.1); }
+/* On a fast connection, the second half of a double click lands on the next page. So a new page ignores it. */
+body { animation: ignore-clicks 500ms; }
+@keyframes ignore-clicks { from, to { pointer-events: none; user-select: none; } }
 .quiet { border-color: var(--soft); background: none; color: inherit; }
+.notice { padding: 0.5rem 0.75rem; border: 1px solid var(--bad); border-radius: 0.5rem; }
 .below { margin: 0.5rem 0; }
 li button { padding: 0.25rem 0.75rem; }
 

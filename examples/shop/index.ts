@@ -37,7 +37,7 @@ export const shop: Example = async ({ authority, secret, file, serve, onStop }) 
   )
 
   const shopUrl = await serve((baseUrl) =>
-    storefront({ authority, baseUrl, clientSecret: secret('shop-client'), productsUrl, ordersUrl }),
+    storefront({ authority, baseUrl, clientSecret: secret('shop-client'), productsUrl, ordersUrl, onStop }),
   )
 
   return {
@@ -45,7 +45,11 @@ export const shop: Example = async ({ authority, secret, file, serve, onStop }) 
     url: shopUrl,
     apis: { 'Product API': productsUrl, 'Order service': ordersUrl },
     config: {
-      apiScopes: [{ name: 'products.read' }, { name: 'products.write' }, { name: 'orders' }],
+      apiScopes: [
+        { name: 'products.read', displayName: 'See the products' },
+        { name: 'products.write', displayName: 'Change the products' },
+        { name: 'orders', displayName: 'See and place your orders' },
+      ],
       apiResources: [
         {
           name: 'products',

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import express from 'express'
 import type { createClient } from 'postern/client'
 import { allow, protect } from 'postern/express'
@@ -25,6 +26,7 @@ const seeOrder = anyOf(owner('customerId'), role('Manager'))
 /** This API is called with a user's token, and looks up prices with its own token. Orders are in memory. */
 export function orderService({ authority, secret, products, onStop }: Options) {
   const orders: Order[] = []
+  const ordersByKey = new Map<string, Order>()
   const guard = createGuard({ schemes: [bearer({ authority, audience: 'orders', secret })] })
   onStop(guard.close)
 
@@ -47,8 +49,14 @@ export function orderService({ authority, secret, products, onStop }: Options) {
     if (found.status === 404) return problem(res, 400, 'There is no such product.')
     if (!found.ok) return problem(res, 502, `The product API failed: ${found.error.code}.`)
 
+    // A caller that got no answer sends the same key again. In a database, this would be a unique column.
+    const key = `${subject} ${id} ${req.get('idempotency-key') ?? randomUUID()}`
+    const earlier = ordersByKey.get(key)
+    if (earlier) return res.status(201).json(earlier)
+
     const order = { id: orders.length + 1, customerId: subject, customerName: name, product: found.body }
     orders.push(order)
+    ordersByKey.set(key, order)
     res.status(201).json(order)
   })
 

@@ -1,6 +1,7 @@
 import type { Principal } from 'postern/policy'
 import { SignIn, SignOut } from '../kit/account.js'
 import { createLayout } from '../kit/layout.js'
+import { SubmissionKey } from '../kit/submission-key.js'
 import type { Order } from './order-service.js'
 import type { Product } from './product-api.js'
 
@@ -8,6 +9,35 @@ export const layout = createLayout('The Gatehouse Shop', 'amber')
 
 const euros = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR' })
 const asText = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value))
+
+/** A link may ask for the consent page. A client with `requireConsent` gets it without asking. */
+const consentUrl = '/auth/login?prompt=consent'
+
+const link = (label: string, url: string) => ({ label, url, method: 'GET' }) as const
+
+export const notices = {
+  unknownProduct: { title: 'That did not work', message: 'There is no such product.' },
+  signedOut: {
+    title: 'You are signed out',
+    message: 'Your sign-in has ended.',
+    action: link('Sign in again', '/auth/login'),
+  },
+  notAllowed: {
+    title: 'The shop may not do that for you',
+    message: 'It needs your permission to see the products and your orders.',
+    action: link('Choose what the shop may do', consentUrl),
+  },
+  tokenNotAccepted: {
+    title: 'The shop may not do that for you',
+    message: 'A service does not accept your sign-in. Perhaps you have not let the shop use it.',
+    action: link('Choose what the shop may do', consentUrl),
+  },
+  apiFailed: {
+    title: 'Please try again in a moment',
+    message: 'A service behind the shop is not answering just now.',
+    action: link('Back to the shop', '/'),
+  },
+}
 
 export const welcomePage = () =>
   layout.page(
@@ -38,6 +68,7 @@ export const shopPage = ({ claims, products, orders }: Shop) =>
           From <code>GET /products</code> at the product API, called with your token.
         </p>
         <form method="post" action="/orders">
+          <SubmissionKey />
           <ul>
             {products.map(({ id, name, price }) => (
               <li key={id}>
@@ -68,7 +99,9 @@ export const shopPage = ({ claims, products, orders }: Shop) =>
       </section>
       <section>
         <h2>Your claims</h2>
-        <p class="note">What postern told the shop about you.</p>
+        <p class="note">
+          What postern told the shop about you. <a href={consentUrl}>Choose what the shop may do</a>
+        </p>
         <dl class="claims">
           {Object.entries(claims).map(([type, value]) => (
             <div key={type}>

@@ -11,12 +11,13 @@ interface Options extends SiteOptions {
   readonly notesUrl: string
   readonly server: Server
   readonly changes: EventEmitter
+  readonly onStop: (close: () => Promise<void>) => void
 }
 
 export const boardScope = ['openid', 'profile', 'roles', 'offline_access', 'notes']
 
 /** The backend for the frontend. The login serves `/auth/*` and proxies `/api`, so only the page is left to do. */
-export function boardApp({ notesUrl, server, changes, ...site }: Options) {
+export function boardApp({ notesUrl, server, changes, onStop, ...site }: Options) {
   const login = webLogin({
     ...site,
     clientId: 'board',
@@ -25,11 +26,13 @@ export function boardApp({ notesUrl, server, changes, ...site }: Options) {
     renderPage: layout.notice,
     onFailure: logFailure,
   })
+  const guard = createGuard({ schemes: [login] })
+  onStop(guard.close)
   serveLiveUpdates(server, login, changes)
 
   const sockets = site.baseUrl.replace('http', 'ws')
   const app = createSite(site, [`script-src ${scriptSources}`, `connect-src 'self' ${sockets}`])
-  app.use(protect(createGuard({ schemes: [login] }), { public: ['GET /', 'GET /assets/*'] }))
+  app.use(protect(guard, { public: ['GET /', 'GET /assets/*'] }))
 
   app.get('/', (_req, res) => res.send(shell))
   app.use('/assets', assets())

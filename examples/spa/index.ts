@@ -7,7 +7,7 @@ import { notesApi } from './notes-api.js'
 import { layout } from './shell.js'
 
 /** A notice board: a single-page app with no token in the browser. Read app.ts first, then browser/backend.ts. */
-export const spa: Example = async ({ authority, secret, file, serve }) => {
+export const spa: Example = async ({ authority, secret, file, serve, onStop }) => {
   // Between processes this would be a message queue.
   const changes = new EventEmitter()
 
@@ -16,7 +16,7 @@ export const spa: Example = async ({ authority, secret, file, serve }) => {
 
   const clientSecret = secret('board-client')
   const url = await serve((baseUrl, server) =>
-    boardApp({ authority, baseUrl, clientSecret, notesUrl, server, changes }),
+    boardApp({ authority, baseUrl, clientSecret, notesUrl, server, changes, onStop }),
   )
 
   return {

@@ -1,15 +1,18 @@
 import type { EventEmitter } from 'node:events'
 import { type Server, STATUS_CODES } from 'node:http'
 import type { Duplex } from 'node:stream'
-import type { WebLogin } from 'postern/web'
+import type { WebLogin, WebSession } from 'postern/web'
 import { type WebSocket, WebSocketServer } from 'ws'
-
-/** A socket is checked only when it opens, so it is closed after a while and the page must open a new one. */
-const SOCKET_LIFETIME_MS = 5 * 60_000
 
 /** Tells each page when the notes have changed. The page then asks the API, so no data bypasses its policies. */
 export function serveLiveUpdates(server: Server, login: WebLogin, changes: EventEmitter) {
   const sockets = new WebSocketServer({ noServer: true, maxPayload: 128 })
+
+  /** A ticket is checked only when the socket opens, so the socket would otherwise outlive a sign-out. */
+  function endWith(session: WebSession, socket: WebSocket) {
+    const stopWatching = login.watch(session, () => socket.close())
+    socket.on('close', stopWatching).on('error', () => socket.terminate())
+  }
 
   // An upgrade never passes through Express, so `protect` does not see it.
   server.on('upgrade', async (request, connection, head) => {
@@ -19,7 +22,7 @@ export function serveLiveUpdates(server: Server, login: WebLogin, changes: Event
 
     try {
       const session = await login.redeemTicket(url.searchParams.get('ticket'))
-      if (session) sockets.handleUpgrade(request, connection, head, limitLifetime)
+      if (session) sockets.handleUpgrade(request, connection, head, (socket) => endWith(session, socket))
       else refuse(connection, 401)
     } catch {
       // The session store or the provider is down, so the page should try again later.
@@ -30,12 +33,6 @@ export function serveLiveUpdates(server: Server, login: WebLogin, changes: Event
   changes.on('change', () => {
     for (const socket of sockets.clients) socket.send('changed')
   })
-}
-
-function limitLifetime(socket: WebSocket) {
-  const timer = setTimeout(() => socket.close(), SOCKET_LIFETIME_MS)
-  socket.on('close', () => clearTimeout(timer))
-  socket.on('error', () => socket.terminate())
 }
 
 function refuse(connection: Duplex, status: number) {

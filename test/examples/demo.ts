@@ -45,6 +45,7 @@ export async function startDemo({ ports, data = join(folderWith(), 'data') } = {
     shop: after('Shop'),
     bank: after('Bank'),
     spa: after('Single-page app'),
+    tv: after('Television'),
     console: after('Admin console'),
     passwordOf: after,
   }

@@ -16,7 +16,8 @@ export function sharedExample(example) {
     url: '',
     authority: '',
     apis: {},
-    signIn: (page, username) => signInAs(page, username, demo.data.secret(`${username}-password`)),
+    passwordOf: (username) => demo.data.secret(`${username}-password`),
+    signIn: (page, username) => signInAs(page, username, app.passwordOf(username)),
     async pageOf(username) {
       const page = await newPage()
       await page.goto(`${app.url}/auth/login`)

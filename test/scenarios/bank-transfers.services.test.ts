@@ -106,7 +106,7 @@ test("a teller sees all and settles others' transfers, and an owner cancels unti
 
   // Cleo's page is from before that.
   await cleo.getByRole('button', { name: 'Cancel transfer' }).click()
-  await cleo.getByRole('heading', { name: 'Access denied' }).waitFor()
+  await cleo.getByText('This transfer was already settled, so it could not be cancelled.').waitFor()
   expect(await statusOf(cleo, eve.url())).toBe('settled')
   expect(await buttonsOf(cleo)).toEqual([])
 })

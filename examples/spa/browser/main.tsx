@@ -20,10 +20,11 @@ function show(selector: string, content: ComponentChild) {
   if (element) render(content, element)
 }
 
+const showAccount = (isSignedIn: boolean) => show('#account', isSignedIn && <SignOut />)
+
 try {
   const user = await whoIsSignedIn()
-  show('main', user ? <Board user={user} /> : <Welcome />)
-  show('#account', user && <SignOut />)
+  show('main', user ? <Board firstUser={user} onSignedIn={showAccount} /> : <Welcome />)
 } catch {
   show('main', <p role="alert">The board is not answering. Reload the page in a moment.</p>)
 }
