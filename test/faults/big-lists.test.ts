@@ -37,6 +37,7 @@ const cases = {
        select 'u' || i, 'user' || i, 'user' || i, 'user' || i || '@north.example', 'user' || i || '@north.example', 1, '{}',
          '{}', 0, 0, 1, ${now} from ${numbers(200_000)}`,
       `insert into user_roles (user_id, role) select 'u' || i, 'Customer' from ${numbers(200_000)}`,
+      `insert into definitions (kind, name, document) values ('roles', 'Customer', '{"name":"Customer"}')`,
     ],
     api: [
       '/users?role=Customer',
@@ -44,7 +45,7 @@ const cases = {
       '/users?search=u&role=postern.admin',
       '/users?search=u',
     ],
-    admin: ['/users', '/roles', '/users?role=Customer'],
+    admin: ['/users', '/roles', '/users?role=Customer', '/roles/delete?id=Customer'],
   },
   '100,000 API keys and invitations': {
     rows: [
@@ -54,7 +55,13 @@ const cases = {
        select 'h' || i, 'invitation', '{"email":"guest' || i || '@north.example","roles":[]}', ${nextMonth} from ${numbers(100_000)}`,
     ],
     api: ['/api-keys', '/api-keys?search=nothing', '/invitations'],
-    admin: ['/api-keys', '/invitations'],
+    admin: [
+      '/api-keys',
+      '/api-keys?search=nobody',
+      '/invitations',
+      '/scopes/delete?id=products.write',
+      '/roles/delete?id=Editor',
+    ],
   },
   'a user with 50,000 sessions and grants': {
     rows: [

@@ -80,19 +80,33 @@ function printNew({ json }: Options, key: rules.NewApiKey): void {
   console.log(json ? asJson(key) : `${keyTable([key])}\n\nThe key is shown only now:\n${key.key}`)
 }
 
+const noteOn = ({ cause, unusableScopes }: rules.ApiKey) =>
+  cause ?? (unusableScopes && `unusable: ${unusableScopes.join(' ')}`)
+
 const keyTable = (keys: readonly rules.ApiKey[]): string =>
   table([
-    ['ID', 'NAME', 'STATE', 'OWNER', 'SCOPES', 'EXPIRES', 'LAST USED'],
-    ...keys.map(({ id, name, state, owner, scopes, expiresAt, lastUsedAt }) => [
-      id,
-      name,
-      state,
-      owner ? `${owner.kind}:${owner.id}` : '-',
-      scopes.join(' '),
-      toTheMinute(expiresAt),
-      lastUsedAt ? toTheMinute(lastUsedAt) : 'never',
-    ]),
+    [
+      'ID',
+      'NAME',
+      'STATE',
+      'OWNER',
+      'SCOPES',
+      'EXPIRES',
+      'LAST USED',
+      ...(keys.some(noteOn) ? ['NOTE'] : []),
+    ],
+    ...keys.map((key) => [...cellsOf(key), noteOn(key) ?? '']),
   ])
+
+const cellsOf = ({ id, name, state, owner, scopes, expiresAt, lastUsedAt }: rules.ApiKey) => [
+  id,
+  name,
+  state,
+  owner ? `${owner.kind}:${owner.id}` : '-',
+  scopes.join(' '),
+  toTheMinute(expiresAt),
+  lastUsedAt ? toTheMinute(lastUsedAt) : 'never',
+]
 
 const toTheMinute = (time: Date) => `${time.toISOString().slice(0, 16)}Z`
 

@@ -56,7 +56,9 @@ export function addClient(program: Command) {
 
   command('list', "show all clients, the config file's too").action((options: Options) =>
     administer(options, async (admin, installation) => {
-      const clients = (await admin.listDefinitions(installation, 'clients')).map(admin.shownClient)
+      const clients = (await admin.listDefinitions(installation, 'clients')).map((client) =>
+        admin.shownClient(installation, client),
+      )
       print(options, clients, listed(clients))
     }),
   )
@@ -131,14 +133,20 @@ function printSecret(
   print(options, { ...client, clientSecret: secret }, listed([client]) + notice)
 }
 
+const noteOn = ({ requireClientSecret, clientSecrets }: ShownClient) =>
+  requireClientSecret && clientSecrets.length > 0 && clientSecrets.every(({ expired }) => expired)
+    ? 'every secret has expired'
+    : ''
+
 const listed = (clients: readonly ShownClient[]) =>
   table([
-    ['ID', 'STATE', 'KEPT IN', 'GRANTS', 'SCOPES'],
-    ...clients.map(({ clientId, enabled, source, allowedGrantTypes, allowedScopes }) => [
-      clientId,
-      enabled ? 'enabled' : 'disabled',
-      source,
-      allowedGrantTypes.join(' '),
-      allowedScopes.join(' ') || '-',
+    ['ID', 'STATE', 'KEPT IN', 'GRANTS', 'SCOPES', ...(clients.some(noteOn) ? ['NOTE'] : [])],
+    ...clients.map((client) => [
+      client.clientId,
+      client.enabled ? 'enabled' : 'disabled',
+      client.source,
+      client.allowedGrantTypes.join(' '),
+      client.allowedScopes.join(' ') || '-',
+      noteOn(client),
     ]),
   ])

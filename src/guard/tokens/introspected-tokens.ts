@@ -4,6 +4,7 @@ import {
   createIntrospectionEndpoint,
   type EndpointSetup,
   type Introspected,
+  notActive,
 } from './introspection-endpoint.js'
 import { NOT_AN_ACCESS_TOKEN, statedKind } from './stated-kind.js'
 import { callerOf, type TokenVerdict } from './token-caller.js'
@@ -58,7 +59,7 @@ export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
 
 /** `active` alone is not enough: many servers return it for any client's token, and for refresh tokens. */
 function introspectionFault(
-  { issuer, body }: Introspected,
+  { issuer, body, requestId }: Introspected,
   { audiences, clock, clockTolerance }: Setup,
 ): string | undefined {
   const {
@@ -72,7 +73,7 @@ function introspectionFault(
   if (active !== true) {
     return typeof status === 'number'
       ? `the authority would not introspect the token, and answered with status ${status}`
-      : 'the authority says that the token is not active'
+      : notActive('token', requestId)
   }
   if (iss !== issuer) return mismatch('issuer', iss, [issuer])
   if (![aud].flat().some((name) => audiences.some((own) => own === name)))

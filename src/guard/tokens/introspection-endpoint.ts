@@ -22,7 +22,12 @@ export interface Introspected {
   readonly issuer: string
   /** The introspection response (RFC 7662 §2.2). */
   readonly body: Claims
+  /** postern keeps the reason for a refusal under this id. */
+  readonly requestId?: string | undefined
 }
+
+export const notActive = (what: string, requestId: string | undefined): string =>
+  `the authority says that the ${what} is not active${requestId ? ` (its request id is ${requestId})` : ''}`
 
 export interface IntrospectionEndpoint {
   introspect(token: string): Promise<Introspected | Unavailable>
@@ -111,5 +116,6 @@ async function post(
   const body = requireDocument(url, reply)
   if (typeof body.active !== 'boolean')
     throw new FetchFailure('bad_answer', url, 'did not say whether the token is active')
-  return { state: 'introspected', issuer, body }
+  const requestId = /^[\w-]{1,64}$/.exec(reply.headers.get('x-request-id') ?? '')?.[0]
+  return { state: 'introspected', issuer, body, requestId }
 }

@@ -102,7 +102,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       ? [(await import('../platform/webhooks/index.js')).webhookDelivery({ settings, store, clock })]
       : []
   const outbox: Outbox = createOutbox({ store, clock, log }, [
-    mailDelivery({ settings, vault, clock, log }),
+    mailDelivery({ settings, store, vault, clock, log }),
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
     sessionSweep({ store, clients }, () => outbox.sendDue()),
     ...webhooks,

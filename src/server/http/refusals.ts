@@ -29,7 +29,7 @@ export function recordRefusal(
   { path, via }: Source,
   { id: requestId, method, address }: HttpRequest,
   status: number,
-  { event, error, reason = event, sub, subject, clientId, grantType, original }: Facts,
+  { event, error, reason = event, sub, subject, clientId, grantType, original, api, introspection }: Facts,
 ): void {
   if (routine.includes(error)) return
   audit.recordFailure(
@@ -38,7 +38,17 @@ export function recordRefusal(
       // The request only named this user and may have proved nothing, so they are not recorded as the actor.
       userId: textOf(sub ?? subject),
       clientId: textOf(clientId),
-      details: { method, path, status, error, reason: textOf(reason), grantType, original },
+      details: {
+        method,
+        path,
+        status,
+        error,
+        reason: textOf(reason),
+        grantType,
+        original,
+        api,
+        introspection,
+      },
     },
     { via, address, requestId },
   )
@@ -66,7 +76,8 @@ export function recordingRefusals(services: Needs<'audit' | 'urls'>, route: Rout
       const note = (added: Facts) => request.note(Object.assign(facts, added))
       try {
         const response = await route.handle({ ...request, note })
-        if (response.status >= 400 || facts.error !== undefined) {
+        // Introspection refuses a token or an API key with status 200 and no error (RFC 7662 §2.2).
+        if (response.status >= 400 || facts.error !== undefined || facts.introspection === 'inactive') {
           const challenge = response.headers['www-authenticate']?.toString()
           const reason = facts.reason ?? facts.event ?? challenge
           recordRefusal(services, source, request, response.status, { ...facts, reason })

@@ -33,6 +33,7 @@ import { outbox } from './repositories/outbox.js'
 import { pushedRequests } from './repositories/pushed-requests.js'
 import { rateLimits } from './repositories/rate-limits.js'
 import { refreshTokens } from './repositories/refresh-tokens.js'
+import { roleHolders } from './repositories/role-holders.js'
 import { seeds } from './repositories/seeds.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
@@ -68,6 +69,7 @@ const repositories = {
   pushedRequests,
   rateLimits,
   refreshTokens,
+  roleHolders,
   sealedValues,
   seeds,
   sessions,

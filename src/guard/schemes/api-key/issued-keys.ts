@@ -2,7 +2,11 @@ import { API_KEY_TYPE, isIssuedApiKey } from '../../../wire/api-key.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
 import type { RevocationFollower } from '../../revocation/revocation-follower.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
-import { createIntrospectionEndpoint, type EndpointSetup } from '../../tokens/introspection-endpoint.js'
+import {
+  createIntrospectionEndpoint,
+  type EndpointSetup,
+  notActive,
+} from '../../tokens/introspection-endpoint.js'
 import { callerOf, type TokenVerdict } from '../../tokens/token-caller.js'
 import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
 
@@ -34,7 +38,7 @@ export function createIssuedKeyCheck(
     const introspected = await endpoint.introspect(key)
     if (introspected.state === 'unavailable') return introspected
     const { active, ...claims } = introspected.body
-    if (active !== true) return invalidToken('the authority says that the API key is not active')
+    if (active !== true) return invalidToken(notActive('API key', introspected.requestId))
     const { token_type: type, aud, exp } = claims
     if (type !== API_KEY_TYPE || typeof exp !== 'number' || !audiences.some((own) => own === aud)) {
       return invalidToken('the authority did not describe an API key for this audience')

@@ -1,5 +1,6 @@
 import { API_KEY_TYPE, clientIdOfKey } from '../../../wire/api-key.js'
 import type { ApiResource } from '../../config/schema/resources.js'
+import type { Facts } from '../../core/log.js'
 import type { StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
 import { mergeClaims, withoutServerRoles } from '../claims/claim-sets.js'
@@ -7,33 +8,47 @@ import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
 import { requireReadableScopes } from '../resources/unreadable.js'
 import type { Needs } from '../services.js'
-import { apiKeyStateOf, scopesAllowedByOwner } from './state.js'
+import { apiKeyStateOf, orphanCauses, scopesAllowedByOwner, usableScopesOf } from './state.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
 /** A key's `lastUsedAt` is written at most this often. */
 const lastUsedInterval = 60_000
 
+interface Options {
+  readonly isUse?: boolean
+  /** It is told the owner of a key that is refused. */
+  readonly note?: (facts: Facts) => void
+}
+
 /** Returns the introspection response for an API key (RFC 7662 §2.2), or the reason why it is inactive. */
 export async function introspectApiKey(
   services: Dependencies,
   api: ApiResource,
   presented: string,
-  { isUse = true } = {},
+  { isUse = true, note }: Options = {},
 ): Promise<object | string> {
   const { store, settings, registry, clock } = services
   const key = await store.apiKeys.findByKey(presented)
   if (!key) return 'API key unknown'
   // Otherwise the key of a client that cannot be read would be called orphaned.
   if (key.owner?.kind === 'client') await services.clients.findOrFail(key.owner.id)
-  const { state, user } = await apiKeyStateOf(services, key)
-  if (state !== 'active' && state !== 'replaced') return `API key ${key.id} ${state}`
+  const refuse = (fault: string) => {
+    if (key.owner) note?.({ [key.owner.kind === 'user' ? 'sub' : 'clientId']: key.owner.id })
+    return `API key ${key.id} ${fault}`
+  }
+  const { state, cause, user } = await apiKeyStateOf(services, key)
+  if (cause) return refuse(`${state}: ${orphanCauses[cause]}`)
+  if (state !== 'active' && state !== 'replaced') return refuse(state)
 
   const allowed = await scopesAllowedByOwner(services, key.owner, key.scopes)
   const names = allowed.filter((name) => api.scopes.includes(name))
   requireReadableScopes(registry(), names)
   const scopes = names.flatMap((name) => registry().apiScopes.get(name) ?? [])
-  if (scopes.length === 0) return `API key ${key.id} is not for this API`
+  if (scopes.length === 0) {
+    const isOfUse = (await usableScopesOf(services, key)).length > 0
+    return refuse(isOfUse ? 'is not for this API' : `orphaned: ${orphanCauses['scopes-gone']}`)
+  }
 
   if (isUse && clock() - (key.lastUsedAt ?? 0) >= lastUsedInterval) await store.apiKeys.recordUse(key.id)
   const types = [api, ...scopes].flatMap(({ userClaims }) => userClaims)

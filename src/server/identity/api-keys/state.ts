@@ -3,14 +3,31 @@ import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 
-/** A `replaced` key has been rotated, and works until it expires. An `orphaned` key's owner is disabled or gone. */
+/** A `replaced` key has been rotated, and works until it expires. An `orphaned` key has lost its owner or its scopes. */
 export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orphaned'
 
-/** Returns the key's current state. If the key works and belongs to a user, it returns that user too. */
+export const orphanCauses = {
+  'owner-gone': 'its owner is gone',
+  'owner-disabled': 'its owner is disabled',
+  'owner-revoked': "it was revoked with all of its client's access",
+  'scopes-gone': 'none of its scopes can be used any more',
+}
+
+export type OrphanCause = keyof typeof orphanCauses
+
+export interface ApiKeyStatus {
+  readonly state: ApiKeyState
+  /** Only an orphaned key has a cause. */
+  readonly cause?: OrphanCause
+}
+
+const orphaned = (cause: OrphanCause): ApiKeyStatus => ({ state: 'orphaned', cause })
+
+/** Judges a key by all but its scopes. If the key holds and belongs to a user, it returns that user too. */
 export async function apiKeyStateOf(
   services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
   { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,
-): Promise<{ readonly state: ApiKeyState; readonly user?: User }> {
+): Promise<ApiKeyStatus & { readonly user?: User }> {
   if (revokedAt !== undefined) return { state: 'revoked' }
   if (expiresAt <= services.clock()) return { state: 'expired' }
 
@@ -18,10 +35,32 @@ export async function apiKeyStateOf(
   if (!owner) return { state }
   if (owner.kind === 'client') {
     const client = await services.clients.find(owner.id)
-    return { state: client?.version === owner.version ? state : 'orphaned' }
+    if (client) return client.version === owner.version ? { state } : orphaned('owner-revoked')
+    return orphaned((await services.clients.isDisabled(owner.id)) ? 'owner-disabled' : 'owner-gone')
   }
   const user = await findUserById(services, owner.id)
-  return user && !user.disabled ? { state, user } : { state: 'orphaned' }
+  if (!user) return orphaned('owner-gone')
+  return user.disabled ? orphaned('owner-disabled') : { state, user }
+}
+
+/** Lists the enabled APIs that take keys with this scope. The server's own APIs take no keys. */
+export const apisTaking = (
+  { registry, settings }: Needs<'registry' | 'settings'>,
+  scope: string,
+): string[] =>
+  registry().apiScopes.has(scope)
+    ? [...registry().apiResources.values()]
+        .filter(({ name, scopes }) => name !== settings.issuer && scopes.includes(scope))
+        .map(({ name }) => name)
+    : []
+
+/** Lists the scopes of a key that its owner may still use, and that some API still takes. */
+export async function usableScopesOf(
+  services: Needs<'clients' | 'registry' | 'settings'>,
+  { owner, scopes }: StoredApiKey,
+): Promise<string[]> {
+  const allowed = await scopesAllowedByOwner(services, owner, scopes)
+  return allowed.filter((scope) => apisTaking(services, scope).length > 0)
 }
 
 /** A client's key can do no more than the client. */

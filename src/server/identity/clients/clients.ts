@@ -13,6 +13,8 @@ export interface Clients {
   find(clientId: string): Promise<RegisteredClient | undefined>
   /** Use this for the client that a request or a token belongs to. It throws if that client cannot be read. */
   findOrFail(clientId: string): Promise<RegisteredClient | undefined>
+  /** Tells a disabled client from an unknown one, for the operator. A caller must not learn the difference. */
+  isDisabled(clientId: string): Promise<boolean>
   /** Use this inside a transaction, where `find` could wait for the connection that the transaction holds. */
   findIn(records: Pick<Records, 'clients'>, clientId: string): Promise<Found>
   /** Reads every client, a page at a time. Nothing that serves a token may use it. */
@@ -27,7 +29,10 @@ export interface Clients {
 
 type Found = RegisteredClient | 'unreadable' | undefined
 
-const ifReadable = (found: Found) => (found === 'unreadable' ? undefined : found)
+type Known = Found | 'disabled'
+
+const ifEnabled = (known: Known): Found => (known === 'disabled' ? undefined : known)
+const ifReadable = (known: Known) => (typeof known === 'string' ? undefined : known)
 
 /** A client that cannot be read may have a back channel, so its notices are queued for a node that can read it. */
 export const mayHaveBackChannel = (found: Found): boolean =>
@@ -41,9 +46,9 @@ export function createClients(
   stored: Records['clients'] | undefined,
   reportToLog: Report,
 ): Clients {
-  function registered(found: StoredClient | undefined, report = reportToLog): Found {
+  function registered(found: StoredClient | undefined, report = reportToLog): Known {
     if (!found) return undefined
-    if (found.client) return found.client.enabled ? { ...found.client, version: found.version } : undefined
+    if (found.client) return found.client.enabled ? { ...found.client, version: found.version } : 'disabled'
     report(invalidEntry('clients', found.clientId))
     return 'unreadable'
   }
@@ -65,12 +70,16 @@ export function createClients(
     async findOrFail(clientId) {
       const found = await lookUp(clientId)
       if (found === 'unreadable') throw cannotRead('clients', clientId)
-      return found
+      return ifReadable(found)
+    },
+    async isDisabled(clientId) {
+      const found = await lookUp(clientId)
+      return configured().byId.has(clientId) ? found === undefined : found === 'disabled'
     },
     async findIn(records, clientId) {
       if (!mayBeStored(clientId)) return configured().byId.get(clientId)
       // The transaction may yet be rolled back, so what it reads is not cached.
-      return byId.peek(clientId) ?? registered(await records.clients.find(clientId))
+      return ifEnabled(byId.peek(clientId) ?? registered(await records.clients.find(clientId)))
     },
     async *all(report) {
       for await (const found of stored?.list() ?? []) {

@@ -36,7 +36,11 @@ const maxLifetime = 365 * day
 export async function invite(
   services: RegistrationServices,
   { email: given, roles = [], clientId, lifetime = 7 * day, language }: Invitation,
-): Promise<{ readonly url: string; readonly expiresAt: number }> {
+): Promise<{
+  readonly url: string
+  readonly expiresAt: number
+  readonly replaced: InvitationTerms | undefined
+}> {
   const email = cleanName(given)
   const faults: Fault[] = emailFaults(email)
   if (faults.length === 0 && (await isNameTaken(services, email)))
@@ -50,17 +54,22 @@ export async function invite(
   requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
 
   return services.store.withLock(async (records) => {
+    const earlier = await records.links.findSentTo<InvitationTerms>(email, 'invitation')
     await records.links.dropSentTo(email, 'invitation')
     await records.audit.record({ type: 'invitation.created', target: email, clientId, details: { roles } })
-    return mailLink<InvitationTerms>(services, records, {
+    const link = await mailLink<InvitationTerms>(services, records, {
       purpose: 'invitation',
-      terms: { email, roles, clientId },
+      terms: { email, roles, clientId, mail: { state: 'queued' } },
       app: clientId === undefined ? undefined : { clientId },
       lifetime,
       language,
     })
+    return { ...link, replaced: earlier?.terms }
   })
 }
+
+export const describeRoles = ({ roles }: InvitationTerms): string =>
+  roles.length > 0 ? `the role${roles.length > 1 ? 's' : ''} ${roles.join(', ')}` : 'no role'
 
 export async function findInvitation(
   { store }: MailServices,

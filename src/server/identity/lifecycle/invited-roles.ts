@@ -1,10 +1,13 @@
 import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Records } from '../../store/index.js'
+import type { MailStatus } from '../../store/repositories/links.js'
 
 export interface InvitationTerms {
   readonly email: string
   readonly roles: readonly string[]
   readonly clientId?: string | undefined
+  /** An invitation from an earlier release may have none. */
+  readonly mail?: MailStatus | undefined
 }
 
 /**

@@ -8,7 +8,7 @@ import type { Needs } from '../services.js'
 import { findUser, resolveStoredUser } from '../users/directory.js'
 import { createUser, deleteUser, disableUser, enableUser, resetFactors, setPassword } from './accounts.js'
 import { addClaim, claimFaults, grantRole, removeClaim, revokeRole, roleFaults } from './entitlements.js'
-import { type Invitation, invite } from './invitations.js'
+import { describeRoles, type Invitation, invite } from './invitations.js'
 import { type AccountServices, noSuchUser, revokeAccess } from './revoke-access.js'
 
 /** A user, as app code and the command line see them. It holds no secret. */
@@ -118,8 +118,14 @@ export function createUserApi(services: Dependencies): Users {
     signOut: (name) => change(name, ({ id }) => revokeAccess(services, id)),
     resetFactors: (name) => change(name, ({ id }) => resetFactors(services, id)),
     async invite(invitation) {
-      const { url, expiresAt } = await invite(services, invitation)
-      return { url, expiresAt: new Date(expiresAt), ...(await roleWarnings(services, invitation.roles)) }
+      const { url, expiresAt, replaced } = await invite(services, invitation)
+      const warnings = [
+        ...((await roleWarnings(services, invitation.roles)).warnings ?? []),
+        ...(replaced
+          ? [`This replaces an open invitation with ${describeRoles(replaced)}, whose link no longer works.`]
+          : []),
+      ]
+      return { url, expiresAt: new Date(expiresAt), ...(warnings.length > 0 && { warnings }) }
     },
     delete: async (name) => deleteUser(services, (await existing(name)).id),
   }

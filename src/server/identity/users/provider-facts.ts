@@ -7,7 +7,10 @@ export const handoffProvider = (clientId: string): string => `handoff:${clientId
 export const isHandoffProvider = (provider: string): boolean => provider.startsWith(handoffProvider(''))
 
 /** Drops the data of providers that are no longer configured, and roles that no rule grants any more. */
-export function withCurrentFacts({ providers }: Settings, user: User): User {
+export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
+  { providers }: Settings,
+  user: Given,
+): Given {
   function current([id, facts]: [string, ProviderFacts]): [string, ProviderFacts][] {
     if (isHandoffProvider(id)) return [[id, facts]]
     const provider = providers.find(({ type, name = type }) => name.toLowerCase() === id)

@@ -1,7 +1,8 @@
-import { OAuthError, unauthorizedClient } from '../../core/oauth-error.js'
+import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
-import type { Navigation } from '../../http/browser-request.js'
+import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
+import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import type { Needs } from '../../identity/services.js'
 import { isRegisteredUri, nearMiss } from './redirect-uri.js'
@@ -17,10 +18,16 @@ export interface Callback {
   readonly isOpenId: boolean
 }
 
-export async function namedClient({ clients }: Needs<'clients'>, params: Params): Promise<RegisteredClient> {
-  const client = await clients.findOrFail(params.required('client_id'))
-  if (!client) throw unauthorizedClient('the client is unknown or disabled')
-  return client
+export async function namedClient(
+  { clients }: Needs<'clients'>,
+  params: Params,
+  note?: BrowserRequest['note'],
+): Promise<RegisteredClient> {
+  const clientId = params.required('client_id')
+  const client = await clients.findOrFail(clientId)
+  if (client) return client
+  const reason = await reasonForMissingClient(clients, [clientId], note)
+  throw new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
 }
 
 function requireRegistered({ redirectUris }: RegisteredClient, uri: string): void {

@@ -37,7 +37,7 @@ export async function authorize(
   browser: BrowserRequest,
   services: Services,
 ): Promise<AuthorizeStep> {
-  const client = await namedClient(services, params)
+  const client = await namedClient(services, params, browser.note)
   browser.note({ clientId: client.clientId })
   let pending: PendingAuthorization
   try {

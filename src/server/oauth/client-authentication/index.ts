@@ -2,6 +2,7 @@ import { isPublic, mayFollowFeed } from '../../config/schema/grant-types.js'
 import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Services } from '../../identity/services.js'
@@ -46,8 +47,8 @@ export async function authenticateClient(
   const credential = credentialOf(request, services)
   let client: RegisteredClient | undefined
   for (const id of credential.ids) client ??= await clients.findOrFail(id)
-  if (!client)
-    throw refuse(credential.ids.length > 0 ? 'client unknown or disabled' : 'no client credentials')
+  if (credential.ids.length === 0) throw refuse('no client credentials')
+  if (!client) throw refuse(await reasonForMissingClient(clients, credential.ids, request.note))
   request.note({ clientId: client.clientId })
   if (isPublic(client)) return { client, byCertificate: false }
 

@@ -13,13 +13,13 @@ export async function introspection(request: ProtocolRequest, services: Services
   // `missing_token` is not a standard code, but IdentityServer4 returns it.
   if (presented === undefined) throw new OAuthError('missing_token', 'token is missing')
   const inactive = (reason: string) => {
-    request.note({ reason })
+    request.note({ reason, introspection: 'inactive' })
     return { active: false }
   }
 
   // The API must say that it expects an API key. Otherwise it would mistake the key for a bearer token.
   if (request.params.optional('token_type_hint') === API_KEY_TYPE && isIssuedApiKey(presented)) {
-    const response = await introspectApiKey(services, api, presented)
+    const response = await introspectApiKey(services, api, presented, { note: request.note })
     return typeof response === 'string' ? inactive(response) : response
   }
 

@@ -1,5 +1,6 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
 import { isActive } from '../../identity/claims/profile-hook.js'
+import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
@@ -92,10 +93,13 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   // The clock tolerance covers a node whose clock is ahead. It must not extend a token's lifetime.
   if ((claims.exp ?? 0) * 1000 <= services.clock()) return invalid(tokenExpired)
 
+  const clientId = String(claims.client_id)
   const revoked = services.revocations.causeFor(claims)
+  if (revoked === 'client' && (await services.clients.isDisabled(clientId)))
+    return invalid(await reasonForMissingClient(services.clients, [clientId]))
   if (revoked) return invalid(`${revoked} revoked`)
-  const client = await services.clients.findOrFail(String(claims.client_id))
-  if (!client) return invalid('client unknown or disabled')
+  const client = await services.clients.findOrFail(clientId)
+  if (!client) return invalid(await reasonForMissingClient(services.clients, [clientId]))
   // The client may have been read from the database before its revocation reached this node.
   if (typeof claims.cver === 'number' && claims.cver < client.version) return invalid('client revoked')
   const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)

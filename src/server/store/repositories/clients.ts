@@ -11,6 +11,12 @@ export interface StoredClient {
   readonly version: number
 }
 
+interface ListOptions {
+  readonly from?: string
+  readonly search?: string
+  readonly naming?: readonly string[]
+}
+
 /** Other requests wait while a page is parsed, so pages are short. */
 const pageSize = 100
 
@@ -60,16 +66,33 @@ export function clients(database: Sql) {
       return found.map(({ name }) => name)
     },
 
+    /** Reads only the names that people see, which is much cheaper than checking whole documents. */
+    async namesOf(clientIds: readonly string[]): Promise<Pick<Client, 'clientId' | 'clientName'>[]> {
+      if (clientIds.length === 0) return []
+      const found = rows()
+        .select(['name', 'document'])
+        .where(among(database, 'name', clientIds))
+      return (await found.execute()).map(({ name, document }) => {
+        const { clientName }: { clientName?: unknown } = Object(parseDocument(document))
+        return { clientId: name, clientName: typeof clientName === 'string' ? clientName : undefined }
+      })
+    },
+
     /**
      * Reads clients a page at a time, in the byte order of their ids, starting at `from`. It skips the documents that
-     * nowhere contain `search`, which is in lower case. That is much cheaper than parsing them.
+     * nowhere contain `search`, which is in lower case, or that hold none of the values in `naming`. That is much
+     * cheaper than parsing them.
      */
-    async *list({ from = '', search = '' } = {}): AsyncIterable<StoredClient> {
+    async *list({ from = '', search = '', naming }: ListOptions = {}): AsyncIterable<StoredClient> {
       const name = dialect === 'postgres' ? sql<string>`name collate "C"` : sql<string>`name`
       const written = JSON.stringify(search).slice(1, -1)
+      const values = naming?.map((value) => JSON.stringify(value))
+      const isWanted = (document: string) =>
+        document.toLowerCase().includes(written) &&
+        (values?.some((value) => document.includes(value)) ?? true)
       for (let first = from.replace(/\0.*/s, ''); ; ) {
         const page = await withVersions().where(name, '>=', first).orderBy(name).limit(pageSize).execute()
-        for (const row of page) if (row.document.toLowerCase().includes(written)) yield storedClient(row)
+        for (const row of page) if (isWanted(row.document)) yield storedClient(row)
         const last = page[pageSize - 1]
         if (!last) return
         first = `${last.name}\x01`

@@ -12,6 +12,13 @@ export interface Link<Terms> {
   readonly terms: Terms
 }
 
+/** What became of a link's mail. `saved` is for a server with no mail server, which writes mail to a folder. */
+export interface MailStatus {
+  readonly state: 'queued' | 'delayed' | 'refused' | 'sent' | 'saved'
+  /** Why the latest attempt failed. */
+  readonly reason?: string | undefined
+}
+
 const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
 
 /** The single-use secrets that are sent by mail or handed to a browser. */
@@ -100,6 +107,21 @@ export const links = ({ db, now, transaction }: Sql) => {
         if (row.purpose === purpose && row.expires_at > now())
           yield { terms: JSON.parse(row.terms), expiresAt: row.expires_at }
       }
+    },
+
+    /** Adds the status to an invitation's terms. For any other token it only reads. */
+    async noteInvitationMail(token: string, mail: MailStatus): Promise<void> {
+      const hash = hashOf(token, 'invitation')
+      const row = await db.selectFrom('links').select('terms').where('hash', '=', hash).executeTakeFirst()
+      if (!row) return
+      const terms = JSON.stringify({ ...JSON.parse(row.terms), mail })
+      // The roles may have changed meanwhile, and must not be set back.
+      await db
+        .updateTable('links')
+        .set({ terms })
+        .where('hash', '=', hash)
+        .where('terms', '=', row.terms)
+        .execute()
     },
 
     /** Returns false if there was no open invitation. */

@@ -35,6 +35,7 @@ const secretSummaries = z.array(
       type: z.enum(['secret', 'jwk', 'certificate', 'thumbprint', 'subjectName']),
       description: z.string().optional(),
       expiration: time.optional(),
+      expired: z.boolean().optional().describe('Present if it no longer works'),
     }),
   ),
 )
@@ -147,7 +148,10 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
         kind === 'clients' ? named('AddedClient', shown.extend({ secret: shownOnce.optional() })) : shown,
       async handle({ services, document }) {
         if (kind !== 'clients')
-          return withWarnings({ services }, shownDefinition(await addDefinition(services, kind, document())))
+          return withWarnings(
+            { services },
+            shownDefinition(services, await addDefinition(services, kind, document())),
+          )
         const { client, secret } = await addClient(services, document())
         return { ...client, secret }
       },
@@ -158,7 +162,8 @@ function entryOperations({ kind, path, title, schema, shownAs = {} }: Collection
       policy: 'readDefinitions',
       summary: `Read one ${noun}`,
       response: shown,
-      handle: async ({ services, path }) => shownDefinition(await findDefinition(services, kind, path.name)),
+      handle: async ({ services, path }) =>
+        shownDefinition(services, await findDefinition(services, kind, path.name)),
     }),
 
     operation('PUT', `${path}/{name}`, {

@@ -14,6 +14,11 @@ const newInvitation = z.strictObject({
   language: text.max(35).optional(),
 })
 
+const mailStatus = z.object({
+  state: z.enum(['queued', 'delayed', 'refused', 'sent', 'saved']),
+  reason: z.string().optional().describe('Why the latest attempt failed'),
+})
+
 export const invitationOperations = [
   operation('GET', '/invitations', {
     id: 'listInvitations',
@@ -23,7 +28,13 @@ export const invitationOperations = [
     response: pageWith(
       named(
         'Invitation',
-        z.object({ email: z.string(), roles: texts, clientId: z.string().optional(), expiresAt: time }),
+        z.object({
+          email: z.string(),
+          roles: texts,
+          mail: mailStatus.optional(),
+          clientId: z.string().optional(),
+          expiresAt: time,
+        }),
       ),
     ),
     handle: ({ services, query }) => listInvitations(services, query),
@@ -35,7 +46,13 @@ export const invitationOperations = [
     summary: 'Mail an invitation, in place of any earlier one to that address',
     body: named('NewInvitation', newInvitation),
     status: 201,
-    response: z.object({ url: z.string().describe('Shown here and never again'), expiresAt: time, warnings }),
+    response: z.object({
+      url: z.string().describe('Shown here and never again'),
+      expiresAt: time,
+      warnings: warnings.describe(
+        'Present if it replaced another, or a role differs from a known one only by case',
+      ),
+    }),
     fieldOf: userField,
     handle: ({ services, body }) => createUserApi(services).invite(body()),
   }),

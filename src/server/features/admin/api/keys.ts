@@ -20,7 +20,12 @@ const apiKey = named(
     id: z.string(),
     name: z.string(),
     state: z.enum(['active', 'replaced', 'expired', 'revoked', 'orphaned']),
+    cause: z
+      .enum(['owner-gone', 'owner-disabled', 'owner-revoked', 'scopes-gone'])
+      .optional()
+      .describe('Why it is orphaned'),
     scopes: texts,
+    unusableScopes: texts.optional().describe('Those that no API takes any more, or that its owner has lost'),
     owner: z.object({ kind: z.enum(['user', 'client']), id: z.string() }).nullable(),
     createdAt: time,
     expiresAt: time,

@@ -1,8 +1,17 @@
 import { type Fault, InvalidInput, requireNoFaults } from '../../../core/invalid-input.js'
-import { type ApiKeyState, apiKeyStateOf, scopesAllowedByOwner } from '../../../identity/api-keys/state.js'
+import {
+  type ApiKeyState,
+  type ApiKeyStatus,
+  apiKeyStateOf,
+  apisTaking,
+  type OrphanCause,
+  scopesAllowedByOwner,
+  usableScopesOf,
+} from '../../../identity/api-keys/state.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
+import { keysToSearch, type SearchedKey } from './key-owners.js'
 import { type Page, type PageRequest, pageFrom, pageOf } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 
@@ -19,7 +28,11 @@ export interface ApiKey {
   readonly id: string
   readonly name: string
   readonly state: ApiKeyState
+  /** Why the key is orphaned, if it is. */
+  readonly cause?: OrphanCause | undefined
   readonly scopes: readonly string[]
+  /** Those of `scopes` that no API takes any more, or that the owner has lost. It is absent if there are none. */
+  readonly unusableScopes?: readonly string[] | undefined
   readonly owner: { readonly kind: KeyOwner['kind']; readonly id: string } | null
   readonly createdAt: Date
   readonly expiresAt: Date
@@ -56,7 +69,7 @@ export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): 
     ...durationFaults('expires', lifetime, 1),
   ])
   const expiresAt = services.clock() + lifetime * 1000
-  return reveal(await services.store.apiKeys.issue({ name, scopes, owner, expiresAt }))
+  return reveal(services, await services.store.apiKeys.issue({ name, scopes, owner, expiresAt }))
 }
 
 export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
@@ -65,15 +78,21 @@ export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   return keys
 }
 
-const textsOf = ({ id, name, owner, scopes }: StoredApiKey) => [id, name, owner?.id, ...scopes]
+const textsOf = ({ id, name, owner, ownerNames = [], scopes }: SearchedKey) => [
+  id,
+  name,
+  owner?.id,
+  ...ownerNames,
+  ...scopes,
+]
 
-/** Lists keys, oldest first. A search looks in the id, the name, the owner's id and the scopes. */
+/** Lists keys, oldest first. A search looks in the id, the name, the scopes, and the owner's id and names. */
 export async function searchApiKeys(
   services: Dependencies,
   request: PageRequest = {},
 ): Promise<Page<ApiKey>> {
   const timeIn = (key: string) => Date.parse(key.slice(0, key.indexOf('Z') + 1)) || 0
-  const page = await pageFrom(({ from }) => services.store.apiKeys.list(timeIn(from)), request, {
+  const page = await pageFrom(({ from }) => keysToSearch(services, request, timeIn(from)), request, {
     keyOf: ({ createdAt, id }) => new Date(createdAt).toISOString() + id,
     textsOf,
   })
@@ -84,7 +103,7 @@ export async function searchApiKeysByName(
   services: Dependencies,
   request: PageRequest,
 ): Promise<Page<ApiKey>> {
-  const page = await pageOf(services.store.apiKeys.list(), request, {
+  const page = await pageOf(keysToSearch(services, request), request, {
     keyOf: ({ name, id }) => `${name} ${id}`,
     textsOf,
   })
@@ -100,8 +119,16 @@ async function withStates(services: Dependencies, page: Page<StoredApiKey>): Pro
 export const findApiKey = async (services: Dependencies, id: string): Promise<ApiKey> =>
   withState(services, await existing(services, id))
 
-const withState = async (services: Dependencies, stored: StoredApiKey): Promise<ApiKey> =>
-  describe(stored, (await apiKeyStateOf(services, stored)).state)
+async function withState(services: Dependencies, stored: StoredApiKey): Promise<ApiKey> {
+  const status = await apiKeyStateOf(services, stored)
+  if (status.state !== 'active' && status.state !== 'replaced') return describe(stored, status)
+  const usable = await usableScopesOf(services, stored)
+  const unusableScopes = stored.scopes.filter((scope) => !usable.includes(scope))
+  return {
+    ...describe(stored, usable.length > 0 ? status : { state: 'orphaned', cause: 'scopes-gone' }),
+    ...(unusableScopes.length > 0 && { unusableScopes }),
+  }
+}
 
 /** Issues a key on the same terms. The old one ends after the overlap, or when it would have anyway. */
 export async function rotateApiKey(
@@ -122,14 +149,14 @@ export async function rotateApiKey(
     expiresAt: now + lifetime * 1000,
   })
   if (!issued) throw notActive()
-  return reveal(issued)
+  return reveal(services, issued)
 }
 
 /** Revokes one key. If it was rotated, the key that replaced it keeps working. */
 export async function revokeApiKey(services: Dependencies, id: string): Promise<ApiKey> {
   const stored = await existing(services, id)
   await services.store.apiKeys.revoke(id)
-  return describe(stored, 'revoked')
+  return describe(stored, { state: 'revoked' })
 }
 
 async function existing({ store }: Dependencies, id: string): Promise<StoredApiKey> {
@@ -156,17 +183,10 @@ function nameFaults(name: string): Fault[] {
   return /[\p{C}\p{Zl}\p{Zp}]/u.test(name) ? [{ field: 'name', code: 'InvalidText' }] : []
 }
 
-function scopeFaults(
-  { registry, settings }: Dependencies,
-  scopes: readonly string[],
-  allowed: readonly string[],
-): Fault[] {
+function scopeFaults(services: Dependencies, scopes: readonly string[], allowed: readonly string[]): Fault[] {
   if (scopes.length === 0) return [{ field: 'scope', code: 'Required' }]
-  // The server's own APIs take no keys.
-  const apis = [...registry().apiResources.values()].filter(({ name }) => name !== settings.issuer)
   return scopes.flatMap((scope): Fault[] => {
-    const isOfAnApi = registry().apiScopes.has(scope) && apis.some((api) => api.scopes.includes(scope))
-    if (!isOfAnApi) return [{ field: scope, code: 'UnknownScope' }]
+    if (apisTaking(services, scope).length === 0) return [{ field: scope, code: 'UnknownScope' }]
     return allowed.includes(scope) ? [] : [{ field: scope, code: 'ScopeNotAllowed' }]
   })
 }
@@ -176,15 +196,16 @@ const durationFaults = (field: string, seconds: number, least: number): Fault[] 
     ? []
     : [{ field, code: 'InvalidLifetime', limit: mostDays }]
 
-function reveal({ stored, key }: IssuedApiKey): NewApiKey {
-  const { id, ...rest } = describe(stored, 'active')
+async function reveal(services: Dependencies, { stored, key }: IssuedApiKey): Promise<NewApiKey> {
+  const { id, ...rest } = await withState(services, stored)
   return { id, key, ...rest }
 }
 
-const describe = (stored: StoredApiKey, state: ApiKeyState): ApiKey => ({
+const describe = (stored: StoredApiKey, { state, cause }: ApiKeyStatus): ApiKey => ({
   id: stored.id,
   name: stored.name,
   state,
+  ...(cause && { cause }),
   scopes: stored.scopes,
   owner: stored.owner ? { kind: stored.owner.kind, id: stored.owner.id } : null,
   createdAt: new Date(stored.createdAt),

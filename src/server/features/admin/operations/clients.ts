@@ -7,7 +7,8 @@ import { rotateSecret, shownDefinition } from './shown-definitions.js'
 type Dependencies = Needs<'settings' | 'store' | 'clock'>
 
 /** A client with summaries in place of its secrets. */
-export const shownClient = (defined: Defined<'clients'>) => shownDefinition(defined)
+export const shownClient = (services: Needs<'clock'>, defined: Defined<'clients'>) =>
+  shownDefinition(services, defined)
 
 export type ShownClient = ReturnType<typeof shownClient>
 
@@ -21,7 +22,7 @@ export async function addClient(services: Dependencies, document: unknown) {
     'clients',
     lacksSecret ? { ...document, clientSecrets: [secret] } : document,
   )
-  return { client: shownClient(added), secret }
+  return { client: shownClient(services, added), secret }
 }
 
 /** The older secrets work for `overlap` more seconds. Tokens that were issued for them stay valid. */
@@ -33,5 +34,6 @@ export async function rotateClientSecret(services: Dependencies, name: string, o
 /** Disabling revokes all that the client was issued, and enabling it again brings none of that back. */
 export const setClientEnabled = async (services: Dependencies, name: string, enabled: boolean) =>
   shownClient(
+    services,
     await changeDefinition(services, { kind: 'clients', name }, (client) => ({ ...client, enabled })),
   )

@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto'
+import { parseCertificate } from '../../../../wire/tls/certificate.js'
 import type { Secret } from '../../../config/schema/secret.js'
 
 /** Makes a secret of 256 bits. Hex needs no escaping in a Basic header, a form or a shell. */
@@ -13,18 +14,30 @@ export interface SecretSummary {
   readonly type: 'secret' | 'jwk' | 'certificate' | 'thumbprint' | 'subjectName'
   readonly description?: string | undefined
   readonly expiration?: string | undefined
+  /** This is present only if the secret no longer works. */
+  readonly expired?: true
 }
 
-export function summaryOf(secret: Secret): SecretSummary {
-  const type = (['jwk', 'certificate', 'thumbprint', 'subjectName'] as const).find((form) => secret[form])
-  return { type: type ?? 'secret', description: secret.description, expiration: secret.expiration }
-}
+const typeOf = (secret: Secret): SecretSummary['type'] =>
+  (['jwk', 'certificate', 'thumbprint', 'subjectName'] as const).find((form) => secret[form]) ?? 'secret'
+
+/** A certificate also ends with its own validity. */
+export const hasExpired = ({ expiration, certificate }: Secret, now: number): boolean =>
+  (expiration !== undefined && Date.parse(expiration) <= now) ||
+  (certificate !== undefined && Date.parse(parseCertificate(certificate)?.validTo ?? '') < now)
+
+export const summaryOf = (secret: Secret, now: number): SecretSummary => ({
+  type: typeOf(secret),
+  description: secret.description,
+  expiration: secret.expiration,
+  ...(hasExpired(secret, now) && { expired: true }),
+})
 
 /** Adds a shared secret, and makes the older ones expire by `oldUntil`. Keys and certificates stay as they are. */
 export function rotated(secrets: readonly Secret[], fresh: string, now: number, oldUntil: number): Secret[] {
   const endOf = ({ expiration }: Secret) => Math.min(expiration ? Date.parse(expiration) : oldUntil, oldUntil)
   const kept = secrets.flatMap((secret) => {
-    if (summaryOf(secret).type !== 'secret') return secret
+    if (typeOf(secret) !== 'secret') return secret
     return endOf(secret) > now ? { ...secret, expiration: new Date(endOf(secret)).toISOString() } : []
   })
   return [...kept, { secret: fresh }]

@@ -31,10 +31,13 @@ function secretsIn(entry: Entry<DefinitionKind>): Record<string, readonly Secret
   return 'apiSecrets' in entry ? { apiSecrets: entry.apiSecrets } : {}
 }
 
-export function shownDefinition<Kind extends DefinitionKind>({ entry, source, revision }: Defined<Kind>) {
+export function shownDefinition<Kind extends DefinitionKind>(
+  { clock }: Needs<'clock'>,
+  { entry, source, revision }: Defined<Kind>,
+) {
   const summaries = Object.entries(secretsIn(entry)).map(([field, secrets]) => [
     field,
-    secrets.map(summaryOf),
+    secrets.map((secret) => summaryOf(secret, clock())),
   ])
   return { ...entry, ...Object.fromEntries(summaries), source, revision } as Shown<Kind>
 }
@@ -52,7 +55,7 @@ export async function searchDefinitions<Kind extends DefinitionKind>(
       return [name, clientName, displayName, description].filter((text) => typeof text === 'string')
     },
   })
-  return { items: items.map(shownDefinition), nextCursor }
+  return { items: items.map((item) => shownDefinition(services, item)), nextCursor }
 }
 
 /** Replaces an entry. An omitted field goes back to its default, but the secrets stay. */
@@ -86,15 +89,17 @@ async function edit<Kind extends DefinitionKind>(
     const fields = Object.entries({ ...baseOf(entry), ...given, ...secrets })
     return Object.fromEntries(fields.filter(([, value]) => value !== null && value !== undefined))
   })
-  return shownDefinition(changed)
+  return shownDefinition(services, changed)
 }
 
+/** `expired` is ignored, because a secret may have expired since the caller read it. */
 function summarises(given: unknown, secrets: readonly Secret[]): boolean {
   const canonical = (value: unknown) =>
-    JSON.stringify(value, (_key, part) =>
-      isPlainObject(part) ? Object.fromEntries(Object.entries(part).sort()) : part,
-    )
-  return canonical(given) === canonical(secrets.map(summaryOf))
+    JSON.stringify(value, (key, part) => {
+      if (key === 'expired') return undefined
+      return isPlainObject(part) ? Object.fromEntries(Object.entries(part).sort()) : part
+    })
+  return canonical(given) === canonical(secrets.map((secret) => summaryOf(secret, 0)))
 }
 
 async function changeSecrets<Kind extends KindWithSecrets>(
@@ -107,7 +112,7 @@ async function changeSecrets<Kind extends KindWithSecrets>(
     ...entry,
     [field]: change(secretsIn(entry)[field] ?? [], entry),
   }))
-  return shownDefinition(changed)
+  return shownDefinition(services, changed)
 }
 
 /** Returns a new shared secret, this one time only. The older ones work for `overlap` more seconds. */

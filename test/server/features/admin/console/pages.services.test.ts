@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { issueKey } from '../../../../support/api-keys.js'
 import { newPage } from '../../../../support/browser.js'
 import { userTokens } from '../../../../support/oauth.js'
 import { expectSoundPage } from '../../../../support/page-checks.js'
@@ -89,5 +90,83 @@ test('the pages are sound in the dark at 360 px, and their menu opens by keyboar
   for (const place of places) {
     await page.goto(`${server.url}/admin${place}`)
     await expectSoundPage(page)
+  }
+})
+
+test('Enter sends a form from a field, and on a page that only confirms', async () => {
+  const { server, page, link } = await openConsole({ viewport: { width: 1280, height: 360 } })
+  const enter = async (text) => {
+    await page.keyboard.press('Enter')
+    await page.getByText(text).first().waitFor()
+  }
+  const confirm = async (text) => {
+    await page.locator('main button:focus').waitFor()
+    expect(await page.evaluate('scrollY')).toBe(0)
+    await enter(text)
+  }
+
+  await page.goto(`${server.url}/admin/api-keys/new`)
+  await page.getByLabel('Name').fill('partner')
+  await page.getByLabel('products.read').check()
+  await enter('New API key: partner')
+  await link('Done')
+  await link('Rotate')
+  await confirm('Copy the key now')
+  const key = await page.locator('.secret').textContent()
+
+  await link('Why was this refused?')
+  await page.getByLabel('Access token or API key').fill(key)
+  await enter('This API key is valid')
+
+  await page.goto(`${server.url}/admin/roles/new`)
+  await page.getByLabel('Name').fill('Payer')
+  await enter('Added.')
+  await server.instance.users.grantRole('ada', 'Payer')
+  await link('Delete')
+  await expectSoundPage(page, 'Users who were granted it')
+  await confirm('Deleted.')
+})
+
+/** Lists the words in tables that run over more than one line. */
+const brokenWords = (page) =>
+  page.locator('td').evaluateAll((cells) =>
+    cells.flatMap((cell) => {
+      const texts = document.createTreeWalker(cell, NodeFilter.SHOW_TEXT)
+      const broken = []
+      for (let text = texts.nextNode(); text; text = texts.nextNode()) {
+        for (const { 0: word, index } of text.data.matchAll(/\S+/g)) {
+          const range = new Range()
+          range.setStart(text, index)
+          range.setEnd(text, index + word.length)
+          if (range.getClientRects().length > 1) broken.push(word)
+        }
+      }
+      return broken
+    }),
+  )
+
+test('no id or name in a table is broken at 1280 px', async () => {
+  const { server, page } = await openConsole({ viewport: { width: 1280, height: 800 } })
+  const { id } = await server.instance.users.add({
+    username: 'wilhelmina.featherstone',
+    email: 'w.featherstone@north.example',
+  })
+  await issueKey(server, {
+    name: 'nightly reconciliation',
+    owner: id,
+    scopes: ['products.read', 'billing.read'],
+  })
+  await issueKey(server, { owner: 'orders' })
+  const gone = await server.instance.users.add({ username: 'gone' })
+  await server.instance.users.delete(gone.id)
+  await userTokens(server)
+
+  for (const place of ['/api-keys', '/keys', '/users', '/clients', '/audit', '/sessions/user?id=u-ada']) {
+    await page.goto(`${server.url}/admin${place}`)
+    expect.soft(await brokenWords(page), place).toEqual([])
+    const hidden = await page
+      .locator('.card')
+      .evaluateAll((cards) => cards.filter((card) => card.scrollWidth > card.clientWidth).length)
+    expect.soft(hidden, place).toBe(0)
   }
 })

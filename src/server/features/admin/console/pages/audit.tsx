@@ -26,7 +26,7 @@ export function About({ event: { userId, clientId, target }, names }: Shown) {
     <>
       {userId && <UserLink id={userId} names={names} />}
       {userId && other && ' · '}
-      {other}
+      {other && <code>{other}</code>}
     </>
   )
 }
@@ -116,9 +116,13 @@ export const auditPage = (
           columns={{
             When: ({ time }) => <When at={time} />,
             Event: (event) => <EventType event={event} />,
-            About: (event) => <About event={event} names={names} />,
+            About: (event) => (
+              <>
+                <About event={event} names={names} />
+                <Details event={event} />
+              </>
+            ),
             By: (event) => <By event={event} names={names} />,
-            Details: (event) => <Details event={event} />,
           }}
         />
       )}

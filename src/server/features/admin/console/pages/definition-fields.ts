@@ -21,7 +21,7 @@ const algorithms = (name: string, label: string) =>
   choices(name, label, "With none chosen, the server's own.", { options: signingAlgorithms })
 
 export const allowedScopes = (options: readonly string[]) =>
-  choices('allowedScopes', 'Allowed scopes', undefined, { options })
+  choices('allowedScopes', 'Allowed scopes', undefined, { options, notOffered: 'not defined' })
 
 const client = ({ scopes }: FormOptions): FieldGroup[] => [
   {
@@ -221,9 +221,6 @@ export const secretFields = [
   field.area('value', 'Value', 'Leave it empty for a random secret.'),
   text('expiration', 'Expires', 'A date such as 2030-06-01. Empty means never.'),
 ]
-
-/** A day in seconds, the unit of every lifetime. */
-export const day = 86_400
 
 export const overlapField = select('overlap', 'The old one still works for', undefined, {
   options: [

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import { type Defined, nouns } from '../../operations/definitions.js'
 import type { Page } from '../../operations/paging.js'
-import type { SecretSummary } from '../../operations/secrets.js'
+import { hasExpired, type SecretSummary } from '../../operations/secrets.js'
 import type { FieldGroup } from './fields.js'
 import { Editor, type FormState, ReadOnly } from './form.js'
 import type { ConsolePage } from './frame.js'
@@ -58,12 +58,26 @@ const sources = { 'built-in': 'Built in', config: 'Config file', database: 'Data
 
 const isDisabled = ({ entry }: AnyDefined) => 'enabled' in entry && !entry.enabled
 
+function secretsInUse({ entry }: AnyDefined) {
+  if ('clientSecrets' in entry) return entry.requireClientSecret ? entry.clientSecrets : []
+  return 'apiSecrets' in entry ? entry.apiSecrets : []
+}
+
+/** Says why an entry does not work, if it does not. */
+function Trouble({ defined, now }: { readonly defined: AnyDefined; readonly now: number }) {
+  if (isDisabled(defined)) return <Badge tone="bad">Disabled</Badge>
+  const secrets = secretsInUse(defined)
+  const isLockedOut = secrets.length > 0 && secrets.every((secret) => hasExpired(secret, now))
+  return isLockedOut ? <Badge tone="bad">Every secret has expired</Badge> : null
+}
+
 export const displayNameOf = ({ entry }: AnyDefined): string | undefined =>
   'clientId' in entry ? entry.clientName : 'enabled' in entry ? entry.displayName : undefined
 
 export function definitionsPage<Kind extends DefinitionKind>(
   kind: Kind,
   listed: Page<Defined<Kind>>,
+  now: number,
 ): ConsolePage {
   const { title, lead, columns }: Listing<Kind> = listings[kind]
   return {
@@ -85,7 +99,7 @@ export function definitionsPage<Kind extends DefinitionKind>(
             Name: (defined) => (
               <>
                 <Link to={entryPath(kind, defined.name)}>{defined.name}</Link>{' '}
-                {isDisabled(defined) && <Badge tone="bad">Disabled</Badge>}
+                <Trouble defined={defined} now={now} />
                 <small>{displayNameOf(defined)}</small>
               </>
             ),
@@ -111,6 +125,7 @@ interface Shown {
   readonly defined: AnyDefined
   readonly groups: readonly FieldGroup[]
   readonly secrets: readonly SecretSummary[] | undefined
+  readonly now: number
 }
 
 function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }: Shown) {
@@ -137,7 +152,12 @@ function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }
         columns={{
           Kind: ({ type }) => secretKinds[type],
           Description: ({ description }) => description ?? <Nothing />,
-          Expires: ({ expiration }) => <When at={expiration} />,
+          Expires: ({ expiration, expired }) => (
+            <>
+              {(expiration || !expired) && <When at={expiration} />}{' '}
+              {expired && <Badge tone="bad">Expired</Badge>}
+            </>
+          ),
           ...(isEditable && {
             Action: ({ index }) => <Link to={at('remove-secret', { index, revision })}>Remove</Link>,
           }),
@@ -197,7 +217,7 @@ export function definitionPage(shown: Shown, state: FormState): ConsolePage {
     lead: (
       <>
         {displayNameOf(defined)} <Badge>{sources[source]}</Badge>{' '}
-        {isDisabled(defined) && <Badge tone="bad">Disabled</Badge>}
+        <Trouble defined={defined} now={shown.now} />
       </>
     ),
     actions: <Actions {...shown} />,

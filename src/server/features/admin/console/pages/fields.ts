@@ -5,15 +5,29 @@ import { parseShallowJson } from '../../../../core/shallow-json.js'
 export interface FieldSpec {
   readonly name: string
   readonly label: string
-  readonly kind: 'text' | 'password' | 'number' | 'area' | 'lines' | 'json' | 'flag' | 'select' | 'choices'
+  readonly kind:
+    | 'text'
+    | 'password'
+    | 'number'
+    | 'days'
+    | 'area'
+    | 'lines'
+    | 'json'
+    | 'flag'
+    | 'select'
+    | 'choices'
   readonly hint?: string | undefined
   /** The options of a `select` or of `choices`: values, or values with their labels. */
   readonly options?: readonly (string | readonly [value: string, label: string])[]
   /** For `choices`, the label of an extra input that takes a value which is not offered. */
   readonly other?: string
+  /** Marks a value that the entry holds but that is not among the options. */
+  readonly notOffered?: string
   /** Whether an empty input means an empty string. Otherwise it means the default. */
   readonly mayBeEmpty?: boolean
   readonly required?: boolean
+  /** The input takes a whole row. */
+  readonly wide?: boolean
 }
 
 export interface FieldGroup {
@@ -42,6 +56,8 @@ export const field = {
   text: ofKind('text'),
   password: ofKind('password'),
   number: ofKind('number'),
+  /** It shows days, and its value is in seconds. */
+  days: ofKind('days'),
   area: ofKind('area'),
   lines: ofKind('lines'),
   json: ofKind('json'),
@@ -61,8 +77,12 @@ export const linesOf = (text = ''): string[] => [
   ),
 ]
 
+/** A day in seconds, the unit of every lifetime. */
+export const day = 86_400
+
 function textOf({ kind }: FieldSpec, value: unknown): string {
   if (value === undefined || value === null || value === false) return ''
+  if (kind === 'days') return String(Number(value) / day)
   if (kind === 'json') return Object.keys(value).length === 0 ? '' : JSON.stringify(value, null, 2)
   return Array.isArray(value) ? value.join('\n') : String(value)
 }
@@ -73,6 +93,9 @@ export const typedFrom = (fields: readonly FieldSpec[], values: object): Typed =
 function readField({ kind, mayBeEmpty }: FieldSpec, typed: string): unknown {
   if (kind === 'flag') return typed !== ''
   if (kind === 'lines' || kind === 'choices') return linesOf(typed)
+
+  // The operation refuses NaN, and knows the upper limit.
+  if (kind === 'days') return /^\d+$/.test(typed.trim()) ? Number(typed) * day : Number.NaN
 
   const text = kind === 'password' ? typed : typed.trim()
   if (text === '') return mayBeEmpty ? '' : undefined

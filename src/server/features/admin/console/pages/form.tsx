@@ -23,10 +23,13 @@ const errorOf = ({ refusal }: FormState, name: string) =>
     .join(' ')
 
 /** Adds any current value that is not among the options, so that saving never drops it silently. */
-function optionsOf({ options = [] }: FieldSpec, held: readonly string[]) {
+function optionsOf({ options = [], notOffered }: FieldSpec, held: readonly string[]) {
   const offered = options.map((option) => (typeof option === 'string' ? ([option, option] as const) : option))
   const others = held.filter((value) => !offered.some(([known]) => known === value))
-  return [...offered, ...others.map((value) => [value, value] as const)]
+  return [
+    ...offered,
+    ...others.map((value) => [value, notOffered ? `${value} (${notOffered})` : value] as const),
+  ]
 }
 
 interface InputProps {
@@ -70,7 +73,7 @@ function Control(props: InputProps) {
         <input
           type="text"
           {...verbatim}
-          inputmode={spec.kind === 'number' ? 'numeric' : undefined}
+          inputmode={spec.kind === 'number' || spec.kind === 'days' ? 'numeric' : undefined}
           value={value}
         />
       )
@@ -116,11 +119,11 @@ function Choices(props: InputProps) {
 }
 
 function Input(props: InputProps) {
-  const { name, label, kind } = props.spec
+  const { name, label, kind, wide } = props.spec
   if (kind === 'choices') return <Choices {...props} />
   const isFlag = kind === 'flag'
   return (
-    <div class={isFlag ? 'field flag' : kind === 'area' ? 'field full' : 'field'}>
+    <div class={isFlag ? 'field flag' : kind === 'area' || wide ? 'field full' : 'field'}>
       {isFlag && <input type="checkbox" value="yes" checked={props.value !== ''} {...attributesOf(props)} />}
       <label for={name}>{label}</label>
       {!isFlag && <Control {...props} />}
@@ -209,10 +212,16 @@ interface EditorProps extends WithChildren {
   readonly submit: string
   readonly cancel: string
   readonly destroys?: boolean | undefined
+  /** The id of the text that a screen reader reads with the button. */
+  readonly describedBy?: string | undefined
 }
 
+/** With nothing to type, no input gets the focus. So the button takes it, or Enter would do nothing. */
+const onlyConfirms = (groups: readonly FieldGroup[]) =>
+  fieldsIn(groups).every(({ kind }) => kind === 'select' || kind === 'flag')
+
 /** The form keeps the revision that it was first shown with, so a stale form is refused however often it is sent. */
-export const Editor = ({ groups, state, submit, cancel, destroys, children }: EditorProps) => (
+export const Editor = ({ groups, state, submit, cancel, destroys, describedBy, children }: EditorProps) => (
   <PostForm revision={state.typed.revision}>
     {state.refusal && <Problems refusal={state.refusal} fields={fieldsIn(groups)} />}
     <SignInAgain />
@@ -224,7 +233,12 @@ export const Editor = ({ groups, state, submit, cancel, destroys, children }: Ed
       </details>
     ))}
     <div class="actions submit">
-      <button type="submit" class={destroys ? 'danger' : undefined}>
+      <button
+        type="submit"
+        class={destroys ? 'danger' : undefined}
+        autofocus={!state.refusal && onlyConfirms(groups)}
+        aria-describedby={describedBy}
+      >
         {submit}
       </button>
       <Link look="button quiet" to={cancel}>
@@ -267,6 +281,8 @@ export interface FormPage {
   readonly lead?: string
   /** Describes the consequences of submitting the form. */
   readonly warning?: string
+  /** This is shown below the warning. */
+  readonly details?: ComponentChildren
   readonly groups?: readonly FieldGroup[]
   readonly submit: string
   readonly cancel: string
@@ -274,14 +290,19 @@ export interface FormPage {
 }
 
 export const formPage = (
-  { title, lead, warning, groups = [], ...rest }: FormPage,
+  { title, lead, warning, details, groups = [], ...rest }: FormPage,
   state: FormState,
 ): ConsolePage => ({
   title,
   lead,
   content: (
-    <Editor groups={groups} state={state} {...rest}>
-      {warning && <p class="card consequence">{warning}</p>}
+    <Editor groups={groups} state={state} describedBy={warning && 'consequence'} {...rest}>
+      {warning && (
+        <p class="card consequence" id="consequence">
+          {warning}
+        </p>
+      )}
+      {details}
     </Editor>
   ),
 })

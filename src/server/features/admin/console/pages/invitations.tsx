@@ -1,8 +1,27 @@
 import type { OpenInvitation } from '../../operations/invitations.js'
 import type { Page } from '../../operations/paging.js'
 import type { ConsolePage } from './frame.js'
-import { Filters, Link, List, Tags, When } from './parts.js'
+import { Badge, Filters, Link, List, Nothing, Tags, type Tone, When } from './parts.js'
 import { consolePath } from './paths.js'
+
+const mailStates: Record<NonNullable<OpenInvitation['mail']>['state'], [Tone, string]> = {
+  queued: ['plain', 'Queued'],
+  delayed: ['warn', 'Failed, trying again'],
+  refused: ['bad', 'Refused'],
+  sent: ['good', 'Sent'],
+  saved: ['warn', 'Only saved to a folder'],
+}
+
+function mailOf({ mail }: OpenInvitation) {
+  if (!mail) return <Nothing>Unknown</Nothing>
+  const [tone, label] = mailStates[mail.state]
+  return (
+    <>
+      <Badge tone={tone}>{label}</Badge>
+      {mail.reason && <small>{mail.reason}</small>}
+    </>
+  )
+}
 
 export const invitationsPage = (listed: Page<OpenInvitation>): ConsolePage => ({
   title: 'Invitations',
@@ -23,6 +42,7 @@ export const invitationsPage = (listed: Page<OpenInvitation>): ConsolePage => ({
           Address: ({ email }) => email,
           Roles: ({ roles }) => <Tags names={roles} most={3} />,
           App: ({ clientId }) => clientId,
+          Mail: mailOf,
           Expires: ({ expiresAt }) => <When at={expiresAt} />,
           Action: ({ email }) => <Link to={consolePath('/invitations/withdraw', { email })}>Withdraw</Link>,
         }}

@@ -11,7 +11,7 @@ const states: Record<ApiKey['state'] | SigningKey['state'], [Tone, string]> = {
   replaced: ['warn', 'Replaced'],
   expired: ['plain', 'Expired'],
   revoked: ['bad', 'Revoked'],
-  orphaned: ['bad', 'Owner is gone'],
+  orphaned: ['bad', 'Does not work'],
   upcoming: ['warn', 'Upcoming'],
   signing: ['good', 'Signing'],
   retired: ['plain', 'Retired'],
@@ -21,6 +21,34 @@ function stateOf({ state }: ApiKey | SigningKey) {
   const [tone, label] = states[state]
   return <Badge tone={tone}>{label}</Badge>
 }
+
+const causes: Record<NonNullable<ApiKey['cause']>, [label: string, note?: string]> = {
+  'owner-gone': ['Owner is gone'],
+  'owner-disabled': ['Owner is disabled'],
+  'owner-revoked': ['Revoked', "with all of its client's access"],
+  'scopes-gone': ['No usable scope'],
+}
+
+function keyStateOf(key: ApiKey) {
+  if (!key.cause) return stateOf(key)
+  const [label, note] = causes[key.cause]
+  return (
+    <>
+      <Badge tone="bad">{label}</Badge>
+      {note && <small>{note}</small>}
+    </>
+  )
+}
+
+const scopesOf = ({ scopes, unusableScopes }: ApiKey) => (
+  <>
+    <Tags names={scopes} most={2} />
+    {unusableScopes && <small>Unusable: {unusableScopes.join(', ')}</small>}
+  </>
+)
+
+const hasEnded = ({ state, cause }: ApiKey) =>
+  state === 'revoked' || state === 'expired' || cause === 'owner-revoked'
 
 function ownerOf({ owner }: ApiKey, names: Names) {
   if (!owner) return <Nothing />
@@ -38,7 +66,7 @@ export const apiKeysPage = (listed: Page<ApiKey>, names: Names): ConsolePage => 
   ),
   content: (
     <>
-      <Filters by={{ search: 'Name, id or scope' }} />
+      <Filters by={{ search: 'Name, id, owner or scope' }} />
       <List
         label="API keys"
         listed={listed}
@@ -50,17 +78,17 @@ export const apiKeysPage = (listed: Page<ApiKey>, names: Names): ConsolePage => 
               <small>{id}</small>
             </>
           ),
-          State: stateOf,
-          Scopes: ({ scopes }) => <Tags names={scopes} most={2} />,
+          State: keyStateOf,
+          Scopes: scopesOf,
           Owner: (key) => ownerOf(key, names),
           Expires: ({ expiresAt }) => <When at={expiresAt} />,
           'Last used': ({ lastUsedAt }) => <When at={lastUsedAt} />,
-          Actions: ({ id, state }) => (
+          Actions: (key) => (
             <div class="actions">
-              {state === 'active' && <Link to={consolePath('/api-keys/rotate', { id })}>Rotate</Link>}
-              {state !== 'revoked' && state !== 'expired' && (
-                <Link to={consolePath('/api-keys/revoke', { id })}>Revoke</Link>
+              {key.state === 'active' && (
+                <Link to={consolePath('/api-keys/rotate', { id: key.id })}>Rotate</Link>
               )}
+              {!hasEnded(key) && <Link to={consolePath('/api-keys/revoke', { id: key.id })}>Revoke</Link>}
             </div>
           ),
         }}

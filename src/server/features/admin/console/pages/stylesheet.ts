@@ -48,6 +48,8 @@ time { white-space: nowrap; font-variant-numeric: tabular-nums; }
 .actions, .pager { display: flex; flex-wrap: wrap; gap: 0.5rem; }
 .pager { justify-content: end; }
 .submit { position: sticky; bottom: 0; margin: -0.5rem 0 0; padding: 0.75rem 0; background: var(--ground); }
+/* The bar is always in view, so giving its button the focus must not scroll the warning away. */
+.submit > * { scroll-margin-bottom: -5rem; }
 button, .button { display: inline-flex; align-items: center; min-height: 2.25rem; padding: 0 0.875rem; border: 1px solid var(--accent); border-radius: 0.4375rem; background: var(--button); color: var(--on-button); font: inherit; font-weight: 600; text-decoration: none; white-space: nowrap; cursor: pointer; }
 button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
 .quiet, .risky { border-color: color-mix(in srgb, var(--edge) 55%, var(--card)); background: var(--card); color: var(--text); font-weight: 500; }
@@ -85,7 +87,7 @@ th, td { padding: 0.5625rem 0.75rem; text-align: left; }
 th { color: var(--soft); font-size: 0.75rem; font-weight: 600; white-space: nowrap; }
 td { border-top: 1px solid var(--rule); }
 td > div { min-width: 4.5rem; }
-td:is([data-label="About"], [data-label="By"]) > div { min-width: 8.25rem; }
+td[data-label="About"] > div { min-width: 8.25rem; }
 .long { color: var(--soft); font-size: 0.8125rem; }
 .long summary { cursor: pointer; }
 th:first-child, td:first-child { padding-left: 1.25rem; }
@@ -107,8 +109,8 @@ input[type="checkbox"] { flex: none; width: 1rem; min-height: 0; height: 1rem; m
 .full { grid-column: 1 / -1; }
 .flag { grid-template-columns: 1rem 1fr; gap: 0 0.625rem; }
 .flag > :not(input) { grid-column: 2; }
-.choices { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(13rem, 100%), 1fr)); gap: 0 1rem; margin-top: 0.25rem; }
-.choices label { display: flex; gap: 0.625rem; padding: 0.1875rem 0; }
+.choices { display: flex; flex-wrap: wrap; gap: 0 1rem; margin-top: 0.25rem; }
+.choices label { display: flex; gap: 0.625rem; min-width: min(13rem, 100%); padding: 0.1875rem 0; }
 .field > .other { display: grid; gap: 0.25rem; max-width: 18rem; color: var(--soft); font-size: 0.8125rem; font-weight: 400; }
 .error { color: var(--danger); font-size: 0.8125rem; font-weight: 500; }
 .ask { padding: 0 1.25rem 1.25rem; }
@@ -129,6 +131,7 @@ input[type="checkbox"] { flex: none; width: 1rem; min-height: 0; height: 1rem; m
 .rows li { display: flex; gap: 0.75rem; align-items: baseline; justify-content: space-between; padding: 0.625rem 1.25rem; }
 .rows li + li { border-top: 1px solid var(--rule); }
 .rows li > div { flex: 1; min-width: 0; }
+.names { display: flex; flex-wrap: wrap; gap: 0.25rem 1rem; align-items: baseline; margin-top: 0.25rem; }
 .rows time { color: var(--soft); font-size: 0.8125rem; }
 .more > summary { padding: 0.625rem 1.25rem; border-top: 1px solid var(--rule); color: var(--accent); cursor: pointer; }
 .tree { margin: 0; padding: 0 0 0 1.25rem; list-style: none; }
@@ -148,6 +151,14 @@ input[type="checkbox"] { flex: none; width: 1rem; min-height: 0; height: 1rem; m
 .legend span::before { content: ""; display: inline-block; width: 1.5rem; margin-right: 0.5rem; border-top: 2px solid var(--accent); vertical-align: middle; }
 .legend .dashed::before { border-top: 2px dashed var(--blue); }
 
+/* Where there is room, a table keeps words and ids whole. Only those that are wider than any column are broken. */
+@media (min-width: 72rem) {
+  .card:has(> table) { overflow-x: auto; }
+  td > div { max-width: 22rem; overflow-wrap: break-word; }
+  td time { display: inline-block; min-width: 11ch; white-space: normal; }
+  td[data-label="About"] > div { max-width: 28rem; }
+  td :is(a, code) { display: inline-block; width: max-content; max-width: 22rem; }
+}
 @media (max-width: 56rem) {
   body { display: block; }
   main { padding: 1.25rem 1rem 2rem; }

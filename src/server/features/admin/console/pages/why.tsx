@@ -22,7 +22,10 @@ export function tokenFields(apis: readonly string[], routes: readonly GatewayRou
     options: [['', 'None'], ...routeOptions],
   })
   return [
-    field.area('token', 'Access token or API key', 'It is neither logged nor stored.', { required: true }),
+    field.text('token', 'Access token or API key', 'It is neither logged nor stored.', {
+      required: true,
+      wide: true,
+    }),
     field.area(
       'policy',
       'Policy',
@@ -35,14 +38,17 @@ export function tokenFields(apis: readonly string[], routes: readonly GatewayRou
 }
 
 export function failureResult(event: AuditEvent, names: Names) {
-  const { reason = 'No reason was recorded.', path, status, error } = event.details
+  const { reason = 'No reason was recorded.', path, status, error, introspection, api } = event.details
   const { userId = event.actor.userId, clientId = event.actor.clientId } = event
   return (
     <Card title={event.type === 'sign-in.failed' ? 'This sign-in failed' : 'This request was refused'}>
       <Facts
         of={{
           Reason: <strong>{reason}</strong>,
-          'The caller was told': status && `${status} ${error ?? ''}`,
+          'The caller was told': introspection
+            ? 'that the token or key is not active'
+            : status && `${status} ${error ?? ''}`,
+          'Asked by the API': api && <Link to={entryPath('apiResources', String(api))}>{api}</Link>,
           Path: path && <code>{path}</code>,
           Client: clientId && <Link to={entryPath('clients', clientId)}>{clientId}</Link>,
           User: userId && <UserLink id={userId} names={names} />,

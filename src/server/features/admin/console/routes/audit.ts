@@ -6,7 +6,7 @@ import type { EventFilter } from '../../../../store/repositories/audit.js'
 import { auditDownload } from '../../api/audit-download.js'
 import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
-import { day } from '../pages/definition-fields.js'
+import { day } from '../pages/fields.js'
 import { aboutUser, type ConsoleContext, type Pages } from './context.js'
 import { usernamesIn } from './lookups.js'
 

@@ -8,11 +8,13 @@ import {
   removeDefinition,
 } from '../../operations/definitions.js'
 import { pageFrom } from '../../operations/paging.js'
+import { previewRemoval } from '../../operations/removal.js'
 import { summaryOf } from '../../operations/secrets.js'
 import { patchDefinition } from '../../operations/shown-definitions.js'
 import { groupsOf, nameField } from '../pages/definition-fields.js'
 import { definitionPage, definitionsPage, displayNameOf } from '../pages/definitions.js'
 import { entryPath, sectionOf } from '../pages/paths.js'
+import { usesCard } from '../pages/removal.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { formOptions } from './lookups.js'
 import { runForm, runFormPage } from './run-form.js'
@@ -22,7 +24,7 @@ async function list(context: ConsoleContext, kind: DefinitionKind) {
     keyOf: ({ name }) => name,
     textsOf: (defined) => [defined.name, displayNameOf(defined)],
   })
-  return context.show(definitionsPage(kind, listed))
+  return context.show(definitionsPage(kind, listed, context.services.clock()))
 }
 
 async function add(context: ConsoleContext, kind: DefinitionKind) {
@@ -48,6 +50,7 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
   const groups = groupsOf[kind](await formOptions(context.services))
   const secrets =
     'clientSecrets' in entry ? entry.clientSecrets : 'apiSecrets' in entry ? entry.apiSecrets : undefined
+  const now = context.services.clock()
   const { warnings } = await definitionWarnings(context.services, entry)
   return runForm(
     context,
@@ -62,25 +65,22 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
       },
     },
     (state) => ({
-      ...definitionPage({ kind, defined, groups, secrets: secrets?.map(summaryOf) }, state),
+      ...definitionPage(
+        { kind, defined, groups, secrets: secrets?.map((secret) => summaryOf(secret, now)), now },
+        state,
+      ),
       warnings,
     }),
   )
 }
 
-const lostWith = {
-  clients: 'Its tokens, grants and API keys stop working at once.',
-  apiResources: 'New tokens no longer have it as an audience, and its secrets stop working.',
-  apiScopes: 'Clients can no longer ask for it.',
-  identityResources: 'Clients can no longer ask for it.',
-  roles: "Its holders keep the role's name, and lose the claims and roles that it gives.",
-}
-
 async function remove(context: ConsoleContext, kind: DefinitionKind) {
   const { name, revision } = await findDefinition(context.services, kind, context.id)
+  const removal = await previewRemoval(context.services, kind, name)
   return runFormPage(context, {
     title: `Delete the ${nouns[kind]} ${name}?`,
-    warning: `${lostWith[kind]} This cannot be undone.`,
+    warning: [...removal.changes, 'This cannot be undone.'].join(' '),
+    details: usesCard(removal),
     revision,
     submit: 'Delete',
     destroys: true,
@@ -100,7 +100,7 @@ async function switchClient(context: ConsoleContext, enabled: boolean) {
     title: `${verb} the client ${name}?`,
     warning: enabled
       ? 'It can ask for tokens again. What it held before stays revoked.'
-      : `${lostWith.clients} Enabling it again brings none of them back.`,
+      : 'Its tokens, grants and API keys stop working at once. Enabling it again brings none of them back.',
     submit: verb,
     destroys: !enabled,
     cancel: entryPath(kind, name),

@@ -1,8 +1,11 @@
+import { at, ConfigError } from '../../../../config/problems/problem.js'
+import { cleanName } from '../../../../core/typed-text.js'
+import { describeRoles } from '../../../../identity/lifecycle/invitations.js'
+import type { InvitationTerms } from '../../../../identity/lifecycle/invited-roles.js'
 import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import { listInvitations, withdrawInvitation } from '../../operations/invitations.js'
-import { day } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
-import { field } from '../pages/fields.js'
+import { day, field } from '../pages/fields.js'
 import { invitationsPage } from '../pages/invitations.js'
 import { consolePath } from '../pages/paths.js'
 import { rolesField, rolesIn } from '../pages/users.js'
@@ -12,33 +15,48 @@ import { runFormPage } from './run-form.js'
 
 const list = consolePath('/invitations')
 
+const replaceField = field.flag('replace', 'Replace the open invitation', 'Its link stops working.')
+
 async function add(context: ConsoleContext) {
   const offered = await grantableRoles(context.services)
+  const { store, settings } = context.services
+  const earlier = await store.links.findSentTo<InvitationTerms>(
+    cleanName(context.request.typed('email')),
+    'invitation',
+  )
   const fields = [
     field.text('email', 'Email address', undefined, { required: true }),
-    field.number('lifetime', 'Days that the link works for', undefined, { required: true }),
+    field.days('lifetime', 'Days that the link works for', undefined, { required: true }),
     field.text('clientId', 'App', 'The id of the client that they go to once they have accepted.'),
     rolesField(offered),
+    ...(earlier ? [replaceField] : []),
   ]
   return runFormPage(context, {
     title: 'New invitation',
     lead: 'They get a link by mail, and choose their own name and password.',
     groups: [{ title: 'Invitation', fields }],
-    initial: { lifetime: 7 },
+    initial: { lifetime: 7 * day },
     errorInputs: { role: 'roles' },
     submit: 'Send',
     cancel: list,
-    async save({ acting, typed: { email = '', roles, lifetime, clientId } }) {
+    async save({ acting, typed: { email = '', roles, clientId }, values }) {
+      if (earlier && !values.replace) {
+        const message = `this address already has an open invitation, with ${describeRoles(earlier.terms)}. Tick the box to replace it`
+        throw new ConfigError([at(['replace'], message)])
+      }
       const invitation = {
         email,
         roles: rolesIn(roles, offered),
-        lifetime: Number(lifetime) * day,
+        lifetime: Number(values.lifetime),
         clientId: clientId?.trim() || undefined,
       }
       const { url, warnings } = await createUserApi(acting).invite(invitation)
-      const title = `The invitation to ${email} is on its way`
+      const title = `${email} is invited`
       return context.show({
         ...secretPage({ title, what: 'link, to pass it on yourself,', secret: url, next: list }),
+        lead: settings.mail.smtp
+          ? 'The mail is queued. The list of invitations shows whether the mail server took it.'
+          : 'No mail server is set (mail.smtp), so the mail is only saved to a folder.',
         warnings,
       })
     },

@@ -7,9 +7,9 @@ import {
 } from '../../operations/api-keys.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { listSigningKeys, rotateSigningKeys } from '../../operations/signing-keys.js'
-import { day, overlapField } from '../pages/definition-fields.js'
+import { overlapField } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
-import { field, linesOf } from '../pages/fields.js'
+import { day, field, linesOf } from '../pages/fields.js'
 import { apiKeysPage, signingKeysPage } from '../pages/keys.js'
 import { consolePath } from '../pages/paths.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
@@ -44,21 +44,21 @@ function add(context: ConsoleContext) {
     field.choices('scope', 'Scopes', undefined, {
       options: [...new Set(apis.flatMap(({ scopes }) => scopes))].sort(),
     }),
-    field.number('expires', 'Days that it works for', undefined, { required: true }),
+    field.days('expires', 'Days that it works for', undefined, { required: true }),
   ]
   return runFormPage(context, {
     title: 'New API key',
     groups: [{ title: 'API key', fields }],
-    initial: { expires: 90 },
+    initial: { expires: 90 * day },
     errorInputs: { '*': 'scope' },
     submit: 'Make the key',
     cancel: apiKeys,
-    async save({ acting, typed: { name = '', owner, scope, expires } }) {
+    async save({ acting, typed: { name = '', owner, scope }, values }) {
       const draft = {
         name,
         owner: owner?.trim() || undefined,
         scopes: linesOf(scope),
-        lifetime: Number(expires) * day,
+        lifetime: Number(values.expires),
       }
       return showKey(context, await createApiKey(acting, draft))
     },

@@ -1,5 +1,5 @@
 import { ConfigError, formatPath, type Problem } from '../../../../config/problems/problem.js'
-import { describeFault, InvalidInput } from '../../../../core/invalid-input.js'
+import { describeFault, type Fault, InvalidInput } from '../../../../core/invalid-input.js'
 import type { Outcome } from '../../../../http/request-context.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import type { Services } from '../../../../http/services.js'
@@ -52,10 +52,13 @@ export async function runForm(
     return context.show(page({ typed: { ...typedFrom(fields, initial), revision } }))
 
   const typed = typedIn(context)
-  const refuse = (refusal: Refusal) => context.show(page({ typed, refusal }), refusal.status)
+  function refuse(refusal: Refusal) {
+    request.note({ reason: reasonFor(refusal) })
+    return context.show(page({ typed, refusal }), refusal.status)
+  }
+  request.note({ sub: admin.user.id })
   if (!context.hasRecentSignIn) return refuse(tooOld)
 
-  request.note({ sub: admin.user.id })
   const acting = actingAs(services, {
     via: 'console',
     userId: admin.user.id,
@@ -72,6 +75,14 @@ export async function runForm(
     return refuse(refusalOf(error, fields, typed, errorInputs))
   }
 }
+
+/** A message beside an input may quote what was typed, so only the input's name is kept. */
+const reasonFor = ({ problems }: Refusal) =>
+  problems
+    .map(({ field, message }) =>
+      field === undefined ? message : `the form's ${field.slice(0, 80) || 'content'} was refused`,
+    )
+    .join('; ')
 
 /** A change redirects to its result, unless it shows a secret. Then the way on is the list that the form belongs to. */
 function outcomeOf(
@@ -116,8 +127,15 @@ export function refusalOf(
       : { field: name, message }
   }
 
-  if (error instanceof InvalidInput)
-    return { status: 400, problems: error.faults.map((fault) => placed(fault.field, describeFault(fault))) }
+  function problemOf(fault: Fault) {
+    const isInDays = fields.some(({ name, kind }) => name === fault.field && kind === 'days')
+    return placed(
+      fault.field,
+      isInDays ? `Choose a whole number of days, from 1 to ${fault.limit}.` : describeFault(fault),
+    )
+  }
+
+  if (error instanceof InvalidInput) return { status: 400, problems: error.faults.map(problemOf) }
   if (error instanceof ConfigError) {
     const problems = error.problems.map((problem) =>
       placed(String(problem.path[0] ?? ''), sentenceOf(problem, fields, typed)),

@@ -1,14 +1,16 @@
 import { at, ConfigError } from '../../../../config/problems/problem.js'
+import { instant } from '../../../../config/schema/values.js'
 import { findDefinition } from '../../operations/definitions.js'
-import { newSecret } from '../../operations/secrets.js'
+import { hasExpired, newSecret } from '../../operations/secrets.js'
 import {
   addSecret,
   type KindWithSecrets,
   removeSecret,
   rotateSecret,
 } from '../../operations/shown-definitions.js'
-import { day, overlapField, secretFields } from '../pages/definition-fields.js'
+import { overlapField, secretFields } from '../pages/definition-fields.js'
 import { secretPage } from '../pages/definitions.js'
+import { day } from '../pages/fields.js'
 import { entryPath, sectionOf } from '../pages/paths.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { runFormPage } from './run-form.js'
@@ -44,6 +46,8 @@ async function add(context: ConsoleContext, kind: KindWithSecrets) {
       const secret = form === 'generated' ? newSecret() : undefined
       if (secret && value)
         throw new ConfigError([at(['value'], 'choose the kind that this is, or leave it empty')])
+      if (hasExpired({ expiration: instant.safeParse(notes.expiration).data }, context.services.clock()))
+        throw new ConfigError([at(['expiration'], 'is in the past. A date stands for its start, in UTC')])
 
       const given = secret ? { secret } : { [String(form)]: value ?? '' }
       await addSecret(acting, { kind, name, revision }, { ...given, ...notes }).catch(inOneSecret)
