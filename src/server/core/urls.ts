@@ -31,6 +31,8 @@ export const paths = {
   deleteAccount: '/account/delete',
   secondFactor: '/account/second-factor',
   terms: '/account/terms',
+  emailCode: '/account/email-code',
+  enterEmailCode: '/account/email-code/enter',
   passkeySignIn: '/account/passkey',
   factors: '/account/factors',
   authenticator: '/account/factors/authenticator',

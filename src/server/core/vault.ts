@@ -28,6 +28,7 @@ export const purposes = {
   'half-signed-in': 'in-transit',
   'passkey-challenge': 'in-transit',
   'provider-state': 'in-transit',
+  'email-code': 'in-transit',
   'provider-refusal': 'in-transit',
 } as const satisfies Record<string, 'sealed' | 'hashed' | 'in-transit'>
 

@@ -27,7 +27,7 @@ export async function withWayBack(services: Services, error: OAuthError, { body,
 }
 
 /** These hidden fields say what a form is about. The page that shows the form takes them in its query. */
-const subjectFields = ['pending', 'returnUrl', 'token', 'userCode', 'ui_locales']
+const subjectFields = ['pending', 'returnUrl', 'token', 'userCode', 'sent', 'ui_locales']
 
 /** Returns the URL that shows a request's page again, or for a POST the page that its form was on. */
 export function retryUrlOf({ urls }: Needs<'urls'>, request: HttpRequest): string {

@@ -39,6 +39,7 @@ export async function startSite(more = {}) {
     clients,
     accounts: {
       registration: 'open',
+      emailCode: true,
       fields: [{ name: 'username' }, { name: 'name' }],
       lockout: { attempts: plenty },
     },

@@ -31,6 +31,7 @@ const deliberatelyPublic = {
   'a step of authorizing, where the sealed request decides whose sign-in will do': ['consent'],
   'signing out, which must work with no session': ['endSession', 'checkSession', 'logout'],
   'pages whose link holds a single-use secret': ['confirmEmail', 'resetPassword', 'handoffLink'],
+  'signing in by a mailed code': ['emailCode', 'enterEmailCode'],
   probes: ['live', 'ready'],
 }
 

@@ -60,6 +60,7 @@ export const accountsSchema = z.strictObject({
   appSessionLifetime: seconds.default(30 * 86_400),
   rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
   recentSignIn: seconds.default(600),
+  emailCode: flag.default(false),
   terms: z.strictObject({ version: text.max(100), url: webUrl }).optional(),
 })
 

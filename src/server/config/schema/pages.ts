@@ -45,7 +45,7 @@ export const pageNames = [
   ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
   ...['addPasskey', 'passkeySignIn', 'confirmFactorChange'],
-  ...['logins', 'providerFailed', 'handoff', 'alreadyDone', 'terms'],
+  ...['logins', 'providerFailed', 'handoff', 'alreadyDone', 'terms', 'emailCode', 'enterEmailCode'],
 ] as const
 
 export type PageName = (typeof pageNames)[number]

@@ -27,6 +27,7 @@ interface Login extends FormTarget {
   readonly providers: readonly { readonly label: string; readonly url: string }[]
   /** The user came by the link that confirms a new email address, which cannot sign in yet. */
   readonly confirmsNewEmail: boolean
+  readonly emailCodeUrl: string | undefined
   readonly forgotPasswordUrl: string
   readonly registerUrl: string | undefined
 }
@@ -80,6 +81,11 @@ export const loginPage = view('login', (login: Login, { texts }) => {
           </Form>
         )}
         {passkey && <PasskeySignIn {...passkey} texts={texts} />}
+        {login.emailCodeUrl && (
+          <a class="button quiet" href={login.emailCodeUrl}>
+            {t.emailCode.offer}
+          </a>
+        )}
         {takesPassword && providers.length > 0 && <p class="divider">{t.or}</p>}
         {providers.map(({ label, url }) => (
           <a key={url} class="button quiet" href={url}>

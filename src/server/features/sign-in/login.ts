@@ -70,6 +70,8 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
         longestPassword: settings.limits.password,
         passkey: takesPassword ? await passkeyOffer(context, services, destination) : undefined,
         providers,
+        emailCodeUrl:
+          takesPassword && settings.accounts.emailCode ? urls.path('emailCode', { returnUrl }) : undefined,
         forgotPasswordUrl: urls.path('forgotPassword', { returnUrl }),
         registerUrl:
           settings.accounts.registration === 'open' ? urls.path('register', { returnUrl }) : undefined,

@@ -1,5 +1,6 @@
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { emailCodeRoutes } from './email-code/routes.js'
 import { loginRoute } from './login.js'
 import { passkeySignInRoutes } from './passkey.js'
 import { providerSignInRoutes } from './provider.js'
@@ -10,6 +11,7 @@ export const signInRoutes = (services: Services): Route[] => [
   loginRoute(services),
   secondFactorRoute(services),
   termsRoute(services),
+  ...emailCodeRoutes(services),
   ...passkeySignInRoutes(services),
   ...providerSignInRoutes(services),
 ]

@@ -4,6 +4,7 @@ import { builtInGrants, type GrantName } from '../../config/schema/grant-types.j
 export const signInPages = [
   'password_page',
   'passkey',
+  'email_code',
   'provider',
   'registration',
   'second_factor',

@@ -12,14 +12,15 @@ export interface TemplatedMail {
   readonly to: string
   readonly language: string | undefined
   readonly url?: string
-  /** When `url` stops working. */
+  readonly code?: string
+  /** When `url` or `code` stops working. */
   readonly expiresAt?: number
 }
 
 /** Writes a mail as text and as HTML. Only a template holds markup: every value is escaped on its way into one. */
 export function composeMail(
   settings: Settings,
-  { kind, to, language: asked, url, expiresAt }: TemplatedMail,
+  { kind, to, language: asked, url, code, expiresAt }: TemplatedMail,
 ): Mail {
   const { language, direction, registration } = languagesOf(settings).textsFor(asked)
   const site = settings.branding.name ?? new URL(settings.issuer).host
@@ -29,11 +30,12 @@ export function composeMail(
   const wording: Wording = {
     opening: fill(texts.opening, { site }),
     link: url ? { url, label: registration.openLink } : undefined,
-    validity: expires && registration.linkWorksUntil(expires),
+    code,
+    validity: url && expires && registration.linkWorksUntil(expires),
     closing: fill(texts.closing, { site }),
   }
 
-  const values = { subject, site, email: to, language, direction, link: url ?? '', expires }
+  const values = { subject, site, email: to, language, direction, link: url ?? '', code: code ?? '', expires }
   const escaped = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, escapeHtml(value)]))
   const findTemplate = mailTemplatesOf(settings)
   const text = fillTemplate(findTemplate(kind, language, 'txt') ?? standardText, {

@@ -3,12 +3,13 @@ import type { Texts } from '../i18n/index.js'
 export type MailKind = keyof Texts['registration']['mails']
 
 /** What each mail brings its reader besides words. A template for it must show the first of these. */
-export const mailValues: Readonly<Record<MailKind, readonly ('link' | 'expires')[]>> = {
+export const mailValues: Readonly<Record<MailKind, readonly ('link' | 'expires' | 'code')[]>> = {
   confirmAddress: ['link', 'expires'],
   addressTaken: ['link'],
   invitation: ['link', 'expires'],
   resetPassword: ['link', 'expires'],
   confirmNewAddress: ['link', 'expires'],
+  signInCode: ['code', 'expires'],
   passwordWasReset: [],
   passwordWasChanged: [],
   factorsWereChanged: [],

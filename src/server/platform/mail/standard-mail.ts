@@ -5,6 +5,7 @@ import { escapeHtml } from '../../core/escape-html.js'
 export interface Wording {
   readonly opening: string
   readonly link: { readonly url: string; readonly label: string } | undefined
+  readonly code: string | undefined
   readonly validity: string | undefined
   readonly closing: string
 }
@@ -30,10 +31,10 @@ export const standardHtml = `<!doctype html>
 </html>
 `
 
-export const textContent = ({ opening, link, validity, closing }: Wording): string =>
-  [opening, link?.url, validity, closing].filter(Boolean).join('\n\n')
+export const textContent = ({ opening, link, code, validity, closing }: Wording): string =>
+  [opening, link?.url, code, validity, closing].filter(Boolean).join('\n\n')
 
-export function htmlContent({ opening, link, validity, closing }: Wording, color = '#23685a'): string {
+export function htmlContent({ opening, link, code, validity, closing }: Wording, color = '#23685a'): string {
   const paragraph = (text: string | undefined) =>
     text && `<p>${escapeHtml(text).replaceAll('\n', '<br>')}</p>`
   const button = `display:inline-block;padding:10px 20px;border-radius:8px;background:${color};color:${textColorOn(color)};font-weight:600;text-decoration:none`
@@ -42,6 +43,8 @@ export function htmlContent({ opening, link, validity, closing }: Wording, color
     link && `<p><a href="${escapeHtml(link.url)}" style="${button}">${escapeHtml(link.label)}</a></p>`,
     // The reader can see where the button leads, and can copy the link to another browser.
     link && `<p dir="ltr" style="font-size:13px;word-break:break-all">${escapeHtml(link.url)}</p>`,
+    code &&
+      `<p dir="ltr" style="font:600 28px ui-monospace,Consolas,monospace;letter-spacing:3px">${escapeHtml(code)}</p>`,
     paragraph(validity),
     paragraph(closing),
   ]

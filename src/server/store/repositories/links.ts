@@ -4,7 +4,8 @@ import { batchSize, inBatches } from '../engine/batches.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 
-export type LinkPurpose = 'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff'
+export type LinkPurpose =
+  'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff' | 'email-code'
 
 export interface Link<Terms> {
   /** All of a user's links are deleted when their password changes or their access is revoked. */

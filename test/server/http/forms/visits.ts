@@ -1,4 +1,7 @@
+import { randomUUID } from 'node:crypto'
+import { expect } from 'vitest'
 import { overwrite } from '../../../support/admin-api.js'
+import { tickUntil } from '../../../support/mail.js'
 import { userTokens } from '../../../support/oauth.js'
 import { password } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
@@ -53,6 +56,15 @@ const pageVisits = {
   async terms(site, { username }) {
     await setTerms(site, { version: '1', url: 'https://app.example/terms' })
     return openAs(site, username, '/account')
+  },
+  async enterEmailCode(site) {
+    const email = `${randomUUID()}@example.com`
+    await site.instance.users.add({ username: email, email, emailConfirmed: true })
+    const browser = userAgent(site)
+    const page = await fillIn(browser, '/account/email-code', { email })
+    const mailed = () => site.smtp.received.findLast(({ to }) => to.includes(email))
+    await tickUntil(site, () => expect(mailed()).toBeDefined())
+    return { browser, page, typed: { code: /\d{8}/.exec(mailed().text)[0] } }
   },
   async addPasskey(site, { browser }) {
     const page = await browser.open('/account/factors/passkey')

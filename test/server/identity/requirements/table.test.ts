@@ -10,6 +10,7 @@ import { approaches, forEveryUser, startSite } from './ways-in.js'
 const table = `
                     enabled restriction allowedProvider localLogin active recentEnough secondFactor terms
 password_page       stops   -           passes          stops      stops  passes       stops        stops
+email_code          stops   -           passes          stops      stops  passes       stops        stops
 passkey             stops   -           passes          stops      stops  passes       passes       stops
 provider            stops   -           stops           passes     stops  passes       stops        stops
 registration        -       -           passes          stops      stops  passes       stops        stops

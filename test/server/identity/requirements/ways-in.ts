@@ -1,5 +1,7 @@
+import { expect } from 'vitest'
 import { adminApi } from '../../../support/admin-api.js'
 import { movableClock } from '../../../support/clock.js'
+import { startSmtp, tickUntil } from '../../../support/mail.js'
 import {
   answerIn,
   authorizeRequest,
@@ -127,6 +129,15 @@ export const approaches = {
   async password_page(site) {
     const { browser, page } = await atLoginPage(site)
     return opensSession(browser, () => page.submit({ username: 'ada', password }))
+  },
+  async email_code(site) {
+    const smtp = await startSmtp()
+    site.accounts.emailCode = true
+    await site.reconfigure({ mail: { smtp: smtp.url } })
+    const { browser, page } = await atLoginPage(site)
+    const form = await (await browser.open(`/account/email-code${page.url.search}`)).submit({ email: 'ada' })
+    await tickUntil(site.server, () => expect(smtp.received).toHaveLength(1))
+    return opensSession(browser, () => form.submit({ code: /\d{8}/.exec(smtp.received[0].text)[0] }))
   },
   async passkey(site) {
     const passkey = softPasskey(site.server)

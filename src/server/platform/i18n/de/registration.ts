@@ -129,5 +129,12 @@ export const registration = {
       opening: 'Ihr Konto bei {site} hat eine neue E-Mail-Adresse und verwendet diese nicht mehr.',
       closing: 'Wenn Sie das nicht waren, wenden Sie sich sofort an {site}.',
     },
+    signInCode: {
+      subject: 'Ihr Code zur Anmeldung bei {site}',
+      opening:
+        'Geben Sie diesen Code auf der Seite ein, auf der Sie ihn angefordert haben, um sich bei {site} anzumelden:',
+      closing:
+        'Er gilt einmal, für 10 Minuten. Geben Sie ihn an niemanden weiter. Wenn Sie ihn nicht angefordert haben, ignorieren Sie diese Nachricht.',
+    },
   },
 }

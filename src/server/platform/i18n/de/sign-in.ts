@@ -29,4 +29,15 @@ export const signIn = {
     version: 'Version {version}',
     accept: 'Akzeptieren und fortfahren',
   },
+  emailCode: {
+    offer: 'Mit einem Code per E-Mail anmelden',
+    lead: 'Wir senden einen Code an die bestätigte Adresse Ihres Kontos.',
+    send: 'Code senden',
+    enter: 'Code eingeben',
+    sent: 'Falls {name} ein Konto mit bestätigter Adresse hat, ist ein Code dorthin unterwegs. Er gilt 10 Minuten.',
+    code: 'Code aus der E-Mail',
+    wrongCode: 'Dieser Code ist falsch. Verwenden Sie den aus der neuesten E-Mail.',
+    ended: 'Dieser Code gilt nicht mehr. Fordern Sie einen neuen an.',
+    sendAgain: 'Neuen Code senden',
+  },
 }

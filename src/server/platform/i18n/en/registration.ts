@@ -122,5 +122,11 @@ export const registration = {
       opening: 'Your account at {site} has a new email address, and no longer uses this one.',
       closing: 'If that was not you, tell whoever runs {site} at once.',
     },
+    signInCode: {
+      subject: 'Your code to sign in to {site}',
+      opening: 'Enter this code on the page where you asked for it, to sign in to {site}:',
+      closing:
+        'It works once, for 10 minutes. Give it to nobody. If you did not ask for it, ignore this message.',
+    },
   },
 }

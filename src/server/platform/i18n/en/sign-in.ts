@@ -30,4 +30,15 @@ export const signIn = {
     version: text('Version {version}'),
     accept: 'Accept and continue',
   },
+  emailCode: {
+    offer: 'Sign in with a code by mail',
+    lead: 'We will send a code to the confirmed address of your account.',
+    send: 'Send the code',
+    enter: 'Enter your code',
+    sent: 'If {name} has an account with a confirmed address, a code is on its way there. It works for 10 minutes.',
+    code: 'Code from the mail',
+    wrongCode: 'That code is wrong. Use the one in the newest mail.',
+    ended: 'That code no longer works. Ask for a new one.',
+    sendAgain: 'Send a new code',
+  },
 }
