@@ -19,6 +19,11 @@ const searches = [
   { search: 'a', finds: limit },
   { search: oldUser(500).email.slice(0, -4), finds: 1 },
   { search: 'nobody', finds: 0 },
+  // These start no username or address, so only the index of words can answer them.
+  { search: 'user', finds: limit },
+  { search: 'example.com', finds: limit },
+  { search: `example+${oldUser(500).username}`, finds: 1 },
+  { search: 'user+nobody', finds: 0 },
 ]
 
 async function searchingAmong(workspace: Workspace, count: number): Promise<Measure> {

@@ -13,10 +13,23 @@ const addUser = db.prepare(`
   values (?, ?, ?, ?, ?, ?, ?, 1, '{}', 0, 0, 1, ${Date.now()})`)
 const addRole = db.prepare('insert into user_roles (user_id, role) values (?, ?)')
 const addToLedger = db.prepare(`insert into imported (kind, name, run, state) values ('users', ?, 1, ?)`)
+const addWord = db.prepare('insert or ignore into user_words (word, id, text) values (?, ?, ?)')
 const state = 'x'.repeat(170)
 
 // Making the users up is not part of the work.
 const users = Array.from({ length: Number(count) }, (_, number) => oldUser(number))
+
+// Each of a user's five words is inserted in the order of the index, which is the quickest way.
+type User = (typeof users)[number]
+const numberOf = ({ name }: User) => name.slice('User '.length)
+const sortedBy = (keyOf: (user: User) => string) =>
+  users.toSorted((one, other) => (keyOf(one) < keyOf(other) ? -1 : 1))
+const byId = sortedBy(({ id }) => id)
+const words = [
+  ...['com', 'example', 'user'].map((word) => ({ wordOf: () => word, owners: byId })),
+  ...[numberOf, ({ username }: User) => username].map((wordOf) => ({ wordOf, owners: sortedBy(wordOf) })),
+]
+const textOf = (user: User) => ` ${user.username}  ${user.username} @ example . com  user ${numberOf(user)} `
 
 const start = performance.now()
 db.exec('begin immediate')
@@ -25,6 +38,8 @@ for (const { id, username, email, passwordHash, name } of users) {
   addRole.run(id, oldRole.name)
   addToLedger.run(id, state)
 }
+for (const { wordOf, owners } of words)
+  for (const user of owners) addWord.run(wordOf(user), user.id, textOf(user))
 db.exec('commit')
 db.close()
 console.log((performance.now() - start) / 1000)

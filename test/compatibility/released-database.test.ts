@@ -69,6 +69,13 @@ describe.each(fixtureNames())('the database of %s', (name) => {
     expect(migrationHashes(dialect).slice(0, applied.length), 'add a migration instead').toEqual(applied)
   })
 
+  test('finds its users and invitations by any word', async () => {
+    const api = await serviceApi((await upgraded(name)).server)
+    const { items, invitations } = (await api('GET /users?search=example.com')).body
+    expect(items.map(({ username }) => username)).toContain('ada')
+    expect(invitations.map(({ email }) => email)).toContain('gus@example.com')
+  })
+
   test('keeps sessions, consents, linked logins and tokens', async () => {
     const { server, held, browser } = await upgraded(name)
     expect(await isSignedIn(browser)).toBe(true)

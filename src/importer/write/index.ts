@@ -76,4 +76,5 @@ async function writeAll(
   const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients)
   const lastJwtExpiry = now + registry().longestTokenLifetime * 1000
   await records.imports.grants.keepRevocationsUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
+  await records.imports.users.finish()
 }

@@ -34,7 +34,14 @@ test('a search walks a range of an index, and sorts nothing', async () => {
   await userSearch({ db, dialect }).startingWith({ prefix: 'a', inEmails: true, after, limit: 50 })
   await userSearch({ db, dialect }).startingWith({ prefix: 'a', inEmails: false, after, limit: 50 })
   const walks = sent.splice(0)
-  expect(walks).toHaveLength(3)
+  expect(walks).toHaveLength(4)
+
+  const [byWord] = walks.splice(2, 1)
+  const planByWord = JSON.stringify(await plans[dialect](db, byWord))
+  expect(planByWord).toMatch(
+    /PRIMARY KEY \(\(word,id\)>\(\?,\?\) AND word<\?\)|Index Cond: .*ROW\(word, id\) >.*word <=/,
+  )
+  expect(planByWord).not.toMatch(/Sort|TEMP B-TREE|SCAN|Seq Scan/)
 
   for (const walk of walks) {
     const plan = JSON.stringify(await plans[dialect](db, walk))

@@ -58,3 +58,8 @@ const bulkSettings = {
 export async function tuneForBulk({ db, dialect }: Sql): Promise<void> {
   for (const setting of bulkSettings[dialect]) await sql.raw(setting).execute(db)
 }
+
+/** SQLite's sorter takes as much memory again as the page cache, so a bulk write shrinks the cache before it sorts. */
+export async function tuneForSorting({ db, dialect }: Sql): Promise<void> {
+  if (dialect === 'sqlite') await sql`pragma cache_size = -8192`.execute(db)
+}

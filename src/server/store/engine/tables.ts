@@ -45,6 +45,10 @@ export interface Tables {
     created_at: number
   }
   user_roles: { user_id: string; role: string }
+  user_words: { word: string; id: string; text: string }
+  invitation_words: { word: string; id: string; text: string }
+  /** This is a temporary table, which exists only on SQLite while users are indexed in bulk. */
+  staged_user_words: { id: string; text: string; words: string }
   seeded_users: { normalized_username: string }
   lockouts: { hash: string; failures: number; locked_until: number; expires_at: number }
   links: {

@@ -44,8 +44,31 @@ export type Row = Record<string, unknown>
 const batch = 1000
 
 /** Reads all rows of a table in batches. On PostgreSQL it must run in a transaction. */
-export const batchesOf = (database: Sql, table: string): AsyncIterable<Row[]> =>
-  database.dialect === 'sqlite' ? byRowid(database, table) : byCursor(database, table)
+export async function* batchesOf(database: Sql, table: string): AsyncIterable<Row[]> {
+  if (database.dialect === 'postgres') return yield* byCursor(database, table)
+  const key = await keyInPlaceOfRowid(database, table)
+  yield* key.length > 0 ? byKey(database, table, key) : byRowid(database, table)
+}
+
+/** Lists the columns of the primary key, if the table was created `without rowid`. */
+const keyInPlaceOfRowid = (database: Sql, table: string): Promise<string[]> =>
+  namesFrom(
+    database,
+    sql`select info.name from pragma_table_info(${table}) info, pragma_table_list(${table}) list
+        where list.wr and info.pk > 0 order by info.pk`,
+  )
+
+async function* byKey({ db }: Sql, table: string, key: readonly string[]): AsyncIterable<Row[]> {
+  const columns = sql.join(key.map((column) => sql.ref(column)))
+  for (let isAfter = sql`true`; ; ) {
+    const { rows } = await sql<Row>`select * from ${sql.table(table)}
+      where ${isAfter} order by ${columns} limit ${batch}`.execute(db)
+    const last = rows.at(-1)
+    if (!last) return
+    isAfter = sql`(${columns}) > (${sql.join(key.map((column) => last[column]))})`
+    yield rows
+  }
+}
 
 async function* byRowid({ db }: Sql, table: string): AsyncIterable<Row[]> {
   for (let after = Number.MIN_SAFE_INTEGER; ; ) {

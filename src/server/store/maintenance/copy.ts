@@ -28,6 +28,7 @@ const credentialTables: readonly string[] = [
   'reference_tokens',
   'device_codes',
   'links',
+  'invitation_words',
   // Backups of format 11 and earlier keep their mail here.
   'mail_queue',
 ]

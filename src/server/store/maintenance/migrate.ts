@@ -23,6 +23,7 @@ import { formSubmissions } from '../migrations/0018-form-submissions.js'
 import { webhookDeliveries } from '../migrations/0019-webhook-deliveries.js'
 import { formerSupportRole } from '../migrations/0020-support-role.js'
 import { termsAndRefusedScopes } from '../migrations/0021-terms-and-refused-scopes.js'
+import { wordIndex } from '../migrations/0022-word-index.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -52,6 +53,7 @@ export const migrations: readonly (string | Migration)[] = [
   webhookDeliveries,
   formerSupportRole,
   termsAndRefusedScopes,
+  wordIndex,
 ]
 
 export const currentFormat = migrations.length

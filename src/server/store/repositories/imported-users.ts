@@ -1,7 +1,8 @@
 import type { Claims } from '../../config/schema/values.js'
-import { among, insertAll } from '../engine/bulk.js'
+import { among, insertAll, tuneForSorting } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import type { LoginDetails, LoginId } from './logins.js'
+import { finishIndexing, indexInBulk } from './word-index.js'
 
 /** A user's id, with the normalised names that the user can be found by. */
 export interface NameHolder {
@@ -89,6 +90,13 @@ export const importedUsers = (sql: Sql) => {
       await insertAll(sql, 'users', rows)
       await insertAll(sql, 'user_roles', roles)
       await insertAll(sql, 'logins', logins)
+      await indexInBulk(sql, users)
+    },
+
+    /** Call this last. Until then, a search by word may not find the users that were added. */
+    async finish(): Promise<void> {
+      await tuneForSorting(sql)
+      await finishIndexing(sql)
     },
 
     async removeLogin(userId: string, { provider, key }: LoginId): Promise<void> {

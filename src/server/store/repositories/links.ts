@@ -1,8 +1,10 @@
+import { sql } from 'kysely'
 import { hashOf, newHandle } from '../../core/ids.js'
 import { normalizeName } from '../../core/names.js'
 import { batchSize, inBatches } from '../engine/batches.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
+import { findByWords, indexInvitation } from './word-index.js'
 
 export type LinkPurpose =
   'registration' | 'invitation' | 'password-reset' | 'email-change' | 'handoff' | 'email-code'
@@ -23,7 +25,8 @@ export interface MailStatus {
 const emailHash = (email: string) => hashOf(normalizeName(email), 'email')
 
 /** The single-use secrets that are sent by mail or handed to a browser. */
-export const links = ({ db, now, transaction }: Sql) => {
+export const links = (database: Sql) => {
+  const { db, now, transaction } = database
   const linkFrom = <Terms>(
     row: { user_id: string | null; terms: string } | undefined,
   ): Link<Terms> | undefined => row && { userId: row.user_id ?? undefined, terms: JSON.parse(row.terms) }
@@ -51,6 +54,7 @@ export const links = ({ db, now, transaction }: Sql) => {
           expires_at: expiresAt,
         })
         .execute()
+      if (purpose === 'invitation' && email) await indexInvitation(database, hashOf(token, purpose), email)
       return token
     },
 
@@ -123,6 +127,25 @@ export const links = ({ db, now, transaction }: Sql) => {
         .where('hash', '=', hash)
         .where('terms', '=', row.terms)
         .execute()
+    },
+
+    /** Finds open invitations by the words of their email addresses. */
+    async invitationsMatching<Terms>(
+      typed: string,
+      limit: number,
+    ): Promise<{ terms: Terms; expiresAt: number }[]> {
+      const where = sql<boolean>`(select expires_at from links where hash = words.id) > ${now()}`
+      const hashes = (await findByWords(database, 'invitation_words', { typed, where, limit })).map(
+        ({ id }) => id,
+      )
+      if (hashes.length === 0) return []
+      const rows = await db
+        .selectFrom('links')
+        .selectAll()
+        .where('hash', 'in', hashes)
+        .orderBy('expires_at', 'desc')
+        .execute()
+      return rows.map((row) => ({ terms: JSON.parse(row.terms), expiresAt: row.expires_at }))
     },
 
     /** Returns false if there was no open invitation. */

@@ -1,9 +1,12 @@
 import { type RawBuilder, sql } from 'kysely'
 import { normalizeName } from '../../core/names.js'
 import type { Sql } from '../engine/sql.js'
+import { findByWords, highestCharacter, type WordMatch } from './word-index.js'
 
 /** A user who was found. The last match of a page is the cursor for the next. */
-export interface Match {
+export type Match = PrefixMatch | (WordMatch & { readonly by: 'word' })
+
+interface PrefixMatch {
   readonly by: 'username' | 'email'
   readonly key: string
   readonly id: string
@@ -12,22 +15,22 @@ export interface Match {
 export interface Search {
   readonly prefix: string
   readonly role?: string | undefined
-  /** If false, no email address is matched, not even one that is a username. */
+  /** If false, only the start of a username is matched, and not if the username is an email address. */
   readonly inEmails: boolean
   readonly after?: Match | undefined
   readonly limit: number
 }
 
-const commonRoleHolders = 10_000
+const allStages: readonly Match['by'][] = ['username', 'email', 'word']
 
-const highestCharacter = '\u{10FFFF}'
+const commonRoleHolders = 10_000
 
 /** Each search scans an index and stops when the page is full, so its time does not grow with the table. */
 export function userSearch({ db, dialect }: Sql) {
   // Names with the same prefix are adjacent only in byte order, which is already SQLite's default.
   const inByteOrder = (key: RawBuilder<string>) =>
     dialect === 'postgres' ? sql<string>`${key} collate "C"` : key
-  const column = (by: Match['by']) => inByteOrder(sql.ref(`normalized_${by}`))
+  const column = (by: PrefixMatch['by']) => inByteOrder(sql.ref(`normalized_${by}`))
   // The id stands in for a username that is an address, or the order and the cursor would give the address away.
   const find = sql.raw(dialect === 'postgres' ? 'strpos' : 'instr')
   const publicName = inByteOrder(
@@ -43,7 +46,10 @@ export function userSearch({ db, dialect }: Sql) {
       : sql`id in ${holders}`
   }
 
-  async function scan(by: Match['by'], { prefix, role, inEmails, after, limit }: Search): Promise<Match[]> {
+  async function scan(
+    by: PrefixMatch['by'],
+    { prefix, role, inEmails, after, limit }: Search,
+  ): Promise<Match[]> {
     const key = inEmails ? column(by) : publicName
     const end = prefix + highestCharacter
     const from = after?.by === by ? after : undefined
@@ -64,17 +70,38 @@ export function userSearch({ db, dialect }: Sql) {
     return (await query.limit(limit).execute()).map((row) => ({ by, ...row }))
   }
 
+  /** Skips the users whom `scan` has found. The subquery is scalar, so that no planner reads the users first. */
+  async function scanWords({ prefix, role, after, limit }: Search): Promise<Match[]> {
+    const starts = (by: PrefixMatch['by']) =>
+      sql`coalesce(${column(by)} >= ${prefix} and ${column(by)} < ${prefix + highestCharacter}, false)`
+    const holdsRole =
+      role === undefined
+        ? sql`true`
+        : sql`exists (select 1 from user_roles where user_id = users.id and role = ${role})`
+    const where = sql<boolean>`(select not (${starts('username')} or ${starts('email')}) and ${holdsRole}
+      from users where users.id = words.id)`
+    const search = { typed: prefix, where, after: after?.by === 'word' ? after : undefined, limit }
+    return (await findByWords({ db, dialect }, 'user_words', search)).map((match) => ({
+      by: 'word',
+      ...match,
+    }))
+  }
+
   return {
-    /** Finds the users whose username starts with the prefix, and then the others whose email address does. */
+    /** Finds the users whose username starts with the prefix, then those whose address does, and then by any word. */
     async startingWith(given: Search): Promise<Match[]> {
       const search = { ...given, prefix: normalizeName(given.prefix) }
       const { prefix, role, after, limit } = search
       // PostgreSQL's text cannot hold a NUL, so it would fail rather than find nothing.
       if ([prefix, role, after?.key, after?.id].some((text) => text?.includes('\0'))) return []
 
-      const named = after?.by === 'email' ? [] : await scan('username', search)
-      if (!search.inEmails || prefix === '' || named.length === limit) return named
-      return [...named, ...(await scan('email', { ...search, limit: limit - named.length }))]
+      const stages = search.inEmails && prefix !== '' ? allStages : allStages.slice(0, 1)
+      const found: Match[] = []
+      for (const by of stages.slice(allStages.indexOf(after?.by ?? 'username'))) {
+        const rest = { ...search, limit: limit - found.length }
+        if (rest.limit > 0) found.push(...(await (by === 'word' ? scanWords(rest) : scan(by, rest))))
+      }
+      return found
     },
   }
 }

@@ -7,6 +7,7 @@ import { newUserDetails, userDifferences } from './audit-differences.js'
 import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
 import { changeOfUser } from './user-changes.js'
+import { reindexUser } from './word-index.js'
 
 export interface NewUser {
   readonly id: string
@@ -170,6 +171,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       if (!added) return false
 
       await addRoles(transaction, user)
+      await reindexUser(transaction, undefined, user)
       transaction.record({ type: 'user.created', userId: user.id, details: newUserDetails(user) })
       return true
     }),
@@ -190,6 +192,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
         await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
         await addRoles(transaction, user)
       }
+      await reindexUser(transaction, before, user)
       const logged = await changeOfUser(transaction, before, user)
       if (logged) announce(logged)
 
@@ -202,7 +205,9 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
   remove: (id: string): Promise<void> =>
     transaction(async (transaction) => {
       const { db } = transaction
-      await keepAnAdmin(transaction, (await allBy(transaction, 'id', id))[0])
+      const [user] = await allBy(transaction, 'id', id)
+      await keepAnAdmin(transaction, user)
+      await reindexUser(transaction, user)
       await db.deleteFrom('consents').where('user_id', '=', id).execute()
       await deleteGrantsOf(db, id)
       await db

@@ -3,7 +3,13 @@ import { at, ConfigError, formatPath } from '../../../config/problems/problem.js
 import type { Fault } from '../../../core/invalid-input.js'
 import { OAuthError } from '../../../core/oauth-error.js'
 import { createUserApi, newAccountSchema } from '../../../identity/lifecycle/user-api.js'
-import { namesOnly, searchUserNames, searchUsers, usersWithIds } from '../operations/user-search.js'
+import {
+  invitationsMatching,
+  namesOnly,
+  searchUserNames,
+  searchUsers,
+  usersWithIds,
+} from '../operations/user-search.js'
 import { editUser, readUser, removeUser } from '../operations/users.js'
 import { type OperationContext, operation } from './operation.js'
 import {
@@ -35,7 +41,21 @@ const accountFields = {
   createdAt: time,
 }
 
-const userSummary = named('UserSummary', userName.extend(accountFields))
+const userSummary = named(
+  'UserSummary',
+  userName.extend({
+    ...accountFields,
+    otherName: z
+      .string()
+      .optional()
+      .describe("Without a name claim: the given and family names, or a provider's name"),
+  }),
+)
+
+const matchingInvitations = z
+  .array(z.object({ email: z.string(), roles: texts, expiresAt: time }))
+  .optional()
+  .describe('Up to 10 open invitations that match the search, on its first page. For admins and support')
 
 const user = named(
   'User',
@@ -82,7 +102,11 @@ async function listUsers({ services, may, query }: OperationContext<never, z.out
   const seesAll = may('readUserList')
   if (!seesAll && search.role !== undefined)
     throw new OAuthError('insufficient_scope', 'only an admin may search by role', { status: 403 })
-  if (!ids) return (seesAll ? searchUsers : searchUserNames)(services, search)
+  if (!ids && !seesAll) return searchUserNames(services, search)
+  if (!ids) {
+    const invitations = await invitationsMatching(services, search, may)
+    return { ...(await searchUsers(services, search)), ...(invitations.length > 0 && { invitations }) }
+  }
 
   if (search.search || search.role || search.cursor)
     throw new ConfigError([at(['id'], 'cannot go with search, role or cursor')])
@@ -94,9 +118,9 @@ export const userOperations = [
   operation('GET', '/users', {
     id: 'listUsers',
     policy: 'readUserNames',
-    summary: 'Search users by the start of their username or address, or resolve ids',
+    summary: 'Search users by any word of their name, username or address, or resolve ids',
     query: userQuery,
-    response: pageWith(z.union([userSummary, userName])),
+    response: pageWith(z.union([userSummary, userName])).extend({ invitations: matchingInvitations }),
     handle: listUsers,
   }),
 

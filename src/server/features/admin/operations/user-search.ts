@@ -1,9 +1,12 @@
 import { z } from 'zod'
 import { normalizeName } from '../../../core/names.js'
+import type { InvitationTerms } from '../../../identity/lifecycle/invited-roles.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser, resolveStoredUser } from '../../../identity/users/directory.js'
 import type { User } from '../../../store/repositories/users.js'
+import type { OpenInvitation } from './invitations.js'
 import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
+import { type PolicyName, type Target, targetWith } from './policies.js'
 
 type Dependencies = Needs<'store' | 'settings'>
 
@@ -18,6 +21,8 @@ export interface UserSummary {
   readonly username: string
   /** The `name` claim. */
   readonly name: string | undefined
+  /** For a user without a `name` claim: their given and family names, or the name that a provider reported. */
+  readonly otherName?: string | undefined
   readonly email: string | undefined
   readonly emailConfirmed: boolean
   readonly disabled: boolean
@@ -25,13 +30,35 @@ export interface UserSummary {
   readonly createdAt: Date
 }
 
-const position = z.object({ by: z.enum(['username', 'email']), key: z.string(), id: z.string() })
+const position = z.union([
+  z.object({ by: z.enum(['username', 'email']), key: z.string(), id: z.string() }),
+  z.object({ by: z.literal('word'), key: z.string(), id: z.string(), entry: z.int().min(0) }),
+])
 
-/** Finds users by the start of their username or email address. An exact match of an id or a name comes first. */
+/** Finds users by any word of their name, username or address. An exact match of an id or a name comes first. */
 export const searchUsers = (services: Dependencies, query: UserQuery = {}): Promise<Page<UserSummary>> =>
   searchBy(services, query, { inEmails: true })
 
 const looksLikeEmail = (name: string) => normalizeName(name).indexOf('@') > 0
+
+export type MatchingInvitation = Pick<OpenInvitation, 'email' | 'roles' | 'expiresAt'>
+
+const mostInvitations = 10
+
+/** Finds the first few open invitations that a search for users should mention. They belong on its first page. */
+export async function invitationsMatching(
+  { store }: Dependencies,
+  { search = '', role, cursor }: UserQuery,
+  may: (policy: PolicyName, target: Target) => boolean,
+): Promise<MatchingInvitation[]> {
+  if (cursor) return []
+  return (await store.links.invitationsMatching<InvitationTerms>(search, mostInvitations))
+    .filter(
+      ({ terms: { roles } }) =>
+        may('readUsers', targetWith(roles)) && (role === undefined || roles.includes(role)),
+    )
+    .map(({ terms: { email, roles }, expiresAt }) => ({ email, roles, expiresAt: new Date(expiresAt) }))
+}
 
 /** What an app may know of any user. It includes no email address, even where one serves as a name. */
 export const namesOnly = ({ id, username, name }: UserSummary) => ({
@@ -87,10 +114,19 @@ async function exactMatch(services: Dependencies, name: string, role: string | u
   return role === undefined || user?.roles.includes(role) ? user : undefined
 }
 
+function otherNameOf({ claims, fromProviders = {} }: User): string | undefined {
+  const sources = [claims, ...Object.values(fromProviders).map((facts) => facts.claims)]
+  return sources
+    .flatMap(({ name, given_name, family_name }) => [[name], [given_name, family_name]])
+    .map((parts) => parts.filter((part) => typeof part === 'string').join(' '))
+    .find(Boolean)
+}
+
 const summaryOf = (user: User): UserSummary => ({
   id: user.id,
   username: user.username,
   name: typeof user.claims.name === 'string' ? user.claims.name : undefined,
+  otherName: typeof user.claims.name === 'string' ? undefined : otherNameOf(user),
   email: user.email,
   emailConfirmed: user.emailConfirmed,
   disabled: user.disabled,

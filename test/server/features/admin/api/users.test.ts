@@ -27,17 +27,17 @@ describe('search', () => {
     roles: place % 2 ? ['Odd'] : [],
   }))
 
-  test('finds by the start of a name and then of an address, each user once, at any page size', async () => {
+  test('finds by the start of a name, of an address and then of a word, each user once, at any page size', async () => {
     const { api } = await startAdminApi({ users })
     const found = async (query) => (await allPages(api, `/users?${query}`)).map(({ username }) => username)
     for (const limit of [1, 2, 3, 50]) {
-      expect(await found(`search=AN&limit=${limit}`)).toEqual(['an-n', 'an_a', 'Anna', 'yan', 'zed'])
+      expect(await found(`search=AN&limit=${limit}`)).toEqual(['an-n', 'an_a', 'Anna', 'yan', 'zed', 'bo', 'Änne'])
       expect(await found(`search=anna&limit=${limit}`)).toEqual(['Anna'])
       expect(await found(`limit=${limit}`)).toHaveLength(users.length)
     }
-    expect(await found('search=an&role=Odd&limit=1')).toEqual(['Anna', 'zed'])
+    expect(await found('search=an&role=Odd&limit=1')).toEqual(['Anna', 'zed', 'Änne'])
     expect(await found('search=id3')).toEqual(['zed'])
-    expect(await found('search=ä')).toEqual(['Änne'])
+    expect(await found('search=änne')).toEqual(['Änne'])
     expect(await found('search=an_')).toEqual(['an_a'])
     for (const search of ['%25', '%00', "'"]) expect(await found(`search=${search}`)).toEqual([])
   })

@@ -25,7 +25,7 @@ export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => 
       <List
         label="Users and their access"
         listed={listed}
-        empty="No user was found. Search by the start of a username or address, or by a whole id."
+        empty="No user was found. Search by the start of any word of a name or address, or by a whole id."
         columns={{
           User: ({ user }) => <UserName user={user} to={consolePath('/sessions/user', { id: user.id })} />,
           Sessions: ({ sessions }) => sessions.length,

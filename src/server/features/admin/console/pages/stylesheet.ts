@@ -57,6 +57,7 @@ button:hover, .button:hover { box-shadow: 0 0 0 2px var(--rule); }
 .danger { border-color: var(--danger); background: var(--danger); color: var(--card); }
 
 .card, .tiles a { min-width: 0; border: 1px solid var(--rule); border-radius: 0.625rem; background: var(--card); box-shadow: 0 1px 2px #0000000a; }
+td p + .actions:not(:empty) { margin-top: 0.5rem; }
 .card-top, .card > summary { min-height: 2.875rem; padding: 0.5rem 1.25rem; }
 .card-top, .card[open] > summary { border-bottom: 1px solid var(--rule); }
 .card > summary { display: flex; align-items: center; justify-content: space-between; font-size: 0.9375rem; font-weight: 600; cursor: pointer; }

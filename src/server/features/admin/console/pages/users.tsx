@@ -1,8 +1,8 @@
 import type { Page } from '../../operations/paging.js'
-import type { UserSummary } from '../../operations/user-search.js'
+import type { MatchingInvitation, UserSummary } from '../../operations/user-search.js'
 import { type FieldGroup, field, linesOf } from './fields.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Filters, Link, List, Nothing, Tags, When } from './parts.js'
+import { Badge, Card, Filters, Link, List, Nothing, Table, Tags, When } from './parts.js'
 import { consolePath, userPath } from './paths.js'
 
 export const rolesField = (options: readonly string[]) =>
@@ -53,11 +53,29 @@ export const userGroups = (roles: readonly string[], isNew: boolean): FieldGroup
 export const UserName = ({ user, to }: { readonly user: UserSummary; readonly to: string }) => (
   <>
     <Link to={to}>{user.username}</Link> {user.disabled && <Badge tone="bad">Disabled</Badge>}
-    <small>{user.name}</small>
+    <small>{user.name ?? user.otherName}</small>
   </>
 )
 
-export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
+const Invited = ({ invitations }: { readonly invitations: readonly MatchingInvitation[] }) => (
+  <Card title="Invited, with no account yet">
+    <Table
+      label="Matching invitations"
+      rows={invitations}
+      empty=""
+      columns={{
+        Email: ({ email }) => <Link to={consolePath('/invitations', { search: email })}>{email}</Link>,
+        Roles: ({ roles }) => <Tags names={roles} most={3} />,
+        Expires: ({ expiresAt }) => <When at={expiresAt} />,
+      }}
+    />
+  </Card>
+)
+
+export const usersPage = (
+  listed: Page<UserSummary>,
+  invitations: readonly MatchingInvitation[],
+): ConsolePage => ({
   title: 'Users',
   lead: 'Everyone who has an account.',
   actions: (
@@ -73,10 +91,11 @@ export const usersPage = (listed: Page<UserSummary>): ConsolePage => ({
   content: (
     <>
       <Filters by={{ search: 'Name, address or id', role: 'Role' }} />
+      {invitations.length > 0 && <Invited invitations={invitations} />}
       <List
         label="Users"
         listed={listed}
-        empty="No user was found. Search by the start of a username or address, or by a whole id."
+        empty="No user was found. Search by the start of any word of a name or address, or by a whole id."
         columns={{
           User: (user) => <UserName user={user} to={userPath(user.id)} />,
           Email: ({ email, emailConfirmed }) => (

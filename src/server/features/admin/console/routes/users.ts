@@ -9,7 +9,7 @@ import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
 import { sendPasswordReset, setUserPassword } from '../../operations/passwords.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { signInProblemsOf } from '../../operations/sign-in-problems.js'
-import { searchUsers } from '../../operations/user-search.js'
+import { invitationsMatching, searchUsers } from '../../operations/user-search.js'
 import { type EditableUser, editUser, existingUser, readUser, removeUser } from '../../operations/users.js'
 import { field } from '../pages/fields.js'
 import { consolePath, type Outcome, userPath } from '../pages/paths.js'
@@ -207,8 +207,10 @@ const resetFactors = userAction({
   run: (services, { id }) => createUserApi(services).resetFactors(id),
 })
 
-const list = async ({ services, paging, queryParam, show }: ConsoleContext) =>
-  show(usersPage(await searchUsers(services, { ...paging, role: queryParam('role') })))
+async function list({ services, paging, queryParam, may, show }: ConsoleContext) {
+  const query = { ...paging, role: queryParam('role') }
+  return show(usersPage(await searchUsers(services, query), await invitationsMatching(services, query, may)))
+}
 
 export const userPages: Pages = {
   '/users': guarded('readUserList', list),
