@@ -44,7 +44,8 @@ export async function signInProblemsOf(services: Dependencies, id: string): Prom
   const { roles, unreadable } = services.registry()
   const held = rolesOf(user, roles)
   const isOwn = managerOf(user) === 'server'
-  const hasMethod = await hasSignInMethod(services, store, user)
+  const takesMailedCode = services.settings.accounts.emailCode && user.emailConfirmed
+  const hasMethod = takesMailedCode || (await hasSignInMethod(services, store, user))
   const activity = await activityOf(services, user)
 
   // A number is the end of a lockout.

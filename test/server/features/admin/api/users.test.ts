@@ -31,7 +31,15 @@ describe('search', () => {
     const { api } = await startAdminApi({ users })
     const found = async (query) => (await allPages(api, `/users?${query}`)).map(({ username }) => username)
     for (const limit of [1, 2, 3, 50]) {
-      expect(await found(`search=AN&limit=${limit}`)).toEqual(['an-n', 'an_a', 'Anna', 'yan', 'zed', 'bo', 'Änne'])
+      expect(await found(`search=AN&limit=${limit}`)).toEqual([
+        'an-n',
+        'an_a',
+        'Anna',
+        'yan',
+        'zed',
+        'bo',
+        'Änne',
+      ])
       expect(await found(`search=anna&limit=${limit}`)).toEqual(['Anna'])
       expect(await found(`limit=${limit}`)).toHaveLength(users.length)
     }

@@ -39,12 +39,12 @@ test('every other reason is found', async () => {
     ['7', { id: '7', username: 'kim', disabled: true }],
     ['8', { id: '8', username: 'lee' }],
   ])
-  const names = ['off', 'idle', 'broken', 'guarded', 'damaged', 'twin', 'other-twin', 'linked']
+  const names = ['off', 'idle', 'broken', 'guarded', 'damaged', 'twin', 'other-twin', 'linked', 'mailed']
   const roles = { guarded: ['Guarded'], damaged: ['Damaged'] }
   const { server, api } = await startAdminApi({
     users: names.map((id) => ({ id, username: id, roles: roles[id], email: `${id}@example.com` })),
     roles: [{ name: 'Guarded', requireSecondFactor: true }],
-    accounts: { lockout: { attempts: 1 } },
+    accounts: { lockout: { attempts: 1 }, emailCode: true },
     providers: [{ type: 'github', clientId: 'id', clientSecret: 'secret' }],
     userStore: { findById: (id) => hosted.get(id), findByName: () => undefined, verifyPassword: () => false },
     profile({ user }) {
@@ -57,7 +57,8 @@ test('every other reason is found', async () => {
   await server.instance.users.disable('off')
   await logIn(server, 'idle')
   for (const statement of [
-    `update users set password_hash = 'set' where id <> 'linked'`,
+    `update users set password_hash = 'set' where id not in ('linked', 'mailed')`,
+    `update users set email_confirmed = 1 where id = 'mailed'`,
     `update users set normalized_email = 'twin@example.com' where id = 'other-twin'`,
     `insert into logins (provider, provider_key, user_id, refreshing_until, created_at) values ('github', '1', 'linked', 0, 0)`,
     `insert into definitions values ('roles', 'Damaged', '{')`,
@@ -73,6 +74,7 @@ test('every other reason is found', async () => {
     damaged: ['unreadableRole'],
     twin: ['sharedEmail'],
     linked: ['noPassword'],
+    mailed: ['noPassword'],
     7: ['disabledInUserStore'],
     8: ['missingFromUserStore'],
   })) {

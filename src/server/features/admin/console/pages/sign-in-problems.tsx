@@ -84,7 +84,7 @@ const explanations: Record<SignInReason, Explanation> = {
   noPassword: {
     state: 'No password',
     tone: 'plain',
-    cause: 'They sign in with a provider or a passkey, so every password is refused.',
+    cause: 'They sign in with a provider, a passkey or a mailed code, so every password is refused.',
     remedy: 'They can go on that way, or choose a password through a reset link.',
     actions: ['send-reset'],
   },
