@@ -81,7 +81,8 @@ test('a policy for reading guards no change', async () => {
   for (const [path, { policy }] of pages) {
     const { status, words } = await submit(`${path}?id=${ids[path.split('/')[1]] ?? 'u-ada'}`)
     expect(status, path).not.toBe(404)
-    if (words.includes('Your sign-in is too old for this change.')) changing.push([path, policy.submit])
+    if (status === 403 && words.includes('Your sign-in is too old for this change.'))
+      changing.push([path, policy.submit])
   }
   expect(changing).toContainEqual(['/users/edit', 'editUser'])
   expect(changing.filter(([, policy]) => isRead(policy))).toEqual([])
