@@ -38,7 +38,7 @@ export function createLayout(name: string, colour: 'amber' | 'blue' | 'violet') 
     )}`
 
   /** This also serves as `renderPage` for `webLogin`, so that "Access denied" looks like the rest of the app. */
-  const notice = ({ title, message, action = goHome }: Notice) =>
+  const notice = ({ title, message, action = goHome }: Notice, account?: ComponentChildren) =>
     page(
       <section>
         <h1>{title}</h1>
@@ -51,7 +51,7 @@ export function createLayout(name: string, colour: 'amber' | 'blue' | 'violet') 
           </form>
         )}
       </section>,
-      { title },
+      { title, account },
     )
 
   return { name, page, notice }

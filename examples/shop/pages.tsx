@@ -39,6 +39,10 @@ export const notices = {
   },
 }
 
+/** The shop's only other page may be the one that fails, so the user can sign out from here. */
+export const noticePage = (name: keyof typeof notices) =>
+  layout.notice(notices[name], name !== 'signedOut' && <SignOut />)
+
 export const welcomePage = () =>
   layout.page(
     <section>

@@ -5,7 +5,7 @@ import { createGuard } from 'postern/guard'
 import { webLogin } from 'postern/web'
 import { createSite, errorPages, logFailure, type SiteOptions } from '../kit/site.js'
 import type { Order } from './order-service.js'
-import { layout, notices, shopPage, welcomePage } from './pages.js'
+import { layout, noticePage, type notices, shopPage, welcomePage } from './pages.js'
 import type { Product } from './product-api.js'
 
 interface Options extends SiteOptions {
@@ -65,8 +65,7 @@ export function storefront({ productsUrl, ordersUrl, onStop, ...site }: Options)
 /** An API's refusal is no fault of the shop's, so the user is told what happened and offered a way on. */
 const explainFailedCall: ErrorRequestHandler = (error, req, res, next) => {
   if (!(error instanceof ClientError)) return next(error)
-  const show = (status: number, notice: keyof typeof notices) =>
-    res.status(status).send(layout.notice(notices[notice]))
+  const show = (status: number, notice: keyof typeof notices) => res.status(status).send(noticePage(notice))
 
   const status = error.response?.status
   if (error.code === 'token_refused') return show(401, 'signedOut')

@@ -63,7 +63,9 @@ describe('the shop', () => {
     await page.goto(`${shop.url}/auth/login?prompt=consent&returnUrl=/?back`)
     await addLatency(page, latency)
     await clickTwice(button(page, 'Allow'), gap)
-    await page.waitForURL(`${shop.url}/?back`)
+    // `waitForURL` would fail when the second click cancels the first one's navigation.
+    await page.getByRole('heading', { name: 'Hello, Bo' }).waitFor()
+    expect(page.url()).toBe(`${shop.url}/?back`)
 
     await clickTwice(button(page, 'Order Door bell'), gap)
     await orders.nth(before).waitFor()

@@ -160,3 +160,19 @@ test('a watcher hears of a sign-out on another instance, unless it has stopped',
   await ended.given
   expect(stopped).not.toHaveBeenCalled()
 })
+
+test('watching does not keep an idle session alive', async () => {
+  const store = memoryStore()
+  const { login, session, clock } = await signedIn({ store, idleTimeout: 100 })
+  const [checked, ended] = [signal(), signal()]
+  login.watch(await session(), ended.give)
+  const { get } = store
+  store.get = (key) => get(key).finally(checked.give)
+
+  clock.advance(60)
+  await checked.given
+  await new Promise(setImmediate)
+  clock.advance(60)
+  expect(await session()).toBeUndefined()
+  await ended.given
+})
