@@ -64,7 +64,7 @@ async function confirm(context: RequestContext, services: Services, user: User):
       if (!(await confirmEmailChange(services, user, { token, language: context.texts.language })))
         return expired()
       context.note({ event: 'email changed', sub: user.id })
-      return goTo('account')
+      return goTo('account', { done: 'email' })
     },
   })
 }

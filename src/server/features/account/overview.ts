@@ -47,7 +47,7 @@ async function overview(context: RequestContext, services: Services, user: User)
       email: user.email,
       emailConfirmed: user.emailConfirmed,
       roles: rolesOf(user, services.registry().roles),
-      done: (['profile', 'password'] as const).find((name) => name === context.typed('done')),
+      done: (['profile', 'password', 'email'] as const).find((name) => name === context.typed('done')),
       settings: (await offeredSettings(services, user)).map((name) => ({ name, url: path(name) })),
       consoleUrl: serverRoles.some((role) => user.roles.includes(role))
         ? services.urls.path('console')

@@ -24,7 +24,7 @@ test('the address changes once the new one confirms; the old one is told, and ke
   expect(to).toEqual(['Mia.Stone@example.com'])
   expect(await canSignIn(server, 'mia.stone@example.com')).toBe(false)
 
-  await page.submit()
+  expect((await page.submit()).text).toContain('Your email address is confirmed.')
   expect([await canSignIn(server, 'mia.stone@example.com'), await canSignIn(server, old)]).toEqual([
     true,
     false,

@@ -111,6 +111,6 @@ test('the pages of a reset and a change of address are accessible and fit', {
   await openMail()
   await check('Confirm your address')
   await page.getByRole('button', { name: 'Confirm' }).click()
-  await page.waitForURL(`${server.url}/account?ui_locales=en`)
+  await page.waitForURL((url) => url.pathname === '/account' && url.searchParams.get('ui_locales') === 'en')
   expect(await page.textContent('main')).toContain(email)
 })

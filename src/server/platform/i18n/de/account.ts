@@ -24,6 +24,7 @@ export const account = {
   done: {
     profile: 'Ihr Profil ist gespeichert.',
     password: 'Ihr Passwort ist gespeichert. Ihre anderen Geräte und Ihre Apps müssen sich neu anmelden.',
+    email: 'Ihre E-Mail-Adresse ist bestätigt.',
   },
   apps: {
     title: 'Apps mit Zugriff',

@@ -26,6 +26,7 @@ export const account = {
   done: {
     profile: 'Your profile is saved.',
     password: 'Your password is saved. Your other devices and your apps must sign in again.',
+    email: 'Your email address is confirmed.',
   },
   apps: {
     title: 'Apps with access',
