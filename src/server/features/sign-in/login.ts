@@ -51,7 +51,9 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const onlyWay = asked ?? (takesPassword || providers.length > 1 ? undefined : providers[0])
   if (onlyWay && !isPosted) return context.go(onlyWay.url)
 
-  const known = request ? request.optional('login_hint') : context.signedIn?.user.username
+  const { id, username: ownName } = context.signedIn?.user ?? {}
+  // A user whom a hand-off created has their id as a username, and never signs in with it.
+  const known = request ? request.optional('login_hint') : ownName !== id ? ownName : undefined
   const username = isPosted ? context.typed('username') : (known ?? '')
   const rememberMe =
     settings.accounts.rememberMeLifetime > 0 ? isPosted && context.params.has('rememberMe') : undefined

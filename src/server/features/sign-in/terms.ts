@@ -2,6 +2,7 @@ import { anyone } from '../../../policy/index.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { shownNameOf } from '../../identity/users/shown-name.js'
 import { destinationOf } from '../../oauth/interaction/destination.js'
 import {
   findSecondStep,
@@ -50,7 +51,7 @@ async function askToAccept(context: RequestContext, services: Services): Promise
         ...terms,
         action,
         hidden: { ...hidden, version: terms.version },
-        username: user.username,
+        username: shownNameOf(user),
         haveChanged: isPosted || (await store.acceptedTerms.of(user.id)).length > 0,
         wasFormDropped: context.typed('notice') === 'notSaved',
       })

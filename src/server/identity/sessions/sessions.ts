@@ -2,6 +2,7 @@ import type { Authentication, KeptSession, Session } from '../../store/repositor
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
+import { shownNameOf } from '../users/shown-name.js'
 import { recordUse } from './lifetimes.js'
 import { isRestrictionValid } from './restriction.js'
 
@@ -54,5 +55,7 @@ export async function findBrowserSession(
 }
 
 /** The name by which a page asks whether to end a session. */
-export const usernameOf = async (services: Needs<'store' | 'settings'>, { authentication }: Session) =>
-  (await findUserById(services, authentication.userId))?.username ?? authentication.userId
+export async function usernameOf(services: Needs<'store' | 'settings'>, { authentication }: Session) {
+  const user = await findUserById(services, authentication.userId)
+  return user ? shownNameOf(user) : authentication.userId
+}

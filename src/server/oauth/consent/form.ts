@@ -1,5 +1,6 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
+import { shownNameOf } from '../../identity/users/shown-name.js'
 import type { FormTarget } from '../../ui/view.js'
 import { type ConsentDecision, type ConsentRequest, canRemember, rememberedConsent } from './decision.js'
 import { consentPage } from './page.js'
@@ -20,7 +21,7 @@ export async function askForConsent(
       ...form,
       app: { name: clientName, description, url: clientUri, logo: logoUri },
       scopes: scopeTexts(scopes, texts),
-      username: signedIn?.user.username ?? '',
+      username: signedIn ? shownNameOf(signedIn.user) : '',
       canRemember: userCode === undefined && canRemember(request),
       refused: remembered?.refused ?? [],
       userCode,

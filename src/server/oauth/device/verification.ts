@@ -8,6 +8,7 @@ import { allowedScopes, type Scopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
 import { throttled } from '../../identity/throttle/throttle.js'
+import { shownNameOf } from '../../identity/users/shown-name.js'
 import { type ConsentDecision, consentEvent, consentedScopes } from '../consent/decision.js'
 import { newGrant } from '../tokens/issuance.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
@@ -56,7 +57,7 @@ export async function findDevice(
   if (verdict.outcome === 'refuse') {
     throw new GuidedError(new OAuthError('access_denied', verdict.reason, { status: 403 }), {
       situation: 'notAllowed',
-      signedInAs: user.username,
+      signedInAs: shownNameOf(user),
       signInUrl: urls.path('login', { returnUrl: urls.path('device', { userCode }) }),
     })
   }

@@ -69,3 +69,18 @@ test('a handed-off user accepts before the app gets a code', async () => {
   expect(pathOf(page)).toBe('/account/terms')
   expect((await page.submit()).location).toContain('code=')
 })
+
+test('the pages call a user whom a hand-off created by their name, and not by their id', async () => {
+  const handoff = { targets: [{ clientId: 'web', url: 'https://app.example/' }], createUsers: true }
+  const server = await startServer({ ...withTerms('1'), clients: [web, { ...orders, handoff }] })
+  const browser = userAgent(server)
+  const link = await post(server, '/connect/handoff', { external_id: '7', name: 'Hank' }, basic('orders'))
+  await browser.open(link.body.url)
+  const terms = await browser.open(authorizeRequest(server).url)
+  expect(terms.text).toContain('<strong>Hank</strong>')
+  await terms.submit()
+  const consent = await browser.open(authorizeRequest(server, { prompt: 'consent' }).url)
+  expect(consent.text).toContain('<strong>Hank</strong>')
+  expect((await browser.open('/account/logout')).text).toContain('Hank')
+  expect((await browser.open('/account/login')).text).not.toContain(link.body.sub)
+})
