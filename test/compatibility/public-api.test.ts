@@ -1,6 +1,8 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
+import { en } from '../../src/server/platform/i18n/en/index.js'
+import { templatesOf } from '../../src/server/platform/i18n/format/translate.js'
 import { folderWith, projectRoot } from '../support/cli.js'
 import { commandReference } from './command-reference.js'
 import { configReference } from './config-reference.js'
@@ -32,6 +34,17 @@ test('the types behind those names are as promised', async () => {
 
 test('the server has the routes that were promised', async () => {
   await expect(`${(await serverRoutes()).join('\n')}\n`).toMatchFileSnapshot('api/routes.txt')
+})
+
+const keysIn = (texts, path = '') =>
+  Object.entries(texts).flatMap(([key, value]) =>
+    typeof value === 'string'
+      ? [path + key, ...new Set(value.match(/\{\w+\}/g)?.sort())].join(' ')
+      : keysIn(value, `${path}${key}.`),
+  )
+
+test('language files have the keys and placeholders that were promised', async () => {
+  await expect(`${keysIn(templatesOf(en)).sort().join('\n')}\n`).toMatchFileSnapshot('api/texts.txt')
 })
 
 test('the config keys are those of the reference', async () => {

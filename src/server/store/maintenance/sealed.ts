@@ -55,6 +55,9 @@ export const sealedValues = (database: Sql) => ({
       // Without this, the file's free pages would keep values that the old key can decrypt.
       if (dialect === 'sqlite') await sql`pragma secure_delete = on`.execute(db)
 
+      // The ids of sent forms depend on the old key, so no repeat could find these rows again.
+      await db.deleteFrom('form_submissions').execute()
+
       const counts = { resealed: 0, damaged: 0 }
       for (const { table, column, boundTo, purpose } of sealedColumns) {
         for await (const rows of batchesOf(transaction, table)) {
