@@ -67,3 +67,19 @@ test('what cannot be done is said in a line, with exit code 1', async () => {
     stderr: expect.stringMatching(/^redirectUris\[0\]: is not absolute.*\n$/),
   })
 })
+
+test('the lists note an expired secret, and a key that has lost its scope', async () => {
+  const clients = [{ ...orders, clientSecrets: [{ secret: 'orders-secret', expiration: '2001-01-01' }] }]
+  const before = { ...config, clients, apiResources: standardConfig.apiResources }
+  const cwd = folderWith({
+    'postern.config.json': JSON.stringify(before),
+    'later.json': JSON.stringify({ ...before, apiResources: [] }),
+  })
+  const run = async (...args) => (await postern(args, { cwd })).stdout
+
+  expect(await run('client', 'list')).toMatch(/NOTE\norders .* every secret has expired/)
+  expect(await run('api-key', 'create', 'job', '--scope', 'products.read')).not.toContain('NOTE')
+  expect(await run('api-key', 'list', '--config', 'later.json')).toMatch(
+    /NOTE\n\w+ +job +orphaned .* scopes-gone/,
+  )
+})
