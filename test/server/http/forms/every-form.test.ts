@@ -29,6 +29,8 @@ const background = [
 async function stored({ config }) {
   const tables = await dump(config.database)
   for (const name of background) delete tables[name]
+  // It also notes what became of an invitation's mail.
+  for (const link of tables.links) link.terms = JSON.stringify({ ...JSON.parse(link.terms), mail: undefined })
   const rows = Object.entries(tables).flatMap(([name, all]) =>
     all.map((row) => `${name} ${JSON.stringify(row)}`),
   )
