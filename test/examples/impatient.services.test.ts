@@ -4,9 +4,9 @@ import { shop as shopExample } from '../../build/examples/shop/index.js'
 import { spa } from '../../build/examples/spa/index.js'
 import { tv as tvExample } from '../../build/examples/tv/index.js'
 import { newPage } from '../support/browser.js'
+import { addLatency, clickTwice } from '../support/impatience.js'
 import { watchUsability } from '../support/page-checks.js'
 import { sharedExample } from './shared-example.js'
-import { addLatency, clickTwice } from './visitors.js'
 
 /** The second click comes on the next page, during the first request, or during its redirect. */
 const hands = [

@@ -1,5 +1,3 @@
-import { setTimeout as pause } from 'node:timers/promises'
-
 /** Fills in the identity server's page, and waits until the browser has left it. */
 export async function signInAs(page, username, password) {
   await page.locator('[name=username]').fill(username)
@@ -14,19 +12,4 @@ export async function confirmSignOut(page, appUrl) {
   await page.waitForURL((url) => url.origin !== appUrl)
   await page.getByRole('button', { name: 'Sign out' }).click()
   await page.waitForURL((url) => url.origin === appUrl)
-}
-
-export async function addLatency(page, latency) {
-  const devtools = await page.context().newCDPSession(page)
-  await devtools.send('Network.enable')
-  const unlimited = { offline: false, downloadThroughput: -1, uploadThroughput: -1 }
-  await devtools.send('Network.emulateNetworkConditions', { ...unlimited, latency })
-}
-
-/** Clicks twice on one spot, whatever has come to be there by the second click. */
-export async function clickTwice(target, gapMs) {
-  await target.hover()
-  const { mouse } = target.page()
-  const click = () => Promise.all([mouse.down(), mouse.up()])
-  await Promise.all([click(), pause(gapMs).then(click)])
 }

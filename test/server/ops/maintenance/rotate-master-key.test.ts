@@ -115,6 +115,8 @@ test('whatever the server seals is bound to the row that a rotation expects', as
     await queueMail(services, services.store, { to: 'bo@example.com', text: 'Hello' }, 60_000)
   })
 
+  // A rotation deletes these rather than sealing them anew.
+  await query(database, 'delete from form_submissions')
   const bound = sealedColumns.filter(({ boundTo }) => boundTo.length > 0)
   expect(await openedBy(masterKey, database)).toEqual(
     bound.map(({ table, column, purpose }) => `${table}.${column} ${purpose}`).sort(),
