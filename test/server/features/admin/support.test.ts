@@ -79,6 +79,7 @@ test('in the console, support opens only the pages of an ordinary user, and is s
   for (const link of links) expect((await open(link)).status, link).toBe(200)
   for (const path of ['/audit', '/audit?id=u-ada', '/audit?user=%20ROOT', '/audit/export?user=+'])
     expect((await open(path)).status, path).toBe(403)
+  expect((await open('/roles')).words).toMatch(/You do not have access.*Sign in as someone else/s)
   expect((await open('/sessions')).words).not.toContain('root')
 
   const { csrf } = (await open('/users/unlock?id=u-ada')).values

@@ -2,6 +2,7 @@ import { authorize, type Principal } from '../../../../../policy/index.js'
 import { InvalidInput } from '../../../../core/invalid-input.js'
 import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
 import { queryOf } from '../../../../http/form.js'
+import { GuidedError } from '../../../../http/guidance.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import { createRouter } from '../../../../http/router.js'
@@ -95,8 +96,14 @@ async function requirePolicy(request: RequestContext, viewer: Principal, policy:
   if (outcome === 'allow') return
 
   request.note({ sub: viewer.subject })
-  throw new OAuthError('access_denied', 'only an admin may open this page', {
+  const refusal = new OAuthError('access_denied', 'only an admin may open this page', {
     status: 403,
     reason: `${policy}: ${reasons.join('; ')}`,
+  })
+  const { urls } = request.services
+  throw new GuidedError(refusal, {
+    situation: 'notAllowed',
+    signedInAs: request.signedIn?.user.username,
+    signInUrl: urls.path('login', { returnUrl: urls.path('console') }),
   })
 }
