@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers'
 import { onTestFinished, vi } from 'vitest'
 import { app } from '../server/oauth/requests.js'
-import { secret } from '../server/platform/webhooks/receiver.js'
+import { startReceiver } from '../server/platform/webhooks/receiver.js'
 import { movableClock } from '../support/clock.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { startSmtp } from '../support/mail.js'
@@ -33,10 +33,13 @@ function forwardIssuerTo(address) {
   onTestFinished(() => void vi.unstubAllGlobals())
 }
 
-/** The installation whose database becomes a fixture. With `othersAreDown`, mail and logout notices stay in their queues. */
+/** The installation whose database becomes a fixture. With `othersAreDown`, mail, logout notices and webhooks stay in their queues. */
 export async function startSite(database, time, { othersAreDown = false } = {}) {
   const [smtp, github] = [await startSmtp(), await startGitHub()]
   if (othersAreDown) smtp.refusal = { responseCode: 451, message: 'try later' }
+
+  const receiver = await startReceiver(['user.created'])
+  if (othersAreDown) receiver.answer = [503]
 
   const notices = []
   const backChannelLogoutUri = await serveOnLoopback(async (request, response) => {
@@ -49,7 +52,7 @@ export async function startSite(database, time, { othersAreDown = false } = {}) 
     database,
     mail: { smtp: smtp.url },
     providers: [github.config],
-    webhooks: [{ name: 'crm', url: 'http://127.0.0.1:1/hooks', secret, events: ['user.created'] }],
+    webhooks: [{ ...receiver.config, name: 'crm' }],
     clients: [
       client(web, 'web', {
         allowedScopes: [...web.allowedScopes, 'IdentityServerApi'],
@@ -70,5 +73,5 @@ export async function startSite(database, time, { othersAreDown = false } = {}) 
   }
   const server = await startServer(config, { clock: movableClock(time) })
   forwardIssuerTo(server.url)
-  return Object.assign(server, { url: issuer, smtp, github, notices })
+  return Object.assign(server, { url: issuer, smtp, github, notices, receiver })
 }

@@ -168,6 +168,7 @@ describe.each(fixtureNames())('the database of %s', (name) => {
     onTestFinished(() => void vi.unstubAllEnvs())
     expect(await rotateMasterKey(settingsOf(server))).toMatchObject({ damaged: 0 })
 
+    const webhooks = await query(server.config.database, "select id from outbox where kind = 'webhook'")
     await server.restart({ masterKey })
     server.clock.advance(120)
     await tickUntil(server, async () =>
@@ -175,6 +176,9 @@ describe.each(fixtureNames())('the database of %s', (name) => {
     )
     expect(server.smtp.received.map(({ link }) => link)).toContainEqual(
       expect.stringContaining('/reset-password'),
+    )
+    expect(server.receiver.requests.map(({ headers }) => ({ id: headers['webhook-id'] }))).toEqual(
+      expect.arrayContaining(webhooks),
     )
     expect(decodeJwt(server.notices[0])).toMatchObject({
       aud: 'told',
