@@ -50,9 +50,16 @@ export interface Searchable {
   readonly words: readonly string[]
 }
 
-/** Values that are not text are skipped. Two spaces separate the names, so that no term matches across them. */
+/** A claim can have several values, as after an import. Values that are not text are skipped. */
+export const nameFrom = (claim: unknown): string =>
+  [claim]
+    .flat()
+    .filter((value) => typeof value === 'string')
+    .join(' ')
+
+/** Two spaces separate the names, so that no term matches across them. */
 export function searchableOf(names: readonly unknown[]): Searchable {
-  const lists = [...new Set(names)].filter((name) => typeof name === 'string').map(tokensOf)
+  const lists = [...new Set(names.map(nameFrom))].filter(Boolean).map(tokensOf)
   return {
     text: lists.map((tokens) => ` ${tokens.join(' ')} `).join(''),
     words: [...new Set(lists.flat())].filter(isWord),

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { normalizeName } from '../../../core/names.js'
+import { nameFrom } from '../../../core/search-words.js'
 import type { InvitationTerms } from '../../../identity/lifecycle/invited-roles.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser, resolveStoredUser } from '../../../identity/users/directory.js'
@@ -118,7 +119,7 @@ function otherNameOf({ claims, fromProviders = {} }: User): string | undefined {
   const sources = [claims, ...Object.values(fromProviders).map((facts) => facts.claims)]
   return sources
     .flatMap(({ name, given_name, family_name }) => [[name], [given_name, family_name]])
-    .map((parts) => parts.filter((part) => typeof part === 'string').join(' '))
+    .map((parts) => nameFrom(parts.flat()))
     .find(Boolean)
 }
 

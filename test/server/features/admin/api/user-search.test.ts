@@ -58,6 +58,14 @@ test('a person is found by any word, in any order, with or without accents', asy
   expect((await api('GET /users?search=strasse')).body.items[0].otherName).toBe('Søren Straße')
 })
 
+test('a name claim with several values is found by each, and shown', async () => {
+  const claims = { given_name: ['Mary', 'Ann', 7], family_name: 'Lee' }
+  const { api } = await startAdminApi({ users: [{ id: '6', username: 'ml', claims }] })
+  expect((await api('GET /users?search=ann+lee')).body.items).toMatchObject([
+    { id: '6', otherName: 'Mary Ann Lee' },
+  ])
+})
+
 test('the index follows an import, a change and a deletion, and keeps nothing of a deleted user', async () => {
   const { server, api } = await startAdminApi({ users: [] })
   const found = finder(api)
