@@ -108,6 +108,17 @@ test('a reset link goes only to the user, within the limit, and is in the trail'
   expect((await login.submit({ username: 'ada', password: chosen })).url.pathname).toBe('/account')
 })
 
+test("a reset mail is in the user's language, and holds none of the text of their locale", async () => {
+  const claims = { locale: 'de-Call.evil.example' }
+  const eve = { id: 'u-eve', username: 'eve', email: 'eve@example.com', emailConfirmed: true, claims }
+  const server = await startMailingServer({ ...config, users: [sam, eve] })
+  const { send } = await signInTo(server, 'sam')
+  await send('/users/send-reset?id=u-eve')
+  const { text } = await server.onlyMail()
+  expect(text).toMatch(/ui_locales=de\s/)
+  expect(text).not.toContain('evil')
+})
+
 test('no default role, role, scope, hook or user table grants support, and the config still starts', async () => {
   const kim = { id: '7', username: 'kim', roles: [support] }
   const server = await startServer({

@@ -7,6 +7,7 @@ import {
 import { resetEmailOf, resetLinkLifetime } from '../../../identity/lifecycle/reset-links.js'
 import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
 import { mayChange } from '../../../identity/sources/management.js'
+import { languagesOf } from '../../../platform/i18n/index.js'
 import { codeLockoutKey } from '../../../store/repositories/lockouts.js'
 import type { User } from '../../../store/repositories/users.js'
 import { AdminRefusal } from './refusal.js'
@@ -29,6 +30,11 @@ export async function sendPasswordReset(services: MailServices, id: string): Pro
   const email = resetEmailOf(user)
   if (!email) throw new AdminRefusal('needed', `No link can be mailed, because ${whyNoReset(user)}.`)
 
+  // The user may have typed the claim, so only an offered language goes into the link.
+  const { locale } = user.claims
+  const language =
+    typeof locale === 'string' ? languagesOf(services.settings).textsFor(locale).language : undefined
+
   let isQueued = false
   await withinRecipientLimit(services, 'password-reset', email, async (records) => {
     await mailLink(services, records, {
@@ -36,7 +42,7 @@ export async function sendPasswordReset(services: MailServices, id: string): Pro
       userId: id,
       terms: { email },
       lifetime: resetLinkLifetime,
-      language: typeof user.claims.locale === 'string' ? user.claims.locale : undefined,
+      language,
     })
     await records.audit.record({ type: 'password-reset.sent', userId: id })
     isQueued = true
