@@ -144,8 +144,23 @@ export function submissionIn(
   return { earlierAnswer, once }
 }
 
-/** Whoever uses the browser next must not get a kept answer by reloading a page. */
-export async function eraseAnswersAtSignOut({ store }: Services, context: RequestContext): Promise<void> {
+/**
+ * Runs a handler, and erases the browser's kept answers if it ends a session or gives up a pending sign-in. Whoever
+ * uses the browser next must not get either back by reloading a page.
+ */
+export async function erasingAnswersAtSignOut(
+  { store }: Services,
+  context: RequestContext,
+  handle: (context: RequestContext) => HttpResponse | Promise<HttpResponse>,
+): Promise<HttpResponse> {
   const { signedIn, cookies } = context
-  if (signedIn && !cookies.get('session')) await store.formSubmissions.eraseAnswersOf(browserOf(context))
+  const held = () => ({ session: cookies.get('session'), pending: cookies.get('pendingSignIn') })
+  const before = held()
+  const response = await handle(context)
+  const after = held()
+  const hasSignedOut = signedIn && !after.session
+  const hasSignedIn = after.session && after.session !== before.session
+  const hasGivenUp = before.pending && !after.pending && !hasSignedIn
+  if (hasSignedOut || hasGivenUp) await store.formSubmissions.eraseAnswersOf(browserOf(context))
+  return response
 }

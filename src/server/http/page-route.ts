@@ -5,7 +5,7 @@ import { principalOf } from '../identity/claims/user-claims.js'
 import { checkSignIn } from '../identity/requirements/index.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
 import { failurePage } from './failure-page.js'
-import { eraseAnswersAtSignOut, type RepeatOptions, submissionIn } from './form-submission.js'
+import { erasingAnswersAtSignOut, type RepeatOptions, submissionIn } from './form-submission.js'
 import { GuidedError, retryUrlOf, withWayBack } from './guidance.js'
 import { contextFrom, type RequestContext } from './request-context.js'
 import type { HttpResponse, Route } from './route.js'
@@ -80,11 +80,7 @@ export function pageRoute(services: Services, page: PageRoute): Route {
       })
     }
 
-    async function respond(): Promise<HttpResponse> {
-      const response = withCookies(context, await handle(context))
-      await eraseAnswersAtSignOut(services, context)
-      return response
-    }
+    const respond = async () => withCookies(context, await erasingAnswersAtSignOut(services, context, handle))
     return submission && isOwnForm ? submission.once(respond) : respond()
   }
 

@@ -25,7 +25,12 @@ export function authorizeRoutes(services: Services): Route[] {
       name: 'authorizeCallback',
       methods: ['GET'],
       policy: anyone,
-      handle: async (context) => follow(context, await resume(pendingIn(context), context, context.services)),
+      async handle(context) {
+        const pending = pendingIn(context)
+        // The user may have declined a step and left. Nobody must be able to go Back and finish it for them.
+        if (pending.failure) context.cookies.set('pendingSignIn', undefined)
+        return follow(context, await resume(pending, context, context.services))
+      },
     }),
     pageRoute(services, {
       name: 'consent',

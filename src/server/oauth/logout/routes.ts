@@ -12,8 +12,10 @@ import { stayUrlOf } from './stay-url.js'
 export function logoutRoutes(services: Services): Route[] {
   const { urls } = services
 
-  function finish({ keepSession, go, show }: RequestContext, logout: Logout) {
+  function finish({ keepSession, cookies, go, show }: RequestContext, logout: Logout) {
     keepSession(undefined)
+    // A step such as the terms asks for no secret, so whoever uses the browser next could finish it.
+    cookies.set('pendingSignIn', undefined)
     return logout.returnTo && logout.frames.length === 0 ? go(logout.returnTo) : show(signedOutPage(logout))
   }
 

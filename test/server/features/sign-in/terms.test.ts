@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { authorizeRequest, basic, post, refresh, signIn } from '../../../support/oauth.js'
-import { orders, startServer, web } from '../../../support/server.js'
+import { authorizeRequest, basic, isLoginPage, post, refresh, signIn } from '../../../support/oauth.js'
+import { orders, password, startServer, web } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { claimsFrom, follow, nextCode, pathOf, userWithApp } from '../../identity/factors/factors.js'
 import { query } from '../../store/raw-database.js'
@@ -42,6 +42,22 @@ test('nobody accepts a version that they were not shown, and declining returns t
   expect([changed.status, changed.text.includes('Version 2')]).toEqual([409, true])
   expect((await follow(browser, changed, 'Back to web')).location).toContain('error=login_required')
   expect(await query(server.config.database, 'select * from accepted_terms')).toEqual([])
+})
+
+test.each([
+  ['declining', (browser, terms) => follow(browser, terms, 'Back to web')],
+  ['a sign-out', (browser) => browser.open('/connect/endsession')],
+])('after %s, the next person at the browser cannot go Back and accept', async (_, leave) => {
+  const server = await startServer(withTerms('1'))
+  const browser = userAgent(server)
+  const login = await browser.open(authorizeRequest(server).url)
+  const terms = await login.submit({ username: 'ada', password })
+  expect(pathOf(terms)).toBe('/account/terms')
+  await leave(browser, terms)
+
+  expect((await login.submit({ username: 'ada', password })).text).toContain('This is already done')
+  expect(isLoginPage(await terms.submit())).toBe(true)
+  expect(browser.cookies.has('postern.session')).toBe(false)
 })
 
 test('terms come after the second factor, and a password alone cannot accept them', async () => {
