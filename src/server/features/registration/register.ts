@@ -1,4 +1,5 @@
 import { anyone } from '../../../policy/index.js'
+import { InvalidInput } from '../../core/invalid-input.js'
 import { cleanName } from '../../core/typed-text.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
@@ -145,13 +146,20 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
       confirmEmailPage({ ...form, email, username: applicant.username, needsPassword, registerUrl }),
     async submit() {
       const proof = { ...requesterOf(context), token, password: context.typed('password') }
-      const user = await confirmRegistration(services, pending, proof)
+      const user = await confirmRegistration(services, pending, proof).catch((error) => {
+        // A refusal is kept for a repeat only if it is noted, and a wrong password must count once.
+        if (isWrongPassword(error)) context.note({ event: 'confirmation refused' })
+        throw error
+      })
       return user
         ? signInNewUser(context, services, user, await destinationAfter(context, services, pending))
         : expired()
     },
   })
 }
+
+const isWrongPassword = (error: unknown) =>
+  error instanceof InvalidInput && error.faults.some(({ code }) => code === 'NotChosenPassword')
 
 const loginUrlFor = ({ urls }: Services, { returnUrl }: Destination) => urls.path('login', { returnUrl })
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { administer } from '../../../support/administer.js'
+import { startMailingServer } from '../../../support/mail.js'
 import { answerIn, authorizeRequest, basic, isLoginPage, post, redeem } from '../../../support/oauth.js'
 import { password, startServer, web } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
@@ -94,6 +95,17 @@ test('a wrong password that is sent twice counts once', async () => {
     400, 400, 400,
   ])
   expect((await login.submit({ username: 'ada', password })).url.pathname).toBe('/account')
+})
+
+test('so does a wrong password beside a confirmation link', async () => {
+  const server = await startMailingServer({
+    accounts: { registration: 'open' },
+    limits: { failedSignInsPerMinute: 2 },
+  })
+  await (await userAgent(server).open('/account/register')).submit({ email: 'mia@example.com', password })
+  const page = await userAgent(server).open((await server.onlyMail()).link)
+  for (const _click of [1, 2, 3]) expect((await page.submit({ password: 'a wrong guess' })).status).toBe(400)
+  expect((await page.submit({ password })).url.pathname).toBe('/account')
 })
 
 test('a form that failed on our side is handled when it is sent again', async () => {
