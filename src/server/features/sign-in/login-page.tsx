@@ -32,6 +32,21 @@ interface Login extends FormTarget {
   readonly registerUrl: string | undefined
 }
 
+/** The providers' buttons are links, so this copies "Keep me signed in" into them. Back may restore a tick. */
+const rememberMeScript = `
+const choice = document.querySelector('[type=checkbox][name=rememberMe]')
+function copyChoice() {
+  for (const link of document.querySelectorAll('a[data-provider]')) {
+    const url = new URL(link.href)
+    if (choice.checked) url.searchParams.set('rememberMe', 'yes')
+    else url.searchParams.delete('rememberMe')
+    link.href = url.href
+  }
+}
+choice.addEventListener('change', copyChoice)
+addEventListener('pageshow', copyChoice)
+`
+
 export const loginPage = view('login', (login: Login, { texts }) => {
   const { appName, again, takesPassword, username, rememberMe, problem, passkey, providers, registerUrl } =
     login
@@ -41,10 +56,13 @@ export const loginPage = view('login', (login: Login, { texts }) => {
   const messageIf = (...problems: LoginProblem[]) =>
     problem && problems.includes(problem) ? message : undefined
   const startAtPassword = username.trim() !== ''
+  const remembersProviders = takesPassword && rememberMe !== undefined && providers.length > 0
   return {
     title: t.title,
     formLeavesSite: true,
-    script: passkey && passkeySignInScript,
+    script:
+      [passkey && passkeySignInScript, remembersProviders && rememberMeScript].filter(Boolean).join('') ||
+      undefined,
     content: (
       <>
         {appName ? (
@@ -88,7 +106,7 @@ export const loginPage = view('login', (login: Login, { texts }) => {
         )}
         {takesPassword && providers.length > 0 && <p class="divider">{t.or}</p>}
         {providers.map(({ label, url }) => (
-          <a key={url} class="button quiet" href={url}>
+          <a key={url} data-provider class="button quiet" href={url}>
             {t.continueWith(label)}
           </a>
         ))}

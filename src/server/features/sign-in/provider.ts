@@ -2,6 +2,7 @@ import { anyone } from '../../../policy/index.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProviderProblem } from '../../core/provider-problem.js'
 import { withQuery } from '../../core/urls.js'
+import { isSameOrigin } from '../../http/csrf.js'
 import { isLoginHandle, loginStateCookies, loginStatePath } from '../../http/login-state-cookies.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { explanationIn, orFailurePage, problemIn } from '../../http/provider-failure.js'
@@ -68,7 +69,12 @@ function redirectToProvider(
       throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
     }
     const askAgain = mustBeFresh(context, services, destination)
-    const purpose = { browser: context.browserToken(), isLink: false, returnUrl, askAgain }
+    // Another site's link must not make a session last.
+    const rememberMe =
+      context.typed('rememberMe') !== '' &&
+      services.settings.accounts.rememberMeLifetime > 0 &&
+      isSameOrigin(context, services.urls.origin)
+    const purpose = { browser: context.browserToken(), isLink: false, returnUrl, askAgain, rememberMe }
     const { keep } = loginStateCookies(services.urls, context.cookies, provider.id)
     return context.go(await createLoginState(services, provider, purpose, keep))
   })
@@ -121,7 +127,8 @@ async function handleCallback(
         ipAddress: context.address,
         language: context.texts.language,
       })
-      return signIn(context, services, { ...authenticated, way: 'provider' }, destination, () => {
+      const attempt = { ...authenticated, way: 'provider', rememberMe: loginState.rememberMe } as const
+      return signIn(context, services, attempt, destination, () => {
         throw new ProviderFailure('disabled', 'user disabled')
       })
     },

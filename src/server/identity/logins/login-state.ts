@@ -14,6 +14,7 @@ export interface LoginPurpose {
   readonly returnUrl: string
   /** If this is true, the user must sign in again even if they have a session at the provider. */
   readonly askAgain: boolean
+  readonly rememberMe?: boolean
 }
 
 /** The browser carries the login state sealed, so the server stores nothing for an anonymous caller. */
