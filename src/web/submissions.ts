@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto'
+import { createHash, randomUUID } from 'node:crypto'
 import { NotSignedIn } from './core/failure.js'
 import { derive } from './core/secrets.js'
 import type { LoginContext } from './routes/parts.js'
@@ -21,8 +21,22 @@ export async function submitOnce<Result>(
   if (!session) throw new NotSignedIn('once: the request has no session')
   if (typeof key !== 'string' || key === '') return action(randomUUID())
 
-  // JSON would make `{}` of every FormData, so that all would be equal.
-  const isList = values instanceof FormData || values instanceof URLSearchParams
-  const name = derive(key, JSON.stringify([settings.realm, session.subject, isList ? [...values] : values]))
+  const name = derive(key, await fingerprintOf([settings.realm, session.subject, values]))
   return once({ secret: session.id, name, lifetimeMs: settings.idleTimeout * 1000 }, () => action(name))
+}
+
+/** JSON alone would make `{}` of every form, collection and file, so that different ones would count as a repeat. */
+async function fingerprintOf(values: unknown): Promise<string> {
+  const files: Blob[] = []
+  const json = JSON.stringify(values, (_name, value: unknown) => {
+    if (value instanceof Blob) {
+      files.push(value)
+      return [value instanceof File ? value.name : '', value.size]
+    }
+    const isCollection = [FormData, URLSearchParams, Map, Set].some((kind) => value instanceof kind)
+    return isCollection ? [...(value as Iterable<unknown>)] : value
+  })
+  const digest = createHash('sha256').update(json)
+  for (const file of files) for await (const chunk of file.stream()) digest.update(chunk)
+  return digest.digest('base64url')
 }

@@ -65,6 +65,22 @@ describe('once', () => {
     expect(action).toHaveBeenCalledOnce()
   })
 
+  test('another upload or collection is no repeat, however deep it lies', async () => {
+    const { browser, login } = await signedIn()
+    const upload = (content) => {
+      const form = new FormData()
+      form.set('scan', new File([content], 'scan.txt'))
+      return form
+    }
+    const nested = (n) => ({ query: new URLSearchParams({ n }) })
+    const all = () => [upload('a'), upload('b'), nested('1'), nested('2'), new Set([1]), new Set([2])]
+    let runs = 0
+    const results = []
+    for (const values of [...all(), ...all()])
+      results.push(await login.once(requestOf(browser), { key: 'k', values }, () => ++runs))
+    expect(results).toEqual([1, 2, 3, 4, 5, 6, 1, 2, 3, 4, 5, 6])
+  })
+
   test('another key, other values, no key, another session or a failure is no repeat', async () => {
     const { browser, newBrowser, login } = await signedIn()
     const keys = []
