@@ -36,6 +36,8 @@ const slow = [
   'test/server/http/{every-route,forms/every-form}.test.ts',
   'test/server/features/admin/{console/access,api/requests}.test.ts',
   'test/server/identity/clients/{lookup,registry}.test.ts',
+  'test/server/identity/requirements/table.test.ts',
+  'test/server/features/admin/policies.test.ts',
   'test/importer/{read,tables/csv}.test.ts',
   // These wait for background jobs.
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',

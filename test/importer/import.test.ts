@@ -116,19 +116,16 @@ test('GUIDs in upper case are lowered on request, so that their tokens find them
   expect(await here.user(mia)).toBeDefined()
 })
 
-test.skipIf(process.platform === 'win32')(
-  'a dry run that is killed would leave no copy of the users',
-  async () => {
-    const [here, files] = [target(), csvFilesOf({ AspNetUsers: [userRow()] })]
-    const temporary = folderWith()
-    vi.stubEnv('TMPDIR', temporary)
-    onTestFinished(() => vi.unstubAllEnvs())
-    const seen = []
-    const onProgress = () => seen.push(readdirSync(temporary).filter((name) => name.includes('dry-run')))
-    await here.run(files, { dryRun: true, onProgress })
-    expect(seen.at(-1)).toEqual([])
-  },
-)
+test('a dry run that is killed would leave no copy of the users', async () => {
+  const [here, files] = [target(), csvFilesOf({ AspNetUsers: [userRow()] })]
+  const temporary = folderWith()
+  vi.stubEnv('TMPDIR', temporary)
+  onTestFinished(() => vi.unstubAllEnvs())
+  const seen = []
+  const onProgress = () => seen.push(readdirSync(temporary).filter((name) => name.includes('dry-run')))
+  await here.run(files, { dryRun: true, onProgress })
+  expect(seen.at(-1)).toEqual([])
+})
 
 test('rows are counted as they are read', async () => {
   const counted = []

@@ -89,7 +89,8 @@ test.each([true, false])(
     await page.getByRole('button', { name: 'Sign out' }).click()
     await page.getByRole('heading', { name: 'You are signed out' }).waitFor()
     await expect.poll(asksToSignIn, { timeout: 20_000 }).toBe(true)
-    expect(server.logs.filter(({ msg }) => msg.startsWith('logout notice'))).toEqual([])
+    const notices = () => server.logs.map(({ msg }) => msg).filter((msg) => msg.startsWith('logout notice'))
+    await expect.poll(notices).toEqual(['logout notice sent'])
   },
 )
 

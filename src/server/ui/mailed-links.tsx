@@ -61,11 +61,13 @@ interface LinkExpired {
   /** Where the user can request another link, if they can. */
   readonly againUrl: string | undefined
   readonly loginUrl?: string
+  /** Going back after using a link leads here. The user is then signed in, and needs no new link. */
+  readonly signedIn?: { readonly username: string; readonly continueUrl: string } | undefined
 }
 
 export const linkExpiredPage = view(
   'linkExpired',
-  ({ purpose, againUrl, loginUrl }: LinkExpired, { texts, urls }) => {
+  ({ purpose, againUrl, loginUrl, signedIn }: LinkExpired, { texts, urls }) => {
     const { expired: t, backToSignIn } = texts.registration
     return {
       title: t.title,
@@ -74,6 +76,11 @@ export const linkExpiredPage = view(
           <p class="lead">
             {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
           </p>
+          {signedIn && (
+            <a class="button" href={signedIn.continueUrl}>
+              {t.continueAs(signedIn.username)}
+            </a>
+          )}
           <p class="links">
             {againUrl && <a href={againUrl}>{t.again}</a>}
             {purpose === 'emailChange' ? (

@@ -74,7 +74,8 @@ test('all that Redis holds expires, and shows no cookie, token or user', async (
   const client = await clients.redis()
   const { browser, session } = await signedIn({ store: redisStore(client, { prefix: 'shop:' }) })
   const keys = await client.keys('shop:*')
-  expect(keys).toHaveLength(3)
+  // Two of them let a repeated callback find the session.
+  expect(keys).toHaveLength(5)
   for (const key of keys) expect(await client.ttl(key)).toBeGreaterThan(0)
 
   const { accessToken, refreshToken } = await session()

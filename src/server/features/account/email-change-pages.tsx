@@ -52,7 +52,9 @@ export const confirmNewEmailPage = view('confirmNewEmail', (form: ConfirmNewEmai
         <p class="lead">{filled(t.changeEmail.confirmLead, { username, email })}</p>
         {error && <Notice>{error}</Notice>}
         <Form {...form}>
-          <button type="submit">{t.confirm.submit}</button>
+          <button type="submit" autofocus>
+            {t.confirm.submit}
+          </button>
         </Form>
         <NextLink url={form.backUrl} label={texts.account.back} />
       </>

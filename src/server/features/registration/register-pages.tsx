@@ -85,7 +85,9 @@ export const acceptInvitationPage = view('acceptInvitation', (form: AcceptInvita
           </a>
         ) : (
           <Form {...form}>
-            <button type="submit">{t.submit}</button>
+            <button type="submit" autofocus>
+              {t.submit}
+            </button>
           </Form>
         )}
       </>
@@ -144,7 +146,9 @@ export const confirmEmailPage = view('confirmEmail', (form: ConfirmEmail, { text
               />
             </>
           )}
-          <button type="submit">{t.submit}</button>
+          <button type="submit" autofocus={!needsPassword}>
+            {t.submit}
+          </button>
         </Form>
         {(needsPassword || conflict) && <NextLink url={form.registerUrl} label={t.startAgain} />}
       </>

@@ -28,7 +28,9 @@ export const termsPage = view('terms', (page: Terms, { texts }) => {
           <small>{t.version(page.version)}</small>
         </p>
         <Form {...page}>
-          <button type="submit">{t.accept}</button>
+          <button type="submit" autofocus>
+            {t.accept}
+          </button>
         </Form>
         <WaysOut {...page} texts={texts} />
       </>

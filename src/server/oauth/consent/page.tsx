@@ -69,7 +69,7 @@ export const consentPage = view('consent', (consent: Consent, { texts }) => {
             </Checkbox>
           )}
           <div class="buttons">
-            {/* Enter presses a form's first button. */}
+            {/* Enter presses a form's first button. It gets no focus, or a key held down on another site could press it. */}
             <button type="submit" name="decision" value="allow">
               {t.allow}
             </button>

@@ -20,7 +20,9 @@ export const handoffPage = view(
           <p class="lead">{filled(t.offer, { user: username })}</p>
           {signedInAs && <p class="lead">{filled(t.endsSession, { user: signedInAs })}</p>}
           <Form {...form}>
-            <button type="submit">{t.submit}</button>
+            <button type="submit" autofocus>
+              {t.submit}
+            </button>
           </Form>
           {signedInAs && <NextLink url={stayUrl} label={t.stay} />}
         </>

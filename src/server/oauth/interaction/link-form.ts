@@ -89,7 +89,11 @@ export function showExpired(
   const given = context.typed('returnUrl')
   const query = { returnUrl: given ? localReturnUrl(given, urls) : undefined }
   const links = { againUrl: again && urls.path(again, query), loginUrl: urls.path('login', query) }
-  return context.show(linkExpiredPage({ purpose, ...links }), 400)
+  const signedIn = context.signedIn && {
+    username: context.signedIn.user.username,
+    continueUrl: query.returnUrl ?? urls.path('account'),
+  }
+  return context.show(linkExpiredPage({ purpose, ...links, signedIn }), 400)
 }
 
 export const isSameBrowser = (context: RequestContext, { browser }: LinkOrigin): boolean =>

@@ -70,6 +70,9 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
     async handle(context) {
       const destination = await destinationOf(context, services)
       const found = await findSecondStep(context, services, destination)
+      // A bookmark of a page that adds a factor is itself the destination.
+      if (!found && name !== 'secondFactor' && context.method !== 'POST' && !context.params.has('returnUrl'))
+        return context.go(services.urls.url('login', { returnUrl: services.urls.path(name) }))
       // A hand-off has no first factor, so a second one cannot be added to it.
       const step = found && !isRestricted(found.authentication) ? found : undefined
       const verdict = step && (await checkSignInFor(services, { ...step, way: 'second_factor' }, destination))

@@ -28,7 +28,9 @@ export const signOutPage = view(
         <>
           <p class="lead">{filled(t.effect, { user: username })}</p>
           <Form {...form}>
-            <button type="submit">{t.submit}</button>
+            <button type="submit" autofocus>
+              {t.submit}
+            </button>
           </Form>
           <NextLink url={stayUrl} label={t.stay} />
           <Frames frames={frames} title={t.frame} />

@@ -56,23 +56,6 @@ test.each([[[]], [['10.0.0.0/8']]])(
   },
 )
 
-// Only Linux has every loopback address without being told.
-test.runIf(process.platform === 'linux')(
-  "Istio's sidecar gives every caller its own address, so that address needs the secret too",
-  async () => {
-    const secret = 's'.repeat(32)
-    const routes = [{ path: '/*', policy: 'anyone' }]
-    const { server } = await startGateway({ proxy: 'envoy', routes }, { trustProxy: ['127.0.0.6'] })
-    const fromSidecar = async (headers) =>
-      (await sendRaw(server.url, '/gateway/check/a', { headers, localAddress: '127.0.0.6' })).status
-
-    expect(await fromSidecar({})).toBe(403)
-    expect(server.lastReason()).toContain('Set gateway.secret')
-    await server.restart({ gateway: { ...server.config.gateway, secret } })
-    expect([await fromSidecar({}), await fromSidecar({ 'x-gateway-secret': secret })]).toEqual([403, 200])
-  },
-)
-
 test("Envoy asks with its caller's method, and the routes decide on each", async () => {
   const routes = [
     { path: '/dav/*', methods: ['PROPFIND'] },

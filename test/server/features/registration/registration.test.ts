@@ -63,7 +63,8 @@ describe('open registration', () => {
     const page = await browser.open(link)
     const answers = await Promise.all([page.submitAnew(), page.submitAnew()])
     expect(answers.map(({ status }) => status).sort()).toEqual([200, 400])
-    expect((await browser.open(link)).text).toContain('no longer works')
+    expect((await browser.open(link)).text).toMatch(/no longer works.*Continue as/s)
+    expect((await userAgent(server).open(link)).text).not.toContain('Continue as')
   })
 
   test('a link expires after a day', async () => {

@@ -157,9 +157,9 @@ test.each([
 
 test('a reload or a second tab shows the authenticator key that was scanned, to its user alone', async () => {
   const server = await startServer()
-  const { browser } = await openAs(server, 'ada')
+  const { browser, page } = await openAs(server, 'ada', '/account/factors/authenticator')
   const shownKey = async () => keyOn(await browser.open('/account/factors/authenticator'))
-  const scanned = await shownKey()
+  const scanned = keyOn(page)
   expect(await shownKey()).toBe(scanned)
 
   await (await browser.open('/account/logout')).submit()

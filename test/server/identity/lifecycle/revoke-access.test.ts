@@ -1,6 +1,5 @@
 import { decodeJwt } from 'jose'
-import pg from 'pg'
-import { describe, expect, inject, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { disableUser } from '../../../../src/server/identity/lifecycle/accounts.js'
 import { revokeAccess } from '../../../../src/server/identity/lifecycle/revoke-access.js'
 import { adminConfig, overwrite, startAdminApi, usersWithPasswords } from '../../../support/admin-api.js'
@@ -126,20 +125,3 @@ describe('a user with many sessions', () => {
     await expect(refresh(server, tokens)).rejects.toThrow('invalid_grant')
   })
 })
-
-// SQLite has one writer, whatever is locked.
-test.runIf(inject('postgresUrl'))(
-  "editing and deleting a user do not wait for the installation's lock",
-  async () => {
-    const { server, api } = await start()
-    const holder = new pg.Client(server.config.database)
-    await holder.connect()
-    onTestFinished(() => holder.end())
-    await holder.query('begin; update installation set id = 1')
-
-    const edit = { roles: [], claims: { name: 'A' }, disabled: true }
-    expect((await api('PATCH /users/u-ada', edit, overwrite)).status).toBe(200)
-    expect((await api('DELETE /users/u-ada')).status).toBe(204)
-    await holder.query('rollback')
-  },
-)

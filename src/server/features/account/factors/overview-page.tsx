@@ -90,7 +90,9 @@ export const confirmFactorChangePage = view(
         <>
           <p class="lead">{effect}</p>
           <Form {...form}>
-            <button type="submit">{submit}</button>
+            <button type="submit" autofocus>
+              {submit}
+            </button>
           </Form>
           <NextLink url={backUrl} label={texts.factors.back} />
         </>

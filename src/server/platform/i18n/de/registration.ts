@@ -70,6 +70,7 @@ export const registration = {
     invitation: 'Wenn Sie noch kein Konto haben, bitten Sie um eine neue Einladung.',
     emailChange: 'Er gilt außerdem nur für das Konto, das ihn angefordert hat.',
     again: 'Neuen Link anfordern',
+    continueAs: 'Weiter als {username}',
   },
 
   openLink: 'Link öffnen',

@@ -68,6 +68,7 @@ export const registration = {
     invitation: 'If you have no account yet, ask for a new invitation.',
     emailChange: 'It also works only for the account that asked for it.',
     again: 'Get a new link',
+    continueAs: text('Continue as {username}'),
   },
 
   openLink: 'Open the link',

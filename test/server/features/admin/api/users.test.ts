@@ -224,7 +224,7 @@ test('an invitation is listed without its link, and withdrawn', async () => {
   expect((await api('GET /invitations?search=noa')).body.items).toMatchObject([{ clientId: 'web' }])
   expect(await allPages(api, '/invitations?limit=1')).toHaveLength(2)
   expect((await api('GET /invitations?search=MIA')).body.items).toEqual([
-    { email: 'mia@example.com', roles: ['Editor'], expiresAt: expect.any(String) },
+    { email: 'mia@example.com', roles: ['Editor'], expiresAt: expect.any(String), mail: expect.any(Object) },
   ])
 
   expect((await userAgent(server).open(url)).status).toBe(200)
