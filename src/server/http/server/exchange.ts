@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../../core/log.js'
 import { inSpan, isTracing } from '../../platform/telemetry/tracing.js'
@@ -118,6 +119,8 @@ export function createExchange(services: Services) {
       const response = await route.handle(
         httpRequestFrom(request, (added) => Object.assign(facts, added), pathParams),
       )
+      // Requests that came together are answered together. Without this, introspection loses a third of its rate.
+      await setImmediate()
       facts.ms = Math.round(performance.now() - startedAt)
       send(route, request, reply, response, facts)
     } catch (error) {
