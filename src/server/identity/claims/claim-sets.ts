@@ -3,12 +3,14 @@ import type { Role } from '../../config/schema/accounts.js'
 import type { Claims, Json } from '../../config/schema/values.js'
 import { protocolClaims } from '../../core/reserved-claims.js'
 
+const valuesOf = (claim: Json): readonly Json[] => (Array.isArray(claim) ? claim : [claim])
+
 /** Merges claims as IdentityServer4 does: a single value stays as it is, and several become an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
   const values = new Map<string, Set<Json>>()
   for (const set of sets) {
     for (const [type, value] of Object.entries(set)) {
-      const added: readonly Json[] = Array.isArray(value) ? value : [value]
+      const added = valuesOf(value)
       if (value !== null && added.length > 0)
         values.set(type, new Set([...(values.get(type) ?? []), ...added]))
     }
@@ -27,12 +29,11 @@ export const withoutProtocolClaims = (claims: Claims): Claims =>
 /** Removes the server roles that are not `held`. They never come from a claim, a scope or a hook. */
 export function withoutServerRoles(claims: Claims, held: readonly string[] = []): Claims {
   const isAllowed = (value: Json) => serverRolesIn(value).every((role) => held.includes(role))
-  return Object.fromEntries(
-    Object.entries(claims).map(([type, value]) => [
-      type,
-      isRoleClaim(type) ? [value].flat().filter(isAllowed) : value,
-    ]),
-  )
+  const kept = { ...claims }
+  for (const [type, value] of Object.entries(claims)) {
+    if (isRoleClaim(type)) kept[type] = valuesOf(value).filter(isAllowed)
+  }
+  return kept
 }
 
 /** Tells whether roles can grant this claim type. If they can, a refresh must not reuse an old value. */

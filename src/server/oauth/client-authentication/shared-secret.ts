@@ -35,7 +35,8 @@ export function presentedSecret(request: ProtocolRequest): PresentedSecret {
   if (secret && basic.secrets.length > 0 && !basic.secrets.some(isRepeated))
     throw invalidRequest('client_secret differs from the one in the Authorization header')
   if (id || secret) return { ids: id ? [id] : basic.ids, secrets: secret ? secrets : basic.secrets }
-  return { ...standard, others }
+  // The fields are named, because on Node 20 a spread followed by a new field slows every token request.
+  return { ids: standard.ids, secrets: standard.secrets, others }
 }
 
 /** Each reading of a header may cost a look-up. */
@@ -66,10 +67,11 @@ function decodings(encoded: string): string[] {
   }
 }
 
-export function sharedSecret({ others = [], ...standard }: PresentedSecret): Credential {
+export function sharedSecret(standard: PresentedSecret): Credential {
+  const { others = [] } = standard
   const readings = [standard, ...others]
   return {
-    ids: readings.flatMap(({ ids }) => ids),
+    ids: standard.ids.concat(...others.map(({ ids }) => ids)),
     faultFor(party) {
       const { secrets } = readings.find(({ ids }) => ids.includes(party.id)) ?? standard
       const holds = (test: typeof matchesSecret) =>
