@@ -24,6 +24,7 @@ export interface PublicRoute {
  * letter, so any other spelling of it is simply not public.
  */
 export function isPublic(routes: readonly PublicRoute[], request: RequestView): boolean {
+  if (routes.length === 0) return false
   const sent = pathOf(request)
   const sentSegments = segmentsOf(sent)
   const matches = ({ methods, segments }: PublicRoute) =>

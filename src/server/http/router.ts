@@ -18,7 +18,8 @@ export const patternOf = (template: string): string =>
  * The router loses its place in a path that holds "İ", the one letter that is longer in lower case. So that letter
  * passes through the router encoded, as does "%", and `decodeParams` decodes both.
  */
-export const routableUrl = (url: string): string => url.replace(/%25|%C4%B0/gi, encodeURIComponent)
+export const routableUrl = (url: string): string =>
+  url.includes('%') ? url.replace(/%25|%C4%B0/gi, encodeURIComponent) : url
 
 /** Returns undefined if a parameter is empty or holds a control character, because no name or id does. */
 export function decodeParams(matched: unknown): PathParams | undefined {

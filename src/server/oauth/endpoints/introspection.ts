@@ -29,5 +29,7 @@ export async function introspection(request: ProtocolRequest, services: Services
   if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
 
   const { amr } = token.claims
-  return { ...token.claims, active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
+  const changed = { active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
+  // On Node 20, a spread that adds keys is many times slower.
+  return Object.assign({}, token.claims, changed)
 }
