@@ -24,6 +24,7 @@ export interface PublicRoute {
  * letter, so any other spelling of it is simply not public.
  */
 export function isPublic(routes: readonly PublicRoute[], request: RequestView): boolean {
+  // Splitting the path is a fifth of the work for a token that the guard has already seen.
   if (routes.length === 0) return false
   const sent = pathOf(request)
   const sentSegments = segmentsOf(sent)

@@ -16,7 +16,8 @@ export const patternOf = (template: string): string =>
 
 /**
  * The router loses its place in a path that holds "İ", the one letter that is longer in lower case. So that letter
- * passes through the router encoded, as does "%", and `decodeParams` decodes both.
+ * passes through the router encoded, as does "%", and `decodeParams` decodes both. Most URLs hold no "%", and looking
+ * for one is cheaper than the replacement.
  */
 export const routableUrl = (url: string): string =>
   url.includes('%') ? url.replace(/%25|%C4%B0/gi, encodeURIComponent) : url

@@ -3,14 +3,16 @@ import type { Role } from '../../config/schema/accounts.js'
 import type { Claims, Json } from '../../config/schema/values.js'
 import { protocolClaims } from '../../core/reserved-claims.js'
 
-const valuesOf = (claim: Json): readonly Json[] => (Array.isArray(claim) ? claim : [claim])
+/** A claim holds one value, or an array of them. */
+export const listOf = <Item>(claim: Item | readonly Item[]): readonly Item[] =>
+  Array.isArray(claim) ? claim : [claim as Item]
 
 /** Merges claims as IdentityServer4 does: a single value stays as it is, and several become an array. */
 export function mergeClaims(...sets: readonly Claims[]): Claims {
   const values = new Map<string, Set<Json>>()
   for (const set of sets) {
     for (const [type, value] of Object.entries(set)) {
-      const added = valuesOf(value)
+      const added = listOf(value)
       if (value !== null && added.length > 0)
         values.set(type, new Set([...(values.get(type) ?? []), ...added]))
     }
@@ -31,7 +33,7 @@ export function withoutServerRoles(claims: Claims, held: readonly string[] = [])
   const isAllowed = (value: Json) => serverRolesIn(value).every((role) => held.includes(role))
   const kept = { ...claims }
   for (const [type, value] of Object.entries(claims)) {
-    if (isRoleClaim(type)) kept[type] = valuesOf(value).filter(isAllowed)
+    if (isRoleClaim(type)) kept[type] = listOf(value).filter(isAllowed)
   }
   return kept
 }

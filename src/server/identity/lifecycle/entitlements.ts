@@ -4,7 +4,7 @@ import { serverRoles } from '../../config/schema/accounts.js'
 import { type Claims, claims as claimsSchema, exactName, type Json } from '../../config/schema/values.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User, UserChange } from '../../store/repositories/users.js'
-import { claimsWhere, mergeClaims, withoutProtocolClaims } from '../claims/claim-sets.js'
+import { claimsWhere, listOf, mergeClaims, withoutProtocolClaims } from '../claims/claim-sets.js'
 import type { Needs } from '../services.js'
 import { noSuchUser } from './revoke-access.js'
 
@@ -55,10 +55,8 @@ export const revokeRole = (services: Needs<'store'>, id: string, role: string): 
     return { roles: roles.filter((held) => held !== role) }
   })
 
-const valuesOf = (claims: Claims, type: string): readonly Json[] => {
-  const value = Object.hasOwn(claims, type) ? (claims[type] ?? []) : []
-  return Array.isArray(value) ? value : [value]
-}
+const valuesOf = (claims: Claims, type: string): readonly Json[] =>
+  Object.hasOwn(claims, type) ? listOf(claims[type] ?? []) : []
 
 /** Adds a value, and keeps any values that the claim type already has. */
 export async function addClaim(

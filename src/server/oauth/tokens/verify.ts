@@ -1,4 +1,5 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
+import { listOf } from '../../identity/claims/claim-sets.js'
 import { isActive } from '../../identity/claims/profile-hook.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
@@ -46,8 +47,6 @@ type Dependencies = Needs<'keys' | 'settings' | 'clock' | 'registry' | 'clients'
 
 export const tokenExpired = 'token expired'
 const invalid = (reason: string) => ({ valid: false, reason }) as const
-
-const listOf = <Item>(claim: Item | Item[] = []): Item[] => (Array.isArray(claim) ? claim : [claim])
 
 const ownKey =
   ({ keys }: Needs<'keys'>) =>
@@ -102,8 +101,9 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   if (!client) return invalid(await reasonForMissingClient(services.clients, [clientId]))
   // The client may have been read from the database before its revocation reached this node.
   if (typeof claims.cver === 'number' && claims.cver < client.version) return invalid('client revoked')
-  const scopes = listOf(claims.scope).join(' ').split(' ').filter(Boolean)
-  return { valid: true, claims, client, scopes, audiences: listOf(claims.aud) }
+  const { scope = [], aud = [] } = claims
+  const scopes = listOf(scope).join(' ').split(' ').filter(Boolean)
+  return { valid: true, claims, client, scopes, audiences: listOf(aud) }
 }
 
 /** Also asks the `profile` and `userStore` hooks. With neither, revocation already covers a disabled user. */
