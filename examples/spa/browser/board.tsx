@@ -1,5 +1,5 @@
 import { can, type Principal } from 'postern/policy'
-import { useEffect, useRef, useState } from 'preact/hooks'
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { type Connection, call, listen, Refused } from './backend.js'
 import { NoteForm } from './note-form.js'
 import { type Note, removeNote } from './notes.js'
@@ -59,7 +59,8 @@ export function Board({ firstUser, onSignedIn }: Props) {
     listen({ onUser: setUser, onConnection: setConnection, onChange: load })
   }, [])
 
-  useEffect(() => {
+  // This runs before the browser paints, so the header never offers to sign out a user who already is.
+  useLayoutEffect(() => {
     onSignedIn(isSignedIn)
     setError('')
   }, [isSignedIn])
