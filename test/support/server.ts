@@ -91,6 +91,8 @@ export async function startServer(changes = {}, { clock = movableClock(), path =
     async restart(more = {}) {
       await withoutCollecting(() => server.instance?.close())
       server.instance = noteServer(await createServer(Object.assign(config, more)), config.database)
+      // Clean-ups run last to first, so a database made after the server would be removed while it still ran.
+      if (more.database) onTestFinished(() => server.instance.close())
       await server.instance.listen()
     },
     /** Another node of the same installation. */
