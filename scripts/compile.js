@@ -1,4 +1,4 @@
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs'
+import { chmodSync, copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fail, root, runNode } from './run.js'
 
@@ -17,7 +17,16 @@ function compile(project, ...flags) {
 export function compilePackage() {
   compile('tsconfig.json')
   removeOrphans()
+  copyGrammar()
   chmodSync(join(root, 'dist/cli/main.js'), 0o755)
+}
+
+/** The C# grammar's package would install a native addon, so only its WebAssembly and its licence are shipped. */
+function copyGrammar() {
+  const from = join(root, 'node_modules/tree-sitter-c-sharp')
+  const to = join(root, 'dist/importer/csharp/syntax')
+  copyFileSync(join(from, 'tree-sitter-c_sharp.wasm'), join(to, 'tree-sitter-c_sharp.wasm'))
+  copyFileSync(join(from, 'LICENSE'), join(to, 'tree-sitter-c_sharp.LICENSE'))
 }
 
 /** The folders that have a tsconfig.json of their own. They import the built package, so they come after it. */

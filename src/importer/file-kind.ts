@@ -5,10 +5,12 @@ import { readFault, unreadable } from '../server/config/formats/source.js'
 import { SetupError } from '../server/core/setup-error.js'
 import { megabyte, readBytes } from '../wire/files/read.js'
 import { firstBytes } from './core/first-bytes.js'
+import { isCSharp } from './csharp/syntax/detect.js'
+import { limits } from './csharp/syntax/limits.js'
 import { isPem } from './keys/pem.js'
 
 export type SourceFile =
-  | { readonly kind: 'json' | 'pem' | 'der'; readonly bytes: Buffer }
+  | { readonly kind: 'json' | 'csharp' | 'pem' | 'der'; readonly bytes: Buffer }
   /** A database or a CSV export. These may be huge, so they are not read here. */
   | { readonly kind: 'tables' }
 
@@ -26,6 +28,7 @@ export async function openSourceFile(file: string): Promise<SourceFile> {
   try {
     const kind = kindOf(await headOf(file), file)
     if (kind === 'tables') return { kind }
+    if (kind === 'csharp') return { kind, bytes: readBytes(file, limits.fileBytes) }
     return { kind, bytes: readBytes(file, kind === 'json' ? largestDocument : largestKeyFile) }
   } catch (error) {
     if (error instanceof SetupError) throw error
@@ -55,7 +58,10 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
 
   const text = decodeLossy(head)
   if (text.startsWith('SQLite format 3\0')) return 'tables'
+  // C# may hold a PEM block, and may start with a comment as JSON does.
+  if (isCSharp(text)) return 'csharp'
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'
+  if (/\.cs$/i.test(file) && !/^\s*[{[]\s*["{]/.test(text)) return 'csharp'
   if (jsonStart.test(text)) return 'json'
 
   // An empty CSV file may be an empty table. A file with one of these extensions is broken instead.

@@ -4,6 +4,7 @@ import { createImportBudget } from './core/budget.js'
 import type { Entries } from './core/entries.js'
 import { type Report, withSubject } from './core/findings.js'
 import type { ReadOptions, SourceOptions } from './core/options.js'
+import { type CSharpFile, readCSharp } from './csharp/index.js'
 import { translate } from './definitions/index.js'
 import { knownVersion } from './definitions/versions.js'
 import { openSourceFile } from './file-kind.js'
@@ -13,6 +14,7 @@ import type { KeyMaterial } from './keys/material.js'
 import { readPem } from './keys/pem.js'
 import { readDer } from './keys/pfx.js'
 import { readSettings } from './settings/index.js'
+import { withOverlays } from './settings/overlays.js'
 import { parseSettings, type Setting } from './settings/tree.js'
 import { openTables } from './tables/index.js'
 
@@ -25,21 +27,24 @@ export async function readSources(
   const options = { ...given, encoding: given.encoding && canonicalEncoding(given.encoding) }
   const budget = createImportBudget()
   const sorted = await sortByContent(files, options, report, budget)
-  const settings = readSettings(sorted.settings, options, report)
+  const merged = withOverlays(sorted.settings, report)
+  const code = await readCSharp(sorted.code, merged, options, report, budget)
+  const settings = readSettings(merged, options, report, code.usedSettings)
+  const seededUsers = [...settings.users, ...code.users]
   const tables = await openTables(sorted.tables, options, report, budget)
 
   try {
     // Entries of seed files are often in the tables too, where they are current. So the tables take precedence.
-    const records = [...tables.records, ...settings.records]
+    const records = [...tables.records, ...settings.records, ...code.records]
     const { hasApiAuthorizationKey } = settings
     const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
     return {
       definitions: translate(records, [...tables.roles, ...settings.roles], options, report),
       keys: await signingKeys(sorted.keys, host, withSubject('keys', report)),
-      userCount: tables.userCount + settings.users.length,
+      userCount: tables.userCount + seededUsers.length,
       async *users() {
         yield* tables.users()
-        if (settings.users.length > 0) yield settings.users
+        if (seededUsers.length > 0) yield seededUsers
       },
       grants: () => tables.grants(),
       close: () => tables.close(),
@@ -60,6 +65,7 @@ async function sortByContent(
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
   const tables: string[] = []
+  const code: CSharpFile[] = []
 
   for (const file of new Set(files)) {
     const source = await openSourceFile(file)
@@ -68,6 +74,12 @@ async function sortByContent(
     // PEM blocks are ASCII, so the encoding of the text around them does not matter.
     else if (source.kind === 'pem')
       keys.push(readPem(decodeLossy(source.bytes), file, options.keyPassword, report))
+    else if (source.kind === 'csharp')
+      code.push({
+        file,
+        text: decode(source.bytes, file, { codePage: options.encoding, hint }),
+        isNamed: true,
+      })
     else {
       budget.spendOnText(file, source.bytes.length)
       const json = parseSettings(
@@ -80,5 +92,5 @@ async function sortByContent(
       else settings.push(json)
     }
   }
-  return { settings, keys, tables }
+  return { settings, keys, tables, code }
 }

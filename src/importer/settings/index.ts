@@ -5,7 +5,6 @@ import type { SourceRecord } from '../core/source-record.js'
 import { readEach } from '../definitions/field.js'
 import { asEntry } from '../definitions/index.js'
 import { isProfiledClient, readApiAuthorization } from './api-authorization.js'
-import { withOverlays } from './overlays.js'
 import { type Section, sectionsOf } from './sections.js'
 import { applySeeding } from './skoruba.js'
 import { childOf, childrenOf, fieldOf, placeWithin, plainObject, type Setting } from './tree.js'
@@ -19,12 +18,14 @@ export interface SettingsContent {
   readonly hasApiAuthorizationKey: boolean
 }
 
+/** The files have their overlays merged. `used` is what C# took values from, which is not reported as unread. */
 export function readSettings(
   files: readonly Setting[],
   options: ReadOptions,
   report: Report,
+  used: ReadonlySet<Setting>,
 ): SettingsContent {
-  const contents = withOverlays(files, report).map((file) => readFile(file, options, report))
+  const contents = files.map((file) => readFile(sectionsOf(file, report, used), options, report))
   return {
     records: contents.flatMap(({ records }) => records),
     roles: contents.flatMap(({ roles }) => roles),
@@ -40,8 +41,7 @@ const kinds = {
   Clients: 'clients',
 } as const
 
-function readFile(file: Setting, options: ReadOptions, report: Report): SettingsContent {
-  const sections = sectionsOf(file, report)
+function readFile(sections: readonly Section[], options: ReadOptions, report: Report): SettingsContent {
   const named = (name: string) => sections.filter((section) => section.name === name)
   const fieldsIn = (name: Section['name'], kind: 'roles' | 'users') =>
     named(name).flatMap((section) =>

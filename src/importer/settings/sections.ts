@@ -43,7 +43,7 @@ const hints = new Map([
 ])
 
 /** Finds IdentityServer4's sections in a settings file, and reports the others. */
-export function sectionsOf(file: Setting, report: Report): Section[] {
+export function sectionsOf(file: Setting, report: Report, used: ReadonlySet<Setting>): Section[] {
   function* search(parent: Setting, path: readonly string[], root?: RootName): Iterable<Section> {
     const expected = [...listNames, ...(root ? roots[root] : [])]
     for (const setting of childrenOf(parent)) {
@@ -53,7 +53,7 @@ export function sectionsOf(file: Setting, report: Report): Section[] {
 
       if (name && (root || path.length === 0 || isMarkedList(setting))) yield { name, root, setting }
       else if (inner || holdsList(setting)) yield* search(setting, here, inner)
-      else {
+      else if (!used.has(setting)) {
         const hint =
           hints.get(setting.key.toLowerCase()) ?? didYouMean(setting.key, [...expected, ...rootNames])
         report('note', setting.place, `${formatPath(here)}: is not read${hint ? `. ${hint}` : ''}`)
@@ -64,7 +64,8 @@ export function sectionsOf(file: Setting, report: Report): Section[] {
   // A file may also be a single list, such as a serialised array of clients.
   const bare = childOf(file, '0') && (['Clients', 'TestUsers'] as const).find((name) => hasMarks(file, name))
   const sections = bare ? [{ name: bare, root: undefined, setting: file }] : [...search(file, [])]
-  if (sections.length === 0) report('note', file.place, 'holds no clients, scopes, resources or users')
+  if (sections.length === 0 && !used.has(file))
+    report('note', file.place, 'holds no clients, scopes, resources or users')
   return sections
 }
 

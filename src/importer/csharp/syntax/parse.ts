@@ -1,0 +1,108 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import type { Parser, TreeCursor } from 'web-tree-sitter'
+import { type Fault, pasteFault } from '../../../server/config/formats/source.js'
+import { megabyte } from '../../../wire/files/read.js'
+import { type IsDefined, withoutDirectives } from './directives.js'
+import { limits } from './limits.js'
+import { type SourceText, SyntaxNode } from './node.js'
+
+export interface Parsed {
+  /** It is missing if the text is past a limit. After a syntax error it holds what could be recovered. */
+  readonly root: SyntaxNode | undefined
+  /** The limit that was passed, or else the first syntax error. */
+  readonly fault: Fault | undefined
+}
+
+/** Parses C#, and never throws. Unless `isDefined` says otherwise, no symbol of `#if` is defined. */
+export type Parse = (source: SourceText, isDefined?: IsDefined) => Parsed
+
+let loading: Promise<Parse> | undefined
+
+/** The grammar takes 7 MB, so it is loaded when the first C# file is met. */
+export function loadParser(): Promise<Parse> {
+  loading ??= createParser()
+  return loading
+}
+
+async function createParser(): Promise<Parse> {
+  const { Language, Parser } = await import('web-tree-sitter')
+  await Parser.init()
+  const parser = new Parser().setLanguage(await Language.load(readFileSync(grammarFile())))
+  return (source, isDefined = () => false) => parse(parser, source, isDefined)
+}
+
+/** The build puts the grammar beside this file, because its package would bring a native addon. Tests run unbuilt. */
+function grammarFile(): URL | string {
+  const built = new URL('tree-sitter-c_sharp.wasm', import.meta.url)
+  if (existsSync(built)) return built
+  return createRequire(import.meta.url).resolve('tree-sitter-c-sharp/tree-sitter-c_sharp.wasm')
+}
+
+const refused = (message: string, line?: number): Parsed => ({ root: undefined, fault: { message, line } })
+
+/** The parser asks for the text in pieces of this many characters. */
+const piece = 1024
+
+function parse(parser: Parser, { file, text: written }: SourceText, isDefined: IsDefined): Parsed {
+  if (written.length > limits.fileBytes)
+    return refused(`is larger than the limit of ${limits.fileBytes / megabyte} MB for C#`)
+  const text = withoutDirectives(written, isDefined)
+
+  // Some broken texts make the parser try ever more readings, or scan to the end again and again.
+  let effort = 2000 + text.length / 4
+  const read = (index: number) => (effort-- > 0 ? text.slice(index, index + piece) : '')
+  const tree = parser.parse(read, null, { progressCallback: () => effort-- <= 0 })
+  if (!tree || effort <= 0) {
+    tree?.delete()
+    parser.reset()
+    return refused('is too tangled to parse as C#. Check that it compiles')
+  }
+
+  const cursor = tree.walk()
+  try {
+    const copied = copy(cursor, { file, text })
+    return tree.rootNode.hasError && !copied.fault ? { ...copied, fault: { message: notCSharp } } : copied
+  } finally {
+    cursor.delete()
+    tree.delete()
+  }
+}
+
+const notCSharp = 'is not valid C#. Check that it compiles'
+const punctuation = new Set('{}()[],;."')
+
+/** Copies the tree out of WebAssembly's memory, which nothing would free later. */
+function copy(cursor: TreeCursor, source: SourceText): Parsed {
+  const parents: SyntaxNode[] = []
+  let root: SyntaxNode | undefined
+  let fault: Fault | undefined
+
+  for (;;) {
+    const type = cursor.nodeType
+    const parent = parents.at(-1)
+    if (!fault && (type === 'ERROR' || cursor.nodeIsMissing)) {
+      const message = pasteFault(source.text, cursor.startIndex) ?? notCSharp
+      fault = { line: cursor.startPosition.row + 1, message }
+    }
+    if (!cursor.nodeIsNamed) {
+      if (parent && !punctuation.has(type) && parent.tokens.length < 8)
+        parent.tokens = [...parent.tokens, type]
+    } else if (type !== 'comment') {
+      const { startIndex: start, endIndex: end, currentFieldName, startPosition } = cursor
+      const line = startPosition.row + 1
+      const node = new SyntaxNode({ type, field: currentFieldName ?? undefined, line, source, start, end })
+      parent?.children.push(node)
+      root ??= node
+      if (cursor.gotoFirstChild()) {
+        if (parents.push(node) > limits.nesting)
+          return refused(`is nested more than ${limits.nesting} deep`, line)
+        continue
+      }
+    }
+    while (!cursor.gotoNextSibling()) {
+      if (!cursor.gotoParent()) return { root, fault }
+      parents.pop()
+    }
+  }
+}
