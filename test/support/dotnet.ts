@@ -31,14 +31,34 @@ async function execute(program, args, { cwd, env } = {}) {
   return stdout
 }
 
-/** A machine may have several installations, so this takes the first on the PATH that has the SDK. */
-async function findSdk() {
-  const candidates = process.env.PATH.split(delimiter).map((folder) => join(folder, 'dotnet'))
+/** A machine may have several installations. This takes the first on the PATH that lists what is wanted. */
+async function findInstallation(names, list, wanted) {
+  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
+    names.map((name) => join(folder, name)),
+  )
   for (const program of candidates.filter((file) => existsSync(file))) {
-    const version = /^10\.\S+/m.exec(await execute(program, ['--list-sdks']).catch(() => ''))?.[0]
+    const version = wanted.exec(await execute(program, [list]).catch(() => ''))?.[0]
     if (version) return { program, version }
   }
-  throw new Error('These tests need the .NET 10 SDK, and no `dotnet` on the PATH has it.')
+}
+
+async function findSdk() {
+  const found = await findInstallation(['dotnet'], '--list-sdks', /^10\.\S+/m)
+  if (!found) throw new Error('These tests need the .NET 10 SDK, and no `dotnet` on the PATH has it.')
+  return found
+}
+
+/** The program that can run an assembly. An older runtime that is installed apart goes on the PATH as `dotnet6`, say. */
+async function runtimeFor(assembly) {
+  const { runtimeOptions } = JSON.parse(
+    await readFile(assembly.replace(/dll$/, 'runtimeconfig.json'), 'utf8'),
+  )
+  const major = Number.parseInt(runtimeOptions.tfm.slice('net'.length), 10)
+  const names = ['dotnet', `dotnet${major}`]
+  const wanted = new RegExp(`^Microsoft.AspNetCore.App ${major}\\.`, 'm')
+  const found = await findInstallation(names, '--list-runtimes', wanted)
+  if (!found) throw new Error(`These tests need ASP.NET Core ${major}, on the PATH as ${names.join(' or ')}.`)
+  return found.program
 }
 
 let foundSdk: ReturnType<typeof findSdk> | undefined
@@ -116,7 +136,8 @@ export async function buildDotnet(name) {
 
 /** Runs a fixture to its end, and gives what it printed. It throws if the program fails. */
 export async function runDotnet(name, { args = [], cwd, env } = {}) {
-  return execute((await sdk()).program, [await buildDotnet(name), ...args], { cwd, env })
+  const assembly = await buildDotnet(name)
+  return execute(await runtimeFor(assembly), [assembly, ...args], { cwd, env })
 }
 
 /**
@@ -126,7 +147,7 @@ export async function runDotnet(name, { args = [], cwd, env } = {}) {
 export async function startDotnet(name, { args = [], cwd, env, port } = {}) {
   const assembly = await buildDotnet(name)
   const url = `http://127.0.0.1:${port ?? (await freePort())}`
-  const host = spawn((await sdk()).program, [assembly, ...args], {
+  const host = spawn(await runtimeFor(assembly), [assembly, ...args], {
     cwd,
     env: environment({
       ASPNETCORE_URLS: url,
