@@ -33,6 +33,8 @@ export interface UserEntry extends Placed {
   readonly emailConfirmed: boolean
   /** ASP.NET Identity's hash as it was stored, or the plain text of a seed file. */
   readonly password: { readonly hash: string } | { readonly plain: string } | undefined
+  /** ASP.NET Identity's stamp, which the user's sign-in cookie must match. */
+  readonly securityStamp?: string | undefined
   readonly disabled: boolean
   readonly roles: readonly string[]
   /** The claims include the phone number and the table's extra columns. */

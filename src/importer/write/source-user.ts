@@ -6,6 +6,7 @@ import { claimsWhere } from '../../server/identity/claims/claim-sets.js'
 import { readImportedHash } from '../../server/identity/password-hashing/imported-hash.js'
 import { looksLikeEmail } from '../../server/identity/users/name-rules.js'
 import type { ImportedUser } from '../../server/store/repositories/imported-users.js'
+import { digestOfStamp } from '../../server/store/repositories/imports.js'
 import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
@@ -16,6 +17,7 @@ export interface SourceUser extends ImportedUser {
   readonly place: Place
   /** A seed file's password. It is hashed only if it turns out to be needed. */
   readonly plainPassword: string | undefined
+  readonly stampHash: string | undefined
   readonly lockedUntil: number | undefined
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
@@ -64,6 +66,7 @@ export function sourceUser(context: Context, entry: UserEntry): SourceUser | und
     emailConfirmed: email !== undefined && entry.emailConfirmed,
     passwordHash: password && 'hash' in password ? hashOf(password.hash, drop) : undefined,
     plainPassword: password && 'plain' in password ? password.plain : undefined,
+    stampHash: entry.securityStamp && digestOfStamp(entry.securityStamp),
     disabled: entry.disabled || lostFactor || isBan(context, place, lockedUntil),
     roles: rolesOf(entry, drop),
     claims: claimsOf(entry),

@@ -1,8 +1,8 @@
 import { quote } from '../../server/config/problems/problem.js'
 import { saveAuthenticator } from '../../server/identity/factors/authenticator.js'
 import { saveRecoveryCodes } from '../../server/identity/factors/recovery-codes.js'
-import type { LedgerEntry } from '../../server/store/engine/tables.js'
 import type { NameHolder } from '../../server/store/repositories/imported-users.js'
+import type { LedgerState } from '../../server/store/repositories/imports.js'
 import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
@@ -10,8 +10,6 @@ import { type SourceUser, sourceUser, titleOf } from './source-user.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
 import { loadNameOwners, pendingSeeds } from './user-names.js'
-
-type LedgerState = Pick<LedgerEntry, 'name' | 'state'>
 
 const refuse = (context: Context, user: SourceUser, why: string) =>
   skip(context, 'users', user.place, `${titleOf(user)} ${why}`)
@@ -52,7 +50,12 @@ async function writeBatch(context: Context, users: readonly SourceUser[], seeds:
     else if (entry.run === context.run || states.has(user.id))
       refuse(context, user, 'comes twice in these files')
     else if (entry.state === null) refuse(context, user, 'was deleted here, and stays so')
-    else states.set(user.id, { name: user.id, state: await updateUser(context, user, entry, seeds) })
+    else {
+      const state = await updateUser(context, user, entry, seeds)
+      // The stamp of somebody else with the same id would let their cookie open this account.
+      const stampHash = context.clashingIds.has(user.id) ? undefined : user.stampHash
+      states.set(user.id, { name: user.id, state, stampHash })
+    }
   }
 
   await ledger.record('users', context.run, [...states.values()])
@@ -93,6 +96,7 @@ async function addUsers(
   const states = admitted.map((user) => ({
     name: user.id,
     state: JSON.stringify(sourceFactsOf(context, user)),
+    stampHash: user.stampHash,
   }))
   await records.imports.ledger.record('users', context.run, states)
 }

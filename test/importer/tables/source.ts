@@ -159,6 +159,7 @@ export const expected = {
       email: 'mia@example.com',
       emailConfirmed: true,
       password: { hash: 'AQAAAA+hash/of/mia==' },
+      securityStamp: 'STAMP',
       disabled: false,
       roles: ['Editor'],
       claims: {
@@ -176,6 +177,7 @@ export const expected = {
       id: zoe,
       username: 'zoë',
       emailConfirmed: false,
+      securityStamp: 'STAMP',
       disabled: false,
       roles: [],
       claims: { given_name: 'Zoë' },

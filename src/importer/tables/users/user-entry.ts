@@ -21,7 +21,8 @@ export function userEntry(
   unread: UserEntry['unread'],
   report: Report,
 ): UserEntry {
-  const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns] = account
+  const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns, stamp] =
+    account
   const claims: Record<string, Json> = {}
   const roles: string[] = []
   const logins: UserEntry['logins'][number][] = []
@@ -72,6 +73,7 @@ export function userEntry(
     email: email ?? undefined,
     emailConfirmed,
     password: hash === null ? undefined : { hash },
+    securityStamp: stamp ?? undefined,
     disabled,
     roles: roles.sort(),
     claims,

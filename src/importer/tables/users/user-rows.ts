@@ -21,6 +21,7 @@ export type Account = readonly [
   lockedUntil: number | null,
   twoFactor: boolean,
   claims: readonly Claim[],
+  securityStamp: string | null,
 ]
 
 export type Part =
@@ -37,7 +38,7 @@ const consequences = {
   LockoutEnd: 'nobody is locked out',
 }
 
-/** The normalised names and the stamps are ignored: scripts often leave them stale, and the server makes its own. */
+/** The normalised names are ignored: scripts often leave them stale, and the server makes its own. */
 export function accountReader(
   columns: ColumnReaders,
   table: KnownTable,
@@ -54,6 +55,7 @@ export function accountReader(
   const email = trimmed('Email')
   const emailConfirmed = flag('EmailConfirmed')
   const hash = trimmed('PasswordHash')
+  const securityStamp = trimmed('SecurityStamp')
   const twoFactor = flag('TwoFactorEnabled')
   const canBeLocked = flag('LockoutEnabled')
   const lockoutEnd = instant(isIdentity2 ? 'LockoutEndDateUtc' : 'LockoutEnd')
@@ -86,6 +88,7 @@ export function accountReader(
     canBeLocked(row) === false ? null : (lockoutEnd(row) ?? null),
     twoFactor(row) ?? false,
     phoneClaims(row).concat(extra.claimsIn(row)),
+    securityStamp(row) ?? null,
   ]
 }
 

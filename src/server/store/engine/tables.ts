@@ -193,7 +193,7 @@ export interface Tables {
     created_at: number
     used_at: number | null
   }
-  imported: { kind: ImportedKind } & LedgerEntry
+  imported: { kind: ImportedKind; stamp_hash: string | null } & LedgerEntry
   job_turns: { name: string; turn: number }
 }
 

@@ -24,6 +24,7 @@ import { webhookDeliveries } from '../migrations/0019-webhook-deliveries.js'
 import { formerSupportRole } from '../migrations/0020-support-role.js'
 import { termsAndRefusedScopes } from '../migrations/0021-terms-and-refused-scopes.js'
 import { wordIndex } from '../migrations/0022-word-index.js'
+import { securityStamps } from '../migrations/0023-security-stamps.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -54,6 +55,7 @@ export const migrations: readonly (string | Migration)[] = [
   formerSupportRole,
   termsAndRefusedScopes,
   wordIndex,
+  securityStamps,
 ]
 
 export const currentFormat = migrations.length

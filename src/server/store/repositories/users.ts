@@ -219,6 +219,6 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       if (removed) transaction.record({ type: 'user.deleted', userId: id })
       // The import ledger keeps only the id, so that no import brings the user back.
       const inLedger = db.updateTable('imported').where('kind', '=', 'users').where('name', '=', id)
-      await inLedger.set({ state: null, rehashed: null }).execute()
+      await inLedger.set({ state: null, rehashed: null, stamp_hash: null }).execute()
     }),
 })
