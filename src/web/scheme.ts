@@ -61,7 +61,7 @@ export function cookieScheme(context: LoginContext): Scheme {
 
   return {
     name: settings.name,
-    ownIssuer: settings.foreign ? undefined : settings.authority,
+    ownIssuer: settings.foreign ? undefined : (settings.issuer ?? settings.authority),
     serve: createRouter(context),
     authenticate(request) {
       const id = cookies.sessionId(request)

@@ -14,6 +14,7 @@ import {
 
 interface Options extends ConfigOption, JsonOption {
   readonly authority?: string
+  readonly issuer?: string
   readonly tokenUrl?: string
   readonly clientId: string
   readonly scope?: string[]
@@ -35,6 +36,7 @@ export function addToken(program: Command) {
     .command('token')
     .description('print an access token, for use in a shell')
     .option('--authority <url>', "the issuer's URL (default: the config's issuer)")
+    .option('--issuer <name>', "the name that the server gives itself, if that is not the authority's URL")
     .addOption(
       new Option('--token-url <url>', 'the token endpoint, without discovery').conflicts([
         'authority',
@@ -88,9 +90,10 @@ async function credentialFor(
   client: typeof ClientModule,
 ): Promise<ClientModule.TokenCredential | ClientModule.UserCredential> {
   const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri } = options
-  const authority = options.authority ?? (tokenUrl ? undefined : (await settingsFrom(options)).issuer)
+  const config = options.authority || tokenUrl ? undefined : await settingsFrom(options)
+  const { authority = config?.issuer, issuer = config?.tokens.issuerName } = options
   const proof = { ...(await proofFrom(options)), certificate: certificateFrom(options, client) }
-  const settings = { authority, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
+  const settings = { authority, issuer, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
 
   if (options.browser) {
     const store = client.fileTokenStore(tokenFolder())

@@ -34,7 +34,7 @@ export interface AuthorizeOptions<Type extends ResponseType = ResponseType> {
   readonly authority?: string | undefined
   /** The authorization endpoint itself. With it, discovery is skipped. */
   readonly endpoint?: string | undefined
-  /** With `endpoint`, this is the expected `iss` of the response. If it is left out, `iss` is not checked. */
+  /** The expected `iss` of the response. Default: `authority`. With `endpoint` and no issuer, `iss` is not checked. */
   readonly issuer?: string | undefined
   /** Refuses a response without `iss`. Default: whether discovery says that the server sends it. */
   readonly requireIss?: boolean | undefined
@@ -137,7 +137,6 @@ export function checkAuthorizeOptions(options: AuthorizeOptions): void {
 function conflictIn(options: AuthorizeOptions): string | undefined {
   const { authority, endpoint, issuer, responseType = 'code' } = options
   if (!authority === !endpoint) return 'give either "authority" or "endpoint"'
-  if (authority && issuer) return '"issuer" goes with "endpoint"; an authority names its own'
   if (endpoint && options.requireIss && !issuer) return '"requireIss" needs "issuer"'
   // OAuth 2.0 Multiple Response Type Encoding Practices §5 forbids tokens in a query.
   if (options.responseMode === 'query' && responseType !== 'code') {

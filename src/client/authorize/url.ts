@@ -76,11 +76,13 @@ async function locate(options: AuthorizeOptions) {
   const { authority = '', endpoint, issuer, allowHttp = false, timeoutMs = 10_000 } = options
   if (endpoint) return { endpoint, issuer, sendsIss: false }
   try {
-    return await createDiscovery({ authority, allowHttp, timeoutMs, clock: Date.now })(async (metadata) => ({
-      endpoint: metadata.endpoint('authorization_endpoint'),
-      issuer: metadata.issuer,
-      sendsIss: metadata.document.authorization_response_iss_parameter_supported === true,
-    }))
+    return await createDiscovery({ authority, issuer, allowHttp, timeoutMs, clock: Date.now })(
+      async (metadata) => ({
+        endpoint: metadata.endpoint('authorization_endpoint'),
+        issuer: metadata.issuer,
+        sendsIss: metadata.document.authorization_response_iss_parameter_supported === true,
+      }),
+    )
   } catch (error) {
     if (!(error instanceof FetchFailure)) throw error
     throw new ClientError(error.code, `No authorize URL: ${error.message}`, { source: 'authority' })

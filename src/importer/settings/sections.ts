@@ -36,7 +36,7 @@ export interface Section {
 /** Advice for the host's settings that are not imported. */
 const hints = new Map([
   ['connectionstrings', 'To import a database, name it as well'],
-  ['issueruri', 'Put it in the config as issuer'],
+  ['issueruri', 'Put it in the config as issuer, or as tokens.issuerName if it is not the public URL'],
   ['emitstaticaudienceclaim', 'The config has tokens.emitStaticAudienceClaim'],
   ['emitlegacyresourceaudienceclaim', 'The config has tokens.emitStaticAudienceClaim'],
   ['emitscopesasspacedelimitedstringinjwt', 'The config has tokens.scopeFormat'],

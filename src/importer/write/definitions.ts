@@ -2,6 +2,7 @@ import { hash } from 'node:crypto'
 import { formatPath, quote } from '../../server/config/problems/problem.js'
 import { namesAdmin, namesServerRole } from '../../server/config/rules/admin-role.js'
 import { adminRole } from '../../server/config/schema/accounts.js'
+import { isPublic } from '../../server/config/schema/grant-types.js'
 import { checkDefinition, type Entry } from '../../server/features/admin/operations/check-definition.js'
 import { nouns, withHashedSecrets } from '../../server/features/admin/operations/definitions.js'
 import type { DefinitionKind } from '../../server/store/engine/tables.js'
@@ -90,11 +91,23 @@ function adapt({ settings, report }: Context, entry: DefinitionEntry, document: 
     const advice = `Add one to "providers" with exactly that name`
     report('note', entry.place, `${titleOf(entry)} is restricted to the provider ${quote(name)}. ${advice}`)
   }
+  if (settings.pushedAuthorization.advertise && mayFailToPush(document)) {
+    const risk =
+      'signs in with a key. From .NET 9 on, an app must send its assertion with a pushed request too'
+    const advice = 'If it does not, set pushedAuthorization.advertise to false'
+    report('note', entry.place, `${titleOf(entry)} ${risk}. ${advice}`)
+  }
 
   if (!document.allowedScopes.some(namesAdmin)) return document
   report('dropped', entry.place, `${titleOf(entry)}: no import allows the scope "${adminRole}"`)
   return { ...document, allowedScopes: document.allowedScopes.filter((scope) => !namesAdmin(scope)) }
 }
+
+/** IdentityServer4 took no pushed requests, so such an app may send its assertion only when it redeems a code. */
+const mayFailToPush = (client: Entry<'clients'>) =>
+  !isPublic(client) &&
+  client.allowedGrantTypes.some((type) => type === 'authorization_code' || type === 'hybrid') &&
+  client.clientSecrets.some(({ jwk, certificate }) => jwk ?? certificate)
 
 async function update(
   context: Context,

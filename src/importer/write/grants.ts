@@ -1,4 +1,5 @@
 import { quote } from '../../server/config/problems/problem.js'
+import { issuerNameOf } from '../../server/core/issuer-name.js'
 import type { Clients } from '../../server/identity/clients/clients.js'
 import type { RegisteredClient } from '../../server/identity/clients/registry.js'
 import { grantExpiry } from '../../server/oauth/tokens/refresh-expiry.js'
@@ -52,7 +53,7 @@ export async function writeGrants(
       context,
       'referenceTokens',
       ofKind('referenceTokens'),
-      (token) => referenceTokenFrom(token, context.settings.issuer),
+      (token) => referenceTokenFrom(token, issuerNameOf(context.settings)),
     )
     await imports.grants.referenceTokens.saveAll(referenceTokens)
     for (const { expiresAt } of referenceTokens) lastExpiry = Math.max(lastExpiry, expiresAt)
@@ -155,10 +156,11 @@ function readToken(
   if (!data) return refuse(unreadable)
   if (data.claims.sub !== subjectId) return refuse('has a "SubjectId" that differs from its "Data"')
 
-  const { issuer } = context.settings
+  const issuer = issuerNameOf(context.settings)
   if (data.issuer !== undefined && data.issuer !== issuer) {
-    const issuers = `was issued by ${quote(data.issuer.slice(0, 300))}, but "issuer" is ${quote(issuer)}`
-    context.tally('note', place, `a ${grantNouns[kind]} ${issuers}. It holds, but that issuer's JWTs do not`)
+    const issuers = `was issued by ${quote(data.issuer.slice(0, 300))}, but the issuer here is ${quote(issuer)}`
+    const advice = 'It holds. If APIs expect the old name, or its JWTs must hold, set tokens.issuerName to it'
+    context.tally('note', place, `a ${grantNouns[kind]} ${issuers}. ${advice}`)
   }
   return { entry, data, expiresAt, client, hasAuthenticator }
 }

@@ -23,6 +23,8 @@ import type { WebPage } from './web-page.js'
 export interface WebLoginOptions extends ClaimMapping {
   /** The provider's issuer URL. The discovery document is fetched from below it. */
   readonly authority: string
+  /** The name that the provider gives itself. Set it if `authority` is an internal URL, or the name is no URL. */
+  readonly issuer?: string | undefined
   readonly clientId: string
   /** Leave this out for a public client. */
   readonly clientSecret?: string | undefined
@@ -137,6 +139,7 @@ export function checkWebLoginOptions(options: WebLoginOptions): void {
   const url = secureBaseUrl(options?.allowHttp)
   checkOptions('webLogin', options, {
     authority: url,
+    issuer: optional(text),
     clientId: text,
     clientSecret: optional(text),
     baseUrl: url,

@@ -31,13 +31,13 @@ const NO_NEWS: FeedStatus = { isRevoked: false, latestHint: 0 }
  * covers. Each instance keeps its own list in memory, so the feed writes nothing to the store.
  */
 export function createFeed(settings: Settings, keys: KeyCache, signal: AbortSignal): Feed {
-  const { authority, allowHttp, timeoutMs, clock, clientId, clientSecret: secret } = settings
+  const { authority, issuer, allowHttp, timeoutMs, clock, clientId, clientSecret: secret } = settings
   if (!secret || !settings.revocation) return async () => NO_NEWS
 
   const hints = new LRUCache<string, number>({ maxSize: MOST_HINTS, sizeCalculation: () => 1 })
   let outage: { readonly since: number; isReported: boolean } | undefined
   const follower = createRevocationFollower({
-    ...{ authority, allowHttp, timeoutMs, clock, clientId, secret, signal },
+    ...{ authority, issuer, allowHttp, timeoutMs, clock, clientId, secret, signal },
     reader: 'client',
     kinds: ['grant', 'session', 'user', 'client'],
     hints: {

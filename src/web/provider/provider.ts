@@ -27,9 +27,9 @@ export type Provider = ReturnType<typeof createProvider>
 
 /** Makes every call to the OpenID provider. Each method rejects only with an `Outage` or a `Refusal`. */
 export function createProvider(settings: Settings, signed: SignedTokens, signal: AbortSignal) {
-  const { authority, allowHttp, timeoutMs, clock, clientId, responseType, responseMode } = settings
+  const { authority, issuer, allowHttp, timeoutMs, clock, clientId, responseType, responseMode } = settings
   const redirectUri = settings.origin + settings.paths.callback
-  const withMetadata = createDiscovery({ authority, allowHttp, timeoutMs, clock, signal })
+  const withMetadata = createDiscovery({ authority, issuer, allowHttp, timeoutMs, clock, signal })
   const ask = <T>(use: (metadata: Metadata) => Promise<T>): Promise<T> =>
     withMetadata(use).catch((error) => Promise.reject(classifyError(error)))
 

@@ -20,9 +20,9 @@ export type SignedTokens = ReturnType<typeof createSignedTokens>
 
 /** Verifies ID tokens and logout tokens against the provider's published keys. */
 export function createSignedTokens(settings: Settings, signal: AbortSignal) {
-  const { authority, allowHttp, timeoutMs, clock, clientId, clockTolerance } = settings
+  const { authority, issuer, allowHttp, timeoutMs, clock, clientId, clockTolerance } = settings
   const keys = createKeyCache({
-    ...{ authority, allowHttp, timeoutMs, clock, signal },
+    ...{ authority, issuer, allowHttp, timeoutMs, clock, signal },
     refreshSeconds: 300,
     onFetch: () => {},
   })

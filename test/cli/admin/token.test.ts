@@ -116,3 +116,15 @@ test('--browser signs a user in once, and remembers it', async () => {
   const status = async () => (await fetch(`${server.issuer}/connect/userinfo`, { headers })).status
   await expect.poll(status, { timeout: 10_000 }).toBe(401)
 })
+
+test("an issuer's name that is not its URL comes from the config, or from --issuer", async () => {
+  const server = await startServer({ tokens: { issuerName: 'north-sts' }, users: [] })
+  const options = {
+    cwd: folderWith({ 'postern.config.yaml': `issuer: ${server.issuer}\ntokens: { issuerName: north-sts }` }),
+    env: { POSTERN_CLIENT_SECRET: 'orders-secret' },
+  }
+  const byConfig = await postern(['token', '--client-id', 'orders'], options)
+  const byFlag = await asOrders(server, ['--issuer', 'north-sts'], options)
+  for (const { stdout } of [byConfig, byFlag]) expect(decodeJwt(stdout).iss).toBe('north-sts')
+  expect((await asOrders(server, [], options)).stderr).toContain('names the issuer "north-sts"')
+})

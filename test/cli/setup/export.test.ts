@@ -80,6 +80,12 @@ test("a route's text is in no snippet, and a name stays one value in YAML", asyn
   expect(spec).toMatchObject({ selector: { matchLabels: { app: 'no' } }, jwtRules: [{ audiences: [name] }] })
 })
 
+test("Istio expects the issuer's name, and fetches keys from its URL", async () => {
+  const yaml = await exported('istio', { tokens: { issuerName: 'north-sts' } })
+  expect(yaml).toMatch(/issuer: north-sts\s+jwksUri: https:\/\/id\.example\.com\//)
+  expect(yaml).toMatch(/claims\[iss\]"?\s+values:[\s[-]+north-sts/)
+})
+
 test("a client's id cannot become a wildcard in Istio", async () => {
   const changes = {
     clients: [{ ...orders, clientId: '*' }],

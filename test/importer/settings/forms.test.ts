@@ -32,7 +32,7 @@ describe('sections', () => {
     expect(told).toEqual([
       'note a.json:2 ConnectionStrings: is not read. To import a database, name it as well',
       'note a.json:3 Http: is not read',
-      'note a.json:4 IdentityServer.IssuerUri: is not read. Put it in the config as issuer',
+      'note a.json:4 IdentityServer.IssuerUri: is not read. Put it in the config as issuer, or as tokens.issuerName if it is not the public URL',
       'note a.json:4 IdentityServer.Client: is not read. Did you mean "Clients"?',
       'note a.json holds no clients, scopes, resources or users',
     ])

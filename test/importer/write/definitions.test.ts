@@ -8,7 +8,7 @@ import {
 } from '../../../src/server/features/admin/operations/definitions.js'
 import { query } from '../../server/store/raw-database.js'
 import { basic, post, serviceTokens } from '../../support/oauth.js'
-import { administer, client, definition, importInto, startTarget } from './source.js'
+import { administer, client, definition, importInto, key, startTarget } from './source.js'
 
 const old = { kind: 'clients', name: 'old' }
 const storedClient = async (server) =>
@@ -94,4 +94,20 @@ test('a client that the source has disabled loses its tokens for good', async ()
 
   await serviceTokens(server, {}, 'old')
   expect((await post(server, '/connect/introspect', { token }, basic('products'))).body.active).toBe(false)
+})
+
+test('an app that signs in with a key is pointed to pushedAuthorization.advertise, unless that is off', async () => {
+  const server = await startTarget()
+  const clientSecrets = [{ jwk: key('k').publicKey.export({ format: 'jwk' }) }]
+  const signsIn = { allowedGrantTypes: ['hybrid'], redirectUris: ['https://app.example/signin-oidc'] }
+  const definitions = [
+    client('by-key', { ...signsIn, clientSecrets }),
+    client('by-secret', signsIn),
+    client('service', { clientSecrets }),
+  ]
+  expect((await importInto(server, { definitions })).findings).toEqual([
+    expect.stringMatching(/"by-key" signs in with a key.* pushedAuthorization\.advertise/),
+  ])
+  await server.restart({ pushedAuthorization: { advertise: false } })
+  expect((await importInto(server, { definitions })).findings).toEqual([])
 })

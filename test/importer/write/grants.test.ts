@@ -203,3 +203,14 @@ test("an old token gets no scope of this server's own APIs", async () => {
   const claims = await administer(server, ({ store }) => store.accessTokens.findReference('OLD'))
   expect(claims.scope).toEqual(['products.read'])
 })
+
+test('grants of an issuer by another name point to tokens.issuerName, and carry it once it is set', async () => {
+  const server = await startTarget()
+  const grants = [grant(server, 'reference_token', 'OLD', { token: { Issuer: 'north-sts' } })]
+  const { findings } = await importInto(server, { users, grants }, { dryRun: true })
+  expect(findings).toEqual([expect.stringMatching(/issued by "north-sts".* set tokens\.issuerName/)])
+
+  await server.restart({ tokens: { issuerName: 'north-sts' } })
+  expect((await importInto(server, { users, grants })).findings).toEqual([])
+  expect(await introspect(server, 'OLD')).toMatchObject({ active: true, iss: 'north-sts' })
+})

@@ -4,7 +4,7 @@ import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, quote, under } from '../problems/problem.js'
 import type { Settings } from '../schema/settings.js'
 
-export function* gatewayProblems({ gateway }: Draft<Settings>): Iterable<Problem> {
+export function* gatewayProblems({ gateway, tokens }: Draft<Settings>): Iterable<Problem> {
   if (!gateway) return
   if (gateway.schemes?.clientCertificate && gateway.forwardCertificate === false) {
     yield at(['gateway', 'schemes', 'clientCertificate'], 'needs forwardCertificate: true')
@@ -12,6 +12,15 @@ export function* gatewayProblems({ gateway }: Draft<Settings>): Iterable<Problem
   if (gateway.forwardCertificate && !gateway.secret) {
     const risk = 'a certificate is public, so whoever reached the check could pass for its holder'
     yield at(['gateway', 'forwardCertificate'], `needs a secret: ${risk}`)
+  }
+  // The gateway tells a service's own JWT from an access token by its `iss`.
+  const issuerName = tokens?.issuerName
+  if (issuerName !== undefined && Object.hasOwn(gateway.schemes?.serviceJwt?.callers ?? {}, issuerName)) {
+    const place = ['gateway', 'schemes', 'serviceJwt', 'callers', issuerName]
+    yield at(
+      place,
+      'has the name in tokens.issuerName, so every access token would pass for its JWT. Rename it',
+    )
   }
   for (const [index, { path, policy }] of itemsOf(gateway.routes)) {
     yield* under(['gateway', 'routes', index], [...pathProblems(path), ...policyProblems(policy)])

@@ -14,7 +14,17 @@ import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
 import { userStoreSchema } from './user-store.js'
-import { flag, listOf, seconds, secretText, signingAlgorithm, text, webUrl, wholeNumber } from './values.js'
+import {
+  exactName,
+  flag,
+  listOf,
+  seconds,
+  secretText,
+  signingAlgorithm,
+  text,
+  webUrl,
+  wholeNumber,
+} from './values.js'
 import { webhookSchema } from './webhooks.js'
 
 const day = 86_400
@@ -53,12 +63,14 @@ export const configSchema = z.strictObject({
     .prefault({}),
   tokens: z
     .strictObject({
+      issuerName: exactName.max(200).optional(),
       scopeFormat: z.enum(['array', 'string']).default('array'),
       invalidClientStatus: wholeNumber(400, 401).default(401),
       emitStaticAudienceClaim: flag.default(false),
       clockTolerance: wholeNumber(0, 300).default(60),
     })
     .prefault({}),
+  pushedAuthorization: z.strictObject({ advertise: flag.default(true) }).prefault({}),
 
   identityResources: listOf(identityResourceSchema),
   apiScopes: listOf(apiScopeSchema),

@@ -7,6 +7,7 @@ import {
   callerClaim,
 } from '../../../wire/gateway-assertion.js'
 import { newId } from '../../core/ids.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import type { Needs } from '../../identity/services.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
 
@@ -39,7 +40,7 @@ export function signAssertion(
     body: caller.scheme === 'signature' ? { digest: request.header('content-digest') } : undefined,
   }
   const claims = {
-    iss: settings.issuer,
+    iss: issuerNameOf(settings),
     aud: assertionAudience(audience),
     iat: now,
     exp: now + lifetime,

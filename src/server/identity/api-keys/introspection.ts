@@ -1,5 +1,6 @@
 import { API_KEY_TYPE, clientIdOfKey } from '../../../wire/api-key.js'
 import type { ApiResource } from '../../config/schema/resources.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import type { Facts } from '../../core/log.js'
 import type { StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
@@ -58,7 +59,7 @@ export async function introspectApiKey(
     ...callerOf(key, user),
     active: true,
     token_type: API_KEY_TYPE,
-    iss: settings.issuer,
+    iss: issuerNameOf(settings),
     aud: api.name,
     scope: scopes.map(({ name }) => name).join(' '),
     exp: Math.floor(key.expiresAt / 1000),

@@ -1,5 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import { newId } from '../../core/ids.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { validity } from '../../platform/keys/jwt-times.js'
 import type { KeyRing } from '../../platform/keys/key-ring.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
@@ -83,7 +84,7 @@ const logoutToken = (
   { userId, sessionId }: Omit<AppSession, 'clientId'>,
 ) =>
   signJwt(services.keys.signingKey(idTokenAlgorithm(services, client)), 'logout+jwt', {
-    iss: services.settings.issuer,
+    iss: issuerNameOf(services.settings),
     ...validity(services.clock(), 300),
     aud: client.clientId,
     sub: userId,

@@ -1,4 +1,5 @@
 import type { Client } from '../../config/schema/client.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { withQuery } from '../../core/urls.js'
 import type { Needs } from '../../platform/services.js'
 
@@ -38,7 +39,7 @@ export function entryUrl(
   origin: string | undefined,
 ): string | undefined {
   // OIDC Core §4
-  if (initiateLoginUri) return withQuery(initiateLoginUri, { iss: settings.issuer })
+  if (initiateLoginUri) return withQuery(initiateLoginUri, { iss: issuerNameOf(settings) })
   const sites = sitesIn(redirectUris)
   const site = origin ?? sites.find((known) => known === originOf(clientUri)) ?? sites[0]
   if (!site || !sites.includes(site)) return undefined

@@ -1,3 +1,4 @@
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
@@ -64,7 +65,7 @@ export function authorizationResponse(
   response: Query,
 ): Navigation {
   const session_state = isOpenId ? sessionState(client.clientId, redirectUri, sessionId) : undefined
-  const fields = { ...response, state, session_state, iss: settings.issuer }
+  const fields = { ...response, state, session_state, iss: issuerNameOf(settings) }
   if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }
   return {
     kind: 'redirect',

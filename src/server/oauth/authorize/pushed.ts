@@ -7,7 +7,8 @@ import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { knownEntries, type PendingAuthorization } from '../../identity/sessions/pending-authorization.js'
-import { authenticateClient } from '../client-authentication/index.js'
+import { authenticateClient, credentialNames } from '../client-authentication/index.js'
+import { usesBasic } from '../client-authentication/shared-secret.js'
 import { invalidProof, provenKey } from '../proofs/binding.js'
 import { readCallback } from './callback.js'
 import { readAuthorizeRequest } from './request.js'
@@ -22,7 +23,7 @@ const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unk
 
 /** Validates a pushed request as the authorize endpoint would, and stores it (RFC 9126 §2). */
 export async function pushAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
-  const { client } = await authenticateClient(request, services)
+  const { client } = await authenticatePusher(request, services)
   if (isPublic(client)) services.anonymousWrites.admit(request.address)
   if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
   const { entries: given, signed } = await openRequestObject(services, client, request.params)
@@ -43,6 +44,18 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
     services.clock() + lifetime * 1000,
   )
   return { request_uri: uriPrefix + handle, expires_in: lifetime }
+}
+
+/** An app may begin to push only because discovery lists the endpoint, so the log says what to do about that. */
+async function authenticatePusher(request: ProtocolRequest, services: Services) {
+  try {
+    return await authenticateClient(request, services)
+  } catch (error) {
+    const sentNothing = !usesBasic(request) && !credentialNames.some((name) => request.params.has(name))
+    if (!(error instanceof OAuthError) || !sentNothing) throw error
+    const advice = 'If the app cannot authenticate a push, set pushedAuthorization.advertise to false'
+    throw new OAuthError(error.code, error.description, { reason: `${error.message}. ${advice}` })
+  }
 }
 
 /** Adds a parameter, and throws `conflict` if the request already has a different value for it. */

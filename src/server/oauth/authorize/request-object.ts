@@ -1,4 +1,5 @@
 import type { Client } from '../../config/schema/client.js'
+import { issuerNamesOf } from '../../core/issuer-name.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Entries, Params } from '../../core/params.js'
 import type { Needs } from '../../identity/services.js'
@@ -27,7 +28,7 @@ export async function openRequestObject(
   params.requireNoRepeats()
 
   const party = partyOf(client.clientId, client.clientSecrets, services.clock())
-  const verified = await verifySignedBy(services, party, jwt, [services.settings.issuer])
+  const verified = await verifySignedBy(services, party, jwt, issuerNamesOf(services.settings))
   if ('fault' in verified) throw invalidObject(verified.fault)
   if ('request' in verified.payload || 'request_uri' in verified.payload) throw invalidObject('holds another')
 

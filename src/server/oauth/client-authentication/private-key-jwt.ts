@@ -1,4 +1,5 @@
 import { decodeJwt } from 'jose'
+import { issuerNamesOf } from '../../core/issuer-name.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
 import type { Credential } from './party.js'
@@ -29,7 +30,7 @@ export function privateKeyJwt(
       if (type !== assertionType) return `client_assertion_type is not ${assertionType}`
       if (presented.secrets.length > 0) return 'both an assertion and a secret were sent'
       const verified = await verifySignedBy(services, party, assertion, [
-        settings.issuer,
+        ...issuerNamesOf(settings),
         urls.url('token'),
         request.url,
       ])

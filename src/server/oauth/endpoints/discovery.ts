@@ -1,5 +1,7 @@
 import { clientAlgorithms } from '../../../wire/dpop.js'
 import { FEED_ENDPOINT } from '../../../wire/revocation-feed.js'
+import type { Settings } from '../../config/schema/settings.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import type { RouteName } from '../../core/urls.js'
 import { multiFactorAcr } from '../../identity/factors/second-factor.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
@@ -12,14 +14,18 @@ const shown = <Entry extends { showInDiscoveryDocument: boolean }>(entries: Read
   [...entries.values()].filter((entry) => entry.showInDiscoveryDocument)
 
 /** Clients call these endpoints directly, so each also has a URL for mutual TLS. */
-const backChannelEndpoints = (url: (route: RouteName) => string | undefined) => ({
+const backChannelEndpoints = (
+  { pushedAuthorization }: Settings,
+  url: (route: RouteName) => string | undefined,
+) => ({
   token_endpoint: url('token'),
   userinfo_endpoint: url('userinfo'),
   revocation_endpoint: url('revocation'),
   [FEED_ENDPOINT]: url('revocationFeed'),
   introspection_endpoint: url('introspection'),
   device_authorization_endpoint: url('deviceAuthorization'),
-  pushed_authorization_request_endpoint: url('pushedAuthorization'),
+  // From .NET 9 on, an app pushes every request once it sees this, even if it cannot authenticate a push.
+  ...(pushedAuthorization.advertise && { pushed_authorization_request_endpoint: url('pushedAuthorization') }),
 })
 
 /** OIDC Discovery §3, RFC 8414 §2. Only working features are listed, because clients enable what they see. */
@@ -33,10 +39,10 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     ...(mutualTls ? ['self_signed_tls_client_auth'] : []),
   ]
   return {
-    issuer: settings.issuer,
+    issuer: issuerNameOf(settings),
     jwks_uri: urls.url('jwks'),
     authorization_endpoint: urls.url('authorize'),
-    ...backChannelEndpoints(urls.url),
+    ...backChannelEndpoints(settings, urls.url),
     end_session_endpoint: urls.url('endSession'),
     check_session_iframe: urls.url('checkSession'),
     frontchannel_logout_supported: true,
@@ -76,7 +82,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     dpop_signing_alg_values_supported: clientAlgorithms,
     ...(mutualTls && {
       tls_client_certificate_bound_access_tokens: true,
-      mtls_endpoint_aliases: backChannelEndpoints(urls.mutualTlsUrl),
+      mtls_endpoint_aliases: backChannelEndpoints(settings, urls.mutualTlsUrl),
     }),
   }
 }

@@ -1,4 +1,5 @@
 import { API_KEY_TYPE, isIssuedApiKey } from '../../../wire/api-key.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { introspectApiKey } from '../../identity/api-keys/introspection.js'
@@ -29,7 +30,9 @@ export async function introspection(request: ProtocolRequest, services: Services
   if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
 
   const { amr } = token.claims
-  const changed = { active: true, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
+  // A guard compares `iss` with discovery, and the token may be older than the issuer's present name.
+  const iss = issuerNameOf(services.settings)
+  const changed = { active: true, iss, scope: scopes.join(' '), amr: amr?.length === 1 ? amr[0] : amr }
   // On Node 20, a spread that adds keys is many times slower.
   return Object.assign({}, token.claims, changed)
 }

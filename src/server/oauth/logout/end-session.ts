@@ -1,4 +1,5 @@
 import { continuation } from '../../core/continuation.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { percentEncoded, withQuery } from '../../core/urls.js'
@@ -104,7 +105,7 @@ export async function signOut(
   const frames = clients.flatMap((client) => {
     if (!client?.frontChannelLogoutUri) return []
     const session = client.frontChannelLogoutSessionRequired
-      ? { sid: sessionId, iss: services.settings.issuer }
+      ? { sid: sessionId, iss: issuerNameOf(services.settings) }
       : {}
     return withQuery(client.frontChannelLogoutUri, session)
   })

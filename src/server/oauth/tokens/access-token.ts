@@ -1,5 +1,6 @@
 import type { Claims } from '../../config/schema/values.js'
 import { newId } from '../../core/ids.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { invalidScope } from '../../core/oauth-error.js'
 import { mergeClaims } from '../../identity/claims/claim-sets.js'
 import { clientClaims, scopeClaims } from '../../identity/claims/service-claims.js'
@@ -32,14 +33,14 @@ function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: ob
 function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
   const { client, grant, scopes, signIn, binding, delegation } = issuance
   const times = validity(clock(), client.accessTokenLifetime)
+  const iss = issuerNameOf(settings)
   const audiences = scopes.resources.map(({ name }) => name)
-  if (settings.tokens.emitStaticAudienceClaim)
-    audiences.push(`${settings.issuer.replace(/\/$/, '')}/resources`)
+  if (settings.tokens.emitStaticAudienceClaim) audiences.push(`${iss.replace(/\/$/, '')}/resources`)
   const scope = scopes.names.toSorted(
     (one, other) => Number(one === offlineAccess) - Number(other === offlineAccess),
   )
   return {
-    iss: settings.issuer,
+    iss,
     ...times,
     exp: Math.min(times.exp, delegation?.notAfter ?? times.exp),
     aud: audiences.length > 1 ? audiences : audiences[0],

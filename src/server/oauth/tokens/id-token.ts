@@ -1,3 +1,4 @@
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
 import type { Needs } from '../../identity/services.js'
 import { halfHash } from '../../platform/keys/algorithms.js'
@@ -24,7 +25,7 @@ export async function createIdToken(
   // A client that gets an access token reads the profile from userinfo instead (§5.4).
   const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
   return signJwt(services.keys.signingKey(algorithm), 'JWT', {
-    iss: services.settings.issuer,
+    iss: issuerNameOf(services.settings),
     ...validity(services.clock(), client.identityTokenLifetime),
     aud: client.clientId,
     ...signInClaims(signIn.authentication, grant.sessionId),

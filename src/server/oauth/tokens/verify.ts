@@ -1,4 +1,5 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
+import { issuerNamesOf } from '../../core/issuer-name.js'
 import { listOf } from '../../identity/claims/claim-sets.js'
 import { isActive } from '../../identity/claims/profile-hook.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
@@ -74,7 +75,7 @@ export async function readAccessToken(
     return (await store.accessTokens.findReference(token)) ?? 'reference token unknown'
   try {
     const { payload, protectedHeader } = await jwtVerify(token, ownKey(services), {
-      issuer: settings.issuer,
+      issuer: issuerNamesOf(settings),
       currentDate: new Date(clock()),
       clockTolerance: settings.tokens.clockTolerance,
     })
@@ -145,9 +146,9 @@ export async function readIdTokenHint(
   if (verified?.protectedHeader.typ !== 'JWT') return undefined
   const claims = decodeJwt<{ sid?: string }>(token)
   if (hasAccessClaims(claims)) return undefined
-  const { iss, aud, sub, sid } = claims
+  const { iss = '', aud, sub, sid } = claims
   const client = typeof aud === 'string' ? await services.clients.find(aud) : undefined
-  return client && sub && iss === services.settings.issuer
+  return client && sub && issuerNamesOf(services.settings).includes(iss)
     ? { client, subject: sub, sessionId: sid }
     : undefined
 }

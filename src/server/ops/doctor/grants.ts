@@ -2,10 +2,11 @@ import { quote } from '../../config/problems/problem.js'
 import type { Client } from '../../config/schema/client.js'
 import { builtInGrants } from '../../config/schema/grant-types.js'
 import type { Finding } from '../../core/finding.js'
-import { error, note, warning } from './finding.js'
+import { type Examined, error, note, warning } from './finding.js'
 
-export function* grantFindings(client: Client, subject: string): Iterable<Finding> {
+export function* grantFindings(client: Client, subject: string, examined: Examined): Iterable<Finding> {
   for (const check of [retiredGrants, pkce, refreshTokens, handoff]) yield* check(client, subject)
+  yield* pushes(client, subject, examined)
 }
 
 function* retiredGrants(client: Client, subject: string): Iterable<Finding> {
@@ -50,6 +51,16 @@ function* refreshTokens(client: Client, subject: string): Iterable<Finding> {
     subject,
     'It has no secret and its refresh tokens can be reused, so a stolen one works unnoticed.',
     'Set refreshTokenUsage: oneTimeOnly, or requireDPoP: true.',
+  )
+}
+
+function* pushes(client: Client, subject: string, { settings }: Examined): Iterable<Finding> {
+  if (!client.requirePushedAuthorization || settings.pushedAuthorization.advertise) return
+  yield warning(
+    'push-endpoint-hidden',
+    subject,
+    'It must push its requests, but discovery does not list the endpoint.',
+    "Give the app the endpoint's URL, or remove pushedAuthorization.advertise.",
   )
 }
 

@@ -4,10 +4,12 @@ import { isLoopback } from '../../../wire/secure-url.js'
 import type { Client } from '../../config/schema/client.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding } from '../../core/finding.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { type Examined, error, note, warning } from './finding.js'
 
 export function* networkFindings({ settings }: Examined): Iterable<Finding> {
   yield* issuerFindings(settings)
+  yield* issuerNameFindings(settings)
   yield* proxyFindings(settings)
 }
 
@@ -31,6 +33,17 @@ function* issuerFindings({ issuer, allowHttp, tls, trustProxy }: Settings): Iter
       'List the proxy in trustProxy.',
     )
   }
+}
+
+function* issuerNameFindings(settings: Settings): Iterable<Finding> {
+  if (issuerNameOf(settings) === settings.issuer) return
+  yield warning(
+    'issuer-name',
+    'tokens.issuerName',
+    "Discovery and tokens do not name the server's URL, so clients that follow OpenID Connect Discovery refuse " +
+      'them. Client assertions that were made for another server of this name are accepted here.',
+    'Have each app and API accept the URL as its issuer, then remove this.',
+  )
 }
 
 function* proxyFindings({ trustProxy, mutualTls }: Settings): Iterable<Finding> {

@@ -1,5 +1,6 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { issuerNameOf } from '../../core/issuer-name.js'
 import { SetupError } from '../../core/setup-error.js'
 import { identityOf, type Link, metadataFor, openToAll, type Topology, type Workload } from './topology.js'
 import { toYaml } from './yaml.js'
@@ -12,11 +13,10 @@ const resource = (kind: string, place: Workload | string, spec: object) => ({
   spec: typeof place === 'string' ? spec : { selector: { matchLabels: place.labels }, ...spec },
 })
 
-export function istioPolicies(
-  topology: Topology,
-  { issuer, mesh, gateway }: Settings,
-  jwksUri: string,
-): string {
+export function istioPolicies(topology: Topology, settings: Settings, jwksUri: string): string {
+  const { mesh, gateway } = settings
+  const issuer = issuerNameOf(settings)
+
   /** A sidecar would refuse a reference token or a service's own JWT, and miss a DPoP token. */
   const bringsReadableTokens = ({ client, isRouted }: Link) =>
     client

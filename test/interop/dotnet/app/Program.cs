@@ -37,8 +37,8 @@ builder.Services
 var app = builder.Build();
 
 // A test reads what a handler threw.
-app.UseExceptionHandler(failed => failed.Run(context =>
-    context.Response.WriteAsync(context.Features.GetRequiredFeature<IExceptionHandlerFeature>().Error.Message)));
+app.UseExceptionHandler(failed => failed.Run(context => context.Response.WriteAsync(
+    context.Features.GetRequiredFeature<IExceptionHandlerFeature>().Error.GetBaseException().Message)));
 app.UseAuthentication();
 app.UseAuthorization();
 

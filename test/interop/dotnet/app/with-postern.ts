@@ -8,8 +8,9 @@ import { planApp, sessionShown, startApp } from './start.js'
 export const clientSecret = 'k9+Zx/50%='
 
 /**
- * Starts postern and the app, until the test ends. `client` changes the app's client, `config` the rest of the
- * server's config, and the other options are those of `startApp`.
+ * Starts postern and the app, until the test ends. `client` changes the app's client, and `config` the rest of the
+ * server's config. The other options are those of `startApp`. As functions, `client` is given the app's URLs, and
+ * `bearer` the server's.
  */
 export async function startBoth({ client = {}, config = {}, oidc, bearer, assertion, path } = {}) {
   const plan = await planApp()
@@ -28,17 +29,17 @@ export async function startBoth({ client = {}, config = {}, oidc, bearer, assert
   const app = await startApp(plan, {
     authority: server.issuer,
     oidc: { ClientSecret: clientSecret, Scope: ['products.read'], ...oidc },
-    bearer: { Audience: 'products', ...bearer },
+    bearer: { Audience: 'products', ...(typeof bearer === 'function' ? bearer(server.issuer) : bearer) },
     assertion,
   })
   onTestFinished(() => app.stop('SIGKILL'))
   return { server, app }
 }
 
-/** Opens the app in a new browser and types Ada's password at the server. */
-export async function typePassword(app) {
-  const page = await newPage()
-  await page.goto(`${app.url}/page`)
+/** Types Ada's password at the server: in `atLogin`, or else in a new browser that has opened the app. */
+export async function typePassword(app, atLogin = undefined) {
+  const page = atLogin ?? (await newPage())
+  if (!atLogin) await page.goto(`${app.url}/page`)
   if (page.url().startsWith(app.url))
     throw new Error(`The app sent nobody away: ${await page.innerText('body')}`)
   await page.fill('#username', 'ada')

@@ -186,3 +186,17 @@ test('a DPoP proof on the push, or dpop_jkt, binds the code to that key (RFC 944
     error: 'invalid_dpop_proof',
   })
 })
+
+test('with advertise off, discovery lists the endpoint nowhere, and it still works', async () => {
+  const mutualTls = { header: 'x-client-cert' }
+  const server = await startServer({
+    pushedAuthorization: { advertise: false },
+    ...{ mutualTls, trustProxy: ['127.0.0.1'], users: [] },
+  })
+  for (const path of ['openid-configuration', 'oauth-authorization-server']) {
+    const document = await (await fetch(`${server.url}/.well-known/${path}`)).text()
+    expect(document).toContain('/connect/mtls/token')
+    expect(document).not.toMatch(/pushed|\/par"/)
+  }
+  expect(isLoginPage(await userAgent(server).open((await push(server)).url()))).toBe(true)
+})

@@ -46,6 +46,16 @@ test('a sound config has no findings', async () => {
   expect(await findingsOf({})).toEqual([])
 })
 
+test('the settings for unchanged apps are pointed out where they do harm', async () => {
+  expect(await verdictOn({ tokens: { issuerName: 'north-sts' } })).toBe('warning issuer-name')
+  expect(await verdictOn({ tokens: { issuerName: sound.issuer } })).toBe('')
+
+  const hidden = { pushedAuthorization: { advertise: false } }
+  const clients = [{ ...app, requirePushedAuthorization: true }]
+  expect(await verdictOn({ ...hidden, clients })).toBe('warning push-endpoint-hidden')
+  for (const either of [hidden, { clients }]) expect(await verdictOn(either)).toBe('')
+})
+
 const sha = (bits, text) => ({ hash: hash(`sha${bits}`, text, 'base64'), expiration: '2030-12-01' })
 const targets = [{ clientId: 'app', url: 'https://app.example/in' }]
 const jwk = createPublicKey(newKeys().publicKey).export({ format: 'jwk' })

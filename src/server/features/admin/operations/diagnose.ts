@@ -13,6 +13,7 @@ import { isIssuedApiKey } from '../../../../wire/api-key.js'
 import { messageOf } from '../../../../wire/error-message.js'
 import { isPlainObject } from '../../../config/problems/draft.js'
 import { at, ConfigError } from '../../../config/problems/problem.js'
+import { issuerNameOf, issuerNamesOf } from '../../../core/issuer-name.js'
 import { parseShallowJson } from '../../../core/shallow-json.js'
 import { introspectApiKey } from '../../../identity/api-keys/introspection.js'
 import type { Needs } from '../../../identity/services.js'
@@ -65,11 +66,15 @@ export async function diagnoseToken(services: Dependencies, request: DiagnosisRe
   const decision = principal && policy && (await authorize(principal, policy, request.record))
   return {
     ...reading,
-    cautions: claims?.cnf
-      ? ['It is bound to a key, so it works only with a DPoP proof or a certificate.']
-      : [],
+    cautions: [...cautionsAbout(services, reading)],
     decision: decision && { outcome: decision.outcome, reasons: decision.reasons, rules: explain(decision) },
   }
+}
+
+function* cautionsAbout({ settings }: Dependencies, { kind, claims, fault }: TokenReading): Iterable<string> {
+  if (claims?.cnf) yield 'It is bound to a key, so it works only with a DPoP proof or a certificate.'
+  if (kind === 'JWT' && !fault && claims?.iss !== issuerNameOf(settings))
+    yield 'It is from before tokens.issuerName was set, so an API that expects that name refuses it.'
 }
 
 function audienceAndPolicyOf(
@@ -114,7 +119,8 @@ async function readToken(
     header: isJwt ? partOf(token, 0) : undefined,
     claims,
   } as const
-  if (!check.valid) return { ...read, fault: inPlainWords(services, check.reason, claims) }
+  if (!check.valid)
+    return { ...read, fault: inPlainWords(services, check.reason, isJwt ? claims : undefined) }
 
   const isForAnother = audience !== undefined && !check.audiences.includes(audience)
   return { ...read, fault: isForAnother ? mismatch('audience', check.claims.aud, [audience]) : undefined }
@@ -128,8 +134,10 @@ const plainWords = {
   'reference token unknown': 'no access token has this value. It may have ended, or be a refresh token',
 }
 
-function inPlainWords({ settings }: Dependencies, reason: string, claims: Claims | undefined): string {
-  if (claims && claims.iss !== settings.issuer) return mismatch('issuer', claims.iss, [settings.issuer])
+/** `signed` holds a JWT's claims. A reference token's issuer is never checked, because only this server stores it. */
+function inPlainWords({ settings }: Dependencies, reason: string, signed: Claims | undefined): string {
+  const names = issuerNamesOf(settings)
+  if (signed && !names.some((name) => name === signed.iss)) return mismatch('issuer', signed.iss, names)
   const known = Object.entries(plainWords).find(([code]) => reason.endsWith(code))
   return known?.[1] ?? reason.replace(/^token refused: /, '')
 }

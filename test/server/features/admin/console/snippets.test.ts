@@ -83,3 +83,14 @@ test("a device's snippet shows where to enter its code", async () => {
 
   expect(shown.join(' ')).toMatch(new RegExp(`^Open ${server.url}/device and enter [\\d -]+$`))
 })
+
+test('the snippets work with a server whose issuer name is not its URL', async () => {
+  const { send } = await openConsole({ tokens: { issuerName: 'north-sts' } })
+  const service = await send('/clients/new?kind=service', { clientId: 'job', allowedScopes: 'products.read' })
+  expect(JSON.stringify(await run(service, 'auth.token()'))).toContain('eyJ')
+  expect(service.words).toContain('ValidateIssuerName = false')
+
+  const { snippet } = await send('/clients/new?kind=device', { clientId: 'tv' })
+  const untilShowing = snippet.replace(/^console\.log.*/ms, '')
+  expect(await run({ snippet: untilShowing }, 'asked')).toHaveProperty('user_code')
+})

@@ -1,4 +1,6 @@
+import { withoutTrailingSlash } from '../../../../../wire/secure-url.js'
 import type { Client } from '../../../../config/schema/client.js'
+import { paths } from '../../../../core/urls.js'
 
 /** Code to paste into a new client's app. It reads the secret from its environment, and never holds it. */
 export interface Snippet {
@@ -8,6 +10,8 @@ export interface Snippet {
 
 export interface Connection {
   readonly issuer: string
+  /** Libraries expect discovery to name the URL, and must be told if it names something else. */
+  readonly issuerName: string
   readonly client: Pick<Client, 'clientId' | 'allowedScopes' | 'allowOfflineAccess' | 'redirectUris'>
 }
 
@@ -19,9 +23,23 @@ const scopesOf = ({ client }: Connection) => [
   ...(client.allowOfflineAccess ? ['offline_access'] : []),
 ]
 
-const commonOptions = (connection: Connection) => `authority: ${literal(connection.issuer)},
+const ifNamed = ({ issuer, issuerName }: Connection, code: string) => (issuerName === issuer ? '' : code)
+
+const commonOptions = (
+  connection: Connection,
+) => `authority: ${literal(connection.issuer)},${ifNamed(connection, `\n  issuer: ${literal(connection.issuerName)},`)}
   clientId: ${literal(connection.client.clientId)},
   scope: ${literal(scopesOf(connection).join(' '))},`
+
+const discoveryRequest = (connection: Connection) =>
+  ifNamed(
+    connection,
+    `new DiscoveryDocumentRequest { Address = ${literal(connection.issuer)}, Policy = { ValidateIssuerName = false } }`,
+  ) || literal(connection.issuer)
+
+/** Given the document's own URL, openid-client does not compare the issuer. */
+const discoveryUrl = (connection: Connection) =>
+  ifNamed(connection, withoutTrailingSlash(connection.issuer) + paths.discovery) || connection.issuer
 
 const baseUrlOf = ({ client }: Connection) => client.redirectUris[0]?.replace(/\/signin-oidc$/, '')
 
@@ -107,7 +125,7 @@ const api = createClient({ baseUrl: process.env.API_URL, auth })`,
     title: '.NET, with IdentityModel.OidcClient',
     code: `var oidc = new OidcClient(new OidcClientOptions
 {
-    Authority = ${literal(connection.issuer)},
+    Authority = ${literal(connection.issuer)},${ifNamed(connection, '\n    Policy = { Discovery = { ValidateIssuerName = false } },')}
     ClientId = ${literal(connection.client.clientId)},
     RedirectUri = ${literal(connection.client.redirectUris[0])},
     Scope = ${literal(scopesOf(connection).join(' '))},
@@ -130,7 +148,7 @@ const api = createClient({ baseUrl: process.env.API_URL, auth })`,
   },
   {
     title: 'ASP.NET Core, with IdentityModel',
-    code: `var discovery = await http.GetDiscoveryDocumentAsync(${literal(connection.issuer)});
+    code: `var discovery = await http.GetDiscoveryDocumentAsync(${discoveryRequest(connection)});
 var token = await http.RequestClientCredentialsTokenAsync(new ClientCredentialsTokenRequest
 {
     Address = discovery.TokenEndpoint,
@@ -147,14 +165,14 @@ export const deviceSnippets = (connection: Connection): Snippet[] => [
     title: 'Node.js, with openid-client',
     code: `import * as oidc from 'openid-client'
 
-const server = await oidc.discovery(new URL(${literal(connection.issuer)}), ${literal(connection.client.clientId)}${connection.issuer.startsWith('http:') ? ', {}, oidc.None(), {\n  execute: [oidc.allowInsecureRequests],\n}' : ''})
+const server = await oidc.discovery(new URL(${literal(discoveryUrl(connection))}), ${literal(connection.client.clientId)}${connection.issuer.startsWith('http:') ? ', {}, oidc.None(), {\n  execute: [oidc.allowInsecureRequests],\n}' : ''})
 const asked = await oidc.initiateDeviceAuthorization(server, { scope: ${literal(scopesOf(connection).join(' '))} })
 console.log('Open', asked.verification_uri, 'and enter', asked.user_code)
 const tokens = await oidc.pollDeviceAuthorizationGrant(server, asked)`,
   },
   {
     title: '.NET, with IdentityModel',
-    code: `var discovery = await http.GetDiscoveryDocumentAsync(${literal(connection.issuer)});
+    code: `var discovery = await http.GetDiscoveryDocumentAsync(${discoveryRequest(connection)});
 var asked = await http.RequestDeviceAuthorizationAsync(new DeviceAuthorizationRequest
 {
     Address = discovery.DeviceAuthorizationEndpoint,

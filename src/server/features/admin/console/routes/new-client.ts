@@ -1,3 +1,4 @@
+import { issuerNameOf } from '../../../../core/issuer-name.js'
 import { addClient } from '../../operations/clients.js'
 import { type AppKind, appKinds } from '../pages/app-kinds.js'
 import { allowedScopes, nameField } from '../pages/definition-fields.js'
@@ -39,7 +40,11 @@ async function add(
     async save({ acting, values: { address: typedUrl = '', ...values } }) {
       const { client, secret } = await addClient(acting, { ...values, ...settings(String(typedUrl)) })
       return context.show(
-        clientReadyPage(client.clientId, secret, snippets({ issuer: acting.settings.issuer, client })),
+        clientReadyPage(
+          client.clientId,
+          secret,
+          snippets({ issuer: acting.settings.issuer, issuerName: issuerNameOf(acting.settings), client }),
+        ),
       )
     },
   })
