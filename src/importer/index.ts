@@ -29,10 +29,14 @@ export async function importFiles(
 
   const unread = { ...noCounts(), other: { skipped: 0 } }
   const { issuer } = settings
-  const entries = await readSources(files, { ...options, issuer }, (kind, place, message, subject) => {
-    if (kind === 'skipped') unread[subject ?? 'other'].skipped++
-    options.report(kind, place, message)
-  })
+  const entries = await readSources(
+    files,
+    { ...options, issuer },
+    (kind, place, message, subject, count = 1) => {
+      if (kind === 'skipped') unread[subject ?? 'other'].skipped += count
+      options.report(kind, place, message)
+    },
+  )
   try {
     const isNew = !isPostgresUrl(settings.database) && !existsSync(settings.database)
     const counts = await (options.dryRun && isNew ? writeToScratch : write)(settings, entries, options)

@@ -42,6 +42,7 @@ export async function readSources(
       definitions: translate(records, [...tables.roles, ...settings.roles], options, report),
       keys: await signingKeys(sorted.keys, host, withSubject('keys', report)),
       userCount: tables.userCount + seededUsers.length,
+      tenant: tables.tenant,
       async *users() {
         yield* tables.users()
         if (seededUsers.length > 0) yield seededUsers

@@ -33,6 +33,7 @@ export function addImport(program: Command) {
     .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
     .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
     .option('--lowercase-ids', "for user ids that are GUIDs in upper case, where the app's key type is Guid")
+    .option('--tenant <name>', 'the ABP tenant or SQL Membership application to import, by name or id')
     .option('--app-origin <origin>', "what the ApiAuthorization form's relative URIs are relative to")
     .option('--app-name <name>', "the ApiAuthorization host's name, which its own API is named after")
     .addOption(configOption())

@@ -25,6 +25,21 @@ export interface KeyEntry extends Placed {
   readonly privateKey: KeyObject
 }
 
+export interface PasskeyEntry {
+  /** The credential's id and its COSE key, both as base64url. */
+  readonly id: string
+  readonly publicKey: string
+  readonly name: string | undefined
+  readonly counter: number
+  readonly transports: readonly string[]
+  readonly verifiesUser: boolean
+  readonly createdAt: number | undefined
+  /** The SHA-256 of the domain that the passkey belongs to, as base64url, if the source kept the attestation. */
+  readonly domainHash: string | undefined
+  /** The host name of the page on which the passkey was made. Its domain is this or a parent of it. */
+  readonly madeAt: string | undefined
+}
+
 export interface UserEntry extends Placed {
   /** This becomes `sub`. A user in a seed file may have none. */
   readonly id: string | undefined
@@ -44,6 +59,8 @@ export interface UserEntry extends Placed {
   /** The key is in base32. It is present only if two-factor sign-in was on. */
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
+  /** This is undefined if no table of passkeys was given. */
+  readonly passkeys?: readonly PasskeyEntry[] | undefined
   /** The tables that were not given. The user may have more data in them. */
   readonly unread?: readonly PartTable[] | undefined
 }
@@ -72,6 +89,8 @@ export interface GrantEntry extends Placed {
 export interface Entries {
   readonly definitions: readonly DefinitionEntry[]
   readonly keys: readonly KeyEntry[]
+  /** Names whose users and roles these are, if the source keeps those of several tenants or applications apart. */
+  readonly tenant?: string | undefined
   /** The total for the progress bar. */
   readonly userCount: number
   users(): AsyncIterable<readonly UserEntry[]>

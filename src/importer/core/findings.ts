@@ -21,11 +21,20 @@ export const describePlace = ({ file, line, table, row }: Place): string =>
  */
 export type FindingKind = 'skipped' | 'dropped' | 'assumed' | 'note'
 
-/** Reports one finding to the operator. A message must never hold a secret, a hash or a key. */
-export type Report = (kind: FindingKind, place: Place, message: string, subject?: ImportedKind) => void
+/**
+ * Reports one finding to the operator. A message must never hold a secret, a hash or a key. `count` is the number of
+ * entries that the finding stands for, if that is more than one.
+ */
+export type Report = (
+  kind: FindingKind,
+  place: Place,
+  message: string,
+  subject?: ImportedKind,
+  count?: number,
+) => void
 
 /** Sets the default `subject` of findings, so that skipped entries are counted under their kind. */
 export const withSubject =
   (subject: ImportedKind | undefined, report: Report): Report =>
-  (kind, place, message, narrower = subject) =>
-    report(kind, place, message, narrower)
+  (kind, place, message, narrower = subject, count) =>
+    report(kind, place, message, narrower, count)

@@ -12,6 +12,8 @@ export interface SourceOptions {
   readonly appName?: string | undefined
   /** `--lowercase-ids`: the app's key type is `Guid`, so its tokens had lower-case ids although the tables don't. */
   readonly lowercaseIds?: boolean | undefined
+  /** `--tenant`: the name or id of the ABP tenant, or the SQL Membership application, whose users are imported. */
+  readonly tenant?: string | undefined
   /** From `POSTERN_KEY_PASSWORD`: opens a PFX or an encrypted PEM file. */
   readonly keyPassword?: string | undefined
 }

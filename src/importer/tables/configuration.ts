@@ -1,8 +1,10 @@
 import type { Path } from '../../server/config/problems/problem.js'
 import type { Place } from '../core/findings.js'
 import type { SourceRecord } from '../core/source-record.js'
+import { addAbpClaims } from './abp/claims.js'
+import { deletedRows } from './abp/rows.js'
 import { bookkeeping, columnsOf, flagColumns, type Kind } from './core/catalogue.js'
-import type { Column, ColumnReaders } from './core/columns.js'
+import { type Column, type ColumnReaders, joinKey } from './core/columns.js'
 import { hasColumn, type KnownTable } from './core/identify.js'
 import { allOf, type Parents, type Placed, readChildren, readParents } from './join/parents.js'
 import { reportMissingTables, type Sources } from './sources/index.js'
@@ -64,6 +66,7 @@ const listsOf: Record<SourceRecord['kind'], readonly List[]> = {
     ['scopeClaims', 'ScopeId', 'UserClaims', only('Type')],
     ['oldScopeClaims', 'ApiScopeId', 'UserClaims', only('Type')],
     ['scopeProperties', 'ScopeId', 'Properties', pair('Key')],
+    ['abpScopeProperties', 'ApiScopeId', 'Properties', pair('Key')],
   ],
   apiResources: [
     ['apiClaims', 'ApiResourceId', 'UserClaims', only('Type')],
@@ -115,15 +118,23 @@ function versionOf({ tablesOf, options }: Sources): SourceRecord['version'] {
 }
 
 async function readDrafts(sources: Sources, kind: SourceRecord['kind'], version: SourceRecord['version']) {
-  const parents = await readParents(sources, kind, draftReader)
+  const parents = await readParents(sources, kind, draftReader, { leftOut: deletedRows(sources) })
   for (const [child, column, property, item] of listsOf[kind]) {
     for (const { parent, ...placed } of await readChildren(sources, { kind: child, column, parents }, item)) {
       append(parent, property, placed)
     }
   }
 
+  const [table] = sources.tablesOf(kind)
+  if (table?.isAbp) addAbpClaims(kind, table, allOf(parents), sources.report)
+
+  // In version 4, ABP still names the column that leads to a scope as version 3 did.
   const notInVersion: Kind[] =
-    version === 4 ? ['oldScopeClaims'] : ['scopeClaims', 'scopeProperties', 'apiResourceScopes']
+    version !== 4
+      ? ['scopeClaims', 'scopeProperties', 'abpScopeProperties', 'apiResourceScopes']
+      : table?.isAbp
+        ? ['scopeClaims', 'scopeProperties']
+        : ['oldScopeClaims', 'abpScopeProperties']
   const expected = listsOf[kind].map(([child]) => child).filter((child) => !notInVersion.includes(child))
   const missing = reportMissingTables(sources, kind, expected)
   const unread = listsOf[kind].flatMap(([child, , property]) => (missing.includes(child) ? property : []))
@@ -158,7 +169,7 @@ function embedScopes(
   return allOf(scopes).filter((scope) => {
     const { ApiResourceId: id, ...scalars } = scope.value.scalars
     if (id === undefined) return true
-    const resource = resources.byId.get(String(id).trim())
+    const resource = resources.byId.get(joinKey(String(id).trim()))
     if (resource) append(resource.value, 'Scopes', { ...scope, value: valueIn({ ...scope.value, scalars }) })
     else
       report(

@@ -1,23 +1,26 @@
+import { SetupError } from '../../server/core/setup-error.js'
 import { createImportBudget } from '../core/budget.js'
 import type { DefinitionEntry, Entries, GrantEntry } from '../core/entries.js'
 import type { Report } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
+import { readAbp } from './abp/index.js'
 import { readConfiguration } from './configuration.js'
 import { stagedGrants, stageGrants } from './grants.js'
 import { Staging } from './join/staging.js'
-import { withSources } from './sources/index.js'
-import { readRoles, roleEntries } from './users/roles.js'
-import { type StagedRow, stageUsers } from './users/users.js'
+import { readMembership } from './membership/index.js'
+import { type Sources, withSources } from './sources/index.js'
+import { readIdentity } from './users/identity.js'
+import type { StagedRow } from './users/users.js'
 
-export interface Tables extends Pick<Entries, 'userCount' | 'users' | 'grants'> {
+export interface Tables extends Pick<Entries, 'tenant' | 'userCount' | 'users' | 'grants'> {
   readonly records: SourceRecord[]
   readonly roles: DefinitionEntry[]
   close(): Promise<void>
 }
 
 /**
- * Reads the tables of ASP.NET Identity and IdentityServer4 from SQLite files, PostgreSQL URLs and CSV files. Every
+ * Reads the tables of ASP.NET Identity, IdentityServer4, ABP and SQL Membership from SQLite files, PostgreSQL URLs and CSV files. Every
  * source is read to its end before this returns, so an unreadable one stops the import before anything is written.
  * Users and grants are staged in a temporary file until `close`.
  */
@@ -36,13 +39,14 @@ export async function openTables(
 
   try {
     return await withSources(files, { options, report, budget }, async (sources) => {
+      const readAccounts = accountsReaderFor(sources)
       const records = await readConfiguration(sources)
-      const roles = await readRoles(sources)
-      const users = await stageUsers(sources, roles, userRows)
+      const { tenant, roles, users } = await readAccounts(sources, userRows)
       await stageGrants(sources, grantRows)
       return {
         records,
-        roles: roleEntries(roles, sources),
+        roles,
+        tenant,
         userCount: users.count,
         users: users.batches,
         grants: () => stagedGrants(grantRows),
@@ -53,4 +57,13 @@ export async function openTables(
     await close()
     throw error
   }
+}
+
+function accountsReaderFor({ tablesOf, options }: Sources) {
+  if (tablesOf('members').length > 0) return readMembership
+  if ([...tablesOf('users'), ...tablesOf('roles')].some(({ isAbp }) => isAbp)) return readAbp
+  if (options.tenant === undefined) return readIdentity
+  throw new SetupError(
+    '--tenant chooses among the users of ABP or SQL Membership, and these files hold neither',
+  )
 }

@@ -16,6 +16,10 @@ export interface Context extends Pick<Installation, 'settings' | 'vault' | 'pass
   readonly counts: Counts
   /** The ids of users who were skipped because an existing user has the same id. */
   readonly clashingIds: Set<string>
+  /** Whose users and roles these are, if the source has several tenants. */
+  readonly tenant: string | undefined
+  /** The names of the roles that were imported for other tenants. */
+  readonly foreignRoles: ReadonlySet<string>
   readonly report: Report
   /** Counts a finding that many entries share. It is reported once at the end, with its count and first location. */
   tally(kind: FindingKind, place: Place, message: string): void
@@ -44,24 +48,5 @@ export function noCounts(): Counts {
     refreshTokens: none(),
     referenceTokens: none(),
     consents: none(),
-  }
-}
-
-/** Beyond this many distinct messages, new ones are reported at once instead of being counted. */
-const maxTallies = 1000
-
-export function createTallies(report: Report) {
-  const tallies = new Map<string, { kind: FindingKind; place: Place; count: number }>()
-  return {
-    add(kind: FindingKind, place: Place, message: string): void {
-      const known = tallies.get(message)
-      if (known) known.count++
-      else if (tallies.size < maxTallies) tallies.set(message, { kind, place, count: 1 })
-      else report(kind, place, message)
-    },
-    reportAll(): void {
-      for (const [message, { kind, place, count }] of tallies)
-        report(kind, place, count === 1 ? message : `${message} (this and ${count - 1} more)`)
-    },
   }
 }

@@ -10,6 +10,7 @@ import type { DefinitionEntry } from '../core/entries.js'
 import { uniqueKeyOf } from '../definitions/parts.js'
 import { type Context, skip } from './context.js'
 import { type Facts, merge, nextBase, withUnread } from './merge.js'
+import { anotherTenant, mayHold, withTenant } from './tenants.js'
 import { withUsableSecrets } from './usable-secrets.js'
 
 type Document = Entry<DefinitionKind>
@@ -23,6 +24,10 @@ const factsOf = (document: object): Facts =>
       .filter(([, value]) => value !== undefined)
       .map(([key, value]) => [key, hash('sha256', JSON.stringify(value), 'base64url').slice(0, 16)]),
   )
+
+/** Only roles belong to a tenant. Clients and scopes are shared by all. */
+const sourceFactsOf = (context: Context, kind: DefinitionKind, document: Document): Facts =>
+  kind === 'roles' ? withTenant(context, factsOf(document)) : factsOf(document)
 
 const refuse = (context: Context, entry: DefinitionEntry, why: string) =>
   skip(context, entry.kind, entry.place, `${titleOf(entry)} ${why}`)
@@ -40,6 +45,8 @@ export async function writeDefinitions(context: Context, entries: readonly Defin
       refuse(context, entry, 'has the name that runs the server, which no import defines')
     else if (configured.has(key))
       refuse(context, entry, 'is in the config file already. Remove it there to import this one')
+    else if (entry.kind === 'roles' && context.foreignRoles.has(entry.name))
+      refuse(context, entry, `was imported for ${anotherTenant}. Rename one of the two in the source`)
     else if (seen.has(key)) refuse(context, entry, 'has the name of an earlier one in these files')
     else if (here && here.kind !== entry.kind)
       refuse(context, entry, `has the name of an ${nouns[here.kind]} that is here already`)
@@ -71,7 +78,9 @@ async function writeDefinition(context: Context, entry: DefinitionEntry, stored:
     return refuse(context, entry, 'is here already, and not from an import. Remove it to import this one')
 
   await records.definitions.save({ kind, name, document })
-  await records.imports.ledger.record(kind, run, [{ name, state: JSON.stringify(factsOf(document)) }])
+  await records.imports.ledger.record(kind, run, [
+    { name, state: JSON.stringify(sourceFactsOf(context, kind, document)) },
+  ])
   counts[kind].added++
 }
 
@@ -84,7 +93,10 @@ function check({ settings }: Context, kind: DefinitionKind, document: unknown): 
   return problems.map(({ path, message }) => `${formatPath(path)}: ${message}`).join('; ')
 }
 
-function adapt({ settings, report }: Context, entry: DefinitionEntry, document: Document): Document {
+function adapt(context: Context, entry: DefinitionEntry, document: Document): Document {
+  const { settings, report } = context
+  if ('includes' in document)
+    return { ...document, includes: document.includes.filter((role) => mayHold(context, entry.place, role)) }
   if (!('clientId' in document)) return document
   const providers = settings.providers.map(({ type, name = type }) => name)
   for (const name of document.identityProviderRestrictions.filter((each) => !providers.includes(each))) {
@@ -116,8 +128,12 @@ async function update(
 ): Promise<void> {
   const { records, counts, run, report } = context
   const { kind, name, place } = entry
-  const source = withUnread(factsOf(document), base, (key) => entry.unread?.includes(key) ?? false)
-  const { taken, conflicts } = merge({ base, source, here: factsOf(stored) })
+  const source = withUnread(
+    sourceFactsOf(context, kind, document),
+    base,
+    (key) => key === 'tenant' || (entry.unread?.includes(key) ?? false),
+  )
+  const { taken, conflicts } = merge({ base, source, here: { ...factsOf(stored), tenant: source.tenant } })
 
   if (taken.length > 0) {
     const kept = Object.entries(stored).filter(([key]) => !taken.includes(key))

@@ -3,11 +3,13 @@ import type { Installation } from '../../server/app/installation.js'
 import { openRegistry } from '../../server/identity/clients/registry.js'
 import type { Entries } from '../core/entries.js'
 import type { Report } from '../core/findings.js'
-import { type Context, type Counts, createTallies, noCounts } from './context.js'
+import { createTally } from '../core/tally.js'
+import { type Context, type Counts, noCounts } from './context.js'
 import { writeDefinitions } from './definitions.js'
 import { writeGrants } from './grants.js'
 import { writeKeys } from './keys.js'
 import { noteMisspeltRoles } from './role-spelling.js'
+import { rolesOfOtherTenants } from './tenants.js'
 import { writeUsers } from './users.js'
 
 export interface WriteOptions {
@@ -26,18 +28,20 @@ export async function writeEntries(
   { dryRun, report, onProgress }: WriteOptions,
 ): Promise<Counts> {
   const counts = noCounts()
-  const tallies = createTallies(report)
+  const tallies = createTally(report)
   const run = {
     run: randomInt(2 ** 47),
     now: clock(),
     counts,
     clashingIds: new Set<string>(),
+    tenant: entries.tenant,
     report,
     tally: tallies.add,
   }
   try {
     await store.withLongLock(async (records) => {
-      await writeAll({ ...run, settings, vault, passwords, records }, entries, log, onProgress)
+      const foreignRoles = await rolesOfOtherTenants({ ...run, records })
+      await writeAll({ ...run, settings, vault, passwords, records, foreignRoles }, entries, log, onProgress)
       await records.audit.record({ type: 'import.completed', details: changesIn(counts) })
       if (dryRun) throw rollBack
     })

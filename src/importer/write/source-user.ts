@@ -11,6 +11,8 @@ import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
 import { loginIdFor } from './logins.js'
+import { passkeysOf } from './passkeys.js'
+import { mayHold } from './tenants.js'
 
 /** A user from the source, reduced to what postern can store. */
 export interface SourceUser extends ImportedUser {
@@ -21,6 +23,7 @@ export interface SourceUser extends ImportedUser {
   readonly lockedUntil: number | undefined
   readonly authenticatorKey: string | undefined
   readonly recoveryCodes: readonly string[]
+  readonly passkeys: UserEntry['passkeys']
   readonly unread: UserEntry['unread']
 }
 
@@ -68,12 +71,13 @@ export function sourceUser(context: Context, entry: UserEntry): SourceUser | und
     plainPassword: password && 'plain' in password ? password.plain : undefined,
     stampHash: entry.securityStamp && digestOfStamp(entry.securityStamp),
     disabled: entry.disabled || lostFactor || isBan(context, place, lockedUntil),
-    roles: rolesOf(entry, drop),
+    roles: rolesOf(context, entry, drop),
     claims: claimsOf(entry),
     logins: loginsOf(context, entry, drop),
     lockedUntil,
     authenticatorKey,
     recoveryCodes: authenticatorKey === undefined ? [] : entry.recoveryCodes,
+    passkeys: passkeysOf(context, entry),
     unread: entry.unread,
     place,
   }
@@ -130,11 +134,11 @@ export function roleNamesOf({ roles, claims }: UserEntry): string[] {
   return [...held]
 }
 
-function rolesOf(entry: UserEntry, drop: Drop): string[] {
+function rolesOf(context: Context, entry: UserEntry, drop: Drop): string[] {
   return roleNamesOf(entry).filter((role) => {
     const serverRole = serverRoleNamedBy(role)
     if (serverRole) return drop(`no import grants "${serverRole}". Use "postern user grant-role"`)
-    return isKeyText(role) || drop(`a role's name ${notKeyText}`)
+    return isKeyText(role) ? mayHold(context, entry.place, role) : drop(`a role's name ${notKeyText}`)
   })
 }
 

@@ -7,16 +7,10 @@ import type { NameHolder } from '../../server/store/repositories/imported-users.
 import type { User, UserChange } from '../../server/store/repositories/users.js'
 import { type Context, skip } from './context.js'
 import { type Facts, merge, nextBase, withUnread } from './merge.js'
+import { changePasskeys, raiseCounters } from './passkeys.js'
 import { type SourceUser, titleOf } from './source-user.js'
-import {
-  claimFact,
-  codePrefix,
-  factsOf,
-  loginFact,
-  mayComeFrom,
-  roleFact,
-  sourceFactsOf,
-} from './user-facts.js'
+import { anotherTenant, isOfAnotherTenant } from './tenants.js'
+import { claimFact, codePrefix, factsOf, isUnread, loginFact, roleFact, sourceFactsOf } from './user-facts.js'
 import { loadNameOwners } from './user-names.js'
 
 /** The facts to take from the source. */
@@ -33,6 +27,7 @@ export async function updateUser(
   const user = await withPasswordHashed(context, incoming)
   const given = sourceFactsOf(context, user)
   if (JSON.stringify(given) === state) {
+    await raiseCounters(context, user)
     counts.users.unchanged++
     return state
   }
@@ -43,13 +38,19 @@ export async function updateUser(
     return skip(context, 'users', user.place, `${titleOf(user)} was deleted here, and stays so`) ?? null
 
   const base = withoutPastLockout(context, JSON.parse(state ?? '{}'))
+  if (isOfAnotherTenant(context, base)) {
+    context.clashingIds.add(user.id)
+    return (
+      skip(context, 'users', user.place, `${titleOf(user)} has the id of a user of ${anotherTenant}`) ?? state
+    )
+  }
   if (isSomebodyElse(user.id, base, given)) {
     context.clashingIds.add(user.id)
     const clash = `has only the id in common with ${quote(base.username ?? '')} of an earlier import`
     return skip(context, 'users', user.place, `${titleOf(user)} ${clash}. Is this another database?`) ?? state
   }
 
-  const source = withUnread(given, base, (fact) => !(fact in given) && mayComeFrom(user.unread ?? [], fact))
+  const source = withUnread(given, base, (fact) => !(fact in given) && isUnread(user, fact))
   const { here, spentCodes } = await factsHere(context, stored, base, rehashed)
   const merged = merge({ base, source, here })
   const [taken, conflicts] = [new Set(merged.taken), merged.conflicts]
@@ -64,7 +65,9 @@ export async function updateUser(
     await changeAccount(context, user, taken)
     await changeLogins(context, user, taken)
     await changeCredentials(context, user, taken, spentCodes)
+    await changePasskeys(context, user, taken)
   }
+  await raiseCounters(context, user)
 
   counts.users[taken.size > 0 ? 'changed' : 'unchanged']++
   return nextBase(base, source, [...conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])
@@ -96,6 +99,7 @@ async function factsHere(context: Context, user: User, base: Facts, rehashed: st
   const account = {
     ...user,
     logins: await records.logins.of(user.id),
+    passkeys: await records.factors.passkeys.of(user.id),
     lockedUntil: await records.lockouts.lockedUntil(user.id),
     authenticatorKey: await authenticatorKeyOf(context, records, user.id),
   }

@@ -1,23 +1,31 @@
+import { hash } from 'node:crypto'
 import { hashOfCode } from '../../server/identity/factors/recovery-codes.js'
 import { digestOfHash } from '../../server/store/repositories/imports.js'
 import type { LoginId } from '../../server/store/repositories/logins.js'
-import type { PartTable } from '../core/entries.js'
+import type { PartTable, PasskeyEntry } from '../core/entries.js'
 import type { Context } from './context.js'
 import type { Facts } from './merge.js'
 import type { SourceUser } from './source-user.js'
+import { withTenant } from './tenants.js'
 
-// Each role, claim type and login is a separate fact, so that granting a role here does not stop the source from
+// Each role, claim type, login and passkey is a separate fact, so that granting a role here does not stop the source from
 // removing another. No fact contains a secret.
+
+type PasskeyId = Pick<PasskeyEntry, 'id' | 'publicKey'>
 
 export type Account = Pick<
   SourceUser,
   'username' | 'emailConfirmed' | 'disabled' | 'roles' | 'claims' | 'logins'
 > &
-  Partial<Pick<SourceUser, 'email' | 'passwordHash' | 'lockedUntil' | 'authenticatorKey'>>
+  Partial<Pick<SourceUser, 'email' | 'passwordHash' | 'lockedUntil' | 'authenticatorKey'>> & {
+    readonly passkeys?: readonly PasskeyId[] | undefined
+  }
 
 export const roleFact = (role: string) => `role ${role}`
 export const claimFact = (type: string) => `claim ${type}`
 export const loginFact = ({ provider, key }: LoginId) => `login ${provider} ${key}`
+export const passkeyFact = ({ id, publicKey }: PasskeyId) =>
+  `passkey ${hash('sha256', `${id} ${publicKey}`, 'base64url').slice(0, 16)}`
 
 const factsFrom: Readonly<Record<PartTable, RegExp>> = {
   userClaims: /^(?:claim|role) /,
@@ -26,13 +34,17 @@ const factsFrom: Readonly<Record<PartTable, RegExp>> = {
   userTokens: /^(?:authenticator|recoveryCodes)$/,
 }
 
-export const mayComeFrom = (tables: readonly PartTable[], fact: string): boolean =>
-  tables.some((table) => factsFrom[table].test(fact))
+/** Tells whether the files say nothing about this fact, because they lack the table that it would come from. */
+export const isUnread = ({ unread = [], passkeys }: SourceUser, fact: string): boolean =>
+  fact === 'tenant' ||
+  (passkeys === undefined && fact.startsWith('passkey ')) ||
+  unread.some((table) => factsFrom[table].test(fact))
 
 /** The start of a recovery code's keyed hash is enough to distinguish it from the user's other codes. */
 export const codePrefix = (codeHash: string) => codeHash.slice(0, 8)
 
-export function factsOf({ vault }: Context, account: Account, codeHashes: readonly string[]): Facts {
+export function factsOf(context: Context, account: Account, codeHashes: readonly string[]): Facts {
+  const { vault } = context
   const { username, email, passwordHash, lockedUntil, authenticatorKey } = account
   const facts: Record<string, string> = { username }
   if (email !== undefined) facts.email = account.emailConfirmed ? email : `${email} unconfirmed`
@@ -45,7 +57,8 @@ export function factsOf({ vault }: Context, account: Account, codeHashes: readon
   for (const role of account.roles) facts[roleFact(role)] = ''
   for (const [type, value] of Object.entries(account.claims)) facts[claimFact(type)] = JSON.stringify(value)
   for (const login of account.logins) facts[loginFact(login)] = ''
-  return facts
+  for (const passkey of account.passkeys ?? []) facts[passkeyFact(passkey)] = ''
+  return withTenant(context, facts)
 }
 
 export const sourceFactsOf = (context: Context, user: SourceUser): Facts =>

@@ -6,7 +6,9 @@ import type { LedgerState } from '../../server/store/repositories/imports.js'
 import type { UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
+import { addPasskeys } from './passkeys.js'
 import { type SourceUser, sourceUser, titleOf } from './source-user.js'
+import { isOfAnotherTenant } from './tenants.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
 import { loadNameOwners, pendingSeeds } from './user-names.js'
@@ -92,6 +94,10 @@ async function addUsers(
     if (authenticatorKey !== undefined) await saveAuthenticator(context, records, id, authenticatorKey)
     if (recoveryCodes.length > 0) await saveRecoveryCodes(context, records, id, recoveryCodes)
   }
+  for (const [at, user] of admitted.entries()) {
+    if (user.passkeys?.length)
+      admitted[at] = { ...user, passkeys: await addPasskeys(context, user, user.passkeys) }
+  }
   counts.users.added += admitted.length
   const states = admitted.map((user) => ({
     name: user.id,
@@ -102,18 +108,20 @@ async function addUsers(
 }
 
 /** Files may hold only some of the users, so one who is missing is never deleted. */
-async function reportMissingUsers({ records, run, report }: Context, place: Place): Promise<void> {
+async function reportMissingUsers(context: Context, place: Place): Promise<void> {
+  const { records, run, report } = context
   for (let after = ''; ; ) {
     const absent = await records.imports.ledger.missingFrom('users', run, after)
     if (absent.length === 0) return
-    for (const { name } of absent) {
+    for (const { name, state } of absent) {
+      after = name
+      if (isOfAnotherTenant(context, JSON.parse(state ?? '{}'))) continue
       const advice = 'If the source has deleted them, use "postern user delete"'
       report(
         'note',
         place,
         `the user with the id ${quote(name)} is from an earlier import, and stays. ${advice}`,
       )
-      after = name
     }
   }
 }

@@ -1,20 +1,8 @@
 import { readdirSync, readFileSync, truncateSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { dirname } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
-import { folderWith } from '../../support/cli.js'
+import { databaseOf, Sqlite } from './database.js'
 import { contentOf, expected, installation, readAll, sqlOf, userRow } from './source.js'
-
-const Sqlite =
-  process.getBuiltinModule('node:sqlite')?.DatabaseSync ??
-  (await import('@photostructure/sqlite')).DatabaseSync
-
-function databaseOf(sql) {
-  const file = join(folderWith(), 'old.db')
-  const database = new Sqlite(file)
-  database.exec(`pragma synchronous = off; ${sql}`)
-  database.close()
-  return file
-}
 
 test.each(['delete', 'wal'])(
   'a database in %s mode is read, and it and its folder stay as they were',

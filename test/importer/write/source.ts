@@ -1,8 +1,12 @@
 import { createHash, generateKeyPairSync, pbkdf2Sync, randomBytes } from 'node:crypto'
+import { importFiles } from '../../../src/importer/index.js'
 import { writeEntries } from '../../../src/importer/write/index.js'
+import { checkConfig } from '../../../src/server/config/check.js'
 import { administer as workOn } from '../../support/administer.js'
 import { requestTokens } from '../../support/oauth.js'
 import { standardConfig, startServer, web } from '../../support/server.js'
+import { besideServer } from '../../support/sqlite-closing.js'
+import { csvFilesOf, saved } from '../tables/source.js'
 
 // These build entries as the reader would, from the documented formats.
 
@@ -111,6 +115,17 @@ export async function importInto(server, given, { batch = 2, ...options } = {}) 
   const counts = await administer(server, (installation) =>
     writeEntries(installation, entries, { report, ...options }),
   )
+  return { counts, findings }
+}
+
+/** Imports these tables from CSV files, as the command does. */
+export async function importTables(server, tables, options = {}) {
+  const findings = []
+  const report = (kind, _place, message) => findings.push(`${kind}: ${message}`)
+  const counts = await besideServer(server.config.database, () =>
+    importFiles(checkConfig(server.config), saved(csvFilesOf(tables)), { report, ...options }),
+  )
+  server.clock.advance(11)
   return { counts, findings }
 }
 

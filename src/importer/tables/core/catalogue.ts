@@ -1,12 +1,14 @@
-/** A table of ASP.NET Identity or IdentityServer4. */
+/** A table of ASP.NET Identity, IdentityServer4, ABP or SQL Membership. */
 export interface Shape {
-  /** The current name comes first, followed by those of older versions and of Skoruba's admin. */
+  /** The current name comes first, followed by those of older versions, of Skoruba's admin, or without a prefix. */
   readonly names: readonly string[]
   /** The required columns. */
   readonly needs: readonly string[]
   readonly others: readonly string[]
   /** Columns that identify this table, for when its required ones are so common that any table may have them. */
   readonly marks: readonly string[]
+  /** Set if the columns never suffice, because other tables have the same ones. */
+  readonly isKnownByName?: true
 }
 
 const words = (text: string) => text.split(/\s+/).filter(Boolean)
@@ -16,6 +18,11 @@ const shape = (names: string, needs: string, others = '', marks = ''): Shape => 
   needs: words(needs),
   others: words(others),
   marks: words(marks),
+})
+
+const named = (names: string, needs: string, others = ''): Shape => ({
+  ...shape(names, needs, others),
+  isKnownByName: true,
 })
 
 /** Columns that only say who changed a row and when. */
@@ -59,6 +66,7 @@ export const shapes = {
     'ProviderDisplayName Discriminator',
   ),
   userTokens: shape('AspNetUserTokens UserTokens', 'UserId LoginProvider Name Value', 'Discriminator'),
+  userPasskeys: shape('AspNetUserPasskeys UserPasskeys', 'CredentialId UserId Data', 'Discriminator'),
 
   clients: shape('Clients', 'Id ClientId ProtocolType', client, 'RequireClientSecret'),
   clientGrantTypes: shape('ClientGrantTypes', 'ClientId GrantType', 'Id'),
@@ -101,7 +109,47 @@ export const shapes = {
     'Id SubjectId SessionId Description ConsumedTime',
   ),
 
-  deviceCodes: shape('DeviceCodes', 'UserCode DeviceCode Data', 'SubjectId ClientId CreationTime Expiration'),
+  tenants: named('AbpTenants Tenants SaasTenants', 'Id Name', 'NormalizedName'),
+  units: named('AbpOrganizationUnits OrganizationUnits', 'Id Code DisplayName', 'ParentId'),
+  unitRoles: named('AbpOrganizationUnitRoles OrganizationUnitRoles', 'OrganizationUnitId RoleId'),
+  userUnits: named('AbpUserOrganizationUnits UserOrganizationUnits', 'OrganizationUnitId UserId'),
+  abpScopeProperties: shape('ApiScopeProperties', 'ApiScopeId Key Value'),
+  // Up to ABP 3, a scope has no id. Its key is its resource and its name.
+  keyedScopes: named('ApiScopes', 'ApiResourceId Name Required Emphasize', resource),
+  keyedScopeClaims: named('ApiScopeClaims', 'ApiResourceId Name Type'),
+
+  // The second name of each is that of the Universal Providers.
+  applications: named(
+    'aspnet_Applications Applications',
+    'ApplicationId ApplicationName',
+    'LoweredApplicationName Description',
+  ),
+  members: shape(
+    'aspnet_Users Users',
+    'ApplicationId UserId UserName IsAnonymous',
+    'LoweredUserName MobileAlias LastActivityDate',
+  ),
+  memberships: shape(
+    'aspnet_Membership Memberships',
+    'UserId Password PasswordFormat PasswordSalt IsApproved IsLockedOut',
+    `ApplicationId Email LoweredEmail MobilePIN PasswordQuestion PasswordAnswer Comment CreateDate LastLoginDate
+    LastPasswordChangedDate LastLockoutDate FailedPasswordAttemptCount FailedPasswordAttemptWindowStart
+    FailedPasswordAnswerAttemptCount FailedPasswordAnswerAttemptWindowStart
+    FailedPasswordAnswerAttemptWindowsStart`,
+  ),
+  memberRoles: shape('aspnet_Roles Roles', 'ApplicationId RoleId RoleName', 'LoweredRoleName Description'),
+  membersInRoles: named('aspnet_UsersInRoles UsersInRoles', 'UserId RoleId'),
+
+  permissions: named('AbpPermissionGrants PermissionGrants', 'Name ProviderName ProviderKey'),
+  openIddictClients: named('OpenIddictApplications', 'ClientId Permissions'),
+  openIddictScopes: named('OpenIddictScopes', 'Name Resources'),
+  openIddictConsents: named('OpenIddictAuthorizations', 'ApplicationId Scopes Subject'),
+  openIddictTokens: named('OpenIddictTokens', 'ApplicationId Payload Subject'),
+  deviceCodes: shape(
+    'DeviceCodes DeviceFlowCodes',
+    'UserCode DeviceCode Data',
+    'SubjectId ClientId CreationTime Expiration',
+  ),
   migrations: shape('__EFMigrationsHistory __MigrationHistory', 'MigrationId ProductVersion'),
   dataProtectionKeys: shape('DataProtectionKeys', 'FriendlyName Xml', 'Id'),
 }
@@ -116,8 +164,26 @@ export const columnsOf = (kind: Kind): string[] => [
   ...new Set([...shapes[kind].needs, ...shapes[kind].others]),
 ]
 
+const abpColumns =
+  words(`TenantId IsDeleted ExtraProperties ConcurrencyStamp EntityVersion CreationTime CreatorId
+  LastModificationTime LastModifierId DeleterId DeletionTime`)
+const moreAbpColumns: Partial<Record<Kind, string[]>> = {
+  users: words(
+    'Name Surname IsExternal Leaved ShouldChangePasswordOnNextLogin LastPasswordChangeTime LastSignInTime',
+  ),
+  roles: words('IsDefault IsStatic IsPublic'),
+}
+
+/** The columns that ABP adds to a table. Most are bookkeeping. */
+export const abpColumnsOf = (kind: Kind): string[] => [...abpColumns, ...(moreAbpColumns[kind] ?? [])]
+
 /** Known tables that are not imported, each with the reason. */
 export const leftOut: Partial<Record<Kind, string>> = {
+  permissions: "ABP's permissions are not claims. Leave them to the app, or give roles a permission claim",
+  openIddictClients: "OpenIddict's clients are not IdentityServer4's. Define them in the config",
+  openIddictScopes: "OpenIddict's scopes are not IdentityServer4's. Define them in the config",
+  openIddictConsents: 'users of OpenIddict give their consent again',
+  openIddictTokens: "OpenIddict's tokens do not work here, so their users sign in again",
   deviceCodes: 'a device that is in the middle of signing in starts again',
   migrations: 'it only records the versions of the old schema',
   dataProtectionKeys: 'the cookies and emailed links of the old server do not work here',
@@ -125,5 +191,11 @@ export const leftOut: Partial<Record<Kind, string>> = {
 
 const entryKinds = ['users', 'roles', 'clients', 'identityResources', 'apiScopes', 'apiResources'] as const
 
+const sameEntries: Partial<Record<Kind, Kind>> = {
+  members: 'users',
+  memberRoles: 'roles',
+  keyedScopes: 'apiScopes',
+}
+
 /** Returns the kind of entry that each row of this table is, or `undefined` for any other table. */
-export const entryKindOf = (kind: Kind) => entryKinds.find((each) => each === kind)
+export const entryKindOf = (kind: Kind) => entryKinds.find((each) => each === (sameEntries[kind] ?? kind))

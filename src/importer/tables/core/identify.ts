@@ -1,11 +1,13 @@
 import { parse } from 'node:path'
 import { quote } from '../../../server/config/problems/problem.js'
 import type { Report } from '../../core/findings.js'
-import { columnsOf, type Kind, kinds, nameOf, shapes } from './catalogue.js'
+import { abpColumnsOf, columnsOf, type Kind, kinds, nameOf, shapes } from './catalogue.js'
 import { placeOf, plainName, type Table, unreadable } from './table.js'
 
 export interface KnownTable extends Table {
   readonly kind: Kind
+  /** Set on the tables of an ABP app, which have columns and rules of their own. */
+  readonly isAbp?: boolean
 }
 
 const among = (names: readonly string[]) => {
@@ -15,8 +17,8 @@ const among = (names: readonly string[]) => {
 
 export const hasColumn = (table: Table, name: string): boolean => among(table.columns)(name)
 
-export const unknownColumns = ({ columns }: Table, kind: Kind): string[] => {
-  const isKnown = among(columnsOf(kind))
+export const unknownColumns = ({ columns, isAbp }: Omit<KnownTable, 'kind'>, kind: Kind): string[] => {
+  const isKnown = among([...columnsOf(kind), ...(isAbp ? abpColumnsOf(kind) : [])])
   return columns.filter((column) => column !== '' && !isKnown(column))
 }
 
@@ -42,6 +44,12 @@ export function kindsNamedIn(file: string): Kind[] {
 const knownCount = (table: Table, kind: Kind) => table.columns.filter(among(columnsOf(kind))).length
 const isMarked = (table: Table, kind: Kind) => shapes[kind].marks.every(among(table.columns))
 
+/** ABP's tenants have the columns of roles, but only its roles belong to a tenant. */
+const passesForRoles = (table: Table) => hasColumn(table, 'ExtraProperties') && !hasColumn(table, 'TenantId')
+
+const isToldByColumns = (table: Table, kind: Kind) =>
+  !shapes[kind].isKnownByName && !(kind === 'roles' && passesForRoles(table))
+
 export function lacking(columns: readonly string[], kind: Kind): string {
   const isGiven = among(columns)
   const missing = shapes[kind].needs.filter((name) => !isGiven(name))
@@ -50,51 +58,83 @@ export function lacking(columns: readonly string[], kind: Kind): string {
 
 export function identifyFile(table: Table): KnownTable {
   const possible = kindsWith(table.columns)
-  const closest = highest(possible, (kind) => knownCount(table, kind))
+  const told = possible.filter((kind) => isToldByColumns(table, kind))
+  const closest = highest(told.length > 0 ? told : possible, (kind) => knownCount(table, kind))
   const named = kindsNamedIn(table.file).find((kind) => possible.includes(kind))
   const [only, ...rivals] = closest
 
   // A misnamed table of secrets must not be read as a table of claims.
   const isOutranked = named && only && shapes[only].needs.includes('Expiration')
   if (named && !isOutranked) return { ...table, kind: named }
-  if (only && rivals.length === 0 && (only === 'users' || isMarked(table, only)))
+  if (only && told.length > 0 && rivals.length === 0 && (only === 'users' || isMarked(table, only)))
     return { ...table, kind: only }
 
-  const names = closest.map((kind) => `${nameOf(kind)}.csv`).join(' or ')
+  const fitting = told.length > 0 ? closest : possible.filter((kind) => kind !== 'roles')
+  const names = fitting.map((kind) => `${nameOf(kind)}.csv`).join(' or ')
   throw unreadable(
     placeOf(table),
     `its columns do not tell which table it is. Name it after its table: ${names}`,
   )
 }
 
-const isNamed = ({ name = '' }: Table, kind: Kind) => among(shapes[kind].names)(name.replace(/^.*\./, ''))
+const bareName = ({ name = '' }: Table) => plainName(name.replace(/^.*\./, ''))
+
+const hasName = (table: Table, kind: Kind, prefixes: readonly string[]) =>
+  among(shapes[kind].names.flatMap((name) => prefixes.map((prefix) => prefix + name)))(bareName(table))
+
+/** Tells how well a table's name fits a kind. Zero means not at all. */
+type NameFit = (table: Table, kind: Kind) => number
+
+/** An ABP app may change the prefixes of its tables. Its users and its clients show which it has chosen. */
+function namingOf(tables: readonly Table[]): NameFit {
+  const anchors = tables.flatMap((table) =>
+    kindsWith(table.columns).flatMap((kind) =>
+      kind === 'users' || kind === 'clients' ? { table, kind } : [],
+    ),
+  )
+  const chosen = anchors
+    .filter(({ table }) => hasColumn(table, 'ExtraProperties'))
+    .flatMap(({ table }) => /^(.+)(?:users|clients)$/.exec(bareName(table))?.[1] ?? [])
+  const prefixes = ['abp', 'identityserver', ...chosen]
+
+  // Where a database has a table both with and without a prefix, it is read in the way that the users are named.
+  const isPlain = anchors.some(({ table, kind }) => hasName(table, kind, ['']))
+  const [preferred, other] = isPlain ? [[''], prefixes] : [prefixes, ['']]
+  return (table, kind) => (hasName(table, kind, preferred) ? 2 : Number(hasName(table, kind, other)))
+}
 
 /** The database also holds the app's own tables, so a renamed table is accepted only on strong evidence. */
-function kindInDatabase(table: Table): Kind | undefined {
+function kindInDatabase(table: Table, nameFit: NameFit): Kind | undefined {
   const possible = kindsWith(table.columns)
-  const named = possible.find((kind) => isNamed(table, kind))
+  const named = possible.find((kind) => nameFit(table, kind))
   if (named) return named
 
-  const evident = possible.filter((kind) =>
-    shapes[kind].marks.length > 0 ? isMarked(table, kind) : unknownColumns(table, kind).length === 0,
-  )
+  const evident = possible
+    .filter((kind) => isToldByColumns(table, kind))
+    .filter((kind) =>
+      shapes[kind].marks.length > 0 ? isMarked(table, kind) : unknownColumns(table, kind).length === 0,
+    )
   const [only, ...rivals] = highest(evident, (kind) => knownCount(table, kind))
   return rivals.length === 0 ? only : undefined
 }
 
 /** Finds one table of each kind, and reports all the others. */
 export function identifyInDatabase(file: string, tables: readonly Table[], report: Report): KnownTable[] {
-  const found = tables.map((table) => ({ table, kind: kindInDatabase(table) }))
+  const nameFit = namingOf(tables)
+  const found = tables.map((table) => ({ table, kind: kindInDatabase(table, nameFit) }))
   const chosen = kinds.flatMap((kind) => {
     const candidates = found.flatMap((each) => (each.kind === kind ? each.table : []))
-    return candidates.length > 0 ? choose(kind, candidates) : []
+    return candidates.length > 0 ? choose(kind, candidates, nameFit) : []
   })
 
   const missingColumns = (table: Table) => {
-    const named = kinds.find((kind) => isNamed(table, kind))
+    const [named] = highest(
+      kinds.filter((kind) => nameFit(table, kind)),
+      (kind) => knownCount(table, kind),
+    )
     return named && lacking(table.columns, named)
   }
-  if (chosen.every(({ kind }) => kind === 'migrations')) {
+  if (chosen.every(({ kind }) => kind === 'migrations' || kind === 'tenants')) {
     const near = tables.filter(missingColumns).map((table) => `. ${table.name} ${missingColumns(table)}`)
     throw unreadable({ file }, `holds no table of ASP.NET Identity or IdentityServer4${near.join('')}`)
   }
@@ -106,19 +146,19 @@ export function identifyInDatabase(file: string, tables: readonly Table[], repor
       report('skipped', placeOf(table), reason)
     } else if (taken.name !== table.name) {
       report('skipped', placeOf(table), `looks like ${nameOf(kind)}, which is read from ${taken.name}`)
-    } else if (!isNamed(table, kind)) {
+    } else if (!nameFit(table, kind)) {
       report('note', placeOf(table), `is read as ${nameOf(kind)}, whose columns it has`)
     }
   }
   return chosen
 }
 
-function choose(kind: Kind, candidates: readonly Table[]): KnownTable[] {
-  const byName = highest(candidates, (table) => Number(isNamed(table, kind)))
-  const best = byName.length > 1 ? highest(byName, (table) => Number(isMarked(table, kind))) : byName
+function choose(kind: Kind, candidates: readonly Table[], nameFit: NameFit): KnownTable[] {
+  const byName = highest(candidates, (table) => nameFit(table, kind))
+  const best = highest(byName, (table) => Number(isMarked(table, kind)))
   const [first, second] = best
-  // Each Entity Framework context has its own migrations table, so duplicates of that are expected.
-  if (first && second && kind !== 'migrations') {
+  // Each Entity Framework context has its own migrations table, and an app may have its own tenants.
+  if (first && second && kind !== 'migrations' && kind !== 'tenants') {
     throw unreadable(
       { file: first.file },
       `both ${quote(first.name ?? '')} and ${quote(second.name ?? '')} could be ${nameOf(kind)}. ` +

@@ -12,6 +12,7 @@ import type { Sources } from '../sources/index.js'
 const heapPerClient = 7000
 const heapPerParent = 2500
 const heapPerChild = 500
+const heapPerId = 200
 
 function spendOn({ cells }: Row, { file }: KnownTable, { budget }: Sources, heapPerRow: number): void {
   const characters = cells.reduce(
@@ -23,12 +24,15 @@ function spendOn({ cells }: Row, { file }: KnownTable, { budget }: Sources, heap
 
 type Reader<Value> = (columns: ColumnReaders, table: KnownTable) => Column<Value>
 
+/** Tells which rows are not meant for this import, such as those of another tenant. It reports them itself. */
+export type RowFilter = (columns: ColumnReaders, table: KnownTable) => Column<boolean> | undefined
+
 export interface Placed<Value> {
   readonly value: Value
   readonly place: Place
 }
 
-/** The rows of a table by their `Id`. The id of a skipped row maps to `undefined`. */
+/** The rows of a table by their id. The id of a row that is skipped or left out maps to `undefined`. */
 export interface Parents<Value> {
   readonly kind: Kind
   readonly byId: ReadonlyMap<string, Placed<Value> | undefined>
@@ -41,21 +45,27 @@ export async function readParents<Value>(
   sources: Sources,
   kind: Kind,
   reader: Reader<Value>,
+  { idColumn = 'Id', leftOut }: { idColumn?: string; leftOut?: RowFilter | undefined } = {},
 ): Promise<Parents<Value>> {
   const byId = new Map<string, Placed<Value> | undefined>()
   const report = withSubject(entryKindOf(kind), sources.report)
 
   for (const table of sources.tablesOf(kind)) {
     const columns = columnReaders(table, sources.options)
-    const idOf = columns.required('Id')
+    const idOf = columns.required(idColumn)
     const read = reader(columns, table)
+    const isLeftOut = leftOut?.(columns, table)
 
     await eachRow(table, 'skipped', report, (row) => {
-      spendOn(row, table, sources, kind === 'clients' ? heapPerClient : heapPerParent)
       const id = joinKey(idOf(row))
-      const place = placeOf(table, row.at)
       const isTaken = byId.has(id)
       const first = byId.get(id)
+      if (!isTaken) byId.set(id, undefined)
+      // A row that is left out shares its id like any other, since nothing tells whose the children are.
+      if (!isTaken && isLeftOut?.(row)) return sources.budget.spend(table.file, heapPerId)
+
+      spendOn(row, table, sources, kind === 'clients' ? heapPerClient : heapPerParent)
+      const place = placeOf(table, row.at)
       if (first && JSON.stringify(first.value) === JSON.stringify(read(row))) {
         refuse(`repeats ${describePlace(first.place)}`)
       }

@@ -7,10 +7,13 @@ import { messageOf } from '../../../wire/error-message.js'
 import type { Report } from '../../core/findings.js'
 import { firstBytes } from '../../core/first-bytes.js'
 import type { ReadOptions, SourceOptions } from '../../core/options.js'
+import { createTally, type Tally } from '../../core/tally.js'
+import { withAbpRecognised } from '../abp/recognise.js'
 import { type Kind, leftOut, nameOf } from '../core/catalogue.js'
 import { identifyInDatabase, type KnownTable, unknownColumns } from '../core/identify.js'
 import { type Database, placeOf, unreadable } from '../core/table.js'
 import { openCsv } from '../csv/index.js'
+import { withoutUnusableMembership } from '../membership/recognise.js'
 import { openPostgres, withoutPassword } from './postgres.js'
 import { isSqlite, openSqlite } from './sqlite.js'
 
@@ -18,6 +21,8 @@ import { isSqlite, openSqlite } from './sqlite.js'
 export interface Sources {
   readonly options: SourceOptions
   readonly report: Report
+  /** Takes the findings that many rows share. */
+  readonly tally: Tally
   readonly budget: MemoryBudget
   tablesOf(kind: Kind): readonly KnownTable[]
 }
@@ -25,7 +30,7 @@ export interface Sources {
 /** Keeps all of `files` open while `read` runs. */
 export async function withSources<Result>(
   files: readonly string[],
-  { options, report, budget }: Omit<Sources, 'tablesOf'> & { readonly options: ReadOptions },
+  { options, report, budget }: Omit<Sources, 'tablesOf' | 'tally'> & { readonly options: ReadOptions },
   read: (sources: Sources) => Promise<Result>,
 ): Promise<Result> {
   const databases: Database[] = []
@@ -39,17 +44,22 @@ export async function withSources<Result>(
   }
 
   try {
-    const tables: KnownTable[] = []
-    for (const file of new Set(files)) tables.push(...(await tablesIn(file)))
+    const found: KnownTable[] = []
+    for (const file of new Set(files)) found.push(...(await tablesIn(file)))
+    const tables = withoutUnusableMembership(withAbpRecognised(found, report), report)
     requireOneOrigin(tables)
     for (const table of tables) reportIgnored(table, report)
     const counted = withRowsCounted(tables, options.onRead)
-    return await read({
+    const tally = createTally(report)
+    const result = await read({
       options,
       report,
+      tally,
       budget,
       tablesOf: (kind) => counted.filter((table) => table.kind === kind),
     })
+    tally.reportAll()
+    return result
   } finally {
     await Promise.all(databases.map((database) => database.close()))
   }

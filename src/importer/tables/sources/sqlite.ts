@@ -108,7 +108,10 @@ async function* rowsOf(connection: SqliteConnection, table: string, columns: rea
 function asText(name: string): string {
   const column = quoteIdentifier(name)
   const hex = `'0x' || hex(${column})`
-  const blob = /id$/i.test(name) ? `iif(length(${column}) = 16, ${asGuid(column)}, ${hex})` : hex
+  // A passkey's id is often 16 bytes too, and is no GUID.
+  const blob = /(?<!credential_?)id$/i.test(name)
+    ? `iif(length(${column}) = 16, ${asGuid(column)}, ${hex})`
+    : hex
   return `iif(typeof(${column}) = 'blob', ${blob}, cast(${column} as text))`
 }
 

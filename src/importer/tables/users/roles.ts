@@ -4,8 +4,8 @@ import { roleSchema } from '../../../server/config/schema/accounts.js'
 import { exactName, type Json } from '../../../server/config/schema/values.js'
 import type { DefinitionEntry } from '../../core/entries.js'
 import type { Place, Report } from '../../core/findings.js'
-import { refuse } from '../core/columns.js'
-import { allOf, type Parents, readChildren, readParents } from '../join/parents.js'
+import { type Column, type ColumnReaders, joinKey, refuse } from '../core/columns.js'
+import { allOf, orphan, type Parents, type RowFilter, readChildren, readParents } from '../join/parents.js'
 import type { Sources } from '../sources/index.js'
 import { addClaim, claimReader } from './claims.js'
 
@@ -23,11 +23,16 @@ export function roleName(given: Json): string {
   return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
 }
 
-export async function readRoles(sources: Sources): Promise<Parents<RoleRow>> {
-  const parents = await readParents<RoleRow>(sources, 'roles', ({ required, trimmed }) => {
-    const name = required('Name', trimmed)
-    return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
-  })
+export async function readRoles(sources: Sources, leftOut?: RowFilter): Promise<Parents<RoleRow>> {
+  const parents = await readParents<RoleRow>(
+    sources,
+    'roles',
+    ({ required, trimmed }) => {
+      const name = required('Name', trimmed)
+      return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
+    },
+    { leftOut },
+  )
 
   const claims = await readChildren(
     sources,
@@ -49,6 +54,21 @@ export async function readRoles(sources: Sources): Promise<Parents<RoleRow>> {
   for (const { value, place } of claims) if (value.included !== undefined) checkClaimed(value.included, place)
   return parents
 }
+
+/** Says why nobody can hold the role with this id. */
+export const heldRoleFault = ({ byId, kind }: Parents<RoleRow>, id: string): string =>
+  byId.has(id) ? `the role ${quote(id)} was skipped` : orphan('RoleId', id, kind)
+
+/** Reads a row that gives a role to a user. */
+export const heldRoleReader =
+  (roles: Parents<RoleRow>) =>
+  ({ required }: ColumnReaders): Column<readonly ['role', string]> => {
+    const roleId = required('RoleId')
+    return (row) => {
+      const id = joinKey(roleId(row))
+      return ['role', roles.byId.get(id)?.value.name ?? refuse(heldRoleFault(roles, id))]
+    }
+  }
 
 /** Warns once per role that a role claim now grants the whole role. In ASP.NET it gave only the role's name. */
 export function roleClaimWarner(roles: Parents<RoleRow>, report: Report) {

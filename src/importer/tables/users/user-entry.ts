@@ -1,24 +1,25 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import type { Json } from '../../../server/config/schema/values.js'
-import type { UserEntry } from '../../core/entries.js'
-import type { Place, Report } from '../../core/findings.js'
+import type { PasskeyEntry, UserEntry } from '../../core/entries.js'
+import type { Report } from '../../core/findings.js'
 import { addClaim } from './claims.js'
 import { isProtected, protectedFault } from './protected-data.js'
 import type { Account, Part } from './user-rows.js'
+import type { UserRows } from './users.js'
 
-export interface UserRows {
-  readonly id: string
-  readonly place: Place
-  readonly parts: Part[]
+/** Says which tables the source has. */
+interface Given {
+  readonly unread: UserEntry['unread']
+  readonly hasPasskeys: boolean
 }
 
 const orderOf = (part: Part) => (part[0] === 'claim' ? part[3] : 0)
 
 /** Puts a user together from their own row and from their rows of the other tables, in whatever order. */
 export function userEntry(
-  { id, parts, place }: UserRows,
+  { id, parts, place }: UserRows<Part>,
   account: Account,
-  unread: UserEntry['unread'],
+  { unread, hasPasskeys }: Given,
   report: Report,
 ): UserEntry {
   const [username, email, emailConfirmed, hash, disabled, lockedUntil, twoFactor, fromColumns, stamp] =
@@ -26,6 +27,7 @@ export function userEntry(
   const claims: Record<string, Json> = {}
   const roles: string[] = []
   const logins: UserEntry['logins'][number][] = []
+  const passkeys: PasskeyEntry[] | undefined = hasPasskeys ? [] : undefined
   const tokens = { AuthenticatorKey: '', RecoveryCodes: '' }
 
   for (const [type, value] of fromColumns) addClaim(claims, type, value)
@@ -34,7 +36,9 @@ export function userEntry(
       // The PhoneNumberConfirmed column takes precedence over a stored claim.
       if (part[1] !== 'phone_number_verified' || !(part[1] in claims)) addClaim(claims, part[1], part[2])
     } else if (part[0] === 'role') {
-      if (!roles.includes(part[1])) roles.push(part[1])
+      for (const name of part.slice(1)) if (!roles.includes(name)) roles.push(name)
+    } else if (part[0] === 'passkey') {
+      passkeys?.push(part[1])
     } else if (part[0] === 'login') {
       const [, provider, key, displayName] = part
       const isNew = !logins.some((login) => login.provider === provider && login.key === key)
@@ -83,6 +87,7 @@ export function userEntry(
     recoveryCodes: hasFactor
       ? tokens.RecoveryCodes.split(';').filter((code) => code && !isProtected(code))
       : [],
+    passkeys,
     unread,
   }
 }

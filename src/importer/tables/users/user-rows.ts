@@ -1,14 +1,15 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import type { Json } from '../../../server/config/schema/values.js'
-import { type Column, type ColumnReaders, joinKey, refuse } from '../core/columns.js'
+import type { PasskeyEntry } from '../../core/entries.js'
+import type { Column, ColumnReaders } from '../core/columns.js'
 import { hasColumn, type KnownTable } from '../core/identify.js'
 import { BadRow, placeOf, type Row } from '../core/table.js'
-import { orphan, type Parents } from '../join/parents.js'
+import type { Parents } from '../join/parents.js'
 import type { Sources } from '../sources/index.js'
 import { type Claim, claimReader } from './claims.js'
 import { extraColumns } from './extra-columns.js'
 import { unprotected } from './protected-data.js'
-import { type RoleRow, roleClaimWarner, roleName } from './roles.js'
+import { heldRoleReader, type RoleRow, roleClaimWarner, roleName } from './roles.js'
 
 // These are the staged forms of rows. They are tuples, because millions of them are written to a file.
 
@@ -26,7 +27,8 @@ export type Account = readonly [
 
 export type Part =
   | readonly [kind: 'claim', type: string, value: Json, order: number]
-  | readonly [kind: 'role', name: string]
+  | readonly [kind: 'role', ...names: string[]]
+  | readonly [kind: 'passkey', passkey: PasskeyEntry]
   | readonly [kind: 'login', provider: string, key: string, displayName: string | null]
   | readonly [kind: 'AuthenticatorKey' | 'RecoveryCodes', value: string]
 
@@ -93,7 +95,7 @@ export function accountReader(
 }
 
 /** The reader returns `undefined` for a row that it has already reported. */
-type PartReader = (columns: ColumnReaders, table: KnownTable) => Column<Part | undefined>
+export type PartReader = (columns: ColumnReaders, table: KnownTable) => Column<Part | undefined>
 
 export function partReaders({ report }: Sources, roles: Parents<RoleRow>) {
   const userClaims: PartReader = (columns, table) => {
@@ -108,16 +110,6 @@ export function partReaders({ report }: Sources, roles: Parents<RoleRow>) {
       const name = roleName(value)
       checkClaimed(name, placeOf(table, row.at))
       return ['role', name]
-    }
-  }
-
-  const userRoles: PartReader = ({ required }) => {
-    const roleId = required('RoleId')
-    return (row) => {
-      const id = joinKey(roleId(row))
-      const role = roles.byId.get(id)
-      if (role) return ['role', role.value.name]
-      return refuse(roles.byId.has(id) ? `the role ${quote(id)} was skipped` : orphan('RoleId', id, 'roles'))
     }
   }
 
@@ -146,5 +138,5 @@ export function partReaders({ report }: Sources, roles: Parents<RoleRow>) {
     }
   }
 
-  return { userClaims, userRoles, userLogins, userTokens }
+  return { userClaims, userRoles: heldRoleReader(roles), userLogins, userTokens }
 }

@@ -1,54 +1,86 @@
 import { setImmediate } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
-import type { PartTable, UserEntry } from '../../core/entries.js'
+import type { DefinitionEntry, Entries, PartTable, UserEntry } from '../../core/entries.js'
 import { describePlace, type Place, type Report, withSubject } from '../../core/findings.js'
-import { columnReaders, joinKey, refuse } from '../core/columns.js'
-import { hasColumn, type KnownTable } from '../core/identify.js'
-import { eachRow, placeOf } from '../core/table.js'
-import { orphan, type Parents, sharedId } from '../join/parents.js'
+import type { Kind } from '../core/catalogue.js'
+import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from '../core/columns.js'
+import type { KnownTable } from '../core/identify.js'
+import { BadRow, eachRow, placeOf } from '../core/table.js'
+import { orphan, type RowFilter, sharedId } from '../join/parents.js'
 import type { Staging } from '../join/staging.js'
-import { reportMissingTables, type Sources } from '../sources/index.js'
+import type { Sources } from '../sources/index.js'
 import { BucketIndex } from './bucket-index.js'
-import type { RoleRow } from './roles.js'
-import { type UserRows, userEntry } from './user-entry.js'
-import { type Account, accountReader, type Part, partReaders } from './user-rows.js'
 
-// Users are joined with four other tables, which are unsorted and too large for memory. So users are partitioned into
-// buckets, every other row goes to its user's bucket, and the buckets are joined one at a time.
+// Users are joined with several other tables, which are unsorted and too large for memory. So users are partitioned
+// into buckets, every other row goes to its user's bucket, and the buckets are joined one at a time.
 
 const usersPerBucket = 1000
-const partKinds: readonly PartTable[] = ['userClaims', 'userRoles', 'userLogins', 'userTokens']
 
-/** `table` is an index into the tables that were read. The content is null for a user who was skipped. */
-export type StagedRow = readonly [table: number, at: number, userId: string, content: Account | Part | null]
+/**
+ * `table` is an index into the tables that were read. The content is null for a user who is not imported, and for a
+ * part that has a fault.
+ */
+export type StagedRow = readonly [table: number, at: number, userId: string, content: unknown, fault?: string]
+
+export interface UserRows<Part> {
+  readonly id: string
+  readonly place: Place
+  readonly parts: Part[]
+}
+
+type Reader<Value> = (columns: ColumnReaders, table: KnownTable) => Column<Value>
+
+/** Describes how a schema spreads its users over tables. Accounts and parts are staged as JSON. */
+export interface Layout<Account, Part> {
+  readonly kind: Kind
+  readonly idColumn: string
+  /** Set if the key type is known to be `Guid`, which .NET writes in lower case. */
+  readonly hasGuidIds?: boolean
+  readonly leftOut?: RowFilter
+  readonly account: Reader<Account>
+  /** The tables that have a `UserId`. A reader returns `undefined` for a row that adds nothing. */
+  readonly parts: readonly (readonly [Kind, Reader<Part | undefined>])[]
+  /** Reports the tables that no file holds, and returns those that the users may have more data in. */
+  unread(): readonly PartTable[]
+  entry(rows: UserRows<Part>, account: Account, unread: UserEntry['unread']): UserEntry | undefined
+}
 
 interface StagedUsers {
   readonly count: number
   batches(): AsyncGenerator<UserEntry[]>
 }
 
-export async function stageUsers(
+export interface Accounts {
+  readonly tenant: Entries['tenant']
+  readonly roles: DefinitionEntry[]
+  readonly users: StagedUsers
+}
+
+export async function stageUsers<Account, Part>(
   sources: Sources,
-  roles: Parents<RoleRow>,
   staging: Staging<StagedRow>,
+  layout: Layout<Account, Part>,
 ): Promise<StagedUsers> {
-  const { tablesOf, options } = sources
+  const { tablesOf, options, tally } = sources
   const report = withSubject('users', sources.report)
-  const tables = (['users', ...partKinds] as const).flatMap(tablesOf)
+  const tables = [layout.kind, ...layout.parts.map(([kind]) => kind)].flatMap(tablesOf)
   const buckets = new BucketIndex()
-  let count = 0
+  let [seen, count] = [0, 0]
 
   async function stageAccounts(table: KnownTable, number: number): Promise<void> {
     const columns = columnReaders(table, options)
-    const idOf = columns.required('Id')
-    const read = accountReader(columns, table, sources)
+    const idOf = columns.required(layout.idColumn)
+    const read = layout.account(columns, table)
+    const isLeftOut = layout.leftOut?.(columns, table)
+    const lowercases = layout.hasGuidIds || options.lowercaseIds
     const checkCase = upperCaseWarner(table, report)
 
     await eachRow(table, 'skipped', report, (row) => {
-      const id = options.lowercaseIds ? joinKey(idOf(row)) : idOf(row)
-      const bucket = buckets.assign(joinKey(id), Math.floor(count / usersPerBucket))
+      const id = lowercases ? joinKey(idOf(row)) : idOf(row)
+      const bucket = buckets.assign(joinKey(id), Math.floor(seen++ / usersPerBucket))
       let account: Account | null = null
       try {
+        if (isLeftOut?.(row)) return
         account = read(row)
         checkCase(id, row.at)
         count++
@@ -58,33 +90,46 @@ export async function stageUsers(
     })
   }
 
-  const readers = partReaders(sources, roles)
-  async function stageParts(table: KnownTable, number: number, kind: keyof typeof readers): Promise<void> {
+  async function stageParts(table: KnownTable, number: number, reader: Reader<Part | undefined>) {
     const columns = columnReaders(table, options)
     const userIdOf = columns.required('UserId')
-    const read = readers[kind](columns, table)
+    const read = reader(columns, table)
 
     await eachRow(table, 'dropped', report, (row) => {
       const id = joinKey(userIdOf(row))
-      const bucket = buckets.find(id) ?? refuse(orphan('UserId', id, 'users'))
-      const part = read(row)
-      if (part) staging.add(bucket, [number, row.at, id, part])
+      const bucket = buckets.find(id) ?? refuse(orphan('UserId', id, layout.kind))
+      try {
+        const part = read(row)
+        if (part) staging.add(bucket, [number, row.at, id, part])
+      } catch (error) {
+        if (!(error instanceof BadRow && layout.leftOut)) throw error
+        // The row may be of a user who is left out, and then it is no loss. Only the join can tell.
+        staging.add(bucket, [number, row.at, id, null, error.message])
+      }
     })
   }
 
-  for (const table of tablesOf('users')) await stageAccounts(table, tables.indexOf(table))
-  for (const kind of partKinds) {
-    for (const table of tablesOf(kind)) await stageParts(table, tables.indexOf(table), kind)
+  for (const table of tablesOf(layout.kind)) await stageAccounts(table, tables.indexOf(table))
+  for (const [kind, reader] of layout.parts) {
+    for (const table of tablesOf(kind)) await stageParts(table, tables.indexOf(table), reader)
   }
 
-  const isIdentity2 = tablesOf('users').some((table) => hasColumn(table, 'LockoutEndDateUtc'))
-  const missing = reportMissingTables(
-    sources,
-    'users',
-    partKinds.filter((kind) => !isIdentity2 || kind !== 'userTokens'),
-  )
-  if (!isIdentity2) reportMissingTables(sources, 'roles', ['roleClaims'])
-  return { count, batches: batchesOf(staging, tables, missing.length > 0 ? missing : undefined, report) }
+  const missing = layout.unread()
+  const unread = missing.length > 0 ? missing : undefined
+
+  async function* batches() {
+    for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
+      const users: UserEntry[] = []
+      for (const rows of joinBucket<Account, Part>(staging.pagesOf(bucket), tables, layout.kind, report)) {
+        const entry = rows.account === null ? undefined : layout.entry(rows, rows.account, unread)
+        if (entry) users.push(entry)
+      }
+      if (users.length > 0) yield users
+      await setImmediate()
+    }
+    tally.reportAll()
+  }
+  return { count, batches }
 }
 
 /** Warns about upper-case GUIDs. Ids of type Guid were in lower case in tokens, but an export shows no type. */
@@ -98,32 +143,17 @@ function upperCaseWarner(table: KnownTable, report: Report) {
   }
 }
 
-const batchesOf = (
-  staging: Staging<StagedRow>,
-  tables: readonly KnownTable[],
-  unread: UserEntry['unread'],
-  report: Report,
-) =>
-  async function* () {
-    for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
-      const users: UserEntry[] = []
-      for (const rows of joinBucket(staging.pagesOf(bucket), tables, report))
-        if (rows.account) users.push(userEntry(rows, rows.account, unread, report))
-      if (users.length > 0) yield users
-      await setImmediate()
-    }
-  }
-
-interface Joined extends UserRows {
+interface Joined<Account, Part> extends UserRows<Part> {
   account: Account | null
 }
 
-function joinBucket(
+function joinBucket<Account, Part>(
   pages: Iterable<StagedRow[]>,
   tables: readonly KnownTable[],
+  usersKind: Kind,
   report: Report,
-): Iterable<Joined> {
-  const users = new Map<string, Joined>()
+): Iterable<Joined<Account, Part>> {
+  const users = new Map<string, Joined<Account, Part>>()
 
   function addUser(id: string, account: Account | null, place: Place): void {
     const key = joinKey(id)
@@ -140,12 +170,17 @@ function joinBucket(
   }
 
   for (const page of pages) {
-    for (const [number, at, id, content] of page) {
+    for (const [number, at, id, content, fault] of page) {
       const table = tables[number] as KnownTable
-      if (table.kind === 'users') addUser(id, content as Account | null, placeOf(table, at))
-      else if (!users.get(id)?.parts.push(content as Part)) {
-        report('dropped', placeOf(table, at), orphan('UserId', id, 'users'))
+      if (table.kind === usersKind) {
+        addUser(id, content as Account | null, placeOf(table, at))
+        continue
       }
+      const user = users.get(id)
+      if (!user) report('dropped', placeOf(table, at), orphan('UserId', id, usersKind))
+      else if (user.account === null) continue
+      else if (fault) report('dropped', placeOf(table, at), fault)
+      else user.parts.push(content as Part)
     }
   }
 

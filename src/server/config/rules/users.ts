@@ -6,8 +6,15 @@ import type { Settings } from '../schema/settings.js'
 import { isRoleClaim } from './admin-role.js'
 import { duplicates, namesIn } from './duplicates.js'
 
-export function* userProblems({ users, roles, limits, accounts }: Draft<Settings>): Iterable<Problem> {
+export function* userProblems({
+  issuer,
+  users,
+  roles,
+  limits,
+  accounts,
+}: Draft<Settings>): Iterable<Problem> {
   yield* fieldProblems(accounts?.fields, roles)
+  yield* passkeyDomainProblems(accounts?.passkeyDomain, issuer)
   yield* duplicates(namesIn('roles', roles, 'name'))
   yield* duplicates(namesIn('users', users, 'id'))
   // The sign-in page accepts either, so one user's username must not be another's email address.
@@ -27,6 +34,14 @@ export function* userProblems({ users, roles, limits, accounts }: Draft<Settings
       )
     }
   }
+}
+
+/** A browser uses a passkey only on its own domain or below it (WebAuthn §5.1.3), and never for a top-level one. */
+function* passkeyDomainProblems(domain: string | undefined, issuer = '') {
+  const host = URL.parse(issuer)?.hostname
+  if (domain === undefined || host === undefined || domain === host) return
+  if (domain.includes('.') && host.endsWith(`.${domain}`)) return
+  yield at(['accounts', 'passkeyDomain'], `expected the issuer's host, "${host}", or a domain above it`)
 }
 
 const reserved = [

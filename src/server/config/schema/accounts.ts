@@ -61,6 +61,7 @@ export const accountsSchema = z.strictObject({
   rememberMeLifetime: wholeNumber(0).default(14 * 86_400),
   recentSignIn: seconds.default(600),
   emailCode: flag.default(false),
+  passkeyDomain: text.optional(),
   terms: z.strictObject({ version: text.max(100), url: webUrl }).optional(),
 })
 

@@ -4,14 +4,14 @@ import type { NewPasskey } from '../../store/repositories/factors.js'
 import type { Needs } from '../services.js'
 import {
   type Ceremony,
+  isUserHandleOf,
   passkeyAlgorithms,
   relyingPartyId,
   spendChallenge,
-  userHandleOf,
 } from './passkey-options.js'
 import type { FactorMethod } from './second-factor.js'
 
-type Dependencies = Needs<'store' | 'vault' | 'clock' | 'urls'>
+type Dependencies = Needs<'store' | 'vault' | 'clock' | 'urls' | 'settings'>
 
 /** The reason is only logged. */
 export interface Refused {
@@ -140,7 +140,7 @@ export async function checkPasskey(
   const { id, userId, counter, publicKey } = passkey
   const isPasswordless = ceremony.userId === undefined
   if (!isPasswordless && ceremony.userId !== userId) return refused("another user's passkey")
-  if ((isPasswordless || userHandle) && userHandle !== userHandleOf(userId))
+  if ((isPasswordless || userHandle) && !isUserHandleOf(userId, userHandle ?? ''))
     return refused('wrong user handle')
   // Anyone who finds a security key without a PIN can set one, so it must have had one when it was added.
   if (isPasswordless && !passkey.verifiesUser)

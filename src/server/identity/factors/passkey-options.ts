@@ -37,20 +37,31 @@ export async function spendChallenge(
   return services.store.usedIds.spend('challenge', issued.id, services.clock() + challengeLifetime)
 }
 
-export const relyingPartyId = ({ urls }: Needs<'urls'>): string => new URL(urls.origin).hostname
+const hostOf = ({ urls }: Needs<'urls'>): string => new URL(urls.origin).hostname
+
+/** The domain that passkeys belong to. */
+export const relyingPartyId = ({ settings }: Needs<'settings'>): string =>
+  settings.accounts.passkeyDomain ?? new URL(settings.issuer).hostname
 
 /** Browsers offer WebAuthn only to a domain (§5.1.3), and only over HTTPS or on localhost. */
 export function passkeysAvailable(services: Needs<'urls'>): boolean {
-  const host = relyingPartyId(services)
+  const host = hostOf(services)
   if (isIP(host) || host.startsWith('[')) return false
   return services.urls.isSecure || /(^|\.)localhost$/.test(host)
 }
 
 export const serverName = (services: Needs<'urls' | 'settings'>): string =>
-  services.settings.branding.name ?? relyingPartyId(services)
+  services.settings.branding.name ?? hostOf(services)
 
 /** A user handle must fit in 64 bytes and hold nothing personal (§14.6.1), so the user id is hashed. */
 export const userHandleOf = (userId: string): string => hash('sha256', userId, 'base64url')
+
+/** An imported passkey has the handle that ASP.NET Identity gave it: the id as text, where a GUID may be in any case. */
+export const isUserHandleOf = (userId: string, handle: string): boolean =>
+  handle === userHandleOf(userId) ||
+  Buffer.from(handle, 'base64url').toString().toLowerCase() === userId.toLowerCase()
+
+export const maxPasskeyNameLength = 60
 
 /** These are the COSE identifiers of EdDSA, ES256 and RS256. */
 export const passkeyAlgorithms = [-8, -7, -257]

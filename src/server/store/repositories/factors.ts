@@ -125,7 +125,7 @@ const passkeys = ({ db, now, transaction }: Sql) => ({
   },
 
   /** Returns false if any user already has this credential. */
-  add: (passkey: NewPasskey): Promise<boolean> =>
+  add: (passkey: NewPasskey, createdAt = now()): Promise<boolean> =>
     transaction(async ({ db, record }) => {
       const added = await db
         .insertInto('passkeys')
@@ -137,7 +137,7 @@ const passkeys = ({ db, now, transaction }: Sql) => ({
           counter: passkey.counter,
           transports: JSON.stringify(passkey.transports),
           verifies_user: passkey.verifiesUser ? 1 : 0,
-          created_at: now(),
+          created_at: createdAt,
           used_at: null,
         })
         .onConflict((conflict) => conflict.doNothing())

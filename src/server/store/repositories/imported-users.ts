@@ -1,6 +1,7 @@
 import type { Claims } from '../../config/schema/values.js'
 import { among, insertAll, tuneForSorting } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
+import type { NewPasskey } from './factors.js'
 import type { LoginDetails, LoginId } from './logins.js'
 import { finishIndexing, indexInBulk } from './word-index.js'
 
@@ -105,6 +106,16 @@ export const importedUsers = (sql: Sql) => {
         .where('user_id', '=', userId)
         .where('provider', '=', provider)
         .where('provider_key', '=', key)
+        .execute()
+    },
+
+    async raiseCounter(userId: string, { id, counter }: Pick<NewPasskey, 'id' | 'counter'>): Promise<void> {
+      await db
+        .updateTable('passkeys')
+        .set({ counter })
+        .where('id', '=', id)
+        .where('user_id', '=', userId)
+        .where('counter', '<', counter)
         .execute()
     },
 

@@ -1,8 +1,7 @@
+import { maxPasskeyNameLength } from '../../../identity/factors/passkey-options.js'
 import { Field, NextLink, Notice } from '../../../ui/fields.js'
 import { NoPasskeys, PasskeyForm, type PasskeyFormData, passkeyScript } from '../../../ui/passkey-form.js'
 import { view } from '../../../ui/view.js'
-
-export const maxPasskeyNameLength = 60
 
 export type AddPasskeyProblem = 'longName' | 'passkeyNotAdded' | 'tooManyPasskeys'
 

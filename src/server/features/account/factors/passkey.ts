@@ -3,10 +3,14 @@ import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
 import { addFactor } from '../../../identity/factors/changes.js'
 import { checkNewPasskey } from '../../../identity/factors/check-passkey.js'
-import { creationOptions, passkeysAvailable } from '../../../identity/factors/passkey-options.js'
+import {
+  creationOptions,
+  maxPasskeyNameLength,
+  passkeysAvailable,
+} from '../../../identity/factors/passkey-options.js'
 import { formFor, isRecent, type SecondStep } from '../../../oauth/interaction/second-step.js'
 import { backFromEnrolment, enrolmentRoute, finishEnrolment, stepFirst } from './enrolment.js'
-import { type AddPasskeyProblem, addPasskeyPage, maxPasskeyNameLength } from './passkey-page.js'
+import { type AddPasskeyProblem, addPasskeyPage } from './passkey-page.js'
 
 const maxPasskeys = 20
 

@@ -1,0 +1,56 @@
+import { quote } from '../../../server/config/problems/problem.js'
+import { SetupError } from '../../../server/core/setup-error.js'
+import { isGuid, joinKey } from '../core/columns.js'
+import { allOf, type RowFilter, readParents } from '../join/parents.js'
+import { otherTenantCounter, type Tenant, tenantNamed } from '../join/tenants.js'
+import type { Sources } from '../sources/index.js'
+import { deletedRows, tenantIdReader } from './rows.js'
+
+export interface AbpTenant {
+  /** It is undefined for the host. */
+  readonly id: string | undefined
+  /** Leaves out the rows of the other tenants, and those that are marked as deleted. */
+  readonly leftOut: RowFilter
+}
+
+/** Chooses the tenant that `--tenant` names, or else the host. */
+export async function chooseTenant(sources: Sources): Promise<AbpTenant> {
+  const tenants = await readTenants(sources)
+  const id = chosenId(sources, tenants)
+
+  const leftOut: RowFilter = (columns, table) => {
+    const tenantOf = tenantIdReader(columns)
+    const countOther = otherTenantCounter(sources, table, tenants, 'tenant')
+    const isDeleted = deletedRows(sources)(columns, table)
+    return (row) => {
+      const tenant = tenantOf(row)
+      return tenant === id ? (isDeleted?.(row) ?? false) : countOther(row, tenant)
+    }
+  }
+  return { id, leftOut }
+}
+
+async function readTenants(sources: Sources): Promise<Tenant[]> {
+  const rows = await readParents<Tenant>(
+    sources,
+    'tenants',
+    ({ required, trimmed }) => {
+      const [id, name] = [required('Id'), required('Name', trimmed)]
+      return (row) => ({ id: joinKey(id(row)), name: name(row) })
+    },
+    { leftOut: deletedRows(sources) },
+  )
+  return allOf(rows).map(({ value }) => value)
+}
+
+function chosenId({ options, tablesOf }: Sources, tenants: readonly Tenant[]): string | undefined {
+  const given = options.tenant?.trim()
+  if (given === undefined) return undefined
+  if (tablesOf('tenants').length > 0) return tenantNamed(given, tenants, 'tenant').id
+
+  // A tenant's own database has no list of tenants.
+  if (isGuid(given)) return given.toLowerCase()
+  throw new SetupError(
+    `--tenant ${quote(given)} is not an id, and no file holds AbpTenants. Give that table, or the id`,
+  )
+}
