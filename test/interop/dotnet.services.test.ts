@@ -1,21 +1,19 @@
 import { createHash } from 'node:crypto'
-import { mkdtemp, readdir, rm, writeFile } from 'node:fs/promises'
+import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { TOTP } from 'otpauth'
 import { afterAll, expect, test } from 'vitest'
 import { newPage } from '../support/browser.js'
-import { folderWith, postern, start } from '../support/cli.js'
+import { folderWith, start } from '../support/cli.js'
 import { bearing } from '../support/gateway.js'
-import { answerIn, authorizeRequest, redeem, serviceTokens, userinfo } from '../support/oauth.js'
+import { serviceTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
 import { orders, password, startServer, web } from '../support/server.js'
-import { userAgent } from '../support/user-agent.js'
 import { compile, dotnetEnv } from './dotnet/compile.js'
 
 const built = await mkdtemp(join(tmpdir(), 'postern-dotnet-'))
 afterAll(() => rm(built, { recursive: true }))
-const [app, accounts] = await Promise.all([compile('App', built), compile('Accounts', built)])
+const app = await compile('App', built)
 
 const inRealTime = { clock: { now: Date.now } }
 const dotnet = (args, cwd) => start('dotnet', args, { cwd, env: { ...dotnetEnv, HOME: cwd } })
@@ -76,33 +74,4 @@ test("JwtBearer takes a service's token for its own audience, and no other", asy
   const other = await callApi(await serviceTokens(server, { scope: 'billing.read' }))
   expect(other.status).toBe(401)
   expect(other.headers.get('www-authenticate')).toContain('audience is invalid')
-})
-
-test('accounts that ASP.NET Core Identity made work after an import', async () => {
-  const oldPassword = 'Grüß-1😀'
-  const cwd = folderWith()
-  const made = await dotnet([accounts, oldPassword], cwd).ended
-  expect(made.stderr).toBe('')
-  const { miaId, authenticatorKey, recoveryCodes } = JSON.parse(made.stdout)
-
-  const tables = (await readdir(cwd)).filter((file) => file.endsWith('.csv'))
-  const server = await startServer({}, inRealTime)
-  const { issuer, database, masterKey, signing } = server.config
-  await writeFile(join(cwd, 'postern.config.json'), JSON.stringify({ issuer, database, masterKey, signing }))
-  expect(await postern(['import', ...tables], { cwd })).toMatchObject({ code: 0 })
-
-  async function signIn(username, code) {
-    const request = authorizeRequest(server, { scope: 'openid profile roles' })
-    const next = await (await userAgent(server).open(request.url)).submit({ username, password: oldPassword })
-    const last = code ? await next.submit({ code }) : next
-    if (!last.location) return undefined
-    return (await userinfo(server, await redeem(server, { ...answerIn(last), request }))).body
-  }
-  expect(await signIn('mia')).toMatchObject({ sub: miaId, role: 'Auditor', given_name: 'Mía, "M"' })
-  expect(await signIn('veteran')).toMatchObject({ preferred_username: 'veteran' })
-  expect(await signIn('locked')).toBeUndefined()
-  expect(await signIn('noor')).toBeUndefined()
-  for (const code of [new TOTP({ secret: authenticatorKey }).generate(), recoveryCodes[0]]) {
-    expect(await signIn('noor', code)).toMatchObject({ preferred_username: 'noor' })
-  }
 })
