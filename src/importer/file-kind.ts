@@ -8,10 +8,11 @@ import { firstBytes } from './core/first-bytes.js'
 import { isCSharp } from './csharp/syntax/detect.js'
 import { limits } from './csharp/syntax/limits.js'
 import { isPem } from './keys/pem.js'
+import { isSqlScript } from './tables/sql/text/detect.js'
 
 export type SourceFile =
   | { readonly kind: 'json' | 'csharp' | 'pem' | 'der'; readonly bytes: Buffer }
-  /** A database or a CSV export. These may be huge, so they are not read here. */
+  /** A database, a SQL script or a CSV export. These may be huge, so they are not read here. */
   | { readonly kind: 'tables' }
 
 const largestKeyFile = megabyte
@@ -58,6 +59,8 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
 
   const text = decodeLossy(head)
   if (text.startsWith('SQLite format 3\0')) return 'tables'
+  // A script may start with a comment as JSON does, and its values may hold anything.
+  if (isSqlScript(text)) return 'tables'
   // C# may hold a PEM block, and may start with a comment as JSON does.
   if (isCSharp(text)) return 'csharp'
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'

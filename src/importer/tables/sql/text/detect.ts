@@ -1,0 +1,72 @@
+/** `standard` is a script that shows no mark of any one database. */
+export type Dialect = 'sqlserver' | 'postgres' | 'mysql' | 'sqlite' | 'standard'
+
+/** A line that a dump tool wrote to its error stream, or the fence around pasted text. */
+export const strayLine =
+  /(?:mysqldump|mariadb-dump|pg_dump)(?:\.exe)?: |Warning: |Enter password: |```\w*(?![^\r\n])/
+
+const preamble = new RegExp(
+  String.raw`[\s;\u200b\ufeff]+|(?:--|#|${strayLine.source}).*|/\*[^]*?(?:\*/|$)`,
+  'y',
+)
+
+const name = String.raw`(?:[\p{L}_#@][\p{L}\p{N}_$#]*|\[[^\]\n]+\]|"[^"\n]+"|\x60[^\x60\n]+\x60)`
+const path = String.raw`${name}(?:\.+${name}){0,3}`
+const firstStatement = new RegExp(
+  `^(?:${[
+    String.raw`(?:insert|replace|merge)\s+(?:into|ignore|or)\b`,
+    String.raw`(?:insert|merge|copy)\s*${path}\s*(?:\(|values\b|select\b|from\b|as\b|using\b)`,
+    String.raw`(?:create|alter|drop)\s+(?:or|table|database|schema|unique|index|view|proc|procedure|function|trigger|sequence|extension|type|role|user|login|temp|temporary)\b`,
+    String.raw`update\s+${path}\s+(?:\w+\s+)?set\b|delete\s+(?:from\b|${path}\s+(?:where|from)\b)|truncate\s+table\b`,
+    String.raw`use\s*${name}[ \t]*(?:;|--|[\r\n]|go\b)|(?:declare|set|select)\s+@|select\s+pg_catalog\.`,
+    String.raw`set\s+(?:names\b|[\w.]+\s*=|[\w, ]+\s(?:on|off|to)\b|identity_insert\b|(?:session|transaction|dateformat)\s)`,
+    String.raw`if\s*\(*\s*(?:not\b|exists\s*\(|\w+\s*\(|@|select\b)|begin(?:\s*;|\s+(?:tran|transaction|try)\b|[ \t]*[\r\n])`,
+    String.raw`start\s+transaction\b|lock\s+tables\b|pragma\s+\w+\s*[=;(]|do\s+\$|print\s*\(?\s*N?'|exec(?:ute)?\s*(?:\(|${path}\s+[@N'])`,
+    String.raw`go[ \t]*[\r\n]|delimiter\s+[$/;|]|\\(?:restrict|connect|c|set)\s|:(?:setvar|r|on)\s`,
+  ].join('|')})`,
+  'iu',
+)
+
+const dumpHeader = /^-- (?:MySQL dump|MariaDB dump|PostgreSQL database (?:cluster )?dump)/m
+
+/** Tells from the first characters of a file whether it is a SQL script. */
+export function isSqlScript(head: string): boolean {
+  let start = 0
+  for (preamble.lastIndex = 0; preamble.test(head); ) start = preamble.lastIndex
+  return firstStatement.test(head.slice(start, start + 2000)) || dumpHeader.test(head.slice(0, start))
+}
+
+const headers: readonly (readonly [Dialect, RegExp])[] = [
+  ['mysql', /^-- (?:MySQL|MariaDB|phpMyAdmin SQL) dump|^\/\*M?!\d{5}|Server Type\s*: (?:MySQL|MariaDB)/im],
+  ['postgres', /^-- PostgreSQL database|Server Type\s*: (?:PostgreSQL|PGSQL)/m],
+  ['sqlserver', /Server Type\s*: SQL Server/],
+  ['sqlite', /Server Type\s*: SQLite/],
+]
+
+const marks: readonly (readonly [Dialect, RegExp])[] = [
+  ['sqlite', /^\s*pragma\s|\b(?:autoincrement|sqlite_sequence|last_insert_rowid)\b|\binsert\s+or\s/im],
+  [
+    'mysql',
+    /`|\b(?:auto_increment|engine\s*=|set\s+names|last_insert_id|insert\s+ignore|foreign_key_checks)/i,
+  ],
+  [
+    'sqlserver',
+    /^\s*go\s*$|(?<![\w\]])\[[a-z_]|\bdbo\.|\bdeclare\s+@|\b(?:identity_insert|newid|getdate)\b/im,
+  ],
+  ['postgres', /::|\bdo\s+\$|\bpublic"?\.|\bfrom\s+stdin\b|\b(?:pg_catalog|search_path|serial|nextval)\b/i],
+  ['sqlserver', /\bN''/],
+]
+
+/** Finds the dialect, which decides above all whether a backslash is an escape. */
+export function dialectOf(head: string): Dialect {
+  const comments: string[] = []
+  const code = head
+    .replace(/(\bfrom stdin;).*/is, '$1')
+    .replace(/'[^']*'?|--[^\n]*|\/\*.*?(?:\*\/|(?!.))|^```\w*$/gms, (found) => {
+      if (found.startsWith("'")) return "''"
+      comments.push(found)
+      return ' '
+    })
+  const stated = headers.find(([, mark]) => mark.test(comments.join('\n')))
+  return (stated ?? marks.find(([, mark]) => mark.test(code)))?.[0] ?? 'standard'
+}
