@@ -26,7 +26,7 @@ const slow = [
   // Whole jobs, from end to end.
   'test/{scenarios,examples,interop}/*.test.ts',
   'test/compatibility/released-database.test.ts',
-  'test/server/oauth/issuer-name.test.ts',
+  'test/server/oauth/{issuer-name,parameterized-scopes}.test.ts',
   // These start many programs.
   'test/cli/**/*.test.ts',
   'test/importer/{import,write/*}.test.ts',

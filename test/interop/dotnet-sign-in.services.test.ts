@@ -2,6 +2,7 @@
 import { generateKeyPairSync } from 'node:crypto'
 import { describe, expect, test } from 'vitest'
 import { newPage } from '../support/browser.js'
+import { expectSoundPage } from '../support/page-checks.js'
 import { sessionShown } from './dotnet/app/start.js'
 import { signInTo, signOutOf, startBoth, typePassword } from './dotnet/app/with-postern.js'
 
@@ -95,6 +96,27 @@ test('with an issuer name that is no URL, both handlers work unchanged, and so d
   await expect.poll(app.log, { timeout: 20_000 }).toMatch(/POST \S+\/backchannel-logout - 200/)
   await page.goto(`${app.url}/page`)
   expect(page.url()).toContain(`${server.url}/account/login`)
+})
+
+test('a scope with a long value fits the consent page of a phone, and reaches the API as one claim', async () => {
+  const scope = `transaction:${'W'.repeat(256)}`
+  const { app } = await startBoth({
+    config: {
+      apiScopes: [{ name: 'transaction', displayName: 'Make a payment', parameterized: true }],
+      apiResources: [{ name: 'products', scopes: ['transaction'] }],
+    },
+    client: { requireConsent: true, allowedScopes: ['openid', 'profile', 'transaction'] },
+    oidc: { Scope: [scope] },
+  })
+  const page = await newPage({ viewport: { width: 360, height: 680 } })
+  await page.goto(`${app.url}/page`)
+  await typePassword(app, page)
+  expect(await page.getByLabel(`Make a payment (${scope})`).isChecked()).toBe(true)
+  await expectSoundPage(page)
+  await page.click('[value=allow]')
+
+  const { tokens } = await sessionShown(page, app)
+  expect((await (await app.callApi(tokens.access_token)).json()).claims.scope).toContain(scope)
 })
 
 test('the handler refuses an id token that is signed with EdDSA', async () => {

@@ -2,6 +2,7 @@ import { quote } from '../../server/config/problems/problem.js'
 import { issuerNameOf } from '../../server/core/issuer-name.js'
 import type { Clients } from '../../server/identity/clients/clients.js'
 import type { RegisteredClient } from '../../server/identity/clients/registry.js'
+import type { Resources } from '../../server/identity/resources/scopes.js'
 import { grantExpiry } from '../../server/oauth/tokens/refresh-expiry.js'
 import type { GrantKind } from '../../server/store/engine/tables.js'
 import {
@@ -15,6 +16,7 @@ import type { Place } from '../core/findings.js'
 import type { Context } from './context.js'
 import { readConsent, readReferenceToken, readRefreshToken } from './grant-data.js'
 import { type Candidate, grantNouns, mergeGrants, removeEnded, skipGrant } from './grant-ledger.js'
+import { scopeValueNotes } from './scope-values.js'
 import { isKeyText } from './source-user.js'
 import { type LiveToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
 
@@ -31,10 +33,12 @@ export async function writeGrants(
   context: Context,
   batches: AsyncIterable<readonly GrantEntry[]>,
   clients: Clients,
+  resources: Resources,
 ): Promise<number> {
   const { imports } = context.records
   let first: Place | undefined
   let lastExpiry = 0
+  const noteValues = scopeValueNotes(context, resources)
 
   for await (const entries of batches) {
     first ??= entries[0]?.place
@@ -60,6 +64,10 @@ export async function writeGrants(
 
     const consents = ofKind('consents').flatMap(({ entry }) => consentFrom(context, entry) ?? [])
     await imports.grants.consents.saveAll(await mergeGrants(context, 'consents', consents))
+
+    const terms = [...refreshTokens, ...referenceTokens].map(({ grant }) => grant)
+    for (const { scopes } of [...terms, ...consents.map(({ value }) => value)])
+      if (first) noteValues(scopes, first)
   }
 
   if (first) for (const kind of grantKinds.values()) await removeEnded(context, kind, { file: first.file })

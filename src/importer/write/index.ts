@@ -77,7 +77,7 @@ async function writeAll(
   const users = noteMisspeltRoles(context, entries, registry())
   await writeUsers(context, users, (done) => onProgress?.(done, entries.userCount))
 
-  const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients)
+  const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients, registry())
   const lastJwtExpiry = now + registry().longestTokenLifetime * 1000
   await records.imports.grants.keepRevocationsUntil(Math.max(lastReferenceExpiry, lastJwtExpiry))
   await records.imports.users.finish()

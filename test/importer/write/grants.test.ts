@@ -1,11 +1,12 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { changeDefinition } from '../../../src/server/features/admin/operations/definitions.js'
 import { saveAuthenticator } from '../../../src/server/identity/factors/authenticator.js'
 import { withdrawAccess } from '../../../src/server/oauth/consent/withdrawal.js'
 import { answerIn, authorizeRequest, basic, post, refresh, userinfo } from '../../support/oauth.js'
 import { web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
-import { administer, grant, importInto, oldPassword, startTarget, user } from './source.js'
+import { administer, definition, grant, importInto, oldPassword, startTarget, user } from './source.js'
 
 const users = [user('mia', { roles: ['Editor'] })]
 const holds = (server, refresh_token) =>
@@ -213,4 +214,31 @@ test('grants of an issuer by another name point to tokens.issuerName, and carry 
   await server.restart({ tokens: { issuerName: 'north-sts' } })
   expect((await importInto(server, { users, grants })).findings).toEqual([])
   expect(await introspect(server, 'OLD')).toMatchObject({ active: true, iss: 'north-sts' })
+})
+
+test('grants whose scope has a value point to parameterized, which brings it back and outlasts an import', async () => {
+  const server = await startTarget({
+    clients: [{ ...web, allowedScopes: [...web.allowedScopes, 'transaction'] }],
+  })
+  const scopes = ['openid', 'offline_access', 'transaction:DE89', 'transaction:7', 'gone:1']
+  const given = {
+    users,
+    definitions: [definition('apiScopes', 'transaction')],
+    grants: [
+      grant(server, 'refresh_token', 'OLD', { scopes }),
+      grant(server, 'user_consent', 'C', { scopes }),
+    ],
+  }
+  expect((await importInto(server, given)).findings).toEqual([
+    'note: grants have the scope "transaction" with a value after a colon. Set parameterized on that scope, or they lose it',
+  ])
+
+  const target = { kind: 'apiScopes', name: 'transaction' }
+  await administer(server, (services) =>
+    changeDefinition(services, target, (scope) => ({ ...scope, parameterized: true })),
+  )
+  expect((await importInto(server, given)).findings).toEqual([])
+  expect((await refresh(server, { refresh_token: 'OLD' })).scope).toBe(
+    'openid offline_access transaction:DE89 transaction:7',
+  )
 })

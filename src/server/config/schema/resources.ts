@@ -15,7 +15,12 @@ const scope = { name: scopeName, ...resource, required: flag.default(false), emp
 
 export const identityResourceSchema = z.strictObject(scope)
 
-export const apiScopeSchema = z.strictObject({ ...scope, roles: listOf(exactName) })
+export const apiScopeSchema = z.strictObject({
+  ...scope,
+  roles: listOf(exactName),
+  // It is stored only where it is on, because a node of an earlier release refuses a scope that has this key.
+  parameterized: flag.optional().overwrite((isOn) => isOn || undefined),
+})
 
 export const apiResourceSchema = z.strictObject({
   name: exactName.max(200),

@@ -7,7 +7,7 @@ import type { Services } from '../../http/services.js'
 import { storedClaims } from '../../identity/claims/user-claims.js'
 import { entryUrl } from '../../identity/clients/app-entry.js'
 import { rolesOf } from '../../identity/roles/roles.js'
-import { scopeTexts } from '../../oauth/consent/scope-texts.js'
+import { scopeLabels } from '../../oauth/consent/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
 import { accountPage } from './overview-page.js'
@@ -55,7 +55,7 @@ async function overview(context: RequestContext, services: Services, user: User)
       apps: apps.map(({ client: { clientId, clientName = clientId }, scopes }) => ({
         clientId,
         name: clientName,
-        access: scopeTexts(scopes, context.texts).map(({ label }) => label),
+        access: scopeLabels(scopes, context.texts),
       })),
       signOutAction: services.urls.path('logout'),
     }),

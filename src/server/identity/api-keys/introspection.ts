@@ -7,6 +7,8 @@ import type { User } from '../../store/repositories/users.js'
 import { mergeClaims, withoutServerRoles } from '../claims/claim-sets.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
+import { baseNameOf } from '../resources/parameterized.js'
+import { apiScopeFor } from '../resources/scopes.js'
 import { requireReadableScopes } from '../resources/unreadable.js'
 import type { Needs } from '../services.js'
 import { apiKeyStateOf, orphanCauses, scopesAllowedByOwner, usableScopesOf } from './state.js'
@@ -43,9 +45,10 @@ export async function introspectApiKey(
   if (state !== 'active' && state !== 'replaced') return refuse(state)
 
   const allowed = await scopesAllowedByOwner(services, key.owner, key.scopes)
-  const names = allowed.filter((name) => api.scopes.includes(name))
-  requireReadableScopes(registry(), names)
-  const scopes = names.flatMap((name) => registry().apiScopes.get(name) ?? [])
+  const baseName = (name: string) => baseNameOf(registry(), name)
+  const names = allowed.filter((name) => api.scopes.includes(baseName(name)))
+  requireReadableScopes(registry(), names.map(baseName))
+  const scopes = names.flatMap((name) => apiScopeFor(registry(), name) ?? [])
   if (scopes.length === 0) {
     const isOfUse = (await usableScopesOf(services, key)).length > 0
     return refuse(isOfUse ? 'is not for this API' : `orphaned: ${orphanCauses['scopes-gone']}`)

@@ -1,5 +1,6 @@
 import type { KeyOwner, StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
+import { baseNameOf } from '../resources/parameterized.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 
@@ -44,15 +45,13 @@ export async function apiKeyStateOf(
 }
 
 /** Lists the enabled APIs that take keys with this scope. The server's own APIs take no keys. */
-export const apisTaking = (
-  { registry, settings }: Needs<'registry' | 'settings'>,
-  scope: string,
-): string[] =>
-  registry().apiScopes.has(scope)
-    ? [...registry().apiResources.values()]
-        .filter(({ name, scopes }) => name !== settings.issuer && scopes.includes(scope))
-        .map(({ name }) => name)
-    : []
+export function apisTaking({ registry, settings }: Needs<'registry' | 'settings'>, scope: string): string[] {
+  const baseName = baseNameOf(registry(), scope)
+  if (!registry().apiScopes.has(baseName)) return []
+  return [...registry().apiResources.values()]
+    .filter(({ name, scopes }) => name !== settings.issuer && scopes.includes(baseName))
+    .map(({ name }) => name)
+}
 
 /** Lists the scopes of a key that its owner may still use, and that some API still takes. */
 export async function usableScopesOf(
@@ -65,11 +64,11 @@ export async function usableScopesOf(
 
 /** A client's key can do no more than the client. */
 export async function scopesAllowedByOwner(
-  { clients }: Needs<'clients'>,
+  { clients, registry }: Needs<'clients' | 'registry'>,
   owner: KeyOwner | undefined,
   scopes: readonly string[],
 ): Promise<readonly string[]> {
   if (owner?.kind !== 'client') return scopes
   const client = await clients.find(owner.id)
-  return scopes.filter((scope) => client?.allowedScopes.includes(scope))
+  return scopes.filter((scope) => client?.allowedScopes.includes(baseNameOf(registry(), scope)))
 }

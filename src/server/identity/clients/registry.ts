@@ -5,6 +5,7 @@ import type { Settings } from '../../config/schema/settings.js'
 import { type SigningAlgorithm, signingAlgorithm } from '../../config/schema/values.js'
 import type { Records } from '../../store/index.js'
 import { builtInApiScopes, builtInIdentityResources } from '../resources/built-ins.js'
+import { scopePrefixesOf } from '../resources/parameterized.js'
 import type { Resources } from '../resources/scopes.js'
 import { invalidEntry, isUnreadable } from '../resources/unreadable.js'
 import { createClients, type Report } from './clients.js'
@@ -109,6 +110,12 @@ async function loadResources(settings: Settings, { definitions }: Source) {
       ...identityResources,
     ]),
     apiScopes: enabledByName([...builtInApiScopes.filter(notRedefined), ...apiScopes]),
+    scopePrefixes: scopePrefixesOf([
+      ...identityResources,
+      ...apiScopes,
+      // A scope that cannot be read may take a value, so a request with one gets 503 too.
+      ...unreadableScopes.map(({ kind, name }) => ({ name, parameterized: kind === 'apiScopes' })),
+    ]),
     apiResources,
     roles: [...stored.roles, ...settings.roles],
     conflicts: stored.conflicts,

@@ -5,7 +5,9 @@ import type { Scopes } from './scopes.js'
 export function forResources(scopes: Scopes, named: readonly string[] | undefined): Scopes {
   if (!named?.length) return scopes
   const resources = scopes.resources.filter(({ name }) => named.includes(name))
-  const api = scopes.api.filter(({ name }) => resources.some((resource) => resource.scopes.includes(name)))
+  const api = scopes.api.filter(({ name, baseName = name }) =>
+    resources.some((resource) => resource.scopes.includes(baseName)),
+  )
   const dropped = scopes.api.filter((scope) => !api.includes(scope)).map(({ name }) => name)
   return {
     names: scopes.names.filter((name) => !dropped.includes(name)),

@@ -1,5 +1,8 @@
+import type { ApiResource } from '../../config/schema/resources.js'
 import { invalidRequest, OAuthError, quoted } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import { beginsWith } from '../../identity/resources/parameterized.js'
+import type { Resources } from '../../identity/resources/scopes.js'
 import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Needs, Services } from '../../identity/services.js'
 import type { FeedChange } from '../../store/repositories/changes.js'
@@ -52,10 +55,16 @@ async function apiFilter(request: ProtocolRequest, services: Services): Promise<
       // The API is looked up for each entry, because it may gain a scope during the long poll.
       requireReadable(registry(), 'apiResources', [name])
       const api = registry().apiResources.get(name)
-      if (api) return api.scopes.some((scope) => scopes.includes(scope))
+      if (api) return scopes.some((scope) => mayBeFor(registry(), api, scope))
       // The static audience is not an API's name, and it appears in the tokens of every grant.
       return kind === 'grant' && settings.tokens.emitStaticAudienceClaim
     })
+}
+
+/** A value is matched by its text alone, because its tokens outlive a change that ends `parameterized`. */
+function mayBeFor({ apiScopes, identityResources }: Resources, api: ApiResource, scope: string): boolean {
+  const isDefined = apiScopes.has(scope) || identityResources.has(scope)
+  return isDefined ? api.scopes.includes(scope) : api.scopes.some((name) => beginsWith(scope, name))
 }
 
 /** Throws rather than skipping the audience, or the guard would keep accepting that API's revoked tokens. */

@@ -3,6 +3,7 @@ import { issuerNameOf } from '../../core/issuer-name.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { introspectApiKey } from '../../identity/api-keys/introspection.js'
+import { baseNameOf } from '../../identity/resources/parameterized.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateApi } from '../client-authentication/index.js'
 import { checkAccessTokenAndUser } from '../tokens/verify.js'
@@ -26,7 +27,7 @@ export async function introspection(request: ProtocolRequest, services: Services
 
   const token = await checkAccessTokenAndUser(services, presented)
   if (!token.valid) return inactive(token.reason)
-  const scopes = token.scopes.filter((name) => api.scopes.includes(name))
+  const scopes = token.scopes.filter((name) => api.scopes.includes(baseNameOf(services.registry(), name)))
   if (scopes.length === 0 || !token.audiences.includes(api.name)) return inactive('token is not for this API')
 
   const { amr } = token.claims

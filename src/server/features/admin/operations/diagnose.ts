@@ -16,6 +16,7 @@ import { at, ConfigError } from '../../../config/problems/problem.js'
 import { issuerNameOf, issuerNamesOf } from '../../../core/issuer-name.js'
 import { parseShallowJson } from '../../../core/shallow-json.js'
 import { introspectApiKey } from '../../../identity/api-keys/introspection.js'
+import { baseNameOf } from '../../../identity/resources/parameterized.js'
 import type { Needs } from '../../../identity/services.js'
 import { checkAccessTokenAndUser } from '../../../oauth/tokens/verify.js'
 
@@ -152,7 +153,9 @@ async function readApiKey(
   const stored = await store.apiKeys.findByKey(key)
   if (!stored) return invalid('API key unknown')
   const api = [...registry().apiResources.values()].find(({ name, scopes }) =>
-    audience === undefined ? scopes.some((scope) => stored.scopes.includes(scope)) : name === audience,
+    audience === undefined
+      ? stored.scopes.some((scope) => scopes.includes(baseNameOf(registry(), scope)))
+      : name === audience,
   )
   if (!api) return invalid('no enabled API resource takes this key')
 

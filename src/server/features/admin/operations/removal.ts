@@ -1,5 +1,6 @@
 import { apisTaking } from '../../../identity/api-keys/state.js'
 import { builtInApiScopes, builtInIdentityResources } from '../../../identity/resources/built-ins.js'
+import { baseNameOf } from '../../../identity/resources/parameterized.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import type { StoredApiKey } from '../../../store/repositories/api-keys.js'
 import { findDefinition, listDefinitions } from './definitions.js'
@@ -23,11 +24,10 @@ async function keyUses(
   isLeft: (scope: string) => boolean,
 ): Promise<Use[]> {
   const keys = (survive: boolean) =>
-    keysWhere(
-      services,
-      (key: StoredApiKey) =>
-        key.scopes.some((scope) => scopes.includes(scope)) && key.scopes.some(isLeft) === survive,
-    )
+    keysWhere(services, (key: StoredApiKey) => {
+      const held = key.scopes.map((scope) => baseNameOf(services.registry(), scope))
+      return held.some((scope) => scopes.includes(scope)) && held.some(isLeft) === survive
+    })
   return [
     ...(await use(
       { kind: 'apiKeys', title: 'API keys that have nothing else', effect: 'They stop working.' },
@@ -65,7 +65,9 @@ async function scopeRemoval(services: Dependencies, name: string): Promise<Remov
     await keyUses(services, [name], (scope) => scope !== name && apisTaking(services, scope).length > 0),
     await use(
       { kind: 'config', title: 'Gateway routes that ask for it', effect: 'No new token has the scope.' },
-      routesWhere(services, ({ policy }) => asksFor(policy, 'scope', name)),
+      routesWhere(services, ({ policy }) =>
+        asksFor(policy, 'scope', (scope) => baseNameOf(services.registry(), scope) === name),
+      ),
     ),
   ]
   return { obstacle, changes: ['Clients can no longer ask for it.'], uses: uses.flat() }

@@ -109,7 +109,7 @@ export async function roleRemoval(services: Dependencies, name: string): Promise
         title: 'Gateway routes that ask for a role that it includes',
         effect: 'Its holders may be judged differently.',
       },
-      routesWhere(services, ({ policy }) => given.slice(1).some((role) => asksFor(policy, 'role', role))),
+      routesWhere(services, ({ policy }) => asksFor(policy, 'role', (role) => given.includes(role, 1))),
     ),
   ]
   return {

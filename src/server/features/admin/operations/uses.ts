@@ -101,10 +101,14 @@ export const routesWhere = (
       : [],
   )
 
-/** Whether a policy, written as data, has the rule `rule` with `value` at any depth. */
-export function asksFor(policy: unknown, rule: 'role' | 'scope', value: string): boolean {
+/** Whether a policy, written as data, has the rule `rule` with a value that `matches`, at any depth. */
+export function asksFor(
+  policy: unknown,
+  rule: 'role' | 'scope',
+  matches: (value: string) => boolean,
+): boolean {
   if (typeof policy !== 'object' || policy === null) return false
   return Object.entries(policy).some(([key, part]) =>
-    key === rule ? [part].flat().includes(value) : asksFor(part, rule, value),
+    key === rule ? [part].flat().map(String).some(matches) : asksFor(part, rule, matches),
   )
 }

@@ -157,6 +157,7 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
 
 const described = [text('displayName', 'Display name'), text('description', 'Description')]
 const offered = [flag('enabled', 'Enabled'), flag('showInDiscoveryDocument', 'Listed in discovery')]
+const parameterized = flag('parameterized', 'Takes a value after a colon, as in transaction:123')
 const atConsent = {
   title: 'At consent',
   fields: [flag('required', 'Users cannot leave it out'), flag('emphasize', 'Stress it as sensitive')],
@@ -170,7 +171,7 @@ export const groupsOf: Record<DefinitionKind, (options: FormOptions) => FieldGro
     atConsent,
   ],
   apiScopes: () => [
-    { title: 'Basics', fields: [...described, ...offered, userClaims, properties] },
+    { title: 'Basics', fields: [...described, ...offered, parameterized, userClaims, properties] },
     {
       title: 'For services',
       fields: [lines('roles', 'Roles', "What a client's own token gains with this scope, one a line.")],

@@ -43,6 +43,7 @@ function add(context: ConsoleContext) {
     field.text('owner', 'Owner', 'Optional. The user or client that it acts for.'),
     field.choices('scope', 'Scopes', undefined, {
       options: [...new Set(apis.flatMap(({ scopes }) => scopes))].sort(),
+      ...(registry().scopePrefixes.length > 0 && { other: 'A scope with its value' }),
     }),
     field.days('expires', 'Days that it works for', undefined, { required: true }),
   ]
