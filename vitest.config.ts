@@ -23,6 +23,7 @@ const needsServices = 'test/**/*.services.test.ts'
 /** `npm run test:slow` and CI run these, so that `npm test` stays short. */
 const slow = [
   'test/server/features/admin/support.test.ts',
+  'test/server/features/aspnet-cookies/sessions.test.ts',
   // Whole jobs, from end to end.
   'test/{scenarios,examples,interop}/*.test.ts',
   'test/compatibility/released-database.test.ts',
@@ -53,6 +54,7 @@ const aboveTheStore = [
   'test/server/bad-input/{limits,parsers}.test.ts',
   'test/server/http/{cors,https,logging,mount,proxy,shutdown}.test.ts',
   'test/server/features/sign-in/login.test.ts',
+  'test/server/features/aspnet-cookies/formats.test.ts',
   'test/server/features/admin/console/snippets.test.ts',
   'test/server/oauth/**/{authorize,client-credentials,client-properties,client-secrets,discovery,hooks,mutual-tls}.test.ts',
   'test/server/oauth/**/{request-object,resource-indicators,response-types,token,token-contents,userinfo}.test.ts',

@@ -5,6 +5,7 @@ import { rotateMasterKey } from '../../src/server/ops/maintenance/rotate-master-
 import { withConnection } from '../../src/server/store/engine/connect.js'
 import { buildSchema, currentFormat } from '../../src/server/store/maintenance/migrate.js'
 import { oldPassword } from '../importer/write/source.js'
+import { aspNetCookies, browserWith, oldCookie } from '../server/features/aspnet-cookies/old-server.js'
 import { canSignIn, fillIn, isSignedIn, newPassword } from '../server/features/registration/visitors.js'
 import { nextCode, openAs, pathOf, softPasskey, submitPasskey } from '../server/identity/factors/factors.js'
 import { introspect, outcomeOf } from '../server/oauth/requests.js'
@@ -139,6 +140,15 @@ describe.each(fixtureNames())('the database of %s', (name) => {
       'invalid_dpop_proof',
       expect.stringMatching(/replay|used/),
     ])
+  })
+
+  test("honours an old server's cookie only if it has the user's stamp, and has not seen the cookie", async () => {
+    const { server, held } = await upgraded(name)
+    await server.restart({ aspNetCookies: aspNetCookies() })
+    const unseen = oldCookie(server, { claims: { sub: 'u-mia' }, properties: { session_id: 'unseen' } })
+    // The formats from before this feature kept no stamps.
+    expect(await isSignedIn(browserWith(server, unseen))).toBe('spentCookie' in held)
+    expect(await isSignedIn(browserWith(server, held.spentCookie ?? unseen))).toBe(false)
   })
 
   test('keeps definitions, API keys, imports and the audit trail', async () => {

@@ -5,6 +5,7 @@ import { importFiles } from '../../src/importer/index.js'
 import { checkConfig } from '../../src/server/config/check.js'
 import { csvFilesOf, saved, userRow } from '../importer/tables/source.js'
 import { version3Hash } from '../importer/write/source.js'
+import { aspNetCookies, browserWith, oldCookie } from '../server/features/aspnet-cookies/old-server.js'
 import { askForReset, canSignIn, signedInBrowser } from '../server/features/registration/visitors.js'
 import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/identity/factors/factors.js'
 import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
@@ -33,6 +34,7 @@ export const useEverything = async (server) => ({
   ...(await administration(server)),
   ...(await revocations(server)),
   ...(await imports(server)),
+  ...(await oldServersCookie(server)),
   ...(await queues(server)),
 })
 
@@ -174,6 +176,13 @@ async function imports(server) {
   }
   const header = { alg: 'RS256', kid: 'OLD', typ: 'at+jwt' }
   return { tokenOfImportedKey: await new SignJWT(claims).setProtectedHeader(header).sign(privateKey) }
+}
+
+async function oldServersCookie(server) {
+  await server.restart({ aspNetCookies: aspNetCookies() })
+  const spentCookie = oldCookie(server, { claims: { sub: 'u-mia' } })
+  await (await browserWith(server, spentCookie).open('/account/logout')).submit()
+  return { spentCookie }
 }
 
 async function queues(server) {

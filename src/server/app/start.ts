@@ -48,6 +48,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   readOperatorFiles(settings, log)
+  const oldCookies = await loadAspNetCookies(installation)
 
   const audit = createAuditTrail({ settings, store, clock, log })
   store.afterEvent((event) => {
@@ -143,7 +144,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     parts,
   )
   return {
-    services: { ...parts, metrics, guard: createLocalGuard(parts) },
+    services: { ...parts, metrics, oldCookies, guard: createLocalGuard(parts) },
     gateway,
     async stop() {
       await stopJobs()
@@ -152,6 +153,15 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       await store.close()
     },
   }
+}
+
+/** Once the date has passed, the key ring is not read, so a server whose ring has been deleted still starts. */
+async function loadAspNetCookies({ settings: { aspNetCookies }, clock, log }: Installation) {
+  if (!aspNetCookies) return undefined
+  if (clock() < Date.parse(aspNetCookies.until))
+    return (await import('../features/aspnet-cookies/index.js')).createAspNetCookies(aspNetCookies, log)
+  log.warn('the date in "aspNetCookies.until" has passed: remove the setting, and delete the key ring')
+  return undefined
 }
 
 function warnAbout(settings: Settings, log: Log): void {

@@ -68,7 +68,7 @@ export function checkConfig(given: unknown): Settings {
 }
 
 function withAbsolutePaths(settings: Settings, folder: string): Settings {
-  const { database, tls, mutualTls, mail, branding, languages } = settings
+  const { database, tls, mutualTls, mail, branding, languages, aspNetCookies } = settings
   const { logo, stylesheet } = branding
   return {
     ...settings,
@@ -87,6 +87,9 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
       Object.entries(languages).map(([tag, file]) => [tag, resolve(folder, file)]),
     ),
     ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
+    ...(aspNetCookies && {
+      aspNetCookies: { ...aspNetCookies, keyRing: resolve(folder, aspNetCookies.keyRing) },
+    }),
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }

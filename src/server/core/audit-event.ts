@@ -4,6 +4,7 @@ export const eventTypes = [
   'sign-in.succeeded',
   'sign-in.stepped-up',
   'sign-in.failed',
+  'session.imported',
   'session.ended',
   'lockout.started',
   'lockout.unknown-name',

@@ -30,6 +30,7 @@ export const purposes = {
   'provider-state': 'in-transit',
   'email-code': 'in-transit',
   'provider-refusal': 'in-transit',
+  'aspnet-session': 'in-transit',
 } as const satisfies Record<string, 'sealed' | 'hashed' | 'in-transit'>
 
 export type Purpose = keyof typeof purposes

@@ -29,6 +29,8 @@ export interface CookieJar {
   set(cookie: CookieName, value: string | undefined, maxAge?: number): void
   /** Gives access to a cookie that the browser sends only to `path`, so that it weighs on no other request. */
   at(path: string, name: string): { get(): string | undefined; set(value: string, maxAge: number): void }
+  /** The cookies that another server set at this URL, by their whole names. */
+  readonly foreign: { get(name: string): string | undefined; remove(name: string): void }
   /** The `Set-Cookie` values for what was set. */
   changes(): string[]
 }
@@ -67,6 +69,17 @@ export function cookieJar(urls: Urls, header: string | undefined): CookieJar {
         get: () => values[name] || undefined,
         set: (value, maxAge) => void changes.set(name, serialize(name, value, { ...options, maxAge })),
       }
+    },
+    foreign: {
+      get: (name) => values[name] || undefined,
+      remove(name) {
+        if (values[name] === undefined) return
+        const { isSecure: secure, base } = urls
+        changes.set(
+          name,
+          serialize(name, '', { path: base || '/', secure, sameSite: secure ? 'none' : 'lax', maxAge: 0 }),
+        )
+      },
     },
     changes: () => [...changes.values()],
   }

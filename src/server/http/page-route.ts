@@ -8,7 +8,7 @@ import { failurePage } from './failure-page.js'
 import { erasingAnswersAtSignOut, type RepeatOptions, submissionIn } from './form-submission.js'
 import { GuidedError, retryUrlOf, withWayBack } from './guidance.js'
 import { contextFrom, type RequestContext } from './request-context.js'
-import type { HttpResponse, Route } from './route.js'
+import type { HttpRequest, HttpResponse, Route } from './route.js'
 import type { Services } from './services.js'
 
 export type { RequestContext }
@@ -32,6 +32,12 @@ const withCookies = ({ cookies }: RequestContext, response: HttpResponse): HttpR
   ...response,
   headers: { ...response.headers, 'set-cookie': cookies.changes() },
 })
+
+/**
+ * The old server's cookie makes a session only once, so the browser must get that session even with an error page.
+ * `handle` and `fail` get different request objects, which share their headers.
+ */
+const cookiesOnFailure = new WeakMap<HttpRequest['headers'], string[]>()
 
 /** A route for browsers: it finds the session, applies the policy, refuses forms from elsewhere, and handles each form once. */
 export function pageRoute(services: Services, page: PageRoute): Route {
@@ -93,12 +99,18 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     via: 'browser',
     async handle(request) {
       try {
-        return await admit(await contextFrom(services, request, page))
+        const context = await contextFrom(services, request, page)
+        if (services.oldCookies) cookiesOnFailure.set(request.headers, context.cookies.changes())
+        return await admit(context)
       } catch (error) {
         throw error instanceof OAuthError ? await withWayBack(services, error, request) : error
       }
     },
-    fail: (failure, request) => failurePage(services, failure, request),
+    fail(failure, request) {
+      const response = failurePage(services, failure, request)
+      const cookies = cookiesOnFailure.get(request.headers)
+      return cookies ? { ...response, headers: { ...response.headers, 'set-cookie': cookies } } : response
+    },
   }
 }
 

@@ -1,6 +1,5 @@
 import type { Facts } from '../core/log.js'
 import type { Params } from '../core/params.js'
-import { findBrowserSession } from '../identity/sessions/sessions.js'
 import type { Texts } from '../platform/i18n/index.js'
 import { actingAs } from '../store/index.js'
 import type { OpenedSession } from '../store/repositories/sessions.js'
@@ -15,6 +14,7 @@ import { textsOf } from './language.js'
 import { followsRepeat } from './repeated-redirect.js'
 import type { HttpRequest, HttpResponse } from './route.js'
 import type { Services } from './services.js'
+import { findSession, keepSession } from './session-cookies.js'
 
 /** What a form has done, in a sentence or two, and the path of the page that shows the result. */
 export interface Outcome {
@@ -56,16 +56,12 @@ export async function contextFrom(
   { formsOutliveSession = false },
 ): Promise<RequestContext> {
   const { urls, settings } = services
+  const params = request.method === 'POST' ? formOf(request, settings) : queryOf(request, settings)
   const cookies = cookieJar(urls, request.headers.cookie)
-  const secret = cookies.get('session')
-  const anySecret = secret ?? cookies.get('expiredSession')
-  const { signedIn, heldSession } = anySecret
-    ? await findBrowserSession(services, anySecret, { signsIn: secret !== undefined })
-    : {}
+  const { signedIn, heldSession } = await findSession(services, request, cookies)
   // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
   if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
   const { origin = urls.origin } = request.headers
-  const params = request.method === 'POST' ? formOf(request, settings) : queryOf(request, settings)
   const texts = textsOf(services, request)
   const show = (page: View, status?: number) => html(services, page, texts, status)
   const typed = (name: string) => params.entries().find(([field]) => field === name)?.[1] ?? ''
@@ -95,16 +91,9 @@ export async function contextFrom(
     texts,
     signedIn,
     heldSession,
-    mayHideSession: request.method === 'POST' && !secret && origin !== urls.origin,
+    mayHideSession: request.method === 'POST' && !cookies.get('session') && origin !== urls.origin,
     typed,
-    keepSession(session, isLasting) {
-      const maxAge =
-        session && isLasting ? Math.round((session.expiresAt - services.clock()) / 1000) : undefined
-      cookies.set('session', session?.secret, maxAge)
-      cookies.set('sessionId', session?.id, maxAge)
-      const appsMaxAge = maxAge && maxAge + settings.accounts.appSessionLifetime
-      cookies.set('expiredSession', appsMaxAge ? session?.secret : undefined, appsMaxAge)
-    },
+    keepSession: (session, isLasting) => keepSession(services, cookies, session, isLasting),
     formToken: () => formToken(tokenOfForms()),
     browserToken: () => browserToken(services, cookies),
     sessionToken,

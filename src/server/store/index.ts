@@ -11,6 +11,7 @@ import { sealedValues } from './maintenance/sealed.js'
 import { acceptedTerms } from './repositories/accepted-terms.js'
 import { accessTokens } from './repositories/access-tokens.js'
 import { apiKeys } from './repositories/api-keys.js'
+import { aspNetSessions } from './repositories/aspnet-sessions.js'
 import { audit } from './repositories/audit.js'
 import { type ChangesReader, changeLog } from './repositories/changes.js'
 import { clientStates } from './repositories/client-states.js'
@@ -47,6 +48,7 @@ const repositories = {
   acceptedTerms,
   accessTokens,
   apiKeys,
+  aspNetSessions,
   audit,
   changes: changeLog,
   clients,

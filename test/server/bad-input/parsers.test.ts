@@ -5,6 +5,8 @@ import { expect, test } from 'vitest'
 import { networkOf } from '../../../src/server/core/network.js'
 import { Params } from '../../../src/server/core/params.js'
 import { SetupError } from '../../../src/server/core/setup-error.js'
+import { readKeyRing } from '../../../src/server/features/aspnet-cookies/key-ring.js'
+import { openCookie } from '../../../src/server/features/aspnet-cookies/old-sign-in.js'
 import {
   matchesAspNetHash,
   readAspNetHash,
@@ -14,6 +16,14 @@ import { endpointOf } from '../../../src/server/ops/exports/endpoint.js'
 import { isLocalUrl } from '../../../src/wire/local-url.js'
 import { parseCertificate } from '../../../src/wire/tls/certificate.js'
 import { selfSigned } from '../../support/certificates.js'
+import { folderWith } from '../../support/cli.js'
+import {
+  applicationName,
+  clientList,
+  keyXml,
+  protect,
+  ticketOf,
+} from '../features/aspnet-cookies/old-server.js'
 import { runs } from './effort.js'
 import { oddJson, oddText, spoiler } from './odd-values.js'
 
@@ -118,5 +128,39 @@ test("an address for a proxy's config is refused, or holds nothing that a proxy 
       return void expect(error).toBeInstanceOf(SetupError)
     }
     expect(written).not.toMatch(/[\s"'`;$#{}\\\0]/)
+  })
+})
+
+test('a spoiled ASP.NET ticket under a good MAC is read or refused, and never throws', () => {
+  const origin = {
+    keyRing: readKeyRing(folderWith({ 'key.xml': keyXml() })),
+    applicationName,
+    schemes: ['idsrv'],
+  }
+  const open = (bytes) => openCookie(protect(bytes, 'idsrv'), origin)
+  const claims = { sub: 'mia', idp: 'local', amr: 'pwd', auth_time: '1700000000' }
+  const properties = {
+    '.expires': 'Thu, 07 Jan 2027 22:24:12 GMT',
+    session_id: 'a',
+    client_list: clientList('web'),
+  }
+  const ticket = ticketOf('idsrv', claims, properties)
+  expect(open(ticket)).toMatchObject({ userId: 'mia', clientIds: ['web'] })
+
+  const bytes = fc.oneof(fc.uint8Array({ maxLength: 6 }), fc.constant(Buffer.alloc(5, 0xff)))
+  const field = fc.constantFrom(...Object.keys({ ...claims, ...properties }))
+  holds(fc.nat(ticket.length), fc.nat(6), bytes, field, spoiler, (at, removed, added, name, spoil) => {
+    const spoiledIn = (values) => (name in values ? { ...values, [name]: spoil(values[name]) } : values)
+    const tickets = [
+      ticket.subarray(0, at),
+      Buffer.concat([ticket.subarray(0, at), added, ticket.subarray(at + removed)]),
+      ticketOf('idsrv', spoiledIn(claims), spoiledIn(properties)),
+    ]
+    for (const read of tickets.map(open)) {
+      const names =
+        typeof read === 'string' ? [read] : [read.userId, read.sessionId, read.idp, ...read.clientIds]
+      expect(names.join()).toMatch(/^\P{Cc}+$/u)
+      expect([read.expiresAt, read.provedAt]).not.toContain(Number.NaN)
+    }
   })
 })

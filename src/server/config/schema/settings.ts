@@ -2,6 +2,7 @@ import { z } from 'zod'
 import type { EventsHook } from '../../core/audit-event.js'
 import type { LogDestination } from '../../core/log.js'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
+import { aspNetCookiesSchema } from './aspnet-cookies.js'
 import { clientSchema } from './client.js'
 import { databaseOptionsSchema } from './database.js'
 import { gatewaySchema } from './gateway.js'
@@ -81,6 +82,7 @@ export const configSchema = z.strictObject({
   accounts: accountsSchema.prefault({}),
   mail: mailSchema.prefault({}),
   providers: listOf(providerSchema),
+  aspNetCookies: aspNetCookiesSchema.optional(),
   webhooks: listOf(webhookSchema),
   branding: brandingSchema.prefault({}),
   languages: languagesSchema.default({}),

@@ -83,6 +83,8 @@ interface Devices extends SettingForm {
   readonly devices: readonly (SignedInDevice & { readonly isCurrent: boolean })[]
   /** How many devices with older sign-ins are not listed. */
   readonly more: number
+  /** Devices that are signed in by the old server's cookie are not listed until they come here. */
+  readonly mayHaveUnlisted?: boolean
 }
 
 function deviceName({ browser, system }: SignedInDevice, { account: { devices } }: Texts): string {
@@ -95,7 +97,7 @@ const shownTime = (time: string, { language }: Texts) =>
 
 export const devicesPage = view(
   'devices',
-  ({ devices, more, action, hidden, backUrl }: Devices, { texts }) => {
+  ({ devices, more, mayHaveUnlisted, action, hidden, backUrl }: Devices, { texts }) => {
     const t = texts.account.devices
     return {
       title: texts.account.links.devices,
@@ -123,7 +125,7 @@ export const devicesPage = view(
             ))}
           </ul>
           {more > 0 && <p>{t.more(more)}</p>}
-          {devices.length > 1 && (
+          {(devices.length > 1 || mayHaveUnlisted) && (
             <Form action={action} hidden={{ ...hidden, device: 'others' }}>
               <button type="submit">{t.signOutOthers}</button>
             </Form>

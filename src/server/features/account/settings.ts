@@ -9,7 +9,7 @@ import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import { type HttpResponse, json, noCache, type Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { deleteUser } from '../../identity/lifecycle/accounts.js'
-import { devicesOf, signOutDevices } from '../../identity/sessions/devices.js'
+import { devicesOf, signOutDevices, signOutOtherDevices } from '../../identity/sessions/devices.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
 import { mayChange } from '../../identity/sources/management.js'
 import { replaceSecret } from '../../oauth/interaction/open-session.js'
@@ -128,11 +128,17 @@ const devices: Handler = async (context, services, { user, session }) => {
       .filter(({ id }, index) => index < mostDevices || id === session.id)
       .map((device) => ({ ...device, isCurrent: device.id === session.id }))
     return context.show(
-      devicesPage({ ...links.form('devices'), devices: shown, more: all.length - shown.length }),
+      devicesPage({
+        ...links.form('devices'),
+        devices: shown,
+        more: all.length - shown.length,
+        mayHaveUnlisted: services.oldCookies !== undefined,
+      }),
     )
   }
   const chosen = context.params.required('device')
-  await signOutDevices(services, user.id, (id) => id !== session.id && (chosen === 'others' || chosen === id))
+  if (chosen === 'others') await signOutOtherDevices(services, session)
+  else await signOutDevices(services, user.id, (id) => id !== session.id && id === chosen)
   context.note({ event: 'device signed out', sub: user.id })
   return links.goTo('devices')
 }

@@ -3,6 +3,8 @@ import { met, type Requirement, takeStep } from './requirement.js'
 
 /** A second factor is required if the user has one, or if the client, the request or a role demands it. */
 export const secondFactor: Requirement = {
+  // The old server's cookie can arrive at any page. Its session then opens nothing until the factor has been given.
+  exempt: ['aspnet_cookie'],
   async check({ user, authentication, client, acrValues = [] }, services) {
     if (usedSecondFactor(authentication)) return met
     const isNeeded =

@@ -10,6 +10,7 @@ export const signInPages = [
   'second_factor',
   'terms',
   'handoff',
+  'aspnet_cookie',
 ] as const
 
 /** These use a session that the user already has. */

@@ -72,3 +72,15 @@ export async function signOutDevices(
   const grantIds = await chosenGrantIds()
   if (grantIds.length > 0) await endInBatches(services, { grantIds })
 }
+
+/** Also signs out the devices that are still signed in at the old server, and have yet to come here. */
+export async function signOutOtherDevices(
+  services: EndingServices,
+  { id, authentication: { userId } }: Session,
+): Promise<void> {
+  await services.store.transaction(async ({ factors, aspNetSessions }) => {
+    await factors.lock(userId)
+    await aspNetSessions.endAllOf(userId)
+  })
+  await signOutDevices(services, userId, (other) => other !== id)
+}

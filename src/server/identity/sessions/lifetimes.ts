@@ -4,6 +4,15 @@ import type { Needs } from '../services.js'
 const DAY_MS = 86_400_000
 const RECORD_USE_EVERY_MS = 60_000
 
+/** Returns when a session that opens now will expire, however much it is used. */
+export function newSessionExpiry(
+  { settings, clock }: Needs<'settings' | 'clock'>,
+  rememberMe = false,
+): number {
+  const { sessionLifetime, rememberMeLifetime } = settings.accounts
+  return clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
+}
+
 /** Returns when a session that is used now will expire, if it is not used again. */
 export const activeUntil = ({ settings, clock }: Needs<'settings' | 'clock'>, expiresAt: number): number =>
   Math.min(expiresAt, clock() + (settings.accounts.sessionIdleTimeout ?? Number.POSITIVE_INFINITY) * 1000)

@@ -1,3 +1,4 @@
+import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Authentication, KeptSession, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
@@ -18,6 +19,7 @@ export async function currentUser(
 ) {
   const user = await findUserById(services, authentication.userId)
   if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
+  if (authentication.fromAspNetCookie && namesServerRole(user.roles)) return undefined
   return (await isRestrictionValid(services, user, authentication)) ? user : undefined
 }
 

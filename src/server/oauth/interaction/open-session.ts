@@ -1,8 +1,9 @@
 import type { RequestContext } from '../../http/page-route.js'
 import type { Needs, Services } from '../../http/services.js'
+import { deviceOf } from '../../http/session-cookies.js'
 import type { AcceptedSignIn } from '../../identity/requirements/index.js'
 import { closeSession } from '../../identity/sessions/ending.js'
-import { activeUntil } from '../../identity/sessions/lifetimes.js'
+import { activeUntil, newSessionExpiry } from '../../identity/sessions/lifetimes.js'
 import { signInEvent } from '../../platform/audit/sign-ins.js'
 import type { Records } from '../../store/index.js'
 import type { Session } from '../../store/repositories/sessions.js'
@@ -24,17 +25,15 @@ export async function openSession(
   { clientId, rememberMe }: SessionOptions = {},
 ): Promise<Session> {
   const earlier = context.heldSession
-  const device = { address: context.address, userAgent: context.headers['user-agent']?.slice(0, 300) }
-  const { store, settings, clock } = services
-  const { sessionLifetime, rememberMeLifetime } = settings.accounts
-  const expiresAt = clock() + Math.max(sessionLifetime, rememberMe ? rememberMeLifetime : 0) * 1000
+  const device = deviceOf(context)
+  const expiresAt = newSessionExpiry(services, rememberMe)
   const until = activeUntil(services, expiresAt)
   const isSameUser =
     earlier?.authentication.userId === authentication.userId &&
     earlier.authentication.userVersion === authentication.userVersion
   if (earlier && !isSameUser) await closeSession(services, earlier.id)
 
-  const opened = await store.transaction(async ({ sessions, audit }) => {
+  const opened = await services.store.transaction(async ({ sessions, audit }) => {
     const renewed = isSameUser
       ? await sessions.renew(earlier.id, authentication, expiresAt, device, until)
       : undefined

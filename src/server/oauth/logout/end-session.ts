@@ -98,7 +98,7 @@ export async function signOut(
   { note }: BrowserRequest,
   services: Services,
 ): Promise<Logout> {
-  const ended = await closeSession(services, sessionId)
+  const ended = (await closeSession(services, sessionId)) ?? (await closeOldSession(services, sessionId))
   if (!ended) return logout
   note({ event: 'signed out', sub: ended.userId })
   const clients = await Promise.all(ended.clientIds.map(services.clients.find))
@@ -110,4 +110,11 @@ export async function signOut(
     return withQuery(client.frontChannelLogoutUri, session)
   })
   return { ...logout, frames: [...logout.frames, ...frames] }
+}
+
+/** A hint may name a session of the old server whose cookie has not come here yet, or is arriving just now. */
+async function closeOldSession(services: Services, sessionId: string) {
+  if (!services.settings.aspNetCookies) return undefined
+  await services.store.aspNetSessions.end(sessionId)
+  return closeSession(services, sessionId)
 }

@@ -5,7 +5,7 @@ import type { Finding } from '../../core/finding.js'
 import { keyFileOf } from '../../platform/keys/master-key.js'
 import { type Examined, error } from './finding.js'
 
-const anyoneReads = 0o004
+export const anyoneReads = 0o004
 const anyoneWrites = 0o002
 
 export function* fileFindings({ settings, configFile }: Examined): Iterable<Finding> {
@@ -36,7 +36,7 @@ export function* fileFindings({ settings, configFile }: Examined): Iterable<Find
   }
 }
 
-function modeOf(file: string): number {
+export function modeOf(file: string): number {
   try {
     return statSync(file).mode
   } catch {

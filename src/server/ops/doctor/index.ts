@@ -3,6 +3,7 @@ import { unreadableIn } from '../../identity/clients/registry.js'
 import { unreadableAdvice } from '../../identity/resources/unreadable.js'
 import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
+import { aspNetCookieFindings } from './aspnet-cookies.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
 import { fileFindings } from './files.js'
 import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
@@ -33,6 +34,7 @@ const checks: readonly Check[] = [
   networkFindings,
   gatewayFindings,
   accountFindings,
+  aspNetCookieFindings,
   mailFindings,
   lookFindings,
 ]

@@ -119,6 +119,8 @@ export interface Tables {
     is_delivered: 0 | 1
     expires_at: number
   }
+  /** A row stands for one session of the old server, for all of one user's, or for everyone's. */
+  aspnet_sessions: { hash: string; is_spent: Flag; has_ended: Flag }
   used_ids: { hash: string; expires_at: number }
   accepted_terms: { user_id: string; version: string; accepted_at: number }
   consents: {

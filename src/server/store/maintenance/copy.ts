@@ -7,6 +7,7 @@ import { insertAll, tuneForBulk } from '../engine/bulk.js'
 import { mayTakeLong } from '../engine/may-take-long.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
+import { aspNetSessions } from '../repositories/aspnet-sessions.js'
 import { batchesOf, tableNames, tablesInOrder } from './catalog.js'
 import type { Existing } from './existing.js'
 import { buildSchema, formatOf, lockMigrations } from './migrate.js'
@@ -56,6 +57,8 @@ export const copyInto = (target: Sql, source: Sql, { signOut = false } = {}): Pr
     for (const table of tables.toReversed())
       await sql`delete from ${sql.table(table)}`.execute(transaction.db)
     for (const table of tables) rows[table] = await copyTable(transaction, source, table, signOut)
+    // The source does not know of the old server's cookies that were used or signed out after it was written.
+    if (signOut && tables.includes('aspnet_sessions')) await aspNetSessions(transaction).endEveryones()
     return { rows, leftOut: (await tableNames(source)).filter((table) => !tables.includes(table)) }
   })
 

@@ -25,6 +25,7 @@ import { formerSupportRole } from '../migrations/0020-support-role.js'
 import { termsAndRefusedScopes } from '../migrations/0021-terms-and-refused-scopes.js'
 import { wordIndex } from '../migrations/0022-word-index.js'
 import { securityStamps } from '../migrations/0023-security-stamps.js'
+import { aspNetSessions } from '../migrations/0024-aspnet-sessions.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -56,6 +57,7 @@ export const migrations: readonly (string | Migration)[] = [
   termsAndRefusedScopes,
   wordIndex,
   securityStamps,
+  aspNetSessions,
 ]
 
 export const currentFormat = migrations.length

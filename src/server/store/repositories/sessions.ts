@@ -12,7 +12,7 @@ export interface Authentication {
   readonly userId: string
   readonly userVersion: number
   readonly time: number
-  /** This is set if a provider accepted an earlier sign-in of its own, and holds the time of that sign-in. */
+  /** This is set if a provider or the old server's cookie vouched for an earlier sign-in, and holds the time of that sign-in. */
   readonly provedAt?: number | undefined
   readonly idp: string
   readonly amr: readonly string[]
@@ -23,6 +23,8 @@ export interface Authentication {
   readonly handedOffBy?: { readonly clientId: string; readonly version: number } | undefined
   /** Marks an imported grant of a user with an authenticator. The old server has already decided on the factor. */
   readonly factorSettled?: boolean | undefined
+  /** Marks a sign-in that a cookie of the old server stood for. It is never valid for an admin or a support user. */
+  readonly fromAspNetCookie?: boolean | undefined
 }
 
 /** The browser's IP address and user agent at sign-in. */
@@ -205,6 +207,23 @@ export const sessions = ({ db, dialect, now, transaction }: Sql) => {
         })
         .execute()
       return session
+    },
+
+    /** Stores a session that began at another server, with its id and its clients. Returns false if the id is taken. */
+    async adopt(session: OpenedSession & KeptSession): Promise<boolean> {
+      const added = await db
+        .insertInto('sessions')
+        .values({
+          id: session.id,
+          client_ids: session.clientIds.map((clientId) => `${clientId}\n`).join(''),
+          created_at: now(),
+          kept_until: session.keptUntil,
+          ...columns(session),
+        })
+        .onConflict((conflict) => conflict.doNothing())
+        .returning('id')
+        .executeTakeFirst()
+      return added !== undefined
     },
 
     /** Records a new sign-in under a new secret. It does not revive a session that has ended. */

@@ -17,6 +17,7 @@ registration        -       -           passes          stops      stops  passes
 second_factor       stops   -           stops           stops      stops  passes       passes       stops
 terms               stops   -           stops           stops      stops  passes       stops        stops
 handoff             stops   stops       passes          passes     stops  passes       stops        passes
+aspnet_cookie       stops   -           passes          passes     stops  passes       passes       passes
 own_page            stops   stops       passes          passes     stops  stops        stops        stops
 authorize           stops   stops       stops           stops      stops  stops        stops        stops
 device_verification stops   stops       stops           stops      stops  stops        stops        stops

@@ -15,6 +15,7 @@ import { startGoogle } from '../../../support/providers/google.js'
 import { callbackFrom, exchange, leaveFor } from '../../../support/providers/journey.js'
 import { orders, password, standardConfig, startServer, web } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
+import { aspNetCookies, browserWith, importMia, oldCookie } from '../../features/aspnet-cookies/old-server.js'
 import { outcomeOf, passwordTokens } from '../../oauth/requests.js'
 import { addApp, nextCode, softPasskey, submitPasskey } from '../factors/factors.js'
 
@@ -176,6 +177,13 @@ export const approaches = {
   async handoff(site) {
     const [browser, link] = [userAgent(site.server), await handoffLink(site)]
     return opensSession(browser, () => browser.open(link))
+  },
+  async aspnet_cookie(site) {
+    await site.reconfigure({ aspNetCookies: aspNetCookies() })
+    await importMia(site.server, { roles: ['Editor'] })
+    const claims = { idp: site.origin === 'provider' ? 'google' : 'local' }
+    const browser = browserWith(site.server, oldCookie(site.server, { claims }))
+    return opensSession(browser, () => browser.open(authorizeRequest(site.server, { scope }).url))
   },
   async own_page(site) {
     const browser = await signedIn(site)

@@ -57,6 +57,9 @@ async function reasonToRefuseUser(
   const user = await findUserById(services, subject)
   if (!user || !serverRoles.some((role) => user.roles.includes(role)))
     return `this needs the role ${adminRole}`
+  // The token may be from before its user got the role.
+  const grant = typeof claims.gid === 'string' ? await services.store.grants.findById(claims.gid) : undefined
+  if (grant?.authentication?.fromAspNetCookie) return "the old server's cookie does not open the admin API"
   const authentication = authenticationIn(claims, subject)
   const tenant = await tenantOf(services, claims)
   const verdict = await checkSignIn(services, {
