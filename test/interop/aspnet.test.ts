@@ -1,6 +1,6 @@
 /**
- * Only version 2.1 of ASP.NET Core's OpenIdConnect and JwtBearer handlers is run (dotnet.services.test.ts). These tests
- * send what later ones and IdentityModel are known to send, and check what they are known to check.
+ * These tests send what ASP.NET Core's handlers and IdentityModel are known to send, and check what they are known to
+ * check. They need no .NET. The handlers themselves run in dotnet-*.services.test.ts, and IdentityModel does not.
  */
 import { createHash, randomBytes, randomUUID } from 'node:crypto'
 import { createLocalJWKSet, decodeJwt, jwtVerify } from 'jose'

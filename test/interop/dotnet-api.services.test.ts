@@ -1,6 +1,6 @@
 /** ASP.NET Core 10's JwtBearer handler and SignalR. */
 import { expect, test } from 'vitest'
-import { serviceTokens, userTokens } from '../support/oauth.js'
+import { basic, post, serviceTokens, userTokens } from '../support/oauth.js'
 import { redirectUri } from '../support/server.js'
 import { startBoth } from './dotnet/app/with-postern.js'
 
@@ -18,6 +18,14 @@ test.each(['RS256', 'PS256', 'ES256'])(
     expect(other.headers.get('www-authenticate')).toMatch(/audience.* is invalid/)
   },
 )
+
+test('JwtBearer takes a token that has been revoked, because it never asks', async () => {
+  const { server, app } = await startBoth({ config: { users: [] } })
+  const token = await serviceToken(server)
+  await post(server, '/connect/revocation', { token }, basic('orders'))
+  expect((await post(server, '/connect/introspect', { token }, basic('products'))).body.active).toBe(false)
+  expect((await app.callApi(token)).status).toBe(200)
+})
 
 test('JwtBearer refuses a token that is signed with EdDSA', async () => {
   const { server, app } = await startBoth({ config: { signing: { algorithm: 'EdDSA' }, users: [] } })

@@ -13,6 +13,7 @@ import { bearing, startGateway } from '../../support/gateway.js'
 import {
   authorizeRequest,
   isLoginPage,
+  post,
   redeem,
   refresh,
   requestTokens,
@@ -147,6 +148,29 @@ test("the server takes its own tokens at the admin API, the host's guard and an 
 
   // Another server of the same name has other keys.
   expect((await server.instance.guard.check(request())).response.status).toBe(401)
+})
+
+test('a hand-off is asked for under the name, links to the URL, and ends in tokens with the name', async () => {
+  const handoff = { targets: [{ clientId: 'web', url: 'https://app.example/in' }] }
+  const server = await startServer({
+    ...named,
+    clients: [web, { ...orders, clientSecrets: [{ jwk }], handoff }],
+  })
+  const { body } = await post(server, '/connect/handoff', {
+    username: 'ada',
+    client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+    client_assertion: await signed(server, { iss: 'orders', sub: 'orders', aud: issuerName }),
+  })
+  expect(body.url.startsWith(`${server.url}/`)).toBe(true)
+
+  const browser = userAgent(server)
+  const page = await browser.open(body.url)
+  if (!page.location) await page.submit()
+  const { id_token } = await redeem(
+    server,
+    await signIn(server, 'ada', { scope: 'openid', prompt: 'none' }, browser),
+  )
+  expect(decodeJwt(id_token)).toMatchObject({ iss: issuerName, amr: ['handoff'] })
 })
 
 describe('tokens that are in use', () => {

@@ -1,7 +1,9 @@
+import { webLogin } from 'postern/web'
 import { expect, test } from 'vitest'
 import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'
 import { signingKey, startStandInAuthority } from '../../support/stand-in-authority.js'
-import { startSite } from '../site.js'
+import { clientAt, reserveOrigin, serveApp, startProvider, startSite } from '../site.js'
+import { visitor } from '../visitor.js'
 
 /** A provider that answers with whatever a test has it sign, as no real one would. */
 async function start() {
@@ -71,4 +73,28 @@ test('with no end-session endpoint, signing out leads straight to the return URL
   await signIn()
   const page = await browser.step('/auth/logout?returnUrl=/welcome', { method: 'POST' })
   expect(page.location).toBe(`${url}/welcome`)
+})
+
+test('with "issuer", the app calls the provider at an internal URL, and browsers go to the public one', async () => {
+  const [inner, place] = [await reserveOrigin(), await reserveOrigin()]
+  const provider = await startProvider([clientAt(place.url)])
+  const called = []
+  inner.handler = (request, response) => {
+    called.push(request.url)
+    provider.server.instance.handler(request, response)
+  }
+  const options = {
+    clientId: 'web',
+    clientSecret: 'web-secret',
+    baseUrl: place.url,
+    clock: provider.clock.now,
+  }
+  await serveApp(place, [webLogin({ ...options, authority: inner.url, issuer: provider.url })])
+
+  const browser = visitor(place.url, provider.url)
+  await browser.signIn()
+  expect(await browser.me()).toMatchObject({ subject: 'u-ada' })
+  const paths = ['/connect/authorize', '/connect/token', '/connect/userinfo']
+  expect(paths.map((path) => called.some((url) => url.startsWith(path)))).toEqual([false, true, true])
+  expect(provider.count('/connect/token')).toBe(0)
 })
