@@ -1,7 +1,9 @@
 import { setFlagsFromString } from 'node:v8'
 import { type Command, Option } from 'commander'
 import type { SourceOptions } from '../../importer/core/options.js'
+import { parseSetFlags } from '../../importer/core/set-flags.js'
 import { withoutFileMarks } from '../../wire/file-text.js'
+import { collect } from '../core/arguments.js'
 import {
   type ConfigOption,
   configOption,
@@ -12,7 +14,11 @@ import {
 import { progressBar } from '../core/progress-bar.js'
 import { jsonPrinter, textPrinter } from './import-report.js'
 
-interface Options extends ConfigOption, JsonOption, Omit<SourceOptions, 'sourceVersion' | 'keyPassword'> {
+interface Options
+  extends ConfigOption,
+    JsonOption,
+    Omit<SourceOptions, 'sourceVersion' | 'keyPassword' | 'set'> {
+  readonly set?: readonly string[]
   readonly dryRun?: boolean
   readonly sourceVersion?: '2' | '3' | '4'
 }
@@ -30,6 +36,7 @@ export function addImport(program: Command) {
         Object.keys(versions),
       ),
     )
+    .option('--set <key=value>', 'a value that C# code reads from its configuration (repeatable)', collect)
     .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
     .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
     .option('--lowercase-ids', "for user ids that are GUIDs in upper case, where the app's key type is Guid")
@@ -47,6 +54,7 @@ async function runImport(files: string[], options: Options) {
   setFlagsFromString('--heap-growing-percent=50')
 
   const { dryRun = false, sourceVersion } = options
+  const set = parseSetFlags(options.set ?? [])
   const settings = await settingsFrom(options)
   const { importFiles } = await import('../../importer/index.js')
   const printer = (options.json ? jsonPrinter : textPrinter)(dryRun)
@@ -55,6 +63,7 @@ async function runImport(files: string[], options: Options) {
   try {
     const counts = await importFiles(settings, files, {
       ...options,
+      set,
       sourceVersion: sourceVersion && versions[sourceVersion],
       keyPassword: withoutFileMarks(process.env.POSTERN_KEY_PASSWORD ?? '') || undefined,
       onRead: (rows) => progress.count(rows, 'rows read'),

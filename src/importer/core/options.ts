@@ -14,6 +14,8 @@ export interface SourceOptions {
   readonly lowercaseIds?: boolean | undefined
   /** `--tenant`: the name or id of the ABP tenant, or the SQL Membership application, whose users are imported. */
   readonly tenant?: string | undefined
+  /** `--set`: the values that C# code reads from its configuration. */
+  readonly set?: ReadonlyMap<string, string> | undefined
   /** From `POSTERN_KEY_PASSWORD`: opens a PFX or an encrypted PEM file. */
   readonly keyPassword?: string | undefined
 }

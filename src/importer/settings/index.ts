@@ -5,7 +5,7 @@ import type { SourceRecord } from '../core/source-record.js'
 import { readEach } from '../definitions/field.js'
 import { asEntry } from '../definitions/index.js'
 import { isProfiledClient, readApiAuthorization } from './api-authorization.js'
-import { type Section, sectionsOf } from './sections.js'
+import { type Section, sectionsOf, type UsedSettings } from './sections.js'
 import { applySeeding } from './skoruba.js'
 import { childOf, childrenOf, fieldOf, placeWithin, plainObject, type Setting } from './tree.js'
 import { asUser, readRole, readUser } from './users.js'
@@ -23,7 +23,7 @@ export function readSettings(
   files: readonly Setting[],
   options: ReadOptions,
   report: Report,
-  used: ReadonlySet<Setting>,
+  used: UsedSettings,
 ): SettingsContent {
   const contents = files.map((file) => readFile(sectionsOf(file, report, used), options, report))
   return {

@@ -33,6 +33,14 @@ export interface Section {
   readonly setting: Setting
 }
 
+/** What C# code has done with the settings. */
+export interface UsedSettings {
+  /** The values that it has read, with the sections around them. */
+  readonly read: ReadonlySet<Setting>
+  /** The lists that it has made entries of. It may have changed those, so they are not read a second time. */
+  readonly taken: ReadonlySet<Setting>
+}
+
 /** Advice for the host's settings that are not imported. */
 const hints = new Map([
   ['connectionstrings', 'To import a database, name it as well'],
@@ -43,17 +51,22 @@ const hints = new Map([
 ])
 
 /** Finds IdentityServer4's sections in a settings file, and reports the others. */
-export function sectionsOf(file: Setting, report: Report, used: ReadonlySet<Setting>): Section[] {
+export function sectionsOf(file: Setting, report: Report, used: UsedSettings): Section[] {
   function* search(parent: Setting, path: readonly string[], root?: RootName): Iterable<Section> {
     const expected = [...listNames, ...(root ? roots[root] : [])]
     for (const setting of childrenOf(parent)) {
+      if (used.taken.has(setting)) continue
       const name = expected.find((name) => isSameKey(name, setting.key))
       const inner = rootNames.find((name) => isSameKey(name, setting.key))
       const here = [...path, setting.key]
 
-      if (name && (root || path.length === 0 || isMarkedList(setting))) yield { name, root, setting }
+      // Code may keep its own values under a name such as Clients.
+      const isList = used.read.has(setting)
+        ? isMarkedList(setting)
+        : root || path.length === 0 || isMarkedList(setting)
+      if (name && isList) yield { name, root, setting }
       else if (inner || holdsList(setting)) yield* search(setting, here, inner)
-      else if (!used.has(setting)) {
+      else if (!used.read.has(setting)) {
         const hint =
           hints.get(setting.key.toLowerCase()) ?? didYouMean(setting.key, [...expected, ...rootNames])
         report('note', setting.place, `${formatPath(here)}: is not read${hint ? `. ${hint}` : ''}`)
@@ -64,7 +77,7 @@ export function sectionsOf(file: Setting, report: Report, used: ReadonlySet<Sett
   // A file may also be a single list, such as a serialised array of clients.
   const bare = childOf(file, '0') && (['Clients', 'TestUsers'] as const).find((name) => hasMarks(file, name))
   const sections = bare ? [{ name: bare, root: undefined, setting: file }] : [...search(file, [])]
-  if (sections.length === 0 && !used.has(file))
+  if (sections.length === 0 && !used.read.has(file))
     report('note', file.place, 'holds no clients, scopes, resources or users')
   return sections
 }

@@ -10,6 +10,7 @@ export const limits = {
   /** Expressions evaluated, and items and characters copied, for one member and for a whole import. */
   stepsPerMember: 2_000_000,
   steps: 10_000_000,
+  rounds: 10_000,
   stringLength: 100_000,
   /** Symbols of `#if` that `--set` leaves open. The code is read once for each combination of them. */
   openSymbols: 4,

@@ -72,6 +72,10 @@ function parse(parser: Parser, { file, text: written }: SourceText, isDefined: I
 const notCSharp = 'is not valid C#. Check that it compiles'
 const punctuation = new Set('{}()[],;."')
 
+/** The grammar has `this` as a keyword even where it is an expression. */
+const isSelf = (type: string, parent: SyntaxNode | undefined) =>
+  type === 'this' && parent?.type !== 'constructor_initializer' && parent?.type !== 'modifier'
+
 /** Copies the tree out of WebAssembly's memory, which nothing would free later. */
 function copy(cursor: TreeCursor, source: SourceText): Parsed {
   const parents: SyntaxNode[] = []
@@ -85,7 +89,7 @@ function copy(cursor: TreeCursor, source: SourceText): Parsed {
       const message = pasteFault(source.text, cursor.startIndex) ?? notCSharp
       fault = { line: cursor.startPosition.row + 1, message }
     }
-    if (!cursor.nodeIsNamed) {
+    if (!cursor.nodeIsNamed && !isSelf(type, parent)) {
       if (parent && !punctuation.has(type) && parent.tokens.length < 8)
         parent.tokens = [...parent.tokens, type]
     } else if (type !== 'comment') {
