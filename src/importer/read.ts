@@ -47,6 +47,7 @@ export async function readSources(
         yield* tables.users()
         if (seededUsers.length > 0) yield seededUsers
       },
+      deletedUsers: () => tables.deletedUsers(),
       grants: () => tables.grants(),
       close: () => tables.close(),
     }

@@ -65,6 +65,11 @@ export interface UserEntry extends Placed {
   readonly unread?: readonly PartTable[] | undefined
 }
 
+/** A user whose row the source has kept, and marked as deleted. */
+export interface DeletedUser extends Placed {
+  readonly id: string
+}
+
 /** The types of `PersistedGrants` that are imported. */
 export const grantKinds = new Map<string, GrantKind>([
   ['refresh_token', 'refreshTokens'],
@@ -94,5 +99,6 @@ export interface Entries {
   /** The total for the progress bar. */
   readonly userCount: number
   users(): AsyncIterable<readonly UserEntry[]>
+  deletedUsers?(): Iterable<readonly DeletedUser[]>
   grants(): AsyncIterable<readonly GrantEntry[]>
 }

@@ -1,6 +1,6 @@
 import { SetupError } from '../../server/core/setup-error.js'
 import { createImportBudget } from '../core/budget.js'
-import type { DefinitionEntry, Entries, GrantEntry } from '../core/entries.js'
+import type { DefinitionEntry, DeletedUser, Entries, GrantEntry } from '../core/entries.js'
 import type { Report } from '../core/findings.js'
 import type { ReadOptions } from '../core/options.js'
 import type { SourceRecord } from '../core/source-record.js'
@@ -16,6 +16,7 @@ import type { StagedRow } from './users/users.js'
 export interface Tables extends Pick<Entries, 'tenant' | 'userCount' | 'users' | 'grants'> {
   readonly records: SourceRecord[]
   readonly roles: DefinitionEntry[]
+  deletedUsers(): Iterable<readonly DeletedUser[]>
   close(): Promise<void>
 }
 
@@ -31,9 +32,11 @@ export async function openTables(
   budget = createImportBudget(),
 ): Promise<Tables> {
   const userRows = new Staging<StagedRow>()
+  const deletedRows = new Staging<DeletedUser>()
   const grantRows = new Staging<GrantEntry>()
   async function close(): Promise<void> {
     userRows.close()
+    deletedRows.close()
     grantRows.close()
   }
 
@@ -41,7 +44,7 @@ export async function openTables(
     return await withSources(files, { options, report, budget }, async (sources) => {
       const readAccounts = accountsReaderFor(sources)
       const records = await readConfiguration(sources)
-      const { tenant, roles, users } = await readAccounts(sources, userRows)
+      const { tenant, roles, users } = await readAccounts(sources, userRows, deletedRows)
       await stageGrants(sources, grantRows)
       return {
         records,
@@ -49,6 +52,7 @@ export async function openTables(
         tenant,
         userCount: users.count,
         users: users.batches,
+        deletedUsers: () => deletedRows.pagesOf(0),
         grants: () => stagedGrants(grantRows),
         close,
       }

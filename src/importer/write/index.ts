@@ -75,7 +75,9 @@ async function writeAll(
   const { registry, clients } = await openRegistry(settings, records, (problem) => log.error(problem))
   await writeKeys(context, entries.keys, registry())
   const users = noteMisspeltRoles(context, entries, registry())
-  await writeUsers(context, users, (done) => onProgress?.(done, entries.userCount))
+  await writeUsers(context, users, entries.deletedUsers?.() ?? [], (done) =>
+    onProgress?.(done, entries.userCount),
+  )
 
   const lastReferenceExpiry = await writeGrants(context, entries.grants(), clients, registry())
   const lastJwtExpiry = now + registry().longestTokenLifetime * 1000

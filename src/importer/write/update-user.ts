@@ -132,9 +132,16 @@ async function leaveOutClashes(
   for (const fact of gained.map(loginFact)) if (!free.has(fact)) taken.delete(fact)
 }
 
-async function changeAccount(
+type SourceAccount = Pick<
+  User,
+  'id' | 'username' | 'email' | 'emailConfirmed' | 'passwordHash' | 'disabled' | 'roles' | 'claims'
+> &
+  Pick<SourceUser, 'place'>
+
+/** If the user is the last admin, `disabled` is reported and removed from `taken`. */
+export async function changeAccount(
   { records, report }: Context,
-  user: SourceUser,
+  user: SourceAccount,
   taken: Set<string>,
 ): Promise<void> {
   const update = () => records.users.update(user.id, (current) => accountChange(current, user, taken))
@@ -151,7 +158,7 @@ async function changeAccount(
 }
 
 /** A new hash ends no session, because ASP.NET also writes one when it upgrades the hash of the same password. */
-function accountChange(here: User, source: SourceUser, taken: Taken): UserChange {
+function accountChange(here: User, source: SourceAccount, taken: Taken): UserChange {
   const { username, email, emailConfirmed, passwordHash, disabled } = source
   const mixed = <Part>(ours: readonly Part[], theirs: readonly Part[], factOf: (part: Part) => string) => [
     ...ours.filter((part) => !taken.has(factOf(part))),

@@ -3,9 +3,10 @@ import { saveAuthenticator } from '../../server/identity/factors/authenticator.j
 import { saveRecoveryCodes } from '../../server/identity/factors/recovery-codes.js'
 import type { NameHolder } from '../../server/store/repositories/imported-users.js'
 import type { LedgerState } from '../../server/store/repositories/imports.js'
-import type { UserEntry } from '../core/entries.js'
+import type { DeletedUser, UserEntry } from '../core/entries.js'
 import type { Place } from '../core/findings.js'
 import { type Context, skip } from './context.js'
+import { disableDeleted } from './deleted-users.js'
 import { addPasskeys } from './passkeys.js'
 import { type SourceUser, sourceUser, titleOf } from './source-user.js'
 import { isOfAnotherTenant } from './tenants.js'
@@ -19,6 +20,7 @@ const refuse = (context: Context, user: SourceUser, why: string) =>
 export async function writeUsers(
   context: Context,
   batches: AsyncIterable<readonly UserEntry[]>,
+  deleted: Iterable<readonly DeletedUser[]>,
   onProgress: (done: number) => void,
 ): Promise<void> {
   const seeds = await pendingSeeds(context)
@@ -33,6 +35,7 @@ export async function writeUsers(
     done += entries.length
     onProgress(done)
   }
+  if (!isFirst) await disableDeleted(context, deleted)
   if (first && !isFirst) await reportMissingUsers(context, { file: first.file })
 }
 

@@ -3,7 +3,9 @@ import pg from 'pg'
 import { afterAll, expect, test } from 'vitest'
 import { openTables } from '../../../src/importer/tables/index.js'
 import { createPostgresDatabase, startPostgres } from '../../support/postgres.js'
+import { abp, acme, sub } from './abp/source.js'
 import { contentOf, expected, installation, readAll, readFiles, snakeCase, sqlOf, userRow } from './source.js'
+import { oldPasskey } from './users/old-passkey.js'
 
 const server = await startPostgres()
 afterAll(() => server.stop())
@@ -99,4 +101,17 @@ test.each([
   const error = await readAll([url.replace('HOST', new URL(server.url).host)]).catch((each) => each)
   expect(error).toMatchObject({ name: 'SetupError', message: expect.stringContaining(cause) })
   expect(error.message).not.toContain('hunter2')
+})
+
+test("ABP's tables are read with PostgreSQL's own types for ids, bytes and JSON", async () => {
+  const passkey = oldPasskey()
+  const url = await databaseOf(`${sqlOf(abp)}
+    alter table "AbpUsers" alter "Id" type uuid using "Id"::uuid, alter "TenantId" type uuid using "TenantId"::uuid;
+    create table "AbpUserPasskeys" ("CredentialId" bytea, "TenantId" uuid, "UserId" uuid, "Data" jsonb);
+    insert into "AbpUserPasskeys" values
+      ('\\x${passkey.id.toString('hex')}', '${acme}', '${sub(5)}', '${passkey.row({ AttestationObject: null }).Data}')`)
+  expect((await readAll([url], { tenant: 'Acme' })).users).toMatchObject([
+    { id: sub(4), passkeys: [] },
+    { id: sub(5), roles: ['admin', 'buyer'], passkeys: [{ id: passkey.id.toString('base64url') }] },
+  ])
 })

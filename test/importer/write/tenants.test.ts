@@ -60,18 +60,29 @@ test("a tenant's database that was copied from another's does not overwrite the 
   const copy = { AbpUsers: [abpUser(1, 'admin', guid(902), { Email: 'other@example.com' })] }
   const { findings } = await importTables(server, copy, { tenant: guid(902) })
   expect(findings).toContainEqual(expect.stringContaining('has the id of a user of another tenant'))
+  await importTables(server, { AbpUsers: [{ ...copy.AbpUsers[0], IsDeleted: true }] }, { tenant: guid(902) })
+  expect(await signsIn(server, 'admin')).toBe(true)
   expect(await userWith(server, sub(1))).toMatchObject({
     email: 'user1@example.com',
     claims: { tenantid: sub(901) },
   })
 })
 
-test('a user whom ABP has deleted since the last import is pointed out', async () => {
+test('a user whom ABP has deleted since the last import is disabled once, and comes back if restored', async () => {
   const server = await startTarget()
-  await importTables(server, { AbpUsers: [abpUser(1, 'admin', null), abpUser(2, 'mia', null)] })
-  const AbpUsers = [abpUser(1, 'admin', null), abpUser(2, 'mia', null, { IsDeleted: true })]
-  const { findings } = await importTables(server, { AbpUsers })
-  expect(findings).toContainEqual(expect.stringContaining(`"${sub(2)}" is from an earlier import, and stays`))
+  const importMia = (IsDeleted) =>
+    importTables(server, { AbpUsers: [abpUser(1, 'admin', null), abpUser(2, 'mia', null, { IsDeleted })] })
+  await importMia(false)
+  expect((await importMia(true)).findings).toContainEqual(
+    expect.stringContaining('deleted in the source since'),
+  )
+  expect(await signsIn(server, 'mia')).toBe(false)
+
+  const again = await importMia(true)
+  expect(again.counts.users).toEqual({ added: 0, changed: 0, unchanged: 1, skipped: 1 })
+  expect(again.findings.join()).not.toContain('earlier import')
+  await importMia(false)
+  expect(await signsIn(server, 'mia')).toBe(true)
 })
 
 test("SQL Membership's users sign in if they could before, and a second application gets none of their roles", async () => {

@@ -1,4 +1,5 @@
 import { quote } from '../../../server/config/problems/problem.js'
+import type { DeletedUser } from '../../core/entries.js'
 import { hasColumn } from '../core/identify.js'
 import { placeOf } from '../core/table.js'
 import { allOf } from '../join/parents.js'
@@ -13,8 +14,12 @@ import { unitRolesReader } from './units.js'
 import { abpAccountReader } from './users.js'
 
 /** Reads the users and roles of ABP's host, or of one tenant. They are Identity's, with a few more rules. */
-export async function readAbp(sources: Sources, staging: Staging<StagedRow>): Promise<Accounts> {
-  const { id: tenantId, leftOut } = await chooseTenant(sources)
+export async function readAbp(
+  sources: Sources,
+  staging: Staging<StagedRow>,
+  deletedUsers: Staging<DeletedUser>,
+): Promise<Accounts> {
+  const { id: tenantId, leftOut } = await chooseTenant(sources, deletedUsers)
   const roles = await readRoles(sources, leftOut)
   for (const { value, place } of allOf(roles)) {
     if (Object.hasOwn(value.claims, tenantClaim)) sources.tally.add('dropped', place, storedTenantClaim)

@@ -1,7 +1,10 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
+import type { DeletedUser } from '../../core/entries.js'
 import { isGuid, joinKey } from '../core/columns.js'
+import { placeOf } from '../core/table.js'
 import { allOf, type RowFilter, readParents } from '../join/parents.js'
+import type { Staging } from '../join/staging.js'
 import { otherTenantCounter, type Tenant, tenantNamed } from '../join/tenants.js'
 import type { Sources } from '../sources/index.js'
 import { deletedRows, tenantIdReader } from './rows.js'
@@ -13,18 +16,22 @@ export interface AbpTenant {
   readonly leftOut: RowFilter
 }
 
-/** Chooses the tenant that `--tenant` names, or else the host. */
-export async function chooseTenant(sources: Sources): Promise<AbpTenant> {
+/** Chooses the tenant that `--tenant` names, or else the host. Its deleted users are staged as they are met. */
+export async function chooseTenant(sources: Sources, deletedUsers: Staging<DeletedUser>): Promise<AbpTenant> {
   const tenants = await readTenants(sources)
   const id = chosenId(sources, tenants)
 
   const leftOut: RowFilter = (columns, table) => {
-    const tenantOf = tenantIdReader(columns)
+    const [idOf, tenantOf] = [columns.required('Id'), tenantIdReader(columns)]
     const countOther = otherTenantCounter(sources, table, tenants, 'tenant')
     const isDeleted = deletedRows(sources)(columns, table)
     return (row) => {
       const tenant = tenantOf(row)
-      return tenant === id ? (isDeleted?.(row) ?? false) : countOther(row, tenant)
+      if (tenant !== id) return countOther(row, tenant)
+      if (!isDeleted?.(row)) return false
+      if (table.kind === 'users')
+        deletedUsers.add(0, { id: joinKey(idOf(row)), place: placeOf(table, row.at) })
+      return true
     }
   }
   return { id, leftOut }

@@ -98,7 +98,8 @@ function namingOf(tables: readonly Table[]): NameFit {
   const prefixes = ['abp', 'identityserver', ...chosen]
 
   // Where a database has a table both with and without a prefix, it is read in the way that the users are named.
-  const isPlain = anchors.some(({ table, kind }) => hasName(table, kind, ['']))
+  const leading = highest(anchors, ({ kind }) => Number(kind === 'users'))
+  const isPlain = leading.some(({ table, kind }) => hasName(table, kind, ['']))
   const [preferred, other] = isPlain ? [[''], prefixes] : [prefixes, ['']]
   return (table, kind) => (hasName(table, kind, preferred) ? 2 : Number(hasName(table, kind, other)))
 }
