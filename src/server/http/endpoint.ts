@@ -1,8 +1,9 @@
 import type { Facts } from '../core/log.js'
+import { Params } from '../core/params.js'
 import type { ProtocolRequest } from '../core/protocol-request.js'
 import { actingAs } from '../store/index.js'
 import { asOAuthError } from './failure.js'
-import { formOf } from './form.js'
+import { formOf, hasForm } from './form.js'
 import { json, noCache, type Route } from './route.js'
 import type { Services } from './services.js'
 
@@ -11,13 +12,15 @@ export interface Endpoint extends Pick<Route, 'name' | 'methods' | 'policy' | 'c
   readonly status?: number
   /** Sends 400 in place of 405 and 415, because some callers read an error only then (RFC 6749 §5.2). */
   readonly refusesWith400?: boolean
+  /** The endpoint needs no form, so a body of another type counts as none. */
+  readonly ignoresOtherBodies?: boolean
   rule(protocolRequest: ProtocolRequest, services: Services): Promise<object | undefined>
 }
 
 /** A route that takes a form and responds with JSON. Parameters in the query are never read. */
 export function endpoint(
   services: Services,
-  { rule, status = 200, refusesWith400, ...route }: Endpoint,
+  { rule, status = 200, refusesWith400, ignoresOtherBodies, ...route }: Endpoint,
 ): Route {
   const { urls, settings } = services
   const aliasUrl = urls.mutualTlsUrl(route.name)
@@ -46,7 +49,10 @@ export function endpoint(
       const protocolRequest = {
         method,
         url: originFor(path) + path,
-        params: formOf(request, settings),
+        params:
+          ignoresOtherBodies && !hasForm(request)
+            ? new Params([], settings.limits)
+            : formOf(request, settings),
         authorization: headers.authorization,
         dpopProof: headers.dpop?.toString(),
         certificate,

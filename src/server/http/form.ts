@@ -11,8 +11,11 @@ export const isJson = (contentType = ''): boolean =>
 export const queryOf = ({ query }: HttpRequest, { limits }: Settings) =>
   new Params(new URLSearchParams(query), limits)
 
-export function formOf({ headers, body }: HttpRequest, { limits }: Settings): Params {
-  if (body !== '' && !isForm.test(headers['content-type'] ?? '')) {
+export const hasForm = ({ headers }: HttpRequest): boolean => isForm.test(headers['content-type'] ?? '')
+
+export function formOf(request: HttpRequest, { limits }: Settings): Params {
+  const { body } = request
+  if (body !== '' && !hasForm(request)) {
     throw new OAuthError('invalid_request', 'the body must be application/x-www-form-urlencoded', {
       status: 415,
     })

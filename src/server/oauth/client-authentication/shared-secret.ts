@@ -24,10 +24,11 @@ export function presentedSecret(request: ProtocolRequest): PresentedSecret {
   const secret = request.params.optional('client_secret')
   // A "+" that was not form-encoded, as by `curl -d`, arrives as a space.
   const secrets = secret ? [...new Set([secret, secret.replaceAll(' ', '+')])] : []
-  if (!usesBasic(request)) return { ids: id ? [id] : [], secrets }
-
-  const [standard, ...others] = parseBasic(request.authorization ?? '')
-  if (!standard || standard.ids.length === 0) return standard ?? { ids: [], secrets: [] }
+  const [standard, ...others] = usesBasic(request) ? parseBasic(request.authorization ?? '') : []
+  // A header that holds neither an id nor a secret is no credential, as in IdentityServer4.
+  if (!standard || standard.ids.length + standard.secrets.length === 0)
+    return { ids: id ? [id] : [], secrets }
+  if (standard.ids.length === 0) return standard
   // A client may repeat the same credentials in the body, as IdentityServer4 allows.
   const basic = id ? [standard, ...others].find(({ ids }) => ids.includes(id)) : standard
   if (!basic) throw invalidRequest('client_id differs from the one in the Authorization header')

@@ -16,7 +16,14 @@ import { userinfo } from './userinfo.js'
 /** The policy is `anyone` because each endpoint authenticates its caller as its specification says. */
 const endpoints: readonly Endpoint[] = [
   { name: 'token', methods: ['POST'], policy: anyone, rule: token, cors: true, refusesWith400: true },
-  { name: 'userinfo', methods: ['GET', 'POST'], policy: anyone, rule: userinfo, cors: true },
+  {
+    name: 'userinfo',
+    methods: ['GET', 'POST'],
+    policy: anyone,
+    rule: userinfo,
+    cors: true,
+    ignoresOtherBodies: true,
+  },
   { name: 'revocation', methods: ['POST'], policy: anyone, rule: revocation, cors: true },
   { name: 'revocationFeed', methods: ['POST'], policy: anyone, rule: revocationFeed },
   { name: 'introspection', methods: ['POST'], policy: anyone, rule: introspection },

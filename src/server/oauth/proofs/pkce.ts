@@ -11,8 +11,8 @@ const wellFormed = /^[\w.~-]{43,128}$/
 export function readChallenge(client: Client, params: Params): CodeRequest['pkce'] {
   const challenge = params.optional('code_challenge')
   if (challenge === undefined) {
-    if (client.requirePkce || params.has('code_challenge_method'))
-      throw invalidRequest('code challenge required')
+    // A method alone is ignored, as in IdentityServer4. If the challenge was stripped, the verifier shows that later.
+    if (client.requirePkce) throw invalidRequest('code challenge required')
     return undefined
   }
   if (!wellFormed.test(challenge))

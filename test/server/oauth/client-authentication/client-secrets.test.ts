@@ -170,3 +170,14 @@ test('the log names a mistake around a secret, which stays refused', async () =>
     expect(server.lastReason()).toBe(`wrong or expired secret${cause}`)
   }
 })
+
+test('a Basic header that names nobody leaves the credentials in the body to be checked', async () => {
+  const server = await startServer()
+  const inBody = (client_secret) => ({ client_id: 'orders', client_secret })
+  for (const empty of [header(':'), header(''), { authorization: 'Basic !!!' }]) {
+    expect.soft((await ask(server, inBody('orders-secret'), empty)).status).toBe(200)
+    expect.soft((await ask(server, inBody('wrong'), empty)).status).toBe(401)
+    expect.soft((await ask(server, inBody(undefined), empty)).status).toBe(401)
+  }
+  expect((await ask(server, inBody('orders-secret'), header(':another-secret'))).status).toBe(401)
+})

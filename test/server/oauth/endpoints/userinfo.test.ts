@@ -19,6 +19,15 @@ test('each identity scope releases its own claims and no others', async () => {
   }
 })
 
+test('a body that is no form is ignored, and holds no token', async () => {
+  const server = await startServer()
+  const { access_token } = await userTokens(server)
+  const send = (body, headers) => fetch(`${server.url}/connect/userinfo`, { method: 'POST', body, headers })
+  const json = { 'content-type': 'application/json' }
+  expect((await send('{}', { ...json, authorization: `Bearer ${access_token}` })).status).toBe(200)
+  expect((await send(`access_token=${access_token}`, json)).status).toBe(401)
+})
+
 test('the token comes in the header or in the form, never in the query or in both', async () => {
   const server = await startServer()
   const { access_token } = await userTokens(server)

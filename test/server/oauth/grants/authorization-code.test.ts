@@ -62,6 +62,15 @@ test('where PKCE is optional, neither half of it can be dropped (RFC 9700 §4.8)
   await expect(redeem(server, await signIn(server), noVerifier)).rejects.toMatchObject(invalidGrant)
 })
 
+test('where PKCE is optional, a method without a challenge is ignored, and a stripped challenge still shows', async () => {
+  const server = await startServer({ clients: [{ ...web, requirePkce: false }] })
+  const methodOnly = () => signIn(server, 'ada', { code_challenge: undefined })
+  await expect(redeem(server, await methodOnly(), { code_verifier: undefined })).resolves.toHaveProperty(
+    'access_token',
+  )
+  await expect(redeem(server, await methodOnly())).rejects.toMatchObject(invalidGrant)
+})
+
 test('plain PKCE works for a client that names it', async () => {
   const server = await startServer({ clients: [{ ...web, allowPlainTextPkce: true }] })
   const code_verifier = 'a.b~c-d_'.repeat(16)

@@ -18,6 +18,11 @@ test('without a scope, a client gets all of its API scopes, and neither an id to
   })
 })
 
+test('a scope of only spaces counts as none', async () => {
+  const { scope } = await serviceTokens(await startServer(), { scope: ' ' })
+  expect(scope).toBe('billing.read products.read')
+})
+
 test('scopes come back sorted, and once each', async () => {
   const tokens = await serviceTokens(await startServer(), {
     scope: 'products.read  billing.read products.read',

@@ -35,13 +35,14 @@ export function requireGrantType(client: RegisteredClient, ...anyOf: readonly [s
   }
 }
 
-/** Without a `scope` parameter, the request gets every scope in `implied` that the client is allowed. */
+/** If it names no scope, the request gets every scope in `implied` that the client is allowed. */
 export function requestedScopes(
   { client, params }: Pick<TokenRequest, 'client' | 'params'>,
   { registry }: Services,
   implied: readonly string[] = [...client.allowedScopes, offlineAccess],
 ): Scopes {
-  const names = params.has('scope') ? params.words('scope') : allowedScopes(registry(), client, implied).names
+  const asked = params.words('scope')
+  const names = asked.length > 0 ? asked : allowedScopes(registry(), client, implied).names
   return requireResources(
     requireScopes(registry(), client, [...new Set(names)].sort()),
     params.all('resource'),
