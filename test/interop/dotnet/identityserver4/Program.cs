@@ -25,11 +25,14 @@ var identityServer = services
     .AddConfigurationStore(store => store.ConfigureDbContext = sqlite)
     .AddOperationalStore(store => store.ConfigureDbContext = sqlite)
     .AddJwtBearerClientAuthentication()
+    .AddMutualTlsSecretValidators()
     .AddExtensionGrantValidator<DelegationGrant>();
 
 if (settings.AspNetIdentity) identityServer.AddAspNetIdentity<IdentityUser>();
 else identityServer.AddTestUsers(settings.Users.Select(user => user.ToTestUser()).ToList());
 
+services.AddAuthentication().AddScheme<AuthenticationSchemeOptions, ForwardedCertificate>("Certificate", null);
+services.AddCertificateForwarding(forwarding => forwarding.CertificateHeader = "X-Client-Certificate");
 services.AddAuthorization();
 var clock = new MovableClock();
 services.AddSingleton<ISystemClock>(clock);
@@ -39,6 +42,7 @@ if (!File.Exists("identityserver.db")) await Database.Create(app.Services, setti
 
 // Browsers refuse IdentityServer4's SameSite=None cookies over plain HTTP.
 app.UseCookiePolicy(new CookiePolicyOptions { MinimumSameSitePolicy = SameSiteMode.Lax });
+app.UseCertificateForwarding();
 app.UseIdentityServer();
 app.UseAuthorization();
 app.MapSignIn();
