@@ -17,9 +17,10 @@ const secretWord = anyWord(
     'login|sms|email|mfa|fa|factor)_code',
 )
 const grantingWord = anyWord('role|permission')
-const switchedOn = /^(?:is_)?(?:enabled|active)$/
-const switchedOff = /^(?:is_)?(?:disabled|deleted|blocked|banned|suspended|deactivated)$/
-const switchedOffAt = /^(?:disabled|deleted|blocked|banned|suspended|deactivated)_(?:at|on|date)(?:_utc)?$/
+// A database that folds names to one case leaves no word breaks, as in `isactive`.
+const switchedOn = /^(?:is_?)?(?:enabled|active)$/
+const switchedOff = /^(?:is_?)?(?:disabled|deleted|blocked|banned|suspended|deactivated)$/
+const switchedOffAt = /^(?:disabled|deleted|blocked|banned|suspended|deactivated)_?(?:at|on|date)(?:_?utc)?$/
 
 const longestClaim = 4096
 const binary = /^(?:0x|\\x)[\da-f]{16,}$/i

@@ -195,3 +195,12 @@ test('thousands of tenants make a short report', async () => {
   expect(problems).toHaveLength(101)
   expect(problems.at(-1)).toContain('a user is of yet another tenant (this and 1898 more)')
 })
+
+test.each(['toLowerCase', 'toUpperCase'])(
+  'an inactive user stays out where names are folded by %s',
+  async (fold) => {
+    const AbpUsers = [abpUser(1, 'inactive', null, { IsActive: false })]
+    const { users } = await readDatabase({ AbpUsers }, {}, (name) => name[fold]())
+    expect(users.map(({ disabled, claims }) => [disabled, claims])).toEqual([[true, {}]])
+  },
+)
