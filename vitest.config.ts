@@ -19,6 +19,8 @@ const openIdPlans = 'test/conformance/openid-plans.test.ts'
 /** Each example loads its modules anew, which would make every later file in the same process do so too. */
 const docExamples = 'test/docs/{examples,workbench}.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
+/** Only a file in test/stacks can import the heavy packages that are installed there. */
+const needsStacks = 'test/**/*.stacks.test.ts'
 
 /** `npm run test:slow` and CI run these, so that `npm test` stays short. */
 const slow = [
@@ -99,7 +101,14 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: [needsServices, openIdPlans, docExamples, ...slow, 'test/package/**', 'test/faults/**'],
+          exclude: [
+            needsServices,
+            needsStacks,
+            openIdPlans,
+            docExamples,
+            ...slow,
+            'test/{package,faults,stacks}/**',
+          ],
         },
       },
       {
@@ -117,10 +126,14 @@ export default defineConfig({
           globalSetup: 'test/support/postgres-setup.ts',
         },
       },
-      { extends: true, test: { name: 'slow', include: slow, exclude: [needsServices] } },
+      { extends: true, test: { name: 'slow', include: slow, exclude: [needsServices, needsStacks] } },
       { extends: true, test: { name: 'docs', include: [docExamples], expect: { requireAssertions: false } } },
       { extends: true, test: { name: 'conformance', include: [openIdPlans] } },
       { extends: true, test: { name: 'services', include: [needsServices] } },
+      {
+        extends: true,
+        test: { name: 'stacks', include: [needsStacks], globalSetup: 'test/stacks/setup.ts' },
+      },
       { extends: true, test: { name: 'faults', include: ['test/faults/*.test.ts'], testTimeout: 180_000 } },
       { extends: true, test: { ...fuzz, name: 'fuzz', include: ['test/server/bad-input/*.{test,long}.ts'] } },
       {

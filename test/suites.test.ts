@@ -10,7 +10,7 @@ import { projectRoot, start } from './support/cli.js'
 
 const read = (file) => readFileSync(join(projectRoot, file), 'utf8')
 const testFiles = readdirSync(join(projectRoot, 'test'), { recursive: true, encoding: 'utf8' })
-  .filter((file) => file.endsWith('.test.ts'))
+  .filter((file) => file.endsWith('.test.ts') && !file.includes('node_modules'))
   .map((file) => join('test', file))
 
 test('CI runs every test file but the long fault tests', async () => {
