@@ -226,4 +226,25 @@ export const checks = [
     weakened: 'true',
     test: 'test/server/oauth/endpoints/client-feed.test.ts',
   },
+  {
+    name: "the old server's cookie has a good MAC",
+    file: 'src/server/features/aspnet-cookies/payload.ts',
+    text: '!timingSafeEqual(mac, bytes.subarray(-macSize))',
+    weakened: 'false',
+    test: 'test/server/features/aspnet-cookies/formats.test.ts',
+  },
+  {
+    name: "the old server's cookie makes a session once",
+    file: 'src/server/store/repositories/aspnet-sessions.ts',
+    text: ".where('aspnet_sessions.is_spent', '=', 0)",
+    weakened: '',
+    test: 'test/server/features/aspnet-cookies/sessions.test.ts',
+  },
+  {
+    name: "the old server's cookie never becomes an admin's session",
+    file: 'src/server/identity/sessions/sessions.ts',
+    text: 'authentication.fromAspNetCookie && namesServerRole(user.roles)',
+    weakened: 'false',
+    test: 'test/server/features/aspnet-cookies/sessions.test.ts',
+  },
 ]

@@ -75,13 +75,11 @@ function entriesIn(file: string): Entry[] {
   }
   const elements = childrenOf(root).flatMap((top) => (top.localName === 'repository' ? childrenOf(top) : top))
   // An empty or foreign file may be a revocation that was damaged, so it is not passed over.
-  if (
-    elements.length === 0 ||
-    elements.some(({ localName }) => localName !== 'key' && localName !== 'revocation')
-  )
-    throw unreadable(file, {
-      message: 'is no part of a key ring. Copy it from the old server again, or remove it',
-    })
+  const isForeign = elements.some(({ localName }) => localName !== 'key' && localName !== 'revocation')
+  if (isForeign || elements.length === 0) {
+    const fault = text.trim() ? 'is no part of a key ring' : 'is empty'
+    throw unreadable(file, { message: `${fault}. Copy it from the old server again, or remove it` })
+  }
   return elements.map((element) => ({ file, element }))
 }
 

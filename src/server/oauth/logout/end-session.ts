@@ -6,8 +6,9 @@ import { percentEncoded, withQuery } from '../../core/urls.js'
 import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Services } from '../../identity/services.js'
 import { closeSession } from '../../identity/sessions/ending.js'
+import type { KeptSession } from '../../store/repositories/sessions.js'
 import { isRegisteredUri, nearMiss } from '../authorize/redirect-uri.js'
-import { readIdTokenHint } from '../tokens/verify.js'
+import { type IdTokenHint, readIdTokenHint } from '../tokens/verify.js'
 
 /** The steps of a logout that the browser still has to take. */
 export interface Logout {
@@ -47,10 +48,23 @@ export async function endSession(
   const { hint, clientId, returnTo } = await readRequest(params, browser, services)
   const logout = { clientId, returnTo, frames: [] }
   const { heldSession, mayHideSession } = browser
+  const sessionId = hint && (hint.sessionId ?? oldSessionNamedBy(hint, heldSession))
   return {
-    logout: hint?.sessionId ? await signOut(logout, hint.sessionId, browser, services) : logout,
-    mustAsk: heldSession ? heldSession.id !== hint?.sessionId : mayHideSession,
+    logout: sessionId ? await signOut(logout, sessionId, browser, services) : logout,
+    mustAsk: heldSession ? heldSession.id !== sessionId : mayHideSession,
   }
+}
+
+/** A refresh token from IdentityServer4 gives ID tokens without a `sid`, so the hint's user and app must name the session. */
+function oldSessionNamedBy(
+  { subject, client }: IdTokenHint,
+  held: KeptSession | undefined,
+): string | undefined {
+  const isNamed =
+    held?.authentication.fromAspNetCookie &&
+    held.authentication.userId === subject &&
+    held.clientIds.includes(client.clientId)
+  return isNamed ? held.id : undefined
 }
 
 interface LogoutRequest extends Omit<Logout, 'frames'> {

@@ -103,7 +103,7 @@ describe('a key ring', () => {
       [keyXml().slice(0, -40), 'is not valid XML'],
       [`<!DOCTYPE key [<!ENTITY a "b">]>${keyXml()}`, 'is not valid XML'],
       ['<configuration />', 'is no part of a key ring'],
-      ['', 'is no part of a key ring'],
+      ['', 'is empty'],
       [keyXml().padEnd(5 << 20), 'is larger than the limit of 4 MB'],
     ].map(([xml, message]) => ({ xml, message })),
   )('that cannot be used says why, and quotes no key: $message', ({ xml, message }) => {

@@ -5,7 +5,7 @@ import { decodeJwt } from 'jose'
 import { describe, expect, test } from 'vitest'
 import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
 import { backUp, restore } from '../../../../src/server/ops/maintenance/backup.js'
-import { importInto, oldPassword, user } from '../../../importer/write/source.js'
+import { grant, importInto, oldPassword, user } from '../../../importer/write/source.js'
 import { adminApi } from '../../../support/admin-api.js'
 import { administer } from '../../../support/administer.js'
 import { folderWith } from '../../../support/cli.js'
@@ -457,6 +457,33 @@ describe('signing out', () => {
     expect(await verdictOn(server, cookie)).toBe(usedBefore)
     await signOut(browser)
     expect(sidsAt(board)).toEqual(['old-sid'])
+  })
+
+  test('by a hint without a sid asks, unless the hint is of the same user and of an app of the old session', async () => {
+    const server = await startMoved({ clients: [app('web'), app('other')] })
+    const holders = [
+      ['id-bo', 'web'],
+      ['id-mia', 'other'],
+      ['id-mia', 'web'],
+    ]
+    await importInto(server, {
+      users: [user('bo')],
+      grants: holders.map(([subjectId, clientId]) =>
+        grant(server, 'refresh_token', subjectId + clientId, { subjectId, clientId }),
+      ),
+    })
+    const browser = browserWith(server)
+    const wasAsked = []
+    for (const [subjectId, clientId] of holders) {
+      const { id_token } = await refresh(server, { refresh_token: subjectId + clientId }, {}, clientId)
+      const page = await endSession(browser, { id_token_hint: id_token, post_logout_redirect_uri: farewell })
+      wasAsked.push([page.location !== farewell, await isSignedIn(browser)])
+    }
+    expect(wasAsked).toEqual([
+      [true, true],
+      [true, true],
+      [false, false],
+    ])
   })
 
   test('by a hint wins against a cookie that arrives at the same moment', async () => {
