@@ -3,9 +3,9 @@ import { SetupError } from '../../../server/core/setup-error.js'
 import type { DeletedUser } from '../../core/entries.js'
 import { isGuid, joinKey } from '../core/columns.js'
 import { placeOf } from '../core/table.js'
-import { allOf, type RowFilter, readParents } from '../join/parents.js'
+import type { RowFilter } from '../join/parents.js'
 import type { Staging } from '../join/staging.js'
-import { otherTenantCounter, type Tenant, tenantNamed } from '../join/tenants.js'
+import { otherTenantCounter, readTenants, type Tenant, tenantNamed } from '../join/tenants.js'
 import type { Sources } from '../sources/index.js'
 import { deletedRows, tenantIdReader } from './rows.js'
 
@@ -18,7 +18,7 @@ export interface AbpTenant {
 
 /** Chooses the tenant that `--tenant` names, or else the host. Its deleted users are staged as they are met. */
 export async function chooseTenant(sources: Sources, deletedUsers: Staging<DeletedUser>): Promise<AbpTenant> {
-  const tenants = await readTenants(sources)
+  const tenants = await readTenants(sources, 'tenants', { id: 'Id', name: 'Name' }, deletedRows(sources))
   const id = chosenId(sources, tenants)
 
   const leftOut: RowFilter = (columns, table) => {
@@ -35,19 +35,6 @@ export async function chooseTenant(sources: Sources, deletedUsers: Staging<Delet
     }
   }
   return { id, leftOut }
-}
-
-async function readTenants(sources: Sources): Promise<Tenant[]> {
-  const rows = await readParents<Tenant>(
-    sources,
-    'tenants',
-    ({ required, trimmed }) => {
-      const [id, name] = [required('Id'), required('Name', trimmed)]
-      return (row) => ({ id: joinKey(id(row)), name: name(row) })
-    },
-    { leftOut: deletedRows(sources) },
-  )
-  return allOf(rows).map(({ value }) => value)
 }
 
 function chosenId({ options, tablesOf }: Sources, tenants: readonly Tenant[]): string | undefined {

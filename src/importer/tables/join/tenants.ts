@@ -1,10 +1,11 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
-import { entryKindOf } from '../core/catalogue.js'
+import { entryKindOf, type Kind } from '../core/catalogue.js'
 import { joinKey } from '../core/columns.js'
 import type { KnownTable } from '../core/identify.js'
 import { placeOf, type Row } from '../core/table.js'
 import type { Sources } from '../sources/index.js'
+import { allOf, type RowFilter, readParents } from './parents.js'
 
 // ABP's tenants and SQL Membership's applications each have users and roles of their own, whose names may be the same.
 // So a run imports those of one, and counts the rest.
@@ -15,6 +16,24 @@ export interface Tenant {
 }
 
 export type TenantNoun = 'tenant' | 'application'
+
+export async function readTenants(
+  sources: Sources,
+  kind: Kind,
+  columns: Record<keyof Tenant, string>,
+  leftOut?: RowFilter,
+): Promise<Tenant[]> {
+  const rows = await readParents<Tenant>(
+    sources,
+    kind,
+    ({ required, trimmed }) => {
+      const [id, name] = [required(columns.id), required(columns.name, trimmed)]
+      return (row) => ({ id: joinKey(id(row)), name: name(row) })
+    },
+    { idColumn: columns.id, leftOut },
+  )
+  return allOf(rows).map(({ value }) => value)
+}
 
 const longestList = 20
 

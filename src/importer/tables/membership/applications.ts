@@ -2,8 +2,8 @@ import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
 import { isGuid, joinKey } from '../core/columns.js'
 import { placeOf, unreadable } from '../core/table.js'
-import { allOf, type RowFilter, readParents } from '../join/parents.js'
-import { listOfTenants, otherTenantCounter, type Tenant, tenantNamed } from '../join/tenants.js'
+import type { RowFilter } from '../join/parents.js'
+import { listOfTenants, otherTenantCounter, readTenants, type Tenant, tenantNamed } from '../join/tenants.js'
 import type { Sources } from '../sources/index.js'
 
 export interface Application {
@@ -14,7 +14,10 @@ export interface Application {
 
 /** Chooses the application that `--tenant` names, or else the only one, or else the providers' default of "/". */
 export async function chooseApplication(sources: Sources): Promise<Application> {
-  const applications = await readApplications(sources)
+  const applications = await readTenants(sources, 'applications', {
+    id: 'ApplicationId',
+    name: 'ApplicationName',
+  })
   const chosen = chosenId(sources, applications)
   let id = chosen
 
@@ -32,19 +35,6 @@ export async function chooseApplication(sources: Sources): Promise<Application> 
     }
   }
   return { id: () => id, leftOut }
-}
-
-async function readApplications(sources: Sources): Promise<Tenant[]> {
-  const rows = await readParents<Tenant>(
-    sources,
-    'applications',
-    ({ required, trimmed }) => {
-      const [id, name] = [required('ApplicationId'), required('ApplicationName', trimmed)]
-      return (row) => ({ id: joinKey(id(row)), name: name(row) })
-    },
-    { idColumn: 'ApplicationId' },
-  )
-  return allOf(rows).map(({ value }) => value)
 }
 
 function chosenId({ options }: Sources, applications: readonly Tenant[]): string | undefined {

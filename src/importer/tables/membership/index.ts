@@ -4,7 +4,7 @@ import { type RowFilter, readParents } from '../join/parents.js'
 import type { Staging } from '../join/staging.js'
 import { reportMissingTables, type Sources } from '../sources/index.js'
 import { unprotected } from '../users/protected-data.js'
-import { heldRoleReader, type RoleRow, roleEntries, roleName } from '../users/roles.js'
+import { heldRoleReader, roleEntries, roleReader } from '../users/roles.js'
 import { type Accounts, type StagedRow, stageUsers } from '../users/users.js'
 import { chooseApplication } from './applications.js'
 import { type MemberPart, memberEntry, membershipReader } from './users.js'
@@ -15,15 +15,10 @@ const neverHeld: readonly PartTable[] = ['userLogins', 'userTokens']
 /** Reads the users and roles of one application of SQL Membership, or of the Universal Providers. */
 export async function readMembership(sources: Sources, staging: Staging<StagedRow>): Promise<Accounts> {
   const application = await chooseApplication(sources)
-  const roles = await readParents<RoleRow>(
-    sources,
-    'memberRoles',
-    ({ required, trimmed }) => {
-      const name = required('RoleName', trimmed)
-      return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
-    },
-    { idColumn: 'RoleId', leftOut: application.leftOut },
-  )
+  const roles = await readParents(sources, 'memberRoles', roleReader('RoleName'), {
+    idColumn: 'RoleId',
+    leftOut: application.leftOut,
+  })
 
   const users = await stageUsers<string, MemberPart>(sources, staging, {
     kind: 'members',

@@ -23,16 +23,15 @@ export function roleName(given: Json): string {
   return exactName.safeParse(name).data ?? refuse("the role's name is blank or holds control characters")
 }
 
+export const roleReader =
+  (nameColumn: string) =>
+  ({ required, trimmed }: ColumnReaders): Column<RoleRow> => {
+    const name = required(nameColumn, trimmed)
+    return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
+  }
+
 export async function readRoles(sources: Sources, leftOut?: RowFilter): Promise<Parents<RoleRow>> {
-  const parents = await readParents<RoleRow>(
-    sources,
-    'roles',
-    ({ required, trimmed }) => {
-      const name = required('Name', trimmed)
-      return (row) => ({ name: roleName(name(row)), claims: {}, includes: [] })
-    },
-    { leftOut },
-  )
+  const parents = await readParents(sources, 'roles', roleReader('Name'), { leftOut })
 
   const claims = await readChildren(
     sources,

@@ -170,7 +170,8 @@ function joinBucket<Account, Part>(
   }
 
   for (const page of pages) {
-    for (const [number, at, id, content, fault] of page) {
+    for (const row of page) {
+      const [number, at, id, content] = row
       const table = tables[number] as KnownTable
       if (table.kind === usersKind) {
         addUser(id, content as Account | null, placeOf(table, at))
@@ -179,7 +180,7 @@ function joinBucket<Account, Part>(
       const user = users.get(id)
       if (!user) report('dropped', placeOf(table, at), orphan('UserId', id, usersKind))
       else if (user.account === null) continue
-      else if (fault) report('dropped', placeOf(table, at), fault)
+      else if (content === null) report('dropped', placeOf(table, at), row[4] ?? '')
       else user.parts.push(content as Part)
     }
   }
