@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto'
 import { calculateJwkThumbprint, EmbeddedJWK, jwtVerify } from 'jose'
 import { ALGORITHMS } from './algorithms.js'
+import { sha256 } from './sha256.js'
 
 /** The algorithms with which a client may sign proofs, assertions and request objects. All are asymmetric. */
 export const clientAlgorithms = ALGORITHMS
@@ -28,8 +28,6 @@ export interface ValidProof {
   readonly id: string
   readonly expiresAt: number
 }
-
-const sha256 = (text: string) => createHash('sha256').update(text).digest('base64url')
 
 /** Normalises a percent-escape (RFC 3986 §6.2.2): "%7e" becomes "~", and "%2f" becomes "%2F" but not "/". */
 function normalizeEscape(escaped: string): string {
@@ -71,11 +69,12 @@ export async function checkDpopProof(
   if (target === undefined || target !== withoutQuery(url)) return invalid('is for another URL')
   if (iat === undefined || Math.abs(now / 1000 - iat) >= proofWindow)
     return invalid(`was not made within ${proofWindow} s of now`)
-  if (accessToken !== undefined && ath !== sha256(accessToken)) return invalid('is for another access token')
+  if (accessToken !== undefined && ath !== (await sha256(accessToken)))
+    return invalid('is for another access token')
   return {
     valid: true,
     thumbprint,
-    id: sha256(`${thumbprint} ${jti}`),
+    id: await sha256(`${thumbprint} ${jti}`),
     expiresAt: Math.ceil((iat + proofWindow) * 1000),
   }
 }

@@ -1,5 +1,6 @@
 import { readTextFile } from './files/read.js'
 import { isRecord, type OptionRule, text } from './options.js'
+import { requireNode, warn } from './runtime/node.js'
 
 const CHECK_EVERY_MS = 1000
 
@@ -34,6 +35,7 @@ export function followFiles<T>(
 
   function read(source: TextOrFile): string {
     if (typeof source === 'string') return source
+    requireNode(`${owner}: { file }`)
     const content = contentOf(source.file)
     contents.set(source.file, content)
     if (!(content instanceof Error)) return content
@@ -41,7 +43,7 @@ export function followFiles<T>(
     const isDeleted = hasStarted && 'code' in content && content.code === 'ENOENT'
     if (!isDeleted || !deletingWithdraws)
       throw new TypeError(`${owner}: cannot read a file: ${content.message}`)
-    process.emitWarning(`postern: ${owner}: ${source.file} is gone, so what it held is no longer accepted`)
+    warn(`${owner}: ${source.file} is gone, so what it held is no longer accepted`)
     return ''
   }
 
@@ -61,7 +63,7 @@ export function followFiles<T>(
       value = build(read)
     } catch (error) {
       const fault = error instanceof Error ? error.message : owner
-      process.emitWarning(`postern: ${fault}. What the files held before stays in use`)
+      warn(`${fault}. What the files held before stays in use`)
     }
     return value
   }

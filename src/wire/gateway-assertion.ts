@@ -1,6 +1,6 @@
 // The server's gateway check writes this assertion, and the guard's `gateway` scheme reads it.
 
-import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import { builtin } from './runtime/node.js'
 
 export const ASSERTION_HEADER = 'x-postern-assertion'
 
@@ -20,11 +20,12 @@ export interface AssertedRequest {
 export function callerClaim(caller: object, maxBytes: number): object {
   const json = Buffer.from(JSON.stringify(caller))
   if (json.length <= maxBytes) return { caller }
-  return { caller_deflated: deflateRawSync(json).toString('base64url') }
+  return { caller_deflated: builtin('node:zlib').deflateRawSync(json).toString('base64url') }
 }
 
 /** Reads the caller in either form. Verify the signature first, because this trusts the claims' shape and size. */
 export function callerIn({ caller, caller_deflated }: Readonly<Record<string, unknown>>): object {
   if (typeof caller_deflated !== 'string') return caller as object
+  const { inflateRawSync } = builtin('node:zlib')
   return JSON.parse(inflateRawSync(Buffer.from(caller_deflated, 'base64url')).toString())
 }

@@ -1,6 +1,7 @@
-import { createHash, createHmac, randomUUID } from 'node:crypto'
-import { httpbis } from 'http-message-signatures'
+// The package's main file requires `crypto`, which fails in a bundle of ES modules.
+import { createSignatureBase, formatSignatureBase } from 'http-message-signatures/lib/httpbis/index.js'
 import { type InnerList, serializeDictionary, serializeInnerList, serializeItem } from 'structured-headers'
+import { builtin } from './runtime/node.js'
 
 export const SIGNATURE_ALGORITHM = 'hmac-sha256'
 
@@ -30,22 +31,22 @@ export function signatureBase({ method, origin, target, headers }: SignedMessage
     ['@query', [query || '?']],
     ['@request-target', [target]],
   ])
-  const lines = httpbis.createSignatureBase(
+  const lines = createSignatureBase(
     {
       fields: input[0].map((item) => serializeItem(item)),
       componentParser: (name) => asSent.get(name) ?? null,
     },
     { method, url: origin + target, headers },
   )
-  return httpbis.formatSignatureBase([...lines, ['"@signature-params"', [serializeInnerList(input)]]])
+  return formatSignatureBase([...lines, ['"@signature-params"', [serializeInnerList(input)]]])
 }
 
 /** Computes an `hmac-sha256` signature (RFC 9421 §3.3.3). */
 export const macOf = (secret: Uint8Array, base: string): Buffer =>
-  createHmac('sha256', secret).update(base).digest()
+  builtin('node:crypto').createHmac('sha256', secret).update(base).digest()
 
 export const digestOf = (algorithm: string, body: Uint8Array): Buffer =>
-  createHash(algorithm.replace('-', '')).update(body).digest()
+  builtin('node:crypto').createHash(algorithm.replace('-', '')).update(body).digest()
 
 interface Signer {
   readonly keyid: string
@@ -68,7 +69,7 @@ export function signatureHeaders(
   const components = ['@method', '@scheme', '@authority', '@path', '@query', ...fields]
   const parameters = {
     created: Math.floor(now / 1000),
-    nonce: randomUUID(),
+    nonce: crypto.randomUUID(),
     keyid,
     alg: SIGNATURE_ALGORITHM,
   }

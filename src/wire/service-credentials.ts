@@ -1,5 +1,5 @@
-import { existsSync } from 'node:fs'
 import { type OptionRule, optional } from './options.js'
+import { builtin } from './runtime/node.js'
 
 // The client and the guard share these definitions for `sharedSecret`, `signature` and `serviceJwt`.
 
@@ -36,7 +36,8 @@ export function secretsIn(place: string, text: string, encoding: SecretEncoding 
       throw new TypeError(`${place} must be ${encoding === 'base64' ? 'base64' : 'ASCII without spaces'}`)
     }
     // A path that was given in place of `{ file }` could be long enough to pass, and anyone could guess it.
-    if (existsSync(line)) throw new TypeError(`${place} is a file's path. Write { file: path }`)
+    if (builtin('node:fs').existsSync(line))
+      throw new TypeError(`${place} is a file's path. Write { file: path }`)
     const secret = Buffer.from(line, encoding)
     if (secret.length >= LEAST_SECRET_LENGTH) return secret
     throw new TypeError(

@@ -1,8 +1,8 @@
 import { base64url } from 'jose'
 import { createDiscovery } from '../../wire/discovery.js'
 import { FetchFailure } from '../../wire/fetch-json.js'
+import { sha256 } from '../../wire/sha256.js'
 import { ClientError } from '../core/client-error.js'
-import { sha256 } from '../core/sha256.js'
 import {
   type AuthorizeOptions,
   checkAuthorizeOptions,

@@ -8,6 +8,7 @@ import {
   optional,
   text,
 } from '../../wire/options.js'
+import { requireNode } from '../../wire/runtime/node.js'
 import { type AuthorizeOptions, checkAuthorizeOptions, secureEndpoint } from '../authorize/options.js'
 import { buildAuthorizeUrl } from '../authorize/url.js'
 import { ClientError } from '../core/client-error.js'
@@ -63,6 +64,7 @@ const hints: OptionRule = {
  * await auth.token()
  */
 export function authorizationCode(options: AuthorizationCodeOptions): UserCredential {
+  requireNode('authorizationCode')
   checkTokenOptions('authorizationCode', options, {
     ...userRules,
     scope: oneOrMany(text),

@@ -2,6 +2,7 @@ import type { PeerCertificate } from 'node:tls'
 import { type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { identitiesIn, identity, normalIdentity } from '../../wire/identities.js'
 import { callback, checkOptions, oneOrMany, optional } from '../../wire/options.js'
+import { requireNode } from '../../wire/runtime/node.js'
 import { followTlsFiles } from '../../wire/tls/files.js'
 import { createTlsTransport } from '../../wire/tls/transport.js'
 import type { Credential } from '../core/credential.js'
@@ -27,6 +28,7 @@ export interface ClientCertificateOptions {
  * clientCertificate({ cert: { file: 'cert.pem' }, key: { file: 'key.pem' }, ca: { file: 'ca.pem' } })
  */
 export function clientCertificate(options: ClientCertificateOptions): Credential {
+  requireNode('clientCertificate')
   checkOptions('clientCertificate', options, {
     cert: textOrFile('a certificate in PEM'),
     key: textOrFile('a private key in PEM'),

@@ -1,6 +1,6 @@
 import { withoutFileMarks } from '../../wire/file-text.js'
 import { optional, text } from '../../wire/options.js'
-import { sha256 } from '../core/sha256.js'
+import { sha256 } from '../../wire/sha256.js'
 import { tokenEndpoint } from '../tokens/endpoint.js'
 import { checkTokenOptions } from '../tokens/options.js'
 import { isInvalidGrant } from '../tokens/token-response.js'

@@ -1,7 +1,8 @@
-import { createPrivateKey, type KeyObject, randomUUID } from 'node:crypto'
+import type { KeyObject } from 'node:crypto'
 import { SignJWT } from 'jose'
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { callback, checkOptions, isRecord, listOf, optional, text, wholeNumber } from '../../wire/options.js'
+import { builtin, requireNode } from '../../wire/runtime/node.js'
 import { callerName, SERVICE_JWT_TYPE } from '../../wire/service-credentials.js'
 import type { Credential } from '../core/credential.js'
 
@@ -47,6 +48,7 @@ const ALGORITHM_BY_KIND = new Map([
  * createClient({ baseUrl, auth: serviceJwt({ caller: 'orders', audience: 'products', key: { file: 'orders.key' } }) })
  */
 export function serviceJwt(options: ServiceJwtOptions): Credential {
+  requireNode('serviceJwt')
   const token = isProjected(options) ? projectedToken(options) : selfSignedTokens(options)
   return { prove: async () => ({ headers: { authorization: `Bearer ${await token()}` } }) }
 }
@@ -86,7 +88,7 @@ function selfSignedTokens(options: SelfSigned): () => Promise<string> {
       aud: audience,
       iat,
       exp: iat + lifetimeSeconds,
-      jti: randomUUID(),
+      jti: crypto.randomUUID(),
     }
     return new SignJWT({ ...claims, scope, roles, tenant })
       .setProtectedHeader({ alg, typ: SERVICE_JWT_TYPE })
@@ -105,6 +107,7 @@ function signerOf(text: string): { key: KeyObject; alg: string } {
 }
 
 function privateKeyIn(text: string): KeyObject | undefined {
+  const { createPrivateKey } = builtin('node:crypto')
   try {
     return createPrivateKey(text.trim().startsWith('{') ? { key: JSON.parse(text), format: 'jwk' } : text)
   } catch {

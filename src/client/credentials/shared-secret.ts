@@ -1,5 +1,6 @@
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { callback, checkOptions, optional } from '../../wire/options.js'
+import { requireNode } from '../../wire/runtime/node.js'
 import { firstSecretIn, headerName, SECRET_HEADER } from '../../wire/service-credentials.js'
 import type { Credential } from '../core/credential.js'
 
@@ -19,6 +20,7 @@ export interface SharedSecretOptions {
  * createClient({ baseUrl, auth: sharedSecret({ secret: { file: '/run/secrets/orders' } }) })
  */
 export function sharedSecret(options: SharedSecretOptions): Credential {
+  requireNode('sharedSecret')
   checkOptions('sharedSecret', options, {
     secret: textOrFile('a secret'),
     header: optional(headerName),

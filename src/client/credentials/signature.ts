@@ -1,6 +1,7 @@
 import { followFiles, type TextOrFile, textOrFile } from '../../wire/followed-files.js'
 import { signatureHeaders } from '../../wire/message-signature.js'
 import { callback, checkOptions, listOf, optional } from '../../wire/options.js'
+import { requireNode } from '../../wire/runtime/node.js'
 import {
   callerName,
   firstSecretIn,
@@ -31,6 +32,7 @@ export interface SignatureOptions {
  * createClient({ baseUrl, auth: signature({ caller: 'orders', secret: { file: '/run/secrets/orders' } }) })
  */
 export function signature(options: SignatureOptions): Credential {
+  requireNode('signature')
   checkOptions('signature', options, {
     caller: callerName,
     secret: textOrFile('a secret'),

@@ -1,4 +1,5 @@
 import type * as OpenTelemetry from '@opentelemetry/api'
+import { builtin, hasNode } from '../../wire/runtime/node.js'
 
 /** An incoming request's headers, as Fetch or Node gives them. */
 export type IncomingHeaders = Headers | Readonly<Record<string, string | readonly string[] | undefined>>
@@ -39,7 +40,7 @@ export async function addTrace(headers: Headers, incoming: IncomingHeaders | und
 
 /** Instrumented `fetch` appends its own `traceparent`, and two values would make the header invalid. */
 const isFetchInstrumented = () =>
-  globalThis.process?.getBuiltinModule?.('node:diagnostics_channel').hasSubscribers('undici:request:create')
+  hasNode && builtin('node:diagnostics_channel').hasSubscribers('undici:request:create')
 
 /** A span id only has to be unique within its trace, so the first one reuses half of the trace id. */
 function newTrace(): string {

@@ -1,5 +1,5 @@
 import { generateKeyPair, type JWK } from 'jose'
-import { sha256 } from '../core/sha256.js'
+import { sha256 } from '../../wire/sha256.js'
 import type { TokenOptions } from './options.js'
 import { isCryptoKey, type SigningKey, signingKey } from './signing-key.js'
 

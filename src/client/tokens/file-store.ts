@@ -1,8 +1,7 @@
-import { mkdir, readFile, rm, stat } from 'node:fs/promises'
-import { join, resolve } from 'node:path'
 import { ifMissing, removeAbandonedDrafts, replaceFile } from '../../wire/files/drafts.js'
 import { whileLocked } from '../../wire/files/lock.js'
 import { text } from '../../wire/options.js'
+import { builtin, requireNode } from '../../wire/runtime/node.js'
 import type { TokenStore } from './store.js'
 
 /**
@@ -13,7 +12,10 @@ import type { TokenStore } from './store.js'
  * const store = fileTokenStore(join(homedir(), '.config', 'my-app', 'tokens'))
  */
 export function fileTokenStore(folder: string): TokenStore {
+  requireNode('fileTokenStore')
   if (!text.accepts(folder)) throw new TypeError("fileTokenStore: expected a folder's path")
+  const { mkdir, readFile, rm } = builtin('node:fs/promises')
+  const { join, resolve } = builtin('node:path')
   const home = resolve(folder)
 
   async function fileFor(key: string): Promise<string> {
@@ -36,9 +38,10 @@ export function fileTokenStore(folder: string): TokenStore {
 
 /** Anyone who can write to the folder could plant their own account's tokens. Windows has no such file modes. */
 async function requirePrivate(folder: string): Promise<void> {
-  if (!process.getuid) return
-  const { uid, mode } = await stat(folder)
-  if (uid !== process.getuid()) throw new Error(`${folder} belongs to another user`)
+  const { getuid } = builtin('node:process')
+  if (!getuid) return
+  const { uid, mode } = await builtin('node:fs/promises').stat(folder)
+  if (uid !== getuid()) throw new Error(`${folder} belongs to another user`)
   if (mode & 0o077)
     throw new Error(`${folder} is open to other users; run chmod 700 on it, or name a new folder`)
 }

@@ -1,7 +1,7 @@
-import { once } from 'node:events'
-import { createServer, type ServerResponse } from 'node:http'
+import type { ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { networkCause } from '../../wire/fetch-json.js'
+import { builtin } from '../../wire/runtime/node.js'
 import { type AuthorizeResult, parseAuthorizeResponse } from '../authorize/response.js'
 import type { PendingAuthorization } from '../authorize/url.js'
 import { ClientError } from '../core/client-error.js'
@@ -16,6 +16,8 @@ export interface LoopbackRedirect {
 
 /** RFC 8252 §7.3: listens on loopback only, on a free port unless `redirectUri` names one. */
 export async function loopbackRedirect(redirectUri: string): Promise<LoopbackRedirect> {
+  const { createServer } = builtin('node:http')
+  const { once } = builtin('node:events')
   const url = new URL(redirectUri)
   const server = createServer().listen(Number(url.port), url.hostname.replace(/^\[|\]$/g, ''))
   await once(server, 'listening').catch((cause) => {

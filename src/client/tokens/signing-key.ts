@@ -1,5 +1,6 @@
 import type { KeyObject, webcrypto } from 'node:crypto'
 import { exportJWK, type JWK, type JWTHeaderParameters, type JWTPayload, SignJWT } from 'jose'
+import { builtin, requireNode } from '../../wire/runtime/node.js'
 
 export type PrivateKey = string | JWK | KeyObject | webcrypto.CryptoKey
 export type KeyPair = webcrypto.CryptoKeyPair
@@ -21,6 +22,8 @@ const BY_CURVE: Readonly<Record<string, string>> = {
 
 /** Parses a key at start-up, so that a bad one is noticed before the first call. `option` names it in errors. */
 export function signingKey(option: string, given: PrivateKey | KeyPair, algorithm?: string): SigningKey {
+  // Only Node reads every kind of PEM.
+  if (typeof given === 'string' && !isJson(given)) requireNode(`"${option}", which is not a JWK,`)
   const pair = typeof given === 'object' && 'privateKey' in given ? given : undefined
   const key = usableKey(pair?.privateKey ?? given)
   const defaultAlg = key && defaultAlgorithm(key)
@@ -62,10 +65,11 @@ function usableKey(given: PrivateKey | KeyPair): JWK | webcrypto.CryptoKey | und
   }
 }
 
+const isJson = (text: string) => text.trimStart().startsWith('{')
+
 function keyIn(text: string): JWK | KeyObject {
-  if (text.trimStart().startsWith('{')) return JSON.parse(text)
-  // Only Node reads every kind of PEM. It is not imported statically, because browsers load this module too.
-  return process.getBuiltinModule('node:crypto').createPrivateKey(text)
+  if (isJson(text)) return JSON.parse(text)
+  return builtin('node:crypto').createPrivateKey(text)
 }
 
 function defaultAlgorithm(key: JWK | webcrypto.CryptoKey): string | undefined {

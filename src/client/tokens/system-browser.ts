@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process'
+import { builtin } from '../../wire/runtime/node.js'
 
 /** These programs are started without a shell, which would interpret the URL's `&`. */
 const OPENERS: Partial<Record<NodeJS.Platform, readonly string[]>> = {
@@ -8,8 +8,10 @@ const OPENERS: Partial<Record<NodeJS.Platform, readonly string[]>> = {
 
 /** Opens the user's browser, and prints the URL for a machine that has none. */
 export function openSystemBrowser(url: string): void {
-  process.stderr.write(`Sign in with your browser. If it does not open, go to:\n${url}\n`)
-  const [program = 'xdg-open', ...args] = OPENERS[process.platform] ?? []
+  const { platform, stderr } = builtin('node:process')
+  const { spawn } = builtin('node:child_process')
+  stderr.write(`Sign in with your browser. If it does not open, go to:\n${url}\n`)
+  const [program = 'xdg-open', ...args] = OPENERS[platform] ?? []
   spawn(program, [...args, url], { stdio: 'ignore', detached: true })
     .on('error', () => {})
     .unref()

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http'
-import { setImmediate } from 'node:timers/promises'
+import { builtin } from '../../wire/runtime/node.js'
 import { bodyAlreadyRead } from '../core/request-view.js'
 
 /** RFC 9112 §6.3 says when a request has a body. HTTP/2 can send one without either header. */
@@ -17,7 +17,7 @@ function requireUnread(request: IncomingMessage): void {
 export async function peekBody(request: IncomingMessage, limit: number): Promise<Uint8Array | undefined> {
   // Listening to a complete, empty stream emits its `end`, and the app's body parser would then wait for ever. So the
   // HTTP parser first processes what it has received, and an empty body is detected without listening.
-  await setImmediate()
+  await builtin('node:timers/promises').setImmediate()
   requireUnread(request)
   if (request.complete && request.readableLength === 0) return new Uint8Array()
 

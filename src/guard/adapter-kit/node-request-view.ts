@@ -1,9 +1,12 @@
 import type { X509Certificate } from 'node:crypto'
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import { TLSSocket } from 'node:tls'
+import type { TLSSocket } from 'node:tls'
+import { builtin } from '../../wire/runtime/node.js'
 import type { HeaderList } from '../core/reply.js'
 import type { Connection, RequestView } from '../core/request-view.js'
 import { hasBody, peekBody, streamBody } from './node-body.js'
+
+const isTls = (socket: object): socket is TLSSocket => socket instanceof builtin('node:tls').TLSSocket
 
 /** These views are classes, so that their getters cost nothing until a scheme reads them. */
 export class NodeConnection implements Connection {
@@ -19,7 +22,7 @@ export class NodeConnection implements Connection {
 
   get certificate(): X509Certificate | undefined {
     const { socket } = this.request
-    return socket instanceof TLSSocket ? socket.getPeerX509Certificate() : undefined
+    return isTls(socket) ? socket.getPeerX509Certificate() : undefined
   }
 }
 
@@ -38,7 +41,7 @@ export class NodeRequestView extends NodeConnection implements RequestView {
 
   get origin(): string | undefined {
     const host = this.header(':authority') ?? this.header('host')
-    return host && `${this.request.socket instanceof TLSSocket ? 'https' : 'http'}://${host}`
+    return host && `${isTls(this.request.socket) ? 'https' : 'http'}://${host}`
   }
 
   get signal(): AbortSignal {

@@ -1,8 +1,8 @@
-import { METHODS } from 'node:http'
-import { unescape as decodeLeniently } from 'node:querystring'
 import { fits, readPath, segmentsOf } from '../../wire/path-patterns.js'
+import { builtin, hasNode } from '../../wire/runtime/node.js'
 import { pathOf, type RequestView } from '../core/request-view.js'
 
+const STANDARD_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS', 'QUERY']
 const PATTERN = /^(?:([A-Z-]+) )?(\/\S*)$/
 const LITERAL_SEGMENT = /^(?:[\w.~@$&',=-]|%[\dA-Fa-f]{2})*$/
 const PARAMETER = /^:\w+$/
@@ -62,13 +62,17 @@ export function mayOpen(open: PublicRoute, method: string, path: string): boolea
 
 const serves = (route: string, request: string) =>
   route === request || (route === 'GET' && request === 'HEAD')
-const folded = (segment: string) => decodeLeniently(segment).toLowerCase()
+/** A form's decoder is used, because it leaves a broken escape as it is where `decodeURIComponent` throws. */
+const folded = (segment: string) =>
+  String(new URLSearchParams(`s=${segment.replace(/[+&]/g, encodeURIComponent)}`).get('s')).toLowerCase()
+
+const isMethod = (name: string) => (hasNode ? builtin('node:http').METHODS : STANDARD_METHODS).includes(name)
 
 export function parsePublicRoute(pattern: string): PublicRoute {
   const invalid = (problem: string) => new TypeError(`protect: the public route "${pattern}" ${problem}`)
   const [, method, path] = PATTERN.exec(pattern) ?? []
   if (path === undefined) throw invalid('must look like "/health" or "GET /assets/*"')
-  if (method !== undefined && !METHODS.includes(method)) throw invalid('names an unknown method')
+  if (method !== undefined && !isMethod(method)) throw invalid('names an unknown method')
   if (!isPlain(path)) throw invalid('is not a plain path, so it could never match')
 
   const segments = segmentsOf(path)

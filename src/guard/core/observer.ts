@@ -1,12 +1,14 @@
+import { warn } from '../../wire/runtime/node.js'
+
 /** Wraps an app's callback so that a fault in its logging neither changes a decision nor ends the process. */
 export function observer<Event>(name: string, listener: (event: Event) => unknown): (event: Event) => void {
-  const warn = (error: unknown) => process.emitWarning(`postern: ${name} threw ${String(error)}`)
+  const report = (error: unknown) => warn(`${name} threw ${String(error)}`)
   return (event) => {
     try {
       const result = listener(event)
-      if (result instanceof Promise) result.catch(warn)
+      if (result instanceof Promise) result.catch(report)
     } catch (error) {
-      warn(error)
+      report(error)
     }
   }
 }

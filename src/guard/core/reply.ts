@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http'
-import { pipeline, Readable } from 'node:stream'
 import type { ReadableStream as NodeWebStream } from 'node:stream/web'
+import { builtin } from '../../wire/runtime/node.js'
 
 /** Headers are pairs, because a name such as `set-cookie` may repeat. */
 export type HeaderList = readonly (readonly [name: string, value: string])[]
@@ -54,6 +54,7 @@ export function writeReply(response: ServerResponse, { status, headers, body }: 
   if (typeof body !== 'object') return void response.end(body)
   // An event stream may stay silent for a long time, and the caller is waiting for the headers.
   response.flushHeaders()
+  const { pipeline, Readable } = builtin('node:stream')
   // If either stream fails, the other is destroyed. No error can be reported once the status is sent.
   pipeline(Readable.fromWeb(body as NodeWebStream), response, () => {})
 }

@@ -1,13 +1,13 @@
-import { request as httpRequest, type IncomingMessage } from 'node:http'
-import { request as httpsRequest } from 'node:https'
-import { Readable } from 'node:stream'
+import type { IncomingMessage } from 'node:http'
+import { builtin } from '../../wire/runtime/node.js'
 
 /** A minimal `fetch` that posts a form. Unlike a pending `fetch`, it does not keep the process alive. */
 export function backgroundFetch(
   url: string,
   { method, headers, body, signal }: RequestInit,
 ): Promise<Response> {
-  const request = new URL(url).protocol === 'https:' ? httpsRequest : httpRequest
+  const { request } = new URL(url).protocol === 'https:' ? builtin('node:https') : builtin('node:http')
+  const { Readable } = builtin('node:stream')
   const options = {
     method,
     headers: {

@@ -1,4 +1,5 @@
 import { checkOptions, isRecord, type OptionRule, optional, wholeNumber } from '../../wire/options.js'
+import { warn } from '../../wire/runtime/node.js'
 import type { TokenOptions } from '../tokens/token-options.js'
 import {
   createRevocationFollower,
@@ -32,6 +33,6 @@ export function liveRevocation(
     ...setup,
     maxStaleMs: (revocation.maxStale ?? 300) * 1000,
     // Requests keep succeeding for a while, so an app without `onFetch` needs a warning to notice the outage.
-    onOutage: (reason) => onFetch || process.emitWarning(`postern: cannot follow revocations: ${reason}`),
+    onOutage: (reason) => onFetch || warn(`cannot follow revocations: ${reason}`),
   })
 }

@@ -1,9 +1,9 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import { awaitAtMost } from '../../wire/bounded-wait.js'
 import { FetchFailure, networkCause } from '../../wire/fetch-json.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 import { type FeedPage, isHint } from '../../wire/revocation-feed.js'
 import { createRevocationList, type Revocation, type RevocationList } from '../../wire/revocation-list.js'
+import { builtin } from '../../wire/runtime/node.js'
 import { singleFlight } from '../../wire/single-flight.js'
 import type { Awaitable } from '../core/awaitable.js'
 import type { Unavailable } from '../core/scheme.js'
@@ -83,6 +83,7 @@ export function createRevocationFollower(setup: FollowerSetup): RevocationFollow
   }
 
   async function follow(): Promise<void> {
+    const { setTimeout: delay } = builtin('node:timers/promises')
     isFollowing = true
     while (!closed.aborted) {
       const startedAt = performance.now()

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto'
 import { optional, wholeNumber } from '../../wire/options.js'
+import { sha256 } from '../../wire/sha256.js'
 import type { Refused, Unavailable } from '../core/scheme.js'
 import { createReplayCache } from '../replay/replay-cache.js'
 import { askReplayStore, type ReplayStore } from '../replay/replay-store.js'
@@ -40,7 +40,7 @@ export function createReplayCheck(
     : createReplayCache(maxRemembered ?? 200_000, clock, 'maxRemembered')
 
   return async (caller, unique, expiresAt) => {
-    const id = createHash('sha256').update(`${owner} ${caller} ${unique}`).digest('base64url')
+    const id = await sha256(`${owner} ${caller} ${unique}`)
     const isFirstUse = await add({ id, expiresAt, caller })
     if (typeof isFirstUse !== 'boolean') return isFirstUse
     if (!isFirstUse) return refuse(`${caller}'s ${what} has been used before`)

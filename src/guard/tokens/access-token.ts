@@ -1,6 +1,7 @@
-import { errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
+import { base64url, errors, type JWTPayload, type JWTVerifyOptions, jwtVerify } from 'jose'
 import type { KeySet } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
+import { hasNode } from '../../wire/runtime/node.js'
 import type { Refused } from '../core/scheme.js'
 import { invalidToken } from './bearer-header.js'
 import type { Claims } from './claim-mapping.js'
@@ -37,10 +38,13 @@ export function readJwt(token: string): UnverifiedJwt | undefined {
   return header && claims && { header, claims }
 }
 
-/** This is several times as fast as jose's decoder. jose still decodes the token itself when it verifies it. */
+/** Node's decoder is several times as fast as jose's. jose still decodes the token itself when it verifies it. */
+const decode = (encoded: string): string =>
+  hasNode ? Buffer.from(encoded, 'base64url').toString() : new TextDecoder().decode(base64url.decode(encoded))
+
 function readObject(encoded: string): Claims | undefined {
   try {
-    const value: unknown = JSON.parse(Buffer.from(encoded, 'base64url').toString())
+    const value: unknown = JSON.parse(decode(encoded))
     return isRecord(value) ? value : undefined
   } catch {
     return undefined

@@ -1,8 +1,8 @@
-import { isDeepStrictEqual } from 'node:util'
 import { claimOf, listedRoles } from '../../policy/core/principal.js'
 import { idTextOf } from '../../policy/core/value.js'
 import { type Principal, principalFrom } from '../../policy/index.js'
 import { callback, isRecord, type OptionRule, oneOrMany, optional, text } from '../../wire/options.js'
+import { isSameData } from '../../wire/same-data.js'
 import type { Awaitable } from '../core/awaitable.js'
 import { shortName, withShortNames } from './long-claim-names.js'
 
@@ -74,7 +74,7 @@ function join(claims: Claims, added: unknown, roleClaims: readonly string[]): Cl
   const joined = new Map(Object.entries(claims))
   for (const [type, given] of Object.entries(added)) {
     const [held, value] = [claimOf(claims, type), copyOf(given)]
-    if (value === undefined || isDeepStrictEqual(held, value)) continue
+    if (value === undefined || isSameData(held, value)) continue
     if (ISSUERS_OWN_CLAIMS.includes(shortName(type))) {
       throw new TypeError(`addClaims may not set "${type}", which only the issuer can state`)
     }

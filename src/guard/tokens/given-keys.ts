@@ -1,7 +1,8 @@
-import { createPublicKey, type JsonWebKey, KeyObject } from 'node:crypto'
+import type { JsonWebKey, KeyObject } from 'node:crypto'
 import { createLocalJWKSet, type JWK } from 'jose'
 import type { KeyCache, KeySet } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
+import { builtin, hasNode, requireNode } from '../../wire/runtime/node.js'
 
 /** A public key or a certificate in PEM, a JWK, or a `KeyObject`. */
 type PublicKey = string | JWK | JsonWebKey | KeyObject
@@ -32,31 +33,52 @@ export function givenKeys(owner: string, issuer: string, given: GivenKeys): KeyC
 
 function toJwk(place: string, given: unknown): JWK {
   if (isSecret(given)) throw new TypeError(`${place} is a private or shared key. Give only the public key`)
-  const key = parse(given)
+  if (typeof given === 'string') requireNode(`${place}, which is not a JWK,`)
+  const key = hasNode ? parse(given) : readJwk(given)
   if (!key) throw new TypeError(`${place} must be a public key: PEM, a JWK or a KeyObject`)
 
-  const { object, jwk } = key
+  const { modulusLength, jwk } = key
   // RFC 7518 §3.3 requires at least 2048 bits.
-  const isStrongRsa = (object.asymmetricKeyDetails?.modulusLength ?? 0) >= 2048
+  const isStrongRsa = modulusLength >= 2048
   if (!isStrongRsa && !CURVES.includes(jwk.crv ?? '')) {
     throw new TypeError(`${place} must be RSA of 2048 bits or more, or on the curve ${CURVES.join(', ')}`)
   }
-  return isRecord(given) && !(given instanceof KeyObject) ? { ...given, ...jwk } : jwk
+  return isRecord(given) && !isKeyObject(given) ? { ...given, ...jwk } : jwk
 }
 
+const isKeyObject = (given: unknown): given is KeyObject =>
+  hasNode && given instanceof builtin('node:crypto').KeyObject
+
 function isSecret(given: unknown): boolean {
-  if (given instanceof KeyObject) return given.type !== 'public'
+  if (isKeyObject(given)) return given.type !== 'public'
   return isRecord(given) ? 'd' in given || 'k' in given : String(given).includes('PRIVATE KEY')
 }
 
-function parse(given: unknown): { object: KeyObject; jwk: JWK } | undefined {
+interface ParsedKey {
+  readonly jwk: JWK
+  /** It is 0 unless the key is RSA. */
+  readonly modulusLength: number
+}
+
+function parse(given: unknown): ParsedKey | undefined {
+  const { createPublicKey } = builtin('node:crypto')
   try {
-    const object =
-      given instanceof KeyObject
-        ? given
-        : createPublicKey(isRecord(given) ? { key: given, format: 'jwk' } : String(given))
-    return { object, jwk: object.export({ format: 'jwk' }) }
+    const object = isKeyObject(given)
+      ? given
+      : createPublicKey(isRecord(given) ? { key: given, format: 'jwk' } : String(given))
+    return {
+      jwk: object.export({ format: 'jwk' }),
+      modulusLength: object.asymmetricKeyDetails?.modulusLength ?? 0,
+    }
   } catch {
     return undefined
   }
+}
+
+/** Web Crypto imports a key only asynchronously, so just its form is checked here. jose checks the rest on use. */
+function readJwk(given: unknown): ParsedKey | undefined {
+  if (!isRecord(given)) return undefined
+  const { kty, n, e, x } = given
+  if (kty === 'RSA' && typeof n === 'string' && e) return { jwk: given, modulusLength: n.length * 6 }
+  return (kty === 'EC' || kty === 'OKP') && x ? { jwk: given, modulusLength: 0 } : undefined
 }

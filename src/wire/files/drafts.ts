@@ -1,6 +1,4 @@
-import { randomUUID } from 'node:crypto'
-import { open, readdir, rename, rm, stat } from 'node:fs/promises'
-import { basename, dirname, join } from 'node:path'
+import { builtin } from '../runtime/node.js'
 
 /** Writing a small file never takes this long, so an older draft belongs to a process that died. */
 const ABANDONED_MS = 60_000
@@ -16,8 +14,9 @@ export function ifMissing(error: unknown): undefined {
 
 /** Replaces a file by renaming, so that no reader ever sees half of it. */
 export async function replaceFile(file: string, content: string, mode: number): Promise<void> {
+  const { open, rename, rm } = builtin('node:fs/promises')
   await removeAbandonedDrafts(file)
-  const draft = `${file}.${randomUUID()}.tmp`
+  const draft = `${file}.${crypto.randomUUID()}.tmp`
   try {
     const handle = await open(draft, 'wx', mode)
     await handle
@@ -32,6 +31,8 @@ export async function replaceFile(file: string, content: string, mode: number): 
 
 /** A process that is killed in `replaceFile` leaves a draft, which may hold a secret. This never rejects. */
 export async function removeAbandonedDrafts(file: string): Promise<void> {
+  const { readdir, rm, stat } = builtin('node:fs/promises')
+  const { basename, dirname, join } = builtin('node:path')
   const [folder, name] = [dirname(file), basename(file)]
   for (const entry of await readdir(folder).catch(() => [])) {
     if (!entry.startsWith(name) || !DRAFT_SUFFIX.test(entry.slice(name.length))) continue

@@ -1,5 +1,4 @@
-import { mkdir, rm, stat, utimes } from 'node:fs/promises'
-import { setTimeout as delay } from 'node:timers/promises'
+import { builtin } from '../runtime/node.js'
 import { hasCode, ifMissing } from './drafts.js'
 
 const POLL_MS = 50
@@ -7,14 +6,19 @@ const HEARTBEAT_MS = 2_000
 /** A lock that has gone untouched for this long belongs to a process that died. */
 const ABANDONED_MS = 20_000
 
+const files = () => builtin('node:fs/promises')
+
 /** Runs `work` while no other process holds the lock at this path. */
 export async function whileLocked<T>(lock: string, work: () => Promise<T>): Promise<T> {
   while (!(await take(lock))) {
     if (await isAbandoned(lock)) await breakLock(lock)
-    await delay(POLL_MS)
+    await builtin('node:timers/promises').setTimeout(POLL_MS)
   }
   const heartbeat = setInterval(
-    () => utimes(lock, new Date(), new Date()).catch(() => {}),
+    () =>
+      files()
+        .utimes(lock, new Date(), new Date())
+        .catch(() => {}),
     HEARTBEAT_MS,
   ).unref()
   try {
@@ -28,7 +32,7 @@ export async function whileLocked<T>(lock: string, work: () => Promise<T>): Prom
 /** The lock is a folder, because `mkdir` is atomic on every file system. */
 async function take(lock: string): Promise<boolean> {
   try {
-    await mkdir(lock)
+    await files().mkdir(lock)
     return true
   } catch (error) {
     if (hasCode(error, 'EEXIST')) return false
@@ -36,10 +40,10 @@ async function take(lock: string): Promise<boolean> {
   }
 }
 
-const release = (lock: string) => rm(lock, { recursive: true, force: true })
+const release = (lock: string) => files().rm(lock, { recursive: true, force: true })
 
 async function isAbandoned(lock: string): Promise<boolean> {
-  const found = await stat(lock).catch(ifMissing)
+  const found = await files().stat(lock).catch(ifMissing)
   return found !== undefined && Math.abs(Date.now() - found.mtimeMs) > ABANDONED_MS
 }
 

@@ -1,3 +1,5 @@
+import { builtin } from '../runtime/node.js'
+
 export const megabyte = 2 ** 20
 
 /** The limit for a file of secrets, keys, certificates or revocations. A CRL of this size lists 300,000 of them. */
@@ -14,8 +16,7 @@ export class FileTooLarge extends RangeError {
 
 /** Reads a whole file, or throws `FileTooLarge`. A pipe states no size, so the bytes are counted as they come. */
 export function readBytes(file: string, maxBytes = largestTextFile): Buffer {
-  // A static import of `node:fs` would stop this module from loading in a browser.
-  const { closeSync, fstatSync, openSync, readSync } = process.getBuiltinModule('node:fs')
+  const { closeSync, fstatSync, openSync, readSync } = builtin('node:fs')
   const descriptor = openSync(file, 'r')
   try {
     const { size } = fstatSync(descriptor)

@@ -1,8 +1,9 @@
-import { createHash, X509Certificate } from 'node:crypto'
+import type { X509Certificate } from 'node:crypto'
+import { builtin } from '../runtime/node.js'
 
 /** The thumbprint that a certificate-bound token holds in `cnf["x5t#S256"]` (RFC 8705 §3.1). */
 export const certificateThumbprint = ({ raw }: X509Certificate): string =>
-  createHash('sha256').update(raw).digest('base64url')
+  builtin('node:crypto').createHash('sha256').update(raw).digest('base64url')
 
 const ENVOY_FIELD = /^(?:By|Hash|Cert|Chain|Subject|URI|DNS)=/i
 
@@ -28,6 +29,7 @@ function fromEnvoy(header: string): string {
  * certificate is ignored.
  */
 export function parseCertificate(text: string): X509Certificate | undefined {
+  const { X509Certificate } = builtin('node:crypto')
   try {
     const chain = ENVOY_FIELD.test(text) ? fromEnvoy(text) : text
     const [leaf = ''] = decodeURIComponent(chain).split(/,|-----END/, 1)

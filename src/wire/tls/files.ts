@@ -1,5 +1,6 @@
-import { createSecureContext, type SecureContextOptions } from 'node:tls'
+import type { SecureContextOptions } from 'node:tls'
 import { followFiles, type TextOrFile } from '../followed-files.js'
+import { builtin, requireNode } from '../runtime/node.js'
 import { pemBlocks } from './pem.js'
 
 type OneOrMany = TextOrFile | readonly TextOrFile[]
@@ -21,6 +22,7 @@ export function followTlsFiles(
   files: TlsFiles,
   clock: () => number,
 ): () => SecureContextOptions {
+  requireNode(owner)
   const { cert, key, ca, crl } = files
   return followFiles(owner, clock, (read) => {
     const blocksIn = (name: string, sources: OneOrMany, label: string) =>
@@ -35,7 +37,7 @@ export function followTlsFiles(
     // Node treats an empty key as no key, and would connect without a certificate.
     if (options.key === '') throw new TypeError(`${owner}: "key" is empty`)
     try {
-      createSecureContext(options)
+      builtin('node:tls').createSecureContext(options)
     } catch (error) {
       const cause = error instanceof Error ? error.message : 'unknown cause'
       throw new TypeError(

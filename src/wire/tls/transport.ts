@@ -25,7 +25,7 @@ export function createTlsTransport(
   return {
     async fetch(url, init) {
       // undici is loaded on first use, because it is large and most processes never need it.
-      const { Agent } = await import('undici')
+      const { Agent } = await import('#undici')
       const tls = currentTls()
       if (pool?.tls !== tls) {
         void close()

@@ -1,7 +1,7 @@
-import { hash } from 'node:crypto'
 import { apiKeyText, clientIdOfKey } from '../../../wire/api-key.js'
 import { awaitAtMost } from '../../../wire/bounded-wait.js'
 import { checkOptions, isRecord, listOf, type OptionRule, optional, text } from '../../../wire/options.js'
+import { builtin, requireNode } from '../../../wire/runtime/node.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
 import type { Claims } from '../../tokens/claim-mapping.js'
 import { shortName } from '../../tokens/long-claim-names.js'
@@ -68,9 +68,10 @@ const sha256: OptionRule = {
 }
 
 /** Keys are found by their hashes, so the time that a search takes says nothing about any key. */
-const hashOf = (key: string): string => hash('sha256', key, 'hex')
+const hashOf = (key: string): string => builtin('node:crypto').hash('sha256', key, 'hex')
 
 export function createListedKeyCheck(keys: readonly ListedApiKey[], settings: TokenSettings): KeyCheck {
+  requireNode('apiKey: "keys"')
   const holders = new Map<string, ApiKeyHolder>()
   for (const [index, entry] of keys.entries()) {
     const owner = `apiKey: keys[${index}]`
@@ -90,6 +91,7 @@ export function createListedKeyCheck(keys: readonly ListedApiKey[], settings: To
 
 /** Nothing is cached, so a key that the app withdraws is refused from the next request on. */
 export function createLookedUpKeyCheck(lookup: ApiKeyLookup, settings: TokenSettings): KeyCheck {
+  requireNode('apiKey: "lookup"')
   async function find(key: string): Promise<{ holder: ApiKeyHolder | undefined }> {
     const holder = (await lookup(hashOf(key))) ?? undefined
     if (holder !== undefined) checkOptions('its answer', holder, holderRules)

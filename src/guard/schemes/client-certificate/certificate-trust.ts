@@ -1,5 +1,6 @@
-import { X509Certificate } from 'node:crypto'
+import type { X509Certificate } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
+import { builtin } from '../../../wire/runtime/node.js'
 import { pemBlocks } from '../../../wire/tls/pem.js'
 import type { Refused, Unavailable } from '../../core/scheme.js'
 import { refuse } from '../../services/callers.js'
@@ -83,6 +84,7 @@ export function createCertificateTrust(
 type Lists = ReadonlyMap<X509Certificate, RevokedCertificates>
 
 function readAuthority(owner: string, pem: string): X509Certificate {
+  const { X509Certificate } = builtin('node:crypto')
   let certificate: X509Certificate
   try {
     certificate = new X509Certificate(pem)

@@ -2,6 +2,7 @@ import type { X509Certificate } from 'node:crypto'
 import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
 import { identitiesIn, identity, normalIdentity } from '../../../wire/identities.js'
 import { checkOptions, listOf, oneOrMany, optional, text } from '../../../wire/options.js'
+import { requireNode } from '../../../wire/runtime/node.js'
 import { headerName } from '../../../wire/service-credentials.js'
 import { certificateThumbprint } from '../../../wire/tls/certificate.js'
 import { type Authentication, absent, type Scheme } from '../../core/scheme.js'
@@ -45,6 +46,7 @@ const OWNER = 'clientCertificate'
  * clientCertificate({ ca: { file: 'ca.pem' }, callers: { orders: { identities: 'spiffe://shop.example/orders' } } })
  */
 export function clientCertificate(options: ClientCertificateOptions): Scheme {
+  requireNode('clientCertificate')
   checkCertificateOptions(options)
   const { name = OWNER, ca, crl = [], header, trustProxy = [], clock = Date.now } = options
   const presentedBy = presentedCertificate(header?.toLowerCase(), trustProxy)

@@ -24,9 +24,9 @@ export async function readCrls(
 
 async function readCrl(pem: string, authorities: readonly X509Certificate[]) {
   // These are loaded on demand, because they are large and most guards have no CRL.
-  const x509 = await import('@peculiar/x509')
-  const { AsnConvert } = await import('@peculiar/asn1-schema')
-  const { CertificateList } = await import('@peculiar/asn1-x509')
+  const x509 = await import('#peculiar/x509')
+  const { AsnConvert } = await import('#peculiar/asn1-schema')
+  const { CertificateList } = await import('#peculiar/asn1-x509')
 
   // By default the parser gives up after some 3,000 entries.
   const berOptions = { maxNodes: MAX_ASN1_NODES }

@@ -1,7 +1,9 @@
 /// <reference types="node" preserve="true" />
+
 import type { Server, TlsOptions } from 'node:tls'
 import { type TextOrFile, textOrFile } from '../../../wire/followed-files.js'
 import { callback, checkOptions, optional } from '../../../wire/options.js'
+import { requireNode } from '../../../wire/runtime/node.js'
 import { followTlsFiles } from '../../../wire/tls/files.js'
 
 export interface ServerTlsOptions {
@@ -27,6 +29,7 @@ export interface ServerTls {
  * tls.follow(https.createServer(tls.options, app).listen(8443))
  */
 export function serverTls(options: ServerTlsOptions): ServerTls {
+  requireNode('serverTls')
   checkOptions('serverTls', options, {
     cert: textOrFile('a certificate in PEM'),
     key: textOrFile('a private key in PEM'),

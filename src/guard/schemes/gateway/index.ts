@@ -9,6 +9,7 @@ import {
   callerIn,
 } from '../../../wire/gateway-assertion.js'
 import { checkOptions, flag, optional, text, wholeNumber } from '../../../wire/options.js'
+import { requireNode } from '../../../wire/runtime/node.js'
 import { problem } from '../../core/reply.js'
 import { pathOf, type RequestView } from '../../core/request-view.js'
 import { type Authentication, absent, type Refused, type Scheme } from '../../core/scheme.js'
@@ -39,6 +40,7 @@ const TOO_LARGE = 'content_too_large'
  * const guard = createGuard({ schemes: [gateway({ authority: 'https://id.example.com', audience: 'products' })] })
  */
 export function gateway(options: GatewayOptions): Scheme {
+  requireNode('gateway')
   checkGatewayOptions(options)
   const { anyPath = false, maxBodyBytes = 1024 * 1024 } = options
   const settings = tokenSettings('gateway', options)

@@ -1,7 +1,8 @@
-import { createPublicKey, type JsonWebKey } from 'node:crypto'
+import type { JsonWebKey } from 'node:crypto'
 import { isFile, type ReadText } from '../../../wire/followed-files.js'
 import type { KeyCache } from '../../../wire/key-cache.js'
 import { isRecord, type OptionRule } from '../../../wire/options.js'
+import { builtin } from '../../../wire/runtime/node.js'
 import { pemBlocks } from '../../../wire/tls/pem.js'
 import { type GivenKeys, givenKeys } from '../../tokens/given-keys.js'
 
@@ -46,6 +47,7 @@ function keysIn(place: string, source: unknown): unknown[] {
 
 /** Returns a canonical text for each key, whatever form the key was given in. */
 export function fingerprintsOf(keys: KeyCache | undefined): string[] {
+  const { createPublicKey } = builtin('node:crypto')
   const jwks: JsonWebKey[] = JSON.parse(keys?.current()?.source ?? '[]')
   return jwks.map((key) =>
     String(createPublicKey({ key, format: 'jwk' }).export({ type: 'spki', format: 'pem' })),

@@ -4,6 +4,7 @@ import { FetchFailure } from '../../../wire/fetch-json.js'
 import { followFiles, type ReadText } from '../../../wire/followed-files.js'
 import type { KeyCache } from '../../../wire/key-cache.js'
 import { checkOptions, flag, listOf, oneOrMany, optional, text, wholeNumber } from '../../../wire/options.js'
+import { requireNode } from '../../../wire/runtime/node.js'
 import { problem } from '../../core/reply.js'
 import type { RequestView } from '../../core/request-view.js'
 import { type Authentication, absent, type Refused, type Scheme } from '../../core/scheme.js'
@@ -70,6 +71,7 @@ const MAX_TOKEN_LENGTH = 16_384
  * serviceJwt({ audience: 'products', callers: { orders: { keys: { file: 'orders.pub' }, roles: ['Reader'] } } })
  */
 export function serviceJwt(options: ServiceJwtOptions): Scheme {
+  requireNode('serviceJwt')
   const callers = checkServiceJwtOptions(options)
   const {
     name = 'serviceJwt',

@@ -1,5 +1,5 @@
-import { createHash, timingSafeEqual } from 'node:crypto'
 import { checkOptions, optional } from '../../../wire/options.js'
+import { builtin, requireNode } from '../../../wire/runtime/node.js'
 import { headerName, SECRET_HEADER } from '../../../wire/service-credentials.js'
 import { absent, type Scheme } from '../../core/scheme.js'
 import { followSecrets, type SecretHolder, secrets } from '../../services/caller-secrets.js'
@@ -18,7 +18,8 @@ export interface SharedSecretOptions extends CallerOptions<SecretHolder> {
 }
 
 /** All hashes have the same length, so comparing them does not reveal a secret's length. */
-const hashOf = (secret: string | Buffer) => createHash('sha256').update(secret).digest()
+const hashOf = (secret: string | Buffer) =>
+  builtin('node:crypto').createHash('sha256').update(secret).digest()
 
 /**
  * Identifies each caller by its own secret, which it sends in a header.
@@ -27,10 +28,12 @@ const hashOf = (secret: string | Buffer) => createHash('sha256').update(secret).
  * sharedSecret({ callers: { orders: { secrets: { file: '/run/secrets/orders' }, scopes: ['products.read'] } } })
  */
 export function sharedSecret(options: SharedSecretOptions): Scheme {
+  requireNode('sharedSecret')
   checkOptions('sharedSecret', options, { ...callerOptionRules, header: optional(headerName) })
   const { name = 'sharedSecret', clock = Date.now } = options
   const header = options.header?.toLowerCase() ?? SECRET_HEADER
 
+  const { timingSafeEqual } = builtin('node:crypto')
   const callers = listCallers('sharedSecret', options.callers, { secrets })
   const known = followSecrets('sharedSecret', callers, clock, (held) =>
     held.flatMap(({ caller, secrets }) =>

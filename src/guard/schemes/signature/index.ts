@@ -1,6 +1,6 @@
-import { timingSafeEqual } from 'node:crypto'
 import { macOf, signatureBase } from '../../../wire/message-signature.js'
 import { checkOptions, flag, listOf, oneOrMany, optional, wholeNumber } from '../../../wire/options.js'
+import { builtin, requireNode } from '../../../wire/runtime/node.js'
 import { secureBaseUrl } from '../../../wire/secure-url.js'
 import { headerName, type SecretEncoding, secretEncoding } from '../../../wire/service-credentials.js'
 import { problem } from '../../core/reply.js'
@@ -51,6 +51,7 @@ const TOO_LARGE = 'content_too_large'
  * signature({ baseUrl: 'https://products.example.com', callers: { orders: { secrets: ordersSecret } } })
  */
 export function signature(options: SignatureOptions): Scheme {
+  requireNode('signature')
   checkSignatureOptions(options)
   const { name = 'signature', windowSeconds = 60, maxBodyBytes = 1024 * 1024, clock = Date.now } = options
   const origins = [options.baseUrl].flat().map((url) => new URL(url).origin)
@@ -127,7 +128,10 @@ function macFault(
   }
 
   const expected = bases.flatMap((base) => signer.secrets.map((secret) => macOf(secret, base)))
-  if (expected.some((each) => each.length === mac.length && timingSafeEqual(each, mac))) return undefined
+  if (
+    expected.some((each) => each.length === mac.length && builtin('node:crypto').timingSafeEqual(each, mac))
+  )
+    return undefined
   return `is wrong for ${method} ${quote(pathOf(request))} at ${origins.join(' or ')}`
 }
 
