@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { unreadable } from '../../../server/config/formats/source.js'
 import type { Place } from '../../core/findings.js'
 import { limits } from '../syntax/limits.js'
-import type { Accepted, Outcomes, Refused } from './outcomes.js'
+import type { Accepted, Outcomes, Refused } from './ledger.js'
 
 type IsDefined = (symbol: string, place: Place) => boolean
 
@@ -31,7 +31,7 @@ export function inEveryBuild(
     )
   }
   const [first, ...others] = builds
-  if (!first || others.length === 0) return first ?? { accepted: [], refused: [] }
+  if (!first || others.length === 0) return first ?? { accepted: [], refused: [], assumed: [] }
 
   const idOf = ({ kind, name, place }: Accepted | Refused) =>
     `${kind} ${name ?? `${place.file}:${place.line}`}`
@@ -60,6 +60,7 @@ export function inEveryBuild(
     .filter((entry) => !known.has(idOf(entry)) && known.add(idOf(entry)))
   return {
     accepted,
+    assumed: first.assumed,
     refused: [...refused.values(), ...first.refused.filter((entry) => !refused.has(idOf(entry))), ...rest],
   }
 }

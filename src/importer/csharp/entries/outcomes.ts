@@ -1,240 +1,191 @@
-import { isDeepStrictEqual } from 'node:util'
-import { formatPath } from '../../../server/config/problems/problem.js'
 import { describePlace, type Place } from '../../core/findings.js'
-import type { Machine, Registration } from '../evaluate/scope.js'
+import type { Machine } from '../evaluate/scope.js'
 import { type EntryKind, entryModels, kindOf } from '../library/models.js'
+import { isPrivate, type Member } from '../program/declarations.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { itemsOf } from '../values/collections.js'
-import { Abandoned } from '../values/run.js'
+import type { Run } from '../values/run.js'
 import { Dictionary, Instance, List, Sequence, Unknown, type Value } from '../values/values.js'
-import { type PlainEntry, plainEntry } from './plain.js'
-import { creationsIn, type Evaluation, kindOfType, type Root, usersOf } from './roots.js'
-
-/** An entry that is imported. */
-export interface Accepted {
-  readonly kind: EntryKind
-  readonly name: string | undefined
-  readonly place: Place
-  readonly entry: PlainEntry
-}
-
-/** An entry that is held back, or code that may define more. */
-export interface Refused {
-  readonly kind: EntryKind | undefined
-  readonly name: string | undefined
-  readonly place: Place
-  readonly message: string
-  /** The settings that it needs. */
-  readonly keys: readonly string[]
-}
-
-export interface Outcomes {
-  readonly accepted: Accepted[]
-  readonly refused: Refused[]
-}
-
-const nameOf = ({ fields, model }: Instance) => {
-  const name = fields.get(entryModels.get(model ?? '')?.nameKey ?? '')?.value
-  return typeof name === 'string' ? name.slice(0, 450) : name === null ? null : undefined
-}
-
-const unused = 'Name its file without the code that starts the server to import it all the same'
+import { hasNoName, Ledger, nameOf, type Outcomes } from './ledger.js'
+import { creationsIn, kindOfType, usersOf } from './members.js'
+import type { Evaluation, Root } from './roots.js'
 
 /** Decides what becomes of every entry that the code makes. None is left out in silence. */
-export function outcomesOf(machine: Machine, { candidates, roots, abandoned }: Evaluation): Outcomes {
-  const { run, program } = machine
-  const outcomes: Outcomes = { accepted: [], refused: [] }
-  /** The entries that have an outcome, by the `new` that made them and by their name. */
-  const settled = new Map<SyntaxNode, Map<string | null | undefined, PlainEntry[]>>()
-  const explained = new Set<string>()
-  const isSettled = (object: Instance) => {
-    const name = nameOf(object)
-    return name === undefined ? settled.has(object.site) : settled.get(object.site)?.has(name) === true
-  }
-  function settle(object: Instance): PlainEntry[] {
-    const byName = settled.get(object.site) ?? new Map<string | null | undefined, PlainEntry[]>()
-    const versions = byName.get(nameOf(object)) ?? []
-    settled.set(object.site, byName.set(nameOf(object), versions))
-    return versions
-  }
-  const idOf = ({ place, reason }: Unknown) => `${describePlace(place)} ${reason}`
+export function outcomesOf(machine: Machine, evaluation: Evaluation): Outcomes {
+  const { run } = machine
+  const ledger = new Ledger(run)
+  // Refusals wait until every list has been seen, because another list may hold the same entry for certain.
+  const refusals: (() => void)[] = []
+  const gaps: [EntryKind | undefined, Unknown][] = []
 
-  function refuse(object: Instance, why: string | Unknown, part = '', keys: readonly string[] = []): void {
-    if (why instanceof Unknown) explained.add(idOf(why))
-    if (isSettled(object)) return
-    settle(object)
-    const [kind, name] = [kindOf(object), nameOf(object) ?? undefined]
-    if (typeof why === 'string')
-      outcomes.refused.push({ kind, name, place: object.site.place, message: why, keys })
-    else {
-      const message = `${part || 'it'} cannot be worked out: ${why.reason}`
-      outcomes.refused.push({ kind, name, place: why.place, message, keys: [...why.keys, ...keys] })
-    }
-  }
-  function hold(object: Instance, doubt?: Unknown, entry = plainEntry(run, object)): void {
-    const [first] = entry.gaps
-    const keys = entry.gaps.flatMap((gap) => gap.doubt.keys)
-    const why = doubt ?? first?.doubt
-    if (why)
-      refuse(object, why, doubt ? 'whether it is in use, and as what,' : formatPath(first?.path ?? []), keys)
-  }
-  function accept(object: Instance): void {
-    const entry = plainEntry(run, object)
-    const kind = kindOf(object)
-    if (entry.gaps.length > 0 || !kind) {
-      hold(object, undefined, entry)
-      return
-    }
-    const versions = settle(object)
-    run.spend(versions.length * 50)
-    if (versions.some(({ value }) => isDeepStrictEqual(value, entry.value))) return
-    versions.push(entry)
-    outcomes.accepted.push({ kind, name: nameOf(object) ?? undefined, place: object.site.place, entry })
-  }
-  function leaveOpen(kind: EntryKind | undefined, doubt: Unknown): void {
-    if (explained.has(idOf(doubt))) return
-    explained.add(idOf(doubt))
-    outcomes.refused.push({
-      kind,
-      name: undefined,
-      place: doubt.place,
-      message: `cannot be worked out: ${doubt.reason}`,
-      keys: doubt.keys,
-    })
-  }
-
-  const uncertain: [Instance, Unknown][] = []
-  const open: [EntryKind | undefined, Unknown][] = []
-  /** Returns the entries that are certainly in a value. The others are noted as uncertain. */
-  function entriesIn(
-    value: Value,
-    kind: EntryKind | undefined,
-    doubt: Unknown | undefined,
-    isExpected: boolean,
-  ): Instance[] {
-    const found: Instance[] = []
-    const pending = new Set([doubt ? doubt.holding(value) : value])
-    for (const part of pending) {
-      if (part instanceof Instance && kindOf(part)) found.push(part)
-      else if (part instanceof Unknown) {
-        const held = [...run.reachable(part, (inner) => !kindOf(inner))].filter(
-          (inner) => inner instanceof Instance && kindOf(inner),
-        )
-        for (const object of held) if (object instanceof Instance) uncertain.push([object, part])
-        if (isExpected && held.length === 0) open.push([kind, part])
-      } else if (part instanceof Dictionary)
-        for (const { value: inner } of part.entries.values()) pending.add(part.doubt?.holding(inner) ?? inner)
-      else if (part instanceof List || part instanceof Sequence || (part instanceof Instance && part.base))
-        for (const item of itemsOf(run, part)) pending.add(item)
-    }
-    return found
-  }
-  /** Each part has its own allowance of steps, so that one which is too large does not stop the others. */
+  /** Each step has its own allowance, so that one list which is too large does not stop the others. */
   function guarded(kind: EntryKind | undefined, place: Place, work: () => void): void {
-    run.restart()
     run.place = place
-    try {
-      work()
-    } catch (error) {
-      if (!(error instanceof Abandoned)) throw error
-      leaveOpen(kind, error.doubt)
-    }
+    const doubt = run.attempt(work)
+    if (doubt) gaps.push([kind, doubt])
   }
+  const doubtLater = (object: Instance, doubt: Unknown) =>
+    refusals.push(() => guarded(kindOf(object), object.site.place, () => ledger.doubt(object, doubt)))
 
   const registered = new Set<EntryKind | undefined>()
-  const replaced: [Instance, Registration][] = []
-  for (const [index, { kind, value, place, doubt }] of machine.registrations.entries()) {
-    const later =
-      kind &&
-      machine.registrations
-        .slice(index + 1)
-        .findLast((other) => other.kind === kind && other.place.file === place.file)
+  const lastCalls = new Map(machine.registrations.map((call) => [`${call.kind} ${call.place.file}`, call]))
+  for (const call of machine.registrations) {
+    const { kind, value, place, method } = call
+    const last = (kind && lastCalls.get(`${kind} ${place.file}`)) ?? call
     guarded(kind, place, () => {
-      const found = entriesIn(value, kind, doubt ?? (later ? later.doubt : undefined), true)
-      if (kind && !(value instanceof Unknown && value.holds.length === 0)) registered.add(kind)
-      for (const object of found) {
-        registered.add(kindOf(object))
-        if (later) replaced.push([object, later])
-        else accept(object)
+      const { certain, uncertain, unknown } = contentOf(
+        run,
+        (call.doubt ?? last.doubt)?.holding(value) ?? value,
+      )
+      if (!(value instanceof Unknown)) registered.add(kind)
+      for (const object of [...certain, ...uncertain.keys()])
+        if (kind || nameOf(object)) registered.add(kindOf(object))
+      for (const [object, doubt] of uncertain) doubtLater(object, doubt)
+      for (const doubt of unknown) gaps.push([kind, doubt])
+
+      const replaced = `the call of ${method} on line ${last.place.line} replaces its list, as in IdentityServer4`
+      for (const object of certain) {
+        if (last === call) ledger.accept(object)
+        else refusals.push(() => ledger.refuse(object, replaced))
       }
     })
   }
-  for (const [object] of uncertain) registered.add(kindOf(object))
 
+  const whyUnused = usageIn(machine, evaluation, registered)
+  for (const root of evaluation.roots) {
+    const { member, value, listKind } = root
+    guarded(listKind, member.node.place, () => {
+      const { certain, uncertain, unknown } = contentOf(run, value)
+      const before = ledger.accepted.length
+      const definesEntries = certain.length + uncertain.size > 0
+      if (
+        listKind &&
+        (definesEntries || (member.context.unit.isNamed && member.body)) &&
+        !whyUnused(root, listKind)
+      )
+        for (const doubt of unknown) gaps.push([listKind, doubt])
+
+      for (const object of [...certain, ...uncertain.keys()]) {
+        const [reason, doubt] = [whyUnused(root, kindOf(object)), uncertain.get(object)]
+        if (!listKind && isRepeat(ledger, object)) continue
+        if (reason) refusals.push(() => ledger.refuse(object, reason))
+        else if (doubt) doubtLater(object, doubt)
+        else ledger.accept(object)
+      }
+      if (ledger.accepted.length > before) noteUsers(machine, ledger, member)
+    })
+  }
+
+  for (const refuse of refusals) refuse()
+  refuseLeftovers(machine, ledger)
+  refuseUnreached(machine, ledger, evaluation)
+  for (const [kind, doubt] of gaps) ledger.leaveOpen(kind, doubt)
+  for (const [{ context }, doubt] of evaluation.abandoned)
+    if (context.unit.isNamed || !evaluation.throwing.has(doubt)) ledger.leaveOpen(undefined, doubt)
+  return ledger
+}
+
+/** Whether an object is an entry that has its outcome, made once more by code that only looks entries up. */
+const isRepeat = (ledger: Ledger, object: Instance) =>
+  nameOf(object) === undefined ? ledger.isSiteSettled(object) : ledger.isSettled(object)
+
+/** Sorts a list's content into the entries that are in it, those that may be, and what may be anything. */
+function contentOf(run: Run, list: Value) {
+  const certain: Instance[] = []
+  const uncertain = new Map<Instance, Unknown>()
+  const unknown: Unknown[] = []
+  const isEntry = (value: Value): value is Instance => kindOf(value) !== undefined
+
+  const pending = new Set([list])
+  for (const part of pending) {
+    if (part instanceof Unknown) {
+      const held = [...run.reachable(part, (inner) => !isEntry(inner))].filter(isEntry)
+      for (const object of held) uncertain.set(object, part)
+      if (held.length === 0) unknown.push(part)
+    } else if (part instanceof Dictionary) {
+      for (const { value } of part.entries.values()) pending.add(part.doubt?.holding(value) ?? value)
+    } else if (part instanceof List || part instanceof Sequence || (part instanceof Instance && part.base)) {
+      for (const item of itemsOf(run, part)) pending.add(item)
+    } else if (part instanceof Instance && kindOf(part)) certain.push(part)
+    else if (part !== null) {
+      const place = part instanceof Instance && part.declared ? part.site.place : run.place
+      unknown.push(new Unknown({ place, reason: "its class is not known to be one of IdentityServer4's" }))
+    }
+  }
+  for (const object of certain) uncertain.delete(object)
+  return { certain, uncertain, unknown }
+}
+
+/** Returns a function that says why a root's entries were not in use. Importing those would revive dead clients. */
+function usageIn(machine: Machine, { roots }: Evaluation, registered: ReadonlySet<EntryKind | undefined>) {
   const isHostGiven =
     machine.registrations.length > 0 ||
-    program.sources.files.some(({ text }) => /\.AddIdentityServer\s*\(/.test(text))
-  const listed = new Set(roots.map(({ listKind }) => listKind))
-  function whyUnused({ member, listKind }: Root, kind: EntryKind | undefined): string | undefined {
-    const isPrivate = member.modifiers.includes('private')
-    if (isHostGiven && (kind === 'users' || registered.has(kind) || usersOf(member, machine).length === 0))
-      return `the code never registers ${member.name}. ${unused}`
-    if (isPrivate && usersOf(member, machine).length === 0)
-      return `${member.name} is private, and nothing uses it`
-    return !listKind && listed.has(kind) ? `no list includes ${member.name}` : undefined
-  }
-  const dead: [Instance, string][] = []
-  for (const root of roots) {
-    const { member, value, listKind } = root
-    const reasons = new Map<EntryKind | undefined, string | undefined>()
-    const why = (kind: EntryKind | undefined) =>
-      reasons.has(kind) ? reasons.get(kind) : reasons.set(kind, whyUnused(root, kind)).get(kind)
-    guarded(listKind, member.node.place, () => {
-      const isUsed = listKind !== undefined && !why(listKind)
-      for (const object of entriesIn(value, listKind, undefined, isUsed)) {
-        const reason = why(kindOf(object))
-        if (reason) dead.push([object, reason])
-        else if (listKind || !isSettled(object)) accept(object)
-      }
-    })
-  }
+    machine.program.sources.files.some(({ text }) => /\.AddIdentityServer\s*\(/.test(text))
+  const listed = new Set(
+    roots.flatMap(({ listKind, value }) =>
+      value === null || (value instanceof Unknown && value.holds.length === 0) ? [] : listKind,
+    ),
+  )
+  const isNamedNowhere = (member: Member) => usersOf(member, machine).length === 0
 
-  for (const [object, doubt] of uncertain)
-    guarded(kindOf(object), object.site.place, () => hold(object, doubt))
-  for (const [object, { method, place }] of replaced)
-    refuse(
-      object,
-      `the call of ${method} on line ${place.line} replaces its list, as the last one does in IdentityServer4`,
-    )
-  for (const [object, reason] of dead) refuse(object, reason)
-  for (const object of machine.created.filter(kindOf)) {
-    // An object without a name is a template, or is read for its defaults.
-    if (object.doubt) refuse(object, object.doubt)
-    else if (nameOf(object) !== null && !isCopied(object))
-      refuse(object, 'the code makes it, but puts it in no list that is used')
+  return ({ member, listKind }: Root, kind: EntryKind | undefined): string | undefined => {
+    const { name } = member
+    if (isHostGiven && (kind === 'users' || registered.has(kind) || isNamedNowhere(member)))
+      return `the code never registers ${name}. To import it all the same, name its file without the code that starts the server`
+    if (isPrivate(member) && isNamedNowhere(member)) return `${name} is private, and nothing uses it`
+    return !listKind && listed.has(kind) ? `no list includes ${name}` : undefined
   }
-  function isCopied(object: Instance): boolean {
+}
+
+/** Changes to a static field are followed. Those to what a method returns are not, unless the result is registered. */
+function noteUsers(machine: Machine, ledger: Ledger, member: Member): void {
+  const users = member.kind === 'field' && member.isStatic ? [] : usersOf(member, machine)
+  const user = users.find(
+    ({ kind, context }) => kind !== 'constructor' || context.owner !== member.context.owner,
+  )
+  if (!user) return
+  const message = `${member.name} is imported as it stands. Check that the code at ${describePlace(user.node.place)} does not change its entries`
+  ledger.assumed.push({ place: member.node.place, message })
+}
+
+/** Accounts for the entries that were made and went nowhere. */
+function refuseLeftovers({ created }: Machine, ledger: Ledger): void {
+  const resources = new Set(
+    ledger.accepted.flatMap(({ kind, name }) => (kind === 'identityResources' ? name : [])),
+  )
+  for (const object of created.filter(kindOf)) {
+    // Code makes an object without a name as a template, and a standard resource to read its claims.
     const isStandard = /\bIdentityResources\s*\./.test(object.site.get('type')?.text ?? '')
-    return (
-      isStandard &&
-      outcomes.accepted.some(({ kind, name }) => kind === 'identityResources' && name === nameOf(object))
-    )
+    if (isRepeat(ledger, object)) continue
+    if (object.doubt) ledger.holdBack(object, object.doubt)
+    else if (!hasNoName(object) && !(isStandard && resources.has(nameOf(object))))
+      ledger.refuse(object, 'the code makes it, but puts it in no list that is used')
   }
+}
 
-  const made = new Set(machine.created.map(({ site }) => site))
+/** Accounts for each `new` that was never evaluated. */
+function refuseUnreached(
+  { created, program, run }: Machine,
+  ledger: Ledger,
+  { candidates, abandoned }: Evaluation,
+): void {
+  const made = new Set(created.map(({ site }) => site))
   for (const member of candidates) {
     const doubt = abandoned.get(member)
-    if (doubt) explained.add(idOf(doubt))
-    const sites = creationsIn(member, program).filter(([site]) => !made.has(site))
-    for (const [site, type] of sites) {
+    let why = 'is in code that does not run with these settings'
+    if (doubt) why = `is not reached, because on line ${doubt.place.line} ${doubt.reason}`
+    else if (run.isExhausted) why = 'is not reached within the limit on steps'
+
+    for (const [site, type] of creationsIn(member, program)) {
+      if (made.has(site)) continue
       const kind = kindOfType(type, program) ?? entryModels.get(type.name)?.kind
-      const why = doubt
-        ? `cannot be worked out: ${doubt.reason} (line ${doubt.place.line})`
-        : run.isExhausted
-          ? 'is not reached within the limit on steps'
-          : 'is in code that does not run with these settings'
       const message =
         type.origin === 'entity'
           ? "is one of Entity Framework's rows, which are not read from code. Import the database"
           : why
-      outcomes.refused.push({ kind, name: writtenName(site), place: site.place, message, keys: [] })
+      ledger.refused.push({ kind, name: writtenName(site), place: site.place, message, keys: [] })
     }
-    if (doubt && sites.length === 0) explained.delete(idOf(doubt))
   }
-  for (const [kind, doubt] of open) leaveOpen(kind, doubt)
-  for (const [member, doubt] of abandoned)
-    if (member.context.unit.isNamed || !doubt.reason.includes('throws')) leaveOpen(undefined, doubt)
-  return outcomes
 }
 
 /** Returns the name of an entry that was never made, if it stands in the code as a literal. */
@@ -242,7 +193,7 @@ function writtenName(site: SyntaxNode): string | undefined {
   const assigned = site
     .get('initializer')
     ?.children.find((part) => /^(?:ClientId|Name|Username)$/.test(part.get('left')?.text ?? ''))
-  const isResource = /Resource$|Scope$/.test(site.get('type')?.text ?? '')
+  const isResource = /^(?:Api|Identity)(?:Resource|Scope)$/.test(site.get('type')?.text ?? '')
   const written =
     assigned?.get('right') ?? (isResource ? site.get('arguments')?.children[0]?.children.at(-1) : undefined)
   return written?.type === 'string_literal' ? written.text.slice(1, -1).slice(0, 450) : undefined

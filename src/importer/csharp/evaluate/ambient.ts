@@ -1,4 +1,11 @@
-import { constructorName, type Declared, type Member, type Parameter } from '../program/declarations.js'
+import {
+  constructorName,
+  type Declared,
+  isPrivate,
+  isSettable,
+  type Member,
+  type Parameter,
+} from '../program/declarations.js'
 import {
   isDictionaryType,
   isListType,
@@ -68,6 +75,19 @@ export function service(machine: Machine, declared: Declared, node: SyntaxNode):
   )
   const made = instantiate(machine, declared, longest ? argumentsFor(machine, longest) : [], node)
   machine.services.set(declared, made)
+
+  // Whoever makes the object may also set its public properties.
+  for (const [name, slot] of made.fields) {
+    const [member] = declared.members.get(name) ?? []
+    if (
+      member &&
+      !slot.place &&
+      isSettable(member) &&
+      !isPrivate(member) &&
+      (!member.body || isScalarType(slot.type))
+    )
+      slot.value = givenFromOutside(machine, slot.type, `${declared.name}:${name}`, member.node)
+  }
   return made
 }
 

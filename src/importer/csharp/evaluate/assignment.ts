@@ -1,8 +1,9 @@
 import { positionIn } from '../library/lists.js'
+import { kindOf } from '../library/models.js'
 import { accessorOf, type Member } from '../program/declarations.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
-import { put } from '../values/collections.js'
+import { itemsOf, listOf, put } from '../values/collections.js'
 import { convert } from '../values/convert.js'
 import {
   Dictionary,
@@ -107,6 +108,9 @@ export function assignMember(scope: Scope, target: Target, name: string, value: 
   const [member] = membersNamed(scope.machine, declared, name)
   if (member) return assignDeclared(scope, member, self, value)
   const slot = self?.fields.get(name)
+  // IdentityServer4's setter copies this one list.
+  if (slot && self?.model && name === 'AllowedGrantTypes' && value instanceof List)
+    return write(scope, slot, listOf(scope.run, itemsOf(scope.run, value)))
   return slot ? write(scope, slot, value) : assignOutside(scope, asValue(scope, target), name, value)
 }
 
@@ -123,8 +127,10 @@ function assignOutside(scope: Scope, target: Value, name: string, value: Value):
       ? target
       : run.unknown(`${name} is assigned in a way that is not worked out`)
   run.spoil(target, doubt)
-  // The value is now within reach of whatever the target may be. If that is a library's object, it only reads it.
-  if (target instanceof Unknown && target.holds.length > 0) handOver(scope, [value], doubt)
+  // Whoever has the target now has the value. A library's options are taken to only read a list of texts.
+  const isShared = target instanceof Unknown && target.holds.length > 0
+  if (isShared || [...run.reachable(value)].some(kindOf))
+    handOver(scope, [value], run.unknown(`it is stored in ${name}, where other code may change it`))
   return value
 }
 

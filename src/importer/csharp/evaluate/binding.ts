@@ -47,7 +47,8 @@ function bound(binding: Binding, path: string, type: Type, existing: Value): Val
   if (keys?.length === 0) return existing
 
   let target = existing
-  if (target === null && isListType(type)) target = listOf(run, [], 'list', type.args[0])
+  if (target === null && isListType(type))
+    target = listOf(run, [], type.name === 'Array' ? 'array' : 'list', type.args[0])
   else if (target === null && isDictionaryType(type))
     target = Object.assign(new Dictionary(run.region), { element: type.args[1] })
   else if (target === null)

@@ -9,10 +9,12 @@ import {
   routine,
 } from '../program/declarations.js'
 import { isDictionaryType, isListType, isSetType, lineageOf, type Type } from '../program/types.js'
+import { limits } from '../syntax/limits.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { add, itemsOf, listOf, objectOf, put } from '../values/collections.js'
 import { convert, defaultOf } from '../values/convert.js'
+import { Abandoned } from '../values/run.js'
 import {
   type Argument,
   Dictionary,
@@ -150,6 +152,10 @@ export function instantiateModel(
   site: SyntaxNode,
   object = new Instance(machine.run.region, site),
 ): Instance {
+  if (machine.created.length >= limits.objects)
+    throw new Abandoned(
+      machine.run.unknown(`the code makes more than the limit of ${limits.objects} objects`),
+    )
   constructModel(machine.run, object, model, args, machine.version)
   machine.created.push(object)
   return object
@@ -196,7 +202,7 @@ export function instantiate(
   site: SyntaxNode,
 ): Instance {
   const object = Object.assign(new Instance(machine.run.region, site), { declared })
-  runConstructor(machine, object, declared, args)
+  machine.constructing(declared, () => runConstructor(machine, object, declared, args))
   return object
 }
 
@@ -244,7 +250,6 @@ function initialiseFields(
   for (const member of [...declared.members.values()].flat()) {
     run.spend()
     if (member.kind !== 'field' || member.isStatic) continue
-    machine.entered.add(member)
     const scope = { ...scopeIn(machine, member.context, object), parent: outer }
     const type = typeOf(scope, member.type)
     const value = member.body ? initialValue(scope, member.body, type) : defaultOf(run, type)

@@ -31,7 +31,7 @@ import {
 import { createClosure } from './invoke.js'
 import { asValue, lastNameIn, membersInScope, Name, readMember, readName, type Target } from './names.js'
 import { cast, operate, operateOn } from './operators.js'
-import { both, either, matches, matchesArm, verdictOf } from './patterns.js'
+import { both, either, isOfType, matches, matchesArm, verdictOf } from './patterns.js'
 import { declareVariable, passOver, type Scope, typeOf, variableIn, within } from './scope.js'
 import { indexSection } from './sections.js'
 
@@ -81,6 +81,8 @@ const name: Rule = (scope, node) => readName(scope, nameIn(node))
 const text: Rule = (scope, node) => {
   const { run } = scope
   run.spend((node.end - node.start) >> 4)
+  const texts = textsIn(node)
+  if (!texts) return giveUp(scope, node)
   const holes = node.all('interpolation').map((hole) => {
     const value = evaluate(
       scope,
@@ -92,7 +94,7 @@ const text: Rule = (scope, node) => {
   })
   return concatenate(
     run,
-    textsIn(node).flatMap((part, index) => [part, holes[index] ?? null]),
+    texts.flatMap((part, index) => [part, holes[index] ?? null]),
   )
 }
 
@@ -259,8 +261,6 @@ const query: Rule = (scope, node) => {
 
 const conversion: Rule = (scope, node) => {
   const [type, value] = [node.get('type') ?? node.get('right'), node.get('value') ?? node.get('left')]
-  // The grammar reads `(a) - b` as a cast.
-  if (type?.type !== 'predefined_type' && /^[-+*&]/.test(value?.text ?? '')) return giveUp(scope, node)
   return cast(scope.machine, evaluate(scope, value), typeOf(scope, type))
 }
 
@@ -271,7 +271,7 @@ const rules = new Map<string, Rule>(
     integer_literal: number,
     real_literal: number,
     character_literal: (_, node) => {
-      const [character = ''] = textsIn(node)
+      const [character = ''] = textsIn(node) ?? []
       return new Struct('char', character, character.charCodeAt(0))
     },
     string_literal: text,
@@ -303,6 +303,12 @@ const rules = new Map<string, Rule>(
     switch_expression: choice,
     is_pattern_expression: (scope, node) =>
       matches(scope, evaluate(scope, node.get('expression')), node.get('pattern')),
+    is_expression: (scope, node) => {
+      const [value, other] = [evaluate(scope, node.get('left')), evaluateTarget(scope, node.get('right'))]
+      return other instanceof Name
+        ? isOfType(scope, value, node.get('right'))
+        : operate(scope.run, '==', value, other)
+    },
     cast_expression: conversion,
     as_expression: conversion,
     default_expression: (scope, node) => {

@@ -138,6 +138,7 @@ function readDeclared(scope: Scope, members: readonly Member[], self: Instance |
         : result
     })
   if (member.kind === 'property') return invoke(machine, member, member.isStatic ? undefined : self, [])
+  machine.noteRead(member)
   if (member.isStatic) return staticSlot(machine, member).value
   const value = self && readField(self, member.name)
   return value === undefined ? run.unknown(`${member.name} is read without an object`) : value

@@ -2,8 +2,9 @@ import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { equal } from '../values/convert.js'
 import { Unknown, unknownAmong, type Value } from '../values/values.js'
-import { evaluate } from './expressions.js'
+import { evaluate, evaluateTarget } from './expressions.js'
 import { fits } from './invoke.js'
+import { Name } from './names.js'
 import { operate } from './operators.js'
 import { declareVariable, type Scope, typeOf } from './scope.js'
 
@@ -23,7 +24,7 @@ export const either = (one: Verdict, other: Verdict): Verdict =>
 const not = (verdict: Verdict) => (verdict instanceof Unknown ? verdict : !verdict)
 
 export function matches(scope: Scope, value: Value, pattern: SyntaxNode | undefined): Verdict {
-  const { run, machine } = scope
+  const { run } = scope
   const [first, second] = pattern?.children ?? []
   const inner = (part: SyntaxNode | undefined) => run.nested(() => matches(scope, value, part))
   const name = pattern?.get('name')
@@ -33,8 +34,11 @@ export function matches(scope: Scope, value: Value, pattern: SyntaxNode | undefi
     case 'discard':
     case 'var_pattern':
       return true
-    case 'constant_pattern':
-      return equal(run, value, evaluate(scope, first))
+    case 'constant_pattern': {
+      // The grammar cannot tell the name of a type from that of a constant.
+      const constant = evaluateTarget(scope, first)
+      return constant instanceof Name ? isOfType(scope, value, first) : equal(run, value, constant)
+    }
     case 'relational_pattern':
       return verdictOf(scope, operate(run, pattern.tokens[0] ?? '', value, evaluate(scope, first)))
     case 'parenthesized_pattern':
@@ -46,17 +50,22 @@ export function matches(scope: Scope, value: Value, pattern: SyntaxNode | undefi
     case 'or_pattern':
       return either(inner(first), inner(second))
   }
+  const isBare = pattern?.children.every(
+    (part) => part.field || (part.type === 'property_pattern_clause' && part.children.length === 0),
+  )
+  if (!isBare || !/^(?:declaration|type|recursive)_pattern$/.test(pattern?.type ?? ''))
+    return unknownAmong([value]) ?? run.unknown('this pattern is not worked out')
+  return isOfType(scope, value, pattern?.get('type'))
+}
+
+/** Tests `is T`, `is var x`, or `is { }` if there is no type. */
+export function isOfType(scope: Scope, value: Value, node: SyntaxNode | undefined): Verdict {
+  if (node?.type === 'implicit_type') return true
   if (value instanceof Unknown) return value.holding()
-  const type = typeOf(scope, pattern?.get('type'))
-  if (pattern?.type === 'declaration_pattern' && !type) return true
-  if (value === null) return false
-  const isEmpty =
-    pattern?.type === 'recursive_pattern' &&
-    pattern.children.every((part) => part.field || part.children.length === 0)
-  const isPlain = isEmpty || pattern?.type === 'declaration_pattern' || pattern?.type === 'type_pattern'
-  const isDecided =
-    !type || type.name === 'string' || type.declared || (type.origin && !type.name.includes('.'))
-  return isPlain && isDecided ? fits(machine, value, type) : run.unknown('this pattern is not worked out')
+  if (value === null || !node) return value !== null
+  const type = typeOf(scope, node)
+  const isDecided = type?.name === 'string' || type?.declared || (type?.origin && !type.name.includes('.'))
+  return isDecided ? fits(scope.machine, value, type) : scope.run.unknown('this pattern is not worked out')
 }
 
 /** Tests an arm of a `switch`: its pattern, and then its `when`. */

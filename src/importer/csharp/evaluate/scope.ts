@@ -2,12 +2,12 @@ import type { Place } from '../../core/findings.js'
 import type { Call } from '../library/call.js'
 import type { EntryKind } from '../library/models.js'
 import type { Settings } from '../library/settings.js'
-import type { Context, Declared, Member } from '../program/declarations.js'
+import { type Context, type Declared, isPrivate, type Member } from '../program/declarations.js'
 import type { Program } from '../program/program.js'
 import { type Type, typeIn } from '../program/types.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { convert } from '../values/convert.js'
-import { Run } from '../values/run.js'
+import { type Meter, Run } from '../values/run.js'
 import type { Argument, Instance, List, Region, Slot, Unknown, Value } from '../values/values.js'
 
 /** Entries that the code hands to IdentityServer4 or to its database. */
@@ -23,7 +23,7 @@ export interface Registration {
 
 /** The state of one evaluation of a program. */
 export class Machine {
-  readonly run = new Run()
+  readonly run: Run
   readonly program: Program
   readonly settings: Settings
   readonly version: number
@@ -40,11 +40,28 @@ export class Machine {
   /** Every object of IdentityServer4's classes that was made. */
   readonly created: Instance[] = []
   readonly registrations: Registration[] = []
+  readonly #underConstruction: Declared[] = []
 
-  constructor(program: Program, settings: Settings, version: number) {
+  constructor(program: Program, settings: Settings, version: number, meter: Meter) {
+    this.run = new Run(meter)
     this.program = program
     this.settings = settings
     this.version = version
+  }
+
+  constructing(declared: Declared, work: () => void): void {
+    this.#underConstruction.push(declared)
+    try {
+      work()
+    } finally {
+      this.#underConstruction.pop()
+    }
+  }
+
+  /** A field counts as used once it is read, except where its own class only fills it for others. */
+  noteRead(field: Member): void {
+    const { owner } = field.context
+    if (isPrivate(field) || !owner || !this.#underConstruction.includes(owner)) this.entered.add(field)
   }
 }
 

@@ -1,6 +1,15 @@
-import { constructorName, type Declared, initialiserOf, type Member } from '../program/declarations.js'
+import {
+  constructorName,
+  type Declared,
+  initialiserOf,
+  isPrivate,
+  isSettable,
+  joined,
+  type Member,
+} from '../program/declarations.js'
 import { isScalarType } from '../program/types.js'
 import { nameIn } from '../syntax/literals.js'
+import type { SyntaxNode } from '../syntax/node.js'
 import { amountOf, defaultOf } from '../values/convert.js'
 import { type Slot, Struct, Unknown, type Value } from '../values/values.js'
 import { givenFromOutside } from './ambient.js'
@@ -29,7 +38,7 @@ export function runStaticConstructor(machine: Machine, declared: Declared | unde
   forCertain(machine, () => {
     // The initialisers come before the constructor, so they must not see what it assigns.
     for (const field of staticFields(declared)) staticSlot(machine, field)
-    invoke(machine, member, undefined, [])
+    machine.constructing(declared, () => invoke(machine, member, undefined, []))
   })
 }
 
@@ -48,7 +57,6 @@ export function staticSlot(machine: Machine, member: Member): Slot {
   const type = typeOf(scope, member.type)
   const slot: Slot = { value: run.unknown(`${member.name} depends on itself`), type, region: undefined }
   statics.set(member, slot)
-  machine.entered.add(member)
   const isEarly = isNotYetInitialised(machine, member)
   machine.initialising.push(member)
   try {
@@ -80,20 +88,17 @@ const readTooEarly = ({ run }: Machine, { name }: Member) =>
 
 /** A field that other code sets at start-up does not keep its initial value. That code may not even be given. */
 function assignedElsewhere(machine: Machine, member: Member, initial: Value): Value | undefined {
-  const { name, modifiers, context, node } = member
+  const { name, context, node } = member
   const owner = context.owner
-  const isFixed = modifiers.includes('const') || modifiers.includes('readonly')
-  const hasNoSetter =
-    node.type === 'property_declaration' && !/\bset\b/.test(node.get('accessors')?.text ?? '')
-  if (!owner || isFixed || hasNoSetter) return undefined
+  if (!owner || !isSettable(member)) return undefined
 
-  machine.run.spend(machine.program.sources.files.length >> 4)
-  const writers = machine.program.membersNear(owner.name, name).filter((other) => assigns(other, member))
+  const near = machine.program.membersNear([owner.name, name])
+  machine.run.spend(machine.program.searchCost + (near.length >> 2))
+  const writers = near.filter((other) => assigns(other, member))
   const pending = writers.find(
     (writer) => !machine.entered.has(writer) && !(writer.isStatic && writer.name === constructorName),
   )
-  const isPrivate = !modifiers.includes('public') && !modifiers.includes('internal')
-  const isNeverSet = !member.body && writers.length === 0 && !isPrivate
+  const isNeverSet = !member.body && writers.length === 0 && !isPrivate(member)
   if (!pending && !isNeverSet) return undefined
 
   const type = typeOf(scopeIn(machine, context), member.type)
@@ -106,17 +111,23 @@ function assignedElsewhere(machine: Machine, member: Member, initial: Value): Va
   return doubt.holding(initial)
 }
 
-function assigns({ body, context }: Member, { name, context: home }: Member): boolean {
-  if (!body?.text.includes(name)) return false
-  const assignments = body
+const assignedNames = new WeakMap<SyntaxNode, Set<string>>()
+
+/** Returns what code assigns to, as `Name` or `Class.Name`. `A = b` in an initialiser sets another object's property. */
+function assignedIn(body: SyntaxNode): Set<string> {
+  const targets = body
     .descendants()
     .flatMap((node) => (node.type === 'initializer_expression' ? [] : node.all('assignment_expression')))
-  return assignments.some((assignment) => {
-    const left = assignment.get('left')
-    if (lastNameIn(left) !== name || assignment.tokens.includes('??=')) return false
-    if (left?.type === 'identifier') return context.owner === home.owner
-    return lastNameIn(left?.get('expression')) === home.owner?.name
-  })
+    .flatMap((assignment) => (assignment.tokens.includes('??=') ? [] : (assignment.get('left') ?? [])))
+  const names = new Set(targets.map((left) => joined(lastNameIn(left.get('expression')), lastNameIn(left))))
+  assignedNames.set(body, names)
+  return names
+}
+
+function assigns({ body, context }: Member, { name, context: { owner } }: Member): boolean {
+  if (!body) return false
+  const names = assignedNames.get(body) ?? assignedIn(body)
+  return names.has(`${owner?.name}.${name}`) || (context.owner === owner && names.has(name))
 }
 
 /** Returns the members of an enum of the given files. */

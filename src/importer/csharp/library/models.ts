@@ -140,7 +140,7 @@ export function constructModel(
   for (const [name, { type, initial }] of Object.entries(propertiesOf(object.model))) {
     const value = version < 4 && turnedIn4.includes(name) ? !initial : initialValue(run, type, initial)
     object.fields.set(name, { value, type, region: run.region })
-    run.spend()
+    run.spend(value instanceof List ? 8 : 2)
   }
 
   const standard = model.split('.')[1]

@@ -81,6 +81,15 @@ export function parametersIn(list: SyntaxNode | undefined): Parameter[] {
 export const accessorOf = (property: SyntaxNode, ...keywords: string[]): SyntaxNode | undefined =>
   property.get('accessors')?.children.find(({ tokens }) => tokens.some((token) => keywords.includes(token)))
 
+export const isPrivate = ({ modifiers }: Member): boolean =>
+  !modifiers.some((word) => word === 'public' || word === 'internal' || word === 'protected')
+
+/** Whether a field or an automatic property can be assigned after its object or class has been set up. */
+export const isSettable = ({ node, modifiers }: Member): boolean =>
+  node.type === 'property_declaration'
+    ? accessorOf(node, 'set', 'init') !== undefined
+    : !modifiers.includes('const') && !modifiers.includes('readonly')
+
 /** Describes a method, a constructor or a local function. */
 export function routine(node: SyntaxNode, context: Context): Member {
   const isConstructor = node.type === 'constructor_declaration'

@@ -22,6 +22,8 @@ export class Program {
   readonly sources: Sources
   /** The files that were needed and could not be parsed. Nothing in them is used. */
   readonly faults = new Map<CSharpFile, Fault>()
+  /** The steps that a call of `membersNear` counts as. */
+  readonly searchCost: number
   readonly #units = new Map<CSharpFile, Unit>()
   readonly #types = new Map<string, Declared>()
   readonly #loadedNames = new Set<string>()
@@ -31,6 +33,7 @@ export class Program {
   constructor(sources: Sources, isDefined: (symbol: string, place: Place) => boolean) {
     this.sources = sources
     this.#isDefined = isDefined
+    this.searchCost = sources.files.reduce((length, { text }) => length + text.length + 100, 0) >> 12
     for (const file of sources.files) if (/\bglobal\s+using\s/.test(file.text)) this.load(file)
   }
 
@@ -55,7 +58,7 @@ export class Program {
   }
 
   /** Returns the members of every file whose text has all of `words`. */
-  membersNear(...words: string[]): Member[] {
+  membersNear(words: readonly string[]): Member[] {
     return this.sources.files
       .filter(({ text }) => words.every((word) => text.includes(word)))
       .flatMap((file) => this.load(file).members)

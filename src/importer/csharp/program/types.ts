@@ -46,6 +46,7 @@ export function typeIn(
   const inner = (part: SyntaxNode | undefined) =>
     typeIn(part, context, program, hops + 1) ?? typeNamed('object')
   if (node.type === 'nullable_type') return { ...inner(node.get('type')), isNullable: true }
+  if (node.type === 'pointer_type') return inner(node.get('type'))
   if (node.type === 'array_type') return typeNamed('Array', inner(node.get('type')))
   if (node.type === 'tuple_type') {
     const elements = node.children.map((element) =>

@@ -11,6 +11,8 @@ export const limits = {
   stepsPerMember: 2_000_000,
   steps: 10_000_000,
   rounds: 10_000,
+  /** Clients, resources, users, secrets and claims. */
+  objects: 50_000,
   stringLength: 100_000,
   /** Symbols of `#if` that `--set` leaves open. The code is read once for each combination of them. */
   openSymbols: 4,

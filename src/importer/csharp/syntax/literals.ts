@@ -21,23 +21,24 @@ const unescaped = (text: string) =>
   )
 
 /** Returns the texts of a string or character literal. An interpolated one has a text on each side of each hole. */
-export function textsIn(node: SyntaxNode): string[] {
+export function textsIn(node: SyntaxNode): string[] | undefined {
   const [, prefix = '', quotes = ''] = /^([$@]*)("{3,}|["'])/.exec(node.text) ?? []
   const isVerbatim = prefix.includes('@')
   const fence = isVerbatim ? 1 : quotes.length
   const holes = node.all('interpolation')
+  // The grammar may count the space before a hole as part of it.
+  const startOf = ({ start, text }: SyntaxNode) => start + text.indexOf('{')
   const starts = [node.start + prefix.length + fence, ...holes.map(({ end }) => end)]
-  const ends = [...holes.map(startOfHole), node.end - fence]
+  const ends = [...holes.map(startOf), node.end - fence]
   const texts = starts.map((start, index) => node.source.text.slice(start, ends[index]))
 
+  // In a raw string, the grammar misses a hole that has a brace beside it.
+  if (fence >= 3 && prefix && texts.some((text) => text.includes('{'.repeat(prefix.length)))) return undefined
   if (fence >= 3) return withoutIndent(texts)
   return texts
     .map((text) => (prefix.includes('$') ? text.replace(/([{}])\1/g, '$1') : text))
     .map((text) => (isVerbatim ? text.replaceAll('""', '"') : unescaped(text)))
 }
-
-/** The grammar counts the space before a hole as part of it. */
-const startOfHole = (hole: SyntaxNode) => hole.start + hole.text.indexOf('{')
 
 /** A raw string of several lines loses its first and last line, and the last line's indent from each of the others. */
 function withoutIndent(texts: readonly string[]): string[] {

@@ -5,6 +5,7 @@ import { type Fault, pasteFault } from '../../../server/config/formats/source.js
 import { megabyte } from '../../../wire/files/read.js'
 import { type IsDefined, withoutDirectives } from './directives.js'
 import { limits } from './limits.js'
+import { misreadingsIn, withMarks } from './misreadings.js'
 import { type SourceText, SyntaxNode } from './node.js'
 
 export interface Parsed {
@@ -44,10 +45,28 @@ const refused = (message: string, line?: number): Parsed => ({ root: undefined, 
 /** The parser asks for the text in pieces of this many characters. */
 const piece = 1024
 
+/** Mending one misreading may uncover another. */
+const passes = 5
+
 function parse(parser: Parser, { file, text: written }: SourceText, isDefined: IsDefined): Parsed {
   if (written.length > limits.fileBytes)
     return refused(`is larger than the limit of ${limits.fileBytes / megabyte} MB for C#`)
-  const text = withoutDirectives(written, isDefined)
+  let text = withoutDirectives(written, isDefined)
+  for (let pass = 1; ; pass++) {
+    const parsed = parseOnce(parser, { file, text })
+    const misreadings = parsed.root && !parsed.fault ? misreadingsIn(parsed.root) : []
+    if (misreadings.length === 0) return parsed
+    if (pass === passes)
+      return refused(
+        'has an expression that cannot be parsed for certain. Put parentheses in it',
+        misreadings[0]?.node.line,
+      )
+    text = withMarks(text, misreadings)
+  }
+}
+
+function parseOnce(parser: Parser, source: SourceText): Parsed {
+  const { text } = source
 
   // Some broken texts make the parser try ever more readings, or scan to the end again and again.
   let effort = 2000 + text.length / 4
@@ -61,7 +80,7 @@ function parse(parser: Parser, { file, text: written }: SourceText, isDefined: I
 
   const cursor = tree.walk()
   try {
-    const copied = copy(cursor, { file, text })
+    const copied = copy(cursor, source)
     return tree.rootNode.hasError && !copied.fault ? { ...copied, fault: { message: notCSharp } } : copied
   } finally {
     cursor.delete()

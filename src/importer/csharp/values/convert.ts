@@ -36,7 +36,11 @@ export function defaultOf(run: Run, type: Type | undefined): Value {
   if (isRealType(type)) return 0
   if (type.name === 'bool') return false
   if (type.name === 'TimeSpan') return new Struct('TimeSpan', '')
-  const isStruct = /^(?:enum|struct)_/.test(type.declared?.parts[0]?.node.type ?? '')
+  const [part] = type.declared?.parts ?? []
+  const first = part?.node.type === 'enum_declaration' ? part.node.get('body')?.children[0] : undefined
+  if (first && (first.get('value')?.text ?? '0') === '0')
+    return new Struct('enum', first.get('name')?.text ?? '')
+  const isStruct = /^(?:enum|struct)_/.test(part?.node.type ?? '')
   const isOfLibrary = /^(?:DateTime(?:Offset)?|Guid|char|AccessTokenType|Token(?:Usage|Expiration))$/.test(
     type.name,
   )

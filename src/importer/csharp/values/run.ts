@@ -26,35 +26,55 @@ export class Abandoned extends Error {
 /** An exception that the C# code throws. */
 export class Thrown extends Abandoned {}
 
+/** The steps taken so far. Code may be read several times, and all those runs share one. */
+export interface Meter {
+  steps: number
+}
+
 /** Counts the work of an evaluation, and knows whether the code at hand is certain to run. */
 export class Run {
   place: Place = { file: '' }
   region: Region | undefined
   depth = 0
-  #steps = 0
-  #allowed: number = limits.stepsPerMember
+  /** Counts the uncertain changes to what was made outside every region, such as a static list. */
+  lastingChanges = 0
+  readonly #meter: Meter
+  #allowed = 0
 
-  /** Gives the next member its own allowance, out of what is left for all. */
-  restart(): void {
-    this.#allowed = Math.min(this.#steps + limits.stepsPerMember, limits.steps)
-    this.region = undefined
-    this.depth = 0
+  constructor(meter: Meter) {
+    this.#meter = meter
   }
 
   get isExhausted(): boolean {
-    return this.#steps > limits.steps
+    return this.#meter.steps > limits.steps
   }
 
-  /** Counts work that is done between members. */
+  /** Runs `work` with an allowance of its own, out of what is left for all. It returns why it could not finish. */
+  attempt(work: () => void): Unknown | undefined {
+    this.#allowed = Math.min(this.#meter.steps + limits.stepsPerMember, limits.steps)
+    this.region = undefined
+    try {
+      work()
+      return undefined
+    } catch (error) {
+      if (error instanceof Abandoned) return error.doubt
+      // Node's own limits, such as that on the arguments of a call, may come before ours.
+      if (error instanceof RangeError) return this.unknown('the code is too large to work out')
+      throw error
+    }
+  }
+
+  /** Counts work that is done between attempts. */
   count(steps: number): void {
-    this.#steps += steps
+    this.#meter.steps += steps
   }
 
   spend(steps = 1): void {
+    const meter = this.#meter
     // A request that is refused, such as one for a huge array, has cost no more than what was left.
-    this.#steps = Math.min(this.#steps + steps, Math.max(this.#allowed, this.#steps) + 1)
-    if (this.#steps <= this.#allowed) return
-    const limit = this.#steps > limits.steps ? limits.steps : limits.stepsPerMember
+    meter.steps = Math.min(meter.steps + steps, Math.max(this.#allowed, meter.steps) + 1)
+    if (meter.steps <= this.#allowed) return
+    const limit = this.isExhausted ? limits.steps : limits.stepsPerMember
     throw new Abandoned(this.unknown(`the code takes more than the limit of ${limit} steps`))
   }
 
@@ -89,6 +109,7 @@ export class Run {
       this.spend()
       if (at === this.region) return undefined
     }
+    if (!birth && this.region) this.lastingChanges++
     return this.region?.cause
   }
 
@@ -142,8 +163,12 @@ export class Run {
 
   /** Notes that anything in `value` may have been changed. */
   spoil(value: Value, cause: Unknown, enter: (value: Value) => boolean = () => true): void {
-    for (const part of this.reachable(value, enter))
-      if (part instanceof Mutable && enter(part)) part.doubt ??= cause.holding()
+    const doubt = cause.holding()
+    for (const part of this.reachable(value, enter)) {
+      if (!(part instanceof Mutable) || part.doubt || !enter(part)) continue
+      part.doubt = doubt
+      if (!part.region) this.lastingChanges++
+    }
   }
 }
 
