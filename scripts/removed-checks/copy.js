@@ -27,7 +27,13 @@ export function copyProject() {
 export function runTests(folder, args) {
   const report = join(folder, 'report.json')
   rmSync(report, { force: true })
-  const options = ['--project=node', '--no-cache', '--reporter=json', `--outputFile=${report}`]
+  const options = [
+    '--project=node',
+    '--project=slow',
+    '--no-cache',
+    '--reporter=json',
+    `--outputFile=${report}`,
+  ]
   spawnSync(process.execPath, ['node_modules/vitest/vitest.mjs', 'run', ...options, ...args], {
     cwd: folder,
     stdio: 'ignore',
