@@ -24,6 +24,18 @@ async function expectTokenFromStarterConfig(project) {
   expect(await server.stop()).toMatchObject({ code: 0 })
 }
 
+async function expectCSharpToImport(project) {
+  const code = 'using IdentityServer4.Models; class Config { public ApiScope[] All => [new("read")]; }'
+  writeFileSync(join(project, 'Config.cs'), code)
+  expect(readdirSync(join(project, 'node_modules'))).not.toContain('tree-sitter-c-sharp')
+  expect(readdirSync(join(project, 'node_modules/postern/dist/importer/csharp/syntax'))).toContain(
+    'tree-sitter-c_sharp.LICENSE',
+  )
+  expect(await run(project, [join(project, 'node_modules/.bin/postern'), 'import', 'Config.cs'])).toMatch(
+    /API scopes +1 /,
+  )
+}
+
 const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json')
 
 /** Compiles a strict project that imports these subpaths, and gives every file that the compiler read. */
@@ -63,6 +75,7 @@ test.each(Object.keys(sources))(
     expect(shipped).toEqual(expect.arrayContaining(['LICENSE', 'dist']))
     expect(shipped).not.toContain('test')
     await expectTokenFromStarterConfig(project)
+    await expectCSharpToImport(project)
     await expectEverySubpathToImport(project)
     await expectFastifyOnlyInItsSubpath(project)
   },

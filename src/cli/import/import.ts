@@ -29,7 +29,10 @@ export function addImport(program: Command) {
   program
     .command('import')
     .description('bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity')
-    .argument('<files...>', 'settings files, SQLite files, PostgreSQL URLs, CSV exports and signing keys')
+    .argument(
+      '<files...>',
+      'settings files, C# files, SQLite files, PostgreSQL URLs, CSV exports and signing keys',
+    )
     .option('--dry-run', 'report what would happen, and change nothing')
     .addOption(
       new Option('--source-version <major>', "IdentityServer4's version, which decides the defaults").choices(

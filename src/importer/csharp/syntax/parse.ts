@@ -69,8 +69,11 @@ function parseOnce(parser: Parser, source: SourceText): Parsed {
   const { text } = source
 
   // Some broken texts make the parser try ever more readings, or scan to the end again and again.
-  let effort = 2000 + text.length / 4
-  const read = (index: number) => (effort-- > 0 ? text.slice(index, index + piece) : '')
+  let effort = 5000 + text.length / 8
+  function read(index: number): string {
+    effort -= 8
+    return effort > 0 ? text.slice(index, index + piece) : ''
+  }
   const tree = parser.parse(read, null, { progressCallback: () => effort-- <= 0 })
   if (!tree || effort <= 0) {
     tree?.delete()
