@@ -1,3 +1,5 @@
+import { keepsBackgroundWork } from './runtime/host.js'
+
 /** How long a request waits for an authority when it can go on without the response. */
 const DEFAULT_WAIT_MS = 500
 
@@ -8,3 +10,7 @@ export function awaitAtMost<T>(work: Promise<T>, milliseconds = DEFAULT_WAIT_MS)
     work.then(resolve, reject).finally(() => clearTimeout(timer))
   })
 }
+
+/** Waits a moment for `work`, which then goes on in the background. Where it could not go on, it is awaited in full. */
+export const awaitBriefly = <T>(work: Promise<T>): Promise<T | undefined> =>
+  keepsBackgroundWork ? awaitAtMost(work) : work

@@ -1,8 +1,9 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
-import { awaitAtMost } from './bounded-wait.js'
+import { awaitBriefly } from './bounded-wait.js'
 import { type AuthorityOptions, createDiscovery, type Metadata } from './discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
+import { keepsBackgroundWork } from './runtime/host.js'
 import { singleFlight } from './single-flight.js'
 
 /** How long to wait after a failed download before trying again. */
@@ -35,7 +36,7 @@ export interface KeyCacheOptions extends AuthorityOptions {
 }
 
 export interface KeyCache {
-  /** Returns the keys if they are usable without waiting. It starts a background refresh when one is due. */
+  /** Returns the keys if they are usable without waiting. It starts a background refresh when one is due, if it can. */
   current(): KeySet | undefined
   /**
    * Returns the keys, and downloads them first if `kid` is not among them (OpenID Connect Core §10.1.1). It
@@ -54,9 +55,11 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   let keys: KeySet | undefined
   let failure: Error | undefined
   let attemptedAt = Number.NEGATIVE_INFINITY
+  let begunAt = Number.NEGATIVE_INFINITY
   let missedAt = Number.NEGATIVE_INFINITY
 
   const refresh = singleFlight(async () => {
+    begunAt = clock()
     try {
       const fresh = await withMetadata((metadata) => downloadKeys(metadata, options))
       if (fresh.source !== keys?.source) keys = fresh
@@ -72,15 +75,20 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   let brief: { readonly download: Promise<void>; readonly wait: Promise<unknown> } | undefined
   function refreshBriefly(): Promise<unknown> {
     const download = refresh()
-    if (brief?.download !== download) brief = { download, wait: awaitAtMost(download) }
+    if (brief?.download !== download) brief = { download, wait: awaitBriefly(download) }
     return brief.wait
   }
+
+  const isDownloading = () => begunAt > attemptedAt && clock() - begunAt < options.timeoutMs
 
   function current(): KeySet | undefined {
     const age = secondsSince(attemptedAt)
     // After an idle period a cached key may have been withdrawn, so the keys must be downloaded before use.
     if (!keys || age >= 2 * refreshSeconds) return undefined
-    if (age >= (failure ? RETRY_PAUSE_SECONDS : refreshSeconds)) void refresh()
+    if (age < (failure ? RETRY_PAUSE_SECONDS : refreshSeconds)) return keys
+    // Without background work, one request waits for the download while the others go on.
+    if (!keepsBackgroundWork) return isDownloading() ? keys : undefined
+    void refresh()
     return keys
   }
 

@@ -1,4 +1,5 @@
 import { onAbort } from '../../wire/abort-listeners.js'
+import { keepsBackgroundWork } from '../../wire/runtime/host.js'
 import { ClientError } from './client-error.js'
 
 export interface Limits<T> {
@@ -45,7 +46,9 @@ export function withDeadline<T>(limits: Limits<T>, work: (signal: AbortSignal) =
     work(ended.signal).then((value) => {
       release()
       const body = signal && unreadBody?.(value)
-      if (body) abortWhileReadable(body, ended, signal)
+      if (body && keepsBackgroundWork) abortWhileReadable(body, ended, signal)
+      // On an edge runtime the signal lasts no longer than the request, and weak references may be missing.
+      else if (body) onAbort(signal, () => ended.abort(signal.reason))
       resolve(value)
     }, end)
   })
@@ -53,13 +56,14 @@ export function withDeadline<T>(limits: Limits<T>, work: (signal: AbortSignal) =
 
 /** Keeps each controller alive for as long as somebody can read its body. */
 const controllersOf = new WeakMap<ReadableStream, AbortController[]>()
-const whenCollected = new FinalizationRegistry<() => void>((stopListening) => stopListening())
+let whenCollected: FinalizationRegistry<() => void> | undefined
 
 /** Nothing tells us when the caller is done with a body, so `signal` holds the controller weakly. */
 function abortWhileReadable(body: ReadableStream, controller: AbortController, signal: AbortSignal): void {
   controllersOf.set(body, [...(controllersOf.get(body) ?? []), controller])
   const held = new WeakRef(controller)
   const stopListening = onAbort(signal, () => held.deref()?.abort(signal.reason))
+  whenCollected ??= new FinalizationRegistry((stop) => stop())
   whenCollected.register(controller, stopListening)
 }
 

@@ -1,8 +1,8 @@
+import { inBrowser, keepsBackgroundWork } from '../../wire/runtime/host.js'
 import { ClientError } from '../core/client-error.js'
 import { withDeadline } from '../core/deadline.js'
 import { buffered, type OutgoingRequest, replayable } from '../core/outgoing-request.js'
 import type { AttemptResult } from '../core/result.js'
-import { inBrowser } from '../core/runtime.js'
 import { watchRequest } from './blame.js'
 import { circuitBreaker } from './circuit-breaker.js'
 import type { CallConduct, ClientOptions } from './client-options.js'
@@ -27,7 +27,8 @@ export function createCaller(options: ClientOptions) {
   const { trace = !inBrowser, circuitBreaker: breaking } = options
   const defaultRetries = retryPolicy(options.retry)
   const breaker = breaking ? circuitBreaker(breaking === true ? {} : breaking) : undefined
-  const inFlight = new Set<(reason: unknown) => void>()
+  // On an edge runtime, one request may not cancel another's call.
+  const inFlight = keepsBackgroundWork ? new Set<(reason: unknown) => void>() : undefined
   let isClosed = false
 
   async function perform(
@@ -82,7 +83,7 @@ export function createCaller(options: ClientOptions) {
 
     async close(): Promise<void> {
       isClosed = true
-      for (const end of inFlight) end(closed())
+      for (const end of inFlight ?? []) end(closed())
       await options.auth?.close?.()
     },
   }

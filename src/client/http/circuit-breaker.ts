@@ -1,5 +1,6 @@
 import { onAbort } from '../../wire/abort-listeners.js'
 import { checkOptions, milliseconds, optional, wholeNumber } from '../../wire/options.js'
+import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import { ClientError } from '../core/client-error.js'
 import type { AttemptResult } from '../core/result.js'
 
@@ -33,7 +34,7 @@ export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
   const { failures = 5, breakMs = 10_000 } = options
   let failuresInARow = 0
   let openedAt: number | undefined
-  let trial: Promise<unknown> | undefined
+  let trial: Join<unknown> | undefined
 
   async function counted(attempt: Attempt, isTrial: boolean): Promise<AttemptResult> {
     function count(hasFailed: boolean): void {
@@ -55,7 +56,7 @@ export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
   }
 
   return async (attempt) => {
-    while (trial) await trial
+    while (trial) await trial()
     attempt.signal.throwIfAborted()
     if (openedAt === undefined) return counted(attempt, false)
 
@@ -65,7 +66,13 @@ export function circuitBreaker(options: CircuitBreakerOptions): Breaker {
       throw new ClientError('circuit_open', message)
     }
     const result = counted(attempt, true)
-    trial = result.catch(() => {})
+    const own: Join<unknown> = shareWork<unknown>(
+      result.catch(() => {}),
+      () => {
+        if (trial === own) trial = undefined
+      },
+    )
+    trial = own
     return result
   }
 }

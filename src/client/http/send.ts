@@ -1,8 +1,8 @@
 import { networkCause } from '../../wire/fetch-json.js'
+import { inBrowser } from '../../wire/runtime/host.js'
 import { ClientError } from '../core/client-error.js'
 import type { Credential, Proof, Transport } from '../core/credential.js'
 import { describe, isStream, type OutgoingRequest } from '../core/outgoing-request.js'
-import { inBrowser } from '../core/runtime.js'
 import { locationOf, redirected } from './redirect.js'
 
 const MAX_REDIRECTS = 20

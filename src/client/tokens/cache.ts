@@ -1,3 +1,5 @@
+import { keepsBackgroundWork } from '../../wire/runtime/host.js'
+import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import { singleFlight } from '../../wire/single-flight.js'
 import type { TokenOptions } from './options.js'
 import type { Tokens } from './token-response.js'
@@ -33,7 +35,7 @@ export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => 
   let held: Tokens | undefined
   let stale: string | undefined
   let renewAt = 0
-  let earlyRenewal: Promise<unknown> | undefined
+  let earlyRenewal: Join<void> | undefined
 
   async function renew(isEarly: boolean): Promise<Tokens> {
     held = await obtain({ stale, isEarly })
@@ -46,18 +48,19 @@ export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => 
     return held && clock() < usableUntil(held) ? held : undefined
   }
 
-  function renewEarly(): void {
+  function renewEarly(): Promise<void> {
     renewAt = clock() + RETRY_PAUSE_MS
-    earlyRenewal = renew(true)
-      // The current token still works. If renewal keeps failing, the first call after its expiry reports the error.
-      .catch(() => {})
-      .finally(() => {
-        earlyRenewal = undefined
-      })
+    const finish = () => {
+      earlyRenewal = undefined
+    }
+    // The current token still works. If renewal keeps failing, the first call after its expiry reports the error.
+    const renewal = renew(true).then(finish, finish)
+    earlyRenewal = shareWork(renewal, finish)
+    return renewal
   }
 
   const renewNow = singleFlight(async () => {
-    await earlyRenewal
+    await earlyRenewal?.()
     return usable() ?? renew(false)
   })
 
@@ -65,8 +68,12 @@ export function tokenCache(options: TokenOptions, obtain: (renewal: Renewal) => 
     async current() {
       const tokens = usable()
       if (!tokens) return renewNow()
-      if (!earlyRenewal && clock() >= renewAt) renewEarly()
-      return tokens
+      if (earlyRenewal || clock() < renewAt) return tokens
+      const renewal = renewEarly()
+      if (keepsBackgroundWork) return tokens
+      // The renewal would end with this request, so this one call waits for it.
+      await renewal
+      return usable() ?? renewNow()
     },
     discard(tokens) {
       if (held === tokens) held = undefined

@@ -1,4 +1,5 @@
 import { isRecord, optional, text } from '../../wire/options.js'
+import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import { sha256 } from '../../wire/sha256.js'
 import { wordsOf } from '../authorize/options.js'
@@ -19,12 +20,12 @@ export interface GrantRecord {
 }
 
 /** The tail of the queue for each store key. It serialises the credentials within this process. */
-const queues = new WeakMap<TokenStore, Map<string, Promise<unknown>>>()
+const queues = new WeakMap<TokenStore, Map<string, Join<void>>>()
 
 /** Returns a function that runs `work` with exclusive access to this credential's record in `store`. */
 export function storedGrant(store: TokenStore, options: TokenOptions) {
   const identity = identityOf(options)
-  const queue = queues.get(store) ?? new Map<string, Promise<unknown>>()
+  const queue = queues.get(store) ?? new Map<string, Join<void>>()
   queues.set(store, queue)
   /** A grant that the store failed to save is kept here, because its refresh token may be the only valid one. */
   let unsaved: Grant | undefined
@@ -58,12 +59,13 @@ export function storedGrant(store: TokenStore, options: TokenOptions) {
   }
 
   return <T>(work: (record: GrantRecord) => Promise<T>): Promise<T> => {
-    const turn = (queue.get(identity) ?? Promise.resolve()).then(() => locked(work))
-    const done = turn
-      .catch(() => {})
-      .then(() => {
-        if (queue.get(identity) === done) queue.delete(identity)
-      })
+    const before = queue.get(identity) ?? (async () => {})
+    const turn = before().then(() => locked(work))
+    const leave = () => {
+      if (queue.get(identity) === done) queue.delete(identity)
+    }
+    // If this request is dropped while it waits, those behind it still wait for the one before it.
+    const done: Join<void> = shareWork(turn.then(leave, leave), before)
     queue.set(identity, done)
     return turn
   }

@@ -1,5 +1,6 @@
 import { awaitAtMost } from '../../wire/bounded-wait.js'
 import { optional } from '../../wire/options.js'
+import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import type { ClientError } from '../core/client-error.js'
 import { type Renewal, renewalTime, tokenCache } from './cache.js'
 import type { OnOverdue, TokenEndpoint } from './endpoint.js'
@@ -60,7 +61,7 @@ export function userCredential(
   }
   const withRecord = storedGrant(store, options)
   let trustsStore = !signIn.comesFirst
-  let obtaining: Promise<void> | undefined
+  let obtaining: Join<void> | undefined
   /** This is set while a request that has timed out still waits for its answer. */
   let overdue: ClientError | undefined
 
@@ -107,15 +108,16 @@ export function userCredential(
           overdue = timeout
           reject(timeout)
         })
-        obtaining = tokens.then(ignore, ignore).then(() => {
+        const finish = () => {
           overdue = undefined
-        })
+        }
+        obtaining = shareWork(tokens.then(ignore, ignore).then(finish), finish)
         return tokens
       }).then(resolve, reject)
     })
 
   const cache = tokenCache(options, async (renewal) => {
-    if (overdue && obtaining) await awaitAtMost(obtaining, timeoutMs)
+    if (overdue && obtaining) await awaitAtMost(obtaining(), timeoutMs)
     if (overdue) throw overdue
     return obtainInTime(renewal)
   })
@@ -126,7 +128,7 @@ export function userCredential(
 
     async close() {
       // A running refresh must be stored before the process exits, or only the spent token would remain.
-      await obtaining
+      await obtaining?.()
       await credential.close?.()
     },
 

@@ -1,8 +1,7 @@
 import { type AuthorityOptions, createDiscovery } from '../../wire/discovery.js'
-import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
+import { FetchFailure, type FetchLimits, fetchJson, requireDocument } from '../../wire/fetch-json.js'
 import { FEED_ENDPOINT, type FeedPage, type Hint, isFeedPage } from '../../wire/revocation-feed.js'
 import { basicAuthorization } from '../tokens/introspection-endpoint.js'
-import { backgroundFetch } from './background-fetch.js'
 
 export interface FeedSetup extends AuthorityOptions {
   readonly clientId: string
@@ -11,6 +10,8 @@ export interface FeedSetup extends AuthorityOptions {
   readonly reader?: 'client'
   /** The names that an API accepts tokens for. */
   readonly audiences?: readonly string[]
+  /** A `fetch` that does not keep the process alive, for a reader that polls in the background. */
+  readonly background?: FetchLimits['transport']
   /** The hints to ask for, each with its handler. A snapshot can bring a hint again. */
   readonly hints?: { readonly [Kind in Hint['kind']]?: (hint: Hint) => void }
 }
@@ -19,7 +20,7 @@ interface FeedRequest {
   readonly cursor: string | undefined
   /** How long the authority may hold the request while nothing is new. */
   readonly waitMs: number
-  readonly signal: AbortSignal
+  readonly signal: AbortSignal | undefined
 }
 
 const NO_FEED =
@@ -28,7 +29,7 @@ const NO_FEED =
 
 /** The returned function fetches one page of the feed, or rejects with a `FetchFailure`. */
 export function createFeedEndpoint(setup: FeedSetup): (request: FeedRequest) => Promise<FeedPage> {
-  const { authority, clientId, reader, audiences = [], hints, timeoutMs } = setup
+  const { authority, clientId, reader, audiences = [], hints, timeoutMs, background } = setup
   const withMetadata = createDiscovery(setup)
 
   return ({ cursor = '', waitMs, signal }) =>
@@ -45,8 +46,8 @@ export function createFeedEndpoint(setup: FeedSetup): (request: FeedRequest) => 
         headers: { authorization: basicAuthorization(setup) },
         timeoutMs: Math.min(waitMs + timeoutMs, 2 ** 31 - 1),
         signal,
-        transport: backgroundFetch,
-        isBackground: true,
+        transport: background,
+        isBackground: background !== undefined,
       })
       if (reply.status === 401)
         throw new FetchFailure('bad_answer', url, `refused the secret of "${clientId}"`)

@@ -1,3 +1,4 @@
+import { singleFlightByKey } from '../../wire/single-flight.js'
 import { mismatch, quote } from './access-token.js'
 import { invalidToken } from './bearer-header.js'
 import {
@@ -28,7 +29,7 @@ export interface IntrospectionCheck {
 export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
   const { clock, cacheMs, cache } = setup
   const endpoint = createIntrospectionEndpoint(setup)
-  const pending = new Map<string, Promise<TokenVerdict>>()
+  const judgeOnce = singleFlightByKey(judge)
 
   async function judge(token: string): Promise<TokenVerdict> {
     const askedAt = clock()
@@ -49,9 +50,7 @@ export function createIntrospectionCheck(setup: Setup): IntrospectionCheck {
   return {
     async check(token) {
       if (!TOKEN_SYNTAX.test(token)) return invalidToken('token holds characters that no bearer token has')
-      const verdict = pending.get(token) ?? judge(token).finally(() => pending.delete(token))
-      pending.set(token, verdict)
-      return verdict
+      return judgeOnce(token)
     },
     ready: endpoint.ready,
   }

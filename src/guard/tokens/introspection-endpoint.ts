@@ -1,8 +1,9 @@
-import { awaitAtMost } from '../../wire/bounded-wait.js'
+import { awaitBriefly } from '../../wire/bounded-wait.js'
 import { createDiscovery, type Metadata } from '../../wire/discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from '../../wire/fetch-json.js'
 import { withoutFileMarks } from '../../wire/file-text.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
+import { keepsBackgroundWork } from '../../wire/runtime/host.js'
 import type { Unavailable } from '../core/scheme.js'
 import type { Claims } from './claim-mapping.js'
 import { unavailable } from './token-caller.js'
@@ -41,10 +42,19 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
   const withMetadata = createDiscovery(setup)
   let outage: { readonly failure: FetchFailure; readonly retryAt: number } | undefined
   let hasResponded = false
-  let inFlight = 0
+  const inFlight = new Set<{ readonly begunAt: number }>()
+
+  /** An attempt whose request an edge runtime dropped never ends, so it stops counting when it must have timed out. */
+  function underWay(): number {
+    if (keepsBackgroundWork) return inFlight.size
+    // An attempt fetches the discovery document at most once, and then the answer.
+    for (const each of inFlight) if (clock() - each.begunAt > 2 * setup.timeoutMs) inFlight.delete(each)
+    return inFlight.size
+  }
 
   async function attempt(token: string): Promise<Introspected | Unavailable> {
-    inFlight++
+    const own = { begunAt: clock() }
+    inFlight.add(own)
     try {
       const introspected = await withMetadata((metadata) => post(token, metadata, setup))
       outage = undefined
@@ -57,19 +67,19 @@ export function createIntrospectionEndpoint(setup: EndpointSetup): Introspection
       onFetch({ what: 'introspection', authority, ok: false, reason: failure.message })
       return unavailable(failure.message)
     } finally {
-      inFlight--
+      inFlight.delete(own)
     }
   }
 
   async function introspect(token: string): Promise<Introspected | Unavailable> {
     if (!outage) {
-      if (inFlight < maxIntrospections) return attempt(token)
+      if (underWay() < maxIntrospections) return attempt(token)
       return unavailable(`${maxIntrospections} introspections are under way, which is maxIntrospections`)
     }
     const { failure, retryAt } = outage
-    if (inFlight > 0 || clock() < retryAt) return unavailable(failure.message)
+    if (underWay() > 0 || clock() < retryAt) return unavailable(failure.message)
     if (failure.code !== 'timed_out') return attempt(token)
-    return (await awaitAtMost(attempt(token))) ?? unavailable(failure.message)
+    return (await awaitBriefly(attempt(token))) ?? unavailable(failure.message)
   }
 
   // An API that is not ready is sent no requests, so the probe itself has to find out that the outage is over.

@@ -9,6 +9,7 @@ import {
   text,
   wholeNumber,
 } from '../../wire/options.js'
+import { keepsBackgroundWork } from '../../wire/runtime/host.js'
 import { secureBaseUrl } from '../../wire/secure-url.js'
 import { observer } from '../core/observer.js'
 import { type ClaimMapping, claimMappingRules } from './claim-mapping.js'
@@ -91,7 +92,9 @@ export type TokenSettings = ReturnType<typeof tokenSettings>
 /** Fills in the defaults of validated options, and adds the state that the parts of one scheme share. */
 export function tokenSettings(scheme: string, options: TokenOptions) {
   const { nameClaim, roleClaim, addClaims } = options
-  const closing = new AbortController()
+  // An edge runtime lets no abort signal be made at start-up, or be shared between requests.
+  const closing = keepsBackgroundWork ? new AbortController() : undefined
+  let isClosed = false
   return {
     scheme,
     mapping: { nameClaim, roleClaim, addClaims } satisfies ClaimMapping,
@@ -103,7 +106,11 @@ export function tokenSettings(scheme: string, options: TokenOptions) {
     allowHttp: options.allowHttp ?? false,
     onFetch: observer('onFetch', options.onFetch ?? (() => {})),
     clock: options.clock ?? Date.now,
-    signal: closing.signal,
-    close: () => closing.abort(new Error('the guard was closed')),
+    signal: closing?.signal,
+    isClosed: () => isClosed,
+    close() {
+      isClosed = true
+      closing?.abort(new Error('the guard was closed'))
+    },
   }
 }

@@ -112,6 +112,29 @@ test('a process that was paused asks at once, rather than refuse or trust its ol
   expect(await answer).toBe(401)
 })
 
+test.each([
+  ['still waits for its answer', false],
+  ['finds an old answer', true],
+])('a process that was frozen for seconds and %s asks before it accepts a token', async (_, wasAnswered) => {
+  const { authority, guard, feed, send, status } = await withFeed()
+  const token = await authority.sign({ jti: 'meanwhile' })
+  send([], { snapshot: true })
+  await guard.ready()
+  await expect.poll(() => feed.questions.at(-1), patiently).toMatchObject({ wait: '15' })
+
+  const realNow = Date.now
+  const wallClock = vi.spyOn(Date, 'now').mockImplementation(() => realNow() + 5000)
+  onTestFinished(() => wallClock.mockRestore())
+  if (wasAnswered) {
+    send()
+    await expect.poll(() => feed.questions.length, patiently).toBe(3)
+  }
+  const answer = status(token)
+  await expect.poll(() => feed.questions.at(-1), patiently).toMatchObject({ wait: '0' })
+  send([{ id: 'meanwhile' }])
+  expect(await answer).toBe(401)
+})
+
 test('a new snapshot replaces the list, but only once it is whole', async () => {
   const { authority, feed, send, status } = await withFeed()
   const token = await authority.sign({ sub: 'u1', uver: 1 })

@@ -1,6 +1,7 @@
 import { API_KEY_TYPE, isIssuedApiKey } from '../../../wire/api-key.js'
+import { singleFlightByKey } from '../../../wire/single-flight.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
-import type { RevocationFollower } from '../../revocation/revocation-follower.js'
+import type { RevocationFollower } from '../../revocation/feed-reader.js'
 import { invalidToken } from '../../tokens/bearer-header.js'
 import {
   createIntrospectionEndpoint,
@@ -28,7 +29,6 @@ export function createIssuedKeyCheck(
   const { clock, cacheMs, cacheSize, audiences } = setup
   const endpoint = createIntrospectionEndpoint({ ...setup, tokenTypeHint: API_KEY_TYPE })
   const cache = createVerifiedTokens(cacheSize, clock)
-  const pending = new Map<string, Promise<TokenVerdict>>()
 
   const isOutdated = (verdict: TokenVerdict) =>
     verdict.state === 'authenticated' && revocations?.causeFor(verdict.principal.claims) !== undefined
@@ -60,11 +60,7 @@ export function createIssuedKeyCheck(
   }
 
   /** Concurrent requests with the same key share one introspection. */
-  function verifyUncached(key: string): Promise<TokenVerdict> {
-    const verdict = pending.get(key) ?? judge(key).finally(() => pending.delete(key))
-    pending.set(key, verdict)
-    return verdict
-  }
+  const verifyUncached = singleFlightByKey(judge)
 
   return {
     verify(key) {

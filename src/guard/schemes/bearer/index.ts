@@ -12,8 +12,13 @@ import {
 import { type Hint, REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
 import type { Scheme } from '../../core/scheme.js'
-import { liveRevocation, type RevocationOptions, revocationRule } from '../../revocation/live-revocation.js'
-import { dropWithdrawnKey } from '../../revocation/withdrawn-keys.js'
+import {
+  followsInBackground,
+  liveRevocation,
+  type RevocationOptions,
+  revocationRule,
+} from '../../revocation/live-revocation.js'
+import { dropWithdrawnKey, withdrawnKeysOnDemand } from '../../revocation/withdrawn-keys.js'
 import { readJwt } from '../../tokens/access-token.js'
 import { bearerScheme, invalidToken } from '../../tokens/bearer-header.js'
 import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
@@ -80,7 +85,11 @@ export function bearer(options: BearerOptions): Scheme {
   const asApi =
     authority && secret ? { ...settings, authority, issuer, clientId, secret, audiences } : undefined
   const references = asApi && createIntrospectionCheck({ ...asApi, cache })
-  const hints = { keys: ({ id }: Hint) => void dropWithdrawnKey(own.keys, id, settings.signal) }
+  const withdrawn = followsInBackground ? undefined : withdrawnKeysOnDemand(own.keys, clock)
+  const hints = {
+    keys: ({ id }: Hint) =>
+      withdrawn ? withdrawn.add(id) : void dropWithdrawnKey(own.keys, id, settings.signal),
+  }
   const revocations = asApi && liveRevocation(options, { ...asApi, kinds: REVOKED_KINDS, hints })
 
   function verifyUncached(token: string) {
@@ -95,6 +104,15 @@ export function bearer(options: BearerOptions): Scheme {
   /** This runs on every request, even for a cached token. Checks that must never be cached belong here. */
   function verify(token: string): Awaitable<TokenVerdict> {
     return andThen(cache.get(token) ?? verifyUncached(token), unlessRevoked)
+  }
+
+  /** The list that this request fetched may have withdrawn the key that its token was just verified with. */
+  function verifyOnDemand(token: string): Awaitable<TokenVerdict> {
+    return andThen(verify(token), (verdict) =>
+      verdict.state === 'authenticated' && withdrawn?.isDue()
+        ? withdrawn.drop().then(() => verify(token))
+        : verdict,
+    )
   }
 
   function unlessRevoked(verdict: TokenVerdict): Awaitable<TokenVerdict> {
@@ -116,7 +134,7 @@ export function bearer(options: BearerOptions): Scheme {
   }
 
   return {
-    ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
+    ...bearerScheme({ verify: withdrawn ? verifyOnDemand : verify, maxTokenLength, baseUrl, dpop, clock }),
 
     ownIssuer: issuer ?? authority,
     takesEveryToken: true,

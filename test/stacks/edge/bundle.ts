@@ -1,5 +1,5 @@
 import { build } from 'esbuild'
-import { projectRoot } from '../support/cli.js'
+import { projectRoot } from '../../support/cli.js'
 
 /**
  * Bundles an app's code against the built package, with no setting beyond `options`. It gives the code, and the
