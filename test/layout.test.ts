@@ -13,6 +13,7 @@ const mayImport = {
   client: ['wire'],
   web: ['guard', 'client', 'policy', 'wire'],
   adapters: ['guard', 'policy'],
+  nestjs: ['guard', 'policy', 'wire'],
   server: ['adapters', 'guard', 'client', 'policy', 'wire'],
   importer: ['server', 'wire'],
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { appendFastifyHeaders, sendFastifyReply } from '../guard/adapter-kit/fastify-reply.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
 import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
@@ -10,7 +11,6 @@ import {
 } from '../guard/adapter-kit/route-list.js'
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
-import { type HeaderList, isAppendedHeader, type Reply } from '../guard/core/reply.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }
@@ -42,9 +42,9 @@ export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPlug
   const onRequest = tagMiddleware<Hook>(protection, (request, response, done) => {
     const view = new NodeRequestView(request.raw, response.raw, request.originalUrl)
     proceed(protection.run(request, view), done, (result) => {
-      if (result.reply) return send(response, result.reply)
+      if (result.reply) return sendFastifyReply(response, result.reply)
       request.principal = result.context.principal
-      appendHeaders(response, result.context.headers)
+      appendFastifyHeaders(response, result.context.headers)
       done()
     })
   })
@@ -88,7 +88,9 @@ export function allow(
 ): Hook {
   const authorization = createAllow(policy, options)
   const hook: Hook = (request, response, done) =>
-    proceed(authorization.decide(request), done, (reply) => (reply ? send(response, reply) : done()))
+    proceed(authorization.decide(request), done, (reply) =>
+      reply ? sendFastifyReply(response, reply) : done(),
+    )
   return tagMiddleware(authorization, Object.assign(hook, { recordOf: authorization.recordOf }))
 }
 
@@ -112,27 +114,7 @@ function answerAccessDenied(route: RouteOptions): void {
   const own = route.errorHandler
   route.errorHandler = function (error, request, response) {
     const reply = replyToDenial(request, error)
-    if (reply) return send(response, reply)
+    if (reply) return sendFastifyReply(response, reply)
     return own ? own.call(this, error, request, response) : Promise.reject(error)
   }
 }
-
-function appendHeaders(response: FastifyReply, headers: HeaderList): void {
-  for (const [name, value] of headers) {
-    // Fastify itself appends cookies, and replaces any other header.
-    const earlier = name === 'set-cookie' ? undefined : response.getHeader(name)
-    response.header(name, earlier === undefined ? value : [earlier, value].flat())
-  }
-}
-
-/** The reply goes through Fastify, so that the headers and hooks of other plugins apply. */
-function send(response: FastifyReply, { status, headers, body }: Reply): void {
-  for (const [name] of headers) if (!isAppendedHeader(name)) response.removeHeader(name)
-  appendHeaders(response, headers)
-  // The body is sent as bytes, so that no serializer changes it.
-  response.code(status).send(typeof body === 'string' ? Buffer.from(body) : body?.pipeThrough(headersFirst()))
-}
-
-/** Fastify sends the headers with the first chunk. An event stream may stay silent, so an empty chunk goes first. */
-const headersFirst = () =>
-  new TransformStream<Uint8Array, Uint8Array>({ start: (controller) => controller.enqueue(new Uint8Array()) })

@@ -51,6 +51,11 @@ export function createProtect(guard: Guard, options: ProtectOptions): ProtectMid
   }
 }
 
+/** For a framework that authenticates in one step and decides in a later one. */
+export function keepContext(request: WithContext, context: RequestContext): void {
+  request[CONTEXT] = context
+}
+
 export const contextOf = (request: object): RequestContext | undefined => (request as WithContext)[CONTEXT]
 
 /** Returns the reply for an `AccessDenied` that a route threw, and `undefined` for any other error. */
