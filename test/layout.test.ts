@@ -14,6 +14,7 @@ const mayImport = {
   web: ['guard', 'client', 'policy', 'wire'],
   adapters: ['guard', 'policy'],
   nestjs: ['guard', 'policy', 'wire'],
+  react: ['policy'],
   server: ['adapters', 'guard', 'client', 'policy', 'wire'],
   importer: ['server', 'wire'],
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],

@@ -1,0 +1,74 @@
+import {
+  createContext,
+  createElement,
+  type ReactElement,
+  type ReactNode,
+  useContext,
+  useEffect,
+  useMemo,
+  useSyncExternalStore,
+} from 'react'
+import { can, type Policy, type PolicyData, type Principal } from '../policy/index.js'
+import { isPrincipal } from './backend.js'
+import { createStore, type PrincipalState } from './store.js'
+
+const DEFAULT_URL = '/auth/me'
+
+/** The default store is used without a provider. A server never subscribes to it, so it holds no user there. */
+const StoreContext = createContext(createStore(DEFAULT_URL))
+
+interface ProviderProps {
+  /** The caller, if the server has rendered the page for them. There is then no loading state. */
+  readonly principal?: Principal | undefined
+  /** Where the backend says who is signed in. With `null`, it is never asked. Default: `/auth/me`. */
+  readonly url?: string | null | undefined
+  readonly children?: ReactNode
+}
+
+/**
+ * Gives the hooks below it a principal from the server, or another URL to ask. A server component can render it.
+ *
+ * @example
+ * <PrincipalProvider principal={await auth.principal()}>{children}</PrincipalProvider>
+ */
+export function PrincipalProvider({ principal, url = DEFAULT_URL, children }: ProviderProps): ReactElement {
+  if (principal !== undefined && !isPrincipal(principal)) {
+    throw new TypeError(
+      'PrincipalProvider: "principal" must be a principal. For a signed-out user, give `anonymous`',
+    )
+  }
+  if (url === null ? principal === undefined : typeof url !== 'string' || url === '') {
+    throw new TypeError('PrincipalProvider: "url" must be a URL, or null if "principal" is given')
+  }
+  // Each render by the server sends a new object. Only new contents may replace what the store has learnt since.
+  const given = principal && JSON.stringify(principal)
+  const store = useMemo(() => createStore(url, given && JSON.parse(given)), [url, given])
+  // The store goes on watching while no component uses it, so the next one does not get a stale principal.
+  useEffect(() => store.subscribe(() => {}), [store])
+  return createElement(StoreContext.Provider, { value: store }, children)
+}
+
+/**
+ * Says who is signed in. Any number of components share one request.
+ *
+ * @example
+ * const { status, principal } = usePrincipal()
+ */
+export function usePrincipal(): PrincipalState {
+  const { subscribe, current, initial } = useContext(StoreContext)
+  // A part that hydrates late gets the state that the server rendered first, and only then the current one.
+  return useSyncExternalStore(subscribe, current, initial)
+}
+
+/**
+ * Evaluates a policy as `can` does, to decide what to show. It is false until it is known who is signed in.
+ *
+ * @example
+ * const mayEdit = useCan(editArticle, article)
+ */
+export function useCan(policy: Policy | PolicyData): boolean
+export function useCan<Item>(policy: Policy<Item> | PolicyData, record: Item | null | undefined): boolean
+export function useCan(policy: Policy | PolicyData, record?: unknown): boolean {
+  const { status, principal } = usePrincipal()
+  return (status === 'signed-in' || status === 'signed-out') && can(principal, policy, record)
+}

@@ -1,0 +1,4 @@
+'use client'
+
+export { PrincipalProvider, useCan, usePrincipal } from './hooks.js'
+export type { PrincipalState } from './store.js'
