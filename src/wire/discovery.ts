@@ -1,9 +1,10 @@
 import { FetchFailure, fetchJson, type JsonRequest, requireDocument } from './fetch-json.js'
+import { FEED_ENDPOINT } from './revocation-feed.js'
 import { isSecureUrl, withoutTrailingSlash } from './secure-url.js'
 import { singleFlight } from './single-flight.js'
 
 const MAX_AGE_MS = 3_600_000
-/** Browsers visit these endpoints, so they are never rewritten to the authority's internal URL. */
+/** Browsers visit these endpoints, so they must be at the public URL, and never at an internal one. */
 const FRONT_CHANNEL = ['authorization_endpoint', 'end_session_endpoint', 'check_session_iframe']
 
 export interface AuthorityOptions {
@@ -83,20 +84,28 @@ async function discover(options: AuthorityOptions): Promise<Metadata> {
 
   // An https authority may not list http endpoints, not even on loopback.
   const mayUseHttp = allowHttp || new URL(authority).protocol === 'http:'
+  // IdentityServer4 lists its endpoints at whichever URL it was asked at. postern always lists its public one, and
+  // an https authority may be public itself, with an issuer that is only a name.
+  const mayListInternalUrls = base.startsWith('http:') && isSecureUrl(expected) && !document[FEED_ENDPOINT]
   return {
     issuer,
     document,
     endpoint(name) {
       const listed = document[name]
       if (listed === undefined) throw unusable(`lists no ${name}`)
-      const isBelow = (prefix: string) => typeof listed === 'string' && listed.startsWith(`${prefix}/`)
-      const isPublic = isBelow(expected) && !(base.length > expected.length && isBelow(base))
-      const value =
-        isPublic && !FRONT_CHANNEL.includes(name) ? base + String(listed).slice(expected.length) : listed
+      const value = FRONT_CHANNEL.includes(name)
+        ? moved(listed, base, mayListInternalUrls ? expected : base)
+        : moved(listed, expected, base)
       if (isSecureUrl(value, allowHttp) && (mayUseHttp || new URL(value).protocol === 'https:')) return value
       throw unusable(`lists a ${name} that is not an https URL`)
     },
   }
+}
+
+/** Moves a URL from below one base URL to below another, which may itself lie below the first. */
+function moved(url: unknown, from: string, to: string): unknown {
+  if (typeof url !== 'string' || !url.startsWith(`${from}/`)) return url
+  return to.length > from.length && url.startsWith(`${to}/`) ? url : to + url.slice(from.length)
 }
 
 async function fetchDocument(base: string, options: AuthorityOptions) {

@@ -2,7 +2,7 @@ import { observer } from '../../guard/core/observer.js'
 import { confineClaims } from '../../guard/schemes/bearer/foreign-claims.js'
 import { messageOf } from '../../wire/error-message.js'
 import { withoutFileMarks } from '../../wire/file-text.js'
-import { withoutTrailingSlash } from '../../wire/secure-url.js'
+import { isSecureUrl, withoutTrailingSlash } from '../../wire/secure-url.js'
 import type { WebFailure } from '../core/failure.js'
 import { derive } from '../core/secrets.js'
 import { memoryStore } from '../stores/memory-store.js'
@@ -20,7 +20,9 @@ export function settingsFrom(options: WebLoginOptions) {
   const basePath = withoutTrailingSlash(pathname)
   const scopes = [options.scope ?? 'profile'].flat().flatMap((item) => item.split(' ').filter(Boolean))
   const onFailure = observer('onFailure', options.onFailure ?? (() => {}))
-  const identity = [name, withoutTrailingSlash(options.authority), options.clientId, origin + basePath]
+  // Instances may each reach the provider at another internal URL, and must still share their sessions.
+  const provider = isSecureUrl(options.issuer, true) ? options.issuer : options.authority
+  const identity = [name, withoutTrailingSlash(provider), options.clientId, origin + basePath]
 
   return {
     ...options,
