@@ -12,6 +12,7 @@ const mayImport = {
   guard: ['policy', 'wire'],
   client: ['wire'],
   web: ['guard', 'client', 'policy', 'wire'],
+  next: ['web', 'guard', 'client', 'policy', 'wire'],
   adapters: ['guard', 'policy'],
   nestjs: ['guard', 'policy', 'wire'],
   react: ['policy'],

@@ -1,9 +1,10 @@
+import type { Awaitable } from '../guard/core/awaitable.js'
 import { problem, type Reply } from '../guard/core/reply.js'
 import { pathOf, type RequestView } from '../guard/core/request-view.js'
 import { type Authentication, absent, type Scheme } from '../guard/core/scheme.js'
 import { RETRY_PAUSE_SECONDS } from '../wire/key-cache.js'
 import { Outage } from './core/failure.js'
-import { isCrossOriginWrite, isNavigation } from './http/caller.js'
+import { isCrossOriginWrite, isNavigation, type RequestHead } from './http/caller.js'
 import { page } from './http/pages.js'
 import { CROSS_ORIGIN, redirect } from './http/replies.js'
 import { routeUrl, safeReturnUrl } from './http/return-url.js'
@@ -21,19 +22,25 @@ const FORGED = {
   reason: 'a page on another origin sent this write',
 } as const
 
+export function authenticateCookie(request: RequestHead, context: LoginContext): Awaitable<Authentication> {
+  const id = context.cookies.sessionId(request)
+  if (id === undefined) return absent
+  return isCrossOriginWrite(request, context.settings) ? FORGED : authenticateSession(id, context)
+}
+
+async function authenticateSession(id: string, { resume }: LoginContext): Promise<Authentication> {
+  try {
+    const session = await resume(id)
+    return session ? { state: 'authenticated', principal: session.principal } : ENDED
+  } catch (error) {
+    if (!(error instanceof Outage)) throw error
+    return { state: 'unavailable', reason: error.message, retryAfterSeconds: RETRY_PAUSE_SECONDS }
+  }
+}
+
 /** The guard scheme that authenticates a request by its session cookie. */
 export function cookieScheme(context: LoginContext): Scheme {
-  const { settings, cookies, resume } = context
-
-  async function authenticateSession(id: string): Promise<Authentication> {
-    try {
-      const session = await resume(id)
-      return session ? { state: 'authenticated', principal: session.principal } : ENDED
-    } catch (error) {
-      if (!(error instanceof Outage)) throw error
-      return { state: 'unavailable', reason: error.message, retryAfterSeconds: RETRY_PAUSE_SECONDS }
-    }
-  }
+  const { settings, cookies } = context
 
   function challenge(request: RequestView, error?: string): Reply {
     if (error === FORGED.error) return CROSS_ORIGIN
@@ -63,11 +70,7 @@ export function cookieScheme(context: LoginContext): Scheme {
     name: settings.name,
     ownIssuer: settings.foreign ? undefined : (settings.issuer ?? settings.authority),
     serve: createRouter(context),
-    authenticate(request) {
-      const id = cookies.sessionId(request)
-      if (id === undefined) return absent
-      return isCrossOriginWrite(request, settings) ? FORGED : authenticateSession(id)
-    },
+    authenticate: (request) => authenticateCookie(request, context),
     challenge,
     forbid,
     async ready() {

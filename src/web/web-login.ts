@@ -9,7 +9,7 @@ import { type Settings, settingsFrom } from './config/settings.js'
 import { sessionCredential } from './credential.js'
 import { isCrossOriginWrite, type RequestHead } from './http/caller.js'
 import { createLoginContext } from './routes/parts.js'
-import { cookieScheme } from './scheme.js'
+import { authenticateCookie, cookieScheme } from './scheme.js'
 import { hasExpired } from './sessions/freshness.js'
 import type { LiveSession } from './sessions/session.js'
 import { watchSession } from './sessions/watch.js'
@@ -81,7 +81,11 @@ export interface WebLogin extends Scheme {
  * app.use(protect(createGuard({ schemes: [login] })))
  */
 export function webLogin(options: WebLoginOptions): WebLogin {
-  const settings = settingsFrom(options)
+  return startLogin(settingsFrom(options)).login
+}
+
+/** Makes a login, and also returns the parts that `postern/next` builds on. */
+export function startLogin(settings: Settings) {
   const closing = new AbortController()
   const context = createLoginContext(settings, closing.signal)
   const { cookies, resume, tickets, sessions } = context
@@ -107,7 +111,7 @@ export function webLogin(options: WebLoginOptions): WebLogin {
     return isCrossOriginWrite(head, settings) ? undefined : cookies.sessionId(head)
   }
 
-  return {
+  const login: WebLogin = {
     ...cookieScheme(context),
     session: async (request) => shown(await resume(sessionIdOf(request))),
     credential: (request) => sessionCredential(sessionIdOf(request), context),
@@ -130,6 +134,7 @@ export function webLogin(options: WebLoginOptions): WebLogin {
       closing.abort(new Error('the guard was closed'))
     },
   }
+  return { login, context, authenticate: (request: RequestHead) => authenticateCookie(request, context) }
 }
 
 /** Returns the subject as the provider knows it, without the prefix that the `foreign` option adds. */

@@ -4,6 +4,8 @@
  * A `ts` block is a module of its own. It is type-checked strictly against the package, then run. A line that
  * ends in `// => value` is an assertion: the one-line expression before it must equal that value.
  *
+ * The `tsx` blocks of docs/next.md are the files of an app, which test/stacks/next builds and runs.
+ *
  * A `yaml` block is given to the server's config loader. One without an `issuer` is lent one, and each
  * `${NAME}` reads a made-up secret.
  *

@@ -23,7 +23,10 @@ export interface PublicRoute {
  * Whether a request is for a route that needs no caller. A path is compared as it was sent, letter for
  * letter, so any other spelling of it is simply not public.
  */
-export function isPublic(routes: readonly PublicRoute[], request: RequestView): boolean {
+export function isPublic(
+  routes: readonly PublicRoute[],
+  request: Pick<RequestView, 'method' | 'url'>,
+): boolean {
   // Splitting the path is a fifth of the work for a token that the guard has already seen.
   if (routes.length === 0) return false
   const sent = pathOf(request)

@@ -130,14 +130,24 @@ const origin: OptionRule = {
   accepts: (value) => isSecureUrl(value, true) && new URL(value).origin === value,
 }
 
-const store: OptionRule = {
+export const storeRule: OptionRule = {
   expected: 'a store with get, set and delete, such as redisStore(client)',
   accepts: (value) => isRecord(value) && [value.get, value.set, value.delete].every(callback.accepts),
 }
 
-export function checkWebLoginOptions(options: WebLoginOptions): void {
+type Given = Pick<
+  WebLoginOptions,
+  'allowHttp' | 'foreign' | 'responseType' | 'responseMode' | 'clientAuthentication' | 'clientSecret'
+>
+
+/** A function that builds on the login gives its own name, and the rules that it adds or changes. */
+export function checkWebLoginOptions(
+  owner: string,
+  options: Given,
+  ownRules: Readonly<Record<string, OptionRule>> = {},
+): void {
   const url = secureBaseUrl(options?.allowHttp)
-  checkOptions('webLogin', options, {
+  const rules: Record<keyof WebLoginOptions, OptionRule> = {
     authority: url,
     issuer: optional(text),
     clientId: text,
@@ -145,7 +155,7 @@ export function checkWebLoginOptions(options: WebLoginOptions): void {
     baseUrl: url,
     scope: optional(oneOrMany(text)),
     apis: optional(mapOf(plainPath, url)),
-    store: optional(store),
+    store: optional(storeRule),
     name: optional(matching(/^[a-z][a-z\d-]{0,31}$/, 'up to 32 lower-case letters, digits and hyphens')),
     foreign: optional({ expected: 'an object such as { roles: { Theirs: "Ours" } }', accepts: isRecord }),
     paths: optional({ expected: 'an object of paths', accepts: isRecord }),
@@ -175,12 +185,13 @@ export function checkWebLoginOptions(options: WebLoginOptions): void {
     onFailure: optional(callback),
     clock: optional(callback),
     ...claimMappingRules,
-  })
-  if (options.foreign) checkOptions('webLogin: foreign', options.foreign, foreignTrustRules)
+  }
+  checkOptions(owner, options, { ...rules, ...ownRules })
+  if (options.foreign) checkOptions(`${owner}: foreign`, options.foreign, foreignTrustRules)
   if (options.responseType === 'code id_token' && options.responseMode === 'query') {
-    throw new TypeError('webLogin: "code id_token" needs "responseMode" to be "form_post"')
+    throw new TypeError(`${owner}: "code id_token" needs "responseMode" to be "form_post"`)
   }
   if (options.clientAuthentication && !options.clientSecret) {
-    throw new TypeError('webLogin: "clientAuthentication" needs a "clientSecret"')
+    throw new TypeError(`${owner}: "clientAuthentication" needs a "clientSecret"`)
   }
 }

@@ -15,11 +15,14 @@ export interface Paths {
 
 export const DEFAULT_NAME = 'web'
 
+/** The path below which most of a login's routes lie. */
+export const folderOf = (name: string): string => (name === DEFAULT_NAME ? '/auth' : `/auth/${name}`)
+
 /**
  * The three callback paths are ASP.NET Core's defaults, so a client registered for ASP.NET needs no change.
  */
 function usualPaths(name: string): Paths {
-  const [folder, suffix] = name === DEFAULT_NAME ? ['/auth', 'oidc'] : [`/auth/${name}`, name]
+  const [folder, suffix] = [folderOf(name), name === DEFAULT_NAME ? 'oidc' : name]
   return {
     login: `${folder}/login`,
     me: `${folder}/me`,

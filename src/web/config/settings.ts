@@ -1,6 +1,7 @@
 import { observer } from '../../guard/core/observer.js'
 import { confineClaims } from '../../guard/schemes/bearer/foreign-claims.js'
 import { messageOf } from '../../wire/error-message.js'
+import type { FetchLimits } from '../../wire/fetch-json.js'
 import { withoutFileMarks } from '../../wire/file-text.js'
 import { isSecureUrl, withoutTrailingSlash } from '../../wire/secure-url.js'
 import type { WebFailure } from '../core/failure.js'
@@ -12,9 +13,9 @@ import { DEFAULT_NAME, pathsOf } from './paths.js'
 
 export type Settings = ReturnType<typeof settingsFrom>
 
-/** Validates the options and fills in their defaults. */
-export function settingsFrom(options: WebLoginOptions) {
-  checkWebLoginOptions(options)
+/** Validates the options and fills in their defaults. `transport` replaces `fetch` in calls to the provider. */
+export function settingsFrom(options: WebLoginOptions, transport?: FetchLimits['transport']) {
+  checkWebLoginOptions('webLogin', options)
   const { name = DEFAULT_NAME, responseType = 'code', timeoutMs = 5_000, clock = Date.now } = options
   const { origin, pathname } = new URL(options.baseUrl)
   const basePath = withoutTrailingSlash(pathname)
@@ -50,6 +51,7 @@ export function settingsFrom(options: WebLoginOptions) {
     apiTimeoutMs: options.apiTimeoutMs ?? 30_000,
     allowHttp: options.allowHttp ?? false,
     clock,
+    transport,
     report: (during: WebFailure['during'], cause: unknown) => onFailure({ during, reason: messageOf(cause) }),
   }
 }

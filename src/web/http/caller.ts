@@ -1,6 +1,8 @@
 import type { RequestView } from '../../guard/core/request-view.js'
 import type { Settings } from '../config/settings.js'
 
+type Origins = Pick<Settings, 'origin' | 'trustedOrigins'>
+
 export type RequestHead = Pick<RequestView, 'method' | 'header'>
 
 /**
@@ -31,7 +33,7 @@ export const isScript = (request: RequestHead): boolean =>
  * Whether a page on another origin made the browser send this request. SameSite cookies are not enough,
  * because they are also sent from sibling subdomains.
  */
-export function isCrossOrigin(request: RequestHead, { origin, trustedOrigins = [] }: Settings): boolean {
+export function isCrossOrigin(request: RequestHead, { origin, trustedOrigins = [] }: Origins): boolean {
   const sender = request.header('origin')
   if (sender !== undefined && trustedOrigins.includes(sender)) return false
   if (sender !== undefined && sender !== 'null' && sender !== origin) return true
@@ -42,6 +44,6 @@ export function isCrossOrigin(request: RequestHead, { origin, trustedOrigins = [
 }
 
 /** A WebSocket upgrade counts as a write, although its method is GET. */
-export const isCrossOriginWrite = (request: RequestHead, settings: Settings): boolean =>
+export const isCrossOriginWrite = (request: RequestHead, settings: Origins): boolean =>
   (!SAFE_METHODS.includes(request.method) || request.header('upgrade') !== undefined) &&
   isCrossOrigin(request, settings)

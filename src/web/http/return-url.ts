@@ -5,10 +5,12 @@ import type { Settings } from '../config/settings.js'
 
 const MAX_LENGTH = 2048
 
+type Urls = Pick<Settings, 'origin' | 'home' | 'paths' | 'allowedReturnUrls'>
+
 /**
  * Returns `wanted` as an absolute URL if it belongs to the app or is allowed, and the home page otherwise.
  */
-export function safeReturnUrl(wanted: string | null | undefined, settings: Settings): string {
+export function safeReturnUrl(wanted: string | null | undefined, settings: Urls): string {
   const { origin, home, paths, allowedReturnUrls = [] } = settings
   const absolute = isLocalUrl(wanted) ? origin + wanted : (wanted ?? '')
   if (!URL.canParse(absolute)) return home
@@ -25,7 +27,7 @@ export function safeReturnUrl(wanted: string | null | undefined, settings: Setti
 }
 
 /** Builds the URL of one of the login's routes, with `returnUrl` in its query. */
-export function routeUrl(path: string, returnUrl: string, { origin, home }: Settings): string {
+export function routeUrl(path: string, returnUrl: string, { origin, home }: Urls): string {
   if (returnUrl === home) return origin + path
   const short = returnUrl.startsWith(`${origin}/`) ? returnUrl.slice(origin.length) : returnUrl
   return `${origin}${path}?${new URLSearchParams({ returnUrl: short })}`

@@ -11,11 +11,11 @@ type Fetched = oauth.CustomFetchOptions<string, unknown>
 
 /** Builds the arguments that `oauth4webapi` needs to call one endpoint. */
 export function connect(metadata: Metadata, endpoint: string, settings: Settings, signal?: AbortSignal) {
-  const { clientId, clientSecret, clock, clockTolerance, timeoutMs } = settings
+  const { clientId, clientSecret, clock, clockTolerance, timeoutMs, transport } = settings
 
   async function send(url: string, { headers, body }: Fetched): Promise<Response> {
     const form = body instanceof URLSearchParams && { form: body }
-    const { status, json } = await fetchJson(url, { timeoutMs, signal, headers, ...form })
+    const { status, json } = await fetchJson(url, { timeoutMs, signal, transport, headers, ...form })
     if (![200, 400, 401, 403].includes(status)) {
       throw new FetchFailure('unreachable', url, `answered with status ${status}`)
     }

@@ -38,6 +38,7 @@ export function createFeed(settings: Settings, keys: KeyCache, signal: AbortSign
   let outage: { readonly since: number; isReported: boolean } | undefined
   const follower = createRevocationFollower({
     ...{ authority, issuer, allowHttp, timeoutMs, clock, clientId, secret, signal },
+    transport: settings.transport,
     reader: 'client',
     kinds: ['grant', 'session', 'user', 'client'],
     hints: {

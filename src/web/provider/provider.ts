@@ -28,8 +28,9 @@ export type Provider = ReturnType<typeof createProvider>
 /** Makes every call to the OpenID provider. Each method rejects only with an `Outage` or a `Refusal`. */
 export function createProvider(settings: Settings, signed: SignedTokens, signal: AbortSignal) {
   const { authority, issuer, allowHttp, timeoutMs, clock, clientId, responseType, responseMode } = settings
+  const { transport } = settings
   const redirectUri = settings.origin + settings.paths.callback
-  const withMetadata = createDiscovery({ authority, issuer, allowHttp, timeoutMs, clock, signal })
+  const withMetadata = createDiscovery({ authority, issuer, allowHttp, timeoutMs, clock, signal, transport })
   const ask = <T>(use: (metadata: Metadata) => Promise<T>): Promise<T> =>
     withMetadata(use).catch((error) => Promise.reject(classifyError(error)))
 
@@ -157,7 +158,7 @@ export function createProvider(settings: Settings, signed: SignedTokens, signal:
         const form = new URLSearchParams({ token: refreshToken, token_type_hint: 'refresh_token' })
         const headers = new Headers()
         await authentication(server, client, form, headers)
-        const request = { form, headers: Object.fromEntries(headers), timeoutMs, signal }
+        const request = { form, headers: Object.fromEntries(headers), timeoutMs, signal, transport }
         const { status } = await fetchJson(metadata.endpoint('revocation_endpoint'), request)
         if (status !== 200) throw new Outage(`the provider answered a revocation with status ${status}`)
       }),

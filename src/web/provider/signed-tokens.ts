@@ -23,6 +23,7 @@ export function createSignedTokens(settings: Settings, signal: AbortSignal) {
   const { authority, issuer, allowHttp, timeoutMs, clock, clientId, clockTolerance } = settings
   const keys = createKeyCache({
     ...{ authority, issuer, allowHttp, timeoutMs, clock, signal },
+    transport: settings.transport,
     refreshSeconds: 300,
     onFetch: () => {},
   })

@@ -22,6 +22,8 @@ export interface Renewals {
   resume(id: string | undefined): Promise<LiveSession | undefined>
   /** Does the same without counting as the user's activity, so the idle timeout still comes. */
   recheck(id: string): Promise<LiveSession | undefined>
+  /** Returns a promise for the end of the session's renewal, if this instance is waiting for one. */
+  renewalOf(id: string | undefined): Promise<unknown> | undefined
   /** Starts no more renewals, and waits up to `refreshWaitMs` for those that are running. */
   finishRenewals(): Promise<void>
 }
@@ -84,5 +86,10 @@ export function createRenewals(context: RenewalContext): Renewals {
     await awaitAtMost(Promise.all([...inFlight.values()].map(({ done }) => done)), refreshWaitMs)
   }
 
-  return { resume, recheck: (id) => resume(id, false), finishRenewals }
+  return {
+    resume,
+    recheck: (id) => resume(id, false),
+    renewalOf: (id = '') => inFlight.get(id)?.done,
+    finishRenewals,
+  }
 }

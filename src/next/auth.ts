@@ -1,0 +1,63 @@
+import type { Client } from '../client/http/create-client.js'
+import type { Policy, PolicyData, Principal } from '../policy/index.js'
+import type { Submission } from '../web/submissions.js'
+import type { WebLogin, WebSession } from '../web/web-login.js'
+import type { UserClientOptions } from './user-client.js'
+
+type Handler = (request: Request) => Promise<Response>
+
+export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const
+
+/** Except for `routes` and `middleware`, these work in server components, route handlers and server actions. */
+export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
+  /**
+   * The handlers of the sign-in and sign-out routes, and of the `apis`.
+   *
+   * @example
+   * // app/auth/[...route]/route.ts
+   * export const { GET, POST } = auth.routes
+   */
+  readonly routes: Readonly<Record<(typeof METHODS)[number], Handler>>
+  /**
+   * Requires a session on every route that is not listed as `public`.
+   *
+   * @example
+   * // proxy.ts, or middleware.ts
+   * export default auth.middleware
+   */
+  readonly middleware: Handler
+  /** Returns who is calling, or `anonymous`. It never redirects. */
+  principal(): Promise<Principal>
+  /**
+   * Returns the caller if the policy allows, and otherwise ends the route with a redirect, a 401 or a 403. Without
+   * a policy, any signed-in user passes. Like `redirect()`, it throws, so keep it out of `try`.
+   *
+   * @example
+   * const user = await auth.enforce(role('Admin'))
+   */
+  enforce(policy?: Policy | PolicyData): Promise<Principal>
+  enforce<Item>(policy: Policy<Item> | PolicyData, record: Item): Promise<Principal>
+  /**
+   * Returns a client that sends the signed-in user's access token, and whose answers are never cached.
+   *
+   * @example
+   * export const api = auth.client({ baseUrl: process.env.API_URL })
+   * const invoices = await api.get<Invoice[]>('/invoices')
+   */
+  client(options: UserClientOptions): Client
+  /** Returns the session with its tokens. Never pass it to a client component. */
+  session(): Promise<WebSession | undefined>
+  /**
+   * Requires a session, and runs an action once for each key and values, on any number of instances.
+   *
+   * @example
+   * const id = await auth.once({ key: form.get('key'), values: form }, () => addInvoice(form))
+   */
+  once<Result>(
+    submission: Submission,
+    action: (idempotencyKey: string) => Result | Promise<Result>,
+  ): Promise<Result>
+}
+
+export const routesOf = (handler: Handler) =>
+  Object.fromEntries(METHODS.map((method) => [method, handler])) as Auth['routes']

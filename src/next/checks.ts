@@ -1,0 +1,76 @@
+import { cache } from 'react'
+import { type Authentication, absent } from '../guard/core/scheme.js'
+import {
+  anonymous,
+  authenticated,
+  authorize,
+  type Policy,
+  type PolicyData,
+  type Principal,
+  policyFrom,
+} from '../policy/index.js'
+import { isCrossOriginWrite, isNavigation, type RequestHead } from '../web/http/caller.js'
+import { messageOf } from '../wire/error-message.js'
+import { isRecord } from '../wire/options.js'
+import { currentRequest, isForcedStatic } from './current-request.js'
+import type { Site } from './options.js'
+import { type Authenticate, detourFor, isAction, URL_HEADER } from './refusals.js'
+
+/** React's cache lasts for one render of server components, and keeps nothing outside one. */
+const renderScope = cache(() => ({}))
+const isRendering = () => Object.is(renderScope(), renderScope())
+
+const principalIn = (found: Authentication) => (found.state === 'authenticated' ? found.principal : anonymous)
+
+/** `principal` and `enforce` go by the session cookie alone, so they need no middleware and trust none. */
+export function createChecks(site: () => Site, authenticate: Authenticate) {
+  const caller = cache(async () => {
+    const request = await currentRequest()
+    const hasNoCaller = isForcedStatic(request) || isCrossOriginWrite(request, site())
+    return { request, found: hasNoCaller ? absent : await authenticate(request) }
+  })
+
+  async function enforce(policy: Policy<never> | PolicyData = authenticated, record?: unknown) {
+    const isPage = isRendering()
+    const { request, found } = await caller()
+    if (isForcedStatic(request)) {
+      throw new Error("enforce: this route has dynamic = 'force-static', so it never sees who is calling")
+    }
+    const principal = principalIn(found)
+    const { outcome, cause } = await authorize(principal, policyFrom(policy as unknown), record)
+    if (outcome === 'allow') return principal
+    if (cause !== undefined) console.error(`postern: a policy's check threw: ${messageOf(cause)}`)
+
+    const isShown = isPage || isAction(request) || isNavigation(request)
+    if (outcome === 'forbid' || isCrossOriginWrite(request, site())) {
+      return isShown ? showDenied(request, site()) : endWith(403)
+    }
+    // Next has no way to end a route with 503, so even a script is redirected to the route that gives one.
+    if (!isShown && found.state !== 'unavailable') return endWith(401)
+    const { redirect } = await import('next/navigation')
+    return redirect(detourFor(found, request, request.header(URL_HEADER), site()))
+  }
+
+  return { enforce, principal: async (): Promise<Principal> => principalIn((await caller()).found) }
+}
+
+/** This is what `unauthorized()` and `forbidden()` throw. A route handler needs no experimental setting for it. */
+function endWith(status: 401 | 403): never {
+  const digest = `NEXT_HTTP_ERROR_FALLBACK;${status}`
+  throw Object.assign(new Error(digest), { digest })
+}
+
+/** Shows the app's `accessDeniedPath`, or else its forbidden.tsx, or else the login's own page. */
+async function showDenied(request: RequestHead, { login, origin, basePath, paths }: Site): Promise<never> {
+  const { redirect, forbidden } = await import('next/navigation')
+  const own = login.accessDeniedPath && new URL(origin + basePath + login.accessDeniedPath)
+  // If the app's access-denied page is itself forbidden, redirecting to it would loop.
+  if (own && own.pathname !== request.header(URL_HEADER)?.split('?')[0]) return redirect(own.href)
+  try {
+    if (!own) forbidden()
+  } catch (error) {
+    // Without `experimental.authInterrupts`, it throws an ordinary error instead.
+    if (isRecord(error) && 'digest' in error) throw error
+  }
+  return redirect(origin + paths.denied)
+}

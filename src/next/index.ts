@@ -1,0 +1,3 @@
+export type { Auth } from './auth.js'
+export { createAuth } from './create-auth.js'
+export type { AuthOptions } from './options.js'

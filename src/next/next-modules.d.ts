@@ -1,0 +1,17 @@
+// The little of Next.js that is used here, so that the project builds without it. These declarations are not
+// published, and the tests run the code against the real package.
+
+declare module 'next/headers' {
+  export function headers(): Promise<Headers>
+}
+
+declare module 'next/navigation' {
+  export function redirect(url: string): never
+  export function forbidden(): never
+}
+
+declare module 'next/server' {
+  export function connection(): Promise<void>
+  export function after(task: Promise<unknown>): void
+  export const NextResponse: { next(init?: { request: { headers: Headers } }): Response }
+}

@@ -1,0 +1,90 @@
+import { type PublicRoute, parsePublicRoute } from '../guard/adapter-kit/public-routes.js'
+import { checkWebLoginOptions, storeRule, type WebLoginOptions } from '../web/config/options.js'
+import { DEFAULT_NAME, folderOf, pathsOf } from '../web/config/paths.js'
+import type { SessionStore } from '../web/stores/session-store.js'
+import { messageOf } from '../wire/error-message.js'
+import { callback, isRecord, listOf, optional, text } from '../wire/options.js'
+import { withoutTrailingSlash } from '../wire/secure-url.js'
+
+type FromEnvironment = 'authority' | 'clientId' | 'baseUrl'
+
+/** The options of `webLogin`. The required ones take `process.env.NAME` as it is, and are checked at start-up. */
+export interface AuthOptions extends Omit<WebLoginOptions, FromEnvironment | 'store'> {
+  /** The provider's issuer URL. */
+  readonly authority: string | undefined
+  readonly clientId: string | undefined
+  /** The app's public URL, with its `basePath` if it has one. */
+  readonly baseUrl: string | undefined
+  /** A function is called once in each process, and never during `next build`. Default: the process's memory. */
+  readonly store?: SessionStore | (() => SessionStore | Promise<SessionStore>) | undefined
+  /** The routes that the middleware opens to anonymous callers, as whole paths: `/`, `GET /docs/*`. */
+  readonly public?: readonly string[] | undefined
+}
+
+/** What can be known of the app without its store or its provider, and so on any runtime. */
+export type Site = ReturnType<typeof siteFrom>
+
+/** A build has neither the secrets nor the servers, so nothing is checked or opened during one. */
+export const isBuilding = (): boolean => process.env.NEXT_PHASE === 'phase-production-build'
+
+/** Next's own files. The image optimiser fetches with no cookie, so it can show nothing that is protected. */
+const ASSETS = ['/_next/static/*', '/_next/image', '/_next/hmr', '/_next/webpack-hmr', '/favicon.ico']
+
+/** Validates the options, and puts all of the login's routes in one folder, so that one file can serve them. */
+export function siteFrom(options: AuthOptions) {
+  checkWebLoginOptions('createAuth', options, {
+    store: optional({
+      expected: `${storeRule.expected}, or a function that gives one`,
+      accepts: (value) => storeRule.accepts(value) || callback.accepts(value),
+    }),
+    public: optional(listOf(text, 0)),
+    // A variable that is not set must not turn the app into a public client.
+    clientSecret: {
+      expected: `${text.expected}. Leave the option out for a public client`,
+      accepts: (value) => text.accepts(value) || (isRecord(options) && !('clientSecret' in options)),
+    },
+  })
+  const { store: _store, public: open = [], ...given } = options
+  const { name = DEFAULT_NAME } = given
+  const folder = folderOf(name)
+  const login = {
+    ...(given as WebLoginOptions),
+    paths: {
+      ...given.paths,
+      callback: given.paths?.callback ?? `${folder}/callback`,
+      logoutCallback: given.paths?.logoutCallback ?? `${folder}/logout-callback`,
+      frontChannelLogout: given.paths?.frontChannelLogout ?? `${folder}/frontchannel-logout`,
+    },
+  }
+  const { origin, pathname } = new URL(login.baseUrl)
+  const basePath = withoutTrailingSlash(pathname)
+
+  return {
+    login,
+    name,
+    origin,
+    basePath,
+    home: `${origin}${basePath}/`,
+    trustedOrigins: login.trustedOrigins,
+    paths: {
+      ...pathsOf(name, basePath, login.paths),
+      denied: `${basePath}${folder}/denied`,
+      unavailable: `${basePath}${folder}/unavailable`,
+    },
+    publicRoutes: [...open, ...ASSETS.map((path) => `GET ${basePath}${path}`)].map(publicRoute),
+  }
+}
+
+function publicRoute(pattern: string): PublicRoute {
+  try {
+    return parsePublicRoute(pattern)
+  } catch (error) {
+    throw new TypeError(messageOf(error).replace(/^protect/, 'createAuth'))
+  }
+}
+
+/** Runs `start` now, so that a wrong option fails at start-up. During a build it waits for the first use. */
+export function startUnlessBuilding<T>(start: () => T): () => T {
+  let started = isBuilding() ? undefined : start()
+  return () => (started ??= start())
+}

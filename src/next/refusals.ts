@@ -1,0 +1,24 @@
+import type { Authentication } from '../guard/core/scheme.js'
+import type { RequestHead } from '../web/http/caller.js'
+import { routeUrl, safeReturnUrl } from '../web/http/return-url.js'
+import type { Site } from './options.js'
+
+/** Finds a request's session: in the store on Node, and by asking the app on the edge runtime. */
+export type Authenticate = (request: RequestHead) => Promise<Authentication>
+
+/**
+ * The middleware passes the request's URL on in this header, because a server component cannot read it. A caller
+ * can send it too, so it decides only where a sign-in returns to, and is checked like any other return URL.
+ */
+export const URL_HEADER = 'x-postern-url'
+
+/** Whether Next's router has called a server action. Without scripts, a form posts to it as a navigation. */
+export const isAction = (request: RequestHead): boolean => request.header('next-action') !== undefined
+
+/** Where a caller with no usable session is sent: to sign in, or to the page that says that a service is down. */
+export function detourFor(found: Authentication, request: RequestHead, url: string | undefined, site: Site) {
+  const path = found.state === 'unavailable' ? site.paths.unavailable : site.paths.login
+  // A form cannot be posted again after sign-in, so the user returns to the page that held it.
+  const wanted = request.method === 'POST' ? (request.header('referer') ?? url) : url
+  return routeUrl(path, safeReturnUrl(wanted, site), site)
+}
