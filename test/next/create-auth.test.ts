@@ -45,7 +45,9 @@ test('a client is checked at start-up too', () => {
 test('a build checks and opens nothing', () => {
   setEnv('NEXT_PHASE', 'phase-production-build')
   const store = vi.fn()
-  createAuth({ authority: undefined, clientId: undefined, baseUrl: undefined, store }).client({ baseUrl: undefined })
+  createAuth({ authority: undefined, clientId: undefined, baseUrl: undefined, store }).client({
+    baseUrl: undefined,
+  })
   expect(store).not.toHaveBeenCalled()
 })
 
@@ -60,7 +62,9 @@ test('a store is opened once for all bundles, and again only if that failed', as
   const options = someOptions()
   const store = vi.fn(async () => memoryStore()).mockRejectedValueOnce(new Error('not up yet'))
   const bundles = [createAuth({ ...options, store }), createAuth({ ...options, store })]
-  const cookie = (await bundles[0].routes.POST(new Request(`${options.baseUrl}/auth/logout`, { method: 'POST' }))).headers
+  const cookie = (
+    await bundles[0].routes.POST(new Request(`${options.baseUrl}/auth/logout`, { method: 'POST' }))
+  ).headers
     .get('set-cookie')
     .replace(/=.*/, `=${'a'.repeat(43)}`)
   for (const { routes } of bundles)
@@ -73,7 +77,13 @@ test('bundles share their sessions and keys, and a reload keeps the sessions and
   const provider = await startProvider([{ ...web, redirectUris: [`${place.url}/auth/callback`] }])
   const options = { authority: provider.url, clientId: 'web', clientSecret: 'web-secret', baseUrl: place.url }
   const load = (plan, more) => {
-    const auth = createAuth({ ...options, revocation: false, store: memoryStore(), addClaims: () => ({ plan }), ...more })
+    const auth = createAuth({
+      ...options,
+      revocation: false,
+      store: memoryStore(),
+      addClaims: () => ({ plan }),
+      ...more,
+    })
     place.handler = getRequestListener(auth.routes.GET, { overrideGlobalObjects: false })
   }
   const browser = visitor(place.url, provider.url)
@@ -107,5 +117,8 @@ test('the page for an outage links to no other site', async () => {
   const options = someOptions()
   const url = `${options.baseUrl}/auth/unavailable?returnUrl=https://evil.example`
   const response = await get(createAuth(options).routes.GET, url, { accept: 'text/html' })
-  expect([response.status, await response.text()]).toEqual([503, expect.stringContaining(`href="${options.baseUrl}/"`)])
+  expect([response.status, await response.text()]).toEqual([
+    503,
+    expect.stringContaining(`href="${options.baseUrl}/"`),
+  ])
 })
