@@ -14,7 +14,7 @@ import { messageOf } from '../wire/error-message.js'
 import { isRecord } from '../wire/options.js'
 import { currentRequest, isForcedStatic } from './current-request.js'
 import type { Site } from './options.js'
-import { type Authenticate, detourFor, isAction, URL_HEADER } from './refusals.js'
+import { AFTER_FORM, type Authenticate, detourFor, isAction, URL_HEADER } from './refusals.js'
 
 /** React's cache lasts for one render of server components, and keeps nothing outside one. */
 const renderScope = cache(() => ({}))
@@ -41,18 +41,22 @@ export function createChecks(site: () => Site, authenticate: Authenticate) {
     if (outcome === 'allow') return principal
     if (cause !== undefined) console.error(`postern: a policy's check threw: ${messageOf(cause)}`)
 
+    const isForm = !isPage && request.method === 'POST' && isNavigation(request)
     const isShown = isPage || isAction(request) || isNavigation(request)
     if (outcome === 'forbid' || isCrossOriginWrite(request, site())) {
+      // For a form that is posted without scripts, Next turns `forbidden()` into 404.
+      if (isForm) return redirectTo(`${site().origin}${site().paths.denied}?${AFTER_FORM}`)
       return isShown ? showDenied(request, site()) : endWith(403)
     }
     // Next has no way to end a route with 503, so even a script is redirected to the route that gives one.
     if (!isShown && found.state !== 'unavailable') return endWith(401)
-    const { redirect } = await import('next/navigation')
-    return redirect(detourFor(found, request, request.header(URL_HEADER), site()))
+    return redirectTo(detourFor(found, request, request.header(URL_HEADER), site()))
   }
 
   return { enforce, principal: async (): Promise<Principal> => principalIn((await caller()).found) }
 }
+
+const redirectTo = async (url: string) => (await import('next/navigation')).redirect(url)
 
 /** This is what `unauthorized()` and `forbidden()` throw. A route handler needs no experimental setting for it. */
 function endWith(status: 401 | 403): never {

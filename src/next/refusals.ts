@@ -12,6 +12,9 @@ export type Authenticate = (request: RequestHead) => Promise<Authentication>
  */
 export const URL_HEADER = 'x-postern-url'
 
+/** With this parameter, the access-denied route redirects on to a page, which the browser then opens with GET. */
+export const AFTER_FORM = 'form'
+
 /** Whether Next's router has called a server action. Without scripts, a form posts to it as a navigation. */
 export const isAction = (request: RequestHead): boolean => request.header('next-action') !== undefined
 

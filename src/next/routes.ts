@@ -4,10 +4,11 @@ import { pathOf, type RequestView } from '../guard/core/request-view.js'
 import { isBelow } from '../web/config/paths.js'
 import { isNavigation } from '../web/http/caller.js'
 import { page } from '../web/http/pages.js'
-import { failed, NO_STORE, RETRY_SOON } from '../web/http/replies.js'
+import { failed, NO_STORE, RETRY_SOON, redirect } from '../web/http/replies.js'
 import { safeReturnUrl } from '../web/http/return-url.js'
 import { queryOf } from '../web/routes/route.js'
 import type { Site } from './options.js'
+import { AFTER_FORM } from './refusals.js'
 import type { SharedLogin } from './shared-login.js'
 
 /** Serves the login's routes, and the two pages to which `enforce` redirects. */
@@ -31,6 +32,13 @@ async function replyTo(request: RequestView, site: Site, { login, context }: Sha
   if (isFromRouter(request)) return { status: 204, headers: NO_STORE }
   if (path === site.paths.login && isSpeculative(request)) return failed(400, 'A prefetch starts no sign-in.')
 
+  // Next redirects from a route handler with 307, so a refused form is posted here too.
+  if (path === site.paths.login && request.method === 'POST')
+    return redirect(request, site.origin + request.url)
+  if (path === site.paths.denied && queryOf(request).has(AFTER_FORM)) {
+    const own = settings.accessDeniedPath && site.basePath + settings.accessDeniedPath
+    return redirect(request, site.origin + (own ?? path))
+  }
   if (path === site.paths.denied) return page(settings, 'access-denied', { url: site.home })
   if (path === site.paths.unavailable) {
     const url = safeReturnUrl(queryOf(request).get('returnUrl'), settings)

@@ -278,6 +278,16 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
       200, 403,
     ])
     expect(api.tokens).toEqual([])
+
+    const formFrom = (origin) => ({
+      method: 'POST',
+      redirect: 'follow',
+      headers: { origin, accept: 'text/html' },
+    })
+    const forged = await fetch(`${baseUrl}/report/write`, formFrom('https://evil.example'))
+    expect([forged.status, forged.url]).toEqual([403, `${baseUrl}/auth/denied`])
+    const late = await fetch(`${baseUrl}/report/write`, formFrom(new URL(baseUrl).origin))
+    expect(new URL(late.url).pathname).toBe('/account/login')
   })
 
   test.each([true, false])(
@@ -293,10 +303,8 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
       await signInAt(page, 'bo')
       await page.waitForURL(`${baseUrl}/products`)
       if (javaScriptEnabled) await hydrated(page)
-      const answered = page.waitForResponse((response) => response.request().method() === 'POST')
       await addProduct(page, 'chair')
-      expect((await answered).status()).toBe(403)
-      if (javaScriptEnabled) await heading(page, 'Not for you')
+      await heading(page, javaScriptEnabled ? 'Not for you' : 'Access denied')
       expect([api.products, errors]).toEqual([['lamp'], []])
     },
   )
