@@ -180,7 +180,7 @@ export const checks = [
   {
     name: 'a cookie does not count for a foreign write',
     file: 'src/web/scheme.ts',
-    text: 'isCrossOriginWrite(request, settings) ?',
+    text: 'isCrossOriginWrite(request, context.settings) ?',
     weakened: 'false ?',
     test: 'test/web/web-login.test.ts',
   },
