@@ -44,6 +44,7 @@ const slow = [
   'test/server/features/admin/policies.test.ts',
   'test/importer/{read,tables/csv}.test.ts',
   'test/importer/tables/{abp,membership}/*.test.ts',
+  'test/importer/tables/sql/{dumps,edited,values}.test.ts',
   // These wait for background jobs.
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
   'test/server/oauth/logout/back-channel.test.ts',

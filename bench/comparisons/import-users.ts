@@ -48,6 +48,25 @@ export async function exportUsers(folder: string, count: number): Promise<string
   return ['AspNetRoles', ...Object.keys(tables)].map(fileOf)
 }
 
+/** One script, as Management Studio writes it: in UTF-16, with a statement and its column names for each row. */
+async function scriptUsers(folder: string, count: number): Promise<string> {
+  const file = join(folder, 'users.sql')
+  const literal = (value: unknown) => (typeof value === 'number' || value === 'NULL' ? value : `N'${value}'`)
+  const insert = (table: string, header: string, values: readonly unknown[]) =>
+    `INSERT [dbo].[${table}] ([${header.replaceAll(',', '], [')}]) VALUES (${values.map(literal).join(', ')})\r\nGO\r\n`
+  await pipeline(
+    function* () {
+      yield `\uFEFF${insert('AspNetRoles', 'Id,Name,NormalizedName', [oldRole.id, oldRole.name, 'CUSTOMER'])}`
+      for (const [table, { header, row }] of Object.entries(tables)) {
+        for (let number = 0; number < count; number++)
+          yield insert(table, header, row(oldUser(number), number))
+      }
+    },
+    createWriteStream(file, 'utf16le'),
+  )
+  return file
+}
+
 export const node = (args: readonly string[], cwd: string) =>
   promisify(execFile)(process.execPath, ['--no-warnings', ...args], { cwd }).catch((error) => {
     throw new BenchError(error.message)
@@ -67,35 +86,48 @@ async function inEmptyInstallation(workspace: Workspace, args: readonly string[]
   return { ...output, seconds }
 }
 
+async function measureImport(workspace: Workspace, files: readonly string[], count: number) {
+  const args = ['--import', printPeakMemory, cli, 'import', '--json', ...files]
+  const { stdout, stderr, seconds } = await inEmptyInstallation(workspace, args)
+  const { added } = JSON.parse(stdout).counts.users
+  if (added !== count) throw new BenchError(`${added} of ${count} users were imported`)
+  return { rate: count / seconds, megabytes: (Number(stderr) * 1024) / 1e6 }
+}
+
 /** One round a side: at this size each lasts long enough to even itself out. */
 export const importUsers: Comparison = async (workspace, effort) => {
   const count = effort === quick ? 100_000 : 1_000_000
   const files = await exportUsers(workspace.newFolder(), count)
 
   const bare = await inEmptyInstallation(workspace, [bareInserts, 'postern.db', String(count)])
-  const ours = await inEmptyInstallation(workspace, [
-    '--import',
-    printPeakMemory,
-    cli,
-    'import',
-    '--json',
-    ...files,
-  ])
-  const { added } = JSON.parse(ours.stdout).counts.users
-  if (added !== count) throw new BenchError(`${added} of ${count} users were imported`)
+  const csv = await measureImport(workspace, files, count)
+  const sql = await measureImport(workspace, [await scriptUsers(workspace.newFolder(), count)], count)
 
   return [
     {
       work: `import of ${count.toLocaleString('en')} users`,
       unit: 'a second',
-      postern: count / ours.seconds,
+      postern: csv.rate,
       peer: { name: 'bare inserts', value: count / Number(bare.stdout) },
       target: { timesPeer: 0.5 },
     },
     {
       work: 'peak resident memory, import',
       unit: 'MB',
-      postern: (Number(ours.stderr) * 1024) / 1e6,
+      postern: csv.megabytes,
+      target: { under: 300 },
+    },
+    {
+      work: `import of ${count.toLocaleString('en')} users from a SQL script`,
+      unit: 'a second',
+      postern: sql.rate,
+      peer: { name: 'from CSV', value: csv.rate },
+      target: { timesPeer: 0.5 },
+    },
+    {
+      work: 'peak resident memory, import from a SQL script',
+      unit: 'MB',
+      postern: sql.megabytes,
       target: { under: 300 },
     },
   ]

@@ -60,7 +60,7 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
   const text = decodeLossy(head)
   if (text.startsWith('SQLite format 3\0')) return 'tables'
   // A script may start with a comment as JSON does, and its values may hold anything.
-  if (isSqlScript(text)) return 'tables'
+  if (isSqlScript(text, file)) return 'tables'
   // C# may hold a PEM block, and may start with a comment as JSON does.
   if (isCSharp(text)) return 'csharp'
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'

@@ -168,3 +168,16 @@ function choose(kind: Kind, candidates: readonly Table[], nameFit: NameFit): Kno
   }
   return best.slice(0, 1).map((table) => ({ ...table, kind }))
 }
+
+/** Tells what each table of a database is, without choosing among rivals. */
+export function kindsInDatabase(tables: readonly Table[]): (Kind | undefined)[] {
+  const nameFit = namingOf(tables)
+  return tables.map((table) => kindInDatabase(table, nameFit))
+}
+
+/** Returns the kinds of table that have this name, whatever their columns are. */
+export function kindsNamed(name: string): Kind[] {
+  const table = { file: '', name, columns: [], async *rows() {} }
+  const nameFit = namingOf([])
+  return kinds.filter((kind) => nameFit(table, kind))
+}

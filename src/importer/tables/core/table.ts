@@ -17,6 +17,10 @@ export interface Table {
   readonly name: string | undefined
   readonly columns: readonly string[]
   rows(): AsyncIterable<readonly Row[]>
+  /** Tells where a row is, for a table whose rows come from SQL scripts. */
+  placeAt?(at: number): Place
+  /** Tells whether an id only joins the rows of a script, and is not the one that the real database has. */
+  isIdMadeUp?(id: string): boolean
 }
 
 export interface Database {
@@ -24,11 +28,17 @@ export interface Database {
   close(): Promise<void>
 }
 
-export const placeOf = ({ file, name }: Pick<Table, 'file' | 'name'>, at?: number): Place => ({
-  file,
-  ...(name !== undefined && { table: name }),
-  ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
-})
+export const placeOf = (
+  { file, name, placeAt }: Pick<Table, 'file' | 'name' | 'placeAt'>,
+  at?: number,
+): Place =>
+  placeAt && at !== undefined
+    ? placeAt(at)
+    : {
+        file,
+        ...(name !== undefined && { table: name }),
+        ...(at !== undefined && { [name === undefined ? 'line' : 'row']: at }),
+      }
 
 /** Makes an error that stops the whole import. */
 export const unreadable = (place: Place, cause: string): SetupError =>

@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises'
+import { decodeLossy } from '../../../server/config/formats/decode.js'
 import type { MemoryBudget } from '../../../server/config/formats/memory-budget.js'
 import { quote } from '../../../server/config/problems/problem.js'
 import { SetupError } from '../../../server/core/setup-error.js'
@@ -12,6 +13,8 @@ import { type Kind, leftOut, nameOf } from '../core/catalogue.js'
 import { identifyInDatabase, type KnownTable, unknownColumns } from '../core/identify.js'
 import { type Database, placeOf, unreadable } from '../core/table.js'
 import { openCsv } from '../csv/index.js'
+import { openScripts } from '../sql/index.js'
+import { isSqlScript } from '../sql/text/detect.js'
 import { withAbpRecognised } from './abp.js'
 import { withoutUnusableMembership } from './membership.js'
 import { openPostgres, withoutPassword } from './postgres.js'
@@ -34,9 +37,14 @@ export async function withSources<Result>(
   read: (sources: Sources) => Promise<Result>,
 ): Promise<Result> {
   const databases: Database[] = []
+  const scripts: string[] = []
 
   async function tablesIn(file: string): Promise<KnownTable[]> {
     const start = isPostgresUrl(file) ? undefined : await startOf(file)
+    if (start && !isSqlite(start) && isSqlScript(decodeLossy(start), file)) {
+      scripts.push(file)
+      return []
+    }
     if (start && !isSqlite(start)) return [await openCsv(file, start, options, report)]
     const database = await (start ? openSqlite(file, start) : openPostgres(file))
     databases.push(database)
@@ -46,6 +54,11 @@ export async function withSources<Result>(
   try {
     const found: KnownTable[] = []
     for (const file of new Set(files)) found.push(...(await tablesIn(file)))
+    if (scripts.length > 0) {
+      const database = await openScripts(scripts, found, { options, report, budget })
+      databases.push(database)
+      found.push(...database.tables)
+    }
     const tables = withoutUnusableMembership(withAbpRecognised(found, report), report)
     requireOneOrigin(tables)
     for (const table of tables) reportIgnored(table, report)
@@ -80,13 +93,18 @@ function withRowsCounted(tables: readonly KnownTable[], onRead: ReadOptions['onR
 }
 
 const otherFormats = [
+  [
+    /^PK\cC\cD.*(?:model|Origin)\.xml/s,
+    'a .bacpac or .dacpac of SQL Server. Import it into a server, and use Generate Scripts with schema and data',
+  ],
   [/^PK\cC\cD/, 'a spreadsheet or a ZIP archive. Save each table as CSV, or unpack it'],
   [/^\xd0\xcf\cQ\xe0/, 'a spreadsheet. Save each table as CSV'],
-  [/^.\x8b/, 'compressed. Unpack it'],
+  [/^(?:.\x8b|BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf)/, 'compressed. Unpack it'],
   [
-    /^(?:PGDMP|TAPE|-- MySQL dump|--\r?\n-- PostgreSQL)/,
-    'a backup. Restore it, and export its tables as CSV',
+    /^(?:PGDMP|toc\.dat\0)/,
+    'an archive of pg_dump. Make a script of it with: pg_restore --file dump.sql FILE',
   ],
+  [/^(?:TAPE|MSSQLBAK)/, 'a backup of SQL Server. Restore it, and use Generate Scripts with schema and data'],
   [/^(?:\xff\xfe\0\0|\0\0\xfe\xff)/, 'in UTF-32. Save it as UTF-8'],
 ] as const
 
@@ -98,7 +116,7 @@ async function startOf(file: string): Promise<Buffer> {
   ) {
     throw new SetupError(
       'a database is read from a SQLite file or a URL such as postgres://user@host/name. ' +
-        'Export the tables of any other as CSV',
+        'Export the tables of any other as CSV or as a SQL script',
     )
   }
 
@@ -115,7 +133,7 @@ async function startOf(file: string): Promise<Buffer> {
 
 async function headOf(file: string): Promise<Buffer> {
   if (!(await stat(file)).isFile()) throw new Error('it is a folder or a pipe. Name each file')
-  return firstBytes(file, 32)
+  return firstBytes(file, 65_536)
 }
 
 /** Ids mean nothing outside their own database, so a database's table must be the only one of its kind. */

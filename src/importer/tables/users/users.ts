@@ -117,12 +117,14 @@ export async function stageUsers<Account, Part>(
   const missing = layout.unread()
   const unread = missing.length > 0 ? missing : undefined
 
+  const isIdMadeUp = (id: string) =>
+    tables.some((table) => table.kind === layout.kind && table.isIdMadeUp?.(id))
   async function* batches() {
     for (let bucket = 0; bucket < staging.bucketCount; bucket++) {
       const users: UserEntry[] = []
       for (const rows of joinBucket<Account, Part>(staging.pagesOf(bucket), tables, layout.kind, report)) {
         const entry = rows.account === null ? undefined : layout.entry(rows, rows.account, unread)
-        if (entry) users.push(entry)
+        if (entry) users.push(isIdMadeUp(rows.id) ? { ...entry, id: undefined } : entry)
       }
       if (users.length > 0) yield users
       await setImmediate()

@@ -30,10 +30,14 @@ const firstStatement = new RegExp(
 const dumpHeader = /^-- (?:MySQL dump|MariaDB dump|PostgreSQL database (?:cluster )?dump)/m
 
 /** Tells from the first characters of a file whether it is a SQL script. */
-export function isSqlScript(head: string): boolean {
+export function isSqlScript(head: string, file = ''): boolean {
   let start = 0
   for (preamble.lastIndex = 0; preamble.test(head); ) start = preamble.lastIndex
-  return firstStatement.test(head.slice(start, start + 2000)) || dumpHeader.test(head.slice(0, start))
+  const code = head.slice(start, start + 2000)
+  // The name decides only for a script of comments or queries, in which nothing else shows what it is.
+  if (/\.sql$/i.test(file) && head.trim() && /^(?:$|[a-z]+\s)/i.test(code) && !/^\w+\t/.test(code))
+    return true
+  return firstStatement.test(code) || dumpHeader.test(head.slice(0, start))
 }
 
 const headers: readonly (readonly [Dialect, RegExp])[] = [

@@ -27,7 +27,7 @@ export interface Token {
     | 'command'
     | 'end'
   readonly text: string
-  /** A word in upper case, or a symbol. It is empty for all other tokens. */
+  /** A word in upper case, a symbol, or `"` for a name in double quotes. It is empty for all other tokens. */
   readonly key: string
   readonly line: number
 }
@@ -68,6 +68,10 @@ export class Lexer {
     this.#script = script
     this.scanner = new Scanner(text, script.lineEnd, firstLine)
     this.hasBackslashEscapes = script.dialect === 'mysql'
+  }
+
+  get hasOwnDelimiter(): boolean {
+    return this.#delimiter !== ';'
   }
 
   next(): Token {
@@ -149,7 +153,7 @@ export class Lexer {
   #read(character: string): Token {
     const { scanner } = this
     const { dialect } = this.#script
-    if (this.#delimiter !== ';' && scanner.text.startsWith(this.#delimiter, scanner.at)) {
+    if (this.hasOwnDelimiter && scanner.text.startsWith(this.#delimiter, scanner.at)) {
       scanner.at += this.#delimiter.length
       return this.#token('batch', '')
     }
@@ -163,8 +167,9 @@ export class Lexer {
       case "'":
         return this.#string()
       case '"':
+        return this.#token('name', this.#text(character, dialect === 'mysql'), character)
       case '`':
-        return this.#token('name', this.#text(character, dialect === 'mysql' && character === '"'))
+        return this.#token('name', this.#text(character, false))
       case '[':
         if (dialect !== 'postgres') return this.#token('name', this.#text(']', false))
         break

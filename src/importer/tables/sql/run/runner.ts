@@ -1,0 +1,294 @@
+import type { Report } from '../../../core/findings.js'
+import { unreadable } from '../../core/table.js'
+import { statementsInText, statementsOf } from '../syntax/statements.js'
+import { type Expression, lastOf, type Other, type Path, type Query, type Statement } from '../syntax/tree.js'
+import { Lexer } from '../text/lexer.js'
+import { textOf } from '../text/script.js'
+import { allowFor, change, distrust } from './change.js'
+import { Completeness } from './completeness.js'
+import { alter, create, drop, dropAll } from './define.js'
+import { evaluate, holds, run, severalRows } from './evaluate.js'
+import { insert } from './insert.js'
+import type { Session } from './session.js'
+import { isUnknown, unknown } from './values.js'
+
+/** Whether statements run. Text stands for "perhaps", and describes what that depends on. */
+type Runs = boolean | string
+
+interface Block {
+  runs: Runs
+  readonly isLoop: boolean
+}
+
+export interface Surroundings {
+  readonly report: Report
+  /** Is called before the first insert into a table that no statement has created. */
+  beforeUndefinedTable(name: string): void
+}
+
+const deepestCall = 20
+
+/** Follows the statements of one script. Nothing is executed: the statements only shape the tables of the session. */
+export class Runner {
+  readonly #session: Session
+  readonly #surroundings: Surroundings
+  readonly #completeness: Completeness
+  readonly #number: number
+  readonly #blocks: Block[] = []
+  /** Whether the statements after a `RETURN` or a jump run. */
+  #restOfBatch: Runs = true
+  #restOfScript: Runs = true
+  #calls = 0
+
+  constructor(session: Session, surroundings: Surroundings) {
+    this.#session = session
+    this.#surroundings = surroundings
+    this.#completeness = new Completeness(session.script)
+    this.#number = session.database.scripts.indexOf(session.script)
+  }
+
+  /** Yields after each statement, with the number of characters that have been read. */
+  *steps(): Generator<number> {
+    const { script } = this.#session
+    const text = textOf(script)
+    const lexer = new Lexer(script, text)
+    lexer.onComment = (comment, line) => this.#completeness.comment(comment, line)
+    try {
+      for (const statement of statementsOf(script, lexer)) {
+        this.#follow(statement)
+        yield lexer.scanner.offset
+      }
+      this.#completeness.check()
+    } finally {
+      text.return()
+    }
+  }
+
+  readonly #locate = (line: number) => this.#session.database.locate(this.#number, line)
+
+  #follow(statement: Statement): void {
+    const session = this.#session
+    const states = [this.#restOfScript, this.#restOfBatch, ...this.#blocks.map(({ runs }) => runs)]
+    const isSkipped = states.includes(false)
+    session.database.at = this.#locate(statement.line)
+    session.dependsOn = states.find((state) => typeof state === 'string')
+    session.isInLoop = this.#blocks.some(({ isLoop }) => isLoop)
+
+    switch (statement.kind) {
+      case 'if': {
+        const result = isSkipped ? 0 : holds(statement.condition, session)
+        const runs = isUnknown(result) ? `the condition at ${session.database.here}` : result === 1
+        this.#blocks.push({ runs, isLoop: false })
+        break
+      }
+      case 'loop':
+        this.#blocks.push({ runs: `the loop at ${session.database.here}`, isLoop: true })
+        break
+      case 'else': {
+        const block = this.#blocks.at(-1)
+        if (typeof block?.runs === 'boolean') block.runs = !block.runs
+        break
+      }
+      case 'end':
+        this.#blocks.pop()
+        break
+      case 'batch':
+        this.#restOfBatch = true
+        break
+      default:
+        if (isSkipped) this.#skip(statement)
+        else this.#act(statement)
+    }
+  }
+
+  #skip(statement: Statement): void {
+    const path =
+      statement.kind === 'insert' ? statement.table : statement.kind === 'change' && statement.target.table
+    if (statement.kind === 'identityInsert' && !statement.isOn) this.#act(statement)
+    if (!path) return
+    const message = 'this statement does not run, given the rows that the scripts hold'
+    this.#session.database.note(this.#session.target(path), 'note', message)
+  }
+
+  #act(statement: Statement): void {
+    const session = this.#session
+    const { database } = session
+    switch (statement.kind) {
+      case 'insert':
+        this.#define(statement.table)
+        insert(statement, session, this.#locate)
+        break
+      case 'change':
+        change(statement, session)
+        break
+      case 'create':
+        create(statement, session)
+        break
+      case 'alter':
+        alter(statement, session)
+        break
+      case 'drop':
+        drop(session.tablesNamed(statement.table), session)
+        break
+      case 'dropAll':
+        dropAll(statement.qualifier, session)
+        break
+      case 'assign':
+        session.assign(statement.variable, evaluate(statement.value, session), statement.type)
+        break
+      case 'select':
+        this.#select(statement.query)
+        break
+      case 'call': {
+        const routine = database.routines.get(statement.name)
+        this.#call(routine?.body ?? (routine?.changesRows === false ? [] : undefined))
+        break
+      }
+      case 'block':
+        this.#call(statement.body)
+        break
+      case 'execute':
+        this.#execute(statement.code, statement.line)
+        break
+      case 'other':
+        this.#other(statement, statement.line)
+        break
+      default:
+        this.#keepTrack(statement)
+    }
+  }
+
+  /** Follows the statements that change no table and no variable. */
+  #keepTrack(statement: Statement): void {
+    const session = this.#session
+    const { database, dependsOn } = session
+    const { line } = statement
+    switch (statement.kind) {
+      case 'use':
+        session.defaults = statement.database
+          ? { database: statement.database }
+          : { ...session.defaults, schema: statement.schema }
+        break
+      case 'routine':
+        database.spend(statement.size)
+        database.routines.set(statement.name, statement)
+        break
+      case 'begin':
+      case 'commit':
+        session.openTransactions = statement.kind === 'begin' ? 1 : 0
+        this.#completeness.mark(
+          'transaction',
+          statement.kind === 'begin',
+          line,
+          'this transaction has no COMMIT',
+        )
+        break
+      case 'rollback':
+        if (dependsOn) this.#distrustAll()
+        else
+          throw unreadable(
+            database.placeAt(database.at),
+            'undoes its changes with ROLLBACK, so its rows were never stored',
+          )
+        break
+      case 'identityInsert':
+        this.#completeness.mark('identity', statement.isOn, line, 'this IDENTITY_INSERT is never set to OFF')
+        break
+      case 'return':
+        this.#restOfBatch = dependsOn ?? false
+        break
+      case 'stop':
+        this.#restOfScript = dependsOn ?? false
+        break
+      case 'jump':
+        this.#restOfBatch = `the statement at ${database.here}`
+        break
+      case 'unsure':
+        this.#restOfScript = `the statement at ${database.here}`
+        break
+      case 'include':
+        this.#surroundings.report(
+          'note',
+          database.placeAt(database.at),
+          'reads another file, which is imported only if you name it too',
+        )
+        break
+    }
+  }
+
+  #define(path: Path): void {
+    const { database } = this.#session
+    if (this.#session.tablesNamed(path).some(({ isCreated, writers }) => isCreated || writers.size > 0))
+      return
+    const { at } = database
+    this.#surroundings.beforeUndefinedTable(lastOf(path))
+    database.at = at
+  }
+
+  #select(query: Query): void {
+    const session = this.#session
+    const { rows, doubt } = run(query, session)
+    const variables = query[0]?.into ?? []
+    variables.forEach((variable, index) => {
+      // Without a row the variable keeps its value. The real database may have had a row, and the old value would
+      // then tie what follows to the wrong parent.
+      const withoutRow =
+        session.variable(variable) === null ? null : unknown('comes from a query that finds no row')
+      session.assign(
+        variable,
+        doubt ?? (rows.length > 1 ? severalRows : rows[0] ? (rows[0][index] ?? null) : withoutRow),
+      )
+    })
+  }
+
+  #execute(code: Expression, line: number): void {
+    const text = evaluate(code, this.#session)
+    if (typeof text === 'string') {
+      this.#session.database.visit(text.length)
+      this.#call(statementsInText(this.#session.script, text, line))
+    } else if (!isDefinition(code)) this.#call(undefined)
+  }
+
+  #call(body: readonly Statement[] | undefined): void {
+    if (!body || this.#calls >= deepestCall) {
+      this.#distrustAll()
+      return
+    }
+    const rest = this.#restOfBatch
+    this.#session.database.visit(body.length * 10)
+    this.#calls++
+    for (const statement of body) this.#follow(statement)
+    this.#calls--
+    this.#restOfBatch = rest
+  }
+
+  #other(statement: Other, line: number): void {
+    const { routines } = this.#session.database
+    const { tokens, effect } = statement
+    const verb = tokens[0]?.key ?? ''
+    if (verb === 'SET') this.#completeness.setting(tokens.map(({ text }) => text).join(' '), line)
+    const callsRoutine =
+      ['SELECT', 'PERFORM'].includes(verb) &&
+      tokens.some(({ text }) => routines.get(text.toLowerCase())?.changesRows)
+    allowFor(effect === 'anything' ? { ...statement, effect: 'none' } : statement, this.#session)
+    if (effect === 'anything' || callsRoutine) this.#distrustAll()
+  }
+
+  #distrustAll(): void {
+    const { database } = this.#session
+    const message =
+      'runs code that cannot be followed, so no row from before it is imported. Remove it if it changes none'
+    const filled = database.tables.filter(({ rowCount }) => rowCount > 0)
+    database.visit(database.tables.length * (filled.length + 1))
+    this.#surroundings.report('skipped', database.placeAt(database.at), message)
+    for (const table of filled) distrust(table, this.#session)
+    this.#session.lastNumber = unknown(`is the id from the statement at ${database.here}`)
+  }
+}
+
+/** Entity Framework builds statements such as `DROP CONSTRAINT` from names that only the database knows. */
+function isDefinition(code: Expression): boolean {
+  if (code.kind === 'call' && code.name === '+' && code.operands[0]) return isDefinition(code.operands[0])
+  const start = code.kind === 'value' && typeof code.value === 'string' ? code.value : ''
+  return /^\s*(?:create|alter|drop\s+(?:index|view|proc))/i.test(start)
+}

@@ -1,0 +1,122 @@
+import { expectEnd, isAtNextStatement } from './boundaries.js'
+import { type Cursor, NotUnderstood } from './cursor.js'
+import { expression, names, query, skipHints, tableSource, valueInRow } from './expressions.js'
+import { type Change, type Expression, type Insert, type InsertedRow, lastOf } from './tree.js'
+
+export const rowsAtOnce = 1000
+export const charactersAtOnce = 1_000_000
+
+/** Reads `INSERT` or `REPLACE`, and yields its rows in batches. */
+export function* insert(cursor: Cursor): Generator<Insert> {
+  const target = insertTarget(cursor)
+  if (cursor.is('SELECT') || cursor.is('(', 'SELECT')) {
+    const source = cursor.is('(') ? cursor.inParentheses(() => query(cursor)) : query(cursor)
+    yield { ...target, query: source, ...ending(cursor) }
+    return
+  }
+  if (cursor.is('SET')) {
+    const { line } = cursor.token
+    const pairs = assignments(cursor)
+    const rows = [{ line, values: pairs.map(([, value]) => value) }]
+    yield { ...target, columns: pairs.map(([name]) => name), rows, ...ending(cursor) }
+    return
+  }
+
+  if (!cursor.acceptAny('VALUES', 'VALUE')) throw new NotUnderstood()
+  const head = cursor.taken
+  let rows: InsertedRow[] = []
+  let characters = 0
+  let isSplit = false
+  try {
+    do {
+      if (rows.length === rowsAtOnce || characters > charactersAtOnce) {
+        yield { ...target, rows }
+        rows = []
+        characters = 0
+        isSplit = true
+      }
+      cursor.forget()
+      const { line } = cursor.token
+      rows.push({ line, values: cursor.inParentheses(() => cursor.list(() => valueInRow(cursor))) })
+      characters += cursor.characters + cursor.taken.length
+    } while (cursor.accept(','))
+    const end = ending(cursor)
+    // The earlier batches have been added as new rows, so the statement as a whole is not followed.
+    if (isSplit && end.onConflict === 'update') throw new NotUnderstood()
+    yield { ...target, rows, ...end }
+  } catch (error) {
+    cursor.taken = head.concat(cursor.taken)
+    throw error
+  }
+}
+
+function insertTarget(cursor: Cursor): Insert {
+  let onConflict: Insert['onConflict'] = cursor.next().key === 'REPLACE' ? 'replace' : undefined
+  cursor.acceptAny('LOW_PRIORITY', 'DELAYED')
+  if (cursor.accept('IGNORE') || cursor.accept('OR', 'IGNORE')) onConflict = 'keep'
+  else if (cursor.accept('OR', 'REPLACE')) onConflict = 'replace'
+  cursor.accept('INTO')
+  const table = cursor.path()
+  skipHints(cursor)
+  const columns = cursor.is('(') && !cursor.is('(', 'SELECT') ? names(cursor) : undefined
+  cursor.accept('OVERRIDING', 'SYSTEM', 'VALUE')
+  return { kind: 'insert', table, columns, rows: [], onConflict }
+}
+
+function ending(cursor: Cursor): Partial<Insert> {
+  const end = cursor.accept('ON') ? conflictClause(cursor) : {}
+  const column = cursor.accept('RETURNING') ? (cursor.accept('*') ? '' : cursor.name()) : undefined
+  const variable = column && cursor.accept('INTO') ? cursor.name().toLowerCase() : undefined
+  expectEnd(cursor)
+  return column && variable ? { ...end, returning: { column, variable } } : end
+}
+
+function conflictClause(cursor: Cursor): Partial<Insert> {
+  let conflictColumns: string[] | undefined
+  if (cursor.accept('CONFLICT')) {
+    conflictColumns = cursor.is('(') ? names(cursor) : undefined
+    if (cursor.accept('DO', 'NOTHING')) return { onConflict: 'keep', conflictColumns }
+    if (!cursor.accept('DO', 'UPDATE')) throw new NotUnderstood()
+  } else if (!cursor.accept('DUPLICATE', 'KEY', 'UPDATE')) throw new NotUnderstood()
+  while (!isAtNextStatement(cursor) && !cursor.is('RETURNING')) cursor.skip()
+  return { onConflict: 'update', conflictColumns }
+}
+
+function assignments(cursor: Cursor): (readonly [string, Expression])[] {
+  cursor.expect('SET')
+  return cursor.list(() => {
+    if (cursor.token.kind === 'variable') throw new NotUnderstood()
+    const column = lastOf(cursor.path())
+    cursor.expect('=')
+    return [column, expression(cursor)] as const
+  })
+}
+
+/** Reads an `UPDATE` or a `DELETE` of one table. */
+export function change(cursor: Cursor): Change {
+  const isDelete = cursor.next().key === 'DELETE'
+  if (cursor.is('TOP') || cursor.is('STATISTICS') || cursor.is('IGNORE')) throw new NotUnderstood()
+  if (isDelete) cursor.accept('FROM')
+  cursor.accept('ONLY')
+  const target = tableSource(cursor)
+  const assigned = isDelete ? undefined : assignments(cursor)
+  const where = cursor.accept('WHERE') ? expression(cursor) : undefined
+  expectEnd(cursor)
+  return { kind: 'change', target, assignments: assigned, where }
+}
+
+export function truncate(cursor: Cursor): Change[] {
+  cursor.next()
+  cursor.accept('TABLE')
+  cursor.accept('ONLY')
+  const tables = cursor.list(() => cursor.path())
+  cursor.accept('RESTART', 'IDENTITY')
+  cursor.accept('CASCADE')
+  expectEnd(cursor)
+  return tables.map((table) => ({
+    kind: 'change',
+    target: { table, alias: '' },
+    assignments: undefined,
+    where: undefined,
+  }))
+}

@@ -1,0 +1,276 @@
+import { describe, expect, test } from 'vitest'
+import { readFiles } from '../source.js'
+import { readScript } from './dumps.js'
+
+const users = `INSERT [AspNetUsers] (Id, UserName, PasswordHash, Email) VALUES ('1', 'ada', 'old', NULL), ('2', 'bob', 'old', 'b@x.org')\n`
+const hashes = (result) =>
+  Object.fromEntries(result.users.map(({ username, password }) => [username, password?.hash]))
+const client = (name) => `INSERT INTO Clients (ClientId, ProtocolType) VALUES (${name}, 'oidc')`
+const scopes = ({ records }) =>
+  Object.fromEntries(records.map(({ value }) => [value.ClientId, value.AllowedScopes]))
+
+describe('ids that the database gives', () => {
+  test.each([
+    ['SCOPE_IDENTITY()', `DECLARE @id int\n${client("'b'")}\nSET @id = SCOPE_IDENTITY()`],
+    ['@@IDENTITY', `${client("'b'")}\nDECLARE @id int = @@IDENTITY`],
+    ['LAST_INSERT_ID()', `${client("'b'")};\nSET @id := LAST_INSERT_ID();`],
+    [
+      'a SELECT',
+      `DECLARE @id int, @n nvarchar(9) = N'b'\n${client('@n')}\nSELECT TOP 1 @id = c.id FROM dbo.clients c WITH (NOLOCK) WHERE c.ClientId = 'B'`,
+    ],
+    ['a subquery', `${client("'b'")}\nDECLARE @id int = (SELECT MAX(Id) FROM Clients)`],
+    ['counting', `${client("'b'")}\nDECLARE @id int = 1 + 1`],
+  ])('are found by %s', async (_, middle) => {
+    const result = await readScript(
+      `${client("'a'")};\n${middle}\nINSERT INTO ClientScopes (ClientId, Scope) VALUES (@id, 'api')`,
+    )
+    expect(scopes(result)).toEqual({ a: undefined, b: ['api'] })
+    expect(result.problems).toEqual([
+      expect.stringMatching(/^assumed a.sql:1 rows without an Id are numbered/),
+    ])
+  })
+
+  test('are found by RETURNING in a block of PostgreSQL', async () => {
+    const result = await readScript(`DO $$ DECLARE made integer; api text := 'a' || 'pi'; BEGIN
+      ${client("'a'")} RETURNING "Id" INTO made;
+      IF made IS NULL THEN RAISE NOTICE 'none'; ELSIF made > 0 THEN INSERT INTO "ClientScopes" ("ClientId", "Scope") VALUES (made, api); END IF;
+      END $$;`)
+    expect(scopes(result)).toEqual({ a: ['api'] })
+  })
+
+  test("a query that finds nothing does not hand one client's parts to another", async () => {
+    const result = await readScript(`DECLARE @id int\n${client("'a'")}\nSET @id = SCOPE_IDENTITY()
+      SELECT @id = Id FROM Clients WHERE ClientId = 'elsewhere'\nINSERT ClientScopes (ClientId, Scope) VALUES (@id, 'admin')`)
+    expect(scopes(result)).toEqual({ a: undefined })
+    expect(result.problems.at(-1)).toMatch(/^dropped a.sql:5 .*ClientId comes from a query that finds no row/)
+  })
+
+  test("join a user's rows, and never become a subject", async () => {
+    const result = await readScript(`DECLARE @user nvarchar(450) = LOWER(NEWID())
+      INSERT AspNetUsers (Id, UserName, PasswordHash, SecurityStamp, Joined) VALUES (@user, 'ada', 'h', NEWID(), GETDATE())
+      INSERT AspNetUsers (UserName, PasswordHash) VALUES ('bob', 'h')
+      INSERT AspNetUsers (Id, UserName, PasswordHash) VALUES ('7', 'eve', 'h')
+      INSERT AspNetRoles (Id, Name, NormalizedName) VALUES (NEWID(), 'Editor', UPPER('Editor'))
+      INSERT AspNetUserRoles (UserId, RoleId) SELECT u.Id, r.Id FROM AspNetUsers u, AspNetRoles r WHERE u.UserName IN ('ada', 'bob')`)
+    expect(result.users).toMatchObject([
+      { id: undefined, username: 'ada', roles: ['Editor'], securityStamp: undefined },
+      { id: undefined, username: 'bob', roles: ['Editor'] },
+      { id: '7', username: 'eve', roles: [] },
+    ])
+    expect(result.problems.join('\n')).toMatch(/dropped a.sql:2 .*Joined is the time at which the script ran/)
+  })
+})
+
+describe('what is certain is worked out', () => {
+  test.each([
+    ["UPDATE AspNetUsers SET PasswordHash = 'new' WHERE UserName = 'ADA'", { ada: 'new', bob: 'old' }],
+    [
+      "UPDATE AspNetUsers SET PasswordHash = CASE WHEN Email IS NULL THEN 'new' ELSE UserName + '!' END",
+      { ada: 'new', bob: 'bob!' },
+    ],
+    ["SET NOCOUNT ON\nDELETE AspNetUsers WHERE Email LIKE '%@x.org'", { ada: 'old' }],
+    ["DELETE FROM AspNetUsers WHERE Email <> 'b@x.org' OR Id = 2", { ada: 'old' }],
+    ["DELETE FROM AspNetUsers WHERE Id NOT IN (SELECT v.Id FROM (VALUES ('1')) AS v (Id))", { ada: 'old' }],
+    [
+      "IF NOT EXISTS (SELECT 1 FROM AspNetUsers WHERE Id = '1') DELETE FROM AspNetUsers ELSE DELETE FROM AspNetUsers WHERE Id = '2'",
+      { ada: 'old' },
+    ],
+    [
+      "IF (SELECT COUNT(*) FROM AspNetUsers) = 2 RETURN\nDELETE FROM AspNetUsers\nGO\nDELETE FROM AspNetUsers WHERE Id = '2'",
+      { ada: 'old' },
+    ],
+    ["EXEC(N'DELETE FROM AspNetUsers WHERE Id = ''2''')", { ada: 'old' }],
+    [
+      "GO\nCREATE PROC Purge AS DELETE FROM AspNetUsers WHERE Id = '2'\nGO\nCREATE PROC Wipe AS DELETE FROM AspNetUsers\nGO\nEXEC Purge",
+      { ada: 'old' },
+    ],
+    [
+      "BEGIN TRY BEGIN TRAN DELETE AspNetUsers WHERE Id = '2' COMMIT END TRY BEGIN CATCH ROLLBACK; THROW END CATCH",
+      { ada: 'old' },
+    ],
+    [
+      "TRUNCATE TABLE AspNetUsers\nINSERT AspNetUsers (Id, UserName, PasswordHash) VALUES ('3', 'eve', 'h')",
+      { eve: 'h' },
+    ],
+    [":setvar Hash new\nUPDATE AspNetUsers SET PasswordHash = '$(Hash)'", { ada: 'new', bob: 'new' }],
+    [
+      'GRANT SELECT, UPDATE, DELETE ON AspNetUsers TO app\nSELECT * FROM AspNetUsers',
+      { ada: 'old', bob: 'old' },
+    ],
+    ["UPDATE AspNetUsers SET SecurityStamp = 'x' WHERE SOUNDEX(UserName) = 'A3'", { ada: 'old', bob: 'old' }],
+  ])('%s', async (statement, left) => {
+    const result = await readScript(users + statement)
+    expect(hashes(result)).toEqual(left)
+    expect(result.problems).toEqual([])
+  })
+
+  test.each([
+    ['REPLACE INTO', '', { ada: 'new', bob: 'old' }],
+    ['INSERT IGNORE INTO', '', { ada: 'old', bob: 'old' }],
+    ['INSERT INTO', 'ON CONFLICT ("Id") DO NOTHING', { ada: 'old', bob: 'old' }],
+    ['INSERT INTO', 'ON DUPLICATE KEY UPDATE PasswordHash = VALUES(PasswordHash)', { bob: 'old' }],
+  ])('%s … %s minds the row that is there', async (verb, ending, left) => {
+    const first = users.replace('[AspNetUsers]', 'INTO `AspNetUsers`')
+    const again = `${verb} AspNetUsers (Id, UserName, PasswordHash) VALUES ('1', 'ada', 'new') ${ending};`
+    expect(hashes(await readScript(`${first};${again}`))).toEqual(left)
+  })
+
+  test('a new row does not inherit the parts of a deleted one', async () => {
+    const result =
+      await readScript(`${users}INSERT AspNetUserClaims (UserId, ClaimType, ClaimValue) VALUES ('1', 'level', 'high')
+      DELETE AspNetUsers WHERE Id = '1'\nINSERT AspNetUsers (Id, UserName, PasswordHash) VALUES ('1', 'eve', 'h')`)
+    expect(result.users.map(({ username, claims }) => [username, claims])).toEqual([
+      ['bob', {}],
+      ['eve', {}],
+    ])
+    expect(result.findings).toContain(
+      'note a.sql:3 AspNetUserClaims: this statement deletes 1 row of the scripts',
+    )
+  })
+
+  test('a renamed table that a script asks about starts empty', async () => {
+    const result = await readScript(`IF NOT EXISTS (SELECT * FROM Auth.Person WHERE UserName = 'ada')
+      INSERT [Auth].[Person] (Id, UserName, PasswordHash, SecurityStamp) VALUES ('1', 'ada', 'h', 's')`)
+    expect(hashes(result)).toEqual({ ada: 'h' })
+  })
+
+  test('a later script changes the rows of an earlier one, and one that finds none says so', async () => {
+    const purge = "DELETE FROM AspNetUsers WHERE Id = '2'"
+    expect(hashes(await readFiles({ '1.sql': users, '2.sql': purge, '3.sql': '/* to do */' }))).toEqual({
+      ada: 'old',
+    })
+    const { findings } = await readFiles({ '2.sql': purge, '1.sql': users })
+    expect(findings).toContain(
+      'note 2.sql:1 AspNetUsers: this DELETE finds no row among those of the scripts',
+    )
+  })
+})
+
+describe('no row is imported that a statement may have made stale', () => {
+  test.each([
+    ["UPDATE AspNetUsers SET PasswordHash = dbo.Hash('x') WHERE Id = '1'", ['bob']],
+    ["UPDATE AspNetUsers SET LockoutEnd = DATEADD(year, 9, GETDATE()) WHERE Id = '1'", ['bob']],
+    ["UPDATE AspNetUsers SET DeletedAt = GETDATE() WHERE Id = '1'", ['bob']],
+    ["UPDATE AspNetUsers SET PasswordHash = 'new' WHERE Id = '1' AND LEN(UserName) > 1", ['bob']],
+    ["IF @@SERVERNAME = 'live' DELETE AspNetUsers WHERE Id = '1'", ['bob']],
+    ["IF EXISTS (SELECT 1 FROM Settings) RETURN\nDELETE AspNetUsers WHERE Id = '1'", ['bob']],
+    ["DELETE AspNetUsers WHERE UserName = 'adá'", ['bob']],
+    ['DELETE AspNetUsers WHERE Id IN (SELECT UserId FROM Leavers)', []],
+    ['DELETE AspNetUsers WHERE IsTest = 1', []],
+    ['DELETE TOP (1) FROM AspNetUsers', []],
+    ['DELETE u FROM AspNetUsers u JOIN Leavers l ON l.Id = u.Id', []],
+    ["UPDATE u SET PasswordHash = CASE WHEN 1 = 1 THEN 'a' ELSE 'b' END FROM dbo.AspNetUsers u", []],
+    [';WITH old AS (SELECT TOP 1 * FROM AspNetUsers) DELETE FROM old', []],
+    ['MERGE AspNetUsers t USING Leavers s ON t.Id = s.Id WHEN MATCHED THEN DELETE;', []],
+    ['DECLARE @i int = 1 WHILE @i < 3 BEGIN DELETE AspNetUsers WHERE Id = @i SET @i += 1 END', []],
+    [
+      'DECLARE @i int = 9\nagain:\nSET @i = @i - 1\nDELETE AspNetUsers WHERE Id = @i\nIF @i > 0 GOTO again',
+      [],
+    ],
+    ['DECLARE @i int = 9 FETCH NEXT FROM c INTO @i DELETE AspNetUsers WHERE Id = @i', []],
+    ['DECLARE @sql nvarchar(max) = dbo.Build() EXEC(@sql)', []],
+    ["EXEC dbo.DisableUser 'ada'", []],
+    ["IF OBJECT_ID('Old') IS NULL DROP TABLE AspNetUsers", []],
+  ])('%s', async (statement, left) => {
+    const result = await readScript(users + statement)
+    expect(Object.keys(hashes(result))).toEqual(left)
+    const heldBack = result.problems.filter((problem) => problem.startsWith('skipped a.sql:1 this row'))
+    expect(heldBack).toHaveLength(2 - left.length)
+    for (const problem of heldBack) expect(problem).toMatch(/a\.sql:[2-6]/)
+  })
+
+  test('a script that rolls back is refused', async () => {
+    await expect(readScript(`BEGIN TRAN\n${users}ROLLBACK`)).rejects.toThrow(/a.sql:3 +undoes its changes/)
+  })
+
+  test.each([
+    ['INSERT ClientIdPRestrictions (ClientId, Provider) VALUES (1, @provider)', ['b']],
+    ["INSERT ClientIdPRestrictions VALUES (1, 'Google')", []],
+    ['INSERT ClientIdPRestrictions (ClientId, Provider) SELECT Id, Name FROM Providers', []],
+  ])('a client is held back if its restriction may be lost: %s', async (statement, left) => {
+    const result = await readScript(`${client("'a'")}\n${client("'b'")}\n${statement}`)
+    expect(Object.keys(scopes(result))).toEqual(left)
+    expect(result.problems.join()).toContain('without them it would allow more')
+  })
+})
+
+test.each([
+  [
+    'INSERT AspNetUsers (Id, UserName) SELECT Id, Login FROM Legacy',
+    'skipped a.sql:2 AspNetUsers: this INSERT may add rows',
+  ],
+  ["BULK INSERT AspNetUsers FROM 'users.csv'", 'skipped a.sql:2 AspNetUsers: this BULK is not understood'],
+  ["INSERT AspNetUsers (Id, UserName) VALUES ('3')", 'it has 1 values for 2 columns'],
+  ["INSERT AspNetUsers (Id, UserName) VALUES ('3', NEWID())", 'UserName is made up by the database'],
+  [
+    "IF 1 = 0 INSERT AspNetUsers (Id, UserName) VALUES ('3', 'c')",
+    'note a.sql:2 AspNetUsers: this statement does not run',
+  ],
+  [':r more.sql', 'note a.sql:2 reads another file'],
+])('what is not imported is reported with its line: %s', async (statement, finding) => {
+  const result = await readScript(users + statement)
+  expect(hashes(result)).toEqual({ ada: 'old', bob: 'old' })
+  expect(result.findings).toContainEqual(expect.stringContaining(finding))
+})
+
+test('a backslash is not guessed at', async () => {
+  const insert = String.raw`INSERT INTO AspNetUsers (Id, UserName) VALUES ('1', 'CORP\\ada');`
+  expect((await readScript(insert)).problems).toEqual([expect.stringContaining('UserName has a backslash')])
+  expect((await readScript(`SET NAMES utf8;${insert}`)).users[0].username).toBe('CORP\\ada')
+  expect((await readScript(`${insert}\nGO`)).users[0].username).toBe('CORP\\\\ada')
+})
+
+describe("Entity Framework's migrations", () => {
+  const steps = [
+    'CREATE TABLE AspNetUsers (Id varchar(450) NOT NULL, Login varchar(256) NULL, PasswordHash text NULL, Old int, CONSTRAINT PK PRIMARY KEY (Id));',
+    "INSERT INTO AspNetUsers (Id, Login, PasswordHash) VALUES ('1', 'ada', 'old'),\n('2', 'bob', 'old');",
+    'ALTER TABLE AspNetUsers RENAME COLUMN Login TO UserName;',
+    'ALTER TABLE AspNetUsers DROP COLUMN Old;',
+    "ALTER TABLE AspNetUsers ADD Team varchar(9) NOT NULL DEFAULT 'north';",
+    "DELETE FROM AspNetUsers\nWHERE Id = '2';",
+    "UPDATE AspNetUsers SET PasswordHash = 'new'\nWHERE Id = '1';",
+    "INSERT INTO __EFMigrationsHistory (MigrationId, ProductVersion) VALUES ('m1', '3.1');",
+  ]
+  const isNew = "IF NOT EXISTS(SELECT * FROM __EFMigrationsHistory WHERE MigrationId = 'm1')"
+  const inSqlServer = (step) =>
+    step
+      .replace(/ALTER.*RENAME.*/, "EXEC sp_rename N'[AspNetUsers].[Login]', N'UserName', N'COLUMN';")
+      .replace(
+        /^INSERT INTO Asp.*/s,
+        (
+          insert,
+        ) => `IF EXISTS (SELECT * FROM [sys].[identity_columns] WHERE [object_id] = OBJECT_ID(N'[AspNetUsers]'))
+          SET IDENTITY_INSERT [AspNetUsers] ON;\nEXEC(N'${insert.replaceAll("'", "''")}');
+        IF EXISTS (SELECT * FROM [sys].[identity_columns]) SET IDENTITY_INSERT [AspNetUsers] OFF;`,
+      )
+      .replace(
+        /^(?=.*DROP COLUMN)/,
+        `DECLARE @var0 sysname;
+        SELECT @var0 = [d].[name] FROM [sys].[default_constraints] [d] INNER JOIN [sys].[columns] [c] ON [d].[id] = [c].[id];
+        IF @var0 IS NOT NULL EXEC(N'ALTER TABLE [AspNetUsers] DROP CONSTRAINT [' + @var0 + '];');\n`,
+      )
+  const wrappers = {
+    'SQL Server': (step) => `${isNew}\nBEGIN\n${inSqlServer(step)}\nSELECT @@ROWCOUNT;\nEND;\nGO\n`,
+    PostgreSQL: (step) => `DO $EF$\nBEGIN\n${isNew} THEN\n${step}\nEND IF;\nEND $EF$;\n`,
+    MySQL: (
+      step,
+    ) => `DROP PROCEDURE IF EXISTS \`MigrationsScript\`;\nDELIMITER //\nCREATE PROCEDURE MigrationsScript()\nBEGIN
+      ${isNew} THEN\n${step}\nEND IF;\nEND //\nDELIMITER ;\nCALL MigrationsScript();\n`,
+  }
+
+  test.each(Object.keys(wrappers))('for %s leave the last state, also when they come twice', async (name) => {
+    const result = await readScript(steps.map(wrappers[name]).join('').repeat(2))
+    expect(result.users).toMatchObject([
+      { id: '1', username: 'ada', password: { hash: 'new' }, claims: { team: 'north' } },
+    ])
+    expect(result.problems).toEqual([])
+  })
+
+  test('for SQLite may rebuild a table', async () => {
+    const result = await readScript(`${steps.slice(0, 2).join('')}
+      CREATE TABLE "ef_temp_AspNetUsers" ("Id" TEXT NOT NULL CONSTRAINT "PK" PRIMARY KEY, "UserName" TEXT NULL, "PasswordHash" TEXT NULL);
+      INSERT INTO "ef_temp_AspNetUsers" ("Id", "UserName", "PasswordHash") SELECT "Id", "Login", "PasswordHash" FROM "AspNetUsers";
+      PRAGMA foreign_keys = 0;\nDROP TABLE "AspNetUsers";\nALTER TABLE "ef_temp_AspNetUsers" RENAME TO "AspNetUsers";`)
+    expect(hashes(result)).toEqual({ ada: 'old', bob: 'old' })
+  })
+})
