@@ -1,7 +1,7 @@
 import { type GrantEntry, grantKinds } from '../core/entries.js'
 import { columnReaders } from './core/columns.js'
+import type { Staging } from './core/staging.js'
 import { eachRow, placeOf, type Row } from './core/table.js'
-import type { Staging } from './join/staging.js'
 import type { Sources } from './sources/index.js'
 
 const grantsAtOnce = 500

@@ -115,7 +115,10 @@ function kindInDatabase(table: Table, nameFit: NameFit): Kind | undefined {
     .filter((kind) =>
       shapes[kind].marks.length > 0 ? isMarked(table, kind) : unknownColumns(table, kind).length === 0,
     )
-  const [only, ...rivals] = highest(evident, (kind) => knownCount(table, kind))
+  const closest = highest(evident, (kind) => knownCount(table, kind))
+  // Scopes and identity resources have the same columns, so a name in the singular decides between them.
+  const plural = { ...table, name: `${table.name}s` }
+  const [only, ...rivals] = highest(closest, (kind) => nameFit(plural, kind))
   return rivals.length === 0 ? only : undefined
 }
 

@@ -1,7 +1,7 @@
 import type { PartTable } from '../../core/entries.js'
+import type { Staging } from '../core/staging.js'
 import { placeOf } from '../core/table.js'
 import { type RowFilter, readParents } from '../join/parents.js'
-import type { Staging } from '../join/staging.js'
 import { reportMissingTables, type Sources } from '../sources/index.js'
 import { unprotected } from '../users/protected-data.js'
 import { heldRoleReader, roleEntries, roleReader } from '../users/roles.js'

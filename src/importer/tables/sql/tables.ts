@@ -4,7 +4,7 @@ import { leftOut, shapes } from '../core/catalogue.js'
 import { identifyInDatabase, type KnownTable, kindsInDatabase, kindsNamed } from '../core/identify.js'
 import { placeOf, unreadable } from '../core/table.js'
 import { type Restriction, restrictionBy, withRows } from './rows.js'
-import { type Database, outlineOf } from './run/database.js'
+import { type Database, isNamed, outlineOf } from './run/database.js'
 import { restrictions } from './run/relations.js'
 import type { ScriptTable } from './run/table.js'
 
@@ -54,11 +54,9 @@ export function knownTablesOf(
   })
 }
 
-const isNamedAsKnown = ({ label }: ScriptTable) => kindsNamed(label).some((kind) => !leftOut[kind])
-
 function isImported(database: Database, table: ScriptTable): boolean {
   const kind = database.kindOf(table)
-  return kind ? !leftOut[kind] : isNamedAsKnown(table)
+  return kind ? !leftOut[kind] : isNamed(table)
 }
 
 const hasKnownRows = (database: Database, filled: readonly ScriptTable[]) =>
@@ -72,7 +70,9 @@ const isAboutKnownTables = (database: Database) =>
  * right for a dump, but not for a schema whose rows are in another source.
  */
 function tablesThatCount(database: Database, others: readonly KnownTable[]): ScriptTable[] {
-  const tables = database.tables.filter(({ name }) => !/^[#@]|^sqlite_/.test(name.name))
+  const tables = database.tables.filter(
+    ({ name, isTemporary }) => !isTemporary && !name.name.startsWith('sqlite_'),
+  )
   const isElsewhere = (table: ScriptTable) => {
     const kind = database.kindOf(table)
     return kind && !leftOut[kind] && others.some((other) => other.kind === kind)
@@ -86,7 +86,7 @@ function tablesThatCount(database: Database, others: readonly KnownTable[]): Scr
     if (table.rowCount > 0) return true
     const kind = database.kindOf(table)
     // A dump may hold a backup or a second schema. An empty table of the app's own must not rival ours either.
-    const isRival = kind && filledKinds.has(kind) && !isNamedAsKnown(table)
+    const isRival = kind && filledKinds.has(kind) && !isNamed(table)
     return table.isCreated && !table.gap && !mereSchemas.has(table.file) && !isRival
   })
 }
@@ -97,11 +97,10 @@ function reportFindings(database: Database, report: Report): void {
   const { tables, dropped } = database
   const droppedKinds = kindsInDatabase(dropped.map(outlineOf))
   const known = [
-    ...dropped.filter((table, index) => droppedKinds[index] || isNamedAsKnown(table)),
+    ...dropped.filter((table, index) => (droppedKinds[index] && !table.isTemporary) || isNamed(table)),
     ...tables.filter(
       (table) =>
-        isImported(database, table) ||
-        (table.columns.length === 0 && !/^[#@]/.test(table.label) && table.gap),
+        isImported(database, table) || (table.columns.length === 0 && !table.isTemporary && table.gap),
     ),
   ]
   for (const { label, findings } of known) {

@@ -1,7 +1,7 @@
 import type { PartTable } from '../../core/entries.js'
 import { hasColumn } from '../core/identify.js'
+import type { Staging } from '../core/staging.js'
 import type { Parents } from '../join/parents.js'
-import type { Staging } from '../join/staging.js'
 import { reportMissingTables, type Sources } from '../sources/index.js'
 import { passkeyReader } from './passkeys.js'
 import { type RoleRow, readRoles, roleEntries } from './roles.js'

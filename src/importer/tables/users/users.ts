@@ -5,9 +5,9 @@ import { describePlace, type Place, type Report, withSubject } from '../../core/
 import type { Kind } from '../core/catalogue.js'
 import { type Column, type ColumnReaders, columnReaders, joinKey, refuse } from '../core/columns.js'
 import type { KnownTable } from '../core/identify.js'
+import type { Staging } from '../core/staging.js'
 import { BadRow, eachRow, placeOf } from '../core/table.js'
 import { orphan, type RowFilter, sharedId } from '../join/parents.js'
-import type { Staging } from '../join/staging.js'
 import type { Sources } from '../sources/index.js'
 import { BucketIndex } from './bucket-index.js'
 

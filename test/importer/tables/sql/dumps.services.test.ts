@@ -37,6 +37,7 @@ async function expectEverything(files) {
   const passkeys = await passkeysFromCsv()
   const wanted = structuredClone(expected)
   Object.assign(wanted.users[0], { passkeys }).claims.odd = [...new Set(texts)]
+  wanted.users[1].passkeys = []
   const result = await readFiles(files)
   expect(passkeys).toHaveLength(1)
   expect(contentOf(result)).toEqual(wanted)

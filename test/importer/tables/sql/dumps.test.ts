@@ -83,7 +83,10 @@ describe('several scripts', () => {
 })
 
 test('tables may be renamed, and in any schema', async () => {
-  const text = studio(installation).replaceAll('[dbo]', '[Auth]').replaceAll('[AspNetUsers]', '[Person]')
+  const text = studio(installation)
+    .replaceAll('[dbo]', '[Auth]')
+    .replaceAll('[AspNetUsers]', '[Person]')
+    .replaceAll('[ApiScopes]', '[ApiScope]')
   const result = await readScript(text)
   expect(contentOf(result)).toEqual(expected)
   expect(result.findings).toContain('note Auth.Person is read as AspNetUsers, whose columns it has')

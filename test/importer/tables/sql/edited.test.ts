@@ -128,6 +128,21 @@ describe('what is certain is worked out', () => {
     )
   })
 
+  test('a unique key that the script declares counts too', async () => {
+    const result =
+      await readScript(`CREATE TABLE \`AspNetUsers\` (Id text PRIMARY KEY, UserName text, PasswordHash text, Email text);
+      CREATE UNIQUE INDEX Names ON AspNetUsers (UserName);\n${users};
+      REPLACE INTO AspNetUsers VALUES ('3', 'ada', 'new', NULL);`)
+    expect(result.users.map(({ id }) => id)).toEqual(['2', '3'])
+  })
+
+  test.each(['#Users', 'UsersBackup'])('deleting from the copy %s takes no parts with it', async (copy) => {
+    const result =
+      await readScript(`${users}INSERT AspNetUserClaims (UserId, ClaimType, ClaimValue) VALUES ('1', 'a', 'b')
+      INSERT ${copy} (Id, UserName, PasswordHash, SecurityStamp) VALUES ('1', 'ada', 'h', 's')\nDELETE ${copy}`)
+    expect(result.users[0].claims).toEqual({ a: 'b' })
+  })
+
   test('a renamed table that a script asks about starts empty', async () => {
     const result = await readScript(`IF NOT EXISTS (SELECT * FROM Auth.Person WHERE UserName = 'ada')
       INSERT [Auth].[Person] (Id, UserName, PasswordHash, SecurityStamp) VALUES ('1', 'ada', 'h', 's')`)

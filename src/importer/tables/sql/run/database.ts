@@ -1,9 +1,9 @@
 import type { MemoryBudget } from '../../../../server/config/formats/memory-budget.js'
 import { describePlace, type FindingKind, type Place } from '../../../core/findings.js'
-import type { Kind } from '../../core/catalogue.js'
-import { kindsInDatabase } from '../../core/identify.js'
+import { type Kind, leftOut } from '../../core/catalogue.js'
+import { kindsInDatabase, kindsNamed } from '../../core/identify.js'
+import { Staging } from '../../core/staging.js'
 import { unreadable } from '../../core/table.js'
-import { Staging } from '../../join/staging.js'
 import type { Statement } from '../syntax/tree.js'
 import type { Script } from '../text/script.js'
 import { namingClients, referencesTo } from './relations.js'
@@ -135,14 +135,24 @@ export class Database implements Resources {
       const kinds = kindsInDatabase(this.tables.map(outlineOf))
       this.#kinds = new Map(this.tables.map((each, index) => [each, kinds[index]]))
     }
-    return this.#kinds.get(table)
+    return table.isTemporary ? undefined : this.#kinds.get(table)
   }
 
   /** Finds the tables that hold the parts of a table's rows. */
   partsOf(parent: ScriptTable): { readonly table: ScriptTable; readonly column: Column }[] {
     const kind = this.kindOf(parent)
     const references = (kind && referencesTo[kind]) ?? []
-    return this.tables.flatMap((table) => {
+    if (references.length === 0) return []
+    this.visit(this.tables.length)
+    // A backup has the same columns but no parts, and the same tables in a second schema have their own.
+    const rivals = this.tables.filter(
+      (table) => table !== parent && this.kindOf(table) === kind && isNamed(table),
+    )
+    if (rivals.length > 0 && !isNamed(parent)) return []
+    const nearby = this.tables.filter(
+      ({ name }) => rivals.length === 0 || same(name.schema, parent.name.schema),
+    )
+    return nearby.flatMap((table) => {
       const partKind = table !== parent && table.rowCount > 0 && this.kindOf(table)
       if (!partKind || namingClients.includes(partKind)) return []
       return references.flatMap((name) => table.knownColumn(name) ?? []).map((column) => ({ table, column }))
@@ -163,6 +173,10 @@ export class Database implements Resources {
     this.reshaped()
   }
 }
+
+/** Tells whether a table has the name of one that an import reads, whatever its columns are. */
+export const isNamed = ({ label, isTemporary }: ScriptTable): boolean =>
+  !isTemporary && kindsNamed(label).some((kind) => !leftOut[kind])
 
 export const outlineOf = ({ file, label, columns }: ScriptTable) => ({
   file,

@@ -10,7 +10,7 @@ import { isNewId, storing, unknown } from './values.js'
 // the definition is there already.
 
 export function create(
-  { table: path, columns, ifMissing }: Action & { kind: 'create' },
+  { table: path, columns, uniqueKeys, ifMissing }: Action & { kind: 'create' },
   session: Session,
 ): void {
   const { database, script } = session
@@ -42,6 +42,7 @@ export function create(
   if (existing) database.drop(existing)
   const table = database.create(name, script.file, true)
   for (const column of columns) table.addColumn(column, script, null)
+  for (const key of uniqueKeys) apply({ kind: 'unique', columns: key }, table, session)
 }
 
 export function drop(tables: readonly ScriptTable[], session: Session): void {
@@ -86,8 +87,10 @@ function apply(alteration: Alteration, table: ScriptTable, session: Session): vo
       ...session.nameOf([schema ?? 'dbo', name]),
       database: table.name.database,
     })
-  } else if (alteration.kind === 'key') {
-    for (const column of table.columns) column.isKey = alteration.columns.includes(column.name)
+  } else if ('columns' in alteration) {
+    const key = alteration.columns.map((name) => table.column(name))
+    if (alteration.kind === 'unique') table.uniqueKeys.push(key)
+    else for (const column of table.columns) column.isKey = key.includes(column)
   } else if ('column' in alteration) {
     define(table, alteration.column, session)
   } else {

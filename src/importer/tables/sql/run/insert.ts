@@ -164,12 +164,15 @@ function resolveConflicts(
 
 function keysOf(table: ScriptTable, { conflictColumns }: Insert, session: Session): Column[][] {
   if (conflictColumns) return [conflictColumns.map((name) => session.columnOf(table, name))]
-  const kind = session.database.kindOf(table)
+  const keys = table.isCreated
+    ? [table.columns.filter(({ isKey }) => isKey), ...table.uniqueKeys]
+    : usualKeysOf(table, session)
+  return keys.filter((key): key is Column[] => key.length > 0 && !key.includes(undefined))
+}
+
+function usualKeysOf(table: ScriptTable, { database }: Session): (Column | undefined)[][] {
+  const kind = database.kindOf(table)
   // In ABP, each tenant may have a user or a role of the same name.
   const unique = kind && !table.knownColumn('TenantId') ? (uniqueKeys[kind] ?? []) : []
-  const declared = table.columns.filter(({ isKey }) => isKey)
-  const known = [...(declared.length > 0 ? [] : [['Id']]), ...unique].map((key) =>
-    key.map((name) => table.knownColumn(name)),
-  )
-  return [declared, ...known].filter((key): key is Column[] => key.length > 0 && !key.includes(undefined))
+  return [['Id'], ...unique].map((key) => key.map((name) => table.knownColumn(name)))
 }

@@ -1,6 +1,6 @@
 import type { FindingKind } from '../../../core/findings.js'
+import type { Staging } from '../../core/staging.js'
 import { plainName } from '../../core/table.js'
-import type { Staging } from '../../join/staging.js'
 import type { ColumnDefinition, Expression, Unknown, Value } from '../syntax/tree.js'
 import type { Script } from '../text/script.js'
 import { isUnknown, keyOf, storing, unknown } from './values.js'
@@ -83,6 +83,7 @@ export class ScriptTable {
   /** False if the table is known only from the statements that use it. */
   readonly isCreated: boolean
   columns: Column[] = []
+  readonly uniqueKeys: (Column | undefined)[][] = []
   /** These are reported if the table turns out to be one that an import reads. */
   readonly findings: { kind: FindingKind; at: number; message: string }[] = []
   /** The files that have added rows. */
@@ -114,6 +115,10 @@ export class ScriptTable {
 
   get label(): string {
     return [this.name.schema, this.name.name].filter(Boolean).join('.')
+  }
+
+  get isTemporary(): boolean {
+    return /^[#@]/.test(this.name.name)
   }
 
   column(name: string): Column | undefined {

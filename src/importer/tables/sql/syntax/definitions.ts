@@ -53,7 +53,11 @@ export function tableDefinition(cursor: Cursor, table: Path, ifMissing = false):
     if (!cursor.accept('AUTO_INCREMENT', '=')) cursor.skip()
     else if (only?.firstNumber) only.firstNumber = Number(cursor.next().text) || 1
   }
-  return { kind: 'create', table, columns, ifMissing }
+  const uniqueKeys = [
+    ...parts.flatMap((part) => (part.kind === 'unique' ? [part.columns] : [])),
+    ...columns.flatMap(({ name, isUnique }) => (isUnique ? [[name]] : [])),
+  ]
+  return { kind: 'create', table, columns, uniqueKeys, ifMissing }
 }
 
 function tablePart(cursor: Cursor): Alteration[] {
@@ -64,14 +68,8 @@ function tablePart(cursor: Cursor): Alteration[] {
 function constraint(cursor: Cursor): Alteration[] {
   const found: Alteration[] = []
   if (cursor.accept('CONSTRAINT') && !constraints.has(cursor.token.key)) cursor.name()
-  if (cursor.accept('PRIMARY', 'KEY')) {
-    while (cursor.token.kind === 'word') cursor.next()
-    const keyColumn = () => {
-      const name = cursor.name()
-      skipItem(cursor)
-      return name
-    }
-    found.push({ kind: 'key', columns: cursor.inParentheses(() => cursor.list(keyColumn)) })
+  if (cursor.is('PRIMARY') || cursor.is('UNIQUE')) {
+    found.push(...keyOn(cursor, cursor.next().key === 'PRIMARY' ? 'key' : 'unique'))
   } else if (cursor.accept('DEFAULT')) {
     const value = defaultValue(cursor)
     cursor.expect('FOR')
@@ -79,6 +77,30 @@ function constraint(cursor: Cursor): Alteration[] {
   }
   skipItem(cursor)
   return found
+}
+
+/** Reads the columns of a key or an index. One on an expression is passed over. */
+function keyOn(cursor: Cursor, kind: 'key' | 'unique'): Alteration[] {
+  while (cursor.token.kind === 'word' || cursor.token.kind === 'name') cursor.next()
+  const { depth } = cursor
+  const keyColumn = () => {
+    const name = cursor.name()
+    skipItem(cursor)
+    return name
+  }
+  const columns = attempt(cursor, () => cursor.inParentheses(() => cursor.list(keyColumn)))
+  cursor.closeTo(depth)
+  return columns ? [{ kind, columns }] : []
+}
+
+/** Reads what follows `CREATE UNIQUE`. */
+export function uniqueIndex(cursor: Cursor): Action {
+  while (!cursor.accept('ON')) cursor.name()
+  cursor.accept('ONLY')
+  const table = cursor.path()
+  const alterations = keyOn(cursor, 'unique')
+  while (!isAtNextStatement(cursor)) cursor.skip()
+  return { kind: 'alter', table, alterations }
 }
 
 function defaultValue(cursor: Cursor): Expression | 'numbered' {
@@ -108,6 +130,7 @@ function columnDefinition(cursor: Cursor): ColumnDefinition {
       column.isComputed = true
       column.default = literal({ why: 'is computed by the database' })
     } else if (cursor.accept('PRIMARY', 'KEY')) column.isKey = true
+    else if (cursor.accept('UNIQUE')) column.isUnique = true
     else if (cursor.accept('NOT', 'NULL') || cursor.accept('WITH', 'VALUES')) column.fillsOldRows = true
     else if (cursor.accept('FIRST')) column.after = ''
     else if (cursor.accept('AFTER')) column.after = cursor.name()

@@ -2,7 +2,7 @@ import type { Lexer } from '../text/lexer.js'
 import { expectEnd, isAtNextStatement, otherStatement } from './boundaries.js'
 import { change, truncate } from './changes.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
-import { alterTable, createTable, spRename, tableDefinition } from './definitions.js'
+import { alterTable, createTable, spRename, tableDefinition, uniqueIndex } from './definitions.js'
 import { expression, query, type } from './expressions.js'
 import { type Action, lastOf, literal } from './tree.js'
 
@@ -22,6 +22,7 @@ function read(cursor: Cursor, lexer: Lexer | undefined): Action[] {
   const { key } = cursor.next()
   switch (key) {
     case 'CREATE':
+      if (cursor.accept('UNIQUE')) return [uniqueIndex(cursor)]
       cursor.acceptAny('TEMP', 'TEMPORARY', 'UNLOGGED')
       cursor.expect('TABLE')
       return [createTable(cursor)]

@@ -70,6 +70,7 @@ export interface ColumnDefinition {
   firstNumber?: number
   isComputed?: boolean
   isKey?: boolean
+  isUnique?: boolean
   /** SQL Server leaves a new column null in the rows that exist, unless this is set. */
   fillsOldRows?: boolean
   /** The column that MySQL is to put this one after. It is empty for the first place. */
@@ -79,7 +80,7 @@ export interface ColumnDefinition {
 export type Alteration =
   | { readonly kind: 'add' | 'redefine'; readonly column: ColumnDefinition }
   | { readonly kind: 'default'; readonly name: string; readonly value: Expression | 'numbered' | undefined }
-  | { readonly kind: 'key'; readonly columns: readonly string[] }
+  | { readonly kind: 'key' | 'unique'; readonly columns: readonly string[] }
   | { readonly kind: 'drop'; readonly name: string }
   | { readonly kind: 'rename'; readonly name: string; readonly to: string }
   | { readonly kind: 'move'; readonly name?: string; readonly schema?: string }
@@ -118,6 +119,7 @@ export type Action =
       readonly kind: 'create'
       readonly table: Path
       readonly columns: readonly ColumnDefinition[]
+      readonly uniqueKeys: readonly (readonly string[])[]
       readonly ifMissing: boolean
     }
   | { readonly kind: 'alter'; readonly table: Path; readonly alterations: readonly Alteration[] }
