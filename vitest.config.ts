@@ -42,7 +42,7 @@ const slow = [
   'test/server/identity/clients/{lookup,registry}.test.ts',
   'test/server/identity/requirements/table.test.ts',
   'test/server/features/admin/policies.test.ts',
-  'test/importer/{read,tables/csv}.test.ts',
+  'test/importer/{read,tables/csv,project/sources}.test.ts',
   'test/importer/tables/{abp,membership}/*.test.ts',
   'test/importer/tables/sql/{dumps,edited,values}.test.ts',
   // These wait for background jobs.

@@ -3,16 +3,17 @@ import type { MemoryBudget } from '../server/config/formats/memory-budget.js'
 import { createImportBudget } from './core/budget.js'
 import type { Entries } from './core/entries.js'
 import { type Report, withSubject } from './core/findings.js'
-import type { ReadOptions, SourceOptions } from './core/options.js'
+import { codePageHint, type ReadOptions, type SourceOptions } from './core/options.js'
 import { type CSharpFile, readCSharp } from './csharp/index.js'
 import { translate } from './definitions/index.js'
 import { knownVersion } from './definitions/versions.js'
-import { openSourceFile } from './file-kind.js'
+import { openSourceFile } from './files/kind.js'
 import { signingKeys } from './keys/index.js'
 import { keysInJson, readJsonKeys } from './keys/json.js'
 import type { KeyMaterial } from './keys/material.js'
 import { readPem } from './keys/pem.js'
 import { readDer } from './keys/pfx.js'
+import { findSources } from './project/index.js'
 import { readSettings } from './settings/index.js'
 import { withOverlays } from './settings/overlays.js'
 import { parseSettings, type Setting } from './settings/tree.js'
@@ -20,32 +21,37 @@ import { openTables } from './tables/index.js'
 
 /** Reads the sources that were named on the command line. It throws a `SetupError` if one is unreadable. */
 export async function readSources(
-  files: readonly string[],
+  paths: readonly string[],
   given: ReadOptions,
   report: Report,
 ): Promise<Entries & { close(): Promise<void> }> {
-  const options = { ...given, encoding: given.encoding && canonicalEncoding(given.encoding) }
+  const encoding = given.encoding && canonicalEncoding(given.encoding)
   const budget = createImportBudget()
-  const sorted = await sortByContent(files, options, report, budget)
+  const found = await findSources(paths, { ...given, encoding }, report, budget)
+  const { options } = found
+  const sorted = await sortByContent(found.files, options, report, budget)
   const merged = withOverlays(sorted.settings, report)
-  const code = await readCSharp(sorted.code, merged, options, report, budget)
+  const code = await readCSharp([...sorted.code, ...found.code], merged, options, report, budget)
   const settings = readSettings(merged, options, report, code.usedSettings)
-  const seededUsers = [...settings.users, ...code.users]
   const tables = await openTables(sorted.tables, options, report, budget)
 
   try {
+    const written = found.keepInUse(
+      { records: [...settings.records, ...code.records], users: [...settings.users, ...code.users] },
+      tables,
+    )
     // Entries of seed files are often in the tables too, where they are current. So the tables take precedence.
-    const records = [...tables.records, ...settings.records, ...code.records]
+    const records = [...tables.records, ...written.records]
     const { hasApiAuthorizationKey } = settings
     const host = { version: knownVersion(records, options), hasApiAuthorizationKey }
     return {
       definitions: translate(records, [...tables.roles, ...settings.roles], options, report),
       keys: await signingKeys(sorted.keys, host, withSubject('keys', report)),
-      userCount: tables.userCount + seededUsers.length,
       tenant: tables.tenant,
+      userCount: tables.userCount + written.users.length,
       async *users() {
         yield* tables.users()
-        if (seededUsers.length > 0) yield seededUsers
+        if (written.users.length > 0) yield written.users
       },
       deletedUsers: () => tables.deletedUsers(),
       grants: () => tables.grants(),
@@ -63,7 +69,7 @@ async function sortByContent(
   report: Report,
   budget: MemoryBudget,
 ) {
-  const hint = 'name its code page, as in --encoding windows-1252'
+  const fallback = { codePage: options.encoding, hint: codePageHint }
   const settings: Setting[] = []
   const keys: KeyMaterial[] = []
   const tables: string[] = []
@@ -79,16 +85,12 @@ async function sortByContent(
     else if (source.kind === 'csharp')
       code.push({
         file,
-        text: decode(source.bytes, file, { codePage: options.encoding, hint }),
+        text: decode(source.bytes, file, fallback),
         isNamed: true,
       })
     else {
       budget.spendOnText(file, source.bytes.length)
-      const json = parseSettings(
-        decode(source.bytes, file, { codePage: options.encoding, hint }),
-        file,
-        budget,
-      )
+      const json = parseSettings(decode(source.bytes, file, fallback), file, budget)
       const inJson = keysInJson(json)
       if (inJson.length > 0) keys.push(readJsonKeys(inJson, withSubject('keys', report)))
       else settings.push(json)

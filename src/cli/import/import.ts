@@ -31,7 +31,7 @@ export function addImport(program: Command) {
     .description('bring over the settings, users, grants and keys of IdentityServer4 and ASP.NET Identity')
     .argument(
       '<files...>',
-      'settings files, C# files, SQLite files, PostgreSQL URLs, CSV exports and signing keys',
+      "a project's folder, settings, C#, SQLite files, PostgreSQL URLs, SQL scripts, CSV exports and signing keys",
     )
     .option('--dry-run', 'report what would happen, and change nothing')
     .addOption(
@@ -42,6 +42,10 @@ export function addImport(program: Command) {
     .option('--set <key=value>', 'a value that C# code reads from its configuration (repeatable)', collect)
     .option('--encoding <name>', 'of files that are neither UTF-8 nor UTF-16, such as windows-1252')
     .addOption(new Option('--date-order <order>', 'for dates such as 01/02/2024').choices(['dmy', 'mdy']))
+    .option(
+      '--environment <name>',
+      "the old server's ASPNETCORE_ENVIRONMENT (for a folder, default: Production)",
+    )
     .option('--lowercase-ids', "for user ids that are GUIDs in upper case, where the app's key type is Guid")
     .option('--tenant <name>', 'the ABP tenant or SQL Membership application to import, by name or id')
     .option('--app-origin <origin>', "what the ApiAuthorization form's relative URIs are relative to")

@@ -10,6 +10,8 @@ export interface SourceOptions {
   readonly appOrigin?: string | undefined
   /** `--app-name`: the ApiAuthorization host's name, which its own API is named after. */
   readonly appName?: string | undefined
+  /** `--environment`: the old server's `ASPNETCORE_ENVIRONMENT`, which decides overlays and conditions in C#. */
+  readonly environment?: string | undefined
   /** `--lowercase-ids`: the app's key type is `Guid`, so its tokens had lower-case ids although the tables don't. */
   readonly lowercaseIds?: boolean | undefined
   /** `--tenant`: the name or id of the ABP tenant, or the SQL Membership application, whose users are imported. */
@@ -26,3 +28,5 @@ export interface ReadOptions extends SourceOptions {
   /** Is called with the number of rows that have been read so far, from all tables together. */
   readonly onRead?: ((rows: number) => void) | undefined
 }
+
+export const codePageHint = 'name its code page, as in --encoding windows-1252'

@@ -30,7 +30,7 @@ export async function readCSharp(
   report: Report,
   budget: MemoryBudget,
 ): Promise<CSharpContent> {
-  const settings = new Settings(settingsFiles, options.set ?? new Map())
+  const settings = new Settings(settingsFiles, options.set ?? new Map(), options.environment)
   const host = { version: options.sourceVersion, hasApiScopes: settingsFiles.some(hasApiScopes) }
   const { accepted, version } =
     relevantFiles(files).length > 0

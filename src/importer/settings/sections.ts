@@ -82,6 +82,13 @@ export function sectionsOf(file: Setting, report: Report, used: UsedSettings): S
   return sections
 }
 
+/** Whether a file that nobody has named is evidently settings, and not an app's own list of users or resources. */
+export function holdsEntries(file: Setting): boolean {
+  const isEvident = ({ name, root, setting }: Section) =>
+    root !== undefined || listNames.some((list) => list === name && hasMarks(setting, list))
+  return sectionsOf(file, () => {}, { read: new Set(), taken: new Set() }).some(isEvident)
+}
+
 const hasMarks = (list: Setting, name: ListName) =>
   childrenOf(list).some((entry) => lists[name].every((key) => childOf(entry, key)))
 

@@ -12,7 +12,7 @@ import type { Invocation, Scope } from './scope.js'
 export function environmentName({ machine, run }: Scope): Value {
   const key = 'ASPNETCORE_ENVIRONMENT'
   const name = machine.settings.given(key)
-  return name === undefined ? missing(run, key) : (name ?? 'Production')
+  return name === undefined ? (machine.settings.environment ?? missing(run, key)) : (name ?? 'Production')
 }
 
 export function readSection({ machine, run }: Scope, { path }: Section, name: string): Value | undefined {

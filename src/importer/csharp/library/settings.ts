@@ -16,11 +16,14 @@ export class Settings {
   readonly taken = new Set<Setting>()
   /** The keys of `--set` that the code has asked for. */
   readonly asked = new Set<string>()
+  /** The value of `--environment`, or its default for a project's folder. */
+  readonly environment: string | undefined
   readonly #overwritten = new Set<string>()
   readonly #files: readonly Setting[]
   readonly #given: ReadonlyMap<string, { readonly key: string; readonly value: string }>
 
-  constructor(files: readonly Setting[], given: ReadonlyMap<string, string>) {
+  constructor(files: readonly Setting[], given: ReadonlyMap<string, string>, environment?: string) {
+    this.environment = environment
     this.#files = files
     this.#given = new Map([...given].map(([key, value]) => [normalKey(key), { key, value }]))
   }

@@ -1,14 +1,14 @@
 import { stat } from 'node:fs/promises'
-import { decodeLossy } from '../server/config/formats/decode.js'
-import { largestDocument } from '../server/config/formats/memory-budget.js'
-import { readFault, unreadable } from '../server/config/formats/source.js'
-import { SetupError } from '../server/core/setup-error.js'
-import { megabyte, readBytes } from '../wire/files/read.js'
-import { firstBytes } from './core/first-bytes.js'
-import { isCSharp } from './csharp/syntax/detect.js'
-import { limits } from './csharp/syntax/limits.js'
-import { isPem } from './keys/pem.js'
-import { isSqlScript } from './tables/sql/text/detect.js'
+import { decodeLossy } from '../../server/config/formats/decode.js'
+import { largestDocument } from '../../server/config/formats/memory-budget.js'
+import { readFault, unreadable } from '../../server/config/formats/source.js'
+import { SetupError } from '../../server/core/setup-error.js'
+import { megabyte, readBytes } from '../../wire/files/read.js'
+import { firstBytes } from '../core/first-bytes.js'
+import { isCSharp } from '../csharp/syntax/detect.js'
+import { limits } from '../csharp/syntax/limits.js'
+import { isPem } from '../keys/pem.js'
+import { isSqlScript } from '../tables/sql/text/detect.js'
 
 export type SourceFile =
   | { readonly kind: 'json' | 'csharp' | 'pem' | 'der'; readonly bytes: Buffer }
@@ -45,7 +45,6 @@ export async function openSourceFile(file: string): Promise<SourceFile> {
 
 async function headOf(file: string): Promise<Buffer> {
   const found = await stat(file)
-  if (found.isDirectory()) throw unreadable(file, { message: 'is a folder. Name the files in it' })
   if (!found.isFile())
     throw unreadable(file, { message: 'is a pipe or a device. Save its content to a file' })
 
