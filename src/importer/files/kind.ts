@@ -63,11 +63,14 @@ function kindOf(head: Buffer, file: string): SourceFile['kind'] {
   // C# may hold a PEM block, and may start with a comment as JSON does.
   if (isCSharp(text)) return 'csharp'
   if (isPem(text) && !text.trimStart().startsWith('{')) return 'pem'
-  if (/\.cs$/i.test(file) && !/^\s*[{[]\s*["{]/.test(text)) return 'csharp'
+  if (/\.cs$/i.test(file) && text.trim() && !/^\s*[{[]\s*["{]/.test(text)) return 'csharp'
   if (jsonStart.test(text)) return 'json'
 
   // An empty CSV file may be an empty table. A file with one of these extensions is broken instead.
-  if (/\.(?:jsonc?|jwk|rsa|pem|key|pfx|p12)$/i.test(file) && !/[,;\t]/.test(text.split('\n', 1)[0] ?? '')) {
+  if (
+    /\.(?:jsonc?|cs|jwk|rsa|pem|key|pfx|p12)$/i.test(file) &&
+    !/[,;\t]/.test(text.split('\n', 1)[0] ?? '')
+  ) {
     throw unreadable(file, {
       message: text.trim() ? 'is not JSON, PEM or PFX. Check how it starts' : 'is empty',
     })

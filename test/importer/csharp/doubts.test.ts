@@ -10,6 +10,7 @@ describe('what cannot be worked out holds back its own entry, with its line', ()
       'an unknown part of a secret',
       'a.ClientSecrets.Add(new Secret("hunter2".Sha256(), DateTime.Now.AddYears(1)));',
     ],
+    ['a time after the start', 'a.ClientSecrets.First().Expiration = DateTime.UtcNow.AddDays(9);'],
     ['an unknown helper', 'Defaults.Apply(a);'],
     ['an unknown extension method', 'a.WithDefaults("hunter2");'],
     ['an unknown helper for one of its lists', 'server.AddScopes(a.AllowedScopes);'],

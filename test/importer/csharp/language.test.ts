@@ -46,6 +46,7 @@ test.each([
   ['$"{60 * 60 * 2}/{7 / 2}/{{x}}"', '7200/3/{x}'],
   ['@"a\\b""c" + """d"e""" + "\\u0041"', 'a\\b"cd"eA'],
   ['((int)TimeSpan.FromDays(1.5).TotalSeconds).ToString()', '129600'],
+  ['(DateTime.Now.AddDays(2) - DateTime.Now).TotalHours + ""', '48'],
   ['TimeSpan.FromMinutes(5).Seconds + ""', '0'],
   ['nameof(Config.Get) + (list.Count > 1 ? "s" : "")', 'Gets'],
   ['string.Join(",", list.Select(c => c.ClientId).Where(id => id != "a"))', 'b'],
@@ -169,6 +170,7 @@ describe('a file as people save it', () => {
     [changing('a.ClientName = "hunter2" b;'), 'Config.cs:3  is not valid C#'],
     [changing('a.ClientName = “hunter2”;'), 'Config.cs:3  this line holds curly quotes'],
     [changing('a.ClientName = "hunter2";').slice(0, -30), 'is not valid C#'],
+    ['', 'Config.cs  is empty'],
   ])('stops the run if it does not parse: %#', async (code, message) => {
     const refusal = await refusalOf({ 'Config.cs': code })
     expect(refusal).toContain(message)

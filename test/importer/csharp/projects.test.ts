@@ -72,6 +72,32 @@ describe('the code that starts the server decides what is imported', () => {
     })
   })
 
+  test("what is added to ApiAuthorization's options arrives, and any other use of them is reported", async () => {
+    const { apiScopes, told } = await read({
+      'Startup.cs': startup(`services.AddIdentityServer().AddApiAuthorization<User, Db>(options => {
+        options.ApiScopes.Add(new ApiScope("erp"));
+        options.Clients["spa"].AllowOfflineAccess = true;
+        options.ApiResources.AddApiResource("erp", api => api.AllowAllClients()); });`),
+    })
+    expect(Object.keys(apiScopes)).toEqual(['erp'])
+    expect(told).toEqual([
+      expect.stringContaining(
+        "dropped Startup.cs:8 what the code does with ApiAuthorization's Clients here is not read",
+      ),
+      expect.stringContaining('dropped Startup.cs:9'),
+    ])
+  })
+
+  test('each kind of entry that comes from one unknown source is reported', async () => {
+    const statements =
+      'var all = Other.Load(); services.AddInMemoryClients(all.Apps).AddTestUsers(all.People);'
+    const { held } = await read({ 'Startup.cs': startup(statements) })
+    expect(held).toEqual([
+      expect.stringContaining(' client: cannot'),
+      expect.stringContaining(' user: cannot'),
+    ])
+  })
+
   test('a list whose file is missing is reported', async () => {
     const { held } = await read({ 'Startup.cs': startup('services.AddInMemoryClients(Config.Clients);') })
     expect(held).toEqual([

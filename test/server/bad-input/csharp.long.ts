@@ -5,7 +5,7 @@ import { expect, test } from 'vitest'
 import { readSources } from '../../../src/importer/read.js'
 import { SetupError } from '../../../src/server/core/setup-error.js'
 import { changing, config, make, read } from '../../importer/csharp/code.js'
-import { folderWith, projectRoot } from '../../support/cli.js'
+import { folderWith, postern, projectRoot } from '../../support/cli.js'
 import { runs } from './effort.js'
 import { spoiler } from './odd-values.js'
 
@@ -133,6 +133,23 @@ test('secrets without end stop at the limit on objects', async () => {
   expect(held[0]).toContain(
     'client "a": it cannot be worked out: the code makes more than the limit of 50000 objects',
   )
+})
+
+test.each([
+  'for (;;) for (;;) Kept.Add(new Client());',
+  'for (;;) for (;;) Kept.Add(new List<int>());',
+  'var l = Enumerable.Range(0, 1000).ToList(); Other.Take(l); for (;;) for (;;) Kept.AddRange(l);',
+])('code that would fill a small heap is refused in time: %s', async (statements) => {
+  const members = many(6, (n) => `public static Client[] Get${n}() { ${statements} }`)
+  const cwd = folderWith({
+    'postern.config.yaml': 'issuer: http://127.0.0.1:5001',
+    'Config.cs': config(`static readonly List<object> Kept = new(); ${members}`),
+  })
+  const env = { NODE_OPTIONS: '--max-old-space-size=256' }
+  expect(await postern(['import', 'Config.cs'], { cwd, env })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("takes too many steps to work out for Node's heap limit of 256 MB"),
+  })
 })
 
 test('thousands of clients, members and classes are within the limits', async () => {

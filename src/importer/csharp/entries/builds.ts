@@ -31,7 +31,7 @@ export function inEveryBuild(
     )
   }
   const [first, ...others] = builds
-  if (!first || others.length === 0) return first ?? { accepted: [], refused: [], assumed: [] }
+  if (!first || others.length === 0) return first ?? { accepted: [], refused: [], remarks: [] }
 
   const idOf = ({ kind, name, place }: Accepted | Refused) =>
     `${kind} ${name ?? `${place.file}:${place.line}`}`
@@ -60,7 +60,7 @@ export function inEveryBuild(
     .filter((entry) => !known.has(idOf(entry)) && known.add(idOf(entry)))
   return {
     accepted,
-    assumed: first.assumed,
+    remarks: first.remarks,
     refused: [...refused.values(), ...first.refused.filter((entry) => !refused.has(idOf(entry))), ...rest],
   }
 }

@@ -5,6 +5,7 @@ import type { Settings } from '../library/settings.js'
 import type { Member } from '../program/declarations.js'
 import { Program } from '../program/program.js'
 import type { Sources } from '../program/sources.js'
+import { Meter } from '../values/run.js'
 import { inEveryBuild } from './builds.js'
 import type { Accepted } from './ledger.js'
 import { outcomesOf } from './outcomes.js'
@@ -25,7 +26,7 @@ export function readEntries(
   host: Host,
   report: Report,
 ): { accepted: readonly Accepted[]; version: SourceRecord['version'] } {
-  const meter = { steps: 0 }
+  const meter = new Meter(sources.budget)
   const use: FileUse = { faults: new Map(), used: new Set() }
   let version: SourceRecord['version']
 

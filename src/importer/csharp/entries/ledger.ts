@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { formatPath } from '../../../server/config/problems/problem.js'
-import { describePlace, type Place } from '../../core/findings.js'
+import { describePlace, type FindingKind, type Place } from '../../core/findings.js'
 import { type EntryKind, entryModels, kindOf } from '../library/models.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import type { Run } from '../values/run.js'
@@ -26,10 +26,17 @@ export interface Refused extends Subject {
   readonly keys: readonly string[]
 }
 
+/** A finding about entries that are imported all the same. */
+interface Remark {
+  readonly kind: FindingKind
+  readonly place: Place
+  readonly message: string
+}
+
 export interface Outcomes {
   readonly accepted: readonly Accepted[]
   readonly refused: readonly Refused[]
-  readonly assumed: readonly { readonly place: Place; readonly message: string }[]
+  readonly remarks: readonly Remark[]
 }
 
 const nameValueOf = ({ fields, model }: Instance) =>
@@ -48,7 +55,7 @@ const idOf = ({ place, reason }: Unknown) => `${describePlace(place)} ${reason}`
 export class Ledger implements Outcomes {
   readonly accepted: Accepted[] = []
   readonly refused: Refused[] = []
-  readonly assumed: { place: Place; message: string }[] = []
+  readonly remarks: Remark[] = []
   readonly #run: Run
   /** The entries that have an outcome, by the `new` that made them and then by their name. */
   readonly #settled = new Map<SyntaxNode, Map<string, PlainEntry[]>>()
@@ -106,7 +113,7 @@ export class Ledger implements Outcomes {
 
   #hold(object: Instance, part: string, doubt: Unknown, entry: PlainEntry | undefined): void {
     const keys = [doubt, ...(entry?.gaps ?? []).map((gap) => gap.doubt)].flatMap(({ keys }) => keys)
-    this.#explained.add(idOf(doubt))
+    this.#explain(kindOf(object), doubt)
     this.refuse(object, `${part} cannot be worked out: ${doubt.reason}`, doubt.place, keys)
   }
 
@@ -121,10 +128,14 @@ export class Ledger implements Outcomes {
     this.refused.push({ kind: kindOf(object), name: nameOf(object), place, message, keys })
   }
 
-  /** Reports code that may define entries, unless an entry has been held back for the same reason. */
+  #explain(kind: EntryKind | undefined, doubt: Unknown): void {
+    for (const each of [kind, undefined]) this.#explained.add(`${each} ${idOf(doubt)}`)
+  }
+
+  /** Reports code that may define entries, unless one of that kind has been held back for the same reason. */
   leaveOpen(kind: EntryKind | undefined, doubt: Unknown): void {
-    if (this.#explained.has(idOf(doubt))) return
-    this.#explained.add(idOf(doubt))
+    if (this.#explained.has(`${kind} ${idOf(doubt)}`)) return
+    this.#explain(kind, doubt)
     const { place, reason, keys } = doubt
     this.refused.push({ kind, name: undefined, place, message: `cannot be worked out: ${reason}`, keys })
   }

@@ -1,4 +1,5 @@
 import { describePlace, type Place } from '../../core/findings.js'
+import { lastNameIn } from '../evaluate/names.js'
 import type { Machine } from '../evaluate/scope.js'
 import { type EntryKind, entryModels, kindOf } from '../library/models.js'
 import { isPrivate, type Member } from '../program/declarations.js'
@@ -82,6 +83,10 @@ export function outcomesOf(machine: Machine, evaluation: Evaluation): Outcomes {
   for (const [kind, doubt] of gaps) ledger.leaveOpen(kind, doubt)
   for (const [{ context }, doubt] of evaluation.abandoned)
     if (context.unit.isNamed || !evaluation.throwing.has(doubt)) ledger.leaveOpen(undefined, doubt)
+  for (const list of machine.unread) {
+    const message = `what the code does with ApiAuthorization's ${lastNameIn(list)} here is not read. Do the same after the import`
+    ledger.remarks.push({ kind: 'dropped', place: list.place, message })
+  }
   return ledger
 }
 
@@ -145,7 +150,7 @@ function noteUsers(machine: Machine, ledger: Ledger, member: Member): void {
   )
   if (!user) return
   const message = `${member.name} is imported as it stands. Check that the code at ${describePlace(user.node.place)} does not change its entries`
-  ledger.assumed.push({ place: member.node.place, message })
+  ledger.remarks.push({ kind: 'assumed', place: member.node.place, message })
 }
 
 /** Accounts for the entries that were made and went nowhere. */

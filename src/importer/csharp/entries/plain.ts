@@ -31,6 +31,8 @@ export function plainEntry(run: Run, entry: Instance): PlainEntry {
     if (value instanceof Unknown) return gap(value)
     if (value instanceof Struct && value.kind === 'enum') return value.text
     if (value instanceof Struct && value.kind === 'DateTime') return new Date(value.amount).toISOString()
+    if (value instanceof Struct && value.kind === 'now')
+      return gap(new Unknown({ place: placeOf(path), reason: 'it depends on when the app started' }))
     if (path.length > 4) return odd()
 
     const content = value instanceof Instance && !value.model ? value.base : value

@@ -38,8 +38,8 @@ export function reportFiles(
   }
 }
 
-export function reportOutcomes({ refused, assumed }: Outcomes, report: Report): void {
-  for (const { place, message } of assumed) report('assumed', place, message)
+export function reportOutcomes({ refused, remarks }: Outcomes, report: Report): void {
+  for (const { kind, place, message } of remarks) report(kind, place, message)
   for (const { kind, name, place, message } of refused) {
     const noun = kind === 'users' ? 'user' : kind ? nouns[kind] : 'entry'
     const subject = name === undefined ? noun : `${noun} ${quote(name)}`

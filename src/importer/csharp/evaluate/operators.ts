@@ -58,6 +58,8 @@ function calculate(operator: string, left: Value, right: Value): Value | undefin
   if (typeof left === 'boolean' && typeof right === 'boolean') return onFlags[operator]?.(left, right)
   if (left instanceof Struct && right instanceof Struct && left.kind === 'option' && operator === '|')
     return new Struct('option', [...new Set([left, right].flatMap(({ text }) => text.split(' ')))].join(' '))
+  if (left instanceof Struct && right instanceof Struct && left.kind === 'now' && left.text === right.text)
+    return operator === '-' ? timeSpan(left.amount - right.amount) : undefined
   const [a, b] = [amountOf(left), amountOf(right)]
   if (a === undefined || b === undefined) return undefined
   if (operator in comparisons) return comparisons[operator]?.(a, b)

@@ -1,5 +1,6 @@
 import { type EntryKind, kindOf } from '../library/models.js'
 import { modelType, typeNamed } from '../program/types.js'
+import type { SyntaxNode } from '../syntax/node.js'
 import { itemsOf, objectOf } from '../values/collections.js'
 import { convert } from '../values/convert.js'
 import {
@@ -28,11 +29,12 @@ const registrars = new Map<string, readonly [kind: EntryKind, model: string]>([
   ['AddInMemoryApiResources', ['apiResources', 'ApiResource']],
   ['AddTestUsers', ['users', 'TestUser']],
 ])
+const lists = /^(?:Clients|ApiResources|ApiScopes|IdentityResources)$/
 const stores = ['InMemoryClientStore', 'InMemoryResourcesStore']
 
 /** Matches code that may register entries. */
 export const registering = new RegExp(
-  String.raw`\b(?:${[...registrars.keys(), ...stores, 'ToEntity'].join('|')})\s*\(|\.(?:Clients|ApiResources|ApiScopes|IdentityResources)\s*\.\s*Add`,
+  String.raw`\b(?:${[...registrars.keys(), ...stores, 'ToEntity'].join('|')})\s*\(|\.(?:Clients|ApiResources|ApiScopes|IdentityResources)\s*\.\s*Add|\bAddApiAuthorization\b`,
 )
 
 /** These only read what they are given. */
@@ -133,6 +135,7 @@ function register(target: Value | Name, call: Invocation): Value | undefined {
   const last = values.at(-1) ?? null
   const builder = () => run.unknown(`the result of ${name}() is not worked out`)
 
+  if (name === 'AddApiAuthorization') noteUnreadOptions(scope, node)
   if (kind && model) {
     const type = typeNamed('List', modelType(model))
     // The reader of settings files finds a section that has the usual name.
@@ -157,11 +160,22 @@ function register(target: Value | Name, call: Invocation): Value | undefined {
     /^Add(?:Range)?(?:Async)?$/.test(name) &&
     target instanceof Unknown &&
     target.holds.length === 0 &&
-    /^(?:Clients|Api(?:Resources|Scopes)|IdentityResources)$/.test(table)
+    lists.test(table)
   const isService = name === 'AddSingleton' && (last instanceof List || last instanceof Sequence)
   if (!isTable && !isService) return undefined
   for (const value of values) seed(call, value)
   return builder()
+}
+
+/** ApiAuthorization's options hold the entries of the settings file, and have builders of their own. */
+function noteUnreadOptions({ machine, run }: Scope, call: SyntaxNode): void {
+  const nodes = call.get('arguments')?.descendants() ?? []
+  run.spend(nodes.length)
+  for (const node of nodes) {
+    const [list] = node.children
+    const isOfList = list?.type === 'member_access_expression' && lists.test(lastNameIn(list))
+    if (isOfList && !/^Add(?:Range)?$/.test(lastNameIn(node))) machine.unread.add(list)
+  }
 }
 
 /** Registers entries as they are now, because a seeder copies them into its database. It returns the copies. */

@@ -40,6 +40,8 @@ export class Machine {
   /** Every object of IdentityServer4's classes that was made. */
   readonly created: Instance[] = []
   readonly registrations: Registration[] = []
+  /** The uses of ApiAuthorization's lists that are not followed. */
+  readonly unread = new Set<SyntaxNode>()
   readonly #underConstruction: Declared[] = []
 
   constructor(program: Program, settings: Settings, version: number, meter: Meter) {

@@ -127,6 +127,7 @@ export const constants = new Map<string, Constant>([
   ['short.MaxValue', 2n ** 15n - 1n],
   ['TimeSpan.Zero', new Struct('TimeSpan', '', 0)],
   ['DateTime.MaxValue', new Struct('DateTime', '', Date.UTC(9999, 11, 31, 23, 59, 59))],
+  ...['Now', 'UtcNow'].map((name): [string, Constant] => [`DateTime.${name}`, new Struct('now', name)]),
   ['Guid.Empty', new Struct('Guid', '00000000-0000-0000-0000-000000000000')],
   ['Task.CompletedTask', null],
 ])

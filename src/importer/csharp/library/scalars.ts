@@ -157,6 +157,8 @@ export function callStruct(value: Struct, { name, values }: Call): Value | undef
   if (value.text === 'Encoding.UTF8' && isOption(value) && name === 'GetBytes' && typeof first === 'string')
     return new Struct('bytes', first)
   const amount = amountOf(first)
+  const step = value.kind === 'now' && amount !== undefined ? units.get(name.replace(/^Add/, '')) : undefined
+  if (step) return new Struct('now', value.text, value.amount + Number(amount) * step)
   if (amount === undefined || !/^(?:TimeSpan|DateTime)$/.test(value.kind)) return unknownAmong(values)
 
   const make = value.kind === 'TimeSpan' ? timeSpan : dateTime

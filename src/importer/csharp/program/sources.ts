@@ -27,12 +27,12 @@ export class Sources {
   readonly #declaring = new Map<string, CSharpFile[]>()
   readonly #parsed = new Map<CSharpFile, { result: Parsed; asked: [string, number, boolean][] }>()
   readonly #parse: Parse
-  readonly #budget: MemoryBudget
+  readonly budget: MemoryBudget
 
   constructor(files: readonly CSharpFile[], parse: Parse, budget: MemoryBudget) {
     this.files = files
     this.#parse = parse
-    this.#budget = budget
+    this.budget = budget
     for (const file of files) {
       const extensions = /\(\s*this\s/.test(file.text) ? file.text.matchAll(extensionMethod) : []
       const names = [...file.text.matchAll(typeDeclaration), ...extensions].map(([, name = '']) => name)
@@ -53,7 +53,7 @@ export class Sources {
   parsed(file: CSharpFile, isDefined: IsDefined): Parsed {
     const last = this.#parsed.get(file)
     if (last?.asked.every(([symbol, line, answer]) => isDefined(symbol, line) === answer)) return last.result
-    if (!last) this.#budget.spend(file.file, file.text.length * heapPerCharacter)
+    if (!last) this.budget.spend(file.file, file.text.length * heapPerCharacter)
 
     const asked: [string, number, boolean][] = []
     const result = this.#parse(file, (symbol, line) => {

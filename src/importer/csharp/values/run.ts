@@ -1,3 +1,4 @@
+import type { MemoryBudget } from '../../../server/config/formats/memory-budget.js'
 import type { Place } from '../../core/findings.js'
 import { limits } from '../syntax/limits.js'
 import {
@@ -26,9 +27,25 @@ export class Abandoned extends Error {
 /** An exception that the C# code throws. */
 export class Thrown extends Abandoned {}
 
+/** The most heap that a step may leave in use. */
+const heapPerStep = 100
+
 /** The steps taken so far. Code may be read several times, and all those runs share one. */
-export interface Meter {
-  steps: number
+export class Meter {
+  steps = 0
+  #paid = 0
+  readonly #budget: MemoryBudget
+
+  constructor(budget: MemoryBudget) {
+    this.#budget = budget
+  }
+
+  /** Stops the import before the heap is full, which would end the process without a word. */
+  reserveHeap(file: string): void {
+    if (this.steps - this.#paid < 10_000) return
+    this.#budget.spend(file, (this.steps - this.#paid) * heapPerStep, 'takes too many steps to work out')
+    this.#paid = this.steps
+  }
 }
 
 /** Counts the work of an evaluation, and knows whether the code at hand is certain to run. */
@@ -73,7 +90,10 @@ export class Run {
     const meter = this.#meter
     // A request that is refused, such as one for a huge array, has cost no more than what was left.
     meter.steps = Math.min(meter.steps + steps, Math.max(this.#allowed, meter.steps) + 1)
-    if (meter.steps <= this.#allowed) return
+    if (meter.steps <= this.#allowed) {
+      meter.reserveHeap(this.place.file)
+      return
+    }
     const limit = this.isExhausted ? limits.steps : limits.stepsPerMember
     throw new Abandoned(this.unknown(`the code takes more than the limit of ${limit} steps`))
   }

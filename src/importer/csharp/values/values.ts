@@ -81,9 +81,12 @@ export interface Slot {
   place?: Place
 }
 
-type StructKind = 'char' | 'enum' | 'TimeSpan' | 'DateTime' | 'Uri' | 'Guid' | 'bytes' | 'option'
+type StructKind = 'char' | 'enum' | 'TimeSpan' | 'DateTime' | 'now' | 'Uri' | 'Guid' | 'bytes' | 'option'
 
-/** An immutable value of .NET. `amount` is in milliseconds for a time, and is the number of an enum or a character. */
+/**
+ * An immutable value of .NET. `amount` is in milliseconds for a time, and is the number of an enum or a character.
+ * A `now` is that long after the app's start, so only the difference of two is known.
+ */
 export class Struct {
   readonly kind: StructKind
   readonly text: string
