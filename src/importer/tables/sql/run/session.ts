@@ -82,6 +82,9 @@ export class Session {
     const named = kindsNamed(table.label)
     const extras = named.length > 0 ? ['Id', 'Expiration', 'PasswordHash'] : ['Id']
     const before = kindsWith(given)
+    // These are whole as they are: aspnet_Users is not AspNetUsers, and the scopes of ABP 3 have no id.
+    if (before.includes('members')) return
+    if (before.includes('keyedScopes') && /identity_?server/i.test(table.name.name)) return
     const gained = kindsWith([...given, ...extras]).filter(
       (kind) => named.length === 0 || named.includes(kind),
     )
