@@ -34,4 +34,4 @@ function staleFolders() {
 /** @param {string} file */
 const readJson = (file) => JSON.parse(readFileSync(join(root, file), 'utf8'))
 
-const npm = () => process.env.npm_execpath ?? fail('Run this through npm, as in: npm run build')
+export const npm = () => process.env.npm_execpath ?? fail('Run this through npm, as in: npm run build')

@@ -12,8 +12,9 @@ const longestRun = 300_000
 export function copyProject() {
   const folder = mkdtempSync(join(tmpdir(), 'postern-removed-checks-'))
   process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
+  const filter = (/** @type {string} */ path) => !path.endsWith('node_modules')
   for (const name of ['src', 'test', 'package.json', 'tsconfig.json', 'vitest.config.ts']) {
-    cpSync(join(root, name), join(folder, name), { recursive: true })
+    cpSync(join(root, name), join(folder, name), { recursive: true, filter })
   }
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'), 'junction')
   return folder

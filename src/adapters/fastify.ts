@@ -7,6 +7,7 @@ import {
   describeRoute,
   type FoundRoute,
   type ListedRoute,
+  routesSeen,
   tagMiddleware,
 } from '../guard/adapter-kit/route-list.js'
 import { proceed } from '../guard/core/awaitable.js'
@@ -27,8 +28,6 @@ type Hook = (request: FastifyRequest, response: FastifyReply, done: Done) => voi
 /** The types are loose, so that the hook fits any route and does not affect its inferred types. */
 type RouteHook = (request: object, response: object, done: Done) => void
 type RoutedRequest = FastifyRequest<{ Params: Record<string, string> }>
-
-const routesSeen = new WeakMap<object, readonly FoundRoute[]>()
 
 /**
  * Requires a known caller on every route that is not listed as `public`, and sets `request.principal`. Register it

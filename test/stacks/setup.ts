@@ -24,7 +24,9 @@ function installOnce() {
 /** Packing builds the project, so it is done before any test reads `dist`. */
 function pack(folder) {
   npm(projectRoot, 'pack', '--pack-destination', folder)
-  return { postern: join(folder, `postern-${manifest.version}.tgz`) }
+  npm(projectRoot, 'run', 'pack:sdk', '--', folder)
+  const names = ['postern', 'postern-sdk']
+  return Object.fromEntries(names.map((name) => [name, join(folder, `${name}-${manifest.version}.tgz`)]))
 }
 
 export default function setup(project) {

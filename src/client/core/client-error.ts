@@ -1,3 +1,5 @@
+import { recogniseAcrossCopies } from '../../wire/runtime/copies.js'
+
 /**
  * - `unreachable`: no connection, a broken one, or an authority that says it is down.
  * - `timed_out`: no response in time.
@@ -29,6 +31,12 @@ interface Details {
 }
 
 /**
+ * The response is kept outside the error, so that logging it prints neither the URL's query nor a cookie. A private
+ * field would do that too, but would make the types of two installed copies differ.
+ */
+const responses = new WeakMap<ClientError, Response>()
+
+/**
  * Why a call failed. The verbs return it as `error`, and `fetch` rejects with it.
  *
  * @example
@@ -44,8 +52,6 @@ export class ClientError extends Error {
   readonly body: unknown
   /** The API's response body, unparsed. */
   readonly text: string | undefined
-  // The response is private, so that logging the error prints neither the URL's query nor a cookie.
-  readonly #response: Response | undefined
 
   constructor(code: ClientErrorCode, message: string, details: Details = {}) {
     super(message, 'cause' in details ? { cause: details.cause } : undefined)
@@ -53,11 +59,13 @@ export class ClientError extends Error {
     this.source = details.source ?? 'api'
     this.body = details.body
     this.text = details.text
-    this.#response = details.response
+    if (details.response) responses.set(this, details.response)
   }
 
   /** The API's response, if there was one. Its body has been read into `text`. */
   get response(): Response | undefined {
-    return this.#response
+    return responses.get(this)
   }
 }
+
+recogniseAcrossCopies(ClientError, 'ClientError')

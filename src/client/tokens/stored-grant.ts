@@ -1,4 +1,5 @@
 import { isRecord, optional, text } from '../../wire/options.js'
+import { sharedTable } from '../../wire/runtime/copies.js'
 import { type Join, shareWork } from '../../wire/runtime/shared-work.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import { sha256 } from '../../wire/sha256.js'
@@ -20,7 +21,7 @@ export interface GrantRecord {
 }
 
 /** The tail of the queue for each store key. It serialises the credentials within this process. */
-const queues = new WeakMap<TokenStore, Map<string, Join<void>>>()
+const queues = sharedTable<TokenStore, Map<string, Join<void>>>('token-queues')
 
 /** Returns a function that runs `work` with exclusive access to this credential's record in `store`. */
 export function storedGrant(store: TokenStore, options: TokenOptions) {

@@ -26,7 +26,7 @@ export interface ProtectMiddleware {
  * The key under which a request holds its context. `request.principal` is not trusted, because other middleware may set
  * it. A WeakMap would cost the garbage collector as much as all the rest of the guard's work.
  */
-const CONTEXT = Symbol('postern.context')
+const CONTEXT = Symbol.for('postern.context')
 type WithContext = { [CONTEXT]?: RequestContext }
 
 /** The framework-independent part of the `protect` middleware. It requires a known caller on non-public routes. */

@@ -1,4 +1,5 @@
 import type { Policy } from '../../policy/index.js'
+import { sharedTable } from '../../wire/runtime/copies.js'
 import type { ProtectMiddleware } from './protect.js'
 import { mayOpen } from './public-routes.js'
 
@@ -23,7 +24,9 @@ export interface FoundRoute {
 
 type Part = ProtectMiddleware | { readonly policy: Policy<never> }
 
-const parts = new WeakMap<object, Part>()
+const parts = sharedTable<object, Part>('middleware')
+/** The routes of each app whose framework does not list them itself. */
+export const routesSeen = sharedTable<object, readonly FoundRoute[]>('routes')
 const partOf = (step: unknown) => (typeof step === 'function' ? parts.get(step) : undefined)
 
 /** Tags a middleware function as `protect` or `allow`, so that `listRoutes` can recognise it. */

@@ -1,5 +1,6 @@
 import { authenticated, type Policy, type PolicyData, type Principal } from '../../policy/index.js'
 import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } from '../../wire/options.js'
+import { sharedTable } from '../../wire/runtime/copies.js'
 import { FetchRequestView } from './fetch-request-view.js'
 import { observer } from './observer.js'
 import { toHeaders, toResponse } from './reply.js'
@@ -39,7 +40,7 @@ const scheme: OptionRule = {
 }
 
 /** Gives the adapters access to a guard's internals without making them public. */
-const setups = new WeakMap<Guard, GuardSetup>()
+const setups = sharedTable<Guard, GuardSetup>('guards')
 
 /**
  * Creates a guard, which authenticates requests. It makes no network request until a credential arrives.

@@ -2,9 +2,9 @@ import { claimOf, listedRoles } from '../../policy/core/principal.js'
 import { idTextOf } from '../../policy/core/value.js'
 import { type Principal, principalFrom } from '../../policy/index.js'
 import { callback, isRecord, type OptionRule, oneOrMany, optional, text } from '../../wire/options.js'
-import { isSameData } from '../../wire/same-data.js'
 import type { Awaitable } from '../core/awaitable.js'
 import { shortName, withShortNames } from './long-claim-names.js'
+import { isSameData } from './same-data.js'
 
 export type Claims = Readonly<Record<string, unknown>>
 

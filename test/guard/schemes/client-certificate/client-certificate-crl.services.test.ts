@@ -23,7 +23,7 @@ import {
 
 describe('a CRL by OpenSSL', () => {
   /** Makes a CRL that is valid for a day. `others` are more serial numbers to list. */
-  function crlOf(issuer, revoked = [], others = []) {
+  function crlOf(issuer, revoked = [], others = [], flags = '') {
     const serials = [...revoked.map(({ cert }) => new X509Certificate(cert).serialNumber), ...others]
     const cwd = folderWith({
       cert: issuer.cert,
@@ -31,11 +31,11 @@ describe('a CRL by OpenSSL', () => {
       index: serials
         .map((serial) => `R\t491231000000Z\t200101000000Z\t${serial}\tunknown\t/CN=${serial}\n`)
         .join(''),
-      config: '[ca]\ndefault_ca = own\n[own]\ndatabase = index\ndefault_md = default\n',
+      config: `[ca]\ndefault_ca = own\n[own]\ndatabase = index\ndefault_md = default\n${issuer.extensions ?? ''}`,
     })
     execFileSync(
       'openssl',
-      'ca -gencrl -config config -cert cert -keyfile key -crldays 1 -out crl'.split(' '),
+      `ca -gencrl -config config -cert cert -keyfile key -crldays 1 -out crl ${flags}`.trim().split(' '),
       { cwd, stdio: 'pipe' },
     )
     return readFileSync(join(cwd, 'crl'), 'utf8')
@@ -64,7 +64,13 @@ describe('a CRL by OpenSSL', () => {
   })
 
   test('is read whatever kind of key the CA has', async () => {
-    for (const kind of ['rsa:2048', 'ed25519']) {
+    for (const [kind, signing] of [
+      ['rsa:2048', ''],
+      ['rsa:2048', '-md sha512'],
+      ['rsa:2048', '-md sha384 -sigopt rsa_padding_mode:pss'],
+      ['ec -pkeyopt ec_paramgen_curve:P-384', '-md sha384'],
+      ['ed25519', ''],
+    ]) {
       const cwd = folderWith()
       const make = (flags) =>
         execFileSync('openssl', `req -x509 -nodes -newkey ${kind} ${flags}`.split(' '), {
@@ -77,8 +83,11 @@ describe('a CRL by OpenSSL', () => {
       )
       const [cert, key, leaf] = ['cert', 'key', 'leaf'].map((name) => readFileSync(join(cwd, name), 'utf8'))
       const statusWith = async (revoked) =>
-        (await guarded({ ca: cert, crl: crlOf({ cert, key }, revoked) }).ask(presenting({ cert: leaf })))
-          .status
+        (
+          await guarded({ ca: cert, crl: crlOf({ cert, key }, revoked, [], signing) }).ask(
+            presenting({ cert: leaf }),
+          )
+        ).status
 
       expect([await statusWith([]), await statusWith([{ cert: leaf }])], kind).toEqual([200, 401])
     }
@@ -92,6 +101,15 @@ describe('a CRL by OpenSSL', () => {
 
     const readiness = [late, forged, guarded({ crl: crlOf(ca) })].map(({ guard }) => guard.ready())
     expect(await Promise.all(readiness)).toEqual([false, false, true])
+  })
+
+  test('counts only under the name of its CA, and only if it is complete', async () => {
+    const cwd = folderWith({ key: ca.key })
+    const cert = String(execFileSync('openssl', 'req -x509 -key key -subj /CN=Renamed'.split(' '), { cwd }))
+    const extensions = '[part]\nissuingDistributionPoint = critical, @point\n[point]\nonlyuser = TRUE\n'
+    for (const crl of [crlOf({ cert, key: ca.key }), crlOf({ ...ca, extensions }, [], [], '-crlexts part')]) {
+      expect(await guarded({ crl }).ask(presenting(orders))).toEqual(refusal('holds no complete list', 503))
+    }
   })
 
   test('has the client refuse a server that it lists', async () => {

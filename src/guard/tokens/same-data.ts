@@ -1,4 +1,4 @@
-import { isRecord } from './options.js'
+import { isRecord } from '../../wire/options.js'
 
 const isPlain = (value: unknown): value is Record<string, unknown> =>
   Array.isArray(value) || (isRecord(value) && Object.prototype.toString.call(value) === '[object Object]')
