@@ -9,7 +9,7 @@ export interface JsonOption {
 }
 
 export const configOption = () =>
-  new Option('-c, --config <file>', 'the config file (default: postern.config.yaml, .json or .js)')
+  new Option('-c, --config <file>', 'the config file (default: postern.config.*, or else POSTERN_ variables)')
 
 export const jsonOption = () => new Option('--json', 'print JSON')
 

@@ -1,3 +1,5 @@
+import { warnAboutHosting } from '../../server/app/hosting-warnings.js'
+import { findConfigFile } from '../../server/config/find.js'
 import type { Settings } from '../../server/config/schema/settings.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import { createServer, loadConfig } from '../../server/index.js'
@@ -13,9 +15,11 @@ interface ServeOptions {
 /** Runs a server in this thread until it stops. After a `SetupError` it resolves to the error's message. */
 export async function serveUntil({ configFile, check, until }: ServeOptions): Promise<string | undefined> {
   try {
-    const settings = await loadConfig(configFile)
+    const file = configFile ?? findConfigFile()
+    const settings = await loadConfig(file)
     check?.(settings)
     const server = await createServer(settings)
+    if (file === undefined) warnAboutHosting(settings)
     try {
       await server.listen()
       await until(settings)

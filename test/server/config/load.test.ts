@@ -152,7 +152,7 @@ test('variables fill parts of text, numbers and flags, and $${ is literal', asyn
   expect((await load(withPassword('"$a$${PORT}"'))).users[0].password).toBe('$a${PORT}')
 })
 
-test.each(['"${A:-b}"', '"${toString}"'])(
+test.each(['"${A:b}"', '"${A-b}"', '"${A:-{b}}"', '"${A:-b"', '"${toString}"'])(
   '%s is refused rather than taken as a password',
   async (password) => {
     expect(await problemsOf(withPassword(password))).toEqual([expect.stringContaining('users[0].password: ')])

@@ -23,7 +23,7 @@ export const mapValues = <From, To>(object: Record<string, From>, map: (value: F
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, map(value, key)]))
 
 /** Unwraps defaults and transforms, to reach the schema that describes the input. */
-function unwrap(schema: Schema): Schema {
+export function unwrap(schema: Schema): Schema {
   if (schema instanceof z.ZodPipe) return unwrap(schema.in instanceof z.ZodTransform ? schema.out : schema.in)
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault || schema instanceof z.ZodPrefault) {
     return unwrap(schema.unwrap())

@@ -3,8 +3,8 @@ import { quote } from './problem.js'
 
 const plain = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '')
 
-/** Suggests the valid name that `given` is probably a misspelling of. */
-export function didYouMean(given: string, valid: readonly string[]): string | undefined {
+/** Finds the valid name that `given` is probably a misspelling of. */
+export function nearestName(given: string, valid: readonly string[]): string | undefined {
   const wanted = plain(given)
   const names = valid.map(plain)
   if (names.length === 0) return undefined
@@ -13,6 +13,10 @@ export function didYouMean(given: string, valid: readonly string[]): string | un
     distance(wanted, nearest) <= Math.max(2, wanted.length / 3)
       ? nearest
       : names.find((name) => wanted.length > 3 && name.includes(wanted))
-  const name = valid.find((candidate) => plain(candidate) === meant)
+  return valid.find((candidate) => plain(candidate) === meant)
+}
+
+export function didYouMean(given: string, valid: readonly string[]): string | undefined {
+  const name = nearestName(given, valid)
   return name && `Did you mean ${quote(name)}?`
 }

@@ -8,6 +8,8 @@ export interface Problem {
   readonly message: string
   readonly file?: string
   readonly line?: number
+  /** The environment variable that gave the value, or that should. */
+  readonly variable?: string
 }
 
 /**
@@ -41,7 +43,7 @@ export function formatPath(path: Path): string {
 
 export const quote = (value: string | number) => JSON.stringify(value)
 
-export function formatProblem({ file, line, path, message }: Problem): string {
-  const place = file === undefined ? '' : `${file}${line === undefined ? '' : `:${line}`}  `
-  return `${place}${path.length === 0 ? '' : `${formatPath(path)}: `}${message}`
+export function formatProblem({ file, line, variable, path, message }: Problem): string {
+  const place = [file && `${file}${line === undefined ? '' : `:${line}`}`, variable].filter(Boolean)
+  return [...place, `${path.length === 0 ? '' : `${formatPath(path)}: `}${message}`].join('  ')
 }
