@@ -4,9 +4,10 @@ import { allRoutes } from './app/routes.js'
 import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
+import { type Clients, createClientApi } from './features/admin/code/clients.js'
+import { createServerUsers, type ServerUsers } from './features/admin/code/users.js'
 import { stockPageRoutes } from './features/stock-pages/routes.js'
 import { createHttpServer } from './http/server/index.js'
-import { createUserApi, type Users } from './identity/lifecycle/user-api.js'
 import { actingAs } from './store/index.js'
 
 export { ConfigError } from './config/check.js'
@@ -16,6 +17,7 @@ export type { PageHook } from './config/schema/pages.js'
 export type { UserStore } from './config/schema/user-store.js'
 export type { AuditEvent } from './core/audit-event.js'
 export { InvalidInput } from './core/invalid-input.js'
+export type { RegisteredClient } from './features/admin/code/clients.js'
 export type { Account } from './identity/lifecycle/user-api.js'
 export type { Config }
 
@@ -29,7 +31,9 @@ export interface Server {
   /** Protects the host's own routes without a network call. It accepts tokens whose audience is the issuer. */
   readonly guard: Guard
   /** Manages accounts, by the same rules as `postern user`. */
-  readonly users: Users
+  readonly users: ServerUsers
+  /** Manages clients, by the same rules as the admin API. */
+  readonly clients: Clients
 }
 
 /**
@@ -47,12 +51,14 @@ export async function createServer(config: Config): Promise<Server> {
       throw error
     },
   )
+  const fromCode = actingAs(node.services, { via: 'code' })
   let closed: Promise<void> | undefined
   return {
     listen: app.listen,
     handler: app.handler,
     guard: node.services.guard,
-    users: createUserApi(actingAs(node.services, { via: 'code' })),
+    users: createServerUsers(fromCode),
+    clients: createClientApi(fromCode),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

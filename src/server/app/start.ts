@@ -12,6 +12,7 @@ import { misspeltRoles } from '../identity/roles/spelling.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { seedUsers } from '../identity/users/seed.js'
+import { trustedFields } from '../identity/users/trusted-fields.js'
 import { exchangeRevoker } from '../oauth/tokens/exchange-chain.js'
 import { callEventsHook } from '../platform/audit/hook.js'
 import { createAuditTrail } from '../platform/audit/trail.js'
@@ -80,6 +81,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const roleSources = { settings, registry: registry() }
   for (const { place, warning } of [...misspeltRoles(roleSources), ...ignoredSupportGrants(roleSources)])
     log.warn({ place }, warning)
+  for (const { place, warning, fix } of trustedFields(roleSources)) log.warn({ place }, `${warning} ${fix}`)
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
 
   // The gateway is loaded on demand, so that it does not slow the start of a server that has none.

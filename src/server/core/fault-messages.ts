@@ -19,6 +19,7 @@ export const faultMessages = {
   UnknownClient: 'There is no such client, or it is disabled.',
   UnknownScope: 'No API resource has this scope.',
   ScopeNotAllowed: "This scope is not among the owner's allowedScopes.",
+  ConcurrencyFailure: 'This has changed since it was read. Read it again.',
   InvalidValue: 'This is not a valid value here.',
   InvalidRoleName: 'A role has 1 to 256 characters, and no space at its start or end.',
   UserNotInRole: 'The user was not granted this role. Names are case-sensitive.',

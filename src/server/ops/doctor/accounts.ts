@@ -2,7 +2,8 @@ import { adminRole } from '../../config/schema/accounts.js'
 import type { Finding } from '../../core/finding.js'
 import { ignoredSupportGrants } from '../../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../../identity/roles/spelling.js'
-import { type Examined, named, warning } from './finding.js'
+import { trustedFields } from '../../identity/users/trusted-fields.js'
+import { type Examined, error, named, warning } from './finding.js'
 
 const maxAdmins = 50
 const maxCounted = 10_000
@@ -14,6 +15,8 @@ export async function* accountFindings(examined: Examined): AsyncIterable<Findin
     yield warning('role-misspelt', place, message, 'Use one spelling, or define both under "roles".')
   for (const { place, warning: message } of ignoredSupportGrants(examined))
     yield warning('support-not-granted', place, message, 'Remove it, and grant the role to each user.')
+  for (const { place, warning: message, fix } of trustedFields(examined))
+    yield error('field-trusted', place, message, fix)
 
   const { requiredLength } = settings.accounts.password
   for (const { username, password } of settings.users) {

@@ -12,6 +12,7 @@ import { definitionWarnings } from '../../../identity/roles/spelling.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 import { addClient } from '../operations/clients.js'
 import { addDefinition, findDefinition, nouns, removeDefinition } from '../operations/definitions.js'
+import { rotationSchema } from '../operations/secrets.js'
 import {
   addSecret,
   hasSecrets,
@@ -25,8 +26,6 @@ import {
 } from '../operations/shown-definitions.js'
 import { type Operation, type OperationContext, operation } from './operation.js'
 import { named, pageWith, revision, searching, texts, time, warnings } from './shapes.js'
-
-const day = 86_400
 
 const secretSummaries = z.array(
   named(
@@ -42,14 +41,6 @@ const secretSummaries = z.array(
 
 const shownOnce = z.string().describe('Shown here and never again')
 const newSecret = named('NewSecret', secretSchema)
-const rotation = z.strictObject({
-  overlap: z
-    .int()
-    .min(0)
-    .max(3650 * day)
-    .default(7 * day)
-    .describe('For how many seconds the older shared secrets still work'),
-})
 
 interface Collection<Kind = DefinitionKind> {
   readonly kind: Kind
@@ -213,7 +204,7 @@ const secretOperations = ({ kind, path, title, schema: shown }: Collection<KindW
     policy: 'changeDefinitions',
     summary: 'Make a new shared secret, and end the older ones after an overlap',
     ifMatch: 'optional',
-    body: rotation,
+    body: rotationSchema,
     response: named(`Rotated${title}`, shown.extend({ secret: shownOnce })),
     async handle(context) {
       const { definition, secret } = await rotateSecret(

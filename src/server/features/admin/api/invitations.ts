@@ -2,8 +2,9 @@ import { z } from 'zod'
 import { text } from '../../../config/schema/values.js'
 import { createUserApi } from '../../../identity/lifecycle/user-api.js'
 import { listInvitations, withdrawInvitation } from '../operations/invitations.js'
+import { roleList } from '../operations/users.js'
 import { operation } from './operation.js'
-import { named, pageWith, roleList, searching, texts, time, warnings } from './shapes.js'
+import { named, pageWith, searching, texts, time, warnings } from './shapes.js'
 import { userField } from './users.js'
 
 const newInvitation = z.strictObject({

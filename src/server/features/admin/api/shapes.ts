@@ -14,7 +14,6 @@ export const largestPage = 200
 
 export const time = z.iso.datetime()
 export const texts = z.array(z.string())
-export const roleList = texts.max(500)
 export const warnings = texts.optional().describe('Present if a role differs from a known one only by case')
 export const revision = z.string().describe('The ETag, without its quotes')
 

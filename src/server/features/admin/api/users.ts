@@ -10,19 +10,9 @@ import {
   searchUsers,
   usersWithIds,
 } from '../operations/user-search.js'
-import { editUser, readUser, removeUser } from '../operations/users.js'
+import { editUser, readUser, removeUser, roleList, userEditSchema } from '../operations/users.js'
 import { type OperationContext, operation } from './operation.js'
-import {
-  largestPage,
-  named,
-  pageWith,
-  revision,
-  roleList,
-  searching,
-  texts,
-  time,
-  warnings,
-} from './shapes.js'
+import { largestPage, named, pageWith, revision, searching, texts, time, warnings } from './shapes.js'
 
 const claims = z.record(z.string(), z.json())
 
@@ -70,17 +60,6 @@ const user = named(
     warnings,
   }),
 )
-
-const userEdit = z
-  .strictObject({
-    username: z.string(),
-    email: z.string().nullable(),
-    emailConfirmed: z.boolean(),
-    disabled: z.boolean(),
-    roles: roleList,
-    claims,
-  })
-  .partial()
 
 const userQuery = searching.extend({
   role: z.string().max(256).optional().describe('Only those who were granted it. For admins and support'),
@@ -154,7 +133,7 @@ export const userOperations = [
     policy: 'editUser',
     summary: 'Change the fields that are named. Disabling also ends sessions, tokens and API keys',
     ifMatch: 'required',
-    body: named('UserEdit', userEdit),
+    body: named('UserEdit', userEditSchema),
     response: user,
     fieldOf: userField,
     handle: ({ services, path, revision, body }) => editUser(services, { ...path, revision }, body()),

@@ -1,4 +1,5 @@
 import { hash, randomBytes } from 'node:crypto'
+import { z } from 'zod'
 import { parseCertificate } from '../../../../wire/tls/certificate.js'
 import type { Secret } from '../../../config/schema/secret.js'
 
@@ -31,6 +32,17 @@ export const summaryOf = (secret: Secret, now: number): SecretSummary => ({
   description: secret.description,
   expiration: secret.expiration,
   ...(hasExpired(secret, now) && { expired: true }),
+})
+
+const day = 86_400
+
+export const rotationSchema = z.strictObject({
+  overlap: z
+    .int()
+    .min(0)
+    .max(3650 * day)
+    .default(7 * day)
+    .describe('For how many seconds the older shared secrets still work'),
 })
 
 /** Adds a shared secret, and makes the older ones expire by `oldUntil`. Keys and certificates stay as they are. */

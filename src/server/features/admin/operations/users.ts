@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
+import { z } from 'zod'
 import type { Claims } from '../../../config/schema/values.js'
 import { type Fault, requireNoFaults } from '../../../core/invalid-input.js'
 import { normalizeName } from '../../../core/names.js'
@@ -39,6 +40,19 @@ export interface UserEdit {
   readonly roles?: readonly string[] | undefined
   readonly claims?: Claims | undefined
 }
+
+export const roleList = z.array(z.string()).max(500)
+
+export const userEditSchema = z
+  .strictObject({
+    username: z.string(),
+    email: z.string().nullable(),
+    emailConfirmed: z.boolean(),
+    disabled: z.boolean(),
+    roles: roleList,
+    claims: z.record(z.string(), z.json()),
+  })
+  .partial()
 
 /** Looks a user up by id only, because a name can pass to someone else between a read and a change. */
 export async function existingUser({ store }: Needs<'store'>, id: string): Promise<User> {

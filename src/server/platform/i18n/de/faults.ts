@@ -19,6 +19,7 @@ export const faults = {
   UnknownClient: 'Diesen Client gibt es nicht, oder er ist deaktiviert.',
   UnknownScope: 'Keine API-Ressource hat diesen Scope.',
   ScopeNotAllowed: 'Dieser Scope gehört nicht zu den allowedScopes des Besitzers.',
+  ConcurrencyFailure: 'Der Eintrag wurde inzwischen geändert. Laden Sie ihn neu.',
   InvalidValue: 'Dieser Wert ist hier nicht gültig.',
   InvalidRoleName: 'Eine Rolle hat 1 bis 256 Zeichen und kein Leerzeichen am Anfang oder Ende.',
   UserNotInRole: 'Diese Rolle wurde dem Konto nicht erteilt. Beachten Sie die Schreibweise.',
