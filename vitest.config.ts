@@ -24,7 +24,7 @@ const needsStacks = 'test/**/*.stacks.test.ts'
 
 /** `npm run test:slow` and CI run these, so that `npm test` stays short. */
 const slow = [
-  'test/server/features/admin/support.test.ts',
+  'test/server/features/admin/{support,code}.test.ts',
   'test/server/features/aspnet-cookies/sessions.test.ts',
   // Whole jobs, from end to end.
   'test/{scenarios,examples,interop}/*.test.ts',

@@ -4,7 +4,7 @@ import { allRoutes } from './app/routes.js'
 import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
-import { type Clients, createClientApi } from './features/admin/code/clients.js'
+import { createServerClients, type ServerClients } from './features/admin/code/clients.js'
 import { createServerUsers, type ServerUsers } from './features/admin/code/users.js'
 import { stockPageRoutes } from './features/stock-pages/routes.js'
 import { createHttpServer } from './http/server/index.js'
@@ -17,7 +17,7 @@ export type { PageHook } from './config/schema/pages.js'
 export type { UserStore } from './config/schema/user-store.js'
 export type { AuditEvent } from './core/audit-event.js'
 export { InvalidInput } from './core/invalid-input.js'
-export type { RegisteredClient } from './features/admin/code/clients.js'
+export type { ClientDetails } from './features/admin/code/clients.js'
 export type { Account } from './identity/lifecycle/user-api.js'
 export type { Config }
 
@@ -33,7 +33,7 @@ export interface Server {
   /** Manages accounts, by the same rules as `postern user`. */
   readonly users: ServerUsers
   /** Manages clients, by the same rules as the admin API. */
-  readonly clients: Clients
+  readonly clients: ServerClients
 }
 
 /**
@@ -58,7 +58,7 @@ export async function createServer(config: Config): Promise<Server> {
     handler: app.handler,
     guard: node.services.guard,
     users: createServerUsers(fromCode),
-    clients: createClientApi(fromCode),
+    clients: createServerClients(fromCode),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

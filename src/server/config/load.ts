@@ -22,8 +22,9 @@ import type { Settings } from './schema/settings.js'
  * @example
  * const server = await createServer(await loadConfig('postern.config.yaml'))
  */
-export async function loadConfig(file: string | undefined = findConfigFile()): Promise<Settings> {
-  return file === undefined ? settingsFromVariables() : settingsFromFile(file)
+export async function loadConfig(file?: string): Promise<Settings> {
+  const found = file ?? findConfigFile()
+  return found === undefined ? settingsFromVariables() : settingsFromFile(found)
 }
 
 async function settingsFromFile(file: string): Promise<Settings> {

@@ -79,13 +79,13 @@ test('code leaves the same audit events as the admin API', async () => {
   await clients.delete('reports')
   await users.update('ada2', { username: 'ada3', claims: { name: 'B' } })
 
-  const { items } = (await api('GET /audit')).body
+  const { items } = (await api('GET /audit-events')).body
   const eventsVia = (via) =>
     items
       .filter(({ actor }) => actor.via === via)
       .map(({ type, target, details }) => [type, target, details?.fields])
   expect(eventsVia('code').length).toBeGreaterThanOrEqual(5)
-  expect(eventsVia('code')).toEqual(eventsVia('api'))
+  expect(eventsVia('code')).toEqual(eventsVia('admin-api'))
 })
 
 test('bad input to server.clients is refused by name, and changes nothing', async () => {

@@ -4,21 +4,20 @@ import { clientSchema } from '../../../config/schema/client.js'
 import { secretSchema } from '../../../config/schema/secret.js'
 import type { Needs } from '../../../identity/services.js'
 import { revokeGrantsOfClient } from '../operations/client-access.js'
-import {
-  addClient,
-  rotateClientSecret,
-  type ShownClient,
-  setClientEnabled,
-  shownClient,
-} from '../operations/clients.js'
+import { addClient, rotateClientSecret, setClientEnabled, shownClient } from '../operations/clients.js'
 import { eachDefinition, findDefinition, removeDefinition } from '../operations/definitions.js'
 import { AdminRefusal } from '../operations/refusal.js'
-import { rotationSchema } from '../operations/secrets.js'
+import { rotationSchema, type SecretSummary } from '../operations/secrets.js'
 import { addSecret, patchDefinition, removeSecret } from '../operations/shown-definitions.js'
 import { type FaultsByRefusal, orInvalidInput, parsed } from './input.js'
 
 /** A client with its defaults filled in, and with summaries in place of its secrets. */
-export type RegisteredClient = ShownClient
+export type ClientDetails = Omit<z.output<typeof clientSchema>, 'clientSecrets'> & {
+  readonly clientSecrets: readonly SecretSummary[]
+  readonly source: 'built-in' | 'config' | 'database'
+  /** This changes whenever a client in the database does. */
+  readonly revision: string
+}
 
 type NewClient = z.input<typeof clientSchema>
 
@@ -33,12 +32,12 @@ type ClientChanges = {
  * @example
  * const { secret } = await server.clients.add({ clientId: 'orders', allowedGrantTypes: ['client_credentials'] })
  */
-export interface Clients {
+export interface ServerClients {
   /** A client that needs a secret and has none is given one, which is returned this one time only. */
-  add(client: NewClient): Promise<RegisteredClient & { readonly secret: string | undefined }>
-  find(clientId: string): Promise<RegisteredClient | undefined>
+  add(client: NewClient): Promise<ClientDetails & { readonly secret: string | undefined }>
+  find(clientId: string): Promise<ClientDetails | undefined>
   /** Lists all clients in order of id. They are read from the database a page at a time. */
-  list(): AsyncIterable<RegisteredClient>
+  list(): AsyncIterable<ClientDetails>
   /**
    * Replaces each field that is named, and null takes one back to its default. Given a `revision`, it refuses a
    * client that has changed since that was read.
@@ -47,23 +46,23 @@ export interface Clients {
     clientId: string,
     changes: ClientChanges,
     options?: { readonly revision?: string | undefined },
-  ): Promise<RegisteredClient>
+  ): Promise<ClientDetails>
   /** Makes a new shared secret. The older ones work for `overlap` more seconds, by default 7 days. */
   rotateSecret(
     clientId: string,
     options?: { readonly overlap?: number | undefined },
-  ): Promise<RegisteredClient & { readonly secret: string }>
+  ): Promise<ClientDetails & { readonly secret: string }>
   /** Adds a key, a certificate, or a secret that was made elsewhere. */
-  addSecret(clientId: string, secret: z.input<typeof secretSchema>): Promise<RegisteredClient>
+  addSecret(clientId: string, secret: z.input<typeof secretSchema>): Promise<ClientDetails>
   /** Removes a secret by its index in `clientSecrets`. The `revision` is required, because indexes shift. */
   removeSecret(
     clientId: string,
     index: number,
     options: { readonly revision: string },
-  ): Promise<RegisteredClient>
+  ): Promise<ClientDetails>
   /** Also revokes all that the client was issued. */
-  disable(clientId: string): Promise<RegisteredClient>
-  enable(clientId: string): Promise<RegisteredClient>
+  disable(clientId: string): Promise<ClientDetails>
+  enable(clientId: string): Promise<ClientDetails>
   /** Revokes the client's grants, tokens, API keys and consents. It stays enabled. */
   revokeGrants(clientId: string): Promise<void>
   /** Also revokes all that the client was issued. */
@@ -87,9 +86,9 @@ const fields = z.strictObject({
   revision: z.string().optional(),
 })
 
-export function createClientApi(
+export function createServerClients(
   services: Needs<'settings' | 'store' | 'clock' | 'log' | 'clients'>,
-): Clients {
+): ServerClients {
   const run = <Result>(
     clientId: string,
     work: (target: { kind: 'clients'; name: string }) => Promise<Result>,
