@@ -1,11 +1,12 @@
 export { authorize, type Decision } from './core/authorize.js'
 export { can } from './core/can.js'
-export { allOf, anyOf, not } from './core/combine.js'
+export { allOf, anyOf, not, related } from './core/combine.js'
 export { type PolicyData, policyFrom } from './core/data.js'
 export { AccessDenied, enforce } from './core/enforce.js'
 export { type Explanation, explain } from './core/explain.js'
 export type { Policy } from './core/policy.js'
 export { anonymous, type Principal, principalFrom } from './core/principal.js'
+export { compare, listedIn } from './core/record-rules.js'
 export {
   anyone,
   authenticated,
@@ -22,7 +23,9 @@ export {
   signedInWithin,
   tenant,
 } from './core/rules.js'
+export { toData } from './core/to-data.js'
 export { type Filter, filter } from './query/filter.js'
-export { toPrisma } from './query/prisma.js'
+export { toPrisma } from './query/prisma/to-prisma.js'
+export { toDrizzle } from './query/sql/drizzle.js'
 export { toKysely } from './query/sql/kysely.js'
 export { toSql } from './query/sql/to-sql.js'

@@ -1,5 +1,8 @@
 import { defaultMaxNesting, Policy } from './policy.js'
+import { distinct, read, textReads, through } from './reads.js'
+import type { Scoped } from './record-rules.js'
 import type { Combination } from './rule.js'
+import { requireName } from './rules.js'
 
 /** The record must satisfy every part. Inferring a parameter type from a union gives that intersection. */
 type NeedsOfAll<Parts extends readonly Policy<never>[]> =
@@ -35,6 +38,31 @@ export function not<Needs>(part: Policy<Needs>): Policy<Needs> {
   return combine({ kind: 'not', rule: ruleOf(part) }, [part])
 }
 
+type WithRelation<Name extends string, Needs> = {
+  readonly [Key in Name]: (Needs & object) | readonly Needs[] | null
+}
+
+/** The fields that `{ outer }` names move from the related record up to the record being decided. */
+type NeedsOfRelated<Name extends string, Needs> = '~fields' extends keyof Needs
+  ? [Needs] extends [Scoped<infer Own, infer Outer>]
+    ? WithRelation<Name, Omit<Needs, keyof Outer | '~fields'> & Own> & Outer & Scoped<unknown, Outer>
+    : WithRelation<Name, Needs>
+  : WithRelation<Name, Needs>
+
+/**
+ * Passes when the related record does or, in a list of them, any one. `null` and `[]` fail. If the relation was not
+ * loaded, the whole decision refuses. In a query this is `EXISTS`.
+ *
+ * @example
+ * related('project', related('members', owner('userId')))
+ */
+export function related<Name extends string, Needs>(
+  name: Name,
+  part: Policy<Needs>,
+): Policy<NeedsOfRelated<Name, Needs>> {
+  return combine({ kind: 'related', name: requireName('related', name), rule: ruleOf(part) }, [part])
+}
+
 export function combine<Needs>(
   rule: Combination,
   parts: readonly Policy<never>[],
@@ -44,9 +72,15 @@ export function combine<Needs>(
   const nesting = 1 + outlines.reduce((deepest, outline) => Math.max(deepest, outline.nesting), 0)
   const maxNesting = outlines.reduce((highest, outline) => Math.max(highest, outline.maxNesting), limit)
   if (nesting > maxNesting) throw tooDeep(maxNesting)
+  const fields = [...new Set(outlines.flatMap((outline) => outline.fields))]
+  const reads = distinct(outlines.flatMap((outline) => outline.reads))
+  const isRelation = rule.kind === 'related'
   return new Policy(rule, {
-    fields: [...new Set(outlines.flatMap((outline) => outline.fields))],
-    needsRecord: outlines.some((outline) => outline.needsRecord),
+    fields: isRelation ? [] : fields,
+    reads: isRelation
+      ? [read(rule.name, 'relation'), ...through(rule.name, [...textReads(fields), ...reads])]
+      : reads,
+    needsRecord: isRelation || outlines.some((outline) => outline.needsRecord),
     admitsAnonymous: rule.kind !== 'not' && outlines.some((outline) => outline.admitsAnonymous),
     hasChecks: outlines.some((outline) => outline.hasChecks),
     nesting,
@@ -60,5 +94,7 @@ export function tooDeep(maxNesting: number): RangeError {
 
 function ruleOf(part: Policy<never>) {
   if (part instanceof Policy) return part.rule
-  throw new TypeError('allOf, anyOf and not take policies, such as role("Admin") or policyFrom(data)')
+  throw new TypeError(
+    'related, allOf, anyOf and not take policies, such as role("Admin") or policyFrom(data)',
+  )
 }

@@ -1,5 +1,7 @@
 import { combine, tooDeep } from './combine.js'
 import { defaultMaxNesting, Policy } from './policy.js'
+import type { Operator } from './quantity.js'
+import { compare, listedIn } from './record-rules.js'
 import {
   anyone,
   authenticated,
@@ -15,7 +17,7 @@ import {
   signedInWithin,
   tenant,
 } from './rules.js'
-import { isObject, type Value } from './value.js'
+import { onlyEntry, type Value } from './value.js'
 
 type OneOrMore<Item> = Item | readonly Item[]
 
@@ -35,12 +37,25 @@ export type PolicyData =
   | { readonly field: Readonly<Record<string, OneOrMore<Value>>> }
   | { readonly owner: string }
   | { readonly tenant: string | Readonly<Record<string, string>> }
+  | { readonly compare: readonly [field: string, operator: Operator, operand: OperandData] }
+  | { readonly listedIn: string }
+  | { readonly related: { readonly [relation: string]: PolicyData } }
   | { readonly allOf: readonly PolicyData[] }
   | { readonly anyOf: readonly PolicyData[] }
   | { readonly not: PolicyData }
 
+/** Text is `'now'`, a decimal or an ISO 8601 date. */
+type OperandData =
+  | number
+  | bigint
+  | Date
+  | string
+  | { readonly claim: string }
+  | { readonly field: string }
+  | { readonly outer: string }
+
 interface ReadOptions {
-  /** The time in milliseconds, for `signedInWithin`. Default: `Date.now`. */
+  /** The time in milliseconds, for `signedInWithin` and `'now'`. Default: `Date.now`. */
   readonly clock?: (() => number) | undefined
   /** How many combinations deep the data may go, up to 256. Default: 32. */
   readonly maxNesting?: number | undefined
@@ -84,9 +99,11 @@ const readers = new Map<string, (data: unknown, settings: Settings) => Policy<ne
   ['field', (data) => field(...nameAndValues(data))],
   ['owner', (data) => owner(data as string)],
   ['tenant', readTenant],
+  ['compare', readCompare],
+  ['listedIn', (data) => listedIn(data as string)],
 ])
 
-const ruleNames = [...readers.keys(), 'allOf', 'anyOf', 'not'].join(', ')
+const ruleNames = [...readers.keys(), 'related', 'allOf', 'anyOf', 'not'].join(', ')
 
 function read(data: unknown, path: string, nesting: number, settings: Settings): Policy {
   const { maxNesting } = settings
@@ -107,6 +124,16 @@ function read(data: unknown, path: string, nesting: number, settings: Settings):
   if (key === 'not') {
     const part = read(value, here, nesting + 1, settings)
     return combine({ kind: key, rule: part.rule }, [part], maxNesting)
+  }
+  if (key === 'related') {
+    const [name, inner] = onlyEntry(value) ?? []
+    if (!name) {
+      throw new TypeError(
+        `${here}: expected one relation with its policy, as in { project: { owner: ownerId } }`,
+      )
+    }
+    const part = read(inner, `${here}.${name}`, nesting + 1, settings)
+    return combine({ kind: key, name, rule: part.rule }, [part], maxNesting)
   }
   if (key === 'allOf' || key === 'anyOf') {
     if (!Array.isArray(value)) throw new TypeError(`${here}: expected a list of policies`)
@@ -143,6 +170,13 @@ function readTenant(data: unknown): Policy<never> {
   return tenant(name, claimType)
 }
 
+function readCompare(data: unknown, { clock }: Settings): Policy<never> {
+  if (!Array.isArray(data) || data.length !== 3) {
+    throw new TypeError('expected a field, an operator and what to compare with, as in [amount, "<=", 1000]')
+  }
+  return compare(data[0], data[1], data[2], { clock })
+}
+
 function nameAndValues(data: unknown): [string, ...Value[]] {
   const entry = onlyEntry(data)
   // An empty list must not widen `claim` into "has the claim at all".
@@ -150,11 +184,6 @@ function nameAndValues(data: unknown): [string, ...Value[]] {
     throw new TypeError('expected one name with its values, as in { status: [draft, review] }')
   }
   return [entry[0], ...(listOf(entry[1]) as Value[])]
-}
-
-function onlyEntry(data: unknown): [string, unknown] | undefined {
-  const entries = isObject(data) && !Array.isArray(data) ? Object.entries(data) : []
-  return entries.length === 1 ? entries[0] : undefined
 }
 
 function listOf(data: unknown): unknown[] {

@@ -34,13 +34,21 @@ export function explain(decision: Decision): Explanation {
 }
 
 function describe(finding: Finding): Explanation {
-  const { rule, parts, problem } = finding
+  const { rule, parts, problem, records } = finding
+  const name = rule.kind === 'related' ? `related(${JSON.stringify(rule.name)})` : rule.kind
+  const note = problem ?? noteOn(records, finding.verdict)
   return printable({
-    rule: parts.length > 0 ? rule.kind : print(rule),
+    rule: parts.length > 0 ? name : print(rule),
     result: resultOf(finding),
-    ...(problem === undefined ? {} : { note: problem }),
+    ...(note === undefined ? {} : { note }),
     parts: parts.map(describe),
   })
+}
+
+function noteOn(records: number | undefined, verdict: Verdict): string | undefined {
+  if (records === 0) return 'there is no related record'
+  if (records === undefined || records === 1) return undefined
+  return verdict >= Verdict.pass ? `one of ${records} records` : `the closest of ${records} records`
 }
 
 function resultOf(finding: Finding): Explanation['result'] {

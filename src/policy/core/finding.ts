@@ -1,6 +1,7 @@
-import { judge, requiredVerdict } from './judge.js'
+import { judge, requiredVerdict, tryToJudge } from './judge.js'
 import type { Principal } from './principal.js'
-import type { Check, Rule } from './rule.js'
+import { relatedTo } from './reads.js'
+import type { Check, Relation, Rule } from './rule.js'
 import { both, either, opposite, Verdict, verdictOf } from './verdict.js'
 
 /** The result of one rule and of its parts. Findings form a tree of the same shape as the policy. */
@@ -10,6 +11,8 @@ export interface Finding {
   readonly parts: readonly Finding[]
   /** Why the verdict is `unknown`. It is absent for a check that was skipped. */
   readonly problem?: string
+  /** How many records a `related` rule had to choose from. */
+  readonly records?: number
   readonly thrown?: unknown
   /** A precondition failed, so access was denied before any rule was evaluated. */
   readonly isPrecondition?: true
@@ -23,6 +26,7 @@ export async function evaluateTree(
   rule: Rule,
   principal: Principal,
   record: unknown,
+  outer = record,
   runChecks = true,
 ): Promise<Finding> {
   switch (rule.kind) {
@@ -34,21 +38,55 @@ export async function evaluateTree(
       let verdict: Verdict = all ? Verdict.pass : Verdict.fail
       for (const part of rule.rules) {
         const settled = all ? verdict === Verdict.fail : verdict >= requiredVerdict(principal)
-        const finding = await evaluateTree(part, principal, record, runChecks && !settled)
+        const finding = await evaluateTree(part, principal, record, outer, runChecks && !settled)
         verdict = all ? both(verdict, finding.verdict) : either(verdict, finding.verdict)
         parts.push(finding)
       }
       return { rule, verdict, parts }
     }
     case 'not': {
-      const part = await evaluateTree(rule.rule, principal, record, runChecks)
+      const part = await evaluateTree(rule.rule, principal, record, outer, runChecks)
       return { rule, verdict: opposite(part.verdict), parts: [part] }
     }
     case 'check':
       return runChecks ? runCheck(rule, principal, record) : { rule, verdict: Verdict.unknown, parts: [] }
+    case 'related':
+      return evaluateRelated(rule, principal, record, outer, runChecks)
+    case 'compare':
+    case 'listedIn': {
+      const answer = tryToJudge(rule, principal, record, outer)
+      return typeof answer === 'string'
+        ? { rule, verdict: Verdict.unknown, parts: [], problem: answer }
+        : { rule, verdict: answer, parts: [] }
+    }
     default:
-      return { rule, verdict: judge(rule, principal, record), parts: [] }
+      return { rule, verdict: judge(rule, principal, record, outer), parts: [] }
   }
+}
+
+/** A relation may have any number of records, so only the finding of the one that came closest is kept. */
+async function evaluateRelated(
+  rule: Relation,
+  principal: Principal,
+  record: unknown,
+  outer: unknown,
+  runChecks: boolean,
+): Promise<Finding> {
+  const records = relatedTo(record, rule.name)
+  let closest: Finding | undefined
+  for (const each of records) {
+    const finding = await evaluateTree(rule.rule, principal, each, outer, runChecks)
+    if (advantage(finding, closest) > 0) closest = finding
+    if (finding.verdict >= requiredVerdict(principal)) break
+  }
+  const parts = closest ? [closest] : []
+  return { rule, verdict: closest?.verdict ?? Verdict.fail, parts, records: records.length }
+}
+
+/** Above 0 if the first came closer to passing. Where both have one verdict, the first rule that differs decides. */
+function advantage(one: Finding, other: Finding | undefined): number {
+  if (one.verdict !== other?.verdict) return one.verdict - (other?.verdict ?? -1)
+  return one.parts.map((part, index) => advantage(part, other.parts[index])).find(Boolean) ?? 0
 }
 
 async function runCheck(rule: Check, principal: Principal, record: unknown): Promise<Finding> {

@@ -1,6 +1,8 @@
+import { tryCompare, tryListedIn } from './judge-record.js'
 import type { Policy } from './policy.js'
 import { claimOf, isSignedIn, itemsOf, type Principal } from './principal.js'
-import type { Test } from './rule.js'
+import { missing, type Read } from './reads.js'
+import type { Comparison, Listing, Test } from './rule.js'
 import { fieldOf, isObject, type Text, textOf } from './value.js'
 import { Verdict, verdictOf } from './verdict.js'
 
@@ -30,10 +32,15 @@ export function failedPrecondition(
       ? `the record's field ${JSON.stringify(name)} is not a string, number, boolean or null`
       : `the record lacks the field ${JSON.stringify(name)}`
   }
+  for (let index = 0; index < outline.reads.length; index++) {
+    const problem = missing(outline.reads[index] as Read, record)
+    if (problem !== undefined) return problem
+  }
   return undefined
 }
 
-export function judge(rule: Test, principal: Principal, record: unknown): Verdict {
+/** `outer` is the record being decided. Inside `related`, `record` is a related one. */
+export function judge(rule: Test, principal: Principal, record: unknown, outer: unknown): Verdict {
   switch (rule.kind) {
     case 'anyone':
       return Verdict.open
@@ -72,7 +79,24 @@ export function judge(rule: Test, principal: Principal, record: unknown): Verdic
       if (text === undefined) return Verdict.unknown
       return verdictOf(isAmong(text, itemsOf(principal.claims, rule.claim)))
     }
+    case 'compare':
+    case 'listedIn': {
+      const answer = tryToJudge(rule, principal, record, outer)
+      return typeof answer === 'string' ? Verdict.unknown : answer
+    }
   }
+}
+
+/** Gives the verdict or, where there is none, the reason why. */
+export function tryToJudge(
+  rule: Comparison | Listing,
+  principal: Principal,
+  record: unknown,
+  outer: unknown,
+): Verdict | string {
+  return rule.kind === 'compare'
+    ? tryCompare(rule, principal, record, outer)
+    : tryListedIn(rule, principal, record)
 }
 
 /** OpenID Connect Core §2: `auth_time` is in seconds. A value in milliseconds is far in the future, and fails. */

@@ -1,11 +1,14 @@
+import type { Read } from './reads.js'
 import { print, type Rule } from './rule.js'
 
 export const defaultMaxNesting = 32
 
 /** Facts about a rule tree. They are computed once, when the policy is built. */
 interface Outline {
-  /** The fields that a record must have. */
+  /** The record's own fields that are tested for equality. */
   readonly fields: readonly string[]
+  /** Whatever else is read: comparisons, lists, relations and the fields of related records. */
+  readonly reads: readonly Read[]
   readonly needsRecord: boolean
   /** Whether some branch holds `anyone`. */
   readonly admitsAnonymous: boolean
@@ -39,7 +42,10 @@ export class Policy<in Needs = unknown> {
   /** Returns an unfrozen copy for `can`. V8 reads frozen arrays slowly enough to cost it a fifth of its speed. */
   static thawed(policy: Policy<never>): Thawed {
     const { rule, outline } = policy
-    policy.#thawed ??= { rule: thaw(rule), outline: { ...outline, fields: [...outline.fields] } }
+    policy.#thawed ??= {
+      rule: thaw(rule),
+      outline: { ...outline, fields: [...outline.fields], reads: [...outline.reads] },
+    }
     return policy.#thawed
   }
 
@@ -48,6 +54,7 @@ export class Policy<in Needs = unknown> {
     this.rule = Object.freeze(rule)
     this.outline = Object.freeze({
       fields: Object.freeze(outline.fields ?? []),
+      reads: Object.freeze(outline.reads ?? []),
       needsRecord: outline.needsRecord ?? false,
       admitsAnonymous: outline.admitsAnonymous ?? false,
       hasChecks: outline.hasChecks ?? false,

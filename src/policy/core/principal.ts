@@ -132,7 +132,7 @@ export function itemsOf(
   return items
 }
 
-function asItem(value: unknown): string | undefined {
+export function asItem(value: unknown): string | undefined {
   // Past 2^53, two different ids can parse to the same number.
   if (Number.isSafeInteger(value) || typeof value === 'bigint') return String(value)
   return typeof value === 'string' && value !== '' ? value : idTextOf(value)

@@ -182,7 +182,7 @@ export function check<Needs = unknown>(
   return new Policy({ kind: 'check', name, run }, { hasChecks: true, needsRecord: run.length > 1 })
 }
 
-function requireName(rule: string, name: string): string {
+export function requireName(rule: string, name: string): string {
   if (typeof name !== 'string' || name === '')
     throw new TypeError(`${rule} needs a non-empty string as a name`)
   return name

@@ -31,6 +31,12 @@ export function fieldOf(record: unknown, name: string): Text | undefined {
   return isObject(record) ? textOf(record[name]) : undefined
 }
 
+/** The key and the value of an object that has exactly one key. */
+export function onlyEntry(data: unknown): [string, unknown] | undefined {
+  const entries = isObject(data) && !Array.isArray(data) ? Object.entries(data) : []
+  return entries.length === 1 ? entries[0] : undefined
+}
+
 export function isObject(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === 'object' && value !== null
 }

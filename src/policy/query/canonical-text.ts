@@ -5,6 +5,9 @@ export const isInteger = (text: string) => /^(?:0|-?[1-9]\d{0,19})$/.test(text)
 export const isSignedInteger = (bits: number) => (text: string) =>
   isInteger(text) && BigInt.asIntN(bits, BigInt(text)) === BigInt(text)
 
+/** JSON can hold these as numbers without losing digits. */
+export const isSafeInteger = (text: string) => isInteger(text) && Number.isSafeInteger(Number(text))
+
 export const isBoolean = (text: string) => text === 'true' || text === 'false'
 
 export const isUuid = (text: string) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)

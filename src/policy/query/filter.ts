@@ -1,20 +1,25 @@
 import { type PolicyData, policyFrom } from '../core/data.js'
 import { judge } from '../core/judge.js'
+import { quantityFor, subjectOf } from '../core/judge-record.js'
 import type { Policy } from '../core/policy.js'
 import { isSignedIn, itemsOf, type Principal } from '../core/principal.js'
-import { type FieldTest, print, type Rule } from '../core/rule.js'
+import type { Operator } from '../core/quantity.js'
+import { type Read, textReads } from '../core/reads.js'
+import { type Comparison, type FieldTest, print, type Rule } from '../core/rule.js'
 import { isObject, type Value } from '../core/value.js'
 import { Verdict } from '../core/verdict.js'
-import { and, type Condition, or } from './condition.js'
+import { and, type Condition, or, quantify } from './condition.js'
 
-/** Describes the records that one caller may access. Pass it to `toSql`, `toKysely` or `toPrisma`. */
+/** Describes the records that one caller may access. Pass it to `toSql`, `toKysely`, `toDrizzle` or `toPrisma`. */
 export interface Filter {
   /** `all` and `none` are known without asking the database. */
   readonly matches: 'all' | 'some' | 'none'
-  /** Every field that the policy names, whoever the caller is. */
+  /** Every field of the record itself that the policy names, whoever the caller is. */
   readonly fields: readonly string[]
   /** This is internal, and its shape may change. */
   readonly condition: Condition
+  /** This is internal, and its shape may change. */
+  readonly reads?: readonly Read[]
 }
 
 /**
@@ -29,7 +34,14 @@ export function filter(principal: Principal, given: Policy<never> | PolicyData):
   const { passes, opens } = split(rule, principal)
   const condition = isSignedIn(principal) ? passes : opens
   const matches = typeof condition !== 'boolean' ? 'some' : condition ? 'all' : 'none'
-  return { matches, fields: outline.fields, condition }
+  const reads = [...textReads(outline.fields), ...outline.reads]
+  const own = reads.filter(({ path, use }) => path.length === 0 && use !== 'relation')
+  return { matches, fields: [...new Set(own.map(({ name }) => name))], condition, reads }
+}
+
+/** Everything that the policy reads, whoever the caller is. */
+export function readsOf({ reads, fields }: Filter): readonly Read[] {
+  return reads ?? textReads(fields)
 }
 
 export function requireFilter(given: Filter): void {
@@ -67,17 +79,53 @@ function split(rule: Rule, principal: Principal): Split {
     case 'owner':
     case 'tenant':
       return splitField(rule.name, wanted(rule, principal))
+    case 'compare':
+      return splitComparison(rule, principal)
+    case 'listedIn': {
+      const listed = { kind: 'listed', field: rule.name, text: subjectOf(principal) } as const
+      const passes = listed.text !== undefined && { ...listed, negated: false }
+      return { passes, fails: { ...listed, negated: true }, opens: false }
+    }
+    case 'related': {
+      const { fails, passes, opens } = split(rule.rule, principal)
+      return {
+        fails: quantify('every', rule.name, fails),
+        passes: quantify('some', rule.name, passes),
+        opens: quantify('some', rule.name, opens),
+      }
+    }
     case 'check':
       throw new TypeError(
         `${print(rule)} cannot become a query. Filter by the rest of the policy, then call authorize on each row`,
       )
     default:
-      return constant(judge(rule, principal, undefined))
+      return constant(judge(rule, principal, undefined, undefined))
   }
 }
 
 function constant(verdict: Verdict): Split {
   return { fails: verdict === Verdict.fail, passes: verdict >= Verdict.pass, opens: verdict === Verdict.open }
+}
+
+const opposites: Readonly<Record<Operator, Operator>> = { '<': '>=', '<=': '>', '>': '<=', '>=': '<' }
+
+/** A value that has no place in the order, such as NaN, satisfies neither the operator nor its opposite. */
+function splitComparison({ name: field, operator, operand }: Comparison, principal: Principal): Split {
+  const isNull: Condition = { kind: 'null', field, negated: false }
+  if (operand.from === 'field' || operand.from === 'outer') {
+    const outer = operand.from === 'outer'
+    const passes = { kind: 'compared', field, operator, other: operand.name, outer } as const
+    const otherIsNull: Condition = { kind: 'null', field: operand.name, outer, negated: false }
+    return {
+      passes,
+      fails: or([isNull, otherIsNull, { ...passes, operator: opposites[operator] }]),
+      opens: false,
+    }
+  }
+  const bound = quantityFor(operand, principal)
+  if (!bound) return constant(Verdict.unknown)
+  const passes = { kind: 'bounded', field, operator, bound } as const
+  return { passes, fails: or([isNull, { ...passes, operator: opposites[operator] }]), opens: false }
 }
 
 function wanted(rule: FieldTest, principal: Principal): readonly Value[] {

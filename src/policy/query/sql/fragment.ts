@@ -1,9 +1,21 @@
 /** A piece of SQL. Plain strings are SQL text, and only this library writes them. */
-export type Fragment = readonly (string | Reference | Parameter)[]
+export type Fragment<Name = unknown, Table = unknown> = readonly (
+  | string
+  | Reference<Name>
+  | Parameter
+  | Subquery<Name, Table>
+)[]
 
-export interface Reference {
-  readonly table: string | undefined
-  readonly column: string
+/** Each query form has its own way to name a column and a table. */
+export interface Reference<Name> {
+  readonly column: Name
+}
+
+/** A select, in parentheses, of the rows of a table that meet a condition. */
+export interface Subquery<Name, Table> {
+  readonly table: Table
+  readonly alias: string
+  readonly where: Fragment<Name, Table>
 }
 
 export interface Parameter {
@@ -18,12 +30,14 @@ export function join(fragments: readonly Fragment[], separator: string): Fragmen
   return fragments.flatMap((fragment, index) => (index === 0 ? fragment : [separator, ...fragment]))
 }
 
+export const parameter = (value: string): Fragment => [{ value }]
+
 export function parameters(values: readonly string[]): Fragment[] {
-  return values.map((value) => [{ value }])
+  return values.map(parameter)
 }
 
 /** A parameter for each value, in parentheses. */
-export function list(values: readonly string[], convert = (parameter: Fragment) => parameter): Fragment {
+export function list(values: readonly string[], convert = (each: Fragment) => each): Fragment {
   return sql`(${join(parameters(values).map(convert), ', ')})`
 }
 

@@ -1,6 +1,7 @@
-import type { Filter } from '../filter.js'
-import type { Parameter, Reference } from './fragment.js'
-import { type WhereOptions, where } from './where.js'
+import { type Filter, requireFilter } from '../filter.js'
+import type { Fragment } from './fragment.js'
+import { type ColumnName, namedSource, type TableName } from './named-source.js'
+import { dialectOf, type WhereOptions, where } from './where.js'
 
 interface NodeSource {
   toOperationNode(): unknown
@@ -11,6 +12,11 @@ interface Builder<Expression> {
   ref(reference: never): NodeSource
   val(value: string): NodeSource
   and(expressions: never): Expression
+}
+
+/** Kysely types this by your tables, so it is kept out of what the compiler matches against your builder. */
+interface Selector {
+  selectFrom(table: string): { selectAll(): { where(expression: NodeSource): NodeSource } }
 }
 
 /**
@@ -29,10 +35,17 @@ export function toKysely<Expression>(
       'toKysely needs an expression builder, as in where((eb) => toKysely(filter, eb, options))',
     )
   }
+  requireFilter(filter)
+  const dialect = dialectOf(options)
+  return builder.and([raw(where(filter, namedSource(options), dialect, options.asColumn), builder)] as never)
+}
+
+/** The builder cannot express `collate`, so this makes the same node as Kysely's own `sql` tag. */
+function raw(fragment: Fragment<ColumnName, TableName>, builder: Builder<unknown>) {
   const sqlFragments: string[] = []
   const parameters: unknown[] = []
   let text = ''
-  for (const piece of where(filter, options)) {
+  for (const piece of fragment) {
     if (typeof piece === 'string') {
       text += piece
     } else {
@@ -41,12 +54,23 @@ export function toKysely<Expression>(
       text = ''
     }
   }
-  // The builder cannot express `collate`, so this makes the same node as Kysely's own `sql` tag.
   const node = { kind: 'RawNode', sqlFragments: [...sqlFragments, text], parameters }
-  return builder.and([{ expressionType: undefined, toOperationNode: () => node }] as never)
+  return { expressionType: undefined, toOperationNode: () => node }
 }
 
-function operand(piece: Reference | Parameter, builder: Builder<unknown>): NodeSource {
+function operand(
+  piece: Exclude<Fragment<ColumnName, TableName>[number], string>,
+  builder: Builder<unknown>,
+): NodeSource {
   if ('value' in piece) return builder.val(piece.value)
-  return builder.ref((piece.table === undefined ? piece.column : `${piece.table}.${piece.column}`) as never)
+  if ('column' in piece) return builder.ref(qualified(piece.column.table, piece.column.column) as never)
+  // A subquery is made with the builder too, so that `withSchema` also moves the related table.
+  const from = `${qualified(piece.table.schema, piece.table.name)} as ${piece.alias}`
+  return (builder as Builder<unknown> & Selector)
+    .selectFrom(from)
+    .selectAll()
+    .where(raw(piece.where, builder))
 }
+
+const qualified = (owner: string | undefined, name: string) =>
+  owner === undefined ? name : `${owner}.${name}`

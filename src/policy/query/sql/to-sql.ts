@@ -1,4 +1,6 @@
-import type { Filter } from '../filter.js'
+import { type Filter, requireFilter } from '../filter.js'
+import type { Fragment } from './fragment.js'
+import { type ColumnName, namedSource, type TableName } from './named-source.js'
 import { dialectOf, type WhereOptions, where } from './where.js'
 
 export interface SqlOptions extends WhereOptions {
@@ -14,23 +16,23 @@ export interface SqlOptions extends WhereOptions {
  * await pool.query(`select * from transfers where ${sql}`, params)
  */
 export function toSql(filter: Filter, options: SqlOptions): { sql: string; params: string[] } {
-  const { quote, placeholder } = dialectOf(options)
+  const dialect = dialectOf(options)
+  const { quote, placeholder } = dialect
   const { firstParameter = 1 } = options
   if (!Number.isSafeInteger(firstParameter) || firstParameter < 1) {
     throw new TypeError('firstParameter must be a whole number, 1 or more')
   }
+  requireFilter(filter)
 
-  let sql = ''
   const params: string[] = []
-  for (const piece of where(filter, options)) {
-    if (typeof piece === 'string') {
-      sql += piece
-    } else if ('value' in piece) {
-      sql += placeholder(firstParameter + params.length)
-      params.push(piece.value)
-    } else {
-      sql += piece.table === undefined ? quote(piece.column) : `${quote(piece.table)}.${quote(piece.column)}`
-    }
+  const qualified = (owner: string | undefined, name: string) =>
+    owner === undefined ? quote(name) : `${quote(owner)}.${quote(name)}`
+  function render(piece: Fragment<ColumnName, TableName>[number]): string {
+    if (typeof piece === 'string') return piece
+    if ('value' in piece) return placeholder(firstParameter + params.push(piece.value) - 1)
+    if ('column' in piece) return qualified(piece.column.table, piece.column.column)
+    const from = `${qualified(piece.table.schema, piece.table.name)} ${quote(piece.alias)}`
+    return `(select 1 from ${from} where ${piece.where.map(render).join('')})`
   }
-  return { sql, params }
+  return { sql: where(filter, namedSource(options), dialect, options.asColumn).map(render).join(''), params }
 }

@@ -1,0 +1,89 @@
+import { Policy } from './policy.js'
+import { hasFourDigitYear, type Operator, type Ordered, operators, quantityOf } from './quantity.js'
+import { read } from './reads.js'
+import type { Operand } from './rule.js'
+import { requireName } from './rules.js'
+import { onlyEntry, type Value } from './value.js'
+
+type WithOrdered<Name extends string> = { readonly [Key in Name]: Ordered }
+type WithList<Name extends string> = { readonly [Key in Name]: readonly Value[] | null }
+
+/** No record has this key. It tells `related` which fields belong to the record being decided. */
+export type Scoped<Own, Outer> = { readonly '~fields'?: { readonly own: Own; readonly outer: Outer } }
+
+type Constant = number | bigint | Date | 'now' | { readonly claim: string }
+
+interface CompareOptions {
+  /** The time in milliseconds, for `'now'`. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+/**
+ * Passes a record whose field is below or above a number, a date, `'now'`, the caller's `{ claim }` or another
+ * `{ field }`. Inside `related`, `{ outer }` is a field of the record being decided. `null` passes no comparison.
+ *
+ * @example
+ * compare('amount', '<=', { claim: 'limit' })
+ */
+export function compare<Name extends string, Other extends string = never, Outer extends string = never>(
+  name: Name,
+  operator: Operator,
+  operand: Constant | { readonly field: Other } | { readonly outer: Outer },
+  options?: CompareOptions,
+): Policy<
+  [Outer] extends [never]
+    ? WithOrdered<Name | Other>
+    : WithOrdered<Name | Other | Outer> & Scoped<WithOrdered<Name | Other>, WithOrdered<Outer>>
+>
+export function compare(
+  name: string,
+  operator: Operator,
+  given: unknown,
+  options: CompareOptions = {},
+): Policy<never> {
+  requireName('compare', name)
+  if (!operators.includes(operator)) throw new TypeError(`compare needs one of ${operators.join(', ')}`)
+  const { clock = () => Date.now(), ...others } = options
+  const [unknown] = Object.keys(others)
+  if (unknown !== undefined)
+    throw new TypeError(`compare has no option ${JSON.stringify(unknown)}, only clock`)
+  if (typeof clock !== 'function') throw new TypeError('compare needs a function as its clock')
+
+  const operand = Object.freeze(operandFrom(given, clock))
+  const use = operand.from === 'value' ? operand.scale : operand.from === 'now' ? 'date' : 'quantity'
+  const other = operand.from === 'field' || operand.from === 'outer' ? [read(operand.name, operand.from)] : []
+  return new Policy(
+    { kind: 'compare', name, operator, operand },
+    { reads: [read(name, use), ...other], needsRecord: true },
+  )
+}
+
+function operandFrom(given: unknown, clock: () => number): Operand {
+  if (given === 'now') return { from: 'now', clock }
+  const quantity = quantityOf(given)
+  const isInfinite = typeof given === 'number' && !Number.isFinite(given)
+  if (quantity?.scale === 'date' && !hasFourDigitYear(quantity.value)) {
+    throw new TypeError('compare needs a date in the years 1 to 9999')
+  }
+  if (quantity && !isInfinite) return { from: 'value', ...quantity }
+  const [from, name] = onlyEntry(given) ?? []
+  if (from === 'claim' || from === 'field' || from === 'outer') {
+    return { from, name: requireName('compare', name as string) }
+  }
+  throw new TypeError(
+    'compare needs a finite number, a bigint, a date, "now", or one of { claim }, { field } and { outer }',
+  )
+}
+
+/**
+ * Passes the user whose subject is in this list of the record. A service is in no list.
+ *
+ * @example
+ * anyOf(owner('authorId'), listedIn('editorIds'))
+ */
+export function listedIn<Name extends string>(name: Name): Policy<WithList<Name>> {
+  return new Policy(
+    { kind: 'listedIn', name: requireName('listedIn', name) },
+    { reads: [read(name, 'list')], needsRecord: true },
+  )
+}
