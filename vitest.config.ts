@@ -43,6 +43,7 @@ const slow = [
   'test/server/identity/requirements/table.test.ts',
   'test/server/features/admin/policies.test.ts',
   'test/importer/{read,tables/csv,project/sources}.test.ts',
+  'test/policy/**/*.long.test.ts',
   'test/importer/tables/{abp,membership}/*.test.ts',
   'test/importer/tables/sql/{dumps,edited,values}.test.ts',
   // These wait for background jobs.

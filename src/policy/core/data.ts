@@ -1,6 +1,6 @@
 import { combine, tooDeep } from './combine.js'
-import { defaultMaxNesting, Policy } from './policy.js'
-import type { Operator } from './quantity.js'
+import { defaultMaxNesting, type Given, Policy } from './policy.js'
+import type { PolicyData } from './policy-data.js'
 import { compare, listedIn } from './record-rules.js'
 import {
   anyone,
@@ -19,40 +19,7 @@ import {
 } from './rules.js'
 import { onlyEntry, type Value } from './value.js'
 
-type OneOrMore<Item> = Item | readonly Item[]
-
-/** A policy written as JSON or YAML. Each object holds one rule. */
-export type PolicyData =
-  | 'anyone'
-  | 'authenticated'
-  | 'secondFactor'
-  | { readonly role: OneOrMore<string> }
-  | { readonly scope: OneOrMore<string> }
-  | { readonly client: OneOrMore<string> }
-  | { readonly scheme: OneOrMore<string> }
-  | { readonly permission: OneOrMore<string> }
-  | { readonly signedInWithin: number }
-  | { readonly secondFactor: OneOrMore<string> }
-  | { readonly claim: string | Readonly<Record<string, OneOrMore<Value>>> }
-  | { readonly field: Readonly<Record<string, OneOrMore<Value>>> }
-  | { readonly owner: string }
-  | { readonly tenant: string | Readonly<Record<string, string>> }
-  | { readonly compare: readonly [field: string, operator: Operator, operand: OperandData] }
-  | { readonly listedIn: string }
-  | { readonly related: { readonly [relation: string]: PolicyData } }
-  | { readonly allOf: readonly PolicyData[] }
-  | { readonly anyOf: readonly PolicyData[] }
-  | { readonly not: PolicyData }
-
-/** Text is `'now'`, a decimal or an ISO 8601 date. */
-type OperandData =
-  | number
-  | bigint
-  | Date
-  | string
-  | { readonly claim: string }
-  | { readonly field: string }
-  | { readonly outer: string }
+export type { PolicyData }
 
 interface ReadOptions {
   /** The time in milliseconds, for `signedInWithin` and `'now'`. Default: `Date.now`. */
@@ -66,12 +33,16 @@ const highestMaxNesting = 256
 
 /**
  * Reads a policy from data, or throws an error that gives the path to the mistake. A policy that is
- * already built comes back as it is.
+ * already built comes back as it is. With a type, as in `policyFrom<Article>(data)`, the compiler checks the fields.
  *
  * @example
  * policyFrom({ anyOf: [{ role: 'Admin' }, { scope: 'reports.read' }] })
  */
 export function policyFrom<Needs>(policy: Policy<Needs>, options?: ReadOptions): Policy<Needs>
+export function policyFrom<Item = unknown>(
+  data: PolicyData<Given<Item>>,
+  options?: ReadOptions,
+): Policy<Given<Item>>
 export function policyFrom(data: unknown, options?: ReadOptions): Policy
 export function policyFrom(data: unknown, options?: ReadOptions): Policy {
   return data instanceof Policy ? data : read(data, 'policy', 0, settingsFrom(options))

@@ -24,6 +24,9 @@ interface Thawed {
   readonly outline: Outline
 }
 
+/** The compiler does not infer a type from here. This is `NoInfer`, for compilers that lack it. */
+export type Given<Type> = [Type][Type extends unknown ? 0 : never]
+
 declare const needs: unique symbol
 
 /**

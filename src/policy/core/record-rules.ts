@@ -1,4 +1,4 @@
-import { Policy } from './policy.js'
+import { type Given, Policy } from './policy.js'
 import { hasFourDigitYear, type Operator, type Ordered, operators, quantityOf } from './quantity.js'
 import { read } from './reads.js'
 import type { Operand } from './rule.js'
@@ -10,6 +10,10 @@ type WithList<Name extends string> = { readonly [Key in Name]: readonly Value[] 
 
 /** No record has this key. It tells `related` which fields belong to the record being decided. */
 export type Scoped<Own, Outer> = { readonly '~fields'?: { readonly own: Own; readonly outer: Outer } }
+
+type NeedsOfCompare<Own extends string, Outer extends string> = [Outer] extends [never]
+  ? WithOrdered<Own>
+  : WithOrdered<Own | Outer> & Scoped<WithOrdered<Own>, WithOrdered<Outer>>
 
 type Constant = number | bigint | Date | 'now' | { readonly claim: string }
 
@@ -30,11 +34,7 @@ export function compare<Name extends string, Other extends string = never, Outer
   operator: Operator,
   operand: Constant | { readonly field: Other } | { readonly outer: Outer },
   options?: CompareOptions,
-): Policy<
-  [Outer] extends [never]
-    ? WithOrdered<Name | Other>
-    : WithOrdered<Name | Other | Outer> & Scoped<WithOrdered<Name | Other>, WithOrdered<Outer>>
->
+): Policy<NeedsOfCompare<Name | Given<Other>, Given<Outer>>>
 export function compare(
   name: string,
   operator: Operator,

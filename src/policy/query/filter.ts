@@ -1,7 +1,7 @@
 import { type PolicyData, policyFrom } from '../core/data.js'
 import { judge } from '../core/judge.js'
 import { quantityFor, subjectOf } from '../core/judge-record.js'
-import type { Policy } from '../core/policy.js'
+import type { Given, Policy } from '../core/policy.js'
 import { isSignedIn, itemsOf, type Principal } from '../core/principal.js'
 import type { Operator } from '../core/quantity.js'
 import { type Read, textReads } from '../core/reads.js'
@@ -24,11 +24,14 @@ export interface Filter {
 
 /**
  * Turns a policy into a condition that matches the records for which `can` is true. It throws if the policy contains a
- * `check`, whoever the caller is, because a function cannot become a query.
+ * `check`, whoever the caller is, because a function cannot become a query. With a type, as in
+ * `filter<Transfer>(user, policy)`, the compiler checks the policy's fields.
  *
  * @example
  * const { sql, params } = toSql(filter(user, readTransfer), { dialect: 'sqlite' })
  */
+export function filter<Item>(principal: Principal, policy: Policy<Item> | PolicyData<Given<Item>>): Filter
+export function filter(principal: Principal, given: Policy<never> | PolicyData): Filter
 export function filter(principal: Principal, given: Policy<never> | PolicyData): Filter {
   const { rule, outline } = policyFrom(given)
   const { passes, opens } = split(rule, principal)

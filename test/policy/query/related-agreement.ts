@@ -15,12 +15,27 @@ export const stored = {
   large: [10n, -1n, 2n ** 53n, 2n ** 53n + 1n, 2n ** 63n - 1n],
   exact: ['10', '10.50', '0.1', '-0.5', '999.99'],
   approx: [0, 0.1, 10, 10.5, -7.25, 2 ** 53],
-  at: ['2027-01-02T10:00:00.000Z', '2027-01-02T09:59:59.999Z', '2027-01-02T10:00:00.001Z', '1969-12-31T23:59:59.500Z'],
+  at: [
+    '2027-01-02T10:00:00.000Z',
+    '2027-01-02T09:59:59.999Z',
+    '2027-01-02T10:00:00.001Z',
+    '1969-12-31T23:59:59.500Z',
+  ],
   editors: [[], ['ada'], ['Ada', '7'], ['07', "o'?$1\\", 'ada'], ['9007199254740993']],
 }
 
 /** JSON in which a careless search finds the subject. */
-export const awkwardJson = ['[7]', '[7.0, null]', '[true]', '[["ada"]]', '"ada"', '{"a":"ada"}', '7', 'null', '[9007199254740993]']
+export const awkwardJson = [
+  '[7]',
+  '[7.0, null]',
+  '[true]',
+  '[["ada"]]',
+  '"ada"',
+  '{"a":"ada"}',
+  '7',
+  'null',
+  '[9007199254740993]',
+]
 
 /** Rows in which each column takes each of its values, and NULL. Some have no parent, and one is its own. */
 export function rowsOf(values, count) {
@@ -59,10 +74,35 @@ export function relationsOf(tasks, members, columns) {
 /** A database would round many of these, or reject them. */
 const numberBounds = [
   ...[0, 10, 10.5, 0.1, -0.5, -7, 2 ** 31, 2 ** 53, 1e300, -1e300, 5e-324],
-  ...[2n ** 53n + 1n, 2n ** 63n - 1n, 2n ** 63n, '10.000000000000000000000000000000001', '0.09999999999999999999'],
+  ...[
+    2n ** 53n + 1n,
+    2n ** 63n - 1n,
+    2n ** 63n,
+    '10.000000000000000000000000000000001',
+    '0.09999999999999999999',
+  ],
 ]
-const dateBounds = ['now', new Date(now - 1), new Date(0), new Date(-500), '2027-01-02', '9999-12-31T23:59:59.999Z']
-const claims = [10, '10.50', '-7', '9007199254740993', '2027-01-02T12:00+02:00', 'ten', '1e1', '', null, [10], true]
+const dateBounds = [
+  'now',
+  new Date(now - 1),
+  new Date(0),
+  new Date(-500),
+  '2027-01-02',
+  '9999-12-31T23:59:59.999Z',
+]
+const claims = [
+  10,
+  '10.50',
+  '-7',
+  '9007199254740993',
+  '2027-01-02T12:00+02:00',
+  'ten',
+  '1e1',
+  '',
+  null,
+  [10],
+  true,
+]
 const operators = ['<', '<=', '>', '>=']
 
 /**
@@ -131,7 +171,11 @@ export async function expectRelatedAgreement(records, select, options) {
   }))
   const eitherWay = fc.oneof(policy, fc.record({ not: relatedBy(policy) }))
   const known = fc
-    .record({ sub: fc.option(fc.constantFrom(...subjects)), limit: fc.constantFrom(...claims), role: fc.subarray(['Admin']) })
+    .record({
+      sub: fc.option(fc.constantFrom(...subjects)),
+      limit: fc.constantFrom(...claims),
+      role: fc.subarray(['Admin']),
+    })
     .map((held) => principalFrom({ ...held, client_id: 'app' }))
 
   partial = 0
@@ -140,7 +184,10 @@ export async function expectRelatedAgreement(records, select, options) {
 
   const open = policy.map((part) => ({ allOf: ['anyone', part] }))
   const partlyPublic = fc.oneof(eitherWay, open, relatedBy(open))
-  await fc.assert(fc.asyncProperty(partlyPublic, fc.constant(anonymous), agrees), { seed, numRuns: Math.ceil(numRuns / 4) })
+  await fc.assert(fc.asyncProperty(partlyPublic, fc.constant(anonymous), agrees), {
+    seed,
+    numRuns: Math.ceil(numRuns / 4),
+  })
 }
 
 /** The ids of the rows whose selected column is true. Every other row must have false, and none NULL. */
