@@ -65,6 +65,9 @@ export async function insertsKnownRows(file: string): Promise<boolean> {
         items.every(({ expression }) => expression?.kind !== 'value'),
       )
       if (!isCopy && isKnown(lastOf(statement.table), statement.columns)) return true
+    } else if (statement.kind === 'merge') {
+      const adding = statement.clauses.find(({ when }) => when === 'new')
+      if (adding && isKnown(lastOf(statement.target.table), adding.columns)) return true
     } else if (statement.kind === 'other' && statement.tokens[0]?.key === 'MERGE') {
       if (statement.tokens.slice(1, 7).some(({ text }) => kindsNamed(text).some(isImported))) return true
     }
@@ -77,6 +80,7 @@ export function tablesFilledBy(script: Script): Set<string> {
   const names = new Set<string>()
   for (const statement of statementsIn(script)) {
     if (statement.kind === 'insert') names.add(lastOf(statement.table).toLowerCase())
+    if (statement.kind === 'merge') names.add(lastOf(statement.target.table).toLowerCase())
   }
   return names
 }
@@ -89,7 +93,9 @@ export function tablesOnlyDefinedBy(script: Script): Set<string> {
     const isHistory =
       statement.kind === 'insert' && kindsNamed(lastOf(statement.table)).includes('migrations')
     const isChange =
-      statement.kind === 'other' ? statement.effect !== 'none' : ['insert', 'change'].includes(statement.kind)
+      statement.kind === 'other'
+        ? statement.effect !== 'none'
+        : ['insert', 'change', 'merge'].includes(statement.kind)
     if (isChange && !isHistory) return new Set()
   }
   return names

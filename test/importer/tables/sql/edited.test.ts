@@ -128,6 +128,19 @@ describe('what is certain is worked out', () => {
     )
   })
 
+  test.each([
+    ['', "(VALUES ('1', 'ada'), ('3', 'eve')) AS s (Id, Name)"],
+    ["DECLARE @s TABLE (Id int, Name nvarchar(9)) INSERT @s VALUES (1, 'ada'), (3, 'eve')", '@s s'],
+  ])('a MERGE updates, adds and deletes (%#)', async (before, source) => {
+    const result =
+      await readScript(`${users}${before}\nMERGE INTO AspNetUsers WITH (HOLDLOCK) AS t USING ${source} ON t.Id = s.Id
+      WHEN MATCHED AND t.Email IS NULL THEN UPDATE SET t.PasswordHash = s.Name + '!'
+      WHEN NOT MATCHED BY TARGET THEN INSERT (Id, UserName, PasswordHash) VALUES (Id, s.Name, 'h')
+      WHEN NOT MATCHED BY SOURCE THEN DELETE OUTPUT $action INTO @log;`)
+    expect(hashes(result)).toEqual({ ada: 'ada!', eve: 'h' })
+    expect(result.problems).toEqual([])
+  })
+
   test('a unique key that the script declares counts too', async () => {
     const result =
       await readScript(`CREATE TABLE \`AspNetUsers\` (Id text PRIMARY KEY, UserName text, PasswordHash text, Email text);

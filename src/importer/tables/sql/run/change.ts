@@ -1,6 +1,6 @@
 import { kindsNamed } from '../../core/identify.js'
 import { type Change, lastOf, type Other, type Value } from '../syntax/tree.js'
-import { bindingOf, evaluate, holds, searched } from './evaluate.js'
+import { bindingOf, evaluate, holds, type Scope, searched } from './evaluate.js'
 import type { Session } from './session.js'
 import type { ScriptTable, StoredRow } from './table.js'
 import { equals, isUnknown, unknown } from './values.js'
@@ -32,16 +32,19 @@ export function change(statement: Change, session: Session): void {
       `this ${assignments ? 'UPDATE' : 'DELETE'} finds no row among those of the scripts`,
     )
   }
-  if (assignments) update(table, statement, outcomes, session)
+  if (assignments)
+    update(table, assignments, outcomes, (row) => [[bindingOf(table, target.alias, row)]], session)
   else removeRows(table, [...outcomes.keys()], (row) => outcomes.get(row) === true, session)
 }
 
-function update(
+/** `outcomes` tells for each row whether the update is certain to apply to it. */
+export function update(
   table: ScriptTable,
-  { target, assignments = [] }: Change,
-  outcomes: Map<StoredRow, boolean>,
+  assignments: NonNullable<Change['assignments']>,
+  outcomes: ReadonlyMap<StoredRow, boolean>,
+  scopeOf: (row: StoredRow) => Scope,
   session: Session,
-) {
+): void {
   if (outcomes.size === 0) return
   const perhaps = unknown(`may be changed by the UPDATE at ${session.database.here}`)
   const columns = assignments.map(([name]) => session.columnOf(table, name))
@@ -51,7 +54,7 @@ function update(
   const pending: (() => void)[] = []
 
   for (const [row, isCertain] of outcomes) {
-    const scope = [[bindingOf(table, target.alias, row)]]
+    const scope = scopeOf(row)
     assignments.forEach(([, expression], index) => {
       const column = columns[index]
       if (!column) return

@@ -16,7 +16,7 @@ import { heapOf, isOmitted, type ScriptTable, type StoredRow } from './table.js'
 import { cast, isUnknown, keyOf, order, type Truth, truth, truthOf, undecided, unknown } from './values.js'
 
 /** The row of one source that a query is at. */
-interface Binding {
+export interface Binding {
   readonly alias: string
   /** False if the source may have columns that no script names. */
   readonly isComplete: boolean
@@ -153,8 +153,7 @@ function runSelect(select: Select, session: Session, outer: Scope, oneIsEnough: 
       else if (holds) doubt ??= isUnknown(holds) ? holds : unknown('comes from a row that is not certain')
       return
     }
-    const candidates =
-      'table' in source ? ofTable(source, select.where, session, scope) : ofQuery(source, session, outer)
+    const candidates = candidatesOf(source, select.where, session, scope)
     doubt ??= candidates.doubt
     for (const binding of candidates.bindings) {
       if (!oneIsEnough || isAggregate || found.length === 0) join([...bound, binding])
@@ -226,6 +225,15 @@ interface Candidates {
   readonly bindings: readonly Binding[]
   readonly doubt: Unknown | undefined
 }
+
+/** Returns the rows of a source for which `where` may hold. */
+export const candidatesOf = (
+  source: TableSource | QuerySource,
+  where: Select['where'],
+  session: Session,
+  scope: Scope,
+): Candidates =>
+  'table' in source ? ofTable(source, where, session, scope) : ofQuery(source, session, scope.slice(1))
 
 function ofTable(
   { table: path, alias }: TableSource,

@@ -1,4 +1,4 @@
-import type { Expression, Insert, Value } from '../syntax/tree.js'
+import type { Expression, Insert, Path, Value } from '../syntax/tree.js'
 import { removeRows } from './change.js'
 import { evaluate, run } from './evaluate.js'
 import { logical } from './functions.js'
@@ -7,22 +7,14 @@ import type { Session } from './session.js'
 import type { Column, ScriptTable, StoredRow } from './table.js'
 import { equals, isUnknown, unknown } from './values.js'
 
-export const noColumns =
-  'its INSERT names no columns, and no script has the CREATE TABLE that gives their order'
+const noColumns = 'its INSERT names no columns, and no script has the CREATE TABLE that gives their order'
 
 /** A missing value asks for the column's default. */
 type Values = readonly (Value | undefined)[]
 
 export function insert(statement: Insert, session: Session, locate: (line: number) => number): void {
   const { database } = session
-  const table = session.target(statement.table)
-  const count = table.columns.length
-  const columns = statement.columns?.map((name) => session.columnOf(table, name))
-  if (table.columns.length !== count) session.completeColumns(table)
-  database.willWrite(table, session.script.file)
-  const add = (at: number, values: Values) => {
-    addRow(table, columns ?? columnsInOrder(table, values.length, session), values, at, statement, session)
-  }
+  const { table, add } = prepare(statement, session)
 
   const evaluated = (value: Expression | undefined) => value && evaluate(value, session)
   for (const { line, values } of statement.rows) add(locate(line), values.map(evaluated))
@@ -39,6 +31,27 @@ export function insert(statement: Insert, session: Session, locate: (line: numbe
   } else if (statement.rows.length > 1) session.lastNumber = severalIds
   if (statement.returning && session.lastNumber === severalIds)
     session.assign(statement.returning.variable, severalIds)
+}
+
+/** Adds one row whose values have been worked out. */
+export function insertValues(
+  table: Path,
+  columns: Insert['columns'],
+  values: Values,
+  session: Session,
+): void {
+  prepare({ kind: 'insert', table, columns, rows: [] }, session).add(session.database.at, values)
+}
+
+function prepare(statement: Insert, session: Session) {
+  const table = session.target(statement.table)
+  const count = table.columns.length
+  const columns = statement.columns?.map((name) => session.columnOf(table, name))
+  if (table.columns.length !== count || table.writers.size === 0) session.completeColumns(table)
+  session.database.willWrite(table, session.script.file)
+  const add = (at: number, values: Values) =>
+    addRow(table, columns ?? columnsInOrder(table, values.length, session), values, at, statement, session)
+  return { table, add }
 }
 
 /** Databases differ in which row's id they give back. */

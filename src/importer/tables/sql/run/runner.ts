@@ -9,6 +9,7 @@ import { Completeness } from './completeness.js'
 import { alter, create, drop, dropAll } from './define.js'
 import { evaluate, holds, run, severalRows } from './evaluate.js'
 import { insert } from './insert.js'
+import { merge } from './merge.js'
 import type { Session } from './session.js'
 import { isUnknown, unknown } from './values.js'
 
@@ -103,7 +104,7 @@ export class Runner {
 
   #skip(statement: Statement): void {
     const path =
-      statement.kind === 'insert' ? statement.table : statement.kind === 'change' && statement.target.table
+      statement.kind === 'insert' ? statement.table : 'target' in statement && statement.target.table
     if (statement.kind === 'identityInsert' && !statement.isOn) this.#act(statement)
     if (!path) return
     const message = 'this statement does not run, given the rows that the scripts hold'
@@ -120,6 +121,10 @@ export class Runner {
         break
       case 'change':
         change(statement, session)
+        break
+      case 'merge':
+        this.#define(statement.target.table)
+        merge(statement, session)
         break
       case 'create':
         create(statement, session)

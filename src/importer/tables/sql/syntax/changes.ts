@@ -1,7 +1,7 @@
 import { expectEnd, isAtNextStatement } from './boundaries.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
-import { expression, names, query, skipHints, tableSource, valueInRow } from './expressions.js'
-import { type Change, type Expression, type Insert, type InsertedRow, lastOf } from './tree.js'
+import { expression, names, query, skipHints, source, tableSource, valueInRow } from './expressions.js'
+import { type Change, type Expression, type Insert, type InsertedRow, lastOf, type Merge } from './tree.js'
 
 export const rowsAtOnce = 1000
 export const charactersAtOnce = 1_000_000
@@ -10,8 +10,8 @@ export const charactersAtOnce = 1_000_000
 export function* insert(cursor: Cursor): Generator<Insert> {
   const target = insertTarget(cursor)
   if (cursor.is('SELECT') || cursor.is('(', 'SELECT')) {
-    const source = cursor.is('(') ? cursor.inParentheses(() => query(cursor)) : query(cursor)
-    yield { ...target, query: source, ...ending(cursor) }
+    const rows = cursor.is('(') ? cursor.inParentheses(() => query(cursor)) : query(cursor)
+    yield { ...target, query: rows, ...ending(cursor) }
     return
   }
   if (cursor.is('SET')) {
@@ -103,6 +103,42 @@ export function change(cursor: Cursor): Change {
   const where = cursor.accept('WHERE') ? expression(cursor) : undefined
   expectEnd(cursor)
   return { kind: 'change', target, assignments: assigned, where }
+}
+
+export function merge(cursor: Cursor): Merge {
+  cursor.next()
+  if (cursor.is('TOP')) throw new NotUnderstood()
+  cursor.accept('INTO')
+  const target = tableSource(cursor)
+  cursor.expect('USING')
+  const from = source(cursor)
+  cursor.expect('ON')
+  const on = expression(cursor)
+  const clauses: Merge['clauses'][number][] = []
+  while (cursor.accept('WHEN')) clauses.push(mergeClause(cursor))
+  // Scripts often count what they did in a table variable. Any other output may be read later, so it is not followed.
+  if (cursor.accept('OUTPUT', '$', 'ACTION') && cursor.accept('INTO')) cursor.path()
+  if (!cursor.is(';')) throw new NotUnderstood()
+  return { kind: 'merge', target, source: from, on, clauses }
+}
+
+function mergeClause(cursor: Cursor): Merge['clauses'][number] {
+  const isMatched = !cursor.accept('NOT')
+  cursor.expect('MATCHED')
+  cursor.accept('BY', 'TARGET')
+  const when = isMatched ? 'matched' : cursor.accept('BY', 'SOURCE') ? 'old' : 'new'
+  const condition = cursor.accept('AND') ? expression(cursor) : undefined
+  cursor.expect('THEN')
+  const clause = { when, condition, assignments: undefined, columns: undefined, values: [] } as const
+  if (when !== 'new') {
+    if (cursor.accept('UPDATE')) return { ...clause, assignments: assignments(cursor) }
+    cursor.expect('DELETE')
+    return clause
+  }
+  cursor.expect('INSERT')
+  const columns = cursor.is('(') ? names(cursor) : undefined
+  cursor.expect('VALUES')
+  return { ...clause, columns, values: cursor.inParentheses(() => cursor.list(() => valueInRow(cursor))) }
 }
 
 export function truncate(cursor: Cursor): Change[] {

@@ -26,6 +26,9 @@ export function* copy(cursor: Cursor, { scanner }: Lexer): Generator<Insert> {
     const written = scanner.takeUntil(lineEnd, limits.characters)
     const text = written.replace(/\r{1,2}$/, '')
     if (text === '\\.') break
+    // Otherwise the rows of the next table would be read into the wrong columns.
+    if (columns?.length !== 1 && nextCopy.test(text))
+      throw cursor.fault('has a COPY whose rows lack their closing line')
     const cells = text.length > limits.characters ? [text] : text.split('\t', mostColumns)
     rows.push({ line, values: cells.map((cell) => cellValue(cell, script.encoding)) })
     if (rows.length < rowsAtOnce && scanner.offset - start < charactersAtOnce) continue
@@ -35,6 +38,8 @@ export function* copy(cursor: Cursor, { scanner }: Lexer): Generator<Insert> {
   }
   yield { kind: 'insert', table, columns, rows }
 }
+
+const nextCopy = /^COPY [^\t]* FROM stdin;$/
 
 /** This is one more than PostgreSQL allows, so a row that is cut here fits no table. */
 const mostColumns = 1601

@@ -23,6 +23,10 @@ const isConstraint = ({ token, script }: Cursor) =>
 const isAtItemEnd = (cursor: Cursor) =>
   cursor.is(',') || cursor.is(')') || (cursor.depth === 0 && isAtNextStatement(cursor))
 
+/** SQLite takes a string for a name, and uses that for the tables of its own extensions. */
+const isAtStringAsName = ({ token, script }: Cursor) =>
+  script.dialect === 'sqlite' && token.kind === 'string' && /^\w+$/.test(token.text)
+
 function skipItem(cursor: Cursor): void {
   while (!isAtItemEnd(cursor)) {
     if (cursor.token.key === ';' || cursor.token.kind === 'batch') cursor.nextInParentheses()
@@ -33,8 +37,7 @@ function skipItem(cursor: Cursor): void {
 /** Reads what follows `CREATE TABLE`. */
 export function createTable(cursor: Cursor): Action {
   const ifMissing = cursor.accept('IF', 'NOT', 'EXISTS')
-  // SQLite takes a string for a name.
-  const table = cursor.token.kind === 'string' ? [cursor.next().text] : cursor.path()
+  const table = isAtStringAsName(cursor) ? [cursor.next().text] : cursor.path()
   return tableDefinition(cursor, table, ifMissing)
 }
 
@@ -112,7 +115,7 @@ function defaultValue(cursor: Cursor): Expression | 'numbered' {
 }
 
 function columnDefinition(cursor: Cursor): ColumnDefinition {
-  const name = cursor.token.kind === 'string' ? cursor.next().text : cursor.name()
+  const name = isAtStringAsName(cursor) ? cursor.next().text : cursor.name()
   const hasType = !isAtItemEnd(cursor) && !cursor.is('AS') && !cursor.is('NOT') && !isConstraint(cursor)
   const column: ColumnDefinition = { name, type: hasType ? type(cursor) : { name: '' } }
   if (numberedTypes.has(column.type.name)) column.firstNumber = 1

@@ -291,17 +291,21 @@ function sources(cursor: Cursor, conditions: Expression[]): Select['from'] {
   const from: (TableSource | QuerySource)[] = []
   do {
     descend(cursor)
-    from.push(cursor.is('(') ? querySource(cursor) : tableSource(cursor))
+    from.push(source(cursor))
     if (cursor.accept('ON')) conditions.push(expression(cursor))
   } while (cursor.acceptAny(',', 'JOIN') || cursor.accept('INNER', 'JOIN') || cursor.accept('CROSS', 'JOIN'))
   return from
 }
 
+export const source = (cursor: Cursor): TableSource | QuerySource =>
+  cursor.is('(') ? querySource(cursor) : tableSource(cursor)
+
 export function tableSource(cursor: Cursor): TableSource {
   const table = cursor.path()
-  const source = { table, alias: alias(cursor) ?? lastOf(table) }
   skipHints(cursor)
-  return source
+  const name = alias(cursor) ?? lastOf(table)
+  skipHints(cursor)
+  return { table, alias: name }
 }
 
 export function skipHints(cursor: Cursor): void {

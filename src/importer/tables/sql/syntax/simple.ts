@@ -1,6 +1,6 @@
 import type { Lexer } from '../text/lexer.js'
 import { expectEnd, isAtNextStatement, otherStatement } from './boundaries.js'
-import { change, truncate } from './changes.js'
+import { change, merge, truncate } from './changes.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
 import { alterTable, createTable, spRename, tableDefinition, uniqueIndex } from './definitions.js'
 import { expression, query, type } from './expressions.js'
@@ -15,6 +15,7 @@ export function simpleStatement(cursor: Cursor, lexer: Lexer | undefined): Actio
 
 function read(cursor: Cursor, lexer: Lexer | undefined): Action[] {
   if (cursor.is('UPDATE') || cursor.is('DELETE')) return [change(cursor)]
+  if (cursor.is('MERGE')) return [merge(cursor)]
   if (cursor.is('TRUNCATE')) return truncate(cursor)
   if (cursor.is('SELECT')) return select(cursor)
   if (cursor.isInRoutine && cursor.peek(1).key === ':=') return [assignment(cursor)]

@@ -112,8 +112,25 @@ export interface Change {
   readonly where: Expression | undefined
 }
 
+export interface Merge {
+  readonly kind: 'merge'
+  readonly target: TableSource
+  readonly source: TableSource | QuerySource
+  readonly on: Expression
+  readonly clauses: readonly {
+    /** A `new` row is only in the source, and an `old` one only in the target. */
+    readonly when: 'matched' | 'new' | 'old'
+    readonly condition: Expression | undefined
+    /** A row of the target is deleted if there are none. */
+    readonly assignments: Change['assignments']
+    readonly columns: Insert['columns']
+    readonly values: InsertedRow['values']
+  }[]
+}
+
 export type Action =
   | Insert
+  | Merge
   | Change
   | {
       readonly kind: 'create'

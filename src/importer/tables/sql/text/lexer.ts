@@ -47,6 +47,7 @@ const command = /\\[a-z!.]|:[a-z]+\s|\.(?:read|import)\s|source\s+[^\s=]+\.sql/i
 const stray = new RegExp(strayLine.source, 'y')
 /** MySQL runs what stands in such a comment. Dumps keep only settings and definitions there. */
 const commentWithChange = /\/\*M?!\d*(?=\s*(?:insert|replace|update|delete|truncate)\b)/iy
+const swallowedValues = /[\r\n\t]|[(,] *N?'|^.{256}/
 const lineEnd = /[\r\n]/g
 const closers = { "'": /'/g, '"': /"/g, '`': /`/g, ']': /]/g }
 const closersOrBackslash = { "'": /['\\]/g, '"': /["\\]/g, '`': /`/g, ']': /]/g }
@@ -167,11 +168,13 @@ export class Lexer {
       case "'":
         return this.#string()
       case '"':
-        return this.#token('name', this.#text(character, dialect === 'mysql'), character)
+        return dialect === 'mysql'
+          ? this.#token('name', this.#text(character, true), character)
+          : this.#name(character)
       case '`':
-        return this.#token('name', this.#text(character, false))
+        return this.#name(character)
       case '[':
-        if (dialect !== 'postgres') return this.#token('name', this.#text(']', false))
+        if (dialect !== 'postgres') return this.#name(']')
         break
       case '$':
         if (dialect === 'postgres' || dialect === 'standard') return this.#dollarQuoted() ?? this.#symbol()
@@ -180,6 +183,13 @@ export class Lexer {
         throw unreadable({ file: this.#script.file, line: this.#line }, 'holds zero bytes, so it is not text')
     }
     return character > '9' || character === '#' ? this.#word() : this.#number()
+  }
+
+  /** Where a closer is missing, a name would swallow values, and the report would show them. */
+  #name(closer: '"' | '`' | ']'): Token {
+    const text = this.#text(closer, false)
+    if (!swallowedValues.test(text)) return this.#token('name', text, closer === '"' ? closer : '')
+    throw unreadable({ file: this.#script.file, line: this.#line }, 'has a name whose quotes are not closed')
   }
 
   #symbol(): Token {
