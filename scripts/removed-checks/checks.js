@@ -103,7 +103,7 @@ export const checks = [
   {
     name: 'a token is for this API',
     file: 'src/guard/tokens/access-token.ts',
-    text: 'audience: audiences,',
+    text: 'audience: audiences',
     weakened: '',
     test: 'test/guard/schemes/bearer/bearer.test.ts',
   },

@@ -83,12 +83,17 @@ const serving = (path, answer) => ({
 
 /** Gives a function that serves an app of this framework behind a guard. */
 export const starterFor = ({ protect, build }) =>
-  async function start(routes = everything, { open = [], schemes = [], ...parts } = {}) {
+  async function start(routes = everything, { open = [], schemes = [], queryTokenPaths, ...parts } = {}) {
     const authority = await startStandInAuthority()
     const decisions = []
     const guard = createGuard({
       schemes: [
-        bearer({ authority: authority.url, audience: 'products', clock: authority.clock.now }),
+        bearer({
+          authority: authority.url,
+          audience: 'products',
+          queryTokenPaths,
+          clock: authority.clock.now,
+        }),
         ...schemes,
       ],
       onDecision: (decision) => decisions.push(decision),
@@ -353,6 +358,18 @@ export function adapterContract(framework) {
       await response.body.cancel()
       expect(await gone).toMatchObject([{ type: 'abort' }])
     })
+  })
+
+  test('a token in the query counts on a listed path alone, and reaches no decision', async () => {
+    const { as, call, statusOf, decisions } = await start([route('GET /hub'), route('GET /other')], {
+      queryTokenPaths: ['/hub'],
+    })
+    const { token } = await as()
+    const query = `?id=1&access_token=${token}`
+    expect(await call(`/hub${query}`)).toMatchObject({ status: 200, headers: { 'cache-control': 'private' } })
+    expect(await statusOf(`/other${query}`)).toBe(401)
+    expect(await statusOf(`/hub${query}`, { token })).toBe(400)
+    expect(JSON.stringify(decisions)).not.toContain(token)
   })
 
   test('each decision is observed, with its cause and without the query', async () => {

@@ -33,7 +33,7 @@ type WithContext = { [CONTEXT]?: RequestContext }
 export function createProtect(guard: Guard, options: ProtectOptions): ProtectMiddleware {
   const setup = setupOf('protect', guard)
   checkOptions('protect', options, { public: optional(listOf(text, 0)) })
-  const publicRoutes = (options.public ?? []).map(parsePublicRoute)
+  const publicRoutes = (options.public ?? []).map((pattern) => parsePublicRoute(pattern))
   return {
     publicRoutes,
     run: (request: WithContext, view) =>

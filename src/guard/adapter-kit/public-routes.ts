@@ -71,8 +71,8 @@ const folded = (segment: string) =>
 
 const isMethod = (name: string) => (hasNode ? builtin('node:http').METHODS : STANDARD_METHODS).includes(name)
 
-export function parsePublicRoute(pattern: string): PublicRoute {
-  const invalid = (problem: string) => new TypeError(`protect: the public route "${pattern}" ${problem}`)
+export function parsePublicRoute(pattern: string, what = 'protect: the public route'): PublicRoute {
+  const invalid = (problem: string) => new TypeError(`${what} "${pattern}" ${problem}`)
   const [, method, path] = PATTERN.exec(pattern) ?? []
   if (path === undefined) throw invalid('must look like "/health" or "GET /assets/*"')
   if (method !== undefined && !isMethod(method)) throw invalid('names an unknown method')

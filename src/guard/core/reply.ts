@@ -13,6 +13,7 @@ export interface Reply {
 }
 
 const PROBLEMS = {
+  400: { title: 'Bad Request', detail: 'This request must carry its token once, and in one place.' },
   401: { title: 'Unauthorized', detail: 'This request needs a valid credential.' },
   403: { title: 'Forbidden', detail: 'The caller is not allowed to do this.' },
   404: { title: 'Not Found', detail: 'There is no such record.' },

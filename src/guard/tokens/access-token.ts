@@ -12,7 +12,7 @@ const ACCESS_TOKEN_CLAIMS = ['client_id', 'scope', 'scp']
 const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]*$/
 
 export interface TokenRules {
-  readonly audiences: string[]
+  readonly audiences: string[] | 'checked by the caller'
   readonly algorithms: string[]
   readonly clockTolerance: number
   readonly clock: () => number
@@ -67,7 +67,7 @@ export async function verifyJwt(token: string, keys: KeySet, rules: TokenRules):
   const { audiences, algorithms, clockTolerance } = rules
   const now = rules.clock()
   const demands = {
-    audience: audiences,
+    ...(audiences !== 'checked by the caller' && { audience: audiences }),
     algorithms,
     requiredClaims: ['exp'],
     clockTolerance,
@@ -135,7 +135,7 @@ function explain(error: unknown, token: string, { issuer }: KeySet, { audiences 
   }
   if (error instanceof errors.JWTClaimValidationFailed) {
     const { claim, reason, payload } = error
-    if (claim === 'aud') return mismatch('audience', payload.aud, audiences)
+    if (claim === 'aud') return mismatch('audience', payload.aud, [audiences].flat())
     if (claim === 'nbf' && reason === 'check_failed') return 'token is not valid yet; check the clocks'
     return `claim "${claim}" is ${reason === 'missing' ? 'missing' : 'malformed'}`
   }

@@ -12,6 +12,7 @@ import {
 } from '../core/scheme.js'
 import { readConfirmation } from './confirmation.js'
 import { createProofCheck, type DpopOptions } from './dpop-proof.js'
+import { queryTokenReader } from './query-token.js'
 
 const BEARER_OR_DPOP = /^(?:bearer|dpop)(?: +|$)/i
 const DPOP = /^dpop(?: |$)/i
@@ -23,12 +24,20 @@ export const invalidToken = (reason: string): Refused => ({
   reason,
 })
 
+const REPEATED_TOKEN: Refused = {
+  state: 'refused',
+  error: 'invalid_request',
+  reason: 'the request has a token in the query, and another there or in the Authorization header',
+}
+
 export interface BearerSchemeOptions {
   /** Verifies a token. Its length has been checked, but it may be any text. `cnf` must stay in the claims. */
   readonly verify: (token: string, request: RequestView) => Awaitable<Exclude<Authentication, Absent>>
   readonly maxTokenLength?: number | undefined
   /** The API's public URL. Its origin is what a DPoP proof must name. */
   readonly baseUrl?: string | undefined
+  /** The paths on which the token may come as `?access_token=`. */
+  readonly queryTokenPaths?: readonly string[] | undefined
   readonly dpop?: DpopOptions | undefined
   readonly clock?: (() => number) | undefined
 }
@@ -37,12 +46,14 @@ const usesDpop = (request: RequestView) => DPOP.test(request.header('authorizati
 
 /**
  * Wraps a token verifier in RFC 6750: it reads the header (§2.1), writes the challenges (§3), and checks the proof of a
- * bound token (RFC 9449 §7, RFC 8705 §3). A token in the query is ignored, because URLs get logged (§5.3).
+ * bound token (RFC 9449 §7, RFC 8705 §3). URLs get logged (§5.3), so a token in the query is ignored
+ * unless its path is listed.
  */
 export function bearerScheme(options: BearerSchemeOptions): Scheme {
   const { verify, maxTokenLength = 16_384, baseUrl, dpop = {}, clock = Date.now } = options
   const { required: demandsDpop = false } = dpop
   const checkProof = createProofCheck({ ...dpop, baseUrl, clock })
+  const queryTokensOf = queryTokenReader(options.queryTokenPaths ?? [])
 
   /** This runs on every request. `verify` may cache a token, but the proof of possession is never cached. */
   function requirePossession(found: Authenticated, token: string, request: RequestView, asDpop: boolean) {
@@ -55,27 +66,46 @@ export function bearerScheme(options: BearerSchemeOptions): Scheme {
     return checkProof({ request, token, jkt, principal: found.principal }).then((fault) => fault ?? found)
   }
 
+  function check(token: string, request: RequestView, asDpop: boolean): Awaitable<Authentication> {
+    if (demandsDpop && !asDpop) return invalidToken('token came as Bearer, but this API demands DPoP')
+    if (token.length > maxTokenLength) {
+      return invalidToken(`token is longer than maxTokenLength, ${maxTokenLength} characters`)
+    }
+    return andThen(verify(token, request), (found) =>
+      found.state === 'authenticated' ? requirePossession(found, token, request, asDpop) : found,
+    )
+  }
+
+  function checkFromQuery(token: string, request: RequestView): Awaitable<Authentication> {
+    if (token === '') return invalidToken('the parameter access_token holds no token')
+    // RFC 6750 §2.3: without an Authorization header, a shared cache would think that it may keep the response.
+    return andThen(check(token, request, false), (found) =>
+      found.state === 'authenticated' ? { ...found, headers: [['cache-control', 'private']] } : found,
+    )
+  }
+
   return {
     name: 'bearer',
     authenticate(request) {
       const header = request.header('authorization') ?? ''
       const prefix = BEARER_OR_DPOP.exec(header)?.[0]
+      const inQuery = queryTokensOf(request)
+      if (inQuery[0] !== undefined) {
+        // RFC 6750 §2: a client uses one method, and once.
+        return prefix !== undefined || inQuery.length > 1
+          ? REPEATED_TOKEN
+          : checkFromQuery(inQuery[0], request)
+      }
       if (prefix === undefined) return absent
-      const asDpop = DPOP.test(prefix)
-      if (demandsDpop && !asDpop) return invalidToken('token came as Bearer, but this API demands DPoP')
       const token = header.slice(prefix.length)
       if (token === '') return invalidToken('the Authorization header holds no token')
-      if (token.length > maxTokenLength) {
-        return invalidToken(`token is longer than maxTokenLength, ${maxTokenLength} characters`)
-      }
-      return andThen(verify(token, request), (found) =>
-        found.state === 'authenticated' ? requirePossession(found, token, request, asDpop) : found,
-      )
+      return check(token, request, DPOP.test(prefix))
     },
     // The error is put on the scheme that the caller used (RFC 9449 §7.2). A caller who sent no token, or used a scheme
     // that is not offered, gets no error code (RFC 6750 §3.1).
     challenge(request, error) {
-      const offer = (challenge: string) => problem(401, [['www-authenticate', challenge]])
+      const status = error === REPEATED_TOKEN.error ? 400 : 401
+      const offer = (challenge: string) => problem(status, [['www-authenticate', challenge]])
       if (error && usesDpop(request)) return offer(`DPoP error="${error}", ${ALGS}`)
       if (demandsDpop) return offer(`DPoP ${ALGS}`)
       return offer(`${error ? `Bearer error="${error}"` : 'Bearer'}, DPoP ${ALGS}`)

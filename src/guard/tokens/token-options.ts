@@ -3,6 +3,7 @@ import {
   checkOptions,
   flag,
   isRecord,
+  listOf,
   milliseconds,
   type OptionRule,
   optional,
@@ -30,6 +31,8 @@ export type AuthorityFetch = {
 export interface TokenOptions extends ClaimMapping {
   /** The API's public URL, whose origin a DPoP proof must name. Default: from the connection and `Host`. */
   readonly baseUrl?: string | undefined
+  /** Paths such as `/hub` or `GET /events/*`, on which the token may come as `?access_token=`. Default: none. */
+  readonly queryTokenPaths?: readonly string[] | undefined
   readonly dpop?: DpopOptions | undefined
   /** The client id that goes with `secret`. Default: the first `audience`. */
   readonly clientId?: string | undefined
@@ -63,6 +66,7 @@ export const replayStore: OptionRule = {
 export const tokenOptionRules = (allowHttp: boolean | undefined): Record<keyof TokenOptions, OptionRule> => ({
   ...claimMappingRules,
   baseUrl: optional(secureBaseUrl(allowHttp)),
+  queryTokenPaths: optional(listOf(text, 0)),
   dpop: optional(optionsObject),
   clientId: optional(text),
   clockTolerance: optional(wholeNumber('seconds', 0, 600)),

@@ -33,17 +33,22 @@ import {
   tokenSettings,
 } from '../../tokens/token-options.js'
 import { createVerifiedTokens } from '../../tokens/verified-tokens.js'
+import { audienceScope } from './audience-scopes.js'
 import { confineClaims, type ForeignTrust, foreignTrustRules } from './foreign-claims.js'
 import { createJwtCheck, type TrustedIssuer } from './signed-tokens.js'
 
 interface OtherIssuer extends IssuerOptions, ForeignTrust {
   /** This API's name at that issuer. Default: the same as at its own issuer. */
   readonly audience?: string | readonly string[] | undefined
+  /** This API's scopes at that issuer, if its tokens have no `aud`. Those of the own issuer do not count there. */
+  readonly audienceScopes?: readonly string[] | undefined
 }
 
 export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOptions {
   /** This API's name. A token must have it, or one of them, in `aud`. */
-  readonly audience: string | readonly string[]
+  readonly audience?: string | readonly string[] | undefined
+  /** This API's scopes, for tokens that have no `aud`. Every token then needs one of them. */
+  readonly audienceScopes?: readonly string[] | undefined
   /** This API's secret at its `authority`. With it, revocations hold at once and reference tokens work. */
   readonly secret?: string | undefined
   /** More issuers to trust. Their ids are prefixed, and their tokens grant only what is mapped. */
@@ -53,6 +58,10 @@ export interface BearerOptions extends IssuerOptions, TokenOptions, RevocationOp
   /** How old the keys may grow before they are fetched again. Default: 300. */
   readonly keyRefreshSeconds?: number | undefined
 }
+
+/** An API is known by its name, by its scopes, or by both. */
+type KnownBy =
+  { readonly audience: string | readonly string[] } | { readonly audienceScopes: readonly string[] }
 
 const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
 
@@ -69,9 +78,9 @@ const algorithm: OptionRule = {
  * @example
  * const guard = createGuard({ schemes: [bearer({ authority: 'https://id.example.com', audience: 'products' })] })
  */
-export function bearer(options: BearerOptions): Scheme {
+export function bearer(options: BearerOptions & KnownBy): Scheme {
   checkBearerOptions(options)
-  const { authority, issuer, secret, maxTokenLength, baseUrl, dpop } = options
+  const { authority, issuer, secret, maxTokenLength, baseUrl, queryTokenPaths, dpop } = options
   const settings = tokenSettings('bearer', options)
   const { clock, close } = settings
   const cache = createVerifiedTokens(settings.cacheSize, clock)
@@ -134,7 +143,14 @@ export function bearer(options: BearerOptions): Scheme {
   }
 
   return {
-    ...bearerScheme({ verify: withdrawn ? verifyOnDemand : verify, maxTokenLength, baseUrl, dpop, clock }),
+    ...bearerScheme({
+      verify: withdrawn ? verifyOnDemand : verify,
+      maxTokenLength,
+      baseUrl,
+      queryTokenPaths,
+      dpop,
+      clock,
+    }),
 
     ownIssuer: issuer ?? authority,
     takesEveryToken: true,
@@ -146,7 +162,8 @@ export function bearer(options: BearerOptions): Scheme {
 function checkBearerOptions(options: BearerOptions): void {
   checkOptions('bearer', options, {
     ...issuerRules(options?.allowHttp),
-    audience: oneOrMany(text),
+    audience: options?.audienceScopes ? optional(oneOrMany(text)) : oneOrMany(text),
+    audienceScopes: optional(listOf(audienceScope)),
     secret: optional(text),
     revocation: revocationRule,
     otherIssuers: optional(listOf(optionsObject, 0)),
@@ -157,6 +174,11 @@ function checkBearerOptions(options: BearerOptions): void {
   checkDpopOptions('bearer', options.dpop)
   if (options.secret && !options.authority) {
     throw new TypeError('bearer: "secret" needs an "authority" to ask')
+  }
+  if (options.secret && options.audienceScopes) {
+    throw new TypeError(
+      'bearer: "secret" does not go with "audienceScopes": an API is told of revocations only for tokens that name it in aud',
+    )
   }
   if (options.revocation && !options.secret) {
     throw new TypeError('bearer: "revocation" needs "secret", with which the API follows the feed')
@@ -177,14 +199,16 @@ function checkBearerOptions(options: BearerOptions): void {
 function trustedIssuers(options: BearerOptions, settings: TokenSettings) {
   const trust = (owner: string, entry: OtherIssuer): TrustedIssuer => ({
     ...createTokenIssuer(owner, entry, { ...settings, refreshSeconds: options.keyRefreshSeconds ?? 300 }),
-    audiences: [entry.audience ?? options.audience].flat(),
+    audiences: [entry.audience ?? options.audience ?? []].flat(),
+    audienceScopes: entry.audienceScopes && [...entry.audienceScopes],
   })
   const own = trust('bearer', options)
   const others = (options.otherIssuers ?? []).map((entry, index) => {
     const owner = `bearer: otherIssuers[${index}]`
     checkOptions(owner, entry, {
       ...issuerRules(options.allowHttp),
-      audience: optional(oneOrMany(text)),
+      audience: options.audience || entry.audienceScopes ? optional(oneOrMany(text)) : oneOrMany(text),
+      audienceScopes: optional(listOf(audienceScope)),
       ...foreignTrustRules,
     })
     return { ...trust(owner, entry), confine: confineClaims(owner, entry, settings.mapping) }

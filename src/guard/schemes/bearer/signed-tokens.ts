@@ -7,9 +7,12 @@ import { callerOf, type TokenVerdict, unavailable } from '../../tokens/token-cal
 import type { Accepted, TokenIssuer } from '../../tokens/token-issuer.js'
 import type { TokenSettings } from '../../tokens/token-options.js'
 import type { VerifiedTokens } from '../../tokens/verified-tokens.js'
+import { audienceScopeFault } from './audience-scopes.js'
 
 export interface TrustedIssuer extends TokenIssuer {
   readonly audiences: string[]
+  /** With these, a token needs one of them, and may lack `aud`. */
+  readonly audienceScopes: readonly string[] | undefined
   /** Restricts the claims of another issuer. It is absent for the API's own issuer. */
   readonly confine?: (accepted: Accepted) => { claims: Claims; name: string | undefined }
 }
@@ -44,8 +47,9 @@ export function createJwtCheck(
       return unavailable(error.message)
     }
 
+    const { audiences, audienceScopes } = issuer
     const verified = await verifyJwt(token, keys, {
-      audiences: issuer.audiences,
+      audiences: audienceScopes ? 'checked by the caller' : audiences,
       algorithms,
       clockTolerance,
       clock,
@@ -53,6 +57,8 @@ export function createJwtCheck(
     if (verified.state === 'refused') return verified
     const accepted = issuer.accept({ header: unverified.header, claims: verified.claims }, keys)
     if (accepted.state === 'refused') return accepted
+    const misdirected = audienceScopes && audienceScopeFault(accepted.claims, audiences, audienceScopes)
+    if (misdirected) return invalidToken(misdirected)
 
     const confined = issuer.confine?.(accepted)
     const result = await callerOf((confined ?? accepted).claims, setup, confined?.name)

@@ -37,7 +37,7 @@ export function introspection(options: IntrospectionOptions): Scheme {
     ...tokenOptionRules(options?.allowHttp),
   })
   checkDpopOptions('introspection', options.dpop)
-  const { authority, issuer, secret, maxTokenLength, baseUrl, dpop } = options
+  const { authority, issuer, secret, maxTokenLength, baseUrl, queryTokenPaths, dpop } = options
   const settings = tokenSettings('introspection', options)
   const { clock, close } = settings
   const audiences = [options.audience].flat()
@@ -55,7 +55,7 @@ export function introspection(options: IntrospectionOptions): Scheme {
 
   const verify = (token: string) => cache.get(token) ?? check(token)
   return {
-    ...bearerScheme({ verify, maxTokenLength, baseUrl, dpop, clock }),
+    ...bearerScheme({ verify, maxTokenLength, baseUrl, queryTokenPaths, dpop, clock }),
     name: 'introspection',
     ownIssuer: issuer ?? authority,
     takesEveryToken: true,

@@ -82,6 +82,7 @@ const signature = z.strictObject({
 })
 
 const schemesSchema = z.strictObject({
+  bearer: z.strictObject({ queryTokenPaths: listOf(text) }).prefault({}),
   apiKey: z.strictObject({ header: headerName.default('x-api-key'), keys: listOf(listedKey) }).prefault({}),
   serviceJwt: serviceJwt.optional(),
   signature: signature.optional(),

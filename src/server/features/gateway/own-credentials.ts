@@ -20,7 +20,11 @@ const callerWith = (claims: Claims, scheme: string): Authenticated => ({
 })
 
 /** Accepts this server's access tokens for one audience. */
-export function ownTokens(services: Dependencies, audience: string | undefined): Scheme {
+export function ownTokens(
+  services: Dependencies,
+  options: GatewaySettings['schemes']['bearer'],
+  audience: string | undefined,
+): Scheme {
   const scheme = ownTokenScheme(services, {
     accept: ({ audiences, claims }) =>
       audience === undefined || audiences.includes(audience)
@@ -28,8 +32,15 @@ export function ownTokens(services: Dependencies, audience: string | undefined):
         : invalidToken(mismatch('audience', claims.aud, [audience])),
     // A service behind the proxy may spend the same proof again, in this same database.
     proofPrefix: 'gateway ',
+    queryTokenPaths: options.queryTokenPaths,
   })
-  return { ...scheme, takesEveryToken: true }
+  return {
+    ...scheme,
+    takesEveryToken: true,
+    // `invalid_request` is a 400, and nginx turns any refusal but 401 and 403 into a 500.
+    challenge: (request, error) =>
+      scheme.challenge(request, error === 'invalid_request' ? 'invalid_token' : error),
+  }
 }
 
 /** Accepts the API keys that this server issued, and those that the config lists. */

@@ -50,7 +50,7 @@ function prepareSchemes(services: Dependencies, given: GatewaySettings['schemes'
 
   return (audience: Audience) => {
     const schemes = [
-      ownTokens(services, audience),
+      ownTokens(services, given.bearer, audience),
       selfSigned(audience),
       apiKeys(services, given.apiKey, audience),
       ...forEveryAudience,

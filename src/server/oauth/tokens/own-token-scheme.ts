@@ -13,12 +13,13 @@ interface OwnTokenOptions {
   readonly baseUrl?: string
   /** Keeps this scheme's record of spent DPoP proofs apart from that of other schemes. */
   readonly proofPrefix?: string
+  readonly queryTokenPaths?: readonly string[]
 }
 
 /** A guard scheme for this server's access tokens. It uses the node's own keys and revocations, not HTTP. */
 export function ownTokenScheme(
   services: Parameters<typeof checkAccessTokenAndUser>[0],
-  { accept, requireCurrent, baseUrl, proofPrefix = '' }: OwnTokenOptions,
+  { accept, requireCurrent, baseUrl, proofPrefix = '', queryTokenPaths }: OwnTokenOptions,
 ): Scheme {
   const { settings, clock, store } = services
   return bearerScheme({
@@ -30,6 +31,7 @@ export function ownTokenScheme(
     maxTokenLength: settings.limits.token,
     clock,
     baseUrl,
+    queryTokenPaths,
     // Spent proofs are kept in the database, so that a proof works only once across all nodes.
     dpop: {
       replayStore: { add: ({ id, expiresAt }) => store.usedIds.spend('dpop', proofPrefix + id, expiresAt) },

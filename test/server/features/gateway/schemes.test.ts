@@ -13,7 +13,7 @@ import { certificateAuthority } from '../../../support/certificates.js'
 import { folderWith } from '../../../support/cli.js'
 import { bearing, readProducts, startGateway } from '../../../support/gateway.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
-import { requestTokens } from '../../../support/oauth.js'
+import { requestTokens, serviceTokens } from '../../../support/oauth.js'
 import { orders } from '../../../support/server.js'
 
 const secret = 'a-secret-that-is-long-enough-for-anyone'
@@ -228,4 +228,16 @@ test("a caller's file lies relative to the config", async () => {
   )
   const { gateway } = await loadConfig(file)
   expect(gateway.schemes.sharedSecret.callers.cron.secrets).toEqual([{ file: join(folder, 'cron.txt') }])
+})
+
+test('a token in the query counts on the listed paths, and is not logged', async () => {
+  // Envoy puts the original query into the URL of the check itself.
+  const schemes = { bearer: { queryTokenPaths: ['/products/hub'] } }
+  const { server, ask, status } = await startGateway({ proxy: 'envoy', schemes }, { users: [] })
+  const tokens = await serviceTokens(server)
+  const query = `?access_token=${tokens.access_token}`
+  expect(callerIn(await ask(`/products/hub${query}`))).toBe('200 orders bearer')
+  expect(await status(`/products/1${query}`)).toBe(401)
+  expect(await status(`/products/hub${query}`, bearing(tokens))).toBe(401)
+  expect(JSON.stringify(server.logs)).not.toContain(tokens.access_token)
 })
