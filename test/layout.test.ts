@@ -16,6 +16,7 @@ const mayImport = {
   adapters: ['guard', 'policy'],
   nestjs: ['guard', 'policy', 'wire'],
   react: ['policy'],
+  testing: ['guard', 'wire'],
   server: ['adapters', 'guard', 'client', 'policy', 'wire'],
   importer: ['server', 'wire'],
   cli: ['policy', 'wire', 'guard', 'client', 'web', 'adapters', 'server', 'importer'],

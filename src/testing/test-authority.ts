@@ -1,0 +1,111 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import {
+  callback,
+  checkOptions,
+  isRecord,
+  listOf,
+  type OptionRule,
+  optional,
+  text,
+  wholeNumber,
+} from '../wire/options.js'
+import { type SignInOptions, signInToApp, type TestSession } from './app-session.js'
+import { type BrowserSession, createEndpoints } from './endpoints.js'
+import { createGrants, type TestUser } from './grants.js'
+import { createIssuer, createSigningKey } from './issuer.js'
+import { ADDRESS } from './loopback.js'
+import { listenerFor } from './serve.js'
+import { makeToken, type TokenRequest } from './test-tokens.js'
+
+interface TestAuthorityOptions {
+  /** Each API's scopes, which decide a token's `aud`. Without it, `products.read` belongs to the API `products`. */
+  readonly apis?: Readonly<Record<string, readonly string[]>> | undefined
+  /** Set this if the app is configured before the test starts. Default: any free port. */
+  readonly port?: number | undefined
+  /** The time in milliseconds. Default: `Date.now`. */
+  readonly clock?: (() => number) | undefined
+}
+
+/** An OpenID provider for tests. It gives any token to any program on this machine. */
+export interface TestAuthority {
+  /** Give this to the code under test as its `authority`. */
+  readonly url: string
+  /** Makes an access token. With `sub` it is a user's, and otherwise a service's. */
+  token(claims?: TokenRequest): Promise<string>
+  /**
+   * Revokes one token, or all that a user has so far, with their sessions in apps. It resolves when the guards that
+   * follow the revocation feed know.
+   */
+  revoke(what: string | { readonly sub: string }): Promise<void>
+  /** Signs a user in to the web app at `baseUrl`, without a browser. Several users may sign in at once. */
+  signIn(baseUrl: string, user: TestUser, options?: SignInOptions): Promise<TestSession>
+  /** Signs in each browser that an app sends here as this user, until one signs out or `undefined` is given. */
+  signInAs(user: TestUser | undefined): void
+  close(): Promise<void>
+}
+
+const apisRule: OptionRule = {
+  expected: "an object from each API's name to its scopes, such as { shop: ['orders.read'] }",
+  accepts: (value) => isRecord(value) && Object.values(value).every(listOf(text).accepts),
+}
+
+/**
+ * Starts an authority on loopback, in memory, with no database.
+ *
+ * @example
+ * const authority = await createTestAuthority()
+ * const token = await authority.token({ audience: 'products', sub: 'ada', role: ['Admin'], scope: 'products.read' })
+ */
+export async function createTestAuthority(options: TestAuthorityOptions = {}): Promise<TestAuthority> {
+  checkOptions('createTestAuthority', options, {
+    apis: optional(apisRule),
+    port: optional({ ...wholeNumber('', 0, 65_535), expected: 'a port number' }),
+    clock: optional(callback),
+  })
+  // `Date.now` is looked up at each call, so that a test's fake timers move this clock too.
+  const { apis = {}, port = 0, clock = () => Date.now() } = options
+  const key = await createSigningKey()
+  const server = createServer().listen(port, ADDRESS)
+  await once(server, 'listening')
+
+  const url = `http://${ADDRESS}:${(server.address() as AddressInfo).port}`
+  const issuer = createIssuer({ url, key, apis, clock })
+  const browser: BrowserSession = { user: undefined }
+  const grants = createGrants(issuer, () => browser.user)
+  server.on('request', listenerFor(createEndpoints(issuer, grants, browser)))
+
+  return {
+    url,
+    token: (claims = {}) => makeToken(issuer, claims),
+
+    async revoke(what) {
+      if (typeof what !== 'string') issuer.revocations.addUser(requireUser('revoke', what).sub)
+      else if (!grants.revoke(what)) throw new TypeError('revoke: this authority did not issue that token')
+      await issuer.revocations.delivered()
+    },
+
+    async signIn(baseUrl, user, settings = {}) {
+      if (!URL.canParse(baseUrl)) throw new TypeError("signIn: expected the app's base URL first")
+      checkOptions('signIn', settings, { loginPath: optional(text), fetch: optional(callback) })
+      return signInToApp({ url, grants }, baseUrl, requireUser('signIn', user), settings)
+    },
+
+    signInAs(user) {
+      browser.user = user === undefined ? undefined : requireUser('signInAs', user)
+    },
+
+    close: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve())
+        // A guard's long poll would otherwise keep the server open.
+        server.closeAllConnections()
+      }),
+  }
+}
+
+function requireUser(owner: string, user: TestUser): TestUser {
+  if (isRecord(user) && text.accepts(user.sub)) return structuredClone(user)
+  throw new TypeError(`${owner}: the user needs "sub", as in { sub: 'ada' }`)
+}
