@@ -181,3 +181,13 @@ test("a role claim that will bring a role's claims, as it did not before, is poi
     expect.stringContaining('"Boss"'),
   ])
 })
+
+test('users whom two scripts both number from 1 stay apart, and come only once', async () => {
+  const { run } = target()
+  const script = (name) => ({
+    'users.sql': `INSERT [AspNetUsers] (UserName, PasswordHash) VALUES (N'${name}', NULL)`,
+  })
+  expect((await run(script('ada'))).counts.users).toMatchObject({ added: 1 })
+  expect((await run(script('bob'))).counts.users).toMatchObject({ added: 1, changed: 0 })
+  expect((await run(script('ada'))).counts.users).toMatchObject({ added: 0, unchanged: 1 })
+})

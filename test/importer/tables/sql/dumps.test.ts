@@ -169,6 +169,8 @@ describe('limits', () => {
 })
 
 test.each([
+  "INSERT [AspNetUsers VALUES ('hunter2') INSERT [AspNetUsers] VALUES ('1')",
+  'COPY "AspNetUserRoles" ("UserId", "RoleId") FROM stdin;\nCOPY t (a, b) FROM stdin;\nhunter2\t1\n\\.\n',
   "INSERT [AspNetUsers] (Id, UserName) VALUES ('1', 'a')\nhunter2 and more\nGO",
   "INSERT [AspNetUsers] (Id, UserName, PasswordHash) VALUES ('1', 'a', 'it's hunter2')",
   "INSERT [AspNetUsers] (Id, UserName, PasswordHash) VALUES ('1', 'a', hunter2('hunter2'))",
