@@ -6,6 +6,8 @@ export interface Read {
   readonly path: readonly string[]
   readonly name: string
   readonly use: Use
+  /** The field that this one is compared with. */
+  readonly against?: string
 }
 
 /**

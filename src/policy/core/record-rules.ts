@@ -51,7 +51,10 @@ export function compare(
 
   const operand = Object.freeze(operandFrom(given, clock))
   const use = operand.from === 'value' ? operand.scale : operand.from === 'now' ? 'date' : 'quantity'
-  const other = operand.from === 'field' || operand.from === 'outer' ? [read(operand.name, operand.from)] : []
+  const other =
+    operand.from === 'field' || operand.from === 'outer'
+      ? [{ ...read(operand.name, operand.from), against: name }]
+      : []
   return new Policy(
     { kind: 'compare', name, operator, operand },
     { reads: [read(name, use), ...other], needsRecord: true },

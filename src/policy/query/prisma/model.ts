@@ -56,7 +56,7 @@ export function referenceTo({ references }: Model, field: string): unknown {
 
 /** Throws unless Prisma can express what the policy does with this field. */
 export function requireReadable(wanted: Read, root: Model): void {
-  const { path, name, use } = wanted
+  const { path, name, use, against = name } = wanted
   const model = path.reduce<Model>((from, step, index) => relationOf(from, step, path.slice(0, index)), root)
   const label = labelOf(wanted)
   if (use === 'relation') {
@@ -74,6 +74,12 @@ export function requireReadable(wanted: Read, root: Model): void {
     const ifNull = use === 'list' ? '' : ', with "?" after it if it may be null'
     throw new TypeError(
       `toPrisma needs the type of the field ${label}: one of ${fitting.join(', ')}${ifNull}`,
+    )
+  }
+  if (typeOf(model, against).type !== typeOf(model, name).type) {
+    const other = labelOf({ path, name: against })
+    throw new TypeError(
+      `toPrisma cannot compare ${other} with ${label}: Prisma compares only fields of one type`,
     )
   }
   if (use === 'field' && !isObject(referenceTo(model, name))) {

@@ -79,12 +79,6 @@ function fitted(leaf: Exclude<Leaf, Quantified>, model: Model): Condition {
       return leaf.text !== undefined && scalarOf(type).canHold(leaf.text) ? leaf : leaf.negated
     case 'bounded':
       return (leaf.bound.scale === 'date') === (type === 'DateTime') && leaf
-    case 'compared':
-      if (typeOf(model, leaf.other).type === type) return leaf
-      throw new TypeError(
-        `toPrisma cannot compare ${JSON.stringify(leaf.field)} with ${JSON.stringify(leaf.other)}: ` +
-          'Prisma compares only fields of one type',
-      )
     default:
       return leaf
   }
@@ -122,17 +116,28 @@ function among({ field, texts, negated }: Among, model: Model): object {
   return accepted.length === 0 ? nothing(field, model) : { OR: accepted.map((value) => ({ [field]: value })) }
 }
 
+/** PostgreSQL sorts NaN above every number, so the greater side of a comparison must also be below a ceiling. */
+function ceilingOf(type: string): { lte?: number | string } {
+  if (type === 'Float') return { lte: Number.MAX_VALUE }
+  return type === 'Decimal' ? { lte: '9'.repeat(35) } : {}
+}
+
 function bounded({ field, operator, bound }: Bounded, model: Model): object {
   const { type } = typeOf(model, field)
   if (bound.scale === 'date') return { [field]: { [keys[operator]]: new Date(bound.value) } }
+  const ceiling = operator.startsWith('>') ? ceilingOf(type) : {}
   const exact = { operator, text: decimalOf(bound.value) }
-  if (type === 'Decimal') return { [field]: { [keys[operator]]: exact.text } }
+  if (type === 'Decimal') return { [field]: { [keys[operator]]: exact.text, ...ceiling } }
   const near = type === 'Float' ? floatBound(exact) : integerBound(exact, type === 'Int' ? 32 : 64)
-  return { [field]: { [keys[near.operator]]: type === 'BigInt' ? BigInt(near.text) : Number(near.text) } }
+  const value = type === 'BigInt' ? BigInt(near.text) : Number(near.text)
+  return { [field]: { [keys[near.operator]]: value, ...ceiling } }
 }
 
 function compared({ field, operator, other }: Compared, model: Model): object {
-  return { [field]: { [keys[operator]]: referenceTo(model, other) } }
+  const comparison = { [field]: { [keys[operator]]: referenceTo(model, other) } }
+  const ceiling = ceilingOf(typeOf(model, field).type)
+  const greater = operator.startsWith('>') ? field : other
+  return ceiling.lte === undefined ? comparison : { AND: [comparison, { [greater]: ceiling }] }
 }
 
 function listed({ field, text, negated }: Listed, model: Model): object {

@@ -245,6 +245,8 @@ test.each([
   [{ routes: [{ path: '/', methods: [] }] }, 'methods: must not be empty'],
   [{ routes: [{ path: '/', policy: { rol: 'a' } }] }, 'gateway.routes[0].policy: rol: unknown rule'],
   [{ routes: [{ path: '/', policy: { owner: 'id' } }] }, 'needs a record'],
+  [{ routes: [{ path: '/', policy: { related: { team: { role: 'A' } } } }] }, 'needs a record'],
+  [{ routes: [{ path: '/', policy: { compare: ['n', '<', { claim: 'cap' }] } }] }, 'needs a record'],
   [{ secret: `${'a'.repeat(32)}"; return 200;` }, 'gateway.secret: expected 32 or more'],
   [{ forwardCertificate: true }, 'needs a secret'],
   [{ schemes: { clientCertificate: { ca: 'x', callers: {} } } }, 'needs forwardCertificate'],
