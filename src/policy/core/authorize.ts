@@ -15,8 +15,13 @@ export interface Decision {
   readonly cause?: unknown
 }
 
-/** Findings are stored outside the decision, so that a decision stays small when it is sent or logged. */
-const findings = new WeakMap<Decision, Finding>()
+/**
+ * Findings are stored outside the decision, so that a decision stays small when it is sent or logged. Every installed
+ * copy of postern uses the same table.
+ */
+const FINDINGS = Symbol.for('postern.findings')
+if (!(FINDINGS in globalThis)) Object.defineProperty(globalThis, FINDINGS, { value: new WeakMap() })
+const findings: WeakMap<Decision, Finding> = Reflect.get(globalThis, FINDINGS)
 
 export function findingOf(decision: Decision): Finding | undefined {
   return findings.get(decision)

@@ -1,4 +1,4 @@
-import { defaultMaxNesting, Policy } from './policy.js'
+import { builtPolicy, defaultMaxNesting, Policy } from './policy.js'
 import { distinct, read, textReads, through } from './reads.js'
 import type { Scoped } from './record-rules.js'
 import type { Combination } from './rule.js'
@@ -68,7 +68,7 @@ export function combine<Needs>(
   parts: readonly Policy<never>[],
   limit = defaultMaxNesting,
 ): Policy<Needs> {
-  const outlines = parts.map((part) => part.outline)
+  const outlines = parts.map((part) => (builtPolicy(part) ?? part).outline)
   const nesting = 1 + outlines.reduce((deepest, outline) => Math.max(deepest, outline.nesting), 0)
   const maxNesting = outlines.reduce((highest, outline) => Math.max(highest, outline.maxNesting), limit)
   if (nesting > maxNesting) throw tooDeep(maxNesting)
@@ -93,7 +93,8 @@ export function tooDeep(maxNesting: number): RangeError {
 }
 
 function ruleOf(part: Policy<never>) {
-  if (part instanceof Policy) return part.rule
+  const built = builtPolicy(part)
+  if (built) return built.rule
   throw new TypeError(
     'related, allOf, anyOf and not take policies, such as role("Admin") or policyFrom(data)',
   )

@@ -1,5 +1,5 @@
 import { combine, tooDeep } from './combine.js'
-import { defaultMaxNesting, type Given, Policy } from './policy.js'
+import { builtPolicy, defaultMaxNesting, type Given, type Policy } from './policy.js'
 import type { PolicyData } from './policy-data.js'
 import { compare, listedIn } from './record-rules.js'
 import {
@@ -45,7 +45,7 @@ export function policyFrom<Item = unknown>(
 ): Policy<Given<Item>>
 export function policyFrom(data: unknown, options?: ReadOptions): Policy
 export function policyFrom(data: unknown, options?: ReadOptions): Policy {
-  return data instanceof Policy ? data : read(data, 'policy', 0, settingsFrom(options))
+  return builtPolicy(data) ?? read(data, 'policy', 0, settingsFrom(options))
 }
 
 type Settings = ReadOptions & { readonly maxNesting: number }

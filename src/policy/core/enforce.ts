@@ -3,6 +3,9 @@ import { type PolicyData, policyFrom } from './data.js'
 import type { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 
+/** A private field would make the types of two installed copies differ. */
+const decisions = new WeakMap<AccessDenied, Decision>()
+
 /**
  * The error that `enforce` throws. The adapters turn it into a response.
  *
@@ -12,7 +15,6 @@ import type { Principal } from './principal.js'
 export class AccessDenied extends Error {
   override readonly name = 'AccessDenied'
   readonly outcome: 'challenge' | 'forbid'
-  readonly #decision: Decision
 
   constructor(decision: Decision) {
     const outcome = decision.outcome === 'challenge' ? 'challenge' : 'forbid'
@@ -21,7 +23,7 @@ export class AccessDenied extends Error {
       decision.cause === undefined ? {} : { cause: decision.cause },
     )
     this.outcome = outcome
-    this.#decision = decision
+    decisions.set(this, decision)
   }
 
   /** Generic error handlers read this, so they respond with 401 or 403 instead of 500. */
@@ -31,9 +33,29 @@ export class AccessDenied extends Error {
 
   /** This is a getter, because error handlers often send an error's enumerable properties to the caller. */
   get decision(): Decision {
-    return this.#decision
+    return decisions.get(this) as Decision
   }
 }
+
+// `instanceof` accepts the errors of every installed copy of postern. Subclasses keep the usual test.
+const BRAND = Symbol.for('postern.AccessDenied')
+Object.defineProperty(AccessDenied, Symbol.hasInstance, {
+  value(this: object, value: unknown): boolean {
+    return this === AccessDenied
+      ? BRAND in Object(value)
+      : Function.prototype[Symbol.hasInstance].call(this, value)
+  },
+})
+Object.defineProperties(AccessDenied.prototype, {
+  [BRAND]: { value: true },
+  // Hono logs an error without this method as a fault. Its adapter may belong to another copy, and sends the response.
+  getResponse: {
+    configurable: true,
+    value(this: AccessDenied) {
+      return new Response(this.message, { status: this.status })
+    },
+  },
+})
 
 /**
  * Returns if the policy allows, and otherwise throws `AccessDenied`.

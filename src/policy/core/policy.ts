@@ -1,5 +1,6 @@
 import type { Read } from './reads.js'
 import { print, type Rule } from './rule.js'
+import { isObject } from './value.js'
 
 export const defaultMaxNesting = 32
 
@@ -27,7 +28,9 @@ interface Thawed {
 /** The compiler does not infer a type from here. This is `NoInfer`, for compilers that lack it. */
 export type Given<Type> = [Type][Type extends unknown ? 0 : never]
 
-declare const needs: unique symbol
+/** Every installed copy of postern knows a policy by this key. */
+const THAWED = Symbol.for('postern.policy')
+type WithThawed = { readonly [THAWED]?: { copy?: Thawed } }
 
 /**
  * Says who may do something. `Needs` is the type of record that the policy judges, and a plain `Policy` needs none.
@@ -37,19 +40,20 @@ declare const needs: unique symbol
  * const edit: Policy<Article> = anyOf(role('Admin'), owner('authorId'))
  */
 export class Policy<in Needs = unknown> {
-  declare readonly [needs]?: (record: Needs) => void
+  // A private member or a unique symbol would make the types of two installed copies differ.
+  declare readonly '~needs'?: (record: Needs) => void
   readonly rule: Rule
   readonly outline: Outline
-  #thawed: Thawed | undefined
 
   /** Returns an unfrozen copy for `can`. V8 reads frozen arrays slowly enough to cost it a fifth of its speed. */
   static thawed(policy: Policy<never>): Thawed {
     const { rule, outline } = policy
-    policy.#thawed ??= {
+    const thawed = (policy as WithThawed)[THAWED] ?? {}
+    thawed.copy ??= {
       rule: thaw(rule),
       outline: { ...outline, fields: [...outline.fields], reads: [...outline.reads] },
     }
-    return policy.#thawed
+    return thawed.copy
   }
 
   constructor(rule: Rule, outline: Partial<Outline> = {}) {
@@ -64,12 +68,32 @@ export class Policy<in Needs = unknown> {
       nesting: outline.nesting ?? 0,
       maxNesting: outline.maxNesting ?? defaultMaxNesting,
     })
-    Object.freeze(this)
+    Object.freeze(Object.defineProperty(this, THAWED, { value: {} }))
   }
 
   toString(): string {
     return print(this.rule)
   }
+}
+
+const adopted = new WeakMap<object, Policy>()
+
+/** Returns a built policy as this copy of postern's own, or `undefined` if `value` is not one. */
+export function builtPolicy(value: unknown): Policy | undefined {
+  if (value instanceof Policy) return value
+  if (!isObject(value) || !(THAWED in value)) return undefined
+
+  const own = adopted.get(value) ?? adopt(value as unknown as Policy)
+  adopted.set(value, own)
+  return own
+}
+
+/** A newer copy may have rules or options that this one would misjudge. It would then print them differently too. */
+function adopt(foreign: Policy): Policy {
+  if (print(foreign.rule) === String(foreign)) return new Policy(foreign.rule, foreign.outline)
+  throw new TypeError(
+    `${foreign} was made by another version of postern, and this one cannot judge it. Update both`,
+  )
 }
 
 function thaw(rule: Rule): Rule {

@@ -1,5 +1,8 @@
+import { createServer } from 'node:https'
 import { expect, test } from 'vitest'
+import { certificateAuthority } from '../../support/certificates.js'
 import { folderWith, start } from '../../support/cli.js'
+import { serveOnLoopback } from '../../support/loopback-server.js'
 import { startServer } from '../../support/server.js'
 import { bundle } from './bundle.js'
 
@@ -63,6 +66,22 @@ test.each(['esm', 'cjs'])('a signed request is made and checked in a bundle of %
   expect(await run(await bundle(source, { format, platform: 'node' }), format)).toMatchObject({
     stdout: 'true\n',
   })
+})
+
+test.each([
+  ['cjs', ''],
+  ['esm', "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);"],
+])('mutual TLS works in a bundle of %s with the banner %j', async (format, js) => {
+  const ca = await certificateAuthority()
+  const tls = createServer({ ...(await ca.server()), ca: ca.cert, requestCert: true })
+  const baseUrl = (await serveOnLoopback((_, response) => response.end(), tls)).replace('http', 'https')
+  const source = `
+    import { clientCertificate, createClient } from 'postern/client'
+    const auth = clientCertificate(${JSON.stringify({ ...(await ca.client('CN=orders')), ca: ca.cert })})
+    const api = createClient({ baseUrl: '${baseUrl}', auth })
+    api.get('/').then(({ status, error }) => console.log(error?.message ?? status)).finally(api.close)`
+  const bundled = await bundle(source, { format, banner: { js }, platform: 'node' })
+  expect(await run(bundled, format)).toMatchObject({ stdout: '200\n' })
 })
 
 const namesIn = (files, pattern) =>
