@@ -75,7 +75,7 @@ async function writeAll(
   const { registry, clients } = await openRegistry(settings, records, (problem) => log.error(problem))
   await writeKeys(context, entries.keys, registry())
   const users = noteMisspeltRoles(context, entries, registry())
-  await writeUsers(context, users, entries.deletedUsers?.() ?? [], (done) =>
+  await writeUsers(context, clients, users, entries.deletedUsers?.() ?? [], (done) =>
     onProgress?.(done, entries.userCount),
   )
 

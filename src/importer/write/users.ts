@@ -1,4 +1,5 @@
 import { quote } from '../../server/config/problems/problem.js'
+import type { Clients } from '../../server/identity/clients/clients.js'
 import { saveAuthenticator } from '../../server/identity/factors/authenticator.js'
 import { saveRecoveryCodes } from '../../server/identity/factors/recovery-codes.js'
 import type { NameHolder } from '../../server/store/repositories/imported-users.js'
@@ -13,12 +14,14 @@ import { isOfAnotherTenant } from './tenants.js'
 import { updateUser } from './update-user.js'
 import { sourceFactsOf } from './user-facts.js'
 import { loadNameOwners, pendingSeeds } from './user-names.js'
+import { endVoidedSessions } from './voided-sessions.js'
 
 const refuse = (context: Context, user: SourceUser, why: string) =>
   skip(context, 'users', user.place, `${titleOf(user)} ${why}`)
 
 export async function writeUsers(
   context: Context,
+  clients: Clients,
   batches: AsyncIterable<readonly UserEntry[]>,
   deleted: Iterable<readonly DeletedUser[]>,
   onProgress: (done: number) => void,
@@ -31,7 +34,7 @@ export async function writeUsers(
   for await (const entries of batches) {
     first ??= entries[0]?.place
     const users = entries.map((entry) => sourceUser(context, entry)).filter((user) => user !== undefined)
-    await (isFirst ? addUsers(context, users, seeds) : writeBatch(context, users, seeds))
+    await (isFirst ? addUsers(context, users, seeds) : writeBatch(context, clients, users, seeds))
     done += entries.length
     onProgress(done)
   }
@@ -39,7 +42,12 @@ export async function writeUsers(
   if (first && !isFirst) await reportMissingUsers(context, { file: first.file })
 }
 
-async function writeBatch(context: Context, users: readonly SourceUser[], seeds: readonly NameHolder[]) {
+async function writeBatch(
+  context: Context,
+  clients: Clients,
+  users: readonly SourceUser[],
+  seeds: readonly NameHolder[],
+) {
   const { ledger } = context.records.imports
   const known = await ledger.find(
     'users',
@@ -59,6 +67,8 @@ async function writeBatch(context: Context, users: readonly SourceUser[], seeds:
       const state = await updateUser(context, user, entry, seeds)
       // The stamp of somebody else with the same id would let their cookie open this account.
       const stampHash = context.clashingIds.has(user.id) ? undefined : user.stampHash
+      if (stampHash && entry.stampHash && stampHash !== entry.stampHash)
+        await endVoidedSessions(context, clients, user)
       states.set(user.id, { name: user.id, state, stampHash })
     }
   }

@@ -3,6 +3,7 @@ import { OAuthError } from '../core/oauth-error.js'
 import type { RouteName } from '../core/urls.js'
 import { principalOf } from '../identity/claims/user-claims.js'
 import { checkSignIn } from '../identity/requirements/index.js'
+import { maxAgeForChanges } from '../identity/requirements/recent-enough.js'
 import type { SignedIn } from '../identity/sessions/sessions.js'
 import { failurePage } from './failure-page.js'
 import { erasingAnswersAtSignOut, type RepeatOptions, submissionIn } from './form-submission.js'
@@ -43,7 +44,6 @@ const cookiesOnFailure = new WeakMap<HttpRequest['headers'], string[]>()
 export function pageRoute(services: Services, page: PageRoute): Route {
   const { acceptsAnyPost, needsRecentSignIn, handle, name, alias, exists, methods, policy } = page
   const { urls, settings } = services
-  const maxAge = needsRecentSignIn ? settings.accounts.recentSignIn : undefined
 
   /** Gives the page that the user must visit first, if there is one, and throws if the policy refuses them. */
   async function stepBefore(context: RequestContext): Promise<RouteName | undefined> {
@@ -52,6 +52,7 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     if (!signedIn) return 'login'
     const { user, session } = signedIn
     const { authentication } = session
+    const maxAge = needsRecentSignIn ? maxAgeForChanges(settings, authentication) : undefined
     const verdict = await checkSignIn(services, { way: 'own_page', user, authentication, maxAge })
     if (verdict.outcome !== 'met') return verdict.outcome === 'step' ? verdict.step : 'login'
 

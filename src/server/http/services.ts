@@ -13,6 +13,8 @@ export interface OldCookies {
     cookies: CookieJar,
     heldSessionId: string | undefined,
   ): Promise<boolean>
+  /** Ends the browser's old sign-ins for good, including one that is refused now and might be accepted later. */
+  endAll(services: Services, cookies: CookieJar): Promise<void>
   removeAll(cookies: CookieJar): void
 }
 

@@ -54,6 +54,13 @@ export function createAspNetCookies(settings: AspNetCookieSettings, log: Log): O
       return sessionId !== heldSessionId
     },
 
+    async endAll(services, cookies) {
+      for (const cookie of oldCookies) {
+        const old = open(joinedValue(cookies, cookie) ?? '', cookie, services)
+        if (typeof old !== 'string') await services.store.aspNetSessions.end(old.sessionId)
+      }
+    },
+
     removeAll(cookies) {
       for (const cookie of oldCookies) removeWithChunks(cookies, cookie)
       cookies.foreign.remove(checkSessionCookie)

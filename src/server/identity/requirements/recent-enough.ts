@@ -1,3 +1,4 @@
+import type { Settings } from '../../config/schema/settings.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import { isRestricted } from '../sessions/restriction.js'
 import { met, type Requirement, takeStep } from './requirement.js'
@@ -12,6 +13,16 @@ export const recentEnough: Requirement = {
       ? takeStep('login', 'the user must sign in')
       : met,
 }
+
+/**
+ * Returns how many seconds old a sign-in may be for a sensitive change. The old server's cookie never qualifies: whoever
+ * has the key ring can write any time into one, and could then add a way in that outlasts `aspNetCookies.until`.
+ */
+export const maxAgeForChanges = (
+  { accounts }: Settings,
+  { fromAspNetCookie }: Authentication,
+  graceSeconds = 0,
+): number => (fromAspNetCookie ? 0 : accounts.recentSignIn + graceSeconds)
 
 export function isOlderThan(
   seconds: number | undefined,

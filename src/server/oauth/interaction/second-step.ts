@@ -8,7 +8,7 @@ import {
   usedSecondFactor,
   withSecondFactor,
 } from '../../identity/factors/second-factor.js'
-import { isOlderThan } from '../../identity/requirements/recent-enough.js'
+import { isOlderThan, maxAgeForChanges } from '../../identity/requirements/recent-enough.js'
 import { resumePath } from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import { currentUser } from '../../identity/sessions/sessions.js'
@@ -86,7 +86,11 @@ export const secondStepRoute = (services: Services, name: RouteName, handle: Ste
 /** A pending sign-in counts as recent, unless a provider has reported an older authentication time. */
 export function isRecent({ settings, clock }: Services, step: SecondStep, graceSeconds = 0): boolean {
   if ('pendingSignIn' in step && step.authentication.provedAt === undefined) return true
-  return !isOlderThan(settings.accounts.recentSignIn + graceSeconds, step.authentication, clock())
+  return !isOlderThan(
+    maxAgeForChanges(settings, step.authentication, graceSeconds),
+    step.authentication,
+    clock(),
+  )
 }
 
 export const formFor = (

@@ -12,7 +12,8 @@ import { stayUrlOf } from './stay-url.js'
 export function logoutRoutes(services: Services): Route[] {
   const { urls } = services
 
-  function finish({ keepSession, cookies, go, show }: RequestContext, logout: Logout) {
+  async function finish({ keepSession, cookies, go, show }: RequestContext, logout: Logout) {
+    await services.oldCookies?.endAll(services, cookies)
     keepSession(undefined)
     // A step such as the terms asks for no secret, so whoever uses the browser next could finish it.
     cookies.set('pendingSignIn', undefined)

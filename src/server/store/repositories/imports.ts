@@ -23,8 +23,9 @@ const ledger = (sql: Sql) => {
     db.selectFrom('imported').select(['name', 'run', 'state', 'rehashed']).where('kind', '=', kind)
 
   return {
-    async find(kind: ImportedKind, names: readonly string[]): Promise<Map<string, LedgerEntry>> {
+    async find(kind: ImportedKind, names: readonly string[]) {
       const rows = await entries(kind)
+        .select('stamp_hash as stampHash')
         .where(among(sql, 'name', names))
         .execute()
       return new Map(rows.map((row) => [row.name, row]))

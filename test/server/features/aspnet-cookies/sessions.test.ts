@@ -3,6 +3,7 @@ import { chmodSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { decodeJwt } from 'jose'
 import { describe, expect, test } from 'vitest'
+import { checkConfig } from '../../../../src/server/config/check.js'
 import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
 import { backUp, restore } from '../../../../src/server/ops/maintenance/backup.js'
 import { grant, importInto, oldPassword, user } from '../../../importer/write/source.js'
@@ -211,6 +212,46 @@ describe("the old server's cookie", () => {
     expect(await verdictOn(server, stamped('NEWER'))).toBe('accepted')
   })
 
+  test('loses its session, and its apps are told, when an import shows that the old server has voided it', async () => {
+    const board = await noticeBoard()
+    const server = await startMoved({
+      clients: [app('web', { backChannelLogoutUri: board.backChannelLogoutUri })],
+    })
+    const browsers = [browserWith(server), await withPassword(server)]
+    const areIn = () => Promise.all(browsers.map(isSignedIn))
+    await areIn()
+    await importMia(server, { email: 'new@example.com' })
+    expect(await areIn()).toEqual([true, true])
+
+    await importMia(server, { securityStamp: 'NEWER' })
+    expect(await areIn()).toEqual([false, true])
+    await server.restart()
+    await expect.poll(() => sidsAt(board)).toEqual(['old-sid'])
+  })
+
+  test('opens no sensitive page, however recent it claims to be', async () => {
+    const server = await startOnLocalhost({ aspNetCookies: aspNetCookies(), users: [] })
+    await importMia(server)
+    const claims = { auth_time: Math.floor(server.clock.now() / 1000) + 60, amr: 'mfa' }
+    const browser = browserWith(server, oldCookie(server, { claims }))
+    const paths = ['/account/factors', '/account/factors/passkey', '/account/factors/authenticator']
+    for (const path of paths) expect(pathOf(await browser.open(path)), path).toBe('/account/login')
+    expect(await silently(server, browser, { max_age: 600 })).toHaveProperty('code')
+
+    await withPassword(server, browser)
+    for (const path of paths) expect(pathOf(await browser.open(path))).toBe(path)
+  })
+
+  test.each([
+    'Identity.External',
+    'idsrv.external',
+    'Identity.TwoFactorUserId',
+    'Identity.TwoFactorRememberMe',
+  ])('is never read under the scheme %s, which is no sign-in', (scheme) => {
+    const config = { issuer: 'https://id.example', aspNetCookies: aspNetCookies({ scheme }) }
+    expect(() => checkConfig(config)).toThrow('aspNetCookies.scheme')
+  })
+
   test("of another database's user with the same id does not open the account", async () => {
     const server = await startMoved({}, { id: '7' })
     await importInto(server, { users: [user('eve', { id: '7', password: undefined, securityStamp: 'EVE' })] })
@@ -316,6 +357,16 @@ describe('a cookie makes a session once', () => {
     expect(await verdictOn(server, cookie)).toBe(usedBefore)
   })
 
+  test('a sign-out also ends a cookie that is refused for now, so that no later import revives a copy', async () => {
+    const server = await startMoved({}, { securityStamp: undefined })
+    const cookie = oldCookie(server)
+    const browser = browserWith(server, cookie)
+    await browser.open('/account/logout')
+    expect(browser.cookies.has(identityCookie)).toBe(false)
+    await importMia(server)
+    expect(await verdictOn(server, cookie)).toBe('refused: its session has been signed out')
+  })
+
   test('a cookie that comes beside a session from here is spent, and does not take over at the sign-out', async () => {
     const server = await startMoved({ users: [{ username: 'bo', password }] })
     const [browser, cookie] = [userAgent(server), oldCookie(server)]
@@ -351,8 +402,9 @@ describe('the requirements', () => {
     const justNow = { auth_time: Math.floor(server.clock.now() / 1000) }
     const browser = browserWith(server, oldCookie(server, { claims: justNow }))
     expect(await silently(server, browser)).toHaveProperty('error', 'interaction_required')
-    for (const path of ['/account/factors/passkey', '/account/factors/authenticator', '/account/devices'])
-      expect(pathOf(await browser.open(path)), path).toBe('/account/second-factor')
+    for (const path of ['/account/factors/passkey', '/account/factors/authenticator'])
+      expect(pathOf(await browser.open(path)), path).toBe('/account/login')
+    expect(pathOf(await browser.open('/device'))).toBe('/account/second-factor')
     const question = await browser.open('/account')
     expect(pathOf(await question.submit({ code: nextCode(server, authenticatorKey) }))).toBe('/account')
     expect(await claimsOf(server, browser)).toMatchObject({ amr: ['pwd', 'otp', 'mfa'], sid: 'old-sid' })
