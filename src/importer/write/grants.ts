@@ -19,13 +19,14 @@ import { type Candidate, grantNouns, mergeGrants, removeEnded, skipGrant } from 
 import { scopeValueNotes } from './scope-values.js'
 import { isKeyText } from './source-user.js'
 import { type LiveToken, referenceTokenFrom, refreshTokenFrom } from './tokens.js'
+import { isFactorFact } from './user-facts.js'
 
 /** A grant whose client and user exist here, and have never been revoked. */
 interface LiveGrant {
   readonly kind: GrantKind
   readonly entry: GrantEntry
   readonly client: RegisteredClient
-  readonly hasAuthenticator: boolean
+  readonly hadFactor: boolean
 }
 
 /** Writes the grants, and returns the time when the last reference token expires. */
@@ -83,7 +84,8 @@ async function liveGrants(
   const subjects = entries.map(({ subjectId = '' }) => subjectId).filter(isKeyText)
   const users = await records.imports.users.statusOf(subjects)
   const inSource = await records.imports.ledger.find('users', subjects)
-  const hadAuthenticator = (id: string) => 'authenticator' in JSON.parse(inSource.get(id)?.state ?? '{}')
+  const hasFactorInSource = (id: string) =>
+    Object.keys(JSON.parse(inSource.get(id)?.state ?? '{}')).some(isFactorFact)
 
   function reasonToSkip({ type, subjectId, consumedAt, expiresAt }: GrantEntry, client: RegisteredClient) {
     if (consumedAt !== undefined) return 'had been used'
@@ -116,7 +118,7 @@ async function liveGrants(
     const reason = client
       ? reasonToSkip(entry, client)
       : `is of the client ${quote(clientId.slice(0, 200))}, which is not here or is disabled`
-    if (client && !reason) return { kind, entry, client, hasAuthenticator: hadAuthenticator(subjectId) }
+    if (client && !reason) return { kind, entry, client, hadFactor: hasFactorInSource(subjectId) }
     skipGrant(context, kind, place, reason ?? '')
     return []
   })
@@ -151,10 +153,7 @@ async function mergeTokens<Token extends ImportedToken>(
   return tokens
 }
 
-function readToken(
-  context: Context,
-  { kind, entry, client, hasAuthenticator }: LiveGrant,
-): LiveToken | undefined {
+function readToken(context: Context, { kind, entry, client, hadFactor }: LiveGrant): LiveToken | undefined {
   const { key, expiresAt, subjectId, place } = entry
   const refuse = (why: string) => skipGrant(context, kind, place, why)
   if (!/^[A-Za-z0-9+/]{43}=$/.test(key)) return refuse('has a "Key" that is not the base64 of a SHA-256 hash')
@@ -170,7 +169,7 @@ function readToken(
     const advice = 'It holds. If APIs expect the old name, or its JWTs must hold, set tokens.issuerName to it'
     context.tally('note', place, `a ${grantNouns[kind]} ${issuers}. ${advice}`)
   }
-  return { entry, data, expiresAt, client, hasAuthenticator }
+  return { entry, data, expiresAt, client, hadFactor }
 }
 
 function consentFrom(

@@ -18,8 +18,8 @@ export interface LiveToken {
   readonly data: TokenData
   readonly expiresAt: number
   readonly client: RegisteredClient
-  /** Whether the user had an authenticator in the source. One that was added here was not used for this token. */
-  readonly hasAuthenticator: boolean
+  /** Whether the user had an authenticator or a passkey in the source. One that was added here was not used for this token. */
+  readonly hadFactor: boolean
 }
 
 const textsIn = (value: Json | undefined): string[] => [value ?? []].flat().map(String)
@@ -28,11 +28,7 @@ const textsIn = (value: Json | undefined): string[] => [value ?? []].flat().map(
 const idFrom = (...parts: unknown[]) =>
   hash('sha256', JSON.stringify(parts), 'hex').slice(0, 32).toUpperCase()
 
-function authenticationOf({
-  entry,
-  data: { claims },
-  hasAuthenticator,
-}: LiveToken): Authentication | undefined {
+function authenticationOf({ entry, data: { claims }, hadFactor }: LiveToken): Authentication | undefined {
   if (entry.subjectId === undefined) return undefined
   return {
     userId: entry.subjectId,
@@ -41,7 +37,7 @@ function authenticationOf({
     idp: textsIn(claims.idp)[0] ?? 'local',
     amr: textsIn(claims.amr),
     acr: textsIn(claims.acr)[0],
-    factorSettled: hasAuthenticator || undefined,
+    factorSettled: hadFactor || undefined,
   }
 }
 

@@ -68,6 +68,9 @@ export async function updateUser(
     await changePasskeys(context, user, taken)
   }
   await raiseCounters(context, user)
+  // An export that merely lacks a column does this too, so it must not pass unseen.
+  if (taken.has('disabled') && !user.disabled)
+    context.tally('note', user.place, 'a user whom an earlier import disabled is enabled again')
 
   counts.users[taken.size > 0 ? 'changed' : 'unchanged']++
   return nextBase(base, source, [...conflicts, ...merged.taken.filter((fact) => !taken.has(fact))])

@@ -27,6 +27,8 @@ export const loginFact = ({ provider, key }: LoginId) => `login ${provider} ${ke
 export const passkeyFact = ({ id, publicKey }: PasskeyId) =>
   `passkey ${hash('sha256', `${id} ${publicKey}`, 'base64url').slice(0, 16)}`
 
+export const isFactorFact = (fact: string): boolean => fact === 'authenticator' || fact.startsWith('passkey ')
+
 const factsFrom: Readonly<Record<PartTable, RegExp>> = {
   userClaims: /^(?:claim|role) /,
   userRoles: /^role /,

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest'
 import { checkConfig } from '../../../src/server/config/check.js'
 import { startOnLocalhost, submitPasskey } from '../../server/identity/factors/factors.js'
+import { refresh } from '../../support/oauth.js'
 import { userAgent } from '../../support/user-agent.js'
 import { abpUser, guid, sub } from '../tables/abp/source.js'
 import { mia, userRow } from '../tables/source.js'
 import { algorithms, oldPasskey } from '../tables/users/old-passkey.js'
-import { administer, importTables } from './source.js'
+import { administer, grant, importInto, importTables } from './source.js'
 
 const AspNetUsers = [userRow({ PasswordHash: null })]
 const start = () => startOnLocalhost({ users: [] })
@@ -40,6 +41,13 @@ test('one that was made without user verification does not sign in alone', async
   await importPasskeys(server, passkey.row({ IsUserVerified: false, Name: null }))
   expect(await held(server)).toMatchObject([{ name: 'Passkey', verifiesUser: false }])
   expect(await signsIn(server, passkey)).toBe(false)
+})
+
+test('an old refresh token holds, though its user now has the passkey as a second factor', async () => {
+  const server = await start()
+  await importPasskeys(server, oldPasskey().row())
+  await importInto(server, { grants: [grant(server, 'refresh_token', 'OLD', { subjectId: mia })] })
+  expect(await refresh(server, { refresh_token: 'OLD' })).toHaveProperty('access_token')
 })
 
 test('the counter follows the source up, and never down', async () => {

@@ -81,7 +81,7 @@ test('a user whom ABP has deleted since the last import is disabled once, and co
   const again = await importMia(true)
   expect(again.counts.users).toEqual({ added: 0, changed: 0, unchanged: 1, skipped: 1 })
   expect(again.findings.join()).not.toContain('earlier import')
-  await importMia(false)
+  expect((await importMia(false)).findings).toContainEqual(expect.stringContaining('is enabled again'))
   expect(await signsIn(server, 'mia')).toBe(true)
 })
 

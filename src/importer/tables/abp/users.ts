@@ -1,6 +1,6 @@
 import { quote } from '../../../server/config/problems/problem.js'
 import type { Column, ColumnReaders } from '../core/columns.js'
-import type { KnownTable } from '../core/identify.js'
+import { hasColumn, type KnownTable } from '../core/identify.js'
 import { placeOf } from '../core/table.js'
 import type { Sources } from '../sources/index.js'
 import type { Claim } from '../users/claims.js'
@@ -9,7 +9,7 @@ import { type Account, accountReader } from '../users/user-rows.js'
 import { tenantClaim } from './claims.js'
 import { flagIfAny } from './rows.js'
 
-/** Reads a row of `AbpUsers`. `IsActive` needs no rule here, because any table's is understood. */
+/** Reads a row of `AbpUsers`. */
 export function abpAccountReader(
   columns: ColumnReaders,
   table: KnownTable,
@@ -25,10 +25,12 @@ export function abpAccountReader(
   const mustChangePassword = flagIfAny(columns, table, 'ShouldChangePasswordOnNextLogin')
   const hasLeft = flagIfAny(columns, table, 'Leaved')
   const isExternal = columns.flag('IsExternal')
+  const isActive = hasColumn(table, 'IsActive') ? columns.present('IsActive', columns.flag) : undefined
+  if (!isActive) report('note', placeOf(table), 'has no column IsActive, so nobody counts as inactive')
 
   return (row) => {
     const [username, email, isConfirmed, hash, disabled, lockedUntil, twoFactor, claims, ...rest] = read(row)
-    const [isSpent, isOff] = [mustChangePassword(row), hasLeft(row) || disabled]
+    const [isSpent, isOff] = [mustChangePassword(row), isActive?.(row) === false || hasLeft(row) || disabled]
     const place = placeOf(table, row.at)
     const added: Claim[] = tenantId === undefined ? [] : [[tenantClaim, tenantId]]
     for (const [type, nameIn] of names) {

@@ -186,7 +186,8 @@ export const leftOut: Partial<Record<Kind, string>> = {
   openIddictTokens: "OpenIddict's tokens do not work here, so their users sign in again",
   deviceCodes: 'a device that is in the middle of signing in starts again',
   migrations: 'it only records the versions of the old schema',
-  dataProtectionKeys: 'the cookies and emailed links of the old server do not work here',
+  dataProtectionKeys:
+    "to honour the old server's cookies, save its column Xml to a file for aspNetCookies.keyRing",
 }
 
 const entryKinds = ['users', 'roles', 'clients', 'identityResources', 'apiScopes', 'apiResources'] as const

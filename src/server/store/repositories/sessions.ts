@@ -21,7 +21,7 @@ export interface Authentication {
   readonly onlyFor?: readonly string[] | undefined
   /** The client that handed the user off. Revoking that client ends this sign-in too. */
   readonly handedOffBy?: { readonly clientId: string; readonly version: number } | undefined
-  /** Marks an imported grant of a user with an authenticator. The old server has already decided on the factor. */
+  /** Marks an imported grant of a user who had a second factor. The old server has already decided on the factor. */
   readonly factorSettled?: boolean | undefined
   /** Marks a sign-in that a cookie of the old server stood for. It is never valid for an admin or a support user. */
   readonly fromAspNetCookie?: boolean | undefined

@@ -121,6 +121,28 @@ test('whom ABP did not let in stays out, and a password that had to be changed i
   expect(findings.join()).toContain('a user is marked IsExternal')
 })
 
+test.each([
+  ['AbpUsers', 'TenantId'],
+  ['AbpUsers', 'IsDeleted'],
+  ['AbpRoles', 'TenantId'],
+])(
+  '%s without %s stops the run, since every row would pass for a live one of the host',
+  async (name, column) => {
+    const cut = { [name]: abp[name].map(({ [column]: _, ...row }) => row) }
+    for (const tables of [cut, { ...abp, ...cut }])
+      await expect(readFiles(csvFilesOf(tables))).rejects.toThrow(`lacks the column ${column}`)
+  },
+)
+
+test('an empty IsActive lets nobody in, and a missing one is reported', async () => {
+  const { IsActive, ...old } = abpUser(1, 'mia', null)
+  const damaged = await readFiles(csvFilesOf({ AbpUsers: [{ ...old, IsActive: null }] }))
+  expect([damaged.users, damaged.problems]).toEqual([[], [expect.stringContaining('IsActive is empty')]])
+  expect((await readFiles(csvFilesOf({ AbpUsers: [old] }))).findings).toContainEqual(
+    expect.stringContaining('has no column IsActive'),
+  )
+})
+
 test("no stored claim and no other tenant's role changes whose a user is", async () => {
   const { users, roles, problems } = await readDatabase(
     {
