@@ -28,7 +28,14 @@ export type Site = ReturnType<typeof siteFrom>
 export const isBuilding = (): boolean => process.env.NEXT_PHASE === 'phase-production-build'
 
 /** Next's own files. The image optimiser fetches with no cookie, so it can show nothing that is protected. */
-const ASSETS = ['/_next/static/*', '/_next/image', '/_next/hmr', '/_next/webpack-hmr', '/favicon.ico']
+const ASSETS = [
+  '/_next/static/*',
+  '/_next/image',
+  '/_next/image/',
+  '/_next/hmr',
+  '/_next/webpack-hmr',
+  '/favicon.ico',
+]
 
 /** Validates the options, and puts all of the login's routes in one folder, so that one file can serve them. */
 export function siteFrom(options: AuthOptions) {

@@ -11,6 +11,7 @@ import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'
 import { freePort } from '../../support/ports.js'
 import { startRedis } from '../../support/redis.js'
 import { password, standardConfig } from '../../support/server.js'
+import { ownConnection } from '../../support/user-agent.js'
 import { attemptCookiesIn, startProvider } from '../../web/site.js'
 import { visitor } from '../../web/visitor.js'
 import { installExample, nextIn, run, startNext } from './workspace.js'
@@ -211,14 +212,15 @@ describe('with proxy.ts and sessions in memory', () => {
   test.each([
     [{ CLIENT_SECRET: undefined }, 'createAuth: "clientSecret" must be'],
     [{ VERCEL: '1' }, 'createAuth: "store" is required here'],
-  ])('with %o the server says at start-up what is wrong', async (env, message) => {
+  ])('with %o the server stops at start-up, and says why', async (env, message) => {
     const { server } = await startApp('guide', { env })
-    await expect.poll(() => server.output.stderr, { timeout: 30_000 }).toContain(message)
+    expect(await server.ended).toMatchObject({ code: 1, stderr: expect.stringContaining(message) })
   })
 
-  test('under next dev a session survives an edit of auth.ts', async () => {
-    writeApp('dev')
-    const browser = await (await startApp('dev', { command: 'dev' })).signedIn()
+  test('under next dev a session survives an edit of auth.ts, and a static page cannot enforce', async () => {
+    writeApp('dev', 'dev')
+    const { signedIn, server } = await startApp('dev', { command: 'dev' })
+    const browser = await signedIn()
     expect((await browser.open('/stock')).text).toMatch(/Stock for .*Ada/)
 
     const file = join(folder, 'dev/auth.ts')
@@ -230,6 +232,9 @@ describe('with proxy.ts and sessions in memory', () => {
     await expect.poll(anonymously, { timeout: 60_000 }).toBe(200)
     expect((await browser.open('/stock')).text).toMatch(/Stock for .*Ada/)
     expect(await browser.me('/report')).toEqual({ for: 'u-ada' })
+
+    expect((await browser.open('/static')).text).not.toContain('Ada')
+    await expect.poll(() => server.output.stderr).toContain("this route has dynamic = 'force-static'")
   })
 })
 
@@ -326,12 +331,33 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
     expect(existsSync(join(folder, 'edge/.next/cache/fetch-cache'))).toBe(false)
   })
 
+  test('an instance that is stopped first saves a refresh that has outlasted its request', async () => {
+    const { signedIn, server, anotherInstance, provider, api } = await start({
+      client: { accessTokenLifetime: 3650 },
+    })
+    const [browser, other] = [await signedIn(), await anotherInstance()]
+    await browser.open('/shop/cached')
+    provider.clock.advance(3600)
+    await Promise.all([server, other].map((each) => each.skipAnHour()))
+
+    const { release } = provider.hold('/connect/token')
+    expect((await browser.open('/shop/stock')).status).toBe(200)
+    const stopped = server.stop()
+    const isListening = () => fetch(server.url, { headers: ownConnection }).then(Boolean, () => false)
+    await expect.poll(isListening, { timeout: 20_000 }).toBe(false)
+    release()
+    await stopped
+    expect(await browser.status(`${other.url}/shop/api/products`)).toBe(200)
+    expect([provider.count('/connect/token'), new Set(api.tokens).size]).toEqual([2, 2])
+  })
+
   test('the provider ends a session by the back channel, and by the front channel', async () => {
     const { signedIn, provider } = await start()
-    const [ada, bo] = [await signedIn(), await signedIn('bo')]
     // Without the feed, only the notices can end these sessions.
+    const discovery = await (await fetch(`${provider.url}/.well-known/openid-configuration`)).json()
     provider.intercept = (request, response, pass) =>
-      request.url.includes('feed') ? response.destroy() : pass()
+      provider.url + request.url === discovery.revocation_feed_endpoint ? response.destroy() : pass()
+    const [ada, bo] = [await signedIn(), await signedIn('bo')]
     await (await ada.open(`${provider.url}/account/logout`)).submit()
     await expect.poll(() => ada.status('/shop/auth/me'), { timeout: 20_000 }).toBe(401)
 

@@ -26,7 +26,7 @@ export async function installExample(...morePackages) {
   const folder = join(root, 'examples/saas')
   const isSource = (path) => !['node_modules', '.next', 'build', 'package-lock.json'].includes(basename(path))
   cpSync(join(projectRoot, 'examples/saas'), folder, { recursive: true, filter: isSource })
-  for (const packed of ['postern'].map(tarball)) cpSync(packed, join(root, basename(packed)))
+  for (const packed of ['postern', 'postern-sdk'].map(tarball)) cpSync(packed, join(root, basename(packed)))
   const flags = ['--include=dev', '--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund']
   await run(folder, 'npm', 'install', ...flags, ...morePackages)
   return folder

@@ -4,6 +4,7 @@ export const options = {
   clientSecret: process.env.CLIENT_SECRET,
   baseUrl: process.env.BASE_URL,
   scope: 'profile roles products.read offline_access',
+  apis: { '/api': process.env.API_URL ?? '' },
   timeoutMs: 2000,
   public: ['/shop'],
 }
