@@ -8,8 +8,13 @@ import { projectRoot, start } from '../../support/cli.js'
 import { freePort } from '../../support/ports.js'
 import { tarball } from '../packed.js'
 
-/** Vitest sets `NODE_ENV`, which Next must choose itself. */
-export const nextEnv = { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1', NODE_ENV: undefined }
+/** Vitest sets `NODE_ENV` and `BASE_URL`, which mean something else to these apps. */
+export const nextEnv = {
+  NEXT_TELEMETRY_DISABLED: '1',
+  NO_COLOR: '1',
+  NODE_ENV: undefined,
+  BASE_URL: undefined,
+}
 
 export async function run(cwd, program, ...args) {
   const options = { cwd, env: { ...process.env, ...nextEnv } }

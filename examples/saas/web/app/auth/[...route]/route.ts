@@ -1,0 +1,3 @@
+import { auth } from '@/auth'
+
+export const { GET, POST } = auth.routes
