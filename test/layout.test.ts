@@ -35,11 +35,17 @@ function specifiersIn(node, found = []) {
   return found
 }
 
+/** An example that is a package of its own may have been installed and built, which leaves files that are not ours. */
+const sourcesIn = (folder) =>
+  readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    if (!entry.isDirectory()) return /\.tsx?$/.test(entry.name) ? entry.name : []
+    if (['node_modules', '.next'].includes(entry.name)) return []
+    return sourcesIn(join(folder, entry.name)).map((file) => join(entry.name, file))
+  })
+
 /** Each import below `folder`. A relative one is given as the path from the project's root. */
 function importsIn(folder) {
-  const files = readdirSync(join(projectRoot, folder), { recursive: true }).filter((file) =>
-    /\.tsx?$/.test(file),
-  )
+  const files = sourcesIn(join(projectRoot, folder))
   return files.flatMap((name) => {
     const file = slashed(join(folder, name))
     const tree = parseAst(readFileSync(join(projectRoot, file), 'utf8'), { lang: file.split('.').at(-1) })

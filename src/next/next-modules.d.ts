@@ -1,5 +1,5 @@
 // The little of Next.js that is used here, so that the project builds without it. These declarations are not
-// published, and the tests run the code against the real package.
+// published, and a test holds them against the real types.
 
 declare module 'next/headers' {
   export function headers(): Promise<Headers>

@@ -95,7 +95,9 @@ test('the first four files of the guide have at most 30 lines', () => {
 
 describe('with proxy.ts and sessions in memory', () => {
   beforeAll(async () => {
-    writeApp('guide')
+    writeApp('guide', 'types')
+    const declared = readFileSync(join(projectRoot, 'src/next/next-modules.d.ts'), 'utf8')
+    writeFileSync(join(folder, 'guide/declared.d.ts'), declared.replaceAll("'next/", "'declared/"))
     expect(await build('guide')).not.toMatch(/warning/i)
   })
 

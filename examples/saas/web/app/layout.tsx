@@ -13,7 +13,9 @@ export default async function Layout({ children }: { children: ReactNode }) {
       <body>
         <PrincipalProvider principal={await auth.principal()}>
           <header>
-            <Link href="/">Ledger</Link>
+            <Link href="/" className="brand">
+              Ledger
+            </Link>
             <Account />
           </header>
           <main>{children}</main>
