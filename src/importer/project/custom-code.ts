@@ -3,6 +3,8 @@ import { quote } from '../../server/config/problems/problem.js'
 import type { SourceText, SyntaxNode } from '../csharp/syntax/node.js'
 import { loadParser, type Parsed } from '../csharp/syntax/parse.js'
 import { adviceForCall, adviceForOption, adviceForType, providerCalls } from './equivalents.js'
+import { identifierOf, usedIdentifier, usedName } from './names.js'
+import { maySeed, seedersIn } from './seeders.js'
 
 /** What one C# file does that bears on a move. */
 export interface CodeSurvey {
@@ -29,7 +31,8 @@ const anyKnownName = new RegExp(
 
 /** Looks for the host's own code in a file: classes that extend the server, calls that set it up, and its options. */
 export async function surveyCode(source: SourceText): Promise<CodeSurvey> {
-  const { root, fault }: Partial<Parsed> = anyKnownName.test(source.text) ? (await loadParser())(source) : {}
+  const isOfInterest = anyKnownName.test(source.text) || maySeed(source.text)
+  const { root, fault }: Partial<Parsed> = isOfInterest ? (await loadParser())(source) : {}
   const nodes = root?.descendants() ?? []
   const used = new Set(nodes.map(usedName))
   const unsearched = !root &&
@@ -41,24 +44,10 @@ export async function surveyCode(source: SourceText): Promise<CodeSurvey> {
     readsConfigurationStore: used.has('AddConfigurationStore'),
     notes: unsearched
       ? [unsearched]
-      : nodes.flatMap(customCodeIn).sort((one, other) => one.line - other.line),
+      : [...nodes.flatMap(customCodeIn), ...seedersIn(source, nodes)].sort(
+          (one, other) => one.line - other.line,
+        ),
   }
-}
-
-/** Returns the last identifier of a name such as `A.B<T>` or `a?.B`. */
-function identifierOf(node: SyntaxNode | undefined): SyntaxNode | undefined {
-  if (!node || node.type === 'identifier') return node
-  if (node.type === 'conditional_access_expression') return identifierOf(node.children.at(-1))
-  const isWrapped = node.type === 'generic_name' || node.type === 'primary_constructor_base_type'
-  return identifierOf(isWrapped ? node.children[0] : node.get('name'))
-}
-
-/** Returns the name of the method that `node` calls, or of the class that it constructs. */
-const usedName = (node: SyntaxNode): string => usedIdentifier(node)?.text ?? ''
-
-function usedIdentifier(node: SyntaxNode): SyntaxNode | undefined {
-  if (node.type === 'invocation_expression') return identifierOf(node.get('function'))
-  return node.type === 'object_creation_expression' ? identifierOf(node.get('type')) : undefined
 }
 
 interface CustomCode {

@@ -111,6 +111,10 @@ const equivalents: readonly Equivalent[] = [
       'The server reads its clients from a database, so those in code may be old seeds. Import that database too',
   },
   {
+    calls: 'AddAspNetIdentity',
+    advice: "Its users are in ASP.NET Identity's tables, so the import needs that database",
+  },
+  {
     calls: 'AddOperationalStore',
     advice: 'Refresh tokens and consents are in the table PersistedGrants. Import that too',
   },

@@ -52,6 +52,20 @@ describe('the code that starts the server decides what is imported', () => {
     expect((await withStartup(statements, { ASPNETCORE_ENVIRONMENT: 'Development' })).ids).toEqual(['dev'])
   })
 
+  test.each([
+    'var context = scope.ServiceProvider.GetService<ConfigurationDbContext>();',
+    'var context = new ConfigurationDbContext(connection);',
+    'ConfigurationDbContext context = Databases.Open(connection);',
+  ])('a seeder with an overload for its connection string is followed: %s', async (declaration) => {
+    const seeder = `${usings} class SeedData {
+      static void Main(IConfiguration settings) { string text = Vault.Read(); Seed(text); }
+      public static void Seed(string connection) { ${declaration} context.Database.Migrate(); Seed(context); }
+      static void Seed(IConfigurationDbContext context) {
+        if (!context.Clients.Any()) foreach (var client in Config.Dev.ToList()) context.Clients.Add(client.ToEntity());
+      } }`
+    expect((await read({ 'Config.cs': lists, 'SeedData.cs': seeder })).ids).toEqual(['dev'])
+  })
+
   test('a change to the entity holds its client back', async () => {
     const { ids, held } = await withStartup(
       'var row = Config.Live(ids).First().ToEntity(); row.Enabled = false; db.Clients.Add(row);',

@@ -24,6 +24,7 @@ test.each([
   ['auth?.AddMicrosoftAccount();', 'the type entra and the name "Microsoft"'],
   ['auth.AddOpenIdConnect("partner", "Partner Ltd", options => {});', 'the type oidc and the name "partner"'],
   ['auth.AddOAuth<Options, Handler>(Schemes.Forge, configure);', 'the type oauth and its scheme as the name'],
+  ['builder.AddAspNetIdentity<User>();', 'the import needs that database'],
   ['options.IssuerUri = "north-sts";', 'sets IssuerUri. Put it in the config'],
   ['options.Password.RequiredLength = 8;', 'sets Password.RequiredLength'],
   ['var options = new Options { EmitStaticAudienceClaim = true };', 'tokens.emitStaticAudienceClaim'],
@@ -37,9 +38,29 @@ test.each([
   'class A { A(IProfileService profiles, SignInManager<User> manager) {} }',
   'class A : List<IProfileService> {}',
   'field.RequiredLength = 8;',
+  'await _userManager.CreateAsync(new User { UserName = model.Email }, model.Password);',
   '#if NEVER\nauth.AddGoogle();\n#endif',
 ])('%j is not custom code', async (code) => {
   expect(await notesOn(code)).toEqual([])
+})
+
+test.each([
+  'var result = userMgr.CreateAsync(alice, "hunter2").Result;',
+  'await userManager.CreateAsync(new User { UserName = "alice" }, password);',
+  'class SeedData { async Task Run(UserManager<User> all) { await roles.CreateAsync(role); await all.CreateAsync(user); } }',
+  'user.PasswordHash = new PasswordHasher<User>().HashPassword(user, "hunter2");',
+])('a user that a seeder creates is pointed out: %s', async (code) => {
+  expect(await notesOn(code)).toEqual([
+    '1 a seeder creates a user here, who is not read from code. Import the database that it wrote to',
+  ])
+})
+
+test("ABP's seeder of clients is pointed out, and its other seeders are not", async () => {
+  const seeder = 'class Seeds : IDataSeedContributor, ITransientDependency {}'
+  expect(await notesOn(`using Volo.Abp.IdentityServer.Clients;\n${seeder}`)).toEqual([
+    expect.stringMatching(/^2 ABP's seeder makes clients and scopes, .* Import the database/),
+  ])
+  expect(await notesOn(seeder)).toEqual([])
 })
 
 test('each link of a chain has its own line, and no value is quoted', async () => {

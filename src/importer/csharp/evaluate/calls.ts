@@ -45,7 +45,8 @@ export function argumentsIn(scope: Scope, list: SyntaxNode | undefined): Argumen
     const isOut = argument.tokens.includes('out')
     const set =
       isOut || argument.tokens.includes('ref') ? (value: Value) => void assign(scope, node, value) : undefined
-    return { name, set, value: isOut ? null : evaluate(scope, node) }
+    const type = node?.type === 'identifier' ? variableIn(scope, nameIn(node))?.type : undefined
+    return { name, set, type, value: isOut ? null : evaluate(scope, node) }
   })
 }
 

@@ -84,6 +84,13 @@ export function fits(machine: Machine, value: Value, type: Type | undefined): bo
   return !(isListType(type) || isDictionaryType(type)) || value.base !== undefined
 }
 
+/** Whether one type is plain, such as that of a connection string, and the other is a database's or the host's. */
+function areApart(given: Type | undefined, wanted: Type | undefined): boolean {
+  const isService = (type: Type | undefined) =>
+    type !== undefined && /Context$|^IService|^IApplicationBuilder$|^I(?:Web)?Host$/.test(type.name)
+  return (isService(given) && isScalarType(wanted)) || (isScalarType(given) && isService(wanted))
+}
+
 /** Returns the overloads that take these arguments best. There are several if an unknown argument would decide. */
 function overloadsFor(machine: Machine, members: readonly Member[], args: readonly Argument[]): Member[] {
   const ranked = members.flatMap((member) => {
@@ -94,9 +101,10 @@ function overloadsFor(machine: Machine, members: readonly Member[], args: readon
     let rank = member.parameters.length === args.length ? 0 : 1
     for (const [index, parameter] of member.parameters.entries()) {
       const type = typeIn(parameter.type, member.context, machine.program)
-      for (const { value } of lists[index] ?? []) {
+      for (const { value, type: given } of lists[index] ?? []) {
         const isItem = isRest(parameter) && fits(machine, value, type?.args[0])
         if (!isItem && !fits(machine, value, type)) return []
+        if (value instanceof Unknown && !isItem && areApart(given, type)) return []
         if (isItem || type?.name === 'object' || (typeof value === 'bigint' && isRealType(type))) rank += 2
       }
     }

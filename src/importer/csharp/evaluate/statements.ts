@@ -1,4 +1,5 @@
 import { initialiserOf, routine } from '../program/declarations.js'
+import type { Type } from '../program/types.js'
 import { limits } from '../syntax/limits.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
@@ -66,13 +67,27 @@ function declare(scope: Scope, pattern: SyntaxNode | undefined, value: Value): v
   else declareVariable(scope, nameIn(pattern), value)
 }
 
+/** Returns the type that `var` stands for before `new T()` or `GetService<T>()`. */
+function typeShownBy(scope: Scope, node: SyntaxNode | undefined): Type | undefined {
+  if (node?.type === 'object_creation_expression') return typeOf(scope, node.get('type'))
+  const method = node?.get('function')?.get('name')
+  const isService = /^Get(?:Required)?Service$/.test(nameIn(method))
+  return isService ? typeOf(scope, method?.all('type_argument_list')[0]?.children[0]) : undefined
+}
+
 const declaration: Rule = (scope, node) => {
   const type = typeOf(scope, node.get('type'))
   for (const variable of node.all('variable_declarator')) {
     const initialiser = initialiserOf(variable)
     const value = initialiser ? initialValue(scope, initialiser, type) : null
     const name = variable.get('name')
-    if (name) declareVariable(scope, nameIn(name), value, type)
+    if (name)
+      declareVariable(
+        scope,
+        nameIn(name),
+        value,
+        type ?? (value instanceof Unknown ? typeShownBy(scope, initialiser) : undefined),
+      )
     else declare(scope, variable.children[0], value)
   }
   return undefined

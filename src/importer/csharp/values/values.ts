@@ -181,6 +181,8 @@ export class Section {
 export interface Argument {
   readonly value: Value
   readonly name?: string | undefined
+  /** The type of the variable that is passed. It chooses among overloads where the value is unknown. */
+  readonly type?: Type | undefined
   /** Assigns to an `out` or `ref` argument. */
   readonly set?: ((value: Value) => void) | undefined
 }
