@@ -29,7 +29,8 @@ export function codeAmong(
   return files.filter(isCode).flatMap((file) => {
     const bytes = bytesOf(file, report)
     if (!bytes) return []
-    budget.spendOnText(file, bytes.length)
+    // Files are decoded one by one, so each keeps only its text, at up to two bytes for a character.
+    budget.spend(file, bytes.length * 2, 'and the C# files before it are too large')
     return { file, text: decode(bytes, file, { codePage: encoding, hint: codePageHint }), isNamed: false }
   })
 }
