@@ -157,6 +157,13 @@ export const checks = [
     test: 'test/policy/rules.test.ts',
   },
   {
+    name: 'a relation must be loaded',
+    file: 'src/policy/core/reads.ts',
+    text: 'Array.isArray(value) ? areRecords(value) : isRecord(value)',
+    weakened: 'true',
+    test: 'test/policy/record-rules.test.ts',
+  },
+  {
     name: 'a sign-in is recent',
     file: 'src/policy/core/judge.ts',
     text: ' && age <= seconds',

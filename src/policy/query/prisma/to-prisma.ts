@@ -118,7 +118,8 @@ function among({ field, texts, negated }: Among, model: Model): object {
 
 /** PostgreSQL sorts NaN above every number, so the greater side of a comparison must also be below a ceiling. */
 function ceilingOf(type: string): { lte?: number | string } {
-  if (type === 'Float') return { lte: Number.MAX_VALUE }
+  // Prisma rounds a float to 16 digits, which would put the largest one out of range.
+  if (type === 'Float') return { lte: 1e308 }
   return type === 'Decimal' ? { lte: '9'.repeat(35) } : {}
 }
 

@@ -1,6 +1,9 @@
+import { sql } from 'drizzle-orm'
+import { drizzle } from 'drizzle-orm/node-postgres'
+import { bigint, boolean, integer, pgTable, text, uuid } from 'drizzle-orm/pg-core'
 import { Kysely, PostgresDialect } from 'kysely'
 import pg from 'pg'
-import { field, filter, owner, principalFrom, toKysely, toSql } from 'postern/policy'
+import { field, filter, owner, principalFrom, toDrizzle, toKysely, toSql } from 'postern/policy'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { startPostgres } from '../../../support/postgres.js'
 import { declared, expectAgreement, fields, rows } from '../agreement.js'
@@ -47,6 +50,20 @@ describe.for([
       const query = db.selectFrom(table).select('id')
       return idsOf(await query.where((eb) => toKysely(wanted, eb, { dialect, columns })).execute())
     }))
+})
+
+test.for(['plain', 'other'])('in the table %s, toDrizzle gives exactly the rows that can allows', (name) => {
+  const table = pgTable(name, {
+    id: integer(),
+    word: text(),
+    folded: text(),
+    small: integer(),
+    large: bigint({ mode: 'bigint' }),
+    flag: boolean(),
+    uuid: uuid(),
+  })
+  const select = () => drizzle(pool).select({ id: table.id }).from(table)
+  return expectAgreement(async (wanted) => idsOf(await select().where(toDrizzle(wanted, sql, { table }))))
 })
 
 async function planFor(name, columns) {
