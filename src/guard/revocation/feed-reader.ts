@@ -39,8 +39,8 @@ export function createFeedReader(setup: FollowerSetup) {
   let outage: Outage | undefined
 
   /** Whether the list was complete less than `milliseconds` ago. A clock that was set back makes it old too. */
-  const isWithin = (milliseconds: number) =>
-    syncedAt !== undefined && Math.abs(clock() - syncedAt) < milliseconds
+  const isWithin = (milliseconds: number, now = clock()) =>
+    syncedAt !== undefined && Math.abs(now - syncedAt) < milliseconds
 
   return {
     causeFor: copy.causeFor,

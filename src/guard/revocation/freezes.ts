@@ -11,9 +11,8 @@ export function watchForFreezes() {
   let ranAt = 0
   let freezes = 0
 
-  function count(): number {
+  function count(now = Date.now()): number {
     if (!timer) return freezes
-    const now = Date.now()
     if (now - ranAt >= SHORTEST_FREEZE_MS) freezes++
     ranAt = now
     return freezes

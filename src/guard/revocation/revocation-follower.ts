@@ -34,7 +34,14 @@ export function createRevocationFollower(
   let isFollowing = false
   closed.addEventListener('abort', () => inFlight?.controller.abort())
 
-  const isCurrent = () => feed.isWithin(maxStaleMs) && freezes.count() === freezesMadeUpFor
+  /** This runs on every request, so the wall clock is read only once. */
+  function isCurrent(): boolean {
+    const now = clock()
+    return (
+      feed.isWithin(maxStaleMs, now) &&
+      freezes.count(clock === Date.now ? now : Date.now()) === freezesMadeUpFor
+    )
+  }
 
   /** Reads the feed to its end. An abort is not recorded as a failure. */
   async function attempt(): Promise<void> {
