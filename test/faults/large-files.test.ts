@@ -40,6 +40,11 @@ const files = {
   'empty-entries.json': (count) => jsonOf({ clients: times(count, () => ({})) }),
   'appsettings.json': (count) =>
     JSON.stringify({ ApiScopes: [{ Name: 'a' }], Clients: times(count, oldClient) }),
+  'AspNetUsers.sql': (count) =>
+    times(count, (index) => {
+      const insert = `INSERT [AspNetUsers] (Id, UserName, PasswordHash) VALUES ('${index}', 'user-${index}', NULL)`
+      return `IF NOT EXISTS (SELECT 1 FROM AspNetUsers WHERE UserName = 'user-${index}') ${insert}\n`
+    }).join(''),
   'AspNetRoles.csv': (count) => `Id,Name\n${times(count, (index) => `${index},role-${index}\n`).join('')}`,
 }
 
@@ -79,6 +84,7 @@ test.each([
   ['clients.mjs', 9000, '"msg":"listening"'],
   ['appsettings.json', 5000, 'Imported.'],
   ['AspNetRoles.csv', 22_000, 'Imported.'],
+  ['AspNetUsers.sql', 90_000, 'Imported.'],
   ['zeros.yaml', 36_000, 'has more than these 1000 problems'],
   ['keys.yaml', 24_000, 'has more than these 1000 problems'],
   ['empty-entries.json', 75_000, 'has more than these 1000 problems'],
