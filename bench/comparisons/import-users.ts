@@ -121,7 +121,7 @@ export const importUsers: Comparison = async (workspace, effort) => {
       work: `import of ${count.toLocaleString('en')} users from a SQL script`,
       unit: 'a second',
       postern: sql.rate,
-      peer: { name: 'from CSV', value: csv.rate },
+      peer: { name: 'CSV', value: csv.rate },
       target: { timesPeer: 0.5 },
     },
     {
