@@ -15,6 +15,13 @@ test.each([
   ['/*\n Navicat Premium Data Transfer\n Source Server Type    : MySQL\n*/\nSET NAMES utf8mb4;', 'mysql'],
   ["INSERT INTO `t` VALUES ('it\\'s');", 'mysql'],
   ['PRAGMA foreign_keys=OFF;\nBEGIN TRANSACTION;\nCREATE TABLE `t` (', 'sqlite'],
+  ["BEGIN TRANSACTION;\nINSERT INTO `t` VALUES ('CORP\\bob');", 'sqlite'],
+  ["INSERT INTO `t` VALUES ('it\\'s insert or autoincrement');", 'mysql'],
+  ["INSERT INTO `t` VALUES ('it\\'s -- Server Type: SQLite');", 'mysql'],
+  ["# don't edit\nINSERT INTO `t` VALUES ('autoincrement');", 'mysql'],
+  ['CREATE TABLE [dbo].[T] ([AutoIncrement] bit, [Auto_Increment] bit)', 'sqlserver'],
+  ['DELETE dbo.Cars WHERE Engine = 1', 'sqlserver'],
+  ['CREATE TABLE "public"."T" ("AutoIncrement" boolean);', 'postgres'],
   ["```sql\ninsert into t values ('[a]');\n```", 'standard'],
 ])('%j is a script in the dialect %s', (head, dialect) => {
   expect([isSqlScript(head), dialectOf(head)]).toEqual([true, dialect])

@@ -302,3 +302,41 @@ describe("Entity Framework's migrations", () => {
     expect(hashes(result)).toEqual({ ada: 'old', bob: 'old' })
   })
 })
+
+describe('what a script undoes or leaves out does not arrive', () => {
+  const eve = "INSERT INTO AspNetUsers (Id, UserName, PasswordHash) VALUES ('3', 'eve', 'old');"
+  const handled = (error) =>
+    `BEGIN TRY BEGIN TRAN ${users} ${error} ${eve} COMMIT END TRY BEGIN CATCH ROLLBACK END CATCH`
+
+  test.each([
+    [`${users}SET NOEXEC ON\n${eve}\nGO\nSET NOEXEC OFF\nDELETE AspNetUsers WHERE Id = '2'`, ['ada']],
+    [`${users}SET PARSEONLY ON\nGO\n${eve}`, ['ada', 'bob']],
+    [handled("RAISERROR('a dry run', 16, 1)"), []],
+    [handled("RAISERROR('half way', 0, 1) WITH NOWAIT"), ['ada', 'bob', 'eve']],
+    [handled("IF @@ROWCOUNT = 0 RAISERROR('none', 16, 1)"), ['ada', 'bob', 'eve']],
+    [`DO $$ BEGIN ${eve} RAISE EXCEPTION 'a dry run'; END $$;`, []],
+    [`BEGIN TRAN BEGIN TRAN ${users} COMMIT COMMIT`, ['ada', 'bob']],
+    [`SET NAMES utf8; ${eve} UPDATE LOW_PRIORITY AspNetUsers SET UserName = 'gone';`, ['gone']],
+    [
+      `CREATE TABLE public.formats (\n  delimiter text,\n  id int);\nCREATE FUNCTION f() RETURNS int AS $$ SELECT 1 $$;\n${eve}`,
+      ['eve'],
+    ],
+  ])('%s', async (script, names) => {
+    expect(Object.keys(hashes(await readScript(script)))).toEqual(names)
+  })
+
+  test('an inner COMMIT stores nothing', async () => {
+    const script = `BEGIN TRAN BEGIN TRAN ${users} COMMIT IF @@TRANCOUNT > 0 ROLLBACK`
+    await expect(readScript(script)).rejects.toThrow(/undoes its changes/)
+  })
+
+  test.each([
+    'WITH p AS (SELECT Name FROM Providers) INSERT INTO ClientIdPRestrictions (ClientId, Provider) SELECT 1, Name FROM p',
+    "INSERT TOP (1) INTO ClientIdPRestrictions (ClientId, Provider) VALUES (1, 'staff')",
+    "INSERT OR ABORT INTO ClientIdPRestrictions (ClientId, Provider) VALUES (1, 'staff')",
+  ])('a client is held back with the restrictions of %s', async (statement) => {
+    const result = await readScript(`${client("'a'")};\n${statement};`)
+    expect(scopes(result)).toEqual({})
+    expect(result.problems.join('\n')).toMatch(/a.sql:2 ClientIdPRestrictions: this \w+ is not understood/)
+  })
+})

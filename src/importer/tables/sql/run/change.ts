@@ -153,13 +153,16 @@ export function allowFor({ effect, tokens }: Other, session: Session): void {
   if (effect === 'none') return
   session.lastNumber = unknown(`is the id from the statement at ${database.here}`)
 
-  const paths = tokens.flatMap(({ key }, index) =>
-    beforeTarget.includes(key) ? [pathAt(tokens, index + 1)] : [],
-  )
-  const written = paths.filter((path) => path.length > 0)
+  const pathsAfter = (keys: readonly string[]) =>
+    tokens
+      .flatMap(({ key }, index) => (keys.includes(key) ? [pathAt(tokens, index + 1)] : []))
+      .filter((path) => path.length > 0)
+  // Other names may stand before the table that gets the rows, as in `WITH … FROM a … INSERT TOP (1) INTO b`.
+  const filled = effect === 'adds' ? [...pathsAfter(['INTO']), ...pathsAfter(['INSERT'])] : []
+  const written = [...filled, ...pathsAfter(beforeTarget)]
   // The first name may be a renamed table that is not there yet. Any other may be an alias.
   const [first, ...rest] = written
-  const others = effect === 'adds' ? [] : rest.filter((path) => kindsNamed(lastOf(path)).length > 0)
+  const others = (effect === 'adds' ? filled : rest).filter((path) => kindsNamed(lastOf(path)).length > 0)
   const tables = new Set((first ? [first, ...others] : []).map((path) => session.target(path)))
   if (effect !== 'adds') {
     for (const { text } of names) for (const table of database.find({ name: text })) tables.add(table)

@@ -28,6 +28,8 @@ export interface Surroundings {
 }
 
 const deepestCall = 20
+const notFollowed =
+  'runs code that cannot be followed, so no row from before it is imported. Remove it if it changes none'
 
 /** Follows the statements of one script. Nothing is executed: the statements only shape the tables of the session. */
 export class Runner {
@@ -39,6 +41,8 @@ export class Runner {
   /** Whether the statements after a `RETURN` or a jump run. */
   #restOfBatch: Runs = true
   #restOfScript: Runs = true
+  /** `SET NOEXEC` turns this off and on. */
+  #executes: Runs = true
   #calls = 0
 
   constructor(session: Session, surroundings: Surroundings) {
@@ -70,6 +74,7 @@ export class Runner {
   #follow(statement: Statement): void {
     const session = this.#session
     const states = [this.#restOfScript, this.#restOfBatch, ...this.#blocks.map(({ runs }) => runs)]
+    if (statement.kind !== 'noExec') states.push(this.#executes)
     const isSkipped = states.includes(false)
     session.database.at = this.#locate(statement.line)
     session.dependsOn = states.find((state) => typeof state === 'string')
@@ -179,14 +184,26 @@ export class Runner {
         database.routines.set(statement.name, statement)
         break
       case 'begin':
-      case 'commit':
-        session.openTransactions = statement.kind === 'begin' ? 1 : 0
+      case 'commit': {
+        // Only SQL Server nests transactions, and there the outermost decides.
+        const before = session.script.dialect === 'sqlserver' && !dependsOn ? session.openTransactions : 0
+        session.openTransactions = Math.max(before + (statement.kind === 'begin' ? 1 : -1), 0)
         this.#completeness.mark(
           'transaction',
-          statement.kind === 'begin',
+          session.openTransactions > 0,
           line,
           'this transaction has no COMMIT',
         )
+        break
+      }
+      case 'raise':
+        // An error that is not certain is taken not to happen.
+        if (dependsOn) break
+        this.#distrustAll('raises an error, so no row from before it is imported')
+        this.#restOfBatch = `the error at ${database.here}`
+        break
+      case 'noExec':
+        if (this.#executes !== !statement.isOn) this.#executes = dependsOn ?? !statement.isOn
         break
       case 'rollback':
         if (dependsOn) this.#distrustAll()
@@ -279,10 +296,8 @@ export class Runner {
     if (effect === 'anything' || callsRoutine) this.#distrustAll()
   }
 
-  #distrustAll(): void {
+  #distrustAll(message = notFollowed): void {
     const { database } = this.#session
-    const message =
-      'runs code that cannot be followed, so no row from before it is imported. Remove it if it changes none'
     const filled = database.tables.filter(({ rowCount }) => rowCount > 0)
     database.visit(database.tables.length * (filled.length + 1))
     this.#surroundings.report('skipped', database.placeAt(database.at), message)

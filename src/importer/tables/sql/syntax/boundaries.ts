@@ -34,7 +34,7 @@ const keyActions = wordSet('CASCADE SET NO RESTRICT CURRENT_TIMESTAMP STATISTICS
 const permissions = wordSet('GRANT REVOKE DENY')
 const changes = wordSet('UPDATE DELETE MERGE TRUNCATE')
 const beforeSubquery = wordSet('UNION ALL EXCEPT INTERSECT FOR AS')
-const watchedSettings = wordSet('IDENTITY_INSERT NOEXEC ROWCOUNT')
+const watchedSettings = wordSet('IDENTITY_INSERT NOEXEC PARSEONLY ROWCOUNT')
 
 /** Tells whether the next token starts a statement. Most keywords that can do so also occur inside of one. */
 export function isAtNextStatement(cursor: Cursor): boolean {

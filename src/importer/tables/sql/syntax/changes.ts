@@ -52,7 +52,7 @@ export function* insert(cursor: Cursor): Generator<Insert> {
 
 function insertTarget(cursor: Cursor): Insert {
   let onConflict: Insert['onConflict'] = cursor.next().key === 'REPLACE' ? 'replace' : undefined
-  cursor.acceptAny('LOW_PRIORITY', 'DELAYED')
+  cursor.acceptAny('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED')
   if (cursor.accept('IGNORE') || cursor.accept('OR', 'IGNORE')) onConflict = 'keep'
   else if (cursor.accept('OR', 'REPLACE')) onConflict = 'replace'
   cursor.accept('INTO')
@@ -95,6 +95,7 @@ function assignments(cursor: Cursor): (readonly [string, Expression])[] {
 /** Reads an `UPDATE` or a `DELETE` of one table. */
 export function change(cursor: Cursor): Change {
   const isDelete = cursor.next().key === 'DELETE'
+  cursor.accept('LOW_PRIORITY')
   if (cursor.is('TOP') || cursor.is('STATISTICS') || cursor.is('IGNORE')) throw new NotUnderstood()
   if (isDelete) cursor.accept('FROM')
   cursor.accept('ONLY')

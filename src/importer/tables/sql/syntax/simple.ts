@@ -134,7 +134,7 @@ function setting(cursor: Cursor, lexer: Lexer | undefined): Action[] {
     if (!state) throw new NotUnderstood()
     return [{ kind: 'identityInsert', isOn: state === 'ON' }]
   }
-  if (cursor.accept('NOEXEC', 'ON')) return [{ kind: 'stop' }]
+  if (cursor.acceptAny('NOEXEC', 'PARSEONLY')) return [{ kind: 'noExec', isOn: cursor.next().key === 'ON' }]
   // This limits how many rows each later statement changes, and nothing tells which.
   if (cursor.accept('ROWCOUNT')) return cursor.next().text === '0' ? [] : [{ kind: 'unsure' }]
   if (cursor.accept('SEARCH_PATH')) {

@@ -47,6 +47,7 @@ function routineBody(script: Script, read: () => Token, nesting: number): Statem
 
 const routines = wordSet('PROC PROCEDURE FUNCTION TRIGGER EVENT')
 const transactionWords = wordSet('TRAN TRANSACTION DISTRIBUTED')
+const messageLevels = wordSet('DEBUG LOG INFO NOTICE WARNING')
 const blockEnds = wordSet('END ELSE ELSIF ELSEIF EXCEPTION')
 const notFollowed = literal({ why: 'is a condition that is not understood' })
 
@@ -56,6 +57,7 @@ class Parser {
   /** Code inside a string or a routine has none. */
   readonly #lexer: Lexer | undefined
   readonly #labels = new Set<string>()
+  #openTries = 0
 
   constructor(cursor: Cursor, lexer: Lexer | undefined) {
     this.#cursor = cursor
@@ -102,6 +104,7 @@ class Parser {
         'has text that starts no SQL statement. Check the quotes before it, or make it a comment',
       )
     }
+    if (this.#isAtError()) yield { kind: 'raise', line }
     try {
       for (const action of this.#actions(token.key)) yield { ...action, line }
     } catch (error) {
@@ -117,6 +120,15 @@ class Parser {
       }
       yield { ...other, effect, line }
     }
+  }
+
+  /** Outside `TRY`, an error of SQL Server undoes nothing and starts no handler. Up to severity 10 it is a message. */
+  #isAtError(): boolean {
+    const cursor = this.#cursor
+    const { key } = cursor.token
+    if (key === 'RAISE') return !messageLevels.has(cursor.peek(1).key)
+    if (this.#openTries === 0) return false
+    return key === 'THROW' || (key === 'RAISERROR' && !(Number(cursor.peek(4).text) <= 10))
   }
 
   #actions(key: string): Iterable<Action> {
@@ -205,7 +217,9 @@ class Parser {
     const { line } = cursor.next()
     const variant = cursor.acceptAny('TRY', 'CATCH')
     if (variant === 'CATCH') yield { kind: 'if', condition: literal(0), line }
+    if (variant === 'TRY') this.#openTries++
     yield* this.#untilBlockEnd(line)
+    if (variant === 'TRY') this.#openTries--
     if (!cursor.accept('END')) throw cursor.fault('has a BEGIN without its END')
     if (variant) cursor.accept(variant)
     if (variant === 'CATCH') yield { kind: 'end', line }

@@ -146,7 +146,9 @@ export type Action =
   | { readonly kind: 'assign'; readonly variable: string; readonly value: Expression; readonly type?: Type }
   | { readonly kind: 'select'; readonly query: Query }
   | { readonly kind: 'begin' | 'commit' | 'rollback' }
-  | { readonly kind: 'identityInsert'; readonly isOn: boolean }
+  | { readonly kind: 'identityInsert' | 'noExec'; readonly isOn: boolean }
+  /** An error that undoes a block, or that leads to a handler. */
+  | { readonly kind: 'raise' }
   /** Blocks come flat, from `if` or `loop` to `end`, because one block may hold a million rows. */
   | { readonly kind: 'if'; readonly condition: Expression }
   | { readonly kind: 'loop' | 'else' | 'end' | 'batch' }

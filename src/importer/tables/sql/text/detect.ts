@@ -49,9 +49,11 @@ const headers: readonly (readonly [Dialect, RegExp])[] = [
 
 const marks: readonly (readonly [Dialect, RegExp])[] = [
   ['sqlite', /^\s*pragma\s|\b(?:autoincrement|sqlite_sequence|last_insert_rowid)\b|\binsert\s+or\s/im],
+  // SQLite takes backticks too, and MySQL has no such statement.
+  ['sqlite', /^\s*begin\s+transaction\s*;[^`]*`/i],
   [
     'mysql',
-    /`|\b(?:auto_increment|engine\s*=|set\s+names|last_insert_id|insert\s+ignore|foreign_key_checks)/i,
+    /`|\)\s*engine\s*=|\b(?:auto_increment|set\s+names|last_insert_id|insert\s+ignore|foreign_key_checks)\b/i,
   ],
   [
     'sqlserver',
@@ -61,16 +63,37 @@ const marks: readonly (readonly [Dialect, RegExp])[] = [
   ['sqlserver', /\bN''/],
 ]
 
-/** Finds the dialect, which decides above all whether a backslash is an escape. */
+const quotedOrComment =
+  /^```\w*$|'[^']*'?|"[^"\n]*"|`[^`\n]*`|\[[^\]\n]*\]|(?:--|^#[ \t])[^\n]*|\/\*.*?(?:\*\/|(?!.))/gms
+
+/** Finds the dialect, which decides above all whether a backslash is an escape. No value or name may sway it. */
 export function dialectOf(head: string): Dialect {
   const comments: string[] = []
-  const code = head
-    .replace(/(\bfrom stdin;).*/is, '$1')
-    .replace(/'[^']*'?|--[^\n]*|\/\*.*?(?:\*\/|(?!.))|^```\w*$/gms, (found) => {
-      if (found.startsWith("'")) return "''"
-      comments.push(found)
-      return ' '
-    })
+  let code = ''
+  let at = 0
+  let end = head.length
+  for (const { 0: found, index } of head.matchAll(quotedOrComment)) {
+    const before = head.slice(at, index)
+    if (rowsFollow.test(before)) break
+    const isQuoted = /^(?:['"[]|`(?!`))/.test(found)
+    if (!isQuoted) comments.push(found)
+    code += before + (isQuoted ? emptied(found) : ' ')
+    at = index + found.length
+    // From here on, only the dialect tells what is inside quotes.
+    if (isQuoted && /\\['"]$/.test(found)) {
+      end = at
+      break
+    }
+  }
+  code = (code + head.slice(at, end)).replace(rowsFollow, '$1')
   const stated = headers.find(([, mark]) => mark.test(comments.join('\n')))
   return (stated ?? marks.find(([, mark]) => mark.test(code)))?.[0] ?? 'standard'
+}
+
+const rowsFollow = /(\bfrom stdin;).*/is
+
+/** Keeps of a quoted text or name only what the marks look for. */
+function emptied(quoted: string): string {
+  if (quoted.startsWith('[')) return `${quoted.slice(0, 2)}]`
+  return quoted === '"public"' ? quoted : quoted.charAt(0).repeat(2)
 }

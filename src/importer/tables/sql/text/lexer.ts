@@ -62,6 +62,7 @@ export class Lexer {
   readonly #sqlcmdVariables = new Map<string, string>()
   #delimiter = ';'
   #isLineStart = true
+  #isStatementStart = true
   #isInRunComment = false
   #line = 0
 
@@ -89,6 +90,7 @@ export class Lexer {
       if (this.#skipComment(character) || (this.#isLineStart && this.#skipLine())) continue
       const token = (this.#isLineStart && this.#lineToken()) || this.#read(character)
       this.#isLineStart = false
+      this.#isStatementStart = token.key === ';' || token.kind === 'batch' || token.kind === 'command'
       return token
     }
     return this.#token('end', '')
@@ -133,7 +135,8 @@ export class Lexer {
 
   #skipLine(): boolean {
     const { scanner } = this
-    const chosen = scanner.take(newDelimiter)
+    // Inside a statement, `delimiter` is the name of a column. The mysql client takes `USE` without a semicolon.
+    const chosen = (this.#isStatementStart || this.#script.dialect === 'mysql') && scanner.take(newDelimiter)
     if (chosen) this.#delimiter = chosen.replace(/^\w+\s+/, '')
     else if (!scanner.take(stray)) return false
     scanner.takeUntil(lineEnd, 0)
