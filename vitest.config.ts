@@ -28,7 +28,7 @@ const slow = [
   'test/server/features/aspnet-cookies/sessions.test.ts',
   // Whole jobs, from end to end.
   'test/{scenarios,examples,interop}/*.test.ts',
-  'test/compatibility/released-database.test.ts',
+  'test/compatibility/{released-database,unknown-options}.test.ts',
   'test/server/oauth/{issuer-name,parameterized-scopes}.test.ts',
   // These start many programs.
   'test/cli/**/*.test.ts',

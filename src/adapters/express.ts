@@ -1,4 +1,5 @@
 /// <reference types="node" preserve="true" />
+
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
@@ -13,6 +14,7 @@ import {
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
 import { appendHeaders, writeReply } from '../guard/core/reply.js'
+import { warnOfUnknownOptions } from '../policy/core/options.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }
@@ -141,6 +143,7 @@ export function listRoutes(
   if (typeof app !== 'function' || !('listen' in app)) {
     throw new TypeError('listRoutes: expected an Express app')
   }
+  warnOfUnknownOptions('listRoutes', options, ['mounts'])
   // Express 4 throws when asked for `router`.
   const router: Layer['handle'] | undefined = Reflect.get(app, 'lazyrouter' in app ? '_router' : 'router')
   return routesIn(router?.stack ?? [], options.mounts ?? []).map(describeRoute)

@@ -8,6 +8,7 @@ import {
   useMemo,
   useSyncExternalStore,
 } from 'react'
+import { refuseUnknownOptions } from '../policy/core/options.js'
 import { can, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 import { isPrincipal } from './backend.js'
 import { createStore, type PrincipalState } from './store.js'
@@ -31,7 +32,9 @@ interface ProviderProps {
  * @example
  * <PrincipalProvider principal={await auth.principal()}>{children}</PrincipalProvider>
  */
-export function PrincipalProvider({ principal, url = DEFAULT_URL, children }: ProviderProps): ReactElement {
+export function PrincipalProvider(props: ProviderProps): ReactElement {
+  refuseUnknownOptions('PrincipalProvider', props, ['principal', 'url', 'children'])
+  const { principal, url = DEFAULT_URL, children } = props
   if (principal !== undefined && !isPrincipal(principal)) {
     throw new TypeError(
       'PrincipalProvider: "principal" must be a principal. For a signed-out user, give `anonymous`',

@@ -1,7 +1,9 @@
 /// <reference types="node" preserve="true" />
+
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Credential } from '../client/core/credential.js'
 import type { Scheme } from '../guard/core/scheme.js'
+import { warnOfUnknownOptions } from '../policy/core/options.js'
 import type { Principal } from '../policy/index.js'
 import { text } from '../wire/options.js'
 import type { WebLoginOptions } from './config/options.js'
@@ -115,8 +117,10 @@ export function startLogin(settings: Settings) {
     ...cookieScheme(context),
     session: async (request) => shown(await resume(sessionIdOf(request))),
     credential: (request) => sessionCredential(sessionIdOf(request), context),
-    once: async (request, submission, action) =>
-      submitOnce(sessionIdOf(request), submission, action, context),
+    once: async (request, submission, action) => {
+      warnOfUnknownOptions('once', submission, ['key', 'values'])
+      return submitOnce(sessionIdOf(request), submission, action, context)
+    },
     watch(session, onEnd) {
       const id = ids.get(session)
       if (!id) throw new TypeError("watch: expected a session from this login's session or redeemTicket")

@@ -34,7 +34,7 @@ export function openWorkbench() {
 
     async loadAsConfig(example: Example) {
       const text = example.lines.join('\n')
-      const secrets = (text.match(/(?<=\$\{)\w+/g) ?? []).map((name) => [
+      const secrets = (text.match(/(?<=\$\{)\w+(?=\})/g) ?? []).map((name) => [
         name,
         randomBytes(32).toString('hex'),
       ])

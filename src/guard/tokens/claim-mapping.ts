@@ -1,6 +1,6 @@
-import { claimOf, listedRoles } from '../../policy/core/principal.js'
+import { buildPrincipal, claimOf, listedRoles } from '../../policy/core/principal.js'
 import { idTextOf } from '../../policy/core/value.js'
-import { type Principal, principalFrom } from '../../policy/index.js'
+import type { Principal } from '../../policy/index.js'
 import { callback, isRecord, type OptionRule, oneOrMany, optional, text } from '../../wire/options.js'
 import type { Awaitable } from '../core/awaitable.js'
 import { shortName, withShortNames } from './long-claim-names.js'
@@ -59,7 +59,7 @@ export function mapClaims(claims: Claims, mapping: ClaimMapping, scheme: string)
 /** Makes the principal without calling `addClaims`. */
 export function basePrincipal(claims: Claims, mapping: ClaimMapping, scheme: string): Principal {
   const nameClaim = mapping.nameClaim ? inBothForms(mapping.nameClaim) : NAME_CLAIMS
-  return principalFrom(withShortNames(claims), { scheme, nameClaim, roleClaim: roleClaimsOf(mapping) })
+  return buildPrincipal(withShortNames(claims), { scheme, nameClaim, roleClaim: roleClaimsOf(mapping) })
 }
 
 /** ASP.NET maps short claim names to long ones, so a long name copied from its settings matches the short one too. */

@@ -1,4 +1,5 @@
 import { combine, tooDeep } from './combine.js'
+import { warnOfUnknownOptions } from './options.js'
 import { builtPolicy, defaultMaxNesting, type Given, type Policy } from './policy.js'
 import type { PolicyData } from './policy-data.js'
 import { compare, listedIn } from './record-rules.js'
@@ -45,6 +46,7 @@ export function policyFrom<Item = unknown>(
 ): Policy<Given<Item>>
 export function policyFrom(data: unknown, options?: ReadOptions): Policy
 export function policyFrom(data: unknown, options?: ReadOptions): Policy {
+  if (options) warnOfUnknownOptions('policyFrom', options, ['clock', 'maxNesting'])
   return builtPolicy(data) ?? read(data, 'policy', 0, settingsFrom(options))
 }
 

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from './options.js'
 import { idTextOf, isObject } from './value.js'
 
 type Claims = Readonly<Record<string, unknown>>
@@ -53,7 +54,13 @@ export const anonymous: Principal = Object.freeze({
  * @example
  * const user = principalFrom({ sub: 'u1', role: ['Editor'], scope: 'documents.read documents.write' })
  */
-export function principalFrom(claims: object, options: PrincipalOptions = {}): Principal {
+export function principalFrom(claims: object, options?: PrincipalOptions): Principal {
+  if (options) warnOfUnknownOptions('principalFrom', options, ['scheme', 'nameClaim', 'roleClaim'])
+  return buildPrincipal(claims, options)
+}
+
+/** A guard calls this for each token, with options that it has already checked. */
+export function buildPrincipal(claims: object, options: PrincipalOptions = {}): Principal {
   if (!isObject(claims) || Array.isArray(claims))
     throw new TypeError('principalFrom needs an object of claims')
   const { scheme, nameClaim = ['name', 'preferred_username'], roleClaim = ['role', 'roles'] } = options

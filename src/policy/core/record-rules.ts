@@ -1,3 +1,4 @@
+import { refuseUnknownOptions } from './options.js'
 import { type Given, Policy } from './policy.js'
 import { hasFourDigitYear, type Operator, type Ordered, operators, quantityOf } from './quantity.js'
 import { read } from './reads.js'
@@ -43,10 +44,8 @@ export function compare(
 ): Policy<never> {
   requireName('compare', name)
   if (!operators.includes(operator)) throw new TypeError(`compare needs one of ${operators.join(', ')}`)
-  const { clock = () => Date.now(), ...others } = options
-  const [unknown] = Object.keys(others)
-  if (unknown !== undefined)
-    throw new TypeError(`compare has no option ${JSON.stringify(unknown)}, only clock`)
+  refuseUnknownOptions('compare', options, ['clock'])
+  const { clock = () => Date.now() } = options
   if (typeof clock !== 'function') throw new TypeError('compare needs a function as its clock')
 
   const operand = Object.freeze(operandFrom(given, clock))

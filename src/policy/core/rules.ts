@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from './options.js'
 import { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 import { idTextOf, type Text, textOf, type Value } from './value.js'
@@ -89,8 +90,10 @@ export function permission(...permissions: readonly string[]): Policy {
  */
 export function signedInWithin(
   seconds: number,
-  { clock = () => Date.now() }: { readonly clock?: (() => number) | undefined } = {},
+  options: { readonly clock?: (() => number) | undefined } = {},
 ): Policy {
+  warnOfUnknownOptions('signedInWithin', options, ['clock'])
+  const { clock = () => Date.now() } = options
   if (!Number.isFinite(seconds) || seconds <= 0) {
     throw new TypeError('signedInWithin needs a number of seconds above 0')
   }

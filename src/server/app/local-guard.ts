@@ -2,7 +2,7 @@ import { createGuard, type Guard } from '../../guard/core/guard.js'
 import type { RequestView } from '../../guard/core/request-view.js'
 import type { Authentication } from '../../guard/core/scheme.js'
 import { invalidToken } from '../../guard/tokens/bearer-header.js'
-import { principalFrom } from '../../policy/index.js'
+import { buildPrincipal } from '../../policy/core/principal.js'
 import { Unavailable } from '../core/unavailable.js'
 import { callersCertificate } from '../http/server/client-certificate.js'
 import type { Services } from '../http/services.js'
@@ -17,7 +17,7 @@ export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
       if (!audiences.includes(settings.issuer)) return invalidToken('the token has no scope of the local API')
       if ([claims.amr].flat().includes('handoff'))
         return invalidToken('a hand-off does not open the local API')
-      return { state: 'authenticated', principal: principalFrom(claims, { scheme: 'bearer' }) }
+      return { state: 'authenticated', principal: buildPrincipal(claims, { scheme: 'bearer' }) }
     },
     requireCurrent: () => changes.requireCurrent(),
     baseUrl: urls.origin,

@@ -1,7 +1,8 @@
+import { refuseUnknownOptions } from '../../core/options.js'
 import { labelOf, type Read } from '../../core/reads.js'
 import { isObject } from '../../core/value.js'
 import { isBoolean, isObjectId, isSignedInteger, isUnicodeWithoutNul, isUuid } from '../canonical-text.js'
-import { entryIn, requireKnownOptions } from '../known-options.js'
+import { entryIn } from '../entry-in.js'
 
 /** The types that can be tested for equality. */
 export const scalars = {
@@ -44,7 +45,7 @@ export function relationOf(model: Model, name: string, path: readonly string[] =
   const owner = `toPrisma: the relation ${labelOf({ path, name })}`
   const relation = entryIn(model.relations, name)
   if (!relation) throw new TypeError(`${owner} is not in relations. Give it as { to, fields }`)
-  requireKnownOptions(owner, relation, ['to', 'fields', 'relations', 'references'])
+  refuseUnknownOptions(owner, relation, ['to', 'fields', 'relations', 'references'])
   if (relation.to !== 'one' && relation.to !== 'many')
     throw new TypeError(`${owner} needs to: 'one' or 'many'`)
   return relation

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../../core/options.js'
 import { decimalOf } from '../../core/quantity.js'
 import { isObject } from '../../core/value.js'
 import { floatBound, integerBound } from '../bound.js'
@@ -36,6 +37,7 @@ const keys = { '<': 'lt', '<=': 'lte', '>': 'gt', '>=': 'gte' }
  */
 export function toPrisma<Where extends object = object>(filter: Filter, options: Model): Where {
   requireFilter(filter)
+  warnOfUnknownOptions('toPrisma', options, ['fields', 'relations', 'references'])
   const fields = options?.fields
   const [someField] = isObject(fields) ? [...filter.fields, ...Object.keys(fields)] : []
   if (someField === undefined) {

@@ -1,6 +1,7 @@
+import { refuseUnknownOptions } from '../../core/options.js'
 import { labelOf } from '../../core/reads.js'
 import { isObject } from '../../core/value.js'
-import { entryIn, requireKnownOptions } from '../known-options.js'
+import { entryIn } from '../entry-in.js'
 import type { ColumnType } from './dialect.js'
 import { aliasAt, joinFields, requireColumnType, type Source } from './source.js'
 
@@ -64,7 +65,7 @@ export function drizzleSource(
       const column: unknown = Reflect.get(options.table, field)
       if (!isColumn(column)) throw new TypeError(`toDrizzle: the table has no column for ${label}`)
       const declared = entryIn(options.columns, field)
-      if (declared) requireKnownOptions(`the column for ${label}`, declared, ['type'])
+      if (declared) refuseUnknownOptions(`the column for ${label}`, declared, ['type'])
       const type = requireColumnType(label, declared?.type ?? typeOf(column))
       if (type === undefined) {
         const advice = `Give its type in columns, as in { ${field}: { type: 'text' } }`
@@ -80,7 +81,7 @@ export function drizzleSource(
       const owner = `the relation ${labelOf({ path, name })}`
       const relation = entryIn(options.relations, name)
       if (!relation) throw new TypeError(`${owner} is not in relations. Give it as { table, on }`)
-      requireKnownOptions(owner, relation, ['table', 'on', 'columns', 'relations'])
+      refuseUnknownOptions(owner, relation, ['table', 'on', 'columns', 'relations'])
       const { table } = relation
       if (!isObject(table) || typeof table.getSQL !== 'function') {
         throw new TypeError(`${owner}: table must be a Drizzle table`)

@@ -1,6 +1,6 @@
+import { refuseUnknownOptions } from '../../core/options.js'
 import { isObject } from '../../core/value.js'
 import { type Filter, requireFilter } from '../filter.js'
-import { requireKnownOptions } from '../known-options.js'
 import type { Dialect } from './dialect.js'
 import { drizzleSource, type FieldColumn, isColumn, type TableOptions } from './drizzle-source.js'
 import type { Fragment, Subquery } from './fragment.js'
@@ -46,7 +46,7 @@ export function toDrizzle<Sql extends Decodable>(
   if (typeof sql !== 'function' || typeof sql.identifier !== 'function') {
     throw new TypeError("toDrizzle needs Drizzle's sql, as in toDrizzle(filter, sql, { table })")
   }
-  requireKnownOptions('toDrizzle', options, ['table', 'relations', 'columns', 'asColumn'])
+  refuseUnknownOptions('toDrizzle', options, ['table', 'relations', 'columns', 'asColumn'])
   const dialect = dialectOfTable(options.table, filter.fields)
   const expression = render(where(filter, drizzleSource(options), dialect, options.asColumn), sql, [])
   // In a selection, Drizzle drops the table from each column at the top level, which a subquery would then capture.

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../../core/options.js'
 import { type Filter, requireFilter } from '../filter.js'
 import type { Fragment } from './fragment.js'
 import { type ColumnName, namedSource, type TableName } from './named-source.js'
@@ -37,6 +38,7 @@ export function toKysely<Expression>(
   }
   requireFilter(filter)
   const dialect = dialectOf(options)
+  warnOfUnknownOptions('toKysely', options, ['dialect', 'table', 'columns', 'relations', 'asColumn'])
   return builder.and([raw(where(filter, namedSource(options), dialect, options.asColumn), builder)] as never)
 }
 

@@ -1,5 +1,6 @@
+import { refuseUnknownOptions, warnOfUnknownOptions } from '../../core/options.js'
 import { labelOf } from '../../core/reads.js'
-import { entryIn, requireKnownOptions } from '../known-options.js'
+import { entryIn } from '../entry-in.js'
 import type { ColumnType } from './dialect.js'
 import { aliasAt, isAlias, joinFields, requireColumnType, type Source } from './source.js'
 
@@ -51,7 +52,9 @@ export function namedSource(
       const column: ColumnOptions = typeof given === 'string' ? { name: given } : (given ?? {})
       const { name = field, table = options.table } = column
       const label = labelOf({ path, name: field })
-      if (isRelated) requireKnownOptions(`the column for ${label}`, column, ['name', 'type'])
+      if (isRelated) refuseUnknownOptions(`the column for ${label}`, column, ['name', 'type'])
+      else if (column === given)
+        warnOfUnknownOptions(`the column for ${label}`, column, ['name', 'table', 'type'])
       if (!isIdentifier(name) || (table !== undefined && !isIdentifier(table))) {
         throw new TypeError(`the column for ${label}: ${badName}`)
       }
@@ -68,7 +71,7 @@ export function namedSource(
       const owner = `the relation ${labelOf({ path, name })}`
       const relation = entryIn(options.relations, name)
       if (!relation) throw new TypeError(`${owner} is not in relations. Give it as { table, on }`)
-      requireKnownOptions(owner, relation, ['table', 'schema', 'on', 'columns', 'relations'])
+      refuseUnknownOptions(owner, relation, ['table', 'schema', 'on', 'columns', 'relations'])
       const { table, schema } = relation
       if (!isIdentifier(table) || (schema !== undefined && !isIdentifier(schema))) {
         throw new TypeError(`${owner}: ${badName}`)

@@ -1,3 +1,4 @@
+import { warnOfUnknownOptions } from '../../core/options.js'
 import { type Filter, requireFilter } from '../filter.js'
 import type { Fragment } from './fragment.js'
 import { type ColumnName, namedSource, type TableName } from './named-source.js'
@@ -8,6 +9,8 @@ export interface SqlOptions extends WhereOptions {
   readonly firstParameter?: number | undefined
 }
 
+const optionNames = ['dialect', 'table', 'columns', 'relations', 'asColumn', 'firstParameter']
+
 /**
  * A filter as an expression for a `where` clause. Names are quoted, and every value is a parameter.
  *
@@ -17,6 +20,7 @@ export interface SqlOptions extends WhereOptions {
  */
 export function toSql(filter: Filter, options: SqlOptions): { sql: string; params: string[] } {
   const dialect = dialectOf(options)
+  warnOfUnknownOptions('toSql', options, optionNames)
   const { quote, placeholder } = dialect
   const { firstParameter = 1 } = options
   if (!Number.isSafeInteger(firstParameter) || firstParameter < 1) {

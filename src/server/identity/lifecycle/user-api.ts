@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { warnOfUnknownOptions } from '../../../policy/core/options.js'
 import { type Claims, type Json, text } from '../../config/schema/values.js'
 import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User } from '../../store/repositories/users.js'
@@ -82,6 +83,14 @@ export interface Users {
 
 type Dependencies = AccountServices & Needs<'urls' | 'vault' | 'clients'>
 
+const invitationOptions: readonly (keyof Invitation)[] = [
+  'email',
+  'roles',
+  'clientId',
+  'lifetime',
+  'language',
+]
+
 export function createUserApi(services: Dependencies): Users {
   async function existing(name: string): Promise<User> {
     const user = await findUser(services, name)
@@ -118,8 +127,10 @@ export function createUserApi(services: Dependencies): Users {
     signOut: (name) => change(name, ({ id }) => revokeAccess(services, id)),
     resetFactors: (name) => change(name, ({ id }) => resetFactors(services, id)),
     async invite(invitation) {
+      const ignored = warnOfUnknownOptions('users.invite', invitation, invitationOptions)
       const { url, expiresAt, replaced } = await invite(services, invitation)
       const warnings = [
+        ...ignored,
         ...((await roleWarnings(services, invitation.roles)).warnings ?? []),
         ...(replaced
           ? [`This replaces an open invitation with ${describeRoles(replaced)}, whose link no longer works.`]
