@@ -12,6 +12,7 @@ import { freePort } from '../../support/ports.js'
 import { startRedis } from '../../support/redis.js'
 import { password, standardConfig } from '../../support/server.js'
 import { ownConnection } from '../../support/user-agent.js'
+import { startTestAuthority } from '../../testing/authority.js'
 import { attemptCookiesIn, startProvider } from '../../web/site.js'
 import { visitor } from '../../web/visitor.js'
 import { installExample, nextIn, run, startNext } from './workspace.js'
@@ -99,6 +100,18 @@ describe('with proxy.ts and sessions in memory', () => {
     const declared = readFileSync(join(projectRoot, 'src/next/next-modules.d.ts'), 'utf8')
     writeFileSync(join(folder, 'guide/declared.d.ts'), declared.replaceAll("'next/", "'declared/"))
     expect(await build('guide')).not.toMatch(/warning/i)
+  })
+
+  test('a test signs in through postern/testing, by fetch and in a browser', async () => {
+    const authority = await startTestAuthority()
+    const { baseUrl } = await startApp('guide', { env: { AUTHORITY: authority.url } })
+    const eve = await authority.signIn(baseUrl, { sub: 'eve', name: 'Eve', role: 'Editor' })
+    expect(await (await eve.fetch('/report')).json()).toEqual({ for: 'eve' })
+
+    const page = await newPage()
+    await page.context().addCookies(eve.cookies)
+    await page.goto(`${baseUrl}/stock`)
+    await heading(page, 'Stock for Eve')
   })
 
   test('a user signs in, and is known in pages, handlers and API calls until they sign out', async () => {
