@@ -1,11 +1,12 @@
 /** Compiles the files of docs/react.md, and runs them as a single-page app and as a page that the server renders. */
+import { symlinkSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { run } from '../../package/repository.js'
-import { folderWith } from '../../support/cli.js'
+import { folderWith, projectRoot } from '../../support/cli.js'
 import { filesOfGuide, linesIn } from '../guides.js'
-import { lend, projectWith, tsc } from '../packages/projects.js'
+import { lend, tsc } from '../packages/projects.js'
 import { bundle, startSite } from './site.js'
 
 const files = filesOfGuide('react.md')
@@ -47,8 +48,9 @@ test('its first two files have at most 30 lines, and all compile strictly', asyn
     // @ts-expect-error The policy needs a record.
     useCan(deleteNote)`
   const sources = { ...files, 'wrong.ts': wrongRecord, 'tsconfig.json': JSON.stringify({ compilerOptions }) }
-  const project = await projectWith(['postern'], sources)
+  const project = folderWith({ ...sources, 'package.json': '{ "type": "module" }' })
   lend(project, ['react', '@types/react'])
+  symlinkSync(projectRoot, join(project, 'node_modules/postern'))
   await run(project, [tsc])
 })
 
