@@ -47,6 +47,7 @@ const slow = [
   'test/importer/tables/{abp,membership}/*.test.ts',
   'test/importer/tables/sql/{dumps,edited,values}.test.ts',
   // These wait for background jobs.
+  'test/testing/{tokens,sign-in}.test.ts',
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
   'test/server/oauth/logout/back-channel.test.ts',
   'test/{web/provider/feed,web/repeats,guard/revocation/withdrawn-keys}.test.ts',
