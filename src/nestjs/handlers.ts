@@ -1,12 +1,12 @@
 import { UseFilters, UseGuards } from '@nestjs/common'
 import type { ModulesContainer } from '@nestjs/core'
 import { messageGuard } from './guard.js'
-import { isRequirement, lineageOf, marksOn, methodsOn } from './marks.js'
+import { isRequirement, lineageOf, marksOn, methodsOn, requirementsAt } from './marks.js'
 import { DenialFilter } from './refusals.js'
 
 // These names are written out, because the packages that export them need not be installed.
 const GATEWAY = 'websockets:is_gateway'
-const FIELD_RESOLVER = 'graphql:resolve_property'
+const FIELD_RESOLVERS = ['graphql:resolve_property', 'graphql:resolve_reference']
 const GRAPHQL_OPTIONS = 'GqlModuleOptions'
 
 type Class = abstract new (...args: never[]) => unknown
@@ -78,10 +78,8 @@ function idleClassPolicy(type: Class): string[] {
 
 const idleFieldPolicies = (type: Class): string[] =>
   methodsOf(type)
-    .filter(
-      ({ prototype, key, method }) =>
-        hasPolicy(prototype, key) && Reflect.getMetadata(FIELD_RESOLVER, method),
-    )
+    .filter(({ method }) => FIELD_RESOLVERS.some((name) => Reflect.getMetadata(name, method)))
+    .filter(({ key }) => requirementsAt({ prototype: type.prototype, key }).length > 0)
     .map(
       ({ key }) =>
         `@Allow has no effect on the field resolver ${type.name}.${String(key)}. Give GraphQLModule fieldResolverEnhancers: ['guards']`,

@@ -1,4 +1,5 @@
 import type { AllowMiddleware } from '../guard/adapter-kit/allow.js'
+import { sharedTable } from '../wire/runtime/copies.js'
 
 /** One use of `Allow`. */
 export interface Requirement extends AllowMiddleware<object> {
@@ -19,6 +20,14 @@ const MARKS = 'postern:marks'
 
 type Key = string | symbol
 
+interface Place {
+  readonly prototype: object
+  readonly key: Key
+}
+
+/** Where each marked method was written. A mixin copies a method to another class with its route, but not its marks. */
+const homes = sharedTable<object, Place>('nestjs.homes')
+
 /**
  * A method's marks are kept under its name, and a class's under `constructor`. Nest keeps its own metadata on the
  * function, where it is lost if another decorator wraps the method or a subclass overrides it.
@@ -26,6 +35,10 @@ type Key = string | symbol
 export function addMark(prototype: object, key: Key, mark: Mark): void {
   // Decorators are applied from the bottom up.
   Reflect.defineMetadata(MARKS, [mark, ...marksOn(prototype, key)], prototype, key)
+  for (const each of methodsOn(prototype)) {
+    const isMarked = key === 'constructor' || key === each.key
+    if (isMarked && !homes.has(each.method)) homes.set(each.method, { prototype, key: each.key })
+  }
 }
 
 export const marksOn = (prototype: object, key: Key): readonly Mark[] =>
@@ -78,13 +91,25 @@ function readAccess(type: Class, handler: Named): Access {
   }
   const upToDeclarer = lineage.slice(0, lineage.findIndex((each) => Object.hasOwn(each, key)) + 1)
   const opening = upToDeclarer.flatMap((each) => [...marksOn(each, 'constructor'), ...marksOn(each, key)])
-  const requirements = ['constructor', key]
-    .flatMap((place) => lineage.toReversed().flatMap((each) => marksOn(each, place)))
-    .filter(isRequirement)
   return {
     isPublic: opening.includes('public'),
-    requirements: [...new Set(requirements)].sort((a, b) => Number(a.loadsRecord) - Number(b.loadsRecord)),
+    requirements: requirementsAt({ prototype: type.prototype, key }),
   }
+}
+
+/** Lists each `Allow` that binds a method: its own and its class's, with those that it inherited or was copied with. */
+export function requirementsAt(place: Place): Requirement[] {
+  const lineage = lineageOf(place.prototype)
+  const copiedFrom = lineage
+    .flatMap((each) => homes.get(Object.getOwnPropertyDescriptor(each, place.key)?.value) ?? [])
+    .filter(({ prototype, key }) => key !== place.key || !lineage.includes(prototype))
+  const requirements = [...copiedFrom, place].flatMap(inheritedMarks).filter(isRequirement)
+  return [...new Set(requirements)].sort((a, b) => Number(a.loadsRecord) - Number(b.loadsRecord))
+}
+
+function inheritedMarks({ prototype, key }: Place): Mark[] {
+  const basesFirst = lineageOf(prototype).toReversed()
+  return ['constructor', key].flatMap((name) => basesFirst.flatMap((each) => marksOn(each, name)))
 }
 
 /** Instrumentation hands Nest a wrapper in place of the method, and a constructor may bind it. Both keep its name. */

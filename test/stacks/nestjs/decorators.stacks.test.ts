@@ -118,6 +118,24 @@ describe.for(Object.keys(platforms))('on %s', (platform) => {
     expect(await statusesOf('/bound')).toEqual([401, 403, 403, 200])
   })
 
+  test('a method that a mixin copies to another class keeps every Allow', async () => {
+    class Removing {
+      @Get('remove') @Allow(role('Admin')) remove() {}
+    }
+    @Allow(role('Editor'))
+    class Editing {
+      @Get('edit') edit() {}
+    }
+    @Controller()
+    @Public()
+    class Routes {}
+    Object.assign(Routes.prototype, { remove: Removing.prototype.remove, change: Editing.prototype.edit })
+
+    const statusesOf = await statusesIn(Routes)
+    expect(await statusesOf('/remove')).toEqual([401, 403, 403, 200])
+    expect(await statusesOf('/edit')).toEqual([401, 403, 200, 200])
+  })
+
   test('a public route knows a good caller, and works with a bad token or in an outage', async () => {
     @Controller()
     class Routes {

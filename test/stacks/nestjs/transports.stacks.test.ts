@@ -3,7 +3,7 @@ import { ApolloDriver } from '@nestjs/apollo'
 import { Controller } from '@nestjs/common'
 import { tryLoadPackage } from '@nestjs/common/internal'
 import { ExternalContextCreator } from '@nestjs/core'
-import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql'
+import { GraphQLModule, Query, ResolveField, ResolveReference, Resolver } from '@nestjs/graphql'
 import { ClientProxyFactory, MessagePattern, Transport } from '@nestjs/microservices'
 import { WsAdapter } from '@nestjs/platform-ws'
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets'
@@ -130,6 +130,20 @@ describe('GraphQL', () => {
     expect(await ask(all, await as())).toMatchObject({ closed: 'secret', errors: ['FORBIDDEN', 'FORBIDDEN'] })
     expect(await ask(all, await as({ role: 'Admin' }))).toMatchObject({ admins: 'secret', errors: [] })
     expect(logged(log, 'error')).toEqual([])
+  })
+
+  test("an idle Allow on a field resolver's class, or on a reference resolver, stops the start", async () => {
+    @Resolver('User')
+    @Allow(role('Admin'))
+    class Salaries {
+      @ResolveField('salary') salary() {}
+    }
+    @Resolver('User')
+    class Entities {
+      @ResolveReference() @Allow(role('Admin')) find() {}
+    }
+    await expect(startGraphql([Salaries])).rejects.toThrow('no effect on the field resolver Salaries.salary')
+    await expect(startGraphql([Entities])).rejects.toThrow('no effect on the field resolver Entities.find')
   })
 
   test('an Allow on a field resolver is enforced, or else the app does not start', async () => {
