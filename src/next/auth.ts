@@ -35,7 +35,7 @@ export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
    * @example
    * const user = await auth.enforce(role('Admin'))
    */
-  enforce(policy?: Policy | PolicyData): Promise<Principal>
+  enforce(...policy: [] | [Policy | PolicyData]): Promise<Principal>
   enforce<Item>(policy: Policy<Item> | PolicyData, record: Item): Promise<Principal>
   /**
    * Returns a client that sends the signed-in user's access token, and whose answers are never cached.

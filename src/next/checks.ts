@@ -30,14 +30,16 @@ export function createChecks(site: () => Site, authenticate: Authenticate) {
     return { request, found: hasNoCaller ? absent : await authenticate(request) }
   })
 
-  async function enforce(policy: Policy<never> | PolicyData = authenticated, record?: unknown) {
+  async function enforce(...given: [policy?: Policy<never> | PolicyData, record?: unknown]) {
+    // A default value would also stand in for a policy that is undefined by mistake, and admit every user.
+    const policy = given.length === 0 ? authenticated : policyFrom(given[0] as unknown)
     const isPage = isRendering()
     const { request, found } = await caller()
     if (isForcedStatic(request)) {
       throw new Error("enforce: this route has dynamic = 'force-static', so it never sees who is calling")
     }
     const principal = principalIn(found)
-    const { outcome, cause } = await authorize(principal, policyFrom(policy as unknown), record)
+    const { outcome, cause } = await authorize(principal, policy, given[1])
     if (outcome === 'allow') return principal
     if (cause !== undefined) console.error(`postern: a policy's check threw: ${messageOf(cause)}`)
 

@@ -28,14 +28,9 @@ export type Site = ReturnType<typeof siteFrom>
 export const isBuilding = (): boolean => process.env.NEXT_PHASE === 'phase-production-build'
 
 /** Next's own files. The image optimiser fetches with no cookie, so it can show nothing that is protected. */
-const ASSETS = [
-  '/_next/static/*',
-  '/_next/image',
-  '/_next/image/',
-  '/_next/hmr',
-  '/_next/webpack-hmr',
-  '/favicon.ico',
-]
+const ASSETS = ['/_next/static/*', '/_next/image', '/_next/image/', '/favicon.ico']
+/** Only `next dev` serves these. In production a route such as `[team]/[project]` would get them. */
+const HOT_RELOAD = ['/_next/hmr', '/_next/webpack-hmr']
 
 /** Validates the options, and puts all of the login's routes in one folder, so that one file can serve them. */
 export function siteFrom(options: AuthOptions) {
@@ -65,6 +60,7 @@ export function siteFrom(options: AuthOptions) {
   }
   const { origin, pathname } = new URL(login.baseUrl)
   const basePath = withoutTrailingSlash(pathname)
+  const assets = process.env.NODE_ENV === 'production' ? ASSETS : [...ASSETS, ...HOT_RELOAD]
 
   return {
     login,
@@ -78,7 +74,7 @@ export function siteFrom(options: AuthOptions) {
       denied: `${basePath}${folder}/denied`,
       unavailable: `${basePath}${folder}/unavailable`,
     },
-    publicRoutes: [...open, ...ASSETS.map((path) => `GET ${basePath}${path}`)].map(publicRoute),
+    publicRoutes: [...open, ...assets.map((path) => `GET ${basePath}${path}`)].map(publicRoute),
   }
 }
 

@@ -113,6 +113,20 @@ test.each([
     expect(value.split(';')[0]).toBe(`${options.baseUrl}/auth/login?returnUrl=%2Fa%3Fb%3D%3B`)
 })
 
+test('a policy that is undefined by mistake is an error, and does not admit every user', async () => {
+  const { enforce } = createAuth(someOptions())
+  await expect(enforce(undefined)).rejects.toThrow('policy: expected')
+  await expect(enforce(undefined, { id: 1 })).rejects.toThrow('policy: expected')
+})
+
+test.each(['/_next/hmr', '/_next/webpack-hmr'])(
+  'in production %s is closed, because a dynamic route may serve it',
+  async (path) => {
+    setEnv('NODE_ENV', 'production')
+    expect((await get(createAuth(someOptions()).middleware, `http://localhost${path}`)).status).toBe(401)
+  },
+)
+
 test('the page for an outage links to no other site', async () => {
   const options = someOptions()
   const url = `${options.baseUrl}/auth/unavailable?returnUrl=https://evil.example`
