@@ -8,6 +8,9 @@ export const isSignedInteger = (bits: number) => (text: string) =>
 /** JSON can hold these as numbers without losing digits. */
 export const isSafeInteger = (text: string) => isInteger(text) && Number.isSafeInteger(Number(text))
 
+/** This is how JavaScript prints some number, so `10.5` is one, and `10.50` is not. */
+export const isFloat = (text: string) => String(Number(text)) === text
+
 export const isBoolean = (text: string) => text === 'true' || text === 'false'
 
 export const isUuid = (text: string) => /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)

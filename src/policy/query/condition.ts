@@ -1,4 +1,4 @@
-import type { Operator, Quantity } from '../core/quantity.js'
+import { type Operator, operators, type Quantity } from '../core/quantity.js'
 
 /**
  * The part of a policy that still depends on the record once the caller is known. Only leaves are negated, and NULL has
@@ -82,6 +82,15 @@ function junction(kind: Junction['kind'], given: readonly Condition[]): Conditio
     return 'parts' in part && part.kind === kind ? part.parts : [part]
   })
   return parts.length > 1 ? { kind, parts } : (parts[0] ?? !decisive)
+}
+
+/** Operators and junctions are written into SQL as they are. A filter is plain data, so it may have been forged. */
+export function hasOnlyKnownWords(condition: Condition): boolean {
+  if (typeof condition === 'boolean') return true
+  if ('parts' in condition)
+    return ['and', 'or'].includes(condition.kind) && condition.parts.every(hasOnlyKnownWords)
+  if ('relation' in condition) return hasOnlyKnownWords(condition.where)
+  return !('operator' in condition) || operators.includes(condition.operator)
 }
 
 /** Replaces each leaf, and simplifies the result. It does not enter a relation, whose fields are another record's. */

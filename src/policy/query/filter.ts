@@ -8,7 +8,7 @@ import { type Read, textReads } from '../core/reads.js'
 import { type Comparison, type FieldTest, print, type Rule } from '../core/rule.js'
 import { isObject, type Value } from '../core/value.js'
 import { Verdict } from '../core/verdict.js'
-import { and, type Condition, or, quantify } from './condition.js'
+import { and, type Condition, hasOnlyKnownWords, or, quantify } from './condition.js'
 
 /** Describes the records that one caller may access. Pass it to `toSql`, `toKysely`, `toDrizzle` or `toPrisma`. */
 export interface Filter {
@@ -48,7 +48,7 @@ export function readsOf({ reads, fields }: Filter): readonly Read[] {
 }
 
 export function requireFilter(given: Filter): void {
-  if (!isObject(given) || given.condition === undefined) {
+  if (!isObject(given) || given.condition === undefined || !hasOnlyKnownWords(given.condition)) {
     throw new TypeError('expected a filter: pass filter(principal, policy), not the policy itself')
   }
 }

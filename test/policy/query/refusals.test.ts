@@ -109,3 +109,15 @@ test.for(['sqlite', 'postgres', 'mysql'])(
     expect(sql.match(/[?$]/g)).toHaveLength(params.length)
   },
 )
+
+test.for([
+  ['"<="', '"= 0 or 1 = 1 or 0 <"'],
+  ['"or"', '"or 1 = 1 or"'],
+])('no text of a filter that was sent as JSON becomes SQL, in place of %s', ([word, forged]) => {
+  const policy = anyOf(owner('by'), compare('amount', '<=', { field: 'limit' }), compare('amount', '<=', 5))
+  const sent = JSON.stringify(filter(principalFrom({ sub: 'ada' }), policy))
+  for (const dialect of ['sqlite', 'postgres', 'mysql']) {
+    expect(toSql(JSON.parse(sent), { dialect }).params).toContain('ada')
+    expect(() => toSql(JSON.parse(sent.replace(word, forged)), { dialect })).toThrow('expected a filter')
+  }
+})

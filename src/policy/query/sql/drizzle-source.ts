@@ -74,7 +74,8 @@ export function drizzleSource(
         )
       }
       const alias = path.length === 0 ? undefined : aliasAt(path.length)
-      return { reference: [{ column: { column, field, alias } }], type }
+      const readAs = /(?:Numeric|Decimal)Number$/.test(column.columnType) ? 'float' : undefined
+      return { reference: [{ column: { column, field, alias } }], type, readAs }
     },
 
     relation(name) {

@@ -1,5 +1,5 @@
 import { decimalBound } from '../bound.js'
-import { isBoolean, isInteger, isSafeInteger, isUnicode } from '../canonical-text.js'
+import { isBoolean, isFloat, isInteger, isSafeInteger, isUnicode } from '../canonical-text.js'
 import type { Comparer, Dialect, Ordering, Searcher } from './dialect.js'
 import { bits, type Fragment, list, parameter, sql } from './fragment.js'
 
@@ -34,6 +34,13 @@ const asText = (value: Fragment) => sql`convert(${value} using utf8mb4)`
 const matches = (column: Fragment, pattern: string) =>
   sql`${asText(column)} collate utf8mb4_bin regexp ${parameter(`^${pattern}\\z`)}`
 
+/** The database spells many numbers in another way than JavaScript, so each is read as the driver would read it. */
+const asFloat = (value: Fragment) => sql`(${asText(value)} + 0e0)`
+const float: Comparer = {
+  canHold: (text) => isFloat(text) && Number.isFinite(Number(text)),
+  among: (column, { texts }) => sql`${asFloat(column)} in ${list(texts, asFloat)}`,
+}
+
 /** This is the widest decimal that MySQL has. */
 const asDecimal = (value: Fragment) => sql`cast(${value} as decimal(65, 30))`
 
@@ -42,9 +49,9 @@ const ordering: Ordering = {
     if (type !== undefined && type !== 'float') return { value: column }
     // Through text, a float has the digits that the driver reads. Only a float may have an exponent.
     const decimal = '-?[0-9]+([.][0-9]+)?'
-    const isFloat = sql`charset(${column}) = 'binary' and ${matches(column, `${decimal}e-?[0-9]+`)}`
+    const holdsFloat = sql`charset(${column}) = 'binary' and ${matches(column, `${decimal}e-?[0-9]+`)}`
     return {
-      value: sql`case when ${matches(column, decimal)} or ${isFloat} then ${asDecimal(asText(column))} end`,
+      value: sql`case when ${matches(column, decimal)} or ${holdsFloat} then ${asDecimal(asText(column))} end`,
     }
   },
   date(column, isTimestamp) {
@@ -87,6 +94,7 @@ export const mysql: Dialect = {
     uuid: text,
     integer,
     bigint: integer,
+    float,
     boolean: { canHold: isBoolean, among: (column, { texts }) => amongIntegers(column, bits(texts)) },
   },
   ordering,

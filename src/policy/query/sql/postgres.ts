@@ -1,4 +1,11 @@
-import { isBoolean, isSafeInteger, isSignedInteger, isUnicodeWithoutNul, isUuid } from '../canonical-text.js'
+import {
+  isBoolean,
+  isFloat,
+  isSafeInteger,
+  isSignedInteger,
+  isUnicodeWithoutNul,
+  isUuid,
+} from '../canonical-text.js'
 import type { Comparer, Dialect, Ordering, Searcher } from './dialect.js'
 import { type Fragment, list, parameter, sql } from './fragment.js'
 
@@ -13,6 +20,13 @@ const text: Comparer = {
 const integer: Comparer = {
   canHold: isSignedInteger(64),
   among: (column, { texts }) => sql`${column} in ${list(texts, (value) => sql`${value}::bigint`)}`,
+}
+
+/** The database spells many numbers in another way than JavaScript, so each is read as the driver would read it. */
+const asFloat = (value: Fragment) => sql`${value}::text::float8`
+const float: Comparer = {
+  canHold: isFloat,
+  among: (column, { texts }) => sql`${asFloat(column)} in ${list(texts, asFloat)}`,
 }
 
 /** Patterns are parameters, because some drivers take each `?` in the text for a placeholder. */
@@ -34,9 +48,9 @@ const ordering: Ordering = {
     const value = sql`${column}::text::numeric`
     const isNumber = sql`${column}::text <> 'NaN'`
     if (type === 'float') return { value, guard: isNumber }
-    const isFloat = sql`pg_typeof(${column}) in ('real'::regtype, 'double precision'::regtype)`
+    const holdsFloat = sql`pg_typeof(${column}) in ('real'::regtype, 'double precision'::regtype)`
     return {
-      value: sql`case when ${matches(column, '-?[0-9]+([.][0-9]+)?')} or ${isFloat} and ${isNumber} then ${value} end`,
+      value: sql`case when ${matches(column, '-?[0-9]+([.][0-9]+)?')} or ${holdsFloat} and ${isNumber} then ${value} end`,
     }
   },
   date(column, isTimestamp) {
@@ -79,6 +93,7 @@ export const postgres: Dialect = {
     text,
     integer,
     bigint: integer,
+    float,
     uuid: {
       canHold: isUuid,
       among: (column, { texts }) => sql`${column} in ${list(texts, (value) => sql`${value}::uuid`)}`,

@@ -20,6 +20,8 @@ export interface Source<Name, Table> {
 export interface Column<Name = unknown> {
   readonly reference: Fragment<Name, never>
   readonly type: ColumnType | undefined
+  /** The type of the value that `can` gets, where that differs from the column's own. */
+  readonly readAs?: ColumnType | undefined
 }
 
 export interface Join<Name, Table> {

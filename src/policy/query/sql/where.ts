@@ -139,6 +139,6 @@ function inside({ relation }: Quantified, scope: Scope): Scope {
   return { ...scope, source: scope.source.relation(relation).source, depth: scope.depth + 1 }
 }
 
-function comparerOf({ type }: Column, { dialect: { comparers } }: Scope) {
-  return comparers[type ?? 'undeclared'] ?? comparers.undeclared
+function comparerOf({ type, readAs = type }: Column, { dialect: { comparers } }: Scope) {
+  return comparers[readAs ?? 'undeclared'] ?? comparers.undeclared
 }

@@ -3,8 +3,8 @@ import * as types from 'drizzle-orm/mysql-core'
 import { drizzle } from 'drizzle-orm/mysql2'
 import { Kysely, MysqlDialect } from 'kysely'
 import { createPool } from 'mysql2'
-import { toDrizzle, toKysely, toSql } from 'postern/policy'
-import { afterAll, test } from 'vitest'
+import { can, field, filter, not, principalFrom, toDrizzle, toKysely, toSql } from 'postern/policy'
+import { afterAll, expect, test } from 'vitest'
 import { startMysql } from '../../../support/mysql.js'
 import {
   awkwardJson,
@@ -122,3 +122,25 @@ test('toDrizzle as a column is true for exactly those records', () =>
         .then(idsWhereTrue),
     { ...fields, exhaustive: false },
   ))
+
+test('field agrees with can on a decimal that Drizzle reads as a number, and on a float', async () => {
+  const ada = principalFrom({ sub: 'ada' })
+  const accounts = types.mysqlTable('accounts', {
+    id: types.int(),
+    balance: types.decimal({ mode: 'number' }),
+    rate: types.double(),
+  })
+  await connection.query('create table accounts (id int, balance decimal(20, 2), rate double)')
+  await connection.query(
+    'insert into accounts values (1, 0, 0), (2, 10.5, 1e15), (3, 1, 1e-7), (4, null, null)',
+  )
+  const rows = await db.select().from(accounts).orderBy(accounts.id)
+  const rules = ['balance', 'rate'].flatMap((name) =>
+    [0, 10.5, '10.50', 1e15, 1e-7, 'NaN', 'word', null].map((value) => field(name, value)),
+  )
+  for (const policy of [...rules, ...rules.map(not)]) {
+    const wanted = toDrizzle(filter(ada, policy), sql, { table: accounts })
+    const found = await db.select().from(accounts).where(wanted).orderBy(accounts.id)
+    expect(idsOf(found), String(policy)).toEqual(idsOf(rows.filter((row) => can(ada, policy, row))))
+  }
+})

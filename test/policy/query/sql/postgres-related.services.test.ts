@@ -4,9 +4,12 @@ import * as types from 'drizzle-orm/pg-core'
 import { CamelCasePlugin, Kysely, PostgresDialect } from 'kysely'
 import pg from 'pg'
 import {
+  can,
   compare,
+  field,
   filter,
   listedIn,
+  not,
   owner,
   principalFrom,
   related,
@@ -181,6 +184,25 @@ test.for(
 )('%s gives exactly the records that can allows', ([, select]) =>
   expectRelatedAgreement(records, select, { ...fields, exhaustive: false, numRuns: 200 }),
 )
+
+test('field agrees with can on a decimal that Drizzle reads as a number, and on a float', async () => {
+  const accounts = types.pgTable('accounts', {
+    id: types.integer(),
+    balance: types.numeric({ mode: 'number' }),
+    rate: types.doublePrecision(),
+  })
+  await pool.query(`create table accounts (id int, balance numeric(20, 2), rate float8);
+    insert into accounts values (1, 0, '-0'), (2, 10.5, 1e15), (3, 'NaN', 1e-7), (4, null, null)`)
+  const rows = await db.select().from(accounts).orderBy(accounts.id)
+  const rules = ['balance', 'rate'].flatMap((name) =>
+    [0, 10.5, '10.50', 1e15, 1e-7, 'NaN', 'word', null].map((value) => field(name, value)),
+  )
+  for (const policy of [...rules, ...rules.map(not)]) {
+    const wanted = toDrizzle(filter(ada, policy), sql, { table: accounts })
+    const found = await db.select().from(accounts).where(wanted).orderBy(accounts.id)
+    expect(idsOf(found), String(policy)).toEqual(idsOf(rows.filter((row) => can(ada, policy, row))))
+  }
+})
 
 test.for([
   ['tasks (whole)', compare('whole', '<', 5)],
