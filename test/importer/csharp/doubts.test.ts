@@ -35,6 +35,19 @@ describe('what cannot be worked out holds back its own entry, with its line', ()
     ],
     ['an unknown switch', 'switch (Flags.Mode) { case 1: a.Enabled = false; break; default: break; }'],
     ['a short circuit', 'var x = Flags.On && (a.Enabled = false);'],
+    ['a callback in a list', 'server.Run(new List<Action> { () => a.Enabled = false });'],
+    ['a callback in options', 'server.Run(new Events { OnStart = () => a.Enabled = false });'],
+    ['a callback for a constructor', 'new Lazy<bool>(() => a.Enabled = false);'],
+    [
+      'a delegate that may be set',
+      'Action f = null; if (Flags.On) f = () => a.Enabled = false; f?.Invoke();',
+    ],
+    ['a chain of delegates', 'Action f = () => { }; f += () => a.Enabled = false; f();'],
+    ['a handler that may run', 'try { if (Flags.On) throw new Exception(); } catch { a.Enabled = false; }'],
+    [
+      'an array that is overwritten',
+      'var x = new[] { "x" }; Other.Scopes.CopyTo(x, 0); a.AllowedScopes = x;',
+    ],
     ['a callback', 'server.OnStart(() => a.Enabled = false);'],
     ['an out argument', 'var n = 1; Other.Read(out n); a.AccessTokenLifetime = n;'],
     ['reflection', 'typeof(Client).GetProperty("Enabled").SetValue(a, false);'],
@@ -165,4 +178,12 @@ describe('#if', () => {
     const refusal = await refusalOf({ 'A.cs': changing('\n#if A || B || C || D || E\n#endif\n') })
     expect(refusal).toContain('A.cs:4  #if has more than the limit of 4 open symbols')
   })
+})
+
+test('a set that ignores case finds and removes other spellings', async () => {
+  const { ids } = await read(
+    changing(`var retired = new HashSet<string>(StringComparer.OrdinalIgnoreCase) { "A", "B", "b" };
+      retired.Remove("b"); list.RemoveAll(c => retired.Contains(c.ClientId));`),
+  )
+  expect(ids).toEqual(['b'])
 })

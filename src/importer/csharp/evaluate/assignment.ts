@@ -18,7 +18,7 @@ import {
 import { evaluate, evaluateTarget } from './expressions.js'
 import { invoke } from './invoke.js'
 import { asValue, membersInScope, membersNamed, Name, type Target } from './names.js'
-import { handOver } from './outside.js'
+import { handOver, mayCall } from './outside.js'
 import { declareVariable, type Scope, typeOf, variableIn } from './scope.js'
 import { staticSlot } from './statics.js'
 
@@ -127,6 +127,7 @@ function assignOutside(scope: Scope, target: Value, name: string, value: Value):
       ? target
       : run.unknown(`${name} is assigned in a way that is not worked out`)
   run.spoil(target, doubt)
+  mayCall(scope, [value], doubt)
   // Whoever has the target now has the value. A library's options are taken to only read a list of texts.
   const isShared = target instanceof Unknown && target.holds.length > 0
   if (isShared || [...run.reachable(value)].some(kindOf))

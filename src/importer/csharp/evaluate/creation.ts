@@ -12,7 +12,7 @@ import { isDictionaryType, isListType, isSetType, lineageOf, type Type } from '.
 import { limits } from '../syntax/limits.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
-import { add, itemsOf, listOf, objectOf, put } from '../values/collections.js'
+import { add, itemsOf, listOf, objectOf, put, setOf } from '../values/collections.js'
 import { convert, defaultOf } from '../values/convert.js'
 import { Abandoned } from '../values/run.js'
 import {
@@ -96,7 +96,8 @@ function construct(type: Type, call: Invocation): Value {
 function collectionOf({ run }: Machine, type: Type, values: readonly Value[]): List | Dictionary | undefined {
   const source = values.find((value) => typeof value === 'object' && !(value instanceof Struct))
   const items = () => (source ? itemsOf(run, source) : [])
-  if (isListType(type)) return listOf(run, items(), isSetType(type) ? 'set' : 'list', type.args[0])
+  if (isSetType(type)) return setOf(run, items(), hasOption(values, 'IgnoreCase'), type.args[0])
+  if (isListType(type)) return listOf(run, items(), 'list', type.args[0])
   if (!isDictionaryType(type)) return undefined
 
   const dictionary = Object.assign(new Dictionary(run.region), {

@@ -4,7 +4,7 @@ import { concatenate } from '../library/strings.js'
 import { isRealType, isWholeType, type Type } from '../program/types.js'
 import { amountOf, convert, equal } from '../values/convert.js'
 import type { Run } from '../values/run.js'
-import { Struct, Unknown, unknownAmong, type Value } from '../values/values.js'
+import { Closure, Struct, Unknown, unknownAmong, type Value } from '../values/values.js'
 import type { Machine } from './scope.js'
 import { enumMember, enumMembers } from './statics.js'
 
@@ -43,6 +43,7 @@ const onFlags: Table<boolean, boolean> = {
 
 /** Applies an operator that evaluates both of its operands. */
 export function operate(run: Run, operator: string, left: Value, right: Value): Value {
+  if (right instanceof Closure) return run.unknown('a chain of delegates is not worked out', left, right)
   const unknown = unknownAmong([left, right])
   if (unknown) return unknown
   if (operator === '==' || operator === '!=') {

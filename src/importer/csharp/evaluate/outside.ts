@@ -54,6 +54,24 @@ export function handOver({ run }: Scope, values: readonly Value[], doubt: Unknow
   for (const value of values) run.spoil(value, doubt, isExposed)
 }
 
+const running = new WeakSet<Closure>()
+
+/** Notes that unknown code may call any lambda that is in these values. */
+export function mayCall({ run }: Scope, values: readonly Value[], doubt: Unknown): void {
+  for (const value of values) {
+    for (const part of run.reachable(value, (each) => !(each instanceof Sequence))) {
+      // A lambda may hand over the object that holds it.
+      if (!(part instanceof Closure) || running.has(part)) continue
+      running.add(part)
+      try {
+        run.perhaps(doubt, () => part.call(), 'callback')
+      } finally {
+        running.delete(part)
+      }
+    }
+  }
+}
+
 export function callOutside(target: Value | Name, call: Invocation): Value {
   const { scope, run, name, args, values } = call
   const known = register(target, call) ?? hostService(target, call)
@@ -77,6 +95,14 @@ export function callOutside(target: Value | Name, call: Invocation): Value {
   const isReader = readers.test(name)
   if (!isReader) {
     handOver(scope, values, own)
+    mayCall(
+      scope,
+      [...values.filter((value) => !(value instanceof Closure)), name === 'Invoke' ? receiver : null],
+      own,
+    )
+    // Unlike other code, these are there to write into an array.
+    if (name === 'CopyTo' || /^Array\.(?:Clear|Copy|Fill|Resize|Reverse|Sort)$/.test(owner + name))
+      for (const value of values) run.spoil(value, own)
     run.spoil(receiver, receiver instanceof Unknown && receiver.role !== 'entity' ? receiver : own)
   }
   const isShared = receiver !== null && run.reachable(receiver).size > 1
@@ -94,6 +120,7 @@ export function constructOutside(call: Invocation): Value {
   if (stores.includes(name)) for (const value of values) seed(call, value)
   const doubt = run.unknown(`the class ${name} is not in the given files`)
   if (!stores.includes(name) && !readers.test(name)) handOver(call.scope, values, doubt)
+  mayCall(call.scope, values, doubt)
   // Whichever sources the builder is given, the settings that come with the import stand for them.
   return name === 'ConfigurationBuilder' ? new Unknown({ ...doubt, role: 'settings' }) : doubt
 }

@@ -231,15 +231,19 @@ const choice: Rule = (outer, node) => {
 const attempt: Rule = (scope, node) => {
   const { run } = scope
   const start = run.region
+  const clauses = node.all('catch_clause')
+  const earlier = run.mayHaveThrown
   let jump: Jump | undefined
+  let doubt: Unknown | undefined
   try {
     jump = execute(scope, node.get('body'))
+    if (run.mayHaveThrown !== earlier) doubt = run.mayHaveThrown
   } catch (error) {
-    const clauses = node.all('catch_clause')
     if (!(error instanceof Thrown) || clauses.length === 0) throw error
     run.land(start)
-    for (const clause of clauses) provided(scope, error.doubt, () => execute(scope, clause.get('body')))
+    doubt = error.doubt
   }
+  for (const clause of clauses) provided(scope, doubt ?? false, () => execute(scope, clause.get('body')))
   return execute(scope, node.all('finally_clause')[0]?.children[0]) ?? jump
 }
 

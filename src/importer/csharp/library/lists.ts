@@ -1,4 +1,4 @@
-import { add, itemsOf, listOf, lookUp, put, remove } from '../values/collections.js'
+import { add, itemsOf, listOf, lookUp, put, remove, spelledAsIn } from '../values/collections.js'
 import { equal } from '../values/convert.js'
 import { type Run, Thrown } from '../values/run.js'
 import {
@@ -51,9 +51,10 @@ export function callList(list: List, { run, name, values }: Call): Value | undef
     return removeWhere(run, list, (_, index) => (position instanceof Unknown ? position : index === position))
   }
   if (name !== 'Remove') return undefined
+  const wanted = spelledAsIn(run, list, first)
   let isFound = false
   const removed = removeWhere(run, list, (item) => {
-    const matches = !isFound && equal(run, item, first)
+    const matches = !isFound && equal(run, item, wanted)
     isFound ||= matches === true
     return matches
   })

@@ -1,8 +1,8 @@
-import { itemsOf, listOf, put } from '../values/collections.js'
+import { itemsOf, listOf, put, setOf, spelledAsIn } from '../values/collections.js'
 import { convert, equal } from '../values/convert.js'
 import { type Run, Thrown } from '../values/run.js'
 import { Closure, Dictionary, Sequence, Unknown, unknownAmong, type Value } from '../values/values.js'
-import type { Call } from './call.js'
+import { type Call, hasOption } from './call.js'
 
 // LINQ. An unknown item stands for any number of items, so whatever is made from one is unknown too.
 
@@ -127,8 +127,9 @@ export function callQuery(source: Value, call: Call): Value | undefined {
   if (second !== undefined) return undefined
   if (/^To(?:Immutable)?(?:List|Array)$/.test(name))
     return listOf(run, items(), name === 'ToList' ? 'list' : 'array')
-  if (name === 'ToHashSet') return listOf(run, items(), 'set')
-  if (name === 'Contains' && first !== undefined) return contains(run, items(), first)
+  if (name === 'ToHashSet') return setOf(run, items(), hasOption(values, 'IgnoreCase'))
+  if (name === 'Contains' && first !== undefined)
+    return contains(run, items(), spelledAsIn(run, source, first))
   if (name === 'ConvertAll' && first instanceof Closure) return listOf(run, forEach(run, items(), first.call))
   if (name === 'All') {
     const verdicts = items().map((item) => passes(run, first, item))

@@ -10,10 +10,24 @@ export function listOf(run: Run, items: readonly Value[], form: List['form'] = '
   return list
 }
 
+export function setOf(run: Run, items: readonly Value[], ignoresCase: boolean, element?: Type): List {
+  const set = Object.assign(listOf(run, [], 'set', element), { ignoresCase })
+  for (const item of items) add(run, set, item)
+  return set
+}
+
+/** Returns a text as a set that ignores case has it, and any other value as it is. */
+export function spelledAsIn(run: Run, list: Value, value: Value): Value {
+  if (!(list instanceof List && list.ignoresCase) || typeof value !== 'string') return value
+  run.spend(list.items.length)
+  const wanted = value.toUpperCase()
+  return list.items.find((item) => typeof item === 'string' && item.toUpperCase() === wanted) ?? value
+}
+
 /** Returns whether the item was new. In code that may not run, it is added as an unknown that holds it. */
 export function add(run: Run, list: List, given: Value, index = list.items.length): boolean {
   const { place } = run
-  const item = convert(run, given, list.element)
+  const item = spelledAsIn(run, list, convert(run, given, list.element))
   run.spend(1 + ((list.form === 'set' ? list.items.length : list.items.length - index) >> 4))
   if (list.form === 'set' && list.items.includes(item)) return false
   list.items.splice(index, 0, run.doubtSince(list.region)?.holding(item) ?? item)

@@ -55,6 +55,8 @@ export class Run {
   depth = 0
   /** Counts the uncertain changes to what was made outside every region, such as a static list. */
   lastingChanges = 0
+  /** Why the last exception that may have been thrown is not certain. A `catch` around it may run. */
+  mayHaveThrown: Unknown | undefined
   readonly #meter: Meter
   #allowed = 0
 
@@ -140,8 +142,9 @@ export class Run {
     try {
       return work()
     } catch (error) {
-      if (error instanceof Thrown) return undefined
-      throw error
+      if (!(error instanceof Thrown)) throw error
+      if (kind === 'branch') this.mayHaveThrown = cause.holding()
+      return undefined
     } finally {
       this.land(outer)
     }

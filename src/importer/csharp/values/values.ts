@@ -115,6 +115,8 @@ export class List extends Mutable {
   element: Type | undefined
   /** It is `open` for a collection expression, until that is given a type. */
   form: 'array' | 'list' | 'set' | 'open' = 'list'
+  /** Whether it is a set whose comparer ignores case. */
+  ignoresCase = false
   /** Where each item was added. */
   readonly places = new Map<Value, Place>()
 }

@@ -315,6 +315,20 @@ describe('what a script undoes or leaves out does not arrive', () => {
     [handled("RAISERROR('half way', 0, 1) WITH NOWAIT"), ['ada', 'bob', 'eve']],
     [handled("IF @@ROWCOUNT = 0 RAISERROR('none', 16, 1)"), ['ada', 'bob', 'eve']],
     [`DO $$ BEGIN ${eve} RAISE EXCEPTION 'a dry run'; END $$;`, []],
+    [`${users}CREATE VIEW v AS SELECT * FROM AspNetUsers\nGO\nDELETE FROM v WHERE Id = '2'`, []],
+    [`${users}EXEC sp_MSforeachtable 'ALTER TABLE ? NOCHECK CONSTRAINT ALL; DELETE FROM ?'`, []],
+    [`${users}EXEC('ALTER TABLE ' + @name + ' NOCHECK CONSTRAINT ALL; DELETE AspNetUsers')`, []],
+    [
+      `${users}EXEC('ALTER TABLE ' + @name + ' ADD FOREIGN KEY (A) REFERENCES B ON DELETE CASCADE')`,
+      ['ada', 'bob'],
+    ],
+    [
+      `CREATE TEMP TABLE AspNetUsers (Id text, UserName text, PasswordHash text); ${eve} ${client("'a'")};`,
+      [],
+    ],
+    [`SET NAMES utf8; SET autocommit = 0; ${eve} COMMIT;`, ['eve']],
+    [`SET NAMES utf8; SET autocommit = 0; ${eve} UNLOCK TABLES;`, ['eve']],
+    [`SET NAMES utf8; ${eve} UPDATE AspNetUsers SET UserName = "id";`, []],
     [`BEGIN TRAN BEGIN TRAN ${users} COMMIT COMMIT`, ['ada', 'bob']],
     [`SET NAMES utf8; ${eve} UPDATE LOW_PRIORITY AspNetUsers SET UserName = 'gone';`, ['gone']],
     [
@@ -324,6 +338,23 @@ describe('what a script undoes or leaves out does not arrive', () => {
   ])('%s', async (script, names) => {
     expect(Object.keys(hashes(await readScript(script)))).toEqual(names)
   })
+
+  test.each(['SET NAMES utf8; SET autocommit = 0;', 'SET IMPLICIT_TRANSACTIONS ON\nGO'])(
+    'after %j, rows need a COMMIT',
+    async (setting) => {
+      await expect(readScript(`${setting}\n${eve}`)).rejects.toThrow(/has no COMMIT/)
+    },
+  )
+
+  test.each(['TRUNCATE TABLE Clients', "DELETE Clients DBCC CHECKIDENT ('[dbo].[Clients]', RESEED, 0)"])(
+    'numbering starts again after %s',
+    async (statement) => {
+      const result =
+        await readScript(`${client("'old'")}\nGO\n${statement}\n${client("'a'")}\n${client("'b'")}
+        INSERT ClientScopes (ClientId, Scope) VALUES (2, 'admin')`)
+      expect(scopes(result)).toEqual({ a: undefined, b: ['admin'] })
+    },
+  )
 
   test('an inner COMMIT stores nothing', async () => {
     const script = `BEGIN TRAN BEGIN TRAN ${users} COMMIT IF @@TRANCOUNT > 0 ROLLBACK`

@@ -191,7 +191,7 @@ function assignedIn(tokens: Other['tokens']): string[] {
   )
 }
 
-function pathAt(tokens: Other['tokens'], start: number): string[] {
+export function pathAt(tokens: Other['tokens'], start: number): string[] {
   const path: string[] = []
   for (let at = start; ; at += 2) {
     const token = tokens[at]

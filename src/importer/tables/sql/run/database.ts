@@ -25,6 +25,8 @@ export class Database implements Resources {
   readonly tables: ScriptTable[] = []
   readonly dropped: ScriptTable[] = []
   readonly routines = new Map<string, Extract<Statement, { kind: 'routine' }>>()
+  /** The names of views and synonyms, in lower case. */
+  readonly views = new Set<string>()
   /** Where the statement that is being followed is. */
   at = 0
   readonly #budget: MemoryBudget

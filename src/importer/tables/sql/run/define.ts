@@ -10,7 +10,13 @@ import { isNewId, storing, unknown } from './values.js'
 // the definition is there already.
 
 export function create(
-  { table: path, columns, uniqueKeys, ifMissing }: Action & { kind: 'create' },
+  {
+    table: path,
+    columns,
+    uniqueKeys,
+    ifMissing,
+    isTemporary: isDeclaredTemporary = false,
+  }: Action & { kind: 'create' },
   session: Session,
 ): void {
   const { database, script } = session
@@ -41,6 +47,7 @@ export function create(
   }
   if (existing) database.drop(existing)
   const table = database.create(name, script.file, true)
+  table.isDeclaredTemporary = isDeclaredTemporary
   for (const column of columns) table.addColumn(column, script, null)
   for (const key of uniqueKeys) apply({ kind: 'unique', columns: key }, table, session)
 }
@@ -54,6 +61,13 @@ export function drop(tables: readonly ScriptTable[], session: Session): void {
       session.database.drop(table)
     }
   }
+}
+
+export function renumber({ table: path, next }: Action & { kind: 'renumber' }, session: Session): void {
+  const table = session.target(path)
+  const wanted = typeof next === 'number' ? next : table.firstNumber
+  if (wanted !== table.nextNumber)
+    table.nextNumber = session.dependsOn || next === undefined ? undefined : wanted
 }
 
 export function dropAll(qualifier: string, session: Session): void {

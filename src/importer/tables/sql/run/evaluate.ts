@@ -96,7 +96,8 @@ function valueOfName(
   for (const level of scope) {
     const bindings = level.filter((binding) => alias === undefined || binding.alias.toLowerCase() === alias)
     const value = bindings.map((binding) => binding.get(name)).find((each) => each !== undefined)
-    if (value !== undefined) return value
+    // MySQL's mode decides whether such a name is the column or a text.
+    if (value !== undefined) return mayBeText && session.script.dialect === 'mysql' ? undecided : value
     // The name may be a column that the scripts never fill, so it must not be looked for further out.
     if (bindings.some(({ isComplete }) => !isComplete)) break
   }

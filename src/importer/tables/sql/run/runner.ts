@@ -1,12 +1,13 @@
 import type { Report } from '../../../core/findings.js'
 import { unreadable } from '../../core/table.js'
+import { hidesChange } from '../syntax/boundaries.js'
 import { statementsInText, statementsOf } from '../syntax/statements.js'
 import { type Expression, lastOf, type Other, type Path, type Query, type Statement } from '../syntax/tree.js'
 import { Lexer } from '../text/lexer.js'
 import { textOf } from '../text/script.js'
-import { allowFor, change, distrust } from './change.js'
+import { allowFor, change, distrust, pathAt } from './change.js'
 import { Completeness } from './completeness.js'
-import { alter, create, drop, dropAll } from './define.js'
+import { alter, create, drop, dropAll, renumber } from './define.js'
 import { evaluate, holds, run, severalRows } from './evaluate.js'
 import { insert } from './insert.js'
 import { merge } from './merge.js'
@@ -43,6 +44,7 @@ export class Runner {
   #restOfScript: Runs = true
   /** `SET NOEXEC` turns this off and on. */
   #executes: Runs = true
+  #isAutocommit = true
   #calls = 0
 
   constructor(session: Session, surroundings: Surroundings) {
@@ -119,7 +121,15 @@ export class Runner {
   #act(statement: Statement): void {
     const session = this.#session
     const { database } = session
+    if (!this.#isAutocommit) this.#transactImplicitly(statement)
+    if ('target' in statement && this.#isView(statement.target.table)) {
+      this.#distrustAll('changes rows through a view or a synonym, so no row from before it is imported')
+      return
+    }
     switch (statement.kind) {
+      case 'renumber':
+        renumber(statement, session)
+        break
       case 'insert':
         this.#define(statement.table)
         insert(statement, session, this.#locate)
@@ -202,6 +212,9 @@ export class Runner {
         this.#distrustAll('raises an error, so no row from before it is imported')
         this.#restOfBatch = `the error at ${database.here}`
         break
+      case 'autocommit':
+        this.#isAutocommit = statement.isOn
+        break
       case 'noExec':
         if (this.#executes !== !statement.isOn) this.#executes = dependsOn ?? !statement.isOn
         break
@@ -236,6 +249,26 @@ export class Runner {
         )
         break
     }
+  }
+
+  /** Without autocommit, a change starts a transaction. MySQL ends it at a definition or a lock. */
+  #transactImplicitly(statement: Statement): void {
+    const { openTransactions, script } = this.#session
+    const { kind, line } = statement
+    const verb = statement.kind === 'other' ? statement.tokens[0]?.key : kind
+    const commits =
+      statement.kind === 'autocommit'
+        ? statement.isOn
+        : /^(?:create|alter|drop|(?:un)?lock)$/i.test(verb ?? '')
+    if (commits && script.dialect !== 'sqlserver') this.#keepTrack({ kind: 'commit', line })
+    else if (openTransactions === 0 && ['insert', 'change', 'merge'].includes(kind))
+      this.#keepTrack({ kind: 'begin', line })
+  }
+
+  #isView(path: Path): boolean {
+    const session = this.#session
+    if (!session.database.views.has(lastOf(path).toLowerCase())) return false
+    return !session.tablesNamed(path).some(({ isCreated }) => isCreated)
   }
 
   #define(path: Path): void {
@@ -289,6 +322,13 @@ export class Runner {
     const { tokens, effect } = statement
     const verb = tokens[0]?.key ?? ''
     if (verb === 'SET') this.#completeness.setting(tokens.map(({ text }) => text).join(' '), line)
+    const view =
+      verb === 'CREATE' ? tokens.slice(0, 20).findIndex(({ key }) => key === 'VIEW' || key === 'SYNONYM') : -1
+    if (view > 0) {
+      const name = lastOf(pathAt(tokens, view + (tokens[view + 1]?.key === 'IF' ? 4 : 1)))
+      this.#session.database.spend(100 + name.length * 2)
+      this.#session.database.views.add(name.toLowerCase())
+    }
     const callsRoutine =
       ['SELECT', 'PERFORM'].includes(verb) &&
       tokens.some(({ text }) => routines.get(text.toLowerCase())?.changesRows)
@@ -308,7 +348,12 @@ export class Runner {
 
 /** Entity Framework builds statements such as `DROP CONSTRAINT` from names that only the database knows. */
 function isDefinition(code: Expression): boolean {
-  if (code.kind === 'call' && code.name === '+' && code.operands[0]) return isDefinition(code.operands[0])
-  const start = code.kind === 'value' && typeof code.value === 'string' ? code.value : ''
-  return /^\s*(?:create|alter|drop\s+(?:index|view|proc))/i.test(start)
+  const text = knownTextOf(code)
+  if (/^\s*(?:create|alter)\s+(?:or\s+alter\s+)?(?:proc|function|trigger)/i.test(text)) return true
+  return /^\s*(?:create|alter|drop\s+(?:index|view|proc))/i.test(text) && !hidesChange(text)
+}
+
+function knownTextOf(code: Expression): string {
+  if (code.kind === 'call' && code.name === '+') return code.operands.map(knownTextOf).join('')
+  return code.kind === 'value' && typeof code.value === 'string' ? code.value : '?'
 }

@@ -91,6 +91,8 @@ export class ScriptTable {
   rowCount = 0
   /** It is undefined once a row may or may not have taken a number. */
   nextNumber: number | undefined = 1
+  firstNumber = 1
+  isDeclaredTemporary = false
   /** Set after a statement that is not followed, which may have added or changed any rows. */
   gap: Unknown | undefined
   /** Set if any row or value has been in doubt. */
@@ -118,7 +120,7 @@ export class ScriptTable {
   }
 
   get isTemporary(): boolean {
-    return /^[#@]/.test(this.name.name)
+    return this.isDeclaredTemporary || /^[#@]/.test(this.name.name)
   }
 
   column(name: string): Column | undefined {
@@ -145,6 +147,7 @@ export class ScriptTable {
       isNumbered: definition.firstNumber !== undefined,
       isKey: definition.isKey ?? false,
     }
+    this.firstNumber = definition.firstNumber ?? this.firstNumber
     this.nextNumber = definition.firstNumber ?? this.nextNumber
     this.columns.push(column)
     return column

@@ -34,7 +34,7 @@ const keyActions = wordSet('CASCADE SET NO RESTRICT CURRENT_TIMESTAMP STATISTICS
 const permissions = wordSet('GRANT REVOKE DENY')
 const changes = wordSet('UPDATE DELETE MERGE TRUNCATE')
 const beforeSubquery = wordSet('UNION ALL EXCEPT INTERSECT FOR AS')
-const watchedSettings = wordSet('IDENTITY_INSERT NOEXEC PARSEONLY ROWCOUNT')
+const watchedSettings = wordSet('IDENTITY_INSERT IMPLICIT_TRANSACTIONS NOEXEC PARSEONLY ROWCOUNT')
 
 /** Tells whether the next token starts a statement. Most keywords that can do so also occur inside of one. */
 export function isAtNextStatement(cursor: Cursor): boolean {
@@ -119,3 +119,7 @@ export const mayChangeRows = (tokens: readonly Token[]): boolean =>
   tokens.some(({ text }) =>
     /\b(?:insert|update|delete|merge|truncate|exec|execute|call|perform)\b/i.test(text),
   )
+
+/** Tells whether code that starts as a definition goes on to change rows. `ON DELETE CASCADE` does not. */
+export const hidesChange = (code: string): boolean =>
+  /\b(?:truncate|drop\s+table)\b|\b(?:delete|update)\s+(?!\s|(?:cascade|set|no|restrict)\b)/i.test(code)

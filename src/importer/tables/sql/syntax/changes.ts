@@ -1,7 +1,15 @@
 import { expectEnd, isAtNextStatement } from './boundaries.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
 import { expression, names, query, skipHints, source, tableSource, valueInRow } from './expressions.js'
-import { type Change, type Expression, type Insert, type InsertedRow, lastOf, type Merge } from './tree.js'
+import {
+  type Action,
+  type Change,
+  type Expression,
+  type Insert,
+  type InsertedRow,
+  lastOf,
+  type Merge,
+} from './tree.js'
 
 export const rowsAtOnce = 1000
 export const charactersAtOnce = 1_000_000
@@ -142,18 +150,23 @@ function mergeClause(cursor: Cursor): Merge['clauses'][number] {
   return { ...clause, columns, values: cursor.inParentheses(() => cursor.list(() => valueInRow(cursor))) }
 }
 
-export function truncate(cursor: Cursor): Change[] {
+export function truncate(cursor: Cursor): Action[] {
   cursor.next()
   cursor.accept('TABLE')
   cursor.accept('ONLY')
   const tables = cursor.list(() => cursor.path())
-  cursor.accept('RESTART', 'IDENTITY')
+  const { dialect } = cursor.script
+  const restarts = cursor.accept('RESTART', 'IDENTITY') || dialect === 'sqlserver' || dialect === 'mysql'
   cursor.accept('CASCADE')
   expectEnd(cursor)
-  return tables.map((table) => ({
-    kind: 'change',
-    target: { table, alias: '' },
-    assignments: undefined,
-    where: undefined,
-  }))
+  return tables.flatMap((table): Action[] => {
+    const emptying: Change = {
+      kind: 'change',
+      target: { table, alias: '' },
+      assignments: undefined,
+      where: undefined,
+    }
+    if (!restarts && dialect === 'postgres') return [emptying]
+    return [emptying, { kind: 'renumber', table, next: restarts ? 'first' : undefined }]
+  })
 }

@@ -35,13 +35,13 @@ function skipItem(cursor: Cursor): void {
 }
 
 /** Reads what follows `CREATE TABLE`. */
-export function createTable(cursor: Cursor): Action {
+export function createTable(cursor: Cursor, isTemporary: boolean): Action {
   const ifMissing = cursor.accept('IF', 'NOT', 'EXISTS')
   const table = isAtStringAsName(cursor) ? [cursor.next().text] : cursor.path()
-  return tableDefinition(cursor, table, ifMissing)
+  return { ...tableDefinition(cursor, table, ifMissing), isTemporary }
 }
 
-export function tableDefinition(cursor: Cursor, table: Path, ifMissing = false): Action {
+export function tableDefinition(cursor: Cursor, table: Path, ifMissing = false): Action & { kind: 'create' } {
   const parts = cursor
     .inParentheses(() => cursor.list(() => (cursor.is(')') ? [] : tablePart(cursor))))
     .flat()
@@ -214,6 +214,20 @@ function alterColumn(cursor: Cursor, name: string): Alteration[] {
   return []
 }
 
+const pathIn = (text: string): Path =>
+  (text.match(/\[[^\]]*]|[^.]+/g) ?? []).map((part) => part.replace(/^\[|]$/g, ''))
+
+/** Reads what follows `DBCC CHECKIDENT`, if it gives a new seed. */
+export function reseed(cursor: Cursor): Action {
+  return cursor.inParentheses(() => {
+    const table = cursor.token.kind === 'string' ? pathIn(cursor.next().text) : cursor.path()
+    if (!cursor.accept(',', 'RESEED', ',')) throw new NotUnderstood()
+    const seed = operand(cursor)
+    const next = seed.kind === 'value' && typeof seed.value === 'number' ? seed.value + 1 : undefined
+    return { kind: 'renumber', table, next }
+  })
+}
+
 /** Reads the arguments of SQL Server's `sp_rename`. */
 export function spRename(cursor: Cursor): Action[] {
   const [from = '', to = '', what = ''] = cursor.list(() => {
@@ -222,7 +236,7 @@ export function spRename(cursor: Cursor): Action[] {
     if (cursor.token.kind !== 'string') throw new NotUnderstood()
     return cursor.next().text
   })
-  const path = (from.match(/\[[^\]]*]|[^.]+/g) ?? []).map((part) => part.replace(/^\[|]$/g, ''))
+  const path = pathIn(from)
   if (/^column$/i.test(what)) {
     return [
       { kind: 'alter', table: path.slice(0, -1), alterations: [{ kind: 'rename', name: lastOf(path), to }] },

@@ -1,8 +1,8 @@
 import type { Lexer } from '../text/lexer.js'
-import { expectEnd, isAtNextStatement, otherStatement } from './boundaries.js'
+import { expectEnd, hidesChange, isAtNextStatement, otherStatement } from './boundaries.js'
 import { change, merge, truncate } from './changes.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
-import { alterTable, createTable, spRename, tableDefinition, uniqueIndex } from './definitions.js'
+import { alterTable, createTable, reseed, spRename, tableDefinition, uniqueIndex } from './definitions.js'
 import { expression, query, type } from './expressions.js'
 import { type Action, lastOf, literal } from './tree.js'
 
@@ -22,11 +22,16 @@ function read(cursor: Cursor, lexer: Lexer | undefined): Action[] {
 
   const { key } = cursor.next()
   switch (key) {
-    case 'CREATE':
+    case 'CREATE': {
       if (cursor.accept('UNIQUE')) return [uniqueIndex(cursor)]
-      cursor.acceptAny('TEMP', 'TEMPORARY', 'UNLOGGED')
+      cursor.accept('UNLOGGED')
+      const isTemporary = cursor.acceptAny('TEMP', 'TEMPORARY') !== undefined
       cursor.expect('TABLE')
-      return [createTable(cursor)]
+      return [createTable(cursor, isTemporary)]
+    }
+    case 'DBCC':
+      cursor.expect('CHECKIDENT')
+      return passing(cursor, reseed(cursor))
     case 'ALTER':
       return [alter(cursor)]
     case 'DROP':
@@ -135,6 +140,10 @@ function setting(cursor: Cursor, lexer: Lexer | undefined): Action[] {
     return [{ kind: 'identityInsert', isOn: state === 'ON' }]
   }
   if (cursor.acceptAny('NOEXEC', 'PARSEONLY')) return [{ kind: 'noExec', isOn: cursor.next().key === 'ON' }]
+  if (cursor.accept('IMPLICIT_TRANSACTIONS'))
+    return [{ kind: 'autocommit', isOn: cursor.next().key !== 'ON' }]
+  if (cursor.accept('AUTOCOMMIT', '='))
+    return passing(cursor, { kind: 'autocommit', isOn: !/^(?:0|off|false)$/i.test(cursor.next().text) })
   // This limits how many rows each later statement changes, and nothing tells which.
   if (cursor.accept('ROWCOUNT')) return cursor.next().text === '0' ? [] : [{ kind: 'unsure' }]
   if (cursor.accept('SEARCH_PATH')) {
@@ -157,7 +166,8 @@ function execution(cursor: Cursor): Action[] {
   const name = lastOf(cursor.path()).toLowerCase()
   if (name === 'sp_executesql') return [{ kind: 'execute', code: expression(cursor) }]
   if (name === 'sp_rename') return spRename(cursor)
-  if (name === 'sp_msforeachtable' && /^\s*alter\s/i.test(cursor.token.text)) return passing(cursor)
+  const { text } = cursor.token
+  if (name === 'sp_msforeachtable' && /^\s*alter\s/i.test(text) && !hidesChange(text)) return passing(cursor)
   if (systemProcedure.test(name)) return passing(cursor)
   cursor.accept('(', ')')
   return [{ kind: 'call', name }]

@@ -138,15 +138,18 @@ export type Action =
       readonly columns: readonly ColumnDefinition[]
       readonly uniqueKeys: readonly (readonly string[])[]
       readonly ifMissing: boolean
+      readonly isTemporary?: boolean
     }
   | { readonly kind: 'alter'; readonly table: Path; readonly alterations: readonly Alteration[] }
   | { readonly kind: 'drop'; readonly table: Path }
+  /** Sets the number of the next row. It is undefined if the script does not show whether numbering starts again. */
+  | { readonly kind: 'renumber'; readonly table: Path; readonly next: number | 'first' | undefined }
   | { readonly kind: 'dropAll'; readonly qualifier: string }
   | { readonly kind: 'use'; readonly database?: string; readonly schema?: string }
   | { readonly kind: 'assign'; readonly variable: string; readonly value: Expression; readonly type?: Type }
   | { readonly kind: 'select'; readonly query: Query }
   | { readonly kind: 'begin' | 'commit' | 'rollback' }
-  | { readonly kind: 'identityInsert' | 'noExec'; readonly isOn: boolean }
+  | { readonly kind: 'identityInsert' | 'noExec' | 'autocommit'; readonly isOn: boolean }
   /** An error that undoes a block, or that leads to a handler. */
   | { readonly kind: 'raise' }
   /** Blocks come flat, from `if` or `loop` to `end`, because one block may hold a million rows. */
