@@ -150,7 +150,7 @@ describe('compare', () => {
     [['n', '<', { claim: '' }], 'compare needs a non-empty string'],
     [['n', '<', new Date(8.64e15)], 'in the years 1 to 9999'],
     [['n', '<', 'now', { clock: 1 }], 'a function as its clock'],
-    [['n', '<', 'now', { now: Date.now }], 'compare has no option "now"'],
+    [['n', '<', 'now', { now: Date.now }], 'compare: "now" is not an option'],
   ])('a rule that makes no sense throws where it is built (%#)', ([given, message]) => {
     expect(() => compare(...given)).toThrow(message)
   })

@@ -63,30 +63,38 @@ describe('with environment variables alone', () => {
   })
 })
 
-// CI runs this file on Node 24, which runs TypeScript.
+// CI runs this file on Node 24. A Node that does not run TypeScript must say so in each case.
 describe('postern.config.ts', () => {
   const runsTypeScript = Boolean(process.features.typescript)
+  const tooOld = 'Use Node 22.18 or later'
   const config = (port) => `import type { Config } from 'postern'
 const port: number = ${port}
 export default { issuer: \`http://127.0.0.1:\${port}\`, signing: { algorithm: 'ES256' } } satisfies Config`
   const inPackage = (type, files) => folderWith({ 'package.json': JSON.stringify({ type }), ...files })
 
-  test.runIf(runsTypeScript).each([
+  test.each([
     ['module', 'postern.config.ts'],
     ['commonjs', 'postern.config.mts'],
   ])('is served in a package of the type %s, as %s', async (type, name) => {
     const port = await freePort()
-    await serve([], { cwd: inPackage(type, { [name]: config(port) }) })
-    expect((await fetch(`http://127.0.0.1:${port}/health/ready`)).status).toBe(200)
+    const outcome = await serve([], { cwd: inPackage(type, { [name]: config(port) }) }).then(
+      async () => (await fetch(`http://127.0.0.1:${port}/health/ready`)).status,
+      (error) => error.message,
+    )
+    expect(outcome).toEqual(runsTypeScript ? 200 : expect.stringContaining(tooOld))
   })
 
-  test.runIf(runsTypeScript).each([
+  test.each([
     ['module', 'enum Secret { hunter2 }', 'syntax that Node cannot strip'],
     ['module', 'const hunter2: = 1', 'failed to load (ERR_INVALID_TYPESCRIPT_SYNTAX)'],
     ['commonjs', "export default { masterKey: 'hunter2' }", 'end the name in .mts'],
   ])('in a %s, %j is explained', async (type, text, advice) => {
     const result = await postern(['doctor'], { cwd: inPackage(type, { 'postern.config.ts': text }) })
-    expect(result).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(advice) })
+    expect(result).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining(runsTypeScript ? advice : tooOld),
+    })
     expect(result.stderr).not.toContain('hunter2')
   })
 
