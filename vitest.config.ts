@@ -42,10 +42,16 @@ const slow = [
   'test/server/identity/clients/{lookup,registry}.test.ts',
   'test/server/identity/requirements/table.test.ts',
   'test/server/features/admin/policies.test.ts',
-  'test/importer/{read,tables/csv,project/sources}.test.ts',
+  'test/importer/{read,tables/csv}.test.ts',
   'test/policy/**/*.long.test.ts',
   'test/importer/tables/{abp,membership}/*.test.ts',
   'test/importer/tables/sql/{dumps,edited,values}.test.ts',
+  // These load a parser of 7 MB.
+  'test/importer/{csharp,project}/*.test.ts',
+  // These start a server for each of many cases.
+  'test/server/identity/{sources/{types,exchange},lifecycle/{revoke-access,user-api}}.test.ts',
+  'test/server/features/{registration/registration,sign-in/ways-on,admin/{api/users,console/definitions}}.test.ts',
+  'test/server/http/mount.test.ts',
   // These wait for background jobs.
   'test/testing/{tokens,sign-in}.test.ts',
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
