@@ -371,3 +371,62 @@ describe('what a script undoes or leaves out does not arrive', () => {
     expect(result.problems.join('\n')).toMatch(/a.sql:2 ClientIdPRestrictions: this \w+ is not understood/)
   })
 })
+
+describe('settings and forms that change what a statement does', () => {
+  const mySql = `SET NAMES utf8; ${users.replace('[AspNetUsers]', 'INTO AspNetUsers')};`
+  const purge = 'DELETE AspNetUsers WHERE Email = NULL'
+  const long = 'x'.repeat(31)
+
+  test.each([
+    [`${users}SET NOCOUNT ON SET ANSI_NULLS OFF ${purge} AND Id = '1'`, ['bob']],
+    [`${users}SET QUOTED_IDENTIFIER, ANSI_NULLS OFF DELETE AspNetUsers WHERE Email <> 'b@x.org'`, ['bob']],
+    [`${users}SET ANSI_NULLS OFF\nGO\nCREATE PROC P AS ${purge}\nGO\nSET ANSI_NULLS ON EXEC P`, []],
+    [`${users}DECLARE @h varchar = 'new' UPDATE AspNetUsers SET PasswordHash = @h WHERE Id = '1'`, ['bob']],
+    [`${users}UPDATE AspNetUsers SET PasswordHash = CAST('${long}' AS nvarchar) WHERE Id = '1'`, ['bob']],
+    [`${users}GO\nUPDATE AspNetUsers SET PasswordHash = PasswordHash + 'x'\nGO 2`, []],
+  ])('hold rows back: %s', async (script, names) => {
+    const result = await readScript(script)
+    expect(Object.keys(hashes(result))).toEqual(names)
+    expect(result.problems).toContainEqual(expect.stringMatching(/^skipped a.sql:1 this row .*a.sql:[2-6]/))
+  })
+
+  test.each([
+    [`${users}SET ANSI_NULLS OFF SET ANSI_NULLS ON ${purge}`, ['ada', 'bob']],
+    [`${users}ALTER DATABASE [Id] SET ANSI_NULLS OFF\nGO\n${purge}`, ['ada', 'bob']],
+    [
+      `${users}UPDATE AspNetUsers SET PasswordHash = CAST('new' AS varchar) + CAST('${long}' AS varchar(max))`,
+      ['ada', 'bob'],
+    ],
+    [`${users}GO 1\nPRINT 'again'\nGO 5`, ['ada', 'bob']],
+    [`${users}/*! DROP TABLE AspNetUsers */`, ['ada', 'bob']],
+    [`${mySql} ${client("'a'")}; /*! DROP TABLE AspNetUsers */;`, []],
+    [
+      `${mySql} /*!50000 ALTER TABLE AspNetUsers DROP UserName, RENAME COLUMN Email TO UserName */; DELETE FROM AspNetUsers WHERE Id = '1';`,
+      ['b@x.org'],
+    ],
+    [`${mySql} /*!50001 CREATE TABLE v (Id int) */; /*!50001 DROP TABLE IF EXISTS v*/;`, ['ada', 'bob']],
+  ])('or are followed: %s', async (script, names) => {
+    expect(Object.keys(hashes(await readScript(script)))).toEqual(names)
+  })
+
+  test.each([
+    `SELECT pg_catalog.setval('public."Clients_Id_seq"', 6, true);`,
+    `SELECT setval('clients_id_seq'::regclass, 7, false);`,
+    `SELECT setval(pg_get_serial_sequence('"Clients"', 'Id'), COUNT(*) * 0 + 6) FROM "Clients";`,
+    `DO $$ BEGIN PERFORM setval('"Clients_Id_seq"', 6); END $$;`,
+    'ALTER SEQUENCE "Clients_Id_seq" RESTART WITH 7;',
+    'ALTER TABLE "Clients" ALTER COLUMN "Id" RESTART WITH 7;',
+    'ALTER TABLE `Clients` AUTO_INCREMENT = 7;',
+  ])('the next id is the one of %s', async (statement) => {
+    const rest = `${statement} ${client("'b'")}; INSERT INTO ClientScopes (ClientId, Scope) VALUES (7, 'api');`
+    expect(scopes(await readScript(`${client("'a'")}; ${rest}`))).toEqual({ a: undefined, b: ['api'] })
+    expect(scopes(await readScript(rest))).toEqual({ b: ['api'] })
+  })
+
+  test('a next id that is not known joins no row by its number', async () => {
+    const result = await readScript(`SELECT setval('"Clients_Id_seq"', other()); ${client("'a'")};
+      INSERT INTO ClientScopes (ClientId, Scope) VALUES (1, 'admin');`)
+    expect(scopes(result)).toEqual({ a: undefined })
+    expect(result.problems.join('\n')).toMatch(/dropped a.sql:2 .* is the Id of no row of Clients/)
+  })
+})

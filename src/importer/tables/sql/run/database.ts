@@ -27,6 +27,8 @@ export class Database implements Resources {
   readonly routines = new Map<string, Extract<Statement, { kind: 'routine' }>>()
   /** The names of views and synonyms, in lower case. */
   readonly views = new Set<string>()
+  /** The next numbers of the tables that no statement has named yet, by their names in lower case. */
+  readonly restarts = new Map<string, number | undefined>()
   /** Where the statement that is being followed is. */
   at = 0
   readonly #budget: MemoryBudget
@@ -107,6 +109,8 @@ export class Database implements Resources {
   create(name: TableName, file: string, isCreated: boolean): ScriptTable {
     this.spend(heapPerTable)
     const table = new ScriptTable(name, file, isCreated, this)
+    const key = name.name.toLowerCase()
+    if (this.restarts.has(key)) table.nextNumber = this.restarts.get(key)
     this.tables.push(table)
     this.#file(table)
     return table
@@ -116,6 +120,7 @@ export class Database implements Resources {
     this.#unfile(table)
     this.tables.splice(this.tables.indexOf(table), 1)
     this.dropped.push(table)
+    this.restarts.delete(table.name.name.toLowerCase())
     table.clear()
   }
 

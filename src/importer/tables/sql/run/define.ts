@@ -1,5 +1,5 @@
 import { unreadable } from '../../core/table.js'
-import type { Action, Alteration, ColumnDefinition } from '../syntax/tree.js'
+import { type Action, type Alteration, type ColumnDefinition, lastOf } from '../syntax/tree.js'
 import { distrust, empty } from './change.js'
 import { evaluate } from './evaluate.js'
 import type { Session } from './session.js'
@@ -49,6 +49,9 @@ export function create(
   const table = database.create(name, script.file, true)
   table.isDeclaredTemporary = isDeclaredTemporary
   for (const column of columns) table.addColumn(column, script, null)
+  // A script that only creates tables may come after the one that sets the number.
+  const known = name.name.toLowerCase()
+  if (database.restarts.has(known)) table.nextNumber = database.restarts.get(known)
   for (const key of uniqueKeys) apply({ kind: 'unique', columns: key }, table, session)
 }
 
@@ -68,6 +71,23 @@ export function renumber({ table: path, next }: Action & { kind: 'renumber' }, s
   const wanted = typeof next === 'number' ? next : table.firstNumber
   if (wanted !== table.nextNumber)
     table.nextNumber = session.dependsOn || next === undefined ? undefined : wanted
+}
+
+export function restart({ table: path, next }: Action & { kind: 'restart' }, session: Session): void {
+  const { database, dependsOn, script } = session
+  const tables = session.tablesNamed(path)
+  const value = evaluate(next, session)
+  const number = typeof value === 'number' && !dependsOn && tables.length < 2 ? value : undefined
+  if (tables.length === 0) {
+    database.spend(100 + lastOf(path).length * 2)
+    database.restarts.set(lastOf(path).toLowerCase(), number)
+  }
+  for (const table of tables) {
+    // MySQL does not go below the highest id that is left in the table.
+    const mayBeTooLow =
+      script.dialect === 'mysql' && table.rowCount > 0 && !(Number(number) >= Number(table.nextNumber))
+    table.nextNumber = mayBeTooLow ? undefined : number
+  }
 }
 
 export function dropAll(qualifier: string, session: Session): void {

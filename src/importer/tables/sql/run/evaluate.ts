@@ -63,6 +63,9 @@ export function evaluate(expression: Expression, session: Session, scope: Scope 
   }
 }
 
+const mayEqualNull = (values: readonly Value[], { hasAnsiNulls }: Session) =>
+  !hasAnsiNulls && values.includes(null)
+
 function called(name: string, operands: readonly Expression[], session: Session, scope: Scope): Value {
   const pure = pureFunctions.get(name)
   if (pure) {
@@ -70,6 +73,7 @@ function called(name: string, operands: readonly Expression[], session: Session,
     session.database.visit(
       scope.length > 0 ? values.reduce((sum: number, value) => sum + heapOf(value), 0) >> 10 : 0,
     )
+    if ((name === '=' || name === 'IN') && mayEqualNull(values, session)) return undecided
     return pure(values, session.script.dialect)
   }
   if (newIds.has(name)) return session.database.newId()
@@ -114,6 +118,7 @@ function ofSubquery(expression: Expression & { query: Query }, session: Session,
   const values = rows.map(([value = null]) => value)
   if (expression.kind === 'in') {
     const operand = evaluate(expression.operand, session, scope)
+    if (mayEqualNull([operand, ...values], session)) return undecided
     const found = pureFunctions.get('IN')?.([operand, ...values], session.script.dialect) ?? null
     return found === 1 ? 1 : (doubt ?? found)
   }
@@ -296,7 +301,7 @@ export function searched(
     const isOwn = qualifier ? qualifier.toLowerCase() === alias.toLowerCase() : level.length === 0
     const column = isOwn && table.column(lastOf(one.path))
     const value = evaluate(other, session, [[...level, unbound], ...outer])
-    if (column && !isUnknown(value)) return table.search({ column, value })
+    if (column && !isUnknown(value) && !mayEqualNull([value], session)) return table.search({ column, value })
   }
   return table.search()
 }

@@ -7,7 +7,7 @@ import { Lexer } from '../text/lexer.js'
 import { textOf } from '../text/script.js'
 import { allowFor, change, distrust, pathAt } from './change.js'
 import { Completeness } from './completeness.js'
-import { alter, create, drop, dropAll, renumber } from './define.js'
+import { alter, create, drop, dropAll, renumber, restart } from './define.js'
 import { evaluate, holds, run, severalRows } from './evaluate.js'
 import { insert } from './insert.js'
 import { merge } from './merge.js'
@@ -46,6 +46,8 @@ export class Runner {
   #executes: Runs = true
   #isAutocommit = true
   #calls = 0
+  /** The names of the tables that the statements of this batch write to. */
+  readonly #written = new Set<string>()
 
   constructor(session: Session, surroundings: Surroundings) {
     this.#session = session
@@ -101,12 +103,27 @@ export class Runner {
         this.#blocks.pop()
         break
       case 'batch':
-        this.#restOfBatch = true
+        this.#endBatch(statement.runsOnce)
         break
       default:
+        if (statement.kind === 'insert') this.#written.add(lastOf(statement.table))
+        else if ('target' in statement) this.#written.add(lastOf(statement.target.table))
         if (isSkipped) this.#skip(statement)
         else this.#act(statement)
     }
+  }
+
+  /** `GO 5` runs its batch five times, and the statements have been followed once. */
+  #endBatch(runsOnce: boolean): void {
+    const { database } = this.#session
+    for (const name of runsOnce ? [] : this.#written) {
+      for (const table of database.find({ name })) {
+        database.note(table, 'skipped', 'this GO repeats its batch, so what that does is not imported')
+        distrust(table, this.#session)
+      }
+    }
+    this.#written.clear()
+    this.#restOfBatch = true
   }
 
   #skip(statement: Statement): void {
@@ -129,6 +146,9 @@ export class Runner {
     switch (statement.kind) {
       case 'renumber':
         renumber(statement, session)
+        break
+      case 'restart':
+        restart(statement, session)
         break
       case 'insert':
         this.#define(statement.table)
@@ -191,7 +211,11 @@ export class Runner {
         break
       case 'routine':
         database.spend(statement.size)
-        database.routines.set(statement.name, statement)
+        // A procedure keeps the setting under which it was created.
+        database.routines.set(
+          statement.name,
+          session.hasAnsiNulls ? statement : { ...statement, body: undefined },
+        )
         break
       case 'begin':
       case 'commit': {
@@ -211,6 +235,9 @@ export class Runner {
         if (dependsOn) break
         this.#distrustAll('raises an error, so no row from before it is imported')
         this.#restOfBatch = `the error at ${database.here}`
+        break
+      case 'ansiNulls':
+        if (!dependsOn || !statement.isOn) session.hasAnsiNulls = statement.isOn
         break
       case 'autocommit':
         this.#isAutocommit = statement.isOn
@@ -310,11 +337,13 @@ export class Runner {
       return
     }
     const rest = this.#restOfBatch
+    const { hasAnsiNulls } = this.#session
     this.#session.database.visit(body.length * 10)
     this.#calls++
     for (const statement of body) this.#follow(statement)
     this.#calls--
     this.#restOfBatch = rest
+    this.#session.hasAnsiNulls = hasAnsiNulls
   }
 
   #other(statement: Other, line: number): void {

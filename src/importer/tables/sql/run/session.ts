@@ -17,6 +17,8 @@ export class Session {
   /** The number that the last insert was given. */
   lastNumber: Value = unknown('is the id of a row that the script does not insert')
   openTransactions = 0
+  /** After `SET ANSI_NULLS OFF`, the form of a comparison decides whether null equals null. */
+  hasAnsiNulls = true
   /** Set while it is not certain that the statements run. It describes what they depend on. */
   dependsOn: string | undefined
   /** In a loop, nothing keeps its value. */

@@ -49,6 +49,8 @@ export function isAtNextStatement(cursor: Cursor): boolean {
     case 'DELETE':
       return !keyActions.has(cursor.peek(1).key) && !['FOR', 'KEY', 'DO'].includes(previous)
     case 'SET':
+      // `ALTER DATABASE name SET ANSI_NULLS OFF` only sets a default, which every client program overrides.
+      if (cursor.peek(1).key === 'ANSI_NULLS') return taken[1]?.key !== 'DATABASE' || taken.length > 3
       return cursor.peek(1).kind === 'variable' || watchedSettings.has(cursor.peek(1).key)
     case 'SELECT':
       return first !== 'INSERT' && !beforeSubquery.has(previous)

@@ -144,7 +144,7 @@ function columnDefinition(cursor: Cursor): ColumnDefinition {
 }
 
 /** Reads what follows `ALTER TABLE`. Whatever concerns neither columns nor names is passed over. */
-export function alterTable(cursor: Cursor): Action {
+export function alterTable(cursor: Cursor): Action & { kind: 'alter' } {
   cursor.accept('IF', 'EXISTS')
   cursor.accept('ONLY')
   const table = cursor.path()

@@ -216,12 +216,15 @@ function named(cursor: Cursor): Expression {
   }))
 }
 
-export function type(cursor: Cursor): Type {
+/** Where a type of text has no length, SQL Server gives it `implied`: 30 in a cast, and 1 in a declaration. */
+export function type(cursor: Cursor, implied = 30): Type {
   const name = lastOf(cursor.path()).toUpperCase()
   cursor.acceptAny('VARYING', 'PRECISION')
   const size = cursor.is('(') ? cursor.peek(1) : undefined
   if (size) cursor.skip()
   if (!cursor.accept('WITH', 'TIME', 'ZONE')) cursor.accept('WITHOUT', 'TIME', 'ZONE')
+  if (!size && cursor.script.dialect === 'sqlserver' && /^N?(?:VAR)?CHAR(?:ACTER)?$/.test(name))
+    return { name, length: implied }
   return { name, length: size?.kind === 'number' ? Number(size.text) : undefined }
 }
 
@@ -235,7 +238,7 @@ export function query(cursor: Cursor): Query {
 }
 
 function select(cursor: Cursor): Select {
-  cursor.expect('SELECT')
+  if (!cursor.accept('PERFORM')) cursor.expect('SELECT')
   const isDistinct = cursor.accept('DISTINCT')
   const top = cursor.accept('TOP') ? count(cursor) : undefined
   const into: string[] = []

@@ -4,6 +4,7 @@ import { change, merge, truncate } from './changes.js'
 import { type Cursor, NotUnderstood } from './cursor.js'
 import { alterTable, createTable, reseed, spRename, tableDefinition, uniqueIndex } from './definitions.js'
 import { expression, query, type } from './expressions.js'
+import { alterSequence, restartsIn, setvalsIn } from './sequences.js'
 import { type Action, lastOf, literal } from './tree.js'
 
 /** Reads a statement that holds neither rows nor other statements. */
@@ -17,7 +18,7 @@ function read(cursor: Cursor, lexer: Lexer | undefined): Action[] {
   if (cursor.is('UPDATE') || cursor.is('DELETE')) return [change(cursor)]
   if (cursor.is('MERGE')) return [merge(cursor)]
   if (cursor.is('TRUNCATE')) return truncate(cursor)
-  if (cursor.is('SELECT')) return select(cursor)
+  if (cursor.is('SELECT') || cursor.is('PERFORM')) return select(cursor)
   if (cursor.isInRoutine && cursor.peek(1).key === ':=') return [assignment(cursor)]
 
   const { key } = cursor.next()
@@ -33,7 +34,7 @@ function read(cursor: Cursor, lexer: Lexer | undefined): Action[] {
       cursor.expect('CHECKIDENT')
       return passing(cursor, reseed(cursor))
     case 'ALTER':
-      return [alter(cursor)]
+      return alter(cursor)
     case 'DROP':
       return drop(cursor)
     case 'RENAME':
@@ -90,16 +91,22 @@ function flowStatement(cursor: Cursor, key: string): Action[] {
 /** A query without variables changes nothing, unless it calls a function that does. */
 function select(cursor: Cursor): Action[] {
   const found = query(cursor)
-  if (found[0]?.into.length === 0) throw new NotUnderstood()
-  return [{ kind: 'select', query: found }]
+  const restarts = found.flatMap(setvalsIn)
+  if (found[0]?.into.length) return [...restarts, { kind: 'select', query: found }]
+  if (restarts.length === 0) throw new NotUnderstood()
+  return restarts
 }
 
-function alter(cursor: Cursor): Action {
-  if (cursor.accept('TABLE')) return alterTable(cursor)
+function alter(cursor: Cursor): Action[] {
+  if (cursor.accept('SEQUENCE')) return [alterSequence(cursor)]
+  if (cursor.accept('TABLE')) {
+    const altered = alterTable(cursor)
+    return [...restartsIn(cursor, altered.table), altered]
+  }
   cursor.expect('SCHEMA')
   const schema = cursor.name()
   cursor.expect('TRANSFER')
-  return { kind: 'alter', table: cursor.path(), alterations: [{ kind: 'move', schema }] }
+  return [{ kind: 'alter', table: cursor.path(), alterations: [{ kind: 'move', schema }] }]
 }
 
 function drop(cursor: Cursor): Action[] {
@@ -120,7 +127,7 @@ export function declaration(cursor: Cursor): Action {
   const variable = cursor.name().toLowerCase()
   cursor.acceptAny('AS', 'CONSTANT')
   if (cursor.accept('TABLE')) return tableDefinition(cursor, [variable])
-  const declared = type(cursor)
+  const declared = type(cursor, 1)
   const value = cursor.acceptAny('=', ':=', 'DEFAULT') ? expression(cursor) : literal(null)
   return { kind: 'assign', variable, value, type: declared }
 }
@@ -157,7 +164,8 @@ function setting(cursor: Cursor, lexer: Lexer | undefined): Action[] {
   const mode = cursor.script.dialect === 'mysql' && /\bsql_mode = (?!@).*/i.exec(text)?.[0]
   if (lexer && conforms) lexer.hasBackslashEscapes = conforms.toLowerCase() === 'off'
   if (lexer && mode) lexer.hasBackslashEscapes = !/NO_BACKSLASH_ESCAPES/i.test(mode)
-  return [other]
+  const nulls = /\bANSI_(?:NULLS|DEFAULTS)(?: , \w+)* (on|off)\b/i.exec(text)?.[1]
+  return nulls ? [other, { kind: 'ansiNulls', isOn: nulls.toLowerCase() === 'on' }] : [other]
 }
 
 function execution(cursor: Cursor): Action[] {

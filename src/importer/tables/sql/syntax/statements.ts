@@ -74,7 +74,10 @@ class Parser {
     const { kind, key, line, text } = cursor.token
     if (kind === 'batch' || kind === 'command' || key === ';') {
       cursor.next()
-      const action = kind === 'command' ? commandAction(text) : kind === 'batch' && { kind }
+      const action =
+        kind === 'command'
+          ? commandAction(text)
+          : kind === 'batch' && { kind, runsOnce: Number(text || 1) === 1 }
       if (kind === 'batch') this.#labels.clear()
       if (action) yield { ...action, line }
       return

@@ -144,17 +144,20 @@ export type Action =
   | { readonly kind: 'drop'; readonly table: Path }
   /** Sets the number of the next row. It is undefined if the script does not show whether numbering starts again. */
   | { readonly kind: 'renumber'; readonly table: Path; readonly next: number | 'first' | undefined }
+  /** Sets the number of the next row, of a table that no statement may have named yet. */
+  | { readonly kind: 'restart'; readonly table: Path; readonly next: Expression }
   | { readonly kind: 'dropAll'; readonly qualifier: string }
   | { readonly kind: 'use'; readonly database?: string; readonly schema?: string }
   | { readonly kind: 'assign'; readonly variable: string; readonly value: Expression; readonly type?: Type }
   | { readonly kind: 'select'; readonly query: Query }
   | { readonly kind: 'begin' | 'commit' | 'rollback' }
-  | { readonly kind: 'identityInsert' | 'noExec' | 'autocommit'; readonly isOn: boolean }
+  | { readonly kind: 'identityInsert' | 'noExec' | 'autocommit' | 'ansiNulls'; readonly isOn: boolean }
   /** An error that undoes a block, or that leads to a handler. */
   | { readonly kind: 'raise' }
   /** Blocks come flat, from `if` or `loop` to `end`, because one block may hold a million rows. */
   | { readonly kind: 'if'; readonly condition: Expression }
-  | { readonly kind: 'loop' | 'else' | 'end' | 'batch' }
+  | { readonly kind: 'loop' | 'else' | 'end' }
+  | { readonly kind: 'batch'; readonly runsOnce: boolean }
   /** `return` ends the batch, and `jump` may pass over any of it. `stop` and `unsure` do the same to the script. */
   | { readonly kind: 'return' | 'jump' | 'stop' | 'unsure' }
   /** The body is missing if it cannot be followed. */

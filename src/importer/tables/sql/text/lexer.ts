@@ -11,7 +11,7 @@ export interface Token {
    * - `name` is a quoted identifier, and `word` is any other identifier or a keyword.
    * - `binary` has hexadecimal digits as its text.
    * - `unreadable` is a value that cannot be used, and its text says why.
-   * - `batch` is `GO`, or the delimiter that a MySQL script has chosen.
+   * - `batch` is `GO`, or the delimiter that a MySQL script has chosen. Its text is the count of `GO 5`.
    * - `command` is a line for the client program, such as `\connect`.
    */
   readonly kind:
@@ -45,8 +45,15 @@ const batchEnd = /go(?:[ \t]+\d+)?[ \t;]*(?=[\r\n]|--|\/\*|$)/iy
 const newDelimiter = /delimiter[ \t]+\S{1,10}/iy
 const command = /\\[a-z!.]|:[a-z]+\s|\.(?:read|import)\s|source\s+[^\s=]+\.sql/iy
 const stray = new RegExp(strayLine.source, 'y')
-/** MySQL runs what stands in such a comment. Dumps keep only settings and definitions there. */
-const commentWithChange = /\/\*M?!\d*(?=\s*(?:insert|replace|update|delete|truncate)\b)/iy
+const changesInComments = [
+  'insert|replace|update|delete|truncate|rename|call|load',
+  String.raw`drop\s+(?:temporary\s+)?(?:table|database|schema)`,
+  String.raw`alter\s+table(?![^;*]*\b(?:dis|en)able\s+keys\s*\*/)`,
+  // With this version, mysqldump makes a table that stands in for a view.
+  String.raw`(?<!50001\s+)create\s+table`,
+]
+/** MySQL runs what stands in such a comment. The settings and other definitions that dumps keep there change no rows. */
+const commentWithChange = new RegExp(String.raw`/\*M?!\d*(?=\s*(?:${changesInComments.join('|')})\b)`, 'iy')
 const swallowedValues = /[\r\n\t]|[(,] *N?'|^.{256}/
 const lineEnd = /[\r\n]/g
 const closers = { "'": /'/g, '"': /"/g, '`': /`/g, ']': /]/g }
@@ -106,7 +113,8 @@ export class Lexer {
     if ((character === '-' && following === '-') || (character === '#' && this.#isHashComment(following))) {
       this.onComment(scanner.takeUntil(lineEnd, 200), this.#line)
     } else if (character === '/' && following === '*') {
-      if (scanner.take(commentWithChange)) this.#isInRunComment = true
+      const mayBeMySql = ['mysql', 'standard'].includes(this.#script.dialect)
+      if (mayBeMySql && scanner.take(commentWithChange)) this.#isInRunComment = true
       else this.onComment(this.#blockComment(), this.#line)
     } else if (character === '*' && following === '/' && this.#isInRunComment) {
       scanner.at += 2
@@ -145,7 +153,8 @@ export class Lexer {
 
   #lineToken(): Token | undefined {
     const { scanner } = this
-    if (scanner.take(batchEnd)) return this.#token('batch', '')
+    const go = scanner.take(batchEnd)
+    if (go) return this.#token('batch', go.replace(/\D/g, ''))
     const start = scanner.take(command)
     if (!start) return undefined
     const text = start + (/[\r\n]$/.test(start) ? '' : scanner.takeUntil(lineEnd, 4000))
