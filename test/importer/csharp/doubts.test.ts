@@ -187,3 +187,56 @@ test('a set that ignores case finds and removes other spellings', async () => {
   )
   expect(ids).toEqual(['b'])
 })
+
+describe('the finer points of the language', () => {
+  const members = `struct Box { public string Name; } record struct Pair(string Name); record Row(string Id, int Size);
+    static void Rename(Box box) { box.Name = "wrong"; } static void Mend(ref Box box) { box.Name = "right"; }
+    class Base { public string Name() => "base"; public virtual string Own() => "right"; public string Ask() => Own(); public string Tag = "base"; }
+    class Derived : Base { public new string Name() => "derived"; public new string Own() => "wrong"; }
+    class Tagged : Base { public new string Tag = "derived"; }
+    class Key { public override bool Equals(object other) => true; }
+    static string Pick(object value) => "right"; static string Pick(string value) => "wrong";
+    static string Take(Base value) => "right"; static string Take(Derived value) => "wrong";
+    class Closer(Client client, string text) : IDisposable { public void Dispose() { client.ClientName += text; } }`
+
+  test.each([
+    'var x = new Box { Name = "right" }; var y = x; y.Name = "wrong"; Rename(x); a.ClientName = x.Name;',
+    'var x = new Pair("right"); var all = new List<Pair> { x }; x.Name = "wrong"; a.ClientName = all[0].Name;',
+    'var x = new Box(); Mend(ref x); a.ClientName = x.Name;',
+    'var x = (Name: "right", 1); var y = x; y.Name = "wrong"; a.ClientName = x.Name;',
+    'var x = (Name: "wrong", 1); var y = x; y.Item1 = "right"; a.ClientName = y.Name;',
+    'a.ClientName = new Derived().Ask();',
+    'a.ClientName = Pick((object)"x");',
+    'object x = "x"; a.ClientName = Pick(x);',
+    'a.ClientName = Take(new Derived() as Base);',
+    'foreach (var row in new[] { new Row("right", 1), new Row("right", 1) }.Distinct()) a.ClientName += row.Id;',
+    'foreach (var row in new HashSet<(string, int)> { ("ri", 1), ("ri", 1), ("ght", 1) }) a.ClientName += row.Item1;',
+    'using (new Closer(a, "ght")) { a.ClientName = "ri"; }',
+    'using (var x = new Closer(a, "ght")) a.ClientName = "ri";',
+    'using var x = new Closer(a, "t"); using var y = new Closer(a, "gh"); a.ClientName = "ri";',
+  ])('are followed: %s', async (statements) => {
+    const { clients, held } = await read(changing(statements, members))
+    expect(held).toEqual([])
+    expect(Object.values(clients.a)).toContain('right')
+  })
+
+  test.each([
+    'Base x = new Derived(); a.ClientName = x.Name();',
+    'Base x = new Tagged(); a.ClientName = x.Tag;',
+    'a.ClientName = Pick((IComparable)"x");',
+    'a.AccessTokenLifetime = new[] { new Key(), new Key() }.Distinct().Count();',
+    'using (Flags.On ? new Closer(a, "x") : null) { }',
+  ])('or hold back their entry: %s', async (statements) => {
+    const { ids, held } = await read(changing(statements, members))
+    expect(ids).toEqual(['b'])
+    expect(held).toEqual([expect.stringMatching(/^Config.cs:\d+ client "a": .* cannot be worked out: /)])
+  })
+
+  test('a ref local holds back the entries of its method', async () => {
+    const { ids, held } = await read(
+      changing('var n = 1; ref int r = ref n; n = 2; r = 3; a.AccessTokenLifetime = n;'),
+    )
+    expect(ids).toEqual([])
+    expect(held.join()).toMatch(/Config.cs:3 .*this ref expression is not worked out/)
+  })
+})

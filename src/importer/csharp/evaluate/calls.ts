@@ -26,6 +26,7 @@ import { evaluate, evaluateTarget, isCutShort } from './expressions.js'
 import { invoke, invokeBest } from './invoke.js'
 import {
   asValue,
+  isHidden,
   lastNameIn,
   localFunction,
   membersInScope,
@@ -38,6 +39,13 @@ import { callOutside } from './outside.js'
 import { type Invocation, invocation, type Scope, typeOf, variableIn } from './scope.js'
 import { callSection } from './sections.js'
 
+/** Returns the type that an expression is cast to. */
+function castIn(node: SyntaxNode | undefined): SyntaxNode | undefined {
+  if (node?.type === 'parenthesized_expression') return castIn(node.children[0])
+  if (node?.type === 'as_expression') return node.get('right')
+  return node?.type === 'cast_expression' ? node.get('type') : undefined
+}
+
 export function argumentsIn(scope: Scope, list: SyntaxNode | undefined): Argument[] {
   return (list?.all('argument') ?? []).map((argument) => {
     const node = argument.children.at(-1)
@@ -45,8 +53,9 @@ export function argumentsIn(scope: Scope, list: SyntaxNode | undefined): Argumen
     const isOut = argument.tokens.includes('out')
     const set =
       isOut || argument.tokens.includes('ref') ? (value: Value) => void assign(scope, node, value) : undefined
-    const type = node?.type === 'identifier' ? variableIn(scope, nameIn(node))?.type : undefined
-    return { name, set, type, value: isOut ? null : evaluate(scope, node) }
+    const cast = castIn(node)
+    const type = node?.type === 'identifier' ? variableIn(scope, nameIn(node))?.type : typeOf(scope, cast)
+    return { name, set, type, isCast: cast !== undefined, value: isOut ? null : evaluate(scope, node) }
   })
 }
 
@@ -153,12 +162,21 @@ export function callOn(target: Value, call: Invocation): Value {
   const own = target instanceof Instance ? target : undefined
   const collection = own?.base ?? target
   const result = firstOf(
-    () => own && invokeBest(machine, membersNamed(machine, own.declared, name), own, args),
+    () => own && callOwn(own, call),
     () => callBuiltIn(collection, call),
     () => invokeBest(machine, extensionsNamed(scope, name), undefined, [{ value: target }, ...args]),
     () => callLibraryExtension(collection, call),
   )
   return orOutside(result, target, call)
+}
+
+function callOwn(self: Instance, { scope: { machine }, run, name, args }: Invocation): Value | undefined {
+  const members = membersNamed(machine, self.declared, name)
+  if (!isHidden(members)) return invokeBest(machine, members, self, args)
+  const doubt = run.unknown(`${name} hides a method of a base class, and either may be meant`)
+  return doubt.holding(
+    ...members.map((member) => run.perhaps(doubt, () => invokeBest(machine, [member], self, args)) ?? null),
+  )
 }
 
 const extensionsNamed = ({ machine }: Scope, name: string) =>

@@ -13,7 +13,7 @@ import { limits } from '../syntax/limits.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { add, itemsOf, listOf, objectOf, put, setOf } from '../values/collections.js'
-import { convert, defaultOf } from '../values/convert.js'
+import { convert, defaultOf, stored } from '../values/convert.js'
 import { Abandoned } from '../values/run.js'
 import {
   type Argument,
@@ -30,7 +30,7 @@ import { assignIndex, assignMember } from './assignment.js'
 import { argumentsIn, callOn } from './calls.js'
 import { evaluate } from './expressions.js'
 import { bestOf, enter, runBody } from './invoke.js'
-import { asValue, lastNameIn, readMember } from './names.js'
+import { asValue, isHidden, lastNameIn, membersNamed, readMember } from './names.js'
 import { constructOutside } from './outside.js'
 import { type Invocation, invocation, type Machine, type Scope, scopeIn, typeOf } from './scope.js'
 import { runStaticConstructor } from './statics.js'
@@ -165,6 +165,8 @@ export function instantiateModel(
 /** Copies an object, as `with` does. A deep copy also takes the collections and objects in it. */
 export function copyOf(machine: Machine, object: Instance, isDeep = false): Instance {
   const { run } = machine
+  const struct = stored(run, object)
+  if (struct !== object && struct instanceof Instance) return struct
   const copy = Object.assign(new Instance(run.region, object.site), {
     model: object.model,
     declared: object.declared,
@@ -203,6 +205,7 @@ export function instantiate(
   site: SyntaxNode,
 ): Instance {
   const object = Object.assign(new Instance(machine.run.region, site), { declared })
+  object.isValue = declared.parts.some(({ node }) => node.tokens.includes('struct'))
   machine.constructing(declared, () => runConstructor(machine, object, declared, args))
   return object
 }
@@ -251,6 +254,9 @@ function initialiseFields(
   for (const member of [...declared.members.values()].flat()) {
     run.spend()
     if (member.kind !== 'field' || member.isStatic) continue
+    // An object has one slot for a name, and so no room for a field that another hides.
+    if (object.fields.has(member.name) && isHidden(membersNamed(machine, object.declared, member.name)))
+      object.doubt ??= run.unknown(`its class hides ${member.name}`)
     const scope = { ...scopeIn(machine, member.context, object), parent: outer }
     const type = typeOf(scope, member.type)
     const value = member.body ? initialValue(scope, member.body, type) : defaultOf(run, type)

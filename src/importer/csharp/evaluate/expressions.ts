@@ -5,7 +5,7 @@ import { nameIn, namesIn, numberIn, textsIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
 import { itemsOf, listOf, lookUp, objectOf } from '../values/collections.js'
 import { defaultOf } from '../values/convert.js'
-import { Thrown } from '../values/run.js'
+import { Abandoned, Thrown } from '../values/run.js'
 import {
   Dictionary,
   Instance,
@@ -216,6 +216,7 @@ const tuple: Rule = (scope, node) => {
     scope.run,
     args.map(({ value }, index) => [`Item${index + 1}`, value] as const),
   )
+  made.isValue = true
   for (const [index, slot] of [...made.fields.values()].entries()) {
     const written = node.children[index]?.children.at(-1)
     const isNamed = written?.type === 'identifier' || written?.type === 'member_access_expression'
@@ -314,6 +315,10 @@ const rules = new Map<string, Rule>(
     default_expression: (scope, node) => {
       const type = typeOf(scope, node.get('type'))
       return type ? defaultOf(scope.run, type) : new Untyped((wanted) => defaultOf(scope.run, wanted))
+    },
+    // From here on, a change to either name would be one to both.
+    ref_expression: (scope, node) => {
+      throw new Abandoned(giveUp(scope, node))
     },
     typeof_expression: ({ run }) => run.unknown('typeof is not worked out'),
     throw_expression: ({ run }) => {

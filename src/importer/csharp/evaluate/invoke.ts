@@ -20,7 +20,7 @@ import {
   type Argument,
   Closure,
   Dictionary,
-  type Instance,
+  Instance,
   List,
   Section,
   Sequence,
@@ -91,6 +91,11 @@ function areApart(given: Type | undefined, wanted: Type | undefined): boolean {
   return (isService(given) && isScalarType(wanted)) || (isScalarType(given) && isService(wanted))
 }
 
+const isSameType = (one: Type | undefined, other: Type | undefined): boolean =>
+  one !== undefined &&
+  one.name === other?.name &&
+  one.args.every((part, index) => isSameType(part, other.args[index]))
+
 /** Returns the overloads that take these arguments best. There are several if an unknown argument would decide. */
 function overloadsFor(machine: Machine, members: readonly Member[], args: readonly Argument[]): Member[] {
   const ranked = members.flatMap((member) => {
@@ -99,19 +104,27 @@ function overloadsFor(machine: Machine, members: readonly Member[], args: readon
       member.kind === 'field' || member.kind === 'property' ? undefined : matched(member.parameters, args)
     if (!lists) return []
     let rank = member.parameters.length === args.length ? 0 : 1
+    let followsCasts = true
     for (const [index, parameter] of member.parameters.entries()) {
       const type = typeIn(parameter.type, member.context, machine.program)
-      for (const { value, type: given } of lists[index] ?? []) {
+      for (const { value, type: given, isCast } of lists[index] ?? []) {
         const isItem = isRest(parameter) && fits(machine, value, type?.args[0])
         if (!isItem && !fits(machine, value, type)) return []
         if (value instanceof Unknown && !isItem && areApart(given, type)) return []
-        if (isItem || type?.name === 'object' || (typeof value === 'bigint' && isRealType(type))) rank += 2
+        // No conversion is better than none, whatever the value is.
+        const isExact = !isItem && isSameType(given, type)
+        followsCasts &&= isExact || !isCast
+        if (isExact) rank -= 100
+        else if (isItem || type?.name === 'object' || (typeof value === 'bigint' && isRealType(type)))
+          rank += 2
       }
     }
-    return { member, rank }
+    return { member, rank, followsCasts }
   })
   const best = ranked.reduce((least, { rank }) => Math.min(least, rank), Number.POSITIVE_INFINITY)
-  const tied = ranked.filter(({ rank }) => rank === best).map(({ member }) => member)
+  // The rank goes by the values, so it says nothing where a cast names a type that no overload has.
+  const isOpen = !ranked.some(({ rank, followsCasts }) => rank === best && followsCasts)
+  const tied = ranked.filter(({ rank }) => isOpen || rank === best).map(({ member }) => member)
   // An override comes before the method that it overrides, and a partial method may have a declaration without code.
   const written = tied.filter(({ body, kind }) => body || kind === 'constructor')
   return written.filter(({ context }) => context.owner === written[0]?.context.owner || written[0]?.isStatic)
@@ -167,7 +180,8 @@ export function enter(
     let value = first
     if (isRest(parameter) && !isWhole) value = listOf(run, values, 'array', type?.args[0])
     else if (value === undefined) value = evaluate(scope, parameter.fallback)
-    declareVariable(scope, parameter.name, value, type)
+    const slot = declareVariable(scope, parameter.name, value, type)
+    if (parameter.modifiers.includes('ref') && value instanceof Instance) slot.value = value
   }
   return scope
 }

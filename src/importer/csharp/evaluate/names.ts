@@ -2,7 +2,7 @@ import { constants, withoutNamespace } from '../library/constants.js'
 import { readDictionary } from '../library/lists.js'
 import { isScalarProperty } from '../library/models.js'
 import { readStruct } from '../library/scalars.js'
-import { type Declared, joined, type Member } from '../program/declarations.js'
+import { type Declared, isPrivate, joined, type Member } from '../program/declarations.js'
 import { lineageOf } from '../program/types.js'
 import { nameIn } from '../syntax/literals.js'
 import type { SyntaxNode } from '../syntax/node.js'
@@ -49,6 +49,17 @@ export function membersNamed({ program }: Machine, declared: Declared | undefine
   return lineageOf(declared, program).flatMap((type) => type.declared?.members.get(name) ?? [])
 }
 
+const overrides = ({ modifiers }: Member) => modifiers.includes('override')
+const signatureOf = ({ parameters }: Member) => parameters.map(({ type }) => type?.text).join()
+
+/** Whether one of these namesakes hides another, as with `new`. The type of the variable then decides which is meant. */
+export function isHidden(members: readonly Member[]): boolean {
+  const owner = members[0]?.context.owner
+  if (members.every(({ context }) => context.owner === owner)) return false
+  const seen = members.filter((member) => !isPrivate(member) && !member.isStatic && !overrides(member))
+  return new Set(seen.map(signatureOf)).size < seen.length
+}
+
 /** Returns the members that a simple name can mean: those of the enclosing types, or else of a `using static`. */
 export function membersInScope({ machine, context, self }: Scope, name: string): Member[] {
   for (let type = context.owner; type; type = type.outer) {
@@ -56,7 +67,11 @@ export function membersInScope({ machine, context, self }: Scope, name: string):
     const isVirtual = members.some(({ modifiers }) =>
       modifiers.some((word) => /^(?:virtual|abstract|override)$/.test(word)),
     )
-    if (members.length > 0) return isVirtual && self ? membersNamed(machine, self.declared, name) : members
+    if (isVirtual && self)
+      return membersNamed(machine, self.declared, name).filter(
+        (member) => overrides(member) || members.includes(member),
+      )
+    if (members.length > 0) return members
   }
   const { program } = machine
   return program
@@ -175,6 +190,7 @@ function readKnown(scope: Scope, target: Value, name: string): Value | undefined
   const { machine, run } = scope
   if (target instanceof Instance) {
     const members = membersNamed(machine, target.declared, name)
+    if (isHidden(members)) return run.unknown(`its class hides ${name}`, target)
     if (members.length > 0) return readDeclared(scope, members, target)
     if (target.fields.has(name)) return readField(target, name)
     return target.base && readKnown(scope, target.base, name)

@@ -85,6 +85,8 @@ export interface Scope {
   readonly frame: Frame
   readonly parent?: Scope
   readonly variables: Map<string, Slot>
+  /** What the `using` declarations of the innermost block have declared. */
+  readonly resources?: Value[]
   readonly functions?: ReadonlyMap<string, Member>
 }
 

@@ -6,12 +6,14 @@ import type { SyntaxNode } from '../syntax/node.js'
 import { add, itemsOf } from '../values/collections.js'
 import { convert } from '../values/convert.js'
 import { Abandoned, Thrown } from '../values/run.js'
-import { type Jump, Unknown, type Value } from '../values/values.js'
+import { Instance, type Jump, Unknown, type Value } from '../values/values.js'
 import { deconstruct } from './assignment.js'
+import { callOn } from './calls.js'
 import { initialValue } from './creation.js'
 import { evaluate, giveUp } from './expressions.js'
+import { membersNamed } from './names.js'
 import { either, matchesArm, type Verdict, verdictOf } from './patterns.js'
-import { declareVariable, passOver, type Scope, typeOf, within } from './scope.js'
+import { declareVariable, invocation, passOver, type Scope, typeOf, within } from './scope.js'
 
 /** A statement returns the jump with which it certainly ends. */
 type Rule = (scope: Scope, node: SyntaxNode) => Jump | undefined
@@ -52,11 +54,69 @@ const block: Rule = (scope, node) => {
   scope.run.spend(statements.length >> 2)
   const functions = statements
     .filter(({ type }) => type === 'local_function_statement')
-    .map((local) => routine(local, scope.context))
-  return inOrder(
-    within(scope, { functions: new Map(functions.map((member) => [member.name, member])) }),
-    statements,
+    .map((each) => routine(each, scope.context))
+  const inner = within(scope, {
+    functions: new Map(functions.map((member) => [member.name, member])),
+    resources: [],
+  })
+  return disposing(inner, node, () => inOrder(inner, statements))
+}
+
+/** Runs `work`, and then disposes of the resources of its scope, the last one first. */
+function disposing(scope: Scope, node: SyntaxNode, work: () => Jump | undefined): Jump | undefined {
+  const disposeAll = () => {
+    for (const resource of scope.resources?.toReversed() ?? []) dispose(scope, node, resource)
+  }
+  let jump: Jump | undefined
+  try {
+    jump = work()
+  } catch (error) {
+    if (error instanceof Thrown) disposeAll()
+    throw error
+  }
+  disposeAll()
+  return jump
+}
+
+function dispose(scope: Scope, node: SyntaxNode, resource: Value): void {
+  const { run, machine } = scope
+  if (resource instanceof Unknown)
+    for (const held of resource.holds)
+      run.perhaps(resource, () => run.nested(() => dispose(scope, node, held)))
+  if (!(resource instanceof Instance)) return
+  const names = ['Dispose', 'DisposeAsync'].filter(
+    (name) => membersNamed(machine, resource.declared, name).length > 0,
   )
+  for (const name of names) {
+    const call = () => callOn(resource, invocation(scope, node, name, []))
+    if (names.length === 1) call()
+    else run.perhaps(run.unknown('either Dispose or DisposeAsync may be meant'), call)
+  }
+}
+
+/** Runs a declaration or an expression after `using`. */
+function acquire(scope: Scope, node: SyntaxNode): void {
+  if (node.type !== 'variable_declaration') {
+    scope.resources?.push(evaluate(scope, node))
+    return
+  }
+  execute(scope, node)
+  for (const variable of node.all('variable_declarator'))
+    scope.resources?.push(scope.variables.get(nameIn(variable.get('name')))?.value ?? null)
+}
+
+const using: Rule = (outer, node) => {
+  const scope = within(outer, { resources: [] })
+  return disposing(scope, node, () => {
+    for (const head of node.children.slice(0, -1)) acquire(scope, head)
+    return execute(scope, node.children.at(-1))
+  })
+}
+
+const local: Rule = (scope, node) => {
+  if (!node.tokens.includes('using')) return inline(scope, node)
+  for (const variables of node.all('variable_declaration')) acquire(scope, variables)
+  return undefined
 }
 
 function declare(scope: Scope, pattern: SyntaxNode | undefined, value: Value): void {
@@ -93,7 +153,7 @@ const declaration: Rule = (scope, node) => {
   return undefined
 }
 
-/** Runs the declarations, expressions and statements in a node, such as the head and the body of a `using`. */
+/** Runs the declarations, expressions and statements in a node, such as the head and the body of a `lock`. */
 function parts(scope: Scope, nodes: readonly SyntaxNode[]): Jump | undefined {
   let jump: Jump | undefined
   for (const node of nodes) {
@@ -267,9 +327,9 @@ const rules = new Map<string, Rule>(
     empty_statement: () => undefined,
     local_function_statement: () => undefined,
     expression_statement: inline,
-    local_declaration_statement: inline,
+    local_declaration_statement: local,
     variable_declaration: declaration,
-    using_statement: (scope, node) => parts(within(scope), node.children),
+    using_statement: using,
     lock_statement: inline,
     checked_statement: inline,
     if_statement: branch,

@@ -1,5 +1,6 @@
 import { itemsOf, listOf, put, setOf, spelledAsIn } from '../values/collections.js'
 import { convert, equal } from '../values/convert.js'
+import { distinct } from '../values/duplicates.js'
 import { type Run, Thrown } from '../values/run.js'
 import { Closure, Dictionary, Sequence, Unknown, unknownAmong, type Value } from '../values/values.js'
 import { type Call, hasOption } from './call.js'
@@ -53,7 +54,7 @@ function stepFor({ run, name, values }: Call): ((items: readonly Value[]) => rea
   const [first = null] = values
   if (values.length === 0) {
     if (/^(?:AsEnumerable|AsQueryable|AsReadOnly|Cast)$/.test(name)) return (items) => items
-    if (name === 'Distinct') return (items) => [...new Set(items)]
+    if (name === 'Distinct') return (items) => distinct(run, items)
     return undefined
   }
   if (values.length > 1) return undefined
@@ -65,7 +66,7 @@ function stepFor({ run, name, values }: Call): ((items: readonly Value[]) => rea
     return undefined
   }
   if (name === 'Concat') return (items) => [...items, ...itemsOf(run, first)]
-  if (name === 'Union') return (items) => [...new Set([...items, ...itemsOf(run, first)])]
+  if (name === 'Union') return (items) => distinct(run, [...items, ...itemsOf(run, first)])
   if (name === 'Append') return (items) => [...items, first]
   if (name === 'Prepend') return (items) => [first, ...items]
   if (name === 'Except' || name === 'Intersect')
@@ -73,7 +74,7 @@ function stepFor({ run, name, values }: Call): ((items: readonly Value[]) => rea
       const others = itemsOf(run, first)
       const keeps = (item: Value) =>
         (name === 'Except' ? not : (verdict: boolean | Unknown) => verdict)(contains(run, others, item))
-      return [...new Set(items)].flatMap((item) => kept(item, keeps(item)))
+      return distinct(run, items).flatMap((item) => kept(item, keeps(item)))
     }
   if ((name !== 'Skip' && name !== 'Take') || typeof first !== 'bigint' || first < 0n) return undefined
   return (items) => {

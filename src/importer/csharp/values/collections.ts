@@ -1,6 +1,7 @@
 import type { Type } from '../program/types.js'
 import { SyntaxNode } from '../syntax/node.js'
 import { convert } from './convert.js'
+import { hasTwin } from './duplicates.js'
 import type { Run } from './run.js'
 import { Dictionary, Instance, List, Sequence, Struct, Unknown, type Value } from './values.js'
 
@@ -29,8 +30,9 @@ export function add(run: Run, list: List, given: Value, index = list.items.lengt
   const { place } = run
   const item = spelledAsIn(run, list, convert(run, given, list.element))
   run.spend(1 + ((list.form === 'set' ? list.items.length : list.items.length - index) >> 4))
-  if (list.form === 'set' && list.items.includes(item)) return false
-  list.items.splice(index, 0, run.doubtSince(list.region)?.holding(item) ?? item)
+  const isThere = list.form === 'set' && (list.items.includes(item) || hasTwin(run, list.items, item))
+  if (isThere === true) return false
+  list.items.splice(index, 0, (run.doubtSince(list.region) ?? (isThere || undefined))?.holding(item) ?? item)
   if (typeof item === 'string') list.places.set(item, place)
   return true
 }

@@ -1,9 +1,11 @@
 import { isListType, isRealType, isSetType, isWholeType, type Type } from '../program/types.js'
+import { distinct } from './duplicates.js'
 import type { Run } from './run.js'
-import { Instance, List, Struct, Unknown, Untyped, type Value } from './values.js'
+import { Instance, List, type Slot, Struct, Unknown, Untyped, type Value } from './values.js'
 
 /** Gives a value the type of the place where it goes, as C# does without being asked. */
-export function convert(run: Run, value: Value, type: Type | undefined): Value {
+export function convert(run: Run, given: Value, type: Type | undefined): Value {
+  const value = stored(run, given)
   if (!type) return value
   if (value instanceof Untyped) return value.make(type)
   if (typeof value === 'bigint' && isRealType(type)) return Number(value)
@@ -14,7 +16,7 @@ export function convert(run: Run, value: Value, type: Type | undefined): Value {
     value.form = isSetType(type) ? 'set' : 'list'
     value.element = type.args[0]
     const items = value.items.map((item) => convert(run, item, value.element))
-    value.items = value.form === 'set' ? [...new Set(items)] : items
+    value.items = value.form === 'set' ? distinct(run, items) : items
   }
   if (value instanceof Instance && type.name === 'ValueTuple') {
     for (const [index, { name }] of type.args.entries()) {
@@ -23,6 +25,26 @@ export function convert(run: Run, value: Value, type: Type | undefined): Value {
     }
   }
   return value
+}
+
+/** Copies a struct or a tuple, and returns any other value as it is. */
+export function stored(run: Run, value: Value): Value {
+  if (!(value instanceof Instance && value.isValue)) return value
+  const { declared, doubt } = value
+  const copy = Object.assign(new Instance(run.region, value.site), { declared, doubt, isValue: true })
+  run.spend(8 + value.fields.size)
+  // An item of a tuple may have several names.
+  const copies = new Map<Slot, Slot>()
+  for (const [name, slot] of value.fields) {
+    const own = copies.get(slot) ?? {
+      ...slot,
+      region: run.region,
+      value: run.nested(() => stored(run, slot.value)),
+    }
+    copies.set(slot, own)
+    copy.fields.set(name, own)
+  }
+  return copy
 }
 
 const needsType = (value: Value) =>

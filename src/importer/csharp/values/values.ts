@@ -143,6 +143,8 @@ export class Instance extends Mutable {
   declared: Declared | undefined
   /** The collection that its class derives from. */
   base: List | Dictionary | undefined
+  /** A struct or a tuple is copied wherever it is stored. */
+  isValue = false
   readonly site: SyntaxNode
 
   constructor(region: Region | undefined, site: SyntaxNode) {
@@ -183,8 +185,9 @@ export class Section {
 export interface Argument {
   readonly value: Value
   readonly name?: string | undefined
-  /** The type of the variable that is passed. It chooses among overloads where the value is unknown. */
+  /** The type of the variable or the cast that is passed. It chooses among overloads. */
   readonly type?: Type | undefined
+  readonly isCast?: boolean
   /** Assigns to an `out` or `ref` argument. */
   readonly set?: ((value: Value) => void) | undefined
 }
