@@ -66,9 +66,9 @@ describe('postern-sdk', { timeout: 240_000 }, () => {
     const files = readdirSync(folder, { recursive: true })
     const bytes = files.reduce((sum, file) => sum + lstatSync(join(folder, file)).size, 0)
     expect(bytes).toBeLessThanOrEqual(15_000_000)
-    expect(files.filter((file) => /\.node$|^postern-sdk\/dist\/(?:server|cli|importer)\//.test(file))).toEqual(
-      [],
-    )
+    expect(
+      files.filter((file) => /\.node$|^postern-sdk\/dist\/(?:server|cli|importer)\//.test(file)),
+    ).toEqual([])
 
     const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(join(folder, 'postern-sdk/README.md'), 'utf8'))
     const call = "console.log((await handle(new Request('http://localhost/'))).status)"
