@@ -15,5 +15,9 @@ export async function currentRequest(): Promise<RequestHead> {
   }
 }
 
-/** A route with `dynamic = 'force-static'` is rendered once for everybody, and Next gives it no headers. */
-export const isForcedStatic = (request: RequestHead): boolean => request.header('host') === undefined
+/**
+ * A route with `dynamic = 'force-static'` is rendered once for everybody, and Next gives it no headers. A real request
+ * may lack `Host`, in HTTP/1.0, but then it has the header that Next adds.
+ */
+export const isForcedStatic = (request: RequestHead): boolean =>
+  (request.header('host') ?? request.header('x-forwarded-proto')) === undefined

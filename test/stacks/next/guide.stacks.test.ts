@@ -1,5 +1,6 @@
 /** Builds the files of docs/next.md as two apps, with a few more routes from ./apps, and runs them. */
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { connect } from 'node:net'
 import { dirname, join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
@@ -275,6 +276,12 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
     expect(page.headers.get('cache-control')).toBe('private, no-store')
     const cookie = browser.cookie().replace(/(postern\.web\.[\w-]+=)[\w-]+/, `$1${'a'.repeat(43)}`)
     expect(await browser.status('/shop/links', { headers: { cookie } })).toBe(401)
+  })
+
+  test('a request with no Host header is refused like any other', async () => {
+    const socket = connect(new URL((await start()).baseUrl).port, '127.0.0.1')
+    socket.write('GET /shop/report HTTP/1.0\r\n\r\n')
+    expect(await text(socket)).toMatch(/^HTTP\/1\.1 401 /)
   })
 
   test('pages and handlers refuse by themselves', async () => {
