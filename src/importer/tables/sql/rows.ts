@@ -72,9 +72,35 @@ export function restrictionBy(
       else if (owner !== null) held.add(keyOf(owner))
     }
   }
+  let hasStrays: boolean | undefined
   return (row) => {
-    const value = id && held.size > 0 ? parent.read(row, id) : null
-    return holdsAll || (value !== null && !isUnknown(value) && held.has(keyOf(value))) ? why : undefined
+    if (holdsAll) return why
+    const value = id ? parent.read(row, id) : null
+    if (value === null || isUnknown(value)) return undefined
+    // A made-up id may really be the number by which a restriction names its entry.
+    if (id && reference && isNewId(value)) {
+      hasStrays ??= hasStrayNumbers([limits, reference], [parent, id])
+      if (hasStrays) return why
+    }
+    return held.size > 0 && held.has(keyOf(value)) ? why : undefined
+  }
+}
+
+type TableColumn = readonly [table: ScriptTable, column: Column]
+
+/** Whether `references` holds a number that is none of the known `ids`. */
+function hasStrayNumbers(references: TableColumn, ids: TableColumn): boolean {
+  const strays = new Set(numbersIn(references))
+  if (strays.size > 0) for (const number of numbersIn(ids)) strays.delete(number)
+  return strays.size > 0
+}
+
+function* numbersIn([table, column]: TableColumn): Iterable<number> {
+  for (const page of table.pages()) {
+    for (const row of page) {
+      const value = table.read(row, column)
+      if (typeof value === 'number' || (typeof value === 'string' && /^\d+$/.test(value))) yield Number(value)
+    }
   }
 }
 

@@ -220,6 +220,19 @@ describe('no row is imported that a statement may have made stale', () => {
     expect(Object.keys(scopes(result))).toEqual(left)
     expect(result.problems.join()).toContain('without them it would allow more')
   })
+
+  test.each([
+    [1, ['a', 'b']],
+    [7, ['a']],
+  ])(
+    'a client whose number is not known is held back if a restriction of %i may be its own',
+    async (id, left) => {
+      const restriction = `INSERT ClientIdPRestrictions (ClientId, Provider) VALUES (${id}, 'staff')`
+      const reseed = "DBCC CHECKIDENT ('Clients', RESEED, @next)"
+      const result = await readScript([client("'a'"), reseed, client("'b'"), restriction].join('\n'))
+      expect(Object.keys(scopes(result))).toEqual(left)
+    },
+  )
 })
 
 test.each([
