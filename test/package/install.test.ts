@@ -36,7 +36,11 @@ async function expectCSharpToImport(project) {
   )
 }
 
-const subpaths = Object.keys(manifest.exports).filter((subpath) => subpath !== './package.json')
+/** These need their framework. The tests in test/stacks install each beside the packed package. */
+const ofFrameworks = ['./next', './nestjs', './react']
+const subpaths = Object.keys(manifest.exports).filter(
+  (subpath) => subpath !== './package.json' && !ofFrameworks.includes(subpath),
+)
 
 /** Compiles a strict project that imports these subpaths, and gives every file that the compiler read. */
 function compileImporting(project, imported) {

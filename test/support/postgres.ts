@@ -56,7 +56,7 @@ export async function startPostgres() {
     let server = launch()
     await ready(server)
 
-    /** SIGINT is PostgreSQL's "fast" shutdown, which does not wait for clients to leave. SIGQUIT is a crash. */
+    /** SIGINT is PostgreSQL's "fast" shutdown, which does not wait for clients to leave, as SIGTERM does. SIGQUIT is a crash. */
     async function halt(signal = 'SIGINT') {
       if (server.kill(signal)) await once(server, 'exit')
     }
@@ -71,7 +71,10 @@ export async function startPostgres() {
         await ready(server)
       },
       async stop() {
-        await halt()
+        // A pool's `end` resolves before its sockets have closed, and a fast shutdown would send those an error.
+        const impatience = setTimeout(() => server.kill('SIGINT'), 1000)
+        await halt('SIGTERM')
+        clearTimeout(impatience)
         await remove()
       },
     }
