@@ -124,6 +124,7 @@ export default defineConfig({
       {
         // The server's own tests once more, on the other database.
         extends: true,
+        resolve: { alias: FULL_COST_HASHES ? [] : [cheapArgon2] },
         test: {
           name: 'postgres',
           include: [

@@ -1,7 +1,7 @@
 /**
- * `npm test` loads this module in place of `@node-rs/argon2`. It is the real library at its lowest cost, because
- * the suite hashes thousands of passwords and each takes 40 ms at the server's cost. `FULL_COST_HASHES=1` turns
- * that off, and the other test projects never use it.
+ * `npm test` and the run on PostgreSQL load this module in place of `@node-rs/argon2`. It is the real library at its
+ * lowest cost, because they hash thousands of passwords and each takes 40 ms at the server's cost.
+ * `FULL_COST_HASHES=1` turns that off, and the other test projects never use it.
  */
 import { createRequire } from 'node:module'
 import { onTestFinished } from 'vitest'
