@@ -3,9 +3,9 @@ import { dirname, join, parse, resolve } from 'node:path'
 import { DOMParser, type Element, onErrorStopParsing } from '@xmldom/xmldom'
 import { decodeLossy } from '../../server/config/formats/decode.js'
 import { unreadable } from '../../server/config/formats/source.js'
+import { bytesOfFile } from '../../server/config/named-files.js'
 import { megabyte } from '../../wire/files/read.js'
 import type { Place } from '../core/findings.js'
-import { readSource } from '../core/read-source.js'
 
 export interface PackageReference {
   readonly name: string
@@ -77,7 +77,7 @@ function nearest(name: string, folder: string): string[] {
 }
 
 function elementsOf(file: string): Element[] {
-  const text = decodeLossy(readSource(file, largestProjectFile)).trimStart()
+  const text = decodeLossy(bytesOfFile(file, largestProjectFile)).trimStart()
   try {
     const parser = new DOMParser({ onError: onErrorStopParsing })
     return [...parser.parseFromString(text, 'text/xml').getElementsByTagName('*')]

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import { decodeLossy } from '../../server/config/formats/decode.js'
 import { largestDocument } from '../../server/config/formats/memory-budget.js'
+import { bytesOfFile } from '../../server/config/named-files.js'
 import { SetupError } from '../../server/core/setup-error.js'
 import { createImportBudget } from '../core/budget.js'
 import type { Report } from '../core/findings.js'
-import { readSource } from '../core/read-source.js'
 import { holdsEntries } from '../settings/sections.js'
 import { parseSettings } from '../settings/tree.js'
 
@@ -65,7 +65,7 @@ function asOverlay(file: string): Overlay {
 function hasEntries(file: string, report?: Report): boolean {
   const budget = createImportBudget()
   try {
-    const bytes = readSource(file, largestDocument)
+    const bytes = bytesOfFile(file, largestDocument)
     budget.spendOnText(file, bytes.length)
     const text = decodeLossy(bytes)
     return mayHoldEntries.test(text) && holdsEntries(parseSettings(text, file, budget))
