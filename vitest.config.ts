@@ -30,6 +30,7 @@ const slow = [
   'test/{scenarios,examples,interop}/*.test.ts',
   'test/compatibility/{released-database,unknown-options}.test.ts',
   'test/server/oauth/{issuer-name,parameterized-scopes}.test.ts',
+  'test/server/**/{organizations,connections,scim,saml,ldap}/**/*.test.ts',
   // These start many programs.
   'test/cli/**/*.test.ts',
   'test/importer/{import,write/*}.test.ts',
