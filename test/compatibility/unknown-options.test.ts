@@ -151,7 +151,7 @@ const withoutOptions = {
     delete`,
   'server.clients': 'find list disable enable revokeGrants delete',
   policy: `AccessDenied allOf anyOf authorize can check claim client enforce explain field filter listedIn not owner
-    permission related role scheme scope secondFactor tenant toData`,
+    organization organizationPermission organizationRole permission related role scheme scope secondFactor tenant toData`,
   aGuard: 'check ready close',
   client: 'ClientError fileTokenStore parseAuthorizeResponse webTokenStore',
   aClient: 'fetch close',

@@ -17,7 +17,9 @@ const runs = { seed: 20_240_607, numRuns: 1500 }
 const name = fc.constantFrom('a', 'b', '1')
 const value = fc.constantFrom('a', 'b', '1', 1, null, 'null')
 const leaf = fc.oneof(
-  fc.constantFrom('anyone', 'anyone', 'authenticated', { owner: 'by' }),
+  fc.constantFrom('anyone', 'anyone', 'authenticated', { owner: 'by' }, { organization: 'by' }),
+  fc.record({ organizationRole: name }),
+  fc.record({ organizationPermission: name }),
   fc.record({ role: name }),
   fc.record({ scope: name }),
   fc.record({ client: name }),
@@ -41,7 +43,15 @@ const records = fc.record({ by: value, state: value })
 const callers = fc.oneof(
   fc.constant(anonymous),
   fc
-    .record({ sub: fc.option(name), client_id: name, role: fc.array(name), scope: fc.array(name) })
+    .record({
+      sub: fc.option(name),
+      client_id: name,
+      role: fc.array(name),
+      scope: fc.array(name),
+      org_id: fc.option(name),
+      org_roles: fc.array(name),
+      org_permissions: fc.array(name),
+    })
     .map((claims) => principalFrom(claims)),
 )
 
@@ -56,6 +66,7 @@ function build(tree, run, arrange = (parts) => parts) {
 /** The documented meaning in two-valued logic, with none of the library's short cuts. */
 function expected(tree, caller, record) {
   const text = (held) => (held === null ? null : String(held))
+  const { org_id: id, org_roles: roles, org_permissions: permissions } = caller.claims
   const holds = (node) => {
     if (node === 'anyone') return true
     if (node === 'authenticated') return caller !== anonymous
@@ -63,6 +74,9 @@ function expected(tree, caller, record) {
     if (node.scope) return caller.scopes.includes(node.scope)
     if (node.client) return caller.clientId === node.client
     if (node.owner) return text(record.by) === caller.subject
+    if (node.organization) return Boolean(id) && text(record.by) === id
+    if (node.organizationRole) return Boolean(id) && roles.includes(node.organizationRole)
+    if (node.organizationPermission) return Boolean(id) && permissions.includes(node.organizationPermission)
     if (node.field) return text(record.state) === text(node.field.state)
     return node.not ? !holds(node.not) : (node.allOf?.every(holds) ?? node.anyOf.some(holds))
   }

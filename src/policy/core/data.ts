@@ -1,5 +1,6 @@
 import { combine, tooDeep } from './combine.js'
 import { warnOfUnknownOptions } from './options.js'
+import { organization, organizationPermission, organizationRole } from './organization-rules.js'
 import { builtPolicy, defaultMaxNesting, type Given, type Policy } from './policy.js'
 import type { PolicyData } from './policy-data.js'
 import { compare, listedIn } from './record-rules.js'
@@ -72,6 +73,9 @@ const readers = new Map<string, (data: unknown, settings: Settings) => Policy<ne
   ['field', (data) => field(...nameAndValues(data))],
   ['owner', (data) => owner(data as string)],
   ['tenant', readTenant],
+  ['organization', (data) => organization(data as string)],
+  ['organizationRole', (data) => organizationRole(...(listOf(data) as string[]))],
+  ['organizationPermission', (data) => organizationPermission(...(listOf(data) as string[]))],
   ['compare', readCompare],
   ['listedIn', (data) => listedIn(data as string)],
 ])

@@ -1,6 +1,6 @@
 import { tryCompare, tryListedIn } from './judge-record.js'
 import type { Policy } from './policy.js'
-import { claimOf, isSignedIn, itemsOf, type Principal } from './principal.js'
+import { claimOf, isSignedIn, itemsOf, organizationOf, type Principal } from './principal.js'
 import { missing, type Read } from './reads.js'
 import type { Comparison, Listing, Test } from './rule.js'
 import { fieldOf, isObject, type Text, textOf } from './value.js'
@@ -56,6 +56,10 @@ export function judge(rule: Test, principal: Principal, record: unknown, outer: 
       return verdictOf(holdsAny(principal.scheme, rule.values))
     case 'permission':
       return verdictOf(holdsAny(claimOf(principal.claims, 'permission'), rule.values))
+    case 'organizationRole':
+      return verdictOf(holdsAny(organizationOf(principal)?.roles, rule.values))
+    case 'organizationPermission':
+      return verdictOf(holdsAny(organizationOf(principal)?.permissions, rule.values))
     case 'secondFactor':
       return verdictOf(principal.kind === 'user' && holdsAny(claimOf(principal.claims, 'amr'), rule.values))
     case 'signedInWithin':
@@ -73,6 +77,11 @@ export function judge(rule: Test, principal: Principal, record: unknown, outer: 
       const text = fieldOf(record, rule.name)
       if (text === undefined) return Verdict.unknown
       return verdictOf(principal.kind === 'user' && text !== null && text === principal.subject)
+    }
+    case 'organization': {
+      const text = fieldOf(record, rule.name)
+      if (text === undefined) return Verdict.unknown
+      return verdictOf(text !== null && text === organizationOf(principal)?.id)
     }
     case 'tenant': {
       const text = fieldOf(record, rule.name)

@@ -20,6 +20,8 @@ type CallerData =
   | { readonly client: OneOrMore<string> }
   | { readonly scheme: OneOrMore<string> }
   | { readonly permission: OneOrMore<string> }
+  | { readonly organizationRole: OneOrMore<string> }
+  | { readonly organizationPermission: OneOrMore<string> }
   | { readonly signedInWithin: number }
   | { readonly secondFactor: OneOrMore<string> }
   | { readonly claim: string | Readonly<Record<string, OneOrMore<Value>>> }
@@ -28,6 +30,7 @@ type AnyData =
   | CallerData
   | { readonly field: Readonly<Record<string, OneOrMore<Value>>> }
   | { readonly owner: string }
+  | { readonly organization: string }
   | { readonly tenant: string | Readonly<Record<string, string>> }
   | { readonly compare: CompareData<string, string> }
   | { readonly listedIn: string }
@@ -41,6 +44,7 @@ type DataFor<Item, Outer> =
   | CallerData
   | { readonly field: { readonly [Name in FieldsOf<Item, Value>]?: OneOrMore<Value> } }
   | { readonly owner: FieldsOf<Item, Value> }
+  | { readonly organization: FieldsOf<Item, Value> }
   | { readonly tenant: FieldsOf<Item, Value> | { readonly [Name in FieldsOf<Item, Value>]?: string } }
   | { readonly compare: CompareData<FieldsOf<Item, Ordered>, FieldsOf<Outer, Ordered>> }
   | { readonly listedIn: FieldsOf<Item, readonly Value[] | null> }

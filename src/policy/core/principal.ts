@@ -18,6 +18,15 @@ export interface Principal {
   readonly claims: Claims
   /** How the caller proved who they are, such as `bearer`. */
   readonly scheme: string | undefined
+  /** The organization that the caller acts for. It is absent without an `org_id` claim. */
+  readonly organization?: Organization
+}
+
+/** These roles and permissions hold in this organization alone. They never count for `role` or `permission`. */
+interface Organization {
+  readonly id: string
+  readonly roles: readonly string[]
+  readonly permissions: readonly string[]
 }
 
 export interface PrincipalOptions {
@@ -75,7 +84,7 @@ export function buildPrincipal(claims: object, options: PrincipalOptions = {}): 
   if (sub === undefined && clientId === undefined && roles.length + scopes.length === 0) return anonymous
 
   // The principal is frozen, because a guard shares it between all requests with the same token.
-  return Object.freeze({
+  const principal: Principal = Object.freeze({
     kind: subject === undefined ? 'service' : 'user',
     issuer: asItem(claimOf(claims, 'iss')),
     subject,
@@ -87,6 +96,21 @@ export function buildPrincipal(claims: object, options: PrincipalOptions = {}): 
     claims: Object.freeze(Object.fromEntries(Object.entries(claims))),
     scheme,
   })
+  const organization = organizationIn(claims)
+  return organization ? Object.freeze(Object.assign({}, principal, { organization })) : principal
+}
+
+/** A list of ids names no organization, because it cannot say in which of them the roles hold. */
+function organizationIn(claims: Claims): Organization | undefined {
+  const id = asItem(claimOf(claims, 'org_id'))
+  if (id === undefined) return undefined
+  const distinct = (type: string) => Object.freeze([...new Set(itemsOf(claims, type))])
+  return Object.freeze({ id, roles: distinct('org_roles'), permissions: distinct('org_permissions') })
+}
+
+/** A principal from an earlier release of postern has the claims, but no `organization`. */
+export function organizationOf(principal: Principal): Organization | undefined {
+  return principal.organization ?? organizationIn(principal.claims)
 }
 
 /**

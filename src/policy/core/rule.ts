@@ -12,6 +12,7 @@ export type Test =
       readonly kind: 'role' | 'scope' | 'client' | 'scheme' | 'permission' | 'secondFactor'
       readonly values: readonly string[]
     }
+  | { readonly kind: 'organizationRole' | 'organizationPermission'; readonly values: readonly string[] }
   | { readonly kind: 'claim'; readonly name: string; readonly values: readonly Text[] }
   | { readonly kind: 'signedInWithin'; readonly seconds: number; readonly clock: () => number }
   | FieldTest
@@ -27,7 +28,7 @@ export type FieldTest =
       /** The values as they were written. A boolean tells a query what kind of column to expect. */
       readonly written: readonly Value[]
     }
-  | { readonly kind: 'owner'; readonly name: string }
+  | { readonly kind: 'owner' | 'organization'; readonly name: string }
   | { readonly kind: 'tenant'; readonly name: string; readonly claim: string }
 
 export interface Comparison {
@@ -78,6 +79,8 @@ export function print(rule: Rule): string {
     case 'client':
     case 'scheme':
     case 'permission':
+    case 'organizationRole':
+    case 'organizationPermission':
     case 'secondFactor':
       return call(rule.kind, rule.values.map(quote))
     case 'signedInWithin':
@@ -92,6 +95,7 @@ export function print(rule: Rule): string {
     case 'related':
       return call(rule.kind, [quote(rule.name), print(rule.rule)])
     case 'owner':
+    case 'organization':
     case 'listedIn':
     case 'check':
       return call(rule.kind, [quote(rule.name)])

@@ -3,7 +3,7 @@ import { Policy } from './policy.js'
 import type { Principal } from './principal.js'
 import { idTextOf, type Text, textOf, type Value } from './value.js'
 
-type WithField<Name extends string> = { readonly [Key in Name]: Value }
+export type WithField<Name extends string> = { readonly [Key in Name]: Value }
 
 /** This is the syntax of RFC 6749 §3.3. It also makes a scope safe in a `WWW-Authenticate` header. */
 const scopeToken = /^[\x21\x23-\x5B\x5D-\x7E]+$/
@@ -191,7 +191,7 @@ export function requireName(rule: string, name: string): string {
   return name
 }
 
-function requireNames(rule: string, names: readonly string[]): string[] {
+export function requireNames(rule: string, names: readonly string[]): string[] {
   if (names.length === 0) throw new TypeError(`${rule} needs at least one name`)
   return names.map((name) => requireName(rule, name))
 }

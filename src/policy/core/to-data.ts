@@ -24,6 +24,8 @@ function write(rule: Rule): PolicyData {
     case 'client':
     case 'scheme':
     case 'permission':
+    case 'organizationRole':
+    case 'organizationPermission':
     case 'secondFactor':
       return entry(rule.kind, [...rule.values])
     case 'signedInWithin':
@@ -33,6 +35,7 @@ function write(rule: Rule): PolicyData {
     case 'field':
       return { field: { [rule.name]: rule.written.map(asJson) } }
     case 'owner':
+    case 'organization':
     case 'listedIn':
       return entry(rule.kind, rule.name)
     case 'tenant':

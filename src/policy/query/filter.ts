@@ -2,7 +2,7 @@ import { type PolicyData, policyFrom } from '../core/data.js'
 import { judge } from '../core/judge.js'
 import { quantityFor, subjectOf } from '../core/judge-record.js'
 import type { Given, Policy } from '../core/policy.js'
-import { isSignedIn, itemsOf, type Principal } from '../core/principal.js'
+import { isSignedIn, itemsOf, organizationOf, type Principal } from '../core/principal.js'
 import type { Operator } from '../core/quantity.js'
 import { type Read, textReads } from '../core/reads.js'
 import { type Comparison, type FieldTest, print, type Rule } from '../core/rule.js'
@@ -80,6 +80,7 @@ function split(rule: Rule, principal: Principal): Split {
     }
     case 'field':
     case 'owner':
+    case 'organization':
     case 'tenant':
       return splitField(rule.name, wanted(rule, principal))
     case 'compare':
@@ -134,7 +135,11 @@ function splitComparison({ name: field, operator, operand }: Comparison, princip
 function wanted(rule: FieldTest, principal: Principal): readonly Value[] {
   if (rule.kind === 'field') return rule.written
   if (rule.kind === 'tenant') return itemsOf(principal.claims, rule.claim)
-  return principal.kind === 'user' && typeof principal.subject === 'string' ? [principal.subject] : []
+  const id =
+    rule.kind === 'organization'
+      ? organizationOf(principal)?.id
+      : principal.kind === 'user' && principal.subject
+  return typeof id === 'string' ? [id] : []
 }
 
 function splitField(field: string, values: readonly Value[]): Split {

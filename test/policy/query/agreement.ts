@@ -100,7 +100,9 @@ export async function expectAgreement(select, { knowsBooleans = true } = {}) {
     fc.constantFrom('anyone', 'anyone', 'authenticated', { role: 'Admin' }, { allOf: [] }, { anyOf: [] }),
     fc.record({ owner: identifying }),
     fc.record({ tenant: identifying }),
-    { weight: 4, arbitrary: fc.record({ field: fc.oneof(...comparisons) }) },
+    fc.record({ organization: identifying }),
+    fc.constantFrom({ organizationRole: 'Admin' }, { organizationPermission: 'read' }),
+    { weight: 6, arbitrary: fc.record({ field: fc.oneof(...comparisons) }) },
   )
   const { policy } = fc.letrec((tie) => ({
     policy: fc.oneof(
@@ -113,7 +115,14 @@ export async function expectAgreement(select, { knowsBooleans = true } = {}) {
   }))
   const id = fc.constantFrom(...fields.flatMap(valuesOf).map(String))
   const known = fc
-    .record({ sub: fc.option(id), tenant: fc.array(id, { maxLength: 3 }), role: fc.subarray(['Admin']) })
+    .record({
+      sub: fc.option(id),
+      tenant: fc.array(id, { maxLength: 3 }),
+      role: fc.subarray(['Admin']),
+      org_id: fc.option(id),
+      org_roles: fc.subarray(['Admin']),
+      org_permissions: fc.subarray(['read']),
+    })
     .map((claims) => principalFrom({ ...claims, client_id: 'app' }))
 
   partial = 0
