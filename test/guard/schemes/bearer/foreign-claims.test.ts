@@ -49,6 +49,17 @@ test.each([{}, { roleClaim: 'level' }])('what is mapped counts, with the options
   expect(principal.claims).toMatchObject({ email: 'a@b.example', foreign: stated })
 })
 
+test.each([
+  [[], undefined],
+  [['org_roles', 'org_permissions'], undefined],
+  [['org_id'], { id: 'acme', roles: [], permissions: [] }],
+  [['org_id', 'org_roles'], { id: 'acme', roles: ['owner'], permissions: [] }],
+])('another issuer that may state %j gives the organization %j', async (claims, organization) => {
+  const { partner, check } = await withPartner({ claims })
+  const stated = { sub: 'u1', org_id: 'acme', org_roles: ['owner'], org_permissions: ['invoices.read'] }
+  expect((await check(await partner.sign(stated))).principal.organization).toEqual(organization)
+})
+
 test("one issuer's key cannot sign in another's name", async () => {
   const { authority, partner, status } = await withPartner()
   expect(await status(await partner.sign())).toBe(200)

@@ -61,7 +61,14 @@ test('a token can narrow what its caller is allowed, and never widen it', async 
 })
 
 test("no claim of a caller's own reaches a policy, but for an allowed tenant", async () => {
-  const claims = { tenant: 'north', permission: 'all', client_id: 'billing', name: 'Ada', roles: ['Admin'] }
+  const claims = {
+    tenant: 'north',
+    org_id: 'acme',
+    permission: 'all',
+    client_id: 'billing',
+    name: 'Ada',
+    roles: ['Admin'],
+  }
   const { principal } = await guardOf(scheme()).ask(await bearing(sign(claims)))
   expect(principal.claims).toEqual({
     iss: 'orders',
