@@ -11,6 +11,7 @@ import { languagesSchema } from './languages.js'
 import { mailSchema } from './mail.js'
 import { meshSchema } from './mesh.js'
 import { metricsSchema } from './metrics.js'
+import { outboundSchema } from './outbound.js'
 import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
 import { apiResourceSchema, apiScopeSchema, identityResourceSchema } from './resources.js'
@@ -84,6 +85,7 @@ export const configSchema = z.strictObject({
   providers: listOf(providerSchema),
   aspNetCookies: aspNetCookiesSchema.optional(),
   webhooks: listOf(webhookSchema),
+  outbound: outboundSchema.prefault({}),
   branding: brandingSchema.prefault({}),
   languages: languagesSchema.default({}),
   gateway: gatewaySchema.optional(),

@@ -1,4 +1,7 @@
+import type { LookupFunction } from 'node:net'
 import { boundedFetch, type FetchLimits } from '../../../wire/fetch-json.js'
+
+export type Transport = (url: string, init: RequestInit) => Promise<Response>
 
 /**
  * Opens the server's outgoing HTTP connections. It has no limits of its own, so it is only for the
@@ -11,6 +14,17 @@ export function outboundTransport(url: string, init: RequestInit): Promise<Respo
   return fetch(url, { ...init, headers })
 }
 
+/** Returns a transport with connections of its own, whose host names `lookup` resolves. */
+export function transportWith(lookup: LookupFunction | undefined): Transport {
+  if (!lookup) return outboundTransport
+  let agent: Promise<object> | undefined
+  return async (url, init) => {
+    // undici is loaded on first use, because it is large and most servers never need it.
+    agent ??= import('undici').then(({ Agent }) => new Agent({ connect: { lookup } }))
+    return outboundTransport(url, { ...init, ...({ dispatcher: await agent } as object) })
+  }
+}
+
 /** Sends a request with limits on time and size, and follows no redirect. It rejects with a `FetchFailure`. */
-export const sendRequest = (url: string, init: RequestInit, limits: Omit<FetchLimits, 'transport'>) =>
-  boundedFetch(url, init, { ...limits, transport: outboundTransport })
+export const sendRequest = (url: string, init: RequestInit, limits: FetchLimits) =>
+  boundedFetch(url, init, { ...limits, transport: limits.transport ?? outboundTransport })
