@@ -6,6 +6,9 @@ import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
 import { sessionSweep } from '../identity/lifecycle/sweep.js'
+import { recheckDomains } from '../identity/organizations/domains.js'
+import { organizationSweep } from '../identity/organizations/revocation.js'
+import { seedOrganizations } from '../identity/organizations/seed.js'
 import { createProviders } from '../identity/providers/index.js'
 import { ignoredSupportGrants } from '../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
@@ -83,6 +86,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     log.warn({ place }, warning)
   for (const { place, warning, fix } of trustedFields(roleSources)) log.warn({ place }, `${warning} ${fix}`)
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
+  await seedOrganizations({ settings, store, log })
 
   // The gateway is loaded on demand, so that it does not slow the start of a server that has none.
   const gateway =
@@ -105,9 +109,10 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       ? [(await import('../platform/webhooks/index.js')).webhookDelivery({ settings, store, clock })]
       : []
   const outbox: Outbox = createOutbox({ store, clock, log }, [
-    mailDelivery({ settings, store, vault, clock, log }),
+    mailDelivery({ settings, store, vault, clock, log, urls }),
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
     sessionSweep({ store, clients }, () => outbox.sendDue()),
+    organizationSweep({ store }),
     ...webhooks,
   ])
   const parts = {
@@ -139,6 +144,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'outbox', everySeconds: 1, run: outbox.sendDue },
       { name: 'exchanged tokens', everySeconds: 1, run: exchangeRevoker(parts) },
       { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
+      { name: 'domain checks', everySeconds: 600, onOneNode: true, run: () => recheckDomains(parts) },
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },

@@ -8,6 +8,7 @@ import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
 import { gatewayProblems, meshProblems } from './rules/gateway.js'
 import { networkProblems } from './rules/network.js'
+import { organizationProblems } from './rules/organizations.js'
 import { providerProblems } from './rules/providers.js'
 import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
@@ -26,6 +27,7 @@ const rules = [
   clientListProblems,
   credentialProblems,
   userProblems,
+  organizationProblems,
   providerProblems,
   webhookProblems,
   gatewayProblems,

@@ -22,6 +22,17 @@ export const eventTypes = [
   'user.deleted',
   'invitation.created',
   'invitation.revoked',
+  'invitation.accepted',
+  'organization.created',
+  'organization.changed',
+  'organization.deleted',
+  'member.added',
+  'member.changed',
+  'member.removed',
+  'domain.added',
+  'domain.verified',
+  'domain.lapsed',
+  'domain.removed',
   'factor.added',
   'factor.removed',
   'recovery-code.used',
@@ -78,6 +89,8 @@ export interface Occurrence {
   readonly type: EventType
   readonly userId?: string | undefined
   readonly clientId?: string | undefined
+  /** The organization's owners can read such an event. */
+  readonly organizationId?: string | undefined
   /** The id or name of anything else that the event affected, such as a session, a grant, a key or a scope. */
   readonly target?: string | undefined
   readonly details?: Details | undefined

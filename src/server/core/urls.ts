@@ -20,6 +20,7 @@ export const paths = {
   logout: '/account/logout',
   register: '/account/register',
   confirmEmail: '/account/confirm',
+  joinOrganization: '/account/join',
   forgotPassword: '/account/forgot-password',
   resetPassword: '/account/reset-password',
   changeEmail: '/account/email',

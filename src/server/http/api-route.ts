@@ -104,12 +104,14 @@ interface FieldError {
   readonly message: string
 }
 
+/** These requests are valid, but the current state forbids them, so they get 409. */
+const conflicts = ['LastAdmin', 'LastOwner', 'AlreadyMember', 'DuplicateOrganization', 'DomainTaken']
+
 function invalid(services: Services, httpRequest: HttpRequest, { faults }: InvalidInput): HttpResponse {
   const texts = textsOf(services, { ...httpRequest, body: '' })
   const errors = faults.map((fault) => ({ ...fault, message: describeFault(fault, texts.faults) }))
   const { status, headers } = refusalOf(faults)
-  // Removing the last admin is a valid request that the current state forbids, so it gets 409.
-  const isConflict = faults.some(({ code }) => code === 'LastAdmin')
+  const isConflict = faults.some(({ code }) => conflicts.includes(code))
   return problemByField(httpRequest, errors, isConflict ? 409 : status, headers)
 }
 

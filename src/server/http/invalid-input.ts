@@ -1,4 +1,4 @@
-import type { Fault } from '../core/invalid-input.js'
+import type { Fault, FaultCode } from '../core/invalid-input.js'
 import type { View } from '../ui/view.js'
 import type { RequestContext } from './page-route.js'
 import type { HttpResponse } from './route.js'
@@ -7,12 +7,23 @@ interface Refusal extends HttpResponse {
   readonly reason: string
 }
 
+/** These requests are well-formed, but name something that is not there, or are over a limit. */
+const statuses: Partial<Record<FaultCode, number>> = {
+  UnknownOrganization: 404,
+  UnknownMember: 404,
+  UnknownInvitation: 404,
+  UnknownDomain: 404,
+  TooManyTries: 429,
+  HourlyLimit: 429,
+}
+
 /** The status, headers and log reason with which a page or the API refuses these faults. */
 export function refusalOf(faults: readonly Fault[]): Refusal {
-  const isThrottled = faults.some(({ code }) => code === 'TooManyTries')
+  const status = faults.map(({ code }) => statuses[code]).find(Boolean) ?? 400
+  const isHourly = faults.some(({ code }) => code === 'HourlyLimit')
   return {
-    status: isThrottled ? 429 : 400,
-    headers: isThrottled ? { 'retry-after': '60' } : {},
+    status,
+    headers: status === 429 ? { 'retry-after': isHourly ? '3600' : '60' } : {},
     reason: faults.map(({ field, code }) => `${field}: ${code}`).join(', '),
   }
 }

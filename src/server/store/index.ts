@@ -30,6 +30,10 @@ import { jobs } from './repositories/jobs.js'
 import { links } from './repositories/links.js'
 import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
+import { domains } from './repositories/organizations/domains.js'
+import { organizationInvitations } from './repositories/organizations/invitations.js'
+import { memberships } from './repositories/organizations/memberships.js'
+import { organizations } from './repositories/organizations/organizations.js'
 import { outbox } from './repositories/outbox.js'
 import { pushedRequests } from './repositories/pushed-requests.js'
 import { rateLimits } from './repositories/rate-limits.js'
@@ -58,6 +62,7 @@ const repositories = {
   definitions,
   deviceCodes,
   diagnostics,
+  domains,
   exchanges,
   factors,
   formSubmissions,
@@ -67,6 +72,9 @@ const repositories = {
   links,
   lockouts,
   logins,
+  memberships,
+  organizationInvitations,
+  organizations,
   outbox,
   pushedRequests,
   rateLimits,

@@ -57,7 +57,7 @@ export const checkMailPage = view('checkMail', ({ purpose, name, backUrl }: Chec
 })
 
 interface LinkExpired {
-  readonly purpose: CheckMail['purpose'] | 'invitation'
+  readonly purpose: CheckMail['purpose'] | 'invitation' | 'organizationInvitation'
   /** Where the user can request another link, if they can. */
   readonly againUrl: string | undefined
   readonly loginUrl?: string
@@ -74,7 +74,7 @@ export const linkExpiredPage = view(
       content: (
         <>
           <p class="lead">
-            {t.lead} {(purpose === 'invitation' || purpose === 'emailChange') && t[purpose]}
+            {t.lead} {purpose !== 'registration' && purpose !== 'reset' && t[purpose]}
           </p>
           {signedIn && (
             <a class="button" href={signedIn.continueUrl}>

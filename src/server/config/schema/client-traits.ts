@@ -24,6 +24,8 @@ const traits = {
   idTokenAlgorithms: ({ allowedIdentityTokenSigningAlgorithms: allowed }) =>
     allowed.length > 0 ? [[...new Set(allowed)].join(' ')] : [],
   pkceMethod: (client) => (client.allowPlainTextPkce ? ['plain'] : []),
+  usesOrganizations: ({ organization = 'none', organizationId }) =>
+    organization !== 'none' || organizationId !== undefined ? ['true'] : [],
   // The padding makes the texts sort as numbers do.
   tokenLifetime: (client) => [String(longestTokenLifetimeOf(client)).padStart(10, '0')],
 } satisfies Record<string, (client: Client) => string[]>

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { clientClaims } from './client-claims.js'
 import { grantType } from './grant-types.js'
 import { handoffSchema } from './handoff.js'
+import { organizationId } from './organizations.js'
 import { secretSchema } from './secret.js'
 import {
   dotNetEnum,
@@ -40,6 +41,7 @@ export const clientSchema = z.strictObject({
   requireDPoP: flag.default(false),
   certificateBoundAccessTokens: flag.default(false),
   tokenExchangeAudiences: listOf(text),
+  organizationId: organizationId.optional(),
 
   redirectUris: listOf(text),
   initiateLoginUri: webUrl.optional(),
@@ -52,6 +54,7 @@ export const clientSchema = z.strictObject({
   identityProviderRestrictions: listOf(text),
   userSsoLifetime: seconds.optional(),
   requireSecondFactor: flag.default(false),
+  organization: z.enum(['none', 'optional', 'required']).optional(),
   allowedProviderTokens: listOf(text),
   allowedProviderExchange: listOf(text),
   handoff: handoffSchema.optional(),

@@ -41,6 +41,7 @@ export const pageNames = [
     'passwordWasReset',
     'confirmNewEmail',
     'acceptInvitation',
+    'joinOrganization',
   ],
   ...['account', 'profile', 'changePassword', 'devices', 'personalData', 'deleteAccount', 'accountDeleted'],
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],

@@ -11,6 +11,11 @@ import { languagesSchema } from './languages.js'
 import { mailSchema } from './mail.js'
 import { meshSchema } from './mesh.js'
 import { metricsSchema } from './metrics.js'
+import {
+  organizationOptionsSchema,
+  organizationRoleSchema,
+  seededOrganizationSchema,
+} from './organizations.js'
 import { outboundSchema } from './outbound.js'
 import { brandingSchema, pagesSchema } from './pages.js'
 import { providerSchema } from './providers.js'
@@ -81,6 +86,9 @@ export const configSchema = z.strictObject({
   roles: listOf(roleSchema),
   users: listOf(seededUserSchema),
   accounts: accountsSchema.prefault({}),
+  organizations: z.array(seededOrganizationSchema).optional(),
+  organizationRoles: z.array(organizationRoleSchema).optional(),
+  organizationOptions: organizationOptionsSchema.optional(),
   mail: mailSchema.prefault({}),
   providers: listOf(providerSchema),
   aspNetCookies: aspNetCookiesSchema.optional(),

@@ -23,7 +23,7 @@ export async function acceptWithAccount(
   const { urls } = services
   const token = context.typed('token')
   const ownUrl = urls.path('register', { token, returnUrl, ui_locales: context.texts.language })
-  const step = await stepBefore(context, services, invitee)
+  const step = await stepBeforeAccepting(context, services, invitee)
   const loginUrl = step && urls.path(step, { returnUrl: ownUrl })
 
   return serveForm(context, services, {
@@ -41,7 +41,7 @@ export async function acceptWithAccount(
 }
 
 /** Returns the page that the visitor must pass first, unless they are fully signed in as the invitee. */
-async function stepBefore({ signedIn }: RequestContext, services: Services, invitee: User) {
+export async function stepBeforeAccepting({ signedIn }: RequestContext, services: Services, invitee: User) {
   if (signedIn?.user.id !== invitee.id) return 'login'
   const { user, session } = signedIn
   const verdict = await checkSignIn(services, {

@@ -12,11 +12,14 @@ import {
 } from '../../ui/fields.js'
 import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.js'
 import { view } from '../../ui/view.js'
+import { Invited, type InvitedTo } from './join-organization-page.js'
 
 interface Register extends LinkForm {
   readonly appName: string | undefined
   /** The email address that was invited. The user cannot change it. */
   readonly invitedAs: string | undefined
+  /** The organization that invited the user, if one did. */
+  readonly invitedTo?: InvitedTo
   readonly fields: readonly ProfileField[]
   /** The values that were typed in `email` and in each of `fields`. */
   readonly values: Readonly<Record<string, string>>
@@ -36,6 +39,7 @@ export const registerPage = view('register', (form: Register, { texts }) => {
     content: (
       <>
         {appName && <p class="lead">{filled(texts.signIn.toContinueTo, { app: appName })}</p>}
+        {form.invitedTo && <Invited to={form.invitedTo} texts={texts} />}
         {invitedAs && <p class="lead">{filled(t.register.invitedAs, { email: invitedAs })}</p>}
         {invitedAs && emailError && <Notice>{emailError}</Notice>}
         {formError && <Notice>{formError}</Notice>}

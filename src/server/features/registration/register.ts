@@ -12,11 +12,8 @@ import {
   registerUnconfirmed,
   requestRegistration,
 } from '../../identity/lifecycle/registration.js'
-import { signInNow } from '../../identity/sessions/sessions.js'
-import { isEmail } from '../../identity/users/name-rules.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
 import {
-  appIn,
   destinationAfter,
   isSameBrowser,
   requesterGoingTo,
@@ -24,10 +21,10 @@ import {
   serveForm,
   showExpired,
 } from '../../oauth/interaction/link-form.js'
-import { signIn } from '../../oauth/interaction/sign-in.js'
-import type { User } from '../../store/repositories/users.js'
 import { checkMailPage } from '../../ui/mailed-links.js'
 import { acceptWithAccount } from './invited-account.js'
+import { joinOrganizationRoute } from './join-organization.js'
+import { loginUrlFor, registerFormData, signInNewUser } from './new-user.js'
 import { passwordResetRoutes } from './password-reset-routes.js'
 import { confirmEmailPage, registerPage, registrationClosedPage } from './register-pages.js'
 
@@ -47,6 +44,7 @@ export const registrationRoutes = (services: Services): Route[] => [
     countsFailures: true,
     handle: (context) => confirm(context, context.services),
   }),
+  joinOrganizationRoute(services),
   ...passwordResetRoutes(services),
 ]
 
@@ -69,7 +67,7 @@ async function registerOpenly(
 ): Promise<HttpResponse> {
   const { returnUrl } = destination
   const requester = await requesterGoingTo(context, destination)
-  const data = await formData(context, services, destination)
+  const data = await registerFormData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
     hidden: { returnUrl },
@@ -111,7 +109,7 @@ async function registerByInvitation(
   const invitee = await findInvitee(services, invitation)
   if (invitee) return acceptWithAccount(context, services, { invitee, email: invitation.email, destination })
 
-  const data = await formData(context, services, destination)
+  const data = await registerFormData(context, services, destination)
   return serveForm(context, services, {
     route: 'register',
     hidden: { token, returnUrl: destination.returnUrl },
@@ -160,35 +158,3 @@ async function confirm(context: RequestContext, services: Services): Promise<Htt
 
 const isWrongPassword = (error: unknown) =>
   error instanceof InvalidInput && error.faults.some(({ code }) => code === 'NotChosenPassword')
-
-const loginUrlFor = ({ urls }: Services, { returnUrl }: Destination) => urls.path('login', { returnUrl })
-
-async function formData(context: RequestContext, services: Services, destination: Destination) {
-  const { fields, password } = services.settings.accounts
-  const names = ['email', ...fields.map(({ name }) => name)]
-  const hint = context.method === 'POST' ? undefined : destination.request?.optional('login_hint')
-  const app = await appIn(services, destination)
-  const client = app && (await services.clients.find(app.clientId))
-  return {
-    appName: client?.clientName ?? client?.clientId,
-    fields,
-    values: {
-      ...Object.fromEntries(names.map((name) => [name, context.typed(name)])),
-      ...(hint && isEmail(hint) && { email: hint }),
-    },
-    shortestPassword: password.requiredLength,
-    loginUrl: loginUrlFor(services, destination),
-  }
-}
-
-/** The new user has just chosen or typed their password, which counts as signing in with it. */
-function signInNewUser(
-  context: RequestContext,
-  services: Services,
-  user: User,
-  destination: Destination,
-): Promise<HttpResponse> {
-  services.log.info({ sub: user.id }, 'user registered')
-  const authentication = signInNow(services, user, 'local', ['pwd'])
-  return signIn(context, services, { way: 'registration', user, authentication }, destination)
-}

@@ -26,6 +26,7 @@ export interface Registry extends Resources {
   readonly signingAlgorithms: readonly SigningAlgorithm[]
   readonly longestTokenLifetime: number
   readonly allowsPlainPkce: boolean
+  readonly usesOrganizations: boolean
   /** The digests of the redirect origins of the config's clients. */
   readonly configuredRedirectOrigins: ReadonlySet<string>
   /** One message for each name that is in both the config and the database. The config's entry counts. */
@@ -62,7 +63,7 @@ export async function openRegistry(settings: Settings, store: Source, report: Re
 }
 
 async function withClientSummary(
-  { signing }: Settings,
+  { signing, organizations, organizationRoles, organizationOptions }: Settings,
   { clients: stored }: Source,
   resources: Awaited<ReturnType<typeof loadResources>>,
   { valuesOf, conflicts }: ConfiguredClients,
@@ -82,6 +83,10 @@ async function withClientSummary(
     longestTokenLifetime: Math.max(...lifetimes.map(Number)),
     allowsPlainPkce:
       valuesOf('pkceMethod').has('plain') || ((await stored?.hasTrait('pkceMethod', 'plain')) ?? false),
+    usesOrganizations:
+      Boolean(organizations ?? organizationRoles ?? organizationOptions) ||
+      valuesOf('usesOrganizations').size > 0 ||
+      ((await stored?.hasTrait('usesOrganizations', 'true')) ?? false),
     configuredRedirectOrigins: valuesOf('redirectOrigin'),
     conflicts: [...conflicts, ...resources.conflicts],
   }

@@ -1,7 +1,7 @@
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
-import type { User } from '../../store/repositories/users.js'
+import type { NewUser, User } from '../../store/repositories/users.js'
 import { findOwnUserByName } from '../users/directory.js'
 import { emailFaults } from '../users/name-rules.js'
 import { requireRegistrationAllowed } from './before-registration.js'
@@ -78,23 +78,33 @@ export async function findInvitation(
   return (await store.links.peek<InvitationTerms>('invitation', token))?.terms
 }
 
+/** Checks the form of someone who was invited, and asks the hook. It does the slow work before any lock is taken. */
+export async function prepareInvitee(
+  services: RegistrationServices,
+  { email, roles }: Pick<InvitationTerms, 'email' | 'roles'>,
+  typed: FormValues,
+  { ipAddress, language, app }: Requester & Pick<LinkOrigin, 'app'>,
+): Promise<NewUser> {
+  const draft = await checkRegistration(services, (field) => (field === 'email' ? email : typed(field)))
+  const applicant = await prepareApplicant(services, draft, roles)
+  const context = { way: 'invitation', ipAddress, language, clientId: app?.clientId } as const
+  await requireRegistrationAllowed(services, { ...applicant, emailConfirmed: true }, context)
+  return applicant
+}
+
 /** Creates the user with the invited email, already confirmed. Returns undefined if the link is invalid. */
 export async function acceptInvitation(
   services: RegistrationServices,
   token: string,
   typed: FormValues,
-  { ipAddress, language, app }: Requester & Pick<LinkOrigin, 'app'>,
+  requester: Requester & Pick<LinkOrigin, 'app'>,
 ): Promise<User | undefined> {
   const terms = await findInvitation(services, token)
   if (!terms) return undefined
-  const draft = await checkRegistration(services, (field) => (field === 'email' ? terms.email : typed(field)))
-  const applicant = await prepareApplicant(services, draft, terms.roles)
-  const context = { way: 'invitation', ipAddress, language, clientId: app?.clientId } as const
-  await requireRegistrationAllowed(services, { ...applicant, emailConfirmed: true }, context)
-  return redeemLink(services, 'invitation', token, applicant)
+  return redeemLink(services, 'invitation', token, await prepareInvitee(services, terms, typed, requester))
 }
 
-const hasEmail = (user: User | undefined, email: string) =>
+export const hasEmail = (user: User | undefined, email: string) =>
   user?.email !== undefined && normalizeName(user.email) === normalizeName(email)
 
 /** Returns the account that has got the invited email address since the invitation was sent, if there is one. */

@@ -1,6 +1,6 @@
 import { namesServerRole } from '../../config/rules/admin-role.js'
+import type { MailStatus } from '../../store/engine/mail-status.js'
 import type { Records } from '../../store/index.js'
-import type { MailStatus } from '../../store/repositories/links.js'
 
 export interface InvitationTerms {
   readonly email: string

@@ -1,4 +1,4 @@
-import { normalizeName } from '../../core/names.js'
+import { inboxOf } from '../../core/names.js'
 import { networkOf } from '../../core/network.js'
 import { queueTemplatedMail } from '../../platform/mail/templates.js'
 import type { Records } from '../../store/index.js'
@@ -52,10 +52,9 @@ export function withinRecipientLimit(
   email: string,
   send: (records: Records) => Promise<unknown>,
 ): Promise<void> {
-  const inbox = normalizeName(email).replace(/\+[^@]*@/, '@')
   return store.transaction(async (records) => {
     const hasRoom = await records.rateLimits.take(
-      `${purpose} ${inbox}`,
+      `${purpose} ${inboxOf(email)}`,
       settings.mail.requestsPerHour.recipient,
     )
     if (hasRoom) await send(records)

@@ -2,6 +2,7 @@ import { isSameSecret } from '../../../wire/constant-time.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
+import type { Records } from '../../store/index.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
 import { defaultRolesOf } from '../roles/roles.js'
@@ -66,7 +67,7 @@ async function chosenNameFaults(services: MailServices, username: string): Promi
 export const prepareApplicant = (services: MailServices, draft: Draft, roles: readonly string[] = []) =>
   prepareUser(services, { ...draft, roles: [...defaultRolesOf(services.settings), ...roles] })
 
-async function requireUnusedEmail(services: MailServices, { email }: NewUser): Promise<void> {
+export async function requireUnusedEmail(services: MailServices, { email }: NewUser): Promise<void> {
   if (email && (await isNameTaken(services, email)))
     throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
 }
@@ -161,7 +162,7 @@ export async function confirmRegistration(
   return redeemLink(services, 'registration', token, applicant)
 }
 
-/** Spends a link and creates its user in one transaction, and ends the other registrations of that email. */
+/** Spends a link and creates its user in one transaction. */
 export async function redeemLink(
   services: MailServices,
   purpose: 'registration' | 'invitation',
@@ -171,11 +172,18 @@ export async function redeemLink(
   await requireUnusedEmail(services, applicant)
   return services.store.withLock(async (records) => {
     const link = await records.links.spend<{ email: string }>(purpose, token)
-    if (!link) return undefined
-    const { email } = link.terms
-    await records.links.dropSentTo(email, 'registration')
-    await records.links.dropSentTo(email, 'email-change')
-    const roles = withRoles(applicant.roles, await takeInvitedRoles(records, email))
-    return insertUser(records, { ...applicant, roles, emailConfirmed: true })
+    return link && insertConfirmedUser(records, applicant, link.terms.email)
   })
+}
+
+/** Call this under the store's lock, once a mailed link has confirmed the address. It ends the address's other claims. */
+export async function insertConfirmedUser(
+  records: Records,
+  applicant: NewUser,
+  email: string,
+): Promise<User> {
+  await records.links.dropSentTo(email, 'registration')
+  await records.links.dropSentTo(email, 'email-change')
+  const roles = withRoles(applicant.roles, await takeInvitedRoles(records, email))
+  return insertUser(records, { ...applicant, roles, emailConfirmed: true })
 }

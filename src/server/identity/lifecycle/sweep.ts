@@ -1,4 +1,5 @@
 import type { MessageKind } from '../../platform/outbox/message-kind.js'
+import { SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import { isOutdated } from '../../store/repositories/user-versions.js'
 import type { User } from '../../store/repositories/users.js'
@@ -6,11 +7,10 @@ import type { Needs } from '../services.js'
 import { batchesOf, type Ending, endIn } from '../sessions/ending.js'
 
 const KIND = 'session sweep'
-const GIVE_UP_AFTER_MS = 30 * 86_400_000
 
 /** Asks any node to clear away the sessions and grants from before the user's present version, and tell their apps. */
 export const queueSweep = ({ outbox }: Records, { id, version }: User) =>
-  outbox.add({ kind: KIND, receiver: id, payload: String(version) }, { lifetimeMs: GIVE_UP_AFTER_MS })
+  outbox.add({ kind: KIND, receiver: id, payload: String(version) }, { lifetimeMs: SWEEP_LIFETIME_MS })
 
 /** Leaves out what was spared, and what the user has begun since they reached `version`. */
 export async function outdatedAmong(
@@ -31,6 +31,7 @@ export const sessionSweep = (
   { store, clients }: Needs<'store' | 'clients'>,
   sendNotices: () => Promise<void>,
 ): MessageKind => ({
+  ...sweepSchedule,
   name: KIND,
   receiverField: 'sub',
   async send({ receiver: userId, payload }, signal) {
@@ -44,11 +45,4 @@ export const sessionSweep = (
       await sendNotices()
     }
   },
-  parallelPerReceiver: 1,
-  parallel: 2,
-  timeoutMs: 20_000,
-  leaseMs: 30_000,
-  firstPauseMs: 100,
-  longestPauseMs: 5000,
-  shutdownGraceMs: 0,
 })

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import { PAUSE_BETWEEN_BATCHES_MS } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import type { Message } from '../../store/repositories/outbox.js'
 import type { EndedSession } from '../../store/repositories/sessions.js'
@@ -10,9 +11,6 @@ export type EndingServices = Needs<'store' | 'clients'> & Partial<Pick<Services,
 
 /** One transaction ends at most this many sessions or grants, so that no other request waits long for it. */
 export const ENDING_BATCH = 100
-
-/** SQLite blocks the thread during a batch, so other requests are served in this pause. */
-const PAUSE_BETWEEN_BATCHES_MS = 15
 
 export interface Ending {
   readonly sessionIds?: readonly string[]

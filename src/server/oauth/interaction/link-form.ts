@@ -82,7 +82,7 @@ export const requesterGoingTo = async (
 /** The link's own URL names the app, so the ways on from this page still lead there. */
 export function showExpired(
   context: RequestContext,
-  purpose: 'registration' | 'reset' | 'invitation',
+  purpose: 'registration' | 'reset' | 'invitation' | 'organizationInvitation',
   again?: RouteName,
 ): HttpResponse {
   const { urls } = context.services

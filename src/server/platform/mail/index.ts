@@ -1,5 +1,5 @@
 import { messageOf } from '../../../wire/error-message.js'
-import type { MailStatus } from '../../store/repositories/links.js'
+import type { MailStatus } from '../../store/engine/mail-status.js'
 import { type MessageKind, Undeliverable } from '../outbox/message-kind.js'
 import type { Needs } from '../services.js'
 import { folderTransport } from './folder-transport.js'
@@ -8,20 +8,25 @@ import { smtpTransport } from './smtp.js'
 
 /** An invitation's status is shown to admins. This never rejects, or a mail that was sent would be sent again. */
 async function noteStatus(
-  { store, log }: Needs<'store' | 'log'>,
+  { store, log, urls }: Needs<'store' | 'log' | 'urls'>,
   { url }: Mail,
   status: MailStatus,
 ): Promise<void> {
   try {
     const token = url && new URL(url).searchParams.get('token')
-    if (token) await store.links.noteInvitationMail(token, status)
+    if (!token) return
+    const isOfOrganization = url.startsWith(urls.url('joinOrganization'))
+    if (isOfOrganization) await store.organizationInvitations.noteMail(token, status)
+    else await store.links.noteInvitationMail(token, status)
   } catch (error) {
     log.error({ reason: messageOf(error) }, "cannot note a mail's status")
   }
 }
 
 /** Tells the outbox how to send mail: to the mail server if one is set, and otherwise to a folder. */
-export function mailDelivery(services: Needs<'settings' | 'vault' | 'clock' | 'log' | 'store'>): MessageKind {
+export function mailDelivery(
+  services: Needs<'settings' | 'vault' | 'clock' | 'log' | 'store' | 'urls'>,
+): MessageKind {
   const { settings, clock } = services
   const { smtp } = settings.mail
   const transport = smtp ? smtpTransport(settings, smtp) : folderTransport(services)

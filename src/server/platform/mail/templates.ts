@@ -8,7 +8,7 @@ const noticeLifetime = 3 * 86_400_000
 
 /**
  * A mail holds nothing that its requester typed, except the address that it goes to. So nobody can use the server to
- * send their own text to others.
+ * send their own text to others. An organization's invitation holds two short names, and has limits of its own.
  */
 export function queueTemplatedMail(
   services: Needs<'settings' | 'vault' | 'clock'>,

@@ -31,12 +31,23 @@ export const storable = (text: string) => text.slice(0, 500).replaceAll('\0', '\
 
 const column = (text: string | undefined) => (text === undefined ? null : storable(text))
 
-const rowOf = ({ id, time, type, userId, clientId, target, actor, details }: AuditEvent): Row => ({
+const rowOf = ({
+  id,
+  time,
+  type,
+  userId,
+  clientId,
+  organizationId,
+  target,
+  actor,
+  details,
+}: AuditEvent): Row => ({
   id,
   time,
   type,
   user_id: column(userId),
   client_id: column(clientId),
+  organization_id: column(organizationId),
   target: column(target),
   via: actor.via,
   actor_user_id: column(actor.userId),

@@ -1,11 +1,12 @@
 import type { Channel } from '../../core/actor.js'
 import type { EventType } from '../../core/audit-event.js'
+import type { OrganizationTables } from './organization-tables.js'
 
 // Both databases hold the same values: times as milliseconds since 1970, flags as 0 or 1, documents as JSON text.
 
 type Flag = 0 | 1
 
-export interface Tables {
+export interface Tables extends OrganizationTables {
   migrations: { version: number; applied_at: number }
   installation: { id: 1; master_key_fingerprint: string; sealed_hash_keys: string | null }
   change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }
@@ -79,6 +80,7 @@ export interface Tables {
     id: string
     client_id: string
     user_id: string | null
+    organization_id?: string | null
     terms: string
     revoked: Flag
     created_at: number
@@ -159,6 +161,7 @@ export interface Tables {
     user_id: string | null
     client_id: string | null
     client_version: number | null
+    organization_id?: string | null
     version: number
     replaced_by: string | null
     created_at: number
@@ -172,6 +175,7 @@ export interface Tables {
     type: EventType
     user_id: string | null
     client_id: string | null
+    organization_id: string | null
     target: string | null
     via: Channel
     actor_user_id: string | null

@@ -20,6 +20,7 @@ const expiring = {
   webhook_deliveries: ['id'],
   lockouts: ['hash'],
   links: ['hash'],
+  organization_invitations: ['id'],
   allowances: ['hash'],
   consents: ['user_id', 'client_id'],
 }

@@ -30,6 +30,7 @@ const credentialTables: readonly string[] = [
   'device_codes',
   'links',
   'invitation_words',
+  'organization_invitations',
   // Backups of format 11 and earlier keep their mail here.
   'mail_queue',
 ]

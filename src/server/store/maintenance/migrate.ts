@@ -26,6 +26,7 @@ import { termsAndRefusedScopes } from '../migrations/0021-terms-and-refused-scop
 import { wordIndex } from '../migrations/0022-word-index.js'
 import { securityStamps } from '../migrations/0023-security-stamps.js'
 import { aspNetSessions } from '../migrations/0024-aspnet-sessions.js'
+import { organizations } from '../migrations/0025-organizations.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -58,6 +59,7 @@ export const migrations: readonly (string | Migration)[] = [
   wordIndex,
   securityStamps,
   aspNetSessions,
+  organizations,
 ]
 
 export const currentFormat = migrations.length

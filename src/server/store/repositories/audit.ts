@@ -10,6 +10,7 @@ export interface EventFilter {
   readonly userId?: string | undefined
   /** Matches events about this client, and events that the client caused. */
   readonly clientId?: string | undefined
+  readonly organizationId?: string | undefined
   readonly requestId?: string | undefined
   /** `since` is inclusive, and `until` is exclusive. */
   readonly since?: number | undefined
@@ -43,6 +44,7 @@ const eventFrom = (row: Row): AuditEvent => ({
   type: row.type,
   userId: row.user_id ?? undefined,
   clientId: row.client_id ?? undefined,
+  organizationId: row.organization_id ?? undefined,
   target: row.target ?? undefined,
   actor: {
     via: row.via,
@@ -55,9 +57,11 @@ const eventFrom = (row: Row): AuditEvent => ({
   details: JSON.parse(row.details),
 })
 
-function matching({ db }: Sql, { type, requestId, since, until, cursor, oldestFirst, limit }: EventQuery) {
+function matching({ db }: Sql, given: EventQuery) {
+  const { type, organizationId, requestId, since, until, cursor, oldestFirst, limit } = given
   let query = db.selectFrom('audit_events').selectAll()
   if (type !== undefined) query = query.where('type', '=', type)
+  if (organizationId !== undefined) query = query.where('organization_id', '=', storable(organizationId))
   if (requestId !== undefined) query = query.where('request_id', '=', storable(requestId))
   if (since !== undefined) query = query.where('id', '>=', firstIdAt(since))
   if (until !== undefined) query = query.where('id', '<', firstIdAt(until))

@@ -19,6 +19,8 @@ export interface StoredGrant {
   /** The APIs that its tokens are limited to, if the request named any (RFC 8707). */
   readonly resources?: readonly string[] | undefined
   readonly tenant?: string | undefined
+  /** A grant belongs to one organization for life. It is revoked when its user loses a role there. */
+  readonly organizationId?: string | undefined
   /** An extension grant sets these claims, and every access token carries them. */
   readonly claims?: Claims | undefined
   /** This is set when the first refresh token is issued. */
@@ -127,6 +129,7 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
           id: grant.id,
           client_id: grant.clientId,
           user_id: grant.authentication?.userId ?? null,
+          organization_id: grant.organizationId ?? null,
           terms,
           revoked: 0,
           created_at: now(),
@@ -192,6 +195,23 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
         .limit(limit)
         .execute()
       return rows.map(grantFrom)
+    },
+
+    /** Lists an organization's grants that are not revoked, or one member's. The literal lets the index be used. */
+    async idsInOrganization(
+      organizationId: string,
+      userId: string | undefined,
+      limit: number,
+    ): Promise<string[]> {
+      const rows = await db
+        .selectFrom('grants')
+        .select('id')
+        .where('organization_id', '=', organizationId)
+        .where('revoked', '=', sql.lit(0))
+        .$if(userId !== undefined, (all) => all.where('user_id', '=', userId ?? ''))
+        .limit(limit)
+        .execute()
+      return rows.map(({ id }) => id)
     },
 
     revokeAll,

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { hashOf, newHandle } from '../../core/ids.js'
 import { normalizeName } from '../../core/names.js'
 import { batchSize, inBatches } from '../engine/batches.js'
+import type { MailStatus } from '../engine/mail-status.js'
 import type { Sql } from '../engine/sql.js'
 import type { Tables } from '../engine/tables.js'
 import { findByWords, indexInvitation } from './word-index.js'
@@ -13,13 +14,6 @@ export interface Link<Terms> {
   /** All of a user's links are deleted when their password changes or their access is revoked. */
   readonly userId?: string | undefined
   readonly terms: Terms
-}
-
-/** What became of a link's mail. `saved` is for a server with no mail server, which writes mail to a folder. */
-export interface MailStatus {
-  readonly state: 'queued' | 'delayed' | 'refused' | 'sent' | 'saved'
-  /** Why the latest attempt failed. */
-  readonly reason?: string | undefined
 }
 
 const emailHash = (email: string) => hashOf(normalizeName(email), 'email')

@@ -6,6 +6,7 @@ import type { Tables } from '../engine/tables.js'
 import { newUserDetails, userDifferences } from './audit-differences.js'
 import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
+import { leaveAllOrganizations } from './organizations/last-owner.js'
 import { changeOfUser } from './user-changes.js'
 import { reindexUser } from './word-index.js'
 
@@ -207,6 +208,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       const { db } = transaction
       const [user] = await allBy(transaction, 'id', id)
       await keepAnAdmin(transaction, user)
+      await leaveAllOrganizations(transaction, id)
       await reindexUser(transaction, user)
       await db.deleteFrom('consents').where('user_id', '=', id).execute()
       await deleteGrantsOf(db, id)

@@ -2,26 +2,15 @@ import { type RawBuilder, sql } from 'kysely'
 import { type Searchable, type SearchTerms, searchableOf, searchTermsOf } from '../../core/search-words.js'
 import { batchSize, inBatches } from '../engine/batches.js'
 import { insertAll } from '../engine/bulk.js'
+import { type Named, searchableUser } from '../engine/searchable-user.js'
 import type { Sql } from '../engine/sql.js'
-import type { NewUser } from './users.js'
+import { renameMember } from './organizations/memberships.js'
 
 // The indexes of users and of invitations have a row for each word. Each row repeats its owner's whole search text,
 // so that a search for several words can test the others without leaving the index.
 
 type WordTable = 'user_words' | 'invitation_words'
 type Reader = Pick<Sql, 'db' | 'dialect'>
-type Named = Pick<NewUser, 'id' | 'username' | 'email' | 'claims' | 'fromProviders'>
-
-const nameClaims = ['name', 'given_name', 'middle_name', 'family_name', 'nickname']
-
-function searchableUser({ username, email, claims, fromProviders = {} }: Named): Searchable {
-  const sources = [claims, ...Object.values(fromProviders).map((facts) => facts.claims)]
-  return searchableOf([
-    username,
-    email,
-    ...sources.flatMap((source) => nameClaims.map((type) => source[type])),
-  ])
-}
 
 const rowsOf = (id: string, { text, words }: Searchable) => words.map((word) => ({ word, id, text }))
 
@@ -36,6 +25,7 @@ export async function reindexUser(transaction: Sql, before: Named | undefined, a
       .where('word', 'in', old.words)
       .where('id', '=', before.id)
       .execute()
+  if (before && after) await renameMember(transaction, after)
   if (after && current) await insertAll(transaction, 'user_words', rowsOf(after.id, current), replacing)
 }
 

@@ -18,6 +18,14 @@ export const registration = {
     submit: 'Annehmen',
     done: 'Sie haben die Einladung angenommen.',
   },
+  join: {
+    invited: 'Sie können {organization} beitreten.',
+    invitedBy: '{inviter} lädt Sie ein, {organization} beizutreten.',
+    joinsAs: 'Sie treten mit Ihrem Konto {email} bei.',
+    otherAccount: 'Sie sind als {username} angemeldet, aber diese Einladung gilt für jemand anderen.',
+    noAccount:
+      'Zu {email} gibt es kein Konto, und hier lässt sich keines erstellen. Bitten Sie den Betreiber um eines, und öffnen Sie dann den Link erneut.',
+  },
   closed: {
     title: 'Die Registrierung ist geschlossen',
     invite: 'Konten gibt es nur auf Einladung. Wenn Sie eine haben, öffnen Sie den Link darin.',
@@ -68,6 +76,7 @@ export const registration = {
     title: 'Dieser Link gilt nicht mehr',
     lead: 'Er wurde schon benutzt, ist abgelaufen oder wurde nicht vollständig kopiert.',
     invitation: 'Wenn Sie noch kein Konto haben, bitten Sie um eine neue Einladung.',
+    organizationInvitation: 'Bitten Sie die Person, die Sie eingeladen hat, um eine neue Einladung.',
     emailChange: 'Er gilt außerdem nur für das Konto, das ihn angefordert hat.',
     again: 'Neuen Link anfordern',
     continueAs: 'Weiter als {username}',
@@ -92,6 +101,19 @@ export const registration = {
       subject: 'Einladung zu {site}',
       opening: 'Öffnen Sie diesen Link, um Ihr Konto bei {site} zu erstellen:',
       closing: 'Die Einladung gilt nur für Sie. Leiten Sie sie nicht weiter.',
+    },
+    organizationInvitation: {
+      subject: 'Einladung zu {organization} bei {site}',
+      opening:
+        '{inviter} lädt Sie ein, der Organisation „{organization}“ bei {site} beizutreten. Öffnen Sie dazu diesen Link:',
+      closing:
+        'Die Einladung gilt nur für Sie. Leiten Sie sie nicht weiter. Falls Sie sie nicht erwartet haben, ignorieren Sie diese Nachricht.',
+    },
+    joinOrganization: {
+      subject: 'Beitritt zu {organization} bei {site} bestätigen',
+      opening: 'Öffnen Sie diesen Link, um der Organisation „{organization}“ bei {site} beizutreten:',
+      closing:
+        'Falls Sie das nicht angefordert haben, ignorieren Sie diese Nachricht. Es hat sich nichts geändert.',
     },
     resetPassword: {
       subject: 'Passwort für {site} zurücksetzen',

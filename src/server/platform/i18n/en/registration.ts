@@ -19,6 +19,14 @@ export const registration = {
     submit: 'Accept',
     done: 'You have accepted the invitation.',
   },
+  join: {
+    invited: 'You can join {organization}.',
+    invitedBy: '{inviter} invites you to join {organization}.',
+    joinsAs: 'You will join with your account, {email}.',
+    otherAccount: 'You are signed in as {username}, but this invitation is for someone else.',
+    noAccount:
+      '{email} has no account, and none can be created here. Ask whoever runs this site for one, and then open the link again.',
+  },
   closed: {
     title: 'Registration is closed',
     invite: 'Accounts are by invitation. If you have one, open the link in it.',
@@ -66,6 +74,7 @@ export const registration = {
     title: 'This link no longer works',
     lead: 'It has been used, has expired, or was not copied whole.',
     invitation: 'If you have no account yet, ask for a new invitation.',
+    organizationInvitation: 'Ask whoever invited you to send a new invitation.',
     emailChange: 'It also works only for the account that asked for it.',
     again: 'Get a new link',
     continueAs: text('Continue as {username}'),
@@ -89,6 +98,18 @@ export const registration = {
       subject: 'You are invited to {site}',
       opening: 'Open this link to create your account at {site}:',
       closing: 'The invitation is for you alone, so do not forward it.',
+    },
+    organizationInvitation: {
+      subject: 'You are invited to join {organization} at {site}',
+      opening:
+        '{inviter} invites you to join the organization "{organization}" at {site}. Open this link to accept:',
+      closing:
+        'The invitation is for you alone, so do not forward it. If you did not expect it, ignore this message.',
+    },
+    joinOrganization: {
+      subject: 'Confirm that you want to join {organization} at {site}',
+      opening: 'Open this link to join the organization "{organization}" at {site}:',
+      closing: 'If you did not ask for this, ignore this message. Nothing has changed.',
     },
     resetPassword: {
       subject: 'Reset your password for {site}',

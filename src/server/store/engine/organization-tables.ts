@@ -1,0 +1,55 @@
+type Flag = 0 | 1
+
+/** A list is read in the order of `sort_key`, and searched in `search_text`. */
+export interface Listed {
+  sort_key: string
+  search_text: string
+}
+
+export interface OrganizationTables {
+  organizations: Listed & {
+    id: string
+    name: string
+    /** A deleted organization keeps its row until all that it had has been cleared away. */
+    state: 'enabled' | 'disabled' | 'deleted'
+    require_second_factor: Flag
+    join_by_domain: Flag
+    created_by: string | null
+    created_at: number
+  }
+  seeded_organizations: { id: string }
+  memberships: Listed & {
+    organization_id: string
+    user_id: string
+    roles: string
+    is_owner: Flag
+    data: string | null
+    created_at: number
+  }
+  /** These users were removed by someone else, so they cannot come back by their domain. */
+  removed_members: { organization_id: string; user_id: string }
+  organization_domains: {
+    organization_id: string
+    domain: string
+    token: string
+    verified_by: 'dns' | 'admin' | null
+    checked_at: number
+    missed_checks: number
+    created_at: number
+  }
+  organization_invitations: {
+    id: string
+    organization_id: string
+    normalized_email: string
+    by_domain: Flag
+    hash: string
+    inviter_id: string | null
+    accepted_by: string | null
+    terms: string
+    mail: string
+    created_at: number
+    valid_until: number
+    /** The row outlives its link, so that owners see that it has expired, and can send it again. */
+    expires_at: number
+  }
+}
