@@ -17,6 +17,7 @@ const problemsOf = (config) =>
 
 test.each([
   [{ ...app, type: 'twitter' }, 'type: expected one of google, entra'],
+  [{ type: 'github', clientSecret: 'b' }, 'clientId: is needed for the type github'],
   [{ type: 'github', clientId: 'a' }, 'clientSecret: is needed for the type github'],
   [{ ...app, type: 'oidc' }, 'authority: is needed'],
   [

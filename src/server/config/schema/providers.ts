@@ -13,24 +13,25 @@ interface ProviderTraits {
 }
 
 const secret = ['clientSecret']
+const confidential = ['clientId', ...secret]
 const codeFlow = ['endpoints.authorization', 'endpoints.token']
 const ownApi = [...codeFlow, 'endpoints.api']
 const anyClient = [...secret, 'clientAuthentication']
 
 /** To add a type, add a line here and write `identity/providers/types/<type>.ts`, which is loaded by its name. */
 const types = {
-  google: { label: 'Google', needs: secret, takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
+  google: { label: 'Google', needs: confidential, takes: ['authority', 'nativeClientIds', 'hostedDomains'] },
   entra: {
     label: 'Microsoft',
-    needs: [...secret, 'tenants'],
+    needs: [...confidential, 'tenants'],
     takes: ['authority', 'nativeClientIds', 'customSigningKey'],
   },
-  github: { label: 'GitHub', needs: secret, takes: ownApi },
-  facebook: { label: 'Facebook', needs: secret, takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
-  discord: { label: 'Discord', needs: secret, takes: [...ownApi, 'guildRoles'] },
-  oidc: { needs: ['authority'], takes: [...anyClient, 'nativeClientIds'] },
+  github: { label: 'GitHub', needs: confidential, takes: ownApi },
+  facebook: { label: 'Facebook', needs: confidential, takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
+  discord: { label: 'Discord', needs: confidential, takes: [...ownApi, 'guildRoles'] },
+  oidc: { needs: ['clientId', 'authority'], takes: [...anyClient, 'nativeClientIds'] },
   oauth: {
-    needs: [...codeFlow, 'endpoints.userinfo'],
+    needs: ['clientId', ...codeFlow, 'endpoints.userinfo'],
     takes: [...anyClient, 'subjectField'],
     noExchange: true,
   },
@@ -55,7 +56,7 @@ export const providerSchema = z.strictObject({
     .regex(/^[A-Za-z][\w-]{0,63}$/, 'expected letters, digits, "_" and "-", a letter first')
     .optional(),
   label: text.optional(),
-  clientId: text,
+  clientId: text.optional(),
   clientSecret: secretText.optional(),
   scopes: listOf(scopeName),
   authorizationParams: z.record(text, text).default({}),
@@ -66,7 +67,7 @@ export const providerSchema = z.strictObject({
   usePkce: flag.default(true),
   timeout: wholeNumber(1, 60).default(10),
 
-  // The keys below are type-specific, as is `clientSecret`. `types` says which type takes which.
+  // The keys below are type-specific, as are `clientId` and `clientSecret`. `types` says which type takes which.
   authority: webUrl.optional(),
   endpoints: z
     .strictObject({
@@ -88,3 +89,13 @@ export const providerSchema = z.strictObject({
 })
 
 export type ProviderSettings = z.output<typeof providerSchema>
+
+/** A provider that speaks OAuth or OpenID Connect. The config's rules give a `clientId` to these, and to no others. */
+export type OAuthProviderSettings = ProviderSettings & { readonly clientId: string }
+
+export const isOAuthProvider = (provider: ProviderSettings): provider is OAuthProviderSettings =>
+  provider.clientId !== undefined
+
+/** Lists every role that a provider's rules can grant. */
+export const grantableRolesOf = ({ guildRoles = [] }: ProviderSettings): string[] =>
+  guildRoles.flatMap(({ grants }) => grants)

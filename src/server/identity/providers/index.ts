@@ -1,4 +1,4 @@
-import { type ProviderSettings, providerTypes } from '../../config/schema/providers.js'
+import { isOAuthProvider, type OAuthProviderSettings, providerTypes } from '../../config/schema/providers.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { Needs } from '../../platform/services.js'
 import type { ExternalIdentity, RedirectSource, Source, TokenVerifier } from '../sources/source.js'
@@ -19,14 +19,16 @@ export interface Providers {
 type Dependencies = Needs<'settings' | 'urls' | 'clock' | 'log'>
 
 export function createProviders(services: Dependencies): Providers {
-  const configured = services.settings.providers.map((settings) => createProvider(services, settings))
+  const configured = services.settings.providers
+    .filter(isOAuthProvider)
+    .map((settings) => createProvider(services, settings))
   return {
     find: async (name) => configured.find(({ id }) => id === name.toLowerCase()),
     list: async () => configured,
   }
 }
 
-function createProvider(services: Dependencies, settings: ProviderSettings): RedirectSource {
+function createProvider(services: Dependencies, settings: OAuthProviderSettings): RedirectSource {
   const { type, name = type, label = providerTypes[type].label ?? name } = settings
   const source = { name, id: name.toLowerCase() }
   const redirectUri = services.urls.url('providerCallback', { provider: source.id })
@@ -62,7 +64,7 @@ function createProvider(services: Dependencies, settings: ProviderSettings): Red
 
 async function loadFlow(
   services: Dependencies,
-  settings: ProviderSettings,
+  settings: OAuthProviderSettings,
   redirectUri: string,
 ): Promise<CodeFlow> {
   const { codeFlow } = await import('./code-flow.js')
@@ -83,7 +85,7 @@ async function loadFlow(
 /** Applies the provider's `claims` and `trustEmail` settings to what it said. */
 function identityOf(
   source: Source,
-  settings: ProviderSettings,
+  settings: OAuthProviderSettings,
   { profile, ...user }: ProviderUser,
 ): ExternalIdentity {
   const mapped = Object.entries(settings.claims).map(

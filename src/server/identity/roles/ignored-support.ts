@@ -1,6 +1,7 @@
 import { quote } from '../../config/problems/problem.js'
 import { serverRoleNamedBy } from '../../config/rules/admin-role.js'
 import { supportRole } from '../../config/schema/accounts.js'
+import { grantableRolesOf } from '../../config/schema/providers.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Registry } from '../clients/registry.js'
 
@@ -13,9 +14,9 @@ export function ignoredSupportGrants(sources: {
   const grants = [
     { place: 'accounts.defaultRoles', roles: settings.accounts.defaultRoles },
     ...registry.roles.map(({ name, includes }) => ({ place: `role ${quote(name)}`, roles: includes })),
-    ...settings.providers.map(({ type, name = type, guildRoles = [] }) => ({
-      place: `provider ${quote(name)}`,
-      roles: guildRoles.flatMap(({ grants }) => grants),
+    ...settings.providers.map((provider) => ({
+      place: `provider ${quote(provider.name ?? provider.type)}`,
+      roles: grantableRolesOf(provider),
     })),
   ]
   const warning = `The role ${quote(supportRole)} opens the console, so nobody gains it from here.`

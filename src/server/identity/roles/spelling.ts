@@ -1,4 +1,5 @@
 import { quote } from '../../config/problems/problem.js'
+import { grantableRolesOf } from '../../config/schema/providers.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { cleanName } from '../../core/typed-text.js'
 import type { Records } from '../../store/index.js'
@@ -42,8 +43,8 @@ function* mentions({ settings, registry }: Sources): Iterable<readonly [place: s
   for (const { name, roles } of registry.apiScopes.values()) yield* at(`scope ${quote(name)}`, roles)
   for (const { name, includes } of registry.roles) yield* at(`role ${quote(name)}`, includes)
   yield* at('accounts.defaultRoles', settings.accounts.defaultRoles)
-  for (const { type, name = type, guildRoles = [] } of settings.providers)
-    for (const { grants } of guildRoles) yield* at(`provider ${quote(name)}`, grants)
+  for (const provider of settings.providers)
+    yield* at(`provider ${quote(provider.name ?? provider.type)}`, grantableRolesOf(provider))
   for (const { username, roles } of settings.users) yield* at(`user ${quote(username)}`, roles)
   for (const role of gatewayRoles(settings.gateway)) yield ['gateway', role]
 }

@@ -1,3 +1,4 @@
+import { grantableRolesOf } from '../../config/schema/providers.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { ProviderFacts, User } from '../../store/repositories/users.js'
 
@@ -15,7 +16,7 @@ export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
     if (isHandoffProvider(id)) return [[id, facts]]
     const provider = providers.find(({ type, name = type }) => name.toLowerCase() === id)
     if (!provider) return []
-    const grantable = provider.guildRoles?.flatMap(({ grants }) => grants) ?? []
+    const grantable = grantableRolesOf(provider)
     return [[id, { ...facts, roles: facts.roles.filter((role) => grantable.includes(role)) }]]
   }
   return {

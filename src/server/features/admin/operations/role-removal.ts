@@ -1,4 +1,5 @@
 import type { Role } from '../../../config/schema/accounts.js'
+import { grantableRolesOf } from '../../../config/schema/providers.js'
 import type { InvitationTerms } from '../../../identity/lifecycle/invited-roles.js'
 import { withCurrentFacts } from '../../../identity/users/provider-facts.js'
 import { listDefinitions } from './definitions.js'
@@ -64,9 +65,7 @@ export async function roleRemoval(services: Dependencies, name: string): Promise
   )
   const including = giving.slice(1)
   const givesIt = (names: readonly string[]) => names.some((role) => giving.includes(role))
-  const providers = settings.providers.filter(({ guildRoles }) =>
-    guildRoles?.some(({ grants }) => givesIt(grants)),
-  )
+  const providers = settings.providers.filter((provider) => givesIt(grantableRolesOf(provider)))
   const places = [
     ...(givesIt(settings.accounts.defaultRoles) ? ['accounts.defaultRoles'] : []),
     ...providers.map(({ type, name = type }) => `provider ${name}`),

@@ -1,4 +1,4 @@
-import type { ProviderSettings } from '../../../config/schema/providers.js'
+import type { OAuthProviderSettings } from '../../../config/schema/providers.js'
 import type { Claims } from '../../../config/schema/values.js'
 import type { ProviderProblem } from '../../../core/provider-problem.js'
 import type { Fetch } from './requests.js'
@@ -28,7 +28,7 @@ export interface Endpoints {
   /** The value that `iss` must have if the authorization response includes it (RFC 9207). */
   readonly issuer?: string | undefined
   readonly alwaysSendsIssuer?: boolean
-  readonly clientAuthentication?: ProviderSettings['clientAuthentication']
+  readonly clientAuthentication?: OAuthProviderSettings['clientAuthentication']
   readonly tokenHeaders?: Record<string, string>
 }
 
@@ -53,7 +53,7 @@ export interface Dialect {
 }
 
 export interface DialectContext {
-  readonly settings: ProviderSettings
+  readonly settings: OAuthProviderSettings
   readonly send: Fetch
   readonly allowHttp: boolean
   /** In seconds. */
