@@ -5,3 +5,10 @@ export const protocolClaims = new Set(
 )
 
 export const isProtocolClaim = (type: string): boolean => protocolClaims.has(type)
+
+/** While organizations are on, only the server sets these. */
+export const organizationClaims: readonly string[] = ['org_id', 'org_roles', 'org_permissions']
+
+/** .NET finds a claim by its type in any case. */
+export const isOrganizationClaim = (type: string): boolean =>
+  organizationClaims.includes(type.toUpperCase().toLowerCase())

@@ -32,6 +32,7 @@ export const paths = {
   deleteAccount: '/account/delete',
   secondFactor: '/account/second-factor',
   terms: '/account/terms',
+  chooseOrganization: '/account/choose-organization',
   emailCode: '/account/email-code',
   enterEmailCode: '/account/email-code/enter',
   passkeySignIn: '/account/passkey',

@@ -109,9 +109,10 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .apps form, .apps a { flex: none; margin: 0; }
 .tag { flex: none; }
 .menu { margin-top: 0.25rem; }
-.menu a { display: flex; gap: 1rem; align-items: center; justify-content: space-between; min-height: 2.75rem; border-bottom: 1px solid var(--rule); color: inherit; text-decoration: none; }
-.menu a:hover { color: var(--accent); }
-.menu a::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-inline-end: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
+.menu a, .menu button { display: flex; gap: 1rem; align-items: center; justify-content: space-between; min-height: 2.75rem; border-bottom: 1px solid var(--rule); color: inherit; text-decoration: none; }
+.menu button { padding: 0.5rem 0; border-width: 0 0 1px; border-radius: 0; background: none; font-weight: 500; text-align: start; }
+.menu a:hover, .menu button:hover { box-shadow: none; color: var(--accent); }
+.menu a::after, .menu button::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-inline-end: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
 .lead + .apps { margin-top: 0.75rem; }
 .done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-inline-start: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
 .links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }
@@ -120,12 +121,13 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .qr { display: block; width: 12rem; margin: 1.25rem auto 0; border-radius: 0.5rem; background: #ffffff; }
 .codes { display: grid; grid-template-columns: 1fr 1fr; gap: 0.5rem; margin: 1.25rem 0 0; padding: 1rem; border-radius: 0.5rem; background: var(--ground); list-style: none; text-align: center; }
 .codes code { font-size: 0.9375rem; }
-form + form { margin-top: 0.75rem; }
+.search { grid-template-columns: 1fr auto; gap: 0.75rem; align-items: end; }
+form + form, search + form, h2 + form:has([autocomplete=organization]) { margin-top: 0.75rem; }
 [hidden] { display: none; }
 
 [dir="rtl"] :is(h1, .user-code) { letter-spacing: normal; }
 [dir="rtl"] .brand img { object-position: right; }
-[dir="rtl"] .menu a::after { rotate: -135deg; }
+[dir="rtl"] .menu :is(a, button)::after { rotate: -135deg; }
 [dir="rtl"] code { direction: ltr; }
 [dir="rtl"] :is(strong, code) { unicode-bidi: isolate; }
 [dir="rtl"] .field input { unicode-bidi: plaintext; }

@@ -24,6 +24,8 @@ export async function mailedLink(site, ask, email = `mailed-${++mailsAsked}@exam
 export const entrances = {
   consent: async (site, { browser }) =>
     (await browser.open(authorizeRequest(site, { client_id: 'asking' }).url)).url,
+  chooseOrganization: async (site, { browser }) =>
+    (await browser.open(authorizeRequest(site, { client_id: 'choosing', prompt: 'select_account' }).url)).url,
   enterEmailCode: async (_, { browser }) =>
     (await fillIn(browser, '/account/email-code', { email: 'nobody' })).url,
   device: async (site) => (await newDevice(site)).verification_uri_complete,

@@ -21,6 +21,7 @@ const clients = [
     postLogoutRedirectUris: ['https://app.example/bye'],
   },
   { ...web, clientId: 'asking', requireConsent: true, allowRememberConsent: false },
+  { ...web, clientId: 'choosing', organization: 'optional' },
   {
     ...app,
     allowedGrantTypes: ['password', 'client_credentials', 'device_code', 'token_exchange'],
@@ -45,6 +46,7 @@ export async function startSite(more = {}) {
     },
     mail: { smtp: smtp.url, requestsPerHour: { network: plenty, total: plenty, recipient: plenty } },
     limits: { failedSignInsPerMinute: plenty },
+    organizationOptions: { creation: 'open' },
     branding: { logo },
     providers: [github.config],
     gateway: { proxy: 'nginx', routes: [{ path: '/*', audience: 'products', policy: 'authenticated' }] },

@@ -28,7 +28,10 @@ const deliberatelyPublic = {
     ],
     ...['providerStart', 'providerCallback', 'register', 'forgotPassword', 'terms'],
   ],
-  'a step of authorizing, where the sealed request decides whose sign-in will do': ['consent'],
+  'a step of authorizing, where the sealed request decides whose sign-in will do': [
+    'consent',
+    'chooseOrganization',
+  ],
   'signing out, which must work with no session': ['endSession', 'checkSession', 'logout'],
   'pages whose link holds a single-use secret': ['confirmEmail', 'resetPassword', 'handoffLink'],
   'signing in by a mailed code': ['emailCode', 'enterEmailCode'],

@@ -13,6 +13,10 @@ export const redirectOriginDigest = (uri: string): string | undefined =>
 export const longestTokenLifetimeOf = (client: Client): number =>
   Math.max(client.accessTokenLifetime, client.identityTokenLifetime)
 
+/** Whether the client's tokens belong to an organization, or may. */
+export const takesOrganizations = ({ organization = 'none', organizationId }: Client): boolean =>
+  organization !== 'none' || organizationId !== undefined
+
 /**
  * A trait is something that the server asks about all clients at once. A stored client's traits are indexed when it
  * is saved, so a change to this list needs a migration that indexes the clients again.
@@ -24,8 +28,8 @@ const traits = {
   idTokenAlgorithms: ({ allowedIdentityTokenSigningAlgorithms: allowed }) =>
     allowed.length > 0 ? [[...new Set(allowed)].join(' ')] : [],
   pkceMethod: (client) => (client.allowPlainTextPkce ? ['plain'] : []),
-  usesOrganizations: ({ organization = 'none', organizationId }) =>
-    organization !== 'none' || organizationId !== undefined ? ['true'] : [],
+  usesOrganizations: (client) => (takesOrganizations(client) ? ['true'] : []),
+  organizationId: ({ organizationId }) => (organizationId === undefined ? [] : [organizationId]),
   // The padding makes the texts sort as numbers do.
   tokenLifetime: (client) => [String(longestTokenLifetimeOf(client)).padStart(10, '0')],
 } satisfies Record<string, (client: Client) => string[]>

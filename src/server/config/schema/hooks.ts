@@ -11,6 +11,14 @@ export interface HookClient {
   readonly properties: Readonly<Record<string, string>>
 }
 
+/** The organization that a user acts in, with what their membership gives them there. */
+export interface ActiveOrganization {
+  readonly id: string
+  readonly name: string
+  readonly roles: readonly string[]
+  readonly permissions: readonly string[]
+}
+
 export interface ProfileRequest {
   readonly user: {
     readonly id: string
@@ -26,6 +34,8 @@ export interface ProfileRequest {
   readonly target: 'access_token' | 'id_token' | 'userinfo' | 'none'
   /** The client sent this in `acr_values=tenant:…`. Nothing has checked that the user belongs to the tenant. */
   readonly tenant: string | undefined
+  /** The organization of the grant, of which the user is a member. The sign-in pages know of none yet. */
+  readonly organization?: ActiveOrganization | undefined
 }
 
 export interface Profile {

@@ -47,6 +47,7 @@ export const pageNames = [
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
   ...['addPasskey', 'passkeySignIn', 'confirmFactorChange'],
   ...['logins', 'providerFailed', 'handoff', 'alreadyDone', 'terms', 'emailCode', 'enterEmailCode'],
+  'chooseOrganization',
 ] as const
 
 export type PageName = (typeof pageNames)[number]

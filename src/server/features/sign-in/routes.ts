@@ -2,6 +2,7 @@ import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { emailCodeRoutes } from './email-code/routes.js'
 import { loginRoute } from './login.js'
+import { chooserRoute } from './organization/chooser.js'
 import { passkeySignInRoutes } from './passkey.js'
 import { providerSignInRoutes } from './provider.js'
 import { secondFactorRoute } from './second-factor.js'
@@ -11,6 +12,7 @@ export const signInRoutes = (services: Services): Route[] => [
   loginRoute(services),
   secondFactorRoute(services),
   termsRoute(services),
+  chooserRoute(services),
   ...emailCodeRoutes(services),
   ...passkeySignInRoutes(services),
   ...providerSignInRoutes(services),

@@ -1,5 +1,6 @@
 import { hookClient, hookResult } from '../../config/schema/hook-results.js'
 import {
+  type ActiveOrganization,
   type HookClient,
   type Profile,
   type ProfileRequest,
@@ -14,11 +15,12 @@ export interface ProfileContext {
   readonly client?: HookClient | undefined
   readonly scopes?: readonly string[] | undefined
   readonly tenant?: string | undefined
+  readonly organization?: ActiveOrganization | undefined
 }
 
 export async function callProfileHook(
   { settings: { profile, issuer } }: Needs<'settings'>,
-  { user: { id, username, email, roles, claims }, client, scopes = [], tenant }: ProfileContext,
+  { user: { id, username, email, roles, claims }, client, scopes = [], tenant, organization }: ProfileContext,
   target: ProfileRequest['target'],
 ): Promise<Profile> {
   if (!profile) return {}
@@ -29,6 +31,8 @@ export async function callProfileHook(
     scopes,
     target,
     tenant,
+    // The hook gets a copy, because the claims are made from the original.
+    ...(organization && { organization: structuredClone(organization) }),
   }
   return (await hookResult('profile', profileResult, () => profile(request))) ?? {}
 }

@@ -7,6 +7,7 @@ import type { Scopes } from '../resources/scopes.js'
 import { requireReadableRoles, rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { claimsWhere, mergeClaims, withoutProtocolClaims, withoutServerRoles } from './claim-sets.js'
+import { withOrganization } from './organization-claims.js'
 import { callProfileHook, type ProfileContext } from './profile-hook.js'
 
 // Only this file assembles a user's claims, for tokens, userinfo, API keys and the server's own pages.
@@ -34,7 +35,8 @@ function allClaimsOf({ registry }: Needs<'registry'>, user: User): Claims {
   const fromRoles = roles.filter(({ name }) => held.includes(name)).map(({ claims }) => claims)
   // Role claims are dropped here, so that setting a claim can never grant a role.
   const withoutRoles = (claims: Claims) => claimsWhere(claims, (type) => !isRoleClaim(type))
-  return mergeClaims(...[account, ...fromRoles].map(withoutRoles), { role: held })
+  const all = mergeClaims(...[account, ...fromRoles].map(withoutRoles), { role: held })
+  return withOrganization({ registry }, all, undefined)
 }
 
 export const principalOf = (services: Needs<'registry'>, user: User): Principal =>
@@ -55,15 +57,21 @@ export function claimTypesFor(scopes: Scopes, target: Target): string[] {
 /** Returns the claims that the scopes and the `profile` hook release, or undefined for an inactive user. */
 export async function releasedClaims(
   services: Needs<'settings' | 'registry'>,
-  { user, client, scopes, tenant }: Omit<ProfileContext, 'scopes'> & { readonly scopes: Scopes },
+  {
+    user,
+    client,
+    scopes,
+    tenant,
+    organization,
+  }: Omit<ProfileContext, 'scopes'> & { readonly scopes: Scopes },
   target: Target,
 ): Promise<Claims | undefined> {
-  const context = { user, client, scopes: scopes.names, tenant }
+  const context = { user, client, scopes: scopes.names, tenant, organization }
   const { active, claims = {} } = await callProfileHook(services, context, target)
   if (active === false) return undefined
   const all = {
     ...storedClaims(services, user, claimTypesFor(scopes, target)),
     ...withoutProtocolClaims(claims),
   }
-  return mergeClaims(withoutServerRoles(all, user.roles))
+  return withOrganization(services, mergeClaims(withoutServerRoles(all, user.roles)), undefined)
 }

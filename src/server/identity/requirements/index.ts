@@ -1,10 +1,12 @@
+import { activeOrganizationOf } from '../organizations/active.js'
 import { requireReadableRoles } from '../roles/roles.js'
 import { active } from './active.js'
 import { allowedProvider } from './allowed-provider.js'
 import { enabled } from './enabled.js'
 import { localLogin } from './local-login.js'
+import { membershipFor, organization } from './organization.js'
 import { recentEnough } from './recent-enough.js'
-import type { Requirement, RequirementServices, SignIn, Unmet } from './requirement.js'
+import type { Requirement, RequirementServices, ResolvedSignIn, SignIn, Unmet } from './requirement.js'
 import { restriction } from './restriction.js'
 import { secondFactor } from './second-factor.js'
 import { terms } from './terms.js'
@@ -21,6 +23,8 @@ export const requirements: Readonly<Record<string, Requirement>> = {
   secondFactor,
   // Only someone who has fully proved who they are may accept for the account.
   terms,
+  // It is last even as a refusal, so that only someone who is fully signed in learns of their memberships.
+  organization,
 }
 
 const ordered = Object.entries(requirements)
@@ -28,7 +32,7 @@ const ordered = Object.entries(requirements)
 const accepted = Symbol('accepted')
 
 /** Only `checkSignIn` can create this type, and every session and every user's token requires one. */
-export interface AcceptedSignIn extends Pick<SignIn, 'user' | 'authentication'> {
+export interface AcceptedSignIn extends Pick<ResolvedSignIn, 'user' | 'authentication' | 'organization'> {
   readonly outcome: 'met'
   readonly [accepted]: true
 }
@@ -41,10 +45,13 @@ export async function checkSignIn(
   signIn: SignIn,
 ): Promise<AcceptedSignIn | UnmetRequirement> {
   requireReadableRoles(services.registry(), signIn.user)
+  const membership = await membershipFor(services, signIn)
+  const resolved = { ...signIn, membership, organization: activeOrganizationOf(services, membership) }
   for (const [requirement, { exempt, check }] of ordered) {
     if (exempt?.includes(signIn.way)) continue
-    const verdict = await check(signIn, services)
+    const verdict = await check(resolved, services)
     if (verdict.outcome !== 'met') return { ...verdict, requirement }
   }
-  return { outcome: 'met', user: signIn.user, authentication: signIn.authentication, [accepted]: true }
+  const { user, authentication } = signIn
+  return { outcome: 'met', user, authentication, organization: resolved.organization, [accepted]: true }
 }

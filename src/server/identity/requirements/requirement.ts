@@ -1,5 +1,7 @@
 import type { Client } from '../../config/schema/client.js'
+import type { ActiveOrganization } from '../../config/schema/hooks.js'
 import type { RouteName } from '../../core/urls.js'
+import type { Membership } from '../../store/repositories/organizations/memberships.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
@@ -19,6 +21,17 @@ export interface SignIn {
   readonly maxAge?: number | undefined
   /** This is true if the user signed in for this request. */
   readonly isNew?: boolean | undefined
+  /** The organization that the request names, that the user chose, or that the grant belongs to. */
+  readonly organizationId?: string | undefined
+  /** This is true if the user is to choose an organization even where they would not have to. */
+  readonly wantsToChoose?: boolean | undefined
+}
+
+/** A sign-in as the requirements see it. */
+export interface ResolvedSignIn extends SignIn {
+  readonly membership: Membership | undefined
+  /** This is undefined if the membership's organization is disabled. */
+  readonly organization: ActiveOrganization | undefined
 }
 
 /** A step is a page where the user can meet the requirement. If no page can be shown, it is a refusal. */
@@ -37,5 +50,5 @@ export type RequirementServices = Needs<'settings' | 'registry' | 'store' | 'clo
 export interface Requirement {
   /** The requirement applies to every way in except these. */
   readonly exempt?: readonly WayIn[]
-  check(signIn: SignIn, services: RequirementServices): Verdict | Promise<Verdict>
+  check(signIn: ResolvedSignIn, services: RequirementServices): Verdict | Promise<Verdict>
 }

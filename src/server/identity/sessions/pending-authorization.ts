@@ -21,8 +21,10 @@ export interface PendingAuthorization {
     readonly signIn: string
     readonly expiresAt: number
   }
-  /** This is set if that sign-in was refused or hit an outage. The client is told on resuming. */
-  readonly failure?: { readonly reason: string; readonly isOutage?: boolean }
+  /** What this user has chosen on the organization chooser. They may have chosen none. */
+  readonly choice?: { readonly userId: string; readonly organizationId: string | undefined }
+  /** This is set if that sign-in was refused or hit an outage, or if the user said no. The client is told on resuming. */
+  readonly failure?: { readonly reason: string; readonly isOutage?: boolean; readonly isDenial?: boolean }
 }
 
 type Dependencies = Needs<'vault' | 'clock' | 'urls'>
@@ -31,7 +33,7 @@ const sealing = continuation<PendingAuthorization>('pending-authorization')
 
 const parameterNames = new Set(
   `client_id redirect_uri response_type response_mode scope state nonce code_challenge code_challenge_method prompt
-  max_age login_hint ui_locales acr_values id_token_hint resource dpop_jkt`.split(/\s+/),
+  max_age login_hint ui_locales acr_values id_token_hint resource dpop_jkt organization`.split(/\s+/),
 )
 
 export const isKnownParameter = (name: string): boolean => parameterNames.has(name)

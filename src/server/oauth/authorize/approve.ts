@@ -7,6 +7,7 @@ import { halfHash } from '../../platform/keys/algorithms.js'
 import type { Session } from '../../store/repositories/sessions.js'
 import { createIdToken } from '../tokens/id-token.js'
 import { newGrant, userClaimsFor } from '../tokens/issuance.js'
+import { saveNewGrant } from '../tokens/organization.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
 import { createTokens } from '../tokens/response.js'
 import type { AuthorizeRequest } from './request.js'
@@ -24,16 +25,18 @@ export async function approve(
     sessionId: session.id,
     tenant,
   })
-  const issuance = { client, grant, scopes, signIn }
   const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
 
-  const code = await services.store.transaction(async ({ sessions, grants, codes }) => {
+  const { issuance, code } = await services.store.transaction(async (records) => {
+    const { sessions, codes } = records
+    const asked = { client, grant, scopes, signIn }
+    const issuance = await saveNewGrant(records, services, asked, grantExpiry(client, codeExpiry))
     await sessions.addClient(session.id, client.clientId, appRememberedUntil(services))
-    await grants.save(grant, grantExpiry(client, codeExpiry))
-    return responseType.code
-      ? codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)
+    const code = responseType.code
+      ? await codes.issue(grant.id, { redirectUri, pkce, nonce, stateHash, dpopKey }, codeExpiry)
       : undefined
+    return { issuance, code }
   })
   const tokens = responseType.token
     ? await createTokens(services, issuance, await userClaimsFor(services, issuance, 'access_token'))

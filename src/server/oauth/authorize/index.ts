@@ -1,9 +1,11 @@
+import type { Client } from '../../config/schema/client.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { Params } from '../../core/params.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Query } from '../../core/urls.js'
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
+import { noAccessToOrganization } from '../../identity/requirements/organization.js'
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import type { Services } from '../../identity/services.js'
 import {
@@ -14,6 +16,7 @@ import {
 } from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
+import type { Session } from '../../store/repositories/sessions.js'
 import {
   type ConsentDecision,
   type ConsentRequest,
@@ -68,7 +71,7 @@ export async function resume(
     if (failure)
       throw failure.isOutage
         ? new Unavailable(failure.reason)
-        : new OAuthError('login_required', failure.reason)
+        : new OAuthError(failure.isDenial ? 'access_denied' : 'login_required', failure.reason)
     if (mustRegister(services, request, signedIn, pending))
       return toStep(services, request, pending, browser, registerFirst)
     if (!signedIn) return toStep(services, request, pending, browser, signInFirst)
@@ -76,7 +79,7 @@ export async function resume(
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
     if (decision) return await afterDecision(services, request, pending, { ...browser, signedIn }, decision)
-    const granted = await withConsent(services, request, signedIn, pending)
+    const granted = await withConsent(services, request, signedIn, pending, signIn)
     if (!granted) return { kind: 'consent', pending, consent: request }
     await requireFirstGrant(services, request.client, pending, browser)
     const fields = await approve(services, granted, signIn, signedIn.session)
@@ -137,18 +140,27 @@ function mustRegister(
   return !signedIn || pending.signIn !== signInOf(signedIn.session)
 }
 
+/** Where users have organizations, an account is a user in one of them. The chooser also leads to the sign-in page. */
+const selectsOrganization = ({ prompt, client, organizationId }: AuthorizeRequest): boolean =>
+  prompt.includes('select_account') &&
+  (client.organization ?? 'none') !== 'none' &&
+  (organizationId ?? client.organizationId) === undefined
+
 /** Accepts the session for this request, or returns the step to take first (OIDC Core §3.1.2.3). */
 async function checkSession(
   services: Services,
-  { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject }: AuthorizeRequest,
+  request: AuthorizeRequest,
   { session, user }: SignedIn,
   pending: PendingAuthorization,
 ): Promise<AcceptedSignIn | Step> {
+  const { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject } = request
   const { authentication } = session
+  const isAskedToChoose = client.organization === 'required' || selectsOrganization(request)
+  const choice = isAskedToChoose && pending.choice?.userId === user.id ? pending.choice : undefined
   const isNew = hasOwnSignIn(pending, session, services.clock())
   const wantsAnother =
     prompt.includes('login') ||
-    prompt.includes('select_account') ||
+    (prompt.includes('select_account') && !selectsOrganization(request)) ||
     (idp ?? authentication.idp) !== authentication.idp
   const verdict =
     (expectedSubject ?? user.id) === user.id
@@ -162,9 +174,13 @@ async function checkSession(
           acrValues,
           maxAge: wantsAnother ? 0 : maxAge,
           isNew,
+          organizationId: request.organizationId ?? choice?.organizationId,
+          wantsToChoose: selectsOrganization(request) && !choice,
         })
       : refuse('the user is not the one in id_token_hint')
   if (verdict.outcome !== 'refuse') return verdict
+  if ('requirement' in verdict && verdict.requirement === 'organization')
+    throw new OAuthError('access_denied', noAccessToOrganization, { reason: verdict.reason })
   // If the user has just signed in for this request, asking again would only loop.
   if (isNew) throw new OAuthError('login_required', verdict.reason)
   return signInFirst
@@ -218,16 +234,22 @@ async function withConsent(
   request: AuthorizeRequest,
   { user, session }: SignedIn,
   { consent }: PendingAuthorization,
+  { organization }: AcceptedSignIn,
 ) {
   if (consent?.signIn === signInOf(session) && consent.expiresAt > services.clock()) {
     const scopes = consentedScopes(services, request, { allowed: true, scopes: consent.scopes })
     if (scopes) return { ...request, scopes }
   }
+  // An app needs a new grant for each organization, and after each loss of a role, while its user is at work in it.
+  const isRenewal = organization !== undefined && (await hasSignedInTo(services, session, request.client))
   // A hand-off needs no consent, because the operator has listed this client as its target.
   const scopes = isRestricted(session.authentication)
     ? request.scopes
-    : await scopesWithoutAsking(services, request, user.id)
+    : await scopesWithoutAsking(services, request, user.id, { isRenewal })
   if (scopes && !request.prompt.includes('consent')) return { ...request, scopes }
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined
 }
+
+const hasSignedInTo = async ({ store }: Services, { id }: Session, { clientId, requireConsent }: Client) =>
+  requireConsent && (await store.sessions.findKeptById(id))?.clientIds.includes(clientId) === true

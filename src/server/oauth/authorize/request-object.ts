@@ -2,6 +2,7 @@ import type { Client } from '../../config/schema/client.js'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Entries, Params } from '../../core/params.js'
+import { usesOrganizationsFor } from '../../identity/organizations/active.js'
 import type { Needs } from '../../identity/services.js'
 import {
   isKnownParameter,
@@ -19,12 +20,15 @@ const invalidObject = (fault: string) =>
  * adds `state` after signing, but they must not contradict it.
  */
 export async function openRequestObject(
-  services: Needs<'settings' | 'clock'>,
+  services: Needs<'settings' | 'clock' | 'registry'>,
   client: Client,
   params: Params,
 ): Promise<PendingAuthorization> {
   const jwt = params.optional('request')
-  if (jwt === undefined) return { entries: params.entries() }
+  // While organizations are off, an app may send anything under that name.
+  const counts = ([name]: readonly [string, unknown]) =>
+    name !== 'organization' || usesOrganizationsFor(services, client)
+  if (jwt === undefined) return { entries: params.entries().filter(counts) }
   params.requireNoRepeats()
 
   const party = partyOf(client.clientId, client.clientSecrets, services.clock())
@@ -34,8 +38,9 @@ export async function openRequestObject(
 
   const inside = Object.entries(verified.payload)
     .filter(([name]) => isKnownParameter(name))
+    .filter(counts)
     .flatMap(asEntries)
-  const outside = knownEntries(params.entries())
+  const outside = knownEntries(params.entries()).filter(counts)
   const isSigned = (name: string) => inside.some(([signed]) => signed === name)
   // Without this check, a client assertion signed by the same key would pass as an empty request object.
   if (!isSigned('response_type')) throw invalidObject('has no response_type')

@@ -11,6 +11,7 @@ import {
 import type { Needs } from '../../identity/services.js'
 import type { CodeRequest } from '../../store/repositories/codes.js'
 import { readChallenge } from '../proofs/pkce.js'
+import { requestedOrganization } from '../tokens/organization.js'
 import { readIdTokenHint } from '../tokens/verify.js'
 import type { Callback } from './callback.js'
 import { type ResponseType, readResponseType } from './response-types.js'
@@ -27,6 +28,7 @@ export interface AuthorizeRequest extends Callback {
   readonly acrValues: readonly string[]
   /** The value of `tenant:` in `acr_values`. */
   readonly tenant: string | undefined
+  readonly organizationId: string | undefined
   /** The value of `idp:` in `acr_values`, if that provider exists and the client accepts it. */
   readonly idp: string | undefined
   /** The thumbprint of the DPoP key that must redeem the code (RFC 9449 §10). */
@@ -68,6 +70,7 @@ export async function readAuthorizeRequest(
     uiLocales: params.words('ui_locales'),
     acrValues: params.words('acr_values'),
     tenant: tenantIn(params),
+    organizationId: requestedOrganization(services, { client: callback.client, params }),
     idp: await readProvider(services, callback, params),
     dpopKey: params.optional('dpop_jkt'),
     expectedSubject: await readExpectedSubject(services, callback, params),

@@ -22,15 +22,20 @@ export const isRequired = (scope: { name: string; required: boolean }): boolean 
 export const rememberedConsent = async ({ store }: Needs<'store'>, { clientId }: Client, userId: string) =>
   (await store.consents.of(userId)).find((consent) => consent.clientId === clientId)
 
-/** Returns the scopes that may be granted without asking, or undefined if the user must be asked. */
+/**
+ * Returns the scopes that may be granted without asking, or undefined if the user must be asked. For a renewal, a
+ * remembered answer covers `offline_access` too.
+ */
 export async function scopesWithoutAsking(
   services: Needs<'store' | 'registry'>,
   request: ConsentRequest,
   userId: string,
+  { isRenewal }: { readonly isRenewal: boolean },
 ): Promise<Scopes | undefined> {
   const { client, scopes } = request
   if (!client.requireConsent) return scopes
-  const remembered = canRemember(request) && (await rememberedConsent(services, client, userId))
+  const mayRemember = isRenewal ? remembersConsent(client) : canRemember(request)
+  const remembered = mayRemember && (await rememberedConsent(services, client, userId))
   if (!remembered) return undefined
   if (scopes.names.every((name) => remembered.scopes.includes(name))) return scopes
 

@@ -6,12 +6,12 @@ import { type ConsentDecision, type ConsentRequest, canRemember, rememberedConse
 import { consentPage } from './page.js'
 import { scopeTexts } from './scope-texts.js'
 
-/** Shows the consent form. The device page uses it too, and passes `userCode`. */
+/** Shows the consent form. The device page uses it too, and passes the device's code and the name of its organization. */
 export async function askForConsent(
   { show, texts, signedIn, services }: RequestContext,
   request: ConsentRequest,
   form: FormTarget,
-  userCode?: string,
+  { userCode, organization }: { readonly userCode?: string; readonly organization?: string | undefined } = {},
 ): Promise<HttpResponse> {
   const { client, scopes } = request
   const remembered = signedIn && (await rememberedConsent(services, client, signedIn.user.id))
@@ -25,6 +25,7 @@ export async function askForConsent(
       canRemember: userCode === undefined && canRemember(request),
       refused: remembered?.refused ?? [],
       userCode,
+      organization,
     }),
   )
 }

@@ -16,10 +16,12 @@ interface Consent extends FormTarget {
   readonly canRemember: boolean
   /** This is set when the app runs on another device. */
   readonly userCode: string | undefined
+  /** The name of the organization that the other device would act in. */
+  readonly organization: string | undefined
 }
 
 export const consentPage = view('consent', (consent: Consent, { texts }) => {
-  const { app, scopes, refused, username, canRemember, userCode } = consent
+  const { app, scopes, refused, username, canRemember, userCode, organization } = consent
   const t = texts.protocol.consent
   return {
     title: t.title,
@@ -32,6 +34,7 @@ export const consentPage = view('consent', (consent: Consent, { texts }) => {
           {filled(t.wants, { app: app.url ? <a href={app.url}>{app.name}</a> : app.name, user: username })}
         </p>
         {app.description && <p class="lead">{app.description}</p>}
+        {organization && <p class="lead">{filled(texts.chooser.deviceActsIn, { organization })}</p>}
         {userCode && (
           <p class="user-code">
             <code>{userCode}</code>

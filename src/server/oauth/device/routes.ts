@@ -2,6 +2,7 @@ import { authenticated } from '../../../policy/index.js'
 import { userPageRoute } from '../../http/page-route.js'
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { askForConsent, decisionIn } from '../consent/form.js'
 import { deviceDecidedPage, userCodePage } from './pages.js'
 import { shownUserCode } from './user-code.js'
@@ -25,8 +26,10 @@ export const deviceRoute = (services: Services): Route =>
         )
       if (userCode === undefined) return askForCode()
 
-      const device = await findDevice(services, userCode, signedIn, context.address)
-      const returnUrl = urls.path('device', { userCode })
+      const organization = usesOrganizations(services) ? context.params.optional('organization') : undefined
+      const visitor = { ipAddress: context.address, chosenOrganization: organization }
+      const device = await findDevice(services, userCode, signedIn, visitor)
+      const returnUrl = urls.path('device', { userCode, organization })
       if (device.state === 'step') return context.go(urls.url(device.step, { returnUrl }))
       if (device.state !== 'waiting') {
         context.note({ event: 'user code refused' })
@@ -36,8 +39,12 @@ export const deviceRoute = (services: Services): Route =>
       // Consent is asked whatever `requireConsent` says, since the link may be phishing (RFC 8628 §5.4).
       const decision = decisionIn(context)
       if (!decision) {
-        const form = { action, hidden: { csrf, userCode: device.userCode } }
-        return askForConsent(context, device, form, shownUserCode(device.userCode))
+        const { id, name } = device.signIn.organization ?? {}
+        const form = { action, hidden: { csrf, userCode: device.userCode, organization: id } }
+        return askForConsent(context, device, form, {
+          userCode: shownUserCode(device.userCode),
+          organization: name,
+        })
       }
       const outcome = await decideForDevice(context.services, device, signedIn, decision)
       if (outcome === 'unknown') return askForCode(outcome)

@@ -2,7 +2,8 @@ import { OAuthError } from '../../core/oauth-error.js'
 import type { RouteName } from '../../core/urls.js'
 import { GuidedError } from '../../http/guidance.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
-import { checkSignIn } from '../../identity/requirements/index.js'
+import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
+import { noAccessToOrganization } from '../../identity/requirements/organization.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import { allowedScopes, type Scopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
@@ -11,6 +12,7 @@ import { throttled } from '../../identity/throttle/throttle.js'
 import { shownNameOf } from '../../identity/users/shown-name.js'
 import { type ConsentDecision, consentEvent, consentedScopes } from '../consent/decision.js'
 import { newGrant } from '../tokens/issuance.js'
+import { saveNewGrant } from '../tokens/organization.js'
 import { grantExpiry } from '../tokens/refresh-expiry.js'
 import { normalizeUserCode } from './user-code.js'
 
@@ -20,6 +22,7 @@ export interface WaitingDevice {
   readonly client: RegisteredClient
   readonly scopes: Scopes
   readonly expiresAt: number
+  readonly signIn: AcceptedSignIn
 }
 
 export type DeviceLookUp =
@@ -27,12 +30,18 @@ export type DeviceLookUp =
   | { readonly state: 'unknown' | 'throttled' }
   | { readonly state: 'step'; readonly step: RouteName }
 
+interface Visitor {
+  readonly ipAddress: string
+  /** The id that the organization chooser sent the user back with. */
+  readonly chosenOrganization: string | undefined
+}
+
 /** RFC 8628 §3.3. Codes are guessable, so a wrong one counts as a failed sign-in of the IP address (§5.1). */
 export async function findDevice(
   services: Services,
   typed: string,
   { user, session: { authentication } }: SignedIn,
-  ipAddress: string,
+  { ipAddress, chosenOrganization }: Visitor,
 ): Promise<DeviceLookUp> {
   const { store, registry, clients, signInThrottle, urls } = services
   const userCode = normalizeUserCode(typed)
@@ -53,16 +62,20 @@ export async function findDevice(
     authentication,
     client,
     scopes: scopes.names,
+    organizationId:
+      request.organizationId ?? (client.organization === 'required' ? chosenOrganization : undefined),
   })
   if (verdict.outcome === 'refuse') {
-    throw new GuidedError(new OAuthError('access_denied', verdict.reason, { status: 403 }), {
+    const { requirement, reason } = verdict
+    const description = requirement === 'organization' ? noAccessToOrganization : reason
+    throw new GuidedError(new OAuthError('access_denied', description, { status: 403, reason }), {
       situation: 'notAllowed',
       signedInAs: shownNameOf(user),
       signInUrl: urls.path('login', { returnUrl: urls.path('device', { userCode }) }),
     })
   }
   if (verdict.outcome === 'step') return { state: 'step', step: verdict.step }
-  return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt }
+  return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt, signIn: verdict }
 }
 
 export function decideForDevice(
@@ -71,15 +84,16 @@ export function decideForDevice(
   { session }: SignedIn,
   decision: ConsentDecision,
 ) {
-  const { client, userCode, expiresAt } = device
+  const { client, userCode, expiresAt, signIn } = device
   const scopes = consentedScopes(services, device, decision)
   const grant =
     scopes && newGrant(client, scopes, { authentication: session.authentication, sessionId: session.id })
-  return services.store.transaction(async ({ deviceCodes, grants, audit }) => {
+  return services.store.transaction(async (records) => {
+    const { deviceCodes, audit } = records
     if (!(await deviceCodes.decide(userCode, grant?.id))) return 'unknown'
     await audit.record(consentEvent(client, session.authentication.userId, scopes, { device: true }))
     if (!grant) return 'denied'
-    await grants.save(grant, grantExpiry(client, expiresAt))
+    await saveNewGrant(records, services, { client, grant, scopes, signIn }, grantExpiry(client, expiresAt))
     return 'approved'
   })
 }

@@ -6,6 +6,7 @@ import { authenticateClient } from '../client-authentication/index.js'
 import { newUserCode, normalizeUserCode } from '../device/user-code.js'
 import { requestedScopes, requireGrantType } from '../grants/kit/grant.js'
 import { pollInterval } from '../grants/types/device-code.js'
+import { requestedOrganization } from '../tokens/organization.js'
 
 /** RFC 8628 §3.1 and §3.2. */
 export async function deviceAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
@@ -14,6 +15,7 @@ export async function deviceAuthorization(request: ProtocolRequest, services: Se
   requireGrantType(client, 'device_code')
   const scopes = requestedScopes({ client, params: request.params }, services)
   requireOpenIdForIdentity(scopes)
+  const organizationId = requestedOrganization(services, { client, params: request.params })
   if (isPublic(client)) services.anonymousWrites.admit(request.address)
 
   const expiresAt = clock() + client.deviceCodeLifetime * 1000
@@ -21,6 +23,7 @@ export async function deviceAuthorization(request: ProtocolRequest, services: Se
     clientId: client.clientId,
     scopes: scopes.names,
     resources: scopes.limitedTo,
+    organizationId,
     expiresAt,
   }
   // User codes are short, so a new one may already be in use. In that case another is tried.

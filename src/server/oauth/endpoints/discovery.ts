@@ -2,8 +2,10 @@ import { clientAlgorithms } from '../../../wire/dpop.js'
 import { FEED_ENDPOINT } from '../../../wire/revocation-feed.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { issuerNameOf } from '../../core/issuer-name.js'
+import { organizationClaims } from '../../core/reserved-claims.js'
 import type { RouteName } from '../../core/urls.js'
 import { multiFactorAcr } from '../../identity/factors/second-factor.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { languagesOf } from '../../platform/i18n/index.js'
@@ -52,7 +54,10 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     scopes_supported: [...scopes.map(({ name }) => name), offlineAccess],
     acr_values_supported: [multiFactorAcr],
     claims_supported: [
-      ...new Set([...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims)),
+      ...new Set([
+        ...[...scopes, ...shown(apiResources)].flatMap(({ userClaims }) => userClaims),
+        ...(usesOrganizations({ registry }) ? organizationClaims : []),
+      ]),
     ],
     grant_types_supported: [...builtInGrantTypes, 'implicit', ...Object.keys(settings.grants)],
     response_types_supported: responseTypes,

@@ -3,12 +3,13 @@ import { certificateThumbprint } from '../../../wire/tls/certificate.js'
 import type { Claims } from '../../config/schema/values.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import { withOrganization } from '../../identity/claims/organization-claims.js'
 import { releasedClaims } from '../../identity/claims/user-claims.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { invalidProof, provenKey, satisfies } from '../proofs/binding.js'
-import { checkAccessToken, tenantOf, tokenExpired } from '../tokens/verify.js'
+import { checkAccessToken, grantContextOf, tokenExpired } from '../tokens/verify.js'
 
 const invalidToken = (reason: string) =>
   new OAuthError(
@@ -62,10 +63,11 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const user = claims.sub === undefined ? undefined : await findUserById(services, claims.sub)
   if (!user || user.disabled) throw invalidToken('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes)
-  const tenant = await tenantOf(services, claims)
-  const released = await releasedClaims(services, { user, client, scopes, tenant }, 'userinfo')
+  const context = await grantContextOf(services, claims)
+  if (!context) throw invalidToken('membership ended')
+  const released = await releasedClaims(services, { user, client, scopes, ...context }, 'userinfo')
   if (!released) throw invalidToken('user inactive')
-  return { sub: user.id, ...released }
+  return { sub: user.id, ...withOrganization(services, released, context.organization) }
 }
 
 /** Reads the token from the header or the form body, but never from the query (RFC 6750 §2). */

@@ -6,6 +6,7 @@ import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { credentialNames } from '../client-authentication/index.js'
 import { newGrant } from '../tokens/issuance.js'
+import { requestedOrganization } from '../tokens/organization.js'
 import { issueTokens } from '../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn } from './kit/grant.js'
 import { scopesWithoutUser } from './types/client-credentials.js'
@@ -16,6 +17,7 @@ export const extensionGrant =
   async (request, services) => {
     const { client, binding } = request
     const requested = requestedScopes(request, services)
+    const organizationId = requestedOrganization(services, request)
     const params = Object.fromEntries(
       request.params.entries().filter(([field]) => !credentialNames.includes(field)),
     )
@@ -40,6 +42,7 @@ export const extensionGrant =
         authentication: signInNow(services, user, idp, amr),
         client,
         scopes: requested.names,
+        organizationId,
       }))
     const scopes = signIn ? requested : scopesWithoutUser(request, services)
     const grant = newGrant(client, scopes, {

@@ -3,6 +3,7 @@ import { newId } from '../../core/ids.js'
 import { issuerNameOf } from '../../core/issuer-name.js'
 import { invalidScope } from '../../core/oauth-error.js'
 import { mergeClaims } from '../../identity/claims/claim-sets.js'
+import { type ClaimedOrganization, withOrganization } from '../../identity/claims/organization-claims.js'
 import { clientClaims, scopeClaims } from '../../identity/claims/service-claims.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
@@ -10,12 +11,18 @@ import { commonAlgorithm } from '../../platform/keys/algorithms.js'
 import { validity } from '../../platform/keys/jwt-times.js'
 import { signJwt } from '../../platform/keys/sign-jwt.js'
 import { type Issuance, signInClaims } from './issuance.js'
+import { requireLiveOwner } from './organization.js'
 
 type Dependencies = Needs<'settings' | 'keys' | 'registry' | 'clock' | 'store'>
 
 export async function createAccessToken(services: Dependencies, issuance: Issuance, userClaims: Claims) {
-  const claims = accessTokenClaims(services, issuance, userClaims)
-  const isReference = issuance.client.accessTokenType === 'reference'
+  const { client, signIn } = issuance
+  const organization =
+    signIn || client.organizationId === undefined
+      ? signIn?.organization
+      : await requireLiveOwner(services, client.organizationId)
+  const claims = accessTokenClaims(services, issuance, userClaims, organization)
+  const isReference = client.accessTokenType === 'reference'
   const token = await (isReference
     ? services.store.accessTokens.issueReference(claims)
     : sign(services, issuance, claims))
@@ -30,7 +37,13 @@ function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: ob
 }
 
 /** Builds IdentityServer4's claims, and adds `gid`, `cver` and `uver`, which revocation checks compare. */
-function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance, userClaims: Claims) {
+function accessTokenClaims(
+  services: Dependencies,
+  issuance: Issuance,
+  userClaims: Claims,
+  organization: ClaimedOrganization | undefined,
+) {
+  const { settings, clock } = services
   const { client, grant, scopes, signIn, binding, delegation } = issuance
   const times = validity(clock(), client.accessTokenLifetime)
   const iss = issuerNameOf(settings)
@@ -46,7 +59,11 @@ function accessTokenClaims({ settings, clock }: Dependencies, issuance: Issuance
     aud: audiences.length > 1 ? audiences : audiences[0],
     client_id: client.clientId,
     ...(signIn && signInClaims(signIn.authentication, grant.sessionId)),
-    ...mergeClaims(...serviceClaims(issuance), userClaims, grant.claims ?? {}),
+    ...withOrganization(
+      services,
+      mergeClaims(...serviceClaims(issuance), userClaims, grant.claims ?? {}),
+      organization,
+    ),
     act: delegation?.act,
     cnf: binding,
     scope: settings.tokens.scopeFormat === 'string' ? scope.join(' ') : scope,

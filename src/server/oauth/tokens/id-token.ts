@@ -1,4 +1,5 @@
 import { issuerNameOf } from '../../core/issuer-name.js'
+import { withOrganization } from '../../identity/claims/organization-claims.js'
 import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
 import type { Needs } from '../../identity/services.js'
 import { halfHash } from '../../platform/keys/algorithms.js'
@@ -24,6 +25,7 @@ export async function createIdToken(
   const algorithm = idTokenAlgorithm(services, client)
   // A client that gets an access token reads the profile from userinfo instead (§5.4).
   const carriesProfile = client.alwaysIncludeUserClaimsInIdToken || !(accessToken || code)
+  const profile = carriesProfile ? await userClaimsFor(services, issuance, 'id_token') : {}
   return signJwt(services.keys.signingKey(algorithm), 'JWT', {
     iss: issuerNameOf(services.settings),
     ...validity(services.clock(), client.identityTokenLifetime),
@@ -33,6 +35,6 @@ export async function createIdToken(
     at_hash: accessToken && halfHash(accessToken, algorithm),
     c_hash: code && halfHash(code, algorithm),
     s_hash: stateHash,
-    ...(carriesProfile && (await userClaimsFor(services, issuance, 'id_token'))),
+    ...withOrganization(services, profile, signIn.organization),
   })
 }

@@ -30,7 +30,11 @@ export async function userClaimsFor(
   target: 'access_token' | 'id_token',
 ): Promise<Claims> {
   const claims = signIn
-    ? await releasedClaims(services, { user: signIn.user, client, scopes, tenant: grant.tenant }, target)
+    ? await releasedClaims(
+        services,
+        { user: signIn.user, client, scopes, tenant: grant.tenant, organization: signIn.organization },
+        target,
+      )
     : {}
   if (!claims) throw invalidGrant('user inactive')
   return claims

@@ -8,6 +8,7 @@ import { appRememberedUntil } from '../../identity/sessions/lifetimes.js'
 import { createAccessToken } from './access-token.js'
 import { createIdToken, type IdTokenParams } from './id-token.js'
 import { type Issuance, userClaimsFor } from './issuance.js'
+import { keepRevocable } from './organization.js'
 import { grantExpiry, refreshExpiry } from './refresh-expiry.js'
 
 /** RFC 6749 §5.1. */
@@ -67,9 +68,10 @@ const revocationClaimsOf = ({ client, grant, signIn }: Issuance) => ({
 /** Issues a grant's first tokens, including a refresh token if `offline_access` was granted. */
 export async function issueTokens(
   services: Services,
-  issuance: Issuance,
+  asked: Issuance,
   idTokenParams?: IdTokenParams,
 ): Promise<TokenResponse> {
+  const issuance = asked.signIn?.organization ? await keepRevocable(services, asked) : asked
   const { client, grant, scopes, binding } = issuance
   const userClaims = await userClaimsFor(services, issuance, 'access_token')
   const tokens = await createTokens(services, issuance, userClaims, idTokenParams)

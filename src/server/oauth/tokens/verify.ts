@@ -1,9 +1,11 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import { listOf } from '../../identity/claims/claim-sets.js'
-import { isActive } from '../../identity/claims/profile-hook.js'
+import { isActive, type ProfileContext } from '../../identity/claims/profile-hook.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { activeOrganizationOf } from '../../identity/organizations/active.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { findUserById } from '../../identity/users/directory.js'
@@ -119,16 +121,27 @@ export async function checkAccessTokenAndUser(
   const user = await findUserById(services, token.claims.sub)
   if (!user || user.disabled) return invalid('user deleted or disabled')
   const scopes = allowedScopes(services.registry(), client, token.scopes).names
-  const tenant = await tenantOf(services, token.claims)
-  return (await isActive(services, { user, client, scopes, tenant })) ? token : invalid('user inactive')
+  const context = await grantContextOf(services, token.claims)
+  if (!context) return invalid('membership ended')
+  return (await isActive(services, { user, client, scopes, ...context })) ? token : invalid('user inactive')
 }
 
-/** The tenant is kept with the grant and not in its tokens. Only the `profile` hook needs it. */
-export async function tenantOf(
-  { settings, store }: Needs<'settings' | 'store'>,
-  { gid }: { readonly gid?: unknown },
-): Promise<string | undefined> {
-  return settings.profile && typeof gid === 'string' ? (await store.grants.findById(gid))?.tenant : undefined
+/**
+ * Reads what a user's token leaves to its grant: the tenant, which only the `profile` hook needs, and the membership
+ * as it is now. Returns undefined if that has ended.
+ */
+export async function grantContextOf(
+  services: Needs<'settings' | 'store' | 'registry'>,
+  { gid, sub = '', org_id }: AccessTokenClaims,
+): Promise<Pick<ProfileContext, 'tenant' | 'organization'> | undefined> {
+  const { settings, store } = services
+  // The claim alone proves nothing, because it was an ordinary one until organizations were turned on.
+  const mayBeMember = org_id !== undefined && usesOrganizations(services)
+  if (typeof gid !== 'string' || !(settings.profile || mayBeMember)) return {}
+  const { tenant, organizationId } = (await store.grants.findById(gid)) ?? {}
+  if (!mayBeMember || organizationId === undefined) return { tenant }
+  const organization = activeOrganizationOf(services, await store.memberships.find(organizationId, sub))
+  return organization && { tenant, organization }
 }
 
 export interface IdTokenHint {

@@ -6,6 +6,7 @@ export interface DeviceRequest {
   readonly clientId: string
   readonly scopes: readonly string[]
   readonly resources?: readonly string[] | undefined
+  readonly organizationId?: string | undefined
   readonly expiresAt: number
 }
 

@@ -8,27 +8,27 @@ import { approaches, forEveryUser, startSite } from './ways-in.js'
  * "stops" means no session, page or token. "passes" means that the user gets in. "-" cannot happen.
  */
 const table = `
-                    enabled restriction allowedProvider localLogin active recentEnough secondFactor terms
-password_page       stops   -           passes          stops      stops  passes       stops        stops
-email_code          stops   -           passes          stops      stops  passes       stops        stops
-passkey             stops   -           passes          stops      stops  passes       passes       stops
-provider            stops   -           stops           passes     stops  passes       stops        stops
-registration        -       -           passes          stops      stops  passes       stops        stops
-second_factor       stops   -           stops           stops      stops  passes       passes       stops
-terms               stops   -           stops           stops      stops  passes       stops        stops
-handoff             stops   stops       passes          passes     stops  passes       stops        passes
-aspnet_cookie       stops   -           passes          passes     stops  passes       passes       passes
-own_page            stops   stops       passes          passes     stops  stops        stops        stops
-authorize           stops   stops       stops           stops      stops  stops        stops        stops
-device_verification stops   stops       stops           stops      stops  stops        stops        stops
-authorization_code  stops   stops       stops           stops      stops  passes       stops        stops
-refresh_token       stops   stops       stops           passes     stops  passes       stops        passes
-password            stops   -           passes          passes     stops  passes       stops        stops
-device_code         stops   -           stops           stops      stops  passes       stops        stops
-token_exchange      stops   passes      stops           passes     stops  passes       stops        passes
-provider_exchange   stops   -           stops           passes     stops  passes       stops        stops
-extension           stops   -           stops           passes     stops  passes       stops        stops
-admin_api           stops   -           stops           passes     stops  passes       stops        passes
+                    enabled restriction allowedProvider localLogin active recentEnough secondFactor terms  organization
+password_page       stops   -           passes          stops      stops  passes       stops        stops  passes
+email_code          stops   -           passes          stops      stops  passes       stops        stops  passes
+passkey             stops   -           passes          stops      stops  passes       passes       stops  passes
+provider            stops   -           stops           passes     stops  passes       stops        stops  passes
+registration        -       -           passes          stops      stops  passes       stops        stops  passes
+second_factor       stops   -           stops           stops      stops  passes       passes       stops  passes
+terms               stops   -           stops           stops      stops  passes       stops        stops  passes
+handoff             stops   stops       passes          passes     stops  passes       stops        passes passes
+aspnet_cookie       stops   -           passes          passes     stops  passes       passes       passes passes
+own_page            stops   stops       passes          passes     stops  stops        stops        stops  passes
+authorize           stops   stops       stops           stops      stops  stops        stops        stops  stops
+device_verification stops   stops       stops           stops      stops  stops        stops        stops  stops
+authorization_code  stops   stops       stops           stops      stops  passes       stops        stops  stops
+refresh_token       stops   stops       stops           passes     stops  passes       stops        passes stops
+password            stops   -           passes          passes     stops  passes       stops        stops  stops
+device_code         stops   -           stops           stops      stops  passes       stops        stops  stops
+token_exchange      stops   passes      stops           passes     stops  passes       stops        passes stops
+provider_exchange   stops   -           stops           passes     stops  passes       stops        stops  stops
+extension           stops   -           stops           passes     stops  passes       stops        stops  stops
+admin_api           stops   -           stops           passes     stops  passes       stops        passes stops
 `
 const [columns, ...rows] = table
   .trim()
@@ -68,6 +68,9 @@ const breaches = {
   terms: {
     breach: (site) =>
       site.reconfigure({ accounts: { terms: { version: 'new', url: 'https://app.example/terms' } } }),
+  },
+  organization: {
+    breach: (site) => site.reconfigure({ client: { organization: 'required' } }),
   },
 }
 

@@ -6,7 +6,7 @@ import { checkSignIn } from '../../../identity/requirements/index.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUserById } from '../../../identity/users/directory.js'
-import { authenticationIn, tenantOf } from '../../../oauth/tokens/verify.js'
+import { authenticationIn } from '../../../oauth/tokens/verify.js'
 
 type Dependencies = Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>
 
@@ -61,14 +61,14 @@ async function reasonToRefuseUser(
   const grant = typeof claims.gid === 'string' ? await services.store.grants.findById(claims.gid) : undefined
   if (grant?.authentication?.fromAspNetCookie) return "the old server's cookie does not open the admin API"
   const authentication = authenticationIn(claims, subject)
-  const tenant = await tenantOf(services, claims)
   const verdict = await checkSignIn(services, {
     way: 'admin_api',
     user,
     authentication,
     client,
     scopes,
-    tenant,
+    tenant: grant?.tenant,
+    organizationId: grant?.organizationId,
   })
   if (verdict.outcome === 'met') return undefined
   return verdict.requirement === 'secondFactor' ? 'this needs a sign-in with a second factor' : verdict.reason

@@ -18,6 +18,7 @@ import { appRememberedUntil } from '../../../identity/sessions/lifetimes.js'
 import { currentUser } from '../../../identity/sessions/sessions.js'
 import type { Confirmation, StoredGrant } from '../../../store/repositories/grants.js'
 import type { Issuance } from '../../tokens/issuance.js'
+import { requireSameOrganization } from '../../tokens/organization.js'
 import type { TokenResponse } from '../../tokens/response.js'
 
 export interface TokenRequest extends ProtocolRequest {
@@ -70,7 +71,8 @@ export async function resumeGrant(
   const { client, binding, params, note } = request
   note({ grantId: grant.id, sub: grant.authentication?.userId })
   if (grant.clientVersion !== client.version) throw invalidGrant('client revoked since the grant')
-  const { authentication, tenant } = grant
+  const { authentication, tenant, organizationId } = grant
+  requireSameOrganization(services, request, organizationId)
   const user = authentication && (await currentUser(services, authentication))
   if (authentication && !user) throw invalidGrant('user deleted, disabled or revoked')
 
@@ -80,7 +82,15 @@ export async function resumeGrant(
   const signIn =
     authentication &&
     user &&
-    (await requireSignIn(services, { way, user, authentication, client, scopes: scopes.names, tenant }))
+    (await requireSignIn(services, {
+      way,
+      user,
+      authentication,
+      client,
+      scopes: scopes.names,
+      tenant,
+      organizationId,
+    }))
   const showsRevocationClaims = params.optional(REVOCATION_CLAIMS) === 'true' && mayFollowFeed(client)
   return { client, grant, signIn, binding, scopes, showsRevocationClaims }
 }

@@ -8,6 +8,7 @@ import type { Services } from '../../../identity/services.js'
 import type { ExternalIdentity, RedirectSource } from '../../../identity/sources/source.js'
 import { signInEvent } from '../../../platform/audit/sign-ins.js'
 import { newGrant } from '../../tokens/issuance.js'
+import { requestedOrganization } from '../../tokens/organization.js'
 import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn, type TokenRequest } from './grant.js'
 import { accessTokenType, idTokenType } from './token-types.js'
@@ -17,6 +18,7 @@ export const providerExchange: Grant = async (request, services) => {
   const { client, binding, address, note } = request
   const provider = await permittedProvider(request, services)
   const scopes = requestedScopes(request, services)
+  const organizationId = requestedOrganization(services, request)
   const verify = await verifierFor(request, provider)
 
   try {
@@ -28,7 +30,7 @@ export const providerExchange: Grant = async (request, services) => {
     note({ sub: user.id, idp: provider.name })
     const signIn = await requireSignIn(
       services,
-      { way: 'provider_exchange', user, authentication, client, scopes: scopes.names },
+      { way: 'provider_exchange', user, authentication, client, scopes: scopes.names, organizationId },
       ({ outcome, reason }) =>
         outcome === 'step'
           ? new OAuthError('interaction_required', `${reason}: sign in through the browser`)

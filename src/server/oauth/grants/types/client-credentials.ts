@@ -3,6 +3,7 @@ import type { Scopes } from '../../../identity/resources/scopes.js'
 import { isUnreadable } from '../../../identity/resources/unreadable.js'
 import type { Services } from '../../../identity/services.js'
 import { newGrant } from '../../tokens/issuance.js'
+import { requireSameOrganization } from '../../tokens/organization.js'
 import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, type TokenRequest } from '../kit/grant.js'
 
@@ -14,6 +15,7 @@ export const grant: Grant = async (request, services) => {
 }
 
 export function scopesWithoutUser(request: TokenRequest, services: Services): Scopes {
+  requireSameOrganization(services, request, request.client.organizationId)
   const registry = services.registry()
   const apiScopes = request.client.allowedScopes.filter(
     (name) => registry.apiScopes.has(name) || isUnreadable(registry, 'apiScopes', name),

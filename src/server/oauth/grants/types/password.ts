@@ -2,6 +2,7 @@ import { OAuthError } from '../../../core/oauth-error.js'
 import { checkPassword } from '../../../identity/password/check-password.js'
 import { signInEvent } from '../../../platform/audit/sign-ins.js'
 import { newGrant } from '../../tokens/issuance.js'
+import { requestedOrganization } from '../../tokens/organization.js'
 import { issueTokens } from '../../tokens/response.js'
 import { type Grant, requestedScopes, requireSignIn } from '../kit/grant.js'
 
@@ -13,6 +14,7 @@ const badCredentials = (reason: string) =>
 export const grant: Grant = async (request, services) => {
   const { client, params, binding, address, note } = request
   const scopes = requestedScopes(request, services)
+  const organizationId = requestedOrganization(services, request)
 
   const check = await checkPassword(services, {
     username: params.required('username'),
@@ -39,7 +41,7 @@ export const grant: Grant = async (request, services) => {
   note({ sub: user.id })
   const signIn = await requireSignIn(
     services,
-    { way: 'password', user, authentication, client, scopes: scopes.names },
+    { way: 'password', user, authentication, client, scopes: scopes.names, organizationId },
     ({ reason }) => badCredentials(reason),
   )
 

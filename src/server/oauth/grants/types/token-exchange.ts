@@ -1,6 +1,8 @@
 import type { Claims } from '../../../config/schema/values.js'
 import { newId } from '../../../core/ids.js'
 import { invalidRequest, invalidScope, OAuthError, quoted } from '../../../core/oauth-error.js'
+import { listOf } from '../../../identity/claims/claim-sets.js'
+import { withoutOrganizationClaims } from '../../../identity/claims/organization-claims.js'
 import { claimsOfTypes, claimTypesFor } from '../../../identity/claims/user-claims.js'
 import type { AcceptedSignIn } from '../../../identity/requirements/index.js'
 import { requireResources } from '../../../identity/resources/resource-indicators.js'
@@ -16,6 +18,7 @@ import type { StoredGrant } from '../../../store/repositories/grants.js'
 import { satisfies } from '../../proofs/binding.js'
 import { recordExchange } from '../../tokens/exchange-chain.js'
 import { type Issuance, newGrant } from '../../tokens/issuance.js'
+import { requireSameOrganization } from '../../tokens/organization.js'
 import { createTokens } from '../../tokens/response.js'
 import {
   type Actor,
@@ -64,7 +67,11 @@ const delegationExchange: Grant = async (request, services) => {
 
   const scopes = scopesWithin(subject, request, services)
   const { gid, stored } = await grantOf(subject, services)
-  const signIn = await requireSubjectSignIn(subject, sub, { client, scopes, stored }, services)
+  requireSameOrganization(services, request, stored?.organizationId)
+  const signIn = rolesWithin(
+    subject,
+    await requireSubjectSignIn(subject, sub, { client, scopes, stored }, services),
+  )
   // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
   const delegation = {
@@ -82,7 +89,21 @@ const delegationExchange: Grant = async (request, services) => {
 
   const issuance = { client, grant, scopes, signIn, binding, delegation }
   const userClaims = claimsOfTypes(subject.claims as Claims, claimTypesFor(scopes, 'access_token'))
-  return createTokens(services, issuance, userClaims)
+  // If organizations have been turned off since, the subject token's claims must not go on as ordinary ones.
+  return createTokens(
+    services,
+    issuance,
+    stored?.organizationId ? withoutOrganizationClaims(userClaims) : userClaims,
+  )
+}
+
+/** The user may have gained a role since the subject token was issued, and an exchange gives no more access. */
+function rolesWithin({ claims }: ValidAccessToken, signIn: AcceptedSignIn): AcceptedSignIn {
+  const { organization } = signIn
+  if (!organization) return signIn
+  const roles = organization.roles.filter((name) => listOf(claims.org_roles).includes(name))
+  const permissions = organization.permissions.filter((name) => listOf(claims.org_permissions).includes(name))
+  return { ...signIn, organization: { ...organization, roles, permissions } }
 }
 
 /** Finds the token's grant. If that is stored, it has more details of the sign-in than the token carries. */
@@ -103,9 +124,10 @@ async function requireSubjectSignIn(
   const user = await findUserById(services, userId)
   if (!user) throw unacceptable('subject_token', 'its user is unknown')
   const authentication = stored?.authentication ?? authenticationIn(claims, userId)
+  const { tenant, organizationId } = stored ?? {}
   return requireSignIn(
     services,
-    { way: 'token_exchange', user, authentication, client, scopes: scopes.names, tenant: stored?.tenant },
+    { way: 'token_exchange', user, authentication, client, scopes: scopes.names, tenant, organizationId },
     ({ reason }) => unacceptable('subject_token', reason),
   )
 }

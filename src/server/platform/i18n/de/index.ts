@@ -2,6 +2,7 @@ import type { en } from '../en/index.js'
 import type { Translation } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
+import { chooser } from './chooser.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
@@ -13,6 +14,7 @@ import { signIn } from './sign-in.js'
 export const de: Translation<typeof en> = {
   account,
   alreadyDone,
+  chooser,
   faults,
   factors,
   protocol,

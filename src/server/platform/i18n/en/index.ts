@@ -1,6 +1,7 @@
 import type { Catalogue } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
+import { chooser } from './chooser.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
@@ -12,6 +13,7 @@ import { signIn } from './sign-in.js'
 export const en = {
   account,
   alreadyDone,
+  chooser,
   faults,
   factors,
   protocol,

@@ -8,7 +8,7 @@ import { type Named, searchableUser } from '../../engine/searchable-user.js'
 import type { Sql } from '../../engine/sql.js'
 import type { Tables } from '../../engine/tables.js'
 import { canBeStored, type Listing, type ListQuery, readPage, sortKeyOf } from './listing.js'
-import { type Organization, organizationFrom } from './organizations.js'
+import { holdOrganization, type Organization, organizationFrom } from './organizations.js'
 
 export interface Member {
   readonly userId: string
@@ -53,6 +53,13 @@ const lookUp = prepared((db, { organizationId, userId }: { organizationId: strin
   withOrganization({ db }).where('organization_id', '=', organizationId).where('user_id', '=', userId),
 )
 
+const lookUpAndHold = prepared((db, { organizationId, userId }: { organizationId: string; userId: string }) =>
+  withOrganization({ db })
+    .where('organization_id', '=', organizationId)
+    .where('user_id', '=', userId)
+    .forShare('memberships'),
+)
+
 const roleColumns = (roles: readonly string[]) =>
   ({ roles: JSON.stringify(roles), is_owner: roles.includes(ownerRole) ? 1 : 0 }) as const
 
@@ -80,6 +87,17 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
   async find(organizationId: string, userId: string): Promise<Membership | undefined> {
     if (!canBeStored(organizationId, userId)) return undefined
     const [row] = (await lookUp({ db, dialect }, { organizationId, userId })).rows
+    return row && membershipFrom(row)
+  },
+
+  /**
+   * Reads a membership inside a transaction, and keeps it from being changed or removed, and its organization from
+   * being disabled or deleted, until the commit. The locks are taken in the order in which a change takes them.
+   */
+  async hold(organizationId: string, userId: string): Promise<Membership | undefined> {
+    const key = { organizationId, userId }
+    await holdOrganization({ db, dialect }, organizationId)
+    const [row] = (await (dialect === 'postgres' ? lookUpAndHold : lookUp)({ db, dialect }, key)).rows
     return row && membershipFrom(row)
   },
 

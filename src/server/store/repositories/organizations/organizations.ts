@@ -53,6 +53,15 @@ const changeable = ['name', 'disabled', 'requireSecondFactor', 'joinByDomain'] a
 /** The tables that can have any number of rows for one organization, each with the rest of its key. */
 const large = { memberships: 'user_id', removed_members: 'user_id', organization_invitations: 'id' }
 
+/** Makes an exclusive `lock` wait for this transaction. Other changes to the organization need not wait. */
+export async function holdOrganization(
+  { db, dialect }: Pick<Sql, 'db' | 'dialect'>,
+  id: string,
+): Promise<void> {
+  if (dialect === 'postgres')
+    await db.selectFrom('organizations').select('id').where('id', '=', id).forKeyShare().execute()
+}
+
 export function organizations({ db, dialect, now, transaction }: Sql) {
   const existing = db.selectFrom('organizations').selectAll().where('state', '<>', 'deleted')
 
