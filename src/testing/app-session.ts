@@ -2,11 +2,14 @@ import { parseSetCookie } from 'cookie'
 import { withoutTrailingSlash } from '../wire/secure-url.js'
 import { type Authorizer, authorize } from './authorization.js'
 import { paths } from './endpoints.js'
-import type { TestUser } from './grants.js'
+import { claimsIn, requireUser, type TestUser } from './users.js'
+import { randomUUID } from 'node:crypto'
 
 export interface SignInOptions {
   /** Where the app starts a sign-in, below its base URL. Default: `/auth/login`. */
   readonly loginPath?: string | undefined
+  /** The organization to sign in to. The user must be a member of it. */
+  readonly organization?: string | undefined
   /** Sends a request to the app. Give it for an app that has no socket. Default: the global `fetch`. */
   readonly fetch?: ((request: Request) => Response | Promise<Response>) | undefined
 }
@@ -19,6 +22,8 @@ export interface TestSession {
   readonly cookies: { name: string; value: string; url: string; httpOnly: true; sameSite: 'Lax' }[]
   /** Calls the app as a script on its own page would, with the cookies and `X-CSRF`. It follows no redirect. */
   fetch(path: string, init?: RequestInit): Promise<Response>
+  /** Signs in to one more organization in this session. Give `user` if their claims have changed since. */
+  signInTo(organization: string, user?: TestUser): Promise<void>
 }
 
 /** An app may add a final slash or a language before it redirects to the authority. */
@@ -29,10 +34,12 @@ export async function signInToApp(
   authority: Authorizer,
   baseUrl: string,
   user: TestUser,
-  { loginPath = '/auth/login', fetch: send = fetch }: SignInOptions,
+  { loginPath = '/auth/login', fetch: send = fetch, organization }: SignInOptions,
 ): Promise<TestSession> {
   const { origin } = new URL(baseUrl)
   const jar = new Map<string, string>()
+  const sid = randomUUID()
+  let hasSession = false
   const cookie = () => [...jar].map(([name, value]) => `${name}=${value}`).join('; ')
 
   async function call(address: string | URL, init: RequestInit, usual: Record<string, string>) {
@@ -61,22 +68,30 @@ export async function signInToApp(
     )
   }
 
-  let next = new URL(withoutTrailingSlash(baseUrl) + loginPath)
-  for (let count = 0; count < MAX_REDIRECTS && next.origin === origin; count++) {
-    next = await redirectFrom(next, {}, `Check "loginPath", and that the app's authority is ${authority.url}`)
-  }
-  if (next.origin + next.pathname !== authority.url + paths.authorization_endpoint) {
-    throw new Error(
-      `signIn: the app redirected to ${next.origin}${next.pathname}. Its authority must be ${authority.url}`,
-    )
+  async function signIn(who: TestUser, wanted: string | undefined): Promise<void> {
+    let next = new URL(withoutTrailingSlash(baseUrl) + loginPath)
+    if (wanted !== undefined) next.searchParams.set('organization', wanted)
+    for (let count = 0; count < MAX_REDIRECTS && next.origin === origin; count++) {
+      next = await redirectFrom(next, {}, `Check "loginPath", and that the app's authority is ${authority.url}`)
+    }
+    if (next.origin + next.pathname !== authority.url + paths.authorization_endpoint) {
+      throw new Error(
+        `signIn: the app redirected to ${next.origin}${next.pathname}. Its authority must be ${authority.url}`,
+      )
+    }
+    if (wanted !== undefined && next.searchParams.get('organization') !== wanted) {
+      throw new Error(`signIn: the app did not ask for "${wanted}". Its login needs the option "organizations"`)
+    }
+    if (!claimsIn(wanted ?? null, who)) throw new Error(`signIn: "${wanted}" is not in the user's "memberships"`)
+
+    const { url, form } = await authorize(authority, next.searchParams, { sid, ...who })
+    const before = new Set(jar.keys())
+    await redirectFrom(new URL(url), form ? { method: 'POST', body: form } : {}, "The app's onFailure says why")
+    hasSession ||= [...jar.keys()].some((name) => !before.has(name))
+    if (!hasSession) throw new Error('signIn: the app set no session cookie')
   }
 
-  const { url, form } = await authorize(authority, next.searchParams, user)
-  const before = new Set(jar.keys())
-  await redirectFrom(new URL(url), form ? { method: 'POST', body: form } : {}, "The app's onFailure says why")
-  if ([...jar.keys()].every((name) => before.has(name)))
-    throw new Error('signIn: the app set no session cookie')
-
+  await signIn(user, organization)
   return {
     get cookie() {
       return cookie()
@@ -87,5 +102,6 @@ export async function signInToApp(
       )
     },
     fetch: (path, init = {}) => call(path, init, { 'x-csrf': '1', origin }),
+    signInTo: async (wanted, who = user) => signIn(requireUser('signInTo', who), wanted),
   }
 }

@@ -1,5 +1,6 @@
 import type { Reply } from '../guard/core/reply.js'
-import type { Grants, TestUser } from './grants.js'
+import type { Grants } from './grants.js'
+import type { TestUser } from './users.js'
 import { OAuthError, page, redirect } from './replies.js'
 
 export const RESPONSE_TYPES = ['code', 'code id_token']

@@ -2,12 +2,7 @@ import { createHash, randomUUID } from 'node:crypto'
 import { REVOCATION_CLAIMS } from '../wire/revocation-feed.js'
 import { type Claims, type Issuer, TOKEN_SECONDS, wordsIn } from './issuer.js'
 import { OAuthError } from './replies.js'
-
-/** The claims of a user. Any member, such as `name` or `role`, goes into the tokens and into userinfo. */
-export interface TestUser {
-  readonly sub: string
-  readonly [claim: string]: unknown
-}
+import { claimsIn, type TestUser } from './users.js'
 
 /** What a user has allowed a client. */
 interface Grant {
@@ -40,11 +35,20 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
   const codes = new Map<string, { readonly grant: Grant; readonly asked: URLSearchParams }>()
   const refreshTokens = new Map<string, Grant>()
 
-  const grantFor = (user: TestUser, clientId: string, params: URLSearchParams): Grant => ({
-    user: { sid: randomUUID(), auth_time: issuer.now(), ...user },
-    scope: params.get('scope') ?? '',
-    ties: { sub: user.sub, uver: revocations.versionOf(user.sub), client_id: clientId, gid: randomUUID() },
-  })
+  const inOrganizations = new Set<Grant>()
+
+  /** Gives `undefined` if the request names an organization that the user is no member of. */
+  function grantFor(user: TestUser, clientId: string, params: URLSearchParams): Grant | undefined {
+    const claims = claimsIn(params.get('organization'), user)
+    if (!claims) return undefined
+    const grant = {
+      user: { sid: randomUUID(), auth_time: issuer.now(), ...claims },
+      scope: params.get('scope') ?? '',
+      ties: { sub: user.sub, uver: revocations.versionOf(user.sub), client_id: clientId, gid: randomUUID() },
+    }
+    if (claims.org_id !== undefined) inOrganizations.add(grant)
+    return grant
+  }
 
   const idTokenFor = ({ user, ties }: Grant, claims: Claims) =>
     issuer.idToken({ ...user, aud: ties.client_id, ...claims })
@@ -95,10 +99,9 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
       const sub = request.params.get('username')
       if (!sub) throw new OAuthError('invalid_request', 'username is missing')
       const user = currentUser()
-      return userResponse(
-        request,
-        grantFor(user?.sub === sub ? user : { sub }, request.clientId, request.params),
-      )
+      const grant = grantFor(user?.sub === sub ? user : { sub }, request.clientId, request.params)
+      if (!grant) throw invalidGrant('the user is no member of that organization')
+      return userResponse(request, grant)
     },
 
     async 'urn:ietf:params:oauth:grant-type:token-exchange'(request) {
@@ -119,6 +122,7 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
     /** Gives the fields of the answer to an authorization request. */
     async authorize(user: TestUser, asked: URLSearchParams): Promise<Record<string, string>> {
       const [code, grant] = [randomUUID(), grantFor(user, asked.get('client_id') ?? '', asked)]
+      if (!grant) return { error: 'access_denied' }
       codes.set(code, { grant, asked })
       if (asked.get('response_type') === 'code') return { code }
       // OpenID Connect Core §3.3.2.11: `c_hash` is the left half of the code's hash.
@@ -139,6 +143,20 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
       if (grant) revocations.add({ kind: 'grant', id: grant.ties.gid })
       if (claims) revocations.add({ kind: 'token', id: String(claims.jti) })
       return (grant ?? claims) !== undefined
+    },
+
+    /** Revokes the grants and tokens that a user has in one organization. */
+    revokeMember(sub: string, organization: unknown): void {
+      const isTheirs = (claims: Claims) => claims.sub === sub && claims.org_id === organization
+      for (const grant of inOrganizations) {
+        if (!isTheirs(grant.user)) continue
+        revocations.add({ kind: 'grant', id: grant.ties.gid })
+        inOrganizations.delete(grant)
+      }
+      // A token from `authority.token` or from an exchange has no grant.
+      for (const claims of issuer.allClaims()) {
+        if (isTheirs(claims) && !revocations.covers(claims)) revocations.add({ kind: 'token', id: String(claims.jti) })
+      }
     },
   }
 }

@@ -79,6 +79,7 @@ export function createIssuer({ url, key: { privateKey, jwk }, apis, clock }: Iss
     },
 
     claimsOf: (token: string) => accessTokens.get(token),
+    allClaims: () => accessTokens.values(),
 
     /** Gives the claims of an access token that was issued here, and has neither expired nor been revoked. */
     activeClaimsOf(token: string): Claims | undefined {

@@ -13,7 +13,9 @@ import {
 } from '../wire/options.js'
 import { type SignInOptions, signInToApp, type TestSession } from './app-session.js'
 import { type BrowserSession, createEndpoints } from './endpoints.js'
-import { createGrants, type TestUser } from './grants.js'
+import { createGrants } from './grants.js'
+import { requireUser, type TestUser } from './users.js'
+import { randomUUID } from 'node:crypto'
 import { createIssuer, createSigningKey } from './issuer.js'
 import { ADDRESS } from './loopback.js'
 import { listenerFor } from './serve.js'
@@ -35,10 +37,10 @@ export interface TestAuthority {
   /** Makes an access token. With `sub` it is a user's, and otherwise a service's. */
   token(claims?: TokenRequest): Promise<string>
   /**
-   * Revokes one token, or all that a user has so far, with their sessions in apps. It resolves when the guards that
-   * follow the revocation feed know.
+   * Revokes one token, or all that a user has so far, with their sessions in apps. With `org_id`, it revokes only
+   * what they have in that organization. It resolves when the guards that follow the revocation feed know.
    */
-  revoke(what: string | { readonly sub: string }): Promise<void>
+  revoke(what: string | { readonly sub: string; readonly org_id?: string | undefined }): Promise<void>
   /** Signs a user in to the web app at `baseUrl`, without a browser. Several users may sign in at once. */
   signIn(baseUrl: string, user: TestUser, options?: SignInOptions): Promise<TestSession>
   /** Signs in each browser that an app sends here as this user, until one signs out or `undefined` is given. */
@@ -81,19 +83,24 @@ export async function createTestAuthority(options: TestAuthorityOptions = {}): P
     token: (claims = {}) => makeToken(issuer, claims),
 
     async revoke(what) {
-      if (typeof what !== 'string') issuer.revocations.addUser(requireUser('revoke', what).sub)
-      else if (!grants.revoke(what)) throw new TypeError('revoke: this authority did not issue that token')
+      if (typeof what !== 'string') {
+        const { sub, org_id } = requireUser('revoke', what)
+        if (org_id === undefined) issuer.revocations.addUser(sub)
+        else grants.revokeMember(sub, org_id)
+      } else if (!grants.revoke(what)) throw new TypeError('revoke: this authority did not issue that token')
       await issuer.revocations.delivered()
     },
 
     async signIn(baseUrl, user, settings = {}) {
       if (!URL.canParse(baseUrl)) throw new TypeError("signIn: expected the app's base URL first")
-      checkOptions('signIn', settings, { loginPath: optional(text), fetch: optional(callback) })
+      checkOptions('signIn', settings, { loginPath: optional(text), fetch: optional(callback), organization: optional(text) })
       return signInToApp({ url, grants }, baseUrl, requireUser('signIn', user), settings)
     },
 
     signInAs(user) {
-      browser.user = user === undefined ? undefined : requireUser('signInAs', user)
+      // The same user keeps their session, so an app keeps the grants that it has from it.
+      const sid = browser.user && browser.user.sub === user?.sub ? browser.user.sid : randomUUID()
+      browser.user = user === undefined ? undefined : { sid, ...requireUser('signInAs', user) }
     },
 
     close: () =>
@@ -103,9 +110,4 @@ export async function createTestAuthority(options: TestAuthorityOptions = {}): P
         server.closeAllConnections()
       }),
   }
-}
-
-function requireUser(owner: string, user: TestUser): TestUser {
-  if (isRecord(user) && text.accepts(user.sub)) return structuredClone(user)
-  throw new TypeError(`${owner}: the user needs "sub", as in { sub: 'ada' }`)
 }
