@@ -55,6 +55,7 @@ const slow = [
   'test/server/http/mount.test.ts',
   // These wait for background jobs.
   'test/testing/{tokens,sign-in}.test.ts',
+  'test/web/organizations/*.test.ts',
   'test/server/platform/{keys/rotation,mail/queue,webhooks/webhooks}.test.ts',
   'test/server/oauth/logout/back-channel.test.ts',
   'test/{web/provider/feed,web/repeats,guard/revocation/withdrawn-keys}.test.ts',

@@ -14,7 +14,7 @@ import { messageOf } from '../wire/error-message.js'
 import { isRecord } from '../wire/options.js'
 import { currentRequest, isForcedStatic } from './current-request.js'
 import type { Site } from './options.js'
-import { AFTER_FORM, type Authenticate, detourFor, isAction, URL_HEADER } from './refusals.js'
+import { AFTER_FORM, type Authenticate, detourFor, isAction } from './refusals.js'
 
 /** React's cache lasts for one render of server components, and keeps nothing outside one. */
 const renderScope = cache(() => ({}))
@@ -52,7 +52,7 @@ export function createChecks(site: () => Site, authenticate: Authenticate) {
     }
     // Next has no way to end a route with 503, so even a script is redirected to the route that gives one.
     if (!isShown && found.state !== 'unavailable') return endWith(401)
-    return redirectTo(detourFor(found, request, request.header(URL_HEADER), site()))
+    return redirectTo(detourFor(found, request, site()))
   }
 
   return { enforce, principal: async (): Promise<Principal> => principalIn((await caller()).found) }
@@ -71,7 +71,7 @@ async function showDenied(request: RequestHead, { login, origin, basePath, paths
   const { redirect, forbidden } = await import('next/navigation')
   const own = login.accessDeniedPath && new URL(origin + basePath + login.accessDeniedPath)
   // If the app's access-denied page is itself forbidden, redirecting to it would loop.
-  if (own && own.pathname !== request.header(URL_HEADER)?.split('?')[0]) return redirect(own.href)
+  if (own && own.pathname !== request.url?.split('?')[0]) return redirect(own.href)
   try {
     if (!own) forbidden()
   } catch (error) {

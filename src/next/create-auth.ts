@@ -1,6 +1,7 @@
 import { FetchRequestView } from '../guard/core/fetch-request-view.js'
-import { sessionCredential } from '../web/credential.js'
-import { isCrossOriginWrite, type RequestHead } from '../web/http/caller.js'
+import type { RequestHead } from '../web/http/caller.js'
+import { ORGANIZATION_HEADER } from '../web/http/organization.js'
+import { NO_GRANT } from '../web/scheme.js'
 import { type Auth, routesOf } from './auth.js'
 import { createChecks } from './checks.js'
 import { currentRequest, isForcedStatic } from './current-request.js'
@@ -42,7 +43,7 @@ export function createAuth(options: AuthOptions): Auth {
     const found = await authenticate(request)
     await outlastRenewal(request)
     if (found.state === 'unavailable') context.settings.report('session', found.reason)
-    if (found.state === 'refused' && isInMemory && !hasExplainedMemory) {
+    if (found.state === 'refused' && found.error !== NO_GRANT.error && isInMemory && !hasExplainedMemory) {
       hasExplainedMemory = true
       context.settings.report('session', UNKNOWN_IN_MEMORY)
     }
@@ -52,9 +53,7 @@ export function createAuth(options: AuthOptions): Auth {
 
   async function credential() {
     const request = await currentRequest()
-    const { context } = shared()
-    const id = isCrossOriginWrite(request, site()) ? undefined : context.cookies.sessionId(request)
-    const ofSession = sessionCredential(id, context)
+    const ofSession = shared().login.credential(asAppRequest(request))
     const prove: typeof ofSession.prove = (call) =>
       ofSession.prove(call).finally(() => outlastRenewal(request))
     return { prove }
@@ -84,7 +83,13 @@ export function createAuth(options: AuthOptions): Auth {
   }
 }
 
-const asAppRequest = ({ method, header }: RequestHead) => ({
+const asAppRequest = ({ method, url, header }: RequestHead) => ({
   method,
-  headers: Object.fromEntries(['cookie', 'origin', 'sec-fetch-site'].map((name) => [name, header(name)])),
+  url,
+  headers: Object.fromEntries(
+    ['cookie', 'origin', 'sec-fetch-site', 'upgrade', ORGANIZATION_HEADER].map((name) => [
+      name,
+      header(name),
+    ]),
+  ),
 })

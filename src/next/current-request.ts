@@ -1,4 +1,5 @@
 import type { RequestHead } from '../web/http/caller.js'
+import { URL_HEADER } from './refusals.js'
 
 /**
  * Reads the request that Next is serving. That makes the route dynamic, so it is rendered for each user, and it
@@ -11,6 +12,7 @@ export async function currentRequest(): Promise<RequestHead> {
   return {
     // Next does not tell the method. A browser sends `Origin` with every write, so such a request counts as one.
     method: sent.has('origin') ? 'POST' : 'GET',
+    url: sent.get(URL_HEADER) ?? undefined,
     header: (name) => sent.get(name) ?? undefined,
   }
 }

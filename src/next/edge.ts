@@ -2,9 +2,11 @@
  * `postern/next` on the edge runtime, where middleware.ts runs. That runtime shares no memory with the app and cannot
  * open its store, so it asks the app's own `/auth/me` who is calling.
  */
+
 import { type Authentication, absent } from '../guard/core/scheme.js'
 import type { Principal } from '../policy/index.js'
 import type { RequestHead } from '../web/http/caller.js'
+import { ORGANIZATION_HEADER, organizationOf, UNCLEAR } from '../web/http/organization.js'
 import { messageOf } from '../wire/error-message.js'
 import { fetchJson, requireDocument } from '../wire/fetch-json.js'
 import { type Auth, routesOf } from './auth.js'
@@ -45,12 +47,15 @@ export function createAuth(options: AuthOptions): Auth {
 }
 
 /** The app is asked at `baseUrl`, and never at the request's own host, which the caller chooses. */
-async function askApp(request: RequestHead, { login, name, origin, paths }: Site): Promise<Authentication> {
+async function askApp(request: RequestHead, site: Site): Promise<Authentication> {
+  const { login, name, origin, paths } = site
   const cookie = request.header('cookie') ?? ''
-  if (!cookie.includes(`postern.${name}.`)) return absent
+  const organization = organizationOf(request, site)
+  if (!cookie.includes(`postern.${name}.`) || organization === UNCLEAR) return absent
+  const headers = { cookie, ...(organization && { [ORGANIZATION_HEADER]: organization }) }
   const { timeoutMs = 5_000, refreshWaitMs = 30_000 } = login
   const ask = (url: string) =>
-    fetchJson(url, { headers: { cookie }, timeoutMs: timeoutMs + refreshWaitMs, transport: uncachedFetch })
+    fetchJson(url, { headers, timeoutMs: timeoutMs + refreshWaitMs, transport: uncachedFetch })
   const url = origin + paths.me
   try {
     const first = await ask(url)

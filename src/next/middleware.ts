@@ -4,6 +4,7 @@ import { problem, type Reply, toResponse } from '../guard/core/reply.js'
 import { isPreflight, pathOf, type RequestView } from '../guard/core/request-view.js'
 import { isBelow } from '../web/config/paths.js'
 import { isCrossOriginWrite, isNavigation } from '../web/http/caller.js'
+import { organizationOf, redirectFromHome, UNCLEAR, UNCLEAR_REQUEST } from '../web/http/organization.js'
 import { withoutTrailingSlash } from '../wire/secure-url.js'
 import type { Site } from './options.js'
 import { type Authenticate, detourFor, isAction, URL_HEADER } from './refusals.js'
@@ -14,8 +15,9 @@ const NO_STORE = ['cache-control', 'no-store'] as const
 export async function runMiddleware(request: Request, site: Site, authenticate: Authenticate) {
   const view = new FetchRequestView(request, {})
   const isOpen = isOwnRoute(view, site) || isPublic(site.publicRoutes, view) || isPublicHome(view, site)
-  const refusal = isOpen ? undefined : await refusalFor(view, site, authenticate)
-  if (refusal) return toResponse(refusal)
+  const reply =
+    redirectFromHome(view, site) ?? (isOpen ? undefined : await refusalFor(view, site, authenticate))
+  if (reply) return toResponse(reply)
 
   const { NextResponse } = await import('next/server')
   const headers = new Headers(request.headers)
@@ -44,13 +46,14 @@ async function refusalFor(request: RequestView, site: Site, authenticate: Authen
   const found = await authenticate(request)
   if (found.state === 'authenticated') return undefined
 
-  const url = detourFor(found, request, request.url, site)
+  const url = detourFor(found, request, site)
   if (isNavigation(request)) {
     return {
       status: request.method === 'GET' ? 302 : 303,
       headers: [['location', url], NO_STORE],
     } satisfies Reply
   }
+  if (organizationOf(request, site) === UNCLEAR) return UNCLEAR_REQUEST
   // This is how Next itself redirects from an action. Any other answer would crash the page that called it.
   const headers = isAction(request) ? [['x-action-redirect', `${url};push`] as const] : []
   // After a 401 the router opens the link as a navigation, and drops a prefetch, so none starts a sign-in.

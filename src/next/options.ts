@@ -1,5 +1,6 @@
 import { type PublicRoute, parsePublicRoute } from '../guard/adapter-kit/public-routes.js'
 import { checkWebLoginOptions, storeRule, type WebLoginOptions } from '../web/config/options.js'
+import { organizationSettingsFrom } from '../web/config/organizations.js'
 import { DEFAULT_NAME, folderOf, pathsOf } from '../web/config/paths.js'
 import type { SessionStore } from '../web/stores/session-store.js'
 import { messageOf } from '../wire/error-message.js'
@@ -68,6 +69,7 @@ export function siteFrom(options: AuthOptions) {
     origin,
     basePath,
     home: `${origin}${basePath}/`,
+    organizations: organizationSettingsFrom(login),
     trustedOrigins: login.trustedOrigins,
     paths: {
       ...pathsOf(name, basePath, login.paths),

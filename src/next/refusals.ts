@@ -1,5 +1,6 @@
 import type { Authentication } from '../guard/core/scheme.js'
 import type { RequestHead } from '../web/http/caller.js'
+import { organizationOf } from '../web/http/organization.js'
 import { routeUrl, safeReturnUrl } from '../web/http/return-url.js'
 import type { Site } from './options.js'
 
@@ -7,8 +8,9 @@ import type { Site } from './options.js'
 export type Authenticate = (request: RequestHead) => Promise<Authentication>
 
 /**
- * The middleware passes the request's URL on in this header, because a server component cannot read it. A caller
- * can send it too, so it decides only where a sign-in returns to, and is checked like any other return URL.
+ * The middleware passes the request's URL on in this header, because a server component cannot read it. Where the
+ * middleware does not run, a caller can send it too. So it decides only what a caller may choose anyway: where a
+ * sign-in returns to, which is checked like any other return URL, and which of their own grants to use.
  */
 export const URL_HEADER = 'x-postern-url'
 
@@ -19,9 +21,10 @@ export const AFTER_FORM = 'form'
 export const isAction = (request: RequestHead): boolean => request.header('next-action') !== undefined
 
 /** Where a caller with no usable session is sent: to sign in, or to the page that says that a service is down. */
-export function detourFor(found: Authentication, request: RequestHead, url: string | undefined, site: Site) {
+export function detourFor(found: Authentication, request: RequestHead, site: Site) {
+  const { url } = request
   const path = found.state === 'unavailable' ? site.paths.unavailable : site.paths.login
   // A form cannot be posted again after sign-in, so the user returns to the page that held it.
   const wanted = request.method === 'POST' ? (request.header('referer') ?? url) : url
-  return routeUrl(path, safeReturnUrl(wanted, site), site)
+  return routeUrl(path, safeReturnUrl(wanted, site), site, organizationOf(request, site))
 }

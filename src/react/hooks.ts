@@ -23,6 +23,8 @@ interface ProviderProps {
   readonly principal?: Principal | undefined
   /** Where the backend says who is signed in. With `null`, it is never asked. Default: `/auth/me`. */
   readonly url?: string | null | undefined
+  /** The id of the organization that this part of the page is for. The principal is then the user in it. */
+  readonly organization?: string | undefined
   readonly children?: ReactNode
 }
 
@@ -33,8 +35,8 @@ interface ProviderProps {
  * <PrincipalProvider principal={await auth.principal()}>{children}</PrincipalProvider>
  */
 export function PrincipalProvider(props: ProviderProps): ReactElement {
-  refuseUnknownOptions('PrincipalProvider', props, ['principal', 'url', 'children'])
-  const { principal, url = DEFAULT_URL, children } = props
+  refuseUnknownOptions('PrincipalProvider', props, ['principal', 'url', 'organization', 'children'])
+  const { principal, url = DEFAULT_URL, organization, children } = props
   if (principal !== undefined && !isPrincipal(principal)) {
     throw new TypeError(
       'PrincipalProvider: "principal" must be a principal. For a signed-out user, give `anonymous`',
@@ -43,9 +45,23 @@ export function PrincipalProvider(props: ProviderProps): ReactElement {
   if (url === null ? principal === undefined : typeof url !== 'string' || url === '') {
     throw new TypeError('PrincipalProvider: "url" must be a URL, or null if "principal" is given')
   }
+  if (organization !== undefined && (typeof organization !== 'string' || organization === '')) {
+    throw new TypeError('PrincipalProvider: "organization" must be an organization\'s id')
+  }
+  if (
+    organization &&
+    principal &&
+    principal.kind !== 'anonymous' &&
+    principal.organization?.id !== organization
+  ) {
+    throw new TypeError(`PrincipalProvider: "principal" is not in the organization "${organization}"`)
+  }
   // Each render by the server sends a new object. Only new contents may replace what the store has learnt since.
   const given = principal && JSON.stringify(principal)
-  const store = useMemo(() => createStore(url, given && JSON.parse(given)), [url, given])
+  const store = useMemo(
+    () => createStore(url, given && JSON.parse(given), organization),
+    [url, given, organization],
+  )
   // The store goes on watching while no component uses it, so the next one does not get a stale principal.
   useEffect(() => store.subscribe(() => {}), [store])
   return createElement(StoreContext.Provider, { value: store }, children)

@@ -1,5 +1,6 @@
 import { anonymous, type Principal } from '../policy/index.js'
-import { fetchPrincipal } from './backend.js'
+import { type Answer, fetchPrincipal } from './backend.js'
+import { leaveForLogin } from './silent-login.js'
 import { type TabWatch, watchTabs } from './tabs.js'
 
 /** What is known about the user. */
@@ -27,7 +28,7 @@ const LAST_RETRY_MS = 60_000
 const isKnown = ({ status }: PrincipalState) => status === 'signed-in' || status === 'signed-out'
 const userIn = ({ principal }: PrincipalState) => JSON.stringify([principal.issuer, principal.subject])
 
-export function createStore(url: string | null, given?: Principal): Store {
+export function createStore(url: string | null, given?: Principal, organization?: string): Store {
   const stateOf = (principal: Principal): PrincipalState =>
     principal.kind === 'anonymous'
       ? { status: 'signed-out', principal: anonymous, refresh }
@@ -49,8 +50,9 @@ export function createStore(url: string | null, given?: Principal): Store {
     for (const listener of listeners) listener()
   }
 
-  function accept(principal: Principal): void {
+  function accept({ principal, loginUrl }: Answer): void {
     retryMs = FIRST_RETRY_MS
+    if (loginUrl && listeners.size > 0 && leaveForLogin(loginUrl)) return
     const next = stateOf(principal)
     if (isKnown(state) && JSON.stringify(next.principal) === JSON.stringify(state.principal)) return
     publish(next)
@@ -67,7 +69,7 @@ export function createStore(url: string | null, given?: Principal): Store {
   async function ask(): Promise<void> {
     if (url === null) return
     clearTimeout(retry)
-    pending ??= fetchPrincipal(url)
+    pending ??= fetchPrincipal(url, organization)
       .finally(() => {
         pending = undefined
       })

@@ -1,9 +1,9 @@
+import { randomUUID } from 'node:crypto'
 import { parseSetCookie } from 'cookie'
 import { withoutTrailingSlash } from '../wire/secure-url.js'
 import { type Authorizer, authorize } from './authorization.js'
 import { paths } from './endpoints.js'
 import { claimsIn, requireUser, type TestUser } from './users.js'
-import { randomUUID } from 'node:crypto'
 
 export interface SignInOptions {
   /** Where the app starts a sign-in, below its base URL. Default: `/auth/login`. */
@@ -72,7 +72,11 @@ export async function signInToApp(
     let next = new URL(withoutTrailingSlash(baseUrl) + loginPath)
     if (wanted !== undefined) next.searchParams.set('organization', wanted)
     for (let count = 0; count < MAX_REDIRECTS && next.origin === origin; count++) {
-      next = await redirectFrom(next, {}, `Check "loginPath", and that the app's authority is ${authority.url}`)
+      next = await redirectFrom(
+        next,
+        {},
+        `Check "loginPath", and that the app's authority is ${authority.url}`,
+      )
     }
     if (next.origin + next.pathname !== authority.url + paths.authorization_endpoint) {
       throw new Error(
@@ -80,13 +84,20 @@ export async function signInToApp(
       )
     }
     if (wanted !== undefined && next.searchParams.get('organization') !== wanted) {
-      throw new Error(`signIn: the app did not ask for "${wanted}". Its login needs the option "organizations"`)
+      throw new Error(
+        `signIn: the app did not ask for "${wanted}". Its login needs the option "organizations"`,
+      )
     }
-    if (!claimsIn(wanted ?? null, who)) throw new Error(`signIn: "${wanted}" is not in the user's "memberships"`)
+    if (!claimsIn(wanted ?? null, who))
+      throw new Error(`signIn: "${wanted}" is not in the user's "memberships"`)
 
     const { url, form } = await authorize(authority, next.searchParams, { sid, ...who })
     const before = new Set(jar.keys())
-    await redirectFrom(new URL(url), form ? { method: 'POST', body: form } : {}, "The app's onFailure says why")
+    await redirectFrom(
+      new URL(url),
+      form ? { method: 'POST', body: form } : {},
+      "The app's onFailure says why",
+    )
     hasSession ||= [...jar.keys()].some((name) => !before.has(name))
     if (!hasSession) throw new Error('signIn: the app set no session cookie')
   }

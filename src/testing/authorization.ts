@@ -1,7 +1,7 @@
 import type { Reply } from '../guard/core/reply.js'
 import type { Grants } from './grants.js'
-import type { TestUser } from './users.js'
 import { OAuthError, page, redirect } from './replies.js'
+import type { TestUser } from './users.js'
 
 export const RESPONSE_TYPES = ['code', 'code id_token']
 

@@ -4,10 +4,10 @@ import type { Reply } from '../guard/core/reply.js'
 import { FEED_ENDPOINT } from '../wire/revocation-feed.js'
 import { authorize, RESPONSE_TYPES, replyWith } from './authorization.js'
 import { type Grants, userClaimsIn } from './grants.js'
-import type { TestUser } from './users.js'
 import { ALGORITHM, type Issuer } from './issuer.js'
 import { isLoopbackUrl } from './loopback.js'
 import { json, OAuthError, page, redirect } from './replies.js'
+import type { TestUser } from './users.js'
 
 export interface EndpointRequest {
   /** The query of a GET, or the form of a POST. */

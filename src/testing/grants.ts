@@ -155,7 +155,8 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
       }
       // A token from `authority.token` or from an exchange has no grant.
       for (const claims of issuer.allClaims()) {
-        if (isTheirs(claims) && !revocations.covers(claims)) revocations.add({ kind: 'token', id: String(claims.jti) })
+        if (isTheirs(claims) && !revocations.covers(claims))
+          revocations.add({ kind: 'token', id: String(claims.jti) })
       }
     },
   }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
@@ -14,12 +15,11 @@ import {
 import { type SignInOptions, signInToApp, type TestSession } from './app-session.js'
 import { type BrowserSession, createEndpoints } from './endpoints.js'
 import { createGrants } from './grants.js'
-import { requireUser, type TestUser } from './users.js'
-import { randomUUID } from 'node:crypto'
 import { createIssuer, createSigningKey } from './issuer.js'
 import { ADDRESS } from './loopback.js'
 import { listenerFor } from './serve.js'
 import { makeToken, type TokenRequest } from './test-tokens.js'
+import { requireUser, type TestUser } from './users.js'
 
 interface TestAuthorityOptions {
   /** Each API's scopes, which decide a token's `aud`. Without it, `products.read` belongs to the API `products`. */
@@ -93,7 +93,11 @@ export async function createTestAuthority(options: TestAuthorityOptions = {}): P
 
     async signIn(baseUrl, user, settings = {}) {
       if (!URL.canParse(baseUrl)) throw new TypeError("signIn: expected the app's base URL first")
-      checkOptions('signIn', settings, { loginPath: optional(text), fetch: optional(callback), organization: optional(text) })
+      checkOptions('signIn', settings, {
+        loginPath: optional(text),
+        fetch: optional(callback),
+        organization: optional(text),
+      })
       return signInToApp({ url, grants }, baseUrl, requireUser('signIn', user), settings)
     },
 

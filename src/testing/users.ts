@@ -25,7 +25,9 @@ export function requireUser(owner: string, user: TestUser): TestUser {
     throw new TypeError(`${owner}: the user needs "sub", as in { sub: 'ada' }`)
   }
   if (!membershipList.accepts(user.memberships ?? [])) {
-    throw new TypeError(`${owner}: "memberships" must be a list such as [{ org_id: 'acme', org_roles: ['owner'] }]`)
+    throw new TypeError(
+      `${owner}: "memberships" must be a list such as [{ org_id: 'acme', org_roles: ['owner'] }]`,
+    )
   }
   return structuredClone(user)
 }
@@ -34,7 +36,10 @@ export function requireUser(owner: string, user: TestUser): TestUser {
  * Gives the user's claims for a request that names `organization`, or `undefined` if they are no member of it. A
  * user who has an `org_id` of their own is a member of that one, and gets it when the request names none.
  */
-export function claimsIn(organization: string | null, { memberships = [], ...user }: TestUser): TestUser | undefined {
+export function claimsIn(
+  organization: string | null,
+  { memberships = [], ...user }: TestUser,
+): TestUser | undefined {
   const { org_id, org_roles: _roles, org_permissions: _permissions, ...personal } = user
   if (!organization || organization === org_id) return user
   const membership = memberships.find((each) => each.org_id === organization)

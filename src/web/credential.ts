@@ -2,23 +2,26 @@ import { ClientError } from '../client/core/client-error.js'
 import type { Credential } from '../client/core/credential.js'
 import { messageOf } from '../wire/error-message.js'
 import type { LoginContext } from './routes/parts.js'
+import type { SessionRequest } from './sessions/browser-sessions.js'
 import { hasExpired } from './sessions/freshness.js'
 import { noteRefusedToken } from './sessions/refused-token.js'
 
 /** Gives a client the access token of a session. After a 401, the client's second try gets a new one. */
-export function sessionCredential(id: string | undefined, context: LoginContext): Credential {
+export function sessionCredential(asked: SessionRequest, context: LoginContext): Credential {
   let refusalNoted: Promise<void> | undefined
 
   return {
     async prove() {
       await refusalNoted
-      const session = await context.resume(id).catch((cause) => {
+      const session = await context.browsers.sessionFor(asked).catch((cause) => {
         const message = `The user's token cannot be had: ${messageOf(cause)}`
         throw new ClientError('unreachable', message, { source: 'authority', cause })
       })
       if (!session || hasExpired(session, context.settings)) {
         const body = { error: 'login_required' }
-        throw new ClientError('token_refused', 'The user must sign in again', { source: 'authority', body })
+        const isUnnamed = context.settings.organizations && asked.organization === undefined
+        const message = `The user must sign in again${isUnnamed ? ', or the request must name an organization' : ''}`
+        throw new ClientError('token_refused', message, { source: 'authority', body })
       }
       return {
         headers: { authorization: `Bearer ${session.tokens.accessToken}` },

@@ -5,16 +5,23 @@ import { type Authentication, absent, type Scheme } from '../guard/core/scheme.j
 import { RETRY_PAUSE_SECONDS } from '../wire/key-cache.js'
 import { Outage } from './core/failure.js'
 import { isCrossOriginWrite, isNavigation, type RequestHead } from './http/caller.js'
+import { organizationOf, UNCLEAR, UNCLEAR_REQUEST, VARY_BY_ORGANIZATION } from './http/organization.js'
 import { page } from './http/pages.js'
 import { CROSS_ORIGIN, redirect } from './http/replies.js'
 import { routeUrl, safeReturnUrl } from './http/return-url.js'
 import type { LoginContext } from './routes/parts.js'
 import { createRouter } from './routes/router.js'
+import type { SessionRequest } from './sessions/browser-sessions.js'
 
 const ENDED = {
   state: 'refused',
   error: 'session_ended',
   reason: 'the session is unknown or has ended',
+} as const
+export const NO_GRANT = {
+  state: 'refused',
+  error: 'no_grant',
+  reason: 'the session has no grant for the organization that the request names',
 } as const
 const FORGED = {
   state: 'refused',
@@ -23,15 +30,23 @@ const FORGED = {
 } as const
 
 export function authenticateCookie(request: RequestHead, context: LoginContext): Awaitable<Authentication> {
-  const id = context.cookies.sessionId(request)
-  if (id === undefined) return absent
-  return isCrossOriginWrite(request, context.settings) ? FORGED : authenticateSession(id, context)
+  const asked = context.sessionRequestOf(request)
+  if (asked.cookie === undefined) return absent
+  return isCrossOriginWrite(request, context.settings) ? FORGED : authenticateSession(asked, context)
 }
 
-async function authenticateSession(id: string, { resume }: LoginContext): Promise<Authentication> {
+async function authenticateSession(
+  asked: SessionRequest,
+  { settings, browsers }: LoginContext,
+): Promise<Authentication> {
   try {
-    const session = await resume(id)
-    return session ? { state: 'authenticated', principal: session.principal } : ENDED
+    const caller = await browsers.callerFor(asked)
+    if (!caller) return asked.organization && (await browsers.keepsGrants(asked.cookie)) ? NO_GRANT : ENDED
+    return {
+      state: 'authenticated',
+      principal: caller.principal,
+      ...(settings.organizations && { headers: VARY_BY_ORGANIZATION }),
+    }
   } catch (error) {
     if (!(error instanceof Outage)) throw error
     return { state: 'unavailable', reason: error.message, retryAfterSeconds: RETRY_PAUSE_SECONDS }
@@ -46,12 +61,14 @@ export function cookieScheme(context: LoginContext): Scheme {
     if (error === FORGED.error) return CROSS_ORIGIN
     // If the stale cookie stayed, the guard would never try the schemes after this one.
     const headers = error === ENDED.error ? cookies.clearSession : []
-    if (!isNavigation(request)) return problem(401, headers)
+    const organization = organizationOf(request, settings)
+    if (!isNavigation(request))
+      return error && organization === UNCLEAR ? UNCLEAR_REQUEST : problem(401, headers)
     // A form cannot be posted again after sign-in, so the user returns to the page that held it.
     const wanted = request.method === 'POST' ? request.header('referer') : request.url
     return redirect(
       request,
-      routeUrl(settings.paths.login, safeReturnUrl(wanted, settings), settings),
+      routeUrl(settings.paths.login, safeReturnUrl(wanted, settings), settings, organization),
       headers,
     )
   }

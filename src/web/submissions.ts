@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto'
 import { NotSignedIn } from './core/failure.js'
 import { derive } from './core/secrets.js'
 import type { LoginContext } from './routes/parts.js'
+import type { SessionRequest } from './sessions/browser-sessions.js'
 
 export interface Submission {
   /** A random text for each showing of the form. If it is missing, the action runs each time. */
@@ -12,17 +13,18 @@ export interface Submission {
 
 /** Runs the action of an app's form once for each session, key and values. */
 export async function submitOnce<Result>(
-  id: string | undefined,
+  asked: SessionRequest,
   { key, values }: Submission,
   action: (idempotencyKey: string) => Result | Promise<Result>,
-  { settings, resume, once }: LoginContext,
+  { settings, browsers, once }: LoginContext,
 ): Promise<Result> {
-  const session = await resume(id)
-  if (!session) throw new NotSignedIn('once: the request has no session')
+  const caller = await browsers.callerFor(asked)
+  if (!caller) throw new NotSignedIn('once: the request has no session')
   if (typeof key !== 'string' || key === '') return action(randomUUID())
 
-  const name = derive(key, await fingerprintOf([settings.realm, session.subject, values]))
-  return once({ secret: session.id, name, lifetimeMs: settings.idleTimeout * 1000 }, () => action(name))
+  const where = asked.organization === undefined ? [] : [asked.organization]
+  const name = derive(key, await fingerprintOf([settings.realm, caller.subject, values, ...where]))
+  return once({ secret: caller.sessionId, name, lifetimeMs: settings.idleTimeout * 1000 }, () => action(name))
 }
 
 /** JSON alone would make `{}` of every form, collection and file, so that different ones would count as a repeat. */

@@ -12,6 +12,7 @@ import { sessionCredential } from './credential.js'
 import { isCrossOriginWrite, type RequestHead } from './http/caller.js'
 import { createLoginContext } from './routes/parts.js'
 import { authenticateCookie, cookieScheme } from './scheme.js'
+import type { SessionRequest } from './sessions/browser-sessions.js'
 import { hasExpired } from './sessions/freshness.js'
 import type { LiveSession } from './sessions/session.js'
 import { watchSession } from './sessions/watch.js'
@@ -31,6 +32,9 @@ export interface WebSession {
 /** Node's, Express's or Fastify's request, or a Fetch `Request`. */
 interface AppRequest {
   readonly method?: string | undefined
+  readonly url?: string | undefined
+  /** Express takes the path that a router is mounted at off `url`. */
+  readonly originalUrl?: string | undefined
   readonly headers: Headers | IncomingHttpHeaders
 }
 
@@ -90,7 +94,7 @@ export function webLogin(options: WebLoginOptions): WebLogin {
 export function startLogin(settings: Settings) {
   const closing = new AbortController()
   const context = createLoginContext(settings, closing.signal)
-  const { cookies, resume, tickets, sessions } = context
+  const { browsers, resume, tickets, sessions } = context
 
   // A session's id is its cookie, so it is kept where logging a `WebSession` cannot show it.
   const ids = new WeakMap<WebSession, string>()
@@ -108,18 +112,19 @@ export function startLogin(settings: Settings) {
     return webSession
   }
 
-  function sessionIdOf(request: AppRequest): string | undefined {
+  function sessionRequestOf(request: AppRequest): SessionRequest {
     const head = requestHeadOf(request)
-    return isCrossOriginWrite(head, settings) ? undefined : cookies.sessionId(head)
+    const asked = context.sessionRequestOf(head)
+    return isCrossOriginWrite(head, settings) ? { ...asked, cookie: undefined } : asked
   }
 
   const login: WebLogin = {
     ...cookieScheme(context),
-    session: async (request) => shown(await resume(sessionIdOf(request))),
-    credential: (request) => sessionCredential(sessionIdOf(request), context),
+    session: async (request) => shown(await browsers.sessionFor(sessionRequestOf(request))),
+    credential: (request) => sessionCredential(sessionRequestOf(request), context),
     once: async (request, submission, action) => {
       warnOfUnknownOptions('once', submission, ['key', 'values'])
-      return submitOnce(sessionIdOf(request), submission, action, context)
+      return submitOnce(sessionRequestOf(request), submission, action, context)
     },
     watch(session, onEnd) {
       const id = ids.get(session)
@@ -147,11 +152,12 @@ function providerSubject(owner: string, subject: string, { foreign }: Settings):
   return foreign ? subject.slice(subject.indexOf('|') + 1) : subject
 }
 
-function requestHeadOf({ method = 'GET', headers }: AppRequest): RequestHead {
+function requestHeadOf({ method = 'GET', url, originalUrl, headers }: AppRequest): RequestHead {
   if (headers === undefined)
     throw new TypeError('session: expected a request with headers. In Hono, pass c.req.raw')
   return {
     method,
+    url: originalUrl ?? url,
     header: (name) => (isFetchHeaders(headers) ? headers.get(name) : headers[name])?.toString(),
   }
 }

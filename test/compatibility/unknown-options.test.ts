@@ -124,7 +124,7 @@ function callsOn({ policy, aGuard }) {
       ...Object.fromEntries(['post', 'put', 'patch'].map((name) => [name, [(stray) => ['/', {}, stray]]])),
     },
     web: {
-      webLogin: within(app, 'paths', 'foreign'),
+      webLogin: within(app, 'paths', 'foreign', 'organizations'),
       memoryStore: [first],
       redisStore: [second({ sendCommand() {} })],
       postgresStore: [second({ query() {} })],

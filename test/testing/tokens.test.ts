@@ -73,6 +73,21 @@ test.for(['bearer with a secret', 'introspection'])(
   },
 )
 
+test('revoking a member refuses their tokens in that organization, and no others', async () => {
+  const { authority, check, status } = await start('bearer with a secret')
+  const inAcme = { ...ada, org_id: 'acme', org_roles: ['owner'] }
+  const requests = [inAcme, { ...inAcme, org_id: 'globex' }, { ...inAcme, sub: 'bo' }, ada]
+  const tokens = await Promise.all(requests.map((request) => authority.token(request)))
+  expect((await check(tokens[0])).principal.organization).toEqual({
+    id: 'acme',
+    roles: ['owner'],
+    permissions: [],
+  })
+  await authority.revoke({ sub: 'ada', org_id: 'acme' })
+  expect(await Promise.all(tokens.map((token) => status(token)))).toEqual([401, 200, 200, 200])
+  expect(await status(await authority.token(inAcme))).toBe(200)
+})
+
 test("a token's audience is that of its scopes, by their names or by `apis`", async () => {
   const authority = await startTestAuthority({ apis: { shop: ['orders.read'] } })
   const audienceOf = async (scope) => decodeJwt(await authority.token({ scope })).aud

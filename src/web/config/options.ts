@@ -34,6 +34,11 @@ export interface WebLoginOptions extends ClaimMapping {
   readonly scope?: string | readonly string[] | undefined
   /** Maps path prefixes to the APIs that they are proxied to: `{ '/api': 'https://api.example.com/v1' }`. */
   readonly apis?: Readonly<Record<string, string>> | undefined
+  /**
+   * Keeps a grant for each organization in one session. A request names its organization in its path, as
+   * `/orgs/acme/projects` does for `{ path: '/orgs' }`, in the header `X-Organization`, or as `?organization=`.
+   */
+  readonly organizations?: { readonly path?: string | readonly string[] | undefined } | undefined
   /** Default: `memoryStore()`. */
   readonly store?: SessionStore | undefined
   /** Names the scheme, its cookies and its routes. Set it when an app has several logins. Default: `web`. */
@@ -137,7 +142,14 @@ export const storeRule: OptionRule = {
 
 type Given = Pick<
   WebLoginOptions,
-  'allowHttp' | 'foreign' | 'responseType' | 'responseMode' | 'clientAuthentication' | 'clientSecret'
+  | 'allowHttp'
+  | 'foreign'
+  | 'responseType'
+  | 'responseMode'
+  | 'clientAuthentication'
+  | 'clientSecret'
+  | 'organizations'
+  | 'authorizationParams'
 >
 
 /** A function that builds on the login gives its own name, and the rules that it adds or changes. */
@@ -155,6 +167,7 @@ export function checkWebLoginOptions(
     baseUrl: url,
     scope: optional(oneOrMany(text)),
     apis: optional(mapOf(plainPath, url)),
+    organizations: optional({ expected: 'an object such as { path: "/orgs" }', accepts: isRecord }),
     store: optional(storeRule),
     name: optional(matching(/^[a-z][a-z\d-]{0,31}$/, 'up to 32 lower-case letters, digits and hyphens')),
     foreign: optional({ expected: 'an object such as { roles: { Theirs: "Ours" } }', accepts: isRecord }),
@@ -188,10 +201,26 @@ export function checkWebLoginOptions(
   }
   checkOptions(owner, options, { ...rules, ...ownRules })
   if (options.foreign) checkOptions(`${owner}: foreign`, options.foreign, foreignTrustRules)
+  if (options.organizations) checkOrganizations(owner, options)
   if (options.responseType === 'code id_token' && options.responseMode === 'query') {
     throw new TypeError(`${owner}: "code id_token" needs "responseMode" to be "form_post"`)
   }
   if (options.clientAuthentication && !options.clientSecret) {
     throw new TypeError(`${owner}: "clientAuthentication" needs a "clientSecret"`)
+  }
+}
+
+function checkOrganizations(owner: string, options: Given): void {
+  checkOptions(`${owner}: organizations`, options.organizations ?? {}, {
+    path: optional(oneOrMany(plainPath)),
+  })
+  // A cross-site form post lacks the session cookie, so the new grant could not join the session.
+  if (options.responseMode === 'form_post' || options.responseType === 'code id_token') {
+    throw new TypeError(
+      `${owner}: "organizations" needs the response type "code" and the response mode "query"`,
+    )
+  }
+  if (options.authorizationParams?.organization !== undefined) {
+    throw new TypeError(`${owner}: with "organizations", "authorizationParams" cannot set "organization"`)
   }
 }

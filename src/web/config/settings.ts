@@ -9,6 +9,7 @@ import { derive } from '../core/secrets.js'
 import { memoryStore } from '../stores/memory-store.js'
 import { timed } from '../stores/session-store.js'
 import { checkWebLoginOptions, type WebLoginOptions } from './options.js'
+import { organizationSettingsFrom } from './organizations.js'
 import { DEFAULT_NAME, pathsOf } from './paths.js'
 
 export type Settings = ReturnType<typeof settingsFrom>
@@ -33,6 +34,7 @@ export function settingsFrom(options: WebLoginOptions, transport?: FetchLimits['
     basePath,
     home: `${origin}${basePath}/`,
     paths: pathsOf(name, basePath, options.paths),
+    organizations: organizationSettingsFrom(options),
     /** This id keeps cookies apart when apps share a host, and sessions apart when they share a store. */
     realm: derive('realm', JSON.stringify(identity)).slice(0, 12),
     confine: options.foreign && confineClaims('webLogin: foreign', options.foreign, options),

@@ -5,6 +5,12 @@ export const TEXTS = {
     message: 'You are signed in, but your account may not open this page.',
     label: 'Go to the home page',
   },
+  'organization-denied': {
+    status: 403,
+    title: 'You cannot open this organization',
+    message: 'Your account is not one of its members, or the request to sign in was declined.',
+    label: 'Continue without it',
+  },
   'sign-in-expired': {
     status: 400,
     title: 'This sign-in has expired',

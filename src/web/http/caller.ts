@@ -3,7 +3,10 @@ import type { Settings } from '../config/settings.js'
 
 type Origins = Pick<Settings, 'origin' | 'trustedOrigins'>
 
-export type RequestHead = Pick<RequestView, 'method' | 'header'>
+export interface RequestHead extends Pick<RequestView, 'method' | 'header'> {
+  /** The path and query, or the whole URL. It is missing where the framework does not tell it. */
+  readonly url?: string | undefined
+}
 
 /**
  * A form or a link cannot send this header, and a script on another origin needs a CORS preflight to do so.

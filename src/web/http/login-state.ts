@@ -20,6 +20,8 @@ export interface LoginRequest {
    * does not carry the session cookie.
    */
   readonly replaces: string | undefined
+  /** The organization that was asked for. */
+  readonly organization: string | undefined
 }
 
 /** What the app must remember between the redirect to the provider and the callback. */
@@ -37,13 +39,15 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
   const clear = (name: string) => cookies.setLoginState(name, '', 0)
 
   function decode(value: string): LoginState | undefined {
-    const [secret, started, maxAge, replaces, returnUrl = ''] = value.split('.')
+    const [secret, started, maxAge, replaces, returnUrl = '', ...organization] = value.split('.')
     const startedAt = Number(started)
     if (!isSecret(secret) || !(clock() < startedAt + LIFETIME_SECONDS * 1000)) return undefined
     return loginStateOf(secret, startedAt, {
       returnUrl: Buffer.from(returnUrl, 'base64url').toString(),
       maxAge: secondsIn(maxAge),
       replaces: isSecret(replaces) ? replaces : undefined,
+      // An id may hold dots, so it comes last.
+      organization: organization.join('.') || undefined,
     })
   }
 
@@ -73,6 +77,7 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
         loginRequest.maxAge,
         loginRequest.replaces,
         returnUrl,
+        ...(loginRequest.organization ? [loginRequest.organization] : []),
       ].join('.')
       const own = cookies.setLoginState(name, value, LIFETIME_SECONDS)
       return { loginState, headers: [...own, ...makeRoom(request, name.length + value.length)] }
@@ -85,6 +90,12 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
       const loginState = decode(cookiesOf(request)[nameOf(state)] ?? '')
       return loginState && isSameSecret(loginState.state, state) ? loginState : undefined
     },
+
+    /** Callbacks that a browser sends at the same time have this login state in common. */
+    oldest: (request: RequestHead): LoginState | undefined =>
+      Object.entries(cookiesOf(request))
+        .flatMap(([name, value = '']) => (name.startsWith(loginStatePrefix) && decode(value)) || [])
+        .sort((one, other) => one.startedAt - other.startedAt || (one.state < other.state ? -1 : 1))[0],
 
     finish: ({ state }: LoginState): HeaderList => clear(nameOf(state)),
   }

@@ -18,10 +18,15 @@ export const json = (body: object, headers: HeaderList = [], status = 200): Repl
 })
 
 /** Builds a problem details response (RFC 9457). */
-export const failed = (status: number, detail: string, headers: HeaderList = []): Reply => ({
+export const failed = (
+  status: number,
+  detail: string,
+  headers: HeaderList = [],
+  members: object = {},
+): Reply => ({
   status,
   headers: [['content-type', 'application/problem+json'], ...NO_STORE, ...headers],
-  body: JSON.stringify({ type: 'about:blank', status, title: STATUS_CODES[status], detail }),
+  body: JSON.stringify({ type: 'about:blank', status, title: STATUS_CODES[status], detail, ...members }),
 })
 
 export const CROSS_ORIGIN = failed(403, 'This request came from a page on another origin.')

@@ -26,9 +26,17 @@ export function safeReturnUrl(wanted: string | null | undefined, settings: Urls)
   return isOwn || isListed ? url.href : home
 }
 
-/** Builds the URL of one of the login's routes, with `returnUrl` in its query. */
-export function routeUrl(path: string, returnUrl: string, { origin, home }: Urls): string {
-  if (returnUrl === home) return origin + path
+/** Builds the URL of one of the login's routes, with `returnUrl` and `organization` in its query. */
+export function routeUrl(
+  path: string,
+  returnUrl: string,
+  { origin, home }: Urls,
+  organization?: string,
+): string {
   const short = returnUrl.startsWith(`${origin}/`) ? returnUrl.slice(origin.length) : returnUrl
-  return `${origin}${path}?${new URLSearchParams({ returnUrl: short })}`
+  const query = new URLSearchParams({
+    ...(organization !== undefined && { organization }),
+    ...(returnUrl !== home && { returnUrl: short }),
+  })
+  return query.size === 0 ? origin + path : `${origin}${path}?${query}`
 }

@@ -1,10 +1,14 @@
 import type { Settings } from '../config/settings.js'
+import type { RequestHead } from '../http/caller.js'
 import { cookiesFor } from '../http/cookies.js'
 import { createLoginStates } from '../http/login-state.js'
+import { organizationOf } from '../http/organization.js'
 import { createParkedUrls } from '../http/parked-urls.js'
 import { createFeed } from '../provider/feed.js'
 import { createProvider } from '../provider/provider.js'
 import { createSignedTokens } from '../provider/signed-tokens.js'
+import { createBrowserSessions, type SessionRequest } from '../sessions/browser-sessions.js'
+import { createGrantLists } from '../sessions/grant-lists.js'
 import { createLandings } from '../sessions/landings.js'
 import { createOnce } from '../sessions/once.js'
 import { createRenewals } from '../sessions/resume.js'
@@ -19,6 +23,8 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
   const signed = createSignedTokens(settings, closing)
   const provider = createProvider(settings, signed, closing)
   const sessions = createSessions(settings, createFeed(settings, signed.keys, closing))
+  const renewals = createRenewals({ settings, sessions, provider, closing })
+  const grantLists = createGrantLists(settings)
   return {
     settings,
     cookies,
@@ -30,6 +36,12 @@ export function createLoginContext(settings: Settings, closing: AbortSignal) {
     landings: createLandings(settings),
     once: createOnce(settings),
     tickets: createTickets(settings),
-    ...createRenewals({ settings, sessions, provider, closing }),
+    grantLists,
+    browsers: createBrowserSessions(settings, sessions, grantLists, renewals),
+    sessionRequestOf: (request: RequestHead): SessionRequest => ({
+      cookie: cookies.sessionId(request),
+      organization: organizationOf(request, settings),
+    }),
+    ...renewals,
   }
 }

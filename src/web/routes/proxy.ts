@@ -8,6 +8,7 @@ import { networkCause } from '../../wire/fetch-json.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import { isBelow } from '../config/paths.js'
 import type { Settings } from '../config/settings.js'
+import { VARY_BY_ORGANIZATION } from '../http/organization.js'
 import { failed } from '../http/replies.js'
 import { hasExpired } from '../sessions/freshness.js'
 import { noteRefusedToken } from '../sessions/refused-token.js'
@@ -57,7 +58,10 @@ export const proxyTo =
         const url = api.target + request.url.slice(api.prefix.length)
         const response = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
         if (response.statusCode === 401) await noteRefusedToken(session, context)
-        return replyFrom(response, request, (location) => relocated(location, url, api, settings))
+        const reply = replyFrom(response, request, (location) => relocated(location, url, api, settings))
+        return settings.organizations
+          ? { ...reply, headers: [...reply.headers, ...VARY_BY_ORGANIZATION] }
+          : reply
       } catch (error) {
         if (!request.signal.aborted) settings.report('proxy', `${api.target} failed: ${networkCause(error)}`)
         return error instanceof ApiTimeout

@@ -3,13 +3,15 @@ import { isPreflight, pathOf, type RequestView } from '../../guard/core/request-
 import { isBelow } from '../config/paths.js'
 import { Outage, Refusal, type WebFailure } from '../core/failure.js'
 import { isNavigation } from '../http/caller.js'
+import { redirectFromHome } from '../http/organization.js'
 import { page } from '../http/pages.js'
 import { failed, RETRY_SOON } from '../http/replies.js'
+import { routeUrl } from '../http/return-url.js'
 import { issueTicket, me } from './bff.js'
 import { backChannelLogout, frontChannelLogout } from './logout-notices.js'
 import type { LoginContext } from './parts.js'
 import { apisOf, PROXIED_METHODS, proxyTo } from './proxy.js'
-import type { Route } from './route.js'
+import { queryOf, type Route } from './route.js'
 import { finishSignIn, returnToParkedUrl, startSignIn } from './sign-in.js'
 import { confirmSignOut, finishSignOut, signOut } from './sign-out.js'
 
@@ -47,7 +49,9 @@ export function createRouter(context: LoginContext): (request: RequestView) => P
     const found =
       (context.parkedUrls.isShortPath(path) ? parked : own.get(path)) ??
       proxied.find(({ prefix }) => isBelow(path, prefix))
-    return found && !isPreflight(request) ? respond(request, found, context) : undefined
+    if (found) return isPreflight(request) ? undefined : respond(request, found, context)
+    const entry = redirectFromHome(request, context.settings)
+    return entry && Promise.resolve(entry)
   }
 }
 
@@ -69,7 +73,11 @@ async function respond(
     if (!isNavigation(request)) return problem(503, RETRY_SOON)
     // The callback's code may already be spent, so "Try again" must start a new sign-in.
     const { callback, login } = settings.paths
-    const url = pathOf(request) === callback ? settings.origin + login : settings.origin + request.url
+    const organization = context.loginStates.find(request, queryOf(request).get('state') ?? '')?.organization
+    const url =
+      pathOf(request) === callback
+        ? routeUrl(login, settings.home, settings, organization)
+        : settings.origin + request.url
     return page(settings, 'unavailable', { url }, RETRY_SOON)
   }
 }

@@ -1,13 +1,16 @@
-import type { Reply } from '../../guard/core/reply.js'
+import type { HeaderList, Reply } from '../../guard/core/reply.js'
 import { pathOf, type RequestView } from '../../guard/core/request-view.js'
 import { Refusal } from '../core/failure.js'
 import { type LoginState, secondsIn } from '../http/login-state.js'
+import { landingIn, organizationAt, UNCLEAR } from '../http/organization.js'
 import { page } from '../http/pages.js'
 import { RETRY_SOON, redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
 import { Declined, ProviderFailed } from '../provider/connection.js'
-import { idClaimsFrom, identify } from '../sessions/identity.js'
+import { asText } from '../provider/signed-tokens.js'
+import { idClaimsFrom, identify, requireOrganization } from '../sessions/identity.js'
 import { REPEAT_MS } from '../sessions/landings.js'
+import { joinSession } from './join-session.js'
 import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
@@ -18,16 +21,36 @@ export const startSignIn: Route = async (request, context) => {
   const { settings, cookies, loginStates, parkedUrls, sessions, provider } = context
   const query = queryOf(request)
   const asked = [...query].filter(([name, value]) => LINK_PARAMS.includes(name) && value !== '')
-  const params = { ...Object.fromEntries(asked), ...settings.authorizationParams }
+  const returnUrl = safeReturnUrl(query.get('returnUrl'), settings)
+  const organization =
+    organizationAt(request.url, settings) ??
+    (returnUrl.startsWith(settings.home) ? organizationAt(returnUrl, settings) : undefined)
+  if (organization === UNCLEAR) return organizationDenied(context)
+  if (query.has('organization') && !settings.organizations) {
+    settings.report(
+      'sign-in',
+      '"organization" was ignored, because the login lacks the option "organizations"',
+    )
+  }
+  const params: Record<string, string> = {
+    ...Object.fromEntries(asked),
+    ...(organization && { organization }),
+    ...settings.authorizationParams,
+  }
   const held = cookies.sessionId(request)
-  const returnTo = parkedUrls.shorten(safeReturnUrl(query.get('returnUrl'), settings))
+  const returnTo = parkedUrls.shorten(landingIn(organization, returnUrl, settings))
   const { loginState, headers } = loginStates.start(request, {
     returnUrl: returnTo.url,
     maxAge: secondsIn(params.max_age),
     replaces: held && sessions.handleOf(held),
+    organization,
   })
   return redirect(request, await provider.authorizeUrl(loginState, params), [...headers, ...returnTo.headers])
 }
+
+/** Its link names no organization, so the provider offers those that the user does have. */
+const organizationDenied = ({ settings }: LoginContext, headers: HeaderList = []) =>
+  page(settings, 'organization-denied', { url: settings.origin + settings.paths.login }, headers)
 
 /** Redirects from the short URL that stood in for a long return URL. */
 export const returnToParkedUrl: Route = async (request, { settings, parkedUrls }) =>
@@ -47,18 +70,21 @@ export const finishSignIn: Route = async (request, context) => {
     // would revoke its tokens, so whoever has both the login state and the code gets the session that they bought.
     const callback = { secret: loginState.verifier, name: params.get('code') ?? '', lifetimeMs: REPEAT_MS }
     let isRepeat = true
-    const id = await context.once(callback, async () => {
+    const { cookie, landing } = await context.once(callback, async () => {
       isRepeat = false
-      const opened = await openSession(request, params, loginState, context)
-      await context.landings.keep(opened, params, returnUrl)
-      return opened
+      const { cookie, organization } = await openSession(request, params, loginState, context)
+      const landing = landingIn(organization, returnUrl, settings)
+      await context.landings.keep(cookie, params, landing)
+      return { cookie, landing }
     })
-    if (isRepeat && !(await context.sessions.find(id))) return withoutLoginState(request, params, context)
-    return redirect(request, returnUrl, [...context.cookies.setSession(id), ...spent])
+    if (isRepeat && !(await context.browsers.isSignedIn(cookie)))
+      return withoutLoginState(request, params, context)
+    return redirect(request, landing, [...context.cookies.setSession(cookie), ...spent])
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     settings.report('sign-in', error)
-    const url = routeUrl(settings.paths.login, returnUrl, settings)
+    if (error instanceof Declined && loginState.organization) return organizationDenied(context, spent)
+    const url = routeUrl(settings.paths.login, returnUrl, settings, loginState.organization)
     if (error instanceof ProviderFailed)
       return page(settings, 'unavailable', { url }, [...spent, ...RETRY_SOON])
     return page(settings, error instanceof Declined ? 'sign-in-declined' : 'sign-in-failed', { url }, spent)
@@ -82,10 +108,18 @@ async function openSession(
     settings,
   )
 
+  if (settings.organizations) {
+    if (loginState.organization) requireOrganization(identity.principal, loginState.organization)
+    const organization = identity.principal.organization?.id
+    const grant = { organization, id: await sessions.start(subject, identity, tokens) }
+    const signIn = { subject, sid: asText(claims.sid), authTime: Number(claims.auth_time ?? 0) }
+    return { organization, cookie: await joinSession(request, loginState, signIn, grant, context) }
+  }
+
   const held = cookies.sessionId(request)
   for (const handle of [loginState.replaces, held && sessions.handleOf(held)])
     if (handle) await sessions.end(handle)
-  return sessions.start(subject, identity, tokens)
+  return { cookie: await sessions.start(subject, identity, tokens) }
 }
 
 /**
@@ -95,13 +129,17 @@ async function openSession(
 async function withoutLoginState(
   request: RequestView,
   params: URLSearchParams,
-  { settings, sessions, cookies, landings }: LoginContext,
+  { settings, browsers, cookies, landings }: LoginContext,
 ): Promise<Reply> {
   const { origin, paths, home } = settings
   // A cross-site form post lacks the session cookie. The GET after this redirect will carry it.
   if (request.method === 'POST') return redirect(request, origin + paths.callback)
-  const session = await sessions.find(cookies.sessionId(request))
-  if (session) return redirect(request, (await landings.find(session.id, params)) ?? home)
+  // An invitation may end here, because this URL is registered at the provider.
+  const invitedTo = params.has('state') ? undefined : organizationAt(request.url, settings)
+  if (invitedTo) return redirect(request, routeUrl(paths.login, home, settings, invitedTo))
+  const cookie = cookies.sessionId(request)
+  if (cookie && (await browsers.isSignedIn(cookie)))
+    return redirect(request, (await landings.find(cookie, params)) ?? home)
   // The first click on Deny has already spent the login state.
   if (params.get('error') === 'access_denied')
     return page(settings, 'sign-in-declined', { url: origin + paths.login })

@@ -8,9 +8,9 @@ import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
 
 /** Any site can link to this route, so a GET only asks for confirmation. */
-export const confirmSignOut: Route = async (request, { settings, sessions, cookies }) => {
+export const confirmSignOut: Route = async (request, { settings, browsers, cookies }) => {
   const returnUrl = safeReturnUrl(queryOf(request).get('returnUrl'), settings)
-  if (!(await sessions.find(cookies.sessionId(request)))) return redirect(request, returnUrl)
+  if (!(await browsers.isSignedIn(cookies.sessionId(request)))) return redirect(request, returnUrl)
   return page(settings, 'sign-out', {
     url: routeUrl(settings.paths.logout, returnUrl, settings),
     method: 'POST',
@@ -18,17 +18,17 @@ export const confirmSignOut: Route = async (request, { settings, sessions, cooki
 }
 
 export const signOut: Route = async (request, context) => {
-  const { settings, sessions, cookies } = context
+  const { settings, browsers, cookies } = context
   if (isCrossOrigin(request, settings)) return CROSS_ORIGIN
   const wanted = queryOf(request).get('returnUrl') ?? (await formOf(request)).get('returnUrl')
   const returnUrl = safeReturnUrl(wanted, settings)
 
-  const session = await sessions.find(cookies.sessionId(request))
-  if (session) await endLocalSession(session, context)
+  const ended = await browsers.signOut(cookies.sessionId(request))
+  await Promise.all(ended.map((session) => revokeTokens(session, context)))
   try {
     // The URL travels in `state`, which providers limit. postern takes 2,000 characters by default.
     const returnTo = context.parkedUrls.shorten(returnUrl)
-    const redirectTo = await signOutUrl(session, returnTo.url, context)
+    const redirectTo = await signOutUrl(ended.at(-1), returnTo.url, context)
     const headers = [...cookies.clearSession, ...returnTo.headers]
     // A script cannot follow a redirect to the provider, so it is told where to send the window.
     return isScript(request) ? json({ redirectTo }, headers) : redirect(request, redirectTo, headers)
@@ -48,11 +48,7 @@ export const finishSignOut: Route = async (request, { settings }) => {
   return redirect(request, safeReturnUrl(wanted, settings))
 }
 
-async function endLocalSession(
-  { id, tokens }: LiveSession,
-  { settings, sessions, provider }: LoginContext,
-): Promise<void> {
-  await sessions.end(sessions.handleOf(id))
+async function revokeTokens({ tokens }: LiveSession, { settings, provider }: LoginContext): Promise<void> {
   if (!tokens.refreshToken) return
   await provider.revoke(tokens.refreshToken).catch((error) => settings.report('sign-out', error))
 }

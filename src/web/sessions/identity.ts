@@ -1,7 +1,8 @@
 import { mapClaims } from '../../guard/tokens/claim-mapping.js'
+import type { Principal } from '../../policy/index.js'
 import { messageOf } from '../../wire/error-message.js'
 import type { Settings } from '../config/settings.js'
-import { Outage, Refusal } from '../core/failure.js'
+import { Outage, quoted, Refusal } from '../core/failure.js'
 import type { Claims } from '../provider/tokens.js'
 import type { Identity } from './session.js'
 
@@ -37,12 +38,29 @@ export async function identify(
   // from userinfo would come back from the older ID token.
   const fromUserinfo = { ...before.userinfo, ...userinfo }
   const idClaims = where(before.idClaims, (type) => !Object.hasOwn(fromUserinfo, type))
-  const principal = await principalOf(
-    { ...idClaims, ...userinfo, client_id: settings.clientId, scope },
+  const claims: Claims = { ...idClaims, ...userinfo, client_id: settings.clientId, scope }
+  const principal = await principalOf(claims, settings)
+  if (principal.kind !== 'user') throw new Refusal('the claims name no user')
+  if (!settings.organizations) return { idClaims, userinfo, principal }
+
+  requireOrganization(principal, claims.org_id)
+  if (before.idClaims.org_id !== undefined) requireOrganization(principal, before.idClaims.org_id)
+  if (!principal.organization) return { idClaims, userinfo, principal }
+  const personalPrincipal = await principalOf(
+    where(claims, (type) => !type.startsWith('org_')),
     settings,
   )
-  if (principal.kind !== 'user') throw new Refusal('the claims name no user')
-  return { idClaims, userinfo, principal }
+  requireOrganization(personalPrincipal, undefined)
+  return { idClaims, userinfo, principal, personalPrincipal }
+}
+
+/** A grant is for one organization for life, and every statement about it must agree. */
+export function requireOrganization({ organization }: Principal, id: unknown): void {
+  if (organization?.id === id) return
+  const [one, other] = [organization?.id, id].map((each) =>
+    each === undefined ? 'none' : quoted(String(each)),
+  )
+  throw new Refusal(`the principal's organization is ${one}, but "org_id" should be ${other}`)
 }
 
 async function principalOf(claims: Claims, settings: Settings) {

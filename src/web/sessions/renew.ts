@@ -6,7 +6,7 @@ import { Outage, Refusal } from '../core/failure.js'
 import type { Provider } from '../provider/provider.js'
 import type { Tokens } from '../provider/tokens.js'
 import { canAskUserinfo, isEnding, wantsRefresh } from './freshness.js'
-import { idClaimsFrom, identify } from './identity.js'
+import { idClaimsFrom, identify, requireOrganization } from './identity.js'
 import { hasTokensOf, withRefreshMark } from './refresh-mark.js'
 import type { LiveSession, Session } from './session.js'
 import type { Sessions } from './sessions.js'
@@ -74,6 +74,8 @@ async function replaceTokens(session: LiveSession, context: RenewalContext) {
       if (error instanceof Outage) await saveOutcome(session, {}, context)
       throw error
     })
+  if (context.settings.organizations && claims?.org_id !== undefined)
+    requireOrganization(session.principal, claims.org_id)
   const changes = {
     tokens,
     needsIdToken,
@@ -100,8 +102,10 @@ async function readClaims(
   { settings, sessions, provider }: RenewalContext,
 ): Promise<void> {
   const userinfoResponse = await provider.userinfo(session.tokens.accessToken, session.subject)
+  const identity = await identify(session, userinfoResponse, session.tokens.scope, settings)
+  if (settings.organizations) requireOrganization(identity.principal, session.principal.organization?.id)
   await sessions.update(session.id, {
-    ...(await identify(session, userinfoResponse, session.tokens.scope, settings)),
+    ...identity,
     claimsReadAt: settings.clock(),
     claimsExpireAt: undefined,
     claimsVersion: session.wantedVersion,

@@ -89,7 +89,11 @@ export function createRenewals(context: RenewalContext): Renewals {
   return {
     resume,
     recheck: (id) => resume(id, false),
-    renewalOf: (id = '') => inFlight.get(id)?.done,
+    renewalOf(id = '') {
+      if (!settings.organizations) return inFlight.get(id)?.done
+      // Only the store knows which grants a cookie has, so this covers all that are being renewed.
+      return inFlight.size > 0 ? Promise.all([...inFlight.values()].map(({ done }) => done)) : undefined
+    },
     finishRenewals,
   }
 }

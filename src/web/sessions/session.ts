@@ -8,6 +8,8 @@ export interface Identity {
   readonly idClaims: Claims
   readonly userinfo: Claims
   readonly principal: Principal
+  /** The user without their organization, for a request that names none. Only an organization's grant has it. */
+  readonly personalPrincipal?: Principal | undefined
 }
 
 export interface Session extends Identity {
@@ -42,7 +44,7 @@ export interface Session extends Identity {
 
 /** A session that has not ended, as one request found it. */
 export interface LiveSession extends Session, FeedStatus {
-  /** The cookie's value. */
+  /** The cookie's value. With organizations it is a secret from the cookie's list. See grant-lists.ts. */
   readonly id: string
   /** The user's current claims version. If it differs from `claimsVersion`, the claims must be read again. */
   readonly wantedVersion: string

@@ -1,6 +1,18 @@
 import { Catch, Controller, Get, HttpException, Inject, Injectable, Module, UseGuards } from '@nestjs/common'
 import { Allow, AllowedRecord, CurrentPrincipal, Public } from 'postern/nestjs'
-import { allOf, anyOf, anyone, enforce, field, owner, role, scope } from 'postern/policy'
+import {
+  allOf,
+  anyOf,
+  anyone,
+  enforce,
+  field,
+  organization,
+  organizationPermission,
+  organizationRole,
+  owner,
+  role,
+  scope,
+} from 'postern/policy'
 import { describe, expect, test, vi } from 'vitest'
 import { faults } from '../../support/stand-in-authority.js'
 import { platforms, startApp } from './apps.js'
@@ -27,6 +39,28 @@ describe.for(Object.keys(platforms))('on %s', (platform) => {
     const callers = [{}, await as(), await as({ role: 'Editor' }), await as({ role: ['Editor', 'Admin'] })]
     return (path) => Promise.all(callers.map((caller) => statusOf(path, caller)))
   }
+
+  test("the organization rules hold on routes and records, and a customer's roles are not the app's", async () => {
+    const readInvoice = allOf(organization('orgId'), organizationPermission('invoices.read'))
+    @Controller('org')
+    class Organization {
+      @Get('settings') @Allow(organizationRole('owner')) settings() {}
+      @Get('invoice') @Allow(readInvoice, { load: () => ({ orgId: 'acme' }), hide: true }) invoice() {}
+      @Get('staff') @Allow(role('owner')) staff() {}
+    }
+    const { as, statusOf } = await startApp(platform, { controllers: [Organization] })
+    const owning = { org_roles: ['owner'], org_permissions: ['invoices.read'] }
+    const claims = [
+      { org_id: 'acme', ...owning },
+      { org_id: 'globex', ...owning },
+      { org_id: 'acme' },
+      { role: 'owner' },
+    ]
+    const statusesOf = (path) => Promise.all(claims.map(async (each) => statusOf(path, await as(each))))
+    expect(await statusesOf('/org/settings')).toEqual([200, 200, 403, 403])
+    expect(await statusesOf('/org/invoice')).toEqual([200, 404, 404, 404])
+    expect(await statusesOf('/org/staff')).toEqual([403, 403, 403, 200])
+  })
 
   test('Public opens a method or a class, and never lifts an Allow', async () => {
     @Controller('open')

@@ -1,8 +1,10 @@
 /** Builds the files of docs/next.md as two apps, with a few more routes from ./apps, and runs them. */
+
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { connect } from 'node:net'
 import { dirname, join } from 'node:path'
 import { text } from 'node:stream/consumers'
+import { decodeJwt } from 'jose'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { parse } from 'yaml'
 import manifest from '../../../package.json' with { type: 'json' }
@@ -276,6 +278,35 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
     expect(page.headers.get('cache-control')).toBe('private, no-store')
     const cookie = browser.cookie().replace(/(postern\.web\.[\w-]+=)[\w-]+/, `$1${'a'.repeat(43)}`)
     expect(await browser.status('/shop/links', { headers: { cookie } })).toBe(401)
+  })
+
+  test('a page and its API calls are in the organization that its path names', async () => {
+    const authority = await startTestAuthority()
+    const { baseUrl, api } = await startApp('edge', { basePath: '/shop', env: { AUTHORITY: authority.url } })
+    const memberships = [
+      ...['acme', 'globex'].map((org_id) => ({ org_id, org_roles: ['owner'] })),
+      { org_id: 'initech' },
+    ]
+    authority.signInAs({ sub: 'eve', memberships })
+    const browser = visitor(baseUrl, authority.url)
+    expect((await browser.open('/shop?organization=acme')).text).toContain('Owner of acme')
+    expect((await browser.open('/shop/orgs/globex')).text).toContain('Owner of globex')
+    const headers = { 'x-postern-url': '/shop/orgs/globex' }
+    expect(await (await browser.call('/shop/orgs/acme', { headers })).text()).toContain('Owner of acme')
+    expect(api.tokens.map((token) => decodeJwt(token.slice('Bearer '.length)).org_id)).toEqual([
+      'acme',
+      'globex',
+      'acme',
+    ])
+    expect(await browser.status('/shop/orgs/acme', { headers: { 'x-organization': 'globex' } })).toBe(400)
+    expect((await browser.open('/shop/orgs/initech')).status).toBe(403)
+
+    authority.signInAs({ sub: 'eve', memberships: memberships.slice(1) })
+    await authority.revoke({ sub: 'eve', org_id: 'acme' })
+    expect([await browser.status('/shop/orgs/acme'), await browser.status('/shop/orgs/globex')]).toEqual([
+      401, 200,
+    ])
+    expect((await browser.open('/shop/orgs/acme')).text).toContain('You cannot open this organization')
   })
 
   test('a request with no Host header is refused like any other', async () => {

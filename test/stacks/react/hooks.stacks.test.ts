@@ -128,3 +128,43 @@ test.for([
   await page.evaluate((given) => window.show(given), props)
   await expect.poll(() => site.complaints.join()).toContain(message)
 })
+
+const withOrganizations = { organizations: { path: '/orgs' }, clientSecret: 'any' }
+const memberOf = (...memberships) => ({ sub: 'bo', memberships })
+
+test('two tabs are in two organizations, and one that loses its grant gets a new one by itself', async () => {
+  const site = await startSite(code, undefined, withOrganizations)
+  const [acme, globex] = ['acme', 'globex'].map((org_id) => ({ org_id, org_roles: ['owner'] }))
+  site.authority.signInAs(memberOf(acme, globex))
+  const one = await site.open('/auth/login?organization=acme')
+  await expectShown(one, 'signed-in bo acme anyone owner')
+  const other = await site.open('/orgs/globex?tab=2#top')
+  await other.getByText('signed-in bo globex anyone owner').first().waitFor()
+  expect(other.url()).toMatch(/\/orgs\/globex\?tab=2#top$/)
+
+  site.authority.signInAs(memberOf({ org_id: 'acme' }, globex))
+  await site.authority.revoke({ sub: 'bo', org_id: 'acme' })
+  await one.evaluate('void refresh()')
+  await one.getByText('signed-in bo acme anyone', { exact: true }).first().waitFor()
+
+  // The tab has only just left for a sign-in, so it does not leave again.
+  await site.authority.revoke({ sub: 'bo', org_id: 'acme' })
+  await one.evaluate('refresh()')
+  await expectShown(one, NOBODY)
+  await other.evaluate('refresh()')
+  await expectShown(other, 'signed-in bo globex anyone owner')
+
+  await other.evaluate(`fetch('/auth/logout', { method: 'POST' }).then(refresh)`)
+  await expectShown(other, NOBODY)
+  expect(site.complaints).toEqual([])
+})
+
+test('a principal that is not in the organization of the provider is not believed', async () => {
+  const site = await startSite(code)
+  await site.signIn({ sub: 'bo', org_id: 'globex' })
+  const page = await site.open('/orgs/acme')
+  await expectShown(page, 'failed')
+  expect(await page.locator('p').first().getAttribute('title')).toContain('did not answer for "acme"')
+  await page.evaluate(`show({ organization: 'acme', principal })`)
+  await expect.poll(() => site.complaints.join()).toContain('is not in the organization "acme"')
+})

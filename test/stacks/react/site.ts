@@ -32,11 +32,11 @@ export async function bundle(entry, options = {}) {
  * Serves `script` from a backend with a real login. `render` gives the server's HTML for a principal. `site.intercept`
  * can hold or break the requests for /auth/me, and `site.asked` counts them.
  */
-export async function startSite(script, render = (_principal) => '') {
+export async function startSite(script, render = (_principal) => '', options = {}) {
   const [authority, app] = [await startTestAuthority(), express()]
   const url = await serveOnLoopback(app)
   const guard = createGuard({
-    schemes: [webLogin({ authority: authority.url, clientId: 'spa', baseUrl: url })],
+    schemes: [webLogin({ authority: authority.url, clientId: 'spa', baseUrl: url, ...options })],
   })
   onTestFinished(() => guard.close())
 
@@ -67,7 +67,7 @@ export async function startSite(script, render = (_principal) => '') {
   })
   app.use(protect(guard, { public: ['GET /*'] }))
   app.get('/app.js', (_req, res) => res.type('js').send(script))
-  app.get('/', ({ principal }, res) => {
+  app.get(['/', '/orgs/:id'], ({ principal }, res) => {
     const data = `<script>window.principal = ${JSON.stringify(principal)}</script>`
     res.send(`<!doctype html><div id="root">${render(principal)}</div>${data}<script src="/app.js"></script>`)
   })

@@ -5,6 +5,7 @@ export const options = {
   baseUrl: process.env.BASE_URL,
   scope: 'profile roles products.read offline_access',
   apis: { '/api': process.env.API_URL ?? '' },
+  organizations: { path: '/orgs' },
   timeoutMs: 2000,
   public: ['/shop'],
 }
