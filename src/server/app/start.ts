@@ -6,6 +6,7 @@ import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
 import { sessionSweep } from '../identity/lifecycle/sweep.js'
+import { domainSweep } from '../identity/managed-accounts/domain-sweep.js'
 import { recheckDomains } from '../identity/organizations/domains.js'
 import { organizationSweep } from '../identity/organizations/revocation.js'
 import { seedOrganizations } from '../identity/organizations/seed.js'
@@ -113,6 +114,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
     sessionSweep({ store, clients }, () => outbox.sendDue()),
     organizationSweep({ store }),
+    domainSweep({ store, settings, clients }),
     ...webhooks,
   ])
   const parts = {

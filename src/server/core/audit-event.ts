@@ -33,6 +33,8 @@ export const eventTypes = [
   'domain.verified',
   'domain.lapsed',
   'domain.removed',
+  'account.managed',
+  'account.released',
   'factor.added',
   'factor.removed',
   'recovery-code.used',

@@ -46,6 +46,10 @@ export const faultMessages = {
   DomainNotProved: 'The DNS record was not found. A new record can take an hour to appear.',
   DnsUnavailable: 'DNS gave no answer for this domain. Try again later.',
   DomainTaken: 'Another organization holds this domain. Remove its DNS record, or ask an admin.',
+  CannotBeManaged:
+    'An organization cannot manage this account. It has a manager already, or it helps to run this server.',
+  NotManaged: 'The organization does not manage this account.',
+  Deactivated: 'The organization has deactivated this person.',
   PasswordMismatch: 'Wrong password. After several wrong tries, an account is locked for a while.',
   TooManyTries: 'There were too many wrong tries from your network. Try again in a minute.',
   PasswordTooShort: 'Use at least {limit} characters.',

@@ -32,6 +32,7 @@ import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
 import { domains } from './repositories/organizations/domains.js'
 import { organizationInvitations } from './repositories/organizations/invitations.js'
+import { managedAccounts } from './repositories/organizations/managed-accounts.js'
 import { memberships } from './repositories/organizations/memberships.js'
 import { organizations } from './repositories/organizations/organizations.js'
 import { outbox } from './repositories/outbox.js'
@@ -72,6 +73,7 @@ const repositories = {
   links,
   lockouts,
   logins,
+  managedAccounts,
   memberships,
   organizationInvitations,
   organizations,

@@ -2,7 +2,7 @@ import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
-import { isHandoffProvider } from '../users/provider-facts.js'
+import { isConnectionId, isHandoffProvider } from '../users/provider-facts.js'
 import { passkeysAvailable } from './passkey-options.js'
 
 /** Tells whether the user can sign in. Lock their row first, or two parallel removals could both pass. */
@@ -12,17 +12,21 @@ export async function hasSignInMethod(
   user: User,
 ): Promise<boolean> {
   if (user.passwordHash !== undefined || managerOf(user) === 'userStore') return true
+  // A connection does not count, since it opens only one organization. Finding one could also deadlock a transaction.
+  const offered = await services.providers.list()
   for (const { provider } of await logins.of(user.id))
-    if (await services.providers.find(provider)) return true
+    if (offered.some(({ id }) => id === provider)) return true
   return (
     passkeysAvailable(services) &&
     (await factors.passkeys.of(user.id)).some(({ verifiesUser }) => verifiesUser)
   )
 }
 
-/** Lists the logins that the user can unlink. Hand-off logins are left out, since a client manages them. */
+/** Lists the logins that the user can unlink. Those that a client or an organization manages are left out. */
 export const linkedLogins = async ({ logins }: Pick<Records, 'logins'>, userId: string) =>
-  (await logins.of(userId)).filter(({ provider }) => !isHandoffProvider(provider))
+  (await logins.of(userId)).filter(
+    ({ provider }) => !isHandoffProvider(provider) && !isConnectionId(provider),
+  )
 
 /** Removes a login along with its tokens and the roles and claims that its provider supplied. */
 export async function removeLogin({ logins, users }: Records, userId: string, providerId: string) {

@@ -31,28 +31,38 @@ interface Revocation {
 export async function revokeAccess(
   services: AccountServices,
   userId: string,
-  { change, spared, finish }: Revocation = {},
+  revocation: Revocation = {},
 ): Promise<User> {
-  const { user, notices, isMany } = await services.store.transaction(async (records) => {
-    const { users, sessions, grants, links } = records
-    const user = await users.update(userId, ({ version }) => ({ ...change, version: version + 1 }))
-    if (!user) throw noSuchUser()
-
-    const apps = spared ? await carryOver(records, user, spared) : []
-    const sessionIds = await sessions.idsOf(userId, ENDING_BATCH + 1)
-    const grantIds = await grants.idsOf(userId, ENDING_BATCH + 1)
-    const isMany = Math.max(sessionIds.length, grantIds.length) > ENDING_BATCH
-    if (isMany) await queueSweep(records, user)
-    const outdated = isMany ? {} : await outdatedAmong(records, { sessionIds, grantIds }, user.version)
-    const { notices } = await endIn(records, services, { ...outdated, apps })
-
-    await links.dropAllOf(userId)
-    await finish?.(records, user)
-    return { user, notices, isMany }
-  })
+  const { user, notices, isMany } = await services.store.transaction((records) =>
+    revokeAccessIn(records, services, userId, revocation),
+  )
   if (isMany) await services.outbox?.sendDue()
   await services.outbox?.sendNow(notices)
   return user
+}
+
+/** Does the work of `revokeAccess` in the caller's transaction. */
+export async function revokeAccessIn(
+  records: Records,
+  services: Omit<EndingServices, 'store'>,
+  userId: string,
+  { change, spared, finish }: Revocation,
+) {
+  const { users, sessions, grants, links } = records
+  const user = await users.update(userId, ({ version }) => ({ ...change, version: version + 1 }))
+  if (!user) throw noSuchUser()
+
+  const apps = spared ? await carryOver(records, user, spared) : []
+  const sessionIds = await sessions.idsOf(userId, ENDING_BATCH + 1)
+  const grantIds = await grants.idsOf(userId, ENDING_BATCH + 1)
+  const isMany = Math.max(sessionIds.length, grantIds.length) > ENDING_BATCH
+  if (isMany) await queueSweep(records, user)
+  const outdated = isMany ? {} : await outdatedAmong(records, { sessionIds, grantIds }, user.version)
+  const { notices } = await endIn(records, services, { ...outdated, apps })
+
+  await links.dropAllOf(userId)
+  await finish?.(records, user)
+  return { user, notices, isMany }
 }
 
 /** Moves what is spared to the user's new version. Returns the spared session's apps that lose their grants. */

@@ -2,6 +2,7 @@ import { type Fault, InvalidInput } from '../../core/invalid-input.js'
 import { domainNameOf, domainOfEmail } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
 import { txtRecords } from '../../platform/outbound/txt-records.js'
+import { SWEEP_LIFETIME_MS } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import type { Domain } from '../../store/repositories/organizations/domains.js'
 import type { Organization } from '../../store/repositories/organizations/organizations.js'
@@ -37,6 +38,24 @@ export async function holderOfEmail(
   return organization?.disabled ? undefined : organization
 }
 
+/** The kind of message that brings an organization's managed accounts in step with its verified domains. */
+export const DOMAIN_SWEEP = 'domain sweep'
+
+async function queueSweep({ managedAccounts, outbox }: Records, { organizationId }: Domain): Promise<void> {
+  if ((await managedAccounts.page(organizationId, '', 1)).length > 0)
+    await outbox.add({ kind: DOMAIN_SWEEP, receiver: organizationId }, { lifetimeMs: SWEEP_LIFETIME_MS })
+}
+
+async function verify(records: Records, claim: Domain, by: 'dns' | 'admin'): Promise<Domain> {
+  if (!claim.verifiedBy) await queueSweep(records, claim)
+  return records.domains.verify(claim, by)
+}
+
+async function lapse(records: Records, claim: Domain): Promise<void> {
+  await records.domains.lapse(claim)
+  await queueSweep(records, claim)
+}
+
 async function requireClaim({ domains }: Records, { id }: Organization, typed: string): Promise<Domain> {
   const claim = (await domains.of(id)).find(({ domain }) => domain === domainNameOf(typed))
   if (!claim) throw refuse('UnknownDomain')
@@ -64,7 +83,7 @@ export const vouchForDomain = (services: OrganizationServices, organizationId: s
     const claim = await claimIn(records, services, { organizationId }, typed)
     const holder = await records.domains.verified(claim.domain)
     if (holder && holder.organizationId !== organizationId) throw refuse('DomainTaken')
-    return records.domains.verify(claim, 'admin')
+    return verify(records, claim, 'admin')
   })
 
 /** Looks for the domain's DNS record now. Only someone who has published it learns that the domain has a holder. */
@@ -90,16 +109,18 @@ export async function verifyDomain(
     if (holder && holder.organizationId !== claim.organizationId) {
       if (holder.verifiedBy === 'admin' || isProved(holder, found)) throw refuse('DomainTaken')
       // Whoever controls the domain now has taken the former holder's record away.
-      await records.domains.lapse(holder)
+      await lapse(records, holder)
     }
-    return records.domains.verify(claim, 'dns')
+    return verify(records, claim, 'dns')
   })
 }
 
 export const removeDomain = ({ store }: OrganizationServices, target: Target, typed: string): Promise<void> =>
-  store.transaction(async (records) =>
-    records.domains.remove(await requireClaim(records, await lockOrganization(records, target), typed)),
-  )
+  store.transaction(async (records) => {
+    const claim = await requireClaim(records, await lockOrganization(records, target), typed)
+    await records.domains.remove(claim)
+    if (claim.verifiedBy) await queueSweep(records, claim)
+  })
 
 /** A domain lapses after this many daily checks in a row without its record, so that one outage of DNS does no harm. */
 export const missedChecksToLapse = 3
@@ -113,9 +134,9 @@ export async function recheckDomains(services: Needs<'store' | 'settings' | 'clo
   const checks = due.map(async (claim) => {
     // A domain whose name servers are gone gives no answer for ever, so that counts as a miss too.
     const missed = isProved(claim, (await readRecords(services, claim)) ?? []) ? 0 : claim.missedChecks + 1
-    await store.transaction(async ({ domains }) => {
-      if ((await domains.noteCheck(claim, missed)) && missed >= missedChecksToLapse)
-        await domains.lapse(claim)
+    await store.transaction(async (records) => {
+      if ((await records.domains.noteCheck(claim, missed)) && missed >= missedChecksToLapse)
+        await lapse(records, claim)
     })
   })
   await Promise.all(checks)

@@ -1,7 +1,8 @@
+import { namesServerRole } from '../../config/rules/admin-role.js'
 import { InvalidInput } from '../../core/invalid-input.js'
 import type { User } from '../../store/repositories/users.js'
 
-type Account = Pick<User, 'isHosted'>
+type Account = Pick<User, 'isHosted' | 'managedBy' | 'roles'>
 
 export type AccountChange = 'username' | 'email' | 'password' | 'profile' | 'deletion'
 
@@ -9,11 +10,15 @@ export type AccountChange = 'username' | 'email' | 'password' | 'profile' | 'del
 const reservedChanges = {
   server: [],
   userStore: ['username', 'email', 'password', 'profile', 'deletion'],
+  organization: ['username', 'email', 'profile'],
 } satisfies Record<string, AccountChange[]>
 
 /** Says who manages an account. Pages, APIs and commands all ask this, through `mayChange`. */
-export const managerOf = (account: Account): keyof typeof reservedChanges =>
-  account.isHosted ? 'userStore' : 'server'
+export function managerOf(account: Account): keyof typeof reservedChanges {
+  if (account.isHosted) return 'userStore'
+  // Granting a server role releases the account. This check also covers a role that was written in bulk.
+  return account.managedBy !== undefined && !namesServerRole(account.roles) ? 'organization' : 'server'
+}
 
 export const mayChange = (account: Account, change: AccountChange): boolean =>
   !reservedChanges[managerOf(account)].some((reserved) => reserved === change)

@@ -7,13 +7,19 @@ export const handoffProvider = (clientId: string): string => `handoff:${clientId
 
 export const isHandoffProvider = (provider: string): boolean => provider.startsWith(handoffProvider(''))
 
+/** What the organization that manages an account says about it is kept under this name. */
+export const organizationFacts = 'organization:'
+
+/** The logins of an organization's connection have its generated id as their provider. */
+export const isConnectionId = (provider: string): boolean => /^sso-[\da-f]{32}$/.test(provider)
+
 /** Drops the data of providers that are no longer configured, and roles that no rule grants any more. */
 export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
   { providers }: Settings,
   user: Given,
 ): Given {
   function current([id, facts]: [string, ProviderFacts]): [string, ProviderFacts][] {
-    if (isHandoffProvider(id)) return [[id, facts]]
+    if (isHandoffProvider(id) || id === organizationFacts) return [[id, facts]]
     const provider = providers.find(({ type, name = type }) => name.toLowerCase() === id)
     if (!provider) return []
     const grantable = grantableRolesOf(provider)

@@ -28,6 +28,19 @@ export interface OrganizationTables {
   }
   /** These users were removed by someone else, so they cannot come back by their domain. */
   removed_members: { organization_id: string; user_id: string }
+  managed_accounts: {
+    id: string
+    organization_id: string
+    user_id: string
+    origin: 'created' | 'agreed' | 'assigned'
+    is_active: Flag
+    user_name: string | null
+    external_id: string | null
+    email: string | null
+    created_at: number
+  }
+  /** No connection lets in a stranger who has one of these names. */
+  barred_names: { organization_id: string; hash: string }
   organization_domains: {
     organization_id: string
     domain: string

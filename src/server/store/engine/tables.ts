@@ -41,6 +41,7 @@ export interface Tables extends OrganizationTables {
     claims: string
     from_providers: string
     is_hosted: Flag
+    managed_by?: string | null
     disabled: Flag
     version: number
     created_at: number

@@ -27,6 +27,7 @@ import { wordIndex } from '../migrations/0022-word-index.js'
 import { securityStamps } from '../migrations/0023-security-stamps.js'
 import { aspNetSessions } from '../migrations/0024-aspnet-sessions.js'
 import { organizations } from '../migrations/0025-organizations.js'
+import { managedAccounts } from '../migrations/0026-managed-accounts.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -60,6 +61,7 @@ export const migrations: readonly (string | Migration)[] = [
   securityStamps,
   aspNetSessions,
   organizations,
+  managedAccounts,
 ]
 
 export const currentFormat = migrations.length

@@ -25,6 +25,17 @@ export interface Authentication {
   readonly factorSettled?: boolean | undefined
   /** Marks a sign-in that a cookie of the old server stood for. It is never valid for an admin or a support user. */
   readonly fromAspNetCookie?: boolean | undefined
+  /** Marks a sign-in through an organization's connection. It is good for that organization alone. */
+  readonly connection?: UsedConnection | undefined
+}
+
+export interface UsedConnection {
+  readonly id: string
+  /** Raising the connection's version ends its sign-ins. */
+  readonly version: number
+  readonly organizationId: string
+  /** Whether the organization created the account, which then holds nothing from before. */
+  readonly createdAccount: boolean
 }
 
 /** The browser's IP address and user agent at sign-in. */

@@ -1,3 +1,4 @@
+import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Claims } from '../../config/schema/values.js'
 import { normalizeName } from '../../core/names.js'
 import { prepared } from '../engine/prepared.js'
@@ -7,6 +8,7 @@ import { newUserDetails, userDifferences } from './audit-differences.js'
 import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
 import { leaveAllOrganizations } from './organizations/last-owner.js'
+import { releaseUser } from './organizations/managed-accounts.js'
 import { changeOfUser } from './user-changes.js'
 import { reindexUser } from './word-index.js'
 
@@ -35,9 +37,11 @@ export interface User extends NewUser {
   /** Raising the version revokes every session, grant and token of the user. */
   readonly version: number
   readonly createdAt: number
+  /** The id of the organization that manages the account. */
+  readonly managedBy?: string | undefined
 }
 
-export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'createdAt'>>
+export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'managedBy' | 'createdAt'>>
 
 const columnsOf = (user: NewUser) => ({
   username: user.username,
@@ -65,6 +69,7 @@ function usersFrom(rows: readonly (Tables['users'] & { role: string | null })[])
     claims: JSON.parse(row.claims),
     fromProviders: JSON.parse(row.from_providers),
     isHosted: row.is_hosted === 1,
+    ...(row.managed_by && { managedBy: row.managed_by }),
     disabled: row.disabled === 1,
     version: row.version,
     createdAt: row.created_at,
@@ -192,6 +197,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       if (user.roles !== before.roles) {
         await db.deleteFrom('user_roles').where('user_id', '=', id).execute()
         await addRoles(transaction, user)
+        if (user.managedBy && namesServerRole(user.roles)) await releaseUser(transaction, id, 'server role')
       }
       await reindexUser(transaction, before, user)
       const logged = await changeOfUser(transaction, before, user)

@@ -3,7 +3,7 @@ import { roleDemandsSecondFactor } from '../../../identity/factors/second-factor
 import { hasSignInMethod } from '../../../identity/factors/sign-in-methods.js'
 import { rolesOf } from '../../../identity/roles/roles.js'
 import type { Needs } from '../../../identity/services.js'
-import { managerOf } from '../../../identity/sources/management.js'
+import { mayChange } from '../../../identity/sources/management.js'
 import { findUserById } from '../../../identity/users/directory.js'
 import { codeLockoutKey } from '../../../store/repositories/lockouts.js'
 import type { User } from '../../../store/repositories/users.js'
@@ -43,7 +43,7 @@ export async function signInProblemsOf(services: Dependencies, id: string): Prom
   const user = current ?? stored
   const { roles, unreadable } = services.registry()
   const held = rolesOf(user, roles)
-  const isOwn = managerOf(user) === 'server'
+  const isOwn = mayChange(user, 'password')
   const takesMailedCode = services.settings.accounts.emailCode && user.emailConfirmed
   const hasMethod = takesMailedCode || (await hasSignInMethod(services, store, user))
   const activity = await activityOf(services, user)

@@ -48,6 +48,10 @@ export const faults = {
   DnsUnavailable: 'Das DNS hat für diese Domain nicht geantwortet. Versuchen Sie es später erneut.',
   DomainTaken:
     'Eine andere Organisation hält diese Domain. Entfernen Sie deren DNS-Eintrag oder fragen Sie einen Administrator.',
+  CannotBeManaged:
+    'Eine Organisation kann dieses Konto nicht verwalten. Es wird bereits verwaltet oder dient dem Betrieb dieses Servers.',
+  NotManaged: 'Die Organisation verwaltet dieses Konto nicht.',
+  Deactivated: 'Die Organisation hat diese Person deaktiviert.',
   PasswordMismatch: 'Falsches Passwort. Nach mehreren Fehlversuchen wird ein Konto eine Zeit lang gesperrt.',
   TooManyTries: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
   PasswordTooShort: 'Verwenden Sie mindestens {limit} Zeichen.',

@@ -4,6 +4,7 @@ import { among } from '../../engine/bulk.js'
 import type { Sql } from '../../engine/sql.js'
 import type { Tables } from '../../engine/tables.js'
 import { canBeStored, type Listing, type ListQuery, readPage, sortKeyOf } from './listing.js'
+import { releaseBatch } from './managed-accounts.js'
 
 /** What an organization's owners may change. */
 export interface OrganizationSettings {
@@ -51,7 +52,12 @@ const columnsOf = ({
 const changeable = ['name', 'disabled', 'requireSecondFactor', 'joinByDomain'] as const
 
 /** The tables that can have any number of rows for one organization, each with the rest of its key. */
-const large = { memberships: 'user_id', removed_members: 'user_id', organization_invitations: 'id' }
+const large = {
+  memberships: 'user_id',
+  removed_members: 'user_id',
+  organization_invitations: 'id',
+  barred_names: 'hash',
+}
 
 /** Makes an exclusive `lock` wait for this transaction. Other changes to the organization need not wait. */
 export async function holdOrganization(
@@ -153,6 +159,7 @@ export function organizations({ db, dialect, now, transaction }: Sql) {
 
     /** Deletes a batch of a deleted organization's rows, and last its own. Returns true if more may remain. */
     async purge(id: string, batch: number): Promise<boolean> {
+      if (await releaseBatch({ db }, id, batch)) return true
       for (const [name, column] of Object.entries(large)) {
         const [table, key] = [sql.table(name), sql.ref(column)]
         const { numAffectedRows = 0n } = await sql`delete from ${table} where organization_id = ${id}

@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto'
+import type { Claims } from '../../config/schema/values.js'
+import { domainOfEmail, normalizeName } from '../../core/names.js'
+import { cleanName, cleanText } from '../../core/typed-text.js'
+import type { Records } from '../../store/index.js'
+import type { ManagedAccount, PersonNames } from '../../store/repositories/organizations/managed-accounts.js'
+import type { User, UserChange } from '../../store/repositories/users.js'
+import { claimsWhere } from '../claims/claim-sets.js'
+import { isEmail } from '../users/name-rules.js'
+import { organizationFacts } from '../users/provider-facts.js'
+
+/** What an organization says about a person. */
+export interface Supplied extends PersonNames {
+  /** Only the `suppliedClaims` are taken. One that is null is removed, and one that is absent stays as it is. */
+  readonly profile?: Claims | undefined
+}
+
+/** An organization may set these claims and no others, because an app may base a decision on any other. */
+export const suppliedClaims = ['name', 'given_name', 'family_name']
+
+/** PostgreSQL limits the size of an index's entries. */
+export const longestSuppliedName = 255
+
+export async function isOnDomainsOf({ domains }: Records, organizationId: string, email: string | undefined) {
+  return (
+    email !== undefined && (await domains.verified(domainOfEmail(email)))?.organizationId === organizationId
+  )
+}
+
+/** Drops an email address that is none. A person who has no usable one still gets an account. */
+export function usableEmail(given: string | undefined): string | undefined {
+  const email = given && cleanName(given)
+  return email && isEmail(email) ? email : undefined
+}
+
+export function withProfile(claims: Claims, profile: Claims = {}): Claims {
+  const given = suppliedClaims.filter((type) => profile[type] !== undefined)
+  const texts = given.map((type) => {
+    const value = profile[type]
+    const text = typeof value === 'string' ? cleanText(value.replace(/[\p{Cc}\p{Cs}]/gu, ' ')) : ''
+    return [type, [...text].slice(0, 200).join('')]
+  })
+  return {
+    ...claimsWhere(claims, (type) => !given.includes(type)),
+    ...Object.fromEntries(texts.filter(([, text]) => text !== '')),
+  }
+}
+
+/** Returns a name such as `mia-3f9a61c2`. The suffix keeps an organization from choosing a name that matters here. */
+export function generatedUsername(name = ''): string {
+  const stem = /^[\p{L}\p{N}._-]{1,40}/u.exec(name)?.[0] ?? 'user'
+  return `${stem}-${randomBytes(4).toString('hex')}`
+}
+
+type Addressed = Pick<User, 'id' | 'username' | 'email' | 'fromProviders'>
+
+/**
+ * Returns the change that gives an account the supplied email address. Only a free address on the organization's
+ * verified domains becomes the account's own. Any other is just an unverified claim, so it blocks nobody, finds no
+ * account, and gets no mail. Call this under the store's lock.
+ */
+export async function emailChangeFor(
+  records: Records,
+  { organizationId, origin }: Pick<ManagedAccount, 'organizationId' | 'origin'>,
+  user: Addressed,
+  email: string | undefined,
+  isInUserStore: boolean,
+): Promise<UserChange> {
+  const isOwn =
+    email !== undefined &&
+    !isInUserStore &&
+    (await isOnDomainsOf(records, organizationId, email)) &&
+    !(await records.users.isTaken(email, user.id))
+  // A new address could reset the password. So an account that the organization did not create keeps its own, unless
+  // the organization gets the mail of both.
+  if (origin !== 'created' && !(isOwn && (await isOnDomainsOf(records, organizationId, user.email))))
+    return {}
+
+  const { [organizationFacts]: _former, ...others } = user.fromProviders ?? {}
+  const claims = email === undefined || isOwn ? undefined : { email, email_verified: false }
+  const wasNamedByEmail =
+    user.email !== undefined && normalizeName(user.username) === normalizeName(user.email)
+  return {
+    email: isOwn ? email : undefined,
+    emailConfirmed: isOwn,
+    fromProviders: claims ? { ...others, [organizationFacts]: { roles: [], claims } } : others,
+    ...(wasNamedByEmail && { username: isOwn ? email : generatedUsername(user.username) }),
+  }
+}
