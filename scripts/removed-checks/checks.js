@@ -17,6 +17,27 @@ export const checks = [
     test: 'test/server/oauth/authorize/authorize.test.ts',
   },
   {
+    name: "an invitation rests on its inviter's role",
+    file: 'src/server/identity/organization-invitations/accept.ts',
+    text: 'if (inviterId === undefined) return true',
+    weakened: 'if (true) return true',
+    test: 'test/server/identity/organizations/invitations.test.ts',
+  },
+  {
+    name: 'a domain is proved by its own DNS record',
+    file: 'src/server/identity/organizations/domains.ts',
+    text: 'if (!isProved(claim, found))',
+    weakened: 'if (false)',
+    test: 'test/server/identity/organizations/domains.test.ts',
+  },
+  {
+    name: 'an organization keeps its last owner',
+    file: 'src/server/identity/organizations/members.ts',
+    text: 'first === userId && second === undefined',
+    weakened: 'false',
+    test: 'test/server/identity/organizations/model.test.ts',
+  },
+  {
     name: 'the PKCE verifier matches',
     file: 'src/server/oauth/proofs/pkce.ts',
     text: '!isSameSecret(derived, pkce.challenge)',

@@ -8,6 +8,9 @@ const readByRules = [
   { claim: 'tenant', trusted: 'tenant() trusts' },
   { claim: 'tid', trusted: 'tenant() is often told to trust' },
   { claim: 'scp', trusted: 'scope() trusts' },
+  { claim: 'org_id', trusted: 'organization() trusts' },
+  { claim: 'org_roles', trusted: 'organizationRole() trusts' },
+  { claim: 'org_permissions', trusted: 'organizationPermission() trusts' },
 ]
 
 /** Lists the places where users choose the value of a claim that decides what they may do. */
