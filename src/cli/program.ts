@@ -3,6 +3,7 @@ import { Command } from 'commander'
 import { addApiKey } from './admin/api-key.js'
 import { addAudit } from './admin/audit.js'
 import { addClient } from './admin/client.js'
+import { addOrganization } from './admin/organization.js'
 import { addToken } from './admin/token.js'
 import { addUser } from './admin/user.js'
 import { addImport } from './import/import.js'
@@ -30,6 +31,7 @@ for (const addCommand of [
   addInit,
   addServe,
   addUser,
+  addOrganization,
   addClient,
   addApiKey,
   addKeys,

@@ -5,6 +5,7 @@ import { startNode } from './app/start.js'
 import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
 import { createServerClients, type ServerClients } from './features/admin/code/clients.js'
+import { createServerOrganizations, type ServerOrganizations } from './features/admin/code/organizations.js'
 import { createServerUsers, type ServerUsers } from './features/admin/code/users.js'
 import { stockPageRoutes } from './features/stock-pages/routes.js'
 import { createHttpServer } from './http/server/index.js'
@@ -34,6 +35,8 @@ export interface Server {
   readonly users: ServerUsers
   /** Manages clients, by the same rules as the admin API. */
   readonly clients: ServerClients
+  /** Manages organizations, by the same rules as the admin API. */
+  readonly organizations: ServerOrganizations
 }
 
 /**
@@ -59,6 +62,7 @@ export async function createServer(config: Config): Promise<Server> {
     guard: node.services.guard,
     users: createServerUsers(fromCode),
     clients: createServerClients(fromCode),
+    organizations: createServerOrganizations(fromCode),
     close() {
       closed ??= app.close().finally(node.stop)
       return closed

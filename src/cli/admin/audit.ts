@@ -13,6 +13,7 @@ interface Options extends ConfigOption {
   readonly type?: EventType
   readonly user?: string
   readonly client?: string
+  readonly organization?: string
   readonly requestId?: string
   readonly since?: number
   readonly until?: number
@@ -30,6 +31,7 @@ export function addAudit(program: Command) {
     .addOption(new Option('--type <type>', 'only events of this type').choices(eventTypes))
     .option('--user <user>', 'about or by this user; a deleted one goes by id')
     .option('--client <id>', 'about or by this client')
+    .option('--organization <id>', 'in this organization')
     .option('--request-id <id>', 'of this request')
     .option('--since <time>', 'from this date, or from this long ago, such as 7d', pointInTime)
     .option('--until <time>', 'likewise, up to but not including', pointInTime)
@@ -51,17 +53,28 @@ function pointInTime(given: string): number {
 }
 
 async function exportEvents(options: Options) {
-  const { format, type, user, client: clientId, requestId, since, until } = options
+  const {
+    format,
+    type,
+    user,
+    client: clientId,
+    organization: organizationId,
+    requestId,
+    since,
+    until,
+  } = options
   const settings = await settingsFrom(options)
   const { operate } = await import('../../server/app/operate.js')
   const { findOwnUserByName } = await import('../../server/identity/users/directory.js')
 
-  await operate(settings, async ({ store }) => {
+  await operate(settings, async ({ store, registry }) => {
     const known = user && ((await store.users.findById(user)) ?? (await findOwnUserByName({ store }, user)))
     const userId = known ? known.id : user
-    const events = store.audit.all({ type, userId, clientId, requestId, since, until })
-    await pipeline(Readable.from(formats[format](events)), process.stdout, { end: false }).catch((error) => {
-      if (error.code !== 'EPIPE') throw error
-    })
+    const events = store.audit.all({ type, userId, clientId, organizationId, requestId, since, until })
+    await pipeline(Readable.from(formats[format](events, registry())), process.stdout, { end: false }).catch(
+      (error) => {
+        if (error.code !== 'EPIPE') throw error
+      },
+    )
   })
 }

@@ -7,7 +7,8 @@ export const asJson = (value: unknown): string => JSON.stringify(value, (_key, p
 /** Names and claims come from users and providers, so control characters must not reach the terminal. */
 const printable = (cell: string) => cell.replace(/\p{Cc}/gu, '\ufffd') || '-'
 
-const safeTable = (rows: readonly (readonly string[])[]) => table(rows.map((row) => row.map(printable)))
+export const safeTable = (rows: readonly (readonly string[])[]) =>
+  table(rows.map((row) => row.map(printable)))
 
 function stateOf({ disabled, lockedUntil }: Account): string {
   if (disabled) return 'disabled'

@@ -13,7 +13,7 @@ export async function* jsonLines(events: Events): AsyncGenerator<string> {
   for await (const event of events) yield `${JSON.stringify(eventAsJson(event))}\n`
 }
 
-const columns: Record<string, (event: AuditEvent) => string | undefined> = {
+const usualColumns: Record<string, (event: AuditEvent) => string | undefined> = {
   id: ({ id }) => id,
   time: ({ time }) => new Date(time).toISOString(),
   type: ({ type }) => type,
@@ -38,7 +38,11 @@ const formulaStart = /(^|[;\t\r\n])(?=(?:[^\S\t\r\n]|")*[=+\-@＝＋－＠])/g
 const cell = (text = '') => `"${text.replace(formulaStart, "$1'").replaceAll('"', '""')}"`
 
 /** Writes CSV (RFC 4180), with an apostrophe before anything that a spreadsheet would treat as a formula. */
-export async function* csvLines(events: Events): AsyncGenerator<string> {
+export async function* csvLines(events: Events, { usesOrganizations = false } = {}): AsyncGenerator<string> {
+  // The column comes last, and only with the feature, so that programs that read the others go on working.
+  const columns: typeof usualColumns = usesOrganizations
+    ? { ...usualColumns, organizationId: ({ organizationId }) => organizationId }
+    : usualColumns
   yield `${Object.keys(columns).join()}\r\n`
 
   const readers = Object.values(columns)

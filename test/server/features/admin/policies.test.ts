@@ -8,6 +8,7 @@ import { startReceiver } from '../../platform/webhooks/receiver.js'
 import { signInTo } from './console/admin.js'
 
 const pages = Object.entries(consolePages)
+const acme = { id: 'acme', name: 'Acme', domains: ['acme.example'], members: [{ user: 'ada' }] }
 const isRead = (name) => name.startsWith('read')
 
 /** Until the test ends, no admin passes the policies that `isWithheld` picks. */
@@ -18,7 +19,7 @@ function withhold(isWithheld) {
 }
 
 async function startBoth(more = {}) {
-  const { server, api } = await startAdminApi({ users: usersWithPasswords, ...more })
+  const { server, api } = await startAdminApi({ users: usersWithPasswords, organizations: [acme], ...more })
   const { open } = await signInTo(server)
   const { csrf } = (await open('/roles/new')).values
   const submit = (path) => open(path, { method: 'POST', body: new URLSearchParams({ csrf }) })
@@ -67,6 +68,7 @@ test('a policy for reading guards no change', async () => {
   const { server, api, submit } = await startBoth({ webhooks: [(await startReceiver()).config] })
   const { id: keyId } = (await api('POST /api-keys', { name: 'k', scopes: ['products.read'] })).body
   const [delivery] = (await api('GET /webhook-deliveries')).body.items
+  const invitation = await server.instance.organizations.invite('acme', { email: 'cy@example.com' })
   server.clock.advance(601)
   const ids = {
     clients: 'web',
@@ -76,10 +78,12 @@ test('a policy for reading guards no change', async () => {
     'identity-resources': 'roles',
     'api-keys': keyId,
     webhooks: delivery.id,
+    organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}`,
   }
   const changing = []
-  for (const [path, { policy }] of pages) {
-    const { status, words } = await submit(`${path}?id=${ids[path.split('/')[1]] ?? 'u-ada'}`)
+  for (const [path, { policy, userIn }] of pages) {
+    const id = userIn ? undefined : ids[path.split('/')[1]]
+    const { status, words } = await submit(`${path}?id=${id ?? 'u-ada'}`)
     expect(status, path).not.toBe(404)
     if (status === 403 && words.includes('Your sign-in is too old for this change.'))
       changing.push([path, policy.submit])

@@ -15,7 +15,11 @@ import { signInTo } from './console/admin.js'
 
 const support = 'postern.support'
 const sam = { id: 'u-sam', username: 'sam', password, roles: [support] }
-const config = { ...adminConfig, users: [...usersWithPasswords, sam] }
+const config = {
+  ...adminConfig,
+  users: [...usersWithPasswords, sam],
+  organizations: [{ id: 'u-ada', name: 'Acme', members: [{ user: 'ada' }, { user: 'root' }] }],
+}
 const apiAsSam = async (server) =>
   adminApi(server, await userTokens(server, 'sam', { scope: 'openid postern.admin' }))
 
@@ -31,11 +35,24 @@ test('in the API, support helps an ordinary user, and does nothing else', async 
     return open.filter((name) => operations.find(({ id }) => id === name).path !== '/openapi.json').sort()
   }
 
-  expect(await openFor('u-ada')).toEqual([
-    ...['endSession', 'exportAuditEvents', 'getUser', 'liftLockout', 'listAuditEvents', 'listGrants'],
-    ...['listSessions', 'listSignInProblems', 'listUsers', 'revokeGrant', 'sendPasswordReset', 'signOutUser'],
-  ])
-  expect(await openFor('u-root')).toEqual(['getUser', 'listUsers'])
+  const readsOrganizations = operations
+    .filter(({ method, path }) => method === 'GET' && path.startsWith('/organizations'))
+    .map(({ id }) => id)
+  expect(await openFor('u-ada')).toEqual(
+    [
+      ...readsOrganizations,
+      ...['endSession', 'exportAuditEvents', 'getUser', 'liftLockout', 'listAuditEvents', 'listGrants'],
+      ...[
+        'listSessions',
+        'listSignInProblems',
+        'listUsers',
+        'revokeGrant',
+        'sendPasswordReset',
+        'signOutUser',
+      ],
+    ].sort(),
+  )
+  expect(await openFor('u-root')).toEqual(['getUser', 'listUsers', ...readsOrganizations].sort())
   expect((await api('GET /users/u-root')).body).toEqual({ id: 'u-root', username: 'root' })
   for (const filter of ['', '?userId=deleted', '?userId=u-ada&userId=u-root', '?clientId=web'])
     expect((await api(`GET /audit-events${filter}`)).status, filter).toBe(403)
@@ -63,12 +80,14 @@ test('in the console, support opens only the pages of an ordinary user, and is s
     return opened.sort()
   }
 
-  const lists = ['', '/console.css', '/sessions', '/users']
+  const tabs = ['', '/domains', '/edit', '/invitations', '/members'].map((tab) => `/organizations${tab}`)
+  const lists = ['', '/console.css', ...tabs, '/sessions', '/users']
   expect(await openFor('u-root')).toEqual(lists)
   expect((await openFor('u-ada')).filter((path) => !lists.includes(path))).toEqual([
     ...[
       '/audit',
       '/audit/export',
+      '/organizations/of-user',
       '/sessions/end',
       '/sessions/end-all',
       '/sessions/revoke',
@@ -86,6 +105,7 @@ test('in the console, support opens only the pages of an ordinary user, and is s
   const post = (path) =>
     open(path, { method: 'POST', body: new URLSearchParams({ csrf, roles: 'postern.admin' }) })
   expect((await post('/users/edit?id=u-sam')).status).toBe(403)
+  expect((await post('/organizations/edit?id=u-ada')).status).toBe(403)
   expect((await post('/sessions/end-all?id=u-root')).status).toBe(403)
   expect((await post('/sessions/end-all?id=u-ada')).words).toContain('Signed out.')
 })
@@ -111,7 +131,7 @@ test('a reset link goes only to the user, within the limit, and is in the trail'
 test("a reset mail is in the user's language, and holds none of the text of their locale", async () => {
   const claims = { locale: 'de-Call.evil.example' }
   const eve = { id: 'u-eve', username: 'eve', email: 'eve@example.com', emailConfirmed: true, claims }
-  const server = await startMailingServer({ ...config, users: [sam, eve] })
+  const server = await startMailingServer({ ...config, users: [sam, eve], organizations: [] })
   const { send } = await signInTo(server, 'sam')
   await send('/users/send-reset?id=u-eve')
   const { text } = await server.onlyMail()

@@ -14,7 +14,7 @@ export const downloadFormats = {
  * included.
  */
 export async function auditDownload(
-  { audit, store }: Needs<'audit' | 'store'>,
+  { audit, store, registry }: Needs<'audit' | 'store' | 'registry'>,
   format: keyof typeof downloadFormats,
   filter: EventFilter,
 ): Promise<HttpResponse> {
@@ -25,5 +25,5 @@ export async function auditDownload(
     'content-type': `${type}; charset=UTF-8`,
     'content-disposition': `attachment; filename="audit.${format}"`,
   }
-  return { status: 200, headers, body: Readable.from(lines(store.audit.all(filter))) }
+  return { status: 200, headers, body: Readable.from(lines(store.audit.all(filter), registry())) }
 }

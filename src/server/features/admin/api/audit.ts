@@ -16,6 +16,7 @@ const event = named(
     type: z.enum(eventTypes),
     userId: optionalText,
     clientId: optionalText,
+    organizationId: optionalText,
     target: optionalText,
     actor: z.object({
       via: z.string(),
@@ -35,6 +36,7 @@ const filter = z.strictObject({
   type: z.enum(eventTypes).optional(),
   userId: optionalText.describe('Events about this user, and those that they caused'),
   clientId: optionalText.describe('Events about this client, and those that it caused'),
+  organizationId: optionalText.describe('Events in this organization'),
   requestId: optionalText,
   since: milliseconds,
   until: milliseconds.describe('Up to this time, but not including it'),

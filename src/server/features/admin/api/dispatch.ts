@@ -10,8 +10,10 @@ import { methodNotAllowed } from '../../../http/failure.js'
 import { type HttpResponse, json, noCache, type PathParams } from '../../../http/route.js'
 import { createRouter } from '../../../http/router.js'
 import type { Services } from '../../../http/services.js'
+import { usesOrganizations } from '../../../identity/organizations/enabled.js'
 import { actingAs } from '../../../store/index.js'
 import { type AdminApiScope, adminScope, currentRoles, reasonToRefuse } from '../operations/access.js'
+import { organizationsAreOff } from '../operations/organizations/off.js'
 import {
   apiCaller,
   apiScopes,
@@ -32,6 +34,8 @@ export function createDispatcher(services: Services) {
   return (request: ApiRequest): Promise<HttpResponse> => {
     const matches = operationsAt(request.path)
     if (matches.length === 0) throw refusal(404, 'there is nothing at this address')
+    if (matches[0]?.entry.path.startsWith('/organizations') && !usesOrganizations(services))
+      throw refusal(404, organizationsAreOff)
     const match = matches.find(({ entry }) => entry.method === request.method)
     if (!match) throw methodNotAllowed(matches.map(({ entry }) => entry.method))
     return run(services, request, match.entry, match.pathParams)

@@ -15,7 +15,7 @@ const newInvitation = z.strictObject({
   language: text.max(35).optional(),
 })
 
-const mailStatus = z.object({
+export const mailStatus = z.object({
   state: z.enum(['queued', 'delayed', 'refused', 'sent', 'saved']),
   reason: z.string().optional().describe('Why the latest attempt failed'),
 })

@@ -6,6 +6,8 @@ import { invitationOperations } from './invitations.js'
 import { apiKeyOperations, signingKeyOperations } from './keys.js'
 import { openApiDocument } from './openapi.js'
 import { type Operation, operation } from './operation.js'
+import { memberOperations } from './organization-members.js'
+import { organizationOperations } from './organizations.js'
 import { userAccessOperations } from './user-access.js'
 import { userOperations } from './users.js'
 import { webhookOperations } from './webhooks.js'
@@ -14,6 +16,8 @@ export const operations: readonly Operation[] = [
   ...userOperations,
   ...userAccessOperations,
   ...invitationOperations,
+  ...organizationOperations,
+  ...memberOperations,
   ...definitionOperations,
   ...clientAccessOperations,
   ...apiKeyOperations,

@@ -54,6 +54,9 @@ export const policies = {
   readInvitations: admin,
   changeInvitations: admin,
 
+  readOrganizations: staff,
+  changeOrganizations: admin,
+
   readDefinitions: admin,
   changeDefinitions: admin,
   readClientSessions: admin,

@@ -31,10 +31,12 @@ test('the OpenAPI document is valid, and its schemas tell good input from bad', 
 })
 
 test('no operation answers odd input with a failure of the server', async () => {
-  const { api } = await startAdminApi()
+  const { api } = await startAdminApi({ organizations: [{ id: 'u-ada', name: 'Named like a user' }] })
   const odd = ['\0', -1.5, [null], { constructor: { a: [] } }]
   const fields =
-    'name clientId username email roles scopes claims owner password lifetime overlap secret'.split(' ')
+    'name clientId username email roles scopes claims owner password lifetime overlap secret id domain data'.split(
+      ' ',
+    )
 
   for (const { method, path, requestBody, parameters } of operationsIn(
     (await api('GET /openapi.json')).body,

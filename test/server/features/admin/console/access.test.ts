@@ -5,10 +5,12 @@ import { userAgent } from '../../../../support/user-agent.js'
 import { openConsole, signInTo } from './admin.js'
 
 const paths = Object.keys(consolePages)
+// Its id is also a client's, so that one query opens the pages of both.
+const organizations = [{ id: 'web', name: 'Web' }]
 const post = (fields) => ({ method: 'POST', body: new URLSearchParams(fields) })
 
 test('every page sends a stranger to sign in, refuses an ordinary user, and takes no form from elsewhere', async () => {
-  const { server, open } = await openConsole()
+  const { server, open } = await openConsole({ organizations })
   const ada = await signInTo(server, 'ada')
   const { csrf } = (await open('/roles/new')).values
 
@@ -59,8 +61,8 @@ test('pages allow no script, are never stored, and stay below the path of the is
 /** What each refusal must say. Any other status, a 403 or a 500 for one, has no place here. */
 const explanations = {
   400: /role="alert"|class="error"|not a valid value|read-only here/,
-  404: /There is no /,
-  409: /Nothing was changed\..*is in the config file/,
+  404: /There is no |is not a member|has been accepted or withdrawn|has not added this domain/,
+  409: /Nothing was changed\..*(?:is in the config file|This organization has changed since)/,
 }
 
 function expectPageOrExplanation({ status, url, text }, label) {
@@ -71,7 +73,7 @@ function expectPageOrExplanation({ status, url, text }, label) {
 }
 
 test('no page answers nonsense with a mistake of its own', async () => {
-  const { server, open } = await openConsole()
+  const { server, open } = await openConsole({ organizations })
   const { csrf } = (await open('/roles/new')).values
   const nested = `${'['.repeat(5000)}${']'.repeat(5000)}`
   const nonsense = post({

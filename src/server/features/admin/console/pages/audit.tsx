@@ -3,7 +3,7 @@ import type { Query } from '../../../../core/urls.js'
 import type { Page } from '../../operations/paging.js'
 import { type ConsolePage, useFrame } from './frame.js'
 import { Badge, Filters, Link, List, When } from './parts.js'
-import { consolePath, userPath } from './paths.js'
+import { consolePath, organizationPath, userPath } from './paths.js'
 
 /** Usernames by id. A deleted user has none. */
 export type Names = ReadonlyMap<string, string>
@@ -20,13 +20,15 @@ export const EventType = ({ event: { type } }: Pick<Shown, 'event'>) => (
   <Badge tone={failureTypes.some((failure) => failure === type) ? 'bad' : 'plain'}>{type}</Badge>
 )
 
-export function About({ event: { userId, clientId, target }, names }: Shown) {
+export function About({ event: { userId, clientId, organizationId, target }, names }: Shown) {
   const other = clientId ?? (userId ? undefined : target)
   return (
     <>
       {userId && <UserLink id={userId} names={names} />}
       {userId && other && ' · '}
       {other && <code>{other}</code>}
+      {organizationId && (userId || other) && ' in '}
+      {organizationId && <Link to={organizationPath(organizationId)}>{organizationId}</Link>}
     </>
   )
 }
@@ -67,6 +69,35 @@ function Details({ event: { type, userId, clientId, target, details, actor } }: 
   )
 }
 
+function EventFilters({ chosenType }: { readonly chosenType: Query[string] }) {
+  const hasOrganizations = useFrame().mayOpen('/organizations')
+  return (
+    <Filters
+      by={{
+        user: 'User',
+        client: 'Client',
+        ...(hasOrganizations && { organization: 'Organization id' }),
+        request: 'Request id',
+        from: 'From',
+        to: 'To',
+      }}
+      dates={['from', 'to']}
+    >
+      <label>
+        <span>Event</span>
+        <select name="type">
+          <option value="">Any</option>
+          {eventTypes.map((type) => (
+            <option key={type} selected={type === chosenType}>
+              {type}
+            </option>
+          ))}
+        </select>
+      </label>
+    </Filters>
+  )
+}
+
 /** `problem` is why the filters cannot be used. */
 export const auditPage = (
   listed: Page<AuditEvent>,
@@ -88,22 +119,7 @@ export const auditPage = (
   ),
   content: (
     <>
-      <Filters
-        by={{ user: 'User', client: 'Client', request: 'Request id', from: 'From', to: 'To' }}
-        dates={['from', 'to']}
-      >
-        <label>
-          <span>Event</span>
-          <select name="type">
-            <option value="">Any</option>
-            {eventTypes.map((type) => (
-              <option key={type} selected={type === filters.type}>
-                {type}
-              </option>
-            ))}
-          </select>
-        </label>
-      </Filters>
+      <EventFilters chosenType={filters.type} />
       {problem ? (
         <p class="banner bad" role="alert">
           {problem}

@@ -68,6 +68,21 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
     ],
   },
   {
+    title: 'Organizations',
+    folded: true,
+    fields: [
+      select('organization', 'Its users sign in for an organization', undefined, {
+        options: [
+          ['', 'Never'],
+          ['optional', 'If the app names one'],
+          ['required', 'Always'],
+        ],
+        sameAsEmpty: 'none',
+      }),
+      text('organizationId', 'Owned by', "An organization's id, which the client's own tokens then carry."),
+    ],
+  },
+  {
     title: 'Consent',
     folded: true,
     fields: [

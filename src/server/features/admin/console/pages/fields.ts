@@ -25,6 +25,8 @@ export interface FieldSpec {
   readonly notOffered?: string
   /** Whether an empty input means an empty string. Otherwise it means the default. */
   readonly mayBeEmpty?: boolean
+  /** A value that means the same as none, and so is shown as an empty input. */
+  readonly sameAsEmpty?: string
   readonly required?: boolean
   /** The input takes a whole row. */
   readonly wide?: boolean
@@ -80,8 +82,8 @@ export const linesOf = (text = ''): string[] => [
 /** A day in seconds, the unit of every lifetime. */
 export const day = 86_400
 
-function textOf({ kind }: FieldSpec, value: unknown): string {
-  if (value === undefined || value === null || value === false) return ''
+function textOf({ kind, sameAsEmpty }: FieldSpec, value: unknown): string {
+  if (value === undefined || value === null || value === false || value === sameAsEmpty) return ''
   if (kind === 'days') return String(Number(value) / day)
   if (kind === 'json') return Object.keys(value).length === 0 ? '' : JSON.stringify(value, null, 2)
   return Array.isArray(value) ? value.join('\n') : String(value)

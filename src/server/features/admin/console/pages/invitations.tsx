@@ -12,7 +12,7 @@ const mailStates: Record<NonNullable<OpenInvitation['mail']>['state'], [Tone, st
   saved: ['warn', 'Only saved to a folder'],
 }
 
-function mailOf({ mail }: OpenInvitation) {
+export function mailOf({ mail }: Pick<OpenInvitation, 'mail'>) {
   if (!mail) return <Nothing>Unknown</Nothing>
   const [tone, label] = mailStates[mail.state]
   return (

@@ -165,14 +165,19 @@ interface FiltersProps extends WithChildren {
   readonly by: Readonly<Record<string, string>>
   /** The parameters that are dates. */
   readonly dates?: readonly string[]
+  /** The parameters that say which list this is, and so are sent again unchanged. */
+  readonly kept?: readonly string[]
 }
 
 /** The inputs that filter a list. They are filled in from the URL's query. */
-export function Filters({ by, dates = [], children }: FiltersProps) {
+export function Filters({ by, dates = [], kept = [], children }: FiltersProps) {
   const { path, query } = useQuery()
   return (
     <search>
       <form class="filters" method="get" action={useFrame().root + path}>
+        {kept.map((name) => (
+          <input key={name} type="hidden" name={name} value={query.get(name) ?? ''} />
+        ))}
         {children}
         {Object.entries(by).map(([name, label]) => (
           <label key={name}>

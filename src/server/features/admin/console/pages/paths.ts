@@ -8,6 +8,7 @@ export const navigation = [
     heading: 'People',
     sections: {
       '/users': 'Users',
+      '/organizations': 'Organizations',
       '/roles': 'Roles',
       '/invitations': 'Invitations',
       '/sessions': 'Sessions and grants',
@@ -51,6 +52,8 @@ export const consolePath = (path: Section | `${Section}/${string}`, query: Query
   withQuery(path, query)
 
 export const userPath = (id: string) => consolePath('/users/edit', { id })
+export const organizationPath = (id: string, page = 'edit', query: Query = {}) =>
+  consolePath(`/organizations/${page}`, { id, ...query })
 export const entryPath = (kind: DefinitionKind, id: string) => consolePath(`${sectionOf[kind]}/edit`, { id })
 
 /** The messages that a page can show after a change. A URL names one by its key, so no link can inject text. */
@@ -64,6 +67,9 @@ export const outcomes = {
   enabled: 'Enabled.',
   revoked: 'Revoked.',
   signedOut: 'Signed out.',
+  removed: 'Removed.',
+  verified: 'Verified.',
+  invited: 'The mail is queued. This list shows whether the mail server took it.',
   withdrawn: 'Withdrawn.',
   unlocked: 'The lockout has been lifted.',
   passwordSet: 'The password has been set, and the user signed out everywhere.',

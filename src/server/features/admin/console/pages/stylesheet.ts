@@ -47,6 +47,10 @@ time { white-space: nowrap; font-variant-numeric: tabular-nums; }
 .back::before { content: "‹ " / ""; }
 .actions, .pager { display: flex; flex-wrap: wrap; gap: 0.5rem; }
 .pager { justify-content: end; }
+.tabs { display: flex; flex-wrap: wrap; gap: 0 1.5rem; border-bottom: 1px solid var(--rule); }
+.tabs a { margin-bottom: -1px; padding: 0.5rem 0; border-bottom: 2px solid transparent; color: var(--soft); font-weight: 500; text-decoration: none; }
+.tabs a:hover { color: var(--text); }
+.tabs a[aria-current] { border-color: var(--accent); color: var(--text); }
 .submit { position: sticky; bottom: 0; margin: -0.5rem 0 0; padding: 0.75rem 0; background: var(--ground); }
 /* The bar is always in view, so giving its button the focus must not scroll the warning away. */
 .submit > * { scroll-margin-bottom: -5rem; }

@@ -1,10 +1,13 @@
 import type { AuditEvent } from '../../../../core/audit-event.js'
 import { managerOf, mayChange } from '../../../../identity/sources/management.js'
+import type { UsersOrganization } from '../../operations/organizations/organizations.js'
+import type { Page } from '../../operations/paging.js'
 import type { SignInProblem } from '../../operations/sign-in-problems.js'
 import type { EditableUser } from '../../operations/users.js'
 import type { FieldGroup } from './fields.js'
 import { Editor, type FormState } from './form.js'
 import type { ConsolePage } from './frame.js'
+import { MembershipsCard } from './organizations.js'
 import { Badge, Card, Facts, Link, Nothing, Tags, When } from './parts.js'
 import { consolePath } from './paths.js'
 import { actionLabels, SignInProblems, Status, type UserAction } from './sign-in-problems.js'
@@ -16,6 +19,8 @@ export interface SignInFacts {
   /** The providers at which the user has a login. */
   readonly providers: readonly string[]
   readonly lastFailure: AuditEvent | undefined
+  /** This is undefined while organizations are off. */
+  readonly organizations: Page<UsersOrganization> | undefined
 }
 
 interface Editing {
@@ -116,6 +121,7 @@ export function userPage(user: EditableUser, facts: SignInFacts, editing?: Editi
             }}
           />
         </Card>
+        {facts.organizations && <MembershipsCard userId={id} listed={facts.organizations} />}
         {editing ? (
           <Editor {...editing} submit="Save" cancel={consolePath('/users')} />
         ) : (

@@ -17,6 +17,7 @@ const filtersSchema = z.object({
   type: z.enum(eventTypes, 'There is no such type of event.').optional(),
   user: name,
   client: name,
+  organization: name,
   request: name,
   from: date,
   to: date,
@@ -36,11 +37,19 @@ const filtered =
         400,
       )
 
-    const { type, user, client, request, from, to } = data
+    const { type, user, client, organization: organizationId, request, from, to } = data
     // A deleted user is still found by their id.
     const userId = user && ((await findUser(context.services, user))?.id ?? user)
     const until = to === undefined ? undefined : to + day * 1000
-    return respond(context, { type, userId, clientId: client, requestId: request, since: from, until })
+    return respond(context, {
+      type,
+      userId,
+      clientId: client,
+      organizationId,
+      requestId: request,
+      since: from,
+      until,
+    })
   }
 
 async function list(context: ConsoleContext, filter: EventFilter) {

@@ -1,14 +1,17 @@
 import { authorize, type Principal } from '../../../../../policy/index.js'
-import { InvalidInput } from '../../../../core/invalid-input.js'
+import { describeFault, InvalidInput } from '../../../../core/invalid-input.js'
 import { invalidRequest, OAuthError } from '../../../../core/oauth-error.js'
 import { queryOf } from '../../../../http/form.js'
 import { GuidedError } from '../../../../http/guidance.js'
+import { refusalOf } from '../../../../http/invalid-input.js'
 import type { RequestContext } from '../../../../http/page-route.js'
 import type { HttpResponse } from '../../../../http/route.js'
 import { createRouter } from '../../../../http/router.js'
 import type { Services } from '../../../../http/services.js'
 import { principalOf } from '../../../../identity/claims/user-claims.js'
+import { usesOrganizations } from '../../../../identity/organizations/enabled.js'
 import type { SignedIn } from '../../../../identity/sessions/sessions.js'
+import { organizationsAreOff } from '../../operations/organizations/off.js'
 import { type PolicyName, policies, type Target } from '../../operations/policies.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { missingPage } from '../pages/definitions.js'
@@ -20,6 +23,8 @@ import { definitionPages } from './definitions.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
+import { memberPages } from './organization-members.js'
+import { organizationPages } from './organizations.js'
 import { overviewPages } from './overview.js'
 import { permissionsOf, targetOf } from './permissions.js'
 import { secretPages } from './secrets.js'
@@ -44,6 +49,8 @@ const stylesheet: Pages = {
 export const consolePages: Pages = {
   ...overviewPages,
   ...userPages,
+  ...organizationPages,
+  ...memberPages,
   ...invitationPages,
   ...sessionPages,
   ...definitionPages,
@@ -56,6 +63,10 @@ export const consolePages: Pages = {
   ...whyPages,
   ...stylesheet,
 }
+
+const withoutOrganizations: Pages = Object.fromEntries(
+  Object.entries(consolePages).filter(([path]) => !path.startsWith('/organizations')),
+)
 
 /** Returns the handler of every request below the console's path. */
 export function createConsole(services: Services, examine: ConsoleContext['examine']) {
@@ -72,9 +83,12 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
     const viewer = principalOf(services, admin.user)
     const query = queryOf(request, services.settings)
     const target = await targetOf(services, page, (name) => query.optional(name))
-    const permissions = await permissionsOf(services, consolePages, viewer, target)
+    const offered = usesOrganizations(services) ? consolePages : withoutOrganizations
+    const permissions = await permissionsOf(services, offered, viewer, target)
     const context = { ...consoleContextFor(services, request, admin, path, permissions), examine }
     if (!page) return context.show(missingPage('The console has no page at this address.'), 404)
+    if (!offered[path])
+      return context.show(missingPage(`There is no such page, because ${organizationsAreOff}.`), 404)
     // Support has no overview, and starts with the users.
     if (path === '' && !permissions.mayOpen('') && permissions.mayOpen('/users'))
       return request.go(`${services.urls.url('console')}/users`)
@@ -83,6 +97,8 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
     try {
       return await page.handle(context)
     } catch (error) {
+      if (error instanceof InvalidInput && refusalOf(error.faults).status === 404)
+        return context.show(missingPage(error.faults.map((fault) => describeFault(fault)).join(' ')), 404)
       if (error instanceof InvalidInput) return context.show(missingPage(error.message), 400)
       if (error instanceof AdminRefusal && error.kind === 'unknown')
         return context.show(missingPage(error.message), 404)

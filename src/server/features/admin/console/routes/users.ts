@@ -6,6 +6,8 @@ import type { Services } from '../../../../http/services.js'
 import { liftLockouts } from '../../../../identity/lifecycle/accounts.js'
 import { resetEmailOf } from '../../../../identity/lifecycle/reset-links.js'
 import { createUserApi } from '../../../../identity/lifecycle/user-api.js'
+import { usesOrganizations } from '../../../../identity/organizations/enabled.js'
+import { organizationsOfUser } from '../../operations/organizations/organizations.js'
 import { sendPasswordReset, setUserPassword } from '../../operations/passwords.js'
 import { AdminRefusal } from '../../operations/refusal.js'
 import { signInProblemsOf } from '../../operations/sign-in-problems.js'
@@ -59,6 +61,9 @@ async function signInFactsOf(services: Services, id: string): Promise<SignInFact
     canBeMailedReset: resetEmailOf(await existingUser(services, id)) !== undefined,
     providers: (await store.logins.of(id)).map(({ provider }) => provider),
     lastFailure: events[0],
+    organizations: usesOrganizations(services)
+      ? await organizationsOfUser(services, id, { limit: 10 })
+      : undefined,
   }
 }
 
