@@ -21,9 +21,10 @@ function txtAnswer(record) {
 /** A DNS server on loopback (RFC 1035 §4) that answers with the TXT `records` of a name, or fails while `isDown`. */
 export async function startDns() {
   const socket = createSocket('udp4')
-  const dns = { address: '', records: new Map(), isDown: false }
+  const dns = { address: '', records: new Map(), isDown: false, asked: [] }
   socket.on('message', (query, { port, address }) => {
     const { name, bytes } = questionIn(query)
+    dns.asked.push(name)
     const found = dns.isDown ? [] : (dns.records.get(name) ?? [])
     const code = dns.isDown ? serverFailure : found.length > 0 ? noError : noSuchName
     const header = Buffer.from([query[0], query[1], 0x81, 0x80 | code, 0, 1, 0, found.length, 0, 0, 0, 0])

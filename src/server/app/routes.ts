@@ -3,6 +3,7 @@ import { adminApiRoute } from '../features/admin/api/index.js'
 import { consoleRoute } from '../features/admin/console/routes/index.js'
 import { gatewayRoutes } from '../features/gateway/check-route.js'
 import { healthRoutes } from '../features/health/routes.js'
+import { organizationRoutes } from '../features/organizations/routes.js'
 import { registrationRoutes } from '../features/registration/register.js'
 import { signInRoutes } from '../features/sign-in/routes.js'
 import { assetRoutes } from '../http/assets.js'
@@ -22,6 +23,7 @@ export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gatewa
   ...handoffRoutes(services),
   ...signInRoutes(services),
   ...accountRoutes(services),
+  ...organizationRoutes(services),
   ...registrationRoutes(services),
   adminApiRoute(services),
   consoleRoute(services, async () =>

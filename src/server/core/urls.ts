@@ -43,11 +43,33 @@ export const paths = {
   providerStart: '/account/login/{provider}',
   // This is ASP.NET's path, so that redirect URIs that are registered with providers keep working.
   providerCallback: '/signin-{provider}',
+  organizations: '/account/organizations',
+  organization: '/account/organizations/{organization}',
+  organizationSettings: '/account/organizations/{organization}/settings',
+  organizationMembers: '/account/organizations/{organization}/members',
+  organizationMember: '/account/organizations/{organization}/members/{member}',
+  removeMember: '/account/organizations/{organization}/members/{member}/remove',
+  handOverOrganization: '/account/organizations/{organization}/members/{member}/hand-over',
+  organizationDomains: '/account/organizations/{organization}/domains',
+  removeDomain: '/account/organizations/{organization}/domains/{domainName}/remove',
+  organizationAudit: '/account/organizations/{organization}/audit',
+  leaveOrganization: '/account/organizations/{organization}/leave',
+  deleteOrganization: '/account/organizations/{organization}/delete',
   handoff: '/connect/handoff',
   handoffLink: '/account/handoff',
   apiMe: '/api/account/me',
   apiChangePassword: '/api/account/change-password',
   apiProviderToken: '/api/account/logins/{provider}/token',
+  apiOrganizations: '/api/organizations',
+  apiOrganization: '/api/organizations/{organization}',
+  apiLeaveOrganization: '/api/organizations/{organization}/leave',
+  apiHandOverOrganization: '/api/organizations/{organization}/hand-over',
+  apiOrganizationMembers: '/api/organizations/{organization}/members',
+  apiOrganizationMember: '/api/organizations/{organization}/members/{member}',
+  apiOrganizationDomains: '/api/organizations/{organization}/domains',
+  apiOrganizationDomain: '/api/organizations/{organization}/domains/{domainName}',
+  apiVerifyDomain: '/api/organizations/{organization}/domains/{domainName}/verify',
+  apiOrganizationAudit: '/api/organizations/{organization}/audit',
   adminApi: '/admin/api',
   consent: '/consent',
   device: '/device',
@@ -68,9 +90,7 @@ export interface Urls {
   /** The issuer's path, without a trailing slash. */
   readonly base: string
   readonly isSecure: boolean
-  /**
-   * Returns a path from the root of the site. `provider` fills `{provider}`, and the rest becomes the query.
-   */
+  /** Returns a path from the root of the site. A value fills the `{name}` of its name, or else goes in the query. */
   path(route: RouteName, query?: Query): string
   url(route: RouteName, query?: Query): string
   /** Returns an endpoint's URL for callers with a client certificate (RFC 8705 §5), if mutual TLS is on. */
@@ -89,8 +109,15 @@ interface UrlSettings {
 export function urlsOf({ issuer, mutualTls }: UrlSettings): Urls {
   const { origin, hostname, pathname, protocol } = new URL(issuer)
   const base = pathname.replace(/\/$/, '')
-  const path = (route: RouteName, { provider = '{provider}', ...query }: Query = {}) =>
-    withQuery(base + paths[route].replace('{provider}', String(provider)), query)
+  function path(route: RouteName, { provider, ...query }: Query = {}): string {
+    const rest: Record<string, Query[string]> = query
+    const filled = paths[route].replace(/\{(\w+)\}/g, (placeholder, name: string) => {
+      const value = name === 'provider' ? provider : rest[name]
+      rest[name] = undefined
+      return value === undefined ? placeholder : encodeURIComponent(value)
+    })
+    return withQuery(base + filled, rest)
+  }
   const mutualTlsOrigin =
     mutualTls?.origin ?? (mutualTls?.port ? `https://${hostname}:${mutualTls.port}` : origin)
   return {

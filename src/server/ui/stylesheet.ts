@@ -113,6 +113,11 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .menu button { padding: 0.5rem 0; border-width: 0 0 1px; border-radius: 0; background: none; font-weight: 500; text-align: start; }
 .menu a:hover, .menu button:hover { box-shadow: none; color: var(--accent); }
 .menu a::after, .menu button::after { content: ""; flex: none; width: 0.5rem; height: 0.5rem; margin-inline-end: 0.25rem; border: solid var(--edge); border-width: 2px 2px 0 0; rotate: 45deg; }
+.entries { margin: 0.25rem 0 0; padding: 0; list-style: none; }
+.entries li { padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
+.entries :is(dl, .actions) { margin-top: 0.5rem; }
+.actions { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; align-items: center; }
+.actions form { margin: 0; }
 .lead + .apps { margin-top: 0.75rem; }
 .done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-inline-start: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
 .links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }

@@ -4,10 +4,12 @@ import { allRoutes } from '../../../src/server/app/routes.js'
 import { startNode } from '../../../src/server/app/start.js'
 import { checkConfig } from '../../../src/server/config/check.js'
 import { paths } from '../../../src/server/core/urls.js'
+import { isSelfService } from '../features/organizations/site.js'
 import { adminRequests } from './admin-requests.js'
 import { seed, times } from './effort.js'
 import { mutation } from './mutations.js'
 import { marker } from './odd-values.js'
+import { organizationRequests } from './organization-requests.js'
 import { consoleRequests, pageRequests } from './page-requests.js'
 import { protocolRequests } from './protocol-requests.js'
 import { send } from './send.js'
@@ -17,18 +19,20 @@ async function registeredRoutes({ config }) {
   const node = await startNode(checkConfig(config))
   const routes = allRoutes(node)
   await node.stop()
-  return routes.map(({ name, via }) => ({
+  return routes.map(({ name, via, methods }) => ({
     name,
     via,
+    methods,
     path: node.services.urls.path(name, { provider: 'github' }),
   }))
 }
 
 /** Functions that each give a valid request. Of the admin's routes, others see only the door. */
-function requestMakers(site, caller, { name, via, path }) {
+function requestMakers(site, caller, { name, via, path, methods }) {
   const isAdmin = caller.kind === 'admin'
   if (name === 'adminApi') return isAdmin ? adminRequests : adminRequests.slice(0, 2)
   if (name === 'console' && isAdmin) return consoleRequests(site, caller)
+  if (isSelfService(path)) return organizationRequests(name, methods)
   if (protocolRequests[name]) return protocolRequests[name]
   if (via === 'browser') return pageRequests(site, caller, name, path)
   return [(_, { bearer }) => ({ headers: bearer })]

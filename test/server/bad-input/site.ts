@@ -1,5 +1,6 @@
 import { adminConfig, serviceApi } from '../../support/admin-api.js'
 import { movableClock } from '../../support/clock.js'
+import { startDns } from '../../support/dns.js'
 import { startSmtp } from '../../support/mail.js'
 import { userTokens } from '../../support/oauth.js'
 import { startGitHub } from '../../support/providers/github.js'
@@ -33,7 +34,7 @@ const clients = [
 /** A server with every feature on, and with nothing that would turn a persistent caller away unread. */
 export async function startSite(more = {}) {
   const clock = movableClock()
-  const [smtp, github] = await Promise.all([startSmtp(), startGitHub(clock)])
+  const [smtp, github, dns] = await Promise.all([startSmtp(), startGitHub(clock), startDns()])
   const config = (origin) => ({
     // Passkeys need a host name.
     issuer: origin.replace('127.0.0.1', 'localhost'),
@@ -46,7 +47,7 @@ export async function startSite(more = {}) {
     },
     mail: { smtp: smtp.url, requestsPerHour: { network: plenty, total: plenty, recipient: plenty } },
     limits: { failedSignInsPerMinute: plenty },
-    organizationOptions: { creation: 'open' },
+    organizationOptions: { creation: 'open', dnsServers: [dns.address] },
     branding: { logo },
     providers: [github.config],
     gateway: { proxy: 'nginx', routes: [{ path: '/*', audience: 'products', policy: 'authenticated' }] },
@@ -57,7 +58,7 @@ export async function startSite(more = {}) {
   })
   const server = await startServer(config, { clock })
   server.url = server.issuer
-  return Object.assign(server, { smtp, api: await serviceApi(server) })
+  return Object.assign(server, { smtp, dns, api: await serviceApi(server) })
 }
 
 let usersMade = 0

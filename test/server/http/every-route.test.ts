@@ -9,6 +9,7 @@ import { adminApi, adminConfig, serviceApi, usersWithPasswords } from '../../sup
 import { userTokens } from '../../support/oauth.js'
 import { startServer } from '../../support/server.js'
 import { ownConnection, userAgent } from '../../support/user-agent.js'
+import { isSelfService } from '../features/organizations/site.js'
 import { logo } from '../ui/files.js'
 
 // A new route is closed to everyone but admins and clients, until somebody writes here why it is not.
@@ -43,6 +44,8 @@ const ownAccount = [
   ...['account', 'profile', 'changePassword', 'changeEmail', 'confirmNewEmail', 'devices', 'personalData'],
   ...['deleteAccount', 'factors', 'authenticator', 'addPasskey', 'logins', 'device'],
   ...['userinfo', 'apiMe', 'apiChangePassword', 'apiProviderToken'],
+  // features/organizations/isolation.test.ts tries each of these as a stranger.
+  ...Object.keys(paths).filter((name) => isSelfService(paths[name])),
 ]
 
 const ownScopes = ['IdentityServerApi', 'postern.admin']
@@ -55,6 +58,7 @@ const everythingOn = {
   })),
   branding: { logo },
   accounts: { registration: 'open' },
+  organizationRoles: [],
   providers: [{ type: 'discord', clientId: 'id', clientSecret: 'secret' }],
   gateway: { proxy: 'nginx', routes: [] },
   metrics: { token: 'a-token-that-only-the-scraper-has' },

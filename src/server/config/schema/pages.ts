@@ -48,6 +48,8 @@ export const pageNames = [
   ...['addPasskey', 'passkeySignIn', 'confirmFactorChange'],
   ...['logins', 'providerFailed', 'handoff', 'alreadyDone', 'terms', 'emailCode', 'enterEmailCode'],
   'chooseOrganization',
+  ...['organizations', 'organization', 'organizationSettings', 'organizationMembers', 'organizationMember'],
+  ...['organizationInvitations', 'organizationDomains', 'organizationAudit', 'confirmOrganizationChange'],
 ] as const
 
 export type PageName = (typeof pageNames)[number]

@@ -12,6 +12,7 @@ import {
   PasswordOwner,
   ProfileFields,
 } from '../../ui/fields.js'
+import { shownTime } from '../../ui/shown-time.js'
 import { type SettingForm, view } from '../../ui/view.js'
 
 interface Profile extends SettingForm {
@@ -90,10 +91,6 @@ interface Devices extends SettingForm {
 function deviceName({ browser, system }: SignedInDevice, { account: { devices } }: Texts): string {
   return browser && system ? devices.name(browser, system) : (browser ?? system ?? devices.unknown)
 }
-
-/** Times are shown in UTC, because a page without scripts cannot know the reader's time zone. */
-const shownTime = (time: string, { language }: Texts) =>
-  `${new Date(time).toLocaleString(language, { dateStyle: 'medium', timeStyle: 'short', timeZone: 'UTC' })} UTC`
 
 export const devicesPage = view(
   'devices',

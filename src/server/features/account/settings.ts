@@ -9,6 +9,7 @@ import { type RequestContext, userPageRoute } from '../../http/page-route.js'
 import { type HttpResponse, json, noCache, type Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { deleteUser } from '../../identity/lifecycle/accounts.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { devicesOf, signOutDevices, signOutOtherDevices } from '../../identity/sessions/devices.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
 import { mayChange } from '../../identity/sources/management.js'
@@ -34,6 +35,7 @@ export async function offeredSettings(services: Services, user: User): Promise<S
     changePassword: mayChange(user, 'password'),
     factors: true,
     logins: (await services.providers.list()).length > 0,
+    organizations: usesOrganizations(services),
     devices: true,
     personalData: true,
     deleteAccount: mayChange(user, 'deletion'),

@@ -6,6 +6,7 @@ import type { Sql } from '../engine/sql.js'
 
 export interface EventFilter {
   readonly type?: EventType | undefined
+  readonly types?: readonly EventType[] | undefined
   /** Matches events about this user, and events that the user caused. */
   readonly userId?: string | undefined
   /** Matches events about this client, and events that the client caused. */
@@ -58,9 +59,10 @@ const eventFrom = (row: Row): AuditEvent => ({
 })
 
 function matching({ db }: Sql, given: EventQuery) {
-  const { type, organizationId, requestId, since, until, cursor, oldestFirst, limit } = given
+  const { type, types, organizationId, requestId, since, until, cursor, oldestFirst, limit } = given
   let query = db.selectFrom('audit_events').selectAll()
   if (type !== undefined) query = query.where('type', '=', type)
+  if (types !== undefined) query = query.where('type', 'in', types)
   if (organizationId !== undefined) query = query.where('organization_id', '=', storable(organizationId))
   if (requestId !== undefined) query = query.where('request_id', '=', storable(requestId))
   if (since !== undefined) query = query.where('id', '>=', firstIdAt(since))

@@ -6,6 +6,7 @@ import { consolePages } from '../../../../src/server/features/admin/console/rout
 import { addressOf, formsIn } from '../../bad-input/forms.js'
 import { send } from '../../bad-input/send.js'
 import { startSite } from '../../bad-input/site.js'
+import { filled } from '../../features/organizations/site.js'
 import { startReceiver } from '../../platform/webhooks/receiver.js'
 import { dump } from '../../store/raw-database.js'
 import { visitConsole, visitPage } from './visits.js'
@@ -101,8 +102,9 @@ async function checkRepeats(site, browser, form) {
 /** Each of a page's forms gets a visit of its own, because sending one may remove the others. Returns their number. */
 async function checkFormsAt(site, path, visit) {
   for (let place = 0; ; place++) {
-    const { browser, page, typed } = await visit()
-    const forms = formsIn(page.text, addressOf(page.url)).filter((form) => form.form && form.path === path)
+    const { browser, page, typed, ids } = await visit()
+    const action = ids ? filled(path, ids) : path
+    const forms = formsIn(page.text, addressOf(page.url)).filter((form) => form.form && form.path === action)
     const form = forms[place]
     if (!form) return place
     const values = Object.entries(typed ?? {}).filter(([name]) => name in form.form)

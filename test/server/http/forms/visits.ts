@@ -9,6 +9,7 @@ import { addRecord } from '../../bad-input/admin-requests.js'
 import { linksIn } from '../../bad-input/forms.js'
 import { entrances, mailedLink } from '../../bad-input/page-requests.js'
 import { newCaller } from '../../bad-input/site.js'
+import { filled, furnish, isSelfService } from '../../features/organizations/site.js'
 import { fillIn } from '../../features/registration/visitors.js'
 import { addApp, codeAt, keyOn, openAs, softPasskey, submitPasskey } from '../../identity/factors/factors.js'
 
@@ -82,11 +83,20 @@ const pageVisits = {
   },
 }
 
+async function visitOrganization(site, { browser, username }, path) {
+  const { name, ids } = await furnish(site, (await site.instance.users.find(username)).id)
+  return {
+    ...(await opened(browser, filled(path, ids), { confirmation: name, domain: 'typed.example' })),
+    ids,
+  }
+}
+
 export async function visitPage(site, name, path) {
   // Terms would stand before every other page.
   if (site.config.accounts.terms) await setTerms(site, undefined)
   const caller = await newCaller(site, 'user')
   if (pageVisits[name]) return pageVisits[name](site, caller)
+  if (isSelfService(path)) return visitOrganization(site, caller, path)
   return opened(caller.browser, (await entrances[name]?.(site, caller)) ?? path)
 }
 

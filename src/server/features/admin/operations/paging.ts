@@ -1,6 +1,6 @@
 import { z } from 'zod'
+import { cursorAt, positionIn } from '../../../core/cursors.js'
 import { yieldIfBusy } from '../../../core/event-loop.js'
-import { InvalidInput } from '../../../core/invalid-input.js'
 import { inByteOrder } from '../../../core/names.js'
 
 export const defaultPageSize = 50
@@ -18,17 +18,7 @@ export interface Page<Item> {
   readonly nextCursor?: string | undefined
 }
 
-/** A cursor names the last item that was seen, so a list that changes meanwhile neither skips nor repeats. */
-export const cursorAt = (position: unknown): string =>
-  Buffer.from(JSON.stringify(position)).toString('base64url')
-
-export function positionIn<Position>(cursor: string, schema: z.ZodType<Position>): Position {
-  try {
-    return schema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()))
-  } catch {
-    throw new InvalidInput([{ field: 'cursor', code: 'InvalidValue' }])
-  }
-}
+export { cursorAt, positionIn }
 
 interface Listing<Item> {
   /** Returns a unique key, by which the list is sorted. */

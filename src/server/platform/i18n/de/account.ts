@@ -17,6 +17,7 @@ export const account = {
     changePassword: 'Passwort',
     factors: 'Zweite Faktoren und Passkeys',
     logins: 'Verknüpfte Anmeldungen',
+    organizations: 'Organisationen',
     devices: 'Angemeldete Geräte',
     personalData: 'Ihre Daten herunterladen',
     deleteAccount: 'Ihr Konto löschen',

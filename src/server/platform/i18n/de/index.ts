@@ -6,6 +6,7 @@ import { chooser } from './chooser.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
+import { organizationPages } from './organization-pages.js'
 import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
@@ -17,6 +18,7 @@ export const de: Translation<typeof en> = {
   chooser,
   faults,
   factors,
+  organizationPages,
   protocol,
   providers,
   registration,

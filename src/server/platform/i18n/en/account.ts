@@ -19,6 +19,7 @@ export const account = {
     changePassword: 'Password',
     factors: 'Second factors and passkeys',
     logins: 'Linked logins',
+    organizations: 'Organizations',
     devices: 'Signed-in devices',
     personalData: 'Download your data',
     deleteAccount: 'Delete your account',

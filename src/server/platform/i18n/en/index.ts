@@ -5,6 +5,7 @@ import { chooser } from './chooser.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
+import { organizationPages } from './organization-pages.js'
 import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
@@ -16,6 +17,7 @@ export const en = {
   chooser,
   faults,
   factors,
+  organizationPages,
   protocol,
   providers,
   registration,

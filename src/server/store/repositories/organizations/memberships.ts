@@ -142,6 +142,17 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
     return { items: items.map((row) => memberFrom(row, row.created_at)), next }
   },
 
+  /** Returns those of the users who are members. */
+  async among(organizationId: string, userIds: readonly string[]): Promise<string[]> {
+    const members = db
+      .selectFrom('memberships')
+      .select('user_id')
+      .where('organization_id', '=', organizationId)
+    return (await members.where(among({ dialect }, 'user_id', userIds)).execute()).map(
+      ({ user_id }) => user_id,
+    )
+  },
+
   /** Lists the ids of owners who are not disabled. */
   async ownerIds(organizationId: string, limit: number): Promise<string[]> {
     const query = enabledOwners({ db }).select('user_id').where('organization_id', '=', organizationId)

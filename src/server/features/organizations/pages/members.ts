@@ -1,0 +1,48 @@
+import { isOwner, organizationRoleNames } from '../../../identity/organizations/roles.js'
+import { requireRecentSignIn } from '../kit/access.js'
+import { ownerPage } from '../kit/owner-page.js'
+import { changeRoles } from '../operations/changes.js'
+import { findMember, listMembers } from '../operations/views.js'
+import { memberPage, membersPage } from './members-views.js'
+import { paged } from './paging.js'
+
+export const members = ownerPage(async (page) => {
+  const { items, ...pages } = await paged(page, 'organizationMembers', (query) => listMembers(page, query))
+  return page.show(
+    membersPage({
+      ...page.data,
+      ...pages,
+      members: items.map((member) => ({
+        ...member,
+        isSelf: member.userId === page.user.id,
+        url: page.link('organizationMember', { member: member.userId }),
+      })),
+    }),
+  )
+})
+
+export const member = ownerPage(async (page) => {
+  // Asking before the form is shown spares the owner from filling it in twice.
+  requireRecentSignIn(page)
+  const shown = await findMember(page, page.pathParams.member ?? '')
+  const isSelf = shown.userId === page.user.id
+  const roles = page.method === 'POST' ? page.params.all('roles') : shown.roles
+  const named = { member: shown.userId }
+  return page.form(
+    (data) =>
+      memberPage({
+        ...data,
+        backUrl: page.link('organizationMembers'),
+        member: shown,
+        roles,
+        offeredRoles: organizationRoleNames(page.services),
+        handOverUrl: isSelf || shown.disabled ? undefined : page.link('handOverOrganization', named),
+        removeUrl: isSelf ? undefined : page.link('removeMember', named),
+      }),
+    async () => {
+      await changeRoles(page, shown.userId, roles)
+      const isStillOwner = !isSelf || isOwner({ roles })
+      return { done: 'rolesSaved', next: page.link(isStillOwner ? 'organizationMembers' : 'organization') }
+    },
+  )
+})

@@ -1,0 +1,85 @@
+import { authenticated, scope } from '../../../policy/index.js'
+import type { RouteName } from '../../core/urls.js'
+import { guardedRoute } from '../../http/api-route.js'
+import { userPageRoute } from '../../http/page-route.js'
+import type { Method, Route } from '../../http/route.js'
+import type { Services } from '../../http/services.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
+import type { ApiHandler } from './kit/owner-api.js'
+import type { PageHandler } from './kit/owner-page.js'
+
+const pages = {
+  organizations: () => import('./pages/organizations.js'),
+  members: () => import('./pages/members.js'),
+  domains: () => import('./pages/domains.js'),
+  confirmations: () => import('./pages/confirmations.js'),
+  audit: () => import('./pages/audit.js'),
+}
+
+const apis = {
+  organizations: () => import('./api/organizations.js'),
+  members: () => import('./api/members.js'),
+  domains: () => import('./api/domains.js'),
+}
+
+/** The handlers are loaded at their first use, so that a server without organizations does not pay for them. */
+export function organizationRoutes(services: Services): Route[] {
+  const exists = () => usesOrganizations(services)
+
+  const browserRoute =
+    (methods: readonly Method[]) =>
+    <Export extends string>(
+      name: RouteName,
+      load: () => Promise<Record<NoInfer<Export>, PageHandler>>,
+      key: Export,
+    ) =>
+      userPageRoute(services, {
+        name,
+        exists,
+        methods,
+        policy: authenticated,
+        handle: async (context, signedIn) => (await load())[key](context, signedIn, name),
+      })
+  const page = browserRoute(['GET', 'HEAD'])
+  const form = browserRoute(['GET', 'HEAD', 'POST'])
+
+  const api = <Export extends string, Allowed extends Method>(
+    name: RouteName,
+    methods: readonly Allowed[],
+    load: () => Promise<NoInfer<Record<Export, Record<Allowed, ApiHandler>>>>,
+    key: Export,
+  ) =>
+    guardedRoute(services, {
+      name,
+      exists,
+      methods,
+      policy: scope('IdentityServerApi'),
+      handle: async (request) => (await load())[key][request.method as Allowed](request, services),
+    })
+
+  return [
+    form('organizations', pages.organizations, 'list'),
+    page('organization', pages.organizations, 'overview'),
+    form('organizationSettings', pages.organizations, 'settings'),
+    page('organizationMembers', pages.members, 'members'),
+    form('organizationMember', pages.members, 'member'),
+    form('organizationDomains', pages.domains, 'domains'),
+    page('organizationAudit', pages.audit, 'audit'),
+    form('removeMember', pages.confirmations, 'removeMember'),
+    form('handOverOrganization', pages.confirmations, 'handOver'),
+    form('removeDomain', pages.confirmations, 'removeDomain'),
+    form('leaveOrganization', pages.confirmations, 'leave'),
+    form('deleteOrganization', pages.confirmations, 'deleteOrganization'),
+
+    api('apiOrganizations', ['GET', 'POST'], apis.organizations, 'organizations'),
+    api('apiOrganization', ['GET', 'PATCH', 'DELETE'], apis.organizations, 'organization'),
+    api('apiLeaveOrganization', ['POST'], apis.organizations, 'leave'),
+    api('apiOrganizationAudit', ['GET'], apis.organizations, 'audit'),
+    api('apiOrganizationMembers', ['GET'], apis.members, 'members'),
+    api('apiOrganizationMember', ['GET', 'PUT', 'DELETE'], apis.members, 'member'),
+    api('apiHandOverOrganization', ['POST'], apis.members, 'handOver'),
+    api('apiOrganizationDomains', ['GET', 'POST'], apis.domains, 'domains'),
+    api('apiOrganizationDomain', ['DELETE'], apis.domains, 'domain'),
+    api('apiVerifyDomain', ['POST'], apis.domains, 'verify'),
+  ]
+}

@@ -1,0 +1,35 @@
+/**
+ * Every route below /account/organizations and /api/organizations. `open` says who else may use it than an owner:
+ * any `member`, or any `user` because it is about no single organization. Each method that changes something has
+ * requests that would succeed for an owner. `furnish` makes what the paths name.
+ */
+export const routeTable = ({ name, ids }) => ({
+  organizations: { open: 'user', POST: [] },
+  organization: { open: 'member' },
+  organizationSettings: { POST: [{ name: 'Renamed' }] },
+  organizationMembers: {},
+  organizationMember: { POST: [{ roles: 'owner' }] },
+  removeMember: { POST: [{}] },
+  handOverOrganization: { POST: [{}] },
+  organizationDomains: { POST: [{ domain: 'new.example' }, { check: ids.domainName }, { joining: 'open' }] },
+  removeDomain: { POST: [{}] },
+  organizationAudit: {},
+  leaveOrganization: { open: 'member', POST: [{}] },
+  deleteOrganization: { POST: [{ confirmation: name }] },
+
+  apiOrganizations: { open: 'user', POST: [] },
+  apiOrganization: {
+    open: 'member',
+    only: ['GET'],
+    PATCH: [{ name: 'Renamed' }, { joinByDomain: true }],
+    DELETE: [{}],
+  },
+  apiLeaveOrganization: { open: 'member', POST: [{}] },
+  apiHandOverOrganization: { POST: [{ userId: ids.member }] },
+  apiOrganizationMembers: {},
+  apiOrganizationMember: { PUT: [{ roles: ['owner'] }], DELETE: [{}] },
+  apiOrganizationDomains: { POST: [{ domain: 'new.example' }] },
+  apiOrganizationDomain: { DELETE: [{}] },
+  apiVerifyDomain: { POST: [{}] },
+  apiOrganizationAudit: {},
+})
