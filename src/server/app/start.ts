@@ -53,6 +53,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   readOperatorFiles(settings, log)
+  const providers = await createProviders({ settings, urls, clock, log, store, vault })
   const oldCookies = await loadAspNetCookies(installation)
 
   const audit = createAuditTrail({ settings, store, clock, log })
@@ -133,7 +134,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     certificateAuthorities,
     urls,
     outbox,
-    providers: createProviders({ settings, urls, clock, log }),
+    providers,
     signInThrottle: createThrottle(settings.limits, clock),
     anonymousWrites: createAnonymousWrites(settings.limits, clock),
   }

@@ -16,6 +16,7 @@ import { userProblems } from './rules/users.js'
 import { webhookProblems } from './rules/webhooks.js'
 import { withAbsoluteFiles } from './schema/gateway.js'
 import { isLogoFile } from './schema/pages.js'
+import { withAbsoluteSamlFiles } from './schema/saml.js'
 import { configSchema, type Settings } from './schema/settings.js'
 
 export { ConfigError } from './problems/problem.js'
@@ -88,6 +89,7 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     languages: Object.fromEntries(
       Object.entries(languages).map(([tag, file]) => [tag, resolve(folder, file)]),
     ),
+    providers: settings.providers.map((provider) => withAbsoluteSamlFiles(provider, folder)),
     ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
     ...(aspNetCookies && {
       aspNetCookies: { ...aspNetCookies, keyRing: resolve(folder, aspNetCookies.keyRing) },

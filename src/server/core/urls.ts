@@ -55,6 +55,8 @@ export const paths = {
   organizationAudit: '/account/organizations/{organization}/audit',
   leaveOrganization: '/account/organizations/{organization}/leave',
   deleteOrganization: '/account/organizations/{organization}/delete',
+  samlMetadata: '/saml/{provider}/metadata',
+  samlAcs: '/saml/{provider}/acs',
   handoff: '/connect/handoff',
   handoffLink: '/account/handoff',
   apiMe: '/api/account/me',

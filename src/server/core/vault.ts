@@ -15,6 +15,7 @@ export const purposes = {
   mail: 'sealed',
   'totp-seed': 'sealed',
   'provider-tokens': 'sealed',
+  'saml-key': 'sealed',
   'hash-keys': 'sealed',
   import: 'hashed',
   'recovery-code': 'hashed',

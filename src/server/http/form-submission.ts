@@ -19,6 +19,8 @@ export interface RepeatOptions {
   readonly countsFailures?: boolean
   /** The form changes nothing, as with a download, so it is handled each time. */
   readonly isSafeToRepeat?: boolean
+  /** The form has no `csrf` field, because the handler ties it to the browser in another way. It is still handled once. */
+  readonly hasOwnToken?: boolean
 }
 
 /** A response, with the browser's session cookie from before and after it. */
@@ -49,7 +51,8 @@ export function submissionIn(
 ) {
   const { store, vault, urls, clock, log } = services
   const { method, path, query, body, cookies } = context
-  const isForm = method === 'POST' && context.params.has('csrf') && isSameOrigin(context, urls.origin)
+  const hasToken = route.hasOwnToken || context.params.has('csrf')
+  const isForm = method === 'POST' && hasToken && isSameOrigin(context, urls.origin)
   if (!isForm || !cookies.get('form') || route.isSafeToRepeat) return undefined
 
   // The body may hold a password, so the id is a MAC and not a hash.

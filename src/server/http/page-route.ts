@@ -14,7 +14,9 @@ import type { Services } from './services.js'
 
 export type { RequestContext }
 
-interface PageRoute extends Pick<Route, 'name' | 'alias' | 'exists' | 'methods' | 'policy'>, RepeatOptions {
+interface PageRoute
+  extends Pick<Route, 'name' | 'alias' | 'exists' | 'methods' | 'policy' | 'bodyLimit'>,
+    RepeatOptions {
   /** This is for sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
   readonly needsRecentSignIn?: boolean
   /** Skips the CSRF check, for routes that other sites post to by design or that make the check themselves. */
@@ -42,7 +44,7 @@ const cookiesOnFailure = new WeakMap<HttpRequest['headers'], string[]>()
 
 /** A route for browsers: it finds the session, applies the policy, refuses forms from elsewhere, and handles each form once. */
 export function pageRoute(services: Services, page: PageRoute): Route {
-  const { acceptsAnyPost, needsRecentSignIn, handle, name, alias, exists, methods, policy } = page
+  const { acceptsAnyPost, needsRecentSignIn, handle, name, alias, exists, methods, policy, bodyLimit } = page
   const { urls, settings } = services
 
   /** Gives the page that the user must visit first, if there is one, and throws if the policy refuses them. */
@@ -88,7 +90,7 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     }
 
     const respond = async () => withCookies(context, await erasingAnswersAtSignOut(services, context, handle))
-    return submission && isOwnForm ? submission.once(respond) : respond()
+    return submission && (isOwnForm || page.hasOwnToken) ? submission.once(respond) : respond()
   }
 
   return {
@@ -97,6 +99,7 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     ...(exists && { exists }),
     methods,
     policy,
+    ...(bodyLimit && { bodyLimit }),
     via: 'browser',
     async handle(request) {
       try {

@@ -52,7 +52,7 @@ export interface Route {
   /** The route also gets every other method, and every path below its own. */
   readonly catchAll?: boolean
   /** Which setting in `limits` bounds the body. The default is `body`. */
-  readonly bodyLimit?: 'body' | 'adminBody'
+  readonly bodyLimit?: 'body' | 'adminBody' | 'samlBody'
   /** Who may call the route. It is `anyone` where the protocol authenticates the caller itself. */
   readonly policy: Policy
   /** The channel that the audit trail records for the route's callers. The default is `api`. */

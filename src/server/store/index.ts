@@ -40,6 +40,7 @@ import { pushedRequests } from './repositories/pushed-requests.js'
 import { rateLimits } from './repositories/rate-limits.js'
 import { refreshTokens } from './repositories/refresh-tokens.js'
 import { roleHolders } from './repositories/role-holders.js'
+import { saml } from './repositories/saml.js'
 import { seeds } from './repositories/seeds.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
@@ -82,6 +83,7 @@ const repositories = {
   rateLimits,
   refreshTokens,
   roleHolders,
+  saml,
   sealedValues,
   seeds,
   sessions,

@@ -27,7 +27,15 @@ const deliberatelyPublic = {
       'secondFactor',
       'passkeySignIn',
     ],
-    ...['providerStart', 'providerCallback', 'register', 'forgotPassword', 'terms'],
+    ...[
+      'providerStart',
+      'providerCallback',
+      'samlMetadata',
+      'samlAcs',
+      'register',
+      'forgotPassword',
+      'terms',
+    ],
   ],
   'a step of authorizing, where the sealed request decides whose sign-in will do': [
     'consent',

@@ -5,8 +5,9 @@ import { didYouMean } from '../problems/nearest.js'
 import { at, type Path, type Problem, quote, under } from '../problems/problem.js'
 import { adminRole } from '../schema/accounts.js'
 import { type ProviderSettings, providerTypes } from '../schema/providers.js'
+import { isMetadataUrl } from '../schema/saml.js'
 import type { Settings } from '../schema/settings.js'
-import { isRoleClaim, namesAdmin } from './admin-role.js'
+import { isRoleClaim, namesAdmin, serverRolesIn } from './admin-role.js'
 import { duplicates } from './duplicates.js'
 
 type Provider = Draft<ProviderSettings>
@@ -29,6 +30,7 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
       ...keyProblems(provider),
       ...urlProblems(provider, allowHttp),
       ...valueProblems(provider),
+      ...samlProblems(provider),
     ]
     yield* under(['providers', index], problems)
   }
@@ -42,7 +44,11 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
       const type = itemsOf(providers).find(([, given]) => (given.name ?? given.type) === name)?.[1].type
       if (type && providerTypes[type].noExchange) {
         const path = ['clients', index, 'allowedProviderExchange', position]
-        yield at(path, 'plain OAuth cannot tell which app a token was issued to. Remove it')
+        const why =
+          type === 'oauth'
+            ? 'plain OAuth cannot tell which app a token was issued to'
+            : `the type ${type} has no tokens to exchange`
+        yield at(path, `${why}. Remove it`)
       }
     }
   }
@@ -62,8 +68,12 @@ function* keyProblems(provider: Provider): Iterable<Problem> {
   }
 }
 
-function* urlProblems({ authority, endpoints }: Provider, allowHttp = false): Iterable<Problem> {
+function* urlProblems(provider: Provider, allowHttp = false): Iterable<Problem> {
+  const { authority, endpoints, metadata, providerInitiated } = provider
   const urls = Object.entries(endpoints ?? {}).map(([name, url]) => ({ path: ['endpoints', name], url }))
+  if (metadata && isMetadataUrl(metadata)) urls.push({ path: ['metadata'], url: metadata })
+  if (typeof providerInitiated === 'string')
+    urls.push({ path: ['providerInitiated'], url: providerInitiated })
   for (const { path, url } of [{ path: ['authority'], url: authority }, ...urls]) {
     if (url !== undefined && !isSecureUrl(url, allowHttp)) {
       yield at(path, 'must be an https URL with no password (http is for loopback, unless allowHttp is true)')
@@ -89,6 +99,13 @@ function* valueProblems(provider: Provider): Iterable<Problem> {
       yield at(['claims', type], 'cannot be copied from a provider. Choose another name')
     }
   }
+  for (const [index, { grants }] of itemsOf(provider.groupRoles)) {
+    for (const role of serverRolesIn(grants))
+      yield at(
+        ['groupRoles', index, 'grants'],
+        `"${role}" is a role on this server, and no provider can grant it`,
+      )
+  }
   for (const [index, { grants }] of itemsOf(guildRoles)) {
     if (namesAdmin(grants)) {
       yield at(
@@ -97,6 +114,22 @@ function* valueProblems(provider: Provider): Iterable<Problem> {
       )
     }
   }
+}
+
+/** OAuth's keys have defaults, so only a value other than the default shows that one was set. */
+function* samlProblems(provider: Provider): Iterable<Problem> {
+  if (provider.type !== 'saml') return
+  const isSet = {
+    scopes: Boolean(provider.scopes?.length),
+    authorizationParams: Object.keys(provider.authorizationParams ?? {}).length > 0,
+    offlineAccess: provider.offlineAccess === true,
+    usePkce: provider.usePkce === false,
+  }
+  for (const [key, set] of Object.entries(isSet)) {
+    if (set) yield at([key], 'does not apply to the type saml. Remove it')
+  }
+  if (provider.metadata?.trimStart().startsWith('<'))
+    yield at(['metadata'], 'expected a file or a URL. Save the XML in a file')
 }
 
 function* unknownProviders(path: Path, listed: Draft<string[]> | undefined, names: readonly string[]) {

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { samlKeys } from './saml.js'
 import { exactName, flag, listOf, scopeName, secretText, text, webUrl, wholeNumber } from './values.js'
 
 interface ProviderTraits {
@@ -35,6 +36,7 @@ const types = {
     takes: [...anyClient, 'subjectField'],
     noExchange: true,
   },
+  saml: { needs: ['metadata'], takes: [...Object.keys(samlKeys), 'groupRoles'], noExchange: true },
 } satisfies Record<string, ProviderTraits>
 
 export type ProviderType = keyof typeof types
@@ -49,6 +51,8 @@ const guildRoleSchema = z.strictObject({
   role: discordId.optional(),
   grants: z.array(exactName).min(1),
 })
+
+const groupRoleSchema = z.strictObject({ group: exactName, grants: z.array(exactName).min(1) })
 
 export const providerSchema = z.strictObject({
   type: z.enum(Object.keys(providerTypes) as ProviderType[]),
@@ -86,6 +90,8 @@ export const providerSchema = z.strictObject({
   apiVersion: text.regex(/^v\d+\.\d+$/, 'expected a version such as v23.0').optional(),
   guildRoles: z.array(guildRoleSchema).optional(),
   subjectField: text.optional(),
+  groupRoles: z.array(groupRoleSchema).optional(),
+  ...samlKeys,
 })
 
 export type ProviderSettings = z.output<typeof providerSchema>
@@ -97,5 +103,5 @@ export const isOAuthProvider = (provider: ProviderSettings): provider is OAuthPr
   provider.clientId !== undefined
 
 /** Lists every role that a provider's rules can grant. */
-export const grantableRolesOf = ({ guildRoles = [] }: ProviderSettings): string[] =>
-  guildRoles.flatMap(({ grants }) => grants)
+export const grantableRolesOf = ({ guildRoles = [], groupRoles = [] }: ProviderSettings): string[] =>
+  [...guildRoles, ...groupRoles].flatMap(({ grants }) => grants)

@@ -111,6 +111,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       body: limit(65_536),
       adminBody: limit(1_048_576),
+      samlBody: limit(524_288),
       token: limit(16_384),
       state: limit(4096),
       nonce: limit(1024),

@@ -18,9 +18,15 @@ export const providerFailedPage = view('providerFailed', (data: ProviderFailed, 
   const t = texts.providers.failed
   const retry = retryUrl && { url: retryUrl, text: t.retry(provider) }
   const otherWay = otherWayUrl && { url: otherWayUrl, text: t.otherWay }
-  const retryMayHelp = ['cancelled', 'unavailable', 'failed', 'expired', 'throttled', 'notRecent'].includes(
-    problem,
-  )
+  const retryMayHelp = [
+    'cancelled',
+    'unavailable',
+    'failed',
+    'expired',
+    'throttled',
+    'notRecent',
+    'unsolicited',
+  ].includes(problem)
   const ways = (retryMayHelp ? [retry, otherWay] : [otherWay, retry]).flatMap((way) => way || [])
   return {
     title: t.title,

@@ -3,6 +3,7 @@ import { OAuthError } from '../../core/oauth-error.js'
 import type { ProviderProblem } from '../../core/provider-problem.js'
 import { withQuery } from '../../core/urls.js'
 import { isSameOrigin } from '../../http/csrf.js'
+import { requireMethod } from '../../http/failure.js'
 import { isLoginHandle, loginStateCookies, loginStatePath } from '../../http/login-state-cookies.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { explanationIn, orFailurePage, problemIn } from '../../http/provider-failure.js'
@@ -23,6 +24,7 @@ import { authorizationResponse, readCallback } from '../../oauth/authorize/callb
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
 import { findPendingSignIn } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
+import { postAgainFromHere } from './posted-answer.js'
 import { providerFailedPage } from './provider-failed-page.js'
 
 export const providerSignInRoutes = (services: Services): Route[] => [
@@ -46,8 +48,11 @@ export const providerSignInRoutes = (services: Services): Route[] => [
     name: 'providerCallback',
     alias: loginStatePath(services.urls, '{provider}', '{handle}'),
     exists: providerExists(services),
-    methods: ['GET'],
+    methods: ['GET', 'POST'],
     policy: anyone,
+    acceptsAnyPost: true,
+    hasOwnToken: true,
+    bodyLimit: 'samlBody',
     handle: async (context) => handleCallback(context, context.services, await providerIn(services, context)),
   }),
 ]
@@ -90,6 +95,9 @@ function mustBeFresh(context: RequestContext, services: Services, destination: D
   return request.has('max_age') || request.words('prompt').some((word) => word !== 'consent')
 }
 
+/** Apple adds `user` to the fields of RFC 6749 §4.1.2 and RFC 9207. */
+const oauthAnswer = ['code', 'error', 'iss', 'user']
+
 async function handleCallback(
   context: RequestContext,
   services: Services,
@@ -98,13 +106,18 @@ async function handleCallback(
   const { urls } = services
   // This `state` may be a whole login state, which can exceed the length limit for a client's `state`.
   const state = context.typed('state')
+  const isPost = context.method === 'POST'
+  if (!provider.postsAnswer) requireMethod(context, ['GET'])
+  if (isPost && !context.pathParams.handle) return postAgainFromHere(context, provider, state, oauthAnswer)
   if (isLoginHandle(state) && !context.pathParams.handle) {
     // The redirect URI is the same for all sign-ins, but the browser sends this one's cookies only to its own path.
     const query = new URLSearchParams(context.query)
     return context.go(`${urls.origin}${loginStatePath(urls, provider.id, state)}?${query}`)
   }
   const cookies = loginStateCookies(urls, context.cookies, provider.id)
-  const loginState = openLoginState(services, cookies.read(state))
+  // An answer that is meant to be posted never counts in a URL, where logs and the browser's history would keep it.
+  const isInPlace = !provider.postsAnswer || (isPost && isSameOrigin(context, urls.origin))
+  const loginState = isInPlace ? openLoginState(services, cookies.read(state)) : undefined
   if (loginState) cookies.finish(state)
   if (loginState?.isLink) return finishLink(context, services, provider, loginState)
 
@@ -158,8 +171,8 @@ function finishLink(
   })
 }
 
-const callbackOf = ({ query, address }: RequestContext, browser: string) => ({
-  response: new URLSearchParams(query),
+const callbackOf = ({ method, query, body, address }: RequestContext, browser: string) => ({
+  response: new URLSearchParams(method === 'POST' ? body : query),
   address,
   browser,
 })

@@ -5,6 +5,7 @@ import { loginRoute } from './login.js'
 import { chooserRoute } from './organization/chooser.js'
 import { passkeySignInRoutes } from './passkey.js'
 import { providerSignInRoutes } from './provider.js'
+import { samlRoutes } from './saml.js'
 import { secondFactorRoute } from './second-factor.js'
 import { termsRoute } from './terms.js'
 
@@ -16,4 +17,5 @@ export const signInRoutes = (services: Services): Route[] => [
   ...emailCodeRoutes(services),
   ...passkeySignInRoutes(services),
   ...providerSignInRoutes(services),
+  ...samlRoutes(services),
 ]

@@ -1,4 +1,9 @@
-import { isOAuthProvider, type OAuthProviderSettings, providerTypes } from '../../config/schema/providers.js'
+import {
+  isOAuthProvider,
+  type OAuthProviderSettings,
+  type ProviderSettings,
+  providerTypes,
+} from '../../config/schema/providers.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { Needs } from '../../platform/services.js'
 import type { ExternalIdentity, RedirectSource, Source, TokenVerifier } from '../sources/source.js'
@@ -7,6 +12,7 @@ import { fieldAt } from './kit/profile.js'
 import type { Dialect, DialectContext, ProviderUser } from './kit/provider.js'
 import { providerFetch } from './kit/requests.js'
 import type { ThrottleReader } from './kit/throttles.js'
+import { createSamlSource } from './saml/index.js'
 
 /** Looks up the sources that a browser can be sent to. */
 export interface Providers {
@@ -16,16 +22,32 @@ export interface Providers {
   list(): Promise<readonly RedirectSource[]>
 }
 
-type Dependencies = Needs<'settings' | 'urls' | 'clock' | 'log'>
+type Dependencies = Needs<'settings' | 'urls' | 'clock' | 'log' | 'store' | 'vault'>
 
-export function createProviders(services: Dependencies): Providers {
-  const configured = services.settings.providers
-    .filter(isOAuthProvider)
-    .map((settings) => createProvider(services, settings))
+export async function createProviders(services: Dependencies): Promise<Providers> {
+  const configured: RedirectSource[] = []
+  for (const settings of services.settings.providers) {
+    if (isOAuthProvider(settings)) configured.push(createProvider(services, settings))
+    if (settings.type === 'saml') configured.push(await createSamlProvider(services, settings))
+  }
   return {
     find: async (name) => configured.find(({ id }) => id === name.toLowerCase()),
     list: async () => configured,
   }
+}
+
+/** Its files are read now, so that a broken one stops the start and not a user's sign-in. */
+async function createSamlProvider(
+  services: Dependencies,
+  settings: ProviderSettings,
+): Promise<RedirectSource> {
+  const { samlSettingsOf } = await import('./saml/configured.js')
+  const source = createSamlSource(services, samlSettingsOf(settings, services.settings.allowHttp))
+  services.log.info(
+    { provider: source.name, metadataUrl: source.saml.metadataUrl },
+    'give this metadata to the provider',
+  )
+  return source
 }
 
 function createProvider(services: Dependencies, settings: OAuthProviderSettings): RedirectSource {

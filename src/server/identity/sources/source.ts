@@ -1,4 +1,5 @@
 import type { Claims } from '../../config/schema/values.js'
+import type { ProviderMetadata } from '../../store/repositories/saml.js'
 
 /** A system outside this server that can tell who somebody is. */
 export interface Source {
@@ -23,6 +24,10 @@ export interface ExternalIdentity {
   readonly disabled?: boolean | undefined
   readonly roles: readonly string[]
   readonly claims: Claims
+  /** The user's groups at the source. This is undefined if the source did not say, which is not the same as none. */
+  readonly groups?: readonly string[] | undefined
+  /** A SAML assertion's attributes as they arrived, and its `NameID`. They are never stored. */
+  readonly attributes?: Readonly<Record<string, readonly string[]>> | undefined
   readonly tokens?: ProviderTokens | undefined
   /** When the source issued its proof, if that was before this request. */
   readonly issuedAt?: number | undefined
@@ -54,6 +59,20 @@ export interface RedirectSource extends Source {
   finishSignIn(response: URLSearchParams, secrets: LoginSecrets): Promise<ExternalIdentity>
   /** Only a source that issues OAuth tokens has this. */
   readonly oauth?: OAuthTokens
+  readonly saml?: SamlSide
+  /** If this is true, the browser comes back with a form that it posts, and not with a query. */
+  readonly postsAnswer?: boolean
+}
+
+/** This server as the SAML service provider of one source. */
+export interface SamlSide {
+  readonly entityId: string
+  readonly acsUrl: string
+  readonly metadataUrl: string
+  /** Whether a sign-in may begin at the provider. A URL names the app that then starts it. */
+  readonly providerInitiated: boolean | string
+  ownMetadata(): Promise<string>
+  providerMetadata(): Promise<ProviderMetadata>
 }
 
 /** Random values that tie a source's response to our request. */

@@ -201,6 +201,8 @@ export interface Tables extends OrganizationTables {
     used_at: number | null
   }
   imported: { kind: ImportedKind; stamp_hash: string | null } & LedgerEntry
+  saml_keys: { provider: string; key_use: string; certificate: string; sealed_private_key: string }
+  saml_metadata: { provider: string; url_hash: string; metadata: string; read_at: number; tried_at: number }
   job_turns: { name: string; turn: number }
 }
 

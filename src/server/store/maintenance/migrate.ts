@@ -28,6 +28,7 @@ import { securityStamps } from '../migrations/0023-security-stamps.js'
 import { aspNetSessions } from '../migrations/0024-aspnet-sessions.js'
 import { organizations } from '../migrations/0025-organizations.js'
 import { managedAccounts } from '../migrations/0026-managed-accounts.js'
+import { saml } from '../migrations/0027-saml.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -62,6 +63,7 @@ export const migrations: readonly (string | Migration)[] = [
   aspNetSessions,
   organizations,
   managedAccounts,
+  saml,
 ]
 
 export const currentFormat = migrations.length

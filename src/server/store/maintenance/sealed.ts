@@ -25,6 +25,7 @@ export const sealedColumns: readonly SealedColumn[] = [
     boundTo: ['provider', 'provider_key', 'user_id'],
     purpose: 'provider-tokens',
   },
+  { table: 'saml_keys', column: 'sealed_private_key', boundTo: ['provider', 'key_use'], purpose: 'saml-key' },
   { table: 'outbox', column: 'sealed', boundTo: ['id'], purpose: 'mail' },
 ]
 

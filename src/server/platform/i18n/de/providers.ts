@@ -9,6 +9,11 @@ export const providers = {
     throttled: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
     notRecent:
       'Dafür ist eine neue Anmeldung nötig, aber {provider} hat keine verlangt. Melden Sie sich bei {provider} ab und versuchen Sie es erneut.',
+    denied:
+      '{provider} erlaubt Ihnen diese Seite nicht. Bitten Sie den Verwalter Ihres {provider}-Kontos um Zugang.',
+    unsolicited: 'Eine Anmeldung mit {provider} muss auf dieser Seite beginnen. Starten Sie sie hier.',
+    tooManyGroups:
+      'Sie sind in so vielen Gruppen, dass {provider} sie nicht mitteilt. Wenden Sie sich an den Verwalter Ihres {provider}-Kontos.',
     notAdmitted: 'Dieses {provider}-Konto gehört zu keiner Organisation, die sich hier anmelden darf.',
     notAccepted: 'Diese App erlaubt keine Anmeldung mit {provider}.',
     noAccount:

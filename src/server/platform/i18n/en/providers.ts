@@ -14,6 +14,13 @@ const problems: Readonly<Record<ProviderProblem, Text<[provider: string]>>> = {
   notRecent: text(
     'This needs a new sign-in, but {provider} did not ask you for one. Sign out at {provider}, and try again.',
   ),
+  denied: text(
+    '{provider} does not let you use this site. Ask whoever manages your {provider} account for access.',
+  ),
+  unsolicited: text('A sign-in with {provider} must begin on this site. Start it here.'),
+  tooManyGroups: text(
+    'You are in too many groups for {provider} to say which. Tell whoever manages your {provider} account.',
+  ),
   notAdmitted: text('That {provider} account is not in an organisation that may sign in here.'),
   notAccepted: text('This app does not take sign-ins with {provider}.'),
   noAccount: text(

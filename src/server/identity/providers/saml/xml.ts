@@ -1,0 +1,158 @@
+import { DOMParser, type Element, onWarningStopParsing } from '@xmldom/xmldom'
+import { messageOf } from '../../../../wire/error-message.js'
+import { XmlFault } from './faults.js'
+
+export type { Element }
+
+export const namespaces = {
+  saml: 'urn:oasis:names:tc:SAML:2.0:assertion',
+  samlp: 'urn:oasis:names:tc:SAML:2.0:protocol',
+  md: 'urn:oasis:names:tc:SAML:2.0:metadata',
+  ds: 'http://www.w3.org/2000/09/xmldsig#',
+} as const
+
+/** An element's name, with the prefix that the specifications use. A document may use any other. */
+type Name = `${keyof typeof namespaces}:${string}`
+
+const maxBytes = 1024 * 1024
+const maxDepth = 32
+const maxAttributes = 64
+
+/** Parses a document that anybody may have written, and returns its root. It throws an `XmlFault`. */
+export function parseXml(text: string, maxNodes: number): Element {
+  if (Buffer.byteLength(text) > maxBytes) throw new XmlFault(`is larger than the limit of ${maxBytes} bytes`)
+  const xml = text.replace(/^\uFEFF/, '').trim()
+  if (!xml.startsWith('<')) throw new XmlFault(xml ? 'is not XML' : 'is empty')
+  requireWithinLimits(xml, maxNodes)
+
+  let problem: string | undefined
+  const parser = new DOMParser({
+    // The default is XML 1.1's rule, which would also change U+0085 and U+2028 in a signed value.
+    normalizeLineEndings: (source) => source.replace(/\r\n?/g, '\n'),
+    onError(_level, message) {
+      // A name that a directory has already mangled is still the name that was signed.
+      if (message.startsWith('Unicode replacement character')) return
+      problem ??= message
+      onWarningStopParsing()
+    },
+  })
+  try {
+    const root = parser.parseFromString(xml, 'text/xml').documentElement
+    if (root) return root
+  } catch (error) {
+    problem ??= messageOf(error)
+  }
+  throw malformed(problem ?? 'it has no element')
+}
+
+const malformed = (problem: string) =>
+  new XmlFault(`is not well-formed XML: ${problem.replace(/\s+/g, ' ').slice(0, 120)}`)
+
+const sections = [
+  ['<!--', '-->'],
+  ['<![CDATA[', ']]>'],
+  ['<?', '?>'],
+  ['</', '>'],
+] as const
+
+/** Walks the markup once, so that no parser sees a DOCTYPE, or a document that would cost it much. */
+function requireWithinLimits(xml: string, maxNodes: number): void {
+  let [depth, nodes] = [0, 0]
+  for (let at = xml.indexOf('<'); at >= 0; at = xml.indexOf('<', at + 1)) {
+    const [opening, closing] = sections.find(([start]) => xml.startsWith(start, at)) ?? []
+    if (opening) {
+      at = xml.indexOf(closing, at + opening.length)
+      if (at < 0) throw malformed(`"${opening}" is never closed`)
+    } else if (xml[at + 1] === '!') {
+      const isWebPage = /^<!doctype html/i.test(xml.slice(at, at + 14))
+      throw new XmlFault(isWebPage ? 'is a web page, not XML' : 'has a DOCTYPE, which is not allowed')
+    } else {
+      at = endOfStartTag(xml, at)
+      if (depth === maxDepth) throw new XmlFault(`is nested deeper than the limit of ${maxDepth} elements`)
+      if (xml[at - 1] !== '/') depth++
+    }
+    if (opening === '</') {
+      if (--depth < 0) throw malformed('an end tag has no start tag')
+    } else if (++nodes > maxNodes) {
+      throw new XmlFault(`has more than the limit of ${maxNodes} elements`)
+    }
+  }
+}
+
+function endOfStartTag(xml: string, start: number): number {
+  let attributes = 0
+  for (let at = start + 1; at > 0 && at < xml.length; at++) {
+    const character = xml.charAt(at)
+    if (character === '>') return at
+    if (character === '<') break
+    if (character === '=' && ++attributes > maxAttributes)
+      throw new XmlFault(`has an element with more than the limit of ${maxAttributes} attributes`)
+    if (character !== '"' && character !== "'") continue
+    at = xml.indexOf(character, at + 1)
+    if (at < 0) break
+  }
+  throw malformed('a tag is never closed')
+}
+
+export function isNamed(element: Element, name: Name): boolean {
+  const [prefix, localName] = name.split(':') as [keyof typeof namespaces, string]
+  return element.namespaceURI === namespaces[prefix] && element.localName === localName
+}
+
+export const elementsIn = (parent: Element): Element[] =>
+  Array.from(parent.childNodes).filter((node): node is Element => node.nodeType === node.ELEMENT_NODE)
+
+/** Follows a path of direct children, so an element of the same name elsewhere is never found. */
+export const childrenAt = (parent: Element, ...path: Name[]): Element[] =>
+  path.reduce(
+    (parents, name) => parents.flatMap((each) => elementsIn(each).filter((child) => isNamed(child, name))),
+    [parent],
+  )
+
+/** Returns a child that may appear at most once. */
+export function optionalChild(parent: Element, name: Name): Element | undefined {
+  const [child, another] = childrenAt(parent, name)
+  if (another) throw new XmlFault(`has more than one ${another.localName} in its ${parent.localName}`)
+  return child
+}
+
+export function requiredChild(parent: Element, name: Name): Element {
+  const child = optionalChild(parent, name)
+  if (!child) throw new XmlFault(`has no ${name.split(':')[1]} in its ${parent.localName}`)
+  return child
+}
+
+/** Only XML's own white space is removed, so two ids that differ by any other character stay different. */
+function trimmed(text: string): string {
+  const isSpace = (at: number) => ' \t\r\n'.includes(text.charAt(at))
+  let [start, end] = [0, text.length]
+  while (start < end && isSpace(start)) start++
+  while (end > start && isSpace(end - 1)) end--
+  return text.slice(start, end)
+}
+
+/** Returns all of an element's text. A comment in the middle does not cut it short. */
+export const textIn = (element: Element): string => trimmed(element.textContent ?? '')
+
+export function attributeOf(element: Element, name: string): string | undefined {
+  const value = element.getAttribute(name)
+  return value === null ? undefined : trimmed(value)
+}
+
+const dateTime = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/
+
+/** Reads a time in milliseconds since 1970. One without a zone is in UTC (Core §1.3.3). */
+export function timeOf(element: Element, name: string): number | undefined {
+  const value = attributeOf(element, name)
+  if (value === undefined) return undefined
+  const [, local, zone = 'Z'] = dateTime.exec(value) ?? []
+  const time = local ? Date.parse(local + zone) : Number.NaN
+  if (Number.isNaN(time)) throw new XmlFault(`has a ${name} in its ${element.localName} that is no time`)
+  return time
+}
+
+export function requiredTime(element: Element, name: string): number {
+  const time = timeOf(element, name)
+  if (time === undefined) throw new XmlFault(`has no ${name} in its ${element.localName}`)
+  return time
+}
