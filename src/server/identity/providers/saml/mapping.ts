@@ -1,7 +1,6 @@
 import type { SamlAttributes } from '../../../config/schema/saml.js'
 import type { Claims } from '../../../config/schema/values.js'
 import type { ExternalIdentity } from '../../sources/source.js'
-import { isEmail } from '../../users/name-rules.js'
 import type { Statements } from './assertion.js'
 import { shown, XmlFault } from './faults.js'
 
@@ -74,7 +73,7 @@ export function mapUser({ nameId, attributes }: Statements, mapping: Mapping): M
   }
 
   const readableNameId = nameId?.format === persistent ? undefined : stableNameId
-  const isNameIdEmail = mapping.attributes?.email === undefined && readableNameId && isEmail(readableNameId)
+  const isNameIdEmail = mapping.attributes?.email === undefined && readableNameId?.includes('@')
   const [[givenName], [familyName], groups] = [field('givenName'), field('familyName'), field('groups')]
   const areGroupsLeftOut = groups.length === 0 && attributes.has(groupsLink)
   const claims = [
