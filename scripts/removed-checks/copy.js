@@ -31,6 +31,7 @@ export function runTests(folder, args) {
   const options = [
     '--project=node',
     '--project=slow',
+    '--project=services',
     '--no-cache',
     '--reporter=json',
     `--outputFile=${report}`,

@@ -10,6 +10,7 @@ import { askForReset, canSignIn, signedInBrowser } from '../server/features/regi
 import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/identity/factors/factors.js'
 import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
 import { serviceApi } from '../support/admin-api.js'
+import { startSlapd } from '../support/ldap/slapd.js'
 import {
   authorizeRequest,
   basic,
@@ -35,6 +36,7 @@ export const useEverything = async (server) => ({
   ...(await revocations(server)),
   ...(await imports(server)),
   ...(await oldServersCookie(server)),
+  ...(await directoryUser(server)),
   ...(await queues(server)),
 })
 
@@ -183,6 +185,20 @@ async function oldServersCookie(server) {
   const spentCookie = oldCookie(server, { claims: { sub: 'u-mia' } })
   await (await browserWith(server, spentCookie).open('/account/logout')).submit()
   return { spentCookie }
+}
+
+async function directoryUser(server) {
+  const { providers } = server.config
+  const slapd = await startSlapd()
+  try {
+    await slapd.addUser('ida')
+    await server.restart({ providers: [...providers, slapd.provider] })
+    const { id } = await server.instance.users.find('ida')
+    await server.restart({ providers })
+    return { directoryUserId: id }
+  } finally {
+    await slapd.close()
+  }
 }
 
 async function queues(server) {

@@ -31,11 +31,12 @@ export function accountDetails(account: Account): string {
   const { id, username, email, emailConfirmed, roles, effectiveRoles, claims } = account
   const gained = effectiveRoles.filter((role) => !roles.includes(role)).map((role) => `${role} (indirect)`)
   const ownPassword = account.hasPassword ? 'set' : 'none'
+  const password = account.isHosted ? 'in the userStore' : ownPassword
   return safeTable([
     ['id', id],
     ['username', username],
     ['email', email ? `${email} (${emailConfirmed ? 'confirmed' : 'not confirmed'})` : ''],
-    ['password', account.isHosted ? 'in the userStore' : ownPassword],
+    ['password', account.directory ? `in the directory ${account.directory}` : password],
     ['state', stateOf(account)],
     ['created', account.createdAt.toISOString()],
     ['roles', [...roles, ...gained].join(', ')],

@@ -10,6 +10,7 @@ import {
 
 interface Options extends ConfigOption, JsonOption {
   readonly mailProbe: boolean
+  readonly directoryProbe: boolean
 }
 
 export function addDoctor(program: Command) {
@@ -17,16 +18,21 @@ export function addDoctor(program: Command) {
     .command('doctor')
     .description('report what is unsafe or broken in the config and the database')
     .option('--no-mail-probe', 'do not connect to the mail server')
+    .option('--no-directory-probe', 'do not connect to LDAP directories')
     .addOption(configOption())
     .addOption(jsonOption())
     .action(doctor)
 }
 
-async function doctor({ config, json, mailProbe }: Options) {
+async function doctor({ config, json, mailProbe, directoryProbe }: Options) {
   const configFile = config ?? (await import('../../server/config/find.js')).findConfigFile()
   const settings = await settingsFrom({ config: configFile })
   const { examineInstallation } = await import('../../server/ops/doctor/examine-installation.js')
-  const findings = await examineInstallation(settings, { configFile, probeMail: mailProbe })
+  const findings = await examineInstallation(settings, {
+    configFile,
+    probeMail: mailProbe,
+    probeDirectories: directoryProbe,
+  })
 
   console.log(
     json ? JSON.stringify(findings, null, 2) : [...findings.map(describe), tally(findings)].join('\n\n'),

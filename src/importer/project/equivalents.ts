@@ -164,7 +164,10 @@ const equivalents: readonly Equivalent[] = [
     advice:
       'postern does not speak this protocol. If the other side speaks OpenID Connect, use a provider of type oidc',
   },
-  { calls: 'AddLdapUsers', advice: 'Check passwords against the directory in a userStore' },
+  {
+    calls: 'AddLdapUsers',
+    advice: 'Add the directory to providers, with the type ldap. Its users get new subject ids',
+  },
 ]
 
 const byName = (part: 'types' | 'calls' | 'options'): ReadonlyMap<string, string> =>

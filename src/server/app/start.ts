@@ -1,3 +1,5 @@
+import { transportOf } from '../config/schema/ldap.js'
+import { isLdap } from '../config/schema/providers.js'
 import type { Settings } from '../config/schema/settings.js'
 import { grantsWithoutHandler } from '../config/unhandled-grants.js'
 import type { Log } from '../core/log.js'
@@ -5,6 +7,7 @@ import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
+import { directoriesOf } from '../identity/ldap/index.js'
 import { sessionSweep } from '../identity/lifecycle/sweep.js'
 import { domainSweep } from '../identity/managed-accounts/domain-sweep.js'
 import { recheckDomains } from '../identity/organizations/domains.js'
@@ -15,6 +18,7 @@ import { ignoredSupportGrants } from '../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
+import { watchDirectory } from '../identity/users/ldap-watch.js'
 import { seedUsers } from '../identity/users/seed.js'
 import { trustedFields } from '../identity/users/trusted-fields.js'
 import { exchangeRevoker } from '../oauth/tokens/exchange-chain.js'
@@ -54,6 +58,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
 
   readOperatorFiles(settings, log)
   const providers = await createProviders({ settings, urls, clock, log, store, vault })
+  const directories = directoriesOf(settings)
   const oldCookies = await loadAspNetCookies(installation)
 
   const audit = createAuditTrail({ settings, store, clock, log })
@@ -151,6 +156,12 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
+      ...directories.map((directory) => ({
+        name: `directory ${directory.name}`,
+        everySeconds: directory.recheckInterval,
+        onOneNode: true,
+        run: watchDirectory(parts, directory),
+      })),
     ],
     parts,
   )
@@ -180,6 +191,12 @@ function warnAbout(settings: Settings, log: Log): void {
     log.warn(named, 'this grant type is neither built in nor in "grants"')
   if (settings.gateway && settings.trustProxy.length === 0)
     log.warn('the gateway will answer nobody: list your proxy in "trustProxy"')
+  for (const { type, name = type, ...directory } of settings.providers.filter(isLdap))
+    if (transportOf(directory) === 'plain')
+      log.warn(
+        { provider: name },
+        'passwords go to this directory without TLS, which is allowed only on loopback',
+      )
   if (settings.database === inMemory)
     log.warn('the database is in memory: keys, users and grants end with this process')
 }

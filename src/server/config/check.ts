@@ -1,12 +1,13 @@
 import { resolve } from 'node:path'
 import type { z } from 'zod'
 import { draftOf, isPlainObject, mapValues, withoutBlankSections } from './problems/draft.js'
-import { ConfigError, type Problem } from './problems/problem.js'
+import { ConfigError, formatPath, type Problem } from './problems/problem.js'
 import { parseShape } from './problems/shape-problems.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
 import { credentialProblems } from './rules/credentials.js'
 import { gatewayProblems, meshProblems } from './rules/gateway.js'
+import { ldapProblems } from './rules/ldap.js'
 import { networkProblems } from './rules/network.js'
 import { organizationProblems } from './rules/organizations.js'
 import { providerProblems } from './rules/providers.js'
@@ -30,6 +31,7 @@ const rules = [
   userProblems,
   organizationProblems,
   providerProblems,
+  ldapProblems,
   webhookProblems,
   gatewayProblems,
   meshProblems,
@@ -57,9 +59,14 @@ export function validateConfig(given: unknown, folder: string): { settings?: Set
   const config = isPlainObject(whole) ? mapValues(whole, untilTooManyProblems) : whole
   const { data, problems } = parseShape(configSchema, config)
   const draft = data ?? draftOf(configSchema, config) ?? {}
+  // A draft lacks its invalid values, and a rule must not report those as missing too.
+  const invalid = new Set(problems.map(({ path }) => formatPath(path)))
+  const broken = rules
+    .flatMap((rule) => [...rule(draft)])
+    .filter(({ path }) => !invalid.has(formatPath(path)))
   return {
     settings: data && withAbsolutePaths(data, folder),
-    problems: [...problems, ...rules.flatMap((rule) => [...rule(draft)])],
+    problems: [...problems, ...broken],
   }
 }
 
@@ -89,7 +96,10 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     languages: Object.fromEntries(
       Object.entries(languages).map(([tag, file]) => [tag, resolve(folder, file)]),
     ),
-    providers: settings.providers.map((provider) => withAbsoluteSamlFiles(provider, folder)),
+    providers: settings.providers.map((provider) => ({
+      ...withAbsoluteSamlFiles(provider, folder),
+      ...(provider.ca && { ca: resolve(folder, provider.ca) }),
+    })),
     ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
     ...(aspNetCookies && {
       aspNetCookies: { ...aspNetCookies, keyRing: resolve(folder, aspNetCookies.keyRing) },

@@ -10,6 +10,8 @@ export interface BrowserRequest {
   readonly signedIn: SignedIn | undefined
   /** The browser's session, even if it has expired. Its apps may still be signed in. */
   readonly heldSession: KeptSession | undefined
+  /** This is set if nobody is signed in only because a directory is down. Throw it wherever a user is needed. */
+  readonly outage: Error | undefined
   /** True for a cross-site POST, which comes without Lax cookies. A redirect to a GET brings them back. */
   readonly mayHideSession: boolean
   /** Whether a repeated form has just sent the browser here again. It is true once for each repeat. */

@@ -51,6 +51,7 @@ export function pageRoute(services: Services, page: PageRoute): Route {
   async function stepBefore(context: RequestContext): Promise<RouteName | undefined> {
     const { signedIn, note } = context
     if (can(anonymous, policy)) return undefined
+    if (context.outage) throw context.outage
     if (!signedIn) return 'login'
     const { user, session } = signedIn
     const { authentication } = session

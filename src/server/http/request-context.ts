@@ -58,9 +58,10 @@ export async function contextFrom(
   const { urls, settings } = services
   const params = request.method === 'POST' ? formOf(request, settings) : queryOf(request, settings)
   const cookies = cookieJar(urls, request.headers.cookie)
-  const { signedIn, heldSession } = await findSession(services, request, cookies)
+  const { signedIn, heldSession, outage } = await findSession(services, request, cookies)
   // The session may have ended elsewhere, which the check-session frame learns only from this cookie.
-  if (cookies.get('sessionId') !== signedIn?.session.id) cookies.set('sessionId', signedIn?.session.id)
+  if (!outage && cookies.get('sessionId') !== signedIn?.session.id)
+    cookies.set('sessionId', signedIn?.session.id)
   const { origin = urls.origin } = request.headers
   const texts = textsOf(services, request)
   const show = (page: View, status?: number) => html(services, page, texts, status)
@@ -91,6 +92,7 @@ export async function contextFrom(
     texts,
     signedIn,
     heldSession,
+    outage,
     mayHideSession: request.method === 'POST' && !cookies.get('session') && origin !== urls.origin,
     typed,
     keepSession: (session, isLasting) => keepSession(services, cookies, session, isLasting),

@@ -21,6 +21,7 @@ import { consents } from './repositories/consents.js'
 import { definitions } from './repositories/definitions.js'
 import { deviceCodes } from './repositories/device-codes.js'
 import { diagnostics } from './repositories/diagnostics.js'
+import { directoryAccounts } from './repositories/directory-accounts.js'
 import { exchanges } from './repositories/exchanges.js'
 import { factors } from './repositories/factors.js'
 import { formSubmissions } from './repositories/form-submissions.js'
@@ -65,6 +66,7 @@ const repositories = {
   deviceCodes,
   diagnostics,
   domains,
+  directoryAccounts,
   exchanges,
   factors,
   formSubmissions,

@@ -30,6 +30,7 @@ export function* providerProblems({ providers, clients, allowHttp }: Draft<Setti
       ...keyProblems(provider),
       ...urlProblems(provider, allowHttp),
       ...valueProblems(provider),
+      ...oauthKeyProblems(provider),
       ...samlProblems(provider),
     ]
     yield* under(['providers', index], problems)
@@ -117,8 +118,8 @@ function* valueProblems(provider: Provider): Iterable<Problem> {
 }
 
 /** OAuth's keys have defaults, so only a value other than the default shows that one was set. */
-function* samlProblems(provider: Provider): Iterable<Problem> {
-  if (provider.type !== 'saml') return
+function* oauthKeyProblems(provider: Provider): Iterable<Problem> {
+  if (!provider.type || providerTypes[provider.type].needs.includes('clientId')) return
   const isSet = {
     scopes: Boolean(provider.scopes?.length),
     authorizationParams: Object.keys(provider.authorizationParams ?? {}).length > 0,
@@ -126,8 +127,11 @@ function* samlProblems(provider: Provider): Iterable<Problem> {
     usePkce: provider.usePkce === false,
   }
   for (const [key, set] of Object.entries(isSet)) {
-    if (set) yield at([key], 'does not apply to the type saml. Remove it')
+    if (set) yield at([key], `does not apply to the type ${provider.type}. Remove it`)
   }
+}
+
+function* samlProblems(provider: Provider): Iterable<Problem> {
   if (provider.metadata?.trimStart().startsWith('<'))
     yield at(['metadata'], 'expected a file or a URL. Save the XML in a file')
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { ldapKeys } from './ldap.js'
 import { samlKeys } from './saml.js'
 import { exactName, flag, listOf, scopeName, secretText, text, webUrl, wholeNumber } from './values.js'
 
@@ -18,6 +19,7 @@ const confidential = ['clientId', ...secret]
 const codeFlow = ['endpoints.authorization', 'endpoints.token']
 const ownApi = [...codeFlow, 'endpoints.api']
 const anyClient = [...secret, 'clientAuthentication']
+const ldapNeeds = ['url', 'bindDn', 'bindPassword', 'baseDn'] as const
 
 /** To add a type, add a line here and write `identity/providers/types/<type>.ts`, which is loaded by its name. */
 const types = {
@@ -37,6 +39,8 @@ const types = {
     noExchange: true,
   },
   saml: { needs: ['metadata'], takes: [...Object.keys(samlKeys), 'groupRoles'], noExchange: true },
+  // A directory checks passwords, so its code is in `identity/ldap`.
+  ldap: { needs: ldapNeeds, takes: [...Object.keys(ldapKeys), 'groupRoles'], noExchange: true },
 } satisfies Record<string, ProviderTraits>
 
 export type ProviderType = keyof typeof types
@@ -92,6 +96,7 @@ export const providerSchema = z.strictObject({
   subjectField: text.optional(),
   groupRoles: z.array(groupRoleSchema).optional(),
   ...samlKeys,
+  ...ldapKeys,
 })
 
 export type ProviderSettings = z.output<typeof providerSchema>
@@ -101,6 +106,10 @@ export type OAuthProviderSettings = ProviderSettings & { readonly clientId: stri
 
 export const isOAuthProvider = (provider: ProviderSettings): provider is OAuthProviderSettings =>
   provider.clientId !== undefined
+
+export type LdapSettings = ProviderSettings & Readonly<Record<(typeof ldapNeeds)[number], string>>
+
+export const isLdap = (provider: ProviderSettings): provider is LdapSettings => provider.type === 'ldap'
 
 /** Lists every role that a provider's rules can grant. */
 export const grantableRolesOf = ({ guildRoles = [], groupRoles = [] }: ProviderSettings): string[] =>

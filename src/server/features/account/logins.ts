@@ -11,6 +11,7 @@ import { linkedLogins } from '../../identity/factors/sign-in-methods.js'
 import { createLoginState } from '../../identity/logins/login-state.js'
 import { unlink } from '../../identity/logins/logins.js'
 import type { SignedIn } from '../../identity/sessions/sessions.js'
+import { mayChange } from '../../identity/sources/management.js'
 import { loginsPage } from './logins-page.js'
 
 export const loginsRoute = (services: Services): Route =>
@@ -20,6 +21,7 @@ export const loginsRoute = (services: Services): Route =>
     policy: authenticated,
     needsRecentSignIn: true,
     async handle(context, signedIn) {
+      if (!mayChange(signedIn.user, 'logins')) return accountLinks(services, context).goTo('account')
       const rows = await rowsFor(services, signedIn)
       return context.method === 'POST'
         ? change(context, context.services, signedIn, rows)

@@ -27,14 +27,14 @@ import {
   profilePage,
 } from './settings-pages.js'
 
-/** Lists the settings in menu order. Data that comes from `userStore` cannot be changed here. */
+/** Lists the settings in menu order. Data that comes from `userStore` or a directory cannot be changed here. */
 export async function offeredSettings(services: Services, user: User): Promise<Setting[]> {
   const offers: Record<Setting, boolean> = {
     profile: mayChange(user, 'profile') && profileFields(services).length > 0,
     changeEmail: mayChange(user, 'email'),
     changePassword: mayChange(user, 'password'),
     factors: true,
-    logins: (await services.providers.list()).length > 0,
+    logins: mayChange(user, 'logins') && (await services.providers.list()).length > 0,
     organizations: usesOrganizations(services),
     devices: true,
     personalData: true,

@@ -18,6 +18,8 @@ interface Login extends FormTarget {
   readonly again: boolean
   /** This is false if the app accepts only external providers. */
   readonly takesPassword: boolean
+  /** If this is false, the password form is only for the users of a directory. */
+  readonly takesLocalUsers: boolean
   readonly username: string
   /** This is undefined if "remember me" is turned off. */
   readonly rememberMe: boolean | undefined
@@ -110,7 +112,7 @@ export const loginPage = view('login', (login: Login, { texts }) => {
             {t.continueWith(label)}
           </a>
         ))}
-        {takesPassword && (
+        {login.takesLocalUsers && (
           <p class="links">
             <a href={login.forgotPasswordUrl}>{t.forgotPassword}</a>
             {registerUrl && <a href={registerUrl}>{t.register}</a>}

@@ -3,7 +3,7 @@ import { OAuthError } from '../../core/oauth-error.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
+import { acceptsProvider, takesPasswords } from '../../identity/clients/accepted-providers.js'
 import { checkPassword } from '../../identity/password/check-password.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
@@ -40,7 +40,8 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const destination = await destinationOf(context, services)
   const { returnUrl, client, request } = destination
   const providers = await providersFor(services, destination)
-  const takesPassword = client?.enableLocalLogin ?? true
+  const takesPassword = !client || takesPasswords(settings, client)
+  const takesLocalUsers = client?.enableLocalLogin ?? true
   if (!takesPassword && providers.length === 0) {
     throw new OAuthError('access_denied', 'this app takes no password sign-in, and no other way is set up', {
       status: 403,
@@ -66,6 +67,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
         again: context.signedIn !== undefined,
         confirmsNewEmail: returnUrl.startsWith(`${urls.path('confirmNewEmail')}?`),
         takesPassword,
+        takesLocalUsers,
         username,
         rememberMe,
         problem,
@@ -73,7 +75,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
         passkey: takesPassword ? await passkeyOffer(context, services, destination) : undefined,
         providers,
         emailCodeUrl:
-          takesPassword && settings.accounts.emailCode ? urls.path('emailCode', { returnUrl }) : undefined,
+          takesLocalUsers && settings.accounts.emailCode ? urls.path('emailCode', { returnUrl }) : undefined,
         forgotPasswordUrl: urls.path('forgotPassword', { returnUrl }),
         registerUrl:
           settings.accounts.registration === 'open' ? urls.path('register', { returnUrl }) : undefined,

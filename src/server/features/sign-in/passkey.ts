@@ -5,6 +5,7 @@ import type { Services } from '../../http/services.js'
 import { checkPasskey } from '../../identity/factors/check-passkey.js'
 import { passkeysAvailable, requestOptions } from '../../identity/factors/passkey-options.js'
 import { withSecondFactor } from '../../identity/factors/second-factor.js'
+import { findDirectory } from '../../identity/ldap/index.js'
 import { signInNow } from '../../identity/sessions/sessions.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
@@ -66,11 +67,13 @@ async function signInWithPasskey(context: RequestContext, services: Services): P
   if (!context.isOwnForm()) return refuse('form expired or foreign')
   const check = await checkPasskey(services, context.typed('credential'), { browser })
   if (check.outcome === 'refused') return refuse(check.reason)
-  const user = await findUserById(services, check.userId)
+  // No password reaches a directory here, so it is asked whether the user may still sign in.
+  const user = await findUserById(services, check.userId, 'always')
   const refuseUser = () => refuse('user deleted or disabled')
   if (!user) return refuseUser()
 
-  const authentication = withSecondFactor(signInNow(services, user, 'local', []), check.method)
+  const idp = (user.directory && findDirectory(services.settings, user.directory)?.name) ?? 'local'
+  const authentication = withSecondFactor(signInNow(services, user, idp, []), check.method)
   const rememberMe = asksToBeRemembered(context, services)
   return signIn(
     context,

@@ -10,7 +10,7 @@ import { explanationIn, orFailurePage, problemIn } from '../../http/provider-fai
 import { providerExists, providerIn } from '../../http/provider-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
+import { acceptsProvider, takesPasswords } from '../../identity/clients/accepted-providers.js'
 import {
   createLoginState,
   type LoginState,
@@ -179,7 +179,7 @@ const callbackOf = ({ method, query, body, address }: RequestContext, browser: s
 
 async function showFailure(
   context: RequestContext,
-  { urls, providers }: Services,
+  { urls, providers, settings }: Services,
   provider: RedirectSource,
   problem: ProviderProblem,
   { returnUrl, client, request }: Destination,
@@ -190,7 +190,7 @@ async function showFailure(
     !client ||
     problem === 'notAccepted' ||
     (!request?.words('acr_values').includes(`idp:${provider.name}`) &&
-      (client.enableLocalLogin || others.some((other) => acceptsProvider(client, other.name))))
+      (takesPasswords(settings, client) || others.some((other) => acceptsProvider(client, other.name))))
 
   const start = urls.path('providerStart', { provider: provider.id })
   return context.show(

@@ -3,6 +3,7 @@ import type { User } from '../../store/repositories/users.js'
 import { baseNameOf } from '../resources/parameterized.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
+import type { Recheck } from '../users/ldap-accounts.js'
 
 /** A `replaced` key has been rotated, and works until it expires. An `orphaned` key has lost its owner or its scopes. */
 export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orphaned'
@@ -28,6 +29,7 @@ const orphaned = (cause: OrphanCause): ApiKeyStatus => ({ state: 'orphaned', cau
 export async function apiKeyStateOf(
   services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
   { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,
+  recheck?: Recheck,
 ): Promise<ApiKeyStatus & { readonly user?: User }> {
   if (revokedAt !== undefined) return { state: 'revoked' }
   if (expiresAt <= services.clock()) return { state: 'expired' }
@@ -39,7 +41,7 @@ export async function apiKeyStateOf(
     if (client) return client.version === owner.version ? { state } : orphaned('owner-revoked')
     return orphaned((await services.clients.isDisabled(owner.id)) ? 'owner-disabled' : 'owner-gone')
   }
-  const user = await findUserById(services, owner.id)
+  const user = await findUserById(services, owner.id, recheck)
   if (!user) return orphaned('owner-gone')
   return user.disabled ? orphaned('owner-disabled') : { state, user }
 }

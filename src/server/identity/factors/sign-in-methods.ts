@@ -1,5 +1,6 @@
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
+import { isDirectoryId } from '../ldap/index.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
 import { isConnectionId, isHandoffProvider } from '../users/provider-facts.js'
@@ -11,7 +12,7 @@ export async function hasSignInMethod(
   { logins, factors }: Records,
   user: User,
 ): Promise<boolean> {
-  if (user.passwordHash !== undefined || managerOf(user) === 'userStore') return true
+  if (user.passwordHash !== undefined || ['userStore', 'directory'].includes(managerOf(user))) return true
   // A connection does not count, since it opens only one organization. Finding one could also deadlock a transaction.
   const offered = await services.providers.list()
   for (const { provider } of await logins.of(user.id))
@@ -22,10 +23,10 @@ export async function hasSignInMethod(
   )
 }
 
-/** Lists the logins that the user can unlink. Those that a client or an organization manages are left out. */
+/** Lists the logins that the user can unlink. Those that a client, a directory or an organization manages are left out. */
 export const linkedLogins = async ({ logins }: Pick<Records, 'logins'>, userId: string) =>
   (await logins.of(userId)).filter(
-    ({ provider }) => !isHandoffProvider(provider) && !isConnectionId(provider),
+    ({ provider }) => !isHandoffProvider(provider) && !isConnectionId(provider) && !isDirectoryId(provider),
   )
 
 /** Removes a login along with its tokens and the roles and claims that its provider supplied. */

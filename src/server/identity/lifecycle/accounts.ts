@@ -10,7 +10,7 @@ import { findUserById, isNameInUserStore } from '../users/directory.js'
 import { emailFaults, usernameFaults } from '../users/name-rules.js'
 import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
 
-export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted'>> {
+export interface UserDraft extends Partial<Omit<NewUser, 'passwordHash' | 'isHosted' | 'directory'>> {
   readonly username: string
   readonly password?: string | undefined
 }
@@ -110,9 +110,9 @@ async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
   for (const key of [id, codeLockoutKey(id)]) await lockouts.lift(key)
 }
 
-/** A `userStore` user cannot be deleted: they would return at the next sign-in, without a second factor. */
+/** A user who is still in `userStore` or a directory cannot be deleted: they would return without a second factor. */
 export async function deleteUser(services: AccountServices, id: string): Promise<void> {
-  const user = await findUserById(services, id)
+  const user = await findUserById(services, id, 'never')
   if (user) requireMayChange(user, 'deletion', 'user')
   await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
 }

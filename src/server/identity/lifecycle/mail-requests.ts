@@ -114,7 +114,7 @@ export const mailEmailTaken = (
     }),
   })
 
-/** Always asks both the database and `userStore`, so that the response time does not reveal the result. */
+/** Always asks the database, `userStore` and the directories, so that the response time does not reveal the result. */
 export async function isNameTaken(services: MailServices, name: string, exceptId?: string): Promise<boolean> {
   const results = await Promise.all([
     services.store.users.isTaken(name, exceptId),

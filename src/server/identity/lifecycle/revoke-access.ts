@@ -5,7 +5,8 @@ import type { User, UserChange } from '../../store/repositories/users.js'
 import type { AppSession } from '../back-channel/index.js'
 import type { Needs } from '../services.js'
 import { appsOf, ENDING_BATCH, type EndingServices, endIn } from '../sessions/ending.js'
-import { outdatedAmong, queueSweep } from './sweep.js'
+import { queueSweep } from '../users/sweep-request.js'
+import { outdatedAmong } from './sweep.js'
 
 export type AccountServices = EndingServices & Needs<'settings' | 'registry' | 'passwords' | 'clock'>
 

@@ -1,16 +1,10 @@
 import type { MessageKind } from '../../platform/outbox/message-kind.js'
-import { SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
+import { sweepSchedule } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import { isOutdated } from '../../store/repositories/user-versions.js'
-import type { User } from '../../store/repositories/users.js'
 import type { Needs } from '../services.js'
 import { batchesOf, type Ending, endIn } from '../sessions/ending.js'
-
-const KIND = 'session sweep'
-
-/** Asks any node to clear away the sessions and grants from before the user's present version, and tell their apps. */
-export const queueSweep = ({ outbox }: Records, { id, version }: User) =>
-  outbox.add({ kind: KIND, receiver: id, payload: String(version) }, { lifetimeMs: SWEEP_LIFETIME_MS })
+import { SESSION_SWEEP } from '../users/sweep-request.js'
 
 /** Leaves out what was spared, and what the user has begun since they reached `version`. */
 export async function outdatedAmong(
@@ -32,7 +26,7 @@ export const sessionSweep = (
   sendNotices: () => Promise<void>,
 ): MessageKind => ({
   ...sweepSchedule,
-  name: KIND,
+  name: SESSION_SWEEP,
   receiverField: 'sub',
   async send({ receiver: userId, payload }, signal) {
     const all = { sessionIds: await store.sessions.idsOf(userId), grantIds: await store.grants.idsOf(userId) }

@@ -3,6 +3,7 @@ import { warnOfUnknownOptions } from '../../../policy/core/options.js'
 import { type Claims, type Json, text } from '../../config/schema/values.js'
 import { InvalidInput, requireNoFaults } from '../../core/invalid-input.js'
 import type { User } from '../../store/repositories/users.js'
+import { directoryNameIn } from '../ldap/index.js'
 import { rolesOf } from '../roles/roles.js'
 import { roleWarnings } from '../roles/spelling.js'
 import type { Needs } from '../services.js'
@@ -25,6 +26,8 @@ export interface Account {
   readonly lockedUntil: Date | undefined
   /** This is true if the user comes from the `userStore` hook. */
   readonly isHosted: boolean
+  /** The name, in lower case, of the LDAP directory that the user comes from. */
+  readonly directory?: string
   /** The roles that were granted to the user directly. */
   readonly roles: readonly string[]
   /** The roles that tokens carry: `roles`, the roles that they include, and roles from providers. */
@@ -187,6 +190,7 @@ export async function accountOf(
     disabled: user.disabled,
     lockedUntil: lockedUntil === undefined ? undefined : new Date(lockedUntil),
     isHosted: user.isHosted === true,
+    ...(user.directory && { directory: directoryNameIn(user.directory) }),
     roles: user.roles,
     effectiveRoles: rolesOf(user, registry().roles),
     claims: user.claims,

@@ -36,7 +36,10 @@ function nameFaults(field: string, name: string | undefined): Fault[] {
   return /\p{Cc}/u.test(name) ? [{ field, code: 'InvalidText' }] : []
 }
 
-export async function prepareSupplied(services: Needs<'settings'>, supplied: Supplied): Promise<Prepared> {
+export async function prepareSupplied(
+  services: Needs<'store' | 'settings'>,
+  supplied: Supplied,
+): Promise<Prepared> {
   requireNoFaults([
     ...nameFaults('userName', supplied.userName),
     ...nameFaults('externalId', supplied.externalId),

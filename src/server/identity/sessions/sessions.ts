@@ -1,6 +1,7 @@
 import { namesServerRole } from '../../config/rules/admin-role.js'
 import type { Authentication, KeptSession, Session } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
+import { DirectoryUnavailable } from '../ldap/unavailable.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 import { shownNameOf } from '../users/shown-name.js'
@@ -40,6 +41,8 @@ export interface BrowserSession {
   readonly signedIn?: SignedIn
   /** The browser's session, even if it signs nobody in any more. Its apps may still be signed in. */
   readonly heldSession?: KeptSession
+  /** This is set if the user's directory cannot say whether the session still holds. */
+  readonly outage?: DirectoryUnavailable
 }
 
 /** Finds the session of a cookie, which counts as a use of it. Without `signsIn`, the cookie only names the session. */
@@ -51,13 +54,19 @@ export async function findBrowserSession(
   const held = await services.store.sessions.findKeptBySecret(secret)
   if (!held) return {}
   const isActive = signsIn && held.activeUntil > services.clock()
-  const user = isActive && (await currentUser(services, held.authentication))
-  if (user) return { heldSession: held, signedIn: { session: await recordUse(services, held), user } }
+  try {
+    const user = isActive && (await currentUser(services, held.authentication))
+    if (user) return { heldSession: held, signedIn: { session: await recordUse(services, held), user } }
+  } catch (error) {
+    // The browser must still be able to sign out, and to sign in as somebody else.
+    if (error instanceof DirectoryUnavailable) return { heldSession: held, outage: error }
+    throw error
+  }
   return held.clientIds.length > 0 ? { heldSession: held } : {}
 }
 
 /** The name by which a page asks whether to end a session. */
 export async function usernameOf(services: Needs<'store' | 'settings'>, { authentication }: Session) {
-  const user = await findUserById(services, authentication.userId)
+  const user = await findUserById(services, authentication.userId, 'never')
   return user ? shownNameOf(user) : authentication.userId
 }

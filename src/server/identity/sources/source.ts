@@ -35,16 +35,22 @@ export interface ExternalIdentity {
   readonly signInAge?: number | undefined
 }
 
-/** A source that checks a password which the user types here, such as `userStore`. */
+/** A source that checks a password which the user types here, such as `userStore` or an LDAP directory. */
 export interface PasswordSource extends Source {
   findByName(name: string): Promise<PasswordUser | undefined>
-  /** This is called whenever a session or a grant is used, so changes at the source take effect at once. */
+  /** This is called when a session or a grant is used, so that changes at the source take effect here. */
   findByKey(key: string): Promise<ExternalIdentity | undefined>
 }
 
 export interface PasswordUser {
   readonly identity: ExternalIdentity
-  verifyPassword(password: string): Promise<boolean>
+  verifyPassword(password: string): Promise<PasswordVerdict>
+}
+
+export interface PasswordVerdict {
+  readonly isRight: boolean
+  /** Why the source refused, if it says more than that the password is wrong. Only the operator learns it. */
+  readonly reason?: string | undefined
 }
 
 /** A source that the browser is sent to, such as an OpenID provider. Its methods reject with `ProviderFailure`. */

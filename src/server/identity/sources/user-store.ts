@@ -21,9 +21,9 @@ export function userStoreSource({ userStore }: Settings): PasswordSource | undef
         async verifyPassword(typed) {
           for (const form of passwordForms(typed)) {
             const check = () => userStore.verifyPassword(user, form)
-            if ((await callHook('userStore.verifyPassword', check)) === true) return true
+            if ((await callHook('userStore.verifyPassword', check)) === true) return { isRight: true }
           }
-          return false
+          return { isRight: false }
         },
       }
     },

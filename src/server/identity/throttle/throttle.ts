@@ -10,11 +10,13 @@ export interface Throttle {
   /**
    * Runs `check`, unless the caller's network has failed too often this minute. The attempt counts only if
    * `isFailure` says so of its result, and never if it throws. Rejects with `Unavailable` if too many are waiting.
+   * An attempt waits only for others in its `lane`, so a directory that hangs holds up only its own users.
    */
   attempt<Result>(
     ipAddress: string,
     check: () => Promise<Result>,
     isFailure: (result: Result) => boolean,
+    lane?: string,
   ): Promise<Result | typeof throttled>
 }
 
@@ -22,7 +24,8 @@ export interface Throttle {
 interface Window {
   readonly endsAt: number
   failures: number
-  running: number
+  /** How many attempts are running in each lane. */
+  readonly running: Map<string, number>
   /** These are called when a running attempt ends. */
   readonly waiting: Set<() => void>
 }
@@ -47,7 +50,7 @@ export function createThrottle(
   function windowOf(network: string): Window {
     const open = windows.get(network)
     if (open && open.endsAt > clock()) return open
-    const window: Window = { endsAt: clock() + 60_000, failures: 0, running: 0, waiting: new Set() }
+    const window: Window = { endsAt: clock() + 60_000, failures: 0, running: new Map(), waiting: new Set() }
     windows.set(network, window)
     return window
   }
@@ -68,22 +71,25 @@ export function createThrottle(
   }
 
   return {
-    async attempt(ipAddress, check, isFailure) {
+    async attempt(ipAddress, check, isFailure, lane = '') {
+      const runningIn = ({ running }: Window) => running.get(lane) ?? 0
       const network = networkOf(ipAddress)
       let window = windowOf(network)
-      while (window.failures + window.running >= maxFailures) {
+      while (window.failures + runningIn(window) >= maxFailures) {
         if (window.failures >= maxFailures) return throttled
         await oneHasEnded(window)
         window = windowOf(network)
       }
 
-      window.running++
+      window.running.set(lane, runningIn(window) + 1)
       try {
         const result = await check()
+        // Another lane has used up the limit meanwhile, so the caller must not learn the result.
+        if (window.failures >= maxFailures) return throttled
         if (isFailure(result)) window.failures++
         return result
       } finally {
-        window.running--
+        window.running.set(lane, runningIn(window) - 1)
         for (const wake of window.waiting) wake()
         window.waiting.clear()
       }

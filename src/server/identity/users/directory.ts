@@ -5,10 +5,13 @@ import type { Needs } from '../services.js'
 import { type InsertAccount, linkedUserId } from '../sources/linking.js'
 import type { ExternalIdentity, PasswordUser } from '../sources/source.js'
 import { userStoreSource } from '../sources/user-store.js'
+import { currentDirectoryUser, directoryUserWithKey, type Recheck } from './ldap-accounts.js'
+import { accountsLastNamed, findInDirectories, isNameInDirectory } from './ldap-names.js'
 import { withCurrentFacts } from './provider-facts.js'
 
-// Users come from the database or from the host app's `userStore` hook. A `userStore` user gets a row when
-// first seen, for their version, factors and admin-granted rights. The rest is read from the hook each time.
+// Users come from the database, from the host app's `userStore` hook, or from an LDAP directory. A `userStore` user
+// gets a row when first seen, for their version, factors and admin-granted rights. The rest is read from the hook
+// each time.
 
 type Dependencies = Needs<'store' | 'settings'>
 
@@ -18,13 +21,19 @@ export interface FoundUser {
   readonly verifyPassword?: PasswordUser['verifyPassword']
 }
 
-export async function findUserById({ store, settings }: Dependencies, id: string): Promise<User | undefined> {
+export async function findUserById(
+  { store, settings }: Dependencies,
+  id: string,
+  recheck: Recheck = 'ifDue',
+): Promise<User | undefined> {
   const stored = await store.users.findById(id)
+  if (stored?.directory) return currentDirectoryUser({ store, settings }, stored, recheck)
   if (stored && !stored.isHosted) return withCurrentFacts(settings, stored)
   const identity = await userStoreSource(settings)?.findByKey(id)
   return identity && hosted({ store, settings }, identity, stored)
 }
 
+/** Searches the database and `userStore`. It asks no directory. */
 export async function findUserByName(services: Dependencies, typed: string): Promise<FoundUser | undefined> {
   for (const name of nameForms(typed)) {
     const found = await findBySpelling(services, name)
@@ -54,24 +63,43 @@ async function findBySpelling(
   )
 }
 
-/**
- * Finds a user for an admin, by id, username or email address. The id wins, because users cannot choose it. A
- * user who was removed from `userStore` is still found by id, so that their row can be deleted.
- */
-export async function findUser(services: Dependencies, name: string): Promise<User | undefined> {
-  const stored = await services.store.users.findById(name)
-  if (stored) return resolveStoredUser(services, stored)
-  return (await findUserByName(services, name))?.user ?? findUserById(services, name)
+/** Also asks the directories. A user who is found there gets an account, so the caller must be trusted. */
+export async function findAnyUserByName(services: Dependencies, name: string): Promise<User | undefined> {
+  const user = (await findUserByName(services, name))?.user
+  const found = user ? undefined : await findInDirectories(services, name)
+  return found ? directoryUserWithKey(services, found.directory, found.identity.key) : user
 }
 
-/** Combines a stored row with what `userStore` and the config say now. */
+/**
+ * Finds a user for an admin, by id, username or email address. The id wins, because users cannot choose it. A
+ * user who was removed from `userStore` or a directory is still found by id, so that their row can be deleted.
+ */
+export const findUser = (services: Dependencies, name: string): Promise<User | undefined> =>
+  findByIdOrName(services, name, () => findAnyUserByName(services, name))
+
+/** Like `findUser`, but it asks no directory. So a search creates no account, and works during an outage. */
+export const findKnownUser = (services: Dependencies, name: string): Promise<User | undefined> =>
+  findByIdOrName(services, name, async () => (await findUserByName(services, name))?.user)
+
+async function findByIdOrName(services: Dependencies, name: string, byName: () => Promise<User | undefined>) {
+  const withId = async (id: string) => {
+    const stored = await services.store.users.findById(id)
+    return stored && resolveStoredUser(services, stored)
+  }
+  const user = (await withId(name)) ?? (await byName()) ?? (await findUserById(services, name))
+  if (user) return user
+  const [id, ...others] = await accountsLastNamed(services, name)
+  return id === undefined || others.length > 0 ? undefined : withId(id)
+}
+
+/** Combines a stored row with what `userStore` and the config say now, and with what its directory last said. */
 export const resolveStoredUser = async (services: Dependencies, stored: User): Promise<User> =>
-  (stored.isHosted ? await findUserById(services, stored.id) : undefined) ??
+  (stored.isHosted || stored.directory ? await findUserById(services, stored.id, 'never') : undefined) ??
   withCurrentFacts(services.settings, stored)
 
-/** A local account with such a name would stop the `userStore` user from signing in. */
-export const isNameInUserStore = async ({ settings }: Needs<'settings'>, name: string): Promise<boolean> =>
-  Boolean(await userStoreSource(settings)?.findByName(name))
+/** A local account with such a name would stop a user of `userStore` or of a directory from signing in. */
+export const isNameInUserStore = async (services: Dependencies, name: string): Promise<boolean> =>
+  Boolean(await userStoreSource(services.settings)?.findByName(name)) || isNameInDirectory(services, name)
 
 /** Combines what the host says now with the user's row here, which is created on first sight. */
 async function hosted(

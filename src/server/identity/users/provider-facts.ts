@@ -1,6 +1,7 @@
 import { grantableRolesOf } from '../../config/schema/providers.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { ProviderFacts, User } from '../../store/repositories/users.js'
+import { directoryId } from '../ldap/index.js'
 
 /** A hand-off uses this as its `idp` and as its login's provider. No real provider's name has a colon. */
 export const handoffProvider = (clientId: string): string => `handoff:${clientId}`
@@ -20,7 +21,9 @@ export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
 ): Given {
   function current([id, facts]: [string, ProviderFacts]): [string, ProviderFacts][] {
     if (isHandoffProvider(id) || id === organizationFacts) return [[id, facts]]
-    const provider = providers.find(({ type, name = type }) => name.toLowerCase() === id)
+    const provider = providers.find(
+      ({ type, name = type }) => (type === 'ldap' ? directoryId(name) : name.toLowerCase()) === id,
+    )
     if (!provider) return []
     const grantable = grantableRolesOf(provider)
     return [[id, { ...facts, roles: facts.roles.filter((role) => grantable.includes(role)) }]]

@@ -74,6 +74,7 @@ export async function resume(
         : new OAuthError(failure.isDenial ? 'access_denied' : 'login_required', failure.reason)
     if (mustRegister(services, request, signedIn, pending))
       return toStep(services, request, pending, browser, registerFirst)
+    if (browser.outage && !request.prompt.includes('login')) throw browser.outage
     if (!signedIn) return toStep(services, request, pending, browser, signInFirst)
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)

@@ -1,6 +1,7 @@
 import { invalidRequest, invalidScope } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
+import { directoriesOf } from '../../identity/ldap/index.js'
 import { requireResources } from '../../identity/resources/resource-indicators.js'
 import {
   offlineAccess,
@@ -106,12 +107,12 @@ export const tenantIn = (params: Params): string | undefined =>
     ?.slice('tenant:'.length)
 
 async function readProvider(
-  { providers }: Dependencies,
+  { providers, settings }: Dependencies,
   { client }: Callback,
   params: Params,
 ): Promise<string | undefined> {
   if (!params.has('acr_values')) return undefined
-  const accepted = (await providers.list())
+  const accepted = [...(await providers.list()), ...directoriesOf(settings)]
     .map(({ name }) => name)
     .filter((name) => acceptsProvider(client, name))
   return [...accepted, ...(client.enableLocalLogin ? ['local'] : [])].find((name) =>

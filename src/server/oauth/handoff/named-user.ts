@@ -12,7 +12,7 @@ import { defaultRolesOf } from '../../identity/roles/roles.js'
 import type { Services } from '../../identity/services.js'
 import { type InsertAccount, linkedUserId, saveSourceFacts } from '../../identity/sources/linking.js'
 import type { ExternalIdentity } from '../../identity/sources/source.js'
-import { findUserById, findUserByName } from '../../identity/users/directory.js'
+import { findAnyUserByName, findUserById } from '../../identity/users/directory.js'
 import { handoffProvider } from '../../identity/users/provider-facts.js'
 import type { User } from '../../store/repositories/users.js'
 
@@ -41,7 +41,7 @@ async function find(
   { params, address }: ProtocolRequest,
 ): Promise<User | undefined> {
   if (params.has('sub')) return findUserById(services, params.required('sub'))
-  if (params.has('username')) return (await findUserByName(services, params.required('username')))?.user
+  if (params.has('username')) return findAnyUserByName(services, params.required('username'))
 
   const identity = identityIn(client, params)
   const userId = await linkedUserId(services.store, identity, () => {

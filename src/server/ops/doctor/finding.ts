@@ -14,6 +14,7 @@ export interface Examined {
   readonly store?: Pick<Records, 'diagnostics' | 'seeds' | 'signingKeys'> | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean
+  readonly probeDirectories: boolean
   /** This maps the digest of each secret that has been examined so far to its first holder. */
   readonly secretHolders: Map<string, { readonly name: string; readonly subject: string }>
 }

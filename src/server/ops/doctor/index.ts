@@ -5,6 +5,7 @@ import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
 import { aspNetCookieFindings } from './aspnet-cookies.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
+import { directoryFindings } from './directories.js'
 import { fileFindings } from './files.js'
 import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
 import { gatewayFindings } from './gateway.js'
@@ -36,12 +37,15 @@ const checks: readonly Check[] = [
   accountFindings,
   aspNetCookieFindings,
   mailFindings,
+  directoryFindings,
   lookFindings,
 ]
 
 export interface ExamineOptions {
   /** Whether to test the connection to the mail server. It takes at most 5 s, and sends no mail. */
   readonly probeMail?: boolean | undefined
+  /** Whether to connect to each LDAP directory, and search it. */
+  readonly probeDirectories?: boolean | undefined
   /** The config file's path. If it is given, its permissions are checked. */
   readonly configFile?: string | undefined
   /** A page that must load quickly stops after this many clients. */
@@ -57,7 +61,12 @@ export async function examine(
     clock,
     store,
   }: Needs<'settings' | 'registry' | 'clients' | 'clock'> & Pick<Examined, 'store'>,
-  { probeMail = false, configFile, mostClients = Number.POSITIVE_INFINITY }: ExamineOptions = {},
+  {
+    probeMail = false,
+    probeDirectories = false,
+    configFile,
+    mostClients = Number.POSITIVE_INFINITY,
+  }: ExamineOptions = {},
 ): Promise<Finding[]> {
   const examined = {
     settings,
@@ -65,6 +74,7 @@ export async function examine(
     now: clock(),
     store,
     probeMail,
+    probeDirectories,
     configFile,
     secretHolders: new Map(),
   }

@@ -15,8 +15,8 @@ const sources: Readonly<Record<Channel, string>> = {
 
 /** The body of a webhook, in the shape that Standard Webhooks recommends. */
 export function payloadOf({ event: { id, type, time, ...about }, user: snapshot }: NewDelivery): object {
-  const { isHosted, ...user } = snapshot ?? {}
-  const source = isHosted ? 'user-store' : sources[about.actor.via]
+  const { isHosted, directory, ...user } = snapshot ?? {}
+  const source = directory ? 'directory' : isHosted ? 'user-store' : sources[about.actor.via]
   return {
     type,
     timestamp: new Date(time).toISOString(),

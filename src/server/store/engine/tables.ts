@@ -42,9 +42,18 @@ export interface Tables extends OrganizationTables {
     from_providers: string
     is_hosted: Flag
     managed_by?: string | null
+    directory?: string | null
     disabled: Flag
     version: number
     created_at: number
+  }
+  directory_accounts: {
+    user_id: string
+    standing: 'active' | 'disabled' | 'missing'
+    scope: string
+    checked_at: number
+    last_username: string
+    last_email: string | null
   }
   user_roles: { user_id: string; role: string }
   user_words: { word: string; id: string; text: string }

@@ -29,6 +29,7 @@ import { aspNetSessions } from '../migrations/0024-aspnet-sessions.js'
 import { organizations } from '../migrations/0025-organizations.js'
 import { managedAccounts } from '../migrations/0026-managed-accounts.js'
 import { saml } from '../migrations/0027-saml.js'
+import { directoryAccounts } from '../migrations/0028-directory-accounts.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -64,6 +65,7 @@ export const migrations: readonly (string | Migration)[] = [
   organizations,
   managedAccounts,
   saml,
+  directoryAccounts,
 ]
 
 export const currentFormat = migrations.length

@@ -25,6 +25,8 @@ export interface NewUser {
   readonly fromProviders?: Readonly<Record<string, ProviderFacts>> | undefined
   /** Marks a user from the host's `userStore`. Such a user is never found by name in this table. */
   readonly isHosted?: boolean | undefined
+  /** The id of the LDAP directory that the user comes from. Such a user is never found by name here either. */
+  readonly directory?: string | undefined
 }
 
 export interface ProviderFacts {
@@ -41,14 +43,16 @@ export interface User extends NewUser {
   readonly managedBy?: string | undefined
 }
 
-export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'managedBy' | 'createdAt'>>
+export type UserChange = Partial<Omit<User, 'id' | 'isHosted' | 'directory' | 'managedBy' | 'createdAt'>>
+
+const isNamedElsewhere = ({ isHosted, directory }: NewUser) => isHosted || directory !== undefined
 
 const columnsOf = (user: NewUser) => ({
   username: user.username,
   // A normalised name never starts with a space, so nothing that is typed can match this.
-  normalized_username: user.isHosted ? ` ${user.id}` : normalizeName(user.username),
+  normalized_username: isNamedElsewhere(user) ? ` ${user.id}` : normalizeName(user.username),
   email: user.email ?? null,
-  normalized_email: user.email === undefined || user.isHosted ? null : normalizeName(user.email),
+  normalized_email: user.email === undefined || isNamedElsewhere(user) ? null : normalizeName(user.email),
   email_confirmed: user.emailConfirmed ? (1 as const) : (0 as const),
   password_hash: user.passwordHash ?? null,
   claims: JSON.stringify(user.claims),
@@ -69,6 +73,7 @@ function usersFrom(rows: readonly (Tables['users'] & { role: string | null })[])
     claims: JSON.parse(row.claims),
     fromProviders: JSON.parse(row.from_providers),
     isHosted: row.is_hosted === 1,
+    ...(row.directory && { directory: row.directory }),
     ...(row.managed_by && { managedBy: row.managed_by }),
     disabled: row.disabled === 1,
     version: row.version,
@@ -167,6 +172,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
           id: user.id,
           ...columnsOf(user),
           is_hosted: user.isHosted ? 1 : 0,
+          directory: user.directory ?? null,
           disabled: 0,
           version: 1,
           created_at: now(),

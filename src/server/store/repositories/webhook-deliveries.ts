@@ -16,7 +16,7 @@ const keptFor = 30 * day
 
 export type UserSnapshot = Pick<
   User,
-  'id' | 'username' | 'email' | 'emailConfirmed' | 'disabled' | 'roles' | 'claims' | 'isHosted'
+  'id' | 'username' | 'email' | 'emailConfirmed' | 'disabled' | 'roles' | 'claims' | 'isHosted' | 'directory'
 >
 
 export interface NewDelivery {

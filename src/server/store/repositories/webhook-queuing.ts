@@ -15,7 +15,7 @@ async function snapshotFor(
   const { id, username, email, emailConfirmed, disabled, roles, isHosted = false, fromProviders = {} } = user
   const provided = Object.values(fromProviders).flatMap(({ claims }) => Object.entries(claims))
   const claims = { ...Object.fromEntries(provided), ...user.claims }
-  return { id, username, email, emailConfirmed, disabled, roles, claims, isHosted }
+  return { id, username, email, emailConfirmed, disabled, roles, claims, isHosted, directory: user.directory }
 }
 
 /** Queues each event for the webhooks that want it. The user is read now, because they may change before it is sent. */

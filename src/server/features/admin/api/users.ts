@@ -54,6 +54,7 @@ const user = named(
     hasPassword: z.boolean(),
     lockedUntil: time.optional(),
     isHosted: z.boolean(),
+    directory: z.string().optional().describe('The LDAP directory that the user comes from'),
     effectiveRoles: texts,
     claims,
     revision,

@@ -120,7 +120,7 @@ export const findApiKey = async (services: Dependencies, id: string): Promise<Ap
   withState(services, await existing(services, id))
 
 async function withState(services: Dependencies, stored: StoredApiKey): Promise<ApiKey> {
-  const status = await apiKeyStateOf(services, stored)
+  const status = await apiKeyStateOf(services, stored, 'never')
   if (status.state !== 'active' && status.state !== 'replaced') return describe(stored, status)
   const usable = await usableScopesOf(services, stored)
   const unusableScopes = stored.scopes.filter((scope) => !usable.includes(scope))

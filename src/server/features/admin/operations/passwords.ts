@@ -6,7 +6,7 @@ import {
 } from '../../../identity/lifecycle/mail-requests.js'
 import { resetEmailOf, resetLinkLifetime } from '../../../identity/lifecycle/reset-links.js'
 import type { AccountServices } from '../../../identity/lifecycle/revoke-access.js'
-import { mayChange } from '../../../identity/sources/management.js'
+import { managerOf, mayChange } from '../../../identity/sources/management.js'
 import { languagesOf } from '../../../platform/i18n/index.js'
 import { codeLockoutKey } from '../../../store/repositories/lockouts.js'
 import type { User } from '../../../store/repositories/users.js'
@@ -55,6 +55,7 @@ export async function sendPasswordReset(services: MailServices, id: string): Pro
 }
 
 function whyNoReset(user: User): string {
+  if (managerOf(user) === 'directory') return 'the password is kept in the directory'
   if (!mayChange(user, 'password')) return 'the password is kept in your own user table'
   if (user.disabled) return 'the user is disabled'
   return user.email

@@ -3,7 +3,7 @@ import { roleDemandsSecondFactor } from '../../../identity/factors/second-factor
 import { hasSignInMethod } from '../../../identity/factors/sign-in-methods.js'
 import { rolesOf } from '../../../identity/roles/roles.js'
 import type { Needs } from '../../../identity/services.js'
-import { mayChange } from '../../../identity/sources/management.js'
+import { managerOf, mayChange } from '../../../identity/sources/management.js'
 import { findUserById } from '../../../identity/users/directory.js'
 import { codeLockoutKey } from '../../../store/repositories/lockouts.js'
 import type { User } from '../../../store/repositories/users.js'
@@ -16,6 +16,8 @@ export const signInReasons = [
   'disabled',
   'disabledInUserStore',
   'missingFromUserStore',
+  'disabledInDirectory',
+  'missingFromDirectory',
   'unreadableRole',
   'inactive',
   'profileHookFails',
@@ -39,11 +41,13 @@ export interface SignInProblem {
 export async function signInProblemsOf(services: Dependencies, id: string): Promise<SignInProblem[]> {
   const { store } = services
   const stored = await existingUser(services, id)
-  const current = await findUserById(services, id)
+  const current = await findUserById(services, id, 'never')
   const user = current ?? stored
   const { roles, unreadable } = services.registry()
   const held = rolesOf(user, roles)
   const isOwn = mayChange(user, 'password')
+  const isFromDirectory = managerOf(user) === 'directory'
+  const isDisabledElsewhere = user.disabled && !stored.disabled
   const takesMailedCode = services.settings.accounts.emailCode && user.emailConfirmed
   const hasMethod = takesMailedCode || (await hasSignInMethod(services, store, user))
   const activity = await activityOf(services, user)
@@ -51,8 +55,10 @@ export async function signInProblemsOf(services: Dependencies, id: string): Prom
   // A number is the end of a lockout.
   const found: Record<SignInReason, boolean | number | undefined> = {
     disabled: stored.disabled,
-    disabledInUserStore: user.disabled && !stored.disabled,
-    missingFromUserStore: !current,
+    disabledInUserStore: isDisabledElsewhere && !isFromDirectory,
+    missingFromUserStore: !current && !isFromDirectory,
+    disabledInDirectory: isDisabledElsewhere && isFromDirectory,
+    missingFromDirectory: !current && isFromDirectory,
     unreadableRole: unreadable.some(({ kind, name }) => kind === 'roles' && held.includes(name)),
     inactive: activity === 'inactive',
     profileHookFails: activity === 'unknown',

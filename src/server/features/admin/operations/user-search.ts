@@ -3,7 +3,7 @@ import { normalizeName } from '../../../core/names.js'
 import { nameFrom } from '../../../core/search-words.js'
 import type { InvitationTerms } from '../../../identity/lifecycle/invited-roles.js'
 import type { Needs } from '../../../identity/services.js'
-import { findUser, resolveStoredUser } from '../../../identity/users/directory.js'
+import { findKnownUser, resolveStoredUser } from '../../../identity/users/directory.js'
 import type { User } from '../../../store/repositories/users.js'
 import type { OpenInvitation } from './invitations.js'
 import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from './paging.js'
@@ -111,7 +111,7 @@ export async function usersWithIds(services: Dependencies, ids: readonly string[
 }
 
 async function exactMatch(services: Dependencies, name: string, role: string | undefined) {
-  const user = name === '' ? undefined : await findUser(services, name)
+  const user = name === '' ? undefined : await findKnownUser(services, name)
   return role === undefined || user?.roles.includes(role) ? user : undefined
 }
 

@@ -86,7 +86,7 @@ export async function* keysWhere(
   isWanted: (key: StoredApiKey) => boolean,
 ): AsyncIterable<Named> {
   for await (const key of services.store.apiKeys.list()) {
-    const status = isWanted(key) ? await apiKeyStateOf(services, key) : undefined
+    const status = isWanted(key) ? await apiKeyStateOf(services, key, 'never') : undefined
     if (status?.state === 'active' || status?.state === 'replaced') yield key
   }
 }

@@ -41,6 +41,18 @@ const explanations: Record<SignInReason, Explanation> = {
     cause: 'Your own user table no longer has this user.',
     remedy: 'Restore them there, with the same id.',
   },
+  disabledInDirectory: {
+    state: 'Disabled',
+    tone: 'bad',
+    cause: 'When it was last asked, the directory said that the account is disabled or has expired.',
+    remedy: 'Enable it there.',
+  },
+  missingFromDirectory: {
+    state: 'Gone',
+    tone: 'bad',
+    cause: 'When it was last asked, the directory did not show this user. Or it is no longer in the config.',
+    remedy: 'If they have not left, check baseDn, userFilter and the rights of bindDn.',
+  },
   unreadableRole: {
     state: 'Damaged role',
     tone: 'bad',

@@ -78,7 +78,8 @@ export function userPage(user: EditableUser, facts: SignInFacts, editing?: Editi
             Disable
           </Link>
         )}
-        {mayChange(user, 'deletion') && (
+        {(mayChange(user, 'deletion') ||
+          problems.some(({ reason }) => reason === 'missingFromDirectory')) && (
           <Link look="button risky" to={pathOf('delete')}>
             Delete
           </Link>
@@ -89,6 +90,9 @@ export function userPage(user: EditableUser, facts: SignInFacts, editing?: Editi
       <>
         {managerOf(user) === 'userStore' && (
           <p class="banner">The name, address and password come from your own user table.</p>
+        )}
+        {managerOf(user) === 'directory' && (
+          <p class="banner">The name, address and password come from the directory {user.directory}.</p>
         )}
         <SignInProblems
           problems={problems}

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { eventTypes } from '../../../../core/audit-event.js'
 import type { HttpResponse } from '../../../../http/route.js'
-import { findUser } from '../../../../identity/users/directory.js'
+import { findKnownUser } from '../../../../identity/users/directory.js'
 import type { EventFilter } from '../../../../store/repositories/audit.js'
 import { auditDownload } from '../../api/audit-download.js'
 import { defaultPageSize } from '../../operations/paging.js'
@@ -39,7 +39,7 @@ const filtered =
 
     const { type, user, client, organization: organizationId, request, from, to } = data
     // A deleted user is still found by their id.
-    const userId = user && ((await findUser(context.services, user))?.id ?? user)
+    const userId = user && ((await findKnownUser(context.services, user))?.id ?? user)
     const until = to === undefined ? undefined : to + day * 1000
     return respond(context, {
       type,
