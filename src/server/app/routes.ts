@@ -5,6 +5,7 @@ import { gatewayRoutes } from '../features/gateway/check-route.js'
 import { healthRoutes } from '../features/health/routes.js'
 import { organizationRoutes } from '../features/organizations/routes.js'
 import { registrationRoutes } from '../features/registration/register.js'
+import { scimRoute } from '../features/scim/route.js'
 import { signInRoutes } from '../features/sign-in/routes.js'
 import { assetRoutes } from '../http/assets.js'
 import type { Route } from '../http/route.js'
@@ -25,6 +26,7 @@ export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gatewa
   ...accountRoutes(services),
   ...organizationRoutes(services),
   ...registrationRoutes(services),
+  scimRoute(services),
   adminApiRoute(services),
   consoleRoute(services, async () =>
     (await import('../ops/doctor/index.js')).examine(services, { mostClients: 1000 }),

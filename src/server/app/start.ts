@@ -16,6 +16,7 @@ import { seedOrganizations } from '../identity/organizations/seed.js'
 import { createProviders } from '../identity/providers/index.js'
 import { ignoredSupportGrants } from '../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
+import { scimRoleSweep } from '../identity/scim/sweep.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { watchDirectory } from '../identity/users/ldap-watch.js'
@@ -121,6 +122,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     sessionSweep({ store, clients }, () => outbox.sendDue()),
     organizationSweep({ store }),
     domainSweep({ store, settings, clients }),
+    scimRoleSweep({ store, settings }),
     ...webhooks,
   ])
   const parts = {

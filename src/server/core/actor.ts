@@ -3,7 +3,7 @@
  * itself.
  */
 export type Channel =
-  'browser' | 'token' | 'api' | 'admin-api' | 'console' | 'cli' | 'code' | 'import' | 'server'
+  'browser' | 'token' | 'api' | 'admin-api' | 'console' | 'cli' | 'code' | 'scim' | 'import' | 'server'
 
 /** Who did something, and from where. */
 export interface Actor {

@@ -75,6 +75,7 @@ export const paths = {
   adminApi: '/admin/api',
   consent: '/consent',
   device: '/device',
+  scim: '/scim/v2',
   gatewayCheck: '/gateway/check',
   console: '/admin',
   stylesheet: '/assets/postern.css',

@@ -13,6 +13,8 @@ const statuses: Partial<Record<FaultCode, number>> = {
   UnknownMember: 404,
   UnknownInvitation: 404,
   UnknownDomain: 404,
+  UnknownScimToken: 404,
+  UnknownScimGroup: 404,
   TooManyTries: 429,
   HourlyLimit: 429,
 }

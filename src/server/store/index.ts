@@ -42,6 +42,10 @@ import { rateLimits } from './repositories/rate-limits.js'
 import { refreshTokens } from './repositories/refresh-tokens.js'
 import { roleHolders } from './repositories/role-holders.js'
 import { saml } from './repositories/saml.js'
+import { scimGroups } from './repositories/scim/groups.js'
+import { scimMembers } from './repositories/scim/members.js'
+import { scimTokens } from './repositories/scim/tokens.js'
+import { scimUsers } from './repositories/scim/users.js'
 import { seeds } from './repositories/seeds.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
@@ -86,6 +90,10 @@ const repositories = {
   refreshTokens,
   roleHolders,
   saml,
+  scimGroups,
+  scimMembers,
+  scimTokens,
+  scimUsers,
   sealedValues,
   seeds,
   sessions,

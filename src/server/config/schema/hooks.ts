@@ -55,7 +55,7 @@ export type ProfileHook = (request: ProfileRequest) => Awaitable<Profile | undef
 
 export interface RegistrationRequest {
   /** `provider` covers a sign-in in the browser and the exchange of a provider's token. */
-  readonly way: 'form' | 'invitation' | 'provider' | 'handoff'
+  readonly way: 'form' | 'invitation' | 'provider' | 'handoff' | 'scim'
   /** The account as it would be. Its `claims` are the form's fields, or what the provider or the client says. */
   readonly user: {
     readonly username: string

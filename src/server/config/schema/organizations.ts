@@ -42,6 +42,8 @@ export const organizationOptionsSchema = z.strictObject({
       invitationsPerUserPerHour: limit(50),
       invitationsPerOrganizationPerHour: limit(100),
       openInvitations: limit(500),
+      scimUsers: limit(250_000),
+      scimRequestsPerMinute: limit(12_000),
       domains: limit(50),
       domainChecksPerHour: limit(60),
     })

@@ -7,6 +7,7 @@ const sources: Readonly<Record<Channel, string>> = {
   api: 'sign-up',
   server: 'seed',
   import: 'import',
+  scim: 'scim',
   console: 'admin',
   'admin-api': 'admin',
   cli: 'admin',

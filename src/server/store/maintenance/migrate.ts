@@ -30,6 +30,7 @@ import { organizations } from '../migrations/0025-organizations.js'
 import { managedAccounts } from '../migrations/0026-managed-accounts.js'
 import { saml } from '../migrations/0027-saml.js'
 import { directoryAccounts } from '../migrations/0028-directory-accounts.js'
+import { scim } from '../migrations/0029-scim.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -66,6 +67,7 @@ export const migrations: readonly (string | Migration)[] = [
   managedAccounts,
   saml,
   directoryAccounts,
+  scim,
 ]
 
 export const currentFormat = migrations.length

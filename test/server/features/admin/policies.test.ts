@@ -5,6 +5,7 @@ import { consolePages } from '../../../../src/server/features/admin/console/rout
 import { policies } from '../../../../src/server/features/admin/operations/policies.js'
 import { startAdminApi, usersWithPasswords } from '../../../support/admin-api.js'
 import { startReceiver } from '../../platform/webhooks/receiver.js'
+import { scimClient } from '../scim/site.js'
 import { signInTo } from './console/admin.js'
 
 const pages = Object.entries(consolePages)
@@ -69,6 +70,8 @@ test('a policy for reading guards no change', async () => {
   const { id: keyId } = (await api('POST /api-keys', { name: 'k', scopes: ['products.read'] })).body
   const [delivery] = (await api('GET /webhook-deliveries')).body.items
   const invitation = await server.instance.organizations.invite('acme', { email: 'cy@example.com' })
+  const scim = (await api('POST /organizations/acme/scim-tokens')).body
+  const group = await scimClient(server, scim.token).addGroup('All')
   server.clock.advance(601)
   const ids = {
     clients: 'web',
@@ -78,7 +81,7 @@ test('a policy for reading guards no change', async () => {
     'identity-resources': 'roles',
     'api-keys': keyId,
     webhooks: delivery.id,
-    organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}`,
+    organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}&token=${scim.id}&group=${group}`,
   }
   const changing = []
   for (const [path, { policy, userIn }] of pages) {

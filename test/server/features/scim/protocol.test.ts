@@ -201,7 +201,7 @@ describe('PATCH', () => {
     [{ op: 'add', path: 'name', value: 'Ida' }, 'invalidValue'],
     [{ op: 'add', path: 'title', value: ['a', 'b'] }, 'invalidValue'],
     [{ op: 'add', path: 'title', value: 'a\0' }, 'invalidValue'],
-    [{ op: 'add', path: 'userName', value: 'a'.repeat(257) }, 'invalidValue'],
+    [{ op: 'add', path: 'userName', value: 'a'.repeat(256) }, 'invalidValue'],
     [{ op: 'add', path: 'emails', value: Array.from({ length: 99 }, (_, n) => `${n}@a`) }, 'invalidValue'],
     [{ op: 'replace', path: 'userName', value: ' ' }, 'invalidValue'],
     [{ op: 'remove', path: 'userName' }, 'mutability'],

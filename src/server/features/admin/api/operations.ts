@@ -7,6 +7,7 @@ import { apiKeyOperations, signingKeyOperations } from './keys.js'
 import { openApiDocument } from './openapi.js'
 import { type Operation, operation } from './operation.js'
 import { memberOperations } from './organization-members.js'
+import { scimOperations } from './organization-scim.js'
 import { organizationOperations } from './organizations.js'
 import { userAccessOperations } from './user-access.js'
 import { userOperations } from './users.js'
@@ -18,6 +19,7 @@ export const operations: readonly Operation[] = [
   ...invitationOperations,
   ...organizationOperations,
   ...memberOperations,
+  ...scimOperations,
   ...definitionOperations,
   ...clientAccessOperations,
   ...apiKeyOperations,

@@ -6,7 +6,7 @@ export const limits = {
   filterDepth: 10,
   filterComparisons: 50,
   /** Characters in a value that is indexed: `userName`, `externalId`, an email address or a group's name. */
-  nameLength: 256,
+  nameLength: 255,
   /** Characters in any other value. */
   textLength: 4096,
   /** Values of one multi-valued attribute, apart from `members`. */

@@ -1,3 +1,4 @@
+import type { ScimAttributes, ScimValue } from '../../../store/repositories/scim/resources.js'
 import { limits } from './limits.js'
 
 const urn = 'urn:ietf:params:scim'
@@ -10,15 +11,10 @@ export const urns = {
   resourceType: `${urn}:schemas:core:2.0:ResourceType`,
   serviceProviderConfig: `${urn}:schemas:core:2.0:ServiceProviderConfig`,
   listResponse: `${urn}:api:messages:2.0:ListResponse`,
-  error: `${urn}:api:messages:2.0:Error`,
 } as const
 
-export type Value = string | boolean | Complex | readonly Value[]
-
-/** A resource, or a complex value. Its keys are spelled as in the schema, and no value is null or empty. */
-export interface Complex {
-  readonly [name: string]: Value | undefined
-}
+export type Value = ScimValue
+export type Complex = ScimAttributes
 
 /** An attribute and its characteristics (RFC 7643 §7). */
 export interface Attribute {

@@ -41,6 +41,14 @@ export const faults = {
   UnknownInvitation: 'Diese Einladung wurde angenommen oder zurückgezogen.',
   TooManyInvitations: 'Höchstens {limit} Einladungen können offen sein. Ziehen Sie zuerst einige zurück.',
   UnregisteredUrl: 'Diese URL steht nicht in den Einstellungen des Clients.',
+  UnknownScimToken: 'Dieses Token ist abgelaufen oder wurde widerrufen.',
+  ScimTokenRotated:
+    'Dieses Token wurde bereits erneuert. Erneuern Sie seinen Nachfolger, oder erstellen Sie ein neues.',
+  TooManyScimTokens:
+    'Eine Organisation kann höchstens {limit} SCIM-Token haben. Widerrufen Sie zuerst eines.',
+  UnknownScimGroup: 'Die Organisation hat keine solche Gruppe. Ihr Anbieter hat sie vielleicht gelöscht.',
+  OwnerByGroup:
+    'Eine Gruppe kann niemanden zum Inhaber machen. Ernennen Sie Inhaber einzeln unter den Mitgliedern.',
   InvalidDomain: 'Geben Sie eine Domain wie example.com ein.',
   UnknownDomain: 'Die Organisation hat diese Domain nicht hinzugefügt.',
   TooManyDomains: 'Eine Organisation kann höchstens {limit} Domains haben.',

@@ -12,6 +12,7 @@ const tabs = {
   members: 'Members',
   invitations: 'Invitations',
   domains: 'Domains',
+  scim: 'SCIM',
 }
 
 const idField = field.text(

@@ -24,6 +24,7 @@ import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
 import { memberPages } from './organization-members.js'
+import { scimPages } from './organization-scim.js'
 import { organizationPages } from './organizations.js'
 import { overviewPages } from './overview.js'
 import { permissionsOf, targetOf } from './permissions.js'
@@ -51,6 +52,7 @@ export const consolePages: Pages = {
   ...userPages,
   ...organizationPages,
   ...memberPages,
+  ...scimPages,
   ...invitationPages,
   ...sessionPages,
   ...definitionPages,
