@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http'
 import type { HeaderList, Reply } from '../../guard/core/reply.js'
 import { RETRY_PAUSE_SECONDS } from '../../wire/key-cache.js'
 
@@ -17,16 +16,28 @@ export const json = (body: object, headers: HeaderList = [], status = 200): Repl
   body: JSON.stringify(body),
 })
 
+/** Next's edge runtime loads this file, and has no `node:http` to take these from. */
+const TITLES = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  405: 'Method Not Allowed',
+  502: 'Bad Gateway',
+  503: 'Service Unavailable',
+  504: 'Gateway Timeout',
+}
+
 /** Builds a problem details response (RFC 9457). */
 export const failed = (
-  status: number,
+  status: keyof typeof TITLES,
   detail: string,
   headers: HeaderList = [],
   members: object = {},
 ): Reply => ({
   status,
   headers: [['content-type', 'application/problem+json'], ...NO_STORE, ...headers],
-  body: JSON.stringify({ type: 'about:blank', status, title: STATUS_CODES[status], detail, ...members }),
+  body: JSON.stringify({ type: 'about:blank', status, title: TITLES[status], detail, ...members }),
 })
 
 export const CROSS_ORIGIN = failed(403, 'This request came from a page on another origin.')
