@@ -33,6 +33,7 @@ import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
 import { domains } from './repositories/organizations/domains.js'
 import { organizationInvitations } from './repositories/organizations/invitations.js'
+import { ownerships } from './repositories/organizations/last-owner.js'
 import { managedAccounts } from './repositories/organizations/managed-accounts.js'
 import { memberships } from './repositories/organizations/memberships.js'
 import { organizations } from './repositories/organizations/organizations.js'
@@ -84,6 +85,7 @@ const repositories = {
   memberships,
   organizationInvitations,
   organizations,
+  ownerships,
   outbox,
   pushedRequests,
   rateLimits,

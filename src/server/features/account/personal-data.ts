@@ -2,6 +2,7 @@ import { exportedFactors } from '../../identity/factors/second-factor.js'
 import { accountOf } from '../../identity/lifecycle/user-api.js'
 import type { Needs } from '../../identity/services.js'
 import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
+import type { Position } from '../../store/repositories/organizations/listing.js'
 import type { User } from '../../store/repositories/users.js'
 
 /** Returns everything that the server stores about a user, except secrets and their hashes. */
@@ -12,6 +13,7 @@ export async function personalDataOf(
   const sessions = await services.store.sessions.of(user.id)
   const apps = await appsWithAccess(services, user.id)
   const terms = await services.store.acceptedTerms.of(user.id)
+  const organizations = await membershipsOf(services, user.id)
   return {
     ...(await accountOf(services, user)),
     // The stored row is read, so that data from providers that are no longer configured is included.
@@ -31,8 +33,27 @@ export async function personalDataOf(
       amr,
     })),
     apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
+    ...(organizations.length > 0 && { organizations }),
     ...(terms.length > 0 && {
       terms: terms.map(({ version, acceptedAt }) => ({ version, acceptedAt: new Date(acceptedAt) })),
     }),
   }
+}
+
+/** Disabled organizations are included, and so are those from before the feature was turned off. */
+async function membershipsOf({ store }: Needs<'store'>, userId: string): Promise<object[]> {
+  const all: object[] = []
+  let after: Position | undefined
+  do {
+    const { items, next } = await store.memberships.ofUser(userId, { after, limit: 500 })
+    for (const {
+      organization: { id, name },
+      roles,
+      joinedAt,
+      data,
+    } of items)
+      all.push({ id, name, roles, joinedAt: new Date(joinedAt), data })
+    after = next
+  } while (after)
+  return all
 }

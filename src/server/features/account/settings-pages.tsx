@@ -154,6 +154,8 @@ interface Deletion extends SettingForm {
   /** These say why the account cannot be deleted. */
   readonly faults: readonly Fault[]
   readonly personalDataUrl: string
+  /** The account cannot be deleted while it is the only owner of these organizations. A disabled one has no `url`. */
+  readonly ownedAlone: readonly { readonly name: string; readonly url: string | undefined }[]
 }
 
 export const deleteAccountPage = view('deleteAccount', (form: Deletion, { texts }) => {
@@ -165,19 +167,23 @@ export const deleteAccountPage = view('deleteAccount', (form: Deletion, { texts 
     content: (
       <>
         <p class="lead">{filled(t.lead, { user: username })}</p>
-        {error && <Notice>{error}</Notice>}
-        <Form {...form}>
-          <Field
-            name="confirmation"
-            label={t.confirm}
-            autocomplete="off"
-            value={mistyped}
-            error={mistyped === undefined ? undefined : t.mismatch}
-          />
-          <button type="submit" class="danger">
-            {t.submit}
-          </button>
-        </Form>
+        {error && form.ownedAlone.length === 0 && <Notice>{error}</Notice>}
+        {form.ownedAlone.length > 0 ? (
+          <OwnedAlone {...form} texts={texts} />
+        ) : (
+          <Form {...form}>
+            <Field
+              name="confirmation"
+              label={t.confirm}
+              autocomplete="off"
+              value={mistyped}
+              error={mistyped === undefined ? undefined : t.mismatch}
+            />
+            <button type="submit" class="danger">
+              {t.submit}
+            </button>
+          </Form>
+        )}
         <p class="links">
           <a href={backUrl}>{texts.account.back}</a>
           <a href={personalDataUrl}>{t.downloadFirst}</a>
@@ -186,6 +192,20 @@ export const deleteAccountPage = view('deleteAccount', (form: Deletion, { texts 
     ),
   }
 })
+
+const OwnedAlone = ({ ownedAlone, texts }: Deletion & { readonly texts: Texts }) => (
+  <>
+    <Notice>{texts.organizationPages.lastOwner.lead}</Notice>
+    <ul class="entries">
+      {ownedAlone.map(({ name, url }) => (
+        <li key={url ?? name}>
+          <bdi>{url ? <a href={url}>{name}</a> : name}</bdi>
+          {!url && <small>{texts.organizationPages.lastOwner.disabled}</small>}
+        </li>
+      ))}
+    </ul>
+  </>
+)
 
 export const accountDeletedPage = view('accountDeleted', (_data: object, { texts }) => ({
   title: texts.account.deletion.done,

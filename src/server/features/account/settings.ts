@@ -153,25 +153,32 @@ const personalData: Handler = async (context, services, { user }) => {
   return json(200, await personalDataOf(services, user), asFile)
 }
 
+const ownedAlone = async (services: Services, userId: string) =>
+  usesOrganizations(services) ? services.store.ownerships.heldAloneBy(userId, 100) : []
+
 const deletion: Handler = async (context, services, { user: { id, username } }) => {
   const { form, path } = accountLinks(services, context)
-  const page = (mistyped?: string, faults: readonly Fault[] = []) =>
+  const page = async (mistyped?: string, faults: readonly Fault[] = []) =>
     deleteAccountPage({
       ...form('deleteAccount'),
       username,
       mistyped,
       faults,
       personalDataUrl: path('personalData'),
+      ownedAlone: (await ownedAlone(services, id)).map(({ id: organization, name, disabled }) => ({
+        name,
+        url: disabled ? undefined : path('organization', { organization }),
+      })),
     })
-  if (context.method !== 'POST') return context.show(page())
+  if (context.method !== 'POST') return context.show(await page())
 
   const typed = context.typed('confirmation')
   if (normalizeName(cleanName(typed)) !== normalizeName(cleanName(username)))
-    return context.show(page(typed), 400)
+    return context.show(await page(typed), 400)
   const faults = await faultsOf(() => deleteUser(services, id))
   if (faults.length > 0) {
     context.note({ sub: id })
-    return showRefused(context, page(undefined, faults), refusalOf(faults))
+    return showRefused(context, await page(undefined, faults), refusalOf(faults))
   }
 
   context.keepSession(undefined)

@@ -11,6 +11,7 @@ import type { PageHandler } from './kit/owner-page.js'
 const pages = {
   organizations: () => import('./pages/organizations.js'),
   members: () => import('./pages/members.js'),
+  invitations: () => import('./pages/invitations.js'),
   domains: () => import('./pages/domains.js'),
   confirmations: () => import('./pages/confirmations.js'),
   audit: () => import('./pages/audit.js'),
@@ -19,6 +20,7 @@ const pages = {
 const apis = {
   organizations: () => import('./api/organizations.js'),
   members: () => import('./api/members.js'),
+  invitations: () => import('./api/invitations.js'),
   domains: () => import('./api/domains.js'),
 }
 
@@ -63,6 +65,7 @@ export function organizationRoutes(services: Services): Route[] {
     form('organizationSettings', pages.organizations, 'settings'),
     page('organizationMembers', pages.members, 'members'),
     form('organizationMember', pages.members, 'member'),
+    form('organizationInvitations', pages.invitations, 'invitations'),
     form('organizationDomains', pages.domains, 'domains'),
     page('organizationAudit', pages.audit, 'audit'),
     form('removeMember', pages.confirmations, 'removeMember'),
@@ -73,11 +76,15 @@ export function organizationRoutes(services: Services): Route[] {
 
     api('apiOrganizations', ['GET', 'POST'], apis.organizations, 'organizations'),
     api('apiOrganization', ['GET', 'PATCH', 'DELETE'], apis.organizations, 'organization'),
+    api('apiJoinOrganization', ['POST'], apis.organizations, 'join'),
     api('apiLeaveOrganization', ['POST'], apis.organizations, 'leave'),
     api('apiOrganizationAudit', ['GET'], apis.organizations, 'audit'),
     api('apiOrganizationMembers', ['GET'], apis.members, 'members'),
     api('apiOrganizationMember', ['GET', 'PUT', 'DELETE'], apis.members, 'member'),
     api('apiHandOverOrganization', ['POST'], apis.members, 'handOver'),
+    api('apiOrganizationInvitations', ['GET', 'POST'], apis.invitations, 'invitations'),
+    api('apiOrganizationInvitation', ['DELETE'], apis.invitations, 'invitation'),
+    api('apiResendInvitation', ['POST'], apis.invitations, 'resend'),
     api('apiOrganizationDomains', ['GET', 'POST'], apis.domains, 'domains'),
     api('apiOrganizationDomain', ['DELETE'], apis.domains, 'domain'),
     api('apiVerifyDomain', ['POST'], apis.domains, 'verify'),

@@ -110,7 +110,7 @@ test('nobody outside an organization, and no plain member, learns that it exists
     const ofUnknown = requestsFor(routes, { name, ids: unknown })
     for (const [row, request] of requestsFor(routes, { name, ids }).entries()) {
       const label = `${who}: ${request.label}`
-      if (person === member && request.open) continue
+      if (person === member && request.open && !(request.open === 'user' && request.body)) continue
       const answer = await ask(request, ids)
       expect
         .soft(comparable(answer, ids), label)
@@ -169,7 +169,7 @@ test("an owner cannot reach another organization's things through their own orga
       .soft(comparable(answer, foreign), request.label)
       .toBe(comparable(await ask(ofUnknown[row], unknown), unknown))
   }
-  expect([...tried]).toEqual(expect.arrayContaining(['member', 'domainName']))
+  expect([...tried]).toEqual(expect.arrayContaining(['member', 'domainName', 'invitation']))
   expect(await snapshot(server)).toEqual(before)
 })
 

@@ -4,13 +4,16 @@
  * requests that would succeed for an owner. `furnish` makes what the paths name.
  */
 export const routeTable = ({ name, ids }) => ({
-  organizations: { open: 'user', POST: [] },
+  organizations: { open: 'user', POST: [{ join: ids.organization }] },
   organization: { open: 'member' },
   organizationSettings: { POST: [{ name: 'Renamed' }] },
   organizationMembers: {},
   organizationMember: { POST: [{ roles: 'owner' }] },
   removeMember: { POST: [{}] },
   handOverOrganization: { POST: [{}] },
+  organizationInvitations: {
+    POST: [{ email: 'new@example.com' }, { resend: ids.invitation }, { withdraw: ids.invitation }],
+  },
   organizationDomains: { POST: [{ domain: 'new.example' }, { check: ids.domainName }, { joining: 'open' }] },
   removeDomain: { POST: [{}] },
   organizationAudit: {},
@@ -24,10 +27,16 @@ export const routeTable = ({ name, ids }) => ({
     PATCH: [{ name: 'Renamed' }, { joinByDomain: true }],
     DELETE: [{}],
   },
+  apiJoinOrganization: { open: 'user', POST: [{}] },
   apiLeaveOrganization: { open: 'member', POST: [{}] },
   apiHandOverOrganization: { POST: [{ userId: ids.member }] },
   apiOrganizationMembers: {},
   apiOrganizationMember: { PUT: [{ roles: ['owner'] }], DELETE: [{}] },
+  apiOrganizationInvitations: {
+    POST: [{ email: 'new-too@example.com', roles: ['owner'], data: { plan: 'pro' } }],
+  },
+  apiOrganizationInvitation: { DELETE: [{}] },
+  apiResendInvitation: { POST: [{}] },
   apiOrganizationDomains: { POST: [{ domain: 'new.example' }] },
   apiOrganizationDomain: { DELETE: [{}] },
   apiVerifyDomain: { POST: [{}] },

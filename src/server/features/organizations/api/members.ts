@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { faultsOf, requireNoFaults } from '../../../core/invalid-input.js'
 import { ownerApi } from '../kit/owner-api.js'
 import * as changes from '../operations/changes.js'
 import { findMember, listMembers } from '../operations/views.js'
@@ -19,4 +20,9 @@ export const member = {
   DELETE: ownerApi((call) => changes.removeMember(call, call.pathParams.member ?? '')),
 }
 
-export const handOver = { POST: ownerApi((call) => changes.handOver(call, call.body(successor).userId)) }
+export const handOver = {
+  POST: ownerApi(async (call) => {
+    const faults = await faultsOf(() => changes.handOver(call, call.body(successor).userId))
+    requireNoFaults(faults.map((fault) => (fault.field === 'user' ? { ...fault, field: 'userId' } : fault)))
+  }),
+}

@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { ownerRole } from '../../../config/schema/organizations.js'
 import { organizationApi, ownerApi, userApi } from '../kit/owner-api.js'
 import * as changes from '../operations/changes.js'
+import { askToJoin, create, joinable, mayCreate } from '../operations/joining.js'
 import { listEvents } from '../operations/trail.js'
 import { ownOrganizations, shownOrganization } from '../operations/views.js'
 import { paging, searching } from './shapes.js'
@@ -13,10 +14,14 @@ const settings = z
   .partial()
 
 export const organizations = {
-  GET: userApi((call) => ownOrganizations(call, call.query(searching))),
+  GET: userApi(async (call) => ({
+    ...(await ownOrganizations(call, call.query(searching))),
+    joinable: await joinable(call),
+    mayCreate: mayCreate(call),
+  })),
   POST: userApi(
     async (call) => {
-      const organization = await changes.create(call, call.body(newOrganization).name)
+      const organization = await create(call, call.body(newOrganization).name)
       return shownOrganization(call, { organization, roles: [ownerRole] })
     },
     { status: 201 },
@@ -31,6 +36,8 @@ export const organization = {
   }),
   DELETE: ownerApi(changes.deleteOrganization),
 }
+
+export const join = { POST: userApi((call) => askToJoin(call, call.pathParams.organization ?? '')) }
 
 export const leave = { POST: organizationApi('leaver', changes.leave) }
 

@@ -15,6 +15,10 @@ export interface Caller {
   readonly services: Services
   readonly user: User
   readonly authentication: Authentication
+  /** The app that the user came from. An invited person ends up there. */
+  readonly clientId: string | undefined
+  /** The language of any mail that the caller causes. */
+  readonly language: string
   /** If this is set, the caller's other organizations do not exist for them. */
   readonly confinedTo?: string | undefined
   /** A token of one organization manages no other. It can still list them, so that an app can offer to switch. */

@@ -12,6 +12,7 @@ interface Section {
 /** What an organization's front page offers to its owners, in this order. */
 export const navigation: readonly Section[] = [
   { route: 'organizationMembers', label: (texts) => texts.organizationPages.links.members },
+  { route: 'organizationInvitations', label: (texts) => texts.organizationPages.links.invitations },
   { route: 'organizationDomains', label: (texts) => texts.organizationPages.links.domains },
   { route: 'organizationSettings', label: (texts) => texts.organizationPages.links.settings },
   { route: 'organizationAudit', label: (texts) => texts.organizationPages.links.audit },

@@ -26,6 +26,8 @@ export interface Finished {
 interface PageTools<Data> {
   /** Links to a self-service page. It fills in the organization, and keeps the language and the way back to the app. */
   link(route: RouteName, query?: Query): string
+  /** A field of the form that was sent. Unlike `typed` it ignores the query, so a link cannot fill in a form. */
+  sent(name: string): string
   /** Spread this into the page's data. */
   readonly data: Data
   /** Shows the page, or for a POST makes the change. If that is refused, the page is shown with the faults. */
@@ -39,7 +41,7 @@ export type OrganizationPage = RequestContext & Access & PageTools<OrganizationP
 export const userPage = (handle: (page: UserPage) => HttpResponse | Promise<HttpResponse>): PageHandler =>
   serving(async (context, caller, links) => {
     const data = { ...links.data, backUrl: links.accountUrl }
-    return handle({ ...context, ...caller, link: links.link, data, form: formOn(context, data) })
+    return handle({ ...context, ...caller, link: links.link, data, ...formTools(context, data) })
   })
 
 /** A page of the organization in the path. Whoever lacks the standing gets the same 404 as for an unknown id. */
@@ -53,7 +55,7 @@ export const organizationPage = (
     const link = (route: RouteName, query?: Query) =>
       links.link(route, route === 'organizations' ? query : { organization: id, ...query })
     const data = { ...links.data, organization: { id, name }, backUrl: link('organization') }
-    return handle({ ...context, ...access, link, data, form: formOn(context, data) })
+    return handle({ ...context, ...access, link, data, ...formTools(context, data) })
   })
 
 /**
@@ -74,11 +76,15 @@ type Links = Awaited<ReturnType<typeof linksOf>>
 const serving =
   (handle: (context: RequestContext, caller: Caller, links: Links) => Promise<HttpResponse>): PageHandler =>
   async (context, { user, session: { authentication } }, route) => {
-    const { services } = context
+    const { services, texts } = context
     const links = await linksOf(context, route)
     context.note({ sub: user.id })
     try {
-      return await handle(context, { services, user, authentication }, links)
+      return await handle(
+        context,
+        { services, user, authentication, clientId: links.clientId, language: texts.language },
+        links,
+      )
     } catch (error) {
       // This is the one answer for an unknown id, for a stranger, and for a role that has ended meanwhile.
       if (error instanceof InvalidInput && refusalOf(error.faults).status === 404)
@@ -98,11 +104,12 @@ async function linksOf(context: RequestContext, route: RouteName) {
   const url = client && entryUrl(services, client, origin)
   const language = { ui_locales: query.has('ui_locales') ? texts.language : undefined }
   const link = (to: RouteName, more?: Query) =>
-    services.urls.path(to, { ...more, ...(url && { app: clientId, origin }), ...language })
+    services.urls.path(to, { ...more, ...(client && { app: clientId, origin }), ...language })
 
   const done = query.optional('done') ?? ''
   return {
     link,
+    clientId: client?.clientId,
     accountUrl: services.urls.path('account', language),
     data: {
       action: link(route, context.pathParams),
@@ -114,9 +121,12 @@ async function linksOf(context: RequestContext, route: RouteName) {
   }
 }
 
-const formOn =
-  <Data extends PageData>(context: RequestContext, data: Data): PageTools<Data>['form'] =>
-  async (page, change) => {
+const formTools = <Data extends PageData>(
+  context: RequestContext,
+  data: Data,
+): Pick<PageTools<Data>, 'sent' | 'form'> => ({
+  sent: (name) => (context.method === 'POST' ? context.typed(name) : ''),
+  async form(page, change) {
     if (context.method !== 'POST') return context.show(await page(data))
     try {
       const { done, next = data.action } = await change()
@@ -129,4 +139,5 @@ const formOn =
       if (faults.some(({ code }) => code === 'UnknownOrganization')) throw error
       return showRefused(context, await page({ ...data, faults }), refusalOf(faults))
     }
-  }
+  },
+})

@@ -1,5 +1,6 @@
 import { OAuthError } from '../../../core/oauth-error.js'
 import type { ApiRequest } from '../../../http/api-route.js'
+import { textsOf } from '../../../http/language.js'
 import type { Services } from '../../../http/services.js'
 import { checkSignIn } from '../../../identity/requirements/index.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
@@ -51,6 +52,8 @@ export async function callerByToken(services: Services, request: ApiRequest): Pr
     services: actingAs(services, { via: 'api', userId, clientId, address, requestId }),
     user,
     authentication,
+    clientId,
+    language: textsOf(services, { ...request, body: '' }).language,
     // An app that one organization owns must not learn of the user's others.
     confinedTo: client.organizationId,
     issuedFor: grant?.organizationId,

@@ -1,9 +1,10 @@
-import { InvalidInput } from '../../../core/invalid-input.js'
+import { ownerRole } from '../../../config/schema/organizations.js'
+import * as invitations from '../../../identity/organization-invitations/send.js'
 import * as domains from '../../../identity/organizations/domains.js'
-import { organizationOptionsOf } from '../../../identity/organizations/enabled.js'
 import * as members from '../../../identity/organizations/members.js'
 import * as organizations from '../../../identity/organizations/organizations.js'
-import { type Access, type Caller, requireRecentSignIn, requireSecondFactor } from '../kit/access.js'
+import { isOwner } from '../../../identity/organizations/roles.js'
+import { type Access, requireRecentSignIn, requireSecondFactor } from '../kit/access.js'
 
 // These changes take access away or give control, so a stolen session or token must not be enough for them.
 
@@ -37,6 +38,20 @@ export function handOver(access: Access, userId: string) {
   return members.handOver(access.services, access.target, userId)
 }
 
+/** An invitation to become an owner gives as much as a hand-over does. */
+export function invite(access: Access, given: invitations.NewInvitation) {
+  if (given.roles?.includes(ownerRole)) requireRecentSignIn(access)
+  const { clientId = access.clientId, language = access.language } = given
+  return invitations.inviteMember(access.services, access.target, { ...given, clientId, language })
+}
+
+export async function resendInvitation(access: Access, id: string) {
+  const { services, organization, target } = access
+  if (isOwner(await services.store.organizationInvitations.find(organization.id, id)))
+    requireRecentSignIn(access)
+  return invitations.resendInvitation(services, target, id)
+}
+
 export function removeDomain(access: Access, domain: string) {
   requireRecentSignIn(access)
   return domains.removeDomain(access.services, access.target, domain)
@@ -51,12 +66,3 @@ export function deleteOrganization(access: Access) {
   requireRecentSignIn(access)
   return organizations.deleteOrganization(access.services, access.target)
 }
-
-export function create({ services, user, confinedTo }: Caller, name: string) {
-  if (confinedTo !== undefined)
-    throw new InvalidInput([{ field: 'name', code: 'OrganizationCreationClosed' }])
-  return organizations.createOwnOrganization(services, user.id, name)
-}
-
-export const mayCreate = ({ services, confinedTo }: Caller): boolean =>
-  confinedTo === undefined && organizationOptionsOf(services).creation === 'open'

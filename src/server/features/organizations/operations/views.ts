@@ -4,6 +4,7 @@ import { dnsRecordOf } from '../../../identity/organizations/domains.js'
 import { isOwner, knownRoles } from '../../../identity/organizations/roles.js'
 import { shownNameOf } from '../../../identity/users/shown-name.js'
 import type { Domain } from '../../../store/repositories/organizations/domains.js'
+import type { OrganizationInvitation } from '../../../store/repositories/organizations/invitations.js'
 import type { Member, Membership } from '../../../store/repositories/organizations/memberships.js'
 import type { User } from '../../../store/repositories/users.js'
 import type { Access, Caller } from '../kit/access.js'
@@ -47,7 +48,7 @@ export async function ownOrganizations(
   }
 }
 
-function memberAs({ services }: Access, { roles, joinedAt }: Member, user: User) {
+function memberAs({ services }: Access, { roles, joinedAt, data }: Member, user: User) {
   const { name } = storedClaims(services, user, ['name'])
   return {
     userId: user.id,
@@ -58,6 +59,7 @@ function memberAs({ services }: Access, { roles, joinedAt }: Member, user: User)
     disabled: user.disabled,
     roles: knownRoles(services, roles),
     joinedAt: isoTime(joinedAt),
+    data,
   }
 }
 
@@ -81,6 +83,32 @@ export async function findMember(access: Access, userId: string): Promise<ShownM
   const user = member && (await users.findById(userId))
   if (!member || !user) throw new InvalidInput([{ field: 'user', code: 'UnknownMember' }])
   return memberAs(access, member, user)
+}
+
+/** The link is never shown, and nothing here depends on whether the address has an account. */
+export function shownInvitation({ services }: Caller, invitation: OrganizationInvitation) {
+  const { id, email, roles, clientId, returnUrl, data, inviterId, mail, expiresAt } = invitation
+  return {
+    id,
+    email,
+    roles: knownRoles(services, roles),
+    clientId,
+    returnUrl,
+    data,
+    inviterId,
+    // The reason for a failure can name the operator's mail server.
+    mail: { state: mail.state },
+    expiresAt: isoTime(expiresAt),
+    expired: expiresAt <= services.clock(),
+  }
+}
+
+export type ShownInvitation = ReturnType<typeof shownInvitation>
+
+export async function listInvitations(access: Access, request: PageRequest): Promise<Page<ShownInvitation>> {
+  const { organizationInvitations } = access.services.store
+  const page = await pageOf(request, (query) => organizationInvitations.list(access.organization.id, query))
+  return { ...page, items: page.items.map((invitation) => shownInvitation(access, invitation)) }
 }
 
 export const shownDomain = (claim: Domain) => ({

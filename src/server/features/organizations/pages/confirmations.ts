@@ -12,7 +12,7 @@ type Question = Pick<Confirmation, 'question' | 'subject' | 'backUrl'>
 
 function confirming(page: OrganizationPage, question: Question, change: () => Promise<Finished>) {
   requireRecentSignIn(page)
-  const more = { confirmation: page.typed('confirmation'), membersUrl: page.link('organizationMembers') }
+  const more = { confirmation: page.sent('confirmation'), membersUrl: page.link('organizationMembers') }
   return page.form((data) => confirmationPage({ ...data, ...question, ...more }), change)
 }
 

@@ -14,6 +14,8 @@ interface Listed {
 
 interface List extends PageData, Paged {
   readonly organizations: readonly Listed[]
+  /** The user may join these, because their email address is on one of the organization's domains. */
+  readonly joinable: readonly Pick<Listed, 'id' | 'name'>[]
   readonly mayCreate: boolean
   /** The name that was typed for a new organization. */
   readonly name: string
@@ -45,6 +47,23 @@ export const listPage = view('organizations', (page: List, { texts }) => {
           ))}
         </ul>
         <Pager {...page} texts={texts} />
+        {page.joinable.length > 0 && (
+          <>
+            <h2>{t.list.joinable}</h2>
+            <ul class="apps">
+              {page.joinable.map(({ id, name }) => (
+                <li key={id}>
+                  <bdi>{name}</bdi>
+                  <Form action={page.action} hidden={{ ...page.hidden, join: id }}>
+                    <button type="submit" class="quiet" aria-label={t.list.joinNamed(name)}>
+                      {t.list.join}
+                    </button>
+                  </Form>
+                </li>
+              ))}
+            </ul>
+          </>
+        )}
         {page.mayCreate && (
           <>
             <h2>{t.list.create}</h2>

@@ -2,7 +2,8 @@ import { usedSecondFactor } from '../../../identity/factors/second-factor.js'
 import { isOwner, knownRoles } from '../../../identity/organizations/roles.js'
 import { navigation } from '../kit/navigation.js'
 import { type Finished, organizationPage, ownerPage, type UserPage, userPage } from '../kit/owner-page.js'
-import { changeSettings, create, mayCreate } from '../operations/changes.js'
+import { changeSettings } from '../operations/changes.js'
+import { askToJoin, create, joinable, mayCreate } from '../operations/joining.js'
 import { ownOrganizations } from '../operations/views.js'
 import { listPage, overviewPage, settingsPage } from './organizations-views.js'
 import { paged } from './paging.js'
@@ -25,13 +26,19 @@ export const list = userPage((page) =>
         ...data,
         ...pages,
         organizations,
+        joinable: await joinable(page),
         mayCreate: mayCreate(page),
-        name: page.typed('name'),
+        name: page.sent('name'),
       })
     },
-    () => createNew(page),
+    () => (page.params.has('join') ? join(page) : createNew(page)),
   ),
 )
+
+async function join(page: UserPage): Promise<Finished> {
+  await askToJoin(page, page.typed('join'))
+  return { done: 'joinLinkSent' }
+}
 
 async function createNew(page: UserPage): Promise<Finished> {
   const { id } = await create(page, page.typed('name'))

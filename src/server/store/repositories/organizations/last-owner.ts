@@ -5,11 +5,7 @@ import { enabledOwners } from './memberships.js'
 import { type Organization, organizationFrom } from './organizations.js'
 
 /** Lists the organizations that would have no enabled owner without this user. */
-export async function ownedOnlyBy(
-  { db }: Pick<Sql, 'db'>,
-  userId: string,
-  limit: number,
-): Promise<Organization[]> {
+async function ownedOnlyBy({ db }: Pick<Sql, 'db'>, userId: string, limit: number): Promise<Organization[]> {
   const others = enabledOwners({ db }).select('user_id').where('user_id', '<>', userId)
   const rows = await db
     .selectFrom('organizations')
@@ -23,6 +19,10 @@ export async function ownedOnlyBy(
     .execute()
   return rows.map(organizationFrom)
 }
+
+export const ownerships = ({ db }: Sql) => ({
+  heldAloneBy: (userId: string, limit: number) => ownedOnlyBy({ db }, userId, limit),
+})
 
 /** Ends a user's memberships, and refuses for a last owner. Every deletion of a user calls this. */
 export async function leaveAllOrganizations(transaction: Transaction, userId: string): Promise<void> {
