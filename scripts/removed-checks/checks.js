@@ -10,6 +10,20 @@
 /** @type {readonly Check[]} */
 export const checks = [
   {
+    name: "a caller's own organization header does not pass the gateway",
+    file: 'src/server/features/gateway/index.ts',
+    text: 'if (ownCopy)',
+    weakened: 'if (false)',
+    test: 'test/server/features/gateway/organizations/headers.test.ts',
+  },
+  {
+    name: "an organization rule passes only the caller's own organization",
+    file: 'src/policy/core/judge.ts',
+    text: 'text === organizationOf(principal)?.id',
+    weakened: 'organizationOf(principal) !== undefined',
+    test: 'test/policy/organization.test.ts',
+  },
+  {
     name: 'a redirect URI is registered',
     file: 'src/server/oauth/authorize/redirect-uri.ts',
     text: 'withoutPort(known) === withoutPort(uri)',

@@ -13,7 +13,7 @@ import { sendJson, serveOnLoopback } from '../support/loopback-server.js'
 import { startNginx } from '../support/nginx.js'
 import { basic, post, serviceTokens, userTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
-import { startServer } from '../support/server.js'
+import { orders, startServer } from '../support/server.js'
 import { startTraefik } from '../support/traefik.js'
 
 const secret = 'a-secret-that-is-long-enough-for-anyone'
@@ -130,6 +130,26 @@ describe.each([
     expect((await sendRaw(baseUrl, '/products/1', { headers: elsewhere })).status).toBe(403)
     const aroundTheProxy = { 'x-postern-kind': 'service', 'x-postern-client': 'orders', ...token }
     expect((await sendRaw(upstream, '/products/1', { headers: aroundTheProxy })).status).toBe(401)
+  })
+
+  test("gives the service the caller's organization, and never one that the caller names", async () => {
+    const { server, baseUrl } = await front(
+      mirror,
+      {},
+      {},
+      {
+        organizations: [{ id: 'acme', name: 'Acme' }],
+        clients: [{ ...orders, organizationId: 'acme' }],
+      },
+    )
+    const forged = { 'X-Postern-Organization': 'globex', 'X-Postern-Organization-Roles': 'owner' }
+    const headers = { ...bearing(await serviceTokens(server)), ...forged }
+    const { body } = await sendRaw(baseUrl, '/products/1', { headers })
+    expect(JSON.parse(body)).toMatchObject({
+      principal: { organization: { id: 'acme', roles: [] } },
+      headers: { 'x-postern-organization': 'acme' },
+    })
+    expect(body).not.toMatch(/globex|owner|\{http/)
   })
 
   test('passes a user with 100 roles to a service that has the default limit on headers', async () => {

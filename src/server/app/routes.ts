@@ -29,7 +29,7 @@ export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gatewa
   scimRoute(services),
   adminApiRoute(services),
   consoleRoute(services, async () =>
-    (await import('../ops/doctor/index.js')).examine(services, { mostClients: 1000 }),
+    (await import('../ops/doctor/index.js')).examine(services, { mostClients: 1000, mostRows: 5000 }),
   ),
   ...gatewayRoutes(services, gateway),
   ...healthRoutes(services),

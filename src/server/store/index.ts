@@ -31,6 +31,7 @@ import { jobs } from './repositories/jobs.js'
 import { links } from './repositories/links.js'
 import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
+import { organizationDiagnostics } from './repositories/organizations/diagnostics.js'
 import { domains } from './repositories/organizations/domains.js'
 import { organizationInvitations } from './repositories/organizations/invitations.js'
 import { ownerships } from './repositories/organizations/last-owner.js'
@@ -83,6 +84,7 @@ const repositories = {
   logins,
   managedAccounts,
   memberships,
+  organizationDiagnostics,
   organizationInvitations,
   organizations,
   ownerships,

@@ -21,7 +21,9 @@ export const OVERRIDE_HEADERS = [
 export const certificateHeader = (proxy: GatewaySettings['proxy']): string =>
   proxy === 'traefik' ? 'x-forwarded-tls-client-cert' : 'x-forwarded-client-cert'
 
-const identity: Readonly<Record<string, (principal: Principal) => string | undefined | readonly string[]>> = {
+type Readers = Readonly<Record<string, (principal: Principal) => string | undefined | readonly string[]>>
+
+const ofCaller: Readers = {
   'x-postern-kind': ({ kind }) => kind,
   'x-postern-subject': ({ subject }) => subject,
   'x-postern-client': ({ clientId }) => clientId,
@@ -31,14 +33,27 @@ const identity: Readonly<Record<string, (principal: Principal) => string | undef
   'x-postern-scheme': ({ scheme }) => scheme,
 }
 
-export const IDENTITY_HEADERS = [...Object.keys(identity), ASSERTION_HEADER]
+const ofOrganization: Readers = {
+  'x-postern-organization': ({ organization }) => organization?.id,
+  'x-postern-organization-roles': ({ organization }) => organization?.roles,
+  'x-postern-organization-permissions': ({ organization }) => organization?.permissions,
+}
+
+/** A proxy whose config was exported before these existed does not overwrite them, and would pass on a caller's own. */
+export const ORGANIZATION_HEADERS = Object.keys(ofOrganization)
+
+/** Envoy shows the check few of the caller's headers. So its config says with this one that it overwrites those three. */
+export const SETS_ORGANIZATION_HEADER = 'x-gateway-sets-organization'
+
+export const IDENTITY_HEADERS = [...Object.keys(ofCaller), ...ORGANIZATION_HEADERS, ASSERTION_HEADER]
 
 /**
  * Returns every identity header, even empty ones. Some proxies keep the caller's own copy of a header that
  * the response lacks.
  */
-export function identityHeaders(principal: Principal): Record<string, string> {
-  const headers = Object.entries(identity).map(([name, read]) => {
+export function identityHeaders(principal: Principal, withOrganization: boolean): Record<string, string> {
+  const readers = withOrganization ? { ...ofCaller, ...ofOrganization } : ofCaller
+  const headers = Object.entries(readers).map(([name, read]) => {
     const values = [read(principal) ?? []].flat()
     return [name, values.map(percentEncode).join(',')]
   })

@@ -7,12 +7,15 @@ import { isSameSecret } from '../../../wire/constant-time.js'
 import { ASSERTION_HEADER } from '../../../wire/gateway-assertion.js'
 import type { GatewaySettings } from '../../config/schema/gateway.js'
 import type { Facts } from '../../core/log.js'
+import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { signAssertion } from './assertion.js'
 import {
   GATEWAY_SECRET_HEADER,
   headerBytes,
   identityHeaders,
   isMisleading,
+  ORGANIZATION_HEADERS,
+  SETS_ORGANIZATION_HEADER,
   STATUS_HEADER,
 } from './headers.js'
 import { isIstioSidecar } from './istio-sidecar.js'
@@ -55,6 +58,10 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
 
     const misleading = Object.keys(checkRequest.headers).find(isMisleading)
     if (misleading) return refuse(`the header ${quote(misleading)} could mislead the service`)
+    const ownCopy =
+      usesOrganizations(services) && ORGANIZATION_HEADERS.find((name) => checkRequest.headers[name])
+    if (ownCopy)
+      return refuse(`the proxy did not remove the caller's ${quote(ownCopy)}. Export its config again`)
     const route = findRoute(routes, { method, host, path })
     if (typeof route === 'string') return refuse(route)
 
@@ -103,7 +110,9 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
       return problem(403)
     }
 
-    const identity = identityHeaders(caller)
+    const setsOrganization = gateway.proxy !== 'envoy' || SETS_ORGANIZATION_HEADER in checkRequest.headers
+    const unsettable = !setsOrganization && usesOrganizations(services) ? ORGANIZATION_HEADERS : []
+    const identity = identityHeaders(caller, setsOrganization)
     const takenBytes = checkRequest.suffix.length + headerBytes(checkRequest.headers) + headerBytes(identity)
     const maxBytes = gateway.maxHeaderBytes - SPARE_BYTES - takenBytes
     const lifetime = gateway.assertionLifetime
@@ -114,7 +123,7 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
     if (takenBytes + assertion.length > gateway.maxHeaderBytes) {
       note({ reason: 'the headers exceed gateway.maxHeaderBytes, so the service may answer 431' })
     }
-    return admitted(gateway, { ...identity, [ASSERTION_HEADER]: assertion })
+    return admitted(gateway, { ...identity, [ASSERTION_HEADER]: assertion }, unsettable)
   }
 
   return {
@@ -125,9 +134,15 @@ export function createGateway(services: Dependencies, gateway: GatewaySettings):
   }
 }
 
-function admitted({ proxy }: GatewaySettings, identity: Record<string, string>): Reply {
-  const empty = Object.keys(identity).filter((name) => identity[name] === '')
-  const removals: HeaderList = proxy === 'envoy' ? [['x-envoy-auth-headers-to-remove', empty.join(',')]] : []
+/** Envoy removes the headers that are empty, and those that its config cannot set. */
+function admitted(
+  { proxy }: GatewaySettings,
+  identity: Record<string, string>,
+  unsettable: readonly string[],
+): Reply {
+  const removed = [...Object.keys(identity).filter((name) => identity[name] === ''), ...unsettable]
+  const removals: HeaderList =
+    proxy === 'envoy' ? [['x-envoy-auth-headers-to-remove', removed.join(',')]] : []
   return { status: 200, headers: [...Object.entries(identity), ...removals, ['cache-control', 'no-store']] }
 }
 

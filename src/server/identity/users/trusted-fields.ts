@@ -1,6 +1,7 @@
 import { isPlainObject } from '../../config/problems/draft.js'
 import { quote } from '../../config/problems/problem.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { organizationClaims } from '../../core/reserved-claims.js'
 import type { Registry } from '../clients/registry.js'
 
 /** The config refuses the other claims that built-in rules read. Released configs may have these, so they start. */
@@ -16,11 +17,16 @@ const readByRules = [
 /** Lists the places where users choose the value of a claim that decides what they may do. */
 export function trustedFields(sources: {
   readonly settings: Settings
-  readonly registry: Pick<Registry, 'roles'>
+  readonly registry: Pick<Registry, 'roles' | 'usesOrganizations'>
 }): { place: string; warning: string; fix: string }[] {
   const { settings, registry } = sources
   const uses = [
     ...readByRules,
+    // Once organizations are on, the server alone sets these.
+    ...(registry.usesOrganizations ? [] : organizationClaims).map((claim) => ({
+      claim,
+      trusted: 'the organization rules trust',
+    })),
     ...registry.roles.flatMap(({ name, claims }) =>
       Object.keys(claims).map((claim) => ({ claim, trusted: `the role ${quote(name)} bestows` })),
     ),

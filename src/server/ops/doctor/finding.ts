@@ -11,10 +11,16 @@ export interface Examined {
   readonly registry: Registry
   readonly now: number
   /** This is undefined if there is no database to read. */
-  readonly store?: Pick<Records, 'diagnostics' | 'seeds' | 'signingKeys'> | undefined
+  readonly store?:
+    | Pick<Records, 'diagnostics' | 'organizationDiagnostics' | 'organizations' | 'seeds' | 'signingKeys'>
+    | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean
   readonly probeDirectories: boolean
+  /** A check that walks a table stops after this many rows. */
+  readonly mostRows: number
+  /** This maps the id of each client that has been examined so far to its `organizationId`, if it has one. */
+  readonly organizationsOfClients: Map<string, string>
   /** This maps the digest of each secret that has been examined so far to its first holder. */
   readonly secretHolders: Map<string, { readonly name: string; readonly subject: string }>
 }

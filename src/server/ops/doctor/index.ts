@@ -15,6 +15,7 @@ import { clientLifetimeFindings, lifetimeFindings } from './lifetimes.js'
 import { lookFindings } from './look.js'
 import { mailFindings } from './mail.js'
 import { clientUriFindings, networkFindings } from './network.js'
+import { clientOrganizationFindings, organizationFindings } from './organizations.js'
 import { apiSecretFindings, clientSecretFindings } from './secrets.js'
 
 const clientChecks: readonly ClientCheck[] = [
@@ -24,6 +25,7 @@ const clientChecks: readonly ClientCheck[] = [
   clientScopeFindings,
   clientUriFindings,
   clientAlgorithmFindings,
+  clientOrganizationFindings,
 ]
 
 const checks: readonly Check[] = [
@@ -35,6 +37,7 @@ const checks: readonly Check[] = [
   networkFindings,
   gatewayFindings,
   accountFindings,
+  organizationFindings,
   aspNetCookieFindings,
   mailFindings,
   directoryFindings,
@@ -50,6 +53,8 @@ export interface ExamineOptions {
   readonly configFile?: string | undefined
   /** A page that must load quickly stops after this many clients. */
   readonly mostClients?: number
+  /** It also stops after this many users, organizations and members. */
+  readonly mostRows?: number
 }
 
 /** Lists what is unsafe or broken in an installation, most severe first. It changes nothing. */
@@ -66,6 +71,7 @@ export async function examine(
     probeDirectories = false,
     configFile,
     mostClients = Number.POSITIVE_INFINITY,
+    mostRows = Number.POSITIVE_INFINITY,
   }: ExamineOptions = {},
 ): Promise<Finding[]> {
   const examined = {
@@ -76,6 +82,8 @@ export async function examine(
     probeMail,
     probeDirectories,
     configFile,
+    mostRows,
+    organizationsOfClients: new Map(),
     secretHolders: new Map(),
   }
   const unusable = (problem: string, fix: string) => error('entry-unusable', 'database', problem, fix)

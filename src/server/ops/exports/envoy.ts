@@ -7,6 +7,7 @@ import {
   GATEWAY_SECRET_HEADER,
   IDENTITY_HEADERS,
   OVERRIDE_HEADERS,
+  SETS_ORGANIZATION_HEADER,
 } from '../../features/gateway/headers.js'
 import { type Endpoint, SYSTEM_CAS } from './endpoint.js'
 import type { ProxySetup } from './proxy-setup.js'
@@ -42,9 +43,12 @@ export function envoyGateway(name: string, setup: ProxySetup, services: readonly
     http_service: {
       server_uri: { uri: check.origin, cluster: 'postern', timeout: '5s' },
       path_prefix: check.path,
-      ...(gateway.secret && {
-        authorization_request: { headers_to_add: [{ key: GATEWAY_SECRET_HEADER, value: gateway.secret }] },
-      }),
+      authorization_request: {
+        headers_to_add: [
+          ...(gateway.secret ? [{ key: GATEWAY_SECRET_HEADER, value: gateway.secret }] : []),
+          { key: SETS_ORGANIZATION_HEADER, value: 'yes' },
+        ],
+      },
       authorization_response: { allowed_upstream_headers: { patterns: exactly(IDENTITY_HEADERS) } },
     },
   })

@@ -2,6 +2,7 @@ import {
   certificateHeader,
   GATEWAY_SECRET_HEADER,
   IDENTITY_HEADERS,
+  ORGANIZATION_HEADERS,
   STATUS_HEADER,
 } from '../../features/gateway/headers.js'
 import { type Endpoint, SYSTEM_CAS } from './endpoint.js'
@@ -70,6 +71,7 @@ ${indented(passTo(check, check.origin + check.path, publicTls))}
     proxy_set_header X-Forwarded-Proto $scheme;
     proxy_set_header X-Forwarded-For $remote_addr;
     proxy_set_header X-Forwarded-Uri "";
+${indented(ORGANIZATION_HEADERS.map((header) => `proxy_set_header ${header} "";`))}
 ${indented(proof)}
 }
 

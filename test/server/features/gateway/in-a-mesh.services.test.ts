@@ -58,7 +58,10 @@ describe("Envoy's exports, followed by a stand-in", () => {
   test('a request passes the gateway, the check and the sidecar, whatever its method', async () => {
     const { send, token } = await front()
     for (const method of ['GET', 'PROPFIND', 'QUERY']) {
-      const { status, body } = await send({ ...token, 'x-postern-roles': 'Admin' }, method)
+      const { status, body } = await send(
+        { ...token, 'x-postern-roles': 'Admin', 'x-postern-organization': 'Admin' },
+        method,
+      )
       expect(status).toBe(200)
       expect(JSON.parse(body)).toMatchObject({ method, headers: { 'x-postern-client': 'orders' } })
       expect(body).not.toContain('Admin')

@@ -7,11 +7,19 @@ import { nextCode, openAs, pathOf, userWithApp } from '../../identity/factors/fa
 
 export const settingsOf = (server, changes = {}) => checkConfig({ ...server.config, ...changes })
 
+const acme = {
+  id: 'acme',
+  name: 'Acme',
+  domains: ['acme.example'],
+  members: [{ user: 'bo', roles: ['owner'] }],
+}
+
 /** A server that has been in use, with something in each sealed column. `expectIntact` shows that all still works. */
 export async function livedIn(changes = {}) {
-  const server = await startServer(changes)
+  const server = await startServer({ organizations: [acme], ...changes })
   let tokens = await userTokens(server, 'bo')
   const { key, recoveryCodes } = await userWithApp(server)
+  await server.instance.organizations.update('acme', { name: 'Acme Ltd' })
   await administer(server, async ({ store, vault }) => {
     const sealedTokens = vault.seal('provider-tokens', '{"accessToken":"theirs"}')
     await store.logins.add({ provider: 'github', key: '1', userId: 'u-bo', sealedTokens })
@@ -21,6 +29,9 @@ export async function livedIn(changes = {}) {
   async function expectIntact() {
     expect((await userinfo(server, tokens)).body.sub).toBe('u-bo')
     tokens = await refresh(server, tokens)
+    const { organizations } = server.instance
+    expect(await organizations.find('acme')).toMatchObject({ name: 'Acme Ltd', hasOwner: true })
+    expect(await organizations.domains('acme')).toMatchObject([{ verified: true }])
     for (const code of [nextCode(server, key), recoveryCodes.pop()]) {
       const { page } = await openAs(server, 'ada')
       expect(pathOf(await page.submit({ code }))).toBe('/account/factors')

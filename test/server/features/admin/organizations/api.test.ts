@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { adminConfig, allPages, overwrite, serviceApi, startAdminApi } from '../../../../support/admin-api.js'
 import { startMailingServer } from '../../../../support/mail.js'
+import { startReceiver } from '../../../platform/webhooks/receiver.js'
 
 const organizationRoles = [{ name: 'billing', permissions: ['invoices.read'] }]
 const acme = { id: 'acme', name: 'Acme', members: [{ user: 'ada', roles: ['owner'] }] }
@@ -168,4 +169,26 @@ test("an invitation's link goes only by mail, and another organization cannot to
   expect((await api(`POST ${at('acme')}/resend`)).body.id).toBe(sent.body.id)
   expect((await api(`DELETE ${at('acme')}`)).status).toBe(204)
   expect((await api('GET /organizations/acme/invitations')).body.items).toEqual([])
+})
+
+test('webhooks can subscribe to what happens in organizations', async () => {
+  const receiver = await startReceiver(['organization.*', 'member.removed', 'domain.verified'])
+  const { server, api } = await start({ organizations: [], webhooks: [receiver.config] })
+  await api('POST /organizations', { id: 'acme', name: 'Acme' })
+  await api('PUT /organizations/acme/members/u-ada', { roles: ['billing'] })
+  await api('DELETE /organizations/acme/members/u-ada')
+  await api('POST /organizations/acme/domains', { domain: 'acme.example' })
+  await api('DELETE /organizations/acme')
+  server.clock.advance(1)
+
+  const bodies = (await receiver.verified(4)).sort((a, b) => a.data.eventId.localeCompare(b.data.eventId))
+  expect(bodies).toMatchObject([
+    { type: 'organization.created', data: { organizationId: 'acme', details: { name: 'Acme' } } },
+    {
+      type: 'member.removed',
+      data: { organizationId: 'acme', userId: 'u-ada', details: { roles: ['billing'] } },
+    },
+    { type: 'domain.verified', data: { organizationId: 'acme', target: 'acme.example' } },
+    { type: 'organization.deleted', data: { organizationId: 'acme' } },
+  ])
 })
