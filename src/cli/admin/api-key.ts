@@ -17,6 +17,7 @@ type Options = ConfigOption & JsonOption
 interface CreateOptions extends Options {
   readonly scope: string[]
   readonly owner?: string
+  readonly organization?: string
   readonly expires?: number
 }
 
@@ -33,6 +34,7 @@ export function addApiKey(program: Command) {
   command('create <name>', 'issue a key, and print it this once')
     .requiredOption('--scope <scope>', 'a scope of an API (repeatable)', collectScopes)
     .option('--owner <id>', 'the user or client that the key acts as, and ends with')
+    .option('--organization <id>', 'the organization that the key belongs to, in place of an owner')
     .option('--expires <time>', 'such as 12h or 30d (default: 90d)', inSeconds)
     .action(create)
   command('list', 'show all keys, without their secrets').action(list)
@@ -43,9 +45,12 @@ export function addApiKey(program: Command) {
   command('revoke <id>', 'end a key now').action(revoke)
 }
 
-const create = (name: string, { scope: scopes, owner, expires: lifetime, ...options }: CreateOptions) =>
+const create = (
+  name: string,
+  { scope: scopes, owner, organization: organizationId, expires: lifetime, ...options }: CreateOptions,
+) =>
   withApiKeys(options, async ({ createApiKey }, installation) => {
-    printNew(options, await createApiKey(installation, { name, scopes, owner, lifetime }))
+    printNew(options, await createApiKey(installation, { name, scopes, owner, organizationId, lifetime }))
   })
 
 const list = (options: Options) =>
@@ -98,11 +103,11 @@ const keyTable = (keys: readonly rules.ApiKey[]): string =>
     ...keys.map((key) => [...cellsOf(key), noteOn(key) ?? '']),
   ])
 
-const cellsOf = ({ id, name, state, owner, scopes, expiresAt, lastUsedAt }: rules.ApiKey) => [
+const cellsOf = ({ id, name, state, owner, organizationId, scopes, expiresAt, lastUsedAt }: rules.ApiKey) => [
   id,
   name,
   state,
-  owner ? `${owner.kind}:${owner.id}` : '-',
+  owner ? `${owner.kind}:${owner.id}` : organizationId ? `organization:${organizationId}` : '-',
   scopes.join(' '),
   toTheMinute(expiresAt),
   lastUsedAt ? toTheMinute(lastUsedAt) : 'never',

@@ -19,6 +19,7 @@ interface Options extends ConfigOption, JsonOption {
   readonly clientId: string
   readonly scope?: string[]
   readonly resource?: string[]
+  readonly organization?: string
   readonly secretFile?: string
   readonly privateKey?: string
   readonly keyId?: string
@@ -46,6 +47,7 @@ export function addToken(program: Command) {
     .requiredOption('--client-id <id>', 'the client to ask as')
     .option('--scope <names...>', 'the scopes to ask for')
     .option('--resource <uris...>', 'the APIs that the token is for')
+    .option('--organization <id>', 'the organization that the token is for')
     .option(
       '--secret-file <file>',
       "holds the client's secret; - is standard input (default: $POSTERN_CLIENT_SECRET)",
@@ -89,15 +91,34 @@ async function credentialFor(
   options: Options,
   client: typeof ClientModule,
 ): Promise<ClientModule.TokenCredential | ClientModule.UserCredential> {
-  const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri } = options
+  const { tokenUrl, clientId, scope, resource, keyId, allowHttp, redirectUri, organization } = options
   const config = options.authority || tokenUrl ? undefined : await settingsFrom(options)
   const { authority = config?.issuer, issuer = config?.tokens.issuerName } = options
   const proof = { ...(await proofFrom(options)), certificate: certificateFrom(options, client) }
-  const settings = { authority, issuer, tokenUrl, clientId, scope, resource, keyId, allowHttp, ...proof }
+  // The server refuses a token request for another organization, and the store keeps a sign-in for each.
+  const extra = organization === undefined ? undefined : { organization }
+  const settings = {
+    authority,
+    issuer,
+    tokenUrl,
+    clientId,
+    scope,
+    resource,
+    keyId,
+    allowHttp,
+    extra,
+    ...proof,
+  }
 
   if (options.browser) {
     const store = client.fileTokenStore(tokenFolder())
-    return client.authorizationCode({ ...settings, scope: scope ?? [], redirectUri, store })
+    return client.authorizationCode({
+      ...settings,
+      scope: scope ?? [],
+      redirectUri,
+      store,
+      authorize: { extra },
+    })
   }
   if (!Object.values(proof).some(Boolean)) {
     throw new TypeError(

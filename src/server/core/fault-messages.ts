@@ -32,6 +32,9 @@ export const faultMessages = {
   OrganizationCreationClosed: 'Only an admin can create an organization here.',
   TooManyOrganizations: 'One person can create at most {limit} organizations. Delete one first.',
   HourlyLimit: 'This can be done at most {limit} times an hour. Try again later.',
+  OrganizationDisabled: 'This organization is disabled.',
+  KeyHasOwner:
+    "A key has an owner or an organization, not both. A client's key is in the client's organization.",
   UnknownMember: 'This person is not a member.',
   AlreadyMember: 'This person is already a member.',
   LastOwner:

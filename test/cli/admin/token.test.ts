@@ -117,6 +117,29 @@ test('--browser signs a user in once, and remembers it', async () => {
   await expect.poll(status, { timeout: 10_000 }).toBe(401)
 })
 
+test('--organization keeps a sign-in for each organization', async () => {
+  const redirectUris = ['http://127.0.0.1/callback']
+  const server = await startServer({
+    clients: [
+      { ...web, clientSecrets: [], requireClientSecret: false, redirectUris, organization: 'required' },
+    ],
+    organizations: ['acme', 'beta'].map((id) => ({ id, name: id, members: [{ user: 'ada' }] })),
+  })
+  const args = ['token', '--authority', server.issuer, '--client-id', 'web', '--browser', '--scope', 'openid']
+  const options = { env: { XDG_STATE_HOME: folderWith(), PATH: '' } }
+
+  const tokens = {}
+  for (const id of ['acme', 'beta']) {
+    const run = start(process.execPath, [builtCli, ...args, '--organization', id], options)
+    const [url] = await vi.waitUntil(() => /^http\S+(?=\n)/m.exec(run.output.stderr), 30_000)
+    const page = await userAgent(server).open(url)
+    await fetch((await page.submit({ username: 'ada', password })).location)
+    tokens[id] = (await run.ended).stdout
+    expect(decodeJwt(tokens[id]).org_id).toBe(id)
+  }
+  expect((await postern([...args, '--organization', 'acme'], options)).stdout).toBe(tokens.acme)
+})
+
 test("an issuer's name that is not its URL comes from the config, or from --issuer", async () => {
   const server = await startServer({ tokens: { issuerName: 'north-sts' }, users: [] })
   const options = {

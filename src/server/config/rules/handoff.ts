@@ -9,6 +9,11 @@ export function* handoffProblems(client: Draft<Client>): Iterable<Problem> {
   if (isPublic(client)) {
     yield at(['handoff'], 'is only for a client that proves itself. Anyone can claim to be a public client')
   }
+  if (client.organizationId !== undefined)
+    yield at(
+      ['handoff'],
+      'can sign any user in to any of their organizations, so it cannot go with organizationId',
+    )
   const seen = new Set<string>()
   for (const [index, { clientId }] of itemsOf(handoff.targets)) {
     if (clientId === undefined) continue

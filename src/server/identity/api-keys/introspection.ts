@@ -5,6 +5,7 @@ import type { Facts } from '../../core/log.js'
 import type { StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
 import { mergeClaims, withoutServerRoles } from '../claims/claim-sets.js'
+import { owningOrganization, withOrganization } from '../claims/organization-claims.js'
 import { scopeClaims } from '../claims/service-claims.js'
 import { storedClaims } from '../claims/user-claims.js'
 import { baseNameOf } from '../resources/parameterized.js'
@@ -40,7 +41,7 @@ export async function introspectApiKey(
     if (key.owner) note?.({ [key.owner.kind === 'user' ? 'sub' : 'clientId']: key.owner.id })
     return `API key ${key.id} ${fault}`
   }
-  const { state, cause, user } = await apiKeyStateOf(services, key)
+  const { state, cause, user, organizationId } = await apiKeyStateOf(services, key)
   if (cause) return refuse(`${state}: ${orphanCauses[cause]}`)
   if (state !== 'active' && state !== 'replaced') return refuse(state)
 
@@ -56,9 +57,11 @@ export async function introspectApiKey(
 
   if (isUse && clock() - (key.lastUsedAt ?? 0) >= lastUsedInterval) await store.apiKeys.recordUse(key.id)
   const types = [api, ...scopes].flatMap(({ userClaims }) => userClaims)
+  const claims = user ? storedClaims(services, user, types) : mergeClaims(scopeClaims(scopes))
+  const organization = organizationId === undefined ? undefined : owningOrganization(organizationId)
   return {
     name: key.name,
-    ...withoutServerRoles(user ? storedClaims(services, user, types) : mergeClaims(scopeClaims(scopes))),
+    ...withOrganization(services, withoutServerRoles(claims), organization),
     ...callerOf(key, user),
     active: true,
     token_type: API_KEY_TYPE,

@@ -1,5 +1,6 @@
 import type { KeyOwner, StoredApiKey } from '../../store/repositories/api-keys.js'
 import type { User } from '../../store/repositories/users.js'
+import { usesOrganizations } from '../organizations/enabled.js'
 import { baseNameOf } from '../resources/parameterized.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
@@ -11,6 +12,8 @@ export type ApiKeyState = 'active' | 'replaced' | 'expired' | 'revoked' | 'orpha
 export const orphanCauses = {
   'owner-gone': 'its owner is gone',
   'owner-disabled': 'its owner is disabled',
+  'organization-gone': 'its organization is gone, or organizations are turned off',
+  'organization-disabled': 'its organization is disabled',
   'owner-revoked': "it was revoked with all of its client's access",
   'scopes-gone': 'none of its scopes can be used any more',
 }
@@ -25,20 +28,42 @@ export interface ApiKeyStatus {
 
 const orphaned = (cause: OrphanCause): ApiKeyStatus => ({ state: 'orphaned', cause })
 
-/** Judges a key by all but its scopes. If the key holds and belongs to a user, it returns that user too. */
+interface Holder {
+  readonly user?: User
+  /** The organization that the key belongs to, by itself or through its client. */
+  readonly organizationId?: string
+}
+
+async function within(
+  { store }: Needs<'store'>,
+  state: ApiKeyState,
+  organizationId: string | undefined,
+): Promise<ApiKeyStatus & Holder> {
+  if (organizationId === undefined) return { state }
+  const organization = await store.organizations.find(organizationId)
+  if (!organization) return orphaned('organization-gone')
+  return organization.disabled ? orphaned('organization-disabled') : { state, organizationId }
+}
+
+/** Judges a key by all but its scopes. If the key holds, it returns its user or its organization too. */
 export async function apiKeyStateOf(
-  services: Needs<'store' | 'settings' | 'clients' | 'clock'>,
-  { owner, revokedAt, expiresAt, replacedBy }: StoredApiKey,
+  services: Needs<'store' | 'settings' | 'clients' | 'clock' | 'registry'>,
+  { owner, organizationId, revokedAt, expiresAt, replacedBy }: StoredApiKey,
   recheck?: Recheck,
-): Promise<ApiKeyStatus & { readonly user?: User }> {
+): Promise<ApiKeyStatus & Holder> {
   if (revokedAt !== undefined) return { state: 'revoked' }
   if (expiresAt <= services.clock()) return { state: 'expired' }
 
   const state = replacedBy === undefined ? 'active' : 'replaced'
-  if (!owner) return { state }
+  // Without its `org_id`, an API would take the key for one that is limited to no organization.
+  if (organizationId !== undefined && !usesOrganizations(services)) return orphaned('organization-gone')
+  if (!owner) return within(services, state, organizationId)
   if (owner.kind === 'client') {
     const client = await services.clients.find(owner.id)
-    if (client) return client.version === owner.version ? { state } : orphaned('owner-revoked')
+    if (client)
+      return client.version === owner.version
+        ? within(services, state, client.organizationId)
+        : orphaned('owner-revoked')
     return orphaned((await services.clients.isDisabled(owner.id)) ? 'owner-disabled' : 'owner-gone')
   }
   const user = await findUserById(services, owner.id, recheck)

@@ -10,6 +10,7 @@ import type {
 import { lockOrganization, type OrganizationServices, requireOrganization, type Target } from './access.js'
 import { organizationOptionsOf } from './enabled.js'
 import { requireUser } from './members.js'
+import { endOwnedServices } from './owned-services.js'
 import { revokeIn, revokeTheRest } from './revocation.js'
 
 export type OrganizationChange = {
@@ -93,13 +94,14 @@ export const updateOrganization = (
 
 /** Only the server's admin disables and enables. The members, domains and invitations stay, but none counts. */
 export async function disableOrganization(
-  { store, outbox }: OrganizationServices,
+  { store, outbox, settings }: OrganizationServices,
   organizationId: string,
 ): Promise<Organization> {
   const disabled = await store.transaction(async (records) => {
     const before = await lockOrganization(records, { organizationId }, { exclusive: true })
     const after = { ...before, disabled: true }
     await records.organizations.update(before, after)
+    if (!before.disabled) await endOwnedServices(records, { settings }, organizationId, 'disabled')
     await revokeIn(records, { organizationId })
     return after
   })
@@ -124,12 +126,13 @@ export async function enableOrganization(
 
 /** The organization is gone at once. If it is large, its grants and rows follow in the background. */
 export async function deleteOrganization(
-  { store, outbox }: OrganizationServices,
+  { store, outbox, settings }: OrganizationServices,
   target: Target,
 ): Promise<void> {
   await store.transaction(async (records) => {
     const organization = await lockOrganization(records, target, { exclusive: true })
     await records.organizations.markDeleted(organization)
+    await endOwnedServices(records, { settings }, organization.id, 'deleted')
     await revokeIn(records, { organizationId: organization.id })
   })
   await outbox?.sendDue()

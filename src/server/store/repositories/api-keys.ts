@@ -16,6 +16,8 @@ export interface ApiKeyTerms {
   readonly name: string
   readonly scopes: readonly string[]
   readonly owner: KeyOwner | undefined
+  /** The organization that the key itself belongs to. Such a key has no other owner. */
+  readonly organizationId?: string | undefined
   readonly expiresAt: number
 }
 
@@ -49,6 +51,7 @@ const keyFrom = (row: Row): StoredApiKey => ({
   name: row.name,
   scopes: JSON.parse(row.scopes),
   owner: ownerFrom(row),
+  organizationId: row.organization_id ?? undefined,
   version: row.version,
   replacedBy: row.replaced_by ?? undefined,
   createdAt: row.created_at,
@@ -57,10 +60,14 @@ const keyFrom = (row: Row): StoredApiKey => ({
   lastUsedAt: row.last_used_at ?? undefined,
 })
 
-const eventAbout = (type: EventType, { id, name, scopes, owner, replacedBy }: StoredApiKey): Occurrence => ({
+const eventAbout = (
+  type: EventType,
+  { id, name, scopes, owner, organizationId, replacedBy }: StoredApiKey,
+): Occurrence => ({
   type,
   userId: owner?.kind === 'user' ? owner.id : undefined,
   clientId: owner?.kind === 'client' ? owner.id : undefined,
+  organizationId,
   target: id,
   details: { name, scopes, replacedBy },
 })
@@ -72,7 +79,7 @@ async function insert(
   id: string,
   terms: ApiKeyTerms,
 ): Promise<IssuedApiKey> {
-  const { name, scopes, owner, expiresAt } = terms
+  const { name, scopes, owner, organizationId, expiresAt } = terms
   const key = spellApiKey(id, randomBytes(32).toString('hex'))
   const row = {
     id,
@@ -82,6 +89,7 @@ async function insert(
     user_id: owner?.kind === 'user' ? owner.id : null,
     client_id: owner?.kind === 'client' ? owner.id : null,
     client_version: owner?.kind === 'client' ? owner.version : null,
+    organization_id: organizationId ?? null,
     version: 1,
     replaced_by: null,
     created_at: now(),
@@ -107,7 +115,7 @@ export const apiKeys = ({ db, now, transaction }: Sql) => {
     return row && keyFrom(row)
   }
 
-  const revokeBy = (column: 'id' | 'user_id', value: string): Promise<void> =>
+  const revokeBy = (column: 'id' | 'user_id' | 'organization_id', value: string): Promise<void> =>
     transaction(async (transaction) => {
       const rows = await transaction.db
         .updateTable('api_keys')
@@ -160,6 +168,20 @@ export const apiKeys = ({ db, now, transaction }: Sql) => {
 
     revoke: (id: string) => revokeBy('id', id),
     revokeAllOf: (userId: string) => revokeBy('user_id', userId),
+    revokeAllIn: (organizationId: string) => revokeBy('organization_id', organizationId),
+
+    /** Makes every guard ask about the organization's keys again. */
+    uncacheAllIn: (organizationId: string): Promise<void> =>
+      transaction(async ({ db, announce }) => {
+        const rows = await db
+          .updateTable('api_keys')
+          .set((eb) => ({ version: eb('version', '+', 1) }))
+          .where('organization_id', '=', organizationId)
+          .where('revoked_at', 'is', null)
+          .returningAll()
+          .execute()
+        for (const { id, version, scopes } of rows.map(keyFrom)) announce({ kind, id, version, scopes })
+      }),
 
     async recordUse(id: string): Promise<void> {
       await db.updateTable('api_keys').set({ last_used_at: now() }).where('id', '=', id).execute()

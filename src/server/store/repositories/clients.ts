@@ -3,6 +3,7 @@ import { type Client, clientSchema } from '../../config/schema/client.js'
 import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/schema/client-traits.js'
 import { among, insertAll } from '../engine/bulk.js'
 import type { Sql, Transaction } from '../engine/sql.js'
+import { holdOrganization } from './organizations/organizations.js'
 
 export interface StoredClient {
   readonly clientId: string
@@ -102,6 +103,14 @@ export function clients(database: Sql) {
     hasTrait: async (trait: Trait, value: string): Promise<boolean> =>
       (await valuesOf(trait).where('value', '=', value).execute()).length > 0,
 
+    async idsWithTrait(trait: Trait, value: string): Promise<string[]> {
+      const found = db
+        .selectFrom('client_traits')
+        .select('client_id')
+        .where((eb) => eb.and({ trait, value }))
+      return (await found.execute()).map(({ client_id }) => client_id)
+    },
+
     greatestValue: async (trait: Trait): Promise<string | undefined> =>
       (await valuesOf(trait).orderBy('value', 'desc').executeTakeFirst())?.value,
 
@@ -124,6 +133,8 @@ const traitRows = (client: Client | undefined) =>
 /** Replaces a client's traits and tells every node. `document` is undefined if the client was removed. */
 export async function clientChanged(transaction: Transaction, clientId: string, document?: string) {
   const client = document === undefined ? undefined : clientIn(document, clientId)
+  // Whoever is ending the organization has listed its clients already, so this one must wait, and then gets no token.
+  if (client?.organizationId) await holdOrganization(transaction, client.organizationId)
   await transaction.db.deleteFrom('client_traits').where('client_id', '=', clientId).execute()
   await insertAll(transaction, 'client_traits', traitRows(client))
   const tokenLifetime = client?.enabled ? longestTokenLifetimeOf(client) : undefined

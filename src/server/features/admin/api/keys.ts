@@ -21,12 +21,20 @@ const apiKey = named(
     name: z.string(),
     state: z.enum(['active', 'replaced', 'expired', 'revoked', 'orphaned']),
     cause: z
-      .enum(['owner-gone', 'owner-disabled', 'owner-revoked', 'scopes-gone'])
+      .enum([
+        'owner-gone',
+        'owner-disabled',
+        'owner-revoked',
+        'scopes-gone',
+        'organization-gone',
+        'organization-disabled',
+      ])
       .optional()
       .describe('Why it is orphaned'),
     scopes: texts,
     unusableScopes: texts.optional().describe('Those that no API takes any more, or that its owner has lost'),
     owner: z.object({ kind: z.enum(['user', 'client']), id: z.string() }).nullable(),
+    organizationId: z.string().optional().describe('The organization that the key itself belongs to'),
     createdAt: time,
     expiresAt: time,
     lastUsedAt: time.nullable(),
@@ -45,6 +53,10 @@ const newApiKey = z.strictObject({
   name: z.string(),
   scopes: texts.max(500),
   owner: z.string().optional().describe('A client or a user. "client:" or "user:" before it settles which'),
+  organizationId: z
+    .string()
+    .optional()
+    .describe('The organization that the key belongs to, in place of an owner'),
   lifetime: seconds('Default: 90 days'),
 })
 
@@ -55,7 +67,7 @@ const newApiKey = z.strictObject({
 function apiKeyField({ field, code }: Fault, { scopes }: { scopes?: unknown }): string {
   if (code === 'UnknownScope' || code === 'ScopeNotAllowed')
     return formatPath(['scopes', [scopes].flat().indexOf(field)])
-  return { expires: 'lifetime', scope: 'scopes' }[field] ?? field
+  return { expires: 'lifetime', scope: 'scopes', organization: 'organizationId' }[field] ?? field
 }
 
 export const apiKeyOperations = [

@@ -8,8 +8,11 @@ import {
   scopesAllowedByOwner,
   usableScopesOf,
 } from '../../../identity/api-keys/state.js'
+import { noSuchOrganization } from '../../../identity/organizations/access.js'
+import { usesOrganizations } from '../../../identity/organizations/enabled.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
+import type { Records } from '../../../store/index.js'
 import type { IssuedApiKey, KeyOwner, StoredApiKey } from '../../../store/repositories/api-keys.js'
 import { keysToSearch, type SearchedKey } from './key-owners.js'
 import { type Page, type PageRequest, pageFrom, pageOf } from './paging.js'
@@ -34,6 +37,8 @@ export interface ApiKey {
   /** Those of `scopes` that no API takes any more, or that the owner has lost. It is absent if there are none. */
   readonly unusableScopes?: readonly string[] | undefined
   readonly owner: { readonly kind: KeyOwner['kind']; readonly id: string } | null
+  /** This is absent unless the key itself belongs to an organization. */
+  readonly organizationId?: string | undefined
   readonly createdAt: Date
   readonly expiresAt: Date
   readonly lastUsedAt: Date | null
@@ -48,6 +53,8 @@ export interface ApiKeyDraft {
   readonly scopes: readonly string[]
   /** A client's id, or a user's id, username or email address. The prefix `user:` or `client:` says which is meant. */
   readonly owner?: string | undefined
+  /** The organization that the key belongs to, in place of an `owner`. */
+  readonly organizationId?: string | undefined
   /** The key's lifetime in seconds. The default is 90 days. */
   readonly lifetime?: number | undefined
 }
@@ -60,16 +67,36 @@ export interface Rotation {
 }
 
 export async function createApiKey(services: Dependencies, draft: ApiKeyDraft): Promise<NewApiKey> {
-  const { name, lifetime = defaultLifetime } = draft
+  const { name, organizationId, lifetime = defaultLifetime } = draft
   const scopes = [...new Set(draft.scopes)]
   const owner = draft.owner === undefined ? undefined : await ownerNamed(services, draft.owner)
   requireNoFaults([
     ...nameFaults(name),
+    ...(owner && organizationId !== undefined
+      ? [{ field: 'organization', code: 'KeyHasOwner' } as const]
+      : []),
     ...scopeFaults(services, scopes, await scopesAllowedByOwner(services, owner, scopes)),
     ...durationFaults('expires', lifetime, 1),
   ])
   const expiresAt = services.clock() + lifetime * 1000
-  return reveal(services, await services.store.apiKeys.issue({ name, scopes, owner, expiresAt }))
+  const terms = { name, scopes, owner, organizationId, expiresAt }
+  return reveal(services, await inOrganization(services, organizationId, (apiKeys) => apiKeys.issue(terms)))
+}
+
+/** Issues a key under its organization's lock, so that whoever ends the organization finds the key. */
+function inOrganization<Issued>(
+  services: Dependencies,
+  organizationId: string | undefined,
+  issue: (apiKeys: Records['apiKeys']) => Promise<Issued>,
+): Promise<Issued> {
+  if (organizationId === undefined) return issue(services.store.apiKeys)
+  return services.store.transaction(async ({ organizations, apiKeys }) => {
+    const organization = usesOrganizations(services) ? await organizations.lock(organizationId) : undefined
+    if (!organization) throw noSuchOrganization()
+    if (organization.disabled)
+      throw new InvalidInput([{ field: 'organization', code: 'OrganizationDisabled' }])
+    return issue(apiKeys)
+  })
 }
 
 export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
@@ -78,10 +105,11 @@ export async function listApiKeys(services: Dependencies): Promise<ApiKey[]> {
   return keys
 }
 
-const textsOf = ({ id, name, owner, ownerNames = [], scopes }: SearchedKey) => [
+const textsOf = ({ id, name, owner, organizationId, ownerNames = [], scopes }: SearchedKey) => [
   id,
   name,
   owner?.id,
+  organizationId,
   ...ownerNames,
   ...scopes,
 ]
@@ -144,10 +172,9 @@ export async function rotateApiKey(
 
   const now = services.clock()
   const endsAt = Math.min(old.expiresAt, now + overlap * 1000)
-  const issued = await services.store.apiKeys.replace(id, endsAt, {
-    ...old,
-    expiresAt: now + lifetime * 1000,
-  })
+  const issued = await inOrganization(services, old.organizationId, (apiKeys) =>
+    apiKeys.replace(id, endsAt, { ...old, expiresAt: now + lifetime * 1000 }),
+  )
   if (!issued) throw notActive()
   return reveal(services, issued)
 }
@@ -208,6 +235,7 @@ const describe = (stored: StoredApiKey, { state, cause }: ApiKeyStatus): ApiKey 
   ...(cause && { cause }),
   scopes: stored.scopes,
   owner: stored.owner ? { kind: stored.owner.kind, id: stored.owner.id } : null,
+  ...(stored.organizationId !== undefined && { organizationId: stored.organizationId }),
   createdAt: new Date(stored.createdAt),
   expiresAt: new Date(stored.expiresAt),
   lastUsedAt: stored.lastUsedAt === undefined ? null : new Date(stored.lastUsedAt),

@@ -167,7 +167,10 @@ export interface Target<Kind> {
   readonly revision?: string | undefined
 }
 
-/** Saves what `change` makes of an entry. Disabling a client also revokes everything that was issued to it. */
+/**
+ * Saves what `change` makes of an entry. Disabling a client, or changing its organization, also revokes everything that
+ * was issued to it.
+ */
 export async function changeDefinition<Kind extends DefinitionKind>(
   services: Dependencies,
   target: Target<Kind>,
@@ -184,7 +187,8 @@ export async function changeDefinition<Kind extends DefinitionKind>(
       ])
     }
     await records.definitions.save({ kind, name, document: entry })
-    if (isEnabledClient(before) && !isEnabledClient(entry)) await records.clientStates.revoke(name)
+    if (isEnabledClient(before) && (!isEnabledClient(entry) || ownerOf(before) !== ownerOf(entry)))
+      await records.clientStates.revoke(name)
     return existing(await catalogue(services, records, { kind, name }), kind, name)
   })
 }
@@ -218,6 +222,7 @@ const shareNames = (one: DefinitionKind, other: DefinitionKind) =>
 const cannotBeRead = (kind: DefinitionKind, name: string) =>
   `The ${nouns[kind]} ${quote(name)} is invalid in the database. ${unreadableAdvice}`
 const scopesIn = (all: Catalogue) => [...all.of('identityResources'), ...all.of('apiScopes')]
+const ownerOf = (entry: AnyEntry) => ('clientId' in entry ? entry.organizationId : undefined)
 const isEnabledClient = (entry: AnyEntry) => 'clientId' in entry && entry.enabled
 
 function existing<Kind extends DefinitionKind>(all: Catalogue, kind: Kind, name: string): Defined<Kind> {

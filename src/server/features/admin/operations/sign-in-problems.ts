@@ -1,6 +1,7 @@
 import { isActive } from '../../../identity/claims/profile-hook.js'
 import { roleDemandsSecondFactor } from '../../../identity/factors/second-factor.js'
 import { hasSignInMethod } from '../../../identity/factors/sign-in-methods.js'
+import { usesOrganizations } from '../../../identity/organizations/enabled.js'
 import { rolesOf } from '../../../identity/roles/roles.js'
 import type { Needs } from '../../../identity/services.js'
 import { managerOf, mayChange } from '../../../identity/sources/management.js'
@@ -27,6 +28,9 @@ export const signInReasons = [
   'noPassword',
   'sharedEmail',
   'secondFactorNotSetUp',
+  'noOrganization',
+  'organizationDisabled',
+  'organizationNeedsFactor',
 ] as const
 
 export type SignInReason = (typeof signInReasons)[number]
@@ -51,6 +55,7 @@ export async function signInProblemsOf(services: Dependencies, id: string): Prom
   const takesMailedCode = services.settings.accounts.emailCode && user.emailConfirmed
   const hasMethod = takesMailedCode || (await hasSignInMethod(services, store, user))
   const activity = await activityOf(services, user)
+  const organizations = usesOrganizations(services) ? await store.memberships.summaryOf(id) : undefined
 
   // A number is the end of a lockout.
   const found: Record<SignInReason, boolean | number | undefined> = {
@@ -68,6 +73,9 @@ export async function signInProblemsOf(services: Dependencies, id: string): Prom
     noPassword: isOwn && hasMethod && user.passwordHash === undefined,
     sharedEmail: isOwn && user.email !== undefined && (await store.users.findByName(user.email))?.id !== id,
     secondFactorNotSetUp: roleDemandsSecondFactor(services, user) && !(await store.factors.hasAny(id)),
+    noOrganization: organizations && !organizations.hasEnabled && !organizations.hasDisabled,
+    organizationDisabled: organizations?.hasDisabled,
+    organizationNeedsFactor: organizations?.needsSecondFactor && !(await store.factors.hasAny(id)),
   }
   return signInReasons.flatMap((reason): SignInProblem[] => {
     const value = found[reason]

@@ -34,6 +34,9 @@ export const faults = {
   TooManyOrganizations:
     'Eine Person kann höchstens {limit} Organisationen erstellen. Löschen Sie zuerst eine.',
   HourlyLimit: 'Das geht höchstens {limit}-mal pro Stunde. Versuchen Sie es später erneut.',
+  OrganizationDisabled: 'Diese Organisation ist deaktiviert.',
+  KeyHasOwner:
+    'Ein Schlüssel hat einen Besitzer oder eine Organisation, nicht beides. Der Schlüssel eines Clients gehört zu dessen Organisation.',
   UnknownMember: 'Diese Person ist kein Mitglied.',
   AlreadyMember: 'Diese Person ist bereits Mitglied.',
   LastOwner: 'Eine Organisation bliebe ohne Inhaber. Ernennen Sie zuerst einen anderen oder löschen Sie sie.',

@@ -123,6 +123,22 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
     return { items: items.map(membershipFrom), next }
   },
 
+  /** Says what kinds of organization a user is in, however many those are. */
+  async summaryOf(userId: string) {
+    const kinds = await withOrganization({ db })
+      .clearSelect()
+      .select(['state', 'require_second_factor'])
+      .distinct()
+      .where('user_id', '=', userId)
+      .execute()
+    const enabled = kinds.filter(({ state }) => state === 'enabled')
+    return {
+      hasEnabled: enabled.length > 0,
+      hasDisabled: kinds.length > enabled.length,
+      needsSecondFactor: enabled.some(({ require_second_factor }) => require_second_factor === 1),
+    }
+  },
+
   /** Lists an organization's members by email address, or by username if they have none. */
   async ofOrganization(organizationId: string, query: ListQuery): Promise<Listing<Member>> {
     const { items, next } = await readPage(

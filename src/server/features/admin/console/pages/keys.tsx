@@ -25,6 +25,8 @@ function stateOf({ state }: ApiKey | SigningKey) {
 const causes: Record<NonNullable<ApiKey['cause']>, [label: string, note?: string]> = {
   'owner-gone': ['Owner is gone'],
   'owner-disabled': ['Owner is disabled'],
+  'organization-gone': ['Organization is gone'],
+  'organization-disabled': ['Organization is disabled'],
   'owner-revoked': ['Revoked', "with all of its client's access"],
   'scopes-gone': ['No usable scope'],
 }
@@ -50,7 +52,14 @@ const scopesOf = ({ scopes, unusableScopes }: ApiKey) => (
 const hasEnded = ({ state, cause }: ApiKey) =>
   state === 'revoked' || state === 'expired' || cause === 'owner-revoked'
 
-function ownerOf({ owner }: ApiKey, names: Names) {
+function ownerOf({ owner, organizationId }: ApiKey, names: Names) {
+  if (organizationId)
+    return (
+      <>
+        {organizationId}
+        <small>Organization</small>
+      </>
+    )
   if (!owner) return <Nothing />
   if (owner.kind === 'user') return <UserLink id={owner.id} names={names} />
   return <Link to={entryPath('clients', owner.id)}>{owner.id}</Link>

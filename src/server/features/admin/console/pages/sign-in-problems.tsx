@@ -112,6 +112,26 @@ const explanations: Record<SignInReason, Explanation> = {
     cause: 'One of their roles demands a second factor, and they have none.',
     remedy: 'They are asked to set one up when they sign in.',
   },
+  noOrganization: {
+    state: 'No organization',
+    tone: 'plain',
+    cause:
+      'They are a member of no organization, so an app that names or requires one gets no token for them.',
+    remedy:
+      'An owner can invite them, and an admin can add them. Where creation is open, they can create one.',
+  },
+  organizationDisabled: {
+    state: 'Organization disabled',
+    tone: 'plain',
+    cause: 'One of their organizations is disabled. An app that names it gets "access_denied".',
+    remedy: 'An admin can enable it.',
+  },
+  organizationNeedsFactor: {
+    state: 'No second factor',
+    tone: 'plain',
+    cause: 'One of their organizations demands a second factor, and they have none.',
+    remedy: 'They are asked to set one up when they sign in to that organization.',
+  },
 }
 
 const State = ({ problem: { reason, until } }: { readonly problem: SignInProblem }) => (

@@ -1,3 +1,4 @@
+import { usesOrganizations } from '../../../../identity/organizations/enabled.js'
 import {
   createApiKey,
   type NewApiKey,
@@ -41,6 +42,15 @@ function add(context: ConsoleContext) {
   const fields = [
     field.text('name', 'Name', 'Who or what will use it.', { required: true }),
     field.text('owner', 'Owner', 'Optional. The user or client that it acts for.'),
+    ...(usesOrganizations(context.services)
+      ? [
+          field.text(
+            'organization',
+            'Organization',
+            'Optional. The id of the one that it belongs to, in place of an owner.',
+          ),
+        ]
+      : []),
     field.choices('scope', 'Scopes', undefined, {
       options: [...new Set(apis.flatMap(({ scopes }) => scopes))].sort(),
       ...(registry().scopePrefixes.length > 0 && { other: 'A scope with its value' }),
@@ -54,10 +64,11 @@ function add(context: ConsoleContext) {
     errorInputs: { '*': 'scope' },
     submit: 'Make the key',
     cancel: apiKeys,
-    async save({ acting, typed: { name = '', owner, scope }, values }) {
+    async save({ acting, typed: { name = '', owner, organization, scope }, values }) {
       const draft = {
         name,
         owner: owner?.trim() || undefined,
+        organizationId: organization?.trim() || undefined,
         scopes: linesOf(scope),
         lifetime: Number(values.expires),
       }
