@@ -27,7 +27,7 @@ import {
 import { approve } from './approve.js'
 import { authorizationResponse, namedClient, readCallback } from './callback.js'
 import { requireFirstGrant, spendPushed } from './pushed.js'
-import { type AuthorizeRequest, readAuthorizeRequest } from './request.js'
+import { type AuthorizeRequest, offersChoice, readAuthorizeRequest, selectsOrganization } from './request.js'
 import { openRequestObject } from './request-object.js'
 
 export type AuthorizeStep =
@@ -141,12 +141,6 @@ function mustRegister(
   return !signedIn || pending.signIn !== signInOf(signedIn.session)
 }
 
-/** Where users have organizations, an account is a user in one of them. The chooser also leads to the sign-in page. */
-const selectsOrganization = ({ prompt, client, organizationId }: AuthorizeRequest): boolean =>
-  prompt.includes('select_account') &&
-  (client.organization ?? 'none') !== 'none' &&
-  (organizationId ?? client.organizationId) === undefined
-
 /** Accepts the session for this request, or returns the step to take first (OIDC Core §3.1.2.3). */
 async function checkSession(
   services: Services,
@@ -156,8 +150,7 @@ async function checkSession(
 ): Promise<AcceptedSignIn | Step> {
   const { client, scopes, tenant, acrValues, prompt, maxAge, idp, expectedSubject } = request
   const { authentication } = session
-  const isAskedToChoose = client.organization === 'required' || selectsOrganization(request)
-  const choice = isAskedToChoose && pending.choice?.userId === user.id ? pending.choice : undefined
+  const choice = offersChoice(request) && pending.choice?.userId === user.id ? pending.choice : undefined
   const isNew = hasOwnSignIn(pending, session, services.clock())
   const wantsAnother =
     prompt.includes('login') ||

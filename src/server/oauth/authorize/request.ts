@@ -100,6 +100,19 @@ function readScopes(
   return requireResources(scopes, params.all('resource'))
 }
 
+/** Where users have organizations, an account is a user in one of them. The chooser also leads to the sign-in page. */
+export const selectsOrganization = ({ prompt, client, organizationId }: Choosing): boolean =>
+  prompt.includes('select_account') &&
+  (client.organization ?? 'none') !== 'none' &&
+  (organizationId ?? client.organizationId) === undefined
+
+/** Whether the request leaves the organization to its user. */
+export const offersChoice = (request: Choosing): boolean =>
+  selectsOrganization(request) ||
+  (request.client.organization === 'required' && request.organizationId === undefined)
+
+type Choosing = Pick<AuthorizeRequest, 'prompt' | 'client' | 'organizationId'>
+
 export const tenantIn = (params: Params): string | undefined =>
   params
     .words('acr_values')

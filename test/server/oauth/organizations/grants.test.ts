@@ -25,7 +25,6 @@ import {
   adminOf,
   authorizeIn,
   exchangeToken,
-  isChooser,
   named,
   offeredOn,
   organizationClaimsIn,
@@ -205,7 +204,9 @@ test("the exchange of a provider's token names an organization like the password
     organizationRoles,
   })
   const ask = async (fields) => exchange(server, 'google', 'id_token', await google.idToken(), fields)
-  expect(isChooser((await signInThrough(server, 'google')).page)).toBe(true)
+  expect((await signInThrough(server, 'google')).page.url.pathname, server.lastReason()).toBe(
+    '/account/choose-organization',
+  )
   expect(await outcomeOf(ask({}))).toBe('interaction_required')
 
   const [{ id }] = await query(server.config.database, 'select id from users')

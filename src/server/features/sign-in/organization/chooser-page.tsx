@@ -1,7 +1,7 @@
 import type { Fault } from '../../../core/invalid-input.js'
 import { givenEntries } from '../../../core/urls.js'
 import type { Texts } from '../../../platform/i18n/index.js'
-import { errorOf, Field, Form, filled, Notice } from '../../../ui/fields.js'
+import { Done, errorOf, Field, Form, filled, Notice } from '../../../ui/fields.js'
 import { type FormTarget, view } from '../../../ui/view.js'
 import { WaysOut, type WaysOutData } from '../../../ui/ways-out.js'
 
@@ -18,6 +18,8 @@ interface Chooser extends FormTarget, WaysOutData {
   readonly search: (FormTarget & { readonly text: string }) | undefined
   readonly moreUrl: string | undefined
   readonly firstPageUrl: string | undefined
+  /** The user's address lets them join this one. The form posts `action=join`, and its id as `joining`. */
+  readonly joinable: (Offered & { readonly mailedTo: string | undefined }) | undefined
   /** Whether the form may post `action=skip`, to go on with no organization. */
   readonly isOptional: boolean
   /** Whether the form may post `action=create` with a `name`. */
@@ -33,17 +35,22 @@ interface PartProps {
 
 export const chooserPage = view('chooseOrganization', (page: Chooser, { texts }) => {
   const t = texts.chooser
-  const { app, username: user, mayCreate, isOptional } = page
+  const { app, username: user, joinable, mayCreate, isOptional } = page
   const isMember = page.organizations.length > 0 || page.search !== undefined
-  const isStuck = !isMember && !mayCreate
+  const hasChoice = isMember || isOptional
+  const isStuck = !isMember && !joinable && !mayCreate
+  const firstStep = joinable ? t.join : mayCreate ? t.create : t.none
+  const refusal = page.faults.some(({ code }) => code === 'UnknownOrganization')
+    ? t.gone
+    : (errorOf(page.faults, 'organization', texts) ?? (!mayCreate && errorOf(page.faults, 'name', texts)))
   const lead = isStuck ? t.none.lead : app ? t.toContinueTo : t.toContinue
   return {
-    title: isMember || isOptional ? t.title : mayCreate ? t.create.title : t.none.title,
+    title: hasChoice ? t.title : firstStep.title,
     formLeavesSite: true,
     content: (
       <>
         <p class="lead">{filled(lead, { app: app?.name, user })}</p>
-        {page.faults.some(({ field }) => field === 'organization') && <Notice>{t.gone}</Notice>}
+        {refusal && <Notice>{refusal}</Notice>}
         {isMember && <Memberships page={page} texts={texts} />}
         {isOptional && (
           <Form {...page}>
@@ -52,8 +59,9 @@ export const chooserPage = view('chooseOrganization', (page: Chooser, { texts })
             </button>
           </Form>
         )}
-        {mayCreate && <Creation page={page} texts={texts} isMain={!isMember && !isOptional} />}
-        {!isMember && <p>{mayCreate ? <small>{t.none.askOwner}</small> : t.none.askOwner}</p>}
+        <Joining page={page} texts={texts} isMain={!hasChoice} />
+        {mayCreate && <Creation page={page} texts={texts} isMain={!hasChoice && !joinable} />}
+        {!isMember && !joinable && <p>{mayCreate ? <small>{t.none.askOwner}</small> : t.none.askOwner}</p>}
         <WaysOut {...page} texts={texts} />
       </>
     ),
@@ -102,6 +110,27 @@ function Memberships({ page, texts: { chooser: t } }: PartProps) {
           {moreUrl && <a href={moreUrl}>{t.more}</a>}
         </p>
       )}
+    </>
+  )
+}
+
+function Joining({ page, texts, isMain }: PartProps & { readonly isMain: boolean }) {
+  if (!page.joinable) return null
+  const t = texts.chooser.join
+  const { id, name: organization, mailedTo: email } = page.joinable
+  return (
+    <>
+      {!isMain && <h2>{t.title}</h2>}
+      {email ? (
+        <Done>{filled(t.sent, { email, organization })}</Done>
+      ) : (
+        <p>{filled(t.offer, { organization })}</p>
+      )}
+      <Form action={page.action} hidden={{ ...page.hidden, action: 'join', joining: id }}>
+        <button type="submit" class={isMain && !email ? undefined : 'quiet'}>
+          {email ? t.sendAgain : t.submit}
+        </button>
+      </Form>
     </>
   )
 }

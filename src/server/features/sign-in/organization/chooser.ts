@@ -4,6 +4,7 @@ import { refusalOf, showRefused } from '../../../http/invalid-input.js'
 import { pageRoute, type RequestContext } from '../../../http/page-route.js'
 import type { HttpResponse, Route } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
+import { joinableByDomain, joinByDomain } from '../../../identity/organization-invitations/by-domain.js'
 import { noSuchOrganization } from '../../../identity/organizations/access.js'
 import { organizationOptionsOf, usesOrganizations } from '../../../identity/organizations/enabled.js'
 import { createOwnOrganization } from '../../../identity/organizations/organizations.js'
@@ -42,6 +43,8 @@ async function askToChoose(context: RequestContext, services: Services): Promise
   context.note({ sub: chooser.user.id })
   if (context.method !== 'POST') return context.show(await pageOf(context, services, chooser, []))
   try {
+    if (context.typed('action') === 'join' && chooser.mayChangeAccount)
+      return await join(context, services, chooser)
     const organization = await choiceIn(context, services, chooser)
     context.note({ event: 'organization chosen', organization })
     return context.go(chooser.urlWith(organization))
@@ -53,6 +56,17 @@ async function askToChoose(context: RequestContext, services: Services): Promise
       refusalOf(error.faults),
     )
   }
+}
+
+/** Joining takes a mailed link, which ends in the app. This page stays useful for an app that no link can open. */
+async function join(context: RequestContext, services: Services, { user, clientId, returnUrl }: Chooser) {
+  const { urls } = services
+  const { language, chooser: t } = context.texts
+  await joinByDomain(services, user, context.typed('joining'), { clientId, language })
+  const continueUrl = urls.path('chooseOrganization', { returnUrl, done: 'mailed' })
+  context.note({ event: 'joining requested' })
+  context.describeOutcome({ text: t.join.wasSent, continueUrl })
+  return context.go(urls.origin + continueUrl)
 }
 
 /** Does what the form asks for, and returns the id of the organization to go on with. */
@@ -86,6 +100,7 @@ async function pageOf(
     after,
     limit: pageSize,
   })
+  const joinable = mayChangeAccount ? await joinableByDomain(store, user) : undefined
   const action = urls.path('chooseOrganization')
   const isPart = Boolean(search ?? after)
   return chooserPage({
@@ -96,6 +111,11 @@ async function pageOf(
     search: isPart || next ? { action, hidden: { returnUrl }, text: search ?? '' } : undefined,
     moreUrl: next && urls.path('chooseOrganization', { returnUrl, search, after: next[0], afterId: next[1] }),
     firstPageUrl: isPart ? urls.path('chooseOrganization', { returnUrl }) : undefined,
+    joinable: joinable && {
+      id: joinable.id,
+      name: joinable.name,
+      mailedTo: context.typed('done') === 'mailed' ? user.email : undefined,
+    },
     isOptional,
     mayCreate: mayChangeAccount && organizationOptionsOf(services).creation === 'open',
     name: context.typed('name'),

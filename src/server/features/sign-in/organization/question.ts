@@ -3,12 +3,13 @@ import type { Services } from '../../../http/services.js'
 import { checkSignIn } from '../../../identity/requirements/index.js'
 import { resumePath } from '../../../identity/sessions/pending-authorization.js'
 import type { SignedIn } from '../../../identity/sessions/sessions.js'
-import { tenantIn } from '../../../oauth/authorize/request.js'
+import { offersChoice, tenantIn } from '../../../oauth/authorize/request.js'
 import type { Destination } from '../../../oauth/interaction/destination.js'
 
 /** What waits for the user's choice: an app's authorize request, or a device. */
 export interface Question {
   readonly app: { readonly name: string; readonly url: string } | undefined
+  readonly clientId: string | undefined
   readonly isOptional: boolean
   /** A sign-in that opens none of the server's own pages, such as a hand-off, may choose but not create or join. */
   readonly mayChangeAccount: boolean
@@ -31,11 +32,12 @@ export async function questionOf(
     if (pathname !== urls.path('device') || !mayChangeAccount) return undefined
     const device = urls.url('device', { userCode: searchParams.get('userCode') ?? undefined })
     const urlWith = (organization: string | undefined) => withQuery(device, { organization })
-    return { app: undefined, isOptional: false, mayChangeAccount, urlWith }
+    return { app: undefined, clientId: undefined, isOptional: false, mayChangeAccount, urlWith }
   }
 
-  const { clientId, clientName = clientId, organization = 'none' } = client
-  if (organization === 'none' || request.has('organization')) return undefined
+  const { clientId, clientName = clientId, organization } = client
+  const asked = { client, prompt: request.words('prompt'), organizationId: request.optional('organization') }
+  if (!offersChoice(asked)) return undefined
   const verdict = await checkSignIn(services, {
     way: 'authorize',
     user,
@@ -52,6 +54,7 @@ export async function questionOf(
   const failure = { reason: 'the user chose no organization', isDenial: true }
   return {
     app: { name: clientName, url: resumePath(services, { ...pending, failure }) },
+    clientId,
     isOptional: organization === 'optional',
     mayChangeAccount,
     urlWith: (organizationId) =>

@@ -25,7 +25,10 @@ export const chooser = {
   join: {
     title: 'Ihrer Organisation beitreten',
     offer: 'Mit Ihrer E-Mail-Adresse können Sie {organization} beitreten.',
-    submit: 'Beitreten und fortfahren',
+    submit: 'Link zum Beitreten senden',
+    sent: 'Ein Link ist an {email} unterwegs. Öffnen Sie ihn, um {organization} beizutreten. Falls er nicht zu Ihrer App führt, laden Sie diese Seite neu.',
+    sendAgain: 'Neuen Link senden',
+    wasSent: 'Ein Link zum Beitreten wurde an Ihre Adresse gesendet.',
   },
   deviceActsIn: 'Die App wird in {organization} handeln.',
 }

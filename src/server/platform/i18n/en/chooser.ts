@@ -25,7 +25,10 @@ export const chooser = {
   join: {
     title: 'Join your organization',
     offer: 'Your email address lets you join {organization}.',
-    submit: 'Join and continue',
+    submit: 'Mail me a link to join',
+    sent: 'A link is on its way to {email}. Open it to join {organization}. If it does not lead to your app, reload this page.',
+    sendAgain: 'Send a new link',
+    wasSent: 'A link to join was sent to your address.',
   },
   deviceActsIn: 'It will act in {organization}.',
 }
