@@ -122,7 +122,8 @@ export function urlsOf({ issuer, mutualTls }: UrlSettings): Urls {
     const filled = paths[route].replace(/\{(\w+)\}/g, (placeholder, name: string) => {
       const value = name === 'provider' ? provider : rest[name]
       rest[name] = undefined
-      return value === undefined ? placeholder : encodeURIComponent(value)
+      // A route's alias is built from another route's path, and must keep its parameters.
+      return value === undefined || value === placeholder ? placeholder : encodeURIComponent(value)
     })
     return withQuery(base + filled, rest)
   }
