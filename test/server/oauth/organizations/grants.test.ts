@@ -204,9 +204,7 @@ test("the exchange of a provider's token names an organization like the password
     organizationRoles,
   })
   const ask = async (fields) => exchange(server, 'google', 'id_token', await google.idToken(), fields)
-  expect((await signInThrough(server, 'google')).page.url.pathname, server.lastReason()).toBe(
-    '/account/choose-organization',
-  )
+  expect((await signInThrough(server, 'google')).page.url.pathname).toBe('/account/choose-organization')
   expect(await outcomeOf(ask({}))).toBe('interaction_required')
 
   const [{ id }] = await query(server.config.database, 'select id from users')
