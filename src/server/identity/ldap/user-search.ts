@@ -37,15 +37,17 @@ function searchUsers({ connection, layout, settings }: Reader, filter: Filter, s
 
 /**
  * Finds the one user who has a name. Earlier attributes win, so nobody can block a colleague's username by making
- * it their own email address.
+ * it their own email address. The same searches are made for every name, so that their time reveals nothing.
  */
 export async function userNamed(reader: Reader, spellings: readonly string[]): Promise<Entry | undefined> {
-  for (const attribute of reader.layout.loginAttributes) {
-    const entries = await searchUsers(reader, anyOf(...spellings.map((name) => equals(attribute, name))), 2)
-    if (entries.length > 0) return entries.length === 1 ? entries[0] : undefined
-  }
-  await requireSomeUser(reader)
-  return undefined
+  const withName = (attribute: string) =>
+    searchUsers(reader, anyOf(...spellings.map((name) => equals(attribute, name))), 2)
+  const [, ...results] = await Promise.all([
+    requireSomeUser(reader),
+    ...reader.layout.loginAttributes.map(withName),
+  ])
+  const entries = results.find(({ length }) => length > 0)
+  return entries?.length === 1 ? entries[0] : undefined
 }
 
 /** Finds users by their stable ids. Those who are missing from the result have left the directory. */

@@ -116,7 +116,7 @@ async function verifyAtDirectory(
   const isCounted = isRight
     ? await store.lockouts.recordSuccess(lockoutKey)
     : await store.lockouts.recordFailure(lockoutKey, settings.accounts.lockout)
-  refusalPaceOf(settings).record(startedAt)
+  refusalPaceOf(settings).record(directory.id, startedAt)
   if (!isCounted) return refusal('locked out', userId)
   if (!isRight) return refusal(reason, userId)
 

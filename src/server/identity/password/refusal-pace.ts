@@ -7,16 +7,18 @@ const longestMs = 2000
 
 /**
  * A directory's user costs a bind, which an unknown name and a local user do not. So every refusal is held back until it
- * has taken as long as the slowest of the latest checks at a directory. Times are those of `performance.now()`.
+ * has taken as long as the slowest of each directory's latest checks. Times are those of `performance.now()`.
  */
 export const refusalPaceOf = readOnce((_settings: Settings) => {
-  let times: number[] = []
+  const timesOf = new Map<string, number[]>()
   return {
-    record(startedAt: number): void {
-      times = [Math.min(performance.now() - startedAt, longestMs), ...times].slice(0, keptTimes)
+    record(directoryId: string, startedAt: number): void {
+      const time = Math.min(performance.now() - startedAt, longestMs)
+      timesOf.set(directoryId, [time, ...(timesOf.get(directoryId) ?? [])].slice(0, keptTimes))
     },
     async wait(startedAt: number): Promise<void> {
-      await pause(Math.max(0, startedAt + Math.max(0, ...times) - performance.now()))
+      const slowest = Math.max(0, ...[...timesOf.values()].flat())
+      await pause(Math.max(0, startedAt + slowest - performance.now()))
     },
   }
 })

@@ -1,3 +1,4 @@
+import { text } from 'node:stream/consumers'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { API_KEY_TYPE } from '../../../../src/wire/api-key.js'
 import { patiently } from '../../../support/administer.js'
@@ -14,8 +15,11 @@ import {
   wrongPassword,
 } from '../../../support/ldap/sign-in.js'
 import { groups, readers, startSlapd, suffix } from '../../../support/ldap/slapd.js'
+import { serveOnLoopback } from '../../../support/loopback-server.js'
+import { tickUntil } from '../../../support/mail.js'
 import { basic, post, userTokens } from '../../../support/oauth.js'
 import { startPostgres } from '../../../support/postgres.js'
+import { password, web } from '../../../support/server.js'
 import { isSignedIn, signedInBrowser } from '../../features/registration/visitors.js'
 import { query } from '../../store/raw-database.js'
 
@@ -99,14 +103,16 @@ test('a user who is removed loses everything, and a new entry of the same name g
 
 test('the directory is asked once in each recheckInterval, and not for every request', async () => {
   const dn = await slapd.addUser('brief')
-  const server = await startWith({ ...slapd.provider, recheckInterval: 86_400 })
+  const server = await startWith({ ...slapd.provider, recheckInterval: 30 })
+  const jobTurns = () =>
+    query(server.config.database, "select * from job_turns where name = 'directory corp'")
+  await expect.poll(jobTurns, patiently).toHaveLength(1)
   const first = await passwordGrant(server, 'brief')
-  await slapd.remove(dn)
-  const second = await renew(server, first)
 
-  // The job has had its turn, so only the refresh itself can notice.
-  await server.restart({ providers: [{ ...slapd.provider, recheckInterval: 30 }] })
-  server.clock.advance(30)
+  await slapd.remove(dn)
+  server.clock.advance(29)
+  const second = await renew(server, first)
+  server.clock.advance(1)
   await expect(renew(server, second)).rejects.toMatchObject(revoked)
 })
 
@@ -127,6 +133,39 @@ test('a leaver who does nothing is noticed too: their access tokens are revoked,
     "select details from audit_events where type = 'user.changed'",
   )
   expect(events.map(({ details }) => JSON.parse(details))).toContainEqual({ inDirectory: 'missing' })
+})
+
+test("a leaver's apps and webhooks are told, and the console says what became of them", async () => {
+  const received = []
+  const app = await serveOnLoopback(async (request, response) => {
+    received.push({ path: request.url, body: await text(request) })
+    response.end()
+  })
+  const dn = await slapd.addUser('told')
+  const server = await startWith(slapd.provider, {
+    clients: [{ ...web, backChannelLogoutUri: `${app}/logout` }],
+    users: [{ username: 'root', password, roles: ['postern.admin'] }],
+    webhooks: [{ url: `${app}/hook`, secret: `whsec_${btoa('k'.repeat(32))}`, events: ['user.*'] }],
+  })
+  const { sub } = claimsIn(await userTokens(server, 'told'))
+  const admin = await signedInBrowser(server, 'root')
+  const consolePage = async () => (await admin.open(`/admin/users/edit?id=${sub}`)).text
+  expect(await consolePage()).toContain('come from the directory corp')
+  expect(await consolePage()).not.toContain('/users/delete')
+
+  await slapd.remove(dn)
+  pastTheInterval(server)
+  const bodiesAt = (path) => received.filter((each) => each.path === path).map(({ body }) => body)
+  await tickUntil(server, () => {
+    const events = bodiesAt('/hook').map((body) => JSON.parse(body).data)
+    expect(events).toContainEqual(expect.objectContaining({ userId: sub, source: 'directory' }))
+    expect(events).toContainEqual(
+      expect.objectContaining({ userId: sub, details: { inDirectory: 'missing' } }),
+    )
+    expect(bodiesAt('/logout')).toHaveLength(1)
+  })
+  expect(await consolePage()).toContain('the directory did not show this user')
+  expect(await consolePage()).toContain('/users/delete')
 })
 
 describe('a directory that hides its users', () => {

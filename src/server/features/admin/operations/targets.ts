@@ -1,5 +1,5 @@
 import type { Needs } from '../../../identity/services.js'
-import { findUser } from '../../../identity/users/directory.js'
+import { findKnownUser } from '../../../identity/users/directory.js'
 import { noTarget, type Target, targetWith } from './policies.js'
 
 /** An unknown id counts as an ordinary user, so that the operation itself can say that there is no such user. */
@@ -14,6 +14,6 @@ export async function targetOfTrail({ store }: Needs<'store'>, userId: unknown):
 
 /** Like `targetOfTrail`, for a filter that takes an id, a username or an email address. */
 export async function targetOfNamedTrail(services: Needs<'store' | 'settings'>, name = ''): Promise<Target> {
-  const user = name.trim() === '' ? undefined : await findUser(services, name.trim())
+  const user = name.trim() === '' ? undefined : await findKnownUser(services, name.trim())
   return user ? targetWith(user.roles) : noTarget
 }
