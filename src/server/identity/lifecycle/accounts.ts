@@ -6,7 +6,7 @@ import { codeLockoutKey } from '../../store/repositories/lockouts.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
 import { passwordFaults } from '../password/password-rules.js'
 import { requireMayChange } from '../sources/management.js'
-import { findUserById, isNameInUserStore } from '../users/directory.js'
+import { findUserById, isNameInPasswordSource } from '../users/directory.js'
 import { emailFaults, usernameFaults } from '../users/name-rules.js'
 import { type AccountServices, noSuchUser, revokeAccess, type Spared } from './revoke-access.js'
 
@@ -54,9 +54,9 @@ export async function insertUser({ users }: Records, user: NewUser): Promise<Use
 
 export async function createUser(services: AccountServices, draft: UserDraft): Promise<User> {
   const user = await prepareUser(services, draft)
-  if (await isNameInUserStore(services, user.username))
+  if (await isNameInPasswordSource(services, user.username))
     throw new InvalidInput([{ field: 'username', code: 'DuplicateUserName' }])
-  if (user.email !== undefined && (await isNameInUserStore(services, user.email)))
+  if (user.email !== undefined && (await isNameInPasswordSource(services, user.email)))
     throw new InvalidInput([{ field: 'email', code: 'DuplicateEmail' }])
   return services.store.withLock((records) => insertUser(records, user))
 }

@@ -5,7 +5,7 @@ import type { Records } from '../../store/index.js'
 import type { LinkPurpose } from '../../store/repositories/links.js'
 import { type NamedApp, pathToApp } from '../clients/app-entry.js'
 import type { Needs } from '../services.js'
-import { isNameInUserStore } from '../users/directory.js'
+import { isNameInPasswordSource } from '../users/directory.js'
 import type { AccountServices } from './revoke-access.js'
 
 // Registration, invitations, password resets and email changes use this file to mail a single-use link.
@@ -118,7 +118,7 @@ export const mailEmailTaken = (
 export async function isNameTaken(services: MailServices, name: string, exceptId?: string): Promise<boolean> {
   const results = await Promise.all([
     services.store.users.isTaken(name, exceptId),
-    isNameInUserStore(services, name),
+    isNameInPasswordSource(services, name),
   ])
   return results.includes(true)
 }

@@ -12,7 +12,7 @@ import type { Needs } from '../services.js'
 import { type SignedIn, signInNow } from '../sessions/sessions.js'
 import { type InsertAccount, linkedUserId, loginIdOf, saveSourceFacts } from '../sources/linking.js'
 import type { ExternalIdentity, RedirectSource } from '../sources/source.js'
-import { findUserById, isNameInUserStore } from '../users/directory.js'
+import { findUserById, isNameInPasswordSource } from '../users/directory.js'
 import { isEmail } from '../users/name-rules.js'
 import { sealTokens } from './tokens.js'
 
@@ -94,7 +94,7 @@ async function prepareAccount(
   }
 
   const email = trustedEmail(identity)
-  const isHostsEmail = email !== undefined && (await isNameInUserStore(services, email))
+  const isInPasswordSource = email !== undefined && (await isNameInPasswordSource(services, email))
   const user = await prepareUser(services, {
     username: email ?? generatedUsername(identity),
     email,
@@ -113,7 +113,7 @@ async function prepareAccount(
 
   return async (records) => {
     // Somebody who controls this email address at one provider must not get the account that has it here.
-    if (email !== undefined && (isHostsEmail || (await records.users.isTaken(email)))) {
+    if (email !== undefined && (isInPasswordSource || (await records.users.isTaken(email)))) {
       throw new ProviderFailure(
         'emailInUse',
         'an account has this address, and the login is not linked to it',

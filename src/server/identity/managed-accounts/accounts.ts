@@ -8,7 +8,7 @@ import { addMemberIn, requireUser } from '../organizations/members.js'
 import { defaultRolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
-import { isNameInUserStore } from '../users/directory.js'
+import { isNameInPasswordSource } from '../users/directory.js'
 import {
   emailChangeFor,
   generatedUsername,
@@ -27,7 +27,7 @@ import {
 
 /** What an organization has supplied, checked and ready to be stored. */
 export interface Prepared extends Supplied {
-  readonly isInUserStore: boolean
+  readonly isInPasswordSource: boolean
 }
 
 function nameFaults(field: string, name: string | undefined): Fault[] {
@@ -48,7 +48,7 @@ export async function prepareSupplied(
   return {
     ...supplied,
     email,
-    isInUserStore: email !== undefined && (await isNameInUserStore(services, email)),
+    isInPasswordSource: email !== undefined && (await isNameInPasswordSource(services, email)),
   }
 }
 
@@ -112,11 +112,11 @@ export async function createManagedAccountIn(
   { settings }: Needs<'settings'>,
   records: Records,
   organizationId: string,
-  { userName, externalId, email, profile, isInUserStore }: Prepared,
+  { userName, externalId, email, profile, isInPasswordSource }: Prepared,
 ): Promise<ManagedAccount> {
   const management = { organizationId, origin: 'created' } as const
   const draft = { id: randomUUID(), username: generatedUsername(userName ?? email) }
-  const addressed = await emailChangeFor(records, management, draft, email, isInUserStore)
+  const addressed = await emailChangeFor(records, management, draft, email, isInPasswordSource)
   const user = await insertUser(records, {
     ...draft,
     emailConfirmed: false,
@@ -161,10 +161,10 @@ export async function provisionIn(
 export async function changeManagedAccountIn(
   records: Records,
   account: ManagedAccount,
-  { userName, externalId, email, profile, isInUserStore }: Prepared,
+  { userName, externalId, email, profile, isInPasswordSource }: Prepared,
 ): Promise<ManagedAccount> {
   const before = await requireUser(records, account.userId)
-  const addressed = await emailChangeFor(records, account, before, email, isInUserStore)
+  const addressed = await emailChangeFor(records, account, before, email, isInPasswordSource)
   const after = await records.users.update(before.id, (user) => {
     // The user's row is locked only now, and they may have become an admin meanwhile.
     if (managerOf(user) !== 'organization') throw new InvalidInput([{ field: 'user', code: 'UnknownUser' }])

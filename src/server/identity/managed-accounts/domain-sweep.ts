@@ -52,14 +52,14 @@ async function sweepBatch(
   )
   await services.store.withLock(async (records: Records) => {
     if (!(await records.organizations.lock(organizationId))) return
-    for (const { id, email, isInUserStore } of prepared) {
+    for (const { id, email, isInPasswordSource } of prepared) {
       const account = await records.managedAccounts.find(organizationId, id)
       if (!account) continue
       if (!(await isStillManaged(records, account)))
         await releaseIn(services, records, account, 'domain ended')
       // An address that has changed since it was read was judged by the present domains.
       else if (account.email === email && (await isOutOfStep(records, account)))
-        await changeManagedAccountIn(records, account, { ...account, isInUserStore })
+        await changeManagedAccountIn(records, account, { ...account, isInPasswordSource })
     }
   })
 }

@@ -64,11 +64,11 @@ export async function emailChangeFor(
   { organizationId, origin }: Pick<ManagedAccount, 'organizationId' | 'origin'>,
   user: Addressed,
   email: string | undefined,
-  isInUserStore: boolean,
+  isInPasswordSource: boolean,
 ): Promise<UserChange> {
   const isOwn =
     email !== undefined &&
-    !isInUserStore &&
+    !isInPasswordSource &&
     (await isOnDomainsOf(records, organizationId, email)) &&
     !(await records.users.isTaken(email, user.id))
   // A new address could reset the password. So an account that the organization did not create keeps its own, unless

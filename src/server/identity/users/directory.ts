@@ -98,7 +98,7 @@ export const resolveStoredUser = async (services: Dependencies, stored: User): P
   withCurrentFacts(services.settings, stored)
 
 /** A local account with such a name would stop a user of `userStore` or of a directory from signing in. */
-export const isNameInUserStore = async (services: Dependencies, name: string): Promise<boolean> =>
+export const isNameInPasswordSource = async (services: Dependencies, name: string): Promise<boolean> =>
   Boolean(await userStoreSource(services.settings)?.findByName(name)) || isNameInDirectory(services, name)
 
 /** Combines what the host says now with the user's row here, which is created on first sight. */

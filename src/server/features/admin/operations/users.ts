@@ -12,7 +12,7 @@ import { type Account, accountOf } from '../../../identity/lifecycle/user-api.js
 import { roleWarnings } from '../../../identity/roles/spelling.js'
 import type { Needs } from '../../../identity/services.js'
 import { mayChange } from '../../../identity/sources/management.js'
-import { isNameInUserStore, resolveStoredUser } from '../../../identity/users/directory.js'
+import { isNameInPasswordSource, resolveStoredUser } from '../../../identity/users/directory.js'
 import { emailFaults, usernameFaults } from '../../../identity/users/name-rules.js'
 import type { User, UserChange } from '../../../store/repositories/users.js'
 import { AdminRefusal } from './refusal.js'
@@ -152,7 +152,7 @@ async function editFaults(services: AccountServices, user: User, change: UserCha
     ...faults,
     ...(username === undefined ? [] : usernameFaults(username)),
     ...(email === undefined ? [] : emailFaults(email)),
-    ...(await takenNames(change, (name) => isNameInUserStore(services, name))),
+    ...(await takenNames(change, (name) => isNameInPasswordSource(services, name))),
   ]
 }
 
