@@ -125,6 +125,7 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .divider::before, .divider::after { content: ""; flex: 1; border-top: 1px solid var(--rule); }
 .qr { display: block; width: 12rem; margin: 1.25rem auto 0; border-radius: 0.5rem; background: #ffffff; }
 .codes { display: grid; grid-template-columns: 1fr 1fr; gap: 0.5rem; margin: 1.25rem 0 0; padding: 1rem; border-radius: 0.5rem; background: var(--ground); list-style: none; text-align: center; }
+.secret { user-select: all; }
 .codes code { font-size: 0.9375rem; }
 .search { grid-template-columns: 1fr auto; gap: 0.75rem; align-items: end; }
 form + form, search + form, h2 + form:has([autocomplete=organization]) { margin-top: 0.75rem; }
@@ -136,7 +137,7 @@ form + form, search + form, h2 + form:has([autocomplete=organization]) { margin-
 [dir="rtl"] code { direction: ltr; }
 [dir="rtl"] :is(strong, code) { unicode-bidi: isolate; }
 [dir="rtl"] .field input { unicode-bidi: plaintext; }
-${doubleClickGuard('.codes')}`
+${doubleClickGuard(':is(.codes, .secret)')}`
 
 /** Buttons use the brand colour as it is. Links use it darkened or lightened enough to stay readable. */
 export const coloured = (color: string) => `

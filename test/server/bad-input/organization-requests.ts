@@ -5,7 +5,14 @@ import { send } from './send.js'
 
 const nothing = {
   name: 'Nothing',
-  ids: { organization: 'a', member: 'b', domainName: 'c.example', invitation: 'd' },
+  ids: {
+    organization: 'a',
+    member: 'b',
+    domainName: 'c.example',
+    invitation: 'd',
+    scimToken: 'e',
+    scimGroup: 'f',
+  },
 }
 
 /** Each request gets a new organization that its caller owns, because the one before may have ended it. */

@@ -12,6 +12,7 @@ import { marker } from './odd-values.js'
 import { organizationRequests } from './organization-requests.js'
 import { consoleRequests, pageRequests } from './page-requests.js'
 import { protocolRequests } from './protocol-requests.js'
+import { scimRequests } from './scim-requests.js'
 import { send } from './send.js'
 import { newCaller, startSite } from './site.js'
 
@@ -33,6 +34,7 @@ function requestMakers(site, caller, { name, via, path, methods }) {
   if (name === 'adminApi') return isAdmin ? adminRequests : adminRequests.slice(0, 2)
   if (name === 'console' && isAdmin) return consoleRequests(site, caller)
   if (isSelfService(path)) return organizationRequests(name, methods)
+  if (name === 'scim' && isAdmin) return scimRequests
   if (protocolRequests[name]) return protocolRequests[name]
   if (via === 'browser') return pageRequests(site, caller, name, path)
   return [(_, { bearer }) => ({ headers: bearer })]
@@ -72,7 +74,8 @@ test.each(['anonymous', 'user', 'admin'])(
     }
 
     // An admin is a user too, so in a quick run the admin's own routes are enough.
-    const isWorthIt = ({ name }) => times > 1 || kind !== 'admin' || ['adminApi', 'console'].includes(name)
+    const isWorthIt = ({ name }) =>
+      times > 1 || kind !== 'admin' || ['adminApi', 'console', 'scim'].includes(name)
     for (const route of routes.filter(isWorthIt)) {
       for (const make of await requestMakers(site, caller, route)) {
         const mutations = fc.sample(mutation, { seed: seed + counts.sent, numRuns: times, unbiased: true })

@@ -50,6 +50,13 @@ export const pageNames = [
   'chooseOrganization',
   ...['organizations', 'organization', 'organizationSettings', 'organizationMembers', 'organizationMember'],
   ...['organizationInvitations', 'organizationDomains', 'organizationAudit', 'confirmOrganizationChange'],
+  ...[
+    'organizationScim',
+    'organizationScimToken',
+    'newScimToken',
+    'organizationScimGroups',
+    'organizationScimGroup',
+  ],
 ] as const
 
 export type PageName = (typeof pageNames)[number]

@@ -15,6 +15,7 @@ const pages = {
   domains: () => import('./pages/domains.js'),
   confirmations: () => import('./pages/confirmations.js'),
   audit: () => import('./pages/audit.js'),
+  scim: () => import('./scim/pages.js'),
 }
 
 const apis = {
@@ -22,6 +23,7 @@ const apis = {
   members: () => import('./api/members.js'),
   invitations: () => import('./api/invitations.js'),
   domains: () => import('./api/domains.js'),
+  scim: () => import('./scim/api.js'),
 }
 
 /** The handlers are loaded at their first use, so that a server without organizations does not pay for them. */
@@ -67,6 +69,10 @@ export function organizationRoutes(services: Services): Route[] {
     form('organizationMember', pages.members, 'member'),
     form('organizationInvitations', pages.invitations, 'invitations'),
     form('organizationDomains', pages.domains, 'domains'),
+    form('organizationScim', pages.scim, 'overview'),
+    form('organizationScimToken', pages.scim, 'token'),
+    page('organizationScimGroups', pages.scim, 'groups'),
+    form('organizationScimGroup', pages.scim, 'group'),
     page('organizationAudit', pages.audit, 'audit'),
     form('removeMember', pages.confirmations, 'removeMember'),
     form('handOverOrganization', pages.confirmations, 'handOver'),
@@ -88,5 +94,10 @@ export function organizationRoutes(services: Services): Route[] {
     api('apiOrganizationDomains', ['GET', 'POST'], apis.domains, 'domains'),
     api('apiOrganizationDomain', ['DELETE'], apis.domains, 'domain'),
     api('apiVerifyDomain', ['POST'], apis.domains, 'verify'),
+    api('apiScimTokens', ['GET', 'POST'], apis.scim, 'tokens'),
+    api('apiScimToken', ['DELETE'], apis.scim, 'token'),
+    api('apiRotateScimToken', ['POST'], apis.scim, 'rotate'),
+    api('apiScimGroups', ['GET'], apis.scim, 'groups'),
+    api('apiScimGroup', ['PUT'], apis.scim, 'group'),
   ]
 }

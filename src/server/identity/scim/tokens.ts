@@ -1,3 +1,4 @@
+import type { Actor } from '../../core/actor.js'
 import { InvalidInput } from '../../core/invalid-input.js'
 import { cleanText } from '../../core/typed-text.js'
 import type { Records } from '../../store/index.js'
@@ -42,6 +43,9 @@ const detailsOf = ({ id, name, createdAt, expiresAt, lastUsedAt }: ScimToken): S
 
 /** The audit trail names a token as the client that acted. */
 export const scimActorId = (tokenId: string): string => `scim-token:${tokenId}`
+
+export const scimTokenIdOf = ({ via, clientId }: Actor): string | undefined =>
+  via === 'scim' ? clientId?.slice(scimActorId('').length) : undefined
 
 async function requireToken({ scimTokens }: Records, { id: organizationId }: Organization, id: string) {
   const token = (await scimTokens.of(organizationId)).find((each) => each.id === id)

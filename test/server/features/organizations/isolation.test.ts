@@ -169,7 +169,9 @@ test("an owner cannot reach another organization's things through their own orga
       .soft(comparable(answer, foreign), request.label)
       .toBe(comparable(await ask(ofUnknown[row], unknown), unknown))
   }
-  expect([...tried]).toEqual(expect.arrayContaining(['member', 'domainName', 'invitation']))
+  expect([...tried]).toEqual(
+    expect.arrayContaining(['member', 'domainName', 'scimToken', 'scimGroup', 'invitation']),
+  )
   expect(await snapshot(server)).toEqual(before)
 })
 

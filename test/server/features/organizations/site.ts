@@ -116,6 +116,10 @@ export async function furnish(server, ownerId, members = {}) {
     { email: `invited-${unique}@example.com`, roles: [] },
     { organizationId, inviterId: partner.id, byDomain: false, expiresAt: admin.clock() + 86_400_000 },
   )
+  const scimToken = await admin.store.scimTokens.issue(organizationId, 'Entra ID')
+  const group = { name: 'Finance', nameKey: 'finance', attributes: { displayName: 'Finance' } }
+  const scimGroup = await admin.store.scimGroups.add(organizationId, group, 1, 0)
+  await admin.store.scimGroups.setRoles(scimGroup, ['billing'])
   return {
     name,
     ids: {
@@ -123,6 +127,8 @@ export async function furnish(server, ownerId, members = {}) {
       member: member.id,
       domainName: claim.domain,
       invitation: invitation.id,
+      scimToken: scimToken.id,
+      scimGroup: scimGroup.id,
     },
   }
 }

@@ -21,6 +21,8 @@ export type PageHandler = (
 export interface Finished {
   readonly done: DoneName
   readonly next?: string
+  /** A page with a secret, which is shown in place of the redirect. */
+  readonly shownOnce?: View
 }
 
 interface PageTools<Data> {
@@ -129,9 +131,10 @@ const formTools = <Data extends PageData>(
   async form(page, change) {
     if (context.method !== 'POST') return context.show(await page(data))
     try {
-      const { done, next = data.action } = await change()
+      const { done, next = data.action, shownOnce } = await change()
       context.note({ event: 'organization form sent', done })
       context.describeOutcome({ text: context.texts.organizationPages.done[done], continueUrl: next })
+      if (shownOnce) return context.show(shownOnce)
       return context.go(withQuery(context.services.urls.origin + next, { done }))
     } catch (error) {
       if (!(error instanceof InvalidInput)) throw error

@@ -1,5 +1,6 @@
 import type { Channel } from '../../../core/actor.js'
 import type { AuditEvent, Details, EventType } from '../../../core/audit-event.js'
+import { scimTokenIdOf } from '../../../identity/scim/tokens.js'
 import { shownNameOf } from '../../../identity/users/shown-name.js'
 import type { Access } from '../kit/access.js'
 import { defaultPageSize, isoTime, type Page, type PageRequest } from './paging.js'
@@ -19,6 +20,11 @@ const shownDetails = {
   'domain.verified': ['by'],
   'domain.lapsed': [],
   'domain.removed': [],
+  'scim-token.created': ['name'],
+  'scim-token.rotated': ['name'],
+  'scim-token.revoked': ['name'],
+  'scim-group.mapped': ['name', 'roles', 'previousRoles'],
+  'scim-group.deleted': ['name', 'roles'],
 } satisfies Partial<Record<EventType, readonly string[]>>
 
 export type ShownType = keyof typeof shownDetails
@@ -34,7 +40,10 @@ export interface ShownEvent {
   readonly time: string
   readonly type: ShownType
   /** The server's admins are not named, and nobody's IP address is shown. */
-  readonly actor: ({ readonly kind: 'user' } & Person) | { readonly kind: 'admin' | 'service' | 'server' }
+  readonly actor:
+    | ({ readonly kind: 'user' } & Person)
+    | { readonly kind: 'scim'; readonly tokenId: string }
+    | { readonly kind: 'admin' | 'service' | 'server' }
   readonly user: Person | undefined
   readonly target: string | undefined
   readonly details: Details
@@ -73,11 +82,13 @@ function shownEvent(event: AuditEvent, names: ReadonlyMap<string, string>): Show
   const person = (userId: string) => ({ userId, username: names.get(userId) })
   const actorId = actingUserId(event)
   const other = adminChannels.includes(actor.via) ? 'admin' : actor.via === 'api' ? 'service' : 'server'
+  const tokenId = scimTokenIdOf(actor)
+  const nonUser = tokenId ? ({ kind: 'scim', tokenId } as const) : ({ kind: other } as const)
   return {
     id,
     time: isoTime(time),
     type,
-    actor: actorId === undefined ? { kind: other } : { kind: 'user', ...person(actorId) },
+    actor: actorId === undefined ? nonUser : { kind: 'user', ...person(actorId) },
     user: userId === undefined ? undefined : person(userId),
     target,
     details: Object.fromEntries(shownDetails[type].map((name) => [name, details[name]])),

@@ -19,6 +19,11 @@ const sentences: Record<ShownType, keyof Texts['organizationPages']['audit']['ev
   'domain.verified': 'domainVerified',
   'domain.lapsed': 'domainLapsed',
   'domain.removed': 'domainRemoved',
+  'scim-token.created': 'scimTokenMade',
+  'scim-token.rotated': 'scimTokenRotated',
+  'scim-token.revoked': 'scimTokenRevoked',
+  'scim-group.mapped': 'scimGroupMapped',
+  'scim-group.deleted': 'scimGroupDeleted',
 }
 
 interface Audit extends OrganizationPageData, Paged {
@@ -28,6 +33,10 @@ interface Audit extends OrganizationPageData, Paged {
 export const auditPage = view('organizationAudit', (page: Audit, { texts }) => {
   const { audit: t, links } = texts.organizationPages
   const nameOf = ({ userId, username }: Person) => username ?? t.formerMember(userId)
+  function actorName(actor: ShownEvent['actor']) {
+    if (actor.kind === 'scim') return t.scimToken(actor.tokenId)
+    return actor.kind === 'user' ? nameOf(actor) : t.actors[actor.kind]
+  }
   return {
     title: links.audit,
     content: (
@@ -42,7 +51,7 @@ export const auditPage = view('organizationAudit', (page: Audit, { texts }) => {
               ))}
               <small>
                 {filled(t.by, {
-                  actor: <bdi>{actor.kind === 'user' ? nameOf(actor) : t.actors[actor.kind]}</bdi>,
+                  actor: <bdi>{actorName(actor)}</bdi>,
                 })}
               </small>
               <small>{shownTime(time, texts)}</small>

@@ -1,10 +1,10 @@
 import type { Texts } from '../../../platform/i18n/index.js'
-import { Field, Form } from '../../../ui/fields.js'
+import { Form } from '../../../ui/fields.js'
 import { shownTime } from '../../../ui/shown-time.js'
 import { view } from '../../../ui/view.js'
 import { Frame, type OrganizationPageData } from '../kit/frame.js'
 import type { ShownMember } from '../operations/views.js'
-import { type Paged, Pager, type RoleChoice, RoleFields, rolesText } from './parts.js'
+import { type Paged, Pager, type RoleChoice, RoleFields, rolesText, SearchForm } from './parts.js'
 
 interface Members extends OrganizationPageData, Paged {
   readonly members: readonly (ShownMember & { readonly isSelf: boolean; readonly url: string })[]
@@ -17,24 +17,12 @@ const emailText = ({ email, emailConfirmed }: ShownMember, texts: Texts) =>
 
 export const membersPage = view('organizationMembers', (page: Members, { texts }) => {
   const { members: t, links } = texts.organizationPages
-  // A browser replaces the action's query with the form's fields.
-  const [action, kept] = page.action.split('?')
   return {
     title: links.members,
     content: (
       <Frame page={page} texts={texts}>
         <p class="lead">{t.lead}</p>
-        <search>
-          <form method="get" action={action}>
-            {[...new URLSearchParams(kept)].map(([name, value]) => (
-              <input key={name} type="hidden" name={name} value={value} />
-            ))}
-            <Field name="search" label={t.search} autocomplete="off" value={page.search} optional />
-            <button type="submit" class="quiet">
-              {t.submitSearch}
-            </button>
-          </form>
-        </search>
+        <SearchForm {...page} label={t.search} texts={texts} />
         {page.members.length === 0 && <p role="status">{t.noMatch}</p>}
         <ul class="entries">
           {page.members.map((member) => (

@@ -1,7 +1,7 @@
 import { ownerRole } from '../../../config/schema/organizations.js'
 import type { Fault } from '../../../core/invalid-input.js'
 import type { Texts } from '../../../platform/i18n/index.js'
-import { errorOf } from '../../../ui/fields.js'
+import { errorOf, Field } from '../../../ui/fields.js'
 
 const roleLabel = (role: string, texts: Texts) => (role === ownerRole ? texts.organizationPages.owner : role)
 
@@ -51,3 +51,28 @@ export const Pager = ({ firstUrl, nextUrl, texts }: Paged & { readonly texts: Te
       {nextUrl && <a href={nextUrl}>{texts.organizationPages.more}</a>}
     </p>
   ) : null
+
+interface Search {
+  readonly action: string
+  readonly search: string
+  readonly label: string
+  readonly texts: Texts
+}
+
+export function SearchForm({ action, search, label, texts }: Search) {
+  // A browser replaces the action's query with the form's fields.
+  const [path, kept] = action.split('?')
+  return (
+    <search>
+      <form method="get" action={path}>
+        {[...new URLSearchParams(kept)].map(([name, value]) => (
+          <input key={name} type="hidden" name={name} value={value} />
+        ))}
+        <Field name="search" label={label} autocomplete="off" value={search} optional />
+        <button type="submit" class="quiet">
+          {texts.organizationPages.members.submitSearch}
+        </button>
+      </form>
+    </search>
+  )
+}

@@ -10,6 +10,7 @@ import { organizationPages } from './organization-pages.js'
 import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
+import { scim } from './scim.js'
 import { signIn } from './sign-in.js'
 
 export const de: Translation<typeof en> = {
@@ -22,6 +23,7 @@ export const de: Translation<typeof en> = {
   protocol,
   providers,
   registration,
+  scim,
   signIn,
   handoff,
 }

@@ -98,6 +98,7 @@ export const organizationPages = {
     lead: 'Jede Änderung an der Organisation, die neueste zuerst.',
     none: 'Es ist nichts verzeichnet.',
     by: 'Durch {actor}',
+    scimToken: 'das SCIM-Token {id}',
     formerMember: 'ein früheres Mitglied ({id})',
     actors: {
       admin: 'die Verwaltung des Servers',
@@ -119,6 +120,11 @@ export const organizationPages = {
       domainVerified: 'Domain bestätigt: {subject}',
       domainLapsed: 'Domain nicht mehr bestätigt: {subject}',
       domainRemoved: 'Domain entfernt: {subject}',
+      scimTokenMade: 'SCIM-Token erstellt: {subject}',
+      scimTokenRotated: 'SCIM-Token ersetzt: {subject}',
+      scimTokenRevoked: 'SCIM-Token widerrufen: {subject}',
+      scimGroupMapped: 'Die Rollen einer Gruppe wurden geändert',
+      scimGroupDeleted: 'Eine Gruppe wurde gelöscht',
     },
     name: 'Name: {name}',
     requireSecondFactor: { on: 'Zweiter Faktor: verlangt', off: 'Zweiter Faktor: nicht verlangt' },
@@ -182,5 +188,8 @@ export const organizationPages = {
     domainOpened: 'Personen Ihrer bestätigten Domains können jetzt beitreten.',
     domainClosed: 'Personen Ihrer Domains brauchen jetzt eine Einladung.',
     domainRemoved: 'Die Domain wurde entfernt.',
+    scimTokenMade:
+      'Ein Token wurde erstellt. Es wird nur einmal angezeigt. Ersetzen Sie es, falls Sie es verpasst haben.',
+    scimTokenRevoked: 'Das Token wurde widerrufen.',
   },
 }

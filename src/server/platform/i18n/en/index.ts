@@ -9,6 +9,7 @@ import { organizationPages } from './organization-pages.js'
 import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
+import { scim } from './scim.js'
 import { signIn } from './sign-in.js'
 
 export const en = {
@@ -21,6 +22,7 @@ export const en = {
   protocol,
   providers,
   registration,
+  scim,
   signIn,
   handoff,
 } satisfies Catalogue

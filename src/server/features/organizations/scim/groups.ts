@@ -1,0 +1,11 @@
+import { groupDetailsOf, listScimGroups, type ScimGroupDetails } from '../../../identity/scim/group-roles.js'
+import type { Access } from '../kit/access.js'
+import { type Page, type PageRequest, pageOf } from '../operations/paging.js'
+
+export async function listGroups(
+  { services, target }: Access,
+  request: PageRequest,
+): Promise<Page<ScimGroupDetails>> {
+  const { items, nextCursor } = await pageOf(request, (query) => listScimGroups(services, target, query))
+  return { items: items.map(groupDetailsOf), nextCursor }
+}
