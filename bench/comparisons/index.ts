@@ -12,6 +12,7 @@ import { policyCan } from './policy.js'
 import { refresh } from './refresh.js'
 import { revocationDelay, revocationMemory } from './revocation.js'
 import { scaleOnPostgres, scaleOnSqlite } from './scale.js'
+import { scimOnPostgres, scimOnSqlite } from './scim.js'
 import { signIn } from './sign-in.js'
 import { startUp } from './start-up.js'
 import { userSearch } from './user-search.js'
@@ -33,6 +34,8 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'sign-in-beside-tokens': busySignIns,
   'scale-sqlite': scaleOnSqlite,
   'scale-postgres': scaleOnPostgres,
+  'scim-sqlite': scimOnSqlite,
+  'scim-postgres': scimOnPostgres,
   'many-clients': manyClients,
   'mixed-run': mixedRun,
   'start-up': startUp,

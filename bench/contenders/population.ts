@@ -14,20 +14,13 @@ const rowsAtOnce = 2000
 const month = 30 * 86_400_000
 
 /** Spread evenly over the index, as random ids are. */
-const idOf = (kind: string, number: number) => digest('md5', `${kind}${number}`)
+export const idOf = (kind: string, number: number) => digest('md5', `${kind}${number}`)
 
 export const usernameOf = (number: number): string => `user${number}`
 export const refreshTokenOf = (number: number): string => digest('sha256', `token${number}`).toUpperCase()
 
-/**
- * Writes rows as the server would have: users, each with a role, a grant and its refresh token, and idle clients.
- * Signing a million users in would take hours. Were these rows wrong, the refreshes that follow would fail.
- */
-export async function populate(execute: Execute, { users, clients }: Population): Promise<void> {
-  const now = Date.now()
-  const password_hash = await hash(job.password, hashCost)
-
-  async function insert(table: string, count: number, rowOf: (number: number) => object) {
+export const inserter =
+  (execute: Execute) => async (table: string, count: number, rowOf: (number: number) => object) => {
     for (let first = 0; first < count; first += rowsAtOnce) {
       const rows = Array.from({ length: Math.min(rowsAtOnce, count - first) }, (_, place) =>
         rowOf(first + place),
@@ -37,6 +30,15 @@ export async function populate(execute: Execute, { users, clients }: Population)
       await execute(`insert into ${table} (${columns}) values ${places}`, rows.flatMap(Object.values))
     }
   }
+
+/**
+ * Writes rows as the server would have: users, each with a role, a grant and its refresh token, and idle clients.
+ * Signing a million users in would take hours. Were these rows wrong, the refreshes that follow would fail.
+ */
+export async function populate(execute: Execute, { users, clients }: Population): Promise<void> {
+  const now = Date.now()
+  const password_hash = await hash(job.password, hashCost)
+  const insert = inserter(execute)
 
   await insert('definitions', clients, (number) => {
     const client = {

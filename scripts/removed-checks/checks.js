@@ -352,4 +352,32 @@ export const checks = [
     weakened: 'false',
     test: 'test/server/features/aspnet-cookies/sessions.test.ts',
   },
+  {
+    name: "a SCIM token reads only its own organization's users and groups",
+    file: 'src/server/store/repositories/scim/resources.ts',
+    text: 'row.organization_id === organizationId',
+    weakened: 'true',
+    test: 'test/server/features/scim/access.test.ts',
+  },
+  {
+    name: "a SCIM group takes only its own organization's users",
+    file: 'src/server/store/repositories/scim/users.ts',
+    text: 'row.organization_id === organizationId',
+    weakened: 'true',
+    test: 'test/server/features/scim/access.test.ts',
+  },
+  {
+    name: 'SCIM makes no owner',
+    file: 'src/server/identity/scim/roles.ts',
+    text: 'role !== ownerRole',
+    weakened: 'true',
+    test: 'test/server/features/scim/access.test.ts',
+  },
+  {
+    name: 'a rotated SCIM token expires',
+    file: 'src/server/store/repositories/scim/tokens.ts',
+    text: 'expires_at > now()',
+    weakened: 'true',
+    test: 'test/server/features/scim/tokens.test.ts',
+  },
 ]

@@ -7,6 +7,7 @@ import { csvFilesOf, saved, userRow } from '../importer/tables/source.js'
 import { version3Hash } from '../importer/write/source.js'
 import { aspNetCookies, browserWith, oldCookie } from '../server/features/aspnet-cookies/old-server.js'
 import { askForReset, canSignIn, signedInBrowser } from '../server/features/registration/visitors.js'
+import { scimClient } from '../server/features/scim/site.js'
 import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/identity/factors/factors.js'
 import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
 import { serviceApi } from '../support/admin-api.js'
@@ -37,6 +38,7 @@ export const useEverything = async (server) => ({
   ...(await imports(server)),
   ...(await oldServersCookie(server)),
   ...(await directoryUser(server)),
+  ...(await provisioning(server)),
   ...(await queues(server)),
 })
 
@@ -199,6 +201,17 @@ async function directoryUser(server) {
   } finally {
     await slapd.close()
   }
+}
+
+async function provisioning(server) {
+  await server.restart({ organizationRoles: server.config.organizationRoles ?? [{ name: 'billing' }] })
+  const api = await serviceApi(server)
+  await api('POST /organizations', { id: 'provisioned', name: 'Provisioned' })
+  const { token } = (await api('POST /organizations/provisioned/scim-tokens')).body
+  const scim = scimClient(server, token)
+  const userId = await scim.addUser('noa@provisioned.example', { emails: ['noa@provisioned.example'] })
+  await scim.addUser('gone@provisioned.example', { active: false })
+  return { scim: { token, userId, groupId: await scim.addGroup('Finance', userId) } }
 }
 
 async function queues(server) {
