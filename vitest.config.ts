@@ -50,7 +50,7 @@ const slow = [
   // These load a parser of 7 MB.
   'test/importer/{csharp,project}/*.test.ts',
   // These start a server for each of many cases.
-  'test/server/identity/{sources/{types,exchange},lifecycle/{revoke-access,user-api}}.test.ts',
+  'test/server/identity/{sources/{types,exchange,apple},lifecycle/{revoke-access,user-api}}.test.ts',
   'test/server/features/{registration/registration,sign-in/ways-on,admin/{api/users,console/definitions}}.test.ts',
   'test/server/http/mount.test.ts',
   // These wait for background jobs.

@@ -160,9 +160,18 @@ const equivalents: readonly Equivalent[] = [
     advice: 'Set accounts.requireConfirmedEmail. It does not bar imported users',
   },
   {
-    calls: 'AddWsFederation AddWsFederationPlugin AddSaml2 AddSaml2p AddSamlPlugin AddNegotiate',
+    calls: 'AddSaml2 AddSaml2p',
     advice:
-      'postern does not speak this protocol. If the other side speaks OpenID Connect, use a provider of type oidc',
+      'Add a provider of type saml, with the name of the scheme, the old entityId and "attributes: { id: NameID }". Then register the new assertion consumer URL',
+  },
+  {
+    calls: 'AddSamlPlugin',
+    advice: 'postern is no SAML identity provider. Move these apps to OpenID Connect',
+  },
+  {
+    calls: 'AddWsFederation AddWsFederationPlugin AddNegotiate',
+    advice:
+      'postern does not speak this protocol. If the other side speaks OpenID Connect or SAML, use a provider of type oidc or saml',
   },
   {
     calls: 'AddLdapUsers',

@@ -99,6 +99,9 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     providers: settings.providers.map((provider) => ({
       ...withAbsoluteSamlFiles(provider, folder),
       ...(provider.ca && { ca: resolve(folder, provider.ca) }),
+      ...(typeof provider.privateKey === 'object' && {
+        privateKey: { file: resolve(folder, provider.privateKey.file) },
+      }),
     })),
     ...(settings.gateway && { gateway: withAbsoluteFiles(settings.gateway, folder) }),
     ...(aspNetCookies && {

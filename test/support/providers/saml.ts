@@ -6,10 +6,10 @@ import { X509CertificateGenerator } from '@peculiar/x509'
 export const urn = 'urn:oasis:names:tc:SAML:2.0:'
 export const soapClaims = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/'
 
-/** A self-signed RSA certificate and its key, as `{ cert, key }` in PEM. With `keys`, only the certificate is new. */
+/** An RSA certificate and its key, as `{ cert, key }` in PEM. With `keys`, only the certificate is new. */
 export async function rsaCertificate(
   name,
-  { notAfter = Date.now() + 365 * 86_400_000, bits = 2048, keys } = {},
+  { notAfter = Date.now() + 365 * 86_400_000, bits = 2048, keys, issuer } = {},
 ) {
   const algorithm = { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256', modulusLength: bits }
   keys ??= await webcrypto.subtle.generateKey(
@@ -17,15 +17,17 @@ export async function rsaCertificate(
     true,
     ['sign', 'verify'],
   )
-  const certificate = await X509CertificateGenerator.createSelfSigned({
-    name: `CN=${name}`,
+  const certificate = await X509CertificateGenerator.create({
+    subject: `CN=${name}`,
+    issuer: `CN=${issuer?.name ?? name}`,
     notBefore: new Date('2020-01-01'),
     notAfter: new Date(notAfter),
     signingAlgorithm: algorithm,
-    keys,
+    publicKey: keys.publicKey,
+    signingKey: (issuer?.keys ?? keys).privateKey,
   })
   const key = KeyObject.from(keys.privateKey).export({ type: 'pkcs8', format: 'pem' })
-  return { cert: certificate.toString('pem'), key, keys }
+  return { cert: certificate.toString('pem'), key, keys, name }
 }
 
 /** RSA keys take a while to make, so all tests share these. */

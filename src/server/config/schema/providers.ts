@@ -12,6 +12,8 @@ interface ProviderTraits {
   readonly takes: readonly string[]
   /** Set this if the provider cannot tell which app a token was issued to, so apps cannot exchange its tokens. */
   readonly noExchange?: true
+  /** Set this if an OAuth provider sends the browser back with a POST (`response_mode=form_post`). */
+  readonly postsAnswer?: true
 }
 
 const secret = ['clientSecret']
@@ -32,6 +34,12 @@ const types = {
   github: { label: 'GitHub', needs: confidential, takes: ownApi },
   facebook: { label: 'Facebook', needs: confidential, takes: [...ownApi, 'endpoints.keys', 'apiVersion'] },
   discord: { label: 'Discord', needs: confidential, takes: [...ownApi, 'guildRoles'] },
+  apple: {
+    label: 'Apple',
+    needs: ['clientId', 'teamId', 'keyId', 'privateKey'],
+    takes: ['authority', 'nativeClientIds'],
+    postsAnswer: true,
+  },
   oidc: { needs: ['clientId', 'authority'], takes: [...anyClient, 'nativeClientIds'] },
   oauth: {
     needs: ['clientId', ...codeFlow, 'endpoints.userinfo'],
@@ -94,6 +102,11 @@ export const providerSchema = z.strictObject({
   apiVersion: text.regex(/^v\d+\.\d+$/, 'expected a version such as v23.0').optional(),
   guildRoles: z.array(guildRoleSchema).optional(),
   subjectField: text.optional(),
+  teamId: text.optional(),
+  keyId: text.optional(),
+  privateKey: z
+    .union([z.string().min(1), z.strictObject({ file: text })], 'expected PEM text, or { file }')
+    .optional(),
   groupRoles: z.array(groupRoleSchema).optional(),
   ...samlKeys,
   ...ldapKeys,

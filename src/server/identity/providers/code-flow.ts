@@ -14,6 +14,7 @@ export type CodeFlow = ReturnType<typeof codeFlow>
 export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri: string) {
   const { settings, clock } = context
   const client = { client_id: settings.clientId }
+  const usesPkce = settings.usePkce && !dialect.lacksPkce
   const scopes = [...new Set([...dialect.scopes, ...settings.scopes])]
 
   async function requestTokens(grantType: string, params: Record<string, string>) {
@@ -23,7 +24,7 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
     const connection = createConnection({
       server,
       client,
-      clientSecret: settings.clientSecret,
+      clientSecret: (await dialect.clientSecret?.()) ?? settings.clientSecret,
       method,
       send: context.send,
     })
@@ -65,19 +66,19 @@ export function codeFlow(context: DialectContext, dialect: Dialect, redirectUri:
         response_type: 'code',
         scope: scopes.join(' ') || undefined,
         ...(scopes.includes('openid') && { nonce }),
-        ...(settings.usePkce && { code_challenge: challenge, code_challenge_method: 'S256' }),
+        ...(usesPkce && { code_challenge: challenge, code_challenge_method: 'S256' }),
         state,
       })
     },
 
-    /** `response` is the query that the browser came back with. Its `state` has already been checked. */
+    /** `response` is the query or the form that the browser came back with. Its `state` has already been checked. */
     async redeem(response: URLSearchParams, { nonce, verifier }: LoginSecrets) {
       const { tokens, idToken } = await requestTokens('authorization_code', {
         code: codeIn(response, await dialect.endpoints()),
         redirect_uri: redirectUri,
-        ...(settings.usePkce && { code_verifier: verifier }),
+        ...(usesPkce && { code_verifier: verifier }),
       })
-      const user = await dialect.identify({ accessToken: tokens.accessToken, idToken, nonce })
+      const user = await dialect.identify({ accessToken: tokens.accessToken, idToken, nonce, response })
       const longer = settings.offlineAccess && dialect.longLivedTokenGrant?.(tokens.accessToken)
       return {
         user,
@@ -107,12 +108,17 @@ function codeIn(response: URLSearchParams, { issuer, alwaysSendsIssuer }: Endpoi
   return code
 }
 
+/** The second is Apple's. */
+const cancellations = ['access_denied', 'user_cancelled_authorize']
 const temporaryErrors = ['temporarily_unavailable', 'server_error', 'slow_down']
 
 /** Only the error code is kept, because a description can quote a secret that was sent. */
 function refusal(who: string, code: string): ProviderFailure {
-  const problem =
-    code === 'access_denied' ? 'cancelled' : temporaryErrors.includes(code) ? 'unavailable' : 'failed'
+  const problem = cancellations.includes(code)
+    ? 'cancelled'
+    : temporaryErrors.includes(code)
+      ? 'unavailable'
+      : 'failed'
   return new ProviderFailure(problem, `${who} answered ${quoted(code)}`, { code })
 }
 

@@ -8,6 +8,7 @@ import type { Claims } from '../../config/schema/values.js'
 import type { Needs } from '../../platform/services.js'
 import type { ExternalIdentity, RedirectSource, Source, TokenVerifier } from '../sources/source.js'
 import type { CodeFlow } from './code-flow.js'
+import { privateKeyOf } from './kit/private-key.js'
 import { fieldAt } from './kit/profile.js'
 import type { Dialect, DialectContext, ProviderUser } from './kit/provider.js'
 import { providerFetch } from './kit/requests.js'
@@ -56,6 +57,9 @@ function createProvider(services: Dependencies, settings: OAuthProviderSettings)
   const redirectUri = services.urls.url('providerCallback', { provider: source.id })
   services.log.info({ provider: name, redirectUri }, 'register this redirect URI with the provider')
 
+  // The key is read now, so that a broken one stops the start and not a user's sign-in.
+  if (settings.privateKey) privateKeyOf(settings)
+
   // A provider's code is loaded on first use, so that it does not slow the server's start.
   let loading: Promise<CodeFlow> | undefined
   const flow = () => (loading ??= loadFlow(services, settings, redirectUri))
@@ -66,6 +70,7 @@ function createProvider(services: Dependencies, settings: OAuthProviderSettings)
     ...source,
     label,
     registration: settings.registration,
+    postsAnswer: providerTypes[type].postsAnswer,
     startSignIn: async (state, secrets, askAgain) =>
       (await flow()).authorizationUrl(state, secrets, askAgain),
     async finishSignIn(response, secrets) {

@@ -41,8 +41,13 @@ async function findLink({ users, logins }: Records, identity: ExternalIdentity):
 export const saveSourceFacts = (
   { users }: Records,
   userId: string,
-  { source, roles, claims }: ExternalIdentity,
+  { source, roles, claims, claimsSentOnce = [] }: ExternalIdentity,
 ) =>
-  users.update(userId, ({ fromProviders }) => ({
-    fromProviders: { ...fromProviders, [source.id]: { roles, claims } },
-  }))
+  users.update(userId, ({ fromProviders }) => {
+    const stored = Object.entries(fromProviders?.[source.id]?.claims ?? {})
+    const isSentAgain = claimsSentOnce.some((type) => type in claims)
+    const kept = Object.fromEntries(
+      isSentAgain ? [] : stored.filter(([type]) => claimsSentOnce.includes(type)),
+    )
+    return { fromProviders: { ...fromProviders, [source.id]: { roles, claims: { ...kept, ...claims } } } }
+  })

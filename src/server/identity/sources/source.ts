@@ -24,6 +24,8 @@ export interface ExternalIdentity {
   readonly disabled?: boolean | undefined
   readonly roles: readonly string[]
   readonly claims: Claims
+  /** The source sends these claims only at the first sign-in, so they keep their stored values when they are absent. */
+  readonly claimsSentOnce?: readonly string[] | undefined
   /** The user's groups at the source. This is undefined if the source did not say, which is not the same as none. */
   readonly groups?: readonly string[] | undefined
   /** A SAML assertion's attributes as they arrived, and its `NameID`. They are never stored. */

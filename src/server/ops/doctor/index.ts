@@ -16,6 +16,7 @@ import { lookFindings } from './look.js'
 import { mailFindings } from './mail.js'
 import { clientUriFindings, networkFindings } from './network.js'
 import { clientOrganizationFindings, organizationFindings } from './organizations.js'
+import { samlFindings } from './saml.js'
 import { apiSecretFindings, clientSecretFindings } from './secrets.js'
 
 const clientChecks: readonly ClientCheck[] = [
@@ -39,6 +40,7 @@ const checks: readonly Check[] = [
   accountFindings,
   organizationFindings,
   aspNetCookieFindings,
+  samlFindings,
   mailFindings,
   directoryFindings,
   lookFindings,

@@ -58,14 +58,14 @@ export function saml({ db, now }: Sql) {
     async findMetadata(
       provider: string,
       url: string,
-    ): Promise<{ metadata: ProviderMetadata; readAt: number } | undefined> {
+    ): Promise<{ metadata: ProviderMetadata; readAt: number; triedAt: number } | undefined> {
       const row = await db
         .selectFrom('saml_metadata')
-        .select(['metadata', 'read_at'])
+        .select(['metadata', 'read_at', 'tried_at'])
         .where('provider', '=', provider)
         .where('url_hash', '=', hashOfUrl(url))
         .executeTakeFirst()
-      return row && { metadata: JSON.parse(row.metadata), readAt: row.read_at }
+      return row && { metadata: JSON.parse(row.metadata), readAt: row.read_at, triedAt: row.tried_at }
     },
 
     async saveMetadata(provider: string, url: string, metadata: ProviderMetadata): Promise<void> {

@@ -12,7 +12,7 @@ import { dump } from '../../store/raw-database.js'
 import { visitConsole, visitPage } from './visits.js'
 
 /** These routes take a POST, but not from a form of ours. */
-const withoutForms = ['authorize', 'endSession']
+const withoutForms = ['authorize', 'endSession', 'providerCallback', 'samlAcs']
 
 /** These forms change nothing on the server, so they are simply handled again. */
 const changingNothing = ['/account/data', '/account/logins', '/account/login/github', '/admin/why/token']

@@ -3,6 +3,7 @@ import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
+import { startApple } from '../../../support/providers/apple.js'
 import { startFacebook } from '../../../support/providers/facebook.js'
 import { startGitHub } from '../../../support/providers/github.js'
 import { startGoogle } from '../../../support/providers/google.js'
@@ -83,4 +84,15 @@ test('ten sign-ins with long states wait at once, add no cookie to other request
       code: expect.any(String),
     })
   }
+})
+
+test("Apple's POST from another site signs the user in", async () => {
+  const [server] = await startWith([(clock) => startApple(clock, 'localhost')])
+  const page = await newPage()
+  const posted = page.waitForRequest(/\/signin-apple$/)
+  await page.goto(`${server.url}/account`)
+  await page.getByRole('link', { name: 'Continue with Apple' }).click()
+  await page.getByRole('button', { name: 'Continue' }).click()
+  await page.waitForURL(`${server.url}/account`)
+  expect(await (await posted).headerValue('cookie')).toBeNull()
 })

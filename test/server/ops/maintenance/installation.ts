@@ -1,5 +1,6 @@
 import { expect } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
+import { storedKeyPair } from '../../../../src/server/identity/providers/saml/own-keys.js'
 import { administer } from '../../../support/administer.js'
 import { refresh, userinfo, userTokens } from '../../../support/oauth.js'
 import { startServer } from '../../../support/server.js'
@@ -20,7 +21,9 @@ export async function livedIn(changes = {}) {
   let tokens = await userTokens(server, 'bo')
   const { key, recoveryCodes } = await userWithApp(server)
   await server.instance.organizations.update('acme', { name: 'Acme Ltd' })
-  await administer(server, async ({ store, vault }) => {
+  await administer(server, async (services) => {
+    const { store, vault } = services
+    await storedKeyPair(services, 'acme', 'signing')
     const sealedTokens = vault.seal('provider-tokens', '{"accessToken":"theirs"}')
     await store.logins.add({ provider: 'github', key: '1', userId: 'u-bo', sealedTokens })
     await store.logins.add({ provider: 'github', key: '2', userId: 'u-ada' })

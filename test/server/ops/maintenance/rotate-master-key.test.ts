@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { afterEach, expect, test, vi } from 'vitest'
 import { createVault, purposes } from '../../../../src/server/core/vault.js'
 import { sealTokens } from '../../../../src/server/identity/logins/tokens.js'
+import { storedKeyPair } from '../../../../src/server/identity/providers/saml/own-keys.js'
 import { rotateMasterKey } from '../../../../src/server/ops/maintenance/rotate-master-key.js'
 import { queueMail } from '../../../../src/server/platform/mail/queue.js'
 import { isPostgresUrl } from '../../../../src/server/store/engine/location.js'
@@ -112,6 +113,7 @@ test('whatever the server seals is bound to the row that a rotation expects', as
       ...login,
       sealedTokens: sealTokens(services, login, { accessToken: 'theirs' }),
     })
+    await storedKeyPair(services, 'acme', 'signing')
     await queueMail(services, services.store, { to: 'bo@example.com', text: 'Hello' }, 60_000)
   })
 

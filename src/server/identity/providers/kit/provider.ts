@@ -13,6 +13,7 @@ export interface ProviderUser {
   /** Whether the provider has verified that the email address belongs to the user. */
   readonly emailVerified?: boolean
   readonly claims: Readonly<Record<string, Claims[string] | undefined>>
+  readonly claimsSentOnce?: readonly string[]
   readonly roles?: readonly string[]
   /** The provider's whole profile, from which the `claims` setting picks. */
   readonly profile: Readonly<Record<string, unknown>>
@@ -38,9 +39,17 @@ export interface Dialect {
   readonly params?: Readonly<Record<string, string>>
   /** The parameters that come closest to making the user sign in again, such as `prompt=login`. */
   readonly askAgain?: Readonly<Record<string, string>>
+  readonly lacksPkce?: boolean
+  /** Makes a secret for one request, in place of the setting `clientSecret`. */
+  clientSecret?(): Promise<string>
   endpoints(): Endpoints | Promise<Endpoints>
-  /** Identifies the user from tokens that came straight from the provider's token endpoint. */
-  identify(proof: { accessToken: string; idToken: string | undefined; nonce: string }): Promise<ProviderUser>
+  /** Identifies the user from tokens that came straight from the provider's token endpoint. `response` is what the browser brought. */
+  identify(proof: {
+    accessToken: string
+    idToken: string | undefined
+    nonce: string
+    response: URLSearchParams
+  }): Promise<ProviderUser>
   /**
    * If the provider has no refresh tokens, `offlineAccess` uses this grant to get a long-lived access token.
    */
