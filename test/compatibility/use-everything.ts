@@ -12,6 +12,7 @@ import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/ident
 import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
 import { serviceApi } from '../support/admin-api.js'
 import { startSlapd } from '../support/ldap/slapd.js'
+import { serveOnLoopback } from '../support/loopback-server.js'
 import {
   authorizeRequest,
   basic,
@@ -24,7 +25,8 @@ import {
   userTokens,
 } from '../support/oauth.js'
 import { linkLogin, providerToken } from '../support/providers/journey.js'
-import { formOf } from '../support/user-agent.js'
+import { metadataXml } from '../support/providers/saml.js'
+import { formOf, userAgent } from '../support/user-agent.js'
 import { issuer, passkeySite } from './fixture-site.js'
 
 /** Uses a server until each table has a row. Gives what its users, clients and admins then hold. */
@@ -39,6 +41,7 @@ export const useEverything = async (server) => ({
   ...(await oldServersCookie(server)),
   ...(await directoryUser(server)),
   ...(await provisioning(server)),
+  ...(await samlProvider(server)),
   ...(await queues(server)),
 })
 
@@ -212,6 +215,17 @@ async function provisioning(server) {
   const userId = await scim.addUser('noa@provisioned.example', { emails: ['noa@provisioned.example'] })
   await scim.addUser('gone@provisioned.example', { active: false })
   return { scim: { token, userId, groupId: await scim.addGroup('Finance', userId) } }
+}
+
+async function samlProvider(server) {
+  const { providers } = server.config
+  const metadata = await serveOnLoopback((_request, response) => response.end(metadataXml()))
+  await server.restart({ providers: [...providers, { type: 'saml', name: 'corp', metadata }] })
+  const browser = userAgent(server)
+  await browser.open('/account/login/corp')
+  const samlMetadata = (await browser.open('/saml/corp/metadata')).text
+  await server.restart({ providers })
+  return { samlMetadata }
 }
 
 async function queues(server) {

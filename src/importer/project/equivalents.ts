@@ -199,6 +199,7 @@ export const providerCalls: ReadonlyMap<string, { readonly type: string; readonl
     ['AddMicrosoftIdentityWebApp', { type: 'entra', scheme: 'OpenIdConnect' }],
     ['AddGitHub', { type: 'github', scheme: 'GitHub' }],
     ['AddDiscord', { type: 'discord', scheme: 'Discord' }],
+    ['AddApple', { type: 'apple', scheme: 'Apple' }],
     ['AddOpenIdConnect', { type: 'oidc', scheme: 'OpenIdConnect' }],
     ['AddOkta', { type: 'oidc', scheme: 'Okta' }],
     ['AddKeycloak', { type: 'oidc', scheme: 'Keycloak' }],

@@ -24,6 +24,8 @@ test.each([
   ['auth?.AddMicrosoftAccount();', 'the type entra and the name "Microsoft"'],
   ['auth.AddOpenIdConnect("partner", "Partner Ltd", options => {});', 'the type oidc and the name "partner"'],
   ['auth.AddOAuth<Options, Handler>(Schemes.Forge, configure);', 'the type oauth and its scheme as the name'],
+  ['auth.AddApple(options => {});', 'the type apple and the name "Apple"'],
+  ['auth.AddSaml2(options => {});', 'Add a provider of type saml'],
   ['builder.AddAspNetIdentity<User>();', 'the import needs that database'],
   ['options.IssuerUri = "north-sts";', 'sets IssuerUri. Put it in the config'],
   ['options.Password.RequiredLength = 8;', 'sets Password.RequiredLength'],

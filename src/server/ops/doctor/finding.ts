@@ -12,7 +12,10 @@ export interface Examined {
   readonly now: number
   /** This is undefined if there is no database to read. */
   readonly store?:
-    | Pick<Records, 'diagnostics' | 'organizationDiagnostics' | 'organizations' | 'saml' | 'seeds' | 'signingKeys'>
+    | Pick<
+        Records,
+        'diagnostics' | 'organizationDiagnostics' | 'organizations' | 'saml' | 'seeds' | 'signingKeys'
+      >
     | undefined
   readonly configFile?: string | undefined
   readonly probeMail: boolean

@@ -174,6 +174,11 @@ test('only what the provider signed is read', async () => {
       { signs: 'both', afterwards: swap('IssueInstant="2', 'IssueInstant="3') },
       'on its Response that fits no',
     ],
+    [
+      'a bad signature inside a good one',
+      { signs: 'both', response: forged },
+      'on its Assertion that fits no',
+    ],
     ['SHA-1 signature', { algorithms: { signatureAlgorithm: 'sha1' } }, /SignatureMethod '.*rsa-sha1'/],
     ['SHA-1 digest', { algorithms: { digestAlgorithm: 'sha1' } }, /DigestMethod '.*sha1'/],
     ['SHA-1 on the response', { signs: 'response', algorithms: { signatureAlgorithm: 'sha1' } }, 'rsa-sha1'],
@@ -291,7 +296,7 @@ test('XML beyond a limit, or that is no XML, is refused by name', async () => {
   const nested = (depth) => adding('<a>'.repeat(depth) + '</a>'.repeat(depth))
   const withAttributes = (count) =>
     adding(`<a ${Array.from({ length: count }, (_, n) => `b${n}="/>"`).join(' ')}/>`)
-  const groups = Array.from({ length: 2000 }, (_, n) => `group-${n}`)
+  const groups = Array.from({ length: 1100 }, (_, n) => `group-${n}`)
 
   await expectOutcomes(server, [
     ['DOCTYPE', { afterwards: (xml) => `<!DOCTYPE a [<!ENTITY b "c">]>${xml}` }, 'has a DOCTYPE'],
@@ -301,8 +306,14 @@ test('XML beyond a limit, or that is no XML, is refused by name', async () => {
     ['33 deep', nested(31), 'deeper than the limit of 32'],
     ['64 attributes', withAttributes(64), 'signed in'],
     ['65 attributes', withAttributes(65), 'limit of 64 attributes'],
-    ['2,000 groups', { person: { ...ida, attributes: { groups } } }, 'signed in'],
-    ['too many elements', adding('<a/>'.repeat(2500)), 'limit of 2500 elements'],
+    ['1,100 groups', { person: { ...ida, attributes: { groups } } }, 'signed in'],
+    ['too many elements', adding('<a/>'.repeat(1200)), 'limit of 1200 elements'],
+    ['too many attributes', adding('<a b="" c="" d="" e="" f=""/>'.repeat(1000)), 'limit of 4800 attributes'],
+    [
+      'a large signature',
+      { afterwards: swap('</Signature>', `${'<a/>'.repeat(50)}$&`) },
+      'limit of 50 elements',
+    ],
     ['cut off', { afterwards: (xml) => xml.slice(0, 700) }, 'not well-formed'],
     ['two roots', { afterwards: (xml) => xml + xml }, 'not well-formed'],
     ['an unknown entity', adding('&b;'), 'not well-formed'],

@@ -121,6 +121,9 @@ test('a named attribute identifies the user, even beside a transient NameID, and
   const first = await claimsWith(server, as('a', { employee: '7', cn: 'Ida R.', displayName: 'Other' }))
   expect(first.name).toBe('Ida R.')
   expect((await claimsWith(server, as('b', { employee: '7' }))).sub).toBe(first.sub)
+  expect(
+    (await claimsWith(server, as('b', { employee: '7', cn: `\t${'x'.repeat(9000)}` }))).name,
+  ).toHaveLength(256)
   expect(await outcomeOf(server)).toMatch("has no attribute 'employee'")
   expect(await outcomeOf(server, as('c', { employee: ['7', '8'] }))).toMatch('several values')
 })
@@ -136,7 +139,7 @@ test('groups that Entra ID left out are not taken for none', async () => {
   const { page } = await signInWith(server, { person })
   expect(page.text).toContain('You are in too many groups')
   expect(server.lastReason()).toContain('Groups assigned to the application')
-  expect((await server.instance.users.findById(sub)).effectiveRoles).toEqual(['Editor'])
+  expect((await server.instance.users.find(sub)).effectiveRoles).toEqual(['Editor'])
   expect(await claimsWith(server, { person }, { name: 'Plain' })).toMatchObject({ groups_overage: true })
 })
 

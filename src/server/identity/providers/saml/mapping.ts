@@ -74,10 +74,11 @@ export function mapUser({ nameId, attributes }: Statements, mapping: Mapping): M
 
   const readableNameId = nameId?.format === persistent ? undefined : stableNameId
   const isNameIdEmail = mapping.attributes?.email === undefined && readableNameId?.includes('@')
-  const [[givenName], [familyName], groups] = [field('givenName'), field('familyName'), field('groups')]
+  const nameIn = (name: keyof SamlAttributes) => asName(field(name)[0])
+  const [givenName, familyName, groups] = [nameIn('givenName'), nameIn('familyName'), field('groups')]
   const areGroupsLeftOut = groups.length === 0 && attributes.has(groupsLink)
   const claims = [
-    ['name', field('name')[0] ?? ([givenName, familyName].filter(Boolean).join(' ') || undefined)],
+    ['name', nameIn('name') ?? ([givenName, familyName].filter(Boolean).join(' ') || undefined)],
     ['given_name', givenName],
     ['family_name', familyName],
     ['groups_overage', areGroupsLeftOut || undefined],
@@ -85,13 +86,17 @@ export function mapUser({ nameId, attributes }: Statements, mapping: Mapping): M
   ]
   return {
     key: keyFrom(field('id'), mapping.attributes?.id, nameId),
-    username: field('username')[0] ?? readableNameId,
+    username: nameIn('username') ?? asName(readableNameId),
     email: field('email')[0] ?? (isNameIdEmail ? readableNameId : undefined),
     claims: Object.fromEntries(claims.filter(([, value]) => value !== undefined)) as Claims,
     groups: areGroupsLeftOut ? undefined : [...new Set(groups)],
     attributes: { ...Object.fromEntries(attributes), [nameIdName]: nameId ? [nameId.value] : [] },
   }
 }
+
+/** Names end up in every token, so their length is bounded. */
+const asName = (value: string | undefined) =>
+  value?.slice(0, 256).replace(/[\p{Cc}\p{Cs}]/gu, '') || undefined
 
 const oneOrMany = (values: readonly string[]) => (values.length > 1 ? values : values[0])
 
@@ -103,7 +108,7 @@ function keyFrom(
   const [key, another] = values
   if (another !== undefined) throw new XmlFault("has several values for the user's id")
   if (key !== undefined) {
-    if (/^\P{Cc}{1,256}$/u.test(key)) return key
+    if (/^[^\p{Cc}\p{Cs}]{1,256}$/u.test(key)) return key
     throw new XmlFault('has a user id with control characters, or of more than 256 characters')
   }
   if (chosen !== undefined && chosen !== nameIdName)

@@ -43,23 +43,26 @@ export async function signedAssertionIn(xml: string, expected: Expected): Promis
   const response = isResponseSigned ? await verifiedElement(xml, certificates) : sent
   requireAddressedToUs(response, isResponseSigned, expected)
 
-  const assertion = onlyAssertionIn(response)
-  if (isNamed(assertion, 'saml:Assertion')) {
-    if (expected.requireEncryption) throw new XmlFault('is not encrypted, and requireEncryption is set')
-    if (isResponseSigned) return assertion
-    return requireAssertion(await verifiedElement(requireSigned(assertion, xml), certificates, 'Assertion'))
+  const held = onlyAssertionIn(response)
+  const isEncrypted = isNamed(held, 'saml:EncryptedAssertion')
+  if (expected.requireEncryption && !isEncrypted)
+    throw new XmlFault('is not encrypted, and requireEncryption is set')
+  const plaintext = isEncrypted
+    ? await decryptAssertion(held, await expected.decryptionKey(), isResponseSigned)
+    : undefined
+  const assertion = plaintext === undefined ? held : requireAssertion(parseXml(plaintext, maxResponseNodes))
+
+  // Every signature must hold, even where another covers the same content (§4.1.4.3).
+  if (isSigned(assertion)) {
+    const verifying =
+      plaintext === undefined
+        ? verifiedElement(xml, certificates, 'Assertion')
+        : verifiedElement(plaintext, certificates)
+    return requireAssertion(await verifying)
   }
-
-  const plaintext = await decryptAssertion(assertion, await expected.decryptionKey(), isResponseSigned)
-  const decrypted = requireAssertion(parseXml(plaintext, maxResponseNodes))
-  if (isResponseSigned) return decrypted
   // Anybody can encrypt to our certificate, so encryption proves nothing.
-  return requireAssertion(await verifiedElement(requireSigned(decrypted, plaintext), certificates))
-}
-
-function requireSigned(assertion: Element, xml: string): string {
-  if (!isSigned(assertion)) throw new XmlFault('is not signed, and neither is its assertion')
-  return xml
+  if (!isResponseSigned) throw new XmlFault('is not signed, and neither is its assertion')
+  return assertion
 }
 
 function requireAssertion(element: Element): Element {

@@ -1,13 +1,13 @@
 import { generateServiceProviderMetadata, SAML } from '@node-saml/node-saml'
 import type { Needs } from '../../../platform/services.js'
-import type { ProviderMetadata } from '../../../store/repositories/saml.js'
+import type { KeyUse, ProviderMetadata } from '../../../store/repositories/saml.js'
 import type { ExternalIdentity, LoginSecrets } from '../../sources/source.js'
 import { failed, ProviderFailure } from '../kit/provider.js'
 import { readAssertion } from './assertion.js'
 import { XmlFault } from './faults.js'
 import { type MappedUser, mapUser } from './mapping.js'
 import { type GetMetadata, metadataAtUrl, requireCurrent } from './metadata-url.js'
-import { storedKeyPair } from './own-keys.js'
+import { type KeyPair, storedKeyPair } from './own-keys.js'
 import { readProviderMetadata } from './provider-metadata.js'
 import { signedAssertionIn } from './response.js'
 import type { SamlSettings } from './settings.js'
@@ -27,9 +27,8 @@ export function serviceProvider(
   { entityId, acsUrl }: { readonly entityId: string; readonly acsUrl: string },
 ) {
   const { clock } = services
-  const signingKey = async () => settings.signingKey ?? storedKeyPair(services, settings.id, 'signing')
-  const encryptionKey = async () =>
-    settings.encryptionKey ?? storedKeyPair(services, settings.id, 'encryption')
+  const signingKey = keyOf(services, settings, 'signing')
+  const encryptionKey = keyOf(services, settings, 'encryption')
   const getMetadata = metadataOf(services, settings)
   const ours = {
     issuer: entityId,
@@ -118,6 +117,16 @@ export function serviceProvider(
       }
     },
   }
+}
+
+/** Requests that come together share one look-up, so a crowd at a new provider makes one key and not one each. */
+function keyOf(services: Dependencies, settings: SamlSettings, use: KeyUse): () => Promise<KeyPair> {
+  let finding: Promise<KeyPair> | undefined
+  const find = () =>
+    storedKeyPair(services, settings.id, use).finally(() => {
+      finding = undefined
+    })
+  return async () => settings[`${use}Key`] ?? (finding ??= find())
 }
 
 function metadataOf(services: Dependencies, { id, metadata }: SamlSettings): GetMetadata {

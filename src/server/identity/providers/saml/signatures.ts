@@ -2,8 +2,9 @@ import { getVerifiedXml, parseDomFromString } from '@node-saml/node-saml/lib/xml
 import { shown, XmlFault } from './faults.js'
 import { childrenAt, type Element, parseXml } from './xml.js'
 
-/** This leaves room for about 2,000 groups. */
-export const maxResponseNodes = 2500
+/** Checking a signature costs more than linear time. This leaves room for the 1,015 groups that Active Directory allows a user. */
+export const maxResponseNodes = 1200
+const maxSignatureElements = 50
 
 /** No certificate in the provider's metadata fits the signature, or the signed content was changed. */
 export class BadSignature extends XmlFault {}
@@ -61,6 +62,8 @@ export async function verifiedElement(
 
 /** The library finds these elements by their local names, at any depth, so all of them are checked. */
 function requireAllowedAlgorithms(signature: Element): void {
+  if (signature.getElementsByTagName('*').length > maxSignatureElements)
+    throw new XmlFault(`has a signature with more than the limit of ${maxSignatureElements} elements`)
   for (const [name, allowed] of Object.entries(allowedAlgorithms)) {
     for (const element of Array.from(signature.getElementsByTagNameNS('*', name))) {
       const named = Array.from(element.attributes).filter(({ localName }) => localName === 'Algorithm')

@@ -17,6 +17,7 @@ type Name = `${keyof typeof namespaces}:${string}`
 const maxBytes = 1024 * 1024
 const maxDepth = 32
 const maxAttributes = 64
+const meanAttributes = 4
 
 /** Parses a document that anybody may have written, and returns its root. It throws an `XmlFault`. */
 export function parseXml(text: string, maxNodes: number): Element {
@@ -57,7 +58,7 @@ const sections = [
 
 /** Walks the markup once, so that no parser sees a DOCTYPE, or a document that would cost it much. */
 function requireWithinLimits(xml: string, maxNodes: number): void {
-  let [depth, nodes] = [0, 0]
+  let [depth, nodes, attributes] = [0, 0, 0]
   for (let at = xml.indexOf('<'); at >= 0; at = xml.indexOf('<', at + 1)) {
     const [opening, closing] = sections.find(([start]) => xml.startsWith(start, at)) ?? []
     if (opening) {
@@ -67,7 +68,11 @@ function requireWithinLimits(xml: string, maxNodes: number): void {
       const isWebPage = /^<!doctype html/i.test(xml.slice(at, at + 14))
       throw new XmlFault(isWebPage ? 'is a web page, not XML' : 'has a DOCTYPE, which is not allowed')
     } else {
-      at = endOfStartTag(xml, at)
+      const tag = startTagAt(xml, at)
+      at = tag.end
+      attributes += tag.attributes
+      if (attributes > maxNodes * meanAttributes)
+        throw new XmlFault(`has more than the limit of ${maxNodes * meanAttributes} attributes`)
       if (depth === maxDepth) throw new XmlFault(`is nested deeper than the limit of ${maxDepth} elements`)
       if (xml[at - 1] !== '/') depth++
     }
@@ -79,11 +84,11 @@ function requireWithinLimits(xml: string, maxNodes: number): void {
   }
 }
 
-function endOfStartTag(xml: string, start: number): number {
+function startTagAt(xml: string, start: number): { end: number; attributes: number } {
   let attributes = 0
   for (let at = start + 1; at > 0 && at < xml.length; at++) {
     const character = xml.charAt(at)
-    if (character === '>') return at
+    if (character === '>') return { end: at, attributes }
     if (character === '<') break
     if (character === '=' && ++attributes > maxAttributes)
       throw new XmlFault(`has an element with more than the limit of ${maxAttributes} attributes`)
