@@ -122,11 +122,14 @@ export function serviceProvider(
 /** Requests that come together share one look-up, so a crowd at a new provider makes one key and not one each. */
 function keyOf(services: Dependencies, settings: SamlSettings, use: KeyUse): () => Promise<KeyPair> {
   let finding: Promise<KeyPair> | undefined
-  const find = () =>
-    storedKeyPair(services, settings.id, use).finally(() => {
+  return async () => {
+    const given = settings[`${use}Key`]
+    if (given) return given
+    finding ??= storedKeyPair(services, settings.id, use).finally(() => {
       finding = undefined
     })
-  return async () => settings[`${use}Key`] ?? (finding ??= find())
+    return finding
+  }
 }
 
 function metadataOf(services: Dependencies, { id, metadata }: SamlSettings): GetMetadata {
