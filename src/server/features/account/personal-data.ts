@@ -14,6 +14,8 @@ export async function personalDataOf(
   const apps = await appsWithAccess(services, user.id)
   const terms = await services.store.acceptedTerms.of(user.id)
   const organizations = await membershipsOf(services, user.id)
+  const managed = user.managedBy ? await services.store.managedAccounts.ofUser(user.id) : undefined
+  const provisioned = managed && (await services.store.scimUsers.find(managed.organizationId, managed.id))
   return {
     ...(await accountOf(services, user)),
     // The stored row is read, so that data from providers that are no longer configured is included.
@@ -34,6 +36,7 @@ export async function personalDataOf(
     })),
     apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
     ...(organizations.length > 0 && { organizations }),
+    ...(provisioned && { scim: provisioned.attributes }),
     ...(terms.length > 0 && {
       terms: terms.map(({ version, acceptedAt }) => ({ version, acceptedAt: new Date(acceptedAt) })),
     }),

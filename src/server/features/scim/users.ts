@@ -24,8 +24,6 @@ import {
   type ScimContext,
   textOf,
 } from './context.js'
-import { ScimError } from './protocol/error.js'
-import { limits } from './protocol/limits.js'
 import { folded } from './protocol/match.js'
 import type { Operation } from './protocol/operations.js'
 import { applyOperations } from './protocol/patch.js'
@@ -40,9 +38,6 @@ function contentAfter(start: Complex, operations: readonly Operation[], before?:
     active: before?.attributes.active ?? true,
     ...applyOperations(userType, start, operations),
   }
-  // The margin lets a user who is just within the limit be deactivated: "false" is longer than "true".
-  if (JSON.stringify({ ...attributes, active: true }).length > limits.userLength)
-    throw new ScimError('invalidValue', `a user can be at most ${limits.userLength} characters long, as JSON`)
   const emailKeys = emailsOf(attributes).flatMap(({ value }) =>
     typeof value === 'string' ? folded(value) : [],
   )

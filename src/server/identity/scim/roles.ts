@@ -19,7 +19,8 @@ const namedInRoles = ({ attributes: { roles } }: ScimUser): unknown[] =>
 
 /**
  * Gives members the roles of their groups and of their `roles` attribute, and takes back those that SCIM gave and no
- * longer gives. Roles that came another way stay. It runs under the organization's lock.
+ * longer gives. That includes one which they held before SCIM gave it, so that leaving a group always costs its roles.
+ * Other roles stay. It runs under the organization's lock.
  */
 export async function syncRolesIn(services: Needs<'settings'>, records: Records, users: readonly ScimUser[]) {
   const ofGroups = await records.scimMembers.rolesOf(users.map(({ id }) => id))
@@ -39,8 +40,7 @@ export async function syncRolesIn(services: Needs<'settings'>, records: Records,
       (role) => kept.includes(role) || wanted.includes(role),
     )
     await setRolesIn(records, membership, roles)
-    const granted = wanted.filter((role) => !kept.includes(role))
-    if (suspendedRoles.length > 0 || !isDeepStrictEqual(granted, grantedRoles))
-      await records.scimUsers.setRoles(id, { grantedRoles: granted, suspendedRoles: [] })
+    if (suspendedRoles.length > 0 || !isDeepStrictEqual(wanted, grantedRoles))
+      await records.scimUsers.setRoles(id, { grantedRoles: wanted, suspendedRoles: [] })
   }
 }

@@ -9,6 +9,7 @@ import { administer, patiently } from '../../../support/administer.js'
 import { asProducts } from '../../../support/api-keys.js'
 import { guardedBy } from '../../../support/guarded.js'
 import { refresh, userTokens } from '../../../support/oauth.js'
+import { password } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { userOf } from '../../identity/connections/provisioning.js'
 import { onMembers, setActive, startScim } from './site.js'
@@ -24,7 +25,7 @@ async function withAda() {
   const browser = userAgent(server)
   const signInTo = (organization) => userTokens(server, 'ada', { organization }, browser)
   const { status } = guardedBy(bearer, asProducts(server))
-  return { ...site, ada, signInTo, statusOf: ({ access_token }) => status(access_token) }
+  return { ...site, ada, browser, signInTo, statusOf: ({ access_token }) => status(access_token) }
 }
 
 test.each([
@@ -78,7 +79,7 @@ test('the last owner can be deactivated, and comes back as they were only when t
   expect([disabled, managedBy]).toEqual([false, undefined])
 })
 
-test('SCIM takes back only the roles that it gave, and never gives owner', async () => {
+test('SCIM takes back the roles that it gives and no others, and never gives owner', async () => {
   const { api, acme, member, map } = await startScim()
   const id = await acme.addUser('ida@acme.example', {
     roles: ['owner', 'postern.admin', 'Editor', 'support'],
@@ -93,8 +94,8 @@ test('SCIM takes back only the roles that it gave, and never gives owner', async
   expect((await map(first, ['owner'])).body.codes).toEqual({ roles: ['OwnerByGroup'] })
   expect((await map(first, ['Editor'])).status).toBe(400)
 
-  await api(`PUT /organizations/acme/members/${userId}`, { roles: ['support'] })
-  await map(first, ['billing', 'support'])
+  await api(`PUT /organizations/acme/members/${userId}`, { roles: ['billing', 'support'] })
+  await map(first, ['billing'])
   await map(second, ['billing'])
   await acme(`DELETE /Groups/${first}`)
   expect(await roles()).toEqual(['billing', 'support'])
@@ -229,4 +230,12 @@ test('an account is out of reach once it is released, or its user becomes an adm
 
   for (const id of ids) expect((await acme.patch(`/Users/${id}`, setActive(false))).status).toBe(404)
   expect([(await acme('GET /Users')).body.totalResults, await acme.memberIds(group)]).toEqual([0, []])
+})
+
+test('what SCIM has said of a person is in their download of their data', async () => {
+  const { acme, ada, browser, signInTo } = await withAda()
+  await acme.patch(`/Users/${ada}`, { op: 'add', path: 'title', value: 'Clerk' })
+  await signInTo('acme')
+  const { text } = await (await browser.open('/account/data')).submit({ password })
+  expect(JSON.parse(text).scim).toEqual({ active: true, userName: 'ada@acme.example', title: 'Clerk' })
 })

@@ -219,6 +219,19 @@ describe('PATCH', () => {
     expect(refusalOf(() => patched(...Array(201).fill(set('a'))))).toContain('more than 200')
   })
 
+  test('unknown names, comparisons and a user that is too large on the way count against the limits', () => {
+    const unknown = Object.fromEntries(Array.from({ length: 201 }, (_, place) => [`x${place}`, 1]))
+    const filtered = { op: 'remove', path: `emails[${Array(50).fill('type eq "x"').join(' or ')}]` }
+    for (const operations of [
+      [{ op: 'add', value: unknown }],
+      [{ op: 'add', path: 'name', value: unknown }],
+      Array(4).fill(filtered),
+    ])
+      expect(refusalOf(() => patched(...operations))).toContain('more than 200')
+    const grown = { op: 'replace', path: 'ims', value: Array(9).fill('x'.repeat(4000)) }
+    expect(refusalOf(() => patched(grown, { op: 'remove', path: 'ims' }))).toContain('at most 32768')
+  })
+
   test('a whole resource is read as generously', () => {
     const sent = {
       USERNAME: 'Ida',

@@ -13,12 +13,12 @@ export const limits = {
   values: 100,
   /** Characters in a user, as JSON. */
   userLength: 32_768,
-  /** Changes in one PATCH, apart from those to `members`. */
+  /** Attributes that one request names, in paths and in their filters, apart from `members`. */
   operations: 200,
   /** Members that one request names, and members of a group whose whole list is replaced. */
   membersPerRequest: 10_000,
   /** Members of groups, or groups of users, in one response. */
-  membersPerResponse: 200_000,
+  membersPerResponse: 250_000,
   pageSize: 200,
   groups: 10_000,
 } as const

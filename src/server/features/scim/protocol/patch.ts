@@ -1,9 +1,9 @@
-import { isDeepStrictEqual } from 'node:util'
 import { ScimError } from './error.js'
 import type { Filter } from './filter.js'
+import { limits } from './limits.js'
 import { comparable, matches } from './match.js'
 import type { Operation } from './operations.js'
-import { asComplex, listOf, nameOf, type Path, subAttributeOf } from './paths.js'
+import { asComplex, listOf, nameOf, type Path } from './paths.js'
 import type { Attribute, Complex, ResourceType, Value } from './schemas.js'
 import {
   readOne,
@@ -21,11 +21,17 @@ export function applyOperations(
   operations: readonly Operation[],
 ): Complex {
   const result = operations.reduce(
-    (current, operation) => applyAt(current, operation.path, operation),
+    (current, operation) => requireSmall(applyAt(current, operation.path, operation)),
     resource,
   )
   requireRequired(type, result)
   return result
+}
+
+/** `active` is left out of the count, so that the limit never refuses a deactivation. */
+function requireSmall(resource: Complex): Complex {
+  if (JSON.stringify({ ...resource, active: undefined }).length <= limits.userLength) return resource
+  throw new ScimError('invalidValue', `a user can be at most ${limits.userLength} characters long, as JSON`)
 }
 
 function applyAt(parent: Complex, [attribute, ...below]: Path, operation: Operation): Complex {
@@ -52,41 +58,43 @@ function changeList(attribute: Attribute, held: readonly Value[], { op, path, va
   const given = listOf(readValue(attribute, value, path))
   if (op === 'replace') return withOnePrimary(given, given)
   // By the RFC, `remove` takes no value and empties the list. Entra ID sends the values that are to go.
-  if (op === 'remove')
-    return value === undefined || value === null
-      ? []
-      : held.filter((each) => !given.some((named) => isNamedBy(attribute, named, each)))
+  if (op === 'remove') return value === undefined || value === null ? [] : without(attribute, held, given)
 
   // Adding a value that is already there changes nothing (§3.5.2.1).
   const values = [...held]
+  const places = new Map(held.map((each, place) => [identityOf(attribute, each), place]))
   const added = given.map((item) => {
-    const at = values.findIndex((each) => isSameValue(attribute, item, each))
-    const merged = { ...asComplex(values[at]), ...asComplex(item) }
-    values[at < 0 ? values.length : at] = merged
+    const identity = identityOf(attribute, item)
+    const place = places.get(identity) ?? values.length
+    const merged = { ...asComplex(values[place]), ...asComplex(item) }
+    places.set(identity, place)
+    values[place] = merged
     return merged
   })
   return withOnePrimary(values, added)
 }
 
-function agreeOn(attribute: Attribute, name: string, one: Value, other: Value): boolean {
-  const [left, right] = [asComplex(one)[name], asComplex(other)[name]]
-  if (left === undefined || right === undefined) return left === right
-  const sub = subAttributeOf(attribute, name)
-  return left === right || comparable(sub, left) === comparable(sub, right)
+/** Lists a value's sub-attributes as they are compared. One that has a `value` is known by that and its `type`. */
+function partsOf({ subAttributes = [] }: Attribute, item: Value): (string | undefined)[] {
+  const held = asComplex(item)
+  return subAttributes.map((sub) => {
+    const isTelling = held.value === undefined || sub.name === 'value' || sub.name === 'type'
+    const part = isTelling ? held[sub.name] : undefined
+    return part === undefined ? undefined : String(comparable(sub, part))
+  })
 }
 
-/** A value is known by its `value` and its `type` (RFC 7643 §2.4). An address has no `value`. */
-const isSameValue = (attribute: Attribute, one: Value, other: Value) =>
-  asComplex(one).value === undefined
-    ? isDeepStrictEqual(one, other)
-    : agreeOn(attribute, 'value', one, other) && agreeOn(attribute, 'type', one, other)
+const identityOf = (attribute: Attribute, item: Value) => JSON.stringify(partsOf(attribute, item))
 
-function isNamedBy(attribute: Attribute, named: Value, held: Value): boolean {
-  const names = Object.keys(asComplex(named))
-  const telling = names.includes('value')
-    ? names.filter((name) => name === 'value' || name === 'type')
-    : names
-  return telling.every((name) => agreeOn(attribute, name, named, held))
+/** Drops the values that have every part of one of the `named`. */
+function without(attribute: Attribute, held: readonly Value[], named: readonly Value[]): Value[] {
+  const patterns = named.map((item) => partsOf(attribute, item))
+  return held.filter((item) => {
+    const parts = partsOf(attribute, item)
+    return !patterns.some((pattern) =>
+      pattern.every((part, place) => part === undefined || part === parts[place]),
+    )
+  })
 }
 
 /** Changes the values that the filter selects, or every value if there is no filter, as in `emails.value`. */

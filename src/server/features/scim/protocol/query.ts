@@ -18,8 +18,11 @@ export interface Query {
 /** A name that is repeated gives a list. */
 export function parametersIn(query: string): Parameters {
   const parameters = new Map<string, string[]>()
-  for (const [name, value] of new URLSearchParams(query))
-    parameters.set(name.toLowerCase(), [...(parameters.get(name.toLowerCase()) ?? []), value])
+  for (const [name, value] of new URLSearchParams(query)) {
+    const values = parameters.get(name.toLowerCase()) ?? []
+    values.push(value)
+    parameters.set(name.toLowerCase(), values)
+  }
   return Object.fromEntries(
     [...parameters].map(([name, values]) => [name, values.length > 1 ? values : values[0]]),
   )
