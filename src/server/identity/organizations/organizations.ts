@@ -101,7 +101,7 @@ export async function disableOrganization(
     const before = await lockOrganization(records, { organizationId }, { exclusive: true })
     const after = { ...before, disabled: true }
     await records.organizations.update(before, after)
-    if (!before.disabled) await endOwnedServices(records, { settings }, organizationId, 'disabled')
+    if (!before.disabled) await endOwnedServices(records, { settings }, organizationId)
     await revokeIn(records, { organizationId })
     return after
   })
@@ -132,7 +132,7 @@ export async function deleteOrganization(
   await store.transaction(async (records) => {
     const organization = await lockOrganization(records, target, { exclusive: true })
     await records.organizations.markDeleted(organization)
-    await endOwnedServices(records, { settings }, organization.id, 'deleted')
+    await endOwnedServices(records, { settings }, organization.id)
     await revokeIn(records, { organizationId: organization.id })
   })
   await outbox?.sendDue()

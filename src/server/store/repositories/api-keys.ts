@@ -170,19 +170,6 @@ export const apiKeys = ({ db, now, transaction }: Sql) => {
     revokeAllOf: (userId: string) => revokeBy('user_id', userId),
     revokeAllIn: (organizationId: string) => revokeBy('organization_id', organizationId),
 
-    /** Makes every guard ask about the organization's keys again. */
-    uncacheAllIn: (organizationId: string): Promise<void> =>
-      transaction(async ({ db, announce }) => {
-        const rows = await db
-          .updateTable('api_keys')
-          .set((eb) => ({ version: eb('version', '+', 1) }))
-          .where('organization_id', '=', organizationId)
-          .where('revoked_at', 'is', null)
-          .returningAll()
-          .execute()
-        for (const { id, version, scopes } of rows.map(keyFrom)) announce({ kind, id, version, scopes })
-      }),
-
     async recordUse(id: string): Promise<void> {
       await db.updateTable('api_keys').set({ last_used_at: now() }).where('id', '=', id).execute()
     },

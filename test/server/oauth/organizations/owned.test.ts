@@ -96,15 +96,15 @@ test.each(['disable', 'delete'])('to %s an organization ends its services at the
   await expect.poll(working, patiently).toEqual(['otherToken', 'otherKey'])
   for (const clientId of ['acme-sync', 'stored'])
     expect(await outcomeOf(tokenOf(clientId))).toBe('unauthorized_client')
-  expect(await introspectKey(server, (await newKey({ owner: 'stored' })).body)).toEqual({ active: false })
-  expect((await api(`GET /api-keys/${own.id}`)).body).toMatchObject(
-    verb === 'delete' ? { state: 'revoked' } : { state: 'orphaned', cause: 'organization-disabled' },
-  )
+  const { body: late } = await newKey({ owner: 'stored' })
+  expect(late.cause).toBe(verb === 'delete' ? 'organization-gone' : 'organization-disabled')
+  expect(await introspectKey(server, late)).toEqual({ active: false })
+  expect((await api(`GET /api-keys/${own.id}`)).body.state).toBe('revoked')
   if (verb === 'delete') return
 
   await adminOf(server).enable('acme')
   server.clock.advance(60)
-  await expect.poll(working, patiently).toEqual(['own', 'otherToken', 'otherKey'])
+  expect(await working()).toEqual(['otherToken', 'otherKey'])
   for (const clientId of ['acme-sync', 'stored'])
     expect(await tokens.status((await tokenOf(clientId)).access_token)).toBe(200)
 })
