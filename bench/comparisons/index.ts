@@ -8,6 +8,7 @@ import { importUsers } from './import-users.js'
 import { introspection } from './introspection.js'
 import { manyClients } from './many-clients.js'
 import { mixedRun } from './mixed-run.js'
+import { organizationsOnPostgres, organizationsOnSqlite } from './organizations.js'
 import { policyCan } from './policy.js'
 import { refresh } from './refresh.js'
 import { revocationDelay, revocationMemory } from './revocation.js'
@@ -34,6 +35,8 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'sign-in-beside-tokens': busySignIns,
   'scale-sqlite': scaleOnSqlite,
   'scale-postgres': scaleOnPostgres,
+  'organizations-sqlite': organizationsOnSqlite,
+  'organizations-postgres': organizationsOnPostgres,
   'scim-sqlite': scimOnSqlite,
   'scim-postgres': scimOnPostgres,
   'many-clients': manyClients,

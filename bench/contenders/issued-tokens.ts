@@ -35,7 +35,7 @@ export async function revokeToken(node: string, token: string): Promise<void> {
   await postAsClient(`${node}/connect/revocation`, { token })
 }
 
-async function postAsClient(url: string, fields: Record<string, string>): Promise<string> {
+export async function postAsClient(url: string, fields: Record<string, string>): Promise<string> {
   const body = new URLSearchParams({ ...fields, client_id: job.clientId, client_secret: job.clientSecret })
   const answer = await fetch(url, { method: 'POST', body })
   const text = await answer.text()

@@ -5,6 +5,8 @@ import { hashCost, job } from './job.js'
 export interface Population {
   readonly users: number
   readonly clients: number
+  /** The organization of each user's grant. Default: none. */
+  readonly organizationOf?: (user: number) => string
 }
 
 /** Runs one statement, with `?` for each value. */
@@ -17,7 +19,9 @@ const month = 30 * 86_400_000
 export const idOf = (kind: string, number: number) => digest('md5', `${kind}${number}`)
 
 export const usernameOf = (number: number): string => `user${number}`
-export const refreshTokenOf = (number: number): string => digest('sha256', `token${number}`).toUpperCase()
+export const userIdOf = (number: number): string => idOf('user', number)
+export const refreshTokenOf = (number: number, organization = ''): string =>
+  digest('sha256', `token${number} ${organization}`).toUpperCase()
 
 export const inserter =
   (execute: Execute) => async (table: string, count: number, rowOf: (number: number) => object) => {
@@ -35,7 +39,10 @@ export const inserter =
  * Writes rows as the server would have: users, each with a role, a grant and its refresh token, and idle clients.
  * Signing a million users in would take hours. Were these rows wrong, the refreshes that follow would fail.
  */
-export async function populate(execute: Execute, { users, clients }: Population): Promise<void> {
+export async function populate(
+  execute: Execute,
+  { users, clients, organizationOf }: Population,
+): Promise<void> {
   const now = Date.now()
   const password_hash = await hash(job.password, hashCost)
   const insert = inserter(execute)
@@ -63,23 +70,38 @@ export async function populate(execute: Execute, { users, clients }: Population)
     const [username, email] = [usernameOf(number), `${usernameOf(number)}@example.com`]
     const names = { username, normalized_username: username, email, normalized_email: email }
     const state = { email_confirmed: 1, is_hosted: 0, disabled: 0, version: 1, created_at: now }
-    return { id: idOf('user', number), ...names, password_hash, claims: '{}', from_providers: '{}', ...state }
+    return { id: userIdOf(number), ...names, password_hash, claims: '{}', from_providers: '{}', ...state }
   })
-  await insert('user_roles', users, (number) => ({ user_id: idOf('user', number), role: 'Customer' }))
+  await insert('user_roles', users, (number) => ({ user_id: userIdOf(number), role: 'Customer' }))
+  await insertGrants(execute, users, organizationOf)
+}
+
+/** Gives each of the first users a grant and its refresh token. `organizationOf` names its organization. */
+export async function insertGrants(
+  execute: Execute,
+  users: number,
+  organizationOf: (user: number) => string | undefined = () => undefined,
+): Promise<void> {
+  const now = Date.now()
+  const insert = inserter(execute)
+  const grantIdOf = (number: number) => idOf(`grant${organizationOf(number) ?? ''}-`, number)
+
   await insert('grants', users, (number) => {
-    const [id, userId] = [idOf('grant', number), idOf('user', number)]
+    const [id, userId] = [grantIdOf(number), userIdOf(number)]
     const terms = JSON.stringify({
       id,
       clientId: job.clientId,
       clientVersion: 1,
       scopes: ['offline_access', job.scope],
       authentication: { userId, userVersion: 1, time: now, idp: 'local', amr: ['pwd'] },
+      organizationId: organizationOf(number),
       offline: { since: now, claims: {} },
     })
     return {
       id,
       client_id: job.clientId,
       user_id: userId,
+      organization_id: organizationOf(number) ?? null,
       terms,
       revoked: 0,
       created_at: now,
@@ -88,8 +110,8 @@ export async function populate(execute: Execute, { users, clients }: Population)
     }
   })
   await insert('refresh_tokens', users, (number) => ({
-    hash: digest('sha256', `${refreshTokenOf(number)}:refresh_token`, 'base64'),
-    grant_id: idOf('grant', number),
+    hash: digest('sha256', `${refreshTokenOf(number, organizationOf(number))}:refresh_token`, 'base64'),
+    grant_id: grantIdOf(number),
     expires_at: now + month,
   }))
 }

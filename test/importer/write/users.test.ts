@@ -349,3 +349,17 @@ test('a role that differs from a known one only by case is imported as written, 
   ])
   expect((await server.instance.users.find('ned')).roles).toEqual(['clerk'])
 })
+
+test('a later import keeps memberships, lists a member under their new address, and may disable a last owner', async () => {
+  const server = await startTarget({ organizations: [{ id: 'acme', name: 'Acme' }] })
+  const { organizations } = server.instance
+  await importInto(server, { users: [user('mia', { email: 'mia@old.example' })] })
+  await organizations.addMember('acme', 'mia', ['owner'])
+  await importInto(server, { users: [user('mia', { email: 'mia@new.example', disabled: true })] })
+
+  const { items } = await administer(server, ({ store }) =>
+    store.memberships.ofOrganization('acme', { search: 'new', limit: 2 }),
+  )
+  expect(items).toMatchObject([{ userId: 'id-mia', roles: ['owner'] }])
+  expect((await organizations.find('acme')).hasOwner).toBe(false)
+})

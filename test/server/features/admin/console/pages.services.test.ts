@@ -6,8 +6,8 @@ import { expectSoundPage } from '../../../../support/page-checks.js'
 import { password, startServer } from '../../../../support/server.js'
 import { users } from './admin.js'
 
-async function openConsole(options) {
-  const server = await startServer({ users })
+async function openConsole(options, config = {}) {
+  const server = await startServer({ users, ...config })
   const page = await newPage(options)
   const complaints = []
   page.on(
@@ -169,4 +169,53 @@ test('no id or name in a table is broken at 1280 px', async () => {
       .evaluateAll((cards) => cards.filter((card) => card.scrollWidth > card.clientWidth).length)
     expect.soft(hidden, place).toBe(0)
   }
+})
+
+test('an organization is added and managed on sound pages, at 360 px', async () => {
+  const organizations = [{ id: 'acme', name: 'Acme', members: [{ user: 'ada', roles: ['owner'] }] }]
+  const viewport = { width: 360, height: 800 }
+  const { server, page, complaints, link } = await openConsole(
+    { viewport },
+    { organizations, organizationRoles: [{ name: 'billing' }] },
+  )
+  const tab = (name) =>
+    page.getByRole('navigation', { name: 'Organization' }).getByRole('link', { name }).click()
+  async function enter(label, text) {
+    await page.getByLabel(label, { exact: true }).fill(text)
+    await page.keyboard.press('Enter')
+  }
+
+  await page.goto(`${server.url}/admin/organizations/new`)
+  await page.getByLabel('Name').fill('Globex International Holdings')
+  await page.getByRole('button', { name: 'Add the organization' }).dblclick()
+  await expectSoundPage(page, 'It has no owner')
+  await page.reload()
+  await link('Add a member')
+  await enter('User', 'nobody')
+  await expectSoundPage(page, 'There is no such user')
+  await page.getByLabel('billing').check()
+  await enter('User', 'ada')
+  await expectSoundPage(page, 'ada@example.com')
+  await enter('Name or address', 'zed')
+  await page.getByText('No member was found').waitFor()
+  await page.goBack()
+
+  await link('Invite')
+  await enter('Email address', 'cy@example.com')
+  await expectSoundPage(page, 'Send again')
+  await tab('Domains')
+  await link('Add a domain')
+  await enter('Domain', 'globex.example')
+  await expectSoundPage(page, 'Verified by an admin')
+  await tab('Settings')
+  await expectSoundPage(page, 'Id (org_id)')
+  await tab('Audit trail')
+  await expectSoundPage(page, 'by: admin')
+
+  await page.goto(`${server.url}/admin/users/edit?id=u-ada`)
+  await expectSoundPage(page, 'Globex')
+  await page.goto(`${server.url}/admin/organizations`)
+  await expectSoundPage(page, 'No owner')
+  expect(await page.getByRole('link', { name: 'Globex' }).count()).toBe(1)
+  expect(complaints).toEqual([])
 })
