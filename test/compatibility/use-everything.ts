@@ -41,6 +41,7 @@ export const useEverything = async (server) => ({
   ...(await oldServersCookie(server)),
   ...(await directoryUser(server)),
   ...(await provisioning(server)),
+  ...(await connection(server)),
   ...(await samlProvider(server)),
   ...(await queues(server)),
 })
@@ -215,6 +216,17 @@ async function provisioning(server) {
   const userId = await scim.addUser('noa@provisioned.example', { emails: ['noa@provisioned.example'] })
   await scim.addUser('gone@provisioned.example', { active: false })
   return { scim: { token, userId, groupId: await scim.addGroup('Finance', userId) } }
+}
+
+async function connection(server) {
+  const api = await serviceApi(server)
+  const settings = {
+    type: 'oidc',
+    authority: 'https://idp.test',
+    clientId: 'app',
+    clientSecret: 'a sealed secret',
+  }
+  return { connectionId: (await api('POST /organizations/provisioned/connections', settings)).body.id }
 }
 
 async function samlProvider(server) {

@@ -7,10 +7,14 @@ import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
+import { checkConnections } from '../identity/connections/certificates.js'
+import { syncConfiguredConnections } from '../identity/connections/configured.js'
+import { connectionSweep } from '../identity/connections/ending.js'
 import { directoriesOf } from '../identity/ldap/index.js'
 import { sessionSweep } from '../identity/lifecycle/sweep.js'
 import { domainSweep } from '../identity/managed-accounts/domain-sweep.js'
 import { recheckDomains } from '../identity/organizations/domains.js'
+import { usesOrganizations } from '../identity/organizations/enabled.js'
 import { organizationSweep } from '../identity/organizations/revocation.js'
 import { seedOrganizations } from '../identity/organizations/seed.js'
 import { createProviders } from '../identity/providers/index.js'
@@ -58,7 +62,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   readOperatorFiles(settings, log)
-  const providers = await createProviders({ settings, urls, clock, log, store, vault })
+  const providers = await createProviders({ settings, urls, clock, log, store, vault }, () =>
+    usesOrganizations({ registry }),
+  )
   const directories = directoriesOf(settings)
   const oldCookies = await loadAspNetCookies(installation)
 
@@ -95,6 +101,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   for (const { place, warning, fix } of trustedFields(roleSources)) log.warn({ place }, `${warning} ${fix}`)
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
   await seedOrganizations({ settings, store, log })
+  if (usesOrganizations({ registry })) await syncConfiguredConnections(installation)
 
   // The gateway is loaded on demand, so that it does not slow the start of a server that has none.
   const gateway =
@@ -104,7 +111,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       settings.gateway,
     )
 
-  const reload = { registry: reloadRegistry, keys: keys.reload }
+  const reload = { registry: reloadRegistry, keys: keys.reload, connections: providers.forget }
   const changes = await followChanges({ store, revocations, reload, clock, log })
   store.afterChanges(changes.catchUp)
 
@@ -121,6 +128,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     logoutNoticeDelivery({ settings, keys, registry, clients, clock }),
     sessionSweep({ store, clients }, () => outbox.sendDue()),
     organizationSweep({ store }),
+    connectionSweep({ store, clients }),
     domainSweep({ store, settings, clients }),
     scimRoleSweep({ store, settings }),
     ...webhooks,
@@ -154,6 +162,12 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'outbox', everySeconds: 1, run: outbox.sendDue },
       { name: 'exchanged tokens', everySeconds: 1, run: exchangeRevoker(parts) },
       { name: 'clean-up', everySeconds: 60, onOneNode: true, run: () => store.deleteExpired(500) },
+      {
+        name: 'connection checks',
+        everySeconds: 600,
+        onOneNode: true,
+        run: async () => usesOrganizations(parts) && checkConnections(parts),
+      },
       { name: 'domain checks', everySeconds: 600, onOneNode: true, run: () => recheckDomains(parts) },
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },

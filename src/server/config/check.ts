@@ -5,6 +5,7 @@ import { ConfigError, formatPath, type Problem } from './problems/problem.js'
 import { parseShape } from './problems/shape-problems.js'
 import { adminRoleProblems } from './rules/admin-role.js'
 import { clientListProblems } from './rules/clients.js'
+import { connectionProblems } from './rules/connections.js'
 import { credentialProblems } from './rules/credentials.js'
 import { gatewayProblems, meshProblems } from './rules/gateway.js'
 import { ldapProblems } from './rules/ldap.js'
@@ -32,6 +33,7 @@ const rules = [
   organizationProblems,
   providerProblems,
   ldapProblems,
+  connectionProblems,
   webhookProblems,
   gatewayProblems,
   meshProblems,

@@ -54,6 +54,20 @@ export const faultMessages = {
   DomainNotProved: 'The DNS record was not found. A new record can take an hour to appear.',
   DnsUnavailable: 'DNS gave no answer for this domain. Try again later.',
   DomainTaken: 'Another organization holds this domain. Remove its DNS record, or ask an admin.',
+  UnknownConnection: 'The organization has no such connection.',
+  TooManyConnections: 'An organization can have at most {limit} connections.',
+  NotForThisConnection: 'This does not apply to this kind of connection.',
+  InvalidIssuer: 'Enter only the issuer, without "/.well-known/…" or a query.',
+  MetadataTwice: 'Give the metadata or its URL, not both.',
+  OtherProvider:
+    'This connection has been live, so its provider and its user IDs cannot change. Add a new connection.',
+  ConnectionIncomplete: 'Enter the details of the provider first.',
+  ConnectionUntested: 'A test sign-in must succeed first.',
+  ConnectionNotLive: 'Only a live connection can be required.',
+  AnotherConnectionLive: 'Another connection is live. Turn that one off first.',
+  ConnectionInConfig: 'This connection is set in the config of the server. Its admin can change it there.',
+  ConnectionInUse:
+    'You signed in through this connection, so this could lock you out. Sign in another way first.',
   CannotBeManaged:
     'An organization cannot manage this account. It has a manager already, or it helps to run this server.',
   NotManaged: 'The organization does not manage this account.',

@@ -11,3 +11,8 @@ export const newId = (): string => randomUUID().replaceAll('-', '').toUpperCase(
  * imported handles keep working.
  */
 export const hashOf = (handle: string, kind: string): string => hash('sha256', `${handle}:${kind}`, 'base64')
+
+/** The id of an organization's connection. It stands in URLs, and is the provider of the connection's logins. */
+export const newConnectionId = (): string => `sso-${newId().toLowerCase()}`
+
+export const isConnectionId = (id: string): boolean => /^sso-[\da-f]{32}$/.test(id)

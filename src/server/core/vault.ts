@@ -16,6 +16,7 @@ export const purposes = {
   'totp-seed': 'sealed',
   'provider-tokens': 'sealed',
   'saml-key': 'sealed',
+  'connection-secret': 'sealed',
   'hash-keys': 'sealed',
   import: 'hashed',
   'recovery-code': 'hashed',

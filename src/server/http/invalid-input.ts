@@ -15,6 +15,8 @@ const statuses: Partial<Record<FaultCode, number>> = {
   UnknownDomain: 404,
   UnknownScimToken: 404,
   UnknownScimGroup: 404,
+  UnknownConnection: 404,
+  NotManaged: 404,
   TooManyTries: 429,
   HourlyLimit: 429,
 }

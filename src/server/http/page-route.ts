@@ -19,6 +19,8 @@ interface PageRoute
     RepeatOptions {
   /** This is for sensitive changes: the user must have signed in within `accounts.recentSignIn`. */
   readonly needsRecentSignIn?: boolean
+  /** A session from an organization's connection opens the page only if this says that it shows and changes nothing else. */
+  readonly confinesConnections?: boolean
   /** Skips the CSRF check, for routes that other sites post to by design or that make the check themselves. */
   readonly acceptsAnyPost?: boolean
   /** This is for forms that have nothing to do with who is signed in. They still work after another tab signs in or out. */
@@ -45,6 +47,7 @@ const cookiesOnFailure = new WeakMap<HttpRequest['headers'], string[]>()
 /** A route for browsers: it finds the session, applies the policy, refuses forms from elsewhere, and handles each form once. */
 export function pageRoute(services: Services, page: PageRoute): Route {
   const { acceptsAnyPost, needsRecentSignIn, handle, name, alias, exists, methods, policy, bodyLimit } = page
+  const { confinesConnections } = page
   const { urls, settings } = services
 
   /** Gives the page that the user must visit first, if there is one, and throws if the policy refuses them. */
@@ -56,7 +59,13 @@ export function pageRoute(services: Services, page: PageRoute): Route {
     const { user, session } = signedIn
     const { authentication } = session
     const maxAge = needsRecentSignIn ? maxAgeForChanges(settings, authentication) : undefined
-    const verdict = await checkSignIn(services, { way: 'own_page', user, authentication, maxAge })
+    const verdict = await checkSignIn(services, {
+      way: 'own_page',
+      user,
+      authentication,
+      maxAge,
+      confinesConnections,
+    })
     if (verdict.outcome !== 'met') return verdict.outcome === 'step' ? verdict.step : 'login'
 
     const principal = principalOf(services, user)

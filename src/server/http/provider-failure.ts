@@ -1,6 +1,7 @@
 import { continuation } from '../core/continuation.js'
 import type { ProviderProblem } from '../core/provider-problem.js'
 import { withQuery } from '../core/urls.js'
+import { noteRefusal } from '../identity/connections/testing.js'
 import { ProviderFailure } from '../identity/providers/kit/provider.js'
 import type { RedirectSource } from '../identity/sources/source.js'
 import type { RequestContext } from './page-route.js'
@@ -12,7 +13,7 @@ const sealing = continuation<{ readonly explanation: string }>('provider-refusal
 /** Runs `work`. If the provider fails, it redirects to a page whose URL holds no code and is safe to reload. */
 export async function orFailurePage(
   context: RequestContext,
-  provider: Pick<RedirectSource, 'name'>,
+  provider: Pick<RedirectSource, 'name' | 'connection'>,
   pageFor: (failed: ProviderProblem) => string,
   work: () => Promise<HttpResponse>,
 ): Promise<HttpResponse> {
@@ -26,6 +27,7 @@ export async function orFailurePage(
       error: error.problem,
       reason: error.message,
     })
+    if (provider.connection) await noteRefusal(context.services, provider.connection, error)
     const { problem, explanation } = error
     if (explanation === undefined) return context.go(pageFor(problem))
     return context.go(withQuery(pageFor(problem), { why: sealing.seal(context.services, { explanation }) }))

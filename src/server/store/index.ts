@@ -31,6 +31,7 @@ import { jobs } from './repositories/jobs.js'
 import { links } from './repositories/links.js'
 import { lockouts } from './repositories/lockouts.js'
 import { logins } from './repositories/logins.js'
+import { connections } from './repositories/organizations/connections.js'
 import { organizationDiagnostics } from './repositories/organizations/diagnostics.js'
 import { domains } from './repositories/organizations/domains.js'
 import { organizationInvitations } from './repositories/organizations/invitations.js'
@@ -67,6 +68,7 @@ const repositories = {
   clients,
   clientStates,
   codes,
+  connections,
   consents,
   definitions,
   deviceCodes,

@@ -76,6 +76,12 @@ form { display: grid; gap: 1.125rem; margin-top: 1.5rem; }
 .field label { font-size: 0.9375rem; font-weight: 500; }
 .field input, button, .button { width: 100%; min-height: 2.75rem; border-radius: 0.5rem; font: inherit; }
 .field input { padding: 0 0.75rem; border: 1px solid var(--edge); background: none; color: inherit; }
+.field textarea { width: 100%; padding: 0.5rem 0.75rem; border: 1px solid var(--edge); border-radius: 0.5rem; background: none; color: inherit; font: inherit; resize: vertical; }
+.field input[type=file] { padding: 0.5rem 0.75rem; }
+summary { padding: 0.5rem 0; font-weight: 500; cursor: pointer; }
+details .field { margin-top: 0.75rem; }
+dl.stacked { display: block; margin-top: 0.5rem; }
+.stacked dd { margin: 0 0 0.5rem; }
 .field input:focus-visible { outline-offset: -1px; }
 .field input[aria-invalid] { border-color: var(--danger); outline-color: var(--danger); }
 .error { margin: 0; color: var(--danger); font-size: 0.875rem; }

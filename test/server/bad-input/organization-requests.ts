@@ -12,6 +12,7 @@ const nothing = {
     invitation: 'd',
     scimToken: 'e',
     scimGroup: 'f',
+    connection: 'g',
   },
 }
 

@@ -47,6 +47,8 @@ export async function startSite(more = {}) {
     },
     mail: { smtp: smtp.url, requestsPerHour: { network: plenty, total: plenty, recipient: plenty } },
     limits: { failedSignInsPerMinute: plenty },
+    // No name resolves, so no connection's provider is ever reached.
+    outbound: { lookup: () => [] },
     organizationOptions: { creation: 'open', dnsServers: [dns.address] },
     branding: { logo },
     providers: [github.config],

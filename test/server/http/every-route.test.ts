@@ -32,6 +32,7 @@ const deliberatelyPublic = {
       'providerCallback',
       'samlMetadata',
       'samlAcs',
+      'singleSignOn',
       'register',
       'forgotPassword',
       'terms',
@@ -50,7 +51,7 @@ const deliberatelyPublic = {
 /** Any user may open these, and sees only what is their own. */
 const ownAccount = [
   ...['account', 'profile', 'changePassword', 'changeEmail', 'confirmNewEmail', 'devices', 'personalData'],
-  ...['deleteAccount', 'factors', 'authenticator', 'addPasskey', 'logins', 'device'],
+  ...['deleteAccount', 'factors', 'authenticator', 'addPasskey', 'logins', 'device', 'managedAccount'],
   ...['userinfo', 'apiMe', 'apiChangePassword', 'apiProviderToken'],
   // features/organizations/isolation.test.ts tries each of these as a stranger.
   ...Object.keys(paths).filter((name) => isSelfService(paths[name])),

@@ -50,6 +50,8 @@ export const pageNames = [
   'chooseOrganization',
   ...['organizations', 'organization', 'organizationSettings', 'organizationMembers', 'organizationMember'],
   ...['organizationInvitations', 'organizationDomains', 'organizationAudit', 'confirmOrganizationChange'],
+  ...['singleSignOn', 'managedAccount', 'organizationConnections', 'organizationConnection'],
+  ...['connectionProvider', 'connectionPeople'],
   ...[
     'organizationScim',
     'organizationScimToken',

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { ldapKeys } from './ldap.js'
+import { organizationId } from './organizations.js'
 import { samlKeys } from './saml.js'
 import { exactName, flag, listOf, scopeName, secretText, text, webUrl, wholeNumber } from './values.js'
 
@@ -40,13 +41,20 @@ const types = {
     takes: ['authority', 'nativeClientIds'],
     postsAnswer: true,
   },
-  oidc: { needs: ['clientId', 'authority'], takes: [...anyClient, 'nativeClientIds'] },
+  oidc: {
+    needs: ['clientId', 'authority'],
+    takes: [...anyClient, 'nativeClientIds', 'organization', 'attributes', 'groupRoles'],
+  },
   oauth: {
     needs: ['clientId', ...codeFlow, 'endpoints.userinfo'],
     takes: [...anyClient, 'subjectField'],
     noExchange: true,
   },
-  saml: { needs: ['metadata'], takes: [...Object.keys(samlKeys), 'groupRoles'], noExchange: true },
+  saml: {
+    needs: ['metadata'],
+    takes: [...Object.keys(samlKeys), 'groupRoles', 'organization'],
+    noExchange: true,
+  },
   // A directory checks passwords, so its code is in `identity/ldap`.
   ldap: { needs: ldapNeeds, takes: [...Object.keys(ldapKeys), 'groupRoles'], noExchange: true },
 } satisfies Record<string, ProviderTraits>
@@ -108,6 +116,7 @@ export const providerSchema = z.strictObject({
     .union([z.string().min(1), z.strictObject({ file: text })], 'expected PEM text, or { file }')
     .optional(),
   groupRoles: z.array(groupRoleSchema).optional(),
+  organization: organizationId.optional(),
   ...samlKeys,
   ...ldapKeys,
 })
@@ -124,6 +133,10 @@ export type LdapSettings = ProviderSettings & Readonly<Record<(typeof ldapNeeds)
 
 export const isLdap = (provider: ProviderSettings): provider is LdapSettings => provider.type === 'ldap'
 
-/** Lists every role that a provider's rules can grant. */
-export const grantableRolesOf = ({ guildRoles = [], groupRoles = [] }: ProviderSettings): string[] =>
-  [...guildRoles, ...groupRoles].flatMap(({ grants }) => grants)
+/** Lists every role of this server that a provider's rules can grant. An organization's provider grants none. */
+export const grantableRolesOf = ({
+  guildRoles = [],
+  groupRoles = [],
+  organization,
+}: ProviderSettings): string[] =>
+  organization ? [] : [...guildRoles, ...groupRoles].flatMap(({ grants }) => grants)

@@ -6,7 +6,9 @@ import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { storedClaims } from '../../identity/claims/user-claims.js'
 import { rolesOf } from '../../identity/roles/roles.js'
+import { userWithin } from '../../identity/sessions/restriction.js'
 import { findUserById } from '../../identity/users/directory.js'
+import { connectionOf } from '../../oauth/tokens/verify.js'
 import { actingAs } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 import { changePassword, profileFields } from './own-account.js'
@@ -38,7 +40,8 @@ const ownClaims = ['name', 'preferred_username', 'email', 'email_verified']
 
 /** Returns what the account pages show. Other claims need their own scope, and come from userinfo. */
 async function me(call: ApiRequest, services: Services): Promise<object> {
-  const user = await callerOf(call, services)
+  const connection = await connectionOf(services, call.principal.claims)
+  const user = userWithin(services, await callerOf(call, services), { connection })
   const { roles } = services.registry()
   const shown = [...ownClaims, ...profileFields(services).map(({ name }) => name)]
   return { ...storedClaims(services, user, shown), sub: user.id, role: rolesOf(user, roles) }
@@ -46,6 +49,10 @@ async function me(call: ApiRequest, services: Services): Promise<object> {
 
 async function changeOwnPassword(call: ApiRequest, services: Services): Promise<undefined> {
   const user = await callerOf(call, services)
+  if (await connectionOf(services, call.principal.claims))
+    throw new OAuthError('access_denied', 'a token from single sign-on cannot change the password', {
+      status: 403,
+    })
   const { currentPassword, newPassword } = call.json()
   requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))
 

@@ -1,5 +1,5 @@
 import type { Texts } from '../../platform/i18n/index.js'
-import { Done, Form, filled } from '../../ui/fields.js'
+import { Done, Form, filled, NextLink } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
 
 export type Setting = keyof Texts['account']['links']
@@ -22,6 +22,8 @@ interface Overview extends FormTarget {
   readonly done: keyof Texts['account']['done'] | undefined
   readonly settings: readonly { readonly name: Setting; readonly url: string }[]
   readonly consoleUrl: string | undefined
+  /** This is set if the session came from an organization's connection, and so shows and changes little. */
+  readonly ownSignInUrl: string | undefined
   readonly apps: readonly App[]
   readonly signOutAction: string
 }
@@ -67,7 +69,14 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
             </a>
           ))}
         </nav>
-        <Apps {...overview} t={t.apps} />
+        {overview.ownSignInUrl ? (
+          <>
+            <p class="lead">{texts.connections.signIn.confined}</p>
+            <NextLink url={overview.ownSignInUrl} label={texts.connections.signIn.otherWay} />
+          </>
+        ) : (
+          <Apps {...overview} t={t.apps} />
+        )}
       </>
     ),
   }

@@ -10,7 +10,7 @@ import { rolesOf } from '../../identity/roles/roles.js'
 import { scopeLabels } from '../../oauth/consent/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
-import { accountPage } from './overview-page.js'
+import { accountPage, type Setting } from './overview-page.js'
 import { offeredSettings } from './settings.js'
 
 export const overviewRoutes = (services: Services): Route[] => [
@@ -24,19 +24,31 @@ export const overviewRoutes = (services: Services): Route[] => [
     name: 'account',
     methods: ['GET', 'HEAD', 'POST'],
     policy: authenticated,
-    handle: (context, { user }) =>
-      (context.method === 'POST' ? withdraw : overview)(context, context.services, user),
+    confinesConnections: true,
+    handle(context, { user, session }) {
+      const isConfined = session.authentication.connection !== undefined
+      return context.method === 'POST' && !isConfined
+        ? withdraw(context, context.services, user)
+        : overview(context, context.services, user, isConfined)
+    },
   }),
 ]
 
-async function overview(context: RequestContext, services: Services, user: User): Promise<HttpResponse> {
+/** A connection's session is confined to its organization. The user's apps could tell of their other ones. */
+async function overview(
+  context: RequestContext,
+  services: Services,
+  user: User,
+  isConfined: boolean,
+): Promise<HttpResponse> {
   const next = context.typed('app') ? await services.clients.find(context.typed('app')) : undefined
   const nextUrl = next && entryUrl(services, next, context.typed('origin') || undefined)
   if (nextUrl) return context.go(nextUrl)
 
   const { path, form } = accountLinks(services, context)
   const { action, hidden } = form('account')
-  const apps = await appsWithAccess(services, user.id)
+  const apps = isConfined ? [] : await appsWithAccess(services, user.id)
+  const settings: Setting[] = isConfined ? ['organizations'] : await offeredSettings(services, user)
   return context.show(
     accountPage({
       action,
@@ -48,7 +60,8 @@ async function overview(context: RequestContext, services: Services, user: User)
       emailConfirmed: user.emailConfirmed,
       roles: rolesOf(user, services.registry().roles),
       done: (['profile', 'password', 'email'] as const).find((name) => name === context.typed('done')),
-      settings: (await offeredSettings(services, user)).map((name) => ({ name, url: path(name) })),
+      settings: settings.map((name) => ({ name, url: path(name) })),
+      ownSignInUrl: isConfined ? path('login') : undefined,
       consoleUrl: serverRoles.some((role) => user.roles.includes(role))
         ? services.urls.path('console')
         : undefined,

@@ -6,6 +6,7 @@ import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { currentTokens } from '../../identity/logins/tokens.js'
 import type { RedirectSource } from '../../identity/sources/source.js'
+import { connectionOf } from '../../oauth/tokens/verify.js'
 
 export const providerTokenRoute = (services: Services): Route =>
   apiRoute(services, {
@@ -25,6 +26,8 @@ async function providerToken({ principal, note }: ApiRequest, services: Services
     throw forbidden(`${provider.name} is not in this client's allowedProviderTokens`)
   }
   if (subject === undefined) throw forbidden("this needs a user's token, not a client's own")
+  if (await connectionOf(services, principal.claims))
+    throw forbidden("a token from single sign-on gets no other provider's")
 
   const { accessToken, expiresAt, scope } = await currentTokens(services, provider, subject)
   note({ event: 'provider token handed over', idp: provider.name })

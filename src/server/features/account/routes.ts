@@ -4,6 +4,7 @@ import { accountApiRoutes } from './api.js'
 import { emailChangeRoutes } from './email-change-routes.js'
 import { factorRoutes } from './factors/overview.js'
 import { loginsRoute } from './logins.js'
+import { managedAccountRoute } from './managed.js'
 import { overviewRoutes } from './overview.js'
 import { providerTokenRoute } from './provider-token.js'
 import { accountSettingRoutes } from './settings.js'
@@ -14,6 +15,7 @@ export const accountRoutes = (services: Services): Route[] => [
   ...emailChangeRoutes(services),
   ...factorRoutes(services),
   loginsRoute(services),
+  managedAccountRoute(services),
   ...accountApiRoutes(services),
   providerTokenRoute(services),
 ]

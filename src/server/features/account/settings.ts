@@ -15,6 +15,7 @@ import type { SignedIn } from '../../identity/sessions/sessions.js'
 import { mayChange } from '../../identity/sources/management.js'
 import { replaceSecret } from '../../oauth/interaction/open-session.js'
 import type { User } from '../../store/repositories/users.js'
+import { managementOffer } from './managed.js'
 import type { Setting } from './overview-page.js'
 import { changePassword, profileFields, profileOf, saveProfile, setOwnPassword } from './own-account.js'
 import { personalDataOf } from './personal-data.js'
@@ -36,6 +37,7 @@ export async function offeredSettings(services: Services, user: User): Promise<S
     factors: true,
     logins: mayChange(user, 'logins') && (await services.providers.list()).length > 0,
     organizations: usesOrganizations(services),
+    managedAccount: usesOrganizations(services) && (await managementOffer(services, user)) !== undefined,
     devices: true,
     personalData: true,
     deleteAccount: mayChange(user, 'deletion'),

@@ -15,6 +15,7 @@ const pages = {
   domains: () => import('./pages/domains.js'),
   confirmations: () => import('./pages/confirmations.js'),
   audit: () => import('./pages/audit.js'),
+  connections: () => import('./connections/pages.js'),
   scim: () => import('./scim/pages.js'),
 }
 
@@ -23,8 +24,12 @@ const apis = {
   members: () => import('./api/members.js'),
   invitations: () => import('./api/invitations.js'),
   domains: () => import('./api/domains.js'),
+  connections: () => import('./connections/api.js'),
   scim: () => import('./scim/api.js'),
 }
+
+/** SAML metadata is often longer than other bodies may be. */
+const takingMetadata = (route: Route): Route => ({ ...route, bodyLimit: 'samlBody' })
 
 /** The handlers are loaded at their first use, so that a server without organizations does not pay for them. */
 export function organizationRoutes(services: Services): Route[] {
@@ -42,6 +47,7 @@ export function organizationRoutes(services: Services): Route[] {
         exists,
         methods,
         policy: authenticated,
+        confinesConnections: true,
         handle: async (context, signedIn) => (await load())[key](context, signedIn, name),
       })
   const page = browserRoute(['GET', 'HEAD'])
@@ -69,6 +75,12 @@ export function organizationRoutes(services: Services): Route[] {
     form('organizationMember', pages.members, 'member'),
     form('organizationInvitations', pages.invitations, 'invitations'),
     form('organizationDomains', pages.domains, 'domains'),
+    form('organizationConnections', pages.connections, 'list'),
+    form('organizationConnection', pages.connections, 'connection'),
+    takingMetadata(form('connectionProvider', pages.connections, 'provider')),
+    form('connectionPeople', pages.connections, 'people'),
+    form('turnOffConnection', pages.connections, 'turnOff'),
+    form('deleteConnection', pages.connections, 'remove'),
     form('organizationScim', pages.scim, 'overview'),
     form('organizationScimToken', pages.scim, 'token'),
     page('organizationScimGroups', pages.scim, 'groups'),
@@ -93,6 +105,10 @@ export function organizationRoutes(services: Services): Route[] {
     api('apiResendInvitation', ['POST'], apis.invitations, 'resend'),
     api('apiOrganizationDomains', ['GET', 'POST'], apis.domains, 'domains'),
     api('apiOrganizationDomain', ['DELETE'], apis.domains, 'domain'),
+    takingMetadata(api('apiOrganizationConnections', ['GET', 'POST'], apis.connections, 'connections')),
+    takingMetadata(
+      api('apiOrganizationConnection', ['GET', 'PATCH', 'DELETE'], apis.connections, 'connection'),
+    ),
     api('apiVerifyDomain', ['POST'], apis.domains, 'verify'),
     api('apiScimTokens', ['GET', 'POST'], apis.scim, 'tokens'),
     api('apiScimToken', ['DELETE'], apis.scim, 'token'),

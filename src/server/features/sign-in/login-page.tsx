@@ -27,6 +27,12 @@ interface Login extends FormTarget {
   readonly longestPassword: number
   readonly passkey: PasskeySignInData | undefined
   readonly providers: readonly { readonly label: string; readonly url: string }[]
+  /** The organization's connection that the request points to. */
+  readonly connection: { readonly label: string; readonly url: string } | undefined
+  /** The page that finds a connection by an email address. */
+  readonly singleSignOnUrl: string | undefined
+  /** The browser has a connection's session, which did not open what the user wanted. */
+  readonly isConfined: boolean
   /** The user came by the link that confirms a new email address, which cannot sign in yet. */
   readonly confirmsNewEmail: boolean
   readonly emailCodeUrl: string | undefined
@@ -58,7 +64,8 @@ export const loginPage = view('login', (login: Login, { texts }) => {
   const messageIf = (...problems: LoginProblem[]) =>
     problem && problems.includes(problem) ? message : undefined
   const startAtPassword = username.trim() !== ''
-  const remembersProviders = takesPassword && rememberMe !== undefined && providers.length > 0
+  const remembersProviders =
+    takesPassword && rememberMe !== undefined && (providers.length > 0 || login.connection !== undefined)
   return {
     title: t.title,
     formLeavesSite: true,
@@ -74,6 +81,13 @@ export const loginPage = view('login', (login: Login, { texts }) => {
         )}
         {login.confirmsNewEmail && <p class="lead">{texts.registration.changeEmail.signInFirst}</p>}
         {messageIf('throttled', 'expired', 'notSaved', 'stepExpired') && <Notice>{message}</Notice>}
+        {login.isConfined && <p class="lead">{texts.connections.signIn.confined}</p>}
+        {login.connection && (
+          <a data-provider class="button" href={login.connection.url}>
+            {t.continueWith(login.connection.label)}
+          </a>
+        )}
+        {login.connection && takesPassword && <p class="divider">{t.or}</p>}
         {takesPassword && (
           <Form {...login}>
             <Field
@@ -104,6 +118,11 @@ export const loginPage = view('login', (login: Login, { texts }) => {
         {login.emailCodeUrl && (
           <a class="button quiet" href={login.emailCodeUrl}>
             {t.emailCode.offer}
+          </a>
+        )}
+        {login.singleSignOnUrl && (
+          <a class="button quiet" href={login.singleSignOnUrl}>
+            {texts.connections.signIn.offer}
           </a>
         )}
         {takesPassword && providers.length > 0 && <p class="divider">{t.or}</p>}

@@ -5,10 +5,12 @@ import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { acceptsProvider, takesPasswords } from '../../identity/clients/accepted-providers.js'
 import { checkPassword } from '../../identity/password/check-password.js'
+import { requestedProvider } from '../../oauth/authorize/request.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
 import { type LoginProblem, loginPage } from './login-page.js'
 import { passkeyOffer } from './passkey.js'
+import { connectionOfEmail, singleSignOnOffer } from './single-sign-on.js'
 
 /** A page that sends the user back here says why in `notice`. */
 const notices = ['notSaved', 'stepExpired'] as const
@@ -42,15 +44,21 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const providers = await providersFor(services, destination)
   const takesPassword = !client || takesPasswords(settings, client)
   const takesLocalUsers = client?.enableLocalLogin ?? true
-  if (!takesPassword && providers.length === 0) {
+  const { found, askUrl } = await singleSignOnOffer(context, services, destination)
+  const hasSingleSignOn = Boolean(found ?? askUrl)
+  if (!takesPassword && providers.length === 0 && !hasSingleSignOn) {
     throw new OAuthError('access_denied', 'this app takes no password sign-in, and no other way is set up', {
       status: 403,
     })
   }
   const isPosted = context.method === 'POST' && takesPassword
-  const asked = providers.find(({ name }) => request?.words('acr_values').includes(`idp:${name}`))
-  const onlyWay = asked ?? (takesPassword || providers.length > 1 ? undefined : providers[0])
-  if (onlyWay && !isPosted) return context.go(onlyWay.url)
+  const asked = client && request && (await requestedProvider(services, client, request))
+  const hasOneWay = !takesPassword && providers.length === 1 && !hasSingleSignOn
+  const mayGoStraight = !context.params.has('choose') && !context.params.has('notice')
+  const onlyWay =
+    (asked && urls.url('providerStart', { provider: asked, returnUrl })) ??
+    (found?.goesStraight && mayGoStraight ? found.url : hasOneWay ? providers[0]?.url : undefined)
+  if (onlyWay && !isPosted) return context.go(onlyWay)
 
   const { id, username: ownName } = context.signedIn?.user ?? {}
   // A user whom a hand-off created has their id as a username, and never signs in with it.
@@ -74,6 +82,9 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
         longestPassword: settings.limits.password,
         passkey: takesPassword ? await passkeyOffer(context, services, destination) : undefined,
         providers,
+        connection: found && { label: found.label, url: found.url },
+        singleSignOnUrl: askUrl,
+        isConfined: context.signedIn?.session.authentication.connection !== undefined,
         emailCodeUrl:
           takesLocalUsers && settings.accounts.emailCode ? urls.path('emailCode', { returnUrl }) : undefined,
         forgotPasswordUrl: urls.path('forgotPassword', { returnUrl }),
@@ -87,7 +98,10 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const password = context.typed('password')
   if (!context.isOwnForm()) return form('expired', 403)
   if (!username.trim()) return form('noUsername', 400)
-  if (!password) return form('noPassword', 400)
+  if (!password) {
+    const connection = await connectionOfEmail(services, destination, username)
+    return connection ? context.go(connection.url) : form('noPassword', 400)
+  }
   if (password.length > settings.limits.password) return form('longPassword', 400)
 
   const check = await checkPassword(services, {

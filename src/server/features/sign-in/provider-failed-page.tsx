@@ -10,6 +10,8 @@ interface ProviderFailed extends FormTarget {
   readonly explanation: string | undefined
   readonly retryUrl: string | undefined
   readonly otherWayUrl: string | undefined
+  /** The page where the user lets an organization manage the account that they already have. */
+  readonly agreeUrl: string | undefined
   readonly appName: string | undefined
 }
 
@@ -27,7 +29,8 @@ export const providerFailedPage = view('providerFailed', (data: ProviderFailed, 
     'notRecent',
     'unsolicited',
   ].includes(problem)
-  const ways = (retryMayHelp ? [retry, otherWay] : [otherWay, retry]).flatMap((way) => way || [])
+  const agree = data.agreeUrl && { url: data.agreeUrl, text: texts.connections.signIn.linkAccount }
+  const ways = (retryMayHelp ? [retry, otherWay] : [agree, otherWay, retry]).flatMap((way) => way || [])
   return {
     title: t.title,
     formLeavesSite: true,

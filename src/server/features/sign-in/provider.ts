@@ -11,6 +11,8 @@ import { providerExists, providerIn } from '../../http/provider-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { acceptsProvider, takesPasswords } from '../../identity/clients/accepted-providers.js'
+import { notLive, signInThroughConnection } from '../../identity/connections/sign-in.js'
+import { noteTest } from '../../identity/connections/testing.js'
 import {
   createLoginState,
   type LoginState,
@@ -18,6 +20,7 @@ import {
   spendLoginState,
 } from '../../identity/logins/login-state.js'
 import { link, signInThrough } from '../../identity/logins/logins.js'
+import { isOwner } from '../../identity/organizations/roles.js'
 import { ProviderFailure } from '../../identity/providers/kit/provider.js'
 import type { RedirectSource } from '../../identity/sources/source.js'
 import { authorizationResponse, readCallback } from '../../oauth/authorize/callback.js'
@@ -73,6 +76,7 @@ function redirectToProvider(
     if (client && !acceptsProvider(client, provider.name)) {
       throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
     }
+    if (provider.connection?.isLive === false) throw notLive()
     const askAgain = mustBeFresh(context, services, destination)
     // Another site's link must not make a session last.
     const rememberMe =
@@ -119,7 +123,8 @@ async function handleCallback(
   const isInPlace = !provider.postsAnswer || (isPost && isSameOrigin(context, urls.origin))
   const loginState = isInPlace ? openLoginState(services, cookies.read(state)) : undefined
   if (loginState) cookies.finish(state)
-  if (loginState?.isLink) return finishLink(context, services, provider, loginState)
+  if (loginState?.testOf !== undefined) return finishTest(context, services, provider, loginState)
+  if (loginState?.isLink && !provider.connection) return finishLink(context, services, provider, loginState)
 
   return orFailurePage(
     context,
@@ -135,11 +140,15 @@ async function handleCallback(
       )
       const destination = await destinationAt(services, loginState.returnUrl)
       context.note({ idp: provider.name })
-      const authenticated = await signInThrough(services, provider, identity, {
+      const caller = {
         clientId: destination.client?.clientId,
         ipAddress: context.address,
         language: context.texts.language,
-      })
+      }
+      const { connection } = provider
+      const authenticated = connection
+        ? await signInThroughConnection(services, { ...provider, connection }, identity, caller)
+        : await signInThrough(services, provider, identity, caller)
       const attempt = { ...authenticated, way: 'provider', rememberMe: loginState.rememberMe } as const
       return signIn(context, services, attempt, destination, () => {
         throw new ProviderFailure('disabled', 'user disabled')
@@ -171,6 +180,30 @@ function finishLink(
   })
 }
 
+/** An owner's test goes back to their page, whatever came of it. It opens no session, and touches no account. */
+async function finishTest(
+  context: RequestContext,
+  services: Services,
+  provider: RedirectSource,
+  loginState: LoginState,
+) {
+  const callback = callbackOf(context, context.sessionToken())
+  const outcome = await spendLoginState(services, provider, loginState, callback).catch((error: unknown) => {
+    if (error instanceof ProviderFailure) return error
+    throw error
+  })
+  const page = services.urls.origin + loginState.returnUrl
+  const { connection } = provider
+  const userId = context.signedIn?.user.id ?? ''
+  const isOwn =
+    connection && isOwner(await services.store.memberships.find(connection.organizationId, userId))
+  if (!isOwn || (outcome instanceof ProviderFailure && outcome.problem === 'expired'))
+    return context.go(withQuery(page, { test: 'expired' }))
+  await noteTest(services, connection, loginState.testOf ?? 0, outcome)
+  context.note({ event: 'connection tested', sub: userId, idp: provider.name })
+  return context.go(`${page}#test`)
+}
+
 const callbackOf = ({ method, query, body, address }: RequestContext, browser: string) => ({
   response: new URLSearchParams(method === 'POST' ? body : query),
   address,
@@ -190,7 +223,9 @@ async function showFailure(
     !client ||
     problem === 'notAccepted' ||
     (!request?.words('acr_values').includes(`idp:${provider.name}`) &&
-      (takesPasswords(settings, client) || others.some((other) => acceptsProvider(client, other.name))))
+      (takesPasswords(settings, client) ||
+        provider.connection !== undefined ||
+        others.some((other) => acceptsProvider(client, other.name))))
 
   const start = urls.path('providerStart', { provider: provider.id })
   return context.show(
@@ -202,7 +237,11 @@ async function showFailure(
         problem === 'notAccepted'
           ? undefined
           : urls.path('providerStart', { provider: provider.id, returnUrl }),
-      otherWayUrl: hasChoice ? urls.path('login', { returnUrl }) : undefined,
+      // `choose` keeps the sign-in page from going straight back to an organization's provider.
+      otherWayUrl: hasChoice
+        ? urls.path('login', { returnUrl, choose: provider.connection && 'yes' })
+        : undefined,
+      agreeUrl: problem === 'needsAgreement' ? urls.path('managedAccount', { returnUrl }) : undefined,
       appName: client?.clientName ?? client?.clientId,
       action: start,
       hidden: { csrf: context.formToken(), returnUrl },

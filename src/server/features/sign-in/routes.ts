@@ -7,12 +7,14 @@ import { passkeySignInRoutes } from './passkey.js'
 import { providerSignInRoutes } from './provider.js'
 import { samlRoutes } from './saml.js'
 import { secondFactorRoute } from './second-factor.js'
+import { singleSignOnRoute } from './single-sign-on.js'
 import { termsRoute } from './terms.js'
 
 export const signInRoutes = (services: Services): Route[] => [
   loginRoute(services),
   secondFactorRoute(services),
   termsRoute(services),
+  singleSignOnRoute(services),
   chooserRoute(services),
   ...emailCodeRoutes(services),
   ...passkeySignInRoutes(services),

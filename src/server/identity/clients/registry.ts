@@ -63,7 +63,7 @@ export async function openRegistry(settings: Settings, store: Source, report: Re
 }
 
 async function withClientSummary(
-  { signing, organizations, organizationRoles, organizationOptions }: Settings,
+  { signing, organizations, organizationRoles, organizationOptions, providers }: Settings,
   { clients: stored }: Source,
   resources: Awaited<ReturnType<typeof loadResources>>,
   { valuesOf, conflicts }: ConfiguredClients,
@@ -85,6 +85,7 @@ async function withClientSummary(
       valuesOf('pkceMethod').has('plain') || ((await stored?.hasTrait('pkceMethod', 'plain')) ?? false),
     usesOrganizations:
       Boolean(organizations ?? organizationRoles ?? organizationOptions) ||
+      providers.some(({ organization }) => organization !== undefined) ||
       valuesOf('usesOrganizations').size > 0 ||
       ((await stored?.hasTrait('usesOrganizations', 'true')) ?? false),
     configuredRedirectOrigins: valuesOf('redirectOrigin'),

@@ -1,9 +1,10 @@
+import { isConnectionId } from '../../core/ids.js'
 import type { Records } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
 import { isDirectoryId } from '../ldap/index.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
-import { isConnectionId, isHandoffProvider } from '../users/provider-facts.js'
+import { isHandoffProvider } from '../users/provider-facts.js'
 import { passkeysAvailable } from './passkey-options.js'
 
 /** Tells whether the user can sign in. Lock their row first, or two parallel removals could both pass. */

@@ -28,6 +28,8 @@ export interface Account {
   readonly isHosted: boolean
   /** The name, in lower case, of the LDAP directory that the user comes from. */
   readonly directory?: string
+  /** The id of the organization that manages the account. */
+  readonly managedBy?: string
   /** The roles that were granted to the user directly. */
   readonly roles: readonly string[]
   /** The roles that tokens carry: `roles`, the roles that they include, and roles from providers. */
@@ -191,6 +193,7 @@ export async function accountOf(
     lockedUntil: lockedUntil === undefined ? undefined : new Date(lockedUntil),
     isHosted: user.isHosted === true,
     ...(user.directory && { directory: directoryNameIn(user.directory) }),
+    ...(user.managedBy && { managedBy: user.managedBy }),
     roles: user.roles,
     effectiveRoles: rolesOf(user, registry().roles),
     claims: user.claims,

@@ -15,6 +15,8 @@ export interface LoginPurpose {
   /** If this is true, the user must sign in again even if they have a session at the provider. */
   readonly askAgain: boolean
   readonly rememberMe?: boolean
+  /** This marks an owner's test of this revision of a connection. A test signs nobody in. */
+  readonly testOf?: number
 }
 
 /** The browser carries the login state sealed, so the server stores nothing for an anonymous caller. */

@@ -35,13 +35,20 @@ export async function signInThrough(
 
   const user = await findUserById(services, userId)
   if (!user) throw new ProviderFailure('disabled', 'user deleted')
+  return { user, authentication: signInAt(services, user, provider, identity) }
+}
+
+/** A provider may vouch for a sign-in that is older than this request. */
+export function signInAt(
+  services: Needs<'clock'>,
+  user: User,
+  provider: RedirectSource,
+  identity: ExternalIdentity,
+): Authentication {
   const authentication = signInNow(services, user, provider.name, ['external'])
   const { issuedAt = authentication.time, signInAge = 0 } = identity
   const provedAt = Math.min(authentication.time, issuedAt) - signInAge
-  return {
-    user,
-    authentication: provedAt < authentication.time ? { ...authentication, provedAt } : authentication,
-  }
+  return provedAt < authentication.time ? { ...authentication, provedAt } : authentication
 }
 
 /**

@@ -18,7 +18,7 @@ type Dependencies = OrganizationServices & Needs<'clients'>
 
 const refuse = (code: FaultCode) => new InvalidInput([{ field: 'user', code }])
 
-const canBeManaged = (user: User) => managerOf(user) === 'server' && !namesServerRole(user.roles)
+export const canBeManaged = (user: User) => managerOf(user) === 'server' && !namesServerRole(user.roles)
 
 /** Returns the organization that the user could agree to be managed by: the holder of their confirmed address. */
 export async function possibleManagerOf(records: Records, user: User): Promise<Organization | undefined> {
@@ -26,6 +26,13 @@ export async function possibleManagerOf(records: Records, user: User): Promise<O
     ? holderOfEmail(records, user.email)
     : undefined
 }
+
+/** Finds the accounts that the organization has made for this user's address, which it could not give them. */
+export const standInsFor = (records: Records, organizationId: string, { email }: User) =>
+  managedAccountsNamed(records, organizationId, [
+    ['email', email],
+    ['userName', email],
+  ])
 
 /** The caller must have checked that the user has recently signed in, and not through a connection. */
 export const agreeToManagement = (services: Dependencies, organizationId: string, userId: string) =>
@@ -71,11 +78,7 @@ async function manage(
   user: User,
 ): Promise<void> {
   const { organizationId, origin } = management
-  const names = [
-    ['email', user.email],
-    ['userName', user.email],
-  ] as const
-  const [standIn, another] = await managedAccountsNamed(records, organizationId, names)
+  const [standIn, another] = await standInsFor(records, organizationId, user)
   if (!standIn || another || (await hasLifeOfItsOwn(records, standIn))) {
     await records.managedAccounts.add({ ...management, userId: user.id, isActive: true, email: user.email })
     return

@@ -1,3 +1,4 @@
+import { isConnectionId } from '../../core/ids.js'
 import type { Records } from '../../store/index.js'
 import type { ManagedAccount } from '../../store/repositories/organizations/managed-accounts.js'
 import type { Authentication, UsedConnection } from '../../store/repositories/sessions.js'
@@ -6,7 +7,6 @@ import { revokeAccessIn } from '../lifecycle/revoke-access.js'
 import { removeMemberIn, requireUser } from '../organizations/members.js'
 import type { Needs } from '../services.js'
 import { endIn } from '../sessions/ending.js'
-import { isConnectionId } from '../users/provider-facts.js'
 
 // These functions run inside `store.withLock`, after `lockOrganization`. Call `outbox.sendDue()` after the commit.
 
@@ -21,12 +21,19 @@ export async function endConnectionSignInsIn(
   userId: string,
   isEnded: (connection: UsedConnection) => boolean = () => true,
 ): Promise<void> {
-  const idsOf = (all: readonly { id: string; authentication?: Authentication | undefined }[]) =>
-    all.flatMap(({ id, authentication }) =>
-      authentication?.connection && isEnded(authentication.connection) ? id : [],
-    )
-  const sessionIds = idsOf(await records.sessions.of(userId))
-  await endIn(records, { clients }, { sessionIds, grantIds: idsOf(await records.grants.of(userId)) })
+  const ends = ({ authentication }: { readonly authentication?: Authentication | undefined }) =>
+    authentication?.connection !== undefined && isEnded(authentication.connection)
+  const grants = await records.grants.of(userId)
+  const sessionIds: string[] = []
+  for (const { id, authentication } of (await records.sessions.of(userId)).filter(ends)) {
+    // The browser may have signed in to other organizations before, under the same session id. Ending the session
+    // would end their tokens too, so it is only made to sign nobody in.
+    if (grants.some((grant) => grant.sessionId === id && !ends(grant))) {
+      const connection = authentication.connection && { ...authentication.connection, version: 0 }
+      await records.sessions.setAuthentication(id, { ...authentication, connection })
+    } else sessionIds.push(id)
+  }
+  await endIn(records, { clients }, { sessionIds, grantIds: grants.filter(ends).map(({ id }) => id) })
 }
 
 /**

@@ -7,16 +7,13 @@ import type { ManagedAccount, PersonNames } from '../../store/repositories/organ
 import type { User, UserChange } from '../../store/repositories/users.js'
 import { claimsWhere } from '../claims/claim-sets.js'
 import { isEmail } from '../users/name-rules.js'
-import { organizationFacts } from '../users/provider-facts.js'
+import { organizationFacts, suppliedClaims } from '../users/provider-facts.js'
 
 /** What an organization says about a person. */
 export interface Supplied extends PersonNames {
   /** Only the `suppliedClaims` are taken. One that is null is removed, and one that is absent stays as it is. */
   readonly profile?: Claims | undefined
 }
-
-/** An organization may set these claims and no others, because an app may base a decision on any other. */
-export const suppliedClaims = ['name', 'given_name', 'family_name']
 
 /** PostgreSQL limits the size of an index's entries. */
 export const longestSuppliedName = 255

@@ -17,7 +17,10 @@ export async function joinableByDomain(
   const holder = email && emailConfirmed ? await holderOfEmail(records, email) : undefined
   if (!holder?.joinByDomain) return undefined
   const { memberships } = records
-  const isBarred = (await memberships.find(holder.id, id)) || (await memberships.wasRemoved(holder.id, id))
+  const isBarred =
+    (await memberships.find(holder.id, id)) ||
+    (await memberships.wasRemoved(holder.id, id)) ||
+    (await records.managedAccounts.isBarred(holder.id, [email ?? '']))
   return isBarred ? undefined : holder
 }
 

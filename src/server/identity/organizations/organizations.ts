@@ -131,6 +131,10 @@ export async function deleteOrganization(
 ): Promise<void> {
   await store.transaction(async (records) => {
     const organization = await lockOrganization(records, target, { exclusive: true })
+    for (const connection of await records.connections.of(organization.id)) {
+      await records.connections.remove(connection)
+      await records.saml.remove(connection.id)
+    }
     await records.organizations.markDeleted(organization)
     await endOwnedServices(records, { settings }, organization.id)
     await revokeIn(records, { organizationId: organization.id })

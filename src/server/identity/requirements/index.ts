@@ -1,5 +1,6 @@
 import { activeOrganizationOf } from '../organizations/active.js'
 import { requireReadableRoles } from '../roles/roles.js'
+import { userWithin } from '../sessions/restriction.js'
 import { active } from './active.js'
 import { allowedProvider } from './allowed-provider.js'
 import { enabled } from './enabled.js'
@@ -9,6 +10,7 @@ import { recentEnough } from './recent-enough.js'
 import type { Requirement, RequirementServices, ResolvedSignIn, SignIn, Unmet } from './requirement.js'
 import { restriction } from './restriction.js'
 import { secondFactor } from './second-factor.js'
+import { singleSignOn } from './single-sign-on.js'
 import { terms } from './terms.js'
 
 /** Requirements are checked in this order. Refusals come first, so that nobody takes a step in vain. */
@@ -23,8 +25,9 @@ export const requirements: Readonly<Record<string, Requirement>> = {
   secondFactor,
   // Only someone who has fully proved who they are may accept for the account.
   terms,
-  // It is last even as a refusal, so that only someone who is fully signed in learns of their memberships.
+  // It comes late even as a refusal, so that only someone who is fully signed in learns of their memberships.
   organization,
+  singleSignOn,
 }
 
 const ordered = Object.entries(requirements)
@@ -46,12 +49,13 @@ export async function checkSignIn(
 ): Promise<AcceptedSignIn | UnmetRequirement> {
   requireReadableRoles(services.registry(), signIn.user)
   const membership = await membershipFor(services, signIn)
-  const resolved = { ...signIn, membership, organization: activeOrganizationOf(services, membership) }
+  const { authentication } = signIn
+  const user = userWithin(services, signIn.user, authentication)
+  const resolved = { ...signIn, user, membership, organization: activeOrganizationOf(services, membership) }
   for (const [requirement, { exempt, check }] of ordered) {
     if (exempt?.includes(signIn.way)) continue
     const verdict = await check(resolved, services)
     if (verdict.outcome !== 'met') return { ...verdict, requirement }
   }
-  const { user, authentication } = signIn
   return { outcome: 'met', user, authentication, organization: resolved.organization, [accepted]: true }
 }

@@ -28,9 +28,11 @@ const startingWays: readonly WayIn[] = [
 
 const startsGrant = ({ way }: SignIn) => startingWays.includes(way)
 
-/** A client that an organization owns need not name it. */
+/** A client that an organization owns need not name it. Every grant from a connection is in its organization. */
 const wantedId = (signIn: SignIn): string | undefined =>
-  signIn.organizationId ?? (startsGrant(signIn) ? signIn.client?.organizationId : undefined)
+  signIn.organizationId ??
+  signIn.authentication.connection?.organizationId ??
+  (startsGrant(signIn) ? signIn.client?.organizationId : undefined)
 
 /** Finds the membership that a sign-in would use. It is read once, because several requirements depend on it. */
 export async function membershipFor(

@@ -1,6 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import type { ActiveOrganization } from '../../config/schema/hooks.js'
-import type { RouteName } from '../../core/urls.js'
+import type { Query, RouteName } from '../../core/urls.js'
 import type { Membership } from '../../store/repositories/organizations/memberships.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
@@ -25,6 +25,8 @@ export interface SignIn {
   readonly organizationId?: string | undefined
   /** This is true if the user is to choose an organization even where they would not have to. */
   readonly wantsToChoose?: boolean | undefined
+  /** This is true for one of the server's own pages that keeps a connection's session within its organization. */
+  readonly confinesConnections?: boolean | undefined
 }
 
 /** A sign-in as the requirements see it. */
@@ -36,7 +38,7 @@ export interface ResolvedSignIn extends SignIn {
 
 /** A step is a page where the user can meet the requirement. If no page can be shown, it is a refusal. */
 export type Unmet =
-  | { readonly outcome: 'step'; readonly step: RouteName; readonly reason: string }
+  | { readonly outcome: 'step'; readonly step: RouteName; readonly query?: Query; readonly reason: string }
   | { readonly outcome: 'refuse'; readonly reason: string }
 
 export type Verdict = { readonly outcome: 'met' } | Unmet

@@ -1,5 +1,5 @@
 import { multiFactorAcr, roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
-import { met, type Requirement, takeStep } from './requirement.js'
+import { met, type Requirement, refuse, takeStep } from './requirement.js'
 
 /** A second factor is required if the user has one, or if the client, the request, a role or the organization demands it. */
 export const secondFactor: Requirement = {
@@ -12,8 +12,12 @@ export const secondFactor: Requirement = {
       // RFC 9470 §4. ASP.NET Core apps send the short form.
       acrValues.some((value) => value === multiFactorAcr || value === 'mfa') ||
       roleDemandsSecondFactor(services, user) ||
-      (organization && membership?.organization.requireSecondFactor) ||
+      // An organization's own provider is where it asks for a second factor.
+      (organization && membership?.organization.requireSecondFactor && !authentication.connection) ||
       (!authentication.factorSettled && (await services.store.factors.hasAny(user.id)))
-    return isNeeded ? takeStep('secondFactor', 'a second factor is needed') : met
+    if (!isNeeded) return met
+    if (authentication.connection && !(await services.store.factors.hasAny(user.id)))
+      return refuse('a second factor is needed, and single sign-on cannot add one')
+    return takeStep('secondFactor', 'a second factor is needed')
   },
 }

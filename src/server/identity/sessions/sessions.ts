@@ -6,7 +6,7 @@ import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 import { shownNameOf } from '../users/shown-name.js'
 import { recordUse } from './lifetimes.js'
-import { isRestrictionValid } from './restriction.js'
+import { isRestrictionValid, userWithin } from './restriction.js'
 
 export interface SignedIn {
   readonly session: Session
@@ -21,7 +21,9 @@ export async function currentUser(
   const user = await findUserById(services, authentication.userId)
   if (!user || user.disabled || user.version !== authentication.userVersion) return undefined
   if (authentication.fromAspNetCookie && namesServerRole(user.roles)) return undefined
-  return (await isRestrictionValid(services, user, authentication)) ? user : undefined
+  return (await isRestrictionValid(services, user, authentication))
+    ? userWithin(services, user, authentication)
+    : undefined
 }
 
 export const signInNow = (

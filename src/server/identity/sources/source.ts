@@ -1,3 +1,4 @@
+import type { GroupRole } from '../../config/schema/connections.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { ProviderMetadata } from '../../store/repositories/saml.js'
 
@@ -70,6 +71,18 @@ export interface RedirectSource extends Source {
   readonly saml?: SamlSide
   /** If this is true, the browser comes back with a form that it posts, and not with a query. */
   readonly postsAnswer?: boolean
+  /** This is set if the source belongs to an organization. It then signs in only accounts that the organization manages. */
+  readonly connection?: SourceConnection
+}
+
+export interface SourceConnection {
+  /** The generated id that its logins belong to. */
+  readonly id: string
+  readonly organizationId: string
+  readonly isLive: boolean
+  readonly version: number
+  readonly revision: number
+  readonly groupRoles: readonly GroupRole[]
 }
 
 /** This server as the SAML service provider of one source. */

@@ -11,8 +11,8 @@ export const isHandoffProvider = (provider: string): boolean => provider.startsW
 /** What the organization that manages an account says about it is kept under this name. */
 export const organizationFacts = 'organization:'
 
-/** The logins of an organization's connection have its generated id as their provider. */
-export const isConnectionId = (provider: string): boolean => /^sso-[\da-f]{32}$/.test(provider)
+/** An organization may set these claims and no others, because an app may base a decision on any other. */
+export const suppliedClaims = ['name', 'given_name', 'family_name']
 
 /** Drops the data of providers that are no longer configured, and roles that no rule grants any more. */
 export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
@@ -24,7 +24,7 @@ export function withCurrentFacts<Given extends Pick<User, 'fromProviders'>>(
     const provider = providers.find(
       ({ type, name = type }) => (type === 'ldap' ? directoryId(name) : name.toLowerCase()) === id,
     )
-    if (!provider) return []
+    if (!provider || provider.organization) return []
     const grantable = grantableRolesOf(provider)
     return [[id, { ...facts, roles: facts.roles.filter((role) => grantable.includes(role)) }]]
   }

@@ -185,7 +185,7 @@ function toStep(
   { prompt }: AuthorizeRequest,
   pending: PendingAuthorization,
   { mayHideSession }: BrowserRequest,
-  { step, reason }: Step,
+  { step, query, reason }: Step,
 ): Navigation {
   const { urls } = services
   const returnUrl = resumePath(services, pending)
@@ -193,7 +193,7 @@ function toStep(
   if (mayHideSession) return { kind: 'redirect', url: urls.origin + returnUrl }
   if (prompt.includes('none'))
     throw new OAuthError(step === 'login' ? 'login_required' : 'interaction_required', reason)
-  return { kind: 'redirect', url: urls.url(step, { returnUrl }) }
+  return { kind: 'redirect', url: urls.url(step, { ...query, returnUrl }) }
 }
 
 /** This is long enough for a repeat of the consent form, which gets the same redirect for a minute. */

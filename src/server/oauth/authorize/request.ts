@@ -1,3 +1,4 @@
+import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, invalidScope } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
@@ -119,17 +120,37 @@ export const tenantIn = (params: Params): string | undefined =>
     .find((value) => /^tenant:./.test(value))
     ?.slice('tenant:'.length)
 
+/** Returns the provider that `idp:` in `acr_values` names. It may be an organization's, which no page lists. */
+export async function requestedProvider(
+  { providers }: Needs<'providers'>,
+  client: Client,
+  params: Params,
+): Promise<string | undefined> {
+  const named = params
+    .words('acr_values')
+    .flatMap((value) => (value.startsWith('idp:') ? value.slice(4) : []))
+  const offered = (await providers.list()).map(({ name }) => name)
+  const [first] = named
+  const found = first === undefined ? undefined : await providers.find(first)
+  return [...offered, ...(found?.connection?.isLive ? [found.name] : [])].find(
+    (name) => named.includes(name) && acceptsProvider(client, name),
+  )
+}
+
 async function readProvider(
-  { providers, settings }: Dependencies,
+  services: Dependencies,
   { client }: Callback,
   params: Params,
 ): Promise<string | undefined> {
   if (!params.has('acr_values')) return undefined
-  const accepted = [...(await providers.list()), ...directoriesOf(settings)]
-    .map(({ name }) => name)
-    .filter((name) => acceptsProvider(client, name))
-  return [...accepted, ...(client.enableLocalLogin ? ['local'] : [])].find((name) =>
-    params.words('acr_values').includes(`idp:${name}`),
+  const directories = directoriesOf(services.settings).map(({ name }) => name)
+  const withPassword = [
+    ...directories.filter((name) => acceptsProvider(client, name)),
+    ...(client.enableLocalLogin ? ['local'] : []),
+  ]
+  return (
+    (await requestedProvider(services, client, params)) ??
+    withPassword.find((name) => params.words('acr_values').includes(`idp:${name}`))
   )
 }
 

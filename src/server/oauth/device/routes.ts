@@ -14,6 +14,7 @@ export const deviceRoute = (services: Services): Route =>
     methods: ['GET', 'POST'],
     policy: authenticated,
     countsFailures: true,
+    confinesConnections: true,
     async handle(context, signedIn) {
       const { urls } = services
       const action = urls.path('device')
@@ -30,7 +31,7 @@ export const deviceRoute = (services: Services): Route =>
       const visitor = { ipAddress: context.address, chosenOrganization: organization }
       const device = await findDevice(services, userCode, signedIn, visitor)
       const returnUrl = urls.path('device', { userCode, organization })
-      if (device.state === 'step') return context.go(urls.url(device.step, { returnUrl }))
+      if (device.state === 'step') return context.go(urls.url(device.step, { ...device.query, returnUrl }))
       if (device.state !== 'waiting') {
         context.note({ event: 'user code refused' })
         return askForCode(device.state)

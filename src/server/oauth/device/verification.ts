@@ -1,5 +1,5 @@
 import { OAuthError } from '../../core/oauth-error.js'
-import type { RouteName } from '../../core/urls.js'
+import type { Query, RouteName } from '../../core/urls.js'
 import { GuidedError } from '../../http/guidance.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
@@ -28,7 +28,7 @@ export interface WaitingDevice {
 export type DeviceLookUp =
   | WaitingDevice
   | { readonly state: 'unknown' | 'throttled' }
-  | { readonly state: 'step'; readonly step: RouteName }
+  | { readonly state: 'step'; readonly step: RouteName; readonly query: Query | undefined }
 
 interface Visitor {
   readonly ipAddress: string
@@ -74,7 +74,7 @@ export async function findDevice(
       signInUrl: urls.path('login', { returnUrl: urls.path('device', { userCode }) }),
     })
   }
-  if (verdict.outcome === 'step') return { state: 'step', step: verdict.step }
+  if (verdict.outcome === 'step') return { state: 'step', step: verdict.step, query: verdict.query }
   return { state: 'waiting', userCode, client, scopes, expiresAt: request.expiresAt, signIn: verdict }
 }
 

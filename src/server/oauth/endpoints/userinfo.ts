@@ -7,9 +7,10 @@ import { withOrganization } from '../../identity/claims/organization-claims.js'
 import { releasedClaims } from '../../identity/claims/user-claims.js'
 import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
+import { userWithin } from '../../identity/sessions/restriction.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { invalidProof, provenKey, satisfies } from '../proofs/binding.js'
-import { checkAccessToken, grantContextOf, tokenExpired } from '../tokens/verify.js'
+import { checkAccessToken, connectionOf, grantContextOf, tokenExpired } from '../tokens/verify.js'
 
 const invalidToken = (reason: string) =>
   new OAuthError(
@@ -65,7 +66,8 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const scopes = allowedScopes(services.registry(), client, token.scopes)
   const context = await grantContextOf(services, claims)
   if (!context) throw invalidToken('membership ended')
-  const released = await releasedClaims(services, { user, client, scopes, ...context }, 'userinfo')
+  const seen = userWithin(services, user, { connection: await connectionOf(services, claims) })
+  const released = await releasedClaims(services, { user: seen, client, scopes, ...context }, 'userinfo')
   if (!released) throw invalidToken('user inactive')
   return { sub: user.id, ...withOrganization(services, released, context.organization) }
 }

@@ -144,6 +144,12 @@ export async function grantContextOf(
   return organization && { tenant, organization }
 }
 
+/** Returns the connection that a user's token came through. Its grant is always in an organization, and so is stored. */
+export async function connectionOf({ store }: Needs<'store'>, { gid, org_id }: AccessTokenClaims) {
+  if (org_id === undefined || typeof gid !== 'string') return undefined
+  return (await store.grants.findById(gid))?.authentication?.connection
+}
+
 export interface IdTokenHint {
   readonly client: RegisteredClient
   readonly subject: string

@@ -14,7 +14,13 @@ export interface Examined {
   readonly store?:
     | Pick<
         Records,
-        'diagnostics' | 'organizationDiagnostics' | 'organizations' | 'saml' | 'seeds' | 'signingKeys'
+        | 'connections'
+        | 'diagnostics'
+        | 'organizationDiagnostics'
+        | 'organizations'
+        | 'saml'
+        | 'seeds'
+        | 'signingKeys'
       >
     | undefined
   readonly configFile?: string | undefined

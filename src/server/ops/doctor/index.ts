@@ -5,6 +5,7 @@ import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
 import { aspNetCookieFindings } from './aspnet-cookies.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
+import { connectionFindings } from './connections.js'
 import { directoryFindings } from './directories.js'
 import { fileFindings } from './files.js'
 import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
@@ -41,6 +42,7 @@ const checks: readonly Check[] = [
   organizationFindings,
   aspNetCookieFindings,
   samlFindings,
+  connectionFindings,
   mailFindings,
   directoryFindings,
   lookFindings,

@@ -32,6 +32,8 @@ interface Dependencies {
     /** `clientIds` is given if only those clients have changed. */
     registry(clientIds?: readonly string[]): Promise<void>
     keys(): Promise<void>
+    /** Without `ids`, any connection may have changed. */
+    connections?(ids?: readonly string[]): void
   }
   readonly clock: () => number
   readonly log: Log
@@ -81,6 +83,10 @@ export async function followChanges({
     if (startsOver || !changed.every((clientId) => clientId !== undefined)) await reload.registry()
     else if (changed.length > 0) await reload.registry(changed)
     if (startsOver || entries.some(({ change }) => change.kind === 'keys')) await reload.keys()
+    const connectionIds = entries.flatMap(({ change }) =>
+      change.kind === 'connection' ? change.connectionId : [],
+    )
+    if (startsOver || connectionIds.length > 0) reload.connections?.(startsOver ? undefined : connectionIds)
     readAt = startedAt
   }
 

@@ -11,6 +11,7 @@ export const mailValues: Readonly<
   invitation: ['link', 'expires'],
   organizationInvitation: ['link', 'expires', 'organization', 'inviter'],
   joinOrganization: ['link', 'expires', 'organization'],
+  certificateExpires: ['link', 'organization'],
   resetPassword: ['link', 'expires'],
   confirmNewAddress: ['link', 'expires'],
   signInCode: ['code', 'expires'],

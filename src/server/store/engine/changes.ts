@@ -33,8 +33,14 @@ export interface ClaimsChange extends Recipients {
   readonly id: string
 }
 
+/** Tells nodes to read one organization's connection again. */
+export interface ConnectionChange {
+  readonly kind: 'connection'
+  readonly connectionId: string
+}
+
 /** A revocation, or a notice that something which nodes or apps cache is out of date. */
-export type Change = (Revocation & Recipients) | RegistryChange | KeysChange | ClaimsChange
+export type Change = (Revocation & Recipients) | RegistryChange | KeysChange | ClaimsChange | ConnectionChange
 
 /** A transaction with more registry changes than this, such as an import, logs one change that covers them all. */
 const mostRegistryChanges = 100

@@ -28,6 +28,27 @@ export interface OrganizationTables {
   }
   /** These users were removed by someone else, so they cannot come back by their domain. */
   removed_members: { organization_id: string; user_id: string }
+  connections: {
+    id: string
+    organization_id: string
+    config_name: string | null
+    state: 'draft' | 'live' | 'disabled'
+    is_required: Flag
+    version: number
+    revision: number
+    settings: string
+    sealed_secret: string | null
+    is_tested: Flag
+    /** When the provider's last certificate expires. The row itself never does. */
+    certificate_until: number | null
+    /** The expiry that the owners have been mailed about. */
+    warned_of: number | null
+    checked_at: number
+    created_at: number
+    last_test: string | null
+    refusals: string
+    metadata: string | null
+  }
   managed_accounts: {
     id: string
     organization_id: string

@@ -31,6 +31,7 @@ import { managedAccounts } from '../migrations/0026-managed-accounts.js'
 import { saml } from '../migrations/0027-saml.js'
 import { directoryAccounts } from '../migrations/0028-directory-accounts.js'
 import { scim } from '../migrations/0029-scim.js'
+import { connections } from '../migrations/0030-connections.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -68,6 +69,7 @@ export const migrations: readonly (string | Migration)[] = [
   saml,
   directoryAccounts,
   scim,
+  connections,
 ]
 
 export const currentFormat = migrations.length

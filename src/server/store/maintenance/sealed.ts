@@ -26,6 +26,7 @@ export const sealedColumns: readonly SealedColumn[] = [
     purpose: 'provider-tokens',
   },
   { table: 'saml_keys', column: 'sealed_private_key', boundTo: ['provider', 'key_use'], purpose: 'saml-key' },
+  { table: 'connections', column: 'sealed_secret', boundTo: ['id'], purpose: 'connection-secret' },
   { table: 'outbox', column: 'sealed', boundTo: ['id'], purpose: 'mail' },
 ]
 

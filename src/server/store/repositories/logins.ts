@@ -53,6 +53,16 @@ export const logins = ({ db, now, transaction }: Sql) => {
       return (await query.orderBy('provider').orderBy('provider_key').execute()).map(loginFrom)
     },
 
+    /** Lists one page of a provider's logins, ordered by key. */
+    async atProvider(provider: string, after: string, limit: number): Promise<Login[]> {
+      const query = db
+        .selectFrom('logins')
+        .selectAll()
+        .where('provider', '=', provider)
+        .where('provider_key', '>', after)
+      return (await query.orderBy('provider_key').limit(limit).execute()).map(loginFrom)
+    },
+
     /** Returns false if the login is already linked to an account. */
     add: (login: LoginId & LoginDetails & { readonly userId: string }): Promise<boolean> =>
       transaction(async ({ db, record }) => {

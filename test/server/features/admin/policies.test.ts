@@ -72,6 +72,7 @@ test('a policy for reading guards no change', async () => {
   const invitation = await server.instance.organizations.invite('acme', { email: 'cy@example.com' })
   const scim = (await api('POST /organizations/acme/scim-tokens')).body
   const group = await scimClient(server, scim.token).addGroup('All')
+  const connection = (await api('POST /organizations/acme/connections', { type: 'saml' })).body
   server.clock.advance(601)
   const ids = {
     clients: 'web',
@@ -81,7 +82,7 @@ test('a policy for reading guards no change', async () => {
     'identity-resources': 'roles',
     'api-keys': keyId,
     webhooks: delivery.id,
-    organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}&token=${scim.id}&group=${group}`,
+    organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}&token=${scim.id}&group=${group}&connection=${connection.id}`,
   }
   const changing = []
   for (const [path, { policy, userIn }] of pages) {

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { onTestFinished } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
 import { createVault } from '../../../../src/server/core/vault.js'
+import { createConnection } from '../../../../src/server/identity/connections/connections.js'
 import { addDomain, dnsRecordOf } from '../../../../src/server/identity/organizations/domains.js'
 import { setMember } from '../../../../src/server/identity/organizations/members.js'
 import { createOrganization } from '../../../../src/server/identity/organizations/organizations.js'
@@ -30,6 +31,8 @@ export async function startOrganizations({ organizationOptions = {}, ...changes 
     users: [],
     organizationRoles: [{ name: 'billing', permissions: ['invoices.read'] }],
     organizationOptions: { creation: 'open', dnsServers: [dns.address], ...organizationOptions },
+    // No name resolves, so no connection's provider is ever reached.
+    outbound: { lookup: () => [] },
     ...changes,
   })
   return Object.assign(server, { dns })
@@ -120,9 +123,13 @@ export async function furnish(server, ownerId, members = {}) {
   const group = { name: 'Finance', nameKey: 'finance', attributes: { displayName: 'Finance' } }
   const scimGroup = await admin.store.scimGroups.add(organizationId, group, 1, 0)
   await admin.store.scimGroups.setRoles(scimGroup, ['billing'])
+  const provider = { type: 'oidc', authority: 'https://idp.test', clientId: 'app', live: true }
+  const connection = await createConnection(admin, { organizationId }, provider)
+  await admin.store.connections.noteTest(connection.id, connection.revision, { time: admin.clock() })
   return {
     name,
     ids: {
+      connection: connection.id,
       organization: organizationId,
       member: member.id,
       domainName: claim.domain,

@@ -15,7 +15,13 @@ import { visitConsole, visitPage } from './visits.js'
 const withoutForms = ['authorize', 'endSession', 'providerCallback', 'samlAcs']
 
 /** These forms change nothing on the server, so they are simply handled again. */
-const changingNothing = ['/account/data', '/account/logins', '/account/login/github', '/admin/why/token']
+const changingNothing = [
+  '/account/data',
+  '/account/logins',
+  '/account/login/github',
+  '/account/single-sign-on',
+  '/admin/why/token',
+]
 
 /** Background work writes to these tables whatever a form does. */
 const background = [

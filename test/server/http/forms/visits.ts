@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { expect } from 'vitest'
+import { vouchForDomain } from '../../../../src/server/identity/organizations/domains.js'
 import { overwrite } from '../../../support/admin-api.js'
 import { tickUntil } from '../../../support/mail.js'
 import { userTokens } from '../../../support/oauth.js'
@@ -9,7 +10,7 @@ import { addRecord } from '../../bad-input/admin-requests.js'
 import { linksIn } from '../../bad-input/forms.js'
 import { entrances, mailedLink } from '../../bad-input/page-requests.js'
 import { newCaller } from '../../bad-input/site.js'
-import { filled, furnish, isSelfService } from '../../features/organizations/site.js'
+import { asAdmin, filled, furnish, isSelfService } from '../../features/organizations/site.js'
 import { fillIn } from '../../features/registration/visitors.js'
 import { addApp, codeAt, keyOn, openAs, softPasskey, submitPasskey } from '../../identity/factors/factors.js'
 
@@ -28,6 +29,14 @@ async function withPasskey(site, { browser }) {
 }
 
 const setTerms = (site, terms) => site.restart({ accounts: { ...site.config.accounts, terms } })
+
+/** Gives an address on the verified domain of a new organization that has a live connection. */
+async function emailWithConnection(site) {
+  const { id } = await site.instance.users.add({ username: randomUUID() })
+  const { organization, domainName } = (await furnish(site, id)).ids
+  await vouchForDomain(await asAdmin(site), organization, domainName)
+  return `someone@${domainName}`
+}
 
 const pageVisits = {
   login: (site, { username }) => opened(userAgent(site), '/account/login', { username, password }),
@@ -75,6 +84,14 @@ const pageVisits = {
     const passkey = await withPasskey(site, caller)
     const { browser, page } = await opened(userAgent(site), '/account/login')
     return { browser, page, typed: { credential: passkey.get(page) } }
+  },
+  async singleSignOn(site) {
+    return opened(userAgent(site), '/account/single-sign-on', { email: await emailWithConnection(site) })
+  },
+  async managedAccount(site, { browser, username }) {
+    const { id } = await site.instance.users.find(username)
+    await site.instance.users.update(id, { email: await emailWithConnection(site), emailConfirmed: true })
+    return opened(browser, '/account/managed')
   },
   async providerStart(site) {
     const browser = userAgent(site)

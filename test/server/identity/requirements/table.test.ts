@@ -1,6 +1,9 @@
 import { describe, expect, test } from 'vitest'
+import { createConnection } from '../../../../src/server/identity/connections/connections.js'
+import { setMember } from '../../../../src/server/identity/organizations/members.js'
 import { requirements } from '../../../../src/server/identity/requirements/index.js'
 import { waysIn } from '../../../../src/server/identity/requirements/ways-in.js'
+import { asAdmin } from '../../features/organizations/site.js'
 import { approaches, forEveryUser, startSite } from './ways-in.js'
 
 /**
@@ -8,27 +11,27 @@ import { approaches, forEveryUser, startSite } from './ways-in.js'
  * "stops" means no session, page or token. "passes" means that the user gets in. "-" cannot happen.
  */
 const table = `
-                    enabled restriction allowedProvider localLogin active recentEnough secondFactor terms  organization
-password_page       stops   -           passes          stops      stops  passes       stops        stops  passes
-email_code          stops   -           passes          stops      stops  passes       stops        stops  passes
-passkey             stops   -           passes          stops      stops  passes       passes       stops  passes
-provider            stops   -           stops           passes     stops  passes       stops        stops  passes
-registration        -       -           passes          stops      stops  passes       stops        stops  passes
-second_factor       stops   -           stops           stops      stops  passes       passes       stops  passes
-terms               stops   -           stops           stops      stops  passes       stops        stops  passes
-handoff             stops   stops       passes          passes     stops  passes       stops        passes passes
-aspnet_cookie       stops   -           passes          passes     stops  passes       passes       passes passes
-own_page            stops   stops       passes          passes     stops  stops        stops        stops  passes
-authorize           stops   stops       stops           stops      stops  stops        stops        stops  stops
-device_verification stops   stops       stops           stops      stops  stops        stops        stops  stops
-authorization_code  stops   stops       stops           stops      stops  passes       stops        stops  stops
-refresh_token       stops   stops       stops           passes     stops  passes       stops        passes stops
-password            stops   -           passes          passes     stops  passes       stops        stops  stops
-device_code         stops   -           stops           stops      stops  passes       stops        stops  stops
-token_exchange      stops   passes      stops           passes     stops  passes       stops        passes stops
-provider_exchange   stops   -           stops           passes     stops  passes       stops        stops  stops
-extension           stops   -           stops           passes     stops  passes       stops        stops  stops
-admin_api           stops   -           stops           passes     stops  passes       stops        passes stops
+                    enabled restriction allowedProvider localLogin active recentEnough secondFactor terms  organization singleSignOn
+password_page       stops   -           passes          stops      stops  passes       stops        stops  passes       passes
+email_code          stops   -           passes          stops      stops  passes       stops        stops  passes       passes
+passkey             stops   -           passes          stops      stops  passes       passes       stops  passes       passes
+provider            stops   -           stops           passes     stops  passes       stops        stops  passes       passes
+registration        -       -           passes          stops      stops  passes       stops        stops  passes       passes
+second_factor       stops   -           stops           stops      stops  passes       passes       stops  passes       passes
+terms               stops   -           stops           stops      stops  passes       stops        stops  passes       passes
+handoff             stops   stops       passes          passes     stops  passes       stops        passes passes       passes
+aspnet_cookie       stops   -           passes          passes     stops  passes       passes       passes passes       passes
+own_page            stops   stops       passes          passes     stops  stops        stops        stops  passes       passes
+authorize           stops   stops       stops           stops      stops  stops        stops        stops  stops        stops
+device_verification stops   stops       stops           stops      stops  stops        stops        stops  stops        stops
+authorization_code  stops   stops       stops           stops      stops  passes       stops        stops  stops        stops
+refresh_token       stops   stops       stops           passes     stops  passes       stops        passes stops        stops
+password            stops   -           passes          passes     stops  passes       stops        stops  stops        stops
+device_code         stops   -           stops           stops      stops  passes       stops        stops  stops        stops
+token_exchange      stops   passes      stops           passes     stops  passes       stops        passes stops        stops
+provider_exchange   stops   -           stops           passes     stops  passes       stops        stops  stops        stops
+extension           stops   -           stops           passes     stops  passes       stops        stops  stops        stops
+admin_api           stops   -           stops           passes     stops  passes       stops        passes stops        stops
 `
 const [columns, ...rows] = table
   .trim()
@@ -71,6 +74,17 @@ const breaches = {
   },
   organization: {
     breach: (site) => site.reconfigure({ client: { organization: 'required' } }),
+  },
+  singleSignOn: {
+    start: () => ({ isInOrganization: true }),
+    async breach(site) {
+      const admin = await asAdmin(site.server)
+      const acme = { organizationId: 'acme' }
+      await forEveryUser(site, (_, id) => setMember(admin, acme, id, []))
+      const provider = { type: 'oidc', authority: 'https://idp.test', clientId: 'app' }
+      await createConnection(admin, acme, { ...provider, live: true, required: true })
+      await site.reconfigure({})
+    },
   },
 }
 

@@ -37,7 +37,12 @@ const clientsWith = (settings, handoffTarget) => [
 ]
 
 /** A server at which every way in works. A way that needs a session first gets it by `origin`. */
-export async function startSite({ origin = 'password', handoffTarget = 'web' } = {}) {
+export async function startSite({
+  origin = 'password',
+  handoffTarget = 'web',
+  isInOrganization = false,
+} = {}) {
+  const always = isInOrganization ? { organization: 'required' } : {}
   const clock = movableClock()
   const google = await startGoogle(clock)
   const site = { origin, google, isActive: true, server: undefined, reconfigure }
@@ -48,7 +53,10 @@ export async function startSite({ origin = 'password', handoffTarget = 'web' } =
       issuer: url.replace('127.0.0.1', 'localhost'),
       accounts,
       providers: [google.config, { type: 'github', clientId: 'unused', clientSecret: 'unused' }],
-      clients: clientsWith({}, handoffTarget),
+      clients: clientsWith(always, handoffTarget),
+      ...(isInOrganization && { organizations: [{ id: 'acme', name: 'Acme', members: [{ user: 'ada' }] }] }),
+      // No name resolves, so no connection's provider is ever reached.
+      outbound: { lookup: () => [] },
       users: [standardConfig.users[0]],
       grants: { sms: () => ({ subject: 'u-ada', idp: origin === 'provider' ? 'google' : 'local' }) },
       profile: () => ({ active: site.isActive }),
@@ -57,7 +65,7 @@ export async function startSite({ origin = 'password', handoffTarget = 'web' } =
   )
 
   function reconfigure({ client = {}, target = handoffTarget, ...changes }) {
-    const clients = clientsWith(client, target)
+    const clients = clientsWith({ ...always, ...client }, target)
     return server.restart({ ...changes, clients, accounts: { ...accounts, ...changes.accounts } })
   }
   return Object.assign(site, { accounts, server: Object.assign(server, { url: server.issuer }) })

@@ -21,6 +21,8 @@ const graceSeconds = 15 * 60
  */
 export const enrolmentRoute = (services: Services, name: RouteName, handle: StepHandler): Route =>
   secondStepRoute(services, name, async (context, step) => {
+    // A factor from an organization's provider would be a way into the whole account, or would lock its user out.
+    if (step.authentication.connection) return stepFirst(context, services, step, 'login')
     if (!isRecent(services, step, context.method === 'POST' ? graceSeconds : 0))
       return stepFirst(context, services, step, 'login')
     if (!usedSecondFactor(step.authentication) && (await services.store.factors.hasAny(step.user.id)))

@@ -6,6 +6,7 @@ import { invitationOperations } from './invitations.js'
 import { apiKeyOperations, signingKeyOperations } from './keys.js'
 import { openApiDocument } from './openapi.js'
 import { type Operation, operation } from './operation.js'
+import { connectionOperations } from './organization-connections.js'
 import { memberOperations } from './organization-members.js'
 import { scimOperations } from './organization-scim.js'
 import { organizationOperations } from './organizations.js'
@@ -20,6 +21,7 @@ export const operations: readonly Operation[] = [
   ...organizationOperations,
   ...memberOperations,
   ...scimOperations,
+  ...connectionOperations,
   ...definitionOperations,
   ...clientAccessOperations,
   ...apiKeyOperations,

@@ -55,6 +55,7 @@ const user = named(
     lockedUntil: time.optional(),
     isHosted: z.boolean(),
     directory: z.string().optional().describe('The LDAP directory that the user comes from'),
+    managedBy: z.string().optional().describe('The id of the organization that manages the account'),
     effectiveRoles: texts,
     claims,
     revision,

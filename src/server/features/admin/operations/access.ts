@@ -60,6 +60,7 @@ async function reasonToRefuseUser(
   // The token may be from before its user got the role.
   const grant = typeof claims.gid === 'string' ? await services.store.grants.findById(claims.gid) : undefined
   if (grant?.authentication?.fromAspNetCookie) return "the old server's cookie does not open the admin API"
+  if (grant?.authentication?.connection) return "an organization's single sign-on does not open the admin API"
   const authentication = authenticationIn(claims, subject)
   const verdict = await checkSignIn(services, {
     way: 'admin_api',

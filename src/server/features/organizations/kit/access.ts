@@ -63,6 +63,8 @@ export async function admit(caller: Caller, organizationId: string, standing: St
   if (confinedTo !== organizationId || issuedFor !== organizationId) throw noSuchOrganization()
 
   const { organization, roles } = membership
-  if (organization.requireSecondFactor && standing !== 'leaver') requireSecondFactor(caller)
+  // An organization's own provider is where it asks for a second factor.
+  if (organization.requireSecondFactor && standing !== 'leaver' && !caller.authentication.connection)
+    requireSecondFactor(caller)
   return { ...caller, organization, roles, target: { organizationId, ownerId: user.id } }
 }

@@ -14,6 +14,7 @@ export const navigation: readonly Section[] = [
   { route: 'organizationMembers', label: (texts) => texts.organizationPages.links.members },
   { route: 'organizationInvitations', label: (texts) => texts.organizationPages.links.invitations },
   { route: 'organizationDomains', label: (texts) => texts.organizationPages.links.domains },
+  { route: 'organizationConnections', label: (texts) => texts.organizationPages.links.connections },
   { route: 'organizationScim', label: (texts) => texts.scim.title },
   { route: 'organizationSettings', label: (texts) => texts.organizationPages.links.settings },
   { route: 'organizationAudit', label: (texts) => texts.organizationPages.links.audit },

@@ -84,7 +84,14 @@ const serving =
     try {
       return await handle(
         context,
-        { services, user, authentication, clientId: links.clientId, language: texts.language },
+        {
+          services,
+          user,
+          authentication,
+          clientId: links.clientId,
+          language: texts.language,
+          confinedTo: authentication.connection?.organizationId,
+        },
         links,
       )
     } catch (error) {

@@ -54,8 +54,8 @@ export async function callerByToken(services: Services, request: ApiRequest): Pr
     authentication,
     clientId,
     language: textsOf(services, { ...request, body: '' }).language,
-    // An app that one organization owns must not learn of the user's others.
-    confinedTo: client.organizationId,
+    // An app or a connection that one organization owns must not learn of the user's others.
+    confinedTo: authentication.connection?.organizationId ?? client.organizationId,
     issuedFor: grant?.organizationId,
   }
 }

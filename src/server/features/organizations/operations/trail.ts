@@ -20,6 +20,12 @@ const shownDetails = {
   'domain.verified': ['by'],
   'domain.lapsed': [],
   'domain.removed': [],
+  'connection.created': ['type'],
+  'connection.changed': ['changed', 'state', 'required'],
+  'connection.deleted': [],
+  'account.managed': ['origin'],
+  // The reason is left out, because it would tell that the user helps to run the server.
+  'account.released': [],
   'scim-token.created': ['name'],
   'scim-token.rotated': ['name'],
   'scim-token.revoked': ['name'],

@@ -3,8 +3,15 @@ import { view } from '../../../ui/view.js'
 import { Frame, type OrganizationPageData } from '../kit/frame.js'
 
 export interface Confirmation extends OrganizationPageData {
-  readonly question: 'removeMember' | 'handOver' | 'removeDomain' | 'leave' | 'delete'
-  /** The member or the domain that the question is about. */
+  readonly question:
+    | 'removeMember'
+    | 'handOver'
+    | 'removeDomain'
+    | 'turnOffConnection'
+    | 'deleteConnection'
+    | 'leave'
+    | 'delete'
+  /** The member, the domain or the connection that the question is about. */
   readonly subject?: string
   /** What was typed as the organization's name, to confirm its deletion. */
   readonly confirmation: string

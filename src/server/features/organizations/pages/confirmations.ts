@@ -10,7 +10,7 @@ import { type Confirmation, confirmationPage } from './confirmations-views.js'
 
 type Question = Pick<Confirmation, 'question' | 'subject' | 'backUrl'>
 
-function confirming(page: OrganizationPage, question: Question, change: () => Promise<Finished>) {
+export function confirming(page: OrganizationPage, question: Question, change: () => Promise<Finished>) {
   requireRecentSignIn(page)
   const more = { confirmation: page.sent('confirmation'), membersUrl: page.link('organizationMembers') }
   return page.form((data) => confirmationPage({ ...data, ...question, ...more }), change)

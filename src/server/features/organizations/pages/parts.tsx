@@ -3,7 +3,8 @@ import type { Fault } from '../../../core/invalid-input.js'
 import type { Texts } from '../../../platform/i18n/index.js'
 import { errorOf, Field } from '../../../ui/fields.js'
 
-const roleLabel = (role: string, texts: Texts) => (role === ownerRole ? texts.organizationPages.owner : role)
+export const roleLabel = (role: string, texts: Texts) =>
+  role === ownerRole ? texts.organizationPages.owner : role
 
 export const rolesText = (roles: readonly string[], texts: Texts): string =>
   roles.map((role) => roleLabel(role, texts)).join(', ') || texts.organizationPages.noRoles

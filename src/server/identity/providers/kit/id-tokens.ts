@@ -43,7 +43,7 @@ export function openAuthority(
     allowHttp,
     clock,
     timeoutMs: settings.timeout * 1000,
-    transport: outboundTransport,
+    transport: context.transport ?? outboundTransport,
   }
   const withMetadata = createDiscovery(options)
   const keyCache = createKeyCache({ ...options, refreshSeconds: 3600, onFetch() {} })

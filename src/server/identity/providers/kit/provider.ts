@@ -1,6 +1,7 @@
 import type { OAuthProviderSettings } from '../../../config/schema/providers.js'
 import type { Claims } from '../../../config/schema/values.js'
 import type { ProviderProblem } from '../../../core/provider-problem.js'
+import type { Transport } from '../../../platform/outbound/index.js'
 import type { Fetch } from './requests.js'
 
 /** What a provider says about a user, before the provider's settings are applied. */
@@ -64,6 +65,8 @@ export interface Dialect {
 export interface DialectContext {
   readonly settings: OAuthProviderSettings
   readonly send: Fetch
+  /** This is set if an organization's owner supplied the provider's URLs. `send` already uses it. */
+  readonly transport?: Transport | undefined
   readonly allowHttp: boolean
   /** In seconds. */
   readonly clockTolerance: number

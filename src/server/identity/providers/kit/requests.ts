@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises'
 import { FetchFailure, isOutage, withoutQuery } from '../../../../wire/fetch-json.js'
 import { isRecord } from '../../../../wire/options.js'
 import { retryAfter } from '../../../../wire/retry-after.js'
-import { sendRequest } from '../../../platform/outbound/index.js'
+import { sendRequest, type Transport } from '../../../platform/outbound/index.js'
 import { failed, ProviderFailure } from './provider.js'
 import { standardThrottleIn, type ThrottleReader } from './throttles.js'
 
@@ -24,14 +24,16 @@ const MAX_ATTEMPTS = 3
  * our rate. `timeoutSeconds` covers all attempts and the waits between them.
  */
 export const providerFetch =
-  (timeoutSeconds: number, throttleIn?: ThrottleReader): Fetch =>
+  (timeoutSeconds: number, throttleIn?: ThrottleReader, transport?: Transport): Fetch =>
   async (url, init = {}) => {
     let timeoutMs = timeoutSeconds * 1000
     const endsAt = performance.now() + timeoutMs
     let patienceMs = Math.min(MAX_WAIT_MS, timeoutMs / 2)
 
     for (let attempt = 1; ; attempt++) {
-      const { status, headers, text } = await sendRequest(url, init, { timeoutMs }).catch(rethrowFetchFailure)
+      const { status, headers, text } = await sendRequest(url, init, { timeoutMs, transport }).catch(
+        rethrowFetchFailure,
+      )
       const response = { status, headers, json: jsonIn(text) }
       const throttle = throttleIn?.(response) ?? standardThrottleIn(response)
       const answered = `${withoutQuery(url)} answered with status ${status}`

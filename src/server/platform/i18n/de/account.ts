@@ -18,6 +18,7 @@ export const account = {
     factors: 'Zweite Faktoren und Passkeys',
     logins: 'Verknüpfte Anmeldungen',
     organizations: 'Organisationen',
+    managedAccount: 'Wer Ihr Konto verwaltet',
     devices: 'Angemeldete Geräte',
     personalData: 'Ihre Daten herunterladen',
     deleteAccount: 'Ihr Konto löschen',

@@ -30,6 +30,7 @@ export const alreadyDone = {
     addPasskey:
       'Ihr Passkey wurde hinzugefügt. Falls Sie Ihre Wiederherstellungscodes verpasst haben, erstellen Sie in Ihrem Konto neue.',
     terms: 'Sie haben die Bedingungen akzeptiert.',
+    managedAccount: 'Ihre Organisation verwaltet jetzt Ihr Konto.',
     chooseOrganization: 'Ihre Auswahl wurde an die App gesendet.',
     emailCode: 'Falls es ein solches Konto gibt, wurde ein Code an seine Adresse gesendet.',
     enterEmailCode: 'Sie haben sich mit diesem Formular bereits angemeldet.',

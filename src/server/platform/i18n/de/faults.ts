@@ -59,6 +59,21 @@ export const faults = {
   DnsUnavailable: 'Das DNS hat für diese Domain nicht geantwortet. Versuchen Sie es später erneut.',
   DomainTaken:
     'Eine andere Organisation hält diese Domain. Entfernen Sie deren DNS-Eintrag oder fragen Sie einen Administrator.',
+  UnknownConnection: 'Die Organisation hat keine solche Verbindung.',
+  TooManyConnections: 'Eine Organisation kann höchstens {limit} Verbindungen haben.',
+  NotForThisConnection: 'Das gilt nicht für diese Art von Verbindung.',
+  InvalidIssuer: 'Geben Sie nur den Issuer an, ohne „/.well-known/…“ und ohne Query.',
+  MetadataTwice: 'Geben Sie die Metadaten oder ihre URL an, nicht beides.',
+  OtherProvider:
+    'Diese Verbindung war schon aktiv, daher lassen sich ihr Anbieter und ihre Benutzer-IDs nicht ändern. Fügen Sie eine neue Verbindung hinzu.',
+  ConnectionIncomplete: 'Geben Sie zuerst die Angaben des Anbieters ein.',
+  ConnectionUntested: 'Zuerst muss eine Testanmeldung gelingen.',
+  ConnectionNotLive: 'Nur eine aktive Verbindung kann vorgeschrieben werden.',
+  AnotherConnectionLive: 'Eine andere Verbindung ist aktiv. Schalten Sie diese zuerst aus.',
+  ConnectionInConfig:
+    'Diese Verbindung steht in der Konfiguration des Servers. Dessen Admin kann sie dort ändern.',
+  ConnectionInUse:
+    'Sie haben sich über diese Verbindung angemeldet und könnten sich damit aussperren. Melden Sie sich zuerst auf anderem Weg an.',
   CannotBeManaged:
     'Eine Organisation kann dieses Konto nicht verwalten. Es wird bereits verwaltet oder dient dem Betrieb dieses Servers.',
   NotManaged: 'Die Organisation verwaltet dieses Konto nicht.',

@@ -3,6 +3,7 @@ import type { Translation } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
 import { chooser } from './chooser.js'
+import { connections } from './connections.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
@@ -17,6 +18,7 @@ export const de: Translation<typeof en> = {
   account,
   alreadyDone,
   chooser,
+  connections,
   faults,
   factors,
   organizationPages,

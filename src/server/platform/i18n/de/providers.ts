@@ -14,6 +14,15 @@ export const providers = {
     unsolicited: 'Eine Anmeldung mit {provider} muss auf dieser Seite beginnen. Starten Sie sie hier.',
     tooManyGroups:
       'Sie sind in so vielen Gruppen, dass {provider} sie nicht mitteilt. Wenden Sie sich an den Verwalter Ihres {provider}-Kontos.',
+    notLive:
+      'Single Sign-on mit {provider} ist ausgeschaltet. Melden Sie sich anders an, oder fragen Sie dessen Verwalter.',
+    needsAgreement:
+      'Zu Ihrer Adresse gibt es hier schon ein Konto. Melden Sie sich einmal wie gewohnt an, und stimmen Sie zu, dass {provider} Sie anmelden darf.',
+    notProvisioned:
+      '{provider} hat hier kein Konto für Sie eingerichtet. Bitten Sie dessen Verwalter, Sie hinzuzufügen.',
+    removed: 'Ihr Zugang zu {provider} wurde beendet. Falls das ein Irrtum ist, fragen Sie dessen Verwalter.',
+    ambiguous:
+      'Es ist unklar, welches Konto bei {provider} Ihres ist. Wenden Sie sich an dessen Verwalter, der den Grund sehen kann.',
     notAdmitted: 'Dieses {provider}-Konto gehört zu keiner Organisation, die sich hier anmelden darf.',
     notAccepted: 'Diese App erlaubt keine Anmeldung mit {provider}.',
     noAccount:

@@ -109,6 +109,12 @@ export const registration = {
       closing:
         'Die Einladung gilt nur für Sie. Leiten Sie sie nicht weiter. Falls Sie sie nicht erwartet haben, ignorieren Sie diese Nachricht.',
     },
+    certificateExpires: {
+      subject: 'Das Single-Sign-on-Zertifikat von {organization} läuft bald ab',
+      opening:
+        'Das Zertifikat, mit dem der Anbieter von „{organization}“ Personen bei {site} anmeldet, läuft innerhalb von 30 Tagen ab. Lassen Sie den Anbieter ein neues veröffentlichen, und prüfen Sie die Verbindung hier:',
+      closing: 'Sie erhalten diese Nachricht einmal, weil Sie Inhaber der Organisation sind.',
+    },
     joinOrganization: {
       subject: 'Beitritt zu {organization} bei {site} bestätigen',
       opening: 'Öffnen Sie diesen Link, um der Organisation „{organization}“ bei {site} beizutreten:',

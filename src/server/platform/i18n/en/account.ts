@@ -20,6 +20,7 @@ export const account = {
     factors: 'Second factors and passkeys',
     logins: 'Linked logins',
     organizations: 'Organizations',
+    managedAccount: 'Who manages your account',
     devices: 'Signed-in devices',
     personalData: 'Download your data',
     deleteAccount: 'Delete your account',

@@ -30,6 +30,7 @@ export const alreadyDone = {
       'Your authenticator app was turned on. If you missed your recovery codes, make new ones in your account.',
     addPasskey: 'Your passkey was added. If you missed your recovery codes, make new ones in your account.',
     terms: 'You have accepted the terms.',
+    managedAccount: 'Your organization now manages your account.',
     chooseOrganization: 'Your choice was sent to the app.',
     emailCode: 'If there is such an account, a code was sent to its address.',
     enterEmailCode: 'You have signed in with this form before.',

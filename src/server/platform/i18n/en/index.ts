@@ -2,6 +2,7 @@ import type { Catalogue } from '../format/text.js'
 import { account } from './account.js'
 import { alreadyDone } from './already-done.js'
 import { chooser } from './chooser.js'
+import { connections } from './connections.js'
 import { factors } from './factors.js'
 import { faults } from './faults.js'
 import { handoff } from './handoff.js'
@@ -16,6 +17,7 @@ export const en = {
   account,
   alreadyDone,
   chooser,
+  connections,
   faults,
   factors,
   organizationPages,

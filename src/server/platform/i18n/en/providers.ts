@@ -21,6 +21,19 @@ const problems: Readonly<Record<ProviderProblem, Text<[provider: string]>>> = {
   tooManyGroups: text(
     'You are in too many groups for {provider} to say which. Tell whoever manages your {provider} account.',
   ),
+  notLive: text(
+    'Single sign-on with {provider} is turned off. Sign in another way, or ask whoever manages it.',
+  ),
+  needsAgreement: text(
+    'Your address already has an account here. Sign in to it once in your usual way, and agree that {provider} may sign you in.',
+  ),
+  notProvisioned: text(
+    '{provider} has not set up an account for you here. Ask whoever manages it to add you.',
+  ),
+  removed: text('Your access to {provider} has been ended. If that is a mistake, ask whoever manages it.'),
+  ambiguous: text(
+    'It is not clear which account at {provider} is yours. Tell whoever manages it, who can see why.',
+  ),
   notAdmitted: text('That {provider} account is not in an organisation that may sign in here.'),
   notAccepted: text('This app does not take sign-ins with {provider}.'),
   noAccount: text(

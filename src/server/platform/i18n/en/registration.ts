@@ -106,6 +106,12 @@ export const registration = {
       closing:
         'The invitation is for you alone, so do not forward it. If you did not expect it, ignore this message.',
     },
+    certificateExpires: {
+      subject: 'The single sign-on certificate of {organization} expires soon',
+      opening:
+        'The certificate with which the provider of "{organization}" signs people in to {site} expires within 30 days. Have the provider publish a new one, and check the connection here:',
+      closing: 'You get this message once, because you are an owner of the organization.',
+    },
     joinOrganization: {
       subject: 'Confirm that you want to join {organization} at {site}',
       opening: 'Open this link to join the organization "{organization}" at {site}:',

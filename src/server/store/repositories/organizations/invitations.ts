@@ -121,6 +121,13 @@ export function organizationInvitations({ db, now, transaction }: Sql) {
       return row && invitationFrom(row)
     },
 
+    /** Returns an owner's or an admin's invitation to the address, if it can still be accepted. */
+    async findOpen(organizationId: string, email: string): Promise<OrganizationInvitation | undefined> {
+      const query = listed(organizationId).where('normalized_email', '=', normalizeName(email))
+      const row = await query.where('valid_until', '>', now()).executeTakeFirst()
+      return row && invitationFrom(row)
+    },
+
     /** Lists the invitations that were not accepted, by email address. Expired ones are among them for 30 days. */
     async list(
       organizationId: string,

@@ -78,6 +78,11 @@ export async function releaseBatch({ db }: Pick<Sql, 'db'>, organizationId: stri
   if (ids.length === 0) return false
   await db.updateTable('users').set({ managed_by: null }).where('id', 'in', ids).execute()
   await db.deleteFrom('managed_accounts').where('user_id', 'in', ids).execute()
+  await db
+    .deleteFrom('logins')
+    .where('user_id', 'in', ids)
+    .where('provider', 'like', `sso-${'_'.repeat(32)}`)
+    .execute()
   return ids.length === batch
 }
 

@@ -61,7 +61,7 @@ test('pages allow no script, are never stored, and stay below the path of the is
 /** What each refusal must say. Any other status, a 403 or a 500 for one, has no place here. */
 const explanations = {
   400: /role="alert"|class="error"|not a valid value|read-only here/,
-  404: /There is no |is not a member|has been accepted or withdrawn|has not added this domain|expired or been revoked|has no such group/,
+  404: /There is no |is not a member|has been accepted or withdrawn|has not added this domain|expired or been revoked|has no such group|has no such connection/,
   409: /Nothing was changed\..*(?:is in the config file|This organization has changed since)/,
 }
 

@@ -12,6 +12,8 @@ const tabs = {
   members: 'Members',
   invitations: 'Invitations',
   domains: 'Domains',
+  connections: 'Single sign-on',
+  'managed-accounts': 'Managed accounts',
   scim: 'SCIM',
 }
 

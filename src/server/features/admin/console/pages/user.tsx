@@ -9,7 +9,7 @@ import { Editor, type FormState } from './form.js'
 import type { ConsolePage } from './frame.js'
 import { MembershipsCard } from './organizations.js'
 import { Badge, Card, Facts, Link, Nothing, Tags, When } from './parts.js'
-import { consolePath } from './paths.js'
+import { consolePath, organizationPath } from './paths.js'
 import { actionLabels, SignInProblems, Status, type UserAction } from './sign-in-problems.js'
 
 export interface SignInFacts {
@@ -93,6 +93,16 @@ export function userPage(user: EditableUser, facts: SignInFacts, editing?: Editi
         )}
         {managerOf(user) === 'directory' && (
           <p class="banner">The name, address and password come from the directory {user.directory}.</p>
+        )}
+        {managerOf(user) === 'organization' && (
+          <p class="banner">
+            The organization{' '}
+            <Link to={organizationPath(user.managedBy ?? '', 'managed-accounts')}>{user.managedBy}</Link>{' '}
+            manages this account, and sets its name and address.{' '}
+            <Link look="button quiet" to={organizationPath(user.managedBy ?? '', 'release', { member: id })}>
+              Release
+            </Link>
+          </p>
         )}
         <SignInProblems
           problems={problems}

@@ -23,6 +23,7 @@ import { definitionPages } from './definitions.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
+import { connectionPages } from './organization-connections.js'
 import { memberPages } from './organization-members.js'
 import { scimPages } from './organization-scim.js'
 import { organizationPages } from './organizations.js'
@@ -51,6 +52,7 @@ export const consolePages: Pages = {
   ...overviewPages,
   ...userPages,
   ...organizationPages,
+  ...connectionPages,
   ...memberPages,
   ...scimPages,
   ...invitationPages,
