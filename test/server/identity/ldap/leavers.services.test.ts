@@ -177,8 +177,8 @@ describe('a directory that hides its users', () => {
 
   async function expectOutage(server, { browser, tokens, key }, reason) {
     pastTheInterval(server)
+    expect(await renew(server, tokens).catch((error) => error)).toMatchObject(tryAgain)
     await hasLogged(server, 'background job failed')
-    await expect(renew(server, tokens)).rejects.toMatchObject(tryAgain)
     await expect(passwordGrant(server, 'ida')).rejects.toMatchObject(tryAgain)
     expect(server.lastReason()).toContain(reason)
     expect([(await browser.open('/account')).status, (await introspect(server, key)).status]).toEqual([
