@@ -124,6 +124,7 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .entries :is(dl, .actions) { margin-top: 0.5rem; }
 .actions { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; align-items: center; }
 .entries .actions form { margin: 0; }
+:is(.notice, .done) + .lead, :is(form, dl) + .menu, search + .entries { margin-top: 1rem; }
 .lead + .apps { margin-top: 0.75rem; }
 .done { margin: 1.25rem 0 0; padding: 0.75rem 1rem; border-inline-start: 3px solid var(--accent); border-radius: 0.25rem; background: var(--ground); }
 .links { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; justify-content: space-between; margin: 1.25rem 0 0; font-size: 0.9375rem; }

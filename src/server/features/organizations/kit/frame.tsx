@@ -33,7 +33,9 @@ export const Frame = ({ page, texts, fields = [], backLabel, children }: FramePr
   <>
     {page.organization && (
       <p class="lead">
-        <bdi>{page.organization.name}</bdi>
+        <strong>
+          <bdi>{page.organization.name}</bdi>
+        </strong>
       </p>
     )}
     {page.done && <Done>{texts.organizationPages.done[page.done]}</Done>}

@@ -1,4 +1,5 @@
 import { InvalidInput } from '../../../core/invalid-input.js'
+import { cleanText } from '../../../core/typed-text.js'
 import { storedClaims } from '../../../identity/claims/user-claims.js'
 import { dnsRecordOf } from '../../../identity/organizations/domains.js'
 import { isOwner, knownRoles } from '../../../identity/organizations/roles.js'
@@ -53,7 +54,7 @@ function memberAs({ services }: Access, { roles, joinedAt, data }: Member, user:
   return {
     userId: user.id,
     username: shownNameOf(user),
-    name: typeof name === 'string' && name !== user.username ? name : undefined,
+    name: typeof name === 'string' && name !== user.username ? cleanText(name) || undefined : undefined,
     email: user.email,
     emailConfirmed: user.emailConfirmed,
     disabled: user.disabled,

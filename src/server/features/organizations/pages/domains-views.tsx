@@ -1,3 +1,4 @@
+import { describeFault } from '../../../core/invalid-input.js'
 import type { Texts } from '../../../platform/i18n/index.js'
 import { errorOf, Field, Form } from '../../../ui/fields.js'
 import { view } from '../../../ui/view.js'
@@ -18,10 +19,15 @@ interface Domains extends OrganizationPageData {
 export const domainsPage = view('organizationDomains', (page: Domains, { texts }) => {
   const { domains: t, links } = texts.organizationPages
   const { checked, joinByDomain } = page
+  // A failed check is shown above the list, so it must say which domain it is about.
+  const isListed = page.domains.some(({ domain }) => domain === checked)
+  const faults = page.faults.map((fault) =>
+    isListed ? { ...fault, message: `${checked}: ${describeFault(fault, texts.faults)}` } : fault,
+  )
   return {
     title: links.domains,
     content: (
-      <Frame page={page} texts={texts} fields={checked ? [] : ['domain']}>
+      <Frame page={{ ...page, faults }} texts={texts} fields={checked ? [] : ['domain']}>
         <p class="lead">{t.lead}</p>
         <ul class="entries">
           {page.domains.map((listed) => (

@@ -1,3 +1,4 @@
+import { InvalidInput } from '../../../core/invalid-input.js'
 import { isOwner, organizationRoleNames } from '../../../identity/organizations/roles.js'
 import { requireRecentSignIn } from '../kit/access.js'
 import { ownerPage } from '../kit/owner-page.js'
@@ -26,12 +27,16 @@ export const member = ownerPage(async (page) => {
   requireRecentSignIn(page)
   const shown = await findMember(page, page.pathParams.member ?? '')
   const isSelf = shown.userId === page.user.id
-  const roles = page.method === 'POST' ? page.params.all('roles') : shown.roles
+  // A form from before another owner's change would give back what they took away.
+  const shownRoles = JSON.stringify(shown.roles)
+  const isOutdated = ![shownRoles, ''].includes(page.sent('shownRoles'))
+  const roles = page.method === 'POST' && !isOutdated ? page.params.all('roles') : shown.roles
   const named = { member: shown.userId }
   return page.form(
     (data) =>
       memberPage({
         ...data,
+        hidden: { ...data.hidden, shownRoles },
         backUrl: page.link('organizationMembers'),
         member: shown,
         roles,
@@ -40,6 +45,8 @@ export const member = ownerPage(async (page) => {
         removeUrl: isSelf ? undefined : page.link('removeMember', named),
       }),
     async () => {
+      const message = page.texts.organizationPages.members.changedMeanwhile
+      if (isOutdated) throw new InvalidInput([{ field: 'roles', code: 'ConcurrencyFailure', message }])
       await changeRoles(page, shown.userId, roles)
       const isStillOwner = !isSelf || isOwner({ roles })
       return { done: 'rolesSaved', next: page.link(isStillOwner ? 'organizationMembers' : 'organization') }
