@@ -17,12 +17,14 @@ export interface MemberChange {
 /** Sums up operations on `members`, in their order (RFC 7644 §3.5.2). */
 export function memberChangeOf(operations: readonly Operation[], replacesAll = false): MemberChange {
   const [added, removed] = [new Set<string>(), new Set<string>()]
+  let named = 0
   function move(ids: readonly string[], from: Set<string>, to: Set<string>): void {
     for (const id of ids) {
       from.delete(id)
       to.add(id)
     }
-    if (added.size + removed.size > limits.membersPerRequest)
+    named += ids.length
+    if (named > limits.membersPerRequest)
       throw new ScimError('tooMany', `the request names more than ${limits.membersPerRequest} members`)
   }
 
