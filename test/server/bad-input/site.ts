@@ -49,6 +49,7 @@ export async function startSite(more = {}) {
     limits: { failedSignInsPerMinute: plenty },
     // No name resolves, so no connection's provider is ever reached.
     outbound: { lookup: () => [] },
+    organizationRoles: [{ name: 'billing' }],
     organizationOptions: { creation: 'open', dnsServers: [dns.address] },
     branding: { logo },
     providers: [github.config],

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { expect } from 'vitest'
+import { assignAccount } from '../../../../src/server/identity/managed-accounts/handing-over.js'
 import { vouchForDomain } from '../../../../src/server/identity/organizations/domains.js'
 import { overwrite } from '../../../support/admin-api.js'
 import { tickUntil } from '../../../support/mail.js'
@@ -145,8 +146,23 @@ const consoleValues = {
   '/identity-resources/new': { typed: { userClaims: 'team' } },
 }
 
+async function visitOrganizationInConsole(site, { browser }, path) {
+  const newUser = () => site.instance.users.add({ username: randomUUID() })
+  const {
+    organization: id,
+    domainName: domain,
+    scimToken,
+    scimGroup,
+    ...ids
+  } = (await furnish(site, (await newUser()).id)).ids
+  if (path === '/organizations/release') await assignAccount(await asAdmin(site), id, ids.member)
+  const query = new URLSearchParams({ id, domain, token: scimToken, group: scimGroup, ...ids })
+  return opened(browser, `/admin${path}?${query}`, { user: (await newUser()).id, domain })
+}
+
 export async function visitConsole(site, path) {
   const { browser } = await newCaller(site, 'admin')
+  if (path.startsWith('/organizations/')) return visitOrganizationInConsole(site, { browser }, path)
   const { id, pages } = await recordIn(site, path.split('/')[1])
   const { query, typed } = consoleValues[path] ?? {}
   const links = []

@@ -14,6 +14,9 @@ function TokenFacts({ token, texts }: { readonly token: ScimTokenDetails; readon
   const shown = (time: Date) => shownTime(time.toISOString(), texts)
   return (
     <>
+      <small>
+        {texts.organizationPages.overview.id}: <code>{token.id}</code>
+      </small>
       <small>{texts.scim.created(shown(createdAt))}</small>
       <small>{lastUsedAt ? texts.scim.lastUsed(shown(lastUsedAt)) : texts.scim.neverUsed}</small>
       {expiresAt && <small>{texts.scim.expires(shown(expiresAt))}</small>}
