@@ -2,7 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { memoryStore } from 'postern/web'
 import { expect, test, vi } from 'vitest'
 import { sessionCookieIn } from '../site.js'
-import { ada, inBoth, naming, startSite } from './site.js'
+import { keepsConcurrentGrants } from './concurrent-tabs.js'
+import { ada, inBoth, many, memberOf, naming, startSite } from './site.js'
 
 const statusesIn = ({ servedIn }, init) =>
   Promise.all(['/orgs/acme', '/orgs/globex', '/'].map((path) => servedIn(path, init)))
@@ -144,37 +145,7 @@ function slowStore() {
   return { get: slow('get'), set: slow('set'), delete: slow('delete') }
 }
 
-const many = (count) => Array.from({ length: count }, (_, index) => `org-${index}`)
-const memberOf = (ids, more) => ({ sub: 'ada', memberships: ids.map((org_id) => ({ org_id })), ...more })
-
-test.for(['no session', 'a session', 'an older sign-in'])(
-  'with %s, tabs that sign in and refresh at once on two instances lose nothing',
-  async (before) => {
-    const site = await startSite({ store: slowStore() })
-    const { browser, authority, clock, servedIn } = site
-    const instances = [site.url, await site.anotherInstance()]
-    const [first, ...ids] = many(7)
-    authority.signInAs(memberOf(many(7)))
-    if (before !== 'no session') await browser.open(`/orgs/${first}`)
-    if (before === 'an older sign-in') clock.advance(10)
-
-    const callbacks = []
-    for (const id of ids) callbacks.push(await browser.answerTo(`/orgs/${id}`))
-    await Promise.all(
-      callbacks.map((url, index) => browser.step(url.replace(site.url, instances[index % 2]))),
-    )
-
-    const held = before === 'no session' ? ids : [first, ...ids]
-    for (const _round of ['as signed in', 'refreshed', 'refreshed again']) {
-      const served = await Promise.all(
-        instances.flatMap((url) => held.map((id) => servedIn(`${url}/orgs/${id}`))),
-      )
-      expect(served).toEqual([...held, ...held])
-      clock.advance(3600)
-    }
-    expect(site.failures).toEqual([])
-  },
-)
+keepsConcurrentGrants(slowStore)
 
 test('a session keeps twenty grants, and drops the one that was used least recently', async () => {
   const { browser, authority, clock, servedIn } = await startSite()

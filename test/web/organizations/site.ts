@@ -15,6 +15,9 @@ export const ada = {
   ],
 }
 
+export const many = (count) => Array.from({ length: count }, (_, index) => `org-${index}`)
+export const memberOf = (ids) => ({ sub: 'ada', memberships: ids.map((org_id) => ({ org_id })) })
+
 export const naming = (organization) => ({ headers: { 'x-organization': organization } })
 
 /** An app with organizations below `/orgs`, whose every path shows its caller. Ada is signed in at its authority. */

@@ -3,6 +3,7 @@ import { postgresStore } from 'postern/web'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { movableClock } from '../../support/clock.js'
 import { createPostgresDatabase, startPostgres } from '../../support/postgres.js'
+import { keepsConcurrentGrants } from '../organizations/concurrent-tabs.js'
 import { sessionCookieIn, signedIn } from '../site.js'
 import { behavesAsAStore } from './contract.js'
 
@@ -131,3 +132,5 @@ test('a URL in place of a pool, and a name that is no table, are refused at star
   expect(() => postgresStore(postgres.url)).toThrow('expected a Pool of pg')
   expect(() => postgresStore(poolAt(), { table: 'a; drop table b' })).toThrow('"table" must be')
 })
+
+keepsConcurrentGrants(() => postgresStore(poolAt()))

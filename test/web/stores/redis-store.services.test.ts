@@ -4,6 +4,7 @@ import { redisStore } from 'postern/web'
 import { createClient } from 'redis'
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest'
 import { startRedis } from '../../support/redis.js'
+import { keepsConcurrentGrants } from '../organizations/concurrent-tabs.js'
 import { sessionCookieIn, signedIn } from '../site.js'
 import { behavesAsAStore } from './contract.js'
 
@@ -102,3 +103,5 @@ test('a refresh that a dead instance left unfinished is taken over', async () =>
   doomedClient.disconnect()
   expect(await browser.status()).toBe(200)
 })
+
+keepsConcurrentGrants(async () => redisStore(await clients.redis()))

@@ -14,6 +14,11 @@ export async function changeOfUser(sql: Sql, before: User, after: User): Promise
   const { id, version } = after
   if (version !== before.version) return { kind: 'user', id, version, clientIds: await clientsOf(sql, id) }
   if (isDeepStrictEqual(claimSourcesOf(before), claimSourcesOf(after))) return undefined
+  return claimsHintFor(sql, id)
+}
+
+/** Tells the user's clients to read their claims again, if there are any. */
+export async function claimsHintFor(sql: Sql, id: string): Promise<Change | undefined> {
   const clientIds = await clientsOf(sql, id)
   return clientIds.length > 0 ? { kind: 'claims', id, clientIds } : undefined
 }
