@@ -16,6 +16,6 @@ const idempotencyKey = z
   .max(100)
   .default(() => crypto.randomUUID())
 
-/** A key counts only for the user who sent it. */
+/** A key counts only for the user who sent it, in one organization. */
 export const keyOf = (user: Principal, header: unknown): string =>
-  `${user.subject} ${parsed(idempotencyKey, header)}`
+  `${user.organization?.id} ${user.subject} ${parsed(idempotencyKey, header)}`

@@ -6,10 +6,13 @@ import { PosternModule } from 'postern-sdk/nestjs'
 import { InvoicesController } from './invoices.controller.js'
 import { ProjectsController } from './projects.controller.js'
 
-const { AUTHORITY = '', API_URL = '' } = process.env
+const { AUTHORITY = '', API_URL = '', API_SECRET = '' } = process.env
+
+/** With its secret the API follows the revocation feed, so a removed member's token fails within a second. */
+const tokens = bearer({ authority: AUTHORITY, audience: 'ledger', secret: API_SECRET })
 
 @Module({
-  imports: [PosternModule.forRoot({ schemes: [bearer({ authority: AUTHORITY, audience: 'ledger' })] })],
+  imports: [PosternModule.forRoot({ schemes: [tokens] })],
   controllers: [ProjectsController, InvoicesController],
 })
 class LedgerModule {}

@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Headers, Post } from '@nestjs/common'
+import { Body, Controller, ForbiddenException, Get, Headers, Post } from '@nestjs/common'
 import { and, eq } from 'drizzle-orm'
 import { Allow, AllowedRecord, CurrentPrincipal } from 'postern-sdk/nestjs'
 import type { Principal } from 'postern-sdk/policy'
@@ -11,8 +11,8 @@ import { invoices, members, projects } from './schema.js'
 
 const FOUNDER_LIMIT = 10_000
 
-/** To anybody but a member, a project looks as if it did not exist. */
-const ForMembers = Allow(seeProject, {
+/** To whoever may not see it, a project looks as if it did not exist. */
+const ForViewers = Allow(seeProject, {
   load: ({ params }) =>
     db.query.projects.findFirst({ where: eq(projects.id, idIn(params.id)), with: { members: true } }),
   hide: true,
@@ -33,7 +33,10 @@ export class ProjectsController {
     @Body() body: unknown,
     @Headers('idempotency-key') key: unknown,
   ) {
-    const values = { ...parsed(newProject, body), idempotencyKey: keyOf(user, key) }
+    // The organization comes from the token, and never from the request's body.
+    const orgId = user.organization?.id
+    if (!orgId) throw new ForbiddenException()
+    const values = { ...parsed(newProject, body), orgId, idempotencyKey: keyOf(user, key) }
     return db.transaction(async (tx) => {
       const [project] = await tx
         .insert(projects)
@@ -51,7 +54,7 @@ export class ProjectsController {
   }
 
   @Get(':id')
-  @ForMembers
+  @ForViewers
   async show(
     @CurrentPrincipal() user: Principal,
     @AllowedRecord() project: Project,
@@ -66,7 +69,7 @@ export class ProjectsController {
   }
 
   @Post(':id/invoices')
-  @ForMembers
+  @ForViewers
   async addInvoice(
     @CurrentPrincipal() user: Principal,
     @AllowedRecord() project: Project,

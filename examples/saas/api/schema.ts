@@ -3,6 +3,7 @@ import { integer, pgTable, primaryKey, text } from 'drizzle-orm/pg-core'
 
 export const projects = pgTable('projects', {
   id: integer().primaryKey().generatedAlwaysAsIdentity(),
+  orgId: text('org_id').notNull(),
   name: text().notNull(),
   idempotencyKey: text('idempotency_key').unique(),
 })

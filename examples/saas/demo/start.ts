@@ -20,6 +20,7 @@ const env = {
   API_URL: `http://127.0.0.1:${API_PORT}`,
   BASE_URL: process.env.BASE_URL ?? `http://127.0.0.1:${WEB_PORT}`,
   CLIENT_SECRET: process.env.CLIENT_SECRET ?? secret(),
+  API_SECRET: secret(),
 }
 
 const database = new pg.Client(DATABASE_URL)
@@ -28,34 +29,58 @@ const { rows } = await database.query(`select to_regclass('projects') as existin
 if (!rows[0].existing) await database.query(readFileSync('demo/tables.sql', 'utf8'))
 await database.end()
 
-const user = (name: string, roles: string[]) => {
+const user = (name: string) => {
   const username = name.toLowerCase()
-  return { id: `user-${username}`, username, password, roles, claims: { name } }
+  return { id: `user-${username}`, username, email: `${username}@example.com`, password, claims: { name } }
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'ledger-'))
+const outbox = join(folder, 'outbox')
 const identity = await createServer({
   issuer: env.AUTHORITY,
   database: join(folder, 'postern.db'),
   log: { level: 'warn' },
-  identityResources: [{ name: 'roles', userClaims: ['role'] }],
+  mail: { outbox },
+  accounts: {
+    registration: 'open',
+    fields: [{ name: 'name', label: 'Your name', required: true, autocomplete: 'name' }],
+  },
   apiScopes: [{ name: 'ledger' }],
-  apiResources: [{ name: 'ledger', scopes: ['ledger'], userClaims: ['name', 'role'] }],
+  apiResources: [{ name: 'ledger', scopes: ['ledger'], userClaims: ['name'], apiSecrets: [env.API_SECRET] }],
   clients: [
     {
       clientId: 'ledger-web',
       clientName: 'Ledger',
       clientSecrets: [env.CLIENT_SECRET],
       allowedGrantTypes: ['authorization_code'],
-      allowedScopes: ['openid', 'profile', 'roles', 'ledger'],
+      allowedScopes: ['openid', 'profile', 'ledger', 'IdentityServerApi'],
+      organization: 'required',
+      // An invited person ends here.
+      initiateLoginUri: `${env.BASE_URL}/auth/login`,
       allowOfflineAccess: true,
       redirectUris: [`${env.BASE_URL}/auth/callback`],
       postLogoutRedirectUris: [`${env.BASE_URL}/auth/logout-callback`],
       backChannelLogoutUri: `${env.BASE_URL}/auth/backchannel-logout`,
     },
   ],
-  roles: [{ name: 'Manager' }],
-  users: [user('Ada', ['Manager']), user('Bo', [])],
+  users: ['Ada', 'Bo', 'Cy'].map(user),
+  organizationOptions: { creation: 'open' },
+  organizationRoles: [
+    { name: 'owner', permissions: ['projects.read', 'projects.create'] },
+    { name: 'Manager', permissions: ['projects.read', 'projects.create'] },
+    { name: 'Auditor', permissions: ['projects.read'] },
+  ],
+  organizations: [
+    { id: 'acme', name: 'Acme', members: [{ user: 'ada', roles: ['owner'] }, { user: 'bo' }] },
+    {
+      id: 'globex',
+      name: 'Globex',
+      members: [
+        { user: 'cy', roles: ['owner'] },
+        { user: 'ada', roles: ['Manager'] },
+      ],
+    },
+  ],
 })
 await identity.listen()
 
@@ -72,4 +97,5 @@ async function stop() {
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, stop)
 for (const child of children) child.once('exit', stop)
 
-console.log(`Open ${env.BASE_URL} and sign in as ada or bo. The password is ${password}`)
+console.log(`Mail is written to ${outbox}`)
+console.log(`Open ${env.BASE_URL} and sign in as ada, bo or cy. The password is ${password}`)

@@ -1,15 +1,32 @@
 // The API and the web app import these same values.
-import { allOf, compare, owner, related, role } from 'postern-sdk/policy'
+import {
+  allOf,
+  anyOf,
+  compare,
+  organization,
+  organizationPermission,
+  owner,
+  related,
+} from 'postern-sdk/policy'
 
-export const createProject = role('Manager')
+/** Every rule on a record begins with this, because a permission does not say whose record it is. */
+const inOwnOrganization = organization('orgId')
 
-export const seeProject = related('members', owner('userId'))
+export const createProject = organizationPermission('projects.create')
 
-/** A project's members see its invoices. */
+export const seeProject = allOf(
+  inOwnOrganization,
+  anyOf(organizationPermission('projects.read'), related('members', owner('userId'))),
+)
+
+/** Whoever sees a project sees its invoices. */
 export const seeInvoice = related('project', seeProject)
 
 /** A member approves invoices up to the limit on their own membership row. */
 export const approveInvoice = related(
   'project',
-  related('members', allOf(owner('userId'), compare('approvalLimit', '>=', { outer: 'amount' }))),
+  allOf(
+    inOwnOrganization,
+    related('members', allOf(owner('userId'), compare('approvalLimit', '>=', { outer: 'amount' }))),
+  ),
 )

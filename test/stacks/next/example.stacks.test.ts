@@ -1,9 +1,13 @@
 /** Installs examples/saas from the packed tarballs, and uses it in Chromium. */
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { request as forward } from 'node:http'
+import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test, vi } from 'vitest'
 import { newContext } from '../../support/browser.js'
 import { start } from '../../support/cli.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
+import { parseMail } from '../../support/mail.js'
+import { expectSoundPage, watchUsability } from '../../support/page-checks.js'
 import { freePort } from '../../support/ports.js'
 import { createPostgresDatabase, startPostgres } from '../../support/postgres.js'
 import { installExample, nextEnv, run, startNext } from './workspace.js'
@@ -28,18 +32,34 @@ async function startDemo(args, more) {
   const urls = { AUTHORITY: `http://127.0.0.1:${IDENTITY_PORT}`, API_URL: `http://127.0.0.1:${API_PORT}` }
   const errors = []
 
-  async function signIn(username, path = '/auth/login') {
+  const [, outbox] = /Mail is written to (.+)/.exec(demo.output.stdout)
+
+  async function open(path) {
     const context = await newContext({ baseURL: url })
     context.on('weberror', (failure) => errors.push(failure.error().message))
     const page = await context.newPage()
     await page.goto(path)
+    return page
+  }
+
+  const mailTo = (address) =>
+    vi.waitUntil(
+      () =>
+        (existsSync(outbox) ? readdirSync(outbox) : [])
+          .map((name) => parseMail(readFileSync(join(outbox, name), 'utf8')))
+          .find((mail) => mail.header('to') === address),
+      { timeout: 30_000 },
+    )
+
+  async function signIn(username, path = '/auth/login') {
+    const page = await open(path)
     await page.locator('[name=username]').fill(username)
     await page.locator('[name=password]').fill(password)
     await page.keyboard.press('Enter')
     await button(page, 'Sign out').waitFor()
     return page
   }
-  return { env: { ...env, ...urls }, signIn, errors }
+  return { env: { ...env, ...urls }, open, signIn, mailTo, errors }
 }
 
 /** Two instances of the web app, behind a balancer that sends each request to the other one. */
@@ -90,13 +110,13 @@ test('members see their own projects, and approve up to their own limits', async
   await bo.getByText('This invoice is above your limit.').waitFor()
   const statusOf = async (path) => (await bo.goto(path)).status()
   expect([
-    await statusOf('/projects/2'),
-    await statusOf('/projects/x'),
-    await statusOf('/projects/new'),
+    await statusOf('/orgs/acme/projects/2'),
+    await statusOf('/orgs/acme/projects/x'),
+    await statusOf('/orgs/acme/projects/new'),
   ]).toEqual([404, 404, 403])
   expect((await fetch(`${env.API_URL}/projects`)).status).toBe(401)
 
-  const ada = await signIn('ada', '/projects/1')
+  const ada = await signIn('ada', '/orgs/acme/projects/1')
   await shows(ada, ['Paint €500 Approve', 'Steel cables €8,400 Approve', 'Crane hire €26,000 Waiting'])
   await button(ada, 'Approve').last().dblclick()
   await shows(ada, [
@@ -104,14 +124,14 @@ test('members see their own projects, and approve up to their own limits', async
     'Steel cables €8,400 Approved by Ada',
     'Crane hire €26,000 Waiting',
   ])
-  await ada.goto('/projects/2')
+  await ada.goto('/orgs/acme/projects/2')
   await shows(ada, ['Lens polish €120 Waiting'])
   expect(errors).toEqual([])
 })
 
 test('a double click, a reload and Back do nothing twice, and a mistake keeps what was typed', async () => {
   const { signIn, errors } = await startTwoInstances()
-  const page = await signIn('ada')
+  const page = await signIn('ada', '/orgs/acme')
   await link(page, 'New project').click()
   await page.getByLabel('Name').fill('Ferry')
   await button(page, 'Create').dblclick()
@@ -137,9 +157,9 @@ test('a double click, a reload and Back do nothing twice, and a mistake keeps wh
 
 test('after a sign-out in one tab, Back shows nothing, and a form in the other leads to sign-in', async () => {
   const { signIn, errors } = await startTwoInstances()
-  const one = await signIn('ada', '/projects/1')
+  const one = await signIn('ada', '/orgs/acme/projects/1')
   const other = await one.context().newPage()
-  await other.goto('/projects/1')
+  await other.goto('/orgs/acme/projects/1')
   await hydrated(other)
 
   await button(one, 'Sign out').click()
@@ -155,9 +175,104 @@ test('after a sign-out in one tab, Back shows nothing, and a form in the other l
   expect(errors).toEqual([])
 })
 
+async function choose(page, name) {
+  await page.locator('summary').click()
+  await link(page, name).click()
+}
+
+async function addProject(page, name) {
+  await hydrated(page)
+  await page.getByLabel('Name').fill(name)
+  await button(page, 'Create').click()
+}
+
+async function register(page, name, email) {
+  if (email) await page.getByLabel('Email').fill(email)
+  await page.getByLabel('Your name').fill(name)
+  await page.locator('[name=password]').fill('a lantern by the gate')
+  await button(page, 'Create account').click()
+}
+
+test('customers keep apart, from registering and inviting to a lowered role and a removal', async () => {
+  const { open, signIn, mailTo, errors } = await startTwoInstances()
+  const acme = await signIn('ada', '/orgs/acme')
+  const globex = await acme.context().newPage()
+  await link(acme, 'New project').click()
+  await globex.goto('/orgs/acme')
+  await choose(globex, 'Globex')
+  await shows(globex, ['Cable car'])
+
+  // Globex was opened last, and the form in the first tab still acts on Acme.
+  await addProject(acme, 'Ferry')
+  await heading(acme, 'Ferry')
+  await link(acme, 'Ledger').click()
+  await shows(acme, ['Harbour bridge', 'Lighthouse', 'Ferry'])
+  expect((await globex.goto('/orgs/globex/projects/1')).status()).toBe(404)
+  await link(globex, 'Your projects').click()
+  await button(globex, 'Globex').click()
+  await shows(globex, ['Cable car'])
+
+  await acme.locator('summary').click()
+  await watchUsability(acme)()
+  await link(acme, 'Invitations').click()
+  await acme.getByLabel('Email address').fill('dee@example.com')
+  await acme.getByLabel('Auditor').check()
+  await button(acme, 'Send invitation').click()
+  const dee = await open((await mailTo('dee@example.com')).link)
+  await register(dee, 'Dee')
+  await shows(dee, ['Harbour bridge', 'Lighthouse', 'Ferry'])
+  expect(await link(dee, 'New project').count()).toBe(0)
+
+  const cy = await signIn('cy')
+  await choose(cy, 'Members')
+  await link(cy, 'Ada').click()
+  await link(globex, 'New project').click()
+  await heading(globex, 'New project')
+  await cy.getByLabel('Manager').uncheck()
+  await button(cy, 'Save roles').click()
+  const statusInGlobex = async () => (await globex.request.get('/auth/me?organization=globex')).status()
+  await expect.poll(statusInGlobex, { timeout: 10_000 }).toBe(401)
+  await addProject(globex, 'Too late')
+  await heading(globex, 'Access denied')
+  await globex.goto('/orgs/globex')
+  await globex.getByText('You have no projects').waitFor()
+
+  await cy.goto('/orgs/globex')
+  await shows(cy, ['Cable car'])
+  await choose(cy, 'Members')
+  await link(cy, 'Ada').click()
+  await link(cy, 'Remove this member').click()
+  await button(cy, 'Remove member').click()
+  await expect.poll(statusInGlobex, { timeout: 10_000 }).toBe(401)
+  await hydrated(globex)
+  await globex.evaluate(() => dispatchEvent(new Event('focus')))
+  await expectSoundPage(globex, 'You cannot open this organization')
+  expect((await acme.request.get('/auth/me?organization=acme')).status()).toBe(200)
+  await link(globex, 'Continue without it').click()
+  await shows(globex, ['Harbour bridge', 'Lighthouse', 'Ferry'])
+
+  const eve = await open('/')
+  await expectSoundPage(eve)
+  await link(eve, 'Register your company').click()
+  await register(eve, 'Eve', 'eve@example.com')
+  await eve.goto((await mailTo('eve@example.com')).link)
+  await button(eve, 'Confirm').click()
+  await eve
+    .getByLabel('Name of the organization')
+    .fill('<b>Initech</b> Bridges, Tunnels & Lighthouses International')
+  await button(eve, 'Create and continue').click()
+  await eve.getByText('You have no projects').waitFor()
+  expect(await eve.locator('summary').innerText()).toContain('<b>Initech</b>')
+  await link(eve, 'New project').click()
+  await addProject(eve, 'Stapler')
+  await heading(eve, 'Stapler')
+  expect((await eve.goto('/orgs/acme/projects/1')).status()).toBe(403)
+  expect(errors).toEqual([])
+})
+
 test('npm run dev serves it too', async () => {
   const { signIn, errors } = await startDemo(['run', 'dev'])
-  const page = await signIn('bo', '/projects/1')
+  const page = await signIn('bo', '/orgs/acme/projects/1')
   await hydrated(page)
   await button(page, 'Approve').click()
   await page.getByText('Approved by Bo').waitFor()

@@ -1,33 +1,30 @@
-import type { Project } from '@shared/shapes'
 import Link from 'next/link'
-import { api, auth } from '@/auth'
+import { redirect } from 'next/navigation'
+import { PrincipalProvider } from 'postern-sdk/react'
+import { auth } from '@/auth'
+import { Frame } from './frame'
 
 export default async function Home() {
-  if ((await auth.principal()).kind === 'anonymous') {
-    return (
-      <section>
-        <h1>Projects and their invoices</h1>
-        <p className="note">Members see a project's invoices, and approve them up to their own limit.</p>
-        <Link href="/auth/login" className="button">
-          Sign in
-        </Link>
-      </section>
-    )
-  }
-
-  const projects = await api.get<Project[]>('/projects')
-  if (!projects.ok) throw projects.error
+  const visitor = await auth.principal()
+  // The identity server takes a user's only organization, or asks which. The sign-in then ends at /orgs/<id>.
+  if (visitor.kind !== 'anonymous') redirect('/auth/login')
+  // After a sign-out, the provider tells the app's other tabs.
   return (
-    <section>
-      <h1>Your projects</h1>
-      {projects.body.length === 0 && <p className="note">You are not a member of any project yet.</p>}
-      <ul>
-        {projects.body.map(({ id, name }) => (
-          <li key={id}>
-            <Link href={`/projects/${id}`}>{name}</Link>
-          </li>
-        ))}
-      </ul>
-    </section>
+    <PrincipalProvider principal={visitor}>
+      <Frame>
+        <section>
+          <h1>Projects and their invoices</h1>
+          <p className="note">
+            Your company's people see its projects, and approve invoices up to their own limit.
+          </p>
+          <p className="choices">
+            <Link href="/auth/login" className="button">
+              Sign in
+            </Link>
+            <Link href="/auth/login?prompt=create">Register your company</Link>
+          </p>
+        </section>
+      </Frame>
+    </PrincipalProvider>
   )
 }

@@ -9,7 +9,7 @@ export function Account() {
   if (status !== 'signed-in') return null
   return (
     <form method="post" action="/auth/logout" className="row">
-      {mayCreate && <Link href="/projects/new">New project</Link>}
+      {mayCreate && <Link href={`/orgs/${principal.organization?.id}/projects/new`}>New project</Link>}
       <span>{principal.name}</span>
       <button type="submit" className="quiet">
         Sign out

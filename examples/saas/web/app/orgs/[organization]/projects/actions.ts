@@ -1,9 +1,11 @@
 'use server'
 // Anybody can call an action, so each checks its caller. The API then applies the policies to its own records.
+// An action runs in the organization of the page that called it, whatever other tabs have opened since.
 import { createProject } from '@shared/policies'
 import { newInvoice, newProject, type Project } from '@shared/shapes'
 import { refresh } from 'next/cache'
 import { redirect, unstable_rethrow } from 'next/navigation'
+import { allOf, organization } from 'postern-sdk/policy'
 import { api, auth } from '@/auth'
 
 /** What went wrong, with what the user had typed. */
@@ -33,13 +35,15 @@ const postOnce = (path: string, form: FormData, values: object) =>
     })
 
 export async function addProject(_before: FormState, form: FormData): Promise<FormState> {
-  await auth.enforce(createProject)
+  // If an action has to wait for another, its tab may have switched by then. The form says where it was filled in.
+  const orgId = form.get('orgId')
+  await auth.enforce(allOf(organization('orgId'), createProject), { orgId })
   const typed = typedIn(form, 'name')
   const { data } = newProject.safeParse(typed)
   if (!data) return { typed, error: 'Give the project a name of up to 80 characters.' }
   const id = await postOnce('/projects', form, data)
   if (id === undefined) return { typed, error: NOT_SAVED }
-  redirect(`/projects/${id}`)
+  redirect(`/orgs/${orgId}/projects/${id}`)
 }
 
 export async function addInvoice(_before: FormState, form: FormData): Promise<FormState> {

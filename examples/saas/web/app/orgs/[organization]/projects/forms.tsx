@@ -11,11 +11,12 @@ const Problem = ({ error }: FormState) =>
   )
 
 /** The server makes a new `formKey` each time that it shows a form. */
-export function ProjectForm({ formKey }: { formKey: string }) {
+export function ProjectForm({ formKey, orgId }: { formKey: string; orgId: string | undefined }) {
   const [state, action] = useActionState(addProject, {})
   return (
     <form action={action} className="fields">
       <input type="hidden" name="key" value={formKey} />
+      <input type="hidden" name="orgId" value={orgId} />
       <label>
         Name <input name="name" required maxLength={80} autoComplete="off" defaultValue={state.typed?.name} />
       </label>

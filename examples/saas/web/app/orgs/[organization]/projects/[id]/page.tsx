@@ -1,17 +1,11 @@
 import type { ProjectWithInvoices } from '@shared/shapes'
-import { notFound } from 'next/navigation'
-import { api, auth } from '@/auth'
+import { load } from '../../load'
 import { Approval, InvoiceForm } from '../forms'
 
 const euros = new Intl.NumberFormat('en', { style: 'currency', currency: 'EUR', maximumFractionDigits: 0 })
 
 export default async function ProjectPage({ params }: { params: Promise<{ id: string }> }) {
-  await auth.enforce()
-  const result = await api.get<ProjectWithInvoices>(`/projects/${Number((await params).id)}`)
-  if (result.status === 404) notFound()
-  if (!result.ok) throw result.error
-
-  const { id, name, invoices } = result.body
+  const { id, name, invoices } = await load<ProjectWithInvoices>(`/projects/${Number((await params).id)}`)
   return (
     <>
       <section>

@@ -3,11 +3,11 @@ import { auth } from '@/auth'
 import { ProjectForm } from '../forms'
 
 export default async function NewProject() {
-  await auth.enforce(createProject)
+  const { organization } = await auth.enforce(createProject)
   return (
     <section>
       <h1>New project</h1>
-      <ProjectForm formKey={crypto.randomUUID()} />
+      <ProjectForm formKey={crypto.randomUUID()} orgId={organization?.id} />
     </section>
   )
 }
