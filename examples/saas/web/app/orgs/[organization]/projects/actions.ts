@@ -36,7 +36,7 @@ const postOnce = (path: string, form: FormData, values: object) =>
 
 export async function addProject(_before: FormState, form: FormData): Promise<FormState> {
   // If an action has to wait for another, its tab may have switched by then. The form says where it was filled in.
-  const orgId = form.get('orgId')
+  const orgId = String(form.get('orgId'))
   await auth.enforce(allOf(organization('orgId'), createProject), { orgId })
   const typed = typedIn(form, 'name')
   const { data } = newProject.safeParse(typed)
