@@ -49,6 +49,8 @@ export async function setRolesIn(
   if (lost.length === 0 && roles.length === membership.roles.length) return
   if (lost.includes(ownerRole)) await endOwnership(records, membership, loss)
   await records.memberships.setRoles(membership, roles)
+  // Gaining a role revokes nothing, so apps would not hear of it otherwise.
+  if (lost.length === 0) await records.users.hintClaims(membership.userId)
   if (lost.length > 0)
     await revokeIn(records, { organizationId: membership.organization.id, userId: membership.userId })
 }

@@ -9,7 +9,7 @@ import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
 import { leaveAllOrganizations } from './organizations/last-owner.js'
 import { releaseUser } from './organizations/managed-accounts.js'
-import { changeOfUser } from './user-changes.js'
+import { changeOfUser, claimsHintFor } from './user-changes.js'
 import { reindexUser } from './word-index.js'
 
 export interface NewUser {
@@ -162,6 +162,13 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       .limit(limit)
     return usersFrom(await withRoles({ db }).where('id', 'in', page).orderBy('normalized_username').execute())
   },
+
+  /** Tells the user's apps to read their claims again, after a change outside the user's own row. */
+  hintClaims: (id: string): Promise<void> =>
+    transaction(async (transaction) => {
+      const hint = await claimsHintFor(transaction, id)
+      if (hint) transaction.announce(hint)
+    }),
 
   /** Returns false if the id or the username is taken. */
   add: (user: NewUser): Promise<boolean> =>

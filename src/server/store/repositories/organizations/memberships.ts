@@ -7,7 +7,6 @@ import { prepared } from '../../engine/prepared.js'
 import { type Named, searchableUser } from '../../engine/searchable-user.js'
 import type { Sql } from '../../engine/sql.js'
 import type { Tables } from '../../engine/tables.js'
-import { claimsHintFor } from '../user-changes.js'
 import { canBeStored, type Listing, type ListQuery, readPage, sortKeyOf } from './listing.js'
 import { holdOrganization, type Organization, organizationFrom } from './organizations.js'
 
@@ -226,16 +225,12 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
     }),
 
   setRoles: ({ organization: { id }, userId, roles: before }: Membership, roles: readonly string[]) =>
-    transaction(async (within) => {
-      const { db, record, announce } = within
+    transaction(async ({ db, record }) => {
       await db
         .updateTable('memberships')
         .set(roleColumns(roles))
         .where((eb) => eb.and({ organization_id: id, user_id: userId }))
         .execute()
-      // A new role revokes nothing, so apps would not hear of it otherwise.
-      const hint = roles.some((role) => !before.includes(role)) && (await claimsHintFor(within, userId))
-      if (hint) announce(hint)
       const details = { roles, previousRoles: before }
       record({ type: 'member.changed', organizationId: id, userId, details })
     }),
