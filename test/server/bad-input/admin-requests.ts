@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { operations } from '../../../src/server/features/admin/api/operations.js'
 import { orders, password, web } from '../../support/server.js'
+import { furnish } from '../features/organizations/site.js'
 
 let made = 0
 
@@ -24,6 +25,7 @@ const samples = {
   'identity-resources': (name) => ({ name, userClaims: ['a'], description: 'A' }),
   roles: (name) => ({ name, claims: { permission: ['a'] } }),
   'api-keys': (name) => ({ name, owner: orders.clientId, scopes: ['products.read'] }),
+  organizations: (name) => ({ id: name, name }),
   invitations: (name) => ({ email: `${name}@example.com`, roles: ['Editor'] }),
 }
 
@@ -53,19 +55,37 @@ export async function addRecord(site, collection) {
   return { document, id: body?.id ?? name }
 }
 
+/** Makes an organization that has one of everything, and gives the values of the path parameters below it. */
+async function idsInOrganization(site) {
+  const owner = await site.instance.users.add({ username: `owner-${++made}` })
+  const { ids } = await furnish(site, owner.id)
+  return {
+    id: ids.organization,
+    userId: ids.member,
+    invitationId: ids.invitation,
+    domain: ids.domainName,
+    connectionId: ids.connection,
+    tokenId: ids.scimToken,
+    groupId: ids.scimGroup,
+  }
+}
+
 async function validRequest(site, { bearer }, { method, path, query, body, ifMatch }) {
   const [, collection, place, below] = path.split('/')
   const { id, document } = place?.startsWith('{')
     ? await addRecord(site, collection)
     : { document: !place && samples[collection]?.(`record-${++made}`) }
   const names = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => name)
+  const known = collection === 'organizations' && below ? await idsInOrganization(site) : {}
   const takesWhole = document && !below && method !== 'PATCH'
   const emptied = (fields) => Object.fromEntries(Object.keys(fields).map((name) => [name, undefined]))
 
   return {
     method,
     path: `/admin/api${path}`,
-    ids: Object.fromEntries(names.map((name, depth) => [name, depth === 0 && id ? id : '0'])),
+    ids: Object.fromEntries(
+      names.map((name, depth) => [name, known[name] ?? (depth === 0 && id ? id : '0')]),
+    ),
     // Optional fields are named but empty, so that each is tried with nothing else wrong.
     query: query && emptied(exampleFor(query)),
     json: body && (takesWhole ? { ...emptied(exampleFor(body)), ...document } : exampleFor(body)),
