@@ -61,14 +61,13 @@ export async function singleSignOnOffer(
   const named =
     (hasOrganizations && (request?.optional('organization') ?? client.organizationId)) || undefined
   const ofHint = await connectionOfEmail(services, destination, request?.optional('login_hint'))
+  // A connection's session is offered again only where a newer one would help.
+  const used = signedIn?.session.authentication.connection?.organizationId
+  const isForUsed =
+    hasOrganizations || returnUrl.startsWith(services.urls.path('organization', { organization: used }))
   const found = named
     ? await connectionFor(services, destination, named)
-    : (ofHint ??
-      (await connectionFor(
-        services,
-        destination,
-        signedIn?.session.authentication.connection?.organizationId,
-      )))
+    : (ofHint ?? (await connectionFor(services, destination, isForUsed ? used : undefined)))
   if (!found) return { askUrl }
   // Someone who may need another method, such as a guest, must get to see the page.
   const goesStraight =

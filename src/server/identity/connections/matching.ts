@@ -4,7 +4,7 @@ import type { OrganizationInvitation } from '../../store/repositories/organizati
 import type { ManagedAccount } from '../../store/repositories/organizations/managed-accounts.js'
 import { managedAccountOf, managedAccountsNamed } from '../managed-accounts/accounts.js'
 import { canBeManaged } from '../managed-accounts/handing-over.js'
-import { hasLifeOfItsOwn } from '../managed-accounts/leaving.js'
+import { isStandIn } from '../managed-accounts/leaving.js'
 import { isOnDomainsOf } from '../managed-accounts/supplied.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
 import type { SourceConnection } from '../sources/source.js'
@@ -47,7 +47,7 @@ export async function matchAccount(
   if (!isMember && !invitation && (await wasLetGo(records, organizationId, account, arrival)))
     throw new ProviderFailure('removed', `${shownAs(arrival)} was removed. Invite or provision them again`)
 
-  const mayGiveWay = !linked && !(account && (await hasLifeOfItsOwn(records, account)))
+  const mayGiveWay = !linked && (!account || (await isStandIn(records, account)))
   if (mayGiveWay && (await mustAgreeFirst(records, organizationId, arrival.email)))
     throw new ProviderFailure('needsAgreement', 'an account has this address, and its user has not agreed')
   return { account, isLinked: linked !== undefined, invitation }

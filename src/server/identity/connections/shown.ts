@@ -34,7 +34,6 @@ export function shownConnection(services: Needs<'urls' | 'clock' | 'settings'>, 
     certificateIsExpiring: isExpiring(services, expiresAt),
     /** What the provider must be told about this server. */
     setup: {
-      signInUrl: urls.url('providerStart', { provider }),
       ...(settings.type === 'saml'
         ? {
             entityId: inConfig?.entityId ?? metadataUrl,
@@ -42,6 +41,7 @@ export function shownConnection(services: Needs<'urls' | 'clock' | 'settings'>, 
             metadataUrl,
           }
         : { redirectUri: urls.url('providerCallback', { provider }) }),
+      signInUrl: urls.url('providerStart', { provider }),
     },
     createdAt: dateOf(connection.createdAt),
   }

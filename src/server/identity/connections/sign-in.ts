@@ -15,7 +15,7 @@ import {
   prepareSupplied,
   requireMayCreate,
 } from '../managed-accounts/accounts.js'
-import { withProfile } from '../managed-accounts/supplied.js'
+import { type Supplied, usableEmail, withProfile } from '../managed-accounts/supplied.js'
 import { setRolesIn } from '../organizations/members.js'
 import { knownRoles } from '../organizations/roles.js'
 import { ProviderFailure } from '../providers/kit/provider.js'
@@ -50,26 +50,28 @@ export async function signInThroughConnection(
 ) {
   const { store } = services
   const { id, version, organizationId } = provider.connection
-  const supplied = await prepareSupplied(services, { email: identity.email, profile: identity.claims })
+  const supplied = { email: usableEmail(identity.email), profile: identity.claims }
   const arrival = { key: identity.key, username: identity.username, email: supplied.email }
-  const signIn = { provider, identity, supplied }
 
-  // Most sign-ins change nothing, and so need no lock. Each use of the session checks the connection and the member.
+  // Most sign-ins change nothing, and so need no lock and no hook. Each use of the session checks the member again.
   await requireLive(store, provider.connection)
   const seen = await matchAccount(store, provider.connection, arrival)
-  if (!seen.account) await requireMayRegister(services, signIn, caller)
+  async function save(): Promise<ManagedAccount> {
+    const signIn = { provider, identity, supplied: await prepareSupplied(services, supplied) }
+    if (!seen.account) await requireMayRegister(services, signIn, caller)
+    const saved = await store.withLock(async (records) => {
+      await records.organizations.lock(organizationId)
+      await requireLive(records, provider.connection)
+      const match = await matchAccount(records, provider.connection, arrival)
+      if (seen.account && !match.account) throw new ProviderFailure('expired', 'the account went meanwhile')
+      return bringUpToDate(services, records, match, signIn)
+    })
+    await services.outbox.sendDue()
+    return saved
+  }
+  const linked = seen.isLinked ? seen.account : undefined
   const account =
-    seen.account && seen.isLinked && (await isUpToDate(services, seen.account, signIn))
-      ? seen.account
-      : await store.withLock(async (records) => {
-          await records.organizations.lock(organizationId)
-          await requireLive(records, provider.connection)
-          const match = await matchAccount(records, provider.connection, arrival)
-          if (seen.account && !match.account)
-            throw new ProviderFailure('expired', 'the account went meanwhile')
-          return bringUpToDate(services, records, match, signIn)
-        })
-  await services.outbox.sendDue()
+    linked && (await isUpToDate(services, linked, { provider, identity, supplied })) ? linked : await save()
 
   const user = await findUserById(services, account.userId)
   if (!user) throw new ProviderFailure('disabled', 'user deleted')
@@ -77,10 +79,10 @@ export async function signInThroughConnection(
   return { user, authentication: { ...signInAt(services, user, provider, identity), connection } }
 }
 
-interface SignIn {
+interface SignIn<Given extends Supplied = Prepared> {
   readonly provider: ConnectionSource
   readonly identity: ExternalIdentity
-  readonly supplied: Prepared
+  readonly supplied: Given
 }
 
 async function requireLive(
@@ -117,7 +119,7 @@ async function requireMayRegister(
 function rolesAfter(
   services: Dependencies,
   held: readonly string[],
-  { provider, identity }: SignIn,
+  { provider, identity }: SignIn<Supplied>,
 ): string[] {
   const { connection } = provider
   const isMapped = (role: string) => connection.groupRoles.some(({ grants }) => grants.includes(role))
@@ -127,7 +129,11 @@ function rolesAfter(
 /** SCIM is the better source of a person's names, so a sign-in leaves those of a provisioned account alone. */
 const isProvisioned = ({ userName }: ManagedAccount) => userName !== undefined
 
-async function isUpToDate(services: Dependencies, account: ManagedAccount, signIn: SignIn): Promise<boolean> {
+async function isUpToDate(
+  services: Dependencies,
+  account: ManagedAccount,
+  signIn: SignIn<Supplied>,
+): Promise<boolean> {
   const { users, memberships } = services.store
   const { email, profile } = signIn.supplied
   const held = (await memberships.find(account.organizationId, account.userId))?.roles

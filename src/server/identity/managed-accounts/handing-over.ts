@@ -10,7 +10,7 @@ import { addMemberIn, removeMemberIn, requireUser, setRolesIn } from '../organiz
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
 import { managedAccountsNamed } from './accounts.js'
-import { deleteUserIn, hasLifeOfItsOwn, releaseIn } from './leaving.js'
+import { deleteUserIn, isStandIn, releaseIn } from './leaving.js'
 
 // An account that exists already comes under an organization's management in only these two ways.
 
@@ -79,7 +79,7 @@ async function manage(
 ): Promise<void> {
   const { organizationId, origin } = management
   const [standIn, another] = await standInsFor(records, organizationId, user)
-  if (!standIn || another || (await hasLifeOfItsOwn(records, standIn))) {
+  if (!standIn || another || !(await isStandIn(records, standIn))) {
     await records.managedAccounts.add({ ...management, userId: user.id, isActive: true, email: user.email })
     return
   }

@@ -84,6 +84,11 @@ export async function hasLifeOfItsOwn(records: Records, account: ManagedAccount)
   )
 }
 
+/** Whether nobody has used the account yet, so that no app has anything of it and another may take its place. */
+export const isStandIn = async (records: Records, account: ManagedAccount): Promise<boolean> =>
+  !(await hasLifeOfItsOwn(records, account)) &&
+  (await connectionLoginsOf(records, account.userId)).length === 0
+
 export async function deleteUserIn({ clients }: Needs<'clients'>, records: Records, userId: string) {
   await revokeAccessIn(records, { clients }, userId, { finish: ({ users }) => users.remove(userId) })
 }

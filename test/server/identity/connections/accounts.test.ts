@@ -72,6 +72,15 @@ test('a user agrees after a recent sign-in of their own, and then goes on to the
   expect((await claimsOf(site, ada)).sub).toBe('u-ada')
 })
 
+test('an account that has been signed in to is not given up for one that agrees later', async () => {
+  const early = { id: 'u-early', username: 'early', email: mia.email, password }
+  const site = await startConnected({}, { users: [...twoOrganizations.users, early] })
+  const { sub } = await claimsOf(site, mia)
+  await site.server.instance.users.update(early.id, { emailConfirmed: true })
+  expect((await site.api('PUT /organizations/acme/managed-accounts/u-early')).status).toBe(204)
+  expect((await claimsOf(site, mia)).sub).toBe(sub)
+})
+
 test('a sign-in finds the person whom SCIM made, and SCIM finds the one whom a sign-in made', async () => {
   const site = await startConnected({ registration: 'closed' })
   const directory = directoryOf(site.server)

@@ -19,7 +19,7 @@ export const connections = {
     isManaged: '{organization} verwaltet Ihr Konto {user}.',
     can: 'Sie kann Sie bei sich anmelden, Ihren Namen und Ihre geschäftliche Adresse ändern und Ihren Zugang zu ihr beenden.',
     cannot:
-      'Ihre Anmeldung öffnet keine Ihrer anderen Organisationen und kann weder Ihr Passwort noch Ihre zweiten Faktoren ändern.',
+      'Ihre Anmeldung öffnet keine Ihrer anderen Organisationen und kann weder Ihr Passwort noch Ihre zweiten Faktoren ändern. Wer Ihre geschäftlichen E-Mails empfängt, kann Ihr Passwort weiterhin zurücksetzen.',
     lasts:
       'Ihren Namen und Ihre E-Mail-Adresse können Sie hier nicht mehr ändern. Der Admin dieser Website kann das rückgängig machen.',
     agree: 'Zustimmen',

@@ -120,11 +120,11 @@ export function connectionPage(
     actions: (
       <>
         <Link look="button" to={pathTo('edit-connection')}>
-          Change
+          Change the connection
         </Link>
         {!(inConfig && connection.state === 'live') && (
           <Link look="button risky" to={pathTo('delete-connection')}>
-            Delete
+            Delete it
           </Link>
         )}
       </>
