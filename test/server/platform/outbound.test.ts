@@ -50,7 +50,9 @@ test('nothing in the server but platform/outbound makes an HTTP request', () => 
   const senders = readdirSync(root, { recursive: true })
     .filter((file) => /\.tsx?$/.test(file))
     .filter((file) => goesOutByItself(readFileSync(join(root, file), 'utf8'), file.split('.').at(-1)))
-  expect(senders.map((file) => file.replaceAll(sep, '/'))).toEqual(['platform/outbound/index.ts'])
+  // A directory is reached by LDAP, over sockets of its own, and only at a URL from the config.
+  const expected = ['identity/ldap/connection.ts', 'platform/outbound/index.ts']
+  expect(senders.map((file) => file.replaceAll(sep, '/')).sort()).toEqual(expected)
 })
 
 const limits = { timeoutMs: 10_000 }

@@ -73,7 +73,7 @@ function ofOrganization(
 
 export const ownersMetadataUrl = ({ settings }: Needs<'settings'>, url: string): MetadataUrl => ({
   url,
-  fetch: async (asked) => ({ status: 200, text: await fetchUntrustedText(settings, asked) }),
+  download: async (asked) => ({ status: 200, text: await fetchUntrustedText(settings, asked) }),
 })
 
 const notSetUp = () =>

@@ -13,13 +13,15 @@ import type { SamlSettings } from './settings.js'
 /** Reads the files that a configured provider names. It throws a `ConfigError` for one that cannot be used. */
 export function samlSettingsOf(provider: ProviderSettings, allowHttp: boolean): SamlSettings {
   const { type, name = type, label = name, metadata = '', signingKey, encryptionKey } = provider
-  const fetch = (url: string) => sendRequest(url, {}, { timeoutMs: provider.timeout * 1000 })
+  const download = (url: string) => sendRequest(url, {}, { timeoutMs: provider.timeout * 1000 })
   return {
     ...provider,
     id: name.toLowerCase(),
     name,
     label,
-    metadata: isMetadataUrl(metadata) ? { url: metadata, fetch } : { xml: metadataIn(metadata, allowHttp) },
+    metadata: isMetadataUrl(metadata)
+      ? { url: metadata, download }
+      : { xml: metadataIn(metadata, allowHttp) },
     signingKey: signingKey && keyPairIn(signingKey),
     encryptionKey: encryptionKey && keyPairIn(encryptionKey),
   }

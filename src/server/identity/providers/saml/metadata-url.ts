@@ -10,7 +10,7 @@ import { readProviderMetadata } from './provider-metadata.js'
 export interface MetadataUrl {
   readonly url: string
   /** Fetches with limits on time and size, and rejects with a `FetchFailure`. */
-  fetch(url: string): Promise<{ readonly status: number; readonly text: string }>
+  download(url: string): Promise<{ readonly status: number; readonly text: string }>
 }
 
 /** With `mayBeOutdated`, the caller has seen a sign that the provider's keys have changed. */
@@ -24,10 +24,10 @@ const patience = 2000
 
 /** Fetches and reads metadata once. It rejects with a `FetchFailure` or an `XmlFault`. */
 export async function fetchProviderMetadata(
-  { url, fetch }: MetadataUrl,
+  { url, download }: MetadataUrl,
   { allowHttp, now }: { readonly allowHttp: boolean; readonly now: number },
 ): Promise<ProviderMetadata> {
-  const { status, text } = await fetch(url)
+  const { status, text } = await download(url)
   if (status !== 200) {
     const hint = status >= 300 && status < 400 ? '. Redirects are not followed, so give the final URL' : ''
     throw new FetchFailure('bad_answer', url, `answered with status ${status}${hint}`)
