@@ -1,4 +1,5 @@
 import { authorizeRequest, basic, post, signIn } from '../../support/oauth.js'
+import { requestIn, samlResponse } from '../../support/providers/saml.js'
 import { password, redirectUri } from '../../support/server.js'
 import { metricsToken } from './site.js'
 
@@ -6,6 +7,16 @@ const accessToken = 'urn:ietf:params:oauth:token-type:access_token'
 const scope = 'openid products.read'
 
 const from = (clientId, form) => ({ method: 'POST', form, headers: basic(clientId) })
+
+/** Begins a sign-in through the SAML provider, and gives its answer with the cookies that go with it. */
+async function samlAnswer(site, { browser, headers }) {
+  const request = requestIn((await browser.open('/account/login/acme')).location)
+  const name = `postern.login.${request.relayState}.0`
+  const cookie = `${headers.cookie}; ${name}=${browser.cookies.get(name)}`
+  browser.cookies.delete(name)
+  const SAMLResponse = btoa(samlResponse(request, site.clock.now()))
+  return { state: request.relayState, SAMLResponse, headers: { ...headers, cookie } }
+}
 
 const authorizeParams = (site) => ({
   ...authorizeRequest(site).params,
@@ -100,6 +111,29 @@ export const protocolRequests = {
       browser.cookies.delete(name)
       return { headers: { ...headers, cookie }, query: { code: 'a', state } }
     },
+    async (site, caller) => {
+      const { headers, ...form } = await samlAnswer(site, caller)
+      return { method: 'POST', path: `/account/login/acme/${form.state}`, headers, form }
+    },
+  ],
+  samlMetadata: [() => ({ path: '/saml/acme/metadata', headers: {} })],
+  samlAcs: [
+    async (site, caller) => {
+      const { state, SAMLResponse } = await samlAnswer(site, caller)
+      return {
+        method: 'POST',
+        path: '/saml/acme/acs',
+        headers: {},
+        form: { SAMLResponse, RelayState: state },
+      }
+    },
+    () => ({
+      method: 'POST',
+      path: '/saml/acme/acs',
+      headers: {},
+      form: { SAMLResponse: 'AAAA', RelayState: '/account' },
+    }),
+    (_, { headers }) => ({ path: '/saml/acme/acs', headers, query: { returnUrl: '/account' } }),
   ],
   apiChangePassword: [
     (_, { bearer }) => ({

@@ -6,6 +6,7 @@ import { userTokens } from '../../support/oauth.js'
 import { startGitHub } from '../../support/providers/github.js'
 import { password, startServer, web } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
+import { acme } from '../identity/saml/start.js'
 import { app } from '../oauth/requests.js'
 import { logo } from '../ui/files.js'
 import { send } from './send.js'
@@ -52,7 +53,7 @@ export async function startSite(more = {}) {
     organizationRoles: [{ name: 'billing' }],
     organizationOptions: { creation: 'open', dnsServers: [dns.address] },
     branding: { logo },
-    providers: [github.config],
+    providers: [github.config, acme()],
     gateway: { proxy: 'nginx', routes: [{ path: '/*', audience: 'products', policy: 'authenticated' }] },
     metrics: { token: metricsToken },
     mutualTls: { header: 'x-client-cert' },
