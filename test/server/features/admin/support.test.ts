@@ -80,9 +80,17 @@ test('in the console, support opens only the pages of an ordinary user, and is s
     return opened.sort()
   }
 
-  const tabs = ['', '/domains', '/edit', '/invitations', '/members', '/scim'].map(
-    (tab) => `/organizations${tab}`,
-  )
+  const tabs = [
+    '',
+    '/connection',
+    '/connections',
+    '/domains',
+    '/edit',
+    '/invitations',
+    '/managed-accounts',
+    '/members',
+    '/scim',
+  ].map((tab) => `/organizations${tab}`)
   const lists = ['', '/console.css', ...tabs, '/sessions', '/users']
   expect(await openFor('u-root')).toEqual(lists)
   expect((await openFor('u-ada')).filter((path) => !lists.includes(path))).toEqual([

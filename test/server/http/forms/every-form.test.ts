@@ -38,6 +38,7 @@ async function stored({ config }) {
   for (const name of background) delete tables[name]
   // It also notes what became of an invitation's mail.
   for (const link of tables.links) link.terms = JSON.stringify({ ...JSON.parse(link.terms), mail: undefined })
+  for (const invitation of tables.organization_invitations) delete invitation.mail
   const rows = Object.entries(tables).flatMap(([name, all]) =>
     all.map((row) => `${name} ${JSON.stringify(row)}`),
   )
