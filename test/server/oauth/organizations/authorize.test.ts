@@ -59,7 +59,10 @@ test('a stranger gets the same refusal as for an organization that is unknown, d
   const admin = adminOf(server)
   await admin.disable('acme')
   await admin.delete('beta')
-  const { browser, ...afterSignIn } = await signIn(server, 'ada', { organization: 'gamma' })
+  const { browser, ...afterSignIn } = await signIn(server, 'ada', {
+    client_id: 'either',
+    organization: 'gamma',
+  })
   const refusal = { error: 'access_denied', error_description: 'the user has no access to this organization' }
   expect(afterSignIn).toMatchObject(refusal)
 

@@ -123,11 +123,8 @@ test('the password grant names an organization or takes the only one, and no ref
 
   // It has no refresh token, and is stored for as long as a guard could take its access token.
   const { gid, exp } = decodeJwt(tokens.access_token)
-  const [{ expires_at }] = await query(
-    server.config.database,
-    `select expires_at from grants where id = '${gid}'`,
-  )
-  expect(Number(expires_at)).toBeGreaterThanOrEqual((exp + 300) * 1000)
+  const [stored] = await query(server.config.database, `select expires_at from grants where id = '${gid}'`)
+  expect(Number(stored?.expires_at)).toBeGreaterThanOrEqual((exp + 300) * 1000)
   await adminOf(server).remove('beta', 'u-ada')
   await expectRevoked(server, tokens)
 })

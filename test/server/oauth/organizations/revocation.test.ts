@@ -130,10 +130,10 @@ test.each(issuings)(
     change = () => admin.setRoles('acme', 'u-ada', ['viewer'])
     expect(organizationOf((await issue(server)).access_token)).toEqual(asViewer)
     change = () => admin.disable('acme')
-    expect(await outcomeOf(issue(server))).toBeOneOf(refusals)
+    expect(refusals).toContain(await outcomeOf(issue(server)))
     await admin.enable('acme')
     change = () => admin.remove('acme', 'u-ada')
-    expect(await outcomeOf(issue(server))).toBeOneOf(refusals)
+    expect(refusals).toContain(await outcomeOf(issue(server)))
     expect(await query(server.config.database, 'select id from grants where revoked = 0')).toEqual([])
   },
 )
