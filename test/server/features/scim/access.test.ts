@@ -150,7 +150,7 @@ test("a token cannot see, change or block another organization's people and grou
   expect(await ids('/Users', `id eq "${ida}" or groups eq "${group}"`)).toEqual([])
   expect(await ids('/Groups', `id eq "${group}" or members eq "${ida}"`)).toEqual([])
   const joining = async (id) =>
-    (await globex.patch(`/Groups/${own}`, onMembers('add', id))).body.detail.replace(id, '')
+    (await globex.patch(`/Groups/${own}`, onMembers('add', id))).body?.detail.replace(id, '')
   expect(await joining(ida)).toBe(await joining('0'.repeat(32)))
   expect((await api(`PUT /organizations/globex/scim-groups/${group}`, { roles: ['billing'] })).status).toBe(
     404,
