@@ -1,5 +1,6 @@
+import { once } from 'node:events'
 import { connect, isIP, type Socket } from 'node:net'
-import { type ConnectionOptions, connect as connectSecurely } from 'node:tls'
+import { connect as connectSecurely } from 'node:tls'
 import { Client, type Entry, type SearchOptions } from 'ldapts'
 
 export interface Endpoint {
@@ -17,18 +18,16 @@ export interface Connection {
 
 const maxResponseBytes = 8 * 1024 * 1024
 
+/** RFC 4511 §4.14.1 names the operation. */
+const startTls = '1.3.6.1.4.1.1466.20037'
+
 /**
  * With no password a bind is anonymous, and many servers report success (RFC 4513 §5.1.2). A server that is written in
  * C may stop reading at a NUL.
  */
 export const isBindPassword = (password: string): boolean => password !== '' && !password.includes('\0')
 
-/**
- * Opens one connection for `work`, and closes it afterwards. The deadline covers everything, handshakes included.
- *
- * After a connection drops, ldapts opens another by itself, without StartTLS and without a bind. So it gets its sockets
- * from here, and never a second one.
- */
+/** Opens one connection for `work`, and closes it afterwards. The deadline covers everything, handshakes included. */
 export async function withConnection<Result>(
   { url, transport, ca }: Endpoint,
   deadline: AbortSignal,
@@ -48,31 +47,34 @@ export async function withConnection<Result>(
   })
   deadline.addEventListener('abort', () => fail(deadline.reason))
 
-  function watched<Opened extends Socket>(socket: Opened): Opened {
+  async function opened(socket: Socket, event: 'connect' | 'secureConnect'): Promise<Socket> {
     sockets.push(socket)
-    return socket
+    socket
+      .setNoDelay()
       .on('error', fail)
       .on('close', () => fail(new Error('it closed the connection')))
       .on('data', () => {
         if (socket.bytesRead > maxResponseBytes) fail(new Error(`it sent over ${maxResponseBytes} bytes`))
       })
-  }
-  function onlyOnce<Opened extends Socket>(open: () => Opened): Opened {
-    if (sockets.length > 0) throw new Error('the connection was lost')
-    return watched(open())
+    await once(socket, event)
+    return socket
   }
 
-  const client = new Client({
-    url,
-    createConnection: () => onlyOnce(() => connect({ host, port, noDelay: true })),
-    createSecureConnection: (upgrade: ConnectionOptions | number) =>
-      typeof upgrade === 'number'
-        ? onlyOnce(() => connectSecurely({ ...tls, port }).setNoDelay())
-        : watched(connectSecurely({ ...tls, socket: upgrade.socket })),
-  })
+  async function open(): Promise<Socket> {
+    if (transport === 'ldaps') return opened(connectSecurely({ ...tls, port }), 'secureConnect')
+    const plain = await opened(connect({ host, port }), 'connect')
+    if (transport === 'plain') return plain
+    // This client is used for nothing else. Its parser keeps the start of a message that came in the clear, and would
+    // complete it with what comes over TLS. So anybody on the network could turn a refused bind into a success.
+    await clientOn(plain).exop(startTls).catch(explainStartTls)
+    return opened(connectSecurely({ ...tls, socket: plain }), 'secureConnect').catch(explainStartTls)
+  }
 
+  let unbind = () => {}
   async function run(): Promise<Result> {
-    if (transport === 'startTls') await client.startTLS().catch(explainStartTls)
+    const client = clientOn(await open())
+    // The request is a courtesy that has no response (RFC 4511 §4.3), so nothing waits for it.
+    unbind = () => void client.unbind().catch(() => {})
     return work({
       async bind(dn, password) {
         if (dn === '' || !isBindPassword(password)) throw new Error('an anonymous bind was attempted')
@@ -85,10 +87,22 @@ export async function withConnection<Result>(
   try {
     return await Promise.race([run(), failure])
   } finally {
-    // The request is a courtesy that has no response (RFC 4511 §4.3), so nothing waits for it.
-    client.unbind().catch(() => {})
+    unbind()
     for (const socket of sockets) socket.on('error', () => {}).destroy()
   }
+}
+
+/** After a connection drops, ldapts opens another by itself, without TLS and without a bind. This client cannot. */
+function clientOn(socket: Socket): Client {
+  const unused = [socket]
+  return new Client({
+    url: 'ldap://unused.invalid',
+    createConnection() {
+      const given = unused.pop()
+      if (!given) throw new Error('the connection was lost')
+      return given
+    },
+  })
 }
 
 function explainStartTls(error: Error): never {

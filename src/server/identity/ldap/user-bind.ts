@@ -18,6 +18,9 @@ const activeDirectoryReasons = new Map([
   ['775', 'locked out in the directory'],
 ])
 
+/** These say that it could not check the password: it reached no logon server, or Netlogon is not running. */
+const activeDirectoryOutages = ['51f', '700']
+
 /** Tries the password once, as it was typed, because the directory counts every try towards its own lockout. */
 export async function bindAsUser(
   connection: Connection,
@@ -33,6 +36,7 @@ export async function bindAsUser(
       return { isRight: false, reason: `the directory refused the user with result code ${error.code}` }
     if (error.code !== invalidCredentials) throw error
     const [, data = ''] = /\bdata ([\da-f]+)/.exec(error.message) ?? []
+    if (activeDirectoryOutages.includes(data)) throw error
     return { isRight: false, reason: activeDirectoryReasons.get(data) }
   }
 }

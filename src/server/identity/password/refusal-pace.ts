@@ -1,4 +1,3 @@
-import { setTimeout as pause } from 'node:timers/promises'
 import { readOnce } from '../../config/named-files.js'
 import type { Settings } from '../../config/schema/settings.js'
 
@@ -18,7 +17,8 @@ export const refusalPaceOf = readOnce((_settings: Settings) => {
     },
     async wait(startedAt: number): Promise<void> {
       const slowest = Math.max(0, ...[...timesOf.values()].flat())
-      await pause(Math.max(0, startedAt + slowest - performance.now()))
+      const left = startedAt + slowest - performance.now()
+      if (left > 0) await new Promise((resume) => setTimeout(resume, left))
     },
   }
 })

@@ -124,6 +124,18 @@ test('a server that refuses StartTLS gets no password', async () => {
   expectNoPasswordIn(tap)
 })
 
+test('nothing that came in the clear before StartTLS is read as an answer to a bind', async () => {
+  const { tap, server } = await startTapped({ ca: slapd.ca })
+  // This starts a successful BindResponse. Its message would be the 14 bytes of the directory's own refusal.
+  const unfinished = (id) => Buffer.from([0x30, 26, 2, 1, id, 0x61, 21, 10, 1, 0, 4, 0, 4, 14])
+  for (const id of [2, 1]) {
+    const usersConnection = tap.connections + 2
+    tap.alterAnswer = (bytes, number) =>
+      number === 1 && tap.connections === usersConnection ? Buffer.concat([bytes, unfinished(id)]) : bytes
+    await expect(passwordGrant(server, 'ida', 'a guess')).rejects.toMatchObject(wrongPassword)
+  }
+})
+
 test.each([
   ['is not LDAP', Buffer.from('HTTP/1.1 400 Bad Request\r\n\r\n'), 'closed the connection'],
   ['is damaged', Buffer.from([0x30, 0x80, 0xff, 0xff, 0x30, 3, 2, 9, 1]), 'closed the connection'],

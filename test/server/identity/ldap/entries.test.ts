@@ -1,10 +1,11 @@
-import { SearchEntry } from 'ldapts'
+import { InvalidCredentialsError, SearchEntry } from 'ldapts'
 import { expect, test } from 'vitest'
 import { isDisabled } from '../../../../src/server/identity/ldap/account-state.js'
 import { createConnectionLimit } from '../../../../src/server/identity/ldap/connection-limit.js'
 import { normalizeDn } from '../../../../src/server/identity/ldap/distinguished-names.js'
 import { groupsOf } from '../../../../src/server/identity/ldap/groups.js'
 import { binaryAttributes, hasKey, keyOf } from '../../../../src/server/identity/ldap/layout.js'
+import { bindAsUser } from '../../../../src/server/identity/ldap/user-bind.js'
 
 // No real directory can be made to give these answers on demand.
 
@@ -21,6 +22,15 @@ test('a GUID whose bytes happen to be text is read as bytes, and found again', (
 
 test('a user of Active Directory whose flags cannot be read is not taken for enabled', () => {
   expect(() => isDisabled(activeDirectory, { dn: 'cn=a', userAccountControl: [] }, 0)).toThrow('may not read')
+})
+
+test('a domain controller that could not check a password has not refused it', async () => {
+  const bindWith = (data) => {
+    const answer = new InvalidCredentialsError(`comment: AcceptSecurityContext error, data ${data}, v4563`)
+    return bindAsUser({ bind: () => Promise.reject(answer) }, 'cn=a', 'a password')
+  }
+  await expect(bindWith('52e')).resolves.toEqual({ isRight: false })
+  for (const data of ['51f', '700']) await expect(bindWith(data)).rejects.toThrow(`data ${data}`)
 })
 
 test.each([

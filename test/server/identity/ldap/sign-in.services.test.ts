@@ -1,7 +1,8 @@
 import { Client } from 'ldapts'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { withConnection } from '../../../../src/server/identity/ldap/connection.js'
 import { adminConfig, serviceApi } from '../../../support/admin-api.js'
+import { patiently } from '../../../support/administer.js'
 import {
   claimsIn,
   native,
@@ -90,19 +91,39 @@ test('a refusal takes as long for an unknown name, a local user and a locked one
     { ...slapd.provider, url: tap.url },
     { accounts: { lockout: { attempts: 1 } } },
   )
+  // Time passes only during the user's bind, and a pause of that length ends when the test says so.
+  const bindTime = 1234
+  let now = Math.ceil(performance.now())
+  const pauses = []
+  const realTimer = setTimeout
+  const spies = [
+    vi.spyOn(performance, 'now').mockImplementation(() => now),
+    vi
+      .spyOn(globalThis, 'setTimeout')
+      .mockImplementation((resume, ms, ...rest) =>
+        ms === bindTime ? pauses.push(resume) : realTimer(resume, ms, ...rest),
+      ),
+  ]
+  onTestFinished(() => {
+    for (const spy of spies) spy.mockRestore()
+  })
   tap.intercept = (bytes) => {
-    // Only the user's bind is slow.
-    if (bytes.includes('a guess')) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300)
+    if (bytes.includes('a guess')) now += bindTime
     return false
   }
   await expect(passwordGrant(server, 'ida', 'a guess')).rejects.toMatchObject(wrongPassword)
 
-  const timeOf = async (name) => {
-    const start = performance.now()
-    await expect(passwordGrant(server, name, 'another')).rejects.toMatchObject(wrongPassword)
-    return performance.now() - start
-  }
-  expect(Math.min(...(await Promise.all(['nobody', 'ada', 'ida'].map(timeOf))))).toBeGreaterThan(295)
+  const refusals = []
+  const asking = ['nobody', 'ada', 'ida'].map((name) =>
+    passwordGrant(server, name, 'another').catch((refusal) => refusals.push(refusal)),
+  )
+  await expect.poll(() => pauses.length, patiently).toBe(3)
+  await expect(passwordGrant(server, 'max')).resolves.toHaveProperty('access_token')
+  expect(refusals).toEqual([])
+
+  for (const resume of pauses) resume()
+  await Promise.all(asking)
+  expect(refusals).toMatchObject([wrongPassword, wrongPassword, wrongPassword])
 })
 
 test('an empty password is refused before any bind, though this directory would accept it', async () => {
