@@ -66,6 +66,13 @@ export const checks = [
     test: 'test/server/identity/saml/responses.test.ts',
   },
   {
+    name: 'a comment hides no cipher from the check',
+    file: 'src/server/identity/providers/saml/decryption.ts',
+    text: 'withoutHiddenMarkup(encrypted.toString())',
+    weakened: 'encrypted.toString()',
+    test: 'test/server/identity/saml/responses.test.ts',
+  },
+  {
     name: 'CBC is decrypted only inside a signed SAML response',
     file: 'src/server/identity/providers/saml/decryption.ts',
     text: 'cbc.includes(algorithm) && !isInSignedResponse',
@@ -243,8 +250,8 @@ export const checks = [
   {
     name: 'a lost connection to a directory is not replaced',
     file: 'src/server/identity/ldap/connection.ts',
-    text: 'sockets.length > 0',
-    weakened: 'false',
+    text: 'unused.pop()',
+    weakened: 'unused[0]',
     test: 'test/server/identity/ldap/connections.services.test.ts',
   },
   {

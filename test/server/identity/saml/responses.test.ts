@@ -25,6 +25,10 @@ const set = (name, attribute, value) =>
     value === undefined ? '$1' : `$1 ${attribute}="${value}"`,
   )
 
+/** The libraries' parser ends this element at the first end tag, and so takes the rest of the comment for markup. */
+const hiddenInComment = (xml) =>
+  `<script xmlns="http://www.w3.org/1999/xhtml"><!--</script>${xml}--></script>`
+
 async function expectOutcomes(server, cases) {
   for (const [name, options, outcome] of cases)
     expect.soft(await outcomeOf(server, options), name).toMatch(outcome)
@@ -45,6 +49,14 @@ test('a signature on the assertion, on the response or on both is enough', async
     [
       'a declaration and a byte order mark',
       { afterwards: (xml) => `\uFEFF<?xml version="1.0"?>\r\n${xml}\r\n` },
+      'signed in',
+    ],
+    [
+      'a space in an end tag',
+      {
+        assertion: swap('>Ida<', '><script xmlns="http://www.w3.org/1999/xhtml">Ida</script><'),
+        afterwards: swap('</script>', '</script >'),
+      },
       'signed in',
     ],
     ['other prefixes', { assertion: swap(/\bsaml(?=[:=])/g, 'a') }, 'signed in'],
@@ -232,6 +244,11 @@ test('a comment inside a NameID does not cut it short', async () => {
   )
 })
 
+test('markup in a signed CDATA section is text', async () => {
+  const person = { ...ida, attributes: { displayName: '<![CDATA[<b>Ida</b> & "Co" <!-- -->]]>' } }
+  expect((await claimsWith(await startWithSaml(), { person })).name).toBe('<b>Ida</b> & "Co" <!-- -->')
+})
+
 test('an encrypted assertion is read, but only with a safe cipher and a signature', async () => {
   const server = await startWithSaml([acme({ requireEncryption: true })])
   const to = (cipher) => ({ cert: ourKey.cert, cipher })
@@ -241,6 +258,8 @@ test('an encrypted assertion is read, but only with a safe cipher and a signatur
       new RegExp(`(${'.*?<e:CipherValue>'.repeat(place)}.{30})(.)`, 's'),
       (_, start, one) => start + (one === 'A' ? 'B' : 'A'),
     )
+  const encryptedAs = (edit) => swap(element('saml:Assertion'), (one) => encrypted(edit(one), encryption))
+  const withoutPrefix = swap(` xmlns:saml="${urn}assertion"`, '')
   const undecryptable =
     /^the SAML response cannot be decrypted\. Check that the provider has our metadata's encryption certificate$/
 
@@ -262,6 +281,24 @@ test('an encrypted assertion is read, but only with a safe cipher and a signatur
       'tripledes-cbc',
     ],
     ['RSA 1.5', { encryption, response: swap('rsa-oaep-mgf1p', 'rsa-1_5') }, 'rsa-1_5'],
+    [
+      'CBC that a comment hides from one parser',
+      { encryption: to('aes256-cbc'), response: swap(element('e:EncryptedData'), hiddenInComment) },
+      undecryptable,
+    ],
+    ['a prefix that only the response declares', { response: encryptedAs(withoutPrefix) }, 'signed in'],
+    ['the same, signed outside', { signs: 'response', response: encryptedAs(withoutPrefix) }, 'signed in'],
+    [
+      'a declaration inside',
+      { response: encryptedAs((one) => `<?xml version="1.0" encoding="UTF-8"?>\n${one}`) },
+      'signed in',
+    ],
+    ['two assertions inside', { response: encryptedAs((one) => one + one) }, 'more than one assertion'],
+    [
+      "XML Encryption 1.1's RSA-OAEP",
+      { encryption, response: swap('2001/04/xmlenc#rsa-oaep-mgf1p', '2009/xmlenc11#rsa-oaep') },
+      'Set the provider to AES and RSA-OAEP-MGF1P',
+    ],
     ['no signature', { encryption, signs: 'nothing' }, 'is not signed'],
     ['another signer', { encryption, key: otherKey }, 'fits no certificate'],
     ['SHA-1 inside', { encryption, algorithms: { signatureAlgorithm: 'sha1' } }, 'rsa-sha1'],
@@ -309,6 +346,24 @@ test('XML beyond a limit, or that is no XML, is refused by name', async () => {
     ['1,100 groups', { person: { ...ida, attributes: { groups } } }, 'signed in'],
     ['too many elements', adding('<a/>'.repeat(1200)), 'limit of 1200 elements'],
     ['too many attributes', adding('<a b="" c="" d="" e="" f=""/>'.repeat(1000)), 'limit of 4800 attributes'],
+    ['a long value', adding(`<a xmlns="${'u'.repeat(4096)}"/>`), 'signed in'],
+    ['too long a value', adding(`<a xmlns="${'u'.repeat(4097)}"/>`), 'limit of 4096 characters'],
+    [
+      'too many names',
+      adding(
+        groups
+          .slice(0, 128)
+          .map((name) => `<${name}></${name}>`)
+          .join(''),
+      ),
+      'limit of 128 names',
+    ],
+    // The library would refuse a second element with the assertion's ID, so it has not seen this one.
+    [
+      'elements in a comment, which no limit counts',
+      { afterwards: (xml) => adding(hiddenInComment(`<a ${/ID="_a[^"]+"/.exec(xml)}/>`)).afterwards(xml) },
+      'signed in',
+    ],
     [
       'a large signature',
       { afterwards: swap('</Signature>', `${'<a/>'.repeat(50)}$&`) },

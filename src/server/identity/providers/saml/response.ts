@@ -7,6 +7,7 @@ import {
   attributeOf,
   childrenAt,
   type Element,
+  elementsIn,
   isNamed,
   optionalChild,
   parseXml,
@@ -47,26 +48,28 @@ export async function signedAssertionIn(xml: string, expected: Expected): Promis
   const isEncrypted = isNamed(held, 'saml:EncryptedAssertion')
   if (expected.requireEncryption && !isEncrypted)
     throw new XmlFault('is not encrypted, and requireEncryption is set')
-  const plaintext = isEncrypted
+  const decrypted = isEncrypted
     ? await decryptAssertion(held, await expected.decryptionKey(), isResponseSigned)
     : undefined
-  const assertion = plaintext === undefined ? held : requireAssertion(parseXml(plaintext, maxResponseNodes))
+  const assertion = decrypted === undefined ? held : assertionIn(decrypted)
 
   // Every signature must hold, even where another covers the same content (§4.1.4.3).
-  if (isSigned(assertion)) {
-    const verifying =
-      plaintext === undefined
-        ? verifiedElement(xml, certificates, 'Assertion')
-        : verifiedElement(plaintext, certificates)
-    return requireAssertion(await verifying)
-  }
+  if (isSigned(assertion))
+    return requireAssertion(await verifiedElement(decrypted ?? xml, certificates, 'Assertion'))
   // Anybody can encrypt to our certificate, so encryption proves nothing.
   if (!isResponseSigned) throw new XmlFault('is not signed, and neither is its assertion')
   return assertion
 }
 
-function requireAssertion(element: Element): Element {
-  if (!isNamed(element, 'saml:Assertion')) throw new XmlFault('holds something else in place of an assertion')
+function assertionIn(decrypted: string): Element {
+  const [element, another] = elementsIn(parseXml(decrypted, maxResponseNodes))
+  if (another) throw new XmlFault('holds more than one assertion')
+  return requireAssertion(element)
+}
+
+function requireAssertion(element: Element | undefined): Element {
+  if (!element || !isNamed(element, 'saml:Assertion'))
+    throw new XmlFault('holds something else in place of an assertion')
   return element
 }
 

@@ -1,6 +1,6 @@
 import { getVerifiedXml, parseDomFromString } from '@node-saml/node-saml/lib/xml.js'
 import { shown, XmlFault } from './faults.js'
-import { childrenAt, type Element, parseXml } from './xml.js'
+import { childrenAt, type Element, parseXml, withoutHiddenMarkup } from './xml.js'
 
 /** Checking a signature costs more than linear time. This leaves room for the 1,015 groups that Active Directory allows a user. */
 export const maxResponseNodes = 1200
@@ -30,10 +30,11 @@ export const isSigned = (element: Element): boolean => childrenAt(element, 'ds:S
  * parsed from the very bytes that were signed, so nothing that was wrapped around them or slipped in can be read.
  */
 export async function verifiedElement(
-  xml: string,
+  wellFormed: string,
   certificates: readonly string[],
   child?: 'Assertion',
 ): Promise<Element> {
+  const xml = withoutHiddenMarkup(wellFormed)
   const document = await parseDomFromString(xml).catch(() =>
     Promise.reject(new XmlFault('is not well-formed XML')),
   )

@@ -1,5 +1,6 @@
 import { DOMParser, type Element, onWarningStopParsing } from '@xmldom/xmldom'
 import { messageOf } from '../../../../wire/error-message.js'
+import { escapeHtml } from '../../../core/escape-html.js'
 import { XmlFault } from './faults.js'
 
 export type { Element }
@@ -18,6 +19,10 @@ const maxBytes = 1024 * 1024
 const maxDepth = 32
 const maxAttributes = 64
 const meanAttributes = 4
+/** Canonical XML repeats a namespace's URI in every element that uses it. */
+const maxValueLength = 4096
+/** The libraries' parser searches the whole document once for each name. */
+const maxNames = 128
 
 /** Parses a document that anybody may have written, and returns its root. It throws an `XmlFault`. */
 export function parseXml(text: string, maxNodes: number): Element {
@@ -59,11 +64,15 @@ const sections = [
 /** Walks the markup once, so that no parser sees a DOCTYPE, or a document that would cost it much. */
 function requireWithinLimits(xml: string, maxNodes: number): void {
   let [depth, nodes, attributes] = [0, 0, 0]
+  const endTags = new Set<string>()
   for (let at = xml.indexOf('<'); at >= 0; at = xml.indexOf('<', at + 1)) {
     const [opening, closing] = sections.find(([start]) => xml.startsWith(start, at)) ?? []
     if (opening) {
-      at = xml.indexOf(closing, at + opening.length)
-      if (at < 0) throw malformed(`"${opening}" is never closed`)
+      const end = xml.indexOf(closing, at + opening.length)
+      if (end < 0) throw malformed(`"${opening}" is never closed`)
+      if (opening === '</' && endTags.add(xml.slice(at, end)).size > maxNames)
+        throw new XmlFault(`has more than the limit of ${maxNames} names of elements`)
+      at = end
     } else if (xml[at + 1] === '!') {
       const isWebPage = /^<!doctype html/i.test(xml.slice(at, at + 14))
       throw new XmlFault(isWebPage ? 'is a web page, not XML' : 'has a DOCTYPE, which is not allowed')
@@ -93,10 +102,41 @@ function startTagAt(xml: string, start: number): { end: number; attributes: numb
     if (character === '=' && ++attributes > maxAttributes)
       throw new XmlFault(`has an element with more than the limit of ${maxAttributes} attributes`)
     if (character !== '"' && character !== "'") continue
-    at = xml.indexOf(character, at + 1)
-    if (at < 0) break
+    const end = xml.indexOf(character, at + 1)
+    if (end < 0) break
+    if (end - at - 1 > maxValueLength)
+      throw new XmlFault(`has an attribute that is longer than the limit of ${maxValueLength} characters`)
+    at = end
   }
   throw malformed('a tag is never closed')
+}
+
+const unparsed = /<!--.*?-->|<!\[CDATA\[(.*?)\]\]>|<\?.*?\?>/gs
+
+/**
+ * Prepares a document that `parseXml` has accepted for the libraries, which have an older parser. That one can be made
+ * to read a comment, a CDATA section or a processing instruction as markup, which no check or limit of ours has seen.
+ * So these lose their "<". A signature covers no comment, and covers CDATA as plain text. End tags lose their
+ * spaces, because that parser can miss such a tag and put a copy of the whole document in its place.
+ */
+export const withoutHiddenMarkup = (xml: string): string =>
+  xml
+    .replace(unparsed, (section, cdata?: string) =>
+      cdata === undefined ? `<${section.slice(1).replaceAll('<', ' ')}` : escapeHtml(cdata),
+    )
+    .replace(/(<\/[^\s>]+)\s+>/g, '$1>')
+
+/**
+ * Makes a document of a fragment that stood inside `parent`, whose prefixes it may use (XML Encryption §4.3.1). The
+ * fragment becomes the content of the root.
+ */
+export function documentAround(fragment: string, parent: Element): string {
+  const prefixes = new Set(fragment.match(/(?<=[<\s])[\w.-]+(?=:)/g))
+  const declarations = [...prefixes].map((prefix) => {
+    const uri = parent.lookupNamespaceURI(prefix)
+    return uri ? ` xmlns:${prefix}="${escapeHtml(uri)}"` : ''
+  })
+  return `<fragment${declarations.join('')}>${fragment.replace(/^\s*<\?xml\s[^>]*>/, '')}</fragment>`
 }
 
 export function isNamed(element: Element, name: Name): boolean {
