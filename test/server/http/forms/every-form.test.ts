@@ -39,6 +39,8 @@ async function stored({ config }) {
   // It also notes what became of an invitation's mail.
   for (const link of tables.links) link.terms = JSON.stringify({ ...JSON.parse(link.terms), mail: undefined })
   for (const invitation of tables.organization_invitations) delete invitation.mail
+  // And it notes when it last looked at a connection.
+  for (const connection of tables.connections) delete connection.checked_at
   const rows = Object.entries(tables).flatMap(([name, all]) =>
     all.map((row) => `${name} ${JSON.stringify(row)}`),
   )
