@@ -2,6 +2,7 @@ import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
 import { refresh, userinfo } from '../../../support/oauth.js'
 import { password } from '../../../support/server.js'
+import { scimClient } from '../../features/scim/site.js'
 import { directoryOf, rolesIn, twoOrganizations, userOf } from './provisioning.js'
 import { ada, mia, olga, singleSignOn, startConnected, tokensOf, viaProvider } from './site.js'
 
@@ -137,6 +138,21 @@ test('no sign-in brings back someone whom SCIM deactivated or deleted, or whom a
   await api('POST /organizations/acme/invitations', { email: max.email, roles: ['support'] })
   expect(await claimsOf(site, max)).toMatchObject({ sub, org_roles: ['support'] })
   expect((await api('GET /organizations/acme/invitations')).body.items).toEqual([])
+})
+
+test('a real SCIM token and a connection share their people', async () => {
+  const site = await startConnected()
+  const scim = scimClient(site.server, (await site.api('POST /organizations/acme/scim-tokens')).body.token)
+  const id = await scim.addUser(ada.email)
+  expect(await problemOf(site, ada)).toBe('needsAgreement')
+  await site.api('PUT /organizations/acme/managed-accounts/u-ada')
+  const tokens = await tokensOf(site, ada)
+  expect(decodeJwt(tokens.access_token).sub).toBe('u-ada')
+
+  expect((await scim(`DELETE /Users/${id}`)).status).toBe(204)
+  expect((await userinfo(site.server, tokens)).status).toBe(401)
+  expect(await problemOf(site, ada)).toBe('removed')
+  expect(await rolesIn(site.server, 'globex', 'u-ada')).toEqual([])
 })
 
 test("groups can make owners, but never take the last one's role", async () => {
