@@ -35,6 +35,10 @@ export const entrances = {
     mailedLink(site, (email) =>
       register(userAgent(site), { email, username: email.split('@')[0], name: 'A' }),
     ),
+  async joinOrganization(site) {
+    const { id } = await site.instance.organizations.add({ name: 'Inviting' })
+    return mailedLink(site, (email) => site.instance.organizations.invite(id, { email }))
+  },
   async resetPassword(site) {
     const owner = await newCaller(site, 'user')
     const ask = (email) => fillIn(userAgent(site), '/account/forgot-password', { email })

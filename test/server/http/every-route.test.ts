@@ -43,7 +43,12 @@ const deliberatelyPublic = {
     'chooseOrganization',
   ],
   'signing out, which must work with no session': ['endSession', 'checkSession', 'logout'],
-  'pages whose link holds a single-use secret': ['confirmEmail', 'resetPassword', 'handoffLink'],
+  'pages whose link holds a single-use secret': [
+    'confirmEmail',
+    'resetPassword',
+    'handoffLink',
+    'joinOrganization',
+  ],
   'signing in by a mailed code': ['emailCode', 'enterEmailCode'],
   probes: ['live', 'ready'],
 }
