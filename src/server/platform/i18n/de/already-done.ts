@@ -14,6 +14,7 @@ export const alreadyDone = {
     device: 'Ihre Antwort wurde an das Gerät gesendet.',
     register: 'Ihre Registrierung ist eingegangen.',
     confirmEmail: 'Ihre Adresse wurde bestätigt und Ihr Konto angelegt.',
+    joinOrganization: 'Sie sind der Organisation beigetreten.',
     forgotPassword: 'Falls es ein solches Konto gibt, wurde ein Link an seine Adresse gesendet.',
     resetPassword: 'Ihr neues Passwort wurde gespeichert.',
     changePassword: 'Ihr neues Passwort wurde gespeichert.',

@@ -15,6 +15,7 @@ export const alreadyDone = {
     device: 'Your answer was sent to the device.',
     register: 'Your registration was received.',
     confirmEmail: 'Your address was confirmed, and your account was created.',
+    joinOrganization: 'You have joined the organization.',
     forgotPassword: 'If there is such an account, a link was sent to its address.',
     resetPassword: 'Your new password was saved.',
     changePassword: 'Your new password was saved.',
