@@ -128,10 +128,13 @@ test('nothing that came in the clear before StartTLS is read as an answer to a b
   const { tap, server } = await startTapped({ ca: slapd.ca })
   // This starts a successful BindResponse. Its message would be the 14 bytes of the directory's own refusal.
   const unfinished = (id) => Buffer.from([0x30, 26, 2, 1, id, 0x61, 21, 10, 1, 0, 4, 0, 4, 14])
-  for (const id of [2, 1]) {
+  // An answer's id is its fifth byte. The bind has the next id, or the same one if the numbering starts again.
+  for (const step of [1, 0]) {
     const usersConnection = tap.connections + 2
     tap.alterAnswer = (bytes, number) =>
-      number === 1 && tap.connections === usersConnection ? Buffer.concat([bytes, unfinished(id)]) : bytes
+      number === 1 && tap.connections === usersConnection
+        ? Buffer.concat([bytes, unfinished(bytes[4] + step)])
+        : bytes
     await expect(passwordGrant(server, 'ida', 'a guess')).rejects.toMatchObject(wrongPassword)
   }
 })

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { patiently } from '../../../support/administer.js'
 import { newPage } from '../../../support/browser.js'
 import { serveOnLoopback } from '../../../support/loopback-server.js'
 import { authorizeRequest, redeem, userinfo } from '../../../support/oauth.js'
@@ -86,5 +87,6 @@ test('a sign-in that begins at SimpleSAMLphp is refused or restarted, and works 
   await plain.waitForURL(/\/acs$/)
   await plain.reload()
   await plain.getByRole('button', { name: 'Continue' }).dblclick({ delay: 30 })
-  await plain.waitForURL(`${server.url}/account`)
+  // The second click can abort the first one's navigation, and `waitForURL` would fail on that.
+  await expect.poll(() => plain.url(), patiently).toBe(`${server.url}/account`)
 })
