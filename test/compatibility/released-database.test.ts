@@ -7,12 +7,14 @@ import { buildSchema, currentFormat } from '../../src/server/store/maintenance/m
 import { oldPassword } from '../importer/write/source.js'
 import { aspNetCookies, browserWith, oldCookie } from '../server/features/aspnet-cookies/old-server.js'
 import { canSignIn, fillIn, isSignedIn, newPassword } from '../server/features/registration/visitors.js'
+import { scimClient } from '../server/features/scim/site.js'
 import { nextCode, openAs, pathOf, softPasskey, submitPasskey } from '../server/identity/factors/factors.js'
 import { introspect, outcomeOf } from '../server/oauth/requests.js'
 import { settingsOf } from '../server/ops/maintenance/installation.js'
 import { query } from '../server/store/raw-database.js'
 import { allPages, serviceApi } from '../support/admin-api.js'
 import { freshDatabase } from '../support/database.js'
+import { serveOnLoopback } from '../support/loopback-server.js'
 import { tickUntil } from '../support/mail.js'
 import {
   answerIn,
@@ -26,6 +28,7 @@ import {
   userinfo,
 } from '../support/oauth.js'
 import { providerToken, tokensThrough } from '../support/providers/journey.js'
+import { metadataXml } from '../support/providers/saml.js'
 import { formOf, userAgent } from '../support/user-agent.js'
 import {
   dialectOf,
@@ -35,7 +38,7 @@ import {
   loadFixture,
   migrationHashes,
 } from './fixture-files.js'
-import { passkeySite, startSite } from './fixture-site.js'
+import { organizationSettings, passkeySite, startSite } from './fixture-site.js'
 
 async function loaded(name) {
   const database = await freshDatabase()
@@ -211,3 +214,40 @@ describe.each(fixtureNames())('the database of %s', (name) => {
     expect(await canSignIn(server, 'ada', newPassword)).toBe(true)
   })
 })
+
+const withOrganizations = fixtureNames().filter((name) => heldIn(name, 'sqlite').organizationRefreshToken)
+
+test.each(withOrganizations)(
+  'the database of %s keeps its organizations, and what they set up',
+  async (name) => {
+    const { server, held } = await upgraded(name)
+    const metadata = await serveOnLoopback((_request, response) => response.end(metadataXml()))
+    const providers = [...server.config.providers, { type: 'saml', name: 'corp', metadata }]
+    await server.restart({ ...organizationSettings(server), providers })
+
+    const refreshing = { grant_type: 'refresh_token', refresh_token: held.organizationRefreshToken }
+    const { access_token } = await requestTokens(server, 'teams', refreshing)
+    expect(decodeJwt(access_token)).toMatchObject({ org_id: 'acme', org_roles: ['owner'] })
+
+    server.clock.advance(120)
+    const invitation = () => server.smtp.received.find(({ to }) => to[0] === 'hal@example.com')
+    await tickUntil(server, () => expect(invitation()).toBeDefined())
+    await fillIn(userAgent(server), invitation().link, { password: newPassword })
+    const api = await serviceApi(server)
+    const itemsAt = async (path) => (await api(`GET /organizations/${path}`)).body.items
+    expect((await itemsAt('acme/members')).map(({ email, roles }) => [email, ...roles])).toEqual([
+      ['ada@example.com', 'owner'],
+      ['hal@example.com', 'billing'],
+      ['mia@old.example', 'billing'],
+    ])
+    expect(await itemsAt('acme/domains')).toMatchObject([{ domain: 'acme.example', verified: true }])
+    expect(await itemsAt('provisioned/connections')).toMatchObject([{ id: held.connectionId }])
+
+    const group = await scimClient(server, held.scim.token)(`GET /Groups/${held.scim.groupId}`)
+    expect(group.body.members).toMatchObject([{ value: held.scim.userId }])
+    const certificatesIn = (xml) => xml.match(/X509Certificate>[^<]+</g)
+    const { text } = await userAgent(server).open('/saml/corp/metadata')
+    expect(certificatesIn(text)).toEqual(certificatesIn(held.samlMetadata))
+    expect(certificatesIn(text)).not.toBeNull()
+  },
+)

@@ -27,7 +27,7 @@ import {
 import { linkLogin, providerToken } from '../support/providers/journey.js'
 import { metadataXml } from '../support/providers/saml.js'
 import { formOf, userAgent } from '../support/user-agent.js'
-import { issuer, passkeySite } from './fixture-site.js'
+import { issuer, organizationSettings, passkeySite } from './fixture-site.js'
 
 /** Uses a server until each table has a row. Gives what its users, clients and admins then hold. */
 export const useEverything = async (server) => ({
@@ -40,6 +40,7 @@ export const useEverything = async (server) => ({
   ...(await imports(server)),
   ...(await oldServersCookie(server)),
   ...(await directoryUser(server)),
+  ...(await organizations(server)),
   ...(await provisioning(server)),
   ...(await connection(server)),
   ...(await samlProvider(server)),
@@ -207,8 +208,21 @@ async function directoryUser(server) {
   }
 }
 
+async function organizations(server) {
+  const members = [{ user: 'ada', roles: ['owner'] }, { user: 'ed' }, { user: 'u-mia', roles: ['billing'] }]
+  await server.restart({
+    ...organizationSettings(server),
+    organizations: [{ id: 'acme', name: 'Acme', domains: ['acme.example'], members }],
+  })
+  const api = await serviceApi(server)
+  expect((await api('DELETE /organizations/acme/members/u-ed')).status).toBe(204)
+  const invitation = { email: 'hal@example.com', roles: ['billing'] }
+  expect((await api('POST /organizations/acme/invitations', invitation)).status).toBe(201)
+  const { refresh_token } = await userTokens(server, 'ada', { client_id: 'teams', organization: 'acme' })
+  return { organizationRefreshToken: refresh_token }
+}
+
 async function provisioning(server) {
-  await server.restart({ organizationRoles: server.config.organizationRoles ?? [{ name: 'billing' }] })
   const api = await serviceApi(server)
   await api('POST /organizations', { id: 'provisioned', name: 'Provisioned' })
   const { token } = (await api('POST /organizations/provisioned/scim-tokens')).body
