@@ -26,11 +26,7 @@ const user = (name, more) => ({
   ...more,
 })
 
-/** The changes to the site's config that turn organizations on. */
-export const organizationSettings = ({ config }) => ({
-  organizationRoles: [{ name: 'billing', permissions: ['invoices.read'] }],
-  clients: [...config.clients, client(web, 'teams', { organization: 'required' })],
-})
+export const organizationRoles = [{ name: 'billing', permissions: ['invoices.read'] }]
 
 /** Plays the proxy in front of the issuer. */
 function forwardIssuerTo(address) {

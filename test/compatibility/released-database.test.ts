@@ -38,7 +38,7 @@ import {
   loadFixture,
   migrationHashes,
 } from './fixture-files.js'
-import { organizationSettings, passkeySite, startSite } from './fixture-site.js'
+import { organizationRoles, passkeySite, startSite } from './fixture-site.js'
 
 async function loaded(name) {
   const database = await freshDatabase()
@@ -223,7 +223,7 @@ test.each(withOrganizations)(
     const { server, held } = await upgraded(name)
     const metadata = await serveOnLoopback((_request, response) => response.end(metadataXml()))
     const providers = [...server.config.providers, { type: 'saml', name: 'corp', metadata }]
-    await server.restart({ ...organizationSettings(server), providers })
+    await server.restart({ organizationRoles, providers })
 
     const refreshing = { grant_type: 'refresh_token', refresh_token: held.organizationRefreshToken }
     const { access_token } = await requestTokens(server, 'teams', refreshing)

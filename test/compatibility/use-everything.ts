@@ -26,8 +26,9 @@ import {
 } from '../support/oauth.js'
 import { linkLogin, providerToken } from '../support/providers/journey.js'
 import { metadataXml } from '../support/providers/saml.js'
+import { web } from '../support/server.js'
 import { formOf, userAgent } from '../support/user-agent.js'
-import { issuer, organizationSettings, passkeySite } from './fixture-site.js'
+import { issuer, organizationRoles, passkeySite } from './fixture-site.js'
 
 /** Uses a server until each table has a row. Gives what its users, clients and admins then hold. */
 export const useEverything = async (server) => ({
@@ -211,13 +212,15 @@ async function directoryUser(server) {
 async function organizations(server) {
   const members = [{ user: 'ada', roles: ['owner'] }, { user: 'ed' }, { user: 'u-mia', roles: ['billing'] }]
   await server.restart({
-    ...organizationSettings(server),
+    organizationRoles,
     organizations: [{ id: 'acme', name: 'Acme', domains: ['acme.example'], members }],
   })
   const api = await serviceApi(server)
   expect((await api('DELETE /organizations/acme/members/u-ed')).status).toBe(204)
   const invitation = { email: 'hal@example.com', roles: ['billing'] }
   expect((await api('POST /organizations/acme/invitations', invitation)).status).toBe(201)
+  const teams = { ...web, clientId: 'teams', clientSecrets: ['teams-secret'], organization: 'required' }
+  expect((await api('POST /clients', teams)).status).toBe(201)
   const { refresh_token } = await userTokens(server, 'ada', { client_id: 'teams', organization: 'acme' })
   return { organizationRefreshToken: refresh_token }
 }

@@ -10,7 +10,7 @@ import type { Needs } from '../services.js'
 const KIND = 'organization sweep'
 
 /** One transaction revokes or deletes at most this many, so that no other request waits long for it. */
-const SWEEP_BATCH = 200
+const SWEEP_BATCH = 400
 
 /** What has ended: one member's grants or, with no `userId`, all that a disabled or deleted organization had. */
 interface Ended {
@@ -26,8 +26,9 @@ export async function revokeBatch(records: Records, { organizationId, userId }: 
   if (state === undefined || (userId === undefined && state === 'enabled')) return false
 
   const ids = await grants.idsInOrganization(organizationId, userId, SWEEP_BATCH + 1)
-  const reason = userId === undefined ? `organization ${state}` : 'membership changed'
-  await grants.revokeAll(ids.slice(0, SWEEP_BATCH), { reason })
+  // An event for each of a whole organization's grants would slow their end, and its own event says it all.
+  const revoking = { reason: 'membership changed', isAudited: userId !== undefined }
+  await grants.revokeAll(ids.slice(0, SWEEP_BATCH), revoking)
   if (ids.length > SWEEP_BATCH) return true
   return state === 'deleted' && userId === undefined && organizations.purge(organizationId, SWEEP_BATCH)
 }

@@ -85,6 +85,14 @@ export async function deleteGrantsOf(db: Sql['db'], userId: string): Promise<voi
   await db.updateTable('grants').set(emptied).where('user_id', '=', userId).execute()
 }
 
+interface Revoking {
+  readonly reason?: string | undefined
+  /** This is true if their user's version already revokes the access tokens. */
+  readonly isCovered?: boolean | undefined
+  /** This is false if one event stands for them all. */
+  readonly isAudited?: boolean
+}
+
 export const grants = ({ db, dialect, now, transaction }: Sql) => {
   const activeOf = (userId: string) =>
     db
@@ -93,13 +101,10 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       .where('revoked', '=', 0)
       .where('expires_at', '>', now())
 
-  /**
-   * Revokes the grants with their codes and tokens, and returns those that were not revoked before. `isCovered`
-   * says that their user's version already revokes the access tokens.
-   */
+  /** Revokes the grants with their codes and tokens, and returns those that were not revoked before. */
   const revokeAll = (
     ids: readonly string[],
-    { reason, isCovered }: { reason?: string | undefined; isCovered?: boolean | undefined } = {},
+    { reason, isCovered, isAudited = true }: Revoking = {},
   ): Promise<StoredGrant[]> =>
     transaction(async ({ db, announce, record }) => {
       if (ids.length === 0) return []
@@ -114,7 +119,8 @@ export const grants = ({ db, dialect, now, transaction }: Sql) => {
       for (const { id, clientId, scopes, authentication } of revoked) {
         const userId = authentication?.userId
         if (!isCovered) announce({ kind: 'grant', id, scopes, clientIds: [clientId] })
-        record({ type: 'grant.revoked', userId, clientId, target: id, details: { scopes, reason } })
+        if (isAudited)
+          record({ type: 'grant.revoked', userId, clientId, target: id, details: { scopes, reason } })
       }
       return revoked
     })
