@@ -388,6 +388,13 @@ export const checks = [
     test: 'test/web/organizations/naming.test.ts',
   },
   {
+    name: "every spelling of an organization's path names it",
+    file: 'src/web/http/organization.ts',
+    text: '[path, decodedAndMerged(path)]',
+    weakened: '[path]',
+    test: 'test/web/organizations/naming.test.ts',
+  },
+  {
     name: 'the organization that comes back is the one that was asked for',
     file: 'src/web/routes/sign-in.ts',
     text: 'if (loginState.organization) requireOrganization',

@@ -21,6 +21,7 @@ export const UNCLEAR_REQUEST = failed(
 )
 
 const ID = /^[A-Za-z\d][\w.-]{0,63}$/
+const SCHEME_AND_HOST = /^[^/]+\/\/[^/]*/
 
 /** Returns the id of the organization that a request is for, `undefined` if it names none, or `UNCLEAR`. */
 export function organizationOf(request: RequestHead, site: Site): string | undefined {
@@ -34,13 +35,27 @@ export function organizationAt(url: string, { organizations, origin }: Site): st
   const absolute = url.startsWith('/') ? origin + url : url
   if (!URL.canParse(absolute)) return UNCLEAR
   const { pathname, searchParams } = new URL(absolute)
-  // Some routers resolve dot segments and others do not, so both readings must name the same organization.
-  const paths = url.startsWith('/') ? [pathname, pathOf({ url })] : [pathname]
+  // Routers differ in whether they resolve dot segments, decode a path and merge its slashes. If one reading named
+  // nothing, a header could have the owner of one organization served at another's path. So all readings count.
+  const asSent = pathOf({ url }).replace(SCHEME_AND_HOST, '')
+  const paths = [pathname, asSent].flatMap((path) => [path, decodedAndMerged(path)])
   const inPath = theOneOf(
     paths.flatMap((path) => organizations.prefixes.map((prefix) => idAfter(prefix, path))),
   )
   if (inPath || organizations.apiPrefixes.some((prefix) => isBelow(pathname, prefix))) return inPath
   return theOneOf(searchParams.getAll('organization'))
+}
+
+/** An escape that is no UTF-8 stays as it is, and does not keep the others from being decoded. */
+function decodedAndMerged(path: string): string {
+  const decoded = path.replace(/%[0-7][\da-f]|(?:%[89a-f][\da-f])+/gi, (escaped) => {
+    try {
+      return decodeURIComponent(escaped)
+    } catch {
+      return escaped
+    }
+  })
+  return decoded.replace(/\/{2,}/g, '/')
 }
 
 function idAfter(prefix: string, path: string): string | undefined {

@@ -1,4 +1,5 @@
 import { get } from 'node:http'
+import { json } from 'node:stream/consumers'
 import { decodeJwt } from 'jose'
 import { createClient } from 'postern/client'
 import { webLogin } from 'postern/web'
@@ -141,4 +142,22 @@ test.for([
 ])('%j fails at start-up', ([options, message]) => {
   const app = { authority: 'http://127.0.0.1:1', clientId: 'web', baseUrl: 'http://127.0.0.1:2' }
   expect(() => webLogin({ ...app, ...options })).toThrow(message)
+})
+
+test('a path that some router reads as another organization’s is not served in the one that the header names', async () => {
+  const { browser, url } = await inBoth()
+  const answerTo = async (path, headers) => {
+    const options = { path, headers: { cookie: browser.cookie(), ...headers } }
+    const response = await new Promise((resolve) => get(url, options, resolve))
+    const body = await json(response)
+    return response.statusCode === 200 ? body.organization?.id : response.statusCode
+  }
+  // Fastify and Hono decode a path before they match it, and Fastify can merge its slashes.
+  for (const path of ['/%6Frgs/globex', '/%6frg%53/globex/%FF', '/orgs//globex', '//orgs/globex']) {
+    expect.soft(await answerTo(path, naming('acme').headers), path).toBe(400)
+    expect.soft(await answerTo(`${path}?organization=acme`), path).toBe('globex')
+  }
+  // Express leaves the dot segments of a whole URL as they are.
+  expect(await answerTo(`${url}/orgs/globex/files/../../acme`)).toBe(400)
+  expect(await answerTo(`${url}/orgs/globex/files/%C3%A9%FF`)).toBe('globex')
 })
