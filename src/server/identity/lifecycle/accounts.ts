@@ -114,7 +114,11 @@ async function liftBoth({ lockouts }: Records, id: string): Promise<void> {
 export async function deleteUser(services: AccountServices, id: string): Promise<void> {
   const user = await findUserById(services, id, 'never')
   if (user) requireMayChange(user, 'deletion', 'user')
-  await revokeAccess(services, id, { finish: ({ users }) => users.remove(id) })
+  await revokeAccess(services, id, {
+    // A change to an organization locks it before its members and their grants. The other order would deadlock.
+    begin: ({ ownerships }) => ownerships.lockOrganizationsOf(id),
+    finish: ({ users }) => users.remove(id),
+  })
 }
 
 /** Removes lost factors. Whoever found them may have signed in, so all access is revoked too. */

@@ -19,6 +19,8 @@ export interface Spared {
 export const noSuchUser = () => new InvalidInput([{ field: 'user', code: 'UnknownUser' }])
 
 interface Revocation {
+  /** This runs in the same transaction, before anything is locked. */
+  readonly begin?: (records: Records) => Promise<void>
   readonly change?: UserChange
   readonly spared?: Spared | undefined
   /** This runs last, in the same transaction. */
@@ -47,9 +49,10 @@ export async function revokeAccessIn(
   records: Records,
   services: Omit<EndingServices, 'store'>,
   userId: string,
-  { change, spared, finish }: Revocation,
+  { begin, change, spared, finish }: Revocation,
 ) {
   const { users, sessions, grants, links } = records
+  await begin?.(records)
   const user = await users.update(userId, ({ version }) => ({ ...change, version: version + 1 }))
   if (!user) throw noSuchUser()
 

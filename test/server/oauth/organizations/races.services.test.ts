@@ -49,3 +49,22 @@ test.each(issuings)(
     expect(await query(database, 'select id from grants where revoked = 0')).toEqual([])
   },
 )
+
+test('a member who deletes their account waits for a change to the organization, and blocks none of it', async () => {
+  const database = await createPostgresDatabase(postgres.url)
+  const server = await startSite({ clients: racingClients, database })
+  const [[, issue]] = issuings
+  await issue(server)
+
+  await administer(server, async ({ store }) => {
+    const { deleted } = await store.transaction(async (records) => {
+      await lockOrganization(records, { organizationId: 'acme' })
+      const deleted = server.instance.users.delete('u-ada').catch((error) => error)
+      await expect.poll(() => query(database, waiting), patiently).toHaveLength(1)
+      await remove(records, await records.memberships.find('acme', 'u-ada'))
+      return { deleted }
+    })
+    expect(await deleted).toBeUndefined()
+    expect(await store.users.findById('u-ada')).toBeUndefined()
+  })
+})

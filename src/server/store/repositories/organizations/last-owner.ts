@@ -20,19 +20,27 @@ async function ownedOnlyBy({ db }: Pick<Sql, 'db'>, userId: string, limit: numbe
   return rows.map(organizationFrom)
 }
 
-export const ownerships = ({ db }: Sql) => ({
+/** Makes every change to one of the user's organizations wait for this transaction. SQLite has only one writer. */
+async function lockOrganizationsOf(
+  { db, dialect }: Pick<Sql, 'db' | 'dialect'>,
+  userId: string,
+): Promise<void> {
+  if (dialect === 'postgres')
+    await sql`select 1 from organizations where id in (select organization_id from memberships where user_id = ${userId})
+      order by id for no key update`.execute(db)
+}
+
+export const ownerships = ({ db, dialect }: Sql) => ({
+  lockOrganizationsOf: (userId: string) => lockOrganizationsOf({ db, dialect }, userId),
   heldAloneBy: (userId: string, limit: number) => ownedOnlyBy({ db }, userId, limit),
 })
 
 /** Ends a user's memberships, and refuses for a last owner. Every deletion of a user calls this. */
 export async function leaveAllOrganizations(transaction: Transaction, userId: string): Promise<void> {
   const { db, dialect, record } = transaction
-  if (dialect === 'postgres') {
-    // The first lock keeps the user from joining another, and the second keeps the owners as they are.
-    await sql`select 1 from users where id = ${userId} for update`.execute(db)
-    await sql`select 1 from organizations where id in (select organization_id from memberships where user_id = ${userId})
-      order by id for no key update`.execute(db)
-  }
+  // The first lock keeps the user from joining another, and the second keeps the owners as they are.
+  if (dialect === 'postgres') await sql`select 1 from users where id = ${userId} for update`.execute(db)
+  await lockOrganizationsOf(transaction, userId)
   if ((await ownedOnlyBy(transaction, userId, 1)).length > 0)
     throw new InvalidInput([{ field: 'user', code: 'LastOwner' }])
 
