@@ -12,7 +12,7 @@ import {
   isOpen,
 } from '../../identity/organization-invitations/accept.js'
 import { endUrlOf } from '../../identity/organization-invitations/end-url.js'
-import { inviterNameOf } from '../../identity/organization-invitations/inviter-name.js'
+import { findInviterName } from '../../identity/organization-invitations/inviter-name.js'
 import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { destinationAt } from '../../oauth/interaction/destination.js'
 import { requesterOf, serveForm, showExpired } from '../../oauth/interaction/link-form.js'
@@ -71,10 +71,10 @@ async function goOnAgain(
 const endOf = async (services: Services, { invitation }: InvitationLink) =>
   (await endUrlOf(services, invitation)) ?? services.urls.url('account')
 
-async function namesIn({ store }: Services, { invitation: { inviterId }, organization }: InvitationLink) {
-  const inviter = inviterId === undefined ? undefined : await store.users.findById(inviterId)
-  return { organization: organization.name, inviter: inviter && inviterNameOf(inviter) }
-}
+const namesIn = async (services: Services, { invitation, organization }: InvitationLink) => ({
+  organization: organization.name,
+  inviter: await findInviterName(services, invitation.inviterId),
+})
 
 async function joinWithAccount(
   context: RequestContext,

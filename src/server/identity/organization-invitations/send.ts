@@ -9,6 +9,7 @@ import type {
   OrganizationInvitation,
   OrganizationInvitationTerms,
 } from '../../store/repositories/organizations/invitations.js'
+import { hasEmail } from '../lifecycle/invitations.js'
 import {
   lockOrganization,
   type OrganizationServices,
@@ -18,9 +19,10 @@ import {
 import { organizationOptionsOf } from '../organizations/enabled.js'
 import { knownRoles, organizationRoleFaults } from '../organizations/roles.js'
 import type { Needs } from '../services.js'
+import { findUserById } from '../users/directory.js'
 import { emailFaults } from '../users/name-rules.js'
 import { endUrlsOf } from './end-url.js'
-import { inviterNameOf } from './inviter-name.js'
+import { findInviterName } from './inviter-name.js'
 
 // No function here returns the link. It goes only by mail, so that opening it proves the address.
 
@@ -68,6 +70,13 @@ async function takeLimits(
       throw new InvalidInput([{ field: 'email', code: 'HourlyLimit', limit }])
 }
 
+/** Unlike the store's own check, this finds members from `userStore` and from directories. */
+async function isListedMember(services: InvitationServices, { organizationId }: Target, email: string) {
+  for (const id of await services.store.memberships.listedUnder(organizationId, email))
+    if (hasEmail(await findUserById(services, id, 'never'), email)) return true
+  return false
+}
+
 async function send(
   services: InvitationServices,
   target: Target,
@@ -86,28 +95,29 @@ async function send(
     ...dataFaults(data),
   ])
   const terms = { email, roles: knownRoles(services, roles), clientId, returnUrl, data, language }
+  const { ownerId: inviterId } = target
+  const inviter = await findInviterName(services, inviterId)
+  const isMember = await isListedMember(services, target, email)
 
   return store.transaction(async (records) => {
-    const { users, memberships, organizationInvitations } = records
+    const { memberships, organizationInvitations } = records
     const { id: organizationId, name } = await lockOrganization(records, target)
     if (resentId !== undefined && !(await organizationInvitations.find(organizationId, resentId)))
       throw unknownInvitation()
-    if (await memberships.hasEmail(organizationId, email))
+    if (isMember || (await memberships.hasEmail(organizationId, email)))
       throw new InvalidInput([{ field: 'email', code: 'AlreadyMember' }])
     await takeLimits(services, records, target, email)
 
-    const { ownerId: inviterId } = target
     const expiresAt = clock() + organizationOptionsOf(services).invitationLifetime * 1000
     const issue = { id: resentId, organizationId, inviterId, byDomain: false, expiresAt }
     const { invitation, token } = await organizationInvitations.issue(terms, issue)
-    const inviter = inviterId === undefined ? undefined : await users.findById(inviterId)
     await queueTemplatedMail(services, records, {
       kind: 'organizationInvitation',
       to: email,
       language,
       url: urls.url('joinOrganization', { token, ui_locales: language }),
       expiresAt,
-      names: { organization: name, inviter: inviter && inviterNameOf(inviter) },
+      names: { organization: name, inviter },
     })
     return invitation
   })

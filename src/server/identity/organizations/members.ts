@@ -63,6 +63,9 @@ export async function removeMemberIn(
 ): Promise<void> {
   if (isOwner(membership)) await endOwnership(records, membership, loss)
   await records.memberships.remove(membership, reason)
+  // The member may have taken an invited address since they joined, and its link would let them back in.
+  const email = (await records.users.findById(membership.userId))?.email
+  if (email) await records.organizationInvitations.dropSentTo(membership.organization.id, email)
   await revokeIn(records, { organizationId: membership.organization.id, userId: membership.userId })
 }
 

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { deleteUser, disableUser, enableUser } from '../../../../src/server/identity/lifecycle/accounts.js'
+import { inviterNameOf } from '../../../../src/server/identity/organization-invitations/inviter-name.js'
 import {
   inviteMember,
   resendInvitation,
@@ -157,6 +158,46 @@ test('an open invitation does not bring back someone who joined another way and 
   await server.run(setMember, { organizationId: 'acme' }, 'u-dee', [])
   await server.run(removeMember, adaInAcme, 'u-dee')
   expect(await statusOf(server, mail)).toBe(400)
+})
+
+test('nor does one to an address that a member took later', async () => {
+  const server = await startCompanies()
+  const mail = await invited(server, 'bo@elsewhere.example')
+  await server.read((store) => store.users.update('u-bo', () => ({ email: 'Bo@elsewhere.example' })))
+  await server.run(removeMember, adaInAcme, 'u-bo')
+  expect(await statusOf(server, mail)).toBe(400)
+})
+
+test('a member from userStore is known by their address: as an invitee, to the owners and as an inviter', async () => {
+  const hal = { id: 'h-1', username: 'hal', email: 'hal@host.example', emailConfirmed: true }
+  const userStore = {
+    findById: (id) => (id === hal.id ? hal : undefined),
+    findByName: (name) => (name === hal.username ? hal : undefined),
+    verifyPassword: (_user, typed) => typed === password,
+  }
+  const server = await startCompanies({ userStore })
+  const { link } = await invited(server, hal.email, { roles: ['owner'] })
+  const browser = await signedInBrowser(server, 'hal')
+  expect((await (await browser.open(link)).submit()).location).toBe(inApp)
+
+  const again = server.run(inviteMember, adaInAcme, { email: 'HAL@host.example' })
+  await expect(again).rejects.toMatchObject(fault('AlreadyMember'))
+  expect((await browser.open('/account/organizations/acme/members')).text).toContain(hal.email)
+
+  hal.email = 'hal@new.example'
+  const mail = await invited(server, 'hal@host.example', {}, { organizationId: 'acme', ownerId: hal.id })
+  expect(mail.text).toContain('hal@new.example invites you')
+  expect((await userAgent(server).open(mail.link)).text).toContain('hal@new.example')
+})
+
+test.each([
+  [{ claims: { name: 'Bo (bo@example.com)' }, emailConfirmed: true }, 'eve@evil.example'],
+  [{ claims: { name: 'Bo (bo＠example.com)' } }, 'eve'],
+  [{ claims: { name: 'bo@example.com', given_name: 'Eve' } }, 'eve'],
+  [{ username: 'bo@example.com', email: 'bo@example.com' }, 'bo'],
+])('an inviter with %j is shown with no address that they have not proved', (more, shown) => {
+  const eve = { username: 'eve', email: 'eve@evil.example', emailConfirmed: false, claims: {} }
+  expect(inviterNameOf({ ...eve, ...more })).toBe(shown)
 })
 
 test('where registration is closed, the link makes no account, and still lets an account join', async () => {

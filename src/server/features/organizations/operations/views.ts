@@ -3,6 +3,7 @@ import { cleanText } from '../../../core/typed-text.js'
 import { storedClaims } from '../../../identity/claims/user-claims.js'
 import { dnsRecordOf } from '../../../identity/organizations/domains.js'
 import { isOwner, knownRoles } from '../../../identity/organizations/roles.js'
+import { resolveStoredUser } from '../../../identity/users/directory.js'
 import { shownNameOf } from '../../../identity/users/shown-name.js'
 import type { Domain } from '../../../store/repositories/organizations/domains.js'
 import type { OrganizationInvitation } from '../../../store/repositories/organizations/invitations.js'
@@ -69,7 +70,8 @@ export type ShownMember = ReturnType<typeof memberAs>
 export async function listMembers(access: Access, request: PageRequest): Promise<Page<ShownMember>> {
   const { memberships, users } = access.services.store
   const page = await pageOf(request, (query) => memberships.ofOrganization(access.organization.id, query))
-  const accounts = await users.withIds(page.items.map(({ userId }) => userId))
+  const stored = await users.withIds(page.items.map(({ userId }) => userId))
+  const accounts = await Promise.all(stored.map((user) => resolveStoredUser(access.services, user)))
   const items = page.items.flatMap((member) => {
     const user = accounts.find(({ id }) => id === member.userId)
     return user ? memberAs(access, member, user) : []
@@ -83,7 +85,7 @@ export async function findMember(access: Access, userId: string): Promise<ShownM
   const member = await memberships.find(access.organization.id, userId)
   const user = member && (await users.findById(userId))
   if (!member || !user) throw new InvalidInput([{ field: 'user', code: 'UnknownMember' }])
-  return memberAs(access, member, user)
+  return memberAs(access, member, await resolveStoredUser(access.services, user))
 }
 
 /** The link is never shown, and nothing here depends on whether the address has an account. */

@@ -189,6 +189,17 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
     return rows.map(({ id }) => id)
   },
 
+  /** Lists the ids of members who are listed under this address. For a `userStore` user it may be an earlier one. */
+  async listedUnder(organizationId: string, email: string): Promise<string[]> {
+    const query = db
+      .selectFrom('memberships')
+      .select('user_id')
+      .where('organization_id', '=', organizationId)
+      .where('sort_key', '=', sortKeyOf(normalizeName(email)))
+    return (await query.limit(10).execute()).map(({ user_id }) => user_id)
+  },
+
+  /** This knows only the server's own users, and not those of `userStore` or a directory. */
   async hasEmail(organizationId: string, email: string): Promise<boolean> {
     const query = db
       .selectFrom('users')
@@ -238,11 +249,12 @@ export const memberships = ({ db, dialect, now, transaction }: Sql) => ({
   remove: ({ organization: { id }, userId, roles }: Membership, reason: 'left' | 'removed') =>
     transaction(async ({ db, record }) => {
       const key = { organization_id: id, user_id: userId }
+      // This locks the user's row, so it comes first: a change of their names locks that row and then the membership.
+      if (reason === 'removed') await db.insertInto('removed_members').values(key).execute()
       await db
         .deleteFrom('memberships')
         .where((eb) => eb.and(key))
         .execute()
-      if (reason === 'removed') await db.insertInto('removed_members').values(key).execute()
       record({ type: 'member.removed', organizationId: id, userId, details: { roles, reason } })
     }),
 
