@@ -134,12 +134,15 @@ async function withoutLoginState(
   const { origin, paths, home } = settings
   // A cross-site form post lacks the session cookie. The GET after this redirect will carry it.
   if (request.method === 'POST') return redirect(request, origin + paths.callback)
+  const named = organizationAt(request.url, settings)
   // An invitation may end here, because this URL is registered at the provider.
-  const invitedTo = params.has('state') ? undefined : organizationAt(request.url, settings)
-  if (invitedTo) return redirect(request, routeUrl(paths.login, home, settings, invitedTo))
+  if (named && !params.has('state')) return redirect(request, routeUrl(paths.login, home, settings, named))
   const cookie = cookies.sessionId(request)
-  if (cookie && (await browsers.isSignedIn(cookie)))
-    return redirect(request, (await landings.find(cookie, params)) ?? home)
+  if (cookie && (await browsers.isSignedIn(cookie))) {
+    const landing = (await landings.find(cookie, params)) ?? home
+    // The user may have gone back to the chooser and picked another organization, whose page then gets its own grant.
+    return redirect(request, named === UNCLEAR ? landing : landingIn(named, landing, settings))
+  }
   // The first click on Deny has already spent the login state.
   if (params.get('error') === 'access_denied')
     return page(settings, 'sign-in-declined', { url: origin + paths.login })

@@ -17,7 +17,7 @@ async function adaInBoth(options = {}) {
   await browser.open('/orgs/beta')
   const rolesIn = async (id) => (await browser.me(`/orgs/${id}`)).organization?.roles
   expect([await rolesIn('acme'), await rolesIn('beta')]).toEqual([['admin', 'viewer'], ['viewer']])
-  return { ...site, rolesIn, admin: adminOf(site.provider.server) }
+  return { ...site, chooser, rolesIn, admin: adminOf(site.provider.server) }
 }
 
 const soon = (read) => expect.poll(read, { timeout: 10_000 })
@@ -43,6 +43,14 @@ test.for(['profile offline_access', 'profile'])(
     expect((await browser.open('/auth/login')).url.pathname).toBe('/orgs/beta')
   },
 )
+
+test('going back to the chooser and picking another organization ends in that one', async () => {
+  const { chooser } = await adaInBoth()
+  for (const organization of ['beta', 'acme']) {
+    const { url, text } = await chooser.submit({ organization })
+    expect([url.pathname, JSON.parse(text).organization.id]).toEqual([`/orgs/${organization}`, organization])
+  }
+})
 
 test('a back-channel logout ends every grant', async () => {
   const { browser, provider } = await adaInBoth({ revocation: false })

@@ -85,7 +85,8 @@ export async function resume(
     await requireFirstGrant(services, request.client, pending, browser)
     const fields = await approve(services, granted, signIn, signedIn.session)
     note({ event: 'authorized', scope: fields.scope })
-    return respond(fields)
+    // After Back in the browser the user can choose again, when the app can no longer redeem a code for this request.
+    return respond({ ...fields, organization: pending.choice && signIn.organization?.id })
   } catch (error) {
     return fail(error)
   }
