@@ -164,9 +164,10 @@ test('the language and the way back to the app last through links, searches and 
     email: 'new@example.com',
   })
 
-  for (const page of [list, overview, members, found, invited])
-    expect(page.text).toContain('<a href="https://app.example/">Zurück zu North Shop</a>')
   const [{ id }] = (await ada.api('GET')).body.items
+  expect(list.text).toContain('<a href="https://app.example/">Zurück zu North Shop</a>')
+  for (const page of [overview, members, found, invited])
+    expect(page.text).toContain(`<a href="https://app.example/?organization=${id}">Zurück zu North Shop</a>`)
   expect((await ada.api(`GET /${id}/invitations`)).body.items).toMatchObject([{ clientId: 'web' }])
   for (const query of ['app=nothing', 'app=web&origin=https://other.example'])
     expect(

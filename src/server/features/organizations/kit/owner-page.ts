@@ -110,7 +110,11 @@ async function linksOf(context: RequestContext, route: RouteName) {
   const query = queryOf(context, services.settings)
   const [clientId, origin] = [query.optional('app'), query.optional('origin')]
   const client = clientId ? await services.clients.find(clientId) : undefined
-  const url = client && entryUrl(services, client, origin)
+  const entry = client && entryUrl(services, client, origin)
+  // The app is told whose pages these were, so that it need not ask the user which organization they want.
+  const organization =
+    (client?.organization ?? 'none') === 'none' ? undefined : context.pathParams.organization
+  const url = entry && withQuery(entry, { organization })
   const language = { ui_locales: query.has('ui_locales') ? texts.language : undefined }
   const link = (to: RouteName, more?: Query) =>
     services.urls.path(to, { ...more, ...(client && { app: clientId, origin }), ...language })
