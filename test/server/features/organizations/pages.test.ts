@@ -175,6 +175,23 @@ test('the language and the way back to the app last through links, searches and 
     ).toEqual([])
 })
 
+test('going back to a member or a domain that is gone shows the list, and says why', async () => {
+  const server = await startOrganizations()
+  const ada = await newPerson(server, 'ada')
+  await newOrganization(server, { id: 'acme', name: 'Acme' }, { [ada.id]: ['owner'] })
+  const gone = {
+    'members/u-gone': 'This person is not a member.',
+    'members/u-gone/remove': 'This person is not a member.',
+    'members/u-gone/hand-over': 'This person is not a member.',
+    'domains/gone.example/remove': 'The organization has not added this domain.',
+  }
+  for (const [path, reason] of Object.entries(gone)) {
+    const page = await ada.browser.open(`${home}/acme/${path}`)
+    expect([page.status, textOf(page, 'alert')]).toEqual([404, reason])
+    expect(page.text).toContain(`action="${home}/acme/${path.split('/')[0]}"`)
+  }
+})
+
 test('members are listed fifty at a time, and an id with any characters finds its page', async () => {
   const server = await startOrganizations()
   const ada = await newPerson(server, 'ada')

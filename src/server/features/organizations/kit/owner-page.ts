@@ -73,6 +73,29 @@ export const organizationPage = (
 export const ownerPage = (handle: (page: OrganizationPage) => HttpResponse | Promise<HttpResponse>) =>
   organizationPage('owner', handle)
 
+/**
+ * An owners' page about one item of a list. If the item is gone, as on going Back after removing it, the list is shown
+ * with the reason.
+ */
+export const itemPage = (
+  list: (page: OrganizationPage, data: OrganizationPageData) => Promise<View>,
+  route: RouteName,
+  handle: (page: OrganizationPage) => Promise<HttpResponse>,
+): PageHandler =>
+  ownerPage(async (page) => {
+    try {
+      return await handle(page)
+    } catch (error) {
+      if (!(error instanceof InvalidInput)) throw error
+      const refusal = refusalOf(error.faults)
+      if (refusal.status !== 404 || error.faults.some(({ code }) => code === 'UnknownOrganization'))
+        throw error
+      // The faults are about none of the list's own fields.
+      const faults = error.faults.map((fault) => ({ ...fault, field: '' }))
+      return showRefused(page, await list(page, { ...page.data, action: page.link(route), faults }), refusal)
+    }
+  })
+
 type Links = Awaited<ReturnType<typeof linksOf>>
 
 const serving =

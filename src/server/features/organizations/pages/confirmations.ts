@@ -1,10 +1,18 @@
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { cleanName } from '../../../core/typed-text.js'
 import { requireRecentSignIn } from '../kit/access.js'
-import { type Finished, type OrganizationPage, organizationPage, ownerPage } from '../kit/owner-page.js'
+import {
+  type Finished,
+  itemPage,
+  type OrganizationPage,
+  organizationPage,
+  ownerPage,
+} from '../kit/owner-page.js'
 import * as changes from '../operations/changes.js'
 import { findMember, listDomains } from '../operations/views.js'
 import { type Confirmation, confirmationPage } from './confirmations-views.js'
+import { domainList } from './domains.js'
+import { memberList } from './members.js'
 
 // Each dangerous change has a page of its own, which says what will happen. Only its POST does it.
 
@@ -21,7 +29,7 @@ async function memberIn(page: OrganizationPage) {
   return { userId, subject: username, backUrl: page.link('organizationMember', { member: userId }) }
 }
 
-export const removeMember = ownerPage(async (page) => {
+export const removeMember = itemPage(memberList, 'organizationMembers', async (page) => {
   const { userId, ...about } = await memberIn(page)
   return confirming(page, { question: 'removeMember', ...about }, async () => {
     await changes.removeMember(page, userId)
@@ -31,7 +39,7 @@ export const removeMember = ownerPage(async (page) => {
   })
 })
 
-export const handOver = ownerPage(async (page) => {
+export const handOver = itemPage(memberList, 'organizationMembers', async (page) => {
   const { userId, ...about } = await memberIn(page)
   return confirming(page, { question: 'handOver', ...about }, async () => {
     await changes.handOver(page, userId)
@@ -39,7 +47,7 @@ export const handOver = ownerPage(async (page) => {
   })
 })
 
-export const removeDomain = ownerPage(async (page) => {
+export const removeDomain = itemPage(domainList, 'organizationDomains', async (page) => {
   const subject = (await listDomains(page)).find(
     ({ domain }) => domain === page.pathParams.domainName,
   )?.domain

@@ -1,22 +1,25 @@
 import { addDomain, verifyDomain } from '../../../identity/organizations/domains.js'
+import type { OrganizationPageData } from '../kit/frame.js'
 import { type Finished, type OrganizationPage, ownerPage } from '../kit/owner-page.js'
 import { changeSettings } from '../operations/changes.js'
 import { listDomains } from '../operations/views.js'
 import { domainsPage } from './domains-views.js'
 
+export const domainList = async (page: OrganizationPage, data: OrganizationPageData) =>
+  domainsPage({
+    ...data,
+    domains: (await listDomains(page)).map((shown) => ({
+      ...shown,
+      removeUrl: page.link('removeDomain', { domainName: shown.domain }),
+    })),
+    joinByDomain: page.organization.joinByDomain,
+    domain: page.sent('domain'),
+    checked: page.sent('check') || undefined,
+  })
+
 export const domains = ownerPage((page) =>
   page.form(
-    async (data) =>
-      domainsPage({
-        ...data,
-        domains: (await listDomains(page)).map((shown) => ({
-          ...shown,
-          removeUrl: page.link('removeDomain', { domainName: shown.domain }),
-        })),
-        joinByDomain: page.organization.joinByDomain,
-        domain: page.sent('domain'),
-        checked: page.sent('check') || undefined,
-      }),
+    (data) => domainList(page, data),
     () => change(page),
   ),
 )

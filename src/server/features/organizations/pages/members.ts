@@ -1,28 +1,29 @@
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { isOwner, organizationRoleNames } from '../../../identity/organizations/roles.js'
 import { requireRecentSignIn } from '../kit/access.js'
-import { ownerPage } from '../kit/owner-page.js'
+import type { OrganizationPageData } from '../kit/frame.js'
+import { itemPage, type OrganizationPage, ownerPage } from '../kit/owner-page.js'
 import { changeRoles } from '../operations/changes.js'
 import { findMember, listMembers } from '../operations/views.js'
 import { memberPage, membersPage } from './members-views.js'
 import { paged } from './paging.js'
 
-export const members = ownerPage(async (page) => {
+export async function memberList(page: OrganizationPage, data: OrganizationPageData) {
   const { items, ...pages } = await paged(page, 'organizationMembers', (query) => listMembers(page, query))
-  return page.show(
-    membersPage({
-      ...page.data,
-      ...pages,
-      members: items.map((member) => ({
-        ...member,
-        isSelf: member.userId === page.user.id,
-        url: page.link('organizationMember', { member: member.userId }),
-      })),
-    }),
-  )
-})
+  return membersPage({
+    ...data,
+    ...pages,
+    members: items.map((member) => ({
+      ...member,
+      isSelf: member.userId === page.user.id,
+      url: page.link('organizationMember', { member: member.userId }),
+    })),
+  })
+}
 
-export const member = ownerPage(async (page) => {
+export const members = ownerPage(async (page) => page.show(await memberList(page, page.data)))
+
+export const member = itemPage(memberList, 'organizationMembers', async (page) => {
   // Asking before the form is shown spares the owner from filling it in twice.
   requireRecentSignIn(page)
   const shown = await findMember(page, page.pathParams.member ?? '')
