@@ -34,10 +34,11 @@ test('an owner sets SCIM up by JSON, and sees in the trail what the token did', 
     ['billing'],
     ['owner'],
   ])
-  expect((await api('GET /acme/audit')).body.items.slice(0, 4)).toMatchObject([
+  expect((await api('GET /acme/audit')).body.items.slice(0, 5)).toMatchObject([
     { type: 'member.changed', actor: { kind: 'user' } },
     { type: 'scim-group.mapped', details: { name: 'Finance team', roles: ['billing'] } },
     { type: 'member.added', actor: { kind: 'scim', tokenId: first.id } },
+    { type: 'account.managed', actor: { kind: 'scim', tokenId: first.id } },
     { type: 'scim-token.created', target: first.id },
   ])
 
