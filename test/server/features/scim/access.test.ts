@@ -112,6 +112,22 @@ test('SCIM takes back the roles that it gives and no others, and never gives own
   expect(await roles()).toEqual(['billing'])
 })
 
+test("a role in Entra ID's string of JSON is given and taken like a named one", async () => {
+  const { acme, member } = await startScim()
+  const id = await acme.addUser('ida@acme.example', {
+    roles: [{ primary: false, type: 'WindowsAzureActiveDirectoryRole', value: 'support' }],
+  })
+  const asJson = (value) => JSON.stringify({ id: '06b07648', value, displayName: 'A role' })
+  async function rolesAfter(op, ...values) {
+    const value = values.map((each) => ({ value: each }))
+    expect((await acme.patch(`/Users/${id}`, { op, path: 'roles', value })).status).toBe(200)
+    return (await member('ida@acme.example')).roles
+  }
+  expect(await rolesAfter('Add', asJson('billing'), asJson('owner'))).toEqual(['billing', 'support'])
+  expect(await rolesAfter('Remove', asJson('support'))).toEqual(['billing'])
+  expect(await rolesAfter('Replace', '{billing', asJson(['billing']), asJson('\0'))).toEqual([])
+})
+
 test("a token cannot see, change or block another organization's people and groups", async () => {
   const { api, acme, globex, member } = await startScim()
   const sent = { externalId: 'e1', emails: ['ida@acme.example'] }

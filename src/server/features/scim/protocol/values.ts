@@ -64,7 +64,20 @@ function readComplex(attribute: Attribute, given: unknown, path: Path): Value | 
     const sub = subAttributeOf(attribute, name)
     return sub && sub.mutability !== 'readOnly' ? [[sub.name, readValue(sub, value, [...path, sub])]] : []
   })
-  return unlessEmpty(Object.fromEntries(entries))
+  const read = Object.fromEntries(entries)
+  const role = attribute.name === 'roles' ? roleInJson(read.value) : undefined
+  return unlessEmpty(role === undefined ? read : { ...read, value: role })
+}
+
+/** Entra ID names a role in a POST. In a PATCH without its flag, it sends the whole role as a string of JSON. */
+function roleInJson(value: Value | undefined): string | undefined {
+  if (typeof value !== 'string' || !value.startsWith('{')) return undefined
+  try {
+    const name: unknown = JSON.parse(value).value
+    return typeof name === 'string' && isStorable(name) ? name : undefined
+  } catch {
+    return undefined
+  }
 }
 
 /** Reads the whole value of an attribute, which is a list if the attribute is multi-valued. */
