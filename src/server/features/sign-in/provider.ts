@@ -15,6 +15,7 @@ import { notLive, signInThroughConnection } from '../../identity/connections/sig
 import { noteTest } from '../../identity/connections/testing.js'
 import {
   createLoginState,
+  isFinished,
   type LoginState,
   openLoginState,
   spendLoginState,
@@ -187,12 +188,14 @@ async function finishTest(
   provider: RedirectSource,
   loginState: LoginState,
 ) {
+  const page = services.urls.origin + loginState.returnUrl
+  // The owner pressed Back, and the provider answered again. The first answer stands.
+  if (await isFinished(services, loginState)) return context.go(`${page}#test`)
   const callback = callbackOf(context, context.sessionToken())
   const outcome = await spendLoginState(services, provider, loginState, callback).catch((error: unknown) => {
     if (error instanceof ProviderFailure) return error
     throw error
   })
-  const page = services.urls.origin + loginState.returnUrl
   const { connection } = provider
   const userId = context.signedIn?.user.id ?? ''
   const isOwn =

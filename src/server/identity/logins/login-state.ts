@@ -55,6 +55,9 @@ interface Callback {
   readonly address: string
 }
 
+export const isFinished = ({ store }: Needs<'store'>, { nonce }: LoginState): Promise<boolean> =>
+  store.usedIds.isSpent('challenge', nonce)
+
 export async function spendLoginState(
   services: Dependencies,
   provider: RedirectSource,
@@ -67,6 +70,8 @@ export async function spendLoginState(
   // Otherwise a crafted URL could sign the user in as somebody else, or link a stranger's login to their
   // account.
   if (!isSameSecret(browser, loginState.browser)) throw expired('it was begun in another browser or session')
+  // After Back, a provider may answer again, and wrongly. That is no failed sign-in, and no fault of its settings.
+  if (await isFinished(services, loginState)) throw expired('it has been finished already')
 
   const identity = await askThrottled(services, address, () => provider.finishSignIn(response, loginState))
   if (!(await services.store.usedIds.spend('challenge', loginState.nonce, loginState.expiresAt))) {

@@ -92,6 +92,28 @@ test('an owner sets up SAML, tests it without making an account, goes live and r
   expect((await browser.open('/account/organizations/acme/audit')).text).toContain('connection changed')
 })
 
+test("going Back to the provider undoes no test, and adds nothing to the owner's refusals", async () => {
+  const site = await startSite()
+  const { server, api } = site
+  const connections = '/organizations/acme/connections'
+  const { id } = (await api(`POST ${connections}`, { type: 'saml', metadata: metadataXml() })).body
+  const owner = await signedInBrowser(site, 'olga')
+  const testing = await press(await owner.open(`${list}/${id}`), 'action', 'test')
+  await answerAsProvider(server, owner, testing)
+  const again = await answerAsProvider(server, owner, testing, { key: otherKey })
+  expect(again.text).toContain('succeeded')
+  expect(again.text).not.toContain('took too long')
+  await press(again, 'action', 'live')
+
+  const visitor = userAgent(server)
+  const away = await visitor.open(`/account/login/${id}`)
+  await answerAsProvider(server, visitor, away)
+  expect((await answerAsProvider(server, visitor, away, { key: otherKey })).text).toContain(
+    'already finished',
+  )
+  expect((await api(`GET ${connections}/${id}`)).body).toMatchObject({ state: 'live', refusals: [] })
+})
+
 test('a test counts only in the session that began it, and only for the settings that it tested', async () => {
   const site = await startSite()
   const { server, provider } = site

@@ -201,7 +201,9 @@ function LastTest({ page: { connection }, texts }: Part) {
         </Fact>
         <Fact name={t.mapped.name}>{mapped.name ?? t.nothing}</Fact>
         <Fact name={t.mapped.groups}>{mapped.groups.join(', ') || t.nothing}</Fact>
-        <Fact name={t.mapped.roles}>{rolesText(mapped.roles, texts)}</Fact>
+        <Fact name={t.mapped.roles}>
+          {mapped.roles.length > 0 ? rolesText(mapped.roles, texts) : t.nothing}
+        </Fact>
       </dl>
       <details>
         <summary>{t.arrived}</summary>

@@ -5,7 +5,7 @@ export const providers = {
     failed:
       '{provider} hat nicht bestätigt, wer Sie sind. Wenn das wieder passiert, wenden Sie sich an den Betreiber dieser Seite.',
     expired:
-      'Die Anmeldung mit {provider} hat zu lange gedauert oder in einem anderen Browser begonnen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.',
+      'Die Anmeldung mit {provider} hat zu lange gedauert, war schon abgeschlossen oder hat in einem anderen Browser begonnen. Prüfen Sie, ob Cookies erlaubt sind, und versuchen Sie es erneut.',
     throttled: 'Aus Ihrem Netzwerk kamen zu viele Fehlversuche. Versuchen Sie es in einer Minute erneut.',
     notRecent:
       'Dafür ist eine neue Anmeldung nötig, aber {provider} hat keine verlangt. Melden Sie sich bei {provider} ab und versuchen Sie es erneut.',

@@ -8,7 +8,7 @@ const problems: Readonly<Record<ProviderProblem, Text<[provider: string]>>> = {
     '{provider} did not confirm who you are. If this keeps happening, tell whoever runs this site.',
   ),
   expired: text(
-    'The sign-in with {provider} took too long, or began in another browser. Check that cookies are allowed, and try again.',
+    'The sign-in with {provider} took too long, was already finished, or began in another browser. Check that cookies are allowed, and try again.',
   ),
   throttled: text('There were too many failed sign-ins from your network. Try again in a minute.'),
   notRecent: text(
