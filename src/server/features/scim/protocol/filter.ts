@@ -37,8 +37,11 @@ interface Scope {
   readonly parent?: Attribute
 }
 
-/** A string, a bracket, a word, or a lone quote, which is then refused. */
-const tokenPattern = /"(?:[^"\\]|\\.)*"|[()[\]]|[^\s()[\]"]+|"/gs
+/**
+ * A string, a bracket or a word. A string that never ends is one token too, and is refused later. If it failed to match,
+ * the rest of the text would be read again for each quote in it.
+ */
+const tokenPattern = /"(?:[^"\\]|\\.)*"?|[()[\]]|[^\s()[\]"]+/gs
 
 /** Thrown for a name that the schema lacks. A query is then refused, and a PATCH operation is skipped. */
 class UnknownAttribute extends ScimError {}
