@@ -570,6 +570,13 @@ export const checks = [
     test: 'test/server/identity/connections/managed-accounts.test.ts',
   },
   {
+    name: 'an organization moves no address that would open more than its sign-in',
+    file: 'src/server/identity/managed-accounts/address.ts',
+    text: '!(await isWorthTaking(services, records, account, user))',
+    weakened: 'true',
+    test: 'test/server/identity/connections/hostile.test.ts',
+  },
+  {
     name: "an admin's account cannot be managed",
     file: 'src/server/identity/managed-accounts/handing-over.ts',
     text: ' && !namesServerRole(user.roles)',

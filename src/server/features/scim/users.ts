@@ -160,7 +160,7 @@ export async function changeUser(
       let changed = account
       if (!isDeepStrictEqual(supplied, suppliedBy(before.attributes))) {
         if (!ready || !isDeepStrictEqual(supplied, ready.supplied)) return { supplied }
-        changed = await changeManagedAccountIn(records, account, ready.prepared)
+        changed = await changeManagedAccountIn(context.services, records, account, ready.prepared)
       }
       const user = await records.scimUsers.update(changed, before, content)
       await applyAccess(records, context, changed, user, before)

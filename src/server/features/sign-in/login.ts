@@ -58,7 +58,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
   const onlyWay =
     (asked && urls.url('providerStart', { provider: asked, returnUrl })) ??
     (found?.goesStraight && mayGoStraight ? found.url : hasOneWay ? providers[0]?.url : undefined)
-  if (onlyWay && !isPosted) return context.go(onlyWay)
+  if (onlyWay && !isPosted && !(found && context.params.has('connection'))) return context.go(onlyWay)
 
   const { id, username: ownName } = context.signedIn?.user ?? {}
   // A user whom a hand-off created has their id as a username, and never signs in with it.

@@ -78,6 +78,8 @@ function redirectToProvider(
       throw new ProviderFailure('notAccepted', "it is not in the client's identityProviderRestrictions")
     }
     if (provider.connection?.isLive === false) throw notLive()
+    if (mustAsk(context, provider))
+      return context.go(services.urls.url('login', { returnUrl, connection: provider.id }))
     const askAgain = mustBeFresh(context, services, destination)
     // Another site's link must not make a session last.
     const rememberMe =
@@ -88,6 +90,17 @@ function redirectToProvider(
     const { keep } = loginStateCookies(services.urls, context.cookies, provider.id)
     return context.go(await createLoginState(services, provider, purpose, keep))
   })
+}
+
+/**
+ * An organization's provider can answer at once, and with any of its accounts. So a mere link to it would end a
+ * stranger's session, and leave them working in an account that the organization can read.
+ */
+function mustAsk(context: RequestContext, { connection }: RedirectSource): boolean {
+  const { heldSession, signedIn, services } = context
+  if (!connection || !heldSession || isSameOrigin(context, services.urls.origin)) return false
+  const manager = signedIn?.user.managedBy ?? heldSession.authentication.connection?.organizationId
+  return manager !== connection.organizationId
 }
 
 /** Tells whether the user must authenticate again, even if they still have a session at the provider. */

@@ -49,13 +49,19 @@ interface Offer {
 
 /** Says what the sign-in page offers of single sign-on. */
 export async function singleSignOnOffer(
-  { signedIn }: RequestContext,
+  { signedIn, typed }: RequestContext,
   services: Services,
   destination: Destination,
 ): Promise<Offer> {
   const { client, request, returnUrl } = destination
   if (!usesOrganizations(services) || !(await services.store.connections.isAnyLive())) return {}
   const askUrl = services.urls.path('singleSignOn', { returnUrl })
+  // The start of a connection sends the user here if they must choose it themselves.
+  const chosen = typed('connection') ? await services.providers.find(typed('connection')) : undefined
+  if (chosen?.connection?.isLive) {
+    const url = services.urls.url('providerStart', { provider: chosen.id, returnUrl })
+    return { found: { label: chosen.label, url, goesStraight: false }, askUrl }
+  }
   const hasOrganizations = client !== undefined && takesOrganizations(client)
 
   const named =

@@ -156,7 +156,7 @@ async function bringUpToDate(
   const { userId } = account
   if (found && !isProvisioned(found)) {
     const named = supplied.email ? supplied : await withKnownEmail(records, found, supplied)
-    await changeManagedAccountIn(records, found, named)
+    await changeManagedAccountIn(services, records, found, named)
   }
   if (!isLinked) {
     const login = { provider: id, key: identity.key }
@@ -174,10 +174,14 @@ async function bringUpToDate(
 }
 
 /** A provider that sends no address takes none away. */
-async function withKnownEmail({ users }: Records, { userId, email }: ManagedAccount, supplied: Prepared) {
+async function withKnownEmail(
+  { users }: Records,
+  { userId, email }: ManagedAccount,
+  supplied: Prepared,
+): Promise<Prepared> {
   const own = (await users.findById(userId))?.email
   // An address that has not become the account's own so far is not given to it now.
-  return { ...supplied, email: own ?? email, isInUserStore: own === undefined }
+  return { ...supplied, email: own ?? email, isInPasswordSource: own === undefined }
 }
 
 async function setMappedRoles(

@@ -9,6 +9,7 @@ import { defaultRolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
 import { isNameInPasswordSource } from '../users/directory.js'
+import { addressChangeFor } from './address.js'
 import {
   emailChangeFor,
   generatedUsername,
@@ -116,7 +117,7 @@ export async function createManagedAccountIn(
 ): Promise<ManagedAccount> {
   const management = { organizationId, origin: 'created' } as const
   const draft = { id: randomUUID(), username: generatedUsername(userName ?? email) }
-  const addressed = await emailChangeFor(records, management, draft, email, isInPasswordSource)
+  const addressed = await emailChangeFor(records, organizationId, draft, email, isInPasswordSource)
   const user = await insertUser(records, {
     ...draft,
     emailConfirmed: false,
@@ -153,18 +154,19 @@ export async function provisionIn(
   const isUnprovisioned = ({ userName }: ManagedAccount) => userName === undefined
   const [known, another] = await managedAccountsNamed(records, organizationId, names, isUnprovisioned)
   return known && !another
-    ? changeManagedAccountIn(records, known, supplied)
+    ? changeManagedAccountIn(services, records, known, supplied)
     : createManagedAccountIn(services, records, organizationId, supplied)
 }
 
 /** Replaces the person's names and email address with the supplied ones, and applies the supplied profile. */
 export async function changeManagedAccountIn(
+  services: Needs<'settings'>,
   records: Records,
   account: ManagedAccount,
   { userName, externalId, email, profile, isInPasswordSource }: Prepared,
 ): Promise<ManagedAccount> {
   const before = await requireUser(records, account.userId)
-  const addressed = await emailChangeFor(records, account, before, email, isInPasswordSource)
+  const addressed = await addressChangeFor(services, records, account, before, { email, isInPasswordSource })
   const after = await records.users.update(before.id, (user) => {
     // The user's row is locked only now, and they may have become an admin meanwhile.
     if (managerOf(user) !== 'organization') throw new InvalidInput([{ field: 'user', code: 'UnknownUser' }])

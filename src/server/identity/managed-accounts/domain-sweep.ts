@@ -59,12 +59,14 @@ async function sweepBatch(
         await releaseIn(services, records, account, 'domain ended')
       // An address that has changed since it was read was judged by the present domains.
       else if (account.email === email && (await isOutOfStep(records, account)))
-        await changeManagedAccountIn(records, account, { ...account, isInPasswordSource })
+        await changeManagedAccountIn(services, records, account, { ...account, isInPasswordSource })
     }
   })
 }
 
 async function isOutOfStep(records: Records, { origin, organizationId, userId, email }: ManagedAccount) {
-  const hasEmail = (await records.users.findById(userId))?.email !== undefined
-  return origin === 'created' && hasEmail !== (await isOnDomainsOf(records, organizationId, email))
+  if (origin !== 'created') return false
+  // An account's own address can be an earlier one than the organization last supplied.
+  const own = (await records.users.findById(userId))?.email
+  return (own !== undefined) !== (await isOnDomainsOf(records, organizationId, own ?? email))
 }

@@ -45,16 +45,15 @@ export async function deactivateIn(
   records: Records,
   account: ManagedAccount,
 ): Promise<ManagedAccount> {
-  const { organizationId, userId, userName, externalId, email } = account
+  const { organizationId, userId, userName, email } = account
   const membership = await records.memberships.find(organizationId, userId)
   if (membership) await removeMemberIn(records, membership, 'removed', { mayLoseLastOwner: true })
   await endConnectionSignInsIn(services, records, userId)
 
-  const keys = (await connectionLoginsOf(records, userId)).map(({ key }) => key)
-  await records.managedAccounts.bar(
-    organizationId,
-    [userName ?? [], externalId ?? [], email ?? [], keys].flat(),
-  )
+  await records.managedAccounts.bar(account)
+  // An invitation from before would let them straight back in.
+  for (const address of new Set([email, userName, (await requireUser(records, userId)).email]))
+    if (address) await records.organizationInvitations.dropSentTo(organizationId, address)
   return records.managedAccounts.update(account, { isActive: false })
 }
 

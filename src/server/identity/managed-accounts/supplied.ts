@@ -3,7 +3,7 @@ import type { Claims } from '../../config/schema/values.js'
 import { domainOfEmail, normalizeName } from '../../core/names.js'
 import { cleanName, cleanText } from '../../core/typed-text.js'
 import type { Records } from '../../store/index.js'
-import type { ManagedAccount, PersonNames } from '../../store/repositories/organizations/managed-accounts.js'
+import type { PersonNames } from '../../store/repositories/organizations/managed-accounts.js'
 import type { User, UserChange } from '../../store/repositories/users.js'
 import { claimsWhere } from '../claims/claim-sets.js'
 import { isEmail } from '../users/name-rules.js'
@@ -58,7 +58,7 @@ type Addressed = Pick<User, 'id' | 'username' | 'email' | 'fromProviders'>
  */
 export async function emailChangeFor(
   records: Records,
-  { organizationId, origin }: Pick<ManagedAccount, 'organizationId' | 'origin'>,
+  organizationId: string,
   user: Addressed,
   email: string | undefined,
   isInPasswordSource: boolean,
@@ -68,11 +68,6 @@ export async function emailChangeFor(
     !isInPasswordSource &&
     (await isOnDomainsOf(records, organizationId, email)) &&
     !(await records.users.isTaken(email, user.id))
-  // A new address could reset the password. So an account that the organization did not create keeps its own, unless
-  // the organization gets the mail of both.
-  if (origin !== 'created' && !(isOwn && (await isOnDomainsOf(records, organizationId, user.email))))
-    return {}
-
   const { [organizationFacts]: _former, ...others } = user.fromProviders ?? {}
   const claims = email === undefined || isOwn ? undefined : { email, email_verified: false }
   const wasNamedByEmail =

@@ -108,9 +108,23 @@ function oidcSource(
     attributes,
     groupRoles,
   }
-  return createOAuthSource(
+  const source = createOAuthSource(
     services,
     { ...providerSchema.parse({ type: 'oidc' }), ...own, ...(clientSecret && { clientSecret }) },
     untrustedTransport(services.settings),
   )
+  return {
+    ...source,
+    startSignIn: (...given) => source.startSignIn(...given).catch(blameProvider),
+    finishSignIn: (...given) => source.finishSignIn(...given).catch(blameProvider),
+  }
+}
+
+/**
+ * These calls only talk to the provider, whose owner can make it send anything, such as JSON too deep to be written
+ * again. The error's message is left out, because it could quote a token.
+ */
+function blameProvider(error: unknown): never {
+  if (error instanceof ProviderFailure) throw error
+  throw new ProviderFailure('failed', `the provider's answer could not be read (${Object(error).name})`)
 }

@@ -48,12 +48,14 @@ async function isConnectionValid(
   return (await store.memberships.find(used.organizationId, user.id))?.organization.disabled === false
 }
 
-/**
- * Returns a user as far as a sign-in may act as them. A connection's owner controls its provider, so its sign-in has
- * only what anybody gets by registering: the default roles, a name, and the fields that users fill in themselves.
- */
-export function userWithin({ settings }: Needs<'settings'>, user: User, { connection }: Restriction): User {
+/** Returns a user as far as a sign-in may act as them. A connection's owner controls its provider, so it gets little. */
+export function userWithin(services: Needs<'settings'>, user: User, { connection }: Restriction): User {
   if (!connection) return user
+  return plainUser(services, user)
+}
+
+/** Keeps only what anybody gets by registering: the default roles, a name, and the fields that users fill in themselves. */
+export function plainUser({ settings }: Needs<'settings'>, user: User): User {
   const plain = [...suppliedClaims, ...settings.accounts.fields.map(({ name }) => name)]
   const supplied = user.fromProviders?.[organizationFacts]
   return {

@@ -8,7 +8,7 @@ import { newUserDetails, userDifferences } from './audit-differences.js'
 import { deleteGrantsOf } from './grants.js'
 import { keepAnAdmin } from './last-admin.js'
 import { leaveAllOrganizations } from './organizations/last-owner.js'
-import { releaseUser } from './organizations/managed-accounts.js'
+import { barOnDeletion, releaseUser } from './organizations/managed-accounts.js'
 import { changeOfUser, claimsHintFor } from './user-changes.js'
 import { reindexUser } from './word-index.js'
 
@@ -228,6 +228,7 @@ export const users = ({ db, dialect, now, transaction }: Sql) => ({
       const [user] = await allBy(transaction, 'id', id)
       await keepAnAdmin(transaction, user)
       await leaveAllOrganizations(transaction, id)
+      await barOnDeletion(transaction, id)
       await reindexUser(transaction, user)
       await db.deleteFrom('consents').where('user_id', '=', id).execute()
       await deleteGrantsOf(db, id)

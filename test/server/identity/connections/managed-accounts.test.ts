@@ -54,7 +54,7 @@ test("only a free address on the organization's domains becomes the account's ow
   expect(holder).toMatchObject({ email: others[0] })
 })
 
-test('an organization replaces an address only if it gets the mail of that one already', async () => {
+test('an organization replaces the address only of an account that it created', async () => {
   const server = await startServer(twoOrganizations)
   const directory = directoryOf(server)
   await administer(server, async (services) => {
@@ -68,11 +68,12 @@ test('an organization replaces an address only if it gets the mail of that one a
   expect(await emailAfter('u-bo', 'bo@acme.example')).toBe('bo@elsewhere.example')
   expect(await emailAfter('u-ada', 'ada@elsewhere.example')).toBe('ada@acme.example')
   expect(await emailAfter('u-ada', 'olga@acme.example')).toBe('ada@acme.example')
-  expect(await emailAfter('u-ada', 'lovelace@acme.example')).toBe('lovelace@acme.example')
+  expect(await emailAfter('u-ada', 'lovelace@acme.example')).toBe('ada@acme.example')
 
   const { userId } = await directory.add({ userName: 'mia', email: 'mia@acme.example' })
+  expect(await emailAfter(userId, 'roe@acme.example')).toBe('roe@acme.example')
   expect(await emailAfter(userId, 'mia@elsewhere.example')).toBeUndefined()
-  expect((await userOf(server, userId)).username).toMatch(/^mia-/)
+  expect((await userOf(server, userId)).username).toMatch(/^roe-/)
 })
 
 test('an account has one manager, and an admin or a support user has none, even if the role comes later', async () => {

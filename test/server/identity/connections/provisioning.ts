@@ -55,7 +55,7 @@ export const directoryOf = (server, organizationId = 'acme') => ({
     }),
   change: (account, supplied) =>
     locked(server, async (services, records) =>
-      changeManagedAccountIn(records, account, await prepareSupplied(services, supplied)),
+      changeManagedAccountIn(services, records, account, await prepareSupplied(services, supplied)),
     ),
   activate: (account) => locked(server, (_, records) => activateIn(records, { ...account, isActive: false })),
   deactivate: (account) => locked(server, (services, records) => deactivateIn(services, records, account)),

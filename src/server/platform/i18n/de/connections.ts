@@ -17,7 +17,7 @@ export const connections = {
     offer:
       '{organization} besitzt die Domain Ihrer E-Mail-Adresse. Wenn Sie zustimmen, verwaltet sie Ihr Konto {user}.',
     isManaged: '{organization} verwaltet Ihr Konto {user}.',
-    can: 'Sie kann Sie bei sich anmelden, Ihren Namen und Ihre geschäftliche Adresse ändern und Ihren Zugang zu ihr beenden.',
+    can: 'Sie kann Sie bei sich anmelden, Ihren Namen ändern und Ihren Zugang zu ihr beenden.',
     cannot:
       'Ihre Anmeldung öffnet keine Ihrer anderen Organisationen und kann weder Ihr Passwort noch Ihre zweiten Faktoren ändern. Wer Ihre geschäftlichen E-Mails empfängt, kann Ihr Passwort weiterhin zurücksetzen.',
     lasts:

@@ -18,7 +18,7 @@ export const connections = {
     offer:
       '{organization} holds the domain of your email address. If you agree, it manages your account {user}.',
     isManaged: '{organization} manages your account {user}.',
-    can: 'It can sign you in to its own organization, change your name and work address, and end your access to it.',
+    can: 'It can sign you in to its own organization, change your name, and end your access to it.',
     cannot:
       'Its sign-in does not open your other organizations, and cannot change your password or second factors. Whoever receives your work mail can still reset your password.',
     lasts: "You can no longer change your name or email address here. This site's admin can undo that.",

@@ -1,4 +1,4 @@
-import { hashOf, newId } from '../../../core/ids.js'
+import { hashOf, isConnectionId, newId } from '../../../core/ids.js'
 import { normalizeName } from '../../../core/names.js'
 import type { Sql, Transaction } from '../../engine/sql.js'
 import type { Tables } from '../../engine/tables.js'
@@ -66,6 +66,43 @@ export async function releaseUser(transaction: Transaction, userId: string, reas
     .executeTakeFirst()
   if (row)
     record({ type: 'account.released', organizationId: row.organization_id, userId, details: { reason } })
+}
+
+/** Remembers the names of someone whom the organization has let go. They outlast that person's account. */
+async function bar({ db }: Pick<Sql, 'db'>, account: ManagedAccount): Promise<void> {
+  const { organizationId, userId, userName, externalId, email } = account
+  const user = await db.selectFrom('users').select('email').where('id', '=', userId).executeTakeFirst()
+  const logins = await db.selectFrom('logins').selectAll().where('user_id', '=', userId).execute()
+  const keys = logins
+    .filter(({ provider }) => isConnectionId(provider))
+    .map(({ provider_key }) => provider_key)
+  const rows = [userName, externalId, email, user?.email, ...keys].flatMap((name) =>
+    name ? { organization_id: organizationId, hash: barOf(name) } : [],
+  )
+  if (rows.length === 0) return
+  await db
+    .insertInto('barred_names')
+    .values(rows)
+    .onConflict((conflict) => conflict.doNothing())
+    .execute()
+}
+
+/**
+ * Every deletion of a user calls this. A sign-in would otherwise make a new account, which neither an owner's removal
+ * nor SCIM knows of.
+ */
+export async function barOnDeletion({ db }: Pick<Sql, 'db'>, userId: string): Promise<void> {
+  const row = await db
+    .selectFrom('managed_accounts')
+    .selectAll()
+    .where('user_id', '=', userId)
+    .executeTakeFirst()
+  if (!row) return
+  const removal = db
+    .selectFrom('removed_members')
+    .select('user_id')
+    .where((eb) => eb.and({ organization_id: row.organization_id, user_id: userId }))
+  if (row.user_name !== null || (await removal.executeTakeFirst())) await bar({ db }, accountFrom(row))
 }
 
 /** Releases a batch of a deleted organization's accounts. Returns true if more may remain. */
@@ -145,16 +182,7 @@ export function managedAccounts({ db, now, transaction }: Sql) {
     release: (userId: string, reason: string) =>
       transaction((transaction) => releaseUser(transaction, userId, reason)),
 
-    /** Remembers the names of someone whom the organization has let go. They outlast that person's account. */
-    async bar(organizationId: string, names: readonly string[]): Promise<void> {
-      const rows = names.map((name) => ({ organization_id: organizationId, hash: barOf(name) }))
-      if (rows.length === 0) return
-      await db
-        .insertInto('barred_names')
-        .values(rows)
-        .onConflict((conflict) => conflict.doNothing())
-        .execute()
-    },
+    bar: (account: ManagedAccount) => bar({ db }, account),
 
     async isBarred(organizationId: string, names: readonly string[]): Promise<boolean> {
       if (names.length === 0) return false
