@@ -208,11 +208,11 @@ async function afterDecision(
   services: Services,
   request: AuthorizeRequest,
   pending: PendingAuthorization,
-  { signedIn: { user, session }, note }: BrowserRequest & { readonly signedIn: SignedIn },
+  { signedIn: { session }, note }: BrowserRequest & { readonly signedIn: SignedIn },
   decision: ConsentDecision,
 ): Promise<Navigation> {
   const scopes = consentedScopes(services, request, decision)
-  await recordConsent(services, request, user.id, { scopes, remember: decision.remember })
+  await recordConsent(services, request, session.authentication, { scopes, remember: decision.remember })
   note({ event: scopes ? 'consent granted' : 'consent denied' })
   if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
   const consent = {

@@ -3,6 +3,7 @@ import type { Details, Occurrence } from '../../core/audit-event.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import { allowedScopes, offlineAccess, type Scopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
+import type { Authentication } from '../../store/repositories/sessions.js'
 
 /** The user's choice on the consent page or the device page. */
 export interface ConsentDecision {
@@ -68,6 +69,9 @@ const remembersConsent = (client: Client): boolean => client.requireConsent && c
 export const canRemember = ({ client, scopes }: ConsentRequest): boolean =>
   remembersConsent(client) && !scopes.names.includes(offlineAccess)
 
+/** A stored consent covers all of the user's organizations, so a connection's session neither gives nor ends one. */
+export const mayStoreConsent = ({ connection }: Authentication): boolean => connection === undefined
+
 /** If `scopes` is undefined, the user refused. */
 export const consentEvent = (
   { clientId }: Client,
@@ -88,10 +92,14 @@ export const consentEvent = (
 export function recordConsent(
   { store, clock }: Needs<'store' | 'clock'>,
   { client, scopes: asked }: ConsentRequest,
-  userId: string,
+  authentication: Authentication,
   { scopes, remember }: { readonly scopes: Scopes | undefined; readonly remember: boolean },
 ): Promise<void> {
   const { clientId, consentLifetime } = client
+  const { userId } = authentication
+  if (!mayStoreConsent(authentication))
+    return store.audit.record(consentEvent(client, userId, scopes, { remembered: false }))
+
   const isLasting = remember || scopes?.names.includes(offlineAccess)
   const remembered = isLasting && remembersConsent(client) ? scopes?.names : undefined
   const refused = asked.names.filter((name) => !remembered?.includes(name))

@@ -2,7 +2,13 @@ import type { RequestContext } from '../../http/page-route.js'
 import type { HttpResponse } from '../../http/route.js'
 import { shownNameOf } from '../../identity/users/shown-name.js'
 import type { FormTarget } from '../../ui/view.js'
-import { type ConsentDecision, type ConsentRequest, canRemember, rememberedConsent } from './decision.js'
+import {
+  type ConsentDecision,
+  type ConsentRequest,
+  canRemember,
+  mayStoreConsent,
+  rememberedConsent,
+} from './decision.js'
 import { consentPage } from './page.js'
 import { scopeTexts } from './scope-texts.js'
 
@@ -16,13 +22,14 @@ export async function askForConsent(
   const { client, scopes } = request
   const remembered = signedIn && (await rememberedConsent(services, client, signedIn.user.id))
   const { clientId, clientName = clientId, description, clientUri, logoUri } = client
+  const mayStore = signedIn !== undefined && mayStoreConsent(signedIn.session.authentication)
   return show(
     consentPage({
       ...form,
       app: { name: clientName, description, url: clientUri, logo: logoUri },
       scopes: scopeTexts(scopes, texts),
       username: signedIn ? shownNameOf(signedIn.user) : '',
-      canRemember: userCode === undefined && canRemember(request),
+      canRemember: userCode === undefined && mayStore && canRemember(request),
       refused: remembered?.refused ?? [],
       userCode,
       organization,

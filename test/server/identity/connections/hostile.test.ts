@@ -1,9 +1,12 @@
 import { decodeJwt } from 'jose'
 import { expect, test } from 'vitest'
+import { assignAccount } from '../../../../src/server/identity/managed-accounts/handing-over.js'
 import { removeDomain, vouchForDomain } from '../../../../src/server/identity/organizations/domains.js'
+import { adminConfig } from '../../../support/admin-api.js'
 import { administer } from '../../../support/administer.js'
 import { tickUntil } from '../../../support/mail.js'
-import { authorizeRequest } from '../../../support/oauth.js'
+import { answerIn, authorizeRequest } from '../../../support/oauth.js'
+import { web } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
 import { directoryOf, userOf } from './provisioning.js'
 import { ada, mia, signedInBrowser, singleSignOn, startConnected, tokensOf } from './site.js'
@@ -120,6 +123,23 @@ test("another site's link to a connection does not replace a stranger's session 
   }
   for (const own of [userAgent(server), (await tokensOf(site, mia)).browser])
     expect((await openFrom('cross-site', own, start)).location).toContain(provider.url)
+})
+
+test("a consent from a connection's session does not count for the user's other organizations", async () => {
+  const site = await startConnected(
+    {},
+    { clients: [{ ...web, organization: 'required', requireConsent: true }, adminConfig.clients.at(-1)] },
+  )
+  const { server } = site
+  const scope = 'openid products.read'
+  await administer(server, (services) => assignAccount(services, 'acme', 'u-ada'))
+  const { page } = await singleSignOn(site, ada, { scope })
+  expect(page.text).not.toContain('name="remember"')
+  expect(answerIn(await page.submit({ decision: 'allow', remember: 'on' }))).toHaveProperty('code')
+
+  const own = await signedInBrowser(site, 'ada')
+  const silent = authorizeRequest(server, { scope, organization: 'globex', prompt: 'none' })
+  expect(answerIn(await own.open(silent.url)).error).toBe('consent_required')
 })
 
 test('no answer of a provider is a fault of the server', async () => {
