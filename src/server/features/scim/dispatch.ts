@@ -49,7 +49,7 @@ export function createDispatcher(services: Services): Route['handle'] {
   }
 }
 
-/** RFC 7644 §3.8 asks for `application/scim+json`, and allows `application/json`. */
+/** RFC 7644 §3.1 names `application/scim+json`. Many clients send `application/json`. */
 function messageIn({ headers, body }: HttpRequest): Record<string, unknown> {
   if (!/^application\/(?:scim\+)?json\s*(?:;|$)/i.test(headers['content-type'] ?? 'application/json'))
     throw refusal(415, 'the body must be application/scim+json or application/json')

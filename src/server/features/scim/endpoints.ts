@@ -124,5 +124,7 @@ export const endpoints: readonly Endpoint[] = [
   // RFC 7644 §3.4.2.1, §3.7 and §3.11.
   refusing('POST', '/.search', () => new ScimError('tooMany', 'search /Users or /Groups, not both at once')),
   refusing('POST', '/Bulk', () => refusal(501, 'bulk requests are not supported')),
-  refusing('GET', '/Me', () => refusal(501, 'a token belongs to an organization, not to a user')),
+  ...(['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const).map((method) =>
+    refusing(method, '/Me', () => refusal(501, 'a token belongs to an organization, not to a user')),
+  ),
 ]

@@ -55,6 +55,10 @@ describe('a filter', () => {
     ['emails ew "@home.example"', true],
     ['emails.type eq "home" and emails.primary eq true', true],
     ['emails[type eq "home" and primary eq true]', false],
+    ['emails[type eq "home" and primary eq false]', true],
+    ['emails[type eq "home" and primary ne false]', false],
+    ['emails.primary eq false', true],
+    ['ims.primary eq false', false],
     ['emails[type eq "x" or (type eq "home" and not(primary pr))]', true],
     ['emails[type eq "work"].value eq "IDA@acme.example"', true],
     ['emails[type eq "home"].value eq "ida@acme.example"', false],
@@ -167,6 +171,13 @@ describe('PATCH', () => {
       },
     ],
     ['replace', 'emails[type eq "home"]', { display: 'H' }, { emails: [work, { ...home, display: 'H' }] }],
+    [
+      'replace',
+      'emails[type eq "work"]',
+      { value: 'n@acme.example' },
+      { emails: [{ value: 'n@acme.example', type: 'work' }, home] },
+    ],
+    ['add', 'emails[type eq "work"]', { display: 'W' }, { emails: [{ ...work, display: 'W' }, home] }],
     ['Add', 'roles[primary eq "True"].value', 'billing', { roles: [{ primary: true, value: 'billing' }] }],
     ['add', 'roles', ['billing'], { roles: [{ value: 'billing' }] }],
     [
@@ -205,12 +216,21 @@ describe('PATCH', () => {
     [{ op: 'add', path: 'emails', value: Array.from({ length: 99 }, (_, n) => `${n}@a`) }, 'invalidValue'],
     [{ op: 'replace', path: 'userName', value: ' ' }, 'invalidValue'],
     [{ op: 'remove', path: 'userName' }, 'mutability'],
+    [{ op: 'replace', path: 'userName', value: null }, 'mutability'],
     [{ op: 'replace', path: 'id', value: 'a' }, 'mutability'],
     [{ op: 'add', path: 'groups', value: [{ value: 'g' }] }, 'mutability'],
     [{ op: 'add', path: 'emails[type eq', value: 'a' }, 'invalidPath'],
     [{ op: 'add', path: 7, value: 'a' }, 'invalidPath'],
   ])('%# is refused', (operation, scimType) => {
     expect(refusalOf(() => patched(operation))).toMatch(new RegExp(`^${scimType}: `))
+  })
+
+  test('an address that is replaced keeps no line of the old one', () => {
+    const { addresses } = patched(
+      { op: 'add', path: 'addresses', value: [{ type: 'work', locality: 'Austin', region: 'TX' }] },
+      { op: 'replace', path: 'addresses[type eq "work"]', value: { type: 'work', locality: 'Lund' } },
+    )
+    expect(addresses).toStrictEqual([{ type: 'work', locality: 'Lund' }])
   })
 
   test('operations run in order, and their number is limited', () => {

@@ -42,6 +42,18 @@ test('discovery describes what is served', async () => {
     ).toEqual(document)
 })
 
+test('a new resource was last modified when it was created, although time passes', async () => {
+  let time = Date.now()
+  const { acme } = await startScim({ clock: () => time++ })
+  for (const [endpoint, resource] of [
+    ['/Users', { userName: 'ida' }],
+    ['/Groups', { displayName: 'Staff' }],
+  ]) {
+    const { meta } = (await acme(`POST ${endpoint}`, resource)).body
+    expect(meta.lastModified).toBe(meta.created)
+  }
+})
+
 test('requests are read generously, and refused exactly', async () => {
   const { acme, tokens } = await startScim()
   const id = await acme.addUser('ida')
@@ -68,6 +80,7 @@ test('requests are read generously, and refused exactly', async () => {
     [415, 'POST /Users', '<user/>', { 'content-type': 'text/xml' }],
     [501, 'POST /Bulk', {}],
     [501, 'GET /Me'],
+    [501, 'PATCH /Me', {}],
     ['tooMany', 'POST /.search', {}],
     ['invalidSyntax', 'POST /Users', '{"password":"a secret'],
     ['invalidSyntax', 'POST /Users', '[]'],

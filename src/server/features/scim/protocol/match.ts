@@ -1,5 +1,5 @@
 import type { Comparison, Filter, Operator } from './filter.js'
-import { nameOf, valuesAt } from './paths.js'
+import { asComplex, nameOf, type Path, valuesAt } from './paths.js'
 import type { Attribute, Value } from './schemas.js'
 
 /** The form in which values that ignore letter case are compared, and indexed. */
@@ -24,8 +24,14 @@ export function comparable(attribute: Attribute | undefined, value: Value): Comp
   return attribute?.caseExact ? String(value) : folded(String(value))
 }
 
+/** A value that leaves `primary` out is not primary (RFC 7643 §2.4). */
+const comparedAt = (resource: Value, path: Path): readonly Value[] =>
+  path.at(-1)?.name === 'primary'
+    ? valuesAt(resource, path.slice(0, -1)).map((each) => asComplex(each).primary ?? false)
+    : valuesAt(resource, path)
+
 function compares({ path, operator, value }: Comparison, resource: Value): boolean {
-  const held = valuesAt(resource, path)
+  const held = comparedAt(resource, path)
   const given = comparable(path.at(-1), value)
   if (held.length === 0) return operator === 'ne'
   return held.some((each) => comparers[operator](comparable(path.at(-1), each), given))

@@ -37,7 +37,9 @@ function requireSmall(resource: Complex): Complex {
 function applyAt(parent: Complex, [attribute, ...below]: Path, operation: Operation): Complex {
   if (!attribute) return parent
   const value = changed(attribute, parent[attribute.name], below, operation)
-  if (attribute.required && operation.op === 'remove')
+  // Null unassigns a value just as `remove` does (§3.5.2.2).
+  const isUnassigned = value === undefined && parent[attribute.name] !== undefined
+  if (attribute.required && isUnassigned)
     throw new ScimError('mutability', `${attribute.name} is required, so it cannot be removed`)
   if (attribute.multiValued) requireFewValues(attribute, listOf(value).length)
   return asComplex(unlessEmpty({ ...parent, [attribute.name]: unlessEmpty(value) }))
@@ -106,10 +108,13 @@ function changeMatching(
 ): readonly Value[] {
   const subPath = sub && !path.includes(sub) ? [...path, sub] : path
   const given = op === 'remove' ? undefined : readOne(sub ?? attribute, value, subPath)
+  // `replace` swaps a list's whole value (§3.5.2.3). What it is known by stays, unless that is given anew.
+  const isSwap = op === 'replace' && attribute.multiValued
+  const kept = (item: Complex) => (isSwap ? { value: item.value, type: item.type } : item)
   const change = (item: Value): Value | undefined =>
     sub
       ? unlessEmpty({ ...asComplex(item), [sub.name]: given })
-      : given && { ...asComplex(item), ...asComplex(given) }
+      : given && unlessEmpty({ ...kept(asComplex(item)), ...asComplex(given) })
 
   const selected = new Map(
     held.filter((each) => !filter || matches(filter, each)).map((each) => [each, change(each)]),

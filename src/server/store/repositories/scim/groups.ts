@@ -10,6 +10,7 @@ import {
   resourceQueries,
   type ScimContent,
   type ScimResource,
+  timesOfNew,
 } from './resources.js'
 
 export interface ScimGroup extends ScimResource {
@@ -57,7 +58,7 @@ export function scimGroups(database: Sql) {
       transaction(async ({ db, record }): Promise<ScimGroup> => {
         const row = {
           ...{ id: newId().toLowerCase(), organization_id: organizationId, position, ...columnsOf(content) },
-          ...{ created_at: now(), modified_at: now(), roles: '[]' },
+          ...{ ...timesOfNew(now()), roles: '[]' },
         }
         await db.insertInto('scim_groups').values(row).execute()
         const details = { name: content.name, added: members }

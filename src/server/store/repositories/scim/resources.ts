@@ -41,6 +41,9 @@ export const resourceFrom = (row: ScimResourceRow): ScimResource => ({
   modifiedAt: row.modified_at,
 })
 
+/** These must be equal until the first change (RFC 7643 §3.1), so the clock is read once. */
+export const timesOfNew = (time: number) => ({ created_at: time, modified_at: time })
+
 export const columnsOf = ({ name, nameKey, externalId, attributes }: ScimContent) => ({
   name,
   name_key: nameKey,

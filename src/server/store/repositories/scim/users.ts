@@ -9,6 +9,7 @@ import {
   resourceQueries,
   type ScimContent,
   type ScimResource,
+  timesOfNew,
 } from './resources.js'
 
 export interface ScimRoles {
@@ -59,7 +60,7 @@ export function scimUsers(database: Sql) {
         const { id, organizationId, userId } = account
         const row = {
           ...{ id, organization_id: organizationId, position, ...columnsOf(content) },
-          ...{ created_at: now(), modified_at: now(), granted_roles: '[]', suspended_roles: '[]' },
+          ...{ ...timesOfNew(now()), granted_roles: '[]', suspended_roles: '[]' },
         }
         await transaction.db.insertInto('scim_users').values(row).execute()
         await indexEmails(transaction, account, content.emailKeys)
