@@ -18,7 +18,7 @@ const activeDirectoryReasons = new Map([
   ['775', 'locked out in the directory'],
 ])
 
-/** These say that it could not check the password: it reached no logon server, or Netlogon is not running. */
+/** It could not check the password. These are Windows' ERROR_NO_LOGON_SERVERS and ERROR_NETLOGON_NOT_STARTED. */
 const activeDirectoryOutages = ['51f', '700']
 
 /** Tries the password once, as it was typed, because the directory counts every try towards its own lockout. */

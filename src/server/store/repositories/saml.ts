@@ -25,6 +25,8 @@ export interface ProviderMetadata {
   /** A signature by any of these counts. There is at least one. */
   readonly certificates: readonly ProviderCertificate[]
   readonly validUntil?: number
+  /** How many milliseconds a copy may serve before it is fetched again. */
+  readonly cacheDuration?: number
 }
 
 /** A URL may hold a secret in its query. */

@@ -157,6 +157,29 @@ test('a new key at the metadata URL is used at once, and a withdrawn one stops c
   expect([await outcomeOf(server, { key: otherKey }), published.fetches]).toEqual(['signed in', 3])
 })
 
+test('the shortest cacheDuration brings the next fetch forward, and never puts it off', async () => {
+  const cachedFor = (duration, xml = entity) =>
+    xml.replace('entityID', `cacheDuration="${duration}" entityID`)
+  const durationIn = (xml) => readProviderMetadata(xml).cacheDuration
+  expect(['P1DT1H1M1.5S', 'P1M', 'P', 'soon'].map((each) => durationIn(cachedFor(each)))).toEqual([
+    90_061_500,
+    30 * day,
+    undefined,
+    undefined,
+  ])
+
+  const published = await publishedAt(among(cachedFor('PT5M'), ' cacheDuration="P7D"'))
+  const server = await startWithSaml([published.config])
+  async function fetchesAfter(seconds) {
+    server.clock.advance(seconds)
+    expect(await outcomeOf(server)).toBe('signed in')
+    return published.fetches
+  }
+  expect([await fetchesAfter(0), await fetchesAfter(299)]).toEqual([1, 1])
+  published.xml = cachedFor('P7D')
+  expect([await fetchesAfter(1), await fetchesAfter(3599), await fetchesAfter(1)]).toEqual([2, 2, 3])
+})
+
 const findingsOf = async (server, changes = {}) =>
   (await examineInstallation(settingsOf(server, changes), {}))
     .filter(({ subject }) => subject.startsWith('provider'))
@@ -229,6 +252,7 @@ test('our keys are made once for all nodes, differ for each provider, and surviv
   expect(atOtherNode).toBe(xml)
   expect(xml).toContain(`Location="${server.url}/saml/acme/acs"`)
   expect(xml).toContain('AuthnRequestsSigned="true"')
+  expect(xml).toContain('<EntityDescriptor cacheDuration="PT24H" ')
 
   const certificates = [...certificatesIn(xml), ...certificatesIn(await metadataAt(server, 'other'))]
   expect([new Set(certificates).size, certificates[2]]).toEqual([4, base64Of(ourKey.cert)])

@@ -219,12 +219,13 @@ test('only what the provider signed is read', async () => {
       { signs: 'response', afterwards: wrapResponse },
       'does not refer to its Response alone',
     ],
+    ['an Object in the signature', { afterwards: swap('</Signature>', '<Object/>$&') }, 'with an Object'],
     ['two signatures', { afterwards: swap(signature, '$&$&') }, 'signature that is damaged'],
   ])
 
   const hidden = swap(
     '</Signature>',
-    '<Object><saml:AttributeStatement><saml:Attribute Name="displayName"><saml:AttributeValue>Eve</saml:AttributeValue></saml:Attribute></saml:AttributeStatement></Object>$&',
+    '<Extra><saml:AttributeStatement><saml:Attribute Name="displayName"><saml:AttributeValue>Eve</saml:AttributeValue></saml:Attribute></saml:AttributeStatement></Extra>$&',
   )
   expect(await claimsWith(server, { afterwards: hidden })).toMatchObject({ name: 'Ida Roe' })
 })

@@ -52,6 +52,14 @@ test('the request is signed, and leaves the way of signing in and the NameID for
   expect([other.audience, other.xml]).toEqual(['urn:us', expect.stringContaining(`Format="${ida.format}"`)])
 })
 
+test('the provider may create an id for the user, unless a transient one is asked for', async () => {
+  const nameIdFormat = ida.format.replace('persistent', 'transient')
+  const server = await startWithSaml([acme(), acme({ name: 'Other', nameIdFormat })])
+  const requestTo = async (name) => requestIn((await leaveFor(server, name)).page.location).xml
+  expect(await requestTo('Acme')).toContain('AllowCreate="true"')
+  expect(await requestTo('Other')).not.toContain('AllowCreate="true"')
+})
+
 test('attributes become claims, and groups become roles only through groupRoles', async () => {
   const server = await startWithSaml([
     acme({ trustEmail: true, groupRoles, claims: { groups: 'groups', town: 'l' } }),

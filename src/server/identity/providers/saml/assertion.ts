@@ -56,7 +56,7 @@ function requireConditions(conditions: Element, expected: Expected): void {
   }
 
   // An assertion with a condition that we do not know is not valid (Core §2.5.1.1). We meet the other two anyway,
-  // because we use an assertion once and issue none of our own.
+  // because we use an assertion once and issue no SAML assertions.
   const known = ['saml:AudienceRestriction', 'saml:OneTimeUse', 'saml:ProxyRestriction'] as const
   const unknown = elementsIn(conditions).find((condition) => !known.some((name) => isNamed(condition, name)))
   if (unknown) throw new XmlFault(`has the condition ${shown(unknown.tagName)}, which is not understood`)

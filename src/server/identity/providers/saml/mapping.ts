@@ -6,7 +6,7 @@ import { shown, XmlFault } from './faults.js'
 
 const soap = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/'
 const microsoft = 'http://schemas.microsoft.com/'
-const transient = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient'
+export const transient = 'urn:oasis:names:tc:SAML:2.0:nameid-format:transient'
 const persistent = 'urn:oasis:names:tc:SAML:2.0:nameid-format:persistent'
 
 /** In the settings, this stands for the subject's NameID in place of an attribute. */

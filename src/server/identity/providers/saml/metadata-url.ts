@@ -75,7 +75,9 @@ export function metadataAtUrl(
     if (!stored) return refresh()
 
     const { metadata, readAt } = stored
-    const isDue = mayBeOutdated || clock() >= Math.min(readAt + maxAge, metadata.validUntil ?? Infinity)
+    // The provider can ask for a shorter time than ours (Metadata §4.3.1, erratum E94).
+    const age = Math.min(maxAge, metadata.cacheDuration ?? maxAge)
+    const isDue = mayBeOutdated || clock() >= Math.min(readAt + age, metadata.validUntil ?? Infinity)
     if (!isDue) return metadata
     if (!fetching && !(await store.saml.claimFetch(provider, url, pauseBetweenFetches))) return metadata
     return (await awaitAtMost(refresh().catch(warn), patience)) ?? metadata

@@ -5,6 +5,7 @@ import { shown, XmlFault } from './faults.js'
 import {
   attributeOf,
   childrenAt,
+  durationOf,
   type Element,
   isNamed,
   namespaces,
@@ -31,13 +32,16 @@ export function readProviderMetadata(xml: string, { allowHttp = false } = {}): P
   if (entityId.length > maxEntityId || /\p{Cc}/u.test(entityId))
     throw new XmlFault(`has an entityID with control characters, or of more than ${maxEntityId} characters`)
 
-  // An element's validUntil also binds everything inside it (§2.3.1, §2.3.2).
-  const ends = [...holders, entity, role].flatMap((element) => timeOf(element, 'validUntil') ?? [])
+  // An element's limits also bind everything inside it, and the smallest counts (§2.3.1, §2.3.2, erratum E76).
+  const elements = [...holders, entity, role]
+  const ends = elements.flatMap((element) => timeOf(element, 'validUntil') ?? [])
+  const durations = elements.flatMap((element) => durationOf(element, 'cacheDuration') ?? [])
   return {
     entityId,
     signInUrl: signInUrlOf(role, allowHttp),
     certificates: certificatesOf(role),
     ...(ends.length > 0 && { validUntil: Math.min(...ends) }),
+    ...(durations.length > 0 && { cacheDuration: Math.min(...durations) }),
   }
 }
 

@@ -5,7 +5,7 @@ import type { ExternalIdentity, LoginSecrets } from '../../sources/source.js'
 import { failed, ProviderFailure } from '../kit/provider.js'
 import { readAssertion } from './assertion.js'
 import { XmlFault } from './faults.js'
-import { type MappedUser, mapUser } from './mapping.js'
+import { type MappedUser, mapUser, transient } from './mapping.js'
 import { type GetMetadata, metadataAtUrl, requireCurrent } from './metadata-url.js'
 import { type KeyPair, storedKeyPair } from './own-keys.js'
 import { readProviderMetadata } from './provider-metadata.js'
@@ -75,7 +75,7 @@ export function serviceProvider(
 
     async ownMetadata(): Promise<string> {
       const [signing, encryption] = await Promise.all([signingKey(), encryptionKey()])
-      return generateServiceProviderMetadata({
+      const xml = generateServiceProviderMetadata({
         ...ours,
         privateKey: signing.privateKey,
         publicCerts: signing.certificate,
@@ -84,6 +84,9 @@ export function serviceProvider(
         // The document stays the same, so a provider that watches it sees no change.
         generateUniqueId: () => '_metadata',
       })
+      // The root needs this or a validUntil (Metadata §2.3.2), and the library writes neither. A validUntil would
+      // end sign-ins at a provider that was given the file once.
+      return xml.replace('<EntityDescriptor ', '$&cacheDuration="PT24H" ')
     },
 
     /** Returns the URL of a signed AuthnRequest (Bindings §3.4.4.1). */
@@ -98,6 +101,8 @@ export function serviceProvider(
         digestAlgorithm: 'sha256',
         generateUniqueId: () => requestIdOf(secrets),
         forceAuthn,
+        // A transient id is never kept, so leave to create one must not be given (erratum E14).
+        allowCreate: settings.nameIdFormat !== transient,
         // The library's default demands a password, so Entra ID would refuse Windows Hello and passkeys (AADSTS75011).
         disableRequestedAuthnContext: true,
       })

@@ -19,7 +19,7 @@ const allowedAlgorithms: Readonly<Record<string, readonly string[]>> = {
     'http://www.w3.org/2007/05/xmldsig-more#sha256-rsa-MGF1',
   ],
   DigestMethod: ['http://www.w3.org/2001/04/xmlenc#sha256', 'http://www.w3.org/2001/04/xmlenc#sha512'],
-  // Core §5.4.4 allows no other transform.
+  // Core §5.4.4 lets a verifier refuse any other transform.
   Transform: ['http://www.w3.org/2000/09/xmldsig#enveloped-signature', exclusive, `${exclusive}WithComments`],
 }
 
@@ -42,7 +42,7 @@ export async function verifiedElement(
   const root = document.documentElement as unknown as Element
   const [signed] = child ? childrenAt(root, `saml:${child}`) : [root]
   if (!signed) throw new XmlFault(`has no ${child}`)
-  for (const signature of childrenAt(signed, 'ds:Signature')) requireAllowedAlgorithms(signature)
+  for (const signature of childrenAt(signed, 'ds:Signature')) requirePlainSignature(signature)
 
   let verified: string | null
   try {
@@ -62,9 +62,12 @@ export async function verifiedElement(
 }
 
 /** The library finds these elements by their local names, at any depth, so all of them are checked. */
-function requireAllowedAlgorithms(signature: Element): void {
+function requirePlainSignature(signature: Element): void {
   if (signature.getElementsByTagName('*').length > maxSignatureElements)
     throw new XmlFault(`has a signature with more than the limit of ${maxSignatureElements} elements`)
+  // An Object carries content that nothing signs (erratum E91).
+  if (signature.getElementsByTagNameNS('*', 'Object').length > 0)
+    throw new XmlFault('has a signature with an Object, which SAML does not use')
   for (const [name, allowed] of Object.entries(allowedAlgorithms)) {
     for (const element of Array.from(signature.getElementsByTagNameNS('*', name))) {
       const named = Array.from(element.attributes).filter(({ localName }) => localName === 'Algorithm')

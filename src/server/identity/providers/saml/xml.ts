@@ -201,3 +201,13 @@ export function requiredTime(element: Element, name: string): number {
   if (time === undefined) throw new XmlFault(`has no ${name} in its ${element.localName}`)
   return time
 }
+
+const duration = /^P(?:(\d+)Y)?(?:(\d+)M)?(?:(\d+)D)?(?:T(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?)?$/
+const secondsPerUnit = [365 * 86_400, 30 * 86_400, 86_400, 3600, 60, 1]
+
+/** Reads an xs:duration in milliseconds. One that cannot be read counts as absent, because it locks nobody out. */
+export function durationOf(element: Element, name: string): number | undefined {
+  const [, ...counts] = duration.exec(attributeOf(element, name) ?? '') ?? []
+  const seconds = secondsPerUnit.reduce((sum, unit, place) => sum + unit * Number(counts[place] ?? 0), 0)
+  return counts.some(Boolean) && Number.isFinite(seconds * 1000) ? seconds * 1000 : undefined
+}
