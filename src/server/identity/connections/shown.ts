@@ -1,5 +1,5 @@
 import type { ConnectionSettings } from '../../config/schema/connections.js'
-import type { Connection } from '../../store/repositories/organizations/connections.js'
+import type { Connection, TestResult } from '../../store/repositories/organizations/connections.js'
 import type { Needs } from '../services.js'
 import { isExpiring } from './certificates.js'
 
@@ -47,6 +47,12 @@ export function shownConnection(services: Needs<'urls' | 'clock' | 'settings'>, 
   }
 }
 
+const shownTest = ({ revision, time, ...test }: TestResult, connection: Connection) => ({
+  ...test,
+  time: dateOf(time),
+  outdated: revision !== connection.revision,
+})
+
 export async function connectionDetails(
   services: Needs<'urls' | 'clock' | 'settings' | 'store'>,
   connection: Connection,
@@ -55,7 +61,7 @@ export async function connectionDetails(
   const test = await connections.lastTestOf(connection.id)
   return {
     ...shownConnection(services, connection),
-    lastTest: test && { ...test, time: dateOf(test.time) },
+    lastTest: test && shownTest(test, connection),
     refusals: (await connections.refusalsOf(connection.id)).map((each) => ({
       ...each,
       time: dateOf(each.time),

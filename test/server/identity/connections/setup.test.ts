@@ -114,6 +114,24 @@ test("going Back to the provider undoes no test, and adds nothing to the owner's
   expect((await api(`GET ${connections}/${id}`)).body).toMatchObject({ state: 'live', refusals: [] })
 })
 
+test('a failed test is not blamed on new settings, and a test without an address says what follows', async () => {
+  const site = await startSite()
+  const { server, api } = site
+  const connections = '/organizations/acme/connections'
+  const { id } = (await api(`POST ${connections}`, { type: 'saml', metadata: metadataXml() })).body
+  const owner = await signedInBrowser(site, 'olga')
+  const page = () => owner.open(`${list}/${id}`)
+  const runTest = async () =>
+    answerAsProvider(server, owner, await press(await page(), 'action', 'test'), { key: otherKey })
+  expect((await runTest()).text).toContain('failed:')
+
+  const mended = { metadata: metadataXml({ keys: [otherKey] }), attributes: { email: 'absent' } }
+  await api(`PATCH ${connections}/${id}`, mended)
+  const { text } = await page()
+  expect([text.includes('failed:'), text.includes('settings have changed')]).toEqual([false, true])
+  expect((await runTest()).text).toMatch(/succeeded.*No usable address arrived/)
+})
+
 test('a test counts only in the session that began it, and only for the settings that it tested', async () => {
   const site = await startSite()
   const { server, provider } = site

@@ -57,6 +57,7 @@ const connection = named(
     lastTest: z
       .object({
         time,
+        outdated: z.boolean().describe('Whether the settings have changed since'),
         reason: optionalText,
         arrived: z.record(z.string(), texts).optional(),
         mapped: mapped.optional(),

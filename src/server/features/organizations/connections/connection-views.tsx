@@ -181,9 +181,10 @@ export const connectionPage = view('organizationConnection', (page: OneConnectio
 function LastTest({ page: { connection }, texts }: Part) {
   const t = texts.connections.page
   if (!connection.lastTest) return <p class="lead">{t.testLead}</p>
-  const { reason, mapped, arrived = {} } = connection.lastTest
+  const { reason, outdated, mapped, arrived = {} } = connection.lastTest
   const time = shownTime(connection.lastTest.time, texts)
   if (!mapped) {
+    if (outdated) return <p class="lead">{t.outdated(time)}</p>
     return (
       <Notice>
         {t.failed(time)} <bdi lang="en">{reason}</bdi>
@@ -198,6 +199,7 @@ function LastTest({ page: { connection }, texts }: Part) {
         <Fact name={t.mapped.email}>
           {mapped.email ?? t.nothing}
           {mapped.email && !mapped.isEmailOnDomain && <small>{t.offDomain}</small>}
+          {!mapped.email && <small>{t.noEmail}</small>}
         </Fact>
         <Fact name={t.mapped.name}>{mapped.name ?? t.nothing}</Fact>
         <Fact name={t.mapped.groups}>{mapped.groups.join(', ') || t.nothing}</Fact>

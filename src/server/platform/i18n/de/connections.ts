@@ -83,6 +83,8 @@ export const connections = {
     nothing: 'Keine Angabe',
     offDomain:
       'Sie gehört zu keiner bestätigten Domain, gälte also als unbestätigt und bekäme keine E-Mails.',
+    noEmail:
+      'Es kam keine brauchbare Adresse an. Wer schon ein Konto hat, bekommt daher vielleicht ein zweites. Eine Adresse, die Ihr Anbieter als unbestätigt kennzeichnet, wird ignoriert.',
     arrived: 'Alles, was ankam',
     use: '4. Verwenden Sie die Verbindung',
     goLiveLead: 'Sobald sie aktiv ist, können sich Ihre Leute darüber anmelden.',

@@ -81,6 +81,8 @@ export const connections = {
     },
     nothing: 'None',
     offDomain: 'It is not on a verified domain, so it would count as unconfirmed and get no mail.',
+    noEmail:
+      'No usable address arrived, so people who already have an account may get a second one. An address that your provider marks as unverified is ignored.',
     arrived: 'Everything that arrived',
     use: '4. Use it',
     goLiveLead: 'Once it is live, your people can sign in through it.',

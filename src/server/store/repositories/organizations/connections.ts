@@ -31,6 +31,8 @@ export interface Connection {
 /** What a test sign-in brought, and what a real one would have made of it. */
 export interface TestResult {
   readonly time: number
+  /** The revision of the connection that was tested. */
+  readonly revision?: number
   /** This is set if the test failed. */
   readonly reason?: string
   readonly arrived?: Readonly<Record<string, readonly string[]>>
@@ -174,7 +176,10 @@ export function connections({ db, dialect, now, transaction }: Sql) {
     /** Does nothing if the connection has changed since the test began. */
     async noteTest(id: string, revision: number, result: TestResult): Promise<void> {
       await updating(id)
-        .set({ last_test: JSON.stringify(result), is_tested: result.reason === undefined ? 1 : 0 })
+        .set({
+          last_test: JSON.stringify({ ...result, revision }),
+          is_tested: result.reason === undefined ? 1 : 0,
+        })
         .where('revision', '=', revision)
         .execute()
     },
