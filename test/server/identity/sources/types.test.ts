@@ -25,7 +25,11 @@ import { answer, clientId, clientSecret, startStandIn } from '../../../support/p
 const problemWith = async (server, name) => (await signInThrough(server, name)).problem
 
 test("each type in the config's table has a file of its name, and no file lacks a line", () => {
-  const files = readdirSync(new URL('../../../../src/server/identity/providers/types', import.meta.url))
+  const namesIn = (folder) =>
+    readdirSync(new URL(`../../../../src/server/identity/${folder}`, import.meta.url))
+  // SAML and LDAP are no dialects of OAuth, so each has a whole folder.
+  const folders = [...namesIn('providers'), ...namesIn('.')].filter((name) => ['saml', 'ldap'].includes(name))
+  const files = [...namesIn('providers/types'), ...folders.map((name) => `${name}.ts`)]
   expect(files.sort()).toEqual(
     Object.keys(providerTypes)
       .map((type) => `${type}.ts`)
