@@ -11,7 +11,7 @@ export function* organizationProblems(settings: Draft<Settings>): Iterable<Probl
   const { organizations, organizationRoles, organizationOptions } = settings
   const roleNames = namesIn('organizationRoles', organizationRoles, 'name')
   yield* duplicates(roleNames)
-  yield* duplicates(namesIn('organizations', organizations, 'id'))
+  yield* duplicates(namesIn('organizations', organizations, 'id'), (id) => id.toLowerCase())
 
   const domains = itemsOf(organizations).flatMap(([index, { domains }]) =>
     itemsOf(domains).map(([place, name]) => ({

@@ -17,6 +17,7 @@ const refuse = (code: Fault['code'], limit?: number) =>
 
 /** The TXT record that proves a claim. */
 export const dnsRecordOf = ({ domain, token }: Domain) => ({
+  type: 'TXT' as const,
   name: `_postern.${domain}`,
   value: `postern-verification=${token}`,
 })

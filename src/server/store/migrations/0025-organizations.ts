@@ -10,6 +10,7 @@ create table organizations (
   created_by text references users (id) on delete set null,
   created_at bigint not null
 );
+create unique index organizations_in_any_case on organizations (lower(id));
 create index organizations_in_order on organizations (sort_key, id);
 create index organizations_by_creator on organizations (created_by) where created_by is not null;
 

@@ -64,6 +64,12 @@ test('the config’s organizations are created once, and a deleted one stays del
   expect(server.logs).toContainEqual(expect.objectContaining({ organization: 'cedar', user: 'nobody' }))
 })
 
+test('no two ids differ only in letter case, which an app’s database may ignore', async () => {
+  const server = await startCompanies()
+  const twin = server.run(createOrganization, { id: 'ACME', name: 'Twin' })
+  await expect(twin).rejects.toMatchObject(fault('DuplicateOrganization'))
+})
+
 test('a mistake in the config is named by its place', () => {
   const { problems } = validateConfig(
     {

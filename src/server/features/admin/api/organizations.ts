@@ -36,7 +36,7 @@ const domain = named(
     verified: z.boolean(),
     verifiedBy: z.enum(['dns', 'admin']).optional(),
     record: z
-      .object({ name: z.string(), value: z.string() })
+      .object({ type: z.literal('TXT'), name: z.string(), value: z.string() })
       .describe('The TXT record with which an owner proves it'),
   }),
 )

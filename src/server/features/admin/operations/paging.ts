@@ -1,24 +1,9 @@
 import { z } from 'zod'
-import { cursorAt, positionIn } from '../../../core/cursors.js'
+import { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn } from '../../../core/cursors.js'
 import { yieldIfBusy } from '../../../core/event-loop.js'
 import { inByteOrder } from '../../../core/names.js'
 
-export const defaultPageSize = 50
-
-export interface PageRequest {
-  readonly search?: string | undefined
-  /** The `nextCursor` of the previous page. */
-  readonly cursor?: string | undefined
-  readonly limit?: number | undefined
-}
-
-export interface Page<Item> {
-  readonly items: readonly Item[]
-  /** This is absent on the last page. */
-  readonly nextCursor?: string | undefined
-}
-
-export { cursorAt, positionIn }
+export { cursorAt, defaultPageSize, type Page, type PageRequest, positionIn }
 
 interface Listing<Item> {
   /** Returns a unique key, by which the list is sorted. */

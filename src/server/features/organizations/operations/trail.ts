@@ -1,9 +1,9 @@
 import type { Channel } from '../../../core/actor.js'
 import type { AuditEvent, Details, EventType } from '../../../core/audit-event.js'
+import { defaultPageSize, type Page, type PageRequest } from '../../../core/cursors.js'
 import { scimTokenIdOf } from '../../../identity/scim/tokens.js'
 import { shownNameOf } from '../../../identity/users/shown-name.js'
 import type { Access } from '../kit/access.js'
-import { defaultPageSize, isoTime, type Page, type PageRequest } from './paging.js'
 
 /** Owners see these events, with these details and no others. */
 const shownDetails = {
@@ -92,7 +92,7 @@ function shownEvent(event: AuditEvent, names: ReadonlyMap<string, string>): Show
   const nonUser = tokenId ? ({ kind: 'scim', tokenId } as const) : ({ kind: other } as const)
   return {
     id,
-    time: isoTime(time),
+    time: new Date(time).toISOString(),
     type,
     actor: actorId === undefined ? nonUser : { kind: 'user', ...person(actorId) },
     user: userId === undefined ? undefined : person(userId),

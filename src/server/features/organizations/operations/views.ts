@@ -1,7 +1,9 @@
+import type { Page, PageRequest } from '../../../core/cursors.js'
 import { InvalidInput } from '../../../core/invalid-input.js'
 import { cleanText } from '../../../core/typed-text.js'
 import { storedClaims } from '../../../identity/claims/user-claims.js'
 import { dnsRecordOf } from '../../../identity/organizations/domains.js'
+import { pageOf } from '../../../identity/organizations/paging.js'
 import { isOwner, knownRoles } from '../../../identity/organizations/roles.js'
 import { resolveStoredUser } from '../../../identity/users/directory.js'
 import { shownNameOf } from '../../../identity/users/shown-name.js'
@@ -10,7 +12,6 @@ import type { OrganizationInvitation } from '../../../store/repositories/organiz
 import type { Member, Membership } from '../../../store/repositories/organizations/memberships.js'
 import type { User } from '../../../store/repositories/users.js'
 import type { Access, Caller } from '../kit/access.js'
-import { isoTime, type Page, type PageRequest, pageOf } from './paging.js'
 
 // What the pages and the JSON show. Each field is named here, so that a new column is not shown by accident.
 
@@ -20,7 +21,9 @@ export function shownOrganization(
   { organization, roles }: Pick<Membership, 'organization' | 'roles'>,
 ) {
   const { id, name, requireSecondFactor, joinByDomain, createdAt } = organization
-  const forOwners = isOwner({ roles }) ? { joinByDomain, createdAt: isoTime(createdAt) } : undefined
+  const forOwners = isOwner({ roles })
+    ? { joinByDomain, createdAt: new Date(createdAt).toISOString() }
+    : undefined
   return { id, name, roles: knownRoles(services, roles), requireSecondFactor, ...forOwners }
 }
 
@@ -60,7 +63,7 @@ function memberAs({ services }: Access, { roles, joinedAt, data }: Member, user:
     emailConfirmed: user.emailConfirmed,
     disabled: user.disabled,
     roles: knownRoles(services, roles),
-    joinedAt: isoTime(joinedAt),
+    joinedAt: new Date(joinedAt).toISOString(),
     data,
   }
 }
@@ -101,7 +104,7 @@ export function shownInvitation({ services }: Caller, invitation: OrganizationIn
     inviterId,
     // The reason for a failure can name the operator's mail server.
     mail: { state: mail.state },
-    expiresAt: isoTime(expiresAt),
+    expiresAt: new Date(expiresAt).toISOString(),
     expired: expiresAt <= services.clock(),
   }
 }
@@ -118,7 +121,7 @@ export const shownDomain = (claim: Domain) => ({
   domain: claim.domain,
   verified: claim.verifiedBy !== undefined,
   // A domain that the server's admin has vouched for needs no record.
-  record: claim.verifiedBy === 'admin' ? undefined : { type: 'TXT', ...dnsRecordOf(claim) },
+  record: claim.verifiedBy === 'admin' ? undefined : dnsRecordOf(claim),
 })
 
 export type ShownDomain = ReturnType<typeof shownDomain>

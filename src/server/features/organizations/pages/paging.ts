@@ -1,6 +1,6 @@
+import type { Page, PageRequest } from '../../../core/cursors.js'
 import type { RouteName } from '../../../core/urls.js'
 import type { UserPage } from '../kit/owner-page.js'
-import type { Page, PageRequest } from '../operations/paging.js'
 import type { Paged } from './parts.js'
 
 /** Reads the page of a list that the URL asks for, and gives the links to its neighbours. */

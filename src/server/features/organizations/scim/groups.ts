@@ -1,6 +1,7 @@
+import type { Page, PageRequest } from '../../../core/cursors.js'
+import { pageOf } from '../../../identity/organizations/paging.js'
 import { groupDetailsOf, listScimGroups, type ScimGroupDetails } from '../../../identity/scim/group-roles.js'
 import type { Access } from '../kit/access.js'
-import { type Page, type PageRequest, pageOf } from '../operations/paging.js'
 
 export async function listGroups(
   { services, target }: Access,

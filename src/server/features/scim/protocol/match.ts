@@ -20,7 +20,8 @@ const comparers: Record<Operator, (held: Comparable, given: Comparable) => boole
 }
 
 export function comparable(attribute: Attribute | undefined, value: Value): Comparable {
-  if (attribute?.type === 'dateTime') return Date.parse(String(value))
+  // A time without a zone would be read in this machine's own.
+  if (attribute?.type === 'dateTime') return Date.parse(String(value).replace(/T[\d:.]+$/, '$&Z'))
   return attribute?.caseExact ? String(value) : folded(String(value))
 }
 

@@ -114,7 +114,7 @@ export function organizations({ db, dialect, now, transaction }: Sql) {
       return (await query.execute()).length
     },
 
-    /** Returns undefined if the id is taken. */
+    /** Returns undefined if the id is taken in any letter case, because an app's database may ignore case. */
     add: (given: OrganizationSettings & { readonly id: string }, createdBy?: string) =>
       transaction(async ({ db, record }): Promise<Organization | undefined> => {
         const { id, name } = given

@@ -10,7 +10,7 @@ export interface DomainDetails {
   /** The config counts as an admin. */
   readonly verifiedBy: 'dns' | 'admin' | undefined
   /** The TXT record with which an owner proves the claim. */
-  readonly record: { readonly name: string; readonly value: string }
+  readonly record: { readonly type: 'TXT'; readonly name: string; readonly value: string }
 }
 
 const detailsOf = (claim: Domain): DomainDetails => ({

@@ -6,11 +6,11 @@ import {
   resendInvitation,
 } from '../../../../identity/organization-invitations/send.js'
 import { requireOrganization } from '../../../../identity/organizations/access.js'
+import { listQueryOf, pageAt } from '../../../../identity/organizations/paging.js'
 import type { Needs } from '../../../../identity/services.js'
 import type { MailStatus } from '../../../../store/engine/mail-status.js'
 import type { OrganizationInvitation } from '../../../../store/repositories/organizations/invitations.js'
 import type { Page, PageRequest } from '../paging.js'
-import { listQueryOf, pageAt } from './listing.js'
 import { memberRolesSchema } from './members.js'
 
 export interface MemberInvitation {

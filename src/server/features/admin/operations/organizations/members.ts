@@ -7,12 +7,12 @@ import {
   requireOrganization,
 } from '../../../../identity/organizations/access.js'
 import { setMember } from '../../../../identity/organizations/members.js'
+import { listQueryOf, pageAt } from '../../../../identity/organizations/paging.js'
 import type { Needs } from '../../../../identity/services.js'
 import type { Member } from '../../../../store/repositories/organizations/memberships.js'
 import type { Page, PageRequest } from '../paging.js'
 import { requireRevision, revisionOf } from '../revision.js'
 import { usersWithIds } from '../user-search.js'
-import { listQueryOf, pageAt } from './listing.js'
 
 type Dependencies = Needs<'store' | 'settings'>
 

@@ -11,12 +11,12 @@ import {
   enableOrganization,
   updateOrganization,
 } from '../../../../identity/organizations/organizations.js'
+import { listQueryOf, pageAt } from '../../../../identity/organizations/paging.js'
 import { revokeTheRest } from '../../../../identity/organizations/revocation.js'
 import type { Needs } from '../../../../identity/services.js'
 import type { Organization } from '../../../../store/repositories/organizations/organizations.js'
 import type { Page, PageRequest } from '../paging.js'
 import { requireRevision, revisionOf } from '../revision.js'
-import { listQueryOf, pageAt } from './listing.js'
 
 export interface OrganizationDetails {
   /** The `org_id` of its tokens. */

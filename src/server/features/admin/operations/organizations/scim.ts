@@ -1,7 +1,7 @@
 import type { OrganizationServices } from '../../../../identity/organizations/access.js'
+import { listQueryOf, pageAt } from '../../../../identity/organizations/paging.js'
 import { groupDetailsOf, listScimGroups } from '../../../../identity/scim/group-roles.js'
 import type { PageRequest } from '../paging.js'
-import { listQueryOf, pageAt } from './listing.js'
 
 export async function pageOfScimGroups(
   services: OrganizationServices,
