@@ -56,7 +56,7 @@ test('a URL is judged before anything is fetched', () => {
   ])
     expect(problemOf(`https://${host}/`), host).toBe('is not at a public address')
   for (const url of ['http://idp.test/', 'file:///idp.xml', 'https://a:b@idp.test/', 'idp.test'])
-    expect(problemOf(url), url).toBe('is not an https URL without a password')
+    expect(problemOf(url), url).toBe('must use https, and hold no password')
   expect(problemOf(`https://idp.test/${'x'.repeat(2048)}`)).toMatch(/longer than 2048/)
   expect(problemOf('https://idp.test:8443/metadata?id=1')).toBeUndefined()
 })

@@ -24,14 +24,14 @@ function isAllowed({ outbound }: OutboundSettings, { protocol, hostname, host }:
 /** Says what is wrong with an untrusted URL, as far as that shows without asking a name server. */
 export function untrustedUrlProblem(settings: OutboundSettings, url: string): string | undefined {
   if (url.length > longestUrl) return `is longer than ${longestUrl} characters`
-  if (!isSecureUrl(url, settings.allowHttp)) return 'is not an https URL without a password'
+  if (!isSecureUrl(url, settings.allowHttp)) return 'must use https, and hold no password'
   const parsed = new URL(url)
   if (isAllowed(settings, parsed)) return undefined
   // The parser has already turned forms such as 0x7f.1 into a plain IP address.
   const host = parsed.hostname.replace(/^\[|\]$/g, '')
   const isPrivate = isIP(host) ? !isPublicAddress(host) : /(?:^|\.)localhost\.?$/.test(host)
   if (isPrivate) return 'is not at a public address'
-  return parsed.protocol === 'https:' ? undefined : 'is not an https URL without a password'
+  return parsed.protocol === 'https:' ? undefined : 'must use https, and hold no password'
 }
 
 const transports = new WeakMap<OutboundSettings, Transport>()

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { parseFilter } from '../../../../src/server/features/scim/protocol/filter.js'
 import { keysOf, matches } from '../../../../src/server/features/scim/protocol/match.js'
 import { memberChangeOf } from '../../../../src/server/features/scim/protocol/members.js'
@@ -33,6 +33,12 @@ const refusalOf = (work) => {
     return `${scimType}: ${message}`
   }
 }
+
+test('a filter’s time without a zone is in UTC, wherever the server stands', () => {
+  vi.stubEnv('TZ', 'Asia/Tokyo')
+  onTestFinished(() => void vi.unstubAllEnvs())
+  expect(matches(parseFilter(userType, 'meta.created eq "2027-01-01T10:00:00"'), { meta })).toBe(true)
+})
 
 describe('a filter', () => {
   test.each([
