@@ -53,6 +53,8 @@ const slow = [
   'test/server/identity/{sources/{types,exchange,apple},lifecycle/{revoke-access,user-api}}.test.ts',
   'test/server/features/{registration/registration,sign-in/ways-on,admin/{api/users,console/definitions}}.test.ts',
   'test/server/http/mount.test.ts',
+  'test/server/{oauth/logout/end-session,identity/sources/sign-in}.test.ts',
+  'test/server/features/registration/{back-to-app,invited-roles}.test.ts',
   // These wait for background jobs.
   'test/testing/{tokens,sign-in}.test.ts',
   'test/web/organizations/*.test.ts',

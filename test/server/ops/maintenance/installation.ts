@@ -1,5 +1,6 @@
 import { expect } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
+import { createConnection } from '../../../../src/server/identity/connections/connections.js'
 import { storedKeyPair } from '../../../../src/server/identity/providers/saml/own-keys.js'
 import { administer } from '../../../support/administer.js'
 import { refresh, userinfo, userTokens } from '../../../support/oauth.js'
@@ -15,6 +16,14 @@ const acme = {
   members: [{ user: 'bo', roles: ['owner'] }],
 }
 
+/** A connection's client secret is sealed. Nothing is fetched until someone signs in through it. */
+export const addConnection = (services, organizationId) =>
+  createConnection(
+    services,
+    { organizationId },
+    { type: 'oidc', authority: 'https://idp.test', clientId: 'app', clientSecret: 'theirs' },
+  )
+
 /** A server that has been in use, with something in each sealed column. `expectIntact` shows that all still works. */
 export async function livedIn(changes = {}) {
   const server = await startServer({ organizations: [acme], ...changes })
@@ -24,6 +33,7 @@ export async function livedIn(changes = {}) {
   await administer(server, async (services) => {
     const { store, vault } = services
     await storedKeyPair(services, 'acme', 'signing')
+    await addConnection(services, 'acme')
     const sealedTokens = vault.seal('provider-tokens', '{"accessToken":"theirs"}')
     await store.logins.add({ provider: 'github', key: '1', userId: 'u-bo', sealedTokens })
     await store.logins.add({ provider: 'github', key: '2', userId: 'u-ada' })

@@ -17,7 +17,7 @@ import { userAgent } from '../../../support/user-agent.js'
 import { userWithApp } from '../../identity/factors/factors.js'
 import { publishedKids } from '../../platform/keys/published.js'
 import { dump, hideTable, query } from '../../store/raw-database.js'
-import { livedIn, settingsOf } from './installation.js'
+import { addConnection, livedIn, settingsOf } from './installation.js'
 
 afterEach(() => void vi.unstubAllEnvs())
 
@@ -103,7 +103,7 @@ test('after each of two rotations the old key opens nothing, and tokens, codes a
 })
 
 test('whatever the server seals is bound to the row that a rotation expects', async () => {
-  const server = await startServer()
+  const server = await startServer({ organizations: [{ id: 'acme', name: 'Acme' }] })
   const { database } = server.config
   await userWithApp(server)
   await server.instance.close()
@@ -114,6 +114,7 @@ test('whatever the server seals is bound to the row that a rotation expects', as
       sealedTokens: sealTokens(services, login, { accessToken: 'theirs' }),
     })
     await storedKeyPair(services, 'acme', 'signing')
+    await addConnection(services, 'acme')
     await queueMail(services, services.store, { to: 'bo@example.com', text: 'Hello' }, 60_000)
   })
 
