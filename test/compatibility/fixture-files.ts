@@ -47,11 +47,11 @@ async function dumpSqlite(database) {
   return `${statements.join(';\n')};\n`
 }
 
-/** Without comments, settings and psql's own commands, which differ from one PostgreSQL to the next. */
+/** Without comments, settings and psql's own commands, which differ from one PostgreSQL to the next. PEM lines stay. */
 const dumpPostgres = (database) =>
   execFileSync('pg_dump', ['--inserts', '--no-owner', '--no-privileges', database], {
     encoding: 'utf8',
-  }).replace(/^(?:--.*|\\.*|SET .*|SELECT pg_catalog.*)?\n/gm, '')
+  }).replace(/^(?:--(?: .*)?|\\.*|SET .*|SELECT pg_catalog.*)?\n/gm, '')
 
 export const dumpOf = (database) => (isPostgresUrl(database) ? dumpPostgres(database) : dumpSqlite(database))
 
