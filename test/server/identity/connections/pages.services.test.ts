@@ -50,7 +50,7 @@ test('an owner sets up both kinds of connection, on pages that are accessible an
   await page.fill('#authority', 'ftp://idp.test')
   await page.fill('#clientId', provider.settings.clientId)
   await page.keyboard.press('Enter')
-  await expectSoundPage(page, 'is not an https URL')
+  await expectSoundPage(page, 'must use https')
   await page.fill('#authority', provider.url)
   await page.fill('#clientSecret', provider.settings.clientSecret)
   await page.keyboard.press('Enter')
