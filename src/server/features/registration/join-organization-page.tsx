@@ -1,7 +1,8 @@
 import type { Texts } from '../../platform/i18n/index.js'
-import { Form, filled, Notice } from '../../ui/fields.js'
+import { filled, Notice } from '../../ui/fields.js'
 import type { LinkForm } from '../../ui/mailed-links.js'
 import { view } from '../../ui/view.js'
+import { SignInOrAccept } from './sign-in-or-accept.js'
 
 export interface InvitedTo {
   readonly organization: string
@@ -38,17 +39,7 @@ export const joinOrganizationPage = view('joinOrganization', (form: JoinOrganiza
         <Invited to={form} texts={texts} />
         {signedInAs && <Notice>{filled(t.otherAccount, { username: signedInAs })}</Notice>}
         <p>{filled(loginUrl ? beforeSignIn : t.joinsAs, { email })}</p>
-        {loginUrl ? (
-          <a class="button" href={loginUrl}>
-            {texts.signIn.submit}
-          </a>
-        ) : (
-          <Form {...form}>
-            <button type="submit" autofocus>
-              {accept.submit}
-            </button>
-          </Form>
-        )}
+        <SignInOrAccept form={form} texts={texts} />
       </>
     ),
   }

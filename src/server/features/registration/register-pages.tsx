@@ -13,6 +13,7 @@ import {
 import { ChoosePassword, type LinkForm, Throttled } from '../../ui/mailed-links.js'
 import { view } from '../../ui/view.js'
 import { Invited, type InvitedTo } from './join-organization-page.js'
+import { SignInOrAccept } from './sign-in-or-accept.js'
 
 interface Register extends LinkForm {
   readonly appName: string | undefined
@@ -83,17 +84,7 @@ export const acceptInvitationPage = view('acceptInvitation', (form: AcceptInvita
     content: (
       <>
         <p class="lead">{filled(loginUrl ? t.signInFirst : t.lead, { email })}</p>
-        {loginUrl ? (
-          <a class="button" href={loginUrl}>
-            {texts.signIn.submit}
-          </a>
-        ) : (
-          <Form {...form}>
-            <button type="submit" autofocus>
-              {t.submit}
-            </button>
-          </Form>
-        )}
+        <SignInOrAccept form={form} texts={texts} />
       </>
     ),
   }

@@ -1,6 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { MessageKind } from '../../platform/outbox/message-kind.js'
-import { PAUSE_BETWEEN_BATCHES_MS, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
+import { runBatches, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import type { Connection } from '../../store/repositories/organizations/connections.js'
 import { endConnectionSignInsIn } from '../managed-accounts/leaving.js'
@@ -11,8 +10,6 @@ import type { Needs } from '../services.js'
 
 const KIND = 'connection sweep'
 const BATCH = 25
-
-/** After this many batches the sweep queues itself anew, so that a time-out does not send it back to the start. */
 const BATCHES_PER_MESSAGE = 50
 
 interface Progress {
@@ -71,13 +68,11 @@ export const connectionSweep = (services: Needs<'store' | 'clients'>): MessageKi
   name: KIND,
   receiverField: 'connection',
   async send({ receiver: id, payload = '' }, signal) {
-    let progress: Progress = JSON.parse(payload)
-    for (let count = 0; count < BATCHES_PER_MESSAGE; count++) {
-      const rest = await services.store.transaction((records) => endBatch(services, records, id, progress))
-      if (!rest) return
-      progress = rest
-      await delay(PAUSE_BETWEEN_BATCHES_MS, undefined, { signal })
-    }
-    await queue(services.store, id, progress)
+    const rest = await runBatches<Progress>(
+      JSON.parse(payload),
+      { batches: BATCHES_PER_MESSAGE, signal },
+      (progress) => services.store.transaction((records) => endBatch(services, records, id, progress)),
+    )
+    if (rest) await queue(services.store, id, rest)
   },
 })

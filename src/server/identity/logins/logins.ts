@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import type { Records } from '../../store/index.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
@@ -13,7 +12,7 @@ import { type SignedIn, signInNow } from '../sessions/sessions.js'
 import { type InsertAccount, linkedUserId, loginIdOf, saveSourceFacts } from '../sources/linking.js'
 import type { ExternalIdentity, RedirectSource } from '../sources/source.js'
 import { findUserById, isNameInPasswordSource } from '../users/directory.js'
-import { isEmail } from '../users/name-rules.js'
+import { generatedUsername, isEmail } from '../users/name-rules.js'
 import { sealTokens } from './tokens.js'
 
 type Dependencies = AccountServices & Needs<'vault' | 'providers' | 'urls' | 'clients'>
@@ -103,7 +102,7 @@ async function prepareAccount(
   const email = trustedEmail(identity)
   const isInPasswordSource = email !== undefined && (await isNameInPasswordSource(services, email))
   const user = await prepareUser(services, {
-    username: email ?? generatedUsername(identity),
+    username: email ?? generatedUsername(identity.username, identity.source.id),
     email,
     emailConfirmed: email !== undefined,
     roles: defaultRolesOf(settings),
@@ -133,15 +132,6 @@ async function prepareAccount(
 /** An unverified email address may be somebody else's. Using it would block their registration, or reveal it. */
 const trustedEmail = ({ email, emailVerified }: ExternalIdentity): string | undefined =>
   email && isEmail(email) && emailVerified ? email : undefined
-
-/**
- * Returns a name such as `mia-3f9a61c2`. The suffix keeps an outside user from choosing a name that matters
- * here.
- */
-function generatedUsername({ source, username = '' }: ExternalIdentity): string {
-  const stem = /^[\p{L}\p{N}._-]{1,40}/u.exec(username)?.[0] ?? source.id
-  return `${stem}-${randomBytes(4).toString('hex')}`
-}
 
 async function updateLogin(
   services: Dependencies,

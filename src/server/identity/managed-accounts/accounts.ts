@@ -9,10 +9,10 @@ import { defaultRolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
 import { managerOf } from '../sources/management.js'
 import { isNameInPasswordSource } from '../users/directory.js'
+import { generatedUsername } from '../users/name-rules.js'
 import { addressChangeFor } from './address.js'
 import {
   emailChangeFor,
-  generatedUsername,
   isOnDomainsOf,
   longestSuppliedName,
   type Supplied,
@@ -116,7 +116,7 @@ export async function createManagedAccountIn(
   { userName, externalId, email, profile, isInPasswordSource }: Prepared,
 ): Promise<ManagedAccount> {
   const management = { organizationId, origin: 'created' } as const
-  const draft = { id: randomUUID(), username: generatedUsername(userName ?? email) }
+  const draft = { id: randomUUID(), username: generatedUsername(userName ?? email, 'user') }
   const addressed = await emailChangeFor(records, organizationId, draft, email, isInPasswordSource)
   const user = await insertUser(records, {
     ...draft,

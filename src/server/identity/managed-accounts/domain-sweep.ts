@@ -1,6 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { MessageKind } from '../../platform/outbox/message-kind.js'
-import { PAUSE_BETWEEN_BATCHES_MS, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
+import { runBatches, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import type { ManagedAccount } from '../../store/repositories/organizations/managed-accounts.js'
 import { DOMAIN_SWEEP } from '../organizations/domains.js'
@@ -10,8 +9,6 @@ import { releaseIn } from './leaving.js'
 import { isOnDomainsOf } from './supplied.js'
 
 const BATCH = 20
-
-/** After this many batches the sweep queues itself anew, so that a time-out does not send it back to the start. */
 const BATCHES_PER_MESSAGE = 50
 
 type Dependencies = Needs<'store' | 'settings' | 'clients'>
@@ -26,18 +23,16 @@ export const domainSweep = (services: Dependencies): MessageKind => ({
   receiverField: 'organization',
   async send({ receiver, payload }, signal) {
     const { store } = services
-    let after = payload ?? ''
-    for (let count = 0; count < BATCHES_PER_MESSAGE; count++) {
+    const rest = await runBatches(payload ?? '', { batches: BATCHES_PER_MESSAGE, signal }, async (after) => {
       const accounts = await store.managedAccounts.page(receiver, after, BATCH)
       await sweepBatch(services, receiver, accounts)
-      if (accounts.length < BATCH) return
-      after = accounts.at(-1)?.id ?? after
-      await delay(PAUSE_BETWEEN_BATCHES_MS, undefined, { signal })
-    }
-    await store.outbox.add(
-      { kind: DOMAIN_SWEEP, receiver, payload: after },
-      { lifetimeMs: SWEEP_LIFETIME_MS },
-    )
+      return accounts[BATCH - 1]?.id
+    })
+    if (rest !== undefined)
+      await store.outbox.add(
+        { kind: DOMAIN_SWEEP, receiver, payload: rest },
+        { lifetimeMs: SWEEP_LIFETIME_MS },
+      )
   },
 })
 

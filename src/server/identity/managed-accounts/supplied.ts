@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto'
 import type { Claims } from '../../config/schema/values.js'
 import { domainOfEmail, normalizeName } from '../../core/names.js'
 import { cleanName, cleanText } from '../../core/typed-text.js'
@@ -6,7 +5,7 @@ import type { Records } from '../../store/index.js'
 import type { PersonNames } from '../../store/repositories/organizations/managed-accounts.js'
 import type { User, UserChange } from '../../store/repositories/users.js'
 import { claimsWhere } from '../claims/claim-sets.js'
-import { isEmail } from '../users/name-rules.js'
+import { generatedUsername, isEmail } from '../users/name-rules.js'
 import { organizationFacts, suppliedClaims } from '../users/provider-facts.js'
 
 /** What an organization says about a person. */
@@ -43,12 +42,6 @@ export function withProfile(claims: Claims, profile: Claims = {}): Claims {
   }
 }
 
-/** Returns a name such as `mia-3f9a61c2`. The suffix keeps an organization from choosing a name that matters here. */
-export function generatedUsername(name = ''): string {
-  const stem = /^[\p{L}\p{N}._-]{1,40}/u.exec(name)?.[0] ?? 'user'
-  return `${stem}-${randomBytes(4).toString('hex')}`
-}
-
 type Addressed = Pick<User, 'id' | 'username' | 'email' | 'fromProviders'>
 
 /**
@@ -76,6 +69,6 @@ export async function emailChangeFor(
     email: isOwn ? email : undefined,
     emailConfirmed: isOwn,
     fromProviders: claims ? { ...others, [organizationFacts]: { roles: [], claims } } : others,
-    ...(wasNamedByEmail && { username: isOwn ? email : generatedUsername(user.username) }),
+    ...(wasNamedByEmail && { username: isOwn ? email : generatedUsername(user.username, 'user') }),
   }
 }

@@ -1,6 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises'
 import type { MessageKind } from '../../platform/outbox/message-kind.js'
-import { PAUSE_BETWEEN_BATCHES_MS, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
+import { runBatches, SWEEP_LIFETIME_MS, sweepSchedule } from '../../platform/outbox/sweeps.js'
 import type { Records } from '../../store/index.js'
 import type { Needs } from '../services.js'
 import { syncRolesIn } from './roles.js'
@@ -9,8 +8,6 @@ const KIND = 'SCIM role sweep'
 
 /** One transaction changes the roles of at most this many people, so that no other request waits long for it. */
 const BATCH = 50
-
-/** After this many batches the sweep queues what is left, so that a time-out does not send it back to the start. */
 const BATCHES_PER_MESSAGE = 20
 
 /** The people whose roles may be outdated: these users, or a group's members from an id on. */
@@ -68,15 +65,15 @@ export const scimRoleSweep = (services: Needs<'store' | 'settings'>): MessageKin
   parallel: 4,
   async send({ receiver: organizationId, payload = '' }, signal) {
     const { store } = services
-    let rest: Outdated | undefined = JSON.parse(payload)
-    for (let count = 0; rest && count < BATCHES_PER_MESSAGE; count++) {
-      const outdated: Outdated = rest
-      await delay(PAUSE_BETWEEN_BATCHES_MS, undefined, { signal })
-      rest = await store.transaction(async (records) => {
-        const organization = await records.organizations.lock(organizationId)
-        return organization && syncBatch(services, records, organizationId, outdated)
-      })
-    }
+    const rest = await runBatches<Outdated>(
+      JSON.parse(payload),
+      { batches: BATCHES_PER_MESSAGE, signal },
+      (outdated) =>
+        store.transaction(async (records) => {
+          const organization = await records.organizations.lock(organizationId)
+          return organization && syncBatch(services, records, organizationId, outdated)
+        }),
+    )
     if (rest) await queue(store, organizationId, rest)
   },
 })

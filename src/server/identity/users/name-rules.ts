@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Claims } from '../../config/schema/values.js'
 import type { Fault } from '../../core/invalid-input.js'
@@ -24,6 +25,12 @@ export const usernameFaults = (username: string, field = 'username'): Fault[] =>
   isEmail(username) || /^[\p{L}\p{M}\p{N}._+'-]{1,254}$/u.test(username)
     ? []
     : [{ field, code: 'InvalidUserName' }]
+
+/** Returns a name such as `mia-3f9a61c2`. The suffix keeps an outsider from choosing a name that matters here. */
+export function generatedUsername(name: string | undefined, fallback: string): string {
+  const stem = /^[\p{L}\p{N}._-]{1,40}/u.exec(name ?? '')?.[0] ?? fallback
+  return `${stem}-${randomBytes(4).toString('hex')}`
+}
 
 /** Converts the submitted `accounts.fields` to claims. An empty field gives no claim. */
 export function readProfileFields(

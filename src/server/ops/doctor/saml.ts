@@ -2,10 +2,9 @@ import { X509Certificate } from 'node:crypto'
 import { ConfigError, formatProblem } from '../../config/problems/problem.js'
 import type { ProviderSettings } from '../../config/schema/providers.js'
 import type { Finding } from '../../core/finding.js'
+import { warningPeriod } from '../../identity/connections/certificates.js'
 import type { ProviderMetadata } from '../../store/repositories/saml.js'
 import { day, type Examined, error, named, note, warning } from './finding.js'
-
-const warningPeriod = 30 * day * 1000
 
 const dateOf = (time: number) => new Date(time).toISOString().slice(0, 10)
 

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises'
 import type { MessageKind } from './message-kind.js'
 
 // A sweep is a message that the server sends to itself, for work that is too much for one transaction.
@@ -17,3 +18,20 @@ export const sweepSchedule = {
   longestPauseMs: 5000,
   shutdownGraceMs: 0,
 } satisfies Partial<MessageKind>
+
+/**
+ * Runs at most `batches` batches, each of which returns what is left. It returns what is left after them. The caller
+ * queues that as a new message, so that a time-out does not send the sweep back to its start.
+ */
+export async function runBatches<Rest>(
+  start: Rest,
+  { batches, signal }: { readonly batches: number; readonly signal: AbortSignal },
+  runBatch: (rest: Rest) => Promise<Rest | undefined>,
+): Promise<Rest | undefined> {
+  let rest: Rest | undefined = start
+  for (let count = 0; rest !== undefined && count < batches; count++) {
+    await delay(PAUSE_BETWEEN_BATCHES_MS, undefined, { signal })
+    rest = await runBatch(rest)
+  }
+  return rest
+}
