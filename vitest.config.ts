@@ -31,6 +31,7 @@ const slow = [
   'test/compatibility/{released-database,unknown-options}.test.ts',
   'test/server/oauth/{issuer-name,parameterized-scopes}.test.ts',
   'test/server/**/{organizations,connections,scim,saml,ldap}/**/*.test.ts',
+  'test/**/{self-registration,workloads,fapi,step-up}/**/*.test.ts',
   // These start many programs.
   'test/cli/**/*.test.ts',
   'test/importer/{import,write/*}.test.ts',
