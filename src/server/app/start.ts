@@ -111,7 +111,12 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       settings.gateway,
     )
 
-  const reload = { registry: reloadRegistry, keys: keys.reload, connections: providers.forget }
+  const reload = {
+    registry: reloadRegistry,
+    keys: keys.reload,
+    selfRegistered: clients.forgetSelfRegistered,
+    connections: providers.forget,
+  }
   const changes = await followChanges({ store, revocations, reload, clock, log })
   store.afterChanges(changes.catchUp)
 

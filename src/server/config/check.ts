@@ -4,6 +4,7 @@ import { draftOf, isPlainObject, mapValues, withoutBlankSections } from './probl
 import { ConfigError, formatPath, type Problem } from './problems/problem.js'
 import { parseShape } from './problems/shape-problems.js'
 import { adminRoleProblems } from './rules/admin-role.js'
+import { clientRegistrationProblems } from './rules/client-registration.js'
 import { clientListProblems } from './rules/clients.js'
 import { connectionProblems } from './rules/connections.js'
 import { credentialProblems } from './rules/credentials.js'
@@ -28,6 +29,7 @@ const rules = [
   storageProblems,
   resourceProblems,
   clientListProblems,
+  clientRegistrationProblems,
   credentialProblems,
   userProblems,
   organizationProblems,

@@ -50,6 +50,7 @@ import { scimMembers } from './repositories/scim/members.js'
 import { scimTokens } from './repositories/scim/tokens.js'
 import { scimUsers } from './repositories/scim/users.js'
 import { seeds } from './repositories/seeds.js'
+import { selfRegisteredClients } from './repositories/self-registration/clients.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
 import { usedIds } from './repositories/used-ids.js'
@@ -102,6 +103,7 @@ const repositories = {
   scimUsers,
   sealedValues,
   seeds,
+  selfRegisteredClients,
   sessions,
   signingKeys,
   usedIds,

@@ -19,7 +19,7 @@ function targetFault(uri: string): string | undefined {
 }
 
 /** RFC 6749 §3.1.2 bans a fragment only at the authorize endpoint, whose response may need it. */
-const redirectFault = (uri: string) =>
+export const redirectFault = (uri: string) =>
   targetFault(uri) ??
   (uri.includes('#') ? 'must not have a fragment. Remove the "#" and what follows' : undefined)
 

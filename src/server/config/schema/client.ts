@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { clientClaims } from './client-claims.js'
+import type { SelfRegistration } from './client-registration.js'
 import { grantType } from './grant-types.js'
 import { handoffSchema } from './handoff.js'
 import { organizationId } from './organizations.js'
@@ -96,4 +97,7 @@ export const clientSchema = z.strictObject({
   updateAccessTokenClaimsOnRefresh: flag.default(false),
 })
 
-export type Client = z.output<typeof clientSchema>
+export type Client = z.output<typeof clientSchema> & {
+  /** This marks a client that no admin defined. It is not in the schema, so no config can set it. */
+  readonly selfRegistered?: SelfRegistration
+}

@@ -4,6 +4,7 @@ import type { LogDestination } from '../../core/log.js'
 import { accountsSchema, roleSchema, seededUserSchema } from './accounts.js'
 import { aspNetCookiesSchema } from './aspnet-cookies.js'
 import { clientSchema } from './client.js'
+import { clientRegistrationSchema } from './client-registration.js'
 import { databaseOptionsSchema } from './database.js'
 import { gatewaySchema } from './gateway.js'
 import { type BeforeRegistrationHook, type ExtensionGrant, hook, type ProfileHook } from './hooks.js'
@@ -83,6 +84,7 @@ export const configSchema = z.strictObject({
   apiScopes: listOf(apiScopeSchema),
   apiResources: listOf(apiResourceSchema),
   clients: listOf(clientSchema),
+  clientRegistration: clientRegistrationSchema.optional(),
   roles: listOf(roleSchema),
   users: listOf(seededUserSchema),
   accounts: accountsSchema.prefault({}),

@@ -1,5 +1,5 @@
 import { anyone } from '../../../policy/index.js'
-import { takesOrganizations } from '../../config/schema/client-traits.js'
+import { takesOrganizations } from '../../config/client-traits.js'
 import { cleanName } from '../../core/typed-text.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import type { HttpResponse, Route } from '../../http/route.js'

@@ -1,4 +1,4 @@
-import { hookClient, hookResult } from '../../config/schema/hook-results.js'
+import { hookClient, hookResult } from '../../config/hook-results.js'
 import {
   type ActiveOrganization,
   type HookClient,

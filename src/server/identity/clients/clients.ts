@@ -1,11 +1,12 @@
+import { corsOriginDigest, type Trait } from '../../config/client-traits.js'
 import { longestClientId } from '../../config/schema/client.js'
-import { corsOriginDigest, type Trait } from '../../config/schema/client-traits.js'
 import type { Records } from '../../store/index.js'
 import type { StoredClient } from '../../store/repositories/clients.js'
 import { cannotRead, invalidEntry } from '../resources/unreadable.js'
 import type { ConfiguredClients } from './configured-clients.js'
 import { createLookupCache } from './lookup-cache.js'
 import type { RegisteredClient } from './registry.js'
+import type { SelfRegisteredClients } from './self-registered-clients.js'
 
 /** The enabled clients, wherever they are defined. A stored client that cannot be read is reported. */
 export interface Clients {
@@ -16,8 +17,8 @@ export interface Clients {
   /** Tells a disabled client from an unknown one, for the operator. A caller must not learn the difference. */
   isDisabled(clientId: string): Promise<boolean>
   /** Use this inside a transaction, where `find` could wait for the connection that the transaction holds. */
-  findIn(records: Pick<Records, 'clients'>, clientId: string): Promise<Found>
-  /** Reads every client, a page at a time. Nothing that serves a token may use it. */
+  findIn(records: Pick<Records, 'clients' | 'selfRegisteredClients'>, clientId: string): Promise<Found>
+  /** Reads every client that an admin defined, a page at a time. Nothing that serves a token may use it. */
   all(report?: Report): AsyncIterable<RegisteredClient>
   /** Whether any client lists the origin in its `allowedCorsOrigins`. */
   hasCorsOrigin(origin: string, options: { readonly fromMemory: boolean }): Promise<boolean>
@@ -25,6 +26,8 @@ export interface Clients {
   hasRedirectOrigin(digest: string): Promise<boolean>
   /** Drops what is cached about these clients, or else about all. */
   forget(clientIds?: readonly string[]): void
+  /** Drops what is cached about these self-registered clients, and nothing else. */
+  forgetSelfRegistered(clientIds: readonly string[]): void
 }
 
 type Found = RegisteredClient | 'unreadable' | undefined
@@ -40,10 +43,14 @@ export const mayHaveBackChannel = (found: Found): boolean =>
 
 export type Report = (problem: string) => void
 
-/** The config's clients are always in memory, and hide stored ones with the same id. Stored ones are cached. */
+/**
+ * The config's clients are always in memory, and hide stored ones with the same id. Stored ones are cached, and hide
+ * self-registered ones in turn.
+ */
 export function createClients(
   configured: () => ConfiguredClients,
   stored: Records['clients'] | undefined,
+  selfRegistered: SelfRegisteredClients,
   reportToLog: Report,
 ): Clients {
   function registered(found: StoredClient | undefined, report = reportToLog): Known {
@@ -62,8 +69,13 @@ export function createClients(
   const mayBeStored = (clientId: string) =>
     !configured().byId.has(clientId) && clientId !== '' && clientId.length <= longestClientId
 
+  async function lookUpStored(clientId: string): Promise<Known> {
+    const found = await byId.get(clientId)
+    return found ?? (selfRegistered.mayHave(clientId) ? selfRegistered.find(clientId) : undefined)
+  }
+
   const lookUp = (clientId: string) =>
-    mayBeStored(clientId) ? byId.get(clientId) : configured().byId.get(clientId)
+    mayBeStored(clientId) ? lookUpStored(clientId) : configured().byId.get(clientId)
 
   return {
     find: async (clientId) => ifReadable(await lookUp(clientId)),
@@ -79,7 +91,9 @@ export function createClients(
     async findIn(records, clientId) {
       if (!mayBeStored(clientId)) return configured().byId.get(clientId)
       // The transaction may yet be rolled back, so what it reads is not cached.
-      return ifEnabled(byId.peek(clientId) ?? registered(await records.clients.find(clientId)))
+      const found = byId.peek(clientId) ?? registered(await records.clients.find(clientId))
+      if (found || !selfRegistered.mayHave(clientId)) return ifEnabled(found)
+      return ifEnabled(await selfRegistered.findIn(records.selfRegisteredClients, clientId))
     },
     async *all(report) {
       for await (const found of stored?.list() ?? []) {
@@ -101,9 +115,11 @@ export function createClients(
     },
     forget(clientIds) {
       byId.forget(clientIds)
+      selfRegistered.forget(clientIds)
       // The log does not say which origins a client gained or lost.
       corsOrigins.forget()
       redirectOrigins.forget()
     },
+    forgetSelfRegistered: selfRegistered.forget,
   }
 }

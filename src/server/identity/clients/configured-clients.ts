@@ -1,5 +1,5 @@
+import { type Trait, traitsOf } from '../../config/client-traits.js'
 import type { Client } from '../../config/schema/client.js'
-import { type Trait, traitsOf } from '../../config/schema/client-traits.js'
 import type { Records, Store } from '../../store/index.js'
 import type { RegisteredClient } from './registry.js'
 import { entryInBoth } from './stored-definitions.js'

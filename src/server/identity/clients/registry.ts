@@ -8,8 +8,10 @@ import { builtInApiScopes, builtInIdentityResources } from '../resources/built-i
 import { scopePrefixesOf } from '../resources/parameterized.js'
 import type { Resources } from '../resources/scopes.js'
 import { invalidEntry, isUnreadable } from '../resources/unreadable.js'
+import { longestSelfRegisteredLifetime } from '../self-registration/client.js'
 import { createClients, type Report } from './clients.js'
 import { type ConfiguredClients, loadConfiguredClients } from './configured-clients.js'
+import { createSelfRegisteredClients } from './self-registered-clients.js'
 import { readDefinitions } from './stored-definitions.js'
 
 export interface RegisteredClient extends Client {
@@ -38,14 +40,15 @@ export const unreadableIn = ({ unreadable }: Registry): string[] =>
   unreadable.map(({ kind, name }) => invalidEntry(kind, name))
 
 /** With none of these, only the config is read. */
-type Source = Partial<Pick<Records, 'definitions' | 'clients' | 'clientStates'>>
+type Source = Partial<Pick<Records, 'definitions' | 'clients' | 'clientStates' | 'selfRegisteredClients'>>
 
 /** Neither this nor a reload takes longer as the database gains clients. */
 export async function openRegistry(settings: Settings, store: Source, report: Report) {
   let resources = await loadResources(settings, store)
   let configured = await loadConfiguredClients(settings.clients, store)
   let registry = await withClientSummary(settings, store, resources, configured)
-  const clients = createClients(() => configured, store.clients, report)
+  const selfRegistered = createSelfRegisteredClients(settings, store.selfRegisteredClients)
+  const clients = createClients(() => configured, store.clients, selfRegistered, report)
 
   return {
     registry: () => registry,
@@ -63,16 +66,21 @@ export async function openRegistry(settings: Settings, store: Source, report: Re
 }
 
 async function withClientSummary(
-  { signing, organizations, organizationRoles, organizationOptions, providers }: Settings,
+  settings: Settings,
   { clients: stored }: Source,
   resources: Awaited<ReturnType<typeof loadResources>>,
   { valuesOf, conflicts }: ConfiguredClients,
 ): Promise<Registry> {
+  const { signing, organizations, organizationRoles, organizationOptions, providers } = settings
   const algorithmLists = [
     ...((await stored?.distinctValues('idTokenAlgorithms')) ?? []),
     ...valuesOf('idTokenAlgorithms'),
   ]
-  const lifetimes = [(await stored?.greatestValue('tokenLifetime')) ?? 0, ...valuesOf('tokenLifetime')]
+  const lifetimes = [
+    (await stored?.greatestValue('tokenLifetime')) ?? 0,
+    ...valuesOf('tokenLifetime'),
+    settings.clientRegistration ? longestSelfRegisteredLifetime(settings.clientRegistration) : 0,
+  ]
   return {
     ...resources,
     signingAlgorithms: algorithmsNeeded(signing.algorithm, [

@@ -1,4 +1,4 @@
-import { hookClient, hookResult } from '../../config/schema/hook-results.js'
+import { hookClient, hookResult } from '../../config/hook-results.js'
 import { type RegistrationRequest, registrationResult } from '../../config/schema/hooks.js'
 import { InvalidInput } from '../../core/invalid-input.js'
 import type { NewUser } from '../../store/repositories/users.js'

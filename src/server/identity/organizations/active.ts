@@ -1,5 +1,5 @@
+import { takesOrganizations } from '../../config/client-traits.js'
 import type { Client } from '../../config/schema/client.js'
-import { takesOrganizations } from '../../config/schema/client-traits.js'
 import type { ActiveOrganization } from '../../config/schema/hooks.js'
 import type { Membership } from '../../store/repositories/organizations/memberships.js'
 import type { Needs } from '../services.js'

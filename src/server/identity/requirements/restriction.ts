@@ -1,4 +1,4 @@
-import { takesOrganizations } from '../../config/schema/client-traits.js'
+import { takesOrganizations } from '../../config/client-traits.js'
 import type { UsedConnection } from '../../store/repositories/sessions.js'
 import { usesOrganizations } from '../organizations/enabled.js'
 import { isRestricted, isRestrictedTo } from '../sessions/restriction.js'

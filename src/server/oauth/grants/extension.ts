@@ -1,4 +1,4 @@
-import { hookClient, hookResult } from '../../config/schema/hook-results.js'
+import { hookClient, hookResult } from '../../config/hook-results.js'
 import { type ExtensionGrant, extensionResult } from '../../config/schema/hooks.js'
 import { invalidGrant, OAuthError } from '../../core/oauth-error.js'
 import { claimsWhere, withoutProtocolClaims, withoutServerRoles } from '../../identity/claims/claim-sets.js'

@@ -1,4 +1,4 @@
-import { loopbackPort } from '../../config/schema/client-traits.js'
+import { loopbackPort } from '../../config/client-traits.js'
 import { view } from '../../ui/view.js'
 
 /** Session Management §3.2. */

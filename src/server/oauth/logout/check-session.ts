@@ -1,5 +1,5 @@
 import { anyone } from '../../../policy/index.js'
-import { redirectOriginDigest } from '../../config/schema/client-traits.js'
+import { redirectOriginDigest } from '../../config/client-traits.js'
 import { cookieName } from '../../http/cookies.js'
 import { pageRoute } from '../../http/page-route.js'
 import { json, type Route } from '../../http/route.js'

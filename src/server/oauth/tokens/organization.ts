@@ -1,6 +1,6 @@
 import { REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
+import { takesOrganizations } from '../../config/client-traits.js'
 import type { Client } from '../../config/schema/client.js'
-import { takesOrganizations } from '../../config/schema/client-traits.js'
 import { invalidGrant, invalidRequest, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { type ClaimedOrganization, owningOrganization } from '../../identity/claims/organization-claims.js'

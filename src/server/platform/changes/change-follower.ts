@@ -32,6 +32,7 @@ interface Dependencies {
     /** `clientIds` is given if only those clients have changed. */
     registry(clientIds?: readonly string[]): Promise<void>
     keys(): Promise<void>
+    selfRegistered?(clientIds: readonly string[]): void
     /** Without `ids`, any connection may have changed. */
     connections?(ids?: readonly string[]): void
   }
@@ -82,6 +83,10 @@ export async function followChanges({
     const changed = entries.flatMap(({ change }) => (change.kind === 'registry' ? [change.clientId] : []))
     if (startsOver || !changed.every((clientId) => clientId !== undefined)) await reload.registry()
     else if (changed.length > 0) await reload.registry(changed)
+    const selfRegistered = entries.flatMap(({ change }) =>
+      change.kind === 'self-registered' ? change.clientId : [],
+    )
+    if (selfRegistered.length > 0) reload.selfRegistered?.(selfRegistered)
     if (startsOver || entries.some(({ change }) => change.kind === 'keys')) await reload.keys()
     const connectionIds = entries.flatMap(({ change }) =>
       change.kind === 'connection' ? change.connectionId : [],

@@ -39,8 +39,20 @@ export interface ConnectionChange {
   readonly connectionId: string
 }
 
+/** Tells nodes to read one self-registered client again. Anyone can cause it, so it reloads nothing else. */
+export interface SelfRegisteredChange {
+  readonly kind: 'self-registered'
+  readonly clientId: string
+}
+
 /** A revocation, or a notice that something which nodes or apps cache is out of date. */
-export type Change = (Revocation & Recipients) | RegistryChange | KeysChange | ClaimsChange | ConnectionChange
+export type Change =
+  | (Revocation & Recipients)
+  | RegistryChange
+  | KeysChange
+  | ClaimsChange
+  | ConnectionChange
+  | SelfRegisteredChange
 
 /** A transaction with more registry changes than this, such as an import, logs one change that covers them all. */
 const mostRegistryChanges = 100

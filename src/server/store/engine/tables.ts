@@ -2,12 +2,13 @@ import type { Channel } from '../../core/actor.js'
 import type { EventType } from '../../core/audit-event.js'
 import type { OrganizationTables } from './organization-tables.js'
 import type { ScimTables } from './scim-tables.js'
+import type { SelfRegistrationTables } from './self-registration-tables.js'
 
 // Both databases hold the same values: times as milliseconds since 1970, flags as 0 or 1, documents as JSON text.
 
 type Flag = 0 | 1
 
-export interface Tables extends OrganizationTables, ScimTables {
+export interface Tables extends OrganizationTables, ScimTables, SelfRegistrationTables {
   migrations: { version: number; applied_at: number }
   installation: { id: 1; master_key_fingerprint: string; sealed_hash_keys: string | null }
   change_counter: { id: 1; last: number; longest_token_lifetime: number; older_tokens_expire_at: number }

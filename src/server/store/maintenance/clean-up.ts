@@ -22,6 +22,7 @@ const expiring = {
   links: ['hash'],
   organization_invitations: ['id'],
   allowances: ['hash'],
+  self_registered_clients: ['client_id'],
   consents: ['user_id', 'client_id'],
 }
 

@@ -32,6 +32,7 @@ import { saml } from '../migrations/0027-saml.js'
 import { directoryAccounts } from '../migrations/0028-directory-accounts.js'
 import { scim } from '../migrations/0029-scim.js'
 import { connections } from '../migrations/0030-connections.js'
+import { selfRegisteredClients } from '../migrations/0031-self-registered-clients.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -70,6 +71,7 @@ export const migrations: readonly (string | Migration)[] = [
   directoryAccounts,
   scim,
   connections,
+  selfRegisteredClients,
 ]
 
 export const currentFormat = migrations.length

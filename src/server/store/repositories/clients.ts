@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
+import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/client-traits.js'
 import { type Client, clientSchema } from '../../config/schema/client.js'
-import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/schema/client-traits.js'
 import { among, insertAll } from '../engine/bulk.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import { holdOrganization } from './organizations/organizations.js'

@@ -1,7 +1,7 @@
 import { DefaultQueryExecutor } from 'kysely'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { checkConfig } from '../../../../src/server/config/check.js'
-import { redirectOriginDigest } from '../../../../src/server/config/schema/client-traits.js'
+import { redirectOriginDigest } from '../../../../src/server/config/client-traits.js'
 import { examineInstallation } from '../../../../src/server/ops/doctor/examine-installation.js'
 import { withConnection } from '../../../../src/server/store/engine/connect.js'
 import { isPostgresUrl } from '../../../../src/server/store/engine/location.js'

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto'
-import type { Client } from './client.js'
+import type { Client } from './schema/client.js'
 
 /** A loopback redirect URI may use any port, so the port of a loopback origin is ignored. */
 export const loopbackPort = /(?<=^http:\/\/(?:127\.0\.0\.1|\[::1\])):\d+$/

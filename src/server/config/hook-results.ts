@@ -1,6 +1,6 @@
 import type { z } from 'zod'
-import { callHook } from '../../core/unavailable.js'
-import type { HookClient } from './hooks.js'
+import { callHook } from '../core/unavailable.js'
+import type { HookClient } from './schema/hooks.js'
 
 export const hookClient = ({ clientId, properties }: HookClient): HookClient => ({ clientId, properties })
 

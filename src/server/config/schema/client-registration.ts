@@ -1,0 +1,48 @@
+import { z } from 'zod'
+import { type Claims, flag, listOf, scopeName, seconds, wholeNumber } from './values.js'
+
+const day = 86_400
+
+/** Who may bring a client of their own, and what such a self-registered client may ask for. */
+export const clientRegistrationSchema = z.strictObject({
+  metadataDocuments: flag.default(false),
+  dynamic: z.enum(['closed', 'open', 'token']).default('closed'),
+  allowedScopes: listOf(scopeName),
+  accessTokenLifetime: seconds.default(600),
+  refreshTokenLifetime: seconds.default(30 * day),
+  refreshTokenGrace: wholeNumber(0, 3600).default(600),
+  unusedLifetime: seconds.default(day),
+})
+
+export type ClientRegistration = z.output<typeof clientRegistrationSchema>
+
+/** A client registers at the endpoint (RFC 7591), or publishes a client ID metadata document. */
+export type RegistrationSource = 'registration' | 'document'
+
+/** What a self-registered client says about itself (RFC 7591 §2), once it has been checked. None of it is verified. */
+export interface ClientMetadata {
+  readonly redirect_uris: readonly string[]
+  readonly token_endpoint_auth_method:
+    | 'none'
+    | 'client_secret_basic'
+    | 'client_secret_post'
+    | 'private_key_jwt'
+  readonly grant_types: readonly string[]
+  readonly response_types: readonly string[]
+  readonly application_type?: 'web' | 'native' | undefined
+  readonly client_name?: string | undefined
+  readonly client_uri?: string | undefined
+  readonly logo_uri?: string | undefined
+  readonly tos_uri?: string | undefined
+  readonly policy_uri?: string | undefined
+  readonly contacts?: readonly string[] | undefined
+  readonly jwks?: { readonly keys: readonly Claims[] } | undefined
+  readonly jwks_uri?: string | undefined
+  readonly software_id?: string | undefined
+  readonly software_version?: string | undefined
+}
+
+export interface SelfRegistration {
+  readonly source: RegistrationSource
+  readonly metadata: ClientMetadata
+}

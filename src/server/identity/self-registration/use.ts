@@ -1,0 +1,21 @@
+import type { Client } from '../../config/schema/client.js'
+import type { Needs } from '../../platform/services.js'
+
+const lastUsePrecision = 60_000
+
+/** Call this when a user approves a client. From then on it never expires, because real clients keep their id. */
+export async function markApproved(
+  { store }: Needs<'store'>,
+  { clientId, selfRegistered }: Client,
+): Promise<void> {
+  if (selfRegistered)
+    await store.selfRegisteredClients.approve(clientId, selfRegistered.source, selfRegistered.metadata)
+}
+
+/** Call this when a client has got a token. */
+export async function markUsed(
+  { store }: Needs<'store'>,
+  { clientId, selfRegistered }: Client,
+): Promise<void> {
+  if (selfRegistered) await store.selfRegisteredClients.recordUse(clientId, lastUsePrecision)
+}
