@@ -1,3 +1,4 @@
+import { type StepUp, stepUpIn } from '../../wire/challenges/step-up.js'
 import { recogniseAcrossCopies } from '../../wire/runtime/copies.js'
 
 /**
@@ -65,6 +66,11 @@ export class ClientError extends Error {
   /** The API's response, if there was one. Its body has been read into `text`. */
   get response(): Response | undefined {
     return responses.get(this)
+  }
+
+  /** What the API asks of the user's next sign-in, if it refused the call with a challenge of RFC 9470. */
+  get stepUp(): StepUp | undefined {
+    return stepUpIn(this.response?.status, this.response?.headers.get('www-authenticate'))
   }
 }
 

@@ -1,3 +1,4 @@
+import type { StepUp } from '../../wire/challenges/step-up.js'
 import { isRecord, type OptionRule } from '../../wire/options.js'
 import type { OutgoingRequest } from './outgoing-request.js'
 
@@ -23,6 +24,8 @@ export interface Proof {
   discard?(): void
   /** Inspects each response. If it returns true, as for a DPoP nonce, the request is resent with a new proof. */
   needsRetry?(response: Response): boolean
+  /** Is called if the API asks for a better sign-in. The call then rejects with the error that this returns. */
+  stepUpError?(stepUp: StepUp): Error
 }
 
 /** A `fetch` with its own connections. It is never asked to follow a redirect. */

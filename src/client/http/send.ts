@@ -1,3 +1,4 @@
+import { stepUpIn } from '../../wire/challenges/step-up.js'
 import { networkCause } from '../../wire/fetch-json.js'
 import { inBrowser } from '../../wire/runtime/host.js'
 import { ClientError } from '../core/client-error.js'
@@ -17,6 +18,8 @@ export interface CallState {
   waitsFor: ClientError['source']
 }
 
+const stepUpOf = ({ status, headers }: Response) => stepUpIn(status, headers.get('www-authenticate'))
+
 /** Sends a request with its credential, follows redirects, and tries once more after a 401. */
 export async function send(first: OutgoingRequest, state: CallState, signal: AbortSignal): Promise<Response> {
   let request = first
@@ -31,6 +34,8 @@ export async function send(first: OutgoingRequest, state: CallState, signal: Abo
       return isFirst
     }
     if (response.status !== 401 || !proof.discard || state.hasRenewed) return false
+    // The token is good, and a refreshed one would tell of the same sign-in (RFC 9470 §6.1).
+    if (stepUpOf(response)) return false
     proof.discard()
     state.hasRenewed = true
     return true
@@ -43,6 +48,11 @@ export async function send(first: OutgoingRequest, state: CallState, signal: Abo
     state.waitsFor = 'api'
     const response = await sendOnce(request, proof, signal, credential?.transport ?? state.transport)
 
+    const stepUp = stepUpOf(response)
+    if (stepUp && proof?.stepUpError) {
+      discardBody(response)
+      throw proof.stepUpError(stepUp)
+    }
     if (proof && shouldResend(response, proof) && !isStream(request.body)) {
       discardBody(response)
       continue

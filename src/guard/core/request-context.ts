@@ -4,6 +4,7 @@ import { type Awaitable, andThen } from './awaitable.js'
 import { type HeaderList, problem, type Reply } from './reply.js'
 import { isPreflight, pathOf, type RequestView } from './request-view.js'
 import { type Authentication, absent, type Scheme } from './scheme.js'
+import { stepUpFor } from './step-up.js'
 
 /** One decision, for the app's log. It holds no credential and no query. */
 export interface GuardDecision {
@@ -114,7 +115,9 @@ export class RequestContext {
     if (isPreflight(request)) return PREFLIGHT_REPLY
 
     if (decision.outcome === 'forbid') {
-      this.#report('forbid', decision)
+      const stepUp = this.#scheme?.stepUp && stepUpFor(decision, this.principal)
+      this.#report(stepUp ? 'challenge' : 'forbid', decision)
+      if (stepUp && this.#scheme?.stepUp) return this.#scheme.stepUp(request, stepUp)
       return this.#scheme?.forbid(request, missingScopes(decision)) ?? problem(403)
     }
     if (found.state === 'unavailable') {

@@ -1,4 +1,5 @@
 import type { Principal } from '../../policy/index.js'
+import type { StepUp } from '../../wire/challenges/step-up.js'
 import type { Awaitable } from './awaitable.js'
 import type { HeaderList, Reply } from './reply.js'
 import type { RequestView } from './request-view.js'
@@ -21,6 +22,8 @@ export interface Scheme {
   challenge(request: RequestView, error?: string): Reply
   /** Refuses an authenticated caller whom the policy does not allow. */
   forbid(request: RequestView, missingScopes: readonly string[]): Reply
+  /** Asks a user for a better sign-in, in place of `forbid`. A scheme has this only if the app turned it on. */
+  stepUp?(request: RequestView, stepUp: StepUp): Reply
   /** Whether the scheme can verify credentials now. It may fetch what it needs, such as keys. */
   ready?(): Promise<boolean>
   close?(): Awaitable<void>

@@ -1,3 +1,4 @@
+import { type StepUp, stepUpChallenge } from '../../wire/challenges/step-up.js'
 import { clientAlgorithms } from '../../wire/dpop.js'
 import { type Awaitable, andThen } from '../core/awaitable.js'
 import { problem } from '../core/reply.js'
@@ -39,6 +40,7 @@ export interface BearerSchemeOptions {
   /** The paths on which the token may come as `?access_token=`. */
   readonly queryTokenPaths?: readonly string[] | undefined
   readonly dpop?: DpopOptions | undefined
+  readonly stepUp?: boolean | undefined
   readonly clock?: (() => number) | undefined
 }
 
@@ -116,5 +118,12 @@ export function bearerScheme(options: BearerSchemeOptions): Scheme {
       const challenge = usesDpop(request) ? `DPoP ${error}, ${ALGS}` : `Bearer ${error}`
       return problem(403, [['www-authenticate', challenge]])
     },
+    ...(options.stepUp && {
+      stepUp(request: RequestView, stepUp: StepUp) {
+        const error = stepUpChallenge(stepUp)
+        const challenge = usesDpop(request) ? `DPoP ${error}, ${ALGS}` : `Bearer ${error}`
+        return problem(401, [['www-authenticate', challenge]])
+      },
+    }),
   }
 }

@@ -34,6 +34,8 @@ export interface TokenOptions extends ClaimMapping {
   /** Paths such as `/hub` or `GET /events/*`, on which the token may come as `?access_token=`. Default: none. */
   readonly queryTokenPaths?: readonly string[] | undefined
   readonly dpop?: DpopOptions | undefined
+  /** Answers 401 with a challenge of RFC 9470, in place of 403, if a better sign-in would let the user in. */
+  readonly stepUp?: boolean | undefined
   /** The client id that goes with `secret`. Default: the first `audience`. */
   readonly clientId?: string | undefined
   /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
@@ -68,6 +70,7 @@ export const tokenOptionRules = (allowHttp: boolean | undefined): Record<keyof T
   baseUrl: optional(secureBaseUrl(allowHttp)),
   queryTokenPaths: optional(listOf(text, 0)),
   dpop: optional(optionsObject),
+  stepUp: optional(flag),
   clientId: optional(text),
   clockTolerance: optional(wholeNumber('seconds', 0, 600)),
   timeoutMs: optional(milliseconds),

@@ -149,6 +149,7 @@ export function bearer(options: BearerOptions & KnownBy): Scheme {
       baseUrl,
       queryTokenPaths,
       dpop,
+      stepUp: options.stepUp,
       clock,
     }),
 

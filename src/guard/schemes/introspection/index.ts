@@ -55,7 +55,15 @@ export function introspection(options: IntrospectionOptions): Scheme {
 
   const verify = (token: string) => cache.get(token) ?? check(token)
   return {
-    ...bearerScheme({ verify, maxTokenLength, baseUrl, queryTokenPaths, dpop, clock }),
+    ...bearerScheme({
+      verify,
+      maxTokenLength,
+      baseUrl,
+      queryTokenPaths,
+      dpop,
+      stepUp: options.stepUp,
+      clock,
+    }),
     name: 'introspection',
     ownIssuer: issuer ?? authority,
     takesEveryToken: true,

@@ -1,5 +1,5 @@
+import { multiFactorAcr } from '../../../wire/challenges/step-up.js'
 import { namesServerRole } from '../../config/rules/admin-role.js'
-import { multiFactorAcr } from '../../identity/factors/second-factor.js'
 import { checkSignIn } from '../../identity/requirements/index.js'
 import type { Services } from '../../identity/services.js'
 import { activeUntil, appRememberedUntil, newSessionExpiry } from '../../identity/sessions/lifetimes.js'

@@ -1,10 +1,8 @@
+import { multiFactorAcr } from '../../../wire/challenges/step-up.js'
 import type { Authentication } from '../../store/repositories/sessions.js'
 import type { User } from '../../store/repositories/users.js'
 import { rolesOf } from '../roles/roles.js'
 import type { Needs } from '../services.js'
-
-/** The `acr` of a sign-in with two factors, from OpenID's Provider Authentication Policy Extension. */
-export const multiFactorAcr = 'http://schemas.openid.net/pape/policies/2007/06/multi-factor'
 
 /** These are `amr` values from RFC 8176 §2, except `recovery`, for which it has no name. */
 export type FactorMethod = 'otp' | 'hwk' | 'swk' | 'recovery'

@@ -1,4 +1,5 @@
-import { multiFactorAcr, roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
+import { multiFactorAcr } from '../../../wire/challenges/step-up.js'
+import { roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
 import { met, type Requirement, refuse, takeStep } from './requirement.js'
 
 /** A second factor is required if the user has one, or if the client, the request, a role or the organization demands it. */

@@ -1,11 +1,11 @@
 import type { z } from 'zod'
+import { multiFactorAcr, STEP_UP_ERROR, stepUpChallenge } from '../../../../wire/challenges/step-up.js'
 import { ConfigError } from '../../../config/problems/problem.js'
 import { parseShape } from '../../../config/problems/shape-problems.js'
 import { OAuthError } from '../../../core/oauth-error.js'
 import type { ApiRequest } from '../../../http/api-route.js'
 import { type HttpResponse, json, noCache } from '../../../http/route.js'
 import type { Services } from '../../../http/services.js'
-import { multiFactorAcr } from '../../../identity/factors/second-factor.js'
 import { type Access, admit, type Caller, type Standing, StepNeeded } from './access.js'
 import { callerByToken } from './token.js'
 
@@ -78,11 +78,13 @@ function refusalFor(error: unknown, { settings }: Services, { headers }: ApiRequ
   if (!(error instanceof StepNeeded)) return error
 
   // RFC 9470 §3. The app passes this parameter on in a new authorize request.
-  const demand =
-    error.step === 'login' ? `max_age="${settings.accounts.recentSignIn}"` : `acr_values="${multiFactorAcr}"`
+  const stepUp =
+    error.step === 'login'
+      ? { acrValues: [], maxAge: settings.accounts.recentSignIn }
+      : { acrValues: [multiFactorAcr] }
   const scheme = /^dpop /i.test(headers.authorization ?? '') ? 'DPoP' : 'Bearer'
-  return new OAuthError('insufficient_user_authentication', error.message, {
+  return new OAuthError(STEP_UP_ERROR, error.message, {
     status: 401,
-    headers: { 'www-authenticate': `${scheme} error="insufficient_user_authentication", ${demand}` },
+    headers: { 'www-authenticate': `${scheme} ${stepUpChallenge(stepUp)}` },
   })
 }
