@@ -13,6 +13,7 @@ const everything = {
   signing: { algorithm: 'ES256' },
   branding: { logo },
   accounts: { registration: 'open' },
+  clientRegistration: { dynamic: 'open', allowedScopes: ['openid'] },
   trustProxy: ['127.0.0.1'],
   mutualTls: { header: 'x-client-certificate' },
   gateway: { proxy: 'nginx' },

@@ -10,6 +10,7 @@ import { signInRoutes } from '../features/sign-in/routes.js'
 import { assetRoutes } from '../http/assets.js'
 import type { Route } from '../http/route.js'
 import { authorizeRoutes } from '../oauth/authorize/routes.js'
+import { clientRegistrationRoutes } from '../oauth/client-registration/routes.js'
 import { deviceRoute } from '../oauth/device/routes.js'
 import { protocolRoutes } from '../oauth/endpoints/routes.js'
 import { handoffRoutes } from '../oauth/handoff/routes.js'
@@ -19,6 +20,7 @@ import type { Node } from './start.js'
 export const allRoutes = ({ services, gateway }: Pick<Node, 'services' | 'gateway'>): Route[] => [
   ...protocolRoutes(services),
   ...authorizeRoutes(services),
+  ...clientRegistrationRoutes(services),
   deviceRoute(services),
   ...logoutRoutes(services),
   ...handoffRoutes(services),

@@ -21,6 +21,7 @@ import { createProviders } from '../identity/providers/index.js'
 import { ignoredSupportGrants } from '../identity/roles/ignored-support.js'
 import { misspeltRoles } from '../identity/roles/spelling.js'
 import { scimRoleSweep } from '../identity/scim/sweep.js'
+import { sweepRegistrations } from '../identity/self-registration/sweep.js'
 import { createAnonymousWrites } from '../identity/throttle/anonymous-writes.js'
 import { createThrottle } from '../identity/throttle/throttle.js'
 import { watchDirectory } from '../identity/users/ldap-watch.js'
@@ -177,6 +178,12 @@ async function startOn(installation: Installation, settings: Settings): Promise<
       { name: 'audit counts', everySeconds: 10, run: audit.flush },
       { name: 'audit retention', everySeconds: 60, onOneNode: true, run: audit.prune },
       { name: 'revocation expiry', everySeconds: 60, run: async () => revocations.dropExpired(clock()) },
+      ...[settings.clientRegistration ?? []].flat().map((options) => ({
+        name: 'self-registered clients',
+        everySeconds: 60,
+        onOneNode: true,
+        run: () => sweepRegistrations(parts, options),
+      })),
       ...directories.map((directory) => ({
         name: `directory ${directory.name}`,
         everySeconds: directory.recheckInterval,

@@ -12,6 +12,8 @@ export const paths = {
   revocationFeed: '/connect/revocations',
   deviceAuthorization: '/connect/deviceauthorization',
   pushedAuthorization: '/connect/par',
+  clientRegistration: '/connect/register',
+  clientConfiguration: '/connect/register/{clientId}',
   endSession: '/connect/endsession',
   checkSession: '/connect/checksession',
   home: '/',

@@ -46,8 +46,8 @@ export interface Route {
   exists?(pathParams: PathParams): boolean | Promise<boolean>
   /** A second path for the route, from the root of the site. */
   readonly alias?: string | undefined
-  /** Whether scripts on the clients' allowed origins may call the route. */
-  readonly cors?: boolean
+  /** Whether scripts on the clients' allowed origins may call the route, or else scripts on any origin. */
+  readonly cors?: boolean | 'anyOrigin'
   readonly methods: readonly Method[]
   /** The route also gets every other method, and every path below its own. */
   readonly catchAll?: boolean

@@ -51,6 +51,8 @@ import { scimTokens } from './repositories/scim/tokens.js'
 import { scimUsers } from './repositories/scim/users.js'
 import { seeds } from './repositories/seeds.js'
 import { selfRegisteredClients } from './repositories/self-registration/clients.js'
+import { initialAccessTokens } from './repositories/self-registration/initial-access-tokens.js'
+import { registrations } from './repositories/self-registration/registrations.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
 import { usedIds } from './repositories/used-ids.js'
@@ -81,6 +83,7 @@ const repositories = {
   formSubmissions,
   grants,
   imports,
+  initialAccessTokens,
   jobs,
   links,
   lockouts,
@@ -95,6 +98,7 @@ const repositories = {
   pushedRequests,
   rateLimits,
   refreshTokens,
+  registrations,
   roleHolders,
   saml,
   scimGroups,

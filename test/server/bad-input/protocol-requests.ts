@@ -1,5 +1,7 @@
+import { bearer as bearerOf, registerClient } from '../../support/client-registration.js'
 import { authorizeRequest, basic, post, signIn } from '../../support/oauth.js'
 import { requestIn, samlResponse } from '../../support/providers/saml.js'
+import { agentMetadata } from '../../support/self-registered.js'
 import { password, redirectUri } from '../../support/server.js'
 import { metricsToken } from './site.js'
 
@@ -42,6 +44,22 @@ const signOut = (_, { tokens, headers }) => ({
   query: { id_token_hint: tokens.id_token, post_logout_redirect_uri: 'https://app.example/bye', state: 'a' },
 })
 
+const fullMetadata = {
+  ...agentMetadata,
+  response_types: ['code'],
+  client_uri: 'https://app.example',
+  contacts: ['ada@example.com'],
+  jwks: { keys: [{ kty: 'OKP', crv: 'Ed25519', x: '11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo' }] },
+  software_id: 'agent',
+  scope,
+}
+
+const asRegistered = (method) => async (site) => {
+  const { client_id, registration_access_token } = await registerClient(site)
+  const json = method === 'PUT' ? { ...fullMetadata, client_id, client_secret: undefined } : undefined
+  return { method, ids: { clientId: client_id }, json, headers: bearerOf(registration_access_token) }
+}
+
 /** For the routes that no page has a form for: by name, functions of the site and a caller that give a valid request. */
 export const protocolRequests = {
   authorize: [
@@ -53,6 +71,8 @@ export const protocolRequests = {
       return { headers, query: { client_id: 'web', request_uri: body.request_uri } }
     },
   ],
+  clientRegistration: [(_, { bearer }) => ({ method: 'POST', json: fullMetadata, headers: bearer })],
+  clientConfiguration: ['GET', 'PUT', 'DELETE'].map(asRegistered),
   authorizeCallback: [(_, { headers }) => ({ headers, query: { pending: 'a' } })],
   pushedAuthorization: [(site) => from('web', { ...authorizeParams(site), dpop_jkt: 'a'.repeat(43) })],
   token: [

@@ -1,4 +1,5 @@
 import { adminConfig, serviceApi } from '../../support/admin-api.js'
+import { openRegistration } from '../../support/client-registration.js'
 import { movableClock } from '../../support/clock.js'
 import { startDns } from '../../support/dns.js'
 import { startSmtp } from '../../support/mail.js'
@@ -50,6 +51,10 @@ export async function startSite(more = {}) {
     limits: { failedSignInsPerMinute: plenty },
     // No name resolves, so no connection's provider is ever reached.
     outbound: { lookup: () => [] },
+    clientRegistration: {
+      ...openRegistration,
+      limits: { registrationsPerMinute: plenty, allRegistrationsPerMinute: plenty },
+    },
     organizationRoles: [{ name: 'billing' }],
     organizationOptions: { creation: 'open', dnsServers: [dns.address] },
     branding: { logo },

@@ -73,6 +73,7 @@ const everythingOn = {
   branding: { logo },
   accounts: { registration: 'open' },
   organizationRoles: [],
+  clientRegistration: { dynamic: 'token', allowedScopes: ['openid'] },
   providers: [{ type: 'discord', clientId: 'id', clientSecret: 'secret' }],
   gateway: { proxy: 'nginx', routes: [] },
   metrics: { token: 'a-token-that-only-the-scraper-has' },

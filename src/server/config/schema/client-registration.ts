@@ -1,17 +1,32 @@
 import { z } from 'zod'
-import { type Claims, flag, listOf, scopeName, seconds, wholeNumber } from './values.js'
+import { type Claims, flag, listOf, scopeName, seconds, secretText, wholeNumber } from './values.js'
 
 const day = 86_400
+const limit = (defaultValue: number) => wholeNumber(1).default(defaultValue)
+
+const initialAccessToken = secretText.regex(
+  /^[!-~]{32,}$/,
+  'expected at least 32 random characters, without spaces. Make one with: openssl rand -hex 32',
+)
 
 /** Who may bring a client of their own, and what such a self-registered client may ask for. */
 export const clientRegistrationSchema = z.strictObject({
   metadataDocuments: flag.default(false),
   dynamic: z.enum(['closed', 'open', 'token']).default('closed'),
+  initialAccessTokens: listOf(initialAccessToken),
   allowedScopes: listOf(scopeName),
   accessTokenLifetime: seconds.default(600),
   refreshTokenLifetime: seconds.default(30 * day),
   refreshTokenGrace: wholeNumber(0, 3600).default(600),
   unusedLifetime: seconds.default(day),
+  limits: z
+    .strictObject({
+      registrationsPerMinute: limit(120),
+      allRegistrationsPerMinute: limit(1200),
+      unapprovedClients: limit(25_000),
+      approvedClients: limit(250_000),
+    })
+    .prefault({}),
 })
 
 export type ClientRegistration = z.output<typeof clientRegistrationSchema>

@@ -1,4 +1,4 @@
-import type { HttpRequest } from '../route.js'
+import type { HttpRequest, Route } from '../route.js'
 import type { Needs } from '../services.js'
 
 type Request = Pick<HttpRequest, 'method' | 'headers'>
@@ -10,13 +10,14 @@ export const isPreflight = ({ method, headers }: Request): boolean =>
 const isAllowed = ({ clients, changes }: Needs<'clients' | 'changes'>, origin: string) =>
   clients.hasCorsOrigin(origin, { fromMemory: !changes.isConnected() }).catch(() => false)
 
-/** An origin that some client lists may read responses, but never with cookies. Other origins may not. */
+/** An origin that some client lists may read responses, but never with cookies. Others may only if the route says so. */
 export async function corsHeaders(
   services: Needs<'clients' | 'changes'>,
+  { cors }: Pick<Route, 'cors'>,
   request: Request,
 ): Promise<Record<string, string>> {
   const { origin, 'access-control-request-headers': wanted } = request.headers
-  if (!origin || !(await isAllowed(services, origin))) return { vary: 'Origin' }
+  if (!origin || (cors !== 'anyOrigin' && !(await isAllowed(services, origin)))) return { vary: 'Origin' }
   const allowed = { vary: 'Origin', 'access-control-allow-origin': origin }
   if (!isPreflight(request))
     return {

@@ -111,7 +111,7 @@ export function createExchange(services: Services) {
     try {
       const pathParams = decodeParams(request.params)
       if (!pathParams || (route.exists && !(await route.exists(pathParams)))) return notFound(request, reply)
-      if (route.cors) reply.headers(await corsHeaders(services, request))
+      if (route.cors) reply.headers(await corsHeaders(services, route, request))
       if (route.cors && isPreflight(request))
         return send(route, request, reply, { status: 204, headers: {} }, {})
       if (!route.catchAll) requireMethod(request, route.methods)

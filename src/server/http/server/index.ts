@@ -66,7 +66,7 @@ export async function createHttpServer(
       {
         bodyLimit: settings.limits[route.bodyLimit ?? 'body'],
         async errorHandler(error, request, reply) {
-          if (route.cors) reply.headers(await corsHeaders(services, request))
+          if (route.cors) reply.headers(await corsHeaders(services, route, request))
           refuse(route, request, reply, failureOf(error, route.bodyLimit))
           return reply
         },

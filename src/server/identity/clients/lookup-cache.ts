@@ -14,9 +14,13 @@ const mostUnknown = 5000
 /** This bounds the found values by the length of their JSON, because a client can be large. */
 const mostCharacters = 10_000_000
 
-/** Remembers what `load` finds. Unknown keys are kept apart, so that a flood of them evicts nothing that exists. */
+/**
+ * Remembers what `load` finds, if `isKept` says so. Unknown keys are kept apart, so that a flood of them evicts nothing
+ * that exists.
+ */
 export function createLookupCache<Value extends NonNullable<unknown>>(
   load: (key: string) => Promise<Value | undefined>,
+  isKept: (value: Value) => boolean = () => true,
 ): LookupCache<Value> {
   // The bounds are sizes, because `max` would allocate room for every entry at the start.
   const found = new LRUCache<string, Value>({
@@ -34,7 +38,7 @@ export function createLookupCache<Value extends NonNullable<unknown>>(
       const value = await loaded
       if (!isCurrent()) return value
       if (value === undefined) unknown.set(key, true)
-      else found.set(key, value)
+      else if (isKept(value)) found.set(key, value)
       return value
     } finally {
       if (isCurrent()) loading.delete(key)

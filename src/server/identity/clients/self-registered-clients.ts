@@ -45,7 +45,11 @@ export function createSelfRegisteredClients(
   const unlessExpired = (entry: Entry | undefined): Known =>
     entry && (entry.expiresAt === undefined || entry.expiresAt > clock()) ? entry.client : undefined
 
-  const cache = createLookupCache((clientId) => load(stored, clientId))
+  // Anyone can make, change and delete clients that no user has approved. They are not cached, so no node must be told.
+  const cache = createLookupCache(
+    (clientId) => load(stored, clientId),
+    ({ expiresAt }) => expiresAt === undefined,
+  )
 
   return {
     mayHave(clientId) {

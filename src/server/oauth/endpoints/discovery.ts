@@ -7,6 +7,7 @@ import { organizationClaims } from '../../core/reserved-claims.js'
 import type { RouteName } from '../../core/urls.js'
 import { usesOrganizations } from '../../identity/organizations/enabled.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
+import { isSourceOn } from '../../identity/self-registration/sources.js'
 import type { Needs } from '../../identity/services.js'
 import { languagesOf } from '../../platform/i18n/index.js'
 import { responseModes, responseTypes } from '../authorize/response-types.js'
@@ -45,6 +46,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     jwks_uri: urls.url('jwks'),
     authorization_endpoint: urls.url('authorize'),
     ...backChannelEndpoints(settings, urls.url),
+    ...(isSourceOn(settings, 'registration') && { registration_endpoint: urls.url('clientRegistration') }),
     end_session_endpoint: urls.url('endSession'),
     check_session_iframe: urls.url('checkSession'),
     frontchannel_logout_supported: true,

@@ -8,6 +8,8 @@ export interface SelfRegistrationTables {
     secret_hash: string | null
     /** The hash of the registration access token (RFC 7592). */
     token_hash: string | null
+    /** The initial access token that it registered with. */
+    initial_token_id: string | null
     is_blocked: 0 | 1
     created_at: number
     /** When the metadata was last written. */
@@ -15,5 +17,15 @@ export interface SelfRegistrationTables {
     approved_at: number | null
     last_used_at: number | null
     expires_at: number | null
+  }
+  initial_access_tokens: {
+    id: string
+    hash: string
+    name: string
+    uses: number
+    max_uses: number | null
+    created_at: number
+    expires_at: number
+    last_used_at: number | null
   }
 }

@@ -4,9 +4,10 @@ import { among } from '../engine/bulk.js'
 import type { Sql } from '../engine/sql.js'
 import { eraseOldAnswers } from '../repositories/form-submissions.js'
 import { deleteGrants } from '../repositories/grants.js'
+import { deleteExpiredRegistrations } from '../repositories/self-registration/registrations.js'
 import { deleteAbandonedWebhooks } from '../repositories/webhook-deliveries.js'
 
-/** The tables whose rows expire, each with its key. Grants, with their codes, are deleted apart from these. */
+/** The tables whose rows expire, each with its key. Grants and registrations are deleted apart from these. */
 const expiring = {
   changes: ['position'],
   sessions: ['id'],
@@ -22,7 +23,6 @@ const expiring = {
   links: ['hash'],
   organization_invitations: ['id'],
   allowances: ['hash'],
-  self_registered_clients: ['client_id'],
   consents: ['user_id', 'client_id'],
 }
 
@@ -35,6 +35,7 @@ export async function deleteExpired(database: Sql, batch: number): Promise<boole
   let more = await deleteExpiredGrants(database, before, batch)
   more = (await eraseOldAnswers(database, batch)) || more
   more = (await deleteAbandonedWebhooks(database, batch)) || more
+  more = (await deleteExpiredRegistrations(database, before, batch)) || more
   for (const [name, columns] of Object.entries(expiring)) {
     // SQLite blocks the thread, so requests get a turn between the tables.
     await nextTurn()

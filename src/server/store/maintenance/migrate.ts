@@ -33,6 +33,7 @@ import { directoryAccounts } from '../migrations/0028-directory-accounts.js'
 import { scim } from '../migrations/0029-scim.js'
 import { connections } from '../migrations/0030-connections.js'
 import { selfRegisteredClients } from '../migrations/0031-self-registered-clients.js'
+import { initialAccessTokens } from '../migrations/0032-initial-access-tokens.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -72,6 +73,7 @@ export const migrations: readonly (string | Migration)[] = [
   scim,
   connections,
   selfRegisteredClients,
+  initialAccessTokens,
 ]
 
 export const currentFormat = migrations.length

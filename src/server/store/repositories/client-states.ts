@@ -37,9 +37,9 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
 
   /**
    * Revokes everything that was issued to the client, and its users' consents. It also marks the client as
-   * removed from the config, unless `stays` is set.
+   * removed from the config, unless `stays` is set. Nodes need not reload their registry for a self-registered client.
    */
-  revoke: (clientId: string, { stays = false } = {}): Promise<void> =>
+  revoke: (clientId: string, { stays = false, isSelfRegistered = false } = {}): Promise<void> =>
     transaction(async (inTransaction) => {
       const { db, announce, record } = inTransaction
       const { version } = await db
@@ -56,7 +56,7 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
       await db.deleteFrom('consents').where('client_id', '=', clientId).execute()
       await exchanges(inTransaction).revokeEarlier({ clientId, version })
       announce({ kind: 'client', id: clientId, version })
-      announce({ kind: 'registry', clientId })
+      announce({ kind: isSelfRegistered ? 'self-registered' : 'registry', clientId })
       record({ type: 'client.revoked', clientId })
     }),
 })

@@ -26,6 +26,7 @@ export interface NewRegistration {
   readonly metadata: ClientMetadata
   readonly secretHash?: string | undefined
   readonly tokenHash: string
+  readonly initialTokenId?: string | undefined
   readonly expiresAt: number
 }
 
@@ -61,6 +62,7 @@ export function selfRegisteredClients({ db, now, transaction }: Sql) {
     metadata: JSON.stringify(metadata),
     secret_hash: null,
     token_hash: null,
+    initial_token_id: null,
     is_blocked: 0,
     created_at: now(),
     updated_at: now(),
@@ -79,27 +81,42 @@ export function selfRegisteredClients({ db, now, transaction }: Sql) {
       return row && registrationFrom(row)
     },
 
-    /** The id is random, so no node remembers it as unknown, and none needs to be told. */
-    async register({ clientId, metadata, secretHash, tokenHash, expiresAt }: NewRegistration): Promise<void> {
-      const secrets = { secret_hash: secretHash ?? null, token_hash: tokenHash }
+    /** Returns the time of the registration. The id is random, so no node remembers it as unknown, and none needs to be told. */
+    async register(registration: NewRegistration): Promise<number> {
+      const {
+        clientId,
+        metadata,
+        secretHash = null,
+        tokenHash,
+        initialTokenId = null,
+        expiresAt,
+      } = registration
+      const secrets = { secret_hash: secretHash, token_hash: tokenHash, initial_token_id: initialTokenId }
       const row = { ...newRow(clientId, 'registration', metadata), ...secrets, expires_at: expiresAt }
       await db.insertInto('self_registered_clients').values(row).execute()
+      return row.created_at
     },
 
     /** Keeps the client from expiring. This is also where a document is first stored. */
     approve: (clientId: string, source: RegistrationSource, metadata: ClientMetadata): Promise<void> =>
-      transaction(async ({ db, announce }) => {
+      transaction(async ({ db, announce, record }) => {
         if (source === 'document') {
           const first = db.insertInto('self_registered_clients').values(newRow(clientId, source, metadata))
           await first.onConflict((conflict) => conflict.column('client_id').doNothing()).execute()
         }
-        const { numUpdatedRows } = await db
+        const approved = await db
           .updateTable('self_registered_clients')
           .set({ approved_at: now(), expires_at: null })
           .where('client_id', '=', clientId)
           .where('approved_at', 'is', null)
-          .executeTakeFirstOrThrow()
-        if (numUpdatedRows > 0) announce({ kind: 'self-registered', clientId })
+          .returning('initial_token_id')
+          .executeTakeFirst()
+        if (!approved) return
+        announce({ kind: 'self-registered', clientId })
+        // Anyone can register, so the audit trail first hears of a client here.
+        const initialAccessToken = approved.initial_token_id ?? undefined
+        const details = { source, name: metadata.client_name, initialAccessToken }
+        record({ type: 'client.approved', clientId, details })
       }),
 
     /** Writes nothing if a use was recorded in the last `precision` milliseconds. */

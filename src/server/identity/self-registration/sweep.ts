@@ -1,0 +1,23 @@
+import type { ClientRegistration } from '../../config/schema/client-registration.js'
+import type { Needs } from '../../platform/services.js'
+
+const batch = 250
+
+/** Idle clients are deleted once the approved ones take this share of their limit. */
+const nearlyFull = 0.9
+
+/**
+ * Keeps the self-registered clients within their limits, and returns true if there is more to do. The oldest unapproved
+ * ones make way for new ones, so a flood of registrations does not close the endpoint until they expire.
+ */
+export async function sweepRegistrations(
+  { store: { registrations }, clock }: Needs<'store' | 'clock'>,
+  { limits, unusedLifetime }: ClientRegistration,
+): Promise<boolean> {
+  if (await registrations.trimUnapproved(limits.unapprovedClients, batch)) return true
+
+  // Some clients retry a deleted id for ever, so an approved one stays for as long as there is room.
+  const surplus = (await registrations.countApproved()) - Math.floor(limits.approvedClients * nearlyFull)
+  if (surplus <= 0) return false
+  return (await registrations.deleteIdle(clock() - unusedLifetime * 1000, Math.min(surplus, batch))) > 0
+}
