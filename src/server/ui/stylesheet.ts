@@ -33,7 +33,8 @@ export const palette = `
 
 /**
  * A double click's second click lands on the next page. If that page shows a secret once, a link or a button under the
- * pointer would take the secret away unread, so the page ignores the pointer for its first half second.
+ * pointer would take the secret away unread, so the page ignores the pointer for its first half second. So does a page
+ * whose button would allow an unverified app.
  */
 export const doubleClickGuard = (secret: string) => `
 body:has(${secret}) :is(a, button) { animation: ignore-pointer 0.5s; }
@@ -136,6 +137,9 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .codes code { font-size: 0.9375rem; }
 .search { grid-template-columns: 1fr auto; gap: 0.75rem; align-items: end; }
 form + form, search + form, h2 + form:has([autocomplete=organization]) { margin-top: 0.75rem; }
+.unverified p { margin: 0; }
+.unverified p + p { margin-top: 0.5rem; }
+.unverified ~ dl.stacked, .claims { margin-top: 1rem; }
 [hidden] { display: none; }
 
 [dir="rtl"] :is(h1, .user-code) { letter-spacing: normal; }
@@ -144,7 +148,7 @@ form + form, search + form, h2 + form:has([autocomplete=organization]) { margin-
 [dir="rtl"] code { direction: ltr; }
 [dir="rtl"] :is(strong, code) { unicode-bidi: isolate; }
 [dir="rtl"] .field input { unicode-bidi: plaintext; }
-${doubleClickGuard(':is(.codes, .secret)')}`
+${doubleClickGuard(':is(.codes, .secret, .unverified)')}`
 
 /** Buttons use the brand colour as it is. Links use it darkened or lightened enough to stay readable. */
 export const coloured = (color: string) => `

@@ -22,6 +22,7 @@ export const pageNames = [
     'login',
     'error',
     'consent',
+    'unverifiedConsent',
     'userCode',
     'deviceDecided',
     'signOut',

@@ -1,9 +1,13 @@
 import { OAuthError, quoted } from '../../core/oauth-error.js'
 import type { Scopes } from './scopes.js'
 
-/** Narrows to the named APIs, and drops each API scope that none of them lists (RFC 8707 §2). */
+/**
+ * Narrows to the named APIs, and drops each API scope that none of them lists (RFC 8707 §2). An empty list keeps the
+ * scopes, and gives them no audience.
+ */
 export function forResources(scopes: Scopes, named: readonly string[] | undefined): Scopes {
-  if (!named?.length) return scopes
+  if (!named) return scopes
+  if (named.length === 0) return { ...scopes, resources: [], limitedTo: named }
   const resources = scopes.resources.filter(({ name }) => named.includes(name))
   const api = scopes.api.filter(({ name, baseName = name }) =>
     resources.some((resource) => resource.scopes.includes(baseName)),
@@ -20,14 +24,18 @@ export function forResources(scopes: Scopes, named: readonly string[] | undefine
 
 /** Works like `forResources`, but throws if a named API has none of these scopes. */
 export function requireResources(scopes: Scopes, named: readonly string[]): Scopes {
+  if (named.length === 0) return scopes
   const known = scopes.resources.map(({ name }) => name)
   const registered = named.map((wanted) => {
-    const name = known.includes(wanted) ? wanted : known.find((name) => normalUri(name) === normalUri(wanted))
+    const name = findResource(known, wanted)
     if (name !== undefined) return name
     throw new OAuthError('invalid_target', `resource ${quoted(wanted)} is unknown, or outside the scopes`)
   })
   return forResources(scopes, [...new Set(registered)])
 }
+
+export const findResource = (known: readonly string[], wanted: string): string | undefined =>
+  known.includes(wanted) ? wanted : known.find((name) => normalUri(name) === normalUri(wanted))
 
 /**
  * Clients pass a resource through a URL class, which gives an empty path a "/", drops a default port and changes the

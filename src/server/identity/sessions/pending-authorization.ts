@@ -21,6 +21,8 @@ export interface PendingAuthorization {
     readonly signIn: string
     readonly expiresAt: number
   }
+  /** The APIs that the consent page names for a self-registered client. Its grant can have no others. */
+  readonly apis?: readonly string[]
   /** What this user has chosen on the organization chooser. They may have chosen none. */
   readonly choice?: { readonly userId: string; readonly organizationId: string | undefined }
   /** This is set if that sign-in was refused or hit an outage, or if the user said no. The client is told on resuming. */

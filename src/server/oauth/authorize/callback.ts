@@ -5,8 +5,9 @@ import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/url
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { returnTargetOf } from '../../identity/self-registration/return-target.js'
 import type { Needs } from '../../identity/services.js'
-import { isRegisteredUri, nearMiss } from './redirect-uri.js'
+import { isRegisteredOnLocalhost, isRegisteredUri, nearMiss } from './redirect-uri.js'
 import { type ResponseMode, responseModeFor } from './response-types.js'
 import { sessionState } from './session-state.js'
 
@@ -31,8 +32,9 @@ export async function namedClient(
   throw new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
 }
 
-function requireRegistered({ redirectUris }: RegisteredClient, uri: string): void {
+function requireRegistered({ redirectUris, selfRegistered }: RegisteredClient, uri: string): void {
   if (isRegisteredUri(redirectUris, uri)) return
+  if (selfRegistered && isRegisteredOnLocalhost(redirectUris, uri)) return
   const description = 'redirect_uri is not registered for this client'
   const hint = nearMiss(redirectUris, uri)
   throw new OAuthError('invalid_request', description, { reason: hint && `${description}: ${hint}` })
@@ -56,6 +58,13 @@ export async function readCallback(
     isOpenId: /(?:^| )openid(?: |$)/.test(given.get('scope') ?? ''),
   }
 }
+
+/**
+ * Whether an error may be sent on before the user has seen where to. Anyone can register a redirect URI, which would
+ * make this server an open redirector (RFC 9700 §4.11.2). A loopback URI leads to no stranger's site.
+ */
+export const mayRedirectUnasked = ({ client, redirectUri }: Callback): boolean =>
+  !client.selfRegistered || returnTargetOf(redirectUri).kind === 'loopback'
 
 /** The response includes `iss`, so that a client of several servers can tell who sent it (RFC 9207). */
 export function authorizationResponse(

@@ -7,6 +7,9 @@ import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
 import { noAccessToOrganization } from '../../identity/requirements/organization.js'
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
+import { forResources } from '../../identity/resources/resource-indicators.js'
+import type { Scopes } from '../../identity/resources/scopes.js'
+import { markApproved } from '../../identity/self-registration/use.js'
 import type { Services } from '../../identity/services.js'
 import {
   hasOwnSignIn,
@@ -19,20 +22,24 @@ import type { SignedIn } from '../../identity/sessions/sessions.js'
 import type { Session } from '../../store/repositories/sessions.js'
 import {
   type ConsentDecision,
-  type ConsentRequest,
   consentedScopes,
   recordConsent,
   scopesWithoutAsking,
 } from '../consent/decision.js'
 import { approve } from './approve.js'
-import { authorizationResponse, namedClient, readCallback } from './callback.js'
+import { authorizationResponse, mayRedirectUnasked, namedClient, readCallback } from './callback.js'
 import { requireFirstGrant, spendPushed } from './pushed.js'
 import { type AuthorizeRequest, offersChoice, readAuthorizeRequest, selectsOrganization } from './request.js'
 import { openRequestObject } from './request-object.js'
 
 export type AuthorizeStep =
   | Navigation
-  | { readonly kind: 'consent'; readonly pending: PendingAuthorization; readonly consent: ConsentRequest }
+  | {
+      readonly kind: 'consent'
+      readonly pending: PendingAuthorization
+      readonly consent: AuthorizeRequest
+      readonly signIn: AcceptedSignIn
+    }
 
 /** Starts a request (RFC 6749 §3.1). Like `resume`, it throws only errors that cannot be redirected. */
 export async function authorize(
@@ -63,10 +70,11 @@ export async function resume(
   const params = new Params(pending.entries, services.settings.limits)
   const { callback, respond, fail } = await responder(params, browser, services)
   try {
-    const request = await readAuthorizeRequest(services, callback, params, {
+    const asked = await readAuthorizeRequest(services, callback, params, {
       signed: pending.signed,
       pushed: pending.pushed !== undefined,
     })
+    const request = pending.apis ? { ...asked, scopes: withinShown(asked.scopes, pending.apis) } : asked
     const { failure } = pending
     if (failure)
       throw failure.isOutage
@@ -81,23 +89,34 @@ export async function resume(
 
     if (decision) return await afterDecision(services, request, pending, { ...browser, signedIn }, decision)
     const granted = await withConsent(services, request, signedIn, pending, signIn)
-    if (!granted) return { kind: 'consent', pending, consent: request }
+    if (!granted) {
+      const apis = request.client.selfRegistered && request.scopes.limitedTo
+      return { kind: 'consent', pending: apis ? { ...pending, apis } : pending, consent: request, signIn }
+    }
     await requireFirstGrant(services, request.client, pending, browser)
     const fields = await approve(services, granted, signIn, signedIn.session)
     note({ event: 'authorized', scope: fields.scope })
     // After Back in the browser the user can choose again, when the app can no longer redeem a code for this request.
     return respond({ ...fields, organization: pending.choice && signIn.organization?.id })
   } catch (error) {
-    return fail(error)
+    return fail(error, { hasUserDecided: decision !== undefined })
   }
+}
+
+/** An API may have taken on one of the scopes since the consent page named the others. */
+function withinShown(scopes: Scopes, shown: readonly string[]): Scopes {
+  const apis = scopes.resources.map(({ name }) => name).filter((name) => shown.includes(name))
+  return forResources(scopes, apis)
 }
 
 async function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
   const callback = await readCallback(services, params)
   note({ clientId: callback.client.clientId, sub: signedIn?.user.id })
   const respond = (fields: Query) => authorizationResponse(services, callback, signedIn?.session.id, fields)
-  function fail(error: unknown): Navigation {
-    const { code, description, message } = asAuthorizeError(error)
+  function fail(error: unknown, { hasUserDecided = false } = {}): Navigation {
+    const refusal = asAuthorizeError(error)
+    if (!hasUserDecided && !mayRedirectUnasked(callback)) throw error instanceof Unavailable ? error : refusal
+    const { code, description, message } = refusal
     note({ error: code, reason: message })
     return respond({ error: code, error_description: description, request_id: id })
   }
@@ -215,6 +234,7 @@ async function afterDecision(
   await recordConsent(services, request, session.authentication, { scopes, remember: decision.remember })
   note({ event: scopes ? 'consent granted' : 'consent denied' })
   if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')
+  await markApproved(services, request.client)
   const consent = {
     scopes: scopes.names,
     signIn: signInOf(session),
@@ -238,9 +258,10 @@ async function withConsent(
   // An app needs a new grant for each organization, and after each loss of a role, while its user is at work in it.
   const isRenewal = organization !== undefined && (await hasSignedInTo(services, session, request.client))
   // A hand-off needs no consent, because the operator has listed this client as its target.
-  const scopes = isRestricted(session.authentication)
-    ? request.scopes
-    : await scopesWithoutAsking(services, request, user.id, { isRenewal })
+  const scopes =
+    isRestricted(session.authentication) && !request.client.selfRegistered
+      ? request.scopes
+      : await scopesWithoutAsking(services, request, user.id, { isRenewal })
   if (scopes && !request.prompt.includes('consent')) return { ...request, scopes }
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined

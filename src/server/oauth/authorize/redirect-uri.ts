@@ -1,4 +1,5 @@
 const loopbackPort = /^(http:\/\/(?:127\.0\.0\.1|\[::1\]))(?::[1-9]\d{0,4})?(?=[/?#]|$)/
+const localhostPort = /^(http:\/\/localhost)(?::[1-9]\d{0,4})?(?=[/?#]|$)/
 const withoutPort = (uri: string) => uri.replace(loopbackPort, '$1')
 
 /**
@@ -7,6 +8,12 @@ const withoutPort = (uri: string) => uri.replace(loopbackPort, '$1')
  */
 export function isRegisteredUri(registered: readonly string[], uri: string): boolean {
   return registered.some((known) => withoutPort(known) === withoutPort(uri)) && URL.canParse(uri)
+}
+
+/** Agents listen on `localhost` too, although RFC 8252 §8.3 advises against it. The host must still be the same. */
+export function isRegisteredOnLocalhost(registered: readonly string[], uri: string): boolean {
+  const bare = (given: string) => given.replace(localhostPort, '$1')
+  return registered.some((known) => bare(known) === bare(uri)) && URL.canParse(uri)
 }
 
 const roughly = (uri: string) =>

@@ -3,6 +3,8 @@ import { invalidRequest, invalidScope } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { acceptsProvider } from '../../identity/clients/accepted-providers.js'
 import { directoriesOf } from '../../identity/ldap/index.js'
+import { defaultScopes } from '../../identity/resources/default-scopes.js'
+import { scopesThatFit } from '../../identity/resources/fitting-scopes.js'
 import { requireResources } from '../../identity/resources/resource-indicators.js'
 import {
   offlineAccess,
@@ -80,25 +82,37 @@ export async function readAuthorizeRequest(
 }
 
 function readScopes(
-  { registry }: Dependencies,
+  services: Dependencies,
   { client }: Callback,
   responseType: ResponseType,
   params: Params,
 ): Scopes {
-  params.required('scope')
+  if (client.selfRegistered)
+    return scopesThatFit(services, client, params.words('scope'), params.all('resource'))
   // OIDC Core §11: without a code there can be no refresh token.
-  const names = params.words('scope').filter((name) => responseType.code || name !== offlineAccess)
+  const names = askedScopes(services, client, params).filter(
+    (name) => responseType.code || name !== offlineAccess,
+  )
   const isOpenId = names.includes('openid')
   if (!isOpenId && (responseType.idToken || (responseType.code && responseType.token)))
     throw invalidRequest('this response_type needs the scope openid')
 
-  const scopes = requireScopes(registry(), client, names)
+  const scopes = requireScopes(services.registry(), client, names)
   requireOpenIdForIdentity(scopes)
   if (!responseType.code && !responseType.token && scopes.api.length > 0)
     throw invalidScope('API scopes need an access token')
   if (!responseType.code && !responseType.idToken && scopes.identity.length > 0)
     throw invalidScope('identity scopes need an id token')
   return requireResources(scopes, params.all('resource'))
+}
+
+/** An MCP client may name only the API that it wants. It then asks for all of its scopes there. */
+function askedScopes(services: Dependencies, client: Client, params: Params): string[] {
+  const asked = params.words('scope')
+  if (params.has('resource') && asked.every((name) => name === offlineAccess))
+    return [...defaultScopes(services, client, params.all('resource')).api.map(({ name }) => name), ...asked]
+  params.required('scope')
+  return asked
 }
 
 /** Where users have organizations, an account is a user in one of them. The chooser also leads to the sign-in page. */

@@ -5,6 +5,7 @@ import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { openPending, sealPending } from '../../identity/sessions/pending-authorization.js'
 import { askForConsent, decisionIn } from '../consent/form.js'
+import { askAboutUnverifiedApp } from '../consent/unverified-form.js'
 import { type AuthorizeStep, authorize, resume } from './index.js'
 
 export function authorizeRoutes(services: Services): Route[] {
@@ -44,7 +45,11 @@ export function authorizeRoutes(services: Services): Route[] {
         const step = await resume(pendingIn(context), context, context.services, decisionIn(context))
         if (step.kind !== 'consent') return context.go(step)
         const hidden = { csrf: context.formToken(), pending: context.params.required('pending') }
-        return askForConsent(context, step.consent, { action: urls.path('consent'), hidden })
+        const form = { action: urls.path('consent'), hidden }
+        const { selfRegistered } = step.consent.client
+        return selfRegistered
+          ? askAboutUnverifiedApp(context, { ...step.consent, selfRegistered, signIn: step.signIn }, form)
+          : askForConsent(context, step.consent, form)
       },
     }),
   ]

@@ -1,5 +1,6 @@
-import { Checkbox, Form, filled } from '../../ui/fields.js'
+import { filled } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
+import { ConsentChoices } from './choices.js'
 import type { ScopeText } from './scope-texts.js'
 
 interface Consent extends FormTarget {
@@ -21,7 +22,7 @@ interface Consent extends FormTarget {
 }
 
 export const consentPage = view('consent', (consent: Consent, { texts }) => {
-  const { app, scopes, refused, username, canRemember, userCode, organization } = consent
+  const { app, username, userCode, organization } = consent
   const t = texts.protocol.consent
   return {
     title: t.title,
@@ -41,46 +42,7 @@ export const consentPage = view('consent', (consent: Consent, { texts }) => {
             <small>{t.checkCode}</small>
           </p>
         )}
-        <Form {...consent}>
-          <fieldset>
-            <legend>{t.asksFor}</legend>
-            {scopes.map(({ name, label, description, required, emphasize }) => (
-              <label key={name} class="choice">
-                <input
-                  type="checkbox"
-                  name="scope"
-                  value={name}
-                  checked={required || !refused.includes(name)}
-                  disabled={required}
-                />
-                <span>
-                  {emphasize ? <strong>{label}</strong> : label}
-                  {description && <small>{description}</small>}
-                  {required && <small>{t.required}</small>}
-                </span>
-              </label>
-            ))}
-            {/* A browser does not send a disabled box. */}
-            {scopes.map(
-              ({ name, required }) =>
-                required && <input key={name} type="hidden" name="scope" value={name} />,
-            )}
-          </fieldset>
-          {canRemember && (
-            <Checkbox name="remember" checked>
-              {t.remember}
-            </Checkbox>
-          )}
-          <div class="buttons">
-            {/* Enter presses a form's first button. It gets no focus, or a key held down on another site could press it. */}
-            <button type="submit" name="decision" value="allow">
-              {t.allow}
-            </button>
-            <button type="submit" name="decision" value="deny" class="quiet">
-              {t.deny}
-            </button>
-          </div>
-        </Form>
+        <ConsentChoices {...consent} texts={texts} />
       </>
     ),
   }

@@ -1,5 +1,6 @@
 import { isPublic } from '../../config/schema/grant-types.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import { markUsed } from '../../identity/self-registration/use.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { findGrant } from '../grants/index.js'
@@ -20,6 +21,7 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const binding = await bindingFor(services, request, authenticated)
   const response = await grant({ client, binding, ...request }, services)
   refund?.()
+  if (client.selfRegistered) await markUsed(services, client)
 
   request.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')

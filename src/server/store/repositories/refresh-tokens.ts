@@ -66,6 +66,26 @@ export const refreshTokens = (sql: Sql) => ({
     return Boolean(numAffectedRows)
   },
 
+  /** Deletes a grant's unspent tokens, but for `newest` and the others that expire last, which make `count` in all. */
+  async keepNewest(grantId: string, count: number, newest: string): Promise<void> {
+    const others = await sql.db
+      .selectFrom('refresh_tokens')
+      .select('hash')
+      .where('grant_id', '=', grantId)
+      .where('spent_at', 'is', null)
+      .where('hash', '<>', hashOf(newest, kind))
+      .orderBy('expires_at', 'desc')
+      .orderBy('hash')
+      .execute()
+    // Each statement locks one row, so parallel refreshes cannot deadlock.
+    for (const { hash } of others.slice(count - 1))
+      await sql.db
+        .deleteFrom('refresh_tokens')
+        .where('hash', '=', hash)
+        .where('spent_at', 'is', null)
+        .execute()
+  },
+
   async extend(token: string, expiresAt: number): Promise<void> {
     await sql.db
       .updateTable('refresh_tokens')

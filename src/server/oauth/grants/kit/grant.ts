@@ -6,6 +6,7 @@ import type { RegisteredClient } from '../../../identity/clients/registry.js'
 import { type AcceptedSignIn, checkSignIn } from '../../../identity/requirements/index.js'
 import type { SignIn, Unmet } from '../../../identity/requirements/requirement.js'
 import type { WayIn } from '../../../identity/requirements/ways-in.js'
+import { resourcesMeant } from '../../../identity/resources/fitting-scopes.js'
 import { forResources, requireResources } from '../../../identity/resources/resource-indicators.js'
 import {
   allowedScopes,
@@ -78,7 +79,11 @@ export async function resumeGrant(
 
   const granted = forResources(allowedScopes(services.registry(), client, grant.scopes), grant.resources)
   if (granted.names.length === 0) throw invalidGrant('none of the granted scopes is still allowed')
-  const scopes = requireResources(granted, params.all('resource'))
+  const named = params.all('resource')
+  const scopes = requireResources(
+    granted,
+    client.selfRegistered ? resourcesMeant(services.registry(), named) : named,
+  )
   const signIn =
     authentication &&
     user &&

@@ -18,7 +18,10 @@ export const requireAllowed = ({ client }: TokenRequest): void =>
 export const grant: Grant = async (request, services) => {
   const { client, params } = request
   const { codes } = services.store
-  const redirectUri = params.required('redirect_uri')
+  // OAuth 2.1 §4.1.3 drops this parameter, because PKCE does its job.
+  const redirectUri = client.selfRegistered
+    ? params.optional('redirect_uri')
+    : params.required('redirect_uri')
   const verifier = params.optional('code_verifier')
 
   const code = await codes.spend(params.required('code'), client.clientId)
@@ -30,7 +33,7 @@ export const grant: Grant = async (request, services) => {
     await endGrant(services, code.grantId, 'code replayed')
     throw invalidGrant('code replayed')
   }
-  if (redirectUri !== code.request.redirectUri)
+  if (redirectUri !== undefined && redirectUri !== code.request.redirectUri)
     throw invalidGrant('redirect_uri differs from the authorize request')
   requirePkceProof(code.request, verifier)
   // A code that was requested with `dpop_jkt` needs a proof by that key (RFC 9449 §10).

@@ -2,6 +2,7 @@ import { isPublic } from '../../../config/schema/grant-types.js'
 import type { Claims } from '../../../config/schema/values.js'
 import { invalidGrant, invalidScope, quoted } from '../../../core/oauth-error.js'
 import { claimsWhere, comesFromRoles } from '../../../identity/claims/claim-sets.js'
+import { scopesOfGrantThatFit } from '../../../identity/resources/fitting-scopes.js'
 import { forResources } from '../../../identity/resources/resource-indicators.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
 import type { Services } from '../../../identity/services.js'
@@ -15,6 +16,9 @@ import { type Grant, resumeGrant, type TokenRequest, withLiveSession } from '../
 export function requireAllowed({ client }: TokenRequest): void {
   if (!client.allowOfflineAccess) throw invalidGrant('the client is not allowed offline access')
 }
+
+/** Each use within the grace period gets a successor of its own, and an agent's processes abandon most of them. */
+const mostUnspentTokens = 100
 
 /** RFC 6749 §6. The token is spent last, so that it stays usable if an earlier step fails. */
 export const grant: Grant = async (request, services) => {
@@ -58,7 +62,9 @@ export const grant: Grant = async (request, services) => {
     await keepGrant(grants)
     return refreshTokens.issue(stored.id, expiresAt)
   })
-  return successor ? { ...tokens, refresh_token: successor } : refuseReplay(services, stored.id)
+  if (!successor) return refuseReplay(services, stored.id)
+  if (client.selfRegistered) await store.refreshTokens.keepNewest(stored.id, mostUnspentTokens, successor)
+  return { ...tokens, refresh_token: successor }
 }
 
 /** Two parties hold the token and either could be the thief, so the grant is revoked (RFC 9700 §4.14.2). */
@@ -68,8 +74,11 @@ async function refuseReplay(services: Services, grantId: string): Promise<never>
 }
 
 /** A request may ask for fewer scopes than the grant has. That affects only this access token. */
-function narrowed({ registry }: Services, issuance: Issuance, requested: readonly string[]): Issuance {
-  if (requested.length === 0) return issuance
+function narrowed({ registry }: Services, issuance: Issuance, asked: readonly string[]): Issuance {
+  if (asked.length === 0) return issuance
+  const requested = issuance.client.selfRegistered
+    ? scopesOfGrantThatFit(registry(), issuance.scopes, asked)
+    : asked
   const excess = requested.find((name) => !issuance.scopes.names.includes(name))
   if (excess) throw invalidScope(`scope ${quoted(excess)} is not part of this grant`)
   const scopes = forResources(

@@ -12,6 +12,7 @@ import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
 import { scim } from './scim.js'
+import { selfRegistered } from './self-registered.js'
 import { signIn } from './sign-in.js'
 
 export const de: Translation<typeof en> = {
@@ -26,6 +27,7 @@ export const de: Translation<typeof en> = {
   providers,
   registration,
   scim,
+  selfRegistered,
   signIn,
   handoff,
 }

@@ -11,6 +11,7 @@ import { protocol } from './protocol.js'
 import { providers } from './providers.js'
 import { registration } from './registration.js'
 import { scim } from './scim.js'
+import { selfRegistered } from './self-registered.js'
 import { signIn } from './sign-in.js'
 
 export const en = {
@@ -25,6 +26,7 @@ export const en = {
   providers,
   registration,
   scim,
+  selfRegistered,
   signIn,
   handoff,
 } satisfies Catalogue
