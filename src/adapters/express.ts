@@ -2,6 +2,7 @@
 
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { createMetadataRoute, mountWatcher } from '../guard/adapter-kit/metadata-route.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
 import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
@@ -14,6 +15,7 @@ import {
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
 import { appendHeaders, writeReply } from '../guard/core/reply.js'
+import type { RequestPolicy } from '../guard/core/route-policy.js'
 import { warnOfUnknownOptions } from '../policy/core/options.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
@@ -35,6 +37,8 @@ type RoutedRequest = IncomingMessage & Express.Request & { readonly params: Reco
 
 interface ExpressRequest extends IncomingMessage {
   originalUrl?: string
+  baseUrl?: string
+  route?: object
   app?: { use(handler: typeof answerAccessDenied): unknown }
   principal?: Principal
 }
@@ -49,8 +53,10 @@ const appsWithHandler = new WeakSet<object>()
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
   const protection = createProtect(guard, options)
+  const noteMount = mountWatcher(guard)
   return tagMiddleware<Middleware>(protection, (request: ExpressRequest, response, next) => {
     addErrorHandler(request)
+    noteMount?.(!request.baseUrl && !request.route)
     const view = new NodeRequestView(request, response, request.originalUrl)
     proceed(protection.run(request, view), next, (result) => {
       if (result.reply) return writeReply(response, result.reply)
@@ -62,12 +68,26 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
 }
 
 /**
+ * Serves the guard's `resourceMetadata`. You need it only if `protect` is mounted below a path or on single routes.
+ *
+ * @example
+ * app.use(serveResourceMetadata(guard))
+ */
+export function serveResourceMetadata(guard: Guard): Middleware {
+  const { serve } = createMetadataRoute(guard)
+  return (request: ExpressRequest, response, next) =>
+    proceed(serve(new NodeRequestView(request, response, request.originalUrl)), next, (reply) =>
+      reply ? writeReply(response, reply) : next(),
+    )
+}
+
+/**
  * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (req, res) => res.json(listFor(req.principal)))
  */
-export function allow(policy: Policy | PolicyData): Middleware
+export function allow(policy: Policy | PolicyData | RequestPolicy): Middleware
 /**
  * Loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
@@ -80,7 +100,7 @@ export function allow<Needs, Item extends Needs, Request extends IncomingMessage
   options: RecordOptions<Request, Item>,
 ): Middleware & RecordHolder<Item>
 export function allow(
-  policy: Policy<never> | PolicyData,
+  policy: Policy<never> | PolicyData | RequestPolicy,
   options?: RecordOptions<IncomingMessage, unknown>,
 ): Middleware {
   const authorization = createAllow(policy, options)

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
 import { appendFastifyHeaders, sendFastifyReply } from '../guard/adapter-kit/fastify-reply.js'
+import { type MetadataRoute, metadataRoute } from '../guard/adapter-kit/metadata-route.js'
 import { NodeRequestView } from '../guard/adapter-kit/node-request-view.js'
 import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
@@ -12,6 +13,7 @@ import {
 } from '../guard/adapter-kit/route-list.js'
 import { proceed } from '../guard/core/awaitable.js'
 import type { Guard } from '../guard/core/guard.js'
+import type { RequestPolicy } from '../guard/core/route-policy.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }
@@ -38,6 +40,7 @@ type RoutedRequest = FastifyRequest<{ Params: Record<string, string> }>
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPluginAsync {
   const protection = createProtect(guard, options)
+  const metadata = metadataRoute('protect', guard)
   const onRequest = tagMiddleware<Hook>(protection, (request, response, done) => {
     const view = new NodeRequestView(request.raw, response.raw, request.originalUrl)
     proceed(protection.run(request, view), done, (result) => {
@@ -49,6 +52,7 @@ export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPlug
   })
 
   async function postern(app: FastifyInstance): Promise<void> {
+    if (metadata) addMetadataRoutes(app, metadata)
     const routes: FoundRoute[] = []
     routesSeen.set(app, routes)
     if (!app.hasRequestDecorator('principal')) app.decorateRequest('principal')
@@ -69,7 +73,7 @@ export function protect(guard: Guard, options: ProtectOptions = {}): FastifyPlug
  * @example
  * app.get('/products', { onRequest: allow(scope('products.read')) }, (request) => listFor(request.principal))
  */
-export function allow(policy: Policy | PolicyData): RouteHook
+export function allow(policy: Policy | PolicyData | RequestPolicy): RouteHook
 /**
  * A hook that loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
@@ -82,7 +86,7 @@ export function allow<Needs, Item extends Needs, Request extends FastifyRequest 
   options: RecordOptions<Request, Item>,
 ): RouteHook & RecordHolder<Item>
 export function allow(
-  policy: Policy<never> | PolicyData,
+  policy: Policy<never> | PolicyData | RequestPolicy,
   options?: RecordOptions<FastifyRequest, unknown>,
 ): Hook {
   const authorization = createAllow(policy, options)
@@ -106,6 +110,23 @@ export function listRoutes(app: object): ListedRoute[] {
     throw new TypeError('listRoutes: add the routes to this app after `await app.register(protect(guard))`')
   }
   return routes.map(describeRoute)
+}
+
+/** Inside a plugin, a hook runs only for that plugin's routes. So the metadata gets routes, outside any prefix. */
+function addMetadataRoutes(plugin: FastifyInstance, metadata: MetadataRoute): void {
+  let app = plugin
+  // Each plugin's instance inherits from that of its parent.
+  while (app.prefix !== '') app = Object.getPrototypeOf(app)
+  for (const path of metadata.paths) {
+    const url = decodeURI(path).replaceAll(':', '::')
+    if (app.hasRoute({ method: 'GET', url })) continue
+    app.all(url, async (request, response) => {
+      const reply = await metadata.serve(new NodeRequestView(request.raw, response.raw, request.originalUrl))
+      if (reply) sendFastifyReply(response, reply)
+      else response.callNotFound()
+      return response
+    })
+  }
 }
 
 /** The handler is set per route, so the app can still use `setErrorHandler`. Other errors are passed on to it. */

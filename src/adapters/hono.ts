@@ -2,8 +2,9 @@
 import type { IncomingMessage } from 'node:http'
 import type {} from 'hono'
 import { createAllow, type RecordHolder, type RecordOptions } from '../guard/adapter-kit/allow.js'
+import { createMetadataRoute, mountWatcher } from '../guard/adapter-kit/metadata-route.js'
 import { NodeConnection } from '../guard/adapter-kit/node-request-view.js'
-import { createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
+import { contextOf, createProtect, type ProtectOptions, replyToDenial } from '../guard/adapter-kit/protect.js'
 import {
   describeRoute,
   isGuardMiddleware,
@@ -12,8 +13,10 @@ import {
 } from '../guard/adapter-kit/route-list.js'
 import { FetchRequestView } from '../guard/core/fetch-request-view.js'
 import type { Guard } from '../guard/core/guard.js'
+import type { AuthInfo } from '../guard/core/protected-resource.js'
 import { isAppendedHeader, problem, type Reply, toResponse } from '../guard/core/reply.js'
 import type { Connection } from '../guard/core/request-view.js'
+import type { RequestPolicy } from '../guard/core/route-policy.js'
 import { AccessDenied, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 
 export type { ListedRoute, ProtectOptions }
@@ -27,7 +30,11 @@ declare module 'hono' {
 
 /** The part of Hono's context that is used here, so that a project without Hono still compiles. */
 interface HonoContext {
-  readonly req: { readonly raw: Request; param(name: string): string | undefined }
+  readonly req: {
+    readonly raw: Request
+    readonly routePath?: string
+    param(name: string): string | undefined
+  }
   readonly env: unknown
   readonly error: Error | undefined
   get res(): Response
@@ -55,7 +62,9 @@ Object.defineProperty(AccessDenied.prototype, 'getResponse', {
  */
 export function protect(guard: Guard, options: ProtectOptions = {}): Middleware {
   const protection = createProtect(guard, options)
+  const noteMount = mountWatcher(guard)
   return tagMiddleware<Middleware>(protection, async (context, next) => {
+    noteMount?.((context.req.routePath ?? '/*') === '/*')
     const result = await protection.run(context, new FetchRequestView(context.req.raw, connectionOf(context)))
     if (result.reply) return respond(context, result.reply)
     context.set('principal', result.context.principal)
@@ -68,12 +77,40 @@ export function protect(guard: Guard, options: ProtectOptions = {}): Middleware 
 }
 
 /**
+ * Serves the guard's `resourceMetadata`. You need it only if `protect` is mounted below a path or on single routes.
+ *
+ * @example
+ * app.use(serveResourceMetadata(guard))
+ */
+export function serveResourceMetadata(guard: Guard): Middleware {
+  const { serve } = createMetadataRoute(guard)
+  return async (context, next) => {
+    const reply = await serve(new FetchRequestView(context.req.raw, {}))
+    return reply ? respond(context, reply) : next()
+  }
+}
+
+/**
+ * Gives the options that hand the caller to an MCP SDK. They are empty for an anonymous caller.
+ *
+ * @example
+ * app.all('/mcp', allow(mcpPolicy({ tools })), (c) => handler.fetch(c.req.raw, mcpOptions(c)))
+ */
+export function mcpOptions(context: object): { authInfo?: AuthInfo } {
+  const found = contextOf(context)
+  if (!found?.resource)
+    throw new Error('mcpOptions: put protect(guard) on the app, with "resourceMetadata" in its scheme')
+  const authInfo = found.authInfo()
+  return authInfo ? { authInfo } : {}
+}
+
+/**
  * Lets a request continue only if the policy allows its caller. If a route has several, all must pass.
  *
  * @example
  * app.get('/products', allow(scope('products.read')), (c) => c.json(listFor(c.get('principal'))))
  */
-export function allow(policy: Policy | PolicyData): Middleware
+export function allow(policy: Policy | PolicyData | RequestPolicy): Middleware
 /**
  * Loads a record, and lets the request continue only if the policy allows its caller to access it.
  *
@@ -86,7 +123,7 @@ export function allow<Needs, Item extends Needs, Context extends HonoContext = H
   options: RecordOptions<Context, Item>,
 ): Middleware & RecordHolder<Item>
 export function allow(
-  policy: Policy<never> | PolicyData,
+  policy: Policy<never> | PolicyData | RequestPolicy,
   options?: RecordOptions<HonoContext, unknown>,
 ): Middleware {
   const authorization = createAllow(policy, options)

@@ -2,6 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { applyDecorators, createParamDecorator, type ExecutionContext, UseGuards } from '@nestjs/common'
 import { createAllow, type RecordHolder } from '../guard/adapter-kit/allow.js'
+import type { RequestPolicy } from '../guard/core/route-policy.js'
 import { anonymous, type Policy, type PolicyData, type Principal } from '../policy/index.js'
 import { callback, checkOptions, flag, optional } from '../wire/options.js'
 import { accessGuard } from './guard.js'
@@ -37,7 +38,7 @@ interface LoadOptions<Request, Item> {
  * @example
  * Allow(scope('products.read'))
  */
-export function Allow(policy: Policy | PolicyData): Decorator
+export function Allow(policy: Policy | PolicyData | RequestPolicy): Decorator
 /**
  * Loads a record, and lets the handler run only if the policy allows its caller to access it.
  *
@@ -48,7 +49,10 @@ export function Allow<Needs, Item extends Needs, Request extends object = Routed
   policy: Policy<Needs> | PolicyData,
   options: LoadOptions<Request, Item>,
 ): Decorator & RecordHolder<Item>
-export function Allow(policy: Policy<never> | PolicyData, options?: LoadOptions<object, unknown>): Decorator {
+export function Allow(
+  policy: Policy<never> | PolicyData | RequestPolicy,
+  options?: LoadOptions<object, unknown>,
+): Decorator {
   if (options !== undefined) checkOptions('Allow', options, { load: callback, hide: optional(flag) })
   const allow = createAllow<object>(
     policy,

@@ -1,4 +1,5 @@
 import { type CanActivate, type ExecutionContext, Logger } from '@nestjs/common'
+import { isRequestPolicy } from '../guard/core/route-policy.js'
 import { anonymous, anyone, authenticated, authorize, type Policy } from '../policy/index.js'
 import { type Access, accessTo } from './marks.js'
 import { refusal } from './refusals.js'
@@ -34,7 +35,8 @@ async function requireAccess(
 
 /** Without an HTTP request there is no credential to check, and no record can be loaded. */
 async function admitsAnonymous({ isPublic, requirements }: Access): Promise<boolean> {
-  if (!isPublic || requirements.some(({ loadsRecord }) => loadsRecord)) return false
+  if (!isPublic || requirements.some(({ loadsRecord, policy }) => loadsRecord || isRequestPolicy(policy)))
+    return false
   const decisions = await Promise.all(
     requirements.map(({ policy }) => authorize(anonymous, policy as Policy)),
   )

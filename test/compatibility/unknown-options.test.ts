@@ -88,11 +88,12 @@ function callsOn({ policy, aGuard }) {
     guard: {
       createGuard: [first],
       bearer: [
-        ...within({ ...api, secret, baseUrl: authority }, 'dpop', 'revocation'),
+        ...within({ ...api, secret, baseUrl: authority }, 'dpop', 'revocation', 'resourceMetadata'),
         (stray) => [{ audience: 'a', entra: stray }],
         (stray) => [{ ...api, otherIssuers: [stray] }],
       ],
-      introspection: within({ ...api, secret, baseUrl: authority }, 'dpop'),
+      introspection: within({ ...api, secret, baseUrl: authority }, 'dpop', 'resourceMetadata'),
+      mcpPolicy: [first],
       gateway: [first],
       apiKey: [first, (stray) => [{ keys: [stray] }]],
       sharedSecret: [first, ofCaller({})],
@@ -152,6 +153,7 @@ const withoutOptions = {
   'server.clients': 'find list disable enable revokeGrants delete',
   policy: `AccessDenied allOf anyOf authorize can check claim client enforce explain field filter listedIn not owner
     organization organizationPermission organizationRole permission related role scheme scope secondFactor tenant toData`,
+  guard: 'principalOf',
   aGuard: 'check ready close',
   client: 'ClientError fileTokenStore parseAuthorizeResponse webTokenStore',
   aClient: 'fetch close',
@@ -159,9 +161,9 @@ const withoutOptions = {
   aLogin:
     'authenticate challenge serve forbid ready close session credential watch redeemTicket renewClaims endSessions',
   anAuth: 'middleware principal enforce session once renewClaims endSessions',
-  express: 'answerAccessDenied',
+  express: 'answerAccessDenied serveResourceMetadata',
   fastify: 'listRoutes',
-  hono: 'listRoutes',
+  hono: 'listRoutes mcpOptions serveResourceMetadata',
   nestjs: 'AllowedRecord CurrentPrincipal PosternModule Public',
   'nestjs.PosternModule': 'forRoot',
   react: 'useCan usePrincipal',

@@ -3,7 +3,8 @@ import { callback, checkOptions, flag, optional } from '../../wire/options.js'
 import type { Awaitable } from '../core/awaitable.js'
 import type { Reply } from '../core/reply.js'
 import type { RequestContext } from '../core/request-context.js'
-import { routePolicy } from '../core/route-policy.js'
+import { isRequestPolicy, type RequestPolicy, routePolicy } from '../core/route-policy.js'
+import { parsedBodyOf, replaceAuthInfo } from './mcp-request.js'
 import { contextOf } from './protect.js'
 
 /** How `allow` finds the record that its policy judges. */
@@ -21,14 +22,14 @@ export interface RecordHolder<Item> {
 }
 
 export interface AllowMiddleware<Request> extends RecordHolder<unknown> {
-  readonly policy: Policy<never>
+  readonly policy: Policy<never> | RequestPolicy
   /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
   decide(request: Request): Awaitable<Reply | undefined>
 }
 
 /** The framework-independent part of the `allow` middleware. */
 export function createAllow<Request extends object>(
-  given: Policy<never> | PolicyData,
+  given: Policy<never> | PolicyData | RequestPolicy,
   options: RecordOptions<Request, unknown> | undefined,
 ): AllowMiddleware<Request> {
   const records = new WeakMap<object, unknown>()
@@ -37,6 +38,16 @@ export function createAllow<Request extends object>(
     throw new Error('recordOf: put this allow(policy, { load }) on the route, before its handler')
   }
 
+  if (isRequestPolicy(given)) {
+    if (options !== undefined)
+      throw new TypeError('allow: mcpPolicy takes no "load". Call enforce in the tool')
+    const decide = (request: Request) => {
+      const context = requireContext(request)
+      replaceAuthInfo(request, context)
+      return given.decideRequest(context, parsedBodyOf(request))
+    }
+    return { policy: given, recordOf, decide }
+  }
   if (options === undefined) {
     const policy = routePolicy('allow', given)
     return { policy, recordOf, decide: (request) => requireContext(request).decide(policy) }

@@ -5,6 +5,7 @@ import { type Guard, setupOf } from '../core/guard.js'
 import type { Reply } from '../core/reply.js'
 import { authenticateRequest, type RequestContext, serveOwnRoute } from '../core/request-context.js'
 import type { RequestView } from '../core/request-view.js'
+import { offerAuthInfo } from './mcp-request.js'
 import { isPublic, type PublicRoute, parsePublicRoute } from './public-routes.js'
 
 export interface ProtectOptions {
@@ -43,7 +44,7 @@ export function createProtect(guard: Guard, options: ProtectOptions): ProtectMid
           context.decide(isPublic(publicRoutes, view) ? anyone : authenticated),
           (reply): ProtectResult => {
             if (reply) return { reply }
-            request[CONTEXT] = context
+            keepContext(request, context)
             return { context }
           },
         ),
@@ -51,9 +52,10 @@ export function createProtect(guard: Guard, options: ProtectOptions): ProtectMid
   }
 }
 
-/** For a framework that authenticates in one step and decides in a later one. */
+/** Keeps the context for the steps that follow. */
 export function keepContext(request: WithContext, context: RequestContext): void {
   request[CONTEXT] = context
+  if (context.resource) offerAuthInfo(request, context)
 }
 
 export const contextOf = (request: object): RequestContext | undefined => (request as WithContext)[CONTEXT]

@@ -1,5 +1,5 @@
-import type { Policy } from '../../policy/index.js'
 import { sharedTable } from '../../wire/runtime/copies.js'
+import type { AllowMiddleware } from './allow.js'
 import type { ProtectMiddleware } from './protect.js'
 import { mayOpen } from './public-routes.js'
 
@@ -22,7 +22,7 @@ export interface FoundRoute {
   readonly steps: readonly unknown[]
 }
 
-type Part = ProtectMiddleware | { readonly policy: Policy<never> }
+type Part = ProtectMiddleware | Pick<AllowMiddleware<object>, 'policy'>
 
 const parts = sharedTable<object, Part>('middleware')
 /** The routes of each app whose framework does not list them itself. */

@@ -1,4 +1,5 @@
 import type { X509Certificate } from 'node:crypto'
+import { hasNode } from '../../wire/runtime/node.js'
 import type { HeaderList } from './reply.js'
 import { bodyAlreadyRead, type Connection, type RequestView } from './request-view.js'
 
@@ -49,7 +50,7 @@ export class FetchRequestView implements RequestView {
     if (Number(this.header('content-length')) > limit) return undefined
     const reader = this.#unread().clone().body?.getReader()
     if (!reader) return new Uint8Array()
-    const chunks: Uint8Array[] = []
+    const chunks: Uint8Array<ArrayBuffer>[] = []
     let size = 0
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       size += next.value.length
@@ -60,7 +61,8 @@ export class FetchRequestView implements RequestView {
       }
       chunks.push(next.value)
     }
-    return Buffer.concat(chunks)
+    // An edge runtime has no `Buffer`.
+    return hasNode ? Buffer.concat(chunks) : new Uint8Array(await new Blob(chunks).arrayBuffer())
   }
 
   #unread(): Request {

@@ -3,10 +3,11 @@ import { callback, checkOptions, isRecord, listOf, type OptionRule, optional } f
 import { sharedTable } from '../../wire/runtime/copies.js'
 import { FetchRequestView } from './fetch-request-view.js'
 import { observer } from './observer.js'
+import type { AuthInfo } from './protected-resource.js'
 import { toHeaders, toResponse } from './reply.js'
 import { authenticateRequest, type GuardDecision, type GuardSetup, serveOwnRoute } from './request-context.js'
 import type { Connection } from './request-view.js'
-import { routePolicy } from './route-policy.js'
+import { isRequestPolicy, type RequestPolicy, routePolicy } from './route-policy.js'
 import type { Scheme } from './scheme.js'
 import { clashAmong } from './scheme-clashes.js'
 import { shareTokens } from './token-sharing.js'
@@ -19,7 +20,13 @@ export interface GuardOptions {
 }
 
 export type CheckResult =
-  | { readonly ok: true; readonly principal: Principal; readonly headers: Headers }
+  | {
+      readonly ok: true
+      readonly principal: Principal
+      readonly headers: Headers
+      /** The caller, for the MCP SDKs. It is there if a scheme has `resourceMetadata` and the caller is known. */
+      readonly authInfo?: AuthInfo
+    }
   | { readonly ok: false; readonly response: Response }
 
 export interface Guard {
@@ -27,7 +34,11 @@ export interface Guard {
    * Checks a Fetch `Request`. Without a policy, any known caller passes. If the result is not `ok`, send its
    * `response`. Otherwise add its `headers` to the route's own response.
    */
-  check(request: Request, policy?: Policy | PolicyData, connection?: Connection): Promise<CheckResult>
+  check(
+    request: Request,
+    policy?: Policy | PolicyData | RequestPolicy,
+    connection?: Connection,
+  ): Promise<CheckResult>
   /** Says whether every scheme can verify credentials now. Use it in a readiness probe. It never rejects. */
   ready(): Promise<boolean>
   /** Ends the guard's requests to its authorities. */
@@ -55,19 +66,29 @@ export function createGuard(options: GuardOptions): Guard {
   const schemes = shareTokens(options.schemes)
   const clash = clashAmong(schemes)
   if (clash) throw new TypeError(`createGuard: "schemes" ${clash}`)
-  const setup = { schemes, onDecision: options.onDecision && observer('onDecision', options.onDecision) }
+  const setup = {
+    schemes,
+    resource: schemes.find(({ resource }) => resource)?.resource,
+    onDecision: options.onDecision && observer('onDecision', options.onDecision),
+  }
 
   const guard: Guard = {
     async check(request, given = authenticated, connection = {}) {
-      const policy = routePolicy('guard.check', given)
+      const policy = isRequestPolicy(given) ? given : routePolicy('guard.check', given)
       const view = new FetchRequestView(request, connection)
       const served = serveOwnRoute(setup, view)
       if (served) return { ok: false, response: toResponse(await served) }
       const context = await authenticateRequest(setup, view)
-      const reply = await context.decide(policy)
-      return reply
-        ? { ok: false, response: toResponse({ ...reply, headers: [...context.headers, ...reply.headers] }) }
-        : { ok: true, principal: context.principal, headers: toHeaders(context.headers) }
+      const reply = await (isRequestPolicy(policy) ? policy.decideRequest(context) : context.decide(policy))
+      if (reply) {
+        return {
+          ok: false,
+          response: toResponse({ ...reply, headers: [...context.headers, ...reply.headers] }),
+        }
+      }
+      const allowed = { ok: true, principal: context.principal, headers: toHeaders(context.headers) } as const
+      const authInfo = context.authInfo()
+      return authInfo ? { ...allowed, authInfo } : allowed
     },
     async ready() {
       const answers = await Promise.allSettled(

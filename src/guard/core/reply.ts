@@ -40,7 +40,8 @@ export const toResponse = ({ status, headers, body }: Reply): Response =>
   new Response(body ?? null, { status, headers: toHeaders(headers) })
 
 /** Whether this header is appended to the app's value instead of replacing it. */
-export const isAppendedHeader = (name: string): boolean => name === 'set-cookie' || name === 'vary'
+export const isAppendedHeader = (name: string): boolean =>
+  name === 'set-cookie' || name === 'vary' || name === 'access-control-expose-headers'
 
 export function appendHeaders(response: ServerResponse, headers: HeaderList): void {
   for (const [name, value] of headers) response.appendHeader(name, value)

@@ -1,6 +1,7 @@
 import { missingScopes } from '../../policy/core/authorize.js'
 import { anonymous, authorize, can, type Decision, type Policy, type Principal } from '../../policy/index.js'
 import { type Awaitable, andThen } from './awaitable.js'
+import { type AuthInfo, type ProtectedResource, toAuthInfo } from './protected-resource.js'
 import { type HeaderList, problem, type Reply } from './reply.js'
 import { isPreflight, pathOf, type RequestView } from './request-view.js'
 import { type Authentication, absent, type Scheme } from './scheme.js'
@@ -20,6 +21,8 @@ export interface GuardDecision {
 
 export interface GuardSetup {
   readonly schemes: readonly Scheme[]
+  /** It is set if one of the schemes publishes the API's metadata. */
+  readonly resource?: ProtectedResource | undefined
   readonly onDecision: ((decision: GuardDecision) => void) | undefined
 }
 
@@ -73,6 +76,22 @@ export class RequestContext {
     this.#scheme = scheme
   }
 
+  get request(): RequestView {
+    return this.#request
+  }
+
+  get resource(): ProtectedResource | undefined {
+    return this.#setup.resource
+  }
+
+  /** The caller as the MCP SDKs expect it. There is none for an anonymous caller, or without `resourceMetadata`. */
+  authInfo(): AuthInfo | undefined {
+    const { resource } = this.#setup
+    if (!resource || this.#found.state !== 'authenticated') return undefined
+    const header = this.#scheme?.resource ? this.#request.header('authorization') : undefined
+    return toAuthInfo(this.principal, header?.split(' ').at(-1) ?? '', resource.identifierFor(this.#request))
+  }
+
   /** Returns the reply to send instead of running the route, or `undefined` if the route may run. */
   decide(policy: Policy): Awaitable<Reply | undefined> {
     // A custom check may be asynchronous, and must not run twice.
@@ -118,7 +137,8 @@ export class RequestContext {
       const stepUp = this.#scheme?.stepUp && stepUpFor(decision, this.principal)
       this.#report(stepUp ? 'challenge' : 'forbid', decision)
       if (stepUp && this.#scheme?.stepUp) return this.#scheme.stepUp(request, stepUp)
-      return this.#scheme?.forbid(request, missingScopes(decision)) ?? problem(403)
+      const denial = { principal: this.principal, decision }
+      return this.#scheme?.forbid(request, missingScopes(decision), denial) ?? problem(403)
     }
     if (found.state === 'unavailable') {
       // A 401 would make the client throw away a token that may be good.
@@ -127,7 +147,11 @@ export class RequestContext {
     }
     this.#report('challenge', decision)
     if (found.state === 'refused' && this.#scheme) return this.#scheme.challenge(request, found.error)
-    return combine(this.#setup.schemes.map((scheme) => scheme.challenge(request)))
+    // The MCP SDKs look for the metadata's URL only if the first challenge is for a token.
+    const schemes = this.#setup.schemes.toSorted(
+      (one, other) => Number(!one.resource) - Number(!other.resource),
+    )
+    return combine(schemes.map((scheme) => scheme.challenge(request)))
   }
 
   #allow(): undefined {
@@ -148,6 +172,8 @@ export class RequestContext {
 
 /** A response other than 401, such as a redirect, wins. Otherwise every challenge is offered (RFC 9110 §11.6.1). */
 function combine(challenges: readonly Reply[]): Reply {
-  const offers = challenges.flatMap(({ headers }) => headers.filter(([name]) => name === 'www-authenticate'))
+  const offers = challenges
+    .flatMap(({ headers }) => headers)
+    .filter(([name]) => name === 'www-authenticate' || name === 'access-control-expose-headers')
   return challenges.find(({ status }) => status !== 401) ?? problem(401, offers)
 }

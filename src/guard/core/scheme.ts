@@ -1,6 +1,7 @@
-import type { Principal } from '../../policy/index.js'
+import type { Decision, Principal } from '../../policy/index.js'
 import type { StepUp } from '../../wire/challenges/step-up.js'
 import type { Awaitable } from './awaitable.js'
+import type { ProtectedResource } from './protected-resource.js'
 import type { HeaderList, Reply } from './reply.js'
 import type { RequestView } from './request-view.js'
 
@@ -12,6 +13,8 @@ export interface Scheme {
   readonly ownIssuer?: string | undefined
   /** It is true if the scheme handles every bearer token. A second such scheme would never run. */
   readonly takesEveryToken?: boolean
+  /** It is set if the scheme publishes the API's metadata. Only a scheme that takes every token does. */
+  readonly resource?: ProtectedResource | undefined
   /** Whether the request's unverified bearer token is meant for this scheme rather than for another in the guard. */
   ownsToken?(request: RequestView): boolean
   /** Serves the scheme's own routes, before authentication. Other paths get `undefined` synchronously. */
@@ -21,12 +24,18 @@ export interface Scheme {
   /** Asks the caller for a credential. `error` is given if this scheme refused one. */
   challenge(request: RequestView, error?: string): Reply
   /** Refuses an authenticated caller whom the policy does not allow. */
-  forbid(request: RequestView, missingScopes: readonly string[]): Reply
+  forbid(request: RequestView, missingScopes: readonly string[], denial?: Denial): Reply
   /** Asks a user for a better sign-in, in place of `forbid`. A scheme has this only if the app turned it on. */
   stepUp?(request: RequestView, stepUp: StepUp): Reply
   /** Whether the scheme can verify credentials now. It may fetch what it needs, such as keys. */
   ready?(): Promise<boolean>
   close?(): Awaitable<void>
+}
+
+/** Whom a policy refused, and why. A guard from an earlier release does not say. */
+export interface Denial {
+  readonly principal: Principal
+  readonly decision: Decision
 }
 
 export type Authentication = Absent | Authenticated | Refused | Unavailable

@@ -1,7 +1,4 @@
-import { type StepUp, stepUpChallenge } from '../../wire/challenges/step-up.js'
-import { clientAlgorithms } from '../../wire/dpop.js'
 import { type Awaitable, andThen } from '../core/awaitable.js'
-import { problem } from '../core/reply.js'
 import type { RequestView } from '../core/request-view.js'
 import {
   type Absent,
@@ -11,13 +8,13 @@ import {
   type Refused,
   type Scheme,
 } from '../core/scheme.js'
+import { tokenChallenges, usesDpop } from './challenges.js'
 import { readConfirmation } from './confirmation.js'
 import { createProofCheck, type DpopOptions } from './dpop-proof.js'
 import { queryTokenReader } from './query-token.js'
+import type { PublishedResource } from './resource-metadata.js'
 
 const BEARER_OR_DPOP = /^(?:bearer|dpop)(?: +|$)/i
-const DPOP = /^dpop(?: |$)/i
-const ALGS = `algs="${clientAlgorithms.join(' ')}"`
 
 export const invalidToken = (reason: string): Refused => ({
   state: 'refused',
@@ -41,10 +38,9 @@ export interface BearerSchemeOptions {
   readonly queryTokenPaths?: readonly string[] | undefined
   readonly dpop?: DpopOptions | undefined
   readonly stepUp?: boolean | undefined
+  readonly resource?: PublishedResource | undefined
   readonly clock?: (() => number) | undefined
 }
-
-const usesDpop = (request: RequestView) => DPOP.test(request.header('authorization') ?? '')
 
 /**
  * Wraps a token verifier in RFC 6750: it reads the header (§2.1), writes the challenges (§3), and checks the proof of a
@@ -52,7 +48,7 @@ const usesDpop = (request: RequestView) => DPOP.test(request.header('authorizati
  * unless its path is listed.
  */
 export function bearerScheme(options: BearerSchemeOptions): Scheme {
-  const { verify, maxTokenLength = 16_384, baseUrl, dpop = {}, clock = Date.now } = options
+  const { verify, maxTokenLength = 16_384, baseUrl, dpop = {}, resource, clock = Date.now } = options
   const { required: demandsDpop = false } = dpop
   const checkProof = createProofCheck({ ...dpop, baseUrl, clock })
   const queryTokensOf = queryTokenReader(options.queryTokenPaths ?? [])
@@ -101,29 +97,9 @@ export function bearerScheme(options: BearerSchemeOptions): Scheme {
       if (prefix === undefined) return absent
       const token = header.slice(prefix.length)
       if (token === '') return invalidToken('the Authorization header holds no token')
-      return check(token, request, DPOP.test(prefix))
+      return check(token, request, usesDpop(request))
     },
-    // The error is put on the scheme that the caller used (RFC 9449 §7.2). A caller who sent no token, or used a scheme
-    // that is not offered, gets no error code (RFC 6750 §3.1).
-    challenge(request, error) {
-      const status = error === REPEATED_TOKEN.error ? 400 : 401
-      const offer = (challenge: string) => problem(status, [['www-authenticate', challenge]])
-      if (error && usesDpop(request)) return offer(`DPoP error="${error}", ${ALGS}`)
-      if (demandsDpop) return offer(`DPoP ${ALGS}`)
-      return offer(`${error ? `Bearer error="${error}"` : 'Bearer'}, DPoP ${ALGS}`)
-    },
-    forbid(request, missingScopes) {
-      const scope = missingScopes.length > 0 ? `, scope="${missingScopes.join(' ')}"` : ''
-      const error = `error="insufficient_scope"${scope}`
-      const challenge = usesDpop(request) ? `DPoP ${error}, ${ALGS}` : `Bearer ${error}`
-      return problem(403, [['www-authenticate', challenge]])
-    },
-    ...(options.stepUp && {
-      stepUp(request: RequestView, stepUp: StepUp) {
-        const error = stepUpChallenge(stepUp)
-        const challenge = usesDpop(request) ? `DPoP ${error}, ${ALGS}` : `Bearer ${error}`
-        return problem(401, [['www-authenticate', challenge]])
-      },
-    }),
+    ...tokenChallenges({ demandsDpop, stepUp: options.stepUp, resource }),
+    ...(resource && { resource, serve: resource.serve }),
   }
 }

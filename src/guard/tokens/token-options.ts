@@ -15,6 +15,7 @@ import { secureBaseUrl } from '../../wire/secure-url.js'
 import { observer } from '../core/observer.js'
 import { type ClaimMapping, claimMappingRules } from './claim-mapping.js'
 import type { DpopOptions } from './dpop-proof.js'
+import { type ResourceMetadataOptions, resourceMetadataRule } from './resource-metadata.js'
 
 /**
  * The result of one request to an authority. It holds no token and no secret.
@@ -36,6 +37,8 @@ export interface TokenOptions extends ClaimMapping {
   readonly dpop?: DpopOptions | undefined
   /** Answers 401 with a challenge of RFC 9470, in place of 403, if a better sign-in would let the user in. */
   readonly stepUp?: boolean | undefined
+  /** Publishes RFC 9728 metadata and points to it in challenges, as MCP requires. `audience` must be the API's URL. */
+  readonly resourceMetadata?: ResourceMetadataOptions | boolean | undefined
   /** The client id that goes with `secret`. Default: the first `audience`. */
   readonly clientId?: string | undefined
   /** Seconds of leeway on `exp`, `nbf` and `iat`. Default: 5. */
@@ -71,6 +74,7 @@ export const tokenOptionRules = (allowHttp: boolean | undefined): Record<keyof T
   queryTokenPaths: optional(listOf(text, 0)),
   dpop: optional(optionsObject),
   stepUp: optional(flag),
+  resourceMetadata: resourceMetadataRule,
   clientId: optional(text),
   clockTolerance: optional(wholeNumber('seconds', 0, 600)),
   timeoutMs: optional(milliseconds),

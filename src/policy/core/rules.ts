@@ -6,7 +6,7 @@ import { idTextOf, type Text, textOf, type Value } from './value.js'
 export type WithField<Name extends string> = { readonly [Key in Name]: Value }
 
 /** This is the syntax of RFC 6749 §3.3. It also makes a scope safe in a `WWW-Authenticate` header. */
-const scopeToken = /^[\x21\x23-\x5B\x5D-\x7E]+$/
+export const scopeToken = /^[\x21\x23-\x5B\x5D-\x7E]+$/
 
 /**
  * Passes everyone. An anonymous caller is admitted only through a branch that contains this rule.

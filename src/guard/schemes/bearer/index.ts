@@ -22,6 +22,7 @@ import { dropWithdrawnKey, withdrawnKeysOnDemand } from '../../revocation/withdr
 import { readJwt } from '../../tokens/access-token.js'
 import { bearerScheme, invalidToken } from '../../tokens/bearer-header.js'
 import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
+import { publishedResource } from '../../tokens/resource-metadata.js'
 import type { TokenVerdict } from '../../tokens/token-caller.js'
 import { createTokenIssuer, type IssuerOptions, issuerRules } from '../../tokens/token-issuer.js'
 import {
@@ -85,7 +86,11 @@ export function bearer(options: BearerOptions & KnownBy): Scheme {
   const { clock, close } = settings
   const cache = createVerifiedTokens(settings.cacheSize, clock)
 
-  const { own, issuers } = trustedIssuers(options, settings)
+  const resource = publishedResource('bearer', options)
+  const { own, issuers } = trustedIssuers(
+    { ...options, audience: resource?.audiences ?? options.audience },
+    settings,
+  )
   const algorithms = [...(options.algorithms ?? ALGORITHMS)]
   const checkJwt = createJwtCheck({ ...settings, issuers, algorithms, cache })
 
@@ -150,6 +155,7 @@ export function bearer(options: BearerOptions & KnownBy): Scheme {
       queryTokenPaths,
       dpop,
       stepUp: options.stepUp,
+      resource,
       clock,
     }),
 

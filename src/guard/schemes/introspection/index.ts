@@ -3,6 +3,7 @@ import { secureBaseUrl } from '../../../wire/secure-url.js'
 import type { Scheme } from '../../core/scheme.js'
 import { bearerScheme } from '../../tokens/bearer-header.js'
 import { createIntrospectionCheck } from '../../tokens/introspected-tokens.js'
+import { publishedResource } from '../../tokens/resource-metadata.js'
 import {
   checkDpopOptions,
   type TokenOptions,
@@ -40,7 +41,8 @@ export function introspection(options: IntrospectionOptions): Scheme {
   const { authority, issuer, secret, maxTokenLength, baseUrl, queryTokenPaths, dpop } = options
   const settings = tokenSettings('introspection', options)
   const { clock, close } = settings
-  const audiences = [options.audience].flat()
+  const resource = publishedResource('introspection', options)
+  const audiences = resource?.audiences ?? [options.audience].flat()
   const clientId = options.clientId ?? String(audiences[0])
   const cache = createVerifiedTokens(settings.cacheSize, clock)
   const { check, ready } = createIntrospectionCheck({
@@ -62,6 +64,7 @@ export function introspection(options: IntrospectionOptions): Scheme {
       queryTokenPaths,
       dpop,
       stepUp: options.stepUp,
+      resource,
       clock,
     }),
     name: 'introspection',
