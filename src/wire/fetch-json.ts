@@ -20,6 +20,8 @@ export const withoutQuery = (url: string): string => url.replace(/\?.*/s, '')
 export interface FetchLimits {
   /** The time limit for the whole exchange, including the body. */
   readonly timeoutMs: number
+  /** The limit for the body once it is decompressed. The default is 1 MiB. */
+  readonly maxBytes?: number
   readonly signal?: AbortSignal | null | undefined
   /** Replaces the global `fetch`, for example to use mutual TLS. */
   readonly transport?: ((url: string, init: RequestInit) => Promise<Response>) | undefined
@@ -44,7 +46,7 @@ export interface JsonResponse {
 
 /** Fetches with a time limit and a size limit, and follows no redirect. It rejects only with a `FetchFailure`. */
 export async function boundedFetch(url: string, init: RequestInit, limits: FetchLimits) {
-  const { timeoutMs, signal, transport = fetch } = limits
+  const { timeoutMs, signal, transport = fetch, maxBytes = MAX_RESPONSE_BYTES } = limits
   const ended = new AbortController()
   const stopListening = onAbort(signal, () => ended.abort(signal?.reason))
   const timer = setTimeout(() => ended.abort(), timeoutMs)
@@ -57,7 +59,7 @@ export async function boundedFetch(url: string, init: RequestInit, limits: Fetch
       signal: ended.signal,
     })
     if (limits.ignoresBody) await response.body?.cancel()
-    const text = limits.ignoresBody ? '' : await readBounded(url, response)
+    const text = limits.ignoresBody ? '' : await readBounded(url, response, maxBytes)
     return { status: response.status, headers: response.headers, text }
   } catch (error) {
     if (error instanceof FetchFailure) throw error
@@ -104,7 +106,7 @@ export function networkCause(error: unknown): string {
   return error.message || ('code' in error ? String(error.code) : error.name)
 }
 
-async function readBounded(url: string, response: Response): Promise<string> {
+async function readBounded(url: string, response: Response, maxBytes: number): Promise<string> {
   if (!response.body) return ''
   const reader = response.body.getReader()
   const decoder = new TextDecoder()
@@ -112,9 +114,9 @@ async function readBounded(url: string, response: Response): Promise<string> {
   let size = 0
   for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     size += chunk.value.byteLength
-    if (size > MAX_RESPONSE_BYTES) {
+    if (size > maxBytes) {
       await reader.cancel()
-      throw new FetchFailure('bad_answer', url, `answered with more than ${MAX_RESPONSE_BYTES} bytes`)
+      throw new FetchFailure('bad_answer', url, `answered with more than ${maxBytes} bytes`)
     }
     text += decoder.decode(chunk.value, { stream: true })
   }

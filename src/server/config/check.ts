@@ -82,7 +82,7 @@ export function checkConfig(given: unknown): Settings {
 }
 
 function withAbsolutePaths(settings: Settings, folder: string): Settings {
-  const { database, tls, mutualTls, mail, branding, languages, aspNetCookies } = settings
+  const { database, tls, mutualTls, outbound, mail, branding, languages, aspNetCookies } = settings
   const { logo, stylesheet } = branding
   return {
     ...settings,
@@ -112,6 +112,7 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
       aspNetCookies: { ...aspNetCookies, keyRing: resolve(folder, aspNetCookies.keyRing) },
     }),
     ...(tls && { tls: { cert: resolve(folder, tls.cert), key: resolve(folder, tls.key) } }),
+    ...(outbound.ca && { outbound: { ...outbound, ca: resolve(folder, outbound.ca) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }
 }

@@ -5,6 +5,7 @@ import {
   fetchUntrustedText,
   untrustedUrlProblem,
 } from '../../../src/server/platform/outbound/untrusted-urls.js'
+import { startDocumentHost } from '../../support/document-host.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 
 // Only this file's own servers on loopback are ever fetched. Every other address is just classified.
@@ -90,6 +91,13 @@ test('allowedHosts makes an exception for a host, or for one port of it', async 
   expect(await fetchUntrustedText(settingsWith([site.host]), site.origin)).toBe('hello')
   await expect(fetchUntrustedText(settingsWith([site.host]), other.origin)).rejects.toThrow('public address')
   expect(other.connections).toBe(0)
+})
+
+test('the CAs in outbound.ca are trusted for the allowed hosts', async () => {
+  const host = await startDocumentHost()
+  const url = host.serve('/hello', (response) => response.end('hello'))
+  expect(await fetchUntrustedText({ outbound: host.outbound }, url)).toBe('hello')
+  await expect(fetchUntrustedText(settingsWith(['127.0.0.1']), url)).rejects.toThrow('certificate')
 })
 
 test('a redirect is followed only to where a URL may lead', async () => {

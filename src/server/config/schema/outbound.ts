@@ -9,5 +9,7 @@ const isHost = (host: string) => /^[^\s/\\?#@*]+$/.test(host) && URL.canParse(`h
 
 export const outboundSchema = z.strictObject({
   allowedHosts: listOf(text.refine(isHost, 'expected a host such as idp.corp.example or 10.0.0.5:8443')),
+  /** A PEM file of the CAs that are trusted for `allowedHosts`, in place of the system's. */
+  ca: text.optional(),
   lookup: hook<LookupHook>().optional(),
 })

@@ -14,13 +14,13 @@ export function outboundTransport(url: string, init: RequestInit): Promise<Respo
   return fetch(url, { ...init, headers })
 }
 
-/** Returns a transport with connections of its own, whose host names `lookup` resolves. */
-export function transportWith(lookup: LookupFunction | undefined): Transport {
-  if (!lookup) return outboundTransport
+/** Returns a transport with connections of its own, whose host names `lookup` resolves, and which trust only `ca`. */
+export function transportWith(lookup: LookupFunction | undefined, ca?: string[]): Transport {
+  if (!lookup && !ca) return outboundTransport
   let agent: Promise<object> | undefined
   return async (url, init) => {
     // undici is loaded on first use, because it is large and most servers never need it.
-    agent ??= import('undici').then(({ Agent }) => new Agent({ connect: { lookup } }))
+    agent ??= import('undici').then(({ Agent }) => new Agent({ connect: { lookup, ca } }))
     return outboundTransport(url, { ...init, ...({ dispatcher: await agent } as object) })
   }
 }

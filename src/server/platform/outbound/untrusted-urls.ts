@@ -2,6 +2,7 @@ import { isIP } from 'node:net'
 import { FetchFailure } from '../../../wire/fetch-json.js'
 import { isSecureUrl } from '../../../wire/secure-url.js'
 import type { Settings } from '../../config/schema/settings.js'
+import { readCertificates } from '../keys/certificate-authorities.js'
 import { sendRequest, type Transport, transportWith } from './index.js'
 import { askNameServers, isPublicAddress, lookupOnly } from './public-addresses.js'
 
@@ -44,9 +45,10 @@ export function untrustedTransport(settings: OutboundSettings): Transport {
 }
 
 function createTransport(settings: OutboundSettings): Transport {
-  const { lookup } = settings.outbound
+  const { lookup, ca } = settings.outbound
+  const authorities = ca === undefined ? undefined : readCertificates('outbound.ca', ca).map(String)
   const toPublic = transportWith(lookupOnly(isPublicAddress, lookup ?? askNameServers))
-  const toAllowed = transportWith(lookup && lookupOnly((address) => isIP(address) !== 0, lookup))
+  const toAllowed = transportWith(lookup && lookupOnly((address) => isIP(address) !== 0, lookup), authorities)
   return async (url, init) => {
     const problem = untrustedUrlProblem(settings, url)
     if (problem) throw new FetchFailure('bad_answer', url.slice(0, 200), problem)
