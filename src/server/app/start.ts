@@ -139,6 +139,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     scimRoleSweep({ store, settings }),
     ...webhooks,
   ])
+  const clientDocuments =
+    settings.clientRegistration &&
+    (await import('../identity/self-registration/documents/index.js')).createClientDocuments(installation)
   const parts = {
     audit,
     settings,
@@ -149,6 +152,7 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     keys,
     registry,
     clients,
+    clientDocuments,
     revocations,
     changes,
     passwords,

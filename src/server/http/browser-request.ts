@@ -7,6 +7,8 @@ import type { KeptSession } from '../store/repositories/sessions.js'
 export interface BrowserRequest {
   /** The request id, by which an operator finds out why the request was refused. */
   readonly id: string
+  /** The caller's IP address. */
+  readonly address: string
   readonly signedIn: SignedIn | undefined
   /** The browser's session, even if it has expired. Its apps may still be signed in. */
   readonly heldSession: KeptSession | undefined

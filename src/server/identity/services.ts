@@ -9,6 +9,7 @@ import type { Clients } from './clients/clients.js'
 import type { Registry } from './clients/registry.js'
 import type { Passwords } from './password-hashing/passwords.js'
 import type { Providers } from './providers/index.js'
+import type { ClientDocuments } from './self-registration/documents/index.js'
 import type { AnonymousWrites } from './throttle/anonymous-writes.js'
 import type { Throttle } from './throttle/throttle.js'
 
@@ -21,6 +22,8 @@ export interface Services extends PlatformServices {
   readonly outbox: Outbox
   readonly registry: () => Registry
   readonly clients: Clients
+  /** This is set if the config has `clientRegistration`. */
+  readonly clientDocuments?: ClientDocuments | undefined
   readonly passwords: Passwords
   readonly signInThrottle: Throttle
   readonly anonymousWrites: AnonymousWrites

@@ -51,6 +51,7 @@ import { scimTokens } from './repositories/scim/tokens.js'
 import { scimUsers } from './repositories/scim/users.js'
 import { seeds } from './repositories/seeds.js'
 import { selfRegisteredClients } from './repositories/self-registration/clients.js'
+import { metadataDocuments } from './repositories/self-registration/documents.js'
 import { initialAccessTokens } from './repositories/self-registration/initial-access-tokens.js'
 import { registrations } from './repositories/self-registration/registrations.js'
 import { sessions } from './repositories/sessions.js'
@@ -108,6 +109,7 @@ const repositories = {
   sealedValues,
   seeds,
   selfRegisteredClients,
+  metadataDocuments,
   sessions,
   signingKeys,
   usedIds,

@@ -9,9 +9,16 @@ const initialAccessToken = secretText.regex(
   'expected at least 32 random characters, without spaces. Make one with: openssl rand -hex 32',
 )
 
+const hostPattern = z
+  .string()
+  .toLowerCase()
+  .regex(/^(?:\*\.)?[a-z\d-]+(?:\.[a-z\d-]+)*$/, 'expected a host such as agent.example or *.example.com')
+
 /** Who may bring a client of their own, and what such a self-registered client may ask for. */
 export const clientRegistrationSchema = z.strictObject({
   metadataDocuments: flag.default(false),
+  /** If this is set, only these hosts' documents are accepted. `*.example.com` stands for its subdomains. */
+  documentHosts: z.array(hostPattern).min(1, 'list a host, or leave the key out to accept all').optional(),
   dynamic: z.enum(['closed', 'open', 'token']).default('closed'),
   initialAccessTokens: listOf(initialAccessToken),
   allowedScopes: listOf(scopeName),

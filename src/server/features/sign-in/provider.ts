@@ -272,7 +272,7 @@ async function cancelSignIn(
   { request }: Destination,
 ): Promise<HttpResponse> {
   if (!request) throw new OAuthError('invalid_request', 'no app is waiting for this sign-in')
-  const callback = await readCallback(services, request)
+  const callback = await readCallback(services, request, context.address)
   const [error, reason] = ['access_denied', 'the user did not sign in']
   context.note({ clientId: callback.client.clientId, error, reason })
   const response = { error, error_description: reason, request_id: context.id }

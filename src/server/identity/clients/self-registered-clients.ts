@@ -2,7 +2,7 @@ import type { Settings } from '../../config/schema/settings.js'
 import type { Records } from '../../store/index.js'
 import { selfRegisteredClient } from '../self-registration/client.js'
 import { storedMetadata } from '../self-registration/metadata.js'
-import { isSourceOn, sourceOf } from '../self-registration/sources.js'
+import { isOnDocumentHost, isSourceOn, sourceOf } from '../self-registration/sources.js'
 import { createLookupCache } from './lookup-cache.js'
 import type { RegisteredClient } from './registry.js'
 
@@ -54,6 +54,7 @@ export function createSelfRegisteredClients(
   return {
     mayHave(clientId) {
       const source = options && sourceOf(clientId)
+      if (source === 'document' && !isOnDocumentHost(settings, clientId)) return false
       return source !== undefined && isSourceOn(settings, source)
     },
     find: async (clientId) => unlessExpired(await cache.get(clientId)),

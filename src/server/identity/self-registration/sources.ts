@@ -20,3 +20,14 @@ export function isSourceOn(
     ? clientRegistration.metadataDocuments
     : clientRegistration.dynamic !== 'closed'
 }
+
+/** A document on any other host is unknown, even if it is stored. */
+export function isOnDocumentHost(
+  { clientRegistration }: Pick<Settings, 'clientRegistration'>,
+  url: string,
+): boolean {
+  const listed = clientRegistration?.documentHosts
+  if (!listed) return true
+  const hostname = URL.canParse(url) ? new URL(url).hostname : ''
+  return listed.some((host) => (host.startsWith('*.') ? hostname.endsWith(host.slice(1)) : hostname === host))
+}

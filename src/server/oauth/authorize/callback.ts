@@ -3,6 +3,7 @@ import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
+import { findOrFetchClient, type LookupServices } from '../../identity/clients/fetching-lookup.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { returnTargetOf } from '../../identity/self-registration/return-target.js'
@@ -21,14 +22,14 @@ export interface Callback {
 }
 
 export async function namedClient(
-  { clients }: Needs<'clients'>,
+  services: LookupServices,
   params: Params,
-  note?: BrowserRequest['note'],
+  { address, note }: Partial<Pick<BrowserRequest, 'address' | 'note'>> = {},
 ): Promise<RegisteredClient> {
   const clientId = params.required('client_id')
-  const client = await clients.findOrFail(clientId)
+  const client = await findOrFetchClient(services, clientId, address)
   if (client) return client
-  const reason = await reasonForMissingClient(clients, [clientId], note)
+  const reason = await reasonForMissingClient(services.clients, [clientId], note)
   throw new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
 }
 
@@ -41,10 +42,11 @@ function requireRegistered({ redirectUris, selfRegistered }: RegisteredClient, u
 }
 
 export async function readCallback(
-  services: Needs<'clients' | 'settings'>,
+  services: LookupServices,
   params: Params,
+  address: string,
 ): Promise<Callback> {
-  const client = await namedClient(services, params)
+  const client = await namedClient(services, params, { address })
   const redirectUri = params.required('redirect_uri')
   requireRegistered(client, redirectUri)
   // `state` and `scope` are not validated yet, because an error about them is sent to this callback too.

@@ -47,11 +47,16 @@ export async function authorize(
   browser: BrowserRequest,
   services: Services,
 ): Promise<AuthorizeStep> {
-  const client = await namedClient(services, params, browser.note)
+  const client = await namedClient(services, params, browser)
   browser.note({ clientId: client.clientId })
   let pending: PendingAuthorization
   try {
-    pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(services, client, params)
+    pending = await (params.has('request_uri') ? spendPushed : openRequestObject)(
+      services,
+      client,
+      params,
+      browser.address,
+    )
   } catch (error) {
     if (!params.has('redirect_uri')) throw error
     return (await responder(params, browser, services)).fail(error)
@@ -109,8 +114,12 @@ function withinShown(scopes: Scopes, shown: readonly string[]): Scopes {
   return forResources(scopes, apis)
 }
 
-async function responder(params: Params, { id, signedIn, note }: BrowserRequest, services: Services) {
-  const callback = await readCallback(services, params)
+async function responder(
+  params: Params,
+  { id, address, signedIn, note }: BrowserRequest,
+  services: Services,
+) {
+  const callback = await readCallback(services, params, address)
   note({ clientId: callback.client.clientId, sub: signedIn?.user.id })
   const respond = (fields: Query) => authorizationResponse(services, callback, signedIn?.session.id, fields)
   function fail(error: unknown, { hasUserDecided = false } = {}): Navigation {

@@ -26,7 +26,12 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
   const { client } = await authenticatePusher(request, services)
   if (isPublic(client)) services.anonymousWrites.admit(request.address)
   if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
-  const { entries: given, signed } = await openRequestObject(services, client, request.params)
+  const { entries: given, signed } = await openRequestObject(
+    services,
+    client,
+    request.params,
+    request.address,
+  )
   const withClient = withParameter(knownEntries(given), 'client_id', client.clientId, () =>
     invalidRequest("client_id is another client's"),
   )
@@ -37,7 +42,10 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
     : withClient
 
   const params = new Params(entries, services.settings.limits)
-  await readAuthorizeRequest(services, await readCallback(services, params), params, { signed, pushed: true })
+  await readAuthorizeRequest(services, await readCallback(services, params, request.address), params, {
+    signed,
+    pushed: true,
+  })
   const handle = await services.store.pushedRequests.push(
     client.clientId,
     { entries, signed },
@@ -49,10 +57,10 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
 /** An app may begin to push only because discovery lists the endpoint, so the log says what to do about that. */
 async function authenticatePusher(request: ProtocolRequest, services: Services) {
   try {
-    return await authenticateClient(request, services)
+    return await authenticateClient(request, services, { fetchesDocument: true })
   } catch (error) {
     const sentNothing = !usesBasic(request) && !credentialNames.some((name) => request.params.has(name))
-    if (!(error instanceof OAuthError) || !sentNothing) throw error
+    if (!(error instanceof OAuthError) || error.status === 503 || !sentNothing) throw error
     const advice = 'If the app cannot authenticate a push, set pushedAuthorization.advertise to false'
     throw new OAuthError(error.code, error.description, { reason: `${error.message}. ${advice}` })
   }

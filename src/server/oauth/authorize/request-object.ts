@@ -3,13 +3,14 @@ import { issuerNamesOf } from '../../core/issuer-name.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { Entries, Params } from '../../core/params.js'
 import { usesOrganizationsFor } from '../../identity/organizations/active.js'
+import { InvalidDocument } from '../../identity/self-registration/documents/failure.js'
 import type { Needs } from '../../identity/services.js'
 import {
   isKnownParameter,
   knownEntries,
   type PendingAuthorization,
 } from '../../identity/sessions/pending-authorization.js'
-import { partyOf } from '../client-authentication/party.js'
+import { partyOfSigner } from '../client-authentication/published-keys.js'
 import { verifySignedBy } from '../client-authentication/signed-jwt.js'
 
 const invalidObject = (fault: string) =>
@@ -20,9 +21,10 @@ const invalidObject = (fault: string) =>
  * adds `state` after signing, but they must not contradict it.
  */
 export async function openRequestObject(
-  services: Needs<'settings' | 'clock' | 'registry'>,
+  services: Needs<'settings' | 'clock' | 'registry' | 'store' | 'clientDocuments'>,
   client: Client,
   params: Params,
+  address: string,
 ): Promise<PendingAuthorization> {
   const jwt = params.optional('request')
   // While organizations are off, an app may send anything under that name.
@@ -31,7 +33,11 @@ export async function openRequestObject(
   if (jwt === undefined) return { entries: params.entries().filter(counts) }
   params.requireNoRepeats()
 
-  const party = partyOf(client.clientId, client.clientSecrets, services.clock())
+  const party = await partyOfSigner(services, client, jwt, address).catch((error) => {
+    throw error instanceof InvalidDocument
+      ? invalidObject("cannot be checked against the client's keys")
+      : error
+  })
   const verified = await verifySignedBy(services, party, jwt, issuerNamesOf(services.settings))
   if ('fault' in verified) throw invalidObject(verified.fault)
   if ('request' in verified.payload || 'request_uri' in verified.payload) throw invalidObject('holds another')

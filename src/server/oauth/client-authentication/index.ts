@@ -9,11 +9,14 @@ import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
 import { type Credential, partyOf } from './party.js'
 import { privateKeyJwt } from './private-key-jwt.js'
+import { authenticateSelfRegistered, withCurrentDocument } from './self-registered.js'
 import { presentedSecret, sharedSecret, usesBasic } from './shared-secret.js'
 
 export interface AuthenticatedClient {
   readonly client: RegisteredClient
   readonly byCertificate: boolean
+  /** This is set if authenticating counted as an anonymous write. Call it once the client has shown a user's grant. */
+  readonly refund?: (() => void) | undefined
 }
 
 /** These parameters must never be stored or passed to a hook. */
@@ -39,7 +42,10 @@ const invalidClient = (reason: string, withChallenge: boolean) =>
 export async function authenticateClient(
   request: ProtocolRequest,
   services: Services,
-  withChallenge = usesBasic(request) && services.settings.tokens.invalidClientStatus === 401,
+  {
+    withChallenge = usesBasic(request) && services.settings.tokens.invalidClientStatus === 401,
+    fetchesDocument = false,
+  } = {},
 ): Promise<AuthenticatedClient> {
   const { clients, clock } = services
   const refuse = (reason: string) => invalidClient(reason, withChallenge)
@@ -47,9 +53,15 @@ export async function authenticateClient(
   const credential = credentialOf(request, services)
   let client: RegisteredClient | undefined
   for (const id of credential.ids) client ??= await clients.findOrFail(id)
+  if (fetchesDocument && services.settings.clientRegistration?.metadataDocuments)
+    client = await withCurrentDocument(request, services, credential.ids, client, refuse)
   if (credential.ids.length === 0) throw refuse('no client credentials')
   if (!client) throw refuse(await reasonForMissingClient(clients, credential.ids, request.note))
   request.note({ clientId: client.clientId })
+  if (client.selfRegistered) {
+    const refund = await authenticateSelfRegistered(request, services, client, credential, refuse)
+    return { client, byCertificate: false, refund }
+  }
   if (isPublic(client)) return { client, byCertificate: false }
 
   const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
@@ -62,7 +74,7 @@ export async function authenticateFollower(
   request: ProtocolRequest,
   services: Services,
 ): Promise<RegisteredClient> {
-  const { client } = await authenticateClient(request, services, true)
+  const { client } = await authenticateClient(request, services, { withChallenge: true })
   if (mayFollowFeed(client)) return client
   throw invalidClient('only a confidential client that has users may follow the feed', true)
 }

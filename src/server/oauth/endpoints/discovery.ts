@@ -86,6 +86,7 @@ export function discovery({ settings, urls, registry }: Needs<'settings' | 'urls
     // This flag is about fetching a request by URL. Pushed requests do not depend on it (RFC 9126 §5).
     request_uri_parameter_supported: false,
     authorization_response_iss_parameter_supported: true,
+    ...(settings.clientRegistration?.metadataDocuments && { client_id_metadata_document_supported: true }),
     dpop_signing_alg_values_supported: clientAlgorithms,
     ...(mutualTls && {
       tls_client_certificate_bound_access_tokens: true,

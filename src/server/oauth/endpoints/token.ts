@@ -9,7 +9,7 @@ import type { TokenResponse } from '../tokens/response.js'
 
 /** RFC 6749 §3.2. */
 export async function token(request: ProtocolRequest, services: Services): Promise<TokenResponse> {
-  const authenticated = await authenticateClient(request, services)
+  const authenticated = await authenticateClient(request, services, { fetchesDocument: true })
   const { client } = authenticated
   const grantType = request.params.required('grant_type')
   const grant = await findGrant(services, client, grantType)
@@ -22,6 +22,7 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const response = await grant({ client, binding, ...request }, services)
   refund?.()
   if (client.selfRegistered) await markUsed(services, client)
+  authenticated.refund?.()
 
   request.note({ event: 'token issued', scope: response.scope })
   services.audit.count('tokens')

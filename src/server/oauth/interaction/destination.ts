@@ -20,15 +20,24 @@ export interface Destination {
   readonly request: Params | undefined
 }
 
-export async function destinationAt(services: Services, given: string | undefined): Promise<Destination> {
+export async function destinationAt(
+  services: Services,
+  given: string | undefined,
+  address?: string,
+): Promise<Destination> {
   const returnUrl = localReturnUrl(given, services.urls)
   const pending = pendingFromReturnUrl(services, returnUrl)
   const request = pending && new Params(pending.entries, services.settings.limits)
-  return { returnUrl, pending, request, client: request && (await namedClient(services, request)) }
+  return {
+    returnUrl,
+    pending,
+    request,
+    client: request && (await namedClient(services, request, { address })),
+  }
 }
 
 export function destinationOf(context: RequestContext, services: Services): Promise<Destination> {
   const { settings, urls } = services
   const given = returnUrlIn(context.params, urls) ?? returnUrlIn(queryOf(context, settings), urls)
-  return destinationAt(services, given)
+  return destinationAt(services, given, context.address)
 }

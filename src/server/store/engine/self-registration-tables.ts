@@ -16,6 +16,8 @@ export interface SelfRegistrationTables {
     updated_at: number
     approved_at: number | null
     last_used_at: number | null
+    /** When a document has to be fetched again. It is 0 once its host has withdrawn it. */
+    fresh_until: number | null
     expires_at: number | null
   }
   initial_access_tokens: {

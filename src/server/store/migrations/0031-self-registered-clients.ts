@@ -10,6 +10,7 @@ create table self_registered_clients (
   updated_at bigint not null,
   approved_at bigint,
   last_used_at bigint,
+  fresh_until bigint,
   expires_at bigint
 );
 create index self_registered_clients_by_expiry on self_registered_clients (expires_at) where expires_at is not null;

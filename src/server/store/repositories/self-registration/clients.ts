@@ -18,6 +18,8 @@ export interface StoredRegistration {
   readonly lastUsedAt: number | undefined
   /** Only a client that no user has approved expires. */
   readonly expiresAt: number | undefined
+  /** When a document has to be fetched again. It is not set until the first request after the approval. */
+  readonly freshUntil: number | undefined
   readonly version: number
 }
 
@@ -44,6 +46,7 @@ export const registrationFrom = (row: Row & { version: number | null }): StoredR
   approvedAt: row.approved_at ?? undefined,
   lastUsedAt: row.last_used_at ?? undefined,
   expiresAt: row.expires_at ?? undefined,
+  freshUntil: row.fresh_until ?? undefined,
   version: row.version ?? 1,
 })
 
@@ -68,6 +71,7 @@ export function selfRegisteredClients({ db, now, transaction }: Sql) {
     updated_at: now(),
     approved_at: null,
     last_used_at: null,
+    fresh_until: null,
     expires_at: null,
   })
 

@@ -1,0 +1,64 @@
+import { withoutQuery } from '../../../../wire/fetch-json.js'
+import { isRecord } from '../../../../wire/options.js'
+import type { ClientMetadata } from '../../../config/schema/client-registration.js'
+import { publicJwk } from '../../../config/schema/public-key.js'
+import type { Claims } from '../../../config/schema/values.js'
+import type { Needs } from '../../../platform/services.js'
+import { createCopies } from './copies.js'
+import { type Download, download, unfetchableReason } from './download.js'
+import { InvalidDocument, pauseSeconds } from './failure.js'
+import type { AdmitFetch, Requester } from './fetch-limits.js'
+
+/** A JWT without a `kid` is tried against every key. */
+const mostKeys = 20
+
+/** `k` is a shared secret, and `d` and `priv` are private halves. */
+export const holdsPrivateKey = ({ keys }: Record<string, unknown>): boolean =>
+  Array.isArray(keys) && keys.some((key) => isRecord(key) && ['d', 'k', 'priv'].some((name) => name in key))
+
+/** A key of another kind or for another use is skipped (RFC 7517 §5). */
+export const signingKeysIn = (keys: readonly unknown[]): Claims[] =>
+  keys.filter((key): key is Claims => isRecord(key) && publicJwk.safeParse(key).success)
+
+function readKeySet(url: string, { json }: Download): Claims[] {
+  const refuse = (problem: string) => new InvalidDocument(`${withoutQuery(url)} ${problem}`)
+  if (!Array.isArray(json.keys)) throw refuse('did not answer with a key set')
+  if (json.keys.length > mostKeys) throw refuse(`has more than ${mostKeys} keys`)
+  if (holdsPrivateKey(json)) throw refuse('holds a private key')
+  return signingKeysIn(json.keys)
+}
+
+/** Returns the keys of a self-registered client that may have signed a JWT with this `kid`. */
+export type FindKeys = (
+  metadata: ClientMetadata,
+  kid: string | undefined,
+  requester: Requester,
+) => Promise<readonly Claims[]>
+
+/** `createKeyCache` serves one trusted issuer. These are many sets from strangers, so they share the documents' limits. */
+export function createKeyFinder(
+  { settings, clock }: Needs<'settings' | 'clock'>,
+  admit: AdmitFetch,
+): FindKeys {
+  const source = {
+    fetch: (url: string) => download(settings, url, { accept: 'application/json, application/jwk-set+json' }),
+    read: readKeySet,
+  }
+  // No database holds these keys, so an approved client's must not be evicted by a stranger's.
+  const [ofNew, ofApproved] = [createCopies(clock, admit, source), createCopies(clock, admit, source)]
+
+  return async ({ jwks, jwks_uri: url }, kid, requester) => {
+    const matching = (keys: readonly Claims[]) =>
+      keys.filter((key) => kid === undefined || key.kid === undefined || key.kid === kid)
+    if (url === undefined) return signingKeysIn(matching(jwks?.keys ?? []))
+    const problem = unfetchableReason(settings, url)
+    if (problem) throw new InvalidDocument(`jwks_uri ${problem}`)
+
+    const copies = requester.isApproved ? ofApproved : ofNew
+    const { value, fetchedAt } = await copies.get(url, requester)
+    const found = matching(value)
+    if (found.length > 0 || clock() < fetchedAt + pauseSeconds * 1000) return found
+    // An unknown kid may be a key that was just added (OIDC Core §10.1.1).
+    return matching((await copies.renew(url, requester)).value)
+  }
+}
