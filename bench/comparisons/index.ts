@@ -11,6 +11,7 @@ import { mixedRun } from './mixed-run.js'
 import { organizationsOnPostgres, organizationsOnSqlite } from './organizations.js'
 import { policyCan } from './policy.js'
 import { refresh } from './refresh.js'
+import { registeredClientsOnPostgres, registeredClientsOnSqlite } from './registered-clients.js'
 import { revocationDelay, revocationMemory } from './revocation.js'
 import { scaleOnPostgres, scaleOnSqlite } from './scale.js'
 import { scimOnPostgres, scimOnSqlite } from './scim.js'
@@ -40,6 +41,8 @@ export const comparisons: Readonly<Record<string, Comparison>> = {
   'scim-sqlite': scimOnSqlite,
   'scim-postgres': scimOnPostgres,
   'many-clients': manyClients,
+  'registered-clients-sqlite': registeredClientsOnSqlite,
+  'registered-clients-postgres': registeredClientsOnPostgres,
   'mixed-run': mixedRun,
   'start-up': startUp,
   'user-search': userSearch,

@@ -7,6 +7,8 @@ export interface Population {
   readonly clients: number
   /** The organization of each user's grant. Default: none. */
   readonly organizationOf?: (user: number) => string
+  /** Default: true. */
+  readonly withGrants?: boolean
 }
 
 /** Runs one statement, with `?` for each value. */
@@ -41,7 +43,7 @@ export const inserter =
  */
 export async function populate(
   execute: Execute,
-  { users, clients, organizationOf }: Population,
+  { users, clients, organizationOf, withGrants = true }: Population,
 ): Promise<void> {
   const now = Date.now()
   const password_hash = await hash(job.password, hashCost)
@@ -73,7 +75,7 @@ export async function populate(
     return { id: userIdOf(number), ...names, password_hash, claims: '{}', from_providers: '{}', ...state }
   })
   await insert('user_roles', users, (number) => ({ user_id: userIdOf(number), role: 'Customer' }))
-  await insertGrants(execute, users, organizationOf)
+  if (withGrants) await insertGrants(execute, users, organizationOf)
 }
 
 /** Gives each of the first users a grant and its refresh token. `organizationOf` names its organization. */
@@ -81,6 +83,7 @@ export async function insertGrants(
   execute: Execute,
   users: number,
   organizationOf: (user: number) => string | undefined = () => undefined,
+  termsOf: (user: number) => { readonly clientId: string } = () => ({ clientId: job.clientId }),
 ): Promise<void> {
   const now = Date.now()
   const insert = inserter(execute)
@@ -90,7 +93,7 @@ export async function insertGrants(
     const [id, userId] = [grantIdOf(number), userIdOf(number)]
     const terms = JSON.stringify({
       id,
-      clientId: job.clientId,
+      ...termsOf(number),
       clientVersion: 1,
       scopes: ['offline_access', job.scope],
       authentication: { userId, userVersion: 1, time: now, idp: 'local', amr: ['pwd'] },
@@ -99,7 +102,7 @@ export async function insertGrants(
     })
     return {
       id,
-      client_id: job.clientId,
+      client_id: termsOf(number).clientId,
       user_id: userId,
       organization_id: organizationOf(number) ?? null,
       terms,

@@ -11,7 +11,7 @@ type Endpoints = Record<'token_endpoint' | 'introspection_endpoint' | 'jwks_uri'
 export const endpointsOf = async (issuer: string) =>
   (await (await fetch(`${issuer}/.well-known/openid-configuration`)).json()) as Endpoints
 
-export async function tokensFrom(url: string, request = tokenRequest) {
+export async function tokensFrom(url: string, request: RequestInit = tokenRequest) {
   const answer = await fetch(url, request)
   if (!answer.ok) throw new BenchError(`${url} gave no token: ${await answer.text()}`)
   return (await answer.json()) as { access_token: string; refresh_token?: string; id_token?: string }

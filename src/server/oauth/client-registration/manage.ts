@@ -103,7 +103,7 @@ function changedMembers(before: ClientMetadata, after: ClientMetadata): Member[]
   return members.filter((member) => !isDeepStrictEqual(before[member], after[member]))
 }
 
-/** Users approve a name, its links, and the hosts that it returns to. Keys may rotate, and a list may shrink. */
+/** Users approve a name, its links, and the hosts that it returns to. Its keys may rotate, and its paths may change. */
 function voidsApproval(member: Member, before: ClientMetadata, after: ClientMetadata): boolean {
   if (member === 'redirect_uris') {
     const approved = before.redirect_uris.map(destinationOf)

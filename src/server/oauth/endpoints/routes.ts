@@ -4,6 +4,7 @@ import { type Endpoint, endpoint } from '../../http/endpoint.js'
 import { asOAuthError } from '../../http/failure.js'
 import { json, type Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { isSourceOn } from '../../identity/self-registration/sources.js'
 import { pushAuthorization } from '../authorize/pushed.js'
 import { deviceAuthorization } from './device-authorization.js'
 import { discovery } from './discovery.js'
@@ -56,7 +57,7 @@ const published = (name: Route['name'], document: () => object | Promise<object>
 
 export function protocolRoutes(services: Services): Route[] {
   const { base } = services.urls
-  return [
+  const routes = [
     published('discovery', () => discovery(services)),
     // RFC 8414 §3.1 puts the issuer's path after the well-known one.
     { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
@@ -67,4 +68,8 @@ export function protocolRoutes(services: Services): Route[] {
     }),
     ...endpoints.map((each) => endpoint(services, each)),
   ]
+  // A self-registered client can run on any origin, and needs discovery before it has registered. No cookie counts here.
+  const isOpenToAll =
+    isSourceOn(services.settings, 'registration') || isSourceOn(services.settings, 'document')
+  return routes.map((route) => (route.cors && isOpenToAll ? { ...route, cors: 'anyOrigin' } : route))
 }

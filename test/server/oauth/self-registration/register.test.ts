@@ -120,6 +120,27 @@ test('a script on any origin can register, but never with cookies', async () => 
   expect(preflight.headers.get('access-control-allow-headers')).toBe('authorization')
 })
 
+test('such a script can also discover the server and get tokens, but reaches none of its own APIs', async () => {
+  const server = await startOpen()
+  async function isOpen(path) {
+    const headers = {
+      ...ownConnection,
+      origin: 'https://inspector.example',
+      'access-control-request-method': 'POST',
+    }
+    return (await fetch(server.url + path, { method: 'OPTIONS', headers })).headers.has(
+      'access-control-allow-origin',
+    )
+  }
+  for (const path of ['/.well-known/oauth-authorization-server', '/connect/token', '/connect/revocation'])
+    expect(await isOpen(path), path).toBe(true)
+  for (const path of ['/connect/authorize', '/connect/introspect', '/api/account/me', '/admin/api/users'])
+    expect(await isOpen(path), path).toBe(false)
+
+  await server.restart({ clientRegistration: { ...openRegistration, dynamic: 'closed' } })
+  expect(await isOpen('/connect/token')).toBe(false)
+})
+
 test("open registration ignores somebody else's bearer token", async () => {
   expect(
     (await postRegistration(await startOpen(), agentMetadata, bearer('for-another-server'))).status,

@@ -19,6 +19,9 @@ const table = 'self_registered_clients'
 /** This must stay the expression of the index `self_registered_clients_by_use`. */
 const lastUse = sql<number>`coalesce(last_used_at, approved_at)`
 
+/** A search for idle clients looks at no more than this, because all of them may still have grants. */
+const mostExamined = 2000
+
 /** Deletes those of the clients that still meet `condition`. */
 const remove = (
   { dialect, transaction }: Sql,
@@ -137,21 +140,27 @@ export function registrations(database: Sql) {
     },
 
     /**
-     * Looks at the `most` approved clients that have been idle longest, since before `time`, and deletes those that have
-     * no grant left. A blocked one stays, because a document could come back. Returns how many it deleted.
+     * Deletes up to `most` approved clients that have been idle since before `time` and have no grant left, the longest
+     * idle first. A blocked one stays, because a document could come back. Returns how many it deleted.
      */
     async deleteIdle(time: number, most: number): Promise<number> {
       const isIdle = sql<boolean>`approved_at is not null and ${lastUse} < ${time} and is_blocked = 0`
-      const oldest = await db
+      const hasNoGrant = sql<boolean>`not exists (select 1 from grants
+        where grants.client_id = self_registered_clients.client_id and revoked = 0 and grants.expires_at > ${now()})`
+      const candidates = db
         .selectFrom(table)
-        .select('client_id')
+        .select(['client_id', lastUse.as('last_use')])
         .where(isIdle)
         .orderBy(lastUse)
+        .limit(mostExamined)
+      const oldest = await db
+        .selectFrom(candidates.as(table))
+        .select('client_id')
+        .where(hasNoGrant)
+        .orderBy('last_use')
         .limit(most)
         .execute()
       if (oldest.length === 0) return 0
-      const hasNoGrant = sql<boolean>`not exists (select 1 from grants
-        where grants.client_id = self_registered_clients.client_id and revoked = 0 and grants.expires_at > ${now()})`
       return transaction(async (inTransaction) => {
         const deleted = await remove(inTransaction, oldest, sql`${isIdle} and ${hasNoGrant}`)
         for (const { client_id: clientId } of deleted) {
