@@ -10,6 +10,7 @@ import {
   settingsFrom,
 } from '../core/options.js'
 import { table } from '../core/table.js'
+import { collectPublicKey } from './public-key.js'
 
 type Options = ConfigOption & JsonOption
 type Admin = typeof import('../../server/features/admin/operations/clients.js') &
@@ -25,6 +26,8 @@ interface AddOptions extends Options {
   readonly public?: boolean
   readonly offline?: boolean
   readonly referenceTokens?: boolean
+  readonly securityProfile?: string
+  readonly publicKey?: readonly object[]
 }
 
 const day = 86_400
@@ -48,6 +51,12 @@ export function addClient(program: Command) {
     .option('--public', 'an app that cannot keep a secret')
     .option('--offline', 'allow refresh tokens')
     .option('--reference-tokens', 'opaque access tokens instead of JWTs')
+    .option('--security-profile <name>', 'fapi2 holds it to the FAPI 2.0 Security Profile')
+    .option(
+      '--public-key <file>',
+      'a JWK or PEM file that verifies its assertions, in place of a secret (repeatable)',
+      collectPublicKey,
+    )
     .action((id: string, options: AddOptions) =>
       administer(options, async (admin, installation) =>
         printSecret(await admin.addClient(installation, documentFrom(id, options)), options),
@@ -99,6 +108,8 @@ export function addClient(program: Command) {
 const documentFrom = (clientId: string, options: AddOptions) => ({
   clientId,
   clientName: options.name,
+  securityProfile: options.securityProfile,
+  clientSecrets: options.publicKey,
   requireClientSecret: !options.public,
   allowedGrantTypes: options.grant ?? [options.redirectUri ? 'authorization_code' : 'client_credentials'],
   allowedScopes: options.scope?.flatMap((scopes) => scopes.split(' ')),

@@ -3,10 +3,12 @@ import { isLdap } from '../config/schema/providers.js'
 import type { Settings } from '../config/schema/settings.js'
 import { grantsWithoutHandler } from '../config/unhandled-grants.js'
 import type { Log } from '../core/log.js'
+import { SetupError } from '../core/setup-error.js'
 import type { Gateway } from '../features/gateway/index.js'
 import type { Services } from '../http/services.js'
 import { logoutNoticeDelivery } from '../identity/back-channel/index.js'
 import { syncConfiguredClients } from '../identity/clients/configured-clients.js'
+import { fapiConflicts } from '../identity/clients/fapi-conflicts.js'
 import { checkConnections } from '../identity/connections/certificates.js'
 import { syncConfiguredConnections } from '../identity/connections/configured.js'
 import { connectionSweep } from '../identity/connections/ending.js'
@@ -63,6 +65,9 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   readOperatorFiles(settings, log)
+  if (registry().usesFapi)
+    for await (const conflict of fapiConflicts(settings, store, registry().apiResources.values()))
+      throw new SetupError(conflict)
   const providers = await createProviders({ settings, urls, clock, log, store, vault }, () =>
     usesOrganizations({ registry }),
   )
@@ -92,14 +97,16 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   }
 
   warnAbout(settings, log)
-  for (const clientId of await syncConfiguredClients(store, settings.clients)) {
-    log.warn({ clientId }, 'client revoked: it is no longer enabled in the config')
+  for (const { clientId, why } of await syncConfiguredClients(store, settings.clients)) {
+    log.warn({ clientId }, `client revoked: ${why}`)
   }
   await reloadRegistry()
   const roleSources = { settings, registry: registry() }
   for (const { place, warning } of [...misspeltRoles(roleSources), ...ignoredSupportGrants(roleSources)])
     log.warn({ place }, warning)
   for (const { place, warning, fix } of trustedFields(roleSources)) log.warn({ place }, `${warning} ${fix}`)
+  // A client that an admin adds may need another algorithm, and must not wait for the next round of key rotation.
+  let algorithmsSeen = registry().signingAlgorithms
   await Promise.all([installation.keys.maintain(), seedUsers({ settings, store, passwords, log })])
   await seedOrganizations({ settings, store, log })
   if (usesOrganizations({ registry })) await syncConfiguredConnections(installation)
@@ -164,10 +171,17 @@ async function startOn(installation: Installation, settings: Settings): Promise<
     anonymousWrites: createAnonymousWrites(settings.limits, clock),
   }
 
+  async function keysOfNewAlgorithms() {
+    const isNew = registry().signingAlgorithms.some((algorithm) => !algorithmsSeen.includes(algorithm))
+    algorithmsSeen = registry().signingAlgorithms
+    if (isNew) await installation.keys.maintain()
+  }
+
   const stopJobs = startJobs(
     [
       { name: 'token lifetimes', everySeconds: 60, run: recordLifetimes },
       { name: 'key rotation', everySeconds: 60, onOneNode: true, run: installation.keys.maintain },
+      { name: 'keys of new algorithms', everySeconds: 0, run: keysOfNewAlgorithms },
       // Every node sends, and a lease keeps two nodes from sending the same message.
       { name: 'outbox', everySeconds: 1, run: outbox.sendDue },
       { name: 'exchanged tokens', everySeconds: 1, run: exchangeRevoker(parts) },

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path'
 import type { z } from 'zod'
+import { withFapiDefaults } from './fapi/defaults.js'
+import { fapiProblems } from './fapi/index.js'
 import { draftOf, isPlainObject, mapValues, withoutBlankSections } from './problems/draft.js'
 import { ConfigError, formatPath, type Problem } from './problems/problem.js'
 import { parseShape } from './problems/shape-problems.js'
@@ -31,6 +33,7 @@ const rules = [
   clientListProblems,
   clientRegistrationProblems,
   credentialProblems,
+  fapiProblems,
   userProblems,
   organizationProblems,
   providerProblems,
@@ -57,10 +60,13 @@ function untilTooManyProblems(list: unknown, key: string): unknown {
   return list
 }
 
+const withClientDefaults = (config: Record<string, unknown>) =>
+  Array.isArray(config.clients) ? { ...config, clients: config.clients.map(withFapiDefaults) } : config
+
 /** Finds the problems in a config. `settings` is valid only if there are no problems. */
 export function validateConfig(given: unknown, folder: string): { settings?: Settings; problems: Problem[] } {
   const whole = withoutBlankSections(configSchema, given) ?? {}
-  const config = isPlainObject(whole) ? mapValues(whole, untilTooManyProblems) : whole
+  const config = isPlainObject(whole) ? mapValues(withClientDefaults(whole), untilTooManyProblems) : whole
   const { data, problems } = parseShape(configSchema, config)
   const draft = data ?? draftOf(configSchema, config) ?? {}
   // A draft lacks its invalid values, and a rule must not report those as missing too.

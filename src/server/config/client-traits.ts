@@ -28,6 +28,7 @@ const traits = {
   idTokenAlgorithms: ({ allowedIdentityTokenSigningAlgorithms: allowed }) =>
     allowed.length > 0 ? [[...new Set(allowed)].join(' ')] : [],
   pkceMethod: (client) => (client.allowPlainTextPkce ? ['plain'] : []),
+  securityProfile: ({ securityProfile }) => (securityProfile ? [securityProfile] : []),
   usesOrganizations: (client) => (takesOrganizations(client) ? ['true'] : []),
   organizationId: ({ organizationId }) => (organizationId === undefined ? [] : [organizationId]),
   // The padding makes the texts sort as numbers do.

@@ -23,5 +23,5 @@ export interface BrowserRequest {
 
 /** Where the browser goes next. */
 export type Navigation =
-  | { readonly kind: 'redirect'; readonly url: string }
+  | { readonly kind: 'redirect'; readonly url: string; readonly status?: 303 | undefined }
   | { readonly kind: 'form-post'; readonly url: string; readonly fields: Entries }

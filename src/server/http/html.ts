@@ -113,8 +113,12 @@ function replacement(
 }
 
 /** After a POST the status is 303, so that the browser never sends a password again (RFC 9700 §4.12). */
-export const redirect = (url: string, method: string): HttpResponse => ({
-  status: method === 'POST' ? 303 : 302,
+export const redirect = (
+  url: string,
+  method: string,
+  status = method === 'POST' ? 303 : 302,
+): HttpResponse => ({
+  status,
   headers: {
     location: url.replace(/[^\x21-\x7e]+/g, (text) => encodeURI(Buffer.from(text).toString())),
     ...noCache,

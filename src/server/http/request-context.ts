@@ -106,7 +106,7 @@ export async function contextFrom(
     show,
     go(navigation) {
       if (typeof navigation === 'string') return redirect(navigation, request.method)
-      if (navigation.kind === 'redirect') return redirect(navigation.url, request.method)
+      if (navigation.kind === 'redirect') return redirect(navigation.url, request.method, navigation.status)
       return show(formPostPage({ action: navigation.url, hidden: Object.fromEntries(navigation.fields) }))
     },
   }

@@ -1,3 +1,4 @@
+import { fapiClientProblems } from '../fapi/index.js'
 import { type Draft, itemsOf } from '../problems/draft.js'
 import { at, type Problem, quote, under } from '../problems/problem.js'
 import type { Client } from '../schema/client.js'
@@ -20,6 +21,7 @@ export const clientProblems = (client: Draft<Client>): Problem[] => [
   ...clientUriProblems(client),
   ...handoffProblems(client),
   ...refreshProblems(client),
+  ...fapiClientProblems(client),
   ...adminClaimProblems(['claims'], client.claims, client.clientClaimsPrefix),
 ]
 
@@ -57,7 +59,8 @@ function* secretProblems(client: Draft<Client>): Iterable<Problem> {
     )
   }
   const asksForTokens = grants.some((grant) => grant !== 'implicit' && grant !== 'refresh_token')
-  if (requireClientSecret && asksForTokens && clientSecrets?.length === 0) {
+  // A security profile has its own advice about what to add.
+  if (requireClientSecret && asksForTokens && !client.securityProfile && clientSecrets?.length === 0) {
     const otherwise = actsAsItself(client) ? '' : ', or set requireClientSecret: false if it cannot keep one'
     yield at(['clientSecrets'], `this client has no secret. Add one${otherwise}`)
   }

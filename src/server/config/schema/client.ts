@@ -33,6 +33,8 @@ export const clientSchema = z.strictObject({
   clientUri: webUrl.optional(),
   logoUri: webUrl.optional(),
   properties,
+  // It has no default, because a node of an earlier release refuses a client that has this key.
+  securityProfile: z.enum(['fapi2']).optional(),
 
   clientSecrets: listOf(secretSchema),
   requireClientSecret: flag.default(true),

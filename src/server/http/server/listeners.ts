@@ -4,6 +4,7 @@ import { createServer as createHttpsServer } from 'node:https'
 import type { AddressInfo } from 'node:net'
 import { messageOf } from '../../../wire/error-message.js'
 import { readTextFile } from '../../../wire/files/read.js'
+import { fapiTlsOptions } from '../../config/fapi/network.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { SetupError } from '../../core/setup-error.js'
 import { scrapeListener } from '../scrape.js'
@@ -28,15 +29,16 @@ const options = {
 
 /** Creates the listeners of a standalone server. Mutual TLS and the metrics can each have a port of their own. */
 export function createListeners(
-  { settings, log, metrics }: Needs<'settings' | 'log' | 'metrics'>,
+  { settings, log, metrics, registry }: Needs<'settings' | 'log' | 'metrics' | 'registry'>,
   handler: RequestListener,
 ) {
   const { tls, mutualTls } = settings
   const { host, port } = listenAddress(settings)
-  const main = createListener(tls, mutualTls !== undefined && !mutualTls.port, handler)
+  const listener = (requestCert: boolean) =>
+    createListener(tls, requestCert, handler, () => registry().usesFapi)
+  const main = listener(mutualTls !== undefined && !mutualTls.port)
   const ports = new Map([[main, { host, port, key: 'listen.port' }]])
-  if (mutualTls?.port)
-    ports.set(createListener(tls, true, handler), { host, port: mutualTls.port, key: 'mutualTls.port' })
+  if (mutualTls?.port) ports.set(listener(true), { host, port: mutualTls.port, key: 'mutualTls.port' })
   if (metrics && settings.metrics?.listen) {
     const { token, listen } = settings.metrics
     ports.set(createHttpServer(options, scrapeListener(metrics, token)), {
@@ -64,14 +66,29 @@ export function createListeners(
   }
 }
 
-function createListener(tls: Settings['tls'], requestCert: boolean, handler: RequestListener): Server {
+function createListener(
+  tls: Settings['tls'],
+  requestCert: boolean,
+  handler: RequestListener,
+  usesFapi: () => boolean,
+): Server {
   if (!tls) return createHttpServer(options, handler)
   try {
     const [cert, key] = [readTextFile(tls.cert), readTextFile(tls.key)]
     // Node takes empty text for none, and would listen although no handshake can succeed.
     if (!cert || !key) throw new Error(`${cert ? tls.key : tls.cert} is empty`)
     // The handshake accepts any client certificate. It is checked later, against the client that presents it.
-    return createHttpsServer({ ...options, cert, key, requestCert, rejectUnauthorized: false }, handler)
+    const server = createHttpsServer(
+      { ...options, cert, key, requestCert, rejectUnauthorized: false },
+      handler,
+    )
+    let isStrict = false
+    // An admin can give a client the profile at any time, so this is asked before each handshake.
+    return server.prependListener('connection', () => {
+      if (isStrict === usesFapi()) return
+      isStrict = !isStrict
+      server.setSecureContext({ cert, key, ...(isStrict && fapiTlsOptions) })
+    })
   } catch (error) {
     throw new SetupError(`tls: cannot use this certificate and key: ${messageOf(error)}`)
   }

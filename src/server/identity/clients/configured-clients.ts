@@ -24,26 +24,44 @@ export async function loadConfiguredClients(
   const values: { [Name in Trait]?: Set<string> } = {}
   const valuesOf = (trait: Trait) => (values[trait] ??= new Set())
   for (const client of clients) {
-    // The node that started last may have a newer config file, so it decides which clients were removed.
-    const { inConfig = true, version = 1 } = states?.get(client.clientId) ?? {}
-    byId.set(client.clientId, client.enabled && inConfig ? { ...client, version } : undefined)
+    // The node that started last may have a newer config file, so it decides which clients were removed, and which
+    // have gained a security profile that this node would not hold them to.
+    const { inConfig = true, version = 1, securityProfile } = states?.get(client.clientId) ?? {}
+    const isCurrent = inConfig && (!securityProfile || securityProfile === client.securityProfile)
+    byId.set(client.clientId, client.enabled && isCurrent ? { ...client, version } : undefined)
     if (inConfig) for (const { trait, value } of traitsOf(client)) valuesOf(trait).add(value)
   }
   return { byId, valuesOf, conflicts: alsoStored.map((clientId) => entryInBoth('clients', clientId)) }
 }
 
-/** Revokes each client that was removed from the config, or disabled there, since the last start. Returns their ids. */
-export async function syncConfiguredClients(store: Store, clients: readonly Client[]): Promise<string[]> {
-  const enabled = new Set(clients.filter((client) => client.enabled).map(({ clientId }) => clientId))
+interface Revoked {
+  readonly clientId: string
+  readonly why: string
+}
+
+/** Revokes each client that has left the config since the last start, or was disabled or given a security profile. */
+export async function syncConfiguredClients(store: Store, clients: readonly Client[]): Promise<Revoked[]> {
+  const enabled = new Map(
+    clients
+      .filter((client) => client.enabled)
+      .map(({ clientId, securityProfile }) => [clientId, securityProfile]),
+  )
+  const changedSince = (before: ReadonlyMap<string, string | undefined>) =>
+    [...enabled].filter(([id, profile]) => !before.has(id) || before.get(id) !== profile)
   // Most starts change nothing, and must not wait for an import that holds the lock.
-  const seen = await store.clientStates.idsInConfig()
-  if (seen.length === enabled.size && seen.every((id) => enabled.has(id))) return []
+  const seen = await store.clientStates.inConfig()
+  if (seen.size === enabled.size && changedSince(seen).length === 0) return []
 
   return store.withLongLock(async ({ clientStates }) => {
-    const before = new Set(await clientStates.idsInConfig())
-    const removed = [...before].filter((id) => !enabled.has(id))
-    for (const id of removed) await clientStates.revoke(id)
-    for (const id of enabled) if (!before.has(id)) await clientStates.addedToConfig(id)
-    return removed
+    const before = await clientStates.inConfig()
+    const revoked = [...before].flatMap(([clientId, profile]): Revoked[] => {
+      if (!enabled.has(clientId)) return [{ clientId, why: 'it is no longer enabled in the config' }]
+      const hasGainedProfile = (enabled.get(clientId) ?? profile) !== profile
+      return hasGainedProfile ? [{ clientId, why: 'its tokens are from before its securityProfile' }] : []
+    })
+    for (const { clientId } of revoked) await clientStates.revoke(clientId)
+    for (const [clientId, profile] of changedSince(before))
+      await clientStates.addedToConfig(clientId, profile)
+    return revoked
   })
 }

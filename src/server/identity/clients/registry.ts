@@ -1,3 +1,4 @@
+import { fapiAlgorithm, withinProfile } from '../../config/fapi/cryptography.js'
 import type { Role } from '../../config/schema/accounts.js'
 import type { Client } from '../../config/schema/client.js'
 import { apiResourceSchema, type IdentityResource } from '../../config/schema/resources.js'
@@ -28,6 +29,7 @@ export interface Registry extends Resources {
   readonly signingAlgorithms: readonly SigningAlgorithm[]
   readonly longestTokenLifetime: number
   readonly allowsPlainPkce: boolean
+  readonly usesFapi: boolean
   readonly usesOrganizations: boolean
   /** The digests of the redirect origins of the config's clients. */
   readonly configuredRedirectOrigins: ReadonlySet<string>
@@ -81,13 +83,23 @@ async function withClientSummary(
     ...valuesOf('tokenLifetime'),
     settings.clientRegistration ? longestSelfRegisteredLifetime(settings.clientRegistration) : 0,
   ]
-  return {
-    ...resources,
-    signingAlgorithms: algorithmsNeeded(signing.algorithm, [
+  const apiLists = [...resources.apiResources.values()].map((api) => api.allowedAccessTokenSigningAlgorithms)
+  const usesFapi =
+    valuesOf('securityProfile').has('fapi2') ||
+    ((await stored?.hasTrait('securityProfile', 'fapi2')) ?? false)
+  const signingAlgorithms = new Set([
+    ...algorithmsNeeded(signing.algorithm, [
       // A newer node may have stored a client with an algorithm that this version lacks.
       ...algorithmLists.map((list) => list.split(' ').filter(isSigningAlgorithm)),
-      ...[...resources.apiResources.values()].map((api) => api.allowedAccessTokenSigningAlgorithms),
+      ...apiLists,
     ]),
+    // These come last, so that no other client's algorithm changes.
+    ...(usesFapi ? algorithmsNeeded(fapiAlgorithm(signing.algorithm), apiLists.map(withinProfile)) : []),
+  ])
+  return {
+    ...resources,
+    signingAlgorithms: [...signingAlgorithms],
+    usesFapi,
     longestTokenLifetime: Math.max(...lifetimes.map(Number)),
     allowsPlainPkce:
       valuesOf('pkceMethod').has('plain') || ((await stored?.hasTrait('pkceMethod', 'plain')) ?? false),

@@ -1,4 +1,6 @@
 import { takesOrganizations } from '../../config/client-traits.js'
+import { outsideTheProfile } from '../../config/fapi/general.js'
+import { isFapi } from '../../config/fapi/requirement.js'
 import type { UsedConnection } from '../../store/repositories/sessions.js'
 import { usesOrganizations } from '../organizations/enabled.js'
 import { isRestricted, isRestrictedTo } from '../sessions/restriction.js'
@@ -21,6 +23,7 @@ export const restriction: Requirement = {
   check(signIn, services) {
     const { authentication, client } = signIn
     if (authentication.connection) return withinOrganization(services, signIn, authentication.connection)
+    if (isFapi(client) && isRestricted(authentication)) return refuse(outsideTheProfile('a hand-off'))
     return !isRestricted(authentication) || isRestrictedTo(authentication, client)
       ? met
       : refuse('the hand-off was not for this client')

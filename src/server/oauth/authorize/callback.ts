@@ -1,3 +1,4 @@
+import { redirectStatusFor } from '../../config/fapi/authorization.js'
 import { issuerNameOf } from '../../core/issuer-name.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
@@ -80,6 +81,7 @@ export function authorizationResponse(
   if (mode === 'form_post') return { kind: 'form-post', url: redirectUri, fields: givenEntries(fields) }
   return {
     kind: 'redirect',
+    status: redirectStatusFor(client),
     url: mode === 'query' ? withQuery(redirectUri, fields) : `${redirectUri}#${encodeQuery(fields)}`,
   }
 }

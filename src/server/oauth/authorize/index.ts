@@ -1,3 +1,4 @@
+import { redirectStatusFor } from '../../config/fapi/authorization.js'
 import type { Client } from '../../config/schema/client.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { Params } from '../../core/params.js'
@@ -211,7 +212,7 @@ async function checkSession(
 
 function toStep(
   services: Services,
-  { prompt }: AuthorizeRequest,
+  { prompt, client }: AuthorizeRequest,
   pending: PendingAuthorization,
   { mayHideSession }: BrowserRequest,
   { step, query, reason }: Step,
@@ -222,7 +223,7 @@ function toStep(
   if (mayHideSession) return { kind: 'redirect', url: urls.origin + returnUrl }
   if (prompt.includes('none'))
     throw new OAuthError(step === 'login' ? 'login_required' : 'interaction_required', reason)
-  return { kind: 'redirect', url: urls.url(step, { ...query, returnUrl }) }
+  return { kind: 'redirect', url: urls.url(step, { ...query, returnUrl }), status: redirectStatusFor(client) }
 }
 
 /** This is long enough for a repeat of the consent form, which gets the same redirect for a minute. */

@@ -1,3 +1,4 @@
+import { spendsRequestUriAtApproval } from '../../config/fapi/authorization.js'
 import type { Client } from '../../config/schema/client.js'
 import { isPublic } from '../../config/schema/grant-types.js'
 import { newId } from '../../core/ids.js'
@@ -9,7 +10,7 @@ import type { Needs, Services } from '../../identity/services.js'
 import { knownEntries, type PendingAuthorization } from '../../identity/sessions/pending-authorization.js'
 import { authenticateClient, credentialNames } from '../client-authentication/index.js'
 import { usesBasic } from '../client-authentication/shared-secret.js'
-import { invalidProof, provenKey } from '../proofs/binding.js'
+import { invalidProof, provenKey, requireProofAlgorithm } from '../proofs/binding.js'
 import { readCallback } from './callback.js'
 import { readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
@@ -35,6 +36,7 @@ export async function pushAuthorization(request: ProtocolRequest, services: Serv
   const withClient = withParameter(knownEntries(given), 'client_id', client.clientId, () =>
     invalidRequest("client_id is another client's"),
   )
+  requireProofAlgorithm(client, request)
   // A DPoP proof on the push binds the code to its key (RFC 9449 §10.1).
   const key = await provenKey(services, request)
   const entries = key
@@ -83,7 +85,14 @@ export async function spendPushed(
   // Fetching any other URI would allow server-side request forgery.
   if (!uri.startsWith(uriPrefix))
     throw new OAuthError('request_uri_not_supported', 'only a pushed request_uri is supported')
-  const pushed = await store.pushedRequests.spend(uri.slice(uriPrefix.length), client.clientId)
+  const handle = uri.slice(uriPrefix.length)
+  if (spendsRequestUriAtApproval(client)) {
+    const found = await store.pushedRequests.find(handle, client.clientId)
+    if (!found) throw unusable()
+    // Each page load gets the same id and expiry, so that only one of them can ever be granted.
+    return { ...found.request, pushed: { id: handle, expiresAt: found.expiresAt + interactionLifetime } }
+  }
+  const pushed = await store.pushedRequests.spend(handle, client.clientId)
   if (!pushed) throw unusable()
   return { ...pushed, pushed: { id: newId(), expiresAt: clock() + interactionLifetime } }
 }
@@ -91,12 +100,14 @@ export async function spendPushed(
 /** A pushed request is granted once, or the sign-in and consent URLs could replay it (RFC 9126 §7.3). */
 export async function requireFirstGrant(
   { store, clock }: Needs<'store' | 'clock'>,
-  { clientId }: Client,
+  client: Client,
   { pushed }: PendingAuthorization,
   browser: BrowserRequest,
 ): Promise<void> {
   if (!pushed) return
+  const { clientId } = client
   if (pushed.expiresAt <= clock()) throw unusable()
   const isFirst = await store.pushedRequests.markGranted(pushed.id, clientId, pushed.expiresAt)
+  if (spendsRequestUriAtApproval(client)) await store.pushedRequests.spend(pushed.id, clientId)
   if (!isFirst && !(await browser.followsRepeat())) throw unusable()
 }

@@ -1,3 +1,4 @@
+import { ignoresUnsignedParameters } from '../../config/fapi/authorization.js'
 import type { Client } from '../../config/schema/client.js'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
@@ -46,7 +47,7 @@ export async function openRequestObject(
     .filter(([name]) => isKnownParameter(name))
     .filter(counts)
     .flatMap(asEntries)
-  const outside = knownEntries(params.entries()).filter(counts)
+  const outside = ignoresUnsignedParameters(client) ? [] : knownEntries(params.entries()).filter(counts)
   const isSigned = (name: string) => inside.some(([signed]) => signed === name)
   // Without this check, a client assertion signed by the same key would pass as an empty request object.
   if (!isSigned('response_type')) throw invalidObject('has no response_type')

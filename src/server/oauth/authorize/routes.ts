@@ -1,4 +1,5 @@
 import { anyone } from '../../../policy/index.js'
+import { redirectStatusFor } from '../../config/fapi/authorization.js'
 import { pageRoute, type RequestContext } from '../../http/page-route.js'
 import { localReturnUrl, returnUrlIn } from '../../http/return-url.js'
 import type { Route } from '../../http/route.js'
@@ -12,7 +13,15 @@ export function authorizeRoutes(services: Services): Route[] {
   const { urls } = services
   const pendingIn = ({ params }: RequestContext) => openPending(services, params.required('pending'))
   const follow = ({ go }: RequestContext, step: AuthorizeStep) =>
-    go(step.kind === 'consent' ? urls.url('consent', { pending: sealPending(services, step.pending) }) : step)
+    go(
+      step.kind === 'consent'
+        ? {
+            kind: 'redirect',
+            url: urls.url('consent', { pending: sealPending(services, step.pending) }),
+            status: redirectStatusFor(step.consent.client),
+          }
+        : step,
+    )
 
   return [
     pageRoute(services, {

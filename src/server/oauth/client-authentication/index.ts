@@ -1,3 +1,4 @@
+import { certificateFault } from '../../config/fapi/cryptography.js'
 import { isPublic, mayFollowFeed } from '../../config/schema/grant-types.js'
 import type { ApiResource } from '../../config/schema/resources.js'
 import { OAuthError } from '../../core/oauth-error.js'
@@ -7,7 +8,7 @@ import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
-import { type Credential, partyOf } from './party.js'
+import { type Credential, clientParty, partyOf } from './party.js'
 import { privateKeyJwt } from './private-key-jwt.js'
 import { authenticateSelfRegistered, withCurrentDocument } from './self-registered.js'
 import { presentedSecret, sharedSecret, usesBasic } from './shared-secret.js'
@@ -64,7 +65,8 @@ export async function authenticateClient(
   }
   if (isPublic(client)) return { client, byCertificate: false }
 
-  const fault = await credential.faultFor(partyOf(client.clientId, client.clientSecrets, clock()))
+  const fault =
+    certificateFault(client, request.certificate) ?? (await credential.faultFor(clientParty(client, clock())))
   if (fault) throw refuse(fault)
   return { client, byCertificate: credential.isCertificate === true }
 }

@@ -1,4 +1,5 @@
 import { decodeJwt } from 'jose'
+import { assertionAudienceFault, clockToleranceFor } from '../../config/fapi/general.js'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
@@ -39,12 +40,14 @@ export function privateKeyJwt(
       if (sub !== party.id) return 'the assertion has a missing or wrong sub'
       // Any other audience of the assertion could replay it here.
       if ([aud].flat().length > 1) return 'the assertion has several audiences'
+      const audienceFault = assertionAudienceFault(party, verified.payload, settings.issuer)
+      if (audienceFault) return `the assertion ${audienceFault}`
       // A request object is signed by the same key, and passes through the browser.
       if (response_type !== undefined || /oauth-authz-req/i.test(String(verified.protectedHeader.typ)))
         return 'the assertion is a request object'
       if (typeof jti !== 'string' || jti === '') return 'the assertion has no jti'
       if (exp > clock() / 1000 + maxLifetime) return 'the assertion lasts more than a day'
-      const acceptedUntil = (exp + settings.tokens.clockTolerance) * 1000
+      const acceptedUntil = (exp + clockToleranceFor(party, settings)) * 1000
       const isFirstUse = await store.usedIds.spend(
         'assertion',
         JSON.stringify([party.id, jti]),

@@ -1,7 +1,7 @@
 import { decodeProtectedHeader } from 'jose'
 import type { Client } from '../../config/schema/client.js'
 import type { Needs } from '../../identity/services.js'
-import { type Party, partyOf } from './party.js'
+import { clientParty, type Party, partyOf } from './party.js'
 
 /**
  * Returns a client with the keys that may have signed `jwt`. A self-registered client's come from its `jwks` or its

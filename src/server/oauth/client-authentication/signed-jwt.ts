@@ -2,6 +2,8 @@ import { createPublicKey } from 'node:crypto'
 import { errors, type JWTVerifyResult, jwtVerify } from 'jose'
 import { clientAlgorithms } from '../../../wire/dpop.js'
 import { parseCertificate } from '../../../wire/tls/certificate.js'
+import { algorithmFault } from '../../config/fapi/cryptography.js'
+import { clockToleranceFor, issuedAtFault } from '../../config/fapi/general.js'
 import type { Secret } from '../../config/schema/secret.js'
 import type { Needs } from '../../identity/services.js'
 import { isCurrent, type Party } from './party.js'
@@ -35,12 +37,16 @@ export async function verifySignedBy(
     audience,
     requiredClaims: ['exp'],
     currentDate: new Date(clock()),
-    clockTolerance: settings.tokens.clockTolerance,
+    clockTolerance: clockToleranceFor(party, settings),
   }
   // Every key is tried, whatever the `kid`: a certificate has none, and a party has only a few keys.
   for (const { key, algorithms } of party.secrets.flatMap((secret) => signingKeyOf(secret, clock()) ?? [])) {
     try {
-      return await jwtVerify(jwt, key, { ...options, algorithms })
+      const verified = await jwtVerify(jwt, key, { ...options, algorithms })
+      const fault =
+        algorithmFault(party, verified.protectedHeader.alg) ??
+        issuedAtFault(party, verified.payload, settings, clock())
+      return fault ? { fault } : verified
     } catch (error) {
       if (error instanceof errors.JWTExpired) return { fault: 'has expired' }
       if (error instanceof errors.JWTClaimValidationFailed)

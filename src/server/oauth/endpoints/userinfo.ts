@@ -1,5 +1,6 @@
 import { clientAlgorithms } from '../../../wire/dpop.js'
 import { certificateThumbprint } from '../../../wire/tls/certificate.js'
+import { presentationFault } from '../../config/fapi/resource-servers.js'
 import type { Claims } from '../../config/schema/values.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
@@ -9,7 +10,7 @@ import { allowedScopes } from '../../identity/resources/scopes.js'
 import type { Services } from '../../identity/services.js'
 import { userWithin } from '../../identity/sessions/restriction.js'
 import { findUserById } from '../../identity/users/directory.js'
-import { invalidProof, provenKey, satisfies } from '../proofs/binding.js'
+import { invalidProof, provenKey, requireProofAlgorithm, satisfies } from '../proofs/binding.js'
 import { checkAccessToken, connectionOf, grantContextOf, tokenExpired } from '../tokens/verify.js'
 
 const invalidToken = (reason: string) =>
@@ -52,6 +53,9 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const { client, claims } = token
   request.note({ clientId: client.clientId, sub: claims.sub })
 
+  requireProofAlgorithm(client, request)
+  const fault = presentationFault(client, request)
+  if (fault) throw invalidToken(fault)
   if (isDpop !== Boolean(claims.cnf?.jkt)) throw invalidToken('the scheme does not suit the token')
   const jkt = isDpop ? await provenKey(services, request, presented) : undefined
   if (isDpop && !jkt) throw invalidProof('the DPoP proof is missing')

@@ -1,5 +1,7 @@
 import { checkDpopProof } from '../../../wire/dpop.js'
 import { certificateThumbprint } from '../../../wire/tls/certificate.js'
+import { proofAlgorithmFault } from '../../config/fapi/cryptography.js'
+import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
@@ -27,12 +29,18 @@ export async function provenKey(
   return proof.thumbprint
 }
 
+export function requireProofAlgorithm(client: Client, { dpopProof }: ProtocolRequest): void {
+  const fault = proofAlgorithmFault(client, dpopProof)
+  if (fault) throw invalidProof(fault)
+}
+
 /** Returns the keys that this request's tokens are bound to, if any (RFC 9449 §5, RFC 8705 §3). */
 export async function bindingFor(
   services: Needs<'store' | 'clock'>,
   request: ProtocolRequest,
   { client, byCertificate }: AuthenticatedClient,
 ): Promise<Confirmation | undefined> {
+  requireProofAlgorithm(client, request)
   const jkt = await provenKey(services, request)
   if (client.requireDPoP && !jkt) throw invalidProof('this client must send a DPoP proof')
   if (!byCertificate && !client.certificateBoundAccessTokens) return jkt ? { jkt } : undefined

@@ -5,6 +5,7 @@ import { invalidScope } from '../../core/oauth-error.js'
 import { mergeClaims } from '../../identity/claims/claim-sets.js'
 import { type ClaimedOrganization, withOrganization } from '../../identity/claims/organization-claims.js'
 import { clientClaims, scopeClaims } from '../../identity/claims/service-claims.js'
+import { algorithmsFor } from '../../identity/clients/algorithms.js'
 import { offlineAccess } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { commonAlgorithm } from '../../platform/keys/algorithms.js'
@@ -29,11 +30,11 @@ export async function createAccessToken(services: Dependencies, issuance: Issuan
   return { token, lifetime: claims.exp - claims.iat }
 }
 
-function sign({ registry, keys }: Dependencies, { scopes }: Issuance, claims: object): Promise<string> {
+function sign(services: Dependencies, { client, scopes }: Issuance, claims: object): Promise<string> {
   const allowed = scopes.resources.map((resource) => resource.allowedAccessTokenSigningAlgorithms)
-  const algorithm = commonAlgorithm(registry().signingAlgorithms, allowed)
+  const algorithm = commonAlgorithm(algorithmsFor(services, client), allowed)
   if (!algorithm) throw invalidScope('the APIs of these scopes have no signing algorithm in common')
-  return signJwt(keys.signingKey(algorithm), 'at+jwt', claims)
+  return signJwt(services.keys.signingKey(algorithm), 'at+jwt', claims)
 }
 
 /** Builds IdentityServer4's claims, and adds `gid`, `cver` and `uver`, which revocation checks compare. */

@@ -1,5 +1,6 @@
 import type { Authenticated, Refused, Scheme } from '../../../guard/core/scheme.js'
 import { bearerScheme, invalidToken } from '../../../guard/tokens/bearer-header.js'
+import { presentationFault } from '../../config/fapi/resource-servers.js'
 import { checkAccessTokenAndUser } from './verify.js'
 
 type ValidToken = Extract<Awaited<ReturnType<typeof checkAccessTokenAndUser>>, { valid: true }>
@@ -23,10 +24,13 @@ export function ownTokenScheme(
 ): Scheme {
   const { settings, clock, store } = services
   return bearerScheme({
-    async verify(presented) {
+    async verify(presented, request) {
       await requireCurrent?.()
       const token = await checkAccessTokenAndUser(services, presented)
-      return token.valid ? accept(token) : invalidToken(token.reason)
+      if (!token.valid) return invalidToken(token.reason)
+      const headers = { authorization: request.header('authorization'), dpopProof: request.header('dpop') }
+      const fault = presentationFault(token.client, headers)
+      return fault ? invalidToken(fault) : accept(token)
     },
     maxTokenLength: settings.limits.token,
     clock,

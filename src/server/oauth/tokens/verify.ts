@@ -1,4 +1,5 @@
 import { compactVerify, decodeJwt, errors, type JWSHeaderParameters, type JWTPayload, jwtVerify } from 'jose'
+import { unboundTokenFault } from '../../config/fapi/resource-servers.js'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import { listOf } from '../../identity/claims/claim-sets.js'
 import { isActive, type ProfileContext } from '../../identity/claims/profile-hook.js'
@@ -104,6 +105,8 @@ export async function checkAccessToken(services: Dependencies, token: string): P
   if (!client) return invalid(await reasonForMissingClient(services.clients, [clientId]))
   // The client may have been read from the database before its revocation reached this node.
   if (typeof claims.cver === 'number' && claims.cver < client.version) return invalid('client revoked')
+  const fault = unboundTokenFault(client, claims.cnf)
+  if (fault) return invalid(fault)
   const { scope = [], aud = [] } = claims
   const scopes = listOf(scope).join(' ').split(' ').filter(Boolean)
   return { valid: true, claims, client, scopes, audiences: listOf(aud) }

@@ -7,6 +7,7 @@ import { aspNetCookieFindings } from './aspnet-cookies.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
 import { connectionFindings } from './connections.js'
 import { directoryFindings } from './directories.js'
+import { clientFapiFindings, fapiFindings } from './fapi.js'
 import { fileFindings } from './files.js'
 import { type Check, type ClientCheck, type Examined, error, named, note } from './finding.js'
 import { gatewayFindings } from './gateway.js'
@@ -28,6 +29,7 @@ const clientChecks: readonly ClientCheck[] = [
   clientUriFindings,
   clientAlgorithmFindings,
   clientOrganizationFindings,
+  clientFapiFindings,
 ]
 
 const checks: readonly Check[] = [
@@ -37,6 +39,7 @@ const checks: readonly Check[] = [
   lifetimeFindings,
   audienceFindings,
   networkFindings,
+  fapiFindings,
   gatewayFindings,
   accountFindings,
   organizationFindings,

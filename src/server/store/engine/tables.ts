@@ -23,7 +23,7 @@ export interface Tables extends OrganizationTables, ScimTables, SelfRegistration
   }
   definitions: { kind: string; name: string; document: string }
   client_traits: { trait: string; value: string; client_id: string }
-  client_states: { client_id: string; version: number; in_config: Flag }
+  client_states: { client_id: string; version: number; in_config: Flag; security_profile: string | null }
   exchanges: {
     id: string
     client_id: string

@@ -34,6 +34,7 @@ import { scim } from '../migrations/0029-scim.js'
 import { connections } from '../migrations/0030-connections.js'
 import { selfRegisteredClients } from '../migrations/0031-self-registered-clients.js'
 import { initialAccessTokens } from '../migrations/0032-initial-access-tokens.js'
+import { securityProfiles } from '../migrations/0033-security-profiles.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -74,6 +75,7 @@ export const migrations: readonly (string | Migration)[] = [
   connections,
   selfRegisteredClients,
   initialAccessTokens,
+  securityProfiles,
 ]
 
 export const currentFormat = migrations.length

@@ -7,30 +7,41 @@ export interface ClientState {
   readonly version: number
   /** Whether the client was enabled in the config file of the node that started last. */
   readonly inConfig: boolean
+  /** The client's `securityProfile` in that file. */
+  readonly securityProfile: string | undefined
 }
 
 /** Keeps each client's version, even after its removal, so that adding it again does not revive its old tokens. */
 export const clientStates = ({ db, dialect, transaction }: Sql) => ({
-  async idsInConfig(): Promise<string[]> {
+  /** Maps the id of each client that is in the config to its security profile. */
+  async inConfig(): Promise<Map<string, string | undefined>> {
     // SQLite uses the partial index only if the value is a literal and not a parameter.
-    const rows = db.selectFrom('client_states').select('client_id').where('in_config', '=', sql.lit(1))
-    return (await rows.execute()).map((row) => row.client_id)
+    const rows = db.selectFrom('client_states').selectAll().where('in_config', '=', sql.lit(1))
+    return new Map((await rows.execute()).map((row) => [row.client_id, row.security_profile ?? undefined]))
   },
 
   async of(clientIds: readonly string[]): Promise<Map<string, ClientState>> {
     const isWanted = among({ dialect }, 'client_id', clientIds)
     const rows = await db.selectFrom('client_states').selectAll().where(isWanted).execute()
     return new Map(
-      rows.map((row) => [row.client_id, { version: row.version, inConfig: row.in_config === 1 }]),
+      rows.map((row) => [
+        row.client_id,
+        {
+          version: row.version,
+          inConfig: row.in_config === 1,
+          securityProfile: row.security_profile ?? undefined,
+        },
+      ]),
     )
   },
 
-  addedToConfig: (clientId: string): Promise<void> =>
+  addedToConfig: (clientId: string, securityProfile?: string): Promise<void> =>
     transaction(async ({ db, announce }) => {
+      const state = { in_config: 1, security_profile: securityProfile ?? null } as const
       await db
         .insertInto('client_states')
-        .values({ client_id: clientId, version: 1, in_config: 1 })
-        .onConflict((conflict) => conflict.column('client_id').doUpdateSet({ in_config: 1 }))
+        .values({ client_id: clientId, version: 1, ...state })
+        .onConflict((conflict) => conflict.column('client_id').doUpdateSet(state))
         .execute()
       announce({ kind: 'registry', clientId })
     }),

@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/client-traits.js'
+import { fapiClientProblems } from '../../config/fapi/index.js'
 import { type Client, clientSchema } from '../../config/schema/client.js'
 import { among, insertAll } from '../engine/bulk.js'
 import type { Sql, Transaction } from '../engine/sql.js'
@@ -32,7 +33,8 @@ export function parseDocument(text: string): unknown {
 
 function clientIn(text: string, clientId: string): Client | undefined {
   const { data } = clientSchema.safeParse(parseDocument(text))
-  return data?.clientId === clientId ? data : undefined
+  // The endpoints rely on the settings that a profile demands, so a client that lacks them must not be served.
+  return data?.clientId === clientId && fapiClientProblems(data).length === 0 ? data : undefined
 }
 
 const storedClient = (row: { name: string; document: string; version: number | null }): StoredClient => ({

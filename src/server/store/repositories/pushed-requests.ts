@@ -23,6 +23,17 @@ export const pushedRequests = ({ db, now }: Sql) => ({
     return handle
   },
 
+  async find(handle: string, clientId: string) {
+    const row = await db
+      .selectFrom('pushed_requests')
+      .select(['request', 'expires_at'])
+      .where('hash', '=', hashOf(handle, kind))
+      .where('client_id', '=', clientId)
+      .where('expires_at', '>', now())
+      .executeTakeFirst()
+    return row && { request: JSON.parse(row.request) as PushedRequest, expiresAt: row.expires_at }
+  },
+
   async spend(handle: string, clientId: string): Promise<PushedRequest | undefined> {
     const row = await db
       .deleteFrom('pushed_requests')

@@ -1,3 +1,4 @@
+import { apiKeyFault } from '../../../config/fapi/general.js'
 import { type Fault, InvalidInput, requireNoFaults } from '../../../core/invalid-input.js'
 import {
   type ApiKeyState,
@@ -199,6 +200,8 @@ async function ownerNamed(services: Dependencies, given: string): Promise<KeyOwn
   const user = kind === 'client' ? undefined : await findUser(services, name)
   // Neither is preferred, because anyone who registers could take a client's id as their username.
   if (client && user) throw new InvalidInput([{ field: 'owner', code: 'AmbiguousOwner' }])
+  const message = apiKeyFault(client)
+  if (message) throw new InvalidInput([{ field: 'owner', code: 'InvalidValue', message }])
   if (client) return { kind: 'client', id: client.clientId, version: client.version }
   if (user && !user.disabled) return { kind: 'user', id: user.id }
   throw new InvalidInput([{ field: 'owner', code: 'UnknownOwner' }])

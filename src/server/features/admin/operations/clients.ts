@@ -15,7 +15,10 @@ export type ShownClient = ReturnType<typeof shownClient>
 /** Adds a client. If it needs a secret and has none, one is generated and returned, this one time only. */
 export async function addClient(services: Dependencies, document: unknown) {
   const lacksSecret =
-    isPlainObject(document) && document.requireClientSecret !== false && document.clientSecrets === undefined
+    isPlainObject(document) &&
+    document.requireClientSecret !== false &&
+    !document.securityProfile &&
+    document.clientSecrets === undefined
   const secret = lacksSecret ? newSecret() : undefined
   const added = await addDefinition(
     services,

@@ -1,3 +1,4 @@
+import { withoutOrdinaryDefaults } from '../../../config/fapi/defaults.js'
 import { at, ConfigError, quote } from '../../../config/problems/problem.js'
 import { inByteOrder } from '../../../core/names.js'
 import { readDefinitions } from '../../../identity/clients/stored-definitions.js'
@@ -11,6 +12,7 @@ import type { ListHints } from './paging.js'
 import { AdminRefusal } from './refusal.js'
 import { requireRevision, revisionOf } from './revision.js'
 import { hashed } from './secrets.js'
+import { requireNoFapiConflict } from './security-profile.js'
 
 type Dependencies = Needs<'settings' | 'store'>
 type AnyEntry = Entry<DefinitionKind>
@@ -155,6 +157,7 @@ export async function addDefinition<Kind extends DefinitionKind>(
     if (rivals.some((rival) => rival.name === name && rival.source !== 'built-in')) {
       throw new AdminRefusal('taken', `The name ${quote(name)} is taken. Choose another.`)
     }
+    await requireNoFapiConflict(services.settings, records, entry)
     await records.definitions.save({ kind, name, document: entry })
     return existing(await catalogue(services, records, { kind, name }), kind, name)
   })
@@ -168,8 +171,8 @@ export interface Target<Kind> {
 }
 
 /**
- * Saves what `change` makes of an entry. Disabling a client, or changing its organization, also revokes everything that
- * was issued to it.
+ * Saves what `change` makes of an entry. Disabling a client, changing its organization, or giving it a security profile
+ * also revokes everything that was issued to it.
  */
 export async function changeDefinition<Kind extends DefinitionKind>(
   services: Dependencies,
@@ -180,15 +183,15 @@ export async function changeDefinition<Kind extends DefinitionKind>(
   return services.store.withLock(async (records) => {
     const all = await catalogue(services, records, target)
     const before = editable(all, target)
-    const entry = checked(services, all, kind, change(before))
+    const entry = checked(services, all, kind, edited(before, change(before)))
     if (nameOf(entry) !== name) {
       throw new ConfigError([
         at([kind === 'clients' ? 'clientId' : 'name'], 'cannot be changed. Add a new one instead'),
       ])
     }
+    await requireNoFapiConflict(services.settings, records, entry)
     await records.definitions.save({ kind, name, document: entry })
-    if (isEnabledClient(before) && (!isEnabledClient(entry) || ownerOf(before) !== ownerOf(entry)))
-      await records.clientStates.revoke(name)
+    if (endsAccess(before, entry)) await records.clientStates.revoke(name)
     return existing(await catalogue(services, records, { kind, name }), kind, name)
   })
 }
@@ -224,6 +227,15 @@ const cannotBeRead = (kind: DefinitionKind, name: string) =>
 const scopesIn = (all: Catalogue) => [...all.of('identityResources'), ...all.of('apiScopes')]
 const ownerOf = (entry: AnyEntry) => ('clientId' in entry ? entry.organizationId : undefined)
 const isEnabledClient = (entry: AnyEntry) => 'clientId' in entry && entry.enabled
+const profileOf = (entry: AnyEntry) => ('clientId' in entry ? entry.securityProfile : undefined)
+const edited = (before: AnyEntry, document: unknown) =>
+  'clientId' in before ? withoutOrdinaryDefaults(before, document) : document
+
+const endsAccess = (before: AnyEntry, after: AnyEntry) =>
+  isEnabledClient(before) &&
+  (!isEnabledClient(after) ||
+    ownerOf(before) !== ownerOf(after) ||
+    (!profileOf(before) && Boolean(profileOf(after))))
 
 function existing<Kind extends DefinitionKind>(all: Catalogue, kind: Kind, name: string): Defined<Kind> {
   if (isUnreadable(all, kind, name)) throw new AdminRefusal('unknown', cannotBeRead(kind, name))

@@ -140,6 +140,19 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
     title: 'Protections',
     folded: true,
     fields: [
+      select(
+        'securityProfile',
+        'Security profile',
+        'Choosing one revokes what the client holds, and tightens the settings that are at their defaults. ' +
+          'Going back to none changes no other setting.',
+        {
+          options: [
+            ['', 'None'],
+            ['fapi2', 'FAPI 2.0'],
+          ],
+          wide: true,
+        },
+      ),
       flag('requirePkce', 'Require PKCE'),
       flag('requireDPoP', 'Require DPoP', 'Tokens work only with a proof of the key.'),
       flag('requirePushedAuthorization', 'Require pushed authorization requests'),

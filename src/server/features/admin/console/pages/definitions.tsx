@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact'
+import { isFapi } from '../../../../config/fapi/requirement.js'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import { type Defined, nouns } from '../../operations/definitions.js'
 import type { Page } from '../../operations/paging.js'
@@ -217,6 +218,7 @@ export function definitionPage(shown: Shown, state: FormState): ConsolePage {
     lead: (
       <>
         {displayNameOf(defined)} <Badge>{sources[source]}</Badge>{' '}
+        {'clientId' in defined.entry && isFapi(defined.entry) && <Badge>FAPI 2.0</Badge>}
         <Trouble defined={defined} now={shown.now} />
       </>
     ),
