@@ -1,7 +1,7 @@
 import { decodeProtectedHeader } from 'jose'
 import type { Client } from '../../config/schema/client.js'
 import type { Needs } from '../../identity/services.js'
-import { clientParty, type Party, partyOf } from './party.js'
+import { clientParty, type Party } from './party.js'
 
 /**
  * Returns a client with the keys that may have signed `jwt`. A self-registered client's come from its `jwks` or its
@@ -9,12 +9,13 @@ import { clientParty, type Party, partyOf } from './party.js'
  */
 export async function partyOfSigner(
   { clientDocuments, store, clock }: Needs<'clientDocuments' | 'store' | 'clock'>,
-  { clientId, clientSecrets, selfRegistered }: Client,
+  client: Client,
   jwt: string,
   address: string,
 ): Promise<Party> {
+  const { clientId, selfRegistered } = client
   const header = selfRegistered?.metadata.token_endpoint_auth_method === 'private_key_jwt' && headerOf(jwt)
-  if (!header || !clientDocuments) return partyOf(clientId, clientSecrets, clock())
+  if (!header || !clientDocuments) return clientParty(client, clock())
 
   const isApproved = (await store.selfRegisteredClients.find(clientId))?.approvedAt !== undefined
   const keys = await clientDocuments.findKeys(selfRegistered.metadata, header.kid, { address, isApproved })
