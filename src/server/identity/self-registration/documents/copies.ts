@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache'
+import type { Needs } from '../../../platform/services.js'
 import type { Download } from './download.js'
 import { HostUnavailable, InvalidDocument, pauseSeconds } from './failure.js'
 import type { AdmitFetch, Requester } from './fetch-limits.js'
@@ -28,7 +29,7 @@ const mostCharacters = 10_000_000
 
 /** Keeps what clients publish in this node's memory (§6.2). */
 export function createCopies<Value>(
-  clock: () => number,
+  { clock, log }: Needs<'clock' | 'log'>,
   admit: AdmitFetch,
   source: Source<Value>,
 ): Copies<Value> {
@@ -52,6 +53,9 @@ export function createCopies<Value>(
       return copy
     } catch (failure) {
       if (failure instanceof InvalidDocument) copies.delete(url)
+      // The request may go on with an older copy, and then its own log line shows no fault.
+      if (failure instanceof HostUnavailable)
+        log.warn({ reason: failure.message }, "a client's host is unavailable")
       pauses.set(url, { failure, endsAt: clock() + pauseSeconds * 1000 })
       throw failure
     }

@@ -27,7 +27,7 @@ export function createClientDocuments(
 ): ClientDocuments {
   const { settings, clock } = services
   const admit = createFetchLimits(clock)
-  const copies = createCopies(clock, admit, {
+  const copies = createCopies(services, admit, {
     fetch: (url) => download(settings, url),
     read: (url, fetched) => readDocument(settings, url, fetched),
   })

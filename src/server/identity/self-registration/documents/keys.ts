@@ -12,9 +12,8 @@ import type { AdmitFetch, Requester } from './fetch-limits.js'
 /** A JWT without a `kid` is tried against every key. */
 const mostKeys = 20
 
-/** `k` is a shared secret, and `d` and `priv` are private halves. */
-export const holdsPrivateKey = ({ keys }: Record<string, unknown>): boolean =>
-  Array.isArray(keys) && keys.some((key) => isRecord(key) && ['d', 'k', 'priv'].some((name) => name in key))
+/** `k` is a shared secret, and `d` is the private half of a pair. */
+const isPrivate = (key: unknown) => isRecord(key) && ('d' in key || 'k' in key)
 
 /** A key of another kind or for another use is skipped (RFC 7517 §5). */
 export const signingKeysIn = (keys: readonly unknown[]): Claims[] =>
@@ -24,7 +23,7 @@ function readKeySet(url: string, { json }: Download): Claims[] {
   const refuse = (problem: string) => new InvalidDocument(`${withoutQuery(url)} ${problem}`)
   if (!Array.isArray(json.keys)) throw refuse('did not answer with a key set')
   if (json.keys.length > mostKeys) throw refuse(`has more than ${mostKeys} keys`)
-  if (holdsPrivateKey(json)) throw refuse('holds a private key')
+  if (json.keys.some(isPrivate)) throw refuse('holds a private key')
   return signingKeysIn(json.keys)
 }
 
@@ -36,16 +35,14 @@ export type FindKeys = (
 ) => Promise<readonly Claims[]>
 
 /** `createKeyCache` serves one trusted issuer. These are many sets from strangers, so they share the documents' limits. */
-export function createKeyFinder(
-  { settings, clock }: Needs<'settings' | 'clock'>,
-  admit: AdmitFetch,
-): FindKeys {
+export function createKeyFinder(services: Needs<'settings' | 'clock' | 'log'>, admit: AdmitFetch): FindKeys {
+  const { settings } = services
   const source = {
     fetch: (url: string) => download(settings, url, { accept: 'application/json, application/jwk-set+json' }),
     read: readKeySet,
   }
   // No database holds these keys, so an approved client's must not be evicted by a stranger's.
-  const [ofNew, ofApproved] = [createCopies(clock, admit, source), createCopies(clock, admit, source)]
+  const [ofNew, ofApproved] = [createCopies(services, admit, source), createCopies(services, admit, source)]
 
   return async ({ jwks, jwks_uri: url }, kid, requester) => {
     const matching = (keys: readonly Claims[]) =>
@@ -57,7 +54,7 @@ export function createKeyFinder(
     const copies = requester.isApproved ? ofApproved : ofNew
     const { value, fetchedAt } = await copies.get(url, requester)
     const found = matching(value)
-    if (found.length > 0 || clock() < fetchedAt + pauseSeconds * 1000) return found
+    if (found.length > 0 || services.clock() < fetchedAt + pauseSeconds * 1000) return found
     // An unknown kid may be a key that was just added (OIDC Core §10.1.1).
     return matching((await copies.renew(url, requester)).value)
   }

@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto'
+import { SignJWT } from 'jose'
 import { startDocumentHost } from '../../../../support/document-host.js'
 import { answerIn, authorizeRequest, isLoginPage, post, signIn } from '../../../../support/oauth.js'
 import { startServer } from '../../../../support/server.js'
@@ -15,15 +17,14 @@ export const hostNames = [...'abcdefgh'].map((name) => `${name}.agents.test`)
 export async function startSite(changes = {}) {
   const host = await startDocumentHost()
   const allowedHosts = [...host.outbound.allowedHosts, ...hostNames.map((name) => `${name}:${host.port}`)]
-  const resolved = []
-  const lookup = (name) => resolved.push(name) && ['127.0.0.1']
+  const lookup = () => ['127.0.0.1']
   const server = await startServer({
     clientRegistration,
     outbound: { ...host.outbound, allowedHosts, lookup },
     trustProxy: ['127.0.0.1'],
     ...(typeof changes === 'function' ? changes(host) : changes),
   })
-  return { host, server, resolved }
+  return { host, server }
 }
 
 export const requestOf = (client_id) => ({
@@ -81,3 +82,14 @@ export const withStatus =
   (status, body = '', headers = {}) =>
   (response) =>
     response.writeHead(status, headers).end(body)
+
+/** Returns a function that gives a request's `private_key_jwt` fields. */
+export const signingWith =
+  (server, clientId, privateKey, { alg = 'ES256', kid, aud = server.issuer } = {}) =>
+  async () => ({
+    client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+    client_assertion: await new SignJWT({ iss: clientId, sub: clientId, aud, jti: randomUUID() })
+      .setProtectedHeader({ alg, kid })
+      .setExpirationTime(Math.floor(server.clock.now() / 1000) + 60)
+      .sign(privateKey),
+  })
