@@ -1,6 +1,6 @@
 import { createLocalJWKSet, type JWTVerifyGetKey } from 'jose'
 import { awaitBriefly } from './bounded-wait.js'
-import { type AuthorityOptions, createDiscovery, type Metadata } from './discovery.js'
+import { type AuthorityOptions, createDiscovery } from './discovery.js'
 import { FetchFailure, fetchJson, requireDocument } from './fetch-json.js'
 import { isRecord } from './options.js'
 import { keepsBackgroundWork } from './runtime/host.js'
@@ -31,6 +31,10 @@ export type KeyFetch =
   | { readonly ok: false; readonly authority: string; readonly reason: string }
 
 export interface KeyCacheOptions extends AuthorityOptions {
+  /** Where the keys are, for an authority without a discovery document. */
+  readonly jwksUri?: string | undefined
+  /** Rewrites each key that was downloaded. */
+  readonly adaptKey?: ((key: Record<string, unknown>) => Record<string, unknown>) | undefined
   readonly refreshSeconds: number
   readonly onFetch: (fetch: KeyFetch) => void
 }
@@ -49,8 +53,12 @@ export interface KeyCache {
 
 /** Caches an authority's signing keys. Only requests trigger downloads, so there is no timer to stop. */
 export function createKeyCache(options: KeyCacheOptions): KeyCache {
-  const { authority, clock, refreshSeconds, onFetch } = options
+  const { authority, jwksUri, clock, refreshSeconds, onFetch } = options
   const withMetadata = createDiscovery(options)
+  const downloadFresh = () =>
+    jwksUri === undefined
+      ? withMetadata(async ({ issuer, endpoint }) => downloadKeys(issuer, endpoint('jwks_uri'), options))
+      : downloadKeys(options.issuer ?? authority, jwksUri, options)
   const secondsSince = (time: number) => (clock() - time) / 1000
   let keys: KeySet | undefined
   let failure: Error | undefined
@@ -61,7 +69,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   const refresh = singleFlight(async () => {
     begunAt = clock()
     try {
-      const fresh = await withMetadata((metadata) => downloadKeys(metadata, options))
+      const fresh = await downloadFresh()
       if (fresh.source !== keys?.source) keys = fresh
       failure = undefined
     } catch (error) {
@@ -118,9 +126,8 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   return { current, lookFor, refreshIfHeld }
 }
 
-async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOptions): Promise<KeySet> {
-  const url = endpoint('jwks_uri')
-  const { timeoutMs, signal, transport } = options
+async function downloadKeys(issuer: string, url: string, options: KeyCacheOptions): Promise<KeySet> {
+  const { timeoutMs, signal, transport, adaptKey } = options
   const headers = { accept: KEY_SET_TYPES }
   const { keys } = requireDocument(url, await fetchJson(url, { timeoutMs, signal, transport, headers }))
   if (!Array.isArray(keys) || !keys.every(isRecord)) {
@@ -128,7 +135,7 @@ async function downloadKeys({ issuer, endpoint }: Metadata, options: AuthorityOp
   }
   return {
     issuer,
-    getKey: createLocalJWKSet({ keys }),
+    getKey: createLocalJWKSet({ keys: adaptKey ? keys.map(adaptKey) : keys }),
     ids: new Set(keys.map((key) => key.kid)),
     keyIssuers: new Map(keys.map((key) => [key.kid, key.issuer])),
     source: JSON.stringify([issuer, keys]),

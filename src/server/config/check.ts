@@ -10,6 +10,7 @@ import { clientRegistrationProblems } from './rules/client-registration.js'
 import { clientListProblems } from './rules/clients.js'
 import { connectionProblems } from './rules/connections.js'
 import { credentialProblems } from './rules/credentials.js'
+import { federatedProblems } from './rules/federated.js'
 import { gatewayProblems, meshProblems } from './rules/gateway.js'
 import { ldapProblems } from './rules/ldap.js'
 import { networkProblems } from './rules/network.js'
@@ -19,6 +20,7 @@ import { resourceProblems } from './rules/resources.js'
 import { isSqliteFile, storageProblems } from './rules/storage.js'
 import { userProblems } from './rules/users.js'
 import { webhookProblems } from './rules/webhooks.js'
+import type { Client } from './schema/client.js'
 import { withAbsoluteFiles } from './schema/gateway.js'
 import { isLogoFile } from './schema/pages.js'
 import { withAbsoluteSamlFiles } from './schema/saml.js'
@@ -34,6 +36,7 @@ const rules = [
   clientRegistrationProblems,
   credentialProblems,
   fapiProblems,
+  federatedProblems,
   userProblems,
   organizationProblems,
   providerProblems,
@@ -106,6 +109,7 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     languages: Object.fromEntries(
       Object.entries(languages).map(([tag, file]) => [tag, resolve(folder, file)]),
     ),
+    clients: settings.clients.map((client) => withAbsoluteSecretFiles(client, folder)),
     providers: settings.providers.map((provider) => ({
       ...withAbsoluteSamlFiles(provider, folder),
       ...(provider.ca && { ca: resolve(folder, provider.ca) }),
@@ -121,4 +125,15 @@ function withAbsolutePaths(settings: Settings, folder: string): Settings {
     ...(outbound.ca && { outbound: { ...outbound, ca: resolve(folder, outbound.ca) } }),
     ...(mutualTls?.ca && { mutualTls: { ...mutualTls, ca: resolve(folder, mutualTls.ca) } }),
   }
+}
+
+function withAbsoluteSecretFiles(client: Client, folder: string): Client {
+  if (!client.clientSecrets.some(({ federated }) => federated)) return client
+  const clientSecrets = client.clientSecrets.map((secret) => {
+    if (!secret.federated) return secret
+    // A pinned claim may be called "file" too.
+    const { claims, ...rest } = secret.federated
+    return { ...secret, federated: { ...withAbsoluteFiles(rest, folder), ...(claims && { claims }) } }
+  })
+  return { ...client, clientSecrets }
 }

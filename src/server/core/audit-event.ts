@@ -11,6 +11,7 @@ export const eventTypes = [
   'lockout.lifted',
   'password-reset.sent',
   'handoff.issued',
+  'workload.authenticated',
   'consent.granted',
   'consent.denied',
   'consent.withdrawn',

@@ -29,7 +29,19 @@ export function recordRefusal(
   { path, via }: Source,
   { id: requestId, method, address }: HttpRequest,
   status: number,
-  { event, error, reason = event, sub, subject, clientId, grantType, original, api, introspection }: Facts,
+  {
+    event,
+    error,
+    reason = event,
+    sub,
+    subject,
+    clientId,
+    grantType,
+    original,
+    api,
+    introspection,
+    workload,
+  }: Facts,
 ): void {
   if (routine.includes(error)) return
   audit.recordFailure(
@@ -48,6 +60,7 @@ export function recordRefusal(
         original,
         api,
         introspection,
+        workload,
       },
     },
     { via, address, requestId },

@@ -1,9 +1,9 @@
 import type { JsonWebKey } from 'node:crypto'
 import { isFile, type ReadText } from '../../../wire/followed-files.js'
 import type { KeyCache } from '../../../wire/key-cache.js'
-import { isRecord, type OptionRule } from '../../../wire/options.js'
+import type { OptionRule } from '../../../wire/options.js'
 import { builtin } from '../../../wire/runtime/node.js'
-import { pemBlocks } from '../../../wire/tls/pem.js'
+import { keysIn } from '../../../wire/tls/listed-keys.js'
 import { type GivenKeys, givenKeys } from '../../tokens/given-keys.js'
 
 type KeyFile = { readonly file: string }
@@ -22,27 +22,13 @@ export function readKeys(
   issuer: string,
   sources: KeySources,
   read: ReadText,
+  adapt = (key: unknown) => key,
 ): KeyCache | undefined {
   const listed: unknown[] = [sources].flat()
   const keys = listed.flatMap((source) => keysIn(place, isFile(source) ? read(source) : source))
-  return keys.length === 0 && listed.some(isFile) ? undefined : givenKeys(place, issuer, keys as GivenKeys)
-}
-
-function keysIn(place: string, source: unknown): unknown[] {
-  if (typeof source !== 'string')
-    return isRecord(source) && 'keys' in source ? [source.keys].flat() : [source]
-
-  const text = source.trim()
-  if (text === '') return []
-  // A private key is passed on, so that `givenKeys` reports the mistake.
-  if (text.includes('PRIVATE KEY')) return [text]
-  if (!text.startsWith('{'))
-    return pemBlocks(`${place}: "keys"`, text, 'PUBLIC KEY|RSA PUBLIC KEY|CERTIFICATE')
-  try {
-    return keysIn(place, JSON.parse(text))
-  } catch {
-    throw new TypeError(`${place}: "keys" holds broken JSON`)
-  }
+  return keys.length === 0 && listed.some(isFile)
+    ? undefined
+    : givenKeys(place, issuer, keys.map(adapt) as GivenKeys)
 }
 
 /** Returns a canonical text for each key, whatever form the key was given in. */

@@ -2,8 +2,7 @@ import { followFiles, type TextOrFile, textOrFile } from '../../../wire/followed
 import { createKeyCache, type KeyCache } from '../../../wire/key-cache.js'
 import { checkOptions, type OptionRule, optional, text, wholeNumber } from '../../../wire/options.js'
 import { secureBaseUrl } from '../../../wire/secure-url.js'
-import { followTlsFiles } from '../../../wire/tls/files.js'
-import { createTlsTransport } from '../../../wire/tls/transport.js'
+import { clusterTransport } from '../../../wire/tls/cluster-transport.js'
 import { type KeySources, keySources, readKeys } from './caller-keys.js'
 
 /** The cluster whose service-account tokens are accepted. Its keys come from `authority` or from `keys`. */
@@ -30,7 +29,6 @@ export interface Cluster {
 }
 
 const OWNER = 'serviceJwt: kubernetes'
-const KEYS_PATH = '/openid/v1/jwks'
 
 export const serviceAccount: OptionRule = {
   expected: 'a namespace and a name, such as shop/orders',
@@ -62,24 +60,12 @@ function fetchedKeys({ issuer, authority = issuer, ca, token }: KubernetesOption
   if (!secureBaseUrl(false).accepts(authority)) {
     throw new TypeError(`${OWNER}: "issuer" is not an https URL, so give "authority" or "keys"`)
   }
-  const { origin } = new URL(authority)
-  const connections = createTlsTransport(followTlsFiles(OWNER, { ca }, clock))
-  const ownToken = followFiles(OWNER, clock, (read) => token && read(token).trim())
-
-  function transport(target: string, init: RequestInit): Promise<Response> {
-    // The API server advertises its keys at its external URL, which a pod may be unable to reach.
-    const url = new URL(target).pathname === KEYS_PATH ? new URL(KEYS_PATH, origin) : new URL(target)
-    const headers = new Headers(init.headers)
-    const proof = url.origin === origin ? ownToken() : undefined
-    if (proof) headers.set('authorization', `Bearer ${proof}`)
-    return connections.fetch(url, { ...init, headers })
-  }
-
+  const connections = clusterTransport(OWNER, { url: authority, ca, token }, clock)
   const closing = new AbortController()
   const cache = createKeyCache({
     authority,
     issuer,
-    transport,
+    transport: connections.fetch,
     clock,
     signal: closing.signal,
     allowHttp: false,

@@ -1,6 +1,8 @@
 import { createPublicKey, type KeyObject } from 'node:crypto'
 import { z } from 'zod'
+import { isRecord } from '../../../wire/options.js'
 import { parseCertificate } from '../../../wire/tls/certificate.js'
+import { keysIn } from '../../../wire/tls/listed-keys.js'
 import { claims } from './values.js'
 
 /** Also accepts JSON text, which is how IdentityServer4 stores a JWK. */
@@ -17,6 +19,23 @@ export const certificate = z.string().superRefine((given, context) => {
   if (fault) context.addIssue(fault)
 })
 
+/** Says what is wrong with keys that are written out: PEM, a JWK or a JWK set, which may be a SPIFFE bundle. */
+export function keySetFault(given: unknown): string | undefined {
+  try {
+    const keys = keysIn('', given)
+    return keys.length === 0 ? 'holds no key' : keys.map(listedKeyFault).find(Boolean)
+  } catch {
+    return 'expected public keys as PEM, a JWK or a JWK set. For a path, write { file: path }'
+  }
+}
+
+function listedKeyFault(key: unknown): string | undefined {
+  if (isRecord(key)) return jwkFault({ ...key, use: undefined })
+  return String(key).includes('PRIVATE KEY') ? isPrivate : keyFault(() => createPublicKey(String(key)))
+}
+
+const isPrivate = 'is a private key, which only the client should have. Give the public half'
+
 function parseOrNothing(text: string): unknown {
   try {
     return JSON.parse(text)
@@ -26,7 +45,7 @@ function parseOrNothing(text: string): unknown {
 }
 
 function jwkFault(jwk: Record<string, unknown>): string | undefined {
-  if ('d' in jwk) return 'is a private key, which only the client should have. Give the public half'
+  if ('d' in jwk) return isPrivate
   if (jwk.use !== undefined && jwk.use !== 'sig')
     return 'is not for signatures. Give a key whose "use" is "sig"'
   return keyFault(() => createPublicKey({ key: jwk, format: 'jwk' }))

@@ -9,7 +9,7 @@ import { requireReadable } from '../../identity/resources/unreadable.js'
 import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
 import { type Credential, clientParty, partyOf } from './party.js'
-import { privateKeyJwt } from './private-key-jwt.js'
+import { privateKeyJwt, sendsPlatformToken } from './private-key-jwt.js'
 import { authenticateSelfRegistered, withCurrentDocument } from './self-registered.js'
 import { presentedSecret, sharedSecret, usesBasic } from './shared-secret.js'
 
@@ -64,6 +64,14 @@ export async function authenticateClient(
     return { client, byCertificate: false, refund }
   }
   if (isPublic(client)) return { client, byCertificate: false }
+
+  if (sendsPlatformToken(request, client)) {
+    const { workloadFault } = await import('./federated.js')
+    const fault = await workloadFault(request, services, client)
+    if (fault) throw refuse(fault)
+    // A workload gets no refresh token, so that nothing stored outlasts what its platform says of it.
+    return { client: { ...client, allowOfflineAccess: false }, byCertificate: false }
+  }
 
   const fault =
     certificateFault(client, request.certificate) ?? (await credential.faultFor(clientParty(client, clock())))

@@ -1,5 +1,6 @@
 import { decodeJwt } from 'jose'
 import { assertionAudienceFault, clockToleranceFor } from '../../config/fapi/general.js'
+import type { Client } from '../../config/schema/client.js'
 import { issuerNamesOf } from '../../core/issuer-name.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Needs } from '../../identity/services.js'
@@ -64,5 +65,18 @@ function claimedSubject(assertion: string): string[] {
     return typeof sub === 'string' ? [sub] : []
   } catch {
     return []
+  }
+}
+
+/** A client is the issuer of its own assertion (OIDC Core §9), so any other can only be a platform's token. */
+export function sendsPlatformToken({ params }: ProtocolRequest, client: Client): boolean {
+  const { clientId, clientSecrets, securityProfile } = client
+  // FAPI 2.0 allows only the client's own key or certificate.
+  if (securityProfile) return false
+  if (!params.has('client_assertion') || !clientSecrets.some(({ federated }) => federated)) return false
+  try {
+    return decodeJwt(params.required('client_assertion')).iss !== clientId
+  } catch {
+    return true
   }
 }

@@ -50,6 +50,8 @@ const hashesOf = (text: string) => ['sha256', 'sha512'].map((algorithm) => hash(
 /** Two secrets are the same if they share a digest, whether each is written as plain text or as a hash. */
 function digestsOf({ secret, description: _, expiration: __, ...form }: Secret): string[] {
   if (secret !== undefined) return hashesOf(secret)
+  // One workload may well use several clients.
+  if (form.federated) return []
   return [form.hash ?? JSON.stringify(form)]
 }
 

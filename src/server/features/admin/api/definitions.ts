@@ -31,7 +31,19 @@ const secretSummaries = z.array(
   named(
     'SecretSummary',
     z.object({
-      type: z.enum(['secret', 'jwk', 'certificate', 'thumbprint', 'subjectName']),
+      type: z.enum(['secret', 'jwk', 'certificate', 'thumbprint', 'subjectName', 'federated']),
+      federated: z
+        .object({
+          issuer: z.string(),
+          subject: z.union([z.string(), texts]),
+          audience: z.string().optional(),
+          claims: z.record(z.string(), z.json()).optional(),
+          maxLifetime: z.int().optional(),
+          singleUse: z.boolean().optional(),
+          jwksUri: z.string().optional(),
+        })
+        .optional()
+        .describe('Whom a federated secret trusts'),
       description: z.string().optional(),
       expiration: time.optional(),
       expired: z.boolean().optional().describe('Present if it no longer works'),

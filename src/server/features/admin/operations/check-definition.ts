@@ -1,5 +1,6 @@
 import { validateConfig } from '../../../config/check.js'
 import { type Problem, startsWith } from '../../../config/problems/problem.js'
+import { storedSecretProblems } from '../../../config/rules/federated.js'
 import type { Settings } from '../../../config/schema/settings.js'
 import type { DefinitionKind } from '../../../store/engine/tables.js'
 
@@ -26,8 +27,10 @@ export function checkDefinition<Kind extends DefinitionKind>(
     apiScopes,
   }
   const examined = validateConfig({ ...alone, [kind]: [document] }, process.cwd())
-  const problems = examined.problems
+  const problems: Problem[] = examined.problems
     .filter(({ path }) => startsWith(path, [kind, 0]))
     .map((problem) => ({ ...problem, path: problem.path.slice(2) }))
+  if (kind === 'clients')
+    problems.push(...storedSecretProblems(examined.settings?.clients[0]?.clientSecrets ?? []))
   return { entry: problems.length === 0 ? examined.settings?.[kind][0] : undefined, problems }
 }

@@ -119,6 +119,7 @@ const secretKinds = {
   certificate: 'Signing certificate',
   thumbprint: 'Certificate thumbprint',
   subjectName: 'Certificate subject',
+  federated: 'Workload identity',
 }
 
 interface Shown {
