@@ -9,14 +9,17 @@ test('the admin API and code add, show and remove a federated secret, and no sha
   const { server, api } = await startAdminApi()
   const github = await startGitHub(server.clock)
   const trust = { issuer: github.issuer, subject: mainBranch, claims: { repository_id: '22' } }
-  const statusOf = async (sub) => (await trade(server, 'deploy', github.token({ aud: server.issuer, sub }))).status
+  const statusOf = async (sub) =>
+    (await trade(server, 'deploy', github.token({ aud: server.issuer, sub }))).status
 
   const added = await api('POST /clients', workloadClient('deploy', trust))
   expect(added.status).toBe(201)
   expect(added.body.clientSecrets).toEqual([{ type: 'federated', federated: trust }])
   expect(Object.keys(added.body)).not.toContain('secret')
   await expect.poll(() => statusOf(mainBranch), patiently).toBe(200)
-  expect(await api('PUT /clients/deploy', added.body, { 'if-match': added.etag })).toMatchObject({ status: 200 })
+  expect(await api('PUT /clients/deploy', added.body, { 'if-match': added.etag })).toMatchObject({
+    status: 200,
+  })
 
   const { clients } = server.instance
   const { revision } = await clients.addSecret('deploy', { federated: { ...trust, subject: 'other' } })
@@ -31,10 +34,18 @@ test('only the config can make the server read a file or send a token', async ()
   const trust = { issuer: github.issuer, subject: mainBranch }
   const configured = workloadClient('configured', { ...trust, token: 'not-for-admins' })
   const { server, api } = await startAdminApi({ clients: [...adminConfig.clients, configured] })
-  expect((await api('GET /clients/configured')).body.clientSecrets).toEqual([{ type: 'federated', federated: trust }])
+  expect((await api('GET /clients/configured')).body.clientSecrets).toEqual([
+    { type: 'federated', federated: trust },
+  ])
 
   await api('POST /clients', workloadClient('deploy', trust))
-  for (const more of [{ token: { file } }, { token: 'text' }, { ca: { file } }, { keys: { file } }, { keys: [{ file }] }]) {
+  for (const more of [
+    { token: { file } },
+    { token: 'text' },
+    { ca: { file } },
+    { keys: { file } },
+    { keys: [{ file }] },
+  ]) {
     const federated = { ...trust, ...more }
     for (const answer of [
       await api('POST /clients', workloadClient('other', federated)),

@@ -10,9 +10,15 @@ const { pem, jwk } = platformKey()
 const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' })
 
 const examine = (federated, more = {}) =>
-  validateConfig({ issuer, clients: [workloadClient('deploy', { ...trust, ...federated })], ...more }, '/etc/postern')
+  validateConfig(
+    { issuer, clients: [workloadClient('deploy', { ...trust, ...federated })], ...more },
+    '/etc/postern',
+  )
 const linesOf = ({ problems }) =>
-  problems.map(({ path, message }) => `${formatPath(path).replace('clients[0].clientSecrets[0].federated.', '')}: ${message}`)
+  problems.map(
+    ({ path, message }) =>
+      `${formatPath(path).replace('clients[0].clientSecrets[0].federated.', '')}: ${message}`,
+  )
 
 test.each([
   [{ issuer: undefined }, /^issuer: /],
@@ -20,7 +26,7 @@ test.each([
   [{ subject: [] }, /^subject: /],
   [{ subject: '' }, /^subject: /],
   [{ subject: '*' }, /^subject: matches anything/],
-  [{ subject: ['job', '*:*'] }, /^subject\[1\]: matches anything/],
+  [{ subject: ['job', '*:*'] }, /^subject: matches anything/],
   [{ subject: 'repo:a*b*:x' }, /^subject: has two \*/],
   [{ audience: '' }, /^audience: must not be empty/],
   [{ audiences: 'a' }, /^audiences: unknown key. Did you mean "audience"/],
@@ -41,24 +47,37 @@ test.each([
   [{ keys: [pem, privateKey.export({ format: 'jwk' })] }, /^keys: is a private key/],
   [{ keys: privateKey.export({ type: 'pkcs8', format: 'pem' }) }, /^keys: is a private key/],
   [{ ca: './ca.crt' }, /^ca: expected a certificate in PEM/],
-  [{ issuer: 'spiffe://example.org', subject: 'spiffe://example.org/a' }, /^keys: a trust domain has no discovery/],
-  [{ issuer: 'spiffe://example.org', subject: 'spiffe://example.org*', keys: jwk }, /^subject: .* not in the trust domain/],
-  [{ issuer: 'spiffe://example.org/a', subject: 'spiffe://example.org/a', keys: jwk }, /^issuer: expected a trust domain/],
+  [
+    { issuer: 'spiffe://example.org', subject: 'spiffe://example.org/a' },
+    /^keys: a trust domain has no discovery/,
+  ],
+  [
+    { issuer: 'spiffe://example.org', subject: 'spiffe://example.org*', keys: jwk },
+    /^subject: .* not in the trust domain/,
+  ],
+  [
+    { issuer: 'spiffe://example.org/a', subject: 'spiffe://example.org/a', keys: jwk },
+    /^issuer: expected a trust domain/,
+  ],
 ])('%j is refused', (federated, problem) => {
   expect(linesOf(examine(federated))).toContainEqual(expect.stringMatching(problem))
 })
 
 test("an old issuer's name is ours too, and an API cannot have a federated secret", () => {
-  expect(linesOf(examine({ issuer: 'north-sts', keys: pem }, { tokens: { issuerName: 'north-sts' } }))).toEqual([
-    expect.stringContaining('is this server'),
-  ])
-  expect(linesOf(examine({}, { apiResources: [{ name: 'api', apiSecrets: [{ federated: trust }] }] }))).toEqual([
-    expect.stringMatching(/^apiResources\[0\].apiSecrets\[0\].federated: is only for clients/),
-  ])
+  expect(
+    linesOf(examine({ issuer: 'north-sts', keys: pem }, { tokens: { issuerName: 'north-sts' } })),
+  ).toEqual([expect.stringContaining('is this server')])
+  expect(
+    linesOf(examine({}, { apiResources: [{ name: 'api', apiSecrets: [{ federated: trust }] }] })),
+  ).toEqual([expect.stringMatching(/^apiResources\[0\].apiSecrets\[0\].federated: is only for clients/)])
 })
 
 test("files are found from the config's folder, and a claim called file is left alone", () => {
-  const { settings, problems } = examine({ ca: { file: 'ca.crt' }, token: { file: 'token' }, claims: { file: 'a' } })
+  const { settings, problems } = examine({
+    ca: { file: 'ca.crt' },
+    token: { file: 'token' },
+    claims: { file: 'a' },
+  })
   expect(problems).toEqual([])
   expect(settings.clients[0].clientSecrets[0].federated).toEqual({
     ...trust,

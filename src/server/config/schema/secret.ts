@@ -12,7 +12,7 @@ const faultless =
     if (fault) context.addIssue(fault)
   }
 
-const subjectPattern = exactName.max(1000).superRefine(faultless(patternFault))
+const subjectPattern = exactName.max(1000)
 const textOrFile = z.union([z.string().min(1), z.strictObject({ file: text })], 'expected text, or { file }')
 
 /** Trusts the tokens that a platform, such as GitHub Actions, Kubernetes or SPIFFE, gives to its workloads. */
@@ -21,7 +21,7 @@ export const federatedSchema = z.strictObject({
   subject: z.union(
     [subjectPattern, z.array(subjectPattern).min(1).max(100)],
     'expected the subject of the workload, or a list of subjects',
-  ),
+  ).superRefine(faultless((given) => [given].flat().map(patternFault).find(Boolean))),
   audience: exactName.optional(),
   claims: claims
     .superRefine((given, context) => {
