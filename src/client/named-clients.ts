@@ -10,6 +10,7 @@ import { serviceJwt } from './credentials/service-jwt.js'
 import { sharedSecret } from './credentials/shared-secret.js'
 import { signature } from './credentials/signature.js'
 import { tokenExchange } from './credentials/token-exchange.js'
+import { workloadIdentity } from './credentials/workload-identity.js'
 import type { ClientOptions } from './http/client-options.js'
 import { type Client, createClient } from './http/create-client.js'
 import { fileTokenStore } from './tokens/file-store.js'
@@ -23,6 +24,7 @@ const credentialTypes = new Map<unknown, (options: never) => Credential>(
     sharedSecret,
     signature,
     clientCredentials,
+    workloadIdentity,
     password,
     refreshToken,
     tokenExchange,

@@ -119,6 +119,7 @@ function callsOn({ policy, aGuard }) {
       sharedSecret: [first],
       signature: [first],
       tokenExchange: [first],
+      workloadIdentity: [first],
     },
     aClient: {
       ...Object.fromEntries(['get', 'head', 'delete'].map((name) => [name, [second('/')]])),

@@ -1,6 +1,7 @@
-import type { Command } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import type { Installation } from '../../server/app/installation.js'
 import type { ShownClient } from '../../server/features/admin/operations/clients.js'
+import { megabyte } from '../../wire/files/read.js'
 import { collect, inSeconds } from '../core/arguments.js'
 import {
   type ConfigOption,
@@ -28,6 +29,12 @@ interface AddOptions extends Options {
   readonly referenceTokens?: boolean
   readonly securityProfile?: string
   readonly publicKey?: readonly object[]
+  readonly federatedIssuer?: string
+  readonly federatedSubject?: string[]
+  readonly federatedAudience?: string
+  readonly federatedClaim?: string[]
+  readonly federatedKeys?: string
+  readonly federatedJwksUri?: string
 }
 
 const day = 86_400
@@ -57,9 +64,26 @@ export function addClient(program: Command) {
       'a JWK or PEM file that verifies its assertions, in place of a secret (repeatable)',
       collectPublicKey,
     )
+    .addOption(
+      new Option('--federated-issuer <issuer>', "trust this platform's tokens, and make no secret").conflicts(
+        'public',
+      ),
+    )
+    .option('--federated-subject <pattern>', 'the workloads that may use the client (repeatable)', collect)
+    .option('--federated-audience <name>', "their tokens' audience (default: the issuer of this server)")
+    .option(
+      '--federated-claim <name=value>',
+      'a claim that their tokens must have (repeatable)',
+      collectClaim,
+    )
+    .option(
+      '--federated-keys <file>',
+      "the platform's public keys, which are copied (default: from its discovery)",
+    )
+    .option('--federated-jwks-uri <url>', "where the platform's keys are")
     .action((id: string, options: AddOptions) =>
       administer(options, async (admin, installation) =>
-        printSecret(await admin.addClient(installation, documentFrom(id, options)), options),
+        printSecret(await admin.addClient(installation, await documentFrom(id, options)), options),
       ),
     )
 
@@ -105,11 +129,38 @@ export function addClient(program: Command) {
   )
 }
 
-const documentFrom = (clientId: string, options: AddOptions) => ({
+function collectClaim(claim: string, earlier: string[] = []): string[] {
+  if (!/^[^=]+=/.test(claim)) throw new InvalidArgumentError('Write it as name=value.')
+  return [...earlier, claim]
+}
+
+/** A claim that is named twice may have either value. */
+function claimsFrom(pairs: readonly string[]) {
+  const claims = new Map<string, string[]>()
+  for (const [name = '', ...value] of pairs.map((pair) => pair.split('=')))
+    claims.set(name, [...(claims.get(name) ?? []), value.join('=')])
+  return Object.fromEntries(claims)
+}
+
+async function secretsFrom(options: AddOptions) {
+  const { textOfFile } = await import('../../server/config/named-files.js')
+  const federated = {
+    issuer: options.federatedIssuer,
+    subject: options.federatedSubject,
+    audience: options.federatedAudience,
+    claims: options.federatedClaim && claimsFrom(options.federatedClaim),
+    keys: options.federatedKeys && textOfFile(options.federatedKeys, megabyte),
+    jwksUri: options.federatedJwksUri,
+  }
+  const isFederated = Object.values(federated).some((value) => value !== undefined)
+  return isFederated ? [...(options.publicKey ?? []), { federated }] : options.publicKey
+}
+
+const documentFrom = async (clientId: string, options: AddOptions) => ({
   clientId,
   clientName: options.name,
   securityProfile: options.securityProfile,
-  clientSecrets: options.publicKey,
+  clientSecrets: await secretsFrom(options),
   requireClientSecret: !options.public,
   allowedGrantTypes: options.grant ?? [options.redirectUri ? 'authorization_code' : 'client_credentials'],
   allowedScopes: options.scope?.flatMap((scopes) => scopes.split(' ')),

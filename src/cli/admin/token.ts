@@ -23,6 +23,9 @@ interface Options extends ConfigOption, JsonOption {
   readonly secretFile?: string
   readonly privateKey?: string
   readonly keyId?: string
+  readonly tokenFile?: string
+  readonly githubActions?: boolean
+  readonly assertionAudience?: string
   readonly cert?: string
   readonly key?: string
   readonly ca?: string
@@ -31,6 +34,8 @@ interface Options extends ConfigOption, JsonOption {
   readonly signOut?: boolean
   readonly allowHttp?: boolean
 }
+
+const notForWorkloads = ['secretFile', 'privateKey', 'keyId', 'browser']
 
 export function addToken(program: Command) {
   const command = program
@@ -58,6 +63,16 @@ export function addToken(program: Command) {
       ),
     )
     .option('--key-id <id>', "that key's kid")
+    .addOption(
+      new Option('--token-file <file>', "holds the token that this workload's platform gave it").conflicts([
+        ...notForWorkloads,
+        'githubActions',
+      ]),
+    )
+    .addOption(
+      new Option('--github-actions', "ask the runner for this job's token").conflicts(notForWorkloads),
+    )
+    .option('--assertion-audience <name>', 'with --github-actions or --private-key (default: the issuer)')
     .option('--cert <file>', 'a client certificate, for mutual TLS')
     .option('--key <file>', "that certificate's key")
     .option('--ca <file>', "with --cert: the CAs that may issue the authority's certificate")
@@ -105,10 +120,15 @@ async function credentialFor(
     scope,
     resource,
     keyId,
+    assertionAudience: options.assertionAudience,
     allowHttp,
     extra,
     ...proof,
   }
+
+  if (options.githubActions) return client.workloadIdentity({ ...settings, getToken: 'github-actions' })
+  if (options.tokenFile !== undefined)
+    return client.workloadIdentity({ ...settings, tokenFile: options.tokenFile })
 
   if (options.browser) {
     const store = client.fileTokenStore(tokenFolder())
@@ -122,14 +142,15 @@ async function credentialFor(
   }
   if (!Object.values(proof).some(Boolean)) {
     throw new TypeError(
-      'set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key, --cert or --browser',
+      'set POSTERN_CLIENT_SECRET, or give --secret-file, --private-key, --cert or --browser. A workload gives --token-file or --github-actions',
     )
   }
   return client.clientCredentials(settings)
 }
 
 /** A secret is never an argument, because the shell's history and the process list would show it. */
-async function proofFrom({ privateKey, secretFile }: Options) {
+async function proofFrom({ privateKey, secretFile, tokenFile, githubActions }: Options) {
+  if (tokenFile !== undefined || githubActions) return {}
   if (privateKey) return { privateKey: { file: privateKey } }
   if (secretFile === '-') return { clientSecret: (await text(process.stdin)).replace(/\r?\n$/, '') }
   return { clientSecret: secretFile ? { file: secretFile } : process.env.POSTERN_CLIENT_SECRET || undefined }

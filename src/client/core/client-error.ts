@@ -9,7 +9,7 @@ import { recogniseAcrossCopies } from '../../wire/runtime/copies.js'
  * - `bad_answer`: a response that cannot be used, such as broken JSON or endless redirects.
  * - `other_origin`: the URL lies outside the origin of `baseUrl`, so nothing was sent.
  * - `circuit_open`: the API has been failing, so nothing was sent.
- * - `store_failed`: the token store could not be read or written.
+ * - `store_failed`: the token store could not be read or written, or a workload's own token could not be had.
  * - `cancelled`: the caller's own signal, or `close`, ended the call.
  */
 export type ClientErrorCode =

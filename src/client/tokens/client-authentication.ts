@@ -54,12 +54,16 @@ function byAssertion(privateKey: PrivateKey | TextOrFile, options: TokenOptions)
       iat,
       exp: iat + ASSERTION_SECONDS,
     }
-    const assertion = await key.sign(header, claims)
-    return {
-      fields: { client_id: clientId, client_assertion_type: ASSERTION_TYPE, client_assertion: assertion },
-    }
+    return { fields: assertionFields(clientId, await key.sign(header, claims)) }
   }
 }
+
+/** RFC 7523 §2.2. */
+export const assertionFields = (clientId: string, assertion: string): Fields => ({
+  client_id: clientId,
+  client_assertion_type: ASSERTION_TYPE,
+  client_assertion: assertion,
+})
 
 function methodAt({ document }: Metadata): TokenOptions['authMethod'] {
   const listed = document.token_endpoint_auth_methods_supported

@@ -34,11 +34,13 @@ export interface TokenEndpoint {
   withMetadata<T>(use: (metadata: Metadata) => Promise<T>): Promise<T>
 }
 
-export function tokenEndpoint(options: TokenOptions): TokenEndpoint {
+export function tokenEndpoint(
+  options: TokenOptions,
+  authenticate = clientAuthentication(options),
+): TokenEndpoint {
   const { authority, tokenUrl = '', issuer, clientId, certificate, resource, audience, extra } = options
   const { timeoutMs = DEFAULT_TIMEOUT_MS, allowHttp = false, clock = Date.now } = options
   const transport = certificate?.transport ?? options.fetch
-  const authenticate = clientAuthentication(options)
   const dpop = createDpop(options)
 
   const discovered = authority

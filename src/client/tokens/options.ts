@@ -121,7 +121,8 @@ function conflictIn(options: TokenOptions): string | undefined {
   if (!options.authority === !options.tokenUrl) return 'give either "authority" or "tokenUrl"'
   if (clientSecret && privateKey) return 'give either "clientSecret" or "privateKey"'
   if (options.authMethod && !clientSecret) return '"authMethod" needs "clientSecret"'
-  if ((options.keyId || options.algorithm || options.assertionAudience) && !privateKey) {
+  const namesAudience = options.assertionAudience && !('getToken' in options && options.getToken)
+  if ((options.keyId || options.algorithm || namesAudience) && !privateKey) {
     return '"keyId", "algorithm" and "assertionAudience" need "privateKey"'
   }
   if (certificate && options.fetch)

@@ -1,4 +1,11 @@
-import { base64url, errors, type JWTPayload, type JWTVerifyOptions, type JWTVerifyResult, jwtVerify } from 'jose'
+import {
+  base64url,
+  errors,
+  type JWTPayload,
+  type JWTVerifyOptions,
+  type JWTVerifyResult,
+  jwtVerify,
+} from 'jose'
 import type { KeySet } from '../../wire/key-cache.js'
 import { isRecord } from '../../wire/options.js'
 import { hasNode } from '../../wire/runtime/node.js'
@@ -87,7 +94,11 @@ export async function verifyJwt(token: string, keys: KeySet, rules: TokenRules):
 }
 
 /** During a rotation, keys without ids cannot be told apart, so every matching key is tried. */
-export async function verifyWithAnyKey(token: string, { getKey }: KeySet, demands: JWTVerifyOptions): Promise<JWTVerifyResult> {
+export async function verifyWithAnyKey(
+  token: string,
+  { getKey }: KeySet,
+  demands: JWTVerifyOptions,
+): Promise<JWTVerifyResult> {
   try {
     return await jwtVerify(token, getKey, demands)
   } catch (error) {

@@ -18,10 +18,12 @@ const textOrFile = z.union([z.string().min(1), z.strictObject({ file: text })], 
 /** Trusts the tokens that a platform, such as GitHub Actions, Kubernetes or SPIFFE, gives to its workloads. */
 export const federatedSchema = z.strictObject({
   issuer: exactName.max(1000),
-  subject: z.union(
-    [subjectPattern, z.array(subjectPattern).min(1).max(100)],
-    'expected the subject of the workload, or a list of subjects',
-  ).superRefine(faultless((given) => [given].flat().map(patternFault).find(Boolean))),
+  subject: z
+    .union(
+      [subjectPattern, z.array(subjectPattern).min(1).max(100)],
+      'expected the subject of the workload, or a list of subjects',
+    )
+    .superRefine(faultless((given) => [given].flat().map(patternFault).find(Boolean))),
   audience: exactName.optional(),
   claims: claims
     .superRefine((given, context) => {
