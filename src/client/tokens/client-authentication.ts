@@ -13,7 +13,7 @@ interface Authentication {
   readonly fields?: Fields
 }
 
-type Authenticate = (metadata: Metadata) => Promise<Authentication>
+export type Authenticate = (metadata: Metadata) => Promise<Authentication>
 
 /** Authenticates the client to the authority. The result is called for each request, as an assertion works once. */
 export function clientAuthentication(options: TokenOptions): Authenticate {

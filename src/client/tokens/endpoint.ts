@@ -10,7 +10,7 @@ import { isRecord, MAX_TIMER_MS } from '../../wire/options.js'
 import { isSecureUrl } from '../../wire/secure-url.js'
 import { ClientError } from '../core/client-error.js'
 import { type Fields, formOf } from '../core/encode.js'
-import { clientAuthentication } from './client-authentication.js'
+import { type Authenticate, clientAuthentication } from './client-authentication.js'
 import { createDpop, type Dpop } from './dpop.js'
 import { DEFAULT_TIMEOUT_MS, type TokenOptions } from './options.js'
 import { readTokens, type Tokens, throwIfRefused } from './token-response.js'
@@ -36,7 +36,7 @@ export interface TokenEndpoint {
 
 export function tokenEndpoint(
   options: TokenOptions,
-  authenticate = clientAuthentication(options),
+  authenticate: Authenticate = clientAuthentication(options),
 ): TokenEndpoint {
   const { authority, tokenUrl = '', issuer, clientId, certificate, resource, audience, extra } = options
   const { timeoutMs = DEFAULT_TIMEOUT_MS, allowHttp = false, clock = Date.now } = options
