@@ -40,15 +40,15 @@ test('the file is read for each token request, through the links that the kubele
   const auth = { type: 'workloadIdentity', ...options, tokenFile: join(volume, 'token') }
   const { api } = createClients({ api: { baseUrl, auth } })
 
-  const { value: first } = await api.get('/')
+  const { body: first } = await api.get('/')
   expect(first).toMatchObject({ client_id: 'job', scope: ['products.read'] })
-  expect((await api.get('/')).value.jti).toBe(first.jti)
+  expect((await api.get('/')).body.jti).toBe(first.jti)
 
   clock.advance(3600)
   expect((await api.get('/')).error).toMatchObject(failure('token_refused', 'invalid_client'))
   await project('..2')
   rmSync(join(volume, '..1'), { recursive: true })
-  expect((await api.get('/')).value.iat).toBe(first.iat + 3600)
+  expect((await api.get('/')).body.iat).toBe(first.iat + 3600)
 })
 
 test('a file that is missing or half written is read again, and its content is never quoted', async () => {
