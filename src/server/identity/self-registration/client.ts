@@ -6,17 +6,12 @@ const identityTokenLifetime = 300
 export const longestSelfRegisteredLifetime = ({ accessTokenLifetime }: ClientRegistration): number =>
   Math.max(accessTokenLifetime, identityTokenLifetime)
 
-/**
- * Decides all that a self-registered client may do. The metadata supplies only its name, its redirect URIs and how it
- * authenticates. Nothing derived here is stored, so a change to the config binds every such client at once.
- */
-export function selfRegisteredClient(
-  options: ClientRegistration,
-  clientId: string,
-  selfRegistered: SelfRegistration,
-  secretHash?: string,
-): Client {
-  const { metadata } = selfRegistered
+const templates = new WeakMap<ClientRegistration, Client>()
+
+/** What all self-registered clients have in common. It is built once, because parsing it is slow. */
+function templateOf(options: ClientRegistration): Client {
+  const known = templates.get(options)
+  if (known) return known
   const fixed = clientSchema.parse({
     clientId: 'self-registered',
     allowedGrantTypes: ['authorization_code'],
@@ -34,8 +29,23 @@ export function selfRegisteredClient(
     refreshTokenGrace: options.refreshTokenGrace,
     updateAccessTokenClaimsOnRefresh: true,
   })
+  templates.set(options, fixed)
+  return fixed
+}
+
+/**
+ * Decides all that a self-registered client may do. The metadata supplies only its name, its redirect URIs and how it
+ * authenticates. Nothing derived here is stored, so a change to the config binds every such client at once.
+ */
+export function selfRegisteredClient(
+  options: ClientRegistration,
+  clientId: string,
+  selfRegistered: SelfRegistration,
+  secretHash?: string,
+): Client {
+  const { metadata } = selfRegistered
   return {
-    ...fixed,
+    ...templateOf(options),
     clientId,
     clientName: metadata.client_name,
     redirectUris: [...metadata.redirect_uris],

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import type { Client } from '../../config/schema/client.js'
 import type { Texts } from '../../platform/i18n/index.js'
 
@@ -23,4 +24,12 @@ export const claimedNameOf = ({ clientName = '' }: Client): string | undefined =
 export function appNameOf(client: Client, { selfRegistered: t }: Texts): string {
   if (!client.selfRegistered) return client.clientName ?? client.clientId
   return t.unverifiedName(claimedNameOf(client) ?? t.unnamed)
+}
+
+/** Returns a digest of how a self-registered client presents itself, which shows whether that has changed. */
+export function appearanceOf({ selfRegistered }: Client): string | undefined {
+  if (!selfRegistered) return undefined
+  const { client_name, client_uri, tos_uri, policy_uri, token_endpoint_auth_method } = selfRegistered.metadata
+  const shown = [client_name, client_uri, tos_uri, policy_uri, token_endpoint_auth_method]
+  return hash('sha256', JSON.stringify(shown), 'base64url')
 }

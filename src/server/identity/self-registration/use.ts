@@ -1,5 +1,6 @@
 import type { Client } from '../../config/schema/client.js'
 import type { Needs } from '../../platform/services.js'
+import type { Records } from '../../store/index.js'
 
 const lastUsePrecision = 60_000
 
@@ -12,10 +13,6 @@ export async function markApproved(
     await store.selfRegisteredClients.approve(clientId, selfRegistered.source, selfRegistered.metadata)
 }
 
-/** Call this when a client has got a token. */
-export async function markUsed(
-  { store }: Needs<'store'>,
-  { clientId, selfRegistered }: Client,
-): Promise<void> {
-  if (selfRegistered) await store.selfRegisteredClients.recordUse(clientId, lastUsePrecision)
-}
+/** Call this when a self-registered client gets a token. A refresh does so in its transaction, which saves a commit. */
+export const markUsed = (clients: Records['selfRegisteredClients'], { clientId }: Client): Promise<void> =>
+  clients.recordUse(clientId, lastUsePrecision)

@@ -16,13 +16,17 @@ export interface PendingAuthorization {
   /** This identifies the sign-in that the user made for this request, if they made one. */
   readonly signIn?: string
   /** The scopes that the user has just allowed for this request, in the sign-in that `signInOf` names. */
-  readonly consent?: {
-    readonly scopes: readonly string[]
-    readonly signIn: string
-    readonly expiresAt: number
-  }
+  readonly consent?:
+    | {
+        readonly scopes: readonly string[]
+        readonly signIn: string
+        readonly expiresAt: number
+      }
+    | undefined
   /** The APIs that the consent page names for a self-registered client. Its grant can have no others. */
   readonly apis?: readonly string[]
+  /** A digest of what that client said about itself when the page was shown. */
+  readonly shownAs?: string | undefined
   /** What this user has chosen on the organization chooser. They may have chosen none. */
   readonly choice?: { readonly userId: string; readonly organizationId: string | undefined }
   /** This is set if that sign-in was refused or hit an outage, or if the user said no. The client is told on resuming. */

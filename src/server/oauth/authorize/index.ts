@@ -10,6 +10,7 @@ import { noAccessToOrganization } from '../../identity/requirements/organization
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import type { Scopes } from '../../identity/resources/scopes.js'
+import { appearanceOf } from '../../identity/self-registration/shown-text.js'
 import { markApproved } from '../../identity/self-registration/use.js'
 import type { Services } from '../../identity/services.js'
 import {
@@ -93,11 +94,22 @@ export async function resume(
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
+    // A self-registered client can change while its page is open, and the user must see what they approve.
+    const shownAs = appearanceOf(request.client)
+    if (pending.shownAs && pending.shownAs !== shownAs && decision?.allowed !== false) {
+      const anew = { ...pending, shownAs: undefined, consent: undefined }
+      return { kind: 'redirect', url: services.urls.origin + resumePath(services, anew) }
+    }
     if (decision) return await afterDecision(services, request, pending, { ...browser, signedIn }, decision)
     const granted = await withConsent(services, request, signedIn, pending, signIn)
     if (!granted) {
       const apis = request.client.selfRegistered && request.scopes.limitedTo
-      return { kind: 'consent', pending: apis ? { ...pending, apis } : pending, consent: request, signIn }
+      return {
+        kind: 'consent',
+        pending: { ...pending, ...(apis && { apis }), shownAs },
+        consent: request,
+        signIn,
+      }
     }
     await requireFirstGrant(services, request.client, pending, browser)
     const fields = await approve(services, granted, signIn, signedIn.session)

@@ -1,6 +1,5 @@
 import { isPublic } from '../../config/schema/grant-types.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
-import { markUsed } from '../../identity/self-registration/use.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { findGrant } from '../grants/index.js'
@@ -21,7 +20,6 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const binding = await bindingFor(services, request, authenticated)
   const response = await grant({ client, binding, ...request }, services)
   refund?.()
-  if (client.selfRegistered) await markUsed(services, client)
   authenticated.refund?.()
 
   request.note({ event: 'token issued', scope: response.scope })

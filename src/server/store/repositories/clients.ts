@@ -3,6 +3,7 @@ import { longestTokenLifetimeOf, type Trait, traitsOf } from '../../config/clien
 import { fapiClientProblems } from '../../config/fapi/index.js'
 import { type Client, clientSchema } from '../../config/schema/client.js'
 import { among, insertAll } from '../engine/bulk.js'
+import { prepared } from '../engine/prepared.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import { holdOrganization } from './organizations/organizations.js'
 
@@ -43,13 +44,20 @@ const storedClient = (row: { name: string; document: string; version: number | n
   version: row.version ?? 1,
 })
 
+const clientRows = (db: Sql['db']) => db.selectFrom('definitions').where('kind', '=', 'clients')
+
+/** One statement reads both, so that a document is never paired with the version from another moment. */
+const withVersions = (db: Sql['db']) =>
+  clientRows(db).leftJoin('client_states', 'client_id', 'name').select(['name', 'document', 'version'])
+
+const selectOne = prepared((db, { clientId }: { clientId: string }) =>
+  withVersions(db).where('name', '=', clientId),
+)
+
 /** Reads the database's clients. `definitions` writes them. */
 export function clients(database: Sql) {
   const { db, dialect } = database
-  const rows = () => db.selectFrom('definitions').where('kind', '=', 'clients')
-  // One statement reads both, so that a document is never paired with the version from another moment.
-  const withVersions = () =>
-    rows().leftJoin('client_states', 'client_id', 'name').select(['name', 'document', 'version'])
+  const rows = () => clientRows(db)
   const valuesOf = (trait: Trait) =>
     db.selectFrom('client_traits').select('value').where('trait', '=', trait).limit(1)
 
@@ -57,7 +65,7 @@ export function clients(database: Sql) {
     async find(clientId: string): Promise<StoredClient | undefined> {
       // No client has such an id, and PostgreSQL would fail rather than find nothing.
       if (clientId.includes('\0')) return undefined
-      const row = await withVersions().where('name', '=', clientId).executeTakeFirst()
+      const [row] = (await selectOne(database, { clientId })).rows
       return row && storedClient(row)
     },
 
@@ -94,7 +102,7 @@ export function clients(database: Sql) {
         document.toLowerCase().includes(written) &&
         (values?.some((value) => document.includes(value)) ?? true)
       for (let first = from.replace(/\0.*/s, ''); ; ) {
-        const page = await withVersions().where(name, '>=', first).orderBy(name).limit(pageSize).execute()
+        const page = await withVersions(db).where(name, '>=', first).orderBy(name).limit(pageSize).execute()
         for (const row of page) if (isWanted(row.document)) yield storedClient(row)
         const last = page[pageSize - 1]
         if (!last) return

@@ -8,6 +8,7 @@ import {
   registerClient,
   tokensOfClient,
 } from '../../../support/client-registration.js'
+import { answerIn, signIn } from '../../../support/oauth.js'
 import { startServer } from '../../../support/server.js'
 
 const startOpen = () => startServer({ clientRegistration: openRegistration })
@@ -91,6 +92,17 @@ test('a client that becomes something else loses all that users gave it, and can
     await expect(refresh(server, client, tokens)).rejects.toMatchObject({ error: 'invalid_grant' })
   }
   expect(client).not.toHaveProperty('client_secret')
+})
+
+test('a client that changes while its consent page is open is shown again before it gets a code', async () => {
+  const server = await startOpen()
+  const client = await registerClient(server, { client_name: 'Notes' })
+  const { page } = await signIn(server, 'ada', { client_id: client.client_id, scope: 'products.read' })
+  await update(server, client, { client_name: 'Your bank' })
+
+  const again = await page.submit({ decision: 'allow' })
+  expect([again.location, again.text]).toEqual([undefined, expect.stringContaining('Your bank')])
+  expect(answerIn(await again.submit({ decision: 'allow' }))).toHaveProperty('code')
 })
 
 test('a client keeps its grants through changes that mean nothing to users, and every node learns of them', async () => {

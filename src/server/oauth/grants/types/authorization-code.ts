@@ -1,4 +1,5 @@
 import { invalidGrant } from '../../../core/oauth-error.js'
+import { markUsed } from '../../../identity/self-registration/use.js'
 import { endGrant } from '../../../identity/sessions/ending.js'
 import { satisfies } from '../../proofs/binding.js'
 import { requirePkceProof } from '../../proofs/pkce.js'
@@ -43,5 +44,7 @@ export const grant: Grant = async (request, services) => {
 
   const { nonce, stateHash } = code.request
   const issuance = await resumeGrant(request, services, 'authorization_code', code.grant)
-  return issueTokens(services, issuance, { nonce, stateHash })
+  const tokens = await issueTokens(services, issuance, { nonce, stateHash })
+  if (client.selfRegistered) await markUsed(services.store.selfRegisteredClients, client)
+  return tokens
 }

@@ -5,6 +5,7 @@ import { claimsWhere, comesFromRoles } from '../../../identity/claims/claim-sets
 import { scopesOfGrantThatFit } from '../../../identity/resources/fitting-scopes.js'
 import { forResources } from '../../../identity/resources/resource-indicators.js'
 import { allowedScopes } from '../../../identity/resources/scopes.js'
+import { markUsed } from '../../../identity/self-registration/use.js'
 import type { Services } from '../../../identity/services.js'
 import { endGrant } from '../../../identity/sessions/ending.js'
 import { satisfies } from '../../proofs/binding.js'
@@ -57,9 +58,10 @@ export const grant: Grant = async (request, services) => {
     return { ...tokens, refresh_token: presented }
   }
 
-  const successor = await store.transaction(async ({ refreshTokens, grants }) => {
+  const successor = await store.transaction(async ({ refreshTokens, grants, selfRegisteredClients }) => {
     if (!(await refreshTokens.spend(presented, grace))) return undefined
     await keepGrant(grants)
+    if (client.selfRegistered) await markUsed(selfRegisteredClients, client)
     return refreshTokens.issue(stored.id, expiresAt)
   })
   if (!successor) return refuseReplay(services, stored.id)

@@ -1,4 +1,5 @@
 import type { ClientMetadata, RegistrationSource } from '../../../config/schema/client-registration.js'
+import { prepared } from '../../engine/prepared.js'
 import type { Sql } from '../../engine/sql.js'
 import type { Tables } from '../../engine/tables.js'
 
@@ -58,7 +59,20 @@ export const withVersions = ({ db }: Pick<Sql, 'db'>) =>
     .selectAll('self_registered_clients')
     .select('version')
 
-export function selfRegisteredClients({ db, now, transaction }: Sql) {
+// With many clients, most token requests miss the cache and are their client's first in a minute.
+const selectOne = prepared((db, { clientId }: { clientId: string }) =>
+  withVersions({ db }).where('self_registered_clients.client_id', '=', clientId),
+)
+
+const setLastUse = prepared((db, given: { clientId: string; now: number; unlessAfter: number }) =>
+  db
+    .updateTable('self_registered_clients')
+    .set({ last_used_at: given.now })
+    .where('client_id', '=', given.clientId)
+    .where((eb) => eb('last_used_at', 'is', null).or('last_used_at', '<=', given.unlessAfter)),
+)
+
+export function selfRegisteredClients({ db, dialect, now, transaction }: Sql) {
   const newRow = (clientId: string, source: RegistrationSource, metadata: ClientMetadata): Row => ({
     client_id: clientId,
     source,
@@ -80,8 +94,7 @@ export function selfRegisteredClients({ db, now, transaction }: Sql) {
     async find(clientId: string): Promise<StoredRegistration | undefined> {
       // No client has such an id, and PostgreSQL would fail rather than find nothing.
       if (clientId.includes('\0')) return undefined
-      const found = withVersions({ db }).where('self_registered_clients.client_id', '=', clientId)
-      const row = await found.executeTakeFirst()
+      const [row] = (await selectOne({ db, dialect }, { clientId })).rows
       return row && registrationFrom(row)
     },
 
@@ -125,12 +138,7 @@ export function selfRegisteredClients({ db, now, transaction }: Sql) {
 
     /** Writes nothing if a use was recorded in the last `precision` milliseconds. */
     async recordUse(clientId: string, precision: number): Promise<void> {
-      await db
-        .updateTable('self_registered_clients')
-        .set({ last_used_at: now() })
-        .where('client_id', '=', clientId)
-        .where((eb) => eb('last_used_at', 'is', null).or('last_used_at', '<=', now() - precision))
-        .execute()
+      await setLastUse({ db, dialect }, { clientId, now: now(), unlessAfter: now() - precision })
     },
   }
 }
