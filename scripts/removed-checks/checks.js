@@ -31,6 +31,41 @@ export const checks = [
     test: 'test/server/oauth/authorize/authorize.test.ts',
   },
   {
+    name: 'an error is not redirected to a self-registered client unasked',
+    file: 'src/server/oauth/authorize/index.ts',
+    text: '!hasUserDecided && !mayRedirectUnasked(callback)',
+    weakened: 'false',
+    test: 'test/server/oauth/self-registration/trust.test.ts',
+  },
+  {
+    name: 'no page links to a self-registered client',
+    file: 'src/server/identity/clients/app-entry.ts',
+    text: 'if (selfRegistered) return undefined',
+    weakened: 'if (false) return undefined',
+    test: 'test/server/oauth/self-registration/trust.test.ts',
+  },
+  {
+    name: 'a self-registered client signs nobody out unasked',
+    file: 'src/server/oauth/logout/end-session.ts',
+    text: 'if (client?.selfRegistered) return {}',
+    weakened: 'if (false) return {}',
+    test: 'test/server/oauth/self-registration/trust.test.ts',
+  },
+  {
+    name: "a self-registered client's grant is limited to the APIs shown",
+    file: 'src/server/identity/resources/fitting-scopes.ts',
+    text: 'return forResources(scopes, apis)',
+    weakened: 'return scopes',
+    test: 'test/server/oauth/self-registration/limits.test.ts',
+  },
+  {
+    name: 'a self-registered client does not follow the feed',
+    file: 'src/server/config/schema/grant-types.ts',
+    text: '!client.selfRegistered &&',
+    weakened: '',
+    test: 'test/server/oauth/self-registration/limits.test.ts',
+  },
+  {
     name: 'a SAML assertion or its response is signed',
     file: 'src/server/identity/providers/saml/response.ts',
     text: 'if (!isResponseSigned) throw',
@@ -278,8 +313,8 @@ export const checks = [
   {
     name: 'only listed origins get CORS headers',
     file: 'src/server/http/server/cors.ts',
-    text: '!(await isAllowed(services, origin))',
-    weakened: 'false',
+    text: 'await isAllowed(services, origin)',
+    weakened: 'true',
     test: 'test/server/http/cors.test.ts',
   },
   {

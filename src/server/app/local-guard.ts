@@ -13,7 +13,8 @@ export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
   const { settings, urls, changes, log } = services
 
   const scheme = ownTokenScheme(services, {
-    accept({ audiences, claims }) {
+    accept({ audiences, claims, client }) {
+      if (client.selfRegistered) return invalidToken('a self-registered client does not open the local API')
       if (!audiences.includes(settings.issuer)) return invalidToken('the token has no scope of the local API')
       if ([claims.amr].flat().includes('handoff'))
         return invalidToken('a hand-off does not open the local API')

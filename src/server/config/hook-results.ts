@@ -1,8 +1,14 @@
 import type { z } from 'zod'
 import { callHook } from '../core/unavailable.js'
+import type { Client } from './schema/client.js'
 import type { HookClient } from './schema/hooks.js'
 
-export const hookClient = ({ clientId, properties }: HookClient): HookClient => ({ clientId, properties })
+export const hookClient = ({
+  clientId,
+  properties,
+  selfRegistered,
+}: Pick<Client, 'clientId' | 'properties' | 'selfRegistered'>): HookClient =>
+  selfRegistered ? { clientId, properties, isSelfRegistered: true } : { clientId, properties }
 
 /** Calls a hook and validates its result. An invalid result is treated as if the hook had thrown. */
 export const hookResult = <Result>(

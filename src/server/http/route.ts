@@ -46,8 +46,11 @@ export interface Route {
   exists?(pathParams: PathParams): boolean | Promise<boolean>
   /** A second path for the route, from the root of the site. */
   readonly alias?: string | undefined
-  /** Whether scripts on the clients' allowed origins may call the route, or else scripts on any origin. */
-  readonly cors?: boolean | 'anyOrigin'
+  /**
+   * Whether scripts on the clients' allowed origins may call the route, or else scripts on any origin. With
+   * `selfRegistered`, any origin may also read an answer for which the route has noted a self-registered client.
+   */
+  readonly cors?: boolean | 'anyOrigin' | 'selfRegistered'
   readonly methods: readonly Method[]
   /** The route also gets every other method, and every path below its own. */
   readonly catchAll?: boolean

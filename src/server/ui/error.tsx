@@ -3,7 +3,14 @@ import { view } from './view.js'
 
 /** What an error page tells the user, and where it offers to take them. */
 export interface Guidance {
-  readonly situation?: 'notFound' | 'signInExpired' | 'formExpired' | 'linkExpired' | 'notAllowed' | undefined
+  readonly situation?:
+    | 'notFound'
+    | 'signInExpired'
+    | 'formExpired'
+    | 'linkExpired'
+    | 'notAllowed'
+    | 'registrationGone'
+    | undefined
   /** This opens the page or the form again. */
   readonly retryUrl?: string | undefined
   /** The app that the user came from. */

@@ -22,6 +22,7 @@ export const clientRegistrationSchema = z.strictObject({
   dynamic: z.enum(['closed', 'open', 'token']).default('closed'),
   initialAccessTokens: listOf(initialAccessToken),
   allowedScopes: listOf(scopeName),
+  organization: z.enum(['none', 'optional', 'required']).default('none'),
   accessTokenLifetime: seconds.default(600),
   refreshTokenLifetime: seconds.default(30 * day),
   refreshTokenGrace: wholeNumber(0, 3600).default(600),

@@ -63,6 +63,7 @@ export const grantType = text
 export const isExtensionGrant = (name: string): boolean => !builtInNamed(name)
 
 interface ClientGrants {
+  readonly selfRegistered?: object | undefined
   readonly requireClientSecret?: boolean | undefined
   readonly allowedGrantTypes?: readonly (string | undefined)[] | undefined
 }
@@ -74,6 +75,7 @@ export const isPublic = ({ requireClientSecret, allowedGrantTypes }: ClientGrant
 /** Whether the client may follow the revocation feed, which tells it of its own grants, sessions and users. */
 export const mayFollowFeed = (client: ClientGrants): boolean =>
   !isPublic(client) &&
+  !client.selfRegistered &&
   (client.allowedGrantTypes ?? []).some((name) => !grantsWithoutUser.includes(name ?? ''))
 
 /** Whether the client may get tokens of its own, which have no user. */

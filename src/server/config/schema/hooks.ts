@@ -9,6 +9,8 @@ export const hook = <Hook>() =>
 export interface HookClient {
   readonly clientId: string
   readonly properties: Readonly<Record<string, string>>
+  /** This is true if the client registered itself, so that no admin has checked it. */
+  readonly isSelfRegistered?: true
 }
 
 /** The organization that a user acts in, with what their membership gives them there. */

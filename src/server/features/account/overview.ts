@@ -7,6 +7,7 @@ import type { Services } from '../../http/services.js'
 import { storedClaims } from '../../identity/claims/user-claims.js'
 import { entryUrl } from '../../identity/clients/app-entry.js'
 import { rolesOf } from '../../identity/roles/roles.js'
+import { unlessSelfRegistered } from '../../identity/self-registration/trust.js'
 import { scopeLabels } from '../../oauth/consent/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
@@ -41,7 +42,9 @@ async function overview(
   user: User,
   isConfined: boolean,
 ): Promise<HttpResponse> {
-  const next = context.typed('app') ? await services.clients.find(context.typed('app')) : undefined
+  const next = context.typed('app')
+    ? unlessSelfRegistered(await services.clients.find(context.typed('app')))
+    : undefined
   const nextUrl = next && entryUrl(services, next, context.typed('origin') || undefined)
   if (nextUrl) return context.go(nextUrl)
 

@@ -26,10 +26,14 @@ export function ownTokens(
   audience: string | undefined,
 ): Scheme {
   const scheme = ownTokenScheme(services, {
-    accept: ({ audiences, claims }) =>
-      audience === undefined || audiences.includes(audience)
+    accept({ audiences, claims, client }) {
+      // Its user allowed it only the APIs that the consent page named.
+      if (audience === undefined && client.selfRegistered)
+        return invalidToken("a self-registered client's token needs a route that names its audience")
+      return audience === undefined || audiences.includes(audience)
         ? callerWith(claims, 'bearer')
-        : invalidToken(mismatch('audience', claims.aud, [audience])),
+        : invalidToken(mismatch('audience', claims.aud, [audience]))
+    },
     // A service behind the proxy may spend the same proof again, in this same database.
     proofPrefix: 'gateway ',
     queryTokenPaths: options.queryTokenPaths,

@@ -5,6 +5,7 @@ import type { HttpResponse, Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { acceptsProvider, takesPasswords } from '../../identity/clients/accepted-providers.js'
 import { checkPassword } from '../../identity/password/check-password.js'
+import { appNameOf } from '../../identity/self-registration/shown-text.js'
 import { requestedProvider } from '../../oauth/authorize/request.js'
 import { type Destination, destinationOf } from '../../oauth/interaction/destination.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
@@ -71,7 +72,7 @@ async function login(context: RequestContext, services: Services): Promise<HttpR
       loginPage({
         action: urls.path('login'),
         hidden: { csrf: context.formToken(), returnUrl },
-        appName: client?.clientName ?? client?.clientId,
+        appName: client && appNameOf(client, context.texts),
         again: context.signedIn !== undefined,
         confirmsNewEmail: returnUrl.startsWith(`${urls.path('confirmNewEmail')}?`),
         takesPassword,

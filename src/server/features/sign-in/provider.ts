@@ -23,8 +23,9 @@ import {
 import { link, signInThrough } from '../../identity/logins/logins.js'
 import { isOwner } from '../../identity/organizations/roles.js'
 import { ProviderFailure } from '../../identity/providers/kit/provider.js'
+import { appNameOf } from '../../identity/self-registration/shown-text.js'
 import type { RedirectSource } from '../../identity/sources/source.js'
-import { authorizationResponse, readCallback } from '../../oauth/authorize/callback.js'
+import { authorizationResponse, mayRedirectUnasked, readCallback } from '../../oauth/authorize/callback.js'
 import { type Destination, destinationAt, destinationOf } from '../../oauth/interaction/destination.js'
 import { findPendingSignIn } from '../../oauth/interaction/pending-sign-in.js'
 import { signIn } from '../../oauth/interaction/sign-in.js'
@@ -258,7 +259,7 @@ async function showFailure(
         ? urls.path('login', { returnUrl, choose: provider.connection && 'yes' })
         : undefined,
       agreeUrl: problem === 'needsAgreement' ? urls.path('managedAccount', { returnUrl }) : undefined,
-      appName: client?.clientName ?? client?.clientId,
+      appName: client && appNameOf(client, context.texts),
       action: start,
       hidden: { csrf: context.formToken(), returnUrl },
     }),
@@ -275,6 +276,7 @@ async function cancelSignIn(
   const callback = await readCallback(services, request, context.address)
   const [error, reason] = ['access_denied', 'the user did not sign in']
   context.note({ clientId: callback.client.clientId, error, reason })
+  if (!mayRedirectUnasked(callback)) throw new OAuthError(error, reason)
   const response = { error, error_description: reason, request_id: context.id }
   return context.go(authorizationResponse(services, callback, undefined, response))
 }

@@ -39,7 +39,7 @@ function askToSetUp(context: RequestContext, services: Services, step: SecondSte
   if (!isRecent(services, step)) return context.go(urls.url('login', { returnUrl }))
   return context.show(
     setUpFactorPage({
-      ...waysOutOf(services, step, 'the user did not set up a second factor'),
+      ...waysOutOf(context, step, 'the user did not set up a second factor'),
       username: step.user.username,
       authenticatorUrl: urls.path('authenticator', { returnUrl }),
       passkeyUrl: passkeysAvailable(services) ? urls.path('addPasskey', { returnUrl }) : undefined,

@@ -47,7 +47,7 @@ async function askToAccept(context: RequestContext, services: Services): Promise
     if (!isPosted || context.typed('version') !== terms.version) {
       const { action, hidden } = formFor(context, services, 'terms', step)
       const page = termsPage({
-        ...waysOutOf(services, step, 'the user did not accept the terms'),
+        ...waysOutOf(context, step, 'the user did not accept the terms'),
         ...terms,
         action,
         hidden: { ...hidden, version: terms.version },

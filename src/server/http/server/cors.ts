@@ -16,8 +16,17 @@ export async function corsHeaders(
   { cors }: Pick<Route, 'cors'>,
   request: Request,
 ): Promise<Record<string, string>> {
+  const { origin } = request.headers
+  // A preflight does not say which client it is for.
+  const isOpen = cors === 'anyOrigin' || (cors === 'selfRegistered' && isPreflight(request))
+  return origin && (isOpen || (await isAllowed(services, origin)))
+    ? allowingOrigin(request)
+    : { vary: 'Origin' }
+}
+
+export function allowingOrigin(request: Request): Record<string, string> {
   const { origin, 'access-control-request-headers': wanted } = request.headers
-  if (!origin || (cors !== 'anyOrigin' && !(await isAllowed(services, origin)))) return { vary: 'Origin' }
+  if (!origin) return {}
   const allowed = { vary: 'Origin', 'access-control-allow-origin': origin }
   if (!isPreflight(request))
     return {

@@ -10,7 +10,7 @@ import { decodeParams } from '../router.js'
 import type { Services } from '../services.js'
 import { callerAddress } from './caller-address.js'
 import { clientCertificate } from './client-certificate.js'
-import { corsHeaders, isPreflight } from './cors.js'
+import { allowingOrigin, corsHeaders, isPreflight } from './cors.js'
 
 type LogFields = Record<string, Facts[string]>
 
@@ -116,9 +116,11 @@ export function createExchange(services: Services) {
         return send(route, request, reply, { status: 204, headers: {} }, {})
       if (!route.catchAll) requireMethod(request, route.methods)
       if (!route.outlivesDatabase) await changes.requireCurrent()
-      const response = await route.handle(
-        httpRequestFrom(request, (added) => Object.assign(facts, added), pathParams),
-      )
+      const note = (added: Facts) => {
+        Object.assign(facts, added)
+        if (route.cors === 'selfRegistered' && added.selfRegistered) reply.headers(allowingOrigin(request))
+      }
+      const response = await route.handle(httpRequestFrom(request, note, pathParams))
       // Requests that came together are answered together. Without this, introspection loses a third of its rate.
       await setImmediate()
       facts.ms = Math.round(performance.now() - startedAt)

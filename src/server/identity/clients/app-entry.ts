@@ -31,13 +31,14 @@ export const nameApp = ({ clientId, redirectUris }: Client, origin: string | und
 
 /**
  * Returns the URL at which a browser can enter an app afresh. It always comes from the client's own settings.
- * A native app has none.
+ * A native app has none. Nor has a self-registered client, or this server would send users to any site that registers.
  */
 export function entryUrl(
   { settings }: Needs<'settings'>,
-  { initiateLoginUri, clientUri, redirectUris }: Client,
+  { initiateLoginUri, clientUri, redirectUris, selfRegistered }: Client,
   origin: string | undefined,
 ): string | undefined {
+  if (selfRegistered) return undefined
   // OIDC Core §4
   if (initiateLoginUri) return withQuery(initiateLoginUri, { iss: issuerNameOf(settings) })
   const sites = sitesIn(redirectUris)

@@ -106,6 +106,7 @@ async function withClientSummary(
     usesOrganizations:
       Boolean(organizations ?? organizationRoles ?? organizationOptions) ||
       providers.some(({ organization }) => organization !== undefined) ||
+      (settings.clientRegistration?.organization ?? 'none') !== 'none' ||
       valuesOf('usesOrganizations').size > 0 ||
       ((await stored?.hasTrait('usesOrganizations', 'true')) ?? false),
     configuredRedirectOrigins: valuesOf('redirectOrigin'),

@@ -2,6 +2,7 @@ import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { normalizeName } from '../../core/names.js'
 import { cleanName } from '../../core/typed-text.js'
 import type { NewUser, User } from '../../store/repositories/users.js'
+import { unlessSelfRegistered } from '../self-registration/trust.js'
 import { findOwnUserByName } from '../users/directory.js'
 import { emailFaults } from '../users/name-rules.js'
 import { requireRegistrationAllowed } from './before-registration.js'
@@ -49,7 +50,7 @@ export async function invite(
     faults.push({ field: 'email', code: 'RegistrationClosed' })
   if (!(Number.isInteger(lifetime) && lifetime > 0 && lifetime <= maxLifetime))
     faults.push({ field: 'lifetime', code: 'InvalidLifetime', limit: maxLifetime / day })
-  if (clientId !== undefined && !(await services.clients.findOrFail(clientId)))
+  if (clientId !== undefined && !unlessSelfRegistered(await services.clients.findOrFail(clientId)))
     faults.push({ field: 'clientId', code: 'UnknownClient' })
   requireNoFaults([...faults, ...roles.flatMap(roleFaults)])
 

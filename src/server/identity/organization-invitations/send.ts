@@ -18,6 +18,7 @@ import {
 } from '../organizations/access.js'
 import { organizationOptionsOf } from '../organizations/enabled.js'
 import { knownRoles, organizationRoleFaults } from '../organizations/roles.js'
+import { unlessSelfRegistered } from '../self-registration/trust.js'
 import type { Needs } from '../services.js'
 import { findUserById } from '../users/directory.js'
 import { emailFaults } from '../users/name-rules.js'
@@ -91,7 +92,10 @@ async function send(
   requireNoFaults([
     ...emailFaults(email),
     ...organizationRoleFaults(services, roles),
-    ...appFaults(clientId === undefined ? undefined : await clients.findOrFail(clientId), given),
+    ...appFaults(
+      clientId === undefined ? undefined : unlessSelfRegistered(await clients.findOrFail(clientId)),
+      given,
+    ),
     ...dataFaults(data),
   ])
   const terms = { email, roles: knownRoles(services, roles), clientId, returnUrl, data, language }

@@ -3,6 +3,7 @@ import { outsideTheProfile } from '../../config/fapi/general.js'
 import { isFapi } from '../../config/fapi/requirement.js'
 import type { UsedConnection } from '../../store/repositories/sessions.js'
 import { usesOrganizations } from '../organizations/enabled.js'
+import { unlessSelfRegistered } from '../self-registration/trust.js'
 import { isRestricted, isRestrictedTo } from '../sessions/restriction.js'
 import {
   met,
@@ -24,7 +25,7 @@ export const restriction: Requirement = {
     const { authentication, client } = signIn
     if (authentication.connection) return withinOrganization(services, signIn, authentication.connection)
     if (isFapi(client) && isRestricted(authentication)) return refuse(outsideTheProfile('a hand-off'))
-    return !isRestricted(authentication) || isRestrictedTo(authentication, client)
+    return !isRestricted(authentication) || isRestrictedTo(authentication, unlessSelfRegistered(client))
       ? met
       : refuse('the hand-off was not for this client')
   },

@@ -16,6 +16,7 @@ function templateOf(options: ClientRegistration): Client {
     clientId: 'self-registered',
     allowedGrantTypes: ['authorization_code'],
     allowedScopes: options.allowedScopes,
+    organization: options.organization,
     requirePkce: true,
     requireConsent: true,
     // Anyone can send a request in a public client's name, so an earlier answer proves nothing (RFC 8252 §8.6).

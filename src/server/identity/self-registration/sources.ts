@@ -31,3 +31,10 @@ export function isOnDocumentHost(
   const hostname = URL.canParse(url) ? new URL(url).hostname : ''
   return listed.some((host) => (host.startsWith('*.') ? hostname.endsWith(host.slice(1)) : hostname === host))
 }
+
+export const takesSelfRegistered = (settings: Pick<Settings, 'clientRegistration'>): boolean =>
+  isSourceOn(settings, 'registration') || isSourceOn(settings, 'document')
+
+/** Whether the id has the form that the registration endpoint gives out. The client may be long gone. */
+export const isRegisteredId = (settings: Pick<Settings, 'clientRegistration'>, clientId: string): boolean =>
+  isSourceOn(settings, 'registration') && sourceOf(clientId) === 'registration'

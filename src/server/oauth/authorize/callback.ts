@@ -4,10 +4,12 @@ import { OAuthError } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import { encodeQuery, givenEntries, type Query, withQuery } from '../../core/urls.js'
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
+import { GuidedError } from '../../http/guidance.js'
 import { findOrFetchClient, type LookupServices } from '../../identity/clients/fetching-lookup.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { returnTargetOf } from '../../identity/self-registration/return-target.js'
+import { sourceOf } from '../../identity/self-registration/sources.js'
 import type { Needs } from '../../identity/services.js'
 import { isRegisteredOnLocalhost, isRegisteredUri, nearMiss } from './redirect-uri.js'
 import { type ResponseMode, responseModeFor } from './response-types.js'
@@ -31,7 +33,10 @@ export async function namedClient(
   const client = await findOrFetchClient(services, clientId, address)
   if (client) return client
   const reason = await reasonForMissingClient(services.clients, [clientId], note)
-  throw new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
+  const error = new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })
+  throw sourceOf(clientId) === 'registration'
+    ? new GuidedError(error, { situation: 'registrationGone' })
+    : error
 }
 
 function requireRegistered({ redirectUris, selfRegistered }: RegisteredClient, uri: string): void {

@@ -280,10 +280,9 @@ async function withConsent(
   // An app needs a new grant for each organization, and after each loss of a role, while its user is at work in it.
   const isRenewal = organization !== undefined && (await hasSignedInTo(services, session, request.client))
   // A hand-off needs no consent, because the operator has listed this client as its target.
-  const scopes =
-    isRestricted(session.authentication) && !request.client.selfRegistered
-      ? request.scopes
-      : await scopesWithoutAsking(services, request, user.id, { isRenewal })
+  const scopes = isRestricted(session.authentication)
+    ? request.scopes
+    : await scopesWithoutAsking(services, request, user.id, { isRenewal })
   if (scopes && !request.prompt.includes('consent')) return { ...request, scopes }
   if (request.prompt.includes('none')) throw new OAuthError('consent_required', 'the user must consent')
   return undefined

@@ -6,6 +6,7 @@ import type { ProtocolRequest } from '../../core/protocol-request.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
 import { requireReadable } from '../../identity/resources/unreadable.js'
+import { isRegisteredId } from '../../identity/self-registration/sources.js'
 import type { Services } from '../../identity/services.js'
 import { mutualTls } from './mutual-tls.js'
 import { type Credential, clientParty, partyOf } from './party.js'
@@ -49,16 +50,19 @@ export async function authenticateClient(
   } = {},
 ): Promise<AuthenticatedClient> {
   const { clients, clock } = services
-  const refuse = (reason: string) => invalidClient(reason, withChallenge)
-
   const credential = credentialOf(request, services)
+  // Only a 401 makes some agents register anew. Otherwise they retry a lost id for ever.
+  const hasRegistered = credential.ids.some((id) => isRegisteredId(services.settings, id))
+  const refuse = (reason: string) => invalidClient(reason, withChallenge || hasRegistered)
+
   let client: RegisteredClient | undefined
   for (const id of credential.ids) client ??= await clients.findOrFail(id)
   if (fetchesDocument && services.settings.clientRegistration?.metadataDocuments)
     client = await withCurrentDocument(request, services, credential.ids, client, refuse)
   if (credential.ids.length === 0) throw refuse('no client credentials')
+  if (!client && hasRegistered) request.note({ selfRegistered: 'registration' })
   if (!client) throw refuse(await reasonForMissingClient(clients, credential.ids, request.note))
-  request.note({ clientId: client.clientId })
+  request.note({ clientId: client.clientId, selfRegistered: client.selfRegistered?.source })
   if (client.selfRegistered) {
     const refund = await authenticateSelfRegistered(request, services, client, credential, refuse)
     return { client, byCertificate: false, refund }

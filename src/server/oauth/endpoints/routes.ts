@@ -4,7 +4,7 @@ import { type Endpoint, endpoint } from '../../http/endpoint.js'
 import { asOAuthError } from '../../http/failure.js'
 import { json, type Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
-import { isSourceOn } from '../../identity/self-registration/sources.js'
+import { takesSelfRegistered } from '../../identity/self-registration/sources.js'
 import { pushAuthorization } from '../authorize/pushed.js'
 import { deviceAuthorization } from './device-authorization.js'
 import { discovery } from './discovery.js'
@@ -45,11 +45,15 @@ const endpoints: readonly Endpoint[] = [
   },
 ]
 
-const published = (name: Route['name'], document: () => object | Promise<object>): Route => ({
+const published = (
+  name: Route['name'],
+  cors: NonNullable<Route['cors']>,
+  document: () => object | Promise<object>,
+): Route => ({
   name,
   methods: ['GET', 'HEAD'],
   policy: anyone,
-  cors: true,
+  cors,
   outlivesDatabase: true,
   handle: async () => json(200, await document(), { 'cache-control': 'no-cache' }),
   fail: asOAuthError,
@@ -57,19 +61,26 @@ const published = (name: Route['name'], document: () => object | Promise<object>
 
 export function protocolRoutes(services: Services): Route[] {
   const { base } = services.urls
-  const routes = [
-    published('discovery', () => discovery(services)),
-    // RFC 8414 §3.1 puts the issuer's path after the well-known one.
-    { ...published('metadata', () => discovery(services)), alias: base ? paths.metadata + base : undefined },
-    published('jwks', async () => {
+  // An agent that runs in a browser has no admin to list its origin.
+  const hasAgents = takesSelfRegistered(services.settings)
+  const cors = hasAgents ? 'anyOrigin' : true
+  return [
+    // RFC 8414 §3.1 puts the issuer's path after the well-known one, and §5 does the same for OpenID's.
+    {
+      ...published('discovery', cors, () => discovery(services)),
+      alias: base ? paths.discovery + base : undefined,
+    },
+    {
+      ...published('metadata', cors, () => discovery(services)),
+      alias: base ? paths.metadata + base : undefined,
+    },
+    published('jwks', cors, async () => {
       // An API fetches this when it sees an unknown key, and caches the result, so it must be current.
       await services.keys.catchUp()
       return { keys: services.keys.published() }
     }),
-    ...endpoints.map((each) => endpoint(services, each)),
+    ...endpoints.map((each) =>
+      endpoint(services, hasAgents && each.cors === true ? { ...each, cors: 'selfRegistered' } : each),
+    ),
   ]
-  // A self-registered client can run on any origin, and needs discovery before it has registered. No cookie counts here.
-  const isOpenToAll =
-    isSourceOn(services.settings, 'registration') || isSourceOn(services.settings, 'document')
-  return routes.map((route) => (route.cors && isOpenToAll ? { ...route, cors: 'anyOrigin' } : route))
 }

@@ -51,7 +51,7 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const token = await checkAccessToken(services, presented)
   if (!token.valid) throw invalidToken(token.reason)
   const { client, claims } = token
-  request.note({ clientId: client.clientId, sub: claims.sub })
+  request.note({ clientId: client.clientId, sub: claims.sub, selfRegistered: client.selfRegistered?.source })
 
   requireProofAlgorithm(client, request)
   const fault = presentationFault(client, request)

@@ -3,6 +3,7 @@ import type { HandoffSettings } from '../../config/schema/handoff.js'
 import { invalidRequest, OAuthError, quoted, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
+import { unlessSelfRegistered } from '../../identity/self-registration/trust.js'
 import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { checkHandoff, type HandoffTerms } from './link.js'
@@ -18,7 +19,7 @@ export async function requestHandoff(request: ProtocolRequest, services: Service
   if (!handoff || isPublic(client)) throw unauthorizedClient('this client may not hand users off')
 
   const target = namedTarget(handoff, request.params)
-  const targetClient = await clients.findOrFail(target.clientId)
+  const targetClient = unlessSelfRegistered(await clients.findOrFail(target.clientId))
   if (!targetClient) throw invalidTarget(`the client ${quoted(target.clientId)} is unknown or disabled`)
   const returnUrl = returnUrlUnder(target.url, request.params.optional('return_url'))
 

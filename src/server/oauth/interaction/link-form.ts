@@ -10,6 +10,7 @@ import type { HttpResponse } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
 import { entryUrl, type NamedApp, nameApp, originOf, pathToApp } from '../../identity/clients/app-entry.js'
 import { type LinkOrigin, type Requester, TooManyRequests } from '../../identity/lifecycle/mail-requests.js'
+import { unlessSelfRegistered } from '../../identity/self-registration/trust.js'
 import { type LinkForm, linkExpiredPage } from '../../ui/mailed-links.js'
 import type { View } from '../../ui/view.js'
 import { type Destination, destinationAt } from './destination.js'
@@ -57,10 +58,12 @@ export async function appIn(
   { urls, clients }: Services,
   { returnUrl, client, request }: Destination,
 ): Promise<NamedApp | undefined> {
+  // The result goes into mail, and a self-registered client chooses its own origin, and perhaps its id.
+  if (client?.selfRegistered) return undefined
   if (client) return nameApp(client, originOf(request?.optional('redirect_uri')))
   const { pathname, searchParams } = new URL(returnUrl, urls.origin)
   const clientId = pathname === urls.path('account') && searchParams.get('app')
-  const named = clientId ? await clients.find(clientId) : undefined
+  const named = clientId ? unlessSelfRegistered(await clients.find(clientId)) : undefined
   return named && nameApp(named, searchParams.get('origin') || undefined)
 }
 

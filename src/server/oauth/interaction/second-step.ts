@@ -9,6 +9,7 @@ import {
   withSecondFactor,
 } from '../../identity/factors/second-factor.js'
 import { isOlderThan, maxAgeForChanges } from '../../identity/requirements/recent-enough.js'
+import { appNameOf } from '../../identity/self-registration/shown-text.js'
 import { resumePath } from '../../identity/sessions/pending-authorization.js'
 import { isRestricted } from '../../identity/sessions/restriction.js'
 import { currentUser } from '../../identity/sessions/sessions.js'
@@ -104,13 +105,17 @@ export const formFor = (
 })
 
 /** Returns the links by which a user can leave a step that they cannot or will not take. */
-export function waysOutOf(services: Services, step: SecondStep, reason: string): WaysOutData {
+export function waysOutOf(
+  { services, texts }: RequestContext,
+  step: SecondStep,
+  reason: string,
+): WaysOutData {
   const { urls } = services
   const { returnUrl, pending, client } = step.destination
   return {
     app: pending &&
       client && {
-        name: client.clientName ?? client.clientId,
+        name: appNameOf(client, texts),
         url: resumePath(services, { ...pending, failure: { reason } }),
       },
     signInUrl: urls.path('login', { returnUrl }),

@@ -88,6 +88,8 @@ async function readRequest(
 
   const client = hint?.client ?? (await services.clients.find(clientId ?? ''))
   browser.note({ clientId: client?.clientId })
+  // Its hint would let it sign the user out of every other app, without asking.
+  if (client?.selfRegistered) return {}
   const known = { hint, clientId: client?.clientId }
   // If either is malformed, both are dropped, because an app would refuse a redirect without its state.
   const [sent, state] = tryReadParams(params, browser, 'post_logout_redirect_uri', 'state') ?? []

@@ -49,7 +49,10 @@ function accessTokenClaims(
   const times = validity(clock(), client.accessTokenLifetime)
   const iss = issuerNameOf(settings)
   const audiences = scopes.resources.map(({ name }) => name)
-  if (settings.tokens.emitStaticAudienceClaim) audiences.push(`${iss.replace(/\/$/, '')}/resources`)
+  // Every API accepts the static audience, which is more than the user allowed a self-registered client.
+  const isLimited = client.selfRegistered || delegation?.isFromSelfRegistered
+  if (settings.tokens.emitStaticAudienceClaim && !isLimited)
+    audiences.push(`${iss.replace(/\/$/, '')}/resources`)
   const scope = scopes.names.toSorted(
     (one, other) => Number(one === offlineAccess) - Number(other === offlineAccess),
   )

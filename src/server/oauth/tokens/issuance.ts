@@ -21,7 +21,13 @@ export interface Issuance {
   /** Whether the response tells the client which entries of the revocation feed concern these tokens. */
   readonly showsRevocationClaims?: boolean
   /** Token exchange sets this. It holds the actor (RFC 8693 §4.1), the subject token's `exp` and the new `jti`. */
-  readonly delegation?: { readonly act: object; readonly notAfter: number; readonly tokenId: string }
+  readonly delegation?: {
+    readonly act: object
+    readonly notAfter: number
+    readonly tokenId: string
+    /** Whether the first token of the chain was a self-registered client's. */
+    readonly isFromSelfRegistered: boolean
+  }
 }
 
 export async function userClaimsFor(

@@ -35,7 +35,10 @@ export const agentConfig = {
 }
 
 export const startWithAgents = (changes = {}, options = {}) =>
-  startServer({ ...agentConfig, ...changes }, options)
+  startServer(
+    (origin) => ({ ...agentConfig, ...(typeof changes === 'function' ? changes(origin) : changes) }),
+    options,
+  )
 
 /** Acts as a public MCP client of this id. Its requests name the notes API and no scope, unless a test changes that. */
 export function mcpClient(server, client_id, redirect_uri = redirectUri) {

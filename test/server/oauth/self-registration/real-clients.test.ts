@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { administer } from '../../../support/administer.js'
-import { basic } from '../../../support/oauth.js'
+import { basic, post } from '../../../support/oauth.js'
+import { ownConnection } from '../../../support/user-agent.js'
 import { outcomeOf } from '../requests.js'
 import { accessOf, mcpClient, newAgent, newLocalAgent, notes, startWithAgents, tasks } from './agent.js'
 
@@ -225,6 +226,86 @@ describe('the token endpoint', () => {
     expect(accessOf(tokens)).toEqual(allOfNotes)
     const wrong = agent.redeem(await agent.authorize(), { redirect_uri: 'https://app.example/other' })
     expect(await outcomeOf(wrong)).toBe('invalid_grant')
+  })
+})
+
+describe('a registration that is gone', () => {
+  test('a client that a user has approved is kept, and its last use is recorded', async () => {
+    const server = await startWithAgents()
+    const [agent, denied] = [await newAgent(server), await newAgent(server)]
+    const tokens = await agent.connect()
+    await denied.authorize({}, undefined, { decision: 'deny' })
+    const approvedAt = server.clock.now()
+    server.clock.advance(7 * 86_400)
+
+    expect(accessOf(await agent.refresh(tokens))).toEqual(allOfNotes)
+    expect(
+      await administer(server, ({ store }) => store.selfRegisteredClients.find(agent.clientId)),
+    ).toMatchObject({
+      approvedAt,
+      lastUsedAt: server.clock.now(),
+    })
+    expect((await denied.ask()).page.status).toBe(400)
+  })
+
+  test('the token endpoint answers 401 invalid_client, and the page tells the user what to do', async () => {
+    const server = await startWithAgents()
+    const gone = mcpClient(server, `dcr-${'0'.repeat(32)}`)
+    const tokens = { refresh_token: 'old' }
+
+    await expect(gone.refresh(tokens)).rejects.toMatchObject({ status: 401, error: 'invalid_client' })
+    expect((await gone.ask()).page.text).toContain('remove this connection and add it again')
+    await expect(mcpClient(server, 'other').refresh(tokens)).rejects.toMatchObject({ status: 400 })
+  })
+})
+
+describe('discovery and CORS', () => {
+  test('an issuer with a path is found at each of the three URLs, and lists what clients look for', async () => {
+    const server = await startWithAgents({}, { path: '/id' })
+    const { origin } = new URL(server.url)
+
+    for (const path of [
+      '/.well-known/oauth-authorization-server/id',
+      '/.well-known/openid-configuration/id',
+      '/id/.well-known/openid-configuration',
+    ])
+      expect(await (await fetch(origin + path)).json(), path).toMatchObject({
+        issuer: server.issuer,
+        code_challenge_methods_supported: ['S256'],
+        token_endpoint_auth_methods_supported: expect.arrayContaining(['none']),
+        authorization_response_iss_parameter_supported: true,
+      })
+  })
+
+  test("a page on any origin reads discovery and a self-registered client's answers, and no others", async () => {
+    const server = await startWithAgents()
+    const { clientId: client_id, connect } = await newAgent(server)
+    const { access_token, refresh_token } = await connect({ scope: 'openid' })
+    const own = await mcpClient(server, 'configured').connect({ scope: 'openid notes.read' })
+    const origin = 'http://localhost:6274'
+    const mayRead = ({ headers }) => headers.get('access-control-allow-origin') === origin
+    const reads = async (path, fields) => mayRead(await post(server, `/connect/${path}`, fields, { origin }))
+    const opens = async (path, init = { headers: { origin } }) =>
+      mayRead(await fetch(server.url + path, init))
+    const preflight = { method: 'OPTIONS', headers: { origin, 'access-control-request-method': 'POST' } }
+
+    expect(await opens('/.well-known/oauth-authorization-server')).toBe(true)
+    expect(await opens('/connect/token', preflight)).toBe(true)
+    expect(await reads('token', { client_id, grant_type: 'refresh_token', refresh_token })).toBe(true)
+    expect(await reads('token', { client_id, grant_type: 'password' })).toBe(true)
+    expect(await reads('token', { client_id: `dcr-${'0'.repeat(32)}` })).toBe(true)
+    expect(await reads('userinfo', { access_token })).toBe(true)
+    expect(await reads('revocation', { client_id, token: refresh_token })).toBe(true)
+    expect(await outcomeOf(mcpClient(server, client_id).refresh({ refresh_token }))).toBe('invalid_grant')
+
+    expect(await reads('token', { client_id: 'configured' })).toBe(false)
+    expect(await reads('userinfo', { access_token: own.access_token })).toBe(false)
+    expect(await opens('/connect/introspect', preflight)).toBe(false)
+    expect(await opens('/api/account/me', preflight)).toBe(false)
+
+    await server.restart({ clientRegistration: undefined })
+    const closing = { headers: { origin, ...ownConnection } }
+    expect(await opens('/.well-known/oauth-authorization-server', closing)).toBe(false)
   })
 })
 

@@ -11,6 +11,7 @@ import {
 } from '../../../identity/api-keys/state.js'
 import { noSuchOrganization } from '../../../identity/organizations/access.js'
 import { usesOrganizations } from '../../../identity/organizations/enabled.js'
+import { unlessSelfRegistered } from '../../../identity/self-registration/trust.js'
 import type { Needs } from '../../../identity/services.js'
 import { findUser } from '../../../identity/users/directory.js'
 import type { Records } from '../../../store/index.js'
@@ -196,7 +197,7 @@ async function existing({ store }: Dependencies, id: string): Promise<StoredApiK
 
 async function ownerNamed(services: Dependencies, given: string): Promise<KeyOwner> {
   const [, kind, name = given] = /^(user|client):(.+)$/s.exec(given) ?? []
-  const client = kind === 'user' ? undefined : await services.clients.find(name)
+  const client = kind === 'user' ? undefined : unlessSelfRegistered(await services.clients.find(name))
   const user = kind === 'client' ? undefined : await findUser(services, name)
   // Neither is preferred, because anyone who registers could take a client's id as their username.
   if (client && user) throw new InvalidInput([{ field: 'owner', code: 'AmbiguousOwner' }])

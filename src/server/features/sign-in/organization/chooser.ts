@@ -35,7 +35,7 @@ async function askToChoose(context: RequestContext, services: Services): Promise
   const { signedIn } = context
   const destination = await destinationOf(context, services)
   const { returnUrl } = destination
-  const question = signedIn && (await questionOf(services, signedIn, destination))
+  const question = signedIn && (await questionOf(services, signedIn, destination, context.texts))
   // The destination knows what is missing, and sends the user there.
   if (!signedIn || !question) return context.go(services.urls.origin + returnUrl)
 

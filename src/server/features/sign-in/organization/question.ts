@@ -1,10 +1,12 @@
 import { withQuery } from '../../../core/urls.js'
 import type { Services } from '../../../http/services.js'
 import { checkSignIn } from '../../../identity/requirements/index.js'
+import { appNameOf } from '../../../identity/self-registration/shown-text.js'
 import { resumePath } from '../../../identity/sessions/pending-authorization.js'
 import type { SignedIn } from '../../../identity/sessions/sessions.js'
 import { offersChoice, tenantIn } from '../../../oauth/authorize/request.js'
 import type { Destination } from '../../../oauth/interaction/destination.js'
+import type { Texts } from '../../../platform/i18n/index.js'
 
 /** What waits for the user's choice: an app's authorize request, or a device. */
 export interface Question {
@@ -22,6 +24,7 @@ export async function questionOf(
   services: Services,
   { user, session: { authentication } }: SignedIn,
   { returnUrl, pending, client, request }: Destination,
+  texts: Texts,
 ): Promise<Question | undefined> {
   const { urls } = services
   const mayChangeAccount =
@@ -35,7 +38,7 @@ export async function questionOf(
     return { app: undefined, clientId: undefined, isOptional: false, mayChangeAccount, urlWith }
   }
 
-  const { clientId, clientName = clientId, organization } = client
+  const { clientId, organization } = client
   const asked = { client, prompt: request.words('prompt'), organizationId: request.optional('organization') }
   if (!offersChoice(asked)) return undefined
   const verdict = await checkSignIn(services, {
@@ -53,7 +56,7 @@ export async function questionOf(
 
   const failure = { reason: 'the user chose no organization', isDenial: true }
   return {
-    app: { name: clientName, url: resumePath(services, { ...pending, failure }) },
+    app: { name: appNameOf(client, texts), url: resumePath(services, { ...pending, failure }) },
     clientId,
     isOptional: organization === 'optional',
     mayChangeAccount,

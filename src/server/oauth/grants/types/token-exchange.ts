@@ -74,10 +74,12 @@ const delegationExchange: Grant = async (request, services) => {
   )
   // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
+  const first = act && stored ? await services.clients.find(stored.clientId) : subject.client
   const delegation = {
     act: { sub: await actorOf(request, services), client_id: client.clientId, act },
     notAfter: exp,
     tokenId: newId(),
+    isFromSelfRegistered: first?.selfRegistered !== undefined,
   }
   const grant = newGrant(client, scopes, inherited)
   const ids = {
@@ -146,7 +148,7 @@ async function presentedToken(
 
 function requireEntitlement(
   { client, binding }: TokenRequest,
-  { audiences, claims }: ValidAccessToken,
+  { audiences, claims, client: holder }: ValidAccessToken,
 ): void {
   const wasSentHere = audiences.some(
     (name) => name === client.clientId || client.tokenExchangeAudiences.includes(name),
@@ -154,6 +156,12 @@ function requireEntitlement(
   if (wasSentHere) return
   if (client.tokenExchangeAudiences.length > 0)
     throw unacceptable('subject_token', 'its audience is not in tokenExchangeAudiences')
+  // The user allowed it only the APIs that the consent page named.
+  if (holder.selfRegistered)
+    throw unacceptable(
+      'subject_token',
+      "it is a self-registered client's, and its audience is not in tokenExchangeAudiences",
+    )
   // Otherwise an exchange would turn a stolen token into one that needs no key.
   if (!satisfies(binding, claims.cnf))
     throw unacceptable('subject_token', 'it is bound to a key, and was not meant for this client')

@@ -32,6 +32,11 @@ export const protocol = {
       advice:
         'Er gilt einmal, für eine Minute. Kehren Sie zur App zurück und folgen Sie dort dem Link erneut.',
     },
+    registrationGone: {
+      title: 'Diese App ist hier nicht registriert',
+      advice:
+        'Die Registrierung ist abgelaufen oder wurde entfernt. Entfernen Sie diese Verbindung in der App und fügen Sie sie erneut hinzu.',
+    },
     notAllowed: { title: 'Sie haben keinen Zugriff', advice: 'Mit diesem Konto geht es hier nicht weiter.' },
   },
   consent: {

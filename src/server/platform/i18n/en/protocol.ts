@@ -33,6 +33,11 @@ export const protocol = {
       advice:
         'It works once, for a minute. Go back to the app that you came from, and follow its link again.',
     },
+    registrationGone: {
+      title: 'This app is not registered here',
+      advice:
+        'Its registration has expired or was removed. In the app, remove this connection and add it again.',
+    },
     notAllowed: { title: 'You do not have access', advice: 'This account may not go on from here.' },
   },
   consent: {

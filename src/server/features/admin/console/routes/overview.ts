@@ -1,5 +1,6 @@
 import { inByteOrder } from '../../../../core/names.js'
 import { type Call, callsOf } from '../../../../identity/clients/call-graph.js'
+import { unlessSelfRegistered } from '../../../../identity/self-registration/trust.js'
 import { eachDefinition } from '../../operations/definitions.js'
 import { pageFrom } from '../../operations/paging.js'
 import { boxKeyOf, callsPage, mostDrawnClients } from '../pages/calls.js'
@@ -22,7 +23,7 @@ async function calls({ services, queryParam, paging, show }: ConsoleContext) {
   const registry = services.registry()
   const [search = '', api = ''] = ['client', 'api'].map((name) => queryParam(name)?.trim().toLowerCase())
   const like = queryParam('like')
-  const model = like ? await services.clients.find(like) : undefined
+  const model = like ? unlessSelfRegistered(await services.clients.find(like)) : undefined
   const box = model && boxKeyOf(callsOf(registry, model))
 
   /** Yields the calls of one client at a time, for the clients that have any that pass the filters. */
