@@ -4,6 +4,7 @@ import { addApiKey } from './admin/api-key.js'
 import { addAudit } from './admin/audit.js'
 import { addClient } from './admin/client.js'
 import { addOrganization } from './admin/organization.js'
+import { addSelfRegistered } from './admin/self-registered.js'
 import { addToken } from './admin/token.js'
 import { addUser } from './admin/user.js'
 import { addImport } from './import/import.js'
@@ -33,6 +34,7 @@ for (const addCommand of [
   addUser,
   addOrganization,
   addClient,
+  addSelfRegistered,
   addApiKey,
   addKeys,
   addAudit,

@@ -6,6 +6,10 @@ import { checkConfig } from './config/check.js'
 import type { Config } from './config/schema/settings.js'
 import { createServerClients, type ServerClients } from './features/admin/code/clients.js'
 import { createServerOrganizations, type ServerOrganizations } from './features/admin/code/organizations.js'
+import {
+  createServerSelfRegisteredClients,
+  type ServerSelfRegisteredClients,
+} from './features/admin/code/self-registered-clients.js'
 import { createServerUsers, type ServerUsers } from './features/admin/code/users.js'
 import { stockPageRoutes } from './features/stock-pages/routes.js'
 import { createHttpServer } from './http/server/index.js'
@@ -35,6 +39,8 @@ export interface Server {
   readonly users: ServerUsers
   /** Manages clients, by the same rules as the admin API. */
   readonly clients: ServerClients
+  /** Lists and blocks the clients that registered themselves, by the same rules as the admin API. */
+  readonly selfRegisteredClients: ServerSelfRegisteredClients
   /** Manages organizations, by the same rules as the admin API. */
   readonly organizations: ServerOrganizations
 }
@@ -62,6 +68,7 @@ export async function createServer(config: Config): Promise<Server> {
     guard: node.services.guard,
     users: createServerUsers(fromCode),
     clients: createServerClients(fromCode),
+    selfRegisteredClients: createServerSelfRegisteredClients(fromCode),
     organizations: createServerOrganizations(fromCode),
     close() {
       closed ??= app.close().finally(node.stop)

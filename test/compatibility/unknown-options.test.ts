@@ -36,6 +36,7 @@ async function publicObjects() {
     server: instance,
     'server.users': instance.users,
     'server.clients': instance.clients,
+    'server.selfRegisteredClients': instance.selfRegisteredClients,
     aGuard: guard.createGuard({ schemes: [guard.sharedSecret({ callers: { a: { secrets: secret } } })] }),
     aClient: client.createClient({ baseUrl: authority }),
     aLogin: web.webLogin(app),
@@ -72,6 +73,7 @@ function callsOn({ policy, aGuard }) {
       addSecret: [second('a')],
       removeSecret: [(stray) => ['a', 0, stray]],
     },
+    'server.selfRegisteredClients': { list: [first] },
     policy: {
       principalFrom: [second({ sub: 'a' })],
       policyFrom: [second('anyone'), second(policy.anyone)],
@@ -152,6 +154,7 @@ const withoutOptions = {
   'server.users': `find list setPassword grantRole revokeRole addClaim removeClaim disable enable signOut resetFactors
     delete`,
   'server.clients': 'find list disable enable revokeGrants delete',
+  'server.selfRegisteredClients': 'find block unblock delete blockedHosts blockHost unblockHost',
   policy: `AccessDenied allOf anyOf authorize can check claim client enforce explain field filter listedIn not owner
     organization organizationPermission organizationRole permission related role scheme scope secondFactor tenant toData`,
   guard: 'principalOf',

@@ -150,6 +150,8 @@ async function administration(server) {
     await create('/api-keys', { name: 'leaked', scopes: ['products.read'] }),
   ]
   await api(`DELETE /api-keys/${revoked.id}`)
+  await server.instance.selfRegisteredClients.blockHost('blocked.example')
+  await server.instance.selfRegisteredClients.block('https://agent.example/blocked.json')
   return { apiKey: live.key, revokedApiKey: revoked.key }
 }
 

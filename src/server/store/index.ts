@@ -50,10 +50,13 @@ import { scimMembers } from './repositories/scim/members.js'
 import { scimTokens } from './repositories/scim/tokens.js'
 import { scimUsers } from './repositories/scim/users.js'
 import { seeds } from './repositories/seeds.js'
+import { agentGrants } from './repositories/self-registration/agent-grants.js'
+import { clientBlocks } from './repositories/self-registration/blocks.js'
 import { selfRegisteredClients } from './repositories/self-registration/clients.js'
 import { metadataDocuments } from './repositories/self-registration/documents.js'
 import { initialAccessTokens } from './repositories/self-registration/initial-access-tokens.js'
 import { registrations } from './repositories/self-registration/registrations.js'
+import { selfRegisteredSearch } from './repositories/self-registration/search.js'
 import { sessions } from './repositories/sessions.js'
 import { signingKeys } from './repositories/signing-keys.js'
 import { usedIds } from './repositories/used-ids.js'
@@ -65,10 +68,12 @@ import { webhookQueuing } from './repositories/webhook-queuing.js'
 const repositories = {
   acceptedTerms,
   accessTokens,
+  agentGrants,
   apiKeys,
   aspNetSessions,
   audit,
   changes: changeLog,
+  clientBlocks,
   clients,
   clientStates,
   codes,
@@ -110,6 +115,7 @@ const repositories = {
   seeds,
   selfRegisteredClients,
   metadataDocuments,
+  selfRegisteredSearch,
   sessions,
   signingKeys,
   usedIds,

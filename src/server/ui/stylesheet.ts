@@ -123,6 +123,10 @@ small { display: block; color: var(--soft); font-size: 0.875rem; }
 .entries { margin: 0.25rem 0 0; padding: 0; list-style: none; }
 .entries li { padding: 0.75rem 0; border-bottom: 1px solid var(--rule); }
 .entries :is(dl, .actions) { margin-top: 0.5rem; }
+.agents h3 { margin: 0; overflow: hidden; font-size: 1rem; }
+.agents dl { grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 0.125rem 1rem; font-size: 0.875rem; }
+.agents dd + dt { margin: 0; }
+.agents form { gap: 0.375rem; margin-top: 0.75rem; }
 .actions { display: flex; flex-wrap: wrap; gap: 0.5rem 1rem; align-items: center; }
 .entries .actions form { margin: 0; }
 :is(.notice, .done) + .lead, :is(form, dl) + .menu, search + .entries { margin-top: 1rem; }

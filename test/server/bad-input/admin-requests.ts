@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { operations } from '../../../src/server/features/admin/api/operations.js'
+import { registerClient } from '../../support/client-registration.js'
 import { orders, password, web } from '../../support/server.js'
 import { furnish } from '../features/organizations/site.js'
 
@@ -49,6 +50,7 @@ const exampleFor = (schema) => exampleOf(z.toJSONSchema(schema, { io: 'input', u
 
 /** Makes a record in a collection, and gives what it was made from and its id. */
 export async function addRecord(site, collection) {
+  if (collection === 'self-registered-clients') return { id: (await registerClient(site)).client_id }
   const name = `record-${++made}`
   const document = samples[collection]?.(name)
   const { body } = document ? await site.api(`POST /${collection}`, document) : {}

@@ -86,7 +86,8 @@ export async function consoleAddresses(site, { headers }) {
 
 export async function consoleRequests(site, caller) {
   const collections = ['users', 'clients', 'api-resources', 'api-scopes', 'identity-resources', 'roles']
-  for (const collection of [...collections, 'api-keys', 'invitations']) await addRecord(site, collection)
+  for (const collection of [...collections, 'api-keys', 'invitations', 'self-registered-clients'])
+    await addRecord(site, collection)
 
   const requests = []
   for (const address of await consoleAddresses(site, caller))

@@ -57,7 +57,7 @@ const deliberatelyPublic = {
 const ownAccount = [
   ...['account', 'profile', 'changePassword', 'changeEmail', 'confirmNewEmail', 'devices', 'personalData'],
   ...['deleteAccount', 'factors', 'authenticator', 'addPasskey', 'logins', 'device', 'managedAccount'],
-  ...['userinfo', 'apiMe', 'apiChangePassword', 'apiProviderToken'],
+  ...['userinfo', 'apiMe', 'apiChangePassword', 'apiProviderToken', 'agents', 'apiAgents', 'apiAgent'],
   // features/organizations/isolation.test.ts tries each of these as a stranger.
   ...Object.keys(paths).filter((name) => isSelfService(paths[name])),
 ]

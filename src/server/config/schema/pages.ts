@@ -48,6 +48,7 @@ export const pageNames = [
   ...['secondFactor', 'setUpFactor', 'factors', 'authenticator', 'recoveryCodes'],
   ...['addPasskey', 'passkeySignIn', 'confirmFactorChange'],
   ...['logins', 'providerFailed', 'handoff', 'alreadyDone', 'terms', 'emailCode', 'enterEmailCode'],
+  'agents',
   'chooseOrganization',
   ...['organizations', 'organization', 'organizationSettings', 'organizationMembers', 'organizationMember'],
   ...['organizationInvitations', 'organizationDomains', 'organizationAudit', 'confirmOrganizationChange'],

@@ -1,4 +1,5 @@
 import { scope } from '../../../policy/index.js'
+import { defaultPageSize } from '../../core/cursors.js'
 import { type Fault, requireNoFaults } from '../../core/invalid-input.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { type ApiRequest, apiRoute } from '../../http/api-route.js'
@@ -11,6 +12,7 @@ import { findUserById } from '../../identity/users/directory.js'
 import { connectionOf } from '../../oauth/tokens/verify.js'
 import { actingAs } from '../../store/index.js'
 import type { User } from '../../store/repositories/users.js'
+import { agentInJson, agentsOf, cutOff, hasHadAgents, matching, pageOfAgents } from './agents/agents.js'
 import { changePassword, profileFields } from './own-account.js'
 
 const policy = scope('IdentityServerApi')
@@ -22,6 +24,20 @@ export const accountApiRoutes = (services: Services): Route[] => [
     methods: ['POST'],
     policy,
     handle: (call) => changeOwnPassword(call, services),
+  }),
+  apiRoute(services, {
+    name: 'apiAgents',
+    exists: hasHadAgents(services),
+    methods: ['GET'],
+    policy,
+    handle: (call) => listAgents(call, services),
+  }),
+  apiRoute(services, {
+    name: 'apiAgent',
+    exists: hasHadAgents(services),
+    methods: ['DELETE'],
+    policy,
+    handle: (call) => cutOffAgent(call, services),
   }),
 ]
 
@@ -57,13 +73,7 @@ async function changeOwnPassword(call: ApiRequest, services: Services): Promise<
   requireNoFaults(Object.entries({ currentPassword, newPassword }).flatMap(textFaults))
 
   const { gid, sid } = call.principal.claims
-  const actor = {
-    userId: user.id,
-    clientId: call.principal.clientId,
-    address: call.address,
-    requestId: call.id,
-  }
-  await changePassword(actingAs(services, { via: 'api', ...actor }), user, {
+  await changePassword(actingAs(services, actorOf(call)), user, {
     currentPassword: String(currentPassword),
     newPassword: String(newPassword),
     ipAddress: call.address,
@@ -71,6 +81,34 @@ async function changeOwnPassword(call: ApiRequest, services: Services): Promise<
   })
   call.note({ event: 'password changed' })
 }
+
+/** A connection's token is confined to its organization, and the user's agents could tell of their other ones. */
+async function ownerOfAgents(call: ApiRequest, services: Services): Promise<string> {
+  const user = await callerOf(call, services)
+  if (!(await connectionOf(services, call.principal.claims))) return user.id
+  throw new OAuthError('access_denied', 'a token from single sign-on cannot see agents', { status: 403 })
+}
+
+async function listAgents(call: ApiRequest, services: Services): Promise<object> {
+  const query = new URLSearchParams(call.query)
+  const all = await agentsOf(services, await ownerOfAgents(call, services))
+  const found = matching(all, query.get('search') ?? '')
+  const { items, nextCursor } = pageOfAgents(found, query.get('cursor') ?? '', defaultPageSize)
+  return { items: items.map(agentInJson), nextCursor }
+}
+
+/** An agent that is gone already is no error, so that the request can be sent again. */
+async function cutOffAgent(call: ApiRequest, services: Services): Promise<undefined> {
+  const userId = await ownerOfAgents(call, services)
+  const chosen = (await agentsOf(services, userId)).filter(
+    ({ clientId }) => clientId === call.pathParams.agent,
+  )
+  await cutOff(actingAs(services, actorOf(call)), userId, chosen)
+  call.note({ event: 'agent cut off' })
+}
+
+const actorOf = ({ principal: { subject: userId, clientId }, address, id: requestId }: ApiRequest) =>
+  ({ via: 'api', userId, clientId, address, requestId }) as const
 
 function textFaults([field, value]: [string, unknown]): Fault[] {
   if (typeof value === 'string') return []

@@ -1,6 +1,7 @@
 import type { Texts } from '../../platform/i18n/index.js'
 import { Done, Form, filled, NextLink } from '../../ui/fields.js'
 import { type FormTarget, view } from '../../ui/view.js'
+import { type AgentList, Agents } from './agents/page.js'
 
 export type Setting = keyof Texts['account']['links']
 
@@ -25,6 +26,8 @@ interface Overview extends FormTarget {
   /** This is set if the session came from an organization's connection, and so shows and changes little. */
   readonly ownSignInUrl: string | undefined
   readonly apps: readonly App[]
+  /** The newest agents. `url` leads to all of them. */
+  readonly agents: (AgentList & { readonly url: string }) | undefined
   readonly signOutAction: string
 }
 
@@ -77,6 +80,7 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
         ) : (
           <Apps {...overview} t={t.apps} />
         )}
+        {overview.agents && <NewestAgents list={overview.agents} texts={texts} />}
       </>
     ),
   }
@@ -101,5 +105,14 @@ const Apps = ({ apps, action, hidden, t }: Overview & { readonly t: Texts['accou
         </li>
       ))}
     </ul>
+  </>
+)
+
+const NewestAgents = ({ list, texts }: { list: NonNullable<Overview['agents']>; texts: Texts }) => (
+  <>
+    <h2>{texts.agents.title}</h2>
+    <p class="lead">{list.count === 0 ? texts.agents.none : texts.agents.lead}</p>
+    <Agents list={list} texts={texts} />
+    {list.count > 1 && <NextLink url={list.url} label={texts.agents.showAll(list.count)} />}
   </>
 )

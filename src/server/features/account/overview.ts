@@ -11,6 +11,8 @@ import { unlessSelfRegistered } from '../../identity/self-registration/trust.js'
 import { scopeLabels } from '../../oauth/consent/scope-texts.js'
 import { appsWithAccess, withdrawAccess } from '../../oauth/consent/withdrawal.js'
 import type { User } from '../../store/repositories/users.js'
+import { agentsAmong } from './agents/agents.js'
+import { agentsOnOverview } from './agents/route.js'
 import { accountPage, type Setting } from './overview-page.js'
 import { offeredSettings } from './settings.js'
 
@@ -50,7 +52,11 @@ async function overview(
 
   const { path, form } = accountLinks(services, context)
   const { action, hidden } = form('account')
-  const apps = isConfined ? [] : await appsWithAccess(services, user.id)
+  const grants = isConfined ? [] : await services.store.grants.of(user.id)
+  const apps = isConfined ? [] : await appsWithAccess(services, user.id, grants)
+  const agents = isConfined
+    ? undefined
+    : agentsOnOverview(context, services, await agentsAmong(services, grants))
   const settings: Setting[] = isConfined ? ['organizations'] : await offeredSettings(services, user)
   return context.show(
     accountPage({
@@ -73,6 +79,7 @@ async function overview(
         name: clientName,
         access: scopeLabels(scopes, context.texts),
       })),
+      agents: agents && { ...agents, url: path('agents') },
       signOutAction: services.urls.path('logout'),
     }),
   )

@@ -4,14 +4,17 @@ import type { Needs } from '../../identity/services.js'
 import { appsWithAccess } from '../../oauth/consent/withdrawal.js'
 import type { Position } from '../../store/repositories/organizations/listing.js'
 import type { User } from '../../store/repositories/users.js'
+import { agentInJson, agentsAmong } from './agents/agents.js'
 
 /** Returns everything that the server stores about a user, except secrets and their hashes. */
 export async function personalDataOf(
-  services: Needs<'store' | 'registry' | 'clients'>,
+  services: Needs<'store' | 'settings' | 'registry' | 'clients' | 'clock'>,
   user: User,
 ): Promise<object> {
   const sessions = await services.store.sessions.of(user.id)
-  const apps = await appsWithAccess(services, user.id)
+  const grants = await services.store.grants.of(user.id)
+  const apps = await appsWithAccess(services, user.id, grants)
+  const agents = await agentsAmong(services, grants)
   const terms = await services.store.acceptedTerms.of(user.id)
   const organizations = await membershipsOf(services, user.id)
   const managed = user.managedBy ? await services.store.managedAccounts.ofUser(user.id) : undefined
@@ -35,6 +38,7 @@ export async function personalDataOf(
       amr,
     })),
     apps: apps.map(({ client, scopes }) => ({ clientId: client.clientId, scopes: scopes.names })),
+    ...(agents.length > 0 && { agents: agents.map(agentInJson) }),
     ...(organizations.length > 0 && { organizations }),
     ...(provisioned && { scim: provisioned.attributes }),
     ...(terms.length > 0 && {

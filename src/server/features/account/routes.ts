@@ -1,5 +1,6 @@
 import type { Route } from '../../http/route.js'
 import type { Services } from '../../http/services.js'
+import { agentsRoute } from './agents/route.js'
 import { accountApiRoutes } from './api.js'
 import { emailChangeRoutes } from './email-change-routes.js'
 import { factorRoutes } from './factors/overview.js'
@@ -14,6 +15,7 @@ export const accountRoutes = (services: Services): Route[] => [
   ...accountSettingRoutes(services),
   ...emailChangeRoutes(services),
   ...factorRoutes(services),
+  agentsRoute(services),
   loginsRoute(services),
   managedAccountRoute(services),
   ...accountApiRoutes(services),

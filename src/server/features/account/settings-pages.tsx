@@ -2,6 +2,7 @@ import type { ProfileField } from '../../config/schema/accounts.js'
 import type { Fault } from '../../core/invalid-input.js'
 import type { SignedInDevice } from '../../identity/sessions/devices.js'
 import type { Texts } from '../../platform/i18n/index.js'
+import { deviceName } from '../../ui/device-name.js'
 import {
   errorOf,
   Field,
@@ -86,10 +87,6 @@ interface Devices extends SettingForm {
   readonly more: number
   /** Devices that are signed in by the old server's cookie are not listed until they come here. */
   readonly mayHaveUnlisted?: boolean
-}
-
-function deviceName({ browser, system }: SignedInDevice, { account: { devices } }: Texts): string {
-  return browser && system ? devices.name(browser, system) : (browser ?? system ?? devices.unknown)
 }
 
 export const devicesPage = view(

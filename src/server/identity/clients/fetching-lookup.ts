@@ -1,6 +1,7 @@
 import type { Needs } from '../../platform/services.js'
 import { selfRegisteredClient } from '../self-registration/client.js'
 import type { ClientDocuments } from '../self-registration/documents/index.js'
+import { blockCovering, hostsOf } from '../self-registration/hosts.js'
 import { sourceOf } from '../self-registration/sources.js'
 import type { Clients } from './clients.js'
 import type { RegisteredClient, Registry } from './registry.js'
@@ -35,6 +36,7 @@ export async function findOrFetchClient(
   }
 
   const metadata = await clientDocuments.findNew(clientId, address)
+  if (blockCovering(registry().blockedHosts, hostsOf(clientId, metadata.redirect_uris))) return undefined
   // An earlier client of this id may have been revoked.
   const version = (await store.clientStates.of([clientId])).get(clientId)?.version ?? 1
   return { ...selfRegisteredClient(options, clientId, { source: 'document', metadata }), version }

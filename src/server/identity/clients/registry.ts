@@ -33,6 +33,8 @@ export interface Registry extends Resources {
   readonly usesOrganizations: boolean
   /** The digests of the redirect origins of the config's clients. */
   readonly configuredRedirectOrigins: ReadonlySet<string>
+  /** No self-registered client may have its document or a redirect URI on these hosts, or on their subdomains. */
+  readonly blockedHosts: ReadonlySet<string>
   /** One message for each name that is in both the config and the database. The config's entry counts. */
   readonly conflicts: readonly string[]
 }
@@ -42,14 +44,20 @@ export const unreadableIn = ({ unreadable }: Registry): string[] =>
   unreadable.map(({ kind, name }) => invalidEntry(kind, name))
 
 /** With none of these, only the config is read. */
-type Source = Partial<Pick<Records, 'definitions' | 'clients' | 'clientStates' | 'selfRegisteredClients'>>
+type Source = Partial<
+  Pick<Records, 'definitions' | 'clients' | 'clientStates' | 'selfRegisteredClients' | 'clientBlocks'>
+>
 
 /** Neither this nor a reload takes longer as the database gains clients. */
 export async function openRegistry(settings: Settings, store: Source, report: Report) {
   let resources = await loadResources(settings, store)
   let configured = await loadConfiguredClients(settings.clients, store)
   let registry = await withClientSummary(settings, store, resources, configured)
-  const selfRegistered = createSelfRegisteredClients(settings, store.selfRegisteredClients)
+  const selfRegistered = createSelfRegisteredClients(
+    settings,
+    store.selfRegisteredClients,
+    () => resources.blockedHosts,
+  )
   const clients = createClients(() => configured, store.clients, selfRegistered, report)
 
   return {
@@ -114,7 +122,8 @@ async function withClientSummary(
   }
 }
 
-async function loadResources(settings: Settings, { definitions }: Source) {
+async function loadResources(settings: Settings, { definitions, clientBlocks }: Source) {
+  const blocks = settings.clientRegistration && (await clientBlocks?.hosts())
   const stored = readDefinitions((await definitions?.list()) ?? [], settings)
   const identityResources = [...stored.identityResources, ...settings.identityResources]
   const apiScopes = [...stored.apiScopes, ...settings.apiScopes]
@@ -145,6 +154,7 @@ async function loadResources(settings: Settings, { definitions }: Source) {
     ]),
     apiResources,
     roles: [...stored.roles, ...settings.roles],
+    blockedHosts: new Set(blocks?.map(({ host }) => host)),
     conflicts: stored.conflicts,
     unreadable: stored.unreadable,
   }

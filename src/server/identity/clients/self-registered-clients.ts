@@ -1,8 +1,9 @@
 import type { Settings } from '../../config/schema/settings.js'
 import type { Records } from '../../store/index.js'
 import { selfRegisteredClient } from '../self-registration/client.js'
+import { blockCovering, hostsOf } from '../self-registration/hosts.js'
 import { storedMetadata } from '../self-registration/metadata.js'
-import { isOnDocumentHost, isSourceOn, sourceOf } from '../self-registration/sources.js'
+import { isAdmitted } from '../self-registration/sources.js'
 import { createLookupCache } from './lookup-cache.js'
 import type { RegisteredClient } from './registry.js'
 
@@ -13,6 +14,7 @@ type Repository = Records['selfRegisteredClients']
 interface Entry {
   readonly client: NonNullable<Known>
   readonly expiresAt: number | undefined
+  readonly hosts: readonly string[]
 }
 
 export interface SelfRegisteredClients {
@@ -29,6 +31,7 @@ export interface SelfRegisteredClients {
 export function createSelfRegisteredClients(
   settings: Settings,
   stored: Repository | undefined,
+  blockedHosts: () => ReadonlySet<string>,
 ): SelfRegisteredClients {
   const { clientRegistration: options, clock = Date.now } = settings
 
@@ -37,9 +40,9 @@ export function createSelfRegisteredClients(
     if (!row || !options) return undefined
     const { source, secretHash, version, expiresAt } = row
     const metadata = row.blocked ? undefined : storedMetadata(row.metadata)
-    if (!metadata) return { client: 'disabled', expiresAt }
+    if (!metadata) return { client: 'disabled', expiresAt, hosts: [] }
     const client = selfRegisteredClient(options, clientId, { source, metadata }, secretHash)
-    return { client: { ...client, version }, expiresAt }
+    return { client: { ...client, version }, expiresAt, hosts: hostsOf(clientId, metadata.redirect_uris) }
   }
 
   const unlessExpired = (entry: Entry | undefined): Known =>
@@ -51,15 +54,15 @@ export function createSelfRegisteredClients(
     ({ expiresAt }) => expiresAt === undefined,
   )
 
+  /** A document on a blocked host counts as disabled even if it has no row, so that nobody fetches it. */
+  const known = (clientId: string, entry: Entry | undefined): Known =>
+    blockCovering(blockedHosts(), entry?.hosts ?? hostsOf(clientId)) ? 'disabled' : unlessExpired(entry)
+
   return {
-    mayHave(clientId) {
-      const source = options && sourceOf(clientId)
-      if (source === 'document' && !isOnDocumentHost(settings, clientId)) return false
-      return source !== undefined && isSourceOn(settings, source)
-    },
-    find: async (clientId) => unlessExpired(await cache.get(clientId)),
+    mayHave: (clientId) => isAdmitted(settings, clientId),
+    find: async (clientId) => known(clientId, await cache.get(clientId)),
     findIn: async (repository, clientId) =>
-      unlessExpired(cache.peek(clientId) ?? (await load(repository, clientId))),
+      known(clientId, cache.peek(clientId) ?? (await load(repository, clientId))),
     forget: cache.forget,
   }
 }

@@ -28,7 +28,9 @@ export interface Scopes {
   readonly limitedTo?: readonly string[] | undefined
 }
 
-function isAllowed(registry: Resources, client: Client, name: string): boolean {
+type Allowance = Pick<Client, 'allowedScopes' | 'allowOfflineAccess'>
+
+function isAllowed(registry: Resources, client: Allowance, name: string): boolean {
   if (name === offlineAccess) return client.allowOfflineAccess
   return (
     client.allowedScopes.includes(name) &&
@@ -53,7 +55,7 @@ export function allowedScopes(registry: Resources, client: Client, names: readon
 }
 
 /** Like `allowedScopes`, but it leaves out what cannot be read. It is for lists, and never for granting. */
-export function shownScopes(registry: Resources, client: Client, names: readonly string[]): Scopes {
+export function shownScopes(registry: Resources, client: Allowance, names: readonly string[]): Scopes {
   const allowed = names.filter((name) => isAllowed(registry, client, baseNameOf(registry, name)))
   const baseNames = allowed.map((name) => baseNameOf(registry, name))
   return {

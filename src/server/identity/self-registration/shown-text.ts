@@ -2,7 +2,7 @@ import { hash } from 'node:crypto'
 import type { Client } from '../../config/schema/client.js'
 import type { Texts } from '../../platform/i18n/index.js'
 
-const longestName = 60
+export const longestName = 60
 
 /** Makes a stranger's text safe to show: one short line, with nothing that hides, reorders or covers other text. */
 export function harmlessText(given: string, longest: number): string {

@@ -38,3 +38,10 @@ export const takesSelfRegistered = (settings: Pick<Settings, 'clientRegistration
 /** Whether the id has the form that the registration endpoint gives out. The client may be long gone. */
 export const isRegisteredId = (settings: Pick<Settings, 'clientRegistration'>, clientId: string): boolean =>
   isSourceOn(settings, 'registration') && sourceOf(clientId) === 'registration'
+
+/** Whether the config admits a client of this id at present. If not, its row and its grants wait until it does. */
+export function isAdmitted(settings: Pick<Settings, 'clientRegistration'>, clientId: string): boolean {
+  const source = settings.clientRegistration && sourceOf(clientId)
+  if (source === 'document' && !isOnDocumentHost(settings, clientId)) return false
+  return source !== undefined && isSourceOn(settings, source)
+}

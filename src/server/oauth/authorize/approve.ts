@@ -2,8 +2,10 @@ import type { Query } from '../../core/urls.js'
 import { idTokenAlgorithm } from '../../identity/clients/algorithms.js'
 import type { AcceptedSignIn } from '../../identity/requirements/index.js'
 import type { Services } from '../../identity/services.js'
+import { deviceOf } from '../../identity/sessions/devices.js'
 import { appRememberedUntil } from '../../identity/sessions/lifetimes.js'
 import { halfHash } from '../../platform/keys/algorithms.js'
+import type { AgentApproval } from '../../store/repositories/grants.js'
 import type { Session } from '../../store/repositories/sessions.js'
 import { createIdToken } from '../tokens/id-token.js'
 import { newGrant, userClaimsFor } from '../tokens/issuance.js'
@@ -24,6 +26,7 @@ export async function approve(
     authentication: signIn.authentication,
     sessionId: session.id,
     tenant,
+    agent: client.selfRegistered && agentApproval(redirectUri, session),
   })
   const stateHash = state && halfHash(state, idTokenAlgorithm(services, client))
   const codeExpiry = services.clock() + client.authorizationCodeLifetime * 1000
@@ -50,4 +53,9 @@ export async function approve(
     expires_in: tokens?.expires_in,
     scope: scopes.names.join(' '),
   }
+}
+
+function agentApproval(redirectUri: string, session: Session): AgentApproval {
+  const { browser, system } = deviceOf(session)
+  return { redirectUri, browser, system }
 }

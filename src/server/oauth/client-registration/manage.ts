@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import { isSameSecret } from '../../../wire/constant-time.js'
 import type { ClientMetadata } from '../../config/schema/client-registration.js'
 import { OAuthError } from '../../core/oauth-error.js'
+import { refuseBlockedHosts } from '../../identity/self-registration/hosts.js'
 import {
   invalidMetadata,
   readClientMetadata,
@@ -33,6 +34,7 @@ export async function updateClient(context: RegistrationContext, clientId: strin
   const authenticated = await authenticate(context, clientId)
   const given = context.body()
   const metadata = readClientMetadata(given)
+  refuseBlockedHosts(services.registry().blockedHosts, metadata)
   requireOwnCredentials(authenticated, Object(given))
   const updated = { ...authenticated, metadata }
   if (changedMembers(authenticated.metadata, metadata).length === 0)

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { isSameSecret } from '../../../wire/constant-time.js'
+import { refuseBlockedHosts } from '../../identity/self-registration/hosts.js'
 import { readClientMetadata } from '../../identity/self-registration/metadata.js'
 import { newRegisteredId } from '../../identity/self-registration/sources.js'
 import { clientInformation, secretHashOf, tokenHashOf } from './client-information.js'
@@ -17,6 +18,7 @@ export async function registerClient(context: RegistrationContext) {
   const initial = await initialAccessTokenOf(context)
   note({ initialAccessToken: initial?.id })
   const metadata = readClientMetadata(context.body())
+  refuseBlockedHosts(services.registry().blockedHosts, metadata)
   await limits.requireRoom()
   const count = limits.admitRegistration(address, initial?.id)
 

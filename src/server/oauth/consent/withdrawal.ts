@@ -1,14 +1,16 @@
 import { shownScopes } from '../../identity/resources/scopes.js'
 import type { Needs } from '../../identity/services.js'
 import { type EndingServices, endInBatches } from '../../identity/sessions/ending.js'
+import type { StoredGrant } from '../../store/repositories/grants.js'
 import type { ConsentRequest } from './decision.js'
 
-/** Lists the apps that have a remembered consent or a live grant from the user, with their scopes. */
+/** Lists the apps that have a remembered consent or a live grant from the user, with their scopes. Agents are left out. */
 export async function appsWithAccess(
   { store, registry, clients }: Needs<'store' | 'registry' | 'clients'>,
   userId: string,
+  grants: readonly StoredGrant[],
 ): Promise<ConsentRequest[]> {
-  const approvals = [...(await store.consents.of(userId)), ...(await store.grants.of(userId))]
+  const approvals = [...(await store.consents.of(userId)), ...grants.filter(({ agent }) => !agent)]
   const clientIds = [...new Set(approvals.map(({ clientId }) => clientId))].sort()
   return (await Promise.all(clientIds.map(clients.find))).flatMap((client) => {
     if (!client) return []

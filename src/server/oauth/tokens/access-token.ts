@@ -1,7 +1,7 @@
 import type { Claims } from '../../config/schema/values.js'
 import { newId } from '../../core/ids.js'
 import { issuerNameOf } from '../../core/issuer-name.js'
-import { invalidScope } from '../../core/oauth-error.js'
+import { invalidGrant, invalidScope } from '../../core/oauth-error.js'
 import { mergeClaims } from '../../identity/claims/claim-sets.js'
 import { type ClaimedOrganization, withOrganization } from '../../identity/claims/organization-claims.js'
 import { clientClaims, scopeClaims } from '../../identity/claims/service-claims.js'
@@ -17,7 +17,7 @@ import { requireLiveOwner } from './organization.js'
 type Dependencies = Needs<'settings' | 'keys' | 'registry' | 'clock' | 'store'>
 
 export async function createAccessToken(services: Dependencies, issuance: Issuance, userClaims: Claims) {
-  const { client, signIn } = issuance
+  const { client, grant, signIn } = issuance
   const organization =
     signIn || client.organizationId === undefined
       ? signIn?.organization
@@ -27,6 +27,9 @@ export async function createAccessToken(services: Dependencies, issuance: Issuan
   const token = await (isReference
     ? services.store.accessTokens.issueReference(claims)
     : sign(services, issuance, claims))
+  // This write also decides a race with the user's cut: either it fails, or the revocation is later than the token.
+  if (grant.agent && !(await services.store.agentGrants.recordToken(grant.id, claims.exp * 1000)))
+    throw invalidGrant('grant revoked')
   return { token, lifetime: claims.exp - claims.iat }
 }
 

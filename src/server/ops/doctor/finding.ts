@@ -14,7 +14,11 @@ export interface Examined {
   readonly store?:
     | Pick<
         Records,
+        | 'agentGrants'
         | 'connections'
+        | 'initialAccessTokens'
+        | 'registrations'
+        | 'selfRegisteredSearch'
         | 'diagnostics'
         | 'organizationDiagnostics'
         | 'organizations'

@@ -5,6 +5,7 @@ import type { Needs } from '../../identity/services.js'
 import { accountFindings } from './accounts.js'
 import { aspNetCookieFindings } from './aspnet-cookies.js'
 import { audienceFindings, clientScopeFindings } from './audiences.js'
+import { clientRegistrationFindings } from './client-registration.js'
 import { connectionFindings } from './connections.js'
 import { directoryFindings } from './directories.js'
 import { clientFapiFindings, fapiFindings } from './fapi.js'
@@ -46,6 +47,7 @@ const checks: readonly Check[] = [
   aspNetCookieFindings,
   samlFindings,
   connectionFindings,
+  clientRegistrationFindings,
   mailFindings,
   directoryFindings,
   lookFindings,

@@ -22,7 +22,7 @@ export function* lifetimeFindings({ settings }: Examined): Iterable<Finding> {
   yield* tooLong('accounts', 'rememberMeLifetime', settings.accounts.rememberMeLifetime, year)
 }
 
-function* tooLong(subject: string, key: string, seconds: number, longest: number): Iterable<Finding> {
+export function* tooLong(subject: string, key: string, seconds: number, longest: number): Iterable<Finding> {
   if (seconds <= longest) return
   const message = `Its ${key} is ${duration(seconds)}, and what is stolen works as long.`
   yield warning('long-lifetime', subject, message, `Lower it to ${longest} seconds or less.`)

@@ -1,6 +1,7 @@
 import type { RegistrationSource } from '../../config/schema/client-registration.js'
 
 export interface SelfRegistrationTables {
+  blocked_hosts: { host: string; created_at: number }
   self_registered_clients: {
     client_id: string
     source: RegistrationSource

@@ -97,6 +97,9 @@ export interface Tables extends OrganizationTables, ScimTables, SelfRegistration
     revoked: Flag
     created_at: number
     expires_at: number
+    /** Only an agent's grant has these two. */
+    last_token_at?: number | null
+    tokens_expire_at?: number | null
   }
   codes: { hash: string; grant_id: string; request: string; spent_at: number | null; expires_at: number }
   refresh_tokens: { hash: string; grant_id: string; spent_at: number | null; expires_at: number }

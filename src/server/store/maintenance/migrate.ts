@@ -35,6 +35,7 @@ import { connections } from '../migrations/0030-connections.js'
 import { selfRegisteredClients } from '../migrations/0031-self-registered-clients.js'
 import { initialAccessTokens } from '../migrations/0032-initial-access-tokens.js'
 import { securityProfiles } from '../migrations/0033-security-profiles.js'
+import { agents } from '../migrations/0034-agents.js'
 
 interface Migration extends Record<Sql['dialect'], string> {
   /** Writes rows that SQL cannot derive. It is today's code, so it runs after every script. */
@@ -76,6 +77,7 @@ export const migrations: readonly (string | Migration)[] = [
   selfRegisteredClients,
   initialAccessTokens,
   securityProfiles,
+  agents,
 ]
 
 export const currentFormat = migrations.length

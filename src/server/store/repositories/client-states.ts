@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { among } from '../engine/bulk.js'
-import type { Sql } from '../engine/sql.js'
+import type { Sql, Transaction } from '../engine/sql.js'
 import { exchanges } from './exchanges.js'
 
 export interface ClientState {
@@ -36,7 +36,9 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
   },
 
   addedToConfig: (clientId: string, securityProfile?: string): Promise<void> =>
-    transaction(async ({ db, announce }) => {
+    transaction(async (inTransaction) => {
+      const { db, announce } = inTransaction
+      await dropSelfRegistered(inTransaction, clientId)
       const state = { in_config: 1, security_profile: securityProfile ?? null } as const
       await db
         .insertInto('client_states')
@@ -71,3 +73,14 @@ export const clientStates = ({ db, dialect, transaction }: Sql) => ({
       record({ type: 'client.revoked', clientId })
     }),
 })
+
+/**
+ * Deletes the self-registered client of this id, and revokes all that it was issued. An admin's new client calls
+ * this too, or it would inherit the other's grants. Returns false if there is none.
+ */
+export async function dropSelfRegistered(transaction: Transaction, clientId: string): Promise<boolean> {
+  const row = transaction.db.deleteFrom('self_registered_clients').where('client_id', '=', clientId)
+  if ((await row.executeTakeFirstOrThrow()).numDeletedRows === 0n) return false
+  await clientStates(transaction).revoke(clientId, { stays: true, isSelfRegistered: true })
+  return true
+}

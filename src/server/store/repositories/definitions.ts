@@ -2,6 +2,7 @@ import type { Details, Occurrence } from '../../core/audit-event.js'
 import type { Sql, Transaction } from '../engine/sql.js'
 import type { DefinitionKind } from '../engine/tables.js'
 import { definitionDifferences } from './audit-differences.js'
+import { dropSelfRegistered } from './client-states.js'
 import { clientChanged, parseDocument } from './clients.js'
 
 /** A client, scope or resource that lives in the database, written as it would be in the config file. */
@@ -65,6 +66,7 @@ export const definitions = ({ db, transaction }: Sql) => ({
     transaction(async (inside) => {
       const text = JSON.stringify(document)
       const before = await documentOf(inside, kind, name)
+      if (kind === 'clients' && !before) await dropSelfRegistered(inside, name)
       await inside.db
         .insertInto('definitions')
         .values({ kind, name, document: text })

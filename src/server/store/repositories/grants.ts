@@ -25,6 +25,15 @@ export interface StoredGrant {
   readonly claims?: Claims | undefined
   /** This is set when the first refresh token is issued. */
   readonly offline?: OfflineTerms | undefined
+  /** This marks the grant of a self-registered client, which its user knows as an agent. */
+  readonly agent?: AgentApproval | undefined
+}
+
+/** The client can change its metadata later, and the session may end, so the grant keeps these. */
+export interface AgentApproval {
+  readonly redirectUri: string
+  readonly browser?: string | undefined
+  readonly system?: string | undefined
 }
 
 export interface OfflineTerms {

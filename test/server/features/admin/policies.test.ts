@@ -4,6 +4,7 @@ import { operations } from '../../../../src/server/features/admin/api/operations
 import { consolePages } from '../../../../src/server/features/admin/console/routes/serve.js'
 import { policies } from '../../../../src/server/features/admin/operations/policies.js'
 import { startAdminApi, usersWithPasswords } from '../../../support/admin-api.js'
+import { openRegistration, registerClient } from '../../../support/client-registration.js'
 import { startReceiver } from '../../platform/webhooks/receiver.js'
 import { scimClient } from '../scim/site.js'
 import { signInTo } from './console/admin.js'
@@ -20,7 +21,12 @@ function withhold(isWithheld) {
 }
 
 async function startBoth(more = {}) {
-  const { server, api } = await startAdminApi({ users: usersWithPasswords, organizations: [acme], ...more })
+  const { server, api } = await startAdminApi({
+    users: usersWithPasswords,
+    organizations: [acme],
+    clientRegistration: openRegistration,
+    ...more,
+  })
   const { open } = await signInTo(server)
   const { csrf } = (await open('/roles/new')).values
   const submit = (path) => open(path, { method: 'POST', body: new URLSearchParams({ csrf }) })
@@ -82,6 +88,7 @@ test('a policy for reading guards no change', async () => {
     'identity-resources': 'roles',
     'api-keys': keyId,
     webhooks: delivery.id,
+    'self-registered': (await registerClient(server)).client_id,
     organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}&token=${scim.id}&group=${group}&connection=${connection.id}`,
   }
   const changing = []

@@ -5,6 +5,7 @@ import { consolePages } from '../../../../src/server/features/admin/console/rout
 import { withConnection } from '../../../../src/server/store/engine/connect.js'
 import { buildSchema } from '../../../../src/server/store/maintenance/migrate.js'
 import { adminApi, adminConfig, usersWithPasswords } from '../../../support/admin-api.js'
+import { openRegistration } from '../../../support/client-registration.js'
 import { freshDatabase } from '../../../support/database.js'
 import { startMailingServer } from '../../../support/mail.js'
 import { serviceTokens, signIn, userTokens } from '../../../support/oauth.js'
@@ -18,6 +19,7 @@ const sam = { id: 'u-sam', username: 'sam', password, roles: [support] }
 const config = {
   ...adminConfig,
   users: [...usersWithPasswords, sam],
+  clientRegistration: openRegistration,
   organizations: [{ id: 'u-ada', name: 'Acme', members: [{ user: 'ada' }, { user: 'root' }] }],
 }
 const apiAsSam = async (server) =>
@@ -38,9 +40,11 @@ test('in the API, support helps an ordinary user, and does nothing else', async 
   const readsOrganizations = operations
     .filter(({ method, path }) => method === 'GET' && path.startsWith('/organizations'))
     .map(({ id }) => id)
+  const readsClients = ['getSelfRegisteredClient', 'listBlockedHosts', 'listSelfRegisteredClients']
   expect(await openFor('u-ada')).toEqual(
     [
       ...readsOrganizations,
+      ...readsClients,
       ...['endSession', 'exportAuditEvents', 'getUser', 'liftLockout', 'listAuditEvents', 'listGrants'],
       ...[
         'listSessions',
@@ -52,7 +56,9 @@ test('in the API, support helps an ordinary user, and does nothing else', async 
       ],
     ].sort(),
   )
-  expect(await openFor('u-root')).toEqual(['getUser', 'listUsers', ...readsOrganizations].sort())
+  expect(await openFor('u-root')).toEqual(
+    ['getUser', 'listUsers', ...readsOrganizations, ...readsClients].sort(),
+  )
   expect((await api('GET /users/u-root')).body).toEqual({ id: 'u-root', username: 'root' })
   for (const filter of ['', '?userId=deleted', '?userId=u-ada&userId=u-root', '?clientId=web'])
     expect((await api(`GET /audit-events${filter}`)).status, filter).toBe(403)
@@ -91,7 +97,8 @@ test('in the console, support opens only the pages of an ordinary user, and is s
     '/members',
     '/scim',
   ].map((tab) => `/organizations${tab}`)
-  const lists = ['', '/console.css', ...tabs, '/sessions', '/users']
+  const clients = ['', '/hosts', '/show'].map((page) => `/self-registered${page}`)
+  const lists = ['', '/console.css', ...tabs, ...clients, '/sessions', '/users']
   expect(await openFor('u-root')).toEqual(lists)
   expect((await openFor('u-ada')).filter((path) => !lists.includes(path))).toEqual([
     ...[

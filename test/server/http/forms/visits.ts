@@ -3,6 +3,7 @@ import { expect } from 'vitest'
 import { assignAccount } from '../../../../src/server/identity/managed-accounts/handing-over.js'
 import { vouchForDomain } from '../../../../src/server/identity/organizations/domains.js'
 import { overwrite } from '../../../support/admin-api.js'
+import { approvedTokens, registerClient } from '../../../support/client-registration.js'
 import { tickUntil } from '../../../support/mail.js'
 import { userTokens } from '../../../support/oauth.js'
 import { password } from '../../../support/server.js'
@@ -51,6 +52,10 @@ const pageVisits = {
   async devices(site, { browser, username }) {
     await userTokens(site, username)
     return opened(browser, '/account/devices')
+  },
+  async agents(site, { browser, username }) {
+    for (const _agent of [1, 2]) await approvedTokens(site, await registerClient(site), username)
+    return opened(browser, '/account/agents')
   },
   async authenticator(site, { browser }) {
     const page = await browser.open('/account/factors/authenticator')
@@ -163,6 +168,11 @@ async function visitOrganizationInConsole(site, { browser }, path) {
 export async function visitConsole(site, path) {
   const { browser } = await newCaller(site, 'admin')
   if (path.startsWith('/organizations/')) return visitOrganizationInConsole(site, { browser }, path)
+  if (path.startsWith('/self-registered/')) {
+    const { client_id: id } = await registerClient(site)
+    if (path.endsWith('/unblock')) await site.instance.selfRegisteredClients.block(id)
+    return opened(browser, `/admin${path}?id=${id}`)
+  }
   const { id, pages } = await recordIn(site, path.split('/')[1])
   const { query, typed } = consoleValues[path] ?? {}
   const links = []

@@ -4,6 +4,7 @@ import { allRoutes } from '../../../../src/server/app/routes.js'
 import { startNode } from '../../../../src/server/app/start.js'
 import { checkConfig } from '../../../../src/server/config/check.js'
 import { paths } from '../../../../src/server/core/urls.js'
+import { openRegistration } from '../../../support/client-registration.js'
 import { tickUntil } from '../../../support/mail.js'
 import {
   answerIn,
@@ -67,7 +68,10 @@ test("a connection's session gets tokens for its own organization alone, without
 })
 
 test("it opens no page of the account's, and learns nothing of the user's other organizations", async () => {
-  const site = await startWithAda({}, { organizationOptions: { creation: 'open' } })
+  const site = await startWithAda(
+    {},
+    { organizationOptions: { creation: 'open' }, clientRegistration: openRegistration },
+  )
   const tokens = await tokensOf(site, ada)
   const node = await startNode(checkConfig(site.server.config))
   const routes = allRoutes(node).filter(({ via, methods }) => via === 'browser' && methods.includes('GET'))
@@ -93,6 +97,7 @@ test("it opens no page of the account's, and learns nothing of the user's other 
   expect((await call(site, tokens, 'POST /api/organizations', { name: 'Mine' })).status).toBe(400)
   const change = { currentPassword: password, newPassword: 'another long password' }
   expect((await call(site, tokens, 'POST /api/account/change-password', change)).status).toBe(403)
+  expect((await call(site, tokens, 'GET /api/account/agents')).status).toBe(403)
 })
 
 test('it adds no second factor, and the provider answers for the one that its organization requires', async () => {

@@ -11,6 +11,8 @@ import { grant, session } from './user-access.js'
 
 const holder = { userId: z.string() }
 
+export const clientGrant = named('ClientGrant', grant.extend(holder))
+
 export const clientAccessOperations = [
   operation('GET', '/clients/{name}/sessions', {
     id: 'listClientSessions',
@@ -33,7 +35,7 @@ export const clientAccessOperations = [
     policy: 'readClientSessions',
     summary: 'List the grants that a client holds for users',
     query: paging,
-    response: pageWith(named('ClientGrant', grant.extend(holder))),
+    response: pageWith(clientGrant),
     handle: ({ services, path, query }) => grantsOfClient(services, path.name, query),
   }),
 

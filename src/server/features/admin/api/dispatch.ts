@@ -23,6 +23,7 @@ import {
   type Target,
 } from '../operations/policies.js'
 import { AdminRefusal } from '../operations/refusal.js'
+import { selfRegistrationIsOff } from '../operations/self-registration/clients.js'
 import { targetById, targetOfTrail } from '../operations/targets.js'
 import type { Operation } from './operation.js'
 import { operations } from './operations.js'
@@ -36,6 +37,11 @@ export function createDispatcher(services: Services) {
     if (matches.length === 0) throw refusal(404, 'there is nothing at this address')
     if (matches[0]?.entry.path.startsWith('/organizations') && !usesOrganizations(services))
       throw refusal(404, organizationsAreOff)
+    if (
+      /^\/(?:self-registered-clients|blocked-hosts)/.test(matches[0]?.entry.path ?? '') &&
+      !services.settings.clientRegistration
+    )
+      throw refusal(404, selfRegistrationIsOff)
     const match = matches.find(({ entry }) => entry.method === request.method)
     if (!match) throw methodNotAllowed(matches.map(({ entry }) => entry.method))
     return run(services, request, match.entry, match.pathParams)

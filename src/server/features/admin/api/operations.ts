@@ -10,6 +10,7 @@ import { connectionOperations } from './organization-connections.js'
 import { memberOperations } from './organization-members.js'
 import { scimOperations } from './organization-scim.js'
 import { organizationOperations } from './organizations.js'
+import { selfRegisteredOperations } from './self-registered-clients.js'
 import { userAccessOperations } from './user-access.js'
 import { userOperations } from './users.js'
 import { webhookOperations } from './webhooks.js'
@@ -24,6 +25,7 @@ export const operations: readonly Operation[] = [
   ...connectionOperations,
   ...definitionOperations,
   ...clientAccessOperations,
+  ...selfRegisteredOperations,
   ...apiKeyOperations,
   ...signingKeyOperations,
   ...auditOperations,

@@ -30,6 +30,7 @@ export const grant = named(
     sessionId: z.string().optional(),
     offline: z.boolean().describe('Whether it has a refresh token'),
     signedInAt: time,
+    selfRegistered: z.literal(true).optional().describe('Present if the client registered itself'),
   }),
 )
 

@@ -11,6 +11,24 @@ export function parsed<Output>(schema: z.ZodType<Output>, given: unknown): Outpu
   return data
 }
 
+const invalidInputOf = ({ problems }: ConfigError) =>
+  new InvalidInput(
+    problems.map(({ path, message }) => ({
+      field: formatPath(path) || 'input',
+      code: 'InvalidValue',
+      message,
+    })),
+  )
+
+/** Like `parsed`, for a function that returns no promise and so cannot use `orInvalidInput`. */
+export function parsedOrInvalid<Output>(schema: z.ZodType<Output>, given: unknown): Output {
+  try {
+    return parsed(schema, given)
+  } catch (error) {
+    throw error instanceof ConfigError ? invalidInputOf(error) : error
+  }
+}
+
 export type FaultsByRefusal = Partial<Record<AdminRefusal['kind'], Fault>>
 
 /** Runs an admin operation, and turns each of its refusals into the one error that app code has to know. */
@@ -18,15 +36,7 @@ export async function orInvalidInput<Result>(faults: FaultsByRefusal, work: () =
   try {
     return await work()
   } catch (error) {
-    if (error instanceof ConfigError) {
-      throw new InvalidInput(
-        error.problems.map(({ path, message }) => ({
-          field: formatPath(path) || 'input',
-          code: 'InvalidValue',
-          message,
-        })),
-      )
-    }
+    if (error instanceof ConfigError) throw invalidInputOf(error)
     if (!(error instanceof AdminRefusal)) throw error
     const fault = faults[error.kind] ?? { field: 'input', code: 'InvalidValue' }
     throw new InvalidInput([{ ...fault, message: error.message }])

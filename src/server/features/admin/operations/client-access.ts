@@ -51,12 +51,22 @@ export async function endSessionsOfClient(services: Dependencies, clientId: stri
 export async function grantsOfClient(
   services: Dependencies,
   clientId: string,
-  { cursor, limit = defaultPageSize }: Paging,
+  paging: Paging,
 ): Promise<Page<ClientGrant>> {
   await findDefinition(services, 'clients', clientId)
-  const version = (await services.clients.find(clientId))?.version
+  return grantsAtVersion(
+    services,
+    { clientId, version: (await services.clients.find(clientId))?.version },
+    paging,
+  )
+}
 
-  // Revoking a client raises its version, and leaves the rows of its grants until they expire.
+/** Revoking a client raises its version, and leaves the rows of its grants until they expire. */
+export async function grantsAtVersion(
+  services: Needs<'store'>,
+  { clientId, version }: { readonly clientId: string; readonly version: number | undefined },
+  { cursor, limit = defaultPageSize }: Paging,
+): Promise<Page<ClientGrant>> {
   const found: ClientGrant[] = []
   let after: string | undefined = idIn(cursor)
   while (after !== undefined && found.length <= limit) {

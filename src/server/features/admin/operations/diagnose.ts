@@ -51,6 +51,8 @@ export interface Diagnosis extends TokenReading {
   readonly decision: (Pick<Decision, 'outcome' | 'reasons'> & { readonly rules: Explanation }) | undefined
 }
 
+const ofSelfRegistered = 'Its client registered itself, and is not one of yours.'
+
 const refused = (field: string, message: string) => new ConfigError([at([field], message)])
 
 /** Judges a credential as an API would. It changes nothing, and its errors never quote the token. */
@@ -63,11 +65,12 @@ export async function diagnoseToken(services: Dependencies, request: DiagnosisRe
 
   const reading = await (isIssuedApiKey(token) ? readApiKey : readToken)(services, token, audience)
   const { kind, claims } = reading
+  const client = reading.fault ? undefined : await services.clients.find(String(claims?.client_id ?? ''))
   const principal = claims && basePrincipal(claims, {}, kind === 'API key' ? 'apiKey' : 'bearer')
   const decision = principal && policy && (await authorize(principal, policy, request.record))
   return {
     ...reading,
-    cautions: [...cautionsAbout(services, reading)],
+    cautions: [...cautionsAbout(services, reading), ...(client?.selfRegistered ? [ofSelfRegistered] : [])],
     decision: decision && { outcome: decision.outcome, reasons: decision.reasons, rules: explain(decision) },
   }
 }

@@ -62,6 +62,9 @@ export const policies = {
   readClientSessions: admin,
   endClientSessions: admin,
 
+  readSelfRegisteredClients: staff,
+  changeSelfRegisteredClients: admin,
+
   readApiKeys: admin,
   changeApiKeys: admin,
   readSigningKeys: admin,

@@ -14,6 +14,8 @@ export interface UserGrant {
   /** Whether the grant has a refresh token. */
   readonly offline: boolean
   readonly signedInAt: Date
+  /** This is set if the client registered itself. */
+  readonly selfRegistered?: true
 }
 
 export const shownGrant = ({
@@ -23,6 +25,7 @@ export const shownGrant = ({
   sessionId,
   offline,
   authentication,
+  agent,
 }: StoredGrant): UserGrant => ({
   id,
   clientId,
@@ -30,6 +33,7 @@ export const shownGrant = ({
   sessionId,
   offline: offline !== undefined,
   signedInAt: new Date(authentication?.time ?? 0),
+  ...(agent && { selfRegistered: true }),
 })
 
 /** Lists a user's sessions, the latest sign-in first. */
@@ -57,7 +61,15 @@ export async function endSession(
 export async function grantsOf(services: Needs<'store' | 'clients'>, userId: string): Promise<UserGrant[]> {
   await existingUser(services, userId)
   const grants = await services.store.grants.of(userId)
-  const clients = await Promise.all(grants.map(({ clientId }) => services.clients.find(clientId)))
+  // An agent's row is read, because its grants outlast a time in which its source is off.
+  const agents = await services.store.selfRegisteredSearch.withIds(
+    grants.flatMap(({ agent, clientId }) => (agent ? clientId : [])),
+  )
+  const clients = await Promise.all(
+    grants.map(async ({ agent, clientId }) =>
+      agent ? agents.get(clientId) : services.clients.find(clientId),
+    ),
+  )
   return grants
     .filter(({ clientVersion }, index) => clients[index]?.version === clientVersion)
     .map(shownGrant)

@@ -1,6 +1,7 @@
 import type { en } from '../en/index.js'
 import type { Translation } from '../format/text.js'
 import { account } from './account.js'
+import { agents } from './agents.js'
 import { alreadyDone } from './already-done.js'
 import { chooser } from './chooser.js'
 import { connections } from './connections.js'
@@ -17,6 +18,7 @@ import { signIn } from './sign-in.js'
 
 export const de: Translation<typeof en> = {
   account,
+  agents,
   alreadyDone,
   chooser,
   connections,

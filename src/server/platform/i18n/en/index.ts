@@ -1,5 +1,6 @@
 import type { Catalogue } from '../format/text.js'
 import { account } from './account.js'
+import { agents } from './agents.js'
 import { alreadyDone } from './already-done.js'
 import { chooser } from './chooser.js'
 import { connections } from './connections.js'
@@ -16,6 +17,7 @@ import { signIn } from './sign-in.js'
 
 export const en = {
   account,
+  agents,
   alreadyDone,
   chooser,
   connections,

@@ -2,6 +2,7 @@ import { Validator } from '@seriousme/openapi-schema-validator'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import { expect, test } from 'vitest'
 import { overwrite, startAdminApi } from '../../../../support/admin-api.js'
+import { openRegistration } from '../../../../support/client-registration.js'
 
 const operationsIn = ({ paths }) =>
   Object.entries(paths).flatMap(([path, methods]) =>
@@ -31,7 +32,10 @@ test('the OpenAPI document is valid, and its schemas tell good input from bad', 
 })
 
 test('no operation answers odd input with a failure of the server', async () => {
-  const { api } = await startAdminApi({ organizations: [{ id: 'u-ada', name: 'Named like a user' }] })
+  const { api } = await startAdminApi({
+    organizations: [{ id: 'u-ada', name: 'Named like a user' }],
+    clientRegistration: openRegistration,
+  })
   const odd = ['\0', -1.5, [null], { constructor: { a: [] } }]
   const fields =
     'name clientId username email roles scopes claims owner password lifetime overlap secret id domain data'.split(

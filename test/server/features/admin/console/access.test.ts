@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { consolePages } from '../../../../../src/server/features/admin/console/routes/serve.js'
+import { openRegistration } from '../../../../support/client-registration.js'
 import { isLoginPage } from '../../../../support/oauth.js'
 import { userAgent } from '../../../../support/user-agent.js'
 import { openConsole, signInTo } from './admin.js'
@@ -10,7 +11,7 @@ const organizations = [{ id: 'web', name: 'Web' }]
 const post = (fields) => ({ method: 'POST', body: new URLSearchParams(fields) })
 
 test('every page sends a stranger to sign in, refuses an ordinary user, and takes no form from elsewhere', async () => {
-  const { server, open } = await openConsole({ organizations })
+  const { server, open } = await openConsole({ organizations, clientRegistration: openRegistration })
   const ada = await signInTo(server, 'ada')
   const { csrf } = (await open('/roles/new')).values
 
@@ -73,7 +74,7 @@ function expectPageOrExplanation({ status, url, text }, label) {
 }
 
 test('no page answers nonsense with a mistake of its own', async () => {
-  const { server, open } = await openConsole({ organizations })
+  const { server, open } = await openConsole({ organizations, clientRegistration: openRegistration })
   const { csrf } = (await open('/roles/new')).values
   const nested = `${'['.repeat(5000)}${']'.repeat(5000)}`
   const nonsense = post({

@@ -2,15 +2,21 @@ import { type AuditEvent, eventTypes, failureTypes } from '../../../../core/audi
 import type { Query } from '../../../../core/urls.js'
 import type { Page } from '../../operations/paging.js'
 import { type ConsolePage, useFrame } from './frame.js'
-import { Badge, Filters, Link, List, When } from './parts.js'
+import { Badge, ClientLink, Filters, Link, List, When } from './parts.js'
 import { consolePath, organizationPath, userPath } from './paths.js'
 
 /** Usernames by id. A deleted user has none. */
 export type Names = ReadonlyMap<string, string>
 
+export interface EventNames {
+  readonly users: Names
+  /** The ids of the clients in the events that registered themselves, and still exist. */
+  readonly selfRegistered: ReadonlySet<string>
+}
+
 interface Shown {
   readonly event: AuditEvent
-  readonly names: Names
+  readonly names: EventNames
 }
 
 export const UserLink = ({ id, names }: { readonly id: string; readonly names: Names }) =>
@@ -24,9 +30,10 @@ export function About({ event: { userId, clientId, organizationId, target }, nam
   const other = clientId ?? (userId ? undefined : target)
   return (
     <>
-      {userId && <UserLink id={userId} names={names} />}
+      {userId && <UserLink id={userId} names={names.users} />}
       {userId && other && ' · '}
-      {other && <code>{other}</code>}
+      {other &&
+        (names.selfRegistered.has(other) ? <ClientLink id={other} isSelfRegistered /> : <code>{other}</code>)}
       {organizationId && (userId || other) && ' in '}
       {organizationId && <Link to={organizationPath(organizationId)}>{organizationId}</Link>}
     </>
@@ -37,7 +44,7 @@ function By({ event: { actor }, names }: Shown) {
   const { userId, clientId, osUser, via, address } = actor
   return (
     <>
-      {userId ? <UserLink id={userId} names={names} /> : (clientId ?? osUser)}
+      {userId ? <UserLink id={userId} names={names.users} /> : (clientId ?? osUser)}
       <small>{address ? `${via}, ${address}` : via}</small>
     </>
   )
@@ -101,7 +108,7 @@ function EventFilters({ chosenType }: { readonly chosenType: Query[string] }) {
 /** `problem` is why the filters cannot be used. */
 export const auditPage = (
   listed: Page<AuditEvent>,
-  names: Names,
+  names: EventNames,
   filters: Query,
   problem?: string,
 ): ConsolePage => ({

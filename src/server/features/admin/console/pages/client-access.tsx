@@ -62,23 +62,31 @@ export const clientGrantsPage = (id: string, listed: Page<ClientGrant>, names: N
       </Link>
     </>
   ),
-  content: (
-    <List
-      label="Grants"
-      listed={listed}
-      empty="It holds no grant for any user."
-      columns={{
-        User: userIn(names),
-        Scopes: ({ scopes, offline }) => (
-          <>
-            <Tags names={scopes} /> {offline && <Badge>Refresh token</Badge>}
-          </>
-        ),
-        'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
-        Action: ({ userId, id: grant }) => (
-          <Link to={consolePath('/sessions/revoke', { id: userId, grant })}>Revoke</Link>
-        ),
-      }}
-    />
-  ),
+  content: <GrantList listed={listed} names={names} />,
 })
+
+export const GrantList = ({
+  listed,
+  names,
+}: {
+  readonly listed: Page<ClientGrant>
+  readonly names: Names
+}) => (
+  <List
+    label="Grants"
+    listed={listed}
+    empty="It holds no grant for any user."
+    columns={{
+      User: userIn(names),
+      Scopes: ({ scopes, offline }) => (
+        <>
+          <Tags names={scopes} /> {offline && <Badge>Refresh token</Badge>}
+        </>
+      ),
+      'Signed in': ({ signedInAt }) => <When at={signedInAt} />,
+      Action: ({ userId, id: grant }) => (
+        <Link to={consolePath('/sessions/revoke', { id: userId, grant })}>Revoke</Link>
+      ),
+    }}
+  />
+)

@@ -2,7 +2,7 @@ import type { AuditEvent } from '../../../../core/audit-event.js'
 import type { Finding } from '../../../../core/finding.js'
 import type { Counted } from '../../../../platform/audit/hourly-counts.js'
 import type { HourlyCount } from '../../../../store/repositories/audit.js'
-import { About, EventType, type Names } from './audit.js'
+import { About, type EventNames, EventType } from './audit.js'
 import type { ConsolePage } from './frame.js'
 import { Badge, Card, Link, Table, When } from './parts.js'
 import { consolePath } from './paths.js'
@@ -85,7 +85,7 @@ interface Overview {
   readonly hours: readonly HourlyCount[]
   readonly findings: readonly Finding[]
   readonly events: readonly AuditEvent[]
-  readonly names: Names
+  readonly names: EventNames
 }
 
 export const overviewPage = ({ issuer, hours, findings, events, names }: Overview): ConsolePage => ({

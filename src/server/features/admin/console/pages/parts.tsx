@@ -1,6 +1,7 @@
 import { type ComponentChildren, Fragment } from 'preact'
 import type { Page } from '../../operations/paging.js'
 import { useFrame } from './frame.js'
+import { entryPath, selfRegisteredPath } from './paths.js'
 
 export interface WithChildren {
   readonly children?: ComponentChildren
@@ -218,3 +219,19 @@ export const ShownOnce = ({ what, secret }: { readonly what: string; readonly se
     <code class="secret">{secret}</code>
   </div>
 )
+
+/** A self-registered client has a page of its own, and is marked, so that nobody takes it for an admin's. */
+export const ClientLink = ({
+  id,
+  isSelfRegistered,
+}: {
+  readonly id: string
+  readonly isSelfRegistered: boolean | undefined
+}) =>
+  isSelfRegistered ? (
+    <>
+      <Link to={selfRegisteredPath(id)}>{id}</Link> <Badge tone="warn">Self-registered</Badge>
+    </>
+  ) : (
+    <Link to={entryPath('clients', id)}>{id}</Link>
+  )

@@ -18,6 +18,7 @@ export const navigation = [
     heading: 'Apps and APIs',
     sections: {
       '/clients': 'Clients',
+      '/self-registered': 'Self-registered clients',
       '/resources': 'API resources',
       '/scopes': 'API scopes',
       '/identity-resources': 'Identity resources',
@@ -54,6 +55,8 @@ export const consolePath = (path: Section | `${Section}/${string}`, query: Query
 export const userPath = (id: string) => consolePath('/users/edit', { id })
 export const organizationPath = (id: string, page = 'edit', query: Query = {}) =>
   consolePath(`/organizations/${page}`, { id, ...query })
+export const selfRegisteredPath = (id: string, page = 'show') =>
+  consolePath(`/self-registered/${page}`, { id })
 export const entryPath = (kind: DefinitionKind, id: string) => consolePath(`${sectionOf[kind]}/edit`, { id })
 
 /** The messages that a page can show after a change. A URL names one by its key, so no link can inject text. */
@@ -66,6 +69,9 @@ export const outcomes = {
   disabled: 'Disabled. All that was issued to it has been revoked.',
   enabled: 'Enabled.',
   revoked: 'Revoked.',
+  blocked: 'Blocked. All that was issued to it has been revoked.',
+  hostBlocked: 'Blocked. All that was issued to the clients there has been revoked.',
+  unblocked: 'Unblocked. What was revoked stays revoked.',
   signedOut: 'Signed out.',
   removed: 'Removed.',
   verified: 'Verified.',

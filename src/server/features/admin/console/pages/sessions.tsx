@@ -3,8 +3,8 @@ import type { Page } from '../../operations/paging.js'
 import type { UserGrant } from '../../operations/user-access.js'
 import type { UserSummary } from '../../operations/user-search.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Card, Filters, Link, List, Nothing, Table, Tags, When } from './parts.js'
-import { consolePath, entryPath, userPath } from './paths.js'
+import { Badge, Card, ClientLink, Filters, Link, List, Nothing, Table, Tags, When } from './parts.js'
+import { consolePath, userPath } from './paths.js'
 import { UserName } from './users.js'
 
 interface Access<User> {
@@ -15,6 +15,18 @@ interface Access<User> {
 
 export const deviceName = ({ browser = 'Unknown browser', system }: SignedInDevice): string =>
   system ? `${browser} on ${system}` : browser
+
+function GrantHolders({ grants }: { readonly grants: readonly UserGrant[] }) {
+  const idsOf = (chosen: readonly UserGrant[]) => [...new Set(chosen.map(({ clientId }) => clientId))]
+  const own = idsOf(grants.filter(({ selfRegistered }) => !selfRegistered))
+  const others = idsOf(grants).length - own.length
+  return (
+    <>
+      {(own.length > 0 || others === 0) && <Tags names={own} most={3} />}{' '}
+      {others > 0 && <Badge tone="warn">{others} self-registered</Badge>}
+    </>
+  )
+}
 
 export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => ({
   title: 'Sessions and grants',
@@ -29,9 +41,7 @@ export const sessionsPage = (listed: Page<Access<UserSummary>>): ConsolePage => 
         columns={{
           User: ({ user }) => <UserName user={user} to={consolePath('/sessions/user', { id: user.id })} />,
           Sessions: ({ sessions }) => sessions.length,
-          'Grants to': ({ grants }) => (
-            <Tags names={[...new Set(grants.map(({ clientId }) => clientId))]} most={3} />
-          ),
+          'Grants to': ({ grants }) => <GrantHolders grants={grants} />,
           'Latest session': ({ sessions: [latest] }) =>
             latest ? <When at={latest.signedInAt} /> : <Nothing />,
         }}
@@ -90,9 +100,9 @@ export const accessPage = (
           rows={grants.slice(0, mostRows)}
           empty="No app holds a grant."
           columns={{
-            Client: ({ clientId, offline }) => (
+            Client: ({ clientId, offline, selfRegistered }) => (
               <>
-                <Link to={entryPath('clients', clientId)}>{clientId}</Link>{' '}
+                <ClientLink id={clientId} isSelfRegistered={selfRegistered} />{' '}
                 {offline && <Badge>Refresh token</Badge>}
               </>
             ),

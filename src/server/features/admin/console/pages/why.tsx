@@ -2,11 +2,11 @@ import type { Explanation } from '../../../../../policy/index.js'
 import type { GatewayRoute } from '../../../../config/schema/gateway.js'
 import type { AuditEvent } from '../../../../core/audit-event.js'
 import type { Diagnosis } from '../../operations/diagnose.js'
-import { type Names, UserLink } from './audit.js'
+import { type EventNames, UserLink } from './audit.js'
 import { type FieldSpec, field } from './fields.js'
 import { type FormState, Inputs, PostForm } from './form.js'
 import type { ConsolePage } from './frame.js'
-import { Badge, Card, Facts, Link, When } from './parts.js'
+import { Badge, Card, ClientLink, Facts, Link, When } from './parts.js'
 import { consolePath, entryPath } from './paths.js'
 
 const requestField = field.text('request', 'Request id', 'From the error page, or the X-Request-Id header.', {
@@ -37,7 +37,7 @@ export function tokenFields(apis: readonly string[], routes: readonly GatewayRou
   ]
 }
 
-export function failureResult(event: AuditEvent, names: Names) {
+export function failureResult(event: AuditEvent, names: EventNames) {
   const { reason = 'No reason was recorded.', path, status, error, introspection, api } = event.details
   const { userId = event.actor.userId, clientId = event.actor.clientId } = event
   return (
@@ -50,8 +50,10 @@ export function failureResult(event: AuditEvent, names: Names) {
             : status && `${status} ${error ?? ''}`,
           'Asked by the API': api && <Link to={entryPath('apiResources', String(api))}>{api}</Link>,
           Path: path && <code>{path}</code>,
-          Client: clientId && <Link to={entryPath('clients', clientId)}>{clientId}</Link>,
-          User: userId && <UserLink id={userId} names={names} />,
+          Client: clientId && (
+            <ClientLink id={clientId} isSelfRegistered={names.selfRegistered.has(clientId)} />
+          ),
+          User: userId && <UserLink id={userId} names={names.users} />,
           From: event.actor.address,
           When: <When at={event.time} />,
         }}

@@ -8,7 +8,7 @@ import { defaultPageSize } from '../../operations/paging.js'
 import { auditPage } from '../pages/audit.js'
 import { day } from '../pages/fields.js'
 import { aboutUser, type ConsoleContext, type Pages } from './context.js'
-import { usernamesIn } from './lookups.js'
+import { namesIn } from './lookups.js'
 
 const date = z.iso.date('A day is written as 2030-06-01.').transform(Date.parse).optional()
 const name = z.string().trim().optional()
@@ -33,7 +33,12 @@ const filtered =
     const { data, error } = filtersSchema.safeParse(filtersIn(context))
     if (error)
       return context.show(
-        auditPage({ items: [] }, new Map(), filtersIn(context), error.issues[0]?.message),
+        auditPage(
+          { items: [] },
+          await namesIn(context.services, []),
+          filtersIn(context),
+          error.issues[0]?.message,
+        ),
         400,
       )
 
@@ -60,7 +65,7 @@ async function list(context: ConsoleContext, filter: EventFilter) {
     limit: defaultPageSize,
   })
   return context.show(
-    auditPage({ items: events, nextCursor: next }, await usernamesIn(services, events), filtersIn(context)),
+    auditPage({ items: events, nextCursor: next }, await namesIn(services, events), filtersIn(context)),
   )
 }
 

@@ -1,10 +1,11 @@
 import { serverRoles } from '../../../../config/schema/accounts.js'
 import type { AuditEvent } from '../../../../core/audit-event.js'
 import type { Services } from '../../../../http/services.js'
+import { sourceOf } from '../../../../identity/self-registration/sources.js'
 import type { DefinitionKind } from '../../../../store/engine/tables.js'
 import { listDefinitions } from '../../operations/definitions.js'
 import { usersWithIds } from '../../operations/user-search.js'
-import type { Names } from '../pages/audit.js'
+import type { EventNames, Names } from '../pages/audit.js'
 import type { FormOptions } from '../pages/definition-fields.js'
 
 const namesOf = async (services: Services, kind: DefinitionKind) =>
@@ -26,8 +27,16 @@ export async function usernames(services: Services, ids: readonly (string | unde
   return new Map(users.map(({ id, username }) => [id, username]))
 }
 
-export const usernamesIn = (services: Services, events: readonly AuditEvent[]) =>
-  usernames(
-    services,
-    events.flatMap(({ userId, actor }) => [userId, actor.userId]),
+export async function namesIn(services: Services, events: readonly AuditEvent[]): Promise<EventNames> {
+  const clientIds = events.flatMap(({ clientId, actor }) =>
+    [clientId, actor.clientId].flatMap((id) => id ?? []),
   )
+  const mayBeStored = services.settings.clientRegistration ? clientIds.filter(sourceOf) : []
+  return {
+    users: await usernames(
+      services,
+      events.flatMap(({ userId, actor }) => [userId, actor.userId]),
+    ),
+    selfRegistered: new Set((await services.store.selfRegisteredSearch.withIds(mayBeStored)).keys()),
+  }
+}

@@ -6,7 +6,7 @@ import { pageFrom } from '../../operations/paging.js'
 import { boxKeyOf, callsPage, mostDrawnClients } from '../pages/calls.js'
 import { overviewPage } from '../pages/overview.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
-import { usernamesIn } from './lookups.js'
+import { namesIn } from './lookups.js'
 
 async function overview({ services, examine, show }: ConsoleContext) {
   const { audit, settings } = services
@@ -15,7 +15,7 @@ async function overview({ services, examine, show }: ConsoleContext) {
     examine(),
     audit.search({ limit: 8 }),
   ])
-  const names = await usernamesIn(services, events)
+  const names = await namesIn(services, events)
   return show(overviewPage({ issuer: settings.issuer, hours, findings, events, names }))
 }
 

@@ -14,6 +14,7 @@ import type { SignedIn } from '../../../../identity/sessions/sessions.js'
 import { organizationsAreOff } from '../../operations/organizations/off.js'
 import { type PolicyName, policies, type Target } from '../../operations/policies.js'
 import { AdminRefusal } from '../../operations/refusal.js'
+import { selfRegistrationIsOff } from '../../operations/self-registration/clients.js'
 import { missingPage } from '../pages/definitions.js'
 import { consoleStylesheet } from '../pages/stylesheet.js'
 import { auditPages } from './audit.js'
@@ -30,6 +31,7 @@ import { organizationPages } from './organizations.js'
 import { overviewPages } from './overview.js'
 import { permissionsOf, targetOf } from './permissions.js'
 import { secretPages } from './secrets.js'
+import { selfRegisteredPages } from './self-registered.js'
 import { sessionPages } from './sessions.js'
 import { userPages } from './users.js'
 import { webhookPages } from './webhooks.js'
@@ -59,6 +61,7 @@ export const consolePages: Pages = {
   ...sessionPages,
   ...definitionPages,
   ...clientAccessPages,
+  ...selfRegisteredPages,
   ...newClientPages,
   ...secretPages,
   ...keyPages,
@@ -68,9 +71,13 @@ export const consolePages: Pages = {
   ...stylesheet,
 }
 
-const withoutOrganizations: Pages = Object.fromEntries(
-  Object.entries(consolePages).filter(([path]) => !path.startsWith('/organizations')),
-)
+/** Says why a page is not offered, if its feature is off. */
+function reasonToHide(services: Services, path: string): string | undefined {
+  if (path.startsWith('/organizations') && !usesOrganizations(services)) return organizationsAreOff
+  if (path.startsWith('/self-registered') && !services.settings.clientRegistration)
+    return selfRegistrationIsOff
+  return undefined
+}
 
 /** Returns the handler of every request below the console's path. */
 export function createConsole(services: Services, examine: ConsoleContext['examine']) {
@@ -87,12 +94,14 @@ export function createConsole(services: Services, examine: ConsoleContext['exami
     const viewer = principalOf(services, admin.user)
     const query = queryOf(request, services.settings)
     const target = await targetOf(services, page, (name) => query.optional(name))
-    const offered = usesOrganizations(services) ? consolePages : withoutOrganizations
+    const offered = Object.fromEntries(
+      Object.entries(consolePages).filter(([each]) => !reasonToHide(services, each)),
+    )
     const permissions = await permissionsOf(services, offered, viewer, target)
     const context = { ...consoleContextFor(services, request, admin, path, permissions), examine }
     if (!page) return context.show(missingPage('The console has no page at this address.'), 404)
     if (!offered[path])
-      return context.show(missingPage(`There is no such page, because ${organizationsAreOff}.`), 404)
+      return context.show(missingPage(`There is no such page, because ${reasonToHide(services, path)}.`), 404)
     // Support has no overview, and starts with the users.
     if (path === '' && !permissions.mayOpen('') && permissions.mayOpen('/users'))
       return request.go(`${services.urls.url('console')}/users`)

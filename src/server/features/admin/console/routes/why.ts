@@ -2,7 +2,7 @@ import { diagnoseToken } from '../../operations/diagnose.js'
 import { valuesFrom } from '../pages/fields.js'
 import { failureResult, tokenFields, tokenResult, whyPage } from '../pages/why.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
-import { usernamesIn } from './lookups.js'
+import { namesIn } from './lookups.js'
 import { refusalOf, typedIn } from './run-form.js'
 
 const fieldsFor = ({ services: { registry, settings } }: ConsoleContext) =>
@@ -23,7 +23,7 @@ async function byRequest(context: ConsoleContext) {
   const failure = await services.audit.findFailure(request)
   if (failure)
     return context.show(
-      whyPage({ ...data, result: failureResult(failure, await usernamesIn(services, [failure])) }),
+      whyPage({ ...data, result: failureResult(failure, await namesIn(services, [failure])) }),
     )
   return context.show(
     whyPage({ ...data, state: { ...data.state, refusal: { status: 404, problems: [notFound] } } }),

@@ -1,0 +1,42 @@
+import type { BlockedHost } from '../../../operations/self-registration/hosts.js'
+import { type ConsolePage, useFrame } from '../frame.js'
+import { Link, List, When } from '../parts.js'
+import { consolePath, selfRegisteredPath } from '../paths.js'
+
+/** The form only leads to the page that asks first. */
+function BlockForm() {
+  const { root, mayOpen } = useFrame()
+  const path = consolePath('/self-registered/block')
+  if (!mayOpen(path)) return null
+  return (
+    <form class="filters" method="get" action={root + path}>
+      <label>
+        <span>A host, or the URL of one metadata document</span>
+        <input type="text" name="id" required autocomplete="off" autocapitalize="none" spellcheck={false} />
+      </label>
+      <button type="submit" class="quiet">
+        Block…
+      </button>
+    </form>
+  )
+}
+
+export const blockedHostsPage = (hosts: readonly BlockedHost[]): ConsolePage => ({
+  title: 'Blocked hosts',
+  lead: 'No self-registered client may have its document or a redirect URI on these hosts, or on their subdomains. Your own clients are not affected.',
+  content: (
+    <>
+      <BlockForm />
+      <List
+        label="Blocked hosts"
+        listed={{ items: hosts }}
+        empty="No host is blocked."
+        columns={{
+          Host: ({ host }) => <Link to={consolePath('/self-registered', { search: host })}>{host}</Link>,
+          Blocked: ({ blockedAt }) => <When at={blockedAt} />,
+          Action: ({ host }) => <Link to={selfRegisteredPath(host, 'unblock')}>Unblock</Link>,
+        }}
+      />
+    </>
+  ),
+})
