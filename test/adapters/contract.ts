@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { bearer, createGuard } from 'postern/guard'
+import { bearer, createGuard, mcpPolicy } from 'postern/guard'
 import {
   allOf,
   anyOf,
@@ -83,7 +83,10 @@ const serving = (path, answer) => ({
 
 /** Gives a function that serves an app of this framework behind a guard. */
 export const starterFor = ({ protect, build }) =>
-  async function start(routes = everything, { open = [], schemes = [], queryTokenPaths, ...parts } = {}) {
+  async function start(
+    routes = everything,
+    { open = [], schemes = [], queryTokenPaths, ofBearer, ...parts } = {},
+  ) {
     const authority = await startStandInAuthority()
     const decisions = []
     const guard = createGuard({
@@ -93,6 +96,7 @@ export const starterFor = ({ protect, build }) =>
           audience: 'products',
           queryTokenPaths,
           clock: authority.clock.now,
+          ...ofBearer,
         }),
         ...schemes,
       ],
@@ -110,6 +114,40 @@ export const starterFor = ({ protect, build }) =>
 export function adapterContract(framework) {
   const { allow, idOf, unknownPathStatus = 401 } = framework
   const start = starterFor(framework)
+
+  test('an MCP server has its metadata, its challenges, a policy per tool and its caller', async () => {
+    const aud = 'https://notes.example/mcp'
+    const path = '/.well-known/oauth-protected-resource/mcp'
+    const tools = allow(mcpPolicy({ tools: { list: scope('read'), add: scope('write') } }))
+    // Hono has no request of Node's on which to look.
+    const scopesOf = ({ request }) =>
+      (request.raw ?? request).auth?.scopes ?? framework.mcpOptions(request).authInfo.scopes
+    const { as, call, jsonOf } = await start([route('POST /mcp', [tools], scopesOf)], {
+      ofBearer: { audience: aud, resourceMetadata: true },
+      headers: { 'access-control-expose-headers': 'Mcp-Session-Id' },
+    })
+    const post = (name, caller) => ({
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name } }),
+      ...caller,
+    })
+    expect(await jsonOf(path)).toMatchObject({ resource: aud })
+    expect(await call(path, preflight)).toMatchObject({
+      status: 204,
+      headers: { 'access-control-allow-origin': '*' },
+    })
+    expect((await call('/mcp', post('list'))).headers).toMatchObject({
+      'www-authenticate': expect.stringContaining(`Bearer resource_metadata="https://notes.example${path}"`),
+      'access-control-expose-headers': 'Mcp-Session-Id, WWW-Authenticate',
+    })
+    const reader = await as({ aud, scope: 'read' })
+    expect(await jsonOf('/mcp', post('list', reader))).toEqual(['read'])
+    expect(await call('/mcp', post('add', reader))).toMatchObject({
+      status: 403,
+      headers: { 'www-authenticate': expect.stringContaining('scope="read write"') },
+    })
+  })
 
   describe('closed by default', () => {
     test('a route that says nothing needs a caller, who is then the principal', async () => {

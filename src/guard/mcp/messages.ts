@@ -46,7 +46,7 @@ export async function readMessages(
   parsed: ParsedBody | undefined,
   limit: number,
 ): Promise<Message[] | Reply> {
-  const body = parsed ?? (await parseBody(request, limit))
+  const body = parsed ? fromParser(parsed) : await readBody(request, limit)
   if ('status' in body) return body
   const messages: unknown[] = Array.isArray(body.value) ? body.value : [body.value]
   if (messages.length === 0 || !messages.every(isMessage)) {
@@ -58,16 +58,24 @@ export async function readMessages(
   return rpcError(400, HEADER_MISMATCH, 'Mcp-Method or Mcp-Name does not match the body.', id)
 }
 
-async function parseBody(request: RequestView, limit: number): Promise<ParsedBody | Reply> {
+/** A parser such as `express.raw` leaves the JSON for the app to parse. */
+const fromParser = ({ value }: ParsedBody): ParsedBody | Reply =>
+  typeof value === 'string' || value instanceof Uint8Array ? parseJson(value) : { value }
+
+async function readBody(request: RequestView, limit: number): Promise<ParsedBody | Reply> {
   // A parser further on would honour another charset or a compression, and could then read another tool's name.
   const isEncoded = (request.header('content-encoding') ?? 'identity') !== 'identity'
   if (isEncoded || !PLAIN_JSON.test(request.header('content-type') ?? '')) {
     return rpcError(415, PARSE_ERROR, 'The body must be application/json, in UTF-8 and not compressed.')
   }
   const bytes = await request.bytes(limit)
-  if (!bytes) return rpcError(413, INVALID_REQUEST, `The body is longer than maxBodyBytes, ${limit} bytes.`)
+  return bytes ? parseJson(bytes) : rpcError(413, INVALID_REQUEST, `The body is longer than maxBodyBytes, ${limit} bytes.`)
+}
+
+function parseJson(body: string | Uint8Array): ParsedBody | Reply {
   try {
-    return { value: JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes)) }
+    const text = typeof body === 'string' ? body : new TextDecoder('utf-8', { fatal: true }).decode(body)
+    return { value: JSON.parse(text) }
   } catch {
     return rpcError(400, PARSE_ERROR, 'The body is not valid JSON.')
   }

@@ -1,4 +1,4 @@
-import type { Policy, PolicyData } from '../../policy/index.js'
+import { type Policy, type PolicyData, policyFrom } from '../../policy/index.js'
 import { routePolicy } from '../core/route-policy.js'
 
 /** Policies by name. A key that ends in `*` covers every name that begins with the rest of it. */
@@ -27,8 +27,13 @@ function readEntry(owner: string, key: string, given: Policy | PolicyData): Poli
   const place = `${owner}[${JSON.stringify(key)}]`
   // Such a key would match nothing, and a wider key with a weaker policy might then apply.
   if (/\*.|[{}]/.test(key)) throw new TypeError(`${place}: the only pattern is one * at the end`)
-  if (typeof given !== 'object' || given === null) {
-    throw new TypeError(`${place}: expected a policy, such as scope("notes.read")`)
+  return routePolicy(place, policyAt(place, given), 'Call enforce in its handler')
+}
+
+function policyAt(place: string, given: unknown): Policy {
+  try {
+    return policyFrom(given)
+  } catch (cause) {
+    throw new TypeError(`${place}: expected a policy, such as scope("notes.read")`, { cause })
   }
-  return routePolicy(place, given, 'Call enforce in its handler')
 }

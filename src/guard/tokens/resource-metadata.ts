@@ -74,8 +74,10 @@ export function publishedResource(owner: string, options: SchemeOptions): Publis
   }
 
   const audiences = [options.audience ?? []].flat()
+  // A URL parser escapes a quote in a path, but not in a host, where it would end a challenge's parameter.
+  const urls = audiences.filter((name) => baseUrl.accepts(name) && !new URL(name).host.includes('"'))
   const scopes = [...(given.scopes ?? [])]
-  const documents = audiences.filter(baseUrl.accepts).map((resource) => ({
+  const documents = urls.map((resource) => ({
     ...locate(resource),
     body: JSON.stringify({
       resource,
