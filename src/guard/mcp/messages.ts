@@ -69,7 +69,9 @@ async function readBody(request: RequestView, limit: number): Promise<ParsedBody
     return rpcError(415, PARSE_ERROR, 'The body must be application/json, in UTF-8 and not compressed.')
   }
   const bytes = await request.bytes(limit)
-  return bytes ? parseJson(bytes) : rpcError(413, INVALID_REQUEST, `The body is longer than maxBodyBytes, ${limit} bytes.`)
+  return bytes
+    ? parseJson(bytes)
+    : rpcError(413, INVALID_REQUEST, `The body is longer than maxBodyBytes, ${limit} bytes.`)
 }
 
 function parseJson(body: string | Uint8Array): ParsedBody | Reply {

@@ -38,7 +38,10 @@ describe.for(Object.keys(platforms))('NestJS on %s', (platform) => {
     // Nest guards handlers, and not paths.
     unknownPathStatus: 404,
     idOf: (request) => request.params.id,
-    protect: (guard, options) => ({ options: setupOf('test', guard), open: options.public }),
+    protect(guard, options) {
+      const { schemes, onDecision } = setupOf('test', guard)
+      return { options: { schemes, onDecision }, open: options.public }
+    },
     async build({ protection, routes, headers, showsErrors }) {
       const { app } = await createApp(platform, {
         imports: [PosternModule.forRoot(protection.options)],
