@@ -8,6 +8,7 @@ import { GuidedError } from '../../http/guidance.js'
 import { findOrFetchClient, type LookupServices } from '../../identity/clients/fetching-lookup.js'
 import { reasonForMissingClient } from '../../identity/clients/missing-client.js'
 import type { RegisteredClient } from '../../identity/clients/registry.js'
+import { HostUnavailable } from '../../identity/self-registration/documents/failure.js'
 import { returnTargetOf } from '../../identity/self-registration/return-target.js'
 import { sourceOf } from '../../identity/self-registration/sources.js'
 import type { Needs } from '../../identity/services.js'
@@ -30,7 +31,9 @@ export async function namedClient(
   { address, note }: Partial<Pick<BrowserRequest, 'address' | 'note'>> = {},
 ): Promise<RegisteredClient> {
   const clientId = params.required('client_id')
-  const client = await findOrFetchClient(services, clientId, address)
+  const client = await findOrFetchClient(services, clientId, address).catch((error) => {
+    throw error instanceof HostUnavailable ? new GuidedError(error, { situation: 'appUnreachable' }) : error
+  })
   if (client) return client
   const reason = await reasonForMissingClient(services.clients, [clientId], note)
   const error = new OAuthError('unauthorized_client', 'the client is unknown or disabled', { reason })

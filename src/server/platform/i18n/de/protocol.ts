@@ -18,6 +18,11 @@ export const protocol = {
       title: 'Seite nicht gefunden',
       advice: 'Unter dieser Adresse gibt es keine Seite. Prüfen Sie sie auf Tippfehler.',
     },
+    appUnreachable: {
+      title: 'Die App ist nicht erreichbar',
+      advice:
+        'Wir konnten die Angaben der App nicht von ihrer Website abrufen. Versuchen Sie es gleich noch einmal.',
+    },
     signInExpired: {
       title: 'Diese Anmeldung ist abgelaufen',
       advice: 'Die Seite war zu lange geöffnet. Beginnen Sie in der App von vorn.',

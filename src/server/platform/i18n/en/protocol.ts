@@ -20,6 +20,10 @@ export const protocol = {
       title: 'Page not found',
       advice: 'There is no page at this address. Check it for typing mistakes.',
     },
+    appUnreachable: {
+      title: 'The app cannot be reached',
+      advice: "We could not get the app's details from its website. Try again in a moment.",
+    },
     signInExpired: {
       title: 'This sign-in has expired',
       advice: 'The page was open for too long. Start again from the app.',

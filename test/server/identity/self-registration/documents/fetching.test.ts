@@ -24,6 +24,7 @@ test('a name that leads to a private address is not connected to, and looks like
   const { host, server } = await startSite(({ outbound }) => ({ outbound: { ...outbound, lookup } }))
   const inner = host.publish({}, { at: `https://inner.agents.test:${host.port}/client.json` })
   const pages = [await begin(server, inner), await begin(server, inner.replace('inner', 'unknown'))]
+  expect(pages[0].text).toContain('The app cannot be reached')
   expect(server.lastReason()).toContain('its host has no public address')
   expect(await probe(server, inner)).toMatchObject({ status: 503 })
   expect(host.connections).toBe(0)
