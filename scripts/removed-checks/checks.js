@@ -82,7 +82,7 @@ export const checks = [
   {
     name: 'a client id is not the name of an API',
     file: 'src/server/identity/self-registration/documents/index.ts',
-    text: 'if (namesAnotherParty(settings, apiNames, clientId))',
+    text: 'if (namesAnotherParty(clientId, apiNames))',
     weakened: 'if (false)',
     test: 'test/server/identity/self-registration/documents/rules.test.ts',
   },

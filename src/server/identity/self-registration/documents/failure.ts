@@ -19,7 +19,10 @@ export class HostUnavailable extends OAuthError {
 
 /** The client's URL, its document or its key set breaks a rule. The default description says nothing about the host. */
 export class InvalidDocument extends OAuthError {
-  constructor(reason: string, description = 'client_id is not the URL of a client ID metadata document') {
+  constructor(
+    reason: string,
+    description = 'client_id must be a URL that serves valid JSON in UTF-8, with status 200 and the same client_id',
+  ) {
     super('invalid_client', description, { reason })
   }
 }

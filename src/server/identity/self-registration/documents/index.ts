@@ -8,7 +8,7 @@ import { InvalidDocument } from './failure.js'
 import { createFetchLimits } from './fetch-limits.js'
 import { createKeyFinder, type FindKeys } from './keys.js'
 import { createStoredCopies, type RenewStoredCopy } from './stored-copy.js'
-import { clientUrlProblem, namesAnotherParty } from './url.js'
+import { clientUrlProblem, createPartyCheck } from './url.js'
 
 // Section numbers in this folder are those of draft-ietf-oauth-client-id-metadata-document-03.
 
@@ -26,6 +26,7 @@ export function createClientDocuments(
   services: Needs<'settings' | 'clock' | 'log' | 'store'>,
 ): ClientDocuments {
   const { settings, clock } = services
+  const namesAnotherParty = createPartyCheck(settings)
   const admit = createFetchLimits(clock)
   const copies = createCopies(services, admit, {
     fetch: (url) => download(settings, url),
@@ -37,10 +38,8 @@ export function createClientDocuments(
       const problem = clientUrlProblem(settings, clientId)
       // The id is left out of the log, because it may hold a password.
       if (problem) throw new InvalidDocument(`client_id ${problem}`, `client_id ${problem}`)
-      if (namesAnotherParty(settings, apiNames, clientId))
-        throw new InvalidDocument(
-          `${withoutQuery(clientId)} is the name of this server, an API or a provider`,
-        )
+      if (namesAnotherParty(clientId, apiNames))
+        throw new InvalidDocument(`${withoutQuery(clientId)} is the name of this server, an API or an issuer`)
     },
     findNew: async (clientId, address) => (await copies.get(clientId, { address, isApproved: false })).value,
     renewStored: createStoredCopies(services, copies),

@@ -28,17 +28,26 @@ const roughly = (name: string) =>
   withoutTrailingSlash((URL.canParse(name) ? new URL(name).href : name).toLowerCase())
 
 /**
- * Whether the id is the name of this server, of an API or of a trusted issuer (§10.1). An ID token's audience is its
- * client's id, so that party could take the token for one of its own.
+ * Returns a test of whether an id is the name of this server, of an API or of a trusted issuer (§10.1). An ID token's
+ * audience is its client's id, so that party could take the token for one of its own.
  */
-export function namesAnotherParty(settings: Settings, apiNames: Iterable<string>, clientId: string): boolean {
+export function createPartyCheck(settings: Settings) {
   const ownNames = issuerNamesOf(settings)
-  const parties = [
-    ...ownNames,
-    ...ownNames.map((name) => `${withoutTrailingSlash(name)}/resources`),
-    ...apiNames,
-    ...settings.providers.flatMap(({ authority }) => authority ?? []),
-  ]
-  const wanted = roughly(clientId)
-  return parties.some((name) => /^https:/i.test(name) && roughly(name) === wanted)
+  const configured = new Set(
+    [
+      ...ownNames,
+      ...ownNames.map((name) => `${withoutTrailingSlash(name)}/resources`),
+      ...settings.providers.flatMap(({ authority }) => authority ?? []),
+      ...settings.clients.flatMap(({ clientSecrets }) =>
+        clientSecrets.flatMap(({ federated }) => federated?.issuer ?? []),
+      ),
+    ].map(roughly),
+  )
+  return (clientId: string, apiNames: Iterable<string>): boolean => {
+    const wanted = roughly(clientId)
+    return (
+      configured.has(wanted) ||
+      [...apiNames].some((name) => /^https:/i.test(name) && roughly(name) === wanted)
+    )
+  }
 }

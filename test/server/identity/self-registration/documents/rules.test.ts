@@ -4,7 +4,7 @@ import { decodeJwt, exportJWK, generateKeyPair } from 'jose'
 import { expect, test } from 'vitest'
 import { documentOf } from '../../../../support/document-host.js'
 import { authorizeRequest, post } from '../../../../support/oauth.js'
-import { standardConfig, web } from '../../../../support/server.js'
+import { orders, standardConfig, web } from '../../../../support/server.js'
 import {
   approve,
   askToken,
@@ -94,13 +94,14 @@ test('a URL may have a query and 200 characters, and is compared as it was writt
   expect(await isAccepted(server, lowerCase.replace('agents', 'Agents'))).toBe(false)
 })
 
-test('the name of this server, of an API or of a provider is no client id', async () => {
+test('the name of this server, of an API or of a trusted issuer is no client id', async () => {
   const { host, server } = await startSite(({ origin }) => ({
     tokens: { issuerName: `${origin}/id` },
     apiResources: [...standardConfig.apiResources, { name: `${origin}/mcp`, scopes: ['products.read'] }],
+    clients: [{ ...orders, clientSecrets: [{ federated: { issuer: `${origin}/cluster`, subject: 'job' } }] }],
     providers: [{ type: 'oidc', name: 'corp', clientId: 'postern', authority: `${origin}/corp` }],
   }))
-  for (const at of ['/id', '/id/resources', '/mcp', '/mcp/', '/corp'])
+  for (const at of ['/id', '/id/resources', '/mcp', '/mcp/', '/corp', '/cluster'])
     expect((await probe(server, host.publish({}, { at }))).error, at).toBe('invalid_client')
   expect(host.connections).toBe(0)
 })
