@@ -59,14 +59,16 @@ export const grant: Grant = async (request, services) => {
   }
 
   const successor = await store.transaction(async ({ refreshTokens, grants, selfRegisteredClients }) => {
-    if (!(await refreshTokens.spend(presented, grace))) return undefined
+    const isRepeat = !(await refreshTokens.spend(presented, 0))
+    if (isRepeat && !(grace > 0 && (await refreshTokens.spend(presented, grace)))) return undefined
     await keepGrant(grants)
     if (client.selfRegistered) await markUsed(selfRegisteredClients, client)
-    return refreshTokens.issue(stored.id, expiresAt)
+    return { token: await refreshTokens.issue(stored.id, expiresAt), isRepeat }
   })
   if (!successor) return refuseReplay(services, stored.id)
-  if (client.selfRegistered) await store.refreshTokens.keepNewest(stored.id, mostUnspentTokens, successor)
-  return { ...tokens, refresh_token: successor }
+  if (client.selfRegistered && successor.isRepeat)
+    await store.refreshTokens.keepNewest(stored.id, mostUnspentTokens, successor.token)
+  return { ...tokens, refresh_token: successor.token }
 }
 
 /** Two parties hold the token and either could be the thief, so the grant is revoked (RFC 9700 §4.14.2). */
