@@ -66,6 +66,7 @@ const slow = [
 
 /** These ask nothing of the database that other tests do not, so one database is enough for them. */
 const aboveTheStore = [
+  'test/server/oauth/self-registration/{consent,limits,trust}.test.ts',
   'test/server/{config,ops/ca,features/gateway,identity/ldap}/**',
   'test/server/identity/password*/{passwords,password-rules}.test.ts',
   'test/server/bad-input/{limits,parsers}.test.ts',
