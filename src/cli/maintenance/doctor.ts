@@ -11,6 +11,7 @@ import {
 interface Options extends ConfigOption, JsonOption {
   readonly mailProbe: boolean
   readonly directoryProbe: boolean
+  readonly platformProbe: boolean
 }
 
 export function addDoctor(program: Command) {
@@ -19,12 +20,13 @@ export function addDoctor(program: Command) {
     .description('report what is unsafe or broken in the config and the database')
     .option('--no-mail-probe', 'do not connect to the mail server')
     .option('--no-directory-probe', 'do not connect to LDAP directories')
+    .option('--no-platform-probe', "do not fetch the keys of workloads' platforms")
     .addOption(configOption())
     .addOption(jsonOption())
     .action(doctor)
 }
 
-async function doctor({ config, json, mailProbe, directoryProbe }: Options) {
+async function doctor({ config, json, mailProbe, directoryProbe, platformProbe }: Options) {
   const configFile = config ?? (await import('../../server/config/find.js')).findConfigFile()
   const settings = await settingsFrom({ config: configFile })
   const { examineInstallation } = await import('../../server/ops/doctor/examine-installation.js')
@@ -32,6 +34,7 @@ async function doctor({ config, json, mailProbe, directoryProbe }: Options) {
     configFile,
     probeMail: mailProbe,
     probeDirectories: directoryProbe,
+    probePlatforms: platformProbe,
   })
 
   console.log(

@@ -58,7 +58,7 @@ function* keyProblems(federated: Federated, { allowHttp }: Draft<Settings>): Ite
       "a trust domain has no discovery. Give its bundle as keys, or the bundle's URL as jwksUri",
     )
   } else if (!secureBaseUrl(allowHttp).accepts(issuer)) {
-    yield at(['issuer'], 'is not an https URL, so its keys cannot be discovered. Give keys or jwksUri')
+    yield at(['keys'], 'cannot be discovered, because the issuer is not an https URL. Give keys or jwksUri')
   }
   if (typeof ca === 'string' && !(ca.includes('-----BEGIN CERTIFICATE-----') && parseCertificate(ca)))
     yield at(['ca'], 'expected a certificate in PEM. For a path, write { file: path }')

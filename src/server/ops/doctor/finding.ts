@@ -1,5 +1,6 @@
 import { quote } from '../../config/problems/problem.js'
 import type { Client } from '../../config/schema/client.js'
+import type { Federated } from '../../config/schema/secret.js'
 import type { Settings } from '../../config/schema/settings.js'
 import type { Finding, Severity } from '../../core/finding.js'
 import type { Registry } from '../../identity/clients/registry.js'
@@ -30,6 +31,9 @@ export interface Examined {
   readonly configFile?: string | undefined
   readonly probeMail: boolean
   readonly probeDirectories: boolean
+  readonly probePlatforms: boolean
+  /** The federated secrets of the clients that have been examined so far. */
+  readonly federatedSecrets: { readonly federated: Federated; readonly subject: string }[]
   /** A check that walks a table stops after this many rows. */
   readonly mostRows: number
   /** This maps the id of each client that has been examined so far to its `organizationId`, if it has one. */

@@ -21,9 +21,11 @@ import { clientUriFindings, networkFindings } from './network.js'
 import { clientOrganizationFindings, organizationFindings } from './organizations.js'
 import { samlFindings } from './saml.js'
 import { apiSecretFindings, clientSecretFindings } from './secrets.js'
+import { clientWorkloadFindings, platformKeyFindings } from './workloads.js'
 
 const clientChecks: readonly ClientCheck[] = [
   clientSecretFindings,
+  clientWorkloadFindings,
   grantFindings,
   clientLifetimeFindings,
   clientScopeFindings,
@@ -50,6 +52,7 @@ const checks: readonly Check[] = [
   clientRegistrationFindings,
   mailFindings,
   directoryFindings,
+  platformKeyFindings,
   lookFindings,
 ]
 
@@ -58,6 +61,8 @@ export interface ExamineOptions {
   readonly probeMail?: boolean | undefined
   /** Whether to connect to each LDAP directory, and search it. */
   readonly probeDirectories?: boolean | undefined
+  /** Whether to fetch the keys of each platform that a federated secret names. */
+  readonly probePlatforms?: boolean | undefined
   /** The config file's path. If it is given, its permissions are checked. */
   readonly configFile?: string | undefined
   /** A page that must load quickly stops after this many clients. */
@@ -78,6 +83,7 @@ export async function examine(
   {
     probeMail = false,
     probeDirectories = false,
+    probePlatforms = false,
     configFile,
     mostClients = Number.POSITIVE_INFINITY,
     mostRows = Number.POSITIVE_INFINITY,
@@ -90,6 +96,8 @@ export async function examine(
     store,
     probeMail,
     probeDirectories,
+    probePlatforms,
+    federatedSecrets: [],
     configFile,
     mostRows,
     organizationsOfClients: new Map(),

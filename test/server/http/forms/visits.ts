@@ -147,6 +147,7 @@ async function recordIn(site, section) {
 
 const consoleValues = {
   '/clients/new': { query: 'kind=service', typed: { allowedScopes: 'products.read' } },
+  '/clients/add-workload': { typed: { issuer: 'https://platform.example', subject: 'job' } },
   '/api-keys/new': { typed: { scope: 'products.read' } },
   '/identity-resources/new': { typed: { userClaims: 'team' } },
 }

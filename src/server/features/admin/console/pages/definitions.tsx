@@ -122,6 +122,15 @@ const secretKinds = {
   federated: 'Workload identity',
 }
 
+function conditionsOf({ issuer, subject, claims, ...more }: NonNullable<SecretSummary['federated']>) {
+  const rest = Object.entries({ ...more, claims: claims && JSON.stringify(claims) })
+  return [
+    `issuer: ${issuer}`,
+    ...[subject].flat().map((pattern) => `subject: ${pattern}`),
+    ...rest.flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`)),
+  ]
+}
+
 interface Shown {
   readonly kind: DefinitionKind
   readonly defined: AnyDefined
@@ -143,6 +152,11 @@ function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }
       <Link look="button quiet" to={at('add-secret')}>
         Add a secret or key
       </Link>
+      {kind === 'clients' && (
+        <Link look="button quiet" to={at('add-workload')}>
+          Add a workload
+        </Link>
+      )}
     </>
   )
   return (
@@ -152,7 +166,12 @@ function Secrets({ kind, defined: { name: id, source, revision }, secrets = [] }
         rows={secrets.map((secret, index) => ({ ...secret, index }))}
         empty="It has none."
         columns={{
-          Kind: ({ type }) => secretKinds[type],
+          Kind: ({ type, federated }) => (
+            <>
+              {secretKinds[type]}
+              {federated && conditionsOf(federated).map((line) => <small key={line}>{line}</small>)}
+            </>
+          ),
           Description: ({ description }) => description ?? <Nothing />,
           Expires: ({ expiration, expired }) => (
             <>

@@ -1,15 +1,15 @@
-import { appKinds } from './app-kinds.js'
+import type { AppKind } from './app-kinds.js'
 import type { ConsolePage } from './frame.js'
 import { Card, Link, Scrolling, ShownOnce } from './parts.js'
 import { consolePath, entryPath } from './paths.js'
 import type { Snippet } from './snippets.js'
 
-export const appKindsPage = (): ConsolePage => ({
+export const appKindsPage = (kinds: Record<string, Pick<AppKind, 'title' | 'description'>>): ConsolePage => ({
   title: 'New client',
   lead: 'What kind of app is it? Every setting can be changed afterwards.',
   content: (
     <div class="tiles">
-      {Object.entries(appKinds).map(([kind, { title, description }]) => (
+      {Object.entries(kinds).map(([kind, { title, description }]) => (
         <Link key={kind} to={consolePath('/clients/new', { kind })}>
           <strong>{title}</strong>
           <small>{description}</small>

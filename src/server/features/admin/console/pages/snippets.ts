@@ -16,7 +16,7 @@ export interface Connection {
 }
 
 /** A JSON string is a string literal in TypeScript and in C# alike. */
-const literal = (text = '') => JSON.stringify(text)
+export const literal = (text = '') => JSON.stringify(text)
 
 const scopesOf = ({ client }: Connection) => [
   ...client.allowedScopes,
@@ -25,7 +25,7 @@ const scopesOf = ({ client }: Connection) => [
 
 const ifNamed = ({ issuer, issuerName }: Connection, code: string) => (issuerName === issuer ? '' : code)
 
-const commonOptions = (
+export const commonOptions = (
   connection: Connection,
 ) => `authority: ${literal(connection.issuer)},${ifNamed(connection, `\n  issuer: ${literal(connection.issuerName)},`)}
   clientId: ${literal(connection.client.clientId)},

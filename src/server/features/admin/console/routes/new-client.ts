@@ -5,9 +5,11 @@ import { allowedScopes, nameField } from '../pages/definition-fields.js'
 import { field } from '../pages/fields.js'
 import { appKindsPage, clientReadyPage } from '../pages/new-client.js'
 import { consolePath } from '../pages/paths.js'
+import { platforms } from '../pages/workloads/platforms.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { formOptions } from './lookups.js'
 import { runFormPage } from './run-form.js'
+import { addWorkloadClient } from './workloads.js'
 
 async function add(
   context: ConsoleContext,
@@ -51,8 +53,12 @@ async function add(
 }
 
 async function newClient(context: ConsoleContext) {
+  const platform = platforms.get(context.queryParam('kind') ?? '')
+  if (platform) return addWorkloadClient(context, platform)
   const [, kind] = Object.entries(appKinds).find(([name]) => name === context.queryParam('kind')) ?? []
-  return kind ? add(context, kind) : context.show(appKindsPage())
+  return kind
+    ? add(context, kind)
+    : context.show(appKindsPage({ ...appKinds, ...Object.fromEntries(platforms) }))
 }
 
 export const newClientPages: Pages = { '/clients/new': guarded('changeDefinitions', newClient) }

@@ -36,6 +36,7 @@ import { sessionPages } from './sessions.js'
 import { userPages } from './users.js'
 import { webhookPages } from './webhooks.js'
 import { whyPages } from './why.js'
+import { workloadPages } from './workloads.js'
 
 const stylesheet: Pages = {
   '/console.css': guarded('openConsole', async ({ services }) => ({
@@ -64,6 +65,7 @@ export const consolePages: Pages = {
   ...selfRegisteredPages,
   ...newClientPages,
   ...secretPages,
+  ...workloadPages,
   ...keyPages,
   ...auditPages,
   ...webhookPages,
