@@ -32,9 +32,11 @@ test("an admin lets a GitHub job in, and the workflow's step gets a token as it 
   await expectSoundPage(page, 'is ready')
 
   const { permissions, steps } = parse(await page.locator('pre.snippet').last().innerText())
-  expect(permissions).toEqual({ 'id-token': 'write' })
+  expect(permissions).toEqual({ contents: 'read', 'id-token': 'write' })
   // A runner starts a step's bash with these flags.
-  const ran = await start('bash', ['-eo', 'pipefail', '-c', steps[0].run], { env: { ...github.env, no_proxy: '127.0.0.1' } }).ended
+  const ran = await start('bash', ['-eo', 'pipefail', '-c', steps[0].run], {
+    env: { ...github.env, no_proxy: '127.0.0.1' },
+  }).ended
   expect(ran).toMatchObject({ code: 0, stderr: '' })
   expect(decodeJwt(ran.stdout.trim().replace('::add-mask::', '')).client_id).toBe("acme's deploy")
 

@@ -185,3 +185,29 @@ test('keys behind a private CA are fetched with a token, which is read again whe
   expect(await trade(server, 'no-ca', token)).toMatchObject(refusal(503, 'certificate'))
   expect(JSON.stringify(server.logs)).not.toMatch(/longer-secret|stale|current/)
 })
+
+test('a cluster is asked at its issuer, whichever URL it advertises, and its token goes nowhere else', async () => {
+  const [ca, key] = [await certificateAuthority('CN=cluster'), platformKey()]
+  const seenElsewhere = []
+  const serve = async (answer) =>
+    (await serveOnLoopback(answer, createServer(await ca.server()))).replace('http', 'https')
+  const elsewhere = await serve(({ url, headers }, response) => {
+    seenElsewhere.push([url, headers.authorization])
+    sendJson(response, { keys: [key.jwk] })
+  })
+  const clusterWith = (keysPath) =>
+    serve(({ url, headers }, response) => {
+      const document = { issuer: `https://${headers.host}`, jwks_uri: elsewhere + keysPath }
+      const status = headers.authorization === 'Bearer own' ? 200 : 401
+      sendJson(response, url === '/openid/v1/jwks' ? { keys: [key.jwk] } : document, status)
+    })
+  const issuers = [await clusterWith('/openid/v1/jwks'), await clusterWith('/bucket/keys.json')]
+  const trusted = issuers.map((issuer) => ({ issuer, subject: 'orders', ca: ca.cert, token: 'own' }))
+  const server = await startServer({ clients: [workloadClient('orders', ...trusted)] })
+
+  for (const iss of issuers) {
+    const token = key.sign({ iss, sub: 'orders', aud: server.issuer, exp: server.clock.now() / 1000 + 600 })
+    expect(await trade(server, 'orders', token)).toMatchObject(accepted)
+  }
+  expect(seenElsewhere).toEqual([['/bucket/keys.json', undefined]])
+})

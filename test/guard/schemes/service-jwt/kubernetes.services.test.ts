@@ -1,5 +1,6 @@
 import { serviceJwt } from 'postern/guard'
 import { expect, test } from 'vitest'
+import { expectPodsToGetTokens } from '../../../server/workloads/real-cluster.js'
 import { guardOf } from '../../../support/callers.js'
 import { startKubernetes } from '../../../support/kubernetes.js'
 
@@ -8,7 +9,7 @@ const callers = { orders: { serviceAccount: 'shop/orders', scopes: ['products.re
 const bearing = (token) => ({ headers: { authorization: `Bearer ${token}` } })
 const refusal = (status, reason) => ({ status, reason: expect.stringContaining(reason) })
 
-test("a real API server's tokens are accepted, with keys that are fetched or given", {
+test("a real API server's tokens are accepted by the guard and by the server, with keys that are fetched or given", {
   timeout: 120_000,
 }, async () => {
   const cluster = await startKubernetes(issuer)
@@ -39,4 +40,6 @@ test("a real API server's tokens are accepted, with keys that are fetched or giv
 
   const withoutOwnToken = guardWith(apiServer)
   expect(await withoutOwnToken.ask(bearing(await orders(forProducts)))).toEqual(refusal(503, 'status 403'))
+
+  await expectPodsToGetTokens(cluster, { issuer, orders, products })
 })

@@ -48,7 +48,12 @@ const github: Platform = {
   title: 'GitHub Actions job',
   description: "Trades the job's own token for ours, so the repository stores no secret.",
   fields: [
-    field.text('repository', 'Repository', 'Such as acme/shop, in the case that GitHub shows.', required),
+    field.text(
+      'repository',
+      'Repository',
+      'Such as acme/shop, with any capitals as GitHub shows them.',
+      required,
+    ),
     field.text(
       'repositoryId',
       'Repository id',

@@ -38,6 +38,7 @@ export function gitHubSnippets(workload: Workload): Snippet[] {
     {
       title: 'In the workflow: the permission that every job needs, and a token without Node.js',
       code: `permissions:
+  contents: read
   id-token: write
 steps:
   - shell: bash
