@@ -40,8 +40,8 @@ export async function withCurrentDocument(
 }
 
 /**
- * Checks a self-registered client's credential. An assertion's `jti` is stored, and anyone can be such a client, so
- * that counts as an anonymous write. The result undoes the count.
+ * Checks a self-registered client's credential. Anyone can be such a client, with keys of their choice, and an
+ * assertion's `jti` is stored. So each assertion counts as an anonymous write. The result undoes the count.
  */
 export async function authenticateSelfRegistered(
   request: ProtocolRequest,
@@ -60,15 +60,10 @@ export async function authenticateSelfRegistered(
   }
 
   const refund = assertion ? services.anonymousWrites.admit(request.address) : undefined
-  try {
-    const party = assertion
-      ? await partyOfSigner(services, client, assertion, request.address).catch(refusing(refuse))
-      : partyOf(clientId, clientSecrets, services.clock())
-    const fault = await credential.faultFor(party)
-    if (fault) throw refuse(fault)
-    return refund
-  } catch (error) {
-    refund?.()
-    throw error
-  }
+  const party = assertion
+    ? await partyOfSigner(services, client, assertion, request.address).catch(refusing(refuse))
+    : partyOf(clientId, clientSecrets, services.clock())
+  const fault = await credential.faultFor(party)
+  if (fault) throw refuse(fault)
+  return refund
 }

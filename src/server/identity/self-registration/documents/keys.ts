@@ -15,9 +15,13 @@ const mostKeys = 20
 /** `k` is a shared secret, and `d` is the private half of a pair. */
 const isPrivate = (key: unknown) => isRecord(key) && ('d' in key || 'k' in key)
 
+/** An RSA key of over 8,192 bits, or with an exponent of over 48, is of use only for keeping us busy. */
+const isCostly = ({ n, e }: Record<string, unknown>) =>
+  (typeof n === 'string' && n.length > 1368) || (typeof e === 'string' && e.length > 8)
+
 /** A key of another kind or for another use is skipped (RFC 7517 §5). */
 export const signingKeysIn = (keys: readonly unknown[]): Claims[] =>
-  keys.filter((key): key is Claims => isRecord(key) && publicJwk.safeParse(key).success)
+  keys.filter((key): key is Claims => isRecord(key) && !isCostly(key) && publicJwk.safeParse(key).success)
 
 function readKeySet(url: string, { json }: Download): Claims[] {
   const refuse = (problem: string) => new InvalidDocument(`${withoutQuery(url)} ${problem}`)

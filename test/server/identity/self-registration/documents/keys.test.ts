@@ -1,5 +1,6 @@
 import { exportJWK, generateKeyPair, SignJWT } from 'jose'
 import { expect, test } from 'vitest'
+import { signingKeysIn } from '../../../../../src/server/identity/self-registration/documents/keys.js'
 import { sendJson } from '../../../../support/loopback-server.js'
 import { authorizeRequest, post } from '../../../../support/oauth.js'
 import { storeRegistration } from '../../../../support/self-registered.js'
@@ -163,11 +164,15 @@ test('anyone can make a key, so assertions that buy no token are limited like an
   const { host, server } = await startSite({ limits: { anonymousWritesPerMinute: 2 } })
   const clientId = host.publish({ ...signing, jwks: { keys: [first.jwk] } })
   const agent = await connect(server, clientId, signingWith(server, clientId, first.privateKey))
-  for (let count = 0; count < 3; count++) {
-    expect(await agent.refresh()).toBe('refreshed')
-    expect(await errorWith(server, clientId, second)).toBe('invalid_client')
-  }
+  for (let count = 0; count < 3; count++) expect(await agent.refresh()).toBe('refreshed')
   const errors = []
-  for (let count = 0; count < 3; count++) errors.push(await errorWith(server, clientId, first))
-  expect(errors).toEqual(['invalid_grant', 'invalid_grant', 'temporarily_unavailable'])
+  for (const key of [first, second, first]) errors.push(await errorWith(server, clientId, key))
+  expect(errors).toEqual(['invalid_grant', 'invalid_client', 'temporarily_unavailable'])
+})
+
+test('an RSA key that is too weak, or costly to verify with, is skipped', () => {
+  const ones = (bits) => Buffer.alloc(bits / 8, 0xff).toString('base64url')
+  const rsa = (bits, e = 'AQAB') => ({ kty: 'RSA', n: ones(bits), e })
+  const usable = [rsa(2048), rsa(8192)]
+  expect(signingKeysIn([rsa(1024), ...usable, rsa(16_384), rsa(3072, ones(3000))])).toEqual(usable)
 })

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { brotliCompressSync, gzipSync } from 'node:zlib'
 import { decodeJwt, exportJWK, generateKeyPair } from 'jose'
 import { expect, test } from 'vitest'
@@ -22,20 +21,14 @@ const asJson = { 'content-type': 'application/json' }
 
 const discover = async ({ url }) => (await fetch(`${url}/.well-known/oauth-authorization-server`)).json()
 
-test("a client with the manual's document signs a user in, with one fetch", async () => {
+test('a client that is only a URL signs a user in, with one fetch', async () => {
   const { host, server } = await startSite()
   expect(await discover(server)).toMatchObject({
     client_id_metadata_document_supported: true,
     authorization_response_iss_parameter_supported: true,
     token_endpoint_auth_methods_supported: expect.arrayContaining(['none', 'private_key_jwt']),
   })
-  const manual = readFileSync(new URL('../../../../../docs/metadata-documents.md', import.meta.url), 'utf8')
-  const [, example] = /```json(.*?)```/s.exec(manual)
-  const clientId = `${host.origin}/client.json`
-  host.serve(
-    clientId,
-    withStatus(200, example.replace('https://agent.example/client.json', clientId), asJson),
-  )
+  const clientId = host.publish()
   const agent = await connect(server, clientId)
   expect(decodeJwt(agent.tokens.access_token)).toMatchObject({ client_id: clientId, sub: 'u-ada' })
   expect(await agent.refresh()).toBe('refreshed')
