@@ -79,6 +79,7 @@ const aboveTheStore = [
   'test/server/identity/sources/types.test.ts',
   'test/server/identity/self-registration/documents/{fetching,keys,manual,rules}.test.ts',
   'test/server/workloads/{config,console,doctor,keys}.test.ts',
+  'test/server/oauth/step-up/*.test.ts',
   'test/server/store/{group-commits,sqlite-driver,sqlite-locks}.test.ts',
   'test/server/platform/telemetry/tracing.test.ts',
 ]

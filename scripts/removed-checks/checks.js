@@ -59,6 +59,27 @@ export const checks = [
     test: 'test/server/workloads/admin.test.ts',
   },
   {
+    name: 'a DPoP nonce is a recent one of this server',
+    file: 'src/server/platform/keys/dpop-nonces.ts',
+    text: 'isSameSecret(nonce, nonceOf(services, window))',
+    weakened: 'true',
+    test: 'test/server/oauth/step-up/dpop-nonces.test.ts',
+  },
+  {
+    name: 'a step-up changes the cookie of a session with organizations',
+    file: 'src/web/routes/join-session.ts',
+    text: 'signIn.acr !== list?.acr',
+    weakened: 'false',
+    test: 'test/web/step-up/step-up.test.ts',
+  },
+  {
+    name: "a link to a step-up does not weaken the app's acr_values",
+    file: 'src/web/routes/step-up.ts',
+    text: 'own.every(isAcrHint)',
+    weakened: 'true',
+    test: 'test/web/step-up/step-up.test.ts',
+  },
+  {
     name: 'a redirect URI is registered',
     file: 'src/server/oauth/authorize/redirect-uri.ts',
     text: 'withoutPort(known) === withoutPort(uri)',

@@ -2,6 +2,7 @@ import type { Client } from '../client/http/create-client.js'
 import type { Policy, PolicyData, Principal } from '../policy/index.js'
 import type { Submission } from '../web/submissions.js'
 import type { WebLogin, WebSession } from '../web/web-login.js'
+import type { StepUp } from '../wire/challenges/step-up.js'
 import type { UserClientOptions } from './user-client.js'
 
 type Handler = (request: Request) => Promise<Response>
@@ -45,6 +46,14 @@ export interface Auth extends Pick<WebLogin, 'renewClaims' | 'endSessions'> {
    * const invoices = await api.get<Invoice[]>('/invoices')
    */
   client(options: UserClientOptions): Client
+  /**
+   * Returns the link to the sign-in that an API has asked for, or `undefined` if the user has just made that one in
+   * vain. An action gives it to its form, which opens it in a new tab and so keeps what was typed.
+   *
+   * @example
+   * if (!result.ok && result.error.stepUp) return { confirmAt: await auth.stepUpUrl(result.error.stepUp) }
+   */
+  stepUpUrl(stepUp: StepUp): Promise<string | undefined>
   /** Returns the session with its tokens. Never pass it to a client component. */
   session(): Promise<WebSession | undefined>
   /**

@@ -1,5 +1,6 @@
 import { cache } from 'react'
 import { type Authentication, absent } from '../guard/core/scheme.js'
+import { stepUpFor } from '../guard/core/step-up.js'
 import {
   anonymous,
   authenticated,
@@ -14,11 +15,11 @@ import { messageOf } from '../wire/error-message.js'
 import { isRecord } from '../wire/options.js'
 import { currentRequest, isForcedStatic } from './current-request.js'
 import type { Site } from './options.js'
-import { AFTER_FORM, type Authenticate, detourFor, isAction } from './refusals.js'
+import { AFTER_FORM, type Authenticate, detourFor, isAction, stepUpDetourFor } from './refusals.js'
 
 /** React's cache lasts for one render of server components, and keeps nothing outside one. */
 const renderScope = cache(() => ({}))
-const isRendering = () => Object.is(renderScope(), renderScope())
+export const isRendering = () => Object.is(renderScope(), renderScope())
 
 const principalIn = (found: Authentication) => (found.state === 'authenticated' ? found.principal : anonymous)
 
@@ -39,12 +40,15 @@ export function createChecks(site: () => Site, authenticate: Authenticate) {
       throw new Error("enforce: this route has dynamic = 'force-static', so it never sees who is calling")
     }
     const principal = principalIn(found)
-    const { outcome, cause } = await authorize(principal, policy, given[1])
+    const decision = await authorize(principal, policy, given[1])
+    const { outcome, cause } = decision
     if (outcome === 'allow') return principal
     if (cause !== undefined) console.error(`postern: a policy's check threw: ${messageOf(cause)}`)
 
     const isForm = !isPage && request.method === 'POST' && isNavigation(request)
     const isShown = isPage || isAction(request) || isNavigation(request)
+    const stepUp = isShown && site().login.stepUp && stepUpFor(decision, principal)
+    if (stepUp) return redirectTo(stepUpDetourFor(stepUp, request, site()))
     if (outcome === 'forbid' || isCrossOriginWrite(request, site())) {
       // For a form that is posted without scripts, Next turns `forbidden()` into 404.
       if (isForm) return redirectTo(`${site().origin}${site().paths.denied}?${AFTER_FORM}`)

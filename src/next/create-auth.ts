@@ -1,13 +1,15 @@
 import { FetchRequestView } from '../guard/core/fetch-request-view.js'
-import type { RequestHead } from '../web/http/caller.js'
+import { isNavigation, type RequestHead } from '../web/http/caller.js'
 import { ORGANIZATION_HEADER } from '../web/http/organization.js'
+import { hasJustSteppedUp, stepUpUrlFor } from '../web/http/step-up.js'
 import { NO_GRANT } from '../web/scheme.js'
+import type { StepUp } from '../wire/challenges/step-up.js'
 import { type Auth, routesOf } from './auth.js'
-import { createChecks } from './checks.js'
+import { createChecks, isRendering } from './checks.js'
 import { currentRequest, isForcedStatic } from './current-request.js'
 import { runMiddleware } from './middleware.js'
 import { type AuthOptions, siteFrom, startUnlessBuilding } from './options.js'
-import type { Authenticate } from './refusals.js'
+import { type Authenticate, stepUpDetourFor } from './refusals.js'
 import { serveRoute } from './routes.js'
 import { shareLogin } from './shared-login.js'
 import { createUserClient } from './user-client.js'
@@ -52,10 +54,19 @@ export function createAuth(options: AuthOptions): Auth {
   const { principal, enforce } = createChecks(site, authenticate)
 
   async function credential() {
+    const isPage = isRendering()
     const request = await currentRequest()
     const ofSession = shared().login.credential(asAppRequest(request))
-    const prove: typeof ofSession.prove = (call) =>
-      ofSession.prove(call).finally(() => outlastRenewal(request))
+    // An action or a script gets the failed result instead, because a redirect would drop what the user has typed.
+    const redirects = site().login.stepUp && (isPage || (request.method === 'GET' && isNavigation(request)))
+    const navigation = redirects ? await import('next/navigation') : undefined
+    const stepUpError =
+      navigation && ((stepUp: StepUp) => navigation.redirect(stepUpDetourFor(stepUp, request, site())))
+
+    const prove: typeof ofSession.prove = async (call) => {
+      const proof = await ofSession.prove(call).finally(() => outlastRenewal(request))
+      return { ...proof, stepUpError }
+    }
     return { prove }
   }
 
@@ -67,6 +78,14 @@ export function createAuth(options: AuthOptions): Auth {
     principal,
     enforce,
     client: (clientOptions) => createUserClient(clientOptions, credential),
+    async stepUpUrl(stepUp) {
+      if (!site().login.stepUp) throw new TypeError('stepUpUrl: createAuth needs the option "stepUp"')
+      if (!Array.isArray(stepUp?.acrValues))
+        throw new TypeError('stepUpUrl: expected the "stepUp" of a ClientError')
+      const request = await currentRequest()
+      if (hasJustSteppedUp(request, stepUp, site())) return undefined
+      return stepUpUrlFor(request, { mode: 'page', stepUp }, 'referer', site())
+    },
     async session() {
       const request = await currentRequest()
       if (isForcedStatic(request)) return undefined

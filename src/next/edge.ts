@@ -39,6 +39,7 @@ export function createAuth(options: AuthOptions): Auth {
       patch: call,
       close: call,
     }),
+    stepUpUrl: needsNode('stepUpUrl'),
     session: needsNode('session'),
     once: needsNode('once'),
     renewClaims: needsNode('renewClaims'),

@@ -71,6 +71,7 @@ export function siteFrom(options: AuthOptions) {
     home: `${origin}${basePath}/`,
     organizations: organizationSettingsFrom(login),
     trustedOrigins: login.trustedOrigins,
+    clock: login.clock ?? (() => Date.now()),
     paths: {
       ...pathsOf(name, basePath, login.paths),
       denied: `${basePath}${folder}/denied`,

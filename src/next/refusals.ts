@@ -2,6 +2,8 @@ import type { Authentication } from '../guard/core/scheme.js'
 import type { RequestHead } from '../web/http/caller.js'
 import { organizationOf } from '../web/http/organization.js'
 import { routeUrl, safeReturnUrl } from '../web/http/return-url.js'
+import { hasJustSteppedUp, stepUpUrlFor } from '../web/http/step-up.js'
+import type { StepUp } from '../wire/challenges/step-up.js'
 import type { Site } from './options.js'
 
 /** Finds a request's session: in the store on Node, and by asking the app on the edge runtime. */
@@ -27,4 +29,10 @@ export function detourFor(found: Authentication, request: RequestHead, site: Sit
   // A form cannot be posted again after sign-in, so the user returns to the page that held it.
   const wanted = request.method === 'POST' ? (request.header('referer') ?? url) : url
   return routeUrl(path, safeReturnUrl(wanted, site), site, organizationOf(request, site))
+}
+
+/** Where a user is sent for a better sign-in or, if they have just made that one, to the page that says so. */
+export function stepUpDetourFor(stepUp: StepUp, request: RequestHead, site: Site): string {
+  const mode = hasJustSteppedUp(request, stepUp, site) ? 'failed' : 'page'
+  return stepUpUrlFor(request, { mode, stepUp }, request.method === 'POST' ? 'referer' : 'itself', site)
 }

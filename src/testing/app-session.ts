@@ -24,6 +24,8 @@ export interface TestSession {
   fetch(path: string, init?: RequestInit): Promise<Response>
   /** Signs in to one more organization in this session. Give `user` if their claims have changed since. */
   signInTo(organization: string, user?: TestUser): Promise<void>
+  /** Follows the app's link to a step-up: the `loginUrl` that a script got, or the `Location` that a page got. */
+  stepUp(loginUrl: string): Promise<void>
 }
 
 /** An app may add a final slash or a language before it redirects to the authority. */
@@ -68,8 +70,12 @@ export async function signInToApp(
     )
   }
 
-  async function signIn(who: TestUser, wanted: string | undefined): Promise<void> {
-    let next = new URL(withoutTrailingSlash(baseUrl) + loginPath)
+  async function signIn(
+    who: TestUser,
+    wanted: string | undefined,
+    start = withoutTrailingSlash(baseUrl) + loginPath,
+  ): Promise<void> {
+    let next = new URL(start, origin)
     if (wanted !== undefined) next.searchParams.set('organization', wanted)
     for (let count = 0; count < MAX_REDIRECTS && next.origin === origin; count++) {
       next = await redirectFrom(
@@ -113,6 +119,7 @@ export async function signInToApp(
       )
     },
     fetch: (path, init = {}) => call(path, init, { 'x-csrf': '1', origin }),
+    stepUp: (loginUrl) => signIn({ stepUp: true, ...user }, undefined, loginUrl),
     signInTo: async (wanted, who = user) => signIn(requireUser('signInTo', who), wanted),
   }
 }

@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto'
 import { REVOCATION_CLAIMS } from '../wire/revocation-feed.js'
 import { type Claims, type Issuer, TOKEN_SECONDS, wordsIn } from './issuer.js'
 import { OAuthError } from './replies.js'
-import { claimsIn, type TestUser } from './users.js'
+import { afterStepUp, claimsIn, type TestUser } from './users.js'
 
 /** What a user has allowed a client. */
 interface Grant {
@@ -121,7 +121,9 @@ export function createGrants(issuer: Issuer, currentUser: () => TestUser | undef
 
     /** Gives the fields of the answer to an authorization request. */
     async authorize(user: TestUser, asked: URLSearchParams): Promise<Record<string, string>> {
-      const [code, grant] = [randomUUID(), grantFor(user, asked.get('client_id') ?? '', asked)]
+      const proved = afterStepUp(user, asked, issuer.now())
+      if (!proved) return { error: 'unmet_authentication_requirements' }
+      const [code, grant] = [randomUUID(), grantFor(proved, asked.get('client_id') ?? '', asked)]
       if (!grant) return { error: 'access_denied' }
       codes.set(code, { grant, asked })
       if (asked.get('response_type') === 'code') return { code }

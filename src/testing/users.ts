@@ -1,4 +1,5 @@
-import { isRecord, listOf, text } from '../wire/options.js'
+import { isAcrHint, multiFactorAcr, stepUpFrom } from '../wire/challenges/step-up.js'
+import { flag, isRecord, listOf, text } from '../wire/options.js'
 
 /** The claims that a user has in one organization. */
 interface Membership {
@@ -12,6 +13,11 @@ export interface TestUser {
   readonly sub: string
   /** The organizations that an app may ask for. A grant gets the claims of the one that was asked for. */
   readonly memberships?: readonly Membership[] | undefined
+  /**
+   * What happens when an app asks for `acr_values` or `max_age`. With `true` the user meets them, and with `false` the
+   * sign-in fails. By default they are ignored.
+   */
+  readonly stepUp?: boolean | undefined
   readonly [claim: string]: unknown
 }
 
@@ -29,6 +35,7 @@ export function requireUser(owner: string, user: TestUser): TestUser {
       `${owner}: "memberships" must be a list such as [{ org_id: 'acme', org_roles: ['owner'] }]`,
     )
   }
+  if (!flag.accepts(user.stepUp ?? false)) throw new TypeError(`${owner}: "stepUp" must be true or false`)
   return structuredClone(user)
 }
 
@@ -38,10 +45,28 @@ export function requireUser(owner: string, user: TestUser): TestUser {
  */
 export function claimsIn(
   organization: string | null,
-  { memberships = [], ...user }: TestUser,
+  { memberships = [], stepUp: _stepUp, ...user }: TestUser,
 ): TestUser | undefined {
   const { org_id, org_roles: _roles, org_permissions: _permissions, ...personal } = user
   if (!organization || organization === org_id) return user
   const membership = memberships.find((each) => each.org_id === organization)
   return membership && { ...personal, org_roles: [], org_permissions: [], ...membership }
+}
+
+/** Gives the user as they are after the step-up that a request asks for, or `undefined` if they fail at it. */
+export function afterStepUp(user: TestUser, asked: URLSearchParams, now: number): TestUser | undefined {
+  const { acrValues, maxAge } = stepUpFrom(asked)
+  const wanted = acrValues
+    .filter((value) => !isAcrHint(value))
+    .map((value) => (value === 'mfa' ? multiFactorAcr : value))
+  const acr = wanted.some((value) => value === user.acr) ? undefined : wanted[0]
+  const isTooOld = maxAge !== undefined && now - Number(user.auth_time ?? now) > maxAge
+  if (user.stepUp === undefined || (acr === undefined && !isTooOld)) return user
+  if (!user.stepUp) return undefined
+  return {
+    ...user,
+    ...(isTooOld && { auth_time: now }),
+    ...(acr !== undefined && { acr }),
+    ...(acr === multiFactorAcr && { amr: [...new Set([user.amr ?? 'pwd', 'mfa'].flat())] }),
+  }
 }

@@ -11,6 +11,7 @@ import { CROSS_ORIGIN, redirect } from './http/replies.js'
 import { routeUrl, safeReturnUrl } from './http/return-url.js'
 import type { LoginContext } from './routes/parts.js'
 import { createRouter } from './routes/router.js'
+import { answerStepUp } from './routes/step-up.js'
 import type { SessionRequest } from './sessions/browser-sessions.js'
 
 const ENDED = {
@@ -90,6 +91,7 @@ export function cookieScheme(context: LoginContext): Scheme {
     authenticate: (request) => authenticateCookie(request, context),
     challenge,
     forbid,
+    ...(settings.stepUp && { stepUp: (request, stepUp) => answerStepUp(request, stepUp, settings) }),
     async ready() {
       await Promise.all([context.signed.ready(), settings.store.get(`${settings.realm}:ready`)])
       return true

@@ -44,6 +44,7 @@ export interface WebLogin extends Scheme {
   session(request: AppRequest): Promise<WebSession | undefined>
   /**
    * Returns the signed-in user's credential for `postern/client`. After a 401 it refreshes the token for one more try.
+   * With `stepUp`, a call that meets a challenge rejects with `AccessDenied`, which the adapters answer.
    *
    * @example
    * const orders = await orderService.get('/orders', { auth: login.credential(req) })

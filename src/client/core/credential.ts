@@ -25,7 +25,7 @@ export interface Proof {
   /** Inspects each response. If it returns true, as for a DPoP nonce, the request is resent with a new proof. */
   needsRetry?(response: Response): boolean
   /** Is called if the API asks for a better sign-in. The call then rejects with the error that this returns. */
-  stepUpError?(stepUp: StepUp): Error
+  readonly stepUpError?: ((stepUp: StepUp) => Error) | undefined
 }
 
 /** A `fetch` with its own connections. It is never asked to follow a redirect. */

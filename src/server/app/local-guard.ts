@@ -6,6 +6,7 @@ import { buildPrincipal } from '../../policy/core/principal.js'
 import { Unavailable } from '../core/unavailable.js'
 import { callersCertificate } from '../http/server/client-certificate.js'
 import type { Services } from '../http/services.js'
+import { withNonces } from '../oauth/proofs/nonce-scheme.js'
 import { ownTokenScheme } from '../oauth/tokens/own-token-scheme.js'
 
 /** Implements IdentityServer4's local API: a guard for the host app that checks tokens inside the server. */
@@ -53,7 +54,7 @@ export function createLocalGuard(services: Omit<Services, 'guard'>): Guard {
   }
 
   return createGuard({
-    schemes: [{ ...scheme, authenticate }],
+    schemes: [withNonces(services, { ...scheme, authenticate })],
     onDecision({ outcome, method, path, reasons }) {
       if (outcome !== 'allow')
         log.info({ outcome, method, path, reason: reasons.join('; ') }, 'guard refused')

@@ -33,6 +33,7 @@ export const purposes = {
   'email-code': 'in-transit',
   'provider-refusal': 'in-transit',
   'aspnet-session': 'in-transit',
+  'dpop-nonce': 'in-transit',
 } as const satisfies Record<string, 'sealed' | 'hashed' | 'in-transit'>
 
 export type Purpose = keyof typeof purposes

@@ -9,6 +9,7 @@ import { ConfigError, formatPath } from '../config/problems/problem.js'
 import { describeFault, InvalidInput } from '../core/invalid-input.js'
 import { OAuthError } from '../core/oauth-error.js'
 import { parseShallowJson } from '../core/shallow-json.js'
+import { NONCE_ERROR, NONCE_REASON } from '../platform/keys/dpop-nonces.js'
 import { asProblem, requireMethod } from './failure.js'
 import { isJson } from './form.js'
 import { refusalOf } from './invalid-input.js'
@@ -69,6 +70,8 @@ async function askGuard({ guard, urls }: Services, httpRequest: HttpRequest, pol
   const request = new Request(urls.origin + path, { method, headers: credentials })
   function onDecision({ outcome, reasons }: GuardDecision) {
     if (outcome !== 'allow') httpRequest.note({ reason: reasons.join('; ') })
+    // With this code, the audit trail knows the refusal for a step of the protocol.
+    if (reasons.includes(NONCE_REASON)) httpRequest.note({ error: NONCE_ERROR })
   }
 
   const context = await authenticateRequest(

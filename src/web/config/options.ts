@@ -58,6 +58,8 @@ export interface WebLoginOptions extends ClaimMapping {
   readonly clientAuthentication?: 'client_secret_basic' | 'client_secret_post' | undefined
   /** Parameters to add to every authorization request, such as `{ acr_values: 'tenant:north' }`. */
   readonly authorizationParams?: Readonly<Record<string, string>> | undefined
+  /** Asks the user for a better sign-in when a policy or an API's challenge (RFC 9470) needs one. Default: false. */
+  readonly stepUp?: boolean | undefined
   /** Whether claims are read from userinfo too. Default: true. */
   readonly userinfo?: boolean | undefined
   /** Seconds before claims are read from the provider again. Default: 300. */
@@ -176,6 +178,7 @@ export function checkWebLoginOptions(
     responseMode: optional(oneOf('query', 'form_post')),
     clientAuthentication: optional(oneOf('client_secret_basic', 'client_secret_post')),
     authorizationParams: optional(mapOf(extraParam, text)),
+    stepUp: optional(flag),
     userinfo: optional(flag),
     claimsMaxAge: optional(wholeNumber('seconds', 1, YEAR_SECONDS)),
     revocation: optional(flag),

@@ -29,6 +29,25 @@ export const TEXTS = {
     message: 'The answer from the sign-in service could not be accepted.',
     label: 'Try again',
   },
+  'step-up-form': {
+    status: 401,
+    title: 'Confirm that it is you',
+    message:
+      'Your form has not been accepted yet. Confirm in a new tab, then reload this page to send it again.',
+    label: 'Confirm in a new tab',
+  },
+  'step-up-done': {
+    status: 200,
+    title: 'You have confirmed that it is you',
+    message: 'Close this tab, and reload the one that you came from to send your form again.',
+    label: 'Fill in the form anew',
+  },
+  'step-up-failed': {
+    status: 403,
+    title: 'This needs a stronger sign-in',
+    message: 'Your sign-in could not be confirmed in the way that this step requires.',
+    label: 'Try again',
+  },
   'sign-out': {
     status: 200,
     title: 'Sign out?',
@@ -56,5 +75,11 @@ export interface WebPage {
   readonly title: string
   readonly message: string
   /** The page's one button. Render it as a link for GET, and as a form with no fields for POST. */
-  readonly action: { readonly label: string; readonly url: string; readonly method: 'GET' | 'POST' }
+  readonly action: {
+    readonly label: string
+    readonly url: string
+    readonly method: 'GET' | 'POST'
+    /** It is set for a link that must open a new tab, because this one holds a form that is to be sent again. */
+    readonly target?: '_blank'
+  }
 }

@@ -6,11 +6,15 @@ import type { RequestHead } from './caller.js'
 
 export type Cookies = ReturnType<typeof cookiesFor>
 
-const isHttps = ({ origin }: Settings) => origin.startsWith('https:')
+const isHttps = ({ origin }: Pick<Settings, 'origin'>) => origin.startsWith('https:')
 
 /** The `__Host-` prefix stops a sibling subdomain or a plain-http page from setting the cookie. */
 const nameOf = (settings: Settings) =>
   `${isHttps(settings) ? '__Host-' : ''}postern.${settings.name}.${settings.realm}`
+
+/** This name lacks the realm, which Next's edge runtime cannot work out. */
+export const stepUpsCookieOf = (site: Pick<Settings, 'origin' | 'name'>) =>
+  `${isHttps(site) ? '__Host-' : ''}postern-step-ups.${site.name}`
 
 export const cookiesOf = (request: RequestHead) => parse(request.header('cookie') ?? '')
 
@@ -32,6 +36,9 @@ export function cookiesFor(settings: Settings) {
     loginStatePrefix: `${sessionName}.login.`,
     setLoginState: (name: string, value: string, maxAge: number) =>
       header(serialize(name, value, { ...ofLoginState, maxAge })),
+    // The callback adds to this cookie, so it must arrive there as a login state does.
+    setStepUps: (value: string, maxAge: number) =>
+      header(serialize(stepUpsCookieOf(settings), value, { ...ofLoginState, maxAge })),
     parkedUrl: (request: RequestHead) => cookiesOf(request)[parkedUrlName],
     // A browser whose jar is full drops cookies of low priority first.
     setParkedUrl: (path: string, value: string, maxAge: number) =>

@@ -4,6 +4,7 @@ import type { Settings } from '../config/settings.js'
 import { derive, isSecret, newSecret } from '../core/secrets.js'
 import type { RequestHead } from './caller.js'
 import { type Cookies, cookiesOf } from './cookies.js'
+import { type StepUpRequest, stepUpAskedIn, stepUpQuery } from './step-up.js'
 
 const LIFETIME_SECONDS = 900
 const MAX_LOGIN_STATES = 10
@@ -22,6 +23,7 @@ export interface LoginRequest {
   readonly replaces: string | undefined
   /** The organization that was asked for. */
   readonly organization: string | undefined
+  readonly stepUp?: StepUpRequest | undefined
 }
 
 /** What the app must remember between the redirect to the provider and the callback. */
@@ -39,11 +41,13 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
   const clear = (name: string) => cookies.setLoginState(name, '', 0)
 
   function decode(value: string): LoginState | undefined {
-    const [secret, started, maxAge, replaces, returnUrl = '', ...organization] = value.split('.')
+    const [secret, started, maxAge, replaces, texts = '', ...organization] = value.split('.')
+    const [returnUrl = '', stepUp] = texts.split('~').map((text) => Buffer.from(text, 'base64url').toString())
     const startedAt = Number(started)
     if (!isSecret(secret) || !(clock() < startedAt + LIFETIME_SECONDS * 1000)) return undefined
     return loginStateOf(secret, startedAt, {
-      returnUrl: Buffer.from(returnUrl, 'base64url').toString(),
+      returnUrl,
+      stepUp: stepUpAskedIn(new URLSearchParams(stepUp)),
       maxAge: secondsIn(maxAge),
       replaces: isSecret(replaces) ? replaces : undefined,
       // An id may hold dots, so it comes last.
@@ -70,13 +74,15 @@ export function createLoginStates({ clock }: Settings, cookies: Cookies) {
       const secret = newSecret()
       const loginState = loginStateOf(secret, Math.floor(clock()), loginRequest)
       const name = nameOf(loginState.state)
-      const returnUrl = Buffer.from(loginRequest.returnUrl).toString('base64url')
+      const { returnUrl, stepUp } = loginRequest
+      // A step-up shares its field with the URL, so that the cookie of an ordinary sign-in keeps its released form.
+      const texts = [returnUrl, ...(stepUp ? [String(stepUpQuery(stepUp))] : [])]
       const value = [
         secret,
         loginState.startedAt,
         loginRequest.maxAge,
         loginRequest.replaces,
-        returnUrl,
+        texts.map((text) => Buffer.from(text).toString('base64url')).join('~'),
         ...(loginRequest.organization ? [loginRequest.organization] : []),
       ].join('.')
       const own = cookies.setLoginState(name, value, LIFETIME_SECONDS)

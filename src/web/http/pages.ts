@@ -26,7 +26,7 @@ const OWN_POLICY = `default-src 'none'; style-src 'sha256-${createHash('sha256')
 export function page(
   { renderPage }: Settings,
   kind: WebPage['kind'],
-  next: { readonly url: string; readonly method?: 'GET' | 'POST' },
+  next: { readonly url: string; readonly method?: 'GET' | 'POST'; readonly target?: '_blank' },
   headers: HeaderList = [],
 ): Reply {
   const { label, ...texts } = TEXTS[kind]
@@ -46,7 +46,7 @@ export function page(
   }
 }
 
-function html({ title, message, action: { label, url, method } }: WebPage): string {
+function html({ title, message, action: { label, url, method, target } }: WebPage): string {
   const head = h('head', null, [
     h('meta', { charset: 'utf-8' }),
     h('meta', { name: 'viewport', content: 'width=device-width, initial-scale=1' }),
@@ -55,7 +55,7 @@ function html({ title, message, action: { label, url, method } }: WebPage): stri
   ])
   const action =
     method === 'GET'
-      ? h('a', { href: url }, label)
+      ? h('a', { href: url, target }, label)
       : h('form', { method: 'post', action: url }, h('button', { type: 'submit' }, label))
   const main = h('main', null, h('h1', null, title), h('p', null, message), action)
   return `<!doctype html>${render(h('html', { lang: 'en' }, head, h('body', null, main)))}`

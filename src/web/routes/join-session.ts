@@ -22,7 +22,10 @@ export async function joinSession(
   const held = cookies.sessionId(request)
   const list = await grantLists.read(held)
   const isSameUser = list !== undefined && list.subject === signIn.subject && list.sid === signIn.sid
-  const isSameSignIn = isSameUser && signIn.authTime <= list.authTime && (await browsers.isSignedIn(held))
+  // A second factor leaves `auth_time` as it was, and whoever copied the cookie before must not gain by it.
+  const isStronger = signIn.acr !== undefined && signIn.acr !== list?.acr
+  const isSameSignIn =
+    isSameUser && signIn.authTime <= list.authTime && !isStronger && (await browsers.isSignedIn(held))
   if (held && isSameSignIn && (await addGrant(held, grant, context))) return held
 
   // Tabs that finish at the same time must get the same cookie, or the browser would keep only one's grant.

@@ -4,6 +4,7 @@ import { pipeline, Readable } from 'node:stream'
 import type { ReadableStream as NodeWebStream } from 'node:stream/web'
 import { type HeaderList, problem, type Reply } from '../../guard/core/reply.js'
 import { pathOf, type RequestView } from '../../guard/core/request-view.js'
+import { stepUpIn } from '../../wire/challenges/step-up.js'
 import { networkCause } from '../../wire/fetch-json.js'
 import { withoutTrailingSlash } from '../../wire/secure-url.js'
 import { isBelow } from '../config/paths.js'
@@ -15,6 +16,7 @@ import { noteRefusedToken } from '../sessions/refused-token.js'
 import { forOwnScript } from './bff.js'
 import { headersForApi, headersForBrowser } from './proxy-headers.js'
 import type { Route } from './route.js'
+import { answerStepUp } from './step-up.js'
 
 /** TRACE is left out, because its response would echo the access token. */
 export const PROXIED_METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS']
@@ -57,7 +59,13 @@ export const proxyTo =
       try {
         const url = api.target + request.url.slice(api.prefix.length)
         const response = await send(request, url, session.tokens.accessToken, settings.apiTimeoutMs)
-        if (response.statusCode === 401) await noteRefusedToken(session, context)
+        const stepUp = stepUpIn(response.statusCode, response.headers['www-authenticate'])
+        if (stepUp && settings.stepUp) {
+          response.destroy()
+          return answerStepUp(request, stepUp, settings)
+        }
+        // A refreshed token would tell of the same sign-in, so it is no answer to a step-up.
+        if (response.statusCode === 401 && !stepUp) await noteRefusedToken(session, context)
         const reply = replyFrom(response, request, (location) => relocated(location, url, api, settings))
         return settings.organizations
           ? { ...reply, headers: [...reply.headers, ...VARY_BY_ORGANIZATION] }

@@ -6,6 +6,7 @@ import { landingIn, organizationAt, UNCLEAR } from '../http/organization.js'
 import { page } from '../http/pages.js'
 import { RETRY_SOON, redirect } from '../http/replies.js'
 import { routeUrl, safeReturnUrl } from '../http/return-url.js'
+import { REMEMBERED_SECONDS, STEP_UP_PARAM, stepUpAskedIn, withStepUp } from '../http/step-up.js'
 import { Declined, ProviderFailed } from '../provider/connection.js'
 import { asText } from '../provider/signed-tokens.js'
 import { idClaimsFrom, identify, requireOrganization } from '../sessions/identity.js'
@@ -13,6 +14,7 @@ import { REPEAT_MS } from '../sessions/landings.js'
 import { joinSession } from './join-session.js'
 import type { LoginContext } from './parts.js'
 import { formOf, queryOf, type Route } from './route.js'
+import { paramsWith, STILL_REFUSED, stepUpFailed } from './step-up.js'
 
 /** A link to the login route may pass these on to the provider, unless `authorizationParams` sets them. */
 const LINK_PARAMS = ['prompt', 'max_age', 'login_hint', 'ui_locales', 'acr_values']
@@ -32,10 +34,16 @@ export const startSignIn: Route = async (request, context) => {
       '"organization" was ignored, because the login lacks the option "organizations"',
     )
   }
+  const stepUp = settings.stepUp ? stepUpAskedIn(query) : undefined
+  if (stepUp && query.get(STEP_UP_PARAM) === 'failed') {
+    settings.report('sign-in', STILL_REFUSED)
+    return stepUpFailed(stepUp, returnUrl, organization, settings)
+  }
   const params: Record<string, string> = {
     ...Object.fromEntries(asked),
     ...(organization && { organization }),
     ...settings.authorizationParams,
+    ...(stepUp && paramsWith(stepUp.stepUp, settings)),
   }
   const held = cookies.sessionId(request)
   const returnTo = parkedUrls.shorten(landingIn(organization, returnUrl, settings))
@@ -44,6 +52,7 @@ export const startSignIn: Route = async (request, context) => {
     maxAge: secondsIn(params.max_age),
     replaces: held && sessions.handleOf(held),
     organization,
+    stepUp,
   })
   return redirect(request, await provider.authorizeUrl(loginState, params), [...headers, ...returnTo.headers])
 }
@@ -79,16 +88,36 @@ export const finishSignIn: Route = async (request, context) => {
     })
     if (isRepeat && !(await context.browsers.isSignedIn(cookie)))
       return withoutLoginState(request, params, context)
-    return redirect(request, landing, [...context.cookies.setSession(cookie), ...spent])
+    return arriveAt(landing, request, loginState, [...context.cookies.setSession(cookie), ...spent], context)
   } catch (error) {
     if (!(error instanceof Refusal)) throw error
     settings.report('sign-in', error)
+    if (loginState.stepUp)
+      return stepUpFailed(loginState.stepUp, returnUrl, loginState.organization, settings, spent)
     if (error instanceof Declined && loginState.organization) return organizationDenied(context, spent)
     const url = routeUrl(settings.paths.login, returnUrl, settings, loginState.organization)
     if (error instanceof ProviderFailed)
       return page(settings, 'unavailable', { url }, [...spent, ...RETRY_SOON])
     return page(settings, error instanceof Declined ? 'sign-in-declined' : 'sign-in-failed', { url }, spent)
   }
+}
+
+/** Ends a sign-in. A step-up is noted in the browser, so that it is not sent round again if that did not help. */
+function arriveAt(
+  landing: string,
+  request: RequestView,
+  { stepUp: asked, organization }: LoginState,
+  headers: HeaderList,
+  { settings, cookies }: LoginContext,
+): Reply {
+  if (!asked) return redirect(request, landing, headers)
+  const noted = cookies.setStepUps(
+    withStepUp(request, asked.stepUp, organization, settings),
+    REMEMBERED_SECONDS,
+  )
+  return asked.mode === 'form'
+    ? page(settings, 'step-up-done', { url: landing }, [...headers, ...noted])
+    : redirect(request, landing, [...headers, ...noted])
 }
 
 async function openSession(
@@ -112,7 +141,12 @@ async function openSession(
     if (loginState.organization) requireOrganization(identity.principal, loginState.organization)
     const organization = identity.principal.organization?.id
     const grant = { organization, id: await sessions.start(subject, identity, tokens) }
-    const signIn = { subject, sid: asText(claims.sid), authTime: Number(claims.auth_time ?? 0) }
+    const signIn = {
+      subject,
+      sid: asText(claims.sid),
+      authTime: Number(claims.auth_time ?? 0),
+      acr: asText(claims.acr),
+    }
     return { organization, cookie: await joinSession(request, loginState, signIn, grant, context) }
   }
 

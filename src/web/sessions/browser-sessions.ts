@@ -55,7 +55,8 @@ export function createBrowserSessions(
     const own = await sessionFor(request)
     if (own) return { principal: own.principal, sessionId: own.id, subject: own.subject }
     if (!settings.organizations || request.organization !== undefined) return undefined
-    for (const { id } of await heldBy(request.cookie)) {
+    // The newest grant comes first, because it knows of a step-up.
+    for (const { id } of (await heldBy(request.cookie)).toReversed()) {
       const other = await resume(id)
       if (other?.personalPrincipal)
         return { principal: other.personalPrincipal, sessionId: id, subject: other.subject }

@@ -18,6 +18,7 @@ export interface SignIn {
   readonly subject: string
   readonly sid: string | undefined
   readonly authTime: number
+  readonly acr?: string | undefined
 }
 
 export interface GrantList extends SignIn {

@@ -18,6 +18,9 @@ const ACR_VALUES = /^[\x20\x21\x23-\x5b\x5d-\x7e]{0,512}$/
 export const isAcrValue = (value: unknown): value is string =>
   typeof value === 'string' && /^\S+$/.test(value) && ACR_VALUES.test(value)
 
+/** IdentityServer4's apps put these in `acr_values`, though they name no class of sign-in. */
+export const isAcrHint = (value: string): boolean => /^(?:idp|tenant):/.test(value)
+
 /** The parameters have the same names in a challenge and in an authorization request (§4). */
 export const stepUpParams = ({ acrValues, maxAge }: StepUp): Record<string, string> => ({
   ...(acrValues.length > 0 && { acr_values: acrValues.join(' ') }),

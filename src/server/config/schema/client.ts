@@ -57,6 +57,7 @@ export const clientSchema = z.strictObject({
   identityProviderRestrictions: listOf(text),
   userSsoLifetime: seconds.optional(),
   requireSecondFactor: flag.default(false),
+  strictAcrValues: flag.optional(),
   organization: z.enum(['none', 'optional', 'required']).optional(),
   allowedProviderTokens: listOf(text),
   allowedProviderExchange: listOf(text),

@@ -76,6 +76,7 @@ export const configSchema = z.strictObject({
       invalidClientStatus: wholeNumber(400, 401).default(401),
       emitStaticAudienceClaim: flag.default(false),
       clockTolerance: wholeNumber(0, 300).default(60),
+      dpopNonces: flag.default(false),
     })
     .prefault({}),
   pushedAuthorization: z.strictObject({ advertise: flag.default(true) }).prefault({}),

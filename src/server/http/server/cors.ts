@@ -3,6 +3,8 @@ import type { Needs } from '../services.js'
 
 type Request = Pick<HttpRequest, 'method' | 'headers'>
 
+const exposed = 'WWW-Authenticate, Retry-After, X-Request-Id, ETag'
+
 export const isPreflight = ({ method, headers }: Request): boolean =>
   method === 'OPTIONS' && headers['access-control-request-method'] !== undefined
 
@@ -31,7 +33,8 @@ export function allowingOrigin(request: Request): Record<string, string> {
   if (!isPreflight(request))
     return {
       ...allowed,
-      'access-control-expose-headers': 'WWW-Authenticate, Retry-After, X-Request-Id, ETag',
+      'access-control-expose-headers':
+        request.headers.dpop === undefined ? exposed : `${exposed}, DPoP-Nonce`,
     }
   return {
     ...allowed,

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Facts } from '../../core/log.js'
+import { nextNonce } from '../../platform/keys/dpop-nonces.js'
 import { inSpan, isTracing } from '../../platform/telemetry/tracing.js'
 import { asProblem, badRequest, type Failure, failureFrom, requireMethod } from '../failure.js'
 import { failurePage } from '../failure-page.js'
@@ -114,6 +115,9 @@ export function createExchange(services: Services) {
       if (route.cors) reply.headers(await corsHeaders(services, route, request))
       if (route.cors && isPreflight(request))
         return send(route, request, reply, { status: 204, headers: {} }, {})
+      // The routes that scripts may call include all that take a DPoP proof as their own.
+      const nonce = route.cors && nextNonce(services, request.headers.dpop)
+      if (nonce) reply.header('dpop-nonce', nonce)
       if (!route.catchAll) requireMethod(request, route.methods)
       if (!route.outlivesDatabase) await changes.requireCurrent()
       const note = (added: Facts) => {

@@ -13,6 +13,10 @@ export const withSecondFactor = (first: Authentication, method: FactorMethod): A
   acr: multiFactorAcr,
 })
 
+/** RFC 9470 §4. ASP.NET Core apps send the short form. */
+export const asksForSecondFactor = (acrValues: readonly string[]): boolean =>
+  acrValues.some((value) => value === multiFactorAcr || value === 'mfa')
+
 export const usedSecondFactor = ({ amr }: Authentication): boolean => amr.includes('mfa')
 
 export function roleDemandsSecondFactor({ registry }: Needs<'registry'>, user: User): boolean {

@@ -1,5 +1,4 @@
-import { multiFactorAcr } from '../../../wire/challenges/step-up.js'
-import { roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
+import { asksForSecondFactor, roleDemandsSecondFactor, usedSecondFactor } from '../factors/second-factor.js'
 import { met, type Requirement, refuse, takeStep } from './requirement.js'
 
 /** A second factor is required if the user has one, or if the client, the request, a role or the organization demands it. */
@@ -10,8 +9,7 @@ export const secondFactor: Requirement = {
     if (usedSecondFactor(authentication)) return met
     const isNeeded =
       client?.requireSecondFactor ||
-      // RFC 9470 §4. ASP.NET Core apps send the short form.
-      acrValues.some((value) => value === multiFactorAcr || value === 'mfa') ||
+      asksForSecondFactor(acrValues) ||
       roleDemandsSecondFactor(services, user) ||
       // An organization's own provider is where it asks for a second factor.
       (organization && membership?.organization.requireSecondFactor && !authentication.connection) ||

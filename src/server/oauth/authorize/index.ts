@@ -5,6 +5,7 @@ import { Params } from '../../core/params.js'
 import { Unavailable } from '../../core/unavailable.js'
 import type { Query } from '../../core/urls.js'
 import type { BrowserRequest, Navigation } from '../../http/browser-request.js'
+import { usedSecondFactor } from '../../identity/factors/second-factor.js'
 import { type AcceptedSignIn, checkSignIn } from '../../identity/requirements/index.js'
 import { noAccessToOrganization } from '../../identity/requirements/organization.js'
 import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
@@ -28,6 +29,7 @@ import {
   recordConsent,
   scopesWithoutAsking,
 } from '../consent/decision.js'
+import { noSecondFactor } from './acr.js'
 import { approve } from './approve.js'
 import { authorizationResponse, mayRedirectUnasked, namedClient, readCallback } from './callback.js'
 import { requireFirstGrant, spendPushed } from './pushed.js'
@@ -82,11 +84,7 @@ export async function resume(
       pushed: pending.pushed !== undefined,
     })
     const request = pending.apis ? { ...asked, scopes: withinShown(asked.scopes, pending.apis) } : asked
-    const { failure } = pending
-    if (failure)
-      throw failure.isOutage
-        ? new Unavailable(failure.reason)
-        : new OAuthError(failure.isDenial ? 'access_denied' : 'login_required', failure.reason)
+    if (pending.failure) throw errorAfter(pending.failure, request, signedIn)
     if (mustRegister(services, request, signedIn, pending))
       return toStep(services, request, pending, browser, registerFirst)
     if (browser.outage && !request.prompt.includes('login')) throw browser.outage
@@ -162,6 +160,18 @@ function asAuthorizeError(error: unknown): OAuthError {
     : error
 }
 
+/** Says why the sign-in that this request led to has failed, or was given up. */
+function errorAfter(
+  { reason, isOutage, isDenial }: NonNullable<PendingAuthorization['failure']>,
+  request: AuthorizeRequest,
+  signedIn: SignedIn | undefined,
+): Error {
+  if (isOutage) return new Unavailable(reason)
+  if (isDenial) return new OAuthError('access_denied', reason)
+  if (signedIn && !usedSecondFactor(signedIn.session.authentication)) return noSecondFactor(request, reason)
+  return new OAuthError('login_required', reason)
+}
+
 type Step = Extract<Unmet, { outcome: 'step' }>
 
 const signInFirst: Step = { outcome: 'step', step: 'login', reason: 'the user must sign in' }
@@ -218,8 +228,10 @@ async function checkSession(
   if ('requirement' in verdict && verdict.requirement === 'organization')
     throw new OAuthError('access_denied', noAccessToOrganization, { reason: verdict.reason })
   // If the user has just signed in for this request, asking again would only loop.
-  if (isNew) throw new OAuthError('login_required', verdict.reason)
-  return signInFirst
+  if (!isNew) return signInFirst
+  if ('requirement' in verdict && verdict.requirement === 'secondFactor')
+    throw noSecondFactor(request, verdict.reason)
+  throw new OAuthError('login_required', verdict.reason)
 }
 
 function toStep(

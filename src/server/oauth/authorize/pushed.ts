@@ -11,6 +11,7 @@ import { knownEntries, type PendingAuthorization } from '../../identity/sessions
 import { authenticateClient, credentialNames } from '../client-authentication/index.js'
 import { usesBasic } from '../client-authentication/shared-secret.js'
 import { invalidProof, provenKey, requireProofAlgorithm } from '../proofs/binding.js'
+import { requireNonce } from '../proofs/nonce.js'
 import { readCallback } from './callback.js'
 import { readAuthorizeRequest } from './request.js'
 import { openRequestObject } from './request-object.js'
@@ -24,6 +25,7 @@ const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unk
 
 /** Validates a pushed request as the authorize endpoint would, and stores it (RFC 9126 §2). */
 export async function pushAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
+  requireNonce(services, request)
   const { client } = await authenticatePusher(request, services)
   if (isPublic(client)) services.anonymousWrites.admit(request.address)
   if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')

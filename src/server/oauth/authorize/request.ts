@@ -17,6 +17,7 @@ import type { CodeRequest } from '../../store/repositories/codes.js'
 import { readChallenge } from '../proofs/pkce.js'
 import { requestedOrganization } from '../tokens/organization.js'
 import { readIdTokenHint } from '../tokens/verify.js'
+import { readAcrValues } from './acr.js'
 import type { Callback } from './callback.js'
 import { type ResponseType, readResponseType } from './response-types.js'
 
@@ -72,7 +73,7 @@ export async function readAuthorizeRequest(
     maxAge: readMaxAge(params),
     loginHint: params.optional('login_hint'),
     uiLocales: params.words('ui_locales'),
-    acrValues: params.words('acr_values'),
+    acrValues: readAcrValues(callback.client, params),
     tenant: tenantIn(params),
     organizationId: requestedOrganization(services, { client: callback.client, params }),
     idp: await readProvider(services, callback, params),

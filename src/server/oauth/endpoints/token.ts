@@ -4,10 +4,12 @@ import type { Services } from '../../identity/services.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { findGrant } from '../grants/index.js'
 import { bindingFor } from '../proofs/binding.js'
+import { requireNonce } from '../proofs/nonce.js'
 import type { TokenResponse } from '../tokens/response.js'
 
 /** RFC 6749 §3.2. */
 export async function token(request: ProtocolRequest, services: Services): Promise<TokenResponse> {
+  requireNonce(services, request)
   const authenticated = await authenticateClient(request, services, { fetchesDocument: true })
   const { client } = authenticated
   const grantType = request.params.required('grant_type')

@@ -11,6 +11,7 @@ import type { Services } from '../../identity/services.js'
 import { userWithin } from '../../identity/sessions/restriction.js'
 import { findUserById } from '../../identity/users/directory.js'
 import { invalidProof, provenKey, requireProofAlgorithm, satisfies } from '../proofs/binding.js'
+import { requireNonce } from '../proofs/nonce.js'
 import { checkAccessToken, connectionOf, grantContextOf, tokenExpired } from '../tokens/verify.js'
 
 const invalidToken = (reason: string) =>
@@ -23,6 +24,7 @@ const invalidToken = (reason: string) =>
 const statuses: Readonly<Record<string, number>> = {
   invalid_token: 401,
   invalid_dpop_proof: 401,
+  use_dpop_nonce: 401,
   insufficient_scope: 403,
 }
 
@@ -57,6 +59,7 @@ async function claimsFor(request: ProtocolRequest, services: Services, isDpop: b
   const fault = presentationFault(client, request)
   if (fault) throw invalidToken(fault)
   if (isDpop !== Boolean(claims.cnf?.jkt)) throw invalidToken('the scheme does not suit the token')
+  if (isDpop) requireNonce(services, request)
   const jkt = isDpop ? await provenKey(services, request, presented) : undefined
   if (isDpop && !jkt) throw invalidProof('the DPoP proof is missing')
   const certificate = request.certificate && certificateThumbprint(request.certificate)

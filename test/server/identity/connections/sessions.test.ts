@@ -17,6 +17,7 @@ import {
 } from '../../../support/oauth.js'
 import { password } from '../../../support/server.js'
 import { userAgent } from '../../../support/user-agent.js'
+import { multiFactor } from '../factors/factors.js'
 import { directoryOf } from './provisioning.js'
 import {
   ada,
@@ -108,6 +109,9 @@ test('it adds no second factor, and the provider answers for the one that its or
   expect((await browser.open('/account/organizations/acme')).url.pathname).toBe('/account/organizations/acme')
   expect(isLoginPage(await browser.open('/account/factors/authenticator'))).toBe(true)
   expect((await singleSignOn(site, mia, { acr_values: `idp:${site.id} mfa` })).error).toBe('login_required')
+  expect((await singleSignOn(site, mia, { acr_values: `idp:${site.id} ${multiFactor}` })).error).toBe(
+    'unmet_authentication_requirements',
+  )
 })
 
 test('a role on the server that comes later ends the session, and its token opens no admin API', async () => {
