@@ -11,6 +11,7 @@ import { scimClient } from '../server/features/scim/site.js'
 import { openAs, softPasskey, submitPasskey, userWithApp } from '../server/identity/factors/factors.js'
 import { dpopKey, passwordTokens, revoke } from '../server/oauth/requests.js'
 import { serviceApi } from '../support/admin-api.js'
+import { approvedTokens, bearer, openRegistration, registerClient } from '../support/client-registration.js'
 import { startSlapd } from '../support/ldap/slapd.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import {
@@ -44,6 +45,7 @@ export const useEverything = async (server) => ({
   ...(await organizations(server)),
   ...(await provisioning(server)),
   ...(await connection(server)),
+  ...(await registration(server)),
   ...(await samlProvider(server)),
   ...(await queues(server)),
 })
@@ -246,6 +248,21 @@ async function connection(server) {
     clientSecret: 'a sealed secret',
   }
   return { connectionId: (await api('POST /organizations/provisioned/connections', settings)).body.id }
+}
+
+async function registration(server) {
+  const { clientRegistration } = server.config
+  await server.restart({ clientRegistration: { ...openRegistration, dynamic: 'token' } })
+  const { token } = (await (await serviceApi(server))('POST /initial-access-tokens', { name: 'partner' }))
+    .body
+  const client = await registerClient(
+    server,
+    { token_endpoint_auth_method: 'client_secret_basic' },
+    bearer(token),
+  )
+  const { refresh_token } = await approvedTokens(server, client)
+  await server.restart({ clientRegistration })
+  return { registration: { initialAccessToken: token, client, refresh_token } }
 }
 
 async function samlProvider(server) {

@@ -12,6 +12,7 @@ import {
   jsonOption,
   settingsFrom,
 } from '../core/options.js'
+import { addInitialAccessTokens } from './initial-access-tokens.js'
 import { asJson, safeTable } from './user-output.js'
 
 type Options = ConfigOption & JsonOption
@@ -78,6 +79,7 @@ export function addSelfRegistered(program: Command) {
     await clients.unblockHost(host)
     return [{ host }, `Unblocked ${host}.`]
   })
+  addInitialAccessTokens(parent)
 }
 
 function count(text: string): number {

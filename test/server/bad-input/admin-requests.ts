@@ -26,6 +26,7 @@ const samples = {
   'identity-resources': (name) => ({ name, userClaims: ['a'], description: 'A' }),
   roles: (name) => ({ name, claims: { permission: ['a'] } }),
   'api-keys': (name) => ({ name, owner: orders.clientId, scopes: ['products.read'] }),
+  'initial-access-tokens': (name) => ({ name, maxUses: 1 }),
   organizations: (name) => ({ id: name, name }),
   invitations: (name) => ({ email: `${name}@example.com`, roles: ['Editor'] }),
 }

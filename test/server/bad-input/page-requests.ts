@@ -86,7 +86,13 @@ export async function consoleAddresses(site, { headers }) {
 
 export async function consoleRequests(site, caller) {
   const collections = ['users', 'clients', 'api-resources', 'api-scopes', 'identity-resources', 'roles']
-  for (const collection of [...collections, 'api-keys', 'invitations', 'self-registered-clients'])
+  for (const collection of [
+    ...collections,
+    'api-keys',
+    'invitations',
+    'self-registered-clients',
+    'initial-access-tokens',
+  ])
     await addRecord(site, collection)
 
   const requests = []

@@ -18,9 +18,10 @@ export interface RegistrationContext {
 }
 
 /** RFC 6750 §3.1: the challenge names no error if the caller sent no token. */
-export const missingToken = (kind: string) =>
+export const missingToken = (kind: string, reason?: string) =>
   new OAuthError('invalid_token', `send ${kind} as a bearer token`, {
     status: 401,
+    ...(reason && { reason }),
     headers: { 'www-authenticate': 'Bearer realm="postern"' },
   })
 

@@ -68,9 +68,9 @@ async function authenticate(context: RegistrationContext, clientId: string): Pro
   if (isRegisteredId) context.note({ clientId })
   const found = isRegisteredId ? await store.selfRegisteredClients.find(clientId) : undefined
   const { stored, metadata, token } = requireManageable(context, found)
-  // An admin's client of the same id shares its version, so a change here would revoke that one's tokens.
+  // The look-up also knows of blocked hosts, and of an admin's client of this id, whose tokens a change would revoke.
   if (!(await clients.find(clientId))?.selfRegistered)
-    throw forbidden('an admin has defined a client of this id')
+    throw forbidden('its host is blocked, or an admin has defined a client of this id')
   return { clientId, createdAt: stored.createdAt, metadata, token }
 }
 

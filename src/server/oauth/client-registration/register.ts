@@ -51,7 +51,11 @@ async function initialAccessTokenOf(context: RegistrationContext): Promise<Initi
   const found = token === undefined ? undefined : await lookUp(context, token)
   if (typeof found === 'object') return found
   if (options.dynamic === 'open') return undefined
-  throw found ? invalidToken(found) : missingToken('an initial access token')
+  if (found) throw invalidToken(found)
+  throw missingToken(
+    'an initial access token',
+    'no initial access token. Issue one with: postern self-registered create-token',
+  )
 }
 
 /** Returns the token, or a string that says why it is of no use. */

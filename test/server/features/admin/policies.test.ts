@@ -79,6 +79,7 @@ test('a policy for reading guards no change', async () => {
   const scim = (await api('POST /organizations/acme/scim-tokens')).body
   const group = await scimClient(server, scim.token).addGroup('All')
   const connection = (await api('POST /organizations/acme/connections', { type: 'saml' })).body
+  const initial = (await api('POST /initial-access-tokens', { name: 'Partner' })).body
   server.clock.advance(601)
   const ids = {
     clients: 'web',
@@ -88,7 +89,7 @@ test('a policy for reading guards no change', async () => {
     'identity-resources': 'roles',
     'api-keys': keyId,
     webhooks: delivery.id,
-    'self-registered': (await registerClient(server)).client_id,
+    'self-registered': `${(await registerClient(server)).client_id}&token=${initial.id}`,
     organizations: `acme&member=u-ada&domain=acme.example&invitation=${invitation.id}&token=${scim.id}&group=${group}&connection=${connection.id}`,
   }
   const changing = []

@@ -125,6 +125,28 @@ test('a client keeps its grants through changes that mean nothing to users, and 
   expect(await refresh(other, moved, tokens)).toHaveProperty('access_token')
 })
 
+test('a blocked client cannot read, change or delete itself, nor move to a blocked host', async () => {
+  const server = await startOpen()
+  const { selfRegisteredClients: admin } = server.instance
+  const client = await registerClient(server)
+  await admin.blockHost('blocked.example')
+  const moved = await update(server, client, { redirect_uris: ['https://www.blocked.example/callback'] })
+  expect(moved.body.error).toBe('invalid_redirect_uri')
+
+  const statuses = async () => [
+    (await manageClient(server, client, 'GET')).status,
+    (await update(server, client, { redirect_uris: ['https://elsewhere.example/callback'] })).status,
+    (await manageClient(server, client, 'DELETE')).status,
+  ]
+  await admin.block(client.client_id)
+  expect(await statuses()).toEqual([403, 403, 403])
+  await admin.unblock(client.client_id)
+  await admin.blockHost('app.example')
+  expect(await statuses()).toEqual([403, 403, 403])
+  await admin.unblockHost('app.example')
+  expect(await statuses()).toEqual([200, 200, 204])
+})
+
 test('deleting a client ends its tokens on every node, and later leaves no row behind', async () => {
   const server = await startOpen()
   const other = await server.anotherNode()

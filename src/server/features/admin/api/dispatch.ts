@@ -38,7 +38,9 @@ export function createDispatcher(services: Services) {
     if (matches[0]?.entry.path.startsWith('/organizations') && !usesOrganizations(services))
       throw refusal(404, organizationsAreOff)
     if (
-      /^\/(?:self-registered-clients|blocked-hosts)/.test(matches[0]?.entry.path ?? '') &&
+      /^\/(?:self-registered-clients|blocked-hosts|initial-access-tokens)/.test(
+        matches[0]?.entry.path ?? '',
+      ) &&
       !services.settings.clientRegistration
     )
       throw refusal(404, selfRegistrationIsOff)

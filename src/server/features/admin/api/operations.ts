@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { auditOperations } from './audit.js'
 import { clientAccessOperations } from './client-access.js'
 import { definitionOperations } from './definitions.js'
+import { initialAccessTokenOperations } from './initial-access-tokens.js'
 import { invitationOperations } from './invitations.js'
 import { apiKeyOperations, signingKeyOperations } from './keys.js'
 import { openApiDocument } from './openapi.js'
@@ -26,6 +27,7 @@ export const operations: readonly Operation[] = [
   ...definitionOperations,
   ...clientAccessOperations,
   ...selfRegisteredOperations,
+  ...initialAccessTokenOperations,
   ...apiKeyOperations,
   ...signingKeyOperations,
   ...auditOperations,

@@ -64,6 +64,8 @@ export const policies = {
 
   readSelfRegisteredClients: staff,
   changeSelfRegisteredClients: admin,
+  readInitialAccessTokens: admin,
+  changeInitialAccessTokens: admin,
 
   readApiKeys: admin,
   changeApiKeys: admin,

@@ -21,6 +21,7 @@ import { auditPages } from './audit.js'
 import { clientAccessPages } from './client-access.js'
 import { type ConsoleContext, consoleContextFor, guarded, type Pages } from './context.js'
 import { definitionPages } from './definitions.js'
+import { initialAccessTokenPages } from './initial-access-tokens.js'
 import { invitationPages } from './invitations.js'
 import { keyPages } from './keys.js'
 import { newClientPages } from './new-client.js'
@@ -63,6 +64,7 @@ export const consolePages: Pages = {
   ...definitionPages,
   ...clientAccessPages,
   ...selfRegisteredPages,
+  ...initialAccessTokenPages,
   ...newClientPages,
   ...secretPages,
   ...workloadPages,

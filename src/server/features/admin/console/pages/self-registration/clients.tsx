@@ -44,9 +44,14 @@ export const selfRegisteredListPage = (
   title: 'Self-registered clients',
   lead: 'Agents and other apps that registered themselves, or that have a metadata document. They chose their own names. The newest first.',
   actions: (
-    <Link look="button quiet" to={consolePath('/self-registered/hosts')}>
-      Blocked hosts
-    </Link>
+    <>
+      <Link look="button quiet" to={consolePath('/self-registered/tokens')}>
+        Initial access tokens
+      </Link>
+      <Link look="button quiet" to={consolePath('/self-registered/hosts')}>
+        Blocked hosts
+      </Link>
+    </>
   ),
   content: (
     <>
