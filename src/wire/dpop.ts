@@ -16,6 +16,7 @@ export interface ProofRequest {
   /** The access token that was sent with the proof, if there was one. */
   readonly accessToken?: string | undefined
   readonly now: number
+  readonly algorithms?: readonly string[] | undefined
 }
 
 export interface ValidProof {
@@ -46,7 +47,7 @@ function withoutQuery(url: unknown): string | undefined {
  */
 export async function checkDpopProof(
   proof: string,
-  { method, url, accessToken, now }: ProofRequest,
+  { method, url, accessToken, now, algorithms = clientAlgorithms }: ProofRequest,
 ): Promise<ValidProof | { readonly valid: false; readonly reason: string }> {
   const invalid = (fault: string) => ({ valid: false, reason: `the DPoP proof ${fault}` }) as const
   if (proof.length > longestProof) return invalid(`is longer than ${longestProof} characters`)
@@ -61,6 +62,8 @@ export async function checkDpopProof(
   const jwk = verified?.protectedHeader.jwk
   const thumbprint = jwk && (await calculateJwkThumbprint(jwk).catch(() => undefined))
   if (!verified || !thumbprint) return invalid('is not one dpop+jwt, signed by the public key in its header')
+
+  if (!algorithms.includes(verified.protectedHeader.alg)) return invalid('is signed with an algorithm that is not accepted here')
 
   const { jti, htm, htu, iat, ath } = verified.payload
   if (typeof jti !== 'string' || jti === '') return invalid('has no jti')

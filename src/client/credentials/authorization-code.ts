@@ -1,6 +1,7 @@
 import type { Metadata } from '../../wire/discovery.js'
 import {
   callback,
+  flag,
   isRecord,
   milliseconds,
   type OptionRule,
@@ -36,6 +37,8 @@ export interface AuthorizationCodeOptions extends UserTokenOptions {
   readonly authorizationUrl?: string | undefined
   /** Further parameters of the sign-in, as `buildAuthorizeUrl` takes them. */
   readonly authorize?: Pick<AuthorizeOptions, (typeof HINTS)[number]> | undefined
+  /** Pushes the request to the authority first (RFC 9126), as FAPI 2.0 demands. It needs `authority`. */
+  readonly pushedAuthorization?: boolean | undefined
   /** Shows the user the sign-in page. Default: the system's browser. */
   readonly open?: ((url: string) => unknown) | undefined
   /** How long the user may take. Default: 300,000. */
@@ -73,9 +76,12 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
       ? secureEndpoint(options.allowHttp)
       : optional(secureEndpoint(options?.allowHttp)),
     authorize: optional(hints),
+    pushedAuthorization: optional(flag),
     open: optional(callback),
     signInTimeoutMs: optional(milliseconds),
   })
+  if (options.pushedAuthorization && !options.authority)
+    throw new TypeError('authorizationCode: "pushedAuthorization" needs an "authority", whose discovery lists the endpoint')
   const { clientId, scope, resource, allowHttp, redirectUri = 'http://127.0.0.1/callback' } = options
   const { open = openSystemBrowser, signInTimeoutMs = 300_000 } = options
   const request = { ...options.authorize, clientId, scope, resource, allowHttp, redirectUri }
@@ -96,13 +102,24 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
     if (isCancelled) throw cancelled()
     const server = await endpoint.withMetadata(locate)
     const { url, pending } = await buildAuthorizeUrl({ ...request, ...server, redirectUri: redirect.uri })
+    const shown = options.pushedAuthorization ? await push(url, server.endpoint) : url
     signal.throwIfAborted()
 
     // `open` may return at once, or only when its window closes.
     const waiting = redirect.waitForResponse(pending)
-    const result = await Promise.race([waiting, show(url).then(() => waiting)])
+    const result = await Promise.race([waiting, show(shown).then(() => waiting)])
     if (!result.ok) throw refusal('No token, as the sign-in failed', result.error)
     return { code: result.code, redirect_uri: pending.redirectUri, code_verifier: pending.codeVerifier }
+  }
+
+  /** Returns the URL that stands for `url` once its parameters have been pushed (RFC 9126 §4). */
+  async function push(url: string, authorizationEndpoint: string): Promise<string> {
+    const { searchParams } = new URL(url)
+    const parameters = Object.fromEntries([...searchParams.keys()].map((name) => [name, searchParams.getAll(name)]))
+    const short = new URL(authorizationEndpoint)
+    short.searchParams.set('client_id', clientId)
+    short.searchParams.set('request_uri', await endpoint.push(parameters))
+    return short.href
   }
 
   async function show(url: string): Promise<void> {

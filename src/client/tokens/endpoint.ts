@@ -29,6 +29,8 @@ export interface TokenEndpoint {
    * spent it, so the request then outlasts its timeout, and can still resolve.
    */
   request(grant: Fields, onOverdue?: OnOverdue): Promise<Tokens>
+  /** Pushes the parameters of an authorize request (RFC 9126 §2), and returns its `request_uri`. */
+  push(parameters: Fields): Promise<string>
   /** Revokes a token (RFC 7009), if the authority lists a revocation endpoint. */
   revoke(token: string, hint: 'access_token' | 'refresh_token'): Promise<void>
   withMetadata<T>(use: (metadata: Metadata) => Promise<T>): Promise<T>
@@ -121,6 +123,17 @@ export function tokenEndpoint(
         )
         throwIfRefused(`${url} refused "${clientId}" a token`, response)
         return readTokens(url, response, { tokenType: dpop ? 'DPoP' : 'Bearer', askedAt })
+      }),
+
+    push: (parameters) =>
+      withMetadata('No token', async (metadata) => {
+        const url = locate(metadata, 'pushed_authorization_request_endpoint')
+        // The proof binds the code to this client's key (RFC 9449 §10.1).
+        const response = await postProved(url, parameters, metadata, undefined)
+        throwIfRefused(`${url} refused the authorize request of "${clientId}"`, response)
+        const requestUri = (response.status === 201 ? response.json : requireDocument(url, response))?.request_uri
+        if (typeof requestUri === 'string' && requestUri !== '') return requestUri
+        throw new FetchFailure('bad_answer', url, 'answered without a request_uri')
       }),
 
     revoke: (token, hint) =>

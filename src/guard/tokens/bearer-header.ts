@@ -99,7 +99,7 @@ export function bearerScheme(options: BearerSchemeOptions): Scheme {
       if (token === '') return invalidToken('the Authorization header holds no token')
       return check(token, request, usesDpop(request))
     },
-    ...tokenChallenges({ demandsDpop, stepUp: options.stepUp, resource }),
+    ...tokenChallenges({ demandsDpop, proofAlgorithms: dpop.algorithms, stepUp: options.stepUp, resource }),
     ...(resource && { resource, serve: resource.serve }),
   }
 }

@@ -7,7 +7,6 @@ import type { Denial, Scheme } from '../core/scheme.js'
 import { isResourceScope, type PublishedResource } from './resource-metadata.js'
 
 const DPOP = /^dpop(?: |$)/i
-const ALGS = clientAlgorithms.join(' ')
 /** A page on another origin can read the challenge only with this. The app decides which origins may call at all. */
 const EXPOSED: HeaderList = [['access-control-expose-headers', 'WWW-Authenticate']]
 
@@ -16,8 +15,8 @@ type Parameters = Readonly<Record<string, string | undefined>>
 export const usesDpop = (request: RequestView): boolean => DPOP.test(request.header('authorization') ?? '')
 
 /** Each value must already be safe between quotes. A parameter without one is left out. */
-function format(scheme: 'Bearer' | 'DPoP', parameters: Parameters): string {
-  const written = Object.entries(scheme === 'DPoP' ? { ...parameters, algs: ALGS } : parameters)
+function write(scheme: 'Bearer' | 'DPoP', parameters: Parameters): string {
+  const written = Object.entries(parameters)
     .filter(([, value]) => value)
     .map(([name, value]) => `${name}="${value}"`)
   return written.length > 0 ? `${scheme} ${written.join(', ')}` : scheme
@@ -25,13 +24,17 @@ function format(scheme: 'Bearer' | 'DPoP', parameters: Parameters): string {
 
 interface ChallengeOptions {
   readonly demandsDpop: boolean
+  readonly proofAlgorithms: readonly string[] | undefined
   readonly stepUp: boolean | undefined
   readonly resource: PublishedResource | undefined
 }
 
 /** Writes the `WWW-Authenticate` header of a scheme that takes access tokens (RFC 6750 §3, RFC 9449 §7.1). */
 export function tokenChallenges(options: ChallengeOptions): Pick<Scheme, 'challenge' | 'forbid' | 'stepUp'> {
-  const { demandsDpop, resource } = options
+  const { demandsDpop, proofAlgorithms = clientAlgorithms, resource } = options
+  const algs = proofAlgorithms.join(' ')
+  const format: typeof write = (scheme, parameters) =>
+    write(scheme, scheme === 'DPoP' ? { ...parameters, algs } : parameters)
   const reply = (status: 400 | 401 | 403, challenge: string): Reply =>
     problem(status, [['www-authenticate', challenge], ...(resource ? EXPOSED : [])])
   /** RFC 9728 §5.1 lets a challenge say where the metadata is. */

@@ -15,6 +15,8 @@ import { requestUrl } from './request-url.js'
 export interface DpopOptions {
   /** Refuses every token that comes without a proof. */
   readonly required?: boolean | undefined
+  /** Narrows the algorithms that a proof may have. Default: every RS, PS and ES algorithm, and EdDSA. */
+  readonly algorithms?: readonly string[] | undefined
   /** How many unexpired proofs this process remembers. Default: 200,000. */
   readonly maxProofs?: number | undefined
   /** A shared store that replaces the in-process one, so that a replay to another process is refused too. */
@@ -40,7 +42,7 @@ const invalidProof = (reason: string): Refused => ({ state: 'refused', error: 'i
 export function createProofCheck(
   setup: Setup,
 ): (bound: BoundRequest) => Promise<Refused | Unavailable | undefined> {
-  const { baseUrl, maxProofs = 200_000, replayStore, clock } = setup
+  const { baseUrl, maxProofs = 200_000, replayStore, algorithms, clock } = setup
   const publicOrigin = baseUrl === undefined ? undefined : new URL(baseUrl).origin
   const spend = replayStore ? askReplayStore(replayStore) : createReplayCache(maxProofs, clock)
 
@@ -51,7 +53,7 @@ export function createProofCheck(
     if (!url) return invalidProof('the Host header or the path is not one that a DPoP proof can name')
 
     const { method } = request
-    const proof = await checkDpopProof(header, { method, url, accessToken: token, now: clock() })
+    const proof = await checkDpopProof(header, { method, url, accessToken: token, now: clock(), algorithms })
     if (!proof.valid) return invalidProof(proof.reason)
     if (proof.thumbprint !== jkt) {
       return { state: 'refused', error: 'invalid_token', reason: "token is not bound to the proof's key" }

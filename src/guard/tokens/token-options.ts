@@ -1,3 +1,4 @@
+import { ALGORITHMS } from '../../wire/algorithms.js'
 import {
   callback,
   checkOptions,
@@ -63,6 +64,11 @@ export interface TokenOptions extends ClaimMapping {
 
 export const optionsObject: OptionRule = { expected: 'an object of options', accepts: isRecord }
 
+export const algorithm: OptionRule = {
+  expected: `one of ${ALGORITHMS.join(', ')}`,
+  accepts: (value) => ALGORITHMS.some((name) => name === value),
+}
+
 export const replayStore: OptionRule = {
   expected: 'an object with the method add',
   accepts: (value) => isRecord(value) && typeof value.add === 'function',
@@ -90,6 +96,7 @@ export const tokenOptionRules = (allowHttp: boolean | undefined): Record<keyof T
 export function checkDpopOptions(owner: string, options: DpopOptions = {}): void {
   checkOptions(`${owner}: dpop`, options, {
     required: optional(flag),
+    algorithms: optional(listOf(algorithm)),
     maxProofs: optional(wholeNumber('proofs', 16, 10_000_000)),
     replayStore: optional(replayStore),
   })

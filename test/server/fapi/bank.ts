@@ -1,4 +1,5 @@
-import { createHash, generateKeyPairSync, randomUUID } from 'node:crypto'
+import { createHash, generateKeyPairSync, randomUUID, webcrypto, X509Certificate } from 'node:crypto'
+import { X509CertificateGenerator } from '@peculiar/x509'
 import { calculateJwkThumbprint, SignJWT } from 'jose'
 import { answerIn, authorizeRequest, isLoginPage, post } from '../../support/oauth.js'
 import { password, redirectUri, startServer } from '../../support/server.js'
@@ -39,7 +40,7 @@ export const ordinary = { ...bank, clientId: 'ordinary', securityProfile: undefi
 export const seconds = (server, ahead = 0) => Math.floor(server.clock.now() / 1000) + ahead
 
 /** A client's side of the protocol. By default each request is right, and has an assertion and a DPoP proof. */
-export function actAs(server, clientId) {
+export function actAs(server, clientId, usually = {}) {
   const signed = ({ alg = 'ES256', header, key = keys[alg], ...claims }) =>
     new SignJWT({ jti: randomUUID(), iat: seconds(server), ...claims })
       .setProtectedHeader({ alg, ...header })
@@ -57,12 +58,13 @@ export function actAs(server, clientId) {
     })
 
   /** `assertion` and `dpop` change those JWTs, and `false` leaves one out. */
-  async function send(path, fields, { assertion = {}, dpop = {} } = {}) {
+  async function send(path, fields, how) {
+    const { assertion = {}, dpop = {}, headers: given } = { ...usually, ...how }
     const credentials = assertion && {
       client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
       client_assertion: await signed({ ...own(), sub: clientId, ...assertion }),
     }
-    const headers = dpop ? { dpop: await proof(path, dpop) } : {}
+    const headers = { ...given, ...(dpop && { dpop: await proof(path, dpop) }) }
     const { status, body } = await post(
       server,
       path,
@@ -81,9 +83,9 @@ export function actAs(server, clientId) {
     return { ...pushed, verifier, url: `${server.url}/connect/authorize?${query}` }
   }
 
-  async function authorize(changes, how) {
+  async function authorize(changes, how, browser = userAgent(server)) {
     const { url, verifier } = await push(changes, how)
-    const page = await approve(await userAgent(server).open(url))
+    const page = await approve(await browser.open(url))
     return { ...answerIn(page), verifier, page }
   }
 
@@ -117,3 +119,13 @@ export async function startBank(changes = {}) {
   const server = await startServer({ clients: [bank, ordinary], ...changes })
   return { server, fapi: actAs(server, 'bank'), control: actAs(server, 'ordinary') }
 }
+
+/** A self-signed certificate in PEM, for a kind of key that `selfSigned` does not make. */
+export async function certificateWith(algorithm) {
+  const signingAlgorithm = { hash: 'SHA-256', publicExponent: new Uint8Array([1, 0, 1]), ...algorithm }
+  const keys = await webcrypto.subtle.generateKey(signingAlgorithm, true, ['sign', 'verify'])
+  const options = { name: 'CN=bank', notBefore: new Date(Date.now() - 86_400_000), signingAlgorithm, keys }
+  return (await X509CertificateGenerator.createSelfSigned(options, webcrypto)).toString('pem')
+}
+
+export const byThumbprint = (pem) => [{ thumbprint: new X509Certificate(pem).fingerprint256 }]

@@ -3,7 +3,6 @@ import { FetchFailure } from '../../../wire/fetch-json.js'
 import {
   checkOptions,
   listOf,
-  type OptionRule,
   oneOrMany,
   optional,
   text,
@@ -26,6 +25,7 @@ import { publishedResource } from '../../tokens/resource-metadata.js'
 import type { TokenVerdict } from '../../tokens/token-caller.js'
 import { createTokenIssuer, type IssuerOptions, issuerRules } from '../../tokens/token-issuer.js'
 import {
+  algorithm,
   checkDpopOptions,
   optionsObject,
   type TokenOptions,
@@ -65,11 +65,6 @@ type KnownBy =
   { readonly audience: string | readonly string[] } | { readonly audienceScopes: readonly string[] }
 
 const REVOKED_KINDS = ['token', 'grant', 'session', 'user', 'client'] as const
-
-const algorithm: OptionRule = {
-  expected: `one of ${ALGORITHMS.join(', ')}`,
-  accepts: (value) => ALGORITHMS.some((name) => name === value),
-}
 
 /**
  * Accepts JWT access tokens, verified locally with their issuer's keys. With `secret` it accepts reference

@@ -17,7 +17,7 @@ import { entryPath, sectionOf } from '../pages/paths.js'
 import { usesCard } from '../pages/removal.js'
 import { type ConsoleContext, guarded, type Pages } from './context.js'
 import { formOptions } from './lookups.js'
-import { runForm, runFormPage } from './run-form.js'
+import { runForm, runFormPage, typedIn } from './run-form.js'
 
 async function list(context: ConsoleContext, kind: DefinitionKind) {
   const listed = await pageFrom((hints) => eachDefinition(context.services, kind, hints), context.paging, {
@@ -58,7 +58,7 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
       groups,
       initial: entry,
       revision,
-      errorInputs: { clientSecrets: 'requireClientSecret' },
+      errorInputs: { clientSecrets: typedIn(context).securityProfile ? 'securityProfile' : 'requireClientSecret' },
       async save({ acting, values, revision }) {
         await patchDefinition(acting, { kind, name, revision }, values)
         return context.done('saved', entryPath(kind, name))
