@@ -76,6 +76,7 @@ const aboveTheStore = [
   'test/server/features/admin/console/snippets.test.ts',
   'test/server/oauth/**/{authorize,client-credentials,client-properties,client-secrets,discovery,hooks,mutual-tls}.test.ts',
   'test/server/oauth/**/{request-object,resource-indicators,response-types,token,token-contents,userinfo}.test.ts',
+  'test/server/fapi/{general,cryptography,config,network,resource-servers,clients}.test.ts',
   'test/server/identity/sources/types.test.ts',
   'test/server/identity/self-registration/documents/{fetching,keys,manual,rules}.test.ts',
   'test/server/workloads/{config,console,doctor,keys}.test.ts',

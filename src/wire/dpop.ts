@@ -63,7 +63,8 @@ export async function checkDpopProof(
   const thumbprint = jwk && (await calculateJwkThumbprint(jwk).catch(() => undefined))
   if (!verified || !thumbprint) return invalid('is not one dpop+jwt, signed by the public key in its header')
 
-  if (!algorithms.includes(verified.protectedHeader.alg)) return invalid('is signed with an algorithm that is not accepted here')
+  if (!algorithms.includes(verified.protectedHeader.alg))
+    return invalid('is signed with an algorithm that is not accepted here')
 
   const { jti, htm, htu, iat, ath } = verified.payload
   if (typeof jti !== 'string' || jti === '') return invalid('has no jti')

@@ -81,7 +81,9 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
     signInTimeoutMs: optional(milliseconds),
   })
   if (options.pushedAuthorization && !options.authority)
-    throw new TypeError('authorizationCode: "pushedAuthorization" needs an "authority", whose discovery lists the endpoint')
+    throw new TypeError(
+      'authorizationCode: "pushedAuthorization" needs an "authority", whose discovery lists the endpoint',
+    )
   const { clientId, scope, resource, allowHttp, redirectUri = 'http://127.0.0.1/callback' } = options
   const { open = openSystemBrowser, signInTimeoutMs = 300_000 } = options
   const request = { ...options.authorize, clientId, scope, resource, allowHttp, redirectUri }
@@ -115,7 +117,9 @@ export function authorizationCode(options: AuthorizationCodeOptions): UserCreden
   /** Returns the URL that stands for `url` once its parameters have been pushed (RFC 9126 §4). */
   async function push(url: string, authorizationEndpoint: string): Promise<string> {
     const { searchParams } = new URL(url)
-    const parameters = Object.fromEntries([...searchParams.keys()].map((name) => [name, searchParams.getAll(name)]))
+    const parameters = Object.fromEntries(
+      [...searchParams.keys()].map((name) => [name, searchParams.getAll(name)]),
+    )
     const short = new URL(authorizationEndpoint)
     short.searchParams.set('client_id', clientId)
     short.searchParams.set('request_uri', await endpoint.push(parameters))

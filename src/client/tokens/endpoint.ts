@@ -131,7 +131,8 @@ export function tokenEndpoint(
         // The proof binds the code to this client's key (RFC 9449 §10.1).
         const response = await postProved(url, parameters, metadata, undefined)
         throwIfRefused(`${url} refused the authorize request of "${clientId}"`, response)
-        const requestUri = (response.status === 201 ? response.json : requireDocument(url, response))?.request_uri
+        const requestUri = (response.status === 201 ? response.json : requireDocument(url, response))
+          ?.request_uri
         if (typeof requestUri === 'string' && requestUri !== '') return requestUri
         throw new FetchFailure('bad_answer', url, 'answered without a request_uri')
       }),

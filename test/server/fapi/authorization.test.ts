@@ -64,7 +64,9 @@ test('§5.3.2.2 items 6 and 12: a push needs redirect_uri, and its request_uri l
 })
 
 test('§5.3.2.2 items 7 and 13: the user sees who asks for what, and iss comes with a yes and with a no', async () => {
-  const { server, fapi, control } = await startBank({ clients: [{ ...bank, clientName: 'North Bank' }, ordinary] })
+  const { server, fapi, control } = await startBank({
+    clients: [{ ...bank, clientName: 'North Bank' }, ordinary],
+  })
   const afterSignIn = async (client) =>
     (await userAgent(server).open((await client.push()).url)).submit({ username: 'ada', password })
 
@@ -88,7 +90,10 @@ test('§5.3.2.2 item 8: a native app may return to a loopback address, on any po
 
 test('§5.3.2.2 item 9: a code works once and for its own client, and a second use revokes its tokens', async () => {
   const { fapi, control } = await startBank()
-  for (const [client, other] of [[fapi, control], [control, fapi]]) {
+  for (const [client, other] of [
+    [fapi, control],
+    [control, fapi],
+  ]) {
     const code = await client.authorize()
     expect((await other.redeem(code)).error).toBe('invalid_grant')
     const tokens = await client.redeem(code)
@@ -99,7 +104,9 @@ test('§5.3.2.2 item 9: a code works once and for its own client, and a second u
 })
 
 test('§5.3.2.2 items 10 and 11: every redirect of a sign-in is a 303', async () => {
-  const { server, fapi, control } = await startBank({ clients: [bank, { ...ordinary, requireConsent: true }] })
+  const { server, fapi, control } = await startBank({
+    clients: [bank, { ...ordinary, requireConsent: true }],
+  })
   const statuses = []
   const realFetch = fetch
   const watch = vi.spyOn(globalThis, 'fetch').mockImplementation(async (...request) => {
@@ -144,7 +151,7 @@ test('§5.3.2.2 note 3: a request_uri is spent at approval, and not when a page 
 })
 
 test('twenty page loads that race to approve one request_uri get one code', async () => {
-  const { server, fapi } = await startBank()
+  const { server, fapi } = await startBank({ clients: [{ ...bank, requireConsent: false }] })
   const browser = userAgent(server)
   await approve(await browser.open((await fapi.push()).url))
   const { url } = await fapi.push()
@@ -163,7 +170,11 @@ test('a request_uri is for its own client, and the sign-in may outlast it', asyn
 
 test('RFC 9126 §4: parameters outside the pushed request are ignored', async () => {
   const { server, fapi, control } = await startBank()
-  const outside = formOf({ state: 'outside', scope: 'openid profile', redirect_uri: 'https://elsewhere.example/' })
+  const outside = formOf({
+    state: 'outside',
+    scope: 'openid profile',
+    redirect_uri: 'https://elsewhere.example/',
+  })
   for (const client of [fapi, control]) {
     const { url } = await client.push({ state: undefined, scope: 'openid' })
     const page = await approve(await userAgent(server).open(`${url}&${outside}`))
@@ -176,7 +187,11 @@ test('RFC 9101 §6.3: parameters beside a pushed request object are ignored', as
   const { fapi, control } = await startBank()
   const stateWith = async (client) => {
     const { params } = client.request({ state: undefined })
-    const answer = await client.authorize({ ...params, state: 'unsigned', request: await client.requestObject(params) })
+    const answer = await client.authorize({
+      ...params,
+      state: 'unsigned',
+      request: await client.requestObject(params),
+    })
     return answer.code && answer.state
   }
   expect([await stateWith(fapi), await stateWith(control)]).toEqual([undefined, 'unsigned'])
@@ -184,7 +199,9 @@ test('RFC 9101 §6.3: parameters beside a pushed request object are ignored', as
 
 test('a hand-off signs nobody in to a client of the profile, even one that gained it after the hand-off', async () => {
   const targets = ['bank', 'ordinary'].map((clientId) => ({ clientId, url: 'https://app.example/' }))
-  const { server, fapi, control } = await startBank({ clients: [ordinary, { ...orders, handoff: { targets } }] })
+  const { server, fapi, control } = await startBank({
+    clients: [ordinary, { ...orders, handoff: { targets } }],
+  })
   await server.instance.clients.add({ ...bank, securityProfile: undefined })
   const handOff = (target) => post(server, '/connect/handoff', { username: 'ada', target }, basic('orders'))
   const browser = userAgent(server)

@@ -20,7 +20,7 @@ const boundToCertificate = {
 const bySubject = { clientSecrets: [{ subjectName: 'CN=bank' }] }
 
 async function startApi({ issuer }) {
-  const { guard } = guardedBy(bearer, { authority: issuer, secret: 'products-secret' })
+  const { guard } = guardedBy(bearer, { authority: issuer })
   const listener = createServer({ ...site, ca: ca.cert, requestCert: true, rejectUnauthorized: false })
   return (await serveOnLoopback(apiBehind(guard, 'products.read'), listener)).replace('http:', 'https:')
 }
@@ -32,11 +32,20 @@ test.for([
   ['private_key_jwt and DPoP', { authenticate: byKey, dpop: true }],
   ['private_key_jwt and DPoP with nonces', { authenticate: byKey, dpop: true, tokens: { dpopNonces: true } }],
   ['mutual TLS', { authenticate: oidc.TlsClientAuth, client: bySubject }],
-  ['private_key_jwt and a bound certificate', { authenticate: byKey, client: { certificateBoundAccessTokens: true } }],
-  ['mutual TLS and DPoP', { authenticate: oidc.TlsClientAuth, client: { ...bySubject, requireDPoP: true }, dpop: true }],
+  [
+    'private_key_jwt and a bound certificate',
+    { authenticate: byKey, client: { certificateBoundAccessTokens: true } },
+  ],
+  [
+    'mutual TLS and DPoP',
+    { authenticate: oidc.TlsClientAuth, client: { ...bySubject, requireDPoP: true }, dpop: true },
+  ],
 ])('openid-client signs in, refreshes, and calls userinfo and an API, with %s', async ([, variant]) => {
   const { authenticate, client, dpop, tokens: settings } = variant
-  const server = await startSecure({ clients: [{ ...minimal, allowOfflineAccess: true, ...client }], tokens: settings })
+  const server = await startSecure({
+    clients: [{ ...minimal, allowOfflineAccess: true, ...client }],
+    tokens: settings,
+  })
   const api = new URL('/me', await startApi(server))
   const app = await oidc.discovery(
     new URL(server.issuer),
@@ -59,13 +68,25 @@ test.for([
       ...(dpop && { jkt: await options.DPoP.calculateThumbprint() }),
       ...(client && boundToCertificate),
     })
-    expect(await oidc.fetchUserInfo(app, access_token, first.claims().sub, options)).toMatchObject({ name: 'Ada' })
-    const answer = await oidc.fetchProtectedResource(app, access_token, api, 'GET', undefined, undefined, options)
+    expect(await oidc.fetchUserInfo(app, access_token, first.claims().sub, options)).toMatchObject({
+      name: 'Ada',
+    })
+    const answer = await oidc.fetchProtectedResource(
+      app,
+      access_token,
+      api,
+      'GET',
+      undefined,
+      undefined,
+      options,
+    )
     expect(await answer.json()).toMatchObject({ subject: 'u-ada' })
 
     const asThief = fetchAs(await ca.client('CN=bank'))
     for (const target of [api, app.serverMetadata().mtls_endpoint_aliases.userinfo_endpoint])
-      expect((await asThief(target, { headers: { authorization: `Bearer ${access_token}` } })).status).toBe(401)
+      expect((await asThief(target, { headers: { authorization: `Bearer ${access_token}` } })).status).toBe(
+        401,
+      )
   }
   expect(server.logs.some(({ error }) => error === 'use_dpop_nonce')).toBe(settings !== undefined)
 })
@@ -106,10 +127,17 @@ test('postern/client signs a user in under the profile once it pushes, and the b
 
   const { accessToken } = await tokenWith({ pushedAuthorization: true })
   expect(decodeJwt(accessToken)).toMatchObject({ sub: 'u-ada', cnf: { jkt: await thumbprintOf('ES256') } })
-  await expect(tokenWith({ pushedAuthorization: true, scope: 'products.write' })).rejects.toThrow('invalid_scope')
+  await expect(tokenWith({ pushedAuthorization: true, scope: 'products.write' })).rejects.toThrow(
+    'invalid_scope',
+  )
   expect(opened).toEqual([['client_id', 'request_uri']])
   await expect(tokenWith({})).rejects.toThrow('invalid_request')
 
-  const endpoints = { tokenUrl: `${server.url}/connect/token`, authorizationUrl: `${server.url}/connect/authorize` }
-  expect(() => authorizationCode({ ...app, ...endpoints, pushedAuthorization: true })).toThrow('needs an "authority"')
+  const endpoints = {
+    tokenUrl: `${server.url}/connect/token`,
+    authorizationUrl: `${server.url}/connect/authorize`,
+  }
+  expect(() => authorizationCode({ ...app, ...endpoints, pushedAuthorization: true })).toThrow(
+    'needs an "authority"',
+  )
 })

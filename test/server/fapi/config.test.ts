@@ -33,13 +33,22 @@ test.for([
   ['5.3.2.1', 'requireDPoP', { requireDPoP: 'false', certificateBoundAccessTokens: 'false' }],
   ['5.3.2.1', 'clientSecrets[1]', { clientSecrets: [key, 'a shared secret'] }],
   ['5.3.2.1', 'clientSecrets[0]', { clientSecrets: [{ hash: `${'A'.repeat(43)}=` }] }],
-  ['5.3.2.1', 'clientSecrets[1]', { clientSecrets: [key, { federated }], allowedGrantTypes: ['client_credentials'] }],
+  [
+    '5.3.2.1',
+    'clientSecrets[1]',
+    { clientSecrets: [key, { federated }], allowedGrantTypes: ['client_credentials'] },
+  ],
   ['5.3.2.1', 'refreshTokenUsage', { refreshTokenUsage: 'OneTimeOnly' }],
   ['5.3.2.1', 'authorizationCodeLifetime', { authorizationCodeLifetime: 61 }],
   ['5.3.2', 'allowedGrantTypes[0]', { allowedGrantTypes: ['device_code'] }],
   ['5.3.2', 'allowedGrantTypes[0]', { allowedGrantTypes: ['token_exchange'] }],
   ['5.3.2', 'allowedGrantTypes[0]', { allowedGrantTypes: ['constructor'] }],
-  ['5.3.2', 'allowedProviderExchange', { allowedProviderExchange: ['google'] }, { providers: [{ type: 'google', clientId: 'id', clientSecret: 'secret' }] }],
+  [
+    '5.3.2',
+    'allowedProviderExchange',
+    { allowedProviderExchange: ['google'] },
+    { providers: [{ type: 'google', clientId: 'id', clientSecret: 'secret' }] },
+  ],
   ['5.3.2', 'handoff', { handoff: handoffTo('orders') }],
   ['5.3.2.2', 'allowedGrantTypes[0]', { allowedGrantTypes: ['implicit'] }],
   ['5.3.2.2', 'allowedGrantTypes[0]', { allowedGrantTypes: ['hybrid'] }],
@@ -57,18 +66,28 @@ test.for([
   ['5.4.1', 'clientSecrets[0].jwk', { clientSecrets: [{ jwk: { ...keys.RS256.jwk, alg: 'RS256' } }] }],
   ['5.4.1', 'clientSecrets[0].jwk', { clientSecrets: [{ jwk: keyPair('ec', { namedCurve: 'P-384' }).jwk }] }],
   ['5.4.1', 'clientSecrets[0].certificate', { clientSecrets: [{ certificate: p384 }] }],
-  ['5.4.1', 'allowedIdentityTokenSigningAlgorithms[1]', { allowedIdentityTokenSigningAlgorithms: ['ES256', 'RS256'] }],
+  [
+    '5.4.1',
+    'allowedIdentityTokenSigningAlgorithms[1]',
+    { allowedIdentityTokenSigningAlgorithms: ['ES256', 'RS256'] },
+  ],
   ['5.4.1', 'allowedScopes[2]', {}, { apiResources: rs256Only }],
-])('§%s: a contradiction at %s is refused, and only under the profile (%#)', ([section, path, changes, settings]) => {
-  const problems = problemsOf({ ...minimal, ...changes }, settings)
-  expect(problems).toEqual([expect.stringMatching(/\. [A-Z]/)])
-  expect(problems[0]).toContain(`clients[0].${path}: `)
-  expect(/FAPI 2\.0 §([\d.]*\d)/.exec(problems[0])[1]).toBe(section)
-  expect(problemsOf({ ...control, ...changes }, settings)).toEqual([])
-})
+])(
+  '§%s: a contradiction at %s is refused, and only under the profile (%#)',
+  ([section, path, changes, settings]) => {
+    const problems = problemsOf({ ...minimal, ...changes }, settings)
+    expect(problems).toEqual([expect.stringMatching(/\. [A-Z]/)])
+    expect(problems[0]).toContain(`clients[0].${path}: `)
+    expect(/FAPI 2\.0 §([\d.]*\d)/.exec(problems[0])[1]).toBe(section)
+    expect(problemsOf({ ...control, ...changes }, settings)).toEqual([])
+  },
+)
 
 test('§5.4.1: an RSA key under 2048 bits, or a curve under 224, is refused for every client', () => {
-  for (const { jwk } of [keyPair('rsa', { modulusLength: 1024 }), { jwk: { ...keys.ES256.jwk, crv: 'P-192' } }])
+  for (const { jwk } of [
+    keyPair('rsa', { modulusLength: 1024 }),
+    { jwk: { ...keys.ES256.jwk, crv: 'P-192' } },
+  ])
     for (const client of [minimal, control])
       expect(problemsOf({ ...client, clientSecrets: [{ jwk }] })).toEqual([
         expect.stringContaining('clients[0].clientSecrets[0].jwk: '),

@@ -2,10 +2,10 @@ import { createLocalJWKSet, decodeProtectedHeader, jwtVerify, UnsecuredJWT } fro
 import { expect, test } from 'vitest'
 import { patiently } from '../../support/administer.js'
 import { selfSigned } from '../../support/certificates.js'
+import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'
 import { post } from '../../support/oauth.js'
 import { standardConfig } from '../../support/server.js'
 import { userAgent } from '../../support/user-agent.js'
-import { sendJson, serveOnLoopback } from '../../support/loopback-server.js'
 import { endSession, noticeBoard } from '../oauth/logout/apps.js'
 import { bank, byThumbprint, certificateWith, keyPair, keys, ordinary, seconds, startBank } from './bank.js'
 
@@ -24,7 +24,8 @@ async function errorsWith(client, alg) {
 test('§5.4.1: the client signs with PS256, ES256 or EdDSA, and with nothing else', async () => {
   const { server, fapi, control } = await startBank()
   const none = Array(4).fill(undefined)
-  for (const alg of ['PS256', 'ES256', 'EdDSA', 'Ed25519']) expect(await errorsWith(fapi, alg), alg).toEqual(none)
+  for (const alg of ['PS256', 'ES256', 'EdDSA', 'Ed25519'])
+    expect(await errorsWith(fapi, alg), alg).toEqual(none)
   for (const alg of ['RS256', 'PS512']) {
     expect(await errorsWith(fapi, alg), alg).toEqual([
       'invalid_client',
@@ -41,9 +42,16 @@ test('§5.4.1: the algorithm none is never accepted', async () => {
   const { server, fapi, control } = await startBank()
   for (const client of [fapi, control]) {
     const { params } = client.request()
-    const claims = { iss: params.client_id, sub: params.client_id, aud: server.issuer, exp: seconds(server, 60) }
+    const claims = {
+      iss: params.client_id,
+      sub: params.client_id,
+      aud: server.issuer,
+      exp: seconds(server, 60),
+    }
     const unsigned = (more) => new UnsecuredJWT({ ...claims, ...more }).encode()
-    expect((await client.send('/connect/par', { request: unsigned(params) })).error).toBe('invalid_request_object')
+    expect((await client.send('/connect/par', { request: unsigned(params) })).error).toBe(
+      'invalid_request_object',
+    )
     const assertion = {
       client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
       client_assertion: unsigned({ jti: 'an id' }),
@@ -111,7 +119,12 @@ test('§5.4.1: codes, request URIs, refresh tokens and reference tokens have 256
   const { fapi } = await startBank({ clients: [{ ...bank, accessTokenType: 'reference' }] })
   const code = await fapi.authorize()
   const { access_token, refresh_token } = await fapi.redeem(code)
-  for (const handle of [code.code, access_token, refresh_token, (await fapi.push()).request_uri.split(':').at(-1)]) {
+  for (const handle of [
+    code.code,
+    access_token,
+    refresh_token,
+    (await fapi.push()).request_uri.split(':').at(-1),
+  ]) {
     expect(handle).toMatch(/^[\dA-F]{64}$/)
     expect(new Set(Buffer.from(handle, 'hex')).size).toBeGreaterThan(16)
   }
@@ -124,7 +137,11 @@ test('§5.4.2 and §5.4.3: our keys have ids of their own, no key comes from a h
   })
   const kids = (await publishedBy(server)).keys.map(({ kid }) => kid)
   expect([kids.length, new Set(kids).size]).toEqual([2, 2])
-  expect(Object.keys(decodeProtectedHeader((await fapi.ownToken()).access_token)).sort()).toEqual(['alg', 'kid', 'typ'])
+  expect(Object.keys(decodeProtectedHeader((await fapi.ownToken()).access_token)).sort()).toEqual([
+    'alg',
+    'kid',
+    'typ',
+  ])
 
   for (const alg of ['PS256', 'ES256'])
     expect((await fapi.ownToken({ assertion: { alg, header: { kid: 'same' } } })).status).toBe(200)

@@ -30,7 +30,8 @@ const offers = {
 
 async function acceptedOn(port) {
   const accepted = []
-  for (const [name, options] of Object.entries(offers)) if (await handshakes(port, options)) accepted.push(name)
+  for (const [name, options] of Object.entries(offers))
+    if (await handshakes(port, options)) accepted.push(name)
   return accepted
 }
 
@@ -64,5 +65,7 @@ test('§5.2.3: pages come with HSTS, and the authorize endpoint has no CORS even
       expect([...headers.keys()].filter((name) => name.startsWith('access-control'))).toEqual([])
     }
   }
-  expect((await headersOf(`${server.url}/connect/par`, 'OPTIONS')).get('access-control-allow-origin')).toBe(origin)
+  expect((await headersOf(`${server.url}/connect/par`, 'OPTIONS')).get('access-control-allow-origin')).toBe(
+    origin,
+  )
 })

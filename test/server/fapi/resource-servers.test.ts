@@ -41,8 +41,12 @@ test('§5.3.4 items 1 and 2: bearer takes a token in the header, in any letter c
   const tokens = await fapi.ownToken()
   const headers = () => fapi.presenting(`${origin}/products`, tokens, { htm: 'GET' })
   expect(await call('/products', await headers())).toBe('200')
-  expect(await call('/products', { ...(await headers()), authorization: `dpop ${tokens.access_token}` })).toBe('200')
-  expect(await call(`/products?access_token=${tokens.access_token}`, { dpop: (await headers()).dpop })).toBe('401')
+  expect(
+    await call('/products', { ...(await headers()), authorization: `dpop ${tokens.access_token}` }),
+  ).toBe('200')
+  expect(await call(`/products?access_token=${tokens.access_token}`, { dpop: (await headers()).dpop })).toBe(
+    '401',
+  )
 })
 
 test('§5.3.4 item 3: bearer checks integrity, revocation and expiry', async () => {
@@ -68,7 +72,9 @@ test('§5.3.4 item 4: a token without the scope gets insufficient_scope', async 
 test('§5.3.4 item 5: bearer takes a bound token only from its holder, and the policy takes no other', async () => {
   const { fapi, control, call, proved } = await startApi()
   const tokens = await fapi.ownToken()
-  expect(await call('/products', { authorization: `Bearer ${tokens.access_token}` })).toBe('401 invalid_token')
+  expect(await call('/products', { authorization: `Bearer ${tokens.access_token}` })).toBe(
+    '401 invalid_token',
+  )
   expect(await proved(tokens, { alg: 'EdDSA' })).toBe('401 invalid_token')
   expect([await proved(tokens, { jti: 'once' }), await proved(tokens, { jti: 'once' })]).toEqual([
     '200',
@@ -90,7 +96,9 @@ test('§5.4.1: dpop.algorithms narrows the proofs that bearer takes and offers',
   const url = `${await serveOnLoopback(apiBehind(guardedBy(bearer, options).guard, 'products.read'))}/me`
   const headers = await fapi.presenting(url, tokens, { htm: 'GET', alg: 'RS256' })
   expect((await fetch(url, { headers })).status).toBe(200)
-  expect(() => bearer({ ...options, audience: 'products', dpop: { algorithms: ['HS256'] } })).toThrow('"algorithms"')
+  expect(() => bearer({ ...options, audience: 'products', dpop: { algorithms: ['HS256'] } })).toThrow(
+    '"algorithms"',
+  )
 })
 
 test("§5.3.4 and §5.4.1: userinfo and the server's own API check the binding and the proof's algorithm", async () => {
@@ -99,7 +107,10 @@ test("§5.3.4 and §5.4.1: userinfo and the server's own API check the binding a
 
   async function statusesOf(client) {
     const how = { dpop: { alg: 'PS256' } }
-    const tokens = await client.redeem(await client.authorize({ scope: 'openid IdentityServerApi' }, how), how)
+    const tokens = await client.redeem(
+      await client.authorize({ scope: 'openid IdentityServerApi' }, how),
+      how,
+    )
     const statuses = []
     for (const url of [`${server.url}/connect/userinfo`, local]) {
       const proof = (alg) => client.presenting(new URL(url).pathname, tokens, { htm: 'GET', alg })
@@ -115,11 +126,11 @@ test("§5.3.4 and §5.4.1: userinfo and the server's own API check the binding a
 
 test("§5.3.4 items 1 and 2: the gateway and userinfo take the profile's tokens only in the header", async () => {
   const { cert } = await selfSigned('CN=bank')
-  const certificate = { 'x-client-cert': encodeURIComponent(cert) }
+  const certificate = { 'x-forwarded-tls-client-cert': encodeURIComponent(cert) }
   const { server, status } = await startGateway(
-    { schemes: { bearer: { queryTokenPaths: ['/products/*'] } } },
+    { forwardCertificate: true, schemes: { bearer: { queryTokenPaths: ['/products/*'] } } },
     {
-      mutualTls: { header: 'x-client-cert' },
+      mutualTls: { header: 'x-forwarded-tls-client-cert' },
       clients: [bank, ordinary].map((client) => ({ ...client, clientSecrets: byThumbprint(cert) })),
     },
   )

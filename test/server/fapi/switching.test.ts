@@ -40,7 +40,11 @@ test('a stored client that gains the profile loses what it held, at the server a
   const { clients } = server.instance
   await clients.add(before)
   const [held, heldByControl] = [await holdings(server, fapi), await holdings(server, control)]
-  const { status } = guardedBy(bearer, { authority: server.issuer, secret: 'products-secret', clock: server.clock.now })
+  const { status } = guardedBy(bearer, {
+    authority: server.issuer,
+    secret: 'products-secret',
+    clock: server.clock.now,
+  })
   const { access_token } = await fapi.ownToken(unbound)
   expect(await status(access_token)).toBe(200)
 
@@ -65,7 +69,10 @@ test('a client of the config that gains the profile loses what it held once, and
 
   await server.restart({ clients: [bank, ordinary] })
   expect(server.logs).toContainEqual(
-    expect.objectContaining({ clientId: 'bank', msg: 'client revoked: its tokens are from before its securityProfile' }),
+    expect.objectContaining({
+      clientId: 'bank',
+      msg: 'client revoked: its tokens are from before its securityProfile',
+    }),
   )
   expect(await held()).toEqual(all(false))
   expect(await heldByControl()).toEqual(all(true))
@@ -91,7 +98,10 @@ test('server.clients fills in the defaults, makes up no secret, and refuses a co
     [() => clients.update('bank', { requirePushedAuthorization: false }), ['requirePushedAuthorization']],
     [() => clients.rotateSecret('bank'), ['clientSecrets[1]']],
     [() => clients.addSecret('bank', 'a shared secret'), ['clientSecrets[1]']],
-    [() => clients.update('ordinary', { securityProfile: 'fapi2' }), ['clientSecrets[0]', 'authorizationCodeLifetime']],
+    [
+      () => clients.update('ordinary', { securityProfile: 'fapi2' }),
+      ['clientSecrets[0]', 'authorizationCodeLifetime'],
+    ],
   ]) {
     const faults = fields.map((field) => ({ field, message: expect.stringContaining('FAPI 2.0 §') }))
     await expect(change()).rejects.toMatchObject({ name: 'InvalidInput', faults })
@@ -103,7 +113,9 @@ test('server.clients fills in the defaults, makes up no secret, and refuses a co
 test('§5.3.2.1 item 4: a client of the profile owns no API key', async () => {
   const { server } = await startBank()
   const keyFor = (owner) =>
-    administer(server, (services) => createApiKey(services, { name: 'job', scopes: ['products.read'], owner }))
+    administer(server, (services) =>
+      createApiKey(services, { name: 'job', scopes: ['products.read'], owner }),
+    )
   await expect(keyFor('bank')).rejects.toThrow('cannot own an API key')
   expect((await keyFor('ordinary')).state).toBe('active')
 })
@@ -111,26 +123,41 @@ test('§5.3.2.1 item 4: a client of the profile owns no API key', async () => {
 test('the admin API switches a client that is sent back as it was read, and keeps other entries from contradicting it', async () => {
   const { api } = await startAdminApi()
   const { body: read } = await api('POST /clients', { ...before, allowedScopes: ['pay'] })
-  expect((await api('PUT /clients/bank', { ...read, securityProfile: 'fapi2' }, overwrite)).body).toMatchObject(tightened)
+  expect(
+    (await api('PUT /clients/bank', { ...read, securityProfile: 'fapi2' }, overwrite)).body,
+  ).toMatchObject(tightened)
 
   const refusal = async (...request) => {
     const { status, body } = await api(...request, overwrite)
     return status === 400 ? JSON.stringify(body) : status
   }
-  const legacy = (scope) => ({ name: `old-${scope}`, scopes: [scope], allowedAccessTokenSigningAlgorithms: ['RS256'] })
+  const legacy = (scope) => ({
+    name: `old-${scope}`,
+    scopes: [scope],
+    allowedAccessTokenSigningAlgorithms: ['RS256'],
+  })
   for (const name of ['pay', 'report']) await api('POST /api-scopes', { name })
-  expect(await refusal('POST /api-resources', legacy('pay'))).toMatch(/allowedAccessTokenSigningAlgorithms.*bank.*§5\.4\.1/)
+  expect(await refusal('POST /api-resources', legacy('pay'))).toMatch(
+    /allowedAccessTokenSigningAlgorithms.*bank.*§5\.4\.1/,
+  )
   expect(await refusal('POST /api-resources', legacy('report'))).toBe(201)
-  expect(await refusal('PATCH /clients/bank', { allowedScopes: ['report'] })).toMatch(/allowedScopes.*§5\.4\.1.*old-report/)
+  expect(await refusal('PATCH /clients/bank', { allowedScopes: ['report'] })).toMatch(
+    /allowedScopes.*§5\.4\.1.*old-report/,
+  )
 
   const handoff = { targets: [{ clientId: 'bank', url: 'https://app.example/' }] }
-  expect(await refusal('POST /clients', { ...orders, clientId: 'legacy', handoff })).toContain('has securityProfile fapi2')
+  expect(await refusal('POST /clients', { ...orders, clientId: 'legacy', handoff })).toContain(
+    'has securityProfile fapi2',
+  )
 })
 
 test("the console's form switches the profile on and off, and shows a contradiction beside its input", async () => {
   const { server, open, send } = await openConsole()
   const { clients } = server.instance
-  const { revision } = await clients.add({ ...before, clientSecrets: ['a shared secret', ...bank.clientSecrets] })
+  const { revision } = await clients.add({
+    ...before,
+    clientSecrets: ['a shared secret', ...bank.clientSecrets],
+  })
   const form = '/clients/edit?id=bank'
   const refused = await send(form, { securityProfile: 'fapi2', authorizationCodeLifetime: '120' })
   expect(refused.errors).toEqual({
@@ -165,7 +192,10 @@ test('a setting that keeps a stored client from the profile stops the start, and
 test('a node refuses a stored client whose profile it cannot hold it to, and stores the key only where it is set', async () => {
   const { server, fapi, control } = await startBank({ clients: [] })
   await server.instance.clients.add(ordinary)
-  const [{ document }] = await query(server.config.database, "select document from definitions where name = 'ordinary'")
+  const [{ document }] = await query(
+    server.config.database,
+    "select document from definitions where name = 'ordinary'",
+  )
   expect(document).not.toContain('securityProfile')
 
   // The first is what an earlier release sees in any client of the profile: a value that its schema does not have.

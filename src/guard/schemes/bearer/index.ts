@@ -1,13 +1,6 @@
 import { ALGORITHMS } from '../../../wire/algorithms.js'
 import { FetchFailure } from '../../../wire/fetch-json.js'
-import {
-  checkOptions,
-  listOf,
-  oneOrMany,
-  optional,
-  text,
-  wholeNumber,
-} from '../../../wire/options.js'
+import { checkOptions, listOf, oneOrMany, optional, text, wholeNumber } from '../../../wire/options.js'
 import { type Hint, REVOCATION_LEEWAY_SECONDS } from '../../../wire/revocation-feed.js'
 import { type Awaitable, andThen } from '../../core/awaitable.js'
 import type { Scheme } from '../../core/scheme.js'

@@ -58,7 +58,9 @@ async function edit(context: ConsoleContext, kind: DefinitionKind) {
       groups,
       initial: entry,
       revision,
-      errorInputs: { clientSecrets: typedIn(context).securityProfile ? 'securityProfile' : 'requireClientSecret' },
+      errorInputs: {
+        clientSecrets: typedIn(context).securityProfile ? 'securityProfile' : 'requireClientSecret',
+      },
       async save({ acting, values, revision }) {
         await patchDefinition(acting, { kind, name, revision }, values)
         return context.done('saved', entryPath(kind, name))
