@@ -17,10 +17,16 @@ test('client add takes the profile with a public key, and refuses what contradic
   const refused = await add('--grant password')
   expect(refused.code).toBe(1)
   expect(refused.stderr).toContain('allowedGrantTypes[0]: FAPI 2.0 §5.3.2.1 forbids the password grant')
-  expect(refused.stderr).toContain('clientSecrets: FAPI 2.0 §5.3.2.1 allows only private_key_jwt and mutual TLS')
+  expect(refused.stderr).toContain(
+    'clientSecrets: FAPI 2.0 §5.3.2.1 allows only private_key_jwt and mutual TLS',
+  )
   expect((await add('--public-key bank.key')).stderr).toContain('it holds a private key')
 
   const added = JSON.parse((await add('--public-key bank.pub --public-key bank.jwk --json')).stdout)
-  expect(added).toMatchObject({ securityProfile: 'fapi2', requireDPoP: true, clientSecrets: [{ type: 'jwk' }, { type: 'jwk' }] })
+  expect(added).toMatchObject({
+    securityProfile: 'fapi2',
+    requireDPoP: true,
+    clientSecrets: [{ type: 'jwk' }, { type: 'jwk' }],
+  })
   expect(added.clientSecret).toBeUndefined()
 })
