@@ -30,7 +30,10 @@ const byKey = async () => oidc.PrivateKeyJwt(await importJWK(privateJwk('ES256')
 
 test.for([
   ['private_key_jwt and DPoP', { authenticate: byKey, dpop: true }],
-  ['private_key_jwt and DPoP with nonces', { authenticate: byKey, dpop: true, tokens: { dpopNonces: true } }],
+  [
+    'private_key_jwt, and DPoP with nonces (§5.3.2.1 item 10)',
+    { authenticate: byKey, dpop: true, tokens: { dpopNonces: true } },
+  ],
   ['mutual TLS', { authenticate: oidc.TlsClientAuth, client: bySubject }],
   [
     'private_key_jwt and a bound certificate',

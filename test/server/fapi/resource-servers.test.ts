@@ -126,9 +126,10 @@ test("§5.3.4 and §5.4.1: userinfo and the server's own API check the binding a
 
 test("§5.3.4 items 1 and 2: the gateway and userinfo take the profile's tokens only in the header", async () => {
   const { cert } = await selfSigned('CN=bank')
-  const certificate = { 'x-forwarded-tls-client-cert': encodeURIComponent(cert) }
+  const secret = 'what only the proxy and the gateway know'
+  const certificate = { 'x-forwarded-tls-client-cert': encodeURIComponent(cert), 'x-gateway-secret': secret }
   const { server, status } = await startGateway(
-    { forwardCertificate: true, schemes: { bearer: { queryTokenPaths: ['/products/*'] } } },
+    { secret, forwardCertificate: true, schemes: { bearer: { queryTokenPaths: ['/products/*'] } } },
     {
       mutualTls: { header: 'x-forwarded-tls-client-cert' },
       clients: [bank, ordinary].map((client) => ({ ...client, clientSecrets: byThumbprint(cert) })),
