@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import express from 'express'
 import { allow, protect } from 'postern/express'
 import { bearer } from 'postern/guard'
@@ -126,7 +127,7 @@ test("§5.3.4 and §5.4.1: userinfo and the server's own API check the binding a
 
 test("§5.3.4 items 1 and 2: the gateway and userinfo take the profile's tokens only in the header", async () => {
   const { cert } = await selfSigned('CN=bank')
-  const secret = 'what only the proxy and the gateway know'
+  const secret = randomBytes(32).toString('hex')
   const certificate = { 'x-forwarded-tls-client-cert': encodeURIComponent(cert), 'x-gateway-secret': secret }
   const { server, status } = await startGateway(
     { secret, forwardCertificate: true, schemes: { bearer: { queryTokenPaths: ['/products/*'] } } },

@@ -13,7 +13,7 @@ export const site = await ca.server()
 export function fetchAs(identity = {}) {
   const dispatcher = new Agent({ connect: { ca: ca.cert, ...identity } })
   onTestFinished(() => dispatcher.destroy())
-  return (url, init) => fetch(url, { ...init, dispatcher })
+  return (url, init) => fetch(url, { dispatcher, ...init })
 }
 
 /** A server that ends TLS itself, with a second port for mutual TLS. The global `fetch` trusts it during the test. */
