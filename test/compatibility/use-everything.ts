@@ -142,7 +142,10 @@ async function administration(server) {
   await create('/roles', { name: 'Clerk', includes: ['Editor'] })
   await create('/clients', {
     clientId: 'till',
-    clientSecrets: ['till-secret'],
+    clientSecrets: [
+      'till-secret',
+      { federated: { issuer: 'https://cluster.example', subject: ['till-*'], claims: { pod: { zone: 1 } } } },
+    ],
     allowedGrantTypes: ['client_credentials'],
     allowedScopes: ['stock.read'],
   })
