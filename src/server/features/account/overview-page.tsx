@@ -35,6 +35,8 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
   const { username, email, emailConfirmed, roles, done, settings, consoleUrl, hidden, signOutAction } =
     overview
   const t = texts.account
+  // The page must not say that no app has access, right above some that have.
+  const hasOnlyAgents = overview.apps.length === 0 && Boolean(overview.agents?.count)
   return {
     title: t.title,
     content: (
@@ -78,7 +80,7 @@ export const accountPage = view('account', (overview: Overview, { texts }) => {
             <NextLink url={overview.ownSignInUrl} label={texts.connections.signIn.otherWay} />
           </>
         ) : (
-          <Apps {...overview} t={t.apps} />
+          !hasOnlyAgents && <Apps {...overview} t={t.apps} />
         )}
         {overview.agents && <NewestAgents list={overview.agents} texts={texts} />}
       </>

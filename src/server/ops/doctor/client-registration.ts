@@ -88,7 +88,7 @@ async function* tokenFindings({ store }: Examined, { dynamic, initialAccessToken
     'registration-without-token',
     subject,
     message,
-    'Run "postern initial-access-token create NAME".',
+    'Run "postern self-registered create-token NAME".',
   )
 }
 

@@ -45,9 +45,10 @@ test('the account page shows an agent as unverified text, apart from the apps', 
 
   const page = await ada.open('')
   expect(page.text).not.toContain(client_name)
+  expect(wordsOf(page)).not.toMatch(/Apps with access|No app has/)
   expect(wordsOf(page)).toMatch(
     new RegExp(
-      `No app has access.*Unverified · ID ${id.slice(-6)} &lt;b>Bank&lt;/b> Returns to agent.example .* Services Notes Access Read your notes`,
+      `Unverified · ID ${id.slice(-6)} &lt;b>Bank&lt;/b> Returns to agent.example .* Services Notes Access Read your notes`,
     ),
   )
   expect(await (await accountOf(server, 'bo')).words('')).toContain('No agent has access')

@@ -286,14 +286,14 @@ test('the console blocks, unblocks and deletes a client, and blocks a host', asy
   )
   expect(shown.text).not.toContain('<i>')
   expect((await open(shown.links.Grants)).words).toContain('ada')
-  expect((await open(shown.links['app.example'])).words).toContain('that a user has approved: 1.')
+  expect((await open(shown.links['Block this host'])).words).toContain('that a user has approved: 1.')
 
   const blocked = await send(shown.links.Block)
   expect([blocked.words.includes('Blocked.'), await agent.refresh()]).toEqual([true, 'invalid_client'])
   expect((await send(blocked.links.Unblock)).words).toMatch(/Unblocked.*Active/)
   expect((await send(shown.links.Delete)).words).toMatch(/Deleted.*No client was found/)
 
-  const hosts = await send(shown.links['app.example'])
+  const hosts = await send(shown.links['Block this host'])
   await expect(registerClient(server)).rejects.toMatchObject({ error: 'invalid_redirect_uri' })
   expect((await send(hosts.links.Unblock)).words).toContain('No host is blocked.')
   expect(await open('/self-registered/block?id=*.example')).toMatchObject({

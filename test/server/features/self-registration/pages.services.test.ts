@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { newPage } from '../../../support/browser.js'
+import { authorizeRequest } from '../../../support/oauth.js'
 import { expectSoundPage } from '../../../support/page-checks.js'
 import { password } from '../../../support/server.js'
 import { connect, startSite, storeAgents } from './site.js'
@@ -23,13 +24,21 @@ test('a user finds an agent among 1,000 and cuts it off, on a phone, in German',
   await storeAgents(server, 1000)
   server.clock.advance(1)
   await connect(server, longName)
-  const agent = await connect(server, { client_name: 'Notizhelfer', scope: 'notes.read' })
+  const redirect_uri = `${server.url.replace('127.0.0.1', 'localhost')}/health/live`
+  const agent = await connect(server, {
+    client_name: 'Notizhelfer',
+    redirect_uris: [redirect_uri],
+    scope: 'notes.read',
+  })
   const options = { locale: 'de', colorScheme: 'dark', viewport: { width: 360, height: 800 } }
   const page = await signedIn(server, 'ada', '/account', options)
+  await page.goto(authorizeRequest(server, { client_id: agent.id, redirect_uri, scope: 'notes.read' }).url)
+  await Promise.all([page.waitForURL(/health.live\?code=/), page.click('button[value=allow]')])
+  await page.goto(`${server.url}/account`)
   await expectSoundPage(page)
 
   await page.getByRole('link', { name: 'Alle 1002 Agenten anzeigen' }).click()
-  await page.fill('#search', 'notizhelfer')
+  await page.fill('#search', 'notizhelfer chrome')
   await page.keyboard.press('Enter')
   await expectSoundPage(page, 'Passende Agenten: 1')
   await page.getByRole('button', { name: /^Notizhelfer/ }).dblclick()

@@ -34,6 +34,6 @@ export const agents = {
     ended: 'Getrennt. Es ist kein nutzbares Token übrig.',
     told: 'Getrennt. Ein Dienst, der auf entzogenen Zugriff prüft, verweigert ihn binnen einer Sekunde. Das letzte Token gilt höchstens bis {time}.',
     waits:
-      'Getrennt. Es gibt kein neues Token, aber ein Dienst kann nicht benachrichtigt werden und nimmt das letzte womöglich noch bis {time} an.',
+      'Getrennt. Es gibt kein neues Token, aber ein Dienst kann nicht benachrichtigt werden und nimmt das letzte womöglich noch bis etwa {time} an.',
   },
 }

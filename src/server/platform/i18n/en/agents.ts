@@ -38,7 +38,7 @@ export const agents = {
       'Cut off. A service that checks for revoked access refuses it within a second. The last token expires by {time}.',
     ),
     waits: text(
-      'Cut off. No new token is issued, but a service cannot be told, and may accept the last one until {time}.',
+      'Cut off. No new token is issued, but a service cannot be told, and may accept the last one until about {time}.',
     ),
   },
 }

@@ -3,7 +3,7 @@ import type { Page } from '../../../operations/paging.js'
 import type { ClientSearch, SelfRegisteredClient } from '../../../operations/self-registration/clients.js'
 import type { Names } from '../audit.js'
 import { GrantList } from '../client-access.js'
-import type { ConsolePage } from '../frame.js'
+import { type ConsolePage, useFrame } from '../frame.js'
 import {
   Badge,
   Card,
@@ -90,16 +90,20 @@ export const selfRegisteredListPage = (
   ),
 })
 
-const Hosts = ({ hosts }: SelfRegisteredClient) =>
-  hosts.length === 0 ? (
-    <Nothing />
-  ) : (
-    hosts.map((host) => (
-      <div key={host}>
-        <Link to={selfRegisteredPath(host, 'block')}>{host}</Link>
-      </div>
-    ))
+function Hosts({ hosts }: SelfRegisteredClient) {
+  const mayBlock = useFrame().mayOpen(consolePath('/self-registered/block'))
+  if (hosts.length === 0) return <Nothing />
+  return (
+    <>
+      {hosts.map((host) => (
+        <div key={host}>
+          <code>{host}</code>{' '}
+          {mayBlock && <Link to={selfRegisteredPath(host, 'block')}>Block this host</Link>}
+        </div>
+      ))}
+    </>
   )
+}
 
 export function selfRegisteredPage(client: SelfRegisteredClient): ConsolePage {
   const { clientId, name, source, state, blockedHost, expiresAt } = client

@@ -9,15 +9,17 @@ function BlockForm() {
   const path = consolePath('/self-registered/block')
   if (!mayOpen(path)) return null
   return (
-    <form class="filters" method="get" action={root + path}>
-      <label>
-        <span>A host, or the URL of one metadata document</span>
-        <input type="text" name="id" required autocomplete="off" autocapitalize="none" spellcheck={false} />
-      </label>
-      <button type="submit" class="quiet">
-        Block…
-      </button>
-    </form>
+    <div>
+      <form class="filters" method="get" action={root + path}>
+        <label>
+          <span>A host, or the URL of one metadata document</span>
+          <input type="text" name="id" required autocomplete="off" autocapitalize="none" spellcheck={false} />
+        </label>
+        <button type="submit" class="quiet">
+          Block…
+        </button>
+      </form>
+    </div>
   )
 }
 
