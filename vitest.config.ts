@@ -27,7 +27,7 @@ const slow = [
   'test/server/features/admin/{support,code}.test.ts',
   'test/server/features/aspnet-cookies/sessions.test.ts',
   // Whole jobs, from end to end.
-  'test/{scenarios,examples,interop}/*.test.ts',
+  'test/{scenarios,examples,interop,interop/mcp}/*.test.ts',
   'test/compatibility/{released-database,unknown-options}.test.ts',
   'test/server/oauth/{issuer-name,parameterized-scopes}.test.ts',
   'test/server/**/{organizations,connections,scim,saml,ldap}/**/*.test.ts',

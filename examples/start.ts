@@ -1,11 +1,12 @@
 import { bank } from './bank/index.js'
 import { DemoError } from './demo/demo-error.js'
 import { runDemo } from './demo/run.js'
+import { mcp } from './mcp/index.js'
 import { shop } from './shop/index.js'
 import { spa } from './spa/index.js'
 import { tv } from './tv/index.js'
 
-const examples = [shop, bank, spa, tv]
+const examples = [shop, bank, spa, tv, mcp]
 
 try {
   await runDemo(examples, {

@@ -18,11 +18,11 @@ export interface DemoContext {
 /** An example starts its apps, and says what the identity server must know about them. */
 export type Example = (context: DemoContext) => Promise<{
   readonly title: string
-  /** The page to open. */
+  /** The page to open, or the URL to give to an agent. */
   readonly url: string
   /** The URLs of the APIs behind that page, by name. */
   readonly apis?: Readonly<Record<string, string>>
-  readonly config: Pick<Config, 'apiScopes' | 'apiResources' | 'clients' | 'roles' | 'users'>
+  readonly config: Pick<Config, 'apiScopes' | 'apiResources' | 'clients' | 'clientRegistration' | 'roles' | 'users'>
   /** Calls the APIs once everything is up, and returns lines to print. */
   sampleCalls?(): Promise<string[]>
 }>

@@ -46,6 +46,7 @@ export async function launch(examples: readonly Example[], { firstPort, dataFold
       apiScopes: configs.flatMap((config) => config.apiScopes ?? []),
       apiResources: configs.flatMap((config) => config.apiResources ?? []),
       clients: configs.flatMap((config) => config.clients ?? []),
+      clientRegistration: configs.find((config) => config.clientRegistration)?.clientRegistration,
       roles: configs.flatMap((config) => config.roles ?? []),
       users: [admin, ...configs.flatMap((config) => config.users ?? [])],
     })
