@@ -81,7 +81,7 @@ export function createAgent(sdk, url, askUser, identity = {}) {
     if (!client) await connect()
     const { content, isError } = await client.callTool({ name, arguments: args })
     if (isError) throw new Error(content[0].text)
-    return JSON.parse(content[0].text)
+    return content[0] && JSON.parse(content[0].text)
   }
 
   /** Calls a tool, and sends the user to the browser if the SDK asks for that. */
