@@ -22,7 +22,10 @@ export type Example = (context: DemoContext) => Promise<{
   readonly url: string
   /** The URLs of the APIs behind that page, by name. */
   readonly apis?: Readonly<Record<string, string>>
-  readonly config: Pick<Config, 'apiScopes' | 'apiResources' | 'clients' | 'clientRegistration' | 'roles' | 'users'>
+  readonly config: Pick<
+    Config,
+    'apiScopes' | 'apiResources' | 'clients' | 'clientRegistration' | 'roles' | 'users'
+  >
   /** Calls the APIs once everything is up, and returns lines to print. */
   sampleCalls?(): Promise<string[]>
 }>

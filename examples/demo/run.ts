@@ -29,7 +29,9 @@ export async function runDemo(examples: readonly Example[], options: DemoOptions
     )
 
     console.log('To see the consent page, follow "Choose what the shop may do" in the shop.')
-    console.log("The MCP server has no page. Give its URL to an agent on this machine, which then asks you to sign in.")
+    console.log(
+      'The MCP server has no page. Give its URL to an agent on this machine, which then asks you to sign in.',
+    )
 
     print('Kept for the next start', [row('Data', data.folder), row('Server log', data.logFile)])
     console.log('\nPress Ctrl-C to stop.')

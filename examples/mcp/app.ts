@@ -11,6 +11,7 @@ interface Options {
   /** The URL that agents are given. It is also the audience of their tokens. */
   readonly url: string
   readonly apiSecret: string
+  readonly onStop: (close: () => Promise<void>) => void
 }
 
 /** A call that lacks a scope is answered with a challenge, and the agent then asks its user for that scope. */
@@ -20,7 +21,7 @@ const tools = {
   finish_task: scope('tasks.write'),
 }
 
-export function tasksApp({ authority, url, apiSecret }: Options) {
+export function tasksApp({ authority, url, apiSecret, onStop }: Options) {
   const guard = createGuard({
     schemes: [
       bearer({
@@ -33,6 +34,7 @@ export function tasksApp({ authority, url, apiSecret }: Options) {
       }),
     ],
   })
+  onStop(guard.close)
   const tasks = new Map<string, Task>()
   const handler = createMcpHandler(() => tasksServer(tasks))
 

@@ -3,9 +3,9 @@ import { demoUser } from '../demo/registrations.js'
 import { tasksApp } from './app.js'
 
 /** An MCP server that an agent enters by its URL alone. Read app.ts first. */
-export const mcp: Example = async ({ authority, secret, serve }) => {
+export const mcp: Example = async ({ authority, secret, serve, onStop }) => {
   const apiSecret = secret('tasks-api')
-  const baseUrl = await serve((baseUrl) => tasksApp({ authority, url: `${baseUrl}/mcp`, apiSecret }))
+  const baseUrl = await serve((baseUrl) => tasksApp({ authority, url: `${baseUrl}/mcp`, apiSecret, onStop }))
   const url = `${baseUrl}/mcp`
   const scopes = ['tasks.read', 'tasks.write']
 

@@ -6,7 +6,7 @@ import { z } from 'zod'
 
 export interface Task {
   readonly id: string
-  readonly ownerId: string | undefined
+  readonly ownerId: string | null
   readonly title: string
   done: boolean
 }
@@ -28,7 +28,8 @@ export function tasksServer(tasks: Map<string, Task>) {
     'add_task',
     { description: 'Adds a task.', inputSchema: z.object({ title: z.string().max(200) }) },
     ({ title }, { http }) => {
-      const task = { id: randomUUID(), ownerId: principalOf(http?.authInfo).subject, title, done: false }
+      const ownerId = principalOf(http?.authInfo).subject ?? null
+      const task = { id: randomUUID(), ownerId, title, done: false }
       tasks.set(task.id, task)
       return answer(task)
     },

@@ -1,3 +1,4 @@
+import { onTestFinished } from 'vitest'
 import { mcp } from '../../../examples/mcp/index.js'
 import { serveOnLoopback } from '../../support/loopback-server.js'
 import { isLoginPage } from '../../support/oauth.js'
@@ -9,9 +10,11 @@ import { userAgent } from '../../support/user-agent.js'
 export async function startTasksServer(changes = {}) {
   const port = await freePort()
   const authority = `http://127.0.0.1:${port}`
+  const stops = []
   const { url, config } = await mcp({
     authority,
     secret: (name) => `the secret of ${name}`,
+    onStop: (stop) => stops.push(stop),
     async serve(createApp) {
       const origin = await serveOnLoopback((request, response) => app(request, response))
       const app = createApp(origin)
@@ -27,6 +30,8 @@ export async function startTasksServer(changes = {}) {
     users: standardConfig.users,
     ...changes,
   })
+  // The guard stops before the server whose feed it follows.
+  for (const stop of stops) onTestFinished(stop)
   return { url, server: Object.assign(server, { url: authority }) }
 }
 
