@@ -85,7 +85,7 @@ export function createAgent(sdk, url, askUser, identity = {}) {
   }
 
   /** Calls a tool, and sends the user to the browser if the SDK asks for that. */
-  async function call(name, args) {
+  async function call(name, args = {}) {
     try {
       return await callUnattended(name, args)
     } catch (error) {

@@ -100,7 +100,7 @@ describe.each(Object.entries(sdks))('%s', (name, sdk) => {
     await agent.call('list_tasks')
     const { client_id } = agent.saved.client
 
-    await server.instance.selfRegisteredClients.remove(client_id)
+    await server.instance.selfRegisteredClients.delete(client_id)
     letTokenExpire()
     expect(await agent.call('list_tasks')).toEqual([])
     expect(agent.saved.client.client_id).not.toBe(client_id)
