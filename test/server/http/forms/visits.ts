@@ -169,6 +169,8 @@ async function visitOrganizationInConsole(site, { browser }, path) {
 export async function visitConsole(site, path) {
   const { browser } = await newCaller(site, 'admin')
   if (path.startsWith('/organizations/')) return visitOrganizationInConsole(site, { browser }, path)
+  if (path === '/self-registered/revoke-token')
+    return opened(browser, `/admin${path}?token=${(await addRecord(site, 'initial-access-tokens')).id}`)
   if (path.startsWith('/self-registered/')) {
     const { client_id: id } = await registerClient(site)
     if (path.endsWith('/unblock')) await site.instance.selfRegisteredClients.block(id)

@@ -23,6 +23,7 @@ export const alreadyDone = {
     profile: 'Ihr Profil wurde gespeichert.',
     account: 'Der App wurde der Zugriff entzogen.',
     devices: 'Die gewählten Geräte wurden abgemeldet.',
+    agents: 'Die gewählten Agenten wurden getrennt.',
     deleteAccount: 'Ihr Konto wurde gelöscht.',
     logins: 'Die Verknüpfung wurde entfernt.',
     factors: 'Der zweite Faktor wurde entfernt.',

@@ -24,6 +24,7 @@ export const alreadyDone = {
     profile: 'Your profile was saved.',
     account: "The app's access was withdrawn.",
     devices: 'The devices that you chose were signed out.',
+    agents: 'The agents that you chose were cut off.',
     deleteAccount: 'Your account was deleted.',
     logins: 'The login was unlinked.',
     factors: 'The second factor was removed.',
