@@ -439,9 +439,16 @@ export const checks = [
   },
   {
     name: 'an MCP resource is judged as the SDK reads its URI',
-    file: 'src/guard/mcp/targets.ts',
-    text: '[uri, parsed]',
-    weakened: '[uri]',
+    file: 'src/guard/mcp/resource-uris.ts',
+    text: '[decoded, parsed, resolved]',
+    weakened: '[decoded]',
+    test: 'test/guard/mcp/mcp-policy.test.ts',
+  },
+  {
+    name: 'an MCP message is judged whatever the HTTP method is',
+    file: 'src/guard/mcp/index.ts',
+    text: '!(await hasBody(request, parsed))',
+    weakened: 'true',
     test: 'test/guard/mcp/mcp-policy.test.ts',
   },
   {

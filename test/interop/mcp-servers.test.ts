@@ -1,9 +1,12 @@
+import { once } from 'node:events'
+import { request } from 'node:http'
 import { getRequestListener } from '@hono/node-server'
 import * as client2 from '@modelcontextprotocol/client'
 import { toNodeHandler } from '@modelcontextprotocol/node'
 import { Client } from '@modelcontextprotocol/sdk/client/index.js'
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js'
 import { McpServer as McpServer1 } from '@modelcontextprotocol/sdk/server/mcp.js'
+import { SSEServerTransport } from '@modelcontextprotocol/sdk/server/sse.js'
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js'
 import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js'
 import { createMcpHandler, McpServer as McpServer2 } from '@modelcontextprotocol/server'
@@ -158,6 +161,82 @@ describe.each(Object.keys(servers))('a server of %s', (generation) => {
         `Bearer resource_metadata="${resourceMetadataUrl}"`,
       ])
     }
+  })
+})
+
+describe('a request that an SDK could read in another way', () => {
+  const call = (name, more) => ({ jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name, ...more } })
+
+  async function send(host, body, { method = 'POST', type = 'application/json' } = {}) {
+    const { audience, headersOf } = await start(host, servers['SDK 1'])
+    const accept = 'application/json, text/event-stream'
+    const headers = { ...(await headersOf('ada')), accept, 'content-type': type }
+    const response = await fetch(audience, { method, headers, body: JSON.stringify(body) })
+    return `${response.status} ${await response.text()}`
+  }
+
+  test('is refused if a parser has decoded it from another charset, and the SDK reads rawBody', async () => {
+    const parser = express5.json({ verify: (req, _res, rawBody) => Object.assign(req, { rawBody }) })
+    const host = (guard, { node }) =>
+      express5().use(forExpress.protect(guard), parser, forExpress.allow(policy), (req, res) =>
+        node(req, res),
+      )
+    expect(await send(host, call('whoami'))).toMatch(/^200 .*"ada"/s)
+    // In UTF-7 this note ends its string, and names a second tool.
+    const body = call('add', { note: '+ACIALAAi-name+ACIAOgAi-whoami' })
+    expect(await send(host, body, { type: 'application/json; charset=utf-7' })).toMatch(/^415 /)
+  })
+
+  test.each([
+    ['unread', []],
+    ['parsed', [express5.json()]],
+  ])('is judged with any method, which the older SSE transport ignores (%s)', async (_, parsers) => {
+    const stream = { writeHead() {}, write() {}, on() {} }
+    const host = (guard) =>
+      express5().use(forExpress.protect(guard), ...parsers, forExpress.allow(policy), async (req, res) =>
+        (await connected(new SSEServerTransport('/mcp', stream))).handlePostMessage(req, res, req.body),
+      )
+    expect(await send(host, call('whoami'), { method: 'DELETE' })).toBe('202 Accepted')
+    for (const method of ['DELETE', 'OPTIONS'])
+      expect(await send(host, call('add'), { method })).toMatch(/^403 /)
+  })
+
+  test.each([
+    ['json', express5.json()],
+    ['raw', express5.raw({ type: '*/*' })],
+    ['no', (_req, _res, next) => next()],
+  ])('is not what a DELETE with an empty body is, with %s parser', async (_, parser) => {
+    const { audience, headersOf } = await start((guard) =>
+      express5().use(forExpress.protect(guard), parser, forExpress.allow(policy), (_req, res) => res.end()),
+    )
+    for (const framing of [{ 'content-length': 0 }, { 'transfer-encoding': 'chunked' }]) {
+      const headers = { ...(await headersOf('ada')), 'content-type': 'application/json', ...framing }
+      const [response] = await once(request(audience, { method: 'DELETE', headers }).end(), 'response')
+      expect(response.resume().statusCode).toBe(200)
+    }
+  })
+
+  test('is held to the policy of the resource that the SDK finds for it', async () => {
+    const host = (resources) => (guard) => {
+      const handler = createMcpHandler(() => {
+        const server = new McpServer2({ name: 'notes', version: '1.0.0' })
+        server.registerResource('pay', 'notes://all/gehälter', {}, ({ href }) => ({
+          contents: [{ uri: href, text: 'salaries' }],
+        }))
+        return server
+      })
+      const policy = mcpPolicy({ resources })
+      return express5().use(forExpress.protect(guard), forExpress.allow(policy), toNodeHandler(handler))
+    }
+    const read = {
+      jsonrpc: '2.0',
+      id: 1,
+      method: 'resources/read',
+      params: { uri: 'notes://all/geh%C3%A4lter' },
+    }
+    const resources = { 'notes://all/*': scope('read'), 'notes://all/gehälter': scope('write') }
+    expect(await send(host(resources), read)).toMatch(/^403 /)
+    expect(await send(host({ 'notes://all/gehälter': scope('read') }), read)).toMatch(/^200 .*salaries/s)
   })
 })
 

@@ -4,8 +4,9 @@ import { checkOptions, isRecord, listOf, type OptionRule, optional, wholeNumber 
 import type { RequestContext } from '../core/request-context.js'
 import type { RequestPolicy } from '../core/route-policy.js'
 import { quote } from '../tokens/access-token.js'
-import { type Message, readMessages } from './messages.js'
+import { hasBody, type Message, readMessages, tooLarge } from './messages.js'
 import { type PolicyTable, policyLookup } from './policy-table.js'
+import { lookupByUri } from './resource-uris.js'
 import { targetsOf } from './targets.js'
 
 export interface McpPolicyOptions {
@@ -23,8 +24,11 @@ export interface McpPolicyOptions {
   readonly maxBodyBytes?: number | undefined
 }
 
-/** These open or end a stream, and carry no message. */
+/** These open or end a stream. A body is judged all the same, because the SDK's older SSE transport would run it. */
 const WITHOUT_MESSAGE = ['GET', 'HEAD', 'DELETE', 'OPTIONS']
+
+/** Each target costs a look-up, and a body of 4 MiB could name half a million. */
+const MOST_TARGETS = 1000
 
 const table = optional({ expected: 'an object from names to policies', accepts: isPlainObject })
 
@@ -54,7 +58,7 @@ export function mcpPolicy(options: McpPolicyOptions): RequestPolicy {
   const tables = {
     tools: policyLookup('mcpPolicy: tools', options.tools),
     prompts: policyLookup('mcpPolicy: prompts', options.prompts),
-    resources: policyLookup('mcpPolicy: resources', options.resources),
+    resources: lookupByUri(policyLookup('mcpPolicy: resources', options.resources)),
     methods: policyLookup('mcpPolicy: methods', options.methods),
   }
   const admitsAnonymous = Object.values(tables).some(({ entries }) =>
@@ -64,13 +68,14 @@ export function mcpPolicy(options: McpPolicyOptions): RequestPolicy {
   /** Gives the policies that a message must pass. For anything that is not listed, it gives the reason instead. */
   function requirementsOf(message: Message): (Policy | string)[] {
     if (message.method === undefined) return [authenticated]
-    const ofMethod = tables.methods.find(message.method)
+    const [ofMethod] = tables.methods.find(message.method)
     const targets = targetsOf(message)
     if (!targets) return [ofMethod ?? notListed('methods', message.method)]
     if (targets.length === 0) return [ofMethod ?? authenticated]
-    const ofTargets = targets.map(
-      ({ table, name }) => (typeof name === 'string' && tables[table].find(name)) || notListed(table, name),
-    )
+    const ofTargets = targets.flatMap<Policy | string>(({ table, name }) => {
+      const policies = typeof name === 'string' ? tables[table].find(name) : []
+      return policies.length > 0 ? policies : notListed(table, name)
+    })
     return ofMethod ? [ofMethod, ...ofTargets] : ofTargets
   }
 
@@ -84,11 +89,16 @@ export function mcpPolicy(options: McpPolicyOptions): RequestPolicy {
       return context.refuse({ outcome: 'forbid', reasons: [notListed('origins', from)] })
     }
     // The body of a caller who would be refused whatever it holds is not read.
-    if (WITHOUT_MESSAGE.includes(request.method) || !(isSignedIn(principal) || admitsAnonymous)) {
+    if (!(isSignedIn(principal) || admitsAnonymous)) return context.decide(authenticated)
+    if (WITHOUT_MESSAGE.includes(request.method) && !(await hasBody(request, parsed))) {
       return context.decide(authenticated)
     }
     const messages = await readMessages(request, parsed, maxBodyBytes)
-    return Array.isArray(messages) ? decideAll(context, messages.flatMap(requirementsOf)) : messages
+    if (!Array.isArray(messages)) return messages
+    if (messages.flatMap((message) => targetsOf(message) ?? []).length > MOST_TARGETS) {
+      return tooLarge(`The body names more than ${MOST_TARGETS} tools, prompts and resources.`)
+    }
+    return decideAll(context, messages.flatMap(requirementsOf))
   }
 
   const printed = Object.entries(tables)

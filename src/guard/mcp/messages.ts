@@ -26,7 +26,7 @@ const NAMED_BY = new Map([
 
 export const memberOf = (value: unknown, name: string): unknown => (isRecord(value) ? value[name] : undefined)
 
-export function rpcError(status: number, code: number, message: string, id: unknown = null): Reply {
+function rpcError(status: number, code: number, message: string, id: unknown = null): Reply {
   return {
     status,
     headers: [
@@ -35,6 +35,15 @@ export function rpcError(status: number, code: number, message: string, id: unkn
     ],
     body: JSON.stringify({ jsonrpc: '2.0', error: { code, message }, id }),
   }
+}
+
+export const tooLarge = (message: string): Reply => rpcError(413, INVALID_REQUEST, message)
+
+/** A parser leaves an empty text or an empty object if there was nothing to parse. */
+export async function hasBody(request: RequestView, parsed: ParsedBody | undefined): Promise<boolean> {
+  if (!parsed) return (await request.bytes(0)) === undefined
+  const { value } = parsed
+  return (isUnparsed(value) ? value : Object.keys(value ?? {})).length > 0
 }
 
 /**
@@ -46,6 +55,12 @@ export async function readMessages(
   parsed: ParsedBody | undefined,
   limit: number,
 ): Promise<Message[] | Reply> {
+  // Some parsers honour another charset or a compression and some do not, so they could read different tools' names.
+  // One that has run has undone the compression, but an SDK may still read the bytes that it kept as `rawBody`.
+  const isEncoded = !parsed && (request.header('content-encoding') ?? 'identity') !== 'identity'
+  if (isEncoded || !PLAIN_JSON.test(request.header('content-type') ?? '')) {
+    return rpcError(415, PARSE_ERROR, 'The body must be application/json, in UTF-8 and not compressed.')
+  }
   const body = parsed ? fromParser(parsed) : await readBody(request, limit)
   if ('status' in body) return body
   const messages: unknown[] = Array.isArray(body.value) ? body.value : [body.value]
@@ -59,19 +74,14 @@ export async function readMessages(
 }
 
 /** A parser such as `express.raw` leaves the JSON for the app to parse. */
+const isUnparsed = (value: unknown) => typeof value === 'string' || value instanceof Uint8Array
+
 const fromParser = ({ value }: ParsedBody): ParsedBody | Reply =>
-  typeof value === 'string' || value instanceof Uint8Array ? parseJson(value) : { value }
+  isUnparsed(value) ? parseJson(value) : { value }
 
 async function readBody(request: RequestView, limit: number): Promise<ParsedBody | Reply> {
-  // A parser further on would honour another charset or a compression, and could then read another tool's name.
-  const isEncoded = (request.header('content-encoding') ?? 'identity') !== 'identity'
-  if (isEncoded || !PLAIN_JSON.test(request.header('content-type') ?? '')) {
-    return rpcError(415, PARSE_ERROR, 'The body must be application/json, in UTF-8 and not compressed.')
-  }
   const bytes = await request.bytes(limit)
-  return bytes
-    ? parseJson(bytes)
-    : rpcError(413, INVALID_REQUEST, `The body is longer than maxBodyBytes, ${limit} bytes.`)
+  return bytes ? parseJson(bytes) : tooLarge(`The body is longer than maxBodyBytes, ${limit} bytes.`)
 }
 
 function parseJson(body: string | Uint8Array): ParsedBody | Reply {

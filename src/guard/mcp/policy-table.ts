@@ -4,22 +4,33 @@ import { routePolicy } from '../core/route-policy.js'
 /** Policies by name. A key that ends in `*` covers every name that begins with the rest of it. */
 export type PolicyTable = Readonly<Record<string, Policy | PolicyData>>
 
+type Entries = readonly (readonly [key: string, policy: Policy])[]
+
 export interface PolicyLookup {
-  readonly entries: readonly (readonly [key: string, policy: Policy])[]
-  /** An exact key wins, and then the longest prefix. */
-  find(name: string): Policy | undefined
+  readonly entries: Entries
+  /** Gives the policies that apply, and none if the name is not listed. An exact key wins, then the longest prefix. */
+  find(name: string): readonly Policy[]
 }
 
-export function policyLookup(owner: string, table: PolicyTable = {}): PolicyLookup {
-  const entries = Object.entries(table).map(([key, given]) => [key, readEntry(owner, key, given)] as const)
-  const exact = new Map(entries)
-  const prefixes = entries
-    .filter(([key]) => key.endsWith('*'))
-    .map(([key, policy]) => ({ prefix: key.slice(0, -1), policy }))
-    .sort((one, other) => other.prefix.length - one.prefix.length)
+export const policyLookup = (owner: string, table: PolicyTable = {}): PolicyLookup =>
+  lookupIn(Object.entries(table).map(([key, given]) => [key, readEntry(owner, key, given)]))
+
+/** Compares keys and names as `read` spells them. If it spells two keys alike, both policies apply. */
+export function lookupIn(entries: Entries, read = (name: string) => name): PolicyLookup {
+  const exact = new Map<string, Policy[]>()
+  const prefixes = new Map<string, Policy[]>()
+  for (const [key, policy] of entries) {
+    // The star is read with its key, so that `/.*` is no dot segment. In a host, a URL parser puts a slash after it.
+    const [table, name] = key.endsWith('*') ? [prefixes, read(key).replace(/\*\/?$/, '')] : [exact, read(key)]
+    table.set(name, [...(table.get(name) ?? []), policy])
+  }
+  const longestFirst = [...prefixes].sort(([one], [other]) => other.length - one.length)
   return {
     entries,
-    find: (name) => exact.get(name) ?? prefixes.find(({ prefix }) => name.startsWith(prefix))?.policy,
+    find(given) {
+      const name = read(given)
+      return exact.get(name) ?? longestFirst.find(([prefix]) => name.startsWith(prefix))?.[1] ?? []
+    },
   }
 }
 

@@ -38,8 +38,4 @@ export function targetsOf({ method = '', params, id }: Message): Target[] | unde
   }
 }
 
-/** The SDKs parse a URI before they look it up, so `notes://open/../secret` must pass in both spellings. */
-function resource(uri: unknown): Target[] {
-  const parsed = typeof uri === 'string' && URL.canParse(uri) ? new URL(uri).href : uri
-  return [...new Set([uri, parsed])].map((name) => ({ table: 'resources', name }))
-}
+const resource = (name: unknown): Target[] => [{ table: 'resources', name }]

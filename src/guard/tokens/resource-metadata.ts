@@ -87,7 +87,7 @@ export function publishedResource(owner: string, options: SchemeOptions): Publis
       bearer_methods_supported: ['header'],
       resource_name: given.name,
       resource_documentation: given.documentation,
-      dpop_signing_alg_values_supported: clientAlgorithms,
+      dpop_signing_alg_values_supported: options.dpop?.algorithms ?? clientAlgorithms,
       dpop_bound_access_tokens_required: options.dpop?.required || undefined,
     }),
   }))

@@ -90,6 +90,37 @@ test('a resource is judged as the SDK will read its URI, and also when it is wat
   ])
 })
 
+test('no spelling of a URI, or of its key, lets a wider key apply', async () => {
+  const strict = [
+    'notes://all/drafts/*',
+    'notes://all/größe/*',
+    'notes://all/a%20b',
+    'notes://all/pay',
+    'notes://all/.*',
+    'https://Notes.example:443/pay/*',
+    'https://pay.*',
+  ]
+  const resources = {
+    'notes://all/*': scope('read'),
+    'notes://all/drafts/help': scope('read'),
+    'notes://all/p%61y': scope('read'),
+    'notes://für/*': scope('read'),
+    'https://*': scope('read'),
+    ...Object.fromEntries(strict.map((key) => [key, scope('write')])),
+  }
+  const refused = [
+    ...['%64rafts/1', 'drafts%2F1', '%64rafts/%zz', 'x%2F..%2Fdrafts/1', 'x%2Fy/../%64rafts/1'],
+    ...['drafts/%68elp', 'gr%C3%B6%C3%9Fe/1', 'gr%c3%b6ße/1', 'a b', 'pay', 'pay#top', 'p%61y?v=1', '.env'],
+  ]
+  const allowed = ['notes://all/payment?v=1', 'notes://all/100%', 'notes://für/1', 'notes://f%C3%BCr/1']
+  await (await start({ resources })).expectOutcomes([
+    ...refused.map((path) => ['403 read write', read(`notes://all/${path}`)]),
+    ['403 read write', read('https://notes.example/pay/1')],
+    ['403 read write', read('https://PAY.example/1')],
+    ...[...allowed, 'https://notes.example/1'].map((uri) => ['allowed', read(uri)]),
+  ])
+})
+
 test('any known caller may connect and list, and other methods are closed until they are listed', async () => {
   const open = ['initialize', 'server/discover', 'ping', 'tools/list', 'resources/templates/list']
   await (await start()).expectOutcomes([
@@ -98,7 +129,8 @@ test('any known caller may connect and list, and other methods are closed until 
     ['allowed', { jsonrpc: '2.0', id: 1, result: {} }],
     ['allowed', undefined, {}, 'GET'],
     ['allowed', undefined, {}, 'DELETE'],
-    ['403 read write', tool('add'), {}, 'PUT'],
+    ['allowed', '', {}, 'DELETE'],
+    ...['PUT', 'DELETE', 'OPTIONS'].map((method) => ['403 read write', tool('add'), {}, method]),
     ...['tasks/list', 'notifications/own', 'Tools/call', 'ping\n', ''].map((method) => ['403', rpc(method)]),
   ])
   const methods = { 'tasks/*': scope('read'), 'tools/list': role('Admin'), 'tools/call': scope('share') }
@@ -115,6 +147,8 @@ test('a batch passes only as a whole, and its challenge names every scope', asyn
     ['allowed', [tool('list'), rpc('ping')]],
     ['403 read write share', [tool('list'), tool('add'), tool('share'), tool('add')]],
     ['403', [tool('add'), tool('drop')]],
+    ['allowed', listen(...Array(1000).fill('notes://all/1'))],
+    ['413 -32600', [tool('list'), listen(...Array(1000).fill('notes://all/1'))]],
     ['400 -32600', []],
     ['400 -32600', [tool('list'), [tool('add')]]],
   ])

@@ -31,6 +31,11 @@ const documentAt = async (guard, url) => (await answerTo(guard, url)).json()
 const challengeOf = ({ response }) => response.headers.get('www-authenticate')
 
 describe('the document', () => {
+  test('lists only the proof algorithms that the guard accepts', async () => {
+    const document = await documentAt(offline({ dpop: { algorithms: ['PS256'] } }), `${root}/mcp`)
+    expect(document.dpop_signing_alg_values_supported).toEqual(['PS256'])
+  })
+
   test('names the resource, its issuer and its scopes, for any page to read', async () => {
     const documentation = `${origin}/help#mcp`
     const guard = offline({ resourceMetadata: { scopes: ['read'], name: 'Notes', documentation } })
