@@ -5,7 +5,7 @@ import { en } from '../../src/server/platform/i18n/en/index.js'
 import { templatesOf } from '../../src/server/platform/i18n/format/translate.js'
 import { folderWith, projectRoot } from '../support/cli.js'
 import { commandReference } from './command-reference.js'
-import { configReference } from './config-reference.js'
+import { configReference } from './config-reference/page.js'
 import { exportedNames, publicDeclarations } from './public-types.js'
 import { serverRoutes } from './route-list.js'
 

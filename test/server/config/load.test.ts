@@ -3,10 +3,8 @@ import { readFileSync } from 'node:fs'
 import { join, sep } from 'node:path'
 import fc from 'fast-check'
 import { afterEach, describe, expect, test, vi } from 'vitest'
-import { z } from 'zod'
 import { ConfigError, checkConfig } from '../../../src/server/config/check.js'
 import { loadConfig } from '../../../src/server/config/load.js'
-import { configSchema } from '../../../src/server/config/schema/settings.js'
 import { folderWith, projectRoot } from '../../support/cli.js'
 
 afterEach(() => vi.unstubAllEnvs())
@@ -209,16 +207,6 @@ describe('the manual', () => {
     const examples = Array.from(manual.matchAll(/```yaml\n(.*?)```/gs), ([, example]) => example)
     expect(examples.length).toBeGreaterThan(0)
     for (const example of examples) await load(example)
-  })
-
-  test('names every key', () => {
-    const keys = new Set()
-    const override = ({ jsonSchema }) => {
-      for (const key of Object.keys(jsonSchema.properties ?? {})) keys.add(key)
-    }
-    z.toJSONSchema(configSchema, { io: 'input', unrepresentable: 'any', override })
-    expect(keys).toContain('refreshTokenGrace')
-    expect([...keys].filter((key) => !new RegExp(`[\`. ]${key}[\`.:, ]`).test(manual))).toEqual([])
   })
 })
 

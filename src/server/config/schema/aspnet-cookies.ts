@@ -5,10 +5,21 @@ import { instant, text } from './values.js'
 const isHalfWay = (scheme: string) => /^(?:Identity\.(?:External$|TwoFactor)|idsrv\.external$)/.test(scheme)
 
 export const aspNetCookiesSchema = z.strictObject({
+  /**
+   * This folder holds the old server's Data Protection keys, in up to 10,000 files of 4 MB each. One file that
+   * holds them all works too.
+   */
   keyRing: text,
+  /** This is the value that the old server gave to `SetApplicationName`, or else its content root path. */
   applicationName: text,
+  /** From this time on, no old cookie is read. */
   until: instant,
+  /** Give the cookie's name if the old server changed it. By default each scheme's usual name is read. */
   cookieName: text.regex(/^[\w!#$%&'*+.^`|~-]+$/, 'expected the name of a cookie').optional(),
+  /**
+   * Give the cookie's authentication scheme if the old server had one of its own. By default
+   * `Identity.Application` and `idsrv` are read. The schemes of external and two-factor cookies are refused.
+   */
   scheme: text
     .regex(/^[\x20-\x7e]+$/, 'expected the name of an authentication scheme')
     .refine(

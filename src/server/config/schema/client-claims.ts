@@ -21,8 +21,11 @@ function typed(value: string, valueType: string): Json | undefined {
 
 const listedClaim = z
   .strictObject({
+    /** The claim has this name. A name that is listed several times becomes one claim with a list of values. */
     type: text,
+    /** The claim has this value. */
     value: z.union([z.string(), z.number(), z.boolean()]),
+    /** Converts the value to this .NET claim type, such as `boolean`, `integer`, `double` or `json`. */
     valueType: text.optional(),
   })
   .transform(({ type, value: given, valueType }, context) => {

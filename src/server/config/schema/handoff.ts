@@ -3,7 +3,18 @@ import { exactName, flag, webUrl } from './values.js'
 
 /** The settings of a client that may hand its own users off to other clients. */
 export const handoffSchema = z.strictObject({
-  targets: z.array(z.strictObject({ clientId: exactName, url: webUrl })).min(1, 'name at least one target'),
+  /** The client may hand users off to these apps. */
+  targets: z
+    .array(
+      z.strictObject({
+        /** This is the id of the client that receives the user. */
+        clientId: exactName,
+        /** The browser goes to this URL of that app. */
+        url: webUrl,
+      }),
+    )
+    .min(1, 'name at least one target'),
+  /** Lets a hand-off create an account for a user whom the server does not know. */
   createUsers: flag.default(false),
 })
 

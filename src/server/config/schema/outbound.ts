@@ -8,8 +8,13 @@ export type LookupHook = (hostname: string) => readonly string[] | Promise<reado
 const isHost = (host: string) => /^[^\s/\\?#@*]+$/.test(host) && URL.canParse(`https://${host}`)
 
 export const outboundSchema = z.strictObject({
+  /**
+   * Such a URL may name these hosts although they are private, as in `idp.corp.example` or `10.0.0.5:8443`.
+   * Without a port, every port is allowed.
+   */
   allowedHosts: listOf(text.refine(isHost, 'expected a host such as idp.corp.example or 10.0.0.5:8443')),
-  /** A PEM file of the CAs that are trusted for `allowedHosts`, in place of the system's. */
+  /** The CAs in this PEM file are trusted for `allowedHosts` in place of the system's, and for no other host. */
   ca: text.optional(),
+  /** Returns the IP addresses of such a URL's host, in place of the system's name servers. */
   lookup: hook<LookupHook>().optional(),
 })

@@ -2,7 +2,17 @@ import { z } from 'zod'
 import { ldapKeys } from './ldap.js'
 import { organizationId } from './organizations.js'
 import { samlKeys } from './saml.js'
-import { exactName, flag, listOf, scopeName, secretText, text, webUrl, wholeNumber } from './values.js'
+import {
+  exactName,
+  fileReference,
+  flag,
+  listOf,
+  scopeName,
+  secretText,
+  text,
+  webUrl,
+  wholeNumber,
+} from './values.js'
 
 interface ProviderTraits {
   /** The default text of its button. Without this, the button shows the provider's name. */
@@ -67,55 +77,130 @@ export const providerTypes: Readonly<Record<ProviderType, ProviderTraits>> = typ
 const discordId = z.string().regex(/^\d{1,20}$/, "expected one of Discord's ids, which are all digits")
 
 const guildRoleSchema = z.strictObject({
+  /** The rule is for members of the guild with this id. Write Discord's ids in quotes. */
   guild: discordId,
+  /**
+   * The member must have the Discord role with this id. Without it, the rule holds for each member who has passed
+   * the guild's screening.
+   */
   role: discordId.optional(),
+  /** The member gets these roles here. */
   grants: z.array(exactName).min(1),
 })
 
-const groupRoleSchema = z.strictObject({ group: exactName, grants: z.array(exactName).min(1) })
+const groupRoleSchema = z.strictObject({
+  /**
+   * The rule is for members of this group. A SAML group must match exactly, and an LDAP group is named by its
+   * whole distinguished name.
+   */
+  group: exactName,
+  /** The member gets these roles here, which cannot be `postern.admin` or `postern.support`. */
+  grants: z.array(exactName).min(1),
+})
 
 export const providerSchema = z.strictObject({
+  /** Says what kind of provider this is, and so which other keys it takes. */
   type: z.enum(Object.keys(providerTypes) as ProviderType[]),
+  /**
+   * Tokens have this name in `idp`, and URLs and clients use it too. The default is the type. Logins are stored
+   * under the name, so never change it or give it to another provider.
+   */
   name: text
     .regex(/^[A-Za-z][\w-]{0,63}$/, 'expected letters, digits, "_" and "-", a letter first')
     .optional(),
+  /**
+   * The provider's button shows this text. The default is the type's brand, or else the name. A directory has no
+   * button.
+   */
   label: text.optional(),
+  /** The provider gave this server this client id. For Apple it is the Services ID. */
   clientId: text.optional(),
+  /** The provider gave this server this secret. */
   clientSecret: secretText.optional(),
+  /** Each sign-in asks the provider for these scopes, beside the type's own. */
   scopes: listOf(scopeName),
+  /** Each authorize request to the provider also has these parameters. */
   authorizationParams: z.record(text, text).default({}),
+  /**
+   * Maps a claim here to its source: a field or a dotted path in the provider's profile, or a SAML or LDAP
+   * attribute. Roles, `sub`, `email` and `email_verified` cannot be mapped.
+   */
   claims: z.record(text, text).default({}),
+  /**
+   * Says whether a new login gets an account. By default it does only if `accounts.registration` is `open`, or
+   * for an organization's provider unless that is `closed`. A directory's users always get one.
+   */
   registration: z.enum(['open', 'closed']).optional(),
+  /**
+   * Takes the provider's email addresses as verified, whatever it says. Set it only if users cannot choose their
+   * own address there.
+   */
   trustEmail: flag.default(false),
+  /** Asks the provider for a refresh token, or Facebook for a 60-day token. */
   offlineAccess: flag.default(false),
+  /** Set this to `false` for a provider that refuses PKCE. */
   usePkce: flag.default(true),
+  /** Each call to the provider, or each connection to a directory, may take this many seconds. */
   timeout: wholeNumber(1, 60).default(10),
 
   // The keys below are type-specific, as are `clientId` and `clientSecret`. `types` says which type takes which.
+  /**
+   * This is the provider's issuer, where its discovery document is found. For `entra` it is the host of a
+   * national cloud. Only `oidc` has no default.
+   */
   authority: webUrl.optional(),
+  /** Gives the URLs of an `oauth` provider, or replaces those of GitHub, Facebook or Discord. */
   endpoints: z
     .strictObject({
+      /** The browser signs in at this URL. */
       authorization: webUrl.optional(),
+      /** The server trades the code for tokens at this URL. */
       token: webUrl.optional(),
+      /** The server reads the user's profile from this URL. */
       userinfo: webUrl.optional(),
+      /** The provider's API is below this URL. */
       api: webUrl.optional(),
+      /** Facebook publishes the keys of its ID tokens at this URL. */
       keys: webUrl.optional(),
     })
     .optional(),
+  /**
+   * Says how the secret is sent to the provider. By default its discovery document decides, and otherwise the
+   * secret goes in the body.
+   */
   clientAuthentication: z.enum(['client_secret_basic', 'client_secret_post']).optional(),
+  /** Your mobile apps have these client ids at the provider, so their ID tokens can be exchanged here. */
   nativeClientIds: z.array(text).optional(),
+  /** Only accounts of these Google Workspace domains may sign in. By default any Google account may. */
   hostedDomains: z.array(text).min(1).optional(),
+  /**
+   * Says who may sign in at Entra ID: a tenant's id, a list of ids, `organizations`, `consumers` or `common`. A
+   * tenant's guests can sign in only if this is its single id.
+   */
   tenants: z.union([text, z.array(text)], 'expected a tenant, or a list of them').optional(),
+  /** Set this if the Entra ID app signs with a key of its own. `tenants` must then be one id. */
   customSigningKey: flag.optional(),
+  /** The server calls this version of Facebook's Graph API. The default is `v23.0`. */
   apiVersion: text.regex(/^v\d+\.\d+$/, 'expected a version such as v23.0').optional(),
+  /** These rules give roles here to the members of Discord guilds. */
   guildRoles: z.array(guildRoleSchema).optional(),
+  /** This field or dotted path of the `userinfo` response identifies a person for ever. The default is `id`. */
   subjectField: text.optional(),
+  /** This is the id of your Apple developer team. */
   teamId: text.optional(),
+  /** This is the id of your key for Sign in with Apple. */
   keyId: text.optional(),
-  privateKey: z
-    .union([z.string().min(1), z.strictObject({ file: text })], 'expected PEM text, or { file }')
-    .optional(),
+  /** This is that key, in PEM. */
+  privateKey: z.union([z.string().min(1), fileReference], 'expected PEM text, or { file }').optional(),
+  /**
+   * These rules give roles here to the members of the provider's groups. An `oidc` provider takes them only with
+   * `organization`.
+   */
   groupRoles: z.array(groupRoleSchema).optional(),
+  /**
+   * Makes the provider the single sign-on connection of the organization with this id. `groupRoles` then grants
+   * that organization's roles, and `claims`, `trustEmail`, `offlineAccess` and `nativeClientIds` are refused.
+   */
   organization: organizationId.optional(),
   ...samlKeys,
   ...ldapKeys,

@@ -65,6 +65,14 @@ export const instant = z
 
 export const webUrl = text.pipe(z.url({ protocol: /^https?$/, error: 'expected an http or https URL' }))
 
+/** Where a key takes `{ file }`, its value can be kept in a file of up to 16 MB, in place of the config. */
+export const fileReference = z.strictObject({
+  /** The value is read from the file at this path. */
+  file: text,
+})
+
+export const textOrFile = z.union([z.string().min(1), fileReference], 'expected text, or { file }')
+
 /** RFC 6749 §3.3 defines the characters of a scope. */
 export const scopeName = z
   .string()
@@ -78,5 +86,4 @@ export type Json = string | number | boolean | null | readonly Json[] | { readon
 export type Claims = Readonly<Record<string, Json>>
 export const claims: z.ZodType<Claims, Claims> = z.record(text, z.json())
 
-/** Free-form notes, which the server hands to hooks and otherwise leaves alone. */
 export const properties = z.record(z.string(), z.string()).default({})

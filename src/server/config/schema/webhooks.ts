@@ -27,10 +27,21 @@ const pattern = z.string().superRefine((given, context) => {
 })
 
 export const webhookSchema = z.strictObject({
+  /**
+   * Deliveries are stored and shown under this name, so it keeps the waiting ones when you change `url`. The
+   * default is the host and a hash of the URL.
+   */
   name: exactName.max(100).optional(),
+  /** Events are posted to this URL. */
   url: webUrl,
+  /** Deliveries are signed with this secret, which is `whsec_` and the base64 of at least 24 random bytes. */
   secret,
+  /** Deliveries are signed with this secret too, while you replace it. */
   previousSecret: secret.optional(),
+  /**
+   * The endpoint gets events of these types, or of groups such as `user.*`. The default is every event, refusals
+   * included.
+   */
   events: z.array(pattern).min(1, 'must name at least one event').default(['*']),
 })
 
