@@ -73,6 +73,7 @@ export const protocolRequests = {
   ],
   clientRegistration: [(_, { bearer }) => ({ method: 'POST', json: fullMetadata, headers: bearer })],
   clientConfiguration: ['GET', 'PUT', 'DELETE'].map(asRegistered),
+  apiAgent: [(_, { bearer }) => ({ method: 'DELETE', ids: { agent: 'A'.repeat(32) }, headers: bearer })],
   authorizeCallback: [(_, { headers }) => ({ headers, query: { pending: 'a' } })],
   pushedAuthorization: [(site) => from('web', { ...authorizeParams(site), dpop_jkt: 'a'.repeat(43) })],
   token: [

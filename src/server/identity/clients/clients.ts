@@ -3,6 +3,7 @@ import { longestClientId } from '../../config/schema/client.js'
 import type { Records } from '../../store/index.js'
 import type { StoredClient } from '../../store/repositories/clients.js'
 import { cannotRead, invalidEntry } from '../resources/unreadable.js'
+import { sourceOf } from '../self-registration/sources.js'
 import type { ConfiguredClients } from './configured-clients.js'
 import { createLookupCache } from './lookup-cache.js'
 import type { RegisteredClient } from './registry.js'
@@ -70,8 +71,11 @@ export function createClients(
     !configured().byId.has(clientId) && clientId !== '' && clientId.length <= longestClientId
 
   async function lookUpStored(clientId: string): Promise<Known> {
-    const found = await byId.get(clientId)
-    return found ?? (selfRegistered.mayHave(clientId) ? selfRegistered.find(clientId) : undefined)
+    if (!selfRegistered.mayHave(clientId)) return byId.get(clientId)
+    // Defining a client deletes a registration of its id for good, so one that exists is hidden by nothing.
+    if (sourceOf(clientId) === 'registration')
+      return (await selfRegistered.find(clientId)) ?? byId.get(clientId)
+    return (await byId.get(clientId)) ?? selfRegistered.find(clientId)
   }
 
   const lookUp = (clientId: string) =>

@@ -11,13 +11,18 @@ const nearlyFull = 0.9
  * ones make way for new ones, so a flood of registrations does not close the endpoint until they expire.
  */
 export async function sweepRegistrations(
-  { store: { registrations }, clock }: Needs<'store' | 'clock'>,
+  { store, clock }: Needs<'store' | 'clock'>,
   { limits, unusedLifetime }: ClientRegistration,
 ): Promise<boolean> {
-  if (await registrations.trimUnapproved(limits.unapprovedClients, batch)) return true
+  if (await store.registrations.trimUnapproved(limits.unapprovedClients, batch)) return true
 
   // Some clients retry a deleted id for ever, so an approved one stays for as long as there is room.
-  const surplus = (await registrations.countApproved()) - Math.floor(limits.approvedClients * nearlyFull)
-  if (surplus <= 0) return false
-  return (await registrations.deleteIdle(clock() - unusedLifetime * 1000, Math.min(surplus, batch))) > 0
+  const room = Math.floor(limits.approvedClients * nearlyFull)
+  if ((await store.registrations.countApproved()) <= room) return false
+
+  // They are counted again under the lock, or two sweeps at once would each delete the whole surplus.
+  return store.withLock(async ({ registrations }) => {
+    const most = Math.min((await registrations.countApproved()) - room, batch)
+    return most > 0 && (await registrations.deleteIdle(clock() - unusedLifetime * 1000, most)) > 0
+  })
 }

@@ -120,7 +120,9 @@ test('approved clients stay while there is room. At the limit, only the longest 
   const server = await startWith({ approvedClients: 4 })
   const clients = await registerInTurn(server, 4)
   const sweep = () =>
-    administer(server, (services) => sweepRegistrations(services, services.settings.clientRegistration))
+    administer(server, (services) =>
+      Promise.all([1, 2].map(() => sweepRegistrations(services, services.settings.clientRegistration))),
+    )
   async function approve({ client_id }) {
     server.clock.advance(1)
     await administer(server, async (services) =>
