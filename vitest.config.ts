@@ -17,7 +17,7 @@ const alias = Object.entries(manifest.exports).flatMap(([subpath, target]) =>
 
 const openIdPlans = 'test/conformance/openid-plans.test.ts'
 /** Each example loads its modules anew, which would make every later file in the same process do so too. */
-const docExamples = 'test/docs/{examples,workbench}.test.ts'
+const docExamples = 'test/docs/{examples,doc-comments,workbench}.test.ts'
 const needsServices = 'test/**/*.services.test.ts'
 /** Only a file in test/stacks can import the heavy packages that are installed there. */
 const needsStacks = 'test/**/*.stacks.test.ts'

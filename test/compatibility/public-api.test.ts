@@ -1,26 +1,21 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import manifest from '../../package.json' with { type: 'json' }
 import { en } from '../../src/server/platform/i18n/en/index.js'
 import { templatesOf } from '../../src/server/platform/i18n/format/translate.js'
-import { folderWith, projectRoot } from '../support/cli.js'
+import { folderWith } from '../support/cli.js'
 import { commandReference } from './command-reference.js'
 import { configReference } from './config-reference/page.js'
-import { exportedNames, publicDeclarations } from './public-types.js'
+import { exportedNames, subpaths } from './declarations.js'
+import { libraryReference, undocumentedIn } from './library-reference.js'
+import { publicDeclarations } from './public-types.js'
 import { serverRoutes } from './route-list.js'
 
 // A difference here is a change to what users rely on. If it is meant, `npm run snapshots` records it.
 
-const typesBeside = (script) => join(projectRoot, script.replace(/\.js$/, '.d.ts'))
-
-const entries = Object.entries(manifest.exports).flatMap(([subpath, target]) => {
-  if (typeof target === 'string') return []
-  const name = `postern${subpath.slice(1)}`
-  const inBrowsers = target.browser
-    ? [{ name: `${name}, in a browser`, file: typesBeside(target.browser) }]
-    : []
-  return [{ name, file: join(projectRoot, target.types) }, ...inBrowsers]
-})
+const entries = subpaths.flatMap(({ name, file, browserFile }) => [
+  { name, file },
+  ...(browserFile ? [{ name: `${name}, in a browser`, file: browserFile }] : []),
+])
 
 test('each subpath exports the names that were promised', async () => {
   const lists = entries.map(({ name, file }) => [name, ...exportedNames(file)].join('\n  '))
@@ -53,6 +48,15 @@ test('the config keys are those of the reference', async () => {
 
 test('the commands and flags are those of the reference', async () => {
   await expect(commandReference()).toMatchFileSnapshot('../../docs/reference-commands.md')
+})
+
+test.each(subpaths)('every export of $name has a doc comment', ({ file }) => {
+  expect(undocumentedIn(file)).toEqual([])
+})
+
+test.each(subpaths)('the reference of $name is that of its doc comments', async (subpath) => {
+  const page = `../../docs/reference/library/${subpath.name.split('/').at(-1)}.md`
+  await expect(libraryReference(subpath)).toMatchFileSnapshot(page)
 })
 
 test('a changed option shows in the types, and a move, a comment or a private change does not', () => {

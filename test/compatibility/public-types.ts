@@ -1,67 +1,9 @@
-import { readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { parseAst } from 'vitest/node'
+import { declarationsOf, exportedNames, fileAt, moduleAt, nodesIn, writtenIn } from './declarations.js'
 
-// Reads the built declaration files. Nothing that it gives names a file, so moving code changes nothing.
+// Nothing that this gives names a file, so moving code changes nothing.
 
 const comment = /^ *\/\*\*[\s\S]*?\*\/\n/gm
 const privateMember = /^ *(?:private |#private).*\n/gm
-
-/** A type that users only pass along says so in its doc comment, and then only its name is promised. */
-const opaque = /members\s+(?:\*\s+)?are\s+(?:\*\s+)?not\s+(?:\*\s+)?public/
-
-const fileAt = (from, specifier) =>
-  specifier.startsWith('.') ? join(dirname(from), specifier.replace(/\.js$/, '.d.ts')) : undefined
-
-function* nodesIn(node) {
-  if (node.type) yield node
-  for (const child of Object.values(node)) if (child && typeof child === 'object') yield* nodesIn(child)
-}
-
-const modules = new Map()
-
-function moduleAt(file) {
-  if (!modules.has(file)) modules.set(file, readModule(file))
-  return modules.get(file)
-}
-
-function readModule(file) {
-  const source = readFileSync(file, 'utf8')
-  const module = { declarations: [], links: new Map(), exported: new Set(), wildcards: [] }
-  let previousEnd = 0
-
-  for (const statement of parseAst(source, { lang: 'dts' }).body) {
-    const isExport = statement.type.startsWith('Export')
-    const target = statement.source && fileAt(file, statement.source.value)
-    if (statement.type === 'ExportAllDeclaration') module.wildcards.push(target)
-
-    for (const { local, imported, exported } of statement.specifiers ?? []) {
-      if (isExport) module.exported.add(exported.name)
-      if (target) module.links.set((exported ?? local).name, { file: target, name: (imported ?? local).name })
-    }
-
-    const node = statement.declaration ?? statement
-    const id = node.id ?? node.declarations?.[0].id
-    if (id) {
-      const isOpaque = opaque.test(source.slice(previousEnd, statement.start))
-      module.declarations.push({ name: id.name ?? id.value, file, source, node, isOpaque })
-      if (isExport) module.exported.add(id.name)
-    }
-    previousEnd = statement.end
-  }
-  return module
-}
-
-/** Several for an overloaded function, and none for a name from outside the package. */
-function declarationsOf(file, name) {
-  const { declarations, links, wildcards } = moduleAt(file)
-  const link = links.get(name)
-  if (link) return declarationsOf(link.file, link.name)
-  return [
-    ...declarations.filter((declaration) => declaration.name === name),
-    ...wildcards.flatMap((other) => declarationsOf(other, name)),
-  ]
-}
 
 /** Of a table that is used as `keyof typeof table`, only the keys are promised. */
 function keysOnly(declaration) {
@@ -88,7 +30,7 @@ function usedBy({ file, node, isOpaque, keys }) {
 function textOf({ name, source, node, isOpaque, keys }) {
   if (keys) return [`keys of ${name}`, ...keys.toSorted()].join('\n    ')
 
-  const written = ({ start, end }) => source.slice(start, end).replace(/import\("\.[^"]*"\)\./g, '')
+  const written = (part) => writtenIn(source, part)
   if (isOpaque) return `opaque ${name}${node.typeParameters ? written(node.typeParameters) : ''}`
 
   const text = written(node).replace(/^declare /, '')
@@ -99,11 +41,6 @@ function textOf({ name, source, node, isOpaque, keys }) {
     .filter(({ typeName }) => typeName?.right?.name === 'ZodCustom')
     .map(({ typeArguments }) => written(typeArguments.params[0]))
   return `schema ${name}, with ${[...new Set(hooks)].sort().join(', ')}`
-}
-
-export function exportedNames(file) {
-  const { exported, wildcards } = moduleAt(file)
-  return [...exported, ...wildcards.flatMap(exportedNames)].sort()
 }
 
 /** The declaration of each export, of what the file adds to other modules, and of all that those refer to. */
