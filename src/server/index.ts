@@ -26,6 +26,7 @@ export type { ClientDetails } from './features/admin/code/clients.js'
 export type { Account } from './identity/lifecycle/user-api.js'
 export type { Config }
 
+/** The identity server. `createServer` makes one. */
 export interface Server {
   /** Listens on the host and port in the config's `listen`, and resolves to their URL. */
   listen(): Promise<string>

@@ -5,12 +5,12 @@ import { exportedNames, subpaths } from '../compatibility/declarations.js'
 import { root, scratchFolder, typecheck } from './typecheck.js'
 
 /** An example in a doc comment leaves out its imports, and uses the reader's own variables without declaring them. */
-const leftToTheReader = /error TS(?:2304|2552|18004|7006|7031|1108):/
+const leftToTheReader = /error TS(?:2304|2552|2571|18004|7006|7031|1108):/
 
-/** Imports each public name that the example uses, from its own subpath if that has it. */
+/** Imports each public function and type that the example uses, from its own subpath if that has it. */
 function asModule(example, subpath) {
   const ordered = [subpath, ...subpaths.filter((other) => other !== subpath)]
-  const words = [...new Set(example.match(/(?<![.\w'])[A-Za-z]\w+/g))]
+  const words = [...new Set(example.match(/(?<![.\w'])(?:[A-Z]\w+|[a-z]\w+(?=[(<]))/g))]
   const isDeclared = (word) =>
     new RegExp(`(?:const|let|function|class|import)\\b[^=\\n(]*\\b${word}\\b`).test(example)
   const imports = words.flatMap((word) => {
@@ -34,5 +34,6 @@ test('the examples in the reference of the libraries type-check', () => {
     })
   })
   expect(files.length).toBeGreaterThan(50)
-  expect(typecheck(files).filter((error) => !leftToTheReader.test(error))).toEqual([])
+  const errors = typecheck([...files, join(root, 'src/next/next-modules.d.ts')])
+  expect(errors.filter((error) => !leftToTheReader.test(error))).toEqual([])
 })

@@ -1,5 +1,5 @@
 /**
- * Checks every example in README.md and docs/*.md.
+ * Checks every example in README.md and in the written pages of docs.
  *
  * A `ts` block is a module of its own. It is type-checked strictly against the package, then run. A line that
  * ends in `// => value` is an assertion: the one-line expression before it must equal that value.
@@ -22,17 +22,15 @@
  *
  * One page alone: npx vitest run --project docs -t docs/policy.md
  */
-import { readdirSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { examplesIn } from './markdown.js'
+import { isGenerated, pagesOfManual } from './pages.js'
 import { root } from './typecheck.js'
 import { openWorkbench } from './workbench.js'
 
-const pages = [
-  ...readdirSync(root).filter((name) => name === 'README.md'),
-  ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`),
-].filter((page) => page.endsWith('.md'))
+const pages = ['README.md', ...pagesOfManual().filter((page) => !isGenerated(page))]
 const examples = pages.flatMap((page) => examplesIn(page, readFileSync(join(root, page), 'utf8')))
 
 const bench = openWorkbench()

@@ -1,12 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
+import { pagesOfManual } from './pages.js'
 import { root } from './typecheck.js'
 
 const pagesIn = (folder) => readdirSync(join(root, folder)).filter((name) => name.endsWith('.md'))
-const pages = ['.', 'docs', 'examples', 'bench'].flatMap((folder) =>
-  pagesIn(folder).map((name) => join(folder, name)),
-)
+const pages = [
+  ...['.', 'examples', 'bench'].flatMap((folder) => pagesIn(folder).map((name) => join(folder, name))),
+  ...pagesOfManual(),
+]
 
 const proseOf = (file) => readFileSync(file, 'utf8').replace(/^```.*?^```/gms, '')
 
@@ -34,7 +36,8 @@ test.each(pages)('every link in %s leads somewhere', (name) => {
 test('the README leads to the index, and the index to every page', () => {
   expect(proseOf(join(root, 'README.md'))).toContain('(docs/README.md)')
   const index = proseOf(join(root, 'docs/README.md'))
-  expect(pagesIn('docs').filter((name) => name !== 'README.md' && !index.includes(`(${name})`))).toEqual([])
+  const names = pagesOfManual().map((page) => page.slice('docs/'.length))
+  expect(names.filter((name) => name !== 'README.md' && !index.includes(`(${name})`))).toEqual([])
 })
 
 test('the README has at most 100 lines', () => {

@@ -43,6 +43,7 @@ interface Rejected {
   readonly description: string
 }
 
+/** What the answer to an authorize request came to: it was granted, the server denied it, or it failed a check. */
 export type AuthorizeResult<Type extends ResponseType = ResponseType> = Granted<Type> | Denied | Rejected
 
 type Values = ReadonlyMap<string, string>

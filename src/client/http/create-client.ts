@@ -36,6 +36,7 @@ interface VerbWithBody {
   <Body = unknown>(path: string, body?: unknown, options?: CallOptions): Promise<Result<Body>>
 }
 
+/** An HTTP client that adds its credential to every call. `createClient` makes one. */
 export interface Client {
   /** The standard `fetch`, with the credential added. The timeouts end when the response's headers arrive. */
   fetch(target: string | URL | Request, init?: RequestInit & CallConduct): Promise<Response>

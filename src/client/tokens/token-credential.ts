@@ -4,6 +4,7 @@ import type { TokenEndpoint } from './endpoint.js'
 import type { TokenOptions } from './options.js'
 import type { AccessToken } from './token-response.js'
 
+/** A credential that gets access tokens from an authority, and renews them. */
 export interface TokenCredential extends Credential {
   /** Returns the current token, and fetches or renews it if needed. It rejects with a `ClientError`. */
   token(): Promise<AccessToken>

@@ -8,6 +8,7 @@ const ASSUMED_LIFETIME_SECONDS = 300
 const ERROR_CODE = /^[\w.:-]{1,64}$/
 export const FITS_IN_A_HEADER = /^[\x21-\x7e]+$/
 
+/** An access token that a credential holds. */
 export interface AccessToken {
   readonly accessToken: string
   /** A `DPoP` token is of no use without a proof by the credential's key. */

@@ -15,6 +15,7 @@ export interface UserTokenOptions extends TokenOptions {
   readonly store?: TokenStore | undefined
 }
 
+/** A credential that holds one user's tokens. */
 export interface UserCredential extends TokenCredential {
   /** Forgets the tokens and revokes them. If the revocation fails it rejects, but the tokens are still forgotten. */
   signOut(): Promise<void>

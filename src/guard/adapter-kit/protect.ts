@@ -8,6 +8,7 @@ import type { RequestView } from '../core/request-view.js'
 import { offerAuthInfo } from './mcp-request.js'
 import { isPublic, type PublicRoute, parsePublicRoute } from './public-routes.js'
 
+/** The options of `protect`, which are the same in every framework. */
 export interface ProtectOptions {
   /** The routes that anonymous callers may use, as whole paths: `/health`, `GET /assets/*`, `GET /docs/:page`. */
   readonly public?: readonly string[] | undefined

@@ -19,6 +19,7 @@ export interface GuardOptions {
   readonly onDecision?: ((decision: GuardDecision) => void) | undefined
 }
 
+/** What a guard decided: the caller if the request may go on, and otherwise the response to send. */
 export type CheckResult =
   | {
       readonly ok: true
@@ -29,6 +30,7 @@ export type CheckResult =
     }
   | { readonly ok: false; readonly response: Response }
 
+/** Turns a request into a principal or a refusal. `createGuard` makes one, and an adapter mounts it. */
 export interface Guard {
   /**
    * Checks a Fetch `Request`. Without a policy, any known caller passes. If the result is not `ok`, send its

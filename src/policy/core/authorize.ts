@@ -6,6 +6,7 @@ import { isSignedIn, type Principal } from './principal.js'
 import { print } from './rule.js'
 import { Verdict } from './verdict.js'
 
+/** What a policy decided for a caller, and why. */
 export interface Decision {
   /** A refusal is `challenge` for an anonymous caller, who should sign in, and `forbid` for a known one. */
   readonly outcome: 'allow' | 'challenge' | 'forbid'

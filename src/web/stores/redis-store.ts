@@ -27,6 +27,8 @@ const DELETE_IF_HOLDS = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.cal
  * Keeps sessions in Redis, for several instances. The app connects the client, and closes it.
  *
  * @example
+ * import { createClient } from 'redis'
+ *
  * const store = redisStore(await createClient({ url }).on('error', log).connect())
  */
 export function redisStore(client: RedisClient, options: RedisStoreOptions = {}): SessionStore {

@@ -14,6 +14,7 @@ export interface ServerTlsOptions {
   readonly clock?: (() => number) | undefined
 }
 
+/** What an HTTPS server needs to accept client certificates. `serverTls` makes it. */
 export interface ServerTls {
   /** Options for `https.createServer`. They request a client certificate, which `clientCertificate` then verifies. */
   readonly options: TlsOptions
