@@ -3,7 +3,7 @@ import { code, table } from './markdown-table.js'
 
 const introduction = `# Command reference
 
-Every command and flag, written from the source by \`npm run snapshots\`. [Commands](commands.md) has examples and what they
+Every command and flag, written from the source by \`npm run snapshots\`. [Commands](../operations/commands.md) has examples and what they
 print. \`<name>\` must be given, and \`[name]\` may be. Each command also takes \`--help\`, and \`postern --version\` prints the version.`
 
 const help = program.createHelp()

@@ -81,7 +81,10 @@ function ownMembers(parent, nodes, place) {
     const written = writtenIn(place.source, annotation ?? { start: node.key.end, end: node.end })
     return {
       name,
-      type: onOneLine(node.optional ? written.replace(/ \| undefined$/, '') : written).replace(/^\?|^ ?= |;$/g, ''),
+      type: onOneLine(node.optional ? written.replace(/ \| undefined$/, '') : written).replace(
+        /^\?|^ ?= |;$/g,
+        '',
+      ),
       optional: Boolean(node.optional),
       doc: docCommentIn(place.source.slice(nodes[index - 1]?.end ?? parent.start, node.start)),
       node,

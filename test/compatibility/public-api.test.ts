@@ -43,11 +43,11 @@ test('language files have the keys and placeholders that were promised', async (
 })
 
 test('the config keys are those of the reference', async () => {
-  await expect(configReference()).toMatchFileSnapshot('../../docs/reference-config.md')
+  await expect(configReference()).toMatchFileSnapshot('../../docs/reference/config.md')
 })
 
 test('the commands and flags are those of the reference', async () => {
-  await expect(commandReference()).toMatchFileSnapshot('../../docs/reference-commands.md')
+  await expect(commandReference()).toMatchFileSnapshot('../../docs/reference/commands.md')
 })
 
 test.each(subpaths)('every export of $name has a doc comment', ({ file }) => {

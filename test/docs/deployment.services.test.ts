@@ -5,7 +5,7 @@ import { userinfo, userTokens } from '../support/oauth.js'
 import { freePort } from '../support/ports.js'
 import { startServer } from '../support/server.js'
 
-const guide = readFileSync(new URL('../../docs/deployment.md', import.meta.url), 'utf8')
+const guide = readFileSync(new URL('../../docs/operations/deploy.md', import.meta.url), 'utf8')
 
 test("the guide's nginx block serves an issuer with a path, and keeps the gateway's check private", async () => {
   const port = await freePort()

@@ -10,7 +10,7 @@ test("the doctor's page names every code", () => {
   const codes = [...source.join().matchAll(/(?:error|warning|note)\)?\(\s*'([a-z-]+)'/g)].map(
     ([, code]) => code,
   )
-  const page = readFileSync(join(projectRoot, 'docs/doctor.md'), 'utf8')
+  const page = readFileSync(join(projectRoot, 'docs/operations/doctor.md'), 'utf8')
 
   codes.push(...grantsWhere(({ risk }) => risk !== undefined).map((name) => `${name}-grant`))
   expect(codes).toContain('trust-proxy-wide')

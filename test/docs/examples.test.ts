@@ -4,7 +4,7 @@
  * A `ts` block is a module of its own. It is type-checked strictly against the package, then run. A line that
  * ends in `// => value` is an assertion: the one-line expression before it must equal that value.
  *
- * The `tsx` blocks of docs/next.md are the files of an app, which test/stacks/next builds and runs.
+ * The `tsx` blocks of docs/guides/apps/use-nextjs.md are the files of an app, which test/stacks/next builds and runs.
  *
  * A `yaml` block is given to the server's config loader. One without an `issuer` is lent one, and each
  * `${NAME}` reads a made-up secret.
@@ -20,7 +20,7 @@
  * A fixture is loaded afresh for each example, so it can start a real server at its top level. With vitest's
  * `onTestFinished` it stops that server, and it can first try out what the example has set up.
  *
- * One page alone: npx vitest run --project docs -t docs/policy.md
+ * One page alone: npx vitest run --project docs -t docs/guides/apps/write-policies.md
  */
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'

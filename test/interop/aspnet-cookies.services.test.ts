@@ -68,7 +68,7 @@ test('encrypted keys stop the start, and work once they are exported as the docs
   expect(await outcomeOf('certificate', { keyRing: 'exported.xml' })).toMatchObject({ sub: 'id-mia' })
 
   const read = (file) => readFileSync(join(projectRoot, file), 'utf8')
-  const [, shown] = /```csharp\n(.+?)```/s.exec(read('docs/aspnet-cookies.md'))
+  const [, shown] = /```csharp\n(.+?)```/s.exec(read('docs/guides/dotnet/keep-users-signed-in.md'))
   expect(read('test/interop/dotnet/cookies/Program.cs')).toContain(shown)
 })
 

@@ -71,7 +71,7 @@ test('a key is issued, used within its scopes, rotated with an overlap and revok
 
 test("the manual's commands run, and a slip is explained without a stack", async () => {
   const { run } = await setUp()
-  const manual = readFileSync(join(projectRoot, 'docs/commands.md'), 'utf8')
+  const manual = readFileSync(join(projectRoot, 'docs/operations/commands.md'), 'utf8')
   const commands = Array.from(manual.matchAll(/^postern api-key ([^#\n]*)/gm), ([, args]) => args.trim())
   expect(commands.length).toBeGreaterThan(0)
   let id = ''

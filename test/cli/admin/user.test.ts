@@ -69,7 +69,7 @@ test('bad input is one clear message, and a password is never an argument', asyn
 })
 
 test("the manual's commands run", { timeout: 180_000 }, async () => {
-  const manual = readFileSync(join(projectRoot, 'docs/commands.md'), 'utf8')
+  const manual = readFileSync(join(projectRoot, 'docs/operations/commands.md'), 'utf8')
   const lines = Array.from(manual.matchAll(/^postern user ([^#\n]*)/gm), ([, line]) => line.trim())
   expect(lines.length).toBeGreaterThan(10)
   const cwd = folderWith(offline)

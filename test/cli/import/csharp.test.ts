@@ -5,7 +5,10 @@ import { config } from '../../importer/csharp/code.js'
 import { folderWith, postern, projectRoot, serve } from '../../support/cli.js'
 import { freePort } from '../../support/ports.js'
 
-const page = readFileSync(join(projectRoot, 'docs/import-csharp.md'), 'utf8').replaceAll('\r\n', '\n')
+const page = readFileSync(join(projectRoot, 'docs/reference/import-csharp.md'), 'utf8').replaceAll(
+  '\r\n',
+  '\n',
+)
 const block = (language) => page.split(`\`\`\`${language}\n`)[1].split('```')[0]
 
 test('the example in the docs prints what they show', async () => {

@@ -34,7 +34,7 @@ test('--now keeps the old key published, and --drop-old withdraws it', async () 
 })
 
 test("the manual's commands run", async () => {
-  const manual = readFileSync(join(projectRoot, 'docs/commands.md'), 'utf8')
+  const manual = readFileSync(join(projectRoot, 'docs/operations/commands.md'), 'utf8')
   const commands = Array.from(manual.matchAll(/^postern ((?:init|keys)[^#\n]*)/gm), ([, args]) => args.trim())
   expect(commands.length).toBeGreaterThan(0)
   const cwd = folderWith()

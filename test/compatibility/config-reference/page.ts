@@ -12,7 +12,7 @@ import { typeOf } from './types.js'
 
 const introduction = `# Config reference
 
-This page lists every key of the config. [Configuration](configuration.md) shows how to write the file. \`npm run snapshots\`
+This page lists every key of the config. [Configuration](../operations/configure.md) shows how to write the file. \`npm run snapshots\`
 writes the page from the doc comments in \`src/server/config/schema\`, so make your changes there.`
 
 const legend = `- In a key, \`[]\` stands for each item of a list, and \`*\` for a name of your choice.

@@ -96,7 +96,7 @@ test("the report lists the server's custom code, and not that of its tests or of
 })
 
 test('every setting and provider type that the advice names exists', () => {
-  const reference = readFileSync(new URL('../../../docs/reference-config.md', import.meta.url), 'utf8')
+  const reference = readFileSync(new URL('../../../docs/reference/config.md', import.meta.url), 'utf8')
   const advice = [adviceForType, adviceForCall, adviceForOption].flatMap((map) => [...map.values()]).join(' ')
   const names = advice.match(/\b(?:accounts|tokens|mail)\.\w+|\b[a-z]+(?:[A-Z][a-z]+)+\b|\bparameterized\b/g)
   expect(names.length).toBeGreaterThan(20)

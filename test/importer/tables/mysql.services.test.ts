@@ -6,7 +6,7 @@ import { folderWith, projectRoot } from '../../support/cli.js'
 import { startMysql } from '../../support/mysql.js'
 import { contentOf, expected, installation, readFiles, sqlOf } from './source.js'
 
-const manual = readFileSync(join(projectRoot, 'docs/import-sources.md'), 'utf8')
+const manual = readFileSync(join(projectRoot, 'docs/reference/import-sources.md'), 'utf8')
 const [, exportUsers] = /```sh\n(mysql identity.*?)```/s.exec(manual)
 
 test("the manual's export from MySQL loses nothing, tabs, line breaks and backslashes included", async () => {

@@ -11,7 +11,7 @@ import { password, startServer } from '../../support/server.js'
 import { planApp, sessionShown, startApp } from '../dotnet/app/start.js'
 import { hashed, startIdentityServer } from './host.js'
 
-// This follows docs/from-identityserver4.md. The .NET apps start once, and know nothing of postern.
+// This follows docs/guides/dotnet/move-from-identityserver4.md. The .NET apps start once, and know nothing of postern.
 
 const authenticatorKey = 'JBSWY3DPEHPK3PXPJBSWY3DPEHPK3PXP'
 const newPassword = 'seven herons on a wall'

@@ -9,7 +9,7 @@ import { projectRoot } from '../../support/cli.js'
 import { runs } from './effort.js'
 import { oddText } from './odd-values.js'
 
-const manual = readFileSync(join(projectRoot, 'docs/import-sql.md'), 'utf8')
+const manual = readFileSync(join(projectRoot, 'docs/reference/import-sql.md'), 'utf8')
 const [user] = installation.AspNetUsers
 const secrets = [user.PasswordHash, installation.AspNetUserTokens[0].Value]
 const byHand = `${[...manual.matchAll(/```sql\n(.*?)```/gs)].map(([, script]) => script).join('GO\n')}

@@ -181,7 +181,7 @@ describe('with no config file', () => {
   })
 
   test("the manual's variables load", async () => {
-    const manual = readFileSync(join(projectRoot, 'docs/environment.md'), 'utf8')
+    const manual = readFileSync(join(projectRoot, 'docs/operations/environment.md'), 'utf8')
     const lines = Array.from(manual.matchAll(/^(POSTERN_\w+)='?(.*?)'?$/gm), ([, name, value]) => [
       name,
       value,

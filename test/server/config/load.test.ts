@@ -199,7 +199,7 @@ test.each([
 })
 
 describe('the manual', () => {
-  const manual = readFileSync(join(projectRoot, 'docs/configuration.md'), 'utf8')
+  const manual = readFileSync(join(projectRoot, 'docs/operations/configure.md'), 'utf8')
 
   test('has only examples that load', async () => {
     for (const name of ['PRODUCTS_SECRET', 'ORDERS_SECRET', 'ADA_PASSWORD'])

@@ -15,7 +15,7 @@ import { actAs, bank, byThumbprint, ordinary, startBank } from './bank.js'
 
 const algorithms = ['PS256', 'ES256', 'EdDSA', 'Ed25519']
 
-/** An API that is set up as docs/fapi.md says. `call` gives the status, and the error in the challenge. */
+/** An API that is set up as docs/guides/services/follow-fapi.md says. `call` gives the status, and the error in the challenge. */
 async function startApi() {
   const { server, fapi, control } = await startBank()
   const options = { authority: server.issuer, clock: server.clock.now, secret: 'products-secret' }

@@ -108,6 +108,9 @@ test('a hook may set its own policy, and one that fails leaves the standard page
 })
 
 test('the manual names every page that can be replaced', () => {
-  const manual = readFileSync(new URL('../../../docs/pages.md', import.meta.url), 'utf8')
+  const manual = readFileSync(
+    new URL('../../../docs/guides/accounts/brand-the-pages.md', import.meta.url),
+    'utf8',
+  )
   expect(pageNames.filter((name) => !manual.includes(`\`${name}\``))).toEqual([])
 })

@@ -9,7 +9,7 @@ import { basic, post, serviceTokens } from '../../support/oauth.js'
 import { startServer } from '../../support/server.js'
 import { startWorker } from './workerd.js'
 
-const page = 'docs/bundling.md'
+const page = 'docs/guides/apps/bundle-your-app.md'
 
 test("the guide's worker runs in workerd as it is written, on the real clock", async () => {
   const server = await startServer({ users: [] }, { clock: { now: Date.now } })

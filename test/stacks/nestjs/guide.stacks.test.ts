@@ -1,4 +1,4 @@
-/** Installs the packed package beside Nest, compiles the files of docs/nestjs.md with tsc, and runs them. */
+/** Installs the packed package beside Nest, compiles the files of docs/guides/apps/use-nestjs.md with tsc, and runs them. */
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
@@ -9,7 +9,7 @@ import { filesOfGuide, linesIn } from '../guides.js'
 import { tsc } from '../packages/projects.js'
 import { tarball } from '../packed.js'
 
-const files = filesOfGuide('nestjs.md')
+const files = filesOfGuide('guides/apps/use-nestjs.md')
 
 const main = `
   import { Module } from '@nestjs/common'

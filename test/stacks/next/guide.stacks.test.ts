@@ -1,4 +1,4 @@
-/** Builds the files of docs/next.md as two apps, with a few more routes from ./apps, and runs them. */
+/** Builds the files of docs/guides/apps/use-nextjs.md as two apps, with a few more routes from ./apps, and runs them. */
 
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { connect } from 'node:net'
@@ -22,7 +22,7 @@ import { installExample, nextIn, run, startNext } from './workspace.js'
 
 vi.setConfig({ testTimeout: 180_000, hookTimeout: 600_000 })
 
-const guide = readFileSync(join(projectRoot, 'docs/next.md'), 'utf8')
+const guide = readFileSync(join(projectRoot, 'docs/guides/apps/use-nextjs.md'), 'utf8')
 const files = [...guide.matchAll(/^```tsx\n\/\/ (.+)\n([\s\S]+?)^```$/gm)]
 const folder = await installExample(`redis@${manifest.devDependencies.redis}`)
 const redis = await startRedis()

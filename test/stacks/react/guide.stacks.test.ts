@@ -1,4 +1,4 @@
-/** Compiles the files of docs/react.md, and runs them as a single-page app and as a page that the server renders. */
+/** Compiles the files of docs/guides/apps/use-react.md, and runs them as a single-page app and as a page that the server renders. */
 import { symlinkSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
@@ -9,7 +9,7 @@ import { filesOfGuide, linesIn } from '../guides.js'
 import { lend, tsc } from '../packages/projects.js'
 import { bundle, startSite } from './site.js'
 
-const files = filesOfGuide('react.md')
+const files = filesOfGuide('guides/apps/use-react.md')
 
 const entries = {
   'spa.tsx': `

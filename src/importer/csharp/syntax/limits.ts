@@ -1,6 +1,6 @@
 import { megabyte } from '../../../wire/files/read.js'
 
-/** What reading C# may cost. docs/import-csharp.md states these. */
+/** What reading C# may cost. docs/reference/import-csharp.md states these. */
 export const limits = {
   fileBytes: 4 * megabyte,
   /** Levels of a syntax tree. Each link of a chain, such as `a + b + c`, is one. */

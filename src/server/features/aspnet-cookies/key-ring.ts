@@ -135,7 +135,8 @@ function keyFrom(entry: Entry, isRevoked: (id: string, createdAt: number) => boo
 
   const encrypted = below(descriptor, 'encryptedSecret')
   if (encrypted) {
-    const fix = 'Export the keys unencrypted on the old server, as docs/aspnet-cookies.md shows'
+    const fix =
+      'Export the keys unencrypted on the old server, as docs/guides/dotnet/keep-users-signed-in.md shows'
     return unusable(`is encrypted with ${protectorOf(encrypted.getAttribute('decryptorType') ?? '')}`, fix)
   }
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { projectRoot } from '../../../support/cli.js'
 import { readFiles } from '../source.js'
 
-const manual = readFileSync(join(projectRoot, 'docs/import-sql.md'), 'utf8')
+const manual = readFileSync(join(projectRoot, 'docs/reference/import-sql.md'), 'utf8')
 const [client, users] = [...manual.matchAll(/```sql\n(.*?)```/gs)].map(([, script]) => script)
 
 test("the manual's script gives a client with one scope", async () => {

@@ -11,11 +11,11 @@ import { startOriginal, startSuccessor } from './servers.js'
 
 /*
  * Sends the same requests to a real IdentityServer4, and to postern with that server's database imported.
- * Their answers may differ only as docs/identityserver4-differences.md says.
+ * Their answers may differ only as docs/reference/identityserver4-differences.md says.
  */
 
 const listed = listedDifferences(
-  readFileSync(join(projectRoot, 'docs/identityserver4-differences.md'), 'utf8'),
+  readFileSync(join(projectRoot, 'docs/reference/identityserver4-differences.md'), 'utf8'),
 )
 const compared = []
 let servers = []

@@ -1,4 +1,4 @@
-/** docs/scim.md lists these. */
+/** docs/guides/organizations/provision-with-scim.md lists these. */
 export const limits = {
   /** Characters in a filter, or in the path of a PATCH operation. */
   filterLength: 4096,
