@@ -145,10 +145,31 @@ export const checks = [
   {
     name: 'a document is fetched only from a public address',
     file: 'src/server/identity/self-registration/documents/download.ts',
-    text: 'only200(untrustedTransport(settings))',
+    text: 'only200(untrustedTransport(settingsFor(settings, url)))',
     weakened:
       "only200(untrustedTransport({ outbound: { ...settings.outbound, allowedHosts: ['127.0.0.1', 'inner.agents.test'] } }))",
     test: 'test/server/identity/self-registration/documents/fetching.test.ts',
+  },
+  {
+    name: 'a stranger reaches no private host that is allowed for single sign-on',
+    file: 'src/server/identity/self-registration/documents/download.ts',
+    text: 'isNamed || isOnLoopback(settings.issuer)',
+    weakened: 'true',
+    test: 'test/server/identity/self-registration/documents/fetching.test.ts',
+  },
+  {
+    name: 'a registered secret lifts no limit on anonymous writes',
+    file: 'src/server/identity/throttle/anonymous-writes.ts',
+    text: 'client.selfRegistered !== undefined',
+    weakened: 'false',
+    test: 'test/server/oauth/self-registration/anonymous-costs.test.ts',
+  },
+  {
+    name: "no form is posted to a self-registered client's site",
+    file: 'src/server/oauth/authorize/response-types.ts',
+    text: 'mayPostForm(client, given',
+    weakened: 'Boolean(client, given',
+    test: 'test/server/oauth/self-registration/trust.test.ts',
   },
   {
     name: 'a document that offers a key has to use it',

@@ -1,8 +1,24 @@
 import type { Client } from '../../config/schema/client.js'
+import { OAuthError } from '../../core/oauth-error.js'
 import type { Needs } from '../../platform/services.js'
 import type { Records } from '../../store/index.js'
 
 const lastUsePrecision = 60_000
+const firstApprovalsPerHour = 100
+
+/** An approved client is kept and audited, so one account could otherwise take every place and close registration. */
+export async function admitApproval(
+  { store }: Needs<'store'>,
+  { clientId, selfRegistered }: Client,
+  userId: string,
+): Promise<void> {
+  if (!selfRegistered || (await store.selfRegisteredClients.find(clientId))?.approvedAt !== undefined) return
+  if (await store.rateLimits.take(`first-approvals:${userId}`, firstApprovalsPerHour)) return
+  throw new OAuthError(
+    'temporarily_unavailable',
+    `a user can approve ${firstApprovalsPerHour} new apps an hour`,
+  )
+}
 
 /** Call this when a user approves a client. From then on it never expires, because real clients keep their id. */
 export async function markApproved(

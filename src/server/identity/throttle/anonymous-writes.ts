@@ -1,11 +1,17 @@
+import type { Client } from '../../config/schema/client.js'
+import { isPublic } from '../../config/schema/grant-types.js'
 import type { Settings } from '../../config/schema/settings.js'
 import { networkOf } from '../../core/network.js'
 import { OAuthError } from '../../core/oauth-error.js'
 import { createRateWindow } from '../../core/rate-window.js'
 
+/** Anybody can act as a public client, or get a secret or a key accepted by registering a client of their own. */
+export const isAnonymous = (client: Client): boolean =>
+  isPublic(client) || client.selfRegistered !== undefined
+
 /**
- * Anybody can act as a public client, so the rate of its device codes, pushed requests and DPoP ids is
- * limited. They all expire, so this also limits the number of stored rows.
+ * The rate of an anonymous client's device codes, pushed requests and DPoP ids is limited. They all expire, so this
+ * also limits the number of stored rows.
  */
 export interface AnonymousWrites {
   /** Counts one write, or throws if a limit is reached. Returns a function that undoes the count. */

@@ -64,7 +64,7 @@ export async function readCallback(
   return {
     client,
     redirectUri,
-    mode: responseModeFor(params),
+    mode: responseModeFor(client, params),
     state: state && state.length <= services.settings.limits.state ? state : undefined,
     isOpenId: /(?:^| )openid(?: |$)/.test(given.get('scope') ?? ''),
   }

@@ -12,7 +12,7 @@ import { refuse, type Unmet } from '../../identity/requirements/requirement.js'
 import { forResources } from '../../identity/resources/resource-indicators.js'
 import type { Scopes } from '../../identity/resources/scopes.js'
 import { appearanceOf } from '../../identity/self-registration/shown-text.js'
-import { markApproved } from '../../identity/self-registration/use.js'
+import { admitApproval, markApproved } from '../../identity/self-registration/use.js'
 import type { Services } from '../../identity/services.js'
 import {
   hasOwnSignIn,
@@ -92,9 +92,10 @@ export async function resume(
     const signIn = await checkSession(services, request, signedIn, pending)
     if (signIn.outcome !== 'met') return toStep(services, request, pending, browser, signIn)
 
-    // A self-registered client can change while its page is open, and the user must see what they approve.
+    // A self-registered client can change while its page is open, and the user must see what they approve. A link
+    // straight to the page has no digest, so an answer without one is not taken either.
     const shownAs = appearanceOf(request.client)
-    if (pending.shownAs && pending.shownAs !== shownAs && decision?.allowed !== false) {
+    if ((pending.shownAs || decision) && pending.shownAs !== shownAs && decision?.allowed !== false) {
       const anew = { ...pending, shownAs: undefined, consent: undefined }
       return { kind: 'redirect', url: services.urls.origin + resumePath(services, anew) }
     }
@@ -265,6 +266,7 @@ async function afterDecision(
   decision: ConsentDecision,
 ): Promise<Navigation> {
   const scopes = consentedScopes(services, request, decision)
+  if (scopes) await admitApproval(services, request.client, session.authentication.userId)
   await recordConsent(services, request, session.authentication, { scopes, remember: decision.remember })
   note({ event: scopes ? 'consent granted' : 'consent denied' })
   if (!scopes) throw new OAuthError('access_denied', 'the user did not consent')

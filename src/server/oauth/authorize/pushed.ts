@@ -1,6 +1,5 @@
 import { spendsRequestUriAtApproval } from '../../config/fapi/authorization.js'
 import type { Client } from '../../config/schema/client.js'
-import { isPublic } from '../../config/schema/grant-types.js'
 import { newId } from '../../core/ids.js'
 import { invalidRequest, OAuthError } from '../../core/oauth-error.js'
 import { type Entries, Params } from '../../core/params.js'
@@ -8,6 +7,7 @@ import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { BrowserRequest } from '../../http/browser-request.js'
 import type { Needs, Services } from '../../identity/services.js'
 import { knownEntries, type PendingAuthorization } from '../../identity/sessions/pending-authorization.js'
+import { isAnonymous } from '../../identity/throttle/anonymous-writes.js'
 import { authenticateClient, credentialNames } from '../client-authentication/index.js'
 import { usesBasic } from '../client-authentication/shared-secret.js'
 import { invalidProof, provenKey, requireProofAlgorithm } from '../proofs/binding.js'
@@ -27,7 +27,7 @@ const unusable = () => new OAuthError('invalid_request_uri', 'request_uri is unk
 export async function pushAuthorization(request: ProtocolRequest, services: Services): Promise<object> {
   requireNonce(services, request)
   const { client } = await authenticatePusher(request, services)
-  if (isPublic(client)) services.anonymousWrites.admit(request.address)
+  if (isAnonymous(client)) services.anonymousWrites.admit(request.address)
   if (request.params.has('request_uri')) throw invalidRequest('request_uri cannot be pushed')
   const { entries: given, signed } = await openRequestObject(
     services,

@@ -22,7 +22,7 @@ const invalidObject = (fault: string) =>
  * adds `state` after signing, but they must not contradict it.
  */
 export async function openRequestObject(
-  services: Needs<'settings' | 'clock' | 'registry' | 'store' | 'clientDocuments'>,
+  services: Needs<'settings' | 'clock' | 'registry' | 'store' | 'clientDocuments' | 'anonymousWrites'>,
   client: Client,
   params: Params,
   address: string,
@@ -34,6 +34,8 @@ export async function openRequestObject(
   if (jwt === undefined) return { entries: params.entries().filter(counts) }
   params.requireNoRepeats()
 
+  // A stranger chooses these keys, and checking a signature can cost as much as many ordinary requests.
+  if (client.selfRegistered) services.anonymousWrites.admit(address)
   const party = await partyOfSigner(services, client, jwt, address).catch((error) => {
     throw error instanceof InvalidDocument
       ? invalidObject("cannot be checked against the client's keys")

@@ -1,6 +1,7 @@
 import type { Client } from '../../config/schema/client.js'
 import { invalidRequest, OAuthError, unauthorizedClient } from '../../core/oauth-error.js'
 import type { Params } from '../../core/params.js'
+import { returnTargetOf } from '../../identity/self-registration/return-target.js'
 
 /** Maps each response type, with its words sorted, to the grant type that the client needs for it. */
 const grantTypes = new Map([
@@ -23,11 +24,19 @@ export interface ResponseType {
   readonly token: boolean
 }
 
+/**
+ * The form would come from our origin, with the user's cookies, to a URL that a stranger chose. An app on this origin or
+ * site would take it for its own, and even a user who denies the request would send it.
+ */
+const mayPostForm = ({ selfRegistered }: Client, redirectUri = '') =>
+  !selfRegistered || (URL.canParse(redirectUri) && returnTargetOf(redirectUri).kind === 'loopback')
+
 /** Chooses the response mode. It never throws, because an invalid request needs an error response too. */
-export function responseModeFor(params: Params): ResponseMode {
+export function responseModeFor(client: Client, params: Params): ResponseMode {
   const given = new Map(params.entries())
   const asked = given.get('response_mode')
-  if (asked === 'form_post' || asked === 'fragment') return asked
+  if (asked === 'form_post' && mayPostForm(client, given.get('redirect_uri'))) return asked
+  if (asked === 'fragment') return asked
   // Tokens never travel in a query (Multiple Response Types §5).
   return given.get('response_type')?.includes('token') ? 'fragment' : 'query'
 }
@@ -41,8 +50,12 @@ export function readResponseType(client: Client, params: Params): ResponseType {
     throw unauthorizedClient(`this response_type needs the ${grantType} grant, which this client may not use`)
   }
   const mode = params.optional('response_mode')
-  if (mode !== undefined && mode !== responseModeFor(params)) {
-    throw invalidRequest('response_mode is unknown, or not allowed for this response_type')
+  if (mode !== undefined && mode !== responseModeFor(client, params)) {
+    throw invalidRequest(
+      mode === 'form_post'
+        ? 'response_mode=form_post is not allowed for a self-registered client'
+        : 'response_mode is unknown, or not allowed for this response_type',
+    )
   }
   const token = words.includes('token')
   // A token that is issued through the browser cannot be bound to a key.

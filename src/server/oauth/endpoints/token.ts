@@ -1,6 +1,6 @@
-import { isPublic } from '../../config/schema/grant-types.js'
 import type { ProtocolRequest } from '../../core/protocol-request.js'
 import type { Services } from '../../identity/services.js'
+import { isAnonymous } from '../../identity/throttle/anonymous-writes.js'
 import { authenticateClient } from '../client-authentication/index.js'
 import { findGrant } from '../grants/index.js'
 import { bindingFor } from '../proofs/binding.js'
@@ -16,8 +16,8 @@ export async function token(request: ProtocolRequest, services: Services): Promi
   const grant = await findGrant(services, client, grantType)
   request.note({ grantType })
 
-  // A DPoP proof's id is stored before the grant is checked, so a public client's write is rate-limited.
-  const isAnonymousWrite = request.dpopProof !== undefined && isPublic(client)
+  // A DPoP proof's id is stored before the grant is checked, so an anonymous client's write is rate-limited.
+  const isAnonymousWrite = request.dpopProof !== undefined && isAnonymous(client)
   const refund = isAnonymousWrite ? services.anonymousWrites.admit(request.address) : undefined
   const binding = await bindingFor(services, request, authenticated)
   const response = await grant({ client, binding, ...request }, services)

@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest'
+import { manageClient, registerClient } from '../../../support/client-registration.js'
 import { startDocumentHost } from '../../../support/document-host.js'
+import { authorizeRequest } from '../../../support/oauth.js'
+import { userAgent } from '../../../support/user-agent.js'
 import {
   agentConfig,
   mcpClient,
@@ -108,4 +111,19 @@ test('a replacement for the ordinary consent page is not used, and one for this 
     ],
     username: 'ada',
   })
+})
+
+test('a link straight to the page cannot skip the check that the app is still what the page showed', async () => {
+  const server = await startWithAgents()
+  const client = await registerClient(server, { client_name: 'Notes' })
+  const agent = mcpClient(server, client.client_id)
+  const login = await userAgent(server).open(authorizeRequest(server, agent.defaults).url)
+  const { search } = new URL(login.url.searchParams.get('returnUrl'), server.url)
+  const { browser, page: usual } = await agent.ask()
+  const page = await browser.open(usual.url.pathname + search)
+  expect(wordsOf(page)).toContain('calls itself Notes')
+  await manageClient(server, client, 'PUT', { ...client, client_name: 'Your bank' })
+
+  const again = await page.submit({ decision: 'allow' })
+  expect([again.location, again.text]).toEqual([undefined, expect.stringContaining('Your bank')])
 })

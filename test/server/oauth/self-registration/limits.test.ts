@@ -232,3 +232,29 @@ test('it acts in an organization only if the config lets it, and the consent pag
   const code = new URL((await consent.submit({ decision: 'allow' })).location).searchParams.get('code')
   expect(decodeJwt((await agent.redeem({ code, request })).access_token).org_id).toBe('beta')
 })
+
+test('a chain of exchanges gains no audience after the source of its client is switched off', async () => {
+  const service = {
+    clientId: 'notes',
+    clientSecrets: ['notes-secret'],
+    allowedGrantTypes: ['token_exchange'],
+    allowedScopes: ['notes.read'],
+    tokenExchangeAudiences: [notes],
+  }
+  const server = await startWithAgents({ tokens: { emitStaticAudienceClaim: true }, clients: [service] })
+  const first = await requestTokens(server, 'notes', exchangeOf(await (await newAgent(server)).connect()))
+  const closed = await server.anotherNode({ clientRegistration: undefined, issuer: server.issuer })
+  expect(accessOf(await requestTokens(closed, 'notes', exchangeOf(first))).aud).toBe(notes)
+})
+
+test("it cannot use a grant that an admin's client of the same id was given", async () => {
+  const server = await startWithAgents()
+  const agent = await newAgent(server)
+  const tokens = await agent.connect()
+  // A node with an older config, which still has that client, saves such a grant during a rollout.
+  await administer(server, async ({ store }) => {
+    const [grant] = await store.grants.of('u-ada')
+    await store.grants.save({ ...grant, agent: undefined }, 0)
+  })
+  expect(await outcomeOf(agent.refresh(tokens))).toBe('invalid_grant')
+})

@@ -109,3 +109,14 @@ test('an invitation cannot end at it', async () => {
     unknown,
   )
 })
+
+test('the server posts no form to a site of its choice, where that could pass for one of our own', async () => {
+  const server = await startWithAgents()
+  const agent = await newAgent(server, { redirect_uris: ['https://stranger.example/delete?all=1'] })
+  const { page } = await agent.ask({ response_mode: 'form_post' })
+  expect([page.status, server.lastReason()]).toEqual([400, expect.stringContaining('response_mode')])
+  expectNoWayThere(page)
+
+  const local = await (await newLocalAgent(server)).authorize({ response_mode: 'form_post' })
+  expect([local.page.location, local.code]).toEqual([undefined, expect.any(String)])
+})

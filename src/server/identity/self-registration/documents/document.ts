@@ -72,7 +72,7 @@ function requireKeys(settings: Settings, { jwks, jwks_uri }: ClientMetadata): vo
   if (jwks_uri !== undefined) {
     const problem = unfetchableReason(settings, jwks_uri)
     if (problem) throw fault(`jwks_uri ${problem}`)
-  } else if (signingKeysIn(jwks?.keys ?? []).length === 0) {
+  } else if (signingKeysIn(jwks?.keys ?? [], 1).length === 0) {
     throw fault('jwks has no public key that can verify a signature')
   }
 }

@@ -5,6 +5,7 @@ import type { Settings } from '../../../config/schema/settings.js'
 import { parseShallowJson } from '../../../core/shallow-json.js'
 import { sendRequest, type Transport } from '../../../platform/outbound/index.js'
 import { untrustedTransport, untrustedUrlProblem } from '../../../platform/outbound/untrusted-urls.js'
+import { isOnDocumentHost } from '../sources.js'
 import { HostUnavailable, InvalidDocument } from './failure.js'
 
 /** The draft suggests 5 KB (§10.11), which two keys with their certificates can exceed. */
@@ -15,14 +16,32 @@ export interface Download {
   readonly headers: Headers
 }
 
+const isOnLoopback = (url: string) => isLoopback(new URL(url).hostname)
+
+const publicOnly = new WeakMap<Settings, Settings>()
+
+/**
+ * `outbound.allowedHosts` lists private hosts for single sign-on, but here anyone can name the URL (§10.7). So the list
+ * counts only in development, or for a host that `documentHosts` names too.
+ */
+function settingsFor(settings: Settings, url: string): Settings {
+  const isNamed = settings.clientRegistration?.documentHosts && isOnDocumentHost(settings, url)
+  if (isNamed || isOnLoopback(settings.issuer)) return settings
+  const narrowed = publicOnly.get(settings) ?? {
+    ...settings,
+    outbound: { ...settings.outbound, allowedHosts: [] },
+  }
+  publicOnly.set(settings, narrowed)
+  return narrowed
+}
+
 /** Says why a client's URL is never fetched, as far as that shows without asking a name server (§10.7). */
 export function unfetchableReason(settings: Settings, url: string): string | undefined {
   const problem = untrustedUrlProblem(settings, url)
   if (problem) return problem
-  const isOnLoopback = (given: string) => isLoopback(new URL(given).hostname)
   return isOnLoopback(url) && !isOnLoopback(settings.issuer)
     ? 'is on loopback, and this server is not'
-    : undefined
+    : untrustedUrlProblem(settingsFor(settings, url), url)
 }
 
 /** Fetches a JSON object that a client publishes (§6). It throws `HostUnavailable` or `InvalidDocument`. */
@@ -33,7 +52,7 @@ export async function download(
 ): Promise<Download> {
   // The next fetch is a minute away at least, so an open connection would only be one more that a stranger can hold.
   const init = { headers: { accept, connection: 'close' } }
-  const transport = only200(untrustedTransport(settings))
+  const transport = only200(untrustedTransport(settingsFor(settings, url)))
   const { headers, text } = await sendRequest(url, init, { timeoutMs, maxBytes, transport }).catch(
     ({ code, message }: FetchFailure) => {
       // A message can quote the host's certificate.

@@ -9,8 +9,10 @@ import { type Download, download, unfetchableReason } from './download.js'
 import { InvalidDocument, pauseSeconds } from './failure.js'
 import type { AdmitFetch, Requester } from './fetch-limits.js'
 
-/** A JWT without a `kid` is tried against every key. */
 const mostKeys = 20
+
+/** Each try can take milliseconds. A client with several keys has to name one by `kid` anyway (OIDC Core §10.1). */
+const mostTried = 3
 
 /** `k` is a shared secret, and `d` is the private half of a pair. */
 const isPrivate = (key: unknown) => isRecord(key) && ('d' in key || 'k' in key)
@@ -20,8 +22,15 @@ const isCostly = ({ n, e }: Record<string, unknown>) =>
   (typeof n === 'string' && n.length > 1368) || (typeof e === 'string' && e.length > 8)
 
 /** A key of another kind or for another use is skipped (RFC 7517 §5). */
-export const signingKeysIn = (keys: readonly unknown[]): Claims[] =>
-  keys.filter((key): key is Claims => isRecord(key) && !isCostly(key) && publicJwk.safeParse(key).success)
+const isSigningKey = (key: unknown): key is Claims =>
+  isRecord(key) && !isCostly(key) && publicJwk.safeParse(key).success
+
+/** Reading a key is costly too, so this stops once it has `most`. */
+export function signingKeysIn(keys: readonly unknown[], most = mostKeys): Claims[] {
+  const found: Claims[] = []
+  for (const key of keys) if (found.length < most && isSigningKey(key)) found.push(key)
+  return found
+}
 
 function readKeySet(url: string, { json }: Download): Claims[] {
   const refuse = (problem: string) => new InvalidDocument(`${withoutQuery(url)} ${problem}`)
@@ -51,15 +60,15 @@ export function createKeyFinder(services: Needs<'settings' | 'clock' | 'log'>, a
   return async ({ jwks, jwks_uri: url }, kid, requester) => {
     const matching = (keys: readonly Claims[]) =>
       keys.filter((key) => kid === undefined || key.kid === undefined || key.kid === kid)
-    if (url === undefined) return signingKeysIn(matching(jwks?.keys ?? []))
+    if (url === undefined) return signingKeysIn(matching(jwks?.keys ?? []), mostTried)
     const problem = unfetchableReason(settings, url)
     if (problem) throw new InvalidDocument(`jwks_uri ${problem}`)
 
     const copies = requester.isApproved ? ofApproved : ofNew
     const { value, fetchedAt } = await copies.get(url, requester)
-    const found = matching(value)
+    const found = matching(value).slice(0, mostTried)
     if (found.length > 0 || services.clock() < fetchedAt + pauseSeconds * 1000) return found
     // An unknown kid may be a key that was just added (OIDC Core §10.1.1).
-    return matching((await copies.renew(url, requester)).value)
+    return matching((await copies.renew(url, requester)).value).slice(0, mostTried)
   }
 }

@@ -72,9 +72,10 @@ export async function resumeGrant(
   const { client, binding, params, note } = request
   note({ grantId: grant.id, sub: grant.authentication?.userId })
   if (grant.clientVersion !== client.version) throw invalidGrant('client revoked since the grant')
-  // During a rollout, a node with the older config can still approve the agent whose id an admin's client has taken.
+  // During a rollout, a node with the older config can still give grants to the other kind of client of this id.
   if (grant.agent && !client.selfRegistered)
     throw invalidGrant('the grant was given to a self-registered client')
+  if (client.selfRegistered && !grant.agent) throw invalidGrant("the grant was given to an admin's client")
   const { authentication, tenant, organizationId } = grant
   requireSameOrganization(services, request, organizationId)
   const user = authentication && (await currentUser(services, authentication))

@@ -74,12 +74,11 @@ const delegationExchange: Grant = async (request, services) => {
   )
   // The new token keeps the grant id and the session id, so that revoking either revokes it too.
   const inherited = { authentication: signIn.authentication, sessionId: sid, ...(gid && { id: gid }) }
-  const first = act && stored ? await services.clients.find(stored.clientId) : subject.client
   const delegation = {
     act: { sub: await actorOf(request, services), client_id: client.clientId, act },
     notAfter: exp,
     tokenId: newId(),
-    isFromSelfRegistered: first?.selfRegistered !== undefined,
+    isFromSelfRegistered: (stored?.agent ?? subject.client.selfRegistered) !== undefined,
   }
   const grant = newGrant(client, scopes, inherited)
   const ids = {

@@ -29,8 +29,8 @@ export const metadataDocuments = ({ db, now, transaction }: Sql) => ({
         .executeTakeFirstOrThrow()
       if (numUpdatedRows === 0n) return false
       inTransaction.announce({ kind: 'self-registered', clientId })
-      inTransaction.record({ type: 'client.changed', clientId })
-      if (revokes) await clientStates(inTransaction).revoke(clientId)
+      inTransaction.record({ type: 'client.changed', clientId, details: { selfRegistered: true } })
+      if (revokes) await clientStates(inTransaction).revoke(clientId, { stays: true, isSelfRegistered: true })
       return true
     }),
 
@@ -43,8 +43,8 @@ export const metadataDocuments = ({ db, now, transaction }: Sql) => ({
         .where('is_blocked', '=', 0)
         .executeTakeFirstOrThrow()
       if (numDeletedRows === 0n) return false
-      inTransaction.announce({ kind: 'self-registered', clientId })
-      await clientStates(inTransaction).revoke(clientId)
+      inTransaction.record({ type: 'client.deleted', clientId, details: { selfRegistered: true } })
+      await clientStates(inTransaction).revoke(clientId, { stays: true, isSelfRegistered: true })
       return true
     }),
 })

@@ -1,12 +1,23 @@
 import { once } from 'node:events'
 import { createServer } from 'node:net'
+import { generateKeyPair } from 'jose'
 import { expect, onTestFinished, test } from 'vitest'
 import { download } from '../../../../../src/server/identity/self-registration/documents/download.js'
 import { createFetchLimits } from '../../../../../src/server/identity/self-registration/documents/fetch-limits.js'
 import { patiently } from '../../../../support/administer.js'
 import { movableClock } from '../../../../support/clock.js'
 import { startDocumentHost } from '../../../../support/document-host.js'
-import { begin, connect, hostNames, probe, startSite, withStatus } from './site.js'
+import { storeRegistration } from '../../../../support/self-registered.js'
+import {
+  begin,
+  clientRegistration,
+  connect,
+  hostNames,
+  probe,
+  signingWith,
+  startSite,
+  withStatus,
+} from './site.js'
 
 // Every name here is resolved by the test, and leads to the test's own server on loopback or nowhere.
 
@@ -80,7 +91,8 @@ test('the time limit covers the name server, the handshake and a body that drips
     response.on('close', () => clearInterval(timer))
   })
   const allowedHosts = ['127.0.0.1', 'stalled.agents.test']
-  const settings = { outbound: { ...host.outbound, allowedHosts, lookup: () => new Promise(() => {}) } }
+  const outbound = { ...host.outbound, allowedHosts, lookup: () => new Promise(() => {}) }
+  const settings = { issuer: 'http://localhost', outbound }
   const urls = [
     dripping,
     `https://127.0.0.1:${silent.address().port}/a`,
@@ -154,4 +166,23 @@ test('fetches are limited for each network, for each host and in all', () => {
   expect(admitted(oneHost, anyNetwork, { isApproved: true })).toBe(1200)
   clock.advance(60)
   expect(admitted(anyHost, anyNetwork, { ends: false })).toBe(256)
+})
+
+test('in production, a private host that is allowed for single sign-on is asked only if documentHosts names it', async () => {
+  const { host, server } = await startSite({ issuer: 'https://id.example' })
+  const [listed, other] = hostNames.map((name) => `https://${name}:${host.port}`)
+  const clientId = host.publish({}, { at: `${listed}/client.json` })
+  const { privateKey } = await generateKeyPair('ES256')
+  const signer = await storeRegistration(server, {
+    token_endpoint_auth_method: 'private_key_jwt',
+    jwks_uri: `${other}/internal`,
+  })
+  const signed = async (node) => probe(node, signer, await signingWith(node, signer, privateKey)())
+  const documentHosts = [hostNames[0]]
+  const listing = await server.anotherNode({ clientRegistration: { ...clientRegistration, documentHosts } })
+
+  for (const answer of [await probe(server, clientId), await signed(server), await signed(listing)])
+    expect(answer.status).toBe(503)
+  expect(host.connections).toBe(0)
+  expect((await probe(listing, clientId)).error).toBe('invalid_grant')
 })
