@@ -164,7 +164,7 @@ const withoutOptions = {
   web: 'isLocalUrl',
   aLogin:
     'authenticate challenge serve forbid ready close session credential watch redeemTicket renewClaims endSessions',
-  anAuth: 'middleware principal enforce session once renewClaims endSessions',
+  anAuth: 'middleware principal enforce session stepUpUrl once renewClaims endSessions',
   express: 'answerAccessDenied serveResourceMetadata',
   fastify: 'listRoutes',
   hono: 'listRoutes mcpOptions serveResourceMetadata',
