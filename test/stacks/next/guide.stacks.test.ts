@@ -17,6 +17,7 @@ import { password, standardConfig } from '../../support/server.js'
 import { ownConnection } from '../../support/user-agent.js'
 import { startTestAuthority } from '../../testing/authority.js'
 import { attemptCookiesIn, startProvider } from '../../web/site.js'
+import { serveApi } from '../../web/step-up/site.js'
 import { visitor } from '../../web/visitor.js'
 import { installExample, nextIn, run, startNext } from './workspace.js'
 
@@ -418,6 +419,32 @@ describe('with middleware.ts on the edge runtime for a few routes, a basePath an
     const notice = new URLSearchParams({ sid, iss: provider.url })
     expect(await ada.status(`/shop/auth/frontchannel-logout?${notice}`)).toBe(200)
     expect(await bo.status('/shop/auth/me')).toBe(401)
+  })
+
+  test('a page steps up and never loops, and an action keeps its form meanwhile', async () => {
+    const authority = await startTestAuthority()
+    const { apiUrl, transfers } = await serveApi({ authority: authority.url })
+    const { baseUrl } = await start({ env: { AUTHORITY: authority.url, API_URL: apiUrl } })
+    async function openAsEve(path, stepUp) {
+      authority.signInAs({ sub: 'eve', stepUp })
+      const page = await newPage()
+      await page.goto(`${baseUrl}/auth/login?returnUrl=/shop/step-up/${path}`)
+      return page
+    }
+    await heading(await openAsEve('own', true), 'Confirmed')
+    await heading(await openAsEve('balance', true), 'The API answered 200')
+    await heading(await openAsEve('balance', undefined), 'This needs a stronger sign-in')
+
+    const page = await openAsEve('pay', true)
+    await hydrated(page)
+    await page.locator('[name=amount]').fill('5000')
+    await page.keyboard.press('Enter')
+    const [tab] = await Promise.all([page.context().waitForEvent('page'), page.getByText('Confirm').click()])
+    await tab.waitForURL(`${baseUrl}/step-up/pay`)
+    expect(transfers).toEqual([])
+    await page.locator('[name=amount]').press('Enter')
+    await heading(page, 'Paid')
+    expect(transfers).toEqual(['5000'])
   })
 
   test('while Redis is down every guarded route ends in 503, and afterwards the session is still there', async () => {

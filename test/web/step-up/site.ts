@@ -47,13 +47,9 @@ const apps = {
   },
 }
 
-/** Serves an app at `place`, and an API whose one route has `policy` and remembers what it was sent. */
-export async function serveAppAndApi(
-  place,
-  { policy = secondFactor(), framework = 'express', answer, ...options },
-) {
-  const { authority, clock } = options
-  const [transfers, tokens, failures] = [[], new Set(), []]
+/** Serves an API whose one route has `policy`, and which remembers what it was sent. */
+export async function serveApi({ authority, clock, policy = secondFactor(), answer }) {
+  const [transfers, tokens] = [[], new Set()]
   const apiGuard = createGuard({
     schemes: [bearer({ authority, audience: 'products', clock, stepUp: true })],
   })
@@ -68,6 +64,14 @@ export async function serveAppAndApi(
         res.json(req.principal.claims)
       }),
   )
+  onTestFinished(() => apiGuard.close())
+  return { apiUrl, transfers, tokens }
+}
+
+/** Serves that API, and an app in front of it at `place`. */
+export async function serveAppAndApi(place, { policy, framework = 'express', answer, ...options }) {
+  const { apiUrl, transfers, tokens } = await serveApi({ ...options, policy, answer })
+  const failures = []
   const login = webLogin({
     ...{ clientId: 'web', clientSecret: 'web-secret', baseUrl: place.url, stepUp: true },
     scope: 'products.read offline_access',
@@ -76,7 +80,7 @@ export async function serveAppAndApi(
     ...options,
   })
   const guard = createGuard({ schemes: [login] })
-  onTestFinished(() => Promise.all([guard.close(), apiGuard.close()]))
+  onTestFinished(() => guard.close())
   place.handler = await apps[framework](guard, login, createClient({ baseUrl: apiUrl }))
   return { transfers, tokens, failures }
 }

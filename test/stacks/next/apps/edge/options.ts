@@ -6,6 +6,7 @@ export const options = {
   scope: 'profile roles products.read offline_access',
   apis: { '/api': process.env.API_URL ?? '' },
   organizations: { path: '/orgs' },
+  stepUp: true,
   timeoutMs: 2000,
   public: ['/shop'],
 }
