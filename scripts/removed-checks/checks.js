@@ -165,9 +165,9 @@ export const checks = [
     test: 'test/server/oauth/self-registration/anonymous-costs.test.ts',
   },
   {
-    name: "no form is posted to a self-registered client's site",
+    name: "a self-registered client's site gets its response only in the query",
     file: 'src/server/oauth/authorize/response-types.ts',
-    text: 'mayPostForm(client, given',
+    text: 'mayChooseMode(client, given',
     weakened: 'Boolean(client, given',
     test: 'test/server/oauth/self-registration/trust.test.ts',
   },

@@ -25,18 +25,19 @@ export interface ResponseType {
 }
 
 /**
- * The form would come from our origin, with the user's cookies, to a URL that a stranger chose. An app on this origin or
- * site would take it for its own, and even a user who denies the request would send it.
+ * A stranger's site gets its response only in the query. A form would come from our origin, with the user's cookies, so
+ * an app on this site could take it for its own. A fragment survives redirects, so any open redirector could pass the
+ * code on from the host that the consent page named (RFC 9700 §4.1.2).
  */
-const mayPostForm = ({ selfRegistered }: Client, redirectUri = '') =>
+const mayChooseMode = ({ selfRegistered }: Client, redirectUri = '') =>
   !selfRegistered || (URL.canParse(redirectUri) && returnTargetOf(redirectUri).kind === 'loopback')
 
 /** Chooses the response mode. It never throws, because an invalid request needs an error response too. */
 export function responseModeFor(client: Client, params: Params): ResponseMode {
   const given = new Map(params.entries())
   const asked = given.get('response_mode')
-  if (asked === 'form_post' && mayPostForm(client, given.get('redirect_uri'))) return asked
-  if (asked === 'fragment') return asked
+  if (!mayChooseMode(client, given.get('redirect_uri'))) return 'query'
+  if (asked === 'form_post' || asked === 'fragment') return asked
   // Tokens never travel in a query (Multiple Response Types §5).
   return given.get('response_type')?.includes('token') ? 'fragment' : 'query'
 }
@@ -52,8 +53,7 @@ export function readResponseType(client: Client, params: Params): ResponseType {
   const mode = params.optional('response_mode')
   if (mode !== undefined && mode !== responseModeFor(client, params)) {
     throw invalidRequest(
-      mode === 'form_post'
-        ? 'response_mode=form_post is not allowed for a self-registered client'
+      client.selfRegistered ? 'response_mode must be query, unless the redirect URI is on loopback'
         : 'response_mode is unknown, or not allowed for this response_type',
     )
   }

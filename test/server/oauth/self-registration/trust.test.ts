@@ -110,12 +110,15 @@ test('an invitation cannot end at it', async () => {
   )
 })
 
-test('the server posts no form to a site of its choice, where that could pass for one of our own', async () => {
+test('its site gets no form, which could pass for our own, and no fragment, which a redirect would pass on', async () => {
   const server = await startWithAgents()
   const agent = await newAgent(server, { redirect_uris: ['https://stranger.example/delete?all=1'] })
-  const { page } = await agent.ask({ response_mode: 'form_post' })
+  for (const response_mode of ['form_post', 'fragment']) {
+  const { page } = await agent.ask({ response_mode })
   expect([page.status, server.lastReason()]).toEqual([400, expect.stringContaining('response_mode')])
   expectNoWayThere(page)
+  }
+  expect(await agent.authorize({ response_mode: 'query' })).toHaveProperty('code')
 
   const local = await (await newLocalAgent(server)).authorize({ response_mode: 'form_post' })
   expect([local.page.location, local.code]).toEqual([undefined, expect.any(String)])
