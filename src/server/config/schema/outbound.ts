@@ -10,7 +10,8 @@ const isHost = (host: string) => /^[^\s/\\?#@*]+$/.test(host) && URL.canParse(`h
 export const outboundSchema = z.strictObject({
   /**
    * Such a URL may name these hosts although they are private, as in `idp.corp.example` or `10.0.0.5:8443`.
-   * Without a port, every port is allowed.
+   * Without a port, every port is allowed. A self-registered client reaches such a host only if
+   * `clientRegistration.documentHosts` names it too, or if `issuer` is on loopback.
    */
   allowedHosts: listOf(text.refine(isHost, 'expected a host such as idp.corp.example or 10.0.0.5:8443')),
   /** The CAs in this PEM file are trusted for `allowedHosts` in place of the system's, and for no other host. */

@@ -308,10 +308,10 @@ export const configSchema = z.strictObject({
        */
       waitingPasswordHashes: limit(100),
       /**
-       * In a minute, one IP address may make each node store this many items for strangers. These are public
-       * clients' device codes, pushed requests and DPoP proofs that buy no token, and self-registered clients'
-       * assertions that buy none. Past the limit such requests get 429, and so do public clients' token requests
-       * with a proof.
+       * In a minute, one IP address may make each node store this many items for strangers. These are the device
+       * codes, pushed requests and DPoP proofs that buy no token, of public and of self-registered clients. The latter's
+       * request objects count too, and their assertions that buy no token. Past the limit such requests get 429, and so
+       * do these clients' token requests with a proof or an assertion.
        */
       anonymousWritesPerMinute: limit(300),
       /** All IP addresses together may make each node store this many such items in a minute. */

@@ -53,7 +53,8 @@ export function readResponseType(client: Client, params: Params): ResponseType {
   const mode = params.optional('response_mode')
   if (mode !== undefined && mode !== responseModeFor(client, params)) {
     throw invalidRequest(
-      client.selfRegistered ? 'response_mode must be query, unless the redirect URI is on loopback'
+      client.selfRegistered
+        ? 'response_mode must be query, unless the redirect URI is on loopback'
         : 'response_mode is unknown, or not allowed for this response_type',
     )
   }

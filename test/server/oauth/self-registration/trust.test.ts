@@ -114,9 +114,9 @@ test('its site gets no form, which could pass for our own, and no fragment, whic
   const server = await startWithAgents()
   const agent = await newAgent(server, { redirect_uris: ['https://stranger.example/delete?all=1'] })
   for (const response_mode of ['form_post', 'fragment']) {
-  const { page } = await agent.ask({ response_mode })
-  expect([page.status, server.lastReason()]).toEqual([400, expect.stringContaining('response_mode')])
-  expectNoWayThere(page)
+    const { page } = await agent.ask({ response_mode })
+    expect([page.status, server.lastReason()]).toEqual([400, expect.stringContaining('response_mode')])
+    expectNoWayThere(page)
   }
   expect(await agent.authorize({ response_mode: 'query' })).toHaveProperty('code')
 
