@@ -36,6 +36,8 @@ export interface KeyCacheOptions extends AuthorityOptions {
   /** Rewrites each key that was downloaded. */
   readonly adaptKey?: ((key: Record<string, unknown>) => Record<string, unknown>) | undefined
   readonly refreshSeconds: number
+  /** Keys are dropped this long after their last download. Without it, they outlast any outage. */
+  readonly maxAgeSeconds?: number | undefined
   readonly onFetch: (fetch: KeyFetch) => void
 }
 
@@ -53,7 +55,14 @@ export interface KeyCache {
 
 /** Caches an authority's signing keys. Only requests trigger downloads, so there is no timer to stop. */
 export function createKeyCache(options: KeyCacheOptions): KeyCache {
-  const { authority, jwksUri, clock, refreshSeconds, onFetch } = options
+  const {
+    authority,
+    jwksUri,
+    clock,
+    refreshSeconds,
+    maxAgeSeconds = Number.POSITIVE_INFINITY,
+    onFetch,
+  } = options
   const withMetadata = createDiscovery(options)
   const downloadFresh = () =>
     jwksUri === undefined
@@ -63,6 +72,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   let keys: KeySet | undefined
   let failure: Error | undefined
   let attemptedAt = Number.NEGATIVE_INFINITY
+  let downloadedAt = Number.NEGATIVE_INFINITY
   let begunAt = Number.NEGATIVE_INFINITY
   let missedAt = Number.NEGATIVE_INFINITY
 
@@ -71,6 +81,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
     try {
       const fresh = await downloadFresh()
       if (fresh.source !== keys?.source) keys = fresh
+      downloadedAt = clock()
       failure = undefined
     } catch (error) {
       failure = error instanceof Error ? error : new Error(String(error))
@@ -90,6 +101,7 @@ export function createKeyCache(options: KeyCacheOptions): KeyCache {
   const isDownloading = () => begunAt > attemptedAt && clock() - begunAt < options.timeoutMs
 
   function current(): KeySet | undefined {
+    if (secondsSince(downloadedAt) > maxAgeSeconds) keys = undefined
     const age = secondsSince(attemptedAt)
     // After an idle period a cached key may have been withdrawn, so the keys must be downloaded before use.
     if (!keys || age >= 2 * refreshSeconds) return undefined

@@ -46,6 +46,27 @@ test('keys are fetched once for all clients, follow a rotation, and outlast an o
   expect(await send(platformKey())).toMatchObject(refusal(503, 'answered with status 502'))
 })
 
+test('keys outlast an outage only for an hour after their last download', async () => {
+  const clock = movableClock()
+  const github = await startGitHub(clock)
+  const clients = [workloadClient('deploy', { issuer: github.issuer, subject: mainBranch })]
+  const server = await startServer({ clients }, { clock })
+  function sendAfter(seconds) {
+    clock.advance(seconds)
+    return trade(server, 'deploy', github.token({ aud: server.issuer }))
+  }
+  expect(await sendAfter(0)).toMatchObject(accepted)
+  // A download that brings the same keys counts too.
+  expect(await sendAfter(3000)).toMatchObject(accepted)
+
+  github.interfere = (response) => sendJson(response, {}, 502)
+  expect(await sendAfter(3600)).toMatchObject(accepted)
+  expect(await sendAfter(1)).toMatchObject(refusal(503, 'status 502'))
+  expect(await sendAfter(2)).toMatchObject(refusal(503, 'status 502'))
+  github.interfere = undefined
+  expect(await sendAfter(2)).toMatchObject(accepted)
+})
+
 test('a platform that hangs gives 503 to its own callers, and delays nobody else', async () => {
   const clock = movableClock()
   const [slow, quick] = [await startGitHub(clock), await startGitHub(clock)]

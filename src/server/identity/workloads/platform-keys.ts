@@ -61,6 +61,8 @@ function open(
     clock,
     timeoutMs: 3000,
     refreshSeconds: 300,
+    // Otherwise whoever can cut us off from the platform could go on using a key that it has withdrawn.
+    maxAgeSeconds: 3600,
     // A failed fetch is reported as the reason of each request that it affects.
     onFetch() {},
   })
