@@ -1,6 +1,6 @@
 import { once } from 'node:events'
-import { connect } from 'node:tls'
-import { expect, test } from 'vitest'
+import tls, { connect } from 'node:tls'
+import { expect, onTestFinished, test } from 'vitest'
 import { actAs, bank, ordinary } from './bank.js'
 import { ca, startSecure } from './secure.js'
 
@@ -18,7 +18,7 @@ async function handshakes(port, options) {
   }
 }
 
-const tls12 = (suite) => ({ maxVersion: 'TLSv1.2', ciphers: `ECDHE-ECDSA-${suite}` })
+const tls12 = (suite) => ({ minVersion: 'TLSv1.2', maxVersion: 'TLSv1.2', ciphers: `ECDHE-ECDSA-${suite}` })
 const offers = {
   tls11: { minVersion: 'TLSv1', maxVersion: 'TLSv1.1', ciphers: 'DEFAULT@SECLEVEL=0' },
   cbc: tls12('AES128-SHA256'),
@@ -46,6 +46,16 @@ test('§5.2.1 and §5.2.2: while a client has the profile, both ports take only 
   expect(await accepted()).toEqual(Array(2).fill(['gcm128', 'gcm256', 'tls13']))
   await server.instance.clients.disable('bank')
   expect(await accepted()).toEqual(asBefore)
+})
+
+test('the profile does not bring TLS 1.2 back where Node was told to refuse it', async () => {
+  const usual = tls.DEFAULT_MIN_VERSION
+  onTestFinished(() => {
+    tls.DEFAULT_MIN_VERSION = usual
+  })
+  tls.DEFAULT_MIN_VERSION = 'TLSv1.3'
+  const server = await startSecure({ clients: [bank] })
+  expect(await acceptedOn(server.config.listen.port)).toEqual(['tls13'])
 })
 
 test('§5.2.3: pages come with HSTS, and the authorize endpoint has no CORS even for a listed origin', async () => {

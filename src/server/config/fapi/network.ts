@@ -11,14 +11,16 @@ import { fapi } from './requirement.js'
  * §5.2.1 and §5.2.2: TLS 1.2 or later, and under TLS 1.2 only the suites that BCP 195 recommends (RFC 9325 §4.2).
  * A handshake comes before the client is known, so these hold for everyone once any client has the profile.
  */
-export const fapiTlsOptions = {
-  minVersion: 'TLSv1.2',
-  ciphers: [
-    ...['TLS_AES_256_GCM_SHA384', 'TLS_CHACHA20_POLY1305_SHA256', 'TLS_AES_128_GCM_SHA256'],
-    ...['ECDHE-RSA-AES128-GCM-SHA256', 'ECDHE-ECDSA-AES128-GCM-SHA256'],
-    ...['ECDHE-RSA-AES256-GCM-SHA384', 'ECDHE-ECDSA-AES256-GCM-SHA384'],
-  ].join(':'),
-} as const
+export const fapiTlsOptions = (usualMinimum: string) =>
+  ({
+    // An operator who has started Node with --tls-min-v1.3 must not get TLS 1.2 back.
+    minVersion: usualMinimum === 'TLSv1.3' ? 'TLSv1.3' : 'TLSv1.2',
+    ciphers: [
+      ...['TLS_AES_256_GCM_SHA384', 'TLS_CHACHA20_POLY1305_SHA256', 'TLS_AES_128_GCM_SHA256'],
+      ...['ECDHE-RSA-AES128-GCM-SHA256', 'ECDHE-ECDSA-AES128-GCM-SHA256'],
+      ...['ECDHE-RSA-AES256-GCM-SHA384', 'ECDHE-ECDSA-AES256-GCM-SHA384'],
+    ].join(':'),
+  }) as const
 
 /** Loopback traffic crosses no network, so a developer can try the profile without a certificate. */
 function lacksTls(uri: string | undefined): boolean {

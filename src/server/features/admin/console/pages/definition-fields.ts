@@ -144,7 +144,7 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
         'securityProfile',
         'Security profile',
         'Choosing one revokes what the client holds, and tightens the settings that are at their defaults. ' +
-          'Going back to none changes no other setting.',
+          'TLS 1.2 then needs ECDHE and AES-GCM, for every caller. Going back to none changes no other setting.',
         {
           options: [
             ['', 'None'],
