@@ -5,6 +5,7 @@ import { adminRole } from '../../server/config/schema/accounts.js'
 import { isPublic } from '../../server/config/schema/grant-types.js'
 import { checkDefinition, type Entry } from '../../server/features/admin/operations/check-definition.js'
 import { nouns, withHashedSecrets } from '../../server/features/admin/operations/definitions.js'
+import { fapiConflictsOf } from '../../server/features/admin/operations/security-profile.js'
 import type { DefinitionKind } from '../../server/store/engine/tables.js'
 import type { DefinitionEntry } from '../core/entries.js'
 import { uniqueKeyOf } from '../definitions/parts.js'
@@ -67,7 +68,7 @@ function configuredKeys({ settings }: Context): Set<string> {
 async function writeDefinition(context: Context, entry: DefinitionEntry, stored: unknown): Promise<void> {
   const { records, counts, run } = context
   const { kind, name } = entry
-  const checked = check(context, kind, withUsableSecrets(context, entry, titleOf(entry)))
+  const checked = await check(context, kind, withUsableSecrets(context, entry, titleOf(entry)))
   if (typeof checked === 'string') return refuse(context, entry, `is not valid here: ${checked}`)
   const document = adapt(context, entry, checked)
   const base = (await records.imports.ledger.find(kind, [name])).get(name)?.state
@@ -85,11 +86,16 @@ async function writeDefinition(context: Context, entry: DefinitionEntry, stored:
 }
 
 /** Validates a document against this installation. Returns it as it will be stored, or else the problems as text. */
-function check({ settings }: Context, kind: DefinitionKind, document: unknown): Document | string {
+async function check(
+  { settings, records }: Context,
+  kind: DefinitionKind,
+  document: unknown,
+): Promise<Document | string> {
   // A scope that nothing defines is never granted, so an API may go on listing it.
   const { scopes } = document as { scopes?: string[] }
   const { entry, problems } = checkDefinition(settings, kind, document, scopes)
-  if (entry) return withHashedSecrets(entry)
+  if (entry) problems.push(...(await fapiConflictsOf(settings, records, entry)))
+  if (entry && problems.length === 0) return withHashedSecrets(entry)
   return problems.map(({ path, message }) => `${formatPath(path)}: ${message}`).join('; ')
 }
 
@@ -138,7 +144,7 @@ async function update(
   if (taken.length > 0) {
     const kept = Object.entries(stored).filter(([key]) => !taken.includes(key))
     const changed = Object.entries(document).filter(([key]) => taken.includes(key))
-    const merged = check(context, kind, Object.fromEntries([...kept, ...changed]))
+    const merged = await check(context, kind, Object.fromEntries([...kept, ...changed]))
     if (typeof merged === 'string')
       return refuse(context, entry, `has changes that do not fit those made here: ${merged}`)
     await records.definitions.save({ kind, name, document: merged })

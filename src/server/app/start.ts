@@ -65,9 +65,8 @@ async function startOn(installation: Installation, settings: Settings): Promise<
   const { clock, log, store, vault, registry, clients, urls, passwords } = installation
 
   readOperatorFiles(settings, log)
-  if (registry().usesFapi)
-    for await (const conflict of fapiConflicts(settings, store, registry().apiResources.values()))
-      throw new SetupError(conflict)
+  for await (const conflict of fapiConflicts(settings, store, registry().apiResources.values()))
+    throw new SetupError(conflict)
   const providers = await createProviders({ settings, urls, clock, log, store, vault }, () =>
     usesOrganizations({ registry }),
   )

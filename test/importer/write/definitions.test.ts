@@ -6,6 +6,7 @@ import {
   findDefinition,
   removeDefinition,
 } from '../../../src/server/features/admin/operations/definitions.js'
+import { minimal } from '../../server/fapi/bank.js'
 import { query } from '../../server/store/raw-database.js'
 import { basic, post, serviceTokens } from '../../support/oauth.js'
 import { administer, client, definition, importInto, key, startTarget } from './source.js'
@@ -34,6 +35,23 @@ test('a running server serves imported clients, scopes and APIs, with their old 
     counts: { clients: { added: 0, changed: 0, unchanged: 1 }, apiResources: { unchanged: 1 } },
     findings: [],
   })
+})
+
+test('an API that a client of FAPI 2.0 could not use is skipped, and the server still starts', async () => {
+  const server = await startTarget()
+  await administer(server, (services) =>
+    addDefinition(services, 'clients', { ...minimal, allowedScopes: ['pay'] }),
+  )
+  const rs256Only = (scope) => [
+    definition('apiScopes', scope),
+    definition('apiResources', `${scope}-api`, {
+      scopes: [scope],
+      allowedAccessTokenSigningAlgorithms: ['RS256'],
+    }),
+  ]
+  const { findings } = await importInto(server, { definitions: ['pay', 'report'].flatMap(rs256Only) })
+  await server.restart()
+  expect(findings).toEqual([expect.stringMatching(/^skipped: API resource "pay-api" .*"bank".*FAPI 2\.0/)])
 })
 
 test('what clashes, or would lead to running the server, is reported, and the server still starts', async () => {

@@ -2,6 +2,7 @@ import { bearer } from 'postern/guard'
 import { expect, test } from 'vitest'
 import { checkConfig } from '../../../src/server/config/check.js'
 import { createApiKey } from '../../../src/server/features/admin/operations/api-keys.js'
+import { setClientEnabled } from '../../../src/server/features/admin/operations/clients.js'
 import { examineInstallation } from '../../../src/server/ops/doctor/examine-installation.js'
 import { overwrite, startAdminApi } from '../../support/admin-api.js'
 import { administer, define, patiently } from '../../support/administer.js'
@@ -187,6 +188,26 @@ test('a setting that keeps a stored client from the profile stops the start, and
   )
   await server.restart({ pushedAuthorization: {} })
   expect((await fapi.ownToken()).status).toBe(200)
+})
+
+test('disabling the client is a way out of a conflict, and no admin can then bring it back', async () => {
+  const { server } = await startBank({ clients: [] })
+  await server.instance.clients.add(bank)
+  await expect(server.restart({ pushedAuthorization: { advertise: false } })).rejects.toThrow('FAPI 2.0')
+  await administer(server, (services) => setClientEnabled(services, 'bank', false))
+  await server.restart()
+
+  const { clients } = server.instance
+  await expect(clients.enable('bank')).rejects.toThrow('pushedAuthorization.advertise')
+  await expect(clients.add({ ...bank, clientId: 'other' })).rejects.toThrow('pushedAuthorization.advertise')
+})
+
+test('a client that comes back to the config with a conflict stops that start, and not only the next', async () => {
+  const { server } = await startBank()
+  await server.restart({ clients: [] })
+  const old = { name: 'old', scopes: ['products.read'], allowedAccessTokenSigningAlgorithms: ['RS256'] }
+  await define(server, 'apiResources', old)
+  await expect(server.restart({ clients: [bank] })).rejects.toThrow('the API "old" accepts none')
 })
 
 test('a node refuses a stored client whose profile it cannot hold it to, and stores the key only where it is set', async () => {

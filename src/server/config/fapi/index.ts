@@ -40,13 +40,9 @@ export function* fapiProblems(settings: Draft<Settings>): Iterable<Problem> {
   if (fapiIds.size === 0) return
   const apis = itemsOf(settings.apiResources).flatMap(([, api]) => (refusesFapiTokens(api) ? api : []))
   for (const [index, client] of itemsOf(settings.clients)) {
-    yield* under(
-      ['clients', index],
-      [
-        ...fapiServerProblems(settings, client),
-        ...apiProblems(client, apis),
-        ...handoffTargetProblems(client, fapiIds),
-      ],
-    )
+    // Disabling a client must stay possible, because it is the way out of such a conflict.
+    const conflicts =
+      client.enabled === false ? [] : [...fapiServerProblems(settings, client), ...apiProblems(client, apis)]
+    yield* under(['clients', index], [...conflicts, ...handoffTargetProblems(client, fapiIds)])
   }
 }

@@ -13,18 +13,25 @@ import type { Entry } from './check-definition.js'
 
 type Source = Pick<Records, 'clients' | 'definitions'>
 
-/** An entry is checked alone, so this refuses one that contradicts FAPI 2.0 only together with another entry. */
+/**
+ * An entry is checked alone, so this finds what contradicts FAPI 2.0 only together with another entry. Whatever stores
+ * an entry must ask, because no node starts on such a conflict.
+ */
+export async function fapiConflictsOf(
+  settings: Settings,
+  records: Source,
+  entry: Entry<DefinitionKind>,
+): Promise<Problem[]> {
+  if ('clientId' in entry) return clientConflicts(settings, records, entry)
+  return 'apiSecrets' in entry ? apiConflicts(settings, records, entry) : []
+}
+
 export async function requireNoFapiConflict(
   settings: Settings,
   records: Source,
   entry: Entry<DefinitionKind>,
 ) {
-  const problems =
-    'clientId' in entry
-      ? await clientConflicts(settings, records, entry)
-      : 'apiSecrets' in entry
-        ? await apiConflicts(settings, records, entry)
-        : []
+  const problems = await fapiConflictsOf(settings, records, entry)
   if (problems.length > 0) throw new ConfigError(problems)
 }
 
