@@ -13,6 +13,13 @@ import { introspect, outcomeOf } from '../server/oauth/requests.js'
 import { settingsOf } from '../server/ops/maintenance/installation.js'
 import { query } from '../server/store/raw-database.js'
 import { allPages, serviceApi } from '../support/admin-api.js'
+import {
+  bearer,
+  manageClient,
+  openRegistration,
+  registerClient,
+  tokensOfClient,
+} from '../support/client-registration.js'
 import { freshDatabase } from '../support/database.js'
 import { serveOnLoopback } from '../support/loopback-server.js'
 import { tickUntil } from '../support/mail.js'
@@ -249,5 +256,29 @@ test.each(withOrganizations)(
     const { text } = await userAgent(server).open('/saml/corp/metadata')
     expect(certificatesIn(text)).toEqual(certificatesIn(held.samlMetadata))
     expect(certificatesIn(text)).not.toBeNull()
+  },
+)
+
+const withAgents = fixtureNames().filter((name) => heldIn(name, 'sqlite').registration)
+
+test.each(withAgents)(
+  'the database of %s keeps its self-registered clients, and its blocks',
+  async (name) => {
+    const { server, held } = await upgraded(name)
+    await server.restart({
+      clientRegistration: { ...openRegistration, dynamic: 'token', metadataDocuments: true },
+    })
+    const { initialAccessToken, client, refresh_token } = held.registration
+
+    const refreshed = await tokensOfClient(server, client, { grant_type: 'refresh_token', refresh_token })
+    expect(decodeJwt(refreshed.access_token)).toMatchObject({ sub: 'u-ada', client_id: client.client_id })
+    expect((await manageClient(server, client, 'GET')).body).toMatchObject({ client_name: 'Agent' })
+    await expect(registerClient(server, {}, bearer(initialAccessToken))).resolves.toHaveProperty('client_id')
+
+    const { selfRegisteredClients } = server.instance
+    expect(await selfRegisteredClients.blockedHosts()).toMatchObject([{ host: 'blocked.example' }])
+    expect(await selfRegisteredClients.find('https://agent.example/blocked.json')).toMatchObject({
+      state: 'blocked',
+    })
   },
 )

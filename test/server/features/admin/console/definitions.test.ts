@@ -86,6 +86,17 @@ test('an edit is saved, keeps the secret, and saving it again changes nothing', 
   expect(again.values).toEqual({ ...saved.values, csrf: expect.any(String) })
 })
 
+test('strictAcrValues is stored only once it is chosen, and then survives an edit', async () => {
+  const { server, send } = await openConsole()
+  await addWorker(send)
+  const stored = async () => (await server.instance.clients.find('worker')).strictAcrValues
+  await send('/clients/edit?id=worker', { accessTokenLifetime: '90' })
+  expect(await stored()).toBeUndefined()
+  await send('/clients/edit?id=worker', { strictAcrValues: 'true' })
+  await send('/clients/edit?id=worker', { accessTokenLifetime: '60' })
+  expect(await stored()).toBe(true)
+})
+
 test('errors stand beside their fields, with the typed values kept and nothing saved', async () => {
   const { open, send } = await openConsole()
   await addWorker(send)

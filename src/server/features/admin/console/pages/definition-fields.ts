@@ -60,6 +60,13 @@ const client = ({ scopes }: FormOptions): FieldGroup[] => [
     fields: [
       flag('enableLocalLogin', 'Allow passwords and passkeys'),
       flag('requireSecondFactor', 'Require a second factor'),
+      // A box would store `false` in every client, and an older node refuses a client with a key that it lacks.
+      select('strictAcrValues', 'If no requested acr can be met', undefined, {
+        options: [
+          ['', 'Ignore the unknown ones'],
+          ['true', 'Refuse the request'],
+        ],
+      }),
       lines('identityProviderRestrictions', 'Only these providers', 'One a line. Empty allows all.'),
       number('userSsoLifetime', 'Oldest sign-in accepted', 'In seconds. Empty accepts any.'),
       number('authorizationCodeLifetime', 'Authorization code lifetime', 'In seconds.'),
