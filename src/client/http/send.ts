@@ -48,7 +48,8 @@ export async function send(first: OutgoingRequest, state: CallState, signal: Abo
     state.waitsFor = 'api'
     const response = await sendOnce(request, proof, signal, credential?.transport ?? state.transport)
 
-    const stepUp = stepUpOf(response)
+    // A write that was redirected to a GET has been carried out, so the user must not be asked to send it again.
+    const stepUp = request.method === first.method && stepUpOf(response)
     if (stepUp && proof?.stepUpError) {
       discardBody(response)
       throw proof.stepUpError(stepUp)

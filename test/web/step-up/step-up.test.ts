@@ -160,3 +160,12 @@ test.each([
   const asked = new URL((await browser.call(link)).headers.get('location')).searchParams
   expect([asked.get('acr_values'), asked.get('max_age')]).toEqual(expected)
 })
+
+test('a write that the API has accepted is not offered again, if only the page after it is challenged', async () => {
+  const demand = challenging(() => 'max_age=0')
+  const answer = (res) => (res.req.method === 'POST' ? res.redirect(303, '/transfers/1') : demand(res))
+  const { browser } = await start({ answer })
+  const headers = { 'content-type': 'application/x-www-form-urlencoded' }
+  const response = await browser.call('/form', { method: 'POST', headers, body: `key=${'k'.repeat(32)}&amount=5` })
+  expect(await response.text()).toBe('Paid with 401')
+})
