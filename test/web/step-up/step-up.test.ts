@@ -166,6 +166,10 @@ test('a write that the API has accepted is not offered again, if only the page a
   const answer = (res) => (res.req.method === 'POST' ? res.redirect(303, '/transfers/1') : demand(res))
   const { browser } = await start({ answer })
   const headers = { 'content-type': 'application/x-www-form-urlencoded' }
-  const response = await browser.call('/form', { method: 'POST', headers, body: `key=${'k'.repeat(32)}&amount=5` })
+  const response = await browser.call('/form', {
+    method: 'POST',
+    headers,
+    body: `key=${'k'.repeat(32)}&amount=5`,
+  })
   expect(await response.text()).toBe('Paid with 401')
 })

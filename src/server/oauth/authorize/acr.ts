@@ -17,13 +17,11 @@ export function readAcrValues({ strictAcrValues }: Client, params: Params): stri
   return values
 }
 
-/** The error for a request that ends without a second factor. ASP.NET Core apps, which send `mfa`, know the older one. */
+/** The error for a request that ends without a second factor. Apps that have not opted in rely on the older one. */
 export function noSecondFactor(
   { client, acrValues }: { readonly client: Client; readonly acrValues: readonly string[] },
   reason: string,
 ): OAuthError {
-  const isStepUp = client.strictAcrValues
-    ? asksForSecondFactor(acrValues)
-    : acrValues.includes(multiFactorAcr)
+  const isStepUp = client.strictAcrValues && asksForSecondFactor(acrValues)
   return isStepUp ? unmet(reason) : new OAuthError('login_required', reason)
 }

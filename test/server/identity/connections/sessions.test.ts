@@ -110,7 +110,7 @@ test('it adds no second factor, and the provider answers for the one that its or
   expect(isLoginPage(await browser.open('/account/factors/authenticator'))).toBe(true)
   expect((await singleSignOn(site, mia, { acr_values: `idp:${site.id} mfa` })).error).toBe('login_required')
   expect((await singleSignOn(site, mia, { acr_values: `idp:${site.id} ${multiFactor}` })).error).toBe(
-    'unmet_authentication_requirements',
+    'login_required',
   )
 })
 

@@ -37,7 +37,7 @@ test("a token and its introspection tell of the grant's own sign-in, whatever ca
   expect(await introspect(server, weak)).not.toHaveProperty('acr')
 })
 
-test('an acr that is not met is an error for those who ask as RFC 9470 does', async () => {
+test('an acr that is not met is an error of RFC 9470 only for a client that opts in', async () => {
   const server = await startServer({ clients: [web, client('strict', { strictAcrValues: true })] })
   const browser = userAgent(server)
   const outcome = async (client_id, acr_values) =>
@@ -53,7 +53,8 @@ test('an acr that is not met is an error for those who ask as RFC 9470 does', as
     const page = await browser.open(authorizeRequest(server, { client_id, acr_values }).url)
     return answerIn(await follow(browser, page, `Back to ${client_id}`)).error
   }
-  expect(await afterGivingUp('web', multiFactor)).toBe(UNMET)
+  expect(await afterGivingUp('strict', multiFactor)).toBe(UNMET)
+  expect(await afterGivingUp('web', multiFactor)).toBe('login_required')
   expect(await afterGivingUp('strict', 'gold mfa')).toBe(UNMET)
   expect(await afterGivingUp('web', 'mfa')).toBe('login_required')
 })
