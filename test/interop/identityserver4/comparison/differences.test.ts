@@ -4,15 +4,12 @@ import { covers, differencesBetween, listedDifferences } from './differences.js'
 const listed = listedDifferences(`
 ## Everywhere
 
-| request | what differs | IdentityServer4 | postern | why |
-|---|---|---|---|---|
-| any | access token \`gid\`, \`cver\` | absent | present | For revocation |
+- access token \`gid\`, \`cver\`: absent → present. They serve revocation.
 
 ## Userinfo
 
-| request | what differs | IdentityServer4 | postern | why |
-|---|---|---|---|---|
-| one; two | answer | \`200\` | \`401\` | It is stricter |
+- **one;
+  two**: \`200\` → \`401\`. It is stricter.
 `)
 
 const answer = (outcome, facts = {}) => ({ outcome, facts })
@@ -39,17 +36,21 @@ test.each([
     { ...answer('invalid_request'), recipient: 'the error page' },
     { ...answer('invalid_request'), recipient: 'the app' },
   ],
-])('a row excuses only what it says: %i left in %s, request %s', (left, topic, request, theirs, ours) => {
+])('an item excuses only what it says: %i left in %s, request %s', (left, topic, request, theirs, ours) => {
   const found = differencesBetween(theirs, ours).map((each) => ({ topic, request, ...each }))
   expect(found).toHaveLength(1)
   expect(found.filter((each) => !listed.some((row) => covers(row, each)))).toHaveLength(left)
 })
 
-test('each request and each name in a row is a claim of its own, which can be found to be gone', () => {
+test('each request and each name in an item is a claim of its own, which can be found to be gone', () => {
   expect(listed.map(({ request, what }) => `${request}: ${what}`)).toEqual([
     'any: access token gid',
     'any: access token cver',
     'one: answer',
     'two: answer',
   ])
+})
+
+test('an item in the wrong form is not passed over', () => {
+  expect(() => listedDifferences('## Userinfo\n- **one**: 200 → 401')).toThrow('cannot be read')
 })

@@ -22,25 +22,30 @@ export function differencesBetween(theirs, ours) {
   )
 }
 
-const plain = (cell) => cell.replaceAll('`', '')
+const plain = (text) => text.replaceAll('`', '')
 
-/** A cell such as "access token `gid`, `cver`" names two facts. */
-function factsIn(cell) {
-  const names = [...cell.matchAll(/`([^`]+)`/g)].map(([, name]) => name)
-  return names.length === 0 ? [cell] : names.map((name) => cell.slice(0, cell.indexOf('`')) + name)
+/** A text such as "access token `gid`, `cver`" names two facts. */
+function factsIn(text) {
+  const names = [...text.matchAll(/`([^`]+)`/g)].map(([, name]) => name)
+  return names.length === 0 ? [text] : names.map((name) => text.slice(0, text.indexOf('`')) + name)
 }
 
+const itemForm = /^(?:\*\*(.+?)\*\*: )?(?:(.+?): )?(`[^`]+`|absent|present) → (`[^`]+`|absent|present)/
+
 /**
- * The differences that the guide's tables list. A heading names a topic, or is "Everywhere". A row has requests with
- * semicolons between them, or "any"; what differs; and each server's value, where "present" stands for any value.
+ * The differences that the page lists. A heading names a topic, or is "Everywhere". An item with an arrow reads
+ * "**one request; another**: what differs: theirs → ours", and a reason may follow. Without requests it holds for any,
+ * and without "what differs" it is about the answer. The value "present" stands for any value.
  */
 export function listedDifferences(markdown) {
   return markdown.split(/^## /m).flatMap((section) => {
-    const [topic, ...lines] = section.split(/\r?\n/)
-    const rows = lines.filter((line) => /^\| (?!request \|)/.test(line))
-    return rows.flatMap((row) => {
-      const [requests, facts, theirs, ours] = row.slice(2, -2).split(' | ')
-      return plain(requests)
+    const [topic, ...lines] = section.replace(/\r?\n {2}/g, ' ').split(/\r?\n/)
+    const items = lines.filter((line) => line.startsWith('- ') && line.includes('→'))
+    return items.flatMap((item) => {
+      const parts = itemForm.exec(item.slice(2))
+      if (!parts) throw new Error(`This difference cannot be read: ${item}`)
+      const [, requests = 'any', facts = 'answer', theirs, ours] = parts
+      return requests
         .split('; ')
         .flatMap((request) =>
           factsIn(facts).map((what) => ({ topic, request, what, theirs: plain(theirs), ours: plain(ours) })),
